@@ -1,0 +1,1 @@
+"""Lengths, trees, discs and the globe: arrays in, arrays out."""

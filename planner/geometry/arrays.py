@@ -1,0 +1,27 @@
+"""Array types, and the one way arrays are made safe to share."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+_Array = TypeVar("_Array", bound=NDArray[Any])
+
+
+def frozen(array: _Array) -> _Array:
+    """Make `array` read-only, in place."""
+    array.flags.writeable = False
+    return array
+
+
+def for_kernel(array: _Array) -> _Array:
+    """A writable C-ordered array: numba compiles a second copy of a kernel for any other kind."""
+    return array if array.flags.writeable and array.flags.c_contiguous else array.copy()
+
+
+NO_POINTS: Floats = frozen(np.empty((0, 2)))
+NO_INDICES: Ints = frozen(np.empty(0, np.int64))

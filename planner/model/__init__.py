@@ -1,0 +1,1 @@
+"""Scenarios, plans and their checker: plain immutable values."""

@@ -1,0 +1,82 @@
+"""Measures a plan again from its coordinates, trusting nothing that the solver said."""
+
+import numpy as np
+
+from planner.geometry.arrays import Ints
+from planner.model.plan import TIE, Plan
+from planner.model.scenario import Scenario
+
+
+def plan_faults(scenario: Scenario, plan: Plan) -> list[str]:
+    """What is wrong with `plan` as an answer to `scenario`; nothing, if it is valid."""
+    return _shape_faults(scenario, plan) or (
+        _length_faults(scenario, plan) + _rule_faults(scenario, plan)
+    )
+
+
+def undeclared_faults(scenario: Scenario, plan: Plan) -> list[str]:
+    """`plan_faults`, except for the relays that the plan itself marks as misplaced."""
+    return _shape_faults(scenario, plan) or (
+        _length_faults(scenario, plan) + _rule_faults(scenario, plan, excused=plan.misplaced)
+    )
+
+
+def _shape_faults(scenario: Scenario, plan: Plan) -> list[str]:
+    if (plan.metric, plan.geographic) != (scenario.question.metric, scenario.geographic):
+        return ["it was made for another metric or surface"]
+    if plan.relays.shape[1:] != (2,) or not np.isfinite(plan.relays).all():
+        return ["its relays are not pairs of finite numbers"]
+    nodes = len(scenario.stations) + len(plan.relays)
+    wanted = max(nodes - 1, 0)
+    if plan.links.shape != (wanted, 2) or plan.lengths.shape != (wanted,):
+        return [f"it has {len(plan.links):,} links, where a tree has {wanted:,}"]
+    if wanted and not 0 <= plan.links.min() <= plan.links.max() < nodes:
+        return ["a link ends at no station or relay"]
+    if wanted and not _connected(plan.links, nodes):
+        return ["its links do not join everything"]
+    return []
+
+
+def _connected(links: Ints, nodes: int) -> bool:
+    from scipy.sparse import coo_array, csgraph
+
+    graph = coo_array((np.ones(len(links), bool), tuple(links.T)), shape=(nodes, nodes))
+    return bool(csgraph.connected_components(graph, directed=False, return_labels=False) == 1)
+
+
+def _length_faults(scenario: Scenario, plan: Plan) -> list[str]:
+    question, faults = scenario.question, []
+    nodes = plan.nodes(scenario.stations.points)
+    lengths = scenario.ruler.link_lengths(nodes, plan.links)
+    longest = lengths.max(initial=0.0)
+    # Far from the origin, a relay cannot stand exactly where it should.
+    grain = 1e-7 if plan.geographic else 4 * np.spacing(np.abs(nodes).max(initial=0.0))
+    if not np.allclose(plan.lengths, lengths, rtol=TIE, atol=grain):
+        faults.append("its stated lengths differ from its coordinates")
+    if not plan.lower_bound <= longest * (1 + TIE) + grain:
+        faults.append("its lower bound exceeds its own bottleneck")
+    if question.link_range is None:
+        if len(plan.relays) > question.k:
+            faults.append(f"it has {len(plan.relays):,} relays, for a budget of {question.k:,}")
+    else:
+        if longest > question.link_range * (1 + TIE) + grain:
+            faults.append(f"a link of {longest:g} exceeds the range of {question.link_range:g}")
+        if (plan.fewest_relays or 0) > len(plan.relays):
+            faults.append("its bound on the relay count exceeds its own count")
+    return faults
+
+
+def _rule_faults(scenario: Scenario, plan: Plan, excused: Ints | None = None) -> list[str]:
+    rules, faults = scenario.rules, []
+    if not np.array_equal(plan.relays[: len(rules.pins)], rules.pins.points):
+        faults.append("a pinned relay has moved")
+    if rules.restrict_ground:
+        ground = rules.ground(scenario.geographic)
+        misplaced = np.flatnonzero(~ground.allows(plan.relays))
+        if excused is not None:
+            misplaced = np.setdiff1d(misplaced, excused)
+        if len(misplaced):
+            in_zone = ground.in_zone(plan.relays[misplaced[:1]])[0]
+            where = "inside a keep-out zone" if in_zone else "on no candidate site"
+            faults.append(f"relay R{misplaced[0] + 1} stands {where}")
+    return faults

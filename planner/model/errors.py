@@ -1,0 +1,29 @@
+"""Errors whose message is written for the user."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from planner.geometry.arrays import Floats, Ints
+
+
+class PlannerError(ValueError):
+    """The input cannot be used. The message names the cause."""
+
+
+class OutOfReachError(PlannerError):
+    """No allowed relay positions join the stations within the range."""
+
+    def __init__(self, message: str, cut_off: Ints, gap: Floats) -> None:
+        super().__init__(message)
+        self.cut_off = cut_off  # the stations that the largest group cannot reach
+        self.gap = gap  # (2, 2): the ends of the narrowest gap that is still too wide
+
+
+def brief(value: object) -> str:
+    """`value` quoted for a message, however long it is."""
+    if isinstance(value, int) and abs(value) > 10**40:
+        return "a huge number"
+    text = repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."

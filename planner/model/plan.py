@@ -1,0 +1,75 @@
+"""A plan: the answer to a scenario."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask, frozen
+from planner.model.sites import Names, numbered
+
+# Lengths this close, relatively, are the same length.
+TIE = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    relays: Floats  # (m, 2): pinned relays, then other hubs, then those spaced along edges
+    links: Ints  # (n + m - 1, 2): stations first, in input order, then relays
+    lengths: Floats  # of each link
+    lower_bound: float  # proven: no plan with k relays (in range mode, with m) is shorter
+    algorithm: str
+    metric: str
+    geographic: bool = False
+    seconds: float = 0.0
+    fewest_relays: int | None = None  # range mode, proven: no plan meets the range with fewer
+    bound_reason: str = ""  # the argument behind the bound, by its heading in the manual
+    unaided: float = 0.0  # the bottleneck with no relays
+    steinerized: float = 0.0  # the ratio-2 plan's bottleneck; in range mode, its relay count
+    guarantee: str = ""  # empty if none holds for this plan
+    stopped: bool = False
+    pinned: int = 0  # how many relays are pinned
+    hubs: int = 0  # how many relays, the pinned among them, have a position of their own
+    misplaced: Ints = field(default_factory=lambda: NO_INDICES)  # relays that break a rule
+    notes: tuple[str, ...] = ()  # warnings for the user
+    stats: Mapping[str, float] = field(default_factory=dict)  # such as "trees_solved"
+
+    def __post_init__(self) -> None:
+        for array in (self.relays, self.links, self.lengths, self.misplaced):
+            frozen(array)
+
+    @cached_property
+    def bottleneck(self) -> float:
+        return float(self.lengths.max(initial=0.0))
+
+    @cached_property
+    def total_length(self) -> float:
+        return float(self.lengths.sum())
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the plan is proven to be the best possible."""
+        if self.fewest_relays is not None:
+            return len(self.relays) <= self.fewest_relays
+        return self.bottleneck <= self.lower_bound * (1 + TIE)
+
+    @cached_property
+    def is_junction(self) -> Mask:
+        """For each relay, whether three or more links meet there."""
+        nodes = len(self.links) + 1
+        degrees = np.bincount(self.links.ravel(), minlength=nodes)
+        return degrees[nodes - len(self.relays) :] >= 3
+
+    @cached_property
+    def is_bottleneck(self) -> Mask:
+        """For each link, whether it ties for longest, as far as a user could tell."""
+        return (self.lengths >= self.bottleneck * (1 - 1e-6)) & (self.lengths > 0)
+
+    @property
+    def relay_names(self) -> Names:
+        return numbered("R", np.arange(1, len(self.relays) + 1))
+
+    def nodes(self, stations: Floats) -> Floats:
+        """The positions that `links` index."""
+        return np.concatenate([stations, self.relays])

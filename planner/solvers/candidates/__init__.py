@@ -1,0 +1,1 @@
+"""Plans whose relays stand on candidate sites only."""

@@ -1,0 +1,1 @@
+"""The proven optimum for one or two relays."""

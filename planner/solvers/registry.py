@@ -1,0 +1,142 @@
+"""Every algorithm, once. The panel, the commands, the comparison and the tests read this.
+
+It imports nothing heavy: `planner --help` lists it.
+"""
+
+from __future__ import annotations
+
+import importlib
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, cast
+
+from planner.model.errors import PlannerError, brief
+from planner.model.question import METRICS, Question
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from planner.solvers.control import Control
+    from planner.solvers.problem import Answer, Problem
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    name: str
+    label: str
+    module: str  # in this package; it has `solve(problem, control)` and `warm_up()`
+    summary: str
+    guarantee: str
+    metrics: tuple[str, ...] = METRICS
+    options: tuple[str, ...] = ()  # the fields of Question that it reads
+    steinerized: bool = False  # it needs only the tree's lengths, so it is quick and needs no chart
+    honours_ground: bool = False
+    max_k: int | None = None
+    max_stations: int | None = None
+
+    @property
+    def solve(self) -> Callable[[Problem, Control], Answer]:
+        return cast("Callable[[Problem, Control], Answer]", self._attribute("solve"))
+
+    def warm_up(self) -> None:
+        """Compile its kernels or load them from the cache."""
+        cast("Callable[[], None]", self._attribute("warm_up"))()
+
+    def refusal(self, question: Question, stations: int, pins: int = 0) -> str:
+        """Why it cannot answer `question`; empty if it can."""
+        if question.metric not in self.metrics:
+            return (
+                f"{self.name} works in the {self.metrics[0].capitalize()} metric only. "
+                f"Use best for {question.metric} plans."
+            )
+        free = question.k - pins
+        if self.max_k is not None and question.link_range is None and free > self.max_k:
+            return (
+                f"{self.name} places at most {self.max_k} relays, not {free:,}: the cases grow "
+                "exponentially with k. Use best."
+            )
+        if self.max_stations is not None and stations > self.max_stations:
+            return (
+                f"{self.name} handles up to {self.max_stations:,} stations, not {stations:,}. "
+                "Use best or binary-heap."
+            )
+        return ""
+
+    def _attribute(self, name: str) -> object:
+        return getattr(importlib.import_module(f"planner.solvers.{self.module}"), name)
+
+
+_RATIO_2 = "At most 2 times the optimum"
+_RATIO_SQRT3 = "At most √3 (1 + ε) times the optimum"
+
+ALGORITHMS = {
+    algorithm.name: algorithm
+    for algorithm in (
+        Algorithm(
+            "du-wang",
+            "Du and Wang",
+            "steinerized.du_wang",
+            "Spaces relays along the spanning tree, from a sorted list.",
+            _RATIO_2,
+            steinerized=True,
+        ),
+        Algorithm(
+            "binary-heap",
+            "Binary heap",
+            "steinerized.binary_heap",
+            "Spaces relays along the spanning tree. Instant.",
+            _RATIO_2,
+            steinerized=True,
+        ),
+        Algorithm(
+            "fibonacci-heap",
+            "Fibonacci heap",
+            "steinerized.fibonacci_heap",
+            "Spaces relays along the spanning tree, from a Fibonacci heap.",
+            _RATIO_2,
+            steinerized=True,
+        ),
+        Algorithm(
+            "sqrt3-scan",
+            "√3 scan",
+            "sqrt3.scan",
+            "Adds three-way junctions, trying each link length in turn.",
+            _RATIO_SQRT3,
+            metrics=("euclidean",),
+            options=("epsilon", "seed"),
+            max_stations=20_000,
+        ),
+        Algorithm(
+            "sqrt3",
+            "√3 binary search",
+            "sqrt3.bisect",
+            "Adds three-way junctions, bisecting on the link length.",
+            _RATIO_SQRT3,
+            metrics=("euclidean",),
+            options=("epsilon", "seed"),
+            max_stations=20_000,
+        ),
+        Algorithm(
+            "best",
+            "Best",
+            "best.search",
+            "Searches freely for as long as you allow.",
+            "Never worse than the binary heap, so at most 2 times the optimum",
+            options=("seconds", "seed", "iterations"),
+            honours_ground=True,
+        ),
+        Algorithm(
+            "exact",
+            "Exact",
+            "exact.optimum",
+            "Tries every way to place one or two relays.",
+            "The proven optimum",
+            max_k=2,
+        ),
+    )
+}
+
+
+def algorithm_named(name: str) -> Algorithm:
+    if name not in ALGORITHMS:
+        raise PlannerError(f"There is no algorithm {brief(name)}. Use {', '.join(ALGORITHMS)}.")
+    return ALGORITHMS[name]

@@ -1,0 +1,181 @@
+"""Takes a scenario to an algorithm's plane, and layouts back: pins and the map are handled here."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from planner.geometry.arrays import NO_POINTS, Floats, Ints
+from planner.geometry.rounding import TOLERANCE, relays_needed
+from planner.geometry.rulers import ruler_for
+from planner.geometry.spanning_tree import spanning_tree
+from planner.geometry.tree import SpanningTree
+from planner.model.errors import PlannerError
+from planner.model.scenario import Scenario
+from planner.model.units import counted
+from planner.solvers.layout import Layout
+from planner.solvers.problem import Problem
+from planner.solvers.registry import Algorithm
+from planner.solvers.steinerized.budget import budget, spread
+from planner.solvers.tree_cache import cached_tree
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from planner.geometry.charts import Chart
+    from planner.geometry.ground import Ground
+
+_MAX_EAST_NORTH_STRETCH = 1.05
+
+
+class Setting:
+    def __init__(self, scenario: Scenario, algorithm: Algorithm) -> None:
+        self.scenario, self.algorithm, self.ruler = scenario, algorithm, scenario.ruler
+        rules, question = scenario.rules, scenario.question
+        self.pins = len(rules.pins)
+        # To an algorithm, a pinned relay is one more station and one less in the budget.
+        stations = scenario.stations.points
+        self.points = np.concatenate([stations, rules.pins.points]) if self.pins else stations
+        if question.link_range is None and self.pins > question.k:
+            raise PlannerError(
+                f"A budget of {question.k:,} cannot hold {counted(self.pins, 'pinned relay')}. "
+                "Raise it, or unpin some."
+            )
+        self.question = replace(question, k=max(question.k - self.pins, 0))
+        self.restricted = algorithm.honours_ground and rules.restrict_ground
+        if self.restricted:
+            self._require_pins_allowed()
+        self.chart = self._chart()
+        self.tree = self._tree(
+            scenario.geographic,
+            lambda: spanning_tree(self.points, question.metric, scenario.geographic),
+        )
+
+    @cached_property
+    def ground(self) -> Ground:
+        return self.scenario.rules.ground(self.scenario.geographic)
+
+    def problem(self, previous: Floats = NO_POINTS) -> Problem:
+        if self.chart is None:
+            ground = self.ground if self.restricted else None
+            return Problem(
+                self.points, self.tree, self.question, self.tree.stretch, ground, previous
+            )
+        points, ground = self._flat_points, self._flat_ground if self.restricted else None
+        tree = self._tree(
+            ("flat", points[:2].tobytes()), lambda: spanning_tree(points, self.question.metric)
+        )
+        previous = self.chart.flatten(previous)
+        return Problem(points, tree, self.question, self.chart.stretch, ground, previous)
+
+    def realised(self, layout: Layout) -> tuple[Floats, Ints, int]:
+        """The relays (without the pins) and links of an algorithm's layout, and its hub count."""
+        if self.chart and self.restricted:
+            return (*self._restored_in_place(self.chart, layout), len(layout.hubs))
+        if self.chart:
+            layout = self._respaced(replace(layout, hubs=self.chart.restore(layout.hubs)))
+        if self.scenario.geographic and self.question.link_range and not self.restricted:
+            layout = self._within_range(layout, self.question.link_range)
+        return (*layout.expanded(self.points, self.ruler), len(layout.hubs))
+
+    def _tree(self, kind: object, make: Callable[[], SpanningTree]) -> SpanningTree:
+        pins = self.scenario.rules.pins.points.tobytes()
+        return cached_tree(self.scenario.stations.points, (kind, self.question.metric, pins), make)
+
+    def _require_pins_allowed(self) -> None:
+        pins = self.scenario.rules.pins.points
+        misplaced = np.flatnonzero(~self.ground.allows(pins))
+        if len(misplaced):
+            in_zone = self.ground.in_zone(pins)[misplaced[0]]
+            where = "inside a keep-out zone" if in_zone else "on no candidate site"
+            raise PlannerError(
+                f"Pinned relay R{misplaced[0] + 1} stands {where}. Move or unpin it."
+            )
+
+    def _chart(self) -> Chart | None:
+        """The plane that the algorithm works in, if the scenario is a map and it needs one."""
+        metric, rules = self.question.metric, self.scenario.rules
+        needed = not self.algorithm.steinerized
+        if not (self.scenario.geographic and len(self.points)):
+            return None
+        if not needed and metric == "euclidean":
+            return None
+        from planner.geometry.charts import chart_for
+
+        chart = chart_for(self.points, metric)
+        if metric == "rectilinear" and chart.stretch > _MAX_EAST_NORTH_STRETCH:
+            raise PlannerError(
+                "These stations are too far apart for the rectilinear metric: a degree east "
+                f"differs by more than {_MAX_EAST_NORTH_STRETCH - 1:.0%} across them, so they "
+                "share no east-north grid. Use the Euclidean metric."
+            )
+        if math.isinf(chart.stretch):
+            raise PlannerError(
+                f"{self.algorithm.name} works on a flat chart, and these stations span more than "
+                "a hemisphere. Use binary-heap, which works on the globe itself."
+            )
+        if self.restricted and rules.only_candidates:
+            # Relays may now stand outside the stations' hull, and the bounds must hold there.
+            chart = chart_for(np.concatenate([self.points, rules.candidates.points]), metric)
+            if math.isinf(chart.stretch):
+                raise PlannerError("The candidate sites span more than a hemisphere.")
+        return chart if needed else None
+
+    @cached_property
+    def _flat_points(self) -> Floats:
+        assert self.chart
+        return self.chart.flatten(self.points)
+
+    @cached_property
+    def _flat_ground(self) -> Ground:
+        from planner.geometry.flat_ground import flat_ground
+
+        assert self.chart
+        return flat_ground(self.ground, self.chart, self.points)
+
+    def _restored_in_place(self, chart: Chart, layout: Layout) -> tuple[Floats, Ints]:
+        """Each relay stays on the ground that it was given, though a geodesic might be shorter."""
+        relays, links = layout.expanded(self._flat_points, ruler_for(self.question.metric))
+        if self.ground.candidates is None or not len(relays):
+            return chart.restore(relays), links
+        from scipy.spatial import KDTree
+
+        _, nearest = KDTree(chart.flatten(self.ground.candidates)).query(relays)
+        return self.ground.candidates[nearest], links
+
+    def _respaced(self, layout: Layout) -> Layout:
+        """The budget spent again by lengths on the earth, where the plain tree may even win."""
+        options = []
+        for hubs, edges, lengths in (
+            (layout.hubs, layout.edges, layout.edge_lengths(self.points, self.ruler)),
+            (NO_POINTS, self.tree.edges, self.tree.lengths),
+        ):
+            in_range_mode = self.question.link_range is not None
+            free = budget(lengths, self.question) - (0 if in_range_mode else len(hubs))
+            beads = spread(lengths, free)
+            count = len(hubs) + free if in_range_mode else 0
+            options.append(((count, (lengths / (beads + 1)).max()), Layout(hubs, edges, beads)))
+        return min(options, key=lambda option: option[0])[1]
+
+    def _within_range(self, layout: Layout, link_range: float) -> Layout:
+        """East-north links of one edge differ a little with latitude; the longest must fit too."""
+        if self.question.metric == "euclidean":
+            return layout
+        nodes = np.concatenate([self.points, layout.hubs])
+        starts, ends = nodes[layout.edges[:, 0]], nodes[layout.edges[:, 1]]
+        beads = layout.beads
+        while True:
+            step = 1 / (beads + 1)
+            longest = np.maximum(
+                self.ruler.lengths(starts, self.ruler.along(starts, ends, step)),
+                self.ruler.lengths(ends, self.ruler.along(ends, starts, step)),
+            )
+            over = longest > link_range * (1 + 2 * TOLERANCE)
+            if not over.any():
+                return Layout(layout.hubs, layout.edges, beads)
+            needed = relays_needed(longest / step, link_range).astype(np.int64)
+            beads = np.where(over, np.maximum(needed, beads + 1), beads)

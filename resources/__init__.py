@@ -1,0 +1,1 @@
+"""Icons, examples, the map outline and the manual; installed as `planner.resources`."""

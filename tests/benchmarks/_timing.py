@@ -1,0 +1,29 @@
+"""What the benchmark sections share."""
+
+import os
+import statistics
+import time
+from pathlib import Path
+
+
+def seconds_of(action):
+    started = time.perf_counter()
+    action()
+    return time.perf_counter() - started
+
+
+def medians_in_turns(actions, repeats):
+    """Median seconds of each named action, run in turns so that noise falls on all alike."""
+    times = {name: [] for name in actions}
+    for _ in range(repeats):
+        for name, action in actions.items():
+            times[name].append(seconds_of(action))
+    return {name: statistics.median(values) for name, values in times.items()}
+
+
+def reference_folder():
+    """The folder of outside instances, or None after saying that it is missing."""
+    folder = os.environ.get("PLANNER_TEST_DATA")
+    if not folder:
+        print("skipped: PLANNER_TEST_DATA is not set")
+    return Path(folder) if folder else None
