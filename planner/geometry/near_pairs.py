@@ -1,0 +1,124 @@
+"""The few short pairs round each point, among which nearly all of the spanning tree lies."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.geometry.arrays import Floats
+from planner.geometry.box_tree import BoxTree, Indices
+from planner.geometry.boxes import SUM, Box, box_at, gap_key, point_at, step_key
+from planner.geometry.jit import kernel
+
+LEAF_SIZE = 16
+# These four change the speed, never the tree's length.
+_BLOCK = 128  # points that share one estimate of their spacing
+_REACH = 1.5  # in spacings
+_PAIRS_PER_POINT = 7
+_MOST_NEARBY = 160
+_TRIES = 4
+
+
+class NearPairs(NamedTuple):
+    firsts: Indices
+    seconds: Indices
+    keys: Floats
+    covered: Floats  # per leaf: each pair with an end in it and a key below this is listed
+
+
+class _Nearby(NamedTuple):
+    """The points round one leaf, its own first."""
+
+    indices: Indices
+    points: Floats  # (_MOST_NEARBY + LEAF_SIZE, 3)
+    covered: Floats  # pairs with a key below this were listed from their side already
+
+
+def near_pairs(tree: BoxTree, norm: int) -> NearPairs:
+    """At most _PAIRS_PER_POINT pairs a point, each once."""
+    size = _MOST_NEARBY + LEAF_SIZE
+    room = _PAIRS_PER_POINT * len(tree.points) + LEAF_SIZE * size
+    firsts, seconds = np.empty((2, room), np.uint32)
+    pairs = NearPairs(firsts, seconds, np.empty(room), np.zeros(len(tree.afters)))
+    nearby = _Nearby(np.empty(size, np.uint32), np.empty((size, 3)), np.empty(size))
+    count = _list_pairs(tree, norm, pairs, nearby)
+    return NearPairs(firsts[:count], seconds[:count], pairs.keys[:count], pairs.covered)
+
+
+@kernel
+def _list_pairs(tree: BoxTree, norm: int, pairs: NearPairs, nearby: _Nearby) -> int:
+    starts, afters = tree.starts, tree.afters
+    count, block_end, reach = 0, 0, 0.0
+    for node in range(len(afters)):
+        size = np.int64(starts[afters[node]]) - starts[node]
+        if node >= block_end and size <= _BLOCK:
+            block_end = afters[node]
+            reach = _REACH * _spacing(box_at(tree.boxes, node), size) * (1.25 if norm == SUM else 1)
+        if afters[node] != node + 1:
+            continue
+        for _ in range(_TRIES):
+            limit = step_key(norm, reach, 0.0, 0.0)
+            found = _gather(tree, norm, node, limit, pairs.covered, nearby)
+            if found <= _MOST_NEARBY:
+                total = _pair_up(nearby, size, found, norm, limit, pairs, count)
+                if total <= min(
+                    count + _PAIRS_PER_POINT * LEAF_SIZE * 2, _PAIRS_PER_POINT * starts[node + 1]
+                ):
+                    count, pairs.covered[node] = total, limit
+                    break
+            reach *= 0.6
+    return count
+
+
+@kernel
+def _spacing(box: Box, count: int) -> float:
+    """Between `count` points that lie evenly on a line or a surface in `box`."""
+    x, y, z = box[3] - box[0], box[4] - box[1], box[5] - box[2]
+    longest, middle = max(x, y, z), max(min(x, y), min(max(x, y), z))
+    return max(math.sqrt(longest) * math.sqrt(middle / count), 2 * longest / count)
+
+
+@kernel
+def _gather(
+    tree: BoxTree, norm: int, leaf: int, limit: float, covered: Floats, nearby: _Nearby
+) -> int:
+    """Fill `nearby`, and return its size. Past _MOST_NEARBY it is incomplete."""
+    points, _, boxes, starts, afters = tree
+    box = box_at(boxes, leaf)
+    own = found = np.int64(starts[leaf + 1]) - starts[leaf]
+    node = 0
+    while node < len(afters) and found <= _MOST_NEARBY:
+        if node != leaf and gap_key(norm, box, box_at(boxes, node)) >= limit:
+            node = afters[node]
+            continue
+        if afters[node] == node + 1 and (node == leaf or covered[node] < limit):
+            slot = 0 if node == leaf else found
+            for index in range(starts[node], starts[node + 1]):
+                point = point_at(points, index)
+                nearby.indices[slot], nearby.covered[slot] = index, covered[node]
+                nearby.points[slot, 0], nearby.points[slot, 1], nearby.points[slot, 2] = point
+                slot += (node == leaf) | (gap_key(norm, box, point + point) < limit)
+            found = max(found, slot)
+        node += 1
+    return found
+
+
+@kernel
+def _pair_up(
+    nearby: _Nearby, own: int, found: int, norm: int, limit: float, pairs: NearPairs, count: int
+) -> int:
+    """Append the new pairs of the first `own` points, and return the new count."""
+    indices, points, covered = nearby
+    firsts, seconds, keys, _ = pairs
+    slot = np.uint64(count)
+    for first in range(own):
+        x, y, z = point_at(points, first)
+        index = indices[first]
+        for second in range(np.uint64(first + 1), np.uint64(found)):
+            key = step_key(
+                norm, x - points[second, 0], y - points[second, 1], z - points[second, 2]
+            )
+            # Written always and kept sometimes, which needs no branch.
+            firsts[slot], seconds[slot], keys[slot] = index, indices[second], key
+            slot += np.uint64((key < limit) & (key >= covered[second]))
+    return np.int64(slot)  # type: ignore[return-value]
