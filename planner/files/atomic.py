@@ -1,0 +1,72 @@
+"""Writing a file so that it is either all new or still all old."""
+
+import errno
+import os
+import secrets
+import stat
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from planner.model.errors import PlannerError
+
+
+@contextmanager
+def atomic_write(path: Path) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` only once it is complete and on the disk."""
+    path = Path(path)
+    existed = False
+    try:
+        target = Path(os.path.realpath(path))
+        existed = target.is_file()
+        if target.exists() and not existed:
+            raise OSError(errno.EINVAL, "it is a folder or a device, not a file")
+        # Replacing needs only the folder's permission, and would defeat a write-protected file.
+        if existed and not os.access(target, os.W_OK):
+            raise OSError(errno.EACCES, "the file is read-only")
+        with _replacement(target, existed) as file:
+            yield file
+    except OSError as error:
+        outcome = "The old file is whole." if existed else "Nothing was written."
+        cause = error.strerror or str(error)
+        if error.errno == errno.ENOENT:
+            cause = f"there is no folder {path.parent}"
+        raise PlannerError(f"Could not save {path.name or path}: {cause}. {outcome}") from error
+
+
+def write_text(path: Path, pieces: Iterable[str]) -> None:
+    """The pieces as UTF-8, atomically."""
+    with atomic_write(path) as file:
+        for piece in pieces:
+            file.write(piece.encode("utf-8", "backslashreplace"))
+
+
+@contextmanager
+def _replacement(target: Path, keep_mode: bool) -> Iterator[BinaryIO]:
+    # The name is cut so that it fits wherever the target's own does.
+    temporary = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.tmp")
+    try:
+        with temporary.open("xb") as file:
+            if keep_mode:
+                with suppress(OSError):  # FAT and some network shares have no modes
+                    temporary.chmod(stat.S_IMODE(target.stat().st_mode))
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        temporary.replace(target)
+    except BaseException:
+        with suppress(OSError):
+            temporary.unlink()
+        raise
+    _sync_folder(target.parent)
+
+
+def _sync_folder(folder: Path) -> None:
+    """Make the new name outlast a power cut. Windows cannot open a folder, and need not."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

@@ -1,0 +1,144 @@
+"""The table that compares variants, for the window and for `planner compare`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from planner.files.spreadsheet import write_csv
+from planner.geometry.arrays import Floats
+from planner.model.plan import TIE, Plan
+from planner.model.question import Question
+from planner.model.units import LengthFormat
+
+COLUMNS = (
+    "Variant", "Bottleneck", "Difference", "Lower bound", "Relays", "Total length", "Time",
+    "Remark",
+)  # fmt: skip
+
+# A label, what was asked, and the plan, or why there is none, or None while it is being solved.
+Entry = tuple[str, Question, Plan | str | None]
+
+
+@dataclass(frozen=True)
+class Row:
+    cells: tuple[str, ...]  # one for each of COLUMNS
+    winner: bool = False
+
+
+def comparison_rows(entries: Sequence[Entry], show: LengthFormat) -> list[Row]:
+    rows, winners = [], _winners(entries)
+    for index, (label, _, plan) in enumerate(entries):
+        figures: tuple[str, ...] = ("",) * 6
+        if isinstance(plan, Plan):
+            figures = (
+                show(plan.bottleneck),
+                _percent_text(_difference(entries, index)),
+                show(plan.lower_bound, down=True),
+                f"{len(plan.relays):,}",
+                show(plan.total_length),
+                time_text(plan.seconds),
+            )
+        rows.append(Row((label, *figures, _remark(entries, index)), index in winners))
+    return rows
+
+
+def write_comparison(path: Path, entries: Sequence[Entry], show: LengthFormat) -> None:
+    """As CSV with plain numbers; the units are in the headings."""
+    units = ("", show.unit, "%", show.unit, "", show.unit, "s", "")
+    headings = [
+        f"{title} ({unit})" if unit else title for title, unit in zip(COLUMNS, units, strict=True)
+    ]
+    rows: list[Sequence[object]] = [[*headings, "Winner"]]
+    winners = _winners(entries)
+    for index, (label, _, plan) in enumerate(entries):
+        figures: tuple[float | None, ...] = (None,) * 6
+        if isinstance(plan, Plan):
+            figures = (
+                plan.bottleneck / show.factor,
+                _difference(entries, index),
+                plan.lower_bound / show.factor,
+                len(plan.relays),
+                plan.total_length / show.factor,
+                plan.seconds,
+            )
+        rows.append([label, *figures, _remark(entries, index), "yes" if index in winners else ""])
+    write_csv(path, [rows])
+
+
+def time_text(seconds: float) -> str:
+    if seconds >= 0.9995:
+        return f"{seconds:,.2f} s"
+    return f"{seconds * 1000:.{1 if seconds < 0.01 else 0}f} ms"
+
+
+def _difference(entries: Sequence[Entry], index: int) -> float | None:
+    """Of the bottleneck from the first variant's, in percent; None if they cannot be compared."""
+    first, plan = entries[0][2], entries[index][2]
+    if not (index and isinstance(first, Plan) and isinstance(plan, Plan)):
+        return None
+    if plan.metric != first.metric or not first.bottleneck:
+        return None
+    change = plan.bottleneck / first.bottleneck - 1
+    return 100 * change if abs(change) > TIE else 0.0
+
+
+def _percent_text(percent: float | None) -> str:
+    if not percent:
+        return "" if percent is None else "0%"
+    size = f"{abs(percent):,.{1 if abs(percent) >= 1 else 2}f}"
+    return f"{'+' if percent > 0 else '−'}{size}%"
+
+
+def _remark(entries: Sequence[Entry], index: int) -> str:
+    plan = entries[index][2]
+    if not isinstance(plan, Plan):
+        return "solving…" if plan is None else plan
+    twins = [
+        label
+        for label, _, other in entries[:index]
+        if isinstance(other, Plan) and _same(plan, other)
+    ]
+    remarks = (
+        f"same plan as {twins[0]}" if twins else "",
+        "breaks a rule" if len(plan.misplaced) else "",
+        "proven optimal" if plan.optimal and not len(plan.misplaced) else "",
+        "stopped early" if plan.stopped else "",
+    )
+    return "; ".join(filter(None, remarks))
+
+
+def _same(one: Plan, other: Plan) -> bool:
+    """Whether two plans have the same relays and link lengths, in whatever order."""
+    if (one.metric, one.relays.shape) != (other.metric, other.relays.shape):
+        return False
+    ours, theirs = ((plan.bottleneck, plan.total_length) for plan in (one, other))
+    if not np.allclose(ours, theirs, rtol=TIE, atol=0):
+        return False
+    scale = 1e-3 if one.geographic else one.bottleneck
+    grain = 1e-7 * scale + 8 * np.spacing(np.abs(one.relays).max(initial=0.0))
+    return bool(np.allclose(_spread(one.relays), _spread(other.relays), rtol=0, atol=grain))
+
+
+def _spread(relays: Floats) -> Floats:
+    """The relays' places along three directions, each sorted: the same for any order of relays."""
+    return np.sort(np.vstack([relays.T, relays @ [0.6, 0.7071]]), axis=1)
+
+
+def _winners(entries: Sequence[Entry]) -> set[int]:
+    """The best of each group that asks a comparable question, where some variant does worse."""
+    groups: dict[tuple[str, bool], dict[int, float]] = {}
+    for index, (_, question, plan) in enumerate(entries):
+        if isinstance(plan, Plan):
+            by_count = question.link_range is not None
+            score = len(plan.relays) if by_count else plan.bottleneck
+            group = groups.setdefault((plan.metric, by_count), {})
+            group[index] = np.inf if len(plan.misplaced) else score
+    winners = set()
+    for scores in groups.values():
+        best = min(scores.values())
+        leaders = {index for index, score in scores.items() if score <= best * (1 + TIE)}
+        if len(leaders) < len(scores):
+            winners |= leaders
+    return winners

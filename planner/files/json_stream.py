@@ -1,0 +1,177 @@
+"""JSON of any size, read without ever holding all of it as Python objects."""
+
+import json
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, NoReturn
+
+from planner.files.limits import MAX_NESTING, MAX_VALUE_CHARS
+from planner.model.errors import PlannerError, brief
+
+_WINDOW = 1 << 17  # characters parsed in one call
+_BLANK = re.compile(r"[ \t\r\n\x1a]*")
+_QUICK = json.JSONDecoder()
+# Each call back into Python lets other threads run, which one huge value would otherwise stall.
+_YIELDING = json.JSONDecoder(parse_float=lambda text: float(text), parse_int=lambda text: int(text))
+
+
+class Packer(NamedTuple):
+    """How a list that may be long is kept."""
+
+    pack: Callable[[list[Any], int], Any]  # takes a batch of items, and how many came before them
+    limit: int  # on the number of items
+
+
+@dataclass
+class Packed:
+    """A long list, as its packer left it."""
+
+    count: int = 0
+    _parts: list[Any] = field(default_factory=list)
+    _error: PlannerError | None = None
+
+    def add(self, items: list[Any], packer: Packer) -> None:
+        # The complaint waits: a field further on, such as the version, may explain it better.
+        if items and not self._error:
+            try:
+                self._parts.append(packer.pack(items, self.count))
+            except PlannerError as error:
+                self._error = error
+        self.count += len(items)
+
+    @property
+    def parts(self) -> list[Any]:
+        if self._error:
+            raise self._error
+        return self._parts
+
+
+def load_json(pieces: Iterator[str], packers: Mapping[str, Packer]) -> Any:
+    """The document. A list at a dotted path in `packers` comes back `Packed`."""
+    reader = _Reader(pieces, packers)
+    document = reader.at_path("")
+    if reader.peek():
+        reader.fail("more text follows the end")
+    return document
+
+
+class _Reader:
+    def __init__(self, pieces: Iterator[str], packers: Mapping[str, Packer]) -> None:
+        self._pieces, self._packers = pieces, packers
+        self._text, self._at, self._lines_before = "", 0, 0
+
+    def at_path(self, path: str) -> Any:
+        prefix = f"{path}." if path else ""
+        if self.peek() == "[" and path in self._packers:
+            return self._packed(path)
+        if self.peek() == "{" and any(name.startswith(prefix) for name in self._packers):
+            return self._members(prefix)
+        return self._value()
+
+    def peek(self) -> str:
+        """The next character that is not blank; empty at the end."""
+        while True:
+            if blank := _BLANK.match(self._text, self._at):
+                self._at = blank.end()
+            if self._at < len(self._text) or not self._fill(1):
+                return self._text[self._at : self._at + 1]
+
+    def fail(self, cause: str, at: int | None = None) -> NoReturn:
+        line = self._lines_before + self._text.count("\n", 0, self._at if at is None else at) + 1
+        raise PlannerError(f"The JSON is damaged at line {line:,}: {cause}.")
+
+    def _fill(self, wanted: int) -> bool:
+        """Have `wanted` characters ready, or all that are left. False if none could be added."""
+        ready = len(self._text) - self._at
+        more = []
+        while ready < wanted and (piece := next(self._pieces, None)) is not None:
+            more.append(piece)
+            ready += len(piece)
+        if more:
+            self._lines_before += self._text.count("\n", 0, self._at)
+            self._text, self._at = "".join([self._text[self._at :], *more]), 0
+        return bool(more)
+
+    def _take(self, expected: str) -> str:
+        found = self.peek()
+        if not found:
+            self.fail("it ends too soon")
+        if found not in expected:
+            self.fail(f"{' or '.join(map(repr, expected))} is missing before {found!r}")
+        self._at += 1
+        return found
+
+    def _members(self, prefix: str) -> dict[str, Any]:
+        members: dict[str, Any] = {}
+        self._take("{")
+        if self.peek() == "}":
+            self._take("}")
+            return members
+        while True:
+            if self.peek() != '"':
+                self._take('"')
+            key = self._value()
+            if key in members:
+                self.fail(f"the field {brief(key)} appears twice")
+            self._take(":")
+            members[key] = self.at_path(prefix + key) if key else self._value()
+            if self._take(",}") == "}":
+                return members
+
+    def _packed(self, path: str) -> Packed:
+        packed, packer = Packed(), self._packers[path]
+        self._take("[")
+        more = self.peek() != "]"
+        while more:
+            packed.add(self._batch(), packer)
+            if packed.count > packer.limit:
+                where = path or "The list"
+                raise PlannerError(f"{where} is past the limit of {packer.limit:,} rows.")
+            more = self.peek() != "]" and self._take(",]") == ","
+        self._take("]")
+        return packed
+
+    def _batch(self) -> list[Any]:
+        """One or more items, leaving the comma or bracket after the last."""
+        closer = {"{": "}", "[": "]"}.get(self.peek(), "")
+        self._fill(_WINDOW)
+        start = self._at
+        # Cut after what may be an item's end. The piece parses only if it really is one.
+        cut = self._text.rfind(f"{closer},", start, start + _WINDOW)
+        if cut > start:
+            try:
+                items, end = _QUICK.raw_decode(f"[{self._text[start : cut + len(closer)]}]")
+            except (ValueError, RecursionError):
+                items = []
+            if items:
+                self._at = start + end - 2
+                return list(items)
+        items = [self._value()]
+        while len(items) < 1000 and self.peek() == ",":
+            self._at += 1
+            items.append(self._value())
+        return items
+
+    def _value(self) -> Any:
+        if not self.peek():
+            self.fail("it ends too soon")
+        self._fill(_WINDOW)
+        while True:
+            ready = len(self._text) - self._at
+            try:
+                value, end = _YIELDING.raw_decode(self._text, self._at)
+            except json.JSONDecodeError as error:
+                cut_short = error.pos > len(self._text) - 10 or "Unterminated" in error.msg
+                if cut_short and ready >= MAX_VALUE_CHARS:
+                    self.fail(f"one value is past the limit of {MAX_VALUE_CHARS:,} characters")
+                if not (cut_short and self._fill(min(3 * ready, MAX_VALUE_CHARS))):
+                    cause = error.msg.lower().removesuffix(" at").removesuffix(" starting")
+                    self.fail(cause, error.pos)
+            except RecursionError:
+                self.fail(f"it is nested more than {MAX_NESTING} deep")
+            except ValueError:
+                self.fail("a number has thousands of digits")
+            else:
+                self._at = end
+                return value

@@ -1,0 +1,59 @@
+"""What an import is told, and what it gives."""
+
+from dataclasses import dataclass
+
+from planner.model.errors import PlannerError
+from planner.model.sites import Sites
+
+Column = int | str  # an index from 0; or text: a heading, else a number from 1
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    """Whatever is left as None is worked out from the file."""
+
+    x_column: Column | None = None  # x, longitude or easting
+    y_column: Column | None = None  # the same as x_column when one cell holds both
+    name_column: Column | None = None  # "" for no names
+    sheet: str | None = None
+    geographic: bool | None = None  # True: degrees. False: a plane, whatever the file says
+    epsg: int | None = None  # the grid that x and y are in; the sites come out in degrees
+    decimal_mark: str | None = None  # "." or ","
+    encoding: str | None = None
+    prefer_geographic: bool | None = None  # settles only what the file leaves open
+    preferred_epsg: int | None = None  # likewise: for numbers that are not degrees
+    as_candidates: bool = False  # from our own exports, take the candidate sites
+
+
+@dataclass(frozen=True)
+class TableView:
+    """The top of a table and the columns that were used, for the preview."""
+
+    headings: tuple[str, ...]  # one for each column; empty text where it has none
+    rows: tuple[tuple[str, ...], ...]
+    row_numbers: tuple[int, ...]  # as a spreadsheet would show them
+    x_column: int | None = None
+    y_column: int | None = None
+    name_column: int | None = None
+    sheets: tuple[str, ...] = ()
+    sheet: str | None = None
+
+
+@dataclass(frozen=True)
+class SiteList:
+    sites: Sites
+    geographic: bool
+    notices: tuple[str, ...] = ()  # what was skipped, and what was guessed
+    table: TableView | None = None
+
+    @property
+    def is_table(self) -> bool:
+        return self.table is not None
+
+
+class AmbiguousTableError(PlannerError):
+    """The table was read, but it takes `ImportOptions` to say where its positions are."""
+
+    def __init__(self, message: str, table: TableView | None = None) -> None:
+        super().__init__(message)
+        self.table = table

@@ -1,0 +1,61 @@
+"""JSON laid out for people, a row to a line, and produced piece by piece."""
+
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from planner.files.chunks import names_of, stretches
+from planner.model.sites import Sites
+
+
+def _plain_number(value: Any) -> Any:
+    if isinstance(value, np.generic):
+        return value.item()
+    raise TypeError(f"{type(value).__name__} has no JSON form")
+
+
+compact = json.JSONEncoder(ensure_ascii=False, allow_nan=False, default=_plain_number).encode
+
+
+@dataclass(frozen=True)
+class Rows:
+    """A list, given as batches of items that are JSON already."""
+
+    batches: Iterable[list[str]]
+
+
+def site_rows(sites: Sites) -> Rows:
+    return Rows(
+        [
+            f'{{"name": {compact(name)}, "x": {x!r}, "y": {y!r}}}'
+            for name, x, y in zip(
+                names_of(sites, rows), *sites.points[rows].T.tolist(), strict=True
+            )
+        ]
+        for rows in stretches(len(sites))
+    )
+
+
+def json_document(members: dict[str, Any]) -> Iterator[str]:
+    yield from _pieces(members, "")
+    yield "\n"
+
+
+def _pieces(value: Any, indent: str) -> Iterator[str]:
+    inner = f"{indent}  "
+    if isinstance(value, Rows):
+        opener = "["
+        for batch in filter(None, value.batches):
+            yield f"{opener}\n{inner}" + f",\n{inner}".join(batch)
+            opener = ","
+        yield "[]" if opener == "[" else f"\n{indent}]"
+    elif isinstance(value, dict) and value:
+        for index, (key, member) in enumerate(value.items()):
+            yield f"{',' if index else '{'}\n{inner}{compact(key)}: "
+            yield from _pieces(member, inner)
+        yield f"\n{indent}}}"
+    else:
+        yield compact(value)

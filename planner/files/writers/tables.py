@@ -1,0 +1,57 @@
+"""The plan as CSV: one table of sites, one of links."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from planner.files import roles
+from planner.files.spreadsheet import write_csv
+from planner.files.writers.contents import link_batches, site_groups
+from planner.model.errors import PlannerError
+from planner.model.plan import Plan
+from planner.model.scenario import Scenario
+
+_Batches = Iterator[Sequence[Sequence[object]]]
+
+
+def write_sites_csv(path: Path, scenario: Scenario, plan: Plan | None) -> None:
+    write_csv(path, _site_rows(scenario, plan))
+
+
+def write_links_csv(path: Path, scenario: Scenario, plan: Plan | None) -> None:
+    if plan is None:
+        raise PlannerError("There is no plan yet, so there are no links to export.")
+    write_csv(path, _link_rows(scenario, plan))
+
+
+def _axes(scenario: Scenario) -> tuple[str, str]:
+    return ("longitude", "latitude") if scenario.geographic else ("x", "y")
+
+
+def _site_rows(scenario: Scenario, plan: Plan | None) -> _Batches:
+    zones = scenario.rules.zones
+    yield [["name", *_axes(scenario), roles.FIELD, *(["outline"] if zones else [])]]
+    no_outline = [None] if zones else []
+    for role, batches in site_groups(scenario, plan):
+        for sites in batches:
+            yield [(*site, role, *no_outline) for site in sites]
+    for zone in zones:
+        yield [(zone.name, None, None, roles.ZONE, zone.outline.wkt)]
+
+
+def _link_rows(scenario: Scenario, plan: Plan) -> _Batches:
+    unit = "m" if scenario.geographic else scenario.unit
+    ends = [f"{end}_{axis}" for end in ("from", "to") for axis in _axes(scenario)]
+    yield [["from", "to", f"length_{unit}".rstrip("_"), "bearing", "bottleneck", *ends]]
+    for links in link_batches(scenario, plan):
+        yield [
+            (
+                link.start_name,
+                link.end_name,
+                link.length,
+                round(link.bearing, 4) % 360,
+                "yes" if link.is_bottleneck else "no",
+                *link.start,
+                *link.end,
+            )
+            for link in links
+        ]

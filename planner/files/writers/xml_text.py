@@ -1,0 +1,21 @@
+"""Text and numbers as XML allows them."""
+
+import re
+
+import numpy as np
+
+XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
+
+_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"})
+_FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def escaped(text: str) -> str:
+    """XML has no way to write most control characters, so they become U+FFFD."""
+    return _FORBIDDEN.sub("\ufffd", text).translate(_ESCAPES)
+
+
+def decimal(number: float) -> str:
+    """Every digit, and no exponent, which the GPX schema forbids."""
+    text = repr(number)
+    return np.format_float_positional(number, trim="0") if "e" in text else text
