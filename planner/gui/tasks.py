@@ -1,0 +1,132 @@
+"""Work done off the GUI thread, with its reports delivered on it."""
+
+import itertools
+import logging
+import queue
+import threading
+import time
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+from planner.model.errors import PlannerError
+
+
+class CancelledError(Exception):
+    """Raised inside a task's work to end it early."""
+
+
+class Channel:
+    """The worker's end of a task."""
+
+    def __init__(self, ticket: int) -> None:
+        self._ticket = ticket
+        self.stop = threading.Event()
+
+    def report(self, value: object) -> None:
+        _mailbox().post(self._ticket, "report", value)
+
+    def progress(self, value: object) -> None:
+        """Report, and end the work here if it was asked to stop."""
+        if self.stop.is_set():
+            raise CancelledError
+        self.report(value)
+
+
+class Task:
+    """Starts `work(channel)` on a thread at once. The callbacks run on the GUI thread.
+
+    `work` must not refer to a widget: Qt objects may not die on another thread.
+    """
+
+    def __init__(
+        self,
+        work: Callable[[Channel], Any],
+        on_done: Callable[[Any], None],
+        on_error: Callable[[Exception], None],
+        on_report: Callable[[Any], None] | None = None,
+    ) -> None:
+        ticket = next(_tickets)
+        self._callbacks = {"done": on_done, "error": on_error, "report": on_report}
+        self._channel = Channel(ticket)
+        self._thread = threading.Thread(
+            target=_run, args=(work, self._channel, ticket, _mailbox()), name="task", daemon=True
+        )
+        self.running = True
+        _live[ticket] = self
+        self._thread.start()
+
+    def stop(self) -> None:
+        """Ask the work to finish early. Its result is still delivered."""
+        self._channel.stop.set()
+
+    def cancel(self) -> None:
+        """Stop, and deliver nothing more."""
+        self.stop()
+        self.running = False
+        self._callbacks.clear()
+
+
+_tickets = itertools.count()
+_live: dict[int, Task] = {}
+
+
+def message_of(error: Exception) -> str:
+    if isinstance(error, PlannerError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "There is not enough memory for this."
+    return f"Something went wrong in the planner: {type(error).__name__}: {error}"
+
+
+def finish_all(timeout: float = 20.0) -> None:
+    """Cancel every task and wait for its thread, before the application ends."""
+    tasks = list(_live.values())
+    for task in tasks:
+        task.cancel()
+    deadline = time.monotonic() + timeout
+    for task in tasks:
+        task._thread.join(max(deadline - time.monotonic(), 0))
+    _mailbox().deliver()
+
+
+def _run(work: Callable[[Channel], Any], channel: Channel, ticket: int, mail: "_Mailbox") -> None:
+    try:
+        mail.post(ticket, "done", work(channel))
+    except Exception as error:
+        if not isinstance(error, PlannerError | CancelledError):
+            logging.getLogger("planner").exception("A background task failed")
+        mail.post(ticket, "error", error.with_traceback(None))
+
+
+class _Mailbox(QObject):
+    _posted = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._letters: queue.SimpleQueue[tuple[int, str, object]] = queue.SimpleQueue()
+        self._posted.connect(self.deliver, Qt.ConnectionType.QueuedConnection)
+
+    def post(self, ticket: int, kind: str, value: object) -> None:
+        self._letters.put((ticket, kind, value))
+        self._posted.emit()
+
+    def deliver(self) -> None:
+        # Only what is here now: a busy worker must not keep the event loop from painting.
+        for _ in range(self._letters.qsize()):
+            if self._letters.empty():  # a callback's dialog has delivered the rest
+                return
+            ticket, kind, value = self._letters.get()
+            task = _live[ticket]
+            if kind != "report":
+                task.running = False
+                del _live[ticket]
+            if callback := task._callbacks.get(kind):
+                callback(value)
+
+
+@cache
+def _mailbox() -> _Mailbox:
+    return _Mailbox()

@@ -1,0 +1,153 @@
+"""Small building blocks. Their `role` picks a look from resources/style/window.qss."""
+
+import html
+import math
+from collections.abc import Callable, Mapping
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QValidator
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QButtonGroup,
+    QDoubleSpinBox,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QProgressBar,
+    QPushButton,
+    QSpinBox,
+    QVBoxLayout,
+    QWidget,
+)
+
+STRETCH = None
+
+
+def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
+    """A label that never reads its text as HTML."""
+    result = QLabel()
+    result.setTextFormat(Qt.TextFormat.PlainText)
+    result.setText(text)
+    result.setWordWrap(wrap)
+    result.setProperty("role", role)
+    return result
+
+
+def show_text(target: QLabel, text: str) -> None:
+    """Set the text, and hide the label while it has none."""
+    target.setText(text)
+    target.setVisible(bool(text))
+
+
+def tooltip(text: str) -> str:
+    """Tooltips have no plain-text mode."""
+    return f"<p>{html.escape(text)}</p>" if text else ""
+
+
+def button(text: str, action: Callable[[], object] | None = None, role: str = "") -> QPushButton:
+    result = QPushButton(text)
+    result.setProperty("role", role)
+    result.setAutoDefault(False)
+    if action:
+        result.clicked.connect(lambda: action())
+    return result
+
+
+def frame(role: str, layout: QLayout) -> QFrame:
+    result = QFrame()
+    result.setProperty("role", role)
+    result.setLayout(layout)
+    return result
+
+
+def row(*items: QWidget | QLayout | None, margin: int = 0, spacing: int = 8) -> QBoxLayout:
+    return _filled(QHBoxLayout(), items, margin, spacing)
+
+
+def column(*items: QWidget | QLayout | None, margin: int = 0, spacing: int = 8) -> QBoxLayout:
+    return _filled(QVBoxLayout(), items, margin, spacing)
+
+
+def _filled(
+    layout: QBoxLayout, items: tuple[QWidget | QLayout | None, ...], margin: int, spacing: int
+) -> QBoxLayout:
+    layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setSpacing(spacing)
+    for item in items:
+        if item is STRETCH:
+            layout.addStretch(1)
+        elif isinstance(item, QLayout):
+            layout.addLayout(item)
+        else:
+            layout.addWidget(item)
+    return layout
+
+
+def whole_number_box(least: int, most: int, value: int = 0) -> QSpinBox:
+    box = QSpinBox()
+    box.setRange(least, most)
+    box.setValue(value)
+    box.setAccelerated(True)
+    return box
+
+
+class NumberBox(QDoubleSpinBox):
+    """A positive number of any size, without padding zeros. It takes a decimal comma too."""
+
+    def __init__(self, least: float = 1e-12, most: float = 1e15) -> None:
+        super().__init__()
+        self.setDecimals(15)
+        self.setRange(least, most)
+        self.setKeyboardTracking(False)
+        self.setStepType(QDoubleSpinBox.StepType.AdaptiveDecimalStepType)
+        self.setCorrectionMode(QDoubleSpinBox.CorrectionMode.CorrectToPreviousValue)
+
+    def textFromValue(self, value: float) -> str:
+        return f"{value:.10g}"
+
+    def valueFromText(self, text: str) -> float:
+        try:
+            return float(text.removesuffix(self.suffix()).replace(",", "."))
+        except ValueError:
+            return math.nan
+
+    def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
+        fits = self.minimum() <= self.valueFromText(text) <= self.maximum()
+        return QValidator.State.Acceptable if fits else QValidator.State.Intermediate, text, position
+
+
+class Switch(QWidget):
+    """A few choices side by side, of which one is on."""
+
+    chosen = Signal(str)
+
+    def __init__(self, choices: Mapping[str, str]) -> None:
+        super().__init__()
+        self.buttons: dict[str, QPushButton] = {}
+        group = QButtonGroup(self)
+        roles = ["first", *["middle"] * (len(choices) - 2), "last"]
+        for (key, text), role in zip(choices.items(), roles, strict=True):
+            choice = self.buttons[key] = button(text, role=role)
+            choice.setCheckable(True)
+            group.addButton(choice)
+        group.buttonClicked.connect(lambda _: self.chosen.emit(self.value))
+        self.setLayout(row(*self.buttons.values(), spacing=0))
+
+    @property
+    def value(self) -> str:
+        return next(key for key, choice in self.buttons.items() if choice.isChecked())
+
+    def show_value(self, key: str) -> None:
+        self.buttons[key].setChecked(True)
+
+
+class ProgressLine(QProgressBar):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setTextVisible(False)
+
+    def show_fraction(self, fraction: float | None) -> None:
+        """None is work of unknown length."""
+        self.setMaximum(0 if fraction is None else 1000)
+        self.setValue(round(1000 * min(fraction or 0, 1)))
