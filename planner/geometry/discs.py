@@ -1,0 +1,58 @@
+"""Where discs meet. Points are complex numbers, which keeps the kernels free of arrays."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.geometry.arrays import Floats
+from planner.geometry.jit import kernel
+
+Points = NDArray[np.complex128]
+
+NOWHERE = complex(math.inf, 0.0)  # infinitely far from every point
+
+
+def as_complex(points: Floats) -> Points:
+    """A writable copy of (n, 2) points."""
+    return np.array(points, np.float64, order="C").view(np.complex128)[:, 0]
+
+
+def as_pairs(points: Points) -> Floats:
+    return np.column_stack([points.real, points.imag])
+
+
+@kernel
+def norm(step: complex) -> float:
+    """`abs`, several times faster, for steps whose square neither overflows nor underflows."""
+    return math.sqrt(step.real * step.real + step.imag * step.imag)
+
+
+@kernel
+def nearest_in_disc(target: complex, centre: complex, radius: float) -> complex:
+    distance = norm(target - centre)
+    return target if distance <= radius else centre + (target - centre) * (radius / distance)
+
+
+@kernel
+def nearest_in_lens(
+    target: complex, first: complex, first_radius: float, second: complex, second_radius: float
+) -> complex:
+    """The point of both discs that is nearest to `target`; NOWHERE if they are apart."""
+    apart = norm(second - first)
+    if apart > first_radius + second_radius:
+        return NOWHERE
+    point = nearest_in_disc(target, first, first_radius)
+    if apart + first_radius <= second_radius or norm(point - second) <= second_radius:
+        return point
+    point = nearest_in_disc(target, second, second_radius)
+    if apart + second_radius <= first_radius or norm(point - first) <= first_radius:
+        return point
+    # A corner of the lens, measured from the smaller disc, which rounding would otherwise miss.
+    if first_radius > second_radius:
+        first, first_radius, second, second_radius = second, second_radius, first, first_radius
+    axis = (second - first) * (1 / apart)
+    along = ((apart - second_radius) * (apart + second_radius) + first_radius**2) / (2 * apart)
+    across = math.sqrt(max((first_radius - along) * (first_radius + along), 0.0))
+    side = ((target - first) * axis.conjugate()).imag
+    return first + axis * complex(along, math.copysign(across, side))

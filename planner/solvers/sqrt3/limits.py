@@ -1,0 +1,15 @@
+"""How much one tree may take. Work is counted, not timed, so every machine refuses alike."""
+
+from planner.model.errors import PlannerError
+
+MAX_TRIPLES = 1_000_000
+MAX_CELL_WORK = 2_000_000_000
+MAX_MATRIX_TERMS = 4_000_000
+MAX_STORED_TERMS = 24_000_000  # 24 bytes each
+MAX_ELIMINATION_WORK = 1_500_000_000
+CHUNK = 2_000_000  # steps between two chances to stop
+
+
+class TooLargeError(PlannerError):
+    def __init__(self, cause: str) -> None:
+        super().__init__(f"This is too large for the √3 algorithm: {cause}. Use best.")
