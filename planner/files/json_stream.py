@@ -40,10 +40,13 @@ class Packed:
                 self._error = error
         self.count += len(items)
 
-    @property
-    def parts(self) -> list[Any]:
+    def require_sound(self) -> None:
         if self._error:
             raise self._error
+
+    @property
+    def parts(self) -> list[Any]:
+        self.require_sound()
         return self._parts
 
 

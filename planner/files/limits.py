@@ -8,5 +8,6 @@ MAX_ARCHIVE_MEMBERS = 100_000
 MAX_NESTING = 200
 MAX_LINE_CHARS = 10_000_000
 MAX_VALUE_CHARS = 200_000_000  # one JSON value or placemark, such as a zone or a picture
+MAX_RECORD_ELEMENTS = 1_000_000  # XML elements in one placemark
 MAX_COLUMNS = 16_384
 MAX_SHEET_CELLS = 30_000_000

@@ -22,6 +22,7 @@ class ImportOptions:
     encoding: str | None = None
     prefer_geographic: bool | None = None  # settles only what the file leaves open
     preferred_epsg: int | None = None  # likewise: for numbers that are not degrees
+    near: tuple[float, float] | None = None  # a longitude and latitude: settles their order
     as_candidates: bool = False  # from our own exports, take the candidate sites
 
 

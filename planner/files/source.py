@@ -11,11 +11,12 @@ import stat
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import IO, Self
 
 from planner.files.code_pages import guess_code_page
-from planner.files.limits import MAX_FILE_BYTES, MAX_PIPE_BYTES
+from planner.files.limits import MAX_FILE_BYTES, MAX_LINE_CHARS, MAX_PIPE_BYTES
 from planner.model.errors import PlannerError
 
 Progress = Callable[[float], None]  # takes the fraction done; may raise to cancel
@@ -101,7 +102,35 @@ class Source:
             if report:
                 self.progress(min(done / max(self.size, 1), 1.0))
         if damaged and report:
-            self.notices.append(f"Some characters are not {self.encoding}, and show as \ufffd.")
+            self.notices.append("Some characters are damaged, and show as \ufffd.")
+
+    def lines(self) -> Iterator[str]:
+        """With their ends, which may be of any kind."""
+        return chain.from_iterable(io.StringIO(text, newline="") for text in self._whole_lines())
+
+    def count_lines(self) -> int:
+        """Quickly, and without disturbing a read that is under way."""
+        position, feeds, returns, last = self.file.tell(), 0, 0, b"\n"
+        for last in self._byte_pieces():
+            feeds += last.count(b"\n")
+            returns += last.count(b"\r")
+        self.file.seek(position)
+        if "\n".encode(self.encoding).endswith(b"\0") or self.encoding.endswith("be"):
+            return 0  # there, these bytes are also parts of letters
+        return max(feeds, returns) + (not last.endswith((b"\n", b"\r")))
+
+    def _whole_lines(self) -> Iterator[str]:
+        held = ""
+        for piece in self.pieces():
+            held += piece
+            # A last carriage return is held back, since a line feed may follow it.
+            cut = max(held.rfind("\n"), held.rfind("\r", 0, -1)) + 1
+            if len(held) - cut > MAX_LINE_CHARS:
+                raise PlannerError(f"A line is past the limit of {MAX_LINE_CHARS:,} characters.")
+            if cut:
+                yield held[:cut]
+                held = held[cut:]
+        yield held
 
     def _byte_pieces(self) -> Iterator[bytes]:
         self.file.seek(0)

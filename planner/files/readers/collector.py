@@ -1,0 +1,225 @@
+"""Gathers what a reader finds, and accounts for everything that it leaves out."""
+
+import math
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.files import roles
+from planner.files.chunks import CHUNK, joined_sites, name_array
+from planner.files.readers.surface import fits_degrees, from_grid
+from planner.files.site_list import ImportOptions, SiteList
+from planner.geometry.arrays import NO_POINTS, Floats, Ints, Mask
+from planner.geometry.longitudes import wrapped
+from planner.model.errors import PlannerError, brief
+from planner.model.limits import MAX_COORDINATE, MAX_STATIONS, MAX_ZONE_CORNERS, MAX_ZONES
+from planner.model.rules import CANDIDATE_PREFIX, Zone
+from planner.model.sites import Names
+from planner.model.units import counted
+
+_NAMED = 20  # skipped things that a notice names
+_ROLE_CODES = {role: code for code, role in enumerate(("", *roles.ALL))}
+_FOREIGN_ROLE = len(_ROLE_CODES)
+
+
+class _Batch(NamedTuple):
+    points: Floats
+    names: Names
+    roles: Ints  # by _ROLE_CODES
+    numbers: Ints  # of the rows or placemarks
+
+
+def tidy(name: str) -> str:
+    """A name as it was meant: without padding, and with accents in their composed form."""
+    if not name.isascii():
+        name = unicodedata.normalize("NFC", name).replace("\xa0", " ").replace("\ufeff", "")
+    return name.strip(" \t\r\n\0\x1a")
+
+
+class Collector:
+    def __init__(self, noun: str, wants_zones: bool = False) -> None:
+        self.noun, self.wants_zones = noun, wants_zones  # the noun is "row", "placemark", ...
+        self.notices: list[str] = []
+        self.passed_over: Counter[str] = Counter()  # things of other kinds, such as "line"
+        self._batches: list[_Batch] = []
+        self._pending: list[tuple[float, float, str, str, int]] = []
+        self._count = self._skipped = self._corners = 0
+        self._skipped_named: list[str] = []
+        self._outlines: list[tuple[str, list[list[Floats]]]] = []
+
+    def add(self, number: int, name: str, x: float, y: float, role: str = "") -> None:
+        if self.wants_zones:
+            self.passed_over["point"] += 1
+            return
+        self._pending.append((x, y, name, role, number))
+        if len(self._pending) == CHUNK:
+            self._flush()
+
+    def add_many(
+        self, numbers: Ints, names: Sequence[str], points: Floats, given_roles: Sequence[str]
+    ) -> None:
+        """`given_roles` may be empty. A site with one of our roles keeps its name exactly."""
+        self._count += len(points)
+        if self._count > MAX_STATIONS:
+            raise PlannerError(f"It is past the limit of {MAX_STATIONS:,} sites.")
+        if not (usable := np.abs(points) <= MAX_COORDINATE).all():
+            row, axis = np.argwhere(~usable)[0]
+            value = points[row, axis]
+            raise PlannerError(
+                f"In {self._label(numbers[row], names[row])}, {'xy'[axis]} is "
+                f"{'NaN' if math.isnan(value) else format(value, 'g')}; coordinates must be "
+                f"finite and within ±{MAX_COORDINATE:g}."
+            )
+        codes = [_ROLE_CODES.get(role, _FOREIGN_ROLE) for role in given_roles] or [0] * len(names)
+        kept = [
+            name if 0 < code < _FOREIGN_ROLE else name and tidy(name)
+            for name, code in zip(names, codes, strict=True)
+        ]
+        self._batches.append(_Batch(points, name_array(kept), np.array(codes, np.int8), numbers))
+
+    def add_outline(self, name: str, polygons: list[list[Floats]]) -> None:
+        self._corners += sum(len(ring) for polygon in polygons for ring in polygon)
+        if len(self._outlines) == MAX_ZONES or self._corners > MAX_ZONE_CORNERS:
+            raise PlannerError(
+                f"It is past the limit of {MAX_ZONES:,} zones with {MAX_ZONE_CORNERS:,} corners."
+            )
+        self._outlines.append((name or f"Zone {len(self._outlines) + 1}", polygons))
+
+    def skip(self, number: int, name: str, cause: str = "") -> None:
+        self._skipped += 1
+        if len(self._skipped_named) < _NAMED:
+            self._skipped_named.append(self._label(number, name, cause))
+
+    def site_list(
+        self, options: ImportOptions, geographic: bool, epsg: int | None = None
+    ) -> SiteList:
+        """`epsg` is the grid that the positions are in, if any."""
+        self._flush()
+        batches = self._wanted(options.as_candidates)
+        if epsg:
+            batches = self._converted(batches, epsg)
+        if geographic:
+            batches = self._on_earth(batches)
+        prefix = CANDIDATE_PREFIX if options.as_candidates else "S"
+        sites = joined_sites([(batch.points, batch.names) for batch in batches], prefix)
+        if not len(sites):
+            raise PlannerError(" ".join(["No positions were found.", *self._account()]))
+        return SiteList(sites, geographic, self._account())
+
+    def zones(
+        self, geographic: bool, epsg: int | None = None
+    ) -> tuple[tuple[Zone, ...], tuple[str, ...]]:
+        if not self._outlines:
+            raise PlannerError(" ".join(["No polygons were found.", *self._account()]))
+        rings = [ring for _, polygons in self._outlines for part in polygons for ring in part]
+        if epsg:
+            corners, notices = from_grid(np.concatenate([NO_POINTS, *rings]), epsg)
+            self.notices += notices
+            for ring, end in zip(rings, np.cumsum(list(map(len, rings))), strict=True):
+                ring[:] = corners[end - len(ring) : end]
+        zones = []
+        for name, polygons in self._outlines:
+            corners = np.concatenate([NO_POINTS, *(ring for part in polygons for ring in part)])
+            if geographic and not (np.abs(corners) <= (360, 90)).all():
+                raise PlannerError(f"Zone {brief(name)} is not in longitude and latitude.")
+            if not (np.abs(corners) <= MAX_COORDINATE).all():
+                raise PlannerError(f"Zone {brief(name)} has a corner that is not a finite number.")
+            zone, repair = Zone.of(name, polygons, geographic)
+            zones.append(zone)
+            self.notices += [repair] if repair else []
+        return tuple(zones), self._account()
+
+    def fits_degrees(self) -> bool:
+        """Whether most of the sites could be in degrees."""
+        self._flush()
+        xs, ys = (self._batches[0].points if self._batches else NO_POINTS).T
+        return fits_degrees(xs, ys, share=0.5)
+
+    def _flush(self) -> None:
+        if self._pending:
+            xs, ys, names, given_roles, numbers = zip(*self._pending, strict=True)
+            self._pending = []
+            self.add_many(np.array(numbers), names, np.column_stack([xs, ys]), given_roles)
+
+    def _label(self, number: int, name: str, cause: str = "") -> str:
+        details = ": ".join(filter(None, [tidy(name) and brief(tidy(name)), cause]))
+        return f"{self.noun} {number:,}" + (f" ({details})" if details else "")
+
+    def _wanted(self, as_candidates: bool) -> list[_Batch]:
+        """From one of our exports, only the sites of the role that was asked for."""
+        counts = np.zeros(_FOREIGN_ROLE + 1, np.int64)
+        for batch in self._batches:
+            counts += np.bincount(batch.roles, minlength=len(counts))
+        wanted = [_ROLE_CODES[roles.CANDIDATE]]
+        if not (as_candidates and counts[wanted].any()):
+            wanted = [_ROLE_CODES[roles.STATION], _ROLE_CODES[""]]
+        if counts[_FOREIGN_ROLE] or counts[wanted].sum() == counts.sum():
+            return self._batches
+        if not counts[wanted].any():
+            self.notices.append("It marks no site as a station, so every site was taken.")
+            return self._batches
+        for role, code in _ROLE_CODES.items():
+            if counts[code] and code not in wanted:
+                self.passed_over[role or "site"] += int(counts[code])
+        return [_only(batch, np.isin(batch.roles, wanted)) for batch in self._batches]
+
+    def _converted(self, batches: list[_Batch], epsg: int) -> list[_Batch]:
+        if not batches:
+            return batches
+        degrees, notices = from_grid(np.concatenate([batch.points for batch in batches]), epsg)
+        self.notices += notices
+        parts = np.split(degrees, np.cumsum([len(batch.points) for batch in batches])[:-1])
+        return [batch._replace(points=part) for batch, part in zip(batches, parts, strict=True)]
+
+    def _on_earth(self, batches: list[_Batch]) -> list[_Batch]:
+        """A few impossible positions are skipped. Many mean that the file was misunderstood."""
+        points = np.concatenate([NO_POINTS, *(batch.points for batch in batches)])
+        longitudes, latitudes = points.T
+        # Longitudes from 0 to 360, or running on a little past the 180th meridian.
+        eastward = not ((longitudes < 0) & (longitudes >= -180) & (np.abs(latitudes) <= 90)).any()
+        reach = (360 if eastward else 180, 90)
+        possible = [np.all(np.abs(batch.points) <= reach, axis=1) for batch in batches]
+        wrong = len(points) - sum(map(np.count_nonzero, possible))
+        for batch, fine in zip(batches, possible, strict=True):
+            for row in np.flatnonzero(~fine):
+                x, y = batch.points[row]
+                cause = f"longitude {x:.10g}, latitude {y:.10g} is not on the earth"
+                if wrong > max(1, len(points) / 4) or wrong == len(points):
+                    label = self._label(batch.numbers[row], batch.names[row], cause)
+                    raise PlannerError(_misunderstood(points, wrong, label))
+                self.skip(batch.numbers[row], batch.names[row], cause)
+        batches = [_only(batch, fine) for batch, fine in zip(batches, possible, strict=True)]
+        if beyond := sum(np.count_nonzero(np.abs(batch.points[:, 0]) > 180) for batch in batches):
+            self.notices.append(f"{counted(int(beyond), 'longitude')} past 180° wrapped round.")
+            for batch in batches:
+                batch.points[:, 0] = wrapped(batch.points[:, 0])
+        return batches
+
+    def _account(self) -> tuple[str, ...]:
+        lines = list(self.notices)
+        if self._skipped:
+            unnamed = self._skipped - len(self._skipped_named)
+            lacking = "an outline" if self.wants_zones else "a position"
+            lines.append(
+                f"Skipped {counted(self._skipped, self.noun)} without {lacking}: "
+                f"{', '.join(self._skipped_named)}{f' and {unnamed:,} more' if unnamed else ''}."
+            )
+        if self.passed_over:
+            things = ", ".join(counted(count, kind) for kind, count in self.passed_over.items())
+            lines.append(f"Not imported: {things}.")
+        return tuple(lines)
+
+
+def _only(batch: _Batch, keep: Mask) -> _Batch:
+    return batch if keep.all() else _Batch._make(column[keep] for column in batch)
+
+
+def _misunderstood(points: Floats, wrong: int, example: str) -> str:
+    advice = "For a projected grid give its code (--epsg); for a plane, say so (--planar)."
+    if fits_degrees(points[:, 1], points[:, 0], share=0.9):
+        advice = "Latitude and longitude look swapped; in a table, exchange the columns."
+    share = f"{wrong:,} of {counted(len(points), 'position')}"
+    return f"{share} cannot be right, as in {example}. {advice}"

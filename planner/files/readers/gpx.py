@@ -1,0 +1,25 @@
+"""GPX: waypoints are sites. The points of routes and tracks are only counted."""
+
+from planner.files.readers.collector import Collector
+from planner.files.readers.coordinates import angle
+from planner.files.readers.xml_stream import records
+from planner.files.source import Source
+from planner.model.errors import brief
+
+_OTHER_POINTS = {"rtept": "route point", "trkpt": "track point"}
+
+
+def collect_gpx(source: Source, collector: Collector) -> None:
+    number = 0
+    for element in records(source, {"wpt", *_OTHER_POINTS}):
+        if element.tag in _OTHER_POINTS:
+            collector.passed_over[_OTHER_POINTS[element.tag]] += 1
+            continue
+        number += 1
+        name, role = element.findtext("name", ""), element.findtext("type", "")
+        texts = [element.get("lon", ""), element.get("lat", "")]
+        longitude, latitude = map(angle, texts)
+        if longitude and latitude:
+            collector.add(number, name, longitude.degrees, latitude.degrees, role)
+        else:
+            collector.skip(number, name, " and ".join(brief(text) for text in texts if text))

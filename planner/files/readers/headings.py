@@ -1,0 +1,192 @@
+"""What a column's heading says that it holds, in the languages that site lists come in."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+_WORD = re.compile(r"[^\W\d_]+|\d+")
+_CAMEL_JOINT = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
+_UNACCENTED = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "ı": "i", "æ": "ae"})
+
+
+def folded(text: str) -> str:
+    """In lower case and without accents."""
+    letters = unicodedata.normalize("NFKD", text.casefold()).translate(_UNACCENTED)
+    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return unicodedata.normalize("NFC", bare)
+
+
+def words_of(heading: str) -> list[str]:
+    return _WORD.findall(folded(_CAMEL_JOINT.sub(" ", heading[:200])))
+
+
+def _vocabulary(text: str) -> frozenset[str]:
+    return frozenset(folded(text).split())
+
+
+class _AxisWords(NamedTuple):
+    stems: frozenset[str]  # mean degrees wherever they occur in a heading
+    words: frozenset[str]  # mean degrees as whole words
+    doubtful: frozenset[str]  # the same, but also mean a plain length or width
+    plane: frozenset[str]
+    letters: frozenset[str]  # mean an axis only as a heading's single word, or beside a grid's name
+
+
+_AXES = {
+    "x": _AxisWords(
+        _vocabulary("""longitud longtitud logitud longditud längengrad laengengrad lengtegraad
+            längdgrad lengdegrad længdegrad pituusaste boylam bujur долгот довгот дължина 经度 經度
+            経度 东经 東經 東経 경도 kinhđộ ลองจิจูด देशांतर ilguma خطالطول קואורך"""),
+        _vocabulary("lon long lng longi lons longs lgt lnt λ"),
+        _vocabulary("""länge laenge lengte dł dług długość dlugosc délka dĺžka dolžina dužina
+            hosszúság pituus pikkus garums μήκος طول אורך lg ln lo"""),
+        _vocabulary("""x easting eastings rechtswert ostwert xcoord xcoordinate coordx xpos posx
+            xcor utmx utme oseast xutm х"""),
+        _vocabulary("e east este leste est ost oost öst itä rechts"),
+    ),
+    "y": _AxisWords(
+        _vocabulary("""latitud lattitud latitute breitengrad breedtegraad breddgrad breddegrad
+            leveysaste enlem lintang широт 纬度 緯度 北纬 北緯 위도 vĩđộ ละติจูด अक्षांश platuma
+            خطالعرض קורוחב"""),
+        _vocabulary("lat lati latt lats ltd φ"),
+        _vocabulary("""breite breedte szer szerokość šířka širina ширина szélesség leveys laius
+            platums πλάτος عرض רוחב lt la"""),
+        _vocabulary("""y northing northings hochwert nordwert ycoord ycoordinate coordy ypos posy
+            ycor utmy utmn osnrth yutm у"""),
+        _vocabulary("n north norte nord noord norr pohjoinen hoch"),
+    ),
+}
+# Run together with other letters, as in INTPTLAT, declong or LATDD.
+_GLUED = {"x": re.compile("^(?:long?|lng)|(?:long?|lng)$"), "y": re.compile("^lat|lat$")}
+_GEOGRAPHIC = re.compile("wgs|4326|geogr|zemep|foldrajzi|γεωγρ|gps")
+_DEGREES = _vocabulary("deg degree degrees dd grad grados graus")
+_GRID = _vocabulary("utm coord coords coordinate coordenada coordonnée koordinate koord grid m ft")
+_POSITION = re.compile(
+    "coord|koord|posi[tczs]|lo[ck]a[tcl]|ubicac|geom|wkt|point|punto|gps|geo|wspolrz|souradn"
+    "|координат|坐标|座標|좌표|^xy$|standort"
+)
+_BOTH_IN_DEGREES = re.compile(
+    "(lat)[a-z]{0,6}(?:lon|lng)|(?:lon|lng)[a-z]{0,7}lat|经纬|經緯|(緯度経度)"
+)
+_GERMANIC = re.compile("lange|laenge|lengte|ost|rechts")
+_HEMISPHERE = re.compile("hem|^dir|^(?:ns|ew|we|h|ref)\\d?$|northsouth|eastwest")
+_MINUTES = _vocabulary("m min mins minute minutes minuten minutos mm")
+_SECONDS = _vocabulary("s sec secs second seconds sek sekunden seg segundos ss")
+
+_NAME = _vocabulary("""name names nome nombre nom naam navn namn nimi nazwa název názov naziv név
+    nume denumire nama adı isim tên bezeichnung denominazione denominación label title название
+    наименование имя назва όνομα 名称 名稱 名前 名 站名 이름 명칭 שם الاسم""")
+_SITE = _vocabulary("""site station stations estación estação stazione stacja stacji
+    stanice standort sitio tower mast node place point waypoint станция 站点 駅""")
+_CODE = _vocabulary("id code código cod cd ref callsign ident identifier")
+_PLACE = _vocabulary("city town location locality address description ort ville ciudad")
+
+
+class Meaning(NamedTuple):
+    axis: str  # "x" or "y"; or "xy", "yx" or "?" for a whole position
+    degrees: bool  # the heading says that it is in degrees
+    sureness: int  # 1 for a hint that the values must bear out, up to 3
+    rest: tuple[str, ...] = ()  # its other words, which its partner shares
+
+
+@lru_cache(maxsize=4096)
+def meaning(heading: str) -> Meaning | None:
+    words = words_of(heading)
+    joined = "".join(words)
+    if both := _BOTH_IN_DEGREES.search(joined):
+        return Meaning("yx" if both.lastindex else "xy", True, 3)
+    found = [sense for axis in _AXES if (sense := _axis_meaning(axis, words, joined))]
+    if len(found) == 2 and found[0][1:3] == found[1][1:3]:
+        x_first = not found[0].rest or found[0].rest[0] != words[0]
+        return Meaning("xy" if x_first else "yx", found[0].degrees, 2)
+    if found:
+        return max(found, key=lambda sense: (sense.degrees and sense.sureness > 1, sense.sureness))
+    if _POSITION.search(joined):
+        return Meaning("xy" if joined == "xy" else "?", False, 1)
+    return None
+
+
+def _axis_meaning(axis: str, words: list[str], joined: str) -> Meaning | None:
+    known = _AXES[axis]
+    geographic = bool(_GEOGRAPHIC.search(joined))
+
+    def without(vocabulary: frozenset[str]) -> tuple[str, ...]:
+        return tuple(word for word in words if word not in vocabulary)
+
+    if stems := [stem for stem in known.stems if stem in joined]:
+        return Meaning(axis, True, 3, tuple(word for word in words if stems[0] not in word))
+    if known.words.intersection(words):
+        return Meaning(axis, True, 3, without(known.words))
+    if known.doubtful.intersection(words):
+        return Meaning(axis, True, 3 if geographic else 1, without(known.doubtful))
+    in_degrees = geographic or not _DEGREES.isdisjoint(words)
+    if known.plane.intersection(words):
+        return Meaning(axis, in_degrees, 2, without(known.plane))
+    if known.letters.intersection(words) and (len(words) == 1 or in_degrees or _GRID & set(words)):
+        return Meaning(axis, in_degrees, 2, without(known.letters))
+    if any(map(_GLUED[axis].search, words)):
+        return Meaning(axis, True, 1, tuple(_GLUED[axis].sub("", word) for word in words))
+    return None
+
+
+def names_both_axes(row: list[str]) -> bool:
+    return {"x", "y"} <= {sense.axis for cell in row if cell and (sense := meaning(cell))}
+
+
+def says_wgs84(heading: str) -> bool:
+    return "wgs" in heading.casefold()
+
+
+def o_is_east(heading: str) -> bool:
+    return bool(_GERMANIC.search(folded(heading)))
+
+
+def counts_backwards(heading: str, axis: str) -> bool:
+    """Whether it is like "Longitude (°W)", where positive numbers lie to the west."""
+    words = set(words_of(heading))
+    back, forth = (
+        ({"w", "west"}, {"e", "east"}) if axis == "x" else ({"s", "south"}, {"n", "north"})
+    )
+    return bool(words & back) and not words & (forth | {"d", "m"})
+
+
+def is_minutes(heading: str) -> bool:
+    return not _MINUTES.isdisjoint(words_of(heading)) or heading.strip() in ("'", "′")
+
+
+def is_seconds(heading: str) -> bool:
+    return not _SECONDS.isdisjoint(words_of(heading)) or heading.strip() in ('"', "″", "''")
+
+
+def is_hemisphere(heading: str) -> bool:
+    """Or is blank. A column of N and S under another heading may be a yes and no, or a sector."""
+    words = words_of(heading)
+    return not words or bool(_HEMISPHERE.search("".join(words)))
+
+
+SURELY_A_NAME = 5
+
+
+@lru_cache(maxsize=4096)
+def name_rank(heading: str) -> int:
+    """How likely a column is to name its sites: from 0, up to 6 for plain "name"."""
+    words = set(words_of(heading))
+    is_name = bool(words & _NAME) or any(word.endswith(("name", "名称", "名")) for word in words)
+    is_site = any(word.removesuffix("name").removesuffix("id") in _SITE for word in words)
+    if is_name and (words <= _NAME or is_site):
+        return 6 if words <= _NAME - {"label", "title"} else SURELY_A_NAME
+    if words and words <= _SITE:
+        return 4
+    if is_name:
+        return 3
+    if words & _CODE or any(word.removesuffix("id") in _SITE - words for word in words):
+        return 2 if is_site or len(words) == 1 else 1
+    return int(bool(words & _PLACE))
+
+
+@lru_cache(maxsize=64)
+def best_name(keys: tuple[str, ...]) -> str:
+    """The one of a feature's properties that most likely names it; empty if none does."""
+    best = max(keys, key=name_rank, default="")
+    return best if name_rank(best) > 1 else ""

@@ -1,0 +1,72 @@
+"""Whether numbers are degrees, a projected grid or a plane, and the way from a grid to degrees."""
+
+import numpy as np
+
+from planner.files.chunks import stretches
+from planner.files.land import looks_swapped
+from planner.geometry.arrays import Floats
+from planner.geometry.longitudes import wrapped
+from planner.model.errors import PlannerError
+
+
+def fits_degrees(xs: Floats, ys: Floats, either_way: bool = False, share: float = 1.0) -> bool:
+    """Whether at least `share` of the values are possible longitudes and latitudes."""
+    if not (len(xs) and len(ys)):
+        return False
+    fits = min(np.mean(np.abs(xs) <= 360), np.mean(np.abs(ys) <= 90)) >= share
+    return bool(fits) or (either_way and fits_degrees(ys, xs, share=share))
+
+
+def looks_like_degrees(first: Floats, second: Floats, decimals: int = 3) -> bool:
+    """In either order. A drawing starts near its origin; places are far off it, and precise."""
+    if not fits_degrees(first, second, either_way=True, share=0.9):
+        return False
+    axes = [values[(np.abs(values) <= 180) & (values != 0)] for values in (first, second)]
+    if any(not len(v) or np.mean(np.round(v, decimals - 1) != v) < 0.5 for v in axes):
+        return False
+    spread = max(np.subtract(*np.quantile(values, [0.95, 0.05])) for values in axes)
+    offset = max(abs(np.median(values)) for values in axes)
+    signed = any(values.min() < 0 for values in axes)
+    return bool(offset > 1 and offset > (0.2 if signed else 2) * spread)
+
+
+def longitude_comes_first(points: Floats, near: tuple[float, float] | None) -> bool:
+    """For pairs of degrees with nothing to label them. By custom, latitude comes first."""
+    beyond = np.mean(np.abs(points) > 90, axis=0)
+    if beyond[0] != beyond[1]:
+        return bool(beyond[0] > beyond[1])
+    if near is not None:
+        middle = np.median(points, axis=0)
+        gaps = [np.abs(wrapped(order - near)).sum() for order in (middle, middle[::-1])]
+        return bool(gaps[0] < gaps[1])
+    return looks_swapped(points[:, ::-1])
+
+
+def from_grid(points: Floats, epsg: int) -> tuple[Floats, list[str]]:
+    """Eastings and northings as WGS84 degrees (infinite if off the grid), and notices."""
+    from pyproj import CRS, Transformer, network
+    from pyproj.exceptions import ProjError
+
+    # Or PROJ may download datum grids.
+    network.set_network_enabled(False)  # type: ignore[attr-defined]
+    try:
+        grid = CRS.from_epsg(epsg)
+        if not (grid.is_projected or grid.is_geographic):
+            raise PlannerError(f"EPSG:{epsg} ({grid.name}) is not a grid for positions on a map.")
+        transformer = Transformer.from_crs(grid, "EPSG:4326", always_xy=True)
+    except ProjError:
+        raise PlannerError(f"EPSG:{epsg} is not a grid that the planner knows.") from None
+    degrees = np.empty_like(points)
+    for rows in stretches(len(points)):
+        degrees[rows] = np.transpose(transformer.transform(*points[rows].T.tolist()))
+    notices = [f"Converted from EPSG:{epsg}, {grid.name}."]
+    if area := grid.area_of_use:
+        longitudes, latitudes = degrees[np.isfinite(degrees).all(axis=1)].T
+        across = (longitudes - area.west + 3) % 360 <= ((area.east - area.west) % 360 or 360) + 6
+        inside = across & (latitudes >= area.south - 1) & (latitudes <= area.north + 1)
+        if inside.sum() < len(points) / 2:
+            notices.append(
+                "The sites lie outside the area of that grid. Check the code, and that x is the "
+                "easting."
+            )
+    return degrees, notices

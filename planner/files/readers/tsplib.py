@@ -1,0 +1,59 @@
+"""TSPLIB coordinates (G. Reinelt's format for travelling-salesman instances)."""
+
+import math
+import re
+
+from planner.files.readers.collector import Collector
+from planner.files.source import Source
+from planner.model.errors import PlannerError, brief
+
+_SECTIONS = ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION")
+_SIGNATURE = re.compile(r"^\s*(?:NODE_COORD_SECTION|EDGE_WEIGHT_TYPE\s*:)", re.M | re.I)
+
+
+def is_tsplib(start: str) -> bool:
+    return bool(_SIGNATURE.search(re.sub(r"\s*[\r\n]\s*", "\n", start[:5000])))
+
+
+def collect_tsplib(source: Source, collector: Collector) -> bool:
+    """Returns whether the nodes are geographic."""
+    fields: dict[str, str] = {}
+    reading, nodes = False, 0
+    for line_number, line in enumerate(source.lines(), 1):
+        words = line.split(maxsplit=4)
+        if words and words[0][0].isalpha():
+            key, _, value = (part.strip() for part in line.upper().partition(":"))
+            if key in ("EDGE_WEIGHT_TYPE", "DIMENSION"):
+                fields[key] = value
+            reading = key in _SECTIONS and not nodes
+        elif words and reading:
+            nodes += 1
+            _node(words, line_number, nodes, fields.get("EDGE_WEIGHT_TYPE", ""), collector)
+    if not nodes:
+        raise PlannerError("This TSPLIB file has no coordinates: it lacks a NODE_COORD_SECTION.")
+    if fields.get("DIMENSION", str(nodes)) != str(nodes):
+        collector.notices.append(
+            f"It declares {brief(fields['DIMENSION'])} nodes, but has {nodes:,}."
+        )
+    return fields.get("EDGE_WEIGHT_TYPE") in ("GEO", "GEOM")
+
+
+def _node(words: list[str], line: int, count: int, kind: str, collector: Collector) -> None:
+    if kind.endswith("_3D"):
+        raise PlannerError(f"Its nodes are in three dimensions ({brief(kind)}).")
+    try:
+        x, y = map(float, words[1:])
+    except ValueError:
+        collector.skip(line, "", brief(" ".join(words)))
+        return
+    if kind == "GEO":
+        x, y = _degrees(x), _degrees(y)
+    if kind in ("GEO", "GEOM"):
+        x, y = y, x
+    collector.add(line, "" if words[0] == str(count) else words[0], x, y)
+
+
+def _degrees(value: float) -> float:
+    """GEO coordinates are DDD.MM: degrees, then minutes after the point."""
+    minutes, whole = math.modf(value)
+    return whole + minutes * 100 / 60
