@@ -18,10 +18,10 @@ from planner.solvers.exact.placement import improve
 from planner.solvers.interruption import check_time
 
 GAP = 1e-11  # relative: what is not this much shorter does not count as shorter
-_SMALLEST_BOX = 1e-12  # lengths are in units of a known plan's bottleneck
+_SMALL_BOX, _SMALLEST_BOX = 1e-3, 1e-12  # lengths are in units of a known plan's bottleneck
 _TIE = 1e-14
 _MAX_DEPTH = 4 * 70  # four sides, none of which can be halved more often
-_FEW_CHOICES = 8
+_FEW_CHOICES, _TIED_CHOICES = 8, 2**8
 _CHUNK = 1_000_000
 
 
@@ -170,7 +170,7 @@ def _explore(search: _Search, waiting: int, floor: float, length: float) -> tupl
             return 0, length
         waiting = top = waiting - 1
         alive = _can_link(boxes[top], square, link)
-        choices, undecided, most = 1.0, 0, 1
+        choices, undecided, widest = 1.0, 0, 0.0
         for cluster in range(len(starts)):
             if not alive:
                 break
@@ -180,18 +180,20 @@ def _explore(search: _Search, waiting: int, floor: float, length: float) -> tupl
             kept = _narrow(stations[start : start + counts[top, cluster]], box, square, link)
             counts[top, cluster] = counts[top + 1, cluster] = kept
             alive, choices = kept > 0, choices * kept
-            if kept > most:
-                undecided, most = relay, kept
+            if kept > 1 and norm(box[1] - box[0]) >= widest:
+                undecided, widest = relay, norm(box[1] - box[0])
         if not (alive and _can_link(boxes[top], square, link)):
             continue
-        for choice in range(int(choices) if choices <= _FEW_CHOICES else 1):
+        # Symmetry can tie two stations of every cluster along a line, which no halving ends.
+        few = choices <= (_FEW_CHOICES if widest > _SMALL_BOX else _TIED_CHOICES)
+        for choice in range(int(choices) if few else 1):
             for cluster in range(len(starts)):
                 chosen[cluster] = stations[starts[cluster] + choice % counts[top, cluster]]
                 choice //= counts[top, cluster]
             mine, theirs = chosen[:first_clusters], chosen[first_clusters:]
             length = min(length, improve(mine, theirs, square, length * (1 - GAP), relays))
             work += 100
-        if choices > _FEW_CHOICES:
+        if not few:
             _halve(boxes, top, undecided)
             waiting += 2
     return waiting, length
