@@ -160,7 +160,7 @@ def _merge(groups: Indices, links: Indices, parents: Indices, rows: Indices, edg
     added = 0
     for link in range(len(links)):
         first, second = links[link, 0], links[link, 1]
-        one, other = _root(parents, groups[first]), _root(parents, groups[second])
+        one, other = root_of(parents, groups[first]), root_of(parents, groups[second])
         if one != other:
             parents[max(one, other)] = min(one, other)
             edges[added, 0], edges[added, 1] = rows[first], rows[second]
@@ -178,7 +178,7 @@ def _merge(groups: Indices, links: Indices, parents: Indices, rows: Indices, edg
 
 
 @kernel
-def _root(parents: Indices, group: int) -> int:
+def root_of(parents: Indices, group: int) -> int:
     while parents[group] != group:
         parents[group] = parents[parents[group]]
         group = parents[group]

@@ -1,0 +1,86 @@
+"""The anytime search. Each generator yields after a few milliseconds of work."""
+
+import math
+from collections.abc import Generator, Iterator
+
+import numpy as np
+
+from planner.geometry.arrays import NO_INDICES, Ints
+from planner.geometry.rounding import TOLERANCE
+from planner.solvers.candidates.connect import connected, without_chains
+from planner.solvers.candidates.graph import search_graph
+from planner.solvers.candidates.rebuild import Rebuilder
+from planner.solvers.candidates.standing import Standing
+from planner.solvers.control import Control
+
+SLICE = 4_000_000  # arcs looked at between yields
+_MOST_PATIENCE = 30  # slices without a gain
+
+
+class Descent:
+    def __init__(
+        self, standing: Standing, start: Ints, rng: np.random.Generator, control: Control
+    ) -> None:
+        self._standing, self._rng, self._control = standing, rng, control
+        self._sites = start  # where the search stands, which may be over the budget
+        self.stalled = False  # it has failed to better the best plan at all
+
+    def slices(self) -> Iterator[None]:
+        return self._fewer_relays() if self._standing.in_range_mode else self._shorter_links()
+
+    def _fewer_relays(self) -> Iterator[None]:
+        standing, patience = self._standing, 1
+        while True:
+            before = standing.value
+            yield from self._attempt(standing.reach, int(standing.bound.value), patience)
+            self.stalled = standing.value == before
+            patience = min(2 * patience, _MOST_PATIENCE)
+
+    def _shorter_links(self) -> Iterator[None]:
+        """Bisect on the link length; on reaching the best plan, back off and try harder."""
+        standing, patience = self._standing, 0
+        out_of_reach = standing.bound.value
+        if (yield from self._attempt(out_of_reach * (1 + TOLERANCE), standing.k, patience)):
+            out_of_reach = 0
+        while True:
+            out_of_reach = max(out_of_reach, standing.bound.value)
+            if out_of_reach < standing.value * 0.995:
+                link = math.sqrt(out_of_reach) * math.sqrt(standing.value)
+                if not (yield from self._attempt(link, standing.k, patience)):
+                    out_of_reach = link
+                continue
+            patience = min(patience + 1 + patience // 2, _MOST_PATIENCE)
+            self.stalled = not (yield from self._attempt(*standing.next_better, patience))
+            out_of_reach = standing.value * 0.98
+
+    def _attempt(self, link: float, goal: int, patience: int) -> Generator[None, None, bool]:
+        """Look for a plan within `link` and `goal`. Whether the best plan was bettered."""
+        standing, rng = self._standing, self._rng
+        graph = search_graph(standing.field, link, self._sites, rng, self._control)
+        starts = [
+            chosen
+            for sites in (self._sites, NO_INDICES)
+            if graph and (chosen := connected(graph, graph.mask_of(sites), rng)) is not None
+        ]
+        if not (graph and starts):
+            yield
+            return False
+        plan = Rebuilder(graph, standing.field.sites, min(starts, key=np.count_nonzero))
+        work, idle, bettered = min(SLICE, 300 * len(graph.neighbours)), 0, False
+        while True:
+            before = plan.count
+            plan.improve(goal, work if patience else work // 4, rng)
+            self._sites = graph.sites_in(plan.chosen)
+            if plan.count <= goal or (standing.in_range_mode and plan.count < standing.value):
+                bettered |= standing.consider(self._sites)
+            yield
+            # Gains count only if they come fast enough to reach the goal soon.
+            gain = before - plan.count
+            on_course = standing.in_range_mode or gain * 4 * (patience + 1) >= plan.count - goal
+            idle = 0 if gain and on_course else idle + 1
+            if plan.count <= goal or idle > patience:
+                return bettered
+            # Chains can move far, which the local search cannot do.
+            relaid = connected(graph, without_chains(graph, plan.chosen), rng)
+            if relaid is not None and relaid.sum() <= plan.chosen.sum():
+                plan.start_from(relaid)

@@ -1,0 +1,96 @@
+"""The stations, the candidate sites that can be used, and the tree over a choice of them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.geometry.arrays import Floats, Ints, Mask
+from planner.geometry.boruvka import joined_groups
+from planner.geometry.box_tree import box_tree
+from planner.geometry.boxes import norm_for
+from planner.geometry.jit import kernel
+from planner.geometry.spanning_tree import spanning_tree
+from planner.geometry.tree import SpanningTree
+from planner.solvers.layout import Layout
+from planner.solvers.problem import GapError
+
+LEAF_SIZE = 16
+
+
+class Network(NamedTuple):
+    """The shortest tree over the stations and some sites, none of which is a dead end."""
+
+    sites: Ints  # into `Field.sites`
+    tree: SpanningTree  # stations first, then those sites
+
+
+class Field:
+    def __init__(self, stations: Floats, tree: SpanningTree, sites: Floats, metric: str) -> None:
+        self.stations, self.metric = stations, metric
+        self.unaided = Network(np.empty(0, np.int64), tree)
+        self.sites = sites
+        self._whole = self._span(np.arange(len(sites)))
+        if (repeated := self._repeated()).any():
+            self.sites = sites[~repeated]
+            self._whole = self._span(np.arange(len(self.sites)))
+        # No budget does better than this network, which may use every site.
+        self.backbone = self._pruned(np.arange(len(self.sites)), self._whole)
+        everything = np.concatenate([stations, self.sites])
+        self.norm = norm_for(everything, metric)
+        self.boxes = box_tree(everything, LEAF_SIZE)[0]
+
+    def network(self, sites: Ints) -> Network:
+        return self._pruned(sites, self._span(sites))
+
+    def nodes(self, sites: Ints) -> Floats:
+        return np.concatenate([self.stations, self.sites[sites]])
+
+    def layout(self, network: Network) -> Layout:
+        edges = network.tree.edges
+        return Layout(self.sites[network.sites], edges, np.zeros(len(edges), np.int64))
+
+    def gap_error(self, link: float) -> GapError:
+        """Who is cut off from the largest group at a `link` that the backbone exceeds."""
+        nodes, count = self.nodes(self.backbone.sites), len(self.stations)
+        edges, lengths = self.backbone.tree.edges, self.backbone.tree.lengths
+        groups = joined_groups(len(nodes), edges[lengths <= link])
+        reached = groups == np.bincount(groups[:count]).argmax()
+        leaving = np.flatnonzero(reached[edges[:, 0]] != reached[edges[:, 1]])
+        narrowest = edges[leaving[lengths[leaving].argmin()]]
+        return GapError(np.flatnonzero(~reached[:count]), nodes[narrowest])
+
+    def _span(self, sites: Ints) -> SpanningTree:
+        return spanning_tree(self.nodes(sites), self.metric) if len(sites) else self.unaided.tree
+
+    def _repeated(self) -> Mask:
+        """The sites that stand on a station or on an earlier site."""
+        count = len(self.stations) + len(self.sites)
+        places = joined_groups(count, self._whole.edges[self._whole.lengths == 0])
+        repeated = np.ones(count, bool)
+        repeated[np.unique(places, return_index=True)[1]] = False
+        return repeated[len(self.stations) :]
+
+    def _pruned(self, sites: Ints, tree: SpanningTree) -> Network:
+        count = len(self.stations)
+        degrees = np.bincount(tree.edges.ravel(), minlength=count + len(sites))
+        _strip_dead_ends(tree.edges, count, degrees, np.zeros(len(degrees), np.int64))
+        kept = degrees > 0
+        used = kept[tree.edges[:, 0]] & kept[tree.edges[:, 1]]
+        edges = (kept.cumsum() - 1)[tree.edges[used]]
+        return Network(sites[kept[count:]], SpanningTree(edges, tree.lengths[used]))
+
+
+@kernel
+def _strip_dead_ends(edges: Ints, stations: int, degrees: Ints, neighbour_sums: Ints) -> None:
+    """Leave a degree of 0 on every site that lies on no path between stations."""
+    for edge in range(len(edges)):
+        neighbour_sums[edges[edge, 0]] += edges[edge, 1]
+        neighbour_sums[edges[edge, 1]] += edges[edge, 0]
+    for site in range(stations, len(degrees)):
+        node = site
+        while node >= stations and degrees[node] == 1:
+            neighbour = neighbour_sums[node]  # the only one left
+            degrees[node] = 0
+            degrees[neighbour] -= 1
+            neighbour_sums[neighbour] -= node
+            node = neighbour

@@ -1,0 +1,67 @@
+"""Each part alone against an integer program, so that none can hide behind the others."""
+
+import math
+
+import numpy as np
+import pytest
+
+from planner.geometry.spanning_tree import spanning_tree
+from planner.solvers.candidates.ascent import relays_at_least
+from planner.solvers.candidates.branch_and_cut import proof_for
+from planner.solvers.candidates.connect import connected
+from planner.solvers.candidates.field import Field
+from planner.solvers.candidates.graph import whole_graph
+from planner.solvers.candidates.rebuild import Rebuilder
+from planner.solvers.control import Control
+from tests.oracles import prim
+from tests.solvers.candidates.cases import fewest_relays
+
+
+@pytest.fixture(scope="module", params=range(14))
+def case(request):
+    rng = np.random.default_rng(request.param)
+    metric = ["euclidean", "rectilinear"][request.param % 2]
+    stations, sites = rng.random((5 + request.param, 2)), rng.random((45, 2))
+    field = Field(stations, spanning_tree(stations, metric), sites, metric)
+    link = field.backbone.tree.longest * 1.0001
+    return (
+        field,
+        link,
+        whole_graph(field, link, Control()),
+        fewest_relays(stations, sites, link, metric),
+    )
+
+
+def joins(field, sites, link):
+    return prim.tree_lengths(prim.distances(field.nodes(sites), field.metric))[-1] <= link
+
+
+def settled(graph, goal):
+    proof = proof_for(graph, goal)
+    while not proof.done:
+        assert proof.step(math.inf)
+    return proof
+
+
+def test_dual_ascent_is_a_close_lower_bound(case):
+    _, _, graph, fewest = case
+    bounds = [relays_at_least(graph, np.random.default_rng(seed), Control()) for seed in range(20)]
+    assert fewest - 1 <= max(bounds) <= fewest
+
+
+def test_branch_and_cut_finds_the_optimum_and_refutes_one_less(case):
+    field, link, graph, fewest = case
+    found, refuted = settled(graph, fewest), settled(graph, fewest - 1)
+    assert len(found.sites) == fewest >= found.at_least
+    assert joins(field, found.sites, link)
+    assert refuted.sites is None and refuted.at_least == fewest
+
+
+def test_the_local_search_reaches_the_optimum(case):
+    field, link, graph, fewest = case
+    rng = np.random.default_rng(0)
+    for start in (np.arange(0), np.arange(len(field.sites))):
+        plan = Rebuilder(graph, field.sites, connected(graph, graph.mask_of(start), rng))
+        plan.improve(0, 3_000_000, rng)
+        assert plan.count == len(graph.sites_in(plan.chosen)) == fewest
+        assert joins(field, graph.sites_in(plan.chosen), link)
