@@ -1,14 +1,13 @@
 """The files under resources/."""
 
+from importlib.resources import files
 from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QIcon, QPainter, QPixmap
 from PySide6.QtSvg import QSvgRenderer
 
-import planner.resources
-
-RESOURCES = Path(planner.resources.__file__).parent
+RESOURCES = Path(str(files("planner.resources")))
 
 
 def icon(name: str, colour: str) -> QIcon:
@@ -25,6 +24,9 @@ def icon(name: str, colour: str) -> QIcon:
 
 
 def examples() -> dict[str, Path]:
-    """By title. A file's name is its place in the list, then its title."""
-    paths = sorted((RESOURCES / "examples").glob("*.json"))
-    return {path.stem.split("-", 1)[1].replace("-", " ").capitalize(): path for path in paths}
+    return {example_title(path): path for path in sorted((RESOURCES / "examples").glob("*.json"))}
+
+
+def example_title(path: Path) -> str:
+    """A file's name is its place in the list, then its title."""
+    return path.stem.split("-", 1)[1].replace("-", " ").capitalize()

@@ -114,7 +114,11 @@ class NumberBox(QDoubleSpinBox):
 
     def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
         fits = self.minimum() <= self.valueFromText(text) <= self.maximum()
-        return QValidator.State.Acceptable if fits else QValidator.State.Intermediate, text, position
+        return (
+            QValidator.State.Acceptable if fits else QValidator.State.Intermediate,
+            text,
+            position,
+        )
 
 
 class Switch(QWidget):

@@ -58,6 +58,13 @@ class Scenario:
                 raise PlannerError("Only a planar scenario can have a picture behind it.")
 
     @property
+    def is_blank(self) -> bool:
+        """Whether nothing has a position yet."""
+        rules = self.rules
+        sites = len(self.stations) + len(rules.candidates) + len(rules.pins)
+        return not (sites or rules.zones or self.backdrop)
+
+    @property
     def ruler(self) -> Ruler:
         return ruler_for(self.question.metric, self.geographic)
 
@@ -71,7 +78,7 @@ class Scenario:
             self.stations.points is other.stations.points
             and self.question == other.question
             and self.geographic == other.geographic
-            and self.rules is other.rules
+            and self.rules == other.rules
         )
 
 

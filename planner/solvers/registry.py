@@ -43,23 +43,31 @@ class Algorithm:
 
     def refusal(self, question: Question, stations: int, pins: int = 0) -> str:
         """Why it cannot answer `question`; empty if it can."""
+        return self._obstacle(question, stations, pins)[1]
+
+    def brief_refusal(self, question: Question, stations: int, pins: int = 0) -> str:
+        """The same in a few words, for a menu."""
+        return self._obstacle(question, stations, pins)[0]
+
+    def _obstacle(self, question: Question, stations: int, pins: int) -> tuple[str, str]:
         if question.metric not in self.metrics:
-            return (
-                f"{self.name} works in the {self.metrics[0].capitalize()} metric only. "
+            metric = self.metrics[0].capitalize()
+            return f"{metric} only", (
+                f"{self.name} works in the {metric} metric only. "
                 f"Use best for {question.metric} plans."
             )
         free = question.k - pins
         if self.max_k is not None and question.link_range is None and free > self.max_k:
-            return (
+            return f"{self.max_k} relays at most", (
                 f"{self.name} places at most {self.max_k} relays, not {free:,}: the cases grow "
                 "exponentially with k. Use best."
             )
         if self.max_stations is not None and stations > self.max_stations:
-            return (
+            return "too many stations", (
                 f"{self.name} handles up to {self.max_stations:,} stations, not {stations:,}. "
                 "Use best or binary-heap."
             )
-        return ""
+        return "", ""
 
     def _attribute(self, name: str) -> object:
         return getattr(importlib.import_module(f"planner.solvers.{self.module}"), name)

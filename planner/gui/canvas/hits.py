@@ -1,0 +1,109 @@
+"""What lies under the cursor, and what to call it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.geometry.arrays import Floats
+from planner.gui.canvas.picture import Frame, Spots
+from planner.gui.document import Kind
+from planner.model.scenario import Scenario
+
+REACH = 9  # pixels
+_MAX_HANDLES = 2000
+
+
+class Hit(NamedTuple):
+    kind: Kind
+    item: int
+
+
+class Handles:
+    """The corners of the one selected zone, then the middles of its sides."""
+
+    def __init__(self, frame: Frame) -> None:
+        chosen = frame.picture.selection.of(Kind.ZONE)
+        self.zone = int(chosen[0]) if len(chosen) == 1 else -1
+        zones = frame.picture.scenario.rules.zones
+        self.polygons = zones[self.zone].polygons if self.zone >= 0 else []
+        rings = [ring for polygon in self.polygons for ring in polygon] or [np.empty((0, 2))]
+        middles = [(ring + np.roll(ring, -1, axis=0)) / 2 for ring in rings]
+        self.corners = Spots(np.concatenate(rings), frame.view)
+        self.middles = Spots(np.concatenate(middles), frame.view)
+        self.shown = 0 < len(self.corners.visible) <= _MAX_HANDLES
+
+    def at(self, x: float, y: float) -> tuple[int, bool] | None:
+        """The corner's number, and whether the hit is on the side after it."""
+        for spots, is_middle in ((self.corners, False), (self.middles, True)):
+            if self.shown and (found := spots.nearest(x, y, REACH - 2)):
+                return found[1], is_middle
+        return None
+
+    def edited(self, corner: int, place: Floats | None, insert: bool) -> list[list[Floats]]:
+        """The zone with a corner moved to `place`, added after it, or (None) removed."""
+        polygons = [list(polygon) for polygon in self.polygons]
+        for polygon in polygons:
+            for index, ring in enumerate(polygon):
+                if 0 <= corner < len(ring):
+                    middle = np.empty((0, 2)) if place is None else place[None]
+                    polygon[index] = np.vstack(
+                        [ring[: corner + insert], middle, ring[corner + 1 :]]
+                    )
+                corner -= len(ring)
+        return polygons
+
+
+def mark_at(frame: Frame, x: float, y: float) -> Hit | None:
+    """The nearest mark; a relay wins over the candidate site that it stands on."""
+    found = [
+        (near[0], order, Hit(kind, near[1]))
+        for order, kind in enumerate((Kind.STATION, Kind.RELAY, Kind.CANDIDATE))
+        if (near := frame.spots(kind).nearest(x, y, REACH))
+    ]
+    return min(found)[2] if found else None
+
+
+def link_at(frame: Frame, x: float, y: float) -> Hit | None:
+    link = frame.web.nearest(x, y, REACH / 2) if frame.web else None
+    return None if link is None else Hit(Kind.LINK, link)
+
+
+def zone_at(frame: Frame, x: float, y: float, edge_only: bool = False) -> Hit | None:
+    zones = frame.picture.scenario.rules.zones
+    if not zones:
+        return None
+    import shapely
+
+    shapes = np.array([zone.outline for zone in zones], object)
+    if edge_only:
+        shapes = shapely.boundary(shapes)
+    east, north = frame.view.place(x, y)
+    for turn in (0, 360, -360) if frame.view.geographic else (0,):
+        near = shapely.dwithin(shapes, shapely.Point(east + turn, north), 4 / frame.view.scale)
+        if near.any():
+            return Hit(Kind.ZONE, int(np.flatnonzero(near)[-1]))
+    return None
+
+
+def anything_at(frame: Frame, x: float, y: float) -> Hit | None:
+    return mark_at(frame, x, y) or link_at(frame, x, y) or zone_at(frame, x, y)
+
+
+def node_name(scenario: Scenario, node: int) -> str:
+    count = len(scenario.stations)
+    return scenario.stations.name(node) if node < count else f"R{node - count + 1}"
+
+
+def describe(frame: Frame, hit: Hit) -> str:
+    scenario, plan = frame.picture.scenario, frame.picture.plan
+    if hit.kind is Kind.STATION:
+        return scenario.stations.name(hit.item)
+    if hit.kind is Kind.CANDIDATE:
+        return f"{scenario.rules.candidates.name(hit.item)} · candidate site"
+    if hit.kind is Kind.ZONE:
+        return f"{scenario.rules.zones[hit.item].name} · keep out"
+    if hit.kind is Kind.RELAY or plan is None:
+        pinned = plan is None or hit.item < plan.pinned
+        return f"R{hit.item + 1} · {'pinned' if pinned else 'drag to pin'}"
+    ends = " – ".join(node_name(scenario, node) for node in plan.links[hit.item])
+    return f"{scenario.length_format(plan.lengths[hit.item])} · {ends}"

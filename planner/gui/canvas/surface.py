@@ -1,0 +1,149 @@
+"""A widget that shows a picture through a viewport. It knows nothing of editing."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtGui import QImage, QPainter, QPaintEvent, QPixmap, QResizeEvent, QWheelEvent
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
+from planner.geometry.arrays import Floats
+from planner.gui.canvas.painting import paint
+from planner.gui.canvas.picture import Frame, Picture, Underlay
+from planner.gui.canvas.tiles import Tiles
+from planner.gui.canvas.viewport import Viewport
+from planner.gui.document import Kind
+from planner.gui.theme import colours, theme
+
+
+@lru_cache(maxsize=1)
+def decoded(image: bytes) -> QImage:
+    return QImage.fromData(image).convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+
+
+def everything_in(picture: Picture) -> Floats:
+    points, backdrop = picture.extent(), picture.scenario.backdrop
+    if backdrop is None:
+        return points
+    size = decoded(backdrop.image).size().toSizeF() * backdrop.pixel
+    far = (backdrop.left + size.width(), backdrop.top - size.height())
+    return np.vstack([points, (backdrop.left, backdrop.top), far])
+
+
+class Surface(QWidget):
+    view_changed = Signal(object)
+
+    def __init__(self, tiles: Tiles | None = None) -> None:
+        super().__init__()
+        self.picture, self.view = Picture(), Viewport()
+        self._tiles = tiles
+        self._frame: Frame | None = None
+        self._ground: tuple[object, QPixmap] | None = None
+        self._fitted: Floats | None = (
+            None  # kept in view through resizes, until the user takes over
+        )
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        self.setMinimumSize(120, 100)
+        self._painted: tuple[Frame, QPixmap] | None = None
+        theme().changed.connect(self._redraw)
+        if tiles:
+            tiles.changed.connect(self._redraw)
+
+    @property
+    def frame(self) -> Frame:
+        if self._frame is None:
+            self._frame = Frame(self.picture, self.view, colours(), self._underlay())
+        return self._frame
+
+    def draw(self, picture: Picture) -> None:
+        before, self.picture = self.picture, picture
+        if picture.scenario.geographic != self.view.geographic:
+            self.fit()
+        elif picture.scenario.stations.points is not before.scenario.stations.points:
+            self._fitted = None
+        self._redraw()
+
+    def fit(self) -> None:
+        points = everything_in(self.picture)
+        self.look(self.view.fitted(points, self.picture.scenario.geographic))
+        self._fitted = points if len(points) or self.view.geographic else None
+
+    def look(self, view: Viewport) -> None:
+        self.follow(view)
+        self.view_changed.emit(self.view)
+
+    def follow(self, view: Viewport) -> None:
+        """Take another surface's centre and scale."""
+        self.view, self._fitted = view.sized(self.width(), self.height()), None
+        self._redraw()
+
+    def zoom(self, factor: float, about: QPointF | None = None) -> None:
+        about = about or QPointF(self.rect().center())
+        self.look(self.view.zoomed(factor, about.x(), about.y()))
+
+    def reveal_item(self, kind: Kind, item: int) -> None:
+        """Pan to a site, relay or link that is out of view."""
+        web, spots = self.frame.web, self.frame.spots(kind)
+        if kind is Kind.LINK and web and item < len(web.plan.links):
+            spots, item = web.nodes, web.plan.links[item, 0]
+        if item < len(spots.x) and spots.sides[item]:
+            across, down = self.width() / 2 - spots.x[item], self.height() / 2 - spots.y[item]
+            self.look(self.view.panned(float(across), float(down)))
+
+    def paint_overlay(self, painter: QPainter) -> None:
+        """What changes with the cursor, and so is not kept."""
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.view = self.view.sized(self.width(), self.height())
+        if self._fitted is not None:
+            self.view = self.view.fitted(self._fitted, self.view.geographic)
+            self.view_changed.emit(self.view)
+        self._redraw()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self.zoom(1.25 ** (event.angleDelta().y() / 120), event.position())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        frame, ratio = self.frame, self.devicePixelRatioF()
+        kept = self._painted
+        if kept is None or kept[0] is not frame or kept[1].devicePixelRatio() != ratio:
+            pixmap = self._ground_pixmap(frame, ratio).copy()
+            with QPainter(pixmap) as painter:
+                paint(painter, frame, ground=False)
+            kept = self._painted = frame, pixmap
+        with QPainter(self) as painter:
+            painter.drawPixmap(0, 0, kept[1])
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            self.paint_overlay(painter)
+
+    def export_frame(self) -> Frame:
+        """What is on screen, without the selection."""
+        picture = replace(self.picture, selection=Picture().selection)
+        return replace(self.frame, picture=picture, for_export=True)
+
+    def _ground_pixmap(self, frame: Frame, ratio: float) -> QPixmap:
+        """Kept while only the plan changes, as in a drag."""
+        scenario, tiles = frame.picture.scenario, [tile for tile, _ in frame.underlay.tiles]
+        zones = scenario.rules.zones, frame.picture.selection.of(Kind.ZONE).tolist()
+        key = frame.view, frame.colours, ratio, scenario.backdrop, zones, tiles
+        if self._ground is None or self._ground[0] != key:
+            pixmap = QPixmap(self.size() * ratio)
+            pixmap.setDevicePixelRatio(ratio)
+            with QPainter(pixmap) as painter:
+                paint(painter, frame, plan=False)
+            self._ground = key, pixmap
+        return self._ground[1]
+
+    def _underlay(self) -> Underlay:
+        backdrop, tiles = self.picture.scenario.backdrop, self._tiles
+        return Underlay(
+            decoded(backdrop.image) if backdrop else None,
+            tiles.covering(self.view) if tiles else (),
+            tiles.credit if tiles else "",
+        )
+
+    def _redraw(self) -> None:
+        self._frame = None
+        self.update()

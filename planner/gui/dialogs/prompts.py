@@ -1,0 +1,95 @@
+"""Questions and messages in small dialogs. Whatever text they are given stays plain text."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QFormLayout,
+    QLineEdit,
+    QMessageBox,
+    QWidget,
+)
+
+from planner.gui.widgets import column, label
+
+Role = QMessageBox.ButtonRole
+
+
+def run(dialog: QDialog) -> bool:
+    accepted = bool(dialog.exec())
+    dialog.deleteLater()
+    return accepted
+
+
+def show_error(parent: QWidget, title: str, message: str) -> None:
+    run(_message_box(parent, QMessageBox.Icon.Warning, title, message))
+
+
+def inform(parent: QWidget, title: str, message: str) -> None:
+    run(_message_box(parent, QMessageBox.Icon.NoIcon, title, message))
+
+
+def choose(parent: QWidget, title: str, message: str, choices: Mapping[str, Role]) -> str:
+    """The choice that was pressed; the first is the default. Empty for Cancel."""
+    box = _message_box(parent, QMessageBox.Icon.Question, title, message)
+    buttons = {text: box.addButton(text, role) for text, role in choices.items()}
+    box.addButton(QMessageBox.StandardButton.Cancel)
+    box.setDefaultButton(next(iter(buttons.values())))
+    run(box)
+    return next((text for text, button in buttons.items() if button is box.clickedButton()), "")
+
+
+def ask_fields(
+    parent: QWidget, title: str, fields: Mapping[str, QWidget], note: str = "", accept: str = "OK"
+) -> bool:
+    """Whether the form was accepted. Read the fields before returning to the event loop."""
+    dialog, form = QDialog(parent), QFormLayout()
+    dialog.setWindowTitle(title)
+    dialog.setMinimumWidth(380)
+    for name, field in fields.items():
+        form.addRow(name, field) if name else form.addRow(field)
+    standard = QDialogButtonBox.StandardButton
+    buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
+    buttons.button(standard.Ok).setText(accept)
+    buttons.button(standard.Ok).setProperty("role", "primary")
+    buttons.accepted.connect(dialog.accept)
+    buttons.rejected.connect(dialog.reject)
+    notes = [label(note, "muted", wrap=True)] if note else []
+    dialog.setLayout(column(form, *notes, buttons, margin=16, spacing=12))
+    return run(dialog)
+
+
+def ask_text(parent: QWidget, title: str, name: str, text: str) -> str:
+    field = QLineEdit(text)
+    field.selectAll()
+    return field.text().strip() if ask_fields(parent, title, {name: field}) else ""
+
+
+def path_to_open(
+    parent: QWidget, title: str, folder: Path, kind: str, suffixes: tuple[str, ...]
+) -> Path | None:
+    patterns = " ".join(f"*{suffix}" for suffix in suffixes)
+    name, _ = QFileDialog.getOpenFileName(
+        parent, title, str(folder), f"{kind} ({patterns});;All files (*)"
+    )
+    return Path(name) if name else None
+
+
+def path_to_save(parent: QWidget, title: str, suggestion: Path, kind: str) -> Path | None:
+    dialog = QFileDialog(parent, title, str(suggestion), f"{kind} (*{suggestion.suffix})")
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(suggestion.suffix)
+    return Path(dialog.selectedFiles()[0]) if run(dialog) else None
+
+
+def _message_box(parent: QWidget, icon: QMessageBox.Icon, title: str, message: str) -> QMessageBox:
+    box = QMessageBox(parent)
+    box.setIcon(icon)
+    box.setWindowTitle(title)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(message)
+    return box

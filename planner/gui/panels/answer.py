@@ -1,0 +1,151 @@
+"""The answer: the bottleneck, what is proven about it, and work in progress."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QGridLayout, QWidget
+
+from planner.gui.runner import Runner
+from planner.gui.summary import pin_cost, summary
+from planner.gui.widgets import (
+    STRETCH,
+    ProgressLine,
+    button,
+    column,
+    frame,
+    label,
+    row,
+    show_text,
+)
+from planner.gui.workspace import Workspace
+from planner.model.plan import Plan
+from planner.model.rules import Rules
+from planner.model.scenario import Scenario
+from planner.solvers.registry import ALGORITHMS
+
+_FACTS = 4
+
+
+class AnswerPanel(QWidget):
+    explanation_wanted = Signal(str)  # of the bound with this heading
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self.free_runner = Runner(self)  # the same scenario without its pins
+        self.heading, self.figure = label(role="heading"), label(role="figure")
+        self.gain = label(role="muted", wrap=True)
+        self.proof, self.pins = label(role="strong", wrap=True), label(wrap=True)
+        self.warning = label(role="warning", wrap=True)
+        self.why = button("Why?", self._explain, "small")
+        self.why.setToolTip("The argument behind this bound")
+        self.improve = button(
+            "Improve", lambda: workspace.editor.ask_for(algorithm="best"), "primary"
+        )
+        self.improve.setToolTip("Switch to Best, which searches for a better plan")
+        self.resume = button("Solve again", workspace.runner.solve_again)
+        self.status, self.progress = label(role="muted", wrap=True), ProgressLine()
+        self.stop = button("Stop", workspace.runner.stop, "small")
+        self._facts = [(label(role="muted"), label()) for _ in range(_FACTS)]
+        self._lay_out()
+        workspace.document.changed.connect(self._scenario_changed)
+        workspace.runner.changed.connect(self._refresh)
+        workspace.runner.progressed.connect(self._show_progress)
+        self.free_runner.changed.connect(self._refresh)
+        self._refresh()
+
+    def _lay_out(self) -> None:
+        facts = QGridLayout()
+        facts.setVerticalSpacing(3)
+        for index, (name, value) in enumerate(self._facts):
+            facts.addWidget(name, index, 0)
+            facts.addWidget(value, index, 1, Qt.AlignmentFlag.AlignRight)
+        for text in (self.figure, self.warning):
+            text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        proof, status = row(self.proof, self.why), row(self.status, self.stop)
+        proof.setStretch(0, 1)
+        status.setStretch(0, 1)
+        top = column(self.heading, self.figure, self.gain, spacing=0)
+        self._card = frame("card", column(top, proof, self.pins, facts, self.warning, margin=12))
+        self.setLayout(
+            column(self._card, self.improve, self.resume, self.progress, status, STRETCH)
+        )
+
+    def _scenario_changed(self) -> None:
+        scenario = self._workspace.scenario
+        if len(scenario.rules.pins):
+            self.free_runner.request(
+                replace(scenario, rules=replace(scenario.rules, pins=Rules().pins))
+            )
+        else:
+            self.free_runner.cancel()
+        self._refresh()
+
+    def _refresh(self) -> None:
+        runner, scenario = self._workspace.runner, self._workspace.scenario
+        outcome, current = runner.outcome, runner.current
+        plan = outcome.plan if outcome and len(outcome.scenario.stations) > 1 else None
+        error = current.error if current else ""
+        if plan and outcome:
+            self._show_plan(replace(outcome.scenario, unit=self._unit_for(plan)), plan)
+        else:
+            self._show_no_plan(error or (len(scenario.stations) > 1 and "…") or "")
+        self._card.setEnabled(not runner.outdated)
+        algorithm = ALGORITHMS.get(scenario.question.algorithm)
+        refused = algorithm is None or algorithm.refusal(
+            scenario.question, 0, len(scenario.rules.pins)
+        )
+        quick = algorithm and algorithm.steinerized
+        improvable = plan and (len(plan.misplaced) or (quick and not plan.optimal))
+        self.improve.setText("Use Best" if refused else "Improve")
+        self.improve.setVisible(bool(improvable or refused))
+        stopped = bool(current and current.plan and current.plan.stopped) or error.startswith(
+            "Stop"
+        )
+        self.resume.setVisible(stopped and not runner.busy)
+        self._show_progress()
+
+    def _unit_for(self, plan: Plan) -> str:
+        scenario = self._workspace.scenario
+        return scenario.unit if plan.geographic == scenario.geographic else ""
+
+    def _show_plan(self, scenario: Scenario, plan: Plan) -> None:
+        told = summary(scenario, plan)
+        self.heading.setText(told.heading)
+        show_text(self.figure, told.figure)
+        show_text(self.gain, "\n".join(told.gains))
+        show_text(self.proof, told.proof)
+        self.why.setVisible(bool(plan.bound_reason))
+        free = self.free_runner.plan
+        cost = pin_cost(plan, free, scenario.length_format) if free else "Pinning costs …"
+        show_text(self.pins, cost if plan.pinned else "")
+        stopped = ["Stopped: the best plan so far, without the guarantee."] * plan.stopped
+        show_text(self.warning, "\n".join([*stopped, *plan.notes]))
+        self._show_facts(told.facts)
+
+    def _show_no_plan(self, reason: str) -> None:
+        waiting = reason in ("", "…")
+        self.heading.setText("Bottleneck" if waiting else "No plan")
+        show_text(self.figure, reason if waiting else "")
+        show_text(self.gain, "" if reason else "Place two stations or more to see a plan.")
+        show_text(self.warning, "" if waiting else reason)
+        for part in (self.proof, self.why, self.pins):
+            part.hide()
+        self._show_facts({})
+
+    def _show_facts(self, facts: dict[str, str]) -> None:
+        texts = [*facts.items(), *[("", "")] * _FACTS]
+        for labels, pair in zip(self._facts, texts, strict=False):
+            for target, text in zip(labels, pair, strict=True):
+                show_text(target, text)
+
+    def _show_progress(self) -> None:
+        runner = self._workspace.runner
+        show_text(self.status, runner.progress.text if runner.slow else "")
+        self.progress.show_fraction(runner.progress.fraction)
+        self.progress.setVisible(runner.slow)
+        self.stop.setVisible(runner.slow and len(self._workspace.scenario.stations) > 1)
+
+    def _explain(self) -> None:
+        if plan := self._workspace.runner.plan:
+            self.explanation_wanted.emit(plan.bound_reason)

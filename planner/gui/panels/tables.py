@@ -1,0 +1,153 @@
+"""The tables of stations, relays and links, which share their selection with the canvas."""
+
+import numpy as np
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt, QTimer, Signal
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QHeaderView, QTableView, QTabWidget
+
+from planner.geometry.arrays import NO_INDICES, Ints
+from planner.gui.document import Kind, Selection
+from planner.gui.panels.table_models import TableModel, contents_of
+from planner.gui.workspace import Workspace
+
+_TITLES = {
+    Kind.STATION: "Stations",
+    Kind.RELAY: "Relays",
+    Kind.LINK: "Links",
+    Kind.CANDIDATE: "Sites",
+    Kind.ZONE: "Zones",
+}
+_MAX_RUNS = 1000  # Qt takes quadratic time over scattered rows
+
+
+class Tables(QTabWidget):
+    picked = Signal(object)  # a selection that was made here
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self._syncing = False
+        self._shown: Selection | None = None
+        self.views = {kind: self._add_table(kind) for kind in _TITLES}
+        self.setUsesScrollButtons(False)
+        self.setMinimumWidth(270)
+        # A drag changes the scenario far more often than anyone can read a table.
+        self._soon = QTimer(self, singleShot=True, interval=100)
+        self._soon.timeout.connect(self.refresh)
+        self.currentChanged.connect(self.refresh)
+        workspace.document.changed.connect(self._refresh_soon)
+        workspace.runner.changed.connect(self._refresh_soon)
+        workspace.document.selection_changed.connect(self._follow_selection)
+
+    @property
+    def kind(self) -> Kind:
+        return list(_TITLES)[self.currentIndex()]
+
+    def edit_last(self, kind: Kind) -> None:
+        """Put the cursor in the newest row, ready for typing."""
+        view = self.views[kind]
+        self.setCurrentWidget(view)
+        self.refresh()
+        cell = view.model().index(view.model().rowCount() - 1, 0)
+        view.setFocus()
+        view.setCurrentIndex(cell)
+        view.edit(cell)
+
+    def refresh(self) -> None:
+        if self._syncing or not self.isVisible():
+            return
+        self._syncing = True
+        workspace, rules = self._workspace, self._workspace.scenario.rules
+        self.setTabVisible(3, bool(len(rules.candidates)))
+        self.setTabVisible(4, bool(rules.zones))
+        view, model = self.views[self.kind], self._model(self.kind)
+        renewed = model.show_contents(
+            contents_of(self.kind, workspace.scenario, workspace.runner.plan)
+        )
+        if renewed or self._shown is not workspace.document.selection or self.kind is Kind.LINK:
+            self._show_selection()
+        view.viewport().update()
+        self._syncing = False
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refresh()
+
+    def _add_table(self, kind: Kind) -> QTableView:
+        view = QTableView()
+        view.setModel(TableModel(kind, self._workspace))
+        view.setAccessibleName(_TITLES[kind])
+        view.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        view.setShowGrid(False)
+        view.setWordWrap(False)
+        view.setTabKeyNavigation(False)
+        view.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        view.verticalHeader().hide()
+        view.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        view.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
+        # A header asks Python about every row of a selected column, to see if it is whole.
+        view.horizontalHeader().setHighlightSections(False)
+        view.horizontalHeader().setSectionsClickable(False)
+        view.horizontalHeader().setSelectionModel(QItemSelectionModel(view.model(), view))
+        view.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        view.selectionModel().selectionChanged.connect(self._rows_picked)
+        self.addTab(view, _TITLES[kind])
+        return view
+
+    def _model(self, kind: Kind) -> TableModel:
+        model = self.views[kind].model()
+        assert isinstance(model, TableModel)
+        return model
+
+    def _refresh_soon(self) -> None:
+        if not self._soon.isActive():
+            self._soon.start()
+
+    def _follow_selection(self) -> None:
+        selection = self._workspace.document.selection
+        if self._syncing or not (len(selection.indices) or self._shown):
+            return
+        if len(selection.indices):
+            self.setCurrentWidget(self.views[selection.kind])
+        self.refresh()
+
+    def _show_selection(self) -> None:
+        view, model = self.views[self.kind], self._model(self.kind)
+        selection = self._workspace.document.selection
+        rows = np.sort(model.contents.rows(selection.of(self.kind)))
+        chosen, last = QItemSelection(), model.columnCount() - 1
+        for first_row, last_row in _runs(rows)[:_MAX_RUNS].tolist():
+            chosen.select(model.index(first_row, 0), model.index(last_row, last))
+        view.selectionModel().select(chosen, QItemSelectionModel.SelectionFlag.ClearAndSelect)
+        if len(rows) and selection is not self._shown:
+            view.selectionModel().setCurrentIndex(
+                model.index(int(rows[0]), 0), QItemSelectionModel.SelectionFlag.NoUpdate
+            )
+        self._shown = selection
+
+    def _rows_picked(self) -> None:
+        if self._syncing:
+            return
+        spans = self.views[self.kind].selectionModel().selection()
+        rows = [
+            np.arange(spans.at(i).top(), spans.at(i).bottom() + 1) for i in range(spans.count())
+        ]
+        items = self._model(self.kind).contents.items(
+            np.unique(np.concatenate([NO_INDICES, *rows]))
+        )
+        scenario = self._workspace.scenario
+        # The table trails the scenario by a moment, and may show rows that are gone.
+        if self.kind is not Kind.LINK:
+            items = items[
+                items < contents_of(self.kind, scenario, self._workspace.runner.plan).count
+            ]
+        self._syncing, self._shown = True, Selection(self.kind, items)
+        self._workspace.document.select(self._shown)
+        self._syncing = False
+        self.picked.emit(self._shown)
+
+
+def _runs(rows: Ints) -> Ints:
+    """The first and last of each stretch of consecutive rows."""
+    return np.column_stack(
+        [rows[np.diff(rows, prepend=-2) > 1], rows[np.diff(rows, append=2**62) > 1]]
+    )

@@ -1,0 +1,47 @@
+"""Checks that a window can open, since Qt answers a missing library with a bare abort."""
+
+import ctypes
+import os
+import sys
+
+from planner.model.errors import PlannerError
+
+# Each library, and the Debian or Ubuntu package that has it.
+_ALWAYS = {
+    "libEGL.so.1": "libegl1",
+    "libGL.so.1": "libgl1",
+    "libdbus-1.so.3": "libdbus-1-3",
+    "libfontconfig.so.1": "libfontconfig1",
+    "libglib-2.0.so.0": "libglib2.0-0",
+    "libxkbcommon.so.0": "libxkbcommon0",
+}
+_FOR_X11 = {
+    "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
+    "libxcb-cursor.so.0": "libxcb-cursor0",
+    "libxcb-icccm.so.4": "libxcb-icccm4",
+    "libxcb-keysyms.so.1": "libxcb-keysyms1",
+    "libxcb-shape.so.0": "libxcb-shape0",
+}
+
+
+def require_window_system() -> None:
+    if sys.platform != "linux":
+        return
+    platform = os.environ.get("QT_QPA_PLATFORM", "")
+    if not platform and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
+        raise PlannerError("There is no display to open a window on. `planner solve` needs none.")
+    uses_x11 = platform == "xcb" or not (platform or os.environ.get("WAYLAND_DISPLAY"))
+    needed = _ALWAYS | _FOR_X11 if uses_x11 else _ALWAYS
+    if missing := [package for library, package in needed.items() if not _loads(library)]:
+        raise PlannerError(
+            "The window needs system libraries that are missing. On Debian or Ubuntu:\n"
+            f"    sudo apt install {' '.join(missing)}"
+        )
+
+
+def _loads(library: str) -> bool:
+    try:
+        ctypes.CDLL(library)
+    except OSError:
+        return False
+    return True

@@ -1,0 +1,54 @@
+"""The middle of the window: the plan, or one of the views that study it."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from planner.gui.canvas.surface import Surface
+from planner.gui.compare.compare_view import CompareView
+from planner.gui.compare.curve_view import CurveView
+from planner.gui.compare.steps_view import StepsView
+from planner.gui.exporting import Exporter
+from planner.gui.plan_view import PlanView
+from planner.gui.workspace import Workspace
+
+
+class Views(QStackedWidget):
+    """A view is built when it is first opened, and works only while it shows."""
+
+    changed = Signal()
+
+    def __init__(self, workspace: Workspace, plan_view: PlanView, exporter: Exporter) -> None:
+        super().__init__()
+        self._workspace, self._plan_view, self._exporter = workspace, plan_view, exporter
+        self._built: dict[str, QWidget] = {"plan": plan_view}
+        self.name = "plan"
+        self.addWidget(plan_view)
+        workspace.document.replaced.connect(self._back_to_plan)
+
+    @property
+    def surface(self) -> Surface:
+        """The one that zooming and fitting apply to."""
+        view = self.currentWidget()
+        return view.surface if isinstance(view, CompareView | StepsView) else self._plan_view
+
+    def open(self, name: str) -> None:
+        if name not in self._built:
+            self._built[name] = self._build(name)
+            self.addWidget(self._built[name])
+        view = self._built[name]
+        if isinstance(view, CompareView):
+            view.ensure_variants()
+        self.name = name
+        self.setCurrentWidget(view)
+        view.setFocus()
+        self.changed.emit()
+
+    def _build(self, name: str) -> QWidget:
+        if name != "compare":
+            return CurveView(self._workspace) if name == "curve" else StepsView(self._workspace)
+        view = CompareView(self._workspace, self._exporter)
+        view.adopted.connect(self._back_to_plan)
+        return view
+
+    def _back_to_plan(self) -> None:
+        self.open("plan")

@@ -1,0 +1,38 @@
+"""The lines of the budget curve, as values: the window holds them without loading numba."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.geometry.arrays import Floats, Ints
+
+
+class Line(NamedTuple):
+    budgets: Ints  # rising
+    lengths: Floats  # never rising
+
+
+class Point(NamedTuple):
+    algorithm: str
+    k: int
+    bottleneck: float
+    lower_bound: float
+
+
+def line_through(points: list[Point]) -> Line:
+    """A plan for a smaller budget serves a larger one too, so the line never rises."""
+    lengths = np.array([point.bottleneck for point in points])
+    return Line(np.array([point.k for point in points]), np.minimum.accumulate(lengths))
+
+
+def strongest_bound(quick: Line, points: list[Point]) -> Line:
+    budgets = np.append(quick.budgets, [point.k for point in points]).astype(np.int64)
+    return bound_line(budgets, np.append(quick.lengths, [p.lower_bound for p in points]))
+
+
+def bound_line(budgets: Ints, bounds: Floats) -> Line:
+    """A bound for one budget holds for every smaller one."""
+    distinct, owners = np.unique(budgets, return_inverse=True)
+    best = np.zeros(len(distinct))
+    np.maximum.at(best, owners, bounds)
+    return Line(distinct, np.maximum.accumulate(best[::-1])[::-1])
