@@ -112,6 +112,8 @@ class _Reader:
             self._take("}")
             return members
         while True:
+            if self.peek() == "}":
+                self.fail("a comma follows the last field")
             if self.peek() != '"':
                 self._take('"')
             key = self._value()
@@ -169,8 +171,7 @@ class _Reader:
                 if cut_short and ready >= MAX_VALUE_CHARS:
                     self.fail(f"one value is past the limit of {MAX_VALUE_CHARS:,} characters")
                 if not (cut_short and self._fill(min(3 * ready, MAX_VALUE_CHARS))):
-                    cause = error.msg.lower().removesuffix(" at").removesuffix(" starting")
-                    self.fail(cause, error.pos)
+                    self.fail(_cause(error), error.pos)
             except RecursionError:
                 self.fail(f"it is nested more than {MAX_NESTING} deep")
             except ValueError:
@@ -178,3 +179,10 @@ class _Reader:
             else:
                 self._at = end
                 return value
+
+
+def _cause(error: json.JSONDecodeError) -> str:
+    found = error.doc[error.pos : error.pos + 12].partition("\n")[0]
+    if "Unterminated" in error.msg or error.pos >= len(error.doc):
+        return "it ends too soon"
+    return f"{error.msg[0].lower()}{error.msg[1:].removesuffix(' at')}, at {found!r}"

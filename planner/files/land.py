@@ -1,11 +1,55 @@
-"""Whether positions make more sense with latitude and longitude exchanged."""
+"""The outline of the land that ships with the planner, and what it says about a list of sites."""
+
+from __future__ import annotations
+
+from functools import cache
+from importlib.resources import files
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from planner.geometry.arrays import Floats
 
+if TYPE_CHECKING:
+    import shapely
+    from numpy.typing import NDArray
+
+_SAMPLE = 40
+_SHORE = 0.1  # degrees of sea that count as land, since the outline is coarse
+_POLAR = (-60, 80)  # latitudes beyond which land is no likely place for a network
+
+
+def outline(level: str, layer: str) -> NDArray[Any]:
+    """Polygons of "land" or lines of "borders", at the level "110m", "50m" or "10m"."""
+    import shapely
+
+    is_land = layer == "land"
+    resource = files("planner.resources") / "map" / "outline.npz"
+    with resource.open("rb") as file, np.load(file) as arrays:
+        points = np.ascontiguousarray(arrays[f"{level}-{layer}"].cumsum(axis=1).T * arrays["step"])
+        offsets = [arrays[f"{level}-{layer}-{depth}"] for depth in range(2 if is_land else 1)]
+    kind = shapely.GeometryType.POLYGON if is_land else shapely.GeometryType.LINESTRING
+    return shapely.from_ragged_array(kind, points, offsets)
+
 
 def looks_swapped(points: Floats) -> bool:
+    """Whether nearly all are at sea or polar, and would be on land as latitude and longitude."""
     if not len(points) or np.abs(points[:, 0]).max() > 90:
         return False
-    return bool((points[:, 1] < -60).all() and (points[:, 0] > -60).all())
+    sample = points[:: len(points) // _SAMPLE + 1]
+    return _share_on_land(sample) < 0.25 and _share_on_land(sample[:, ::-1]) > 0.8
+
+
+def _share_on_land(points: Floats) -> float:
+    import shapely
+
+    habitable = points[(points[:, 1] > _POLAR[0]) & (points[:, 1] < _POLAR[1])]
+    surroundings = shapely.box(*(habitable - _SHORE).T, *(habitable + _SHORE).T)
+    return len(set(_land().query(surroundings, "intersects")[0])) / len(points)
+
+
+@cache
+def _land() -> shapely.STRtree:
+    import shapely
+
+    return shapely.STRtree(outline("50m", "land"))

@@ -13,6 +13,7 @@ from planner.files.readers.geojson import feature_packers, finish_geojson
 from planner.files.readers.gpx import collect_gpx
 from planner.files.readers.kml import collect_kml, collect_kmz
 from planner.files.readers.scenario import SCENARIO_PACKERS, is_scenario, scenario_from
+from planner.files.readers.surface import fits_degrees
 from planner.files.readers.table import read_table
 from planner.files.readers.tsplib import collect_tsplib, is_tsplib
 from planner.files.readers.workbook import read_workbook
@@ -72,7 +73,7 @@ def read_zones(path: Path, geographic: bool) -> tuple[tuple[Zone, ...], tuple[st
         elif kind == "json":
             document = load_json(source.pieces(), SCENARIO_PACKERS | feature_packers(collector))
             if is_scenario(document):
-                return _zones_of(Saved(*scenario_from(document)), geographic), ()
+                return _zones_of(Saved(*scenario_from(document, source)), geographic), ()
             epsg = finish_geojson(document, collector)
         else:
             raise PlannerError("Zones are read from GeoJSON, KML and KMZ, and it is none of them.")
@@ -155,14 +156,15 @@ def _read_json(source: Source, options: ImportOptions) -> Saved | SiteList:
     collector = Collector("feature")
     document = load_json(source.pieces(), SCENARIO_PACKERS | feature_packers(collector))
     if is_scenario(document):
-        return Saved(*scenario_from(document))
+        return Saved(*scenario_from(document, source))
     if isinstance(document, dict) and {"stations", "relays", "bottleneck"} <= document.keys():
         return _printed_result(document)
     epsg = finish_geojson(document, collector)
     if options.prefer_geographic is False and not options.geographic and not options.epsg:
         collector.notices.append("Took its coordinates as they stand, as x and y on the plane.")
         return collector.site_list(options, False)
-    if not epsg and not collector.fits_degrees():
+    xs, ys = collector.points().T
+    if not epsg and not fits_degrees(xs, ys, share=0.5):
         epsg = options.preferred_epsg
     return _sites(collector, options, True, epsg)
 

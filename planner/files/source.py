@@ -29,6 +29,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+_STRAY_BYTES = "planner-stray-bytes"
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 
 
@@ -46,6 +47,8 @@ class Source:
         self.progress: Progress = progress or (lambda _: None)
         self.notices: list[str] = []
         self.given_encoding = encoding
+        self.guessed = False  # whether the encoding was
+        self._on_error = "replace"
         self.head = file.read(4096)
 
     @classmethod
@@ -75,6 +78,11 @@ class Source:
             encoding = declared[1].decode("ascii")
             if _is_text_encoding(encoding):
                 return encoding
+        self.guessed = True
+        if _mostly_utf8(foreign):
+            self.notices.append("Some bytes are not UTF-8, and were read as cp1252.")
+            self._on_error = _STRAY_BYTES
+            return "utf-8"
         encoding = guess_code_page(foreign)
         self.notices.append(
             f"The text is not UTF-8, and was read as {encoding}. If names look wrong, give the "
@@ -89,7 +97,7 @@ class Source:
 
     def pieces(self, report: bool = True) -> Iterator[str]:
         """The text from its beginning. Only one such iterator may be in use at a time."""
-        decoder = codecs.getincrementaldecoder(self.encoding)("replace")
+        decoder = codecs.getincrementaldecoder(self.encoding)(self._on_error)
         done, damaged = 0, False
         for data in self._byte_pieces():
             try:
@@ -147,6 +155,21 @@ class Source:
         except UnicodeDecodeError:
             return data
         return None
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    """As when a line from another editor was added. Legacy text is seldom UTF-8 by chance."""
+    text = data.decode("utf-8", "replace")
+    stray = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - stray >= 2 * stray
+
+
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_STRAY_BYTES, _as_cp1252)
 
 
 def _is_text_encoding(name: str) -> bool:

@@ -69,8 +69,8 @@ class Collector:
             row, axis = np.argwhere(~usable)[0]
             value = points[row, axis]
             raise PlannerError(
-                f"In {self._label(numbers[row], names[row])}, {'xy'[axis]} is "
-                f"{'NaN' if math.isnan(value) else format(value, 'g')}; coordinates must be "
+                f"In {self._label(numbers[row], names[row])}, a coordinate is "
+                f"{'NaN' if math.isnan(value) else format(value, 'g')}; it must be "
                 f"finite and within ±{MAX_COORDINATE:g}."
             )
         codes = [_ROLE_CODES.get(role, _FOREIGN_ROLE) for role in given_roles] or [0] * len(names)
@@ -132,11 +132,10 @@ class Collector:
             self.notices += [repair] if repair else []
         return tuple(zones), self._account()
 
-    def fits_degrees(self) -> bool:
-        """Whether most of the sites could be in degrees."""
+    def points(self) -> Floats:
+        """Those so far, as they were written."""
         self._flush()
-        xs, ys = (self._batches[0].points if self._batches else NO_POINTS).T
-        return fits_degrees(xs, ys, share=0.5)
+        return np.concatenate([NO_POINTS, *(batch.points for batch in self._batches)])
 
     def _flush(self) -> None:
         if self._pending:

@@ -5,6 +5,7 @@ import unicodedata
 from typing import NamedTuple
 
 from planner.files.spreadsheet import unguarded
+from planner.model.errors import PlannerError
 
 _SIGNS = str.maketrans(
     dict.fromkeys("−–—‐‑‒﹣", "-")
@@ -60,8 +61,12 @@ _PAIR_SPLITS = tuple(
 _LONGEST_CELL = 100
 
 
-class AmbiguousCommaError(Exception):
-    """The comma in a number such as 1,234 may be a decimal mark or part thousands."""
+class AmbiguousMarkError(PlannerError):
+    def __init__(self, text: str) -> None:
+        super().__init__(
+            f"In {text}, the mark may be a decimal mark or a thousands separator. Give the decimal "
+            "mark (--decimal)."
+        )
 
 
 class Angle(NamedTuple):
@@ -94,7 +99,7 @@ def number(text: str, mark: str | None = ",") -> float | None:
     text = text.lstrip("([").rstrip("])")
     if either := _EITHER_WAY.fullmatch(text):
         if mark is None and either[1] == ",":
-            raise AmbiguousCommaError(text)
+            raise AmbiguousMarkError(text)
         return float(text.replace(either[1], "." if either[1] == (mark or ".") else ""))
     if _PLAIN.fullmatch(pointed := text.replace(",", ".")) and pointed.isascii():
         return float(pointed)

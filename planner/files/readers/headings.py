@@ -81,6 +81,8 @@ _SITE = _vocabulary("""site station stations estación estação stazione stacja
     stanice standort sitio tower mast node place point waypoint станция 站点 駅""")
 _CODE = _vocabulary("id code código cod cd ref callsign ident identifier")
 _PLACE = _vocabulary("city town location locality address description ort ville ciudad")
+_TOTAL = _vocabulary("""total totals totale totaal sum summe suma somme gesamt razem итого 合计 合計
+    average mean avg mittelwert moyenne promedio""")
 
 
 class Meaning(NamedTuple):
@@ -165,24 +167,34 @@ def is_hemisphere(heading: str) -> bool:
     return not words or bool(_HEMISPHERE.search("".join(words)))
 
 
+def is_total(text: str) -> bool:
+    return not _TOTAL.isdisjoint(words_of(text))
+
+
 SURELY_A_NAME = 5
 
 
 @lru_cache(maxsize=4096)
 def name_rank(heading: str) -> int:
     """How likely a column is to name its sites: from 0, up to 6 for plain "name"."""
-    words = set(words_of(heading))
+    words = {part for word in words_of(heading) for part in _without_id(word)}
     is_name = bool(words & _NAME) or any(word.endswith(("name", "名称", "名")) for word in words)
-    is_site = any(word.removesuffix("name").removesuffix("id") in _SITE for word in words)
+    is_site = any(word.removesuffix("name") in _SITE for word in words)
     if is_name and (words <= _NAME or is_site):
         return 6 if words <= _NAME - {"label", "title"} else SURELY_A_NAME
     if words and words <= _SITE:
         return 4
     if is_name:
         return 3
-    if words & _CODE or any(word.removesuffix("id") in _SITE - words for word in words):
+    if words & _CODE:
         return 2 if is_site or len(words) == 1 else 1
     return int(bool(words & _PLACE))
+
+
+def _without_id(word: str) -> tuple[str, ...]:
+    """SITEID as two words."""
+    bare = word.removeprefix("id").removesuffix("id")
+    return (bare, "id") if bare != word and bare in _SITE else (word,)
 
 
 @lru_cache(maxsize=64)

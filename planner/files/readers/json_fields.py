@@ -58,7 +58,7 @@ class Fields:
         self.members = typed(value, dict, where)
         self._prefix = f"{where}." if where else ""
         if unknown := sorted(self.members.keys() - set(known)):
-            raise PlannerError(f"There is no field {brief(self._prefix + unknown[0])}.")
+            raise PlannerError(f"{where or 'It'} has an unknown field, {brief(unknown[0])}.")
 
     def get(self, name: str, kind: type[_T], default: _T = _REQUIRED) -> _T:
         if self.members.get(name) is None and default is not _REQUIRED:

@@ -29,17 +29,19 @@ _PLAN_LISTS = ("relays", "links", "misplaced", "notes", "stats")
 def read_scenario(source: Source) -> tuple[Scenario, Plan | None]:
     if not source.start.startswith("{"):
         raise PlannerError("It is not a scenario file." if source.start else "It is empty.")
-    return scenario_from(load_json(source.pieces(), SCENARIO_PACKERS))
+    return scenario_from(load_json(source.pieces(), SCENARIO_PACKERS), source)
 
 
 def is_scenario(document: Any) -> bool:
     return isinstance(document, dict) and document.get("format") == FORMAT
 
 
-def scenario_from(document: Any) -> tuple[Scenario, Plan | None]:
-    """`document` was loaded with `SCENARIO_PACKERS`."""
+def scenario_from(document: Any, source: Source) -> tuple[Scenario, Plan | None]:
+    """`document` was loaded from `source` with `SCENARIO_PACKERS`."""
     if not is_scenario(document):
         raise PlannerError(f'It is not a scenario file: its "format" field is not "{FORMAT}".')
+    if source.guessed:
+        raise PlannerError("A scenario file is UTF-8 text, and this is not. Save it as UTF-8.")
     version = typed(document.get("version"), int, "version")
     if version > VERSION:
         raise PlannerError(
@@ -156,10 +158,10 @@ def _pack_sites(where: str, items: list[Any], before: int) -> tuple[Floats, Name
     for row, item in enumerate(items, before + 1):
         if type(item) is not dict or not item.keys() <= _SITE_FIELDS:
             Fields(item, f"{where}, row {row:,}", _SITE_FIELDS)
-        if type(item.get("name", "")) is not str:
+        if not isinstance(item.get("name"), str | None):
             refuse(f"{where}, row {row:,}: name", "text", item["name"])
     pairs = [[item.get("x"), item.get("y")] for item in items]
-    names = name_array([item.get("name", "") for item in items])
+    names = name_array([item.get("name") or "" for item in items])
     return number_rows(pairs, ("x", "y"), where, before), names
 
 

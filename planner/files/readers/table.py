@@ -9,8 +9,9 @@ from planner.files import roles
 from planner.files.readers.axes import Axis, degree_values, plane_values
 from planner.files.readers.collector import Collector
 from planner.files.readers.columns import header_by_values
-from planner.files.readers.coordinates import AmbiguousCommaError, is_coordinate, number, pair
+from planner.files.readers.coordinates import AmbiguousMarkError, is_coordinate, number, pair
 from planner.files.readers.grid import Grid, Row, cell, is_blank
+from planner.files.readers.headings import is_total
 from planner.files.readers.table_layout import Layout, layout_of
 from planner.files.site_list import AmbiguousTableError, ImportOptions, SiteList, TableView
 from planner.files.spreadsheet import unguarded
@@ -40,12 +41,8 @@ def read_table(grid: Grid, options: ImportOptions, headed_only: bool = False) ->
         for rows in chain([grid.top[start:]], grid.rest):
             _collect(collector, layout, rows, start + 1, exact_width=grid.delimiter == " ")
             start += len(rows)
-    except AmbiguousCommaError as error:
-        raise AmbiguousTableError(
-            f"The comma in {error} may be a decimal mark or part thousands. Give the decimal mark "
-            "(--decimal).",
-            view,
-        ) from None
+    except AmbiguousMarkError as error:
+        raise AmbiguousTableError(str(error), view) from None
     try:
         found = collector.site_list(options, layout.degrees or bool(layout.epsg), layout.epsg)
     except PlannerError as error:
@@ -69,10 +66,14 @@ def _collect(
     names = [unguarded(name) if name.startswith(("'", "=")) else name for name in names]
     given_roles = [] if layout.role is None else Axis(layout.role).texts(rows)
     placed &= ~misfit
+    totals = _totals(rows, points, placed, collector)
+    placed[totals] = False
     for index in np.flatnonzero(~placed).tolist():
         row = rows[index]
         if given_roles and given_roles[index] == roles.ZONE:
             collector.passed_over[roles.ZONE] += 1
+        elif index in totals:
+            collector.skip(first_number + index, names[index], "it sums up the rows above")
         elif misfit[index] and not is_blank(row):
             cause = f"{counted(len(row), 'cell')} under {counted(len(layout.titles), 'heading')}"
             collector.skip(first_number + index, names[index], cause)
@@ -129,6 +130,23 @@ def _misfits(layout: Layout, rows: list[Row], exact_width: bool) -> Mask:
         return spilled and not notes
 
     return np.array([len(row) > width and has_slid(row) for row in rows])
+
+
+def _totals(rows: list[Row], points: Floats, placed: Mask, collector: Collector) -> list[int]:
+    """Last rows that say "Total" and do hold the sum or mean: a site may be called that too."""
+    kept = np.flatnonzero(placed)
+    labelled = [at for at in kept[-3:].tolist() if any(map(is_total, rows[at][:10]))]
+    if not labelled:
+        return []
+    above = np.concatenate([collector.points(), points[kept[kept < labelled[0]]]])
+    if len(above) < 2 or not np.isfinite(above).all():
+        return []
+    summaries = (above.sum(axis=0), above.mean(axis=0))
+    return [
+        at
+        for at in labelled
+        if any(np.allclose(points[at], summary, rtol=1e-4, atol=0.005) for summary in summaries)
+    ]
 
 
 def _quoted_position(layout: Layout, row: Row) -> str:

@@ -17,7 +17,7 @@ from planner.files.readers.columns import (
     name_column,
     sample_below,
 )
-from planner.files.readers.coordinates import angle, number, shown_mark
+from planner.files.readers.coordinates import AmbiguousMarkError, angle, number, shown_mark
 from planner.files.readers.grid import Grid, Row, cell
 from planner.files.readers.surface import fits_degrees, longitude_comes_first, looks_like_degrees
 from planner.files.site_list import ImportOptions
@@ -162,6 +162,8 @@ def _decimal_mark(layout: Layout, grid: Grid) -> str | None:
     if example is None:
         return None
     mark = "," if any("," in text for text in punctuated) else "."
+    if mark == "." and any(text.strip().isdigit() for text in texts):
+        raise AmbiguousMarkError(example.strip())
     layout.notices.append(
         f"Read {brief(example.strip())} as {number(example, mark):g}. If that is wrong, give the "
         "decimal mark (--decimal)."
