@@ -1,0 +1,146 @@
+"""Straight chains of relays: how many one takes, given that none may stand in a zone."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.geometry.arrays import Floats, Ints, Mask
+from planner.geometry.jit import kernel
+from planner.geometry.rounding import TOLERANCE
+from planner.geometry.shore import Places, Shore, between, crossings, dot, is_wet
+
+# Added to the count of a chain that meets a zone too wide to hop: more than any budget.
+BLOCKED = 1 << 30
+# A weight orders edges by beads, then by length. Its lowest bit is left to the network.
+BEAD_SHIFT = 11
+_LENGTH_STEPS = (1 << (BEAD_SHIFT - 1)) - 1
+
+
+class Terrain(NamedTuple):
+    """All that decides what a chain costs."""
+
+    shore: Shore
+    rectilinear: bool
+    link: float  # the longest link allowed
+
+
+@kernel
+def norm(step: complex, rectilinear: bool) -> float:
+    return abs(step.real) + abs(step.imag) if rectilinear else math.sqrt(dot(step, step))
+
+
+@kernel
+def hops_per_length(link: float) -> float:
+    return (1 - TOLERANCE) / link
+
+
+@kernel
+def dry_weight(hops: float) -> int:
+    """The weight of a chain `hops` links long that meets no zone."""
+    hops = hops if hops < BLOCKED else float(BLOCKED)
+    beads = max(math.ceil(hops) - 1, 0)
+    return (beads << BEAD_SHIFT) + 2 * int((hops - beads) * _LENGTH_STEPS)
+
+
+@kernel
+def stride(terrain: Terrain, start: complex, end: complex, done: float) -> tuple[float, int, bool]:
+    """From a relay at share `done` of the way, go on by a run of dry links or by one hop.
+
+    Returns the share reached, the links taken, and whether the hop had to be too long.
+    """
+    shore = terrain.shore
+    step = 1 / (norm(end - start, terrain.rectilinear) * hops_per_length(terrain.link))
+    goal = done + step
+    if goal >= 1:
+        return 1.0, 1, False
+    ahead = min(crossings(shore, start, end, done, 1.0)[0], 1.0)
+    if ahead >= goal:
+        if is_wet(shore, between(start, end, (done + ahead) / 2)):
+            return ahead, 1, True
+        if ahead == 1:
+            return 1.0, math.ceil((1 - done) / step), False
+        links = max(int((ahead - done) / step), 1)
+        return done + links * step, links, False
+    if is_wet(shore, between(start, end, goal)):
+        return max(crossings(shore, start, end, done, goal)[1], ahead), 1, False
+    return goal, 1, False
+
+
+@kernel
+def chain_weight(terrain: Terrain, start: complex, end: complex) -> int:
+    """Each relay goes as far along the line as it may, which takes the fewest."""
+    weight = dry_weight(norm(end - start, terrain.rectilinear) * hops_per_length(terrain.link))
+    if weight >> BEAD_SHIFT == 0 or not len(terrain.shore.segments):
+        return weight
+    done, beads, blocked = 0.0, -1, False
+    while done < 1:
+        done, links, too_long = stride(terrain, start, end, done)
+        beads += links
+        blocked |= too_long
+    return ((beads + BLOCKED * blocked) << BEAD_SHIFT) + weight % (1 << BEAD_SHIFT)
+
+
+@kernel
+def chain_weights(terrain: Terrain, places: Places, edges: Ints) -> Ints:
+    weights = np.empty(len(edges), np.int64)
+    for edge in range(len(edges)):
+        weights[edge] = chain_weight(terrain, places[edges[edge, 0]], places[edges[edge, 1]])
+    return weights
+
+
+@kernel
+def spaces_evenly(shore: Shore, start: complex, end: complex, beads: int) -> bool:
+    """Whether `beads` relays can divide the way evenly, none of them in a zone."""
+    bead = 1
+    while bead <= beads:
+        share = bead / (beads + 1)
+        if is_wet(shore, between(start, end, share)):
+            return False
+        if beads - bead > 2:
+            ahead = min(crossings(shore, start, end, share, 1.0)[0], 1.0)
+            if not is_wet(shore, between(start, end, (share + ahead) / 2)):
+                bead = max(bead, int(ahead * (beads + 1)) - 1)
+        bead += 1
+    return True
+
+
+@kernel
+def wet_edges(shore: Shore, places: Places, edges: Ints) -> Mask:
+    """Which edges touch a zone between their ends."""
+    wet = np.empty(len(edges), np.bool_)
+    for edge in range(len(edges)):
+        start, end = places[edges[edge, 0]], places[edges[edge, 1]]
+        wet[edge] = crossings(shore, start, end, 0.0, 1.0)[0] < 1 or is_wet(
+            shore, between(start, end, 0.5)
+        )
+    return wet
+
+
+@kernel
+def uneven_stops(terrain: Terrain, start: complex, end: complex, beads: int) -> Floats:
+    """Where a chain that cannot be spaced evenly changes pace: rows of share and beads before."""
+    stops, count, done = np.empty((beads + 1, 2)), 0, 0.0
+    while done < 1:
+        done, links, _ = stride(terrain, start, end, done)
+        stops[count, 0], stops[count, 1] = done, links - 1
+        count += 1
+    return stops[:count]
+
+
+@kernel
+def even_edges(shore: Shore, places: Places, edges: Ints, beads: Ints) -> Mask:
+    even = np.empty(len(edges), np.bool_)
+    for edge in range(len(edges)):
+        even[edge] = spaces_evenly(
+            shore, places[edges[edge, 0]], places[edges[edge, 1]], beads[edge]
+        )
+    return even
+
+
+@kernel
+def wet_places(shore: Shore, places: Places) -> Mask:
+    wet = np.empty(len(places), np.bool_)
+    for index in range(len(places)):
+        wet[index] = is_wet(shore, places[index])
+    return wet

@@ -1,0 +1,168 @@
+"""Finds the way round zones that are too wide to hop, by shortest paths over their shores."""
+
+import numpy as np
+import shapely
+from scipy.sparse import csgraph, csr_array
+from scipy.spatial import Delaunay
+
+from planner.geometry.arrays import Floats, Ints
+from planner.geometry.discs import as_complex
+from planner.solvers.best.chains import BEAD_SHIFT, BLOCKED, chain_weights
+from planner.solvers.best.coast import Coast
+from planner.solvers.best.draughting import Draughtsman
+from planner.solvers.best.gaps import Gaps, groups_of
+from planner.solvers.layout import Layout
+from planner.solvers.linkage import merges
+
+_SAMPLES = 2_500  # of the shore, and of the plan's nodes, that are triangulated
+_SAMPLES_PER_LINK = 4
+
+
+class Detours:
+    def __init__(self, draughtsman: Draughtsman, coast: Coast, gaps: Gaps) -> None:
+        self._draughtsman, self._coast, self._gaps = draughtsman, coast, gaps
+
+    def mended(self, hubs: Floats, edges: Ints, link: float) -> tuple[Floats, Ints]:
+        """The tree with its blocked edges replaced. It succeeds for any link that the gaps allow."""
+        self._link, bridges = link, self._gaps.bridges(link)
+        draughtsman, stations = self._draughtsman, len(self._draughtsman.points)
+        cut = draughtsman.at_link(hubs, edges, self._link)
+        nodes = np.concatenate([draughtsman.points, cut.hubs])
+        passable = self._beads(nodes, cut.edges) < BLOCKED
+        if passable.all():
+            return cut.hubs, cut.edges
+        forest = draughtsman.tidied(Layout(cut.hubs, cut.edges[passable], cut.beads[passable]))
+        nodes = np.concatenate([nodes, forest.hubs, bridges.reshape(-1, 2)])
+        first_bridge = len(nodes) - 2 * len(bridges)
+        spans = np.arange(first_bridge, len(nodes)).reshape(-1, 2)
+        terminals = np.r_[:stations, stations + len(cut.hubs) : first_bridge]
+
+        blocked = cut.edges[~passable]
+        landings = np.unique(np.concatenate([blocked.ravel(), spans.ravel()]))
+        samples, arcs = self._shore_path(nodes, blocked, landings)
+        nodes = np.concatenate([nodes, samples])
+        shore = np.arange(len(nodes) - len(samples), len(nodes))
+        mesh = _mesh(
+            nodes,
+            np.concatenate([landings, self._near(nodes, terminals, samples), _thinned(shore)]),
+        )
+        groups = np.full(len(nodes), -1)
+        groups[terminals] = groups_of(len(terminals), forest.edges)
+        ways = np.concatenate([cut.edges[passable], draughtsman.spanning_edges, spans, arcs, mesh])
+        ways = ways[(groups[ways[:, 0]] != groups[ways[:, 1]]) | (groups[ways[:, 0]] < 0)]
+        paths = self._joining_paths(nodes, ways[self._beads(nodes, ways) < BLOCKED], groups)
+
+        all_hubs, all_edges, count = [forest.hubs], [forest.edges], len(terminals)
+        for path in paths:
+            bends = self._taut(nodes[path])
+            start, end = np.searchsorted(terminals, path[[0, -1]])
+            chain = np.r_[start, count : count + len(bends), end]
+            all_hubs.append(bends)
+            all_edges.append(np.column_stack([chain[:-1], chain[1:]]))
+            count += len(bends)
+        return np.concatenate(all_hubs), np.concatenate(all_edges)
+
+    def _beads(self, nodes: Floats, edges: Ints) -> Ints:
+        places = as_complex(nodes)
+        return (
+            chain_weights(
+                self._draughtsman.terrain(self._link), places, np.array(edges, np.int64, order="C")
+            )
+            >> BEAD_SHIFT
+        )
+
+    def _shore_path(self, nodes: Floats, blocked: Ints, landings: Ints) -> tuple[Floats, Ints]:
+        """New nodes along the zones in the way, and edges that follow each ring through them.
+
+        The `landings` that lie on a ring are threaded in.
+        """
+        coast = self._coast
+        in_the_way = np.concatenate(
+            [shapely.linestrings(nodes[blocked]), shapely.points(nodes[landings])]
+        )
+        hair = 100 * coast.shore.margin
+        zones = shapely.STRtree(in_the_way).query(coast.polygons, "dwithin", hair)[0]
+        rings = np.flatnonzero(np.isin(coast.owners, zones))
+        on_ring, landing = shapely.STRtree(in_the_way[len(blocked) :]).query(
+            coast.rings[rings], "dwithin", hair
+        )
+        landed_at = shapely.line_locate_point(
+            coast.rings[rings][on_ring], in_the_way[len(blocked) + landing]
+        )
+        perimeter = shapely.length(coast.rings[rings]).sum()
+        spacing = max(min(self._link / _SAMPLES_PER_LINK, perimeter / 200), perimeter / _SAMPLES)
+
+        samples, arcs, count = [], [], len(nodes)
+        for index, ring in enumerate(rings):
+            corners = coast.corners_of(ring)
+            run = np.append(0.0, np.hypot(*np.diff(corners, axis=0).T).cumsum())
+            stops = np.arange(0, run[-1], spacing)
+            # Stops more than a link apart are joined only by following every corner.
+            if 2 * spacing > self._link or len(run) <= len(stops):
+                stops = np.union1d(stops, run[:-1])
+            samples.append(np.column_stack([np.interp(stops, run, axis) for axis in corners.T]))
+            here = on_ring == index
+            numbers = np.concatenate([count + np.arange(len(stops)), landings[landing[here]]])
+            numbers = numbers[np.concatenate([stops, landed_at[here]]).argsort(kind="stable")]
+            arcs.append(np.column_stack([numbers, np.roll(numbers, 1)]))
+            count += len(stops)
+        return np.concatenate(samples), np.concatenate(arcs)
+
+    def _near(self, nodes: Floats, terminals: Ints, samples: Floats) -> Ints:
+        """The terminals that are worth triangulating."""
+        low, high = samples.min(axis=0), samples.max(axis=0)
+        outside = np.maximum(low - nodes[terminals], nodes[terminals] - high).max(axis=1)
+        return _thinned(terminals[outside <= (high - low).max()])
+
+    def _joining_paths(self, nodes: Floats, ways: Ints, groups: Ints) -> list[Ints]:
+        """Mehlhorn's Steiner tree: each node goes to its nearest group, and the groups are spanned."""
+        ways = np.unique(np.sort(ways, axis=1), axis=0)
+        # Never zero, which a sparse matrix would take for no edge.
+        lengths = self._draughtsman.ruler.link_lengths(nodes, ways) + 1e-9 * self._link
+        graph = csr_array((lengths, tuple(ways.T)), shape=(len(nodes), len(nodes)))
+        sources = np.unique(ways[groups[ways] >= 0])
+        distances, back, nearest = csgraph.dijkstra(
+            graph, directed=False, indices=sources, return_predecessors=True, min_only=True
+        )
+        reached = np.flatnonzero(nearest[ways[:, 0]] >= 0)
+        ways = ways[
+            reached[(lengths + distances[ways].sum(axis=1))[reached].argsort(kind="stable")]
+        ]
+        chosen = merges(int(groups.max()) + 1, groups[nearest[ways]]).edge
+        return [
+            np.concatenate([_way_back(back, one)[::-1], _way_back(back, other)])
+            for one, other in ways[chosen[chosen >= 0]]
+        ]
+
+    def _taut(self, path: Floats) -> Floats:
+        """The bends that are left when every short cut that saves relays has been taken."""
+        last = len(path) - 1
+        leaps = np.unique(np.geomspace(1, last, 4 * last.bit_length()).round().astype(np.int64))
+        starts = [np.arange(0, last - leap + 1, max(leap // 8, 1)) for leap in leaps]
+        cuts = np.concatenate(
+            [np.column_stack([each, each + leap]) for each, leap in zip(starts, leaps, strict=True)]
+        )
+        links = self._beads(path, cuts) + 1 + 1e-3  # of two equal ways, the one with fewer bends
+        graph = csr_array((links, tuple(cuts.T)), shape=(len(path), len(path)))
+        back = csgraph.dijkstra(graph, indices=0, return_predecessors=True)[1]
+        return path[_way_back(back, last)[-2:0:-1]]
+
+
+def _thinned(nodes: Ints) -> Ints:
+    return nodes[:: len(nodes) // _SAMPLES + 1]
+
+
+def _mesh(nodes: Floats, chosen: Ints) -> Ints:
+    """The edges of a triangulation. Qhull needs the points near the origin, and shaken apart."""
+    chosen = np.unique(chosen)
+    points = nodes[chosen] - nodes[chosen].mean(axis=0)
+    triangles = chosen[Delaunay(points / np.abs(points).max(), qhull_options="QJ Qbb").simplices]
+    edges = np.concatenate([triangles[:, pair] for pair in ([0, 1], [1, 2], [0, 2])])
+    return np.unique(np.sort(edges, axis=1), axis=0)
+
+
+def _way_back(back: Ints, node: int) -> Ints:
+    way = [node]
+    while back[way[-1]] >= 0:
+        way.append(back[way[-1]])
+    return np.array(way, np.int64)

@@ -1,0 +1,126 @@
+"""Kernels that finish a tree without changing its shape: centre its hubs, and drop idle ones."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.geometry.arrays import Floats, Ints, Mask
+from planner.geometry.jit import kernel
+from planner.geometry.shore import Places, Shore, between, is_wet
+from planner.solvers.best.centres import centre, centre_on_shore, longest_link
+from planner.solvers.best.chains import Terrain, norm, spaces_evenly
+
+_AT_REST = 1e-11  # a move this small, relative to the hub's links, does not stir its neighbours
+
+
+class Spokes(NamedTuple):
+    """The chains at each hub."""
+
+    starts: Ints  # hub h has rows starts[h] to starts[h + 1] of the next two
+    ends: Ints  # the node at the chain's far end
+    hops: Floats  # its links
+
+
+def spokes_of(edges: Ints, beads: Ints, fixed: int, hubs: int) -> Spokes:
+    owners = edges.ravel() - fixed
+    halves = np.flatnonzero(owners >= 0)
+    halves = halves[np.argsort(owners[halves], kind="stable")]
+    starts = np.searchsorted(owners[halves], np.arange(hubs + 1))
+    return Spokes(starts, edges.ravel()[halves ^ 1], beads[halves // 2] + 1.0)
+
+
+@kernel
+def centre_hubs(
+    terrain: Terrain, places: Places, spokes: Spokes, restless: Mask, hubs: Ints, sweeps: int
+) -> None:
+    """Move those of `hubs` that are restless to their centres, in turn. No longest link grows."""
+    fixed = len(places) - len(restless)
+    for _ in range(sweeps):
+        for hub in hubs:
+            if not restless[hub]:
+                continue
+            first, last = spokes.starts[hub], spokes.starts[hub + 1]
+            ends, hops = np.empty(last - first, np.complex128), spokes.hops[first:last]
+            for row in range(first, last):
+                ends[row - first] = places[spokes.ends[row]]
+            old = places[fixed + hub]
+            longest = longest_link(old, ends, hops, terrain.rectilinear)
+            places[fixed + hub] = new = _better_place(terrain, old, ends, hops, longest)
+            restless[hub] = False
+            if norm(new - old, terrain.rectilinear) > _AT_REST * longest:
+                for row in range(first, last):
+                    if spokes.ends[row] >= fixed:
+                        restless[spokes.ends[row] - fixed] = True
+
+
+@kernel
+def _better_place(
+    terrain: Terrain, old: complex, ends: Places, hops: Floats, longest: float
+) -> complex:
+    shore, rectilinear = terrain.shore, terrain.rectilinear
+    goal = centre(ends, hops, rectilinear)
+    if not len(shore.segments):
+        return goal
+    if is_wet(shore, goal):
+        goal, length = centre_on_shore(terrain, (0, len(shore.segments)), ends, hops, longest)
+        if length >= longest:
+            return old
+    # The beads move with the hub, and may stop it short.
+    for _ in range(5):
+        allowed = not is_wet(shore, goal)
+        for chain in range(len(ends)):
+            allowed = allowed and spaces_evenly(shore, goal, ends[chain], int(hops[chain]) - 1)
+        if allowed:
+            return goal
+        goal = between(old, goal, 0.5)
+    return old
+
+
+@kernel
+def move_ashore(terrain: Terrain, places: Places) -> None:
+    """Take each place that is inside a zone to the nearest shore."""
+    shore, hops = terrain.shore, np.empty(1)
+    hops[0] = 1.0
+    for index in range(len(places)):
+        if is_wet(shore, places[index]):
+            end, whole = places[index : index + 1], (0, len(shore.segments))
+            places[index] = centre_on_shore(terrain, whole, end, hops, math.inf)[0]
+
+
+@kernel
+def drop_idle_hubs(shore: Shore, places: Places, fixed: int, edges: Ints, beads: Ints) -> None:
+    """Cut off dead ends, and straighten the chain through each hub that is a mere bend.
+
+    In place: an edge that goes is left with -1 beads.
+    """
+    # With two edges at a node, the XOR of their numbers leads from one to the other.
+    degrees, incident = np.empty(len(places), np.int64), np.empty(len(places), np.int64)
+    for node in range(len(places)):
+        degrees[node] = incident[node] = 0
+    for edge in range(len(edges)):
+        for side in range(2):
+            degrees[edges[edge, side]] += 1
+            incident[edges[edge, side]] ^= edge
+    for hub in range(fixed, len(places)):
+        node = hub
+        while node >= fixed and degrees[node] == 1:
+            edge, degrees[node] = incident[node], 0
+            beads[edge], node = -1, edges[edge, 0] + edges[edge, 1] - node
+            degrees[node] -= 1
+            incident[node] ^= edge
+    for edge in range(len(edges)):
+        for side in range(2):
+            while beads[edge] >= 0 and edges[edge, side] >= fixed:
+                hub = edges[edge, side]
+                if degrees[hub] != 2:
+                    break
+                onward = incident[hub] ^ edge
+                far, joint = (
+                    edges[onward, 0] + edges[onward, 1] - hub,
+                    beads[edge] + beads[onward] + 1,
+                )
+                if not spaces_evenly(shore, places[edges[edge, 1 - side]], places[far], joint):
+                    break
+                edges[edge, side], beads[edge], beads[onward] = far, joint, -1
+                incident[far] ^= onward ^ edge
