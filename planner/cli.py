@@ -151,6 +151,7 @@ def _add_import(parser: _Parser) -> None:
     add("--x-column", "--lon-column", metavar="COLUMN", help="x, longitude or easting")
     add("--y-column", "--lat-column", metavar="COLUMN",
         help="y, latitude or northing; the same column if one cell holds both")  # fmt: skip
+    add("--swap-halves", action="store_true", help="read such a cell the other way round")
     add("--name-column", metavar="COLUMN", help='names; "" for none')
     add("--sheet", metavar="NAME", help="sheet of a workbook, by name or number")
     kind = group.add_mutually_exclusive_group().add_argument

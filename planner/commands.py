@@ -124,6 +124,7 @@ def _scenario(arguments: Namespace) -> tuple[Scenario, bool]:
         arguments.epsg,
         arguments.decimal,
         arguments.encoding,
+        swap_halves=arguments.swap_halves,
     )
     found = read_file(arguments.file, options)
     if isinstance(found, Saved):

@@ -1,5 +1,6 @@
 """What an import is told, and what it gives."""
 
+import re
 from dataclasses import dataclass
 
 from planner.model.errors import PlannerError
@@ -22,6 +23,7 @@ class ImportOptions:
     encoding: str | None = None
     prefer_geographic: bool | None = None  # settles only what the file leaves open
     preferred_epsg: int | None = None  # likewise: for numbers that are not degrees
+    swap_halves: bool = False  # of a cell that holds both values
     near: tuple[float, float] | None = None  # a longitude and latitude: settles their order
     as_candidates: bool = False  # from our own exports, take the candidate sites
 
@@ -38,6 +40,7 @@ class TableView:
     name_column: int | None = None
     sheets: tuple[str, ...] = ()
     sheet: str | None = None
+    in_degrees: bool = False
 
 
 @dataclass(frozen=True)
@@ -58,3 +61,8 @@ class AmbiguousTableError(PlannerError):
     def __init__(self, message: str, table: TableView | None = None) -> None:
         super().__init__(message)
         self.table = table
+
+
+def without_flags(message: str) -> str:
+    """For the window: without the command-line options that a message names in brackets."""
+    return re.sub(r" \(--[^()]*\)", "", message)

@@ -179,4 +179,5 @@ def _view(grid: Grid, layout: Layout | None) -> TableView:
         name_column,
         grid.sheets,
         grid.sheet,
+        bool(layout and layout.degrees),
     )

@@ -66,6 +66,8 @@ def layout_of(grid: Grid, options: ImportOptions, headed_only: bool = False) -> 
         _settle_signs(layout, rows)
     else:
         layout.mark = options.decimal_mark or _decimal_mark(layout, grid)
+    if options.swap_halves and layout.x.half is not None:
+        layout.x, layout.y = layout.y, layout.x
     _settle_names(layout, grid.top, rows, options)
     return layout
 
@@ -124,7 +126,8 @@ def _settle_order(layout: Layout, ordered: bool, rows: list[Row], options: Impor
         points = points.reshape(-1, 2)
         points = points[np.isfinite(points).all(axis=1)]
         swap = not (len(points) and longitude_comes_first(points, options.near))
-        order = "latitude, then longitude" if swap else "longitude, then latitude"
+        latitude_first = swap != (options.swap_halves and layout.x.half is not None)
+        order = "latitude, then longitude" if latitude_first else "longitude, then latitude"
         layout.notices.append(f"No heading says which is which: read {layout.place} as {order}.")
     else:
         swap = False
