@@ -4,22 +4,15 @@ The near pairs settle most groups. The k-d tree is searched wherever they could 
 Ties need no order: links that would close a cycle are all equally long, and one is dropped.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from planner.geometry.arrays import Floats, Ints
-from planner.geometry.box_tree import MIXED, BoxTree, Indices, box_tree, label_nodes
-from planner.geometry.boxes import Box, box_at, gap_key, norm_for, point_at, step_key
+from planner.geometry.box_tree import box_tree, label_nodes
+from planner.geometry.boxes import norm_for
+from planner.geometry.exits import Exits, Forest, corner_insets, search_exits
+from planner.geometry.indices import Indices, signed, unsigned
 from planner.geometry.jit import kernel
 from planner.geometry.near_pairs import LEAF_SIZE, NearPairs, near_pairs
-
-
-class _Exits(NamedTuple):
-    """Each group's shortest link out, so far."""
-
-    keys: Floats
-    ends: Indices  # (groups, 2)
 
 
 def minimum_edges(points: Floats, metric: str) -> Ints:
@@ -32,13 +25,15 @@ def minimum_edges(points: Floats, metric: str) -> Ints:
     edges[count - 1 :] = repeats
     groups = np.arange(count, dtype=np.uint32)
     keys, ends = np.empty(count), np.empty((count, 2), np.uint32)
-    labels, stack = np.empty((2, len(tree.afters)), np.int64)
+    labels = np.empty(len(tree.afters), np.int64)
+    forest = Forest(groups, labels, pairs.covered, corner_insets(tree, norm), norm)
+    stack = np.empty((2 * (len(labels) + LEAF_SIZE), 2), np.int64)
     scratch = np.empty(count, np.uint32)
     while count > 1:
-        exits = _Exits(keys[:count], ends[:count])
+        exits = Exits(keys[:count], ends[:count])
         listed = _exits_among(pairs, listed, groups, exits, scratch)
         label_nodes(tree, groups, labels)
-        _search_exits(tree, norm, pairs.covered, groups, labels, exits, stack)
+        search_exits(tree, forest, exits, stack)
         count = _merge(
             groups, exits.ends, scratch[:count], tree.order, edges[len(groups) - count :]
         )
@@ -55,101 +50,29 @@ def joined_groups(count: int, edges: Ints) -> Indices:
 
 @kernel
 def _exits_among(
-    pairs: NearPairs, listed: int, groups: Indices, exits: _Exits, picks: Indices
+    pairs: NearPairs, listed: int, groups: Indices, exits: Exits, picks: Indices
 ) -> int:
     """Start `exits` from the first `listed` pairs. Drop those within a group; count the rest."""
     firsts, seconds, keys, _ = pairs
     shortest, ends = exits
     for group in range(len(shortest)):
         shortest[group] = np.inf
-    kept = np.uint64(0)
+    kept = unsigned(0)
     for pair in range(listed):
         first, second = firsts[pair], seconds[pair]
         firsts[kept], seconds[kept], keys[kept] = first, second, keys[pair]
-        kept += np.uint64(groups[first] != groups[second])
+        kept += unsigned(groups[first] != groups[second])
     for pair in range(kept):
         key = keys[pair]
         for group in (groups[firsts[pair]], groups[seconds[pair]]):
             # All ones if this pair is shorter: a branch here would be mispredicted half the time.
-            shorter = -np.int64(key < shortest[group])
-            picks[group] ^= (picks[group] ^ np.int64(pair)) & shorter
+            shorter = -signed(key < shortest[group])
+            picks[group] ^= (picks[group] ^ signed(pair)) & shorter
             shortest[group] = min(shortest[group], key)
     for group in range(len(shortest)):
         if shortest[group] < np.inf:
             ends[group, 0], ends[group, 1] = firsts[picks[group]], seconds[picks[group]]
-    return np.int64(kept)  # type: ignore[return-value]
-
-
-@kernel
-def _search_exits(
-    tree: BoxTree,
-    norm: int,
-    covered: Floats,
-    groups: Indices,
-    labels: Ints,
-    exits: _Exits,
-    stack: Ints,
-) -> None:
-    """Make `exits` exact, by a search from each place whose near pairs end short of its exit."""
-    starts, afters, shortest = tree.starts, tree.afters, exits.keys
-    for leaf in range(len(afters)):
-        if afters[leaf] != leaf + 1:
-            continue
-        start, stop = np.int64(starts[leaf]), np.int64(starts[leaf + 1])
-        group = labels[leaf]
-        if group == MIXED:
-            for index in range(start, stop):
-                if covered[leaf] < shortest[groups[index]]:
-                    point = point_at(tree.points, index)
-                    _search(
-                        tree, norm, groups, labels, exits, stack, point + point, index, index + 1
-                    )
-        elif covered[leaf] < shortest[group]:
-            _search(tree, norm, groups, labels, exits, stack, box_at(tree.boxes, leaf), start, stop)
-            # Groups only grow, so nothing outside will ever be nearer than this.
-            covered[leaf] = max(covered[leaf], shortest[group])
-
-
-@kernel
-def _search(
-    tree: BoxTree,
-    norm: int,
-    groups: Indices,
-    labels: Ints,
-    exits: _Exits,
-    stack: Ints,
-    box: Box,
-    start: int,
-    stop: int,
-) -> None:
-    """Improve the exit of the points from `start` to `stop`, which share a group and `box`."""
-    points, _, boxes, starts, afters = tree
-    group = groups[start]
-    shortest = exits.keys[group]
-    stack[0], waiting = 0, 1
-    while waiting:
-        waiting -= 1
-        node = stack[waiting]
-        if labels[node] == group or gap_key(norm, box, box_at(boxes, node)) >= shortest:
-            continue
-        if afters[node] != node + 1:
-            near, far = node + 1, np.int64(afters[node + 1])
-            if gap_key(norm, box, box_at(boxes, far)) < gap_key(norm, box, box_at(boxes, near)):
-                near, far = far, near
-            stack[waiting], stack[waiting + 1] = far, near
-            waiting += 2
-            continue
-        for outside in range(starts[node], starts[node + 1]):
-            x, y, z = point = point_at(points, outside)
-            if groups[outside] == group or gap_key(norm, box, point + point) >= shortest:
-                continue
-            for inside in range(start, stop):
-                here = point_at(points, inside)
-                key = step_key(norm, x - here[0], y - here[1], z - here[2])
-                if key < shortest:
-                    shortest = key
-                    exits.ends[group, 0], exits.ends[group, 1] = inside, outside
-    exits.keys[group] = shortest
+    return signed(kept)
 
 
 @kernel

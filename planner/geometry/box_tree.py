@@ -3,13 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from planner.geometry.arrays import Floats, Ints
 from planner.geometry.boxes import point_at
+from planner.geometry.indices import Indices, signed, unsigned
 from planner.geometry.jit import kernel
 
-Indices = NDArray[np.uint32]  # unsigned, which spares kernels the check for a negative index
 MIXED = -1
 
 
@@ -24,10 +23,7 @@ class BoxTree(NamedTuple):
 
 
 def box_tree(points: Floats, leaf_size: int) -> tuple[BoxTree, Ints]:
-    """The tree of one or more points, and pairs of rows (kept, left out) that coincide.
-
-    Only repeats that would overfill a leaf are left out.
-    """
+    """The tree of one or more points, and pairs of rows (kept, left out) that coincide."""
     count, most = len(points), 2 * len(points)
     # Room for the worst case; memory that is never touched costs nothing.
     tree = BoxTree(
@@ -68,7 +64,7 @@ def _grow(tree: BoxTree, leaf_size: int, pending: Ints, repeats: Ints) -> tuple[
     """Returns the numbers of nodes and of points kept. `pending`: start, stop, parent's size."""
     points, order, boxes, starts, afters = tree
     pending[0, 0], pending[0, 1], pending[0, 2] = 0, len(points), 2 * len(points)
-    waiting, nodes, kept = 1, 0, 0
+    waiting, nodes, kept = 1, signed(0), signed(0)
     while waiting:
         waiting -= 1
         start, stop, parent_size = pending[waiting, 0], pending[waiting, 1], pending[waiting, 2]
@@ -92,22 +88,35 @@ def _grow(tree: BoxTree, leaf_size: int, pending: Ints, repeats: Ints) -> tuple[
             afters[node] = 0
             continue
         afters[node] = nodes
-        if size > leaf_size:
-            for repeat in range(start + 1, stop):
-                row = repeat - kept - 1
-                repeats[row, 0], repeats[row, 1] = order[start], order[repeat]
-            size = 1
-        if kept < start:
-            for offset in range(size):
-                order[kept + offset] = order[start + offset]
-                for axis in range(points.shape[1]):
-                    points[kept + offset, axis] = points[start + offset, axis]
-        kept += size
+        kept = _fill_leaf(points, order, start, stop, kept, repeats)
     starts[nodes] = kept
     for node in range(nodes - 1, -1, -1):
         if not afters[node]:
             afters[node] = afters[afters[node + 1]]
     return nodes, kept
+
+
+@kernel
+def _fill_leaf(
+    points: Floats, order: Indices, start: int, stop: int, kept: int, repeats: Ints
+) -> int:
+    """Move the distinct points up behind the `kept` ones, and return the new count of those."""
+    first = kept
+    for index in range(start, stop):
+        x, y, z = point_at(points, index)
+        twin = -1
+        for other in range(first, kept):
+            if points[other, 0] == x and points[other, 1] == y and point_at(points, other)[2] == z:
+                twin = other
+        if twin >= 0:
+            repeats[index - kept, 0], repeats[index - kept, 1] = order[twin], order[index]
+            continue
+        if kept < index:
+            order[kept] = order[index]
+            for axis in range(points.shape[1]):
+                points[kept, axis] = points[index, axis]
+        kept += 1
+    return kept
 
 
 @kernel
@@ -131,13 +140,13 @@ def _partition(
     points: Floats, order: Indices, start: int, stop: int, axis: int, pivot: float
 ) -> int:
     """Move the points below `pivot` to the front. Always swapping beats a mispredicted branch."""
-    middle = np.uint64(start)
-    for index in range(np.uint64(start), np.uint64(stop)):
+    middle = unsigned(start)
+    for index in range(unsigned(start), unsigned(stop)):
         below = points[index, axis] < pivot
         order[index], order[middle] = order[middle], order[index]
         points[index, 0], points[middle, 0] = points[middle, 0], points[index, 0]
         points[index, 1], points[middle, 1] = points[middle, 1], points[index, 1]
         if points.shape[1] > 2:
             points[index, 2], points[middle, 2] = points[middle, 2], points[index, 2]
-        middle += np.uint64(below)
-    return np.int64(middle)  # type: ignore[return-value]
+        middle += unsigned(below)
+    return signed(middle)

@@ -14,16 +14,17 @@ Point = tuple[float, float, float]
 Box = tuple[float, float, float, float, float, float]  # the low corner, then the high one
 
 # A norm gives each step a key, which orders steps as their lengths do.
-SQUARED, HYPOT, SUM = 0, 1, 2
+SQUARED, ROOTED, SUM = 0, 1, 2
 # Doubles above this differ by enough that the square of the difference cannot underflow.
 _SAFE_TO_SQUARE = 1e-130
+_MAGNIFIED = 2.0**600
 
 
 def norm_for(points: Floats, metric: str) -> int:
     if metric == "rectilinear":
         return SUM
     tiny = points[(points < _SAFE_TO_SQUARE) & (points > -_SAFE_TO_SQUARE)]
-    return HYPOT if np.count_nonzero(tiny) else SQUARED
+    return ROOTED if np.count_nonzero(tiny) else SQUARED
 
 
 @kernel
@@ -45,7 +46,10 @@ def step_key(norm: int, x: float, y: float, z: float) -> float:
         return x * x + y * y + z * z
     if norm == SUM:
         return abs(x) + abs(y) + abs(z)
-    return math.hypot(math.hypot(x, y), z)
+    # Like hypot, but several times as fast. Scaling by a power of two is exact.
+    scale = _MAGNIFIED if abs(x) + abs(y) + abs(z) < _SAFE_TO_SQUARE else 1.0
+    x, y, z = x * scale, y * scale, z * scale
+    return math.sqrt(x * x + y * y + z * z) / scale
 
 
 @kernel

@@ -8,8 +8,9 @@ import numpy as np
 
 from planner.geometry.arrays import Floats, Ints
 from planner.geometry.boruvka import joined_groups, minimum_edges
-from planner.geometry.box_tree import MIXED, Indices, box_tree, label_nodes
+from planner.geometry.box_tree import MIXED, box_tree, label_nodes
 from planner.geometry.geodesy import WGS84, Geodesic, earth_centred
+from planner.geometry.indices import Indices
 from planner.geometry.tree import SpanningTree
 
 # The ellipsoid's least and greatest radius of curvature.
@@ -76,7 +77,7 @@ class _Bridges:
 
 
 def _long_edges(points: Floats, space: Floats, groups: Indices, start: Ints) -> tuple[Ints, float]:
-    """The geodesics that join `groups` best, and their stretch: branch and bound on pairs of boxes."""
+    """The geodesics that join `groups` best, and their stretch, by branch and bound."""
     tree, _ = box_tree(space, 1)
     labels = np.empty(len(tree.afters), np.int64)
     label_nodes(tree, groups[tree.order], labels)
@@ -102,10 +103,10 @@ def _long_edges(points: Floats, space: Floats, groups: Indices, start: Ints) -> 
 
 
 def _split(pairs: Ints, afters: Indices, labels: Ints) -> Ints:
-    """The pairs of the nodes' children, but for those within one group. A leaf stands for itself."""
+    """Pairs of the nodes' children, but not within one group. A leaf stands for itself."""
     is_leaf = afters[pairs] == pairs + 1
     lefts = np.where(is_leaf, pairs, pairs + 1)
     children = np.stack([lefts, np.where(is_leaf, -1, afters[lefts].astype(np.int64))], axis=2)
     ones, others = children[:, 0].repeat(2, axis=1).ravel(), np.tile(children[:, 1], 2).ravel()
     apart = (labels[ones] != labels[others]) | (labels[ones] == MIXED)
-    return np.column_stack([ones, others])[(ones >= 0) & (ones <= others) & apart]
+    return np.column_stack([ones, others]).compress((ones >= 0) & (ones <= others) & apart, axis=0)

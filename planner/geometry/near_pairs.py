@@ -6,16 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.geometry.arrays import Floats
-from planner.geometry.box_tree import BoxTree, Indices
+from planner.geometry.box_tree import BoxTree
 from planner.geometry.boxes import SUM, Box, box_at, gap_key, point_at, step_key
+from planner.geometry.indices import Indices, signed, unsigned
 from planner.geometry.jit import kernel
 
 LEAF_SIZE = 16
-# These four change the speed, never the tree's length.
+# These change the speed, never the tree's length.
 _BLOCK = 128  # points that share one estimate of their spacing
 _REACH = 1.5  # in spacings
 _PAIRS_PER_POINT = 7
-_MOST_NEARBY = 160
+_MOST_PAIRS, _MOST_NEARBY = 224, 160  # for one leaf
 _TRIES = 4
 
 
@@ -23,7 +24,7 @@ class NearPairs(NamedTuple):
     firsts: Indices
     seconds: Indices
     keys: Floats
-    covered: Floats  # per leaf: each pair with an end in it and a key below this is listed
+    covered: Floats  # for each leaf: each pair with an end in it and a key below this is listed
 
 
 class _Nearby(NamedTuple):
@@ -48,9 +49,9 @@ def near_pairs(tree: BoxTree, norm: int) -> NearPairs:
 @kernel
 def _list_pairs(tree: BoxTree, norm: int, pairs: NearPairs, nearby: _Nearby) -> int:
     starts, afters = tree.starts, tree.afters
-    count, block_end, reach = 0, 0, 0.0
+    count, block_end, reach = signed(0), 0, 0.0
     for node in range(len(afters)):
-        size = np.int64(starts[afters[node]]) - starts[node]
+        size = signed(starts[afters[node]]) - starts[node]
         if node >= block_end and size <= _BLOCK:
             block_end = afters[node]
             reach = _REACH * _spacing(box_at(tree.boxes, node), size) * (1.25 if norm == SUM else 1)
@@ -61,9 +62,8 @@ def _list_pairs(tree: BoxTree, norm: int, pairs: NearPairs, nearby: _Nearby) -> 
             found = _gather(tree, norm, node, limit, pairs.covered, nearby)
             if found <= _MOST_NEARBY:
                 total = _pair_up(nearby, size, found, norm, limit, pairs, count)
-                if total <= min(
-                    count + _PAIRS_PER_POINT * LEAF_SIZE * 2, _PAIRS_PER_POINT * starts[node + 1]
-                ):
+                # A leaf may use some of the room that those before it left.
+                if total <= min(count + _MOST_PAIRS, _PAIRS_PER_POINT * starts[node + 1]):
                     count, pairs.covered[node] = total, limit
                     break
             reach *= 0.6
@@ -75,7 +75,7 @@ def _spacing(box: Box, count: int) -> float:
     """Between `count` points that lie evenly on a line or a surface in `box`."""
     x, y, z = box[3] - box[0], box[4] - box[1], box[5] - box[2]
     longest, middle = max(x, y, z), max(min(x, y), min(max(x, y), z))
-    return max(math.sqrt(longest) * math.sqrt(middle / count), 2 * longest / count)
+    return max(math.sqrt(longest) * math.sqrt(middle / count), 3 * longest / count)
 
 
 @kernel
@@ -85,15 +85,15 @@ def _gather(
     """Fill `nearby`, and return its size. Past _MOST_NEARBY it is incomplete."""
     points, _, boxes, starts, afters = tree
     box = box_at(boxes, leaf)
-    own = found = np.int64(starts[leaf + 1]) - starts[leaf]
-    node = 0
+    found = signed(starts[leaf + 1]) - signed(starts[leaf])
+    node = signed(0)
     while node < len(afters) and found <= _MOST_NEARBY:
         if node != leaf and gap_key(norm, box, box_at(boxes, node)) >= limit:
-            node = afters[node]
+            node = signed(afters[node])
             continue
         if afters[node] == node + 1 and (node == leaf or covered[node] < limit):
             slot = 0 if node == leaf else found
-            for index in range(starts[node], starts[node + 1]):
+            for index in range(signed(starts[node]), starts[node + 1]):
                 point = point_at(points, index)
                 nearby.indices[slot], nearby.covered[slot] = index, covered[node]
                 nearby.points[slot, 0], nearby.points[slot, 1], nearby.points[slot, 2] = point
@@ -110,15 +110,15 @@ def _pair_up(
     """Append the new pairs of the first `own` points, and return the new count."""
     indices, points, covered = nearby
     firsts, seconds, keys, _ = pairs
-    slot = np.uint64(count)
+    slot = unsigned(count)
     for first in range(own):
         x, y, z = point_at(points, first)
         index = indices[first]
-        for second in range(np.uint64(first + 1), np.uint64(found)):
+        for second in range(unsigned(first + 1), unsigned(found)):
             key = step_key(
                 norm, x - points[second, 0], y - points[second, 1], z - points[second, 2]
             )
             # Written always and kept sometimes, which needs no branch.
             firsts[slot], seconds[slot], keys[slot] = index, indices[second], key
-            slot += np.uint64((key < limit) & (key >= covered[second]))
-    return np.int64(slot)  # type: ignore[return-value]
+            slot += unsigned((key < limit) & (key >= covered[second]))
+    return signed(slot)

@@ -11,7 +11,7 @@ from planner.geometry.tree import SpanningTree
 def spanning_tree(points: Floats, metric: str, geographic: bool = False) -> SpanningTree:
     """The minimum spanning tree of (n, 2) points; on a map, of longitudes and latitudes.
 
-    It takes O(n log n) time, and the same points always give the same tree.
+    The same points always give the same tree. The manual gives the method and its cost.
     """
     stretch = 1.0
     if len(points) <= 2:

@@ -51,7 +51,7 @@ def assert_minimal(points, metric):
     graph = coo_array((np.ones(len(tree.edges)), tuple(tree.edges.T)), shape=matrix.shape)
     assert csgraph.connected_components(graph, directed=False)[0] == 1
     assert tree.stretch == 1
-    np.testing.assert_array_equal(tree.lengths, matrix[tuple(tree.edges.T)])
+    np.testing.assert_allclose(tree.lengths, matrix[tuple(tree.edges.T)], rtol=1e-15)
     np.testing.assert_allclose(np.sort(tree.lengths), prim.tree_lengths(matrix), rtol=1e-14)
 
 
@@ -98,6 +98,19 @@ def test_large_sets_match_the_tree_of_the_delaunay_graph(shape):
     graph = coo_array((np.hypot(*(points[firsts] - points[seconds]).T), (firsts, seconds)))
     expected = np.sort(csgraph.minimum_spanning_tree(graph).data)
     np.testing.assert_allclose(np.sort(spanning_tree(points, "euclidean").lengths), expected, 1e-14)
+
+
+@pytest.mark.parametrize("slope", [1, -1])
+@pytest.mark.parametrize("wobble", [0, 1e-10, 1e-5])
+def test_the_rectilinear_link_between_two_long_diagonals(slope, wobble):
+    rng = np.random.default_rng(7)
+    along = rng.random(60_000)
+    across = np.arange(60_000) % 2 * 0.3 + wobble * rng.random(60_000)
+    tree = spanning_tree(np.column_stack([along + across, slope * along]), "rectilinear")
+    # Any two points that face each other are as far apart as their diagonals.
+    assert tree.longest == pytest.approx(
+        across[1::2].min() - across[::2].max(), rel=1e-12, abs=wobble / 500
+    )
 
 
 def test_reference_lengths(reference_data):

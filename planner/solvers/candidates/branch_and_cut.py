@@ -1,7 +1,7 @@
 """Settles whether a number of relays can join the clusters of a small graph.
 
-The directed cut relaxation of the Steiner tree problem, solved by HiGHS. The branching is done here,
-one short linear program to a step, because HiGHS cannot be interrupted or resumed.
+The directed cut relaxation of the Steiner tree problem, solved by HiGHS. The branching is done
+here, one short linear program to a step, because HiGHS cannot be interrupted or resumed.
 """
 
 import math

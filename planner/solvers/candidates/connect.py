@@ -6,7 +6,7 @@ import numpy as np
 
 from planner.geometry.arrays import Ints, Mask
 from planner.geometry.boruvka import root_of
-from planner.geometry.box_tree import Indices
+from planner.geometry.indices import Indices
 from planner.geometry.jit import kernel
 from planner.solvers.candidates.graph import Graph
 
@@ -31,7 +31,7 @@ def connected(graph: Graph, chosen: Mask, rng: np.random.Generator) -> Mask | No
     queue = np.empty(size, np.int64)
     count = np.count_nonzero(chosen)
     queue[:count] = rng.permutation(np.flatnonzero(chosen))
-    flood = _Flood(queue, chosen - np.int64(1), np.arange(size), np.arange(size))
+    flood = _Flood(queue, np.where(chosen, 0, -1), np.arange(size), np.arange(size))
     pieces = np.count_nonzero(chosen & (parents == np.arange(size)))
     _add_paths(graph, chosen, parents, flood, int(count), int(pieces))
     # A site that no cluster reaches is of no use.

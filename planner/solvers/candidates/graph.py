@@ -10,8 +10,9 @@ import numpy as np
 
 from planner.geometry.arrays import Floats, Ints, Mask
 from planner.geometry.boruvka import joined_groups
-from planner.geometry.box_tree import MIXED, BoxTree, Indices, box_tree, label_nodes
+from planner.geometry.box_tree import MIXED, BoxTree, box_tree, label_nodes
 from planner.geometry.boxes import box_at, gap_key, point_at, step_key
+from planner.geometry.indices import Indices
 from planner.geometry.jit import kernel
 from planner.solvers.candidates.field import LEAF_SIZE, Field
 from planner.solvers.control import Control

@@ -6,7 +6,7 @@ import numpy as np
 
 from planner.geometry.arrays import Floats, Ints, Mask
 from planner.geometry.boruvka import root_of
-from planner.geometry.box_tree import Indices
+from planner.geometry.indices import Indices
 from planner.geometry.jit import kernel
 from planner.solvers.candidates.connect import unite
 from planner.solvers.candidates.graph import Graph

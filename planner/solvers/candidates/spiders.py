@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.geometry.arrays import Ints
-from planner.geometry.box_tree import Indices
+from planner.geometry.indices import Indices, signed
 from planner.geometry.jit import kernel
 
 MOST_PIECES = 48
@@ -38,7 +38,7 @@ def join_pieces(
     """
     hops, legs, count = region.hops, region.legs, 0
     for piece in range(pieces):
-        _spread(region, size, piece, np.int64(1), allowance)
+        _spread(region, size, piece, signed(1), allowance)
     while pieces > 1:
         # For three pieces or fewer, one spider is the best there is.
         fewest_legs = pieces if pieces <= 3 else 2 + (rng.random() < 0.5)
@@ -56,7 +56,7 @@ def join_pieces(
         for place in range(before, count):
             hops[legs[0], region.added[place]] = 0
         pieces = _fuse(region, size, pieces, before, count)
-        _spread(region, size, np.int64(0), np.int64(0), allowance - count)
+        _spread(region, size, signed(0), signed(0), allowance - count)
     return count
 
 

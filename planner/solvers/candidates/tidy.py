@@ -7,6 +7,7 @@ import numpy as np
 from planner.geometry.arrays import Floats, Ints, Mask, for_kernel
 from planner.geometry.box_tree import BoxTree
 from planner.geometry.boxes import Box, box_at, gap_key, point_at
+from planner.geometry.indices import signed
 from planner.geometry.jit import kernel
 from planner.solvers.candidates.field import Field, Network
 
@@ -82,7 +83,7 @@ def _most_central(sites: _Sites, nodes: Floats, anchors: Ints, to_beat: float) -
                 stack[waiting], stack[waiting + 1] = node + 1, afters[node + 1]
             waiting += 2
             continue
-        for index in range(np.int64(starts[node]), starts[node + 1]):
+        for index in range(signed(starts[node]), starts[node + 1]):
             if not taken[order[index]]:
                 point = point_at(points, index)
                 key = _farthest(norm, point + point, nodes, anchors)
