@@ -14,7 +14,8 @@ def scatter(pattern: str, count: int, seed: int) -> Floats:
     random = np.random.default_rng(seed)
     if pattern == "grid":
         side = math.isqrt(max(count - 1, 1)) + 1
-        return np.column_stack(np.divmod(np.arange(count), side)[::-1]) / (side - 1)
+        rows, columns = np.divmod(np.arange(count), side)
+        return np.column_stack([columns / (side - 1), rows / (side - 1)])
     if pattern == "uniform":
         return random.random((count, 2))
     clusters = max(2, round(count**0.4))

@@ -24,9 +24,11 @@ def require(
     say("Loading the solver…")
     from planner.solvers import compiling, pipeline
 
-    if not compiling.is_compiled(algorithm, geographic):
-        say(f"Compiling {algorithm.label} for this computer. This happens only once…")
-        compiling.compile_apart(algorithm, geographic, stop)
+    # A map adds the same few kernels to every algorithm.
+    for job in ((ALGORITHMS["binary-heap"], geographic), (algorithm, False)):
+        if not compiling.is_compiled(*job):
+            say(f"Compiling {job[0].label} for this computer. This happens only once…")
+            compiling.compile_apart(*job, stop)
     if stop.is_set():
         raise CancelledError
     pipeline.warm_up(algorithm, geographic)

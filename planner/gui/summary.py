@@ -102,7 +102,7 @@ def _gains(plan: Plan, show: LengthFormat) -> list[str]:
     elif len(plan.relays):
         gains.append(f"No gain over no relays ({show(plan.unaided)})")
     if plan.steinerized and (gain := 1 - plan.bottleneck / plan.steinerized) > _NOTICEABLE:
-        gains.append(f"{_percent(gain)} shorter than the ratio-2 plan ({show(plan.steinerized)})")
+        gains.append(f"{_percent(gain)} below the ratio-2 plan ({show(plan.steinerized)})")
     return gains
 
 

@@ -49,7 +49,11 @@ class Task:
         on_report: Callable[[Any], None] | None = None,
     ) -> None:
         ticket = next(_tickets)
-        self._callbacks = {"done": on_done, "error": on_error, "report": on_report}
+        self._callbacks: dict[str, Callable[[Any], None] | None] = {
+            "done": on_done,
+            "error": on_error,
+            "report": on_report,
+        }
         self._channel = Channel(ticket)
         self._thread = threading.Thread(
             target=_run, args=(work, self._channel, ticket, _mailbox()), name="task", daemon=True

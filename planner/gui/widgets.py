@@ -10,6 +10,7 @@ from PySide6.QtWidgets import (
     QBoxLayout,
     QButtonGroup,
     QDoubleSpinBox,
+    QFormLayout,
     QFrame,
     QHBoxLayout,
     QLabel,
@@ -90,6 +91,19 @@ def whole_number_box(least: int, most: int, value: int = 0) -> QSpinBox:
     box.setValue(value)
     box.setAccelerated(True)
     return box
+
+
+class Form(QFormLayout):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setVerticalSpacing(7)
+        self.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        self.setLabelAlignment(Qt.AlignmentFlag.AlignLeft)
+
+    def add(self, title: str, field: QWidget | QLayout, buddy: QWidget | None = None) -> None:
+        name = label(title, "field")
+        name.setBuddy(field if isinstance(field, QWidget) else buddy or name)
+        self.addRow(name, field)
 
 
 class NumberBox(QDoubleSpinBox):

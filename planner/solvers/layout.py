@@ -13,7 +13,7 @@ class Layout:
     hubs: Floats  # (h, 2): relays with a position of their own, such as junctions
     edges: Ints  # (n + h - 1, 2): points first, then hubs
     beads: Ints  # (n + h - 1,): how many relays each edge carries
-    fractions: Floats | None = None  # where each stands on its edge, edge by edge; evenly if None
+    fractions: Floats | None = None  # `even_fractions(beads)`, if the algorithm worked them out
 
     @property
     def relay_count(self) -> int:

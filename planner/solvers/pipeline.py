@@ -95,8 +95,7 @@ class _Measure:
     def __call__(self, answer: Answer, final: bool = True) -> Plan:
         setting = self._setting
         scenario, algorithm, pins = setting.scenario, setting.algorithm, setting.pins
-        relays, links, hubs = setting.realised(answer.layout)
-        lengths = setting.ruler.link_lengths(np.concatenate([setting.points, relays]), links)
+        relays, links, lengths, hubs = setting.realised(answer.layout)
         bound, fewest = self._bounds(answer.bound, len(relays))
         if pins:
             relays = np.concatenate([scenario.rules.pins.points, relays])

@@ -111,7 +111,7 @@ ALGORITHMS = {
             _RATIO_SQRT3,
             metrics=("euclidean",),
             options=("epsilon", "seed"),
-            max_stations=20_000,
+            max_stations=50_000,
         ),
         Algorithm(
             "sqrt3",
@@ -121,7 +121,7 @@ ALGORITHMS = {
             _RATIO_SQRT3,
             metrics=("euclidean",),
             options=("epsilon", "seed"),
-            max_stations=20_000,
+            max_stations=50_000,
         ),
         Algorithm(
             "best",
@@ -139,6 +139,7 @@ ALGORITHMS = {
             "Tries every way to place one or two relays.",
             "The proven optimum",
             max_k=2,
+            max_stations=1_000_000,
         ),
     )
 }

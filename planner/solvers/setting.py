@@ -72,15 +72,27 @@ class Setting:
         previous = self.chart.flatten(previous)
         return Problem(points, tree, self.question, self.chart.stretch, ground, previous)
 
-    def realised(self, layout: Layout) -> tuple[Floats, Ints, int]:
-        """The relays (without the pins) and links of an algorithm's layout, and its hub count."""
+    def realised(self, layout: Layout) -> tuple[Floats, Ints, Floats, int]:
+        """The relays (without the pins), links, lengths and hub count of an algorithm's layout."""
         if self.chart and self.restricted:
-            return (*self._restored_in_place(self.chart, layout), len(layout.hubs))
+            relays, links = self._restored_in_place(self.chart, layout)
+            return relays, links, self._measured(relays, links), len(layout.hubs)
         if self.chart:
             layout = self._respaced(replace(layout, hubs=self.chart.restore(layout.hubs)))
-        if self.scenario.geographic and self.question.link_range and not self.restricted:
+        east_north = self.scenario.geographic and self.question.metric == "rectilinear"
+        if east_north and self.question.link_range:
             layout = self._within_range(layout, self.question.link_range)
-        return (*layout.expanded(self.points, self.ruler), len(layout.hubs))
+        relays, links = layout.expanded(self.points, self.ruler)
+        if east_north:
+            return relays, links, self._measured(relays, links), len(layout.hubs)
+        # Divided, not measured: far from the origin, coordinates cannot hold an even spacing.
+        known = layout.edges is self.tree.edges
+        spans = self.tree.lengths if known else layout.edge_lengths(self.points, self.ruler)
+        pieces = spans / (layout.beads + 1)
+        return relays, links, np.append(pieces, pieces.repeat(layout.beads)), len(layout.hubs)
+
+    def _measured(self, relays: Floats, links: Ints) -> Floats:
+        return self.ruler.link_lengths(np.concatenate([self.points, relays]), links)
 
     def _tree(self, kind: object, make: Callable[[], SpanningTree]) -> SpanningTree:
         pins = self.scenario.rules.pins.points.tobytes()
@@ -163,8 +175,6 @@ class Setting:
 
     def _within_range(self, layout: Layout, link_range: float) -> Layout:
         """East-north links of one edge differ a little with latitude; the longest must fit too."""
-        if self.question.metric == "euclidean":
-            return layout
         nodes = np.concatenate([self.points, layout.hubs])
         starts, ends = nodes[layout.edges[:, 0]], nodes[layout.edges[:, 1]]
         beads = layout.beads

@@ -27,3 +27,8 @@ def reference_folder():
     if not folder:
         print("skipped: PLANNER_TEST_DATA is not set")
     return Path(folder) if folder else None
+
+
+def report(title, seconds):
+    median, worst = 1000 * statistics.median(seconds), 1000 * max(seconds)
+    print(f"{title:<58} median {median:7.1f} ms   worst {worst:7.1f} ms", flush=True)

@@ -88,7 +88,7 @@ def _outline(level: str, layer: str) -> NDArray[Any]:
 
     kind, depth = ("POLYGON", 2) if layer == "land" else ("LINESTRING", 1)
     with np.load(RESOURCES / "map" / "outline.npz") as arrays:
-        points = arrays[f"{level}-{layer}"].cumsum(axis=1).T * arrays["step"]
+        points = np.column_stack(arrays[f"{level}-{layer}"].cumsum(axis=1)) * arrays["step"]
         offsets = tuple(arrays[f"{level}-{layer}-{index}"] for index in range(depth))
     return shapely.from_ragged_array(shapely.GeometryType[kind], points, offsets)
 

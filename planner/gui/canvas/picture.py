@@ -191,7 +191,8 @@ class Frame:
         """Marks shrink as the view fills."""
         count = len(self.stations.visible) + len(self.relays.visible)
         room = (self.view.width * self.view.height / max(count, 1)) ** 0.5
-        return round(2 * min(max(0.6 + room / 11, 1.5), 6.0)) / 2
+        largest = min(2.2 + min(self.view.width, self.view.height) / 150, 6.0)
+        return round(2 * min(max(0.6 + room / 11, 1.5), largest)) / 2
 
     def spots(self, kind: Kind) -> Spots:
         if kind in (Kind.LINK, Kind.ZONE):

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from pyqtgraph import arrayToQPath
@@ -115,7 +116,8 @@ def _draw_sprites(painter: QPainter, x: Floats, y: Floats, mark: Mark) -> None:
     # On whole device pixels, a sprite is copied sharp rather than resampled.
     table[:, 0], table[:, 1] = np.round(x * ratio) / ratio, np.round(y * ratio) / ratio
     table[:, 2:] = (0, 0, side, side, 1 / ratio, 1 / ratio, 0, 1)
-    painter.drawPixmapFragments(*(*fragments.drawargs(), sprite))
+    arguments: list[Any] = [*fragments.drawargs(), sprite]
+    painter.drawPixmapFragments(*arguments)
 
 
 @lru_cache(maxsize=256)

@@ -149,9 +149,11 @@ class CompareView(QWidget):
         return [(pane.title.text(), pane.question, pane.result) for pane in self.panes]
 
     def _score(self) -> None:
-        self.scoreboard.show_rows(
-            comparison_rows(self._entries(), self._workspace.scenario.length_format)
-        )
+        rows = comparison_rows(self._entries(), self._workspace.scenario.length_format)
+        for index, pane in enumerate(self.panes):
+            if pane.runner.busy:  # what it has so far is not yet its plan
+                rows[index] = replace(rows[index], cells=(*rows[index].cells[:-1], "solving…"))
+        self.scoreboard.show_rows(rows)
 
     def _set_variants(self, text: str, variants: Variants) -> None:
         self._workspace.editor.change(text, variants=variants)

@@ -12,12 +12,9 @@ Variants = tuple[Question, ...]
 
 
 def overview(scenario: Scenario) -> Variants:
-    """The quick plan against the better ones, and what a larger budget would buy."""
+    """The quick plan against the better ones."""
     names = ("binary-heap", "sqrt3", "best", "exact")
-    variants = [v for v in _applicable(scenario) if v.algorithm in names]
-    richer = _scaled(scenario.question, 1.5)
-    variants += [replace(richer, algorithm=name) for name in ("best", "binary-heap")]
-    return tuple(variants[:4])
+    return tuple(variant for variant in _applicable(scenario) if variant.algorithm in names)
 
 
 def algorithms(scenario: Scenario) -> Variants:

@@ -8,13 +8,12 @@ from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
     QFileDialog,
-    QFormLayout,
     QLineEdit,
     QMessageBox,
     QWidget,
 )
 
-from planner.gui.widgets import column, label
+from planner.gui.widgets import Form, column, label
 
 Role = QMessageBox.ButtonRole
 
@@ -47,11 +46,11 @@ def ask_fields(
     parent: QWidget, title: str, fields: Mapping[str, QWidget], note: str = "", accept: str = "OK"
 ) -> bool:
     """Whether the form was accepted. Read the fields before returning to the event loop."""
-    dialog, form = QDialog(parent), QFormLayout()
+    dialog, form = QDialog(parent), Form()
     dialog.setWindowTitle(title)
     dialog.setMinimumWidth(380)
     for name, field in fields.items():
-        form.addRow(name, field) if name else form.addRow(field)
+        form.add(name, field) if name else form.addRow(field)
     standard = QDialogButtonBox.StandardButton
     buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
     buttons.button(standard.Ok).setText(accept)

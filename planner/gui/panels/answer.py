@@ -111,7 +111,8 @@ class AnswerPanel(QWidget):
 
     def _show_plan(self, scenario: Scenario, plan: Plan) -> None:
         told = summary(scenario, plan)
-        self.heading.setText(told.heading)
+        stand_in = plan.algorithm != scenario.question.algorithm
+        self.heading.setText(f"{told.heading}{', by the binary heap for now' * stand_in}")
         show_text(self.figure, told.figure)
         show_text(self.gain, "\n".join(told.gains))
         show_text(self.proof, told.proof)

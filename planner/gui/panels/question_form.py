@@ -8,11 +8,20 @@ from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QStandardItemModel
-from PySide6.QtWidgets import QComboBox, QFormLayout, QSlider, QWidget
+from PySide6.QtWidgets import QComboBox, QSlider, QWidget
 
 from planner.gui.canvas.viewport import round_step
 from planner.gui.summary import promise
-from planner.gui.widgets import NumberBox, Switch, column, label, row, tooltip, whole_number_box
+from planner.gui.widgets import (
+    Form,
+    NumberBox,
+    Switch,
+    column,
+    label,
+    row,
+    tooltip,
+    whole_number_box,
+)
 from planner.model.limits import MAX_RELAYS, MAX_SECONDS, MIN_EPSILON
 from planner.model.question import METRICS, Question
 from planner.model.scenario import Scenario
@@ -99,21 +108,16 @@ class QuestionForm(QWidget):
         self.options["seconds"].setEnabled(question.iterations is None)
 
     def _lay_out(self) -> None:
-        form = self._form = QFormLayout()
-        form.setVerticalSpacing(7)
-        form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        form.setLabelAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+        form = self._form = Form()
         self._budget_row = row(self.k, self.slider)
-        relays = label("&Relays")
-        relays.setBuddy(self.k)
-        form.addRow(relays, self._budget_row)
-        form.addRow("&Range", self.link_range)
-        form.addRow("Metric", self.metric_switch)
-        form.addRow("&Algorithm", self.algorithm)
+        form.add("&Relays", self._budget_row, buddy=self.k)
+        form.add("&Range", self.link_range)
+        form.add("Metric", self.metric_switch)
+        form.add("&Algorithm", self.algorithm)
         form.addRow(self.promise)
         titles = ("Epsilon", "Time limit", "Iterations", "Seed")
         for title, box in zip(titles, self.options.values(), strict=True):
-            form.addRow(title, box)
+            form.add(title, box)
         self.setLayout(column(self.mode, form))
 
     def _connect(self) -> None:

@@ -1,12 +1,13 @@
 """The tables' contents, read straight from the scenario's and the plan's arrays."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QColor
 
-from planner.geometry.arrays import NO_INDICES, NO_POINTS, Floats, Ints
+from planner.geometry.arrays import NO_INDICES, Floats, Ints
 from planner.gui.canvas.hits import node_name
 from planner.gui.document import Kind
 from planner.gui.theme import colours
@@ -55,6 +56,16 @@ class Contents:
     def stands_out(self, row: int) -> bool:
         return False
 
+    @cached_property
+    def decimals(self) -> int:
+        """The same down the table: as many as its first rows need, within seven digits."""
+        rows = range(min(self.count, 50))
+        numbers = np.array([self.cell(row, column) for row in rows for column in self.numeric])
+        most = max(6 - int(np.log10(np.abs(numbers).max(initial=0) or 1) // 1), 0)
+        return next(
+            (d for d in range(most) if np.allclose(numbers.round(d), numbers, 1e-12, 0)), most
+        )
+
 
 class _Sites(Contents):
     editable = (0, 1, 2)
@@ -74,12 +85,14 @@ class _Relays(Contents):
     def __init__(self, scenario: Scenario, plan: Plan | None) -> None:
         super().__init__(scenario)
         self._plan = plan
-        self._points: Floats = plan.relays if plan else NO_POINTS
+        self._points: Floats = plan.relays if plan else scenario.rules.pins.points
         self.count = len(self._points)
 
     def cell(self, row: int, column: int) -> Cell:
-        if column or not self._plan:
+        if column:
             return float(self._points[row, column - 1])
+        if not self._plan:
+            return f"R{row + 1} pinned"
         junction = row < self._plan.hubs and self._plan.is_junction[row]
         return f"R{row + 1}{' pinned' if row < self._plan.pinned else ' junction' * bool(junction)}"
 
@@ -171,7 +184,7 @@ class TableModel(QAbstractTableModel):
         if role in (_DISPLAY, _EDIT, _TIP):
             cell = self.contents.cell(index.row(), index.column())
             if role == _DISPLAY:
-                return cell if isinstance(cell, str) else _short(cell)
+                return cell if isinstance(cell, str) else f"{cell:.{self.contents.decimals}f}"
             return str(cell) if role == _EDIT else tooltip(str(cell)[:500])
         if role == _ALIGNMENT and index.column() in self.contents.numeric:
             return _RIGHT
@@ -182,12 +195,15 @@ class TableModel(QAbstractTableModel):
     def setData(self, index: Index, value: Any, role: int = _EDIT) -> bool:
         editor, row, column = self._workspace.editor, index.row(), index.column()
         text = str(value).strip()
-        if text == self.data(index, _EDIT):
+        # What shows trails the scenario by a moment, and must not undo the edit before this one.
+        shown = self.kind is Kind.RELAY and row >= len(editor.scenario.rules.pins)
+        now = self.contents if shown else contents_of(self.kind, editor.scenario, None)
+        if row >= now.count or text == str(now.cell(row, column)):
             return False
         if column == 0:
             editor.rename(self.kind, row, text)
             return True
-        place = np.array([self.contents.cell(row, 1), self.contents.cell(row, 2)])
+        place = np.array([now.cell(row, 1), now.cell(row, 2)])
         try:
             place[column - 1] = float(text.replace(",", ".").replace("−", "-"))
         except ValueError:
@@ -198,7 +214,3 @@ class TableModel(QAbstractTableModel):
         else:
             editor.move(self.kind, np.array([row]), place[None])
         return True
-
-
-def _short(number: float) -> str:
-    return f"{number:.1f}" if 1e6 <= abs(number) < 1e9 else f"{number:.7g}"

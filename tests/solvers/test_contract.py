@@ -1,0 +1,169 @@
+"""What every algorithm in the registry promises."""
+
+import itertools
+import threading
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import planner
+from planner.model.checker import plan_faults, undeclared_faults
+from planner.model.question import METRICS, Question
+from planner.model.rules import Rules, Zone
+from planner.model.scenario import Scenario
+from planner.model.sites import Sites
+from planner.solvers.pipeline import Watcher, solve_scenario
+from planner.solvers.registry import ALGORITHMS
+
+RANDOM = np.random.default_rng(0).random((14, 2))
+GRID = np.array(list(itertools.product(range(4), repeat=2)), float)
+SHAPES = {
+    "none": np.empty((0, 2)),
+    "one": [(3, 4)],
+    "two": [(0, 0), (3, 4)],
+    "all the same": [(1, 1)] * 4,
+    "repeated": np.tile(RANDOM[:5], (3, 1)),
+    "collinear": [(x, 2 * x) for x in (0, 1, 3, 7, 8, 20)],
+    "grid": GRID,
+    "far from the origin": GRID * 0.5 + (5e5, 5e6),
+    "tiny": RANDOM * 1e-12,
+    "huge": RANDOM * 1e14,
+    "random": RANDOM,
+}
+WORKING = [(name, metric) for name, a in ALGORITHMS.items() for metric in a.metrics]
+each_algorithm = pytest.mark.parametrize(("name", "metric"), WORKING)
+
+
+def scenario(points, name, metric="euclidean", geographic=False, rules=None, **question):
+    question = Question(algorithm=name, metric=metric, **{"iterations": 60, **question})
+    if (most := ALGORITHMS[name].max_k) is not None:
+        question = replace(question, k=min(question.k, most))
+    return Scenario(Sites.of(points), question, geographic, rules=rules or Rules())
+
+
+def checked(asked):
+    plan = solve_scenario(asked)
+    assert plan_faults(asked, plan) == []
+    assert plan.algorithm == asked.question.algorithm
+    return plan
+
+
+@each_algorithm
+@pytest.mark.parametrize("shape", SHAPES)
+def test_plans_are_valid_and_never_worse_than_the_steinerized_tree(name, metric, shape):
+    for k in (0, 1, 5, 300):
+        asked = scenario(SHAPES[shape], name, metric, k=k, epsilon=0.1)
+        plan = checked(asked)
+        quick = planner.solve(SHAPES[shape], asked.question.k, metric)
+        assert plan.bottleneck <= quick.bottleneck * (1 + 1e-7)
+        assert plan.lower_bound >= quick.bottleneck / 2 * (1 - 1e-7)
+        assert plan.guarantee
+
+
+@each_algorithm
+def test_a_range_is_met_with_no_more_relays_than_the_tree_needs(name, metric):
+    reach = planner.solve(RANDOM, 2, metric).bottleneck
+    plan = checked(scenario(RANDOM, name, metric, link_range=reach))
+    assert plan.fewest_relays <= len(plan.relays) <= 2
+
+
+@each_algorithm
+def test_the_same_question_gives_the_same_plan(name, metric):
+    first, second = (checked(scenario(RANDOM, name, metric, k=6, seed=3)) for _ in range(2))
+    assert np.array_equal(first.relays, second.relays)
+    assert np.array_equal(first.links, second.links)
+
+
+@each_algorithm
+def test_a_solve_that_is_stopped_at_once_still_gives_valid_plans(name, metric):
+    asked, stop, offered = scenario(RANDOM, name, metric, k=6), threading.Event(), []
+    stop.set()
+    plan = solve_scenario(asked, Watcher(on_plan=offered.append, stop=stop))
+    assert [plan_faults(asked, each) for each in (*offered, plan)] == [[]] * (len(offered) + 1)
+    assert bool(plan.guarantee) != plan.stopped
+
+
+@each_algorithm
+@pytest.mark.parametrize("corner", [(11, 48), (179.8, -17), (-60, -0.2)])
+def test_plans_on_a_map_are_valid_in_both_modes(name, metric, corner):
+    points = RANDOM * 0.4 + corner
+    points[:, 0] = (points[:, 0] + 180) % 360 - 180
+    asked = scenario(points, name, metric, True, k=2)
+    quick = checked(replace(asked, question=replace(asked.question, algorithm="binary-heap")))
+    assert checked(asked).bottleneck <= quick.bottleneck * (
+        1 + 1e-3 * (metric == "rectilinear") + 1e-9
+    )
+    assert (
+        len(
+            checked(scenario(points, name, metric, True, link_range=quick.bottleneck * 1.01)).relays
+        )
+        <= 2
+    )
+
+
+@each_algorithm
+def test_pins_stay_count_against_the_budget_and_void_the_ratio(name, metric):
+    rules = Rules(pins=Sites.of([(2, 2)], prefix="R"))
+    plan = checked(scenario(RANDOM, name, metric, rules=rules, k=2))
+    assert plan.relays[0].tolist() == [2, 2]
+    assert (plan.pinned, plan.guarantee) == (1, "")
+    with pytest.raises(planner.PlannerError, match="1 pinned relay"):
+        solve_scenario(scenario(RANDOM, name, metric, rules=rules, k=0))
+
+
+@each_algorithm
+@pytest.mark.parametrize("geographic", [False, True])
+def test_rules_are_honoured_or_their_breaches_marked(name, metric, geographic):
+    lake = Zone.of("Lake", [[[(0.2, -0.1), (0.8, -0.1), (0.8, 0.1), (0.2, 0.1)]]])[0]
+    sites = Sites.of([(0.5, 0), (0.5, 0.3)], prefix="C")
+    for rules in (Rules((lake,)), Rules((lake,), sites, only_candidates=True)):
+        asked = scenario([(0, 0), (1, 0)], name, metric, geographic, rules, k=1)
+        plan = solve_scenario(asked)
+        assert undeclared_faults(asked, plan) == []
+        assert bool(plan_faults(asked, plan)) == bool(plan.notes) != ALGORITHMS[name].honours_ground
+        assert plan.guarantee == ""
+
+
+@settings(max_examples=60)
+@given(
+    st.lists(st.tuples(st.integers(0, 12), st.integers(0, 12)), min_size=2, max_size=8),
+    st.integers(0, 7),
+    st.sampled_from(METRICS),
+)
+def test_no_algorithms_bound_exceeds_anothers_plan(points, k, metric):
+    question = Question(k=k, metric=metric)
+    names = [name for name, a in ALGORITHMS.items() if not a.refusal(question, len(points))]
+    plans = [checked(scenario(points, name, metric, k=k, epsilon=0.05)) for name in names]
+    assert max(p.lower_bound for p in plans) <= min(p.bottleneck for p in plans) * (1 + 1e-9)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"k": -1}, "k must be at least 0"),
+        ({"k": 1.5}, "whole number"),
+        ({"k": True}, "whole number"),
+        ({"k": 10**7 + 1}, "at most 10,000,000"),
+        ({}, "either k"),
+        ({"k": 1, "link_range": 2}, "not both"),
+        ({"link_range": 0}, "positive"),
+        ({"link_range": float("nan")}, "positive"),
+        ({"link_range": 1e-300}, "past the limit"),
+        ({"k": 1, "metric": "taxi"}, "metric must be"),
+        ({"k": 1, "algorithm": "quick"}, "no algorithm 'quick'"),
+        ({"k": 1, "epsilon": 0}, "epsilon"),
+        ({"k": 1, "algorithm": "sqrt3", "metric": "rectilinear"}, "Euclidean metric only"),
+        ({"k": 3, "algorithm": "exact"}, "at most 2 relays"),
+        ({"k": 10**7, "algorithm": "du-wang"}, "binary-heap gives the same plan"),
+        ({"k": 1, "points": [(0, 0), (1, float("inf"))]}, "Station 2 has y = inf"),
+        ({"k": 1, "points": [(0, 0, 0)]}, r"shape \(n, 2\)"),
+        ({"k": 1, "points": [(0, 0), (1,)]}, "pair of numbers"),
+        ({"k": 1, "points": np.broadcast_to(0.0, (5_000_001, 2))}, "past the limit"),
+    ],
+)
+def test_bad_input_gets_an_error_that_names_the_cause(arguments, cause):
+    with pytest.raises(planner.PlannerError, match=cause):
+        planner.solve(**{"points": RANDOM, **arguments})

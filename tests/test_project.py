@@ -1,0 +1,64 @@
+"""The project as it is installed and read."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from planner.gui import system
+from planner.gui.dialogs.manual import pages
+from planner.model.errors import PlannerError
+
+ROOT = Path(__file__).parents[1]
+
+
+def test_it_runs_from_an_awkward_path_with_nowhere_to_write(tmp_path):
+    site = tmp_path / "Mes données é"
+    caches = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(ROOT / "planner", site / "planner", ignore=caches)
+    shutil.copytree(ROOT / "resources", site / "planner" / "resources", ignore=caches)
+    before = set(site.rglob("*"))
+    (tmp_path / "file").touch()
+    # Not even root can make a folder inside a file.
+    settings = {"NUMBA_CACHE_DIR": str(tmp_path / "file" / "cache"), "PYTHONDONTWRITEBYTECODE": "1"}
+    example = next((site / "planner" / "resources" / "examples").glob("1-*"))
+    picture = tmp_path / "plan é.png"
+    command = [sys.executable, "-m", "planner", "solve", example, "--json", "-o", picture]
+    done = subprocess.run(command, cwd=site, env=os.environ | settings, capture_output=True)
+    assert done.returncode == 0, done.stderr
+    assert len(json.loads(done.stdout)["relays"]) == 9
+    assert picture.read_bytes().startswith(b"\x89PNG")
+    assert set(site.rglob("*")) == before
+
+
+def test_every_package_goes_into_the_wheel():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]
+    found = {".".join(p.relative_to(ROOT).parts[:-1]) for p in ROOT.glob("planner/**/*.py")}
+    assert found | {"planner.resources"} == set(listed["packages"])
+
+
+def test_the_window_starts_without_numba():
+    code = "import sys, planner.gui.window; sys.exit('numba' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], cwd=ROOT).returncode == 0
+
+
+def test_the_manual_lists_every_page_and_no_link_is_dead():
+    manual = ROOT / "resources" / "manual"
+    assert {path.name for path in pages()} == {path.name for path in manual.iterdir()}
+    for page in (ROOT / "README.md", *manual.iterdir()):
+        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), f"{page.name} links to {target}"
+
+
+def test_a_missing_library_is_named_with_its_install_line(monkeypatch):
+    monkeypatch.setattr(sys, "platform", "linux")
+    monkeypatch.setenv("QT_QPA_PLATFORM", "xcb")
+    monkeypatch.setattr(system, "_loads", lambda library: "cursor" not in library)
+    with pytest.raises(PlannerError, match=r"apt install libxcb-cursor0$"):
+        system.require_window_system()
