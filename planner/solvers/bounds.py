@@ -56,7 +56,7 @@ def count_bound(lengths: Floats, link_range: float, metric: str, planar: bool = 
 
 
 def _cover_bound(lengths: Floats, k: int, ratio: float, known: float) -> Bound:
-    """ratio × (sum of the j longest edges) / (k + j) holds for each j; a few rounds find the best."""
+    """ratio × (sum of the j longest edges) / (k + j) holds for any j. Each round betters j."""
     value = known
     for _ in range(_COVER_ROUNDS):
         lengths = lengths.compress(lengths > value / ratio)

@@ -38,12 +38,10 @@ def lineup(tree: SpanningTree) -> Lineup:
     """Of stations that coincide, only one is listed."""
     count = len(tree.lengths) + 1
     by_length = np.argsort(tree.lengths, kind="stable")
-    parent, edge, place = merges(count, tree.edges[by_length])
-    while place[parent].any() or (parent != parent[parent]).any():
-        place, parent = place + place[parent], parent[parent]
+    forest = merges(count, tree.edges.take(by_length, axis=0))
     stations = np.empty(count, np.int64)
-    stations[place] = np.arange(count)
-    gaps = np.append(tree.lengths[by_length], 0.0)[edge[stations]]
+    _line_up(forest, stations)
+    gaps = np.append(tree.lengths[by_length], 0.0)[forest.edge[stations]]
     distinct = gaps > 0
     distinct[0] = True
     return Lineup(stations[distinct], gaps[distinct])
@@ -64,3 +62,13 @@ def _merge(edges: Ints, forest: Merges, sizes: Ints) -> None:
             large, small = small, large
         parent[small], forest.edge[small], forest.offset[small] = large, edge, sizes[large]
         sizes[large] += sizes[small]
+
+
+@kernel
+def _line_up(forest: Merges, stations: Ints) -> None:
+    """Each cluster stands right after the stations that its parent had before it."""
+    for station in range(len(stations)):
+        cluster, place = station, 0
+        while forest.parent[cluster] != cluster:
+            cluster, place = forest.parent[cluster], place + forest.offset[cluster]
+        stations[place] = station

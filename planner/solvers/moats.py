@@ -15,8 +15,8 @@ from planner.solvers.control import Control
 from planner.solvers.raster import BITS, FULL, Raster
 
 _MAX_PIECES = 3_000_000  # of all moats together; 40 bytes each
-_MAX_WORK = 400_000_000
-_CHUNK = 1_000_000
+_MAX_WORK = 100_000_000
+_CHUNK = 300_000
 # A piece is a moat's part in one slot. Its rim is what the cluster's moat before did not have.
 _MOAT, _SLOT, _CELLS, _RIM, _NEXT = range(5)
 _MERGED, _TOO_WIDE = -1, -2
@@ -33,7 +33,7 @@ class _Moats(NamedTuple):
     fresh: Ints  # per slot: those of its cells that have yet to be followed
     slots: Ints  # its slots that are not empty
     pending: Ints  # a ring of the slots with fresh cells
-    tally: Ints  # see below
+    tally: Ints  # counters, named below
 
 
 _SLOTS, _PUSHED, _PIECES, _FINISHED, _WORK = range(5)
@@ -56,16 +56,20 @@ def count_moats(raster: Raster, root: int, control: Control) -> int:
     )
     # Short borders first: they stand least in the way of later moats.
     borders, waiting = np.zeros(clusters), np.delete(np.arange(clusters), root)
-    limit = 0.0
+    limit, count, milestone, patience = 0.0, 0, 0, float(_CHUNK)
     while len(waiting):
         turn = waiting[borders[waiting] <= limit]
         while len(turn):
-            if control.should_stop() or moats.tally[_WORK] > _MAX_WORK:
-                return int(moats.tally[_FINISHED])
+            if control.should_stop() or moats.tally[_WORK] > patience:
+                return count
             turn = turn[_dig(raster, moats, turn, borders, limit) :]
+            count = int(moats.tally[_FINISHED])
+            # The last few moats are vast. Give up once more work no longer adds a hundredth.
+            if count >= 1.01 * milestone:
+                milestone, patience = count, min(1.25 * moats.tally[_WORK] + _CHUNK, _MAX_WORK)
         waiting = waiting[borders[waiting] >= 0]
         limit = 1.1 * borders[waiting].min(initial=np.inf)
-    return int(moats.tally[_FINISHED])
+    return count
 
 
 @inline_kernel
@@ -112,7 +116,7 @@ def _add_reach(raster: Raster, moats: _Moats, word: int, shared: int, moat: int)
 
 
 @kernel
-def _follow(raster: Raster, moats: _Moats, word: int, cells: int, since: int) -> bool:
+def _follow(raster: Raster, moats: _Moats, word: int, cells: int, since: int | np.int64) -> bool:
     """Add whatever could link to `cells` from outside a finished moat, numbered `since` or later.
 
     Returns whether a growing cluster could.
@@ -131,7 +135,7 @@ def _follow(raster: Raster, moats: _Moats, word: int, cells: int, since: int) ->
             if linked and not _cells_of(pieces, moats.first_piece[other], moat):
                 if moats.growing[other - words]:
                     return True
-                _add(moats, other, np.int64(1))
+                _add(moats, other, 1)
             halo = raster.next_halo[halo]
         _add_reach(raster, moats, word, shared, moat)
     return False
@@ -147,8 +151,8 @@ def _widen(raster: Raster, moats: _Moats, cluster: int) -> int:
         moats.cells[pieces[piece, _SLOT]] = pieces[piece, _CELLS]
     tally[_SLOTS], tally[_PUSHED] = end - first, 0
     tally[_WORK] += 4 * (end - first)
-    followed, most_work = 0, tally[_WORK] + 8 * _CHUNK
-    _add(moats, words + cluster, np.int64(1))
+    followed, most_work = 0, tally[_WORK] + 3 * _CHUNK
+    _add(moats, words + cluster, 1)
     for piece in range(first, end):
         slot, cells, moat = pieces[piece, _SLOT], pieces[piece, _CELLS], pieces[piece, _MOAT]
         if slot < words and _follow(raster, moats, slot, cells, moat):

@@ -91,7 +91,7 @@ def _longest_impossible(counter: _Counter, k: int, proven: float, upper: float) 
     # A bottleneck that is an edge of the spanning tree can be proven optimal, from just under it.
     tied = np.isclose(counter.gaps, upper, rtol=TOLERANCE, atol=0).any()
     just_under = upper * (1 - 2 * TOLERANCE)
-    guess = (proven + upper) / 2
+    guess = proven + (upper - proven) / 4  # modest, as there may be time for one try only
     for turn, fineness in enumerate(_FINENESS):
         if tied and turn % _TIE_EVERY == 2 and (counter.relays(just_under, fineness) or 0) > k:
             return just_under

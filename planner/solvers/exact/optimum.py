@@ -121,6 +121,7 @@ class _Search:
             return
         control.offer(lambda: Answer(self.layout))
         tree, degree = self._problem.tree, MAX_DEGREE[self._problem.question.metric]
+        check_time(control)
         stations, gaps = lineup(tree)
         check_time(control)
         most = min((degree - 1) * self._k + 1, len(stations))
@@ -208,7 +209,7 @@ def _junctions(relays: Floats, neighbours: list[list[int]], count: int) -> tuple
         for node in nodes
     }
     junctions = np.array([len(nodes) > 2 for nodes in neighbours])
-    for relay in count + np.flatnonzero(~junctions):
+    for relay in (count + np.flatnonzero(~junctions)).tolist():
         own = {link for link in links if relay in link}
         one, other = sorted(sum(link) - relay for link in own)
         links = links - own | {(one, other)}

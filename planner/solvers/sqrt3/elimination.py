@@ -169,7 +169,7 @@ def _reduce(rows: _Rows, source: int, target: int) -> int:
     for term in range(length):
         keys[top + term], values[top + term] = scratch[side, 0, term], scratch[side, 1, term]
     spans[target, _TERMS], spans[target, _END] = top, top + length
-    return work + length + 8
+    return int(work + length + 8)
 
 
 @kernel

@@ -14,7 +14,7 @@ from planner.solvers.linkage import lineup
 from planner.solvers.sqrt3.junctions import price
 from planner.solvers.sqrt3.triples import candidate_triples
 
-_PRICED_AT_ONCE = 4_000
+_PRICED_AT_ONCE = 10_000  # light triples; a heavy one takes the square root of its weight longer
 
 
 class Hypergraph(NamedTuple):
@@ -49,9 +49,10 @@ class Hypergraphs:
 
         corners = star_corners(self._points, stations[triples], unit)
         legs = np.zeros_like(triples)
-        for start in range(0, len(triples), _PRICED_AT_ONCE):
+        at_once = 1 + int(_PRICED_AT_ONCE / np.sqrt(savings.max(initial=1)))
+        for start in range(0, len(triples), at_once):
             check_time(control)
-            some = slice(start, start + _PRICED_AT_ONCE)
+            some = slice(start, start + at_once)
             price(corners[some], savings[some], legs[some])
 
         # Of the triples that pay and join the same three clusters, the lightest is enough.

@@ -69,10 +69,9 @@ class _Recovery:
             if not len(picks):
                 picks, safe = self._picks(outlook.terms, boldness)
             taken = np.concatenate([outlook.tree.triples, picks])
-            after = self._outlook(taken, np.setdiff1d(outlook.open, picks))
+            after = self._outlook(taken, outlook.open[~np.isin(outlook.open, picks)])
             if after.least_weight == goal:
-                outlook, boldness = after, boldness if safe else min(1.5 * boldness, 1.0)
-                boldness *= 1.2 if safe else 1
+                outlook, boldness = after, min(1.3 * boldness, 1.0)
             elif safe or after.least_weight < goal:
                 return None
             else:
@@ -109,6 +108,7 @@ class _Recovery:
 
         One from each independent block is. More are a guess, which the next determinant checks.
         """
+        check_time(self._control)
         count, triples = len(self._graph.points), len(self._weights)
         owners, rows = terms.triples.repeat(2), terms.merges.ravel()
         nodes = triples + count
@@ -119,7 +119,9 @@ class _Recovery:
         turn = self._random.permutation(triples)
         first = np.full(count, triples)
         np.minimum.at(first, rows, turn[owners])
-        candidates = np.setdiff1d(owners, owners[first[rows] != turn[owners]])
+        leading = np.bincount(owners, minlength=triples) > 0
+        leading[owners[first[rows] != turn[owners]]] = False
+        candidates = np.flatnonzero(leading)
         candidates = candidates[np.argsort(turn[candidates])]
         leaders = np.unique(blocks[candidates], return_index=True)[1]
         picked = self._random.random(len(candidates)) < boldness

@@ -3,11 +3,11 @@
 from planner.model.errors import PlannerError
 
 MAX_TRIPLES = 1_000_000
-MAX_CELL_WORK = 2_000_000_000
-MAX_MATRIX_TERMS = 4_000_000
-MAX_STORED_TERMS = 24_000_000  # 24 bytes each
-MAX_ELIMINATION_WORK = 1_500_000_000
-CHUNK = 2_000_000  # steps between two chances to stop
+MAX_CELL_WORK = 300_000_000
+MAX_MATRIX_TERMS = 800_000
+MAX_STORED_TERMS = 12_000_000  # 24 bytes each
+MAX_ELIMINATION_WORK = 120_000_000
+CHUNK = 1_000_000  # steps between two chances to stop
 
 
 class TooLargeError(PlannerError):

@@ -14,7 +14,7 @@ def warm_up() -> None:
 
 
 def _figure_1(search: Search) -> None:
-    # Step 2. The first B that fits is the smallest, and the last B, which is X or more, does fit.
+    # Step 2. The first B that fits is the smallest, and the last B, which is X, does fit.
     for step in range(search.last_step + 1):
         if search.fits(step, progress=step / search.last_step):
             return

@@ -5,6 +5,7 @@ import numpy as np
 from planner.geometry.arrays import Floats, Ints
 from planner.geometry.discs import as_pairs
 from planner.geometry.rulers import Euclidean
+from planner.solvers.control import Control
 from planner.solvers.layout import Layout
 from planner.solvers.sqrt3.hypergraph import Hypergraph, star_corners
 from planner.solvers.sqrt3.hypertree import Hypertree
@@ -27,11 +28,15 @@ def layout_of(graph: Hypergraph, tree: Hypertree, length: float) -> Layout:
     )
 
 
-def with_budget_spent(layout: Layout, points: Floats, k: int, length: float) -> Layout:
+def with_budget_spent(
+    layout: Layout, points: Floats, k: int, length: float, control: Control
+) -> Layout:
     """Spread all k relays over a `layout_of` and centre its junctions, in turns."""
     first_leg = len(layout.edges) - 3 * len(layout.hubs)
     triples = layout.edges[first_leg:, 0].reshape(-1, 3)
     for _ in range(_MAX_ROUNDS):
+        if control.should_stop():
+            break
         beads = spread(layout.edge_lengths(points, Euclidean()), k - len(triples))
         if np.array_equal(beads, layout.beads):
             break

@@ -123,7 +123,7 @@ def _narrow(places: Points, cells: _Cells, cell: int) -> int:
         if needed:
             members[top], gaps[top] = members[member], gap
             top, gap = top + 1, 0
-    return top
+    return int(top)
 
 
 @kernel
@@ -188,8 +188,12 @@ def _explore(places: Points, cells: _Cells, waiting: int, batch: Ints) -> tuple[
         low, high = boxes[cell, 0], boxes[cell, 1]
         middle, sides = (low + high) * 0.5, high - low
         wide = sides.real > sides.imag
-        boxes[cell, 1] = complex(middle.real, high.imag) if wide else complex(high.real, middle.imag)
-        boxes[cell + 1, 0] = complex(middle.real, low.imag) if wide else complex(low.real, middle.imag)
+        boxes[cell, 1] = (
+            complex(middle.real, high.imag) if wide else complex(high.real, middle.imag)
+        )
+        boxes[cell + 1, 0] = (
+            complex(middle.real, low.imag) if wide else complex(low.real, middle.imag)
+        )
         boxes[cell + 1, 1] = high
         for half in range(cell, cell + 2):
             frames[half, _START], frames[half, _END] = start, end

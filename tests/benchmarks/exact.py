@@ -1,0 +1,60 @@
+"""The exact algorithm at k = 2, and how close the lower bounds come to the best known plans."""
+
+import time
+
+import numpy as np
+
+import planner
+from planner.model.question import METRICS
+from planner.solvers import strong_bounds
+from planner.solvers.bounds import length_bound
+from planner.solvers.control import Control
+from planner.solvers.steinerized.budget import steinerized_bottleneck
+from tests.benchmarks._timing import medians_in_turns, reference_folder
+from tests.reference import instance, table
+from tests.solvers.station_sets import KINDS, problem_of, stations
+
+BOUND_SECONDS = 0.2
+
+
+def run():
+    print("stations           n  metric       seconds  below steinerized")
+    sizes = [*((kind, 1_000) for kind in KINDS), ("clustered", 100_000), ("clustered", 1_000_000)]
+    for kind, count in sizes:
+        for metric in METRICS:
+            plan = planner.solve(stations(kind, count, 2), 2, metric, "exact")
+            gain = max(1 - plan.bottleneck / plan.steinerized, 0)
+            print(f"{kind:10} {count:9,}  {metric:11} {plan.seconds:8.3f}  {gain:.1%}", flush=True)
+    _quick_bounds()
+    if folder := reference_folder():
+        _reference_rows(folder)
+
+
+def _quick_bounds():
+    lengths = problem_of(stations("uniform", 1_000_000, 0)).tree.lengths
+    actions = {}
+    for k in (10, 500_000, 10_000_000):
+        known = steinerized_bottleneck(lengths, k)
+        actions[k] = lambda k=k, known=known: length_bound(lengths, k, known, "euclidean")
+    for k, seconds in medians_in_turns(actions, 5).items():
+        print(f"quick bounds, 1,000,000 stations, k = {k:,}: {seconds * 1e3:.1f} ms")
+
+
+def _reference_rows(folder):
+    strong_bounds.warm_up()
+    print(f"As shares of best_known; the strong bound gets {BOUND_SECONDS} s")
+    print("instance      metric         k   quick  strong     exact")
+    shares = []
+    for row in table(folder, "best-known.tsv"):
+        points, k, metric = instance(folder, row["instance"]), int(row["k"]), row["metric"]
+        known, problem = float(row["best_known"]), problem_of(points, k=k, metric=metric)
+        quick = planner.solve(points, k, metric).lower_bound / known
+        control = Control(deadline=time.perf_counter() + BOUND_SECONDS)
+        strong = strong_bounds.strong_bound(problem, control, known).value / known
+        shares.append((quick, strong))
+        line = f"{row['instance']:13} {metric:11} {k:4} {quick:7.3f} {strong:7.3f}"
+        if k <= 2:
+            line += f" {planner.solve(points, k, metric, 'exact').bottleneck / known:9.6f}"
+        print(line, flush=True)
+    for name, values in (("mean", np.mean(shares, axis=0)), ("worst", np.min(shares, axis=0))):
+        print(f"{name:30} {values[0]:7.3f} {values[1]:7.3f}")

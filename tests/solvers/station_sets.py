@@ -1,0 +1,60 @@
+"""Seeded stations of the kinds that trip geometric code, and ways to solve and stop on them."""
+
+import numpy as np
+
+from planner.geometry.spanning_tree import spanning_tree
+from planner.model.checker import plan_faults
+from planner.model.question import Question
+from planner.model.scenario import Scenario
+from planner.model.sites import Sites
+from planner.solvers.control import Control
+from planner.solvers.pipeline import solve_scenario
+from planner.solvers.problem import Problem
+
+KINDS = ("uniform", "grid", "triangles", "collinear", "repeated", "clustered", "ring", "far")
+
+
+def stations(kind, count, seed):
+    """They never all coincide."""
+    random = np.random.default_rng(seed)
+    side = int(np.sqrt(count)) + 2
+    lattice = np.column_stack(np.divmod(random.choice(side * side, count, replace=False), side))
+    uniform = random.random((count, 2))
+    turns = 2 * np.pi * (np.arange(count) / count + 0.3 / count * uniform[:, 0] * (seed % 2))
+    return {
+        "uniform": uniform,
+        "grid": lattice * 1.0,
+        "triangles": lattice @ [[1, 0], [0.5, np.sqrt(0.75)]],
+        "collinear": (lattice @ [side, 1])[:, None] * [0.6, 0.8],
+        "repeated": uniform[np.arange(count) % max(2, 2 * count // 3)],
+        "clustered": uniform[np.arange(count) % (3 + seed % 4)]
+        + random.normal(0, 0.02, (count, 2)),
+        "ring": np.column_stack([np.cos(turns), np.sin(turns)]),
+        "far": lattice * 0.5 + [500_000.0, 5_400_000.0],
+    }[kind]
+
+
+def problem_of(points, stretch=1.0, **question):
+    asked = Question(**question)
+    return Problem(points, spanning_tree(points, asked.metric), asked, stretch)
+
+
+def checked_plan(points, geographic=False, **question):
+    scenario = Scenario(Sites.of(points), Question(**question), geographic=geographic)
+    plan = solve_scenario(scenario)
+    assert plan_faults(scenario, plan) == []
+    return plan
+
+
+class StopsAfter(Control):
+    """Says stop from the given time that it is asked."""
+
+    def __init__(self, patience):
+        super().__init__()
+        self.patience, self.asked = patience, 0
+
+    def should_stop(self):
+        self.asked += 1
+        if self.asked > self.patience:
+            self.stop()
+        return self.stopped
