@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QImage, QPageSize, QPaintDevice, QPainter, QPd
 from PySide6.QtSvg import QSvgGenerator
 
 from planner.files.atomic import atomic_write
-from planner.gui.canvas.annotations import one_line, text_font
+from planner.gui.canvas.lettering import one_line, text_font
 from planner.gui.canvas.painting import paint
 from planner.gui.canvas.picture import Frame
 from planner.model.errors import PlannerError

@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QBuffer, QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QPageSize, QPainter, QPdfWriter
 
-from planner.gui.canvas.annotations import one_line, text_font
+from planner.gui.canvas.lettering import one_line, text_font
 from planner.gui.canvas.painting import paint
 from planner.gui.canvas.picture import Frame
 from planner.gui.canvas.strokes import pen

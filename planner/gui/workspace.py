@@ -65,6 +65,7 @@ class Workspace(QObject):
             picture,
             plan=outcome.plan,
             planned_for=None if len(planned) == len(scenario.stations) else planned.points,
+            awaiting=current is None,
             faded=runner.outdated,
             out_of_reach=current.out_of_reach if current else None,
         )

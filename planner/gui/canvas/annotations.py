@@ -2,31 +2,18 @@
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
 from planner.geometry.arrays import Floats
+from planner.gui.canvas.lettering import one_line, text_font
+from planner.gui.canvas.names import paint_names
 from planner.gui.canvas.picture import Frame
 from planner.gui.canvas.plan_layers import bottleneck_pieces, edge_pieces, marks
 from planner.gui.canvas.strokes import Mark, clipped, pen
 from planner.gui.canvas.viewport import round_step
 from planner.gui.theme import translucent
 
-_ROOM_PER_NAME = 4500  # square pixels; in a denser view, names would only be clutter
-_CELL = 3  # pixels
-_INSET = 10
-
-
-def text_font(bold: bool = False, size: int = 12) -> QFont:
-    font = QFont()
-    font.setPixelSize(size)  # the same on screen and on paper
-    font.setWeight(QFont.Weight.DemiBold if bold else QFont.Weight.Normal)
-    return font
-
-
-def one_line(text: str, width: float) -> str:
-    return QFontMetricsF(text_font()).elidedText(
-        " ".join(text[:300].split()), Qt.TextElideMode.ElideRight, width
-    )
+_INSET = 10  # pixels
 
 
 def draw_tag(
@@ -54,7 +41,7 @@ def paint_annotations(painter: QPainter, frame: Frame) -> None:
     _paint_credit(painter, frame)
     taken.append(_paint_length(painter, frame))
     if frame.picture.display.names:
-        _paint_names(painter, frame, taken)
+        paint_names(painter, frame, taken)
 
 
 def _paint_length(painter: QPainter, frame: Frame) -> QRectF:
@@ -92,63 +79,6 @@ def _marks_under(frame: Frame, centre: Floats, half: Floats) -> int:
     return int(
         ((np.abs(x - centre[0]) < half[0] + 6) & (np.abs(y - centre[1]) < half[1] + 6)).sum()
     )
-
-
-def _paint_names(painter: QPainter, frame: Frame, taken: list[QRectF]) -> None:
-    """Each name takes the first corner of its mark that is still free, or is left out."""
-    view, stations, scenario = frame.view, frame.stations, frame.picture.scenario
-    if len(stations.visible) > view.width * view.height / _ROOM_PER_NAME:
-        return
-    used = np.zeros((int(view.height / _CELL) + 1, int(view.width / _CELL) + 1), bool)
-
-    def cells(box: QRectF) -> tuple[slice, slice]:
-        edges = box.left(), box.top(), box.right(), box.bottom()
-        left, top, right, bottom = (max(int(edge / _CELL), 0) for edge in edges)
-        return slice(top, bottom + 1), slice(left, right + 1)
-
-    def write(text: str, boxes: list[QRectF], colour: str) -> None:
-        for box in boxes:
-            if whole.contains(box) and not used[cells(box)].any():
-                used[cells(box)] = True
-                painter.setPen(QColor(colour))
-                painter.drawText(QPointF(box.left(), box.bottom() - 2), text)
-                return
-
-    for box in taken:
-        used[cells(box)] = True
-    _reserve_plan(used, frame)
-    whole, gap = QRectF(0, 0, view.width, view.height), frame.mark_radius + 4
-    painter.setFont(text_font(size=11))
-    metrics = QFontMetricsF(painter.font())
-    for index in stations.visible.tolist():
-        text = one_line(scenario.stations.name(index), 170)
-        x, y, width = stations.x[index], stations.y[index], metrics.horizontalAdvance(text)
-        corners = [(gap + 2, -6), (-gap - width - 2, -6), (-width / 2, -gap - 14)]
-        corners += [(-width / 2, gap + 2), (gap, -gap - 11), (-gap - width, gap)]
-        corners += [(gap, gap), (-gap - width, -gap - 11)]
-        write(text, [QRectF(x + u, y + v, width, 12) for u, v in corners], frame.colours.muted)
-    for zone in scenario.rules.zones[:60]:
-        (x,), (y,) = view.pixels(np.array(zone.outline.representative_point().coords))
-        text = one_line(zone.name, 170)
-        width = metrics.horizontalAdvance(text)
-        if (zone.outline.bounds[2] - zone.outline.bounds[0]) * view.scale > width:
-            boxes = [QRectF(x - width / 2, y + v, width, 12) for v in (-6, -26, 14)]
-            write(text, boxes, frame.colours.zone)
-
-
-def _reserve_plan(used: np.typing.NDArray[np.bool_], frame: Frame) -> None:
-    """Keep names off the marks and, while they are few, the links."""
-    spots = [
-        np.column_stack([s.x[s.visible], s.y[s.visible]]) for s in (frame.stations, frame.relays)
-    ]
-    around = frame.mark_radius * np.mgrid[-1:1:5j, -1:1:5j].reshape(2, -1).T
-    points = [(np.concatenate(spots)[:5000, None] + around).reshape(-1, 2)]
-    if frame.web and len(frame.web.visible) < 1000:
-        pieces = clipped(frame.web.segments(frame.web.visible)[0], frame.view)[:, None]
-        along = np.linspace(0, 1, 48)[:, None]
-        points.append((pieces[..., :2] * (1 - along) + pieces[..., 2:] * along).reshape(-1, 2))
-    columns, rows = (np.concatenate(points) / _CELL).astype(int).T
-    used[rows.clip(0, len(used) - 1), columns.clip(0, used.shape[1] - 1)] = True
 
 
 def _legend_entries(frame: Frame) -> list[tuple[Mark | str, str]]:

@@ -7,8 +7,9 @@ from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter, Q
 from planner.geometry.arrays import Floats
 from planner.geometry.longitudes import wrapped
 from planner.gui.canvas import gestures
-from planner.gui.canvas.annotations import draw_tag, one_line
+from planner.gui.canvas.annotations import draw_tag
 from planner.gui.canvas.hits import REACH, Handles, anything_at, describe, mark_at, zone_at
+from planner.gui.canvas.lettering import one_line
 from planner.gui.canvas.picture import Picture, Spots
 from planner.gui.canvas.strokes import Mark, draw_marks, pen
 from planner.gui.canvas.surface import Surface

@@ -35,6 +35,7 @@ class Picture:
     scenario: Scenario = field(default_factory=Scenario)
     plan: Plan | None = None
     planned_for: Floats | None = None  # the plan's stations, if they are not the scenario's
+    awaiting: bool = False  # a newer plan is on its way
     faded: bool = False  # the plan is out of date
     selection: Selection = field(default_factory=Selection)
     display: Display = field(default_factory=Display)

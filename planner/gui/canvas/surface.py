@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
-from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtCore import QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QImage, QPainter, QPaintEvent, QPixmap, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
@@ -15,6 +15,8 @@ from planner.gui.canvas.tiles import Tiles
 from planner.gui.canvas.viewport import Viewport
 from planner.gui.document import Kind
 from planner.gui.theme import colours, theme
+
+_HOLD = 25  # ms that a paint waits for a plan on its way, to spare painting twice
 
 
 @lru_cache(maxsize=1)
@@ -47,6 +49,8 @@ class Surface(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setMinimumSize(120, 100)
         self._painted: tuple[Frame, QPixmap] | None = None
+        self._holding = QTimer(self, singleShot=True, interval=_HOLD)
+        self._holding.timeout.connect(self._redraw)
         theme().changed.connect(self._redraw)
         if tiles:
             tiles.changed.connect(self._redraw)
@@ -63,7 +67,12 @@ class Surface(QWidget):
             self.fit()
         elif picture.scenario.stations.points is not before.scenario.stations.points:
             self._fitted = None
-        self._redraw()
+        if not picture.awaiting or picture.plan is not before.plan:
+            self._redraw()
+            return
+        self._frame = None
+        if not self._holding.isActive():
+            self._holding.start()
 
     def fit(self) -> None:
         points = everything_in(self.picture)
@@ -146,4 +155,5 @@ class Surface(QWidget):
 
     def _redraw(self) -> None:
         self._frame = None
+        self._holding.stop()
         self.update()

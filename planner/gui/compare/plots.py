@@ -4,7 +4,7 @@ from typing import Any
 
 import pyqtgraph as pg
 
-from planner.gui.canvas.annotations import text_font
+from planner.gui.canvas.lettering import text_font
 from planner.gui.theme import colours, theme
 
 # Okabe-Ito, and a shape for each, so that colour is never the only difference.

@@ -1,0 +1,69 @@
+"""Makes the README's pictures from a real window under Xvfb: `python -m screenshots.make`."""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from planner.gui.assets import examples
+from planner.gui.compare.experiment_window import ExperimentWindow
+from planner.gui.housekeeping import application
+from planner.gui.storage import Storage
+from tests import desktop
+from tests.gui.driver import Driver, press, wait_until
+
+FOLDER = Path(__file__).parent
+
+
+def photograph(home):
+    application()
+    user = Driver(Storage(home, home, home))
+    window = user.window
+    window.resize(desktop.WIDTH, desktop.HEIGHT)
+
+    def show(title):
+        user.document.mark_saved(user.scenario, home / "unsaved")
+        window.loader.open(examples()[title], as_copy=True)
+        user.settle()
+
+    def shoot(name, widget=window):
+        window.tables.refresh()
+        widget.grab().save(str(FOLDER / f"{name}.png"))
+
+    show("Valley villages")
+    press(user.answer, "Improve")
+    user.settle()
+    shoot("plan")
+
+    compare = user.open_view("compare")
+    press(compare, "Metrics")
+    wait_until(lambda: not any(pane.runner.busy for pane in compare.panes))
+    wait_until(lambda: all(compare.scoreboard.item(r, 7).text() != "solving…" for r in range(4)))
+    shoot("compare")
+
+    curve = user.open_view("curve")
+    wait_until(lambda: not curve.busy)
+    shoot("curve")
+
+    show("Highlands and islands")
+    shoot("map")
+
+    window.open_experiment()
+    experiment = window.findChild(ExperimentWindow)
+    wait_until(lambda: not experiment.busy)
+    shoot("experiment", experiment)
+    experiment.close()
+
+    window.preferences.choose_scheme("dark")
+    show("Around the lake")
+    shoot("lake")
+    user.leave()
+
+
+if __name__ == "__main__":
+    if len(sys.argv) > 1:
+        photograph(Path(sys.argv[1]))
+    else:
+        with tempfile.TemporaryDirectory() as home, desktop.screen(Path(home)) as screen:
+            command = [sys.executable, "-m", "screenshots.make", home]
+            subprocess.run(command, env=screen.environment, check=True)
