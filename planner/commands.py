@@ -38,7 +38,9 @@ def solve(arguments: Namespace) -> None:
     exports = [(path, _writer(path, scenario)) for path in arguments.output]
     if arguments.links:
         exports.append((arguments.links, LINKS_CSV.write))
-    for path, _ in exports:
+    for index, (path, _) in enumerate(exports):
+        if any(path.resolve() == other.resolve() for other, _ in exports[:index]):
+            raise PlannerError(f"{path.name} is named twice as an output.")
         _require_writable(path, arguments, resaves=path.suffix.lower() == SCENARIO_SUFFIX)
     plan = _solved(scenario)
     _warn_all(plan.notes)

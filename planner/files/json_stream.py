@@ -177,12 +177,14 @@ class _Reader:
             except ValueError:
                 self.fail("a number has thousands of digits")
             else:
-                self._at = end
-                return value
+                # A number may go on in the next piece.
+                if end < len(self._text) - 2 or not self._fill(ready + 3):
+                    self._at = end
+                    return value
 
 
 def _cause(error: json.JSONDecodeError) -> str:
     found = error.doc[error.pos : error.pos + 12].partition("\n")[0]
-    if "Unterminated" in error.msg or error.pos >= len(error.doc):
+    if "Unterminated" in error.msg or not re.search(r"[,\]}]", error.doc[error.pos :][:1000]):
         return "it ends too soon"
     return f"{error.msg[0].lower()}{error.msg[1:].removesuffix(' at')}, at {found!r}"

@@ -36,13 +36,18 @@ def looks_swapped(points: Floats) -> bool:
     """Whether nearly all are at sea or polar, and would be on land as latitude and longitude."""
     if not len(points) or np.abs(points[:, 0]).max() > 90:
         return False
-    sample = points[:: len(points) // _SAMPLE + 1]
-    return _share_on_land(sample) < 0.25 and _share_on_land(sample[:, ::-1]) > 0.8
+    return _share_on_land(points) < 0.25 and on_land(points[:, ::-1])
+
+
+def on_land(points: Floats) -> bool:
+    """Whether nearly all are."""
+    return bool(len(points)) and _share_on_land(points) > 0.8
 
 
 def _share_on_land(points: Floats) -> float:
     import shapely
 
+    points = points[:: len(points) // _SAMPLE + 1]
     habitable = points[(points[:, 1] > _POLAR[0]) & (points[:, 1] < _POLAR[1])]
     surroundings = shapely.box(*(habitable - _SHORE).T, *(habitable + _SHORE).T)
     return len(set(_land().query(surroundings, "intersects")[0])) / len(points)

@@ -38,7 +38,7 @@ def suspects(sites: Sites, geographic: bool) -> list[Suspect]:
                 "Latitude and longitude may be swapped: the sites lie at sea or on polar ice, and "
                 "would lie on land the other way round."
             )
-            return [*found, Suspect(message, "Swap them", _all_swapped)]
+            return [*found, Suspect(message, "Swap them", partial(_swapped_at, points))]
     if len(rows) < 4:
         return found
     distance = _distance_from_middle(points[rows], geographic)
@@ -108,7 +108,9 @@ def _to_swap(sites: Sites, rows: Ints) -> Suspect:
 
 
 def _standing_at(places: Floats, sites: Sites) -> Mask:
-    return np.isin(sites.points @ [1, 1j], np.unique(places @ [1, 1j]))
+    if sites.points is places:
+        return np.ones(len(sites), bool)
+    return np.isin(sites.points @ [1, 1j], places @ [1, 1j])
 
 
 def _without(places: Floats, sites: Sites) -> Sites:
@@ -118,7 +120,3 @@ def _without(places: Floats, sites: Sites) -> Sites:
 def _swapped_at(places: Floats, sites: Sites) -> Sites:
     rows = np.flatnonzero(_standing_at(places, sites))
     return sites.moved(rows, sites.points[rows, ::-1])
-
-
-def _all_swapped(sites: Sites) -> Sites:
-    return _swapped_at(sites.points[np.abs(sites.points[:, 0]) <= 90], sites)

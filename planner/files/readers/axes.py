@@ -14,6 +14,11 @@ from planner.files.readers.grid import Row, cell
 from planner.geometry.arrays import Floats
 
 _HEMISPHERE = re.compile("[NSEWO]|north|south|east|west", re.I)
+# The commonest forms, which are read several times faster than by `angle`.
+_DECIMAL = re.compile(r" ?-?[0-9]+(?:[.,][0-9]*)? ?")
+_USUAL_ANGLE = re.compile(
+    r"""(\d{1,3})[°º] ?([0-5]?\d)['′] ?([0-5]?\d(?:[.,]\d+)?)["″] ?([NSEW])"""
+)
 
 
 @dataclass(frozen=True)
@@ -29,7 +34,7 @@ class Axis:
         if all(re.fullmatch(r"[-+]?\d*(\.0*)?°?", text.strip()) for text in self.texts(rows)):
             for is_next in (headings.is_minutes, headings.is_seconds):
                 column = self.column + len(finer) + 1
-                if not is_next(cell(titles, column)):
+                if not (is_next(cell(titles, column)) or _continues(titles, rows, column)):
                     break
                 finer.append(column)
         for column in (self.column + len(finer) + 1, self.column - 1):
@@ -63,6 +68,20 @@ class Axis:
         return [found for found in map(angle, self.texts(rows)) if found]
 
 
+def _continues(titles: Row, rows: list[Row], column: int) -> bool:
+    """Whether a column has sixtieths, under the same axis as the one before it or no heading."""
+    before, own = (headings.meaning(cell(titles, at)) for at in (column - 1, column))
+    same_axis = before and own and before.axis == own.axis and own.degrees
+    if not titles or not (same_axis or not cell(titles, column).strip()):
+        return False
+    values = [number(text) for text in Axis(column).texts(rows)]
+    # The same position again, as decimals, would start with the same whole degrees.
+    wholes = [number(text) for text in Axis(column - 1).texts(rows)]
+    pairs = [(value, whole) for value, whole in zip(values, wholes, strict=True) if value and whole]
+    repeats = all(abs(value - abs(whole)) < 1 for value, whole in pairs)
+    return not repeats and all(value is not None and 0 <= value < 60 for value in values)
+
+
 def _all_plain(texts: list[str], comma_is_decimal: bool) -> Floats | None:
     """The quick way, for a batch of nothing but plain numbers."""
     joined = "\0".join(texts)
@@ -88,11 +107,19 @@ def degree_values(texts: list[str], axis: str, o_is_east: bool) -> list[float | 
     quick = _all_plain(texts, True)
     if quick is not None:
         return quick
-    other = "EWO" if axis == "y" else "NS"
-    return [
-        found.degrees if found and not (found.hemisphere and found.hemisphere in other) else None
-        for found in (angle(text, o_is_east) for text in texts)
-    ]
+    own = ("", "N", "S") if axis == "y" else ("", "E", "W", "O")
+
+    def value(text: str) -> float | None:
+        if _DECIMAL.fullmatch(text):
+            return float(text.replace(",", "."))
+        if usual := _USUAL_ANGLE.fullmatch(text):
+            whole, minutes, seconds, letter = usual.groups()
+            size = int(whole) + (int(minutes) / 60 + float(seconds.replace(",", ".")) / 3600)
+            return None if letter not in own else -size if letter in "SW" else size
+        found = angle(text, o_is_east)
+        return found.degrees if found and found.hemisphere in own else None
+
+    return list(map(value, texts))
 
 
 def finite(angles: list[Angle]) -> Floats:

@@ -18,7 +18,8 @@ _HEADER_WITHIN = 100  # rows that are not empty
 _SAMPLE = 150  # rows that a guess is tested on
 _RIVALS = 6  # columns of one axis that are considered
 _WIDEST = 300  # columns that are searched by their values alone
-ASK = "Choose the columns (--x-column and --y-column)."
+_SURE = 4  # twice a Meaning's sureness, plus 1 if the two headings are otherwise alike
+_ASK = "Choose the columns (--x-column and --y-column)."
 
 
 @dataclass(frozen=True)
@@ -92,7 +93,7 @@ def _headed_pairs(top: list[Row], header: int, rows: list[Row]) -> Iterator[tupl
     for column, sense in [entry for entry in senses if entry[1].axis not in "x y"][:_RIVALS]:
         if any(is_position(cell(row, column)) for row in rows):
             columns = replace(_one_cell(column, header, rows, sense.axis), degrees=sense.degrees)
-            yield columns, 4
+            yield columns, _SURE
 
 
 def _axis(top: list[Row], header: int | None, column: int, axis: str = "") -> Axis:
@@ -120,7 +121,9 @@ def _rank(
     filled = min(len(xs), len(ys))
     marked = any(found.marked for found in xs + ys)
     in_range = fits_degrees(finite(xs), finite(ys), either_way=True, share=0.5)
-    if sureness < 4 and not (filled and (marked or _degree_like(columns.x, columns.y, rows, 2))):
+    if sureness < _SURE and not (
+        filled and (marked or _degree_like(columns.x, columns.y, rows, 2))
+    ):
         return None
     on_map = (columns.degrees or marked) and in_range
     wants_grid = bool(options.epsg) or False in (options.geographic, options.prefer_geographic)
@@ -129,6 +132,8 @@ def _rank(
         0 if not filled else 1 if filled < len(rows) / 2 else 2,
         on_map != wants_grid,
         in_range or not columns.degrees,
+        sureness >= _SURE,
+        any(found.degrees % 1 for found in xs + ys) or not on_map,
         not any(found.sexagesimal for found in xs + ys),
         not split,
         sureness % 2,
@@ -203,10 +208,10 @@ def by_values(top: list[Row]) -> Columns:
     if len(plain) == 2 and header is None and not wholes:
         return Columns(plain[0], plain[1], header, ordered=False)
     if header is None:
-        raise PlannerError(f"It has no header, and {len(numeric)} columns of numbers. {ASK}")
+        raise PlannerError(f"It has no header, and {len(numeric)} columns of numbers. {_ASK}")
     titles = ", ".join(label(top[header], column) for column in every[:12])
     raise PlannerError(
-        f"No two headings name a latitude and longitude, or x and y: {titles}. {ASK}"
+        f"No two headings name a latitude and longitude, or x and y: {titles}. {_ASK}"
     )
 
 

@@ -46,6 +46,7 @@ _ANGLE = re.compile(
 # 5E1 is fifty, where 5E01 is five degrees and a minute east.
 _EXPONENT = re.compile(r" ?[-+]?\d+(?:e\d+|E\d) ?")
 
+_TWO_DECIMALS = re.compile(r"(-?[0-9]+\.[0-9]+)(?:, ?| )(-?[0-9]+\.[0-9]+)")
 _WKT_POINT = re.compile(r"(?:SRID=\d+;)?(?:MULTI)?POINT ?Z?M? ?\(+(\S+) +([^\s)]+)[^(]*\)", re.I)
 _PAIR_SPLITS = tuple(
     re.compile(pattern)
@@ -182,6 +183,8 @@ def pair(text: str) -> Pair | None:
     """The two values in a cell that holds a whole position."""
     if len(text) > 2 * _LONGEST_CELL:
         return None
+    if usual := _TWO_DECIMALS.fullmatch(text):
+        return Pair(usual[1], usual[2])
     text = plain(text)
     if point := _WKT_POINT.fullmatch(text):
         return Pair(point[1], point[2], True)

@@ -108,7 +108,9 @@ def _delimiter(sample: list[str]) -> str:
         return best
     if not found and any(is_position(line) and re.search("[°NS(]", line) for line in sample):
         return best
-    if not headed and fit([_tokens(line) for line in sample])[2] > digits:
+    # In "1,5 2,5", cutting at the commas would leave "5 2" for a position.
+    torn = any(is_position(text) for line in sample[:20] for text in line.split(",")[1:-1])
+    if not headed and fit([_tokens(line) for line in sample])[2] > digits - torn:
         return " "
     return best if found or headed else max(_DELIMITERS, key=text.count)
 

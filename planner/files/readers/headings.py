@@ -38,7 +38,7 @@ _AXES = {
         _vocabulary("""longitud longtitud logitud longditud längengrad laengengrad lengtegraad
             längdgrad lengdegrad længdegrad pituusaste boylam bujur долгот довгот дължина 经度 經度
             経度 东经 東經 東経 경도 kinhđộ ลองจิจูด देशांतर ilguma خطالطول קואורך"""),
-        _vocabulary("lon long lng longi lons longs lgt lnt λ"),
+        _vocabulary("lon long lng longi lons longs lgt lnt xlon xlong λ"),
         _vocabulary("""länge laenge lengte dł dług długość dlugosc délka dĺžka dolžina dužina
             hosszúság pituus pikkus garums μήκος طول אורך lg ln lo"""),
         _vocabulary("""x easting eastings rechtswert ostwert xcoord xcoordinate coordx xpos posx
@@ -49,7 +49,7 @@ _AXES = {
         _vocabulary("""latitud lattitud latitute breitengrad breedtegraad breddgrad breddegrad
             leveysaste enlem lintang широт 纬度 緯度 北纬 北緯 위도 vĩđộ ละติจูด अक्षांश platuma
             خطالعرض קורוחב"""),
-        _vocabulary("lat lati latt lats ltd φ"),
+        _vocabulary("lat lati latt lats ltd ylat φ"),
         _vocabulary("""breite breedte szer szerokość šířka širina ширина szélesség leveys laius
             platums πλάτος عرض רוחב lt la"""),
         _vocabulary("""y northing northings hochwert nordwert ycoord ycoordinate coordy ypos posy
@@ -58,7 +58,10 @@ _AXES = {
     ),
 }
 # Run together with other letters, as in INTPTLAT, declong or LATDD.
-_GLUED = {"x": re.compile("^(?:long?|lng)|(?:long?|lng)$"), "y": re.compile("^lat|lat$")}
+_GLUED = {
+    axis: re.compile(f"^(?:{stem})(?=d|wgs|gps|coo|geo|nad|.$)|(?:{stem})$")
+    for axis, stem in (("x", "long?|lng"), ("y", "lat"))
+}
 _GEOGRAPHIC = re.compile("wgs|4326|geogr|zemep|foldrajzi|γεωγρ|gps")
 _DEGREES = _vocabulary("deg degree degrees dd grad grados graus")
 _GRID = _vocabulary("utm coord coords coordinate coordenada coordonnée koordinate koord grid m ft")
@@ -71,8 +74,8 @@ _BOTH_IN_DEGREES = re.compile(
 )
 _GERMANIC = re.compile("lange|laenge|lengte|ost|rechts")
 _HEMISPHERE = re.compile("hem|^dir|^(?:ns|ew|we|h|ref)\\d?$|northsouth|eastwest")
-_MINUTES = _vocabulary("m min mins minute minutes minuten minutos mm")
-_SECONDS = _vocabulary("s sec secs second seconds sek sekunden seg segundos ss")
+_MINUTES = _vocabulary("m mn min mins minute minutes minuten minutos mm")
+_SECONDS = _vocabulary("s sc sec secs second seconds sek sekunden seg segundos ss")
 
 _NAME = _vocabulary("""name names nome nombre nom naam navn namn nimi nazwa název názov naziv név
     nume denumire nama adı isim tên bezeichnung denominazione denominación label title название
@@ -146,11 +149,8 @@ def o_is_east(heading: str) -> bool:
 
 def counts_backwards(heading: str, axis: str) -> bool:
     """Whether it is like "Longitude (°W)", where positive numbers lie to the west."""
-    words = set(words_of(heading))
-    back, forth = (
-        ({"w", "west"}, {"e", "east"}) if axis == "x" else ({"s", "south"}, {"n", "north"})
-    )
-    return bool(words & back) and not words & (forth | {"d", "m"})
+    letter, word = ("w", "west") if axis == "x" else ("s", "south")
+    return bool(re.search(rf"(?:[(\[°]|deg\w*) ?{letter}[)\]]?$|[ (_]{word}\)?$", folded(heading)))
 
 
 def is_minutes(heading: str) -> bool:

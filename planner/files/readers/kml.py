@@ -9,7 +9,6 @@ import numpy as np
 
 from planner.files import roles
 from planner.files.readers.collector import Collector, tidy
-from planner.files.readers.coordinates import plain
 from planner.files.readers.headings import best_name
 from planner.files.readers.xml_stream import records
 from planner.files.source import Source
@@ -95,7 +94,8 @@ def _placemark(placemark: Element, number: int, collector: Collector) -> None:
 
 def _position(text: str) -> tuple[float, float] | None:
     """Longitude and latitude from "longitude,latitude[,height]", however it is spaced."""
-    values = _AROUND_COMMA.sub(",", plain(text[:1000])).strip(",").replace(" ", ",").split(",")
+    text = text.strip()[:1000].replace("−", "-")
+    values = text.rstrip(",").split(",") if "," in text else text.split()
     try:
         return (float(values[0]), float(values[1])) if len(values) in (2, 3) else None
     except ValueError:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from planner.files.chunks import stretches
-from planner.files.land import looks_swapped
+from planner.files.land import looks_swapped, on_land
 from planner.geometry.arrays import Floats
 from planner.geometry.longitudes import wrapped
 from planner.model.errors import PlannerError
@@ -26,8 +26,18 @@ def looks_like_degrees(first: Floats, second: Floats, decimals: int = 3) -> bool
         return False
     spread = max(np.subtract(*np.quantile(values, [0.95, 0.05])) for values in axes)
     offset = max(abs(np.median(values)) for values in axes)
-    signed = any(values.min() < 0 for values in axes)
-    return bool(offset > 1 and offset > (0.2 if signed else 2) * spread)
+    if offset > max(1, 2 * spread):
+        return True
+    if offset < max(1, 0.2 * spread) or min(values.min() for values in axes) > 0:
+        return False
+    points = paired(first, second)
+    return on_land(points) or on_land(points[:, ::-1])
+
+
+def paired(first: Floats, second: Floats) -> Floats:
+    """Two columns as points. Where one has gaps the pairs shift, which a rough test can bear."""
+    count = min(len(first), len(second))
+    return np.column_stack([first[:count], second[:count]])
 
 
 def longitude_comes_first(points: Floats, near: tuple[float, float] | None) -> bool:

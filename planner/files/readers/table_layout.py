@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from planner.files import roles
+from planner.files.land import on_land
 from planner.files.readers import headings
 from planner.files.readers.axes import Axis, finite
 from planner.files.readers.columns import (
@@ -19,7 +18,12 @@ from planner.files.readers.columns import (
 )
 from planner.files.readers.coordinates import AmbiguousMarkError, angle, number, shown_mark
 from planner.files.readers.grid import Grid, Row, cell
-from planner.files.readers.surface import fits_degrees, longitude_comes_first, looks_like_degrees
+from planner.files.readers.surface import (
+    fits_degrees,
+    longitude_comes_first,
+    looks_like_degrees,
+    paired,
+)
 from planner.files.site_list import ImportOptions
 from planner.model.errors import PlannerError, brief
 
@@ -91,8 +95,10 @@ def _settle_surface(
     elif options.prefer_geographic is not None:
         layout.degrees = options.prefer_geographic and in_range
     elif looks_like_degrees(xs, ys):
-        # Headings x and y mean a plane, whatever is under them.
-        layout.degrees = not _called_x_and_y(layout)
+        # Headings x and y mean a plane, except in a GIS layer's table with its sites on land.
+        layout.degrees = not _called_x_and_y(layout) or (
+            _like_a_layer(layout) and on_land(paired(xs, ys))
+        )
         layout.notices.append(
             "The numbers look like degrees, and were read as such. For a plane, say so (--planar)."
             if layout.degrees
@@ -113,6 +119,12 @@ def _called_x_and_y(layout: Layout) -> bool:
     return "x" in words[0] and "y" in words[1]
 
 
+def _like_a_layer(layout: Layout) -> bool:
+    """More than a name, a position and a height, and not one of our own exports."""
+    titles = [title for title in layout.titles if title.strip()]
+    return len(titles) > 4 and roles.FIELD not in titles
+
+
 def _settle_order(layout: Layout, ordered: bool, rows: list[Row], options: ImportOptions) -> None:
     """Letters in the cells overrule the headings."""
     sides = [found.axis for found in layout.x.angles(rows) if found.axis]
@@ -121,10 +133,7 @@ def _settle_order(layout: Layout, ordered: bool, rows: list[Row], options: Impor
         if swap and ordered:
             layout.notices.append(f"Exchanged {layout.place}, going by the letters in their cells.")
     elif not ordered:
-        pairs = zip(*(map(angle, axis.texts(rows)) for axis in (layout.x, layout.y)), strict=True)
-        points = np.array([(one.degrees, two.degrees) for one, two in pairs if one and two])
-        points = points.reshape(-1, 2)
-        points = points[np.isfinite(points).all(axis=1)]
+        points = paired(finite(layout.x.angles(rows)), finite(layout.y.angles(rows)))
         swap = not (len(points) and longitude_comes_first(points, options.near))
         latitude_first = swap != (options.swap_halves and layout.x.half is not None)
         order = "latitude, then longitude" if latitude_first else "longitude, then latitude"

@@ -15,6 +15,8 @@ from planner.model.errors import PlannerError
 _PIECE_BYTES = 1 << 19
 _ROW = re.compile(rb"""[<:]row\s(?:[^<>]*?\s)?r\s*=\s*["'](\d+)[^<>]*+(?<!/)>""")
 _CELL = re.compile(rb"""[<:]c\s(?:[^<>]*?\s)??r\s*=\s*["']([A-Za-z]+)(\d+)[^<>]*+(?<!/)>""")
+_BARE_ROW = re.compile(rb"<(?:\w+:)?row(?=[\s/>])(?![^<>]*\br\s*=)")
+_BARE_CELL = re.compile(rb"<(?:\w+:)?c(?=[\s/>])(?![^<>]*\br\s*=)")
 _SHARED_USE = re.compile(rb"""t\s*=\s*["']s["'][^<>]*>\s*<[\w:]*v>\s*(\d{1,9})""")
 _SHARED_END = re.compile(rb"</(?:\w+:)?si\s*>|<(?:\w+:)?si\s*/>")
 _SHARED_COUNT = re.compile(rb"""uniqueCount\s*=\s*["'](\d+)""")
@@ -29,13 +31,9 @@ def require_modest_sheets(archive: zipfile.ZipFile, progress: Progress) -> None:
             long_texts |= _long_texts(_pieces(archive, member))
     done, total = 0, sum(member.file_size for member in members)
     for member in members:
-        rows = columns = copied = 0
+        extent, copied = _Extent(), 0
         for piece in _pieces(archive, member):
-            if cells := _CELL.findall(piece):
-                letters, numbers = map(set, zip(*cells, strict=True))
-                columns = max(columns, *map(_column_number, letters))
-                rows = max(rows, *(int(number[:12]) for number in numbers))
-            rows = max([rows, *(int(number[:12]) for number in _ROW.findall(piece))])
+            rows, columns = extent.after(piece)
             if long_texts:
                 copied += sum(long_texts.get(int(use), 0) for use in _SHARED_USE.findall(piece))
             if rows * max(columns, 1) > MAX_SHEET_CELLS:
@@ -47,6 +45,30 @@ def require_modest_sheets(archive: zipfile.ZipFile, progress: Progress) -> None:
                 raise PlannerError(f"A sheet is past the limit of {MAX_UNPACKED_BYTES:,} bytes.")
             done += len(piece)
             progress(min(done / total, 1))
+
+
+class _Extent:
+    """A bound on a sheet's rows and columns. One without a number follows the one before it."""
+
+    def __init__(self) -> None:
+        self._last_row = self._last_column = 0
+        self._bare_rows = self._bare_cells = self._most_bare_cells = 0
+
+    def after(self, piece: bytes) -> tuple[int, int]:
+        rows = _ROW.findall(piece)
+        if cells := _CELL.findall(piece):
+            letters, numbers = map(set, zip(*cells, strict=True))
+            self._last_column = max(self._last_column, *map(_column_number, letters))
+            rows += numbers
+        self._last_row = max([self._last_row, *(int(number[:12]) for number in rows)])
+        self._bare_rows += len(_BARE_ROW.findall(piece))
+        if self._bare_cells or _BARE_CELL.search(piece):
+            for index, part in enumerate(piece.split(b"row>")):
+                self._bare_cells = (0 if index else self._bare_cells) + len(
+                    _BARE_CELL.findall(part)
+                )
+                self._most_bare_cells = max(self._most_bare_cells, self._bare_cells)
+        return self._last_row + self._bare_rows, self._last_column + self._most_bare_cells
 
 
 def _pieces(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:

@@ -172,6 +172,7 @@ class ImportPreview(QDialog):
         self.import_button.setEnabled(False)
         self._progress.show_fraction(0)
         self._progress.show()
+        show_text(self.problem, "")
         work = partial(_read, self._path, self._options)
         self._task = Task(work, self._show, self._show, self._progress.show_fraction)
 

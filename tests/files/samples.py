@@ -1,0 +1,88 @@
+"""Scenarios and files of our own making, shared by the tests of files and of the command line."""
+
+import io
+import zipfile
+
+import numpy as np
+import openpyxl
+
+from planner.model.plan import Plan
+from planner.model.question import Question
+from planner.model.rules import Rules, Zone
+from planner.model.scenario import Scenario
+from planner.model.sites import Sites
+
+AWKWARD_NAMES = [
+    "=1+1", "<b>x & y</b>", " padded ", 'say "hi", twice', "'=quoted", "two\nlines", "-5", "@home",
+    "e\u0301 \xa0Łódź 北京 🗼", "a;b\tc", "R1", "'plain", '="007"', "]]>", "cr\rhere",
+]  # fmt: skip
+LAKE = [
+    [(11.0, 48.0), (11.4, 48.0), (11.4, 48.3), (11.0, 48.3)],
+    [(11.1, 48.1), (11.2, 48.1), (11.2, 48.2)],
+]
+
+
+def chain_plan(scenario, relays=()):
+    """A valid plan that needs no solver: every node in a row."""
+    relays = np.concatenate([scenario.rules.pins.points, np.reshape(relays, (-1, 2))])
+    nodes = np.concatenate([scenario.stations.points, relays])
+    links = np.column_stack([np.arange(len(nodes) - 1), np.arange(1, len(nodes))])
+    pins, question = len(scenario.rules.pins), scenario.question
+    return Plan(
+        relays,
+        links,
+        scenario.ruler.link_lengths(nodes, links),
+        0.0,
+        question.algorithm,
+        question.metric,
+        scenario.geographic,
+        pinned=pins,
+        hubs=pins,
+    )
+
+
+def full_scenario(geographic=True):
+    """With awkward names, a zone with a hole, two candidates, a pin and two other relays."""
+    points = np.random.default_rng(1).uniform((11.5, 48), (12, 48.5), (len(AWKWARD_NAMES), 2))
+    rules = Rules(
+        zones=(Zone.of("=Lake <1>", [LAKE])[0],),
+        candidates=Sites.of([(11.6, 48.6), (11.7, 48.7)], ["Mast", "Roof"], "C"),
+        pins=Sites.of([(11.8, 48.6)], prefix="R"),
+    )
+    scenario = Scenario(Sites.of(points, AWKWARD_NAMES), Question(k=3), geographic, rules=rules)
+    return scenario, chain_plan(scenario, [(11.9, 48.7), (12.0, 48.6)])
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    data = io.BytesIO()
+    book.save(data)
+    return data.getvalue()
+
+
+def archive(members):
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as packed:
+        for name, content in members.items():
+            packed.writestr(name, content)
+    return data.getvalue()
+
+
+def unpacked(data):
+    with zipfile.ZipFile(io.BytesIO(data)) as packed:
+        return {name: packed.read(name) for name in packed.namelist()}
+
+
+def placemark(name, coordinates):
+    point = f"<Point><coordinates>{coordinates}</coordinates></Point>"
+    return f"<Placemark><name>{name}</name>{point}</Placemark>"
+
+
+def kml(*placemarks):
+    document = f"<Document>{''.join(placemarks)}</Document>"
+    return f'<kml xmlns="http://www.opengis.net/kml/2.2">{document}</kml>'

@@ -1,0 +1,59 @@
+import numpy as np
+import pytest
+
+from planner.files.suspects import suspects
+from planner.model.sites import Sites
+
+
+def around(x, y, count=30, spread=0.2):
+    return np.random.default_rng(0).uniform(-spread, spread, (count, 2)) + np.array([x, y])
+
+
+@pytest.mark.parametrize(
+    ("points", "geographic"),
+    [
+        (around(11.5, 48.1), True), (around(0, 0), False),
+        ([(0, 0), (1, 0), (0, 1), (1, 1)], False),
+        ([], True), ([(5, 5)] * 9 + [(6, 6)], False), (around(3, 55), True), (around(30, 30), True),
+        ((around(180, -17) + 180) % 360 - 180, True), (around(0, 0, 200, 80), True),
+        (np.vstack([around(2, 47), around(100, 30)]), True),
+    ],
+)  # fmt: skip
+def test_ordinary_lists_raise_no_doubt(points, geographic):
+    assert suspects(Sites.of(points), geographic) == []
+
+
+@pytest.mark.parametrize(
+    ("stray", "geographic", "said"),
+    [
+        ((0, 0), True, "0, 0"),
+        ((0, 0), False, "0, 0"),
+        ((-11.5, 48), True, "far"),
+        ((20, 48), False, "far"),
+    ],
+)
+def test_a_stray_site_is_named_and_can_be_removed(stray, geographic, said):
+    good = around(11.5, 48.1)
+    sites = Sites.of(np.insert(good, 4, stray, axis=0))
+    (suspect,) = suspects(sites, geographic)
+    assert said in suspect.message and "'S5'" in suspect.message
+    assert np.array_equal(suspect.remedy(sites).points, good)
+    assert np.array_equal(suspect.remedy(sites.without(np.array([0]))).points, good[1:])
+
+
+@pytest.mark.parametrize("place", [(-3.7, 50.6), (-74.5, 41), (-47.9, -15.8), (2.3, 48.8)])
+@pytest.mark.parametrize("rows", [slice(None), slice(3, 6)])
+def test_a_swap_is_seen_and_mended(place, rows):
+    good = around(*place)
+    points = good.copy()
+    points[rows] = good[rows, ::-1]
+    sites = Sites.of(points)
+    (suspect,) = suspects(sites, True)
+    assert "swapped" in suspect.message
+    assert np.array_equal(suspect.remedy(sites).points, good)
+
+
+def test_a_remedy_spares_sites_that_were_there_before():
+    home, imported = Sites.of([(2.0, 48.0)]), Sites.of(around(48.8, 2.3))
+    (suspect,) = suspects(imported, True)
+    assert suspect.remedy(home.extended(imported)).points[0].tolist() == [2, 48]
