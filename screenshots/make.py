@@ -10,7 +10,7 @@ from planner.gui.compare.experiment_window import ExperimentWindow
 from planner.gui.housekeeping import application
 from planner.gui.storage import Storage
 from tests import desktop
-from tests.gui.driver import Driver, press, wait_until
+from tests.gui.driver import Driver, press, pump, wait_until
 
 FOLDER = Path(__file__).parent
 
@@ -28,6 +28,7 @@ def photograph(home):
 
     def shoot(name, widget=window):
         window.tables.refresh()
+        pump()
         widget.grab().save(str(FOLDER / f"{name}.png"))
 
     show("Valley villages")

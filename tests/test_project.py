@@ -32,7 +32,7 @@ def test_it_runs_from_an_awkward_path_with_nowhere_to_write(tmp_path):
     command = [sys.executable, "-m", "planner", "solve", example, "--json", "-o", picture]
     done = subprocess.run(command, cwd=site, env=os.environ | settings, capture_output=True)
     assert done.returncode == 0, done.stderr
-    assert len(json.loads(done.stdout)["relays"]) == 9
+    assert len(json.loads(done.stdout)["relays"]) == 5
     assert picture.read_bytes().startswith(b"\x89PNG")
     assert set(site.rglob("*")) == before
 

@@ -4,8 +4,8 @@ import html
 import math
 from collections.abc import Callable, Mapping
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QValidator
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QKeySequence, QValidator
 from PySide6.QtWidgets import (
     QBoxLayout,
     QButtonGroup,
@@ -91,6 +91,21 @@ def whole_number_box(least: int, most: int, value: int = 0) -> QSpinBox:
     box.setValue(value)
     box.setAccelerated(True)
     return box
+
+
+class _UndoPasser(QObject):
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        keys = QKeySequence.StandardKey
+        return (
+            isinstance(event, QKeyEvent)
+            and event.type() == QEvent.Type.ShortcutOverride
+            and (event.matches(keys.Undo) or event.matches(keys.Redo))
+        )
+
+
+def leave_undo_to_the_window(box: QWidget) -> None:
+    """A spin box would keep Ctrl+Z for its own text."""
+    box.installEventFilter(_UndoPasser(box))
 
 
 class Form(QFormLayout):

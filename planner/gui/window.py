@@ -215,6 +215,9 @@ class MainWindow(QMainWindow):
         theme().changed.connect(self._recolour)
 
     def _refresh_commands(self) -> None:
+        history = self.workspace.document.history
+        for name, step in (("Undo", history.undoText()), ("Redo", history.redoText())):
+            self.menus.actions[name].setText(f"&{name} {step}".rstrip())
         self.menus.refresh()
 
     def _recolour(self) -> None:

@@ -83,14 +83,11 @@ class _Measure:
 
     def __init__(self, setting: Setting, started: float) -> None:
         self._setting, self._started = setting, started
-        scenario, lengths = setting.scenario, setting.tree.lengths
+        lengths = setting.tree.lengths
         self._in_range_mode = setting.question.link_range is not None
         self._k = budget(lengths, setting.question)
         self._steinerized = steinerized_bottleneck(lengths, self._k)
-        self._unaided = setting.tree.longest
-        if setting.pins:
-            points, metric = scenario.stations.points, setting.question.metric
-            self._unaided = spanning_tree(points, metric, scenario.geographic).longest
+        self._unaided = setting.tree_without_pins.longest
 
     def __call__(self, answer: Answer, final: bool = True) -> Plan:
         setting = self._setting

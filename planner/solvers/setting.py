@@ -59,6 +59,16 @@ class Setting:
     def ground(self) -> Ground:
         return self.scenario.rules.ground(self.scenario.geographic)
 
+    @property
+    def tree_without_pins(self) -> SpanningTree:
+        stations, geographic = self.scenario.stations.points, self.scenario.geographic
+        metric = self.question.metric
+        if not self.pins:
+            return self.tree
+        return cached_tree(
+            stations, (geographic, metric, b""), lambda: spanning_tree(stations, metric, geographic)
+        )
+
     def problem(self, previous: Floats = NO_POINTS) -> Problem:
         if self.chart is None:
             ground = self.ground if self.restricted else None

@@ -175,3 +175,13 @@ def test_everything_fits_a_small_screen(user):
         assert least.width() <= 1366 and least.height() <= 700
     assert not user.window.panel.verticalScrollBar().isVisible()
     assert user.window.panel.widget().width() <= user.window.panel.viewport().width()
+
+
+def test_undo_reaches_the_scenario_from_inside_a_number_box(user):
+    user.load(scenario_of())
+    user.form.k.setFocus()
+    QTest.keyClick(user.form.k, Qt.Key.Key_Up)
+    assert user.window.menus.actions["Undo"].text() == "&Undo change the question"
+    user.keys("Ctrl+Z")
+    assert user.form.k.value() == 5
+    assert not user.document.modified

@@ -79,3 +79,12 @@ def test_a_network_can_be_typed_without_the_mouse(user):
             pump()
     assert user.scenario.stations.names.tolist() == ["A", "B"]
     assert user.settle().bottleneck == pytest.approx(100)
+
+
+def test_typing_a_tools_letter_in_a_table_edits_the_name(user):
+    user.load(scenario_of())
+    click_cell(table(user, Kind.STATION), 0, 0)
+    for key in ("Z", "Return"):
+        user.keys(key)
+    assert user.scenario.stations.name(0).lower() == "z"
+    assert user.workspace.tool is Kind.STATION

@@ -1,12 +1,14 @@
 """Names of stations and zones: each takes the first free place by its mark, or is left out."""
 
+from collections.abc import Callable
+
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter
 
 from planner.geometry.arrays import Floats
 from planner.gui.canvas.lettering import fitted, text_font
-from planner.gui.canvas.picture import Frame
+from planner.gui.canvas.picture import Frame, Spots
 from planner.gui.canvas.strokes import clipped
 
 _ROOM_PER_NAME = 4500  # square pixels; in a denser view, names would only be clutter
@@ -16,7 +18,8 @@ _NAMED_ZONES = 60
 
 def paint_names(painter: QPainter, frame: Frame, taken: list[QRectF]) -> None:
     view, stations, scenario = frame.view, frame.stations, frame.picture.scenario
-    if len(stations.visible) > view.width * view.height / _ROOM_PER_NAME:
+    most = view.width * view.height / _ROOM_PER_NAME
+    if len(stations.visible) > most * (10 if frame.for_export else 1):
         return
     room, gap = _Room(frame, taken), frame.mark_radius + 4
 
@@ -26,17 +29,29 @@ def paint_names(painter: QPainter, frame: Frame, taken: list[QRectF]) -> None:
                 painter.drawText(QPointF(left, top + _HEIGHT - 2), text)
                 return
 
+    def write_beside(spots: Spots, name: Callable[[int], str], colour: str) -> None:
+        painter.setPen(QColor(colour))
+        for index in spots.visible.tolist():
+            x, y = float(spots.x[index]), float(spots.y[index])
+            text, width = fitted(name(index)[:100], _WIDEST, _SIZE)
+            right, left, middle = x + gap, x - gap - width, x - width / 2
+            level, above, below = y - _HEIGHT / 2, y - gap - _HEIGHT, y + gap
+            sides = [
+                (right + 2, level),
+                (left - 2, level),
+                (middle, above - 2),
+                (middle, below + 2),
+            ]
+            write(
+                text, width, [*sides, (right, above), (left, below), (right, below), (left, above)]
+            )
+
     painter.setFont(text_font(size=_SIZE))
-    painter.setPen(QColor(frame.colours.muted))
-    shown = stations.visible
-    for index, x, y in zip(
-        shown.tolist(), stations.x[shown].tolist(), stations.y[shown].tolist(), strict=True
-    ):
-        text, width = fitted(scenario.stations.name(index)[:100], _WIDEST, _SIZE)
-        right, left, centred = x + gap, x - gap - width, x - width / 2
-        level, above, below = y - _HEIGHT / 2, y - gap - _HEIGHT, y + gap
-        sides = [(right + 2, level), (left - 2, level), (centred, above - 2), (centred, below + 2)]
-        write(text, width, [*sides, (right, above), (left, below), (right, below), (left, above)])
+    # On paper nobody can point at a relay to find its row in the table.
+    if frame.for_export and len(frame.relays.visible) <= most:
+        write_beside(frame.relays, lambda index: f"R{index + 1}", frame.colours.relay)
+    if len(stations.visible) <= most:
+        write_beside(stations, scenario.stations.name, frame.colours.muted)
     painter.setPen(QColor(frame.colours.zone))
     for zone in scenario.rules.zones[:_NAMED_ZONES]:
         text, width = fitted(zone.name[:100], _WIDEST, _SIZE)

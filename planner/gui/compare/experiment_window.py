@@ -60,7 +60,7 @@ class ExperimentWindow(QDialog):
     def _add_plot(self, key: int | str, title: str, series: tuple[str, ...], *cell: int) -> None:
         plot = Plot("1 / ε" if key == "epsilon" else "Stations", "Milliseconds")
         plot.setLimits(yMin=0)
-        legend = plot.addLegend(offset=(8, 0), verSpacing=-6, labelTextColor=colours().text)
+        legend = plot.addLegend(offset=(8, 2), verSpacing=-6, labelTextColor=colours().text)
         legend.setVisible(len(series) > 1)
         for name in series:
             text = ALGORITHMS[name].label if name in ALGORITHMS else name

@@ -18,6 +18,7 @@ from planner.gui.widgets import (
     Switch,
     column,
     label,
+    leave_undo_to_the_window,
     row,
     tooltip,
     whole_number_box,
@@ -131,6 +132,7 @@ class QuestionForm(QWidget):
         self.slider.sliderReleased.connect(self._new_gesture)
         for field, box in {"k": self.k, "link_range": self.link_range, **self.options}.items():
             box.valueChanged.connect(partial(self._typed, field))
+            leave_undo_to_the_window(box)
             box.editingFinished.connect(self._new_gesture)
 
     def _new_gesture(self) -> None:

@@ -1,8 +1,8 @@
 """The tables of stations, relays and links, which share their selection with the canvas."""
 
 import numpy as np
-from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt, QTimer, Signal
-from PySide6.QtGui import QShowEvent
+from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, Qt, QTimer, Signal
+from PySide6.QtGui import QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QHeaderView, QTableView, QTabWidget
 
 from planner.geometry.arrays import NO_INDICES, Ints
@@ -18,6 +18,17 @@ _TITLES = {
     Kind.ZONE: "Zones",
 }
 _MAX_RUNS = 1000  # Qt takes quadratic time over scattered rows
+
+
+class _Table(QTableView):
+    def event(self, event: QEvent) -> bool:
+        """Here a letter starts an edit, rather than choosing the canvas tool of that letter."""
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            plain = not event.modifiers() & ~Qt.KeyboardModifier.ShiftModifier
+            if plain and event.text().isalpha():
+                event.accept()
+                return True
+        return super().event(event)
 
 
 class Tables(QTabWidget):
@@ -73,7 +84,7 @@ class Tables(QTabWidget):
         self.refresh()
 
     def _add_table(self, kind: Kind) -> QTableView:
-        view = QTableView()
+        view = _Table()
         view.setModel(TableModel(kind, self._workspace))
         view.setAccessibleName(_TITLES[kind])
         view.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
