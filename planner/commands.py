@@ -13,7 +13,7 @@ from planner.files.comparison import COLUMNS, Entry, comparison_rows, time_text,
 from planner.files.exporting import EXPORT_FORMATS, LINKS_CSV
 from planner.files.opening import read_file, read_zones
 from planner.files.scenario_file import SCENARIO_SUFFIX, Saved, save_scenario
-from planner.files.site_list import ImportOptions
+from planner.files.site_list import ImportOptions, SiteList
 from planner.files.suspects import suspects
 from planner.files.writers.result import result_text
 from planner.model.errors import PlannerError
@@ -163,16 +163,14 @@ def _candidates(path: Path, geographic: bool, epsg: int | None) -> Sites:
     found = read_file(path, options)
     if isinstance(found, Saved):
         sites = found.scenario.rules.candidates or found.scenario.stations
-        on_map = found.scenario.geographic
-    else:
-        sites, on_map = found.sites, found.geographic
-        _warn_all(f"{path.name}: {notice}" for notice in found.notices)
-    if on_map != geographic:
-        theirs, ours = ("map", "plane") if on_map else ("plane", "map")
+        found = SiteList(sites, found.scenario.geographic)
+    if found.geographic != geographic:
+        theirs, ours = ("map", "plane") if found.geographic else ("plane", "map")
         raise PlannerError(
             f"{path.name}: The candidate sites are on a {theirs}, and the stations on a {ours}."
         )
-    return replace(sites, prefix=CANDIDATE_PREFIX)
+    _warn_all(f"{path.name}: {notice}" for notice in found.notices)
+    return replace(found.sites, prefix=CANDIDATE_PREFIX)
 
 
 def _with_algorithm(question: Question, arguments: Namespace) -> Question:

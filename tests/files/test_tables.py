@@ -54,6 +54,8 @@ FORMS = {
     "one cell, letters": rows("{n},{X} {Y}", "name,Position"),
     "one cell, no header": rows("{n}\t{y}, {x}"),
     "one heading over two cells": rows("{n},{y},{x}", "name,coordinates"),
+    "one cell, under an address": rows('{n},"1 High St\nTown\n({y}, {x})"', "name,Location"),
+    "single quotes": rows("{n},'{y}','{x}'", "name,lat,lon"),
     "wkt": rows("POINT ({x} {y}),{n}", "WKT,name"),
     "hemisphere columns": rows("{n},{y},N,{w},W", "name,lat,NS,lon,EW"),
     "degrees west": rows("{n},{y},{w}", "name,Latitude (°N),Longitude (°W)"),
@@ -185,6 +187,15 @@ def test_rows_without_a_position_are_counted_and_named(read):
     assert "Skipped 5 rows" in notice
     for named in ("row 5 ('Gap')", "row 7 ('Word': 'n/a')", "row 8 ('Far'", "'Lost'", "'Slid'"):
         assert named in notice
+
+
+def test_a_neighbour_of_one_axis_only_is_not_part_of_it():
+    for text in ("lat,lon,dir\n48,11,W", "lat,lon,\n48,11,5", "lat,min,lon,max\n48,5,11,7"):
+        assert read_text(text).sites.points.tolist() == [[11, 48]]
+
+
+def test_a_last_name_keeps_its_unquoted_comma():
+    assert read_text("x,y,name\n1,2,Smith, John").sites.name(0) == "Smith, John"
 
 
 def test_a_site_called_total_is_kept(read):

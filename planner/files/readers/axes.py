@@ -85,7 +85,7 @@ def _continues(titles: Row, rows: list[Row], column: int) -> bool:
 def _all_plain(texts: list[str], comma_is_decimal: bool) -> Floats | None:
     """The quick way, for a batch of nothing but plain numbers."""
     joined = "\0".join(texts)
-    if "_" in joined or "E" in joined or "n" in joined.lower():
+    if "_" in joined or "E" in joined:  # float() would misread 1_0 and 16E21
         return None
     if comma_is_decimal and "," in joined:
         texts = [text.replace(",", ".") for text in texts]

@@ -40,7 +40,7 @@ def sample_below(top: list[Row], header: int | None) -> list[Row]:
 
 def label(titles: Row, column: int) -> str:
     title = cell(titles, column).strip()
-    return brief(title) if title else f"column {column + 1}"
+    return brief(title) if title and titles.count(titles[column]) == 1 else f"column {column + 1}"
 
 
 def by_headings(top: list[Row], options: ImportOptions) -> Columns | None:

@@ -87,7 +87,7 @@ def plain(text: str) -> str:
     if not text.isascii() or _ASCII_NOISE.search(text):
         text = unicodedata.normalize("NFKC", text.translate(_SIGNS))
     text = " ".join(text.split())
-    return unguarded(text).lstrip("'") if text.startswith(("'", "=")) else text
+    return unguarded(text).strip("'") if text.startswith(("'", "=")) else text
 
 
 def number(text: str, mark: str | None = ",") -> float | None:
@@ -181,6 +181,8 @@ class Pair(NamedTuple):
 
 def pair(text: str) -> Pair | None:
     """The two values in a cell that holds a whole position."""
+    if "\n(" in text:  # an address, with its position on the last line
+        text = text[text.rindex("\n(") :]
     if len(text) > 2 * _LONGEST_CELL:
         return None
     if usual := _TWO_DECIMALS.fullmatch(text):

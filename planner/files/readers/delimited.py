@@ -73,7 +73,7 @@ def _swallows_rows(row: Row, delimiter: str, width: int) -> bool:
     for text in row:
         for line in text.splitlines()[1:50]:
             cells = line.split(delimiter)
-            if len(cells) == width and _position_digits(cells):
+            if len(cells) == width and not line.startswith("(") and _position_digits(cells):
                 return True
     return False
 

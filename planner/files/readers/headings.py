@@ -108,7 +108,7 @@ def meaning(heading: str) -> Meaning | None:
     if found:
         return max(found, key=lambda sense: (sense.degrees and sense.sureness > 1, sense.sureness))
     if _POSITION.search(joined):
-        return Meaning("xy" if joined == "xy" else "?", False, 1)
+        return Meaning("xy" if joined == "xy" else "?", bool(re.search("geo(?!m)|gps", joined)), 1)
     return None
 
 
@@ -165,6 +165,11 @@ def is_hemisphere(heading: str) -> bool:
     """Or is blank. A column of N and S under another heading may be a yes and no, or a sector."""
     words = words_of(heading)
     return not words or bool(_HEMISPHERE.search("".join(words)))
+
+
+def is_vague_direction(heading: str) -> bool:
+    """Such as "dir", which may as well be the way that an antenna faces."""
+    return "".join(words_of(heading)) in ("", "dir", "direction")
 
 
 def is_total(text: str) -> bool:

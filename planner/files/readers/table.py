@@ -62,8 +62,7 @@ def _collect(
 ) -> None:
     points, placed = _positions(layout, rows)
     misfit = _misfits(layout, rows, exact_width)
-    names = [""] * len(rows) if layout.name is None else Axis(layout.name).texts(rows)
-    names = [unguarded(name) if name.startswith(("'", "=")) else name for name in names]
+    names = _names(layout, rows)
     given_roles = [] if layout.role is None else Axis(layout.role).texts(rows)
     placed &= ~misfit
     totals = _totals(rows, points, placed, collector)
@@ -89,10 +88,21 @@ def _collect(
         )
 
 
+def _names(layout: Layout, rows: list[Row]) -> list[str]:
+    if layout.name is None:
+        return [""] * len(rows)
+    names, width = Axis(layout.name).texts(rows), len(layout.titles)
+    if layout.name == width - 1 and max(map(len, rows), default=0) > width:
+        # A last cell with an unquoted comma has spilled over.
+        names = [", ".join(filter(None, row[layout.name :])) for row in rows]
+    return [unguarded(name) if name.startswith(("'", "=")) else name for name in names]
+
+
 def _positions(layout: Layout, rows: list[Row]) -> tuple[Floats, Mask]:
     """Each row's position, and whether it has one."""
     if layout.x.half is not None and layout.y.half is not None:
-        pairs = [list(both[:2]) if (both := pair(text)) else [] for text in _cells(layout, rows)]
+        cells = Axis(layout.x.column).texts(rows)
+        pairs = [list(both[:2]) if (both := pair(text)) else [] for text in cells]
         texts = [Axis(layout.x.half).texts(pairs), Axis(layout.y.half).texts(pairs)]
     else:
         texts = [layout.x.texts(rows), layout.y.texts(rows)]
@@ -108,10 +118,6 @@ def _positions(layout: Layout, rows: list[Row]) -> tuple[Floats, Mask]:
     if layout.degrees:
         placed &= ~np.isnan(points).all(axis=1)  # how data tools write a missing position
     return points, placed
-
-
-def _cells(layout: Layout, rows: list[Row]) -> list[str]:
-    return Axis(layout.x.column).texts(rows)
 
 
 def _misfits(layout: Layout, rows: list[Row], exact_width: bool) -> Mask:
@@ -150,7 +156,7 @@ def _totals(rows: list[Row], points: Floats, placed: Mask, collector: Collector)
 
 
 def _quoted_position(layout: Layout, row: Row) -> str:
-    texts = [cell(row, column).strip() for column in {layout.x.column: 0, layout.y.column: 0}]
+    texts = [cell(row, column).strip() for column in sorted({layout.x.column, layout.y.column})]
     unreadable = [text for text in texts if text and number(text) is None]
     return " and ".join(map(brief, unreadable))
 
@@ -159,7 +165,7 @@ def _view(grid: Grid, layout: Layout | None) -> TableView:
     header = layout.header if layout else header_by_values(grid.top)
     start = 0 if header is None else header + 1
     shown = [
-        (number, row) for number, row in enumerate(grid.top[start:], start + 1) if not is_blank(row)
+        (place, row) for place, row in enumerate(grid.top[start:], start + 1) if not is_blank(row)
     ][:_ROWS_SHOWN]
     titles = [] if header is None else grid.top[header]
     used = (layout.x.column, layout.y.column, layout.name) if layout else (None, None, None)
@@ -173,7 +179,7 @@ def _view(grid: Grid, layout: Layout | None) -> TableView:
     return TableView(
         padded(titles),
         tuple(padded(row) for _, row in shown),
-        tuple(number for number, _ in shown),
+        tuple(place for place, _ in shown),
         x_column,
         y_column,
         name_column,

@@ -1,6 +1,6 @@
 """Settles how a table is to be read: its columns, its surface, and its decimal mark."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from planner.files import roles
 from planner.files.land import on_land
@@ -64,6 +64,7 @@ def layout_of(grid: Grid, options: ImportOptions, headed_only: bool = False) -> 
     rows = sample_below(grid.top, columns.header)
     layout = Layout(columns.x, columns.y, columns.header, titles)
     layout.notices += [columns.notice] if columns.notice else []
+    _settle_companions(layout)
     _settle_surface(layout, columns, rows, options)
     if layout.degrees:
         _settle_order(layout, columns.ordered, rows, options)
@@ -74,6 +75,21 @@ def layout_of(grid: Grid, options: ImportOptions, headed_only: bool = False) -> 
         layout.x, layout.y = layout.y, layout.x
     _settle_names(layout, grid.top, rows, options)
     return layout
+
+
+def _settle_companions(layout: Layout) -> None:
+    """Beside one axis only, a column of minutes or letters is most likely something else."""
+    x, y = layout.x, layout.y
+    if len(x.finer) != len(y.finer):
+        x, y = replace(x, finer=()), replace(y, finer=())
+    lone = [axis.hemisphere for axis in (x, y) if axis.hemisphere is not None]
+    if len(lone) == 1 and headings.is_vague_direction(cell(layout.titles, lone[0])):
+        x, y = replace(x, hemisphere=None), replace(y, hemisphere=None)
+    layout.x, layout.y = x, y
+    parts = [at for axis in (x, y) for at in (*axis.finer, axis.hemisphere) if at is not None]
+    if parts:
+        joined = ", ".join(label(layout.titles, column) for column in parts)
+        layout.notices.append(f"Completed {layout.place} from {joined}.")
 
 
 def _settle_surface(
