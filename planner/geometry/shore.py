@@ -7,13 +7,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from planner.geometry.arrays import Floats, Ints
-from planner.geometry.discs import as_complex
+from planner.geometry.discs import Points, as_complex
 from planner.geometry.jit import inline_kernel, kernel
 
-Places = NDArray[np.complex128]
 Box = tuple[float, float, float, float]  # west, south, east, north
 
 # Relative to the size of the coordinates: far above rounding, well within what Ground forgives.
@@ -21,19 +19,19 @@ _MARGIN = 1e-13
 
 
 class Shore(NamedTuple):
-    segments: Places  # (s, 2), ring by ring
+    segments: Points  # (s, 2), ring by ring
     boxes: Floats  # a binary tree in heap order, from row 1; its leaves bound the segments
     margin: float  # a place this near a segment is on it
 
 
 def shore_of(corners: Floats, rings: Ints) -> Shore:
     """From closed rings, given as all their corners in order and the ring that each belongs to."""
-    onward = np.flatnonzero(rings[:-1] == rings[1:])
-    starts, ends = corners[onward], corners[onward + 1]
-    leaves = 1 << max(len(onward) - 1, 0).bit_length()
+    firsts = np.flatnonzero(rings[:-1] == rings[1:])
+    starts, ends = corners[firsts], corners[firsts + 1]
+    leaves = 1 << max(len(firsts) - 1, 0).bit_length()
     boxes = np.tile([np.inf, np.inf, -np.inf, -np.inf], (2 * leaves, 1))
-    boxes[leaves : leaves + len(onward), :2] = np.minimum(starts, ends)
-    boxes[leaves : leaves + len(onward), 2:] = np.maximum(starts, ends)
+    boxes[leaves : leaves + len(firsts), :2] = np.minimum(starts, ends)
+    boxes[leaves : leaves + len(firsts), 2:] = np.maximum(starts, ends)
     while leaves > 1:
         left, right = boxes[leaves : 2 * leaves : 2], boxes[leaves + 1 : 2 * leaves : 2]
         boxes[leaves // 2 : leaves, :2] = np.minimum(left[:, :2], right[:, :2])
@@ -73,50 +71,42 @@ def box_around(first: complex, second: complex, margin: float) -> Box:
 
 
 @kernel
-def next_segment(boxes: Floats, start: int, box: Box) -> int:
-    """The first segment from number `start` on whose bounds meet `box`, or -1."""
-    leaves = len(boxes) // 2
-    if start >= leaves:
-        return -1
-    node = leaves + start if start else 1
-    while True:
-        if (
-            (boxes[node, 0] <= box[2])
-            & (boxes[node, 1] <= box[3])
-            & (boxes[node, 2] >= box[0])
-            & (boxes[node, 3] >= box[1])
-        ):
-            if node >= leaves:
-                return node - leaves
-            node *= 2
-        else:
-            node += 1
-            while not node & 1:
-                node >>= 1
-            if node == 1:
-                return -1
+def meets(box: Box, other: Box) -> bool:
+    return (box[0] <= other[2]) & (box[1] <= other[3]) & (box[2] >= other[0]) & (box[3] >= other[1])
 
 
 @inline_kernel
-def first_segment(boxes: Floats, box: Box) -> int:
-    return next_segment(boxes, np.int64(0), box)  # type: ignore[arg-type]  # a literal compiles anew
+def bounds_of(shore: Shore, node: int) -> Box:
+    return shore.boxes[node, 0], shore.boxes[node, 1], shore.boxes[node, 2], shore.boxes[node, 3]
+
+
+@inline_kernel
+def onward(node: int, wanted: bool, leaves: int) -> int:
+    """The next node of a walk through the tree, which enters only `wanted` ones. 0 ends it."""
+    if wanted and node < leaves:
+        return 2 * node
+    while node & 1:
+        node >>= 1
+    return node + (node > 0)
 
 
 @kernel
 def is_wet(shore: Shore, place: complex) -> bool:
     """Whether `place` is inside a zone, and not on its edge."""
-    segments, boxes, margin = shore
-    ray, inside = (place.real - margin, place.imag - margin, 1e300, place.imag + margin), False
-    index = first_segment(boxes, ray)
-    while index >= 0:
-        start, end = segments[index, 0] - place, segments[index, 1] - place
-        step = end - start
-        nearest = between(start, end, min(max(-dot(start, step) / dot(step, step), 0.0), 1.0))
-        if dot(nearest, nearest) <= margin * margin:
-            return False
-        if (start.imag > 0) != (end.imag > 0) and (cross(start, step) > 0) == (step.imag > 0):
-            inside = not inside
-        index = next_segment(boxes, index + 1, ray)
+    margin, leaves, node, inside = shore.margin, len(shore.boxes) // 2, 1, False
+    ray = (place.real - margin, place.imag - margin, 1e300, place.imag + margin)
+    while node:
+        wanted = meets(bounds_of(shore, node), ray)
+        if wanted and node >= leaves:
+            start = shore.segments[node - leaves, 0] - place
+            end = shore.segments[node - leaves, 1] - place
+            step = end - start
+            nearest = between(start, end, min(max(-dot(start, step) / dot(step, step), 0.0), 1.0))
+            if dot(nearest, nearest) <= margin * margin:
+                return False
+            if (start.imag > 0) != (end.imag > 0) and (cross(start, step) > 0) == (step.imag > 0):
+                inside = not inside
+        node = onward(node, wanted, leaves)
     return inside
 
 
@@ -128,20 +118,53 @@ def crossings(
 
     Infinity and its negative if it does not.
     """
-    segments, boxes, margin = shore
-    way = end - start
+    way, leaves, node = end - start, len(shore.boxes) // 2, 1
     length = math.sqrt(dot(way, way))
-    near, hair = margin * length, 4 * margin / length
+    near, hair = shore.margin * length, 4 * shore.margin / length
     first, last = math.inf, -math.inf
-    box = box_around(between(start, end, low), between(start, end, high), margin)
-    index = first_segment(boxes, box)
-    while index >= 0:
-        one, other = segments[index, 0] - start, segments[index, 1] - start
-        side, other_side = cross(way, one), cross(way, other)
-        if min(side, other_side) <= near and max(side, other_side) >= -near:
-            along = min(max(side / (side - other_side), 0.0), 1.0) if side != other_side else 0.0
-            share = dot(between(one, other, along), way) / (length * length)
-            if low + hair < share <= min(high, 1 - hair):
-                first, last = min(first, share), max(last, share)
-        index = next_segment(boxes, index + 1, box)
+    box = box_around(between(start, end, low), between(start, end, high), shore.margin)
+    while node:
+        bounds = bounds_of(shore, node)
+        wanted = meets(bounds, box) and _straddles(bounds, start, way, 2 * near)
+        if wanted and node >= leaves:
+            one = shore.segments[node - leaves, 0] - start
+            other = shore.segments[node - leaves, 1] - start
+            side, other_side = cross(way, one), cross(way, other)
+            if min(side, other_side) <= near and max(side, other_side) >= -near:
+                along = (
+                    min(max(side / (side - other_side), 0.0), 1.0) if side != other_side else 0.0
+                )
+                share = dot(between(one, other, along), way) / (length * length)
+                if low + hair < share <= min(high, 1 - hair):
+                    first, last = min(first, share), max(last, share)
+        node = onward(node, wanted, leaves)
     return first, last
+
+
+@kernel
+def _straddles(box: Box, start: complex, way: complex, near: float) -> bool:
+    """Whether the line from `start` along `way` passes through the box."""
+    middle = complex((box[0] + box[2]) / 2, (box[1] + box[3]) / 2) - start
+    breadth = abs(way.imag) * (box[2] - box[0]) + abs(way.real) * (box[3] - box[1])
+    return abs(cross(way, middle)) <= breadth / 2 + near
+
+
+@kernel
+def is_near(shore: Shore, box: Box) -> bool:
+    """Whether `box` may hold any of the shore."""
+    leaves, node = len(shore.boxes) // 2, 1
+    while node:
+        wanted = meets(bounds_of(shore, node), box)
+        if wanted and node >= leaves:
+            return True
+        node = onward(node, wanted, leaves)
+    return False
+
+
+@kernel
+def box_steps(box: Box, place: complex) -> tuple[complex, complex]:
+    """The steps from `place` to the nearest and to the farthest point of a box, signs aside."""
+    west, south, east, north = box
+    x, y = place.real, place.imag
+    nearest = complex(max(west - x, x - east, 0.0), max(south - y, y - north, 0.0))
+    return nearest, complex(max(x - west, east - x), max(y - south, north - y))

@@ -1,19 +1,24 @@
-"""The moves of the search: take hubs out of a window, put others in, and keep what costs no more."""
+"""The moves of the search: take hubs out of a window and put others in."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from planner.geometry.arrays import Mask
+from planner.geometry.arrays import Floats, Mask
+from planner.geometry.discs import Points
 from planner.geometry.jit import kernel
 from planner.geometry.shore import between, dot, is_wet
-from planner.solvers.best.chains import BEAD_SHIFT, Terrain, norm
+from planner.solvers.best.chains import Terrain, norm
 from planner.solvers.best.dice import Dice, below, jitter, uniform
-from planner.solvers.best.network import Network, carve, cheapest_tree, graft
+from planner.solvers.best.network import Network, carve, graft
 from planner.solvers.best.spots import fill_batch, sector_of
 from planner.solvers.best.window import (
     BATCH,
     MAX_NODES,
+    SECTORS,
+    TREE,
+    WINDOW,
     Tree,
     Window,
     add_hub,
@@ -25,63 +30,83 @@ from planner.solvers.best.window import (
     unload,
 )
 
-P = np.array([0.5, 0.3, 0.5, 0.5, 0.7, 10, 16, 30, 0.1, 0.2])
+_KEPT, _TRIAL, _UNDO = range(3)  # the roles of the scratch trees
+_FEWEST_NODES, _MOST_NODES = 12, 30  # of a window, before its hubs' neighbours join
+
+
+class Temper(NamedTuple):
+    moves: int  # in each window
+    temperature: float  # in relays
+    hub_cost: float  # in relays; it keeps idle hubs from piling up
+    boldness: float  # the chance to take a hub that saves nothing, and then to build on it
+
+
+BRISK = Temper(moves=30, temperature=0.18, hub_cost=0.2, boldness=0.4)
+BROAD = Temper(moves=50, temperature=0.28, hub_cost=0.07, boldness=0.65)
+
+Scratch = tuple[Window, Tree]  # arrays of one window and of three trees
+
+
+def new_scratch() -> Scratch:
+    return np.zeros(1, WINDOW), np.zeros(3, TREE)
 
 
 @kernel
-def neighbourhood(network: Network, size: int, dice: Dice) -> Mask:
-    """About `size` nodes round a random place, and what the hubs among them link to.
-
-    The nearest node in each direction joins them, to see across the gaps between dense towns.
-    """
-    places, edges = network.places, network.edges
-    centre = _random_centre(network, dice)
-    distances, kept = np.empty(len(places)), np.empty(len(places), np.bool_)
-    nearest = np.empty(max(size // 3, 8), np.int64)
-    for sector in range(len(nearest)):
-        nearest[sector] = -1
-    low, high = 0.0, 0.0
-    for node in range(len(places)):
-        step = places[node] - centre
-        distances[node], sector = dot(step, step), sector_of(step, len(nearest))
-        high = max(high, distances[node])
-        if nearest[sector] < 0 or distances[node] < distances[nearest[sector]]:
-            nearest[sector] = node
-    limit = high * size / len(places)
-    for _ in range(40):
-        within = 0
-        for node in range(len(places)):
-            within += distances[node] <= limit
-        if within > size:
-            high = limit
-        else:
-            low = limit
-            if within >= min(0.85 * size, len(places)):
-                break
-        limit = (low + high) / 2
-    for node in range(len(places)):
-        kept[node] = distances[node] <= low
-    for node in nearest:
-        if node >= 0:
-            kept[node], distances[node] = True, 0.0
-    for edge in range(len(edges)):
-        one, other = edges[edge, 0], edges[edge, 1]
-        kept[other] |= one >= network.fixed and distances[one] <= low
-        kept[one] |= other >= network.fixed and distances[other] <= low
-    return kept
+def improve(
+    network: Network,
+    terrain: Terrain,
+    centres: Points,
+    temper: Temper,
+    scratch: Scratch,
+    dice: Dice,
+) -> Network:
+    """Anneal a window round each centre in turn. The network never takes more relays for it."""
+    window, trees = scratch[0][0], scratch[1]
+    kept, trial = trees[_KEPT], trees[_TRIAL]
+    for centre in centres:
+        size = _FEWEST_NODES + below(dice, _MOST_NODES - _FEWEST_NODES + 1)
+        part, numbers = carve(network, _neighbourhood(network, centre, size))
+        if not 2 <= len(part.places) <= MAX_NODES:
+            continue
+        load(window, kept, part, terrain)
+        # The last tree of fewest relays is the result. It is unloaded only when about to be left.
+        fewest = kept.relays
+        for _ in range(temper.moves):
+            trees[_TRIAL] = kept
+            _move(window, trees, terrain, temper.boldness, dice)
+            rise = trial.relays - kept.relays + temper.hub_cost * (trial.size - kept.size)
+            if rise <= 0 or uniform(dice) < math.exp(-rise / temper.temperature):
+                if kept.relays == fewest < trial.relays:
+                    part = unload(window, kept)
+                trees[_KEPT], fewest = trial, min(fewest, trial.relays)
+        if kept.relays == fewest:
+            part = unload(window, kept)
+        network = graft(network, numbers, part)
+    return network
 
 
 @kernel
-def _random_centre(network: Network, dice: Dice) -> complex:
-    """On an edge that takes relays or ends at a hub, and now and then on any."""
-    edges, edge = network.edges, 0
-    for _ in range(1 if uniform(dice) < 0.2 else 200):
-        edge = below(dice, len(edges))
-        if edges[edge, 2] >> BEAD_SHIFT or edges[edge, 2] & 1:
-            break
-    if uniform(dice) < 0.1:
-        edge = len(edges) - 1 - int(len(edges) ** uniform(dice) - 1)
-    return between(network.places[edges[edge, 0]], network.places[edges[edge, 1]], uniform(dice))
+def _move(window: Window, trees: Tree, terrain: Terrain, boldness: float, dice: Dice) -> None:
+    """Change the trial tree at one place: perhaps drop a hub or a few, and then try new ones."""
+    trial = trees[_TRIAL]
+    focus, tries = _random_focus(window, trial, dice), 1
+    if trial.size > window.fixed and uniform(dice) < 0.5:
+        focus, tries = _drop_nearest_hub(window, trial, focus), 2
+        while uniform(dice) < 0.25:
+            _drop_nearest_hub(window, trial, focus)
+            tries += 1
+        span(window, trial, terrain)
+    aim = focus
+    while tries:
+        tries -= 1
+        spacing = fill_batch(window, trial, terrain, aim, dice)
+        # A hub that saves nothing may be the stepping stone for one that does.
+        before = trial.relays
+        added = _add_best_hub(window, trees, terrain, before - (uniform(dice) >= boldness))
+        if added >= 0:
+            focus = complex(window.batch_x[added], window.batch_y[added])
+            tries += trial.relays == before and uniform(dice) < boldness
+        aim = focus + jitter(dice, 0.7 * max(window.link, spacing / 2))
 
 
 @kernel
@@ -102,12 +127,12 @@ def _random_focus(window: Window, tree: Tree, dice: Dice) -> complex:
 @kernel
 def _drop_nearest_hub(window: Window, tree: Tree, focus: complex) -> complex:
     """Returns where it stood, or `focus` if there is no hub."""
-    nearest, found, distance = -1, focus, math.inf
+    nearest, found, distance = tree.size, focus, math.inf
     for position in range(tree.size):
         place = window.places[tree.slots[position]]
         if tree.slots[position] >= window.fixed and dot(place - focus, place - focus) < distance:
             nearest, found, distance = position, place, dot(place - focus, place - focus)
-    if nearest >= 0:
+    if nearest < tree.size:
         drop_hub(tree, nearest)
     return found
 
@@ -115,9 +140,9 @@ def _drop_nearest_hub(window: Window, tree: Tree, focus: complex) -> complex:
 @kernel
 def _add_best_hub(window: Window, trees: Tree, terrain: Terrain, most: int) -> int:
     """Add the best place of the batch that leaves at most `most` relays. Its index, or -1."""
-    kept, trial = trees[0], trees[1]
+    kept, trial = trees[_KEPT], trees[_TRIAL]
     price_batch(window, trial)
-    for _ in range(3):
+    for _ in range(3):  # the prices take no account of zones, so the best may disappoint
         best = 0
         for index in range(BATCH):
             if window.batch_relays[index] < window.batch_relays[best]:
@@ -128,71 +153,59 @@ def _add_best_hub(window: Window, trees: Tree, terrain: Terrain, most: int) -> i
         window.batch_relays[best] = math.inf
         if is_wet(terrain.shore, place):
             continue
-        trees[2] = trial
+        trees[_UNDO] = trial
         add_hub(window, trial, kept, place)
         span(window, trial, terrain)
         if trial.relays <= most:
             return best
-        trees[1] = trees[2]
+        trees[_TRIAL] = trees[_UNDO]
     return -1
 
 
 @kernel
-def _move(window: Window, trees: Tree, terrain: Terrain, dice: Dice, P) -> None:
-    trial = trees[1]
-    focus, dropped = _random_focus(window, trial, dice), 0
-    if trial.size > window.fixed and uniform(dice) < P[0]:
-        focus, dropped = _drop_nearest_hub(window, trial, focus), 1
-        while uniform(dice) < P[1]:
-            _drop_nearest_hub(window, trial, focus)
-            dropped += 1
-        span(window, trial, terrain)
-    aim, tries = focus, dropped + 1
-    while tries > 0:
-        tries -= 1
-        fill_batch(window, trial, terrain, aim, dice)
-        # A hub that saves nothing may be the stepping stone for one that does.
-        before, stone = trial.relays, uniform(dice) < P[2]
-        added = _add_best_hub(window, trees, terrain, before - 1 + stone)
-        if added >= 0:
-            focus = complex(window.batch_x[added], window.batch_y[added])
-            tries += trial.relays == before and uniform(dice) < P[3]
-        aim = focus + jitter(
-            dice,
-            P[4]
-            * max(
-                window.link,
-                0.5 * window.anchor_distances[1] if window.anchor_distances[1] < math.inf else 0.0,
-            ),
-        )
+def _neighbourhood(network: Network, centre: complex, size: int) -> Mask:
+    """About `size` nodes round `centre`, and what the hubs among them link to.
+
+    The nearest node in each direction joins them, to see across the gaps between dense towns.
+    """
+    places, edges = network.places, network.edges
+    squares, kept = np.empty(len(places)), np.empty(len(places), np.bool_)
+    nearest = np.empty(SECTORS, np.int64)
+    for sector in range(SECTORS):
+        nearest[sector] = -1
+    for node in range(len(places)):
+        step = places[node] - centre
+        squares[node], sector = dot(step, step), sector_of(step)
+        if nearest[sector] < 0 or squares[node] < squares[nearest[sector]]:
+            nearest[sector] = node
+    limit = _about_least(squares, size)
+    for sector in range(SECTORS):
+        if nearest[sector] >= 0:
+            squares[nearest[sector]] = -1.0
+    for node in range(len(places)):
+        kept[node] = squares[node] < limit
+    for edge in range(len(edges)):
+        one, other = edges[edge, 0], edges[edge, 1]
+        kept[other] |= one >= network.fixed and squares[one] < limit
+        kept[one] |= other >= network.fixed and squares[other] < limit
+    return kept
 
 
 @kernel
-def improve(
-    network: Network, terrain: Terrain, windows: int, scratch: tuple[Window, Tree], dice: Dice, P
-) -> tuple[Network, int]:
-    """Anneal `windows` windows in turn. Returns the network and the relays saved."""
-    window, trees = scratch[0][0], scratch[1]
-    kept, trial, saved = trees[0], trees[1], 0
-    for _ in range(windows):
-        size = int(P[5] + P[6] * uniform(dice))
-        part, numbers = carve(network, neighbourhood(network, size, dice))
-        if not 2 <= len(part.places) <= MAX_NODES:
-            continue
-        load(window, kept, part, terrain)
-        best, fewest = unload(window, kept), kept.relays
-        unsaved = False
-        for _ in range(int(P[7])):
-            trees[1] = kept
-            _move(window, trees, terrain, dice, P)
-            rise = trial.relays - kept.relays + P[8] * (trial.size - kept.size)
-            if rise <= 0 or uniform(dice) < math.exp(-rise / P[9]):
-                if unsaved and trial.relays > fewest:
-                    best = unload(window, kept)
-                trees[0] = trial
-                unsaved, fewest = kept.relays <= fewest, min(fewest, kept.relays)
-        if unsaved:
-            best = unload(window, kept)
-        saved += cheapest_tree(part)[1] - fewest
-        network = graft(network, numbers, best)
-    return network, saved
+def _about_least(values: Floats, count: int) -> float:
+    """A limit that `count` of the values are below, or a few fewer."""
+    if len(values) <= count:
+        return math.inf
+    low = high = 0.0
+    for value in values:
+        high = max(high, value)
+    limit = high * count / len(values)
+    for _ in range(60):
+        within = 0
+        for value in values:
+            within += value < limit
+        if 0.85 * count <= within <= count:
+            return limit
+        low, high = (low, limit) if within > count else (limit, high)
+        limit = (low + high) / 2
+    return low

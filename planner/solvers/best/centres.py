@@ -2,9 +2,12 @@
 
 import math
 
-from planner.geometry.arrays import Floats
+import numpy as np
+
+from planner.geometry.arrays import Floats, Ints
+from planner.geometry.discs import Points
 from planner.geometry.jit import kernel
-from planner.geometry.shore import Places, between, cross, dot, next_segment
+from planner.geometry.shore import between, bounds_of, box_steps, cross, dot, onward
 from planner.solvers.best.chains import Terrain, norm
 from planner.solvers.best.spots import turned, turned_back
 
@@ -12,7 +15,7 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 @kernel
-def longest_link(place: complex, ends: Places, hops: Floats, rectilinear: bool) -> float:
+def longest_link(place: complex, ends: Points, hops: Floats, rectilinear: bool) -> float:
     """With a hub at `place`, and `hops[i]` equal links from there to `ends[i]`."""
     longest = 0.0
     for index in range(len(ends)):
@@ -21,7 +24,7 @@ def longest_link(place: complex, ends: Places, hops: Floats, rectilinear: bool) 
 
 
 @kernel
-def centre(ends: Places, hops: Floats, rectilinear: bool) -> complex:
+def centre(ends: Points, hops: Floats, rectilinear: bool) -> complex:
     """The place that makes `longest_link` least."""
     if rectilinear:
         # Turned by 45 degrees, the axes part ways.
@@ -47,7 +50,7 @@ def centre(ends: Places, hops: Floats, rectilinear: bool) -> complex:
 
 
 @kernel
-def _on_axis(ends: Places, hops: Floats, axis: complex) -> float:
+def _on_axis(ends: Points, hops: Floats, axis: complex) -> float:
     """In one dimension, the two ends that are hardest to join decide. Relative to the first end."""
     best, longest = 0.0, 0.0
     for first in range(len(ends)):
@@ -76,35 +79,67 @@ def _level_with(ends: tuple[complex, complex], ratios: tuple[float, float]) -> c
 
 @kernel
 def centre_on_shore(
-    terrain: Terrain, stretch: tuple[int, int], ends: Places, hops: Floats, limit: float
-) -> tuple[complex, float]:
-    """The place on the segments in `stretch` that makes `longest_link` least, and that length.
+    terrain: Terrain, ends: Points, hops: Floats, limit: float
+) -> tuple[complex, float, int]:
+    """The place on the shore that makes `longest_link` least, that length, and its segment.
 
-    If none is below `limit`, the length returned is `limit`.
+    The segment is -1 if no place does better than `limit`.
     """
     shore, rectilinear = terrain.shore, terrain.rectilinear
-    best, index = 0j, stretch[0]
-    while True:
-        west, south, east, north = -math.inf, -math.inf, math.inf, math.inf
-        for chain in range(len(ends)):
-            end, reach = ends[chain], hops[chain] * limit
-            west, south = max(west, end.real - reach), max(south, end.imag - reach)
-            east, north = min(east, end.real + reach), min(north, end.imag + reach)
-        index = next_segment(shore.boxes, index, (west, south, east, north))
-        if not 0 <= index < stretch[1]:
-            return best, limit
-        start, end = shore.segments[index, 0], shore.segments[index, 1]
-        index += 1
-        low, high = 0.0, 1.0
-        # The length is convex along a segment, and changes no faster than the place does.
-        length = norm(end - start, rectilinear)
-        while high - low > 1e-15:
-            left, right = high - _GOLDEN * (high - low), low + _GOLDEN * (high - low)
-            at_left = longest_link(between(start, end, left), ends, hops, rectilinear)
-            at_right = longest_link(between(start, end, right), ends, hops, rectilinear)
-            if min(at_left, at_right) < limit:
-                best = between(start, end, left if at_left < at_right else right)
-                limit = min(at_left, at_right)
-            elif min(at_left, at_right) - (1 - _GOLDEN) * (high - low) * length >= limit:
-                break
-            low, high = (low, right) if at_left < at_right else (left, high)
+    best, segment, leaves = 0j, -1, len(shore.boxes) // 2
+    # Corners first: they are quick, and leave few segments worth a search.
+    for thorough in range(2):
+        node = 1
+        while node:
+            bounds, wanted = bounds_of(shore, node), True
+            for chain in range(len(ends)):
+                wanted &= norm(box_steps(bounds, ends[chain])[0], rectilinear) < limit * hops[chain]
+            if wanted and node >= leaves:
+                place = start = shore.segments[node - leaves, 0]
+                if thorough:
+                    end = shore.segments[node - leaves, 1]
+                    place = _centre_on_segment(start, end, ends, hops, rectilinear)
+                length = longest_link(place, ends, hops, rectilinear)
+                if length < limit:
+                    best, limit, segment = place, length, node - leaves
+            node = onward(node, wanted, leaves)
+    return best, limit, segment
+
+
+@kernel
+def _centre_on_segment(
+    start: complex, end: complex, ends: Points, hops: Floats, rectilinear: bool
+) -> complex:
+    """By golden section, since the longest link is convex along a line."""
+    outer, far, inner = 0.0, 1.0, 1 - _GOLDEN
+    least = longest_link(between(start, end, inner), ends, hops, rectilinear)
+    while abs(far - outer) > 1e-14:
+        probe = inner + (1 - _GOLDEN) * (far - inner)
+        length = longest_link(between(start, end, probe), ends, hops, rectilinear)
+        if length < least:
+            outer, inner, least = inner, probe, length
+        else:
+            outer, far = probe, outer
+    return between(start, end, inner)
+
+
+@kernel
+def shortest_hops(
+    terrain: Terrain, places: Points, runs: Ints, limit: float
+) -> tuple[Points, Ints]:
+    """From each run of places, the shortest hop to the shore: its ends (r, 2), and its segment.
+
+    Run r is `places[runs[r]:runs[r + 1]]`. Its segment is -1 if no hop is shorter than `limit`.
+    """
+    ends, segments = np.empty((len(runs) - 1, 2), np.complex128), np.empty(len(runs) - 1, np.int64)
+    one_link = np.empty(1)
+    one_link[0] = 1.0
+    for run in range(len(segments)):
+        least, segments[run] = limit, -1
+        for start in range(runs[run], runs[run + 1]):
+            end, least, segment = centre_on_shore(
+                terrain, places[start : start + 1], one_link, least
+            )
+            if segment >= 0:
+                ends[run, 0], ends[run, 1], segments[run] = places[start], end, segment
+    return ends, segments

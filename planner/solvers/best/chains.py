@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.geometry.arrays import Floats, Ints, Mask
+from planner.geometry.discs import Points
 from planner.geometry.jit import kernel
 from planner.geometry.rounding import TOLERANCE
-from planner.geometry.shore import Places, Shore, between, crossings, dot, is_wet
+from planner.geometry.shore import Shore, between, crossings, dot, is_wet
 
 # Added to the count of a chain that meets a zone too wide to hop: more than any budget.
 BLOCKED = 1 << 30
@@ -82,7 +83,7 @@ def chain_weight(terrain: Terrain, start: complex, end: complex) -> int:
 
 
 @kernel
-def chain_weights(terrain: Terrain, places: Places, edges: Ints) -> Ints:
+def chain_weights(terrain: Terrain, places: Points, edges: Ints) -> Ints:
     weights = np.empty(len(edges), np.int64)
     for edge in range(len(edges)):
         weights[edge] = chain_weight(terrain, places[edges[edge, 0]], places[edges[edge, 1]])
@@ -106,7 +107,7 @@ def spaces_evenly(shore: Shore, start: complex, end: complex, beads: int) -> boo
 
 
 @kernel
-def wet_edges(shore: Shore, places: Places, edges: Ints) -> Mask:
+def wet_edges(shore: Shore, places: Points, edges: Ints) -> Mask:
     """Which edges touch a zone between their ends."""
     wet = np.empty(len(edges), np.bool_)
     for edge in range(len(edges)):
@@ -129,7 +130,7 @@ def uneven_stops(terrain: Terrain, start: complex, end: complex, beads: int) -> 
 
 
 @kernel
-def even_edges(shore: Shore, places: Places, edges: Ints, beads: Ints) -> Mask:
+def even_edges(shore: Shore, places: Points, edges: Ints, beads: Ints) -> Mask:
     even = np.empty(len(edges), np.bool_)
     for edge in range(len(edges)):
         even[edge] = spaces_evenly(
@@ -139,7 +140,7 @@ def even_edges(shore: Shore, places: Places, edges: Ints, beads: Ints) -> Mask:
 
 
 @kernel
-def wet_places(shore: Shore, places: Places) -> Mask:
+def wet_places(shore: Shore, places: Points) -> Mask:
     wet = np.empty(len(places), np.bool_)
     for index in range(len(places)):
         wet[index] = is_wet(shore, places[index])

@@ -3,8 +3,8 @@
 import numpy as np
 import shapely
 
-from planner.geometry.arrays import Floats, Ints
-from planner.geometry.shore import shore_of
+from planner.geometry.arrays import Floats, Ints, Mask
+from planner.geometry.shore import Shore, shore_of
 
 
 class Coast:
@@ -15,19 +15,18 @@ class Coast:
         strips = west.argsort(kind="stable").argsort() // np.sqrt(len(polygons))
         self.polygons = polygons[np.lexsort((south, strips))]
         self.rings, self.owners = shapely.get_rings(self.polygons, return_index=True)
-        self.corners, ring_of_corner = shapely.get_coordinates(self.rings, return_index=True)
-        self.shore = shore_of(self.corners, ring_of_corner)
-        self._first_corners = np.searchsorted(ring_of_corner, np.arange(len(self.rings) + 1))
-
-    @property
-    def holes(self) -> Ints:
-        """The rings that are not the outside of their polygon."""
-        return np.flatnonzero(np.diff(self.owners, prepend=-1) == 0)
+        self._corners, self._ring_of = shapely.get_coordinates(self.rings, return_index=True)
+        self._firsts = np.searchsorted(self._ring_of, np.arange(len(self.rings) + 1))
+        self.shore = shore_of(self._corners, self._ring_of)
+        # The rings that are not the outside of their polygon.
+        self.holes = np.flatnonzero(np.diff(self.owners, prepend=-1) == 0)
 
     def corners_of(self, ring: int) -> Floats:
         """The first is repeated at the end."""
-        return self.corners[self._first_corners[ring] : self._first_corners[ring + 1]]
+        return self._corners[self._firsts[ring] : self._firsts[ring + 1]]
 
-    def segments_of(self, rings: Ints) -> Ints:
-        """(r, 2): where each ring's segments start and stop in the shore."""
-        return np.column_stack([self._first_corners[ring] - ring for ring in (rings, rings + 1)])
+    def part(self, rings: Mask) -> tuple[Shore, Ints]:
+        """The shore of some rings alone, and the ring of each of its segments."""
+        chosen = rings[self._ring_of]
+        ring_of = self._ring_of[chosen]
+        return shore_of(self._corners[chosen], ring_of), ring_of[1:][np.diff(ring_of) == 0]

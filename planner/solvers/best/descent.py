@@ -1,148 +1,127 @@
 """The search's outer loop: aim at a link length, save relays at it, and cash them in."""
 
 import math
-import time
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from planner.geometry.arrays import NO_POINTS, Floats, Ints
-from planner.solvers.best import anneal
-from planner.solvers.best.anneal import improve, neighbourhood
+from planner.geometry.arrays import NO_POINTS
+from planner.solvers.best.anneal import BRISK, BROAD
 from planner.solvers.best.chains import BLOCKED
-from planner.solvers.best.dice import seeded_dice
-from planner.solvers.best.draughting import Draughtsman
+from planner.solvers.best.detours import Detours
+from planner.solvers.best.draughting import Draughtsman, Skeleton
 from planner.solvers.best.incumbent import Incumbent
-from planner.solvers.best.network import Network, carve, cheapest_tree, graft
+from planner.solvers.best.network import cheapest_tree
 from planner.solvers.best.steadying import steadied
-from planner.solvers.best.window import TREE, WINDOW
+from planner.solvers.best.sweeping import Sweeper
 from planner.solvers.layout import Layout
-from planner.solvers.problem import Problem
-
-if TYPE_CHECKING:
-    from planner.solvers.best.detours import Detours
+from planner.solvers.steinerized.budget import steinerized_bottleneck
 
 _NUDGE = 1e-7  # how far below the best bottleneck the search aims, at the least
-_REGION = 300  # nodes; cutting a window out of many more would cost more than annealing it
-Q = dict(amb=0.08, rnd=20, minr=8, pat=60, back=0.5, fresh=0.5, wait=3)
+_PATIENCE = 60  # rounds without a better plan before a restart
+_BARE = Skeleton(NO_POINTS, np.empty((0, 2), np.int64))
 
 
 class Descent:
+    """An aim is cautious if it is just below the best plan, and bold if it skips ahead."""
+
     def __init__(
         self,
-        problem: Problem,
         draughtsman: Draughtsman,
         incumbent: Incumbent,
-        detours: "Detours | None",
+        sweeper: Sweeper,
+        detours: Detours | None,
     ) -> None:
-        self._question, self._draughtsman = problem.question, draughtsman
-        self._incumbent, self._detours = incumbent, detours
-        self._steady = bool(len(problem.previous))
-        self._dice = seeded_dice(problem.question.seed)
-        self._scratch = np.zeros(1, WINDOW), np.zeros(3, TREE)
-        self._stations = len(problem.points)
+        self._draughtsman, self._incumbent = draughtsman, incumbent
+        self._sweeper, self._detours = sweeper, detours
+        self._question = draughtsman.question
         self._idle_rounds = self._restarts = 0
-        self.iterations = 0
+        self._familiar: Layout | None = None
 
-    def start(self, hubs: Floats, edges: Ints, bold: bool) -> None:
-        """A `bold` start aims well below the best plan, to skip the many small steps there."""
-        self._aim(hubs, edges, self._incumbent.score * (1 - Q["amb"] * bold))
+    def start(self, layout: Layout) -> None:
+        """Aim boldly: at the link that the steinerized tree would reach with some more relays."""
+        lengths, k = self._draughtsman.spanning_tree.lengths, self._question.k
+        # Junctions save the largest share where chains are short.
+        more = 0.12 * min(k, math.sqrt(k * len(lengths))) + 0.02 * k
+        link = self._question.link_range or steinerized_bottleneck(lengths, k + round(more) + 1)
+        self._aim(Skeleton.of(layout), link)
+        self._mend()
 
-    def finished(self) -> bool:
-        return self.iterations == self._question.iterations or self._incumbent.should_stop()
+    def resume(self, layout: Layout) -> None:
+        """Start from a plan that the user has seen, and keep to it wherever that costs nothing."""
+        self._familiar = layout
+        self._aim(Skeleton.of(layout), math.inf)
 
     def run_round(self) -> None:
-        """Anneal about as many windows as cover the stations once, and act on the result."""
-        windows = max(Q["minr"], min(self._stations, 8 * self._relays) // Q["rnd"])
-        self._network, saved = self._anneal(self._network, min(windows, 3000))
-        self._relays -= saved
-        if self._incumbent.should_stop() and self._incumbent.seconds_left > 0:
-            return
-        started, score = time.perf_counter(), self._incumbent.score
-        if self._relays >= BLOCKED and self._detours and not self.finished():
-            self._aim(*self._detours.mended(*self._tree(), self._link), self._link)
-        elif self._question.link_range is not None:
-            if self._relays < score:
-                self._submit(self._draughtsman.finished(*self._tree(), self._link))
-        else:
-            self._steer(saved)
-        if self._stations > 10_000:
-            self._incumbent.reserve = max(self._incumbent.reserve, time.perf_counter() - started)
-        self._idle_rounds = 0 if self._incumbent.score < score else self._idle_rounds + 1
-        if self._idle_rounds > Q["pat"] * (1 + self._stations / 100) and not self.finished():
+        """Sweep once, and act on the result."""
+        incumbent, before, score = self._incumbent, self._relays, self._incumbent.score
+        temper = BROAD if self._idle_rounds > 2 and self._idle_rounds % 4 else BRISK
+        terrain = self._draughtsman.terrain(self._link)
+        self._network = self._sweeper.sweep(self._network, terrain, temper)
+        incumbent.check_time()
+        self._relays = cheapest_tree(self._network)[1]
+        mended = not self._sweeper.exhausted() and self._mend()
+        if self._question.link_range is None:
+            self._steer(saved=self._relays if mended else before - self._relays)
+        elif self._relays < score:
+            self._submit(self._draughtsman.finished(self._skeleton(), self._link))
+        self._idle_rounds = 0 if incumbent.score < score else self._idle_rounds + 1
+        if self._idle_rounds > _PATIENCE and not self._sweeper.exhausted():
             self._restart()
-        self._incumbent.report(self.iterations)
 
     def _steer(self, saved: int) -> None:
         """Budget mode: turn spare relays into a shorter link, or give up a hopeless aim."""
-        link, excess = self._link, self._relays - self._question.k
-        bold = link < self._cautious_link() * (1 - _NUDGE)
+        link, k = self._link, self._question.k
+        excess, bold = self._relays - k, link < self._cautious_link() * (1 - _NUDGE)
         if excess > 0 and not bold:
             return
-        hubs, edges = self._tree()
-        layout = self._draughtsman.finished(hubs, edges, link)
+        skeleton = self._skeleton()
+        layout = self._draughtsman.finished(skeleton, link)
         reached = self._submit(layout)
-        if self.finished():
+        if self._sweeper.exhausted():
             return
         if excess <= 0:
             reached = min(reached, link)
-            self._aim(layout.hubs, layout.edges, reached * max(reached / link, 0.9))
-        elif excess > Q["wait"] * saved:
-            retreat = min(reached, self._incumbent.score)
-            close = retreat < link * (1 + 0.3 / max(self._question.k, 1)) or self._question.k < 30
-            self._aim(hubs, edges, retreat if close else link + Q["back"] * (retreat - link))
+            self._aim(Skeleton.of(layout), reached * max(reached / link, 0.9))
+        elif excess > 2 * saved:
+            gap = min(reached, self._incumbent.score) - link
+            self._aim(skeleton, link + gap / 2 if excess > 2 else math.inf)
 
     def _submit(self, layout: Layout) -> float:
         """Returns its score."""
-        incumbent = self._incumbent
-        score, shown = incumbent.score_of(layout), incumbent.layout
-        if incumbent.beaten_by(score):
-            incumbent.consider(layout, score)
-            if self._steady and shown:
-                incumbent.consider_tie(steadied(self._draughtsman, layout, shown))
+        incumbent, draughtsman = self._incumbent, self._draughtsman
+        score = incumbent.score_of(layout)
+        if incumbent.consider(layout, score):
+            if draughtsman.zoned:
+                incumbent.consider_tie(draughtsman.pulled_taut(layout))
+            if self._familiar and incumbent.layout:
+                incumbent.consider_tie(steadied(draughtsman, incumbent.layout, self._familiar))
+                self._familiar = incumbent.layout
         return score
 
     def _restart(self) -> None:
-        """In turn from nothing and from the best plan."""
+        """In turn from nothing and, boldly, from the best plan."""
         self._idle_rounds, self._restarts = 0, self._restarts + 1
         best = self._incumbent.layout
-        if self._restarts % 2 or best is None:
-            self.start(NO_POINTS, np.empty((0, 2), np.int64), bold=False)
+        if best and not self._restarts % 2:
+            self.start(best)
         else:
-            self.start(best.hubs, best.edges, bold=True)
+            self._aim(_BARE, math.inf)
+
+    def _mend(self) -> bool:
+        """Go round the zones that the tree cannot hop. Whether there were any."""
+        if self._relays < BLOCKED or self._detours is None:
+            return False
+        self._aim(self._detours.mended(self._skeleton(), self._link), self._link)
+        return True
 
     def _cautious_link(self) -> float:
         return max(self._incumbent.score * (1 - _NUDGE), self._incumbent.floor)
 
-    def _aim(self, hubs: Floats, edges: Ints, link: float) -> None:
+    def _aim(self, skeleton: Skeleton, link: float) -> None:
         link = min(max(link, self._incumbent.floor), self._cautious_link())
         self._link = self._question.link_range or link
-        self._network = self._draughtsman.network(hubs, edges, self._link)
+        self._network = self._draughtsman.network(skeleton, self._link)
         self._relays = cheapest_tree(self._network)[1]
 
-    def _tree(self) -> tuple[Floats, Ints]:
-        return self._draughtsman.tree_of(self._network)
-
-    def _anneal(self, network: Network, windows: int) -> tuple[Network, int]:
-        """Windows are cut from regions, and those from larger ones, so that each cut is cheap."""
-        terrain, saved = self._draughtsman.terrain(self._link), 0
-        nodes = len(network.places)
-        last = min(self.iterations + windows, self._question.iterations or math.inf)
-        while self.iterations < last and not self._incumbent.should_stop():
-            left = int(last - self.iterations)
-            if nodes <= 2 * _REGION:
-                count = min(left, 2 if self._draughtsman.zoned else 32)
-                network, gain = improve(
-                    network, terrain, count, self._scratch, self._dice, anneal.P
-                )
-                self.iterations += count
-            else:
-                size = max(_REGION, nodes // 25)
-                part, numbers = carve(network, neighbourhood(network, size, self._dice))
-                if len(part.places) > nodes // 2 + _REGION // 2:
-                    self.iterations += 1
-                    continue
-                part, gain = self._anneal(part, min(left, size // 20))
-                network = graft(network, numbers, part)
-            saved += gain
-        return network, saved
+    def _skeleton(self) -> Skeleton:
+        return Skeleton.cheapest(self._network)

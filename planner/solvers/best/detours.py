@@ -7,10 +7,11 @@ from scipy.spatial import Delaunay
 
 from planner.geometry.arrays import Floats, Ints
 from planner.geometry.discs import as_complex
-from planner.solvers.best.chains import BEAD_SHIFT, BLOCKED, chain_weights
+from planner.solvers.best.chains import BEAD_SHIFT, BLOCKED
 from planner.solvers.best.coast import Coast
-from planner.solvers.best.draughting import Draughtsman
-from planner.solvers.best.gaps import Gaps, groups_of
+from planner.solvers.best.draughting import Draughtsman, Skeleton
+from planner.solvers.best.gaps import Gaps
+from planner.solvers.best.network import groups_of
 from planner.solvers.layout import Layout
 from planner.solvers.linkage import merges
 
@@ -22,15 +23,15 @@ class Detours:
     def __init__(self, draughtsman: Draughtsman, coast: Coast, gaps: Gaps) -> None:
         self._draughtsman, self._coast, self._gaps = draughtsman, coast, gaps
 
-    def mended(self, hubs: Floats, edges: Ints, link: float) -> tuple[Floats, Ints]:
-        """The tree with its blocked edges replaced. It succeeds for any link that the gaps allow."""
+    def mended(self, skeleton: Skeleton, link: float) -> Skeleton:
+        """The tree with its blocked edges replaced. The gaps must allow `link`."""
         self._link, bridges = link, self._gaps.bridges(link)
         draughtsman, stations = self._draughtsman, len(self._draughtsman.points)
-        cut = draughtsman.at_link(hubs, edges, self._link)
+        cut = draughtsman.at_link(skeleton, link)
         nodes = np.concatenate([draughtsman.points, cut.hubs])
         passable = self._beads(nodes, cut.edges) < BLOCKED
         if passable.all():
-            return cut.hubs, cut.edges
+            return Skeleton.of(cut)
         forest = draughtsman.tidied(Layout(cut.hubs, cut.edges[passable], cut.beads[passable]))
         nodes = np.concatenate([nodes, forest.hubs, bridges.reshape(-1, 2)])
         first_bridge = len(nodes) - 2 * len(bridges)
@@ -60,16 +61,10 @@ class Detours:
             all_hubs.append(bends)
             all_edges.append(np.column_stack([chain[:-1], chain[1:]]))
             count += len(bends)
-        return np.concatenate(all_hubs), np.concatenate(all_edges)
+        return Skeleton(np.concatenate(all_hubs), np.concatenate(all_edges))
 
     def _beads(self, nodes: Floats, edges: Ints) -> Ints:
-        places = as_complex(nodes)
-        return (
-            chain_weights(
-                self._draughtsman.terrain(self._link), places, np.array(edges, np.int64, order="C")
-            )
-            >> BEAD_SHIFT
-        )
+        return self._draughtsman.weights(as_complex(nodes), edges, self._link) >> BEAD_SHIFT
 
     def _shore_path(self, nodes: Floats, blocked: Ints, landings: Ints) -> tuple[Floats, Ints]:
         """New nodes along the zones in the way, and edges that follow each ring through them.
@@ -115,7 +110,7 @@ class Detours:
         return _thinned(terminals[outside <= (high - low).max()])
 
     def _joining_paths(self, nodes: Floats, ways: Ints, groups: Ints) -> list[Ints]:
-        """Mehlhorn's Steiner tree: each node goes to its nearest group, and the groups are spanned."""
+        """Mehlhorn's Steiner tree: nodes go to their nearest group, and the groups are spanned."""
         ways = np.unique(np.sort(ways, axis=1), axis=0)
         # Never zero, which a sparse matrix would take for no edge.
         lengths = self._draughtsman.ruler.link_lengths(nodes, ways) + 1e-9 * self._link

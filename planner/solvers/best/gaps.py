@@ -4,164 +4,145 @@ Within one piece of allowed ground, enough relays join any two places. So a link
 exactly when the pieces and the stranded stations hang together by hops of that length.
 """
 
+import math
+from bisect import bisect_left
+from collections.abc import Callable
+
 import numpy as np
 import shapely
-from scipy.sparse import coo_array, csgraph
+from numpy.typing import NDArray
 
-from planner.geometry.arrays import Floats, Ints
+from planner.geometry.arrays import Floats, Ints, Mask, for_kernel
 from planner.geometry.discs import as_complex, as_pairs
-from planner.geometry.jit import kernel
 from planner.geometry.rounding import TOLERANCE
-from planner.geometry.shore import Places
-from planner.solvers.best.centres import centre_on_shore
+from planner.geometry.rulers import ruler_for
+from planner.solvers.best.centres import shortest_hops
 from planner.solvers.best.chains import Terrain, wet_edges, wet_places
 from planner.solvers.best.coast import Coast
-from planner.solvers.control import Control
-from planner.solvers.interruption import check_time
+from planner.solvers.best.network import groups_of
 from planner.solvers.problem import GapError, Problem
 
-_CHUNK = 200  # pairs between chances to stop
-
-
-def groups_of(count: int, edges: Ints) -> Ints:
-    """A label for each of `count` nodes, shared by those that `edges` join."""
-    graph = coo_array((np.ones(len(edges), bool), tuple(edges.T)), shape=(count, count))
-    labels: Ints = csgraph.connected_components(graph, directed=False)[1].astype(np.int64)
-    return labels
+_CHUNK = 4_000  # places between chances to stop
 
 
 class Gaps:
-    """A graph on the stations, the outer ground, and the ground inside each ring."""
+    """A graph of lands, which are stranded stations and pieces of allowed ground, and hops.
 
-    def __init__(self, problem: Problem, coast: Coast, terrain: Terrain, control: Control) -> None:
-        self._coast, self._terrain, self._control = coast, terrain, control
-        points, tree = problem.points, problem.tree
-        places, self._stations = as_complex(points), len(points)
-        wet = wet_edges(coast.shore, places, tree.edges.copy())
+    It starts with the spanning tree's hops, and looks for others only where an answer needs them.
+    """
+
+    def __init__(
+        self, problem: Problem, coast: Coast, terrain: Terrain, check_time: Callable[[], None]
+    ) -> None:
+        self._coast, self._terrain, self._check_time = coast, terrain, check_time
+        self._ruler, tree = ruler_for(problem.question.metric), problem.tree
+        self._places, stations = as_complex(problem.points), len(problem.points)
+        wet = wet_edges(coast.shore, self._places, for_kernel(tree.edges))
         ends = np.unique(tree.edges[wet])
-        in_zone = wet_places(coast.shore, places[ends])
-        stranded, ashore = ends[in_zone], ends[~in_zone]
-        pieces = self._pieces_at(shapely.points(points[ashore]))
-        # No hop is needed that is longer than the spanning tree's own.
-        limit = float(tree.lengths[wet].max(initial=0.0))
+        in_zone = wet_places(coast.shore, self._places[ends])
+        self._stranded, ashore = ends[in_zone], ends[~in_zone]
 
-        self._hops = [(tree.edges[wet], tree.lengths[wet], points[tree.edges[wet]])]
-        if len(stranded) or (pieces != self._stations).any():
-            beside = self._pieces_at(shapely.point_on_surface(coast.polygons))[coast.owners]
-            beside[coast.holes] = self._stations + 1 + coast.holes
-            self._add_landings(points, stranded, beside, limit)
-            self._add_crossings(beside, limit)
-        nodes, self._lengths, self._ends = (
-            np.concatenate(each) for each in zip(*self._hops, strict=True)
-        )
+        pieces = stations + self._pieces_at(shapely.points(problem.points[ashore]))
         on_foot = np.concatenate([tree.edges[~wet], np.column_stack([ashore, pieces])])
-        self._lands = groups_of(self._stations + 1 + len(coast.rings), on_foot)
-        self._joins = self._lands[nodes]
-        self._peopled = np.unique(self._lands[: self._stations])
-        # The shortest link with which any plan exists.
-        self.floor = self._least_joining(self._peopled[:1], len(self._peopled))
+        lands = groups_of(stations + 1 + len(coast.rings), on_foot)
+        beside = self._pieces_at(shapely.point_on_surface(coast.polygons))[coast.owners]
+        beside[coast.holes] = 1 + coast.holes
+        self._of_stations, self._of_rings = lands[:stations], lands[stations + beside]
+        self._people = np.bincount(self._of_stations, minlength=lands.max() + 1)
 
-    def allow(self, link: float) -> bool:
-        return self.floor * (1 - TOLERANCE) <= link
+        self._joins = lands[tree.edges[wet]]
+        self._lengths, self._ends = tree.lengths[wet], problem.points[tree.edges[wet]]
+        every_ring = np.ones(len(coast.rings), bool)
+        self._add_hops(self._stranded, ~every_ring, every_ring, math.inf)
+
+    def widest_hop(self, link: float) -> float:
+        """The shortest link with which any plan exists, or 0 if one exists with `link`."""
+        return self._shortest_link(int(self._people.argmax()), len(self._places), link)
 
     def bridges(self, link: float) -> Floats:
-        """(b, 2, 2): the ends of the shortest hops between pieces, as far as `link` spans them."""
+        """(b, 2, 2): the ends of the hops found so far that `link` spans."""
         apart = self._joins[:, 0] != self._joins[:, 1]
         return self._ends[apart & (self._lengths * (1 - TOLERANCE) <= link)]
 
     def error(self, link: float) -> GapError:
-        """For a link shorter than `floor`."""
-        groups = self._groups(link / (1 - TOLERANCE))
-        of_stations = groups[self._lands[: self._stations]]
-        largest = np.bincount(of_stations).argmax()
-        joined = self._peopled[groups[self._peopled] == largest]
+        """For a link shorter than the widest hop."""
+        too_long = math.nextafter(link / (1 - TOLERANCE), math.inf)
+        while True:
+            groups = self._groups(too_long)
+            largest = groups == np.bincount(groups, self._people).argmax()
+            if not self._reach_out(largest, too_long):
+                break
         # The hop that first brings in another station; a narrower one leads to empty ground.
-        needed = self._least_joining(joined, len(joined) + 1)
-        before = self._groups(np.nextafter(needed, 0))
-        leaves = (before[self._joins] == before[joined[0]]).sum(axis=1) == 1
+        home = int(largest.argmax())
+        needed = self._shortest_link(home, int(self._people[largest].sum()) + 1)
+        groups = self._groups(needed)
+        leaves = (groups[self._joins] == groups[home]).sum(axis=1) == 1
         gap = self._ends[np.flatnonzero(leaves & (self._lengths == needed))[0]]
-        return GapError(np.flatnonzero(of_stations != largest), gap)
+        return GapError(np.flatnonzero(~largest[self._of_stations]), gap)
 
-    def _groups(self, link: float) -> Ints:
-        return groups_of(int(self._lands.max()) + 1, self._joins[self._lengths <= link])
+    def _groups(self, limit: float) -> Ints:
+        """The lands, as hops shorter than `limit` join them."""
+        return groups_of(len(self._people), self._joins[self._lengths < limit])
 
-    def _least_joining(self, lands: Ints, count: int) -> float:
-        """The shortest link that joins `lands` to `count` lands with stations, themselves included."""
-        lengths = np.unique(np.append(self._lengths, 0.0))
-        low, high = 0, len(lengths) - 1 if count > 1 else 0
-        while low < high:
-            middle = (low + high) // 2
-            groups = self._groups(lengths[middle])
-            enough = (groups[self._peopled] == groups[lands[0]]).sum() >= count
-            low, high = (low, middle) if enough else (middle + 1, high)
-        return float(lengths[low])
+    def _shortest_link(self, home: int, stations: int, trifle: float = 0.0) -> float:
+        """The shortest that joins the land `home` to so many stations; 0 if `trifle` will do."""
 
-    def _pieces_at(self, points: np.typing.NDArray[np.object_]) -> Ints:
-        """The node of the innermost hole round each point, or else of the outer ground."""
-        coast, pieces = self._coast, np.full(len(points), self._stations)
+        def enough(link: float) -> bool:
+            groups = self._groups(math.nextafter(link, math.inf))
+            return bool(self._people[groups == groups[home]].sum() >= stations)
+
+        while True:
+            lengths = np.unique(np.append(self._lengths, 0.0))
+            link = float(lengths[bisect_left(lengths, True, key=enough)])
+            if link * (1 - TOLERANCE) <= trifle:
+                return 0.0
+            # It is proven once no shorter hop leaves a group that must be left.
+            groups = self._groups(link)
+            group = groups[home]
+            if stations == len(self._places):
+                people = np.bincount(groups, self._people)
+                group = np.where(people, people, np.inf).argmin()
+            if not self._reach_out(groups == group, link):
+                return link
+
+    def _reach_out(self, lands: Mask, limit: float) -> bool:
+        """Look for hops shorter than `limit` between these lands and the rest. Whether any exist.
+
+        A shortest hop has a station or a corner at one end, so each side looks at the other.
+        """
+        known, rings = len(self._lengths), lands[self._of_rings]
+        stranded = lands[self._of_stations[self._stranded]]
+        self._add_hops(self._stranded[stranded], rings, ~rings, limit)
+        self._add_hops(self._stranded[~stranded], ~rings, rings, limit)
+        return len(self._lengths) > known
+
+    def _add_hops(self, stations: Ints, rings: Mask, targets: Mask, limit: float) -> None:
+        """The shortest hop to the `targets` from each of these stations and rings."""
+        if not targets.any():
+            return
+        (shore, target_of), (own, ring_of) = self._coast.part(targets), self._coast.part(rings)
+        places = np.concatenate([self._places[stations], own.segments[:, 0]])
+        lands = np.concatenate([self._of_stations[stations], self._of_rings[ring_of]])
+        for first in range(0, len(places), _CHUNK):
+            self._check_time()
+            chunk = lands[first : first + _CHUNK]
+            runs = first + np.flatnonzero(np.diff(chunk, prepend=-1, append=-1))
+            ends, segments = shortest_hops(self._terrain._replace(shore=shore), places, runs, limit)
+            found = segments >= 0
+            joins = np.column_stack([lands[runs[:-1]], self._of_rings[target_of[segments]]])[found]
+            starts, stops = as_pairs(ends[found, 0]), as_pairs(ends[found, 1])
+            lengths = self._ruler.lengths(starts, stops)
+            shorter = lengths < limit
+            self._joins = np.concatenate([self._joins, joins[shorter]])
+            self._lengths = np.concatenate([self._lengths, lengths[shorter]])
+            self._ends = np.concatenate([self._ends, np.stack([starts, stops], axis=1)[shorter]])
+
+    def _pieces_at(self, points: NDArray[np.object_]) -> Ints:
+        """One more than the number of the innermost hole's ring round each point; 0 outside all."""
+        coast, pieces = self._coast, np.zeros(len(points), np.int64)
         holes = shapely.polygons(coast.rings[coast.holes])
         hole, point = shapely.STRtree(points).query(holes, "dwithin", 2 * coast.shore.margin)
         inner_first = shapely.area(holes)[hole].argsort(kind="stable")
         inside, first = np.unique(point[inner_first], return_index=True)
-        pieces[inside] += 1 + coast.holes[hole[inner_first][first]]
+        pieces[inside] = 1 + coast.holes[hole[inner_first][first]]
         return pieces
-
-    def _add_landings(self, points: Floats, stranded: Ints, beside: Ints, limit: float) -> None:
-        """From each station inside a zone to each shore of that zone."""
-        coast = self._coast
-        zone, station = shapely.STRtree(shapely.points(points[stranded])).query(
-            coast.polygons, "intersects"
-        )
-        pair, ring = _rings_of(coast, zone)
-        starts = np.column_stack([station[pair], station[pair] + 1])
-        nodes = np.column_stack([stranded[station[pair]], beside[ring]])
-        self._add_hops(nodes, points[stranded], starts, ring, limit)
-
-    def _add_crossings(self, beside: Ints, limit: float) -> None:
-        """Between the shores of each zone with holes. A shortest hop has a corner at one end."""
-        coast = self._coast
-        boxes = shapely.box(*(shapely.bounds(coast.rings) + limit * np.array([-1, -1, 1, 1])).T)
-        hole, ring = shapely.STRtree(coast.rings).query(boxes[coast.holes])
-        pairs = np.column_stack([coast.holes[hole], ring])
-        pairs = pairs[(np.diff(coast.owners[pairs]) == 0)[:, 0] & (pairs[:, 0] != pairs[:, 1])]
-        pairs = np.unique(np.concatenate([pairs, pairs[:, ::-1]]), axis=0)
-        corners = as_pairs(coast.shore.segments[:, 0])
-        self._add_hops(beside[pairs], corners, coast.segments_of(pairs[:, 0]), pairs[:, 1], limit)
-
-    def _add_hops(
-        self, nodes: Ints, points: Floats, starts: Ints, rings: Ints, limit: float
-    ) -> None:
-        """For each row, the shortest hop from a run of `points` to a ring."""
-        runs = np.column_stack([starts, self._coast.segments_of(rings)])
-        lengths, ends = np.full(len(runs), limit), np.zeros((len(runs), 2), np.complex128)
-        places = as_complex(points)
-        for first in range(0, len(runs), _CHUNK):
-            check_time(self._control)
-            rows = slice(first, first + _CHUNK)
-            _shortest_hops(self._terrain, places, runs[rows], lengths[rows], ends[rows])
-        found = lengths < limit
-        self._hops.append(
-            (nodes[found], lengths[found], as_pairs(ends[found].ravel()).reshape(-1, 2, 2))
-        )
-
-
-def _rings_of(coast: Coast, zones: Ints) -> tuple[Ints, Ints]:
-    """Each position in `zones` with each ring of that zone."""
-    firsts = np.searchsorted(coast.owners, zones)
-    counts = np.searchsorted(coast.owners, zones, side="right") - firsts
-    positions = np.arange(len(zones)).repeat(counts)
-    return positions, np.arange(len(positions)) + (firsts - counts.cumsum() + counts)[positions]
-
-
-@kernel
-def _shortest_hops(
-    terrain: Terrain, places: Places, runs: Ints, lengths: Floats, ends: Places
-) -> None:
-    hops = np.empty(1)
-    hops[0] = 1.0
-    for row in range(len(runs)):
-        for start in range(runs[row, 0], runs[row, 1]):
-            stretch, origin = (runs[row, 2], runs[row, 3]), places[start : start + 1]
-            end, length = centre_on_shore(terrain, stretch, origin, hops, lengths[row])
-            if length < lengths[row]:
-                lengths[row], ends[row, 0], ends[row, 1] = length, places[start], end

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.geometry.arrays import Ints, Mask
+from planner.geometry.discs import Points
 from planner.geometry.jit import inline_kernel, kernel
-from planner.geometry.shore import Places
 from planner.solvers.best.chains import BEAD_SHIFT
 
 
 class Network(NamedTuple):
-    places: Places  # the fixed nodes, then the hubs
+    places: Points  # the fixed nodes, then the hubs
     fixed: int
     # (e, 3): two nodes and a weight, lightest first. An odd weight marks a link, which the search
     # may drop. The other edges are always on offer, and join fixed nodes only.
@@ -44,6 +44,19 @@ def put_edge(edges: Ints, row: int, one: int, other: int, weight: int) -> int:
     """Write an edge, and return the next row."""
     edges[row, 0], edges[row, 1], edges[row, 2] = one, other, weight
     return row + 1
+
+
+@kernel
+def groups_of(count: int, edges: Ints) -> Ints:
+    """A label for each of `count` nodes, from 0 up, shared by those that `edges` join."""
+    leaders, labels, groups = _singletons(count), np.empty(count, np.int64), 0
+    for edge in range(len(edges)):
+        one, other = _leader(leaders, edges[edge, 0]), _leader(leaders, edges[edge, 1])
+        leaders[max(one, other)] = min(one, other)
+    for node in range(count):
+        labels[node] = groups if leaders[node] == node else labels[leaders[node]]
+        groups += leaders[node] == node
+    return labels
 
 
 @kernel

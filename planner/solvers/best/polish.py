@@ -1,13 +1,13 @@
 """Kernels that finish a tree without changing its shape: centre its hubs, and drop idle ones."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from planner.geometry.arrays import Floats, Ints, Mask
+from planner.geometry.discs import Points
 from planner.geometry.jit import kernel
-from planner.geometry.shore import Places, Shore, between, is_wet
+from planner.geometry.shore import Shore, between, is_wet
 from planner.solvers.best.centres import centre, centre_on_shore, longest_link
 from planner.solvers.best.chains import Terrain, norm, spaces_evenly
 
@@ -32,7 +32,7 @@ def spokes_of(edges: Ints, beads: Ints, fixed: int, hubs: int) -> Spokes:
 
 @kernel
 def centre_hubs(
-    terrain: Terrain, places: Places, spokes: Spokes, restless: Mask, hubs: Ints, sweeps: int
+    terrain: Terrain, places: Points, spokes: Spokes, restless: Mask, hubs: Ints, sweeps: int
 ) -> None:
     """Move those of `hubs` that are restless to their centres, in turn. No longest link grows."""
     fixed = len(places) - len(restless)
@@ -56,15 +56,15 @@ def centre_hubs(
 
 @kernel
 def _better_place(
-    terrain: Terrain, old: complex, ends: Places, hops: Floats, longest: float
+    terrain: Terrain, old: complex, ends: Points, hops: Floats, longest: float
 ) -> complex:
     shore, rectilinear = terrain.shore, terrain.rectilinear
     goal = centre(ends, hops, rectilinear)
     if not len(shore.segments):
         return goal
     if is_wet(shore, goal):
-        goal, length = centre_on_shore(terrain, (0, len(shore.segments)), ends, hops, longest)
-        if length >= longest:
+        goal, _, segment = centre_on_shore(terrain, ends, hops, longest)
+        if segment < 0:
             return old
     # The beads move with the hub, and may stop it short.
     for _ in range(5):
@@ -78,18 +78,7 @@ def _better_place(
 
 
 @kernel
-def move_ashore(terrain: Terrain, places: Places) -> None:
-    """Take each place that is inside a zone to the nearest shore."""
-    shore, hops = terrain.shore, np.empty(1)
-    hops[0] = 1.0
-    for index in range(len(places)):
-        if is_wet(shore, places[index]):
-            end, whole = places[index : index + 1], (0, len(shore.segments))
-            places[index] = centre_on_shore(terrain, whole, end, hops, math.inf)[0]
-
-
-@kernel
-def drop_idle_hubs(shore: Shore, places: Places, fixed: int, edges: Ints, beads: Ints) -> None:
+def drop_idle_hubs(shore: Shore, places: Points, fixed: int, edges: Ints, beads: Ints) -> None:
     """Cut off dead ends, and straighten the chain through each hub that is a mere bend.
 
     In place: an edge that goes is left with -1 beads.

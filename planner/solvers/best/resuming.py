@@ -3,39 +3,48 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from planner.geometry.arrays import Floats, Ints
+from planner.geometry.arrays import Floats, for_kernel
 from planner.geometry.spanning_tree import spanning_tree
-from planner.solvers.best.draughting import Draughtsman, least_link
+from planner.solvers.best.draughting import Draughtsman, Skeleton, least_link
 from planner.solvers.best.network import cheapest_tree
 from planner.solvers.problem import Problem
 
-_MAX_NODES = 100_000  # beyond this, spanning them again could not be stopped in time
+_MAX_NODES = 150_000  # beyond this, spanning them again could not be stopped in time
 _NEIGHBOURS = 8
 
 
-def resumed_tree(problem: Problem, draughtsman: Draughtsman) -> tuple[Floats, Ints] | None:
+def resumed_skeleton(problem: Problem, draughtsman: Draughtsman) -> Skeleton | None:
     """The earlier hubs and the cheapest tree through them; None if there is nothing to resume."""
-    hubs = problem.previous[np.isfinite(problem.previous).all(axis=1)]
-    if not len(hubs) or len(problem.points) + len(hubs) > _MAX_NODES:
+    stations, question = len(problem.points), problem.question
+    if not len(problem.previous) or stations + len(problem.previous) > _MAX_NODES:
         return None
-    hubs = draughtsman.ashore(hubs)
+    hubs = draughtsman.ashore(_within_reach(problem.previous, problem.points))
+    if not len(hubs):
+        return None
     nodes = np.concatenate([problem.points, hubs])
-    tree = spanning_tree(nodes, problem.question.metric)
-    wet = draughtsman.wet(hubs, tree.edges)
+    tree = spanning_tree(nodes, question.metric)
+    shortest = Skeleton(hubs, for_kernel(tree.edges))
+    wet = draughtsman.wet(shortest)
     if not wet.any():
-        return hubs, tree.edges
+        return shortest
 
     # The shortest tree crosses zones, so the cheapest may be another, and depends on the link.
-    ends = np.union1d(tree.edges[wet], np.arange(len(problem.points), len(nodes)))
+    ends = np.union1d(tree.edges[wet], np.arange(stations, len(nodes)))
     nearest = KDTree(nodes).query(nodes[ends], min(_NEIGHBOURS + 1, len(nodes)))[1]
-    edges = np.concatenate(
-        [tree.edges, np.column_stack([ends.repeat(nearest.shape[1]), nearest.ravel()])]
-    )
+    nearby = np.column_stack([ends.repeat(nearest.shape[1]), nearest.ravel()])
+    options = Skeleton(hubs, np.concatenate([tree.edges, nearby]))
 
     def fits(link: float) -> bool:
-        return cheapest_tree(draughtsman.network(hubs, edges, link))[1] <= problem.question.k
+        return cheapest_tree(draughtsman.network(options, link))[1] <= question.k
 
-    link = problem.question.link_range or least_link(
-        fits, tree.longest / (problem.question.k + 2), tree.longest, 1e-3
+    link = question.link_range or least_link(
+        fits, tree.longest / (question.k + 2), tree.longest, 1e-4
     )
-    return draughtsman.tree_of(draughtsman.network(hubs, edges, link))
+    return Skeleton.cheapest(draughtsman.network(options, link))
+
+
+def _within_reach(hubs: Floats, points: Floats) -> Floats:
+    """Without the hubs that must belong to some other scenario."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    margin = 5 * (high - low).max()
+    return hubs[((hubs >= low - margin) & (hubs <= high + margin)).all(axis=1)]

@@ -17,25 +17,31 @@ from planner.solvers import strong_bounds
 from planner.solvers.best.coast import Coast
 from planner.solvers.best.descent import Descent
 from planner.solvers.best.detours import Detours
-from planner.solvers.best.draughting import Draughtsman
+from planner.solvers.best.draughting import Skeleton
 from planner.solvers.best.gaps import Gaps
 from planner.solvers.best.incumbent import Incumbent
-from planner.solvers.best.resuming import resumed_tree
+from planner.solvers.best.resuming import resumed_skeleton
+from planner.solvers.best.sweeping import Sweeper
 from planner.solvers.bounds import count_bound, length_bound
 from planner.solvers.candidates import search as candidates
 from planner.solvers.control import Control
 from planner.solvers.exact import optimum
 from planner.solvers.interruption import OutOfTime
+from planner.solvers.layout import Layout
 from planner.solvers.problem import Answer, Bound, Problem
 from planner.solvers.sqrt3 import bisect
 from planner.solvers.steinerized.budget import budget
 from planner.solvers.steinerized.placement import steinerized_layout
 
-GAP_REASON = "A gap that must be hopped"
-_OPENING_ROUNDS = 4
+REASON = "A zone must be hopped"
+_OPENING_ROUNDS = 12  # of the search, before time goes to anything that can wait
+# The sqrt(3) plan is affordable for so many stations in a second, or in a run without a clock.
+_SQRT3_STATIONS, _SQRT3_UNTIMED_STATIONS = 100, 40
+_SQRT3_RELAYS_PER_STATION = 3
 
 
 def solve(problem: Problem, control: Control) -> Answer:
+    """One iteration is one window of a few dozen nodes, annealed once."""
     if problem.ground is not None and problem.ground.candidates is not None:
         return candidates.solve(problem, control)
     return _Search(problem, control).run()
@@ -48,147 +54,147 @@ def warm_up() -> None:
 
 
 def warm_up_own() -> None:
-    """On stations round a lake and on an island in it, which reaches every kernel here."""
-    points = np.array([[-6.0, 0.0], [6.0, 0.0], [0.0, 0.0], [0.0, 9.0]])
-    lake = shapely.box(-4, -4, 4, 4) - shapely.box(-1, -3, 1, 1)
-    question = Question(link_range=1.5, iterations=2)
-    tree = spanning_tree(points, question.metric)
-    solve(
-        Problem(points, tree, question, ground=Ground([lake]), previous=points[:1] / 2), Control()
-    )
+    # A row of stations too long to sweep at once, and a lake with an island across its way.
+    points = np.column_stack([np.r_[-6.0, 0.0, 6.0:500], np.zeros(496)])
+    lake = Ground([shapely.box(-4, -4, 4, 4) - shapely.box(-1, -3, 1, 1)])
+    tree, question = spanning_tree(points, "euclidean"), Question(link_range=1.5, iterations=1)
+    solve(Problem(points, tree, question, ground=lake, previous=points[:1] / 2), Control())
 
 
 class _Search:
     def __init__(self, problem: Problem, control: Control) -> None:
         self._problem, self._control, self._question = problem, control, problem.question
-        ground = problem.ground
+        self._unzoned, ground = replace(problem, ground=None), problem.ground
         self._coast = Coast(ground.keep_out) if ground and not ground.keep_out.is_empty else None
-        self._draughtsman = Draughtsman(
+        self._incumbent = Incumbent(
             problem, self._coast.shore if self._coast else NO_SHORE, control
         )
-        self._incumbent = Incumbent(problem, self._draughtsman, control)
-        self._iterations, self._widest_hop = 0, 0.0
+        self._draughtsman = self._incumbent.draughtsman
+        self._sweeper = Sweeper(self._question.seed, self._question.iterations, self._pause)
+        self._widest_hop = 0.0
 
     def run(self) -> Answer:
+        incumbent = self._incumbent
         with contextlib.suppress(OutOfTime):
             self._search()
-        if self._incumbent.layout is None:
+        if incumbent.layout is None:
             raise PlannerError("Stopped before a way round the zones was found.")
         if self._widest_hop and self._problem.stretch == 1:  # on a chart, zones are a hair larger
-            # A relay may stand a rounding error inside a zone.
-            self._incumbent.prove(Bound(min(self._widest_hop, self._incumbent.score), GAP_REASON))
-        stats = {"iterations": self._iterations}
-        return replace(self._incumbent.answer(), stopped=self._control.stopped, stats=stats)
+            # A relay may stand a rounding error inside a zone, and so beat the hop by as much.
+            incumbent.prove(Bound(min(self._widest_hop, incumbent.score), REASON))
+        stats = {"iterations": self._sweeper.windows}
+        return replace(incumbent.answer(), stopped=self._control.stopped, stats=stats)
 
     def _search(self) -> None:
-        incumbent, draughtsman = self._incumbent, self._draughtsman
+        incumbent = self._incumbent
         self._begin_with_spanning_tree()
-        resumed = None if incumbent.unbeatable else resumed_tree(self._problem, draughtsman)
-        kept = resumed is not None and incumbent.consider_tie(draughtsman.finished(*resumed))
+        resumed = None if incumbent.unbeatable else self._resume()
         incumbent.show()
         if incumbent.layout and incumbent.should_stop():
             return
-        detours = self._coast and self._survey(self._coast)
-        if detours and incumbent.layout is None:
-            self._go_round(detours, resumed)
+        detours = self._survey(self._coast, resumed) if self._coast else None
         self._consult_exact()
         # After an edit the search goes first, since the next edit may be moments away.
-        if not kept:
+        if not resumed:
             self._consult_sqrt3()
-        if incumbent.should_stop():
+        if not incumbent.layout or incumbent.should_stop():
             return
 
-        descent = Descent(self._problem, draughtsman, incumbent, detours)
-        assert incumbent.layout
-        descent.start(incumbent.layout.hubs, incumbent.layout.edges, bold=not kept)
-        rounds = 0
-        while not descent.finished():
+        descent = Descent(self._draughtsman, incumbent, self._sweeper, detours)
+        if resumed:
+            descent.resume(resumed)
+        else:
+            descent.start(incumbent.layout)
+        self._run_rounds(descent, _OPENING_ROUNDS)
+        if resumed:
+            self._consult_sqrt3()
+        self._consult_bounds()
+        self._run_rounds(descent, math.inf)
+
+    def _run_rounds(self, descent: Descent, rounds: float) -> None:
+        while rounds and not self._sweeper.exhausted():
             descent.run_round()
-            rounds, self._iterations = rounds + 1, descent.iterations
-            if rounds == _OPENING_ROUNDS and kept:
-                self._consult_sqrt3()
-            if rounds == 4 * _OPENING_ROUNDS:
-                self._consult_bounds()
+            rounds -= 1
+
+    def _pause(self) -> bool:
+        """Between windows: report, and say whether to stop."""
+        self._incumbent.check_time()
+        self._incumbent.report(self._sweeper.windows)
+        return self._incumbent.should_stop()
 
     def _begin_with_spanning_tree(self) -> None:
-        problem, question, incumbent = self._problem, self._question, self._incumbent
-        lengths, steinerized = problem.tree.lengths, steinerized_layout(problem)
+        question, incumbent = self._question, self._incumbent
+        lengths, layout = self._problem.tree.lengths, steinerized_layout(self._problem)
+        longest = float((lengths / (layout.beads + 1)).max())
+        if self._draughtsman.allows(layout):
+            incumbent.consider(layout, layout.relay_count if question.link_range else longest)
+        else:
+            incumbent.consider(self._draughtsman.finished(Skeleton.of(layout)))
         if question.link_range is None:
-            longest = float((lengths / (steinerized.beads + 1)).max())
             incumbent.floor = length_bound(lengths, question.k, longest, question.metric).value
         else:
             incumbent.floor = count_bound(lengths, question.link_range, question.metric).value
-        if not incumbent.consider(steinerized):
-            incumbent.consider(self._draughtsman.finished(steinerized.hubs, steinerized.edges))
 
-    def _survey(self, coast: Coast) -> Detours:
-        """Learn which links are too short whatever the budget."""
-        incumbent, link_range = self._incumbent, self._question.link_range
-        # Without a plan in hand, only the user can cut this short.
-        control = self._control if incumbent.layout else _without_deadline(self._control)
-        gaps = Gaps(self._problem, coast, self._draughtsman.terrain(), control)
+    def _resume(self) -> Layout | None:
+        """The plan from before the edit, refitted. It need not be valid any longer."""
+        skeleton = resumed_skeleton(self._problem, self._draughtsman)
+        if skeleton is None:
+            return None
+        layout = self._draughtsman.finished(skeleton)
+        self._incumbent.consider_tie(layout)
+        return layout
+
+    def _survey(self, coast: Coast, resumed: Layout | None) -> Detours:
+        """Learn which links are too short whatever the budget, and see that there is a plan."""
+        incumbent, draughtsman = self._incumbent, self._draughtsman
+        gaps = Gaps(self._problem, coast, draughtsman.terrain(), incumbent.check_time)
+        detours, link_range = Detours(draughtsman, coast, gaps), self._question.link_range
         if link_range is None:
-            incumbent.floor, self._widest_hop = max(incumbent.floor, gaps.floor), gaps.floor
-        elif not gaps.allow(link_range):
+            self._widest_hop = gaps.widest_hop(incumbent.floor)
+            incumbent.floor = max(incumbent.floor, self._widest_hop)
+        elif incumbent.layout is None and gaps.widest_hop(link_range):
             raise gaps.error(link_range)
-        return Detours(self._draughtsman, coast, gaps)
-
-    def _go_round(self, detours: Detours, resumed: tuple | None) -> None:
-        """Range mode: the first plan, where straight chains cannot cross."""
-        assert self._question.link_range
-        tree = resumed or (self._problem.points[:0], self._problem.tree.edges)
-        layout = self._draughtsman.finished(*detours.mended(*tree, self._question.link_range))
-        budget(layout.edge_lengths(self._problem.points, self._draughtsman.ruler), self._question)
-        self._incumbent.consider(layout)
-        self._incumbent.show()
+        elif incumbent.layout is None:
+            start = Skeleton.of(resumed or steinerized_layout(self._problem))
+            layout = draughtsman.finished(detours.mended(start, link_range))
+            # The way round may take more relays than the limit, which this reports.
+            budget(layout.edge_lengths(self._problem.points, draughtsman.ruler), self._question)
+            incumbent.consider(layout)
+            incumbent.show()
+        return detours
 
     def _consult_exact(self) -> None:
-        question, score = self._question, self._incumbent.score
-        # Two relays join at most nine clusters, so they stand in for at most eight others.
-        if question.k <= optimum.MAX_RELAYS if question.link_range is None else score <= 10:
-            self._consult(optimum.solve, share=0.7)
+        question, relays = self._question, self._incumbent.relays
+        # Two relays join at most nine clusters, so they do the work of a dozen or so at best.
+        few = relays <= 12 if question.link_range else question.k <= optimum.MAX_RELAYS
+        if few:
+            self._consult(optimum.solve, share=0.3 if self._coast or question.link_range else 0.8)
 
     def _consult_sqrt3(self) -> None:
-        stations = len(self._problem.points)
-        relays = self._incumbent.layout.relay_count if self._incumbent.layout else 0
-        most = 60 if self._question.iterations else 100 * math.sqrt(self._question.seconds)
-        if self._question.metric == "euclidean" and stations <= most and relays <= 3 * most:
+        question = self._question
+        most = _SQRT3_STATIONS * math.sqrt(question.seconds)
+        most = _SQRT3_UNTIMED_STATIONS if question.iterations else most
+        size = max(len(self._problem.points), self._incumbent.relays / _SQRT3_RELAYS_PER_STATION)
+        if question.metric == "euclidean" and size <= most:
             self._consult(bisect.solve, share=0.1)
 
-    def _consult_bounds(self) -> None:
-        if self._question.iterations is None and not self._incumbent.should_stop():
-            step = self._control.within(0.1 * self._incumbent.seconds_left)
-            self._incumbent.prove(
-                strong_bounds.strong_bound(self._free, step, self._incumbent.score)
-            )
-
     def _consult(self, solver: Callable[[Problem, Control], Answer], share: float) -> None:
-        """Take another algorithm's bound, and its plan if that is better and the zones allow it."""
+        """Take another algorithm's bound, and its plan, fitted to the zones, if that is better."""
         incumbent = self._incumbent
         if incumbent.should_stop():
             return
         try:
-            answer = solver(self._free, self._control.within(share * incumbent.seconds_left))
+            answer = solver(self._unzoned, self._control.within(share * incumbent.seconds_left))
         except PlannerError:  # the case is beyond it
             return
         incumbent.prove(answer.bound)
-        incumbent.consider(self._draughtsman.finished(answer.layout.hubs, answer.layout.edges))
+        incumbent.consider(answer.layout)
+        incumbent.consider(self._draughtsman.finished(Skeleton.of(answer.layout)))
         incumbent.show()
 
-    @property
-    def _free(self) -> Problem:
-        return replace(self._problem, ground=None)
-
-
-def _without_deadline(control: Control) -> Control:
-    return _Patient(control)
-
-
-class _Patient(Control):
-    def __init__(self, control: Control) -> None:
-        super().__init__()
-        self._user = control
-
-    @property
-    def stopped(self) -> bool:
-        return self._user.stopped
+    def _consult_bounds(self) -> None:
+        """They go on for as long as they are let, so a run without a clock does without."""
+        incumbent = self._incumbent
+        if self._question.iterations is None and not incumbent.should_stop():
+            step = self._control.within(0.15 * incumbent.seconds_left)
+            incumbent.prove(strong_bounds.strong_bound(self._unzoned, step, incumbent.score))

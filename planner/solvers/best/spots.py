@@ -7,15 +7,7 @@ a shore. So the places tried are where whole numbers of links from two nodes, or
 import math
 
 from planner.geometry.jit import kernel
-from planner.geometry.shore import (
-    Shore,
-    between,
-    box_around,
-    dot,
-    first_segment,
-    is_wet,
-    next_segment,
-)
+from planner.geometry.shore import Shore, between, bounds_of, box_steps, dot, is_wet, onward
 from planner.solvers.best.chains import Terrain, hops_per_length, norm
 from planner.solvers.best.dice import Dice, below, jitter
 from planner.solvers.best.window import BATCH, SECTORS, Tree, Window
@@ -56,17 +48,17 @@ def _rim_meets_shore(
     shore: Shore, centre: complex, radius: float, near: complex, rectilinear: bool
 ) -> complex:
     """The place nearest to `near` where a disc's rim meets the shore; `centre` if there is none."""
-    found, distance = centre, math.inf
-    box = box_around(centre, centre, radius)
-    index = first_segment(shore.boxes, box)
-    while index >= 0:
-        start, end = shore.segments[index, 0], shore.segments[index, 1]
-        for share in _shares_in_disc(start - centre, end - start, radius, rectilinear):
-            place = between(start, end, share)
-            if 0 <= share <= 1 and norm(place - near, rectilinear) < distance:
-                found, distance = place, norm(place - near, rectilinear)
-                box = box_around(near, near, distance)
-        index = next_segment(shore.boxes, index + 1, box)
+    found, distance, leaves, node = centre, math.inf, len(shore.boxes) // 2, 1
+    while node:
+        inner, outer = box_steps(bounds_of(shore, node), centre)
+        wanted = norm(inner, rectilinear) <= radius <= norm(outer, rectilinear)
+        if wanted and node >= leaves:
+            start, end = shore.segments[node - leaves, 0], shore.segments[node - leaves, 1]
+            for share in _shares_in_disc(start - centre, end - start, radius, rectilinear):
+                place = between(start, end, share)
+                if 0 <= share <= 1 and norm(place - near, rectilinear) < distance:
+                    found, distance = place, norm(place - near, rectilinear)
+        node = onward(node, wanted, leaves)
     return found
 
 
@@ -88,11 +80,11 @@ def _shares_in_disc(
 
 
 @kernel
-def sector_of(step: complex, sectors: int) -> int:
-    """One of `sectors` directions, of roughly equal width."""
+def sector_of(step: complex) -> int:
+    """Which of the equal sectors a step points into."""
     tilt = step.imag / (abs(step.real) + abs(step.imag) + 1e-300)
     quarter_turns = 1 + tilt if step.real >= 0 else 3 - tilt
-    return min(int(quarter_turns * sectors / 4), sectors - 1)
+    return min(int(quarter_turns * SECTORS / 4), SECTORS - 1)
 
 
 @kernel
@@ -103,7 +95,7 @@ def _find_anchors(window: Window, tree: Tree, focus: complex) -> int:
         distances[sector] = math.inf
     for position in range(tree.size):
         place = window.places[tree.slots[position]]
-        sector = sector_of(place - focus, len(anchors))
+        sector = sector_of(place - focus)
         distance = norm(place - focus, window.rectilinear)
         if distance < distances[sector]:
             anchors[sector], distances[sector] = place, distance
@@ -142,8 +134,8 @@ def _near_rank(dice: Dice, count: int) -> int:
 
 
 @kernel
-def fill_batch(window: Window, tree: Tree, terrain: Terrain, focus: complex, dice: Dice) -> None:
-    """Draw places for a hub near `focus`."""
+def fill_batch(window: Window, tree: Tree, terrain: Terrain, focus: complex, dice: Dice) -> float:
+    """Draw places for a hub near `focus`. Returns how far off the nodes round there are."""
     count, anchors = _find_anchors(window, tree, focus), window.anchors
     link, rectilinear = window.link, window.rectilinear
     scale = hops_per_length(link)
@@ -168,3 +160,4 @@ def fill_batch(window: Window, tree: Tree, terrain: Terrain, focus: complex, dic
         if window.zoned and is_wet(terrain.shore, place):
             place = _rim_meets_shore(terrain.shore, one, radius, aim, rectilinear)
         window.batch_x[index], window.batch_y[index] = place.real, place.imag
+    return float(window.anchor_distances[min(1, count - 1)])

@@ -3,9 +3,8 @@
 import numpy as np
 
 from planner.geometry.arrays import Mask
-from planner.solvers.best.draughting import Draughtsman
-from planner.solvers.best.gaps import groups_of
-from planner.solvers.best.network import Network, cheapest_tree
+from planner.solvers.best.draughting import Draughtsman, Skeleton
+from planner.solvers.best.network import Network, cheapest_tree, groups_of
 from planner.solvers.layout import Layout
 
 _MAX_EFFORT = 1_500_000  # hubs times nodes
@@ -16,10 +15,10 @@ def steadied(draughtsman: Draughtsman, new: Layout, old: Layout) -> Layout:
     stations, count = len(draughtsman.points), len(new.hubs) + len(old.hubs)
     if not 0 < count * (stations + count) <= _MAX_EFFORT:
         return new
-    link = draughtsman.link_range or draughtsman.bottleneck(new)
+    link = draughtsman.question.link_range or draughtsman.bottleneck(new)
     old_edges = np.where(old.edges < stations, old.edges, old.edges + len(new.hubs))
     edges = np.concatenate([new.edges, old_edges])
-    both = draughtsman.network(np.concatenate([new.hubs, old.hubs]), edges, link)
+    both = draughtsman.network(Skeleton(np.concatenate([new.hubs, old.hubs]), edges), link)
     # Hubs that share a neighbour are rivals, and change places together.
     groups = groups_of(stations + count, edges[edges.max(axis=1) >= stations])
     is_hub = np.arange(stations + count) >= stations
@@ -35,4 +34,4 @@ def steadied(draughtsman: Draughtsman, new: Layout, old: Layout) -> Layout:
         swapped = present ^ (is_hub & (groups == group))
         if cheapest_tree(network_of(swapped))[1] <= allowed:
             present = swapped
-    return draughtsman.finished(*draughtsman.tree_of(network_of(present)), link)
+    return draughtsman.finished(Skeleton.cheapest(network_of(present)), link)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from planner.geometry.jit import kernel
-from planner.geometry.shore import box_around, first_segment, is_wet
+from planner.geometry.shore import box_around, is_near, is_wet
 from planner.solvers.best.chains import (
     BEAD_SHIFT,
     Terrain,
@@ -114,7 +114,7 @@ def _check_zones(window: Window, tree: Tree, terrain: Terrain) -> bool:
 
 @kernel
 def span(window: Window, tree: Tree, terrain: Terrain) -> None:
-    """Make `tree` the minimum one on its nodes. Zones are consulted only for links that it wants."""
+    """Make `tree` the minimum one on its nodes. Zones are consulted for its links only."""
     _prim(window, tree)
     while window.zoned and not _check_zones(window, tree, terrain):
         _prim(window, tree)
@@ -178,8 +178,8 @@ def load(window: Window, tree: Tree, part: Network, terrain: Terrain) -> None:
         _enter(window, tree, node, place)
         low = complex(min(low.real, place.real), min(low.imag, place.imag))
         high = complex(max(high.real, place.real), max(high.imag, place.imag))
-    nearby = first_segment(terrain.shore.boxes, box_around(low, high, terrain.link))
-    window.zoned = nearby >= 0 or is_wet(terrain.shore, low)
+    box = box_around(low, high, terrain.link)
+    window.zoned = is_near(terrain.shore, box) or is_wet(terrain.shore, low)
     for edge in range(len(part.edges)):
         one, other, weight = part.edges[edge, 0], part.edges[edge, 1], part.edges[edge, 2]
         if not weight & 1:

@@ -1,0 +1,109 @@
+"""One pass of windows over the whole network, which is halved until windows are cheap to cut."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from planner.geometry.arrays import Ints, Mask
+from planner.geometry.jit import kernel
+from planner.geometry.shore import Box, box_steps, dot
+from planner.solvers.best.anneal import Temper, improve, new_scratch
+from planner.solvers.best.chains import BEAD_SHIFT, BLOCKED, Terrain
+from planner.solvers.best.dice import seeded_dice
+from planner.solvers.best.network import Network, carve, graft
+
+_EVERYWHERE = (-math.inf, -math.inf, math.inf, math.inf)
+_REGION = 400  # nodes; cutting a window out of many more would cost more than annealing it
+_EDGES_PER_WINDOW, _FEWEST_WINDOWS = 10, 8
+_HEAVY_SHARE, _STRAY_SHARE = 0.15, 0.1
+
+
+class Sweeper:
+    """Counts the windows that it anneals: they are the search's iterations."""
+
+    def __init__(self, seed: int, limit: int | None, should_stop: Callable[[], bool]) -> None:
+        self._random, self._dice = np.random.default_rng(seed), seeded_dice(seed)
+        self._scratch = new_scratch()
+        self._limit, self._should_stop = limit or math.inf, should_stop
+        self.windows = 0
+
+    def exhausted(self) -> bool:
+        return self.windows >= self._limit or self._should_stop()
+
+    def sweep(
+        self, network: Network, terrain: Terrain, temper: Temper, box: Box = _EVERYWHERE
+    ) -> Network:
+        inside, _, busy = _region(network, box, terrain.link)
+        halves = self._halves(network, inside, box) if inside.sum() > _REGION else None
+        if halves is None:
+            least = _FEWEST_WINDOWS if box == _EVERYWHERE else 2
+            return self._anneal(
+                network, terrain, temper, busy, max(len(busy) // _EDGES_PER_WINDOW, least)
+            )
+        for half in halves:
+            if self.exhausted():
+                break
+            _, visible, busy = _region(network, half, terrain.link)
+            if len(busy) and not self.exhausted():
+                part, numbers = carve(network, visible)
+                network = graft(network, numbers, self.sweep(part, terrain, temper, half))
+        return network
+
+    def _halves(self, network: Network, inside: Mask, box: Box) -> list[Box] | None:
+        """Cut across the longer side, somewhere new each time. None if all nodes coincide."""
+        sample = network.places[self._random.choice(np.flatnonzero(inside), 16)]
+        axis = int(np.ptp(sample.imag) > np.ptp(sample.real))
+        values = np.unique(sample.imag if axis else sample.real)
+        if len(values) < 2:
+            return None
+        low, high = list(box), list(box)
+        high[axis] = values[len(values) // 2]
+        low[axis + 2] = math.nextafter(high[axis], -math.inf)
+        halves = [(float(w), float(s), float(e), float(n)) for w, s, e, n in (low, high)]
+        return halves if self._random.random() < 0.5 else halves[::-1]
+
+    def _anneal(
+        self, network: Network, terrain: Terrain, temper: Temper, busy: Ints, windows: int
+    ) -> Network:
+        """Windows on the busy edges; a few favour the heaviest, and a few fall anywhere."""
+        windows = int(min(windows, self._limit - self.windows))
+        kinds, draws, shares = self._random.random((3, windows))
+        chosen = (draws * len(network.edges)).astype(np.int64)
+        if len(busy):
+            ranks = np.where(kinds < _HEAVY_SHARE, (len(busy) + 1) ** draws - 1, len(busy) * draws)
+            chosen = np.where(kinds < 1 - _STRAY_SHARE, busy[::-1][ranks.astype(np.int64)], chosen)
+        starts, ends = network.places[network.edges[chosen, :2]].T
+        centres = starts + (ends - starts) * shares
+        at_once = 1 if len(terrain.shore.segments) else 32
+        for first in range(0, windows, at_once):
+            if self._should_stop():
+                break
+            batch = centres[first : first + at_once]
+            network = improve(network, terrain, batch, temper, self._scratch, self._dice)
+            self.windows += len(batch)
+        return network
+
+
+@kernel
+def _region(network: Network, box: Box, link: float) -> tuple[Mask, Mask, Ints]:
+    """The nodes inside a box, those that matter to it, and its busy edges, lightest first.
+
+    An edge is busy if it takes relays or ends at a hub. Its ends matter as far off as it is long.
+    """
+    places, edges = network.places, network.edges
+    inside, visible = np.empty(len(places), np.bool_), np.empty(len(places), np.bool_)
+    for node in range(len(places)):
+        x, y = places[node].real, places[node].imag
+        inside[node] = visible[node] = (box[0] <= x) & (x <= box[2]) & (box[1] <= y) & (y <= box[3])
+    busy, count = np.empty(len(edges), np.int64), 0
+    for edge in range(len(edges)):
+        one, other, beads = edges[edge, 0], edges[edge, 1], edges[edge, 2] >> BEAD_SHIFT
+        if beads or max(one, other) >= network.fixed:
+            step = box_steps(box, places[one])[0]
+            if inside[one] or inside[other]:
+                busy[count] = edge
+                count += 1
+            if inside[other] or math.sqrt(dot(step, step)) <= (beads % BLOCKED + 1) * link:
+                visible[one] = visible[other] = True
+    return inside, visible, busy[:count]
