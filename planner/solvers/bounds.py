@@ -30,12 +30,14 @@ def length_bound(
     if k == 0 or len(lengths) < 2:
         return Bound(steinerized, _NO_CHOICE)
     bound = Bound(steinerized / 2, _HALF)
-    long = lengths.compress(lengths > bound.value)  # no other edge can raise it
     if planar:
-        bound = _stronger(bound, _cover_bound(long, k, _STEINER_RATIO[metric], bound.value))
+        bound = _stronger(bound, _cover_bound(lengths, k, _STEINER_RATIO[metric], bound.value))
     joined = (MAX_DEGREE[metric] - 1) * k
-    if (planar or metric == "euclidean") and np.count_nonzero(long > bound.value) > joined:
-        bound = Bound(float(np.partition(long, -joined - 1)[-joined - 1]), _DEGREE)
+    long = lengths > bound.value
+    if (planar or metric == "euclidean") and np.count_nonzero(long) > joined:
+        bound = Bound(
+            float(np.partition(lengths.compress(long), -joined - 1)[-joined - 1]), _DEGREE
+        )
     return bound
 
 
@@ -59,8 +61,8 @@ def _cover_bound(lengths: Floats, k: int, ratio: float, known: float) -> Bound:
     """ratio × (sum of the j longest edges) / (k + j) holds for any j. Each round betters j."""
     value = known
     for _ in range(_COVER_ROUNDS):
-        lengths = lengths.compress(lengths > value / ratio)
-        longer = ratio * float(lengths.sum()) / (k + len(lengths))
+        long = lengths > value / ratio
+        longer = ratio * float(np.einsum("i,i", lengths, long)) / (k + int(np.count_nonzero(long)))
         if longer <= value:
             break
         value = longer

@@ -20,7 +20,7 @@ REASON = "Each moat needs a relay"
 # Cells per link, try by try. Each try takes another root, which matters as much as finer cells.
 _FINENESS = (4,) * 4 + (6,) * 8 + (10,) * 12 + (16,) * 12 + (30,) * 8 + (60,) * 4
 _MAX_WORDS = 2_000_000
-_MAX_HALO_ROWS = 2_000_000
+_MAX_HALO_ROWS = 800_000  # painted in one go, with no chance to stop
 _TIE_EVERY = 6  # tries
 _LEAST_STEP = 0.003  # of the known bottleneck
 
@@ -37,7 +37,8 @@ def strong_bound(problem: Problem, control: Control, upper: float) -> Bound:
     else:
         steinerized = steinerized_bottleneck(lengths, question.k)
         quick = length_bound(lengths, question.k, steinerized, question.metric)
-    if quick.value >= upper or 2 * _FINENESS[0] * len(lengths) > _MAX_HALO_ROWS:
+    too_many = 2 * _FINENESS[0] * len(problem.points) > _MAX_HALO_ROWS
+    if quick.value >= upper or too_many or control.should_stop():
         return quick
     counter = _Counter(problem, control)
     if question.link_range is not None:

@@ -12,22 +12,35 @@ from planner.solvers.control import Control
 from planner.solvers.steinerized.budget import steinerized_bottleneck
 from tests.benchmarks._timing import medians_in_turns, reference_folder
 from tests.reference import instance, table
-from tests.solvers.station_sets import KINDS, problem_of, stations
+from tests.solvers.station_sets import KINDS, arc, problem_of, stations
 
 BOUND_SECONDS = 0.2
 
 
 def run():
     print("stations           n  metric       seconds  below steinerized")
-    sizes = [*((kind, 1_000) for kind in KINDS), ("clustered", 100_000), ("clustered", 1_000_000)]
-    for kind, count in sizes:
+    for kind, points in _cases():
         for metric in METRICS:
-            plan = planner.solve(stations(kind, count, 2), 2, metric, "exact")
+            plan = planner.solve(points, 2, metric, "exact")
             gain = max(1 - plan.bottleneck / plan.steinerized, 0)
-            print(f"{kind:10} {count:9,}  {metric:11} {plan.seconds:8.3f}  {gain:.1%}", flush=True)
+            print(
+                f"{kind:10} {len(points):9,}  {metric:11} {plan.seconds:8.3f}  {gain:.1%}",
+                flush=True,
+            )
     _quick_bounds()
     if folder := reference_folder():
         _reference_rows(folder)
+
+
+def _cases():
+    for kind in KINDS:
+        yield kind, stations(kind, 1_000, 2)
+    # In these, many stations are almost equally good for a relay.
+    yield "two rings", np.vstack([arc(500, 0, 360), arc(500, 0, 360, 2)])
+    yield "five arcs", np.vstack([arc(200, turn, turn + 3) for turn in range(0, 360, 72)])
+    for count in (1_000, 100_000, 1_000_000):
+        scatter = np.random.default_rng(0).normal(0, 0.02, (count, 2))
+        yield "six towns", arc(6, 0, 360)[np.arange(count) % 6] + scatter
 
 
 def _quick_bounds():

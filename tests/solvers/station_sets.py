@@ -34,6 +34,11 @@ def stations(kind, count, seed):
     }[kind]
 
 
+def arc(count, start, end, radius=1.0):
+    turns = np.radians(np.linspace(start, end, count, endpoint=False))
+    return radius * np.column_stack([np.cos(turns), np.sin(turns)])
+
+
 def problem_of(points, stretch=1.0, **question):
     asked = Question(**question)
     return Problem(points, spanning_tree(points, asked.metric), asked, stretch)

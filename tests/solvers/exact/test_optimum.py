@@ -10,18 +10,13 @@ from planner.solvers.control import Control
 from planner.solvers.exact import optimum, reach
 from tests.oracles.relay_search import searched_bottleneck, tree_edges
 from tests.reference import instance, table
-from tests.solvers.station_sets import KINDS, StopsAfter, checked_plan, problem_of, stations
+from tests.solvers.station_sets import KINDS, StopsAfter, arc, checked_plan, problem_of, stations
 
 
 def exact_plan(points, k, metric="euclidean"):
     plan = checked_plan(points, k=k, metric=metric, algorithm="exact")
     assert plan.lower_bound == plan.bottleneck
     return plan
-
-
-def arc(count, start, end, radius=1.0):
-    turns = np.radians(np.linspace(start, end, count, endpoint=False))
-    return radius * np.column_stack([np.cos(turns), np.sin(turns)])
 
 
 @pytest.mark.parametrize("metric", METRICS)
