@@ -1,5 +1,8 @@
 """How an export says what each thing is, so that an import can tell stations from the rest."""
 
+import unicodedata
+from functools import lru_cache
+
 FIELD = "role"
 
 STATION = "station"
@@ -10,3 +13,9 @@ LINK = "link"
 ZONE = "keep-out zone"
 
 ALL = (STATION, RELAY, PIN, CANDIDATE, LINK, ZONE)
+
+
+@lru_cache(maxsize=256)
+def as_meant(text: str) -> str:
+    """A role that may have been typed again by hand."""
+    return unicodedata.normalize("NFKC", text).casefold().strip(" .\t")

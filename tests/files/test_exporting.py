@@ -70,7 +70,13 @@ def test_a_plane_goes_out_as_csv_only(tmp_path):
 
 
 def test_a_foreign_role_column_drops_nothing():
-    assert len(read_text("role,x,y\nrelay,1,2\ngateway,3,4\nstation,5,6").sites) == 3
+    found = read_text("role,x,y\nrelay,1,2\ngateway,3,4\nstation,5,6")
+    assert len(found.sites) == 3 and "marked as relays" in found.notices[0]
+
+
+def test_roles_outlast_an_edit_by_hand():
+    found = read_text("role,x,y\nStation ,1,2\n,3,4\nRELAY.,5,6")
+    assert len(found.sites) == 2 and found.notices == ("Not imported: 1 relay.",)
 
 
 @pytest.mark.parametrize(

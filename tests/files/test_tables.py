@@ -40,6 +40,7 @@ FORMS = {
     "no header, longitude first": rows("{n},{x},{y}"),
     "no header, index and height": rows("{i};{n};{y};{x};12.5"),
     "no header, letters": rows("{n}\t{X}\t{Y}"),
+    "no header, totals": rows("{n},{y},{x}") + "Total,151.1525,-10.7625",
     "unknown header": rows("{n},{y},{x}", "qq,ww,ee"),
     "index column": rows("{i},{x},{y},{n}", ",LON,LAT,Name"),
     "several pairs": rows(
@@ -108,7 +109,7 @@ def test_ordinary_forms_give_the_clean_result(read, form):
         ("Lattitude", "Longtitude"), ("GPS N", "GPS E"), ("Breite", "Länge"), ("ＬＡＴ", "ＬＯＮ"),
         ("Γεωγραφικό πλάτος", "Γεωγραφικό μήκος"),
         ("خط العرض", "خط الطول"), ("lat_y", "lon_x"),
-        ("s_lat", "s_lon"),
+        ("s_lat", "s_lon"), ("ละติจูด", "ลองจิจูด"), ("अक्षांश", "देशांतर"),
     ],
 )  # fmt: skip
 def test_headings(read, latitude, longitude):

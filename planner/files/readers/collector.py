@@ -73,7 +73,8 @@ class Collector:
                 f"{'NaN' if math.isnan(value) else format(value, 'g')}; it must be "
                 f"finite and within ±{MAX_COORDINATE:g}."
             )
-        codes = [_ROLE_CODES.get(role, _FOREIGN_ROLE) for role in given_roles] or [0] * len(names)
+        codes = [_ROLE_CODES.get(roles.as_meant(role), _FOREIGN_ROLE) for role in given_roles]
+        codes = codes or [0] * len(names)
         kept = [
             name if 0 < code < _FOREIGN_ROLE else name and tidy(name)
             for name, code in zip(names, codes, strict=True)
@@ -155,10 +156,10 @@ class Collector:
         wanted = [_ROLE_CODES[roles.CANDIDATE]]
         if not (as_candidates and counts[wanted].any()):
             wanted = [_ROLE_CODES[roles.STATION], _ROLE_CODES[""]]
-        if counts[_FOREIGN_ROLE] or counts[wanted].sum() == counts.sum():
+        if counts[wanted].sum() + counts[_FOREIGN_ROLE] == counts.sum():
             return self._batches
-        if not counts[wanted].any():
-            self.notices.append("It marks no site as a station, so every site was taken.")
+        if counts[_FOREIGN_ROLE] or not counts[wanted].any():
+            self.notices.append("Every site was taken, those marked as relays or candidates too.")
             return self._batches
         for role, code in _ROLE_CODES.items():
             if counts[code] and code not in wanted:

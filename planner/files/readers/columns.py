@@ -35,6 +35,8 @@ class Columns:
 def sample_below(top: list[Row], header: int | None) -> list[Row]:
     """Spread over the first batch, since a list may begin with its incomplete rows."""
     rows = [row for row in top[0 if header is None else header + 1 :] if not is_blank(row)]
+    if len(rows) > 2 and any(map(headings.is_total, rows[-1][:10])):
+        rows.pop()
     return rows[: _SAMPLE // 2] + rows[_SAMPLE // 2 :: len(rows) // _SAMPLE * 2 + 1]
 
 

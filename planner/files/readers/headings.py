@@ -22,7 +22,7 @@ def words_of(heading: str) -> list[str]:
 
 
 def _vocabulary(text: str) -> frozenset[str]:
-    return frozenset(folded(text).split())
+    return frozenset("".join(words_of(word)) for word in text.split())
 
 
 class _AxisWords(NamedTuple):

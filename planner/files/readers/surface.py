@@ -43,7 +43,7 @@ def paired(first: Floats, second: Floats) -> Floats:
 def longitude_comes_first(points: Floats, near: tuple[float, float] | None) -> bool:
     """For pairs of degrees with nothing to label them. By custom, latitude comes first."""
     beyond = np.mean(np.abs(points) > 90, axis=0)
-    if beyond[0] != beyond[1]:
+    if abs(beyond[0] - beyond[1]) > 0.2:  # one mistyped value must not decide
         return bool(beyond[0] > beyond[1])
     if near is not None:
         middle = np.median(points, axis=0)
