@@ -8,8 +8,11 @@ and no arc enters two of them, there are at least as many relays as sets.
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
 
 from planner.geometry.arrays import Ints, Mask
+from planner.geometry.indices import signed
 from planner.geometry.jit import kernel
 from planner.solvers.candidates.graph import Graph
 from planner.solvers.control import Control
@@ -26,7 +29,13 @@ class _Ascent(NamedTuple):
     queue: Ints
 
 
-def relays_at_least(graph: Graph, rng: np.random.Generator, control: Control) -> int:
+class Packing(NamedTuple):
+    sets: int  # no plan has fewer relays
+    root: int
+    spent: Mask
+
+
+def ascend(graph: Graph, rng: np.random.Generator, control: Control) -> Packing:
     """Valid whenever it is stopped. The root and the order are random, so another try may gain."""
     spent = np.arange(len(graph.neighbours)) < graph.offsets[graph.clusters]  # clusters are free
     ascent = _Ascent(
@@ -37,7 +46,8 @@ def relays_at_least(graph: Graph, rng: np.random.Generator, control: Control) ->
         np.empty(graph.size, np.int64),
     )
     # The root stays open and never grows, so every set that reaches it closes.
-    growing, sets, limit = rng.permutation(graph.clusters)[1:], 0, 8
+    order = rng.permutation(graph.clusters)
+    root, growing, sets, limit = int(order[0]), order[1:], 0, 8
     while len(growing := growing[ascent.open[growing]]):
         # Small sets first: they use up the fewest arcs.
         limit = max(int(limit * _GROWTH), int(ascent.sizes[growing].min()))
@@ -45,9 +55,35 @@ def relays_at_least(graph: Graph, rng: np.random.Generator, control: Control) ->
         step = _CHUNK // limit + 1
         for start in range(0, len(due), step):
             if control.should_stop():
-                return sets
+                return Packing(sets, root, spent)
             sets += _grow_sets(graph, ascent, due[start : start + step], limit)
-    return sets
+    return Packing(sets, root, spent)
+
+
+def narrowed(graph: Graph, packing: Packing, goal: int) -> Graph | None:
+    """Without the links and sites that no plan within `goal` needs. None if there is no such plan.
+
+    Each arc of a plan that is not spent costs one relay beyond the sets, and each link lies on a
+    path from the root to a cluster.
+    """
+    slack, clusters, shape = goal - packing.sets, graph.clusters, (graph.size, graph.size)
+    if slack < 0:
+        return None
+    costs, tails = 1.0 - packing.spent, graph.neighbours.astype(np.int32)
+    heads = np.arange(graph.size, dtype=np.int32).repeat(np.diff(graph.offsets))
+    backwards = csr_array((costs, tails, graph.offsets.astype(np.int32)), shape)
+    before = dijkstra(backwards.T, indices=packing.root, limit=slack)
+    if (before[:clusters] > slack).any():
+        return None
+    others = np.delete(np.arange(clusters), packing.root)
+    after = dijkstra(backwards, indices=others, limit=slack, min_only=True)
+    usable = before[tails] + costs + after[heads] <= slack
+    links = csr_array((usable[usable], (heads[usable], tails[usable])), shape)
+    links += links.T
+    kept = (np.arange(graph.size) < clusters) | (np.diff(links.indptr) > 0)
+    neighbours = (kept.cumsum() - 1).astype(np.uint32)[links.indices]
+    offsets = links.indptr[np.append(kept, True)].astype(np.int64)
+    return Graph(clusters, offsets, neighbours, graph.sites_in(kept))
 
 
 @kernel
@@ -58,7 +94,7 @@ def _grow_sets(graph: Graph, ascent: _Ascent, clusters: Ints, limit: int) -> int
     sets = 0
     for cluster in clusters:
         inside[cluster], queue[0] = True, cluster
-        start, head, count, size, is_open[cluster] = 0, 0, 1, 0, False
+        start, head, count, size, is_open[cluster] = signed(0), 0, signed(1), 0, False
         meets_another = False
         while True:
             # The set is all that reaches the cluster by spent arcs.

@@ -25,14 +25,15 @@ class Proof:
     """Call `step` until it is `done`. Then `sites` is a plan within `goal`, or None if none is."""
 
     def __init__(self, joined: Mask, clusters: int, sites: Ints, goal: int) -> None:
-        self.goal, self._clusters, self._sites = goal, clusters, sites
+        self._goal, self._clusters, self._sites = goal, clusters, sites
         self.sites: Ints | None = None
         self.at_least = 0  # relays that every plan needs
         heads, tails = np.nonzero(joined)
         offsets = np.searchsorted(heads, np.arange(len(joined) + 1))
         self._arcs = Arcs(offsets, tails.copy(), heads.copy(), np.lexsort((heads, tails)))
         self._model = _model(self._arcs, clusters)
-        self._cuts, self._idle = np.zeros((0, len(joined)), bool), np.zeros(0, np.int64)
+        self._cuts = sparse.csr_array((0, len(heads) + len(sites)))
+        self._idle = np.zeros(0, np.int64)
         self._add_cuts(np.zeros(len(heads)))
         # For each open branch, the least and the most that each site may be used.
         self._branches = [(np.zeros(len(sites)), np.ones(len(sites)))]
@@ -41,13 +42,15 @@ class Proof:
     def done(self) -> bool:
         return not self._branches
 
-    def step(self, seconds: float) -> int:
-        """Solve one program. Returns its number of entries, or 0 if `seconds` were too few."""
+    @property
+    def entries(self) -> int:
+        """The size of the next program."""
+        return int(self._cuts.nnz + self._model.A.nnz)
+
+    def step(self, seconds: float) -> bool:
+        """Solve one program. False if `seconds` were too few."""
         least, most = self._branches[-1]
-        _, tails, heads, _ = self._arcs
-        entries = self._cuts[:, heads] & ~self._cuts[:, tails]
-        cuts = sparse.csr_array(entries, dtype=float)
-        cuts.resize(len(entries), len(heads) + len(least))
+        heads, cuts = self._arcs.heads, self._cuts
         result = milp(
             np.concatenate([np.zeros(len(heads)), np.ones(len(least))]),
             constraints=[self._model, LinearConstraint(cuts, lb=1)],
@@ -57,31 +60,37 @@ class Proof:
             options={"time_limit": seconds},
         )
         if result.status not in (_SOLVED, _INFEASIBLE):
-            return 0
-        needed = math.ceil(result.fun - _SLACK) if result.status == _SOLVED else self.goal + 1
+            return False
+        needed = math.ceil(result.fun - _SLACK) if result.status == _SOLVED else self._goal + 1
         if not least.any() and most.all():
             self.at_least = max(self.at_least, needed)
-        if needed > self.goal:
+        if needed > self._goal:
             self._branches.pop()
         else:
             self._idle = np.where(cuts @ result.x > 1 + _SLACK, self._idle + 1, 0)
             if not self._add_cuts(result.x[: len(heads)].clip(0)):
                 self._branch(result.x[len(heads) :])
         if self.done and self.sites is None:
-            self.at_least = max(self.at_least, self.goal + 1)
-        return int(cuts.nnz + self._model.A.nnz)
+            self.at_least = max(self.at_least, self._goal + 1)
+        return True
 
     def _add_cuts(self, use: Floats) -> bool:
         distinct = {row.tobytes(): row for row in starved_sets(self._arcs, self._clusters, use)}
+        if not distinct:
+            return False
+        sets, (_, tails, heads, _) = np.array(list(distinct.values())), self._arcs
+        to_head, from_tail = sets[:, heads], sets[:, tails]
+        entering = np.hstack([to_head & ~from_tail, np.zeros((len(sets), len(self._sites)), bool)])
+        rows = sparse.csr_array(entering, dtype=float)
         kept = self._idle < _IDLE_STEPS
-        self._cuts = np.vstack([self._cuts[kept], *distinct.values()])
+        self._cuts = sparse.vstack([self._cuts[kept], rows], "csr")
         self._idle = np.concatenate([self._idle[kept], np.zeros(len(distinct), np.int64)])
-        return bool(distinct)
+        return True
 
     def _branch(self, use: Floats) -> None:
         least, most = self._branches.pop()
         doubt = np.minimum(use, 1 - use)
-        if np.count_nonzero(use > _UNUSED) <= self.goal or doubt.max() <= _UNUSED:
+        if np.count_nonzero(use > _UNUSED) <= self._goal or doubt.max() <= _UNUSED:
             self.sites, self._branches = self._sites[use > _UNUSED], []
             return
         picked = np.arange(len(use)) == doubt.argmax()

@@ -5,15 +5,17 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from planner.geometry.arrays import NO_INDICES, Ints
+from planner.geometry.arrays import NO_INDICES, Ints, Mask
 from planner.geometry.rounding import TOLERANCE
 from planner.solvers.candidates.connect import connected, without_chains
-from planner.solvers.candidates.graph import search_graph
+from planner.solvers.candidates.graph import Graph
 from planner.solvers.candidates.rebuild import Rebuilder
+from planner.solvers.candidates.sampling import search_graph
 from planner.solvers.candidates.standing import Standing
 from planner.solvers.control import Control
 
-SLICE = 4_000_000  # arcs looked at between yields
+SLICE = 2_500_000  # arcs looked at between yields
+_FIRST_ARCS, _MOST_ARCS = 500_000, 3_000_000  # the graph grows with the patience
 _MOST_PATIENCE = 30  # slices without a gain
 
 
@@ -56,17 +58,18 @@ class Descent:
     def _attempt(self, link: float, goal: int, patience: int) -> Generator[None, None, bool]:
         """Look for a plan within `link` and `goal`. Whether the best plan was bettered."""
         standing, rng = self._standing, self._rng
-        graph = search_graph(standing.field, link, self._sites, rng, self._control)
-        starts = [
-            chosen
-            for sites in (self._sites, NO_INDICES)
-            if graph and (chosen := connected(graph, graph.mask_of(sites), rng)) is not None
-        ]
-        if not (graph and starts):
+        arcs = min(_FIRST_ARCS * (1 + patience // 2), _MOST_ARCS)
+        is_lean = len(standing.best.sites) <= 2 * len(self._sites)
+        used = np.union1d(self._sites, standing.best.sites) if is_lean else self._sites
+        graph = search_graph(standing.field, link, arcs, used, rng, self._control)
+        if not graph or (start := self._start_in(graph)) is None:
             yield
             return False
-        plan = Rebuilder(graph, standing.field.sites, min(starts, key=np.count_nonzero))
-        work, idle, bettered = min(SLICE, 300 * len(graph.neighbours)), 0, False
+        plan = Rebuilder(graph, standing.field.sites, start)
+        # A large graph took long to make, so it gets longer.
+        patience += min(patience, 1) * len(graph.neighbours) // _FIRST_ARCS
+        work = min(SLICE, 300 * len(graph.neighbours))
+        slices, idle, bettered = 0, 0, False
         while True:
             before = plan.count
             plan.improve(goal, work if patience else work // 4, rng)
@@ -80,7 +83,20 @@ class Descent:
             idle = 0 if gain and on_course else idle + 1
             if plan.count <= goal or idle > patience:
                 return bettered
+            slices += 1
+            if slices % (2 + 20 * len(graph.neighbours) // SLICE):
+                continue
             # Chains can move far, which the local search cannot do.
             relaid = connected(graph, without_chains(graph, plan.chosen), rng)
             if relaid is not None and relaid.sum() <= plan.chosen.sum():
                 plan.start_from(relaid)
+
+    def _start_in(self, graph: Graph) -> Mask | None:
+        """The sites in hand, joined up again; or a fresh start, if that takes fewer."""
+        repaired = connected(graph, graph.mask_of(self._sites), self._rng)
+        if repaired is None or not len(self._sites):
+            return repaired
+        if len(graph.sites_in(repaired)) <= 1.1 * min(len(self._sites), self._standing.most_relays):
+            return repaired
+        fresh = connected(graph, graph.mask_of(NO_INDICES), self._rng)
+        return fresh if fresh is not None and fresh.sum() < repaired.sum() else repaired

@@ -1,12 +1,13 @@
 """The stations, the candidate sites that can be used, and the tree over a choice of them."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from planner.geometry.arrays import Floats, Ints, Mask
+from planner.geometry.arrays import Floats, Ints
 from planner.geometry.boruvka import joined_groups
-from planner.geometry.box_tree import box_tree
+from planner.geometry.box_tree import BoxTree, box_tree
 from planner.geometry.boxes import norm_for
 from planner.geometry.jit import kernel
 from planner.geometry.spanning_tree import spanning_tree
@@ -28,19 +29,26 @@ class Field:
     def __init__(self, stations: Floats, tree: SpanningTree, sites: Floats, metric: str) -> None:
         self.stations, self.metric = stations, metric
         self.unaided = Network(np.empty(0, np.int64), tree)
-        self.sites = sites
-        self._whole = self._span(np.arange(len(sites)))
-        if (repeated := self._repeated()).any():
-            self.sites = sites[~repeated]
-            self._whole = self._span(np.arange(len(self.sites)))
+        # Each place once, and neighbours near each other in memory.
+        tree_of_all, repeats = box_tree(np.concatenate([stations, sites]), LEAF_SIZE)
+        on_station = np.zeros(len(stations) + len(sites), bool)
+        on_station[: len(stations)] = True
+        on_station[repeats[repeats[:, 1] < len(stations), 0]] = True
+        self.sites = tree_of_all.points[~on_station[tree_of_all.order]]
         # No budget does better than this network, which may use every site.
-        self.backbone = self._pruned(np.arange(len(self.sites)), self._whole)
+        self.backbone = self.network(np.arange(len(self.sites)))
         everything = np.concatenate([stations, self.sites])
         self.norm = norm_for(everything, metric)
         self.boxes = box_tree(everything, LEAF_SIZE)[0]
 
+    @cached_property
+    def station_boxes(self) -> BoxTree:
+        return box_tree(self.stations, LEAF_SIZE)[0]
+
     def network(self, sites: Ints) -> Network:
-        return self._pruned(sites, self._span(sites))
+        if not len(sites):
+            return self.unaided
+        return self._pruned(sites, spanning_tree(self.nodes(sites), self.metric))
 
     def nodes(self, sites: Ints) -> Floats:
         return np.concatenate([self.stations, self.sites[sites]])
@@ -58,17 +66,6 @@ class Field:
         leaving = np.flatnonzero(reached[edges[:, 0]] != reached[edges[:, 1]])
         narrowest = edges[leaving[lengths[leaving].argmin()]]
         return GapError(np.flatnonzero(~reached[:count]), nodes[narrowest])
-
-    def _span(self, sites: Ints) -> SpanningTree:
-        return spanning_tree(self.nodes(sites), self.metric) if len(sites) else self.unaided.tree
-
-    def _repeated(self) -> Mask:
-        """The sites that stand on a station or on an earlier site."""
-        count = len(self.stations) + len(self.sites)
-        places = joined_groups(count, self._whole.edges[self._whole.lengths == 0])
-        repeated = np.ones(count, bool)
-        repeated[np.unique(places, return_index=True)[1]] = False
-        return repeated[len(self.stations) :]
 
     def _pruned(self, sites: Ints, tree: SpanningTree) -> Network:
         count = len(self.stations)

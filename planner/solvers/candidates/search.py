@@ -4,15 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.geometry.arrays import NO_INDICES, NO_POINTS, Floats
+from planner.geometry.arrays import NO_POINTS, Floats
 from planner.geometry.ground import Ground
 from planner.geometry.spanning_tree import spanning_tree
 from planner.model.question import Question
-from planner.solvers.candidates.ascent import relays_at_least
+from planner.solvers import strong_bounds
+from planner.solvers.candidates.ascent import ascend
 from planner.solvers.candidates.branch_and_cut import proof_for
 from planner.solvers.candidates.descent import Descent
 from planner.solvers.candidates.field import Field
-from planner.solvers.candidates.graph import whole_graph
+from planner.solvers.candidates.graph import link_graph
 from planner.solvers.candidates.proofs import Prover
 from planner.solvers.candidates.standing import Standing
 from planner.solvers.candidates.tidy import nearest_sites
@@ -20,26 +21,21 @@ from planner.solvers.control import Control
 from planner.solvers.layout import Layout
 from planner.solvers.problem import Answer, Problem
 
+_OPENING_SLICES = 3  # before the first step of a proof
 _SLOW_START = 30_000  # with more stations and sites, the first search takes a noticeable time
 
 
 def solve(problem: Problem, control: Control) -> Answer:
     """One iteration is one slice of the search or one step of a proof."""
-    question, sites = problem.question, _usable_sites(problem)
-    if question.link_range is None and len(problem.points) + len(sites) > _SLOW_START:
-        edges = problem.tree.edges
-        control.offer(lambda: Answer(Layout(NO_POINTS, edges, np.zeros(len(edges), np.int64))))
-    field = Field(problem.points, problem.tree, sites, question.metric)
-    standing = Standing(problem, field, control)
-    start = nearest_sites(field, problem.previous) if len(field.sites) else NO_INDICES
-    for known in (start, field.backbone.sites):
-        if 0 < len(known) <= (standing.value if standing.in_range_mode else question.k):
-            standing.consider(known)
+    question, standing = problem.question, _first_standing(problem, control)
+    start = nearest_sites(standing.field, problem.previous)
+    if 0 < len(start) <= standing.most_relays:
+        standing.consider(start)
 
     rng = np.random.default_rng(question.seed)
     descent = Descent(standing, start, rng, control)
-    prover = Prover(standing, rng, control, timed=question.iterations is None)
-    slices, steps, slices_due, iterations = descent.slices(), prover.steps(descent), 3, 0
+    slices, steps = descent.slices(), Prover(problem, standing, rng, control).steps(descent)
+    slices_due, iterations = _OPENING_SLICES, 0
     while not (standing.optimal or control.should_stop() or iterations == question.iterations):
         if slices_due:
             next(slices)
@@ -47,12 +43,10 @@ def solve(problem: Problem, control: Control) -> Answer:
         else:
             slices_due = next(steps)
         iterations += 1
-        if standing.best is not field.unaided:
+        # A plan without relays would only flash by.
+        if len(standing.best.sites) or iterations >= _OPENING_SLICES:
             standing.offer()
-        done = iterations / question.iterations if question.iterations else None
-        control.progress(
-            "Choosing among the sites", done or 1 - min(control.seconds_left / question.seconds, 1)
-        )
+        control.progress("Choosing among the sites", _share_done(question, control, iterations))
     standing.spend_spares()
     stopped = control.stopped and not standing.optimal
     return replace(standing.answer(), stopped=stopped, stats={"iterations": iterations})
@@ -64,12 +58,13 @@ def warm_up() -> None:
     tree, control = spanning_tree(stations, "euclidean"), Control()
     question = Question(k=3, iterations=8)
     solve(Problem(stations, tree, question, ground=Ground([], sites), previous=sites[:1]), control)
-    graph = whole_graph(Field(stations, tree, sites, "euclidean"), 2.0, control)
+    graph = link_graph(Field(stations, tree, sites, "euclidean"), 2.0, control)
     assert graph
-    relays_at_least(graph, np.random.default_rng(0), control)
+    ascend(graph, np.random.default_rng(0), control)
     proof = proof_for(graph, 3)
     assert proof
     proof.step(1.0)
+    strong_bounds.warm_up()
 
 
 def _usable_sites(problem: Problem) -> Floats:
@@ -78,3 +73,24 @@ def _usable_sites(problem: Problem) -> Floats:
     if problem.question.link_range is None and problem.question.k == 0:
         return NO_POINTS
     return ground.candidates[~ground.in_zone(ground.candidates)]
+
+
+def _first_standing(problem: Problem, control: Control) -> Standing:
+    question, sites = problem.question, _usable_sites(problem)
+    slow_start = len(problem.points) + len(sites) > _SLOW_START
+    if slow_start and question.link_range is None:
+        edges = problem.tree.edges
+        control.offer(lambda: Answer(Layout(NO_POINTS, edges, np.zeros(len(edges), np.int64))))
+    field = Field(problem.points, problem.tree, sites, question.metric)
+    standing = Standing(problem, field, control)
+    if len(field.backbone.sites) <= standing.most_relays:
+        standing.consider(field.backbone.sites)
+    if slow_start and standing.in_range_mode:
+        standing.offer()
+    return standing
+
+
+def _share_done(question: Question, control: Control, iterations: int) -> float:
+    if question.iterations:
+        return iterations / question.iterations
+    return 1 - min(max(control.seconds_left / question.seconds, 0), 1)

@@ -36,7 +36,7 @@ def join_pieces(
 
     On entry, `hops` is 1 for the sites next to a piece and FAR for the rest.
     """
-    hops, legs, count = region.hops, region.legs, 0
+    hops, legs, count = region.hops, region.legs, signed(0)
     for piece in range(pieces):
         _spread(region, size, piece, signed(1), allowance)
     while pieces > 1:

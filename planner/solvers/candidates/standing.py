@@ -43,6 +43,11 @@ class Standing:
         return self._value_of(self.best)
 
     @property
+    def most_relays(self) -> int:
+        """No better plan has more."""
+        return len(self.best.sites) - 1 if self.in_range_mode else self.k
+
+    @property
     def optimal(self) -> bool:
         return self.bound.value >= self.value * (1 - 2 * TOLERANCE)
 
@@ -50,15 +55,14 @@ class Standing:
     def next_better(self) -> tuple[float, int]:
         """The link length and the relay count that any better plan stays within."""
         if self.in_range_mode:
-            return self.proof_reach, len(self.best.sites) - 1
+            return self.proof_reach, self.most_relays
         return min(self.value * (1 - TOLERANCE), float(np.nextafter(self.value, 0))), self.k
 
     def consider(self, sites: Ints) -> bool:
         """Take the plan on these sites, if it is valid and better."""
         network = self.field.network(sites)
-        if network.tree.longest > self.reach or (
-            not self.in_range_mode and len(network.sites) > self.k
-        ):
+        over_budget = not self.in_range_mode and len(network.sites) > self.k
+        if over_budget or network.tree.longest > self.reach:
             return False
         if not self._control.should_stop():
             network = centred(self.field, network)

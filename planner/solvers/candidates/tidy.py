@@ -43,7 +43,9 @@ def with_spares(field: Field, network: Network, spare: int) -> Network | None:
 
 
 def nearest_sites(field: Field, points: Floats) -> Ints:
-    """The sites that are nearest to one of `points`. The field has at least one."""
+    """The sites that are nearest to one of `points`."""
+    if not len(field.sites):
+        return np.empty(0, np.int64)
     sites, rows = _free(field, np.empty(0, np.int64)), np.empty(len(points), np.int64)
     _snap(sites, for_kernel(points), np.arange(len(points)), rows)
     return np.unique(rows) - len(field.stations)

@@ -1,16 +1,17 @@
 """Each part alone against an integer program, so that none can hide behind the others."""
 
 import math
+from itertools import combinations
 
 import numpy as np
 import pytest
 
 from planner.geometry.spanning_tree import spanning_tree
-from planner.solvers.candidates.ascent import relays_at_least
+from planner.solvers.candidates.ascent import ascend, narrowed
 from planner.solvers.candidates.branch_and_cut import proof_for
 from planner.solvers.candidates.connect import connected
 from planner.solvers.candidates.field import Field
-from planner.solvers.candidates.graph import whole_graph
+from planner.solvers.candidates.graph import Graph, link_graph
 from planner.solvers.candidates.rebuild import Rebuilder
 from planner.solvers.control import Control
 from tests.oracles import prim
@@ -27,7 +28,7 @@ def case(request):
     return (
         field,
         link,
-        whole_graph(field, link, Control()),
+        link_graph(field, link, Control()),
         fewest_relays(stations, sites, link, metric),
     )
 
@@ -45,7 +46,7 @@ def settled(graph, goal):
 
 def test_dual_ascent_is_a_close_lower_bound(case):
     _, _, graph, fewest = case
-    bounds = [relays_at_least(graph, np.random.default_rng(seed), Control()) for seed in range(20)]
+    bounds = [ascend(graph, np.random.default_rng(seed), Control()).sets for seed in range(20)]
     assert fewest - 1 <= max(bounds) <= fewest
 
 
@@ -55,6 +56,29 @@ def test_branch_and_cut_finds_the_optimum_and_refutes_one_less(case):
     assert len(found.sites) == fewest >= found.at_least
     assert joins(field, found.sites, link)
     assert refuted.sites is None and refuted.at_least == fewest
+
+
+def test_branching_closes_a_gap_that_the_relaxation_leaves():
+    # Cluster 0 reaches six sites, and each two of those share a cluster. Half of every site
+    # would do in fractions, but whole sites must leave out no pair: that takes five.
+    reached = [range(6), *combinations(range(6), 2)]
+    joined = np.zeros((22, 22), bool)
+    for cluster, sites in enumerate(reached):
+        joined[cluster, 16 + np.array(sites)] = True
+    heads, tails = np.nonzero(joined | joined.T)
+    graph = Graph(16, np.searchsorted(heads, np.arange(23)), tails.astype(np.uint32), np.arange(6))
+    assert settled(graph, 4).sites is None
+    assert len(settled(graph, 5).sites) == 5
+
+
+def test_narrowing_keeps_an_optimal_plan(case):
+    field, link, graph, fewest = case
+    rng, arcs = np.random.default_rng(0), len(graph.neighbours)
+    for _ in range(10):
+        graph = narrowed(graph, ascend(graph, rng, Control()), fewest)
+    assert len(graph.neighbours) < arcs
+    sites = settled(graph, fewest).sites
+    assert len(sites) == fewest and joins(field, sites, link)
 
 
 def test_the_local_search_reaches_the_optimum(case):

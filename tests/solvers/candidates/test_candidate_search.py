@@ -1,15 +1,18 @@
+import itertools
+
 import numpy as np
 import pytest
 import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from planner.solvers.candidates import graph
+from planner.solvers import strong_bounds
+from planner.solvers.candidates import descent, proofs
 from planner.solvers.candidates.search import solve
 from planner.solvers.control import Control
 from planner.solvers.problem import GapError
 from tests.oracles import prim
-from tests.solvers.candidates.cases import bottlenecks_by_count, measured, problem_of
+from tests.solvers.candidates.cases import bottlenecks_by_count, fewest_relays, measured, problem_of
 
 both_metrics = pytest.mark.parametrize("metric", ["euclidean", "rectilinear"])
 both_modes = pytest.mark.parametrize("mode", [{"k": 30}, {"link_range": 0.07}], ids=str)
@@ -45,6 +48,26 @@ def scattered(stations, sites, seed=0):
 @pytest.mark.parametrize("seed", range(12))
 def test_small_cases_match_brute_force(seed, metric):
     assert_matches_brute_force(*scattered(2 + seed % 6, 9, seed), metric)
+
+
+@both_metrics
+@pytest.mark.parametrize("seed", range(4))
+def test_middling_cases_match_an_integer_program(seed, metric):
+    stations, sites = scattered(14, 50, seed)
+    problem = problem_of(stations, sites, k=5, metric=metric, iterations=ENOUGH)
+    answer = solve(problem, Control())
+    bottleneck = measured(problem, answer)
+    assert answer.bound.value == pytest.approx(bottleneck, rel=1e-12)
+    assert (fewest_relays(stations, sites, bottleneck * (1 - 1e-9), metric) or 99) > 5
+
+
+def test_the_proof_mends_what_the_search_misses(monkeypatch):
+    def idle(descent):
+        descent.stalled = True
+        yield from itertools.repeat(None)
+
+    monkeypatch.setattr(descent.Descent, "slices", idle)
+    assert_matches_brute_force(*scattered(4, 9, seed=3), "euclidean")
 
 
 places = st.tuples(st.integers(0, 6), st.integers(0, 6))
@@ -134,8 +157,18 @@ def test_a_sample_of_dense_sites_finds_a_straight_chain(metric):
     assert measured(problem, solve(problem, Control())) < 1.03 / 5
 
 
+def test_sites_too_dense_for_a_graph_get_the_bounds_of_open_ground(monkeypatch):
+    monkeypatch.setattr(proofs, "_MOST_ARCS", 0)
+    problem, control = problem_of(*scattered(8, 2000), k=6), Control()
+    calls = itertools.count()
+    monkeypatch.setattr(control, "progress", lambda *_: next(calls) == 6 and control.stop())
+    answer = solve(problem, control)
+    assert answer.bound.value / measured(problem, answer) > 0.7
+    assert answer.bound.reason == strong_bounds.REASON
+
+
 def test_a_sample_keeps_the_only_way_across(monkeypatch):
-    monkeypatch.setattr(graph, "MOST_ARCS", 1000)
+    monkeypatch.setattr(descent, "_FIRST_ARCS", 1000)
     shore = scattered(0, 1500)[1]
     sites = np.concatenate([shore, shore + [2, 0], [[1.5, 0.5]]])  # noqa: RUF005
     stations = np.array([[0, 0.5], [3, 0.5]])
