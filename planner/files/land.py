@@ -19,8 +19,12 @@ _SHORE = 0.1  # degrees of sea that count as land, since the outline is coarse
 _POLAR = (-60, 80)  # latitudes beyond which land is no likely place for a network
 
 
+@cache
 def outline(level: str, layer: str) -> NDArray[Any]:
-    """Polygons of "land" or lines of "borders", at the level "110m", "50m" or "10m"."""
+    """Polygons of "land" or lines of "borders", at the level "110m", "50m" or "10m".
+
+    resources/map/build_outline.py writes what this reads.
+    """
     import shapely
 
     is_land = layer == "land"

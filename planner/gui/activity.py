@@ -6,6 +6,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
+from planner.files.site_list import without_flags
 from planner.gui.dialogs import prompts
 from planner.gui.storage import Storage
 from planner.gui.tasks import Channel, Task, message_of
@@ -71,7 +72,7 @@ class Activity(QWidget):
             then()
 
     def _complain(self, title: str, error: Exception) -> None:
-        prompts.show_error(self.window(), f"{title} failed", message_of(error))
+        prompts.show_error(self.window(), f"{title} failed", without_flags(message_of(error)))
 
     def _cancel(self) -> None:
         if self._task:

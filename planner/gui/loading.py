@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 
 from planner.files.opening import SITE_SUFFIXES, ZONE_SUFFIXES, read_file, read_text, read_zones
 from planner.files.scenario_file import Saved
-from planner.files.site_list import AmbiguousTableError, ImportOptions, SiteList
+from planner.files.site_list import AmbiguousTableError, ImportOptions, SiteList, without_flags
 from planner.files.suspects import Suspect, suspects
 from planner.gui.activity import Activity
 from planner.gui.assets import example_title
@@ -106,9 +106,11 @@ class Loader(QObject):
 
     def _adding(self, kind: Kind) -> ImportOptions:
         scenario = self._workspace.scenario
+        points = scenario.stations.points
         settled = scenario.geographic or not scenario.is_blank
         return ImportOptions(
             prefer_geographic=scenario.geographic if settled else None,
+            near=tuple(points[0].tolist()) if scenario.geographic and len(points) else None,
             as_candidates=kind is Kind.CANDIDATE,
         )
 
@@ -175,7 +177,7 @@ class Loader(QObject):
 
     def _review(self, kind: Kind, found: SiteList) -> None:
         if found.notices:
-            self._notices.post("\n".join(found.notices))
+            self._notices.post(without_flags("\n".join(found.notices)))
         self._activity.run(
             "Checking the sites",
             lambda _: suspects(found.sites, found.geographic),

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from planner.geometry.arrays import NO_POINTS, Floats, Ints
 from planner.geometry.tree import SpanningTree
 from planner.model.question import Question
+from planner.model.units import LengthFormat
 from planner.solvers.layout import Layout
 
 if TYPE_CHECKING:
@@ -30,6 +31,7 @@ class Problem:
     stretch: float = 1.0
     ground: Ground | None = None  # only for algorithms that honour zones and candidate sites
     previous: Floats = field(default_factory=lambda: NO_POINTS)  # hubs of the plan before an edit
+    show: LengthFormat = field(default_factory=LengthFormat)  # for lengths in messages
 
 
 class Bound(NamedTuple):

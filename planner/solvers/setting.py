@@ -70,17 +70,15 @@ class Setting:
         )
 
     def problem(self, previous: Floats = NO_POINTS) -> Problem:
+        question, show = self.question, self.scenario.length_format
         if self.chart is None:
-            ground = self.ground if self.restricted else None
-            return Problem(
-                self.points, self.tree, self.question, self.tree.stretch, ground, previous
-            )
+            ground, tree = self.ground if self.restricted else None, self.tree
+            return Problem(self.points, tree, question, tree.stretch, ground, previous, show)
         points, ground = self._flat_points, self._flat_ground if self.restricted else None
-        tree = self._tree(
-            ("flat", points[:2].tobytes()), lambda: spanning_tree(points, self.question.metric)
-        )
+        # The first points tell one chart of these stations from another.
+        tree = self._tree(points[:2].tobytes(), lambda: spanning_tree(points, question.metric))
         previous = self.chart.flatten(previous)
-        return Problem(points, tree, self.question, self.chart.stretch, ground, previous)
+        return Problem(points, tree, question, self.chart.stretch, ground, previous, show)
 
     def realised(self, layout: Layout) -> tuple[Floats, Ints, Floats, int]:
         """The relays (without the pins), links, lengths and hub count of an algorithm's layout."""

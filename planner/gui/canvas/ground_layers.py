@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import math
-from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath, QPen
 
-from planner.gui.assets import RESOURCES
+from planner.files.land import outline
 from planner.gui.canvas.strokes import draw_lines, path_through, pen
 from planner.gui.document import Kind
 from planner.gui.theme import LIGHT, translucent
@@ -73,24 +72,12 @@ def _paint_grid(painter: QPainter, frame: Frame) -> None:
 def _paint_land(painter: QPainter, frame: Frame) -> None:
     view, colours = frame.view, frame.colours
     level = "110m" if view.scale < 9 else "50m" if view.scale < 50 else "10m"
-    land = _path(_outline(level, "land"), view)
+    land = _path(outline(level, "land"), view)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)  # the coast line smooths it
     painter.fillPath(land, QColor(colours.land))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.strokePath(land, QPen(QColor(colours.coast), 0))
-    painter.strokePath(_path(_outline(level, "borders"), view), QPen(QColor(colours.coast), 0))
-
-
-@cache
-def _outline(level: str, layer: str) -> NDArray[Any]:
-    """resources/map/build_outline.py writes what this reads."""
-    import shapely
-
-    kind, depth = ("POLYGON", 2) if layer == "land" else ("LINESTRING", 1)
-    with np.load(RESOURCES / "map" / "outline.npz") as arrays:
-        points = np.column_stack(arrays[f"{level}-{layer}"].cumsum(axis=1)) * arrays["step"]
-        offsets = tuple(arrays[f"{level}-{layer}-{index}"] for index in range(depth))
-    return shapely.from_ragged_array(shapely.GeometryType[kind], points, offsets)
+    painter.strokePath(_path(outline(level, "borders"), view), QPen(QColor(colours.coast), 0))
 
 
 def _path(shapes: NDArray[Any], view: Viewport) -> QPainterPath:
