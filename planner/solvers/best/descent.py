@@ -39,17 +39,23 @@ class Descent:
 
     def start(self, layout: Layout) -> None:
         """Aim boldly: at the link that the steinerized tree would reach with some more relays."""
-        lengths, k = self._draughtsman.spanning_tree.lengths, self._question.k
-        # Junctions save the largest share where chains are short.
-        more = 0.12 * min(k, math.sqrt(k * len(lengths))) + 0.02 * k
-        link = self._question.link_range or steinerized_bottleneck(lengths, k + round(more) + 1)
-        self._aim(Skeleton.of(layout), link)
+        k, edges = self._question.k, len(self._draughtsman.points) - 1
+        # Junctions save the largest share of the relays where chains are short.
+        more = 0.12 * min(k, math.sqrt(k * edges)) + 0.02 * k
+        self._aim(Skeleton.of(layout), self._steinerized_link(k + round(more) + 1))
         self._mend()
 
     def resume(self, layout: Layout) -> None:
         """Start from a plan that the user has seen, and keep to it wherever that costs nothing."""
-        self._familiar = layout
-        self._aim(Skeleton.of(layout), math.inf)
+        self._familiar, k = layout, self._question.k
+        if self._incumbent.score < self._steinerized_link(k) * (1 - _NUDGE):
+            self._aim(Skeleton.of(layout), math.inf)
+        else:
+            self.start(layout)
+
+    def _steinerized_link(self, k: int) -> float:
+        lengths = self._draughtsman.spanning_tree.lengths
+        return self._question.link_range or steinerized_bottleneck(lengths, k)
 
     def run_round(self) -> None:
         """Sweep once, and act on the result."""
@@ -95,7 +101,6 @@ class Descent:
                 incumbent.consider_tie(draughtsman.pulled_taut(layout))
             if self._familiar and incumbent.layout:
                 incumbent.consider_tie(steadied(draughtsman, incumbent.layout, self._familiar))
-                self._familiar = incumbent.layout
         return score
 
     def _restart(self) -> None:

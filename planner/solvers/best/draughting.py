@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from planner.geometry.arrays import Floats, Ints, Mask, for_kernel
+from planner.geometry.arrays import NO_POINTS, Floats, Ints, Mask, for_kernel
 from planner.geometry.discs import Points, as_complex, as_pairs
 from planner.geometry.rounding import relays_needed
 from planner.geometry.rulers import ruler_for
@@ -80,13 +80,18 @@ class Draughtsman:
         self.check_time()
         return self.spanning_tree.edges.take(order, axis=0)
 
+    @cached_property
+    def _obstructed(self) -> bool:
+        """Whether a zone could make another edge between stations better than their tree's."""
+        return bool(self.wet(Skeleton(NO_POINTS, self.spanning_edges)).any())
+
     def terrain(self, link: float = 1.0) -> Terrain:
         return Terrain(self._shore, self.question.metric == "rectilinear", float(link))
 
     def network(self, skeleton: Skeleton, link: float) -> Network:
         """The stations' own tree, with the skeleton's hubs and edges on offer as well."""
         stations, (hubs, edges) = len(self.points), skeleton
-        if not self.zoned:
+        if not self._obstructed:
             edges = edges.compress(np.maximum(edges[:, 0], edges[:, 1]) >= stations, axis=0)
         edges, places = np.concatenate([self.spanning_edges, edges]), self._places(hubs)
         weights = self.weights(places, edges, link)

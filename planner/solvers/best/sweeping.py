@@ -75,7 +75,8 @@ class Sweeper:
             chosen = np.where(kinds < 1 - _STRAY_SHARE, busy[::-1][ranks.astype(np.int64)], chosen)
         starts, ends = network.places[network.edges[chosen, :2]].T
         centres = starts + (ends - starts) * shares
-        at_once = 1 if len(terrain.shore.segments) else 32
+        # The more corners the zones have, the longer a window can take.
+        at_once = max(32 >> len(terrain.shore.segments).bit_length() // 2, 1)
         for first in range(0, windows, at_once):
             if self._should_stop():
                 break

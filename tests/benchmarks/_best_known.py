@@ -1,0 +1,30 @@
+"""Runs `best` over the table of best known plans."""
+
+import statistics
+
+import planner
+from planner.model.question import METRICS
+from tests.reference import instance, table
+
+_DIGITS = 1e-6  # the table is rounded to seven digits
+
+
+def compare_with_table(folder, seconds):
+    print("instance      metric         k  best_known        best      gap  seconds")
+    gaps = {metric: [] for metric in METRICS}
+    for row in table(folder, "best-known.tsv"):
+        name, metric, k = row["instance"], row["metric"], int(row["k"])
+        plan = planner.solve(instance(folder, name), k, metric, "best", seconds=seconds)
+        gap = plan.bottleneck / float(row["best_known"]) - 1
+        gaps[metric].append(gap)
+        remarks = "  beaten" * (gap < -_DIGITS) + "  optimal" * plan.optimal
+        print(
+            f"{name:13} {metric:11} {k:4} {row['best_known']:>11} {plan.bottleneck:11.7g} "
+            f"{gap:+8.3%} {plan.seconds:8.2f}{remarks}",
+            flush=True,
+        )
+    for metric, values in gaps.items():
+        print(
+            f"{metric}: mean gap {statistics.mean(values):+.3%}, worst {max(values):+.3%}, "
+            f"{sum(gap < -_DIGITS for gap in values)} of {len(values)} rows beaten"
+        )

@@ -1,0 +1,100 @@
+"""The search's kernels, each against a slow way to the same answer."""
+
+import numpy as np
+import pytest
+import shapely
+from scipy.optimize import minimize
+
+from planner.geometry.discs import as_complex, as_pairs
+from planner.geometry.ground import Ground
+from planner.geometry.shore import NO_SHORE
+from planner.model.question import METRICS
+from planner.solvers.best.anneal import BROAD
+from planner.solvers.best.centres import centre, longest_link
+from planner.solvers.best.chains import BEAD_SHIFT, BLOCKED, Terrain, chain_weights, wet_places
+from planner.solvers.best.coast import Coast
+from planner.solvers.best.draughting import Draughtsman, Skeleton
+from planner.solvers.best.network import carve, cheapest_tree, graft
+from planner.solvers.best.sweeping import Sweeper
+from tests.oracles.lakes import fewest_on_line
+from tests.oracles.prim import distances, tree_lengths
+from tests.solvers.best.zoned import lakes
+from tests.solvers.station_sets import problem_of, stations
+
+each_metric = pytest.mark.parametrize("metric", METRICS)
+LINK = 0.03
+
+
+def swept(metric, count, sweeps):
+    """The networks before and after each sweep."""
+    problem = problem_of(stations("uniform", count, 0), metric=metric)
+    draughtsman, sweeper = Draughtsman(problem, NO_SHORE, lambda: None), Sweeper(0, None, bool)
+    networks = [draughtsman.network(Skeleton(np.empty((0, 2)), np.empty((0, 2), np.int64)), LINK)]
+    for _ in range(sweeps):
+        networks.append(sweeper.sweep(networks[-1], draughtsman.terrain(LINK), BROAD))
+    return networks
+
+
+@each_metric
+def test_sweeps_never_add_relays_and_their_count_is_real(metric):
+    networks = swept(metric, 500, 4)
+    counts = [cheapest_tree(network)[1] for network in networks]
+    assert counts == sorted(counts, reverse=True)
+    assert counts[-1] < 0.85 * counts[0]
+    last = networks[-1]
+    lengths = tree_lengths(distances(as_pairs(last.places), metric))
+    beads = np.maximum(np.ceil(lengths / LINK - 1e-9) - 1, 0).sum()
+    assert counts[-1] - 2 <= len(last.places) - last.fixed + beads <= counts[-1]
+
+
+def test_a_change_to_a_part_costs_what_it_costs_the_whole():
+    whole, random = swept("euclidean", 300, 2)[-1], np.random.default_rng(0)
+    terrain, sweeper, changes = Terrain(NO_SHORE, False, LINK), Sweeper(1, None, bool), []
+    for _ in range(30):
+        part, numbers = carve(whole, abs(whole.places - random.choice(whole.places)) < 0.25)
+        changed = sweeper.sweep(part, terrain, BROAD)
+        grafted = graft(whole, numbers, changed)
+        changes.append(cheapest_tree(changed)[1] - cheapest_tree(part)[1])
+        assert cheapest_tree(grafted)[1] - cheapest_tree(whole)[1] == changes[-1]
+    assert min(changes) < 0
+
+
+@pytest.mark.parametrize("rectilinear", [False, True])
+def test_no_place_beats_a_hubs_centre(rectilinear):
+    random = np.random.default_rng(0)
+    for trial in range(40):
+        count = 2 + trial % 5
+        ends = as_complex(
+            random.random((count, 2)) if trial % 2 else random.integers(0, 3, (count, 2))
+        )
+        hops = random.integers(1, 4, count) * 1.0
+
+        def longest(place, ends=ends, hops=hops):
+            return longest_link(complex(*place), ends, hops, rectilinear)
+
+        found = centre(ends, hops, rectilinear)
+        searched = minimize(longest, as_pairs(ends).mean(axis=0), method="Nelder-Mead").fun
+        assert longest((found.real, found.imag)) <= searched + 1e-12
+
+
+def test_the_shore_agrees_with_the_ground_even_on_edges():
+    random = np.random.default_rng(0)
+    ground = Ground(lakes(random, 12, (5, 25), islands=2))
+    on_edges = shapely.get_coordinates(shapely.segmentize(ground.keep_out, 1.0))
+    points = np.concatenate([random.uniform(0, 100, (5_000, 2)), on_edges, on_edges + 1e-7])
+    wet = wet_places(Coast(ground.keep_out).shore, as_complex(points))
+    assert np.array_equal(wet, ground.in_zone(points))
+
+
+@each_metric
+def test_a_straight_chain_takes_the_fewest_relays(metric):
+    random, kinds = np.random.default_rng(1), set()
+    zone = shapely.union_all(lakes(random, 25, (2, 7)))
+    shore = Coast(zone).shore
+    for _ in range(60):
+        ends, link = random.uniform(0, 100, (2, 2)), random.uniform(3, 15)
+        terrain = Terrain(shore, metric == "rectilinear", link)
+        beads = chain_weights(terrain, as_complex(ends), np.array([[0, 1]]))[0] >> BEAD_SHIFT
+        assert fewest_on_line(*ends, zone, link, metric) == (beads if beads < BLOCKED else None)
+        kinds.add(beads < BLOCKED)
+    assert kinds == {True, False}

@@ -1,0 +1,225 @@
+"""`best` on open ground."""
+
+import itertools
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import numba
+import numpy as np
+import pytest
+
+import planner
+from planner.model.checker import plan_faults
+from planner.model.question import METRICS
+from planner.solvers.best import search
+from planner.solvers.control import Control
+from planner.solvers.pipeline import Watcher, solve_scenario
+from tests.oracles.prim import distances
+from tests.oracles.relay_search import searched_bottleneck
+from tests.reference import instance, table
+from tests.solvers.best.zoned import best, lakes, scenario
+from tests.solvers.station_sets import KINDS, problem_of, stations
+
+each_metric = pytest.mark.parametrize("metric", METRICS)
+
+
+def degrees(plan):
+    return np.bincount(plan.links.ravel())[len(plan.links) + 1 - len(plan.relays) :]
+
+
+@each_metric
+@pytest.mark.parametrize("kind", KINDS)
+def test_never_worse_than_the_binary_heap_and_no_relay_dangles(kind, metric):
+    points = stations(kind, 30, 1)
+    for k in (3, 20, 2_000):
+        plan, quick = best(points, k=k, metric=metric), planner.solve(points, k, metric)
+        assert plan.bottleneck <= quick.bottleneck * (1 + 1e-9)
+        assert len(plan.relays) == k
+        assert degrees(plan).min() >= 2
+        ranged = best(points, link_range=quick.bottleneck * (1 + 1e-7), metric=metric)
+        assert len(ranged.relays) <= k
+        assert degrees(ranged).min(initial=2) >= 2
+
+
+def test_pentagons_get_junctions_of_more_than_three_links():
+    pentagon = np.exp(2j * np.pi * np.arange(5) / 5)
+    # Side by side, a short step apart.
+    places = np.concatenate([pentagon + 1.9 * step for step in range(3)])
+    plan = best(np.column_stack([places.real, places.imag]), k=3)
+    assert plan.bottleneck <= 1 + 1e-9
+    assert degrees(plan).max() >= 4
+
+
+def test_junctions_link_to_junctions():
+    """A honeycomb cell's worth: four junctions in a star, and six stations at their tips."""
+    arms = np.exp(2j * np.pi * np.arange(3) / 3)
+    tips = np.concatenate([arms + arms * np.exp(turn * 1j * np.pi / 3) for turn in (1, -1)])
+    points = np.column_stack([tips.real, tips.imag])
+    assert best(points, k=4).bottleneck <= 1 + 1e-6
+    assert len(best(points, link_range=1 + 1e-6, iterations=400).relays) <= 4
+
+
+@each_metric
+@pytest.mark.parametrize("seed", range(4))
+def test_matches_an_independent_search(metric, seed):
+    points, k = stations("uniform", 7, seed), 3 + seed % 2
+    assert best(points, k=k, metric=metric).bottleneck <= searched_bottleneck(points, k, metric) * (
+        1 + 1e-6
+    )
+
+
+@each_metric
+def test_many_relays_find_the_steiner_tree_of_a_square(metric):
+    square, k = [(0, 0), (1, 0), (1, 1), (0, 1)], 1_000_000
+    if metric == "rectilinear":
+        square = [(1, 0), (0, 1), (-1, 0), (0, -1)]
+    length = 4 if metric == "rectilinear" else 1 + 3**0.5
+    plan = planner.solve(square, k, metric, "best", iterations=400)
+    assert plan.bottleneck == pytest.approx(length / k, rel=1e-4)
+
+
+@each_metric
+def test_the_reference_table_is_matched_or_beaten(reference_data, metric):
+    rows = [row for row in table(reference_data, "best-known.tsv") if row["metric"] == metric]
+    gaps = [
+        best(
+            instance(reference_data, row["instance"]),
+            k=int(row["k"]),
+            metric=metric,
+            iterations=600,
+        ).bottleneck
+        / float(row["best_known"])
+        - 1
+        for row in rows
+    ]
+    assert np.mean(gaps) <= 0
+    assert max(gaps) <= 0.03
+
+
+@each_metric
+def test_a_network_too_large_for_one_sweep_gains_as_much(metric):
+    plan = best(stations("uniform", 1_500, 0), k=750, metric=metric, iterations=1_500)
+    assert plan.bottleneck <= 0.9 * plan.steinerized
+
+
+def test_a_junction_is_found_between_dense_towns():
+    random = np.random.default_rng(0)
+    towns = np.array([[0, 0], [100, 0], [50, 87]]).repeat(600, axis=0) + random.random((1800, 2))
+    plan = best(towns, k=60, iterations=400)
+    assert plan.bottleneck <= 0.9 * plan.steinerized
+
+
+@each_metric
+def test_chains_are_even_and_no_junction_can_shorten_its_longest_link(metric):
+    points = stations("uniform", 40, 3)
+    plan = best(points, k=45, metric=metric)
+    nodes, steps = plan.nodes(points), np.random.default_rng(0).normal(0, 1e-3, (200, 2))
+    for relay, degree in enumerate(degrees(plan), len(points)):
+        own = (plan.links == relay).any(axis=1)
+        if degree == 2:
+            assert np.ptp(plan.lengths[own]) < 1e-9
+        else:
+            ends = nodes[plan.links[own].sum(axis=1) - relay]
+            longest = distances(np.concatenate([ends, nodes[relay] + steps]), metric)[
+                degree:, :degree
+            ].max(axis=1)
+            # Its chains stay put here, and so it gains nothing by moving.
+            assert longest.min() >= plan.lengths[own].max() - 1e-7
+
+
+@each_metric
+def test_two_relays_are_proven_optimal_without_a_search(metric):
+    points = stations("uniform", 25, 2)
+    plan = best(points, k=2, metric=metric, iterations=10**9)
+    assert plan.optimal
+    assert plan.stats["iterations"] == 0
+    assert best(
+        points, link_range=plan.bottleneck * (1 + 1e-8), metric=metric, iterations=10**9
+    ).optimal
+
+
+def test_it_is_no_worse_than_the_sqrt3_plan_from_the_first_iteration():
+    points = stations("uniform", 30, 5)
+    junctions = planner.solve(points, 15, algorithm="sqrt3")
+    plan = best(points, k=15, iterations=1)
+    assert plan.bottleneck <= junctions.bottleneck * (1 + 1e-9) < junctions.steinerized
+    assert plan.lower_bound >= junctions.lower_bound
+
+
+def test_a_seed_gives_one_plan_on_any_thread_and_another_seed_another():
+    points = stations("uniform", 600, 0)
+    with ThreadPoolExecutor(3) as pool:
+        plans = list(pool.map(lambda seed: best(points, k=300, seed=seed), (7, 7, 8)))
+    assert [plan.stats["iterations"] for plan in plans] == [150] * 3
+    assert np.array_equal(plans[0].relays, plans[1].relays)
+    assert not np.array_equal(plans[0].relays, plans[2].relays)
+
+
+def test_the_steinerized_plan_shows_first_and_stop_keeps_the_best_so_far():
+    asked, stop, shown = (
+        scenario(stations("uniform", 80, 0), k=40, iterations=10**9),
+        threading.Event(),
+        [],
+    )
+
+    def watch(plan):
+        shown.append(plan.bottleneck)
+        if len(shown) == 2:
+            stop.set()
+
+    plan = solve_scenario(asked, Watcher(on_plan=watch, stop=stop))
+    assert shown[0] == pytest.approx(plan.steinerized)
+    assert plan.bottleneck <= shown[1] < shown[0]
+    assert plan.stopped
+    assert plan_faults(asked, plan) == []
+
+
+def test_running_out_of_time_is_not_being_stopped():
+    answer = search.solve(problem_of(stations("uniform", 50, 0), k=9), Control(deadline=0.0))
+    assert (answer.stopped, answer.layout.relay_count) == (False, 9)
+
+
+@each_metric
+def test_after_a_small_edit_relays_stay_where_they_were(metric):
+    points = stations("uniform", 100, 4)
+    before = best(points, k=50, metric=metric, iterations=2_000)
+    again = best(points, previous=before, k=50, metric=metric, iterations=1)
+    assert again.bottleneck <= before.bottleneck * (1 + 1e-9)
+
+    points[before.links[before.lengths.argmax()].min() % 100] += 0.004
+    after = best(points, previous=before, k=50, metric=metric, iterations=1_000, seed=1)
+    moved = distances(np.concatenate([after.relays, before.relays]), metric)[:50, 50:].min(axis=1)
+    assert (moved > 0.1 * before.bottleneck).sum() <= 8
+
+
+@each_metric
+def test_an_unrelated_plan_does_no_harm_as_a_start(metric):
+    points = stations("uniform", 20, 0)
+    fresh = best(points, k=6, metric=metric, iterations=400)
+    for other, k in itertools.product(
+        (stations("uniform", 60, 1), stations("far", 20, 1)), (4, 80)
+    ):
+        plan = best(points, previous=best(other, k=k), k=6, metric=metric, iterations=400)
+        assert plan.bottleneck <= fresh.bottleneck * 1.01
+
+
+def test_warm_up_leaves_nothing_to_compile():
+    def signatures():
+        return {
+            (name, key): len(value.signatures)
+            for name, module in list(sys.modules.items())
+            if name.startswith("planner.solvers.best")
+            for key, value in vars(module).items()
+            if isinstance(value, numba.core.dispatcher.Dispatcher)
+        }
+
+    search.warm_up()
+    warm, plan, random = signatures(), None, np.random.default_rng(0)
+    for count, metric, zones in itertools.product((2, 500), METRICS, (0, 6)):
+        points = random.uniform(0, 100, (count, 2))
+        plan = best(
+            points, lakes(random, zones, (10, 30), 1), plan, k=40, metric=metric, iterations=30
+        )
+    assert signatures() == warm
+    assert max(warm.values()) == 1
