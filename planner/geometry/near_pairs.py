@@ -1,9 +1,11 @@
 """The few short pairs round each point, among which nearly all of the spanning tree lies."""
 
 import math
-from typing import NamedTuple
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from planner.geometry.arrays import Floats
 from planner.geometry.box_tree import BoxTree
@@ -18,6 +20,8 @@ _REACH = 1.5  # in spacings
 _PAIRS_PER_POINT = 7
 _MOST_PAIRS, _MOST_NEARBY = 224, 160  # for one leaf
 _TRIES = 4
+_NEARBY_ROOM = _MOST_NEARBY + LEAF_SIZE
+_TWO_THREADS = 200_000  # points; for fewer the wait is short, and the window needs a core
 
 
 class NearPairs(NamedTuple):
@@ -31,26 +35,49 @@ class _Nearby(NamedTuple):
     """The points round one leaf, its own first."""
 
     indices: Indices
-    points: Floats  # (_MOST_NEARBY + LEAF_SIZE, 3)
+    points: Floats  # (_NEARBY_ROOM, 3)
     covered: Floats  # pairs with a key below this were listed from their side already
 
 
 def near_pairs(tree: BoxTree, norm: int) -> NearPairs:
-    """At most _PAIRS_PER_POINT pairs a point, each once."""
-    size = _MOST_NEARBY + LEAF_SIZE
-    room = _PAIRS_PER_POINT * len(tree.points) + LEAF_SIZE * size
-    firsts, seconds = np.empty((2, room), np.uint32)
-    pairs = NearPairs(firsts, seconds, np.empty(room), np.zeros(len(tree.afters)))
-    nearby = _Nearby(np.empty(size, np.uint32), np.empty((size, 3)), np.empty(size))
-    count = _list_pairs(tree, norm, pairs, nearby)
-    return NearPairs(firsts[:count], seconds[:count], pairs.keys[:count], pairs.covered)
+    """At most _PAIRS_PER_POINT pairs a point, nearly all of them once."""
+    nodes, points = len(tree.afters), len(tree.points)
+    room = _PAIRS_PER_POINT * points + 2 * LEAF_SIZE * _NEARBY_ROOM
+    columns: list[NDArray[Any]] = [np.empty(room, kind) for kind in (np.uint32, np.uint32, float)]
+
+    def list_part(first: int, stop: int, offset: int) -> tuple[int, Floats]:
+        firsts, seconds, keys = (column[offset:] for column in columns)
+        pairs = NearPairs(firsts, seconds, keys, np.zeros(nodes))
+        nearby = _Nearby(
+            np.empty(_NEARBY_ROOM, np.uint32), np.empty((_NEARBY_ROOM, 3)), np.empty(_NEARBY_ROOM)
+        )
+        return _list_pairs(tree, norm, first, stop, pairs, nearby), pairs.covered
+
+    if points < _TWO_THREADS:
+        count, covered = list_part(0, nodes, 0)
+    else:
+        # The halves share nothing that changes, so the result does not depend on their timing.
+        middle = nodes // 2
+        offset = _PAIRS_PER_POINT * int(tree.starts[middle]) + LEAF_SIZE * _NEARBY_ROOM
+        with ThreadPoolExecutor(1) as pool:
+            later = pool.submit(list_part, middle, nodes, offset)
+            count, covered = list_part(0, middle, 0)
+        more, more_covered = later.result()
+        for column in columns:
+            column[count : count + more] = column[offset : offset + more]
+        count, covered = count + more, covered + more_covered
+    firsts, seconds, keys = (column[:count] for column in columns)
+    return NearPairs(firsts, seconds, keys, covered)
 
 
 @kernel
-def _list_pairs(tree: BoxTree, norm: int, pairs: NearPairs, nearby: _Nearby) -> int:
+def _list_pairs(
+    tree: BoxTree, norm: int, first: int, stop: int, pairs: NearPairs, nearby: _Nearby
+) -> int:
+    """For the leaves among the nodes from `first` to `stop`. Returns the number of pairs."""
     starts, afters = tree.starts, tree.afters
     count, block_end, reach = signed(0), 0, 0.0
-    for node in range(len(afters)):
+    for node in range(first, stop):
         size = signed(starts[afters[node]]) - starts[node]
         if node >= block_end and size <= _BLOCK:
             block_end = afters[node]
@@ -63,7 +90,8 @@ def _list_pairs(tree: BoxTree, norm: int, pairs: NearPairs, nearby: _Nearby) -> 
             if found <= _MOST_NEARBY:
                 total = _pair_up(nearby, size, found, norm, limit, pairs, count)
                 # A leaf may use some of the room that those before it left.
-                if total <= min(count + _MOST_PAIRS, _PAIRS_PER_POINT * starts[node + 1]):
+                room = _PAIRS_PER_POINT * (signed(starts[node + 1]) - starts[first])
+                if total <= min(count + _MOST_PAIRS, room):
                     count, pairs.covered[node] = total, limit
                     break
             reach *= 0.6

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from scipy.sparse import coo_array, csgraph
 from scipy.spatial import Delaunay
 
+from planner.geometry import near_pairs
 from planner.geometry.box_tree import box_tree
 from planner.geometry.spanning_tree import spanning_tree
 from tests import reference
@@ -69,6 +70,13 @@ def test_each_shape_matches_prim(shape, metric):
     rng = np.random.default_rng(1)
     for count in (2, 3, 16, 17, 60, 300, 900):
         assert_minimal(SHAPES[shape](rng, count), metric)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_two_threads_match_prim_too(shape, monkeypatch):
+    monkeypatch.setattr(near_pairs, "_TWO_THREADS", 0)
+    for count in (3, 40, 600):
+        assert_minimal(SHAPES[shape](np.random.default_rng(count), count), "euclidean")
 
 
 coordinates = st.integers(-4, 4).map(float) | st.floats(-1e15, 1e15) | st.floats(-1e-160, 1e-160)

@@ -160,7 +160,10 @@ def test_a_sample_of_dense_sites_finds_a_straight_chain(metric):
 def test_sites_too_dense_for_a_graph_get_the_bounds_of_open_ground(monkeypatch):
     monkeypatch.setattr(proofs, "_MOST_ARCS", 0)
     problem, control = problem_of(*scattered(8, 2000), k=6), Control()
-    calls = itertools.count()
+    # Both ends are counted, not timed.
+    calls, checks, step = itertools.count(), itertools.count(), Control()
+    monkeypatch.setattr(step, "should_stop", lambda: next(checks) > 500)
+    monkeypatch.setattr(control, "within", lambda _: step)
     monkeypatch.setattr(control, "progress", lambda *_: next(calls) == 6 and control.stop())
     answer = solve(problem, control)
     assert answer.bound.value / measured(problem, answer) > 0.7
