@@ -11,7 +11,7 @@ from planner.gui.tasks import CancelledError, Channel, Task, message_of
 from planner.model.errors import OutOfReachError, PlannerError
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
-from planner.solvers.registry import ALGORITHMS, algorithm_named
+from planner.solvers.registry import algorithm_named
 
 _PATIENCE = 150  # ms; a shorter wait shown as "busy" would only flicker
 
@@ -173,20 +173,19 @@ def _solve(scenario: Scenario, previous: Plan | None, channel: Channel) -> Plan:
     def say(text: str, fraction: float | None = None) -> None:
         channel.report(Progress(text, fraction))
 
-    question, geographic = scenario.question, scenario.geographic
+    question = scenario.question
     algorithm = algorithm_named(question.algorithm)
     if refusal := algorithm.refusal(question, len(scenario.stations), len(scenario.rules.pins)):
         raise PlannerError(refusal)
     # While a slow algorithm loads, the quick one has something to show.
-    stand_in = not (algorithm.steinerized or kernels.is_ready(algorithm, geographic))
-    first = ALGORITHMS["binary-heap"] if stand_in else algorithm
-    kernels.require(first, geographic, channel.stop, say)
+    stand_in = not (algorithm.steinerized or kernels.is_ready(algorithm.name, scenario))
+    kernels.require("binary-heap" if stand_in else algorithm.name, scenario, channel.stop, say)
     from planner.solvers.pipeline import Watcher, solve_scenario
 
     if stand_in:
         if not scenario.rules.restrict_ground:
             quick = replace(scenario, question=replace(question, algorithm="binary-heap"))
             channel.report(solve_scenario(quick))
-        kernels.require(algorithm, geographic, channel.stop, say)
+        kernels.require(algorithm.name, scenario, channel.stop, say)
     say("Solving…")
     return solve_scenario(scenario, Watcher(say, channel.report, stop=channel.stop), previous)

@@ -8,6 +8,7 @@ import os
 import subprocess
 import sys
 import threading
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -22,21 +23,21 @@ _processes: dict[Path, "subprocess.Popen[bytes]"] = {}
 _lock = threading.Lock()
 
 
-def is_compiled(algorithm: Algorithm, geographic: bool) -> bool:
+def is_compiled(algorithm: Algorithm) -> bool:
     """Whether a compiling process has nothing to add."""
-    marker = _marker(algorithm, geographic)
+    marker = _marker(algorithm)
     return marker is None or marker.exists()
 
 
-def compile_apart(algorithm: Algorithm, geographic: bool, stop: threading.Event) -> None:
+def compile_apart(algorithm: Algorithm, stop: threading.Event) -> None:
     """Wait until the cache is filled or `stop` is set. The process outlives a stop."""
-    marker = _marker(algorithm, geographic)
+    marker = _marker(algorithm)
     if marker is None or marker.exists() or stop.is_set():
         return
     with _lock:
         if marker not in _processes:
             _processes[marker] = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__, algorithm.name, str(int(geographic))],
+                [sys.executable, "-P", "-m", __name__, algorithm.module],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 # If it fails, the solve itself will meet the error and report it.
@@ -55,9 +56,9 @@ def abandon_compiling() -> None:
         _processes.clear()
 
 
-def _marker(algorithm: Algorithm, geographic: bool) -> Path | None:
+def _marker(algorithm: Algorithm) -> Path | None:
     folder = cache_folder()
-    return folder / f"{_build()}-{algorithm.name}-{int(geographic)}.done" if folder else None
+    return folder / f"{_build()}-{algorithm.module}.done" if folder else None
 
 
 @cache
@@ -71,7 +72,7 @@ def _build() -> str:
 if __name__ == "__main__":
     if hasattr(os, "nice"):
         os.nice(5)
-    job = ALGORITHMS[sys.argv[1]], sys.argv[2] == "1"
-    warm_up(*job)
-    if done := _marker(*job):
+    wanted = replace(ALGORITHMS["binary-heap"], module=sys.argv[1])
+    warm_up(wanted)
+    if done := _marker(wanted):
         done.touch()

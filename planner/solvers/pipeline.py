@@ -47,7 +47,7 @@ def solve_scenario(
     """`previous` is the plan from before an edit, for an algorithm that can start from it."""
     watcher = watcher or Watcher()
     question = scenario.question
-    algorithm = algorithm_named(question.algorithm)
+    algorithm = algorithm_named(question.algorithm).under(scenario.rules)
     if refusal := algorithm.refusal(question, len(scenario.stations), len(scenario.rules.pins)):
         raise PlannerError(refusal)
     warm_up(algorithm, scenario.geographic)

@@ -6,7 +6,7 @@ It imports nothing heavy: `planner --help` lists it.
 from __future__ import annotations
 
 import importlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, cast
 
 from planner.model.errors import PlannerError, brief
@@ -15,6 +15,7 @@ from planner.model.question import METRICS, Question
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from planner.model.rules import Rules
     from planner.solvers.control import Control
     from planner.solvers.problem import Answer, Problem
 
@@ -40,6 +41,14 @@ class Algorithm:
     def warm_up(self) -> None:
         """Compile its kernels or load them from the cache."""
         cast("Callable[[], None]", self._attribute("warm_up"))()
+
+    def under(self, rules: Rules) -> Algorithm:
+        """Itself; but a choice among candidate sites is a search of its own, compiled apart."""
+        if self.honours_ground and rules.only_candidates:
+            return replace(
+                self, label=f"{self.label} on candidate sites", module="candidates.search"
+            )
+        return self
 
     def refusal(self, question: Question, stations: int, pins: int = 0) -> str:
         """Why it cannot answer `question`; empty if it can."""

@@ -205,13 +205,13 @@ class CurveView(QWidget):
 
 def _chart(scenario: Scenario, most: int, names: list[str], channel: Channel) -> str:
     """Reports the quick lines, then the slow ones point by point. Returns what is left to say."""
-    kernels.require(ALGORITHMS[_QUICK], scenario.geographic, channel.stop, channel.report)
+    kernels.require(_QUICK, scenario, channel.stop, channel.report)
     from planner.solvers.budget_curve import slow_points, steinerized_lines
 
     channel.progress(steinerized_lines(scenario, most))
     remarks = ["Only Best honours zones and candidate sites."] * scenario.rules.restrict_ground
     for name in names:
-        kernels.require(ALGORITHMS[name], scenario.geographic, channel.stop, channel.report)
+        kernels.require(name, scenario, channel.stop, channel.report)
         channel.report(f"Filling in {_title(name)}…")
         try:
             for point in slow_points(scenario, ALGORITHMS[name], most, channel.stop):

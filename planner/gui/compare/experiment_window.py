@@ -12,6 +12,7 @@ from planner.gui.compare.plots import Plot, series_style
 from planner.gui.tasks import Channel, Task, message_of
 from planner.gui.theme import colours
 from planner.gui.widgets import STRETCH, ProgressLine, button, column, frame, label, row
+from planner.model.scenario import Scenario
 from planner.solvers.experiment_design import PLACERS, SEARCHES, Design, Timing
 from planner.solvers.registry import ALGORITHMS
 
@@ -125,7 +126,7 @@ def _finding(x: float, seconds: dict[str, float]) -> str:
 
 def _measure(design: Design, channel: Channel) -> None:
     for name in (*PLACERS, *SEARCHES):
-        kernels.require(ALGORITHMS[name], False, channel.stop, channel.report)
+        kernels.require(name, Scenario(), channel.stop, channel.report)
     from planner.solvers.experiment import run
 
     for timing in run(design, channel.stop):

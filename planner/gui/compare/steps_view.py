@@ -154,7 +154,7 @@ class StepsView(QWidget):
 
 
 def _record(scenario: Scenario, name: str, channel: Channel) -> Steps:
-    kernels.require(ALGORITHMS[name], scenario.geographic, channel.stop, channel.report)
+    kernels.require(name, scenario, channel.stop, channel.report)
     from planner.solvers.steps import steps_of
 
     if not ALGORITHMS[name].steinerized:
