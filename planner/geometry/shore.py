@@ -20,7 +20,9 @@ _MARGIN = 1e-13
 
 class Shore(NamedTuple):
     segments: Points  # (s, 2), ring by ring
-    boxes: Floats  # a binary tree in heap order, from row 1; its leaves bound the segments
+    # A binary tree in heap order, from row 1, with a leaf for each segment. A row is the box round
+    # its segments, and then how far west their rings reach.
+    boxes: Floats
     margin: float  # a place this near a segment is on it
 
 
@@ -28,15 +30,20 @@ def shore_of(corners: Floats, rings: Ints) -> Shore:
     """From closed rings, given as all their corners in order and the ring that each belongs to."""
     firsts = np.flatnonzero(rings[:-1] == rings[1:])
     starts, ends = corners[firsts], corners[firsts + 1]
+    ring_starts = np.diff(rings, prepend=-1) != 0
+    ring_wests = np.minimum.reduceat(corners[:, 0], np.flatnonzero(ring_starts))
+    wests = ring_wests[ring_starts.cumsum()[firsts] - 1]
     leaves = 1 << max(len(firsts) - 1, 0).bit_length()
-    boxes = np.tile([np.inf, np.inf, -np.inf, -np.inf], (2 * leaves, 1))
-    boxes[leaves : leaves + len(firsts), :2] = np.minimum(starts, ends)
-    boxes[leaves : leaves + len(firsts), 2:] = np.maximum(starts, ends)
+    # Built with east and north negated, so that every bound is a minimum.
+    boxes = np.full((2 * leaves, 5), np.inf)
+    boxes[leaves : leaves + len(firsts)] = np.column_stack(
+        [np.minimum(starts, ends), -np.maximum(starts, ends), wests]
+    )
     while leaves > 1:
-        left, right = boxes[leaves : 2 * leaves : 2], boxes[leaves + 1 : 2 * leaves : 2]
-        boxes[leaves // 2 : leaves, :2] = np.minimum(left[:, :2], right[:, :2])
-        boxes[leaves // 2 : leaves, 2:] = np.maximum(left[:, 2:], right[:, 2:])
+        level = boxes[leaves : 2 * leaves]
+        boxes[leaves // 2 : leaves] = np.minimum(level[::2], level[1::2])
         leaves //= 2
+    boxes[:, 2:4] *= -1
     segments = np.column_stack([as_complex(starts), as_complex(ends)])
     return Shore(segments, boxes, _MARGIN * float(np.abs(corners).max(initial=0.0)))
 
@@ -96,7 +103,8 @@ def is_wet(shore: Shore, place: complex) -> bool:
     margin, leaves, node, inside = shore.margin, len(shore.boxes) // 2, 1, False
     ray = (place.real - margin, place.imag - margin, 1e300, place.imag + margin)
     while node:
-        wanted = meets(bounds_of(shore, node), ray)
+        # A ring that lies wholly to the east is crossed an even number of times.
+        wanted = meets(bounds_of(shore, node), ray) and shore.boxes[node, 4] <= place.real + margin
         if wanted and node >= leaves:
             start = shore.segments[node - leaves, 0] - place
             end = shore.segments[node - leaves, 1] - place

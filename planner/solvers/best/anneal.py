@@ -11,7 +11,7 @@ from planner.geometry.jit import kernel
 from planner.geometry.shore import between, dot, is_wet
 from planner.solvers.best.chains import Terrain, norm
 from planner.solvers.best.dice import Dice, below, jitter, uniform
-from planner.solvers.best.network import Network, carve, graft
+from planner.solvers.best.network import Network, carve, cheapest_tree, graft
 from planner.solvers.best.spots import fill_batch, sector_of
 from planner.solvers.best.window import (
     BATCH,
@@ -39,9 +39,11 @@ class Temper(NamedTuple):
     temperature: float  # in relays
     hub_cost: float  # in relays; it keeps idle hubs from piling up
     boldness: float  # the chance to take a hub that saves nothing, and then to build on it
+    least_saving: int = 0  # in relays; a window that saves less is left as it was
 
 
 BRISK = Temper(moves=30, temperature=0.18, hub_cost=0.2, boldness=0.4)
+CALM = BRISK._replace(least_saving=1)
 BROAD = Temper(moves=50, temperature=0.28, hub_cost=0.07, boldness=0.65)
 
 Scratch = tuple[Window, Tree]  # arrays of one window and of three trees
@@ -70,7 +72,7 @@ def improve(
             continue
         load(window, kept, part, terrain)
         # The last tree of fewest relays is the result. It is unloaded only when about to be left.
-        fewest = kept.relays
+        fewest, most = kept.relays, cheapest_tree(part)[1] - temper.least_saving
         for _ in range(temper.moves):
             trees[_TRIAL] = kept
             _move(window, trees, terrain, temper.boldness, dice)
@@ -81,7 +83,8 @@ def improve(
                 trees[_KEPT], fewest = trial, min(fewest, trial.relays)
         if kept.relays == fewest:
             part = unload(window, kept)
-        network = graft(network, numbers, part)
+        if fewest <= most:
+            network = graft(network, numbers, part)
     return network
 
 

@@ -5,24 +5,29 @@ import math
 import numpy as np
 
 from planner.geometry.arrays import NO_POINTS
-from planner.solvers.best.anneal import BRISK, BROAD
+from planner.solvers.best.anneal import BRISK, BROAD, CALM, Temper
 from planner.solvers.best.chains import BLOCKED
 from planner.solvers.best.detours import Detours
 from planner.solvers.best.draughting import Draughtsman, Skeleton
 from planner.solvers.best.incumbent import Incumbent
-from planner.solvers.best.network import cheapest_tree
+from planner.solvers.best.network import Network, cheapest_tree
 from planner.solvers.best.steadying import steadied
 from planner.solvers.best.sweeping import Sweeper
 from planner.solvers.layout import Layout
 from planner.solvers.steinerized.budget import steinerized_bottleneck
 
 _NUDGE = 1e-7  # how far below the best bottleneck the search aims, at the least
-_PATIENCE = 60  # rounds without a better plan before a restart
+_PATIENCE = 60  # rounds without a better plan before a restart; fewer for tiny plans
+_CALM_ROUNDS = 12  # after an edit, in which hubs move only to save a relay
 _BARE = Skeleton(NO_POINTS, np.empty((0, 2), np.int64))
 
 
 class Descent:
     """An aim is cautious if it is just below the best plan, and bold if it skips ahead."""
+
+    _link: float  # the aim
+    _network: Network
+    _relays: int  # that the network takes at that length
 
     def __init__(
         self,
@@ -34,7 +39,7 @@ class Descent:
         self._draughtsman, self._incumbent = draughtsman, incumbent
         self._sweeper, self._detours = sweeper, detours
         self._question = draughtsman.question
-        self._idle_rounds = self._restarts = 0
+        self._idle_rounds = self._restarts = self._calm_rounds = 0
         self._familiar: Layout | None = None
 
     def start(self, layout: Layout) -> None:
@@ -48,8 +53,10 @@ class Descent:
     def resume(self, layout: Layout) -> None:
         """Start from a plan that the user has seen, and keep to it wherever that costs nothing."""
         self._familiar, k = layout, self._question.k
-        if self._incumbent.score < self._steinerized_link(k) * (1 - _NUDGE):
+        score, link_range = self._incumbent.score, self._question.link_range
+        if link_range or score < self._steinerized_link(k) * (1 - _NUDGE):
             self._aim(Skeleton.of(layout), math.inf)
+            self._calm_rounds = _CALM_ROUNDS
         else:
             self.start(layout)
 
@@ -60,9 +67,8 @@ class Descent:
     def run_round(self) -> None:
         """Sweep once, and act on the result."""
         incumbent, before, score = self._incumbent, self._relays, self._incumbent.score
-        temper = BROAD if self._idle_rounds > 2 and self._idle_rounds % 4 else BRISK
         terrain = self._draughtsman.terrain(self._link)
-        self._network = self._sweeper.sweep(self._network, terrain, temper)
+        self._network = self._sweeper.sweep(self._network, terrain, self._temper())
         incumbent.check_time()
         self._relays = cheapest_tree(self._network)[1]
         mended = not self._sweeper.exhausted() and self._mend()
@@ -71,8 +77,15 @@ class Descent:
         elif self._relays < score:
             self._submit(self._draughtsman.finished(self._skeleton(), self._link))
         self._idle_rounds = 0 if incumbent.score < score else self._idle_rounds + 1
-        if self._idle_rounds > _PATIENCE and not self._sweeper.exhausted():
+        patience = min(2 * (len(self._draughtsman.points) + incumbent.relays), _PATIENCE)
+        if self._idle_rounds > patience and not self._sweeper.exhausted():
             self._restart()
+
+    def _temper(self) -> Temper:
+        if self._calm_rounds:
+            self._calm_rounds -= 1
+            return CALM
+        return BROAD if self._idle_rounds > 2 and self._idle_rounds % 4 else BRISK
 
     def _steer(self, saved: int) -> None:
         """Budget mode: turn spare relays into a shorter link, or give up a hopeless aim."""

@@ -16,7 +16,7 @@ from planner.solvers.layout import Layout
 from planner.solvers.linkage import merges
 
 _SAMPLES = 2_500  # of the shore, and of the plan's nodes, that are triangulated
-_SAMPLES_PER_LINK = 4
+_FEWEST_SAMPLES, _SAMPLES_PER_LINK = 200, 4
 
 
 class Detours:
@@ -25,48 +25,67 @@ class Detours:
 
     def mended(self, skeleton: Skeleton, link: float) -> Skeleton:
         """The tree with its blocked edges replaced. The gaps must allow `link`."""
-        self._link, bridges = link, self._gaps.bridges(link)
         draughtsman, stations = self._draughtsman, len(self._draughtsman.points)
         cut = draughtsman.at_link(skeleton, link)
         nodes = np.concatenate([draughtsman.points, cut.hubs])
-        passable = self._beads(nodes, cut.edges) < BLOCKED
+        passable = self._beads(nodes, cut.edges, link) < BLOCKED
         if passable.all():
             return Skeleton.of(cut)
+        # What is left, without the dead ends that led to the water, is to be joined up again.
         forest = draughtsman.tidied(Layout(cut.hubs, cut.edges[passable], cut.beads[passable]))
-        nodes = np.concatenate([nodes, forest.hubs, bridges.reshape(-1, 2)])
-        first_bridge = len(nodes) - 2 * len(bridges)
-        spans = np.arange(first_bridge, len(nodes)).reshape(-1, 2)
-        terminals = np.r_[:stations, stations + len(cut.hubs) : first_bridge]
+        terminals = np.r_[:stations, len(nodes) : len(nodes) + len(forest.hubs)]
+        nodes = np.concatenate([nodes, forest.hubs])
+        nodes, ways = self._ways_round(nodes, terminals, cut.edges[~passable], link)
+        ways = np.concatenate([ways, cut.edges[passable], draughtsman.spanning_edges])
 
-        blocked = cut.edges[~passable]
-        landings = np.unique(np.concatenate([blocked.ravel(), spans.ravel()]))
-        samples, arcs = self._shore_path(nodes, blocked, landings)
-        nodes = np.concatenate([nodes, samples])
-        shore = np.arange(len(nodes) - len(samples), len(nodes))
-        mesh = _mesh(
-            nodes,
-            np.concatenate([landings, self._near(nodes, terminals, samples), _thinned(shore)]),
-        )
         groups = np.full(len(nodes), -1)
         groups[terminals] = groups_of(len(terminals), forest.edges)
-        ways = np.concatenate([cut.edges[passable], draughtsman.spanning_edges, spans, arcs, mesh])
         ways = ways[(groups[ways[:, 0]] != groups[ways[:, 1]]) | (groups[ways[:, 0]] < 0)]
-        paths = self._joining_paths(nodes, ways[self._beads(nodes, ways) < BLOCKED], groups)
+        ways = _distinct(ways, len(nodes))
+        ways = ways[self._beads(nodes, ways, link) < BLOCKED]
+        # Never zero, which a sparse matrix would take for no edge.
+        lengths = draughtsman.ruler.link_lengths(nodes, ways) + 1e-9 * link
 
-        all_hubs, all_edges, count = [forest.hubs], [forest.edges], len(terminals)
-        for path in paths:
-            bends = self._taut(nodes[path])
+        hubs, edges, count = [forest.hubs], [forest.edges], len(terminals)
+        for path in _joining_paths(ways, lengths, groups):
+            bends = self._bends(nodes[path], link)
             start, end = np.searchsorted(terminals, path[[0, -1]])
             chain = np.r_[start, count : count + len(bends), end]
-            all_hubs.append(bends)
-            all_edges.append(np.column_stack([chain[:-1], chain[1:]]))
+            hubs.append(bends)
+            edges.append(np.column_stack([chain[:-1], chain[1:]]))
             count += len(bends)
-        return Skeleton(np.concatenate(all_hubs), np.concatenate(all_edges))
+        return Skeleton(np.concatenate(hubs), np.concatenate(edges))
 
-    def _beads(self, nodes: Floats, edges: Ints) -> Ints:
-        return self._draughtsman.weights(as_complex(nodes), edges, self._link) >> BEAD_SHIFT
+    def _beads(self, nodes: Floats, edges: Ints, link: float) -> Ints:
+        return self._draughtsman.weights(as_complex(nodes), edges, link) >> BEAD_SHIFT
 
-    def _shore_path(self, nodes: Floats, blocked: Ints, landings: Ints) -> tuple[Floats, Ints]:
+    def _ways_round(
+        self, nodes: Floats, terminals: Ints, blocked: Ints, link: float
+    ) -> tuple[Floats, Ints]:
+        """`nodes` with more after them, and edges worth trying.
+
+        The shores and the bridges make sure that there is a way; a mesh makes it a short one.
+        """
+        bridge_ends = self._gaps.bridges(link).reshape(-1, 2)
+        bridges = len(nodes) + np.arange(len(bridge_ends)).reshape(-1, 2)
+        nodes = np.concatenate([nodes, bridge_ends])
+        landings = np.unique(np.concatenate([blocked, bridges]))
+        samples, arcs = self._shore_path(nodes, blocked, landings, link)
+        self._draughtsman.check_time()
+
+        low, high = samples.min(axis=0), samples.max(axis=0)
+        outside = np.maximum(low - nodes[terminals], nodes[terminals] - high).max(axis=1)
+        nearby, on_shore = (
+            terminals[outside <= (high - low).max()],
+            len(nodes) + np.arange(len(samples)),
+        )
+        nodes = np.concatenate([nodes, samples])
+        mesh = _mesh(nodes, np.concatenate([landings, _thinned(nearby), _thinned(on_shore)]))
+        return nodes, np.concatenate([bridges, arcs, mesh])
+
+    def _shore_path(
+        self, nodes: Floats, blocked: Ints, landings: Ints, link: float
+    ) -> tuple[Floats, Ints]:
         """New nodes along the zones in the way, and edges that follow each ring through them.
 
         The `landings` that lie on a ring are threaded in.
@@ -85,15 +104,17 @@ class Detours:
             coast.rings[rings][on_ring], in_the_way[len(blocked) + landing]
         )
         perimeter = shapely.length(coast.rings[rings]).sum()
-        spacing = max(min(self._link / _SAMPLES_PER_LINK, perimeter / 200), perimeter / _SAMPLES)
+        spacing = max(
+            min(link / _SAMPLES_PER_LINK, perimeter / _FEWEST_SAMPLES), perimeter / _SAMPLES
+        )
 
         samples, arcs, count = [], [], len(nodes)
-        for index, ring in enumerate(rings):
+        for index, ring in enumerate(rings.tolist()):
             corners = coast.corners_of(ring)
             run = np.append(0.0, np.hypot(*np.diff(corners, axis=0).T).cumsum())
             stops = np.arange(0, run[-1], spacing)
             # Stops more than a link apart are joined only by following every corner.
-            if 2 * spacing > self._link or len(run) <= len(stops):
+            if 2 * spacing > link or len(run) <= len(stops):
                 stops = np.union1d(stops, run[:-1])
             samples.append(np.column_stack([np.interp(stops, run, axis) for axis in corners.T]))
             here = on_ring == index
@@ -103,33 +124,7 @@ class Detours:
             count += len(stops)
         return np.concatenate(samples), np.concatenate(arcs)
 
-    def _near(self, nodes: Floats, terminals: Ints, samples: Floats) -> Ints:
-        """The terminals that are worth triangulating."""
-        low, high = samples.min(axis=0), samples.max(axis=0)
-        outside = np.maximum(low - nodes[terminals], nodes[terminals] - high).max(axis=1)
-        return _thinned(terminals[outside <= (high - low).max()])
-
-    def _joining_paths(self, nodes: Floats, ways: Ints, groups: Ints) -> list[Ints]:
-        """Mehlhorn's Steiner tree: nodes go to their nearest group, and the groups are spanned."""
-        ways = np.unique(np.sort(ways, axis=1), axis=0)
-        # Never zero, which a sparse matrix would take for no edge.
-        lengths = self._draughtsman.ruler.link_lengths(nodes, ways) + 1e-9 * self._link
-        graph = csr_array((lengths, tuple(ways.T)), shape=(len(nodes), len(nodes)))
-        sources = np.unique(ways[groups[ways] >= 0])
-        distances, back, nearest = csgraph.dijkstra(
-            graph, directed=False, indices=sources, return_predecessors=True, min_only=True
-        )
-        reached = np.flatnonzero(nearest[ways[:, 0]] >= 0)
-        ways = ways[
-            reached[(lengths + distances[ways].sum(axis=1))[reached].argsort(kind="stable")]
-        ]
-        chosen = merges(int(groups.max()) + 1, groups[nearest[ways]]).edge
-        return [
-            np.concatenate([_way_back(back, one)[::-1], _way_back(back, other)])
-            for one, other in ways[chosen[chosen >= 0]]
-        ]
-
-    def _taut(self, path: Floats) -> Floats:
+    def _bends(self, path: Floats, link: float) -> Floats:
         """The bends that are left when every short cut that saves relays has been taken."""
         last = len(path) - 1
         leaps = np.unique(np.geomspace(1, last, 4 * last.bit_length()).round().astype(np.int64))
@@ -137,10 +132,28 @@ class Detours:
         cuts = np.concatenate(
             [np.column_stack([each, each + leap]) for each, leap in zip(starts, leaps, strict=True)]
         )
-        links = self._beads(path, cuts) + 1 + 1e-3  # of two equal ways, the one with fewer bends
+        links = (
+            self._beads(path, cuts, link) + 1 + 1e-3
+        )  # of two equal ways, the one with fewer bends
         graph = csr_array((links, tuple(cuts.T)), shape=(len(path), len(path)))
         back = csgraph.dijkstra(graph, indices=0, return_predecessors=True)[1]
         return path[_way_back(back, last)[-2:0:-1]]
+
+
+def _joining_paths(ways: Ints, lengths: Floats, groups: Ints) -> list[Ints]:
+    """Mehlhorn's Steiner tree: nodes go to their nearest group, and the groups are spanned."""
+    graph = csr_array((lengths, tuple(ways.T)), shape=(len(groups), len(groups)))
+    sources = np.unique(ways[groups[ways] >= 0])
+    distances, back, nearest = csgraph.dijkstra(
+        graph, directed=False, indices=sources, return_predecessors=True, min_only=True
+    )
+    through = lengths + distances[ways].sum(axis=1)
+    ways = ways[through.argsort(kind="stable")[: np.isfinite(through).sum()]]
+    chosen = merges(int(groups.max()) + 1, groups[nearest[ways]]).edge
+    return [
+        np.concatenate([_way_back(back, one)[::-1], _way_back(back, other)])
+        for one, other in ways[chosen[chosen >= 0]]
+    ]
 
 
 def _thinned(nodes: Ints) -> Ints:
@@ -152,8 +165,13 @@ def _mesh(nodes: Floats, chosen: Ints) -> Ints:
     chosen = np.unique(chosen)
     points = nodes[chosen] - nodes[chosen].mean(axis=0)
     triangles = chosen[Delaunay(points / np.abs(points).max(), qhull_options="QJ Qbb").simplices]
-    edges = np.concatenate([triangles[:, pair] for pair in ([0, 1], [1, 2], [0, 2])])
-    return np.unique(np.sort(edges, axis=1), axis=0)
+    return np.concatenate([triangles[:, pair] for pair in ([0, 1], [1, 2], [0, 2])])
+
+
+def _distinct(edges: Ints, nodes: int) -> Ints:
+    one, other = edges.T
+    keys = np.unique(np.minimum(one, other) * nodes + np.maximum(one, other))
+    return np.column_stack(np.divmod(keys, nodes))
 
 
 def _way_back(back: Ints, node: int) -> Ints:

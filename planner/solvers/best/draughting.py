@@ -29,7 +29,7 @@ from planner.solvers.layout import Layout
 from planner.solvers.problem import Problem
 from planner.solvers.steinerized.budget import spread
 
-_DRY_VISITS, _ZONED_VISITS = 20_000, 1_000  # to hubs, between chances to stop
+_DRY_CHUNK, _ZONED_CHUNK = 20_000, 1_000  # hubs between chances to stop
 _LOOSE_CHAIN, _LOOSE_RELAYS = 30, 300  # a longer string of free relays settles too slowly
 _LARGE = 20_000  # stations, from which one round of finishing has to do
 
@@ -106,7 +106,7 @@ class Draughtsman:
             for_kernel(edges),
             np.empty(len(edges), np.int64),
         )
-        at_once = _ZONED_VISITS * 5 if self.zoned else 500_000
+        at_once = _ZONED_CHUNK if self.zoned else 20 * _DRY_CHUNK
         for first in range(0, len(edges), at_once):
             self.check_time()
             rows = slice(first, first + at_once)
@@ -156,7 +156,10 @@ class Draughtsman:
             return Layout(hubs, edges, beads)
         # Where even spacing would put a relay in a zone, those that set the pace become hubs.
         uneven, terrain = np.flatnonzero(~even), self.terrain(link)
-        stops = [uneven_stops(terrain, *places[edges[edge]], beads[edge]) for edge in uneven]
+        stops = [
+            uneven_stops(terrain, start, end, count)
+            for (start, end), count in zip(places[edges[uneven]], beads[uneven], strict=True)
+        ]
         counts = np.zeros(len(edges), np.int64)
         counts[uneven] = [len(rows) - 1 for rows in stops]
         shares = np.concatenate([rows[:-1, 0] for rows in stops])
@@ -177,6 +180,13 @@ class Draughtsman:
         used = np.zeros(fixed + len(layout.hubs), bool)
         used[:fixed] = used[edges.ravel()] = True
         return Layout(layout.hubs[used[fixed:]], (used.cumsum() - 1)[edges], beads)
+
+    def stripped(self, layout: Layout) -> Layout:
+        """Without the chains that put a relay in a zone: a poor plan, but valid and quick."""
+        places, edges = self._places(layout.hubs), for_kernel(layout.edges)
+        return Layout(
+            layout.hubs, edges, layout.beads * even_edges(self._shore, places, edges, layout.beads)
+        )
 
     def ashore(self, hubs: Floats) -> Floats:
         """Each hub that is inside a zone, taken to the nearest shore."""
@@ -235,7 +245,7 @@ class Draughtsman:
         fixed, count = len(self.points), len(layout.hubs)
         places, restless = self._places(layout.hubs), np.ones(count, bool)
         spokes = spokes_of(layout.edges, layout.beads, fixed, count)
-        visits = _ZONED_VISITS if self.zoned else _DRY_VISITS
+        visits = _ZONED_CHUNK if self.zoned else _DRY_CHUNK
         sweeps = min(max(visits // max(count, 1), 1), 100)
         for _ in range(passes):
             for first in range(0, count, visits):

@@ -42,7 +42,7 @@ class Gaps:
         in_zone = wet_places(coast.shore, self._places[ends])
         self._stranded, ashore = ends[in_zone], ends[~in_zone]
 
-        pieces = stations + self._pieces_at(shapely.points(problem.points[ashore]))
+        pieces = stations + self._pieces_at(np.asarray(shapely.points(problem.points[ashore])))
         on_foot = np.concatenate([tree.edges[~wet], np.column_stack([ashore, pieces])])
         lands = groups_of(stations + 1 + len(coast.rings), on_foot)
         beside = self._pieces_at(shapely.point_on_surface(coast.polygons))[coast.owners]
@@ -62,7 +62,7 @@ class Gaps:
     def bridges(self, link: float) -> Floats:
         """(b, 2, 2): the ends of the hops found so far that `link` spans."""
         apart = self._joins[:, 0] != self._joins[:, 1]
-        return self._ends[apart & (self._lengths * (1 - TOLERANCE) <= link)]
+        return self._ends.compress(apart & (self._lengths * (1 - TOLERANCE) <= link), axis=0)
 
     def error(self, link: float) -> GapError:
         """For a link shorter than the widest hop."""
@@ -140,9 +140,9 @@ class Gaps:
     def _pieces_at(self, points: NDArray[np.object_]) -> Ints:
         """One more than the number of the innermost hole's ring round each point; 0 outside all."""
         coast, pieces = self._coast, np.zeros(len(points), np.int64)
-        holes = shapely.polygons(coast.rings[coast.holes])
+        holes = np.asarray(shapely.polygons(coast.rings[coast.holes]))
         hole, point = shapely.STRtree(points).query(holes, "dwithin", 2 * coast.shore.margin)
-        inner_first = shapely.area(holes)[hole].argsort(kind="stable")
+        inner_first = shapely.area(holes[hole]).argsort(kind="stable")
         inside, first = np.unique(point[inner_first], return_index=True)
         pieces[inside] = 1 + coast.holes[hole[inner_first][first]]
         return pieces

@@ -17,7 +17,7 @@ _TIE = 1e-9  # a score must be lower by this share to be better
 _ROUNDING = 1e-12
 _GRACE = 0.04  # seconds that work may run over, rather than be lost
 # Rough costs in seconds, so that large plans are wound up within the time limit too.
-_MEASURING_A_NODE = 1.5e-7  # by the caller, once the answer is given
+_MEASURING_A_NODE = 2.5e-7  # by the caller, once the answer is given
 _FINISHING_A_STATION = 1.2e-6  # after the last sweep
 
 
@@ -41,7 +41,8 @@ class Incumbent:
         """Infinite for a layout that breaks a rule."""
         self.check_time()
         question, longest = self._question, self.draughtsman.bottleneck(layout)
-        if not self.draughtsman.allows(layout):
+        joins_all = len(layout.edges) == self._stations + len(layout.hubs) - 1
+        if not (joins_all and self.draughtsman.allows(layout)):
             return math.inf
         if question.link_range is None:
             return longest if layout.relay_count <= question.k else math.inf
@@ -80,7 +81,11 @@ class Incumbent:
 
     @property
     def _seconds_to_answer(self) -> float:
-        return self._control.seconds_left - _MEASURING_A_NODE * (self._stations + self.relays)
+        return self._control.seconds_left - self._measuring_time
+
+    @property
+    def _measuring_time(self) -> float:
+        return _MEASURING_A_NODE * (self._stations + self.relays)
 
     def should_stop(self) -> bool:
         """Whether to stop searching, and make the most of what has been found."""
@@ -98,7 +103,7 @@ class Incumbent:
 
     def show(self) -> None:
         """Offer the plan if it is new. An offer that comes too soon is made again next time."""
-        if not self._shown and not self.should_stop():
+        if not (self._shown or self.should_stop()) and self.seconds_left > self._measuring_time:
             self._control.offer(self.answer)
 
     def report(self, iterations: int) -> None:

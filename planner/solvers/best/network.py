@@ -10,6 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.geometry.arrays import Ints, Mask
+from planner.geometry.boruvka import root_of
+from planner.geometry.box_tree import Indices
 from planner.geometry.discs import Points
 from planner.geometry.jit import inline_kernel, kernel
 from planner.solvers.best.chains import BEAD_SHIFT
@@ -24,19 +26,11 @@ class Network(NamedTuple):
 
 
 @inline_kernel
-def _singletons(count: int) -> Ints:
-    leaders = np.empty(count, np.int64)
+def _singletons(count: int) -> Indices:
+    leaders = np.empty(count, np.uint32)
     for node in range(count):
         leaders[node] = node
     return leaders
-
-
-@inline_kernel
-def _leader(leaders: Ints, node: int) -> int:
-    while leaders[node] != node:
-        leaders[node] = leaders[leaders[node]]
-        node = leaders[node]
-    return node
 
 
 @inline_kernel
@@ -51,7 +45,7 @@ def groups_of(count: int, edges: Ints) -> Ints:
     """A label for each of `count` nodes, from 0 up, shared by those that `edges` join."""
     leaders, labels, groups = _singletons(count), np.empty(count, np.int64), 0
     for edge in range(len(edges)):
-        one, other = _leader(leaders, edges[edge, 0]), _leader(leaders, edges[edge, 1])
+        one, other = root_of(leaders, edges[edge, 0]), root_of(leaders, edges[edge, 1])
         leaders[max(one, other)] = min(one, other)
     for node in range(count):
         labels[node] = groups if leaders[node] == node else labels[leaders[node]]
@@ -65,7 +59,7 @@ def cheapest_tree(network: Network) -> tuple[Mask, int]:
     edges, leaders = network.edges, _singletons(len(network.places))
     chosen, relays = np.empty(len(edges), np.bool_), len(network.places) - network.fixed
     for edge in range(len(edges)):
-        one, other = _leader(leaders, edges[edge, 0]), _leader(leaders, edges[edge, 1])
+        one, other = root_of(leaders, edges[edge, 0]), root_of(leaders, edges[edge, 1])
         chosen[edge] = one != other
         if one != other:
             leaders[max(one, other)] = min(one, other)
@@ -112,7 +106,7 @@ def carve(network: Network, kept: Mask) -> tuple[Network, Ints]:
             rows = put_edge(inner, rows, numbers[one], numbers[other], weight)
             continue
         # Kruskal on the rest, in which a group that holds kept nodes is led by one of them.
-        one, other = _leader(leaders, one), _leader(leaders, other)
+        one, other = root_of(leaders, one), root_of(leaders, other)
         if one != other and kept[one] and kept[other]:
             rows = put_edge(inner, rows, numbers[one], numbers[other], weight & ~1)
         if kept[one] or (one < other and not kept[other]):

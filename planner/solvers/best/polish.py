@@ -27,7 +27,7 @@ def spokes_of(edges: Ints, beads: Ints, fixed: int, hubs: int) -> Spokes:
     halves = np.flatnonzero(owners >= 0)
     halves = halves[np.argsort(owners[halves], kind="stable")]
     starts = np.searchsorted(owners[halves], np.arange(hubs + 1))
-    return Spokes(starts, edges.ravel()[halves ^ 1], beads[halves // 2] + 1.0)
+    return Spokes(starts, edges.ravel()[halves ^ 1], (beads[halves // 2] + 1).astype(np.float64))
 
 
 @kernel

@@ -47,4 +47,4 @@ def _within_reach(hubs: Floats, points: Floats) -> Floats:
     """Without the hubs that must belong to some other scenario."""
     low, high = points.min(axis=0), points.max(axis=0)
     margin = 5 * (high - low).max()
-    return hubs[((hubs >= low - margin) & (hubs <= high + margin)).all(axis=1)]
+    return hubs.compress(((hubs >= low - margin) & (hubs <= high + margin)).all(axis=1), axis=0)

@@ -34,7 +34,7 @@ from planner.solvers.steinerized.budget import budget
 from planner.solvers.steinerized.placement import steinerized_layout
 
 REASON = "A zone must be hopped"
-_OPENING_ROUNDS = 12  # of the search, before time goes to anything that can wait
+_OPENING_ROUNDS = 30  # of the search, before time goes to anything that can wait
 # The sqrt(3) plan is affordable for so many stations in a second, or in a run without a clock.
 _SQRT3_STATIONS, _SQRT3_UNTIMED_STATIONS = 100, 40
 _SQRT3_RELAYS_PER_STATION = 3
@@ -50,10 +50,6 @@ def solve(problem: Problem, control: Control) -> Answer:
 def warm_up() -> None:
     for helper in (bisect, optimum, strong_bounds, candidates):
         helper.warm_up()
-    warm_up_own()
-
-
-def warm_up_own() -> None:
     # A row of stations too long to sweep at once, and a lake with an island across its way.
     points = np.column_stack([np.r_[-6.0, 0.0, 6.0:500], np.zeros(496)])
     lake = Ground([shapely.box(-4, -4, 4, 4) - shapely.box(-1, -3, 1, 1)])
@@ -78,7 +74,8 @@ class _Search:
         with contextlib.suppress(OutOfTime):
             self._search()
         if incumbent.layout is None:
-            raise PlannerError("Stopped before a way round the zones was found.")
+            why = "the search was stopped" if self._control.stopped else "they are too intricate"
+            raise PlannerError(f"No way round the zones was found: {why}.")
         if self._widest_hop and self._problem.stretch == 1:  # on a chart, zones are a hair larger
             # A relay may stand a rounding error inside a zone, and so beat the hop by as much.
             incumbent.prove(Bound(min(self._widest_hop, incumbent.score), REASON))
@@ -129,7 +126,8 @@ class _Search:
         if self._draughtsman.allows(layout):
             incumbent.consider(layout, layout.relay_count if question.link_range else longest)
         else:
-            incumbent.consider(self._draughtsman.finished(Skeleton.of(layout)))
+            incumbent.consider(self._draughtsman.stripped(layout))
+            incumbent.consider_tie(self._draughtsman.finished(Skeleton.of(layout)))
         if question.link_range is None:
             incumbent.floor = length_bound(lengths, question.k, longest, question.metric).value
         else:

@@ -23,7 +23,8 @@ _SLOT_BITS = 7
 _SLOTS = 1 << _SLOT_BITS
 
 # Records, not tuples of arrays: kernels pass them by address and copy them by assignment.
-Window = Tree = Any
+Window = Any
+Tree = Any
 WINDOW = np.dtype(
     [
         ("places", np.complex128, _SLOTS),  # by slot: the fixed nodes, then hubs old and new
@@ -121,7 +122,7 @@ def span(window: Window, tree: Tree, terrain: Terrain) -> None:
 
 
 @kernel
-def add_hub(window: Window, tree: Tree, kept: Tree, place: complex) -> int:
+def add_hub(window: Window, tree: Tree, kept: Tree, place: complex) -> None:
     """Give `tree` a hub, in a slot that `kept` does not use either. It must be spanned again."""
     for slot in range(_SLOTS):
         window.taken[slot] = False
@@ -133,7 +134,6 @@ def add_hub(window: Window, tree: Tree, kept: Tree, place: complex) -> int:
     while window.taken[slot]:
         slot += 1
     _enter(window, tree, slot, place)
-    return slot
 
 
 @kernel

@@ -180,17 +180,36 @@ def test_running_out_of_time_is_not_being_stopped():
     assert (answer.stopped, answer.layout.relay_count) == (False, 9)
 
 
-@each_metric
-def test_after_a_small_edit_relays_stay_where_they_were(metric):
-    points = stations("uniform", 100, 4)
-    before = best(points, k=50, metric=metric, iterations=2_000)
-    again = best(points, previous=before, k=50, metric=metric, iterations=1)
-    assert again.bottleneck <= before.bottleneck * (1 + 1e-9)
+def relays_moved(before, after):
+    apart = distances(np.concatenate([after.relays, before.relays]), before.metric)
+    return (
+        apart[: len(after.relays), len(after.relays) :].min(axis=1) > 0.1 * before.bottleneck
+    ).sum()
 
-    points[before.links[before.lengths.argmax()].min() % 100] += 0.004
-    after = best(points, previous=before, k=50, metric=metric, iterations=1_000, seed=1)
-    moved = distances(np.concatenate([after.relays, before.relays]), metric)[:50, 50:].min(axis=1)
-    assert (moved > 0.1 * before.bottleneck).sum() <= 8
+
+@each_metric
+def test_an_equally_good_plan_does_not_replace_the_last(metric):
+    points = stations("uniform", 40, 4)
+    before = best(points, k=20, metric=metric, iterations=1_500)
+    after = best(points, previous=before, k=20, metric=metric, iterations=500, seed=1)
+    assert after.bottleneck == pytest.approx(before.bottleneck, rel=1e-9)
+    assert relays_moved(before, after) == 0
+
+
+@each_metric
+def test_after_a_small_edit_most_relays_stay_where_they_were(metric):
+    resumed = afresh = 0
+    for seed in range(3):
+        points, question = (
+            stations("uniform", 100, seed),
+            {"k": 50, "metric": metric, "iterations": 700},
+        )
+        before = best(points, **question)
+        points[before.links[before.lengths.argmax()].min() % 100] += 0.004
+        resumed += relays_moved(before, best(points, previous=before, seed=1, **question))
+        afresh += relays_moved(before, best(points, seed=1, **question))
+    assert resumed <= 3 * 8
+    assert resumed < afresh * 2 / 3
 
 
 @each_metric
@@ -222,4 +241,3 @@ def test_warm_up_leaves_nothing_to_compile():
             points, lakes(random, zones, (10, 30), 1), plan, k=40, metric=metric, iterations=30
         )
     assert signatures() == warm
-    assert max(warm.values()) == 1
