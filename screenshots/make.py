@@ -22,7 +22,7 @@ def photograph(home):
     window.resize(desktop.WIDTH, desktop.HEIGHT)
 
     def show(title):
-        user.document.mark_saved(user.scenario, home / "unsaved")
+        user.document.mark_saved(user.scenario, home / "unsaved", None)
         window.loader.open(examples()[title], as_copy=True)
         user.settle()
 

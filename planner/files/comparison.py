@@ -10,7 +10,7 @@ from planner.files.spreadsheet import write_csv
 from planner.geometry.arrays import Floats
 from planner.model.plan import TIE, Plan
 from planner.model.question import Question
-from planner.model.units import LengthFormat
+from planner.model.units import LengthFormat, counted
 
 COLUMNS = (
     "Variant", "Bottleneck", "Difference", "Lower bound", "Relays", "Total length", "Time",
@@ -34,8 +34,10 @@ def comparison_rows(entries: Sequence[Entry], show: LengthFormat) -> list[Row]:
         if isinstance(plan, Plan):
             figures = (
                 show(plan.bottleneck),
-                _percent_text(_difference(entries, index)),
-                show(plan.lower_bound, down=True),
+                _difference_text(entries, index),
+                show(plan.lower_bound, down=True)
+                if plan.fewest_relays is None
+                else counted(plan.fewest_relays, "relay"),
                 f"{len(plan.relays):,}",
                 show(plan.total_length),
                 time_text(plan.seconds),
@@ -82,6 +84,16 @@ def _difference(entries: Sequence[Entry], index: int) -> float | None:
         return None
     change = plan.bottleneck / first.bottleneck - 1
     return 100 * change if abs(change) > TIE else 0.0
+
+
+def _difference_text(entries: Sequence[Entry], index: int) -> str:
+    """Between two range variants, what matters is the relay count."""
+    first, plan, percent = entries[0][2], entries[index][2], _difference(entries, index)
+    ranged = None not in (entries[0][1].link_range, entries[index][1].link_range, percent)
+    if not (ranged and isinstance(first, Plan) and isinstance(plan, Plan)):
+        return _percent_text(percent)
+    extra = len(plan.relays) - len(first.relays)
+    return ("+" if extra > 0 else "−" * (extra < 0)) + counted(abs(extra), "relay")
 
 
 def _percent_text(percent: float | None) -> str:

@@ -12,6 +12,7 @@ from planner.geometry.arrays import NO_INDICES, Ints
 from planner.model.scenario import Scenario
 
 _UNDO_STEPS = 500
+Stamp = tuple[int, int] | None  # a file's time and size
 
 
 class Kind(Enum):
@@ -43,6 +44,7 @@ class Document(QObject):
         self.selection = Selection()
         self.title = "Untitled"
         self.path: Path | None = None
+        self.stamp: Stamp = None  # of that file, when it was last read or written here
         self.generation = 0  # counts the scenarios that were opened in it
         self.history = QUndoStack(self)
         self.history.setUndoLimit(_UNDO_STEPS)
@@ -57,6 +59,11 @@ class Document(QObject):
         if scenario != self.scenario:
             # Undo must be able to return to what was saved, so no step merges past it.
             self.history.push(_Change(self, text, scenario, gesture, joins=self.modified))
+
+    def take_back(self, gesture: Hashable) -> None:
+        last = self.history.command(self.history.index() - 1)
+        if isinstance(last, _Change) and last.gesture == gesture:
+            self.history.undo()
 
     def replace(
         self,
@@ -75,8 +82,8 @@ class Document(QObject):
         self._set(scenario)
         self.selection_changed.emit()
 
-    def mark_saved(self, scenario: Scenario, path: Path) -> None:
-        self._saved, self.title, self.path = scenario, path.stem, path
+    def mark_saved(self, scenario: Scenario, path: Path, stamp: Stamp) -> None:
+        self._saved, self.title, self.path, self.stamp = scenario, path.stem, path, stamp
         self.saved_state_changed.emit()
 
     def select(self, selection: Selection) -> None:
@@ -108,14 +115,14 @@ class _Change(QUndoCommand):
         self, document: Document, text: str, after: Scenario, gesture: Hashable, joins: bool
     ) -> None:
         super().__init__(text)
-        self._document, self._gesture, self._joins = document, gesture, joins
+        self._document, self.gesture, self._joins = document, gesture, joins
         self._before, self._after = document.scenario, after
 
     def id(self) -> int:
-        return -1 if self._gesture is None else 1
+        return -1 if self.gesture is None else 1
 
     def mergeWith(self, other: QUndoCommand) -> bool:
-        if not (isinstance(other, _Change) and other._joins and other._gesture == self._gesture):
+        if not (isinstance(other, _Change) and other._joins and other.gesture == self.gesture):
             return False
         self._after = other._after
         return True

@@ -24,6 +24,7 @@ class EditingCanvas(Canvas):
         self.zone_reshaped.connect(self._editor.reshape_zone)
         self.deleted.connect(self._editor.delete)
         self.selected.connect(workspace.document.select)
+        self.abandoned.connect(workspace.document.take_back)
         self.pointed.connect(workspace.pointed)
         self.escaped.connect(self._put_tool_away)
         self.menu_wanted.connect(self._open_menu)

@@ -66,7 +66,10 @@ class Editor(QObject):
             for field in ("k", "link_range", "metric", "epsilon", "seconds", "seed")
             if all(getattr(variant, field) == getattr(before, field) for variant in variants)
         }
-        variants = tuple(replace(variant, **shared) for variant in variants)
+        followed = tuple(replace(variant, **shared) for variant in variants)
+        # A range would erase the difference between variants that compare budgets.
+        if len({_essence(each) for each in followed}) >= len({_essence(each) for each in variants}):
+            variants = followed
         self.change("change the question", gesture, question=question, variants=variants)
 
     def ask_for(self, **fields: Any) -> None:
@@ -178,3 +181,8 @@ class Editor(QObject):
             question = replace(question, algorithm="best")
             self.noticed.emit("Switched to Best, the algorithm that honours zones and candidates.")
         self.change(text, gesture, rules=rules, question=question)
+
+
+def _essence(question: Question) -> Question:
+    """Without the budget that range mode only remembers."""
+    return question if question.link_range is None else replace(question, k=0)

@@ -1,9 +1,10 @@
 """Bringing things in: by New, Open, Import, a drop or a paste."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
@@ -16,9 +17,9 @@ from planner.gui.activity import Activity
 from planner.gui.assets import example_title
 from planner.gui.canvas.surface import decoded
 from planner.gui.dialogs import prompts
-from planner.gui.document import Kind
+from planner.gui.document import Kind, Stamp
 from planner.gui.notices import Notices
-from planner.gui.saving import Saver, Stamp, stamp_of
+from planner.gui.saving import Saver, stamp_of
 from planner.gui.tasks import Channel
 from planner.gui.workspace import Workspace
 from planner.model.errors import PlannerError
@@ -28,6 +29,14 @@ from planner.model.units import counted
 from planner.solvers.registry import algorithm_named
 
 Read = Saved | SiteList | AmbiguousTableError
+
+
+class Origin(NamedTuple):
+    """The document that autosaved work came from."""
+
+    title: str = "Untitled"
+    path: Path | None = None
+    stamp: Stamp = None
 
 
 @dataclass(frozen=True)
@@ -69,12 +78,13 @@ class Loader(QObject):
 
         self._read(path, ImportOptions(), arrived)
 
-    def restore(self, path: Path, title: str, then: Callable[[], None]) -> None:
+    def restore(self, path: Path, origin: Origin, then: Callable[[], None]) -> None:
         """Autosaved work, as an unsaved scenario."""
 
         def take(found: Saved | SiteList) -> None:
             assert isinstance(found, Saved)
-            self._replace(found, title, modified=True)
+            self._replace(found, origin.title, origin.path, modified=True)
+            self._document.stamp = origin.stamp
             then()
 
         self._read(
@@ -125,7 +135,7 @@ class Loader(QObject):
                 dialog = ImportPreview(path, options, found, self._window)
                 if not prompts.run(dialog) or dialog.site_list is None:
                     return
-                found = dialog.site_list
+                found = replace(dialog.site_list, notices=())  # the preview has shown them
             then(found, stamp)
 
         self._activity.run(f"Opening {path.name}", partial(_read, path, options), preview)
@@ -139,7 +149,7 @@ class Loader(QObject):
             self._replace(found, example_title(path))
         else:
             self._replace(found, path.stem, path)
-            self._saver.stamp = stamp
+            self._document.stamp = stamp
         if not as_copy:
             self._workspace.storage.remember(path)
 

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from planner.gui.assets import icon
 from planner.gui.theme import colours
+from planner.gui.widgets import finish_typing
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,7 @@ class Menus:
         return action
 
     def _run(self, command: Command) -> None:
+        finish_typing()
         command.run()
         self.refresh()
 

@@ -17,7 +17,7 @@ _LINGER = 7000  # ms
 class Notices(QWidget):
     def __init__(self, over: QWidget) -> None:
         super().__init__(over)
-        self._over = over
+        self._over, self._top = over, 0
         self._cards: dict[str, QFrame] = {}
         self._column = column(spacing=6)
         self.setLayout(self._column)
@@ -71,6 +71,10 @@ class Notices(QWidget):
             if not self._cards[text].property("lasting"):
                 self.dismiss(text)
 
+    def keep_below(self, top: int) -> None:
+        self._top = top
+        self._place()
+
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Resize:
             self._place()
@@ -83,6 +87,8 @@ class Notices(QWidget):
     def _place(self) -> None:
         width = min(self._over.width() - 24, 640)
         self._column.invalidate()
-        self.setGeometry((self._over.width() - width) // 2, 10, width, self.heightForWidth(width))
+        self.setGeometry(
+            (self._over.width() - width) // 2, self._top, width, self.heightForWidth(width)
+        )
         self.setVisible(bool(self._cards))
         self.raise_()

@@ -27,16 +27,18 @@ class PlanView(EditingCanvas):
             label("Click anywhere to place a station", "title"),
             label("Or drop a site list here: CSV, Excel, KML, GeoJSON or GPX.", "muted"),
         )
+        for text in texts:
+            text.setAlignment(Qt.AlignmentFlag.AlignHCenter)
+        invitation = frame("veil", column(*texts, margin=14))
+        invitation.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         heading = label("Examples", "heading")
         # The buttons stay low, clear of the middle, where a first click goes.
         card = frame("card", column(heading, choices, margin=12))
-        layout = column(STRETCH, *texts, STRETCH, card, margin=28)
+        layout = column(STRETCH, invitation, STRETCH, card, margin=28)
         layout.setStretch(0, 2)
-        self._welcome = (*texts, card)
+        self._welcome = invitation, card
         for part in self._welcome:
             layout.setAlignment(part, Qt.AlignmentFlag.AlignHCenter)
-        for text in texts:
-            text.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         card.setAttribute(Qt.WidgetAttribute.WA_NoMousePropagation)
         card.setCursor(Qt.CursorShape.ArrowCursor)
         layout.setSizeConstraint(layout.SizeConstraint.SetNoConstraint)

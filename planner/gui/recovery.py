@@ -3,6 +3,7 @@
 Each window has a folder of its own, locked for as long as it lives.
 """
 
+import json
 import shutil
 import uuid
 from contextlib import suppress
@@ -12,14 +13,16 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
+from planner.files.atomic import atomic_write
 from planner.files.scenario_file import save_scenario
-from planner.gui.loading import Loader
+from planner.gui.loading import Loader, Origin
 from planner.gui.notices import Notices
 from planner.gui.tasks import Task, message_of
 from planner.gui.workspace import Workspace
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 
+_ORIGIN = "origin.json"
 _DELAY = 1500  # ms after an edit
 _DELAY_PER_STATION = 0.03  # ms; a million stations take seconds to write
 
@@ -45,10 +48,12 @@ class Slot:
         shutil.rmtree(self.folder, ignore_errors=True)
 
     @property
-    def title(self) -> str:
-        with suppress(OSError):
-            return (self.folder / "title").read_text("utf-8", "replace") or "Untitled"
-        return "Untitled"
+    def origin(self) -> Origin:
+        try:
+            title, path, stamp = json.loads((self.folder / _ORIGIN).read_bytes())
+            return Origin(str(title), path and Path(path), stamp and tuple(stamp))
+        except (OSError, ValueError, TypeError):  # the work matters, where it came from less
+            return Origin()
 
     @property
     def time(self) -> datetime:
@@ -77,9 +82,12 @@ class Recovery(QObject):
             if folder != self.slot.folder and (slot := Slot(folder)).claim():
                 self._found.append(slot) if slot.file.exists() else slot.discard()
         for slot in sorted(self._found, key=lambda slot: slot.time):
-            restore = partial(loader.restore, slot.file, slot.title, partial(self._take_over, slot))
+            restore = partial(
+                loader.restore, slot.file, slot.origin, partial(self._take_over, slot)
+            )
             notices.post(
-                f"Unsaved work on “{slot.title}” was kept, from {slot.time:%Y-%m-%d %H:%M:%S}.",
+                f"Unsaved work on “{slot.origin.title}” was kept, "
+                f"from {slot.time:%Y-%m-%d %H:%M:%S}.",
                 {"Restore": restore, "Discard": slot.discard},
                 lasting=True,
             )
@@ -97,12 +105,10 @@ class Recovery(QObject):
             self._drop()
         else:
             self.slot.claim()
-            work = (
-                self.slot.file,
-                document.title,
-                document.scenario,
-                self._workspace.runner.plan_to_keep,
+            origin = Origin(
+                document.title, document.path and document.path.resolve(), document.stamp
             )
+            work = self.slot.file, origin, document.scenario, self._workspace.runner.plan_to_keep
             self._task = Task(lambda _: _write(*work), self._written, self._complain)
 
     def close(self) -> None:
@@ -134,7 +140,7 @@ class Recovery(QObject):
             self.failed.emit(f"Autosave is not working, so save your work. {message_of(error)}")
 
 
-def _write(path: Path, title: str, scenario: Scenario, plan: Plan | None) -> None:
+def _write(path: Path, origin: Origin, scenario: Scenario, plan: Plan | None) -> None:
+    with atomic_write(path.with_name(_ORIGIN)) as file:
+        file.write(json.dumps(origin, default=str).encode())
     save_scenario(path, scenario, plan)
-    with suppress(OSError):  # the work matters, its title hardly
-        path.with_name("title").write_text(title, "utf-8", "replace")

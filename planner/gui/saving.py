@@ -9,9 +9,9 @@ from planner.files.scenario_file import save_scenario
 from planner.gui.activity import Activity
 from planner.gui.dialogs import prompts
 from planner.gui.dialogs.prompts import Role
+from planner.gui.document import Stamp
 from planner.gui.workspace import Workspace
 
-Stamp = tuple[int, int] | None
 Then = Callable[[], object]
 
 
@@ -28,7 +28,6 @@ class Saver:
     def __init__(self, workspace: Workspace, activity: Activity, window: QWidget) -> None:
         self._workspace, self._document = workspace, workspace.document
         self._activity, self._window = activity, window
-        self.stamp: Stamp = None  # of the document's file, when it was last read or written here
 
     def suggestion(self, ending: str) -> Path:
         folder = self._document.path.parent if self._document.path else self._activity.folder
@@ -55,7 +54,7 @@ class Saver:
         path = self._document.path
         if path is None:
             self.save_as(then)
-        elif self._activity.writing or stamp_of(path) in (self.stamp, None):
+        elif self._activity.writing or stamp_of(path) in (self._document.stamp, None):
             self._write(path, then)
         else:
             choice = prompts.choose(
@@ -86,8 +85,7 @@ class Saver:
         def written(stamp: Stamp) -> None:
             self._workspace.storage.remember(path)
             if generation == self._document.generation:
-                self.stamp = stamp
-                self._document.mark_saved(scenario, path)
+                self._document.mark_saved(scenario, path, stamp)
             if then:
                 then()
 

@@ -7,6 +7,7 @@ from planner.gui.canvas.surface import Surface
 from planner.gui.compare.compare_view import CompareView
 from planner.gui.compare.curve_view import CurveView
 from planner.gui.compare.steps_view import StepsView
+from planner.gui.document import Selection
 from planner.gui.exporting import Exporter
 from planner.gui.plan_view import PlanView
 from planner.gui.workspace import Workspace
@@ -23,6 +24,7 @@ class Views(QStackedWidget):
         self._built: dict[str, QWidget] = {"plan": plan_view}
         self.name = "plan"
         self.addWidget(plan_view)
+        self.setMinimumSize(200, 200)  # or the widest view, even hidden, would widen the window
         workspace.document.replaced.connect(self._back_to_plan)
 
     @property
@@ -36,8 +38,8 @@ class Views(QStackedWidget):
             self._built[name] = self._build(name)
             self.addWidget(self._built[name])
         view = self._built[name]
-        if isinstance(view, CompareView):
-            view.ensure_variants()
+        if isinstance(view, CurveView | StepsView):  # they do not show what Delete would remove
+            self._workspace.document.select(Selection())
         self.name = name
         self.setCurrentWidget(view)
         view.setFocus()

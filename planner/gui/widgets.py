@@ -2,11 +2,14 @@
 
 import html
 import math
+import re
 from collections.abc import Callable, Mapping
 
-from PySide6.QtCore import QEvent, QObject, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QKeySequence, QValidator
+from PySide6.QtCore import QEvent, QLocale, QObject, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QPaintEvent, QValidator
 from PySide6.QtWidgets import (
+    QAbstractSpinBox,
+    QApplication,
     QBoxLayout,
     QButtonGroup,
     QDoubleSpinBox,
@@ -15,8 +18,10 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLayout,
+    QLineEdit,
     QProgressBar,
     QPushButton,
+    QSizePolicy,
     QSpinBox,
     QVBoxLayout,
     QWidget,
@@ -33,6 +38,37 @@ def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
     result.setWordWrap(wrap)
     result.setProperty("role", role)
     return result
+
+
+class ElidedLabel(QLabel):
+    """One line of plain text that takes the room it is given, and is cut to fit it."""
+
+    def __init__(self, role: str) -> None:
+        super().__init__(" ")
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setProperty("role", role)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
+        with QPainter(self) as painter:
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter, text)
+
+
+def typed_number(text: str) -> float:
+    """A comma is a decimal mark, except between thousands where the system writes them so."""
+    text = "".join(text.replace("−", "-").split())
+    grouped = re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", text)
+    return float(text.replace(",", "" if grouped and QLocale().decimalPoint() == "." else "."))
+
+
+def finish_typing() -> None:
+    """Commit what is half typed in a number box or a cell, before a command acts without it."""
+    focus = QApplication.focusWidget()
+    if isinstance(focus, QAbstractSpinBox):
+        focus.interpretText()
+    elif isinstance(focus, QLineEdit) and (cells := focus.parentWidget()):
+        cells.setFocus()
 
 
 def show_text(target: QLabel, text: str) -> None:
@@ -122,7 +158,7 @@ class Form(QFormLayout):
 
 
 class NumberBox(QDoubleSpinBox):
-    """A positive number of any size, without padding zeros. It takes a decimal comma too."""
+    """A positive number of any size, without padding zeros."""
 
     def __init__(self, least: float = 1e-12, most: float = 1e15) -> None:
         super().__init__()
@@ -137,7 +173,7 @@ class NumberBox(QDoubleSpinBox):
 
     def valueFromText(self, text: str) -> float:
         try:
-            return float(text.removesuffix(self.suffix()).replace(",", "."))
+            return typed_number(text.removesuffix(self.suffix()))
         except ValueError:
             return math.nan
 

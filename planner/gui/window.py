@@ -32,7 +32,7 @@ from planner.gui.status import Status
 from planner.gui.storage import Storage
 from planner.gui.theme import theme
 from planner.gui.views import Views
-from planner.gui.widgets import STRETCH, Switch, column, label, row, show_text
+from planner.gui.widgets import STRETCH, Switch, column, finish_typing, label, row, show_text
 from planner.gui.workspace import Workspace
 from planner.model.scenario import Scenario
 
@@ -139,6 +139,7 @@ class MainWindow(QMainWindow):
         event.acceptProposedAction()
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        finish_typing()
         if self.activity.writing or (self.workspace.document.modified and not self._may_close):
             event.ignore()
             self.activity.after_writing(lambda: self.saver.keep_work(self._close_regardless))
@@ -230,6 +231,7 @@ class MainWindow(QMainWindow):
 
     def _show_view(self) -> None:
         in_plan = self.views.name == "plan"
+        self.notices.keep_below(10 if in_plan else 70)  # clear of the other views' controls
         self.view_switch.show_value(self.views.name)
         self._tables_dock.setVisible(in_plan and self.preferences.is_on("tables"))
         show_text(self._description, self.workspace.scenario.description[:400] if in_plan else "")

@@ -8,7 +8,7 @@ import numpy as np
 from planner.geometry.arrays import Floats
 from planner.geometry.rulers import Ruler, ruler_for
 from planner.model.errors import PlannerError, brief
-from planner.model.limits import MAX_COORDINATE, MAX_VARIANTS
+from planner.model.limits import MAX_COORDINATE, MAX_EAST_NORTH_STRETCH, MAX_VARIANTS
 from planner.model.question import Question
 from planner.model.rules import Rules
 from planner.model.sites import Sites
@@ -71,6 +71,21 @@ class Scenario:
     @property
     def length_format(self) -> LengthFormat:
         return LengthFormat(self.unit, self.geographic)
+
+    def rectilinear_refusal(self) -> str:
+        """Why the rectilinear metric means nothing here; empty if it does."""
+        if not (self.geographic and len(self.stations)):
+            return ""
+        from planner.geometry.charts import EastNorthChart
+
+        points = np.concatenate([self.stations.points, self.rules.pins.points])
+        if EastNorthChart(points).stretch <= MAX_EAST_NORTH_STRETCH:
+            return ""
+        return (
+            "These stations are too far apart for the rectilinear metric: a degree east differs by "
+            f"more than {MAX_EAST_NORTH_STRETCH - 1:.0%} across them, so they share no east-north "
+            "grid. Use the Euclidean metric."
+        )
 
     def asks_the_same(self, other: "Scenario") -> bool:
         """Whether a plan for one is a plan for the other. Quick, so it may miss equal copies."""

@@ -64,7 +64,7 @@ def solve_scenario(
     control = Control(
         watcher.on_progress,
         (lambda answer: on_plan(measure(answer, final=False))) if on_plan else None,
-        (lambda trial: on_trial(trial, measure(trial.answer, final=False))) if on_trial else None,
+        (lambda trial: on_trial(trial, measure.trial(trial))) if on_trial else None,
         watcher.stop,
         started + question.seconds if timed else np.inf,
     )
@@ -89,10 +89,14 @@ class _Measure:
         self._steinerized = steinerized_bottleneck(lengths, self._k)
         self._unaided = setting.tree_without_pins.longest
 
-    def __call__(self, answer: Answer, final: bool = True) -> Plan:
+    def trial(self, trial: Trial) -> Plan:
+        """The tree that was tried, which need not fit the budget."""
+        return self(trial.answer, final=False, as_it_is=True)
+
+    def __call__(self, answer: Answer, final: bool = True, as_it_is: bool = False) -> Plan:
         setting = self._setting
         scenario, algorithm, pins = setting.scenario, setting.algorithm, setting.pins
-        relays, links, lengths, hubs = setting.realised(answer.layout)
+        relays, links, lengths, hubs = setting.realised(answer.layout, as_it_is)
         bound, fewest = self._bounds(answer.bound, len(relays))
         if pins:
             relays = np.concatenate([scenario.rules.pins.points, relays])
@@ -102,8 +106,8 @@ class _Measure:
             misplaced = np.flatnonzero(~setting.ground.allows(relays))
             breaks = "breaks" if len(misplaced) == 1 else "break"
             notes.append(
-                f"{algorithm.name} ignores zones and candidate sites: "
-                f"{counted(len(misplaced), 'relay')} {breaks} a rule. best honours them."
+                f"{algorithm.label} ignores zones and candidate sites: "
+                f"{counted(len(misplaced), 'relay')} {breaks} a rule. Best honours them."
             )
         return Plan(
             relays,

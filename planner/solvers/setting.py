@@ -29,8 +29,6 @@ if TYPE_CHECKING:
     from planner.geometry.charts import Chart
     from planner.geometry.ground import Ground
 
-_MAX_EAST_NORTH_STRETCH = 1.05
-
 
 class Setting:
     def __init__(self, scenario: Scenario, algorithm: Algorithm) -> None:
@@ -80,13 +78,17 @@ class Setting:
         previous = self.chart.flatten(previous)
         return Problem(points, tree, question, self.chart.stretch, ground, previous, show)
 
-    def realised(self, layout: Layout) -> tuple[Floats, Ints, Floats, int]:
-        """The relays (without the pins), links, lengths and hub count of an algorithm's layout."""
+    def realised(self, layout: Layout, as_it_is: bool) -> tuple[Floats, Ints, Floats, int]:
+        """The relays (without the pins), links, lengths and hub count of an algorithm's layout.
+
+        On a map its budget is spent again by lengths on the earth, unless it is taken `as_it_is`.
+        """
         if self.chart and self.restricted:
             relays, links = self._restored_in_place(self.chart, layout)
             return relays, links, self._measured(relays, links), len(layout.hubs)
         if self.chart:
-            layout = self._respaced(replace(layout, hubs=self.chart.restore(layout.hubs)))
+            layout = replace(layout, hubs=self.chart.restore(layout.hubs))
+            layout = layout if as_it_is else self._respaced(layout)
         east_north = self.scenario.geographic and self.question.metric == "rectilinear"
         if east_north and self.question.link_range:
             layout = self._within_range(layout, self.question.link_range)
@@ -124,15 +126,11 @@ class Setting:
             return None
         if not needed and metric == "euclidean":
             return None
+        if metric == "rectilinear" and (refusal := self.scenario.rectilinear_refusal()):
+            raise PlannerError(refusal)
         from planner.geometry.charts import chart_for
 
         chart = chart_for(self.points, metric)
-        if metric == "rectilinear" and chart.stretch > _MAX_EAST_NORTH_STRETCH:
-            raise PlannerError(
-                "These stations are too far apart for the rectilinear metric: a degree east "
-                f"differs by more than {_MAX_EAST_NORTH_STRETCH - 1:.0%} across them, so they "
-                "share no east-north grid. Use the Euclidean metric."
-            )
         if math.isinf(chart.stretch):
             raise PlannerError(
                 f"{self.algorithm.name} works on a flat chart, and these stations span more than "

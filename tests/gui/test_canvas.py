@@ -168,3 +168,14 @@ def test_lines_that_run_far_beyond_the_view_are_cut_not_lost():
     pieces = np.array([[-1e12, 50, 1e12, 50], [-1e12, -900, 1e12, -900], [10, 10, 20, 20.0]])
     cut = clipped(pieces, Viewport(width=100, height=100), margin=10)
     assert cut == pytest.approx(np.array([[10, 10, 20, 20], [-10, 50, 110, 50]]), abs=1e-3)
+
+
+def test_escape_puts_a_dragged_station_back(user):
+    user.load(scenario_of())
+    user.drag((0, 0), (400, 300), midway=lambda: user.keys("Esc"))
+    assert not user.document.modified
+
+
+def test_stations_stay_visible_among_many_relays(user):
+    user.load(scenario_of(k=3000))
+    assert user.colour_at(SQUARE[2]) == LIGHT.station

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QColor, QDragEnterEvent, QDropEvent, QImage
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from planner.files.scenario_file import load_scenario, save_scenario
@@ -22,7 +23,6 @@ from tests.gui.driver import (
     press,
     pressing,
     scenario_of,
-    type_into,
     wait_until,
 )
 
@@ -52,7 +52,7 @@ def saved(user, tmp_path):
 
 
 def test_a_scenario_reopens_exactly_with_its_plan_and_variants(user, saved):
-    user.open_view("compare")
+    press(user.open_view("compare"), "Metrics")
     user.keys("Ctrl+S")
     scenario, plan = user.scenario, user.settle()
     assert not user.window.isWindowModified()
@@ -125,13 +125,15 @@ def test_saving_over_a_file_that_changed_on_disk_asks_first(user, saved):
 CRASH = """
 import os, sys
 from pathlib import Path
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 from planner.gui.storage import Storage
 from tests.gui.driver import Driver, wait_until
 app = QApplication([])
-user = Driver(Storage(*map(Path, sys.argv[1:])))
-user.click((200, 600))
-user.click((800, 600))
+user = Driver(Storage(*map(Path, sys.argv[2:])))
+user.window.loader.open(Path(sys.argv[1]))
+user.settle()
+user.click((300, 300))
 wait_until(user.window.recovery.slot.file.exists)
 from planner.gui import kernels
 kernels.shut_down()
@@ -139,18 +141,22 @@ os._exit(1)
 """
 
 
-def test_work_is_offered_back_after_a_crash(user, storage, request):
-    folders = map(str, (storage.config, storage.data, storage.cache))
+def test_work_is_offered_back_after_a_crash(user, storage, request, tmp_path):
+    path = tmp_path / "work.json"
+    save_scenario(path, scenario_of(), None)
+    folders = map(str, (path, storage.config, storage.data, storage.cache))
     subprocess.run(
         [sys.executable, "-c", CRASH, *folders], cwd=request.config.rootpath, check=False
     )
     user.window.recovery.offer_abandoned(user.window.notices, user.window.loader)
     press(user.window.notices, "Restore")
     user.settle()
-    assert len(user.scenario.stations) == 2
     assert user.document.modified
     own = user.window.recovery.slot.folder
     wait_until(lambda: list(own.parent.iterdir()) == [own])
+    user.keys("Ctrl+S")
+    user.settle()
+    assert len(load_scenario(path).scenario.stations) == 6
 
 
 def test_two_windows_keep_their_recovery_data_apart(user, storage):
@@ -170,11 +176,15 @@ def test_two_windows_keep_their_recovery_data_apart(user, storage):
 def test_a_dropped_table_is_previewed_and_a_suspect_site_has_a_remedy(user, tmp_path):
     path = tmp_path / "sites.csv"
     path.write_text("name;lat;lon\nA;48,1;11,5\nB;48,2;11,6\nNowhere;0;0\nLost;;\n")
-    with user.answering(accept_preview):
+
+    def read_and_accept(dialog):
+        assert "Lost" in dialog.notices.toPlainText()
+        accept_preview(dialog)
+
+    with user.answering(read_and_accept):
         drop(user, path)
     user.settle()
     assert user.scenario.geographic
-    assert any("Lost" in text for text in user.window.notices.texts)
     press(user.window.notices, "Remove it")
     assert user.scenario.stations.names.tolist() == ["A", "B"]
 
@@ -218,7 +228,7 @@ def test_a_picture_is_scaled_by_two_clicks_and_kept_with_the_scenario(user, tmp_
     placed = user.scenario.backdrop
 
     def fifty_metres(dialog):
-        type_into(dialog.findChild(NumberBox), 50)
+        QTest.keyClicks(dialog.findChild(NumberBox), "50\t")
         press(dialog, "OK")
 
     with user.answering(fifty_metres):
@@ -239,3 +249,25 @@ def test_choices_are_remembered_by_the_next_window(user, storage):
     other = Driver(storage)
     assert not other.window.tables.isVisible()
     other.leave()
+
+
+def test_saving_takes_what_is_still_being_typed(user, saved):
+    user.keys("Ins")
+    QTest.keyClicks(QApplication.focusWidget(), "Harbour")
+    user.keys("Ctrl+S")
+    user.settle()
+    assert load_scenario(saved).scenario.stations.name(5) == "Harbour"
+    press(user.form, "Range")
+    user.form.link_range.setFocus()
+    user.form.link_range.selectAll()
+    QTest.keyClicks(user.form.link_range, "1,500")
+    user.keys("Ctrl+S")
+    user.settle()
+    assert load_scenario(saved).scenario.question.link_range == 1500
+
+
+def test_a_name_with_a_dot_still_gets_its_suffix(user, tmp_path):
+    with user.answering(choose_file(tmp_path / "mesh 2.4GHz")):
+        user.keys("Ctrl+S")
+    user.settle()
+    assert (tmp_path / "mesh 2.4GHz.json").exists()

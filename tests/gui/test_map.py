@@ -71,6 +71,10 @@ def test_a_new_map_shows_land_and_sea_and_measures_geodesics(user):
     plan = user.settle()
     assert plan.bottleneck == pytest.approx(6378137 * np.radians(60) / 6)
     assert user.answer.figure.text() == "1,113 km"
+    user.click((150, 40))
+    assert not user.form.metric_switch.buttons["rectilinear"].isEnabled()
+    user.keys("Ctrl+Z")
+    user.settle()
     user.workspace.editor.change("unit", unit="mi")
     assert user.answer.figure.text() == "691.7 mi"
 

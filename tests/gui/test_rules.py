@@ -132,3 +132,15 @@ def test_zones_are_imported_from_geojson(user, tmp_path):
     plan = user.settle()
     assert plan_faults(user.scenario, plan) == []
     assert abs(plan.relays[0, 1] - 50) == pytest.approx(0.01, abs=1e-4)
+
+
+def test_undo_in_a_sketch_takes_back_a_corner(user):
+    user.load(scenario_of(SHORES))
+    user.click((100, 400))
+    user.command("Draw keep-out zones")
+    for corner in LAKE:
+        user.click(corner)
+    user.keys("Ctrl+Z")
+    user.keys("Return")
+    assert len(user.scenario.stations) == 5
+    assert len(user.scenario.rules.zones[0].polygons[0][0]) == 3

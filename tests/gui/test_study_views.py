@@ -13,7 +13,9 @@ from planner.gui.panels.question_form import QuestionForm
 from planner.gui.theme import LIGHT
 from planner.model.checker import plan_faults
 from planner.solvers.experiment_design import Design
+from planner.solvers.registry import ALGORITHMS
 from planner.solvers.sqrt3 import bisect
+from planner.solvers.steps import steps_of
 from tests.gui.driver import (
     LEFT,
     PLAIN,
@@ -88,6 +90,7 @@ def test_a_slow_variant_holds_up_no_other(user, compare, monkeypatch):
 
 
 def test_a_variant_that_does_not_apply_says_why_while_the_others_go_on(user, compare):
+    press(compare, "Overview")
     type_into(user.form.k, 4)
     *plans, refusal = finished(compare)
     assert [len(plan.relays) for plan in plans] == [4, 4, 4]
@@ -179,7 +182,7 @@ def test_stepping_adds_relays_one_by_one_to_the_longest_link(user):
     wait_until(lambda: view.step)
     seen = []
     for relays in (1, 2, 3):
-        QTest.keyClick(view, Qt.Key.Key_Right)
+        user.keys("Right")
         wait_until(lambda relays=relays: len(view.step.plan.relays) == relays)
         seen.append((view.step.plan.bottleneck, np.hypot(*np.subtract(*view.step.edge))))
     assert seen == [(450, 900), (400, 900), (300, 400)]
@@ -218,3 +221,33 @@ def test_the_experiment_opens_from_the_menu_and_can_be_cancelled(user):
     press(experiment, "Cancel")
     assert not experiment.busy
     assert len(experiment.timings) < experiment.design.count
+
+
+def test_looking_at_the_other_views_changes_neither_the_scenario_nor_the_window(user):
+    user.load(scenario_of())
+    user.window.resize(900, 600)
+    user.click(SQUARE[0])
+    for name in ("compare", "curve", "steps"):
+        user.open_view(name)
+    user.keys("Del")
+    user.open_view("plan")
+    assert not user.document.modified
+    assert user.window.width() == 900
+
+
+def test_a_range_does_not_flatten_variants_that_compare_budgets(user, compare):
+    press(compare, "Budgets")
+    press(user.form, "Range")
+    assert [pane.question.k for pane in compare.panes if not pane.question.link_range] == [
+        1,
+        2,
+        3,
+        5,
+    ]
+
+
+def test_on_a_map_a_step_shows_the_very_tree_that_was_tried():
+    scenario = scenario_of(np.array(SQUARE) / 1e4 + 40, geographic=True, k=4)
+    *trials, _ = steps_of(scenario, ALGORITHMS["sqrt3"], threading.Event())
+    assert max(len(step.plan.relays) for step in trials) > 4
+    assert all(f"needs {len(step.plan.relays)} relay" in step.text for step in trials)

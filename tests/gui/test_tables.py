@@ -1,9 +1,10 @@
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QLocale, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from planner.gui.document import Kind
+from planner.gui.widgets import typed_number
 from tests.gui.driver import LEFT, PLAIN, SQUARE, pump, scenario_of
 
 
@@ -88,3 +89,30 @@ def test_typing_a_tools_letter_in_a_table_edits_the_name(user):
         user.keys(key)
     assert user.scenario.stations.name(0).lower() == "z"
     assert user.workspace.tool is Kind.STATION
+
+
+def test_deleting_a_row_moves_on_to_the_next(user):
+    user.load(scenario_of())
+    click_cell(table(user, Kind.STATION), 1, 0)
+    for _ in range(2):
+        user.keys("Del")
+        user.window.tables.refresh()
+    assert user.scenario.stations.names.tolist() == ["S1", "S4", "S5"]
+
+
+@pytest.mark.parametrize(
+    ("country", "text", "number"),
+    [
+        ("en_GB", "1,250", 1250),
+        ("de_DE", "1,250", 1.25),
+        ("en_GB", "0,125", 0.125),
+        ("en_GB", "−1 000,5", -1000.5),
+    ],
+)
+def test_a_typed_comma_follows_the_system_only_where_it_is_ambiguous(country, text, number):
+    usual = QLocale()
+    QLocale.setDefault(QLocale(country))
+    try:
+        assert typed_number(text) == number
+    finally:
+        QLocale.setDefault(usual)

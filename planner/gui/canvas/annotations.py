@@ -62,18 +62,24 @@ def _paint_length(painter: QPainter, frame: Frame) -> QRectF:
     middle, (across, down) = pieces[piece, :2] + steps[piece] / 2, steps[piece]
     if middle[0] > view.width or middle[1] > view.height:
         return QRectF()
-    # Beside the link, on the side where it hides fewer marks.
+    # Beside the link, or further off on a leader if it would hide marks there.
     normal = np.array([down, -across]) / np.hypot(across, down) if across or down else np.eye(2)[1]
     half = np.array([tag_width(text) / 2, 11])
     offset = normal * (np.abs(normal) @ half + (8 if np.abs(steps).sum() >= 14 else 15))
-    centre = min((middle + offset, middle - offset), key=lambda at: _marks_under(frame, at, half))
+    tries = [(by, middle + offset * by) for by in (1, -1, 2, -2, 3, -3)]
+    by, centre = min(tries, key=lambda one: _marks_under(frame, one[1], half) + abs(one[0]) / 2)
     colours = frame.colours
+    if abs(by) > 1:
+        painter.setPen(pen(colours.bottleneck, 1))
+        painter.drawLine(QPointF(*middle), QPointF(*centre))
     return draw_tag(painter, frame, text, QPointF(*centre), colours.bottleneck, colours.canvas)
 
 
 def _marks_under(frame: Frame, centre: Floats, half: Floats) -> int:
     if frame.web is None or frame.mark_radius < 2.5:
         return 0
+    if (centre < half).any() or (centre + half > (frame.view.width, frame.view.height)).any():
+        return 2  # it would be pushed back into view, onto who knows what
     nodes = frame.web.nodes
     x, y = nodes.x[nodes.visible], nodes.y[nodes.visible]
     return int(

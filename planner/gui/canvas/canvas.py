@@ -2,7 +2,14 @@
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
-from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter, QPolygonF
+from PySide6.QtGui import (
+    QContextMenuEvent,
+    QKeyEvent,
+    QKeySequence,
+    QMouseEvent,
+    QPainter,
+    QPolygonF,
+)
 
 from planner.geometry.arrays import Floats
 from planner.geometry.longitudes import wrapped
@@ -37,6 +44,7 @@ class Canvas(Surface):
     deleted = Signal(object)
     menu_wanted = Signal(QPoint)
     pointed = Signal(object)  # the place under the cursor, or None
+    abandoned = Signal(object)  # a gesture, in its middle
     escaped = Signal()
 
     def __init__(self, tiles: Tiles | None = None) -> None:
@@ -136,10 +144,26 @@ class Canvas(Surface):
         self._gesture = None
         self.menu_wanted.emit(event.pos())
 
+    def event(self, event: QEvent) -> bool:
+        """While a zone is being drawn, Undo takes back a corner."""
+        overriding = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride
+        if overriding and self._takes_corner_back(event):
+            event.accept()
+            return True
+        return super().event(event)
+
+    def _takes_corner_back(self, event: QEvent) -> bool:
+        assert isinstance(event, QKeyEvent)
+        undoing = event.matches(QKeySequence.StandardKey.Undo)
+        return bool(self._sketch) and (undoing or event.key() == Qt.Key.Key_Backspace)
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key = event.key()
         if key in _ARROWS:
             self._nudge(*_ARROWS[key])
+        elif key == Qt.Key.Key_Escape and self._gesture:
+            gesture, self._gesture = self._gesture, None
+            self.abandoned.emit(gesture.key)
         elif key == Qt.Key.Key_Escape and self._sketch:
             self._sketch = []
         elif key == Qt.Key.Key_Escape:
@@ -147,7 +171,7 @@ class Canvas(Surface):
             self.escaped.emit()
         elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and len(self._sketch) >= 3:
             self.zone_drawn.emit(self._take_sketch())
-        elif key == Qt.Key.Key_Backspace and self._sketch:
+        elif self._takes_corner_back(event):
             self._sketch.pop()
         elif key == Qt.Key.Key_Backspace:
             self.deleted.emit(self.picture.selection)

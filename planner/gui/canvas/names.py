@@ -47,11 +47,13 @@ def paint_names(painter: QPainter, frame: Frame, taken: list[QRectF]) -> None:
             )
 
     painter.setFont(text_font(size=_SIZE))
-    # On paper nobody can point at a relay to find its row in the table.
+    # On paper nobody can point at a relay to find its row in the table, so they go first.
     if frame.for_export and len(frame.relays.visible) <= most:
-        write_beside(frame.relays, lambda index: f"R{index + 1}", frame.colours.relay)
+        write_beside(frame.relays, _relay_name, frame.colours.relay)
     if len(stations.visible) <= most:
         write_beside(stations, scenario.stations.name, frame.colours.muted)
+    if not frame.for_export and len(stations.visible) + len(frame.relays.visible) <= most / 3:
+        write_beside(frame.relays, _relay_name, frame.colours.relay)
     painter.setPen(QColor(frame.colours.zone))
     for zone in scenario.rules.zones[:_NAMED_ZONES]:
         text, width = fitted(zone.name[:100], _WIDEST, _SIZE)
@@ -59,6 +61,10 @@ def paint_names(painter: QPainter, frame: Frame, taken: list[QRectF]) -> None:
         if (east - west) * view.scale > width:
             (x,), (y,) = view.pixels(np.array(zone.outline.representative_point().coords))
             write(text, width, [(x - width / 2, y + down) for down in (-6, -26, 14)])
+
+
+def _relay_name(index: int) -> str:
+    return f"R{index + 1}"
 
 
 class _Room:

@@ -189,8 +189,10 @@ class Frame:
 
     @cached_property
     def mark_radius(self) -> float:
+        return self.radius_among(len(self.stations.visible) + len(self.relays.visible))
+
+    def radius_among(self, count: int) -> float:
         """Marks shrink as the view fills."""
-        count = len(self.stations.visible) + len(self.relays.visible)
         room = (self.view.width * self.view.height / max(count, 1)) ** 0.5
         largest = min(2.2 + min(self.view.width, self.view.height) / 150, 6.0)
         return round(2 * min(max(0.6 + room / 11, 1.5), largest)) / 2

@@ -84,7 +84,7 @@ def paint_links(painter: QPainter, frame: Frame) -> None:
     if rival := frame.rival_web:
         shared = _shared(web, rival)
         draw(web, web.visible[shared], colours.coast, width)
-        draw(rival, rival.visible[~_shared(rival, web)], colours.zone, width + 1)
+        draw(rival, rival.visible[~_shared(rival, web)], colours.zone, width + 3.5)
         draw(web, web.visible[~shared], colours.relay, width + 1)
     else:
         chosen = picture.selection.of(Kind.LINK)
@@ -102,21 +102,22 @@ def paint_marks(painter: QPainter, frame: Frame) -> None:
     crowded = frame.mark_radius < 2.5
     if not crowded:
         _paint_bottleneck(painter, frame)
-    draw_marks(painter, frame, frame.stations, style.station)
-    painter.setOpacity(0.35 if picture.faded else 1)
-    if picture.rival:
-        draw_marks(painter, frame, Spots(picture.rival.relays, frame.view), style.rival)
-    if plan:
-        free = frame.relays.visible[frame.relays.visible >= plan.pinned]
-        junction = plan.is_junction[free] if plan.hubs else np.zeros(len(free), bool)
-        draw_marks(painter, frame, frame.relays, style.relay, free[~junction])
-        draw_marks(painter, frame, frame.relays, style.junction, free[junction])
-    painter.setOpacity(1)
+    # The fewer kind goes on top, and large enough to be found among the other.
+    few, many = _paint_relays, _paint_stations
+    counts = len(frame.relays.visible), len(frame.stations.visible)
+    if counts[0] > counts[1]:
+        few, many = many, few
+    many(painter, frame, style)
+    if crowded:
+        _paint_bottleneck(painter, frame)
+    few(
+        painter,
+        frame,
+        marks(colours, max(frame.mark_radius, min(frame.radius_among(min(counts)), 4))),
+    )
     draw_marks(painter, frame, Spots(picture.scenario.rules.pins.points, frame.view), style.pin)
     if plan:
         draw_marks(painter, frame, frame.relays, style.misplaced, plan.misplaced)
-    if crowded:
-        _paint_bottleneck(painter, frame)
     if picture.out_of_reach:
         ring = Mark("disc", frame.mark_radius + 3.5, None, colours.bottleneck, 2.0)
         draw_marks(painter, frame, frame.stations, ring, picture.out_of_reach.cut_off)
@@ -139,6 +140,23 @@ def edge_pieces(frame: Frame, ends: Floats) -> Floats:
     if frame.view.geographic:
         return geodesic_pieces(ends[None], frame.view)
     return np.column_stack(frame.view.pixels(ends)).reshape(1, 4)
+
+
+def _paint_stations(painter: QPainter, frame: Frame, style: Marks) -> None:
+    draw_marks(painter, frame, frame.stations, style.station)
+
+
+def _paint_relays(painter: QPainter, frame: Frame, style: Marks) -> None:
+    picture, plan = frame.picture, frame.picture.plan
+    painter.setOpacity(0.35 if picture.faded else 1)
+    if picture.rival:
+        draw_marks(painter, frame, Spots(picture.rival.relays, frame.view), style.rival)
+    if plan:
+        free = frame.relays.visible[frame.relays.visible >= plan.pinned]
+        junction = plan.is_junction[free] if plan.hubs else np.zeros(len(free), bool)
+        draw_marks(painter, frame, frame.relays, style.relay, free[~junction])
+        draw_marks(painter, frame, frame.relays, style.junction, free[junction])
+    painter.setOpacity(1)
 
 
 def _paint_bottleneck(painter: QPainter, frame: Frame) -> None:

@@ -66,9 +66,10 @@ class CompareView(QWidget):
             else self.overlay.canvas
         )
 
-    def ensure_variants(self) -> None:
-        if not self._workspace.scenario.variants:
-            self._set_variants("compare variants", overview(self._workspace.scenario))
+    @property
+    def variants(self) -> Variants:
+        """Until the user chooses some, the overview; merely looking changes no scenario."""
+        return self._workspace.scenario.variants or overview(self._workspace.scenario)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
@@ -83,8 +84,7 @@ class CompareView(QWidget):
     def _refresh(self) -> None:
         if not self.isVisible():
             return
-        scenario = self._workspace.scenario
-        variants = scenario.variants
+        scenario, variants = self._workspace.scenario, self.variants
         rearranged = [pane.question for pane in self.panes] != list(variants) and self._arrange(
             variants
         )
@@ -99,7 +99,6 @@ class CompareView(QWidget):
             self._score()
         self.add.setEnabled(len(variants) < MAX_VARIANTS)
         self.overlaid.setEnabled(len(variants) > 1)
-        self.export.setEnabled(bool(variants))
 
     def _arrange(self, variants: Variants) -> bool:
         """A variant that stays keeps its pane and its plan. Returns whether the grid changed."""
@@ -164,7 +163,7 @@ class CompareView(QWidget):
     def _add(self) -> None:
         scenario = self._workspace.scenario
         if question := self._ask("Add a variant", scenario.question):
-            self._set_variants("add a variant", (*scenario.variants, question))
+            self._set_variants("add a variant", (*self.variants, question))
 
     def _edit(self, edited: Pane) -> None:
         if question := self._ask("Edit the variant", edited.question):
@@ -209,9 +208,7 @@ class CompareView(QWidget):
             cells, columns, view = [], self._columns, self.surface.view
             for pane in self.panes:
                 shown = replace(pane.canvas.export_frame(), view=view)
-                title = caption(
-                    shown.picture.scenario, pane.runner.plan, self._workspace.scenario.variants
-                )
+                title = caption(shown.picture.scenario, pane.runner.plan, self.variants)
                 cells.append(
                     (f"{title}: {pane.result}" if isinstance(pane.result, str) else title, shown)
                 )

@@ -14,7 +14,7 @@ from planner.gui.canvas.viewport import round_step
 from planner.gui.compare.plots import Plot, series_style
 from planner.gui.tasks import Channel, Task, message_of
 from planner.gui.theme import colours, theme, translucent
-from planner.gui.widgets import STRETCH, column, label, row, whole_number_box
+from planner.gui.widgets import STRETCH, ElidedLabel, column, label, row, whole_number_box
 from planner.gui.workspace import Workspace
 from planner.model.errors import PlannerError
 from planner.model.scenario import Scenario
@@ -43,7 +43,7 @@ class CurveView(QWidget):
         self.most = whole_number_box(2, _MOST, 20)
         self.most.setKeyboardTracking(False)
         self.switches = {name: QCheckBox(_title(name)) for name in _SLOW}
-        self.reading, self.status = label(" ", "strong"), label(role="muted", wrap=True)
+        self.reading, self.status = ElidedLabel("strong"), label(role="muted", wrap=True)
         self.plot = Plot("Relays", "Bottleneck")
         self._legend = self.plot.addLegend(offset=(-16, 12), verSpacing=-2)
         self._curves = {name: self.plot.plot(name=_title(name)) for name in (_QUICK, *_SLOW)}
@@ -162,9 +162,11 @@ class CurveView(QWidget):
         self.plot.name_axes("Relays", show.titled("Bottleneck"))
         for name, curve in self._curves.items():
             budgets, lengths = self.lines.get(name) or (np.empty(0), np.empty(0))
-            curve.setData(
-                budgets, lengths / show.factor, **series_style(name, len(budgets) <= _MARKED)
-            )
+            style = series_style(name, len(budgets) <= _MARKED)
+            lawless = scenario.rules.restrict_ground and not ALGORITHMS[name].honours_ground
+            style["pen"].setStyle(Qt.PenStyle.DotLine if lawless else Qt.PenStyle.SolidLine)
+            curve.setData(budgets, lengths / show.factor, **style)
+            self._legend.getLabel(curve).setText(_title(name) + ", ignoring the rules" * lawless)
             curve.setDownsampling(auto=len(budgets) > 5000, method="peak")
         budgets, lengths = self.bound or (np.empty(0), np.empty(0))
         # Between two samples only the later one's bound is proven, so the band steps down early.

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFrame, QMenu, QSizePolicy, QToolButton
 
 from planner.gui.editing_canvas import EditingCanvas
 from planner.gui.runner import Runner
-from planner.gui.widgets import STRETCH, button, column, label, row, show_text, tooltip
+from planner.gui.widgets import STRETCH, ElidedLabel, button, column, label, row, show_text, tooltip
 from planner.gui.workspace import Workspace
 from planner.model.plan import Plan
 from planner.model.question import Question
@@ -23,9 +23,9 @@ class Pane(QFrame):
         super().__init__()
         self._workspace, self.question = workspace, question
         self.runner, self.canvas = Runner(self), EditingCanvas(workspace)
-        self.title, self.figure = label(role="strong"), label(role="warning")
-        self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.title, self.figure = ElidedLabel("strong"), label(role="warning")
         self.use = button("Use this plan", lambda: self.use_wanted.emit(self), "small")
+        self.use.setCursor(Qt.CursorShape.ArrowCursor)
         self.menu = QMenu(self)
         self.menu.addAction("Edit…", lambda: self.edit_wanted.emit(self))
         self.remove = self.menu.addAction("Remove", lambda: self.removal_wanted.emit(self))
@@ -36,9 +36,9 @@ class Pane(QFrame):
         more.clicked.connect(lambda: self.menu.popup(more.mapToGlobal(more.rect().bottomLeft())))
         self.reason = label(role="reason", wrap=True)
         self.reason.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        self.canvas.setLayout(column(self.reason, STRETCH, row(STRETCH), margin=10))
+        self.canvas.setLayout(column(self.reason, STRETCH, row(self.use, STRETCH), margin=10))
 
-        header = row(self.title, self.figure, self.use, more, spacing=6)
+        header = row(self.title, self.figure, more, spacing=6)
         header.setStretch(0, 1)
         header.setContentsMargins(8, 2, 2, 2)
         layout = column(header, self.canvas, spacing=0)
@@ -51,6 +51,8 @@ class Pane(QFrame):
     @property
     def result(self) -> Plan | str | None:
         """The plan, or why there is none; None while there is nothing current to tell."""
+        if len(self._workspace.scenario.stations) < 2:
+            return "Place two stations or more."
         current = self.runner.current
         return (current.plan or current.error) if current else None
 
@@ -64,7 +66,7 @@ class Pane(QFrame):
         picture, result = self._workspace.picture(self.runner, self.question), self.result
         self.canvas.draw(replace(picture, legend=False))
         figure = "…" if result is None else ""
-        if (plan := picture.plan) and not picture.faded:
+        if (plan := picture.plan) and not (picture.faded or isinstance(result, str)):
             figure = picture.scenario.length_format(plan.bottleneck)
             if self.question.link_range is not None:
                 figure += f", {counted(len(plan.relays), 'relay')}"

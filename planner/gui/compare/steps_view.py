@@ -7,6 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QSlider, QWidget
 
 from planner.gui import kernels
@@ -17,7 +18,7 @@ from planner.gui.widgets import STRETCH, Switch, button, column, label, row
 from planner.solvers.registry import ALGORITHMS
 
 if TYPE_CHECKING:
-    from PySide6.QtGui import QHideEvent, QKeyEvent, QShowEvent
+    from PySide6.QtGui import QHideEvent, QShowEvent
 
     from planner.gui.workspace import Workspace
     from planner.model.scenario import Scenario
@@ -56,6 +57,12 @@ class StepsView(QWidget):
 
         self._player = QTimer(self)
         self._player.timeout.connect(self._tick)
+        # Shortcuts, so that they work wherever in the view the focus is.
+        steps = {"Left": partial(self._advance, -1), "Right": partial(self._advance, 1)}
+        for key, action in {"Space": self._toggle, **steps}.items():
+            shortcut = QShortcut(QKeySequence(key), self)
+            shortcut.setContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
+            shortcut.activated.connect(action)
         self.slider.valueChanged.connect(self._fetch)
         self.choice.chosen.connect(self._start_over)
         workspace.redraw_wanted.connect(self._follow)
@@ -74,14 +81,6 @@ class StepsView(QWidget):
         if self._task and self.busy:
             self._task.cancel()
             self._subject = None
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() == Qt.Key.Key_Space:
-            self._toggle()
-        elif event.key() in (Qt.Key.Key_Left, Qt.Key.Key_Right):
-            self._advance(1 if event.key() == Qt.Key.Key_Right else -1)
-        else:
-            super().keyPressEvent(event)
 
     def _start_over(self) -> None:
         self._subject = None

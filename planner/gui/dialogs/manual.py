@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from PySide6.QtCore import Qt, QUrl
+from PySide6.QtCore import QSize, Qt, QUrl
 from PySide6.QtGui import QColor, QDesktopServices, QTextCursor, QTextFrameFormat, QTextTable
 from PySide6.QtWidgets import QDialog, QListWidget, QTextBrowser, QWidget
 
@@ -30,6 +30,7 @@ class Manual(QDialog):
         self.contents, self.page = QListWidget(), QTextBrowser()
         self.contents.addItems(list(pages().values()))
         self.contents.setFixedWidth(210)
+        self.contents.setGridSize(QSize(200, 28))
         self.page.setOpenLinks(False)
         self.setLayout(row(self.contents, self.page, spacing=0))
         self.contents.currentRowChanged.connect(self._load)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
+    QAbstractSpinBox,
     QDialog,
     QDialogButtonBox,
     QFileDialog,
@@ -59,12 +60,13 @@ def ask_fields(
     buttons.rejected.connect(dialog.reject)
     notes = [label(note, "muted", wrap=True)] if note else []
     dialog.setLayout(column(form, *notes, buttons, margin=16, spacing=12))
+    if isinstance(first := next(iter(fields.values())), QLineEdit | QAbstractSpinBox):
+        first.selectAll()
     return run(dialog)
 
 
 def ask_text(parent: QWidget, title: str, name: str, text: str) -> str:
     field = QLineEdit(text)
-    field.selectAll()
     return field.text().strip() if ask_fields(parent, title, {name: field}) else ""
 
 
@@ -82,7 +84,16 @@ def path_to_save(parent: QWidget, title: str, suggestion: Path, kind: str) -> Pa
     dialog = QFileDialog(parent, title, str(suggestion), f"{kind} (*{suggestion.suffix})")
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(suggestion.suffix)
-    return Path(dialog.selectedFiles()[0]) if run(dialog) else None
+    if not run(dialog):
+        return None
+    path = Path(dialog.selectedFiles()[0])
+    if path.suffix.lower() == suggestion.suffix:
+        return path
+    # Qt takes the end of "2.4GHz" for a suffix, adds none, and so has not asked about this name.
+    path = path.with_name(path.name + suggestion.suffix)
+    question = f"{path.name} already exists. Replace it?"
+    agreed = not path.exists() or choose(parent, title, question, {"&Replace": Role.AcceptRole})
+    return path if agreed else None
 
 
 def _message_box(parent: QWidget, icon: QMessageBox.Icon, title: str, message: str) -> QMessageBox:

@@ -8,7 +8,7 @@ from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QStandardItemModel
-from PySide6.QtWidgets import QComboBox, QSlider, QWidget
+from PySide6.QtWidgets import QComboBox, QSlider, QStyledItemDelegate, QWidget
 
 from planner.gui.canvas.viewport import round_step
 from planner.gui.summary import promise
@@ -56,6 +56,7 @@ class QuestionForm(QWidget):
         )
         for name, algorithm in ALGORITHMS.items():
             self.algorithm.addItem(algorithm.label, name)
+        self.algorithm.setItemDelegate(QStyledItemDelegate(self))  # the one that heeds the style
         self.algorithm.view().setMinimumWidth(250)
         self.promise = label(role="muted", wrap=True)
         self.options: dict[str, Any] = {
@@ -75,6 +76,9 @@ class QuestionForm(QWidget):
         show, ranged = scenario.length_format, question.link_range is not None
         self.mode.show_value("range" if ranged else "budget")
         self.metric_switch.show_value(question.metric)
+        refusal = scenario.rectilinear_refusal()
+        self.metric_switch.buttons["rectilinear"].setEnabled(not refusal)
+        self.metric_switch.buttons["rectilinear"].setToolTip(tooltip(refusal))
         self._form.setRowVisible(self._budget_row, not ranged)
         self._form.setRowVisible(self.link_range, ranged)
         if not self.slider.isSliderDown():

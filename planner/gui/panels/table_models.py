@@ -11,7 +11,7 @@ from planner.geometry.arrays import NO_INDICES, Floats, Ints
 from planner.gui.canvas.hits import node_name
 from planner.gui.document import Kind
 from planner.gui.theme import colours
-from planner.gui.widgets import tooltip
+from planner.gui.widgets import tooltip, typed_number
 from planner.gui.workspace import Workspace
 from planner.model.errors import brief
 from planner.model.plan import Plan
@@ -205,7 +205,7 @@ class TableModel(QAbstractTableModel):
             return True
         place = np.array([now.cell(row, 1), now.cell(row, 2)])
         try:
-            place[column - 1] = float(text.replace(",", ".").replace("−", "-"))
+            place[column - 1] = typed_number(text)
         except ValueError:
             editor.noticed.emit(f"{brief(text)} is not a number.")
             return False

@@ -72,13 +72,17 @@ class Tables(QTabWidget):
         self.setTabVisible(3, bool(len(rules.candidates)))
         self.setTabVisible(4, bool(rules.zones))
         view, model = self.views[self.kind], self._model(self.kind)
+        row, before = view.currentIndex().row(), model.rowCount()
         renewed = model.show_contents(
             contents_of(self.kind, workspace.scenario, workspace.runner.plan)
         )
         if renewed or self._shown is not workspace.document.selection or self.kind is Kind.LINK:
             self._show_selection()
+        self._fit_columns()
         view.viewport().update()
         self._syncing = False
+        if view.hasFocus() and row >= 0 and 0 < model.rowCount() < before:
+            view.selectRow(min(row, model.rowCount() - 1))  # after a deletion, the next row
 
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()
@@ -108,6 +112,16 @@ class Tables(QTabWidget):
         model = self.views[kind].model()
         assert isinstance(model, TableModel)
         return model
+
+    def _fit_columns(self) -> None:
+        """Numbers get the room that they need, and names the rest."""
+        header, model = self.views[self.kind].horizontalHeader(), self._model(self.kind)
+        contents, width = model.contents, self.fontMetrics().horizontalAdvance
+        for column in contents.numeric:
+            texts = [model.index(row, column).data() for row in range(min(contents.count, 12))]
+            widest = width(max([*texts, contents.headings[column], "00000"], key=len))
+            header.setSectionResizeMode(column, QHeaderView.ResizeMode.Fixed)
+            header.resizeSection(column, widest + 26)
 
     def _refresh_soon(self) -> None:
         if not self._soon.isActive():
