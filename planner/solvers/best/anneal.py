@@ -44,7 +44,7 @@ class Temper(NamedTuple):
 
 BRISK = Temper(moves=30, temperature=0.18, hub_cost=0.2, boldness=0.4)
 CALM = BRISK._replace(least_saving=1)
-BROAD = Temper(moves=50, temperature=0.28, hub_cost=0.07, boldness=0.65)
+BROAD = Temper(moves=40, temperature=0.28, hub_cost=0.05, boldness=0.75)
 
 Scratch = tuple[Window, Tree]  # arrays of one window and of three trees
 

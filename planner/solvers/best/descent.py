@@ -17,7 +17,7 @@ from planner.solvers.layout import Layout
 from planner.solvers.steinerized.budget import steinerized_bottleneck
 
 _NUDGE = 1e-7  # how far below the best bottleneck the search aims, at the least
-_PATIENCE = 60  # rounds without a better plan before a restart; fewer for tiny plans
+_PATIENCE = 150  # rounds without a better plan before a restart; fewer for tiny plans
 _CALM_ROUNDS = 12  # after an edit, in which hubs move only to save a relay
 _BARE = Skeleton(NO_POINTS, np.empty((0, 2), np.int64))
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from planner.geometry.arrays import Ints, Mask
 from planner.geometry.boruvka import root_of
-from planner.geometry.box_tree import Indices
 from planner.geometry.discs import Points
+from planner.geometry.indices import Indices
 from planner.geometry.jit import inline_kernel, kernel
 from planner.solvers.best.chains import BEAD_SHIFT
 
