@@ -43,8 +43,9 @@ def test_every_package_goes_into_the_wheel():
     assert found | {"planner.resources"} == set(listed["packages"])
 
 
-def test_the_window_starts_without_numba():
-    code = "import sys, planner.gui.window; sys.exit('numba' in sys.modules)"
+def test_the_window_starts_without_its_slowest_imports():
+    heavy = ("numba", "pyqtgraph", "scipy", "pyproj", "shapely")
+    code = f"import sys, planner.gui.window; sys.exit(any(map(sys.modules.get, {heavy})))"
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT).returncode == 0
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from planner.geometry.arrays import Floats, Mask
 
@@ -16,12 +17,16 @@ class Ground:
 
     def __init__(
         self,
-        outlines: Sequence[shapely.Geometry],
+        outlines: Sequence[BaseGeometry],
         candidates: Floats | None = None,
         geographic: bool = False,
     ) -> None:
         # A union, so that the seam between two zones that touch is no place to stand.
-        self.keep_out = shapely.union_all(list(outlines))
+        # One outline is only copied: a prepared geometry must not be shared between threads.
+        single = len(outlines) == 1
+        self.keep_out = (
+            shapely.force_2d(outlines[0]) if single else shapely.union_all(list(outlines))
+        )
         self.candidates = candidates
         self._edge = self.keep_out.boundary
         # An outline that crosses the 180th meridian runs on past it.

@@ -49,7 +49,11 @@ def _compile(function: _Function, **options: str) -> _Function:
             numba.config.CACHE_DIR = str(folder / _digest(function))
         try:
             compiler = numba.njit(
-                cache=bool(folder), nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
+                cache=bool(folder),
+                nogil=True,
+                error_model="numpy",
+                no_cfunc_wrapper=True,
+                **options,
             )
             return cast(_Function, compiler(function))
         finally:

@@ -4,10 +4,14 @@ from pathlib import Path
 
 from planner.gui.system import require_window_system
 
+_FIRST_PAINT = 100  # ms that the window has to itself, before workers compete for the GIL
+
 
 def run(path: Path | None) -> int:
     require_window_system()
     # Only now is it safe to import Qt.
+    from PySide6.QtCore import QTimer
+
     from planner.gui.housekeeping import application
     from planner.gui.storage import Storage
     from planner.gui.window import MainWindow
@@ -15,6 +19,6 @@ def run(path: Path | None) -> int:
     app = application()
     window = MainWindow(Storage.of_user())
     window.show()
-    window.begin(path)
+    QTimer.singleShot(_FIRST_PAINT, window, lambda: window.begin(path))
     window.report_uncaught_errors()
     return app.exec()

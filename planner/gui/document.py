@@ -40,7 +40,7 @@ class Document(QObject):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.scenario = Scenario()
+        self.scenario = Scenario(unit="m")
         self.selection = Selection()
         self.title = "Untitled"
         self.path: Path | None = None

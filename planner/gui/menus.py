@@ -101,6 +101,8 @@ class Menus:
 def _show_state(action: QAction, command: Command) -> None:
     obstacle = command.obstacle() if command.obstacle else ""
     action.setEnabled(not obstacle)
-    action.setToolTip(obstacle or command.tip)
+    if action.data() != obstacle:  # a new tip, even the same one, repaints the toolbar
+        action.setData(obstacle)
+        action.setToolTip(obstacle or command.tip)
     if command.checked:
         action.setChecked(command.checked())

@@ -48,6 +48,7 @@ class PlanView(EditingCanvas):
         workspace.tool_changed.connect(self._refresh)
         workspace.runner.changed.connect(self._refresh)
         workspace.document.replaced.connect(self._show_all)
+        self._refresh()
 
     def _refresh(self) -> None:
         workspace = self._workspace

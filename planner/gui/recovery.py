@@ -5,6 +5,7 @@ Each window has a folder of its own, locked for as long as it lives.
 
 import json
 import shutil
+import time
 import uuid
 from contextlib import suppress
 from datetime import datetime
@@ -24,6 +25,7 @@ from planner.model.scenario import Scenario
 
 _ORIGIN = "origin.json"
 _DELAY = 1500  # ms after an edit
+_MOST_PUT_OFF = 10  # seconds; until then each edit puts it off, so that it does not slow a drag
 _DELAY_PER_STATION = 0.03  # ms; a million stations take seconds to write
 
 
@@ -72,6 +74,7 @@ class Recovery(QObject):
         self._superseded: list[Slot] = []
         self._task: Task | None = None
         self._warned = False
+        self._due = 0.0
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self.save_now)
         workspace.document.saved_state_changed.connect(self._schedule)
@@ -121,7 +124,9 @@ class Recovery(QObject):
     def _schedule(self) -> None:
         if not self._workspace.document.modified:
             self.save_now()
-        elif not self._timer.isActive():
+        elif not self._timer.isActive() or time.monotonic() < self._due:
+            if not self._timer.isActive():
+                self._due = time.monotonic() + _MOST_PUT_OFF
             stations = len(self._workspace.scenario.stations)
             self._timer.start(_DELAY + int(stations * _DELAY_PER_STATION))
 

@@ -7,13 +7,14 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from planner.gui import kernels
-from planner.gui.tasks import CancelledError, Channel, Task, message_of
+from planner.gui.tasks import Channel, Task, message_of
 from planner.model.errors import OutOfReachError, PlannerError
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
-from planner.solvers.registry import algorithm_named
+from planner.solvers.registry import ALGORITHMS, algorithm_named
 
 _PATIENCE = 150  # ms; a shorter wait shown as "busy" would only flicker
+_LIGHT_STATIONS = 50  # any algorithm follows a drag of so few
 
 
 class Progress(NamedTuple):
@@ -29,6 +30,7 @@ class Outcome:
     plan: Plan | None = None
     error: str = ""
     out_of_reach: OutOfReachError | None = None
+    stopped: bool = False
 
 
 class Runner(QObject):
@@ -37,8 +39,12 @@ class Runner(QObject):
     changed = Signal()  # the outcome, or whether it is current
     progressed = Signal()
 
-    def __init__(self, parent: QObject | None = None) -> None:
+    def __init__(self, parent: QObject | None = None, polite: bool = False) -> None:
+        """A `polite` one holds back slow work until edits pause, in favour of the others."""
         super().__init__(parent)
+        self._polite = polite
+        self._resting = QTimer(self, singleShot=True, interval=_PATIENCE)
+        self._resting.timeout.connect(self._start_wanted)
         self.outcome: Outcome | None = None
         self.progress = Progress("")
         self.slow = False  # busy for long enough to say so
@@ -53,7 +59,7 @@ class Runner(QObject):
 
     @property
     def busy(self) -> bool:
-        return self._task is not None
+        return self._task is not None or self._resting.isActive()
 
     @property
     def current(self) -> Outcome | None:
@@ -79,11 +85,14 @@ class Runner(QObject):
         for timer in (self._patience, self._ageing):
             if not timer.isActive():
                 timer.start()
+        if self._polite and self.outcome and _is_heavy(scenario):
+            self._resting.start()
+        else:
+            self._resting.stop()
         if self._task:
             self._superseded = True
             self._task.stop()
-        else:
-            self._start(scenario)
+        self._start_wanted()
 
     def adopt(self, scenario: Scenario, plan: Plan | None) -> None:
         """Start afresh from `scenario`, with `plan` as its answer if there is one."""
@@ -91,7 +100,7 @@ class Runner(QObject):
         self.outcome, self.outdated = None, False
         if plan:
             self._wanted = scenario
-            self._accept(Outcome(scenario, plan))
+            self._accept(Outcome(scenario, plan, stopped=plan.stopped))
         else:
             self.request(scenario)
         self.changed.emit()
@@ -111,14 +120,17 @@ class Runner(QObject):
         if self._task:
             self._task.cancel()
         self._task = self._wanted = None
+        self._resting.stop()
         self._settle()
 
-    def _start(self, scenario: Scenario) -> None:
+    def _start_wanted(self) -> None:
+        if (scenario := self._wanted) is None or self.busy:
+            return
         self._superseded = False
         previous = self.outcome.plan if self.outcome else None
         self._task = Task(
             partial(_solve, scenario, previous),
-            on_done=lambda plan: self._finish(Outcome(scenario, plan)),
+            on_done=lambda plan: self._finish(Outcome(scenario, plan, stopped=plan.stopped)),
             on_error=partial(self._fail, scenario),
             on_report=partial(self._report, scenario),
         )
@@ -132,9 +144,10 @@ class Runner(QObject):
             self.changed.emit()
 
     def _fail(self, scenario: Scenario, error: Exception) -> None:
-        if isinstance(error, CancelledError):
+        if self._task and self._task.stopping:
             plan = self.plan_to_keep
-            self._finish(Outcome(scenario, plan, "" if plan else "Stopped before the first plan."))
+            reason = "" if plan else "Stopped before the first plan."
+            self._finish(Outcome(scenario, plan, reason, stopped=True))
         else:
             gap = error if isinstance(error, OutOfReachError) else None
             self._finish(Outcome(scenario, None, message_of(error), gap))
@@ -143,9 +156,9 @@ class Runner(QObject):
         self._task = None
         if self._superseded and self._wanted:
             # A plan for a moment ago lets the picture follow a drag; it is not `current`.
-            if outcome.plan and not outcome.plan.stopped:
+            if outcome.plan and not outcome.stopped:
                 self._accept(outcome)
-            self._start(self._wanted)
+            self._start_wanted()
         else:
             self._accept(outcome)
             self._settle()
@@ -167,6 +180,11 @@ class Runner(QObject):
     def _become_slow(self) -> None:
         self.slow = True
         self.changed.emit()
+
+
+def _is_heavy(scenario: Scenario) -> bool:
+    algorithm = ALGORITHMS.get(scenario.question.algorithm)
+    return len(scenario.stations) > _LIGHT_STATIONS and not (algorithm and algorithm.steinerized)
 
 
 def _solve(scenario: Scenario, previous: Plan | None, channel: Channel) -> Plan:

@@ -62,6 +62,10 @@ class Task:
         _live[ticket] = self
         self._thread.start()
 
+    @property
+    def stopping(self) -> bool:
+        return self._channel.stop.is_set()
+
     def stop(self) -> None:
         """Ask the work to finish early. Its result is still delivered."""
         self._channel.stop.set()

@@ -5,7 +5,6 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from planner.gui.canvas.surface import Surface
 from planner.gui.compare.compare_view import CompareView
-from planner.gui.compare.curve_view import CurveView
 from planner.gui.compare.steps_view import StepsView
 from planner.gui.document import Selection
 from planner.gui.exporting import Exporter
@@ -38,7 +37,7 @@ class Views(QStackedWidget):
             self._built[name] = self._build(name)
             self.addWidget(self._built[name])
         view = self._built[name]
-        if isinstance(view, CurveView | StepsView):  # they do not show what Delete would remove
+        if name in ("curve", "steps"):  # they do not show what Delete would remove
             self._workspace.document.select(Selection())
         self.name = name
         self.setCurrentWidget(view)
@@ -46,8 +45,12 @@ class Views(QStackedWidget):
         self.changed.emit()
 
     def _build(self, name: str) -> QWidget:
-        if name != "compare":
-            return CurveView(self._workspace) if name == "curve" else StepsView(self._workspace)
+        if name == "steps":
+            return StepsView(self._workspace)
+        if name == "curve":
+            from planner.gui.compare.curve_view import CurveView  # it imports pyqtgraph
+
+            return CurveView(self._workspace)
         view = CompareView(self._workspace, self._exporter)
         view.adopted.connect(self._back_to_plan)
         return view

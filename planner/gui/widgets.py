@@ -156,6 +156,10 @@ class Form(QFormLayout):
         name.setBuddy(field if isinstance(field, QWidget) else buddy or name)
         self.addRow(name, field)
 
+    def show_row(self, field: QWidget | QLayout, visible: bool) -> None:
+        if self.isRowVisible(field) != visible:  # Qt would lay the form out again regardless
+            self.setRowVisible(field, visible)
+
 
 class NumberBox(QDoubleSpinBox):
     """A positive number of any size, without padding zeros."""

@@ -1,5 +1,6 @@
 """The main window, which wires the parts together."""
 
+import importlib
 import sys
 from functools import partial
 from pathlib import Path
@@ -13,7 +14,6 @@ import planner
 from planner.gui import kernels, tasks
 from planner.gui.activity import Activity
 from planner.gui.commands import TOOLBAR, VIEWS, menu_bar
-from planner.gui.compare.experiment_window import ExperimentWindow
 from planner.gui.dialogs import prompts
 from planner.gui.dialogs.manual import Manual
 from planner.gui.document import Kind, Selection
@@ -34,7 +34,6 @@ from planner.gui.theme import theme
 from planner.gui.views import Views
 from planner.gui.widgets import STRETCH, Switch, column, finish_typing, label, row, show_text
 from planner.gui.workspace import Workspace
-from planner.model.scenario import Scenario
 
 
 class MainWindow(QMainWindow):
@@ -64,10 +63,14 @@ class MainWindow(QMainWindow):
         self._lay_out()
         self._connect()
         self.setAcceptDrops(True)
-        workspace.document.replace(Scenario(unit="m"), "Untitled")
+        self.plan_view.setFocus()
+        self._show_title()
+        self._show_view()
 
     def begin(self, path: Path | None = None) -> None:
         """What can wait until the window shows."""
+        importlib.import_module("pyqtgraph")  # now, rather than at the first click
+        self.workspace.runner.request(self.workspace.scenario)
         # A failure here will show in the first solve that needs the kernels.
         tasks.Task(
             lambda channel: kernels.compile_the_rest(channel.stop), lambda _: None, lambda _: None
@@ -104,6 +107,8 @@ class MainWindow(QMainWindow):
         manual.show_heading(heading)
 
     def open_experiment(self) -> None:
+        from planner.gui.compare.experiment_window import ExperimentWindow  # it imports pyqtgraph
+
         experiment = self.findChild(ExperimentWindow) or ExperimentWindow(self)
         experiment.show()
         experiment.raise_()
@@ -165,7 +170,7 @@ class MainWindow(QMainWindow):
     def _lay_out(self) -> None:
         self._tables_dock = self._dock("Tables", self.tables, Qt.DockWidgetArea.LeftDockWidgetArea)
         self._dock("Plan", self.panel, Qt.DockWidgetArea.RightDockWidgetArea)
-        self.resizeDocks([self._tables_dock], [270], Qt.Orientation.Horizontal)
+        self.resizeDocks([self._tables_dock], [296], Qt.Orientation.Horizontal)
         self.setStatusBar(Status(self.workspace, self.views, self.activity))
         for submenu in menu_bar(self):
             self.menuBar().addMenu(self.menus.build(submenu))

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
     import shapely
     from numpy.typing import ArrayLike
+    from shapely.geometry.base import BaseGeometry
 
     from planner.geometry.ground import Ground
 
@@ -103,7 +104,7 @@ class Rules:
 
 
 @lru_cache(maxsize=2)
-def _union(zones: tuple[Zone, ...]) -> shapely.Geometry:
+def _union(zones: tuple[Zone, ...]) -> BaseGeometry:
     """Kept, since zones change far less often than stations."""
     import shapely
 

@@ -1,6 +1,7 @@
 """The measurements of the `window` section that are made inside the window's own process."""
 
 import sys
+import threading
 import time
 from dataclasses import replace
 from itertools import pairwise
@@ -11,6 +12,7 @@ from PySide6.QtCore import QEventLoop, QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 
 from planner.files.scenario_file import save_scenario
+from planner.gui import kernels
 from planner.gui.housekeeping import application
 from planner.gui.storage import Storage
 from tests.benchmarks._timing import report, seconds_of
@@ -21,6 +23,9 @@ class Bench:
     def __init__(self, home):
         self.app, self.home = application(), home
         self.user = Driver(Storage(home / "bench", home / "bench", home / "bench"))
+        self.user.window.begin()
+        # Not while a first launch is still compiling in the background.
+        kernels.compile_the_rest(threading.Event())
         self.random = np.random.default_rng(0)
 
     def load(self, count, **question):

@@ -5,6 +5,8 @@ import statistics
 import time
 from pathlib import Path
 
+import numpy as np
+
 
 def seconds_of(action):
     started = time.perf_counter()
@@ -30,5 +32,5 @@ def reference_folder():
 
 
 def report(title, seconds):
-    median, worst = 1000 * statistics.median(seconds), 1000 * max(seconds)
-    print(f"{title:<58} median {median:7.1f} ms   worst {worst:7.1f} ms", flush=True)
+    median, most, worst = 1000 * np.percentile(seconds, [50, 95, 100])
+    print(f"{title:<58} median {median:6.1f}   95% {most:6.1f}   worst {worst:6.1f} ms", flush=True)

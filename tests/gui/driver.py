@@ -102,6 +102,7 @@ class Driver:
         self.window.resize(1366, 740)
         self.window.show()
         self.focus()
+        self.runner.request(self.scenario)
 
     @property
     def scenario(self):

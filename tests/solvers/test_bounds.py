@@ -13,6 +13,7 @@ from planner.geometry.spanning_tree import spanning_tree
 from planner.model.question import METRICS
 from planner.solvers import bounds, strong_bounds
 from planner.solvers.bounds import count_bound, length_bound
+from planner.solvers.best.search import REASON as HOP_REASON
 from planner.solvers.control import Control
 from planner.solvers.exact import optimum
 from planner.solvers.sqrt3 import search
@@ -170,7 +171,7 @@ def test_each_reason_is_a_heading_of_the_manual():
     page = Path(__file__).parents[2] / "resources" / "manual" / "lower-bounds.md"
     lines = page.read_text(encoding="utf-8").splitlines()
     quick = [bounds._NO_CHOICE, bounds._HALF, bounds._DEGREE, bounds._TOTAL]
-    for reason in (*quick, search.REASON, optimum.REASON, strong_bounds.REASON):
+    for reason in (*quick, search.REASON, optimum.REASON, strong_bounds.REASON, HOP_REASON):
         assert f"## {reason}" in lines
 
 

@@ -14,6 +14,7 @@ from planner.gui.canvas.viewport import round_step
 from planner.gui.theme import translucent
 
 _INSET = 10  # pixels
+_SPARSE = 1500  # among more marks than this, a label hides some wherever it goes
 
 
 def draw_tag(
@@ -67,24 +68,22 @@ def _paint_length(painter: QPainter, frame: Frame) -> QRectF:
     half = np.array([tag_width(text) / 2, 11])
     offset = normal * (np.abs(normal) @ half + (8 if np.abs(steps).sum() >= 14 else 15))
     tries = [(by, middle + offset * by) for by in (1, -1, 2, -2, 3, -3)]
-    by, centre = min(tries, key=lambda one: _marks_under(frame, one[1], half) + abs(one[0]) / 2)
+    marks_in_view = np.concatenate(
+        [s.at(s.visible[:_SPARSE]) for s in (frame.stations, frame.relays)]
+    )
+
+    def cost(by: int, centre: Floats) -> float:
+        if (centre < half).any() or (centre + half > (view.width, view.height)).any():
+            return 2 + abs(by) / 2  # it would be pushed back into view, onto who knows what
+        hidden = (np.abs(marks_in_view - centre) < half + 6).all(axis=1).sum()
+        return int(hidden) * (len(marks_in_view) < _SPARSE) + abs(by) / 2
+
+    by, centre = min(tries, key=lambda one: cost(*one))
     colours = frame.colours
     if abs(by) > 1:
         painter.setPen(pen(colours.bottleneck, 1))
         painter.drawLine(QPointF(*middle), QPointF(*centre))
     return draw_tag(painter, frame, text, QPointF(*centre), colours.bottleneck, colours.canvas)
-
-
-def _marks_under(frame: Frame, centre: Floats, half: Floats) -> int:
-    if frame.web is None or frame.mark_radius < 2.5:
-        return 0
-    if (centre < half).any() or (centre + half > (frame.view.width, frame.view.height)).any():
-        return 2  # it would be pushed back into view, onto who knows what
-    nodes = frame.web.nodes
-    x, y = nodes.x[nodes.visible], nodes.y[nodes.visible]
-    return int(
-        ((np.abs(x - centre[0]) < half[0] + 6) & (np.abs(y - centre[1]) < half[1] + 6)).sum()
-    )
 
 
 def _legend_entries(frame: Frame) -> list[tuple[Mark | str, str]]:

@@ -17,7 +17,8 @@ from planner.gui.canvas import gestures
 from planner.gui.canvas.annotations import draw_tag
 from planner.gui.canvas.hits import REACH, Handles, anything_at, describe, mark_at, zone_at
 from planner.gui.canvas.lettering import one_line
-from planner.gui.canvas.picture import Picture, Spots
+from planner.gui.canvas.picture import Picture
+from planner.gui.canvas.spots import Spots
 from planner.gui.canvas.strokes import Mark, draw_marks, pen
 from planner.gui.canvas.surface import Surface
 from planner.gui.canvas.tiles import Tiles
@@ -90,12 +91,12 @@ class Canvas(Surface):
         elif zone and not self._sketch:
             self.selected.emit(Selection(Kind.ZONE, np.array([zone.item])))
         elif self.tool is not Kind.ZONE:
-            self.selected.emit(Selection())
+            self._deselect()
             self.added.emit(self.tool, self.place_at(at))
         elif len(self._sketch) >= 3 and self._sketch_corner_at(at) == 0:
             self.zone_drawn.emit(self._take_sketch())
         elif self._sketch_corner_at(at) is None:
-            self.selected.emit(Selection())
+            self._deselect()
             self._sketch.append(self.place_at(at))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -133,7 +134,8 @@ class Canvas(Surface):
         if gesture:
             gesture.drop() if gesture.dragged else gesture.click()
         self.setCursor(Qt.CursorShape.CrossCursor)
-        self.update()
+        if not self.picture.awaiting:  # or a paint is on its way already
+            self.update()
 
     def leaveEvent(self, event: QEvent) -> None:
         self._cursor = None
@@ -167,7 +169,7 @@ class Canvas(Surface):
         elif key == Qt.Key.Key_Escape and self._sketch:
             self._sketch = []
         elif key == Qt.Key.Key_Escape:
-            self.selected.emit(Selection())
+            self._deselect()
             self.escaped.emit()
         elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and len(self._sketch) >= 3:
             self.zone_drawn.emit(self._take_sketch())
@@ -189,7 +191,7 @@ class Canvas(Surface):
             draw_marks(painter, frame, handles.corners, corner)
         if self._sketch:
             spots = Spots(np.array(self._sketch), self.view)
-            points = [QPointF(x, y) for x, y in zip(spots.x, spots.y, strict=True)]
+            points = [QPointF(x, y) for x, y in zip(*self.view.pixels(spots.points), strict=True)]
             painter.setPen(pen(colours.zone, 1.6))
             painter.setBrush(translucent(colours.zone, 0.13))
             painter.drawPolygon(QPolygonF([*points, cursor] if cursor else points))
@@ -234,6 +236,10 @@ class Canvas(Surface):
     def _sketch_corner_at(self, at: QPointF) -> int | None:
         near = Spots(np.reshape(self._sketch, (-1, 2)), self.view).nearest(at.x(), at.y(), REACH)
         return near[1] if near else None
+
+    def _deselect(self) -> None:
+        if len(self.picture.selection.indices):
+            self.selected.emit(Selection())
 
     def _take_sketch(self) -> Floats:
         corners, self._sketch = np.array(self._sketch), []

@@ -54,7 +54,7 @@ class MoveSites(Gesture):
         self._indices = chosen if hit.item in chosen else np.array([hit.item])
         spots = canvas.frame.spots(hit.kind)
         self._origins, self._anchor = spots.points[self._indices], spots.points[hit.item]
-        self._grip = QPointF(spots.x[hit.item], spots.y[hit.item]) - start
+        self._grip = QPointF(*spots.at(np.array([hit.item]))[0]) - start
         canvas.selected.emit(Selection(hit.kind, self._indices))
 
     def drag(self, to: QPointF) -> None:
@@ -117,11 +117,10 @@ class SelectBox(Gesture):
         left, top, right, bottom = box.left(), box.top(), box.right(), box.bottom()
         first = Kind.CANDIDATE if self.canvas.tool is Kind.CANDIDATE else Kind.STATION
         for kind in (first, Kind.STATION, Kind.RELAY, Kind.CANDIDATE):
-            spots = self.canvas.frame.spots(kind)
-            inside = (spots.x >= left) & (spots.x <= right) & (spots.y >= top) & (spots.y <= bottom)
-            if inside.any():
+            inside = self.canvas.frame.spots(kind).within(left, top, right, bottom)
+            if len(inside):
                 break
-        self.canvas.selected.emit(Selection(kind, np.flatnonzero(inside)))
+        self.canvas.selected.emit(Selection(kind, inside))
 
     def paint(self, painter: QPainter) -> None:
         accent = self.canvas.frame.colours.accent

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.geometry.arrays import Floats
-from planner.gui.canvas.picture import Frame, Spots
+from planner.gui.canvas.picture import Frame
+from planner.gui.canvas.spots import Spots
 from planner.gui.document import Kind
 from planner.model.scenario import Scenario
 

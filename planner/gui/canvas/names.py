@@ -8,7 +8,8 @@ from PySide6.QtGui import QColor, QPainter
 
 from planner.geometry.arrays import Floats
 from planner.gui.canvas.lettering import fitted, text_font
-from planner.gui.canvas.picture import Frame, Spots
+from planner.gui.canvas.picture import Frame
+from planner.gui.canvas.spots import Spots
 from planner.gui.canvas.strokes import clipped
 
 _ROOM_PER_NAME = 4500  # square pixels; in a denser view, names would only be clutter
@@ -31,8 +32,8 @@ def paint_names(painter: QPainter, frame: Frame, taken: list[QRectF]) -> None:
 
     def write_beside(spots: Spots, name: Callable[[int], str], colour: str) -> None:
         painter.setPen(QColor(colour))
-        for index in spots.visible.tolist():
-            x, y = float(spots.x[index]), float(spots.y[index])
+        shown = spots.visible
+        for index, (x, y) in zip(shown.tolist(), spots.at(shown).tolist(), strict=True):
             text, width = fitted(name(index)[:100], _WIDEST, _SIZE)
             right, left, middle = x + gap, x - gap - width, x - width / 2
             level, above, below = y - _HEIGHT / 2, y - gap - _HEIGHT, y + gap
@@ -96,11 +97,9 @@ class _Room:
 
 def _inked(frame: Frame) -> Floats:
     """Points that cover the marks and, while they are few, the links."""
-    marks = [
-        np.column_stack([s.x[s.visible], s.y[s.visible]]) for s in (frame.stations, frame.relays)
-    ]
+    marks = [spots.at(spots.visible[:5000]) for spots in (frame.stations, frame.relays)]
     around = frame.mark_radius * np.mgrid[-1:1:5j, -1:1:5j].reshape(2, -1).T
-    points = [(np.concatenate(marks)[:5000, None] + around).reshape(-1, 2)]
+    points = [(np.concatenate(marks)[:, None] + around).reshape(-1, 2)]
     if frame.web and len(frame.web.visible) < 1000:
         pieces = clipped(frame.web.segments(frame.web.visible)[0], frame.view)[:, None]
         along = np.linspace(0, 1, 48)[:, None]

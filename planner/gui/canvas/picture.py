@@ -6,17 +6,14 @@ from functools import cached_property
 import numpy as np
 from PySide6.QtGui import QImage
 
-from planner.geometry.arrays import NO_POINTS, Floats, Ints, Mask
+from planner.geometry.arrays import NO_POINTS, Floats
+from planner.gui.canvas.spots import Spots, Web
 from planner.gui.canvas.viewport import Viewport
 from planner.gui.document import Kind, Selection
 from planner.gui.theme import Colours
 from planner.model.errors import OutOfReachError
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
-
-_MARGIN = 12  # pixels; a mark just outside the view still shows in part
-_CURVE_PIECES = 24
-_CURVED_FROM = 30_000  # metres; a shorter geodesic is straight to the eye
 
 Tile = tuple[int, int, int]  # zoom, column, row
 
@@ -53,7 +50,14 @@ class Picture:
             parts.append(self.plan.relays)
         if not len(self.scenario.stations):
             parts += [np.reshape(zone.outline.bounds, (2, 2)) for zone in rules.zones]
-        return np.concatenate(parts)
+        return np.concatenate([self._outermost(part) for part in parts])
+
+    def _outermost(self, points: Floats) -> Floats:
+        """Two corners stand for them all, unless they may lie across the 180th meridian."""
+        if len(points) < 3:
+            return points
+        corners = np.array([(axis.min(), axis.max()) for axis in points.T]).T
+        return points if self.scenario.geographic and np.ptp(corners[:, 0]) > 180 else corners
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,96 +67,6 @@ class Underlay:
     backdrop: QImage | None = None
     tiles: tuple[tuple[Tile, QImage], ...] = ()
     credit: str = ""
-
-
-class Spots:
-    """Places in pixels."""
-
-    def __init__(self, points: Floats, view: Viewport) -> None:
-        self.points, self._view = points, view
-        self.x, self.y = view.pixels(points)
-
-    @cached_property
-    def sides(self) -> np.typing.NDArray[np.uint8]:
-        """A bit for each side of the view that a spot lies beyond."""
-        view = self._view
-        sides = (self.x < -_MARGIN).view(np.uint8)
-        sides |= (self.x > view.width + _MARGIN).view(np.uint8) * np.uint8(2)
-        sides |= (self.y < -_MARGIN).view(np.uint8) * np.uint8(4)
-        sides |= (self.y > view.height + _MARGIN).view(np.uint8) * np.uint8(8)
-        return sides
-
-    @cached_property
-    def visible(self) -> Ints:
-        return np.flatnonzero(self.sides == 0)
-
-    def nearest(self, x: float, y: float, reach: float) -> tuple[float, int] | None:
-        """The distance to and the index of the nearest spot within `reach`."""
-        near = np.flatnonzero((self.x > x - reach) & (self.x < x + reach))
-        distances = np.hypot(self.x[near] - x, self.y[near] - y)
-        if not len(near) or distances.min() > reach:
-            return None
-        return float(distances.min()), int(near[distances.argmin()])
-
-
-class Web:
-    """A plan's links in pixels."""
-
-    def __init__(self, plan: Plan, stations: Floats, view: Viewport) -> None:
-        self.plan, self._view = plan, view
-        self.nodes = Spots(plan.nodes(stations), view)
-
-    @cached_property
-    def visible(self) -> Ints:
-        """Without the links that are too short to show between their own marks."""
-        plan, view = self.plan, self._view
-        shortest = 2 * view.length_per_pixel if len(plan.links) > 20_000 else 0
-        long = np.flatnonzero(plan.lengths > shortest)
-        sides = self.nodes.sides.take(plan.links.take(long, axis=0))
-        shown: Mask = (sides[:, 0] & sides[:, 1]) == 0
-        if view.geographic:
-            shown |= plan.lengths[long] > 10 * _CURVED_FROM
-        return long[shown]
-
-    def segments(self, links: Ints) -> tuple[Floats, Ints]:
-        """(s, 4) straight pieces that draw `links`, and the link that each belongs to."""
-        plan, view = self.plan, self._view
-        ends = plan.links.take(links, axis=0)
-        pieces = np.empty((len(links), 4))
-        pieces[:, 0::2], pieces[:, 1::2] = self.nodes.x.take(ends), self.nodes.y.take(ends)
-        if plan.metric == "rectilinear":
-            across, down = pieces[:, [0, 1, 2, 1]], pieces[:, [2, 1, 2, 3]]
-            pieces, links = np.concatenate([across, down]), np.tile(links, 2)
-        elif view.geographic:
-            curved = plan.lengths[links] > max(_CURVED_FROM, 30 * view.length_per_pixel)
-            curves = geodesic_pieces(self.nodes.points[ends[curved]], view)
-            pieces = np.concatenate([pieces[~curved], curves])
-            links = np.concatenate([links[~curved], links[curved].repeat(_CURVE_PIECES)])
-        if view.geographic:
-            # A piece whose ends fall on opposite edges of the world is not to be drawn across it.
-            whole = np.abs(pieces[:, 0] - pieces[:, 2]) < 180 * view.scale
-            pieces, links = pieces[whole], links[whole]
-        return pieces, links
-
-    def nearest(self, x: float, y: float, reach: float) -> int | None:
-        pieces, links = self.segments(self.visible)
-        if not len(links):
-            return None
-        start, step = pieces[:, :2] - (x, y), pieces[:, 2:] - pieces[:, :2]
-        along = -(start * step).sum(axis=1) / np.maximum((step * step).sum(axis=1), 1e-12)
-        distances = np.hypot(*(start + step * along.clip(0, 1)[:, None]).T)
-        return int(links[distances.argmin()]) if distances.min() <= reach else None
-
-
-def geodesic_pieces(ends: Floats, view: Viewport) -> Floats:
-    """(m, 2, 2) ends to (m * pieces, 4) pixels."""
-    from planner.geometry.geodesy import Geodesic
-
-    repeated = ends.repeat(_CURVE_PIECES + 1, axis=0)
-    fractions = np.tile(np.linspace(0, 1, _CURVE_PIECES + 1), len(ends))
-    path = np.column_stack(view.pixels(Geodesic().along(repeated[:, 0], repeated[:, 1], fractions)))
-    path = path.reshape(-1, _CURVE_PIECES + 1, 2)
-    return np.concatenate([path[:, :-1], path[:, 1:]], axis=2).reshape(-1, 4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -203,7 +117,9 @@ class Frame:
         return {Kind.RELAY: self.relays, Kind.CANDIDATE: self.candidates}.get(kind, self.stations)
 
     def _web(self, plan: Plan | None) -> Web | None:
-        stations = self.picture.planned_for
-        if stations is None:
-            stations = self.picture.scenario.stations.points
-        return Web(plan, stations, self.view) if plan else None
+        if plan is None:
+            return None
+        earlier = self.picture.planned_for
+        stations = self.stations if earlier is None else Spots(earlier, self.view)
+        relays = self.relays if plan is self.picture.plan else Spots(plan.relays, self.view)
+        return Web(plan, stations, relays, self.view)

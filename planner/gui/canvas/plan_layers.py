@@ -6,8 +6,10 @@ import numpy as np
 from PySide6.QtGui import QPainter
 
 from planner.geometry.arrays import Floats, Ints, Mask
-from planner.gui.canvas.picture import Frame, Spots, Web, geodesic_pieces
+from planner.gui.canvas.picture import Frame
+from planner.gui.canvas.spots import Spots, Web, geodesic_pieces
 from planner.gui.canvas.strokes import Mark, draw_lines, draw_marks, pen
+from planner.gui.canvas.viewport import Viewport
 from planner.gui.document import Kind
 from planner.gui.theme import Colours, translucent
 
@@ -44,10 +46,12 @@ def paint_circles(painter: QPainter, frame: Frame) -> None:
     if not picture.display.circles:
         return
     reach = picture.scenario.question.link_range or (web.plan.bottleneck if web else 0)
-    spots = web.nodes if web else frame.stations
-    if not reach or len(spots.visible) > _MAX_CIRCLES:
+    both = frame.stations, frame.relays
+    if not reach or sum(len(spots.visible) for spots in both) > _MAX_CIRCLES:
         return
-    centres = spots.points if len(spots.points) <= _MAX_CIRCLES else spots.points[spots.visible]
+    centres = np.concatenate(
+        [s.points if len(s.points) <= _MAX_CIRCLES else s.points[s.visible] for s in both]
+    )
     rectilinear = picture.scenario.question.metric == "rectilinear"
     angles = np.linspace(0, 360, (4 if rectilinear else _CIRCLE_CORNERS) + 1)
     starts, bearings = centres.repeat(len(angles), axis=0), np.tile(angles, len(centres))
@@ -82,9 +86,9 @@ def paint_links(painter: QPainter, frame: Frame) -> None:
     width = 1.0 + frame.mark_radius / 8
     painter.setOpacity(0.35 if picture.faded else 1)
     if rival := frame.rival_web:
-        shared = _shared(web, rival)
+        shared = _shared(web, rival, frame.view)
         draw(web, web.visible[shared], colours.coast, width)
-        draw(rival, rival.visible[~_shared(rival, web)], colours.zone, width + 3.5)
+        draw(rival, rival.visible[~_shared(rival, web, frame.view)], colours.zone, width + 3.5)
         draw(web, web.visible[~shared], colours.relay, width + 1)
     else:
         chosen = picture.selection.of(Kind.LINK)
@@ -123,7 +127,7 @@ def paint_marks(painter: QPainter, frame: Frame) -> None:
         draw_marks(painter, frame, frame.stations, ring, picture.out_of_reach.cut_off)
     spots, chosen = frame.spots(picture.selection.kind), picture.selection.indices
     ring = Mark("disc", frame.mark_radius + 4, None, colours.highlight, 2.2)
-    draw_marks(painter, frame, spots, ring, chosen[chosen < len(spots.x)])
+    draw_marks(painter, frame, spots, ring, chosen[chosen < len(spots.points)])
 
 
 def bottleneck_pieces(frame: Frame) -> Floats:
@@ -132,7 +136,7 @@ def bottleneck_pieces(frame: Frame) -> Floats:
     if web is None or frame.picture.rival or not web.plan.bottleneck:
         return np.empty((0, 4))
     tied = np.flatnonzero(web.plan.is_bottleneck)
-    in_view = tied[(web.nodes.sides[web.plan.links[tied]] == 0).all(axis=1)]
+    in_view = tied[(web.sides[web.plan.links[tied]] == 0).all(axis=1)]
     return web.segments((in_view if len(in_view) else tied)[:1])[0]
 
 
@@ -168,12 +172,12 @@ def _paint_bottleneck(painter: QPainter, frame: Frame) -> None:
         Mark("disc", 11, None, colour, 2.5).draw(painter, *pieces.reshape(-1, 2).mean(axis=0))
 
 
-def _shared(web: Web, other: Web) -> Mask:
+def _shared(web: Web, other: Web, view: Viewport) -> Mask:
     """Which of a web's visible links the other has too, to a tenth of a pixel."""
 
     def keys(of: Web) -> Floats:
-        nodes = np.round(of.nodes.x, 1) * np.pi + np.round(of.nodes.y, 1) * 1e4j
-        ends = np.sort(nodes[of.plan.links[of.visible]], axis=1)
+        x, y = np.round(view.pixels(of.ends(of.visible).reshape(-1, 2)), 1)
+        ends = np.sort((x * np.pi + y * 1e4j).reshape(-1, 2), axis=1)
         fingerprints: Floats = ends[:, 0] + ends[:, 1] * np.e
         return fingerprints
 

@@ -5,15 +5,15 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from pyqtgraph import arrayToQPath
-from pyqtgraph.Qt.internals import PrimitiveArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPen, QPixmap, QPolygonF
 
 from planner.geometry.arrays import Floats, Ints
-from planner.gui.canvas.picture import Frame, Spots
+from planner.gui.canvas.picture import Frame
+from planner.gui.canvas.spots import Spots, slices
 from planner.gui.canvas.viewport import Viewport
 
+_FEW_LINES = 150  # such as the grid: the window first shows without importing pyqtgraph
 # Qt strokes a wide line some thirty times slower than a hairline.
 _WIDE_LINES = 700
 _SMOOTH_LINES = 25_000
@@ -61,13 +61,24 @@ def draw_lines(painter: QPainter, frame: Frame, pieces: Floats, stroke: QPen) ->
         return
     if len(pieces) > (_SHAPES if frame.for_export else _WIDE_LINES):
         stroke = QPen(stroke.color(), 0)
-    lines = PrimitiveArray(QLineF, 4)
-    lines.resize(len(pieces))
-    lines.ndarray()[:] = pieces
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, len(pieces) <= _SMOOTH_LINES)
     painter.setPen(stroke)
-    painter.drawLines(*lines.drawargs())
+    if len(pieces) <= _FEW_LINES:
+        painter.drawLines([QLineF(*piece) for piece in pieces.tolist()])
+    else:
+        lines = _primitives(QLineF, pieces)
+        painter.drawLines(*lines.drawargs())
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+
+
+def _primitives(kind: type, table: Floats) -> Any:
+    """Rows of numbers as an array of Qt's structures."""
+    from pyqtgraph.Qt.internals import PrimitiveArray
+
+    array = PrimitiveArray(kind, table.shape[1])
+    array.resize(len(table))
+    array.ndarray()[:] = table
+    return array
 
 
 def clipped(pieces: Floats, view: Viewport, margin: float = 200.0) -> Floats:
@@ -87,6 +98,8 @@ def clipped(pieces: Floats, view: Viewport, margin: float = 200.0) -> Floats:
 
 def path_through(x: Floats, y: Floats, parts: Ints) -> QPainterPath:
     """A path that joins neighbouring points of the same part."""
+    from pyqtgraph import arrayToQPath
+
     connect = np.append(parts[1:] == parts[:-1], False)
     path: QPainterPath = arrayToQPath(x, y, connect=connect) if len(x) else QPainterPath()
     return path
@@ -96,26 +109,24 @@ def draw_marks(
     painter: QPainter, frame: Frame, spots: Spots, mark: Mark, among: Ints | None = None
 ) -> None:
     shown = spots.visible if among is None else among[spots.sides[among] == 0]
-    x, y = spots.x.take(shown), spots.y.take(shown)
-    if len(x) > (_SHAPES if frame.for_export else _SPRITES):
-        _draw_dots(painter, frame.view, x, y, mark.fill or mark.edge or "")
+    if len(shown) > (_SHAPES if frame.for_export else _SPRITES):
+        _draw_dots(painter, frame.view, spots, shown, mark.fill or mark.edge or "")
     elif frame.for_export:
-        for across, down in zip(x.tolist(), y.tolist(), strict=True):
-            mark.draw(painter, across, down)
-    elif len(x):
-        _draw_sprites(painter, x, y, mark)
+        for x, y in spots.at(shown).tolist():
+            mark.draw(painter, x, y)
+    elif len(shown):
+        _draw_sprites(painter, spots.at(shown), mark)
 
 
-def _draw_sprites(painter: QPainter, x: Floats, y: Floats, mark: Mark) -> None:
+def _draw_sprites(painter: QPainter, pixels: Floats, mark: Mark) -> None:
     ratio = painter.device().devicePixelRatioF()
     sprite = _sprite(mark, ratio)
     side = sprite.width()
-    fragments = PrimitiveArray(QPainter.PixmapFragment, 10)
-    fragments.resize(len(x))
-    table = fragments.ndarray()
+    table = np.empty((len(pixels), 10))
     # On whole device pixels, a sprite is copied sharp rather than resampled.
-    table[:, 0], table[:, 1] = np.round(x * ratio) / ratio, np.round(y * ratio) / ratio
+    table[:, :2] = np.round(pixels * ratio) / ratio
     table[:, 2:] = (0, 0, side, side, 1 / ratio, 1 / ratio, 0, 1)
+    fragments = _primitives(QPainter.PixmapFragment, table)
     arguments: list[Any] = [*fragments.drawargs(), sprite]
     painter.drawPixmapFragments(*arguments)
 
@@ -133,13 +144,15 @@ def _sprite(mark: Mark, ratio: float) -> QPixmap:
     return sprite
 
 
-def _draw_dots(painter: QPainter, view: Viewport, x: Floats, y: Floats, colour: str) -> None:
+def _draw_dots(painter: QPainter, view: Viewport, spots: Spots, shown: Ints, colour: str) -> None:
     """A crowd, as one bitmap."""
     pad = 16
     width, height = int(view.width) + 2 * pad, int(view.height) + 2 * pad
     cells = np.zeros(width * height, np.uint8)
-    cells[(y + pad).astype(np.int32) * width + (x + pad).astype(np.int32)] = 1
-    if len(x) < width * height / 20:  # there is room for two pixels each way
+    for part in slices(len(shown)):
+        x, y = view.pixels(spots.points.take(shown[part], axis=0))
+        cells.put((y + pad).astype(np.intp) * width + (x + pad).astype(np.intp), 1, mode="clip")
+    if len(shown) < width * height / 20:  # there is room for two pixels each way
         cells[:-1] |= cells[1:].copy()
         cells[:-width] |= cells[width:].copy()
     image = QImage(cells.data, width, height, width, QImage.Format.Format_Indexed8)

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from planner.geometry.arrays import Floats
 from planner.gui.canvas.painting import paint
 from planner.gui.canvas.picture import Frame, Picture, Underlay
+from planner.gui.canvas.spots import Spots
 from planner.gui.canvas.tiles import Tiles
 from planner.gui.canvas.viewport import Viewport
 from planner.gui.document import Kind
@@ -96,10 +97,10 @@ class Surface(QWidget):
         """Pan to a site, relay or link that is out of view."""
         web, spots = self.frame.web, self.frame.spots(kind)
         if kind is Kind.LINK and web and item < len(web.plan.links):
-            spots, item = web.nodes, web.plan.links[item, 0]
-        if item < len(spots.x) and spots.sides[item]:
-            across, down = self.width() / 2 - spots.x[item], self.height() / 2 - spots.y[item]
-            self.look(self.view.panned(float(across), float(down)))
+            spots, item = Spots(web.ends(np.array([item]))[0], self.view), 0
+        if item < len(spots.points) and spots.sides[item]:
+            x, y = spots.at(np.array([item]))[0].tolist()
+            self.look(self.view.panned(self.width() / 2 - x, self.height() / 2 - y))
 
     def paint_overlay(self, painter: QPainter) -> None:
         """What changes with the cursor, and so is not kept."""

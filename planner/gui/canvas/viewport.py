@@ -10,14 +10,14 @@ from planner.geometry.arrays import Floats
 from planner.geometry.longitudes import middle_longitude, wrapped
 from planner.model.limits import MAX_COORDINATE
 
-_LAST_LATITUDE = 89.9  # Mercator has no room for the poles
+LAST_LATITUDE = 89.9  # Mercator has no room for the poles
 _METRES_PER_DEGREE = 111_319.5
 _GRID_PIXELS = 36
 
 
 def mercator(latitudes: Floats) -> Floats:
     """Web Mercator's y, in units of a degree of longitude."""
-    sines = np.sin(np.radians(np.clip(latitudes, -_LAST_LATITUDE, _LAST_LATITUDE)))
+    sines = np.sin(np.radians(np.clip(latitudes, -LAST_LATITUDE, LAST_LATITUDE)))
     heights: Floats = np.degrees(np.arctanh(sines))
     return heights
 

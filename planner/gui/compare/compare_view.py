@@ -53,7 +53,7 @@ class CompareView(QWidget):
         )  # fmt: skip
         self.setLayout(column(bar, self._stack, self.scoreboard, spacing=0))
 
-        self._scoring = QTimer(self, singleShot=True, interval=80)
+        self._scoring = QTimer(self, singleShot=True, interval=200)
         self._scoring.timeout.connect(self._score)
         self.overlay.canvas.view_changed.connect(self._share_view)
         workspace.redraw_wanted.connect(self._refresh)

@@ -22,7 +22,7 @@ class Pane(QFrame):
     def __init__(self, workspace: Workspace, question: Question) -> None:
         super().__init__()
         self._workspace, self.question = workspace, question
-        self.runner, self.canvas = Runner(self), EditingCanvas(workspace)
+        self.runner, self.canvas = Runner(self, polite=True), EditingCanvas(workspace)
         self.title, self.figure = ElidedLabel("strong"), label(role="warning")
         self.use = button("Use this plan", lambda: self.use_wanted.emit(self), "small")
         self.use.setCursor(Qt.CursorShape.ArrowCursor)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QBrush, QColor
-from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
+from PySide6.QtWidgets import QTableWidget, QTableWidgetItem
 
 from planner.files.comparison import COLUMNS, Row
 from planner.gui.theme import colours
@@ -27,7 +27,6 @@ class Scoreboard(QTableWidget):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
-        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.horizontalHeader().setStretchLastSection(True)
         for column in range(len(COLUMNS)):
             if heading := self.horizontalHeaderItem(column):
@@ -46,6 +45,8 @@ class Scoreboard(QTableWidget):
                     tooltip("The best of its metric" if row.winner and not column else text)
                 )
                 self.setItem(index, column, item)
+        for column in range(len(COLUMNS) - 1):
+            self.resizeColumnToContents(column)
         height = self.horizontalHeader().sizeHint().height() + self.verticalHeader().length()
         self.setFixedHeight(height + 4)
 

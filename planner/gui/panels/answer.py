@@ -32,7 +32,7 @@ class AnswerPanel(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self.free_runner = Runner(self)  # the same scenario without its pins
+        self.free_runner = Runner(self, polite=True)  # the same scenario without its pins
         self.heading, self.figure = label(role="heading"), label(role="figure")
         self.gain = label(role="muted", wrap=True)
         self.proof, self.pins = label(role="strong", wrap=True), label(wrap=True)
@@ -99,10 +99,7 @@ class AnswerPanel(QWidget):
         improvable = plan and (len(plan.misplaced) or (quick and not plan.optimal))
         self.improve.setText("Use Best" if refused else "Improve")
         self.improve.setVisible(bool(improvable or refused))
-        stopped = bool(current and current.plan and current.plan.stopped) or error.startswith(
-            "Stop"
-        )
-        self.resume.setVisible(stopped and not runner.busy)
+        self.resume.setVisible(bool(current and current.stopped) and not runner.busy)
         self._show_progress()
 
     def _unit_for(self, plan: Plan) -> str:

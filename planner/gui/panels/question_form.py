@@ -79,8 +79,8 @@ class QuestionForm(QWidget):
         refusal = scenario.rectilinear_refusal()
         self.metric_switch.buttons["rectilinear"].setEnabled(not refusal)
         self.metric_switch.buttons["rectilinear"].setToolTip(tooltip(refusal))
-        self._form.setRowVisible(self._budget_row, not ranged)
-        self._form.setRowVisible(self.link_range, ranged)
+        self._form.show_row(self._budget_row, not ranged)
+        self._form.show_row(self.link_range, ranged)
         if not self.slider.isSliderDown():
             most = round_step(max(20, 2 * len(scenario.stations), question.k))
             self.slider.setMaximum(min(int(most), MAX_RELAYS))
@@ -108,7 +108,7 @@ class QuestionForm(QWidget):
             f"{chosen.summary} {promise(chosen, scenario, question)}" if chosen else ""
         )
         for field, box in self.options.items():
-            self._form.setRowVisible(box, bool(chosen and field in chosen.options))
+            self._form.show_row(box, bool(chosen and field in chosen.options))
             _show_value(box, min(getattr(question, field) or 0, _MOST))
         self.options["seconds"].setEnabled(question.iterations is None)
 

@@ -47,7 +47,7 @@ class Tables(QTabWidget):
         self._soon.timeout.connect(self.refresh)
         self.currentChanged.connect(self.refresh)
         workspace.document.changed.connect(self._refresh_soon)
-        workspace.runner.changed.connect(self._refresh_soon)
+        workspace.runner.changed.connect(self._plan_changed)
         workspace.document.selection_changed.connect(self._follow_selection)
 
     @property
@@ -72,14 +72,17 @@ class Tables(QTabWidget):
         self.setTabVisible(3, bool(len(rules.candidates)))
         self.setTabVisible(4, bool(rules.zones))
         view, model = self.views[self.kind], self._model(self.kind)
-        row, before = view.currentIndex().row(), model.rowCount()
+        row, before, cells = view.currentIndex().row(), model.rowCount(), self._cells_in_view()
         renewed = model.show_contents(
             contents_of(self.kind, workspace.scenario, workspace.runner.plan)
         )
         if renewed or self._shown is not workspace.document.selection or self.kind is Kind.LINK:
             self._show_selection()
         self._fit_columns()
-        view.viewport().update()
+        # Qt asks Python about each cell that it paints, so only those that changed are painted.
+        for (at, column), cell in self._cells_in_view().items():
+            if cells.get((at, column)) != cell:
+                view.update(model.index(at, column))
         self._syncing = False
         if view.hasFocus() and row >= 0 and 0 < model.rowCount() < before:
             view.selectRow(min(row, model.rowCount() - 1))  # after a deletion, the next row
@@ -113,6 +116,15 @@ class Tables(QTabWidget):
         assert isinstance(model, TableModel)
         return model
 
+    def _cells_in_view(self) -> dict[tuple[int, int], object]:
+        view, contents = self.views[self.kind], self._model(self.kind).contents
+        top, height = max(view.rowAt(0), 0), view.verticalHeader().defaultSectionSize()
+        return {
+            (row, column): (contents.cell(row, column), contents.decimals, contents.stands_out(row))
+            for row in range(top, min(top + view.height() // height + 2, contents.count))
+            for column in range(len(contents.headings))
+        }
+
     def _fit_columns(self) -> None:
         """Numbers get the room that they need, and names the rest."""
         header, model = self.views[self.kind].horizontalHeader(), self._model(self.kind)
@@ -122,6 +134,10 @@ class Tables(QTabWidget):
             widest = width(max([*texts, contents.headings[column], "00000"], key=len))
             header.setSectionResizeMode(column, QHeaderView.ResizeMode.Fixed)
             header.resizeSection(column, widest + 26)
+
+    def _plan_changed(self) -> None:
+        if self.kind in (Kind.RELAY, Kind.LINK):
+            self._refresh_soon()
 
     def _refresh_soon(self) -> None:
         if not self._soon.isActive():

@@ -23,7 +23,6 @@ from planner.solvers.best.incumbent import Incumbent
 from planner.solvers.best.resuming import resumed_skeleton
 from planner.solvers.best.sweeping import Sweeper
 from planner.solvers.bounds import count_bound, length_bound
-from planner.solvers.candidates import search as candidates
 from planner.solvers.control import Control
 from planner.solvers.exact import optimum
 from planner.solvers.interruption import OutOfTime
@@ -42,13 +41,11 @@ _SQRT3_RELAYS_PER_STATION = 3
 
 def solve(problem: Problem, control: Control) -> Answer:
     """One iteration is one window of a few dozen nodes, annealed once."""
-    if problem.ground is not None and problem.ground.candidates is not None:
-        return candidates.solve(problem, control)
     return _Search(problem, control).run()
 
 
 def warm_up() -> None:
-    for helper in (bisect, optimum, strong_bounds, candidates):
+    for helper in (bisect, optimum, strong_bounds):
         helper.warm_up()
     # A row of stations too long to sweep at once, and a lake with an island across its way.
     points = np.column_stack([np.r_[-6.0, 0.0, 6.0:500], np.zeros(496)])
