@@ -38,10 +38,15 @@ def _shape_faults(scenario: Scenario, plan: Plan) -> list[str]:
 
 
 def _connected(links: Ints, nodes: int) -> bool:
-    from scipy.sparse import coo_array, csgraph
-
-    graph = coo_array((np.ones(len(links), bool), tuple(links.T)), shape=(nodes, nodes))
-    return bool(csgraph.connected_components(graph, directed=False, return_labels=False) == 1)
+    """Hooks each group to its lowest neighbour. scipy's search would hold the GIL throughout."""
+    roots, (one, other) = np.arange(nodes), links.T
+    while len(one):
+        np.minimum.at(roots, np.maximum(one, other), np.minimum(one, other))
+        while not np.array_equal(higher := roots[roots], roots):
+            roots = higher
+        one, other = roots[one], roots[other]
+        one, other = one[one != other], other[one != other]
+    return not roots.any()
 
 
 def _length_faults(scenario: Scenario, plan: Plan) -> list[str]:

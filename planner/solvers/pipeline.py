@@ -86,7 +86,7 @@ class _Measure:
         lengths = setting.tree.lengths
         self._in_range_mode = setting.question.link_range is not None
         self._k = budget(lengths, setting.question)
-        self._steinerized = steinerized_bottleneck(lengths, self._k)
+        self._steinerized: float | None = None
         self._unaided = setting.tree_without_pins.longest
 
     def trial(self, trial: Trial) -> Plan:
@@ -97,7 +97,8 @@ class _Measure:
         setting = self._setting
         scenario, algorithm, pins = setting.scenario, setting.algorithm, setting.pins
         relays, links, lengths, hubs = setting.realised(answer.layout, as_it_is)
-        bound, fewest = self._bounds(answer.bound, len(relays))
+        steinerized = self._ratio_2_bottleneck(answer)
+        bound, fewest = self._bounds(answer.bound, len(relays), steinerized)
         if pins:
             relays = np.concatenate([scenario.rules.pins.points, relays])
 
@@ -121,7 +122,7 @@ class _Measure:
             fewest_relays=int(fewest.value) + pins if fewest else None,
             bound_reason=(fewest or bound).reason,
             unaided=self._unaided,
-            steinerized=self._k + pins if self._in_range_mode else self._steinerized,
+            steinerized=self._k + pins if self._in_range_mode else steinerized,
             guarantee=self._guarantee() if final and not answer.stopped else "",
             stopped=answer.stopped,
             pinned=pins,
@@ -132,12 +133,21 @@ class _Measure:
             seconds=time.perf_counter() - self._started,
         )
 
-    def _bounds(self, proven: Bound, relays: int) -> tuple[Bound, Bound | None]:
+    def _ratio_2_bottleneck(self, answer: Answer) -> float:
+        lengths = self._setting.tree.lengths
+        if self._setting.algorithm.steinerized and not answer.stopped:
+            return float((lengths / (answer.layout.beads + 1)).max(initial=0.0))
+        if self._steinerized is None:
+            self._steinerized = steinerized_bottleneck(lengths, self._k)
+        return self._steinerized
+
+    def _bounds(self, proven: Bound, relays: int, steinerized: float) -> tuple[Bound, Bound | None]:
         """On the bottleneck and, in range mode, on the relay count."""
         setting = self._setting
         tree, question, planar = setting.tree, setting.question, not setting.scenario.geographic
         k = relays if self._in_range_mode else self._k
-        steinerized = self._steinerized if k == self._k else steinerized_bottleneck(tree.lengths, k)
+        if k != self._k:
+            steinerized = steinerized_bottleneck(tree.lengths, k)
         value, reason = length_bound(tree.lengths, k, steinerized, question.metric, planar)
         quick = Bound(value / tree.stretch, reason)
         if question.link_range is None:

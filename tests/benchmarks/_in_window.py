@@ -15,6 +15,7 @@ from planner.files.scenario_file import save_scenario
 from planner.gui import kernels
 from planner.gui.housekeeping import application
 from planner.gui.storage import Storage
+from planner.solvers.pipeline import solve_scenario
 from tests.benchmarks._timing import report, seconds_of
 from tests.gui.driver import LEFT, PLAIN, Driver, pressing, scenario_of
 
@@ -121,7 +122,8 @@ class Bench:
 
     def a_million(self):
         user, points = self.user, self.random.random((10**6, 2)) * 1000
-        save_scenario(self.home / "million.json", scenario_of(points, k=2000), None)
+        scenario = scenario_of(points, k=2000)
+        save_scenario(self.home / "million.json", scenario, solve_scenario(scenario))
         np.savetxt(self.home / "million.csv", points, "%.6f", ",", header="x,y", comments="")
 
         def open_file(name, *answers):

@@ -2,6 +2,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.sparse import coo_array, csgraph
 
 from planner.model.checker import plan_faults
 from planner.model.plan import Plan
@@ -58,3 +61,16 @@ def test_a_spoilt_plan_is_caught(change, fault):
 def test_a_plan_for_another_question_is_caught(change, fault):
     (found,) = plan_faults(replace(SCENARIO, **change), PLAN)
     assert fault in found
+
+
+@given(
+    st.integers(2, 9).flatmap(
+        lambda n: st.lists(st.tuples(*[st.integers(0, n - 1)] * 2), min_size=n - 1, max_size=n - 1)
+    )
+)
+def test_links_join_everything_exactly_when_scipy_says_so(links):
+    links, count = np.array(links), len(links) + 1
+    graph = coo_array((np.ones(count - 1), tuple(links.T)), shape=(count, count))
+    plan = Plan(np.empty((0, 2)), links, np.zeros(count - 1), 0.0, "binary-heap", "euclidean")
+    faults = plan_faults(Scenario(Sites.of(np.zeros((count, 2)))), plan)
+    assert (faults == []) == (csgraph.connected_components(graph, directed=False)[0] == 1)
