@@ -8,7 +8,7 @@ import numpy as np
 import psutil
 from hypothesis import settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
+from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
 from hypothesis.stateful import run_state_machine_as_test as run_machine
 from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
@@ -82,7 +82,6 @@ def test_the_plan_shown_always_answers_the_scenario_shown(user, tmp_path, long_r
             user.settle()
             assert user.scenario == scenario
 
-        @precondition(lambda _: user.runner.busy)
         @rule()
         def wait(self):
             user.settle()
