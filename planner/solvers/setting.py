@@ -176,7 +176,8 @@ class Setting:
             free = budget(lengths, self.question) - (0 if in_range_mode else len(hubs))
             beads = spread(lengths, free)
             count = len(hubs) + free if in_range_mode else 0
-            options.append(((count, (lengths / (beads + 1)).max()), Layout(hubs, edges, beads)))
+            longest = (lengths / (beads + 1)).max(initial=0.0)
+            options.append(((count, longest), Layout(hubs, edges, beads)))
         return min(options, key=lambda option: option[0])[1]
 
     def _within_range(self, layout: Layout, link_range: float) -> Layout:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
@@ -179,3 +181,17 @@ def test_escape_puts_a_dragged_station_back(user):
 def test_stations_stay_visible_among_many_relays(user):
     user.load(scenario_of(k=3000))
     assert user.colour_at(SQUARE[2]) == LIGHT.station
+
+
+@pytest.mark.parametrize("geographic", [False, True])
+@pytest.mark.parametrize("metric", ["euclidean", "rectilinear"])
+def test_a_link_stays_under_the_cursor_however_far_in_one_zooms(user, metric, geographic):
+    user.load(scenario_of([(0, 0), (1, 0), (1, 0.2)], geographic=geographic, k=0, metric=metric))
+    user.keys("Ctrl+R")
+    for notches in (-30, 30, 10, 30):
+        user.canvas.look(replace(user.canvas.view, x=0.3, y=0))
+        user.wheel(user.pixel((0.3, 0)), notches)
+        user.canvas.repaint()
+    user.canvas.look(replace(user.canvas.view, x=0.3, y=0))
+    assert user.canvas.view.scale > 1e6
+    assert user.colour_at((0.3, 0)) == LIGHT.bottleneck

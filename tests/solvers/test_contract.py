@@ -167,3 +167,11 @@ def test_no_algorithms_bound_exceeds_anothers_plan(points, k, metric):
 def test_bad_input_gets_an_error_that_names_the_cause(arguments, cause):
     with pytest.raises(planner.PlannerError, match=cause):
         planner.solve(**{"points": RANDOM, **arguments})
+
+
+@each_algorithm
+@pytest.mark.parametrize("count", [0, 1, 3])
+def test_a_map_with_nothing_to_join_has_an_empty_plan(name, metric, count):
+    for question in ({"k": 2}, {"link_range": 100}):
+        plan = checked(scenario([(11, 48)] * count, name, metric, True, **question))
+        assert (len(plan.relays), plan.bottleneck) == (0, 0)

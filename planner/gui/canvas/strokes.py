@@ -86,7 +86,7 @@ def clipped(pieces: Floats, view: Viewport, margin: float = 200.0) -> Floats:
     size = max(view.width, view.height)
     if not len(pieces) or (pieces.min() > -margin and pieces.max() < size + margin):
         return pieces
-    far = (np.abs(pieces - size / 2) > size / 2 + margin).view(np.uint32)[:, 0] > 0
+    far = (np.abs(pieces - size / 2) > size / 2 + margin).any(axis=1)
     start, step = pieces[far, :2], pieces[far, 2:] - pieces[far, :2]
     step[step == 0] = 1e-30
     low, high = (-margin - start) / step, (size + margin - start) / step
