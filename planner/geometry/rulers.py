@@ -25,12 +25,7 @@ class Ruler(ABC):
 class Euclidean(Ruler):
     def lengths(self, starts: Floats, ends: Floats) -> Floats:
         steps = ends - starts
-        squares = steps * steps
-        lengths: Floats = np.sqrt(squares[:, 0] + squares[:, 1])
-        # hypot is several times slower, so it is kept for steps whose squares underflow.
-        tiny = np.flatnonzero(lengths < 1e-150)
-        lengths[tiny] = np.hypot(*steps[tiny].T)
-        return lengths
+        return np.hypot(steps[:, 0], steps[:, 1])
 
 
 class Rectilinear(Ruler):

@@ -75,7 +75,7 @@ class Search:
 
     def _tree_at(self, length: float, progress: float) -> Layout:
         check_time(self._control)
-        self._control.progress(f"Trying B = {self._problem.show(length)}", progress)
+        self._control.progress(f"Trying B = {self._problem.show(length, 6)}", progress)
         # Drawn afresh for each B, so that both figures find the same tree there.
         random = np.random.default_rng(self._problem.question.seed)
         graph = self._hypergraphs.at(length, self._control)
