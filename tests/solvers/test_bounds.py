@@ -12,8 +12,8 @@ from planner.geometry.rulers import ruler_for
 from planner.geometry.spanning_tree import spanning_tree
 from planner.model.question import METRICS
 from planner.solvers import bounds, strong_bounds
-from planner.solvers.bounds import count_bound, length_bound
 from planner.solvers.best.search import REASON as HOP_REASON
+from planner.solvers.bounds import count_bound, length_bound
 from planner.solvers.control import Control
 from planner.solvers.exact import optimum
 from planner.solvers.sqrt3 import search
