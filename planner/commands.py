@@ -16,6 +16,7 @@ from planner.files.scenario_file import SCENARIO_SUFFIX, Saved, save_scenario
 from planner.files.site_list import ImportOptions, SiteList
 from planner.files.suspects import suspects
 from planner.files.writers.result import result_text
+from planner.gui.system import require_libraries
 from planner.model.errors import PlannerError
 from planner.model.plan import Plan
 from planner.model.question import Question
@@ -188,6 +189,7 @@ def _writer(path: Path, scenario: Scenario) -> Callable[[Path, Scenario, Plan], 
     if suffix == SCENARIO_SUFFIX:
         return save_scenario
     if suffix in _PICTURE_SUFFIXES:
+        require_libraries()
         from planner.gui.headless import export_picture
 
         return export_picture

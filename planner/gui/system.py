@@ -13,6 +13,7 @@ _ALWAYS = {
     "libdbus-1.so.3": "libdbus-1-3",
     "libfontconfig.so.1": "libfontconfig1",
     "libglib-2.0.so.0": "libglib2.0-0",
+    "libgssapi_krb5.so.2": "libgssapi-krb5-2",
     "libxkbcommon.so.0": "libxkbcommon0",
 }
 _FOR_X11 = {
@@ -31,10 +32,17 @@ def require_window_system() -> None:
     if not platform and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
         raise PlannerError("There is no display to open a window on. `planner solve` needs none.")
     uses_x11 = platform == "xcb" or not (platform or os.environ.get("WAYLAND_DISPLAY"))
-    needed = _ALWAYS | _FOR_X11 if uses_x11 else _ALWAYS
+    require_libraries(uses_x11)
+
+
+def require_libraries(for_x11: bool = False) -> None:
+    """Painting a picture needs most of them too."""
+    if sys.platform != "linux":
+        return
+    needed = _ALWAYS | _FOR_X11 if for_x11 else _ALWAYS
     if missing := [package for library, package in needed.items() if not _loads(library)]:
         raise PlannerError(
-            "The window needs system libraries that are missing. On Debian or Ubuntu:\n"
+            "Qt needs system libraries that are missing. On Debian or Ubuntu:\n"
             f"    sudo apt install {' '.join(missing)}"
         )
 

@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask, frozen
-from planner.model.sites import Names, numbered
 
 # Lengths this close, relatively, are the same length.
 TIE = 1e-9
@@ -65,10 +64,6 @@ class Plan:
     def is_bottleneck(self) -> Mask:
         """For each link, whether it ties for longest, as far as a user could tell."""
         return (self.lengths >= self.bottleneck * (1 - 1e-6)) & (self.lengths > 0)
-
-    @property
-    def relay_names(self) -> Names:
-        return numbered("R", np.arange(1, len(self.relays) + 1))
 
     def nodes(self, stations: Floats) -> Floats:
         """The positions that `links` index."""
