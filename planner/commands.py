@@ -3,6 +3,7 @@
 import json
 import re
 import sys
+import threading
 from argparse import Namespace
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -104,8 +105,18 @@ def _every_algorithm(scenario: Scenario) -> list[Entry]:
 
 def _solved(scenario: Scenario) -> Plan:
     # Imported late, so that bad input is refused without waiting for numba.
-    from planner.solvers.pipeline import solve_scenario
+    from planner.solvers.pipeline import solve_scenario, warm_up
 
+    question, rules = scenario.question, scenario.rules
+    algorithm = algorithm_named(question.algorithm).under(rules)
+    watched = sys.stderr and sys.stderr.isatty()
+    if watched and not algorithm.refusal(question, len(scenario.stations), len(rules.pins)):
+        # Loading from the cache is over before this speaks.
+        notice = threading.Timer(3, warn, [f"Compiling {algorithm.name}. This happens only once."])
+        notice.daemon = True
+        notice.start()
+        warm_up(algorithm, scenario.geographic)
+        notice.cancel()
     return solve_scenario(scenario)
 
 

@@ -47,6 +47,9 @@ class AnswerPanel(QWidget):
         self.status, self.progress = label(role="muted", wrap=True), ProgressLine()
         self.stop = button("Stop", workspace.runner.stop, "small")
         self._facts = [(label(role="muted"), label()) for _ in range(_FACTS)]
+        for passing in (self.improve, self.resume, self.stop):
+            # They hide when pressed, which would throw the focus to the toolbar.
+            passing.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self._lay_out()
         workspace.document.changed.connect(self._scenario_changed)
         workspace.runner.changed.connect(self._refresh)
