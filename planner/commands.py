@@ -25,7 +25,7 @@ from planner.model.rules import CANDIDATE_PREFIX
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites
 from planner.model.units import counted
-from planner.solvers.registry import ALGORITHMS, algorithm_named
+from planner.solvers.registry import ALGORITHMS, algorithm_for, algorithm_named
 
 _PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 _QUESTION_OPTIONS = ("k", "link_range", "metric", "epsilon", "seconds", "seed", "iterations")
@@ -107,10 +107,8 @@ def _solved(scenario: Scenario) -> Plan:
     # Imported late, so that bad input is refused without waiting for numba.
     from planner.solvers.pipeline import solve_scenario, warm_up
 
-    question, rules = scenario.question, scenario.rules
-    algorithm = algorithm_named(question.algorithm).under(rules)
-    watched = sys.stderr and sys.stderr.isatty()
-    if watched and not algorithm.refusal(question, len(scenario.stations), len(rules.pins)):
+    algorithm = algorithm_for(scenario)
+    if sys.stderr and sys.stderr.isatty():
         # Loading from the cache is over before this speaks.
         notice = threading.Timer(3, warn, [f"Compiling {algorithm.name}. This happens only once."])
         notice.daemon = True

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from planner.files.land import looks_swapped
-from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask
+from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask, as_complex
 from planner.model.errors import brief
 from planner.model.sites import Sites
 
@@ -110,7 +110,7 @@ def _to_swap(sites: Sites, rows: Ints) -> Suspect:
 def _standing_at(places: Floats, sites: Sites) -> Mask:
     if sites.points is places:
         return np.ones(len(sites), bool)
-    return np.isin(sites.points @ [1, 1j], places @ [1, 1j])
+    return np.isin(as_complex(sites.points), as_complex(places))
 
 
 def _without(places: Floats, sites: Sites) -> Sites:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+Points = NDArray[np.complex128]
 
 _Array = TypeVar("_Array", bound=NDArray[Any])
 
@@ -21,6 +22,15 @@ def frozen(array: _Array) -> _Array:
 def for_kernel(array: _Array) -> _Array:
     """A writable C-ordered array: numba compiles a second copy of a kernel for any other kind."""
     return array if array.flags.writeable and array.flags.c_contiguous else array.copy()
+
+
+def as_complex(points: Floats) -> Points:
+    """A writable copy of (n, 2) points."""
+    return np.array(points, np.float64, order="C").view(np.complex128)[:, 0]
+
+
+def as_pairs(points: Points) -> Floats:
+    return np.column_stack([points.real, points.imag])
 
 
 NO_POINTS: Floats = frozen(np.empty((0, 2)))

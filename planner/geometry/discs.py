@@ -2,24 +2,9 @@
 
 import math
 
-import numpy as np
-from numpy.typing import NDArray
-
-from planner.geometry.arrays import Floats
 from planner.geometry.jit import kernel
 
-Points = NDArray[np.complex128]
-
 NOWHERE = complex(math.inf, 0.0)  # infinitely far from every point
-
-
-def as_complex(points: Floats) -> Points:
-    """A writable copy of (n, 2) points."""
-    return np.array(points, np.float64, order="C").view(np.complex128)[:, 0]
-
-
-def as_pairs(points: Points) -> Floats:
-    return np.column_stack([points.real, points.imag])
 
 
 @kernel

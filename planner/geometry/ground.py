@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from planner.geometry.arrays import Floats, Mask
+from planner.geometry.arrays import Floats, Mask, as_complex
 
 # A point this near a zone's edge, relative to the size of its coordinates, is on the edge.
 _EDGE = 1e-12
@@ -36,7 +36,7 @@ class Ground:
     def allows(self, points: Floats) -> Mask:
         allowed = ~self.in_zone(points)
         if self.candidates is not None:
-            allowed &= np.isin(_as_complex(points), _as_complex(self.candidates))
+            allowed &= np.isin(as_complex(points), as_complex(self.candidates))
         return allowed
 
     def in_zone(self, points: Floats) -> Mask:
@@ -62,7 +62,3 @@ class Ground:
                 x, y = shapely.shortest_line(self._edge, place).coords[0]
                 return np.array([x - turn, y])
         return point
-
-
-def _as_complex(points: Floats) -> np.typing.NDArray[np.complex128]:
-    return np.ascontiguousarray(points).view(np.complex128)[:, 0]

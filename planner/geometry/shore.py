@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.geometry.arrays import Floats, Ints
-from planner.geometry.discs import Points, as_complex
+from planner.geometry.arrays import Floats, Ints, Points, as_complex
 from planner.geometry.jit import inline_kernel, kernel
 
 Box = tuple[float, float, float, float]  # west, south, east, north

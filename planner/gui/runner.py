@@ -8,10 +8,10 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from planner.gui import kernels
 from planner.gui.tasks import Channel, Task, message_of
-from planner.model.errors import OutOfReachError, PlannerError
+from planner.model.errors import OutOfReachError
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
-from planner.solvers.registry import ALGORITHMS, algorithm_named
+from planner.solvers.registry import ALGORITHMS, algorithm_for
 
 _PATIENCE = 150  # ms; a shorter wait shown as "busy" would only flicker
 _LIGHT_STATIONS = 50  # any algorithm follows a drag of so few
@@ -192,9 +192,7 @@ def _solve(scenario: Scenario, previous: Plan | None, channel: Channel) -> Plan:
         channel.report(Progress(text, fraction))
 
     question = scenario.question
-    algorithm = algorithm_named(question.algorithm)
-    if refusal := algorithm.refusal(question, len(scenario.stations), len(scenario.rules.pins)):
-        raise PlannerError(refusal)
+    algorithm = algorithm_for(scenario)
     # While a slow algorithm loads, the quick one has something to show.
     stand_in = not (algorithm.steinerized or kernels.is_ready(algorithm.name, scenario))
     kernels.require("binary-heap" if stand_in else algorithm.name, scenario, channel.stop, say)

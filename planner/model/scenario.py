@@ -72,6 +72,11 @@ class Scenario:
     def length_format(self) -> LengthFormat:
         return LengthFormat(self.unit, self.geographic)
 
+    def node_name(self, node: int) -> str:
+        """Of what a plan's links index: the stations, then the relays."""
+        count = len(self.stations)
+        return self.stations.name(node) if node < count else f"R{node - count + 1}"
+
     def rectilinear_refusal(self) -> str:
         """Why the rectilinear metric means nothing here; empty if it does."""
         if not (self.geographic and len(self.stations)):

@@ -10,7 +10,7 @@ import numpy as np
 
 from planner.geometry.arrays import NO_INDICES, NO_POINTS
 from planner.geometry.spanning_tree import spanning_tree
-from planner.model.errors import OutOfReachError, PlannerError
+from planner.model.errors import OutOfReachError
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.model.units import counted
@@ -18,7 +18,7 @@ from planner.solvers.bounds import count_bound, length_bound
 from planner.solvers.control import Control, Trial
 from planner.solvers.layout import Layout
 from planner.solvers.problem import Answer, Bound, GapError
-from planner.solvers.registry import Algorithm, algorithm_named
+from planner.solvers.registry import Algorithm, algorithm_for
 from planner.solvers.setting import Setting
 from planner.solvers.steinerized.budget import budget, steinerized_bottleneck
 
@@ -47,9 +47,7 @@ def solve_scenario(
     """`previous` is the plan from before an edit, for an algorithm that can start from it."""
     watcher = watcher or Watcher()
     question = scenario.question
-    algorithm = algorithm_named(question.algorithm).under(scenario.rules)
-    if refusal := algorithm.refusal(question, len(scenario.stations), len(scenario.rules.pins)):
-        raise PlannerError(refusal)
+    algorithm = algorithm_for(scenario)
     warm_up(algorithm, scenario.geographic)
 
     started = time.perf_counter()
@@ -179,10 +177,7 @@ def _out_of_reach(setting: Setting, error: GapError) -> OutOfReachError:
     scenario = setting.scenario
     stations, show = scenario.stations, scenario.length_format
     gap = setting.chart.restore(error.gap) if setting.chart else error.gap
-    names = [
-        stations.name(index) if index < len(stations) else f"R{index - len(stations) + 1}"
-        for index in error.cut_off[:5]
-    ]
+    names = [scenario.node_name(node) for node in error.cut_off[:5]]
     more = f" and {len(error.cut_off) - 5:,} more" if len(error.cut_off) > 5 else ""
     ends = " to ".join(f"({x:.7g}, {y:.7g})" for x, y in gap)
     return OutOfReachError(

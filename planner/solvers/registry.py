@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from planner.model.rules import Rules
+    from planner.model.scenario import Scenario
     from planner.solvers.control import Control
     from planner.solvers.problem import Answer, Problem
 
@@ -158,3 +159,12 @@ def algorithm_named(name: str) -> Algorithm:
     if name not in ALGORITHMS:
         raise PlannerError(f"There is no algorithm {brief(name)}. Use {', '.join(ALGORITHMS)}.")
     return ALGORITHMS[name]
+
+
+def algorithm_for(scenario: Scenario) -> Algorithm:
+    """The one that its question names, or the error that says why that cannot answer it."""
+    question, rules = scenario.question, scenario.rules
+    algorithm = algorithm_named(question.algorithm)
+    if refusal := algorithm.refusal(question, len(scenario.stations), len(rules.pins)):
+        raise PlannerError(refusal)
+    return algorithm.under(rules)

@@ -65,9 +65,6 @@ def link_batches(scenario: Scenario, plan: Plan | None) -> Iterator[list[Link]]:
     stations = scenario.stations
     nodes, order = plan.nodes(stations.points), np.argsort(-plan.lengths, kind="stable")
 
-    def name(node: int) -> str:
-        return stations.name(node) if node < len(stations) else f"R{node - len(stations) + 1}"
-
     for rows in stretches(len(order)):
         chosen = order[rows]
         first, second = plan.links[chosen].T
@@ -79,7 +76,7 @@ def link_batches(scenario: Scenario, plan: Plan | None) -> Iterator[list[Link]]:
             starts,
             ends,
         )
-        names = (map(name, first.tolist()), map(name, second.tolist()))
+        names = (map(scenario.node_name, first.tolist()), map(scenario.node_name, second.tolist()))
         yield list(map(Link, *names, *(column.tolist() for column in figures)))
 
 

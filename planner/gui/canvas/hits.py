@@ -8,7 +8,6 @@ from planner.geometry.arrays import Floats
 from planner.gui.canvas.picture import Frame
 from planner.gui.canvas.spots import Spots
 from planner.gui.document import Kind
-from planner.model.scenario import Scenario
 
 REACH = 9  # pixels
 _MAX_HANDLES = 2000
@@ -90,11 +89,6 @@ def anything_at(frame: Frame, x: float, y: float) -> Hit | None:
     return mark_at(frame, x, y) or link_at(frame, x, y) or zone_at(frame, x, y)
 
 
-def node_name(scenario: Scenario, node: int) -> str:
-    count = len(scenario.stations)
-    return scenario.stations.name(node) if node < count else f"R{node - count + 1}"
-
-
 def describe(frame: Frame, hit: Hit) -> str:
     scenario, plan = frame.picture.scenario, frame.picture.plan
     if hit.kind is Kind.STATION:
@@ -106,5 +100,5 @@ def describe(frame: Frame, hit: Hit) -> str:
     if hit.kind is Kind.RELAY or plan is None:
         pinned = plan is None or hit.item < plan.pinned
         return f"R{hit.item + 1} · {'pinned' if pinned else 'drag to pin'}"
-    ends = " – ".join(node_name(scenario, node) for node in plan.links[hit.item])
+    ends = " – ".join(scenario.node_name(node) for node in plan.links[hit.item])
     return f"{scenario.length_format(plan.lengths[hit.item])} · {ends}"

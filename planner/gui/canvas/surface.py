@@ -43,9 +43,8 @@ class Surface(QWidget):
         self._tiles = tiles
         self._frame: Frame | None = None
         self._ground: tuple[object, QPixmap] | None = None
-        self._fitted: Floats | None = (
-            None  # kept in view through resizes, until the user takes over
-        )
+        # Kept in view through resizes, until the user takes over.
+        self._fitted: Floats | None = None
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setMinimumSize(120, 100)

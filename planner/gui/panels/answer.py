@@ -92,7 +92,7 @@ class AnswerPanel(QWidget):
         if plan and outcome:
             self._show_plan(replace(outcome.scenario, unit=self._unit_for(plan)), plan)
         else:
-            self._show_no_plan(error or (len(scenario.stations) > 1 and "…") or "")
+            self._show_no_plan(error, expected=len(scenario.stations) > 1)
         self._card.setEnabled(not runner.outdated)
         algorithm = ALGORITHMS.get(scenario.question.algorithm)
         refused = algorithm is None or algorithm.refusal(
@@ -124,12 +124,12 @@ class AnswerPanel(QWidget):
         show_text(self.warning, "\n".join([*stopped, *plan.notes]))
         self._show_facts(told.facts)
 
-    def _show_no_plan(self, reason: str) -> None:
-        waiting = reason in ("", "…")
-        self.heading.setText("Bottleneck" if waiting else "No plan")
-        show_text(self.figure, reason if waiting else "")
-        show_text(self.gain, "" if reason else "Place two stations or more to see a plan.")
-        show_text(self.warning, "" if waiting else reason)
+    def _show_no_plan(self, error: str, expected: bool) -> None:
+        self.heading.setText("No plan" if error else "Bottleneck")
+        show_text(self.figure, "…" if expected and not error else "")
+        hint = "Place two stations or more to see a plan."
+        show_text(self.gain, "" if error or expected else hint)
+        show_text(self.warning, error)
         for part in (self.proof, self.why, self.pins):
             part.hide()
         self._show_facts({})

@@ -8,7 +8,6 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor
 
 from planner.geometry.arrays import NO_INDICES, Floats, Ints
-from planner.gui.canvas.hits import node_name
 from planner.gui.document import Kind
 from planner.gui.theme import colours
 from planner.gui.widgets import tooltip, typed_number
@@ -114,7 +113,7 @@ class _Links(Contents):
         assert self._plan
         link = self._order[row]
         if column < 2:
-            return node_name(self._scenario, self._plan.links[link, column])
+            return self._scenario.node_name(self._plan.links[link, column])
         return float(self._plan.lengths[link]) / self._scenario.length_format.factor
 
     def items(self, rows: Ints) -> Ints:

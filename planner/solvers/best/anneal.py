@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.geometry.arrays import Floats, Mask
-from planner.geometry.discs import Points
+from planner.geometry.arrays import Floats, Mask, Points
 from planner.geometry.jit import kernel
 from planner.geometry.shore import between, dot, is_wet
 from planner.solvers.best.chains import Terrain, norm

@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from planner.geometry.arrays import Floats, Ints
-from planner.geometry.discs import Points
+from planner.geometry.arrays import Floats, Ints, Points
 from planner.geometry.jit import kernel
 from planner.geometry.shore import between, bounds_of, box_steps, cross, dot, onward
 from planner.solvers.best.chains import Terrain, norm

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.geometry.arrays import Floats, Ints, Mask
-from planner.geometry.discs import Points
+from planner.geometry.arrays import Floats, Ints, Mask, Points
 from planner.geometry.jit import kernel
 from planner.geometry.rounding import TOLERANCE
 from planner.geometry.shore import Shore, between, crossings, dot, is_wet

@@ -5,8 +5,7 @@ import shapely
 from scipy.sparse import csgraph, csr_array
 from scipy.spatial import Delaunay
 
-from planner.geometry.arrays import Floats, Ints
-from planner.geometry.discs import as_complex
+from planner.geometry.arrays import Floats, Ints, as_complex
 from planner.solvers.best.chains import BEAD_SHIFT, BLOCKED
 from planner.solvers.best.coast import Coast
 from planner.solvers.best.draughting import Draughtsman, Skeleton

@@ -7,8 +7,16 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from planner.geometry.arrays import NO_POINTS, Floats, Ints, Mask, for_kernel
-from planner.geometry.discs import Points, as_complex, as_pairs
+from planner.geometry.arrays import (
+    NO_POINTS,
+    Floats,
+    Ints,
+    Mask,
+    Points,
+    as_complex,
+    as_pairs,
+    for_kernel,
+)
 from planner.geometry.rounding import relays_needed
 from planner.geometry.rulers import ruler_for
 from planner.geometry.shore import Shore

@@ -12,8 +12,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from planner.geometry.arrays import Floats, Ints, Mask, for_kernel
-from planner.geometry.discs import as_complex, as_pairs
+from planner.geometry.arrays import Floats, Ints, Mask, as_complex, as_pairs, for_kernel
 from planner.geometry.rounding import TOLERANCE
 from planner.geometry.rulers import ruler_for
 from planner.solvers.best.centres import shortest_hops

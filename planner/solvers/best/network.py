@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.geometry.arrays import Ints, Mask
+from planner.geometry.arrays import Ints, Mask, Points
 from planner.geometry.boruvka import root_of
-from planner.geometry.discs import Points
 from planner.geometry.indices import Indices
 from planner.geometry.jit import inline_kernel, kernel
 from planner.solvers.best.chains import BEAD_SHIFT

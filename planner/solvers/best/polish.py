@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.geometry.arrays import Floats, Ints, Mask
-from planner.geometry.discs import Points
+from planner.geometry.arrays import Floats, Ints, Mask, Points
 from planner.geometry.jit import kernel
 from planner.geometry.shore import Shore, between, is_wet
 from planner.solvers.best.centres import centre, centre_on_shore, longest_link

@@ -11,8 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.geometry.arrays import NO_POINTS, Floats, Ints
-from planner.geometry.discs import Points, as_complex, as_pairs
+from planner.geometry.arrays import NO_POINTS, Floats, Ints, Points, as_complex, as_pairs
 from planner.geometry.rounding import TOLERANCE
 from planner.geometry.rulers import ruler_for
 from planner.geometry.tree import SpanningTree

@@ -5,7 +5,8 @@ Rectilinear problems arrive turned by 45 degrees, so that a relay's reach is an 
 
 import math
 
-from planner.geometry.discs import NOWHERE, Points, nearest_in_lens, norm
+from planner.geometry.arrays import Points
+from planner.geometry.discs import NOWHERE, nearest_in_lens, norm
 from planner.geometry.jit import kernel
 
 _HAIR = 1 + 1e-13  # lets a point on a circle count as inside it

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.geometry.arrays import Ints
-from planner.geometry.discs import Points, norm
+from planner.geometry.arrays import Ints, Points
+from planner.geometry.discs import norm
 from planner.geometry.jit import kernel
 from planner.solvers.control import Control
 from planner.solvers.exact.placement import improve

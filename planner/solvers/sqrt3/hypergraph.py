@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.geometry.arrays import Floats, Ints
-from planner.geometry.discs import Points, as_complex
+from planner.geometry.arrays import Floats, Ints, Points, as_complex
 from planner.geometry.rounding import TOLERANCE, relays_needed
 from planner.geometry.tree import SpanningTree
 from planner.solvers.control import Control

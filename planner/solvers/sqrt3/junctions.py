@@ -2,8 +2,8 @@
 
 import math
 
-from planner.geometry.arrays import Floats, Ints
-from planner.geometry.discs import Points, nearest_in_lens, norm
+from planner.geometry.arrays import Floats, Ints, Points
+from planner.geometry.discs import nearest_in_lens, norm
 from planner.geometry.jit import kernel
 
 _SIXTH_TURN = complex(0.5, math.sqrt(3) / 2)

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from planner.geometry.arrays import Floats, Ints
-from planner.geometry.discs import as_pairs
+from planner.geometry.arrays import Floats, Ints, as_pairs
 from planner.geometry.rulers import Euclidean
 from planner.solvers.control import Control
 from planner.solvers.layout import Layout

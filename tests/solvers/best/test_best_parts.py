@@ -5,7 +5,7 @@ import pytest
 import shapely
 from scipy.optimize import minimize
 
-from planner.geometry.discs import as_complex, as_pairs
+from planner.geometry.arrays import as_complex, as_pairs
 from planner.geometry.ground import Ground
 from planner.geometry.shore import NO_SHORE
 from planner.model.question import METRICS
