@@ -2,7 +2,7 @@
 
 import math
 
-from planner.geometry.jit import kernel
+from planner.kernels.jit import kernel
 
 NOWHERE = complex(math.inf, 0.0)  # infinitely far from every point
 

@@ -36,7 +36,7 @@ class Rectilinear(Ruler):
 
 def ruler_for(metric: str, geographic: bool = False) -> Ruler:
     if geographic:
-        from planner.geometry import geodesy  # pyproj is slow to import
+        from planner.geometry.globe import geodesy  # pyproj is slow to import
 
         return geodesy.EastNorth() if metric == "rectilinear" else geodesy.Geodesic()
     return Rectilinear() if metric == "rectilinear" else Euclidean()

@@ -24,7 +24,8 @@ def require(
     if is_ready(name, scenario):
         return
     say("Loading the solver…")
-    from planner.solvers import compiling, pipeline
+    from planner.kernels import compiling
+    from planner.solvers import pipeline
 
     algorithm, geographic = _needs(name, scenario)
     if not compiling.is_compiled(algorithm):
@@ -41,7 +42,7 @@ def require(
 def compile_the_rest(stop: threading.Event) -> None:
     """So that an algorithm is ready by the time that it is first chosen."""
     require("binary-heap", Scenario(), stop, lambda _: None)
-    from planner.solvers import compiling
+    from planner.kernels import compiling
 
     best = ALGORITHMS["best"]
     for algorithm in (best, *ALGORITHMS.values(), best.under(Rules(only_candidates=True))):
@@ -49,7 +50,7 @@ def compile_the_rest(stop: threading.Event) -> None:
 
 
 def shut_down() -> None:
-    if compiling := sys.modules.get("planner.solvers.compiling"):
+    if compiling := sys.modules.get("planner.kernels.compiling"):
         compiling.abandon_compiling()
 
 

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
     from shapely.geometry.base import BaseGeometry
 
-    from planner.geometry.ground import Ground
+    from planner.geometry.zones.allowed_area import Ground
 
 CANDIDATE_PREFIX = "C"
 
@@ -97,7 +97,7 @@ class Rules:
         return bool(self.zones) or self.only_candidates
 
     def ground(self, geographic: bool) -> Ground:
-        from planner.geometry.ground import Ground
+        from planner.geometry.zones.allowed_area import Ground
 
         candidates = self.candidates.points if self.only_candidates else None
         return Ground([_union(self.zones)], candidates, geographic)

@@ -81,7 +81,7 @@ class Scenario:
         """Why the rectilinear metric means nothing here; empty if it does."""
         if not (self.geographic and len(self.stations)):
             return ""
-        from planner.geometry.charts import EastNorthChart
+        from planner.geometry.globe.charts import EastNorthChart
 
         points = np.concatenate([self.stations.points, self.rules.pins.points])
         if EastNorthChart(points).stretch <= MAX_EAST_NORTH_STRETCH:

@@ -9,18 +9,18 @@ from functools import cache
 import numpy as np
 
 from planner.geometry.arrays import NO_INDICES, NO_POINTS
-from planner.geometry.spanning_tree import spanning_tree
+from planner.geometry.tree.minimum import spanning_tree
 from planner.model.errors import OutOfReachError
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.model.units import counted
-from planner.solvers.bounds import count_bound, length_bound
+from planner.solvers.beads import budget, steinerized_bottleneck
+from planner.solvers.bounds.quick import count_bound, length_bound
 from planner.solvers.control import Control, Trial
 from planner.solvers.layout import Layout
 from planner.solvers.problem import Answer, Bound, GapError
 from planner.solvers.registry import Algorithm, algorithm_for
 from planner.solvers.setting import Setting
-from planner.solvers.steinerized.budget import budget, steinerized_bottleneck
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from planner.geometry.arrays import NO_POINTS, Floats, Ints
-from planner.geometry.tree import SpanningTree
+from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.model.question import Question
 from planner.model.units import LengthFormat
 from planner.solvers.layout import Layout
 
 if TYPE_CHECKING:
-    from planner.geometry.ground import Ground
+    from planner.geometry.zones.allowed_area import Ground
 
 
 @dataclass(frozen=True, eq=False)

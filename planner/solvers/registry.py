@@ -46,9 +46,7 @@ class Algorithm:
     def under(self, rules: Rules) -> Algorithm:
         """Itself; but a choice among candidate sites is a search of its own, compiled apart."""
         if self.honours_ground and rules.only_candidates:
-            return replace(
-                self, label=f"{self.label} on candidate sites", module="candidates.search"
-            )
+            return replace(self, label=f"{self.label} on candidate sites", module="sites.search")
         return self
 
     def refusal(self, question: Question, stations: int, pins: int = 0) -> str:
@@ -92,7 +90,7 @@ ALGORITHMS = {
         Algorithm(
             "du-wang",
             "Du and Wang",
-            "steinerized.du_wang",
+            "paper.steinerized.du_wang",
             "Spaces relays along the spanning tree, from a sorted list.",
             _RATIO_2,
             steinerized=True,
@@ -100,7 +98,7 @@ ALGORITHMS = {
         Algorithm(
             "binary-heap",
             "Binary heap",
-            "steinerized.binary_heap",
+            "paper.steinerized.binary_heap",
             "Spaces relays along the spanning tree. Instant.",
             _RATIO_2,
             steinerized=True,
@@ -108,7 +106,7 @@ ALGORITHMS = {
         Algorithm(
             "fibonacci-heap",
             "Fibonacci heap",
-            "steinerized.fibonacci_heap",
+            "paper.steinerized.fibonacci_heap",
             "Spaces relays along the spanning tree, from a Fibonacci heap.",
             _RATIO_2,
             steinerized=True,
@@ -116,7 +114,7 @@ ALGORITHMS = {
         Algorithm(
             "sqrt3-scan",
             "√3 scan",
-            "sqrt3.scan",
+            "paper.sqrt3.scan",
             "Adds three-way junctions, trying each link length in turn.",
             _RATIO_SQRT3,
             metrics=("euclidean",),
@@ -126,7 +124,7 @@ ALGORITHMS = {
         Algorithm(
             "sqrt3",
             "√3 binary search",
-            "sqrt3.bisect",
+            "paper.sqrt3.bisect",
             "Adds three-way junctions, bisecting on the link length.",
             _RATIO_SQRT3,
             metrics=("euclidean",),

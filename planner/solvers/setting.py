@@ -12,22 +12,22 @@ import numpy as np
 from planner.geometry.arrays import NO_POINTS, Floats, Ints
 from planner.geometry.rounding import TOLERANCE, relays_needed
 from planner.geometry.rulers import ruler_for
-from planner.geometry.spanning_tree import spanning_tree
-from planner.geometry.tree import SpanningTree
+from planner.geometry.tree.cache import cached_tree
+from planner.geometry.tree.minimum import spanning_tree
+from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.model.errors import PlannerError
 from planner.model.scenario import Scenario
 from planner.model.units import counted
+from planner.solvers.beads import budget, spread
 from planner.solvers.layout import Layout
 from planner.solvers.problem import Problem
 from planner.solvers.registry import Algorithm
-from planner.solvers.steinerized.budget import budget, spread
-from planner.solvers.tree_cache import cached_tree
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from planner.geometry.charts import Chart
-    from planner.geometry.ground import Ground
+    from planner.geometry.globe.charts import Chart
+    from planner.geometry.zones.allowed_area import Ground
 
 
 class Setting:
@@ -128,7 +128,7 @@ class Setting:
             return None
         if metric == "rectilinear" and (refusal := self.scenario.rectilinear_refusal()):
             raise PlannerError(refusal)
-        from planner.geometry.charts import chart_for
+        from planner.geometry.globe.charts import chart_for
 
         chart = chart_for(self.points, metric)
         if math.isinf(chart.stretch):
@@ -150,7 +150,7 @@ class Setting:
 
     @cached_property
     def _flat_ground(self) -> Ground:
-        from planner.geometry.flat_ground import flat_ground
+        from planner.geometry.zones.charted import flat_ground
 
         assert self.chart
         return flat_ground(self.ground, self.chart, self.points)

@@ -5,9 +5,9 @@ import time
 
 import numpy as np
 
-from planner.solvers.candidates import search
 from planner.solvers.control import Control
-from tests.solvers.candidates.cases import measured, problem_of
+from planner.solvers.sites import search
+from tests.solvers.sites.cases import measured, problem_of
 
 SECONDS = 2.0
 CASES = [  # stations, sites, question

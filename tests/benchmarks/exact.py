@@ -6,10 +6,10 @@ import numpy as np
 
 import planner
 from planner.model.question import METRICS
-from planner.solvers import strong_bounds
-from planner.solvers.bounds import length_bound
+from planner.solvers.beads import steinerized_bottleneck
+from planner.solvers.bounds import strong as strong_bounds
+from planner.solvers.bounds.quick import length_bound
 from planner.solvers.control import Control
-from planner.solvers.steinerized.budget import steinerized_bottleneck
 from tests.benchmarks._timing import medians_in_turns, reference_folder
 from tests.reference import instance, table
 from tests.solvers.station_sets import KINDS, arc, problem_of, stations

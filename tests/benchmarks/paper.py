@@ -2,8 +2,8 @@
 
 import threading
 
-from planner.solvers.experiment import run as run_experiment
-from planner.solvers.experiment_design import PLACERS, Design
+from planner.studies.experiment import run as run_experiment
+from planner.studies.experiment_design import PLACERS, Design
 
 
 def run():

@@ -8,7 +8,7 @@ from PySide6.QtTest import QTest
 
 from planner.gui.dialogs.manual import Manual
 from planner.gui.document import Kind
-from planner.solvers.steinerized import binary_heap
+from planner.solvers.paper.steinerized import binary_heap
 from tests.gui.driver import click_on, pick, press, pump, scenario_of, type_into, wait_until
 
 TRIANGLE = [(0, 0), (1000, 0), (500, 500 * 3**0.5)]

@@ -12,10 +12,10 @@ from planner.gui.compare.experiment_window import ExperimentWindow
 from planner.gui.panels.question_form import QuestionForm
 from planner.gui.theme import LIGHT
 from planner.model.checker import plan_faults
-from planner.solvers.experiment_design import Design
+from planner.solvers.paper.sqrt3 import bisect
 from planner.solvers.registry import ALGORITHMS
-from planner.solvers.sqrt3 import bisect
-from planner.solvers.steps import steps_of
+from planner.studies.experiment_design import Design
+from planner.studies.steps import steps_of
 from tests.gui.driver import (
     LEFT,
     PLAIN,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.geometry.spanning_tree import spanning_tree
+from planner.geometry.tree.minimum import spanning_tree
 from planner.model.checker import plan_faults
 from planner.model.question import Question
 from planner.model.scenario import Scenario

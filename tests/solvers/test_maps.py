@@ -5,7 +5,7 @@ import pytest
 from pyproj import Geod
 from scipy.sparse.csgraph import minimum_spanning_tree
 
-from planner.geometry.charts import chart_for
+from planner.geometry.globe.charts import chart_for
 from planner.geometry.rulers import ruler_for
 from planner.model.checker import plan_faults
 from planner.model.errors import PlannerError

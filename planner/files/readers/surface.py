@@ -5,7 +5,7 @@ import numpy as np
 from planner.files.chunks import stretches
 from planner.files.land import looks_swapped, on_land
 from planner.geometry.arrays import Floats
-from planner.geometry.longitudes import wrapped
+from planner.geometry.globe.longitudes import wrapped
 from planner.model.errors import PlannerError
 
 

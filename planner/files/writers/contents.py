@@ -82,7 +82,7 @@ def link_batches(scenario: Scenario, plan: Plan | None) -> Iterator[list[Link]]:
 
 def _bearings(starts: Floats, ends: Floats, geographic: bool) -> Floats:
     if geographic:
-        from planner.geometry.geodesy import bearings_and_lengths
+        from planner.geometry.globe.geodesy import bearings_and_lengths
 
         return bearings_and_lengths(starts, ends)[0]
     bearings: Floats = np.degrees(np.arctan2(*(ends - starts).T)) % 360
@@ -98,7 +98,7 @@ def map_lines(link: Link, metric: str) -> list[list[Position]]:
     if metric == "rectilinear":
         course = [link.start, (link.end[0], link.start[1]), link.end]
     elif link.length > _STRAIGHT_ENOUGH:
-        from planner.geometry.geodesy import WGS84
+        from planner.geometry.globe.geodesy import WGS84
 
         between = WGS84.npts(*link.start, *link.end, int(link.length / _STRAIGHT_ENOUGH))
         course = [link.start, *between, link.end]

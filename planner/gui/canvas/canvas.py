@@ -12,7 +12,7 @@ from PySide6.QtGui import (
 )
 
 from planner.geometry.arrays import Floats
-from planner.geometry.longitudes import wrapped
+from planner.geometry.globe.longitudes import wrapped
 from planner.gui.canvas import gestures
 from planner.gui.canvas.annotations import draw_tag
 from planner.gui.canvas.hits import REACH, Handles, anything_at, describe, mark_at, zone_at

@@ -56,7 +56,7 @@ def paint_circles(painter: QPainter, frame: Frame) -> None:
     angles = np.linspace(0, 360, (4 if rectilinear else _CIRCLE_CORNERS) + 1)
     starts, bearings = centres.repeat(len(angles), axis=0), np.tile(angles, len(centres))
     if frame.view.geographic:
-        from planner.geometry.geodesy import travel
+        from planner.geometry.globe.geodesy import travel
 
         rim = travel(starts, bearings, np.full(len(starts), reach))
     else:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.geometry.arrays import Floats, Ints, Mask
-from planner.geometry.longitudes import wrapped
+from planner.geometry.globe.longitudes import wrapped
 from planner.gui.canvas.viewport import LAST_LATITUDE, Viewport
 from planner.model.plan import Plan
 
@@ -131,7 +131,7 @@ class Web:
 
 def geodesic_pieces(ends: Floats, view: Viewport) -> Floats:
     """(m, 2, 2) ends to (m * pieces, 4) pixels."""
-    from planner.geometry.geodesy import Geodesic
+    from planner.geometry.globe.geodesy import Geodesic
 
     repeated = ends.repeat(_CURVE_PIECES + 1, axis=0)
     fractions = np.tile(np.linspace(0, 1, _CURVE_PIECES + 1), len(ends))

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from planner.geometry.arrays import Floats
-from planner.geometry.longitudes import middle_longitude, wrapped
+from planner.geometry.globe.longitudes import middle_longitude, wrapped
 from planner.model.limits import MAX_COORDINATE
 
 LAST_LATITUDE = 89.9  # Mercator has no room for the poles

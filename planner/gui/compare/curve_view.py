@@ -18,8 +18,8 @@ from planner.gui.widgets import STRETCH, ElidedLabel, column, label, row, whole_
 from planner.gui.workspace import Workspace
 from planner.model.errors import PlannerError
 from planner.model.scenario import Scenario
-from planner.solvers.curve_lines import Line, Point, line_through, strongest_bound
 from planner.solvers.registry import ALGORITHMS
+from planner.studies.curve_lines import Line, Point, line_through, strongest_bound
 
 _QUICK = "binary-heap"  # the three ratio-2 algorithms share this line
 _SLOW = ("exact", "sqrt3", "best")
@@ -208,7 +208,7 @@ class CurveView(QWidget):
 def _chart(scenario: Scenario, most: int, names: list[str], channel: Channel) -> str:
     """Reports the quick lines, then the slow ones point by point. Returns what is left to say."""
     kernels.require(_QUICK, scenario, channel.stop, channel.report)
-    from planner.solvers.budget_curve import slow_points, steinerized_lines
+    from planner.studies.budget_curve import slow_points, steinerized_lines
 
     channel.progress(steinerized_lines(scenario, most))
     remarks = ["Only Best honours zones and candidate sites."] * scenario.rules.restrict_ground

@@ -13,8 +13,8 @@ from planner.gui.tasks import Channel, Task, message_of
 from planner.gui.theme import colours
 from planner.gui.widgets import STRETCH, ProgressLine, button, column, frame, label, row
 from planner.model.scenario import Scenario
-from planner.solvers.experiment_design import PLACERS, SEARCHES, Design, Timing
 from planner.solvers.registry import ALGORITHMS
+from planner.studies.experiment_design import PLACERS, SEARCHES, Design, Timing
 
 _FIRST_FIGURE = 5
 
@@ -127,7 +127,7 @@ def _finding(x: float, seconds: dict[str, float]) -> str:
 def _measure(design: Design, channel: Channel) -> None:
     for name in (*PLACERS, *SEARCHES):
         kernels.require(name, Scenario(), channel.stop, channel.report)
-    from planner.solvers.experiment import run
+    from planner.studies.experiment import run
 
     for timing in run(design, channel.stop):
         channel.progress(timing)

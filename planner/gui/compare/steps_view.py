@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
     from planner.gui.workspace import Workspace
     from planner.model.scenario import Scenario
-    from planner.solvers.steps import Step, Steps
+    from planner.studies.steps import Step, Steps
 
 _CHOICES = {
     "binary-heap": "Ratio 2, relay by relay",
@@ -154,7 +154,7 @@ class StepsView(QWidget):
 
 def _record(scenario: Scenario, name: str, channel: Channel) -> Steps:
     kernels.require(name, scenario, channel.stop, channel.report)
-    from planner.solvers.steps import steps_of
+    from planner.studies.steps import steps_of
 
     if not ALGORITHMS[name].steinerized:
         channel.report("Running the search…")

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QWidget
 from planner.files.land import outline
 from planner.files.site_list import SiteList
 from planner.geometry.arrays import NO_POINTS, Floats
-from planner.geometry.longitudes import middle_longitude, wrapped
+from planner.geometry.globe.longitudes import middle_longitude, wrapped
 from planner.gui.theme import colours
 
 _MOST_DOTS = 3_000

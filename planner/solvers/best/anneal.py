@@ -6,13 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.geometry.arrays import Floats, Mask, Points
-from planner.geometry.jit import kernel
-from planner.geometry.shore import between, dot, is_wet
+from planner.geometry.zones.edges import between, dot, is_wet
+from planner.kernels.jit import kernel
+from planner.kernels.random_state import Dice, below, jitter, uniform
 from planner.solvers.best.chains import Terrain, norm
-from planner.solvers.best.dice import Dice, below, jitter, uniform
-from planner.solvers.best.network import Network, carve, cheapest_tree, graft
-from planner.solvers.best.spots import fill_batch, sector_of
-from planner.solvers.best.window import (
+from planner.solvers.best.hub_graph import Network, carve, cheapest_tree, graft
+from planner.solvers.best.subproblem import (
     BATCH,
     MAX_NODES,
     SECTORS,
@@ -28,6 +27,7 @@ from planner.solvers.best.window import (
     span,
     unload,
 )
+from planner.solvers.best.trial_places import fill_batch, sector_of
 
 _KEPT, _TRIAL, _UNDO = range(3)  # the roles of the scratch trees
 _FEWEST_NODES, _MOST_NODES = 12, 30  # of a window, before its hubs' neighbours join

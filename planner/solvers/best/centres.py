@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from planner.geometry.arrays import Floats, Ints, Points
-from planner.geometry.jit import kernel
-from planner.geometry.shore import between, bounds_of, box_steps, cross, dot, onward
+from planner.geometry.zones.edges import between, bounds_of, box_steps, cross, dot, onward
+from planner.kernels.jit import kernel
 from planner.solvers.best.chains import Terrain, norm
-from planner.solvers.best.spots import turned, turned_back
+from planner.solvers.best.trial_places import turned, turned_back
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
 

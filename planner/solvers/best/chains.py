@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.geometry.arrays import Floats, Ints, Mask, Points
-from planner.geometry.jit import kernel
 from planner.geometry.rounding import TOLERANCE
-from planner.geometry.shore import Shore, between, crossings, dot, is_wet
+from planner.geometry.zones.edges import Shore, between, crossings, dot, is_wet
+from planner.kernels.jit import kernel
 
 # Added to the count of a chain that meets a zone too wide to hop: more than any budget.
 BLOCKED = 1 << 30

@@ -6,13 +6,13 @@ from scipy.sparse import csgraph, csr_array
 from scipy.spatial import Delaunay
 
 from planner.geometry.arrays import Floats, Ints, as_complex
+from planner.geometry.tree.linkage import merges
+from planner.geometry.zones.rings import Coast
+from planner.solvers.best.builder import Draughtsman, Skeleton
 from planner.solvers.best.chains import BEAD_SHIFT, BLOCKED
-from planner.solvers.best.coast import Coast
-from planner.solvers.best.draughting import Draughtsman, Skeleton
 from planner.solvers.best.gaps import Gaps
-from planner.solvers.best.network import groups_of
+from planner.solvers.best.hub_graph import groups_of
 from planner.solvers.layout import Layout
-from planner.solvers.linkage import merges
 
 _SAMPLES = 2_500  # of the shore, and of the plan's nodes, that are triangulated
 _FEWEST_SAMPLES, _SAMPLES_PER_LINK = 200, 4

@@ -15,10 +15,10 @@ from numpy.typing import NDArray
 from planner.geometry.arrays import Floats, Ints, Mask, as_complex, as_pairs, for_kernel
 from planner.geometry.rounding import TOLERANCE
 from planner.geometry.rulers import ruler_for
+from planner.geometry.zones.rings import Coast
 from planner.solvers.best.centres import shortest_hops
 from planner.solvers.best.chains import Terrain, wet_edges, wet_places
-from planner.solvers.best.coast import Coast
-from planner.solvers.best.network import groups_of
+from planner.solvers.best.hub_graph import groups_of
 from planner.solvers.problem import GapError, Problem
 
 _CHUNK = 4_000  # places between chances to stop

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.geometry.arrays import Floats, Ints, Mask, Points
-from planner.geometry.jit import kernel
-from planner.geometry.shore import Shore, between, is_wet
+from planner.geometry.zones.edges import Shore, between, is_wet
+from planner.kernels.jit import kernel
 from planner.solvers.best.centres import centre, centre_on_shore, longest_link
 from planner.solvers.best.chains import Terrain, norm, spaces_evenly
 

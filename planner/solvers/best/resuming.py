@@ -4,9 +4,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from planner.geometry.arrays import Floats, for_kernel
-from planner.geometry.spanning_tree import spanning_tree
-from planner.solvers.best.draughting import Draughtsman, Skeleton, least_link
-from planner.solvers.best.network import cheapest_tree
+from planner.geometry.tree.minimum import spanning_tree
+from planner.solvers.best.builder import Draughtsman, Skeleton, least_link
+from planner.solvers.best.hub_graph import cheapest_tree
 from planner.solvers.problem import Problem
 
 _MAX_NODES = 150_000  # beyond this, spanning them again could not be stopped in time

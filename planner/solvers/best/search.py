@@ -8,29 +8,29 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from planner.geometry.ground import Ground
-from planner.geometry.shore import NO_SHORE
-from planner.geometry.spanning_tree import spanning_tree
+from planner.geometry.tree.minimum import spanning_tree
+from planner.geometry.zones.allowed_area import Ground
+from planner.geometry.zones.edges import NO_SHORE
+from planner.geometry.zones.rings import Coast
 from planner.model.errors import PlannerError
 from planner.model.question import Question
-from planner.solvers import strong_bounds
-from planner.solvers.best.coast import Coast
-from planner.solvers.best.descent import Descent
+from planner.solvers.beads import budget
+from planner.solvers.best.builder import Skeleton
 from planner.solvers.best.detours import Detours
-from planner.solvers.best.draughting import Skeleton
 from planner.solvers.best.gaps import Gaps
-from planner.solvers.best.incumbent import Incumbent
+from planner.solvers.best.hub_search import Descent
 from planner.solvers.best.resuming import resumed_skeleton
 from planner.solvers.best.sweeping import Sweeper
-from planner.solvers.bounds import count_bound, length_bound
+from planner.solvers.bounds import strong as strong_bounds
+from planner.solvers.bounds.quick import count_bound, length_bound
 from planner.solvers.control import Control
 from planner.solvers.exact import optimum
+from planner.solvers.incumbent import Incumbent
 from planner.solvers.interruption import OutOfTime
 from planner.solvers.layout import Layout
+from planner.solvers.paper.sqrt3 import bisect
+from planner.solvers.paper.steinerized.placement import steinerized_layout
 from planner.solvers.problem import Answer, Bound, Problem
-from planner.solvers.sqrt3 import bisect
-from planner.solvers.steinerized.budget import budget
-from planner.solvers.steinerized.placement import steinerized_layout
 
 REASON = "A zone must be hopped"
 _OPENING_ROUNDS = 30  # of the search, before time goes to anything that can wait

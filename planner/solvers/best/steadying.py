@@ -3,8 +3,8 @@
 import numpy as np
 
 from planner.geometry.arrays import Mask
-from planner.solvers.best.draughting import Draughtsman, Skeleton
-from planner.solvers.best.network import Network, cheapest_tree, groups_of
+from planner.solvers.best.builder import Draughtsman, Skeleton
+from planner.solvers.best.hub_graph import Network, cheapest_tree, groups_of
 from planner.solvers.layout import Layout
 
 _MAX_EFFORT = 1_500_000  # hubs times nodes

@@ -6,12 +6,12 @@ from collections.abc import Callable
 import numpy as np
 
 from planner.geometry.arrays import Ints, Mask
-from planner.geometry.jit import kernel
-from planner.geometry.shore import Box, box_steps, dot
+from planner.geometry.zones.edges import Box, box_steps, dot
+from planner.kernels.jit import kernel
+from planner.kernels.random_state import seeded_dice
 from planner.solvers.best.anneal import Temper, improve, new_scratch
 from planner.solvers.best.chains import BEAD_SHIFT, BLOCKED, Terrain
-from planner.solvers.best.dice import seeded_dice
-from planner.solvers.best.network import Network, carve, graft
+from planner.solvers.best.hub_graph import Network, carve, graft
 
 _EVERYWHERE = (-math.inf, -math.inf, math.inf, math.inf)
 _REGION = 400  # nodes; cutting a window out of many more would cost more than annealing it

@@ -14,19 +14,19 @@ import numpy as np
 from planner.geometry.arrays import NO_POINTS, Floats, Ints, Points, as_complex, as_pairs
 from planner.geometry.rounding import TOLERANCE
 from planner.geometry.rulers import ruler_for
-from planner.geometry.tree import SpanningTree
+from planner.geometry.tree.linkage import lineup
+from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.model.errors import PlannerError
 from planner.model.question import Question
-from planner.solvers.bounds import MAX_DEGREE
+from planner.solvers.beads import spread
+from planner.solvers.bounds.quick import MAX_DEGREE
 from planner.solvers.control import Control
 from planner.solvers.exact.placement import improve
 from planner.solvers.exact.reach import GAP, Reach, shortest_reach
 from planner.solvers.interruption import OutOfTime, check_time
 from planner.solvers.layout import Layout
-from planner.solvers.linkage import lineup
+from planner.solvers.paper.steinerized.placement import steinerized_layout
 from planner.solvers.problem import Answer, Bound, Problem
-from planner.solvers.steinerized.budget import spread
-from planner.solvers.steinerized.placement import steinerized_layout
 
 MAX_RELAYS = 2
 REASON = "Every placement was tried"

@@ -7,7 +7,7 @@ import math
 
 from planner.geometry.arrays import Points
 from planner.geometry.discs import NOWHERE, nearest_in_lens, norm
-from planner.geometry.jit import kernel
+from planner.kernels.jit import kernel
 
 _HAIR = 1 + 1e-13  # lets a point on a circle count as inside it
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from planner.geometry.arrays import Ints, Points
 from planner.geometry.discs import norm
-from planner.geometry.jit import kernel
+from planner.kernels.jit import kernel
 from planner.solvers.control import Control
 from planner.solvers.exact.placement import improve
 from planner.solvers.interruption import check_time

@@ -6,15 +6,15 @@ import shapely
 from scipy.optimize import minimize
 
 from planner.geometry.arrays import as_complex, as_pairs
-from planner.geometry.ground import Ground
-from planner.geometry.shore import NO_SHORE
+from planner.geometry.zones.allowed_area import Ground
+from planner.geometry.zones.edges import NO_SHORE
+from planner.geometry.zones.rings import Coast
 from planner.model.question import METRICS
 from planner.solvers.best.anneal import BROAD
+from planner.solvers.best.builder import Draughtsman, Skeleton
 from planner.solvers.best.centres import centre, longest_link
 from planner.solvers.best.chains import BEAD_SHIFT, BLOCKED, Terrain, chain_weights, wet_places
-from planner.solvers.best.coast import Coast
-from planner.solvers.best.draughting import Draughtsman, Skeleton
-from planner.solvers.best.network import carve, cheapest_tree, graft
+from planner.solvers.best.hub_graph import carve, cheapest_tree, graft
 from planner.solvers.best.sweeping import Sweeper
 from tests.oracles.lakes import fewest_on_line
 from tests.oracles.prim import distances, tree_lengths

@@ -1,0 +1,1 @@
+"""The WGS84 ellipsoid, and flat charts of it."""

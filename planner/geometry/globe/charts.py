@@ -1,0 +1,80 @@
+"""Flat charts of a piece of the earth, for the algorithms that need a plane.
+
+A chart never shrinks a link, and lengthens none among its points by more than `stretch`. So a plan
+that meets a range on the chart meets it on the earth, and a bound divided by `stretch` holds there.
+"""
+
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from planner.geometry.arrays import Floats
+from planner.geometry.globe import geodesy
+from planner.geometry.globe.longitudes import middle_longitude, wrapped
+
+
+class Chart(ABC):
+    stretch: float  # infinite where the points do not fit a chart
+
+    @abstractmethod
+    def flatten(self, points: Floats) -> Floats:
+        """Longitude and latitude to metres east and north."""
+
+    @abstractmethod
+    def restore(self, points: Floats) -> Floats:
+        """The inverse of `flatten`."""
+
+
+class AzimuthalChart(Chart):
+    """Azimuthal equidistant, about the middle of the points."""
+
+    def __init__(self, points: Floats) -> None:
+        space = geodesy.earth_centred(points)
+        x, y, z = (space.min(axis=0) + space.max(axis=0)) / 2
+        self._centre = np.degrees([math.atan2(y, x), math.atan2(z, math.hypot(x, y))])
+        # The ellipsoid curves nowhere more than a sphere of its polar radius.
+        angle = float(np.hypot(*self.flatten(points).T).max()) / geodesy.WGS84.b
+        self.stretch = float(1 / np.sinc(angle / math.pi)) if angle < math.pi / 2 else math.inf
+
+    def flatten(self, points: Floats) -> Floats:
+        bearings, lengths = geodesy.bearings_and_lengths(self._centres(points), points)
+        angles = np.radians(bearings)
+        return np.column_stack([lengths * np.sin(angles), lengths * np.cos(angles)])
+
+    def restore(self, points: Floats) -> Floats:
+        east, north = points.T
+        bearings = np.degrees(np.arctan2(east, north))
+        return geodesy.travel(self._centres(points), bearings, np.hypot(east, north))
+
+    def _centres(self, points: Floats) -> Floats:
+        return np.tile(self._centre, (len(points), 1))
+
+
+class EastNorthChart(Chart):
+    """Equirectangular: its axes are east and north everywhere, as the rectilinear metric needs."""
+
+    def __init__(self, points: Floats) -> None:
+        south, north = points[:, 1].min(), points[:, 1].max()
+        self._centre = np.array([middle_longitude(points[:, 0]), (south + north) / 2])
+        scales = np.array(
+            geodesy.metres_per_degree(np.array([south, north, np.clip(0, south, north)]))
+        )
+        self._scale = scales.max(axis=1)
+        wide = np.ptp(wrapped(points[:, 0], self._centre[0])) >= 180
+        self.stretch = math.inf if wide else float((self._scale / scales.min(axis=1)).max())
+
+    def flatten(self, points: Floats) -> Floats:
+        steps = points - self._centre
+        steps[:, 0] = wrapped(steps[:, 0])
+        flat: Floats = steps * self._scale
+        return flat
+
+    def restore(self, points: Floats) -> Floats:
+        places: Floats = points / self._scale + self._centre
+        return np.column_stack([wrapped(places[:, 0]), places[:, 1].clip(-90, 90)])
+
+
+def chart_for(points: Floats, metric: str) -> Chart:
+    """A chart that covers `points`, of which there is at least one."""
+    return EastNorthChart(points) if metric == "rectilinear" else AzimuthalChart(points)

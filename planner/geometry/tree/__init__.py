@@ -1,0 +1,1 @@
+"""The minimum spanning tree, on a plane and on the globe."""

@@ -1,0 +1,177 @@
+"""The edges of the keep-out zones, indexed for kernels. A place is a complex number, x + iy.
+
+`Ground.allows` remains the judge: whatever is dry here, it allows.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.geometry.arrays import Floats, Ints, Points, as_complex
+from planner.kernels.jit import inline_kernel, kernel
+
+Box = tuple[float, float, float, float]  # west, south, east, north
+
+# Relative to the size of the coordinates: far above rounding, well within what Ground forgives.
+_MARGIN = 1e-13
+
+
+class Shore(NamedTuple):
+    segments: Points  # (s, 2), ring by ring
+    # A binary tree in heap order, from row 1, with a leaf for each segment. A row is the box round
+    # its segments, and then how far west their rings reach.
+    boxes: Floats
+    margin: float  # a place this near a segment is on it
+
+
+def shore_of(corners: Floats, rings: Ints) -> Shore:
+    """From closed rings, given as all their corners in order and the ring that each belongs to."""
+    firsts = np.flatnonzero(rings[:-1] == rings[1:])
+    starts, ends = corners[firsts], corners[firsts + 1]
+    ring_starts = np.diff(rings, prepend=-1) != 0
+    ring_wests = np.minimum.reduceat(corners[:, 0], np.flatnonzero(ring_starts))
+    wests = ring_wests[ring_starts.cumsum()[firsts] - 1]
+    leaves = 1 << max(len(firsts) - 1, 0).bit_length()
+    # Built with east and north negated, so that every bound is a minimum.
+    boxes = np.full((2 * leaves, 5), np.inf)
+    boxes[leaves : leaves + len(firsts)] = np.column_stack(
+        [np.minimum(starts, ends), -np.maximum(starts, ends), wests]
+    )
+    while leaves > 1:
+        level = boxes[leaves : 2 * leaves]
+        boxes[leaves // 2 : leaves] = np.minimum(level[::2], level[1::2])
+        leaves //= 2
+    boxes[:, 2:4] *= -1
+    segments = np.column_stack([as_complex(starts), as_complex(ends)])
+    return Shore(segments, boxes, _MARGIN * float(np.abs(corners).max(initial=0.0)))
+
+
+NO_SHORE = shore_of(np.empty((0, 2)), np.empty(0, np.int64))
+
+
+@kernel
+def dot(first: complex, second: complex) -> float:
+    return first.real * second.real + first.imag * second.imag
+
+
+@kernel
+def cross(first: complex, second: complex) -> float:
+    return first.real * second.imag - first.imag * second.real
+
+
+@kernel
+def between(start: complex, end: complex, share: float) -> complex:
+    step = end - start
+    return complex(start.real + step.real * share, start.imag + step.imag * share)
+
+
+@kernel
+def box_around(first: complex, second: complex, margin: float) -> Box:
+    return (
+        min(first.real, second.real) - margin,
+        min(first.imag, second.imag) - margin,
+        max(first.real, second.real) + margin,
+        max(first.imag, second.imag) + margin,
+    )
+
+
+@kernel
+def meets(box: Box, other: Box) -> bool:
+    return (box[0] <= other[2]) & (box[1] <= other[3]) & (box[2] >= other[0]) & (box[3] >= other[1])
+
+
+@inline_kernel
+def bounds_of(shore: Shore, node: int) -> Box:
+    return shore.boxes[node, 0], shore.boxes[node, 1], shore.boxes[node, 2], shore.boxes[node, 3]
+
+
+@inline_kernel
+def onward(node: int, wanted: bool, leaves: int) -> int:
+    """The next node of a walk through the tree, which enters only `wanted` ones. 0 ends it."""
+    if wanted and node < leaves:
+        return 2 * node
+    while node & 1:
+        node >>= 1
+    return node + (node > 0)
+
+
+@kernel
+def is_wet(shore: Shore, place: complex) -> bool:
+    """Whether `place` is inside a zone, and not on its edge."""
+    margin, leaves, node, inside = shore.margin, len(shore.boxes) // 2, 1, False
+    ray = (place.real - margin, place.imag - margin, 1e300, place.imag + margin)
+    while node:
+        # A ring that lies wholly to the east is crossed an even number of times.
+        wanted = meets(bounds_of(shore, node), ray) and shore.boxes[node, 4] <= place.real + margin
+        if wanted and node >= leaves:
+            start = shore.segments[node - leaves, 0] - place
+            end = shore.segments[node - leaves, 1] - place
+            step = end - start
+            nearest = between(start, end, min(max(-dot(start, step) / dot(step, step), 0.0), 1.0))
+            if dot(nearest, nearest) <= margin * margin:
+                return False
+            if (start.imag > 0) != (end.imag > 0) and (cross(start, step) > 0) == (step.imag > 0):
+                inside = not inside
+        node = onward(node, wanted, leaves)
+    return inside
+
+
+@kernel
+def crossings(
+    shore: Shore, start: complex, end: complex, low: float, high: float
+) -> tuple[float, float]:
+    """The first and last share of the way, between `low` and `high`, at which it meets the shore.
+
+    Infinity and its negative if it does not.
+    """
+    way, leaves, node = end - start, len(shore.boxes) // 2, 1
+    length = math.sqrt(dot(way, way))
+    near, hair = shore.margin * length, 4 * shore.margin / length
+    first, last = math.inf, -math.inf
+    box = box_around(between(start, end, low), between(start, end, high), shore.margin)
+    while node:
+        bounds = bounds_of(shore, node)
+        wanted = meets(bounds, box) and _straddles(bounds, start, way, 2 * near)
+        if wanted and node >= leaves:
+            one = shore.segments[node - leaves, 0] - start
+            other = shore.segments[node - leaves, 1] - start
+            side, other_side = cross(way, one), cross(way, other)
+            if min(side, other_side) <= near and max(side, other_side) >= -near:
+                along = (
+                    min(max(side / (side - other_side), 0.0), 1.0) if side != other_side else 0.0
+                )
+                share = dot(between(one, other, along), way) / (length * length)
+                if low + hair < share <= min(high, 1 - hair):
+                    first, last = min(first, share), max(last, share)
+        node = onward(node, wanted, leaves)
+    return first, last
+
+
+@kernel
+def _straddles(box: Box, start: complex, way: complex, near: float) -> bool:
+    """Whether the line from `start` along `way` passes through the box."""
+    middle = complex((box[0] + box[2]) / 2, (box[1] + box[3]) / 2) - start
+    breadth = abs(way.imag) * (box[2] - box[0]) + abs(way.real) * (box[3] - box[1])
+    return abs(cross(way, middle)) <= breadth / 2 + near
+
+
+@kernel
+def is_near(shore: Shore, box: Box) -> bool:
+    """Whether `box` may hold any of the shore."""
+    leaves, node = len(shore.boxes) // 2, 1
+    while node:
+        wanted = meets(bounds_of(shore, node), box)
+        if wanted and node >= leaves:
+            return True
+        node = onward(node, wanted, leaves)
+    return False
+
+
+@kernel
+def box_steps(box: Box, place: complex) -> tuple[complex, complex]:
+    """The steps from `place` to the nearest and to the farthest point of a box, signs aside."""
+    west, south, east, north = box
+    x, y = place.real, place.imag
+    nearest = complex(max(west - x, x - east, 0.0), max(south - y, y - north, 0.0))
+    return nearest, complex(max(x - west, east - x), max(y - south, north - y))

@@ -1,0 +1,1 @@
+"""Compiling and caching the hot loops."""

@@ -1,0 +1,145 @@
+"""The search's outer loop: aim at a link length, save relays at it, and cash them in."""
+
+import math
+
+import numpy as np
+
+from planner.geometry.arrays import NO_POINTS
+from planner.solvers.beads import steinerized_bottleneck
+from planner.solvers.best.anneal import BRISK, BROAD, CALM, Temper
+from planner.solvers.best.builder import Draughtsman, Skeleton
+from planner.solvers.best.chains import BLOCKED
+from planner.solvers.best.detours import Detours
+from planner.solvers.best.hub_graph import Network, cheapest_tree
+from planner.solvers.best.steadying import steadied
+from planner.solvers.best.sweeping import Sweeper
+from planner.solvers.incumbent import Incumbent
+from planner.solvers.layout import Layout
+
+_NUDGE = 1e-7  # how far below the best bottleneck the search aims, at the least
+_PATIENCE = 150  # rounds without a better plan before a restart; fewer for tiny plans
+_CALM_ROUNDS = 12  # after an edit, in which hubs move only to save a relay
+_BARE = Skeleton(NO_POINTS, np.empty((0, 2), np.int64))
+
+
+class Descent:
+    """An aim is cautious if it is just below the best plan, and bold if it skips ahead."""
+
+    _link: float  # the aim
+    _network: Network
+    _relays: int  # that the network takes at that length
+
+    def __init__(
+        self,
+        draughtsman: Draughtsman,
+        incumbent: Incumbent,
+        sweeper: Sweeper,
+        detours: Detours | None,
+    ) -> None:
+        self._draughtsman, self._incumbent = draughtsman, incumbent
+        self._sweeper, self._detours = sweeper, detours
+        self._question = draughtsman.question
+        self._idle_rounds = self._restarts = self._calm_rounds = 0
+        self._familiar: Layout | None = None
+
+    def start(self, layout: Layout) -> None:
+        """Aim boldly: at the link that the steinerized tree would reach with some more relays."""
+        k, edges = self._question.k, len(self._draughtsman.points) - 1
+        # Junctions save the largest share of the relays where chains are short.
+        more = 0.12 * min(k, math.sqrt(k * edges)) + 0.02 * k
+        self._aim(Skeleton.of(layout), self._steinerized_link(k + round(more) + 1))
+        self._mend()
+
+    def resume(self, layout: Layout) -> None:
+        """Start from a plan that the user has seen, and keep to it wherever that costs nothing."""
+        self._familiar, k = layout, self._question.k
+        score, link_range = self._incumbent.score, self._question.link_range
+        if link_range or score < self._steinerized_link(k) * (1 - _NUDGE):
+            self._aim(Skeleton.of(layout), math.inf)
+            self._calm_rounds = _CALM_ROUNDS
+        else:
+            self.start(layout)
+
+    def _steinerized_link(self, k: int) -> float:
+        lengths = self._draughtsman.spanning_tree.lengths
+        return self._question.link_range or steinerized_bottleneck(lengths, k)
+
+    def run_round(self) -> None:
+        """Sweep once, and act on the result."""
+        incumbent, before, score = self._incumbent, self._relays, self._incumbent.score
+        terrain = self._draughtsman.terrain(self._link)
+        self._network = self._sweeper.sweep(self._network, terrain, self._temper())
+        incumbent.check_time()
+        self._relays = cheapest_tree(self._network)[1]
+        mended = not self._sweeper.exhausted() and self._mend()
+        if self._question.link_range is None:
+            self._steer(saved=self._relays if mended else before - self._relays)
+        elif self._relays < score:
+            self._submit(self._draughtsman.finished(self._skeleton(), self._link))
+        self._idle_rounds = 0 if incumbent.score < score else self._idle_rounds + 1
+        patience = min(2 * (len(self._draughtsman.points) + incumbent.relays), _PATIENCE)
+        if self._idle_rounds > patience and not self._sweeper.exhausted():
+            self._restart()
+
+    def _temper(self) -> Temper:
+        if self._calm_rounds:
+            self._calm_rounds -= 1
+            return CALM
+        return BROAD if self._idle_rounds > 2 and self._idle_rounds % 4 else BRISK
+
+    def _steer(self, saved: int) -> None:
+        """Budget mode: turn spare relays into a shorter link, or give up a hopeless aim."""
+        link, k = self._link, self._question.k
+        excess, bold = self._relays - k, link < self._cautious_link() * (1 - _NUDGE)
+        if excess > 0 and not bold:
+            return
+        skeleton = self._skeleton()
+        layout = self._draughtsman.finished(skeleton, link)
+        reached = self._submit(layout)
+        if self._sweeper.exhausted():
+            return
+        if excess <= 0:
+            reached = min(reached, link)
+            self._aim(Skeleton.of(layout), reached * max(reached / link, 0.9))
+        elif excess > 2 * saved:
+            gap = min(reached, self._incumbent.score) - link
+            self._aim(skeleton, link + gap / 2 if excess > 2 else math.inf)
+
+    def _submit(self, layout: Layout) -> float:
+        """Returns its score."""
+        incumbent, draughtsman = self._incumbent, self._draughtsman
+        score = incumbent.score_of(layout)
+        if incumbent.consider(layout, score):
+            if draughtsman.zoned:
+                incumbent.consider_tie(draughtsman.pulled_taut(layout))
+            if self._familiar and incumbent.layout:
+                incumbent.consider_tie(steadied(draughtsman, incumbent.layout, self._familiar))
+        return score
+
+    def _restart(self) -> None:
+        """In turn from nothing and, boldly, from the best plan."""
+        self._idle_rounds, self._restarts = 0, self._restarts + 1
+        best = self._incumbent.layout
+        if best and not self._restarts % 2:
+            self.start(best)
+        else:
+            self._aim(_BARE, math.inf)
+
+    def _mend(self) -> bool:
+        """Go round the zones that the tree cannot hop. Whether there were any."""
+        if self._relays < BLOCKED or self._detours is None:
+            return False
+        self._aim(self._detours.mended(self._skeleton(), self._link), self._link)
+        return True
+
+    def _cautious_link(self) -> float:
+        return max(self._incumbent.score * (1 - _NUDGE), self._incumbent.floor)
+
+    def _aim(self, skeleton: Skeleton, link: float) -> None:
+        link = min(max(link, self._incumbent.floor), self._cautious_link())
+        self._link = self._question.link_range or link
+        self._network = self._draughtsman.network(skeleton, self._link)
+        self._relays = cheapest_tree(self._network)[1]
+
+    def _skeleton(self) -> Skeleton:
+        return Skeleton.cheapest(self._network)

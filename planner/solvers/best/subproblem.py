@@ -1,0 +1,210 @@
+"""A few dozen nodes with all their weights in a table, where a trial move takes microseconds."""
+
+from typing import Any
+
+import numpy as np
+
+from planner.geometry.zones.edges import box_around, is_near, is_wet
+from planner.kernels.jit import kernel
+from planner.solvers.best.chains import (
+    BEAD_SHIFT,
+    Terrain,
+    chain_weight,
+    dry_weight,
+    hops_per_length,
+    norm,
+)
+from planner.solvers.best.hub_graph import Network, put_edge
+
+MAX_NODES = 64
+BATCH = 16  # places for a new hub that are priced together
+SECTORS = 8
+_SLOT_BITS = 7
+_SLOTS = 1 << _SLOT_BITS
+
+# Records, not tuples of arrays: kernels pass them by address and copy them by assignment.
+Window = Any
+Tree = Any
+WINDOW = np.dtype(
+    [
+        ("places", np.complex128, _SLOTS),  # by slot: the fixed nodes, then hubs old and new
+        ("weights", np.int64, (_SLOTS, _SLOTS)),
+        ("checked", np.uint8, (_SLOTS, _SLOTS)),  # whether the weight allows for the zones yet
+        ("fixed", np.int64),
+        ("link", np.float64),
+        ("rectilinear", np.bool_),
+        ("zoned", np.bool_),
+        ("taken", np.uint8, _SLOTS),
+        ("anchors", np.complex128, SECTORS),
+        ("anchor_distances", np.float64, SECTORS),
+        ("batch_x", np.float64, BATCH),
+        ("batch_y", np.float64, BATCH),
+        ("batch_carry", np.float64, BATCH),
+        ("batch_relays", np.float64, BATCH),
+    ],
+    align=True,
+)
+TREE = np.dtype(
+    [
+        ("size", np.int64),
+        ("relays", np.int64),
+        ("slots", np.uint8, MAX_NODES),  # in the order in which Prim's algorithm reached them
+        ("joins", np.int64, MAX_NODES),  # each one's edge: its weight, then the slot at its far end
+    ],
+    align=True,
+)
+
+
+@kernel
+def parent_of(tree: Tree, position: int) -> int:
+    parent: int = tree.joins[position] & (_SLOTS - 1)
+    return parent
+
+
+@kernel
+def weight_of(tree: Tree, position: int) -> int:
+    weight: int = tree.joins[position] >> _SLOT_BITS
+    return weight
+
+
+@kernel
+def _enter(window: Window, tree: Tree, slot: int, place: complex) -> None:
+    window.places[slot] = place
+    scale = hops_per_length(window.link)
+    for position in range(tree.size):
+        other = tree.slots[position]
+        weight = dry_weight(norm(window.places[other] - place, window.rectilinear) * scale) | 1
+        window.weights[slot, other] = window.weights[other, slot] = weight
+        window.checked[slot, other] = window.checked[other, slot] = False
+    tree.slots[tree.size] = slot
+    tree.size += 1
+
+
+@kernel
+def _prim(window: Window, tree: Tree) -> None:
+    slots, joins, size = tree.slots, tree.joins, tree.size
+    for position in range(size):
+        joins[position] = 1 << (62 - _SLOT_BITS)
+    tree.relays = size - window.fixed
+    for reached in range(1, size):
+        last, least = slots[reached - 1], 1 << 62 | _SLOTS
+        for waiting in range(np.uint64(reached), np.uint64(size)):
+            join = min(joins[waiting], window.weights[last, slots[waiting]] << _SLOT_BITS | last)
+            joins[waiting] = join
+            least = min(least, join << _SLOT_BITS | np.int64(waiting))
+        nearest = least & (_SLOTS - 1)
+        slots[reached], slots[nearest] = slots[nearest], slots[reached]
+        joins[reached], joins[nearest] = joins[nearest], joins[reached]
+        tree.relays += weight_of(tree, reached) >> BEAD_SHIFT
+
+
+@kernel
+def _check_zones(window: Window, tree: Tree, terrain: Terrain) -> bool:
+    """Put right the weights of the tree's links. Whether they all stood."""
+    stood = True
+    for position in range(1, tree.size):
+        one, other = tree.slots[position], parent_of(tree, position)
+        weight = weight_of(tree, position)
+        if weight & 1 and weight >> BEAD_SHIFT and not window.checked[one, other]:
+            true = chain_weight(terrain, window.places[one], window.places[other]) | 1
+            window.weights[one, other] = window.weights[other, one] = true
+            window.checked[one, other] = window.checked[other, one] = True
+            stood &= true == weight
+    return stood
+
+
+@kernel
+def span(window: Window, tree: Tree, terrain: Terrain) -> None:
+    """Make `tree` the minimum one on its nodes. Zones are consulted for its links only."""
+    _prim(window, tree)
+    while window.zoned and not _check_zones(window, tree, terrain):
+        _prim(window, tree)
+
+
+@kernel
+def add_hub(window: Window, tree: Tree, kept: Tree, place: complex) -> None:
+    """Give `tree` a hub, in a slot that `kept` does not use either. It must be spanned again."""
+    for slot in range(_SLOTS):
+        window.taken[slot] = False
+    for position in range(tree.size):
+        window.taken[tree.slots[position]] = True
+    for position in range(kept.size):
+        window.taken[kept.slots[position]] = True
+    slot = window.fixed
+    while window.taken[slot]:
+        slot += 1
+    _enter(window, tree, slot, place)
+
+
+@kernel
+def drop_hub(tree: Tree, position: int) -> None:
+    tree.size -= 1
+    tree.slots[position] = tree.slots[tree.size]
+
+
+@kernel
+def price_batch(window: Window, tree: Tree) -> None:
+    """The relays that the tree would take with a hub at each place of the batch, zones aside.
+
+    In Prim's order, the heaviest edge between two nodes is the heaviest join between their
+    positions. So the tree may be taken for a path, and one pass along it adds a node.
+    """
+    scale, rectilinear = hops_per_length(window.link), window.rectilinear
+    for index in range(BATCH):
+        window.batch_carry[index] = np.inf
+        window.batch_relays[index] = tree.size + 1 - window.fixed
+    for position in range(tree.size):
+        place = window.places[tree.slots[position]]
+        join = float(weight_of(tree, position) >> BEAD_SHIFT) if position else 0.0
+        for index in range(BATCH):
+            step = complex(window.batch_x[index], window.batch_y[index]) - place
+            beads = np.ceil(norm(step, rectilinear) * scale) - 1
+            beads = beads if beads > 0 else 0.0
+            carry = window.batch_carry[index]
+            window.batch_relays[index] += carry if carry < join else join
+            carry = carry if carry > join else join
+            window.batch_carry[index] = beads if beads < carry else carry
+    for index in range(BATCH):
+        window.batch_relays[index] += window.batch_carry[index]
+
+
+@kernel
+def load(window: Window, tree: Tree, part: Network, terrain: Terrain) -> None:
+    window.fixed, window.link, window.rectilinear = part.fixed, terrain.link, terrain.rectilinear
+    tree.size = 0
+    low = high = part.places[0]
+    for node in range(len(part.places)):
+        place = part.places[node]
+        _enter(window, tree, node, place)
+        low = complex(min(low.real, place.real), min(low.imag, place.imag))
+        high = complex(max(high.real, place.real), max(high.imag, place.imag))
+    box = box_around(low, high, terrain.link)
+    window.zoned = is_near(terrain.shore, box) or is_wet(terrain.shore, low)
+    for edge in range(len(part.edges)):
+        one, other, weight = part.edges[edge, 0], part.edges[edge, 1], part.edges[edge, 2]
+        if not weight & 1:
+            direct = chain_weight(terrain, part.places[one], part.places[other]) | 1
+            window.weights[one, other] = window.weights[other, one] = min(weight, direct)
+            window.checked[one, other] = window.checked[other, one] = True
+    span(window, tree, terrain)
+
+
+@kernel
+def unload(window: Window, tree: Tree) -> Network:
+    """The tree's hubs and links, as a part to be grafted."""
+    places, numbers = np.empty(tree.size, np.complex128), np.empty(_SLOTS, np.int64)
+    edges, rows, count = np.empty((tree.size, 3), np.int64), 0, window.fixed
+    for position in range(tree.size):
+        slot = tree.slots[position]
+        numbers[slot] = slot if slot < window.fixed else count
+        count += slot >= window.fixed
+        places[numbers[slot]] = window.places[slot]
+        weight = weight_of(tree, position)
+        if position and weight & 1:
+            row = rows
+            while row and edges[row - 1, 2] > weight:
+                put_edge(edges, row, edges[row - 1, 0], edges[row - 1, 1], edges[row - 1, 2])
+                row -= 1
+            put_edge(edges, row, numbers[slot], numbers[parent_of(tree, position)], weight)
+            rows += 1
+    return Network(places, window.fixed, edges[:rows])

@@ -1,0 +1,1 @@
+"""Lower bounds. The manual gives each argument."""

@@ -1,0 +1,106 @@
+"""Lower bounds that take a search of their own. The manual gives each argument."""
+
+import math
+
+import numpy as np
+
+from planner.geometry.rounding import TOLERANCE
+from planner.geometry.tree.linkage import lineup
+from planner.geometry.tree.spanning_tree import SpanningTree
+from planner.model.question import Question
+from planner.solvers.beads import steinerized_bottleneck
+from planner.solvers.bounds.moats import count_moats
+from planner.solvers.bounds.quick import count_bound, length_bound
+from planner.solvers.bounds.raster import raster_of, word_count
+from planner.solvers.control import Control
+from planner.solvers.problem import Bound, Problem
+
+REASON = "Each moat needs a relay"
+
+# Cells per link, try by try. Each try takes another root, which matters as much as finer cells.
+_FINENESS = (4,) * 4 + (6,) * 8 + (10,) * 12 + (16,) * 12 + (30,) * 8 + (60,) * 4
+_MAX_WORDS = 2_000_000
+_MAX_HALO_ROWS = 800_000  # painted in one go, with no chance to stop
+_TIE_EVERY = 6  # tries
+_LEAST_STEP = 0.003  # of the known bottleneck
+
+
+def strong_bound(problem: Problem, control: Control, upper: float) -> Bound:
+    """The best bound that can be proven before `control` says stop; never below the quick ones.
+
+    `upper` is the bottleneck or, in range mode, the relay count of a known plan.
+    """
+    question, lengths = problem.question, problem.tree.lengths
+    if question.link_range is not None:
+        reach = question.link_range * problem.stretch
+        quick = count_bound(lengths, reach, question.metric)
+    else:
+        steinerized = steinerized_bottleneck(lengths, question.k)
+        quick = length_bound(lengths, question.k, steinerized, question.metric)
+    too_many = 2 * _FINENESS[0] * len(problem.points) > _MAX_HALO_ROWS
+    if quick.value >= upper or too_many or control.should_stop():
+        return quick
+    counter = _Counter(problem, control)
+    if question.link_range is not None:
+        value = _most_relays(counter, reach * (1 + 2 * TOLERANCE), upper)
+    else:
+        value = _longest_impossible(counter, question.k, quick.value, upper)
+    return Bound(value, REASON) if value > quick.value else quick
+
+
+def warm_up() -> None:
+    corners = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])
+    tree = SpanningTree(np.array([[0, 1], [0, 2]]), np.ones(2))
+    _Counter(Problem(corners, tree, Question()), Control()).relays(0.4, _FINENESS[0])
+
+
+class _Counter:
+    def __init__(self, problem: Problem, control: Control) -> None:
+        stations, self.gaps = lineup(problem.tree)
+        self._square = problem.question.metric == "rectilinear"
+        x, y = (problem.points[stations] - problem.points[0]).T
+        points = np.column_stack([x - y, x + y] if self._square else [x, y])
+        self._points = points - points.min(axis=0)
+        self._random, self._control = np.random.default_rng(problem.question.seed), control
+
+    def relays(self, link: float, fineness: int) -> int | None:
+        """No plan with links this long has fewer. None if there is no time or room to tell."""
+        if (
+            self._control.should_stop()
+            or 2 * fineness * len(self._points) > _MAX_HALO_ROWS
+            or word_count(self._points.max(axis=0), link, fineness) > _MAX_WORDS
+        ):
+            return None
+        starts = np.concatenate([[0], np.flatnonzero(self.gaps > link), [len(self.gaps)]])
+        root = np.searchsorted(starts, self._random.integers(len(self.gaps)), "right") - 1
+        raster = raster_of(self._points, starts, link, fineness, self._square)
+        return count_moats(raster, int(root), self._control)
+
+
+def _most_relays(counter: _Counter, link: float, upper: float) -> float:
+    most = 0
+    for fineness in _FINENESS:
+        count = counter.relays(link, fineness) if most < upper else None
+        if count is None:
+            break
+        most = max(most, count)
+    return most
+
+
+def _longest_impossible(counter: _Counter, k: int, proven: float, upper: float) -> float:
+    """Counts need not fall steadily as links grow, so each one only steers the next guess."""
+    # A bottleneck that is an edge of the spanning tree can be proven optimal, from just under it.
+    tied = np.isclose(counter.gaps, upper, rtol=TOLERANCE, atol=0).any()
+    just_under = upper * (1 - 2 * TOLERANCE)
+    guess = proven + (upper - proven) / 4  # modest, as there may be time for one try only
+    for turn, fineness in enumerate(_FINENESS):
+        if tied and turn % _TIE_EVERY == 2 and (counter.relays(just_under, fineness) or 0) > k:
+            return just_under
+        count = counter.relays(guess, fineness)
+        if count is None:
+            break
+        if count > k:
+            proven = guess
+        least = proven + max((guess - proven) / 3, _LEAST_STEP * upper)
+        guess = min(max(guess * math.sqrt(count / (k + 0.5)), least), (proven + upper) / 2)
+    return proven

@@ -1,0 +1,27 @@
+"""Figure 2: bisect on the link length B. Ratio √3 (1 + ε), about log2(1/ε) trees."""
+
+import math
+
+from planner.solvers.control import Control
+from planner.solvers.paper.sqrt3.search import Search, run, warm
+from planner.solvers.problem import Answer, Problem
+
+
+def solve(problem: Problem, control: Control) -> Answer:
+    return run(_figure_2, problem, control)
+
+
+def warm_up() -> None:
+    warm(_figure_2)
+
+
+def _figure_2(search: Search) -> None:
+    low, high = 0, search.last_step  # Step 2.
+    while low < high:  # Step 3.
+        mid = (low + high) // 2
+        if search.fits(mid, progress=1 - math.log(high - low + 1, search.last_step + 1)):
+            high = mid  # The paper's mid - 1 can step over the smallest B that fits.
+        else:
+            low = mid + 1
+    if high == search.last_step:  # No smaller B fits, and this one's tree is not yet solved.
+        search.fits(high, progress=1.0)

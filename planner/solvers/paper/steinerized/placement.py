@@ -1,0 +1,60 @@
+"""What the three ratio-2 algorithms share: how they are run, and how ties are broken."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.geometry.arrays import NO_POINTS, Floats, Ints
+from planner.kernels.jit import inline_kernel
+from planner.solvers.beads import budget, spread
+from planner.solvers.control import Control
+from planner.solvers.layout import Layout
+from planner.solvers.problem import Answer, Problem
+
+
+class Placement(NamedTuple):
+    picks: Ints  # the edge that each relay went to, in order
+    beads: Ints  # relays per edge
+    fractions: Floats  # where each stands on its edge, edge by edge
+
+
+Place = Callable[[Floats, int, Control], Placement]
+
+
+@inline_kernel
+def precedes(key: float, edge: int, other_key: float, other_edge: int) -> bool:
+    """Longer links first, then lower edge numbers, so that all three give the same plan."""
+    return key > other_key or (key == other_key and edge < other_edge)
+
+
+def chunks(k: int, size: int, control: Control) -> Iterator[tuple[int, int]]:
+    """Ranges of relay numbers, with a chance to stop between them."""
+    for start in range(0, k, size):
+        if start:
+            if control.should_stop():
+                return
+            control.progress(f"Placing relay {start:,} of {k:,}", start / k)
+        yield start, min(start + size, k)
+
+
+def steinerize(place: Place, problem: Problem, control: Control) -> Answer:
+    """Run `place` on the minimum spanning tree, which is step 1 of Figures 3 and 4."""
+    tree = problem.tree
+    k = budget(tree.lengths, problem.question)
+    picks, beads, fractions = place(tree.lengths, k, control)
+    stopped = len(picks) < k
+    if stopped and problem.question.link_range is not None:
+        # Half the relays would not meet the range.
+        return Answer(steinerized_layout(problem), stopped=True)
+    return Answer(Layout(NO_POINTS, tree.edges, beads, fractions), stopped=stopped)
+
+
+def steinerized_layout(problem: Problem) -> Layout:
+    """The ratio-2 plan, as the start and the fallback of the slower algorithms."""
+    lengths = problem.tree.lengths
+    return Layout(NO_POINTS, problem.tree.edges, spread(lengths, budget(lengths, problem.question)))
+
+
+def warm(place: Place) -> None:
+    place(np.array([3.0, 1.0, 2.0]), 3, Control())

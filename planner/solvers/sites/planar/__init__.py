@@ -1,0 +1,1 @@
+"""The pool of sites whose links cost their length on a plane."""

@@ -1,0 +1,132 @@
+"""Changes that shorten links and lengthen none past the longest that they replace."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.geometry.arrays import Floats, Ints, Mask, for_kernel
+from planner.geometry.tree.box_tree import BoxTree
+from planner.geometry.tree.boxes import Box, box_at, gap_key, point_at
+from planner.kernels.indices import signed
+from planner.kernels.jit import kernel
+from planner.solvers.sites.pool import Field, Network
+
+_SWEEPS = 4
+
+
+class _Sites(NamedTuple):
+    tree: BoxTree  # over the stations, then the sites
+    taken: Mask  # for each of those: a station, or a site in use
+    norm: int
+    stack: Ints
+
+
+def centred(field: Field, network: Network) -> Network:
+    """With each relay on the free site that makes its longest link least."""
+    ends = np.concatenate([network.tree.edges, network.tree.edges[:, ::-1]])
+    ends = ends[ends[:, 0] >= len(field.stations)]
+    offsets = np.concatenate([[0], np.bincount(ends[:, 0] - len(field.stations)).cumsum()])
+    neighbours = ends[np.argsort(ends[:, 0], kind="stable"), 1]
+    rows = len(field.stations) + network.sites
+    _centre(_free(field, network.sites), field.nodes(network.sites), offsets, neighbours, rows)
+    return field.network(rows - len(field.stations))
+
+
+def with_spares(field: Field, network: Network, spare: int) -> Network | None:
+    """With up to `spare` more relays, one to a link, on the longest links that one can shorten."""
+    longest_first = np.argsort(-network.tree.lengths, kind="stable")
+    edges, lengths = network.tree.edges[longest_first], network.tree.lengths[longest_first]
+    rows, nodes = np.empty(min(spare, len(edges)), np.int64), field.nodes(network.sites)
+    count = _split_links(_free(field, network.sites), nodes, edges, lengths, rows)
+    added = rows[:count] - len(field.stations)
+    return field.network(np.concatenate([network.sites, added])) if count else None
+
+
+def nearest_sites(field: Field, points: Floats) -> Ints:
+    """The sites that are nearest to one of `points`."""
+    if not len(field.sites):
+        return np.empty(0, np.int64)
+    sites, rows = _free(field, np.empty(0, np.int64)), np.empty(len(points), np.int64)
+    _snap(sites, for_kernel(points), np.arange(len(points)), rows)
+    return np.unique(rows) - len(field.stations)
+
+
+def _free(field: Field, used: Ints) -> _Sites:
+    taken = np.arange(len(field.stations) + len(field.sites)) < len(field.stations)
+    taken[len(field.stations) + used] = True
+    return _Sites(field.boxes, taken, field.norm, np.empty(len(field.boxes.afters) + 1, np.int64))
+
+
+@kernel
+def _farthest(norm: int, box: Box, nodes: Floats, anchors: Ints) -> float:
+    key = 0.0
+    for anchor in anchors:
+        point = point_at(nodes, anchor)
+        key = max(key, gap_key(norm, box, point + point))
+    return key
+
+
+@kernel
+def _most_central(sites: _Sites, nodes: Floats, anchors: Ints, to_beat: float) -> int:
+    """The free site whose farthest anchor is nearest. Its place in the tree, or -1."""
+    tree, taken, norm, stack = sites
+    points, order, boxes, starts, afters = tree
+    best, stack[0], waiting = -1, 0, 1
+    while waiting:
+        waiting -= 1
+        node = stack[waiting]
+        if _farthest(norm, box_at(boxes, node), nodes, anchors) >= to_beat:
+            continue
+        if afters[node] != node + 1:
+            stack[waiting], stack[waiting + 1] = afters[node + 1], node + 1
+            if _farthest(norm, box_at(boxes, node + 1), nodes, anchors) > _farthest(
+                norm, box_at(boxes, stack[waiting]), nodes, anchors
+            ):
+                stack[waiting], stack[waiting + 1] = node + 1, afters[node + 1]
+            waiting += 2
+            continue
+        for index in range(signed(starts[node]), starts[node + 1]):
+            if not taken[order[index]]:
+                point = point_at(points, index)
+                key = _farthest(norm, point + point, nodes, anchors)
+                if key < to_beat:
+                    best, to_beat = index, key
+    return best
+
+
+@kernel
+def _centre(sites: _Sites, nodes: Floats, offsets: Ints, neighbours: Ints, rows: Ints) -> None:
+    for _ in range(_SWEEPS):
+        for relay in range(len(rows)):
+            node = len(nodes) - len(rows) + relay
+            anchors, here = neighbours[offsets[relay] : offsets[relay + 1]], point_at(nodes, node)
+            longest = _farthest(sites.norm, here + here, nodes, anchors)
+            best = _most_central(sites, nodes, anchors, longest)
+            if best >= 0:
+                sites.taken[rows[relay]], rows[relay] = False, sites.tree.order[best]
+                sites.taken[rows[relay]] = True
+                nodes[node, 0], nodes[node, 1], _ = point_at(sites.tree.points, best)
+
+
+@kernel
+def _split_links(sites: _Sites, nodes: Floats, edges: Ints, lengths: Floats, rows: Ints) -> int:
+    """Stops at links that are shorter than the halves of one already split."""
+    count, half = 0, 0.0
+    for edge in range(len(edges)):
+        if count == len(rows) or lengths[edge] <= half:
+            break
+        end = point_at(nodes, edges[edge, 0])
+        key = _farthest(sites.norm, end + end, nodes, edges[edge])
+        best = _most_central(sites, nodes, edges[edge], key)
+        if best >= 0:
+            rows[count] = sites.tree.order[best]
+            sites.taken[rows[count]] = True
+            count, half = count + 1, max(half, lengths[edge] / 2)
+    return count
+
+
+@kernel
+def _snap(sites: _Sites, points: Floats, numbers: Ints, rows: Ints) -> None:
+    for point in range(len(points)):
+        best = _most_central(sites, points, numbers[point : point + 1], np.inf)
+        rows[point] = sites.tree.order[best]

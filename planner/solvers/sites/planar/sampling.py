@@ -1,0 +1,78 @@
+"""Graphs of bounded size, however densely the sites stand."""
+
+import numpy as np
+
+from planner.geometry.arrays import Floats, Ints
+from planner.solvers.control import Control
+from planner.solvers.sites.graph import Graph, cluster_marks, link_graph
+from planner.solvers.sites.pool import Field
+
+_COARSEST = 5  # cells to a link
+_PROBES = 64
+
+
+def search_graph(
+    field: Field, link: float, arcs: int, used: Ints, rng: np.random.Generator, control: Control
+) -> Graph | None:
+    """The whole graph, or one of about `arcs` arcs on a sample that includes the `used` sites.
+
+    The sample joins the stations if all the sites do. None on a stop.
+    """
+    if not (cell := _cell_for(field, link, arcs)):
+        return link_graph(field, link, control)
+    if (marks := cluster_marks(field, link, control)) is None:
+        return None
+    # One site for each cell, and for each set of clusters, so that no junction is lost.
+    shuffled = rng.permutation(len(field.sites))
+    sample = [
+        used,
+        _one_of_each(shuffled, _cells(field.sites, cell)),
+        _one_of_each(shuffled, marks),
+    ]
+    # A shorter step stays in reach if each end is swapped for another site of its cell.
+    tree, count = field.backbone.tree, len(field.stations)
+    ends = tree.edges[tree.lengths > link - 4 * cell]
+    sample.append(field.backbone.sites[ends[ends >= count] - count])
+    # More round the relays, at a scale that changes from one sample to the next.
+    scale = link / 2 ** rng.uniform(1, 5)
+    cells = _cells(field.sites + rng.random(2) * scale, scale)
+    close = shuffled[np.isin(cells, cells[used])[shuffled]]
+    sample.append(close[: min(100 * len(used), len(sample[1]) // 2 + 200)])
+    kept = np.zeros(len(field.sites), bool)
+    kept[np.concatenate(sample)] = True
+    return link_graph(field, link, control, np.flatnonzero(kept))
+
+
+def _cell_for(field: Field, link: float, arcs: int) -> float:
+    """The side of the cells that thin the graph to about `arcs`; 0 if thinning is not worth it."""
+    whole = arc_estimate(field, field.sites, link)
+    if whole <= arcs:
+        return 0.0
+    cell = link / _COARSEST
+    coarse = _one_of_each(np.arange(len(field.sites)), _cells(field.sites, cell))
+    fewest = max(arc_estimate(field, field.sites[coarse], link), 1.0)
+    if whole <= 3 * fewest:
+        return 0.0
+    return float(cell * min(fewest / arcs, 1.0) ** 0.25)  # both sites and degrees grow as squares
+
+
+def _cells(points: Floats, side: float) -> Ints:
+    """A number that is equal for points of one cell, and almost never otherwise."""
+    with np.errstate(over="ignore"):
+        bits = np.floor(points / side).view(np.int64)
+    return bits[:, 0] ^ (bits[:, 1].byteswap() * 0x9E3779B1)
+
+
+def _one_of_each(sites: Ints, kinds: Ints) -> Ints:
+    return sites[np.unique(kinds[sites], return_index=True)[1]]
+
+
+def arc_estimate(field: Field, points: Floats, link: float) -> float:
+    """About how many arcs there are among these sites."""
+    if len(points) <= _PROBES:
+        return len(points) ** 2
+    probes = points[np.linspace(0, len(points) - 1, _PROBES).astype(np.int64)]
+    others = points[:: len(points) // 2000 + 1]
+    across, up = (np.abs(probes[:, axis, None] - others[:, axis]) for axis in (0, 1))
+    reach = link if field.metric == "rectilinear" else 1.25 * link  # a diamond of the disc's area
+    return float(np.mean((across + up <= reach) & (across + up > 0))) * len(points) ** 2

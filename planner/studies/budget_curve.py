@@ -1,0 +1,76 @@
+"""The bottleneck against the budget k."""
+
+import threading
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from planner.geometry.arrays import Ints
+from planner.model.errors import PlannerError
+from planner.model.plan import Plan
+from planner.model.scenario import Scenario
+from planner.solvers.bounds.quick import length_bound
+from planner.solvers.control import Control
+from planner.solvers.paper.steinerized import binary_heap
+from planner.solvers.pipeline import Watcher, solve_scenario
+from planner.solvers.registry import ALGORITHMS, Algorithm
+from planner.solvers.setting import Setting
+from planner.studies.curve_lines import Line, Point, bound_line
+
+_BOUND_SAMPLES = 120
+_SLOW_SAMPLES = 41
+_SECONDS_PER_POINT = 0.15
+
+
+def steinerized_lines(scenario: Scenario, most: int) -> tuple[Line, Line]:
+    """The ratio-2 bottleneck for every k up to `most`, from one pass, and the lower bound."""
+    setting = Setting(_asking(scenario, "binary-heap", most), ALGORITHMS["binary-heap"])
+    tree, pins = setting.tree, setting.pins
+    if not tree.longest:
+        raise PlannerError("Place two stations or more to see what each relay buys.")
+    # Relay k + 1 goes to the bottleneck of the plan with k, so the picks spell out the curve.
+    picks = binary_heap.place(tree.lengths, most - pins + 1, Control()).picks
+    order = np.argsort(picks, kind="stable")
+    earlier = np.empty(len(picks), np.int64)
+    earlier[order] = np.arange(len(picks)) - np.searchsorted(picks[order], picks[order])
+    bottlenecks = tree.lengths[picks] / (earlier + 1)
+
+    budgets = _samples(0, most - pins, _BOUND_SAMPLES)
+    metric, planar = scenario.question.metric, not scenario.geographic
+    bounds = [
+        length_bound(tree.lengths, k, bottlenecks[k], metric, planar).value
+        for k in budgets.tolist()
+    ]
+    return (
+        Line(np.arange(pins, most + 1), bottlenecks),
+        bound_line(budgets + pins, np.array(bounds) / tree.stretch),
+    )
+
+
+def slow_points(
+    scenario: Scenario, algorithm: Algorithm, most: int, stop: threading.Event
+) -> Iterator[Point]:
+    """One solve for each of some budgets up to `most`, each starting from the one before."""
+    pins = len(scenario.rules.pins)
+    last = most if algorithm.max_k is None else min(most, algorithm.max_k + pins)
+    plan: Plan | None = None
+    for k in _samples(pins, last, _SLOW_SAMPLES).tolist():
+        plan = solve_scenario(_asking(scenario, algorithm.name, k), Watcher(stop=stop), plan)
+        if stop.is_set():
+            return
+        yield Point(algorithm.name, k, plan.bottleneck, plan.lower_bound)
+
+
+def _samples(first: int, last: int, count: int) -> Ints:
+    """Every budget if they are few; otherwise closer together where the curve is steep."""
+    if last - first < count:
+        return np.arange(first, last + 1)
+    steps = np.arange(count)
+    spare = last - first - (count - 1)
+    return first + steps + np.round(spare * (steps / (count - 1)) ** 2).astype(np.int64)
+
+
+def _asking(scenario: Scenario, algorithm: str, k: int) -> Scenario:
+    question = scenario.question.overridden(algorithm=algorithm, k=k, seconds=_SECONDS_PER_POINT)
+    return replace(scenario, question=replace(question, iterations=None))

@@ -1,0 +1,89 @@
+"""An algorithm's run, cut into steps that can be shown one by one."""
+
+import threading
+from dataclasses import replace
+from typing import NamedTuple, Protocol
+
+from planner.geometry.arrays import Floats
+from planner.model.errors import PlannerError
+from planner.model.plan import Plan
+from planner.model.scenario import Scenario
+from planner.model.units import counted
+from planner.solvers.beads import budget
+from planner.solvers.control import Control, Trial
+from planner.solvers.paper.steinerized import binary_heap
+from planner.solvers.pipeline import Watcher, solve_scenario
+from planner.solvers.registry import ALGORITHMS, Algorithm
+from planner.solvers.setting import Setting
+
+_MAX_LINKS_KEPT = 20_000_000
+
+
+class Step(NamedTuple):
+    plan: Plan
+    text: str
+    edge: Floats | None = None  # (2, 2): the ends of the edge that this step changed
+
+
+class Steps(Protocol):
+    def __len__(self) -> int: ...
+
+    def __getitem__(self, index: int, /) -> Step: ...
+
+
+def steps_of(scenario: Scenario, algorithm: Algorithm, stop: threading.Event) -> Steps:
+    asked = replace(scenario, question=replace(scenario.question, algorithm=algorithm.name))
+    if not Setting(asked, ALGORITHMS["binary-heap"]).tree.longest:
+        raise PlannerError("Place two stations or more to watch an algorithm at work.")
+    return _RelayByRelay(asked) if algorithm.steinerized else _length_by_length(asked, stop)
+
+
+class _RelayByRelay:
+    """Step j is the plan with j relays; it is made when asked for."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        setting = self._setting = Setting(scenario, ALGORITHMS["binary-heap"])
+        k = budget(setting.tree.lengths, setting.question)
+        self._picks = binary_heap.place(setting.tree.lengths, k, Control()).picks
+
+    def __len__(self) -> int:
+        return len(self._picks) + 1
+
+    def __getitem__(self, index: int) -> Step:
+        scenario, setting = self._scenario, self._setting
+        question = scenario.question.overridden(k=index + setting.pins)
+        plan, show = solve_scenario(replace(scenario, question=question)), scenario.length_format
+        if index == 0:
+            text = f"The minimum spanning tree. Its longest link is {show(plan.bottleneck)}."
+            return Step(plan, text)
+        edge = self._picks[index - 1]
+        beads, length = int((self._picks[:index] == edge).sum()), setting.tree.lengths[edge]
+        text = (
+            f"Relay {index:,} goes to the longest link, {show(length / beads)}. That edge is now "
+            f"{beads + 1:,} even links of {show(length / (beads + 1))}, and the bottleneck is "
+            f"{show(plan.bottleneck)}."
+        )
+        return Step(plan, text, setting.points[setting.tree.edges[edge]])
+
+
+def _length_by_length(scenario: Scenario, stop: threading.Event) -> list[Step]:
+    steps: list[Step] = []
+    show, pins = scenario.length_format, len(scenario.rules.pins)
+
+    def record(trial: Trial, plan: Plan) -> None:
+        if len(steps) * len(plan.links) > _MAX_LINKS_KEPT:
+            raise PlannerError("This search has too many steps to keep. Raise epsilon.")
+        verdict = "which fits the budget" if trial.feasible else "too many, so B must grow"
+        ending = f", {verdict}." if scenario.question.link_range is None else "."
+        needs = counted(trial.relays + pins, "relay")
+        steps.append(
+            Step(plan, f"At B = {show(trial.length)} the least tree needs {needs}{ending}")
+        )
+
+    plan = solve_scenario(scenario, Watcher(on_trial=record, stop=stop))
+    text = (
+        "The tree of the least B that fits, with its junctions centred and spare relays spent: "
+        f"the bottleneck is {show(plan.bottleneck)}."
+    )
+    return [*steps, Step(plan, text)]
