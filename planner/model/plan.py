@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask, frozen
+from planner.model.goal import Figures
 
 # Lengths this close, relatively, are the same length.
 TIE = 1e-9
@@ -45,6 +46,10 @@ class Plan:
     @cached_property
     def total_length(self) -> float:
         return float(self.lengths.sum())
+
+    @property
+    def figures(self) -> Figures:
+        return Figures(self.bottleneck, len(self.relays))
 
     @property
     def optimal(self) -> bool:

@@ -6,6 +6,7 @@ from numbers import Integral, Real
 from typing import Any, Self
 
 from planner.model.errors import PlannerError, brief
+from planner.model.goal import Budget, Goal, Limit
 from planner.model.limits import MAX_RELAYS, MAX_SECONDS, MIN_EPSILON
 
 METRICS = ("euclidean", "rectilinear")
@@ -39,6 +40,10 @@ class Question:
             raise PlannerError(f"metric must be {' or '.join(METRICS)}, not {brief(self.metric)}.")
         if not isinstance(self.algorithm, str):
             raise PlannerError(f"algorithm must be a name, not {brief(self.algorithm)}.")
+
+    @property
+    def goal(self) -> Goal:
+        return Budget(self.k) if self.link_range is None else Limit(self.link_range)
 
     def overridden(self, **fields: Any) -> Self:
         """With the `fields` that are not None. A given `k` ends range mode."""
