@@ -187,7 +187,7 @@ def _with_algorithm(question: Question, arguments: Namespace) -> Question:
     if arguments.algorithm:
         return replace(question, algorithm=arguments.algorithm)
     algorithm = algorithm_named(question.algorithm)
-    if (arguments.keep_out or arguments.candidates) and not algorithm.honours_ground:
+    if (arguments.keep_out or arguments.candidates) and not algorithm.honours_area:
         warn("Using the algorithm best, which honours zones and candidate sites.")
         return replace(question, algorithm="best")
     return question

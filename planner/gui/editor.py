@@ -112,8 +112,8 @@ class Editor(QObject):
     def pin(self, index: int, place: Floats, gesture: Hashable = None) -> None:
         """Move pin `index` to `place`; the index after the last makes a new one."""
         scenario = self.scenario
-        if scenario.rules.restrict_ground:
-            place = scenario.rules.ground(scenario.geographic).nearest_allowed(place)
+        if scenario.rules.restrict_area:
+            place = scenario.rules.allowed_area(scenario.geographic).nearest_allowed(place)
         pins = scenario.rules.pins.points
         points = np.concatenate([pins[:index], [place], pins[index + 1 :]])
         self.set_sites("pin a relay", Kind.RELAY, Sites.of(points, prefix="R"), gesture)
@@ -177,7 +177,7 @@ class Editor(QObject):
         rules = replace(before, **fields)
         first = (rules.zones and not before.zones) or rules.only_candidates > before.only_candidates
         algorithm = ALGORITHMS.get(question.algorithm)
-        if first and algorithm and not algorithm.honours_ground:
+        if first and algorithm and not algorithm.honours_area:
             question = replace(question, algorithm="best")
             self.noticed.emit("Switched to Best, the algorithm that honours zones and candidates.")
         self.change(text, gesture, rules=rules, question=question)

@@ -199,7 +199,7 @@ def _solve(scenario: Scenario, previous: Plan | None, channel: Channel) -> Plan:
     from planner.solvers.pipeline import Watcher, solve_scenario
 
     if stand_in:
-        if not scenario.rules.restrict_ground:
+        if not scenario.rules.restrict_area:
             quick = replace(scenario, question=replace(question, algorithm="binary-heap"))
             channel.report(solve_scenario(quick))
         kernels.require(algorithm.name, scenario, channel.stop, say)

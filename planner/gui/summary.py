@@ -36,7 +36,7 @@ def summary(scenario: Scenario, plan: Plan) -> Summary:
     proof = f"No plan{pins} meets this range with fewer than {plan.fewest_relays:,}."
     if plan.optimal:
         proof = f"Optimal: no plan{pins} meets this range with fewer."
-    saved = int(plan.steinerized) - relays
+    saved = plan.steinerized.relays - relays
     gains = [f"{saved:,} fewer than the ratio-2 plan"] if saved > 0 else []
     facts = {"Bottleneck": show(plan.bottleneck), **facts}
     return Summary("Relays needed", counted(relays, "relay"), gains, proof, facts)
@@ -56,9 +56,9 @@ def pin_cost(plan: Plan, free: Plan, show: LengthFormat) -> str:
 def promise(algorithm: Algorithm, scenario: Scenario, question: Question) -> str:
     """What the algorithm guarantees for this question, before it runs."""
     rules = scenario.rules
-    if rules.restrict_ground and not algorithm.honours_ground:
+    if rules.restrict_area and not algorithm.honours_area:
         return "It ignores zones and candidate sites."
-    if rules.restrict_ground or len(rules.pins):
+    if rules.restrict_area or len(rules.pins):
         return "No ratio is claimed under zones, candidate sites or pins."
     if question.link_range is not None:
         return "Its guarantee is for a budget; for a range, see the bound."
@@ -101,8 +101,13 @@ def _gains(plan: Plan, show: LengthFormat) -> list[str]:
         gains.append(f"{_percent(gain)} shorter than with no relays ({show(plan.unaided)})")
     elif len(plan.relays):
         gains.append(f"No gain over no relays ({show(plan.unaided)})")
-    if plan.steinerized and (gain := 1 - plan.bottleneck / plan.steinerized) > _NOTICEABLE:
-        gains.append(f"{_percent(gain)} below the ratio-2 plan ({show(plan.steinerized)})")
+    if (
+        plan.steinerized.bottleneck
+        and (gain := 1 - plan.bottleneck / plan.steinerized.bottleneck) > _NOTICEABLE
+    ):
+        gains.append(
+            f"{_percent(gain)} below the ratio-2 plan ({show(plan.steinerized.bottleneck)})"
+        )
     return gains
 
 

@@ -7,30 +7,30 @@ import numpy as np
 from planner.kernels.jit import kernel
 
 # A record, where an array would have its references counted at every throw.
-Dice = Any
-_DICE = np.dtype([("state", np.uint64)])
+RandomState = Any
+_STATE = np.dtype([("state", np.uint64)])
 # Knuth's linear congruential generator; only its high bits are used.
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 _DROPPED_BITS = np.uint64(11)
 
 
-def seeded_dice(seed: int) -> Dice:
-    return np.random.SeedSequence(seed).generate_state(1, np.uint64).view(_DICE)[0]
+def seeded_state(seed: int) -> RandomState:
+    return np.random.SeedSequence(seed).generate_state(1, np.uint64).view(_STATE)[0]
 
 
 @kernel
-def uniform(dice: Dice) -> float:
+def uniform(rng: RandomState) -> float:
     """In [0, 1)."""
-    dice.state = dice.state * _MULTIPLIER + _INCREMENT
-    return float(np.int64(dice.state >> _DROPPED_BITS)) * 2.0**-53
+    rng.state = rng.state * _MULTIPLIER + _INCREMENT
+    return float(np.int64(rng.state >> _DROPPED_BITS)) * 2.0**-53
 
 
 @kernel
-def below(dice: Dice, count: int) -> int:
-    return int(uniform(dice) * count)
+def below(rng: RandomState, count: int) -> int:
+    return int(uniform(rng) * count)
 
 
 @kernel
-def jitter(dice: Dice, radius: float) -> complex:
+def jitter(rng: RandomState, radius: float) -> complex:
     """A step of at most `radius` along each axis."""
-    return complex((2 * uniform(dice) - 1) * radius, (2 * uniform(dice) - 1) * radius)
+    return complex((2 * uniform(rng) - 1) * radius, (2 * uniform(rng) - 1) * radius)

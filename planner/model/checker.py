@@ -75,13 +75,13 @@ def _rule_faults(scenario: Scenario, plan: Plan, excused: Ints | None = None) ->
     rules, faults = scenario.rules, []
     if not np.array_equal(plan.relays[: len(rules.pins)], rules.pins.points):
         faults.append("a pinned relay has moved")
-    if rules.restrict_ground:
-        ground = rules.ground(scenario.geographic)
-        misplaced = np.flatnonzero(~ground.allows(plan.relays))
+    if rules.restrict_area:
+        area = rules.allowed_area(scenario.geographic)
+        misplaced = np.flatnonzero(~area.allows(plan.relays))
         if excused is not None:
             misplaced = np.setdiff1d(misplaced, excused)
         if len(misplaced):
-            in_zone = ground.in_zone(plan.relays[misplaced[:1]])[0]
+            in_zone = area.in_zone(plan.relays[misplaced[:1]])[0]
             where = "inside a keep-out zone" if in_zone else "on no candidate site"
             faults.append(f"relay R{misplaced[0] + 1} stands {where}")
     return faults

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
     from shapely.geometry.base import BaseGeometry
 
-    from planner.geometry.zones.allowed_area import Ground
+    from planner.geometry.zones.allowed_area import AllowedArea
 
 CANDIDATE_PREFIX = "C"
 
@@ -93,14 +93,14 @@ class Rules:
                 raise PlannerError(f"The zones have more than {MAX_ZONE_CORNERS:,} corners.")
 
     @property
-    def restrict_ground(self) -> bool:
+    def restrict_area(self) -> bool:
         return bool(self.zones) or self.only_candidates
 
-    def ground(self, geographic: bool) -> Ground:
-        from planner.geometry.zones.allowed_area import Ground
+    def allowed_area(self, geographic: bool) -> AllowedArea:
+        from planner.geometry.zones.allowed_area import AllowedArea
 
         candidates = self.candidates.points if self.only_candidates else None
-        return Ground([_union(self.zones)], candidates, geographic)
+        return AllowedArea([_union(self.zones)], candidates, geographic)
 
 
 @lru_cache(maxsize=2)

@@ -6,8 +6,8 @@ import time
 import numpy as np
 
 from planner.geometry.rounding import TOLERANCE
-from planner.geometry.zones.edges import Shore
-from planner.solvers.best.builder import Draughtsman
+from planner.geometry.zones.edges import ZoneEdges
+from planner.solvers.best.builder import LayoutBuilder
 from planner.solvers.control import Control
 from planner.solvers.interruption import OutOfTime
 from planner.solvers.layout import Layout
@@ -24,13 +24,13 @@ _FINISHING_A_STATION = 1.2e-6  # after the last sweep
 class Incumbent:
     """Its score is the bottleneck or, in range mode, the relay count."""
 
-    def __init__(self, problem: Problem, shore: Shore, control: Control) -> None:
+    def __init__(self, problem: Problem, zone_edges: ZoneEdges, control: Control) -> None:
         self._question, self._stations, self._control = (
             problem.question,
             len(problem.points),
             control,
         )
-        self.draughtsman = Draughtsman(problem, shore, self.check_time)
+        self.builder = LayoutBuilder(problem, zone_edges, self.check_time)
         self.layout: Layout | None = None
         self.score, self.relays = math.inf, 0
         self.bound = Bound()
@@ -40,9 +40,9 @@ class Incumbent:
     def score_of(self, layout: Layout) -> float:
         """Infinite for a layout that breaks a rule."""
         self.check_time()
-        question, longest = self._question, self.draughtsman.bottleneck(layout)
+        question, longest = self._question, self.builder.bottleneck(layout)
         joins_all = len(layout.edges) == self._stations + len(layout.hubs) - 1
-        if not (joins_all and self.draughtsman.allows(layout)):
+        if not (joins_all and self.builder.allows(layout)):
             return math.inf
         if question.link_range is None:
             return longest if layout.relay_count <= question.k else math.inf

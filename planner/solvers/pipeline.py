@@ -101,8 +101,8 @@ class _Measure:
             relays = np.concatenate([scenario.rules.pins.points, relays])
 
         misplaced, notes = NO_INDICES, []
-        if scenario.rules.restrict_ground and not setting.restricted:
-            misplaced = np.flatnonzero(~setting.ground.allows(relays))
+        if scenario.rules.restrict_area and not setting.restricted:
+            misplaced = np.flatnonzero(~setting.area.allows(relays))
             breaks = "breaks" if len(misplaced) == 1 else "break"
             notes.append(
                 f"{algorithm.label} ignores zones and candidate sites: "
@@ -156,7 +156,7 @@ class _Measure:
 
     def _guarantee(self) -> str:
         setting = self._setting
-        if self._in_range_mode or setting.pins or setting.scenario.rules.restrict_ground:
+        if self._in_range_mode or setting.pins or setting.scenario.rules.restrict_area:
             return ""
         error = (setting.chart.stretch if setting.chart else setting.tree.stretch) - 1
         allowance = f", give or take {error:.2%} for the map" if error >= 5e-5 else ""

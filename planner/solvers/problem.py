@@ -13,7 +13,7 @@ from planner.model.units import LengthFormat
 from planner.solvers.layout import Layout
 
 if TYPE_CHECKING:
-    from planner.geometry.zones.allowed_area import Ground
+    from planner.geometry.zones.allowed_area import AllowedArea
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +29,7 @@ class Problem:
     # Lengths here exceed those on the earth by at most this factor. In range mode, a bound on the
     # relay count must hold for a range of `link_range * stretch`.
     stretch: float = 1.0
-    ground: Ground | None = None  # only for algorithms that honour zones and candidate sites
+    area: AllowedArea | None = None  # only for algorithms that honour zones and candidate sites
     previous: Floats = field(default_factory=lambda: NO_POINTS)  # hubs of the plan before an edit
     show: LengthFormat = field(default_factory=LengthFormat)  # for lengths in messages
 

@@ -31,7 +31,7 @@ class Algorithm:
     metrics: tuple[str, ...] = METRICS
     options: tuple[str, ...] = ()  # the fields of Question that it reads
     steinerized: bool = False  # it needs only the tree's lengths, so it is quick and needs no chart
-    honours_ground: bool = False
+    honours_area: bool = False
     max_k: int | None = None
     max_stations: int | None = None
 
@@ -45,7 +45,7 @@ class Algorithm:
 
     def under(self, rules: Rules) -> Algorithm:
         """Itself; but a choice among candidate sites is a search of its own, compiled apart."""
-        if self.honours_ground and rules.only_candidates:
+        if self.honours_area and rules.only_candidates:
             return replace(self, label=f"{self.label} on candidate sites", module="sites.search")
         return self
 
@@ -138,7 +138,7 @@ ALGORITHMS = {
             "Searches freely for as long as you allow.",
             "Never worse than the binary heap, so at most 2 times the optimum",
             options=("seconds", "seed", "iterations"),
-            honours_ground=True,
+            honours_area=True,
         ),
         Algorithm(
             "exact",

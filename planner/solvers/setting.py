@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from planner.geometry.globe.charts import Chart
-    from planner.geometry.zones.allowed_area import Ground
+    from planner.geometry.zones.allowed_area import AllowedArea
 
 
 class Setting:
@@ -44,7 +44,7 @@ class Setting:
                 "Raise it, or unpin some."
             )
         self.question = replace(question, k=max(question.k - self.pins, 0))
-        self.restricted = algorithm.honours_ground and rules.restrict_ground
+        self.restricted = algorithm.honours_area and rules.restrict_area
         if self.restricted:
             self._require_pins_allowed()
         self.chart = self._chart()
@@ -54,8 +54,8 @@ class Setting:
         )
 
     @cached_property
-    def ground(self) -> Ground:
-        return self.scenario.rules.ground(self.scenario.geographic)
+    def allowed_area(self) -> AllowedArea:
+        return self.scenario.rules.allowed_area(self.scenario.geographic)
 
     @property
     def tree_without_pins(self) -> SpanningTree:
@@ -70,13 +70,13 @@ class Setting:
     def problem(self, previous: Floats = NO_POINTS) -> Problem:
         question, show = self.question, self.scenario.length_format
         if self.chart is None:
-            ground, tree = self.ground if self.restricted else None, self.tree
-            return Problem(self.points, tree, question, tree.stretch, ground, previous, show)
-        points, ground = self._flat_points, self._flat_ground if self.restricted else None
+            area, tree = self.area if self.restricted else None, self.tree
+            return Problem(self.points, tree, question, tree.stretch, area, previous, show)
+        points, area = self._flat_points, self._charted_area if self.restricted else None
         # The first points tell one chart of these stations from another.
         tree = self._tree(points[:2].tobytes(), lambda: spanning_tree(points, question.metric))
         previous = self.chart.flatten(previous)
-        return Problem(points, tree, question, self.chart.stretch, ground, previous, show)
+        return Problem(points, tree, question, self.chart.stretch, area, previous, show)
 
     def realised(self, layout: Layout, as_it_is: bool) -> tuple[Floats, Ints, Floats, int]:
         """The relays (without the pins), links, lengths and hub count of an algorithm's layout.
@@ -110,9 +110,9 @@ class Setting:
 
     def _require_pins_allowed(self) -> None:
         pins = self.scenario.rules.pins.points
-        misplaced = np.flatnonzero(~self.ground.allows(pins))
+        misplaced = np.flatnonzero(~self.area.allows(pins))
         if len(misplaced):
-            in_zone = self.ground.in_zone(pins)[misplaced[0]]
+            in_zone = self.area.in_zone(pins)[misplaced[0]]
             where = "inside a keep-out zone" if in_zone else "on no candidate site"
             raise PlannerError(
                 f"Pinned relay R{misplaced[0] + 1} stands {where}. Move or unpin it."
@@ -149,21 +149,21 @@ class Setting:
         return self.chart.flatten(self.points)
 
     @cached_property
-    def _flat_ground(self) -> Ground:
-        from planner.geometry.zones.charted import flat_ground
+    def _charted_area(self) -> AllowedArea:
+        from planner.geometry.zones.charted import charted_area
 
         assert self.chart
-        return flat_ground(self.ground, self.chart, self.points)
+        return charted_area(self.area, self.chart, self.points)
 
     def _restored_in_place(self, chart: Chart, layout: Layout) -> tuple[Floats, Ints]:
         """Each relay stays on the ground that it was given, though a geodesic might be shorter."""
         relays, links = layout.expanded(self._flat_points, ruler_for(self.question.metric))
-        if self.ground.candidates is None or not len(relays):
+        if self.area.candidates is None or not len(relays):
             return chart.restore(relays), links
         from scipy.spatial import KDTree
 
-        _, nearest = KDTree(chart.flatten(self.ground.candidates)).query(relays)
-        return self.ground.candidates[nearest], links
+        _, nearest = KDTree(chart.flatten(self.area.candidates)).query(relays)
+        return self.area.candidates[nearest], links
 
     def _respaced(self, layout: Layout) -> Layout:
         """The budget spent again by lengths on the earth, where the plain tree may even win."""

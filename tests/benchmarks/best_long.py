@@ -17,7 +17,7 @@ def run():
         points = instance(folder, name)
         for metric in METRICS:
             plan = planner.solve(points, len(points) // 2, metric, "best", seconds=SECONDS)
-            gain = 1 - plan.bottleneck / plan.steinerized
+            gain = 1 - plan.bottleneck / plan.steinerized.bottleneck
             print(
                 f"{name:15} {metric:11} {len(points) // 2:5} {gain:18.2%} {plan.seconds:8.2f}",
                 flush=True,

@@ -22,7 +22,7 @@ def run():
     for kind, points in _cases():
         for metric in METRICS:
             plan = planner.solve(points, 2, metric, "exact")
-            gain = max(1 - plan.bottleneck / plan.steinerized, 0)
+            gain = max(1 - plan.bottleneck / plan.steinerized.bottleneck, 0)
             print(
                 f"{kind:10} {len(points):9,}  {metric:11} {plan.seconds:8.3f}  {gain:.1%}",
                 flush=True,

@@ -40,7 +40,7 @@ def run():
         planner.solve(make(count), k, algorithm="sqrt3")
         peak = tracemalloc.get_traced_memory()[1] / 1e6
         tracemalloc.stop()
-        gain = 1 - plan.bottleneck / plan.steinerized
+        gain = 1 - plan.bottleneck / plan.steinerized.bottleneck
         trees = plan.stats["trees_solved"]
         print(f"{row} {trees:6} {plan.seconds:8.3f} {peak:8.1f}  {gain:.1%}", flush=True)
     if folder := reference_folder():

@@ -114,7 +114,7 @@ def test_stop_keeps_the_best_so_far_without_its_guarantee(user):
     plan = user.settle()
     assert plan.stopped
     assert plan.guarantee == ""
-    assert plan.bottleneck <= plan.steinerized
+    assert plan.bottleneck <= plan.steinerized.bottleneck
     assert "Stopped" in user.answer.warning.text()
     press(user.answer, "Solve again")
     assert user.runner.busy

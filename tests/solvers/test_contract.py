@@ -123,7 +123,7 @@ def test_rules_are_honoured_or_their_breaches_marked(name, metric, geographic):
         asked = scenario([(0, 0), (1, 0)], name, metric, geographic, rules, k=1)
         plan = solve_scenario(asked)
         assert undeclared_faults(asked, plan) == []
-        assert bool(plan_faults(asked, plan)) == bool(plan.notes) != ALGORITHMS[name].honours_ground
+        assert bool(plan_faults(asked, plan)) == bool(plan.notes) != ALGORITHMS[name].honours_area
         assert plan.guarantee == ""
 
 

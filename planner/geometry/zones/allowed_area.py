@@ -12,7 +12,7 @@ from planner.geometry.arrays import Floats, Mask, as_complex
 _EDGE = 1e-12
 
 
-class Ground:
+class AllowedArea:
     """Everywhere but inside `outlines`; if `candidates` are given, only on those."""
 
     def __init__(

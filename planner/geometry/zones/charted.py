@@ -8,15 +8,15 @@ import shapely
 from planner.geometry.arrays import Floats
 from planner.geometry.globe.charts import Chart
 from planner.geometry.globe.longitudes import middle_longitude, wrapped
-from planner.geometry.zones.allowed_area import Ground
+from planner.geometry.zones.allowed_area import AllowedArea
 
 _EARTH_RADIUS = 6.4e6  # metres, rounded up
 
 
-def flat_ground(ground: Ground, chart: Chart, stations: Floats) -> Ground:
+def charted_area(area: AllowedArea, chart: Chart, stations: Floats) -> AllowedArea:
     """Whatever it allows, `ground` allows too: zones grow by a hair to cover the chart's error."""
-    if ground.candidates is not None:
-        return Ground([], chart.flatten(ground.candidates[~ground.in_zone(ground.candidates)]))
+    if area.candidates is not None:
+        return AllowedArea([], chart.flatten(area.candidates[~area.in_zone(area.candidates)]))
     centre = middle_longitude(stations[:, 0])
     extent = max(np.ptp(wrapped(stations[:, 0], centre)), np.ptp(stations[:, 1]), 1e-3)
     # A chart folds over on the far side of the earth, where no relay will go.
@@ -26,10 +26,10 @@ def flat_ground(ground: Ground, chart: Chart, stations: Floats) -> Ground:
     nearby = []
     for turn in (0.0, -360.0, 360.0):
         west, east = centre + turn - half_width, centre + turn + half_width
-        clipped = ground.keep_out & shapely.box(west, max(south, -90), east, min(north, 90))
+        clipped = area.keep_out & shapely.box(west, max(south, -90), east, min(north, 90))
         nearby += [part for part in shapely.get_parts(clipped) if part.area]
     # An edge that is straight in degrees bends on the chart, by less than this between corners.
     step = extent / 100
     bend = _EARTH_RADIUS * math.radians(step) ** 2 / 2 + 1e-4
     flat = shapely.transform(shapely.segmentize(np.array(nearby, object), step), chart.flatten)
-    return Ground(list(shapely.buffer(flat, bend, join_style="mitre")))
+    return AllowedArea(list(shapely.buffer(flat, bend, join_style="mitre")))

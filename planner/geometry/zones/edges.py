@@ -1,6 +1,6 @@
 """The edges of the keep-out zones, indexed for kernels. A place is a complex number, x + iy.
 
-`Ground.allows` remains the judge: whatever is dry here, it allows.
+`AllowedArea.allows` remains the judge: whatever is clear here, it allows.
 """
 
 import math
@@ -13,11 +13,11 @@ from planner.kernels.jit import inline_kernel, kernel
 
 Box = tuple[float, float, float, float]  # west, south, east, north
 
-# Relative to the size of the coordinates: far above rounding, well within what Ground forgives.
+# Relative to the size of the coordinates: far above rounding, well within what AllowedArea forgives.
 _MARGIN = 1e-13
 
 
-class Shore(NamedTuple):
+class ZoneEdges(NamedTuple):
     segments: Points  # (s, 2), ring by ring
     # A binary tree in heap order, from row 1, with a leaf for each segment. A row is the box round
     # its segments, and then how far west their rings reach.
@@ -25,7 +25,7 @@ class Shore(NamedTuple):
     margin: float  # a place this near a segment is on it
 
 
-def shore_of(corners: Floats, rings: Ints) -> Shore:
+def zone_edges_of(corners: Floats, rings: Ints) -> ZoneEdges:
     """From closed rings, given as all their corners in order and the ring that each belongs to."""
     firsts = np.flatnonzero(rings[:-1] == rings[1:])
     starts, ends = corners[firsts], corners[firsts + 1]
@@ -44,10 +44,10 @@ def shore_of(corners: Floats, rings: Ints) -> Shore:
         leaves //= 2
     boxes[:, 2:4] *= -1
     segments = np.column_stack([as_complex(starts), as_complex(ends)])
-    return Shore(segments, boxes, _MARGIN * float(np.abs(corners).max(initial=0.0)))
+    return ZoneEdges(segments, boxes, _MARGIN * float(np.abs(corners).max(initial=0.0)))
 
 
-NO_SHORE = shore_of(np.empty((0, 2)), np.empty(0, np.int64))
+NO_ZONES = zone_edges_of(np.empty((0, 2)), np.empty(0, np.int64))
 
 
 @kernel
@@ -82,8 +82,13 @@ def meets(box: Box, other: Box) -> bool:
 
 
 @inline_kernel
-def bounds_of(shore: Shore, node: int) -> Box:
-    return shore.boxes[node, 0], shore.boxes[node, 1], shore.boxes[node, 2], shore.boxes[node, 3]
+def bounds_of(zone_edges: ZoneEdges, node: int) -> Box:
+    return (
+        zone_edges.boxes[node, 0],
+        zone_edges.boxes[node, 1],
+        zone_edges.boxes[node, 2],
+        zone_edges.boxes[node, 3],
+    )
 
 
 @inline_kernel
@@ -97,16 +102,19 @@ def onward(node: int, wanted: bool, leaves: int) -> int:
 
 
 @kernel
-def is_wet(shore: Shore, place: complex) -> bool:
+def in_zone(zone_edges: ZoneEdges, place: complex) -> bool:
     """Whether `place` is inside a zone, and not on its edge."""
-    margin, leaves, node, inside = shore.margin, len(shore.boxes) // 2, 1, False
+    margin, leaves, node, inside = zone_edges.margin, len(zone_edges.boxes) // 2, 1, False
     ray = (place.real - margin, place.imag - margin, 1e300, place.imag + margin)
     while node:
         # A ring that lies wholly to the east is crossed an even number of times.
-        wanted = meets(bounds_of(shore, node), ray) and shore.boxes[node, 4] <= place.real + margin
+        wanted = (
+            meets(bounds_of(zone_edges, node), ray)
+            and zone_edges.boxes[node, 4] <= place.real + margin
+        )
         if wanted and node >= leaves:
-            start = shore.segments[node - leaves, 0] - place
-            end = shore.segments[node - leaves, 1] - place
+            start = zone_edges.segments[node - leaves, 0] - place
+            end = zone_edges.segments[node - leaves, 1] - place
             step = end - start
             nearest = between(start, end, min(max(-dot(start, step) / dot(step, step), 0.0), 1.0))
             if dot(nearest, nearest) <= margin * margin:
@@ -119,23 +127,23 @@ def is_wet(shore: Shore, place: complex) -> bool:
 
 @kernel
 def crossings(
-    shore: Shore, start: complex, end: complex, low: float, high: float
+    zone_edges: ZoneEdges, start: complex, end: complex, low: float, high: float
 ) -> tuple[float, float]:
     """The first and last share of the way, between `low` and `high`, at which it meets the shore.
 
     Infinity and its negative if it does not.
     """
-    way, leaves, node = end - start, len(shore.boxes) // 2, 1
+    way, leaves, node = end - start, len(zone_edges.boxes) // 2, 1
     length = math.sqrt(dot(way, way))
-    near, hair = shore.margin * length, 4 * shore.margin / length
+    near, hair = zone_edges.margin * length, 4 * zone_edges.margin / length
     first, last = math.inf, -math.inf
-    box = box_around(between(start, end, low), between(start, end, high), shore.margin)
+    box = box_around(between(start, end, low), between(start, end, high), zone_edges.margin)
     while node:
-        bounds = bounds_of(shore, node)
+        bounds = bounds_of(zone_edges, node)
         wanted = meets(bounds, box) and _straddles(bounds, start, way, 2 * near)
         if wanted and node >= leaves:
-            one = shore.segments[node - leaves, 0] - start
-            other = shore.segments[node - leaves, 1] - start
+            one = zone_edges.segments[node - leaves, 0] - start
+            other = zone_edges.segments[node - leaves, 1] - start
             side, other_side = cross(way, one), cross(way, other)
             if min(side, other_side) <= near and max(side, other_side) >= -near:
                 along = (
@@ -157,11 +165,11 @@ def _straddles(box: Box, start: complex, way: complex, near: float) -> bool:
 
 
 @kernel
-def is_near(shore: Shore, box: Box) -> bool:
+def is_near(zone_edges: ZoneEdges, box: Box) -> bool:
     """Whether `box` may hold any of the shore."""
-    leaves, node = len(shore.boxes) // 2, 1
+    leaves, node = len(zone_edges.boxes) // 2, 1
     while node:
-        wanted = meets(bounds_of(shore, node), box)
+        wanted = meets(bounds_of(zone_edges, node), box)
         if wanted and node >= leaves:
             return True
         node = onward(node, wanted, leaves)

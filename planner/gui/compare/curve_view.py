@@ -163,7 +163,7 @@ class CurveView(QWidget):
         for name, curve in self._curves.items():
             budgets, lengths = self.lines.get(name) or (np.empty(0), np.empty(0))
             style = series_style(name, len(budgets) <= _MARKED)
-            lawless = scenario.rules.restrict_ground and not ALGORITHMS[name].honours_ground
+            lawless = scenario.rules.restrict_area and not ALGORITHMS[name].honours_area
             style["pen"].setStyle(Qt.PenStyle.DotLine if lawless else Qt.PenStyle.SolidLine)
             curve.setData(budgets, lengths / show.factor, **style)
             self._legend.getLabel(curve).setText(_title(name) + ", ignoring the rules" * lawless)
@@ -211,7 +211,7 @@ def _chart(scenario: Scenario, most: int, names: list[str], channel: Channel) ->
     from planner.studies.budget_curve import slow_points, steinerized_lines
 
     channel.progress(steinerized_lines(scenario, most))
-    remarks = ["Only Best honours zones and candidate sites."] * scenario.rules.restrict_ground
+    remarks = ["Only Best honours zones and candidate sites."] * scenario.rules.restrict_area
     for name in names:
         kernels.require(name, scenario, channel.stop, channel.report)
         channel.report(f"Filling in {_title(name)}…")

@@ -6,19 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.geometry.arrays import Floats, Mask, Points
-from planner.geometry.zones.edges import between, dot, is_wet
+from planner.geometry.zones.edges import between, dot, in_zone
 from planner.kernels.jit import kernel
-from planner.kernels.random_state import Dice, below, jitter, uniform
-from planner.solvers.best.chains import Terrain, norm
-from planner.solvers.best.hub_graph import Network, carve, cheapest_tree, graft
+from planner.kernels.random_state import RandomState, below, jitter, uniform
+from planner.solvers.best.chains import ChainCost, norm
+from planner.solvers.best.hub_graph import HubGraph, carve, cheapest_tree, graft
 from planner.solvers.best.subproblem import (
     BATCH,
     MAX_NODES,
     SECTORS,
     TREE,
-    WINDOW,
+    SUBPROBLEM,
     Tree,
-    Window,
+    Subproblem,
     add_hub,
     drop_hub,
     load,
@@ -33,7 +33,7 @@ _KEPT, _TRIAL, _UNDO = range(3)  # the roles of the scratch trees
 _FEWEST_NODES, _MOST_NODES = 12, 30  # of a window, before its hubs' neighbours join
 
 
-class Temper(NamedTuple):
+class Schedule(NamedTuple):
     moves: int  # in each window
     temperature: float  # in relays
     hub_cost: float  # in relays; it keeps idle hubs from piling up
@@ -41,98 +41,98 @@ class Temper(NamedTuple):
     least_saving: int = 0  # in relays; a window that saves less is left as it was
 
 
-BRISK = Temper(moves=30, temperature=0.18, hub_cost=0.2, boldness=0.4)
+BRISK = Schedule(moves=30, temperature=0.18, hub_cost=0.2, boldness=0.4)
 CALM = BRISK._replace(least_saving=1)
-BROAD = Temper(moves=40, temperature=0.28, hub_cost=0.05, boldness=0.75)
+BROAD = Schedule(moves=40, temperature=0.28, hub_cost=0.05, boldness=0.75)
 
-Scratch = tuple[Window, Tree]  # arrays of one window and of three trees
+Scratch = tuple[Subproblem, Tree]  # arrays of one window and of three trees
 
 
 def new_scratch() -> Scratch:
-    return np.zeros(1, WINDOW), np.zeros(3, TREE)
+    return np.zeros(1, SUBPROBLEM), np.zeros(3, TREE)
 
 
 @kernel
 def improve(
-    network: Network,
-    terrain: Terrain,
+    graph: HubGraph,
+    cost: ChainCost,
     centres: Points,
-    temper: Temper,
+    schedule: Schedule,
     scratch: Scratch,
-    dice: Dice,
-) -> Network:
+    rng: RandomState,
+) -> HubGraph:
     """Anneal a window round each centre in turn. The network never takes more relays for it."""
-    window, trees = scratch[0][0], scratch[1]
+    sub, trees = scratch[0][0], scratch[1]
     kept, trial = trees[_KEPT], trees[_TRIAL]
     for centre in centres:
-        size = _FEWEST_NODES + below(dice, _MOST_NODES - _FEWEST_NODES + 1)
-        part, numbers = carve(network, _neighbourhood(network, centre, size))
+        size = _FEWEST_NODES + below(rng, _MOST_NODES - _FEWEST_NODES + 1)
+        part, numbers = carve(graph, _neighbourhood(graph, centre, size))
         if not 2 <= len(part.places) <= MAX_NODES:
             continue
-        load(window, kept, part, terrain)
+        load(sub, kept, part, cost)
         # The last tree of fewest relays is the result. It is unloaded only when about to be left.
-        fewest, most = kept.relays, cheapest_tree(part)[1] - temper.least_saving
-        for _ in range(temper.moves):
+        fewest, most = kept.relays, cheapest_tree(part)[1] - schedule.least_saving
+        for _ in range(schedule.moves):
             trees[_TRIAL] = kept
-            _move(window, trees, terrain, temper.boldness, dice)
-            rise = trial.relays - kept.relays + temper.hub_cost * (trial.size - kept.size)
-            if rise <= 0 or uniform(dice) < math.exp(-rise / temper.temperature):
+            _move(sub, trees, cost, schedule.boldness, rng)
+            rise = trial.relays - kept.relays + schedule.hub_cost * (trial.size - kept.size)
+            if rise <= 0 or uniform(rng) < math.exp(-rise / schedule.temperature):
                 if kept.relays == fewest < trial.relays:
-                    part = unload(window, kept)
+                    part = unload(sub, kept)
                 trees[_KEPT], fewest = trial, min(fewest, trial.relays)
         if kept.relays == fewest:
-            part = unload(window, kept)
+            part = unload(sub, kept)
         if fewest <= most:
-            network = graft(network, numbers, part)
-    return network
+            graph = graft(graph, numbers, part)
+    return graph
 
 
 @kernel
-def _move(window: Window, trees: Tree, terrain: Terrain, boldness: float, dice: Dice) -> None:
+def _move(sub: Subproblem, trees: Tree, cost: ChainCost, boldness: float, rng: RandomState) -> None:
     """Change the trial tree at one place: perhaps drop a hub or a few, and then try new ones."""
     trial = trees[_TRIAL]
-    focus, tries = _random_focus(window, trial, dice), 1
-    if trial.size > window.fixed and uniform(dice) < 0.5:
-        focus, tries = _drop_nearest_hub(window, trial, focus), 2
-        while uniform(dice) < 0.25:
-            _drop_nearest_hub(window, trial, focus)
+    focus, tries = _random_focus(sub, trial, rng), 1
+    if trial.size > sub.fixed and uniform(rng) < 0.5:
+        focus, tries = _drop_nearest_hub(sub, trial, focus), 2
+        while uniform(rng) < 0.25:
+            _drop_nearest_hub(sub, trial, focus)
             tries += 1
-        span(window, trial, terrain)
+        span(sub, trial, cost)
     aim = focus
     while tries:
         tries -= 1
-        spacing = fill_batch(window, trial, terrain, aim, dice)
+        spacing = fill_batch(sub, trial, cost, aim, rng)
         # A hub that saves nothing may be the stepping stone for one that does.
         before = trial.relays
-        added = _add_best_hub(window, trees, terrain, before - (uniform(dice) >= boldness))
+        added = _add_best_hub(sub, trees, cost, before - (uniform(rng) >= boldness))
         if added >= 0:
-            focus = complex(window.batch_x[added], window.batch_y[added])
-            tries += trial.relays == before and uniform(dice) < boldness
-        aim = focus + jitter(dice, 0.7 * max(window.link, spacing / 2))
+            focus = complex(sub.batch_x[added], sub.batch_y[added])
+            tries += trial.relays == before and uniform(rng) < boldness
+        aim = focus + jitter(rng, 0.7 * max(sub.link, spacing / 2))
 
 
 @kernel
-def _random_focus(window: Window, tree: Tree, dice: Dice) -> complex:
+def _random_focus(sub: Subproblem, tree: Tree, rng: RandomState) -> complex:
     """Somewhere between a node and its neighbour in the tree, or another node nearby."""
-    position = 1 + below(dice, tree.size - 1)
-    start, end = window.places[tree.slots[position]], window.places[parent_of(tree, position)]
-    if uniform(dice) < 0.5:
+    position = 1 + below(rng, tree.size - 1)
+    start, end = sub.places[tree.slots[position]], sub.places[parent_of(tree, position)]
+    if uniform(rng) < 0.5:
         distance = math.inf
         for _ in range(4):
-            place = window.places[tree.slots[below(dice, tree.size)]]
+            place = sub.places[tree.slots[below(rng, tree.size)]]
             if 0 < dot(place - start, place - start) < distance:
                 end, distance = place, dot(place - start, place - start)
-    spread = 0.3 * norm(end - start, window.rectilinear)
-    return between(start, end, uniform(dice)) + jitter(dice, spread)
+    spread = 0.3 * norm(end - start, sub.rectilinear)
+    return between(start, end, uniform(rng)) + jitter(rng, spread)
 
 
 @kernel
-def _drop_nearest_hub(window: Window, tree: Tree, focus: complex) -> complex:
+def _drop_nearest_hub(sub: Subproblem, tree: Tree, focus: complex) -> complex:
     """Returns where it stood, or `focus` if there is no hub."""
     nearest, found, distance = tree.size, focus, math.inf
     for position in range(tree.size):
-        place = window.places[tree.slots[position]]
-        if tree.slots[position] >= window.fixed and dot(place - focus, place - focus) < distance:
+        place = sub.places[tree.slots[position]]
+        if tree.slots[position] >= sub.fixed and dot(place - focus, place - focus) < distance:
             nearest, found, distance = position, place, dot(place - focus, place - focus)
     if nearest < tree.size:
         drop_hub(tree, nearest)
@@ -140,24 +140,24 @@ def _drop_nearest_hub(window: Window, tree: Tree, focus: complex) -> complex:
 
 
 @kernel
-def _add_best_hub(window: Window, trees: Tree, terrain: Terrain, most: int) -> int:
+def _add_best_hub(sub: Subproblem, trees: Tree, cost: ChainCost, most: int) -> int:
     """Add the best place of the batch that leaves at most `most` relays. Its index, or -1."""
     kept, trial = trees[_KEPT], trees[_TRIAL]
-    price_batch(window, trial)
+    price_batch(sub, trial)
     for _ in range(3):  # the prices take no account of zones, so the best may disappoint
         best = 0
         for index in range(BATCH):
-            if window.batch_relays[index] < window.batch_relays[best]:
+            if sub.batch_relays[index] < sub.batch_relays[best]:
                 best = index
-        place = complex(window.batch_x[best], window.batch_y[best])
-        if not window.batch_relays[best] <= most or trial.size == MAX_NODES:
+        place = complex(sub.batch_x[best], sub.batch_y[best])
+        if not sub.batch_relays[best] <= most or trial.size == MAX_NODES:
             break
-        window.batch_relays[best] = math.inf
-        if is_wet(terrain.shore, place):
+        sub.batch_relays[best] = math.inf
+        if in_zone(cost.zone_edges, place):
             continue
         trees[_UNDO] = trial
-        add_hub(window, trial, kept, place)
-        span(window, trial, terrain)
+        add_hub(sub, trial, kept, place)
+        span(sub, trial, cost)
         if trial.relays <= most:
             return best
         trees[_TRIAL] = trees[_UNDO]
@@ -165,12 +165,12 @@ def _add_best_hub(window: Window, trees: Tree, terrain: Terrain, most: int) -> i
 
 
 @kernel
-def _neighbourhood(network: Network, centre: complex, size: int) -> Mask:
+def _neighbourhood(graph: HubGraph, centre: complex, size: int) -> Mask:
     """About `size` nodes round `centre`, and what the hubs among them link to.
 
     The nearest node in each direction joins them, to see across the gaps between dense towns.
     """
-    places, edges = network.places, network.edges
+    places, edges = graph.places, graph.edges
     squares, kept = np.empty(len(places)), np.empty(len(places), np.bool_)
     nearest = np.empty(SECTORS, np.int64)
     for sector in range(SECTORS):
@@ -188,8 +188,8 @@ def _neighbourhood(network: Network, centre: complex, size: int) -> Mask:
         kept[node] = squares[node] < limit
     for edge in range(len(edges)):
         one, other = edges[edge, 0], edges[edge, 1]
-        kept[other] |= one >= network.fixed and squares[one] < limit
-        kept[one] |= other >= network.fixed and squares[other] < limit
+        kept[other] |= one >= graph.fixed and squares[one] < limit
+        kept[one] |= other >= graph.fixed and squares[other] < limit
     return kept
 
 

@@ -19,25 +19,25 @@ from planner.geometry.arrays import (
 )
 from planner.geometry.rounding import relays_needed
 from planner.geometry.rulers import ruler_for
-from planner.geometry.zones.edges import Shore
+from planner.geometry.zones.edges import ZoneEdges
 from planner.solvers.beads import spread
 from planner.solvers.best.centres import shortest_hops
 from planner.solvers.best.chains import (
     BEAD_SHIFT,
     BLOCKED,
-    Terrain,
+    ChainCost,
     chain_weights,
     even_edges,
     uneven_stops,
-    wet_edges,
-    wet_places,
+    crossing_edges,
+    places_in_zone,
 )
-from planner.solvers.best.hub_graph import Network, cheapest_tree
+from planner.solvers.best.hub_graph import HubGraph, cheapest_tree
 from planner.solvers.best.polish import centre_hubs, drop_idle_hubs, spokes_of
 from planner.solvers.layout import Layout
 from planner.solvers.problem import Problem
 
-_DRY_CHUNK, _ZONED_CHUNK = 20_000, 1_000  # hubs between chances to stop
+_OPEN_CHUNK, _ZONED_CHUNK = 20_000, 1_000  # hubs between chances to stop
 _LOOSE_CHAIN, _LOOSE_RELAYS = 30, 300  # a longer string of free relays settles too slowly
 _LARGE = 20_000  # stations, from which one round of finishing has to do
 
@@ -53,9 +53,9 @@ class Skeleton(NamedTuple):
         return cls(layout.hubs, for_kernel(layout.edges))
 
     @classmethod
-    def cheapest(cls, network: Network) -> Self:
-        edges = network.edges[:, :2].compress(cheapest_tree(network)[0], axis=0)
-        return cls(as_pairs(network.places[network.fixed :]), edges)
+    def cheapest(cls, graph: HubGraph) -> Self:
+        edges = graph.edges[:, :2].compress(cheapest_tree(graph)[0], axis=0)
+        return cls(as_pairs(graph.places[graph.fixed :]), edges)
 
 
 def least_link(fits: Callable[[float], bool], short: float, long: float, precision: float) -> float:
@@ -66,20 +66,22 @@ def least_link(fits: Callable[[float], bool], short: float, long: float, precisi
     return long
 
 
-class Draughtsman:
+class LayoutBuilder:
     """Lays relays along trees over one problem's points, none of them in a zone.
 
     It calls `check_time` between its steps, for that to raise when it is time to stop.
     """
 
-    def __init__(self, problem: Problem, shore: Shore, check_time: Callable[[], None]) -> None:
+    def __init__(
+        self, problem: Problem, zone_edges: ZoneEdges, check_time: Callable[[], None]
+    ) -> None:
         self.points, self.question, self.spanning_tree = (
             problem.points,
             problem.question,
             problem.tree,
         )
-        self.ruler, self.zoned = ruler_for(self.question.metric), bool(len(shore.segments))
-        self._shore, self.check_time = shore, check_time
+        self.ruler, self.zoned = ruler_for(self.question.metric), bool(len(zone_edges.segments))
+        self._zone_edges, self.check_time = zone_edges, check_time
 
     @cached_property
     def spanning_edges(self) -> Ints:
@@ -91,12 +93,12 @@ class Draughtsman:
     @cached_property
     def _obstructed(self) -> bool:
         """Whether a zone could make another edge between stations better than their tree's."""
-        return bool(self.wet(Skeleton(NO_POINTS, self.spanning_edges)).any())
+        return bool(self.crossing(Skeleton(NO_POINTS, self.spanning_edges)).any())
 
-    def terrain(self, link: float = 1.0) -> Terrain:
-        return Terrain(self._shore, self.question.metric == "rectilinear", float(link))
+    def chain_cost(self, link: float = 1.0) -> ChainCost:
+        return ChainCost(self._zone_edges, self.question.metric == "rectilinear", float(link))
 
-    def network(self, skeleton: Skeleton, link: float) -> Network:
+    def hub_graph(self, skeleton: Skeleton, link: float) -> HubGraph:
         """The stations' own tree, with the skeleton's hubs and edges on offer as well."""
         stations, (hubs, edges) = len(self.points), skeleton
         if not self._obstructed:
@@ -106,25 +108,25 @@ class Draughtsman:
         weights[stations - 1 :] |= 1
         order = weights.argsort(kind="stable")
         self.check_time()
-        return Network(places, stations, np.column_stack([edges, weights]).take(order, axis=0))
+        return HubGraph(places, stations, np.column_stack([edges, weights]).take(order, axis=0))
 
     def weights(self, places: Points, edges: Ints, link: float) -> Ints:
-        terrain, edges, weights = (
-            self.terrain(link),
+        cost, edges, weights = (
+            self.chain_cost(link),
             for_kernel(edges),
             np.empty(len(edges), np.int64),
         )
-        at_once = _ZONED_CHUNK if self.zoned else 20 * _DRY_CHUNK
+        at_once = _ZONED_CHUNK if self.zoned else 20 * _OPEN_CHUNK
         for first in range(0, len(edges), at_once):
             self.check_time()
             rows = slice(first, first + at_once)
-            weights[rows] = chain_weights(terrain, places, edges[rows])
+            weights[rows] = chain_weights(cost, places, edges[rows])
         return weights
 
     def finished(self, skeleton: Skeleton, link: float | None = None) -> Layout:
         """The tree at its best. `link` is the length that its hubs were placed for, if known."""
         skeleton, link_range = (
-            Skeleton(self.ashore(skeleton.hubs), skeleton.edges),
+            Skeleton(self.out_of_zones(skeleton.hubs), skeleton.edges),
             self.question.link_range,
         )
         link = link_range or link
@@ -148,7 +150,7 @@ class Draughtsman:
         """With each relay near a zone free to move alone, so that chains curve along the shore."""
         bends = np.bincount(layout.edges.ravel()) == 2
         bends[: len(self.points)] = False
-        loose = bends[layout.edges].any(axis=1) | self.wet(Skeleton.of(layout))
+        loose = bends[layout.edges].any(axis=1) | self.crossing(Skeleton.of(layout))
         freed = layout.beads * (loose & (layout.beads < _LOOSE_CHAIN))
         if not 0 < freed.sum() < _LOOSE_RELAYS:
             return layout
@@ -160,19 +162,19 @@ class Draughtsman:
         """The fewest relays for links of this length, except across zones too wide for one."""
         (hubs, edges), places = skeleton, self._places(skeleton.hubs)
         beads = (self.weights(places, edges, link) >> BEAD_SHIFT) % BLOCKED
-        if not self.zoned or (even := even_edges(self._shore, places, edges, beads)).all():
+        if not self.zoned or (even := even_edges(self._zone_edges, places, edges, beads)).all():
             return Layout(hubs, edges, beads)
         # Where even spacing would put a relay in a zone, those that set the pace become hubs.
-        uneven, terrain = np.flatnonzero(~even), self.terrain(link)
+        uneven, cost = np.flatnonzero(~even), self.chain_cost(link)
         stops = [
-            uneven_stops(terrain, start, end, count)
+            uneven_stops(cost, start, end, count)
             for (start, end), count in zip(places[edges[uneven]], beads[uneven], strict=True)
         ]
         counts = np.zeros(len(edges), np.int64)
         counts[uneven] = [len(rows) - 1 for rows in stops]
         shares = np.concatenate([rows[:-1, 0] for rows in stops])
         ends = np.concatenate([self.points, hubs])[edges.repeat(counts, axis=0)]
-        added = self.ashore(self.ruler.along(ends[:, 0], ends[:, 1], shares))
+        added = self.out_of_zones(self.ruler.along(ends[:, 0], ends[:, 1], shares))
         _, edges = Layout(hubs, edges, counts).expanded(self.points, self.ruler)
         beads[uneven] = [rows[0, 1] for rows in stops]
         beads = np.concatenate([beads, *(rows[1:, 1].astype(np.int64) for rows in stops)])
@@ -182,7 +184,7 @@ class Draughtsman:
         """Without dead ends and needless bends."""
         self.check_time()
         fixed, edges, beads = len(self.points), layout.edges.copy(), layout.beads.copy()
-        drop_idle_hubs(self._shore, self._places(layout.hubs), fixed, edges, beads)
+        drop_idle_hubs(self._zone_edges, self._places(layout.hubs), fixed, edges, beads)
         self.check_time()
         edges, beads = edges.compress(beads >= 0, axis=0), beads[beads >= 0]
         used = np.zeros(fixed + len(layout.hubs), bool)
@@ -193,15 +195,19 @@ class Draughtsman:
         """Without the chains that put a relay in a zone: a poor plan, but valid and quick."""
         places, edges = self._places(layout.hubs), for_kernel(layout.edges)
         return Layout(
-            layout.hubs, edges, layout.beads * even_edges(self._shore, places, edges, layout.beads)
+            layout.hubs,
+            edges,
+            layout.beads * even_edges(self._zone_edges, places, edges, layout.beads),
         )
 
-    def ashore(self, hubs: Floats) -> Floats:
+    def out_of_zones(self, hubs: Floats) -> Floats:
         """Each hub that is inside a zone, taken to the nearest shore."""
         places = as_complex(hubs)
-        wet = wet_places(self._shore, places)
-        ends, _ = shortest_hops(self.terrain(), places[wet], np.arange(wet.sum() + 1), math.inf)
-        places[wet] = ends[:, 1]
+        crossing = places_in_zone(self._zone_edges, places)
+        ends, _ = shortest_hops(
+            self.chain_cost(), places[crossing], np.arange(crossing.sum() + 1), math.inf
+        )
+        places[crossing] = ends[:, 1]
         return as_pairs(places)
 
     def bottleneck(self, layout: Layout) -> float:
@@ -212,39 +218,39 @@ class Draughtsman:
             return True
         places, edges = self._places(layout.hubs), for_kernel(layout.edges)
         return bool(
-            even_edges(self._shore, places, edges, layout.beads).all()
-            and not wet_places(self._shore, places[len(self.points) :]).any()
+            even_edges(self._zone_edges, places, edges, layout.beads).all()
+            and not places_in_zone(self._zone_edges, places[len(self.points) :]).any()
         )
 
-    def wet(self, skeleton: Skeleton) -> Mask:
+    def crossing(self, skeleton: Skeleton) -> Mask:
         """Which edges touch a zone."""
         if not self.zoned:
             return np.zeros(len(skeleton.edges), bool)
-        return wet_edges(self._shore, self._places(skeleton.hubs), skeleton.edges)
+        return crossing_edges(self._zone_edges, self._places(skeleton.hubs), skeleton.edges)
 
     def _places(self, hubs: Floats) -> Points:
         return as_complex(np.concatenate([self.points, hubs]))
 
     def _with_budget(self, skeleton: Skeleton) -> Layout:
         """The shortest links that the budget, less the hubs, gives this tree."""
-        (hubs, edges), wet = skeleton, self.wet(skeleton)
+        (hubs, edges), crossing = skeleton, self.crossing(skeleton)
         lengths = self.ruler.link_lengths(np.concatenate([self.points, hubs]), edges)
         spare = self.question.k - len(hubs)
         self.check_time()
-        if spare <= 0 or not wet.any():
+        if spare <= 0 or not crossing.any():
             return Layout(hubs, edges, spread(lengths, spare))
-        places, dry_lengths, crossing = self._places(hubs), lengths[~wet], edges[wet]
+        places, clear_lengths, crossing = self._places(hubs), lengths[~crossing], edges[crossing]
 
         def fits(link: float) -> bool:
             beads = (self.weights(places, crossing, link) >> BEAD_SHIFT) % BLOCKED
-            return bool(beads.sum() + relays_needed(dry_lengths, link).sum() <= spare)
+            return bool(beads.sum() + relays_needed(clear_lengths, link).sum() <= spare)
 
         longest = float(lengths.max())
         layout = self.at_link(skeleton, least_link(fits, longest / (2 * spare + 2), longest, 1e-7))
-        # Ties leave relays over, and only dry edges can take any number.
-        dry = ~self.wet(Skeleton.of(layout))
-        spare = self.question.k - layout.relay_count + int(layout.beads[dry].sum())
-        layout.beads[dry] = spread(layout.edge_lengths(self.points, self.ruler)[dry], spare)
+        # Ties leave relays over, and only clear edges can take any number.
+        clear = ~self.crossing(Skeleton.of(layout))
+        spare = self.question.k - layout.relay_count + int(layout.beads[clear].sum())
+        layout.beads[clear] = spread(layout.edge_lengths(self.points, self.ruler)[clear], spare)
         return layout
 
     def _centred(self, layout: Layout, passes: int = 6) -> Layout:
@@ -253,13 +259,13 @@ class Draughtsman:
         fixed, count = len(self.points), len(layout.hubs)
         places, restless = self._places(layout.hubs), np.ones(count, bool)
         spokes = spokes_of(layout.edges, layout.beads, fixed, count)
-        visits = _ZONED_CHUNK if self.zoned else _DRY_CHUNK
+        visits = _ZONED_CHUNK if self.zoned else _OPEN_CHUNK
         sweeps = min(max(visits // max(count, 1), 1), 100)
         for _ in range(passes):
             for first in range(0, count, visits):
                 self.check_time()
                 hubs = np.arange(first, min(first + visits, count))
-                centre_hubs(self.terrain(), places, spokes, restless, hubs, sweeps)
+                centre_hubs(self.chain_cost(), places, spokes, restless, hubs, sweeps)
             if not restless.any():
                 break
         return Layout(as_pairs(places[fixed:]), layout.edges, layout.beads)

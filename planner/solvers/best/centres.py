@@ -7,7 +7,7 @@ import numpy as np
 from planner.geometry.arrays import Floats, Ints, Points
 from planner.geometry.zones.edges import between, bounds_of, box_steps, cross, dot, onward
 from planner.kernels.jit import kernel
-from planner.solvers.best.chains import Terrain, norm
+from planner.solvers.best.chains import ChainCost, norm
 from planner.solvers.best.trial_places import turned, turned_back
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
@@ -77,26 +77,26 @@ def _level_with(ends: tuple[complex, complex], ratios: tuple[float, float]) -> c
 
 
 @kernel
-def centre_on_shore(
-    terrain: Terrain, ends: Points, hops: Floats, limit: float
+def centre_on_outline(
+    cost: ChainCost, ends: Points, hops: Floats, limit: float
 ) -> tuple[complex, float, int]:
     """The place on the shore that makes `longest_link` least, that length, and its segment.
 
     The segment is -1 if no place does better than `limit`.
     """
-    shore, rectilinear = terrain.shore, terrain.rectilinear
-    best, segment, leaves = 0j, -1, len(shore.boxes) // 2
+    zone_edges, rectilinear = cost.zone_edges, cost.rectilinear
+    best, segment, leaves = 0j, -1, len(zone_edges.boxes) // 2
     # Corners first: they are quick, and leave few segments worth a search.
     for thorough in range(2):
         node = 1
         while node:
-            bounds, wanted = bounds_of(shore, node), True
+            bounds, wanted = bounds_of(zone_edges, node), True
             for chain in range(len(ends)):
                 wanted &= norm(box_steps(bounds, ends[chain])[0], rectilinear) < limit * hops[chain]
             if wanted and node >= leaves:
-                place = start = shore.segments[node - leaves, 0]
+                place = start = zone_edges.segments[node - leaves, 0]
                 if thorough:
-                    end = shore.segments[node - leaves, 1]
+                    end = zone_edges.segments[node - leaves, 1]
                     place = _centre_on_segment(start, end, ends, hops, rectilinear)
                 length = longest_link(place, ends, hops, rectilinear)
                 if length < limit:
@@ -123,9 +123,7 @@ def _centre_on_segment(
 
 
 @kernel
-def shortest_hops(
-    terrain: Terrain, places: Points, runs: Ints, limit: float
-) -> tuple[Points, Ints]:
+def shortest_hops(cost: ChainCost, places: Points, runs: Ints, limit: float) -> tuple[Points, Ints]:
     """From each run of places, the shortest hop to the shore: its ends (r, 2), and its segment.
 
     Run r is `places[runs[r]:runs[r + 1]]`. Its segment is -1 if no hop is shorter than `limit`.
@@ -136,8 +134,8 @@ def shortest_hops(
     for run in range(len(segments)):
         least, segments[run] = limit, -1
         for start in range(runs[run], runs[run + 1]):
-            end, least, segment = centre_on_shore(
-                terrain, places[start : start + 1], one_link, least
+            end, least, segment = centre_on_outline(
+                cost, places[start : start + 1], one_link, least
             )
             if segment >= 0:
                 ends[run, 0], ends[run, 1], segments[run] = places[start], end, segment

@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.geometry.arrays import Floats, Ints, Mask, Points
 from planner.geometry.rounding import TOLERANCE
-from planner.geometry.zones.edges import Shore, between, crossings, dot, is_wet
+from planner.geometry.zones.edges import ZoneEdges, between, crossings, dot, in_zone
 from planner.kernels.jit import kernel
 
 # Added to the count of a chain that meets a zone too wide to hop: more than any budget.
@@ -17,10 +17,10 @@ BEAD_SHIFT = 11
 _LENGTH_STEPS = (1 << (BEAD_SHIFT - 1)) - 1
 
 
-class Terrain(NamedTuple):
+class ChainCost(NamedTuple):
     """All that decides what a chain costs."""
 
-    shore: Shore
+    zone_edges: ZoneEdges
     rectilinear: bool
     link: float  # the longest link allowed
 
@@ -36,7 +36,7 @@ def hops_per_length(link: float) -> float:
 
 
 @kernel
-def dry_weight(hops: float) -> int:
+def open_weight(hops: float) -> int:
     """The weight of a chain `hops` links long that meets no zone."""
     hops = hops if hops < BLOCKED else float(BLOCKED)
     beads = max(math.ceil(hops) - 1, 0)
@@ -44,103 +44,103 @@ def dry_weight(hops: float) -> int:
 
 
 @kernel
-def stride(terrain: Terrain, start: complex, end: complex, done: float) -> tuple[float, int, bool]:
-    """From a relay at share `done` of the way, go on by a run of dry links or by one hop.
+def stride(cost: ChainCost, start: complex, end: complex, done: float) -> tuple[float, int, bool]:
+    """From a relay at share `done` of the way, go on by a run of clear links or by one hop.
 
     Returns the share reached, the links taken, and whether the hop had to be too long.
     """
-    shore = terrain.shore
-    step = 1 / (norm(end - start, terrain.rectilinear) * hops_per_length(terrain.link))
+    zone_edges = cost.zone_edges
+    step = 1 / (norm(end - start, cost.rectilinear) * hops_per_length(cost.link))
     goal = done + step
     if goal >= 1:
         return 1.0, 1, False
-    ahead = min(crossings(shore, start, end, done, 1.0)[0], 1.0)
+    ahead = min(crossings(zone_edges, start, end, done, 1.0)[0], 1.0)
     if ahead >= goal:
-        if is_wet(shore, between(start, end, (done + ahead) / 2)):
+        if in_zone(zone_edges, between(start, end, (done + ahead) / 2)):
             return ahead, 1, True
         if ahead == 1:
             return 1.0, math.ceil((1 - done) / step), False
         links = max(int((ahead - done) / step), 1)
         return done + links * step, links, False
-    if is_wet(shore, between(start, end, goal)):
-        return max(crossings(shore, start, end, done, goal)[1], ahead), 1, False
+    if in_zone(zone_edges, between(start, end, goal)):
+        return max(crossings(zone_edges, start, end, done, goal)[1], ahead), 1, False
     return goal, 1, False
 
 
 @kernel
-def chain_weight(terrain: Terrain, start: complex, end: complex) -> int:
+def chain_weight(cost: ChainCost, start: complex, end: complex) -> int:
     """Each relay goes as far along the line as it may, which takes the fewest."""
-    weight = dry_weight(norm(end - start, terrain.rectilinear) * hops_per_length(terrain.link))
-    if weight >> BEAD_SHIFT == 0 or not len(terrain.shore.segments):
+    weight = open_weight(norm(end - start, cost.rectilinear) * hops_per_length(cost.link))
+    if weight >> BEAD_SHIFT == 0 or not len(cost.zone_edges.segments):
         return weight
     done, beads, blocked = 0.0, -1, False
     while done < 1:
-        done, links, too_long = stride(terrain, start, end, done)
+        done, links, too_long = stride(cost, start, end, done)
         beads += links
         blocked |= too_long
     return ((beads + BLOCKED * blocked) << BEAD_SHIFT) + weight % (1 << BEAD_SHIFT)
 
 
 @kernel
-def chain_weights(terrain: Terrain, places: Points, edges: Ints) -> Ints:
+def chain_weights(cost: ChainCost, places: Points, edges: Ints) -> Ints:
     weights = np.empty(len(edges), np.int64)
     for edge in range(len(edges)):
-        weights[edge] = chain_weight(terrain, places[edges[edge, 0]], places[edges[edge, 1]])
+        weights[edge] = chain_weight(cost, places[edges[edge, 0]], places[edges[edge, 1]])
     return weights
 
 
 @kernel
-def spaces_evenly(shore: Shore, start: complex, end: complex, beads: int) -> bool:
+def spaces_evenly(zone_edges: ZoneEdges, start: complex, end: complex, beads: int) -> bool:
     """Whether `beads` relays can divide the way evenly, none of them in a zone."""
     bead = 1
     while bead <= beads:
         share = bead / (beads + 1)
-        if is_wet(shore, between(start, end, share)):
+        if in_zone(zone_edges, between(start, end, share)):
             return False
         if beads - bead > 2:
-            ahead = min(crossings(shore, start, end, share, 1.0)[0], 1.0)
-            if not is_wet(shore, between(start, end, (share + ahead) / 2)):
+            ahead = min(crossings(zone_edges, start, end, share, 1.0)[0], 1.0)
+            if not in_zone(zone_edges, between(start, end, (share + ahead) / 2)):
                 bead = max(bead, int(ahead * (beads + 1)) - 1)
         bead += 1
     return True
 
 
 @kernel
-def wet_edges(shore: Shore, places: Points, edges: Ints) -> Mask:
+def crossing_edges(zone_edges: ZoneEdges, places: Points, edges: Ints) -> Mask:
     """Which edges touch a zone between their ends."""
-    wet = np.empty(len(edges), np.bool_)
+    crossing = np.empty(len(edges), np.bool_)
     for edge in range(len(edges)):
         start, end = places[edges[edge, 0]], places[edges[edge, 1]]
-        wet[edge] = crossings(shore, start, end, 0.0, 1.0)[0] < 1 or is_wet(
-            shore, between(start, end, 0.5)
+        crossing[edge] = crossings(zone_edges, start, end, 0.0, 1.0)[0] < 1 or in_zone(
+            zone_edges, between(start, end, 0.5)
         )
-    return wet
+    return crossing
 
 
 @kernel
-def uneven_stops(terrain: Terrain, start: complex, end: complex, beads: int) -> Floats:
+def uneven_stops(cost: ChainCost, start: complex, end: complex, beads: int) -> Floats:
     """Where a chain that cannot be spaced evenly changes pace: rows of share and beads before."""
     stops, count, done = np.empty((beads + 1, 2)), 0, 0.0
     while done < 1:
-        done, links, _ = stride(terrain, start, end, done)
+        done, links, _ = stride(cost, start, end, done)
         stops[count, 0], stops[count, 1] = done, links - 1
         count += 1
     return stops[:count]
 
 
 @kernel
-def even_edges(shore: Shore, places: Points, edges: Ints, beads: Ints) -> Mask:
+def even_edges(zone_edges: ZoneEdges, places: Points, edges: Ints, beads: Ints) -> Mask:
     even = np.empty(len(edges), np.bool_)
     for edge in range(len(edges)):
         even[edge] = spaces_evenly(
-            shore, places[edges[edge, 0]], places[edges[edge, 1]], beads[edge]
+            zone_edges, places[edges[edge, 0]], places[edges[edge, 1]], beads[edge]
         )
     return even
 
 
 @kernel
-def wet_places(shore: Shore, places: Points) -> Mask:
-    wet = np.empty(len(places), np.bool_)
+def places_in_zone(zone_edges: ZoneEdges, places: Points) -> Mask:
+    crossing = np.empty(len(places), np.bool_)
     for index in range(len(places)):
-        wet[index] = is_wet(shore, places[index])
-    return wet
+        crossing[index] = in_zone(zone_edges, places[index])
+    return crossing

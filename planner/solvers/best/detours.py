@@ -7,8 +7,8 @@ from scipy.spatial import Delaunay
 
 from planner.geometry.arrays import Floats, Ints, as_complex
 from planner.geometry.tree.linkage import merges
-from planner.geometry.zones.rings import Coast
-from planner.solvers.best.builder import Draughtsman, Skeleton
+from planner.geometry.zones.rings import ZoneRings
+from planner.solvers.best.builder import LayoutBuilder, Skeleton
 from planner.solvers.best.chains import BEAD_SHIFT, BLOCKED
 from planner.solvers.best.gaps import Gaps
 from planner.solvers.best.hub_graph import groups_of
@@ -19,23 +19,23 @@ _FEWEST_SAMPLES, _SAMPLES_PER_LINK = 200, 4
 
 
 class Detours:
-    def __init__(self, draughtsman: Draughtsman, coast: Coast, gaps: Gaps) -> None:
-        self._draughtsman, self._coast, self._gaps = draughtsman, coast, gaps
+    def __init__(self, builder: LayoutBuilder, zones: ZoneRings, gaps: Gaps) -> None:
+        self._builder, self._zones, self._gaps = builder, zones, gaps
 
     def mended(self, skeleton: Skeleton, link: float) -> Skeleton:
         """The tree with its blocked edges replaced. The gaps must allow `link`."""
-        draughtsman, stations = self._draughtsman, len(self._draughtsman.points)
-        cut = draughtsman.at_link(skeleton, link)
-        nodes = np.concatenate([draughtsman.points, cut.hubs])
+        builder, stations = self._builder, len(self._builder.points)
+        cut = builder.at_link(skeleton, link)
+        nodes = np.concatenate([builder.points, cut.hubs])
         passable = self._beads(nodes, cut.edges, link) < BLOCKED
         if passable.all():
             return Skeleton.of(cut)
         # What is left, without the dead ends that led to the water, is to be joined up again.
-        forest = draughtsman.tidied(Layout(cut.hubs, cut.edges[passable], cut.beads[passable]))
+        forest = builder.tidied(Layout(cut.hubs, cut.edges[passable], cut.beads[passable]))
         terminals = np.r_[:stations, len(nodes) : len(nodes) + len(forest.hubs)]
         nodes = np.concatenate([nodes, forest.hubs])
         nodes, ways = self._ways_round(nodes, terminals, cut.edges[~passable], link)
-        ways = np.concatenate([ways, cut.edges[passable], draughtsman.spanning_edges])
+        ways = np.concatenate([ways, cut.edges[passable], builder.spanning_edges])
 
         groups = np.full(len(nodes), -1)
         groups[terminals] = groups_of(len(terminals), forest.edges)
@@ -43,7 +43,7 @@ class Detours:
         ways = _distinct(ways, len(nodes))
         ways = ways[self._beads(nodes, ways, link) < BLOCKED]
         # Never zero, which a sparse matrix would take for no edge.
-        lengths = draughtsman.ruler.link_lengths(nodes, ways) + 1e-9 * link
+        lengths = builder.ruler.link_lengths(nodes, ways) + 1e-9 * link
 
         hubs, edges, count = [forest.hubs], [forest.edges], len(terminals)
         for path in _joining_paths(ways, lengths, groups):
@@ -56,7 +56,7 @@ class Detours:
         return Skeleton(np.concatenate(hubs), np.concatenate(edges))
 
     def _beads(self, nodes: Floats, edges: Ints, link: float) -> Ints:
-        return self._draughtsman.weights(as_complex(nodes), edges, link) >> BEAD_SHIFT
+        return self._builder.weights(as_complex(nodes), edges, link) >> BEAD_SHIFT
 
     def _ways_round(
         self, nodes: Floats, terminals: Ints, blocked: Ints, link: float
@@ -69,47 +69,47 @@ class Detours:
         bridges = len(nodes) + np.arange(len(bridge_ends)).reshape(-1, 2)
         nodes = np.concatenate([nodes, bridge_ends])
         landings = np.unique(np.concatenate([blocked, bridges]))
-        samples, arcs = self._shore_path(nodes, blocked, landings, link)
-        self._draughtsman.check_time()
+        samples, arcs = self._outline_path(nodes, blocked, landings, link)
+        self._builder.check_time()
 
         low, high = samples.min(axis=0), samples.max(axis=0)
         outside = np.maximum(low - nodes[terminals], nodes[terminals] - high).max(axis=1)
-        nearby, on_shore = (
+        nearby, on_outline = (
             terminals[outside <= (high - low).max()],
             len(nodes) + np.arange(len(samples)),
         )
         nodes = np.concatenate([nodes, samples])
-        mesh = _mesh(nodes, np.concatenate([landings, _thinned(nearby), _thinned(on_shore)]))
+        mesh = _mesh(nodes, np.concatenate([landings, _thinned(nearby), _thinned(on_outline)]))
         return nodes, np.concatenate([bridges, arcs, mesh])
 
-    def _shore_path(
+    def _outline_path(
         self, nodes: Floats, blocked: Ints, landings: Ints, link: float
     ) -> tuple[Floats, Ints]:
         """New nodes along the zones in the way, and edges that follow each ring through them.
 
         The `landings` that lie on a ring are threaded in.
         """
-        coast = self._coast
+        zones = self._zones
         in_the_way = np.concatenate(
             [shapely.linestrings(nodes[blocked]), shapely.points(nodes[landings])]
         )
-        hair = 100 * coast.shore.margin
-        zones = shapely.STRtree(in_the_way).query(coast.polygons, "dwithin", hair)[0]
-        rings = np.flatnonzero(np.isin(coast.owners, zones))
+        hair = 100 * zones.zone_edges.margin
+        zones = shapely.STRtree(in_the_way).query(zones.polygons, "dwithin", hair)[0]
+        rings = np.flatnonzero(np.isin(zones.owners, zones))
         on_ring, landing = shapely.STRtree(in_the_way[len(blocked) :]).query(
-            coast.rings[rings], "dwithin", hair
+            zones.rings[rings], "dwithin", hair
         )
         landed_at = shapely.line_locate_point(
-            coast.rings[rings][on_ring], in_the_way[len(blocked) + landing]
+            zones.rings[rings][on_ring], in_the_way[len(blocked) + landing]
         )
-        perimeter = shapely.length(coast.rings[rings]).sum()
+        perimeter = shapely.length(zones.rings[rings]).sum()
         spacing = max(
             min(link / _SAMPLES_PER_LINK, perimeter / _FEWEST_SAMPLES), perimeter / _SAMPLES
         )
 
         samples, arcs, count = [], [], len(nodes)
         for index, ring in enumerate(rings.tolist()):
-            corners = coast.corners_of(ring)
+            corners = zones.corners_of(ring)
             run = np.append(0.0, np.hypot(*np.diff(corners, axis=0).T).cumsum())
             stops = np.arange(0, run[-1], spacing)
             # Stops more than a link apart are joined only by following every corner.

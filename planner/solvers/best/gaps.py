@@ -1,6 +1,6 @@
 """The hops that no number of relays can spare: to islands, and to stations inside zones.
 
-Within one piece of allowed ground, enough relays join any two places. So a link length can be met
+Within one piece of allowed area, enough relays join any two places. So a link length can be met
 exactly when the pieces and the stranded stations hang together by hops of that length.
 """
 
@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 from planner.geometry.arrays import Floats, Ints, Mask, as_complex, as_pairs, for_kernel
 from planner.geometry.rounding import TOLERANCE
 from planner.geometry.rulers import ruler_for
-from planner.geometry.zones.rings import Coast
+from planner.geometry.zones.rings import ZoneRings
 from planner.solvers.best.centres import shortest_hops
-from planner.solvers.best.chains import Terrain, wet_edges, wet_places
+from planner.solvers.best.chains import ChainCost, crossing_edges, places_in_zone
 from planner.solvers.best.hub_graph import groups_of
 from planner.solvers.problem import GapError, Problem
 
@@ -25,33 +25,33 @@ _CHUNK = 4_000  # places between chances to stop
 
 
 class Gaps:
-    """A graph of lands, which are stranded stations and pieces of allowed ground, and hops.
+    """A graph of lands, which are stranded stations and pieces of allowed area, and hops.
 
     It starts with the spanning tree's hops, and looks for others only where an answer needs them.
     """
 
     def __init__(
-        self, problem: Problem, coast: Coast, terrain: Terrain, check_time: Callable[[], None]
+        self, problem: Problem, zones: ZoneRings, cost: ChainCost, check_time: Callable[[], None]
     ) -> None:
-        self._coast, self._terrain, self._check_time = coast, terrain, check_time
+        self._zones, self._cost, self._check_time = zones, cost, check_time
         self._ruler, tree = ruler_for(problem.question.metric), problem.tree
         self._places, stations = as_complex(problem.points), len(problem.points)
-        wet = wet_edges(coast.shore, self._places, for_kernel(tree.edges))
-        ends = np.unique(tree.edges[wet])
-        in_zone = wet_places(coast.shore, self._places[ends])
-        self._stranded, ashore = ends[in_zone], ends[~in_zone]
+        crossing = crossing_edges(zones.zone_edges, self._places, for_kernel(tree.edges))
+        ends = np.unique(tree.edges[crossing])
+        in_zone = places_in_zone(zones.zone_edges, self._places[ends])
+        self._stranded, outside = ends[in_zone], ends[~in_zone]
 
-        pieces = stations + self._pieces_at(np.asarray(shapely.points(problem.points[ashore])))
-        on_foot = np.concatenate([tree.edges[~wet], np.column_stack([ashore, pieces])])
-        lands = groups_of(stations + 1 + len(coast.rings), on_foot)
-        beside = self._pieces_at(shapely.point_on_surface(coast.polygons))[coast.owners]
-        beside[coast.holes] = 1 + coast.holes
+        pieces = stations + self._pieces_at(np.asarray(shapely.points(problem.points[outside])))
+        on_foot = np.concatenate([tree.edges[~crossing], np.column_stack([outside, pieces])])
+        lands = groups_of(stations + 1 + len(zones.rings), on_foot)
+        beside = self._pieces_at(shapely.point_on_surface(zones.polygons))[zones.owners]
+        beside[zones.holes] = 1 + zones.holes
         self._of_stations, self._of_rings = lands[:stations], lands[stations + beside]
         self._people = np.bincount(self._of_stations, minlength=lands.max() + 1)
 
-        self._joins = lands[tree.edges[wet]]
-        self._lengths, self._ends = tree.lengths[wet], problem.points[tree.edges[wet]]
-        every_ring = np.ones(len(coast.rings), bool)
+        self._joins = lands[tree.edges[crossing]]
+        self._lengths, self._ends = tree.lengths[crossing], problem.points[tree.edges[crossing]]
+        every_ring = np.ones(len(zones.rings), bool)
         self._add_hops(self._stranded, ~every_ring, every_ring, math.inf)
 
     def widest_hop(self, link: float) -> float:
@@ -71,7 +71,7 @@ class Gaps:
             largest = groups == np.bincount(groups, self._people).argmax()
             if not self._reach_out(largest, too_long):
                 break
-        # The hop that first brings in another station; a narrower one leads to empty ground.
+        # The hop that first brings in another station; a narrower one leads to empty area.
         home = int(largest.argmax())
         needed = self._shortest_link(home, int(self._people[largest].sum()) + 1)
         groups = self._groups(needed)
@@ -119,14 +119,16 @@ class Gaps:
         """The shortest hop to the `targets` from each of these stations and rings."""
         if not targets.any():
             return
-        (shore, target_of), (own, ring_of) = self._coast.part(targets), self._coast.part(rings)
+        (zone_edges, target_of), (own, ring_of) = self._zones.part(targets), self._zones.part(rings)
         places = np.concatenate([self._places[stations], own.segments[:, 0]])
         lands = np.concatenate([self._of_stations[stations], self._of_rings[ring_of]])
         for first in range(0, len(places), _CHUNK):
             self._check_time()
             chunk = lands[first : first + _CHUNK]
             runs = first + np.flatnonzero(np.diff(chunk, prepend=-1, append=-1))
-            ends, segments = shortest_hops(self._terrain._replace(shore=shore), places, runs, limit)
+            ends, segments = shortest_hops(
+                self._cost._replace(zone_edges=zone_edges), places, runs, limit
+            )
             found = segments >= 0
             joins = np.column_stack([lands[runs[:-1]], self._of_rings[target_of[segments]]])[found]
             starts, stops = as_pairs(ends[found, 0]), as_pairs(ends[found, 1])
@@ -138,10 +140,10 @@ class Gaps:
 
     def _pieces_at(self, points: NDArray[np.object_]) -> Ints:
         """One more than the number of the innermost hole's ring round each point; 0 outside all."""
-        coast, pieces = self._coast, np.zeros(len(points), np.int64)
-        holes = np.asarray(shapely.polygons(coast.rings[coast.holes]))
-        hole, point = shapely.STRtree(points).query(holes, "dwithin", 2 * coast.shore.margin)
+        zones, pieces = self._zones, np.zeros(len(points), np.int64)
+        holes = np.asarray(shapely.polygons(zones.rings[zones.holes]))
+        hole, point = shapely.STRtree(points).query(holes, "dwithin", 2 * zones.zone_edges.margin)
         inner_first = shapely.area(holes[hole]).argsort(kind="stable")
         inside, first = np.unique(point[inner_first], return_index=True)
-        pieces[inside] = 1 + coast.holes[hole[inner_first][first]]
+        pieces[inside] = 1 + zones.holes[hole[inner_first][first]]
         return pieces

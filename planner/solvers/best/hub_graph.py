@@ -16,7 +16,7 @@ from planner.kernels.jit import inline_kernel, kernel
 from planner.solvers.best.chains import BEAD_SHIFT
 
 
-class Network(NamedTuple):
+class HubGraph(NamedTuple):
     places: Points  # the fixed nodes, then the hubs
     fixed: int
     # (e, 3): two nodes and a weight, lightest first. An odd weight marks a link, which the search
@@ -53,10 +53,10 @@ def groups_of(count: int, edges: Ints) -> Ints:
 
 
 @kernel
-def cheapest_tree(network: Network) -> tuple[Mask, int]:
+def cheapest_tree(graph: HubGraph) -> tuple[Mask, int]:
     """Kruskal: which edges make the tree, and the relays that it takes."""
-    edges, leaders = network.edges, _singletons(len(network.places))
-    chosen, relays = np.empty(len(edges), np.bool_), len(network.places) - network.fixed
+    edges, leaders = graph.edges, _singletons(len(graph.places))
+    chosen, relays = np.empty(len(edges), np.bool_), len(graph.places) - graph.fixed
     for edge in range(len(edges)):
         one, other = root_of(leaders, edges[edge, 0]), root_of(leaders, edges[edge, 1])
         chosen[edge] = one != other
@@ -67,12 +67,12 @@ def cheapest_tree(network: Network) -> tuple[Mask, int]:
 
 
 @kernel
-def _number(network: Network, kept: Mask) -> tuple[Ints, int, int]:
+def _number(graph: HubGraph, kept: Mask) -> tuple[Ints, int, int]:
     """Each node's number in the part, or -1; how many are fixed there; how many there are."""
-    edges, numbers = network.edges, np.empty(len(kept), np.int64)
+    edges, numbers = graph.edges, np.empty(len(kept), np.int64)
     movable = np.empty(len(kept), np.bool_)
     for node in range(len(kept)):
-        movable[node] = kept[node] and node >= network.fixed
+        movable[node] = kept[node] and node >= graph.fixed
     for edge in range(len(edges)):
         if kept[edges[edge, 0]] != kept[edges[edge, 1]]:
             movable[edges[edge, 0]] = movable[edges[edge, 1]] = False
@@ -82,7 +82,7 @@ def _number(network: Network, kept: Mask) -> tuple[Ints, int, int]:
         numbers[node] = count if stays else -1
         count += stays
     fixed = count
-    for node in range(network.fixed, len(kept)):
+    for node in range(graph.fixed, len(kept)):
         if movable[node]:
             numbers[node] = count
             count += 1
@@ -90,14 +90,14 @@ def _number(network: Network, kept: Mask) -> tuple[Ints, int, int]:
 
 
 @kernel
-def carve(network: Network, kept: Mask) -> tuple[Network, Ints]:
+def carve(graph: HubGraph, kept: Mask) -> tuple[HubGraph, Ints]:
     """The part on the `kept` nodes, and each node's number in it. A hub linked outside is fixed."""
-    numbers, fixed, count = _number(network, kept)
+    numbers, fixed, count = _number(graph, kept)
     places = np.empty(count, np.complex128)
     for node in range(len(kept)):
         if kept[node]:
-            places[numbers[node]] = network.places[node]
-    edges, leaders = network.edges, _singletons(len(kept))
+            places[numbers[node]] = graph.places[node]
+    edges, leaders = graph.edges, _singletons(len(kept))
     inner, rows = np.empty((len(edges), 3), np.int64), 0
     for edge in range(len(edges)):
         one, other, weight = edges[edge, 0], edges[edge, 1], edges[edge, 2]
@@ -112,11 +112,11 @@ def carve(network: Network, kept: Mask) -> tuple[Network, Ints]:
             leaders[other] = one
         else:
             leaders[one] = other
-    return Network(places, fixed, inner[:rows]), numbers
+    return HubGraph(places, fixed, inner[:rows]), numbers
 
 
 @kernel
-def graft(network: Network, numbers: Ints, part: Network) -> Network:
+def graft(graph: HubGraph, numbers: Ints, part: HubGraph) -> HubGraph:
     """`network` with the hubs and links of a carved part replaced by those it has now."""
     places = np.empty(len(numbers) + len(part.places) - part.fixed, np.complex128)
     from_whole, from_part = np.empty(len(numbers), np.int64), np.empty(len(part.places), np.int64)
@@ -125,13 +125,13 @@ def graft(network: Network, numbers: Ints, part: Network) -> Network:
         if numbers[node] < part.fixed:
             if numbers[node] >= 0:
                 from_part[numbers[node]] = count
-            places[count], from_whole[node] = network.places[node], count
+            places[count], from_whole[node] = graph.places[node], count
             count += 1
     for node in range(part.fixed, len(part.places)):
         places[count], from_part[node] = part.places[node], count
         count += 1
 
-    old, new = network.edges, part.edges
+    old, new = graph.edges, part.edges
     edges, rows, outer, inner = np.empty((len(old) + len(new), 3), np.int64), 0, 0, 0
     while outer < len(old) or inner < len(new):
         if outer == len(old) or (inner < len(new) and new[inner, 2] < old[outer, 2]):
@@ -144,4 +144,4 @@ def graft(network: Network, numbers: Ints, part: Network) -> Network:
             if not (weight & 1 and numbers[one] >= 0 and numbers[other] >= 0):
                 rows = put_edge(edges, rows, from_whole[one], from_whole[other], weight)
             outer += 1
-    return Network(places[:count], network.fixed, edges[:rows])
+    return HubGraph(places[:count], graph.fixed, edges[:rows])

@@ -6,11 +6,11 @@ import numpy as np
 
 from planner.geometry.arrays import NO_POINTS
 from planner.solvers.beads import steinerized_bottleneck
-from planner.solvers.best.anneal import BRISK, BROAD, CALM, Temper
-from planner.solvers.best.builder import Draughtsman, Skeleton
+from planner.solvers.best.anneal import BRISK, BROAD, CALM, Schedule
+from planner.solvers.best.builder import LayoutBuilder, Skeleton
 from planner.solvers.best.chains import BLOCKED
 from planner.solvers.best.detours import Detours
-from planner.solvers.best.hub_graph import Network, cheapest_tree
+from planner.solvers.best.hub_graph import HubGraph, cheapest_tree
 from planner.solvers.best.steadying import steadied
 from planner.solvers.best.sweeping import Sweeper
 from planner.solvers.incumbent import Incumbent
@@ -22,29 +22,29 @@ _CALM_ROUNDS = 12  # after an edit, in which hubs move only to save a relay
 _BARE = Skeleton(NO_POINTS, np.empty((0, 2), np.int64))
 
 
-class Descent:
+class HubSearch:
     """An aim is cautious if it is just below the best plan, and bold if it skips ahead."""
 
     _link: float  # the aim
-    _network: Network
+    _graph: HubGraph
     _relays: int  # that the network takes at that length
 
     def __init__(
         self,
-        draughtsman: Draughtsman,
+        builder: LayoutBuilder,
         incumbent: Incumbent,
         sweeper: Sweeper,
         detours: Detours | None,
     ) -> None:
-        self._draughtsman, self._incumbent = draughtsman, incumbent
+        self._builder, self._incumbent = builder, incumbent
         self._sweeper, self._detours = sweeper, detours
-        self._question = draughtsman.question
+        self._question = builder.question
         self._idle_rounds = self._restarts = self._calm_rounds = 0
         self._familiar: Layout | None = None
 
     def start(self, layout: Layout) -> None:
         """Aim boldly: at the link that the steinerized tree would reach with some more relays."""
-        k, edges = self._question.k, len(self._draughtsman.points) - 1
+        k, edges = self._question.k, len(self._builder.points) - 1
         # Junctions save the largest share of the relays where chains are short.
         more = 0.12 * min(k, math.sqrt(k * edges)) + 0.02 * k
         self._aim(Skeleton.of(layout), self._steinerized_link(k + round(more) + 1))
@@ -61,27 +61,27 @@ class Descent:
             self.start(layout)
 
     def _steinerized_link(self, k: int) -> float:
-        lengths = self._draughtsman.spanning_tree.lengths
+        lengths = self._builder.spanning_tree.lengths
         return self._question.link_range or steinerized_bottleneck(lengths, k)
 
     def run_round(self) -> None:
         """Sweep once, and act on the result."""
         incumbent, before, score = self._incumbent, self._relays, self._incumbent.score
-        terrain = self._draughtsman.terrain(self._link)
-        self._network = self._sweeper.sweep(self._network, terrain, self._temper())
+        cost = self._builder.chain_cost(self._link)
+        self._graph = self._sweeper.sweep(self._graph, cost, self._schedule())
         incumbent.check_time()
-        self._relays = cheapest_tree(self._network)[1]
+        self._relays = cheapest_tree(self._graph)[1]
         mended = not self._sweeper.exhausted() and self._mend()
         if self._question.link_range is None:
             self._steer(saved=self._relays if mended else before - self._relays)
         elif self._relays < score:
-            self._submit(self._draughtsman.finished(self._skeleton(), self._link))
+            self._submit(self._builder.finished(self._skeleton(), self._link))
         self._idle_rounds = 0 if incumbent.score < score else self._idle_rounds + 1
-        patience = min(2 * (len(self._draughtsman.points) + incumbent.relays), _PATIENCE)
+        patience = min(2 * (len(self._builder.points) + incumbent.relays), _PATIENCE)
         if self._idle_rounds > patience and not self._sweeper.exhausted():
             self._restart()
 
-    def _temper(self) -> Temper:
+    def _schedule(self) -> Schedule:
         if self._calm_rounds:
             self._calm_rounds -= 1
             return CALM
@@ -94,7 +94,7 @@ class Descent:
         if excess > 0 and not bold:
             return
         skeleton = self._skeleton()
-        layout = self._draughtsman.finished(skeleton, link)
+        layout = self._builder.finished(skeleton, link)
         reached = self._submit(layout)
         if self._sweeper.exhausted():
             return
@@ -107,13 +107,13 @@ class Descent:
 
     def _submit(self, layout: Layout) -> float:
         """Returns its score."""
-        incumbent, draughtsman = self._incumbent, self._draughtsman
+        incumbent, builder = self._incumbent, self._builder
         score = incumbent.score_of(layout)
         if incumbent.consider(layout, score):
-            if draughtsman.zoned:
-                incumbent.consider_tie(draughtsman.pulled_taut(layout))
+            if builder.zoned:
+                incumbent.consider_tie(builder.pulled_taut(layout))
             if self._familiar and incumbent.layout:
-                incumbent.consider_tie(steadied(draughtsman, incumbent.layout, self._familiar))
+                incumbent.consider_tie(steadied(builder, incumbent.layout, self._familiar))
         return score
 
     def _restart(self) -> None:
@@ -138,8 +138,8 @@ class Descent:
     def _aim(self, skeleton: Skeleton, link: float) -> None:
         link = min(max(link, self._incumbent.floor), self._cautious_link())
         self._link = self._question.link_range or link
-        self._network = self._draughtsman.network(skeleton, self._link)
-        self._relays = cheapest_tree(self._network)[1]
+        self._graph = self._builder.hub_graph(skeleton, self._link)
+        self._relays = cheapest_tree(self._graph)[1]
 
     def _skeleton(self) -> Skeleton:
-        return Skeleton.cheapest(self._network)
+        return Skeleton.cheapest(self._graph)

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.geometry.arrays import Floats, Ints, Mask, Points
-from planner.geometry.zones.edges import Shore, between, is_wet
+from planner.geometry.zones.edges import ZoneEdges, between, in_zone
 from planner.kernels.jit import kernel
-from planner.solvers.best.centres import centre, centre_on_shore, longest_link
-from planner.solvers.best.chains import Terrain, norm, spaces_evenly
+from planner.solvers.best.centres import centre, centre_on_outline, longest_link
+from planner.solvers.best.chains import ChainCost, norm, spaces_evenly
 
 _AT_REST = 1e-11  # a move this small, relative to the hub's links, does not stir its neighbours
 
@@ -31,7 +31,7 @@ def spokes_of(edges: Ints, beads: Ints, fixed: int, hubs: int) -> Spokes:
 
 @kernel
 def centre_hubs(
-    terrain: Terrain, places: Points, spokes: Spokes, restless: Mask, hubs: Ints, sweeps: int
+    cost: ChainCost, places: Points, spokes: Spokes, restless: Mask, hubs: Ints, sweeps: int
 ) -> None:
     """Move those of `hubs` that are restless to their centres, in turn. No longest link grows."""
     fixed = len(places) - len(restless)
@@ -44,10 +44,10 @@ def centre_hubs(
             for row in range(first, last):
                 ends[row - first] = places[spokes.ends[row]]
             old = places[fixed + hub]
-            longest = longest_link(old, ends, hops, terrain.rectilinear)
-            places[fixed + hub] = new = _better_place(terrain, old, ends, hops, longest)
+            longest = longest_link(old, ends, hops, cost.rectilinear)
+            places[fixed + hub] = new = _better_place(cost, old, ends, hops, longest)
             restless[hub] = False
-            if norm(new - old, terrain.rectilinear) > _AT_REST * longest:
+            if norm(new - old, cost.rectilinear) > _AT_REST * longest:
                 for row in range(first, last):
                     if spokes.ends[row] >= fixed:
                         restless[spokes.ends[row] - fixed] = True
@@ -55,21 +55,21 @@ def centre_hubs(
 
 @kernel
 def _better_place(
-    terrain: Terrain, old: complex, ends: Points, hops: Floats, longest: float
+    cost: ChainCost, old: complex, ends: Points, hops: Floats, longest: float
 ) -> complex:
-    shore, rectilinear = terrain.shore, terrain.rectilinear
+    zone_edges, rectilinear = cost.zone_edges, cost.rectilinear
     goal = centre(ends, hops, rectilinear)
-    if not len(shore.segments):
+    if not len(zone_edges.segments):
         return goal
-    if is_wet(shore, goal):
-        goal, _, segment = centre_on_shore(terrain, ends, hops, longest)
+    if in_zone(zone_edges, goal):
+        goal, _, segment = centre_on_outline(cost, ends, hops, longest)
         if segment < 0:
             return old
     # The beads move with the hub, and may stop it short.
     for _ in range(5):
-        allowed = not is_wet(shore, goal)
+        allowed = not in_zone(zone_edges, goal)
         for chain in range(len(ends)):
-            allowed = allowed and spaces_evenly(shore, goal, ends[chain], int(hops[chain]) - 1)
+            allowed = allowed and spaces_evenly(zone_edges, goal, ends[chain], int(hops[chain]) - 1)
         if allowed:
             return goal
         goal = between(old, goal, 0.5)
@@ -77,7 +77,9 @@ def _better_place(
 
 
 @kernel
-def drop_idle_hubs(shore: Shore, places: Points, fixed: int, edges: Ints, beads: Ints) -> None:
+def drop_idle_hubs(
+    zone_edges: ZoneEdges, places: Points, fixed: int, edges: Ints, beads: Ints
+) -> None:
     """Cut off dead ends, and straighten the chain through each hub that is a mere bend.
 
     In place: an edge that goes is left with -1 beads.
@@ -108,7 +110,7 @@ def drop_idle_hubs(shore: Shore, places: Points, fixed: int, edges: Ints, beads:
                     edges[onward, 0] + edges[onward, 1] - hub,
                     beads[edge] + beads[onward] + 1,
                 )
-                if not spaces_evenly(shore, places[edges[edge, 1 - side]], places[far], joint):
+                if not spaces_evenly(zone_edges, places[edges[edge, 1 - side]], places[far], joint):
                     break
                 edges[edge, side], beads[edge], beads[onward] = far, joint, -1
                 incident[far] ^= onward ^ edge

@@ -5,7 +5,7 @@ from scipy.spatial import KDTree
 
 from planner.geometry.arrays import Floats, for_kernel
 from planner.geometry.tree.minimum import spanning_tree
-from planner.solvers.best.builder import Draughtsman, Skeleton, least_link
+from planner.solvers.best.builder import LayoutBuilder, Skeleton, least_link
 from planner.solvers.best.hub_graph import cheapest_tree
 from planner.solvers.problem import Problem
 
@@ -13,34 +13,34 @@ _MAX_NODES = 150_000  # beyond this, spanning them again could not be stopped in
 _NEIGHBOURS = 8
 
 
-def resumed_skeleton(problem: Problem, draughtsman: Draughtsman) -> Skeleton | None:
+def resumed_skeleton(problem: Problem, builder: LayoutBuilder) -> Skeleton | None:
     """The earlier hubs and the cheapest tree through them; None if there is nothing to resume."""
     stations, question = len(problem.points), problem.question
     if not len(problem.previous) or stations + len(problem.previous) > _MAX_NODES:
         return None
-    hubs = draughtsman.ashore(_within_reach(problem.previous, problem.points))
+    hubs = builder.out_of_zones(_within_reach(problem.previous, problem.points))
     if not len(hubs):
         return None
     nodes = np.concatenate([problem.points, hubs])
     tree = spanning_tree(nodes, question.metric)
     shortest = Skeleton(hubs, for_kernel(tree.edges))
-    wet = draughtsman.wet(shortest)
-    if not wet.any():
+    crossing = builder.crossing(shortest)
+    if not crossing.any():
         return shortest
 
     # The shortest tree crosses zones, so the cheapest may be another, and depends on the link.
-    ends = np.union1d(tree.edges[wet], np.arange(stations, len(nodes)))
+    ends = np.union1d(tree.edges[crossing], np.arange(stations, len(nodes)))
     nearest = KDTree(nodes).query(nodes[ends], min(_NEIGHBOURS + 1, len(nodes)))[1]
     nearby = np.column_stack([ends.repeat(nearest.shape[1]), nearest.ravel()])
     options = Skeleton(hubs, np.concatenate([tree.edges, nearby]))
 
     def fits(link: float) -> bool:
-        return cheapest_tree(draughtsman.network(options, link))[1] <= question.k
+        return cheapest_tree(builder.hub_graph(options, link))[1] <= question.k
 
     link = question.link_range or least_link(
         fits, tree.longest / (question.k + 2), tree.longest, 1e-4
     )
-    return Skeleton.cheapest(draughtsman.network(options, link))
+    return Skeleton.cheapest(builder.hub_graph(options, link))
 
 
 def _within_reach(hubs: Floats, points: Floats) -> Floats:

@@ -9,16 +9,16 @@ import numpy as np
 import shapely
 
 from planner.geometry.tree.minimum import spanning_tree
-from planner.geometry.zones.allowed_area import Ground
-from planner.geometry.zones.edges import NO_SHORE
-from planner.geometry.zones.rings import Coast
+from planner.geometry.zones.allowed_area import AllowedArea
+from planner.geometry.zones.edges import NO_ZONES
+from planner.geometry.zones.rings import ZoneRings
 from planner.model.errors import PlannerError
 from planner.model.question import Question
 from planner.solvers.beads import budget
 from planner.solvers.best.builder import Skeleton
 from planner.solvers.best.detours import Detours
 from planner.solvers.best.gaps import Gaps
-from planner.solvers.best.hub_search import Descent
+from planner.solvers.best.hub_search import HubSearch
 from planner.solvers.best.resuming import resumed_skeleton
 from planner.solvers.best.sweeping import Sweeper
 from planner.solvers.bounds import strong as strong_bounds
@@ -49,20 +49,20 @@ def warm_up() -> None:
         helper.warm_up()
     # A row of stations too long to sweep at once, and a lake with an island across its way.
     points = np.column_stack([np.r_[-6.0, 0.0, 6.0:500], np.zeros(496)])
-    lake = Ground([shapely.box(-4, -4, 4, 4) - shapely.box(-1, -3, 1, 1)])
+    lake = AllowedArea([shapely.box(-4, -4, 4, 4) - shapely.box(-1, -3, 1, 1)])
     tree, question = spanning_tree(points, "euclidean"), Question(link_range=1.5, iterations=1)
-    solve(Problem(points, tree, question, ground=lake, previous=points[:1] / 2), Control())
+    solve(Problem(points, tree, question, area=lake, previous=points[:1] / 2), Control())
 
 
 class _Search:
     def __init__(self, problem: Problem, control: Control) -> None:
         self._problem, self._control, self._question = problem, control, problem.question
-        self._unzoned, ground = replace(problem, ground=None), problem.ground
-        self._coast = Coast(ground.keep_out) if ground and not ground.keep_out.is_empty else None
+        self._unzoned, area = replace(problem, area=None), problem.area
+        self._zones = ZoneRings(area.keep_out) if area and not area.keep_out.is_empty else None
         self._incumbent = Incumbent(
-            problem, self._coast.shore if self._coast else NO_SHORE, control
+            problem, self._zones.zone_edges if self._zones else NO_ZONES, control
         )
-        self._draughtsman = self._incumbent.draughtsman
+        self._builder = self._incumbent.builder
         self._sweeper = Sweeper(self._question.seed, self._question.iterations, self._pause)
         self._widest_hop = 0.0
 
@@ -76,7 +76,7 @@ class _Search:
         if self._widest_hop and self._problem.stretch == 1:  # on a chart, zones are a hair larger
             # A relay may stand a rounding error inside a zone, and so beat the hop by as much.
             incumbent.prove(Bound(min(self._widest_hop, incumbent.score), REASON))
-        stats = {"iterations": self._sweeper.windows}
+        stats = {"iterations": self._sweeper.subproblems}
         return replace(incumbent.answer(), stopped=self._control.stopped, stats=stats)
 
     def _search(self) -> None:
@@ -86,7 +86,7 @@ class _Search:
         incumbent.show()
         if incumbent.layout and incumbent.should_stop():
             return
-        detours = self._survey(self._coast, resumed) if self._coast else None
+        detours = self._survey(self._zones, resumed) if self._zones else None
         self._consult_exact()
         # After an edit the search goes first, since the next edit may be moments away.
         if not resumed:
@@ -94,37 +94,37 @@ class _Search:
         if not incumbent.layout or incumbent.should_stop():
             return
 
-        descent = Descent(self._draughtsman, incumbent, self._sweeper, detours)
+        search = HubSearch(self._builder, incumbent, self._sweeper, detours)
         if resumed:
-            descent.resume(resumed)
+            search.resume(resumed)
         else:
-            descent.start(incumbent.layout)
-        self._run_rounds(descent, _OPENING_ROUNDS)
+            search.start(incumbent.layout)
+        self._run_rounds(search, _OPENING_ROUNDS)
         if resumed:
             self._consult_sqrt3()
         self._consult_bounds()
-        self._run_rounds(descent, math.inf)
+        self._run_rounds(search, math.inf)
 
-    def _run_rounds(self, descent: Descent, rounds: float) -> None:
+    def _run_rounds(self, search: HubSearch, rounds: float) -> None:
         while rounds and not self._sweeper.exhausted():
-            descent.run_round()
+            search.run_round()
             rounds -= 1
 
     def _pause(self) -> bool:
         """Between windows: report, and say whether to stop."""
         self._incumbent.check_time()
-        self._incumbent.report(self._sweeper.windows)
+        self._incumbent.report(self._sweeper.subproblems)
         return self._incumbent.should_stop()
 
     def _begin_with_spanning_tree(self) -> None:
         question, incumbent = self._question, self._incumbent
         lengths, layout = self._problem.tree.lengths, steinerized_layout(self._problem)
         longest = float((lengths / (layout.beads + 1)).max())
-        if self._draughtsman.allows(layout):
+        if self._builder.allows(layout):
             incumbent.consider(layout, layout.relay_count if question.link_range else longest)
         else:
-            incumbent.consider(self._draughtsman.stripped(layout))
-            incumbent.consider_tie(self._draughtsman.finished(Skeleton.of(layout)))
+            incumbent.consider(self._builder.stripped(layout))
+            incumbent.consider_tie(self._builder.finished(Skeleton.of(layout)))
         if question.link_range is None:
             incumbent.floor = length_bound(lengths, question.k, longest, question.metric).value
         else:
@@ -132,18 +132,18 @@ class _Search:
 
     def _resume(self) -> Layout | None:
         """The plan from before the edit, refitted. It need not be valid any longer."""
-        skeleton = resumed_skeleton(self._problem, self._draughtsman)
+        skeleton = resumed_skeleton(self._problem, self._builder)
         if skeleton is None:
             return None
-        layout = self._draughtsman.finished(skeleton)
+        layout = self._builder.finished(skeleton)
         self._incumbent.consider_tie(layout)
         return layout
 
-    def _survey(self, coast: Coast, resumed: Layout | None) -> Detours:
+    def _survey(self, zones: ZoneRings, resumed: Layout | None) -> Detours:
         """Learn which links are too short whatever the budget, and see that there is a plan."""
-        incumbent, draughtsman = self._incumbent, self._draughtsman
-        gaps = Gaps(self._problem, coast, draughtsman.terrain(), incumbent.check_time)
-        detours, link_range = Detours(draughtsman, coast, gaps), self._question.link_range
+        incumbent, builder = self._incumbent, self._builder
+        gaps = Gaps(self._problem, zones, builder.chain_cost(), incumbent.check_time)
+        detours, link_range = Detours(builder, zones, gaps), self._question.link_range
         if link_range is None:
             self._widest_hop = gaps.widest_hop(incumbent.floor)
             incumbent.floor = max(incumbent.floor, self._widest_hop)
@@ -151,9 +151,9 @@ class _Search:
             raise gaps.error(link_range)
         elif incumbent.layout is None:
             start = Skeleton.of(resumed or steinerized_layout(self._problem))
-            layout = draughtsman.finished(detours.mended(start, link_range))
+            layout = builder.finished(detours.mended(start, link_range))
             # The way round may take more relays than the limit, which this reports.
-            budget(layout.edge_lengths(self._problem.points, draughtsman.ruler), self._question)
+            budget(layout.edge_lengths(self._problem.points, builder.ruler), self._question)
             incumbent.consider(layout)
             incumbent.show()
         return detours
@@ -163,7 +163,7 @@ class _Search:
         # Two relays join at most nine clusters, so they do the work of a dozen or so at best.
         few = relays <= 12 if question.link_range else question.k <= optimum.MAX_RELAYS
         if few:
-            self._consult(optimum.solve, share=0.3 if self._coast or question.link_range else 0.8)
+            self._consult(optimum.solve, share=0.3 if self._zones or question.link_range else 0.8)
 
     def _consult_sqrt3(self) -> None:
         question = self._question
@@ -184,7 +184,7 @@ class _Search:
             return
         incumbent.prove(answer.bound)
         incumbent.consider(answer.layout)
-        incumbent.consider(self._draughtsman.finished(Skeleton.of(answer.layout)))
+        incumbent.consider(self._builder.finished(Skeleton.of(answer.layout)))
         incumbent.show()
 
     def _consult_bounds(self) -> None:

@@ -4,17 +4,17 @@ from typing import Any
 
 import numpy as np
 
-from planner.geometry.zones.edges import box_around, is_near, is_wet
+from planner.geometry.zones.edges import box_around, is_near, in_zone
 from planner.kernels.jit import kernel
 from planner.solvers.best.chains import (
     BEAD_SHIFT,
-    Terrain,
+    ChainCost,
     chain_weight,
-    dry_weight,
+    open_weight,
     hops_per_length,
     norm,
 )
-from planner.solvers.best.hub_graph import Network, put_edge
+from planner.solvers.best.hub_graph import HubGraph, put_edge
 
 MAX_NODES = 64
 BATCH = 16  # places for a new hub that are priced together
@@ -23,9 +23,9 @@ _SLOT_BITS = 7
 _SLOTS = 1 << _SLOT_BITS
 
 # Records, not tuples of arrays: kernels pass them by address and copy them by assignment.
-Window = Any
+Subproblem = Any
 Tree = Any
-WINDOW = np.dtype(
+SUBPROBLEM = np.dtype(
     [
         ("places", np.complex128, _SLOTS),  # by slot: the fixed nodes, then hubs old and new
         ("weights", np.int64, (_SLOTS, _SLOTS)),
@@ -68,28 +68,28 @@ def weight_of(tree: Tree, position: int) -> int:
 
 
 @kernel
-def _enter(window: Window, tree: Tree, slot: int, place: complex) -> None:
-    window.places[slot] = place
-    scale = hops_per_length(window.link)
+def _enter(sub: Subproblem, tree: Tree, slot: int, place: complex) -> None:
+    sub.places[slot] = place
+    scale = hops_per_length(sub.link)
     for position in range(tree.size):
         other = tree.slots[position]
-        weight = dry_weight(norm(window.places[other] - place, window.rectilinear) * scale) | 1
-        window.weights[slot, other] = window.weights[other, slot] = weight
-        window.checked[slot, other] = window.checked[other, slot] = False
+        weight = open_weight(norm(sub.places[other] - place, sub.rectilinear) * scale) | 1
+        sub.weights[slot, other] = sub.weights[other, slot] = weight
+        sub.checked[slot, other] = sub.checked[other, slot] = False
     tree.slots[tree.size] = slot
     tree.size += 1
 
 
 @kernel
-def _prim(window: Window, tree: Tree) -> None:
+def _prim(sub: Subproblem, tree: Tree) -> None:
     slots, joins, size = tree.slots, tree.joins, tree.size
     for position in range(size):
         joins[position] = 1 << (62 - _SLOT_BITS)
-    tree.relays = size - window.fixed
+    tree.relays = size - sub.fixed
     for reached in range(1, size):
         last, least = slots[reached - 1], 1 << 62 | _SLOTS
         for waiting in range(np.uint64(reached), np.uint64(size)):
-            join = min(joins[waiting], window.weights[last, slots[waiting]] << _SLOT_BITS | last)
+            join = min(joins[waiting], sub.weights[last, slots[waiting]] << _SLOT_BITS | last)
             joins[waiting] = join
             least = min(least, join << _SLOT_BITS | np.int64(waiting))
         nearest = least & (_SLOTS - 1)
@@ -99,41 +99,41 @@ def _prim(window: Window, tree: Tree) -> None:
 
 
 @kernel
-def _check_zones(window: Window, tree: Tree, terrain: Terrain) -> bool:
+def _check_zones(sub: Subproblem, tree: Tree, cost: ChainCost) -> bool:
     """Put right the weights of the tree's links. Whether they all stood."""
     stood = True
     for position in range(1, tree.size):
         one, other = tree.slots[position], parent_of(tree, position)
         weight = weight_of(tree, position)
-        if weight & 1 and weight >> BEAD_SHIFT and not window.checked[one, other]:
-            true = chain_weight(terrain, window.places[one], window.places[other]) | 1
-            window.weights[one, other] = window.weights[other, one] = true
-            window.checked[one, other] = window.checked[other, one] = True
+        if weight & 1 and weight >> BEAD_SHIFT and not sub.checked[one, other]:
+            true = chain_weight(cost, sub.places[one], sub.places[other]) | 1
+            sub.weights[one, other] = sub.weights[other, one] = true
+            sub.checked[one, other] = sub.checked[other, one] = True
             stood &= true == weight
     return stood
 
 
 @kernel
-def span(window: Window, tree: Tree, terrain: Terrain) -> None:
+def span(sub: Subproblem, tree: Tree, cost: ChainCost) -> None:
     """Make `tree` the minimum one on its nodes. Zones are consulted for its links only."""
-    _prim(window, tree)
-    while window.zoned and not _check_zones(window, tree, terrain):
-        _prim(window, tree)
+    _prim(sub, tree)
+    while sub.zoned and not _check_zones(sub, tree, cost):
+        _prim(sub, tree)
 
 
 @kernel
-def add_hub(window: Window, tree: Tree, kept: Tree, place: complex) -> None:
+def add_hub(sub: Subproblem, tree: Tree, kept: Tree, place: complex) -> None:
     """Give `tree` a hub, in a slot that `kept` does not use either. It must be spanned again."""
     for slot in range(_SLOTS):
-        window.taken[slot] = False
+        sub.taken[slot] = False
     for position in range(tree.size):
-        window.taken[tree.slots[position]] = True
+        sub.taken[tree.slots[position]] = True
     for position in range(kept.size):
-        window.taken[kept.slots[position]] = True
-    slot = window.fixed
-    while window.taken[slot]:
+        sub.taken[kept.slots[position]] = True
+    slot = sub.fixed
+    while sub.taken[slot]:
         slot += 1
-    _enter(window, tree, slot, place)
+    _enter(sub, tree, slot, place)
 
 
 @kernel
@@ -143,62 +143,62 @@ def drop_hub(tree: Tree, position: int) -> None:
 
 
 @kernel
-def price_batch(window: Window, tree: Tree) -> None:
+def price_batch(sub: Subproblem, tree: Tree) -> None:
     """The relays that the tree would take with a hub at each place of the batch, zones aside.
 
     In Prim's order, the heaviest edge between two nodes is the heaviest join between their
     positions. So the tree may be taken for a path, and one pass along it adds a node.
     """
-    scale, rectilinear = hops_per_length(window.link), window.rectilinear
+    scale, rectilinear = hops_per_length(sub.link), sub.rectilinear
     for index in range(BATCH):
-        window.batch_carry[index] = np.inf
-        window.batch_relays[index] = tree.size + 1 - window.fixed
+        sub.batch_carry[index] = np.inf
+        sub.batch_relays[index] = tree.size + 1 - sub.fixed
     for position in range(tree.size):
-        place = window.places[tree.slots[position]]
+        place = sub.places[tree.slots[position]]
         join = float(weight_of(tree, position) >> BEAD_SHIFT) if position else 0.0
         for index in range(BATCH):
-            step = complex(window.batch_x[index], window.batch_y[index]) - place
+            step = complex(sub.batch_x[index], sub.batch_y[index]) - place
             beads = np.ceil(norm(step, rectilinear) * scale) - 1
             beads = beads if beads > 0 else 0.0
-            carry = window.batch_carry[index]
-            window.batch_relays[index] += carry if carry < join else join
+            carry = sub.batch_carry[index]
+            sub.batch_relays[index] += carry if carry < join else join
             carry = carry if carry > join else join
-            window.batch_carry[index] = beads if beads < carry else carry
+            sub.batch_carry[index] = beads if beads < carry else carry
     for index in range(BATCH):
-        window.batch_relays[index] += window.batch_carry[index]
+        sub.batch_relays[index] += sub.batch_carry[index]
 
 
 @kernel
-def load(window: Window, tree: Tree, part: Network, terrain: Terrain) -> None:
-    window.fixed, window.link, window.rectilinear = part.fixed, terrain.link, terrain.rectilinear
+def load(sub: Subproblem, tree: Tree, part: HubGraph, cost: ChainCost) -> None:
+    sub.fixed, sub.link, sub.rectilinear = part.fixed, cost.link, cost.rectilinear
     tree.size = 0
     low = high = part.places[0]
     for node in range(len(part.places)):
         place = part.places[node]
-        _enter(window, tree, node, place)
+        _enter(sub, tree, node, place)
         low = complex(min(low.real, place.real), min(low.imag, place.imag))
         high = complex(max(high.real, place.real), max(high.imag, place.imag))
-    box = box_around(low, high, terrain.link)
-    window.zoned = is_near(terrain.shore, box) or is_wet(terrain.shore, low)
+    box = box_around(low, high, cost.link)
+    sub.zoned = is_near(cost.zone_edges, box) or in_zone(cost.zone_edges, low)
     for edge in range(len(part.edges)):
         one, other, weight = part.edges[edge, 0], part.edges[edge, 1], part.edges[edge, 2]
         if not weight & 1:
-            direct = chain_weight(terrain, part.places[one], part.places[other]) | 1
-            window.weights[one, other] = window.weights[other, one] = min(weight, direct)
-            window.checked[one, other] = window.checked[other, one] = True
-    span(window, tree, terrain)
+            direct = chain_weight(cost, part.places[one], part.places[other]) | 1
+            sub.weights[one, other] = sub.weights[other, one] = min(weight, direct)
+            sub.checked[one, other] = sub.checked[other, one] = True
+    span(sub, tree, cost)
 
 
 @kernel
-def unload(window: Window, tree: Tree) -> Network:
+def unload(sub: Subproblem, tree: Tree) -> HubGraph:
     """The tree's hubs and links, as a part to be grafted."""
     places, numbers = np.empty(tree.size, np.complex128), np.empty(_SLOTS, np.int64)
-    edges, rows, count = np.empty((tree.size, 3), np.int64), 0, window.fixed
+    edges, rows, count = np.empty((tree.size, 3), np.int64), 0, sub.fixed
     for position in range(tree.size):
         slot = tree.slots[position]
-        numbers[slot] = slot if slot < window.fixed else count
-        count += slot >= window.fixed
-        places[numbers[slot]] = window.places[slot]
+        numbers[slot] = slot if slot < sub.fixed else count
+        count += slot >= sub.fixed
+        places[numbers[slot]] = sub.places[slot]
         weight = weight_of(tree, position)
         if position and weight & 1:
             row = rows
@@ -207,4 +207,4 @@ def unload(window: Window, tree: Tree) -> Network:
                 row -= 1
             put_edge(edges, row, numbers[slot], numbers[parent_of(tree, position)], weight)
             rows += 1
-    return Network(places, window.fixed, edges[:rows])
+    return HubGraph(places, sub.fixed, edges[:rows])

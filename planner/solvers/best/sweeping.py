@@ -8,14 +8,14 @@ import numpy as np
 from planner.geometry.arrays import Ints, Mask
 from planner.geometry.zones.edges import Box, box_steps, dot
 from planner.kernels.jit import kernel
-from planner.kernels.random_state import seeded_dice
-from planner.solvers.best.anneal import Temper, improve, new_scratch
-from planner.solvers.best.chains import BEAD_SHIFT, BLOCKED, Terrain
-from planner.solvers.best.hub_graph import Network, carve, graft
+from planner.kernels.random_state import seeded_state
+from planner.solvers.best.anneal import Schedule, improve, new_scratch
+from planner.solvers.best.chains import BEAD_SHIFT, BLOCKED, ChainCost
+from planner.solvers.best.hub_graph import HubGraph, carve, graft
 
 _EVERYWHERE = (-math.inf, -math.inf, math.inf, math.inf)
 _REGION = 400  # nodes; cutting a window out of many more would cost more than annealing it
-_EDGES_PER_WINDOW, _FEWEST_WINDOWS = 10, 8
+_EDGES_PER_SUBPROBLEM, _FEWEST_SUBPROBLEMS = 10, 8
 _HEAVY_SHARE, _STRAY_SHARE = 0.15, 0.1
 
 
@@ -23,36 +23,36 @@ class Sweeper:
     """Counts the windows that it anneals: they are the search's iterations."""
 
     def __init__(self, seed: int, limit: int | None, should_stop: Callable[[], bool]) -> None:
-        self._random, self._dice = np.random.default_rng(seed), seeded_dice(seed)
+        self._random, self._rng = np.random.default_rng(seed), seeded_state(seed)
         self._scratch = new_scratch()
         self._limit, self._should_stop = limit or math.inf, should_stop
-        self.windows = 0
+        self.subproblems = 0
 
     def exhausted(self) -> bool:
-        return self.windows >= self._limit or self._should_stop()
+        return self.subproblems >= self._limit or self._should_stop()
 
     def sweep(
-        self, network: Network, terrain: Terrain, temper: Temper, box: Box = _EVERYWHERE
-    ) -> Network:
-        inside, _, busy = _region(network, box, terrain.link)
-        halves = self._halves(network, inside, box) if inside.sum() > _REGION else None
+        self, graph: HubGraph, cost: ChainCost, schedule: Schedule, box: Box = _EVERYWHERE
+    ) -> HubGraph:
+        inside, _, busy = _region(graph, box, cost.link)
+        halves = self._halves(graph, inside, box) if inside.sum() > _REGION else None
         if halves is None:
-            least = _FEWEST_WINDOWS if box == _EVERYWHERE else 2
+            least = _FEWEST_SUBPROBLEMS if box == _EVERYWHERE else 2
             return self._anneal(
-                network, terrain, temper, busy, max(len(busy) // _EDGES_PER_WINDOW, least)
+                graph, cost, schedule, busy, max(len(busy) // _EDGES_PER_SUBPROBLEM, least)
             )
         for half in halves:
             if self.exhausted():
                 break
-            _, visible, busy = _region(network, half, terrain.link)
+            _, visible, busy = _region(graph, half, cost.link)
             if len(busy) and not self.exhausted():
-                part, numbers = carve(network, visible)
-                network = graft(network, numbers, self.sweep(part, terrain, temper, half))
-        return network
+                part, numbers = carve(graph, visible)
+                graph = graft(graph, numbers, self.sweep(part, cost, schedule, half))
+        return graph
 
-    def _halves(self, network: Network, inside: Mask, box: Box) -> list[Box] | None:
+    def _halves(self, graph: HubGraph, inside: Mask, box: Box) -> list[Box] | None:
         """Cut across the longer side, somewhere new each time. None if all nodes coincide."""
-        sample = network.places[self._random.choice(np.flatnonzero(inside), 16)]
+        sample = graph.places[self._random.choice(np.flatnonzero(inside), 16)]
         axis = int(np.ptp(sample.imag) > np.ptp(sample.real))
         values = np.unique(sample.imag if axis else sample.real)
         if len(values) < 2:
@@ -64,35 +64,35 @@ class Sweeper:
         return halves if self._random.random() < 0.5 else halves[::-1]
 
     def _anneal(
-        self, network: Network, terrain: Terrain, temper: Temper, busy: Ints, windows: int
-    ) -> Network:
+        self, graph: HubGraph, cost: ChainCost, schedule: Schedule, busy: Ints, subproblems: int
+    ) -> HubGraph:
         """Windows on the busy edges; a few favour the heaviest, and a few fall anywhere."""
-        windows = int(min(windows, self._limit - self.windows))
-        kinds, draws, shares = self._random.random((3, windows))
-        chosen = (draws * len(network.edges)).astype(np.int64)
+        subproblems = int(min(subproblems, self._limit - self.subproblems))
+        kinds, draws, shares = self._random.random((3, subproblems))
+        chosen = (draws * len(graph.edges)).astype(np.int64)
         if len(busy):
             ranks = np.where(kinds < _HEAVY_SHARE, (len(busy) + 1) ** draws - 1, len(busy) * draws)
             chosen = np.where(kinds < 1 - _STRAY_SHARE, busy[::-1][ranks.astype(np.int64)], chosen)
-        starts, ends = network.places[network.edges[chosen, :2]].T
+        starts, ends = graph.places[graph.edges[chosen, :2]].T
         centres = starts + (ends - starts) * shares
         # The more corners the zones have, the longer a window can take.
-        at_once = max(32 >> len(terrain.shore.segments).bit_length() // 2, 1)
-        for first in range(0, windows, at_once):
+        at_once = max(32 >> len(cost.zone_edges.segments).bit_length() // 2, 1)
+        for first in range(0, subproblems, at_once):
             if self._should_stop():
                 break
             batch = centres[first : first + at_once]
-            network = improve(network, terrain, batch, temper, self._scratch, self._dice)
-            self.windows += len(batch)
-        return network
+            graph = improve(graph, cost, batch, schedule, self._scratch, self._rng)
+            self.subproblems += len(batch)
+        return graph
 
 
 @kernel
-def _region(network: Network, box: Box, link: float) -> tuple[Mask, Mask, Ints]:
+def _region(graph: HubGraph, box: Box, link: float) -> tuple[Mask, Mask, Ints]:
     """The nodes inside a box, those that matter to it, and its busy edges, lightest first.
 
     An edge is busy if it takes relays or ends at a hub. Its ends matter as far off as it is long.
     """
-    places, edges = network.places, network.edges
+    places, edges = graph.places, graph.edges
     inside, visible = np.empty(len(places), np.bool_), np.empty(len(places), np.bool_)
     for node in range(len(places)):
         x, y = places[node].real, places[node].imag
@@ -100,7 +100,7 @@ def _region(network: Network, box: Box, link: float) -> tuple[Mask, Mask, Ints]:
     busy, count = np.empty(len(edges), np.int64), 0
     for edge in range(len(edges)):
         one, other, beads = edges[edge, 0], edges[edge, 1], edges[edge, 2] >> BEAD_SHIFT
-        if beads or max(one, other) >= network.fixed:
+        if beads or max(one, other) >= graph.fixed:
             step = box_steps(box, places[one])[0]
             if inside[one] or inside[other]:
                 busy[count] = edge

@@ -6,11 +6,19 @@ a shore. So the places tried are where whole numbers of links from two nodes, or
 
 import math
 
-from planner.geometry.zones.edges import Shore, between, bounds_of, box_steps, dot, is_wet, onward
+from planner.geometry.zones.edges import (
+    ZoneEdges,
+    between,
+    bounds_of,
+    box_steps,
+    dot,
+    in_zone,
+    onward,
+)
 from planner.kernels.jit import kernel
-from planner.kernels.random_state import Dice, below, jitter
-from planner.solvers.best.chains import Terrain, hops_per_length, norm
-from planner.solvers.best.subproblem import BATCH, SECTORS, Tree, Window
+from planner.kernels.random_state import RandomState, below, jitter
+from planner.solvers.best.chains import ChainCost, hops_per_length, norm
+from planner.solvers.best.subproblem import BATCH, SECTORS, Tree, Subproblem
 
 _GRAIN = 2.0**-51  # how far rounding can move a place, relative to its coordinates
 
@@ -45,15 +53,18 @@ def _rims_meet(
 
 @kernel
 def _rim_meets_shore(
-    shore: Shore, centre: complex, radius: float, near: complex, rectilinear: bool
+    zone_edges: ZoneEdges, centre: complex, radius: float, near: complex, rectilinear: bool
 ) -> complex:
     """The place nearest to `near` where a disc's rim meets the shore; `centre` if there is none."""
-    found, distance, leaves, node = centre, math.inf, len(shore.boxes) // 2, 1
+    found, distance, leaves, node = centre, math.inf, len(zone_edges.boxes) // 2, 1
     while node:
-        inner, outer = box_steps(bounds_of(shore, node), centre)
+        inner, outer = box_steps(bounds_of(zone_edges, node), centre)
         wanted = norm(inner, rectilinear) <= radius <= norm(outer, rectilinear)
         if wanted and node >= leaves:
-            start, end = shore.segments[node - leaves, 0], shore.segments[node - leaves, 1]
+            start, end = (
+                zone_edges.segments[node - leaves, 0],
+                zone_edges.segments[node - leaves, 1],
+            )
             for share in _shares_in_disc(start - centre, end - start, radius, rectilinear):
                 place = between(start, end, share)
                 if 0 <= share <= 1 and norm(place - near, rectilinear) < distance:
@@ -88,15 +99,15 @@ def sector_of(step: complex) -> int:
 
 
 @kernel
-def _find_anchors(window: Window, tree: Tree, focus: complex) -> int:
+def _find_anchors(sub: Subproblem, tree: Tree, focus: complex) -> int:
     """The nearest node in each direction, nearest first: all that a hub there would link to."""
-    anchors, distances = window.anchors, window.anchor_distances
+    anchors, distances = sub.anchors, sub.anchor_distances
     for sector in range(SECTORS):
         distances[sector] = math.inf
     for position in range(tree.size):
-        place = window.places[tree.slots[position]]
+        place = sub.places[tree.slots[position]]
         sector = sector_of(place - focus)
-        distance = norm(place - focus, window.rectilinear)
+        distance = norm(place - focus, sub.rectilinear)
         if distance < distances[sector]:
             anchors[sector], distances[sector] = place, distance
     count = 0
@@ -129,26 +140,28 @@ def _fermat_point(first: complex, second: complex, third: complex, rectilinear: 
 
 
 @kernel
-def _near_rank(dice: Dice, count: int) -> int:
-    return min(below(dice, count), below(dice, count))
+def _near_rank(rng: RandomState, count: int) -> int:
+    return min(below(rng, count), below(rng, count))
 
 
 @kernel
-def fill_batch(window: Window, tree: Tree, terrain: Terrain, focus: complex, dice: Dice) -> float:
+def fill_batch(
+    sub: Subproblem, tree: Tree, cost: ChainCost, focus: complex, rng: RandomState
+) -> float:
     """Draw places for a hub near `focus`. Returns how far off the nodes round there are."""
-    count, anchors = _find_anchors(window, tree, focus), window.anchors
-    link, rectilinear = window.link, window.rectilinear
+    count, anchors = _find_anchors(sub, tree, focus), sub.anchors
+    link, rectilinear = sub.link, sub.rectilinear
     scale = hops_per_length(link)
     inset = _GRAIN * (abs(focus.real) + abs(focus.imag))
-    long_chains = count > 2 and window.anchor_distances[2] > 2 * link
+    long_chains = count > 2 and sub.anchor_distances[2] > 2 * link
     for index in range(BATCH):
-        rank = _near_rank(dice, count)
-        other_rank = _near_rank(dice, count - 1)
+        rank = _near_rank(rng, count)
+        other_rank = _near_rank(rng, count - 1)
         other_rank = min(other_rank + (other_rank >= rank), count - 1)
         one, other, aim = anchors[rank], anchors[other_rank], focus
         if long_chains and index % 2:
-            aim = _fermat_point(one, other, anchors[_near_rank(dice, count)], rectilinear)
-        aim += jitter(dice, 0.7 * link)
+            aim = _fermat_point(one, other, anchors[_near_rank(rng, count)], rectilinear)
+        aim += jitter(rng, 0.7 * link)
         hops = max(round(norm(aim - one, rectilinear) * scale), 1)
         other_hops = max(round(norm(aim - other, rectilinear) * scale), 1)
         apart = norm(other - one, rectilinear) * scale
@@ -157,7 +170,7 @@ def fill_batch(window: Window, tree: Tree, terrain: Terrain, focus: complex, dic
         place = aim
         if apart > 0:
             place = one + _rims_meet(other - one, radius, other_radius, aim - one, rectilinear)
-        if window.zoned and is_wet(terrain.shore, place):
-            place = _rim_meets_shore(terrain.shore, one, radius, aim, rectilinear)
-        window.batch_x[index], window.batch_y[index] = place.real, place.imag
-    return float(window.anchor_distances[min(1, count - 1)])
+        if sub.zoned and in_zone(cost.zone_edges, place):
+            place = _rim_meets_shore(cost.zone_edges, one, radius, aim, rectilinear)
+        sub.batch_x[index], sub.batch_y[index] = place.real, place.imag
+    return float(sub.anchor_distances[min(1, count - 1)])

@@ -24,7 +24,7 @@ class Graph(NamedTuple):
     clusters: int
     offsets: Ints  # (nodes + 1,), into `neighbours`
     neighbours: Indices
-    sites: Ints  # ascending: node `clusters + i` is the field's site `sites[i]`
+    sites: Ints  # ascending: node `clusters + i` is the pool's site `sites[i]`
 
     @property
     def size(self) -> int:
@@ -39,16 +39,16 @@ class Graph(NamedTuple):
 
 
 def link_graph(
-    field: Field, link: float, control: Control, sites: Ints | None = None
+    pool: Field, link: float, control: Control, sites: Ints | None = None
 ) -> Graph | None:
     """The graph on these sites, or on all. None on a stop."""
-    tree = field.boxes if sites is None else box_tree(field.nodes(sites), LEAF_SIZE)[0]
-    sites = np.arange(len(field.sites)) if sites is None else sites
-    groups = _clusters(field, link)
+    tree = pool.boxes if sites is None else box_tree(pool.nodes(sites), LEAF_SIZE)[0]
+    sites = np.arange(len(pool.sites)) if sites is None else sites
+    groups = _clusters(pool, link)
     clusters = int(groups.max()) + 1
     nodes = np.concatenate([groups, clusters + np.arange(len(sites), dtype=np.uint32)])
-    finder = _finder(field, tree, nodes, clusters + len(sites), link)
-    if not (rows := _rows(finder, field.sites[sites], control)):
+    finder = _finder(pool, tree, nodes, clusters + len(sites), link)
+    if not (rows := _rows(finder, pool.sites[sites], control)):
         return None
     # Sites looked for their neighbours; the clusters' rows are the same arcs, turned round.
     degrees, heads = rows
@@ -59,12 +59,12 @@ def link_graph(
     return Graph(clusters, np.concatenate([[0], degrees.cumsum()]), neighbours, sites)
 
 
-def cluster_marks(field: Field, link: float, control: Control) -> Ints | None:
+def cluster_marks(pool: Field, link: float, control: Control) -> Ints | None:
     """For each site, a number that stands for the set of clusters in its reach. None on a stop."""
-    groups = _clusters(field, link)
+    groups = _clusters(pool, link)
     clusters = int(groups.max()) + 1
-    finder = _finder(field, field.station_boxes, groups, clusters + len(field.sites), link)
-    if not (rows := _rows(finder, field.sites, control)):
+    finder = _finder(pool, pool.station_boxes, groups, clusters + len(pool.sites), link)
+    if not (rows := _rows(finder, pool.sites, control)):
         return None
     degrees, heads = rows
     marks = np.random.default_rng(0).integers(2**62, size=clusters)
@@ -73,9 +73,9 @@ def cluster_marks(field: Field, link: float, control: Control) -> Ints | None:
     return sums
 
 
-def _clusters(field: Field, link: float) -> Indices:
-    tree = field.unaided.tree
-    return joined_groups(len(field.stations), tree.edges[tree.lengths <= link])
+def _clusters(pool: Field, link: float) -> Indices:
+    tree = pool.unaided.tree
+    return joined_groups(len(pool.stations), tree.edges[tree.lengths <= link])
 
 
 class _Finder(NamedTuple):
@@ -87,11 +87,11 @@ class _Finder(NamedTuple):
     limit: float
 
 
-def _finder(field: Field, tree: BoxTree, nodes: Indices, size: int, link: float) -> _Finder:
+def _finder(pool: Field, tree: BoxTree, nodes: Indices, size: int, link: float) -> _Finder:
     nodes, labels = nodes[tree.order], np.empty(len(tree.afters), np.int64)
     label_nodes(tree, nodes, labels)
-    limit = step_key(field.norm, link, 0.0, 0.0)
-    return _Finder(tree, nodes, labels, np.full(size, -1), field.norm, limit)
+    limit = step_key(pool.norm, link, 0.0, 0.0)
+    return _Finder(tree, nodes, labels, np.full(size, -1), pool.norm, limit)
 
 
 def _rows(finder: _Finder, sites: Floats, control: Control) -> tuple[Ints, Indices] | None:

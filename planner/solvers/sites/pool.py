@@ -18,7 +18,7 @@ from planner.solvers.problem import GapError
 LEAF_SIZE = 16
 
 
-class Network(NamedTuple):
+class Choice(NamedTuple):
     """The shortest tree over the stations and some sites, none of which is a dead end."""
 
     sites: Ints  # into `Field.sites`
@@ -28,15 +28,15 @@ class Network(NamedTuple):
 class Field:
     def __init__(self, stations: Floats, tree: SpanningTree, sites: Floats, metric: str) -> None:
         self.stations, self.metric = stations, metric
-        self.unaided = Network(np.empty(0, np.int64), tree)
+        self.unaided = Choice(np.empty(0, np.int64), tree)
         # Each place once, and neighbours near each other in memory.
         tree_of_all, repeats = box_tree(np.concatenate([stations, sites]), LEAF_SIZE)
         on_station = np.zeros(len(stations) + len(sites), bool)
         on_station[: len(stations)] = True
         on_station[repeats[repeats[:, 1] < len(stations), 0]] = True
         self.sites = tree_of_all.points[~on_station[tree_of_all.order]]
-        # No budget does better than this network, which may use every site.
-        self.backbone = self.network(np.arange(len(self.sites)))
+        # No budget does better than this choice, which may use every site.
+        self.backbone = self.choice(np.arange(len(self.sites)))
         everything = np.concatenate([stations, self.sites])
         self.norm = norm_for(everything, metric)
         self.boxes = box_tree(everything, LEAF_SIZE)[0]
@@ -45,7 +45,7 @@ class Field:
     def station_boxes(self) -> BoxTree:
         return box_tree(self.stations, LEAF_SIZE)[0]
 
-    def network(self, sites: Ints) -> Network:
+    def choice(self, sites: Ints) -> Choice:
         if not len(sites):
             return self.unaided
         return self._pruned(sites, spanning_tree(self.nodes(sites), self.metric))
@@ -53,9 +53,9 @@ class Field:
     def nodes(self, sites: Ints) -> Floats:
         return np.concatenate([self.stations, self.sites[sites]])
 
-    def layout(self, network: Network) -> Layout:
-        edges = network.tree.edges
-        return Layout(self.sites[network.sites], edges, np.zeros(len(edges), np.int64))
+    def layout(self, choice: Choice) -> Layout:
+        edges = choice.tree.edges
+        return Layout(self.sites[choice.sites], edges, np.zeros(len(edges), np.int64))
 
     def gap_error(self, link: float) -> GapError:
         """Who is cut off from the largest group at a `link` that the backbone exceeds."""
@@ -67,14 +67,14 @@ class Field:
         narrowest = edges[leaving[lengths[leaving].argmin()]]
         return GapError(np.flatnonzero(~reached[:count]), nodes[narrowest])
 
-    def _pruned(self, sites: Ints, tree: SpanningTree) -> Network:
+    def _pruned(self, sites: Ints, tree: SpanningTree) -> Choice:
         count = len(self.stations)
         degrees = np.bincount(tree.edges.ravel(), minlength=count + len(sites))
         _strip_dead_ends(tree.edges, count, degrees, np.zeros(len(degrees), np.int64))
         kept = degrees > 0
         used = kept[tree.edges[:, 0]] & kept[tree.edges[:, 1]]
         edges = (kept.cumsum() - 1)[tree.edges[used]]
-        return Network(sites[kept[count:]], SpanningTree(edges, tree.lengths[used]))
+        return Choice(sites[kept[count:]], SpanningTree(edges, tree.lengths[used]))
 
 
 @kernel

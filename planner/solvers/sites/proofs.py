@@ -15,7 +15,7 @@ from planner.solvers.sites.branch_and_cut import Proof, proof_for
 from planner.solvers.sites.graph import Graph, link_graph
 from planner.solvers.sites.planar.sampling import arc_estimate
 from planner.solvers.sites.selection import Standing
-from planner.solvers.sites.site_search import SLICE, Descent
+from planner.solvers.sites.site_search import SLICE, SiteSearch
 
 _ASCENT = "Gaps that each need a relay"
 _PROGRAM = "No choice of sites does better"
@@ -36,11 +36,11 @@ class Prover:
         self._timed = problem.question.iterations is None
         self._free_bound_due = self._timed  # it runs by the clock
 
-    def steps(self, descent: Descent) -> Iterator[int]:
+    def steps(self, search: SiteSearch) -> Iterator[int]:
         """After each step, yields how many slices the search should get before the next."""
         standing, unproven, settled, rest = self._standing, math.inf, math.inf, 2
         for step in itertools.count():
-            if descent.stalled and (standing.value < settled or step % 4 == 0):
+            if search.stalled and (standing.value < settled or step % 4 == 0):
                 settled = standing.value
                 yield from self._settle()
                 yield 0
@@ -94,16 +94,16 @@ class Prover:
             yield proof.entries // _ENTRIES_PER_SLICE
 
     def _bound_as_if_free(self) -> None:
-        """Sites too dense for a graph are nearly as good as open ground, whose bounds hold too."""
+        """Sites too dense for a graph are nearly as good as open area, whose bounds hold too."""
         self._free_bound_due = False
         step = self._control.within(min(0.15 * self._control.seconds_left, 1.0))
-        free = replace(self._problem, ground=None)
+        free = replace(self._problem, area=None)
         self._standing.prove(*strong_bound(free, step, self._standing.value))
 
     def _graph(self, link: float) -> Graph | None:
-        field = self._standing.field
-        too_large = arc_estimate(field, field.sites, link) > _MOST_ARCS
-        return None if too_large else link_graph(field, link, self._control)
+        pool = self._standing.pool
+        too_large = arc_estimate(pool, pool.sites, link) > _MOST_ARCS
+        return None if too_large else link_graph(pool, link, self._control)
 
     def _needs(self, relays: int, link: float, reason: str) -> bool:
         """Record that links of this length need so many relays. Whether the budget is too small."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from planner.geometry.arrays import NO_POINTS, Floats
 from planner.geometry.tree.minimum import spanning_tree
-from planner.geometry.zones.allowed_area import Ground
+from planner.geometry.zones.allowed_area import AllowedArea
 from planner.model.question import Question
 from planner.solvers.bounds import strong as strong_bounds
 from planner.solvers.control import Control
@@ -19,7 +19,7 @@ from planner.solvers.sites.planar.centring import nearest_sites
 from planner.solvers.sites.pool import Field
 from planner.solvers.sites.proofs import Prover
 from planner.solvers.sites.selection import Standing
-from planner.solvers.sites.site_search import Descent
+from planner.solvers.sites.site_search import SiteSearch
 
 _OPENING_SLICES = 3  # before the first step of a proof
 _SLOW_START = 30_000  # with more stations and sites, the first search takes a noticeable time
@@ -28,13 +28,13 @@ _SLOW_START = 30_000  # with more stations and sites, the first search takes a n
 def solve(problem: Problem, control: Control) -> Answer:
     """One iteration is one slice of the search or one step of a proof."""
     question, standing = problem.question, _first_standing(problem, control)
-    start = nearest_sites(standing.field, problem.previous)
+    start = nearest_sites(standing.pool, problem.previous)
     if 0 < len(start) <= standing.most_relays:
         standing.consider(start)
 
     rng = np.random.default_rng(question.seed)
-    descent = Descent(standing, start, rng, control)
-    slices, steps = descent.slices(), Prover(problem, standing, rng, control).steps(descent)
+    search = SiteSearch(standing, start, rng, control)
+    slices, steps = search.slices(), Prover(problem, standing, rng, control).steps(search)
     slices_due, iterations = _OPENING_SLICES, 0
     while not (standing.optimal or control.should_stop() or iterations == question.iterations):
         if slices_due:
@@ -57,7 +57,9 @@ def warm_up() -> None:
     sites = np.array([[x, y] for x in (0.5, 1.5, 2.5) for y in (0.5, 1.5, 2.5)])
     tree, control = spanning_tree(stations, "euclidean"), Control()
     question = Question(k=3, iterations=8)
-    solve(Problem(stations, tree, question, ground=Ground([], sites), previous=sites[:1]), control)
+    solve(
+        Problem(stations, tree, question, area=AllowedArea([], sites), previous=sites[:1]), control
+    )
     graph = link_graph(Field(stations, tree, sites, "euclidean"), 2.0, control)
     assert graph
     ascend(graph, np.random.default_rng(0), control)
@@ -68,11 +70,11 @@ def warm_up() -> None:
 
 
 def _usable_sites(problem: Problem) -> Floats:
-    ground = problem.ground
-    assert ground is not None and ground.candidates is not None
+    area = problem.area
+    assert area is not None and area.candidates is not None
     if problem.question.link_range is None and problem.question.k == 0:
         return NO_POINTS
-    return ground.candidates[~ground.in_zone(ground.candidates)]
+    return area.candidates[~area.in_zone(area.candidates)]
 
 
 def _first_standing(problem: Problem, control: Control) -> Standing:
@@ -81,10 +83,10 @@ def _first_standing(problem: Problem, control: Control) -> Standing:
     if slow_start and question.link_range is None:
         edges = problem.tree.edges
         control.offer(lambda: Answer(Layout(NO_POINTS, edges, np.zeros(len(edges), np.int64))))
-    field = Field(problem.points, problem.tree, sites, question.metric)
-    standing = Standing(problem, field, control)
-    if len(field.backbone.sites) <= standing.most_relays:
-        standing.consider(field.backbone.sites)
+    pool = Field(problem.points, problem.tree, sites, question.metric)
+    standing = Standing(problem, pool, control)
+    if len(pool.backbone.sites) <= standing.most_relays:
+        standing.consider(pool.backbone.sites)
     if slow_start and standing.in_range_mode:
         standing.offer()
     return standing

@@ -11,7 +11,7 @@ from planner.solvers.bounds.quick import count_bound, length_bound
 from planner.solvers.control import Control
 from planner.solvers.problem import Answer, Bound, Problem
 from planner.solvers.sites.planar.centring import centred, with_spares
-from planner.solvers.sites.pool import Field, Network
+from planner.solvers.sites.pool import Field, Choice
 
 _EVERY_SITE = "Every site in use"
 _SPARE_ROUNDS = 60
@@ -20,22 +20,22 @@ _SPARE_ROUNDS = 60
 class Standing:
     """Raises GapError if the sites cannot meet the range."""
 
-    def __init__(self, problem: Problem, field: Field, control: Control) -> None:
-        self.field, self._control, self._shown = field, control, False
+    def __init__(self, problem: Problem, pool: Field, control: Control) -> None:
+        self.pool, self._control, self._shown = pool, control, False
         question, lengths = problem.question, problem.tree.lengths
         self.k, self.in_range_mode = question.k, question.link_range is not None
         self.reach = (question.link_range or math.inf) * (1 + TOLERANCE)
         self.proof_reach = self.reach * problem.stretch
-        if field.backbone.tree.longest > self.reach:
-            raise field.gap_error(self.reach)
+        if pool.backbone.tree.longest > self.reach:
+            raise pool.gap_error(self.reach)
         if self.in_range_mode:
-            self.best = field.unaided if problem.tree.longest <= self.reach else field.backbone
+            self.best = pool.unaided if problem.tree.longest <= self.reach else pool.backbone
             self.bound = count_bound(lengths, self.proof_reach, question.metric)
         else:
-            self.best = field.unaided
+            self.best = pool.unaided
             steinerized = steinerized_bottleneck(lengths, self.k)
             self.bound = length_bound(lengths, self.k, steinerized, question.metric)
-            self.prove(field.backbone.tree.longest, _EVERY_SITE)
+            self.prove(pool.backbone.tree.longest, _EVERY_SITE)
 
     @property
     def value(self) -> float:
@@ -60,15 +60,15 @@ class Standing:
 
     def consider(self, sites: Ints) -> bool:
         """Take the plan on these sites, if it is valid and better."""
-        network = self.field.network(sites)
-        over_budget = not self.in_range_mode and len(network.sites) > self.k
-        if over_budget or network.tree.longest > self.reach:
+        choice = self.pool.choice(sites)
+        over_budget = not self.in_range_mode and len(choice.sites) > self.k
+        if over_budget or choice.tree.longest > self.reach:
             return False
         if not self._control.should_stop():
-            network = centred(self.field, network)
-        if self._value_of(network) >= self.value:
+            choice = centred(self.pool, choice)
+        if self._value_of(choice) >= self.value:
             return False
-        self.best, self._shown = network, False
+        self.best, self._shown = choice, False
         self.spend_spares()
         return True
 
@@ -78,7 +78,7 @@ class Standing:
             spare = self.k - len(self.best.sites)
             if not spare or self._control.should_stop():
                 return
-            if not (shorter := with_spares(self.field, self.best, spare)):
+            if not (shorter := with_spares(self.pool, self.best, spare)):
                 return
             self.best = shorter
 
@@ -94,7 +94,7 @@ class Standing:
     def answer(self) -> Answer:
         self._shown = True
         bound = self.bound._replace(value=self.value) if self.optimal else self.bound
-        return Answer(self.field.layout(self.best), bound)
+        return Answer(self.pool.layout(self.best), bound)
 
-    def _value_of(self, network: Network) -> float:
-        return len(network.sites) if self.in_range_mode else network.tree.longest
+    def _value_of(self, choice: Choice) -> float:
+        return len(choice.sites) if self.in_range_mode else choice.tree.longest

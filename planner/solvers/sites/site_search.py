@@ -19,7 +19,7 @@ _FIRST_ARCS, _MOST_ARCS = 500_000, 3_000_000  # the graph grows with the patienc
 _MOST_PATIENCE = 30  # slices without a gain
 
 
-class Descent:
+class SiteSearch:
     def __init__(
         self, standing: Standing, start: Ints, rng: np.random.Generator, control: Control
     ) -> None:
@@ -61,11 +61,11 @@ class Descent:
         arcs = min(_FIRST_ARCS * (1 + patience // 2), _MOST_ARCS)
         is_lean = len(standing.best.sites) <= 2 * len(self._sites)
         used = np.union1d(self._sites, standing.best.sites) if is_lean else self._sites
-        graph = search_graph(standing.field, link, arcs, used, rng, self._control)
+        graph = search_graph(standing.pool, link, arcs, used, rng, self._control)
         if not graph or (start := self._start_in(graph)) is None:
             yield
             return False
-        plan = Rebuilder(graph, standing.field.sites, start)
+        plan = Rebuilder(graph, standing.pool.sites, start)
         # A large graph took long to make, so it gets longer.
         patience += min(patience, 1) * len(graph.neighbours) // _FIRST_ARCS
         work = min(SLICE, 300 * len(graph.neighbours))

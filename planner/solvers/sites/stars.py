@@ -1,6 +1,6 @@
 """Joins a few pieces through a small region of the graph.
 
-A spider is a site with a shortest path to each of several pieces. Taking the one that costs least
+A star is a site with a shortest path to each of several pieces. Taking the one that costs least
 for each piece it joins is Klein and Ravi's greedy rule; here chance loosens it.
 """
 
@@ -40,9 +40,9 @@ def join_pieces(
     for piece in range(pieces):
         _spread(region, size, piece, signed(1), allowance)
     while pieces > 1:
-        # For three pieces or fewer, one spider is the best there is.
+        # For three pieces or fewer, one star is the best there is.
         fewest_legs = pieces if pieces <= 3 else 2 + (rng.random() < 0.5)
-        centre, leg_count = _best_spider(region, size, pieces, fewest_legs, allowance - count, rng)
+        centre, leg_count = _best_star(region, size, pieces, fewest_legs, allowance - count, rng)
         if centre < 0:
             return FAR
         _rank_legs(hops, legs, pieces, centre)
@@ -52,7 +52,7 @@ def join_pieces(
             count = _walk_leg(region, legs[leg], centre, count, rng)
         if leg_count == pieces:
             break
-        # All that the spider touches becomes piece 0.
+        # All that the star touches becomes piece 0.
         for place in range(before, count):
             hops[legs[0], region.added[place]] = 0
         pieces = _fuse(region, size, pieces, before, count)
@@ -90,7 +90,7 @@ def _rank_legs(hops: NDArray[np.int32], legs: Ints, pieces: int, site: int) -> N
 
 
 @kernel
-def _best_spider(
+def _best_star(
     region: Region,
     size: int,
     pieces: int,
@@ -98,7 +98,7 @@ def _best_spider(
     allowance: int,
     rng: np.random.Generator,
 ) -> tuple[int, int]:
-    """Its centre, or -1, and its number of legs. Shorter spiders count if no other fits."""
+    """Its centre, or -1, and its number of legs. Shorter stars count if no other fits."""
     hops, legs = region.hops, region.legs
     best, centre, leg_count = np.inf, -1, 0
     noise = 1.0 if rng.random() < 0.3 and pieces > 3 else 1e-6

@@ -6,14 +6,20 @@ import shapely
 from scipy.optimize import minimize
 
 from planner.geometry.arrays import as_complex, as_pairs
-from planner.geometry.zones.allowed_area import Ground
-from planner.geometry.zones.edges import NO_SHORE
-from planner.geometry.zones.rings import Coast
+from planner.geometry.zones.allowed_area import AllowedArea
+from planner.geometry.zones.edges import NO_ZONES
+from planner.geometry.zones.rings import ZoneRings
 from planner.model.question import METRICS
 from planner.solvers.best.anneal import BROAD
-from planner.solvers.best.builder import Draughtsman, Skeleton
+from planner.solvers.best.builder import LayoutBuilder, Skeleton
 from planner.solvers.best.centres import centre, longest_link
-from planner.solvers.best.chains import BEAD_SHIFT, BLOCKED, Terrain, chain_weights, wet_places
+from planner.solvers.best.chains import (
+    BEAD_SHIFT,
+    BLOCKED,
+    ChainCost,
+    chain_weights,
+    places_in_zone,
+)
 from planner.solvers.best.hub_graph import carve, cheapest_tree, graft
 from planner.solvers.best.sweeping import Sweeper
 from tests.oracles.lakes import fewest_on_line
@@ -28,17 +34,17 @@ LINK = 0.03
 def swept(metric, count, sweeps):
     """The networks before and after each sweep."""
     problem = problem_of(stations("uniform", count, 0), metric=metric)
-    draughtsman, sweeper = Draughtsman(problem, NO_SHORE, lambda: None), Sweeper(0, None, bool)
-    networks = [draughtsman.network(Skeleton(np.empty((0, 2)), np.empty((0, 2), np.int64)), LINK)]
+    builder, sweeper = LayoutBuilder(problem, NO_ZONES, lambda: None), Sweeper(0, None, bool)
+    networks = [builder.hub_graph(Skeleton(np.empty((0, 2)), np.empty((0, 2), np.int64)), LINK)]
     for _ in range(sweeps):
-        networks.append(sweeper.sweep(networks[-1], draughtsman.terrain(LINK), BROAD))
+        networks.append(sweeper.sweep(networks[-1], builder.chain_cost(LINK), BROAD))
     return networks
 
 
 @each_metric
 def test_sweeps_never_add_relays_and_their_count_is_real(metric):
     networks = swept(metric, 500, 4)
-    counts = [cheapest_tree(network)[1] for network in networks]
+    counts = [cheapest_tree(graph)[1] for graph in networks]
     assert counts == sorted(counts, reverse=True)
     assert counts[-1] < 0.85 * counts[0]
     last = networks[-1]
@@ -49,10 +55,10 @@ def test_sweeps_never_add_relays_and_their_count_is_real(metric):
 
 def test_a_change_to_a_part_costs_what_it_costs_the_whole():
     whole, random = swept("euclidean", 300, 2)[-1], np.random.default_rng(0)
-    terrain, sweeper, changes = Terrain(NO_SHORE, False, LINK), Sweeper(1, None, bool), []
+    cost, sweeper, changes = ChainCost(NO_ZONES, False, LINK), Sweeper(1, None, bool), []
     for _ in range(30):
         part, numbers = carve(whole, abs(whole.places - random.choice(whole.places)) < 0.25)
-        changed = sweeper.sweep(part, terrain, BROAD)
+        changed = sweeper.sweep(part, cost, BROAD)
         grafted = graft(whole, numbers, changed)
         changes.append(cheapest_tree(changed)[1] - cheapest_tree(part)[1])
         assert cheapest_tree(grafted)[1] - cheapest_tree(whole)[1] == changes[-1]
@@ -79,22 +85,22 @@ def test_no_place_beats_a_hubs_centre(rectilinear):
 
 def test_the_shore_agrees_with_the_ground_even_on_edges():
     random = np.random.default_rng(0)
-    ground = Ground(lakes(random, 12, (5, 25), islands=2))
-    on_edges = shapely.get_coordinates(shapely.segmentize(ground.keep_out, 1.0))
+    area = AllowedArea(lakes(random, 12, (5, 25), islands=2))
+    on_edges = shapely.get_coordinates(shapely.segmentize(area.keep_out, 1.0))
     points = np.concatenate([random.uniform(0, 100, (5_000, 2)), on_edges, on_edges + 1e-7])
-    wet = wet_places(Coast(ground.keep_out).shore, as_complex(points))
-    assert np.array_equal(wet, ground.in_zone(points))
+    crossing = places_in_zone(ZoneRings(area.keep_out).zone_edges, as_complex(points))
+    assert np.array_equal(crossing, area.in_zone(points))
 
 
 @each_metric
 def test_a_straight_chain_takes_the_fewest_relays(metric):
     random, kinds = np.random.default_rng(1), set()
     zone = shapely.union_all(lakes(random, 25, (2, 7)))
-    shore = Coast(zone).shore
+    zone_edges = ZoneRings(zone).zone_edges
     for _ in range(60):
         ends, link = random.uniform(0, 100, (2, 2)), random.uniform(3, 15)
-        terrain = Terrain(shore, metric == "rectilinear", link)
-        beads = chain_weights(terrain, as_complex(ends), np.array([[0, 1]]))[0] >> BEAD_SHIFT
+        cost = ChainCost(zone_edges, metric == "rectilinear", link)
+        beads = chain_weights(cost, as_complex(ends), np.array([[0, 1]]))[0] >> BEAD_SHIFT
         assert fewest_on_line(*ends, zone, link, metric) == (beads if beads < BLOCKED else None)
         kinds.add(beads < BLOCKED)
     assert kinds == {True, False}

@@ -1,4 +1,4 @@
-"""`best` on open ground."""
+"""`best` on open area."""
 
 import itertools
 import sys
@@ -100,14 +100,14 @@ def test_the_reference_table_is_matched_or_beaten(reference_data, metric):
 @each_metric
 def test_a_network_too_large_for_one_sweep_gains_as_much(metric):
     plan = best(stations("uniform", 1_500, 0), k=750, metric=metric, iterations=1_500)
-    assert plan.bottleneck <= 0.9 * plan.steinerized
+    assert plan.bottleneck <= 0.9 * plan.steinerized.bottleneck
 
 
 def test_a_junction_is_found_between_dense_towns():
     random = np.random.default_rng(0)
     towns = np.array([[0, 0], [100, 0], [50, 87]]).repeat(600, axis=0) + random.random((1800, 2))
     plan = best(towns, k=60, iterations=400)
-    assert plan.bottleneck <= 0.9 * plan.steinerized
+    assert plan.bottleneck <= 0.9 * plan.steinerized.bottleneck
 
 
 @each_metric
@@ -143,7 +143,7 @@ def test_it_is_no_worse_than_the_sqrt3_plan_from_the_first_iteration():
     points = stations("uniform", 30, 5)
     junctions = planner.solve(points, 15, algorithm="sqrt3")
     plan = best(points, k=15, iterations=1)
-    assert plan.bottleneck <= junctions.bottleneck * (1 + 1e-9) < junctions.steinerized
+    assert plan.bottleneck <= junctions.bottleneck * (1 + 1e-9) < junctions.steinerized.bottleneck
     assert plan.lower_bound >= junctions.lower_bound
 
 
@@ -169,7 +169,7 @@ def test_the_steinerized_plan_shows_first_and_stop_keeps_the_best_so_far():
             stop.set()
 
     plan = solve_scenario(asked, Watcher(on_plan=watch, stop=stop))
-    assert shown[0] == pytest.approx(plan.steinerized)
+    assert shown[0] == pytest.approx(plan.steinerized.bottleneck)
     assert plan.bottleneck <= shown[1] < shown[0]
     assert plan.stopped
     assert plan_faults(asked, plan) == []

@@ -49,7 +49,7 @@ def test_both_figures_agree_and_beat_the_heap(kind, k, epsilon):
     assert (
         fast.bottleneck <= min(settled, checked_plan(points, k=k).bottleneck) * (1 + 1e-9) + grain
     )
-    steps = (2 * settled / fast.steinerized - 1) / epsilon
+    steps = (2 * settled / fast.steinerized.bottleneck - 1) / epsilon
     assert slow.stats["trees_solved"] == math.ceil(steps - 1e-6) + 1
     assert fast.stats["trees_solved"] <= math.ceil(math.log2(math.ceil(1 / epsilon) + 1)) + 1
 

@@ -8,7 +8,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csgraph
 
 from planner.geometry.tree.minimum import spanning_tree
-from planner.geometry.zones.allowed_area import Ground
+from planner.geometry.zones.allowed_area import AllowedArea
 from planner.model.question import Question
 from planner.solvers.problem import Problem
 from tests.oracles import prim
@@ -20,7 +20,7 @@ def problem_of(stations, sites, zones=(), previous=(), stretch=1.0, **question):
     )
     question = Question(algorithm="best", **question)
     tree = spanning_tree(stations, question.metric)
-    return Problem(stations, tree, question, stretch, Ground(zones, sites), previous)
+    return Problem(stations, tree, question, stretch, AllowedArea(zones, sites), previous)
 
 
 def bottlenecks_by_count(stations, sites, metric):
@@ -62,7 +62,7 @@ def measured(problem, answer):
     layout, question, count = answer.layout, problem.question, len(problem.points)
     nodes = np.concatenate([problem.points, layout.hubs])
     assert not layout.beads.any()
-    assert problem.ground.allows(layout.hubs).all()
+    assert problem.area.allows(layout.hubs).all()
     assert len(np.unique(layout.hubs, axis=0)) == len(layout.hubs)
     assert layout.edges.shape == (len(nodes) - 1, 2)
     links = sparse.coo_array((np.ones(len(nodes) - 1), tuple(layout.edges.T)), (len(nodes),) * 2)

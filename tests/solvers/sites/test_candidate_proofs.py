@@ -23,18 +23,18 @@ def case(request):
     rng = np.random.default_rng(request.param)
     metric = ["euclidean", "rectilinear"][request.param % 2]
     stations, sites = rng.random((5 + request.param, 2)), rng.random((45, 2))
-    field = Field(stations, spanning_tree(stations, metric), sites, metric)
-    link = field.backbone.tree.longest * 1.0001
+    pool = Field(stations, spanning_tree(stations, metric), sites, metric)
+    link = pool.backbone.tree.longest * 1.0001
     return (
-        field,
+        pool,
         link,
-        link_graph(field, link, Control()),
+        link_graph(pool, link, Control()),
         fewest_relays(stations, sites, link, metric),
     )
 
 
-def joins(field, sites, link):
-    return prim.tree_lengths(prim.distances(field.nodes(sites), field.metric))[-1] <= link
+def joins(pool, sites, link):
+    return prim.tree_lengths(prim.distances(pool.nodes(sites), pool.metric))[-1] <= link
 
 
 def settled(graph, goal):
@@ -51,10 +51,10 @@ def test_dual_ascent_is_a_close_lower_bound(case):
 
 
 def test_branch_and_cut_finds_the_optimum_and_refutes_one_less(case):
-    field, link, graph, fewest = case
+    pool, link, graph, fewest = case
     found, refuted = settled(graph, fewest), settled(graph, fewest - 1)
     assert len(found.sites) == fewest >= found.at_least
-    assert joins(field, found.sites, link)
+    assert joins(pool, found.sites, link)
     assert refuted.sites is None and refuted.at_least == fewest
 
 
@@ -72,20 +72,20 @@ def test_branching_closes_a_gap_that_the_relaxation_leaves():
 
 
 def test_narrowing_keeps_an_optimal_plan(case):
-    field, link, graph, fewest = case
+    pool, link, graph, fewest = case
     rng, arcs = np.random.default_rng(0), len(graph.neighbours)
     for _ in range(10):
         graph = narrowed(graph, ascend(graph, rng, Control()), fewest)
     assert len(graph.neighbours) < arcs
     sites = settled(graph, fewest).sites
-    assert len(sites) == fewest and joins(field, sites, link)
+    assert len(sites) == fewest and joins(pool, sites, link)
 
 
 def test_the_local_search_reaches_the_optimum(case):
-    field, link, graph, fewest = case
+    pool, link, graph, fewest = case
     rng = np.random.default_rng(0)
-    for start in (np.arange(0), np.arange(len(field.sites))):
-        plan = Rebuilder(graph, field.sites, connected(graph, graph.mask_of(start), rng))
+    for start in (np.arange(0), np.arange(len(pool.sites))):
+        plan = Rebuilder(graph, pool.sites, connected(graph, graph.mask_of(start), rng))
         plan.improve(0, 3_000_000, rng)
         assert plan.count == len(graph.sites_in(plan.chosen)) == fewest
-        assert joins(field, graph.sites_in(plan.chosen), link)
+        assert joins(pool, graph.sites_in(plan.chosen), link)

@@ -10,7 +10,7 @@ from planner.solvers.bounds import strong as strong_bounds
 from planner.solvers.control import Control
 from planner.solvers.problem import GapError
 from planner.solvers.sites import proofs
-from planner.solvers.sites import site_search as descent
+from planner.solvers.sites import site_search as search
 from planner.solvers.sites.search import solve
 from tests.oracles import prim
 from tests.solvers.sites.cases import bottlenecks_by_count, fewest_relays, measured, problem_of
@@ -63,11 +63,11 @@ def test_middling_cases_match_an_integer_program(seed, metric):
 
 
 def test_the_proof_mends_what_the_search_misses(monkeypatch):
-    def idle(descent):
-        descent.stalled = True
+    def idle(search):
+        search.stalled = True
         yield from itertools.repeat(None)
 
-    monkeypatch.setattr(descent.Descent, "slices", idle)
+    monkeypatch.setattr(search.SiteSearch, "slices", idle)
     assert_matches_brute_force(*scattered(4, 9, seed=3), "euclidean")
 
 
@@ -172,7 +172,7 @@ def test_sites_too_dense_for_a_graph_get_the_bounds_of_open_ground(monkeypatch):
 
 
 def test_a_sample_keeps_the_only_way_across(monkeypatch):
-    monkeypatch.setattr(descent, "_FIRST_ARCS", 1000)
+    monkeypatch.setattr(search, "_FIRST_ARCS", 1000)
     shore = scattered(0, 1500)[1]
     sites = np.concatenate([shore, shore + [2, 0], [[1.5, 0.5]]])  # noqa: RUF005
     stations = np.array([[0, 0.5], [3, 0.5]])

@@ -9,7 +9,7 @@ from planner.geometry.tree.box_tree import BoxTree
 from planner.geometry.tree.boxes import Box, box_at, gap_key, point_at
 from planner.kernels.indices import signed
 from planner.kernels.jit import kernel
-from planner.solvers.sites.pool import Field, Network
+from planner.solvers.sites.pool import Field, Choice
 
 _SWEEPS = 4
 
@@ -21,40 +21,40 @@ class _Sites(NamedTuple):
     stack: Ints
 
 
-def centred(field: Field, network: Network) -> Network:
+def centred(pool: Field, choice: Choice) -> Choice:
     """With each relay on the free site that makes its longest link least."""
-    ends = np.concatenate([network.tree.edges, network.tree.edges[:, ::-1]])
-    ends = ends[ends[:, 0] >= len(field.stations)]
-    offsets = np.concatenate([[0], np.bincount(ends[:, 0] - len(field.stations)).cumsum()])
+    ends = np.concatenate([choice.tree.edges, choice.tree.edges[:, ::-1]])
+    ends = ends[ends[:, 0] >= len(pool.stations)]
+    offsets = np.concatenate([[0], np.bincount(ends[:, 0] - len(pool.stations)).cumsum()])
     neighbours = ends[np.argsort(ends[:, 0], kind="stable"), 1]
-    rows = len(field.stations) + network.sites
-    _centre(_free(field, network.sites), field.nodes(network.sites), offsets, neighbours, rows)
-    return field.network(rows - len(field.stations))
+    rows = len(pool.stations) + choice.sites
+    _centre(_free(pool, choice.sites), pool.nodes(choice.sites), offsets, neighbours, rows)
+    return pool.choice(rows - len(pool.stations))
 
 
-def with_spares(field: Field, network: Network, spare: int) -> Network | None:
+def with_spares(pool: Field, choice: Choice, spare: int) -> Choice | None:
     """With up to `spare` more relays, one to a link, on the longest links that one can shorten."""
-    longest_first = np.argsort(-network.tree.lengths, kind="stable")
-    edges, lengths = network.tree.edges[longest_first], network.tree.lengths[longest_first]
-    rows, nodes = np.empty(min(spare, len(edges)), np.int64), field.nodes(network.sites)
-    count = _split_links(_free(field, network.sites), nodes, edges, lengths, rows)
-    added = rows[:count] - len(field.stations)
-    return field.network(np.concatenate([network.sites, added])) if count else None
+    longest_first = np.argsort(-choice.tree.lengths, kind="stable")
+    edges, lengths = choice.tree.edges[longest_first], choice.tree.lengths[longest_first]
+    rows, nodes = np.empty(min(spare, len(edges)), np.int64), pool.nodes(choice.sites)
+    count = _split_links(_free(pool, choice.sites), nodes, edges, lengths, rows)
+    added = rows[:count] - len(pool.stations)
+    return pool.choice(np.concatenate([choice.sites, added])) if count else None
 
 
-def nearest_sites(field: Field, points: Floats) -> Ints:
+def nearest_sites(pool: Field, points: Floats) -> Ints:
     """The sites that are nearest to one of `points`."""
-    if not len(field.sites):
+    if not len(pool.sites):
         return np.empty(0, np.int64)
-    sites, rows = _free(field, np.empty(0, np.int64)), np.empty(len(points), np.int64)
+    sites, rows = _free(pool, np.empty(0, np.int64)), np.empty(len(points), np.int64)
     _snap(sites, for_kernel(points), np.arange(len(points)), rows)
-    return np.unique(rows) - len(field.stations)
+    return np.unique(rows) - len(pool.stations)
 
 
-def _free(field: Field, used: Ints) -> _Sites:
-    taken = np.arange(len(field.stations) + len(field.sites)) < len(field.stations)
-    taken[len(field.stations) + used] = True
-    return _Sites(field.boxes, taken, field.norm, np.empty(len(field.boxes.afters) + 1, np.int64))
+def _free(pool: Field, used: Ints) -> _Sites:
+    taken = np.arange(len(pool.stations) + len(pool.sites)) < len(pool.stations)
+    taken[len(pool.stations) + used] = True
+    return _Sites(pool.boxes, taken, pool.norm, np.empty(len(pool.boxes.afters) + 1, np.int64))
 
 
 @kernel
