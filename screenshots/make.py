@@ -5,10 +5,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-from planner.gui.assets import examples
-from planner.gui.compare.experiment_window import ExperimentWindow
-from planner.gui.housekeeping import application
-from planner.gui.storage import Storage
+from planner.gui.look.assets import examples
+from planner.gui.startup import application
+from planner.gui.state.storage import Storage
+from planner.gui.studies.experiment_window import ExperimentWindow
 from tests import desktop
 from tests.gui.driver import Driver, press, pump, wait_until
 

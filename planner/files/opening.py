@@ -5,21 +5,21 @@ from dataclasses import replace
 from pathlib import Path
 
 from planner.files.chunks import joined_sites
-from planner.files.json_stream import Packed, load_json
-from planner.files.readers.archive import opened_archive
+from planner.files.parsing.archive import opened_archive
+from planner.files.parsing.json_stream import Packed, load_json
+from planner.files.parsing.source import Progress, Source, opened
 from planner.files.readers.collector import Collector
-from planner.files.readers.delimited import text_grid
+from planner.files.readers.coordinate_system import fits_degrees
 from planner.files.readers.geojson import feature_packers, finish_geojson
 from planner.files.readers.gpx import collect_gpx
 from planner.files.readers.kml import collect_kml, collect_kmz
-from planner.files.readers.scenario import SCENARIO_PACKERS, is_scenario, scenario_from
-from planner.files.readers.surface import fits_degrees
-from planner.files.readers.table import read_table
+from planner.files.readers.tables.delimited import text_grid
+from planner.files.readers.tables.table import read_table
+from planner.files.readers.tables.workbook import read_workbook
 from planner.files.readers.tsplib import collect_tsplib, is_tsplib
-from planner.files.readers.workbook import read_workbook
-from planner.files.scenario_file import Saved
+from planner.files.scenario.file import Saved
+from planner.files.scenario.reader import SCENARIO_PACKERS, is_scenario, scenario_from
 from planner.files.site_list import ImportOptions, SiteList
-from planner.files.source import Progress, Source, opened
 from planner.model.errors import PlannerError
 from planner.model.rules import Zone
 

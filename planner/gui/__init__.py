@@ -1,1 +1,1 @@
-"""The window: the only part of the planner that imports Qt."""
+"""The window. `app` starts it, and `window` wires the subpackages together."""

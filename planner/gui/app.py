@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from planner.gui.system import require_window_system
+from planner.drawing.system import require_window_system
 
 _FIRST_PAINT = 100  # ms that the window has to itself, before workers compete for the GIL
 
@@ -12,8 +12,8 @@ def run(path: Path | None) -> int:
     # Only now is it safe to import Qt.
     from PySide6.QtCore import QTimer
 
-    from planner.gui.housekeeping import application
-    from planner.gui.storage import Storage
+    from planner.gui.startup import application
+    from planner.gui.state.storage import Storage
     from planner.gui.window import MainWindow
 
     app = application()

@@ -11,29 +11,29 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QWidget
 
 import planner
-from planner.gui import kernels, tasks
-from planner.gui.activity import Activity
-from planner.gui.commands import TOOLBAR, VIEWS, menu_bar
+from planner.gui.canvas.plan_view import PlanView
+from planner.gui.commands.exporting import Exporter
+from planner.gui.commands.loading import Loader, Parts
+from planner.gui.commands.menu_bar import TOOLBAR, VIEWS, menu_bar
+from planner.gui.commands.menus import Menus
+from planner.gui.commands.preferences import Preferences
+from planner.gui.commands.recovery import Recovery
+from planner.gui.commands.saving import Saver
+from planner.gui.commands.scenario import PICTURE_SUFFIXES, ScenarioCommands
 from planner.gui.dialogs import prompts
 from planner.gui.dialogs.manual import Manual
-from planner.gui.document import Kind, Selection
-from planner.gui.exporting import Exporter
-from planner.gui.loading import Loader, Parts
-from planner.gui.menus import Menus
-from planner.gui.notices import Notices
+from planner.gui.look.theme import theme
+from planner.gui.look.widgets import STRETCH, Switch, column, finish_typing, label, row, show_text
+from planner.gui.panels.activity import Activity
+from planner.gui.panels.notices import Notices
 from planner.gui.panels.side_panel import SidePanel
+from planner.gui.panels.status import Status
 from planner.gui.panels.tables import Tables
-from planner.gui.plan_view import PlanView
-from planner.gui.preferences import Preferences
-from planner.gui.recovery import Recovery
-from planner.gui.saving import Saver
-from planner.gui.scenario_commands import PICTURE_SUFFIXES, ScenarioCommands
-from planner.gui.status import Status
-from planner.gui.storage import Storage
-from planner.gui.theme import theme
-from planner.gui.views import Views
-from planner.gui.widgets import STRETCH, Switch, column, finish_typing, label, row, show_text
-from planner.gui.workspace import Workspace
+from planner.gui.state import kernels, tasks
+from planner.gui.state.document import Kind, Selection
+from planner.gui.state.storage import Storage
+from planner.gui.state.workspace import Workspace
+from planner.gui.studies.views import Views
 
 
 class MainWindow(QMainWindow):
@@ -107,7 +107,7 @@ class MainWindow(QMainWindow):
         manual.show_heading(heading)
 
     def open_experiment(self) -> None:
-        from planner.gui.compare.experiment_window import ExperimentWindow  # it imports pyqtgraph
+        from planner.gui.studies.experiment_window import ExperimentWindow  # it imports pyqtgraph
 
         experiment = self.findChild(ExperimentWindow) or ExperimentWindow(self)
         experiment.show()

@@ -11,10 +11,10 @@ import numpy as np
 from PySide6.QtCore import QEventLoop, QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 
-from planner.files.scenario_file import save_scenario
-from planner.gui import kernels
-from planner.gui.housekeeping import application
-from planner.gui.storage import Storage
+from planner.files.scenario.file import save_scenario
+from planner.gui.startup import application
+from planner.gui.state import kernels
+from planner.gui.state.storage import Storage
 from planner.solvers.pipeline import solve_scenario
 from tests.benchmarks._timing import report, seconds_of
 from tests.gui.driver import LEFT, PLAIN, Driver, pressing, scenario_of

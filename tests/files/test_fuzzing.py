@@ -15,8 +15,8 @@ from planner.files.site_list import ImportOptions, SiteList
 from planner.files.suspects import suspects
 from planner.model.errors import PlannerError
 from planner.model.scenario import Scenario
+from tests.files.readers.test_tables import FORMS
 from tests.files.samples import archive, full_scenario, unpacked
-from tests.files.test_tables import FORMS
 
 SCRAPS = [
     *(bytes([byte]) for byte in b"\0\xff\xc3\"',;\t\n\r -.0[]{}<>&=ENS:|#"),
@@ -81,7 +81,7 @@ def seeds_of(kind, folder):
     if kind == "workbook":
         return [FORMS["workbook"]]
     if kind == "scenario":
-        return [Path(__file__).with_name("scenario-version-1.json").read_bytes()]
+        return [(Path(__file__).parent / "scenario/scenario-version-1.json").read_bytes()]
     if kind == "tsplib":
         return [b"DIMENSION: 2\nEDGE_WEIGHT_TYPE: GEO\nNODE_COORD_SECTION\n1 38.3 20.4\n2 3 5\nEOF"]
     export = next(export for export in EXPORT_FORMATS if export.suffix == kind)

@@ -2,7 +2,7 @@ import gc
 
 import pytest
 
-from planner.gui.storage import Storage
+from planner.gui.state.storage import Storage
 from tests.gui.driver import Driver
 
 

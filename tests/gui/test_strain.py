@@ -14,7 +14,7 @@ from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from planner.gui.document import Kind
+from planner.gui.state.document import Kind
 from planner.model.checker import undeclared_faults
 from planner.solvers.registry import ALGORITHMS
 from tests.gui.driver import LEFT, PLAIN, press, pump, scenario_of, wait_until

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from planner.files import roles
-from planner.files.json_stream import Packed, Packer
 from planner.files.limits import MAX_NESTING
+from planner.files.parsing.json_fields import described
+from planner.files.parsing.json_stream import Packed, Packer
 from planner.files.readers.collector import Collector, tidy
 from planner.files.readers.coordinates import number as number_in
 from planner.files.readers.headings import best_name
-from planner.files.readers.json_fields import described
 from planner.geometry.arrays import Floats
 from planner.model.errors import PlannerError, brief
 from planner.model.limits import MAX_RELAYS, MAX_STATIONS

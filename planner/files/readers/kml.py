@@ -8,10 +8,10 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from planner.files import roles
+from planner.files.parsing.source import Source
+from planner.files.parsing.xml_stream import records
 from planner.files.readers.collector import Collector, tidy
 from planner.files.readers.headings import best_name
-from planner.files.readers.xml_stream import records
-from planner.files.source import Source
 from planner.geometry.arrays import Floats
 from planner.model.errors import PlannerError, brief
 

@@ -3,8 +3,8 @@
 import math
 import re
 
+from planner.files.parsing.source import Source
 from planner.files.readers.collector import Collector
-from planner.files.source import Source
 from planner.model.errors import PlannerError, brief
 
 _SECTIONS = ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION")

@@ -1,1 +1,1 @@
-"""The drawing of a scenario and its plan, and the gestures made on it."""
+"""The widget that shows a plan, and the gestures made on it."""

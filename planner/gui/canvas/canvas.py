@@ -11,19 +11,19 @@ from PySide6.QtGui import (
     QPolygonF,
 )
 
+from planner.drawing.layers.annotations import draw_tag
+from planner.drawing.lettering import one_line
+from planner.drawing.picture import Picture
+from planner.drawing.projected import Spots
+from planner.drawing.strokes import Mark, draw_marks, pen
 from planner.geometry.arrays import Floats
 from planner.geometry.globe.longitudes import wrapped
 from planner.gui.canvas import gestures
-from planner.gui.canvas.annotations import draw_tag
 from planner.gui.canvas.hits import REACH, Handles, anything_at, describe, mark_at, zone_at
-from planner.gui.canvas.lettering import one_line
-from planner.gui.canvas.picture import Picture
-from planner.gui.canvas.spots import Spots
-from planner.gui.canvas.strokes import Mark, draw_marks, pen
 from planner.gui.canvas.surface import Surface
-from planner.gui.canvas.tiles import Tiles
-from planner.gui.document import Kind, Selection
-from planner.gui.theme import translucent
+from planner.gui.look.theme import translucent
+from planner.gui.state.document import Kind, Selection
+from planner.gui.state.tiles import Tiles
 
 _DRAG_FROM = 4  # pixels
 _ARROWS: dict[int, tuple[int, int]] = {

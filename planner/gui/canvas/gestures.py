@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 
-from planner.gui.canvas.strokes import pen
-from planner.gui.document import Kind, Selection
-from planner.gui.theme import translucent
+from planner.drawing.strokes import pen
+from planner.gui.look.theme import translucent
+from planner.gui.state.document import Kind, Selection
 
 if TYPE_CHECKING:
     from PySide6.QtGui import QPainter

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.drawing.picture import Frame
+from planner.drawing.projected import Spots
 from planner.geometry.arrays import Floats
-from planner.gui.canvas.picture import Frame
-from planner.gui.canvas.spots import Spots
-from planner.gui.document import Kind
+from planner.gui.state.document import Kind
 
 REACH = 9  # pixels
 _MAX_HANDLES = 2000

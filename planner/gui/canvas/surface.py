@@ -8,14 +8,14 @@ from PySide6.QtCore import QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QImage, QPainter, QPaintEvent, QPixmap, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from planner.drawing.layers.painting import paint
+from planner.drawing.picture import Frame, Picture, Underlay
+from planner.drawing.projected import Spots
+from planner.drawing.viewport import Viewport
 from planner.geometry.arrays import Floats
-from planner.gui.canvas.painting import paint
-from planner.gui.canvas.picture import Frame, Picture, Underlay
-from planner.gui.canvas.spots import Spots
-from planner.gui.canvas.tiles import Tiles
-from planner.gui.canvas.viewport import Viewport
-from planner.gui.document import Kind
-from planner.gui.theme import colours, theme
+from planner.gui.look.theme import colours, theme
+from planner.gui.state.document import Kind
+from planner.gui.state.tiles import Tiles
 
 _HOLD = 25  # ms that a paint waits for a plan on its way, to spare painting twice
 

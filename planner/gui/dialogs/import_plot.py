@@ -12,7 +12,7 @@ from planner.files.land import outline
 from planner.files.site_list import SiteList
 from planner.geometry.arrays import NO_POINTS, Floats
 from planner.geometry.globe.longitudes import middle_longitude, wrapped
-from planner.gui.theme import colours
+from planner.gui.look.theme import colours
 
 _MOST_DOTS = 3_000
 _LOCATOR_HEIGHT = 72  # pixels

@@ -19,8 +19,7 @@ from planner.files.site_list import (
 )
 from planner.gui.dialogs.import_plot import SitePlot
 from planner.gui.dialogs.import_rows import RowsView, column_title
-from planner.gui.tasks import Channel, Task, message_of
-from planner.gui.widgets import (
+from planner.gui.look.widgets import (
     STRETCH,
     ProgressLine,
     Switch,
@@ -31,6 +30,7 @@ from planner.gui.widgets import (
     row,
     show_text,
 )
+from planner.gui.state.tasks import Channel, Task, message_of
 from planner.model.errors import PlannerError
 from planner.model.units import counted
 

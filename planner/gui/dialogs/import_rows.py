@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QAbstractItemView, QTableView
 
 from planner.files.site_list import TableView
-from planner.gui.theme import colours
+from planner.gui.look.theme import colours
 
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole

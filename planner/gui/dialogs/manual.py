@@ -7,9 +7,9 @@ from PySide6.QtCore import QSize, Qt, QUrl
 from PySide6.QtGui import QColor, QDesktopServices, QTextCursor, QTextFrameFormat, QTextTable
 from PySide6.QtWidgets import QDialog, QListWidget, QTextBrowser, QWidget
 
-from planner.gui.assets import RESOURCES
-from planner.gui.theme import colours
-from planner.gui.widgets import row
+from planner.gui.look.assets import RESOURCES
+from planner.gui.look.theme import colours
+from planner.gui.look.widgets import row
 
 _FOLDER = RESOURCES / "manual"
 

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from planner.gui.widgets import Form, column, label
+from planner.gui.look.widgets import Form, column, label
 
 Role = QMessageBox.ButtonRole
 

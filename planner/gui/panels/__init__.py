@@ -1,1 +1,1 @@
-"""The side panel and the tables."""
+"""What surrounds the canvas: the side panel, the tables, notices and the status bar."""

@@ -5,9 +5,8 @@ from dataclasses import replace
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from planner.gui.runner import Runner
-from planner.gui.summary import pin_cost, summary
-from planner.gui.widgets import (
+from planner.drawing.wording.summary import pin_cost, summary
+from planner.gui.look.widgets import (
     STRETCH,
     ProgressLine,
     button,
@@ -17,7 +16,8 @@ from planner.gui.widgets import (
     row,
     show_text,
 )
-from planner.gui.workspace import Workspace
+from planner.gui.state.runner import Runner
+from planner.gui.state.workspace import Workspace
 from planner.model.plan import Plan
 from planner.model.rules import Rules
 from planner.model.scenario import Scenario

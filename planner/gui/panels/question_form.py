@@ -10,9 +10,9 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QStandardItemModel
 from PySide6.QtWidgets import QComboBox, QSlider, QStyledItemDelegate, QWidget
 
-from planner.gui.canvas.viewport import round_step
-from planner.gui.summary import promise
-from planner.gui.widgets import (
+from planner.drawing.viewport import round_step
+from planner.drawing.wording.summary import promise
+from planner.gui.look.widgets import (
     Form,
     NumberBox,
     Switch,

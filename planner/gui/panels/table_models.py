@@ -8,10 +8,10 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor
 
 from planner.geometry.arrays import NO_INDICES, Floats, Ints
-from planner.gui.document import Kind
-from planner.gui.theme import colours
-from planner.gui.widgets import tooltip, typed_number
-from planner.gui.workspace import Workspace
+from planner.gui.look.theme import colours
+from planner.gui.look.widgets import tooltip, typed_number
+from planner.gui.state.document import Kind
+from planner.gui.state.workspace import Workspace
 from planner.model.errors import brief
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario

@@ -6,9 +6,9 @@ from PySide6.QtGui import QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QHeaderView, QTableView, QTabWidget
 
 from planner.geometry.arrays import NO_INDICES, Ints
-from planner.gui.document import Kind, Selection
 from planner.gui.panels.table_models import TableModel, contents_of
-from planner.gui.workspace import Workspace
+from planner.gui.state.document import Kind, Selection
+from planner.gui.state.workspace import Workspace
 
 _TITLES = {
     Kind.STATION: "Stations",

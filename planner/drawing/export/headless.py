@@ -1,0 +1,32 @@
+"""Pictures and reports for the command line, which has no display."""
+
+import sys
+from pathlib import Path
+
+from PySide6.QtGui import QGuiApplication
+
+from planner.drawing.export.report import write_report
+from planner.drawing.export.sheet import write_sheet
+from planner.drawing.picture import Frame, Picture, Underlay
+from planner.drawing.viewport import Viewport
+from planner.drawing.wording.summary import caption
+from planner.gui.canvas.surface import decoded, everything_in
+from planner.gui.look.theme import LIGHT
+from planner.model.plan import Plan
+from planner.model.scenario import Scenario
+
+
+def export_picture(path: Path, scenario: Scenario, plan: Plan) -> None:
+    """PNG or SVG, or for PDF the report."""
+    # Qt needs an application for its fonts; PySide keeps it alive. Only on Linux does Qt's usual
+    # platform need a display, and only there does the offscreen one find the system's fonts.
+    if QGuiApplication.instance() is None:
+        QGuiApplication(["planner", "-platform", "offscreen"] if sys.platform == "linux" else [])
+    picture = Picture(scenario, plan)
+    view = Viewport(width=1000, height=720).fitted(everything_in(picture), scenario.geographic)
+    underlay = Underlay(decoded(scenario.backdrop.image) if scenario.backdrop else None)
+    frame = Frame(picture, view, LIGHT, underlay, for_export=True)
+    if path.suffix.lower() == ".pdf":
+        write_report(path, path.stem, frame)
+    else:
+        write_sheet(path, [(caption(scenario, plan), frame)])

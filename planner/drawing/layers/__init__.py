@@ -1,0 +1,1 @@
+"""What is painted, from the background up to the labels."""

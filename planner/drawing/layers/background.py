@@ -1,0 +1,130 @@
+"""What lies beneath a plan: the map or the picture, the grid, and the keep-out zones."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath, QPen
+
+from planner.drawing.strokes import draw_lines, path_through, pen
+from planner.files.land import outline
+from planner.gui.look.theme import LIGHT, translucent
+from planner.gui.state.document import Kind
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    from planner.drawing.picture import Frame
+    from planner.drawing.viewport import Viewport
+
+
+def paint_ground(painter: QPainter, frame: Frame) -> None:
+    view, colours = frame.view, frame.colours
+    whole = QRectF(0, 0, view.width, view.height)
+    painter.fillRect(whole, QColor(colours.sea if view.geographic else colours.canvas))
+    if view.geographic:
+        _paint_land(painter, frame)
+    _paint_grid(painter, frame)
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+    _paint_tiles(painter, frame)
+    _paint_backdrop(painter, frame)
+    painter.restore()
+
+
+def paint_zones(painter: QPainter, frame: Frame) -> None:
+    zones, colour = frame.picture.scenario.rules.zones, frame.colours.zone
+    if not zones:
+        return
+    outlines = np.array([zone.outline for zone in zones], object)
+    path = _path(outlines, frame.view)
+    painter.fillPath(path, translucent(colour, 0.13))
+    if not frame.for_export:  # SVG and PDF turn a pattern into a coarse bitmap
+        painter.fillPath(path, QBrush(translucent(colour, 0.3), Qt.BrushStyle.BDiagPattern))
+    painter.strokePath(path, pen(colour, 1.4 if path.elementCount() < 2000 else 0))
+    chosen = frame.picture.selection.of(Kind.ZONE)
+    if len(chosen):
+        painter.strokePath(_path(outlines[chosen], frame.view), pen(frame.colours.highlight, 2.5))
+
+
+def _paint_grid(painter: QPainter, frame: Frame) -> None:
+    view, step = frame.view, frame.view.grid_step
+    west, south, east, north = view.bounds()
+    columns = np.arange(math.ceil(west / step), math.floor(east / step) + 1)
+    rows = np.arange(math.ceil(south / step), math.floor(north / step) + 1)
+    across = view.pixels(np.column_stack([columns * step] * 2), wrap=False)[0].round() + 0.5
+    down = view.pixels(np.column_stack([rows * step] * 2), wrap=False)[1].round() + 0.5
+    lines = np.zeros((len(columns) + len(rows), 4))
+    lines[: len(columns), 0::2], lines[: len(columns), 3] = across[:, None], view.height
+    lines[len(columns) :, 1::2], lines[len(columns) :, 2] = down[:, None], view.width
+    if view.geographic:
+        draw_lines(painter, frame, lines, QPen(translucent(frame.colours.coast, 0.3), 0))
+        return
+    major = np.concatenate([columns, rows]) % 5 == 0
+    draw_lines(painter, frame, lines[~major], QPen(translucent(frame.colours.grid, 0.5), 0))
+    draw_lines(painter, frame, lines[major], QPen(QColor(frame.colours.grid), 0))
+
+
+def _paint_land(painter: QPainter, frame: Frame) -> None:
+    view, colours = frame.view, frame.colours
+    level = "110m" if view.scale < 9 else "50m" if view.scale < 50 else "10m"
+    land = _path(outline(level, "land"), view)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)  # the coast line smooths it
+    painter.fillPath(land, QColor(colours.land))
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.strokePath(land, QPen(QColor(colours.coast), 0))
+    painter.strokePath(_path(outline(level, "borders"), view), QPen(QColor(colours.coast), 0))
+
+
+def _path(shapes: NDArray[Any], view: Viewport) -> QPainterPath:
+    """The part of some polygons or lines that is in view."""
+    import shapely
+
+    path, boxes = QPainterPath(), shapely.bounds(shapes)
+    path.setFillRule(Qt.FillRule.WindingFill)
+    west, south, east, north = view.bounds(margin=8)
+    for turn in view.turns:
+        near = (boxes[:, 0] < east - turn) & (boxes[:, 2] > west - turn)
+        near &= (boxes[:, 1] < north) & (boxes[:, 3] > south)
+        if not near.any():
+            continue
+        cut = shapely.clip_by_rect(shapes[near], west - turn, south, east - turn, north)
+        parts = shapely.get_parts(cut)
+        # Shells and holes wind opposite ways, so that zones that overlap do not cancel.
+        rings = shapely.get_rings(shapely.orient_polygons(parts))
+        points, owners = shapely.get_coordinates(rings if len(rings) else parts, return_index=True)
+        points[:, 0] += turn
+        path.addPath(path_through(*view.pixels(points, wrap=False), owners))
+    return path
+
+
+def _paint_tiles(painter: QPainter, frame: Frame) -> None:
+    for (zoom, column, row), image in frame.underlay.tiles:
+        side = 360 / 2**zoom
+        x, y = frame.view.flat_pixels(
+            np.array([column, column + 1]) * side - 180, 180 - np.array([row, row + 1]) * side
+        )
+        x, y = x.round(), y.round()
+        painter.drawImage(QRectF(x[0], y[0], x[1] - x[0], y[1] - y[0]), image)
+    if frame.underlay.tiles:
+        # A veil, so that the plan stands out from the streets.
+        veil = translucent(frame.colours.canvas, 0.3 if frame.colours is LIGHT else 0.7)
+        painter.fillRect(QRectF(0, 0, frame.view.width, frame.view.height), veil)
+
+
+def _paint_backdrop(painter: QPainter, frame: Frame) -> None:
+    backdrop, image = frame.picture.scenario.backdrop, frame.underlay.backdrop
+    if backdrop is None or image is None:
+        return
+    (x,), (y,) = frame.view.pixels(np.array([[backdrop.left, backdrop.top]]))
+    zoom = backdrop.pixel * frame.view.scale
+    target = QRectF(x, y, image.width() * zoom, image.height() * zoom)
+    target &= QRectF(0, 0, frame.view.width, frame.view.height)
+    if not target.isEmpty():
+        source = QRectF((target.topLeft() - QPointF(x, y)) / zoom, target.size() / zoom)
+        painter.setOpacity(0.6)
+        painter.drawImage(target, image, source)

@@ -1,0 +1,22 @@
+"""Paints a frame, layer by layer, on a screen or a page alike."""
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter
+
+from planner.drawing.layers.annotations import paint_annotations
+from planner.drawing.layers.background import paint_ground, paint_zones
+from planner.drawing.layers.plan import paint_circles, paint_links, paint_marks
+from planner.drawing.picture import Frame
+
+GROUND_LAYERS = (paint_ground, paint_zones)
+PLAN_LAYERS = (paint_circles, paint_links, paint_marks, paint_annotations)
+
+
+def paint(painter: QPainter, frame: Frame, ground: bool = True, plan: bool = True) -> None:
+    painter.save()
+    if frame.for_export:
+        painter.setClipRect(QRectF(0, 0, frame.view.width, frame.view.height))
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    for layer in (*(GROUND_LAYERS if ground else ()), *(PLAN_LAYERS if plan else ())):
+        layer(painter, frame)
+    painter.restore()

@@ -1,0 +1,184 @@
+"""The plan itself: range circles, links and marks."""
+
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtGui import QPainter
+
+from planner.drawing.picture import Frame
+from planner.drawing.projected import Spots, Web, geodesic_pieces
+from planner.drawing.strokes import Mark, draw_lines, draw_marks, pen
+from planner.drawing.viewport import Viewport
+from planner.geometry.arrays import Floats, Ints, Mask
+from planner.gui.look.theme import Colours, translucent
+from planner.gui.state.document import Kind
+
+_MAX_CIRCLES = 1500  # more would be a grey smear
+_CIRCLE_CORNERS = 64
+
+
+class Marks(NamedTuple):
+    station: Mark
+    relay: Mark
+    junction: Mark
+    pin: Mark
+    misplaced: Mark
+    candidate: Mark
+    rival: Mark
+
+
+def marks(colours: Colours, radius: float) -> Marks:
+    halo = colours.canvas if radius >= 3 else None
+    return Marks(
+        station=Mark("disc", radius, colours.station, halo),
+        relay=Mark("diamond", radius, colours.relay, halo),
+        junction=Mark("triangle", radius, colours.relay, halo),
+        pin=Mark("diamond", max(radius, 4) + 1, colours.relay, colours.text, 2.0),
+        misplaced=Mark("cross", max(radius, 3) + 1, None, colours.zone, 2.2),
+        candidate=Mark("square", min(max(radius * 0.6, 2), 3.5), None, colours.muted),
+        rival=Mark("diamond", radius, colours.canvas, colours.zone, 1.8),
+    )
+
+
+def paint_circles(painter: QPainter, frame: Frame) -> None:
+    """How far each radio reaches: the range, or else the bottleneck."""
+    picture, web = frame.picture, frame.web
+    if not picture.display.circles:
+        return
+    reach = picture.scenario.question.link_range or (web.plan.bottleneck if web else 0)
+    both = frame.stations, frame.relays
+    if not reach or sum(len(spots.visible) for spots in both) > _MAX_CIRCLES:
+        return
+    centres = np.concatenate(
+        [s.points if len(s.points) <= _MAX_CIRCLES else s.points[s.visible] for s in both]
+    )
+    rectilinear = picture.scenario.question.metric == "rectilinear"
+    angles = np.linspace(0, 360, (4 if rectilinear else _CIRCLE_CORNERS) + 1)
+    starts, bearings = centres.repeat(len(angles), axis=0), np.tile(angles, len(centres))
+    if frame.view.geographic:
+        from planner.geometry.globe.geodesy import travel
+
+        rim = travel(starts, bearings, np.full(len(starts), reach))
+    else:
+        turns = np.radians(bearings)
+        rim = starts + reach * np.column_stack([np.sin(turns), np.cos(turns)])
+    corners = np.column_stack(frame.view.pixels(rim)).reshape(len(centres), len(angles), 2)
+    pieces = np.concatenate([corners[:, :-1], corners[:, 1:]], axis=2).reshape(-1, 4)
+    if frame.view.geographic:
+        pieces = pieces[np.abs(pieces[:, 0] - pieces[:, 2]) < 180 * frame.view.scale]
+    draw_lines(painter, frame, pieces, pen(translucent(frame.colours.station, 0.3), 0))
+
+
+def paint_links(painter: QPainter, frame: Frame) -> None:
+    web, colours, picture = frame.web, frame.colours, frame.picture
+    if picture.spotlight is not None:
+        glow = pen(translucent(colours.highlight, 0.35), 16)
+        draw_lines(painter, frame, edge_pieces(frame, picture.spotlight), glow)
+    if picture.out_of_reach:
+        gap = edge_pieces(frame, picture.out_of_reach.gap)
+        draw_lines(painter, frame, gap, pen(colours.bottleneck, 3, dashed=True))
+    if web is None:
+        return
+
+    def draw(of: Web, links: Ints, colour: str, width: float) -> None:
+        draw_lines(painter, frame, of.segments(links)[0], pen(colour, width))
+
+    width = 1.0 + frame.mark_radius / 8
+    painter.setOpacity(0.35 if picture.faded else 1)
+    if rival := frame.rival_web:
+        shared = _shared(web, rival, frame.view)
+        draw(web, web.visible[shared], colours.coast, width)
+        draw(rival, rival.visible[~_shared(rival, web, frame.view)], colours.zone, width + 3.5)
+        draw(web, web.visible[~shared], colours.relay, width + 1)
+    else:
+        chosen = picture.selection.of(Kind.LINK)
+        draw(web, chosen[chosen < len(web.plan.links)], colours.highlight, width + 5)
+        tied = web.plan.is_bottleneck[web.visible]
+        draw(web, web.visible[~tied], colours.link, width)
+        draw(web, web.visible[tied], colours.tie, width + 0.8)
+    painter.setOpacity(1)
+
+
+def paint_marks(painter: QPainter, frame: Frame) -> None:
+    picture, plan, colours = frame.picture, frame.picture.plan, frame.colours
+    style = marks(colours, frame.mark_radius)
+    draw_marks(painter, frame, frame.candidates, style.candidate)
+    crowded = frame.mark_radius < 2.5
+    if not crowded:
+        _paint_bottleneck(painter, frame)
+    # The fewer kind goes on top, and large enough to be found among the other.
+    few, many = _paint_relays, _paint_stations
+    counts = len(frame.relays.visible), len(frame.stations.visible)
+    if counts[0] > counts[1]:
+        few, many = many, few
+    many(painter, frame, style)
+    if crowded:
+        _paint_bottleneck(painter, frame)
+    few(
+        painter,
+        frame,
+        marks(colours, max(frame.mark_radius, min(frame.radius_among(min(counts)), 4))),
+    )
+    draw_marks(painter, frame, Spots(picture.scenario.rules.pins.points, frame.view), style.pin)
+    if plan:
+        draw_marks(painter, frame, frame.relays, style.misplaced, plan.misplaced)
+    if picture.out_of_reach:
+        ring = Mark("disc", frame.mark_radius + 3.5, None, colours.bottleneck, 2.0)
+        draw_marks(painter, frame, frame.stations, ring, picture.out_of_reach.cut_off)
+    spots, chosen = frame.spots(picture.selection.kind), picture.selection.indices
+    ring = Mark("disc", frame.mark_radius + 4, None, colours.highlight, 2.2)
+    draw_marks(painter, frame, spots, ring, chosen[chosen < len(spots.points)])
+
+
+def bottleneck_pieces(frame: Frame) -> Floats:
+    """The one longest link that carries the label; one in view, if any is."""
+    web = frame.web
+    if web is None or frame.picture.rival or not web.plan.bottleneck:
+        return np.empty((0, 4))
+    tied = np.flatnonzero(web.plan.is_bottleneck)
+    in_view = tied[(web.sides[web.plan.links[tied]] == 0).all(axis=1)]
+    return web.segments((in_view if len(in_view) else tied)[:1])[0]
+
+
+def edge_pieces(frame: Frame, ends: Floats) -> Floats:
+    if frame.view.geographic:
+        return geodesic_pieces(ends[None], frame.view)
+    return np.column_stack(frame.view.pixels(ends)).reshape(1, 4)
+
+
+def _paint_stations(painter: QPainter, frame: Frame, style: Marks) -> None:
+    draw_marks(painter, frame, frame.stations, style.station)
+
+
+def _paint_relays(painter: QPainter, frame: Frame, style: Marks) -> None:
+    picture, plan = frame.picture, frame.picture.plan
+    painter.setOpacity(0.35 if picture.faded else 1)
+    if picture.rival:
+        draw_marks(painter, frame, Spots(picture.rival.relays, frame.view), style.rival)
+    if plan:
+        free = frame.relays.visible[frame.relays.visible >= plan.pinned]
+        junction = plan.is_junction[free] if plan.hubs else np.zeros(len(free), bool)
+        draw_marks(painter, frame, frame.relays, style.relay, free[~junction])
+        draw_marks(painter, frame, frame.relays, style.junction, free[junction])
+    painter.setOpacity(1)
+
+
+def _paint_bottleneck(painter: QPainter, frame: Frame) -> None:
+    pieces, colour = bottleneck_pieces(frame), frame.colours.bottleneck
+    if not len(pieces) or frame.picture.faded:
+        return
+    draw_lines(painter, frame, pieces, pen(colour, 4.5))
+    if np.abs(pieces[:, :2] - pieces[:, 2:]).sum() < 14:  # too short to find without a ring
+        Mark("disc", 11, None, colour, 2.5).draw(painter, *pieces.reshape(-1, 2).mean(axis=0))
+
+
+def _shared(web: Web, other: Web, view: Viewport) -> Mask:
+    """Which of a web's visible links the other has too, to a tenth of a pixel."""
+
+    def keys(of: Web) -> Floats:
+        x, y = np.round(view.pixels(of.ends(of.visible).reshape(-1, 2)), 1)
+        ends = np.sort((x * np.pi + y * 1e4j).reshape(-1, 2), axis=1)
+        fingerprints: Floats = ends[:, 0] + ends[:, 1] * np.e
+        return fingerprints
+
+    return np.isin(keys(web), keys(other))

@@ -1,0 +1,140 @@
+"""Sites and links in pixels. Only what is in view is ever converted, a slice at a time."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.drawing.viewport import LAST_LATITUDE, Viewport
+from planner.geometry.arrays import Floats, Ints, Mask
+from planner.geometry.globe.longitudes import wrapped
+from planner.model.plan import Plan
+
+_MARGIN = 12  # pixels; a mark just outside the view still shows in part
+_SLICE = 32_768  # fits the processor's cache, where a million would first have to be paged in
+_CURVE_PIECES = 24
+_CURVED_FROM = 30_000  # metres; a shorter geodesic is straight to the eye
+
+
+def slices(count: int) -> Iterator[slice]:
+    return (slice(start, start + _SLICE) for start in range(0, count, _SLICE))
+
+
+class Spots:
+    def __init__(self, points: Floats, view: Viewport) -> None:
+        self.points, self._view = points, view
+
+    def at(self, indices: Ints) -> Floats:
+        """(m, 2) pixels."""
+        return np.column_stack(self._view.pixels(self.points.take(indices, axis=0)))
+
+    @cached_property
+    def sides(self) -> NDArray[np.uint8]:
+        """A bit for each side of the view that a spot lies beyond."""
+        return self._sides_of(*self._view.bounds(_MARGIN))
+
+    @cached_property
+    def visible(self) -> Ints:
+        return np.flatnonzero(self.sides == 0)
+
+    def within(self, left: float, top: float, right: float, bottom: float) -> Ints:
+        corners = self._view.places(np.array([left, right]), np.array([bottom, top]), wrap=False)
+        return np.flatnonzero(self._sides_of(*corners.ravel().tolist()) == 0)
+
+    def nearest(self, x: float, y: float, reach: float) -> tuple[float, int] | None:
+        """The distance to and the index of the nearest spot within `reach`."""
+        near = self.within(x - reach, y - reach, x + reach, y + reach)
+        distances = np.hypot(*(self.at(near) - (x, y)).T)
+        if not len(near) or distances.min() > reach:
+            return None
+        return float(distances.min()), int(near[distances.argmin()])
+
+    def _sides_of(self, west: float, south: float, east: float, north: float) -> NDArray[np.uint8]:
+        view, sides = self._view, np.empty(len(self.points), np.uint8)
+        if view.geographic:  # the poles are drawn short of where they are
+            south, north = (
+                -90 if south <= -LAST_LATITUDE else south,
+                90 if north >= LAST_LATITUDE else north,
+            )
+        for part in slices(len(sides)):
+            x, y = self.points[part].T
+            x = wrapped(x, view.x) if view.geographic else x
+            beyond = np.array([x < west, x > east, y < south, y > north]).view(np.uint8)
+            sides[part] = beyond[0] + 2 * beyond[1] + 4 * beyond[2] + 8 * beyond[3]
+        return sides
+
+
+class Web:
+    """A plan's links. Its nodes are the stations, then the relays."""
+
+    def __init__(self, plan: Plan, stations: Spots, relays: Spots, view: Viewport) -> None:
+        self.plan, self.stations, self.relays, self._view = plan, stations, relays, view
+
+    @cached_property
+    def sides(self) -> NDArray[np.uint8]:
+        return np.concatenate([self.stations.sides, self.relays.sides])
+
+    @cached_property
+    def visible(self) -> Ints:
+        """Without the links that are too short to show between their own marks."""
+        plan, view = self.plan, self._view
+        shortest = 2 * view.length_per_pixel if len(plan.links) > 20_000 else 0
+        shown: Mask = plan.lengths > shortest
+        for part in slices(len(shown)):
+            sides = self.sides.take(plan.links[part])
+            in_view = (sides[:, 0] & sides[:, 1]) == 0
+            if view.geographic:  # a long geodesic may bow into view
+                in_view |= plan.lengths[part] > 10 * _CURVED_FROM
+            shown[part] &= in_view
+        return np.flatnonzero(shown)
+
+    def ends(self, links: Ints) -> Floats:
+        """(m, 2, 2) places."""
+        nodes, stations = self.plan.links.take(links, axis=0), self.stations.points
+        places = (
+            stations.take(nodes, axis=0, mode="clip")
+            if len(stations)
+            else np.empty((*nodes.shape, 2))
+        )
+        is_relay = nodes >= len(stations)
+        places[is_relay] = self.relays.points[nodes[is_relay] - len(stations)]
+        return places
+
+    def segments(self, links: Ints) -> tuple[Floats, Ints]:
+        """(s, 4) straight pieces that draw `links`, and the link that each belongs to."""
+        plan, view, ends = self.plan, self._view, self.ends(links)
+        pieces = np.column_stack(view.pixels(ends.reshape(-1, 2))).reshape(-1, 4)
+        if plan.metric == "rectilinear":
+            across, down = pieces[:, [0, 1, 2, 1]], pieces[:, [2, 1, 2, 3]]
+            pieces, links = np.concatenate([across, down]), np.tile(links, 2)
+        elif view.geographic:
+            curved = plan.lengths[links] > max(_CURVED_FROM, 30 * view.length_per_pixel)
+            if curved.any():
+                pieces = np.concatenate([pieces[~curved], geodesic_pieces(ends[curved], view)])
+                links = np.concatenate([links[~curved], links[curved].repeat(_CURVE_PIECES)])
+        if view.geographic:
+            # A piece whose ends fall on opposite edges of the world is not to be drawn across it.
+            whole = np.abs(pieces[:, 0] - pieces[:, 2]) < 180 * view.scale
+            pieces, links = pieces.compress(whole, axis=0), links[whole]
+        return pieces, links
+
+    def nearest(self, x: float, y: float, reach: float) -> int | None:
+        pieces, links = self.segments(self.visible)
+        if not len(links):
+            return None
+        start, step = pieces[:, :2] - (x, y), pieces[:, 2:] - pieces[:, :2]
+        along = -(start * step).sum(axis=1) / np.maximum((step * step).sum(axis=1), 1e-12)
+        distances = np.hypot(*(start + step * along.clip(0, 1)[:, None]).T)
+        return int(links[distances.argmin()]) if distances.min() <= reach else None
+
+
+def geodesic_pieces(ends: Floats, view: Viewport) -> Floats:
+    """(m, 2, 2) ends to (m * pieces, 4) pixels."""
+    from planner.geometry.globe.geodesy import Geodesic
+
+    repeated = ends.repeat(_CURVE_PIECES + 1, axis=0)
+    fractions = np.tile(np.linspace(0, 1, _CURVE_PIECES + 1), len(ends))
+    path = np.column_stack(view.pixels(Geodesic().along(repeated[:, 0], repeated[:, 1], fractions)))
+    path = path.reshape(-1, _CURVE_PIECES + 1, 2)
+    return np.concatenate([path[:, :-1], path[:, 1:]], axis=2).reshape(-1, 4)

@@ -1,0 +1,1 @@
+"""Plans in the user's words. It imports no Qt."""

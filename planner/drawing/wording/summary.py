@@ -1,0 +1,117 @@
+"""A plan's figures in plain words, for the panel, the pictures and the report."""
+
+from typing import NamedTuple
+
+from planner.drawing.wording.comparison import time_text
+from planner.model.plan import Plan
+from planner.model.question import Question
+from planner.model.scenario import Scenario
+from planner.model.units import LengthFormat, counted
+from planner.solvers.registry import ALGORITHMS, Algorithm
+
+_NOTICEABLE = 5e-4
+
+
+class Summary(NamedTuple):
+    heading: str
+    figure: str
+    gains: list[str]
+    proof: str
+    facts: dict[str, str]
+
+
+def summary(scenario: Scenario, plan: Plan) -> Summary:
+    show, question, relays = scenario.length_format, scenario.question, len(plan.relays)
+    facts = {"Total length": show(plan.total_length), "Time": time_text(plan.seconds)}
+    if "trees_solved" in plan.stats:
+        facts["Trees solved"] = f"{plan.stats['trees_solved']:,.0f}"
+    pins = " that keeps these pins" if plan.pinned else ""
+    if plan.fewest_relays is None:
+        budget = counted(question.k, "relay")
+        proof = f"No plan with {budget}{pins} can beat {show(plan.lower_bound, down=True)}."
+        if plan.optimal:
+            proof = f"Optimal: no plan with {budget}{pins} is shorter."
+        facts = {"Relays used": f"{relays:,} of {question.k:,}", **facts}
+        return Summary("Bottleneck", show(plan.bottleneck), _gains(plan, show), proof, facts)
+    proof = f"No plan{pins} meets this range with fewer than {plan.fewest_relays:,}."
+    if plan.optimal:
+        proof = f"Optimal: no plan{pins} meets this range with fewer."
+    saved = plan.steinerized.relays - relays
+    gains = [f"{saved:,} fewer than the ratio-2 plan"] if saved > 0 else []
+    facts = {"Bottleneck": show(plan.bottleneck), **facts}
+    return Summary("Relays needed", counted(relays, "relay"), gains, proof, facts)
+
+
+def pin_cost(plan: Plan, free: Plan, show: LengthFormat) -> str:
+    """What the pins cost against the plan found without them."""
+    if plan.fewest_relays is not None:
+        extra = len(plan.relays) - len(free.relays)
+        cost = counted(extra, "relay") if extra > 0 else "nothing"
+        return f"Pinning costs {cost}: the free plan has {len(free.relays):,}."
+    extra_length = plan.bottleneck / free.bottleneck - 1 if free.bottleneck else 0
+    cost = _percent(extra_length) if extra_length > _NOTICEABLE else "nothing"
+    return f"Pinning costs {cost}: the free plan reaches {show(free.bottleneck)}."
+
+
+def promise(algorithm: Algorithm, scenario: Scenario, question: Question) -> str:
+    """What the algorithm guarantees for this question, before it runs."""
+    rules = scenario.rules
+    if rules.restrict_area and not algorithm.honours_area:
+        return "It ignores zones and candidate sites."
+    if rules.restrict_area or len(rules.pins):
+        return "No ratio is claimed under zones, candidate sites or pins."
+    if question.link_range is not None:
+        return "Its guarantee is for a budget; for a range, see the bound."
+    return f"{algorithm.guarantee}."
+
+
+def question_label(question: Question, show: LengthFormat, among: tuple[Question, ...] = ()) -> str:
+    """With only the parts that tell it from the others, if there are others."""
+    algorithm = ALGORITHMS.get(question.algorithm)
+    reach = question.link_range
+    parts = [algorithm.label if algorithm else question.algorithm]
+
+    def varies(*fields: str, peers: tuple[Question, ...] = among) -> bool:
+        return len({tuple(getattr(each, field) for field in fields) for each in peers}) > 1
+
+    if not among or varies("metric"):
+        parts.append(question.metric.capitalize())
+    parts.append(f"k = {question.k:,}" if reach is None else f"range {show(reach)}")
+    options = {
+        "epsilon": f"ε = {question.epsilon:g}",
+        "seconds": f"{question.seconds:g} s",
+        "seed": f"seed {question.seed}",
+        "iterations": counted(question.iterations, "iteration") if question.iterations else "timed",
+    }
+    twins = tuple(each for each in among if each.algorithm == question.algorithm)
+    parts += [
+        options[o] for o in (algorithm.options if algorithm else ()) if varies(o, peers=twins)
+    ]
+    return " · ".join(parts)
+
+
+def caption(scenario: Scenario, plan: Plan | None, among: tuple[Question, ...] = ()) -> str:
+    title = question_label(scenario.question, scenario.length_format, among)
+    return f"{title}: bottleneck {scenario.length_format(plan.bottleneck)}" if plan else title
+
+
+def _gains(plan: Plan, show: LengthFormat) -> list[str]:
+    gains = []
+    if plan.unaided and (gain := 1 - plan.bottleneck / plan.unaided) > _NOTICEABLE:
+        gains.append(f"{_percent(gain)} shorter than with no relays ({show(plan.unaided)})")
+    elif len(plan.relays):
+        gains.append(f"No gain over no relays ({show(plan.unaided)})")
+    if (
+        plan.steinerized.bottleneck
+        and (gain := 1 - plan.bottleneck / plan.steinerized.bottleneck) > _NOTICEABLE
+    ):
+        gains.append(
+            f"{_percent(gain)} below the ratio-2 plan ({show(plan.steinerized.bottleneck)})"
+        )
+    return gains
+
+
+def _percent(share: float) -> str:
+    if 0.9995 <= share < 1:
+        return "Over 99.9%"
+    return f"{share:.1%}" if share < 0.2 or 0.99 < share < 1 else f"{share:.0%}"

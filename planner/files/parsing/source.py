@@ -1,0 +1,212 @@
+"""The one place where bytes become text: sizes, encodings, and reading piece by piece.
+
+Python keeps its interpreter lock for the whole of one call into C, so a large file is only ever
+handled in pieces. That keeps the window alive while a worker thread reads.
+"""
+
+import codecs
+import io
+import re
+import stat
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from itertools import chain
+from pathlib import Path
+from typing import IO, Self
+
+from planner.files.limits import MAX_FILE_BYTES, MAX_LINE_CHARS, MAX_PIPE_BYTES
+from planner.files.parsing.code_pages import guess_code_page
+from planner.model.errors import PlannerError
+
+Progress = Callable[[float], None]  # takes the fraction done; may raise to cancel
+
+_PIECE_BYTES = 1 << 18
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+_STRAY_BYTES = "planner-stray-bytes"
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
+
+
+class Source:
+    """A file or pasted text. `notices` says so if its encoding had to be guessed."""
+
+    def __init__(
+        self,
+        file: IO[bytes],
+        size: int,
+        encoding: str | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        self.file, self.size = file, size
+        self.progress: Progress = progress or (lambda _: None)
+        self.notices: list[str] = []
+        self.given_encoding = encoding
+        self.guessed = False  # whether the encoding was
+        self._on_error = "replace"
+        self.head = file.read(4096)
+
+    @classmethod
+    def of_text(cls, text: str) -> Self:
+        data = text.encode("utf-8", "replace")
+        return cls(io.BytesIO(data), len(data), "utf-8")
+
+    @cached_property
+    def encoding(self) -> str:
+        for mark, encoding in _MARKS:
+            if self.head.startswith(mark):
+                return encoding
+        if self.given_encoding:
+            if not _is_text_encoding(self.given_encoding):
+                raise PlannerError(f"There is no text encoding {self.given_encoding!r}.")
+            return self.given_encoding
+        even, odd = self.head[0::2].count(0), self.head[1::2].count(0)
+        if max(even, odd) > len(self.head) / 8 + 4 * min(even, odd):
+            return "utf-16-be" if even > odd else "utf-16-le"
+        if len(_CONTROL.findall(self.head.decode("latin-1"))) > len(self.head) / 50 + 1:
+            raise PlannerError("It is not text, nor any kind of file that the planner reads.")
+        foreign = self._first_piece_not_utf8()
+        if foreign is None:
+            return "utf-8"
+        declared = _DECLARED.match(self.head)
+        if declared and b"utf" not in declared[1].lower():
+            encoding = declared[1].decode("ascii")
+            if _is_text_encoding(encoding):
+                return encoding
+        self.guessed = True
+        if _mostly_utf8(foreign):
+            self.notices.append("Some bytes are not UTF-8, and were read as cp1252.")
+            self._on_error = _STRAY_BYTES
+            return "utf-8"
+        encoding = guess_code_page(foreign)
+        self.notices.append(
+            f"The text is not UTF-8, and was read as {encoding}. If names look wrong, give the "
+            "encoding (--encoding)."
+        )
+        return encoding
+
+    @cached_property
+    def start(self) -> str:
+        """The first of the text, without leading blanks: enough to tell what kind it is."""
+        return next(filter(None, map(str.lstrip, self.pieces(report=False))), "")
+
+    def pieces(self, report: bool = True) -> Iterator[str]:
+        """The text from its beginning. Only one such iterator may be in use at a time."""
+        decoder = codecs.getincrementaldecoder(self.encoding)(self._on_error)
+        done, damaged = 0, False
+        for data in self._byte_pieces():
+            try:
+                text = decoder.decode(data)
+            except UnicodeError:
+                raise PlannerError(f"It is not {self.encoding} text.") from None
+            damaged = damaged or "\ufffd" in text
+            yield text.lstrip("\ufeff") if not done else text
+            done += len(data)
+            if report:
+                self.progress(min(done / max(self.size, 1), 1.0))
+        if damaged and report:
+            self.notices.append("Some characters are damaged, and show as \ufffd.")
+
+    def lines(self) -> Iterator[str]:
+        """With their ends, which may be of any kind."""
+        return chain.from_iterable(io.StringIO(text, newline="") for text in self._whole_lines())
+
+    def count_lines(self) -> int:
+        """Quickly, and without disturbing a read that is under way."""
+        position, feeds, returns, last = self.file.tell(), 0, 0, b"\n"
+        for last in self._byte_pieces():
+            feeds += last.count(b"\n")
+            returns += last.count(b"\r")
+        self.file.seek(position)
+        if "\n".encode(self.encoding).endswith(b"\0") or self.encoding.endswith("be"):
+            return 0  # there, these bytes are also parts of letters
+        return max(feeds, returns) + (not last.endswith((b"\n", b"\r")))
+
+    def _whole_lines(self) -> Iterator[str]:
+        held = ""
+        for piece in self.pieces():
+            held += piece
+            # A last carriage return is held back, since a line feed may follow it.
+            cut = max(held.rfind("\n"), held.rfind("\r", 0, -1)) + 1
+            if len(held) - cut > MAX_LINE_CHARS:
+                raise PlannerError(f"A line is past the limit of {MAX_LINE_CHARS:,} characters.")
+            if cut:
+                yield held[:cut]
+                held = held[cut:]
+        yield held
+
+    def _byte_pieces(self) -> Iterator[bytes]:
+        self.file.seek(0)
+        while data := self.file.read(_PIECE_BYTES):
+            yield data
+
+    def _first_piece_not_utf8(self) -> bytes | None:
+        decoder = codecs.getincrementaldecoder("utf-8")()
+        data = b""
+        try:
+            for data in self._byte_pieces():
+                decoder.decode(data)
+            decoder.decode(b"", final=True)
+        except UnicodeDecodeError:
+            return data
+        return None
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    """As when a line from another editor was added. Legacy text is seldom UTF-8 by chance."""
+    text = data.decode("utf-8", "replace")
+    stray = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - stray >= 2 * stray
+
+
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_STRAY_BYTES, _as_cp1252)
+
+
+def _is_text_encoding(name: str) -> bool:
+    try:
+        b"text".decode(name, "replace")
+    except (LookupError, ValueError):
+        return False
+    return "escape" not in name.lower()
+
+
+@contextmanager
+def opened(
+    path: Path, encoding: str | None = None, progress: Progress | None = None
+) -> Iterator[Source]:
+    """Whatever goes wrong inside comes out as a `PlannerError` that starts with the file's name."""
+    path = Path(path)
+    label = path.name or str(path)
+    try:
+        status = path.stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise PlannerError("It is a folder, not a file.")
+        if status.st_size > MAX_FILE_BYTES:
+            raise PlannerError(
+                f"It has {status.st_size:,} bytes, past the limit of {MAX_FILE_BYTES:,}."
+            )
+        with path.open("rb") as file:
+            if stat.S_ISREG(status.st_mode):
+                yield Source(file, status.st_size, encoding, progress)
+                return
+            data = file.read(MAX_PIPE_BYTES + 1)
+        if len(data) > MAX_PIPE_BYTES:
+            raise PlannerError(f"It is past the limit of {MAX_PIPE_BYTES:,} bytes for a pipe.")
+        yield Source(io.BytesIO(data), len(data), encoding, progress)
+    except OSError as error:
+        raise PlannerError(f"Could not read {path}: {error.strerror or error}.") from error
+    except MemoryError:
+        raise PlannerError(f"{label}: There is not enough memory to read it.") from None
+    except PlannerError as error:
+        error.args = (f"{label}: {error}",)
+        raise

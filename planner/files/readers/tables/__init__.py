@@ -1,0 +1,1 @@
+"""Site lists in rows and columns: delimited text and workbooks."""

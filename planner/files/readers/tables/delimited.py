@@ -1,0 +1,155 @@
+"""Text tables: finds the separator, and splits the lines into cells."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
+
+from planner.files.limits import MAX_COLUMNS, MAX_LINE_CHARS
+from planner.files.parsing.source import Source
+from planner.files.readers.coordinates import is_coordinate, is_position
+from planner.files.readers.headings import names_both_axes
+from planner.files.readers.tables.raw_table import Grid, Row, batched
+from planner.model.errors import PlannerError
+from planner.model.limits import MAX_STATIONS
+
+# A comma may also be a decimal mark, so it comes last and loses a tie.
+_DELIMITERS = "\t;|,"
+_SAMPLE_LINES, _SAMPLE_CELLS = 120, 200
+_DECLARED = re.compile(r'"?sep=(.)"?[\t;|,]*\s*', re.I)
+_TOKEN = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
+_GAP = re.compile(r"\s{2,}|\t")
+_INSIDE_ANGLE = re.compile(r"""(?<=[°'′’]) (?=[\d.,]+['"′″’”])|(?<=[\d°'"′″’”]) (?=[NSEW]\b)""")
+
+csv.field_size_limit(MAX_LINE_CHARS)  # our own export holds a zone's outline in one cell
+
+
+def text_grid(source: Source) -> Grid:
+    lines = source.lines()
+    sample = _sample(lines)
+    if declared := _DECLARED.fullmatch(sample[0] if sample else ""):
+        sample[0] = "\n"
+    delimiter = declared[1] if declared and declared[1] != '"' else _delimiter(sample)
+    every_line = chain(sample, lines)
+    if delimiter == " ":
+        batches = batched(map(_blank_splitter(sample), every_line))
+    else:
+        batches = batched(_split(every_line, delimiter))
+    could_be_too_long = source.size > 2 * MAX_STATIONS
+    height = source.count_lines if could_be_too_long else lambda: 0
+    return Grid(next(batches, []), batches, height, delimiter)
+
+
+def _sample(lines: Iterator[str]) -> list[str]:
+    sample, size = [], 0
+    for line in islice(lines, _SAMPLE_LINES):
+        sample.append(line)
+        size += len(line)
+        if size > 500_000:
+            break
+    return sample
+
+
+def _split(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    line, width = 0, 2
+    try:
+        for row in reader:
+            if reader.line_num == line + 1:
+                width = max(len(row), 2) if row else width
+            elif _swallows_rows(row, delimiter, width):
+                raise csv.Error
+            line = reader.line_num
+            yield row
+    except csv.Error:
+        raise PlannerError(
+            f'A quotation mark (") on line {line + 1:,} is not closed, and hides the rows after it.'
+        ) from None
+
+
+def _swallows_rows(row: Row, delimiter: str, width: int) -> bool:
+    """Whether a cell of several lines holds what look like rows of the table."""
+    for text in row:
+        for line in text.splitlines()[1:50]:
+            cells = line.split(delimiter)
+            if len(cells) == width and not line.startswith("(") and _position_digits(cells):
+                return True
+    return False
+
+
+def _position_digits(row: Row) -> int:
+    """How many digits the row has in cells that are coordinates; 0 unless they make a position."""
+    cells = [text for text in row[:_SAMPLE_CELLS] if any(map(str.isdigit, text[:100]))]
+    halves = list(filter(is_coordinate, cells))
+    wholes = list(filter(is_position, cells))
+    if len(halves) < 2 and not wholes:
+        return 0
+    return sum(map(str.isdigit, "".join(halves + wholes)))
+
+
+def _delimiter(sample: list[str]) -> str:
+    """The one under which the headings, and then the most digits, make sense."""
+
+    def fit(rows: list[Row]) -> tuple[bool, bool, int]:
+        rows = [row[:_SAMPLE_CELLS] for row in rows if len(row) > 1]
+        digits = sum(map(_position_digits, rows))
+        return digits > 0, any(map(names_both_axes, rows[:30])), digits
+
+    text = "".join(sample)
+    fits = {
+        delimiter: fit(list(csv.reader(sample, delimiter=delimiter, skipinitialspace=True)))
+        for delimiter in _DELIMITERS
+        if delimiter in text
+    }
+    best = max(fits, key=fits.__getitem__, default=",")
+    found, headed, digits = fits.get(best, (False, False, 0))
+    if found and (headed or best != ","):
+        return best
+    if not found and any(is_position(line) and re.search("[°NS(]", line) for line in sample):
+        return best
+    # In "1,5 2,5", cutting at the commas would leave "5 2" for a position.
+    torn = any(is_position(text) for line in sample[:20] for text in line.split(",")[1:-1])
+    if not headed and fit([_tokens(line) for line in sample])[2] > digits - torn:
+        return " "
+    return best if found or headed else max(_DELIMITERS, key=text.count)
+
+
+def _tokens(line: str) -> Row:
+    if "°" in line:
+        line = _INSIDE_ANGLE.sub("", line)
+    if '"' not in line:
+        return line.split(maxsplit=MAX_COLUMNS)
+    return [quoted or bare for quoted, bare in _TOKEN.findall(line)]
+
+
+def _blank_splitter(sample: list[str]) -> Callable[[str], Row]:
+    """Splits on blanks, but keeps a name with spaces in one cell."""
+    lines = [line for line in sample if _position_digits(_tokens(line))]
+    aligned = Counter(len(_aligned(line)) for line in lines if _position_digits(_aligned(line)))
+    headers = [row for line in sample if names_both_axes(row := _tokens(line.lstrip("#% ")))]
+    narrowest = min((len(_tokens(line)) for line in lines), default=2)
+    if lines and len(aligned) == 1 and aligned.total() == len(lines):
+        columns = next(iter(aligned))
+        if columns > 1 and any(len(_tokens(line)) > columns for line in sample):
+            return lambda line: row if len(row := _aligned(line)) == columns else _tokens(line)
+    width = len(headers[0]) if headers else narrowest
+
+    def split(line: str) -> Row:
+        row = _tokens(line[1:] if line.startswith(("# ", "% ")) and not _has_digit(line) else line)
+        surplus = len(row) - width
+        if surplus > 0 and not row[0].startswith(("#", "%", "//")):
+            start = next((at for at, text in enumerate(row) if not is_coordinate(text)), width)
+            if start < width and _has_digit(line):
+                row[start : start + surplus + 1] = [" ".join(row[start : start + surplus + 1])]
+        return row
+
+    return split
+
+
+def _aligned(line: str) -> Row:
+    return [text.strip('"') if text.startswith('"') else text for text in _GAP.split(line.strip())]
+
+
+def _has_digit(line: str) -> bool:
+    return any(map(str.isdigit, line))

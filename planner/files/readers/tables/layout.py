@@ -1,0 +1,212 @@
+"""Settles how a table is to be read: its columns, its surface, and its decimal mark."""
+
+from dataclasses import dataclass, field, replace
+
+from planner.files import roles
+from planner.files.land import on_land
+from planner.files.readers import headings
+from planner.files.readers.coordinate_system import (
+    fits_degrees,
+    longitude_comes_first,
+    looks_like_degrees,
+    paired,
+)
+from planner.files.readers.coordinates import AmbiguousMarkError, angle, number, shown_mark
+from planner.files.readers.tables.axes import Axis, finite
+from planner.files.readers.tables.columns import (
+    Columns,
+    as_chosen,
+    by_headings,
+    by_values,
+    column_of,
+    label,
+    name_column,
+    sample_below,
+)
+from planner.files.readers.tables.raw_table import Grid, Row, cell
+from planner.files.site_list import ImportOptions
+from planner.model.errors import PlannerError, brief
+
+
+@dataclass
+class Layout:
+    x: Axis
+    y: Axis
+    header: int | None  # the index of its row
+    titles: Row
+    name: int | None = None
+    role: int | None = None
+    degrees: bool = False  # the cells are angles; otherwise they are plain numbers
+    epsg: int | None = None
+    mark: str | None = None  # the decimal mark, if anything shows it
+    o_is_east: bool = False
+    signs: tuple[int, int] = (1, 1)  # -1 for a column that counts west or south
+    notices: list[str] = field(default_factory=list)
+
+    @property
+    def place(self) -> str:
+        """Where the positions are, for a message."""
+        columns = dict.fromkeys((self.x.column, self.y.column))
+        return " and ".join(label(self.titles, column) for column in columns)
+
+
+def layout_of(grid: Grid, options: ImportOptions, headed_only: bool = False) -> Layout:
+    columns = by_headings(grid.top, options)
+    if options.x_column is not None or options.y_column is not None:
+        columns = as_chosen(grid.top, options, columns)
+    elif columns is None and headed_only:
+        raise PlannerError("No headings name a position.")
+    elif columns is None:
+        columns = by_values(grid.top)
+    elif grid.top[columns.header or 0][:2] == ["from", "to"]:
+        raise PlannerError("It is a table of links. Import the table of sites instead.")
+    titles = [] if columns.header is None else grid.top[columns.header]
+    rows = sample_below(grid.top, columns.header)
+    layout = Layout(columns.x, columns.y, columns.header, titles)
+    layout.notices += [columns.notice] if columns.notice else []
+    _settle_companions(layout)
+    _settle_surface(layout, columns, rows, options)
+    if layout.degrees:
+        _settle_order(layout, columns.ordered, rows, options)
+        _settle_signs(layout, rows)
+    else:
+        layout.mark = options.decimal_mark or _decimal_mark(layout, grid)
+    if options.swap_halves and layout.x.half is not None:
+        layout.x, layout.y = layout.y, layout.x
+    _settle_names(layout, grid.top, rows, options)
+    return layout
+
+
+def _settle_companions(layout: Layout) -> None:
+    """Beside one axis only, a column of minutes or letters is most likely something else."""
+    x, y = layout.x, layout.y
+    if len(x.finer) != len(y.finer):
+        x, y = replace(x, finer=()), replace(y, finer=())
+    lone = [axis.hemisphere for axis in (x, y) if axis.hemisphere is not None]
+    if len(lone) == 1 and headings.is_vague_direction(cell(layout.titles, lone[0])):
+        x, y = replace(x, hemisphere=None), replace(y, hemisphere=None)
+    layout.x, layout.y = x, y
+    parts = [at for axis in (x, y) for at in (*axis.finer, axis.hemisphere) if at is not None]
+    if parts:
+        joined = ", ".join(label(layout.titles, column) for column in parts)
+        layout.notices.append(f"Completed {layout.place} from {joined}.")
+
+
+def _settle_surface(
+    layout: Layout, columns: Columns, rows: list[Row], options: ImportOptions
+) -> None:
+    across, up = layout.x.angles(rows), layout.y.angles(rows)
+    xs, ys = finite(across), finite(up)
+    in_range = fits_degrees(xs, ys, either_way=True, share=0.5)
+    marked = in_range and 2 * sum(found.marked for found in across + up) > len(across + up)
+    says_degrees = marked or (columns.degrees and (in_range or not _called_x_and_y(layout)))
+    if options.epsg:
+        layout.epsg, layout.degrees = options.epsg, marked
+    elif options.geographic is not None:
+        layout.degrees = options.geographic
+    elif says_degrees:
+        layout.degrees = True
+    elif options.preferred_epsg and not in_range:
+        layout.epsg = options.preferred_epsg
+    elif options.prefer_geographic is not None:
+        layout.degrees = options.prefer_geographic and in_range
+    elif looks_like_degrees(xs, ys):
+        # Headings x and y mean a plane, except in a GIS layer's table with its sites on land.
+        layout.degrees = not _called_x_and_y(layout) or (
+            _like_a_layer(layout) and on_land(paired(xs, ys))
+        )
+        layout.notices.append(
+            "The numbers look like degrees, and were read as such. For a plane, say so (--planar)."
+            if layout.degrees
+            else f"Read {layout.place} as a plane, though the numbers could be degrees. For a map, "
+            "say so (--geographic)."
+        )
+    elif len(ys) and ys.min() > 50_000 and len(cell(layout.titles, layout.x.column).strip()) > 1:
+        layout.notices.append(
+            f"Read {layout.place} as a plane. If they are a map grid, its code (--epsg) puts the "
+            "sites on the map."
+        )
+    if not (columns.ordered or layout.degrees):
+        layout.notices.append(f"No heading says which is which: read {layout.place} as x, then y.")
+
+
+def _called_x_and_y(layout: Layout) -> bool:
+    words = [headings.words_of(cell(layout.titles, axis.column)) for axis in (layout.x, layout.y)]
+    return "x" in words[0] and "y" in words[1]
+
+
+def _like_a_layer(layout: Layout) -> bool:
+    """More than a name, a position and a height, and not one of our own exports."""
+    titles = [title for title in layout.titles if title.strip()]
+    return len(titles) > 4 and roles.FIELD not in titles
+
+
+def _settle_order(layout: Layout, ordered: bool, rows: list[Row], options: ImportOptions) -> None:
+    """Letters in the cells overrule the headings."""
+    sides = [found.axis for found in layout.x.angles(rows) if found.axis]
+    if sides:
+        swap = sides.count("y") > sides.count("x")
+        if swap and ordered:
+            layout.notices.append(f"Exchanged {layout.place}, going by the letters in their cells.")
+    elif not ordered:
+        points = paired(finite(layout.x.angles(rows)), finite(layout.y.angles(rows)))
+        swap = not (len(points) and longitude_comes_first(points, options.near))
+        latitude_first = swap != (options.swap_halves and layout.x.half is not None)
+        order = "latitude, then longitude" if latitude_first else "longitude, then latitude"
+        layout.notices.append(f"No heading says which is which: read {layout.place} as {order}.")
+    else:
+        swap = False
+    if swap:
+        layout.x, layout.y = layout.y, layout.x
+
+
+def _settle_signs(layout: Layout, rows: list[Row]) -> None:
+    signs = []
+    for name, axis, side in (("x", layout.x, "west"), ("y", layout.y, "south")):
+        title, angles = cell(layout.titles, axis.column), axis.angles(rows)
+        unsigned = all(found.degrees >= 0 and not found.hemisphere for found in angles)
+        backwards = unsigned and axis.half is None and headings.counts_backwards(title, name)
+        signs.append(-1 if backwards else 1)
+        if backwards:
+            layout.notices.append(f"Read {brief(title)} as degrees {side}.")
+    layout.signs = (signs[0], signs[1])
+    letters = {found.hemisphere for found in layout.x.angles(rows)}
+    if "O" in letters:
+        german = headings.o_is_east(cell(layout.titles, layout.x.column))
+        layout.o_is_east = "W" in letters or (german and "E" not in letters)
+        layout.notices.append(f"Read the letter O as {'east' if layout.o_is_east else 'west'}.")
+
+
+def _decimal_mark(layout: Layout, grid: Grid) -> str | None:
+    rows = grid.top[0 if layout.header is None else layout.header + 1 :]
+    texts = [text for axis in (layout.x, layout.y) for text in axis.texts(rows)]
+    punctuated = [text for text in texts if "," in text or "." in text]
+    if grid.delimiter != ";" and not any("," in text for text in punctuated):
+        return None if all(text.count(".") < 2 for text in punctuated) else ","
+    shown = set(map(shown_mark, punctuated)) - {""}
+    if shown or grid.delimiter != ";":
+        return shown.pop() if len(shown) == 1 else None
+    example = next((text for text in punctuated if number(text) is not None), None)
+    if example is None:
+        return None
+    mark = "," if any("," in text for text in punctuated) else "."
+    if mark == "." and any(text.strip().isdigit() for text in texts):
+        raise AmbiguousMarkError(example.strip())
+    layout.notices.append(
+        f"Read {brief(example.strip())} as {number(example, mark):g}. If that is wrong, give the "
+        "decimal mark (--decimal)."
+    )
+    return mark
+
+
+def _settle_names(layout: Layout, top: list[Row], rows: list[Row], options: ImportOptions) -> None:
+    titles = [title.strip().casefold() for title in layout.titles]
+    layout.role = titles.index(roles.FIELD) if roles.FIELD in titles else None
+    if options.name_column is None:
+        taken = {layout.role}
+        for axis in (layout.x, layout.y):
+            taken |= {axis.column, axis.hemisphere, *axis.finer}
+        placed = [row for row, text in zip(rows, layout.x.texts(rows), strict=True) if angle(text)]
+        layout.name = name_column(layout.titles, placed or rows, taken)
+    elif options.name_column != "":
+        layout.name = column_of(options.name_column, layout.titles, top)

@@ -1,0 +1,106 @@
+"""Excel workbooks, through calamine."""
+
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from planner.files.parsing.source import Progress, Source
+from planner.files.readers.tables.raw_table import Grid, Row, batched
+from planner.files.readers.tables.table import read_table
+from planner.files.readers.tables.workbook_size import require_modest_sheets
+from planner.files.site_list import AmbiguousTableError, ImportOptions, SiteList
+from planner.model.errors import PlannerError, brief
+
+if TYPE_CHECKING:
+    from python_calamine import CalamineWorkbook
+
+_THREE_DECIMALS = re.compile(r"-?\d{1,3}\.\d{3}")
+
+
+def read_workbook(source: Source, archive: zipfile.ZipFile, options: ImportOptions) -> SiteList:
+    """The chosen sheet, or else the first that has positions."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    require_modest_sheets(archive, lambda done: source.progress(0.3 * done))
+    source.file.seek(0)
+    with _calamine_errors():
+        book = CalamineWorkbook.from_filelike(source.file)
+    listed = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    sheets = tuple(sheet.name for sheet in listed)
+    visible = [sheet.name for sheet in listed if sheet.visible == SheetVisibleEnum.Visible]
+    tried = visible or sheets if options.sheet is None else [_named(sheets, options.sheet)]
+    failures: list[PlannerError] = []
+    # A sheet with headings comes before one that merely has two columns of numbers.
+    for headed_only in (True, False) if len(tried) > 1 else (False,):
+        failures.clear()
+        for sheet in tried:
+            try:
+                found = read_table(
+                    _grid(book, sheets, sheet, source.progress), options, headed_only
+                )
+            except AmbiguousTableError as error:
+                failures.append(error)
+                continue
+            if len(tried) > 1:
+                others = ", ".join(brief(name) for name in tried if name != sheet)
+                notice = f"Read the sheet {brief(sheet)}, and not {others} (--sheet)."
+                return replace(found, notices=(notice, *found.notices))
+            return found
+    raise max(failures, key=_cells_shown, default=PlannerError("The workbook has no sheet."))
+
+
+def _cells_shown(error: PlannerError) -> int:
+    table = error.table if isinstance(error, AmbiguousTableError) else None
+    return len(table.rows) * len(table.headings) if table else 0
+
+
+def _named(sheets: tuple[str, ...], wanted: str) -> str:
+    for sheet in sheets:
+        if sheet.strip().casefold() == wanted.strip().casefold():
+            return sheet
+    if wanted in map(str, range(1, len(sheets) + 1)):
+        return sheets[int(wanted) - 1]
+    raise PlannerError(f"There is no sheet {brief(wanted)}, only {', '.join(map(brief, sheets))}.")
+
+
+@contextmanager
+def _calamine_errors() -> Iterator[None]:
+    try:
+        yield
+    except (KeyboardInterrupt, SystemExit, MemoryError):
+        raise
+    except BaseException as error:  # a panic in Rust is not an Exception
+        raise PlannerError(f"The workbook is damaged ({str(error)[:200]}).") from None
+
+
+def _grid(book: "CalamineWorkbook", sheets: tuple[str, ...], name: str, progress: Progress) -> Grid:
+    with _calamine_errors():
+        sheet = book.get_sheet_by_name(name)
+    height = sheet.end[0] + 1 if sheet.end else 0
+    margin = [""] * (sheet.start[1] if sheet.start else 0)
+
+    def batches() -> Iterator[list[Row]]:
+        rows = batched([*margin, *map(_text, row)] for row in sheet.iter_rows()) if height else None
+        done = 0
+        while rows:
+            with _calamine_errors():
+                batch = next(rows, None)
+            if batch is None:
+                return
+            done += len(batch)
+            progress(0.5 + 0.5 * min(done / height, 1))
+            yield batch
+
+    rest = batches()
+    return Grid(next(rest, []), rest, lambda: height, "", sheets, name)
+
+
+def _text(value: object) -> str:
+    if not isinstance(value, float):
+        return str(value)
+    text = repr(value).removesuffix(".0")
+    # A stored number is not in doubt, but the text 1.234 would be, beside a decimal comma.
+    return f"{text}0" if _THREE_DECIMALS.fullmatch(text) else text

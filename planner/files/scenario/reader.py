@@ -1,0 +1,206 @@
+"""Reads the scenario file, and trusts nothing in it."""
+
+import base64
+from dataclasses import fields
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from planner.files.chunks import joined_sites, name_array
+from planner.files.parsing.json_fields import Fields, number_rows, refuse, typed
+from planner.files.parsing.json_stream import Packed, Packer, load_json
+from planner.files.parsing.source import Source
+from planner.files.scenario.format import FORMAT, PLAN_FIELDS, VERSION
+from planner.geometry.arrays import NO_POINTS, Floats
+from planner.model.checker import undeclared_faults
+from planner.model.errors import PlannerError
+from planner.model.limits import MAX_COORDINATE, MAX_RELAYS, MAX_STATIONS, MAX_ZONES
+from planner.model.plan import Plan
+from planner.model.question import Question
+from planner.model.rules import CANDIDATE_PREFIX, Rules, Zone
+from planner.model.scenario import Backdrop, Scenario
+from planner.model.sites import Names, Sites
+
+_SITE_FIELDS = frozenset({"name", "x", "y"})
+_PLAN_LISTS = ("relays", "links", "misplaced", "notes", "stats")
+
+
+def read_scenario(source: Source) -> tuple[Scenario, Plan | None]:
+    if not source.start.startswith("{"):
+        raise PlannerError("It is not a scenario file." if source.start else "It is empty.")
+    return scenario_from(load_json(source.pieces(), SCENARIO_PACKERS), source)
+
+
+def is_scenario(document: Any) -> bool:
+    return isinstance(document, dict) and document.get("format") == FORMAT
+
+
+def scenario_from(document: Any, source: Source) -> tuple[Scenario, Plan | None]:
+    """`document` was loaded from `source` with `SCENARIO_PACKERS`."""
+    if not is_scenario(document):
+        raise PlannerError(f'It is not a scenario file: its "format" field is not "{FORMAT}".')
+    if source.guessed:
+        raise PlannerError("A scenario file is UTF-8 text, and this is not. Save it as UTF-8.")
+    version = typed(document.get("version"), int, "version")
+    if version > VERSION:
+        raise PlannerError(
+            f"It is version {version} of the format, saved by a newer planner. This one reads "
+            f"version {VERSION}."
+        )
+    if version < 1:
+        refuse("version", "at least 1", version)
+    top = Fields(document, "", ["format", "version", "plan", *_field_names(Scenario)])
+    backdrop, stored = top.get("backdrop", dict, {}), top.get("plan", dict, {})
+    scenario = Scenario(
+        joined_sites(top.get("stations", Packed).parts),
+        _question(top.get("question", dict, {}), "question"),
+        top.get("geographic", bool, False),
+        top.get("unit", str, ""),
+        _rules(top.get("rules", dict, {})),
+        tuple(
+            _question(variant, f"variants, row {row}")
+            for row, variant in enumerate(top.get("variants", list, []), 1)
+        ),
+        _backdrop(backdrop) if backdrop else None,
+        top.get("description", str, ""),
+    )
+    return scenario, _plan(stored, scenario) if stored else None
+
+
+def _field_names(model: type) -> list[str]:
+    return [field.name for field in fields(model)]
+
+
+def _question(value: Any, where: str) -> Question:
+    members = Fields(value, where, _field_names(Question)).members
+    for name, member in members.items():
+        if isinstance(member, list | dict):
+            refuse(f"{where}.{name}", "a single value", member)
+    try:
+        return Question(**members)
+    except PlannerError as error:
+        raise PlannerError(f"{where}: {error}") from None
+
+
+def _rules(value: Any) -> Rules:
+    rules = Fields(value, "rules", _field_names(Rules))
+
+    def sites(name: str, prefix: str) -> Sites:
+        return joined_sites(rules.get(name, Packed, Packed()).parts, prefix)
+
+    return Rules(
+        tuple(zone for part in rules.get("zones", Packed, Packed()).parts for zone in part),
+        sites("candidates", CANDIDATE_PREFIX),
+        rules.get("only_candidates", bool, False),
+        sites("pins", "R"),
+    )
+
+
+def _backdrop(value: Any) -> Backdrop:
+    backdrop = Fields(value, "backdrop", _field_names(Backdrop))
+    text = backdrop.get("image", str)
+    try:
+        image = base64.b64decode(text, validate=True)
+    except ValueError:
+        raise PlannerError("backdrop.image is not base64 text.") from None
+    return Backdrop(image, *(backdrop.get(name, float) for name in ("left", "top", "pixel")))
+
+
+def _plan(value: Any, scenario: Scenario) -> Plan:
+    stored = Fields(value, "plan", [*PLAN_FIELDS, *_PLAN_LISTS])
+    relays = np.concatenate([NO_POINTS, *stored.get("relays", Packed).parts])
+    links = np.concatenate([np.empty((0, 3)), *stored.get("links", Packed).parts])
+    misplaced = [typed(index, int, "plan.misplaced") for index in stored.get("misplaced", list, [])]
+    stats = stored.get("stats", dict, {})
+    for name, number in stats.items():
+        typed(number, float, f"plan.stats.{name[:40]}")
+    plain: dict[str, Any] = {
+        name: stored.get(name, kind)
+        for name, kind in PLAN_FIELDS.items()
+        if stored.members.get(name) is not None or name in ("algorithm", "metric", "lower_bound")
+    }
+    plan = Plan(
+        relays,
+        links[:, :2].astype(np.int64),
+        links[:, 2].copy(),
+        geographic=scenario.geographic,
+        misplaced=np.array(misplaced, np.int64),
+        notes=tuple(typed(note, str, "plan.notes") for note in stored.get("notes", list, [])),
+        stats=stats,
+        **plain,
+    )
+    if faults := _field_faults(plan) or undeclared_faults(scenario, plan):
+        raise PlannerError(
+            f'The stored plan does not fit the scenario: {faults[0]}. Remove the "plan" field '
+            "to have it solved again."
+        )
+    return plan
+
+
+def _field_faults(plan: Plan) -> list[str]:
+    """What the checker takes for granted in a plan that comes from a solver."""
+    reach = (180, 90) if plan.geographic else 2 * MAX_COORDINATE
+    if (np.abs(plan.relays) > reach).any():
+        return ["a relay is out of bounds"]
+    if not 0 <= plan.pinned <= plan.hubs <= len(plan.relays):
+        return ["pinned and hubs do not count its relays"]
+    if ((plan.misplaced < 0) | (plan.misplaced >= len(plan.relays))).any():
+        return ["misplaced names a relay that it does not have"]
+    return [
+        f"{name} is negative"
+        for name, kind in PLAN_FIELDS.items()
+        if kind in (int, float) and (getattr(plan, name) or 0) < 0
+    ]
+
+
+def _pack_sites(where: str, items: list[Any], before: int) -> tuple[Floats, Names]:
+    for row, item in enumerate(items, before + 1):
+        if type(item) is not dict or not item.keys() <= _SITE_FIELDS:
+            Fields(item, f"{where}, row {row:,}", _SITE_FIELDS)
+        if not isinstance(item.get("name"), str | None):
+            refuse(f"{where}, row {row:,}: name", "text", item["name"])
+    pairs = [[item.get("x"), item.get("y")] for item in items]
+    names = name_array([item.get("name") or "" for item in items])
+    return number_rows(pairs, ("x", "y"), where, before), names
+
+
+def _pack_zones(items: list[Any], before: int) -> list[Zone]:
+    zones = []
+    for row, item in enumerate(items, before + 1):
+        where = f"rules.zones, row {row:,}"
+        zone = Fields(item, where, ("name", "polygons"))
+        polygons = [
+            [
+                number_rows(typed(ring, list, f"{where}: a ring"), ("x", "y"), f"{where}: a ring")
+                for ring in typed(polygon, list, f"{where}: a polygon")
+            ]
+            for polygon in zone.get("polygons", list)
+        ]
+        # Not as geographic: a stored outline already runs on past the 180th meridian.
+        zones.append(Zone.of(zone.get("name", str, ""), polygons)[0])
+    return zones
+
+
+def _pack_relays(items: list[Any], before: int) -> Floats:
+    return number_rows(items, ("x", "y"), "plan.relays", before)
+
+
+def _pack_links(items: list[Any], before: int) -> Floats:
+    links = number_rows(items, ("from", "to", "length"), "plan.links", before)
+    ends = links[:, :2]
+    wrong = ((ends % 1 != 0) | (np.abs(ends) > MAX_STATIONS + MAX_RELAYS)).any(axis=1)
+    if wrong.any():
+        row = before + int(wrong.argmax()) + 1
+        raise PlannerError(f"plan.links, row {row:,} must start with two indices.")
+    return links
+
+
+SCENARIO_PACKERS = {
+    where: Packer(partial(_pack_sites, where), MAX_STATIONS)
+    for where in ("stations", "rules.candidates", "rules.pins")
+} | {
+    "rules.zones": Packer(_pack_zones, MAX_ZONES),
+    "plan.relays": Packer(_pack_relays, MAX_RELAYS),
+    "plan.links": Packer(_pack_links, MAX_STATIONS + MAX_RELAYS),
+}

@@ -1,0 +1,1 @@
+"""The menus as data, and what they do: open, save, export, recover."""

@@ -1,0 +1,219 @@
+"""Bringing things in: by New, Open, Import, a drop or a paste."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from planner.files.opening import SITE_SUFFIXES, ZONE_SUFFIXES, read_file, read_text, read_zones
+from planner.files.scenario.file import Saved
+from planner.files.site_list import AmbiguousTableError, ImportOptions, SiteList, without_flags
+from planner.files.suspects import Suspect, suspects
+from planner.gui.canvas.surface import decoded
+from planner.gui.commands.saving import Saver, stamp_of
+from planner.gui.dialogs import prompts
+from planner.gui.look.assets import example_title
+from planner.gui.panels.activity import Activity
+from planner.gui.panels.notices import Notices
+from planner.gui.state.document import Kind, Stamp
+from planner.gui.state.tasks import Channel
+from planner.gui.state.workspace import Workspace
+from planner.model.errors import PlannerError
+from planner.model.rules import Zone
+from planner.model.scenario import Scenario
+from planner.model.units import counted
+from planner.solvers.registry import algorithm_named
+
+Read = Saved | SiteList | AmbiguousTableError
+
+
+class Origin(NamedTuple):
+    """The document that autosaved work came from."""
+
+    title: str = "Untitled"
+    path: Path | None = None
+    stamp: Stamp = None
+
+
+@dataclass(frozen=True)
+class Parts:
+    """The parts of a window that loading works with."""
+
+    window: QWidget
+    activity: Activity
+    notices: Notices
+    saver: Saver
+
+
+class Loader(QObject):
+    grew = Signal()  # things were added that may lie outside the view
+
+    def __init__(self, workspace: Workspace, parts: Parts) -> None:
+        super().__init__(workspace)
+        self._workspace, self._document, self._editor = (
+            workspace,
+            workspace.document,
+            workspace.editor,
+        )
+        self._window, self._activity = parts.window, parts.activity
+        self._notices, self._saver = parts.notices, parts.saver
+
+    def new(self, geographic: bool) -> None:
+        scenario = Scenario(geographic=geographic, unit="" if geographic else "m")
+        self._saver.keep_work(lambda: self._replace(Saved(scenario, None), "Untitled"))
+
+    def choose_and_open(self) -> None:
+        if path := self._choose("Open", "Scenarios and site lists", (".json", *SITE_SUFFIXES)):
+            self.open(path)
+
+    def open(self, path: Path, as_copy: bool = False) -> None:
+        """A scenario or a site list. The open scenario stays until the file has been read."""
+
+        def arrived(found: Saved | SiteList, stamp: Stamp) -> None:
+            self._saver.keep_work(partial(self._opened, path, found, stamp, as_copy))
+
+        self._read(path, ImportOptions(), arrived)
+
+    def restore(self, path: Path, origin: Origin, then: Callable[[], None]) -> None:
+        """Autosaved work, as an unsaved scenario."""
+
+        def take(found: Saved | SiteList) -> None:
+            assert isinstance(found, Saved)
+            self._replace(found, origin.title, origin.path, modified=True)
+            self._document.stamp = origin.stamp
+            then()
+
+        self._read(
+            path, ImportOptions(), lambda found, _: self._saver.keep_work(partial(take, found))
+        )
+
+    def choose_and_import(self, kind: Kind) -> None:
+        if kind is Kind.ZONE:
+            path = self._choose("Import keep-out zones", "GeoJSON and KML", ZONE_SUFFIXES)
+        else:
+            path = self._choose(f"Import {kind.value}s", "Site lists", (*SITE_SUFFIXES, ".json"))
+        if path:
+            self.import_file(path, kind)
+
+    def import_file(self, path: Path, kind: Kind) -> None:
+        if kind is Kind.ZONE:
+            geographic = self._workspace.scenario.geographic
+            title = f"Importing {path.name}"
+            self._activity.run(title, lambda _: read_zones(path, geographic), self._add_zones)
+        else:
+            self._read(path, self._adding(kind), lambda found, _: self._add(kind, found))
+
+    def paste(self, text: str, kind: Kind) -> None:
+        options = self._adding(kind)
+        self._activity.run("Pasting", lambda _: read_text(text, options), partial(self._add, kind))
+
+    def _choose(self, title: str, kind: str, suffixes: tuple[str, ...]) -> Path | None:
+        return prompts.path_to_open(self._window, title, self._activity.folder, kind, suffixes)
+
+    def _adding(self, kind: Kind) -> ImportOptions:
+        scenario = self._workspace.scenario
+        points = scenario.stations.points
+        settled = scenario.geographic or not scenario.is_blank
+        return ImportOptions(
+            prefer_geographic=scenario.geographic if settled else None,
+            near=tuple(points[0].tolist()) if scenario.geographic and len(points) else None,
+            as_candidates=kind is Kind.CANDIDATE,
+        )
+
+    def _read(
+        self, path: Path, options: ImportOptions, then: Callable[[Saved | SiteList, Stamp], None]
+    ) -> None:
+        def preview(result: tuple[Read, Stamp]) -> None:
+            found, stamp = result
+            if isinstance(found, PlannerError) or (isinstance(found, SiteList) and found.is_table):
+                from planner.gui.dialogs.import_preview import ImportPreview
+
+                dialog = ImportPreview(path, options, found, self._window)
+                if not prompts.run(dialog) or dialog.site_list is None:
+                    return
+                found = replace(dialog.site_list, notices=())  # the preview has shown them
+            then(found, stamp)
+
+        self._activity.run(f"Opening {path.name}", partial(_read, path, options), preview)
+
+    def _opened(self, path: Path, found: Saved | SiteList, stamp: Stamp, as_copy: bool) -> None:
+        if isinstance(found, SiteList):
+            scenario = Scenario(found.sites, geographic=found.geographic)
+            self._replace(Saved(scenario, None), path.stem)
+            self._review(Kind.STATION, found)
+        elif as_copy:
+            self._replace(found, example_title(path))
+        else:
+            self._replace(found, path.stem, path)
+            self._document.stamp = stamp
+        if not as_copy:
+            self._workspace.storage.remember(path)
+
+    def _replace(
+        self, saved: Saved, title: str, path: Path | None = None, modified: bool = False
+    ) -> None:
+        self._notices.clear()
+        self._workspace.set_tool(Kind.STATION)
+        self._document.replace(saved.scenario, title, path, saved.plan, modified)
+
+    def _add(self, kind: Kind, found: Saved | SiteList) -> None:
+        if isinstance(found, Saved):
+            found = SiteList(found.scenario.stations, found.scenario.geographic)
+        scenario = self._workspace.scenario
+        if found.geographic != scenario.geographic and not scenario.is_blank:
+            theirs = "longitudes and latitudes" if found.geographic else "points on a plane"
+            ours = "a map" if scenario.geographic else "a plane"
+            message = f"These sites are {theirs}, and this scenario is {ours}. Open them instead."
+            prompts.show_error(self._window, "Import failed", message)
+            return
+        gesture = object()
+        if found.geographic != scenario.geographic:
+            text = f"add {counted(len(found.sites), kind.value)}"
+            self._editor.change(text, gesture, geographic=found.geographic, unit="")
+        self._editor.add(kind, found.sites, gesture)
+        self.grew.emit()
+        self._review(kind, found)
+
+    def _add_zones(self, found: tuple[tuple[Zone, ...], tuple[str, ...]]) -> None:
+        zones, notices = found
+        self._editor.add_zones(zones)
+        self.grew.emit()
+        if notices:
+            self._notices.post("\n".join(notices[:5]))
+
+    def _review(self, kind: Kind, found: SiteList) -> None:
+        if found.notices:
+            self._notices.post(without_flags("\n".join(found.notices)))
+        self._activity.run(
+            "Checking the sites",
+            lambda _: suspects(found.sites, found.geographic),
+            partial(self._warn, kind),
+        )
+
+    def _warn(self, kind: Kind, found: list[Suspect]) -> None:
+        for suspect in found:
+            remedy = partial(self._remedy, kind, suspect)
+            self._notices.post(suspect.message, {suspect.remedy_label: remedy})
+
+    def _remedy(self, kind: Kind, suspect: Suspect) -> None:
+        self._editor.set_sites("mend the sites", kind, suspect.remedy(self._editor.sites(kind)))
+        self.grew.emit()
+
+
+def _read(path: Path, options: ImportOptions, channel: Channel) -> tuple[Read, Stamp]:
+    stamp = stamp_of(path)
+    try:
+        found = read_file(path, options, channel.progress)
+    except AmbiguousTableError as error:
+        return error, stamp
+    if isinstance(found, Saved):
+        scenario = found.scenario
+        for question in (scenario.question, *scenario.variants):
+            algorithm_named(question.algorithm)
+        if scenario.backdrop and decoded(scenario.backdrop.image).isNull():
+            raise PlannerError(f"The picture in {path.name} is damaged.")
+    return found, stamp

@@ -1,0 +1,75 @@
+"""The View menu's choices, applied and remembered."""
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from planner.gui.dialogs import prompts
+from planner.gui.look.theme import theme
+from planner.gui.state.tiles import TileServer
+from planner.gui.state.workspace import Workspace
+from planner.model.errors import PlannerError
+
+_USUAL = {"names": True, "circles": False, "snap": False, "tables": True, "tiles": False}
+
+
+class Preferences(QObject):
+    changed = Signal()
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._workspace, self._storage = workspace, workspace.storage
+        self._on = {name: self._storage.flag(f"show/{name}", so) for name, so in _USUAL.items()}
+        self.scheme = self._storage.text("theme", "system")
+        self._apply()
+
+    def is_on(self, name: str) -> bool:
+        return self._on[name]
+
+    def toggle(self, name: str) -> None:
+        self._on[name] = not self._on[name]
+        self._keep(f"show/{name}", self._on[name])
+
+    def choose_scheme(self, scheme: str) -> None:
+        self.scheme = scheme
+        self._keep("theme", scheme)
+
+    def choose_tile_server(self, parent: QWidget) -> None:
+        server = self._tile_server()
+        address, credit = QLineEdit(server.address), QLineEdit(server.credit)
+        address.setMinimumWidth(380)
+        note = "An XYZ address, with {z}, {x} and {y}. The server learns which area you look at."
+        fields = {"&Address": address, "A&ttribution": credit}
+        while prompts.ask_fields(parent, "Tile server", fields, note):
+            try:
+                server = TileServer(address.text().strip(), credit.text())
+            except PlannerError as error:
+                note = str(error)
+            else:
+                self._storage.settings.setValue("tiles/credit", server.credit)
+                self._keep("tiles/address", server.address)
+                return
+
+    def _tile_server(self) -> TileServer:
+        usual = TileServer()
+        try:
+            return TileServer(
+                self._storage.text("tiles/address", usual.address),
+                self._storage.text("tiles/credit", usual.credit),
+            )
+        except PlannerError:  # the settings file was edited
+            self._on["tiles"] = False
+            return usual
+
+    def _keep(self, key: str, value: object) -> None:
+        self._storage.settings.setValue(key, value)
+        self._apply()
+        self.changed.emit()
+
+    def _apply(self) -> None:
+        theme().choose(self.scheme)
+        self._workspace.set_display(
+            **{name: self._on[name] for name in ("names", "circles", "snap")}
+        )
+        server = self._tile_server()
+        if (wanted := server if self._on["tiles"] else None) != self._workspace.tiles.server:
+            self._workspace.tiles.use(wanted)

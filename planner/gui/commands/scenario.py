@@ -1,0 +1,137 @@
+"""The commands that need a dialog or the view before they can edit the scenario."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QBuffer, QByteArray, QObject
+from PySide6.QtGui import QImageReader
+from PySide6.QtWidgets import QCheckBox, QComboBox
+
+from planner.drawing.viewport import Viewport
+from planner.geometry.arrays import Floats
+from planner.geometry.patterns import PATTERNS, scatter
+from planner.gui.canvas.plan_view import PlanView
+from planner.gui.canvas.surface import decoded
+from planner.gui.dialogs import prompts
+from planner.gui.look.widgets import NumberBox, whole_number_box
+from planner.gui.panels.activity import Activity
+from planner.gui.panels.notices import Notices
+from planner.gui.state.document import Kind
+from planner.gui.state.workspace import Workspace
+from planner.model.errors import PlannerError
+from planner.model.limits import MAX_PICTURE_BYTES, MAX_STATIONS
+from planner.model.scenario import Backdrop
+from planner.model.sites import Sites
+from planner.model.units import PLANE_UNITS
+
+PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".bmp", ".gif", ".tif", ".tiff")
+_SCALE_HINT = (
+    "To scale the picture, click two points on it whose distance you know. Esc skips this."
+)
+
+
+class ScenarioCommands(QObject):
+    def __init__(
+        self, workspace: Workspace, view: PlanView, activity: Activity, notices: Notices
+    ) -> None:
+        super().__init__(workspace)
+        self._workspace, self._editor, self._view = workspace, workspace.editor, view
+        self._activity, self._notices = activity, notices
+        view.measured.connect(self._scale_picture)
+        workspace.tool_changed.connect(lambda: notices.dismiss(_SCALE_HINT))
+
+    def generate(self) -> None:
+        pattern, keep = QComboBox(), QCheckBox("Keep the stations that are there")
+        pattern.addItems([name.capitalize() for name in PATTERNS])
+        count, seed = whole_number_box(1, MAX_STATIONS, 40), whole_number_box(0, 2**31 - 1, 1)
+        keep.setEnabled(bool(len(self._workspace.scenario.stations)))
+        fields = {"&Pattern": pattern, "&Count": count, "&Seed": seed, "": keep}
+        if not prompts.ask_fields(self._view, "Generate stations", fields, accept="Generate"):
+            return
+        recipe = PATTERNS[pattern.currentIndex()], count.value(), seed.value()
+        scenario, keeping = self._workspace.scenario, keep.isChecked()
+        # Where there is a ground to stand on, they fill the view of it.
+        in_view = keeping or scenario.geographic or scenario.backdrop or scenario.rules.zones
+        view = self._view.view if in_view else None
+
+        def place(sites: Sites) -> None:
+            if keeping:
+                self._editor.add(Kind.STATION, sites)
+            else:
+                self._editor.set_sites("generate stations", Kind.STATION, sites)
+            if view is None:
+                self._view.fit()
+
+        self._activity.run("Generating stations", lambda _: _generated(*recipe, view), place)
+
+    def choose_picture(self) -> None:
+        folder = self._activity.folder
+        if path := prompts.path_to_open(
+            self._view, "Picture", folder, "Pictures", PICTURE_SUFFIXES
+        ):
+            self.set_picture(path)
+
+    def set_picture(self, path: Path) -> None:
+        self._activity.run(
+            f"Opening {path.name}", lambda _: _read_picture(path), self._place_picture
+        )
+
+    def start_scaling(self) -> None:
+        self._workspace.set_tool(Kind.LINK)
+        self._notices.post(_SCALE_HINT)
+        self._view.setFocus()
+
+    def _place_picture(self, image: bytes) -> None:
+        view, size = self._view.view, decoded(image).size()
+        pixel = 0.9 * min(view.width / size.width(), view.height / size.height()) / view.scale
+        left, top = view.x - pixel * size.width() / 2, view.y + pixel * size.height() / 2
+        self._editor.change("add a picture", backdrop=Backdrop(image, left, top, pixel))
+        if self._workspace.scenario.backdrop:
+            self.start_scaling()
+
+    def _scale_picture(self, ends: Floats) -> None:
+        self._workspace.set_tool(Kind.STATION)
+        scenario, measured = self._workspace.scenario, float(np.hypot(*(ends[1] - ends[0])))
+        if not (scenario.backdrop and measured):
+            return
+        distance, unit = NumberBox(1e-6, 1e9), QComboBox()
+        distance.setValue(float(f"{measured:.3g}"))
+        unit.addItems([name for name in PLANE_UNITS if name])
+        unit.setCurrentText(scenario.unit)
+        fields = {"&Distance": distance, "&Unit": unit}
+        if not prompts.ask_fields(self._view, "Scale the picture", fields):
+            return
+        factor, old = distance.value() / measured, scenario.backdrop
+        left, top = (ends[0] + (np.array([old.left, old.top]) - ends[0]) * factor).tolist()
+        backdrop = replace(old, left=left, top=top, pixel=old.pixel * factor)
+        self._editor.change("scale the picture", backdrop=backdrop, unit=unit.currentText())
+        self._view.fit()
+
+
+def _generated(pattern: str, count: int, seed: int, view: Viewport | None) -> Sites:
+    points = scatter(pattern, count, seed)
+    if view is None:
+        return Sites.of(1000 * points)
+    side = 0.8 * min(view.width, view.height)
+    across, down = ((points - 0.5) * side + (view.width / 2, view.height / 2)).T
+    return Sites.of(view.places(across, down))
+
+
+def _read_picture(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            image = file.read(MAX_PICTURE_BYTES + 1)
+    except OSError as error:
+        raise PlannerError(f"{path.name} cannot be read: {error.strerror}.") from None
+    if len(image) > MAX_PICTURE_BYTES:
+        raise PlannerError(f"{path.name} is past the limit of {MAX_PICTURE_BYTES // 10**6} MB.")
+    if decoded(image).isNull():
+        buffer = QBuffer()
+        buffer.setData(QByteArray(image))
+        size = QImageReader(buffer).size()
+        cause = "is no picture that can be read"
+        if size.width() * size.height() * 4 > QImageReader.allocationLimit() * 2**20:
+            cause = f"is too large, at {size.width():,} × {size.height():,} pixels"
+        raise PlannerError(f"{path.name} {cause}.")
+    return image

@@ -1,0 +1,93 @@
+"""File work in the background, with its progress in the status bar and its failure in a message."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtWidgets import QWidget
+
+from planner.files.site_list import without_flags
+from planner.gui.dialogs import prompts
+from planner.gui.look.widgets import ProgressLine, button, label, row
+from planner.gui.state.storage import Storage
+from planner.gui.state.tasks import Channel, Task, message_of
+
+
+class Activity(QWidget):
+    """Jobs run one at a time, in the order given."""
+
+    def __init__(self, storage: Storage) -> None:
+        super().__init__()
+        self._storage = storage
+        self._task: Task | None = None
+        self._waiting: list[Callable[[], None]] = []
+        self._text, self._progress = label(), ProgressLine()
+        self._progress.setFixedWidth(120)
+        self.cancel = button("Cancel", self._cancel, "small")
+        self.setLayout(row(self._text, self._progress, self.cancel))
+        self.hide()
+
+    @property
+    def busy(self) -> bool:
+        return self._task is not None
+
+    @property
+    def writing(self) -> bool:
+        return self.busy and self.cancel.isHidden()
+
+    @property
+    def folder(self) -> Path:
+        """Where file dialogs start."""
+        recent = self._storage.recent_files
+        return recent[0].parent if recent else Path.cwd()
+
+    def run(
+        self,
+        title: str,
+        work: Callable[[Channel], Any],
+        on_done: Callable[[Any], None],
+        writes: bool = False,
+    ) -> None:
+        """A job that `writes` cannot be cancelled."""
+
+        def start() -> None:
+            self._text.setText(f"{title[:50]}…")
+            self._progress.show_fraction(None)
+            self.cancel.setVisible(not writes)
+            self.show()
+            self._task = Task(
+                work,
+                lambda result: self._finish(lambda: on_done(result)),
+                lambda error: self._finish(lambda: self._complain(title, error)),
+                self._progress.show_fraction,
+            )
+
+        self._waiting.append(start)
+        self._next()
+
+    def after_writing(self, then: Callable[[], None]) -> None:
+        if self.writing:
+            self._waiting.append(then)
+        else:
+            then()
+
+    def _complain(self, title: str, error: Exception) -> None:
+        prompts.show_error(self.window(), f"{title} failed", without_flags(message_of(error)))
+
+    def _cancel(self) -> None:
+        if self._task:
+            self._task.cancel()
+        self._finish(lambda: None)
+
+    def _finish(self, then: Callable[[], None]) -> None:
+        self._task = None
+        self.hide()
+        # `then` may open a dialog, and the jobs behind this one must wait for its answer.
+        waiting, self._waiting = self._waiting, []
+        then()
+        self._waiting += waiting
+        self._next()
+
+    def _next(self) -> None:
+        while self._waiting and not self._task:
+            self._waiting.pop(0)()

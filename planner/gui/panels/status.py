@@ -1,0 +1,62 @@
+"""The status bar: a hint for the tool in hand, file work, counts, and the cursor's position."""
+
+from PySide6.QtWidgets import QSizePolicy, QStatusBar
+
+from planner.geometry.arrays import Floats
+from planner.gui.look.widgets import label
+from planner.gui.panels.activity import Activity
+from planner.gui.state.document import Kind
+from planner.gui.state.workspace import Workspace
+from planner.gui.studies.views import Views
+from planner.model.units import counted
+
+_TOOL_HINTS = {
+    Kind.STATION: "Click to add a station · drag to move it · Shift-drag selects · wheel zooms",
+    Kind.ZONE: "Click each corner, then the first again or Enter · click a zone to reshape it",
+    Kind.CANDIDATE: "Click to add a mast or rooftop that could carry a relay",
+    Kind.LINK: "Click two points whose distance you know",
+}
+_VIEW_HINTS = {
+    "curve": "Point at the curve to read it · click to set the budget",
+    "steps": "Space plays and pauses · the arrow keys step",
+}
+
+
+class Status(QStatusBar):
+    def __init__(self, workspace: Workspace, views: Views, activity: Activity) -> None:
+        super().__init__()
+        self._workspace, self._views = workspace, views
+        self.hint, self.counts, self.position = (label(role="muted") for _ in range(3))
+        self.hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.hint.setIndent(8)
+        # Fixed sizes: the window is not laid out again at each move of the mouse, or each job.
+        self.position.setFixedSize(230, 24)
+        self.setFixedHeight(30)
+        self.setSizeGripEnabled(False)
+        self.addWidget(self.hint, 1)
+        for part in (activity, self.position, self.counts, label(" ")):
+            self.addPermanentWidget(part)
+        activity.hide()
+        workspace.pointed.connect(self._show_position)
+        for signal in (workspace.redraw_wanted, workspace.tool_changed, views.changed):
+            signal.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        workspace = self._workspace
+        self.hint.setText(_VIEW_HINTS.get(self._views.name) or _TOOL_HINTS[workspace.tool])
+        stations = counted(len(workspace.scenario.stations), "station")
+        selected = len(workspace.document.selection.indices)
+        self.counts.setText(f"{selected:,} selected · {stations}" if selected > 1 else stations)
+
+    def _show_position(self, place: Floats | None) -> None:
+        if place is None:
+            self.position.clear()
+            return
+        scenario, digits = self._workspace.scenario, max(self._views.surface.view.decimals, 0)
+        x, y = place.tolist()
+        if scenario.geographic:
+            text = f"{abs(y):.{digits}f}° {'NS'[y < 0]},  {abs(x):.{digits}f}° {'EW'[x < 0]}"
+        else:
+            text = f"x {x:,.{digits}f}   y {y:,.{digits}f} {scenario.unit}"
+        self.position.setText(text)

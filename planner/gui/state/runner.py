@@ -1,0 +1,207 @@
+"""Keeps a plan up to date with a scenario, on a worker thread."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from planner.gui.state import kernels
+from planner.gui.state.tasks import Channel, Task, message_of
+from planner.model.errors import OutOfReachError
+from planner.model.plan import Plan
+from planner.model.scenario import Scenario
+from planner.solvers.registry import ALGORITHMS, algorithm_for
+
+_PATIENCE = 150  # ms; a shorter wait shown as "busy" would only flicker
+_LIGHT_STATIONS = 50  # any algorithm follows a drag of so few
+
+
+class Progress(NamedTuple):
+    text: str
+    fraction: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A plan, or the reason that there is none, with the scenario that it answers."""
+
+    scenario: Scenario
+    plan: Plan | None = None
+    error: str = ""
+    out_of_reach: OutOfReachError | None = None
+    stopped: bool = False
+
+
+class Runner(QObject):
+    """One job runs at a time. A new request stops it, and only the newest request waits."""
+
+    changed = Signal()  # the outcome, or whether it is current
+    progressed = Signal()
+
+    def __init__(self, parent: QObject | None = None, polite: bool = False) -> None:
+        """A `polite` one holds back slow work until edits pause, in favour of the others."""
+        super().__init__(parent)
+        self._polite = polite
+        self._resting = QTimer(self, singleShot=True, interval=_PATIENCE)
+        self._resting.timeout.connect(self._start_wanted)
+        self.outcome: Outcome | None = None
+        self.progress = Progress("")
+        self.slow = False  # busy for long enough to say so
+        self.outdated = False  # the outcome has not been current for long enough to say so
+        self._wanted: Scenario | None = None
+        self._task: Task | None = None
+        self._superseded = False
+        self._patience = QTimer(self, singleShot=True, interval=_PATIENCE)
+        self._patience.timeout.connect(self._become_slow)
+        self._ageing = QTimer(self, singleShot=True, interval=_PATIENCE)
+        self._ageing.timeout.connect(self._become_outdated)
+
+    @property
+    def busy(self) -> bool:
+        return self._task is not None or self._resting.isActive()
+
+    @property
+    def current(self) -> Outcome | None:
+        """The outcome, if it answers the newest request. It may still improve while `busy`."""
+        fresh = self.outcome and self._wanted and self.outcome.scenario.asks_the_same(self._wanted)
+        return self.outcome if fresh else None
+
+    @property
+    def plan(self) -> Plan | None:
+        return current.plan if (current := self.current) else None
+
+    @property
+    def plan_to_keep(self) -> Plan | None:
+        """The current plan, for a file. One that is still improving is kept as a stopped one."""
+        plan = self.plan
+        return replace(plan, stopped=True, guarantee="") if plan and self.busy else plan
+
+    def request(self, scenario: Scenario) -> None:
+        unchanged = self._wanted and self._wanted.asks_the_same(scenario)
+        self._wanted = scenario
+        if unchanged:
+            return
+        for timer in (self._patience, self._ageing):
+            if not timer.isActive():
+                timer.start()
+        if self._polite and self.outcome and _is_heavy(scenario):
+            self._resting.start()
+        else:
+            self._resting.stop()
+        if self._task:
+            self._superseded = True
+            self._task.stop()
+        self._start_wanted()
+
+    def adopt(self, scenario: Scenario, plan: Plan | None) -> None:
+        """Start afresh from `scenario`, with `plan` as its answer if there is one."""
+        self.cancel()
+        self.outcome, self.outdated = None, False
+        if plan:
+            self._wanted = scenario
+            self._accept(Outcome(scenario, plan, stopped=plan.stopped))
+        else:
+            self.request(scenario)
+        self.changed.emit()
+
+    def solve_again(self) -> None:
+        if scenario := self._wanted:
+            self._wanted = None
+            self.request(scenario)
+
+    def stop(self) -> None:
+        """Keep the best plan so far."""
+        if self._task:
+            self._task.stop()
+
+    def cancel(self) -> None:
+        """Drop the running job, and forget the request."""
+        if self._task:
+            self._task.cancel()
+        self._task = self._wanted = None
+        self._resting.stop()
+        self._settle()
+
+    def _start_wanted(self) -> None:
+        if (scenario := self._wanted) is None or self.busy:
+            return
+        self._superseded = False
+        previous = self.outcome.plan if self.outcome else None
+        self._task = Task(
+            partial(_solve, scenario, previous),
+            on_done=lambda plan: self._finish(Outcome(scenario, plan, stopped=plan.stopped)),
+            on_error=partial(self._fail, scenario),
+            on_report=partial(self._report, scenario),
+        )
+
+    def _report(self, scenario: Scenario, news: Plan | Progress) -> None:
+        if isinstance(news, Progress):
+            self.progress = news
+            self.progressed.emit()
+        else:
+            self._accept(Outcome(scenario, news))
+            self.changed.emit()
+
+    def _fail(self, scenario: Scenario, error: Exception) -> None:
+        if self._task and self._task.stopping:
+            plan = self.plan_to_keep
+            reason = "" if plan else "Stopped before the first plan."
+            self._finish(Outcome(scenario, plan, reason, stopped=True))
+        else:
+            gap = error if isinstance(error, OutOfReachError) else None
+            self._finish(Outcome(scenario, None, message_of(error), gap))
+
+    def _finish(self, outcome: Outcome) -> None:
+        self._task = None
+        if self._superseded and self._wanted:
+            # A plan for a moment ago lets the picture follow a drag; it is not `current`.
+            if outcome.plan and not outcome.stopped:
+                self._accept(outcome)
+            self._start_wanted()
+        else:
+            self._accept(outcome)
+            self._settle()
+        self.changed.emit()
+
+    def _accept(self, outcome: Outcome) -> None:
+        self.outcome, self.outdated = outcome, False
+        self._ageing.start()
+
+    def _become_outdated(self) -> None:
+        if self.outcome and not self.current:
+            self.outdated = True
+            self.changed.emit()
+
+    def _settle(self) -> None:
+        self._patience.stop()
+        self.slow, self.progress = False, Progress("")
+
+    def _become_slow(self) -> None:
+        self.slow = True
+        self.changed.emit()
+
+
+def _is_heavy(scenario: Scenario) -> bool:
+    algorithm = ALGORITHMS.get(scenario.question.algorithm)
+    return len(scenario.stations) > _LIGHT_STATIONS and not (algorithm and algorithm.steinerized)
+
+
+def _solve(scenario: Scenario, previous: Plan | None, channel: Channel) -> Plan:
+    def say(text: str, fraction: float | None = None) -> None:
+        channel.report(Progress(text, fraction))
+
+    question = scenario.question
+    algorithm = algorithm_for(scenario)
+    # While a slow algorithm loads, the quick one has something to show.
+    stand_in = not (algorithm.steinerized or kernels.is_ready(algorithm.name, scenario))
+    kernels.require("binary-heap" if stand_in else algorithm.name, scenario, channel.stop, say)
+    from planner.solvers.pipeline import Watcher, solve_scenario
+
+    if stand_in:
+        if not scenario.rules.restrict_area:
+            quick = replace(scenario, question=replace(question, algorithm="binary-heap"))
+            channel.report(solve_scenario(quick))
+        kernels.require(algorithm.name, scenario, channel.stop, say)
+    say("Solving…")
+    return solve_scenario(scenario, Watcher(say, channel.report, stop=channel.stop), previous)

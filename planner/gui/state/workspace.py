@@ -1,0 +1,78 @@
+"""What all the views of one window share."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import QObject, Signal
+
+from planner.drawing.picture import Display, Picture
+from planner.gui.state.document import Document, Kind, Selection
+from planner.gui.state.editor import Editor
+from planner.gui.state.runner import Runner
+from planner.gui.state.storage import Storage
+from planner.gui.state.tiles import Tiles
+from planner.model.plan import Plan
+from planner.model.question import Question
+from planner.model.scenario import Scenario
+
+
+class Workspace(QObject):
+    redraw_wanted = Signal()  # the scenario, the selection or the display changed
+    tool_changed = Signal(object)
+    pointed = Signal(object)  # the place under the cursor, or None
+
+    def __init__(self, storage: Storage, parent: QObject) -> None:
+        super().__init__(parent)
+        self.storage = storage
+        self.document = Document(self)
+        self.editor = Editor(self.document)
+        self.runner = Runner(self)
+        self.tiles = Tiles(storage.cache / "tiles", self)
+        self.display, self.tool = Display(), Kind.STATION
+        self.document.replaced.connect(self._start_afresh)
+        self.document.changed.connect(self._solve)
+        self.document.selection_changed.connect(self.redraw_wanted)
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.document.scenario
+
+    def adopt(self, question: Question, plan: Plan | None) -> None:
+        """Ask `question`, keeping a plan that was already found for it."""
+        self.editor.change("use a variant", question=question)
+        if plan:
+            self.runner.adopt(self.scenario, plan)
+
+    def set_display(self, **switches: bool) -> None:
+        self.display = replace(self.display, **switches)
+        self.redraw_wanted.emit()
+
+    def set_tool(self, tool: Kind) -> None:
+        self.tool = tool
+        self.tool_changed.emit(tool)
+
+    def picture(self, runner: Runner, question: Question | None = None) -> Picture:
+        """The scenario with the latest that `runner` has for it, or for a variant of it."""
+        scenario = replace(self.scenario, question=question) if question else self.scenario
+        selection, outcome, current = self.document.selection, runner.outcome, runner.current
+        if runner is not self.runner and selection.kind in (Kind.RELAY, Kind.LINK):
+            selection = Selection()
+        picture = Picture(scenario, selection=selection, display=self.display)
+        if outcome is None or outcome.scenario.geographic != scenario.geographic:
+            return picture
+        # Until the next plan comes, links stretch to follow the stations that have moved.
+        planned = outcome.scenario.stations
+        return replace(
+            picture,
+            plan=outcome.plan,
+            planned_for=None if len(planned) == len(scenario.stations) else planned.points,
+            awaiting=current is None,
+            faded=runner.outdated,
+            out_of_reach=current.out_of_reach if current else None,
+        )
+
+    def _start_afresh(self, plan: Plan | None) -> None:
+        self.runner.adopt(self.scenario, plan)
+
+    def _solve(self) -> None:
+        self.runner.request(self.scenario)
+        self.redraw_wanted.emit()

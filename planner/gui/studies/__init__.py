@@ -1,0 +1,1 @@
+"""Views that study a scenario: variants, the budget curve, the steps, the experiment."""

@@ -1,0 +1,220 @@
+"""Variants of the open scenario, side by side and live."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QGridLayout, QMenu, QPushButton, QStackedWidget, QWidget
+
+from planner.drawing.export.sheet import PICTURE_FORMATS, write_sheet
+from planner.drawing.viewport import Viewport
+from planner.drawing.wording.comparison import Entry, comparison_rows, write_comparison
+from planner.drawing.wording.summary import caption, question_label
+from planner.gui.canvas.surface import Surface
+from planner.gui.commands.exporting import Exporter
+from planner.gui.dialogs import prompts
+from planner.gui.look.widgets import STRETCH, button, column, frame, label, row
+from planner.gui.panels.question_form import QuestionForm
+from planner.gui.state.workspace import Workspace
+from planner.gui.studies.compare.overlay import Overlay
+from planner.gui.studies.compare.pane import Pane
+from planner.gui.studies.compare.presets import PRESETS, Variants, overview
+from planner.gui.studies.compare.scoreboard import Scoreboard
+from planner.model.limits import MAX_VARIANTS
+from planner.model.question import Question
+
+
+class CompareView(QWidget):
+    adopted = Signal()
+
+    def __init__(self, workspace: Workspace, exporter: Exporter) -> None:
+        super().__init__()
+        self._workspace, self._exporter = workspace, exporter
+        self.panes: list[Pane] = []
+        self.overlay, self.scoreboard = Overlay(workspace), Scoreboard()
+        self.presets = {
+            name: button(name, partial(self._use_preset, name), "small") for name in PRESETS
+        }
+        self.add = button("Add variant…", self._add, "small")
+        self.overlaid = button("Overlay two", self._show_overlay, "small")
+        self.overlaid.setCheckable(True)
+        self._grid = QGridLayout()
+        self._grid.setContentsMargins(0, 1, 0, 1)
+        self._grid.setSpacing(1)
+        self._stack = QStackedWidget()
+        self._stack.addWidget(frame("divided", self._grid))
+        self._stack.addWidget(self.overlay)
+        self.export = self._export_button()
+        bar = row(
+            label("Presets", "muted"), *self.presets.values(), STRETCH,
+            self.add, self.overlaid, self.export, margin=6, spacing=6,
+        )  # fmt: skip
+        self.setLayout(column(bar, self._stack, self.scoreboard, spacing=0))
+
+        self._scoring = QTimer(self, singleShot=True, interval=200)
+        self._scoring.timeout.connect(self._score)
+        self.overlay.canvas.view_changed.connect(self._share_view)
+        workspace.redraw_wanted.connect(self._refresh)
+
+    @property
+    def surface(self) -> Surface:
+        return (
+            self.panes[0].canvas
+            if self.panes and not self.overlaid.isChecked()
+            else self.overlay.canvas
+        )
+
+    @property
+    def variants(self) -> Variants:
+        """Until the user chooses some, the overview; merely looking changes no scenario."""
+        return self._workspace.scenario.variants or overview(self._workspace.scenario)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+        if not event.spontaneous():
+            self.surface.fit()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        for pane in self.panes:
+            if pane.runner.busy:
+                pane.runner.cancel()
+
+    def _refresh(self) -> None:
+        if not self.isVisible():
+            return
+        scenario, variants = self._workspace.scenario, self.variants
+        rearranged = [pane.question for pane in self.panes] != list(variants) and self._arrange(
+            variants
+        )
+        for pane, question in zip(self.panes, variants, strict=True):
+            pane.solve(question, question_label(question, scenario.length_format, variants))
+            pane.remove.setEnabled(len(variants) > 2)
+        self.overlay.offer(self.panes)
+        for pane in self.panes:
+            pane.refresh()
+        if rearranged:
+            self.surface.fit()
+            self._score()
+        self.add.setEnabled(len(variants) < MAX_VARIANTS)
+        self.overlaid.setEnabled(len(variants) > 1)
+
+    def _arrange(self, variants: Variants) -> bool:
+        """A variant that stays keeps its pane and its plan. Returns whether the grid changed."""
+        spare, before = list(self.panes), len(self.panes)
+        kept: list[Pane | None] = []
+        for question in variants:
+            kept.append(next((pane for pane in spare if pane.question == question), None))
+            spare = [pane for pane in spare if pane is not kept[-1]]
+        self.panes = [
+            pane or (spare.pop(0) if spare else self._new_pane(question))
+            for pane, question in zip(kept, variants, strict=True)
+        ]
+        while self._grid.count():
+            self._grid.takeAt(0)
+        for pane in spare:
+            pane.runner.cancel()
+            pane.hide()
+            pane.deleteLater()
+        for index, pane in enumerate(self.panes):
+            self._grid.addWidget(pane, *divmod(index, self._columns))
+        return len(self.panes) != before
+
+    @property
+    def _columns(self) -> int:
+        return len(self.panes) if len(self.panes) < 4 else math.ceil(len(self.panes) / 2)
+
+    def _new_pane(self, question: Question) -> Pane:
+        pane = Pane(self._workspace, question)
+        pane.canvas.view_changed.connect(self._share_view)
+        pane.changed.connect(self._pane_changed)
+        pane.use_wanted.connect(self._use)
+        pane.edit_wanted.connect(self._edit)
+        pane.removal_wanted.connect(self._remove)
+        return pane
+
+    def _share_view(self, view: Viewport) -> None:
+        for canvas in (self.overlay.canvas, *(pane.canvas for pane in self.panes)):
+            if canvas.view is not view:
+                canvas.follow(view)
+
+    def _pane_changed(self) -> None:
+        self.overlay.refresh()
+        if not self._scoring.isActive():
+            self._scoring.start()
+
+    def _entries(self) -> list[Entry]:
+        return [(pane.title.text(), pane.question, pane.result) for pane in self.panes]
+
+    def _score(self) -> None:
+        rows = comparison_rows(self._entries(), self._workspace.scenario.length_format)
+        for index, pane in enumerate(self.panes):
+            if pane.runner.busy:  # what it has so far is not yet its plan
+                rows[index] = replace(rows[index], cells=(*rows[index].cells[:-1], "solving…"))
+        self.scoreboard.show_rows(rows)
+
+    def _set_variants(self, text: str, variants: Variants) -> None:
+        self._workspace.editor.change(text, variants=variants)
+
+    def _use_preset(self, name: str) -> None:
+        self._set_variants("compare variants", PRESETS[name](self._workspace.scenario))
+
+    def _add(self) -> None:
+        scenario = self._workspace.scenario
+        if question := self._ask("Add a variant", scenario.question):
+            self._set_variants("add a variant", (*self.variants, question))
+
+    def _edit(self, edited: Pane) -> None:
+        if question := self._ask("Edit the variant", edited.question):
+            variants = (question if pane is edited else pane.question for pane in self.panes)
+            self._set_variants("edit a variant", tuple(variants))
+
+    def _remove(self, removed: Pane) -> None:
+        variants = (pane.question for pane in self.panes if pane is not removed)
+        self._set_variants("remove a variant", tuple(variants))
+
+    def _ask(self, title: str, question: Question) -> Question | None:
+        form, scenario, plan = QuestionForm(), self._workspace.scenario, self._workspace.runner.plan
+        form.usual_length = plan.bottleneck if plan else 0.0
+        form.asked.connect(lambda asked, _: form.show_question(asked, scenario))
+        form.show_question(question, scenario)
+        return form.question if prompts.ask_fields(self, title, {"": form}) else None
+
+    def _use(self, pane: Pane) -> None:
+        self._workspace.adopt(pane.question, pane.runner.plan_to_keep)
+        self.adopted.emit()
+
+    def _show_overlay(self) -> None:
+        self._stack.setCurrentIndex(self.overlaid.isChecked())
+        self.overlay.refresh()
+        self.surface.fit()
+
+    def _export_button(self) -> QPushButton:
+        export, menu = button("Export", role="small"), QMenu(self)
+        for suffix, kind in PICTURE_FORMATS.items():
+            menu.addAction(f"{kind}…", partial(self.export_picture, suffix))
+        menu.addAction("Table as CSV…", self.export_table)
+        export.clicked.connect(lambda: menu.popup(export.mapToGlobal(export.rect().bottomLeft())))
+        return export
+
+    def export_picture(self, suffix: str) -> None:
+        if not (path := self._exporter.ask(PICTURE_FORMATS[suffix], f"-comparison{suffix}")):
+            return
+        if self.overlaid.isChecked():
+            shown = self.overlay.canvas.export_frame()
+            cells, columns = [(" over ".join(shown.picture.captions), shown)], 1
+        else:
+            cells, columns, view = [], self._columns, self.surface.view
+            for pane in self.panes:
+                shown = replace(pane.canvas.export_frame(), view=view)
+                title = caption(shown.picture.scenario, pane.runner.plan, self.variants)
+                cells.append(
+                    (f"{title}: {pane.result}" if isinstance(pane.result, str) else title, shown)
+                )
+        self._exporter.write(path, partial(write_sheet, path, cells, columns))
+
+    def export_table(self) -> None:
+        if path := self._exporter.ask("CSV table", "-comparison.csv"):
+            show = self._workspace.scenario.length_format
+            self._exporter.write(path, partial(write_comparison, path, self._entries(), show))

@@ -1,0 +1,90 @@
+"""One variant: its title, its canvas, and its own runner, so that it holds up no other."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QMouseEvent
+from PySide6.QtWidgets import QFrame, QMenu, QSizePolicy, QToolButton
+
+from planner.gui.canvas.context_menu import EditingCanvas
+from planner.gui.look.widgets import (
+    STRETCH,
+    ElidedLabel,
+    button,
+    column,
+    label,
+    row,
+    show_text,
+    tooltip,
+)
+from planner.gui.state.runner import Runner
+from planner.gui.state.workspace import Workspace
+from planner.model.plan import Plan
+from planner.model.question import Question
+from planner.model.units import counted
+
+
+class Pane(QFrame):
+    changed = Signal()
+    use_wanted, edit_wanted, removal_wanted = Signal(object), Signal(object), Signal(object)
+
+    def __init__(self, workspace: Workspace, question: Question) -> None:
+        super().__init__()
+        self._workspace, self.question = workspace, question
+        self.runner, self.canvas = Runner(self, polite=True), EditingCanvas(workspace)
+        self.title, self.figure = ElidedLabel("strong"), label(role="warning")
+        self.use = button("Use this plan", lambda: self.use_wanted.emit(self), "small")
+        self.use.setCursor(Qt.CursorShape.ArrowCursor)
+        self.menu = QMenu(self)
+        self.menu.addAction("Edit…", lambda: self.edit_wanted.emit(self))
+        self.remove = self.menu.addAction("Remove", lambda: self.removal_wanted.emit(self))
+        self._stop = self.menu.addAction("Stop", self.runner.stop)
+        more = QToolButton()
+        more.setText("⋯")
+        more.setAccessibleName("More for this variant")
+        more.clicked.connect(lambda: self.menu.popup(more.mapToGlobal(more.rect().bottomLeft())))
+        self.reason = label(role="reason", wrap=True)
+        self.reason.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.canvas.setLayout(column(self.reason, STRETCH, row(self.use, STRETCH), margin=10))
+
+        header = row(self.title, self.figure, more, spacing=6)
+        header.setStretch(0, 1)
+        header.setContentsMargins(8, 2, 2, 2)
+        layout = column(header, self.canvas, spacing=0)
+        layout.setSizeConstraint(layout.SizeConstraint.SetNoConstraint)
+        self.setLayout(layout)
+        self.setProperty("role", "pane")
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.runner.changed.connect(self.refresh)
+
+    @property
+    def result(self) -> Plan | str | None:
+        """The plan, or why there is none; None while there is nothing current to tell."""
+        if len(self._workspace.scenario.stations) < 2:
+            return "Place two stations or more."
+        current = self.runner.current
+        return (current.plan or current.error) if current else None
+
+    def solve(self, question: Question, title: str) -> None:
+        self.question = question
+        self.title.setText(title)
+        self.title.setToolTip(tooltip(title))
+        self.runner.request(replace(self._workspace.scenario, question=question))
+
+    def refresh(self) -> None:
+        picture, result = self._workspace.picture(self.runner, self.question), self.result
+        self.canvas.draw(replace(picture, legend=False))
+        figure = "…" if result is None else ""
+        if (plan := picture.plan) and not (picture.faded or isinstance(result, str)):
+            figure = picture.scenario.length_format(plan.bottleneck)
+            if self.question.link_range is not None:
+                figure += f", {counted(len(plan.relays), 'relay')}"
+            figure += " …" * self.runner.slow
+        self.figure.setText(figure)
+        show_text(self.reason, result if isinstance(result, str) else "")
+        self.use.setEnabled(picture.plan is not None)
+        self._stop.setEnabled(self.runner.busy)
+        self.changed.emit()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.edit_wanted.emit(self)

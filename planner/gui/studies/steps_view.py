@@ -1,0 +1,161 @@
+"""Plays an algorithm step by step."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QSlider, QWidget
+
+from planner.drawing.picture import Picture
+from planner.gui.canvas.context_menu import EditingCanvas
+from planner.gui.look.widgets import STRETCH, Switch, button, column, label, row
+from planner.gui.state import kernels
+from planner.gui.state.tasks import Channel, Task, message_of
+from planner.solvers.registry import ALGORITHMS
+
+if TYPE_CHECKING:
+    from PySide6.QtGui import QHideEvent, QShowEvent
+
+    from planner.gui.state.workspace import Workspace
+    from planner.model.scenario import Scenario
+    from planner.studies.steps import Step, Steps
+
+_CHOICES = {
+    "binary-heap": "Ratio 2, relay by relay",
+    "sqrt3": "√3 binary search, B by B",
+    "sqrt3-scan": "√3 scan, B by B",
+}
+
+
+class StepsView(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self._steps: Steps | None = None
+        self._subject: Scenario | None = None  # what the steps are of, or are being made for
+        self._task: Task | None = None
+        self.step: Step | None = None
+        self.choice = Switch(_CHOICES)
+        self.choice.show_value("binary-heap")
+        self.surface = EditingCanvas(workspace)
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setAccessibleName("Step")
+        self.play = button("Play", self._toggle, "primary")
+        self.play.setMinimumWidth(76)
+        self.back = button("Back", partial(self._advance, -1))
+        self.next = button("Next", partial(self._advance, 1))
+        self.count, self.story = label(role="muted"), label(wrap=True)
+        self.story.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 4)
+        controls = row(self.play, self.back, self.next, self.slider, self.count)
+        below = column(self.story, controls, margin=10)
+        self.setLayout(column(row(self.choice, STRETCH, margin=6), self.surface, below, spacing=0))
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+
+        self._player = QTimer(self)
+        self._player.timeout.connect(self._tick)
+        # Shortcuts, so that they work wherever in the view the focus is.
+        steps = {"Left": partial(self._advance, -1), "Right": partial(self._advance, 1)}
+        for key, action in {"Space": self._toggle, **steps}.items():
+            shortcut = QShortcut(QKeySequence(key), self)
+            shortcut.setContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
+            shortcut.activated.connect(action)
+        self.slider.valueChanged.connect(self._fetch)
+        self.choice.chosen.connect(self._start_over)
+        workspace.redraw_wanted.connect(self._follow)
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._task and self._task.running)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._follow()
+        if not event.spontaneous():
+            self.surface.fit()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._set_playing(False)
+        if self._task and self.busy:
+            self._task.cancel()
+            self._subject = None
+
+    def _start_over(self) -> None:
+        self._subject = None
+        self._set_playing(False)
+        self._follow()
+        self.slider.setValue(0)
+
+    def _follow(self) -> None:
+        if not self.isVisible():
+            return
+        scenario = self._workspace.scenario
+        if self._subject is None or not self._subject.asks_the_same(scenario):
+            if self._task:
+                self._task.cancel()
+            self._subject, self._steps, self.step = scenario, None, None
+            work = partial(_record, scenario, self.choice.value)
+            self._task = Task(work, self._recorded, self._fail, self.story.setText)
+        self._draw()
+
+    def _recorded(self, steps: Steps) -> None:
+        self.slider.setMaximum(len(steps) - 1)
+        self._steps = steps
+        self._player.setInterval(min(max(20_000 // len(steps), 60), 1100))
+        self._fetch()
+
+    def _fail(self, error: Exception) -> None:
+        self._set_playing(False)
+        self.story.setText(message_of(error))
+        self.count.clear()
+
+    def _fetch(self) -> None:
+        steps, index = self._steps, self.slider.value()
+        if steps is not None and not self.busy:
+            self._task = Task(lambda _: steps[index], partial(self._fetched, index), self._fail)
+
+    def _fetched(self, index: int, step: Step) -> None:
+        self.step = step
+        self.story.setText(step.text)
+        self.count.setText(f"{index:,} / {self.slider.maximum():,}")
+        self._draw()
+        if index != self.slider.value():
+            self._fetch()
+
+    def _draw(self) -> None:
+        workspace, step = self._workspace, self.step
+        picture = Picture(workspace.scenario, display=workspace.display)
+        self.surface.draw(
+            replace(picture, plan=step.plan, spotlight=step.edge) if step else picture
+        )
+        for control in (self.play, self.back, self.next, self.slider):
+            control.setEnabled(self._steps is not None)
+
+    def _advance(self, by: int) -> None:
+        self._set_playing(False)
+        self.slider.setValue(self.slider.value() + by)
+
+    def _toggle(self) -> None:
+        if not self._player.isActive() and self.slider.value() == self.slider.maximum():
+            self.slider.setValue(0)
+        self._set_playing(not self._player.isActive())
+
+    def _set_playing(self, playing: bool) -> None:
+        self._player.start() if playing else self._player.stop()
+        self.play.setText("Pause" if playing else "Play")
+
+    def _tick(self) -> None:
+        if not self.busy:
+            self.slider.setValue(self.slider.value() + 1)
+            self._set_playing(self.slider.value() < self.slider.maximum())
+
+
+def _record(scenario: Scenario, name: str, channel: Channel) -> Steps:
+    kernels.require(name, scenario, channel.stop, channel.report)
+    from planner.studies.steps import steps_of
+
+    if not ALGORITHMS[name].steinerized:
+        channel.report("Running the search…")
+    return steps_of(scenario, ALGORITHMS[name], channel.stop)

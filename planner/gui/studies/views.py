@@ -1,0 +1,59 @@
+"""The middle of the window: the plan, or one of the views that study it."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from planner.gui.canvas.plan_view import PlanView
+from planner.gui.canvas.surface import Surface
+from planner.gui.commands.exporting import Exporter
+from planner.gui.state.document import Selection
+from planner.gui.state.workspace import Workspace
+from planner.gui.studies.compare.compare_view import CompareView
+from planner.gui.studies.steps_view import StepsView
+
+
+class Views(QStackedWidget):
+    """A view is built when it is first opened, and works only while it shows."""
+
+    changed = Signal()
+
+    def __init__(self, workspace: Workspace, plan_view: PlanView, exporter: Exporter) -> None:
+        super().__init__()
+        self._workspace, self._plan_view, self._exporter = workspace, plan_view, exporter
+        self._built: dict[str, QWidget] = {"plan": plan_view}
+        self.name = "plan"
+        self.addWidget(plan_view)
+        self.setMinimumSize(200, 200)  # or the widest view, even hidden, would widen the window
+        workspace.document.replaced.connect(self._back_to_plan)
+
+    @property
+    def surface(self) -> Surface:
+        """The one that zooming and fitting apply to."""
+        view = self.currentWidget()
+        return view.surface if isinstance(view, CompareView | StepsView) else self._plan_view
+
+    def open(self, name: str) -> None:
+        if name not in self._built:
+            self._built[name] = self._build(name)
+            self.addWidget(self._built[name])
+        view = self._built[name]
+        if name in ("curve", "steps"):  # they do not show what Delete would remove
+            self._workspace.document.select(Selection())
+        self.name = name
+        self.setCurrentWidget(view)
+        view.setFocus()
+        self.changed.emit()
+
+    def _build(self, name: str) -> QWidget:
+        if name == "steps":
+            return StepsView(self._workspace)
+        if name == "curve":
+            from planner.gui.studies.curve_view import CurveView  # it imports pyqtgraph
+
+            return CurveView(self._workspace)
+        view = CompareView(self._workspace, self._exporter)
+        view.adopted.connect(self._back_to_plan)
+        return view
+
+    def _back_to_plan(self) -> None:
+        self.open("plan")

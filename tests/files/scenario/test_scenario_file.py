@@ -1,0 +1,148 @@
+import json
+from dataclasses import MISSING, fields, replace
+from functools import reduce
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from planner.files.opening import read_file
+from planner.files.parsing import json_stream
+from planner.files.scenario.file import load_scenario, save_scenario
+from planner.model.errors import PlannerError
+from planner.model.scenario import Scenario
+from planner.model.sites import Sites
+from tests.files.samples import chain_plan, full_scenario
+
+SAMPLE = Path(__file__).with_name("scenario-version-1.json")
+TEXT = SAMPLE.read_text(encoding="utf-8")
+
+
+def assert_same(saved, scenario, plan):
+    assert saved.scenario == scenario
+    for field in fields(plan):
+        np.testing.assert_equal(getattr(saved.plan, field.name), getattr(plan, field.name))
+
+
+def test_version_1_opens_and_saves_unchanged(tmp_path):
+    saved = load_scenario(SAMPLE)
+    assert saved.scenario.stations.names.tolist() == ["Pump house", "Süd"]
+    assert saved.scenario.rules.zones[0].outline.area == 15.75
+    assert saved.scenario.backdrop.image.startswith(b"\x89PNG")
+    save_scenario(tmp_path / "again.json", saved.scenario, saved.plan)
+    assert (tmp_path / "again.json").read_text(encoding="utf-8") == TEXT
+
+
+def test_the_sample_uses_every_field_so_a_new_one_cannot_be_forgotten():
+    saved = load_scenario(SAMPLE)
+    for value in (saved.scenario, saved.scenario.question, saved.scenario.rules, saved.plan):
+        for field in fields(value):
+            default = field.default if field.default_factory is MISSING else field.default_factory()
+            unchanged = repr(getattr(value, field.name)) == repr(default)
+            assert not unchanged or field.name == "geographic", field.name
+
+
+@pytest.mark.parametrize("geographic", [False, True])
+def test_reopens_exactly(tmp_path, geographic):
+    scenario, plan = full_scenario(geographic)
+    save_scenario(tmp_path / "s.json", scenario, plan)
+    assert_same(read_file(tmp_path / "s.json"), scenario, plan)
+
+
+@pytest.mark.parametrize("count", [0, 1, 12_001])
+def test_any_size_in_any_layout(tmp_path, count):
+    path = tmp_path / "s.json"
+    scenario = Scenario(Sites.of(np.random.default_rng(0).normal(size=(count, 2)) * 1e-7))
+    plan = chain_plan(scenario)
+    save_scenario(path, scenario, plan)
+    document = json.loads(path.read_bytes())
+    for text, encoding in (
+        (path.read_text(), "utf-8-sig"),
+        (json.dumps(document, separators=(",", ":"), sort_keys=True), "utf-8"),
+        (json.dumps(document, indent=1, separators=(" ,", " : ")), "utf-16"),
+    ):
+        path.write_text(text, encoding, newline="\r\n")
+        saved = load_scenario(path)
+        assert_same(saved, scenario, plan)
+        assert saved.scenario.stations.given_names is None
+
+
+def test_a_plan_for_another_scenario_is_not_stored(tmp_path):
+    scenario, plan = full_scenario()
+    edited = replace(scenario, stations=scenario.stations.without(np.array([0])))
+    save_scenario(tmp_path / "s.json", edited, plan)
+    assert load_scenario(tmp_path / "s.json").plan is None
+
+
+@pytest.mark.parametrize(
+    ("where", "value", "cause"),
+    [
+        ("version", 2, "version 2.*newer"), ("version", "1", "version must be a whole number"),
+        ("format", "other", "not a scenario"), ("question.k", -1, "question: k must be at least 0"),
+        ("question.k", [[1]], "question.k"), ("question.rnage", 1, "unknown field, 'rnage'"),
+        ("stations.1.x", float("nan"), "stations, row 2: x .* not NaN"),
+        ("stations.1.y", float("inf"), "stations, row 2: y .* not infinity"),
+        ("stations.0.x", True, "row 1: x"), ("stations.0.x", 10**400, "row 1: x"),
+        ("stations.0.name", 5, "row 1: name must be text"), ("stations.0", [1, 2], "row 1 must be"),
+        ("stations.0.name", "\ud800", "Unicode"), ("stations", {}, "stations must be a list"),
+        ("geographic", "yes", "geographic must be true or false"), ("unit", "ell", "unit"),
+        ("variants.0.metric", "taxi", "variants, row 1: metric"), ("backdrop.image", "?", "base64"),
+        ("rules.zones.0.polygons.0.0.1", [1], "rules.zones, row 1"),
+        ("plan.relays.1", [9, 0], "stated lengths differ"), ("plan.links.0.1", 9, "ends at no"),
+        ("plan.links.0.1", 1.5, "plan.links, row 1"), ("plan.lower_bound", 5, "lower bound"),
+        ("plan.misplaced", [], "keep-out zone"), ("plan.misplaced", [1, 7], "misplaced"),
+        ("plan.hubs", 9, "hubs"), ("plan.stats.trees_solved", "x", "plan.stats"),
+    ],
+    ids=lambda value: ascii(value)[:30],
+)  # fmt: skip
+def test_a_bad_field_is_named(tmp_path, where, value, cause):
+    document = json.loads(TEXT)
+    *parents, last = (int(key) if key.isdigit() else key for key in where.split("."))
+    reduce(lambda parent, key: parent[key], parents, document)[last] = value
+    (tmp_path / "s.json").write_text(json.dumps(document))
+    with pytest.raises(PlannerError, match=f"^s.json: .*{cause}"):
+        load_scenario(tmp_path / "s.json")
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (TEXT[:700].encode(), "ends too soon"),
+        (TEXT.replace('"unit": "m",', '"unit": "m"').encode(), "line 7"),
+        (TEXT.replace('"unit": "m",', '"unit": "m", "unit": "km",').encode(), "twice"),
+        (TEXT.replace("7,", "9" * 5000 + ",", 1).encode(), "digits"),
+        (TEXT.replace("7,", "[" * 100_000, 1).encode(), "nested"),
+        ((TEXT + "{}").encode(), "more text"),
+        (TEXT.encode("cp1252"), "UTF-8"),
+        (
+            json.dumps(
+                {"stations": [7], "version": 3, "format": "relay-planner scenario"}
+            ).encode(),
+            "newer",
+        ),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_damage_is_named(read, content, cause):
+    with pytest.raises(PlannerError, match=cause):
+        read(content, "s.json")
+
+
+VALUES = st.recursive(
+    st.none() | st.integers() | st.floats(allow_nan=False) | st.text('ab"\\},] \né'),
+    lambda inner: st.lists(inner, max_size=4) | st.dictionaries(st.text("a},"), inner, max_size=3),
+    max_leaves=8,
+)
+
+
+@given(st.lists(VALUES, max_size=12), VALUES, st.integers(1, 40), st.integers(1, 60), st.booleans())
+def test_streamed_json_equals_the_standard_parser(items, other, piece, window, indent):
+    text = json.dumps({"before": other, "rows": items, "after": other}, indent=indent or None)
+    pieces = (text[start : start + piece] for start in range(0, len(text), piece))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(json_stream, "_WINDOW", window)
+        document = json_stream.load_json(pieces, {"rows": json_stream.Packer(lambda x, _: x, 99)})
+    assert [item for part in document["rows"].parts for item in part] == items
+    assert document["before"] == document["after"] == other
