@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from PySide6.QtGui import QImage
 
-from planner.drawing.projected import Spots, Web
+from planner.drawing.pixels import Spots, Web
 from planner.drawing.viewport import Viewport
 from planner.geometry.arrays import NO_POINTS, Floats
 from planner.gui.look.theme import Colours

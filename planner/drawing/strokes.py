@@ -9,7 +9,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPen, QPixmap, QPolygonF
 
 from planner.drawing.picture import Frame
-from planner.drawing.projected import Spots, slices
+from planner.drawing.pixels import Spots, slices
 from planner.drawing.viewport import Viewport
 from planner.geometry.arrays import Floats, Ints
 

@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QPainter
 
 from planner.drawing.lettering import fitted, text_font
 from planner.drawing.picture import Frame
-from planner.drawing.projected import Spots
+from planner.drawing.pixels import Spots
 from planner.drawing.strokes import clipped
 from planner.geometry.arrays import Floats
 

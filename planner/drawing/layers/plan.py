@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtGui import QPainter
 
 from planner.drawing.picture import Frame
-from planner.drawing.projected import Spots, Web, geodesic_pieces
+from planner.drawing.pixels import Spots, Web, geodesic_pieces
 from planner.drawing.strokes import Mark, draw_lines, draw_marks, pen
 from planner.drawing.viewport import Viewport
 from planner.geometry.arrays import Floats, Ints, Mask

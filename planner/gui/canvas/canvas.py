@@ -14,7 +14,7 @@ from PySide6.QtGui import (
 from planner.drawing.layers.annotations import draw_tag
 from planner.drawing.lettering import one_line
 from planner.drawing.picture import Picture
-from planner.drawing.projected import Spots
+from planner.drawing.pixels import Spots
 from planner.drawing.strokes import Mark, draw_marks, pen
 from planner.geometry.arrays import Floats
 from planner.geometry.globe.longitudes import wrapped

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.drawing.picture import Frame
-from planner.drawing.projected import Spots
+from planner.drawing.pixels import Spots
 from planner.geometry.arrays import Floats
 from planner.gui.state.document import Kind
 

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from planner.drawing.layers.painting import paint
 from planner.drawing.picture import Frame, Picture, Underlay
-from planner.drawing.projected import Spots
+from planner.drawing.pixels import Spots
 from planner.drawing.viewport import Viewport
 from planner.geometry.arrays import Floats
 from planner.gui.look.theme import colours, theme
