@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from planner.gui import system
+from planner.drawing import system
 from planner.gui.dialogs.manual import pages
 from planner.model.errors import PlannerError
 

@@ -5,10 +5,14 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from planner.geometry.arrays import Floats, Ints
+from planner.geometry.globe.geodesy import bearings_and_lengths, metres_per_degree, travel
+from planner.geometry.globe.longitudes import wrapped
 
 
 class Ruler(ABC):
     """A metric on a surface. Ends are (m, 2) arrays; on a map, longitude and latitude."""
+
+    divides_evenly = True  # equal fractions of a link are equally long
 
     @abstractmethod
     def lengths(self, starts: Floats, ends: Floats) -> Floats:
@@ -34,9 +38,33 @@ class Rectilinear(Ruler):
         return steps[:, 0] + steps[:, 1]
 
 
+class Geodesic(Ruler):
+    def lengths(self, starts: Floats, ends: Floats) -> Floats:
+        return bearings_and_lengths(starts, ends)[1]
+
+    def along(self, starts: Floats, ends: Floats, fractions: Floats) -> Floats:
+        bearings, lengths = bearings_and_lengths(starts, ends)
+        return travel(starts, bearings, lengths * fractions)
+
+
+class EastNorth(Ruler):
+    """Rectilinear on a map: metres east plus metres north, at the link's middle latitude."""
+
+    divides_evenly = False
+
+    def lengths(self, starts: Floats, ends: Floats) -> Floats:
+        east, north = metres_per_degree((starts[:, 1] + ends[:, 1]) / 2)
+        steps = ends - starts
+        lengths: Floats = east * np.abs(wrapped(steps[:, 0])) + north * np.abs(steps[:, 1])
+        return lengths
+
+    def along(self, starts: Floats, ends: Floats, fractions: Floats) -> Floats:
+        steps = ends - starts
+        longitudes = wrapped(starts[:, 0] + wrapped(steps[:, 0]) * fractions)
+        return np.column_stack([longitudes, starts[:, 1] + steps[:, 1] * fractions])
+
+
 def ruler_for(metric: str, geographic: bool = False) -> Ruler:
     if geographic:
-        from planner.geometry.globe import geodesy  # pyproj is slow to import
-
-        return geodesy.EastNorth() if metric == "rectilinear" else geodesy.Geodesic()
+        return EastNorth() if metric == "rectilinear" else Geodesic()
     return Rectilinear() if metric == "rectilinear" else Euclidean()

@@ -2,23 +2,21 @@
 
 import numpy as np
 
-from planner.geometry.arrays import Ints
+from planner.geometry.arrays import NO_INDICES, Ints
 from planner.model.plan import TIE, Plan
 from planner.model.scenario import Scenario
 
 
-def plan_faults(scenario: Scenario, plan: Plan) -> list[str]:
+def plan_faults(scenario: Scenario, plan: Plan, excused: Ints = NO_INDICES) -> list[str]:
     """What is wrong with `plan` as an answer to `scenario`; nothing, if it is valid."""
     return _shape_faults(scenario, plan) or (
-        _length_faults(scenario, plan) + _rule_faults(scenario, plan)
+        _length_faults(scenario, plan) + _rule_faults(scenario, plan, excused)
     )
 
 
 def undeclared_faults(scenario: Scenario, plan: Plan) -> list[str]:
     """`plan_faults`, except for the relays that the plan itself marks as misplaced."""
-    return _shape_faults(scenario, plan) or (
-        _length_faults(scenario, plan) + _rule_faults(scenario, plan, excused=plan.misplaced)
-    )
+    return plan_faults(scenario, plan, plan.misplaced)
 
 
 def _shape_faults(scenario: Scenario, plan: Plan) -> list[str]:
@@ -50,7 +48,7 @@ def _connected(links: Ints, nodes: int) -> bool:
 
 
 def _length_faults(scenario: Scenario, plan: Plan) -> list[str]:
-    question, faults = scenario.question, []
+    goal, faults = scenario.question.goal, []
     nodes = plan.nodes(scenario.stations.points)
     lengths = scenario.ruler.link_lengths(nodes, plan.links)
     longest = lengths.max(initial=0.0)
@@ -60,28 +58,19 @@ def _length_faults(scenario: Scenario, plan: Plan) -> list[str]:
         faults.append("its stated lengths differ from its coordinates")
     if not plan.lower_bound <= longest * (1 + TIE) + grain:
         faults.append("its lower bound exceeds its own bottleneck")
-    if question.link_range is None:
-        if len(plan.relays) > question.k:
-            faults.append(f"it has {len(plan.relays):,} relays, for a budget of {question.k:,}")
-    else:
-        if longest > question.link_range * (1 + TIE) + grain:
-            faults.append(f"a link of {longest:g} exceeds the range of {question.link_range:g}")
-        if (plan.fewest_relays or 0) > len(plan.relays):
-            faults.append("its bound on the relay count exceeds its own count")
+    if len(plan.relays) > goal.relays:
+        faults.append(f"it has {len(plan.relays):,} relays, for a budget of {goal.relays:,}")
+    if longest > goal.limit * (1 + TIE) + grain:
+        faults.append(f"a link of {longest:g} exceeds the range of {goal.limit:g}")
+    if (plan.fewest_relays or 0) > len(plan.relays):
+        faults.append("its bound on the relay count exceeds its own count")
     return faults
 
 
-def _rule_faults(scenario: Scenario, plan: Plan, excused: Ints | None = None) -> list[str]:
+def _rule_faults(scenario: Scenario, plan: Plan, excused: Ints) -> list[str]:
     rules, faults = scenario.rules, []
     if not np.array_equal(plan.relays[: len(rules.pins)], rules.pins.points):
         faults.append("a pinned relay has moved")
-    if rules.restrict_area:
-        area = rules.allowed_area(scenario.geographic)
-        misplaced = np.flatnonzero(~area.allows(plan.relays))
-        if excused is not None:
-            misplaced = np.setdiff1d(misplaced, excused)
-        if len(misplaced):
-            in_zone = area.in_zone(plan.relays[misplaced[:1]])[0]
-            where = "inside a keep-out zone" if in_zone else "on no candidate site"
-            faults.append(f"relay R{misplaced[0] + 1} stands {where}")
+    if breach := rules.first_breach(plan.relays, scenario.geographic, excused):
+        faults.append(breach)
     return faults

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, Self
 
+from planner.model.limits import MAX_RELAYS
 from planner.model.units import LengthFormat, counted
 
 
@@ -39,6 +40,10 @@ class Budget:
         """The same goal where every link measures `factor` times as much."""
         return self
 
+    def with_more_relays(self, factor: float) -> dict[str, float]:
+        """The fields of a question that takes about `factor` times the relays."""
+        return {"k": min(self.relays + round(max(self.relays, 2) * (factor - 1)), MAX_RELAYS)}
+
     def phrase(self, show: LengthFormat) -> str:
         return f"a budget of {counted(self.relays, 'relay')}"
 
@@ -68,6 +73,9 @@ class Limit:
 
     def stretched(self, factor: float) -> Self:
         return type(self)(self.limit * factor)
+
+    def with_more_relays(self, factor: float) -> dict[str, float]:
+        return {"link_range": float(f"{self.limit / factor:.3g}")}
 
     def phrase(self, show: LengthFormat) -> str:
         return f"a range of {show(self.limit, digits=6)}"

@@ -26,7 +26,7 @@ class Plan:
     fewest_relays: int | None = None  # range mode, proven: no plan meets the range with fewer
     bound_reason: str = ""  # the argument behind the bound, by its heading in the manual
     unaided: float = 0.0  # the bottleneck with no relays
-    steinerized: float = 0.0  # the ratio-2 plan's bottleneck; in range mode, its relay count
+    steinerized: Figures = field(default_factory=Figures)  # of the ratio-2 plan
     guarantee: str = ""  # empty if none holds for this plan
     stopped: bool = False
     pinned: int = 0  # how many relays are pinned

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from planner.geometry.arrays import NO_POINTS, Floats
+from planner.geometry.arrays import NO_INDICES, NO_POINTS, Floats, Ints
 from planner.model.errors import PlannerError, brief
 from planner.model.limits import MAX_ZONE_CORNERS, MAX_ZONES
 from planner.model.sites import Sites, checked_points
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
     from planner.geometry.zones.allowed_area import AllowedArea
 
-CANDIDATE_PREFIX = "C"
+CANDIDATE_PREFIX, RELAY_PREFIX = "C", "R"
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ class Rules:
     zones: tuple[Zone, ...] = ()
     candidates: Sites = field(default_factory=lambda: Sites(NO_POINTS, prefix=CANDIDATE_PREFIX))
     only_candidates: bool = False
-    pins: Sites = field(default_factory=lambda: Sites(NO_POINTS, prefix="R"))
+    pins: Sites = field(default_factory=lambda: Sites(NO_POINTS, prefix=RELAY_PREFIX))
 
     def __post_init__(self) -> None:
         if len(self.zones) > MAX_ZONES:
@@ -95,6 +95,26 @@ class Rules:
     @property
     def restrict_area(self) -> bool:
         return bool(self.zones) or self.only_candidates
+
+    @property
+    def bind(self) -> bool:
+        """Whether any rule applies, so that the algorithms' ratios do not."""
+        return self.restrict_area or bool(len(self.pins))
+
+    def misplaced(self, relays: Floats, geographic: bool) -> Ints:
+        """Those that stand where none may."""
+        if not self.restrict_area:
+            return NO_INDICES
+        return np.flatnonzero(~self.allowed_area(geographic).allows(relays))
+
+    def first_breach(self, relays: Floats, geographic: bool, excused: Ints = NO_INDICES) -> str:
+        """Which relay stands where none may; empty if all is well."""
+        misplaced = np.setdiff1d(self.misplaced(relays, geographic), excused)
+        if not len(misplaced):
+            return ""
+        in_zone = self.allowed_area(geographic).in_zone(relays[misplaced[:1]])[0]
+        where = "inside a keep-out zone" if in_zone else "on no candidate site"
+        return f"relay {RELAY_PREFIX}{misplaced[0] + 1} stands {where}"
 
     def allowed_area(self, geographic: bool) -> AllowedArea:
         from planner.geometry.zones.allowed_area import AllowedArea

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from planner.geometry.arrays import Floats
+from planner.geometry.globe.charts import EastNorthChart
 from planner.geometry.rulers import Ruler, ruler_for
 from planner.model.errors import PlannerError, brief
 from planner.model.limits import MAX_COORDINATE, MAX_EAST_NORTH_STRETCH, MAX_VARIANTS
 from planner.model.question import Question
-from planner.model.rules import Rules
+from planner.model.rules import RELAY_PREFIX, Rules
 from planner.model.sites import Sites
 from planner.model.units import MAP_UNITS, PLANE_UNITS, LengthFormat
 
@@ -65,6 +66,12 @@ class Scenario:
         return not (sites or rules.zones or self.backdrop)
 
     @property
+    def fixed_points(self) -> Floats:
+        """The stations, then the pinned relays."""
+        stations, pins = self.stations.points, self.rules.pins.points
+        return np.concatenate([stations, pins]) if len(pins) else stations
+
+    @property
     def ruler(self) -> Ruler:
         return ruler_for(self.question.metric, self.geographic)
 
@@ -75,16 +82,13 @@ class Scenario:
     def node_name(self, node: int) -> str:
         """Of what a plan's links index: the stations, then the relays."""
         count = len(self.stations)
-        return self.stations.name(node) if node < count else f"R{node - count + 1}"
+        return self.stations.name(node) if node < count else f"{RELAY_PREFIX}{node - count + 1}"
 
     def rectilinear_refusal(self) -> str:
         """Why the rectilinear metric means nothing here; empty if it does."""
         if not (self.geographic and len(self.stations)):
             return ""
-        from planner.geometry.globe.charts import EastNorthChart
-
-        points = np.concatenate([self.stations.points, self.rules.pins.points])
-        if EastNorthChart(points).stretch <= MAX_EAST_NORTH_STRETCH:
+        if EastNorthChart(self.fixed_points).stretch <= MAX_EAST_NORTH_STRETCH:
             return ""
         return (
             "These stations are too far apart for the rectilinear metric: a degree east differs by "

@@ -1,22 +1,25 @@
-"""How many relays a steinerized tree takes, and how it is best given them."""
+"""How many evenly spaced relays the edges of a tree take, and how they are best shared out."""
 
 import numpy as np
 
-from planner.geometry.arrays import Floats, Ints
-from planner.geometry.rounding import relays_needed
+from planner.geometry.arrays import NO_POINTS, Floats, Ints
+from planner.geometry.rounding import TOLERANCE, relays_needed
+from planner.geometry.rulers import Ruler
 from planner.model.errors import PlannerError
+from planner.model.goal import Budget, Goal
 from planner.model.limits import MAX_RELAYS
-from planner.model.question import Question
+from planner.solvers.layout import Layout
+from planner.solvers.problem import Problem
 
 
-def budget(lengths: Floats, question: Question) -> int:
-    """k, or in range mode the relays that edges of these lengths need."""
-    if question.link_range is None:
-        return question.k
-    needed = relays_needed(lengths, question.link_range).sum()
+def bead_count(lengths: Floats, goal: Goal) -> int:
+    """The budget, or as many as edges of these lengths need to meet the limit."""
+    if isinstance(goal, Budget):
+        return goal.relays
+    needed = relays_needed(lengths, goal.limit).sum()
     if needed > MAX_RELAYS:
         raise PlannerError(
-            f"A range of {question.link_range:g} needs about {needed:.3g} relays, past the limit "
+            f"A range of {goal.limit:g} needs about {needed:.3g} relays, past the limit "
             f"of {MAX_RELAYS:,}. Check the range and its unit."
         )
     return int(needed)
@@ -55,3 +58,30 @@ def spread(lengths: Floats, k: int) -> Ints:
 
 def steinerized_bottleneck(lengths: Floats, k: int) -> float:
     return float((lengths / (spread(lengths, k) + 1)).max(initial=0.0))
+
+
+def fitted_beads(lengths: Floats, goal: Goal) -> Ints:
+    return spread(lengths, bead_count(lengths, goal))
+
+
+def steinerized_layout(problem: Problem) -> Layout:
+    """The ratio-2 plan, as the start and the fallback of the slower algorithms."""
+    return Layout(NO_POINTS, problem.tree.edges, fitted_beads(problem.tree.lengths, problem.goal))
+
+
+def within_limit(layout: Layout, points: Floats, ruler: Ruler, limit: float) -> Layout:
+    """For a ruler that does not divide evenly: with beads added until the longest piece fits."""
+    nodes = np.concatenate([points, layout.hubs])
+    starts, ends = nodes[layout.edges[:, 0]], nodes[layout.edges[:, 1]]
+    while limit < np.inf:
+        step = 1 / (layout.beads + 1)
+        longest = np.maximum(
+            ruler.lengths(starts, ruler.along(starts, ends, step)),
+            ruler.lengths(ends, ruler.along(ends, starts, step)),
+        )
+        over = longest > limit * (1 + 2 * TOLERANCE)
+        if not over.any():
+            break
+        needed = np.maximum(relays_needed(longest / step, limit).astype(np.int64), layout.beads + 1)
+        layout = Layout(layout.hubs, layout.edges, np.where(over, needed, layout.beads))
+    return layout

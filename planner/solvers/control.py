@@ -74,3 +74,12 @@ class Control:
         """Record a step for the step-through view, if it is open."""
         if self._on_trial:
             self._on_trial(make_trial())
+
+
+class OutOfTime(Exception):
+    """Leaves nested work at once. The solver that started it catches this and returns its best."""
+
+
+def check_time(control: Control) -> None:
+    if control.should_stop():
+        raise OutOfTime

@@ -1,118 +1,79 @@
-"""The best plan so far, what is proven about it, and the time that is left to better it."""
+"""The best solution that a search has found, and what is proven about it."""
 
 import math
 import time
+from collections.abc import Callable
+from typing import Generic, TypeVar
 
-import numpy as np
-
-from planner.geometry.rounding import TOLERANCE
-from planner.geometry.zones.edges import ZoneEdges
-from planner.solvers.best.builder import LayoutBuilder
+from planner.model.goal import Goal
+from planner.model.plan import TIE
 from planner.solvers.control import Control
-from planner.solvers.interruption import OutOfTime
 from planner.solvers.layout import Layout
-from planner.solvers.problem import Answer, Bound, Problem
+from planner.solvers.problem import Answer, Bound
 
-_TIE = 1e-9  # a score must be lower by this share to be better
+Solution = TypeVar("Solution")
+
 _ROUNDING = 1e-12
-_GRACE = 0.04  # seconds that work may run over, rather than be lost
-# Rough costs in seconds, so that large plans are wound up within the time limit too.
-_MEASURING_A_NODE = 2.5e-7  # by the caller, once the answer is given
-_FINISHING_A_STATION = 1.2e-6  # after the last sweep
 
 
-class Incumbent:
-    """Its score is the bottleneck or, in range mode, the relay count."""
+class Incumbent(Generic[Solution]):
+    """Scores are the goal's. `score_of` is infinite for a solution that is not valid."""
 
-    def __init__(self, problem: Problem, zone_edges: ZoneEdges, control: Control) -> None:
-        self._question, self._stations, self._control = (
-            problem.question,
-            len(problem.points),
-            control,
-        )
-        self.builder = LayoutBuilder(problem, zone_edges, self.check_time)
-        self.layout: Layout | None = None
-        self.score, self.relays = math.inf, 0
-        self.bound = Bound()
+    best: Solution  # once it `exists`
+
+    def __init__(
+        self,
+        goal: Goal,
+        control: Control,
+        score_of: Callable[[Solution], float],
+        layout_of: Callable[[Solution], Layout],
+        least_gain: float = 0.0,  # a score must be lower by this share to be better
+    ) -> None:
+        self.goal, self.score_of, self._layout_of = goal, score_of, layout_of
+        self._control, self._least_gain = control, least_gain
+        self.score, self.bound = math.inf, Bound()
         self.floor = 0.0  # no score below this is worth searching for
-        self._shown, self._started = True, time.perf_counter()
+        self._shown, self.started = True, time.perf_counter()
 
-    def score_of(self, layout: Layout) -> float:
-        """Infinite for a layout that breaks a rule."""
-        self.check_time()
-        question, longest = self._question, self.builder.bottleneck(layout)
-        joins_all = len(layout.edges) == self._stations + len(layout.hubs) - 1
-        if not (joins_all and self.builder.allows(layout)):
-            return math.inf
-        if question.link_range is None:
-            return longest if layout.relay_count <= question.k else math.inf
-        # Far from the origin, a hub cannot stand exactly where it should.
-        grain = 2 * np.spacing(np.abs(layout.hubs).max(initial=0.0))
-        within_range = longest <= question.link_range * (1 + 3 * TOLERANCE) + grain
-        return layout.relay_count if within_range else math.inf
+    @property
+    def exists(self) -> bool:
+        return self.score < math.inf
 
-    def consider(self, layout: Layout, score: float | None = None) -> bool:
-        """Keep `layout` if it is better."""
-        score = self.score_of(layout) if score is None else score
-        return score < self.score * (1 - _TIE) and self._keep(layout, score)
+    @property
+    def optimal(self) -> bool:
+        return self.score <= self.floor * (1 + TIE)
 
-    def consider_tie(self, layout: Layout) -> bool:
-        """Keep `layout` unless it is worse."""
-        score = self.score_of(layout)
-        return (
-            score < math.inf and score <= self.score * (1 + _ROUNDING) and self._keep(layout, score)
-        )
+    def consider(self, solution: Solution, score: float | None = None) -> bool:
+        """Keep `solution` if it is better."""
+        score = self.score_of(solution) if score is None else score
+        return score < self.score * (1 - self._least_gain) and self._keep(solution, score)
 
-    def _keep(self, layout: Layout, score: float) -> bool:
-        self.layout, self.score, self.relays, self._shown = layout, score, layout.relay_count, False
-        return True
+    def consider_tie(self, solution: Solution) -> bool:
+        """Keep `solution` unless it is worse."""
+        score = self.score_of(solution)
+        tied = score < math.inf and score <= self.score * (1 + _ROUNDING)
+        return tied and self._keep(solution, score)
 
     def prove(self, bound: Bound) -> None:
-        self.bound, self.floor = max(self.bound, bound), max(self.floor, bound.value)
+        if (score := self.goal.score(bound.figures)) > self.goal.score(self.bound.figures):
+            self.bound, self.floor, self._shown = bound, max(self.floor, score), False
 
-    @property
-    def unbeatable(self) -> bool:
-        return self.score <= self.floor * (1 + _TIE)
-
-    @property
-    def seconds_left(self) -> float:
-        """For searching."""
-        return self._seconds_to_answer - _FINISHING_A_STATION * self._stations
-
-    @property
-    def _seconds_to_answer(self) -> float:
-        return self._control.seconds_left - self._measuring_time
-
-    @property
-    def _measuring_time(self) -> float:
-        return _MEASURING_A_NODE * (self._stations + self.relays)
-
-    def should_stop(self) -> bool:
-        """Whether to stop searching, and make the most of what has been found."""
-        return self.unbeatable or self._control.stopped or self.seconds_left <= 0
-
-    def check_time(self) -> None:
-        """Drop the work in hand if the answer is due. The first plan is always waited for."""
-        if self.layout is None:
-            # Only a way round zones in range mode can take long, and the user may call that off.
-            waited = time.perf_counter() - self._started
-            if self._control.stopped and self._question.link_range and waited > _GRACE:
-                raise OutOfTime
-        elif self._control.stopped or self._seconds_to_answer < -_GRACE:
-            raise OutOfTime
-
-    def show(self) -> None:
-        """Offer the plan if it is new. An offer that comes too soon is made again next time."""
-        if not (self._shown or self.should_stop()) and self.seconds_left > self._measuring_time:
+    def offer(self) -> None:
+        """Show what is new. An offer that comes too soon is made again next time."""
+        if self.exists and not self._shown:
             self._control.offer(self.answer)
 
-    def report(self, iterations: int) -> None:
-        self.show()
-        limit, spent = self._question.iterations, time.perf_counter() - self._started
-        done = iterations / limit if limit else spent / (spent + max(self.seconds_left, 1e-9))
-        self._control.progress("Searching for a better plan", min(done, 1.0))
+    def report(self, text: str, iterations: int, most_iterations: int | None) -> None:
+        spent = time.perf_counter() - self.started
+        by_clock = spent / (spent + max(self._control.seconds_left, 1e-9))
+        self._control.progress(text, iterations / most_iterations if most_iterations else by_clock)
 
     def answer(self) -> Answer:
-        assert self.layout
-        self._shown = True
-        return Answer(self.layout, self.bound)
+        self._shown, bound = True, self.bound
+        if self.score <= self.goal.score(bound.figures) * (1 + TIE):
+            bound = Bound(*self.goal.scoring(self.score), bound.reason)
+        return Answer(self._layout_of(self.best), bound)
+
+    def _keep(self, solution: Solution, score: float) -> bool:
+        self.best, self.score, self._shown = solution, score, False
+        return True

@@ -1,10 +1,11 @@
 """A plan in compact form: a tree over points and hubs, with relays spaced along its edges."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
-from planner.geometry.arrays import Floats, Ints
+from planner.geometry.arrays import NO_POINTS, Floats, Ints
 from planner.geometry.rulers import Ruler
 
 
@@ -14,6 +15,11 @@ class Layout:
     edges: Ints  # (n + h - 1, 2): points first, then hubs
     beads: Ints  # (n + h - 1,): how many relays each edge carries
     fractions: Floats | None = None  # `even_fractions(beads)`, if the algorithm worked them out
+
+    @classmethod
+    def bare(cls, edges: Ints, hubs: Floats = NO_POINTS) -> Self:
+        """With no beads."""
+        return cls(hubs, edges, np.zeros(len(edges), np.int64))
 
     @property
     def relay_count(self) -> int:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from planner.geometry.arrays import NO_POINTS, Floats, Ints
 from planner.geometry.tree.spanning_tree import SpanningTree
+from planner.model.goal import Figures, Goal
 from planner.model.question import Question
 from planner.model.units import LengthFormat
 from planner.solvers.layout import Layout
@@ -26,19 +27,31 @@ class Problem:
     points: Floats  # (n, 2), read-only: the stations, then the pinned relays
     tree: SpanningTree  # their minimum spanning tree
     question: Question  # its k is what the pins leave
-    # Lengths here exceed those on the earth by at most this factor. In range mode, a bound on the
-    # relay count must hold for a range of `link_range * stretch`.
+    # Lengths here exceed those on the earth by at most this factor. So a bound on the relay count
+    # must hold for the goal's limit times this.
     stretch: float = 1.0
     area: AllowedArea | None = None  # only for algorithms that honour zones and candidate sites
     previous: Floats = field(default_factory=lambda: NO_POINTS)  # hubs of the plan before an edit
     show: LengthFormat = field(default_factory=LengthFormat)  # for lengths in messages
 
+    @property
+    def goal(self) -> Goal:
+        return self.question.goal
+
 
 class Bound(NamedTuple):
-    """Proven: no plan has a shorter bottleneck or, in range mode, fewer relays."""
+    """Proven: no plan that meets the goal has a smaller bottleneck, or fewer relays."""
 
-    value: float = 0.0
+    bottleneck: float = 0.0
+    relays: int = 0
     reason: str = ""  # a heading of the manual's page on lower bounds
+
+    @property
+    def figures(self) -> Figures:
+        return Figures(self.bottleneck, self.relays)
+
+    def shrunk(self, stretch: float) -> Bound:
+        return self._replace(bottleneck=self.bottleneck / stretch)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +63,7 @@ class Answer:
 
 
 class GapError(Exception):
-    """Range mode: the allowed ground leaves a gap that no link was found to span."""
+    """Under a limit: the allowed ground leaves a gap that no link was found to span."""
 
     def __init__(self, cut_off: Ints, gap: Floats) -> None:
         self.cut_off = cut_off  # the points that the largest group cannot reach

@@ -6,6 +6,7 @@ It imports nothing heavy: `planner --help` lists it.
 from __future__ import annotations
 
 import importlib
+import math
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, cast
 
@@ -43,10 +44,17 @@ class Algorithm:
         """Compile its kernels or load them from the cache."""
         cast("Callable[[], None]", self._attribute("warm_up"))()
 
+    @property
+    def kernel_modules(self) -> tuple[str, ...]:
+        """Those whose `warm_up()` compiles all that a solve needs."""
+        return "planner.geometry.tree.minimum", f"planner.solvers.{self.module}"
+
     def under(self, rules: Rules) -> Algorithm:
         """Itself; but a choice among candidate sites is a search of its own, compiled apart."""
         if self.honours_area and rules.only_candidates:
-            return replace(self, label=f"{self.label} on candidate sites", module="sites.search")
+            return replace(
+                self, label=f"{self.label} on candidate sites", module="sites.planar.by_length"
+            )
         return self
 
     def refusal(self, question: Question, stations: int, pins: int = 0) -> str:
@@ -64,8 +72,8 @@ class Algorithm:
                 f"{self.name} works in the {metric} metric only. "
                 f"Use best for {question.metric} plans."
             )
-        free = question.k - pins
-        if self.max_k is not None and question.link_range is None and free > self.max_k:
+        free = question.goal.relays - pins
+        if self.max_k is not None and self.max_k < free < math.inf:
             return f"{self.max_k} relays at most", (
                 f"{self.name} places at most {self.max_k} relays, not {free:,}: the cases grow "
                 "exponentially with k. Use best."
@@ -78,7 +86,7 @@ class Algorithm:
         return "", ""
 
     def _attribute(self, name: str) -> object:
-        return getattr(importlib.import_module(f"planner.solvers.{self.module}"), name)
+        return getattr(importlib.import_module(self.kernel_modules[-1]), name)
 
 
 _RATIO_2 = "At most 2 times the optimum"

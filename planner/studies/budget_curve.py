@@ -14,8 +14,8 @@ from planner.solvers.bounds.quick import length_bound
 from planner.solvers.control import Control
 from planner.solvers.paper.steinerized import binary_heap
 from planner.solvers.pipeline import Watcher, solve_scenario
+from planner.solvers.reduction import reduction_for
 from planner.solvers.registry import ALGORITHMS, Algorithm
-from planner.solvers.setting import Setting
 from planner.studies.curve_lines import Line, Point, bound_line
 
 _BOUND_SAMPLES = 120
@@ -25,8 +25,8 @@ _SECONDS_PER_POINT = 0.15
 
 def steinerized_lines(scenario: Scenario, most: int) -> tuple[Line, Line]:
     """The ratio-2 bottleneck for every k up to `most`, from one pass, and the lower bound."""
-    setting = Setting(_asking(scenario, "binary-heap", most), ALGORITHMS["binary-heap"])
-    tree, pins = setting.tree, setting.pins
+    reduction = reduction_for(_asking(scenario, "binary-heap", most), ALGORITHMS["binary-heap"])
+    tree, pins = reduction.tree, reduction.pins
     if not tree.longest:
         raise PlannerError("Place two stations or more to see what each relay buys.")
     # Relay k + 1 goes to the bottleneck of the plan with k, so the picks spell out the curve.
@@ -39,7 +39,7 @@ def steinerized_lines(scenario: Scenario, most: int) -> tuple[Line, Line]:
     budgets = _samples(0, most - pins, _BOUND_SAMPLES)
     metric, planar = scenario.question.metric, not scenario.geographic
     bounds = [
-        length_bound(tree.lengths, k, bottlenecks[k], metric, planar).value
+        length_bound(tree.lengths, k, bottlenecks[k], metric, planar).bottleneck
         for k in budgets.tolist()
     ]
     return (

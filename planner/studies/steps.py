@@ -6,15 +6,16 @@ from typing import NamedTuple, Protocol
 
 from planner.geometry.arrays import Floats
 from planner.model.errors import PlannerError
+from planner.model.goal import Budget
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.model.units import counted
-from planner.solvers.beads import budget
+from planner.solvers.beads import bead_count
 from planner.solvers.control import Control, Trial
 from planner.solvers.paper.steinerized import binary_heap
 from planner.solvers.pipeline import Watcher, solve_scenario
+from planner.solvers.reduction import reduction_for
 from planner.solvers.registry import ALGORITHMS, Algorithm
-from planner.solvers.setting import Setting
 
 _MAX_LINKS_KEPT = 20_000_000
 
@@ -33,7 +34,7 @@ class Steps(Protocol):
 
 def steps_of(scenario: Scenario, algorithm: Algorithm, stop: threading.Event) -> Steps:
     asked = replace(scenario, question=replace(scenario.question, algorithm=algorithm.name))
-    if not Setting(asked, ALGORITHMS["binary-heap"]).tree.longest:
+    if not reduction_for(asked, ALGORITHMS["binary-heap"]).tree.longest:
         raise PlannerError("Place two stations or more to watch an algorithm at work.")
     return _RelayByRelay(asked) if algorithm.steinerized else _length_by_length(asked, stop)
 
@@ -43,28 +44,28 @@ class _RelayByRelay:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        setting = self._setting = Setting(scenario, ALGORITHMS["binary-heap"])
-        k = budget(setting.tree.lengths, setting.question)
-        self._picks = binary_heap.place(setting.tree.lengths, k, Control()).picks
+        reduction = self._reduction = reduction_for(scenario, ALGORITHMS["binary-heap"])
+        k = bead_count(reduction.tree.lengths, reduction.question.goal)
+        self._picks = binary_heap.place(reduction.tree.lengths, k, Control()).picks
 
     def __len__(self) -> int:
         return len(self._picks) + 1
 
     def __getitem__(self, index: int) -> Step:
-        scenario, setting = self._scenario, self._setting
-        question = scenario.question.overridden(k=index + setting.pins)
+        scenario, reduction = self._scenario, self._reduction
+        question = scenario.question.overridden(k=index + reduction.pins)
         plan, show = solve_scenario(replace(scenario, question=question)), scenario.length_format
         if index == 0:
             text = f"The minimum spanning tree. Its longest link is {show(plan.bottleneck)}."
             return Step(plan, text)
         edge = self._picks[index - 1]
-        beads, length = int((self._picks[:index] == edge).sum()), setting.tree.lengths[edge]
+        beads, length = int((self._picks[:index] == edge).sum()), reduction.tree.lengths[edge]
         text = (
             f"Relay {index:,} goes to the longest link, {show(length / beads)}. That edge is now "
             f"{beads + 1:,} even links of {show(length / (beads + 1))}, and the bottleneck is "
             f"{show(plan.bottleneck)}."
         )
-        return Step(plan, text, setting.points[setting.tree.edges[edge]])
+        return Step(plan, text, reduction.points[reduction.tree.edges[edge]])
 
 
 def _length_by_length(scenario: Scenario, stop: threading.Event) -> list[Step]:
@@ -75,7 +76,7 @@ def _length_by_length(scenario: Scenario, stop: threading.Event) -> list[Step]:
         if len(steps) * len(plan.links) > _MAX_LINKS_KEPT:
             raise PlannerError("This search has too many steps to keep. Raise epsilon.")
         verdict = "which fits the budget" if trial.feasible else "too many, so B must grow"
-        ending = f", {verdict}." if scenario.question.link_range is None else "."
+        ending = f", {verdict}." if isinstance(scenario.question.goal, Budget) else "."
         needs = counted(trial.relays + pins, "relay")
         steps.append(
             Step(plan, f"At B = {show(trial.length)} the least tree needs {needs}{ending}")

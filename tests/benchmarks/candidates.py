@@ -6,7 +6,7 @@ import time
 import numpy as np
 
 from planner.solvers.control import Control
-from planner.solvers.sites import search
+from planner.solvers.sites.planar import by_length
 from tests.solvers.sites.cases import measured, problem_of
 
 SECONDS = 2.0
@@ -33,14 +33,14 @@ def progress_of(problem):
         on_answer=lambda offer: offers.append((time.perf_counter() - started, offer)),
         deadline=started + SECONDS,
     )
-    answer = search.solve(problem, control)
+    answer = by_length.solve(problem, control)
     offers.append((seconds := time.perf_counter() - started, answer))
     return answer, *next(each for each in offers if len(each[1].layout.hubs)), seconds
 
 
 def seconds_to_stop(problem, after):
     control = Control()
-    solver = threading.Thread(target=search.solve, args=(problem, control))
+    solver = threading.Thread(target=by_length.solve, args=(problem, control))
     solver.start()
     solver.join(after)
     control.stop()
@@ -50,7 +50,7 @@ def seconds_to_stop(problem, after):
 
 
 def run():
-    search.warm_up()
+    by_length.warm_up()
     for stations, sites, question in CASES:
         rng = np.random.default_rng(7)
         problem = problem_of(rng.random((stations, 2)), rng.random((sites, 2)), **question)
@@ -58,9 +58,10 @@ def run():
         value = measured(problem, answer)
         stop = max(seconds_to_stop(problem, after) for after in (0.01, 0.2, 0.7))
         asked = ", ".join(f"{name} {setting}" for name, setting in question.items())
+        bound = problem.goal.score(answer.bound.figures)
         print(
             f"{stations:>5,} stations {sites:>7,} sites {asked:<25}"
             f"first {measured(problem, first):<8.5g} in {first_seconds:.2f} s, "
-            f"then {value:<8.5g} in {seconds:.2f} s, bound {answer.bound.value / value:6.1%}, "
+            f"then {value:<8.5g} in {seconds:.2f} s, bound {bound / value:6.1%}, "
             f"Stop {stop:.2f} s"
         )

@@ -7,7 +7,7 @@ import numpy as np
 import planner
 from planner.model.question import METRICS
 from planner.solvers.beads import steinerized_bottleneck
-from planner.solvers.bounds import strong as strong_bounds
+from planner.solvers.bounds import strong
 from planner.solvers.bounds.quick import length_bound
 from planner.solvers.control import Control
 from tests.benchmarks._timing import medians_in_turns, reference_folder
@@ -54,7 +54,7 @@ def _quick_bounds():
 
 
 def _reference_rows(folder):
-    strong_bounds.warm_up()
+    strong.warm_up()
     print(f"As shares of best_known; the strong bound gets {BOUND_SECONDS} s")
     print("instance      metric         k   quick  strong     exact")
     shares = []
@@ -63,9 +63,9 @@ def _reference_rows(folder):
         known, problem = float(row["best_known"]), problem_of(points, k=k, metric=metric)
         quick = planner.solve(points, k, metric).lower_bound / known
         control = Control(deadline=time.perf_counter() + BOUND_SECONDS)
-        strong = strong_bounds.strong_bound(problem, control, known).value / known
-        shares.append((quick, strong))
-        line = f"{row['instance']:13} {metric:11} {k:4} {quick:7.3f} {strong:7.3f}"
+        searched = strong.strong_bound(problem, control, known).bottleneck / known
+        shares.append((quick, searched))
+        line = f"{row['instance']:13} {metric:11} {k:4} {quick:7.3f} {searched:7.3f}"
         if k <= 2:
             line += f" {planner.solve(points, k, metric, 'exact').bottleneck / known:9.6f}"
         print(line, flush=True)

@@ -34,7 +34,7 @@ class AzimuthalChart(Chart):
         x, y, z = (space.min(axis=0) + space.max(axis=0)) / 2
         self._centre = np.degrees([math.atan2(y, x), math.atan2(z, math.hypot(x, y))])
         # The ellipsoid curves nowhere more than a sphere of its polar radius.
-        angle = float(np.hypot(*self.flatten(points).T).max()) / geodesy.WGS84.b
+        angle = float(np.hypot(*self.flatten(points).T).max()) / geodesy.POLAR_RADIUS
         self.stretch = float(1 / np.sinc(angle / math.pi)) if angle < math.pi / 2 else math.inf
 
     def flatten(self, points: Floats) -> Floats:

@@ -1,15 +1,24 @@
 """Lengths on the WGS84 ellipsoid. Points are longitude and latitude in degrees."""
 
-from typing import Any
+from functools import cache
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from pyproj import Geod
 
 from planner.geometry.arrays import Floats
-from planner.geometry.globe.longitudes import wrapped
-from planner.geometry.rulers import Ruler
 
-WGS84 = Geod(ellps="WGS84")
+if TYPE_CHECKING:
+    from pyproj import Geod
+
+EQUATORIAL_RADIUS, POLAR_RADIUS = 6378137.0, 6356752.314245179  # metres
+_SQUARED_ECCENTRICITY = 0.00669437999014133
+
+
+@cache
+def ellipsoid() -> "Geod":
+    from pyproj import Geod  # slow to import
+
+    return Geod(ellps="WGS84")
 
 
 def for_pyproj(*columns: Floats) -> list[Any]:
@@ -19,52 +28,28 @@ def for_pyproj(*columns: Floats) -> list[Any]:
 
 def bearings_and_lengths(starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
     """Initial bearing (degrees clockwise from north) and length (metres) of each geodesic."""
-    bearings, _, lengths = WGS84.inv(*for_pyproj(*starts.T, *ends.T))
+    bearings, _, lengths = ellipsoid().inv(*for_pyproj(*starts.T, *ends.T))
     return np.asarray(bearings, float) % 360, np.asarray(lengths, float)
 
 
 def travel(starts: Floats, bearings: Floats, lengths: Floats) -> Floats:
     """Where each geodesic ends."""
-    longitudes, latitudes, _ = WGS84.fwd(*for_pyproj(*starts.T, bearings, lengths))
+    longitudes, latitudes, _ = ellipsoid().fwd(*for_pyproj(*starts.T, bearings, lengths))
     return np.column_stack([longitudes, latitudes])
 
 
 def metres_per_degree(latitudes: Floats) -> tuple[Floats, Floats]:
     """Eastward and northward."""
     angles = np.radians(latitudes)
-    squash = 1 - WGS84.es * np.sin(angles) ** 2
-    across = np.radians(WGS84.a / np.sqrt(squash))
-    return across * np.cos(angles), across * (1 - WGS84.es) / squash
+    squash = 1 - _SQUARED_ECCENTRICITY * np.sin(angles) ** 2
+    across = np.radians(EQUATORIAL_RADIUS / np.sqrt(squash))
+    return across * np.cos(angles), across * (1 - _SQUARED_ECCENTRICITY) / squash
 
 
 def earth_centred(points: Floats) -> Floats:
     """(n, 3) coordinates in metres from the centre of the earth."""
     longitudes, latitudes = np.radians(points.T)
-    normal = WGS84.a / np.sqrt(1 - WGS84.es * np.sin(latitudes) ** 2)
+    normal = EQUATORIAL_RADIUS / np.sqrt(1 - _SQUARED_ECCENTRICITY * np.sin(latitudes) ** 2)
     ring = normal * np.cos(latitudes)
-    height = normal * (1 - WGS84.es) * np.sin(latitudes)
+    height = normal * (1 - _SQUARED_ECCENTRICITY) * np.sin(latitudes)
     return np.column_stack([ring * np.cos(longitudes), ring * np.sin(longitudes), height])
-
-
-class Geodesic(Ruler):
-    def lengths(self, starts: Floats, ends: Floats) -> Floats:
-        return bearings_and_lengths(starts, ends)[1]
-
-    def along(self, starts: Floats, ends: Floats, fractions: Floats) -> Floats:
-        bearings, lengths = bearings_and_lengths(starts, ends)
-        return travel(starts, bearings, lengths * fractions)
-
-
-class EastNorth(Ruler):
-    """Rectilinear on a map: metres east plus metres north, at the link's middle latitude."""
-
-    def lengths(self, starts: Floats, ends: Floats) -> Floats:
-        east, north = metres_per_degree((starts[:, 1] + ends[:, 1]) / 2)
-        steps = ends - starts
-        lengths: Floats = east * np.abs(wrapped(steps[:, 0])) + north * np.abs(steps[:, 1])
-        return lengths
-
-    def along(self, starts: Floats, ends: Floats, fractions: Floats) -> Floats:
-        steps = ends - starts
-        longitudes = wrapped(starts[:, 0] + wrapped(steps[:, 0]) * fractions)
-        return np.column_stack([longitudes, starts[:, 1] + steps[:, 1] * fractions])

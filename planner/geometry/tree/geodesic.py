@@ -7,14 +7,15 @@ chosen again, by the geodesics themselves.
 import numpy as np
 
 from planner.geometry.arrays import Floats, Ints
-from planner.geometry.globe.geodesy import WGS84, Geodesic, earth_centred
+from planner.geometry.globe.geodesy import EQUATORIAL_RADIUS, POLAR_RADIUS, earth_centred
+from planner.geometry.rulers import Geodesic
 from planner.geometry.tree.boruvka import joined_groups, minimum_edges
 from planner.geometry.tree.box_tree import MIXED, box_tree, label_nodes
 from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.kernels.indices import Indices
 
 # The ellipsoid's least and greatest radius of curvature.
-_TIGHTEST, _FLATTEST = WGS84.b**2 / WGS84.a, WGS84.a**2 / WGS84.b
+_TIGHTEST, _FLATTEST = POLAR_RADIUS**2 / EQUATORIAL_RADIUS, EQUATORIAL_RADIUS**2 / POLAR_RADIUS
 _LONG_CHORD = 2e6  # metres; a shorter one fixes its geodesic to 0.01%
 _ROUNDING = 5e-8  # metres, in a chord and a geodesic together
 # With more pairs of boxes than _CROWD, those that could gain under 0.05% are given up.

@@ -3,6 +3,7 @@
 import numpy as np
 
 from planner.geometry.arrays import Floats
+from planner.geometry.globe.charts import EastNorthChart
 from planner.geometry.rulers import ruler_for
 from planner.geometry.tree.boruvka import minimum_edges
 from planner.geometry.tree.spanning_tree import SpanningTree
@@ -19,8 +20,6 @@ def spanning_tree(points: Floats, metric: str, geographic: bool = False) -> Span
     elif not geographic:
         edges = minimum_edges(points, metric)
     elif metric == "rectilinear":
-        from planner.geometry.globe.charts import EastNorthChart  # pyproj is slow to import
-
         chart = EastNorthChart(points)
         edges, stretch = minimum_edges(chart.flatten(points), metric), chart.stretch
     else:
@@ -28,3 +27,8 @@ def spanning_tree(points: Floats, metric: str, geographic: bool = False) -> Span
 
         return globe_tree(points)
     return SpanningTree(edges, ruler_for(metric, geographic).link_lengths(points, edges), stretch)
+
+
+def warm_up(geographic: bool = False) -> None:
+    for metric in ("euclidean", "rectilinear"):
+        spanning_tree(np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 2.0]]), metric, geographic)

@@ -33,6 +33,11 @@ class AllowedArea:
         self._turns = (0.0, -360.0, 360.0) if geographic else (0.0,)
         shapely.prepare([self.keep_out, self._edge])
 
+    @property
+    def usable_candidates(self) -> Floats:
+        assert self.candidates is not None
+        return self.candidates[~self.in_zone(self.candidates)]
+
     def allows(self, points: Floats) -> Mask:
         allowed = ~self.in_zone(points)
         if self.candidates is not None:
@@ -54,7 +59,7 @@ class AllowedArea:
     def nearest_allowed(self, point: Floats) -> Floats:
         """`point` (2,) if a relay may stand there, or else the nearest place where one may."""
         if self.candidates is not None:
-            usable = self.candidates[~self.in_zone(self.candidates)]
+            usable = self.usable_candidates
             return usable[np.hypot(*(usable - point).T).argmin()] if len(usable) else point
         for turn in self._turns:
             place = shapely.Point(point[0] + turn, point[1])

@@ -14,9 +14,9 @@ _EARTH_RADIUS = 6.4e6  # metres, rounded up
 
 
 def charted_area(area: AllowedArea, chart: Chart, stations: Floats) -> AllowedArea:
-    """Whatever it allows, `ground` allows too: zones grow by a hair to cover the chart's error."""
+    """Whatever it allows, `area` allows too: zones grow by a hair to cover the chart's error."""
     if area.candidates is not None:
-        return AllowedArea([], chart.flatten(area.candidates[~area.in_zone(area.candidates)]))
+        return AllowedArea([], chart.flatten(area.usable_candidates))
     centre = middle_longitude(stations[:, 0])
     extent = max(np.ptp(wrapped(stations[:, 0], centre)), np.ptp(stations[:, 1]), 1e-3)
     # A chart folds over on the far side of the earth, where no relay will go.

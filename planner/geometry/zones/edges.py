@@ -13,7 +13,7 @@ from planner.kernels.jit import inline_kernel, kernel
 
 Box = tuple[float, float, float, float]  # west, south, east, north
 
-# Relative to the size of the coordinates: far above rounding, well within what AllowedArea forgives.
+# Relative to the size of the coordinates: far above rounding, within what AllowedArea forgives.
 _MARGIN = 1e-13
 
 
@@ -129,7 +129,7 @@ def in_zone(zone_edges: ZoneEdges, place: complex) -> bool:
 def crossings(
     zone_edges: ZoneEdges, start: complex, end: complex, low: float, high: float
 ) -> tuple[float, float]:
-    """The first and last share of the way, between `low` and `high`, at which it meets the shore.
+    """The first and last share of the way, between `low` and `high`, at which it meets an edge.
 
     Infinity and its negative if it does not.
     """
@@ -166,7 +166,7 @@ def _straddles(box: Box, start: complex, way: complex, near: float) -> bool:
 
 @kernel
 def is_near(zone_edges: ZoneEdges, box: Box) -> bool:
-    """Whether `box` may hold any of the shore."""
+    """Whether `box` may hold any zone's edge."""
     leaves, node = len(zone_edges.boxes) // 2, 1
     while node:
         wanted = meets(bounds_of(zone_edges, node), box)

@@ -1,4 +1,4 @@
-"""The zones' outlines as rings, for the work that follows a shore rather than probes it."""
+"""The zones' outlines as rings, for the work that follows an outline rather than probes it."""
 
 import numpy as np
 import shapely
@@ -10,7 +10,7 @@ from planner.geometry.zones.edges import ZoneEdges, zone_edges_of
 class ZoneRings:
     def __init__(self, keep_out: shapely.Geometry) -> None:
         polygons = shapely.get_parts(keep_out)
-        # In strips, so that neighbours in the shore's index are neighbours on the area.
+        # In strips, so that neighbours in the index of edges are near each other.
         west, south = shapely.bounds(polygons)[:, :2].T
         strips = west.argsort(kind="stable").argsort() // np.sqrt(len(polygons))
         self.polygons = polygons[np.lexsort((south, strips))]
@@ -26,7 +26,7 @@ class ZoneRings:
         return self._corners[self._firsts[ring] : self._firsts[ring + 1]]
 
     def part(self, rings: Mask) -> tuple[ZoneEdges, Ints]:
-        """The shore of some rings alone, and the ring of each of its segments."""
+        """The edges of some rings alone, and the ring of each of its segments."""
         chosen = rings[self._ring_of]
         ring_of = self._ring_of[chosen]
         return zone_edges_of(self._corners[chosen], ring_of), ring_of[1:][np.diff(ring_of) == 0]

@@ -1,4 +1,4 @@
-"""The moves of the search: take hubs out of a window and put others in."""
+"""The moves of the search: take hubs out of a subproblem and put others in."""
 
 import math
 from typing import NamedTuple
@@ -15,10 +15,10 @@ from planner.solvers.best.subproblem import (
     BATCH,
     MAX_NODES,
     SECTORS,
-    TREE,
     SUBPROBLEM,
-    Tree,
+    TREE,
     Subproblem,
+    Tree,
     add_hub,
     drop_hub,
     load,
@@ -30,22 +30,22 @@ from planner.solvers.best.subproblem import (
 from planner.solvers.best.trial_places import fill_batch, sector_of
 
 _KEPT, _TRIAL, _UNDO = range(3)  # the roles of the scratch trees
-_FEWEST_NODES, _MOST_NODES = 12, 30  # of a window, before its hubs' neighbours join
+_FEWEST_NODES, _MOST_NODES = 12, 30  # of a subproblem, before its hubs' neighbours join
 
 
 class Schedule(NamedTuple):
-    moves: int  # in each window
+    moves: int  # in each subproblem
     temperature: float  # in relays
     hub_cost: float  # in relays; it keeps idle hubs from piling up
     boldness: float  # the chance to take a hub that saves nothing, and then to build on it
-    least_saving: int = 0  # in relays; a window that saves less is left as it was
+    least_saving: int = 0  # in relays; a subproblem that saves less is left as it was
 
 
 BRISK = Schedule(moves=30, temperature=0.18, hub_cost=0.2, boldness=0.4)
 CALM = BRISK._replace(least_saving=1)
 BROAD = Schedule(moves=40, temperature=0.28, hub_cost=0.05, boldness=0.75)
 
-Scratch = tuple[Subproblem, Tree]  # arrays of one window and of three trees
+Scratch = tuple[Subproblem, Tree]  # arrays of one subproblem and of three trees
 
 
 def new_scratch() -> Scratch:
@@ -61,7 +61,7 @@ def improve(
     scratch: Scratch,
     rng: RandomState,
 ) -> HubGraph:
-    """Anneal a window round each centre in turn. The network never takes more relays for it."""
+    """Anneal a subproblem round each centre in turn. The network never takes more relays for it."""
     sub, trees = scratch[0][0], scratch[1]
     kept, trial = trees[_KEPT], trees[_TRIAL]
     for centre in centres:

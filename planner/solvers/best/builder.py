@@ -17,9 +17,10 @@ from planner.geometry.arrays import (
     as_pairs,
     for_kernel,
 )
-from planner.geometry.rounding import relays_needed
+from planner.geometry.rounding import TOLERANCE, relays_needed
 from planner.geometry.rulers import ruler_for
 from planner.geometry.zones.edges import ZoneEdges
+from planner.model.goal import Figures, Limit
 from planner.solvers.beads import spread
 from planner.solvers.best.centres import shortest_hops
 from planner.solvers.best.chains import (
@@ -27,10 +28,10 @@ from planner.solvers.best.chains import (
     BLOCKED,
     ChainCost,
     chain_weights,
-    even_edges,
-    uneven_stops,
     crossing_edges,
+    even_edges,
     places_in_zone,
+    uneven_stops,
 )
 from planner.solvers.best.hub_graph import HubGraph, cheapest_tree
 from planner.solvers.best.polish import centre_hubs, drop_idle_hubs, spokes_of
@@ -75,12 +76,9 @@ class LayoutBuilder:
     def __init__(
         self, problem: Problem, zone_edges: ZoneEdges, check_time: Callable[[], None]
     ) -> None:
-        self.points, self.question, self.spanning_tree = (
-            problem.points,
-            problem.question,
-            problem.tree,
-        )
-        self.ruler, self.zoned = ruler_for(self.question.metric), bool(len(zone_edges.segments))
+        self.points, self.spanning_tree, self.goal = problem.points, problem.tree, problem.goal
+        self._metric = problem.question.metric
+        self.ruler, self.zoned = ruler_for(self._metric), bool(len(zone_edges.segments))
         self._zone_edges, self.check_time = zone_edges, check_time
 
     @cached_property
@@ -96,7 +94,7 @@ class LayoutBuilder:
         return bool(self.crossing(Skeleton(NO_POINTS, self.spanning_edges)).any())
 
     def chain_cost(self, link: float = 1.0) -> ChainCost:
-        return ChainCost(self._zone_edges, self.question.metric == "rectilinear", float(link))
+        return ChainCost(self._zone_edges, self._metric == "rectilinear", float(link))
 
     def hub_graph(self, skeleton: Skeleton, link: float) -> HubGraph:
         """The stations' own tree, with the skeleton's hubs and edges on offer as well."""
@@ -123,22 +121,19 @@ class LayoutBuilder:
             weights[rows] = chain_weights(cost, places, edges[rows])
         return weights
 
-    def finished(self, skeleton: Skeleton, link: float | None = None) -> Layout:
+    def finished(self, skeleton: Skeleton, link: float = 0.0) -> Layout:
         """The tree at its best. `link` is the length that its hubs were placed for, if known."""
-        skeleton, link_range = (
-            Skeleton(self.out_of_zones(skeleton.hubs), skeleton.edges),
-            self.question.link_range,
-        )
-        link = link_range or link
+        skeleton = Skeleton(self.out_of_zones(skeleton.hubs), skeleton.edges)
+        link = self.goal.link(link)
         layout = self.at_link(skeleton, link) if link else self._with_budget(skeleton)
         best = layout = self._centred(self.tidied(layout))
-        if link_range:
-            again = self.at_link(Skeleton.of(layout), link_range)
+        if isinstance(self.goal, Limit):
+            again = self.at_link(Skeleton.of(layout), link)
             fewer = again.relay_count < best.relay_count
             return self._centred(self.tidied(again)) if fewer else best
         if len(self.points) > _LARGE and not self.zoned:
             return self._centred(self._with_budget(Skeleton.of(layout)))
-        least = self.bottleneck(best) if best.relay_count <= self.question.k else math.inf
+        least = self.bottleneck(best) if best.relay_count <= self.goal.relays else math.inf
         for _ in range(2):
             layout = self._centred(self.tidied(self._with_budget(Skeleton.of(layout))))
             # On a tie, the one that has spent the budget.
@@ -147,7 +142,7 @@ class LayoutBuilder:
         return best
 
     def pulled_taut(self, layout: Layout) -> Layout:
-        """With each relay near a zone free to move alone, so that chains curve along the shore."""
+        """With each relay near a zone free to move alone, so that chains curve along its edge."""
         bends = np.bincount(layout.edges.ravel()) == 2
         bends[: len(self.points)] = False
         loose = bends[layout.edges].any(axis=1) | self.crossing(Skeleton.of(layout))
@@ -201,17 +196,29 @@ class LayoutBuilder:
         )
 
     def out_of_zones(self, hubs: Floats) -> Floats:
-        """Each hub that is inside a zone, taken to the nearest shore."""
+        """Each hub that is inside a zone, taken to the nearest edge."""
         places = as_complex(hubs)
-        crossing = places_in_zone(self._zone_edges, places)
-        ends, _ = shortest_hops(
-            self.chain_cost(), places[crossing], np.arange(crossing.sum() + 1), math.inf
-        )
-        places[crossing] = ends[:, 1]
+        inside = places_in_zone(self._zone_edges, places)
+        runs = np.arange(inside.sum() + 1)
+        places[inside] = shortest_hops(self.chain_cost(), places[inside], runs, math.inf)[0][:, 1]
         return as_pairs(places)
 
     def bottleneck(self, layout: Layout) -> float:
         return layout.bottleneck(self.points, self.ruler)
+
+    def score(self, layout: Layout) -> float:
+        """Infinite for a layout that breaks a rule or misses the goal."""
+        self.check_time()
+        figures, goal = Figures(self.bottleneck(layout), layout.relay_count), self.goal
+        # Far from the origin, a hub cannot stand exactly where it should.
+        grain = 2 * np.spacing(np.abs(layout.hubs).max(initial=0.0))
+        valid = (
+            len(layout.edges) == len(self.points) + len(layout.hubs) - 1
+            and figures.relays <= goal.relays
+            and figures.bottleneck <= goal.limit * (1 + 3 * TOLERANCE) + grain
+            and self.allows(layout)
+        )
+        return goal.score(figures) if valid else math.inf
 
     def allows(self, layout: Layout) -> bool:
         if not self.zoned:
@@ -235,21 +242,21 @@ class LayoutBuilder:
         """The shortest links that the budget, less the hubs, gives this tree."""
         (hubs, edges), crossing = skeleton, self.crossing(skeleton)
         lengths = self.ruler.link_lengths(np.concatenate([self.points, hubs]), edges)
-        spare = self.question.k - len(hubs)
+        spare = int(self.goal.relays) - len(hubs)
         self.check_time()
         if spare <= 0 or not crossing.any():
             return Layout(hubs, edges, spread(lengths, spare))
-        places, clear_lengths, crossing = self._places(hubs), lengths[~crossing], edges[crossing]
+        places, clear_lengths, across = self._places(hubs), lengths[~crossing], edges[crossing]
 
         def fits(link: float) -> bool:
-            beads = (self.weights(places, crossing, link) >> BEAD_SHIFT) % BLOCKED
+            beads = (self.weights(places, across, link) >> BEAD_SHIFT) % BLOCKED
             return bool(beads.sum() + relays_needed(clear_lengths, link).sum() <= spare)
 
         longest = float(lengths.max())
         layout = self.at_link(skeleton, least_link(fits, longest / (2 * spare + 2), longest, 1e-7))
         # Ties leave relays over, and only clear edges can take any number.
         clear = ~self.crossing(Skeleton.of(layout))
-        spare = self.question.k - layout.relay_count + int(layout.beads[clear].sum())
+        spare = int(self.goal.relays) - layout.relay_count + int(layout.beads[clear].sum())
         layout.beads[clear] = spread(layout.edge_lengths(self.points, self.ruler)[clear], spare)
         return layout
 

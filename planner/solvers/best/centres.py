@@ -80,7 +80,7 @@ def _level_with(ends: tuple[complex, complex], ratios: tuple[float, float]) -> c
 def centre_on_outline(
     cost: ChainCost, ends: Points, hops: Floats, limit: float
 ) -> tuple[complex, float, int]:
-    """The place on the shore that makes `longest_link` least, that length, and its segment.
+    """The place on a zone's edge that makes `longest_link` least, that length, and its segment.
 
     The segment is -1 if no place does better than `limit`.
     """
@@ -124,7 +124,7 @@ def _centre_on_segment(
 
 @kernel
 def shortest_hops(cost: ChainCost, places: Points, runs: Ints, limit: float) -> tuple[Points, Ints]:
-    """From each run of places, the shortest hop to the shore: its ends (r, 2), and its segment.
+    """From each run of places, the shortest hop to a zone's edge: its ends (r, 2), and its segment.
 
     Run r is `places[runs[r]:runs[r + 1]]`. Its segment is -1 if no hop is shorter than `limit`.
     """

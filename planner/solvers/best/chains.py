@@ -12,7 +12,7 @@ from planner.kernels.jit import kernel
 
 # Added to the count of a chain that meets a zone too wide to hop: more than any budget.
 BLOCKED = 1 << 30
-# A weight orders edges by beads, then by length. Its lowest bit is left to the network.
+# A weight orders edges by beads, then by length. Its lowest bit is left to the hub graph.
 BEAD_SHIFT = 11
 _LENGTH_STEPS = (1 << (BEAD_SHIFT - 1)) - 1
 
@@ -140,7 +140,7 @@ def even_edges(zone_edges: ZoneEdges, places: Points, edges: Ints, beads: Ints) 
 
 @kernel
 def places_in_zone(zone_edges: ZoneEdges, places: Points) -> Mask:
-    crossing = np.empty(len(places), np.bool_)
+    inside = np.empty(len(places), np.bool_)
     for index in range(len(places)):
-        crossing[index] = in_zone(zone_edges, places[index])
-    return crossing
+        inside[index] = in_zone(zone_edges, places[index])
+    return inside

@@ -1,4 +1,4 @@
-"""Finds the way round zones that are too wide to hop, by shortest paths over their shores."""
+"""Finds the way round zones that are too wide to hop, by shortest paths over their outlines."""
 
 import numpy as np
 import shapely
@@ -14,7 +14,7 @@ from planner.solvers.best.gaps import Gaps
 from planner.solvers.best.hub_graph import groups_of
 from planner.solvers.layout import Layout
 
-_SAMPLES = 2_500  # of the shore, and of the plan's nodes, that are triangulated
+_SAMPLES = 2_500  # of the outlines, and of the plan's nodes, that are triangulated
 _FEWEST_SAMPLES, _SAMPLES_PER_LINK = 200, 4
 
 
@@ -30,7 +30,7 @@ class Detours:
         passable = self._beads(nodes, cut.edges, link) < BLOCKED
         if passable.all():
             return Skeleton.of(cut)
-        # What is left, without the dead ends that led to the water, is to be joined up again.
+        # What is left, without the dead ends that led into the zones, is to be joined up again.
         forest = builder.tidied(Layout(cut.hubs, cut.edges[passable], cut.beads[passable]))
         terminals = np.r_[:stations, len(nodes) : len(nodes) + len(forest.hubs)]
         nodes = np.concatenate([nodes, forest.hubs])
@@ -63,13 +63,13 @@ class Detours:
     ) -> tuple[Floats, Ints]:
         """`nodes` with more after them, and edges worth trying.
 
-        The shores and the bridges make sure that there is a way; a mesh makes it a short one.
+        The outlines and the bridges make sure that there is a way; a mesh makes it a short one.
         """
         bridge_ends = self._gaps.bridges(link).reshape(-1, 2)
         bridges = len(nodes) + np.arange(len(bridge_ends)).reshape(-1, 2)
         nodes = np.concatenate([nodes, bridge_ends])
-        landings = np.unique(np.concatenate([blocked, bridges]))
-        samples, arcs = self._outline_path(nodes, blocked, landings, link)
+        contacts = np.unique(np.concatenate([blocked, bridges]))
+        samples, arcs = self._outline_path(nodes, blocked, contacts, link)
         self._builder.check_time()
 
         low, high = samples.min(axis=0), samples.max(axis=0)
@@ -79,28 +79,28 @@ class Detours:
             len(nodes) + np.arange(len(samples)),
         )
         nodes = np.concatenate([nodes, samples])
-        mesh = _mesh(nodes, np.concatenate([landings, _thinned(nearby), _thinned(on_outline)]))
+        mesh = _mesh(nodes, np.concatenate([contacts, _thinned(nearby), _thinned(on_outline)]))
         return nodes, np.concatenate([bridges, arcs, mesh])
 
     def _outline_path(
-        self, nodes: Floats, blocked: Ints, landings: Ints, link: float
+        self, nodes: Floats, blocked: Ints, contacts: Ints, link: float
     ) -> tuple[Floats, Ints]:
         """New nodes along the zones in the way, and edges that follow each ring through them.
 
-        The `landings` that lie on a ring are threaded in.
+        The `contacts` that lie on a ring are threaded in.
         """
         zones = self._zones
         in_the_way = np.concatenate(
-            [shapely.linestrings(nodes[blocked]), shapely.points(nodes[landings])]
+            [shapely.linestrings(nodes[blocked]), shapely.points(nodes[contacts])]
         )
         hair = 100 * zones.zone_edges.margin
-        zones = shapely.STRtree(in_the_way).query(zones.polygons, "dwithin", hair)[0]
-        rings = np.flatnonzero(np.isin(zones.owners, zones))
-        on_ring, landing = shapely.STRtree(in_the_way[len(blocked) :]).query(
+        met = shapely.STRtree(in_the_way).query(zones.polygons, "dwithin", hair)[0]
+        rings = np.flatnonzero(np.isin(zones.owners, met))
+        on_ring, contact = shapely.STRtree(in_the_way[len(blocked) :]).query(
             zones.rings[rings], "dwithin", hair
         )
-        landed_at = shapely.line_locate_point(
-            zones.rings[rings][on_ring], in_the_way[len(blocked) + landing]
+        contact_at = shapely.line_locate_point(
+            zones.rings[rings][on_ring], in_the_way[len(blocked) + contact]
         )
         perimeter = shapely.length(zones.rings[rings]).sum()
         spacing = max(
@@ -117,8 +117,8 @@ class Detours:
                 stops = np.union1d(stops, run[:-1])
             samples.append(np.column_stack([np.interp(stops, run, axis) for axis in corners.T]))
             here = on_ring == index
-            numbers = np.concatenate([count + np.arange(len(stops)), landings[landing[here]]])
-            numbers = numbers[np.concatenate([stops, landed_at[here]]).argsort(kind="stable")]
+            numbers = np.concatenate([count + np.arange(len(stops)), contacts[contact[here]]])
+            numbers = numbers[np.concatenate([stops, contact_at[here]]).argsort(kind="stable")]
             arcs.append(np.column_stack([numbers, np.roll(numbers, 1)]))
             count += len(stops)
         return np.concatenate(samples), np.concatenate(arcs)

@@ -1,6 +1,6 @@
 """The hops that no number of relays can spare: to islands, and to stations inside zones.
 
-Within one piece of allowed area, enough relays join any two places. So a link length can be met
+Within one piece of allowed ground, enough relays join any two places. So a link length can be met
 exactly when the pieces and the stranded stations hang together by hops of that length.
 """
 
@@ -25,7 +25,7 @@ _CHUNK = 4_000  # places between chances to stop
 
 
 class Gaps:
-    """A graph of lands, which are stranded stations and pieces of allowed area, and hops.
+    """A graph of regions, which are stranded stations and pieces of allowed ground, and hops.
 
     It starts with the spanning tree's hops, and looks for others only where an answer needs them.
     """
@@ -42,21 +42,21 @@ class Gaps:
         self._stranded, outside = ends[in_zone], ends[~in_zone]
 
         pieces = stations + self._pieces_at(np.asarray(shapely.points(problem.points[outside])))
-        on_foot = np.concatenate([tree.edges[~crossing], np.column_stack([outside, pieces])])
-        lands = groups_of(stations + 1 + len(zones.rings), on_foot)
+        unhindered = np.concatenate([tree.edges[~crossing], np.column_stack([outside, pieces])])
+        regions = groups_of(stations + 1 + len(zones.rings), unhindered)
         beside = self._pieces_at(shapely.point_on_surface(zones.polygons))[zones.owners]
         beside[zones.holes] = 1 + zones.holes
-        self._of_stations, self._of_rings = lands[:stations], lands[stations + beside]
-        self._people = np.bincount(self._of_stations, minlength=lands.max() + 1)
+        self._of_stations, self._of_rings = regions[:stations], regions[stations + beside]
+        self._populations = np.bincount(self._of_stations, minlength=regions.max() + 1)
 
-        self._joins = lands[tree.edges[crossing]]
+        self._joins = regions[tree.edges[crossing]]
         self._lengths, self._ends = tree.lengths[crossing], problem.points[tree.edges[crossing]]
         every_ring = np.ones(len(zones.rings), bool)
         self._add_hops(self._stranded, ~every_ring, every_ring, math.inf)
 
     def widest_hop(self, link: float) -> float:
         """The shortest link with which any plan exists, or 0 if one exists with `link`."""
-        return self._shortest_link(int(self._people.argmax()), len(self._places), link)
+        return self._shortest_link(int(self._populations.argmax()), len(self._places), link)
 
     def bridges(self, link: float) -> Floats:
         """(b, 2, 2): the ends of the hops found so far that `link` spans."""
@@ -68,27 +68,27 @@ class Gaps:
         too_long = math.nextafter(link / (1 - TOLERANCE), math.inf)
         while True:
             groups = self._groups(too_long)
-            largest = groups == np.bincount(groups, self._people).argmax()
+            largest = groups == np.bincount(groups, self._populations).argmax()
             if not self._reach_out(largest, too_long):
                 break
-        # The hop that first brings in another station; a narrower one leads to empty area.
+        # The hop that first brings in another station; a narrower one leads to empty ground.
         home = int(largest.argmax())
-        needed = self._shortest_link(home, int(self._people[largest].sum()) + 1)
+        needed = self._shortest_link(home, int(self._populations[largest].sum()) + 1)
         groups = self._groups(needed)
         leaves = (groups[self._joins] == groups[home]).sum(axis=1) == 1
         gap = self._ends[np.flatnonzero(leaves & (self._lengths == needed))[0]]
         return GapError(np.flatnonzero(~largest[self._of_stations]), gap)
 
     def _groups(self, limit: float) -> Ints:
-        """The lands, as hops shorter than `limit` join them."""
-        return groups_of(len(self._people), self._joins[self._lengths < limit])
+        """The regions, as hops shorter than `limit` join them."""
+        return groups_of(len(self._populations), self._joins[self._lengths < limit])
 
     def _shortest_link(self, home: int, stations: int, trifle: float = 0.0) -> float:
-        """The shortest that joins the land `home` to so many stations; 0 if `trifle` will do."""
+        """The shortest that joins the region `home` to so many stations; 0 if `trifle` will do."""
 
         def enough(link: float) -> bool:
             groups = self._groups(math.nextafter(link, math.inf))
-            return bool(self._people[groups == groups[home]].sum() >= stations)
+            return bool(self._populations[groups == groups[home]].sum() >= stations)
 
         while True:
             lengths = np.unique(np.append(self._lengths, 0.0))
@@ -99,18 +99,18 @@ class Gaps:
             groups = self._groups(link)
             group = groups[home]
             if stations == len(self._places):
-                people = np.bincount(groups, self._people)
-                group = np.where(people, people, np.inf).argmin()
+                populations = np.bincount(groups, self._populations)
+                group = np.where(populations, populations, np.inf).argmin()
             if not self._reach_out(groups == group, link):
                 return link
 
-    def _reach_out(self, lands: Mask, limit: float) -> bool:
-        """Look for hops shorter than `limit` between these lands and the rest. Whether any exist.
+    def _reach_out(self, regions: Mask, limit: float) -> bool:
+        """Look for hops shorter than `limit` between these regions and the rest. Whether any exist.
 
         A shortest hop has a station or a corner at one end, so each side looks at the other.
         """
-        known, rings = len(self._lengths), lands[self._of_rings]
-        stranded = lands[self._of_stations[self._stranded]]
+        known, rings = len(self._lengths), regions[self._of_rings]
+        stranded = regions[self._of_stations[self._stranded]]
         self._add_hops(self._stranded[stranded], rings, ~rings, limit)
         self._add_hops(self._stranded[~stranded], ~rings, rings, limit)
         return len(self._lengths) > known
@@ -121,16 +121,18 @@ class Gaps:
             return
         (zone_edges, target_of), (own, ring_of) = self._zones.part(targets), self._zones.part(rings)
         places = np.concatenate([self._places[stations], own.segments[:, 0]])
-        lands = np.concatenate([self._of_stations[stations], self._of_rings[ring_of]])
+        regions = np.concatenate([self._of_stations[stations], self._of_rings[ring_of]])
         for first in range(0, len(places), _CHUNK):
             self._check_time()
-            chunk = lands[first : first + _CHUNK]
+            chunk = regions[first : first + _CHUNK]
             runs = first + np.flatnonzero(np.diff(chunk, prepend=-1, append=-1))
             ends, segments = shortest_hops(
                 self._cost._replace(zone_edges=zone_edges), places, runs, limit
             )
             found = segments >= 0
-            joins = np.column_stack([lands[runs[:-1]], self._of_rings[target_of[segments]]])[found]
+            joins = np.column_stack([regions[runs[:-1]], self._of_rings[target_of[segments]]])[
+                found
+            ]
             starts, stops = as_pairs(ends[found, 0]), as_pairs(ends[found, 1])
             lengths = self._ruler.lengths(starts, stops)
             shorter = lengths < limit

@@ -117,7 +117,7 @@ def carve(graph: HubGraph, kept: Mask) -> tuple[HubGraph, Ints]:
 
 @kernel
 def graft(graph: HubGraph, numbers: Ints, part: HubGraph) -> HubGraph:
-    """`network` with the hubs and links of a carved part replaced by those it has now."""
+    """`graph` with the hubs and links of a carved part replaced by those it has now."""
     places = np.empty(len(numbers) + len(part.places) - part.fixed, np.complex128)
     from_whole, from_part = np.empty(len(numbers), np.int64), np.empty(len(part.places), np.int64)
     count = 0

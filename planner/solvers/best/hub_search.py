@@ -5,13 +5,14 @@ import math
 import numpy as np
 
 from planner.geometry.arrays import NO_POINTS
+from planner.model.goal import Budget
 from planner.solvers.beads import steinerized_bottleneck
 from planner.solvers.best.anneal import BRISK, BROAD, CALM, Schedule
 from planner.solvers.best.builder import LayoutBuilder, Skeleton
 from planner.solvers.best.chains import BLOCKED
 from planner.solvers.best.detours import Detours
 from planner.solvers.best.hub_graph import HubGraph, cheapest_tree
-from planner.solvers.best.steadying import steadied
+from planner.solvers.best.resuming import steadied
 from planner.solvers.best.sweeping import Sweeper
 from planner.solvers.incumbent import Incumbent
 from planner.solvers.layout import Layout
@@ -27,57 +28,58 @@ class HubSearch:
 
     _link: float  # the aim
     _graph: HubGraph
-    _relays: int  # that the network takes at that length
+    _relays: int  # that the graph takes at that length
 
     def __init__(
         self,
         builder: LayoutBuilder,
-        incumbent: Incumbent,
+        incumbent: Incumbent[Layout],
         sweeper: Sweeper,
         detours: Detours | None,
     ) -> None:
         self._builder, self._incumbent = builder, incumbent
         self._sweeper, self._detours = sweeper, detours
-        self._question = builder.question
+        self._goal = builder.goal
         self._idle_rounds = self._restarts = self._calm_rounds = 0
         self._familiar: Layout | None = None
 
     def start(self, layout: Layout) -> None:
         """Aim boldly: at the link that the steinerized tree would reach with some more relays."""
-        k, edges = self._question.k, len(self._builder.points) - 1
-        # Junctions save the largest share of the relays where chains are short.
-        more = 0.12 * min(k, math.sqrt(k * edges)) + 0.02 * k
-        self._aim(Skeleton.of(layout), self._steinerized_link(k + round(more) + 1))
+        link = self._goal.limit
+        if isinstance(self._goal, Budget):
+            k, edges = self._goal.relays, len(self._builder.points) - 1
+            # Junctions save the largest share of the relays where chains are short.
+            more = 0.12 * min(k, math.sqrt(k * edges)) + 0.02 * k
+            link = self._steinerized_link(k + round(more) + 1)
+        self._aim(Skeleton.of(layout), link)
         self._mend()
 
     def resume(self, layout: Layout) -> None:
         """Start from a plan that the user has seen, and keep to it wherever that costs nothing."""
-        self._familiar, k = layout, self._question.k
-        score, link_range = self._incumbent.score, self._question.link_range
-        if link_range or score < self._steinerized_link(k) * (1 - _NUDGE):
+        self._familiar, goal, score = layout, self._goal, self._incumbent.score
+        if isinstance(goal, Budget) and score >= self._steinerized_link(goal.relays) * (1 - _NUDGE):
+            self.start(layout)
+        else:
             self._aim(Skeleton.of(layout), math.inf)
             self._calm_rounds = _CALM_ROUNDS
-        else:
-            self.start(layout)
 
     def _steinerized_link(self, k: int) -> float:
-        lengths = self._builder.spanning_tree.lengths
-        return self._question.link_range or steinerized_bottleneck(lengths, k)
+        return steinerized_bottleneck(self._builder.spanning_tree.lengths, k)
 
     def run_round(self) -> None:
         """Sweep once, and act on the result."""
         incumbent, before, score = self._incumbent, self._relays, self._incumbent.score
         cost = self._builder.chain_cost(self._link)
         self._graph = self._sweeper.sweep(self._graph, cost, self._schedule())
-        incumbent.check_time()
+        self._builder.check_time()
         self._relays = cheapest_tree(self._graph)[1]
         mended = not self._sweeper.exhausted() and self._mend()
-        if self._question.link_range is None:
-            self._steer(saved=self._relays if mended else before - self._relays)
+        if isinstance(self._goal, Budget):
+            self._steer(self._goal.relays, saved=self._relays if mended else before - self._relays)
         elif self._relays < score:
             self._submit(self._builder.finished(self._skeleton(), self._link))
         self._idle_rounds = 0 if incumbent.score < score else self._idle_rounds + 1
-        patience = min(2 * (len(self._builder.points) + incumbent.relays), _PATIENCE)
+        patience = min(2 * (len(self._builder.points) + incumbent.best.relay_count), _PATIENCE)
         if self._idle_rounds > patience and not self._sweeper.exhausted():
             self._restart()
 
@@ -87,9 +89,9 @@ class HubSearch:
             return CALM
         return BROAD if self._idle_rounds > 2 and self._idle_rounds % 4 else BRISK
 
-    def _steer(self, saved: int) -> None:
-        """Budget mode: turn spare relays into a shorter link, or give up a hopeless aim."""
-        link, k = self._link, self._question.k
+    def _steer(self, k: int, saved: int) -> None:
+        """Turn spare relays into a shorter link, or give up a hopeless aim."""
+        link = self._link
         excess, bold = self._relays - k, link < self._cautious_link() * (1 - _NUDGE)
         if excess > 0 and not bold:
             return
@@ -112,16 +114,15 @@ class HubSearch:
         if incumbent.consider(layout, score):
             if builder.zoned:
                 incumbent.consider_tie(builder.pulled_taut(layout))
-            if self._familiar and incumbent.layout:
-                incumbent.consider_tie(steadied(builder, incumbent.layout, self._familiar))
+            if self._familiar:
+                incumbent.consider_tie(steadied(builder, incumbent.best, self._familiar))
         return score
 
     def _restart(self) -> None:
         """In turn from nothing and, boldly, from the best plan."""
         self._idle_rounds, self._restarts = 0, self._restarts + 1
-        best = self._incumbent.layout
-        if best and not self._restarts % 2:
-            self.start(best)
+        if not self._restarts % 2:
+            self.start(self._incumbent.best)
         else:
             self._aim(_BARE, math.inf)
 
@@ -137,7 +138,7 @@ class HubSearch:
 
     def _aim(self, skeleton: Skeleton, link: float) -> None:
         link = min(max(link, self._incumbent.floor), self._cautious_link())
-        self._link = self._question.link_range or link
+        self._link = self._goal.link(link)
         self._graph = self._builder.hub_graph(skeleton, self._link)
         self._relays = cheapest_tree(self._graph)[1]
 

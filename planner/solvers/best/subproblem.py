@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from planner.geometry.zones.edges import box_around, is_near, in_zone
+from planner.geometry.zones.edges import box_around, in_zone, is_near
 from planner.kernels.jit import kernel
 from planner.solvers.best.chains import (
     BEAD_SHIFT,
     ChainCost,
     chain_weight,
-    open_weight,
     hops_per_length,
     norm,
+    open_weight,
 )
 from planner.solvers.best.hub_graph import HubGraph, put_edge
 

@@ -1,4 +1,4 @@
-"""One pass of windows over the whole network, which is halved until windows are cheap to cut."""
+"""One pass of subproblems over the whole graph, which is halved until they are cheap to cut out."""
 
 import math
 from collections.abc import Callable
@@ -14,13 +14,13 @@ from planner.solvers.best.chains import BEAD_SHIFT, BLOCKED, ChainCost
 from planner.solvers.best.hub_graph import HubGraph, carve, graft
 
 _EVERYWHERE = (-math.inf, -math.inf, math.inf, math.inf)
-_REGION = 400  # nodes; cutting a window out of many more would cost more than annealing it
+_REGION = 400  # nodes; cutting a subproblem out of many more would cost more than annealing it
 _EDGES_PER_SUBPROBLEM, _FEWEST_SUBPROBLEMS = 10, 8
 _HEAVY_SHARE, _STRAY_SHARE = 0.15, 0.1
 
 
 class Sweeper:
-    """Counts the windows that it anneals: they are the search's iterations."""
+    """Counts the subproblems that it anneals: they are the search's iterations."""
 
     def __init__(self, seed: int, limit: int | None, should_stop: Callable[[], bool]) -> None:
         self._random, self._rng = np.random.default_rng(seed), seeded_state(seed)
@@ -66,7 +66,7 @@ class Sweeper:
     def _anneal(
         self, graph: HubGraph, cost: ChainCost, schedule: Schedule, busy: Ints, subproblems: int
     ) -> HubGraph:
-        """Windows on the busy edges; a few favour the heaviest, and a few fall anywhere."""
+        """Subproblems on the busy edges; a few favour the heaviest, and a few fall anywhere."""
         subproblems = int(min(subproblems, self._limit - self.subproblems))
         kinds, draws, shares = self._random.random((3, subproblems))
         chosen = (draws * len(graph.edges)).astype(np.int64)
@@ -75,7 +75,7 @@ class Sweeper:
             chosen = np.where(kinds < 1 - _STRAY_SHARE, busy[::-1][ranks.astype(np.int64)], chosen)
         starts, ends = graph.places[graph.edges[chosen, :2]].T
         centres = starts + (ends - starts) * shares
-        # The more corners the zones have, the longer a window can take.
+        # The more corners the zones have, the longer a subproblem can take.
         at_once = max(32 >> len(cost.zone_edges.segments).bit_length() // 2, 1)
         for first in range(0, subproblems, at_once):
             if self._should_stop():

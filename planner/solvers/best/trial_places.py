@@ -1,7 +1,7 @@
 """Where to try a hub.
 
 A hub that is worth having can slide until two of its chains are taut, or one is and the hub meets
-a shore. So the places tried are where whole numbers of links from two nodes, or from one, run out.
+a zone. So the places tried are where whole numbers of links from two nodes, or from one, run out.
 """
 
 import math
@@ -18,7 +18,7 @@ from planner.geometry.zones.edges import (
 from planner.kernels.jit import kernel
 from planner.kernels.random_state import RandomState, below, jitter
 from planner.solvers.best.chains import ChainCost, hops_per_length, norm
-from planner.solvers.best.subproblem import BATCH, SECTORS, Tree, Subproblem
+from planner.solvers.best.subproblem import BATCH, SECTORS, Subproblem, Tree
 
 _GRAIN = 2.0**-51  # how far rounding can move a place, relative to its coordinates
 
@@ -52,10 +52,10 @@ def _rims_meet(
 
 
 @kernel
-def _rim_meets_shore(
+def _rim_meets_edge(
     zone_edges: ZoneEdges, centre: complex, radius: float, near: complex, rectilinear: bool
 ) -> complex:
-    """The place nearest to `near` where a disc's rim meets the shore; `centre` if there is none."""
+    """The place nearest to `near` where a disc's rim meets a zone's edge; `centre` if none."""
     found, distance, leaves, node = centre, math.inf, len(zone_edges.boxes) // 2, 1
     while node:
         inner, outer = box_steps(bounds_of(zone_edges, node), centre)
@@ -171,6 +171,6 @@ def fill_batch(
         if apart > 0:
             place = one + _rims_meet(other - one, radius, other_radius, aim - one, rectilinear)
         if sub.zoned and in_zone(cost.zone_edges, place):
-            place = _rim_meets_shore(cost.zone_edges, one, radius, aim, rectilinear)
+            place = _rim_meets_edge(cost.zone_edges, one, radius, aim, rectilinear)
         sub.batch_x[index], sub.batch_y[index] = place.real, place.imag
     return float(sub.anchor_distances[min(1, count - 1)])

@@ -6,7 +6,9 @@ import numpy as np
 
 from planner.geometry.arrays import Floats
 from planner.geometry.rounding import TOLERANCE, relays_needed
-from planner.solvers.problem import Bound
+from planner.model.goal import Budget
+from planner.solvers.beads import steinerized_bottleneck
+from planner.solvers.problem import Bound, Problem
 
 # Some minimum spanning tree of any points in the plane has no more links at one point.
 MAX_DEGREE = {"euclidean": 5, "rectilinear": 4}
@@ -20,6 +22,16 @@ _DEGREE = "Too many clusters"
 _TOTAL = "Too much length to cover"
 
 
+def quick_bound(problem: Problem) -> Bound:
+    """On the goal's score."""
+    lengths, goal, metric = problem.tree.lengths, problem.goal, problem.question.metric
+    if isinstance(goal, Budget):
+        return length_bound(
+            lengths, goal.relays, steinerized_bottleneck(lengths, goal.relays), metric
+        )
+    return count_bound(lengths, goal.limit * problem.stretch, metric)
+
+
 def length_bound(
     lengths: Floats, k: int, steinerized: float, metric: str, planar: bool = True
 ) -> Bound:
@@ -28,47 +40,40 @@ def length_bound(
     Unless `planar`, only arguments that hold on the globe too are used.
     """
     if k == 0 or len(lengths) < 2:
-        return Bound(steinerized, _NO_CHOICE)
-    bound = Bound(steinerized / 2, _HALF)
+        return Bound(steinerized, reason=_NO_CHOICE)
+    bound = Bound(steinerized / 2, reason=_HALF)
     if planar:
-        bound = _stronger(bound, _cover_bound(lengths, k, _STEINER_RATIO[metric], bound.value))
+        bound = _cover_bound(lengths, k, _STEINER_RATIO[metric], bound)
     joined = (MAX_DEGREE[metric] - 1) * k
-    long = lengths > bound.value
+    long = lengths > bound.bottleneck
     if (planar or metric == "euclidean") and np.count_nonzero(long) > joined:
         bound = Bound(
-            float(np.partition(lengths.compress(long), -joined - 1)[-joined - 1]), _DEGREE
+            float(np.partition(lengths.compress(long), -joined - 1)[-joined - 1]), reason=_DEGREE
         )
     return bound
 
 
-def count_bound(lengths: Floats, link_range: float, metric: str, planar: bool = True) -> Bound:
-    """No plan whose links are at most `link_range` long has fewer relays."""
-    long = lengths.compress(lengths * (1 - TOLERANCE) > link_range)
+def count_bound(lengths: Floats, limit: float, metric: str, planar: bool = True) -> Bound:
+    """No plan whose links are at most `limit` long has fewer relays."""
+    long = lengths.compress(lengths * (1 - TOLERANCE) > limit)
     if len(lengths) < 2 or not len(long):
-        return Bound(float(relays_needed(long, link_range).sum()), _NO_CHOICE)
-    bound = _stronger(
-        Bound(1, _NO_CHOICE), Bound(float(relays_needed(long, 2 * link_range).sum()), _HALF)
-    )
+        return Bound(relays=int(relays_needed(long, limit).sum()), reason=_NO_CHOICE)
+    counts = {_NO_CHOICE: 1, _HALF: relays_needed(long, 2 * limit).sum()}
     if planar or metric == "euclidean":
-        bound = _stronger(bound, Bound(math.ceil(len(long) / (MAX_DEGREE[metric] - 1)), _DEGREE))
+        counts[_DEGREE] = math.ceil(len(long) / (MAX_DEGREE[metric] - 1))
     if planar:
-        links = long * (_STEINER_RATIO[metric] * (1 - 2 * TOLERANCE) / link_range)
-        bound = _stronger(bound, Bound(float(np.ceil(np.maximum(links - 1, 0).sum())), _TOTAL))
-    return bound
+        links = long * (_STEINER_RATIO[metric] * (1 - 2 * TOLERANCE) / limit)
+        counts[_TOTAL] = np.ceil(np.maximum(links - 1, 0).sum())
+    reason = max(counts, key=counts.__getitem__)  # on a tie the first, which is the simplest
+    return Bound(relays=int(counts[reason]), reason=reason)
 
 
-def _cover_bound(lengths: Floats, k: int, ratio: float, known: float) -> Bound:
+def _cover_bound(lengths: Floats, k: int, ratio: float, bound: Bound) -> Bound:
     """ratio × (sum of the j longest edges) / (k + j) holds for any j. Each round betters j."""
-    value = known
     for _ in range(_COVER_ROUNDS):
-        long = lengths > value / ratio
+        long = lengths > bound.bottleneck / ratio
         longer = ratio * float(np.einsum("i,i", lengths, long)) / (k + int(np.count_nonzero(long)))
-        if longer <= value:
+        if longer <= bound.bottleneck:
             break
-        value = longer
-    return Bound(value, _TOTAL)
-
-
-def _stronger(bound: Bound, other: Bound) -> Bound:
-    """On a tie the first, whose argument is the simpler."""
-    return other if other.value > bound.value else bound
+        bound = Bound(longer, reason=_TOTAL)
+    return bound

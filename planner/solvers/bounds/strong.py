@@ -7,10 +7,10 @@ import numpy as np
 from planner.geometry.rounding import TOLERANCE
 from planner.geometry.tree.linkage import lineup
 from planner.geometry.tree.spanning_tree import SpanningTree
+from planner.model.goal import Budget
 from planner.model.question import Question
-from planner.solvers.beads import steinerized_bottleneck
 from planner.solvers.bounds.moats import count_moats
-from planner.solvers.bounds.quick import count_bound, length_bound
+from planner.solvers.bounds.quick import quick_bound
 from planner.solvers.bounds.raster import raster_of, word_count
 from planner.solvers.control import Control
 from planner.solvers.problem import Bound, Problem
@@ -28,24 +28,19 @@ _LEAST_STEP = 0.003  # of the known bottleneck
 def strong_bound(problem: Problem, control: Control, upper: float) -> Bound:
     """The best bound that can be proven before `control` says stop; never below the quick ones.
 
-    `upper` is the bottleneck or, in range mode, the relay count of a known plan.
+    `upper` is the score of a known plan.
     """
-    question, lengths = problem.question, problem.tree.lengths
-    if question.link_range is not None:
-        reach = question.link_range * problem.stretch
-        quick = count_bound(lengths, reach, question.metric)
-    else:
-        steinerized = steinerized_bottleneck(lengths, question.k)
-        quick = length_bound(lengths, question.k, steinerized, question.metric)
+    goal, quick = problem.goal, quick_bound(problem)
+    known = goal.score(quick.figures)
     too_many = 2 * _FINENESS[0] * len(problem.points) > _MAX_HALO_ROWS
-    if quick.value >= upper or too_many or control.should_stop():
+    if known >= upper or too_many or control.should_stop():
         return quick
     counter = _Counter(problem, control)
-    if question.link_range is not None:
-        value = _most_relays(counter, reach * (1 + 2 * TOLERANCE), upper)
+    if isinstance(goal, Budget):
+        score = _longest_impossible(counter, goal.relays, known, upper)
     else:
-        value = _longest_impossible(counter, question.k, quick.value, upper)
-    return Bound(value, REASON) if value > quick.value else quick
+        score = _most_relays(counter, goal.limit * problem.stretch * (1 + 2 * TOLERANCE), upper)
+    return Bound(*goal.scoring(score), REASON) if score > known else quick
 
 
 def warm_up() -> None:

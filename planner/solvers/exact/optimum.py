@@ -17,15 +17,14 @@ from planner.geometry.rulers import ruler_for
 from planner.geometry.tree.linkage import lineup
 from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.model.errors import PlannerError
+from planner.model.goal import Limit
 from planner.model.question import Question
-from planner.solvers.beads import spread
+from planner.solvers.beads import spread, steinerized_layout
 from planner.solvers.bounds.quick import MAX_DEGREE
-from planner.solvers.control import Control
+from planner.solvers.control import Control, OutOfTime, check_time
 from planner.solvers.exact.placement import improve
 from planner.solvers.exact.reach import GAP, Reach, shortest_reach
-from planner.solvers.interruption import OutOfTime, check_time
 from planner.solvers.layout import Layout
-from planner.solvers.paper.steinerized.placement import steinerized_layout
 from planner.solvers.problem import Answer, Bound, Problem
 
 MAX_RELAYS = 2
@@ -42,8 +41,8 @@ class _Sharing(NamedTuple):
 
 
 def solve(problem: Problem, control: Control) -> Answer:
-    if problem.question.link_range is not None:
-        return _fewest_relays(problem, problem.question.link_range, control)
+    if isinstance(problem.goal, Limit):
+        return _fewest_relays(problem, problem.goal.limit, control)
     if problem.question.k > MAX_RELAYS:
         raise PlannerError(f"exact places at most {MAX_RELAYS} relays. Use best.")
     search = _Search(problem, problem.question.k)
@@ -51,7 +50,7 @@ def solve(problem: Problem, control: Control) -> Answer:
         search.run(control)
     except OutOfTime:
         return Answer(search.layout, stopped=True)
-    return Answer(search.layout, Bound(search.bottleneck, REASON))
+    return Answer(search.layout, Bound(search.bottleneck, reason=REASON))
 
 
 def warm_up() -> None:
@@ -60,20 +59,20 @@ def warm_up() -> None:
     solve(Problem(corners, tree, Question(k=1)), Control())
 
 
-def _fewest_relays(problem: Problem, link_range: float, control: Control) -> Answer:
+def _fewest_relays(problem: Problem, limit: float, control: Control) -> Answer:
     needed, quiet = 0, control.within(math.inf)
     for k in range(MAX_RELAYS + 1):
         search = _Search(problem, k)
         try:
             search.run(quiet)
         except OutOfTime:
-            return Answer(steinerized_layout(problem), Bound(needed, REASON), stopped=True)
+            return Answer(steinerized_layout(problem), Bound(0, needed, REASON), stopped=True)
         shortest = search.bottleneck * (1 - TOLERANCE)
-        if shortest <= link_range:
-            return Answer(search.layout, Bound(needed, REASON))
-        needed += shortest > link_range * problem.stretch
+        if shortest <= limit:
+            return Answer(search.layout, Bound(0, needed, REASON))
+        needed += bool(shortest > limit * problem.stretch)
     raise PlannerError(
-        f"exact places at most {MAX_RELAYS} relays, and a range of {link_range:g} needs more: "
+        f"exact places at most {MAX_RELAYS} relays, and a range of {limit:g} needs more: "
         f"the best {MAX_RELAYS} leave a link of {search.bottleneck:g}. Use best."
     )
 

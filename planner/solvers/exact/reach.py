@@ -13,9 +13,8 @@ import numpy as np
 from planner.geometry.arrays import Ints, Points
 from planner.geometry.discs import norm
 from planner.kernels.jit import kernel
-from planner.solvers.control import Control
+from planner.solvers.control import Control, check_time
 from planner.solvers.exact.placement import improve
-from planner.solvers.interruption import check_time
 
 GAP = 1e-11  # relative: what is not this much shorter does not count as shorter
 _SMALL_BOX, _SMALLEST_BOX = 1e-3, 1e-12  # lengths are in units of a known plan's bottleneck

@@ -1,1 +1,1 @@
-"""Plans whose relays stand on candidate sites only."""
+"""Relays chosen among sites, under any cost of a link."""

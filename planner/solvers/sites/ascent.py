@@ -60,13 +60,13 @@ def ascend(graph: Graph, rng: np.random.Generator, control: Control) -> Packing:
     return Packing(sets, root, spent)
 
 
-def narrowed(graph: Graph, packing: Packing, goal: int) -> Graph | None:
-    """Without the links and sites that no plan within `goal` needs. None if there is no such plan.
+def narrowed(graph: Graph, packing: Packing, most_relays: int) -> Graph | None:
+    """Without the links and sites that no plan of `most_relays` needs. None if there is none.
 
     Each arc of a plan that is not spent costs one relay beyond the sets, and each link lies on a
     path from the root to a cluster.
     """
-    slack, clusters, shape = goal - packing.sets, graph.clusters, (graph.size, graph.size)
+    slack, clusters, shape = most_relays - packing.sets, graph.clusters, (graph.size, graph.size)
     if slack < 0:
         return None
     costs, tails = 1.0 - packing.spent, graph.neighbours.astype(np.int32)

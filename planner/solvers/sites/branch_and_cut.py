@@ -22,10 +22,10 @@ _SOLVED, _INFEASIBLE = 0, 2
 
 
 class Proof:
-    """Call `step` until it is `done`. Then `sites` is a plan within `goal`, or None if none is."""
+    """Call `step` until it is `done`. Then `sites` is a plan of `most_relays`, if any."""
 
-    def __init__(self, joined: Mask, clusters: int, sites: Ints, goal: int) -> None:
-        self._goal, self._clusters, self._sites = goal, clusters, sites
+    def __init__(self, joined: Mask, clusters: int, sites: Ints, most_relays: int) -> None:
+        self._most_relays, self._clusters, self._sites = most_relays, clusters, sites
         self.sites: Ints | None = None
         self.at_least = 0  # relays that every plan needs
         heads, tails = np.nonzero(joined)
@@ -61,17 +61,19 @@ class Proof:
         )
         if result.status not in (_SOLVED, _INFEASIBLE):
             return False
-        needed = math.ceil(result.fun - _SLACK) if result.status == _SOLVED else self._goal + 1
+        needed = (
+            math.ceil(result.fun - _SLACK) if result.status == _SOLVED else self._most_relays + 1
+        )
         if not least.any() and most.all():
             self.at_least = max(self.at_least, needed)
-        if needed > self._goal:
+        if needed > self._most_relays:
             self._branches.pop()
         else:
             self._idle = np.where(cuts @ result.x > 1 + _SLACK, self._idle + 1, 0)
             if not self._add_cuts(result.x[: len(heads)].clip(0)):
                 self._branch(result.x[len(heads) :])
         if self.done and self.sites is None:
-            self.at_least = max(self.at_least, self._goal + 1)
+            self.at_least = max(self.at_least, self._most_relays + 1)
         return True
 
     def _add_cuts(self, use: Floats) -> bool:
@@ -90,14 +92,14 @@ class Proof:
     def _branch(self, use: Floats) -> None:
         least, most = self._branches.pop()
         doubt = np.minimum(use, 1 - use)
-        if np.count_nonzero(use > _UNUSED) <= self._goal or doubt.max() <= _UNUSED:
+        if np.count_nonzero(use > _UNUSED) <= self._most_relays or doubt.max() <= _UNUSED:
             self.sites, self._branches = self._sites[use > _UNUSED], []
             return
         picked = np.arange(len(use)) == doubt.argmax()
         self._branches += [(least, most * ~picked), (least + picked, most)]
 
 
-def proof_for(graph: Graph, goal: int) -> Proof | None:
+def proof_for(graph: Graph, most_relays: int) -> Proof | None:
     """None if the graph is too large. It has two clusters or more, and sites can join them."""
     if graph.size > _MOST_NODES:
         return None
@@ -110,7 +112,7 @@ def proof_for(graph: Graph, goal: int) -> Proof | None:
     if np.count_nonzero(joined) > _MOST_ARCS:
         return None
     return Proof(
-        joined, graph.clusters, graph.sites[nodes[graph.clusters :] - graph.clusters], goal
+        joined, graph.clusters, graph.sites[nodes[graph.clusters :] - graph.clusters], most_relays
     )
 
 

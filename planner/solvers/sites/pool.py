@@ -1,5 +1,10 @@
-"""The stations, the candidate sites that can be used, and the tree over a choice of them."""
+"""The stations, the sites that relays may take, and what the links among them cost.
 
+The search and the proofs know a link only through a `SitePool`. They use positions for nothing
+but to try changes near each other, so any cost that is the same both ways can be plugged in.
+"""
+
+from abc import ABC, abstractmethod
 from functools import cached_property
 from typing import NamedTuple
 
@@ -7,74 +12,82 @@ import numpy as np
 
 from planner.geometry.arrays import Floats, Ints
 from planner.geometry.tree.boruvka import joined_groups
-from planner.geometry.tree.box_tree import BoxTree, box_tree
-from planner.geometry.tree.boxes import norm_for
-from planner.geometry.tree.minimum import spanning_tree
 from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.kernels.jit import kernel
+from planner.solvers.control import Control
 from planner.solvers.layout import Layout
-from planner.solvers.problem import GapError
-
-LEAF_SIZE = 16
+from planner.solvers.problem import Bound, GapError
+from planner.solvers.sites.graph import Graph
 
 
 class Choice(NamedTuple):
-    """The shortest tree over the stations and some sites, none of which is a dead end."""
+    """The cheapest tree over the stations and some sites, none of which is a dead end."""
 
-    sites: Ints  # into `Field.sites`
-    tree: SpanningTree  # stations first, then those sites
+    sites: Ints  # into `SitePool.sites`
+    tree: SpanningTree  # stations first, then those sites; its lengths are costs
 
 
-class Field:
-    def __init__(self, stations: Floats, tree: SpanningTree, sites: Floats, metric: str) -> None:
-        self.stations, self.metric = stations, metric
+class SitePool(ABC):
+    """Costs are positive. The methods that are not abstract are short cuts that a cost may have."""
+
+    def __init__(self, stations: Floats, tree: SpanningTree, sites: Floats) -> None:
+        self.stations, self.sites = stations, sites
         self.unaided = Choice(np.empty(0, np.int64), tree)
-        # Each place once, and neighbours near each other in memory.
-        tree_of_all, repeats = box_tree(np.concatenate([stations, sites]), LEAF_SIZE)
-        on_station = np.zeros(len(stations) + len(sites), bool)
-        on_station[: len(stations)] = True
-        on_station[repeats[repeats[:, 1] < len(stations), 0]] = True
-        self.sites = tree_of_all.points[~on_station[tree_of_all.order]]
-        # No budget does better than this choice, which may use every site.
-        self.backbone = self.choice(np.arange(len(self.sites)))
-        everything = np.concatenate([stations, self.sites])
-        self.norm = norm_for(everything, metric)
-        self.boxes = box_tree(everything, LEAF_SIZE)[0]
+
+    @abstractmethod
+    def spanning_tree(self, sites: Ints) -> SpanningTree:
+        """The cheapest, over the stations and these sites."""
+
+    @abstractmethod
+    def link_graph(self, limit: float, control: Control) -> Graph | None:
+        """Every link that costs at most `limit`. None on a stop, or if they are too many."""
+
+    def search_graph(
+        self, limit: float, arcs: int, used: Ints, rng: np.random.Generator, control: Control
+    ) -> Graph | None:
+        """The same, or a sample of about `arcs` arcs that includes the `used` sites."""
+        return self.link_graph(limit, control)
+
+    def centred(self, choice: Choice) -> Choice:
+        """With each relay on the free site that makes its worst link least."""
+        return choice
+
+    def with_spares(self, choice: Choice, spare: int) -> Choice | None:
+        """With up to `spare` more relays on its worst links; None if none helps."""
+        return None
+
+    def bound_without_graph(self, control: Control, upper: float) -> Bound:
+        """For when the links are too many to list. `upper` is the score of a known plan."""
+        return Bound()
 
     @cached_property
-    def station_boxes(self) -> BoxTree:
-        return box_tree(self.stations, LEAF_SIZE)[0]
+    def backbone(self) -> Choice:
+        """No budget does better than this choice, which may use every site."""
+        return self.choice(np.arange(len(self.sites)))
 
     def choice(self, sites: Ints) -> Choice:
         if not len(sites):
             return self.unaided
-        return self._pruned(sites, spanning_tree(self.nodes(sites), self.metric))
-
-    def nodes(self, sites: Ints) -> Floats:
-        return np.concatenate([self.stations, self.sites[sites]])
-
-    def layout(self, choice: Choice) -> Layout:
-        edges = choice.tree.edges
-        return Layout(self.sites[choice.sites], edges, np.zeros(len(edges), np.int64))
-
-    def gap_error(self, link: float) -> GapError:
-        """Who is cut off from the largest group at a `link` that the backbone exceeds."""
-        nodes, count = self.nodes(self.backbone.sites), len(self.stations)
-        edges, lengths = self.backbone.tree.edges, self.backbone.tree.lengths
-        groups = joined_groups(len(nodes), edges[lengths <= link])
-        reached = groups == np.bincount(groups[:count]).argmax()
-        leaving = np.flatnonzero(reached[edges[:, 0]] != reached[edges[:, 1]])
-        narrowest = edges[leaving[lengths[leaving].argmin()]]
-        return GapError(np.flatnonzero(~reached[:count]), nodes[narrowest])
-
-    def _pruned(self, sites: Ints, tree: SpanningTree) -> Choice:
-        count = len(self.stations)
+        tree, count = self.spanning_tree(sites), len(self.stations)
         degrees = np.bincount(tree.edges.ravel(), minlength=count + len(sites))
         _strip_dead_ends(tree.edges, count, degrees, np.zeros(len(degrees), np.int64))
         kept = degrees > 0
         used = kept[tree.edges[:, 0]] & kept[tree.edges[:, 1]]
         edges = (kept.cumsum() - 1)[tree.edges[used]]
         return Choice(sites[kept[count:]], SpanningTree(edges, tree.lengths[used]))
+
+    def layout(self, choice: Choice) -> Layout:
+        return Layout.bare(choice.tree.edges, self.sites[choice.sites])
+
+    def gap_error(self, limit: float) -> GapError:
+        """Who is cut off from the largest group at a `limit` that the backbone exceeds."""
+        sites, tree = self.backbone
+        nodes, count = np.concatenate([self.stations, self.sites[sites]]), len(self.stations)
+        groups = joined_groups(len(nodes), tree.edges[tree.lengths <= limit])
+        reached = groups == np.bincount(groups[:count]).argmax()
+        leaving = np.flatnonzero(reached[tree.edges[:, 0]] != reached[tree.edges[:, 1]])
+        narrowest = tree.edges[leaving[tree.lengths[leaving].argmin()]]
+        return GapError(np.flatnonzero(~reached[:count]), nodes[narrowest])
 
 
 @kernel

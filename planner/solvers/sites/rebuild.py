@@ -60,10 +60,10 @@ class Rebuilder:
         self._plan.counts[:] = 0
         _put_in(self._graph, self._plan, clusters + np.flatnonzero(chosen[clusters:]))
 
-    def improve(self, goal: int, work: int, rng: np.random.Generator) -> None:
-        """Search until `goal` relays are left, or about `work` arcs have been looked at."""
+    def improve(self, most_relays: int, work: int, rng: np.random.Generator) -> None:
+        """Search until `most_relays` relays are left, or about `work` arcs have been looked at."""
         state = self._graph, self._places, self._plan, self._scratch, self._region
-        _improve(*state, max(goal, 0), work, rng)
+        _improve(*state, max(most_relays, 0), work, rng)
 
 
 @kernel
@@ -73,12 +73,12 @@ def _improve(
     plan: _Plan,
     scratch: _Scratch,
     region: Region,
-    goal: int,
+    most_relays: int,
     work: int,
     rng: np.random.Generator,
 ) -> None:
     members, numbers, _, _ = scratch
-    while work > 0 and plan.counts[0] > goal:
+    while work > 0 and plan.counts[0] > most_relays:
         taken = _take_nearest(places, plan, members, rng)
         if rng.random() < 0.3:
             taken = _take_dead_ends(graph, plan.chosen, members, taken)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from planner.geometry.globe.geodesy import EastNorth
+from planner.geometry.rulers import EastNorth
 from planner.geometry.tree import geodesic as globe_tree
 from planner.geometry.tree.minimum import spanning_tree
 from tests.oracles import prim

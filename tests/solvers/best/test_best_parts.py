@@ -32,22 +32,22 @@ LINK = 0.03
 
 
 def swept(metric, count, sweeps):
-    """The networks before and after each sweep."""
+    """The graphs before and after each sweep."""
     problem = problem_of(stations("uniform", count, 0), metric=metric)
     builder, sweeper = LayoutBuilder(problem, NO_ZONES, lambda: None), Sweeper(0, None, bool)
-    networks = [builder.hub_graph(Skeleton(np.empty((0, 2)), np.empty((0, 2), np.int64)), LINK)]
+    graphs = [builder.hub_graph(Skeleton(np.empty((0, 2)), np.empty((0, 2), np.int64)), LINK)]
     for _ in range(sweeps):
-        networks.append(sweeper.sweep(networks[-1], builder.chain_cost(LINK), BROAD))
-    return networks
+        graphs.append(sweeper.sweep(graphs[-1], builder.chain_cost(LINK), BROAD))
+    return graphs
 
 
 @each_metric
 def test_sweeps_never_add_relays_and_their_count_is_real(metric):
-    networks = swept(metric, 500, 4)
-    counts = [cheapest_tree(graph)[1] for graph in networks]
+    graphs = swept(metric, 500, 4)
+    counts = [cheapest_tree(graph)[1] for graph in graphs]
     assert counts == sorted(counts, reverse=True)
     assert counts[-1] < 0.85 * counts[0]
-    last = networks[-1]
+    last = graphs[-1]
     lengths = tree_lengths(distances(as_pairs(last.places), metric))
     beads = np.maximum(np.ceil(lengths / LINK - 1e-9) - 1, 0).sum()
     assert counts[-1] - 2 <= len(last.places) - last.fixed + beads <= counts[-1]
@@ -83,13 +83,13 @@ def test_no_place_beats_a_hubs_centre(rectilinear):
         assert longest((found.real, found.imag)) <= searched + 1e-12
 
 
-def test_the_shore_agrees_with_the_ground_even_on_edges():
+def test_the_indexed_edges_agree_with_the_allowed_area_even_on_edges():
     random = np.random.default_rng(0)
     area = AllowedArea(lakes(random, 12, (5, 25), islands=2))
     on_edges = shapely.get_coordinates(shapely.segmentize(area.keep_out, 1.0))
     points = np.concatenate([random.uniform(0, 100, (5_000, 2)), on_edges, on_edges + 1e-7])
-    crossing = places_in_zone(ZoneRings(area.keep_out).zone_edges, as_complex(points))
-    assert np.array_equal(crossing, area.in_zone(points))
+    inside = places_in_zone(ZoneRings(area.keep_out).zone_edges, as_complex(points))
+    assert np.array_equal(inside, area.in_zone(points))
 
 
 @each_metric

@@ -1,4 +1,4 @@
-"""`best` on open area."""
+"""`best` on open ground."""
 
 import itertools
 import sys

@@ -14,7 +14,7 @@ from planner.model.question import METRICS
 from planner.solvers.beads import steinerized_bottleneck
 from planner.solvers.best.search import REASON as HOP_REASON
 from planner.solvers.bounds import quick as bounds
-from planner.solvers.bounds import strong as strong_bounds
+from planner.solvers.bounds import strong
 from planner.solvers.bounds.quick import count_bound, length_bound
 from planner.solvers.bounds.strong import strong_bound
 from planner.solvers.control import Control
@@ -65,7 +65,7 @@ def planted(seed, metric, relays):
     ],
 )
 def test_quick_bounds_on_the_bottleneck(lengths, k, metric, expected, reason):
-    assert quick_bound(lengths, k, metric) == (pytest.approx(expected), reason)
+    assert quick_bound(lengths, k, metric) == (pytest.approx(expected), 0, reason)
 
 
 @pytest.mark.parametrize(
@@ -81,14 +81,14 @@ def test_quick_bounds_on_the_bottleneck(lengths, k, metric, expected, reason):
     ],
 )
 def test_quick_bounds_on_the_count(lengths, expected, reason):
-    assert count_bound(np.array(lengths, float), 1.0, "euclidean") == (expected, reason)
+    assert count_bound(np.array(lengths, float), 1.0, "euclidean") == (0, expected, reason)
 
 
 def test_the_globe_gets_only_the_arguments_that_hold_there():
-    assert quick_bound([100, 100], 98, planar=False).value == 1
-    assert quick_bound([9] * 5, 1, planar=False).value == 9
-    assert quick_bound([9] * 5, 1, "rectilinear", planar=False).value == 4.5
-    assert count_bound(np.array([100.0, 100.0]), 1.0, "euclidean", planar=False).value == 98
+    assert quick_bound([100, 100], 98, planar=False).bottleneck == 1
+    assert quick_bound([9] * 5, 1, planar=False).bottleneck == 9
+    assert quick_bound([9] * 5, 1, "rectilinear", planar=False).bottleneck == 4.5
+    assert count_bound(np.array([100.0, 100.0]), 1.0, "euclidean", planar=False).relays == 98
 
 
 @given(
@@ -102,9 +102,9 @@ def test_no_bound_exceeds_the_optimum(corners, k, metric):
     problem = problem_of(points, k=k, metric=metric)
     least = checked_plan(points, k=k, metric=metric, algorithm="exact").bottleneck
     # A loose `upper` invites the search to overshoot.
-    assert strong_bound(problem, StopsAfter(120), 1.3 * least).value <= least * (1 + 1e-9)
+    assert strong_bound(problem, StopsAfter(120), 1.3 * least).bottleneck <= least * (1 + 1e-9)
     in_range_mode = problem_of(points, link_range=least, metric=metric)
-    assert strong_bound(in_range_mode, StopsAfter(120), k + 3).value <= k
+    assert strong_bound(in_range_mode, StopsAfter(120), k + 3).relays <= k
     if metric == "euclidean":
         assert checked_plan(points, k=k, algorithm="sqrt3").lower_bound <= least * (1 + 1e-9)
         assert checked_plan(points, link_range=least, algorithm="sqrt3").fewest_relays <= k
@@ -118,9 +118,9 @@ def test_no_bound_exceeds_a_planted_plan(metric, long_run):
         points = planted(seed, metric, k) + seed % 3 * 1e4
         budget = problem_of(points, k=k, metric=metric, seed=seed)
         patience = math.inf if long_run or seed < 2 else 200  # the finest rasters come last
-        assert strong_bound(budget, StopsAfter(patience), 1.2).value <= 1 + 1e-9, seed
+        assert strong_bound(budget, StopsAfter(patience), 1.2).bottleneck <= 1 + 1e-9, seed
         in_range_mode = problem_of(points, link_range=1.0, metric=metric)
-        count = strong_bound(in_range_mode, StopsAfter(patience), 99).value
+        count = strong_bound(in_range_mode, StopsAfter(patience), 99).relays
         assert count <= k, seed
         attained += count == k
     assert attained  # or the test would be too slack to see a fault
@@ -132,7 +132,7 @@ def test_no_bound_exceeds_a_three_restricted_plan(kind):
     for k in (4, 15, 60):
         length = checked_plan(points, k=k, algorithm="sqrt3").bottleneck
         bound = strong_bound(problem_of(points, k=k), StopsAfter(500), 1.2 * length)
-        assert bound.value <= length * (1 + 1e-8)
+        assert bound.bottleneck <= length * (1 + 1e-8)
 
 
 def test_moats_come_close_to_the_best_known_plans(reference_data):
@@ -141,22 +141,22 @@ def test_moats_come_close_to_the_best_known_plans(reference_data):
         known = float(row["best_known"])
         points = instance(reference_data, row["instance"])
         problem = problem_of(points, k=int(row["k"]), metric=row["metric"])
-        shares.append(strong_bound(problem, StopsAfter(250), known).value / known)
+        shares.append(strong_bound(problem, StopsAfter(250), known).bottleneck / known)
     assert max(shares) <= 1 + 1e-6
     assert np.mean(shares) > 0.8
 
 
 def test_moats_prove_a_plan_optimal_whose_bottleneck_is_a_tree_edge():
     line = np.column_stack([[0, 1.5, 3, 4, 5.5], np.zeros(5)])
-    assert quick_bound([1.5, 1.5, 1, 1.5], 3).value < 0.7
+    assert quick_bound([1.5, 1.5, 1, 1.5], 3).bottleneck < 0.7
     bound = strong_bound(problem_of(line, k=3), Control(), 1.0)
-    assert bound == (pytest.approx(1, rel=1e-9), strong_bounds.REASON)
+    assert bound == (pytest.approx(1, rel=1e-9), 0, strong.REASON)
 
 
 def test_moats_allow_for_the_map():
     line = np.column_stack([np.arange(6) * 1.3, np.zeros(6)])
-    assert strong_bound(problem_of(line, link_range=1.0), Control(), 5).value == 5
-    assert strong_bound(problem_of(line, stretch=1.3, link_range=1.0), Control(), 5).value == 0
+    assert strong_bound(problem_of(line, link_range=1.0), Control(), 5).relays == 5
+    assert strong_bound(problem_of(line, stretch=1.3, link_range=1.0), Control(), 5).relays == 0
 
 
 @pytest.mark.parametrize(("k", "patience"), [(20, 0), (10**7, math.inf)], ids=["time", "room"])
@@ -172,7 +172,7 @@ def test_each_reason_is_a_heading_of_the_manual():
     page = Path(__file__).parents[3] / "resources" / "manual" / "lower-bounds.md"
     lines = page.read_text(encoding="utf-8").splitlines()
     quick = [bounds._NO_CHOICE, bounds._HALF, bounds._DEGREE, bounds._TOTAL]
-    for reason in (*quick, search.REASON, optimum.REASON, strong_bounds.REASON, HOP_REASON):
+    for reason in (*quick, search.REASON, optimum.REASON, strong.REASON, HOP_REASON):
         assert f"## {reason}" in lines
 
 

@@ -106,7 +106,7 @@ def test_stopping_leaves_a_plan_and_claims_nothing():
     problem = problem_of(points, k=2)
     optimum.solve(problem, whole)
     answers = [optimum.solve(problem, StopsAfter(patience)) for patience in range(whole.asked)]
-    assert all(answer.stopped and answer.bound.value == 0 for answer in answers)
+    assert all(answer.stopped and answer.bound.bottleneck == 0 for answer in answers)
     lengths = [answer.layout.bottleneck(points, Euclidean()) for answer in answers]
     assert lengths == sorted(lengths, reverse=True)
     assert lengths[-1] < lengths[0]
@@ -124,7 +124,7 @@ def test_range_mode_gives_the_fewest(link_range, relays):
 def test_on_a_map_the_count_is_proven_for_the_stretched_range():
     square = np.array([[0.0, 0], [1, 0], [1, 1], [0, 1]])
     answer = optimum.solve(problem_of(square, stretch=1.05, link_range=0.7), Control())
-    assert (answer.layout.relay_count, answer.bound.value) == (2, 1)
+    assert (answer.layout.relay_count, answer.bound.relays) == (2, 1)
 
 
 @pytest.mark.parametrize("question", [{"k": 3}, {"link_range": 0.5}])

@@ -67,7 +67,7 @@ def test_each_length_tried_is_reported_with_its_minimum_tree(figure):
         assert trial.feasible == (trial.relays <= 4)
         assert trial.answer.layout.bottleneck(points, Euclidean()) <= trial.length * (1 + 1e-9)
     too_short = max(trial.length for trial in trials if not trial.feasible)
-    assert answer.bound.value == pytest.approx(too_short / math.sqrt(3))
+    assert answer.bound.bottleneck == pytest.approx(too_short / math.sqrt(3))
 
 
 def test_the_same_seed_gives_the_same_plan():
@@ -101,7 +101,7 @@ def test_stopping_at_any_moment_leaves_a_valid_plan(question):
         answer = bisect.solve(problem, control)
         assert answer.stopped
         assert control.asked <= patience + 2
-        assert answer.bound.value <= finished.bound.value
+        assert answer.bound.bottleneck <= finished.bound.bottleneck
         assert answer.layout.relay_count <= first.relay_count
         limit = question.get("link_range") or first.bottleneck(points, Euclidean())
         assert answer.layout.bottleneck(points, Euclidean()) <= limit * (1 + 1e-9)
@@ -114,7 +114,7 @@ def test_range_mode_takes_one_tree_for_the_plan_and_one_for_the_bound(kind):
     plan = checked_plan(points, link_range=link, algorithm="sqrt3")
     assert len(plan.relays) == minimum_weight(6, all_edges(points, link))
     on_a_map = bisect.solve(problem_of(points, stretch=1.1, link_range=link), Control())
-    assert on_a_map.bound.value == minimum_weight(6, all_edges(points, 1.1 * math.sqrt(3) * link))
+    assert on_a_map.bound.relays == minimum_weight(6, all_edges(points, 1.1 * math.sqrt(3) * link))
 
 
 @pytest.mark.parametrize(

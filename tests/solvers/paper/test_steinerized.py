@@ -12,7 +12,7 @@ import planner
 from planner.model.question import METRICS
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites
-from planner.solvers import setting
+from planner.solvers import reduction
 from planner.solvers.beads import spread
 from planner.solvers.control import Control
 from planner.solvers.paper.steinerized import binary_heap, du_wang, fibonacci_heap
@@ -75,6 +75,6 @@ def test_a_range_that_divides_an_edge_exactly_takes_no_spare_relay():
 def test_changing_k_or_the_algorithm_does_not_compute_the_tree_again(monkeypatch):
     scenario = Scenario(Sites.of(np.random.default_rng(0).random((30, 2))))
     solve_scenario(scenario)
-    monkeypatch.setattr(setting, "spanning_tree", None)
+    monkeypatch.setattr(reduction, "spanning_tree", None)
     question = replace(scenario.question, k=9, algorithm="fibonacci-heap")
     assert len(solve_scenario(replace(scenario, question=question)).relays) == 9

@@ -75,5 +75,5 @@ def measured(problem, answer):
     else:
         assert longest <= question.link_range * (1 + 1e-9)
     value = longest if question.link_range is None else len(layout.hubs)
-    assert answer.bound.value <= value
+    assert problem.goal.score(answer.bound.figures) <= value
     return value

@@ -6,16 +6,15 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from planner.geometry.tree.minimum import spanning_tree
 from planner.solvers.control import Control
 from planner.solvers.sites.ascent import ascend, narrowed
 from planner.solvers.sites.branch_and_cut import proof_for
 from planner.solvers.sites.connect import connected
-from planner.solvers.sites.graph import Graph, link_graph
-from planner.solvers.sites.pool import Field
+from planner.solvers.sites.graph import Graph
+from planner.solvers.sites.planar.by_length import LengthPool
 from planner.solvers.sites.rebuild import Rebuilder
 from tests.oracles import prim
-from tests.solvers.sites.cases import fewest_relays
+from tests.solvers.sites.cases import fewest_relays, problem_of
 
 
 @pytest.fixture(scope="module", params=range(14))
@@ -23,18 +22,18 @@ def case(request):
     rng = np.random.default_rng(request.param)
     metric = ["euclidean", "rectilinear"][request.param % 2]
     stations, sites = rng.random((5 + request.param, 2)), rng.random((45, 2))
-    pool = Field(stations, spanning_tree(stations, metric), sites, metric)
+    pool = LengthPool(problem_of(stations, sites, metric=metric))
     link = pool.backbone.tree.longest * 1.0001
     return (
         pool,
         link,
-        link_graph(pool, link, Control()),
+        pool.link_graph(link, Control()),
         fewest_relays(stations, sites, link, metric),
     )
 
 
 def joins(pool, sites, link):
-    return prim.tree_lengths(prim.distances(pool.nodes(sites), pool.metric))[-1] <= link
+    return prim.tree_lengths(prim.distances(pool.index.nodes(sites), pool.index.metric))[-1] <= link
 
 
 def settled(graph, goal):

@@ -6,12 +6,12 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from planner.solvers.bounds import strong as strong_bounds
+from planner.solvers.bounds import strong
 from planner.solvers.control import Control
 from planner.solvers.problem import GapError
-from planner.solvers.sites import proofs
-from planner.solvers.sites import site_search as search
-from planner.solvers.sites.search import solve
+from planner.solvers.sites import site_search
+from planner.solvers.sites.planar import by_length
+from planner.solvers.sites.planar.by_length import solve
 from tests.oracles import prim
 from tests.solvers.sites.cases import bottlenecks_by_count, fewest_relays, measured, problem_of
 
@@ -24,7 +24,7 @@ def assert_optimal(expected, stations, sites, **question):
     problem = problem_of(stations, sites, iterations=ENOUGH, **question)
     answer = solve(problem, Control())
     assert measured(problem, answer) == pytest.approx(expected, rel=1e-9, abs=0)
-    assert answer.bound.value == pytest.approx(expected, rel=1e-9, abs=0)
+    assert problem.goal.score(answer.bound.figures) == pytest.approx(expected, rel=1e-9, abs=0)
     assert answer.stats["iterations"] < ENOUGH
     return answer
 
@@ -58,7 +58,7 @@ def test_middling_cases_match_an_integer_program(seed, metric):
     problem = problem_of(stations, sites, k=5, metric=metric, iterations=ENOUGH)
     answer = solve(problem, Control())
     bottleneck = measured(problem, answer)
-    assert answer.bound.value == pytest.approx(bottleneck, rel=1e-12)
+    assert problem.goal.score(answer.bound.figures) == pytest.approx(bottleneck, rel=1e-12)
     assert (fewest_relays(stations, sites, bottleneck * (1 - 1e-9), metric) or 99) > 5
 
 
@@ -67,7 +67,7 @@ def test_the_proof_mends_what_the_search_misses(monkeypatch):
         search.stalled = True
         yield from itertools.repeat(None)
 
-    monkeypatch.setattr(search.SiteSearch, "slices", idle)
+    monkeypatch.setattr(site_search.SiteSearch, "slices", idle)
     assert_matches_brute_force(*scattered(4, 9, seed=3), "euclidean")
 
 
@@ -113,7 +113,7 @@ def test_on_a_chart_the_bound_allows_for_the_stretch():
     sites = [(3, 0), (5, 0), (7, 0)]
     problem = problem_of([(0, 0), (10, 0)], sites, stretch=1.1, link_range=4.8, iterations=30)
     answer = solve(problem, Control())
-    assert (measured(problem, answer), answer.bound.value) == (2, 1)
+    assert (measured(problem, answer), problem.goal.score(answer.bound.figures)) == (2, 1)
 
 
 @both_metrics
@@ -124,7 +124,7 @@ def test_large_cases_offer_valid_plans_and_repeat_exactly(mode, metric):
     answer = solve(problem, Control(on_answer=offers.append))
     values = [measured(problem, each) for each in (*offers, answer)]
     assert offers and values == sorted(values, reverse=True)
-    assert answer.bound.value > 0.7 * values[-1]
+    assert problem.goal.score(answer.bound.figures) > 0.7 * values[-1]
     assert not answer.stopped
     np.testing.assert_array_equal(solve(problem, Control()).layout.hubs, answer.layout.hubs)
 
@@ -159,7 +159,7 @@ def test_a_sample_of_dense_sites_finds_a_straight_chain(metric):
 
 
 def test_sites_too_dense_for_a_graph_get_the_bounds_of_open_ground(monkeypatch):
-    monkeypatch.setattr(proofs, "_MOST_ARCS", 0)
+    monkeypatch.setattr(by_length, "_MOST_ARCS", 0)
     problem, control = problem_of(*scattered(8, 2000), k=6), Control()
     # Both ends are counted, not timed.
     calls, checks, step = itertools.count(), itertools.count(), Control()
@@ -167,12 +167,12 @@ def test_sites_too_dense_for_a_graph_get_the_bounds_of_open_ground(monkeypatch):
     monkeypatch.setattr(control, "within", lambda _: step)
     monkeypatch.setattr(control, "progress", lambda *_: next(calls) == 6 and control.stop())
     answer = solve(problem, control)
-    assert answer.bound.value / measured(problem, answer) > 0.7
-    assert answer.bound.reason == strong_bounds.REASON
+    assert problem.goal.score(answer.bound.figures) / measured(problem, answer) > 0.7
+    assert answer.bound.reason == strong.REASON
 
 
 def test_a_sample_keeps_the_only_way_across(monkeypatch):
-    monkeypatch.setattr(search, "_FIRST_ARCS", 1000)
+    monkeypatch.setattr(site_search, "_FIRST_ARCS", 1000)
     shore = scattered(0, 1500)[1]
     sites = np.concatenate([shore, shore + [2, 0], [[1.5, 0.5]]])  # noqa: RUF005
     stations = np.array([[0, 0.5], [3, 0.5]])

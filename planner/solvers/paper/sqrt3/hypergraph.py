@@ -8,8 +8,7 @@ from planner.geometry.arrays import Floats, Ints, Points, as_complex
 from planner.geometry.rounding import TOLERANCE, relays_needed
 from planner.geometry.tree.linkage import lineup
 from planner.geometry.tree.spanning_tree import SpanningTree
-from planner.solvers.control import Control
-from planner.solvers.interruption import check_time
+from planner.solvers.control import Control, check_time
 from planner.solvers.paper.sqrt3.junctions import price
 from planner.solvers.paper.sqrt3.triples import candidate_triples
 

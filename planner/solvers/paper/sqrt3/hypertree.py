@@ -12,8 +12,7 @@ from scipy.spatial import KDTree
 
 from planner.geometry.arrays import NO_INDICES, Floats, Ints
 from planner.geometry.tree.linkage import merges
-from planner.solvers.control import Control
-from planner.solvers.interruption import check_time
+from planner.solvers.control import Control, check_time
 from planner.solvers.paper.sqrt3.hypergraph import Hypergraph
 from planner.solvers.paper.sqrt3.matrix import Terms, most_saved, terms_of
 from planner.solvers.paper.sqrt3.modular import PRIME

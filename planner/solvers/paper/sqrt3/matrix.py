@@ -11,8 +11,7 @@ import numpy as np
 
 from planner.geometry.arrays import Ints
 from planner.kernels.jit import kernel
-from planner.solvers.control import Control
-from planner.solvers.interruption import check_time
+from planner.solvers.control import Control, check_time
 from planner.solvers.paper.sqrt3.elimination import SeriesMatrix, lowest_minor
 from planner.solvers.paper.sqrt3.limits import MAX_MATRIX_TERMS, TooLargeError
 from planner.solvers.paper.sqrt3.modular import PRIME, plus, times

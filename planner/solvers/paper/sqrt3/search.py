@@ -8,14 +8,14 @@ import numpy as np
 from planner.geometry.rounding import TOLERANCE
 from planner.geometry.rulers import Euclidean
 from planner.geometry.tree.spanning_tree import SpanningTree
+from planner.model.goal import Budget
 from planner.model.question import Question
-from planner.solvers.control import Control, Trial
-from planner.solvers.interruption import OutOfTime, check_time
+from planner.solvers.beads import steinerized_layout
+from planner.solvers.control import Control, OutOfTime, Trial, check_time
 from planner.solvers.layout import Layout
 from planner.solvers.paper.sqrt3.hypergraph import Hypergraphs
 from planner.solvers.paper.sqrt3.hypertree import minimum_hypertree, spatial_ranks
 from planner.solvers.paper.sqrt3.stars import layout_of, with_budget_spent
-from planner.solvers.paper.steinerized.placement import steinerized_layout
 from planner.solvers.problem import Answer, Bound, Problem
 
 REASON = "Three-way junctions are not enough"
@@ -45,7 +45,7 @@ class Search:
         fits = layout.relay_count <= question.k
         self._record(length, layout, fits)
         if not fits:
-            self._bound = max(self._bound, Bound(length / math.sqrt(3), REASON))
+            self._bound = max(self._bound, Bound(length / math.sqrt(3), reason=REASON))
             return False
         layout = with_budget_spent(layout, self._problem.points, question.k, length, self._control)
         # The grid is coarse, so a tree at B may still lose to the one that the search began with.
@@ -56,15 +56,15 @@ class Search:
         self._control.offer(self.best_so_far)
         return True
 
-    def meet_range(self, link_range: float) -> None:
+    def meet_limit(self, limit: float) -> None:
         """One tree for the plan, and one with links √3 times as long for the bound."""
-        self._settled = self._best = self._tree_at(link_range, 0.0)
-        self._record(link_range, self._best, True)
-        self._stats["settled_length"] = link_range
+        self._settled = self._best = self._tree_at(limit, 0.0)
+        self._record(limit, self._best, True)
+        self._stats["settled_length"] = limit
         self._control.offer(self.best_so_far)
-        reach = link_range * self._problem.stretch * (1 + TOLERANCE)
+        reach = limit * self._problem.stretch * (1 + TOLERANCE)
         longer = self._tree_at(math.sqrt(3) * reach, 0.5)
-        self._bound = Bound(longer.relay_count, REASON)
+        self._bound = Bound(relays=longer.relay_count, reason=REASON)
 
     def best_so_far(self, stopped: bool = False) -> Answer:
         return Answer(self._best, self._bound, stopped, dict(self._stats))
@@ -93,10 +93,10 @@ class Search:
 def run(figure: Callable[[Search], None], problem: Problem, control: Control) -> Answer:
     search = Search(problem, control)
     try:
-        if problem.question.link_range is None:
+        if isinstance(problem.goal, Budget):
             figure(search)
         else:
-            search.meet_range(problem.question.link_range)
+            search.meet_limit(problem.goal.limit)
     except OutOfTime:
         return search.best_so_far(stopped=True)
     return search.answer()

@@ -13,8 +13,7 @@ import numpy as np
 from planner.geometry.arrays import Ints, Points
 from planner.geometry.discs import norm
 from planner.kernels.jit import kernel
-from planner.solvers.control import Control
-from planner.solvers.interruption import check_time
+from planner.solvers.control import Control, check_time
 from planner.solvers.paper.sqrt3.junctions import shortest_star
 from planner.solvers.paper.sqrt3.limits import CHUNK, MAX_CELL_WORK, MAX_TRIPLES, TooLargeError
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.geometry.arrays import NO_POINTS, Floats, Ints
 from planner.kernels.jit import inline_kernel
-from planner.solvers.beads import budget, spread
+from planner.solvers.beads import bead_count, steinerized_layout
 from planner.solvers.control import Control
 from planner.solvers.layout import Layout
 from planner.solvers.problem import Answer, Problem
@@ -41,19 +41,13 @@ def chunks(k: int, size: int, control: Control) -> Iterator[tuple[int, int]]:
 def steinerize(place: Place, problem: Problem, control: Control) -> Answer:
     """Run `place` on the minimum spanning tree, which is step 1 of Figures 3 and 4."""
     tree = problem.tree
-    k = budget(tree.lengths, problem.question)
+    k = bead_count(tree.lengths, problem.goal)
     picks, beads, fractions = place(tree.lengths, k, control)
     stopped = len(picks) < k
-    if stopped and problem.question.link_range is not None:
-        # Half the relays would not meet the range.
+    if stopped and problem.goal.limit < np.inf:
+        # Half the relays would not meet the limit.
         return Answer(steinerized_layout(problem), stopped=True)
     return Answer(Layout(NO_POINTS, tree.edges, beads, fractions), stopped=stopped)
-
-
-def steinerized_layout(problem: Problem) -> Layout:
-    """The ratio-2 plan, as the start and the fallback of the slower algorithms."""
-    lengths = problem.tree.lengths
-    return Layout(NO_POINTS, problem.tree.edges, spread(lengths, budget(lengths, problem.question)))
 
 
 def warm(place: Place) -> None:

@@ -9,7 +9,8 @@ from planner.geometry.tree.box_tree import BoxTree
 from planner.geometry.tree.boxes import Box, box_at, gap_key, point_at
 from planner.kernels.indices import signed
 from planner.kernels.jit import kernel
-from planner.solvers.sites.pool import Field, Choice
+from planner.solvers.sites.planar.index import SiteIndex
+from planner.solvers.sites.pool import Choice
 
 _SWEEPS = 4
 
@@ -21,40 +22,39 @@ class _Sites(NamedTuple):
     stack: Ints
 
 
-def centred(pool: Field, choice: Choice) -> Choice:
-    """With each relay on the free site that makes its longest link least."""
+def centred(index: SiteIndex, choice: Choice) -> Ints:
+    """For each relay, the free site that makes its longest link least."""
     ends = np.concatenate([choice.tree.edges, choice.tree.edges[:, ::-1]])
-    ends = ends[ends[:, 0] >= len(pool.stations)]
-    offsets = np.concatenate([[0], np.bincount(ends[:, 0] - len(pool.stations)).cumsum()])
+    ends = ends[ends[:, 0] >= len(index.stations)]
+    offsets = np.concatenate([[0], np.bincount(ends[:, 0] - len(index.stations)).cumsum()])
     neighbours = ends[np.argsort(ends[:, 0], kind="stable"), 1]
-    rows = len(pool.stations) + choice.sites
-    _centre(_free(pool, choice.sites), pool.nodes(choice.sites), offsets, neighbours, rows)
-    return pool.choice(rows - len(pool.stations))
+    rows = len(index.stations) + choice.sites
+    _centre(_free(index, choice.sites), index.nodes(choice.sites), offsets, neighbours, rows)
+    return rows - len(index.stations)
 
 
-def with_spares(pool: Field, choice: Choice, spare: int) -> Choice | None:
-    """With up to `spare` more relays, one to a link, on the longest links that one can shorten."""
+def halving_sites(index: SiteIndex, choice: Choice, spare: int) -> Ints:
+    """Up to `spare` more sites, one to a link, on the longest links that one can shorten."""
     longest_first = np.argsort(-choice.tree.lengths, kind="stable")
     edges, lengths = choice.tree.edges[longest_first], choice.tree.lengths[longest_first]
-    rows, nodes = np.empty(min(spare, len(edges)), np.int64), pool.nodes(choice.sites)
-    count = _split_links(_free(pool, choice.sites), nodes, edges, lengths, rows)
-    added = rows[:count] - len(pool.stations)
-    return pool.choice(np.concatenate([choice.sites, added])) if count else None
+    rows, nodes = np.empty(min(spare, len(edges)), np.int64), index.nodes(choice.sites)
+    count = _split_links(_free(index, choice.sites), nodes, edges, lengths, rows)
+    return rows[:count] - len(index.stations)
 
 
-def nearest_sites(pool: Field, points: Floats) -> Ints:
+def nearest_sites(index: SiteIndex, points: Floats) -> Ints:
     """The sites that are nearest to one of `points`."""
-    if not len(pool.sites):
+    if not len(index.sites):
         return np.empty(0, np.int64)
-    sites, rows = _free(pool, np.empty(0, np.int64)), np.empty(len(points), np.int64)
+    sites, rows = _free(index, np.empty(0, np.int64)), np.empty(len(points), np.int64)
     _snap(sites, for_kernel(points), np.arange(len(points)), rows)
-    return np.unique(rows) - len(pool.stations)
+    return np.unique(rows) - len(index.stations)
 
 
-def _free(pool: Field, used: Ints) -> _Sites:
-    taken = np.arange(len(pool.stations) + len(pool.sites)) < len(pool.stations)
-    taken[len(pool.stations) + used] = True
-    return _Sites(pool.boxes, taken, pool.norm, np.empty(len(pool.boxes.afters) + 1, np.int64))
+def _free(index: SiteIndex, used: Ints) -> _Sites:
+    taken = np.arange(len(index.stations) + len(index.sites)) < len(index.stations)
+    taken[len(index.stations) + used] = True
+    return _Sites(index.boxes, taken, index.norm, np.empty(len(index.boxes.afters) + 1, np.int64))
 
 
 @kernel
@@ -85,12 +85,12 @@ def _most_central(sites: _Sites, nodes: Floats, anchors: Ints, to_beat: float) -
                 stack[waiting], stack[waiting + 1] = node + 1, afters[node + 1]
             waiting += 2
             continue
-        for index in range(signed(starts[node]), starts[node + 1]):
-            if not taken[order[index]]:
-                point = point_at(points, index)
+        for row in range(signed(starts[node]), starts[node + 1]):
+            if not taken[order[row]]:
+                point = point_at(points, row)
                 key = _farthest(norm, point + point, nodes, anchors)
                 if key < to_beat:
-                    best, to_beat = index, key
+                    best, to_beat = row, key
     return best
 
 

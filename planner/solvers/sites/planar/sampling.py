@@ -4,53 +4,61 @@ import numpy as np
 
 from planner.geometry.arrays import Floats, Ints
 from planner.solvers.control import Control
-from planner.solvers.sites.graph import Graph, cluster_marks, link_graph
-from planner.solvers.sites.pool import Field
+from planner.solvers.sites.graph import Graph
+from planner.solvers.sites.planar.index import SiteIndex
+from planner.solvers.sites.planar.neighbours import cluster_marks, link_graph
+from planner.solvers.sites.pool import Choice
 
 _COARSEST = 5  # cells to a link
 _PROBES = 64
 
 
 def search_graph(
-    pool: Field, link: float, arcs: int, used: Ints, rng: np.random.Generator, control: Control
+    index: SiteIndex,
+    backbone: Choice,
+    link: float,
+    arcs: int,
+    used: Ints,
+    rng: np.random.Generator,
+    control: Control,
 ) -> Graph | None:
     """The whole graph, or one of about `arcs` arcs on a sample that includes the `used` sites.
 
     The sample joins the stations if all the sites do. None on a stop.
     """
-    if not (cell := _cell_for(pool, link, arcs)):
-        return link_graph(pool, link, control)
-    if (marks := cluster_marks(pool, link, control)) is None:
+    if not (cell := _cell_for(index, link, arcs)):
+        return link_graph(index, link, control)
+    if (marks := cluster_marks(index, link, control)) is None:
         return None
     # One site for each cell, and for each set of clusters, so that no junction is lost.
-    shuffled = rng.permutation(len(pool.sites))
+    shuffled = rng.permutation(len(index.sites))
     sample = [
         used,
-        _one_of_each(shuffled, _cells(pool.sites, cell)),
+        _one_of_each(shuffled, _cells(index.sites, cell)),
         _one_of_each(shuffled, marks),
     ]
     # A shorter step stays in reach if each end is swapped for another site of its cell.
-    tree, count = pool.backbone.tree, len(pool.stations)
+    tree, count = backbone.tree, len(index.stations)
     ends = tree.edges[tree.lengths > link - 4 * cell]
-    sample.append(pool.backbone.sites[ends[ends >= count] - count])
+    sample.append(backbone.sites[ends[ends >= count] - count])
     # More round the relays, at a scale that changes from one sample to the next.
     scale = link / 2 ** rng.uniform(1, 5)
-    cells = _cells(pool.sites + rng.random(2) * scale, scale)
+    cells = _cells(index.sites + rng.random(2) * scale, scale)
     close = shuffled[np.isin(cells, cells[used])[shuffled]]
     sample.append(close[: min(100 * len(used), len(sample[1]) // 2 + 200)])
-    kept = np.zeros(len(pool.sites), bool)
+    kept = np.zeros(len(index.sites), bool)
     kept[np.concatenate(sample)] = True
-    return link_graph(pool, link, control, np.flatnonzero(kept))
+    return link_graph(index, link, control, np.flatnonzero(kept))
 
 
-def _cell_for(pool: Field, link: float, arcs: int) -> float:
+def _cell_for(index: SiteIndex, link: float, arcs: int) -> float:
     """The side of the cells that thin the graph to about `arcs`; 0 if thinning is not worth it."""
-    whole = arc_estimate(pool, pool.sites, link)
+    whole = arc_estimate(index, index.sites, link)
     if whole <= arcs:
         return 0.0
     cell = link / _COARSEST
-    coarse = _one_of_each(np.arange(len(pool.sites)), _cells(pool.sites, cell))
-    fewest = max(arc_estimate(pool, pool.sites[coarse], link), 1.0)
+    coarse = _one_of_each(np.arange(len(index.sites)), _cells(index.sites, cell))
+    fewest = max(arc_estimate(index, index.sites[coarse], link), 1.0)
     if whole <= 3 * fewest:
         return 0.0
     return float(cell * min(fewest / arcs, 1.0) ** 0.25)  # both sites and degrees grow as squares
@@ -67,12 +75,12 @@ def _one_of_each(sites: Ints, kinds: Ints) -> Ints:
     return sites[np.unique(kinds[sites], return_index=True)[1]]
 
 
-def arc_estimate(pool: Field, points: Floats, link: float) -> float:
+def arc_estimate(index: SiteIndex, points: Floats, link: float) -> float:
     """About how many arcs there are among these sites."""
     if len(points) <= _PROBES:
         return len(points) ** 2
     probes = points[np.linspace(0, len(points) - 1, _PROBES).astype(np.int64)]
     others = points[:: len(points) // 2000 + 1]
     across, up = (np.abs(probes[:, axis, None] - others[:, axis]) for axis in (0, 1))
-    reach = link if pool.metric == "rectilinear" else 1.25 * link  # a diamond of the disc's area
+    reach = link if index.metric == "rectilinear" else 1.25 * link  # a diamond of the disc's area
     return float(np.mean((across + up <= reach) & (across + up > 0))) * len(points) ** 2

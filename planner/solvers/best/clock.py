@@ -1,0 +1,50 @@
+"""The time that is left to search, given what it takes to wind a large plan up."""
+
+import time
+
+from planner.model.goal import Limit
+from planner.solvers.control import Control, OutOfTime
+from planner.solvers.incumbent import Incumbent
+from planner.solvers.layout import Layout
+
+_GRACE = 0.04  # seconds that work may run over, rather than be lost
+# Rough costs in seconds.
+_MEASURING_A_NODE = 2.5e-7  # by the caller, once the answer is given
+_FINISHING_A_STATION = 1.2e-6  # after the last sweep
+
+
+class Clock:
+    def __init__(self, incumbent: Incumbent[Layout], control: Control, stations: int) -> None:
+        self._incumbent, self._control, self._stations = incumbent, control, stations
+        self._counted: tuple[Layout | None, int] = None, 0
+
+    @property
+    def relays(self) -> int:
+        """Of the best plan. Counted once, as a large plan is asked very often."""
+        if self._incumbent.exists and self._counted[0] is not (best := self._incumbent.best):
+            self._counted = best, best.relay_count
+        return self._counted[1]
+
+    @property
+    def measuring_time(self) -> float:
+        return _MEASURING_A_NODE * (self._stations + self.relays)
+
+    @property
+    def seconds_left(self) -> float:
+        winding_up = self.measuring_time + _FINISHING_A_STATION * self._stations
+        return self._control.seconds_left - winding_up
+
+    def should_stop(self) -> bool:
+        """Whether to stop searching, and make the most of what has been found."""
+        return self._incumbent.optimal or self._control.stopped or self.seconds_left <= 0
+
+    def check(self) -> None:
+        """Drop the work in hand if the answer is due. The first plan is always waited for."""
+        incumbent, control = self._incumbent, self._control
+        if not incumbent.exists:
+            # Only a way round zones within a limit can take long, and the user may call that off.
+            waited = time.perf_counter() - incumbent.started
+            if control.stopped and isinstance(incumbent.goal, Limit) and waited > _GRACE:
+                raise OutOfTime
+        elif control.stopped or control.seconds_left - self.measuring_time < -_GRACE:
+            raise OutOfTime

@@ -1,0 +1,179 @@
+"""Reduces a scenario to an algorithm's problem, and takes its layouts back.
+
+`reduction_for` decides how, by the cost of a link and the rules.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.geometry.arrays import NO_POINTS, Floats, Ints
+from planner.geometry.globe.charts import Chart, chart_for
+from planner.geometry.rulers import ruler_for
+from planner.geometry.tree.cache import cached_tree
+from planner.geometry.tree.minimum import spanning_tree
+from planner.geometry.tree.spanning_tree import SpanningTree
+from planner.model.errors import PlannerError
+from planner.model.goal import Figures
+from planner.model.scenario import Scenario
+from planner.model.units import counted
+from planner.solvers.beads import fitted_beads, within_limit
+from planner.solvers.layout import Layout
+from planner.solvers.problem import Problem
+from planner.solvers.registry import Algorithm
+
+
+class Network(NamedTuple):
+    """A layout as it stands in the scenario."""
+
+    relays: Floats  # without the pins
+    links: Ints
+    lengths: Floats
+    hubs: int
+
+
+class Reduction:
+    """The algorithm works in the scenario's own coordinates.
+
+    To it, a pinned relay is one more station and one less in the budget.
+    """
+
+    def __init__(self, scenario: Scenario, restricted: bool = False) -> None:
+        self.scenario, self.ruler, self.pins = scenario, scenario.ruler, len(scenario.rules.pins)
+        self.points, question = scenario.fixed_points, scenario.question
+        self.question = replace(question, k=max(question.k - self.pins, 0))
+        self.area = scenario.rules.allowed_area(scenario.geographic) if restricted else None
+        self.tree = self._tree(
+            scenario.geographic,
+            lambda: spanning_tree(self.points, question.metric, scenario.geographic),
+        )
+        self.stretch = self.tree.stretch  # of the problem's lengths
+
+    @property
+    def tree_without_pins(self) -> SpanningTree:
+        stations, geographic = self.scenario.stations.points, self.scenario.geographic
+        metric = self.question.metric
+        return cached_tree(
+            stations, (geographic, metric, b""), lambda: spanning_tree(stations, metric, geographic)
+        )
+
+    def problem(self, previous: Floats = NO_POINTS) -> Problem:
+        show = self.scenario.length_format
+        return Problem(
+            self.points, self.tree, self.question, self.stretch, self.area, previous, show
+        )
+
+    def restore(self, points: Floats) -> Floats:
+        """From the problem's coordinates to the scenario's."""
+        return points
+
+    def network(self, layout: Layout, as_it_is: bool = False) -> Network:
+        """`as_it_is` keeps each edge's count of beads, whatever the goal allows."""
+        if not self.ruler.divides_evenly:
+            layout = within_limit(layout, self.points, self.ruler, self.question.goal.limit)
+            return self._measured(layout, *layout.expanded(self.points, self.ruler))
+        relays, links = layout.expanded(self.points, self.ruler)
+        # Divided, not measured: far from the origin, coordinates cannot hold an even spacing.
+        known = layout.edges is self.tree.edges
+        spans = self.tree.lengths if known else layout.edge_lengths(self.points, self.ruler)
+        pieces = spans / (layout.beads + 1)
+        lengths = np.append(pieces, pieces.repeat(layout.beads))
+        return Network(relays, links, lengths, len(layout.hubs))
+
+    def _measured(self, layout: Layout, relays: Floats, links: Ints) -> Network:
+        lengths = self.ruler.link_lengths(np.concatenate([self.points, relays]), links)
+        return Network(relays, links, lengths, len(layout.hubs))
+
+    def _tree(self, kind: object, make: Callable[[], SpanningTree]) -> SpanningTree:
+        pins = self.scenario.rules.pins.points.tobytes()
+        return cached_tree(self.scenario.stations.points, (kind, self.question.metric, pins), make)
+
+
+class _OnChart(Reduction):
+    """A map, for an algorithm that needs a plane."""
+
+    def __init__(self, scenario: Scenario, restricted: bool, chart: Chart) -> None:
+        super().__init__(scenario, restricted)
+        self._chart, self.stretch = chart, chart.stretch
+
+    @cached_property
+    def _flat_points(self) -> Floats:
+        return self._chart.flatten(self.points)
+
+    def problem(self, previous: Floats = NO_POINTS) -> Problem:
+        points, metric = self._flat_points, self.question.metric
+        # The first points tell one chart of these stations from another.
+        tree = self._tree(points[:2].tobytes(), lambda: spanning_tree(points, metric))
+        return replace(super().problem(self._chart.flatten(previous)), points=points, tree=tree)
+
+    def restore(self, points: Floats) -> Floats:
+        return self._chart.restore(points)
+
+    def network(self, layout: Layout, as_it_is: bool = False) -> Network:
+        """The beads are shared out again by lengths on the earth, where the plain tree may win."""
+        layout = replace(layout, hubs=self.restore(layout.hubs))
+        if as_it_is:
+            return super().network(layout)
+        goal, options = self.question.goal, []
+        for hubs, edges, lengths in (
+            (layout.hubs, layout.edges, layout.edge_lengths(self.points, self.ruler)),
+            (NO_POINTS, self.tree.edges, self.tree.lengths),
+        ):
+            layout = Layout(hubs, edges, fitted_beads(lengths, goal.without(len(hubs))))
+            longest = (lengths / (layout.beads + 1)).max(initial=0.0)
+            options.append(((goal.score(Figures(longest, layout.relay_count)), longest), layout))
+        return super().network(min(options, key=lambda option: option[0])[1])
+
+
+class _OnChartInPlace(_OnChart):
+    """Each relay stays where the rules allowed it, though a geodesic might be shorter."""
+
+    def problem(self, previous: Floats = NO_POINTS) -> Problem:
+        from planner.geometry.zones.charted import charted_area  # shapely is slow to import
+
+        assert self.area
+        area = charted_area(self.area, self._chart, self.points)
+        return replace(super().problem(previous), area=area)
+
+    def network(self, layout: Layout, as_it_is: bool = False) -> Network:
+        relays, links = layout.expanded(self._flat_points, ruler_for(self.question.metric))
+        assert self.area
+        if (candidates := self.area.candidates) is None or not len(relays):
+            return self._measured(layout, self.restore(relays), links)
+        from scipy.spatial import KDTree
+
+        _, nearest = KDTree(self._chart.flatten(candidates)).query(relays)
+        return self._measured(layout, candidates[nearest], links)
+
+
+def reduction_for(scenario: Scenario, algorithm: Algorithm) -> Reduction:
+    question, rules = scenario.question, scenario.rules
+    if len(rules.pins) > question.goal.relays:
+        raise PlannerError(
+            f"A budget of {question.k:,} cannot hold {counted(len(rules.pins), 'pinned relay')}. "
+            "Raise it, or unpin some."
+        )
+    restricted = algorithm.honours_area and rules.restrict_area
+    if restricted and (breach := rules.first_breach(rules.pins.points, scenario.geographic)):
+        raise PlannerError(f"Pinned {breach}. Move or unpin it.")
+    if question.metric == "rectilinear" and (refusal := scenario.rectilinear_refusal()):
+        raise PlannerError(refusal)
+    points = scenario.fixed_points
+    if not (scenario.geographic and len(points)) or algorithm.steinerized:
+        return Reduction(scenario, restricted)
+    chart = chart_for(points, question.metric)
+    if math.isinf(chart.stretch):
+        raise PlannerError(
+            f"{algorithm.name} works on a flat chart, and these stations span more than "
+            "a hemisphere. Use binary-heap, which works on the globe itself."
+        )
+    if restricted and rules.only_candidates:
+        # Relays may now stand outside the stations' hull, and the bounds must hold there.
+        chart = chart_for(np.concatenate([points, rules.candidates.points]), question.metric)
+        if math.isinf(chart.stretch):
+            raise PlannerError("The candidate sites span more than a hemisphere.")
+    return (_OnChartInPlace if restricted else _OnChart)(scenario, restricted, chart)
