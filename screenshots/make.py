@@ -23,7 +23,7 @@ def photograph(home):
 
     def show(title):
         user.document.mark_saved(user.scenario, home / "unsaved", None)
-        window.loader.open(examples()[title], as_copy=True)
+        window.commands.loader.open(examples()[title], as_copy=True)
         user.settle()
 
     def shoot(name, widget=window):
@@ -49,7 +49,7 @@ def photograph(home):
     show("Highlands and islands")
     shoot("map")
 
-    window.open_experiment()
+    window.commands.open_experiment()
     experiment = window.findChild(ExperimentWindow)
     wait_until(lambda: not experiment.busy)
     shoot("experiment", experiment)

@@ -1,27 +1,17 @@
-"""The `planner` command: its arguments and its exits. It imports nothing heavy until it runs."""
+"""The `planner` command, and its exits. It imports nothing heavy until it runs."""
 
-import argparse
 import io
 import os
 import sys
 from collections.abc import Sequence
-from pathlib import Path
-from typing import NoReturn
+from importlib import import_module
 
-from planner import __version__
+from planner.cli.arguments import command_parser, window_parser
+from planner.cli.terminal import warn
 from planner.model.errors import PlannerError
-from planner.model.question import METRICS, Question
-from planner.solvers.registry import ALGORITHMS
 
 _BAD_INPUT, _FAILED, _INTERRUPTED, _PIPE_CLOSED = 2, 1, 130, 141
-_COMMANDS = ("solve", "compare")
-_OVERVIEW = """\
-commands:
-  planner [FILE]        open the window
-  planner solve FILE    place the relays, then print or export the plan
-  planner compare FILE  run every algorithm that applies, side by side
-
-"planner solve --help" and "planner compare --help" list their options."""
+_COMMANDS = ("solve", "compare")  # each is a module here, with `run(arguments)`
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -50,15 +40,13 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(words: list[str]) -> int:
     command = words[0] if words and words[0] in _COMMANDS else None
-    parser = _command_parser(command) if command else _window_parser()
+    parser = command_parser(command) if command else window_parser()
     try:
         arguments = parser.parse_args(words[1:] if command else words)
     except SystemExit:  # after --help or --version
         return 0
     if command:
-        from planner.cli import solve as commands
-
-        (commands.solve if command == "solve" else commands.compare)(arguments)
+        import_module(f"planner.cli.{command}").run(arguments)
         return 0
     if arguments.file and not os.path.lexists(arguments.file):
         raise PlannerError(f"There is no file {arguments.file}, and no such command. See --help.")
@@ -68,8 +56,6 @@ def _run(words: list[str]) -> int:
 
 
 def _fail(message: str, status: int) -> int:
-    from planner.cli.terminal import warn
-
     warn(message, "error")
     return status
 
@@ -77,94 +63,3 @@ def _fail(message: str, status: int) -> int:
 def _discard_output() -> None:
     """Or Python would try the failed write again as it exits, and complain."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise PlannerError(f'{message}. See "{self.prog} --help".')
-
-
-def _window_parser() -> _Parser:
-    parser = _Parser(
-        prog="planner",
-        usage="planner [FILE] | planner solve FILE ... | planner compare FILE ...",
-        description="Place relays so that a network's longest link is as short as possible.",
-        epilog=_OVERVIEW,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-    )
-    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="scenario or site list")
-    parser.add_argument("--version", action="version", version=f"planner {__version__}")
-    return parser
-
-
-def _command_parser(command: str) -> _Parser:
-    solving = command == "solve"
-    parser = _Parser(
-        prog=f"planner {command}",
-        usage="%(prog)s FILE [-k N | --range R] [options]",
-        description="Place the relays, then print or export the plan."
-        if solving
-        else "Run every algorithm that applies, and print the results side by side.",
-    )
-    parser.add_argument("file", type=Path, metavar="FILE", help="scenario or site list")
-    _add_question(parser, solving)
-    _add_output(parser, solving)
-    _add_import(parser)
-    return parser
-
-
-def _add_question(parser: _Parser, solving: bool) -> None:
-    usual = Question()
-    add = parser.add_argument_group("the question (these override a scenario's own)").add_argument
-    add("-k", type=int, metavar="N", help=f"budget of relays (default {usual.k})")
-    add("--range", type=float, metavar="R", dest="link_range",
-        help="find the fewest relays that keep links within R; metres on a map")  # fmt: skip
-    add("--metric", choices=METRICS, metavar="M", help=" or ".join(METRICS))
-    if solving:
-        add("--algorithm", choices=ALGORITHMS, metavar="A",
-            help=f"{', '.join(ALGORITHMS)} (default {usual.algorithm})")  # fmt: skip
-    add("--epsilon", type=float, metavar="E", help=f"sqrt3's tolerance (default {usual.epsilon})")
-    add("--seconds", type=float, metavar="S", help=f"time for best (default {usual.seconds:g})")
-    add("--iterations", type=int, metavar="N", help="end best by steps, not time: repeatable")
-    add("--seed", type=int, metavar="N", help=f"for random choices (default {usual.seed})")
-    add("--keep-out", type=Path, metavar="FILE", action="append", default=[],
-        help="zones where no relay may stand: GeoJSON, KML or KMZ; may be repeated")  # fmt: skip
-    add("--candidates", type=Path, metavar="FILE", action="append", default=[],
-        help="site list of the only places where relays may stand; may be repeated")  # fmt: skip
-
-
-def _add_output(parser: _Parser, solving: bool) -> None:
-    add = parser.add_argument_group("output").add_argument
-    add("--json", action="store_true", help="print JSON instead of text")
-    if solving:
-        add("-o", "--output", type=Path, metavar="OUT", action="append", default=[],
-            help="export by extension: .csv .kml .kmz .geojson .gpx .png .svg .pdf, or .json "
-            "for a scenario; may be repeated")  # fmt: skip
-        add("--links", type=Path, metavar="OUT", help="export the links as CSV")
-    else:
-        add("-o", "--output", type=Path, metavar="OUT", help="also write the table as CSV")
-
-
-def _add_import(parser: _Parser) -> None:
-    group = parser.add_argument_group("reading FILE (a column is a heading, or a number from 1)")
-    add = group.add_argument
-    add("--x-column", "--lon-column", metavar="COLUMN", help="x, longitude or easting")
-    add("--y-column", "--lat-column", metavar="COLUMN",
-        help="y, latitude or northing; the same column if one cell holds both")  # fmt: skip
-    add("--swap-halves", action="store_true", help="read such a cell the other way round")
-    add("--name-column", metavar="COLUMN", help='names; "" for none')
-    add("--sheet", metavar="NAME", help="sheet of a workbook, by name or number")
-    kind = group.add_mutually_exclusive_group().add_argument
-    kind("--planar", dest="geographic", action="store_false", default=None,
-         help="take the coordinates as x and y on a plane")  # fmt: skip
-    kind("--geographic", action="store_true", default=None, help="take them as degrees")
-    kind("--epsg", type=_epsg_code, metavar="CODE", help="take them as this projected grid")
-    add("--decimal", choices=(".", ","), metavar="MARK", help='decimal mark, "." or ","')
-    add("--encoding", metavar="NAME", help="text encoding, such as cp1250")
-
-
-def _epsg_code(text: str) -> int:
-    digits = text.upper().removeprefix("EPSG:")
-    if not (digits.isdecimal() and len(digits) < 10):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a code such as 27700")
-    return int(digits)

@@ -1,11 +1,13 @@
 """Text for a terminal, which would obey any control character in a user's names."""
 
+import json
 import re
 import sys
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+_NOT_ASCII = re.compile("[^\x00-\x7e]+")
 _ASCII_FORMS = {"−": "-", "–": "-", "√": "sqrt", "ε": "epsilon", "…": "...", "±": "+/-", "µ": "u"}
 
 
@@ -27,6 +29,11 @@ def warn(message: str, kind: str = "note") -> None:
             print(f"planner: {kind}: {printable(message, sys.stderr.encoding)}", file=sys.stderr)
 
 
+def warn_all(notices: Iterable[str]) -> None:
+    for notice in notices:
+        warn(notice)
+
+
 def say_table(rows: Sequence[Sequence[str]], right_aligned: Collection[int] = ()) -> None:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
@@ -35,3 +42,9 @@ def say_table(rows: Sequence[Sequence[str]], right_aligned: Collection[int] = ()
             for index, (cell, width) in enumerate(zip(row, widths, strict=True))
         )
         say("  ".join(cells).rstrip())
+
+
+def print_json(pieces: Iterable[str]) -> None:
+    """In ASCII, which every console and pipe passes on unchanged."""
+    for piece in pieces:
+        sys.stdout.write(_NOT_ASCII.sub(lambda found: json.dumps(found[0])[1:-1], piece))

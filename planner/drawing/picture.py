@@ -1,21 +1,26 @@
 """What a canvas is asked to draw, and the same thing in pixels."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from PySide6.QtGui import QImage
 
-from planner.drawing.pixels import Spots, Web
+from planner.drawing.palette import Colours
+from planner.drawing.pixels import PixelLinks, PixelPoints
+from planner.drawing.selection import Kind, Selection
 from planner.drawing.viewport import Viewport
 from planner.geometry.arrays import NO_POINTS, Floats
-from planner.gui.look.theme import Colours
-from planner.gui.state.document import Kind, Selection
 from planner.model.errors import OutOfReachError
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 
 Tile = tuple[int, int, int]  # zoom, column, row
+
+
+@lru_cache(maxsize=1)
+def decoded(image: bytes) -> QImage:
+    return QImage.fromData(image).convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
 
 
 @dataclass(frozen=True)
@@ -37,9 +42,9 @@ class Picture:
     selection: Selection = field(default_factory=Selection)
     display: Display = field(default_factory=Display)
     out_of_reach: OutOfReachError | None = None
-    rival: Plan | None = None  # a second plan, laid over the first
-    captions: tuple[str, str] = ("", "")  # of the plan and its rival
-    spotlight: Floats | None = None  # (2, 2): the ends of an edge to draw the eye to
+    compared: Plan | None = None  # a second plan, laid over the first
+    captions: tuple[str, str] = ("", "")  # of the plan and the one compared with it
+    highlighted: Floats | None = None  # (2, 2): the ends of an edge to draw the eye to
     legend: bool = True
 
     def extent(self) -> Floats:
@@ -50,6 +55,10 @@ class Picture:
             parts.append(self.plan.relays)
         if not len(self.scenario.stations):
             parts += [np.reshape(zone.outline.bounds, (2, 2)) for zone in rules.zones]
+        if backdrop := self.scenario.backdrop:
+            size = decoded(backdrop.image).size().toSizeF() * backdrop.pixel
+            far = (backdrop.left + size.width(), backdrop.top - size.height())
+            parts.append(np.array([(backdrop.left, backdrop.top), far]))
         return np.concatenate([self._outermost(part) for part in parts])
 
     def _outermost(self, points: Floats) -> Floats:
@@ -61,10 +70,9 @@ class Picture:
 
 
 @dataclass(frozen=True, eq=False)
-class Underlay:
-    """The pictures beneath a scenario."""
+class Basemap:
+    """The street tiles beneath a map."""
 
-    backdrop: QImage | None = None
     tiles: tuple[tuple[Tile, QImage], ...] = ()
     credit: str = ""
 
@@ -76,30 +84,34 @@ class Frame:
     picture: Picture
     view: Viewport
     colours: Colours
-    underlay: Underlay = field(default_factory=Underlay)
+    basemap: Basemap = field(default_factory=Basemap)
     for_export: bool = False  # shapes rather than bitmaps, as far as their number allows
 
     @cached_property
-    def stations(self) -> Spots:
-        return Spots(self.picture.scenario.stations.points, self.view)
+    def stations(self) -> PixelPoints:
+        return PixelPoints(self.picture.scenario.stations.points, self.view)
 
     @cached_property
-    def candidates(self) -> Spots:
-        return Spots(self.picture.scenario.rules.candidates.points, self.view)
+    def candidates(self) -> PixelPoints:
+        return PixelPoints(self.picture.scenario.rules.candidates.points, self.view)
 
     @cached_property
-    def relays(self) -> Spots:
+    def pins(self) -> PixelPoints:
+        return PixelPoints(self.picture.scenario.rules.pins.points, self.view)
+
+    @cached_property
+    def relays(self) -> PixelPoints:
         """Without a plan, the pinned ones still stand."""
         plan = self.picture.plan
-        return Spots(plan.relays if plan else self.picture.scenario.rules.pins.points, self.view)
+        return PixelPoints(plan.relays, self.view) if plan else self.pins
 
     @cached_property
-    def web(self) -> Web | None:
-        return self._web(self.picture.plan)
+    def links(self) -> PixelLinks | None:
+        return self._links_of(self.picture.plan)
 
     @cached_property
-    def rival_web(self) -> Web | None:
-        return self._web(self.picture.rival)
+    def compared_links(self) -> PixelLinks | None:
+        return self._links_of(self.picture.compared)
 
     @cached_property
     def mark_radius(self) -> float:
@@ -111,15 +123,15 @@ class Frame:
         largest = min(2.2 + min(self.view.width, self.view.height) / 150, 6.0)
         return round(2 * min(max(0.6 + room / 11, 1.5), largest)) / 2
 
-    def spots(self, kind: Kind) -> Spots:
+    def sites(self, kind: Kind) -> PixelPoints:
         if kind in (Kind.LINK, Kind.ZONE):
-            return Spots(NO_POINTS, self.view)
+            return PixelPoints(NO_POINTS, self.view)
         return {Kind.RELAY: self.relays, Kind.CANDIDATE: self.candidates}.get(kind, self.stations)
 
-    def _web(self, plan: Plan | None) -> Web | None:
+    def _links_of(self, plan: Plan | None) -> PixelLinks | None:
         if plan is None:
             return None
         earlier = self.picture.planned_for
-        stations = self.stations if earlier is None else Spots(earlier, self.view)
-        relays = self.relays if plan is self.picture.plan else Spots(plan.relays, self.view)
-        return Web(plan, stations, relays, self.view)
+        stations = self.stations if earlier is None else PixelPoints(earlier, self.view)
+        relays = self.relays if plan is self.picture.plan else PixelPoints(plan.relays, self.view)
+        return PixelLinks(plan, stations, relays, self.view)

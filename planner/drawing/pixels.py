@@ -1,27 +1,24 @@
 """Sites and links in pixels. Only what is in view is ever converted, a slice at a time."""
 
-from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from planner.drawing.viewport import LAST_LATITUDE, Viewport
+from planner.files.chunks import stretches
 from planner.geometry.arrays import Floats, Ints, Mask
 from planner.geometry.globe.longitudes import wrapped
+from planner.geometry.rulers import Geodesic
 from planner.model.plan import Plan
 
 _MARGIN = 12  # pixels; a mark just outside the view still shows in part
-_SLICE = 32_768  # fits the processor's cache, where a million would first have to be paged in
+SLICE = 32_768  # fits the processor's cache, where a million would first have to be paged in
 _CURVE_PIECES = 24
 _CURVED_FROM = 30_000  # metres; a shorter geodesic is straight to the eye
 
 
-def slices(count: int) -> Iterator[slice]:
-    return (slice(start, start + _SLICE) for start in range(0, count, _SLICE))
-
-
-class Spots:
+class PixelPoints:
     def __init__(self, points: Floats, view: Viewport) -> None:
         self.points, self._view = points, view
 
@@ -31,7 +28,7 @@ class Spots:
 
     @cached_property
     def sides(self) -> NDArray[np.uint8]:
-        """A bit for each side of the view that a spot lies beyond."""
+        """A bit for each side of the view that a site lies beyond."""
         return self._sides_of(*self._view.bounds(_MARGIN))
 
     @cached_property
@@ -43,7 +40,7 @@ class Spots:
         return np.flatnonzero(self._sides_of(*corners.ravel().tolist()) == 0)
 
     def nearest(self, x: float, y: float, reach: float) -> tuple[float, int] | None:
-        """The distance to and the index of the nearest spot within `reach`."""
+        """The distance to and the index of the nearest site within `reach`."""
         near = self.within(x - reach, y - reach, x + reach, y + reach)
         distances = np.hypot(*(self.at(near) - (x, y)).T)
         if not len(near) or distances.min() > reach:
@@ -53,11 +50,9 @@ class Spots:
     def _sides_of(self, west: float, south: float, east: float, north: float) -> NDArray[np.uint8]:
         view, sides = self._view, np.empty(len(self.points), np.uint8)
         if view.geographic:  # the poles are drawn short of where they are
-            south, north = (
-                -90 if south <= -LAST_LATITUDE else south,
-                90 if north >= LAST_LATITUDE else north,
-            )
-        for part in slices(len(sides)):
+            south = -90 if south <= -LAST_LATITUDE else south
+            north = 90 if north >= LAST_LATITUDE else north
+        for part in stretches(len(sides), SLICE):
             x, y = self.points[part].T
             x = wrapped(x, view.x) if view.geographic else x
             beyond = np.array([x < west, x > east, y < south, y > north]).view(np.uint8)
@@ -65,10 +60,12 @@ class Spots:
         return sides
 
 
-class Web:
+class PixelLinks:
     """A plan's links. Its nodes are the stations, then the relays."""
 
-    def __init__(self, plan: Plan, stations: Spots, relays: Spots, view: Viewport) -> None:
+    def __init__(
+        self, plan: Plan, stations: PixelPoints, relays: PixelPoints, view: Viewport
+    ) -> None:
         self.plan, self.stations, self.relays, self._view = plan, stations, relays, view
 
     @cached_property
@@ -81,7 +78,7 @@ class Web:
         plan, view = self.plan, self._view
         shortest = 2 * view.length_per_pixel if len(plan.links) > 20_000 else 0
         shown: Mask = plan.lengths > shortest
-        for part in slices(len(shown)):
+        for part in stretches(len(shown), SLICE):
             sides = self.sides.take(plan.links[part])
             in_view = (sides[:, 0] & sides[:, 1]) == 0
             if view.geographic:  # a long geodesic may bow into view
@@ -92,11 +89,8 @@ class Web:
     def ends(self, links: Ints) -> Floats:
         """(m, 2, 2) places."""
         nodes, stations = self.plan.links.take(links, axis=0), self.stations.points
-        places = (
-            stations.take(nodes, axis=0, mode="clip")
-            if len(stations)
-            else np.empty((*nodes.shape, 2))
-        )
+        shape = (*nodes.shape, 2)
+        places = stations.take(nodes, axis=0, mode="clip") if len(stations) else np.empty(shape)
         is_relay = nodes >= len(stations)
         places[is_relay] = self.relays.points[nodes[is_relay] - len(stations)]
         return places
@@ -131,8 +125,6 @@ class Web:
 
 def geodesic_pieces(ends: Floats, view: Viewport) -> Floats:
     """(m, 2, 2) ends to (m * pieces, 4) pixels."""
-    from planner.geometry.globe.geodesy import Geodesic
-
     repeated = ends.repeat(_CURVE_PIECES + 1, axis=0)
     fractions = np.tile(np.linspace(0, 1, _CURVE_PIECES + 1), len(ends))
     path = np.column_stack(view.pixels(Geodesic().along(repeated[:, 0], repeated[:, 1], fractions)))

@@ -9,8 +9,9 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPen, QPixmap, QPolygonF
 
 from planner.drawing.picture import Frame
-from planner.drawing.pixels import Spots, slices
+from planner.drawing.pixels import SLICE, PixelPoints
 from planner.drawing.viewport import Viewport
+from planner.files.chunks import stretches
 from planner.geometry.arrays import Floats, Ints
 
 _FEW_LINES = 150  # such as the grid: the window first shows without importing pyqtgraph
@@ -106,16 +107,16 @@ def path_through(x: Floats, y: Floats, parts: Ints) -> QPainterPath:
 
 
 def draw_marks(
-    painter: QPainter, frame: Frame, spots: Spots, mark: Mark, among: Ints | None = None
+    painter: QPainter, frame: Frame, sites: PixelPoints, mark: Mark, among: Ints | None = None
 ) -> None:
-    shown = spots.visible if among is None else among[spots.sides[among] == 0]
+    shown = sites.visible if among is None else among[sites.sides[among] == 0]
     if len(shown) > (_SHAPES if frame.for_export else _SPRITES):
-        _draw_dots(painter, frame.view, spots, shown, mark.fill or mark.edge or "")
+        _draw_dots(painter, frame.view, sites, shown, mark.fill or mark.edge or "")
     elif frame.for_export:
-        for x, y in spots.at(shown).tolist():
+        for x, y in sites.at(shown).tolist():
             mark.draw(painter, x, y)
     elif len(shown):
-        _draw_sprites(painter, spots.at(shown), mark)
+        _draw_sprites(painter, sites.at(shown), mark)
 
 
 def _draw_sprites(painter: QPainter, pixels: Floats, mark: Mark) -> None:
@@ -144,20 +145,20 @@ def _sprite(mark: Mark, ratio: float) -> QPixmap:
     return sprite
 
 
-def _draw_dots(painter: QPainter, view: Viewport, spots: Spots, shown: Ints, colour: str) -> None:
+def _draw_dots(
+    painter: QPainter, view: Viewport, sites: PixelPoints, shown: Ints, colour: str
+) -> None:
     """A crowd, as one bitmap."""
     pad = 16
     width, height = int(view.width) + 2 * pad, int(view.height) + 2 * pad
     cells = np.zeros(width * height, np.uint8)
-    for part in slices(len(shown)):
-        x, y = view.pixels(spots.points.take(shown[part], axis=0))
+    for part in stretches(len(shown), SLICE):
+        x, y = view.pixels(sites.points.take(shown[part], axis=0))
         cells.put((y + pad).astype(np.intp) * width + (x + pad).astype(np.intp), 1, mode="clip")
     if len(shown) < width * height / 20:  # there is room for two pixels each way
         cells[:-1] |= cells[1:].copy()
         cells[:-width] |= cells[width:].copy()
     image = QImage(cells.data, width, height, width, QImage.Format.Format_Indexed8)
     image.setColorTable([0, QColor(colour).rgba()])
-    painter.drawImage(
-        QRectF(-pad, -pad, width, height),
-        image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied),
-    )
+    image = image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+    painter.drawImage(QRectF(-pad, -pad, width, height), image)

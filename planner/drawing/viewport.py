@@ -128,9 +128,8 @@ class Viewport:
             south, north = mercator(np.array([south, north]))
         west, east = x.min(), x.max()
         margin = min(64, 0.11 * min(self.width, self.height))
-        per_pixel = max(
-            (east - west) / (self.width - 2 * margin), (north - south) / (self.height - 2 * margin)
-        )
+        width, height = self.width - 2 * margin, self.height - 2 * margin
+        per_pixel = max((east - west) / width, (north - south) / height)
         scale = 1 / max(per_pixel, 1e-300) if per_pixel else 5000.0 if geographic else 0.8
         x_centre, y_centre = float(west + east) / 2, float(south + north) / 2
         return view._at(x_centre, y_centre, view._limited(float(scale), x_centre, y_centre))

@@ -12,8 +12,8 @@ from planner.model.sites import TEXT, Names, Sites, numbered
 CHUNK = 5_000
 
 
-def stretches(count: int) -> Iterator[slice]:
-    return (slice(start, min(start + CHUNK, count)) for start in range(0, count, CHUNK))
+def stretches(count: int, size: int = CHUNK) -> Iterator[slice]:
+    return (slice(start, min(start + size, count)) for start in range(0, count, size))
 
 
 def default_names(prefix: str, rows: slice) -> Names:

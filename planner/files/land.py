@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 _SAMPLE = 40
-_SHORE = 0.1  # degrees of sea that count as land, since the outline is coarse
+_SEA_MARGIN = 0.1  # degrees of sea that count as land, since the outline is coarse
 _POLAR = (-60, 80)  # latitudes beyond which land is no likely place for a network
 
 
@@ -53,7 +53,7 @@ def _share_on_land(points: Floats) -> float:
 
     points = points[:: len(points) // _SAMPLE + 1]
     habitable = points[(points[:, 1] > _POLAR[0]) & (points[:, 1] < _POLAR[1])]
-    surroundings = shapely.box(*(habitable - _SHORE).T, *(habitable + _SHORE).T)
+    surroundings = shapely.box(*(habitable - _SEA_MARGIN).T, *(habitable + _SEA_MARGIN).T)
     return len(set(_land().query(surroundings, "intersects")[0])) / len(points)
 
 

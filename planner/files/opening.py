@@ -13,12 +13,11 @@ from planner.files.readers.coordinate_system import fits_degrees
 from planner.files.readers.geojson import feature_packers, finish_geojson
 from planner.files.readers.gpx import collect_gpx
 from planner.files.readers.kml import collect_kml, collect_kmz
-from planner.files.readers.tables.delimited import text_grid
+from planner.files.readers.tables.delimited import text_table
 from planner.files.readers.tables.table import read_table
 from planner.files.readers.tables.workbook import read_workbook
 from planner.files.readers.tsplib import collect_tsplib, is_tsplib
-from planner.files.scenario.file import Saved
-from planner.files.scenario.reader import SCENARIO_PACKERS, is_scenario, scenario_from
+from planner.files.scenario.reader import SCENARIO_PACKERS, Saved, is_scenario, scenario_from
 from planner.files.site_list import ImportOptions, SiteList
 from planner.model.errors import PlannerError
 from planner.model.rules import Zone
@@ -55,9 +54,7 @@ def read_file(
 def read_text(text: str, options: ImportOptions = _GUESS) -> SiteList:
     """Pasted text, in any of the text formats."""
     found = _read(Source.of_text(text), options)
-    if isinstance(found, Saved):
-        return SiteList(found.scenario.stations, found.scenario.geographic)
-    return found
+    return found.site_list if isinstance(found, Saved) else found
 
 
 def read_zones(path: Path, geographic: bool) -> tuple[tuple[Zone, ...], tuple[str, ...]]:
@@ -73,7 +70,7 @@ def read_zones(path: Path, geographic: bool) -> tuple[tuple[Zone, ...], tuple[st
         elif kind == "json":
             document = load_json(source.pieces(), SCENARIO_PACKERS | feature_packers(collector))
             if is_scenario(document):
-                return _zones_of(Saved(*scenario_from(document, source)), geographic), ()
+                return _zones_of(scenario_from(document, source), geographic), ()
             epsg = finish_geojson(document, collector)
         else:
             raise PlannerError("Zones are read from GeoJSON, KML and KMZ, and it is none of them.")
@@ -113,7 +110,7 @@ def _kind(source: Source, suffix: str) -> str:
 def _read(source: Source, options: ImportOptions, suffix: str = "") -> Saved | SiteList:
     kind = _kind(source, suffix)
     if kind == "table":
-        found = read_table(text_grid(source), options)
+        found = read_table(text_table(source), options)
     elif kind == "json":
         if isinstance(either := _read_json(source, options), Saved):
             return either
@@ -156,7 +153,7 @@ def _read_json(source: Source, options: ImportOptions) -> Saved | SiteList:
     collector = Collector("feature")
     document = load_json(source.pieces(), SCENARIO_PACKERS | feature_packers(collector))
     if is_scenario(document):
-        return Saved(*scenario_from(document, source))
+        return scenario_from(document, source)
     if isinstance(document, dict) and {"stations", "relays", "bottleneck"} <= document.keys():
         return _printed_result(document)
     epsg = finish_geojson(document, collector)

@@ -1,6 +1,5 @@
 """What an import is told, and what it gives."""
 
-import re
 from dataclasses import dataclass
 
 from planner.model.errors import PlannerError
@@ -29,7 +28,7 @@ class ImportOptions:
 
 
 @dataclass(frozen=True)
-class TableView:
+class TablePreview:
     """The top of a table and the columns that were used, for the preview."""
 
     headings: tuple[str, ...]  # one for each column; empty text where it has none
@@ -48,7 +47,7 @@ class SiteList:
     sites: Sites
     geographic: bool
     notices: tuple[str, ...] = ()  # what was skipped, and what was guessed
-    table: TableView | None = None
+    table: TablePreview | None = None
 
     @property
     def is_table(self) -> bool:
@@ -58,11 +57,6 @@ class SiteList:
 class AmbiguousTableError(PlannerError):
     """The table was read, but it takes `ImportOptions` to say where its positions are."""
 
-    def __init__(self, message: str, table: TableView | None = None) -> None:
+    def __init__(self, message: str, table: TablePreview | None = None) -> None:
         super().__init__(message)
         self.table = table
-
-
-def without_flags(message: str) -> str:
-    """For the window: without the command-line options that a message names in brackets."""
-    return re.sub(r" \(--[^()]*\)", "", message)

@@ -17,13 +17,13 @@ def application() -> QApplication:
     app.setApplicationName("Relay Planner")
     app.setApplicationVersion(planner.__version__)
     app.setWindowIcon(icon("application", ""))
-    keep_house(app)
+    tune_interpreter(app)
     # Ctrl-C in the terminal ends it like a crash: unsaved work is offered back.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     return app
 
 
-def keep_house(app: QApplication) -> None:
+def tune_interpreter(app: QApplication) -> None:
     # A paint gives up the GIL many times, and each time waits this long for a busy worker.
     sys.setswitchinterval(0.0005)
     # The cyclic collector must not run on a worker, where it would destroy Qt objects.

@@ -11,7 +11,7 @@ import numpy as np
 from PySide6.QtCore import QEventLoop, QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 
-from planner.files.scenario.file import save_scenario
+from planner.files.scenario.writer import save_scenario
 from planner.gui.startup import application
 from planner.gui.state import kernels
 from planner.gui.state.storage import Storage
@@ -128,7 +128,7 @@ class Bench:
 
         def open_file(name, *answers):
             with user.answering(*answers):
-                user.window.loader.open(self.home / name)
+                user.window.commands.loader.open(self.home / name)
             self.until(lambda: len(user.scenario.stations) == 10**6 and user.runner.plan)
             self.until(lambda: not user.window.activity.busy)
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from planner.files.exporting import EXPORT_FORMATS
 from planner.files.opening import read_file
-from planner.files.scenario.file import save_scenario
+from planner.files.scenario.writer import save_scenario
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites
 from tests.benchmarks._timing import medians_in_turns

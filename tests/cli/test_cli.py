@@ -8,10 +8,9 @@ import numpy as np
 import pytest
 
 from planner import __version__
-from planner.cli import main
-from planner.cli import solve as commands
+from planner.cli import compare, main, solve
 from planner.files.opening import read_file
-from planner.files.scenario.file import load_scenario
+from planner.files.scenario.reader import load_scenario
 from planner.model.errors import PlannerError
 from planner.solvers.registry import ALGORITHMS
 
@@ -141,14 +140,14 @@ def test_compare_runs_every_algorithm_that_applies(run):
 
 
 def test_compare_goes_on_past_a_failure(run, monkeypatch):
-    solved = commands._solved
+    solved = compare.solved
 
     def fail_best(scenario):
         if scenario.question.algorithm == "best":
             raise PlannerError("No way through.")
         return solved(scenario)
 
-    monkeypatch.setattr(commands, "_solved", fail_best)
+    monkeypatch.setattr(compare, "solved", fail_best)
     text, warnings = run("compare line.csv -k 3 --metric rectilinear")
     assert "No way through." in text and "No way through." in warnings and "du-wang" in text
 
@@ -188,7 +187,7 @@ def test_ctrl_c(capsys, monkeypatch):
     def interrupt(_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(commands, "_solved", interrupt)
+    monkeypatch.setattr(solve, "solved", interrupt)
     assert main(["solve", "line.csv"]) == 130
     assert "Interrupted" in capsys.readouterr().err
 

@@ -92,7 +92,7 @@ def pressing(text):
 class Driver:
     def __init__(self, storage):
         self.window = MainWindow(storage)
-        self.workspace, self.canvas = self.window.workspace, self.window.plan_view
+        self.workspace, self.canvas = self.window.workspace, self.window.views.plan_view
         self.document, self.runner = self.workspace.document, self.workspace.runner
         self.form, self.answer = self.window.panel.form, self.window.panel.answer
         self.messages = []  # the text of every message box so far

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from planner.files.scenario.file import load_scenario
+from planner.files.scenario.reader import load_scenario
 from tests import desktop
 
 

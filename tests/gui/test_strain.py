@@ -14,7 +14,7 @@ from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from planner.gui.state.document import Kind
+from planner.drawing.selection import Kind
 from planner.model.checker import undeclared_faults
 from planner.solvers.registry import ALGORITHMS
 from tests.gui.driver import LEFT, PLAIN, press, pump, scenario_of, wait_until
@@ -78,7 +78,7 @@ def test_the_plan_shown_always_answers_the_scenario_shown(user, tmp_path, long_r
             user.command("Save")
             wait_until(lambda: not user.window.activity.busy)
             scenario = user.scenario
-            user.window.loader.open(path)
+            user.window.commands.loader.open(path)
             user.settle()
             assert user.scenario == scenario
 

@@ -7,11 +7,10 @@ from PySide6.QtGui import QGuiApplication
 
 from planner.drawing.export.report import write_report
 from planner.drawing.export.sheet import write_sheet
-from planner.drawing.picture import Frame, Picture, Underlay
+from planner.drawing.palette import LIGHT
+from planner.drawing.picture import Frame, Picture
 from planner.drawing.viewport import Viewport
 from planner.drawing.wording.summary import caption
-from planner.gui.canvas.surface import decoded, everything_in
-from planner.gui.look.theme import LIGHT
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 
@@ -23,9 +22,8 @@ def export_picture(path: Path, scenario: Scenario, plan: Plan) -> None:
     if QGuiApplication.instance() is None:
         QGuiApplication(["planner", "-platform", "offscreen"] if sys.platform == "linux" else [])
     picture = Picture(scenario, plan)
-    view = Viewport(width=1000, height=720).fitted(everything_in(picture), scenario.geographic)
-    underlay = Underlay(decoded(scenario.backdrop.image) if scenario.backdrop else None)
-    frame = Frame(picture, view, LIGHT, underlay, for_export=True)
+    view = Viewport(width=1000, height=720).fitted(picture.extent(), scenario.geographic)
+    frame = Frame(picture, view, LIGHT, for_export=True)
     if path.suffix.lower() == ".pdf":
         write_report(path, path.stem, frame)
     else:

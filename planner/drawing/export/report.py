@@ -9,11 +9,10 @@ from PySide6.QtGui import QColor, QPageSize, QPainter, QPdfWriter
 from planner.drawing.export.sheet import pdf_writer, write_painted
 from planner.drawing.layers.painting import paint
 from planner.drawing.lettering import one_line, text_font
+from planner.drawing.palette import LIGHT
 from planner.drawing.picture import Frame
 from planner.drawing.strokes import pen
-from planner.drawing.wording.summary import question_label, summary
-from planner.gui.canvas.surface import everything_in
-from planner.gui.look.theme import LIGHT
+from planner.drawing.wording.summary import axis_titles, question_label, relay_cells, summary
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.model.units import counted
@@ -28,7 +27,7 @@ def write_report(path: Path, title: str, frame: Frame) -> None:
     """The whole of the frame's scenario, whatever its view was."""
     scenario, plan = frame.picture.scenario, frame.picture.plan
     view = frame.view.sized(_WIDTH, _MAP_HEIGHT)
-    view = view.fitted(everything_in(frame.picture), scenario.geographic)
+    view = view.fitted(frame.picture.extent(), scenario.geographic)
 
     def fill(buffer: QBuffer) -> None:
         writer = pdf_writer(buffer, QPageSize(QPageSize.PageSizeId.A4))
@@ -110,21 +109,19 @@ def _write_figures(pages: _Pages, scenario: Scenario, plan: Plan) -> None:
 
 
 def _write_relays(pages: _Pages, scenario: Scenario, plan: Plan) -> None:
-    axes = ["Longitude", "Latitude"] if scenario.geographic else ["x", "y"]
     misplaced = set(plan.misplaced[:_MAX_ROWS].tolist())
-    for index, place in enumerate(plan.relays[:_MAX_ROWS]):
+    for index in range(min(len(plan.relays), _MAX_ROWS)):
         if pages.full:
             pages.turn()
         if index == 0 or pages.y == _MARGIN:
-            pages.line(["Relay", *axes, "Remark"], bold=True)
+            pages.line(["Relay", *axis_titles(scenario.geographic), "Remark"], bold=True)
             pages.rule()
         remarks = {
             "pinned": index < plan.pinned,
             "junction": plan.is_junction[index],
             "breaks a rule": index in misplaced,
         }
-        numbers = [f"{value:.6f}" if scenario.geographic else f"{value:.10g}" for value in place]
-        pages.line([f"R{index + 1}", *numbers, ", ".join(r for r, so in remarks.items() if so)])
+        pages.line([*relay_cells(plan, index), ", ".join(r for r, so in remarks.items() if so)])
     if len(plan.relays) > _MAX_ROWS:
         rest = counted(len(plan.relays) - _MAX_ROWS, "more relay")
         pages.line([f"The CSV export lists these and {rest}."], LIGHT.muted)

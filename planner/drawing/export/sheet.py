@@ -12,7 +12,6 @@ from planner.drawing.layers.painting import paint
 from planner.drawing.lettering import one_line, text_font
 from planner.drawing.picture import Frame
 from planner.files.atomic import atomic_write
-from planner.model.errors import PlannerError
 
 PICTURE_FORMATS = {".png": "PNG picture", ".svg": "SVG drawing", ".pdf": "PDF"}
 _CAPTION = 30  # pixels
@@ -38,10 +37,7 @@ def write_sheet(path: Path, cells: Sequence[tuple[str, Frame]], columns: int = 1
             paint(painter, frame)
             painter.restore()
 
-    suffix = path.suffix.lower()
-    if suffix not in PICTURE_FORMATS:
-        raise PlannerError(f"A picture's name must end in {', '.join(PICTURE_FORMATS)}.")
-    write_painted(path, lambda buffer: _PAINTERS[suffix](buffer, size, draw))
+    write_painted(path, lambda buffer: _PAINTERS[path.suffix.lower()](buffer, size, draw))
 
 
 def write_painted(path: Path, fill: Callable[[QBuffer], None]) -> None:

@@ -7,11 +7,11 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 from planner.drawing.layers.names import paint_names
 from planner.drawing.layers.plan import bottleneck_pieces, edge_pieces, marks
 from planner.drawing.lettering import one_line, text_font
+from planner.drawing.palette import translucent
 from planner.drawing.picture import Frame
 from planner.drawing.strokes import Mark, clipped, pen
 from planner.drawing.viewport import round_step
 from planner.geometry.arrays import Floats
-from planner.gui.look.theme import translucent
 
 _INSET = 10  # pixels
 _SPARSE = 1500  # among more marks than this, a label hides some wherever it goes
@@ -68,9 +68,8 @@ def _paint_length(painter: QPainter, frame: Frame) -> QRectF:
     half = np.array([tag_width(text) / 2, 11])
     offset = normal * (np.abs(normal) @ half + (8 if np.abs(steps).sum() >= 14 else 15))
     tries = [(by, middle + offset * by) for by in (1, -1, 2, -2, 3, -3)]
-    marks_in_view = np.concatenate(
-        [s.at(s.visible[:_SPARSE]) for s in (frame.stations, frame.relays)]
-    )
+    both = frame.stations, frame.relays
+    marks_in_view = np.concatenate([sites.at(sites.visible[:_SPARSE]) for sites in both])
 
     def cost(by: int, centre: Floats) -> float:
         if (centre < half).any() or (centre + half > (view.width, view.height)).any():
@@ -90,7 +89,7 @@ def _legend_entries(frame: Frame) -> list[tuple[Mark | str, str]]:
     """A mark, or the colour of a line, for each thing in the picture."""
     picture, colours, plan = frame.picture, frame.colours, frame.picture.plan
     rules, style = picture.scenario.rules, marks(colours, 4.5)
-    if picture.rival:
+    if picture.compared:
         only = [f"Only {one_line(caption, 210)}" for caption in picture.captions]
         return [(colours.coast, "Shared"), (colours.relay, only[0]), (colours.zone, only[1])]
     entries: list[tuple[object, Mark | str, str]] = [
@@ -161,5 +160,5 @@ def _paint_credit(painter: QPainter, frame: Frame) -> None:
         painter.drawText(
             QRectF(0, 0, frame.view.width - _INSET, frame.view.height - 2),
             Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom,
-            frame.underlay.credit or "Natural Earth",
+            frame.basemap.credit or "Natural Earth",
         )

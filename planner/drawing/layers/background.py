@@ -1,27 +1,22 @@
 """What lies beneath a plan: the map or the picture, the grid, and the keep-out zones."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath, QPen
 
+from planner.drawing.palette import LIGHT, translucent
+from planner.drawing.picture import Frame, decoded
+from planner.drawing.selection import Kind
 from planner.drawing.strokes import draw_lines, path_through, pen
+from planner.drawing.viewport import Viewport
 from planner.files.land import outline
-from planner.gui.look.theme import LIGHT, translucent
-from planner.gui.state.document import Kind
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-    from planner.drawing.picture import Frame
-    from planner.drawing.viewport import Viewport
 
 
-def paint_ground(painter: QPainter, frame: Frame) -> None:
+def paint_background(painter: QPainter, frame: Frame) -> None:
     view, colours = frame.view, frame.colours
     whole = QRectF(0, 0, view.width, view.height)
     painter.fillRect(whole, QColor(colours.sea if view.geographic else colours.canvas))
@@ -103,23 +98,21 @@ def _path(shapes: NDArray[Any], view: Viewport) -> QPainterPath:
 
 
 def _paint_tiles(painter: QPainter, frame: Frame) -> None:
-    for (zoom, column, row), image in frame.underlay.tiles:
+    for (zoom, column, row), image in frame.basemap.tiles:
         side = 360 / 2**zoom
-        x, y = frame.view.flat_pixels(
-            np.array([column, column + 1]) * side - 180, 180 - np.array([row, row + 1]) * side
-        )
-        x, y = x.round(), y.round()
+        across, down = np.array([column, column + 1]) * side, np.array([row, row + 1]) * side
+        x, y = np.round(frame.view.flat_pixels(across - 180, 180 - down))
         painter.drawImage(QRectF(x[0], y[0], x[1] - x[0], y[1] - y[0]), image)
-    if frame.underlay.tiles:
+    if frame.basemap.tiles:
         # A veil, so that the plan stands out from the streets.
         veil = translucent(frame.colours.canvas, 0.3 if frame.colours is LIGHT else 0.7)
         painter.fillRect(QRectF(0, 0, frame.view.width, frame.view.height), veil)
 
 
 def _paint_backdrop(painter: QPainter, frame: Frame) -> None:
-    backdrop, image = frame.picture.scenario.backdrop, frame.underlay.backdrop
-    if backdrop is None or image is None:
+    if (backdrop := frame.picture.scenario.backdrop) is None:
         return
+    image = decoded(backdrop.image)
     (x,), (y,) = frame.view.pixels(np.array([[backdrop.left, backdrop.top]]))
     zoom = backdrop.pixel * frame.view.scale
     target = QRectF(x, y, image.width() * zoom, image.height() * zoom)

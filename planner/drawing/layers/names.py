@@ -8,8 +8,9 @@ from PySide6.QtGui import QColor, QPainter
 
 from planner.drawing.lettering import fitted, text_font
 from planner.drawing.picture import Frame
-from planner.drawing.pixels import Spots
+from planner.drawing.pixels import PixelPoints
 from planner.drawing.strokes import clipped
+from planner.drawing.wording.summary import relay_name
 from planner.geometry.arrays import Floats
 
 _ROOM_PER_NAME = 4500  # square pixels; in a denser view, names would only be clutter
@@ -22,7 +23,7 @@ def paint_names(painter: QPainter, frame: Frame, taken: list[QRectF]) -> None:
     most = view.width * view.height / _ROOM_PER_NAME
     if len(stations.visible) > most * (10 if frame.for_export else 1):
         return
-    room, gap = _Room(frame, taken), frame.mark_radius + 4
+    room, gap = _Occupancy(frame, taken), frame.mark_radius + 4
 
     def write(text: str, width: float, corners: list[tuple[float, float]]) -> None:
         for left, top in corners:
@@ -30,31 +31,25 @@ def paint_names(painter: QPainter, frame: Frame, taken: list[QRectF]) -> None:
                 painter.drawText(QPointF(left, top + _HEIGHT - 2), text)
                 return
 
-    def write_beside(spots: Spots, name: Callable[[int], str], colour: str) -> None:
+    def write_beside(sites: PixelPoints, name: Callable[[int], str], colour: str) -> None:
         painter.setPen(QColor(colour))
-        shown = spots.visible
-        for index, (x, y) in zip(shown.tolist(), spots.at(shown).tolist(), strict=True):
+        shown = sites.visible
+        for index, (x, y) in zip(shown.tolist(), sites.at(shown).tolist(), strict=True):
             text, width = fitted(name(index)[:100], _WIDEST, _SIZE)
             right, left, middle = x + gap, x - gap - width, x - width / 2
             level, above, below = y - _HEIGHT / 2, y - gap - _HEIGHT, y + gap
-            sides = [
-                (right + 2, level),
-                (left - 2, level),
-                (middle, above - 2),
-                (middle, below + 2),
-            ]
-            write(
-                text, width, [*sides, (right, above), (left, below), (right, below), (left, above)]
-            )
+            sides = (right + 2, level), (left - 2, level), (middle, above - 2), (middle, below + 2)
+            corners = (right, above), (left, below), (right, below), (left, above)
+            write(text, width, [*sides, *corners])
 
     painter.setFont(text_font(size=_SIZE))
     # On paper nobody can point at a relay to find its row in the table, so they go first.
     if frame.for_export and len(frame.relays.visible) <= most:
-        write_beside(frame.relays, _relay_name, frame.colours.relay)
+        write_beside(frame.relays, relay_name, frame.colours.relay)
     if len(stations.visible) <= most:
         write_beside(stations, scenario.stations.name, frame.colours.muted)
     if not frame.for_export and len(stations.visible) + len(frame.relays.visible) <= most / 3:
-        write_beside(frame.relays, _relay_name, frame.colours.relay)
+        write_beside(frame.relays, relay_name, frame.colours.relay)
     painter.setPen(QColor(frame.colours.zone))
     for zone in scenario.rules.zones[:_NAMED_ZONES]:
         text, width = fitted(zone.name[:100], _WIDEST, _SIZE)
@@ -64,11 +59,7 @@ def paint_names(painter: QPainter, frame: Frame, taken: list[QRectF]) -> None:
             write(text, width, [(x - width / 2, y + down) for down in (-6, -26, 14)])
 
 
-def _relay_name(index: int) -> str:
-    return f"R{index + 1}"
-
-
-class _Room:
+class _Occupancy:
     """Which cells of the view are in use. Each row is the bits of one integer."""
 
     def __init__(self, frame: Frame, taken: list[QRectF]) -> None:
@@ -97,11 +88,11 @@ class _Room:
 
 def _inked(frame: Frame) -> Floats:
     """Points that cover the marks and, while they are few, the links."""
-    marks = [spots.at(spots.visible[:5000]) for spots in (frame.stations, frame.relays)]
+    marks = [sites.at(sites.visible[:5000]) for sites in (frame.stations, frame.relays)]
     around = frame.mark_radius * np.mgrid[-1:1:5j, -1:1:5j].reshape(2, -1).T
     points = [(np.concatenate(marks)[:, None] + around).reshape(-1, 2)]
-    if frame.web and len(frame.web.visible) < 1000:
-        pieces = clipped(frame.web.segments(frame.web.visible)[0], frame.view)[:, None]
+    if frame.links and len(frame.links.visible) < 1000:
+        pieces = clipped(frame.links.segments(frame.links.visible)[0], frame.view)[:, None]
         along = np.linspace(0, 1, 48)[:, None]
         points.append((pieces[..., :2] * (1 - along) + pieces[..., 2:] * along).reshape(-1, 2))
     return np.concatenate(points)

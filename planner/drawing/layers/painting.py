@@ -4,19 +4,19 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from planner.drawing.layers.annotations import paint_annotations
-from planner.drawing.layers.background import paint_ground, paint_zones
+from planner.drawing.layers.background import paint_background, paint_zones
 from planner.drawing.layers.plan import paint_circles, paint_links, paint_marks
 from planner.drawing.picture import Frame
 
-GROUND_LAYERS = (paint_ground, paint_zones)
+BACKGROUND_LAYERS = (paint_background, paint_zones)
 PLAN_LAYERS = (paint_circles, paint_links, paint_marks, paint_annotations)
 
 
-def paint(painter: QPainter, frame: Frame, ground: bool = True, plan: bool = True) -> None:
+def paint(painter: QPainter, frame: Frame, background: bool = True, plan: bool = True) -> None:
     painter.save()
     if frame.for_export:
         painter.setClipRect(QRectF(0, 0, frame.view.width, frame.view.height))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    for layer in (*(GROUND_LAYERS if ground else ()), *(PLAN_LAYERS if plan else ())):
+    for layer in (*(BACKGROUND_LAYERS if background else ()), *(PLAN_LAYERS if plan else ())):
         layer(painter, frame)
     painter.restore()

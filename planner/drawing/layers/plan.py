@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from PySide6.QtGui import QPainter
 
+from planner.drawing.palette import Colours, translucent
 from planner.drawing.picture import Frame
-from planner.drawing.pixels import Spots, Web, geodesic_pieces
+from planner.drawing.pixels import PixelLinks, PixelPoints, geodesic_pieces
+from planner.drawing.selection import Kind
 from planner.drawing.strokes import Mark, draw_lines, draw_marks, pen
 from planner.drawing.viewport import Viewport
 from planner.geometry.arrays import Floats, Ints, Mask
-from planner.gui.look.theme import Colours, translucent
-from planner.gui.state.document import Kind
 
 _MAX_CIRCLES = 1500  # more would be a grey smear
 _CIRCLE_CORNERS = 64
@@ -24,7 +24,7 @@ class Marks(NamedTuple):
     pin: Mark
     misplaced: Mark
     candidate: Mark
-    rival: Mark
+    compared: Mark
 
 
 def marks(colours: Colours, radius: float) -> Marks:
@@ -36,18 +36,18 @@ def marks(colours: Colours, radius: float) -> Marks:
         pin=Mark("diamond", max(radius, 4) + 1, colours.relay, colours.text, 2.0),
         misplaced=Mark("cross", max(radius, 3) + 1, None, colours.zone, 2.2),
         candidate=Mark("square", min(max(radius * 0.6, 2), 3.5), None, colours.muted),
-        rival=Mark("diamond", radius, colours.canvas, colours.zone, 1.8),
+        compared=Mark("diamond", radius, colours.canvas, colours.zone, 1.8),
     )
 
 
 def paint_circles(painter: QPainter, frame: Frame) -> None:
     """How far each radio reaches: the range, or else the bottleneck."""
-    picture, web = frame.picture, frame.web
+    picture, links = frame.picture, frame.links
     if not picture.display.circles:
         return
-    reach = picture.scenario.question.link_range or (web.plan.bottleneck if web else 0)
+    reach = picture.scenario.question.goal.link(links.plan.bottleneck if links else 0)
     both = frame.stations, frame.relays
-    if not reach or sum(len(spots.visible) for spots in both) > _MAX_CIRCLES:
+    if not reach or sum(len(sites.visible) for sites in both) > _MAX_CIRCLES:
         return
     centres = np.concatenate(
         [s.points if len(s.points) <= _MAX_CIRCLES else s.points[s.visible] for s in both]
@@ -70,32 +70,33 @@ def paint_circles(painter: QPainter, frame: Frame) -> None:
 
 
 def paint_links(painter: QPainter, frame: Frame) -> None:
-    web, colours, picture = frame.web, frame.colours, frame.picture
-    if picture.spotlight is not None:
+    links, colours, picture = frame.links, frame.colours, frame.picture
+    if picture.highlighted is not None:
         glow = pen(translucent(colours.highlight, 0.35), 16)
-        draw_lines(painter, frame, edge_pieces(frame, picture.spotlight), glow)
+        draw_lines(painter, frame, edge_pieces(frame, picture.highlighted), glow)
     if picture.out_of_reach:
         gap = edge_pieces(frame, picture.out_of_reach.gap)
         draw_lines(painter, frame, gap, pen(colours.bottleneck, 3, dashed=True))
-    if web is None:
+    if links is None:
         return
 
-    def draw(of: Web, links: Ints, colour: str, width: float) -> None:
+    def draw(of: PixelLinks, links: Ints, colour: str, width: float) -> None:
         draw_lines(painter, frame, of.segments(links)[0], pen(colour, width))
 
     width = 1.0 + frame.mark_radius / 8
     painter.setOpacity(0.35 if picture.faded else 1)
-    if rival := frame.rival_web:
-        shared = _shared(web, rival, frame.view)
-        draw(web, web.visible[shared], colours.coast, width)
-        draw(rival, rival.visible[~_shared(rival, web, frame.view)], colours.zone, width + 3.5)
-        draw(web, web.visible[~shared], colours.relay, width + 1)
+    if compared := frame.compared_links:
+        shared = _shared(links, compared, frame.view)
+        draw(links, links.visible[shared], colours.coast, width)
+        only_theirs = compared.visible[~_shared(compared, links, frame.view)]
+        draw(compared, only_theirs, colours.zone, width + 3.5)
+        draw(links, links.visible[~shared], colours.relay, width + 1)
     else:
         chosen = picture.selection.of(Kind.LINK)
-        draw(web, chosen[chosen < len(web.plan.links)], colours.highlight, width + 5)
-        tied = web.plan.is_bottleneck[web.visible]
-        draw(web, web.visible[~tied], colours.link, width)
-        draw(web, web.visible[tied], colours.tie, width + 0.8)
+        draw(links, chosen[chosen < len(links.plan.links)], colours.highlight, width + 5)
+        tied = links.plan.is_bottleneck[links.visible]
+        draw(links, links.visible[~tied], colours.link, width)
+        draw(links, links.visible[tied], colours.tie, width + 0.8)
     painter.setOpacity(1)
 
 
@@ -114,30 +115,27 @@ def paint_marks(painter: QPainter, frame: Frame) -> None:
     many(painter, frame, style)
     if crowded:
         _paint_bottleneck(painter, frame)
-    few(
-        painter,
-        frame,
-        marks(colours, max(frame.mark_radius, min(frame.radius_among(min(counts)), 4))),
-    )
-    draw_marks(painter, frame, Spots(picture.scenario.rules.pins.points, frame.view), style.pin)
+    findable = max(frame.mark_radius, min(frame.radius_among(min(counts)), 4))
+    few(painter, frame, marks(colours, findable))
+    draw_marks(painter, frame, frame.pins, style.pin)
     if plan:
         draw_marks(painter, frame, frame.relays, style.misplaced, plan.misplaced)
     if picture.out_of_reach:
         ring = Mark("disc", frame.mark_radius + 3.5, None, colours.bottleneck, 2.0)
         draw_marks(painter, frame, frame.stations, ring, picture.out_of_reach.cut_off)
-    spots, chosen = frame.spots(picture.selection.kind), picture.selection.indices
+    sites, chosen = frame.sites(picture.selection.kind), picture.selection.indices
     ring = Mark("disc", frame.mark_radius + 4, None, colours.highlight, 2.2)
-    draw_marks(painter, frame, spots, ring, chosen[chosen < len(spots.points)])
+    draw_marks(painter, frame, sites, ring, chosen[chosen < len(sites.points)])
 
 
 def bottleneck_pieces(frame: Frame) -> Floats:
     """The one longest link that carries the label; one in view, if any is."""
-    web = frame.web
-    if web is None or frame.picture.rival or not web.plan.bottleneck:
+    links = frame.links
+    if links is None or frame.picture.compared or not links.plan.bottleneck:
         return np.empty((0, 4))
-    tied = np.flatnonzero(web.plan.is_bottleneck)
-    in_view = tied[(web.sides[web.plan.links[tied]] == 0).all(axis=1)]
-    return web.segments((in_view if len(in_view) else tied)[:1])[0]
+    tied = np.flatnonzero(links.plan.is_bottleneck)
+    in_view = tied[(links.sides[links.plan.links[tied]] == 0).all(axis=1)]
+    return links.segments((in_view if len(in_view) else tied)[:1])[0]
 
 
 def edge_pieces(frame: Frame, ends: Floats) -> Floats:
@@ -153,8 +151,8 @@ def _paint_stations(painter: QPainter, frame: Frame, style: Marks) -> None:
 def _paint_relays(painter: QPainter, frame: Frame, style: Marks) -> None:
     picture, plan = frame.picture, frame.picture.plan
     painter.setOpacity(0.35 if picture.faded else 1)
-    if picture.rival:
-        draw_marks(painter, frame, Spots(picture.rival.relays, frame.view), style.rival)
+    if picture.compared:
+        draw_marks(painter, frame, PixelPoints(picture.compared.relays, frame.view), style.compared)
     if plan:
         free = frame.relays.visible[frame.relays.visible >= plan.pinned]
         junction = plan.is_junction[free] if plan.hubs else np.zeros(len(free), bool)
@@ -172,13 +170,13 @@ def _paint_bottleneck(painter: QPainter, frame: Frame) -> None:
         Mark("disc", 11, None, colour, 2.5).draw(painter, *pieces.reshape(-1, 2).mean(axis=0))
 
 
-def _shared(web: Web, other: Web, view: Viewport) -> Mask:
-    """Which of a web's visible links the other has too, to a tenth of a pixel."""
+def _shared(links: PixelLinks, other: PixelLinks, view: Viewport) -> Mask:
+    """Which of the visible links the other has too, to a tenth of a pixel."""
 
-    def keys(of: Web) -> Floats:
+    def keys(of: PixelLinks) -> Floats:
         x, y = np.round(view.pixels(of.ends(of.visible).reshape(-1, 2)), 1)
         ends = np.sort((x * np.pi + y * 1e4j).reshape(-1, 2), axis=1)
         fingerprints: Floats = ends[:, 0] + ends[:, 1] * np.e
         return fingerprints
 
-    return np.isin(keys(web), keys(other))
+    return np.isin(keys(links), keys(other))

@@ -6,11 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
+from planner.drawing.wording.summary import bound_text, difference_text, time_text
 from planner.files.spreadsheet import write_csv
 from planner.geometry.arrays import Floats
 from planner.model.plan import TIE, Plan
 from planner.model.question import Question
-from planner.model.units import LengthFormat, counted
+from planner.model.units import LengthFormat
 
 COLUMNS = (
     "Variant", "Bottleneck", "Difference", "Lower bound", "Relays", "Total length", "Time",
@@ -35,9 +36,7 @@ def comparison_rows(entries: Sequence[Entry], show: LengthFormat) -> list[Row]:
             figures = (
                 show(plan.bottleneck),
                 _difference_text(entries, index),
-                show(plan.lower_bound, down=True)
-                if plan.fewest_relays is None
-                else counted(plan.fewest_relays, "relay"),
+                bound_text(plan, show),
                 f"{len(plan.relays):,}",
                 show(plan.total_length),
                 time_text(plan.seconds),
@@ -69,12 +68,6 @@ def write_comparison(path: Path, entries: Sequence[Entry], show: LengthFormat) -
     write_csv(path, [rows])
 
 
-def time_text(seconds: float) -> str:
-    if seconds >= 0.9995:
-        return f"{seconds:,.2f} s"
-    return f"{seconds * 1000:.{1 if seconds < 0.01 else 0}f} ms"
-
-
 def _difference(entries: Sequence[Entry], index: int) -> float | None:
     """Of the bottleneck from the first variant's, in percent; None if they cannot be compared."""
     first, plan = entries[0][2], entries[index][2]
@@ -87,20 +80,12 @@ def _difference(entries: Sequence[Entry], index: int) -> float | None:
 
 
 def _difference_text(entries: Sequence[Entry], index: int) -> str:
-    """Between two range variants, what matters is the relay count."""
-    first, plan, percent = entries[0][2], entries[index][2], _difference(entries, index)
-    ranged = None not in (entries[0][1].link_range, entries[index][1].link_range, percent)
-    if not (ranged and isinstance(first, Plan) and isinstance(plan, Plan)):
-        return _percent_text(percent)
+    (_, asked_first, first), (_, asked, plan) = entries[0], entries[index]
+    if (percent := _difference(entries, index)) is None:
+        return ""
+    assert isinstance(first, Plan) and isinstance(plan, Plan)
     extra = len(plan.relays) - len(first.relays)
-    return ("+" if extra > 0 else "−" * (extra < 0)) + counted(abs(extra), "relay")
-
-
-def _percent_text(percent: float | None) -> str:
-    if not percent:
-        return "" if percent is None else "0%"
-    size = f"{abs(percent):,.{1 if abs(percent) >= 1 else 2}f}"
-    return f"{'+' if percent > 0 else '−'}{size}%"
+    return difference_text((asked_first.goal, asked.goal), percent, extra)
 
 
 def _remark(entries: Sequence[Entry], index: int) -> str:
@@ -140,13 +125,11 @@ def _spread(relays: Floats) -> Floats:
 
 def _winners(entries: Sequence[Entry]) -> set[int]:
     """The best of each group that asks a comparable question, where some variant does worse."""
-    groups: dict[tuple[str, bool], dict[int, float]] = {}
+    groups: dict[tuple[str, str], dict[int, float]] = {}
     for index, (_, question, plan) in enumerate(entries):
         if isinstance(plan, Plan):
-            by_count = question.link_range is not None
-            score = len(plan.relays) if by_count else plan.bottleneck
-            group = groups.setdefault((plan.metric, by_count), {})
-            group[index] = np.inf if len(plan.misplaced) else score
+            group = groups.setdefault((plan.metric, question.goal.objective), {})
+            group[index] = np.inf if len(plan.misplaced) else question.goal.score(plan.figures)
     winners = set()
     for scores in groups.values():
         best = min(scores.values())

@@ -1,10 +1,11 @@
-"""A plan's figures in plain words, for the panel, the pictures and the report."""
+"""A plan's figures in plain words. Only here does the wording tell a budget from a limit."""
 
 from typing import NamedTuple
 
-from planner.drawing.wording.comparison import time_text
+from planner.model.goal import Goal, Limit
 from planner.model.plan import Plan
 from planner.model.question import Question
+from planner.model.rules import RELAY_PREFIX
 from planner.model.scenario import Scenario
 from planner.model.units import LengthFormat, counted
 from planner.solvers.registry import ALGORITHMS, Algorithm
@@ -42,6 +43,52 @@ def summary(scenario: Scenario, plan: Plan) -> Summary:
     return Summary("Relays needed", counted(relays, "relay"), gains, proof, facts)
 
 
+def figures_in_full(plan: Plan, show: LengthFormat) -> dict[str, str]:
+    """For a terminal. Those that the plan lacks are empty."""
+    bottleneck, relays = show(plan.bottleneck, digits=6), f"{len(plan.relays):,}"
+    proven = " (proven optimal)" if plan.optimal else ""
+    if plan.fewest_relays is None:
+        bottleneck += proven
+    else:
+        relays += proven or f" (no plan has fewer than {plan.fewest_relays:,})"
+    return {
+        "Bottleneck": bottleneck,
+        "Lower bound": show(plan.lower_bound, digits=6, down=True),
+        "With no relays": show(plan.unaided, digits=6),
+        "Relays": relays,
+        "Total length": show(plan.total_length, digits=6),
+        "Algorithm": plan.algorithm,
+        "Guarantee": plan.guarantee,
+        "Time": time_text(plan.seconds),
+    }
+
+
+def figures_in_brief(goal: Goal, plan: Plan, show: LengthFormat) -> str:
+    relays = f", {counted(len(plan.relays), 'relay')}" if isinstance(goal, Limit) else ""
+    return show(plan.bottleneck) + relays
+
+
+def bound_text(plan: Plan, show: LengthFormat) -> str:
+    fewest = plan.fewest_relays
+    return show(plan.lower_bound, down=True) if fewest is None else counted(fewest, "relay")
+
+
+def difference_text(goals: tuple[Goal, Goal], percent: float, extra_relays: int) -> str:
+    """Of two plans. Between two limits what matters is the relay count, not the bottleneck."""
+    if all(isinstance(goal, Limit) for goal in goals):
+        change, size = float(extra_relays), counted(abs(extra_relays), "relay")
+    else:
+        places = 1 if abs(percent) >= 1 else 2 if percent else 0
+        change, size = percent, f"{abs(percent):,.{places}f}%"
+    return ("+" if change > 0 else "−" if change < 0 else "") + size
+
+
+def time_text(seconds: float) -> str:
+    if seconds >= 0.9995:
+        return f"{seconds:,.2f} s"
+    return f"{seconds * 1000:.{1 if seconds < 0.01 else 0}f} ms"
+
+
 def pin_cost(plan: Plan, free: Plan, show: LengthFormat) -> str:
     """What the pins cost against the plan found without them."""
     if plan.fewest_relays is not None:
@@ -60,7 +107,7 @@ def promise(algorithm: Algorithm, scenario: Scenario, question: Question) -> str
         return "It ignores zones and candidate sites."
     if rules.restrict_area or len(rules.pins):
         return "No ratio is claimed under zones, candidate sites or pins."
-    if question.link_range is not None:
+    if isinstance(question.goal, Limit):
         return "Its guarantee is for a budget; for a range, see the bound."
     return f"{algorithm.guarantee}."
 
@@ -68,7 +115,6 @@ def promise(algorithm: Algorithm, scenario: Scenario, question: Question) -> str
 def question_label(question: Question, show: LengthFormat, among: tuple[Question, ...] = ()) -> str:
     """With only the parts that tell it from the others, if there are others."""
     algorithm = ALGORITHMS.get(question.algorithm)
-    reach = question.link_range
     parts = [algorithm.label if algorithm else question.algorithm]
 
     def varies(*fields: str, peers: tuple[Question, ...] = among) -> bool:
@@ -76,7 +122,7 @@ def question_label(question: Question, show: LengthFormat, among: tuple[Question
 
     if not among or varies("metric"):
         parts.append(question.metric.capitalize())
-    parts.append(f"k = {question.k:,}" if reach is None else f"range {show(reach)}")
+    parts.append(question.goal.label(show))
     options = {
         "epsilon": f"ε = {question.epsilon:g}",
         "seconds": f"{question.seconds:g} s",
@@ -95,19 +141,29 @@ def caption(scenario: Scenario, plan: Plan | None, among: tuple[Question, ...] =
     return f"{title}: bottleneck {scenario.length_format(plan.bottleneck)}" if plan else title
 
 
+def relay_name(index: int) -> str:
+    return f"{RELAY_PREFIX}{index + 1}"
+
+
+def axis_titles(geographic: bool) -> tuple[str, str]:
+    return ("Longitude", "Latitude") if geographic else ("x", "y")
+
+
+def relay_cells(plan: Plan, index: int) -> list[str]:
+    """Its name and its two coordinates."""
+    style = ".6f" if plan.geographic else ".10g"
+    return [relay_name(index), *(format(value, style) for value in plan.relays[index])]
+
+
 def _gains(plan: Plan, show: LengthFormat) -> list[str]:
     gains = []
     if plan.unaided and (gain := 1 - plan.bottleneck / plan.unaided) > _NOTICEABLE:
         gains.append(f"{_percent(gain)} shorter than with no relays ({show(plan.unaided)})")
     elif len(plan.relays):
         gains.append(f"No gain over no relays ({show(plan.unaided)})")
-    if (
-        plan.steinerized.bottleneck
-        and (gain := 1 - plan.bottleneck / plan.steinerized.bottleneck) > _NOTICEABLE
-    ):
-        gains.append(
-            f"{_percent(gain)} below the ratio-2 plan ({show(plan.steinerized.bottleneck)})"
-        )
+    ratio_2 = plan.steinerized.bottleneck
+    if ratio_2 and (gain := 1 - plan.bottleneck / ratio_2) > _NOTICEABLE:
+        gains.append(f"{_percent(gain)} below the ratio-2 plan ({show(ratio_2)})")
     return gains
 
 

@@ -10,10 +10,7 @@ from planner.files.parsing.source import Source
 from planner.model.errors import PlannerError
 
 _ALWAYS_SAFE_BYTES = 20_000_000
-_DAMAGE = (
-    zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeError,
-    OSError,
-)  # fmt: skip
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeError, OSError)
 
 
 @contextmanager

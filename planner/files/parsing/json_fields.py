@@ -26,9 +26,8 @@ def described(value: Any) -> str:
     """For a message. Containers are not spelled out: they may be huge or deep."""
     if type(value) in (list, dict, Packed):
         return _KINDS[type(value)]
-    return {"None": "null", "True": "true", "False": "false", "nan": "NaN", "inf": "infinity"}.get(
-        text := brief(value), text
-    )
+    words = {"None": "null", "True": "true", "False": "false", "nan": "NaN", "inf": "infinity"}
+    return words.get(text := brief(value), text)
 
 
 def refuse(where: str, wanted: str, value: Any) -> NoReturn:

@@ -1,5 +1,6 @@
-"""What the reader and the writer of scenario files agree on."""
+"""Readable, versioned JSON that reopens exactly as it was saved."""
 
+SCENARIO_SUFFIX = ".json"
 FORMAT = "relay-planner scenario"
 VERSION = 1
 
@@ -12,7 +13,7 @@ PLAN_FIELDS: dict[str, type] = {
     "fewest_relays": int,
     "guarantee": str,
     "unaided": float,
-    "steinerized": float,
+    "steinerized": float,  # its score under the goal
     "seconds": float,
     "stopped": bool,
     "pinned": int,

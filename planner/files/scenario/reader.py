@@ -1,8 +1,9 @@
 """Reads the scenario file, and trusts nothing in it."""
 
 import base64
-from dataclasses import fields
+from dataclasses import dataclass, fields
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,15 +11,16 @@ import numpy as np
 from planner.files.chunks import joined_sites, name_array
 from planner.files.parsing.json_fields import Fields, number_rows, refuse, typed
 from planner.files.parsing.json_stream import Packed, Packer, load_json
-from planner.files.parsing.source import Source
+from planner.files.parsing.source import Source, opened
 from planner.files.scenario.format import FORMAT, PLAN_FIELDS, VERSION
+from planner.files.site_list import SiteList
 from planner.geometry.arrays import NO_POINTS, Floats
 from planner.model.checker import undeclared_faults
 from planner.model.errors import PlannerError
 from planner.model.limits import MAX_COORDINATE, MAX_RELAYS, MAX_STATIONS, MAX_ZONES
 from planner.model.plan import Plan
 from planner.model.question import Question
-from planner.model.rules import CANDIDATE_PREFIX, Rules, Zone
+from planner.model.rules import CANDIDATE_PREFIX, RELAY_PREFIX, Rules, Zone
 from planner.model.scenario import Backdrop, Scenario
 from planner.model.sites import Names, Sites
 
@@ -26,17 +28,26 @@ _SITE_FIELDS = frozenset({"name", "x", "y"})
 _PLAN_LISTS = ("relays", "links", "misplaced", "notes", "stats")
 
 
-def read_scenario(source: Source) -> tuple[Scenario, Plan | None]:
-    if not source.start.startswith("{"):
-        raise PlannerError("It is not a scenario file." if source.start else "It is empty.")
-    return scenario_from(load_json(source.pieces(), SCENARIO_PACKERS), source)
+@dataclass(frozen=True)
+class Saved:
+    scenario: Scenario
+    plan: Plan | None
+
+    @property
+    def site_list(self) -> SiteList:
+        return SiteList(self.scenario.stations, self.scenario.geographic)
+
+
+def load_scenario(path: Path) -> Saved:
+    with opened(path) as source:
+        return scenario_from(load_json(source.pieces(), SCENARIO_PACKERS), source)
 
 
 def is_scenario(document: Any) -> bool:
     return isinstance(document, dict) and document.get("format") == FORMAT
 
 
-def scenario_from(document: Any, source: Source) -> tuple[Scenario, Plan | None]:
+def scenario_from(document: Any, source: Source) -> Saved:
     """`document` was loaded from `source` with `SCENARIO_PACKERS`."""
     if not is_scenario(document):
         raise PlannerError(f'It is not a scenario file: its "format" field is not "{FORMAT}".')
@@ -65,7 +76,7 @@ def scenario_from(document: Any, source: Source) -> tuple[Scenario, Plan | None]
         _backdrop(backdrop) if backdrop else None,
         top.get("description", str, ""),
     )
-    return scenario, _plan(stored, scenario) if stored else None
+    return Saved(scenario, _plan(stored, scenario) if stored else None)
 
 
 def _field_names(model: type) -> list[str]:
@@ -93,7 +104,7 @@ def _rules(value: Any) -> Rules:
         tuple(zone for part in rules.get("zones", Packed, Packed()).parts for zone in part),
         sites("candidates", CANDIDATE_PREFIX),
         rules.get("only_candidates", bool, False),
-        sites("pins", "R"),
+        sites("pins", RELAY_PREFIX),
     )
 
 
@@ -120,6 +131,7 @@ def _plan(value: Any, scenario: Scenario) -> Plan:
         for name, kind in PLAN_FIELDS.items()
         if stored.members.get(name) is not None or name in ("algorithm", "metric", "lower_bound")
     }
+    ratio_2: Any = scenario.question.goal.scoring(plain.get("steinerized", 0.0))
     plan = Plan(
         relays,
         links[:, :2].astype(np.int64),
@@ -128,9 +140,9 @@ def _plan(value: Any, scenario: Scenario) -> Plan:
         misplaced=np.array(misplaced, np.int64),
         notes=tuple(typed(note, str, "plan.notes") for note in stored.get("notes", list, [])),
         stats=stats,
-        **plain,
+        **(plain | {"steinerized": ratio_2}),
     )
-    if faults := _field_faults(plan) or undeclared_faults(scenario, plan):
+    if faults := _field_faults(plan, plain) or undeclared_faults(scenario, plan):
         raise PlannerError(
             f'The stored plan does not fit the scenario: {faults[0]}. Remove the "plan" field '
             "to have it solved again."
@@ -138,7 +150,7 @@ def _plan(value: Any, scenario: Scenario) -> Plan:
     return plan
 
 
-def _field_faults(plan: Plan) -> list[str]:
+def _field_faults(plan: Plan, plain: dict[str, Any]) -> list[str]:
     """What the checker takes for granted in a plan that comes from a solver."""
     reach = (180, 90) if plan.geographic else 2 * MAX_COORDINATE
     if (np.abs(plan.relays) > reach).any():
@@ -150,7 +162,7 @@ def _field_faults(plan: Plan) -> list[str]:
     return [
         f"{name} is negative"
         for name, kind in PLAN_FIELDS.items()
-        if kind in (int, float) and (getattr(plan, name) or 0) < 0
+        if kind in (int, float) and plain.get(name, 0) < 0
     ]
 
 

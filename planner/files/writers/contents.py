@@ -11,7 +11,7 @@ from planner.files import roles
 from planner.files.chunks import default_names, names_of, stretches
 from planner.geometry.arrays import Floats
 from planner.model.plan import Plan
-from planner.model.rules import Zone
+from planner.model.rules import RELAY_PREFIX, Zone
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites
 
@@ -43,8 +43,8 @@ def site_groups(scenario: Scenario, plan: Plan | None) -> list[tuple[str, Iterat
     pins = len(scenario.rules.pins)
     groups = (
         (roles.STATION, scenario.stations, 0),
-        (roles.PIN, Sites(relays[:pins], prefix="R"), 0),
-        (roles.RELAY, Sites(relays[pins:], prefix="R"), pins),
+        (roles.PIN, Sites(relays[:pins], prefix=RELAY_PREFIX), 0),
+        (roles.RELAY, Sites(relays[pins:], prefix=RELAY_PREFIX), pins),
         (roles.CANDIDATE, scenario.rules.candidates, 0),
     )
     return [(role, _batches(sites, before)) for role, sites, before in groups if len(sites)]
@@ -98,9 +98,9 @@ def map_lines(link: Link, metric: str) -> list[list[Position]]:
     if metric == "rectilinear":
         course = [link.start, (link.end[0], link.start[1]), link.end]
     elif link.length > _STRAIGHT_ENOUGH:
-        from planner.geometry.globe.geodesy import WGS84
+        from planner.geometry.globe.geodesy import ellipsoid
 
-        between = WGS84.npts(*link.start, *link.end, int(link.length / _STRAIGHT_ENOUGH))
+        between = ellipsoid().npts(*link.start, *link.end, int(link.length / _STRAIGHT_ENOUGH))
         course = [link.start, *between, link.end]
     else:
         course = [link.start, link.end]

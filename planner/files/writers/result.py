@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from planner.files.chunks import stretches
 from planner.files.writers.json_text import Rows, json_document, site_rows
 from planner.model.plan import Plan
+from planner.model.rules import RELAY_PREFIX
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites
 
@@ -36,7 +37,7 @@ def result_text(scenario: Scenario, plan: Plan) -> Iterator[str]:
             "pinned": plan.pinned,
             "misplaced": plan.misplaced.tolist(),
             "stations": site_rows(scenario.stations),
-            "relays": site_rows(Sites(plan.relays, prefix="R")),
+            "relays": site_rows(Sites(plan.relays, prefix=RELAY_PREFIX)),
             "links": Rows(links),
         }
     )

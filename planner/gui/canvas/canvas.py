@@ -1,29 +1,28 @@
-"""The canvas: it draws what it is given, and emits what the user means."""
+"""The canvas: a surface whose mouse and keys edit the workspace."""
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import (
     QContextMenuEvent,
     QKeyEvent,
     QKeySequence,
     QMouseEvent,
     QPainter,
-    QPolygonF,
 )
 
 from planner.drawing.layers.annotations import draw_tag
 from planner.drawing.lettering import one_line
+from planner.drawing.palette import translucent
 from planner.drawing.picture import Picture
-from planner.drawing.pixels import Spots
+from planner.drawing.pixels import PixelPoints
+from planner.drawing.selection import Kind, Selection
 from planner.drawing.strokes import Mark, draw_marks, pen
 from planner.geometry.arrays import Floats
-from planner.geometry.globe.longitudes import wrapped
 from planner.gui.canvas import gestures
+from planner.gui.canvas.context_menu import open_context_menu
 from planner.gui.canvas.hits import REACH, Handles, anything_at, describe, mark_at, zone_at
 from planner.gui.canvas.surface import Surface
-from planner.gui.look.theme import translucent
-from planner.gui.state.document import Kind, Selection
-from planner.gui.state.tiles import Tiles
+from planner.gui.state.workspace import Workspace
 
 _DRAG_FROM = 4  # pixels
 _ARROWS: dict[int, tuple[int, int]] = {
@@ -35,32 +34,23 @@ _ARROWS: dict[int, tuple[int, int]] = {
 
 
 class Canvas(Surface):
-    added = Signal(object, object)  # kind, place
-    moved = Signal(object, object, object, object)  # kind, indices, places, gesture
-    pinned = Signal(int, object, object)  # pin, place, gesture
-    zone_drawn = Signal(object)  # corners
-    zone_reshaped = Signal(int, object, object)  # zone, polygons, gesture
     measured = Signal(object)  # two places
-    selected = Signal(object)
-    deleted = Signal(object)
-    menu_wanted = Signal(QPoint)
-    pointed = Signal(object)  # the place under the cursor, or None
-    abandoned = Signal(object)  # a gesture, in its middle
-    escaped = Signal()
 
-    def __init__(self, tiles: Tiles | None = None) -> None:
-        super().__init__(tiles)
-        self.tool = Kind.STATION  # what a click adds; LINK measures between two clicks
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._editor = workspace.editor
         self._gesture: gestures.Gesture | None = None
         self._cursor: QPointF | None = None
         self._sketch: list[Floats] = []  # the corners clicked so far
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("Canvas")
+        workspace.tool_changed.connect(self._drop_sketch)
 
-    def set_tool(self, tool: Kind) -> None:
-        self.tool, self._sketch = tool, []
-        self.update()
+    @property
+    def tool(self) -> Kind:
+        """What a click adds; LINK measures between two clicks."""
+        return self.workspace.tool
 
     def draw(self, picture: Picture) -> None:
         before, after = self.picture.scenario, picture.scenario
@@ -72,36 +62,27 @@ class Canvas(Surface):
             self._gesture = None
         super().draw(picture)
 
-    def place_at(self, at: QPointF) -> Floats:
-        places = self.view.tidied(self.view.place(at.x(), at.y())[None], self.picture.display.snap)
-        return self.kept_on_earth(places).ravel()
-
-    def kept_on_earth(self, places: Floats) -> Floats:
-        if not self.view.geographic:
-            return places
-        return np.column_stack([wrapped(places[:, 0]), places[:, 1].clip(-90, 90)])
-
-    def use_tool(self, at: QPointF) -> None:
-        """A click on empty ground."""
+    def _use_tool(self, at: QPointF) -> None:
+        """A click on no mark."""
         zone = zone_at(self.frame, at.x(), at.y(), edge_only=self.tool is not Kind.ZONE)
         if self.tool is Kind.LINK:
             self._sketch.append(self.view.place(at.x(), at.y()))
             if len(self._sketch) == 2:
                 self.measured.emit(self._take_sketch())
         elif zone and not self._sketch:
-            self.selected.emit(Selection(Kind.ZONE, np.array([zone.item])))
+            self.workspace.document.select(Selection(Kind.ZONE, np.array([zone.item])))
         elif self.tool is not Kind.ZONE:
             self._deselect()
-            self.added.emit(self.tool, self.place_at(at))
+            self._editor.add_at(self.tool, self.place_at(at))
         elif len(self._sketch) >= 3 and self._sketch_corner_at(at) == 0:
-            self.zone_drawn.emit(self._take_sketch())
+            self._editor.draw_zone(self._take_sketch())
         elif self._sketch_corner_at(at) is None:
             self._deselect()
             self._sketch.append(self.place_at(at))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.MiddleButton:
-            self._gesture = gestures.Pan(self, event.position())
+            self._gesture = gestures.Gesture(self, event.position())
         elif event.button() == Qt.MouseButton.LeftButton:
             shift = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
             self._gesture = self._gesture_at(event.position(), shift)
@@ -109,7 +90,7 @@ class Canvas(Surface):
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         closing = self.tool is Kind.ZONE and len(self._sketch) >= 3
         if closing and self._sketch_corner_at(event.position()) is not None:
-            self.zone_drawn.emit(self._take_sketch())
+            self._editor.draw_zone(self._take_sketch())
         else:
             self.mousePressEvent(event)
 
@@ -125,7 +106,7 @@ class Canvas(Surface):
             on_mark = self.tool is not Kind.LINK and mark_at(self.frame, at.x(), at.y())
             self.setCursor(Qt.CursorShape.OpenHandCursor if on_mark else Qt.CursorShape.CrossCursor)
             self.update()
-        self.pointed.emit(self.view.place(at.x(), at.y()))
+        self.workspace.pointed.emit(self.view.place(at.x(), at.y()), self.view.decimals)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.RightButton:
@@ -139,12 +120,12 @@ class Canvas(Surface):
 
     def leaveEvent(self, event: QEvent) -> None:
         self._cursor = None
-        self.pointed.emit(None)
+        self.workspace.pointed.emit(None, 0)
         self.update()
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         self._gesture = None
-        self.menu_wanted.emit(event.pos())
+        open_context_menu(self, event.pos())
 
     def event(self, event: QEvent) -> bool:
         """While a zone is being drawn, Undo takes back a corner."""
@@ -165,18 +146,18 @@ class Canvas(Surface):
             self._nudge(*_ARROWS[key])
         elif key == Qt.Key.Key_Escape and self._gesture:
             gesture, self._gesture = self._gesture, None
-            self.abandoned.emit(gesture.key)
+            self.workspace.document.take_back(gesture.key)
         elif key == Qt.Key.Key_Escape and self._sketch:
             self._sketch = []
         elif key == Qt.Key.Key_Escape:
             self._deselect()
-            self.escaped.emit()
+            self.workspace.set_tool(Kind.STATION)
         elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and len(self._sketch) >= 3:
-            self.zone_drawn.emit(self._take_sketch())
+            self._editor.draw_zone(self._take_sketch())
         elif self._takes_corner_back(event):
             self._sketch.pop()
         elif key == Qt.Key.Key_Backspace:
-            self.deleted.emit(self.picture.selection)
+            self._editor.delete(self.picture.selection)
         else:
             super().keyPressEvent(event)
         self.update()
@@ -185,17 +166,16 @@ class Canvas(Surface):
         frame, cursor, colours = self.frame, self._cursor, self.frame.colours
         corner = Mark("square", 3.5, colours.canvas, colours.text, 1.4)
         if len(self.picture.selection.of(Kind.ZONE)) and (handles := Handles(frame)).shown:
-            draw_marks(
-                painter, frame, handles.middles, Mark("disc", 3, colours.canvas, colours.muted)
-            )
+            middle = Mark("disc", 3, colours.canvas, colours.muted)
+            draw_marks(painter, frame, handles.middles, middle)
             draw_marks(painter, frame, handles.corners, corner)
         if self._sketch:
-            spots = Spots(np.array(self._sketch), self.view)
-            points = [QPointF(x, y) for x, y in zip(*self.view.pixels(spots.points), strict=True)]
+            sketch = PixelPoints(np.array(self._sketch), self.view)
+            points = [QPointF(x, y) for x, y in zip(*self.view.pixels(sketch.points), strict=True)]
             painter.setPen(pen(colours.zone, 1.6))
             painter.setBrush(translucent(colours.zone, 0.13))
-            painter.drawPolygon(QPolygonF([*points, cursor] if cursor else points))
-            draw_marks(painter, frame, spots, corner)
+            painter.drawPolygon([*points, cursor] if cursor else points)
+            draw_marks(painter, frame, sketch, corner)
         elif self._gesture:
             if self._gesture.dragged:
                 self._gesture.paint(painter)
@@ -205,7 +185,7 @@ class Canvas(Surface):
 
     def _gesture_at(self, at: QPointF, shift: bool) -> gestures.Gesture:
         if self._sketch or self.tool is Kind.LINK:
-            return gestures.Gesture(self, at)
+            return gestures.UseTool(self, at, self._use_tool)
         hit = mark_at(self.frame, at.x(), at.y())
         if shift:
             return gestures.SelectBox(self, at, hit)
@@ -213,7 +193,7 @@ class Canvas(Surface):
         if handle := handles.at(at.x(), at.y()):
             return gestures.MoveCorner(self, at, handles, *handle)
         if hit is None or self.tool is Kind.ZONE:
-            return gestures.Gesture(self, at)
+            return gestures.UseTool(self, at, self._use_tool)
         if hit.kind is not Kind.RELAY:
             return gestures.MoveSites(self, at, hit)
         if self.tool is Kind.CANDIDATE and (
@@ -229,17 +209,22 @@ class Canvas(Surface):
             self.look(view.panned(-60 * across, -60 * down))
             return
         step = view.grid_step if self.picture.display.snap else view.grid_step / 10
-        points = self.frame.spots(selection.kind).points[selection.indices]
+        points = self.frame.sites(selection.kind).points[selection.indices]
         places = self.kept_on_earth(np.round(points + step * np.array([across, -down]), 12))
-        self.moved.emit(selection.kind, selection.indices, places, selection)
+        self._editor.move(selection.kind, selection.indices, places, selection)
 
     def _sketch_corner_at(self, at: QPointF) -> int | None:
-        near = Spots(np.reshape(self._sketch, (-1, 2)), self.view).nearest(at.x(), at.y(), REACH)
+        corners = PixelPoints(np.reshape(self._sketch, (-1, 2)), self.view)
+        near = corners.nearest(at.x(), at.y(), REACH)
         return near[1] if near else None
 
     def _deselect(self) -> None:
         if len(self.picture.selection.indices):
-            self.selected.emit(Selection())
+            self.workspace.document.select(Selection())
+
+    def _drop_sketch(self) -> None:
+        self._sketch = []
+        self.update()
 
     def _take_sketch(self) -> Floats:
         corners, self._sketch = np.array(self._sketch), []

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.drawing.picture import Frame
-from planner.drawing.pixels import Spots
+from planner.drawing.pixels import PixelPoints
+from planner.drawing.selection import Kind
+from planner.drawing.wording.summary import relay_name
 from planner.geometry.arrays import Floats
-from planner.gui.state.document import Kind
 
 REACH = 9  # pixels
 _MAX_HANDLES = 2000
@@ -28,14 +29,14 @@ class Handles:
         self.polygons = zones[self.zone].polygons if self.zone >= 0 else []
         rings = [ring for polygon in self.polygons for ring in polygon] or [np.empty((0, 2))]
         middles = [(ring + np.roll(ring, -1, axis=0)) / 2 for ring in rings]
-        self.corners = Spots(np.concatenate(rings), frame.view)
-        self.middles = Spots(np.concatenate(middles), frame.view)
+        self.corners = PixelPoints(np.concatenate(rings), frame.view)
+        self.middles = PixelPoints(np.concatenate(middles), frame.view)
         self.shown = 0 < len(self.corners.visible) <= _MAX_HANDLES
 
     def at(self, x: float, y: float) -> tuple[int, bool] | None:
         """The corner's number, and whether the hit is on the side after it."""
-        for spots, is_middle in ((self.corners, False), (self.middles, True)):
-            if self.shown and (found := spots.nearest(x, y, REACH - 2)):
+        for handles, is_middle in ((self.corners, False), (self.middles, True)):
+            if self.shown and (found := handles.nearest(x, y, REACH - 2)):
                 return found[1], is_middle
         return None
 
@@ -46,9 +47,8 @@ class Handles:
             for index, ring in enumerate(polygon):
                 if 0 <= corner < len(ring):
                     middle = np.empty((0, 2)) if place is None else place[None]
-                    polygon[index] = np.vstack(
-                        [ring[: corner + insert], middle, ring[corner + 1 :]]
-                    )
+                    before, after = ring[: corner + insert], ring[corner + 1 :]
+                    polygon[index] = np.vstack([before, middle, after])
                 corner -= len(ring)
         return polygons
 
@@ -58,14 +58,9 @@ def mark_at(frame: Frame, x: float, y: float) -> Hit | None:
     found = [
         (near[0], order, Hit(kind, near[1]))
         for order, kind in enumerate((Kind.STATION, Kind.RELAY, Kind.CANDIDATE))
-        if (near := frame.spots(kind).nearest(x, y, REACH))
+        if (near := frame.sites(kind).nearest(x, y, REACH))
     ]
     return min(found)[2] if found else None
-
-
-def link_at(frame: Frame, x: float, y: float) -> Hit | None:
-    link = frame.web.nearest(x, y, REACH / 2) if frame.web else None
-    return None if link is None else Hit(Kind.LINK, link)
 
 
 def zone_at(frame: Frame, x: float, y: float, edge_only: bool = False) -> Hit | None:
@@ -86,7 +81,10 @@ def zone_at(frame: Frame, x: float, y: float, edge_only: bool = False) -> Hit | 
 
 
 def anything_at(frame: Frame, x: float, y: float) -> Hit | None:
-    return mark_at(frame, x, y) or link_at(frame, x, y) or zone_at(frame, x, y)
+    if mark := mark_at(frame, x, y):
+        return mark
+    link = frame.links.nearest(x, y, REACH / 2) if frame.links else None
+    return zone_at(frame, x, y) if link is None else Hit(Kind.LINK, link)
 
 
 def describe(frame: Frame, hit: Hit) -> str:
@@ -99,6 +97,6 @@ def describe(frame: Frame, hit: Hit) -> str:
         return f"{scenario.rules.zones[hit.item].name} · keep out"
     if hit.kind is Kind.RELAY or plan is None:
         pinned = plan is None or hit.item < plan.pinned
-        return f"R{hit.item + 1} · {'pinned' if pinned else 'drag to pin'}"
+        return f"{relay_name(hit.item)} · {'pinned' if pinned else 'drag to pin'}"
     ends = " – ".join(scenario.node_name(node) for node in plan.links[hit.item])
     return f"{scenario.length_format(plan.lengths[hit.item])} · {ends}"

@@ -5,14 +5,14 @@ from pathlib import Path
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout
 
-from planner.gui.canvas.context_menu import EditingCanvas
+from planner.drawing.selection import Kind
+from planner.gui.canvas.canvas import Canvas
 from planner.gui.look.assets import examples
-from planner.gui.look.widgets import STRETCH, button, column, frame, label
-from planner.gui.state.document import Kind
+from planner.gui.look.widgets import STRETCH, Label, button, column, frame
 from planner.gui.state.workspace import Workspace
 
 
-class PlanView(EditingCanvas):
+class PlanView(Canvas):
     example_chosen = Signal(Path)
 
     def __init__(self, workspace: Workspace) -> None:
@@ -24,14 +24,14 @@ class PlanView(EditingCanvas):
             choice.clicked.connect(lambda _=False, path=path: self.example_chosen.emit(path))
             choices.addWidget(choice, *divmod(index, 2))
         texts = (
-            label("Click anywhere to place a station", "title"),
-            label("Or drop a site list here: CSV, Excel, KML, GeoJSON or GPX.", "muted"),
+            Label("Click anywhere to place a station", "title"),
+            Label("Or drop a site list here: CSV, Excel, KML, GeoJSON or GPX.", "muted"),
         )
         for text in texts:
             text.setAlignment(Qt.AlignmentFlag.AlignHCenter)
         invitation = frame("veil", column(*texts, margin=14))
         invitation.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        heading = label("Examples", "heading")
+        heading = Label("Examples", "heading")
         # The buttons stay low, clear of the middle, where a first click goes.
         card = frame("card", column(heading, choices, margin=12))
         layout = column(STRETCH, invitation, STRETCH, card, margin=28)
@@ -51,7 +51,7 @@ class PlanView(EditingCanvas):
         self._refresh()
 
     def _refresh(self) -> None:
-        workspace = self._workspace
+        workspace = self.workspace
         self.draw(workspace.picture(workspace.runner))
         for part in self._welcome:
             part.setVisible(workspace.scenario.is_blank and workspace.tool is Kind.STATION)

@@ -1,48 +1,34 @@
-"""A widget that shows a picture through a viewport. It knows nothing of editing."""
+"""A widget that shows a picture through a viewport. It edits nothing."""
 
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt, QTimer, Signal
-from PySide6.QtGui import QImage, QPainter, QPaintEvent, QPixmap, QResizeEvent, QWheelEvent
+from PySide6.QtGui import QPainter, QPaintEvent, QPixmap, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from planner.drawing.layers.painting import paint
-from planner.drawing.picture import Frame, Picture, Underlay
-from planner.drawing.pixels import Spots
+from planner.drawing.picture import Basemap, Frame, Picture
+from planner.drawing.pixels import PixelPoints
+from planner.drawing.selection import Kind, Selection
 from planner.drawing.viewport import Viewport
 from planner.geometry.arrays import Floats
+from planner.geometry.globe.longitudes import wrapped
 from planner.gui.look.theme import colours, theme
-from planner.gui.state.document import Kind
-from planner.gui.state.tiles import Tiles
+from planner.gui.state.workspace import Workspace
 
 _HOLD = 25  # ms that a paint waits for a plan on its way, to spare painting twice
-
-
-@lru_cache(maxsize=1)
-def decoded(image: bytes) -> QImage:
-    return QImage.fromData(image).convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
-
-
-def everything_in(picture: Picture) -> Floats:
-    points, backdrop = picture.extent(), picture.scenario.backdrop
-    if backdrop is None:
-        return points
-    size = decoded(backdrop.image).size().toSizeF() * backdrop.pixel
-    far = (backdrop.left + size.width(), backdrop.top - size.height())
-    return np.vstack([points, (backdrop.left, backdrop.top), far])
 
 
 class Surface(QWidget):
     view_changed = Signal(object)
 
-    def __init__(self, tiles: Tiles | None = None) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.picture, self.view = Picture(), Viewport()
-        self._tiles = tiles
+        self.workspace = workspace
         self._frame: Frame | None = None
-        self._ground: tuple[object, QPixmap] | None = None
+        self._background: tuple[object, QPixmap] | None = None
         # Kept in view through resizes, until the user takes over.
         self._fitted: Floats | None = None
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -52,13 +38,13 @@ class Surface(QWidget):
         self._holding = QTimer(self, singleShot=True, interval=_HOLD)
         self._holding.timeout.connect(self._redraw)
         theme().changed.connect(self._redraw)
-        if tiles:
-            tiles.changed.connect(self._redraw)
+        workspace.tiles.changed.connect(self._redraw)
 
     @property
     def frame(self) -> Frame:
         if self._frame is None:
-            self._frame = Frame(self.picture, self.view, colours(), self._underlay())
+            basemap = Basemap(self.workspace.tiles.covering(self.view), self.workspace.tiles.credit)
+            self._frame = Frame(self.picture, self.view, colours(), basemap)
         return self._frame
 
     def draw(self, picture: Picture) -> None:
@@ -75,7 +61,7 @@ class Surface(QWidget):
             self._holding.start()
 
     def fit(self) -> None:
-        points = everything_in(self.picture)
+        points = self.picture.extent()
         self.look(self.view.fitted(points, self.picture.scenario.geographic))
         self._fitted = points if len(points) or self.view.geographic else None
 
@@ -92,14 +78,26 @@ class Surface(QWidget):
         about = about or QPointF(self.rect().center())
         self.look(self.view.zoomed(factor, about.x(), about.y()))
 
-    def reveal_item(self, kind: Kind, item: int) -> None:
-        """Pan to a site, relay or link that is out of view."""
-        web, spots = self.frame.web, self.frame.spots(kind)
-        if kind is Kind.LINK and web and item < len(web.plan.links):
-            spots, item = Spots(web.ends(np.array([item]))[0], self.view), 0
-        if item < len(spots.points) and spots.sides[item]:
-            x, y = spots.at(np.array([item]))[0].tolist()
+    def reveal(self, selection: Selection) -> None:
+        """Pan to a single site, relay or link that is out of view."""
+        if len(selection.indices) != 1:
+            return
+        kind, item = selection.kind, int(selection.indices[0])
+        links, sites = self.frame.links, self.frame.sites(kind)
+        if kind is Kind.LINK and links and item < len(links.plan.links):
+            sites, item = PixelPoints(links.ends(np.array([item]))[0], self.view), 0
+        if item < len(sites.points) and sites.sides[item]:
+            x, y = sites.at(np.array([item]))[0].tolist()
             self.look(self.view.panned(self.width() / 2 - x, self.height() / 2 - y))
+
+    def place_at(self, at: QPointF) -> Floats:
+        places = self.view.tidied(self.view.place(at.x(), at.y())[None], self.picture.display.snap)
+        return self.kept_on_earth(places).ravel()
+
+    def kept_on_earth(self, places: Floats) -> Floats:
+        if not self.view.geographic:
+            return places
+        return np.column_stack([wrapped(places[:, 0]), places[:, 1].clip(-90, 90)])
 
     def paint_overlay(self, painter: QPainter) -> None:
         """What changes with the cursor, and so is not kept."""
@@ -118,9 +116,9 @@ class Surface(QWidget):
         frame, ratio = self.frame, self.devicePixelRatioF()
         kept = self._painted
         if kept is None or kept[0] is not frame or kept[1].devicePixelRatio() != ratio:
-            pixmap = self._ground_pixmap(frame, ratio).copy()
+            pixmap = self._background_pixmap(frame, ratio).copy()
             with QPainter(pixmap) as painter:
-                paint(painter, frame, ground=False)
+                paint(painter, frame, background=False)
             kept = self._painted = frame, pixmap
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, kept[1])
@@ -132,26 +130,18 @@ class Surface(QWidget):
         picture = replace(self.picture, selection=Picture().selection)
         return replace(self.frame, picture=picture, for_export=True)
 
-    def _ground_pixmap(self, frame: Frame, ratio: float) -> QPixmap:
+    def _background_pixmap(self, frame: Frame, ratio: float) -> QPixmap:
         """Kept while only the plan changes, as in a drag."""
-        scenario, tiles = frame.picture.scenario, [tile for tile, _ in frame.underlay.tiles]
+        scenario, tiles = frame.picture.scenario, [tile for tile, _ in frame.basemap.tiles]
         zones = scenario.rules.zones, frame.picture.selection.of(Kind.ZONE).tolist()
         key = frame.view, frame.colours, ratio, scenario.backdrop, zones, tiles
-        if self._ground is None or self._ground[0] != key:
+        if self._background is None or self._background[0] != key:
             pixmap = QPixmap(self.size() * ratio)
             pixmap.setDevicePixelRatio(ratio)
             with QPainter(pixmap) as painter:
                 paint(painter, frame, plan=False)
-            self._ground = key, pixmap
-        return self._ground[1]
-
-    def _underlay(self) -> Underlay:
-        backdrop, tiles = self.picture.scenario.backdrop, self._tiles
-        return Underlay(
-            decoded(backdrop.image) if backdrop else None,
-            tiles.covering(self.view) if tiles else (),
-            tiles.credit if tiles else "",
-        )
+            self._background = key, pixmap
+        return self._background[1]
 
     def _redraw(self) -> None:
         self._frame = None

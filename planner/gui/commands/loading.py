@@ -1,27 +1,23 @@
 """Bringing things in: by New, Open, Import, a drop or a paste."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QWidget
-
+from planner.drawing.picture import decoded
+from planner.drawing.selection import Kind
 from planner.files.opening import SITE_SUFFIXES, ZONE_SUFFIXES, read_file, read_text, read_zones
-from planner.files.scenario.file import Saved
-from planner.files.site_list import AmbiguousTableError, ImportOptions, SiteList, without_flags
+from planner.files.scenario.reader import Saved
+from planner.files.site_list import AmbiguousTableError, ImportOptions, SiteList
 from planner.files.suspects import Suspect, suspects
-from planner.gui.canvas.surface import decoded
+from planner.gui.commands.parts import Parts
 from planner.gui.commands.saving import Saver, stamp_of
 from planner.gui.dialogs import prompts
 from planner.gui.look.assets import example_title
-from planner.gui.panels.activity import Activity
-from planner.gui.panels.notices import Notices
-from planner.gui.state.document import Kind, Stamp
-from planner.gui.state.tasks import Channel
-from planner.gui.state.workspace import Workspace
+from planner.gui.state.document import Stamp
+from planner.gui.state.tasks import Channel, without_flags
 from planner.model.errors import PlannerError
 from planner.model.rules import Zone
 from planner.model.scenario import Scenario
@@ -29,42 +25,27 @@ from planner.model.units import counted
 from planner.solvers.registry import algorithm_named
 
 Read = Saved | SiteList | AmbiguousTableError
+_Then = Callable[[Saved | SiteList, Stamp], None]
+_GUESS = ImportOptions()
 
 
 class Origin(NamedTuple):
-    """The document that autosaved work came from."""
+    """Where a scenario came from."""
 
     title: str = "Untitled"
     path: Path | None = None
     stamp: Stamp = None
 
 
-@dataclass(frozen=True)
-class Parts:
-    """The parts of a window that loading works with."""
-
-    window: QWidget
-    activity: Activity
-    notices: Notices
-    saver: Saver
-
-
-class Loader(QObject):
-    grew = Signal()  # things were added that may lie outside the view
-
-    def __init__(self, workspace: Workspace, parts: Parts) -> None:
-        super().__init__(workspace)
-        self._workspace, self._document, self._editor = (
-            workspace,
-            workspace.document,
-            workspace.editor,
-        )
-        self._window, self._activity = parts.window, parts.activity
-        self._notices, self._saver = parts.notices, parts.saver
+class Loader:
+    def __init__(self, parts: Parts, saver: Saver) -> None:
+        self._workspace, self._saver, self._views = parts.workspace, saver, parts.views
+        self._document, self._editor = parts.workspace.document, parts.workspace.editor
+        self._window, self._activity, self._notices = parts.window, parts.activity, parts.notices
 
     def new(self, geographic: bool) -> None:
         scenario = Scenario(geographic=geographic, unit="" if geographic else "m")
-        self._saver.keep_work(lambda: self._replace(Saved(scenario, None), "Untitled"))
+        self._saver.keep_work(lambda: self._replace(Saved(scenario, None), Origin()))
 
     def choose_and_open(self) -> None:
         if path := self._choose("Open", "Scenarios and site lists", (".json", *SITE_SUFFIXES)):
@@ -76,20 +57,17 @@ class Loader(QObject):
         def arrived(found: Saved | SiteList, stamp: Stamp) -> None:
             self._saver.keep_work(partial(self._opened, path, found, stamp, as_copy))
 
-        self._read(path, ImportOptions(), arrived)
+        self._read(path, arrived)
 
     def restore(self, path: Path, origin: Origin, then: Callable[[], None]) -> None:
         """Autosaved work, as an unsaved scenario."""
 
         def take(found: Saved | SiteList) -> None:
             assert isinstance(found, Saved)
-            self._replace(found, origin.title, origin.path, modified=True)
-            self._document.stamp = origin.stamp
+            self._replace(found, origin, modified=True)
             then()
 
-        self._read(
-            path, ImportOptions(), lambda found, _: self._saver.keep_work(partial(take, found))
-        )
+        self._read(path, lambda found, _: self._saver.keep_work(partial(take, found)))
 
     def choose_and_import(self, kind: Kind) -> None:
         if kind is Kind.ZONE:
@@ -105,14 +83,15 @@ class Loader(QObject):
             title = f"Importing {path.name}"
             self._activity.run(title, lambda _: read_zones(path, geographic), self._add_zones)
         else:
-            self._read(path, self._adding(kind), lambda found, _: self._add(kind, found))
+            self._read(path, lambda found, _: self._add(kind, found), self._adding(kind))
 
     def paste(self, text: str, kind: Kind) -> None:
         options = self._adding(kind)
         self._activity.run("Pasting", lambda _: read_text(text, options), partial(self._add, kind))
 
     def _choose(self, title: str, kind: str, suffixes: tuple[str, ...]) -> Path | None:
-        return prompts.path_to_open(self._window, title, self._activity.folder, kind, suffixes)
+        folder = self._workspace.storage.folder
+        return prompts.path_to_open(self._window, title, folder, kind, suffixes)
 
     def _adding(self, kind: Kind) -> ImportOptions:
         scenario = self._workspace.scenario
@@ -124,9 +103,7 @@ class Loader(QObject):
             as_candidates=kind is Kind.CANDIDATE,
         )
 
-    def _read(
-        self, path: Path, options: ImportOptions, then: Callable[[Saved | SiteList, Stamp], None]
-    ) -> None:
+    def _read(self, path: Path, then: _Then, options: ImportOptions = _GUESS) -> None:
         def preview(result: tuple[Read, Stamp]) -> None:
             found, stamp = result
             if isinstance(found, PlannerError) or (isinstance(found, SiteList) and found.is_table):
@@ -143,26 +120,24 @@ class Loader(QObject):
     def _opened(self, path: Path, found: Saved | SiteList, stamp: Stamp, as_copy: bool) -> None:
         if isinstance(found, SiteList):
             scenario = Scenario(found.sites, geographic=found.geographic)
-            self._replace(Saved(scenario, None), path.stem)
+            self._replace(Saved(scenario, None), Origin(path.stem))
             self._review(Kind.STATION, found)
         elif as_copy:
-            self._replace(found, example_title(path))
+            self._replace(found, Origin(example_title(path)))
         else:
-            self._replace(found, path.stem, path)
-            self._document.stamp = stamp
+            self._replace(found, Origin(path.stem, path, stamp))
         if not as_copy:
             self._workspace.storage.remember(path)
 
-    def _replace(
-        self, saved: Saved, title: str, path: Path | None = None, modified: bool = False
-    ) -> None:
+    def _replace(self, saved: Saved, origin: Origin, modified: bool = False) -> None:
         self._notices.clear()
         self._workspace.set_tool(Kind.STATION)
-        self._document.replace(saved.scenario, title, path, saved.plan, modified)
+        self._document.replace(saved.scenario, origin.title, origin.path, saved.plan, modified)
+        self._document.stamp = origin.stamp
 
     def _add(self, kind: Kind, found: Saved | SiteList) -> None:
         if isinstance(found, Saved):
-            found = SiteList(found.scenario.stations, found.scenario.geographic)
+            found = found.site_list
         scenario = self._workspace.scenario
         if found.geographic != scenario.geographic and not scenario.is_blank:
             theirs = "longitudes and latitudes" if found.geographic else "points on a plane"
@@ -175,13 +150,13 @@ class Loader(QObject):
             text = f"add {counted(len(found.sites), kind.value)}"
             self._editor.change(text, gesture, geographic=found.geographic, unit="")
         self._editor.add(kind, found.sites, gesture)
-        self.grew.emit()
+        self._views.surface.fit()
         self._review(kind, found)
 
     def _add_zones(self, found: tuple[tuple[Zone, ...], tuple[str, ...]]) -> None:
         zones, notices = found
         self._editor.add_zones(zones)
-        self.grew.emit()
+        self._views.surface.fit()
         if notices:
             self._notices.post("\n".join(notices[:5]))
 
@@ -201,7 +176,7 @@ class Loader(QObject):
 
     def _remedy(self, kind: Kind, suspect: Suspect) -> None:
         self._editor.set_sites("mend the sites", kind, suspect.remedy(self._editor.sites(kind)))
-        self.grew.emit()
+        self._views.surface.fit()
 
 
 def _read(path: Path, options: ImportOptions, channel: Channel) -> tuple[Read, Stamp]:

@@ -1,58 +1,43 @@
 """Every command of the window, menu by menu."""
 
-from __future__ import annotations
-
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtGui import QGuiApplication, QKeySequence
 
+from planner.drawing.export.sheet import PICTURE_FORMATS
+from planner.drawing.selection import Kind, Selection
 from planner.files.exporting import EXPORT_FORMATS
-from planner.gui.commands.menus import Command, Entry, Submenu
+from planner.gui.commands.commands import Commands
+from planner.gui.commands.menus import Command, Entry, Submenu, unless
 from planner.gui.look.assets import examples
 from planner.gui.look.theme import SCHEMES
-from planner.gui.panels.table_models import contents_of
-from planner.gui.state.document import Kind, Selection
+from planner.gui.studies.views import VIEWS
 from planner.model.units import MAP_UNITS, PLANE_UNITS
 
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from planner.gui.window import MainWindow
-
 Key = QKeySequence.StandardKey
-VIEWS = {"plan": "Plan", "compare": "Compare", "curve": "Budget curve", "steps": "Step through"}
 TOOLBAR = (
     "Open", "Save", None, "Undo", "Redo", None, "Place stations", "Draw keep-out zones",
     "Place candidate sites", None, "Fit to view", "Snap to grid", "Tables",
 )  # fmt: skip
 
 
-def menu_bar(window: MainWindow) -> list[Submenu]:
+def menu_bar(commands: Commands) -> list[Submenu]:
     return [
-        Submenu("&File", _file(window)),
-        Submenu("&Edit", _edit(window)),
-        Submenu("&Scenario", _scenario(window)),
-        Submenu("&View", _view(window)),
-        Submenu("S&tudy", _study(window)),
-        Submenu(
-            "&Help",
-            [
-                Command("&Manual", window.open_manual, ["F1", Key.HelpContents]),
-                Command("&About Relay Planner", window.about),
-            ],
-        ),
+        Submenu("&File", _file(commands)),
+        Submenu("&Edit", _edit(commands)),
+        Submenu("&Scenario", _scenario(commands)),
+        Submenu("&View", _view(commands)),
+        Submenu("S&tudy", _study(commands)),
+        Submenu("&Help", _help(commands)),
     ]
 
 
-def _file(window: MainWindow) -> list[Entry]:
-    loader, saver, exporter, workspace = (
-        window.loader,
-        window.saver,
-        window.exporter,
-        window.workspace,
-    )
+def _file(commands: Commands) -> list[Entry]:
+    loader, saver, exporter = commands.loader, commands.saver, commands.exporter
+    workspace = commands.parts.workspace
 
     def recent() -> list[Entry]:
         return [
@@ -60,25 +45,19 @@ def _file(window: MainWindow) -> list[Entry]:
             for path in workspace.storage.recent_files
         ] or [Command("No recent files", lambda: None, obstacle=lambda: "Nothing was opened yet.")]
 
-    def unexportable(needs_map: bool = False) -> str:
+    def unexportable(needs_map: bool) -> str:
         if needs_map and not workspace.scenario.geographic:
             return "This format holds longitudes and latitudes, so it needs a map."
         return "" if workspace.runner.plan else "There is no plan yet."
 
+    def export(label: str, run: Callable[[], None], needs_map: bool = False) -> Command:
+        return Command(f"{label}…", run, obstacle=partial(unexportable, needs_map))
+
     exports: list[Entry] = [
-        Command(
-            f"{kind.label}…",
-            partial(exporter.data, kind),
-            obstacle=partial(unexportable, kind.needs_map),
-        )
-        for kind in EXPORT_FORMATS
-    ]
-    view = window.plan_view
-    exports += [
+        *(export(to.label, partial(exporter.data, to), to.needs_map) for to in EXPORT_FORMATS),
         None,
-        Command("PNG picture…", partial(exporter.picture, view, ".png"), obstacle=unexportable),
-        Command("SVG drawing…", partial(exporter.picture, view, ".svg"), obstacle=unexportable),
-        Command("PDF report…", partial(exporter.report, view), obstacle=unexportable),
+        *(export(PICTURE_FORMATS[to], partial(exporter.picture, to)) for to in (".png", ".svg")),
+        export("PDF report", exporter.report),
     ]
     imports: list[Entry] = [
         Command("&Stations…", partial(loader.choose_and_import, Kind.STATION), ["Ctrl+I"]),
@@ -102,87 +81,70 @@ def _file(window: MainWindow) -> list[Entry]:
         Submenu("&Import", imports),
         Submenu("&Export", exports),
         None,
-        Command("&Quit", window.close, ["Ctrl+Q"]),
+        Command("&Quit", commands.parts.window.close, ["Ctrl+Q"]),
     ]
 
 
-def _edit(window: MainWindow) -> list[Entry]:
-    workspace = window.workspace
+def _edit(commands: Commands) -> list[Entry]:
+    workspace, tables = commands.parts.workspace, commands.parts.tables
     document, editor, history = workspace.document, workspace.editor, workspace.document.history
-
-    def nothing_selected() -> str:
-        return "" if len(document.selection.indices) else "Nothing is selected."
+    nothing_selected = unless(lambda: len(document.selection.indices), "Nothing is selected.")
+    no_undo = unless(history.canUndo, "Nothing to undo.")
+    no_redo = unless(history.canRedo, "Nothing to redo.")
 
     def no_relay_selected() -> str:
         chosen = workspace.runner.plan and len(document.selection.of(Kind.RELAY))
         return "" if chosen else "Select a relay first."
 
     def kind_at_hand() -> Kind:
-        if window.tables.isAncestorOf(window.focusWidget() or window):
-            return window.tables.kind
+        if tables.isAncestorOf(commands.parts.window.focusWidget() or commands.parts.window):
+            return tables.kind
         return Kind.CANDIDATE if workspace.tool is Kind.CANDIDATE else Kind.STATION
 
     def site_kind() -> Kind:
         return Kind.CANDIDATE if kind_at_hand() is Kind.CANDIDATE else Kind.STATION
 
     def select_all() -> None:
-        count = contents_of(kind_at_hand(), workspace.scenario, workspace.runner.plan).count
+        count = workspace.contents(kind_at_hand()).count
         document.select(Selection(kind_at_hand(), np.arange(count)))
 
-    def cut() -> None:
-        window.exporter.copy()
+    def delete() -> None:
         editor.delete(document.selection)
 
+    def cut() -> None:
+        commands.exporter.copy()
+        delete()
+
     def paste() -> None:
-        window.take(QGuiApplication.clipboard().mimeData(), site_kind())
+        commands.take(QGuiApplication.clipboard().mimeData(), site_kind())
 
     def pin() -> None:
         if plan := workspace.runner.plan:
             chosen = document.selection.of(Kind.RELAY)
-            editor.pin_all(
-                plan.relays[chosen[(chosen >= plan.pinned) & (chosen < len(plan.relays))]]
-            )
+            free = chosen[(chosen >= plan.pinned) & (chosen < len(plan.relays))]
+            editor.pin_all(plan.relays[free])
 
+    redo_keys: list[str | Key] = [Key.Redo, "Ctrl+Y", "Ctrl+Shift+Z"]
     return [
-        Command(
-            "&Undo",
-            history.undo,
-            [Key.Undo],
-            "undo",
-            obstacle=lambda: "" if history.canUndo() else "Nothing to undo.",
-        ),
-        Command(
-            "&Redo",
-            history.redo,
-            [Key.Redo, "Ctrl+Y", "Ctrl+Shift+Z"],
-            "redo",
-            obstacle=lambda: "" if history.canRedo() else "Nothing to redo.",
-        ),
+        Command("&Undo", history.undo, [Key.Undo], "undo", obstacle=no_undo),
+        Command("&Redo", history.redo, redo_keys, "redo", obstacle=no_redo),
         None,
         Command("Cu&t", cut, [Key.Cut], obstacle=nothing_selected),
-        Command("&Copy", window.exporter.copy, [Key.Copy], obstacle=nothing_selected),
+        Command("&Copy", commands.exporter.copy, [Key.Copy], obstacle=nothing_selected),
         Command("&Paste", paste, [Key.Paste]),
-        Command(
-            "&Delete",
-            lambda: editor.delete(document.selection),
-            [Key.Delete],
-            obstacle=nothing_selected,
-        ),
+        Command("&Delete", delete, [Key.Delete], obstacle=nothing_selected),
         Command("Select &all", select_all, [Key.SelectAll]),
         None,
         Command(
-            "Type a &new station", lambda: window.type_site(site_kind()), ["Ins", "Ctrl+Return"]
+            "Type a &new station", lambda: commands.type_site(site_kind()), ["Ins", "Ctrl+Return"]
         ),
         Command("P&in relays", pin, ["Ctrl+Shift+P"], obstacle=no_relay_selected),
     ]
 
 
-def _scenario(window: MainWindow) -> list[Entry]:
-    workspace, commands, editor = (
-        window.workspace,
-        window.scenario_commands,
-        window.workspace.editor,
-    )
+def _scenario(commands: Commands) -> list[Entry]:
+    workspace, scenario = commands.parts.workspace, commands.scenario
+    editor = workspace.editor
 
     def tool(text: str, kind: Kind, key: str, icon: str, tip: str) -> Command:
         choose, tip = partial(workspace.set_tool, kind), f"{text.replace('&', '')} ({key}): {tip}"
@@ -193,55 +155,50 @@ def _scenario(window: MainWindow) -> list[Entry]:
         return Command(name or "None", choose, checked=lambda: workspace.scenario.unit == name)
 
     def units() -> list[Entry]:
-        return [
-            unit(name) for name in (MAP_UNITS if workspace.scenario.geographic else PLANE_UNITS)
-        ]
-
-    def on_a_map() -> str:
-        return "A map cannot have a picture behind it." if workspace.scenario.geographic else ""
-
-    def no_picture() -> str:
-        return "" if workspace.scenario.backdrop else "There is no picture."
+        names = MAP_UNITS if workspace.scenario.geographic else PLANE_UNITS
+        return [unit(name) for name in names]
 
     def in_plan_view(action: Callable[[], None]) -> Callable[[], None]:
         def run() -> None:
-            window.views.open("plan")
+            commands.parts.views.open("plan")
             action()
 
         return run
 
+    on_a_map = unless(
+        lambda: not workspace.scenario.geographic, "A map cannot have a picture behind it."
+    )
+    no_picture = unless(lambda: workspace.scenario.backdrop, "There is no picture.")
     remove_picture = partial(editor.change, "remove the picture", backdrop=None)
     return [
         tool("Place &stations", Kind.STATION, "S", "station", "click on empty ground"),
         tool("Draw keep-out &zones", Kind.ZONE, "Z", "zone", "where no relay may stand"),
         tool("Place &candidate sites", Kind.CANDIDATE, "C", "candidate", "where relays may stand"),
         None,
-        Command("&Generate stations…", commands.generate, ["Ctrl+G"]),
+        Command("&Generate stations…", scenario.generate, ["Ctrl+G"]),
         Submenu("Length &unit", units),
         None,
-        Command("&Picture behind…", in_plan_view(commands.choose_picture), obstacle=on_a_map),
-        Command("Sc&ale the picture", in_plan_view(commands.start_scaling), obstacle=no_picture),
+        Command("&Picture behind…", in_plan_view(scenario.choose_picture), obstacle=on_a_map),
+        Command("Sc&ale the picture", in_plan_view(scenario.start_scaling), obstacle=no_picture),
         Command("&Remove the picture", remove_picture, obstacle=no_picture),
         None,
         Command("S&top solving", workspace.runner.stop, ["Ctrl+."]),
     ]
 
 
-def _view(window: MainWindow) -> list[Entry]:
-    workspace, views, preferences = window.workspace, window.views, window.preferences
+def _view(commands: Commands) -> list[Entry]:
+    parts = commands.parts
+    workspace, views, preferences = parts.workspace, parts.views, parts.preferences
 
     def switch(text: str, name: str, keys: tuple[str, ...] = (), icon: str = "") -> Command:
-        return Command(
-            text, partial(preferences.toggle, name), keys, icon, partial(preferences.is_on, name)
-        )
+        toggle, is_on = partial(preferences.toggle, name), partial(preferences.is_on, name)
+        return Command(text, toggle, keys, icon, is_on)
 
     def scheme(name: str) -> Command:
         choose = partial(preferences.choose_scheme, name)
         return Command(name.capitalize(), choose, checked=lambda: preferences.scheme == name)
 
-    def on_a_plane() -> str:
-        return "" if workspace.scenario.geographic else "Street tiles need a map."
-
+    on_a_plane = unless(lambda: workspace.scenario.geographic, "Street tiles need a map.")
     return [
         Command("&Fit to view", lambda: views.surface.fit(), ["Ctrl+0", "F"], "fit"),
         Command("Zoom &in", lambda: views.surface.zoom(1.5), [Key.ZoomIn, "Ctrl+="]),
@@ -252,30 +209,28 @@ def _view(window: MainWindow) -> list[Entry]:
         switch("Snap to &grid", "snap", ("G",), "snap"),
         switch("&Tables", "tables", ("Ctrl+T",), "table"),
         None,
-        Command(
-            "&Street tiles",
-            partial(preferences.toggle, "tiles"),
-            checked=partial(preferences.is_on, "tiles"),
-            obstacle=on_a_plane,
-        ),
-        Command("Tile ser&ver…", partial(preferences.choose_tile_server, window)),
+        replace(switch("&Street tiles", "tiles"), obstacle=on_a_plane),
+        Command("Tile ser&ver…", partial(preferences.choose_tile_server, commands.parts.window)),
         Submenu("T&heme", [scheme(name) for name in SCHEMES]),
     ]
 
 
-def _study(window: MainWindow) -> list[Entry]:
-    views = window.views
+def _study(commands: Commands) -> list[Entry]:
+    views = commands.parts.views
 
     def view(number: int, name: str) -> Command:
-        return Command(
-            f"&{VIEWS[name]}",
-            partial(views.open, name),
-            [f"Ctrl+{number}"],
-            checked=lambda: views.name == name,
-        )
+        show, keys = partial(views.open, name), [f"Ctrl+{number}"]
+        return Command(f"&{VIEWS[name]}", show, keys, checked=lambda: views.name == name)
 
     return [
         *(view(number, name) for number, name in enumerate(VIEWS, start=1)),
         None,
-        Command("The paper's &experiment…", window.open_experiment),
+        Command("The paper's &experiment…", commands.open_experiment),
+    ]
+
+
+def _help(commands: Commands) -> list[Entry]:
+    return [
+        Command("&Manual", commands.open_manual, ["F1", Key.HelpContents]),
+        Command("&About Relay Planner", commands.about),
     ]

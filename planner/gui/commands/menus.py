@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QWidget
 
@@ -30,13 +31,19 @@ class Submenu:
     entries: Sequence[Entry] | Callable[[], Sequence[Entry]]  # if called, anew at each opening
 
 
-Entry = Command | Submenu | QAction | None  # None is a separator
+Entry = Command | Submenu | None  # None is a separator
 
 
-class Menus:
+def unless(applies: Callable[[], object], reason: str) -> Callable[[], str]:
+    """An obstacle."""
+    return lambda: "" if applies() else reason
+
+
+class Menus(QObject):
     """Builds the actions, and keeps their state in step."""
 
     def __init__(self, window: QWidget) -> None:
+        super().__init__(window)
         self._window = window
         self.actions: dict[str, QAction] = {}  # by text, without its & and …
         self._commands: dict[QAction, Command] = {}
@@ -52,8 +59,6 @@ class Menus:
                 menu.addSeparator()
             elif isinstance(entry, Submenu):
                 menu.addMenu(self.build(entry))
-            elif isinstance(entry, QAction):
-                menu.addAction(entry)
             else:
                 action = self._action(entry, menu)
                 self.actions[entry.text.replace("&", "").rstrip("…")] = action
@@ -78,13 +83,9 @@ class Menus:
 
     def _action(self, command: Command, menu: QMenu) -> QAction:
         action = menu.addAction(command.text)
-        keys = [
-            sequence
-            for key in command.keys
-            for sequence in (
-                [QKeySequence(key)] if isinstance(key, str) else QKeySequence.keyBindings(key)
-            )
-        ]
+        keys: list[QKeySequence] = []
+        for key in command.keys:
+            keys += [QKeySequence(key)] if isinstance(key, str) else QKeySequence.keyBindings(key)
         action.setShortcuts(list({key.toString(): key for key in keys}.values()))
         action.setCheckable(command.checked is not None)
         action.setIconVisibleInMenu(False)

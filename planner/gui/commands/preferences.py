@@ -1,8 +1,11 @@
 """The View menu's choices, applied and remembered."""
 
+from dataclasses import fields
+
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
+from planner.drawing.picture import Display
 from planner.gui.dialogs import prompts
 from planner.gui.look.theme import theme
 from planner.gui.state.tiles import TileServer
@@ -38,8 +41,8 @@ class Preferences(QObject):
         address, credit = QLineEdit(server.address), QLineEdit(server.credit)
         address.setMinimumWidth(380)
         note = "An XYZ address, with {z}, {x} and {y}. The server learns which area you look at."
-        fields = {"&Address": address, "A&ttribution": credit}
-        while prompts.ask_fields(parent, "Tile server", fields, note):
+        form = {"&Address": address, "A&ttribution": credit}
+        while prompts.ask_fields(parent, "Tile server", form, note):
             try:
                 server = TileServer(address.text().strip(), credit.text())
             except PlannerError as error:
@@ -67,9 +70,8 @@ class Preferences(QObject):
 
     def _apply(self) -> None:
         theme().choose(self.scheme)
-        self._workspace.set_display(
-            **{name: self._on[name] for name in ("names", "circles", "snap")}
-        )
+        switches = {field.name: self._on[field.name] for field in fields(Display)}
+        self._workspace.set_display(Display(**switches))
         server = self._tile_server()
         if (wanted := server if self._on["tiles"] else None) != self._workspace.tiles.server:
             self._workspace.tiles.use(wanted)

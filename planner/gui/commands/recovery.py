@@ -15,7 +15,7 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
 from planner.files.atomic import atomic_write
-from planner.files.scenario.file import save_scenario
+from planner.files.scenario.writer import save_scenario
 from planner.gui.commands.loading import Loader, Origin
 from planner.gui.panels.notices import Notices
 from planner.gui.state.tasks import Task, message_of
@@ -85,9 +85,8 @@ class Recovery(QObject):
             if folder != self.slot.folder and (slot := Slot(folder)).claim():
                 self._found.append(slot) if slot.file.exists() else slot.discard()
         for slot in sorted(self._found, key=lambda slot: slot.time):
-            restore = partial(
-                loader.restore, slot.file, slot.origin, partial(self._take_over, slot)
-            )
+            take_over = partial(self._take_over, slot)
+            restore = partial(loader.restore, slot.file, slot.origin, take_over)
             notices.post(
                 f"Unsaved work on “{slot.origin.title}” was kept, "
                 f"from {slot.time:%Y-%m-%d %H:%M:%S}.",
@@ -108,9 +107,8 @@ class Recovery(QObject):
             self._drop()
         else:
             self.slot.claim()
-            origin = Origin(
-                document.title, document.path and document.path.resolve(), document.stamp
-            )
+            path = document.path and document.path.resolve()
+            origin = Origin(document.title, path, document.stamp)
             work = self.slot.file, origin, document.scenario, self._workspace.runner.plan_to_keep
             self._task = Task(lambda _: _write(*work), self._written, self._complain)
 

@@ -3,14 +3,11 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtWidgets import QWidget
-
-from planner.files.scenario.file import save_scenario
+from planner.files.scenario.writer import save_scenario
+from planner.gui.commands.parts import Parts
 from planner.gui.dialogs import prompts
 from planner.gui.dialogs.prompts import Role
-from planner.gui.panels.activity import Activity
 from planner.gui.state.document import Stamp
-from planner.gui.state.workspace import Workspace
 
 Then = Callable[[], object]
 
@@ -25,12 +22,13 @@ def stamp_of(path: Path) -> Stamp:
 
 
 class Saver:
-    def __init__(self, workspace: Workspace, activity: Activity, window: QWidget) -> None:
-        self._workspace, self._document = workspace, workspace.document
-        self._activity, self._window = activity, window
+    def __init__(self, parts: Parts) -> None:
+        self._workspace, self._document = parts.workspace, parts.workspace.document
+        self._activity, self._window = parts.activity, parts.window
 
     def suggestion(self, ending: str) -> Path:
-        folder = self._document.path.parent if self._document.path else self._activity.folder
+        path = self._document.path
+        folder = path.parent if path else self._workspace.storage.folder
         return folder / f"{self._document.title}{ending}"
 
     def keep_work(self, then: Then) -> None:

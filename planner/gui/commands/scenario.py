@@ -8,17 +8,14 @@ from PySide6.QtCore import QBuffer, QByteArray, QObject
 from PySide6.QtGui import QImageReader
 from PySide6.QtWidgets import QCheckBox, QComboBox
 
+from planner.drawing.picture import decoded
+from planner.drawing.selection import Kind
 from planner.drawing.viewport import Viewport
 from planner.geometry.arrays import Floats
 from planner.geometry.patterns import PATTERNS, scatter
-from planner.gui.canvas.plan_view import PlanView
-from planner.gui.canvas.surface import decoded
+from planner.gui.commands.parts import Parts
 from planner.gui.dialogs import prompts
 from planner.gui.look.widgets import NumberBox, whole_number_box
-from planner.gui.panels.activity import Activity
-from planner.gui.panels.notices import Notices
-from planner.gui.state.document import Kind
-from planner.gui.state.workspace import Workspace
 from planner.model.errors import PlannerError
 from planner.model.limits import MAX_PICTURE_BYTES, MAX_STATIONS
 from planner.model.scenario import Backdrop
@@ -32,14 +29,13 @@ _SCALE_HINT = (
 
 
 class ScenarioCommands(QObject):
-    def __init__(
-        self, workspace: Workspace, view: PlanView, activity: Activity, notices: Notices
-    ) -> None:
-        super().__init__(workspace)
-        self._workspace, self._editor, self._view = workspace, workspace.editor, view
-        self._activity, self._notices = activity, notices
-        view.measured.connect(self._scale_picture)
-        workspace.tool_changed.connect(lambda: notices.dismiss(_SCALE_HINT))
+    def __init__(self, parts: Parts) -> None:
+        super().__init__(parts.workspace)
+        self._workspace, self._editor = parts.workspace, parts.workspace.editor
+        self._view, self._activity = parts.views.plan_view, parts.activity
+        self._notices = notices = parts.notices
+        self._view.measured.connect(self._scale_picture)
+        self._workspace.tool_changed.connect(lambda: notices.dismiss(_SCALE_HINT))
 
     def generate(self) -> None:
         pattern, keep = QComboBox(), QCheckBox("Keep the stations that are there")
@@ -51,7 +47,7 @@ class ScenarioCommands(QObject):
             return
         recipe = PATTERNS[pattern.currentIndex()], count.value(), seed.value()
         scenario, keeping = self._workspace.scenario, keep.isChecked()
-        # Where there is a ground to stand on, they fill the view of it.
+        # Where the view shows something already, they fill it.
         in_view = keeping or scenario.geographic or scenario.backdrop or scenario.rules.zones
         view = self._view.view if in_view else None
 
@@ -66,10 +62,9 @@ class ScenarioCommands(QObject):
         self._activity.run("Generating stations", lambda _: _generated(*recipe, view), place)
 
     def choose_picture(self) -> None:
-        folder = self._activity.folder
-        if path := prompts.path_to_open(
-            self._view, "Picture", folder, "Pictures", PICTURE_SUFFIXES
-        ):
+        folder = self._workspace.storage.folder
+        path = prompts.path_to_open(self._view, "Picture", folder, "Pictures", PICTURE_SUFFIXES)
+        if path:
             self.set_picture(path)
 
     def set_picture(self, path: Path) -> None:

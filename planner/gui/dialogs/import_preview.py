@@ -10,27 +10,11 @@ from PySide6.QtGui import QRegularExpressionValidator
 from PySide6.QtWidgets import QComboBox, QDialog, QLayout, QLineEdit, QPlainTextEdit, QWidget
 
 from planner.files.opening import read_file
-from planner.files.site_list import (
-    AmbiguousTableError,
-    ImportOptions,
-    SiteList,
-    TableView,
-    without_flags,
-)
+from planner.files.site_list import AmbiguousTableError, ImportOptions, SiteList, TablePreview
 from planner.gui.dialogs.import_plot import SitePlot
 from planner.gui.dialogs.import_rows import RowsView, column_title
-from planner.gui.look.widgets import (
-    STRETCH,
-    ProgressLine,
-    Switch,
-    button,
-    column,
-    frame,
-    label,
-    row,
-    show_text,
-)
-from planner.gui.state.tasks import Channel, Task, message_of
+from planner.gui.look.widgets import STRETCH, Label, ProgressBar, Switch, button, column, frame, row
+from planner.gui.state.tasks import Channel, Task, message_of, without_flags
 from planner.model.errors import PlannerError
 from planner.model.units import counted
 
@@ -60,7 +44,7 @@ class ImportPreview(QDialog):
         self.setWindowTitle(f"Import {path.name}")
         self.site_list: SiteList | None = None
         self._path, self._options = path, options
-        self._table = TableView((), (), ())
+        self._table = TablePreview((), (), ())
         self._task: Task | None = None
 
         self.sheet, self.name, self.x_column, self.y_column = (_choices() for _ in range(4))
@@ -69,9 +53,9 @@ class ImportPreview(QDialog):
         self.surface = Switch(_SURFACES)
         self.epsg = QLineEdit(str(options.epsg or ""))
         self.rows, self.plot, self.notices = RowsView(), SitePlot(), QPlainTextEdit()
-        self.summary, self.problem = label(role="strong"), label(role="warning", wrap=True)
+        self.summary, self.problem = Label(role="strong"), Label(role="warning", wrap=True)
         self.import_button = button("Import", self.accept, "primary")
-        self._progress = ProgressLine()
+        self._progress = ProgressBar()
         self._fields: dict[QWidget, _Field] = {}
         self._lay_out()
         self._connect()
@@ -172,7 +156,7 @@ class ImportPreview(QDialog):
         self.import_button.setEnabled(False)
         self._progress.show_fraction(0)
         self._progress.show()
-        show_text(self.problem, "")
+        self.problem.show_text("")
         work = partial(_read, self._path, self._options)
         self._task = Task(work, self._show, self._show, self._progress.show_fraction)
 
@@ -196,7 +180,7 @@ class ImportPreview(QDialog):
         self.notices.setPlainText("\n".join(map(without_flags, found.notices)) if found else "")
         self._notice_card.setVisible(bool(found and found.notices))
         problem = message_of(result) if isinstance(result, Exception) else ""
-        show_text(self.problem, without_flags(problem.removeprefix(f"{self._path.name}: ")))
+        self.problem.show_text(without_flags(problem.removeprefix(f"{self._path.name}: ")))
         place = "on the map" if found and found.geographic else "on a plane"
         self.summary.setText(f"{counted(len(found.sites), 'site')} {place}" if found else "")
         self._progress.hide()
@@ -232,7 +216,7 @@ class _Field(QWidget):
 
     def __init__(self, title: str, control: QWidget) -> None:
         super().__init__()
-        self._title, self._control = label(role="heading"), control
+        self._title, self._control = Label(role="heading"), control
         self.setLayout(column(self._title, control, spacing=3))
         self.show_title(title)
 

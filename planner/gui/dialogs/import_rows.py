@@ -6,7 +6,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QAbstractItemView, QTableView
 
-from planner.files.site_list import TableView
+from planner.files.site_list import TablePreview
 from planner.gui.look.theme import colours
 
 _Index = QModelIndex | QPersistentModelIndex
@@ -15,14 +15,14 @@ _NO_PARENT = QModelIndex()
 _WIDEST_COLUMN = 170  # pixels
 
 
-def column_title(table: TableView, column: int) -> str:
+def column_title(table: TablePreview, column: int) -> str:
     return " ".join(table.headings[column].split())[:40] or f"Column {column + 1}"
 
 
 class _Model(QAbstractTableModel):
     def __init__(self, parent: QTableView) -> None:
         super().__init__(parent)
-        self.table = TableView((), (), ())
+        self.table = TablePreview((), (), ())
         self.uses: dict[int, str] = {}
 
     def rowCount(self, parent: _Index = _NO_PARENT) -> int:
@@ -71,7 +71,7 @@ class RowsView(QTableView):
         header.setMaximumSectionSize(_WIDEST_COLUMN)
         header.setResizeContentsPrecision(20)
 
-    def show_rows(self, table: TableView, uses: dict[int, str]) -> None:
+    def show_rows(self, table: TablePreview, uses: dict[int, str]) -> None:
         """`uses` says what some columns were read as. Those come first, to be seen at once."""
         self._model.beginResetModel()
         self._model.table, self._model.uses = table, uses

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from planner.gui.look.widgets import Form, column, label
+from planner.gui.look.widgets import Form, Label, column
 
 Role = QMessageBox.ButtonRole
 
@@ -58,7 +58,7 @@ def ask_fields(
     buttons.button(standard.Ok).setProperty("role", "primary")
     buttons.accepted.connect(dialog.accept)
     buttons.rejected.connect(dialog.reject)
-    notes = [label(note, "muted", wrap=True)] if note else []
+    notes = [Label(note, "muted", wrap=True)] if note else []
     dialog.setLayout(column(form, *notes, buttons, margin=16, spacing=12))
     if isinstance(first := next(iter(fields.values())), QLineEdit | QAbstractSpinBox):
         first.selectAll()

@@ -30,23 +30,27 @@ from PySide6.QtWidgets import (
 STRETCH = None
 
 
-def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
-    """A label that never reads its text as HTML."""
-    result = QLabel()
-    result.setTextFormat(Qt.TextFormat.PlainText)
-    result.setText(text)
-    result.setWordWrap(wrap)
-    result.setProperty("role", role)
-    return result
+class Label(QLabel):
+    """It never reads its text as HTML."""
+
+    def __init__(self, text: str = "", role: str = "", wrap: bool = False) -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setText(text)
+        self.setWordWrap(wrap)
+        self.setProperty("role", role)
+
+    def show_text(self, text: str) -> None:
+        """It hides while it has none."""
+        self.setText(text)
+        self.setVisible(bool(text))
 
 
-class ElidedLabel(QLabel):
-    """One line of plain text that takes the room it is given, and is cut to fit it."""
+class ElidedLabel(Label):
+    """One line that takes the room it is given, and is cut to fit it."""
 
     def __init__(self, role: str) -> None:
-        super().__init__(" ")
-        self.setTextFormat(Qt.TextFormat.PlainText)
-        self.setProperty("role", role)
+        super().__init__(" ", role)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -69,12 +73,6 @@ def finish_typing() -> None:
         focus.interpretText()
     elif isinstance(focus, QLineEdit) and (cells := focus.parentWidget()):
         cells.setFocus()
-
-
-def show_text(target: QLabel, text: str) -> None:
-    """Set the text, and hide the label while it has none."""
-    target.setText(text)
-    target.setVisible(bool(text))
 
 
 def tooltip(text: str) -> str:
@@ -152,7 +150,7 @@ class Form(QFormLayout):
         self.setLabelAlignment(Qt.AlignmentFlag.AlignLeft)
 
     def add(self, title: str, field: QWidget | QLayout, buddy: QWidget | None = None) -> None:
-        name = label(title, "field")
+        name = Label(title, "field")
         name.setBuddy(field if isinstance(field, QWidget) else buddy or name)
         self.addRow(name, field)
 
@@ -183,11 +181,8 @@ class NumberBox(QDoubleSpinBox):
 
     def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
         fits = self.minimum() <= self.valueFromText(text) <= self.maximum()
-        return (
-            QValidator.State.Acceptable if fits else QValidator.State.Intermediate,
-            text,
-            position,
-        )
+        state = QValidator.State.Acceptable if fits else QValidator.State.Intermediate
+        return state, text, position
 
 
 class Switch(QWidget):
@@ -215,7 +210,7 @@ class Switch(QWidget):
         self.buttons[key].setChecked(True)
 
 
-class ProgressLine(QProgressBar):
+class ProgressBar(QProgressBar):
     def __init__(self) -> None:
         super().__init__()
         self.setTextVisible(False)

@@ -1,27 +1,23 @@
 """File work in the background, with its progress in the status bar and its failure in a message."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
-from planner.files.site_list import without_flags
 from planner.gui.dialogs import prompts
-from planner.gui.look.widgets import ProgressLine, button, label, row
-from planner.gui.state.storage import Storage
-from planner.gui.state.tasks import Channel, Task, message_of
+from planner.gui.look.widgets import Label, ProgressBar, button, row
+from planner.gui.state.tasks import Channel, Task, message_of, without_flags
 
 
 class Activity(QWidget):
     """Jobs run one at a time, in the order given."""
 
-    def __init__(self, storage: Storage) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self._storage = storage
         self._task: Task | None = None
         self._waiting: list[Callable[[], None]] = []
-        self._text, self._progress = label(), ProgressLine()
+        self._text, self._progress = Label(), ProgressBar()
         self._progress.setFixedWidth(120)
         self.cancel = button("Cancel", self._cancel, "small")
         self.setLayout(row(self._text, self._progress, self.cancel))
@@ -34,12 +30,6 @@ class Activity(QWidget):
     @property
     def writing(self) -> bool:
         return self.busy and self.cancel.isHidden()
-
-    @property
-    def folder(self) -> Path:
-        """Where file dialogs start."""
-        recent = self._storage.recent_files
-        return recent[0].parent if recent else Path.cwd()
 
     def run(
         self,

@@ -6,16 +6,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from planner.drawing.wording.summary import pin_cost, summary
-from planner.gui.look.widgets import (
-    STRETCH,
-    ProgressLine,
-    button,
-    column,
-    frame,
-    label,
-    row,
-    show_text,
-)
+from planner.gui.look.widgets import STRETCH, Label, ProgressBar, button, column, frame, row
 from planner.gui.state.runner import Runner
 from planner.gui.state.workspace import Workspace
 from planner.model.plan import Plan
@@ -32,11 +23,11 @@ class AnswerPanel(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self.free_runner = Runner(self, polite=True)  # the same scenario without its pins
-        self.heading, self.figure = label(role="heading"), label(role="figure")
-        self.gain = label(role="muted", wrap=True)
-        self.proof, self.pins = label(role="strong", wrap=True), label(wrap=True)
-        self.warning = label(role="warning", wrap=True)
+        self.free_runner = Runner(self, debounced=True)  # the same scenario without its pins
+        self.heading, self.figure = Label(role="heading"), Label(role="figure")
+        self.gain = Label(role="muted", wrap=True)
+        self.proof, self.pins = Label(role="strong", wrap=True), Label(wrap=True)
+        self.warning = Label(role="warning", wrap=True)
         self.why = button("Why?", self._explain, "small")
         self.why.setToolTip("The argument behind this bound")
         self.improve = button(
@@ -44,9 +35,9 @@ class AnswerPanel(QWidget):
         )
         self.improve.setToolTip("Switch to Best, which searches for a better plan")
         self.resume = button("Solve again", workspace.runner.solve_again)
-        self.status, self.progress = label(role="muted", wrap=True), ProgressLine()
+        self.status, self.progress = Label(role="muted", wrap=True), ProgressBar()
         self.stop = button("Stop", workspace.runner.stop, "small")
-        self._facts = [(label(role="muted"), label()) for _ in range(_FACTS)]
+        self._facts = [(Label(role="muted"), Label()) for _ in range(_FACTS)]
         for passing in (self.improve, self.resume, self.stop):
             # They hide when pressed, which would throw the focus to the toolbar.
             passing.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -70,16 +61,14 @@ class AnswerPanel(QWidget):
         status.setStretch(0, 1)
         top = column(self.heading, self.figure, self.gain, spacing=0)
         self._card = frame("card", column(top, proof, self.pins, facts, self.warning, margin=12))
-        self.setLayout(
-            column(self._card, self.improve, self.resume, self.progress, status, STRETCH)
-        )
+        actions = self.improve, self.resume
+        self.setLayout(column(self._card, *actions, self.progress, status, STRETCH))
 
     def _scenario_changed(self) -> None:
         scenario = self._workspace.scenario
         if len(scenario.rules.pins):
-            self.free_runner.request(
-                replace(scenario, rules=replace(scenario.rules, pins=Rules().pins))
-            )
+            unpinned = replace(scenario.rules, pins=Rules().pins)
+            self.free_runner.request(replace(scenario, rules=unpinned))
         else:
             self.free_runner.cancel()
         self._refresh()
@@ -95,9 +84,8 @@ class AnswerPanel(QWidget):
             self._show_no_plan(error, expected=len(scenario.stations) > 1)
         self._card.setEnabled(not runner.outdated)
         algorithm = ALGORITHMS.get(scenario.question.algorithm)
-        refused = algorithm is None or algorithm.refusal(
-            scenario.question, 0, len(scenario.rules.pins)
-        )
+        pins = len(scenario.rules.pins)
+        refused = algorithm is None or algorithm.refusal(scenario.question, 0, pins)
         quick = algorithm and algorithm.steinerized
         improvable = plan and (len(plan.misplaced) or (quick and not plan.optimal))
         self.improve.setText("Use Best" if refused else "Improve")
@@ -113,23 +101,23 @@ class AnswerPanel(QWidget):
         told = summary(scenario, plan)
         stand_in = plan.algorithm != scenario.question.algorithm
         self.heading.setText(f"{told.heading}{', by the binary heap for now' * stand_in}")
-        show_text(self.figure, told.figure)
-        show_text(self.gain, "\n".join(told.gains))
-        show_text(self.proof, told.proof)
+        self.figure.show_text(told.figure)
+        self.gain.show_text("\n".join(told.gains))
+        self.proof.show_text(told.proof)
         self.why.setVisible(bool(plan.bound_reason))
         free = self.free_runner.plan
         cost = pin_cost(plan, free, scenario.length_format) if free else "Pinning costs …"
-        show_text(self.pins, cost if plan.pinned else "")
+        self.pins.show_text(cost if plan.pinned else "")
         stopped = ["Stopped: the best plan so far, without the guarantee."] * plan.stopped
-        show_text(self.warning, "\n".join([*stopped, *plan.notes]))
+        self.warning.show_text("\n".join([*stopped, *plan.notes]))
         self._show_facts(told.facts)
 
     def _show_no_plan(self, error: str, expected: bool) -> None:
         self.heading.setText("No plan" if error else "Bottleneck")
-        show_text(self.figure, "…" if expected and not error else "")
+        self.figure.show_text("…" if expected and not error else "")
         hint = "Place two stations or more to see a plan."
-        show_text(self.gain, "" if error or expected else hint)
-        show_text(self.warning, error)
+        self.gain.show_text("" if error or expected else hint)
+        self.warning.show_text(error)
         for part in (self.proof, self.why, self.pins):
             part.hide()
         self._show_facts({})
@@ -138,11 +126,11 @@ class AnswerPanel(QWidget):
         texts = [*facts.items(), *[("", "")] * _FACTS]
         for labels, pair in zip(self._facts, texts, strict=False):
             for target, text in zip(labels, pair, strict=True):
-                show_text(target, text)
+                target.show_text(text)
 
     def _show_progress(self) -> None:
         runner = self._workspace.runner
-        show_text(self.status, runner.progress.text if runner.slow else "")
+        self.status.show_text(runner.progress.text if runner.slow else "")
         self.progress.show_fraction(runner.progress.fraction)
         self.progress.setVisible(runner.slow)
         self.stop.setVisible(runner.slow and len(self._workspace.scenario.stations) > 1)

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFrame, QToolButton, QWidget
 
 from planner.gui.look.assets import icon
 from planner.gui.look.theme import colours
-from planner.gui.look.widgets import button, column, frame, label, row
+from planner.gui.look.widgets import Label, button, column, frame, row
 
 _MOST = 4
 _LINGER = 7000  # ms
@@ -45,7 +45,7 @@ class Notices(QWidget):
         if len(self._cards) >= _MOST:
             self.dismiss(self.texts[0])
         layout = row(margin=7)
-        layout.addWidget(label(text, wrap=True), 1)
+        layout.addWidget(Label(text, wrap=True), 1)
         for caption, remedy in (remedies or {}).items():
             layout.addWidget(button(caption, partial(self._apply, text, remedy), "small"))
         close = QToolButton()
@@ -87,8 +87,7 @@ class Notices(QWidget):
     def _place(self) -> None:
         width = min(self._over.width() - 24, 640)
         self._column.invalidate()
-        self.setGeometry(
-            (self._over.width() - width) // 2, self._top, width, self.heightForWidth(width)
-        )
+        left = (self._over.width() - width) // 2
+        self.setGeometry(left, self._top, width, self.heightForWidth(width))
         self.setVisible(bool(self._cards))
         self.raise_()

@@ -14,10 +14,10 @@ from planner.drawing.viewport import round_step
 from planner.drawing.wording.summary import promise
 from planner.gui.look.widgets import (
     Form,
+    Label,
     NumberBox,
     Switch,
     column,
-    label,
     leave_undo_to_the_window,
     row,
     tooltip,
@@ -58,7 +58,7 @@ class QuestionForm(QWidget):
             self.algorithm.addItem(algorithm.label, name)
         self.algorithm.setItemDelegate(QStyledItemDelegate(self))  # the one that heeds the style
         self.algorithm.view().setMinimumWidth(250)
-        self.promise = label(role="muted", wrap=True)
+        self.promise = Label(role="muted", wrap=True)
         self.options: dict[str, Any] = {
             "epsilon": NumberBox(MIN_EPSILON, 1.0),
             "seconds": NumberBox(0.01, MAX_SECONDS),

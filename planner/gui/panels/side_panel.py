@@ -4,10 +4,10 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QFrame, QScrollArea, QWidget
 
+from planner.drawing.selection import Kind, Selection
 from planner.gui.look.widgets import button, column
 from planner.gui.panels.answer import AnswerPanel
 from planner.gui.panels.question_form import QuestionForm
-from planner.gui.state.document import Kind, Selection
 from planner.gui.state.workspace import Workspace
 from planner.model.units import counted
 

@@ -2,12 +2,11 @@
 
 from PySide6.QtWidgets import QSizePolicy, QStatusBar
 
+from planner.drawing.selection import Kind
 from planner.geometry.arrays import Floats
-from planner.gui.look.widgets import label
+from planner.gui.look.widgets import Label
 from planner.gui.panels.activity import Activity
-from planner.gui.state.document import Kind
 from planner.gui.state.workspace import Workspace
-from planner.gui.studies.views import Views
 from planner.model.units import counted
 
 _TOOL_HINTS = {
@@ -23,10 +22,10 @@ _VIEW_HINTS = {
 
 
 class Status(QStatusBar):
-    def __init__(self, workspace: Workspace, views: Views, activity: Activity) -> None:
+    def __init__(self, workspace: Workspace, activity: Activity) -> None:
         super().__init__()
-        self._workspace, self._views = workspace, views
-        self.hint, self.counts, self.position = (label(role="muted") for _ in range(3))
+        self._workspace, self._view_hint = workspace, ""
+        self.hint, self.counts, self.position = (Label(role="muted") for _ in range(3))
         self.hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.hint.setIndent(8)
         # Fixed sizes: the window is not laid out again at each move of the mouse, or each job.
@@ -34,26 +33,29 @@ class Status(QStatusBar):
         self.setFixedHeight(30)
         self.setSizeGripEnabled(False)
         self.addWidget(self.hint, 1)
-        for part in (activity, self.position, self.counts, label(" ")):
+        for part in (activity, self.position, self.counts, Label(" ")):
             self.addPermanentWidget(part)
         activity.hide()
         workspace.pointed.connect(self._show_position)
-        for signal in (workspace.redraw_wanted, workspace.tool_changed, views.changed):
+        for signal in (workspace.redraw_wanted, workspace.tool_changed):
             signal.connect(self._refresh)
+
+    def show_view(self, name: str) -> None:
+        self._view_hint = _VIEW_HINTS.get(name, "")
         self._refresh()
 
     def _refresh(self) -> None:
         workspace = self._workspace
-        self.hint.setText(_VIEW_HINTS.get(self._views.name) or _TOOL_HINTS[workspace.tool])
+        self.hint.setText(self._view_hint or _TOOL_HINTS[workspace.tool])
         stations = counted(len(workspace.scenario.stations), "station")
         selected = len(workspace.document.selection.indices)
         self.counts.setText(f"{selected:,} selected · {stations}" if selected > 1 else stations)
 
-    def _show_position(self, place: Floats | None) -> None:
+    def _show_position(self, place: Floats | None, decimals: int) -> None:
         if place is None:
             self.position.clear()
             return
-        scenario, digits = self._workspace.scenario, max(self._views.surface.view.decimals, 0)
+        scenario, digits = self._workspace.scenario, max(decimals, 0)
         x, y = place.tolist()
         if scenario.geographic:
             text = f"{abs(y):.{digits}f}° {'NS'[y < 0]},  {abs(x):.{digits}f}° {'EW'[x < 0]}"

@@ -5,9 +5,9 @@ from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, Qt, QTim
 from PySide6.QtGui import QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QHeaderView, QTableView, QTabWidget
 
+from planner.drawing.selection import Kind, Selection
 from planner.geometry.arrays import NO_INDICES, Ints
-from planner.gui.panels.table_models import TableModel, contents_of
-from planner.gui.state.document import Kind, Selection
+from planner.gui.panels.table_models import TableModel
 from planner.gui.state.workspace import Workspace
 
 _TITLES = {
@@ -73,9 +73,7 @@ class Tables(QTabWidget):
         self.setTabVisible(4, bool(rules.zones))
         view, model = self.views[self.kind], self._model(self.kind)
         row, before, cells = view.currentIndex().row(), model.rowCount(), self._cells_in_view()
-        renewed = model.show_contents(
-            contents_of(self.kind, workspace.scenario, workspace.runner.plan)
-        )
+        renewed = model.show_contents(workspace.contents(self.kind))
         if renewed or self._shown is not workspace.document.selection or self.kind is Kind.LINK:
             self._show_selection()
         self._fit_columns()
@@ -169,18 +167,12 @@ class Tables(QTabWidget):
         if self._syncing:
             return
         spans = self.views[self.kind].selectionModel().selection()
-        rows = [
-            np.arange(spans.at(i).top(), spans.at(i).bottom() + 1) for i in range(spans.count())
-        ]
-        items = self._model(self.kind).contents.items(
-            np.unique(np.concatenate([NO_INDICES, *rows]))
-        )
-        scenario = self._workspace.scenario
+        ranges = (spans.at(index) for index in range(spans.count()))
+        rows = np.concatenate([NO_INDICES, *(np.arange(r.top(), r.bottom() + 1) for r in ranges)])
+        items = self._model(self.kind).contents.items(np.unique(rows))
         # The table trails the scenario by a moment, and may show rows that are gone.
         if self.kind is not Kind.LINK:
-            items = items[
-                items < contents_of(self.kind, scenario, self._workspace.runner.plan).count
-            ]
+            items = items[items < self._workspace.contents(self.kind).count]
         self._syncing, self._shown = True, Selection(self.kind, items)
         self._workspace.document.select(self._shown)
         self._syncing = False
@@ -189,6 +181,5 @@ class Tables(QTabWidget):
 
 def _runs(rows: Ints) -> Ints:
     """The first and last of each stretch of consecutive rows."""
-    return np.column_stack(
-        [rows[np.diff(rows, prepend=-2) > 1], rows[np.diff(rows, append=2**62) > 1]]
-    )
+    firsts, lasts = np.diff(rows, prepend=-2) > 1, np.diff(rows, append=2**62) > 1
+    return np.column_stack([rows[firsts], rows[lasts]])

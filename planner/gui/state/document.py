@@ -1,35 +1,16 @@
 """The open scenario, its history, and what is selected in it."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, field
-from enum import Enum
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from planner.geometry.arrays import NO_INDICES, Ints
+from planner.drawing.selection import Kind, Selection
 from planner.model.scenario import Scenario
 
 _UNDO_STEPS = 500
 Stamp = tuple[int, int] | None  # a file's time and size
-
-
-class Kind(Enum):
-    STATION = "station"
-    RELAY = "relay"
-    LINK = "link"
-    CANDIDATE = "candidate site"
-    ZONE = "zone"
-
-
-@dataclass(frozen=True, eq=False)
-class Selection:
-    kind: Kind = Kind.STATION
-    indices: Ints = field(default_factory=lambda: NO_INDICES)
-
-    def of(self, kind: Kind) -> Ints:
-        return self.indices if kind is self.kind else NO_INDICES
 
 
 class Document(QObject):

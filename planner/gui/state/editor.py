@@ -8,11 +8,12 @@ from typing import Any, Concatenate, ParamSpec
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
+from planner.drawing.selection import Kind, Selection
 from planner.geometry.arrays import Floats, Ints
-from planner.gui.state.document import Document, Kind, Selection
+from planner.gui.state.document import Document
 from planner.model.errors import PlannerError
 from planner.model.question import Question
-from planner.model.rules import Zone
+from planner.model.rules import RELAY_PREFIX, Zone
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites
 from planner.model.units import counted
@@ -68,7 +69,7 @@ class Editor(QObject):
         }
         followed = tuple(replace(variant, **shared) for variant in variants)
         # A range would erase the difference between variants that compare budgets.
-        if len({_essence(each) for each in followed}) >= len({_essence(each) for each in variants}):
+        if _distinct(followed) >= _distinct(variants):
             variants = followed
         self.change("change the question", gesture, question=question, variants=variants)
 
@@ -116,7 +117,7 @@ class Editor(QObject):
             place = scenario.rules.allowed_area(scenario.geographic).nearest_allowed(place)
         pins = scenario.rules.pins.points
         points = np.concatenate([pins[:index], [place], pins[index + 1 :]])
-        self.set_sites("pin a relay", Kind.RELAY, Sites.of(points, prefix="R"), gesture)
+        self.set_sites("pin a relay", Kind.RELAY, Sites.of(points, prefix=RELAY_PREFIX), gesture)
 
     def pin_all(self, places: Floats) -> None:
         gesture = object()
@@ -183,6 +184,6 @@ class Editor(QObject):
         self.change(text, gesture, rules=rules, question=question)
 
 
-def _essence(question: Question) -> Question:
-    """Without the budget that range mode only remembers."""
-    return question if question.link_range is None else replace(question, k=0)
+def _distinct(questions: Sequence[Question]) -> int:
+    """How many differ, other than in a budget that a range only remembers."""
+    return len({(each.goal, replace(each, k=0)) for each in questions})

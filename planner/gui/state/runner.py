@@ -39,10 +39,10 @@ class Runner(QObject):
     changed = Signal()  # the outcome, or whether it is current
     progressed = Signal()
 
-    def __init__(self, parent: QObject | None = None, polite: bool = False) -> None:
-        """A `polite` one holds back slow work until edits pause, in favour of the others."""
+    def __init__(self, parent: QObject | None = None, debounced: bool = False) -> None:
+        """A `debounced` one holds back slow work until edits pause, in favour of the others."""
         super().__init__(parent)
-        self._polite = polite
+        self._debounced = debounced
         self._resting = QTimer(self, singleShot=True, interval=_PATIENCE)
         self._resting.timeout.connect(self._start_wanted)
         self.outcome: Outcome | None = None
@@ -85,7 +85,7 @@ class Runner(QObject):
         for timer in (self._patience, self._ageing):
             if not timer.isActive():
                 timer.start()
-        if self._polite and self.outcome and _is_heavy(scenario):
+        if self._debounced and self.outcome and _is_heavy(scenario):
             self._resting.start()
         else:
             self._resting.stop()

@@ -39,6 +39,12 @@ class Storage:
     def recent_files(self) -> list[Path]:
         return [Path(line) for line in self.text("recent").splitlines()]
 
+    @property
+    def folder(self) -> Path:
+        """Where file dialogs start."""
+        recent = self.recent_files
+        return recent[0].parent if recent else Path.cwd()
+
     def remember(self, path: Path) -> None:
         paths = dict.fromkeys([path.resolve(), *self.recent_files])
         self.settings.setValue("recent", "\n".join(map(str, list(paths)[:_RECENT])))

@@ -3,6 +3,7 @@
 import itertools
 import logging
 import queue
+import re
 import threading
 import time
 from collections.abc import Callable
@@ -87,6 +88,11 @@ def message_of(error: Exception) -> str:
     if isinstance(error, MemoryError):
         return "There is not enough memory for this."
     return f"Something went wrong in the planner: {type(error).__name__}: {error}"
+
+
+def without_flags(message: str) -> str:
+    """Without the command-line options that a message names in brackets."""
+    return re.sub(r" \(--[^()]*\)", "", message)
 
 
 def finish_all(timeout: float = 20.0) -> None:

@@ -5,10 +5,12 @@ from dataclasses import replace
 from PySide6.QtCore import QObject, Signal
 
 from planner.drawing.picture import Display, Picture
-from planner.gui.state.document import Document, Kind, Selection
+from planner.drawing.selection import Kind, Selection
+from planner.gui.state.document import Document
 from planner.gui.state.editor import Editor
 from planner.gui.state.runner import Runner
 from planner.gui.state.storage import Storage
+from planner.gui.state.table_contents import Contents, contents_of
 from planner.gui.state.tiles import Tiles
 from planner.model.plan import Plan
 from planner.model.question import Question
@@ -18,7 +20,7 @@ from planner.model.scenario import Scenario
 class Workspace(QObject):
     redraw_wanted = Signal()  # the scenario, the selection or the display changed
     tool_changed = Signal(object)
-    pointed = Signal(object)  # the place under the cursor, or None
+    pointed = Signal(object, int)  # the place under the cursor or None, and its useful decimals
 
     def __init__(self, storage: Storage, parent: QObject) -> None:
         super().__init__(parent)
@@ -42,13 +44,16 @@ class Workspace(QObject):
         if plan:
             self.runner.adopt(self.scenario, plan)
 
-    def set_display(self, **switches: bool) -> None:
-        self.display = replace(self.display, **switches)
+    def set_display(self, display: Display) -> None:
+        self.display = display
         self.redraw_wanted.emit()
 
     def set_tool(self, tool: Kind) -> None:
         self.tool = tool
         self.tool_changed.emit(tool)
+
+    def contents(self, kind: Kind) -> Contents:
+        return contents_of(kind, self.scenario, self.runner.plan)
 
     def picture(self, runner: Runner, question: Question | None = None) -> Picture:
         """The scenario with the latest that `runner` has for it, or for a variant of it."""

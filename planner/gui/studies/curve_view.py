@@ -1,5 +1,6 @@
 """The budget curve: where one more relay stops paying."""
 
+import math
 from dataclasses import replace
 from functools import partial
 
@@ -9,10 +10,11 @@ from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QHideEvent, QMouseEvent, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QWidget
 
+from planner.drawing.palette import translucent
 from planner.drawing.viewport import round_step
 from planner.gui.look.plots import Plot, series_style
-from planner.gui.look.theme import colours, theme, translucent
-from planner.gui.look.widgets import STRETCH, ElidedLabel, column, label, row, whole_number_box
+from planner.gui.look.theme import colours, theme
+from planner.gui.look.widgets import STRETCH, ElidedLabel, Label, column, row, whole_number_box
 from planner.gui.state import kernels
 from planner.gui.state.tasks import Channel, Task, message_of
 from planner.gui.state.workspace import Workspace
@@ -43,7 +45,7 @@ class CurveView(QWidget):
         self.most = whole_number_box(2, _MOST, 20)
         self.most.setKeyboardTracking(False)
         self.switches = {name: QCheckBox(_title(name)) for name in _SLOW}
-        self.reading, self.status = ElidedLabel("strong"), label(role="muted", wrap=True)
+        self.reading, self.status = ElidedLabel("strong"), Label(role="muted", wrap=True)
         self.plot = Plot("Relays", "Bottleneck")
         self._legend = self.plot.addLegend(offset=(-16, 12), verSpacing=-2)
         self._curves = {name: self.plot.plot(name=_title(name)) for name in (_QUICK, *_SLOW)}
@@ -54,13 +56,10 @@ class CurveView(QWidget):
             self.plot.addItem(line, ignoreBounds=True)
         self._cursor.hide()
         bar = row(
-            label("Up to"), self.most, label("relays"), STRETCH, *self.switches.values(), margin=8
+            Label("Up to"), self.most, Label("relays"), STRETCH, *self.switches.values(), margin=8
         )
-        self.setLayout(
-            column(
-                bar, self.plot, column(self.reading, self.status, margin=8, spacing=2), spacing=0
-            )
-        )
+        below = column(self.reading, self.status, margin=8, spacing=2)
+        self.setLayout(column(bar, self.plot, below, spacing=0))
 
         self._soon = QTimer(self, singleShot=True, interval=60)
         self._soon.timeout.connect(self._start)
@@ -90,15 +89,12 @@ class CurveView(QWidget):
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QMouseEvent) and _QUICK in self.lines:
             budgets = self.lines[_QUICK].budgets
-            at = self.plot.getViewBox().mapSceneToView(
-                self.plot.mapToScene(event.position().toPoint())
-            )
+            in_scene = self.plot.mapToScene(event.position().toPoint())
+            at = self.plot.getViewBox().mapSceneToView(in_scene)
             k = int(np.clip(round(at.x()), budgets[0], budgets[-1]))
             self._read(k)
-            if (
-                event.type() == QEvent.Type.MouseButtonRelease
-                and event.button() == Qt.MouseButton.LeftButton
-            ):
+            released = event.type() == QEvent.Type.MouseButtonRelease
+            if released and event.button() == Qt.MouseButton.LeftButton:
                 self._workspace.editor.ask_for(k=k, link_range=None)
             return True
         return False
@@ -163,16 +159,15 @@ class CurveView(QWidget):
         for name, curve in self._curves.items():
             budgets, lengths = self.lines.get(name) or (np.empty(0), np.empty(0))
             style = series_style(name, len(budgets) <= _MARKED)
-            lawless = scenario.rules.restrict_area and not ALGORITHMS[name].honours_area
-            style["pen"].setStyle(Qt.PenStyle.DotLine if lawless else Qt.PenStyle.SolidLine)
+            ignoring = scenario.rules.restrict_area and not ALGORITHMS[name].honours_area
+            style["pen"].setStyle(Qt.PenStyle.DotLine if ignoring else Qt.PenStyle.SolidLine)
             curve.setData(budgets, lengths / show.factor, **style)
-            self._legend.getLabel(curve).setText(_title(name) + ", ignoring the rules" * lawless)
+            self._legend.getLabel(curve).setText(_title(name) + ", ignoring the rules" * ignoring)
             curve.setDownsampling(auto=len(budgets) > 5000, method="peak")
         budgets, lengths = self.bound or (np.empty(0), np.empty(0))
         # Between two samples only the later one's bound is proven, so the band steps down early.
-        x = np.column_stack(
-            [budgets, np.minimum(budgets + 1, np.append(budgets[1:], budgets[-1:]))]
-        )
+        ends = np.minimum(budgets + 1, np.append(budgets[1:], budgets[-1:]))
+        x = np.column_stack([budgets, ends])
         y = np.column_stack([lengths, np.append(lengths[1:], lengths[-1:])])
         band = {
             "pen": translucent(colours().muted, 0.5),
@@ -185,7 +180,7 @@ class CurveView(QWidget):
         self._budget.setPen(colours().bottleneck, width=1.5, style=Qt.PenStyle.DashLine)
         self._cursor.setPen(colours().link)
         self._budget.setValue(scenario.question.k)
-        self._budget.setVisible(scenario.question.link_range is None)
+        self._budget.setVisible(math.isfinite(scenario.question.goal.relays))
         if quick := self.lines.get(_QUICK):
             top = quick.lengths[0] / show.factor
             self.plot.setRange(xRange=(0, quick.budgets[-1]), yRange=(0, top), padding=0.02)

@@ -5,11 +5,11 @@ from typing import Any
 
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QDialog, QGridLayout, QLabel, QWidget
+from PySide6.QtWidgets import QDialog, QGridLayout, QWidget
 
 from planner.gui.look.plots import Plot, series_style
 from planner.gui.look.theme import colours
-from planner.gui.look.widgets import STRETCH, ProgressLine, button, column, frame, label, row
+from planner.gui.look.widgets import STRETCH, Label, ProgressBar, button, column, frame, row
 from planner.gui.state import kernels
 from planner.gui.state.tasks import Channel, Task, message_of
 from planner.model.scenario import Scenario
@@ -28,11 +28,11 @@ class ExperimentWindow(QDialog):
         self.timings: list[Timing] = []
         self._task: Task | None = None
         self.start, self.cancel = button("Run again", self._start), button("Cancel", self._cancel)
-        self.progress, self.status = ProgressLine(), label(role="muted")
+        self.progress, self.status = ProgressBar(), Label(role="muted")
         self.progress.setFixedWidth(180)
         self._grid = QGridLayout()
         self._grid.setSpacing(8)
-        self.findings: dict[int | str, QLabel] = {}
+        self.findings: dict[int | str, Label] = {}
         self._curves: dict[tuple[int | str, str], Any] = {}
         for index, k in enumerate(self.design.budgets):
             title = f"Placing {k:,} relays (Figure {_FIRST_FIGURE + index})"
@@ -40,7 +40,7 @@ class ExperimentWindow(QDialog):
         self._add_plot("tree", "The spanning tree, which all three need first", ("tree",), 0, 2)
         title = f"Scan against binary search, {self.design.search_size} stations"
         self._add_plot("epsilon", title, SEARCHES, 1, 2)
-        method = label(
+        method = Label(
             f"Medians of {self.design.repeats} runs on uniformly random stations.", "muted"
         )
         bar = row(method, STRETCH, self.status, self.progress, self.cancel, self.start)
@@ -66,8 +66,8 @@ class ExperimentWindow(QDialog):
         for name in series:
             text = ALGORITHMS[name].label if name in ALGORITHMS else name
             self._curves[key, name] = plot.plot(name=text, **series_style(name))
-        finding = self.findings[key] = label(" ", "muted")
-        card = frame("card", column(label(title, "strong"), finding, plot, margin=8, spacing=0))
+        finding = self.findings[key] = Label(" ", "muted")
+        card = frame("card", column(Label(title, "strong"), finding, plot, margin=8, spacing=0))
         self._grid.addWidget(card, cell[0], cell[1])
         self._grid.setColumnStretch(cell[1], 1)
 

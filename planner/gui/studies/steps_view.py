@@ -7,21 +7,19 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtGui import QHideEvent, QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QSlider, QWidget
 
 from planner.drawing.picture import Picture
-from planner.gui.canvas.context_menu import EditingCanvas
-from planner.gui.look.widgets import STRETCH, Switch, button, column, label, row
+from planner.gui.canvas.canvas import Canvas
+from planner.gui.look.widgets import STRETCH, Label, Switch, button, column, row
 from planner.gui.state import kernels
 from planner.gui.state.tasks import Channel, Task, message_of
+from planner.gui.state.workspace import Workspace
+from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS
 
 if TYPE_CHECKING:
-    from PySide6.QtGui import QHideEvent, QShowEvent
-
-    from planner.gui.state.workspace import Workspace
-    from planner.model.scenario import Scenario
     from planner.studies.steps import Step, Steps
 
 _CHOICES = {
@@ -41,14 +39,14 @@ class StepsView(QWidget):
         self.step: Step | None = None
         self.choice = Switch(_CHOICES)
         self.choice.show_value("binary-heap")
-        self.surface = EditingCanvas(workspace)
+        self.surface = Canvas(workspace)
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setAccessibleName("Step")
         self.play = button("Play", self._toggle, "primary")
         self.play.setMinimumWidth(76)
         self.back = button("Back", partial(self._advance, -1))
         self.next = button("Next", partial(self._advance, 1))
-        self.count, self.story = label(role="muted"), label(wrap=True)
+        self.count, self.story = Label(role="muted"), Label(wrap=True)
         self.story.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 4)
         controls = row(self.play, self.back, self.next, self.slider, self.count)
         below = column(self.story, controls, margin=10)
@@ -127,9 +125,9 @@ class StepsView(QWidget):
     def _draw(self) -> None:
         workspace, step = self._workspace, self.step
         picture = Picture(workspace.scenario, display=workspace.display)
-        self.surface.draw(
-            replace(picture, plan=step.plan, spotlight=step.edge) if step else picture
-        )
+        if step:
+            picture = replace(picture, plan=step.plan, highlighted=step.edge)
+        self.surface.draw(picture)
         for control in (self.play, self.back, self.next, self.slider):
             control.setEnabled(self._steps is not None)
 

@@ -3,26 +3,28 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
+from planner.drawing.selection import Selection
 from planner.gui.canvas.plan_view import PlanView
 from planner.gui.canvas.surface import Surface
-from planner.gui.commands.exporting import Exporter
-from planner.gui.state.document import Selection
 from planner.gui.state.workspace import Workspace
 from planner.gui.studies.compare.compare_view import CompareView
 from planner.gui.studies.steps_view import StepsView
+
+VIEWS = {"plan": "Plan", "compare": "Compare", "curve": "Budget curve", "steps": "Step through"}
 
 
 class Views(QStackedWidget):
     """A view is built when it is first opened, and works only while it shows."""
 
     changed = Signal()
+    export_wanted = Signal(object, str)  # of this view, to a file with this suffix
 
-    def __init__(self, workspace: Workspace, plan_view: PlanView, exporter: Exporter) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._workspace, self._plan_view, self._exporter = workspace, plan_view, exporter
-        self._built: dict[str, QWidget] = {"plan": plan_view}
+        self._workspace, self.plan_view = workspace, PlanView(workspace)
+        self._built: dict[str, QWidget] = {"plan": self.plan_view}
         self.name = "plan"
-        self.addWidget(plan_view)
+        self.addWidget(self.plan_view)
         self.setMinimumSize(200, 200)  # or the widest view, even hidden, would widen the window
         workspace.document.replaced.connect(self._back_to_plan)
 
@@ -30,7 +32,7 @@ class Views(QStackedWidget):
     def surface(self) -> Surface:
         """The one that zooming and fitting apply to."""
         view = self.currentWidget()
-        return view.surface if isinstance(view, CompareView | StepsView) else self._plan_view
+        return view.surface if isinstance(view, CompareView | StepsView) else self.plan_view
 
     def open(self, name: str) -> None:
         if name not in self._built:
@@ -51,8 +53,9 @@ class Views(QStackedWidget):
             from planner.gui.studies.curve_view import CurveView  # it imports pyqtgraph
 
             return CurveView(self._workspace)
-        view = CompareView(self._workspace, self._exporter)
+        view = CompareView(self._workspace)
         view.adopted.connect(self._back_to_plan)
+        view.export_wanted.connect(self.export_wanted)
         return view
 
     def _back_to_plan(self) -> None:

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 from planner.files.opening import read_file
 from planner.files.parsing import json_stream
-from planner.files.scenario.file import load_scenario, save_scenario
+from planner.files.scenario.reader import load_scenario
+from planner.files.scenario.writer import save_scenario
 from planner.model.errors import PlannerError
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites

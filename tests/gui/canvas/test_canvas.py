@@ -6,12 +6,12 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLineEdit, QSpinBox
 
+from planner.drawing.palette import DARK, LIGHT
+from planner.drawing.selection import Kind
 from planner.drawing.strokes import clipped
 from planner.drawing.viewport import Viewport
 from planner.gui.canvas.hits import anything_at, describe
 from planner.gui.look.assets import examples
-from planner.gui.look.theme import DARK, LIGHT
-from planner.gui.state.document import Kind
 from tests.gui.driver import SHIFT, SQUARE, press, scenario_of, type_into, wait_until
 
 
@@ -62,7 +62,7 @@ def test_the_plan_follows_during_a_drag_which_is_one_undo_step(user):
     assert user.settle().bottleneck == pytest.approx(600, abs=3)
 
 
-def test_dragging_the_ground_pans_and_the_wheel_zooms_at_the_cursor(user):
+def test_dragging_the_background_pans_and_the_wheel_zooms_at_the_cursor(user):
     user.load(scenario_of())
     target = user.pixel((500, 350))
     user.drag((300, 300), (500, 350))

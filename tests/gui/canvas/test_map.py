@@ -8,8 +8,8 @@ from PySide6.QtCore import QBuffer
 from PySide6.QtGui import QColor, QImage
 from PySide6.QtWidgets import QLineEdit
 
+from planner.drawing.palette import LIGHT
 from planner.drawing.viewport import Viewport
-from planner.gui.look.theme import LIGHT
 from planner.gui.state.tiles import USER_AGENT, Tiles, TileServer, tiles_in_view
 from tests.gui.driver import press, scenario_of, type_into, wait_until
 
@@ -90,10 +90,10 @@ def test_tiles_are_asked_for_only_when_on_and_only_in_view(user, server):
     assert user.workspace.tiles.server is None
     switch_tiles_on(user, server)
     wanted = tiles_in_view(user.canvas.view)
-    wait_until(lambda: len(user.canvas.frame.underlay.tiles) == len(wanted))
+    wait_until(lambda: len(user.canvas.frame.basemap.tiles) == len(wanted))
     assert sorted(server.asked) == sorted((f"/{z}/{x}/{y}.png", USER_AGENT) for z, x, y in wanted)
     assert QColor(user.colour_at((11.52, 48.18))).hue() == 0
-    assert user.canvas.frame.underlay.credit == "Test tiles"
+    assert user.canvas.frame.basemap.credit == "Test tiles"
 
 
 def test_tiles_are_numbered_as_servers_number_them():
@@ -111,7 +111,7 @@ def test_a_silent_or_failing_server_blocks_nothing_and_gets_a_quiet_notice(user,
     assert len(user.settle().links) == 8
     server.status = 503
     server.answering.set()
-    wait_until(lambda: "cannot be reached" in user.canvas.frame.underlay.credit)
+    wait_until(lambda: "cannot be reached" in user.canvas.frame.basemap.credit)
 
 
 @pytest.mark.parametrize(("max_age", "requests"), [(3600, 1), (-3600, 2)])

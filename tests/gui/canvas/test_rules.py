@@ -5,7 +5,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from planner.gui.state.document import Kind
+from planner.drawing.selection import Kind
 from planner.model.checker import plan_faults
 from planner.model.rules import Rules, Zone
 from tests.gui.driver import choose_file, click_on, pick, scenario_of, wait_until

@@ -12,8 +12,9 @@ from PySide6.QtGui import QColor, QDragEnterEvent, QDropEvent, QImage
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from planner.files.scenario.file import load_scenario, save_scenario
-from planner.gui.look.theme import LIGHT
+from planner.drawing.palette import LIGHT
+from planner.files.scenario.reader import load_scenario
+from planner.files.scenario.writer import save_scenario
 from planner.gui.look.widgets import NumberBox
 from tests.gui.driver import (
     LEFT,
@@ -131,7 +132,7 @@ from planner.gui.state.storage import Storage
 from tests.gui.driver import Driver, wait_until
 app = QApplication([])
 user = Driver(Storage(*map(Path, sys.argv[2:])))
-user.window.loader.open(Path(sys.argv[1]))
+user.window.commands.loader.open(Path(sys.argv[1]))
 user.settle()
 user.click((300, 300))
 wait_until(user.window.recovery.slot.file.exists)
@@ -148,7 +149,7 @@ def test_work_is_offered_back_after_a_crash(user, storage, request, tmp_path):
     subprocess.run(
         [sys.executable, "-c", CRASH, *folders], cwd=request.config.rootpath, check=False
     )
-    user.window.recovery.offer_abandoned(user.window.notices, user.window.loader)
+    user.window.recovery.offer_abandoned(user.window.notices, user.window.commands.loader)
     press(user.window.notices, "Restore")
     user.settle()
     assert user.document.modified
@@ -166,7 +167,7 @@ def test_two_windows_keep_their_recovery_data_apart(user, storage):
             window.click((200 + 100 * index, 600))
         window.window.recovery.save_now()
         wait_until(window.window.recovery.slot.file.exists)
-    other.window.recovery.offer_abandoned(other.window.notices, other.window.loader)
+    other.window.recovery.offer_abandoned(other.window.notices, other.window.commands.loader)
     assert other.window.notices.texts == []
     assert len(load_scenario(other.window.recovery.slot.file).scenario.stations) == 2
     other.leave()

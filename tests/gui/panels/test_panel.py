@@ -6,8 +6,8 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
+from planner.drawing.selection import Kind
 from planner.gui.dialogs.manual import Manual
-from planner.gui.state.document import Kind
 from planner.solvers.paper.steinerized import binary_heap
 from tests.gui.driver import click_on, pick, press, pump, scenario_of, type_into, wait_until
 

@@ -3,8 +3,8 @@ from PySide6.QtCore import QLocale, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from planner.drawing.selection import Kind
 from planner.gui.look.widgets import typed_number
-from planner.gui.state.document import Kind
 from tests.gui.driver import LEFT, PLAIN, SQUARE, pump, scenario_of
 
 

@@ -4,11 +4,11 @@ import threading
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QColor, QImage
+from PySide6.QtGui import QAction, QColor, QImage
 from PySide6.QtTest import QTest
 
 import planner
-from planner.gui.look.theme import LIGHT
+from planner.drawing.palette import LIGHT
 from planner.gui.panels.question_form import QuestionForm
 from planner.gui.studies.experiment_window import ExperimentWindow
 from planner.model.checker import plan_faults
@@ -146,9 +146,10 @@ def test_the_overlay_mutes_shared_links_and_colours_the_differences(user, compar
 
 def test_the_view_and_its_table_are_exported(user, compare, tmp_path):
     picture, table = tmp_path / "panes.png", tmp_path / "table.csv"
+    export = {action.text(): action for action in compare.findChildren(QAction)}
     with user.answering(choose_file(picture), choose_file(table)):
-        compare.export_picture(".png")
-        compare.export_table()
+        export["PNG picture…"].trigger()
+        export["Table as CSV…"].trigger()
     user.settle()
     assert QImage(str(picture)).width() > 3 * compare.panes[0].canvas.width()
     rows = list(csv.reader(table.read_text("utf-8-sig").splitlines()))

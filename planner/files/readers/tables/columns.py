@@ -16,7 +16,7 @@ from planner.model.errors import PlannerError, brief
 
 _HEADER_WITHIN = 100  # rows that are not empty
 _SAMPLE = 150  # rows that a guess is tested on
-_RIVALS = 6  # columns of one axis that are considered
+_PER_AXIS = 6  # columns of one axis that are considered
 _WIDEST = 300  # columns that are searched by their values alone
 _SURE = 4  # twice a Meaning's sureness, plus 1 if the two headings are otherwise alike
 _ASK = "Choose the columns (--x-column and --y-column)."
@@ -59,7 +59,7 @@ def by_headings(top: list[Row], options: ImportOptions) -> Columns | None:
         ]
         ranked.sort(key=lambda entry: entry[0], reverse=True)
         if ranked and ranked[0][0][0]:
-            return _with_rivals([columns for rank, columns in ranked if rank[0]], top[header])
+            return _with_alternatives([columns for rank, columns in ranked if rank[0]], top[header])
         if ranked and not unproven:
             unproven = ranked[0][1]
     return unproven
@@ -81,18 +81,18 @@ def _headed_pairs(top: list[Row], header: int, rows: list[Row]) -> Iterator[tupl
             (_axis(top, header, column, axis) if sense.degrees else Axis(column), sense)
             for column, sense in sorted(senses, key=lambda entry: -entry[1].sureness)
             if sense.axis == axis
-        ][: 4 * _RIVALS]
+        ][: 4 * _PER_AXIS]
         for axis in "xy"
     }
     for axis, found in axes.items():
         parts = {part for main, _ in found for part in (*main.finer, main.hemisphere)}
-        axes[axis] = [entry for entry in found if entry[0].column not in parts][:_RIVALS]
+        axes[axis] = [entry for entry in found if entry[0].column not in parts][:_PER_AXIS]
     for (x, across), (y, up) in product(axes["x"], axes["y"]):
         if across.degrees == up.degrees:
             alike = across.rest == up.rest
             sureness = min(across.sureness, up.sureness)
             yield Columns(x, y, header, across.degrees), 2 * sureness + alike
-    for column, sense in [entry for entry in senses if entry[1].axis not in "x y"][:_RIVALS]:
+    for column, sense in [entry for entry in senses if entry[1].axis not in "x y"][:_PER_AXIS]:
         if any(is_position(cell(row, column)) for row in rows):
             columns = replace(_one_cell(column, header, rows, sense.axis), degrees=sense.degrees)
             yield columns, _SURE
@@ -147,10 +147,10 @@ def _rank(
     )
 
 
-def _with_rivals(ranked: list[Columns], titles: Row) -> Columns:
+def _with_alternatives(ranked: list[Columns], titles: Row) -> Columns:
     best = ranked[0]
     used = dict.fromkeys((best.x.column, best.y.column))
-    others = sorted({axis.column for rival in ranked for axis in (rival.x, rival.y)} - set(used))
+    others = sorted({axis.column for each in ranked for axis in (each.x, each.y)} - set(used))
     if not others:
         return best
     return replace(

@@ -10,7 +10,7 @@ from planner.files.limits import MAX_COLUMNS, MAX_LINE_CHARS
 from planner.files.parsing.source import Source
 from planner.files.readers.coordinates import is_coordinate, is_position
 from planner.files.readers.headings import names_both_axes
-from planner.files.readers.tables.raw_table import Grid, Row, batched
+from planner.files.readers.tables.raw_table import RawTable, Row, batched
 from planner.model.errors import PlannerError
 from planner.model.limits import MAX_STATIONS
 
@@ -25,7 +25,7 @@ _INSIDE_ANGLE = re.compile(r"""(?<=[°'′’]) (?=[\d.,]+['"′″’”])|(?<=
 csv.field_size_limit(MAX_LINE_CHARS)  # our own export holds a zone's outline in one cell
 
 
-def text_grid(source: Source) -> Grid:
+def text_table(source: Source) -> RawTable:
     lines = source.lines()
     sample = _sample(lines)
     if declared := _DECLARED.fullmatch(sample[0] if sample else ""):
@@ -38,7 +38,7 @@ def text_grid(source: Source) -> Grid:
         batches = batched(_split(every_line, delimiter))
     could_be_too_long = source.size > 2 * MAX_STATIONS
     height = source.count_lines if could_be_too_long else lambda: 0
-    return Grid(next(batches, []), batches, height, delimiter)
+    return RawTable(next(batches, []), batches, height, delimiter)
 
 
 def _sample(lines: Iterator[str]) -> list[str]:

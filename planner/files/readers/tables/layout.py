@@ -23,13 +23,13 @@ from planner.files.readers.tables.columns import (
     name_column,
     sample_below,
 )
-from planner.files.readers.tables.raw_table import Grid, Row, cell
+from planner.files.readers.tables.raw_table import RawTable, Row, cell
 from planner.files.site_list import ImportOptions
 from planner.model.errors import PlannerError, brief
 
 
 @dataclass
-class Layout:
+class TableLayout:
     x: Axis
     y: Axis
     header: int | None  # the index of its row
@@ -50,19 +50,19 @@ class Layout:
         return " and ".join(label(self.titles, column) for column in columns)
 
 
-def layout_of(grid: Grid, options: ImportOptions, headed_only: bool = False) -> Layout:
-    columns = by_headings(grid.top, options)
+def layout_of(table: RawTable, options: ImportOptions, headed_only: bool = False) -> TableLayout:
+    columns = by_headings(table.top, options)
     if options.x_column is not None or options.y_column is not None:
-        columns = as_chosen(grid.top, options, columns)
+        columns = as_chosen(table.top, options, columns)
     elif columns is None and headed_only:
         raise PlannerError("No headings name a position.")
     elif columns is None:
-        columns = by_values(grid.top)
-    elif grid.top[columns.header or 0][:2] == ["from", "to"]:
+        columns = by_values(table.top)
+    elif table.top[columns.header or 0][:2] == ["from", "to"]:
         raise PlannerError("It is a table of links. Import the table of sites instead.")
-    titles = [] if columns.header is None else grid.top[columns.header]
-    rows = sample_below(grid.top, columns.header)
-    layout = Layout(columns.x, columns.y, columns.header, titles)
+    titles = [] if columns.header is None else table.top[columns.header]
+    rows = sample_below(table.top, columns.header)
+    layout = TableLayout(columns.x, columns.y, columns.header, titles)
     layout.notices += [columns.notice] if columns.notice else []
     _settle_companions(layout)
     _settle_surface(layout, columns, rows, options)
@@ -70,14 +70,14 @@ def layout_of(grid: Grid, options: ImportOptions, headed_only: bool = False) -> 
         _settle_order(layout, columns.ordered, rows, options)
         _settle_signs(layout, rows)
     else:
-        layout.mark = options.decimal_mark or _decimal_mark(layout, grid)
+        layout.mark = options.decimal_mark or _decimal_mark(layout, table)
     if options.swap_halves and layout.x.half is not None:
         layout.x, layout.y = layout.y, layout.x
-    _settle_names(layout, grid.top, rows, options)
+    _settle_names(layout, table.top, rows, options)
     return layout
 
 
-def _settle_companions(layout: Layout) -> None:
+def _settle_companions(layout: TableLayout) -> None:
     """Beside one axis only, a column of minutes or letters is most likely something else."""
     x, y = layout.x, layout.y
     if len(x.finer) != len(y.finer):
@@ -93,7 +93,7 @@ def _settle_companions(layout: Layout) -> None:
 
 
 def _settle_surface(
-    layout: Layout, columns: Columns, rows: list[Row], options: ImportOptions
+    layout: TableLayout, columns: Columns, rows: list[Row], options: ImportOptions
 ) -> None:
     across, up = layout.x.angles(rows), layout.y.angles(rows)
     xs, ys = finite(across), finite(up)
@@ -130,18 +130,20 @@ def _settle_surface(
         layout.notices.append(f"No heading says which is which: read {layout.place} as x, then y.")
 
 
-def _called_x_and_y(layout: Layout) -> bool:
+def _called_x_and_y(layout: TableLayout) -> bool:
     words = [headings.words_of(cell(layout.titles, axis.column)) for axis in (layout.x, layout.y)]
     return "x" in words[0] and "y" in words[1]
 
 
-def _like_a_layer(layout: Layout) -> bool:
+def _like_a_layer(layout: TableLayout) -> bool:
     """More than a name, a position and a height, and not one of our own exports."""
     titles = [title for title in layout.titles if title.strip()]
     return len(titles) > 4 and roles.FIELD not in titles
 
 
-def _settle_order(layout: Layout, ordered: bool, rows: list[Row], options: ImportOptions) -> None:
+def _settle_order(
+    layout: TableLayout, ordered: bool, rows: list[Row], options: ImportOptions
+) -> None:
     """Letters in the cells overrule the headings."""
     sides = [found.axis for found in layout.x.angles(rows) if found.axis]
     if sides:
@@ -160,7 +162,7 @@ def _settle_order(layout: Layout, ordered: bool, rows: list[Row], options: Impor
         layout.x, layout.y = layout.y, layout.x
 
 
-def _settle_signs(layout: Layout, rows: list[Row]) -> None:
+def _settle_signs(layout: TableLayout, rows: list[Row]) -> None:
     signs = []
     for name, axis, side in (("x", layout.x, "west"), ("y", layout.y, "south")):
         title, angles = cell(layout.titles, axis.column), axis.angles(rows)
@@ -177,14 +179,14 @@ def _settle_signs(layout: Layout, rows: list[Row]) -> None:
         layout.notices.append(f"Read the letter O as {'east' if layout.o_is_east else 'west'}.")
 
 
-def _decimal_mark(layout: Layout, grid: Grid) -> str | None:
-    rows = grid.top[0 if layout.header is None else layout.header + 1 :]
+def _decimal_mark(layout: TableLayout, table: RawTable) -> str | None:
+    rows = table.top[0 if layout.header is None else layout.header + 1 :]
     texts = [text for axis in (layout.x, layout.y) for text in axis.texts(rows)]
     punctuated = [text for text in texts if "," in text or "." in text]
-    if grid.delimiter != ";" and not any("," in text for text in punctuated):
+    if table.delimiter != ";" and not any("," in text for text in punctuated):
         return None if all(text.count(".") < 2 for text in punctuated) else ","
     shown = set(map(shown_mark, punctuated)) - {""}
-    if shown or grid.delimiter != ";":
+    if shown or table.delimiter != ";":
         return shown.pop() if len(shown) == 1 else None
     example = next((text for text in punctuated if number(text) is not None), None)
     if example is None:
@@ -199,7 +201,9 @@ def _decimal_mark(layout: Layout, grid: Grid) -> str | None:
     return mark
 
 
-def _settle_names(layout: Layout, top: list[Row], rows: list[Row], options: ImportOptions) -> None:
+def _settle_names(
+    layout: TableLayout, top: list[Row], rows: list[Row], options: ImportOptions
+) -> None:
     titles = [title.strip().casefold() for title in layout.titles]
     layout.role = titles.index(roles.FIELD) if roles.FIELD in titles else None
     if options.name_column is None:

@@ -12,7 +12,7 @@ _BATCH_ROWS, _BATCH_CELLS = 2_000, 100_000
 
 
 @dataclass(frozen=True)
-class Grid:
+class RawTable:
     top: list[Row]  # the first batch of rows, empty ones included
     rest: Iterator[list[Row]]  # the other batches; can be read once
     height: Callable[[], int]  # all the rows; a small table may say 0 instead of counting

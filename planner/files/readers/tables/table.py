@@ -11,9 +11,9 @@ from planner.files.readers.coordinates import AmbiguousMarkError, is_coordinate,
 from planner.files.readers.headings import is_total
 from planner.files.readers.tables.axes import Axis, degree_values, plane_values
 from planner.files.readers.tables.columns import header_by_values
-from planner.files.readers.tables.layout import Layout, layout_of
-from planner.files.readers.tables.raw_table import Grid, Row, cell, is_blank
-from planner.files.site_list import AmbiguousTableError, ImportOptions, SiteList, TableView
+from planner.files.readers.tables.layout import TableLayout, layout_of
+from planner.files.readers.tables.raw_table import RawTable, Row, cell, is_blank
+from planner.files.site_list import AmbiguousTableError, ImportOptions, SiteList, TablePreview
 from planner.files.spreadsheet import unguarded
 from planner.geometry.arrays import Floats, Mask
 from planner.model.errors import PlannerError, brief
@@ -23,23 +23,23 @@ from planner.model.units import counted
 _ROWS_SHOWN, _COLUMNS_SHOWN = 100, 300
 
 
-def read_table(grid: Grid, options: ImportOptions, headed_only: bool = False) -> SiteList:
+def read_table(table: RawTable, options: ImportOptions, headed_only: bool = False) -> SiteList:
     """Whatever other options might mend is raised as `AmbiguousTableError`."""
-    if all(map(is_blank, grid.top)):
-        raise AmbiguousTableError("It is empty.", _view(grid, None) if grid.sheets else None)
+    if all(map(is_blank, table.top)):
+        raise AmbiguousTableError("It is empty.", _preview(table, None) if table.sheets else None)
     try:
-        layout = layout_of(grid, options, headed_only)
+        layout = layout_of(table, options, headed_only)
     except PlannerError as error:
-        raise AmbiguousTableError(str(error), _view(grid, None)) from None
+        raise AmbiguousTableError(str(error), _preview(table, None)) from None
     start = 0 if layout.header is None else layout.header + 1
-    if grid.height() - start > MAX_STATIONS:
+    if table.height() - start > MAX_STATIONS:
         raise PlannerError(f"It is past the limit of {MAX_STATIONS:,} rows.")
 
-    collector, view = Collector("row"), _view(grid, layout)
-    collector.notices += _above_header(grid.top[: layout.header or 0]) + layout.notices
+    collector, view = Collector("row"), _preview(table, layout)
+    collector.notices += _above_header(table.top[: layout.header or 0]) + layout.notices
     try:
-        for rows in chain([grid.top[start:]], grid.rest):
-            _collect(collector, layout, rows, start + 1, exact_width=grid.delimiter == " ")
+        for rows in chain([table.top[start:]], table.rest):
+            _collect(collector, layout, rows, start + 1, exact_width=table.delimiter == " ")
             start += len(rows)
     except AmbiguousMarkError as error:
         raise AmbiguousTableError(str(error), view) from None
@@ -58,7 +58,7 @@ def _above_header(rows: list[Row]) -> list[str]:
 
 
 def _collect(
-    collector: Collector, layout: Layout, rows: list[Row], first_number: int, exact_width: bool
+    collector: Collector, layout: TableLayout, rows: list[Row], first_number: int, exact_width: bool
 ) -> None:
     points, placed = _positions(layout, rows)
     misfit = _misfits(layout, rows, exact_width)
@@ -88,7 +88,7 @@ def _collect(
         )
 
 
-def _names(layout: Layout, rows: list[Row]) -> list[str]:
+def _names(layout: TableLayout, rows: list[Row]) -> list[str]:
     if layout.name is None:
         return [""] * len(rows)
     names, width = Axis(layout.name).texts(rows), len(layout.titles)
@@ -98,7 +98,7 @@ def _names(layout: Layout, rows: list[Row]) -> list[str]:
     return [unguarded(name) if name.startswith(("'", "=")) else name for name in names]
 
 
-def _positions(layout: Layout, rows: list[Row]) -> tuple[Floats, Mask]:
+def _positions(layout: TableLayout, rows: list[Row]) -> tuple[Floats, Mask]:
     """Each row's position, and whether it has one."""
     if layout.x.half is not None and layout.y.half is not None:
         cells = Axis(layout.x.column).texts(rows)
@@ -120,7 +120,7 @@ def _positions(layout: Layout, rows: list[Row]) -> tuple[Floats, Mask]:
     return points, placed
 
 
-def _misfits(layout: Layout, rows: list[Row], exact_width: bool) -> Mask:
+def _misfits(layout: TableLayout, rows: list[Row], exact_width: bool) -> Mask:
     """Rows whose cells have slid from under their headings, as an unquoted comma makes them."""
     width = len(layout.titles)
     if width <= max(layout.x.column, layout.y.column) or set(map(len, rows)) <= {width}:
@@ -155,19 +155,19 @@ def _totals(rows: list[Row], points: Floats, placed: Mask, collector: Collector)
     ]
 
 
-def _quoted_position(layout: Layout, row: Row) -> str:
+def _quoted_position(layout: TableLayout, row: Row) -> str:
     texts = [cell(row, column).strip() for column in sorted({layout.x.column, layout.y.column})]
     unreadable = [text for text in texts if text and number(text) is None]
     return " and ".join(map(brief, unreadable))
 
 
-def _view(grid: Grid, layout: Layout | None) -> TableView:
-    header = layout.header if layout else header_by_values(grid.top)
+def _preview(table: RawTable, layout: TableLayout | None) -> TablePreview:
+    header = layout.header if layout else header_by_values(table.top)
     start = 0 if header is None else header + 1
     shown = [
-        (place, row) for place, row in enumerate(grid.top[start:], start + 1) if not is_blank(row)
+        (place, row) for place, row in enumerate(table.top[start:], start + 1) if not is_blank(row)
     ][:_ROWS_SHOWN]
-    titles = [] if header is None else grid.top[header]
+    titles = [] if header is None else table.top[header]
     used = (layout.x.column, layout.y.column, layout.name) if layout else (None, None, None)
     x_column, y_column, name_column = used
     width = min(max([len(titles), *(len(row) for _, row in shown)]), _COLUMNS_SHOWN)
@@ -176,14 +176,14 @@ def _view(grid: Grid, layout: Layout | None) -> TableView:
     def padded(row: Row) -> tuple[str, ...]:
         return tuple(cell(row, column).strip()[:200] for column in range(width))
 
-    return TableView(
+    return TablePreview(
         padded(titles),
         tuple(padded(row) for _, row in shown),
         tuple(place for place, _ in shown),
         x_column,
         y_column,
         name_column,
-        grid.sheets,
-        grid.sheet,
+        table.sheets,
+        table.sheet,
         bool(layout and layout.degrees),
     )

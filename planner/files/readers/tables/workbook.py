@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from planner.files.parsing.source import Progress, Source
-from planner.files.readers.tables.raw_table import Grid, Row, batched
+from planner.files.readers.tables.raw_table import RawTable, Row, batched
 from planner.files.readers.tables.table import read_table
 from planner.files.readers.tables.workbook_size import require_modest_sheets
 from planner.files.site_list import AmbiguousTableError, ImportOptions, SiteList
@@ -38,9 +38,8 @@ def read_workbook(source: Source, archive: zipfile.ZipFile, options: ImportOptio
         failures.clear()
         for sheet in tried:
             try:
-                found = read_table(
-                    _grid(book, sheets, sheet, source.progress), options, headed_only
-                )
+                table = _sheet_table(book, sheets, sheet, source.progress)
+                found = read_table(table, options, headed_only)
             except AmbiguousTableError as error:
                 failures.append(error)
                 continue
@@ -76,7 +75,9 @@ def _calamine_errors() -> Iterator[None]:
         raise PlannerError(f"The workbook is damaged ({str(error)[:200]}).") from None
 
 
-def _grid(book: "CalamineWorkbook", sheets: tuple[str, ...], name: str, progress: Progress) -> Grid:
+def _sheet_table(
+    book: "CalamineWorkbook", sheets: tuple[str, ...], name: str, progress: Progress
+) -> RawTable:
     with _calamine_errors():
         sheet = book.get_sheet_by_name(name)
     height = sheet.end[0] + 1 if sheet.end else 0
@@ -95,7 +96,7 @@ def _grid(book: "CalamineWorkbook", sheets: tuple[str, ...], name: str, progress
             yield batch
 
     rest = batches()
-    return Grid(next(rest, []), rest, lambda: height, "", sheets, name)
+    return RawTable(next(rest, []), rest, lambda: height, "", sheets, name)
 
 
 def _text(value: object) -> str:

@@ -64,9 +64,8 @@ class _Extent:
         self._bare_rows += len(_BARE_ROW.findall(piece))
         if self._bare_cells or _BARE_CELL.search(piece):
             for index, part in enumerate(piece.split(b"row>")):
-                self._bare_cells = (0 if index else self._bare_cells) + len(
-                    _BARE_CELL.findall(part)
-                )
+                carried = 0 if index else self._bare_cells
+                self._bare_cells = carried + len(_BARE_CELL.findall(part))
                 self._most_bare_cells = max(self._most_bare_cells, self._bare_cells)
         return self._last_row + self._bare_rows, self._last_column + self._most_bare_cells
 

@@ -8,14 +8,14 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QGridLayout, QMenu, QPushButton, QStackedWidget, QWidget
 
-from planner.drawing.export.sheet import PICTURE_FORMATS, write_sheet
+from planner.drawing.export.sheet import PICTURE_FORMATS
+from planner.drawing.picture import Frame
 from planner.drawing.viewport import Viewport
-from planner.drawing.wording.comparison import Entry, comparison_rows, write_comparison
+from planner.drawing.wording.comparison import Entry, comparison_rows
 from planner.drawing.wording.summary import caption, question_label
 from planner.gui.canvas.surface import Surface
-from planner.gui.commands.exporting import Exporter
 from planner.gui.dialogs import prompts
-from planner.gui.look.widgets import STRETCH, button, column, frame, label, row
+from planner.gui.look.widgets import STRETCH, Label, button, column, frame, row
 from planner.gui.panels.question_form import QuestionForm
 from planner.gui.state.workspace import Workspace
 from planner.gui.studies.compare.overlay import Overlay
@@ -28,10 +28,11 @@ from planner.model.question import Question
 
 class CompareView(QWidget):
     adopted = Signal()
+    export_wanted = Signal(object, str)  # this view, and a suffix
 
-    def __init__(self, workspace: Workspace, exporter: Exporter) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._workspace, self._exporter = workspace, exporter
+        self._workspace = workspace
         self.panes: list[Pane] = []
         self.overlay, self.scoreboard = Overlay(workspace), Scoreboard()
         self.presets = {
@@ -48,7 +49,7 @@ class CompareView(QWidget):
         self._stack.addWidget(self.overlay)
         self.export = self._export_button()
         bar = row(
-            label("Presets", "muted"), *self.presets.values(), STRETCH,
+            Label("Presets", "muted"), *self.presets.values(), STRETCH,
             self.add, self.overlaid, self.export, margin=6, spacing=6,
         )  # fmt: skip
         self.setLayout(column(bar, self._stack, self.scoreboard, spacing=0))
@@ -60,11 +61,8 @@ class CompareView(QWidget):
 
     @property
     def surface(self) -> Surface:
-        return (
-            self.panes[0].canvas
-            if self.panes and not self.overlaid.isChecked()
-            else self.overlay.canvas
-        )
+        tiled = self.panes and not self.overlaid.isChecked()
+        return self.panes[0].canvas if tiled else self.overlay.canvas
 
     @property
     def variants(self) -> Variants:
@@ -85,9 +83,8 @@ class CompareView(QWidget):
         if not self.isVisible():
             return
         scenario, variants = self._workspace.scenario, self.variants
-        rearranged = [pane.question for pane in self.panes] != list(variants) and self._arrange(
-            variants
-        )
+        changed = [pane.question for pane in self.panes] != list(variants)
+        rearranged = changed and self._arrange(variants)
         for pane, question in zip(self.panes, variants, strict=True):
             pane.solve(question, question_label(question, scenario.length_format, variants))
             pane.remove.setEnabled(len(variants) > 2)
@@ -144,11 +141,11 @@ class CompareView(QWidget):
         if not self._scoring.isActive():
             self._scoring.start()
 
-    def _entries(self) -> list[Entry]:
+    def entries(self) -> list[Entry]:
         return [(pane.title.text(), pane.question, pane.result) for pane in self.panes]
 
     def _score(self) -> None:
-        rows = comparison_rows(self._entries(), self._workspace.scenario.length_format)
+        rows = comparison_rows(self.entries(), self._workspace.scenario.length_format)
         for index, pane in enumerate(self.panes):
             if pane.runner.busy:  # what it has so far is not yet its plan
                 rows[index] = replace(rows[index], cells=(*rows[index].cells[:-1], "solving…"))
@@ -192,29 +189,23 @@ class CompareView(QWidget):
 
     def _export_button(self) -> QPushButton:
         export, menu = button("Export", role="small"), QMenu(self)
-        for suffix, kind in PICTURE_FORMATS.items():
-            menu.addAction(f"{kind}…", partial(self.export_picture, suffix))
-        menu.addAction("Table as CSV…", self.export_table)
+        for suffix, kind in (PICTURE_FORMATS | {".csv": "Table as CSV"}).items():
+            menu.addAction(f"{kind}…", partial(self._export, suffix))
         export.clicked.connect(lambda: menu.popup(export.mapToGlobal(export.rect().bottomLeft())))
         return export
 
-    def export_picture(self, suffix: str) -> None:
-        if not (path := self._exporter.ask(PICTURE_FORMATS[suffix], f"-comparison{suffix}")):
-            return
+    def _export(self, suffix: str) -> None:
+        self.export_wanted.emit(self, suffix)
+
+    def sheet(self) -> tuple[list[tuple[str, Frame]], int]:
+        """What is on screen as captioned frames, and how many stand in a row."""
         if self.overlaid.isChecked():
             shown = self.overlay.canvas.export_frame()
-            cells, columns = [(" over ".join(shown.picture.captions), shown)], 1
-        else:
-            cells, columns, view = [], self._columns, self.surface.view
-            for pane in self.panes:
-                shown = replace(pane.canvas.export_frame(), view=view)
-                title = caption(shown.picture.scenario, pane.runner.plan, self.variants)
-                cells.append(
-                    (f"{title}: {pane.result}" if isinstance(pane.result, str) else title, shown)
-                )
-        self._exporter.write(path, partial(write_sheet, path, cells, columns))
-
-    def export_table(self) -> None:
-        if path := self._exporter.ask("CSV table", "-comparison.csv"):
-            show = self._workspace.scenario.length_format
-            self._exporter.write(path, partial(write_comparison, path, self._entries(), show))
+            return [(" over ".join(shown.picture.captions), shown)], 1
+        cells = []
+        for pane in self.panes:
+            shown = replace(pane.canvas.export_frame(), view=self.surface.view)
+            title = caption(shown.picture.scenario, pane.runner.plan, self.variants)
+            reason = f": {pane.result}" if isinstance(pane.result, str) else ""
+            cells.append((title + reason, shown))
+        return cells, self._columns

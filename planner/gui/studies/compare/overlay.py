@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QComboBox, QWidget
 
-from planner.gui.canvas.context_menu import EditingCanvas
-from planner.gui.look.widgets import STRETCH, column, label, row
+from planner.gui.canvas.canvas import Canvas
+from planner.gui.look.widgets import STRETCH, Label, column, row
 from planner.gui.state.workspace import Workspace
 from planner.gui.studies.compare.pane import Pane
 
@@ -15,15 +15,14 @@ class Overlay(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._panes: Sequence[Pane] = ()
-        self.canvas = EditingCanvas(workspace)
+        self.canvas = Canvas(workspace)
         self.choices = QComboBox(), QComboBox()
-        self.remark = label(role="warning")
+        self.remark = Label(role="warning")
         for choice in self.choices:
             choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
             choice.activated.connect(self.refresh)
-        header = row(
-            self.choices[0], label("over"), self.choices[1], self.remark, STRETCH, margin=6
-        )
+        upper, lower = self.choices
+        header = row(upper, Label("over"), lower, self.remark, STRETCH, margin=6)
         self.setLayout(column(header, self.canvas, spacing=0))
 
     def offer(self, panes: Sequence[Pane]) -> None:
@@ -42,8 +41,8 @@ class Overlay(QWidget):
         first, second = (self._panes[choice.currentIndex()] for choice in self.choices)
         picture, other = first.canvas.picture, second.canvas.picture
         # For a moment after an edit, the two plans may be for different sets of stations.
-        rival = other.plan if picture.plan and other.planned_for is picture.planned_for else None
+        compared = other.plan if picture.plan and other.planned_for is picture.planned_for else None
         failed = [pane.title.text() for pane in (first, second) if isinstance(pane.result, str)]
         self.remark.setText(f"{failed[0]} has no plan." if failed else "")
         captions = first.title.text(), second.title.text()
-        self.canvas.draw(replace(picture, rival=rival, captions=captions, legend=True))
+        self.canvas.draw(replace(picture, compared=compared, captions=captions, legend=True))

@@ -6,22 +6,13 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QFrame, QMenu, QSizePolicy, QToolButton
 
-from planner.gui.canvas.context_menu import EditingCanvas
-from planner.gui.look.widgets import (
-    STRETCH,
-    ElidedLabel,
-    button,
-    column,
-    label,
-    row,
-    show_text,
-    tooltip,
-)
+from planner.drawing.wording.summary import figures_in_brief
+from planner.gui.canvas.canvas import Canvas
+from planner.gui.look.widgets import STRETCH, ElidedLabel, Label, button, column, row, tooltip
 from planner.gui.state.runner import Runner
 from planner.gui.state.workspace import Workspace
 from planner.model.plan import Plan
 from planner.model.question import Question
-from planner.model.units import counted
 
 
 class Pane(QFrame):
@@ -31,8 +22,8 @@ class Pane(QFrame):
     def __init__(self, workspace: Workspace, question: Question) -> None:
         super().__init__()
         self._workspace, self.question = workspace, question
-        self.runner, self.canvas = Runner(self, polite=True), EditingCanvas(workspace)
-        self.title, self.figure = ElidedLabel("strong"), label(role="warning")
+        self.runner, self.canvas = Runner(self, debounced=True), Canvas(workspace)
+        self.title, self.figure = ElidedLabel("strong"), Label(role="warning")
         self.use = button("Use this plan", lambda: self.use_wanted.emit(self), "small")
         self.use.setCursor(Qt.CursorShape.ArrowCursor)
         self.menu = QMenu(self)
@@ -43,7 +34,7 @@ class Pane(QFrame):
         more.setText("⋯")
         more.setAccessibleName("More for this variant")
         more.clicked.connect(lambda: self.menu.popup(more.mapToGlobal(more.rect().bottomLeft())))
-        self.reason = label(role="reason", wrap=True)
+        self.reason = Label(role="reason", wrap=True)
         self.reason.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.canvas.setLayout(column(self.reason, STRETCH, row(self.use, STRETCH), margin=10))
 
@@ -76,12 +67,10 @@ class Pane(QFrame):
         self.canvas.draw(replace(picture, legend=False))
         figure = "…" if result is None else ""
         if (plan := picture.plan) and not (picture.faded or isinstance(result, str)):
-            figure = picture.scenario.length_format(plan.bottleneck)
-            if self.question.link_range is not None:
-                figure += f", {counted(len(plan.relays), 'relay')}"
+            figure = figures_in_brief(self.question.goal, plan, picture.scenario.length_format)
             figure += " …" * self.runner.slow
         self.figure.setText(figure)
-        show_text(self.reason, result if isinstance(result, str) else "")
+        self.reason.show_text(result if isinstance(result, str) else "")
         self.use.setEnabled(picture.plan is not None)
         self._stop.setEnabled(self.runner.busy)
         self.changed.emit()

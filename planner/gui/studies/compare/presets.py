@@ -1,9 +1,10 @@
 """Sets of variants to compare, made from the scenario's own question."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from planner.model.limits import MAX_RELAYS, MAX_VARIANTS
+from planner.model.limits import MAX_VARIANTS
 from planner.model.question import METRICS, Question
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS
@@ -34,7 +35,8 @@ def metrics(scenario: Scenario) -> Variants:
 
 def budgets(scenario: Scenario) -> Variants:
     question = scenario.question
-    return tuple(dict.fromkeys([question, *(_scaled(question, by) for by in (1.5, 2, 3))]))
+    larger = (question.overridden(**question.goal.with_more_relays(by)) for by in (1.5, 2, 3))
+    return tuple(dict.fromkeys([question, *larger]))
 
 
 PRESETS: dict[str, Callable[[Scenario], Variants]] = {
@@ -52,13 +54,5 @@ def _applicable(scenario: Scenario) -> list[Question]:
         for name, algorithm in ALGORITHMS.items()
         if not algorithm.refusal(question, *sizes)
         # A range seldom needs so few relays that an algorithm with a cap applies.
-        and (algorithm.max_k is None or question.link_range is None)
+        and (algorithm.max_k is None or math.isfinite(question.goal.relays))
     ]
-
-
-def _scaled(question: Question, factor: float) -> Question:
-    """With about `factor` times the relays."""
-    if question.link_range is not None:
-        return replace(question, link_range=float(f"{question.link_range / factor:.3g}"))
-    extra = round(max(question.k, 2) * (factor - 1))
-    return replace(question, k=min(question.k + extra, MAX_RELAYS))

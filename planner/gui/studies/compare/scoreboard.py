@@ -41,9 +41,8 @@ class Scoreboard(QTableWidget):
                 item = QTableWidgetItem(text)
                 item.setTextAlignment(_alignment(column))
                 item.setForeground(QColor(colours().accent) if row.winner else QBrush())
-                item.setToolTip(
-                    tooltip("The best of its metric" if row.winner and not column else text)
-                )
+                tip = "The best of its metric" if row.winner and not column else text
+                item.setToolTip(tooltip(tip))
                 self.setItem(index, column, item)
         for column in range(len(COLUMNS) - 1):
             self.resizeColumnToContents(column)

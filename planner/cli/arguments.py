@@ -1,0 +1,111 @@
+"""The arguments of the three commands. It imports nothing heavy."""
+
+import argparse
+from pathlib import Path
+from typing import NoReturn
+
+from planner import __version__
+from planner.model.errors import PlannerError
+from planner.model.question import METRICS, Question
+from planner.solvers.registry import ALGORITHMS
+
+_OVERVIEW = """\
+commands:
+  planner [FILE]        open the window
+  planner solve FILE    place the relays, then print or export the plan
+  planner compare FILE  run every algorithm that applies, side by side
+
+"planner solve --help" and "planner compare --help" list their options."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise PlannerError(f'{message}. See "{self.prog} --help".')
+
+
+def window_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="planner",
+        usage="planner [FILE] | planner solve FILE ... | planner compare FILE ...",
+        description="Place relays so that a network's longest link is as short as possible.",
+        epilog=_OVERVIEW,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="scenario or site list")
+    parser.add_argument("--version", action="version", version=f"planner {__version__}")
+    return parser
+
+
+def command_parser(command: str) -> argparse.ArgumentParser:
+    solving = command == "solve"
+    parser = _Parser(
+        prog=f"planner {command}",
+        usage="%(prog)s FILE [-k N | --range R] [options]",
+        description="Place the relays, then print or export the plan."
+        if solving
+        else "Run every algorithm that applies, and print the results side by side.",
+    )
+    parser.add_argument("file", type=Path, metavar="FILE", help="scenario or site list")
+    _add_question(parser, solving)
+    _add_output(parser, solving)
+    _add_import(parser)
+    return parser
+
+
+def _add_question(parser: _Parser, solving: bool) -> None:
+    usual = Question()
+    add = parser.add_argument_group("the question (these override a scenario's own)").add_argument
+    add("-k", type=int, metavar="N", help=f"budget of relays (default {usual.k})")
+    add("--range", type=float, metavar="R", dest="link_range",
+        help="find the fewest relays that keep links within R; metres on a map")  # fmt: skip
+    add("--metric", choices=METRICS, metavar="M", help=" or ".join(METRICS))
+    if solving:
+        add("--algorithm", choices=ALGORITHMS, metavar="A",
+            help=f"{', '.join(ALGORITHMS)} (default {usual.algorithm})")  # fmt: skip
+    add("--epsilon", type=float, metavar="E", help=f"sqrt3's tolerance (default {usual.epsilon})")
+    add("--seconds", type=float, metavar="S", help=f"time for best (default {usual.seconds:g})")
+    add("--iterations", type=int, metavar="N", help="end best by steps, not time: repeatable")
+    add("--seed", type=int, metavar="N", help=f"for random choices (default {usual.seed})")
+    add("--keep-out", type=Path, metavar="FILE", action="append", default=[],
+        help="zones where no relay may stand: GeoJSON, KML or KMZ; may be repeated")  # fmt: skip
+    add("--candidates", type=Path, metavar="FILE", action="append", default=[],
+        help="site list of the only places where relays may stand; may be repeated")  # fmt: skip
+
+
+def _add_output(parser: _Parser, solving: bool) -> None:
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print JSON instead of text")
+    if solving:
+        add("-o", "--output", type=Path, metavar="OUT", action="append", default=[],
+            help="export by extension: .csv .kml .kmz .geojson .gpx .png .svg .pdf, or .json "
+            "for a scenario; may be repeated")  # fmt: skip
+        add("--links", type=Path, metavar="OUT", help="export the links as CSV")
+    else:
+        add("-o", "--output", type=Path, metavar="OUT", help="also write the table as CSV")
+
+
+def _add_import(parser: _Parser) -> None:
+    """Each sets the field of `ImportOptions` that has its name."""
+    group = parser.add_argument_group("reading FILE (a column is a heading, or a number from 1)")
+    add = group.add_argument
+    add("--x-column", "--lon-column", metavar="COLUMN", help="x, longitude or easting")
+    add("--y-column", "--lat-column", metavar="COLUMN",
+        help="y, latitude or northing; the same column if one cell holds both")  # fmt: skip
+    add("--swap-halves", action="store_true", help="read such a cell the other way round")
+    add("--name-column", metavar="COLUMN", help='names; "" for none')
+    add("--sheet", metavar="NAME", help="sheet of a workbook, by name or number")
+    kind = group.add_mutually_exclusive_group().add_argument
+    kind("--planar", dest="geographic", action="store_false", default=None,
+         help="take the coordinates as x and y on a plane")  # fmt: skip
+    kind("--geographic", action="store_true", default=None, help="take them as degrees")
+    kind("--epsg", type=_epsg_code, metavar="CODE", help="take them as this projected grid")
+    add("--decimal", dest="decimal_mark", choices=(".", ","), metavar="MARK",
+        help='decimal mark, "." or ","')  # fmt: skip
+    add("--encoding", metavar="NAME", help="text encoding, such as cp1250")
+
+
+def _epsg_code(text: str) -> int:
+    digits = text.upper().removeprefix("EPSG:")
+    if not (digits.isdecimal() and len(digits) < 10):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a code such as 27700")
+    return int(digits)

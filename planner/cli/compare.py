@@ -1,0 +1,61 @@
+"""`planner compare`: every algorithm that applies, side by side."""
+
+from argparse import Namespace
+from dataclasses import replace
+
+from planner.cli.inputs import read_inputs, require_writable, say_question
+from planner.cli.solve import solved
+from planner.cli.terminal import print_json, say, say_table, warn, warn_all
+from planner.drawing.wording.comparison import COLUMNS, Entry, comparison_rows, write_comparison
+from planner.files.writers.result import result_text
+from planner.model.errors import PlannerError
+from planner.model.plan import Plan
+from planner.model.scenario import Scenario
+from planner.solvers.registry import ALGORITHMS
+
+
+def run(arguments: Namespace) -> None:
+    scenario, budget_assumed = read_inputs(arguments)
+    if arguments.output:
+        if arguments.output.suffix.lower() != ".csv":
+            raise PlannerError(f"The comparison is written as .csv, not {arguments.output.name}.")
+        require_writable(arguments.output, arguments)
+    entries = _every_algorithm(scenario)
+    if arguments.output:
+        write_comparison(arguments.output, entries, scenario.length_format)
+    if arguments.json:
+        plans = [plan for _, _, plan in entries if isinstance(plan, Plan)]
+        for index, plan in enumerate(plans):
+            print("," if index else "[")
+            print_json(result_text(scenario, plan))
+        print("]")
+        return
+    say_question(scenario, budget_assumed)
+    rows = comparison_rows(entries, scenario.length_format)
+    marked = [("*" if row.winner else "", *row.cells) for row in rows]
+    say_table([("", *COLUMNS), *marked], right_aligned=range(2, len(COLUMNS)))
+    if any(row.winner for row in rows):
+        say(f"* {scenario.question.goal.objective}")
+
+
+def _every_algorithm(scenario: Scenario) -> list[Entry]:
+    """Those that apply. One that fails gives its reason, and the others go on."""
+    entries: list[Entry] = []
+    failures = []
+    for name, algorithm in ALGORITHMS.items():
+        question = replace(scenario.question, algorithm=name)
+        if refusal := algorithm.refusal(question, len(scenario.stations), len(scenario.rules.pins)):
+            warn(f"Left out: {refusal}")
+            continue
+        try:
+            plan = solved(replace(scenario, question=question))
+        except PlannerError as error:
+            entries.append((name, question, str(error)))
+            failures.append((name, error))
+        else:
+            entries.append((name, question, plan))
+            warn_all(plan.notes)
+    if len(failures) == len(entries):
+        raise failures[0][1]
+    warn_all(f"{name} found no plan: {error}" for name, error in failures)
+    return entries

@@ -1,0 +1,49 @@
+"""Colours, light and dark. The marks use Okabe and Ito's colour-blind-safe set."""
+
+from dataclasses import dataclass
+
+from PySide6.QtGui import QColor
+
+
+@dataclass(frozen=True)
+class Colours:
+    window: str
+    canvas: str
+    field: str
+    border: str
+    text: str
+    muted: str
+    accent: str
+    on_accent: str
+    tint: str  # behind what is selected
+    grid: str
+    station: str
+    relay: str
+    link: str
+    bottleneck: str
+    tie: str
+    zone: str
+    highlight: str
+    land: str
+    sea: str
+    coast: str
+
+
+LIGHT = Colours(
+    window="#f4f5f7", canvas="#ffffff", field="#ffffff", border="#d7dbe0", text="#1c2430",
+    muted="#626d7c", accent="#0072b2", on_accent="#ffffff", tint="#dcecf7", grid="#e6e9ed",
+    station="#0072b2", relay="#009e73", link="#8993a0", bottleneck="#d55e00", tie="#e3a172",
+    zone="#b8578f", highlight="#e69f00", land="#faf9f5", sea="#dceaf3", coast="#b4c0c9",
+)  # fmt: skip
+DARK = Colours(
+    window="#20242b", canvas="#15181d", field="#2a2f38", border="#39404b", text="#e7eaee",
+    muted="#9ba5b3", accent="#56b4e9", on_accent="#0d1b26", tint="#26445a", grid="#262b33",
+    station="#56b4e9", relay="#1fc496", link="#737e8c", bottleneck="#f57a1f", tie="#b0703f",
+    zone="#cc79a7", highlight="#f0e442", land="#21252b", sea="#111a24", coast="#414b57",
+)  # fmt: skip
+
+
+def translucent(colour: str, opacity: float) -> QColor:
+    result = QColor(colour)
+    result.setAlphaF(opacity)
+    return result

@@ -1,0 +1,65 @@
+"""All that a menu, a drop or a button can ask of one window."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QMimeData, QPointF
+
+import planner
+from planner.drawing.selection import Kind
+from planner.gui.commands.exporting import Exporter
+from planner.gui.commands.loading import Loader
+from planner.gui.commands.parts import Parts
+from planner.gui.commands.saving import Saver
+from planner.gui.commands.scenario import PICTURE_SUFFIXES, ScenarioCommands
+from planner.gui.dialogs import prompts
+from planner.gui.dialogs.manual import Manual
+
+
+class Commands:
+    def __init__(self, parts: Parts) -> None:
+        self.parts, self.saver, self.scenario = parts, Saver(parts), ScenarioCommands(parts)
+        self.loader, self.exporter = Loader(parts, self.saver), Exporter(parts, self.saver)
+
+    def take(self, data: QMimeData, kind: Kind = Kind.STATION) -> None:
+        """What was dropped or pasted: the first file is opened, and further ones are added."""
+        paths = [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
+        if not paths and data.text().strip():
+            self.loader.paste(data.text(), kind)
+        elif paths and paths[0].suffix.lower() in PICTURE_SUFFIXES:
+            self.scenario.set_picture(paths[0])
+        elif paths:
+            self.loader.open(paths[0])
+            for path in paths[1:]:
+                self.loader.import_file(path, kind)
+
+    def type_site(self, kind: Kind) -> None:
+        """Add a site in the middle of the view, and open its row for typing."""
+        views, preferences = self.parts.views, self.parts.preferences
+        views.open("plan")
+        if not preferences.is_on("tables"):
+            preferences.toggle("tables")
+        middle = QPointF(views.plan_view.rect().center())
+        self.parts.workspace.editor.add_at(kind, views.plan_view.place_at(middle))
+        self.parts.tables.edit_last(kind)
+
+    def open_manual(self, heading: str = "") -> None:
+        manual = self.parts.window.findChild(Manual) or Manual(self.parts.window)
+        manual.show()
+        manual.raise_()
+        manual.show_heading(heading)
+
+    def open_experiment(self) -> None:
+        from planner.gui.studies.experiment_window import ExperimentWindow  # it imports pyqtgraph
+
+        window = self.parts.window
+        experiment = window.findChild(ExperimentWindow) or ExperimentWindow(window)
+        experiment.show()
+        experiment.raise_()
+
+    def about(self) -> None:
+        prompts.inform(
+            self.parts.window,
+            "About Relay Planner",
+            f"Relay Planner {planner.__version__}\n\nIt builds on Li, Wang and Ma (2016), "
+            "doi:10.12720/jcm.11.6.609-615. The map's outline is from Natural Earth.",
+        )
