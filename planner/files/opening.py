@@ -9,7 +9,7 @@ from planner.files.parsing.archive import opened_archive
 from planner.files.parsing.json_stream import Packed, load_json
 from planner.files.parsing.source import Progress, Source, opened
 from planner.files.readers.collector import Collector
-from planner.files.readers.coordinate_system import fits_degrees
+from planner.files.readers.crs import fits_degrees
 from planner.files.readers.geojson import feature_packers, finish_geojson
 from planner.files.readers.gpx import collect_gpx
 from planner.files.readers.kml import collect_kml, collect_kmz

@@ -10,7 +10,7 @@ import numpy as np
 
 from planner.files import roles
 from planner.files.chunks import CHUNK, joined_sites, name_array
-from planner.files.readers.coordinate_system import fits_degrees, from_grid
+from planner.files.readers.crs import fits_degrees, from_grid
 from planner.files.site_list import ImportOptions, SiteList
 from planner.geometry.arrays import NO_POINTS, Floats, Ints, Mask
 from planner.geometry.globe.longitudes import wrapped

@@ -7,8 +7,8 @@ from itertools import pairwise, product
 import numpy as np
 
 from planner.files.readers import headings
-from planner.files.readers.coordinate_system import fits_degrees, looks_like_degrees
 from planner.files.readers.coordinates import angle, is_coordinate, is_position, number, pair
+from planner.files.readers.crs import fits_degrees, looks_like_degrees
 from planner.files.readers.tables.axes import Axis, finite
 from planner.files.readers.tables.raw_table import Row, cell, is_blank
 from planner.files.site_list import Column, ImportOptions

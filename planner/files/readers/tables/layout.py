@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 from planner.files import roles
 from planner.files.land import on_land
 from planner.files.readers import headings
-from planner.files.readers.coordinate_system import (
+from planner.files.readers.coordinates import AmbiguousMarkError, angle, number, shown_mark
+from planner.files.readers.crs import (
     fits_degrees,
     longitude_comes_first,
     looks_like_degrees,
     paired,
 )
-from planner.files.readers.coordinates import AmbiguousMarkError, angle, number, shown_mark
 from planner.files.readers.tables.axes import Axis, finite
 from planner.files.readers.tables.columns import (
     Columns,
