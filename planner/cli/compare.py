@@ -45,7 +45,7 @@ def _every_algorithm(scenario: Scenario) -> list[Entry]:
     for name, algorithm in ALGORITHMS.items():
         question = replace(scenario.question, algorithm=name)
         if refusal := algorithm.refusal(question, len(scenario.stations), len(scenario.rules.pins)):
-            warn(f"Left out: {refusal}")
+            warn(f"Left out: {refusal.reason}")
             continue
         try:
             plan = solved(replace(scenario, question=question))

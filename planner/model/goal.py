@@ -36,10 +36,6 @@ class Budget:
     def without(self, pins: int) -> Self:
         return type(self)(max(self.relays - pins, 0))
 
-    def stretched(self, factor: float) -> Self:
-        """The same goal where every link measures `factor` times as much."""
-        return self
-
     def with_more_relays(self, factor: float) -> dict[str, float]:
         """The fields of a question that takes about `factor` times the relays."""
         return {"k": min(self.relays + round(max(self.relays, 2) * (factor - 1)), MAX_RELAYS)}
@@ -70,9 +66,6 @@ class Limit:
 
     def without(self, pins: int) -> Self:
         return self
-
-    def stretched(self, factor: float) -> Self:
-        return type(self)(self.limit * factor)
 
     def with_more_relays(self, factor: float) -> dict[str, float]:
         return {"link_range": float(f"{self.limit / factor:.3g}")}

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
-from planner.solvers.problem import Answer
+from planner.solvers.problem import Answer, Problem
 
 _REPORT_INTERVAL = 0.08  # seconds; more often would only queue up redraws
 
@@ -74,6 +74,10 @@ class Control:
         """Record a step for the step-through view, if it is open."""
         if self._on_trial:
             self._on_trial(make_trial())
+
+
+# An algorithm's `solve`, and the `warm_up` that compiles all that it can reach.
+Solver = tuple[Callable[[Problem, Control], Answer], Callable[[], object]]
 
 
 class OutOfTime(Exception):

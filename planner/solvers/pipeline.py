@@ -1,5 +1,6 @@
 """The one entry point: a scenario in, a measured plan out."""
 
+import importlib
 import math
 import threading
 import time
@@ -33,7 +34,7 @@ class Watcher:
 def warm_up(algorithm: Algorithm, geographic: bool = False) -> None:
     """Compile or load all that a solve will need, so that none of it counts as solve time."""
     minimum.warm_up(geographic)
-    algorithm.warm_up()
+    importlib.import_module(algorithm.kernel_modules[-1]).warm_up()
 
 
 def solve_scenario(

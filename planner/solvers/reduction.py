@@ -6,7 +6,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -99,10 +98,7 @@ class _OnChart(Reduction):
     def __init__(self, scenario: Scenario, restricted: bool, chart: Chart) -> None:
         super().__init__(scenario, restricted)
         self._chart, self.stretch = chart, chart.stretch
-
-    @cached_property
-    def _flat_points(self) -> Floats:
-        return self._chart.flatten(self.points)
+        self._flat_points = chart.flatten(self.points)
 
     def problem(self, previous: Floats = NO_POINTS) -> Problem:
         points, metric = self._flat_points, self.question.metric
@@ -133,10 +129,8 @@ class _OnChartInPlace(_OnChart):
     """Each relay stays where the rules allowed it, though a geodesic might be shorter."""
 
     def problem(self, previous: Floats = NO_POINTS) -> Problem:
-        from planner.geometry.zones.charted import charted_area  # shapely is slow to import
-
         assert self.area
-        area = charted_area(self.area, self._chart, self.points)
+        area = self.area.charted(self._chart, self.points)
         return replace(super().problem(previous), area=area)
 
     def network(self, layout: Layout, as_it_is: bool = False) -> Network:

@@ -8,18 +8,22 @@ from __future__ import annotations
 import importlib
 import math
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, NamedTuple
 
 from planner.model.errors import PlannerError, brief
+from planner.model.limits import MAX_STATIONS
 from planner.model.question import METRICS, Question
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from planner.model.rules import Rules
     from planner.model.scenario import Scenario
     from planner.solvers.control import Control
     from planner.solvers.problem import Answer, Problem
+
+
+class Refusal(NamedTuple):
+    brief: str  # for a menu
+    reason: str
 
 
 @dataclass(frozen=True)
@@ -33,16 +37,12 @@ class Algorithm:
     options: tuple[str, ...] = ()  # the fields of Question that it reads
     steinerized: bool = False  # it needs only the tree's lengths, so it is quick and needs no chart
     honours_area: bool = False
-    max_k: int | None = None
-    max_stations: int | None = None
+    max_k: float = math.inf
+    max_stations: int = MAX_STATIONS
 
-    @property
-    def solve(self) -> Callable[[Problem, Control], Answer]:
-        return cast("Callable[[Problem, Control], Answer]", self._attribute("solve"))
-
-    def warm_up(self) -> None:
-        """Compile its kernels or load them from the cache."""
-        cast("Callable[[], None]", self._attribute("warm_up"))()
+    def solve(self, problem: Problem, control: Control) -> Answer:
+        answer: Answer = importlib.import_module(self.kernel_modules[-1]).solve(problem, control)
+        return answer
 
     @property
     def kernel_modules(self) -> tuple[str, ...]:
@@ -52,41 +52,23 @@ class Algorithm:
     def under(self, rules: Rules) -> Algorithm:
         """Itself; but a choice among candidate sites is a search of its own, compiled apart."""
         if self.honours_area and rules.only_candidates:
-            return replace(
-                self, label=f"{self.label} on candidate sites", module="sites.planar.by_length"
-            )
+            label = f"{self.label} on candidate sites"
+            return replace(self, label=label, module="sites.planar.by_length")
         return self
 
-    def refusal(self, question: Question, stations: int, pins: int = 0) -> str:
-        """Why it cannot answer `question`; empty if it can."""
-        return self._obstacle(question, stations, pins)[1]
-
-    def brief_refusal(self, question: Question, stations: int, pins: int = 0) -> str:
-        """The same in a few words, for a menu."""
-        return self._obstacle(question, stations, pins)[0]
-
-    def _obstacle(self, question: Question, stations: int, pins: int) -> tuple[str, str]:
+    def refusal(self, question: Question, stations: int, pins: int = 0) -> Refusal | None:
+        """Why it cannot answer `question`."""
         if question.metric not in self.metrics:
             metric = self.metrics[0].capitalize()
-            return f"{metric} only", (
-                f"{self.name} works in the {metric} metric only. "
-                f"Use best for {question.metric} plans."
-            )
-        free = question.goal.relays - pins
-        if self.max_k is not None and self.max_k < free < math.inf:
-            return f"{self.max_k} relays at most", (
-                f"{self.name} places at most {self.max_k} relays, not {free:,}: the cases grow "
-                "exponentially with k. Use best."
-            )
-        if self.max_stations is not None and stations > self.max_stations:
-            return "too many stations", (
-                f"{self.name} handles up to {self.max_stations:,} stations, not {stations:,}. "
-                "Use best or binary-heap."
-            )
-        return "", ""
-
-    def _attribute(self, name: str) -> object:
-        return getattr(importlib.import_module(self.kernel_modules[-1]), name)
+            why = f"works in the {metric} metric only. Use best for {question.metric} plans."
+            return Refusal(f"{metric} only", f"{self.name} {why}")
+        if self.max_k < (free := question.goal.relays - pins) < math.inf:
+            why = f"at most {self.max_k} relays, not {free:,}: the cases grow exponentially with k"
+            return Refusal(f"{self.max_k} relays at most", f"{self.name} places {why}. Use best.")
+        if stations > self.max_stations:
+            why = f"{self.max_stations:,} stations, not {stations:,}. Use best or binary-heap."
+            return Refusal("too many stations", f"{self.name} handles up to {why}")
+        return None
 
 
 _RATIO_2 = "At most 2 times the optimum"
@@ -172,5 +154,5 @@ def algorithm_for(scenario: Scenario) -> Algorithm:
     question, rules = scenario.question, scenario.rules
     algorithm = algorithm_named(question.algorithm)
     if refusal := algorithm.refusal(question, len(scenario.stations), len(rules.pins)):
-        raise PlannerError(refusal)
+        raise PlannerError(refusal.reason)
     return algorithm.under(rules)

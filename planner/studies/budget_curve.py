@@ -53,7 +53,7 @@ def slow_points(
 ) -> Iterator[Point]:
     """One solve for each of some budgets up to `most`, each starting from the one before."""
     pins = len(scenario.rules.pins)
-    last = most if algorithm.max_k is None else min(most, algorithm.max_k + pins)
+    last = int(min(most, algorithm.max_k + pins))
     plan: Plan | None = None
     for k in _samples(pins, last, _SLOW_SAMPLES).tolist():
         plan = solve_scenario(_asking(scenario, algorithm.name, k), Watcher(stop=stop), plan)

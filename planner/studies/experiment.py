@@ -15,13 +15,9 @@ from planner.solvers.control import Control
 from planner.solvers.paper.steinerized import binary_heap, du_wang, fibonacci_heap
 from planner.solvers.pipeline import Watcher, solve_scenario, warm_up
 from planner.solvers.registry import ALGORITHMS
-from planner.studies.experiment_design import SEARCHES, Design, Timing
+from planner.studies.experiment_design import PLACERS, SEARCHES, Design, Timing
 
-_PLACERS = {
-    "du-wang": du_wang.place,
-    "binary-heap": binary_heap.place,
-    "fibonacci-heap": fibonacci_heap.place,
-}
+_PLACERS = dict(zip(PLACERS, (du_wang.place, binary_heap.place, fibonacci_heap.place), strict=True))
 
 
 def run(design: Design, stop: threading.Event) -> Iterator[Timing]:

@@ -30,7 +30,8 @@ def run():
         plan = planner.solve(points, k, algorithm="best", seconds=limit)
         print(
             f"{count:9,} {k:9,} {limit:7.2f} {plan.seconds:8.2f} {1.1 * limit + 0.1:8.2f} "
-            f"{1 - plan.bottleneck / plan.steinerized.bottleneck:18.1%} {_stopping(points, k, limit):13.3f}",
+            f"{1 - plan.bottleneck / plan.steinerized.bottleneck:18.1%} "
+            f"{_stopping(points, k, limit):13.3f}",
             flush=True,
         )
 

@@ -10,7 +10,6 @@ import pytest
 from planner import __version__
 from planner.cli import compare, main, solve
 from planner.files.opening import read_file
-from planner.files.scenario.reader import load_scenario
 from planner.model.errors import PlannerError
 from planner.solvers.registry import ALGORITHMS
 
@@ -84,7 +83,7 @@ def test_a_range_on_a_map_is_in_metres(run):
 
 def test_a_scenario_keeps_its_question_unless_overridden(run):
     run("solve line.csv --range 5 --metric rectilinear -o s.json")
-    assert load_scenario(Path("s.json")).plan.bottleneck == 4
+    assert read_file(Path("s.json")).plan.bottleneck == 4
     assert run("solve s.json --json")[0]["range"] == 5
     result, _ = run("solve s.json -k 1 --json -o s.json")
     assert (result["bottleneck"], result["metric"]) == (6, "rectilinear")

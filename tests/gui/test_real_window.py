@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from planner.files.scenario.reader import load_scenario
+from planner.files.opening import read_file
 from tests import desktop
 
 
@@ -29,6 +29,6 @@ def test_click_save_and_quit_in_a_real_window(tmp_path):
         screen.xdotool("key", "ctrl+q")
         assert program.wait(60) == 0
         assert "Traceback" not in program.stderr.read()
-    saved = load_scenario(path)
+    saved = read_file(path)
     assert (len(saved.scenario.stations), len(saved.plan.relays)) == (3, 5)
     assert not list(tmp_path.glob("data/relay-planner/recovery/*"))

@@ -39,7 +39,7 @@ each_algorithm = pytest.mark.parametrize(("name", "metric"), WORKING)
 
 def scenario(points, name, metric="euclidean", geographic=False, rules=None, **question):
     question = Question(algorithm=name, metric=metric, **{"iterations": 60, **question})
-    if (most := ALGORITHMS[name].max_k) is not None:
+    if (most := ALGORITHMS[name].max_k) < np.inf:
         question = replace(question, k=min(question.k, most))
     return Scenario(Sites.of(points), question, geographic, rules=rules or Rules())
 

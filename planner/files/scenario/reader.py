@@ -3,15 +3,14 @@
 import base64
 from dataclasses import dataclass, fields
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from planner.files.chunks import joined_sites, name_array
 from planner.files.parsing.json_fields import Fields, number_rows, refuse, typed
-from planner.files.parsing.json_stream import Packed, Packer, load_json
-from planner.files.parsing.source import Source, opened
+from planner.files.parsing.json_stream import Packed, Packer
+from planner.files.parsing.source import Source
 from planner.files.scenario.format import FORMAT, PLAN_FIELDS, VERSION
 from planner.files.site_list import SiteList
 from planner.geometry.arrays import NO_POINTS, Floats
@@ -38,19 +37,12 @@ class Saved:
         return SiteList(self.scenario.stations, self.scenario.geographic)
 
 
-def load_scenario(path: Path) -> Saved:
-    with opened(path) as source:
-        return scenario_from(load_json(source.pieces(), SCENARIO_PACKERS), source)
-
-
 def is_scenario(document: Any) -> bool:
     return isinstance(document, dict) and document.get("format") == FORMAT
 
 
 def scenario_from(document: Any, source: Source) -> Saved:
     """`document` was loaded from `source` with `SCENARIO_PACKERS`."""
-    if not is_scenario(document):
-        raise PlannerError(f'It is not a scenario file: its "format" field is not "{FORMAT}".')
     if source.guessed:
         raise PlannerError("A scenario file is UTF-8 text, and this is not. Save it as UTF-8.")
     version = typed(document.get("version"), int, "version")

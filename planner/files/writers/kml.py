@@ -6,14 +6,8 @@ from pathlib import Path
 
 from planner.files import roles
 from planner.files.atomic import atomic_write, write_text
-from planner.files.writers.contents import (
-    Link,
-    Position,
-    link_batches,
-    map_lines,
-    map_polygons,
-    site_groups,
-)
+from planner.files.writers import contents
+from planner.files.writers.contents import Link, Position
 from planner.files.writers.xml_text import XML_DECLARATION, decimal, escaped
 from planner.model.plan import Plan
 from planner.model.rules import Zone
@@ -62,7 +56,7 @@ def _pieces(title: str, scenario: Scenario, plan: Plan | None) -> Iterator[str]:
             f"Lower bound {show(plan.lower_bound, down=True)}.</description>\n"
         )
     yield from _styles()
-    groups = site_groups(scenario, plan)
+    groups = contents.site_groups(scenario, plan)
     for folder, members in _FOLDERS.items():
         yield from _folder(
             folder,
@@ -77,7 +71,7 @@ def _pieces(title: str, scenario: Scenario, plan: Plan | None) -> Iterator[str]:
         "Links",
         (
             "".join(_link(link, scenario) for link in links)
-            for links in link_batches(scenario, plan)
+            for links in contents.link_batches(scenario, plan)
         ),
     )
     yield from _folder("Keep-out zones", map(_zone, scenario.rules.zones))
@@ -141,7 +135,7 @@ def _as_one(shapes: list[str]) -> str:
 def _link(link: Link, scenario: Scenario) -> str:
     lines = [
         f"<LineString><tessellate>1</tessellate>{_coordinates(line)}</LineString>"
-        for line in map_lines(link, scenario.question.metric)
+        for line in contents.map_lines(link, scenario.question.metric)
     ]
     style = _BOTTLENECK if link.is_bottleneck else roles.LINK
     name = f"{link.name} (bottleneck)" if link.is_bottleneck else link.name
@@ -156,6 +150,6 @@ def _zone(zone: Zone) -> str:
     polygons = [
         f"<Polygon>{boundary('outer', shell)}"
         f"{''.join(boundary('inner', hole) for hole in holes)}</Polygon>"
-        for shell, *holes in map_polygons(zone)
+        for shell, *holes in contents.map_polygons(zone)
     ]
     return _placemark(zone.name, roles.ZONE, roles.ZONE, _as_one(polygons))

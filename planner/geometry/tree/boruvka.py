@@ -40,12 +40,12 @@ def minimum_edges(points: Floats, metric: str) -> Ints:
     return edges
 
 
-def joined_groups(count: int, edges: Ints) -> Indices:
-    """For each of `count` points, the number of its tree in the forest `edges`, from 0."""
+def joined_groups(count: int, edges: Ints) -> Ints:
+    """A label for each of `count` points, from 0 up, shared by those that `edges` join."""
     rows = np.arange(count, dtype=np.uint32)
-    groups = rows.copy()
-    _merge(groups, edges.astype(np.uint32), rows.copy(), rows, np.empty(edges.shape, np.int64))
-    return groups
+    groups, links = rows.copy(), edges.astype(np.uint32, order="C")
+    _merge(groups, links, rows.copy(), rows, np.empty(edges.shape, np.int64))
+    return groups.astype(np.int64)
 
 
 @kernel

@@ -46,7 +46,7 @@ def _arcs(chords: Floats, radius: float) -> Floats:
 class _Bridges:
     """The shortest geodesic found so far between each two groups."""
 
-    def __init__(self, points: Floats, groups: Indices) -> None:
+    def __init__(self, points: Floats, groups: Ints) -> None:
         self._points, self._groups = points, groups
         count = int(groups.max()) + 1
         self._lengths = np.full((count, count), np.inf)
@@ -77,7 +77,7 @@ class _Bridges:
         return np.array(edges), longest
 
 
-def _long_edges(points: Floats, space: Floats, groups: Indices, start: Ints) -> tuple[Ints, float]:
+def _long_edges(points: Floats, space: Floats, groups: Ints, start: Ints) -> tuple[Ints, float]:
     """The geodesics that join `groups` best, and their stretch, by branch and bound."""
     tree, _ = box_tree(space, 1)
     labels = np.empty(len(tree.afters), np.int64)

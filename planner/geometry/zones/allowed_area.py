@@ -1,5 +1,6 @@
 """Whether a relay may stand here: the one place that knows."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,9 +8,12 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from planner.geometry.arrays import Floats, Mask, as_complex
+from planner.geometry.globe.charts import Chart
+from planner.geometry.globe.longitudes import middle_longitude, wrapped
 
 # A point this near a zone's edge, relative to the size of its coordinates, is on the edge.
 _EDGE = 1e-12
+_EARTH_RADIUS = 6.4e6  # metres, rounded up
 
 
 class AllowedArea:
@@ -67,3 +71,25 @@ class AllowedArea:
                 x, y = shapely.shortest_line(self._edge, place).coords[0]
                 return np.array([x - turn, y])
         return point
+
+    def charted(self, chart: Chart, stations: Floats) -> "AllowedArea":
+        """The same on a chart, with its zones grown by a hair to cover the chart's error."""
+        if self.candidates is not None:
+            return AllowedArea([], chart.flatten(self.usable_candidates))
+        centre = middle_longitude(stations[:, 0])
+        extent = max(np.ptp(wrapped(stations[:, 0], centre)), np.ptp(stations[:, 1]), 1e-3)
+        # A chart folds over on the far side of the earth, where no relay will go.
+        reach = min(3 * extent, 30.0)
+        south, north = stations[:, 1].min() - reach, stations[:, 1].max() + reach
+        poleward = math.radians(min(max(-south, north), 85))
+        half_width = min(extent / 2 + reach / math.cos(poleward), 179)
+        nearby = []
+        for turn in (0.0, -360.0, 360.0):
+            west, east = centre + turn - half_width, centre + turn + half_width
+            clipped = self.keep_out & shapely.box(west, max(south, -90), east, min(north, 90))
+            nearby += [part for part in shapely.get_parts(clipped) if part.area]
+        # An edge that is straight in degrees bends on the chart, by less than this between corners.
+        step = extent / 100
+        bend = _EARTH_RADIUS * math.radians(step) ** 2 / 2 + 1e-4
+        flat = shapely.transform(shapely.segmentize(np.array(nearby, object), step), chart.flatten)
+        return AllowedArea(list(shapely.buffer(flat, bend, join_style="mitre")))

@@ -7,8 +7,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
-from planner.geometry.arrays import Floats, Ints, Points, as_complex
+from planner.geometry.arrays import Floats, Ints, Mask, Points, as_complex
 from planner.kernels.jit import inline_kernel, kernel
 
 Box = tuple[float, float, float, float]  # west, south, east, north
@@ -25,7 +26,7 @@ class ZoneEdges(NamedTuple):
     margin: float  # a place this near a segment is on it
 
 
-def zone_edges_of(corners: Floats, rings: Ints) -> ZoneEdges:
+def edges_of(corners: Floats, rings: Ints) -> ZoneEdges:
     """From closed rings, given as all their corners in order and the ring that each belongs to."""
     firsts = np.flatnonzero(rings[:-1] == rings[1:])
     starts, ends = corners[firsts], corners[firsts + 1]
@@ -47,7 +48,7 @@ def zone_edges_of(corners: Floats, rings: Ints) -> ZoneEdges:
     return ZoneEdges(segments, boxes, _MARGIN * float(np.abs(corners).max(initial=0.0)))
 
 
-NO_ZONES = zone_edges_of(np.empty((0, 2)), np.empty(0, np.int64))
+NO_ZONES = edges_of(np.empty((0, 2)), np.empty(0, np.int64))
 
 
 @kernel
@@ -82,12 +83,12 @@ def meets(box: Box, other: Box) -> bool:
 
 
 @inline_kernel
-def bounds_of(zone_edges: ZoneEdges, node: int) -> Box:
+def bounds_of(zones: ZoneEdges, node: int) -> Box:
     return (
-        zone_edges.boxes[node, 0],
-        zone_edges.boxes[node, 1],
-        zone_edges.boxes[node, 2],
-        zone_edges.boxes[node, 3],
+        zones.boxes[node, 0],
+        zones.boxes[node, 1],
+        zones.boxes[node, 2],
+        zones.boxes[node, 3],
     )
 
 
@@ -102,19 +103,16 @@ def onward(node: int, wanted: bool, leaves: int) -> int:
 
 
 @kernel
-def in_zone(zone_edges: ZoneEdges, place: complex) -> bool:
+def in_zone(zones: ZoneEdges, place: complex) -> bool:
     """Whether `place` is inside a zone, and not on its edge."""
-    margin, leaves, node, inside = zone_edges.margin, len(zone_edges.boxes) // 2, 1, False
+    margin, leaves, node, inside = zones.margin, len(zones.boxes) // 2, 1, False
     ray = (place.real - margin, place.imag - margin, 1e300, place.imag + margin)
     while node:
         # A ring that lies wholly to the east is crossed an even number of times.
-        wanted = (
-            meets(bounds_of(zone_edges, node), ray)
-            and zone_edges.boxes[node, 4] <= place.real + margin
-        )
+        wanted = meets(bounds_of(zones, node), ray) and zones.boxes[node, 4] <= place.real + margin
         if wanted and node >= leaves:
-            start = zone_edges.segments[node - leaves, 0] - place
-            end = zone_edges.segments[node - leaves, 1] - place
+            start = zones.segments[node - leaves, 0] - place
+            end = zones.segments[node - leaves, 1] - place
             step = end - start
             nearest = between(start, end, min(max(-dot(start, step) / dot(step, step), 0.0), 1.0))
             if dot(nearest, nearest) <= margin * margin:
@@ -127,23 +125,23 @@ def in_zone(zone_edges: ZoneEdges, place: complex) -> bool:
 
 @kernel
 def crossings(
-    zone_edges: ZoneEdges, start: complex, end: complex, low: float, high: float
+    zones: ZoneEdges, start: complex, end: complex, low: float, high: float
 ) -> tuple[float, float]:
     """The first and last share of the way, between `low` and `high`, at which it meets an edge.
 
     Infinity and its negative if it does not.
     """
-    way, leaves, node = end - start, len(zone_edges.boxes) // 2, 1
+    way, leaves, node = end - start, len(zones.boxes) // 2, 1
     length = math.sqrt(dot(way, way))
-    near, hair = zone_edges.margin * length, 4 * zone_edges.margin / length
+    near, hair = zones.margin * length, 4 * zones.margin / length
     first, last = math.inf, -math.inf
-    box = box_around(between(start, end, low), between(start, end, high), zone_edges.margin)
+    box = box_around(between(start, end, low), between(start, end, high), zones.margin)
     while node:
-        bounds = bounds_of(zone_edges, node)
+        bounds = bounds_of(zones, node)
         wanted = meets(bounds, box) and _straddles(bounds, start, way, 2 * near)
         if wanted and node >= leaves:
-            one = zone_edges.segments[node - leaves, 0] - start
-            other = zone_edges.segments[node - leaves, 1] - start
+            one = zones.segments[node - leaves, 0] - start
+            other = zones.segments[node - leaves, 1] - start
             side, other_side = cross(way, one), cross(way, other)
             if min(side, other_side) <= near and max(side, other_side) >= -near:
                 along = (
@@ -165,11 +163,11 @@ def _straddles(box: Box, start: complex, way: complex, near: float) -> bool:
 
 
 @kernel
-def is_near(zone_edges: ZoneEdges, box: Box) -> bool:
+def is_near(zones: ZoneEdges, box: Box) -> bool:
     """Whether `box` may hold any zone's edge."""
-    leaves, node = len(zone_edges.boxes) // 2, 1
+    leaves, node = len(zones.boxes) // 2, 1
     while node:
-        wanted = meets(bounds_of(zone_edges, node), box)
+        wanted = meets(bounds_of(zones, node), box)
         if wanted and node >= leaves:
             return True
         node = onward(node, wanted, leaves)
@@ -183,3 +181,28 @@ def box_steps(box: Box, place: complex) -> tuple[complex, complex]:
     x, y = place.real, place.imag
     nearest = complex(max(west - x, x - east, 0.0), max(south - y, y - north, 0.0))
     return nearest, complex(max(x - west, east - x), max(y - south, north - y))
+
+
+class ZoneRings:
+    def __init__(self, keep_out: shapely.Geometry) -> None:
+        polygons = shapely.get_parts(keep_out)
+        # In strips, so that neighbours in the index of edges are near each other.
+        west, south = shapely.bounds(polygons)[:, :2].T
+        strips = west.argsort(kind="stable").argsort() // np.sqrt(len(polygons))
+        self.polygons = polygons[np.lexsort((south, strips))]
+        self.rings, self.owners = shapely.get_rings(self.polygons, return_index=True)
+        self._corners, self._ring_of = shapely.get_coordinates(self.rings, return_index=True)
+        self._firsts = np.searchsorted(self._ring_of, np.arange(len(self.rings) + 1))
+        self.edges = edges_of(self._corners, self._ring_of)
+        # The rings that are not the outside of their polygon.
+        self.holes = np.flatnonzero(np.diff(self.owners, prepend=-1) == 0)
+
+    def corners_of(self, ring: int) -> Floats:
+        """The first is repeated at the end."""
+        return self._corners[self._firsts[ring] : self._firsts[ring + 1]]
+
+    def part(self, rings: Mask) -> tuple[ZoneEdges, Ints]:
+        """The edges of some rings alone, and the ring of each of its segments."""
+        chosen = rings[self._ring_of]
+        ring_of = self._ring_of[chosen]
+        return edges_of(self._corners[chosen], ring_of), ring_of[1:][np.diff(ring_of) == 0]

@@ -12,17 +12,8 @@ from PySide6.QtWidgets import QComboBox, QSlider, QStyledItemDelegate, QWidget
 
 from planner.drawing.viewport import round_step
 from planner.drawing.wording.summary import promise
-from planner.gui.look.widgets import (
-    Form,
-    Label,
-    NumberBox,
-    Switch,
-    column,
-    leave_undo_to_the_window,
-    row,
-    tooltip,
-    whole_number_box,
-)
+from planner.gui.look import widgets
+from planner.gui.look.widgets import Form, Label, NumberBox, Switch, column, row, tooltip
 from planner.model.limits import MAX_RELAYS, MAX_SECONDS, MIN_EPSILON
 from planner.model.question import METRICS, Question
 from planner.model.scenario import Scenario
@@ -44,7 +35,7 @@ class QuestionForm(QWidget):
         self.mode = Switch({"budget": "Budget", "range": "Range"})
         self.mode.buttons["budget"].setToolTip("The shortest bottleneck for a number of relays")
         self.mode.buttons["range"].setToolTip("The fewest relays for the reach of your radios")
-        self.k = whole_number_box(0, MAX_RELAYS)
+        self.k = widgets.whole_number_box(0, MAX_RELAYS)
         self.k.setFixedWidth(92)
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setAccessibleName("Relays")
@@ -62,8 +53,8 @@ class QuestionForm(QWidget):
         self.options: dict[str, Any] = {
             "epsilon": NumberBox(MIN_EPSILON, 1.0),
             "seconds": NumberBox(0.01, MAX_SECONDS),
-            "iterations": whole_number_box(0, _MOST),
-            "seed": whole_number_box(0, _MOST),
+            "iterations": widgets.whole_number_box(0, _MOST),
+            "seed": widgets.whole_number_box(0, _MOST),
         }
         self.options["seconds"].setSuffix(" s")
         self.options["iterations"].setSpecialValueText("No limit")
@@ -99,9 +90,8 @@ class QuestionForm(QWidget):
         for index, algorithm in enumerate(ALGORITHMS.values()):
             refusal, item = algorithm.refusal(question, *sizes), model.item(index)
             item.setEnabled(not refusal)
-            why = algorithm.brief_refusal(question, *sizes)
-            item.setText(f"{algorithm.label} ({why})" if refusal else algorithm.label)
-            item.setToolTip(tooltip(refusal or algorithm.summary))
+            item.setText(f"{algorithm.label} ({refusal.brief})" if refusal else algorithm.label)
+            item.setToolTip(tooltip(refusal.reason if refusal else algorithm.summary))
         self.algorithm.setCurrentIndex(self.algorithm.findData(question.algorithm))
         chosen = ALGORITHMS.get(question.algorithm)
         self.promise.setText(
@@ -136,7 +126,7 @@ class QuestionForm(QWidget):
         self.slider.sliderReleased.connect(self._new_gesture)
         for field, box in {"k": self.k, "link_range": self.link_range, **self.options}.items():
             box.valueChanged.connect(partial(self._typed, field))
-            leave_undo_to_the_window(box)
+            widgets.leave_undo_to_the_window(box)
             box.editingFinished.connect(self._new_gesture)
 
     def _new_gesture(self) -> None:

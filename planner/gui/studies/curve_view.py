@@ -129,7 +129,7 @@ class CurveView(QWidget):
         for name, switch in self.switches.items():
             refusal = ALGORITHMS[name].refusal(scenario.question, len(scenario.stations))
             switch.setEnabled(not refusal)
-            switch.setToolTip(refusal)
+            switch.setToolTip(refusal.reason if refusal else "")
         names = [name for name, on in self.switches.items() if on.isChecked() and on.isEnabled()]
         self.lines, self._points, self.bound = {}, [], None
         self.reading.setText(" ")

@@ -153,7 +153,7 @@ def _add_best_hub(sub: Subproblem, trees: Tree, cost: ChainCost, most: int) -> i
         if not sub.batch_relays[best] <= most or trial.size == MAX_NODES:
             break
         sub.batch_relays[best] = math.inf
-        if in_zone(cost.zone_edges, place):
+        if in_zone(cost.zones, place):
             continue
         trees[_UNDO] = trial
         add_hub(sub, trial, kept, place)

@@ -7,32 +7,16 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from planner.geometry.arrays import (
-    NO_POINTS,
-    Floats,
-    Ints,
-    Mask,
-    Points,
-    as_complex,
-    as_pairs,
-    for_kernel,
-)
+from planner.geometry import arrays
+from planner.geometry.arrays import NO_POINTS, Floats, Ints, Mask, Points
 from planner.geometry.rounding import TOLERANCE, relays_needed
 from planner.geometry.rulers import ruler_for
 from planner.geometry.zones.edges import ZoneEdges
 from planner.model.goal import Figures, Limit
 from planner.solvers.beads import spread
+from planner.solvers.best import chains
 from planner.solvers.best.centres import shortest_hops
-from planner.solvers.best.chains import (
-    BEAD_SHIFT,
-    BLOCKED,
-    ChainCost,
-    chain_weights,
-    crossing_edges,
-    even_edges,
-    places_in_zone,
-    uneven_stops,
-)
+from planner.solvers.best.chains import BEAD_SHIFT, BLOCKED, ChainCost
 from planner.solvers.best.hub_graph import HubGraph, cheapest_tree
 from planner.solvers.best.polish import centre_hubs, drop_idle_hubs, spokes_of
 from planner.solvers.layout import Layout
@@ -51,12 +35,12 @@ class Skeleton(NamedTuple):
 
     @classmethod
     def of(cls, layout: Layout) -> Self:
-        return cls(layout.hubs, for_kernel(layout.edges))
+        return cls(layout.hubs, arrays.for_kernel(layout.edges))
 
     @classmethod
     def cheapest(cls, graph: HubGraph) -> Self:
         edges = graph.edges[:, :2].compress(cheapest_tree(graph)[0], axis=0)
-        return cls(as_pairs(graph.places[graph.fixed :]), edges)
+        return cls(arrays.as_pairs(graph.places[graph.fixed :]), edges)
 
 
 def least_link(fits: Callable[[float], bool], short: float, long: float, precision: float) -> float:
@@ -73,13 +57,11 @@ class LayoutBuilder:
     It calls `check_time` between its steps, for that to raise when it is time to stop.
     """
 
-    def __init__(
-        self, problem: Problem, zone_edges: ZoneEdges, check_time: Callable[[], None]
-    ) -> None:
+    def __init__(self, problem: Problem, zones: ZoneEdges, check_time: Callable[[], None]) -> None:
         self.points, self.spanning_tree, self.goal = problem.points, problem.tree, problem.goal
         self._metric = problem.question.metric
-        self.ruler, self.zoned = ruler_for(self._metric), bool(len(zone_edges.segments))
-        self._zone_edges, self.check_time = zone_edges, check_time
+        self.ruler, self.zoned = ruler_for(self._metric), bool(len(zones.segments))
+        self._zones, self.check_time = zones, check_time
 
     @cached_property
     def spanning_edges(self) -> Ints:
@@ -94,7 +76,7 @@ class LayoutBuilder:
         return bool(self.crossing(Skeleton(NO_POINTS, self.spanning_edges)).any())
 
     def chain_cost(self, link: float = 1.0) -> ChainCost:
-        return ChainCost(self._zone_edges, self._metric == "rectilinear", float(link))
+        return ChainCost(self._zones, self._metric == "rectilinear", float(link))
 
     def hub_graph(self, skeleton: Skeleton, link: float) -> HubGraph:
         """The stations' own tree, with the skeleton's hubs and edges on offer as well."""
@@ -109,16 +91,13 @@ class LayoutBuilder:
         return HubGraph(places, stations, np.column_stack([edges, weights]).take(order, axis=0))
 
     def weights(self, places: Points, edges: Ints, link: float) -> Ints:
-        cost, edges, weights = (
-            self.chain_cost(link),
-            for_kernel(edges),
-            np.empty(len(edges), np.int64),
-        )
+        cost, edges = self.chain_cost(link), arrays.for_kernel(edges)
+        weights = np.empty(len(edges), np.int64)
         at_once = _ZONED_CHUNK if self.zoned else 20 * _OPEN_CHUNK
         for first in range(0, len(edges), at_once):
             self.check_time()
             rows = slice(first, first + at_once)
-            weights[rows] = chain_weights(cost, places, edges[rows])
+            weights[rows] = chains.chain_weights(cost, places, edges[rows])
         return weights
 
     def finished(self, skeleton: Skeleton, link: float = 0.0) -> Layout:
@@ -157,12 +136,12 @@ class LayoutBuilder:
         """The fewest relays for links of this length, except across zones too wide for one."""
         (hubs, edges), places = skeleton, self._places(skeleton.hubs)
         beads = (self.weights(places, edges, link) >> BEAD_SHIFT) % BLOCKED
-        if not self.zoned or (even := even_edges(self._zone_edges, places, edges, beads)).all():
+        if not self.zoned or (even := chains.even_edges(self._zones, places, edges, beads)).all():
             return Layout(hubs, edges, beads)
         # Where even spacing would put a relay in a zone, those that set the pace become hubs.
         uneven, cost = np.flatnonzero(~even), self.chain_cost(link)
         stops = [
-            uneven_stops(cost, start, end, count)
+            chains.uneven_stops(cost, start, end, count)
             for (start, end), count in zip(places[edges[uneven]], beads[uneven], strict=True)
         ]
         counts = np.zeros(len(edges), np.int64)
@@ -179,7 +158,7 @@ class LayoutBuilder:
         """Without dead ends and needless bends."""
         self.check_time()
         fixed, edges, beads = len(self.points), layout.edges.copy(), layout.beads.copy()
-        drop_idle_hubs(self._zone_edges, self._places(layout.hubs), fixed, edges, beads)
+        drop_idle_hubs(self._zones, self._places(layout.hubs), fixed, edges, beads)
         self.check_time()
         edges, beads = edges.compress(beads >= 0, axis=0), beads[beads >= 0]
         used = np.zeros(fixed + len(layout.hubs), bool)
@@ -188,20 +167,20 @@ class LayoutBuilder:
 
     def stripped(self, layout: Layout) -> Layout:
         """Without the chains that put a relay in a zone: a poor plan, but valid and quick."""
-        places, edges = self._places(layout.hubs), for_kernel(layout.edges)
+        places, edges = self._places(layout.hubs), arrays.for_kernel(layout.edges)
         return Layout(
             layout.hubs,
             edges,
-            layout.beads * even_edges(self._zone_edges, places, edges, layout.beads),
+            layout.beads * chains.even_edges(self._zones, places, edges, layout.beads),
         )
 
     def out_of_zones(self, hubs: Floats) -> Floats:
         """Each hub that is inside a zone, taken to the nearest edge."""
-        places = as_complex(hubs)
-        inside = places_in_zone(self._zone_edges, places)
+        places = arrays.as_complex(hubs)
+        inside = chains.places_in_zone(self._zones, places)
         runs = np.arange(inside.sum() + 1)
         places[inside] = shortest_hops(self.chain_cost(), places[inside], runs, math.inf)[0][:, 1]
-        return as_pairs(places)
+        return arrays.as_pairs(places)
 
     def bottleneck(self, layout: Layout) -> float:
         return layout.bottleneck(self.points, self.ruler)
@@ -223,20 +202,20 @@ class LayoutBuilder:
     def allows(self, layout: Layout) -> bool:
         if not self.zoned:
             return True
-        places, edges = self._places(layout.hubs), for_kernel(layout.edges)
+        places, edges = self._places(layout.hubs), arrays.for_kernel(layout.edges)
         return bool(
-            even_edges(self._zone_edges, places, edges, layout.beads).all()
-            and not places_in_zone(self._zone_edges, places[len(self.points) :]).any()
+            chains.even_edges(self._zones, places, edges, layout.beads).all()
+            and not chains.places_in_zone(self._zones, places[len(self.points) :]).any()
         )
 
     def crossing(self, skeleton: Skeleton) -> Mask:
         """Which edges touch a zone."""
         if not self.zoned:
             return np.zeros(len(skeleton.edges), bool)
-        return crossing_edges(self._zone_edges, self._places(skeleton.hubs), skeleton.edges)
+        return chains.crossing_edges(self._zones, self._places(skeleton.hubs), skeleton.edges)
 
     def _places(self, hubs: Floats) -> Points:
-        return as_complex(np.concatenate([self.points, hubs]))
+        return arrays.as_complex(np.concatenate([self.points, hubs]))
 
     def _with_budget(self, skeleton: Skeleton) -> Layout:
         """The shortest links that the budget, less the hubs, gives this tree."""
@@ -275,4 +254,4 @@ class LayoutBuilder:
                 centre_hubs(self.chain_cost(), places, spokes, restless, hubs, sweeps)
             if not restless.any():
                 break
-        return Layout(as_pairs(places[fixed:]), layout.edges, layout.beads)
+        return Layout(arrays.as_pairs(places[fixed:]), layout.edges, layout.beads)

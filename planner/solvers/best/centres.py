@@ -84,19 +84,19 @@ def centre_on_outline(
 
     The segment is -1 if no place does better than `limit`.
     """
-    zone_edges, rectilinear = cost.zone_edges, cost.rectilinear
-    best, segment, leaves = 0j, -1, len(zone_edges.boxes) // 2
+    zones, rectilinear = cost.zones, cost.rectilinear
+    best, segment, leaves = 0j, -1, len(zones.boxes) // 2
     # Corners first: they are quick, and leave few segments worth a search.
     for thorough in range(2):
         node = 1
         while node:
-            bounds, wanted = bounds_of(zone_edges, node), True
+            bounds, wanted = bounds_of(zones, node), True
             for chain in range(len(ends)):
                 wanted &= norm(box_steps(bounds, ends[chain])[0], rectilinear) < limit * hops[chain]
             if wanted and node >= leaves:
-                place = start = zone_edges.segments[node - leaves, 0]
+                place = start = zones.segments[node - leaves, 0]
                 if thorough:
-                    end = zone_edges.segments[node - leaves, 1]
+                    end = zones.segments[node - leaves, 1]
                     place = _centre_on_segment(start, end, ends, hops, rectilinear)
                 length = longest_link(place, ends, hops, rectilinear)
                 if length < limit:

@@ -20,7 +20,7 @@ _LENGTH_STEPS = (1 << (BEAD_SHIFT - 1)) - 1
 class ChainCost(NamedTuple):
     """All that decides what a chain costs."""
 
-    zone_edges: ZoneEdges
+    zones: ZoneEdges
     rectilinear: bool
     link: float  # the longest link allowed
 
@@ -49,21 +49,21 @@ def stride(cost: ChainCost, start: complex, end: complex, done: float) -> tuple[
 
     Returns the share reached, the links taken, and whether the hop had to be too long.
     """
-    zone_edges = cost.zone_edges
+    zones = cost.zones
     step = 1 / (norm(end - start, cost.rectilinear) * hops_per_length(cost.link))
     goal = done + step
     if goal >= 1:
         return 1.0, 1, False
-    ahead = min(crossings(zone_edges, start, end, done, 1.0)[0], 1.0)
+    ahead = min(crossings(zones, start, end, done, 1.0)[0], 1.0)
     if ahead >= goal:
-        if in_zone(zone_edges, between(start, end, (done + ahead) / 2)):
+        if in_zone(zones, between(start, end, (done + ahead) / 2)):
             return ahead, 1, True
         if ahead == 1:
             return 1.0, math.ceil((1 - done) / step), False
         links = max(int((ahead - done) / step), 1)
         return done + links * step, links, False
-    if in_zone(zone_edges, between(start, end, goal)):
-        return max(crossings(zone_edges, start, end, done, goal)[1], ahead), 1, False
+    if in_zone(zones, between(start, end, goal)):
+        return max(crossings(zones, start, end, done, goal)[1], ahead), 1, False
     return goal, 1, False
 
 
@@ -71,7 +71,7 @@ def stride(cost: ChainCost, start: complex, end: complex, done: float) -> tuple[
 def chain_weight(cost: ChainCost, start: complex, end: complex) -> int:
     """Each relay goes as far along the line as it may, which takes the fewest."""
     weight = open_weight(norm(end - start, cost.rectilinear) * hops_per_length(cost.link))
-    if weight >> BEAD_SHIFT == 0 or not len(cost.zone_edges.segments):
+    if weight >> BEAD_SHIFT == 0 or not len(cost.zones.segments):
         return weight
     done, beads, blocked = 0.0, -1, False
     while done < 1:
@@ -90,29 +90,29 @@ def chain_weights(cost: ChainCost, places: Points, edges: Ints) -> Ints:
 
 
 @kernel
-def spaces_evenly(zone_edges: ZoneEdges, start: complex, end: complex, beads: int) -> bool:
+def spaces_evenly(zones: ZoneEdges, start: complex, end: complex, beads: int) -> bool:
     """Whether `beads` relays can divide the way evenly, none of them in a zone."""
     bead = 1
     while bead <= beads:
         share = bead / (beads + 1)
-        if in_zone(zone_edges, between(start, end, share)):
+        if in_zone(zones, between(start, end, share)):
             return False
         if beads - bead > 2:
-            ahead = min(crossings(zone_edges, start, end, share, 1.0)[0], 1.0)
-            if not in_zone(zone_edges, between(start, end, (share + ahead) / 2)):
+            ahead = min(crossings(zones, start, end, share, 1.0)[0], 1.0)
+            if not in_zone(zones, between(start, end, (share + ahead) / 2)):
                 bead = max(bead, int(ahead * (beads + 1)) - 1)
         bead += 1
     return True
 
 
 @kernel
-def crossing_edges(zone_edges: ZoneEdges, places: Points, edges: Ints) -> Mask:
+def crossing_edges(zones: ZoneEdges, places: Points, edges: Ints) -> Mask:
     """Which edges touch a zone between their ends."""
     crossing = np.empty(len(edges), np.bool_)
     for edge in range(len(edges)):
         start, end = places[edges[edge, 0]], places[edges[edge, 1]]
-        crossing[edge] = crossings(zone_edges, start, end, 0.0, 1.0)[0] < 1 or in_zone(
-            zone_edges, between(start, end, 0.5)
+        crossing[edge] = crossings(zones, start, end, 0.0, 1.0)[0] < 1 or in_zone(
+            zones, between(start, end, 0.5)
         )
     return crossing
 
@@ -129,18 +129,18 @@ def uneven_stops(cost: ChainCost, start: complex, end: complex, beads: int) -> F
 
 
 @kernel
-def even_edges(zone_edges: ZoneEdges, places: Points, edges: Ints, beads: Ints) -> Mask:
+def even_edges(zones: ZoneEdges, places: Points, edges: Ints, beads: Ints) -> Mask:
     even = np.empty(len(edges), np.bool_)
     for edge in range(len(edges)):
         even[edge] = spaces_evenly(
-            zone_edges, places[edges[edge, 0]], places[edges[edge, 1]], beads[edge]
+            zones, places[edges[edge, 0]], places[edges[edge, 1]], beads[edge]
         )
     return even
 
 
 @kernel
-def places_in_zone(zone_edges: ZoneEdges, places: Points) -> Mask:
+def places_in_zone(zones: ZoneEdges, places: Points) -> Mask:
     inside = np.empty(len(places), np.bool_)
     for index in range(len(places)):
-        inside[index] = in_zone(zone_edges, places[index])
+        inside[index] = in_zone(zones, places[index])
     return inside

@@ -6,12 +6,12 @@ from scipy.sparse import csgraph, csr_array
 from scipy.spatial import Delaunay
 
 from planner.geometry.arrays import Floats, Ints, as_complex
+from planner.geometry.tree.boruvka import joined_groups
 from planner.geometry.tree.linkage import merges
-from planner.geometry.zones.rings import ZoneRings
+from planner.geometry.zones.edges import ZoneRings
 from planner.solvers.best.builder import LayoutBuilder, Skeleton
 from planner.solvers.best.chains import BEAD_SHIFT, BLOCKED
 from planner.solvers.best.gaps import Gaps
-from planner.solvers.best.hub_graph import groups_of
 from planner.solvers.layout import Layout
 
 _SAMPLES = 2_500  # of the outlines, and of the plan's nodes, that are triangulated
@@ -38,7 +38,7 @@ class Detours:
         ways = np.concatenate([ways, cut.edges[passable], builder.spanning_edges])
 
         groups = np.full(len(nodes), -1)
-        groups[terminals] = groups_of(len(terminals), forest.edges)
+        groups[terminals] = joined_groups(len(terminals), forest.edges)
         ways = ways[(groups[ways[:, 0]] != groups[ways[:, 1]]) | (groups[ways[:, 0]] < 0)]
         ways = _distinct(ways, len(nodes))
         ways = ways[self._beads(nodes, ways, link) < BLOCKED]
@@ -74,10 +74,8 @@ class Detours:
 
         low, high = samples.min(axis=0), samples.max(axis=0)
         outside = np.maximum(low - nodes[terminals], nodes[terminals] - high).max(axis=1)
-        nearby, on_outline = (
-            terminals[outside <= (high - low).max()],
-            len(nodes) + np.arange(len(samples)),
-        )
+        nearby = terminals[outside <= (high - low).max()]
+        on_outline = len(nodes) + np.arange(len(samples))
         nodes = np.concatenate([nodes, samples])
         mesh = _mesh(nodes, np.concatenate([contacts, _thinned(nearby), _thinned(on_outline)]))
         return nodes, np.concatenate([bridges, arcs, mesh])
@@ -93,7 +91,7 @@ class Detours:
         in_the_way = np.concatenate(
             [shapely.linestrings(nodes[blocked]), shapely.points(nodes[contacts])]
         )
-        hair = 100 * zones.zone_edges.margin
+        hair = 100 * zones.edges.margin
         met = shapely.STRtree(in_the_way).query(zones.polygons, "dwithin", hair)[0]
         rings = np.flatnonzero(np.isin(zones.owners, met))
         on_ring, contact = shapely.STRtree(in_the_way[len(blocked) :]).query(
@@ -131,9 +129,8 @@ class Detours:
         cuts = np.concatenate(
             [np.column_stack([each, each + leap]) for each, leap in zip(starts, leaps, strict=True)]
         )
-        links = (
-            self._beads(path, cuts, link) + 1 + 1e-3
-        )  # of two equal ways, the one with fewer bends
+        # Of two equal ways, the one with fewer bends.
+        links = self._beads(path, cuts, link) + 1 + 1e-3
         graph = csr_array((links, tuple(cuts.T)), shape=(len(path), len(path)))
         back = csgraph.dijkstra(graph, indices=0, return_predecessors=True)[1]
         return path[_way_back(back, last)[-2:0:-1]]

@@ -15,10 +15,10 @@ from numpy.typing import NDArray
 from planner.geometry.arrays import Floats, Ints, Mask, as_complex, as_pairs, for_kernel
 from planner.geometry.rounding import TOLERANCE
 from planner.geometry.rulers import ruler_for
-from planner.geometry.zones.rings import ZoneRings
+from planner.geometry.tree.boruvka import joined_groups
+from planner.geometry.zones.edges import ZoneRings
 from planner.solvers.best.centres import shortest_hops
 from planner.solvers.best.chains import ChainCost, crossing_edges, places_in_zone
-from planner.solvers.best.hub_graph import groups_of
 from planner.solvers.problem import GapError, Problem
 
 _CHUNK = 4_000  # places between chances to stop
@@ -36,14 +36,14 @@ class Gaps:
         self._zones, self._cost, self._check_time = zones, cost, check_time
         self._ruler, tree = ruler_for(problem.question.metric), problem.tree
         self._places, stations = as_complex(problem.points), len(problem.points)
-        crossing = crossing_edges(zones.zone_edges, self._places, for_kernel(tree.edges))
+        crossing = crossing_edges(zones.edges, self._places, for_kernel(tree.edges))
         ends = np.unique(tree.edges[crossing])
-        in_zone = places_in_zone(zones.zone_edges, self._places[ends])
+        in_zone = places_in_zone(zones.edges, self._places[ends])
         self._stranded, outside = ends[in_zone], ends[~in_zone]
 
         pieces = stations + self._pieces_at(np.asarray(shapely.points(problem.points[outside])))
         unhindered = np.concatenate([tree.edges[~crossing], np.column_stack([outside, pieces])])
-        regions = groups_of(stations + 1 + len(zones.rings), unhindered)
+        regions = joined_groups(stations + 1 + len(zones.rings), unhindered)
         beside = self._pieces_at(shapely.point_on_surface(zones.polygons))[zones.owners]
         beside[zones.holes] = 1 + zones.holes
         self._of_stations, self._of_rings = regions[:stations], regions[stations + beside]
@@ -81,7 +81,7 @@ class Gaps:
 
     def _groups(self, limit: float) -> Ints:
         """The regions, as hops shorter than `limit` join them."""
-        return groups_of(len(self._populations), self._joins[self._lengths < limit])
+        return joined_groups(len(self._populations), self._joins[self._lengths < limit])
 
     def _shortest_link(self, home: int, stations: int, trifle: float = 0.0) -> float:
         """The shortest that joins the region `home` to so many stations; 0 if `trifle` will do."""
@@ -119,16 +119,14 @@ class Gaps:
         """The shortest hop to the `targets` from each of these stations and rings."""
         if not targets.any():
             return
-        (zone_edges, target_of), (own, ring_of) = self._zones.part(targets), self._zones.part(rings)
+        (target, target_of), (own, ring_of) = self._zones.part(targets), self._zones.part(rings)
         places = np.concatenate([self._places[stations], own.segments[:, 0]])
         regions = np.concatenate([self._of_stations[stations], self._of_rings[ring_of]])
         for first in range(0, len(places), _CHUNK):
             self._check_time()
             chunk = regions[first : first + _CHUNK]
             runs = first + np.flatnonzero(np.diff(chunk, prepend=-1, append=-1))
-            ends, segments = shortest_hops(
-                self._cost._replace(zone_edges=zone_edges), places, runs, limit
-            )
+            ends, segments = shortest_hops(self._cost._replace(zones=target), places, runs, limit)
             found = segments >= 0
             joins = np.column_stack([regions[runs[:-1]], self._of_rings[target_of[segments]]])[
                 found
@@ -144,7 +142,7 @@ class Gaps:
         """One more than the number of the innermost hole's ring round each point; 0 outside all."""
         zones, pieces = self._zones, np.zeros(len(points), np.int64)
         holes = np.asarray(shapely.polygons(zones.rings[zones.holes]))
-        hole, point = shapely.STRtree(points).query(holes, "dwithin", 2 * zones.zone_edges.margin)
+        hole, point = shapely.STRtree(points).query(holes, "dwithin", 2 * zones.edges.margin)
         inner_first = shapely.area(holes[hole]).argsort(kind="stable")
         inside, first = np.unique(point[inner_first], return_index=True)
         pieces[inside] = 1 + zones.holes[hole[inner_first][first]]

@@ -40,19 +40,6 @@ def put_edge(edges: Ints, row: int, one: int, other: int, weight: int) -> int:
 
 
 @kernel
-def groups_of(count: int, edges: Ints) -> Ints:
-    """A label for each of `count` nodes, from 0 up, shared by those that `edges` join."""
-    leaders, labels, groups = _singletons(count), np.empty(count, np.int64), 0
-    for edge in range(len(edges)):
-        one, other = root_of(leaders, edges[edge, 0]), root_of(leaders, edges[edge, 1])
-        leaders[max(one, other)] = min(one, other)
-    for node in range(count):
-        labels[node] = groups if leaders[node] == node else labels[leaders[node]]
-        groups += leaders[node] == node
-    return labels
-
-
-@kernel
 def cheapest_tree(graph: HubGraph) -> tuple[Mask, int]:
     """Kruskal: which edges make the tree, and the relays that it takes."""
     edges, leaders = graph.edges, _singletons(len(graph.places))

@@ -57,19 +57,19 @@ def centre_hubs(
 def _better_place(
     cost: ChainCost, old: complex, ends: Points, hops: Floats, longest: float
 ) -> complex:
-    zone_edges, rectilinear = cost.zone_edges, cost.rectilinear
+    zones, rectilinear = cost.zones, cost.rectilinear
     goal = centre(ends, hops, rectilinear)
-    if not len(zone_edges.segments):
+    if not len(zones.segments):
         return goal
-    if in_zone(zone_edges, goal):
+    if in_zone(zones, goal):
         goal, _, segment = centre_on_outline(cost, ends, hops, longest)
         if segment < 0:
             return old
     # The beads move with the hub, and may stop it short.
     for _ in range(5):
-        allowed = not in_zone(zone_edges, goal)
+        allowed = not in_zone(zones, goal)
         for chain in range(len(ends)):
-            allowed = allowed and spaces_evenly(zone_edges, goal, ends[chain], int(hops[chain]) - 1)
+            allowed = allowed and spaces_evenly(zones, goal, ends[chain], int(hops[chain]) - 1)
         if allowed:
             return goal
         goal = between(old, goal, 0.5)
@@ -77,9 +77,7 @@ def _better_place(
 
 
 @kernel
-def drop_idle_hubs(
-    zone_edges: ZoneEdges, places: Points, fixed: int, edges: Ints, beads: Ints
-) -> None:
+def drop_idle_hubs(zones: ZoneEdges, places: Points, fixed: int, edges: Ints, beads: Ints) -> None:
     """Cut off dead ends, and straighten the chain through each hub that is a mere bend.
 
     In place: an edge that goes is left with -1 beads.
@@ -106,11 +104,9 @@ def drop_idle_hubs(
                 if degrees[hub] != 2:
                     break
                 onward = incident[hub] ^ edge
-                far, joint = (
-                    edges[onward, 0] + edges[onward, 1] - hub,
-                    beads[edge] + beads[onward] + 1,
-                )
-                if not spaces_evenly(zone_edges, places[edges[edge, 1 - side]], places[far], joint):
+                far = edges[onward, 0] + edges[onward, 1] - hub
+                joint = beads[edge] + beads[onward] + 1
+                if not spaces_evenly(zones, places[edges[edge, 1 - side]], places[far], joint):
                     break
                 edges[edge, side], beads[edge], beads[onward] = far, joint, -1
                 incident[far] ^= onward ^ edge

@@ -4,9 +4,10 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from planner.geometry.arrays import Floats, Mask, for_kernel
+from planner.geometry.tree.boruvka import joined_groups
 from planner.geometry.tree.minimum import spanning_tree
 from planner.solvers.best.builder import LayoutBuilder, Skeleton, least_link
-from planner.solvers.best.hub_graph import HubGraph, cheapest_tree, groups_of
+from planner.solvers.best.hub_graph import HubGraph, cheapest_tree
 from planner.solvers.layout import Layout
 from planner.solvers.problem import Problem
 
@@ -62,7 +63,7 @@ def steadied(builder: LayoutBuilder, new: Layout, old: Layout) -> Layout:
     edges = np.concatenate([new.edges, old_edges])
     both = builder.hub_graph(Skeleton(np.concatenate([new.hubs, old.hubs]), edges), link)
     # Hubs that share a neighbour are rivals, and change places together.
-    groups = groups_of(stations + count, edges[edges.max(axis=1) >= stations])
+    groups = joined_groups(stations + count, edges[edges.max(axis=1) >= stations])
     is_hub = np.arange(stations + count) >= stations
     present = np.arange(stations + count) < stations + len(new.hubs)
 

@@ -10,8 +10,7 @@ import shapely
 
 from planner.geometry.tree.minimum import spanning_tree
 from planner.geometry.zones.allowed_area import AllowedArea
-from planner.geometry.zones.edges import NO_ZONES
-from planner.geometry.zones.rings import ZoneRings
+from planner.geometry.zones.edges import NO_ZONES, ZoneRings
 from planner.model.errors import PlannerError
 from planner.model.goal import Budget, Figures
 from planner.model.plan import TIE
@@ -64,8 +63,8 @@ class _Search:
             problem.goal, control, lambda layout: self._builder.score(layout), lambda it: it, TIE
         )
         self._clock = Clock(self._incumbent, control, len(problem.points))
-        zone_edges = self._zones.zone_edges if self._zones else NO_ZONES
-        self._builder: LayoutBuilder = LayoutBuilder(problem, zone_edges, self._clock.check)
+        zones = self._zones.edges if self._zones else NO_ZONES
+        self._builder: LayoutBuilder = LayoutBuilder(problem, zones, self._clock.check)
         self._sweeper = Sweeper(self._question.seed, self._question.iterations, self._pause)
         self._widest_hop = 0.0
 

@@ -179,7 +179,7 @@ def load(sub: Subproblem, tree: Tree, part: HubGraph, cost: ChainCost) -> None:
         low = complex(min(low.real, place.real), min(low.imag, place.imag))
         high = complex(max(high.real, place.real), max(high.imag, place.imag))
     box = box_around(low, high, cost.link)
-    sub.zoned = is_near(cost.zone_edges, box) or in_zone(cost.zone_edges, low)
+    sub.zoned = is_near(cost.zones, box) or in_zone(cost.zones, low)
     for edge in range(len(part.edges)):
         one, other, weight = part.edges[edge, 0], part.edges[edge, 1], part.edges[edge, 2]
         if not weight & 1:

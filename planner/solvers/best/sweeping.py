@@ -76,7 +76,7 @@ class Sweeper:
         starts, ends = graph.places[graph.edges[chosen, :2]].T
         centres = starts + (ends - starts) * shares
         # The more corners the zones have, the longer a subproblem can take.
-        at_once = max(32 >> len(cost.zone_edges.segments).bit_length() // 2, 1)
+        at_once = max(32 >> len(cost.zones.segments).bit_length() // 2, 1)
         for first in range(0, subproblems, at_once):
             if self._should_stop():
                 break

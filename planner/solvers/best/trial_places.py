@@ -53,18 +53,16 @@ def _rims_meet(
 
 @kernel
 def _rim_meets_edge(
-    zone_edges: ZoneEdges, centre: complex, radius: float, near: complex, rectilinear: bool
+    zones: ZoneEdges, centre: complex, radius: float, near: complex, rectilinear: bool
 ) -> complex:
     """The place nearest to `near` where a disc's rim meets a zone's edge; `centre` if none."""
-    found, distance, leaves, node = centre, math.inf, len(zone_edges.boxes) // 2, 1
+    found, distance, leaves, node = centre, math.inf, len(zones.boxes) // 2, 1
     while node:
-        inner, outer = box_steps(bounds_of(zone_edges, node), centre)
+        inner, outer = box_steps(bounds_of(zones, node), centre)
         wanted = norm(inner, rectilinear) <= radius <= norm(outer, rectilinear)
         if wanted and node >= leaves:
-            start, end = (
-                zone_edges.segments[node - leaves, 0],
-                zone_edges.segments[node - leaves, 1],
-            )
+            start = zones.segments[node - leaves, 0]
+            end = zones.segments[node - leaves, 1]
             for share in _shares_in_disc(start - centre, end - start, radius, rectilinear):
                 place = between(start, end, share)
                 if 0 <= share <= 1 and norm(place - near, rectilinear) < distance:
@@ -170,7 +168,7 @@ def fill_batch(
         place = aim
         if apart > 0:
             place = one + _rims_meet(other - one, radius, other_radius, aim - one, rectilinear)
-        if sub.zoned and in_zone(cost.zone_edges, place):
-            place = _rim_meets_edge(cost.zone_edges, one, radius, aim, rectilinear)
+        if sub.zoned and in_zone(cost.zones, place):
+            place = _rim_meets_edge(cost.zones, one, radius, aim, rectilinear)
         sub.batch_x[index], sub.batch_y[index] = place.real, place.imag
     return float(sub.anchor_distances[min(1, count - 1)])

@@ -15,7 +15,7 @@ from planner.geometry.arrays import NO_POINTS, Floats, Ints, Points, as_complex,
 from planner.geometry.rounding import TOLERANCE
 from planner.geometry.rulers import ruler_for
 from planner.geometry.tree.linkage import lineup
-from planner.geometry.tree.spanning_tree import SpanningTree
+from planner.geometry.tree.minimum import spanning_tree
 from planner.model.errors import PlannerError
 from planner.model.goal import Limit
 from planner.model.question import Question
@@ -55,8 +55,7 @@ def solve(problem: Problem, control: Control) -> Answer:
 
 def warm_up() -> None:
     corners = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])
-    tree = SpanningTree(np.array([[0, 1], [0, 2]]), np.ones(2))
-    solve(Problem(corners, tree, Question(k=1)), Control())
+    solve(Problem(corners, spanning_tree(corners, "euclidean"), Question(k=1)), Control())
 
 
 def _fewest_relays(problem: Problem, limit: float, control: Control) -> Answer:

@@ -5,13 +5,14 @@ here, one short linear program to a step, because HiGHS cannot be interrupted or
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from planner.geometry.arrays import Floats, Ints, Mask
-from planner.solvers.sites.cuts import Arcs, starved_sets
+from planner.kernels.jit import kernel
 from planner.solvers.sites.graph import Graph
 
 _MOST_NODES, _MOST_ARCS = 1000, 5000  # before and after useless sites are dropped
@@ -19,13 +20,73 @@ _SLACK = 1e-4  # far above HiGHS's tolerances
 _UNUSED = 1e-6
 _IDLE_STEPS = 5  # a cut that was slack for so long is dropped
 _SOLVED, _INFEASIBLE = 0, 2
+_NESTED = 6  # sets for each cluster in one go
+# A trickle on every arc favours sets with few entries, which make for smaller programs.
+_TRICKLE = 1e-6
+_SHORT_OF_ONE = 0.98
+
+
+class Arcs(NamedTuple):
+    """Sorted by head. Node 0 is the root."""
+
+    offsets: Ints  # (nodes + 1,)
+    tails: Ints
+    heads: Ints
+    reverses: Ints  # the same link the other way
+
+
+def starved_sets(arcs: Arcs, clusters: int, use: Floats) -> Mask:
+    """(sets, nodes): each holds a cluster and not the root, and `use` enters it too little."""
+    nodes = len(arcs.offsets) - 1
+    sets = np.zeros((clusters * _NESTED, nodes), bool)
+    queue, onward = np.empty((2, nodes), np.int64)
+    count = 0
+    for cluster in range(1, clusters):
+        count += _nested_sets(arcs, cluster, use + _TRICKLE, queue, onward, sets[count:])
+    return sets[:count]
+
+
+@kernel
+def _nested_sets(
+    arcs: Arcs, cluster: int, room: Floats, queue: Ints, onward: Ints, sets: Mask
+) -> int:
+    """Push flow from the root to `cluster`. Record each cut that stops it, then open that cut."""
+    offsets, tails, heads, reverses = arcs
+    flow, found = 0.0, 0
+    while flow < _SHORT_OF_ONE and found < _NESTED:
+        inside = sets[found]
+        inside[cluster], queue[0] = True, cluster
+        head, count = 0, 1
+        while head < count and not inside[0]:
+            for arc in range(offsets[queue[head]], offsets[queue[head] + 1]):
+                if room[arc] > 0 and not inside[tails[arc]]:
+                    inside[tails[arc]], onward[tails[arc]], queue[count] = True, arc, tails[arc]
+                    count += 1
+            head += 1
+        if not inside[0]:
+            found += 1
+            for arc in range(len(room)):
+                if inside[heads[arc]] and not inside[tails[arc]]:
+                    room[arc] = 1
+            continue
+        amount, node = 1.0, 0
+        while node != cluster:
+            amount, node = min(amount, room[onward[node]]), heads[onward[node]]
+        flow, node = flow + amount, 0
+        while node != cluster:
+            room[onward[node]] -= amount
+            room[reverses[onward[node]]] += amount
+            node = heads[onward[node]]
+        for place in range(count):
+            inside[queue[place]] = False
+    return found
 
 
 class Proof:
-    """Call `step` until it is `done`. Then `sites` is a plan of `most_relays`, if any."""
+    """Call `step` until it is `done`. Then `sites` is a plan within `relays`, if any."""
 
-    def __init__(self, joined: Mask, clusters: int, sites: Ints, most_relays: int) -> None:
-        self._most_relays, self._clusters, self._sites = most_relays, clusters, sites
+    def __init__(self, joined: Mask, clusters: int, sites: Ints, relays: int) -> None:
+        self._relays, self._clusters, self._sites = relays, clusters, sites
         self.sites: Ints | None = None
         self.at_least = 0  # relays that every plan needs
         heads, tails = np.nonzero(joined)
@@ -61,19 +122,17 @@ class Proof:
         )
         if result.status not in (_SOLVED, _INFEASIBLE):
             return False
-        needed = (
-            math.ceil(result.fun - _SLACK) if result.status == _SOLVED else self._most_relays + 1
-        )
+        needed = math.ceil(result.fun - _SLACK) if result.status == _SOLVED else self._relays + 1
         if not least.any() and most.all():
             self.at_least = max(self.at_least, needed)
-        if needed > self._most_relays:
+        if needed > self._relays:
             self._branches.pop()
         else:
             self._idle = np.where(cuts @ result.x > 1 + _SLACK, self._idle + 1, 0)
             if not self._add_cuts(result.x[: len(heads)].clip(0)):
                 self._branch(result.x[len(heads) :])
         if self.done and self.sites is None:
-            self.at_least = max(self.at_least, self._most_relays + 1)
+            self.at_least = max(self.at_least, self._relays + 1)
         return True
 
     def _add_cuts(self, use: Floats) -> bool:
@@ -92,14 +151,14 @@ class Proof:
     def _branch(self, use: Floats) -> None:
         least, most = self._branches.pop()
         doubt = np.minimum(use, 1 - use)
-        if np.count_nonzero(use > _UNUSED) <= self._most_relays or doubt.max() <= _UNUSED:
+        if np.count_nonzero(use > _UNUSED) <= self._relays or doubt.max() <= _UNUSED:
             self.sites, self._branches = self._sites[use > _UNUSED], []
             return
         picked = np.arange(len(use)) == doubt.argmax()
         self._branches += [(least, most * ~picked), (least + picked, most)]
 
 
-def proof_for(graph: Graph, most_relays: int) -> Proof | None:
+def proof_for(graph: Graph, relays: int) -> Proof | None:
     """None if the graph is too large. It has two clusters or more, and sites can join them."""
     if graph.size > _MOST_NODES:
         return None
@@ -112,7 +171,7 @@ def proof_for(graph: Graph, most_relays: int) -> Proof | None:
     if np.count_nonzero(joined) > _MOST_ARCS:
         return None
     return Proof(
-        joined, graph.clusters, graph.sites[nodes[graph.clusters :] - graph.clusters], most_relays
+        joined, graph.clusters, graph.sites[nodes[graph.clusters :] - graph.clusters], relays
     )
 
 

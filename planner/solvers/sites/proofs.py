@@ -6,8 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from planner.solvers.control import Control
 from planner.solvers.sites.ascent import ascend, narrowed
 from planner.solvers.sites.branch_and_cut import Proof, proof_for
+from planner.solvers.sites.graph import Graph
 from planner.solvers.sites.selection import Selection
 from planner.solvers.sites.site_search import SLICE, SiteSearch
 
@@ -87,3 +89,11 @@ class Prover:
             if proof.sites is not None:
                 selection.consider(proof.sites)
             yield proof.entries // _ENTRIES_PER_SLICE
+
+
+def warm_up_proofs(graph: Graph | None) -> None:
+    """On a small graph that three relays can join."""
+    proof = graph and proof_for(graph, 3)
+    assert graph and proof
+    ascend(graph, np.random.default_rng(0), Control())
+    proof.step(1.0)

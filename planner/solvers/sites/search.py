@@ -6,11 +6,7 @@ import numpy as np
 
 from planner.geometry.arrays import Ints
 from planner.model.question import Question
-from planner.solvers.control import Control
 from planner.solvers.problem import Answer
-from planner.solvers.sites.ascent import ascend
-from planner.solvers.sites.branch_and_cut import proof_for
-from planner.solvers.sites.graph import Graph
 from planner.solvers.sites.proofs import Prover
 from planner.solvers.sites.selection import Selection
 from planner.solvers.sites.site_search import SiteSearch
@@ -44,12 +40,3 @@ def choose(selection: Selection, question: Question, start: Ints) -> Answer:
     selection.spend_spares()
     stopped = control.stopped and not incumbent.optimal
     return replace(incumbent.answer(), stopped=stopped, stats={"iterations": iterations})
-
-
-def warm_up_proofs(graph: Graph | None) -> None:
-    """On a small graph that three relays can join."""
-    assert graph
-    ascend(graph, np.random.default_rng(0), Control())
-    proof = proof_for(graph, 3)
-    assert proof
-    proof.step(1.0)

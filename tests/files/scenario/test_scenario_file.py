@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 
 from planner.files.opening import read_file
 from planner.files.parsing import json_stream
-from planner.files.scenario.reader import load_scenario
 from planner.files.scenario.writer import save_scenario
 from planner.model.errors import PlannerError
 from planner.model.scenario import Scenario
@@ -28,7 +27,7 @@ def assert_same(saved, scenario, plan):
 
 
 def test_version_1_opens_and_saves_unchanged(tmp_path):
-    saved = load_scenario(SAMPLE)
+    saved = read_file(SAMPLE)
     assert saved.scenario.stations.names.tolist() == ["Pump house", "Süd"]
     assert saved.scenario.rules.zones[0].outline.area == 15.75
     assert saved.scenario.backdrop.image.startswith(b"\x89PNG")
@@ -37,7 +36,7 @@ def test_version_1_opens_and_saves_unchanged(tmp_path):
 
 
 def test_the_sample_uses_every_field_so_a_new_one_cannot_be_forgotten():
-    saved = load_scenario(SAMPLE)
+    saved = read_file(SAMPLE)
     for value in (saved.scenario, saved.scenario.question, saved.scenario.rules, saved.plan):
         for field in fields(value):
             default = field.default if field.default_factory is MISSING else field.default_factory()
@@ -65,7 +64,7 @@ def test_any_size_in_any_layout(tmp_path, count):
         (json.dumps(document, indent=1, separators=(" ,", " : ")), "utf-16"),
     ):
         path.write_text(text, encoding, newline="\r\n")
-        saved = load_scenario(path)
+        saved = read_file(path)
         assert_same(saved, scenario, plan)
         assert saved.scenario.stations.given_names is None
 
@@ -74,7 +73,7 @@ def test_a_plan_for_another_scenario_is_not_stored(tmp_path):
     scenario, plan = full_scenario()
     edited = replace(scenario, stations=scenario.stations.without(np.array([0])))
     save_scenario(tmp_path / "s.json", edited, plan)
-    assert load_scenario(tmp_path / "s.json").plan is None
+    assert read_file(tmp_path / "s.json").plan is None
 
 
 @pytest.mark.parametrize(
@@ -104,7 +103,7 @@ def test_a_bad_field_is_named(tmp_path, where, value, cause):
     reduce(lambda parent, key: parent[key], parents, document)[last] = value
     (tmp_path / "s.json").write_text(json.dumps(document))
     with pytest.raises(PlannerError, match=f"^s.json: .*{cause}"):
-        load_scenario(tmp_path / "s.json")
+        read_file(tmp_path / "s.json")
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from planner.drawing.palette import LIGHT
-from planner.files.scenario.reader import load_scenario
+from planner.files.opening import read_file
 from planner.files.scenario.writer import save_scenario
 from planner.gui.look.widgets import NumberBox
 from tests.gui.driver import (
@@ -77,7 +77,7 @@ def test_closing_asks_and_saves(user, saved):
     with user.answering(pressing("Save")):
         user.window.close()
     wait_until(user.window.isHidden)
-    assert len(load_scenario(saved).scenario.stations) == 6
+    assert len(read_file(saved).scenario.stations) == 6
 
 
 @pytest.mark.parametrize(
@@ -120,7 +120,7 @@ def test_saving_over_a_file_that_changed_on_disk_asks_first(user, saved):
         with user.answering(pressing(choice)):
             user.keys("Ctrl+S")
         user.settle()
-        assert len(load_scenario(saved).scenario.stations) == stations
+        assert len(read_file(saved).scenario.stations) == stations
 
 
 CRASH = """
@@ -157,7 +157,7 @@ def test_work_is_offered_back_after_a_crash(user, storage, request, tmp_path):
     wait_until(lambda: list(own.parent.iterdir()) == [own])
     user.keys("Ctrl+S")
     user.settle()
-    assert len(load_scenario(path).scenario.stations) == 6
+    assert len(read_file(path).scenario.stations) == 6
 
 
 def test_two_windows_keep_their_recovery_data_apart(user, storage):
@@ -169,9 +169,9 @@ def test_two_windows_keep_their_recovery_data_apart(user, storage):
         wait_until(window.window.recovery.slot.file.exists)
     other.window.recovery.offer_abandoned(other.window.notices, other.window.commands.loader)
     assert other.window.notices.texts == []
-    assert len(load_scenario(other.window.recovery.slot.file).scenario.stations) == 2
+    assert len(read_file(other.window.recovery.slot.file).scenario.stations) == 2
     other.leave()
-    assert len(load_scenario(user.window.recovery.slot.file).scenario.stations) == 1
+    assert len(read_file(user.window.recovery.slot.file).scenario.stations) == 1
 
 
 def test_a_dropped_table_is_previewed_and_a_suspect_site_has_a_remedy(user, tmp_path):
@@ -241,7 +241,7 @@ def test_a_picture_is_scaled_by_two_clicks_and_kept_with_the_scenario(user, tmp_
     with user.answering(choose_file(tmp_path / "floor.json")):
         user.keys("Ctrl+S")
     user.settle()
-    assert load_scenario(tmp_path / "floor.json").scenario == user.scenario
+    assert read_file(tmp_path / "floor.json").scenario == user.scenario
 
 
 def test_choices_are_remembered_by_the_next_window(user, storage):
@@ -257,14 +257,14 @@ def test_saving_takes_what_is_still_being_typed(user, saved):
     QTest.keyClicks(QApplication.focusWidget(), "Harbour")
     user.keys("Ctrl+S")
     user.settle()
-    assert load_scenario(saved).scenario.stations.name(5) == "Harbour"
+    assert read_file(saved).scenario.stations.name(5) == "Harbour"
     press(user.form, "Range")
     user.form.link_range.setFocus()
     user.form.link_range.selectAll()
     QTest.keyClicks(user.form.link_range, "1,500")
     user.keys("Ctrl+S")
     user.settle()
-    assert load_scenario(saved).scenario.question.link_range == 1500
+    assert read_file(saved).scenario.question.link_range == 1500
 
 
 def test_a_name_with_a_dot_still_gets_its_suffix(user, tmp_path):

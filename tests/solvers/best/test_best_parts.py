@@ -7,8 +7,7 @@ from scipy.optimize import minimize
 
 from planner.geometry.arrays import as_complex, as_pairs
 from planner.geometry.zones.allowed_area import AllowedArea
-from planner.geometry.zones.edges import NO_ZONES
-from planner.geometry.zones.rings import ZoneRings
+from planner.geometry.zones.edges import NO_ZONES, ZoneRings
 from planner.model.question import METRICS
 from planner.solvers.best.anneal import BROAD
 from planner.solvers.best.builder import LayoutBuilder, Skeleton
@@ -88,7 +87,7 @@ def test_the_indexed_edges_agree_with_the_allowed_area_even_on_edges():
     area = AllowedArea(lakes(random, 12, (5, 25), islands=2))
     on_edges = shapely.get_coordinates(shapely.segmentize(area.keep_out, 1.0))
     points = np.concatenate([random.uniform(0, 100, (5_000, 2)), on_edges, on_edges + 1e-7])
-    inside = places_in_zone(ZoneRings(area.keep_out).zone_edges, as_complex(points))
+    inside = places_in_zone(ZoneRings(area.keep_out).edges, as_complex(points))
     assert np.array_equal(inside, area.in_zone(points))
 
 
@@ -96,10 +95,10 @@ def test_the_indexed_edges_agree_with_the_allowed_area_even_on_edges():
 def test_a_straight_chain_takes_the_fewest_relays(metric):
     random, kinds = np.random.default_rng(1), set()
     zone = shapely.union_all(lakes(random, 25, (2, 7)))
-    zone_edges = ZoneRings(zone).zone_edges
+    zones = ZoneRings(zone).edges
     for _ in range(60):
         ends, link = random.uniform(0, 100, (2, 2)), random.uniform(3, 15)
-        cost = ChainCost(zone_edges, metric == "rectilinear", link)
+        cost = ChainCost(zones, metric == "rectilinear", link)
         beads = chain_weights(cost, as_complex(ends), np.array([[0, 1]]))[0] >> BEAD_SHIFT
         assert fewest_on_line(*ends, zone, link, metric) == (beads if beads < BLOCKED else None)
         kinds.add(beads < BLOCKED)

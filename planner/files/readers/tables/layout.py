@@ -4,14 +4,8 @@ from dataclasses import dataclass, field, replace
 
 from planner.files import roles
 from planner.files.land import on_land
-from planner.files.readers import headings
+from planner.files.readers import crs, headings
 from planner.files.readers.coordinates import AmbiguousMarkError, angle, number, shown_mark
-from planner.files.readers.crs import (
-    fits_degrees,
-    longitude_comes_first,
-    looks_like_degrees,
-    paired,
-)
 from planner.files.readers.tables.axes import Axis, finite
 from planner.files.readers.tables.columns import (
     Columns,
@@ -97,7 +91,7 @@ def _settle_surface(
 ) -> None:
     across, up = layout.x.angles(rows), layout.y.angles(rows)
     xs, ys = finite(across), finite(up)
-    in_range = fits_degrees(xs, ys, either_way=True, share=0.5)
+    in_range = crs.fits_degrees(xs, ys, either_way=True, share=0.5)
     marked = in_range and 2 * sum(found.marked for found in across + up) > len(across + up)
     says_degrees = marked or (columns.degrees and (in_range or not _called_x_and_y(layout)))
     if options.epsg:
@@ -110,10 +104,10 @@ def _settle_surface(
         layout.epsg = options.preferred_epsg
     elif options.prefer_geographic is not None:
         layout.degrees = options.prefer_geographic and in_range
-    elif looks_like_degrees(xs, ys):
+    elif crs.looks_like_degrees(xs, ys):
         # Headings x and y mean a plane, except in a GIS layer's table with its sites on land.
         layout.degrees = not _called_x_and_y(layout) or (
-            _like_a_layer(layout) and on_land(paired(xs, ys))
+            _like_a_layer(layout) and on_land(crs.paired(xs, ys))
         )
         layout.notices.append(
             "The numbers look like degrees, and were read as such. For a plane, say so (--planar)."
@@ -151,8 +145,8 @@ def _settle_order(
         if swap and ordered:
             layout.notices.append(f"Exchanged {layout.place}, going by the letters in their cells.")
     elif not ordered:
-        points = paired(finite(layout.x.angles(rows)), finite(layout.y.angles(rows)))
-        swap = not (len(points) and longitude_comes_first(points, options.near))
+        points = crs.paired(finite(layout.x.angles(rows)), finite(layout.y.angles(rows)))
+        swap = not (len(points) and crs.longitude_comes_first(points, options.near))
         latitude_first = swap != (options.swap_halves and layout.x.half is not None)
         order = "latitude, then longitude" if latitude_first else "longitude, then latitude"
         layout.notices.append(f"No heading says which is which: read {layout.place} as {order}.")

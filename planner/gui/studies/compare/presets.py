@@ -1,6 +1,5 @@
 """Sets of variants to compare, made from the scenario's own question."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -48,11 +47,11 @@ PRESETS: dict[str, Callable[[Scenario], Variants]] = {
 
 
 def _applicable(scenario: Scenario) -> list[Question]:
-    question, sizes = scenario.question, (len(scenario.stations), len(scenario.rules.pins))
+    question, pins = scenario.question, len(scenario.rules.pins)
     return [
         replace(question, algorithm=name)
         for name, algorithm in ALGORITHMS.items()
-        if not algorithm.refusal(question, *sizes)
+        if not algorithm.refusal(question, len(scenario.stations), pins)
         # A range seldom needs so few relays that an algorithm with a cap applies.
-        and (algorithm.max_k is None or math.isfinite(question.goal.relays))
+        and question.goal.relays - pins <= algorithm.max_k
     ]

@@ -2,17 +2,7 @@
 
 import math
 
-from planner.solvers.control import Control
-from planner.solvers.paper.sqrt3.search import Search, run, warm
-from planner.solvers.problem import Answer, Problem
-
-
-def solve(problem: Problem, control: Control) -> Answer:
-    return run(_figure_2, problem, control)
-
-
-def warm_up() -> None:
-    warm(_figure_2)
+from planner.solvers.paper.sqrt3.search import Search, solver_of
 
 
 def _figure_2(search: Search) -> None:
@@ -25,3 +15,6 @@ def _figure_2(search: Search) -> None:
             low = mid + 1
     if high == search.last_step:  # No smaller B fits, and this one's tree is not yet solved.
         search.fits(high, progress=1.0)
+
+
+solve, warm_up = solver_of(_figure_2)

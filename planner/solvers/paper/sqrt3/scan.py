@@ -1,16 +1,6 @@
 """Figure 1: try each link length B in turn. Ratio √3 (1 + ε), at most ⌈1/ε⌉ + 1 trees."""
 
-from planner.solvers.control import Control
-from planner.solvers.paper.sqrt3.search import Search, run, warm
-from planner.solvers.problem import Answer, Problem
-
-
-def solve(problem: Problem, control: Control) -> Answer:
-    return run(_figure_1, problem, control)
-
-
-def warm_up() -> None:
-    warm(_figure_1)
+from planner.solvers.paper.sqrt3.search import Search, solver_of
 
 
 def _figure_1(search: Search) -> None:
@@ -18,3 +8,6 @@ def _figure_1(search: Search) -> None:
     for step in range(search.last_step + 1):
         if search.fits(step, progress=step / search.last_step):
             return
+
+
+solve, warm_up = solver_of(_figure_1)

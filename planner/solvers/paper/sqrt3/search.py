@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.model.goal import Budget
 from planner.model.question import Question
 from planner.solvers.beads import steinerized_layout
-from planner.solvers.control import Control, OutOfTime, Trial, check_time
+from planner.solvers.control import Control, OutOfTime, Solver, Trial, check_time
 from planner.solvers.layout import Layout
 from planner.solvers.paper.sqrt3.hypergraph import Hypergraphs
 from planner.solvers.paper.sqrt3.hypertree import minimum_hypertree, spatial_ranks
@@ -102,8 +103,9 @@ def run(figure: Callable[[Search], None], problem: Problem, control: Control) ->
     return search.answer()
 
 
-def warm(figure: Callable[[Search], None]) -> None:
-    """On a square, whose triples tie, so that every kernel is reached."""
-    square = np.array([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]])
+def solver_of(figure: Callable[[Search], None]) -> Solver:
+    """It warms up on a square, whose triples tie, so that every kernel is reached."""
+    corners = np.array([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]])
     tree = SpanningTree(np.array([[0, 1], [1, 2], [2, 3]]), np.ones(3))
-    run(figure, Problem(square, tree, Question(k=2, epsilon=0.5)), Control())
+    square = Problem(corners, tree, Question(k=2, epsilon=0.5))
+    return partial(run, figure), partial(run, figure, square, Control())

@@ -6,24 +6,9 @@ from planner.geometry.arrays import Floats, Ints, for_kernel
 from planner.kernels.jit import inline_kernel, kernel
 from planner.solvers.control import Control
 from planner.solvers.layout import even_fractions
-from planner.solvers.paper.steinerized.placement import (
-    Placement,
-    chunks,
-    precedes,
-    steinerize,
-    warm,
-)
-from planner.solvers.problem import Answer, Problem
+from planner.solvers.paper.steinerized.placement import Placement, chunks, precedes, solver_of
 
 _CHUNK = 100_000
-
-
-def solve(problem: Problem, control: Control) -> Answer:
-    return steinerize(place, problem, control)
-
-
-def warm_up() -> None:
-    warm(place)
 
 
 def place(lengths: Floats, k: int, control: Control) -> Placement:
@@ -70,3 +55,6 @@ def _add_relays(lengths: Floats, keys: Floats, edges: Ints, beads: Ints, picks: 
         beads[edge] += 1
         keys[0] = lengths[edge] / (beads[edge] + 1)
         _sift_down(keys, edges, 0)
+
+
+solve, warm_up = solver_of(place)

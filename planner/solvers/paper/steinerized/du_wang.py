@@ -6,25 +6,10 @@ from planner.geometry.arrays import Floats, Ints, for_kernel
 from planner.kernels.jit import kernel
 from planner.model.errors import PlannerError
 from planner.solvers.control import Control
-from planner.solvers.paper.steinerized.placement import (
-    Placement,
-    chunks,
-    precedes,
-    steinerize,
-    warm,
-)
-from planner.solvers.problem import Answer, Problem
+from planner.solvers.paper.steinerized.placement import Placement, chunks, precedes, solver_of
 
 _MAX_STEPS = 1e11  # list moves and re-spacings: minutes of work
 _CHUNK_STEPS = 5e6
-
-
-def solve(problem: Problem, control: Control) -> Answer:
-    return steinerize(place, problem, control)
-
-
-def warm_up() -> None:
-    warm(place)
 
 
 def place(lengths: Floats, k: int, control: Control) -> Placement:
@@ -79,3 +64,6 @@ def _add_relays(
             keys[slot], order[slot] = keys[slot + 1], order[slot + 1]
             slot += 1
         keys[slot], order[slot] = key, edge
+
+
+solve, warm_up = solver_of(place)

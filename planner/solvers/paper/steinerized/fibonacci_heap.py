@@ -10,27 +10,12 @@ from planner.geometry.arrays import Floats, Ints, for_kernel
 from planner.kernels.jit import inline_kernel, kernel
 from planner.solvers.control import Control
 from planner.solvers.layout import even_fractions
-from planner.solvers.paper.steinerized.placement import (
-    Placement,
-    chunks,
-    precedes,
-    steinerize,
-    warm,
-)
-from planner.solvers.problem import Answer, Problem
+from planner.solvers.paper.steinerized.placement import Placement, chunks, precedes, solver_of
 
 _CHUNK = 50_000
 _NONE = -1
 # Columns of the node table; node i is edge i. Siblings, and the roots, form rings.
 _LEFT, _RIGHT, _CHILD, _DEGREE = range(4)
-
-
-def solve(problem: Problem, control: Control) -> Answer:
-    return steinerize(place, problem, control)
-
-
-def warm_up() -> None:
-    warm(place)
 
 
 def place(lengths: Floats, k: int, control: Control) -> Placement:
@@ -124,3 +109,6 @@ def _add_relays(
         nodes[edge, _CHILD], nodes[edge, _DEGREE] = _NONE, 0
         top = _add_root(nodes, keys, edge, top)
     return top
+
+
+solve, warm_up = solver_of(place)

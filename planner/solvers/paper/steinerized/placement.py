@@ -1,6 +1,7 @@
 """What the three ratio-2 algorithms share: how they are run, and how ties are broken."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from planner.geometry.arrays import NO_POINTS, Floats, Ints
 from planner.kernels.jit import inline_kernel
 from planner.solvers.beads import bead_count, steinerized_layout
-from planner.solvers.control import Control
+from planner.solvers.control import Control, Solver
 from planner.solvers.layout import Layout
 from planner.solvers.problem import Answer, Problem
 
@@ -50,5 +51,5 @@ def steinerize(place: Place, problem: Problem, control: Control) -> Answer:
     return Answer(Layout(NO_POINTS, tree.edges, beads, fractions), stopped=stopped)
 
 
-def warm(place: Place) -> None:
-    place(np.array([3.0, 1.0, 2.0]), 3, Control())
+def solver_of(place: Place) -> Solver:
+    return partial(steinerize, place), partial(place, np.array([3.0, 1.0, 2.0]), 3, Control())

@@ -16,9 +16,10 @@ from planner.solvers.layout import Layout
 from planner.solvers.problem import Answer, Bound, Problem
 from planner.solvers.sites.graph import Graph
 from planner.solvers.sites.planar import centring, neighbours, sampling
-from planner.solvers.sites.planar.index import SiteIndex
+from planner.solvers.sites.planar.neighbours import SiteIndex
 from planner.solvers.sites.pool import Choice, SitePool
-from planner.solvers.sites.search import choose, warm_up_proofs
+from planner.solvers.sites.proofs import warm_up_proofs
+from planner.solvers.sites.search import choose
 from planner.solvers.sites.selection import Selection
 
 _SLOW_START = 30_000  # with more stations and sites, the first search takes a noticeable time

@@ -9,7 +9,7 @@ from planner.geometry.tree.box_tree import BoxTree
 from planner.geometry.tree.boxes import Box, box_at, gap_key, point_at
 from planner.kernels.indices import signed
 from planner.kernels.jit import kernel
-from planner.solvers.sites.planar.index import SiteIndex
+from planner.solvers.sites.planar.neighbours import SiteIndex
 from planner.solvers.sites.pool import Choice
 
 _SWEEPS = 4

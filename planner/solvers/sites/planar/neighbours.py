@@ -1,5 +1,6 @@
 """Lists the links within a length, by searching the k-d trees."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -7,14 +8,36 @@ import numpy as np
 from planner.geometry.arrays import Floats, Ints
 from planner.geometry.tree.boruvka import joined_groups
 from planner.geometry.tree.box_tree import MIXED, BoxTree, box_tree, label_nodes
-from planner.geometry.tree.boxes import box_at, gap_key, point_at, step_key
+from planner.geometry.tree.boxes import box_at, gap_key, norm_for, point_at, step_key
+from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.kernels.indices import Indices
 from planner.kernels.jit import kernel
 from planner.solvers.control import Control
 from planner.solvers.sites.graph import Graph
-from planner.solvers.sites.planar.index import LEAF_SIZE, SiteIndex
 
 _CHUNK = 1_000_000  # arcs between chances to stop
+LEAF_SIZE = 16
+
+
+class SiteIndex:
+    def __init__(self, stations: Floats, tree: SpanningTree, sites: Floats, metric: str) -> None:
+        self.stations, self.tree, self.metric = stations, tree, metric
+        # Each place once, and neighbours near each other in memory.
+        tree_of_all, repeats = box_tree(np.concatenate([stations, sites]), LEAF_SIZE)
+        on_station = np.zeros(len(stations) + len(sites), bool)
+        on_station[: len(stations)] = True
+        on_station[repeats[repeats[:, 1] < len(stations), 0]] = True
+        self.sites = tree_of_all.points[~on_station[tree_of_all.order]]
+        everything = np.concatenate([stations, self.sites])
+        self.norm = norm_for(everything, metric)
+        self.boxes = box_tree(everything, LEAF_SIZE)[0]
+
+    @cached_property
+    def station_boxes(self) -> BoxTree:
+        return box_tree(self.stations, LEAF_SIZE)[0]
+
+    def nodes(self, sites: Ints) -> Floats:
+        return np.concatenate([self.stations, self.sites[sites]])
 
 
 def link_graph(
@@ -54,7 +77,7 @@ def cluster_marks(index: SiteIndex, link: float, control: Control) -> Ints | Non
 
 def _clusters(index: SiteIndex, link: float) -> Indices:
     tree = index.tree
-    return joined_groups(len(index.stations), tree.edges[tree.lengths <= link])
+    return joined_groups(len(index.stations), tree.edges[tree.lengths <= link]).astype(np.uint32)
 
 
 class _Finder(NamedTuple):

@@ -5,8 +5,7 @@ import numpy as np
 from planner.geometry.arrays import Floats, Ints
 from planner.solvers.control import Control
 from planner.solvers.sites.graph import Graph
-from planner.solvers.sites.planar.index import SiteIndex
-from planner.solvers.sites.planar.neighbours import cluster_marks, link_graph
+from planner.solvers.sites.planar.neighbours import SiteIndex, cluster_marks, link_graph
 from planner.solvers.sites.pool import Choice
 
 _COARSEST = 5  # cells to a link
