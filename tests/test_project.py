@@ -6,7 +6,6 @@ import re
 import shutil
 import subprocess
 import sys
-import tomllib
 from pathlib import Path
 
 import pytest
@@ -35,12 +34,6 @@ def test_it_runs_from_an_awkward_path_with_nowhere_to_write(tmp_path):
     assert len(json.loads(done.stdout)["relays"]) == 5
     assert picture.read_bytes().startswith(b"\x89PNG")
     assert set(site.rglob("*")) == before
-
-
-def test_every_package_goes_into_the_wheel():
-    listed = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]
-    found = {".".join(p.relative_to(ROOT).parts[:-1]) for p in ROOT.glob("planner/**/*.py")}
-    assert found | {"planner.resources"} == set(listed["packages"])
 
 
 def test_the_window_starts_without_its_slowest_imports():

@@ -72,7 +72,7 @@ def _plan(plan: Plan, goal: Goal) -> dict[str, Any]:
         for rows in stretches(len(plan.links))
     )
     return {name: getattr(plan, name) for name in PLAN_FIELDS} | {
-        "steinerized": goal.score(plan.steinerized),
+        "steinerized": float(goal.score(plan.steinerized)),
         "notes": plan.notes,
         "stats": {name: value for name, value in plan.stats.items() if math.isfinite(value)},
         "misplaced": plan.misplaced.tolist(),

@@ -81,7 +81,7 @@ def _long_edges(points: Floats, space: Floats, groups: Ints, start: Ints) -> tup
     """The geodesics that join `groups` best, and their stretch, by branch and bound."""
     tree, _ = box_tree(space, 1)
     labels = np.empty(len(tree.afters), np.int64)
-    label_nodes(tree, groups[tree.order], labels)
+    label_nodes(tree, groups[tree.order].astype(np.uint32), labels)
     bridges = _Bridges(points, groups)
     bridges.measure(start)
     pairs, stretch = np.zeros((1, 2), np.int64), 1.0
