@@ -80,7 +80,8 @@ def test_a_plan_for_another_scenario_is_not_stored(tmp_path):
     ("where", "value", "cause"),
     [
         ("version", 2, "version 2.*newer"), ("version", "1", "version must be a whole number"),
-        ("format", "other", "neither a scenario"), ("question.k", -1, "question: k must be at least 0"),
+        ("format", "other", "neither a scenario"),
+        ("question.k", -1, "question: k must be at least 0"),
         ("question.k", [[1]], "question.k"), ("question.rnage", 1, "unknown field, 'rnage'"),
         ("stations.1.x", float("nan"), "stations, row 2: x .* not NaN"),
         ("stations.1.y", float("inf"), "stations, row 2: y .* not infinity"),
