@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from planner.model.errors import PlannerError
+from planner.errors import PlannerError
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

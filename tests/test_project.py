@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 
 from planner.drawing import system
+from planner.errors import PlannerError
 from planner.gui.dialogs.manual import pages
-from planner.model.errors import PlannerError
 
 ROOT = Path(__file__).parents[1]
 

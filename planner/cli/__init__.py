@@ -8,7 +8,7 @@ from importlib import import_module
 
 from planner.cli.arguments import command_parser, window_parser
 from planner.cli.terminal import warn
-from planner.model.errors import PlannerError
+from planner.errors import PlannerError
 
 _BAD_INPUT, _FAILED, _INTERRUPTED, _PIPE_CLOSED = 2, 1, 130, 141
 _COMMANDS = ("solve", "compare")  # each is a module here, with `run(arguments)`

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from planner import __version__
-from planner.model.errors import PlannerError
+from planner.errors import PlannerError
 from planner.model.question import METRICS, Question
 from planner.solvers.registry import ALGORITHMS
 

@@ -7,8 +7,8 @@ from planner.cli.inputs import read_inputs, require_writable, say_question
 from planner.cli.solve import solved
 from planner.cli.terminal import print_json, say, say_table, warn, warn_all
 from planner.drawing.wording.comparison import COLUMNS, Entry, comparison_rows, write_comparison
+from planner.errors import PlannerError
 from planner.files.writers.result import result_text
-from planner.model.errors import PlannerError
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS

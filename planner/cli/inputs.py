@@ -5,11 +5,11 @@ from dataclasses import fields, replace
 from pathlib import Path
 
 from planner.cli.terminal import say, warn, warn_all
+from planner.errors import PlannerError
 from planner.files.opening import read_file, read_zones
 from planner.files.scenario.reader import Saved
 from planner.files.site_list import ImportOptions, SiteList
 from planner.files.suspects import suspects
-from planner.model.errors import PlannerError
 from planner.model.question import Question
 from planner.model.rules import CANDIDATE_PREFIX
 from planner.model.scenario import Scenario

@@ -11,11 +11,11 @@ from planner.cli.inputs import read_inputs, require_writable, say_question
 from planner.cli.terminal import print_json, say, say_table, warn, warn_all
 from planner.drawing.system import require_libraries
 from planner.drawing.wording.summary import axis_titles, figures_in_full, relay_cells
+from planner.errors import PlannerError
 from planner.files.exporting import EXPORT_FORMATS, LINKS_CSV
 from planner.files.scenario.format import SCENARIO_SUFFIX
 from planner.files.scenario.writer import save_scenario
 from planner.files.writers.result import result_text
-from planner.model.errors import PlannerError
 from planner.model.plan import Plan
 from planner.model.question import Question
 from planner.model.scenario import Scenario

@@ -10,8 +10,8 @@ from planner.drawing.palette import Colours
 from planner.drawing.pixels import PixelLinks, PixelPoints
 from planner.drawing.selection import Kind, Selection
 from planner.drawing.viewport import Viewport
+from planner.errors import OutOfReachError
 from planner.geometry.arrays import NO_POINTS, Floats
-from planner.model.errors import OutOfReachError
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 

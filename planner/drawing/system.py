@@ -4,7 +4,7 @@ import ctypes
 import os
 import sys
 
-from planner.model.errors import PlannerError
+from planner.errors import PlannerError
 
 # Each library, and the Debian or Ubuntu package that has it.
 _ALWAYS = {

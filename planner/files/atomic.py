@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from planner.model.errors import PlannerError
+from planner.errors import PlannerError
 
 
 @contextmanager

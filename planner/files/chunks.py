@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from planner.errors import PlannerError
 from planner.geometry.arrays import NO_POINTS, Floats
-from planner.model.errors import PlannerError
 from planner.model.limits import MAX_STATIONS
 from planner.model.sites import TEXT, Names, Sites, numbered
 

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from planner.errors import PlannerError
 from planner.files.writers.geojson import write_geojson
 from planner.files.writers.gpx import write_gpx
 from planner.files.writers.kml import write_kml, write_kmz
 from planner.files.writers.tables import write_links_csv, write_sites_csv
-from planner.model.errors import PlannerError
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from planner.errors import PlannerError
 from planner.files.chunks import joined_sites
 from planner.files.parsing.archive import opened_archive
 from planner.files.parsing.json_stream import Packed, load_json
@@ -19,7 +20,6 @@ from planner.files.readers.tables.workbook import read_workbook
 from planner.files.readers.tsplib import collect_tsplib, is_tsplib
 from planner.files.scenario.reader import SCENARIO_PACKERS, Saved, is_scenario, scenario_from
 from planner.files.site_list import ImportOptions, SiteList
-from planner.model.errors import PlannerError
 from planner.model.rules import Zone
 
 ZONE_SUFFIXES = (".geojson", ".json", ".kml", ".kmz")

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from planner.model.errors import PlannerError
+from planner.errors import PlannerError
 from planner.model.sites import Sites
 
 Column = int | str  # an index from 0; or text: a heading, else a number from 1

@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from planner.files.land import looks_swapped
+from planner.errors import brief
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask, as_complex
-from planner.model.errors import brief
+from planner.geometry.globe.land import looks_swapped
 from planner.model.sites import Sites
 
 _FAR = 6.0  # an outlier is this many times as far from the middle as any of the rest

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import Any, Self
 
-from planner.model.errors import PlannerError, brief
+from planner.errors import PlannerError, brief
 from planner.model.goal import Budget, Goal, Limit
 from planner.model.limits import MAX_RELAYS, MAX_SECONDS, MIN_EPSILON
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from planner.errors import PlannerError, brief
 from planner.geometry.arrays import NO_INDICES, NO_POINTS, Floats, Ints
-from planner.model.errors import PlannerError, brief
 from planner.model.limits import MAX_ZONE_CORNERS, MAX_ZONES
 from planner.model.sites import Sites, checked_points
 

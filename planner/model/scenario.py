@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from planner.errors import PlannerError, brief
 from planner.geometry.arrays import Floats
 from planner.geometry.globe.charts import EastNorthChart
 from planner.geometry.rulers import Ruler, ruler_for
-from planner.model.errors import PlannerError, brief
 from planner.model.limits import MAX_COORDINATE, MAX_EAST_NORTH_STRETCH, MAX_VARIANTS
 from planner.model.question import Question
 from planner.model.rules import RELAY_PREFIX, Rules

@@ -8,8 +8,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from planner.errors import PlannerError
 from planner.geometry.arrays import NO_POINTS, Floats, Ints, frozen
-from planner.model.errors import PlannerError
 from planner.model.limits import MAX_COORDINATE, MAX_STATIONS
 
 Names = NDArray[Any]  # of dtype TEXT

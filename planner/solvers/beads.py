@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from planner.errors import PlannerError
 from planner.geometry.arrays import NO_POINTS, Floats, Ints
 from planner.geometry.rounding import TOLERANCE, relays_needed
 from planner.geometry.rulers import Ruler
-from planner.model.errors import PlannerError
 from planner.model.goal import Budget, Goal
 from planner.model.limits import MAX_RELAYS
 from planner.solvers.layout import Layout

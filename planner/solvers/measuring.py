@@ -4,8 +4,8 @@ import time
 
 import numpy as np
 
+from planner.errors import OutOfReachError
 from planner.geometry.arrays import NO_INDICES
-from planner.model.errors import OutOfReachError
 from planner.model.goal import Budget, Figures
 from planner.model.plan import TIE, Plan
 from planner.model.units import counted

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.errors import PlannerError
 from planner.geometry.arrays import NO_POINTS, Floats, Ints
 from planner.geometry.globe.charts import Chart, chart_for
 from planner.geometry.rulers import ruler_for
 from planner.geometry.tree.cache import cached_tree
 from planner.geometry.tree.minimum import spanning_tree
 from planner.geometry.tree.spanning_tree import SpanningTree
-from planner.model.errors import PlannerError
 from planner.model.goal import Figures
 from planner.model.scenario import Scenario
 from planner.model.units import counted

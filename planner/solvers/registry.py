@@ -10,7 +10,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from planner.model.errors import PlannerError, brief
+from planner.errors import PlannerError, brief
 from planner.model.limits import MAX_STATIONS
 from planner.model.question import METRICS, Question
 

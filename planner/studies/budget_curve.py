@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from planner.errors import PlannerError
 from planner.geometry.arrays import Ints
-from planner.model.errors import PlannerError
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.solvers.bounds.quick import length_bound

@@ -4,8 +4,8 @@ import threading
 from dataclasses import replace
 from typing import NamedTuple, Protocol
 
+from planner.errors import PlannerError
 from planner.geometry.arrays import Floats
-from planner.model.errors import PlannerError
 from planner.model.goal import Budget
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario

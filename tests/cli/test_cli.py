@@ -9,8 +9,8 @@ import pytest
 
 from planner import __version__
 from planner.cli import compare, main, solve
+from planner.errors import PlannerError
 from planner.files.opening import read_file
-from planner.model.errors import PlannerError
 from planner.solvers.registry import ALGORITHMS
 
 FILES = {

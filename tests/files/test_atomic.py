@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
+from planner.errors import PlannerError
 from planner.files.atomic import atomic_write, write_text
-from planner.model.errors import PlannerError
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions and limits")
 

@@ -12,11 +12,11 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
+from planner.errors import PlannerError
 from planner.files.exporting import EXPORT_FORMATS, LINKS_CSV
 from planner.files.opening import read_file, read_text, read_zones
 from planner.files.site_list import ImportOptions
 from planner.files.spreadsheet import table_text, unguarded
-from planner.model.errors import PlannerError
 from planner.model.question import Question
 from planner.model.rules import Rules, Zone
 from planner.model.scenario import Scenario

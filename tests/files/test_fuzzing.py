@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from planner.errors import PlannerError
 from planner.files.exporting import EXPORT_FORMATS
 from planner.files.opening import read_file, read_zones
 from planner.files.site_list import ImportOptions, SiteList
 from planner.files.suspects import suspects
-from planner.model.errors import PlannerError
 from planner.model.scenario import Scenario
 from tests.files.readers.test_tables import FORMS
 from tests.files.samples import archive, full_scenario, unpacked

@@ -8,10 +8,10 @@ import sys
 
 import pytest
 
+from planner.errors import PlannerError
 from planner.files import limits
 from planner.files.opening import read_file
 from planner.files.parsing import json_stream, xml_stream
-from planner.model.errors import PlannerError
 from planner.model.limits import MAX_STATIONS
 from tests.files.samples import archive, kml, placemark, unpacked, workbook
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from planner.model.errors import PlannerError
+from planner.errors import PlannerError
 from planner.model.rules import Zone
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites

@@ -5,10 +5,10 @@ import pytest
 from pyproj import Geod
 from scipy.sparse.csgraph import minimum_spanning_tree
 
+from planner.errors import PlannerError
 from planner.geometry.globe.charts import chart_for
 from planner.geometry.rulers import ruler_for
 from planner.model.checker import plan_faults
-from planner.model.errors import PlannerError
 from planner.model.question import Question
 from planner.model.rules import Rules, Zone
 from planner.model.scenario import Scenario

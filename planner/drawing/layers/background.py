@@ -13,7 +13,7 @@ from planner.drawing.picture import Frame, decoded
 from planner.drawing.selection import Kind
 from planner.drawing.strokes import draw_lines, path_through, pen
 from planner.drawing.viewport import Viewport
-from planner.files.land import outline
+from planner.geometry.globe.land import outline
 
 
 def paint_background(painter: QPainter, frame: Frame) -> None:

@@ -5,9 +5,9 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from planner.errors import PlannerError
 from planner.files.limits import MAX_ARCHIVE_MEMBERS, MAX_PACKING_RATIO, MAX_UNPACKED_BYTES
 from planner.files.parsing.source import Source
-from planner.model.errors import PlannerError
 
 _ALWAYS_SAFE_BYTES = 20_000_000
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeError, OSError)

@@ -5,9 +5,9 @@ from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 
+from planner.errors import PlannerError, brief
 from planner.files.parsing.json_stream import Packed
 from planner.geometry.arrays import Floats
-from planner.model.errors import PlannerError, brief
 
 _T = TypeVar("_T")
 _REQUIRED: Any = object()

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, NoReturn
 
+from planner.errors import PlannerError, brief
 from planner.files.limits import MAX_NESTING, MAX_VALUE_CHARS
-from planner.model.errors import PlannerError, brief
 
 _WINDOW = 1 << 17  # characters parsed in one call
 _BLANK = re.compile(r"[ \t\r\n\x1a]*")

@@ -15,9 +15,9 @@ from itertools import chain
 from pathlib import Path
 from typing import IO, Self
 
+from planner.errors import PlannerError
 from planner.files.limits import MAX_FILE_BYTES, MAX_LINE_CHARS, MAX_PIPE_BYTES
 from planner.files.parsing.code_pages import guess_code_page
-from planner.model.errors import PlannerError
 
 Progress = Callable[[float], None]  # takes the fraction done; may raise to cancel
 

@@ -9,9 +9,9 @@ from xml.sax import SAXParseException
 from xml.sax.handler import ContentHandler
 from xml.sax.xmlreader import AttributesImpl
 
+from planner.errors import PlannerError
 from planner.files.limits import MAX_NESTING, MAX_RECORD_ELEMENTS, MAX_VALUE_CHARS
 from planner.files.parsing.source import Source
-from planner.model.errors import PlannerError
 
 
 def records(source: Source, tags: Collection[str]) -> Iterator[Element]:

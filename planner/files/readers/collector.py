@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.errors import PlannerError, brief
 from planner.files import roles
 from planner.files.chunks import CHUNK, joined_sites, name_array
 from planner.files.readers.crs import fits_degrees, from_grid
 from planner.files.site_list import ImportOptions, SiteList
 from planner.geometry.arrays import NO_POINTS, Floats, Ints, Mask
 from planner.geometry.globe.longitudes import wrapped
-from planner.model.errors import PlannerError, brief
 from planner.model.limits import MAX_COORDINATE, MAX_STATIONS, MAX_ZONE_CORNERS, MAX_ZONES
 from planner.model.rules import CANDIDATE_PREFIX, Zone
 from planner.model.sites import Names

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from planner.errors import PlannerError
 from planner.files.spreadsheet import unguarded
-from planner.model.errors import PlannerError
 
 _SIGNS = str.maketrans(
     dict.fromkeys("−–—‐‑‒﹣", "-")

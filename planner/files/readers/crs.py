@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from planner.errors import PlannerError
 from planner.files.chunks import stretches
-from planner.files.land import looks_swapped, on_land
 from planner.geometry.arrays import Floats
+from planner.geometry.globe.land import looks_swapped, on_land
 from planner.geometry.globe.longitudes import wrapped
-from planner.model.errors import PlannerError
 
 
 def fits_degrees(xs: Floats, ys: Floats, either_way: bool = False, share: float = 1.0) -> bool:

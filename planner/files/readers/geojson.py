@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from planner.errors import PlannerError, brief
 from planner.files import roles
 from planner.files.limits import MAX_NESTING
 from planner.files.parsing.json_fields import described
@@ -14,7 +15,6 @@ from planner.files.readers.collector import Collector, tidy
 from planner.files.readers.coordinates import number as number_in
 from planner.files.readers.headings import best_name
 from planner.geometry.arrays import Floats
-from planner.model.errors import PlannerError, brief
 from planner.model.limits import MAX_RELAYS, MAX_STATIONS
 
 _OTHER_SHAPES = {

@@ -1,10 +1,10 @@
 """GPX: waypoints are sites. The points of routes and tracks are only counted."""
 
+from planner.errors import brief
 from planner.files.parsing.source import Source
 from planner.files.parsing.xml_stream import records
 from planner.files.readers.collector import Collector
 from planner.files.readers.coordinates import angle
-from planner.model.errors import brief
 
 _OTHER_POINTS = {"rtept": "route point", "trkpt": "track point"}
 

@@ -7,13 +7,13 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from planner.errors import PlannerError, brief
 from planner.files import roles
 from planner.files.parsing.source import Source
 from planner.files.parsing.xml_stream import records
 from planner.files.readers.collector import Collector, tidy
 from planner.files.readers.headings import best_name
 from planner.geometry.arrays import Floats
-from planner.model.errors import PlannerError, brief
 
 _OTHER_SHAPES = {"linestring": "line", "polygon": "polygon", "track": "track", "model": "model"}
 _OTHER_RECORDS = {"networklink": "network link", "groundoverlay": "overlay"}

@@ -3,9 +3,9 @@
 import math
 import re
 
+from planner.errors import PlannerError, brief
 from planner.files.parsing.source import Source
 from planner.files.readers.collector import Collector
-from planner.model.errors import PlannerError, brief
 
 _SECTIONS = ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION")
 _SIGNATURE = re.compile(r"^\s*(?:NODE_COORD_SECTION|EDGE_WEIGHT_TYPE\s*:)", re.M | re.I)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from planner.errors import PlannerError
 from planner.files.chunks import joined_sites, name_array
 from planner.files.parsing.json_fields import Fields, number_rows, refuse, typed
 from planner.files.parsing.json_stream import Packed, Packer
@@ -15,7 +16,6 @@ from planner.files.scenario.format import FORMAT, PLAN_FIELDS, VERSION
 from planner.files.site_list import SiteList
 from planner.geometry.arrays import NO_POINTS, Floats
 from planner.model.checker import undeclared_faults
-from planner.model.errors import PlannerError
 from planner.model.limits import MAX_COORDINATE, MAX_RELAYS, MAX_STATIONS, MAX_ZONES
 from planner.model.plan import Plan
 from planner.model.question import Question

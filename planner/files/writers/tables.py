@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from planner.errors import PlannerError
 from planner.files import roles
 from planner.files.spreadsheet import write_csv
 from planner.files.writers.contents import link_batches, site_groups
-from planner.model.errors import PlannerError
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from planner.drawing.picture import decoded
 from planner.drawing.selection import Kind
+from planner.errors import PlannerError
 from planner.files.opening import SITE_SUFFIXES, ZONE_SUFFIXES, read_file, read_text, read_zones
 from planner.files.scenario.reader import Saved
 from planner.files.site_list import AmbiguousTableError, ImportOptions, SiteList
@@ -18,7 +19,6 @@ from planner.gui.dialogs import prompts
 from planner.gui.look.assets import example_title
 from planner.gui.state.document import Stamp
 from planner.gui.state.tasks import Channel, without_flags
-from planner.model.errors import PlannerError
 from planner.model.rules import Zone
 from planner.model.scenario import Scenario
 from planner.model.units import counted

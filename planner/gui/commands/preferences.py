@@ -6,11 +6,11 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from planner.drawing.picture import Display
+from planner.errors import PlannerError
 from planner.gui.dialogs import prompts
 from planner.gui.look.theme import theme
 from planner.gui.state.tiles import TileServer
 from planner.gui.state.workspace import Workspace
-from planner.model.errors import PlannerError
 
 _USUAL = {"names": True, "circles": False, "snap": False, "tables": True, "tiles": False}
 

@@ -11,12 +11,12 @@ from PySide6.QtWidgets import QCheckBox, QComboBox
 from planner.drawing.picture import decoded
 from planner.drawing.selection import Kind
 from planner.drawing.viewport import Viewport
+from planner.errors import PlannerError
 from planner.geometry.arrays import Floats
 from planner.geometry.patterns import PATTERNS, scatter
 from planner.gui.commands.parts import Parts
 from planner.gui.dialogs import prompts
 from planner.gui.look.widgets import NumberBox, whole_number_box
-from planner.model.errors import PlannerError
 from planner.model.limits import MAX_PICTURE_BYTES, MAX_STATIONS
 from planner.model.scenario import Backdrop
 from planner.model.sites import Sites

@@ -8,9 +8,9 @@ from PySide6.QtCore import QMarginsF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QWidget
 
-from planner.files.land import outline
 from planner.files.site_list import SiteList
 from planner.geometry.arrays import NO_POINTS, Floats
+from planner.geometry.globe.land import outline
 from planner.geometry.globe.longitudes import middle_longitude, wrapped
 from planner.gui.look.theme import colours
 

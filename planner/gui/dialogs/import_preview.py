@@ -9,13 +9,13 @@ from PySide6.QtCore import QRegularExpression
 from PySide6.QtGui import QRegularExpressionValidator
 from PySide6.QtWidgets import QComboBox, QDialog, QLayout, QLineEdit, QPlainTextEdit, QWidget
 
+from planner.errors import PlannerError
 from planner.files.opening import read_file
 from planner.files.site_list import AmbiguousTableError, ImportOptions, SiteList, TablePreview
 from planner.gui.dialogs.import_plot import SitePlot
 from planner.gui.dialogs.import_rows import RowsView, column_title
 from planner.gui.look.widgets import STRETCH, Label, ProgressBar, Switch, button, column, frame, row
 from planner.gui.state.tasks import Channel, Task, message_of, without_flags
-from planner.model.errors import PlannerError
 from planner.model.units import counted
 
 _SURFACES = {"plane": "Plane", "degrees": "Longitude, latitude", "grid": "Map grid"}

@@ -7,11 +7,11 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor
 
 from planner.drawing.selection import Kind
+from planner.errors import brief
 from planner.gui.look.theme import colours
 from planner.gui.look.widgets import tooltip, typed_number
 from planner.gui.state.table_contents import Contents, contents_of
 from planner.gui.state.workspace import Workspace
-from planner.model.errors import brief
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()

@@ -9,9 +9,9 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from planner.drawing.selection import Kind, Selection
+from planner.errors import PlannerError
 from planner.geometry.arrays import Floats, Ints
 from planner.gui.state.document import Document
-from planner.model.errors import PlannerError
 from planner.model.question import Question
 from planner.model.rules import RELAY_PREFIX, Zone
 from planner.model.scenario import Scenario

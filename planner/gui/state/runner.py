@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from planner.errors import OutOfReachError
 from planner.gui.state import kernels
 from planner.gui.state.tasks import Channel, Task, message_of
-from planner.model.errors import OutOfReachError
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS, algorithm_for

@@ -12,7 +12,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from planner.model.errors import PlannerError
+from planner.errors import PlannerError
 
 
 class CancelledError(Exception):

@@ -19,7 +19,7 @@ from PySide6.QtNetwork import (
 import planner
 from planner.drawing.picture import Tile
 from planner.drawing.viewport import Viewport
-from planner.model.errors import PlannerError
+from planner.errors import PlannerError
 
 USER_AGENT = f"RelayPlanner/{planner.__version__} (desktop application)"
 _MAX_ZOOM = 19

@@ -12,13 +12,13 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from planner.drawing.palette import translucent
 from planner.drawing.viewport import round_step
+from planner.errors import PlannerError
 from planner.gui.look.plots import Plot, series_style
 from planner.gui.look.theme import colours, theme
 from planner.gui.look.widgets import STRETCH, ElidedLabel, Label, column, row, whole_number_box
 from planner.gui.state import kernels
 from planner.gui.state.tasks import Channel, Task, message_of
 from planner.gui.state.workspace import Workspace
-from planner.model.errors import PlannerError
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS
 from planner.studies.curve_lines import Line, Point, line_through, strongest_bound

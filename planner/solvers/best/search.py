@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from planner.errors import PlannerError
 from planner.geometry.tree.minimum import spanning_tree
 from planner.geometry.zones.allowed_area import AllowedArea
 from planner.geometry.zones.edges import NO_ZONES, ZoneRings
-from planner.model.errors import PlannerError
 from planner.model.goal import Budget, Figures
 from planner.model.plan import TIE
 from planner.model.question import Question

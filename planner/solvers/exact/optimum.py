@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.errors import PlannerError
 from planner.geometry.arrays import NO_POINTS, Floats, Ints, Points, as_complex, as_pairs
 from planner.geometry.rounding import TOLERANCE
 from planner.geometry.rulers import ruler_for
 from planner.geometry.tree.linkage import lineup
 from planner.geometry.tree.minimum import spanning_tree
-from planner.model.errors import PlannerError
 from planner.model.goal import Limit
 from planner.model.question import Question
 from planner.solvers.beads import spread, steinerized_layout

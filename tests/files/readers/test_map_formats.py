@@ -6,8 +6,8 @@ import math
 import numpy as np
 import pytest
 
+from planner.errors import PlannerError
 from planner.files.opening import read_text, read_zones
-from planner.model.errors import PlannerError
 from tests.files.samples import LAKE, archive, kml, placemark
 
 POINTS = [[11.5, 48.25], [-3.5, 50.0]]

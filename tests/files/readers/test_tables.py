@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from planner.errors import PlannerError
 from planner.files.opening import read_file, read_text
 from planner.files.site_list import AmbiguousTableError, ImportOptions
-from planner.model.errors import PlannerError
 from tests.files.samples import workbook
 from tests.reference import table
 

@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from planner.errors import PlannerError
 from planner.files.opening import read_file
 from planner.files.parsing import json_stream
 from planner.files.scenario.writer import save_scenario
-from planner.model.errors import PlannerError
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites
 from tests.files.samples import chain_plan, full_scenario

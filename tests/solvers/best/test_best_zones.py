@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
-from planner.model.errors import OutOfReachError, PlannerError
+from planner.errors import OutOfReachError, PlannerError
 from planner.model.question import METRICS
 from planner.solvers.best.search import REASON
 from tests.oracles.lakes import best_crossing, shortest_possible_link

@@ -6,13 +6,13 @@ from itertools import pairwise, product
 
 import numpy as np
 
+from planner.errors import PlannerError, brief
 from planner.files.readers import headings
 from planner.files.readers.coordinates import angle, is_coordinate, is_position, number, pair
 from planner.files.readers.crs import fits_degrees, looks_like_degrees
 from planner.files.readers.tables.axes import Axis, finite
 from planner.files.readers.tables.raw_table import Row, cell, is_blank
 from planner.files.site_list import Column, ImportOptions
-from planner.model.errors import PlannerError, brief
 
 _HEADER_WITHIN = 100  # rows that are not empty
 _SAMPLE = 150  # rows that a guess is tested on

@@ -6,12 +6,12 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 
+from planner.errors import PlannerError
 from planner.files.limits import MAX_COLUMNS, MAX_LINE_CHARS
 from planner.files.parsing.source import Source
 from planner.files.readers.coordinates import is_coordinate, is_position
 from planner.files.readers.headings import names_both_axes
 from planner.files.readers.tables.raw_table import RawTable, Row, batched
-from planner.model.errors import PlannerError
 from planner.model.limits import MAX_STATIONS
 
 # A comma may also be a decimal mark, so it comes last and loses a tie.

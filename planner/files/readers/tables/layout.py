@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field, replace
 
+from planner.errors import PlannerError, brief
 from planner.files import roles
-from planner.files.land import on_land
 from planner.files.readers import crs, headings
 from planner.files.readers.coordinates import AmbiguousMarkError, angle, number, shown_mark
 from planner.files.readers.tables.axes import Axis, finite
@@ -19,7 +19,7 @@ from planner.files.readers.tables.columns import (
 )
 from planner.files.readers.tables.raw_table import RawTable, Row, cell
 from planner.files.site_list import ImportOptions
-from planner.model.errors import PlannerError, brief
+from planner.geometry.globe.land import on_land
 
 
 @dataclass

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
+from planner.errors import PlannerError
 from planner.files.limits import MAX_COLUMNS
-from planner.model.errors import PlannerError
 
 Row = list[str]
 

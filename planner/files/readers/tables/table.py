@@ -5,6 +5,7 @@ from itertools import chain, compress
 
 import numpy as np
 
+from planner.errors import PlannerError, brief
 from planner.files import roles
 from planner.files.readers.collector import Collector
 from planner.files.readers.coordinates import AmbiguousMarkError, is_coordinate, number, pair
@@ -16,7 +17,6 @@ from planner.files.readers.tables.raw_table import RawTable, Row, cell, is_blank
 from planner.files.site_list import AmbiguousTableError, ImportOptions, SiteList, TablePreview
 from planner.files.spreadsheet import unguarded
 from planner.geometry.arrays import Floats, Mask
-from planner.model.errors import PlannerError, brief
 from planner.model.limits import MAX_STATIONS
 from planner.model.units import counted
 

@@ -7,12 +7,12 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from planner.errors import PlannerError, brief
 from planner.files.parsing.source import Progress, Source
 from planner.files.readers.tables.raw_table import RawTable, Row, batched
 from planner.files.readers.tables.table import read_table
 from planner.files.readers.tables.workbook_size import require_modest_sheets
 from planner.files.site_list import AmbiguousTableError, ImportOptions, SiteList
-from planner.model.errors import PlannerError, brief
 
 if TYPE_CHECKING:
     from python_calamine import CalamineWorkbook

@@ -8,9 +8,9 @@ import re
 import zipfile
 from collections.abc import Iterator
 
+from planner.errors import PlannerError
 from planner.files.limits import MAX_SHEET_CELLS, MAX_UNPACKED_BYTES
 from planner.files.parsing.source import Progress
-from planner.model.errors import PlannerError
 
 _PIECE_BYTES = 1 << 19
 _ROW = re.compile(rb"""[<:]row\s(?:[^<>]*?\s)?r\s*=\s*["'](\d+)[^<>]*+(?<!/)>""")

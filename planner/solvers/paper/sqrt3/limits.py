@@ -1,6 +1,6 @@
 """How much one tree may take. Work is counted, not timed, so every machine refuses alike."""
 
-from planner.model.errors import PlannerError
+from planner.errors import PlannerError
 
 MAX_TRIPLES = 1_000_000
 MAX_CELL_WORK = 300_000_000

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from planner.errors import PlannerError
 from planner.geometry.arrays import Floats, Ints, for_kernel
 from planner.kernels.jit import kernel
-from planner.model.errors import PlannerError
 from planner.solvers.control import Control
 from planner.solvers.paper.steinerized.placement import Placement, chunks, precedes, solver_of
 
