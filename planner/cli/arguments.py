@@ -6,7 +6,7 @@ from typing import NoReturn
 
 from planner import __version__
 from planner.errors import PlannerError
-from planner.model.question import METRICS, Question
+from planner.model.question import DISTANCES, Question
 from planner.solvers.registry import ALGORITHMS
 
 _OVERVIEW = """\
@@ -58,7 +58,7 @@ def _add_question(parser: _Parser, solving: bool) -> None:
     add("-k", type=int, metavar="N", help=f"budget of relays (default {usual.k})")
     add("--range", type=float, metavar="R", dest="link_range",
         help="find the fewest relays that keep links within R; metres on a map")  # fmt: skip
-    add("--metric", choices=METRICS, metavar="M", help=" or ".join(METRICS))
+    add("--metric", choices=DISTANCES, metavar="M", help=" or ".join(DISTANCES))
     if solving:
         add("--algorithm", choices=ALGORITHMS, metavar="A",
             help=f"{', '.join(ALGORITHMS)} (default {usual.algorithm})")  # fmt: skip

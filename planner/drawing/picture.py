@@ -30,6 +30,8 @@ class Display:
     names: bool = True
     circles: bool = False
     snap: bool = False
+    relief: bool = True
+    coverage: bool = False  # of the selected site
 
 
 @dataclass(frozen=True, eq=False)

@@ -160,9 +160,13 @@ class MainWindow(QMainWindow):
         self.views.export_wanted.connect(self.commands.exporter.comparison)
         self.tables.picked.connect(self.views.plan_view.reveal)
         self.panel.answer.explanation_wanted.connect(self.commands.open_manual)
+        workspace.command_wanted.connect(self._run_command)
         workspace.editor.noticed.connect(self.notices.tell)
         self.recovery.failed.connect(self.notices.post)
         theme().changed.connect(self.menus.recolour)
+
+    def _run_command(self, name: str) -> None:
+        self.menus.actions[name].trigger()
 
     def _refresh_commands(self) -> None:
         history = self.workspace.document.history

@@ -70,7 +70,7 @@ def _marker(modules: Sequence[str]) -> Path | None:
 @cache
 def _build() -> str:
     """Changes with whatever makes numba compile again."""
-    folders = ("kernels", "geometry", "solvers")
+    folders = ("kernels", "geometry", "terrain", "solvers")
     sources = sorted(path for folder in folders for path in (_PACKAGE / folder).rglob("*.py"))
     stamps = [(str(path), path.stat().st_mtime_ns) for path in sources]
     return hashlib.sha256(ascii((sys.version, numba.__version__, stamps)).encode()).hexdigest()[:16]

@@ -4,7 +4,10 @@ import numpy as np
 
 from planner.geometry.arrays import NO_INDICES, Ints
 from planner.model.plan import TIE, Plan
+from planner.model.question import TERRAIN
 from planner.model.scenario import Scenario
+
+_LOSS_TIE = 1e-3  # dB; another computer's arithmetic may differ by so much
 
 
 def plan_faults(scenario: Scenario, plan: Plan, excused: Ints = NO_INDICES) -> list[str]:
@@ -28,6 +31,8 @@ def _shape_faults(scenario: Scenario, plan: Plan) -> list[str]:
     wanted = max(nodes - 1, 0)
     if plan.links.shape != (wanted, 2) or plan.lengths.shape != (wanted,):
         return [f"it has {len(plan.links):,} links, where a tree has {wanted:,}"]
+    if plan.losses is not None and plan.losses.shape != (wanted,):
+        return ["its losses are not one for each link"]
     if wanted and not 0 <= plan.links.min() <= plan.links.max() < nodes:
         return ["a link ends at no station or relay"]
     if wanted and not _connected(plan.links, nodes):
@@ -51,17 +56,29 @@ def _length_faults(scenario: Scenario, plan: Plan) -> list[str]:
     goal, faults = scenario.question.goal, []
     nodes = plan.nodes(scenario.stations.points)
     lengths = scenario.ruler.link_lengths(nodes, plan.links)
-    longest = lengths.max(initial=0.0)
+    losses = scenario.losses(plan.relays, plan.links)
+    costs = losses if losses is not None and plan.metric == TERRAIN else lengths
+    worst = costs.max(initial=0.0)
     # Far from the origin, a relay cannot stand exactly where it should.
     grain = 1e-7 if plan.geographic else 4 * np.spacing(np.abs(nodes).max(initial=0.0))
     if not np.allclose(plan.lengths, lengths, rtol=TIE, atol=grain):
         faults.append("its stated lengths differ from its coordinates")
-    if not plan.lower_bound <= longest * (1 + TIE) + grain:
+    if losses is None or plan.losses is None:
+        if losses is not plan.losses or plan.metric == TERRAIN:
+            return [*faults, "it has losses without elevation, or elevation without losses"]
+    elif not np.allclose(plan.losses, losses, rtol=0, atol=_LOSS_TIE, equal_nan=True):
+        faults.append("its stated losses differ from those on the ground")
+    if np.isnan(worst):
+        return [*faults, "a link crosses unknown ground"]
+    if plan.metric == TERRAIN:
+        grain = _LOSS_TIE
+    if not plan.lower_bound <= worst * (1 + TIE) + grain:
         faults.append("its lower bound exceeds its own bottleneck")
     if len(plan.relays) > goal.relays:
         faults.append(f"it has {len(plan.relays):,} relays, for a budget of {goal.relays:,}")
-    if longest > goal.limit * (1 + TIE) + grain:
-        faults.append(f"a link of {longest:g} exceeds the range of {goal.limit:g}")
+    if worst > goal.limit * (1 + TIE) + grain:
+        limit = "limit" if plan.metric == TERRAIN else "range"
+        faults.append(f"a link of {worst:g} exceeds the {limit} of {goal.limit:g}")
     if (plan.fewest_relays or 0) > len(plan.relays):
         faults.append("its bound on the relay count exceeds its own count")
     return faults
@@ -71,6 +88,6 @@ def _rule_faults(scenario: Scenario, plan: Plan, excused: Ints) -> list[str]:
     rules, faults = scenario.rules, []
     if not np.array_equal(plan.relays[: len(rules.pins)], rules.pins.points):
         faults.append("a pinned relay has moved")
-    if breach := rules.first_breach(plan.relays, scenario.geographic, excused):
+    if breach := scenario.first_breach(plan.relays, excused):
         faults.append(breach)
     return faults

@@ -4,8 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, Self
 
-from planner.model.limits import MAX_RELAYS
-from planner.model.units import LengthFormat, counted
+from planner.model.units import CostFormat, counted
 
 
 class Figures(NamedTuple):
@@ -36,14 +35,10 @@ class Budget:
     def without(self, pins: int) -> Self:
         return type(self)(max(self.relays - pins, 0))
 
-    def with_more_relays(self, factor: float) -> dict[str, float]:
-        """The fields of a question that takes about `factor` times the relays."""
-        return {"k": min(self.relays + round(max(self.relays, 2) * (factor - 1)), MAX_RELAYS)}
-
-    def phrase(self, show: LengthFormat) -> str:
+    def phrase(self, show: CostFormat) -> str:
         return f"a budget of {counted(self.relays, 'relay')}"
 
-    def label(self, show: LengthFormat) -> str:
+    def label(self, show: CostFormat) -> str:
         return f"k = {self.relays:,}"
 
 
@@ -67,14 +62,11 @@ class Limit:
     def without(self, pins: int) -> Self:
         return self
 
-    def with_more_relays(self, factor: float) -> dict[str, float]:
-        return {"link_range": float(f"{self.limit / factor:.3g}")}
+    def phrase(self, show: CostFormat) -> str:
+        return f"a {show.limit_name} of {show(self.limit, digits=6)}"
 
-    def phrase(self, show: LengthFormat) -> str:
-        return f"a range of {show(self.limit, digits=6)}"
-
-    def label(self, show: LengthFormat) -> str:
-        return f"range {show(self.limit)}"
+    def label(self, show: CostFormat) -> str:
+        return f"{show.limit_name} {show(self.limit)}"
 
 
 Goal = Budget | Limit

@@ -8,6 +8,8 @@ import numpy as np
 
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask, frozen
 from planner.model.goal import Figures
+from planner.model.question import TERRAIN
+from planner.terrain.radio import MARGINAL, Grade, Radio
 
 # Lengths this close, relatively, are the same length.
 TIE = 1e-9
@@ -25,7 +27,7 @@ class Plan:
     seconds: float = 0.0
     fewest_relays: int | None = None  # range mode, proven: no plan meets the range with fewer
     bound_reason: str = ""  # the argument behind the bound, by its heading in the manual
-    unaided: float = 0.0  # the bottleneck with no relays
+    unaided: float = 0.0  # the bottleneck with no relays; 0 if unknown ground parts the stations
     steinerized: Figures = field(default_factory=Figures)  # of the ratio-2 plan
     guarantee: str = ""  # empty if none holds for this plan
     stopped: bool = False
@@ -34,14 +36,21 @@ class Plan:
     misplaced: Ints = field(default_factory=lambda: NO_INDICES)  # relays that break a rule
     notes: tuple[str, ...] = ()  # warnings for the user
     stats: Mapping[str, float] = field(default_factory=dict)  # such as "trees_solved"
+    losses: Floats | None = None  # with elevation: dB for each link, NaN over unknown ground
 
     def __post_init__(self) -> None:
-        for array in (self.relays, self.links, self.lengths, self.misplaced):
-            frozen(array)
+        for array in (self.relays, self.links, self.lengths, self.misplaced, self.losses):
+            if array is not None:
+                frozen(array)
+
+    @property
+    def costs(self) -> Floats:
+        """Of each link, in the plan's metric. The bottleneck and its bounds are in this unit."""
+        return self.losses if self.metric == TERRAIN and self.losses is not None else self.lengths
 
     @cached_property
     def bottleneck(self) -> float:
-        return float(self.lengths.max(initial=0.0))
+        return float(self.costs.max(initial=0.0))
 
     @cached_property
     def total_length(self) -> float:
@@ -56,7 +65,7 @@ class Plan:
         """Whether the plan is proven to be the best possible."""
         if self.fewest_relays is not None:
             return len(self.relays) <= self.fewest_relays
-        return self.bottleneck <= self.lower_bound * (1 + TIE)
+        return bool(self.bottleneck <= self.lower_bound * (1 + TIE))
 
     @cached_property
     def is_junction(self) -> Mask:
@@ -67,8 +76,19 @@ class Plan:
 
     @cached_property
     def is_bottleneck(self) -> Mask:
-        """For each link, whether it ties for longest, as far as a user could tell."""
-        return (self.lengths >= self.bottleneck * (1 - 1e-6)) & (self.lengths > 0)
+        """For each link, whether it ties for worst, as far as a user could tell."""
+        return (self.costs >= self.bottleneck * (1 - 1e-6)) & (self.lengths > 0)
+
+    def margins(self, radio: Radio) -> Floats | None:
+        """What each link has to spare, in dB."""
+        return None if self.losses is None else radio.max_loss - self.losses
+
+    def grades(self, radio: Radio) -> Ints | None:
+        """The `Grade` of each link."""
+        if (margins := self.margins(radio)) is None:
+            return None
+        tests = [margins >= MARGINAL, margins >= 0, margins < 0]
+        return np.select(tests, [Grade.GOOD, Grade.MARGINAL, Grade.FAILING], Grade.UNKNOWN)
 
     def nodes(self, stations: Floats) -> Floats:
         """The positions that `links` index."""

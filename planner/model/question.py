@@ -7,14 +7,16 @@ from typing import Any, Self
 
 from planner.errors import PlannerError, brief
 from planner.model.goal import Budget, Goal, Limit
-from planner.model.limits import MAX_RELAYS, MAX_SECONDS, MIN_EPSILON
+from planner.model.limits import MAX_LOSS, MAX_RELAYS, MAX_SECONDS, MIN_EPSILON
 
-METRICS = ("euclidean", "rectilinear")
+DISTANCES = ("euclidean", "rectilinear")
+TERRAIN = "terrain"  # the metric in which a link costs its path loss
+METRICS = (*DISTANCES, TERRAIN)
 
 
 @dataclass(frozen=True)
 class Question:
-    """A budget of `k` relays, unless `link_range` is set: then the fewest relays for that range."""
+    """A budget of `k` relays, unless `link_range` or `max_loss` is set: then the fewest for it."""
 
     k: int = 5
     link_range: float | None = None  # metres on a map
@@ -24,6 +26,7 @@ class Question:
     seconds: float = 2.0
     seed: int = 0
     iterations: int | None = None  # when set, it ends the search in place of `seconds`
+    max_loss: float | None = None  # dB; what `link_range` is to the other metrics
 
     def __post_init__(self) -> None:
         self._whole("k", 0, MAX_RELAYS)
@@ -32,26 +35,55 @@ class Question:
             self._whole("iterations", 1, 2**63 - 1)
         if self.link_range is not None:
             self._positive("link_range", "The range", math.inf)
+        if self.max_loss is not None:
+            self._positive("max_loss", "The loss limit", MAX_LOSS)
         self._positive("seconds", "seconds", MAX_SECONDS)
         self._positive("epsilon", "epsilon", 1.0)
         if self.epsilon < MIN_EPSILON:
             raise PlannerError(f"epsilon must be at least {MIN_EPSILON:g}, not {self.epsilon:g}.")
         if not isinstance(self.metric, str) or self.metric not in METRICS:
-            raise PlannerError(f"metric must be {' or '.join(METRICS)}, not {brief(self.metric)}.")
+            raise PlannerError(
+                f"metric must be {', '.join(DISTANCES)} or {TERRAIN}, not {brief(self.metric)}."
+            )
+        if self.metric == TERRAIN and self.link_range is not None:
+            raise PlannerError("In the terrain metric the limit is a loss in dB, not a range.")
+        if self.metric != TERRAIN and self.max_loss is not None:
+            raise PlannerError("A loss limit belongs to the terrain metric. Ask for that too.")
         if not isinstance(self.algorithm, str):
             raise PlannerError(f"algorithm must be a name, not {brief(self.algorithm)}.")
 
     @property
     def goal(self) -> Goal:
-        return Budget(self.k) if self.link_range is None else Limit(self.link_range)
+        limit = self.link_range or self.max_loss
+        return Limit(limit) if limit else Budget(self.k)
+
+    def in_metric(self, metric: str, bearable: float) -> Self:
+        """Going onto terrain, a range becomes the `bearable` loss; coming off, a limit a budget."""
+        if (metric == TERRAIN) == (self.metric == TERRAIN):
+            return replace(self, metric=metric)
+        if metric != TERRAIN:
+            return replace(self, metric=metric, max_loss=None)
+        limit = bearable if self.link_range else None
+        return replace(self, metric=metric, algorithm="best", link_range=None, max_loss=limit)
+
+    def with_more_relays(self, factor: float) -> Self:
+        """One that takes about `factor` times the relays."""
+        if self.link_range:
+            return replace(self, link_range=float(f"{self.link_range / factor:.3g}"))
+        if self.max_loss:
+            return replace(self, max_loss=max(round(self.max_loss - 20 * math.log10(factor), 1), 1))
+        return replace(self, k=min(self.k + round(max(self.k, 2) * (factor - 1)), MAX_RELAYS))
 
     def overridden(self, **fields: Any) -> Self:
-        """With the `fields` that are not None. A given `k` ends range mode."""
+        """With the `fields` that are not None. A budget or a limit among them replaces the goal."""
         given = {name: value for name, value in fields.items() if value is not None}
-        if "k" in given:
-            if "link_range" in given:
-                raise PlannerError("Give either a budget k or a range, not both.")
-            given["link_range"] = None
+        goals = given.keys() & {"k", "link_range", "max_loss"}
+        if len(goals) > 1:
+            other = "a loss limit" if "max_loss" in goals else "a range"
+            one = "a budget k" if "k" in goals else "a range"
+            raise PlannerError(f"Give either {one} or {other}, not both.")
+        if goals:
+            given = {"link_range": None, "max_loss": None} | given
         return replace(self, **given)
 
     def _whole(self, field: str, least: int, most: int) -> None:

@@ -1,4 +1,4 @@
-"""Where relays may stand: keep-out zones, candidate sites and pinned relays."""
+"""Where relays may stand: keep-out zones, land, candidate sites and pinned relays."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from planner.errors import PlannerError, brief
-from planner.geometry.arrays import NO_INDICES, NO_POINTS, Floats, Ints
+from planner.geometry.arrays import NO_POINTS, Floats
 from planner.model.limits import MAX_ZONE_CORNERS, MAX_ZONES
 from planner.model.sites import Sites, checked_points
 
@@ -19,8 +19,6 @@ if TYPE_CHECKING:
     import shapely
     from numpy.typing import ArrayLike
     from shapely.geometry.base import BaseGeometry
-
-    from planner.geometry.zones.allowed_area import AllowedArea
 
 CANDIDATE_PREFIX, RELAY_PREFIX = "C", "R"
 
@@ -81,6 +79,7 @@ class Rules:
     candidates: Sites = field(default_factory=lambda: Sites(NO_POINTS, prefix=CANDIDATE_PREFIX))
     only_candidates: bool = False
     pins: Sites = field(default_factory=lambda: Sites(NO_POINTS, prefix=RELAY_PREFIX))
+    on_land: bool = False  # on a map
 
     def __post_init__(self) -> None:
         if len(self.zones) > MAX_ZONES:
@@ -94,33 +93,27 @@ class Rules:
 
     @property
     def restrict_area(self) -> bool:
-        return bool(self.zones) or self.only_candidates
+        return bool(self.zones) or self.only_candidates or self.on_land
 
     @property
     def bind(self) -> bool:
         """Whether any rule applies, so that the algorithms' ratios do not."""
         return self.restrict_area or bool(len(self.pins))
 
-    def misplaced(self, relays: Floats, geographic: bool) -> Ints:
-        """Those that stand where none may."""
-        if not self.restrict_area:
-            return NO_INDICES
-        return np.flatnonzero(~self.allowed_area(geographic).allows(relays))
+    @property
+    def restrictions(self) -> str:
+        """In words, for an algorithm that ignores them."""
+        if not self.on_land:
+            return "zones and candidate sites"
+        return (
+            "zones, candidate sites and the sea"
+            if self.zones or self.only_candidates
+            else "the sea"
+        )
 
-    def first_breach(self, relays: Floats, geographic: bool, excused: Ints = NO_INDICES) -> str:
-        """Which relay stands where none may; empty if all is well."""
-        misplaced = np.setdiff1d(self.misplaced(relays, geographic), excused)
-        if not len(misplaced):
-            return ""
-        in_zone = self.allowed_area(geographic).in_zone(relays[misplaced[:1]])[0]
-        where = "inside a keep-out zone" if in_zone else "on no candidate site"
-        return f"relay {RELAY_PREFIX}{misplaced[0] + 1} stands {where}"
-
-    def allowed_area(self, geographic: bool) -> AllowedArea:
-        from planner.geometry.zones.allowed_area import AllowedArea
-
-        candidates = self.candidates.points if self.only_candidates else None
-        return AllowedArea([_union(self.zones)], candidates, geographic)
+    @property
+    def keep_out(self) -> BaseGeometry:
+        return _union(self.zones)
 
 
 @lru_cache(maxsize=2)

@@ -1,19 +1,25 @@
 """The scenario: everything that the user has said."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from planner.errors import PlannerError, brief
-from planner.geometry.arrays import Floats
+from planner.geometry.arrays import NO_INDICES, Floats, Ints, as_complex
 from planner.geometry.globe.charts import EastNorthChart
 from planner.geometry.rulers import Ruler, ruler_for
 from planner.model.limits import MAX_COORDINATE, MAX_EAST_NORTH_STRETCH, MAX_VARIANTS
-from planner.model.question import Question
+from planner.model.question import TERRAIN, Question
 from planner.model.rules import RELAY_PREFIX, Rules
 from planner.model.sites import Sites
-from planner.model.units import MAP_UNITS, PLANE_UNITS, LengthFormat
+from planner.model.units import MAP_UNITS, PLANE_UNITS, CostFormat, LengthFormat, LossFormat
+from planner.terrain.ground import Ground
+from planner.terrain.radio import DEFAULT_RADIO, MAX_ANTENNA_HEIGHT, Radio, checked_figure
+
+if TYPE_CHECKING:
+    from planner.geometry.zones.allowed_area import AllowedArea
 
 
 @dataclass(frozen=True)
@@ -41,6 +47,10 @@ class Scenario:
     variants: tuple[Question, ...] = ()
     backdrop: Backdrop | None = None
     description: str = ""
+    ground: Ground | None = None  # with it, links are judged on the terrain too
+    radio: Radio = DEFAULT_RADIO
+    station_height: float = 5.0  # of an antenna, in metres above the ground, unless it has its own
+    relay_height: float = 10.0
 
     def __post_init__(self) -> None:
         if self.geographic and self.unit == "":
@@ -57,13 +67,20 @@ class Scenario:
             _require_on_earth(self.rules.pins.points, "Pinned relay")
             if self.backdrop:
                 raise PlannerError("Only a planar scenario can have a picture behind it.")
+        elif self.ground or self.rules.on_land:
+            what = "Elevation" if self.ground else "Keeping relays on land"
+            raise PlannerError(f"{what} needs stations on a map, and these are on a plane.")
+        for kind in ("station", "relay"):
+            label, name = f"A {kind}'s antenna height", f"{kind}_height"
+            height = checked_figure(getattr(self, name), label, 0, MAX_ANTENNA_HEIGHT, "m")
+            object.__setattr__(self, name, height)
 
     @property
     def is_blank(self) -> bool:
         """Whether nothing has a position yet."""
         rules = self.rules
         sites = len(self.stations) + len(rules.candidates) + len(rules.pins)
-        return not (sites or rules.zones or self.backdrop)
+        return not (sites or rules.zones or self.backdrop or self.ground)
 
     @property
     def fixed_points(self) -> Floats:
@@ -78,6 +95,63 @@ class Scenario:
     @property
     def length_format(self) -> LengthFormat:
         return LengthFormat(self.unit, self.geographic)
+
+    @property
+    def cost_format(self) -> CostFormat:
+        """For a bottleneck, a bound or a limit."""
+        return self.format_for(self.question.metric)
+
+    def format_for(self, metric: str) -> CostFormat:
+        return LossFormat() if metric == TERRAIN else self.length_format
+
+    def allowed_area(self) -> "AllowedArea":
+        from planner.geometry.zones.allowed_area import AllowedArea  # shapely is slow to import
+        from planner.terrain.sea import sea_round
+
+        rules = self.rules
+        sea = [sea_round(self.stations.points, self.ground)] if rules.on_land else []
+        candidates = rules.candidates.points if rules.only_candidates else None
+        return AllowedArea([rules.keep_out, *sea], candidates, self.geographic)
+
+    def misplaced(self, relays: Floats) -> Ints:
+        """Those that stand where none may."""
+        if not (self.rules.restrict_area and len(relays)):
+            return NO_INDICES
+        return np.flatnonzero(~self.allowed_area().allows(relays))
+
+    def first_breach(self, relays: Floats, excused: Ints = NO_INDICES) -> str:
+        """Which relay stands where none may; empty if all is well."""
+        misplaced = np.setdiff1d(self.misplaced(relays), excused)
+        if not len(misplaced):
+            return ""
+        first, where = relays[misplaced[:1]], "on no candidate site"
+        if self.allowed_area().in_zone(first)[0]:
+            inland = replace(self, rules=replace(self.rules, on_land=False)).allowed_area()
+            where = "inside a keep-out zone" if inland.in_zone(first)[0] else "in the sea"
+        return f"relay {RELAY_PREFIX}{misplaced[0] + 1} stands {where}"
+
+    def antenna_heights(self, relays: Floats) -> Floats:
+        """Above the ground: of the stations, then of a plan's relays, whose first are the pins."""
+        candidates, pins = self.rules.candidates, self.rules.pins
+        heights = np.full(len(relays), self.relay_height)
+        if candidates.own_heights is not None:
+            sites = as_complex(candidates.points)
+            order = sites.argsort(kind="stable")
+            found = order[np.searchsorted(sites[order], as_complex(relays)) % len(order)]
+            on_site = sites[found] == as_complex(relays)
+            heights[on_site] = candidates.heights(self.relay_height)[found[on_site]]
+        own = pins.heights()[: len(relays)]
+        heights[: len(own)] = np.where(np.isnan(own), heights[: len(own)], own)
+        return np.concatenate([self.stations.heights(self.station_height), heights])
+
+    def losses(self, relays: Floats, links: Ints) -> Floats | None:
+        """Of a plan's links in dB, NaN where the ground is unknown; None without elevation."""
+        if self.ground is None:
+            return None
+        from planner.terrain.links import link_losses  # numba is slow to import
+
+        nodes, masts = np.concatenate([self.stations.points, relays]), self.antenna_heights(relays)
+        return link_losses(self.ground, self.radio.frequency, nodes, masts, links)
 
     def node_name(self, node: int) -> str:
         """Of what a plan's links index: the stations, then the relays."""
@@ -98,11 +172,28 @@ class Scenario:
 
     def asks_the_same(self, other: "Scenario") -> bool:
         """Whether a plan for one is a plan for the other. Quick, so it may miss equal copies."""
+        return self.places_the_same(other) and self._has_losses_of(other)
+
+    def places_the_same(self, other: "Scenario") -> bool:
+        """Whether a plan for one, once its links are judged again, is a plan for the other."""
         return (
             self.stations.points is other.stations.points
             and self.question == other.question
             and self.geographic == other.geographic
             and self.rules == other.rules
+            and (self.ground is other.ground or not self.rules.on_land)
+            and (self.question.metric != TERRAIN or self._has_losses_of(other))
+        )
+
+    def _has_losses_of(self, other: "Scenario") -> bool:
+        return self.ground is other.ground and (
+            self.ground is None
+            or (
+                self.radio.frequency == other.radio.frequency
+                and self.station_height == other.station_height
+                and self.relay_height == other.relay_height
+                and self.stations.has_heights_of(other.stations)
+            )
         )
 
 

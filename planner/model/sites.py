@@ -1,7 +1,7 @@
 """Named places, held in arrays: stations and candidate sites."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from planner.errors import PlannerError
 from planner.geometry.arrays import NO_POINTS, Floats, Ints, frozen
 from planner.model.limits import MAX_COORDINATE, MAX_STATIONS
+from planner.terrain.radio import MAX_ANTENNA_HEIGHT
 
 Names = NDArray[Any]  # of dtype TEXT
 TEXT = np.dtypes.StringDType()
@@ -42,6 +43,21 @@ def checked_points(points: ArrayLike, noun: str) -> Floats:
     return frozen(array)
 
 
+def _checked_heights(heights: ArrayLike, count: int) -> Floats | None:
+    try:
+        array = np.array(heights, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise PlannerError("Each antenna height must be a number.") from None
+    if array.shape != (count,):
+        raise PlannerError(f"There are {array.size:,} antenna heights for {count:,} positions.")
+    if (wrong := (array < 0) | (array > MAX_ANTENNA_HEIGHT)).any():
+        raise PlannerError(
+            f"An antenna height must be from 0 to {MAX_ANTENNA_HEIGHT:,g} m above ground, "
+            f"not {array[wrong][0]:g}."
+        )
+    return None if np.isnan(array).all() else frozen(array)
+
+
 def numbered(prefix: str, numbers: Ints) -> Names:
     names: Names = np.strings.add(prefix, numbers.astype(TEXT))
     return names
@@ -54,6 +70,7 @@ class Sites:
     points: Floats  # (n, 2)
     given_names: Names | None = None  # None spares a large unnamed set a million strings
     prefix: str = "S"
+    own_heights: Floats | None = None  # of antennas, above the ground; NaN where the default holds
 
     @classmethod
     def of(
@@ -61,10 +78,12 @@ class Sites:
         points: ArrayLike = NO_POINTS,
         names: Sequence[str] | Names | None = None,
         prefix: str = "S",
+        heights: ArrayLike | None = None,
     ) -> Self:
         array = checked_points(points, "station" if prefix == "S" else "site")
+        own_heights = None if heights is None else _checked_heights(heights, len(array))
         if names is None:
-            return cls(array, None, prefix)
+            return cls(array, None, prefix, own_heights)
         try:
             texts = np.array(names, dtype=TEXT)
         except ValueError:
@@ -73,7 +92,7 @@ class Sites:
             raise PlannerError(f"There are {texts.size:,} names for {len(array):,} positions.")
         blank = np.flatnonzero(texts == "")
         texts[blank] = numbered(prefix, blank + 1)
-        return cls(array, frozen(texts), prefix)
+        return cls(array, frozen(texts), prefix, own_heights)
 
     def __len__(self) -> int:
         return len(self.points)
@@ -81,9 +100,26 @@ class Sites:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Sites):
             return NotImplemented
-        return (self.points is other.points or np.array_equal(self.points, other.points)) and (
-            self.given_names is other.given_names or np.array_equal(self.names, other.names)
+        return (
+            (self.points is other.points or np.array_equal(self.points, other.points))
+            and (self.given_names is other.given_names or np.array_equal(self.names, other.names))
+            and self.has_heights_of(other)
         )
+
+    def has_heights_of(self, other: "Sites") -> bool:
+        same = self.own_heights is other.own_heights
+        return same or np.array_equal(self.heights(), other.heights(), equal_nan=True)
+
+    def heights(self, default: float = np.nan) -> Floats:
+        """Of the antennas, in metres above the ground."""
+        own = self.own_heights
+        return np.full(len(self), default) if own is None else np.where(np.isnan(own), default, own)
+
+    def with_heights(self, indices: Ints, height: float) -> Self:
+        """NaN gives them the default again."""
+        heights = self.heights()
+        heights[indices] = height
+        return replace(self, own_heights=_checked_heights(heights, len(self)))
 
     @cached_property
     def names(self) -> Names:
@@ -98,27 +134,31 @@ class Sites:
     def moved(self, indices: Ints, places: Floats) -> Self:
         points = self.points.copy()
         points[indices] = places
-        return type(self)(checked_points(points, "station"), self.given_names, self.prefix)
+        return replace(self, points=checked_points(points, "station"))
 
     def renamed(self, index: int, name: str) -> Self:
         names = self.names.copy()
         names[index] = name or f"{self.prefix}{index + 1}"
-        return type(self)(self.points, frozen(names), self.prefix)
+        return replace(self, given_names=frozen(names))
 
     def without(self, indices: Ints) -> Self:
         keep = np.ones(len(self), bool)
         keep[indices] = False
-        return type(self)(frozen(self.points[keep]), frozen(self.names[keep]), self.prefix)
+        heights = None if self.own_heights is None else frozen(self.own_heights[keep])
+        return type(self)(frozen(self.points[keep]), frozen(self.names[keep]), self.prefix, heights)
 
     def extended(self, more: "Sites") -> Self:
         """With `more` after these. If they have no names, they get numbers that are still free."""
         points = checked_points(np.concatenate([self.points, more.points]), "station")
+        heights = None
+        if self.own_heights is not None or more.own_heights is not None:
+            heights = frozen(np.concatenate([self.heights(), more.heights()]))
         if self.given_names is None and more.given_names is None:
-            return type(self)(points, None, self.prefix)
+            return type(self)(points, None, self.prefix, heights)
         added = more.given_names
         if added is None:
             added = numbered(self.prefix, np.arange(len(more)) + self._last_number() + 1)
-        return type(self)(points, frozen(np.concatenate([self.names, added])), self.prefix)
+        return type(self)(points, frozen(np.concatenate([self.names, added])), self.prefix, heights)
 
     def _last_number(self) -> int:
         names = self.names[np.strings.startswith(self.names, self.prefix)]

@@ -1,4 +1,4 @@
-"""Units of length, and lengths as text."""
+"""Units of length, and lengths and losses as text."""
 
 import math
 from dataclasses import dataclass
@@ -31,6 +31,7 @@ def counted(count: int, noun: str) -> str:
 class LengthFormat:
     unit: str = ""
     geographic: bool = False
+    limit_name = "range"
 
     @property
     def factor(self) -> float:
@@ -45,3 +46,25 @@ class LengthFormat:
     def titled(self, title: str) -> str:
         """A column or axis title with the unit."""
         return f"{title} ({self.unit})" if self.unit else title
+
+
+@dataclass(frozen=True)
+class LossFormat:
+    unit = "dB"
+    factor = 1.0
+    limit_name = "loss limit"
+
+    def __call__(self, loss: float, digits: int = 4, down: bool = False) -> str:
+        """To a tenth of a dB, or with more `digits` to a hundredth: the model is no finer."""
+        places = 1 if digits <= 4 else 2
+        if math.isnan(loss):
+            return "unknown"
+        if down:
+            loss = math.floor(loss * 10**places * (1 + 1e-12)) / 10**places
+        return f"{loss:.{places}f} dB".replace("-", "−")
+
+    def titled(self, title: str) -> str:
+        return f"{title} (dB)"
+
+
+CostFormat = LengthFormat | LossFormat

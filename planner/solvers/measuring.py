@@ -34,10 +34,10 @@ class Measurer:
 
         misplaced, notes = NO_INDICES, []
         if scenario.rules.restrict_area and not self._algorithm.honours_area:
-            misplaced = scenario.rules.misplaced(relays, scenario.geographic)
+            misplaced = scenario.misplaced(relays)
             breaks = "breaks" if len(misplaced) == 1 else "break"
             notes.append(
-                f"{self._algorithm.label} ignores zones and candidate sites: "
+                f"{self._algorithm.label} ignores {scenario.rules.restrictions}: "
                 f"{counted(len(misplaced), 'relay')} {breaks} a rule. Best honours them."
             )
         return Plan(
@@ -59,6 +59,7 @@ class Measurer:
             misplaced=misplaced,
             notes=tuple(notes),
             stats=answer.stats,
+            losses=scenario.losses(relays, links),
             seconds=time.perf_counter() - self._started,
         )
 

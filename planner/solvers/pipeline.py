@@ -5,7 +5,7 @@ import math
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 
 from planner.geometry.arrays import NO_POINTS
@@ -17,7 +17,7 @@ from planner.solvers.layout import Layout
 from planner.solvers.measuring import Measurer
 from planner.solvers.problem import Answer, GapError
 from planner.solvers.reduction import reduction_for
-from planner.solvers.registry import Algorithm, algorithm_for
+from planner.solvers.registry import JUDGING, Algorithm, algorithm_for
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,16 @@ def warm_up(algorithm: Algorithm, geographic: bool = False) -> None:
     importlib.import_module(algorithm.kernel_modules[-1]).warm_up()
 
 
+@cache
+def warm_up_judging() -> None:
+    importlib.import_module(JUDGING.kernel_modules[-1]).warm_up()
+
+
+def judged(scenario: Scenario, plan: Plan) -> Plan:
+    """`plan`, which was made for a scenario that `places_the_same`, with this one's losses."""
+    return replace(plan, losses=scenario.losses(plan.relays, plan.links))
+
+
 def solve_scenario(
     scenario: Scenario, watcher: Watcher | None = None, previous: Plan | None = None
 ) -> Plan:
@@ -45,6 +55,8 @@ def solve_scenario(
     question = scenario.question
     algorithm = algorithm_for(scenario)
     warm_up(algorithm, scenario.geographic)
+    if scenario.ground:
+        warm_up_judging()
 
     started = time.perf_counter()
     reduction = reduction_for(scenario, algorithm)

@@ -45,7 +45,7 @@ class Reduction:
         self.scenario, self.ruler, self.pins = scenario, scenario.ruler, len(scenario.rules.pins)
         self.points, question = scenario.fixed_points, scenario.question
         self.question = replace(question, k=max(question.k - self.pins, 0))
-        self.area = scenario.rules.allowed_area(scenario.geographic) if restricted else None
+        self.area = scenario.allowed_area() if restricted else None
         self.tree = self._tree(
             scenario.geographic,
             lambda: spanning_tree(self.points, question.metric, scenario.geographic),
@@ -152,7 +152,7 @@ def reduction_for(scenario: Scenario, algorithm: Algorithm) -> Reduction:
             "Raise it, or unpin some."
         )
     restricted = algorithm.honours_area and rules.restrict_area
-    if restricted and (breach := rules.first_breach(rules.pins.points, scenario.geographic)):
+    if restricted and (breach := scenario.first_breach(rules.pins.points)):
         raise PlannerError(f"Pinned {breach}. Move or unpin it.")
     if question.metric == "rectilinear" and (refusal := scenario.rectilinear_refusal()):
         raise PlannerError(refusal)

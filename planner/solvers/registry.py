@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from planner.errors import PlannerError, brief
 from planner.model.limits import MAX_STATIONS
-from planner.model.question import METRICS, Question
+from planner.model.question import DISTANCES, Question
 
 if TYPE_CHECKING:
     from planner.model.rules import Rules
@@ -33,7 +33,7 @@ class Algorithm:
     module: str  # in this package; it has `solve(problem, control)` and `warm_up()`
     summary: str
     guarantee: str
-    metrics: tuple[str, ...] = METRICS
+    metrics: tuple[str, ...] = DISTANCES
     options: tuple[str, ...] = ()  # the fields of Question that it reads
     steinerized: bool = False  # it needs only the tree's lengths, so it is quick and needs no chart
     honours_area: bool = False
@@ -70,6 +70,15 @@ class Algorithm:
             return Refusal("too many stations", f"{self.name} handles up to {why}")
         return None
 
+
+class _Judging(NamedTuple):
+    """What judging links on the ground needs compiled, whichever algorithm placed them."""
+
+    label: str = "the terrain model"
+    kernel_modules: tuple[str, ...] = ("planner.terrain.coverage",)
+
+
+JUDGING = _Judging()
 
 _RATIO_2 = "At most 2 times the optimum"
 _RATIO_SQRT3 = "At most √3 (1 + ε) times the optimum"

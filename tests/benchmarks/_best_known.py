@@ -3,7 +3,7 @@
 import statistics
 
 import planner
-from planner.model.question import METRICS
+from planner.model.question import DISTANCES
 from tests.reference import instance, table
 
 _DIGITS = 1e-6  # the table is rounded to seven digits
@@ -11,7 +11,7 @@ _DIGITS = 1e-6  # the table is rounded to seven digits
 
 def compare_with_table(folder, seconds):
     print("instance      metric         k  best_known        best      gap  seconds")
-    gaps = {metric: [] for metric in METRICS}
+    gaps = {metric: [] for metric in DISTANCES}
     for row in table(folder, "best-known.tsv"):
         name, metric, k = row["instance"], row["metric"], int(row["k"])
         plan = planner.solve(instance(folder, name), k, metric, "best", seconds=seconds)

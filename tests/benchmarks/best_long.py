@@ -1,7 +1,7 @@
 """best: ten seconds on each large instance and on each best known plan. It takes nine minutes."""
 
 import planner
-from planner.model.question import METRICS
+from planner.model.question import DISTANCES
 from tests.benchmarks._best_known import compare_with_table
 from tests.benchmarks._timing import reference_folder
 from tests.reference import instance
@@ -15,7 +15,7 @@ def run():
     print("instance        metric          k  below steinerized  seconds")
     for name in ("estein1000-00", "estein10000-00"):
         points = instance(folder, name)
-        for metric in METRICS:
+        for metric in DISTANCES:
             plan = planner.solve(points, len(points) // 2, metric, "best", seconds=SECONDS)
             gain = 1 - plan.bottleneck / plan.steinerized.bottleneck
             print(

@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 import planner
-from planner.model.question import METRICS
+from planner.model.question import DISTANCES
 from planner.solvers.beads import steinerized_bottleneck
 from planner.solvers.bounds import strong
 from planner.solvers.bounds.quick import length_bound
@@ -20,7 +20,7 @@ BOUND_SECONDS = 0.2
 def run():
     print("stations           n  metric       seconds  below steinerized")
     for kind, points in _cases():
-        for metric in METRICS:
+        for metric in DISTANCES:
             plan = planner.solve(points, 2, metric, "exact")
             gain = max(1 - plan.bottleneck / plan.steinerized.bottleneck, 0)
             print(

@@ -12,7 +12,7 @@ from scipy.sparse import coo_array, csgraph
 from scipy.spatial import Delaunay
 
 import planner
-from planner.model.question import METRICS
+from planner.model.question import DISTANCES
 from tests.benchmarks._timing import medians_in_turns
 
 K = 2_000
@@ -62,14 +62,14 @@ def against_peers():
         peers["quitefastmst"] = importlib.import_module("quitefastmst").mst_euclid
     else:
         print("quitefastmst is not installed; the `bench` extra has it")
-    ours = {metric: partial(planner.solve, k=K, metric=metric) for metric in METRICS}
+    ours = {metric: partial(planner.solve, k=K, metric=metric) for metric in DISTANCES}
     for action in (ours | peers).values():
         action(stations(1_000))
     for count in (15_000, MILLION):
         points = stations(count)
         actions = {name: partial(action, points) for name, action in (ours | peers).items()}
         times = medians_in_turns(actions, repeats_for(count))
-        for metric in METRICS:
+        for metric in DISTANCES:
             shares = (
                 f"{times[metric] / times[peer]:.2f} of {peer} ({times[peer] * 1e3:,.1f} ms)"
                 for peer in peers
@@ -81,7 +81,7 @@ def by_shape():
     for count in (15_000, MILLION):
         shapes = (uniform, clustered, grid, collinear, repeated)
         sets = {shape.__name__: stations(count, shape) for shape in shapes}
-        for metric in METRICS:
+        for metric in DISTANCES:
             actions = {name: partial(planner.solve, sets[name], K, metric) for name in sets}
             times = medians_in_turns(actions, repeats_for(count))
             base = times.pop("uniform")
@@ -91,7 +91,7 @@ def by_shape():
 
 def by_size():
     counts = (10_000, 100_000, MILLION)
-    for metric in METRICS:
+    for metric in DISTANCES:
         actions = {count: partial(planner.solve, stations(count), K, metric) for count in counts}
         times = medians_in_turns(actions, 5)
         for count in counts[1:]:
@@ -115,7 +115,7 @@ def run():
     against_peers()
     by_shape()
     by_size()
-    for metric in METRICS:
+    for metric in DISTANCES:
         # A fresh process, whose idle size holds nothing from the runs above.
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
             megabytes = pool.submit(megabytes_above_idle, metric).result()

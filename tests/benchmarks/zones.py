@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from planner.model.checker import plan_faults
-from planner.model.question import METRICS
+from planner.model.question import DISTANCES
 from planner.solvers.pipeline import Watcher, solve_scenario
 from tests.oracles.lakes import best_crossing
 from tests.solvers.best.zoned import lake_between, lakes, scenario
@@ -17,7 +17,7 @@ def run():
     _many_zones()
     print(f"A lake between two stations, {CROSSINGS} lakes, against a sampled optimum, in 0.25 s")
     print("metric       k  mean gap  worst gap")
-    for metric in METRICS:
+    for metric in DISTANCES:
         for k in (1, 2, 3):
             gaps = [_crossing_gap(seed, k, metric) for seed in range(CROSSINGS)]
             print(f"{metric:11} {k:2} {np.mean(gaps):+9.3%} {max(gaps):+10.3%}", flush=True)
@@ -29,7 +29,7 @@ def _many_zones():
     points = points[~shapely.contains_xy(shapely.union_all(zones), *points.T)][:200]
     print("The bottleneck or, for a range, the relay count")
     print("metric      question          first plan at    first    final  without zones  valid")
-    for metric in METRICS:
+    for metric in DISTANCES:
         for question in QUESTIONS:
             asked, shown = scenario(points, zones, metric=metric, **question), []
             plan = solve_scenario(asked, Watcher(on_plan=shown.append))

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import planner
 from planner.model.checker import plan_faults, undeclared_faults
-from planner.model.question import METRICS, Question
+from planner.model.question import DISTANCES, Question
 from planner.model.rules import Rules, Zone
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites
@@ -131,7 +131,7 @@ def test_rules_are_honoured_or_their_breaches_marked(name, metric, geographic):
 @given(
     st.lists(st.tuples(st.integers(0, 12), st.integers(0, 12)), min_size=2, max_size=8),
     st.integers(0, 7),
-    st.sampled_from(METRICS),
+    st.sampled_from(DISTANCES),
 )
 def test_no_algorithms_bound_exceeds_anothers_plan(points, k, metric):
     question = Question(k=k, metric=metric)

@@ -198,6 +198,7 @@ def _view(commands: Commands) -> list[Entry]:
         choose = partial(preferences.choose_scheme, name)
         return Command(name.capitalize(), choose, checked=lambda: preferences.scheme == name)
 
+    no_ground = unless(lambda: workspace.scenario.ground, "This needs elevation.")
     on_a_plane = unless(lambda: workspace.scenario.geographic, "Street tiles need a map.")
     return [
         Command("&Fit to view", lambda: views.surface.fit(), ["Ctrl+0", "F"], "fit"),
@@ -209,6 +210,8 @@ def _view(commands: Commands) -> list[Entry]:
         switch("Snap to &grid", "snap", ("G",), "snap"),
         switch("&Tables", "tables", ("Ctrl+T",), "table"),
         None,
+        replace(switch("Shaded re&lief", "relief"), obstacle=no_ground),
+        replace(switch("&Coverage of the selected site", "coverage", ("V",)), obstacle=no_ground),
         replace(switch("&Street tiles", "tiles"), obstacle=on_a_plane),
         Command("Tile ser&ver…", partial(preferences.choose_tile_server, commands.parts.window)),
         Submenu("T&heme", [scheme(name) for name in SCHEMES]),

@@ -1,6 +1,6 @@
 """The View menu's choices, applied and remembered."""
 
-from dataclasses import fields
+from dataclasses import asdict, fields
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
@@ -12,7 +12,7 @@ from planner.gui.look.theme import theme
 from planner.gui.state.tiles import TileServer
 from planner.gui.state.workspace import Workspace
 
-_USUAL = {"names": True, "circles": False, "snap": False, "tables": True, "tiles": False}
+_USUAL = asdict(Display()) | {"tables": True, "tiles": False}
 
 
 class Preferences(QObject):

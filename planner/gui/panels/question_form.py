@@ -15,7 +15,7 @@ from planner.drawing.wording.summary import promise
 from planner.gui.look import widgets
 from planner.gui.look.widgets import Form, Label, NumberBox, Switch, column, row, tooltip
 from planner.model.limits import MAX_RELAYS, MAX_SECONDS, MIN_EPSILON
-from planner.model.question import METRICS, Question
+from planner.model.question import DISTANCES, Question
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS
 
@@ -40,7 +40,7 @@ class QuestionForm(QWidget):
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setAccessibleName("Relays")
         self.link_range = NumberBox()
-        self.metric_switch = Switch({metric: metric.capitalize() for metric in METRICS})
+        self.metric_switch = Switch({metric: metric.capitalize() for metric in DISTANCES})
         self.algorithm = QComboBox()
         self.algorithm.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon

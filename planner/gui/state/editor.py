@@ -114,7 +114,7 @@ class Editor(QObject):
         """Move pin `index` to `place`; the index after the last makes a new one."""
         scenario = self.scenario
         if scenario.rules.restrict_area:
-            place = scenario.rules.allowed_area(scenario.geographic).nearest_allowed(place)
+            place = scenario.allowed_area().nearest_allowed(place)
         pins = scenario.rules.pins.points
         points = np.concatenate([pins[:index], [place], pins[index + 1 :]])
         self.set_sites("pin a relay", Kind.RELAY, Sites.of(points, prefix=RELAY_PREFIX), gesture)

@@ -19,6 +19,7 @@ from planner.model.scenario import Scenario
 
 class Workspace(QObject):
     redraw_wanted = Signal()  # the scenario, the selection or the display changed
+    command_wanted = Signal(str)  # by its name in the menus, for a button that stands for it
     tool_changed = Signal(object)
     pointed = Signal(object, int)  # the place under the cursor or None, and its useful decimals
 

@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 from planner.geometry.arrays import as_complex, as_pairs
 from planner.geometry.zones.allowed_area import AllowedArea
 from planner.geometry.zones.edges import NO_ZONES, ZoneRings
-from planner.model.question import METRICS
+from planner.model.question import DISTANCES
 from planner.solvers.best.anneal import BROAD
 from planner.solvers.best.builder import LayoutBuilder, Skeleton
 from planner.solvers.best.centres import centre, longest_link
@@ -26,7 +26,7 @@ from tests.oracles.prim import distances, tree_lengths
 from tests.solvers.best.zoned import lakes
 from tests.solvers.station_sets import problem_of, stations
 
-each_metric = pytest.mark.parametrize("metric", METRICS)
+each_metric = pytest.mark.parametrize("metric", DISTANCES)
 LINK = 0.03
 
 

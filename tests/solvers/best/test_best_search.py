@@ -11,7 +11,7 @@ import pytest
 
 import planner
 from planner.model.checker import plan_faults
-from planner.model.question import METRICS
+from planner.model.question import DISTANCES
 from planner.solvers.best import search
 from planner.solvers.control import Control
 from planner.solvers.pipeline import Watcher, solve_scenario
@@ -21,7 +21,7 @@ from tests.reference import instance, table
 from tests.solvers.best.zoned import best, lakes, scenario
 from tests.solvers.station_sets import KINDS, problem_of, stations
 
-each_metric = pytest.mark.parametrize("metric", METRICS)
+each_metric = pytest.mark.parametrize("metric", DISTANCES)
 
 
 def degrees(plan):
@@ -235,7 +235,7 @@ def test_warm_up_leaves_nothing_to_compile():
 
     search.warm_up()
     warm, plan, random = signatures(), None, np.random.default_rng(0)
-    for count, metric, zones in itertools.product((2, 500), METRICS, (0, 6)):
+    for count, metric, zones in itertools.product((2, 500), DISTANCES, (0, 6)):
         points = random.uniform(0, 100, (count, 2))
         plan = best(
             points, lakes(random, zones, (10, 30), 1), plan, k=40, metric=metric, iterations=30

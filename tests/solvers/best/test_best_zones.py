@@ -5,13 +5,13 @@ import pytest
 import shapely
 
 from planner.errors import OutOfReachError, PlannerError
-from planner.model.question import METRICS
+from planner.model.question import DISTANCES
 from planner.solvers.best.search import REASON
 from tests.oracles.lakes import best_crossing, shortest_possible_link
 from tests.solvers.best.zoned import best, blob, lake_between, lakes
 from tests.solvers.station_sets import stations
 
-each_metric = pytest.mark.parametrize("metric", METRICS)
+each_metric = pytest.mark.parametrize("metric", DISTANCES)
 BANKS = [(-10, 0), (10, 0)]
 MOAT = shapely.box(-8, -8, 8, 8) - shapely.box(-1, -1, 5, 1)  # the island is 3 from the east bank
 

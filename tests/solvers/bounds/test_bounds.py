@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from planner.geometry.rulers import ruler_for
 from planner.geometry.tree.minimum import spanning_tree
-from planner.model.question import METRICS
+from planner.model.question import DISTANCES
 from planner.solvers.beads import steinerized_bottleneck
 from planner.solvers.best.search import REASON as HOP_REASON
 from planner.solvers.bounds import quick as bounds
@@ -94,7 +94,7 @@ def test_the_globe_gets_only_the_arguments_that_hold_there():
 @given(
     st.lists(st.tuples(st.integers(0, 8), st.integers(0, 8)), min_size=2, max_size=12, unique=True),
     st.integers(0, 2),
-    st.sampled_from(METRICS),
+    st.sampled_from(DISTANCES),
 )
 @settings(max_examples=80)
 def test_no_bound_exceeds_the_optimum(corners, k, metric):
@@ -110,7 +110,7 @@ def test_no_bound_exceeds_the_optimum(corners, k, metric):
         assert checked_plan(points, link_range=least, algorithm="sqrt3").fewest_relays <= k
 
 
-@pytest.mark.parametrize("metric", METRICS)
+@pytest.mark.parametrize("metric", DISTANCES)
 def test_no_bound_exceeds_a_planted_plan(metric, long_run):
     attained = 0
     for seed in range(100 if long_run else 16):
@@ -177,7 +177,7 @@ def test_each_reason_is_a_heading_of_the_manual():
 
 
 @pytest.mark.parametrize("span", [0.01, 1, 40])
-@pytest.mark.parametrize("metric", METRICS)
+@pytest.mark.parametrize("metric", DISTANCES)
 def test_on_a_map_no_bound_exceeds_another_algorithms_plan(metric, span):
     span = span if metric == "euclidean" else min(span, 1)  # an east-north grid must be small
     names = ["binary-heap", "exact", *(["sqrt3"] if metric == "euclidean" else [])]

@@ -5,7 +5,7 @@ import pytest
 
 from planner import PlannerError
 from planner.geometry.rulers import Euclidean
-from planner.model.question import METRICS
+from planner.model.question import DISTANCES
 from planner.solvers.control import Control
 from planner.solvers.exact import optimum, reach
 from tests.oracles.relay_search import searched_bottleneck, tree_edges
@@ -19,7 +19,7 @@ def exact_plan(points, k, metric="euclidean"):
     return plan
 
 
-@pytest.mark.parametrize("metric", METRICS)
+@pytest.mark.parametrize("metric", DISTANCES)
 @pytest.mark.parametrize("k", [1, 2])
 def test_it_agrees_with_a_slow_search(k, metric, long_run):
     ratios = []
@@ -33,7 +33,7 @@ def test_it_agrees_with_a_slow_search(k, metric, long_run):
     assert np.mean(np.array(ratios) < 1.001) >= 0.9
 
 
-@pytest.mark.parametrize("metric", METRICS)
+@pytest.mark.parametrize("metric", DISTANCES)
 @pytest.mark.parametrize("k", [1, 2])
 def test_narrowing_boxes_loses_nothing_in_crowded_clusters(k, metric, monkeypatch, long_run):
     """Against trying every station of every cluster."""
@@ -76,7 +76,7 @@ def test_known_optima(points, k, metric, expected, junctions):
     assert (plan.bottleneck, plan.hubs) == (pytest.approx(expected, rel=1e-9), junctions)
 
 
-@pytest.mark.parametrize("metric", METRICS)
+@pytest.mark.parametrize("metric", DISTANCES)
 @pytest.mark.parametrize("kind", KINDS)
 def test_no_nudge_improves_a_larger_plan(kind, metric):
     points = stations(kind, 60, 2)

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import pdist, squareform
 
 import planner
-from planner.model.question import METRICS
+from planner.model.question import DISTANCES
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites
 from planner.solvers import reduction
@@ -35,7 +35,7 @@ def test_every_reference_row(reference_data, name):
             assert plan.total_length == pytest.approx(float(row["mst_length"]), rel=1e-9), row
 
 
-@given(POINTS, st.integers(0, 5), st.sampled_from(METRICS), st.sampled_from(NAMES))
+@given(POINTS, st.integers(0, 5), st.sampled_from(DISTANCES), st.sampled_from(NAMES))
 def test_the_bottleneck_is_the_least_of_all_ways_to_share_the_relays(points, k, metric, name):
     distances = pdist(points, "cityblock" if metric == "rectilinear" else "euclidean")
     lengths = minimum_spanning_tree(squareform(distances)).data

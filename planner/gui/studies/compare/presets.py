@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from planner.model.limits import MAX_VARIANTS
-from planner.model.question import METRICS, Question
+from planner.model.question import DISTANCES, Question
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS
 
@@ -27,14 +27,14 @@ def algorithms(scenario: Scenario) -> Variants:
 def metrics(scenario: Scenario) -> Variants:
     return tuple(
         replace(scenario.question, metric=metric, algorithm=name)
-        for metric in METRICS
+        for metric in DISTANCES
         for name in ("binary-heap", "best")
     )
 
 
 def budgets(scenario: Scenario) -> Variants:
     question = scenario.question
-    larger = (question.overridden(**question.goal.with_more_relays(by)) for by in (1.5, 2, 3))
+    larger = (question.with_more_relays(by) for by in (1.5, 2, 3))
     return tuple(dict.fromkeys([question, *larger]))
 
 

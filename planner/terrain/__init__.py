@@ -1,0 +1,1 @@
+"""Elevation, profiles, path loss and radios."""

@@ -1,0 +1,44 @@
+"""The ground: heights in metres above the sea, in the grid that they came in."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.errors import PlannerError
+from planner.terrain.raster import Raster
+
+MAX_CELLS = 30_000_000
+LOWEST, HIGHEST = -500.0, 9_000.0  # metres; no land lies beyond
+
+
+@dataclass(frozen=True, eq=False)
+class Ground(Raster):
+    """The sea is its surface, at exactly 0."""
+
+    name: str = ""  # of its files, or of the source that it was downloaded from
+    credit: str = ""
+    notes: tuple[str, ...] = ()  # what was assumed, filled in or coarsened
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        a, b, _, d, e, _ = self.transform
+        if self.values.ndim != 2 or min(self.values.shape) < 2:
+            raise PlannerError("Elevation needs at least two rows and two columns.")
+        if self.values.size > MAX_CELLS:
+            raise PlannerError(f"{self.values.size:,} cells are past the limit of {MAX_CELLS:,}.")
+        if not (np.isfinite(self.transform).all() and a * e != b * d):
+            raise PlannerError("The elevation's cells have no size.")
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (
+            isinstance(other, Ground)
+            and self._facts == other._facts
+            and np.array_equal(self.values, other.values, equal_nan=True)
+        )
+
+    def __hash__(self) -> int:
+        return hash(self._facts)
+
+    @property
+    def _facts(self) -> tuple[object, ...]:
+        return self.values.shape, self.transform, self.crs, self.name, self.credit, self.notes

@@ -1,0 +1,168 @@
+"""Free space plus delta-Bullington diffraction, by ITU-R P.1812 section 4.3.
+
+Numbers in brackets are its equations. Distances are in km, heights in m, frequencies in GHz.
+"""
+
+import math
+from typing import NamedTuple
+
+from planner.geometry.arrays import Floats
+from planner.kernels.jit import inline_kernel, kernel
+from planner.terrain.propagation import LIGHT, Propagation
+
+CLEAR = -0.78  # a ray whose diffraction parameter is below this loses nothing
+
+
+class Horizons(NamedTuple):
+    """Maxima over a profile's inner points, which stand u above the ray at distance x."""
+
+    from_start: float  # u / x
+    from_end: float  # u / (D - x)
+    fresnel: float  # u |u| / (x (D - x))
+    rise: float  # u
+
+
+NO_HORIZONS = Horizons(-math.inf, -math.inf, -math.inf, -math.inf)
+
+
+@inline_kernel
+def with_point(horizons: Horizons, rise: float, before: float, after: float) -> Horizons:
+    share = rise / (before * after)
+    return Horizons(
+        max(horizons.from_start, share * after),
+        max(horizons.from_end, share * before),
+        max(horizons.fresnel, share * abs(rise)),
+        max(horizons.rise, rise),
+    )
+
+
+@kernel
+def free_space(wave: Propagation, length: float, climb: float) -> float:
+    """(8), for antennas at least a metre apart."""
+    slant_squared = max(length * length + climb * climb * 1e-6, 1e-6)
+    return 92.4 + 10 * math.log10(wave.frequency * wave.frequency * slant_squared)
+
+
+@kernel
+def bullington(wave: Propagation, length: float, horizons: Horizons) -> float:
+    """(12) to (21). It never falls as a horizon rises."""
+    scale = 0.002 * length * wave.frequency / LIGHT
+    if horizons.from_start < 0:
+        nu = -math.sqrt(-scale * horizons.fresnel)
+    else:
+        nu = math.sqrt(scale * horizons.from_start * horizons.from_end)
+    if not nu > CLEAR:
+        return 0.0
+    edge = 6.9 + 20 * math.log10(math.sqrt((nu - 0.1) * (nu - 0.1) + 1) + nu - 0.1)
+    return edge + (1 - math.exp(-edge / 6)) * (10 + 0.02 * length)
+
+
+@kernel
+def _height_gain(height: float, admittance: float) -> float:
+    """(34) and (35)."""
+    if height > 2:
+        gain = 17.6 * math.sqrt(height - 1.1) - 5 * math.log10(height - 1.1) - 8
+    else:
+        gain = 20 * math.log10(height + 0.1 * height * height * height)
+    return max(gain, 2 + 20 * math.log10(admittance))
+
+
+@kernel
+def _first_term(wave: Propagation, radius: float, length: float, one: float, other: float) -> float:
+    """(28) to (36), over land and over sea."""
+    loss, cube_root = 0.0, (radius * wave.frequency) ** (1 / 3)
+    for share, permittivity, conductivity in ((1 - wave.sea, 22.0, 0.003), (wave.sea, 80.0, 5.0)):
+        if not share:
+            continue
+        losses = (18 * conductivity / wave.frequency) ** 2
+        admittance = 0.036 / cube_root / math.sqrt(math.sqrt((permittivity - 1) ** 2 + losses))
+        if wave.vertical:
+            admittance *= math.sqrt(permittivity**2 + losses)
+        square = admittance * admittance
+        beta = (1 + 1.6 * square + 0.67 * square**2) / (1 + 4.5 * square + 1.53 * square**2)
+        x = 21.88 * beta * cube_root / radius * length
+        if x >= 1.6:
+            by_distance = 11 + 10 * math.log10(x) - 17.6 * x
+        else:
+            by_distance = -20 * math.log10(x) - 5.6488 * x**1.425
+        scale = 0.9575 * beta * beta * wave.frequency / cube_root
+        by_height = _height_gain(scale * one, admittance) + _height_gain(scale * other, admittance)
+        loss -= share * (by_distance + by_height)
+    return loss
+
+
+@kernel
+def lowest_point(wave: Propagation, length: float, one: float, other: float) -> float:
+    """(24): how far along the ray between antennas of these heights is nearest a smooth earth."""
+    c, m = (one - other) / (one + other), 250 * length * length / (wave.radius * (one + other))
+    angle = math.acos(min(max(1.5 * c * math.sqrt(3 * m / (m + 1) ** 3), -1.0), 1.0))
+    b = 2 * math.sqrt((m + 1) / (3 * m)) * math.cos((math.pi + angle) / 3)
+    return length / 2 * (1 + min(max(b, -1 + 1e-9), 1 - 1e-9))
+
+
+@kernel
+def spherical_earth(wave: Propagation, length: float, one: float, other: float) -> float:
+    """(22) to (27), for antennas at these heights above a smooth earth."""
+    radius, roots = wave.radius, math.sqrt(one) + math.sqrt(other)
+    if length >= math.sqrt(0.002 * radius) * roots:
+        return _first_term(wave, radius, length, one, other)
+    near = lowest_point(wave, length, one, other)
+    far = length - near
+    clearance = (one - 500 * near * near / radius) * far + (other - 500 * far * far / radius) * near
+    needed = 17.456 * math.sqrt(near * far * LIGHT / wave.frequency * length)
+    if clearance > needed:
+        return 0.0
+    grazing = _first_term(wave, 500 * (length / roots) ** 2, length, one, other)
+    return (1 - clearance / needed) * max(grazing, 0.0)
+
+
+@kernel
+def smooth_ends(
+    length: float, area: float, moment: float, bare: Horizons, first: float, last: float
+) -> tuple[float, float]:
+    """(85) to (89): the ends of the line that stands in for the ground.
+
+    `area` and `moment` are (83) and (84), and `bare` is over an earth without its curve.
+    """
+    start = (2 * area * length - moment) / (length * length)
+    end = (moment - area * length) / (length * length)
+    if bare.rise > 0:
+        start -= bare.rise * bare.from_start / (bare.from_start + bare.from_end)
+        end -= bare.rise * bare.from_end / (bare.from_start + bare.from_end)
+    return min(start, first), min(end, last)
+
+
+@kernel
+def diffraction(
+    wave: Propagation, distances: Floats, ground: Floats, surface: Floats, start: float, end: float
+) -> float:
+    """(39), between antennas at heights `start` and `end` above the sea.
+
+    `surface` is the ground with whatever stands on it. Points need not be evenly spaced.
+    """
+    last = len(distances) - 1
+    length, bulge = distances[last], 500 / wave.radius
+    slope = (end - start) / length
+    horizons, bare, area, moment = NO_HORIZONS, NO_HORIZONS, 0.0, 0.0
+    for point in range(1, last + 1):
+        x, behind = distances[point], distances[point - 1]
+        height, before = ground[point], ground[point - 1]
+        area += (x - behind) * (height + before)
+        moment += (x - behind) * (height * (2 * x + behind) + before * (x + 2 * behind))
+        if point < last:
+            ray, rest = start + slope * x, length - x
+            horizons = with_point(horizons, surface[point] + bulge * x * rest - ray, x, rest)
+            if height > ray:
+                bare = with_point(bare, height - ray, x, rest)
+    loss = bullington(wave, length, horizons)
+
+    low_start, low_end = smooth_ends(length, area, moment, bare, ground[0], ground[last])
+    one, other = max(start - low_start, 1e-3), max(end - low_end, 1e-3)
+    spherical = spherical_earth(wave, length, one, other)
+    if spherical <= 0:
+        return loss
+    flat, slope = NO_HORIZONS, (other - one) / length
+    for point in range(1, last):
+        x, rest = distances[point], length - distances[point]
+        flat = with_point(flat, bulge * x * rest - one - slope * x, x, rest)
+    return loss + max(spherical - bullington(wave, length, flat), 0.0)

@@ -1,0 +1,22 @@
+"""The conditions that a wave travels in."""
+
+import math
+from typing import NamedTuple
+
+LIGHT = 0.2998  # metres in a nanosecond
+MEDIAN_RADIUS = 4 / 3 * 6371  # km; the air bends rays as if the earth were this large
+
+
+class Propagation(NamedTuple):
+    frequency: float  # GHz
+    radius: float = MEDIAN_RADIUS
+    vertical: bool = True  # the polarisation
+    sea: float = 0.0  # the share of the path that is over it
+
+    @classmethod
+    def at(cls, megahertz: float) -> "Propagation":
+        return cls(megahertz / 1000)
+
+    def free_space_reach(self, loss: float) -> float:
+        """No link longer than this, in metres, loses so little."""
+        return 1000 * math.pow(10, min((loss - 92.4) / 20, 12)) / self.frequency

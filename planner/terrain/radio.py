@@ -1,0 +1,101 @@
+"""Radios, and how a link's loss stands against what one can bear."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from numbers import Real
+from typing import Any
+
+from planner.errors import PlannerError, brief
+
+MIN_FREQUENCY, MAX_FREQUENCY = 30.0, 50_000.0  # MHz
+MAX_ANTENNA_HEIGHT = 3_000.0  # metres above the ground
+MARGINAL = 6.0  # dB; a link with less to spare is marginal
+
+# What each figure is called, its range and its unit.
+FIGURES = {
+    "frequency": ("The frequency", MIN_FREQUENCY, MAX_FREQUENCY, "MHz"),
+    "power": ("The power", -50.0, 100.0, "dBm"),
+    "transmit_gain": ("The sending antenna's gain", -30.0, 70.0, "dBi"),
+    "receive_gain": ("The receiving antenna's gain", -30.0, 70.0, "dBi"),
+    "sensitivity": ("The sensitivity", -200.0, 0.0, "dBm"),
+    "fade_margin": ("The fade margin", 0.0, 100.0, "dB"),
+}
+
+
+class Grade(IntEnum):
+    GOOD = 0
+    MARGINAL = 1
+    FAILING = 2
+    UNKNOWN = 3
+
+
+def checked_figure(value: Any, label: str, least: float, most: float, unit: str) -> float:
+    if isinstance(value, bool) or not (isinstance(value, Real) and least <= float(value) <= most):
+        raise PlannerError(
+            f"{label} must be from {least:,g} to {most:,g} {unit}, not {brief(value)}."
+        )
+    return float(value)
+
+
+@dataclass(frozen=True)
+class Radio:
+    frequency: float  # MHz
+    power: float  # dBm
+    transmit_gain: float  # dBi
+    receive_gain: float
+    sensitivity: float  # dBm
+    fade_margin: float = 10.0  # dB, kept back for what the model does not count
+
+    def __post_init__(self) -> None:
+        for name, limits in FIGURES.items():
+            object.__setattr__(self, name, checked_figure(getattr(self, name), *limits))
+
+    @property
+    def max_loss(self) -> float:
+        """What a link can bear, in dB. A link's *margin* is this less its loss."""
+        gains = self.transmit_gain + self.receive_gain
+        return round(self.power + gains - self.sensitivity - self.fade_margin, 6)
+
+    @property
+    def caveat(self) -> str:
+        if self.frequency <= 10_000:
+            return ""
+        return "Above 10 GHz rain and gases add loss, which is not counted. Allow for them."
+
+
+@dataclass(frozen=True)
+class Preset:
+    label: str
+    radio: Radio
+
+
+def _meshtastic(name: str, region: str, frequency: float) -> dict[str, Preset]:
+    speeds = {
+        "": ("LongFast", -131),
+        "-medium": ("MediumFast", -126),
+        "-short": ("ShortFast", -121),
+    }
+    return {
+        f"meshtastic-{name}{suffix}": Preset(
+            f"Meshtastic {speed}, {region}", Radio(frequency, 22, 2, 2, sensitivity)
+        )
+        for suffix, (speed, sensitivity) in speeds.items()
+    }
+
+
+PRESETS = {
+    **_meshtastic("eu", "Europe", 869.525),
+    **_meshtastic("us", "US", 906.875),
+    "wifi": Preset("Wi-Fi, 2.4 GHz", Radio(2440, 18, 2, 2, -82)),
+    "point-to-point": Preset("Point to point, 5 GHz", Radio(5600, 7, 23, 23, -92, 15)),
+    "vhf": Preset("Voice, 145 MHz, 5 W", Radio(145, 37, 0, 0, -120)),
+    "uhf": Preset("Voice, 446 MHz, 5 W", Radio(446, 37, 0, 0, -120)),
+    "pmr446": Preset("PMR446, 0.5 W", Radio(446, 27, 0, 0, -120)),
+}
+DEFAULT_RADIO = PRESETS["meshtastic-eu"].radio
+
+
+def radio_named(name: str) -> Radio:
+    if not isinstance(name, str) or name not in PRESETS:
+        raise PlannerError(f"There is no radio {brief(name)}. Use {', '.join(PRESETS)}.")
+    return PRESETS[name].radio

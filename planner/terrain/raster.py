@@ -1,0 +1,122 @@
+"""A grid of values laid on the earth, or on a plane."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.geometry.arrays import Floats, Mask, frozen
+from planner.geometry.globe.geodesy import bearings_and_lengths, for_pyproj
+from planner.geometry.globe.longitudes import wrapped
+
+if TYPE_CHECKING:
+    from pyproj import Transformer
+
+Values = NDArray[np.float32]
+# As rasterio's: x = a column + b row + c and y = d column + e row + f, from the grid's corner.
+Affine = tuple[float, float, float, float, float, float]
+
+DEGREES, PLANE = "EPSG:4326", ""
+
+
+@dataclass(frozen=True, eq=False)
+class Raster:
+    """A *cell* is a column and a row, which are whole numbers at the centre of one."""
+
+    values: Values  # (rows, columns), NaN where unknown
+    transform: Affine
+    crs: str = DEGREES  # as pyproj takes it; x is east whatever order it declares
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "values", frozen(np.ascontiguousarray(self.values, np.float32)))
+        object.__setattr__(self, "transform", tuple(map(float, self.transform[:6])))
+
+    @property
+    def size(self) -> Floats:
+        """Columns and rows."""
+        return np.array(self.values.shape[::-1], float)
+
+    def cells_of(self, points: Floats) -> Floats:
+        """For longitudes and latitudes; on a plane, for x and y."""
+        a, b, c, d, e, f = self.transform
+        x, y = self._projected(points, "FORWARD").T
+        if self._in_degrees:
+            x = wrapped(x, c + (a * self.size[0] + b * self.size[1]) / 2)
+        with np.errstate(invalid="ignore"):  # far from a projection's area, x and y are infinite
+            cells = np.column_stack([e * (x - c) - b * (y - f), a * (y - f) - d * (x - c)])
+        # Rounded, so that a centre comes back as a whole number.
+        rounded: Floats = np.round(cells / (a * e - b * d) - 0.5, 6)
+        return rounded
+
+    def points_of(self, cells: Floats) -> Floats:
+        a, b, c, d, e, f = self.transform
+        columns, rows = cells.T + 0.5
+        grid = np.column_stack([a * columns + b * rows + c, d * columns + e * rows + f])
+        points = self._projected(grid, "INVERSE")
+        if self.crs != PLANE:
+            points[:, 0] = wrapped(points[:, 0])
+        return points
+
+    def holds(self, cells: Floats) -> Mask:
+        return np.asarray(((cells >= -0.5) & (cells <= self.size - 0.5)).all(axis=1))
+
+    def at(self, points: Floats) -> Floats:
+        """Bilinear between cell centres. NaN off the grid, or where one of those is unknown."""
+        cells = self.cells_of(points)
+        inside = self.holds(cells)
+        cells = np.where(inside[:, None], cells, 0).clip(0, self.size - 1)
+        (left, top), (right, bottom) = np.floor(cells).astype(int).T, np.ceil(cells).astype(int).T
+        across, down = (cells % 1).T
+        upper, lower = (
+            self.values[row, left] * (1 - across) + self.values[row, right] * across
+            for row in (top, bottom)
+        )
+        return np.where(inside, upper * (1 - down) + lower * down, np.nan)
+
+    def outline(self) -> Floats:
+        """Points round its edge."""
+        steps = np.linspace(0, 1, 16, endpoint=False)
+        across = np.concatenate([steps, np.ones(16), 1 - steps, np.zeros(16)])
+        return self.points_of(np.column_stack([across, np.roll(across, 16)]) * self.size - 0.5)
+
+    @cached_property
+    def cell_sides(self) -> tuple[float, float]:
+        """The width and the height of the middle cell; metres on the earth."""
+        middle = (self.size - 1) / 2
+        starts, ends = (self.points_of(middle + side * np.eye(2)) for side in (-0.5, 0.5))
+        if self.crs == PLANE:
+            width, height = np.hypot(*(ends - starts).T)
+        else:
+            width, height = bearings_and_lengths(starts, ends)[1]
+        return float(width), float(height)
+
+    def part(self, values: Values, left: int, top: int, step: int = 1) -> Raster:
+        """`values` for every `step`-th cell, starting with this one."""
+        a, b, c, d, e, f = self.transform
+        x, y = left + (1 - step) / 2, top + (1 - step) / 2
+        moved = (a * step, b * step, c + a * x + b * y, d * step, e * step, f + d * x + e * y)
+        return Raster(values, moved, self.crs)
+
+    @cached_property
+    def _in_degrees(self) -> bool:
+        if self.crs in (DEGREES, PLANE):
+            return self.crs == DEGREES
+        target = _transformer(self.crs).target_crs
+        return bool(target and target.is_geographic)
+
+    def _projected(self, points: Floats, direction: str) -> Floats:
+        if self.crs in (DEGREES, PLANE):
+            return points
+        x, y = for_pyproj(*points.T)
+        return np.column_stack(_transformer(self.crs).transform(x, y, direction=direction))
+
+
+@lru_cache(maxsize=8)
+def _transformer(crs: str) -> Transformer:
+    from pyproj import Transformer  # slow to import
+
+    return Transformer.from_crs(DEGREES, crs, always_xy=True)
