@@ -11,11 +11,10 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from planner.errors import PlannerError, brief
-from planner.model.limits import MAX_STATIONS
-from planner.model.question import DISTANCES, Question
+from planner.model.limits import MAX_STATIONS, MAX_TERRAIN_STATIONS
+from planner.model.question import DISTANCES, METRICS, TERRAIN, Question
 
 if TYPE_CHECKING:
-    from planner.model.rules import Rules
     from planner.model.scenario import Scenario
     from planner.solvers.control import Control
     from planner.solvers.problem import Answer, Problem
@@ -49,15 +48,23 @@ class Algorithm:
         """Those whose `warm_up()` compiles all that a solve needs."""
         return "planner.geometry.tree.minimum", f"planner.solvers.{self.module}"
 
-    def under(self, rules: Rules) -> Algorithm:
-        """Itself; but a choice among candidate sites is a search of its own, compiled apart."""
-        if self.honours_area and rules.only_candidates:
+    def under(self, scenario: Scenario) -> Algorithm:
+        """Itself; but terrain and candidate sites each have a search, compiled apart."""
+        if TERRAIN in self.metrics and scenario.question.metric == TERRAIN:
+            return replace(self, label=f"{self.label} on terrain", module="sites.terrain.by_loss")
+        if self.honours_area and scenario.rules.only_candidates:
             label = f"{self.label} on candidate sites"
             return replace(self, label=label, module="sites.planar.by_length")
         return self
 
     def refusal(self, question: Question, stations: int, pins: int = 0) -> Refusal | None:
         """Why it cannot answer `question`."""
+        if question.metric == TERRAIN and TERRAIN not in self.metrics:
+            why = "places relays by distance, and knows nothing of hills. Use best on terrain."
+            return Refusal("by distance only", f"{self.name} {why}")
+        if question.metric == TERRAIN and stations + pins > MAX_TERRAIN_STATIONS:
+            why = f"up to {MAX_TERRAIN_STATIONS:,} stations and pins, not {stations + pins:,}"
+            return Refusal("too many stations", f"On terrain, {self.name} handles {why}.")
         if question.metric not in self.metrics:
             metric = self.metrics[0].capitalize()
             why = f"works in the {metric} metric only. Use best for {question.metric} plans."
@@ -137,6 +144,7 @@ ALGORITHMS = {
             "Searches freely for as long as you allow.",
             "Never worse than the binary heap, so at most 2 times the optimum",
             options=("seconds", "seed", "iterations"),
+            metrics=METRICS,
             honours_area=True,
         ),
         Algorithm(
@@ -164,4 +172,4 @@ def algorithm_for(scenario: Scenario) -> Algorithm:
     algorithm = algorithm_named(question.algorithm)
     if refusal := algorithm.refusal(question, len(scenario.stations), len(rules.pins)):
         raise PlannerError(refusal.reason)
-    return algorithm.under(rules)
+    return algorithm.under(scenario)

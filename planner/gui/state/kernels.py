@@ -45,7 +45,11 @@ def compile_the_rest(stop: threading.Event) -> None:
     from planner.kernels import compiling
 
     best = ALGORITHMS["best"]
-    for algorithm in (best, *ALGORITHMS.values(), best.under(Rules(only_candidates=True))):
+    for algorithm in (
+        best,
+        *ALGORITHMS.values(),
+        best.under(Scenario(rules=Rules(only_candidates=True))),
+    ):
         compiling.compile_apart(algorithm, stop)
 
 
@@ -55,4 +59,4 @@ def shut_down() -> None:
 
 
 def _needs(name: str, scenario: Scenario) -> tuple[Algorithm, bool]:
-    return ALGORITHMS[name].under(scenario.rules), scenario.geographic
+    return ALGORITHMS[name].under(scenario), scenario.geographic
