@@ -1,6 +1,8 @@
 """Long arrays in short stretches, so that a thread that writes them never stalls the window."""
 
+import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -25,6 +27,11 @@ def names_of(sites: Sites, rows: slice) -> list[str]:
     return list((default_names(sites.prefix, rows) if given is None else given[rows]).tolist())
 
 
+def known(values: Floats) -> list[float | None]:
+    """With None for NaN, which neither JSON nor a spreadsheet has."""
+    return [None if math.isnan(value) else value for value in values.tolist()]
+
+
 def name_array(names: Sequence[str]) -> Names:
     try:
         return np.array(names, dtype=TEXT)
@@ -32,14 +39,16 @@ def name_array(names: Sequence[str]) -> Names:
         raise PlannerError("A name is not valid Unicode text.") from None
 
 
-def joined_sites(parts: Sequence[tuple[Floats, Names]], prefix: str = "S") -> Sites:
-    """Sites from stretches of points and names. Blank names are numbered."""
-    count = sum(len(points) for points, _ in parts)
+def joined_sites(parts: Sequence[tuple[Floats, Names, Floats]], prefix: str = "S") -> Sites:
+    """Sites from stretches of points, names and antenna heights. Blank names are numbered."""
+    count = sum(len(points) for points, _, _ in parts)
     if count > MAX_STATIONS:
         raise PlannerError(f"{count:,} sites are past the limit of {MAX_STATIONS:,}.")
-    unnamed = Sites.of(np.concatenate([NO_POINTS, *(points for points, _ in parts)]), None, prefix)
+    points = np.concatenate([NO_POINTS, *(points for points, _, _ in parts)])
+    heights = np.concatenate([np.empty(0), *(heights for _, _, heights in parts)])
+    unnamed = Sites.of(points, None, prefix, heights)
     names, start, any_given = np.empty(count, TEXT), 0, False
-    for _, given in parts:
+    for _, given, _ in parts:
         rows = slice(start, start + len(given))
         blank = given == ""
         if blank.any() or not any_given:
@@ -48,4 +57,4 @@ def joined_sites(parts: Sequence[tuple[Floats, Names]], prefix: str = "S") -> Si
             any_given = any_given or not np.array_equal(given, defaults)
         names[rows], start = given, rows.stop
     names.flags.writeable = False
-    return Sites(unnamed.points, names, prefix) if any_given else unnamed
+    return replace(unnamed, given_names=names) if any_given else unnamed

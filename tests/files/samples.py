@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from dataclasses import replace
 
 import numpy as np
 import openpyxl
@@ -11,6 +12,7 @@ from planner.model.question import Question
 from planner.model.rules import Rules, Zone
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites
+from planner.terrain.ground import Ground
 
 AWKWARD_NAMES = [
     "=1+1", "<b>x & y</b>", " padded ", 'say "hi", twice', "'=quoted", "two\nlines", "-5", "@home",
@@ -38,6 +40,7 @@ def chain_plan(scenario, relays=()):
         scenario.geographic,
         pinned=pins,
         hubs=pins,
+        losses=scenario.losses(relays, links),
     )
 
 
@@ -51,6 +54,24 @@ def full_scenario(geographic=True):
     )
     scenario = Scenario(Sites.of(points, AWKWARD_NAMES), Question(k=3), geographic, rules=rules)
     return scenario, chain_plan(scenario, [(11.9, 48.7), (12.0, 48.6)])
+
+
+def ridge():
+    """A plain at 100 m from 11.0 to 11.2 east, with a ridge of 600 m along 11.15."""
+    heights = np.full((41, 81), 100, np.float32)
+    heights[:, 59:62] = 400, 600, 400
+    return Ground(heights, (0.0025, 0, 10.99875, 0, -0.0025, 48.10125), name="ridge")
+
+
+def hilly_scenario():
+    """Its chain of links is good, marginal, failing, then twice over unknown ground."""
+    points = [(11.01, 48.05), (11.02, 48.05), (11.13, 48.05), (11.17, 48.05), (11.3, 48.05)]
+    names = ["Farm", "=Mill", "Foot", "Beyond", "Away"]
+    stations = Sites.of(points, names, heights=[30, np.nan, 2.5, np.nan, 0])
+    rules = Rules(candidates=Sites.of([(11.15, 48.02), (11.1, 48.0)], None, "C", [45, np.nan]))
+    scenario = Scenario(stations, Question(k=1), True, rules=rules, ground=ridge())
+    scenario = replace(scenario, radio=replace(scenario.radio, fade_margin=20))
+    return scenario, chain_plan(scenario, [(11.15, 48.02)])
 
 
 def workbook(**sheets):

@@ -80,8 +80,8 @@ def seeds_of(kind, folder):
         return [form if isinstance(form, bytes) else form.encode() for form in FORMS.values()]
     if kind == "workbook":
         return [FORMS["workbook"]]
-    if kind == "scenario":
-        return [(Path(__file__).parent / "scenario/scenario-version-1.json").read_bytes()]
+    if kind.startswith("scenario"):
+        return [(Path(__file__).parent / f"scenario/{kind}.json").read_bytes()]
     if kind == "tsplib":
         return [b"DIMENSION: 2\nEDGE_WEIGHT_TYPE: GEO\nNODE_COORD_SECTION\n1 38.3 20.4\n2 3 5\nEOF"]
     export = next(export for export in EXPORT_FORMATS if export.suffix == kind)
@@ -90,11 +90,13 @@ def seeds_of(kind, folder):
 
 
 @pytest.mark.parametrize(
-    "kind", ["tables", "workbook", "scenario", "tsplib", ".csv", ".kml", ".kmz", ".geojson", ".gpx"]
-)
+    "kind",
+    ["tables", "workbook", "scenario-version-1", "scenario-version-2", "tsplib",
+     ".csv", ".kml", ".kmz", ".geojson", ".gpx"],
+)  # fmt: skip
 def test_only_our_own_errors(tmp_path, long_run, kind):
     seeds, path, accepted = seeds_of(kind, tmp_path), tmp_path / "fuzzed", 0
-    rounds = (400 if kind == "tables" else 100) * (30 if long_run else 1)
+    rounds = (400 if kind in ("tables", "scenario-version-2") else 100) * (30 if long_run else 1)
     for seed in range(rounds):
         rng = random.Random(seed)
         path.write_bytes(mutated(rng.choice(seeds), rng))

@@ -105,7 +105,10 @@ class Collector:
         if geographic:
             batches = self._on_earth(batches)
         prefix = CANDIDATE_PREFIX if options.as_candidates else "S"
-        sites = joined_sites([(batch.points, batch.names) for batch in batches], prefix)
+        sites = joined_sites(
+            [(batch.points, batch.names, np.full(len(batch.points), np.nan)) for batch in batches],
+            prefix,
+        )
         if not len(sites):
             raise PlannerError(" ".join(["No positions were found.", *self._account()]))
         return SiteList(sites, geographic, self._account())

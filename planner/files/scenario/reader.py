@@ -13,6 +13,7 @@ from planner.files.parsing.json_fields import Fields, number_rows, refuse, typed
 from planner.files.parsing.json_stream import Packed, Packer
 from planner.files.parsing.source import Source
 from planner.files.scenario.format import FORMAT, PLAN_FIELDS, VERSION
+from planner.files.scenario.ground import BLOCKS_PACKER, ground_from
 from planner.files.site_list import SiteList
 from planner.geometry.arrays import NO_POINTS, Floats
 from planner.model.checker import undeclared_faults
@@ -22,9 +23,10 @@ from planner.model.question import Question
 from planner.model.rules import CANDIDATE_PREFIX, RELAY_PREFIX, Rules, Zone
 from planner.model.scenario import Backdrop, Scenario
 from planner.model.sites import Names, Sites
+from planner.terrain.radio import DEFAULT_RADIO, FIGURES, MAX_ANTENNA_HEIGHT, Radio
 
-_SITE_FIELDS = frozenset({"name", "x", "y"})
-_PLAN_LISTS = ("relays", "links", "misplaced", "notes", "stats")
+_SITE_FIELDS = frozenset({"name", "x", "y", "antenna_height"})
+_PLAN_LISTS = ("relays", "links", "losses", "misplaced", "notes", "stats")
 
 
 @dataclass(frozen=True)
@@ -49,12 +51,13 @@ def scenario_from(document: Any, source: Source) -> Saved:
     if version > VERSION:
         raise PlannerError(
             f"It is version {version} of the format, saved by a newer planner. This one reads "
-            f"version {VERSION}."
+            f"up to version {VERSION}."
         )
     if version < 1:
         refuse("version", "at least 1", version)
     top = Fields(document, "", ["format", "version", "plan", *_field_names(Scenario)])
     backdrop, stored = top.get("backdrop", dict, {}), top.get("plan", dict, {})
+    ground, radio = top.get("ground", dict, {}), top.get("radio", dict, {})
     scenario = Scenario(
         joined_sites(top.get("stations", Packed).parts),
         _question(top.get("question", dict, {}), "question"),
@@ -67,6 +70,10 @@ def scenario_from(document: Any, source: Source) -> Saved:
         ),
         _backdrop(backdrop) if backdrop else None,
         top.get("description", str, ""),
+        ground_from(ground) if ground else None,
+        _radio(radio) if radio else DEFAULT_RADIO,
+        top.get("station_height", float, Scenario.station_height),
+        top.get("relay_height", float, Scenario.relay_height),
     )
     return Saved(scenario, _plan(stored, scenario) if stored else None)
 
@@ -86,6 +93,11 @@ def _question(value: Any, where: str) -> Question:
         raise PlannerError(f"{where}: {error}") from None
 
 
+def _radio(value: Any) -> Radio:
+    radio = Fields(value, "radio", FIGURES)
+    return Radio(**{name: radio.get(name, float) for name in FIGURES})
+
+
 def _rules(value: Any) -> Rules:
     rules = Fields(value, "rules", _field_names(Rules))
 
@@ -97,6 +109,7 @@ def _rules(value: Any) -> Rules:
         sites("candidates", CANDIDATE_PREFIX),
         rules.get("only_candidates", bool, False),
         sites("pins", RELAY_PREFIX),
+        rules.get("on_land", bool, False),
     )
 
 
@@ -114,6 +127,9 @@ def _plan(value: Any, scenario: Scenario) -> Plan:
     stored = Fields(value, "plan", [*PLAN_FIELDS, *_PLAN_LISTS])
     relays = np.concatenate([NO_POINTS, *stored.get("relays", Packed).parts])
     links = np.concatenate([np.empty((0, 3)), *stored.get("links", Packed).parts])
+    losses = None
+    if stored.members.get("losses") is not None:
+        losses = np.concatenate([np.empty(0), *stored.get("losses", Packed).parts])
     misplaced = [typed(index, int, "plan.misplaced") for index in stored.get("misplaced", list, [])]
     stats = stored.get("stats", dict, {})
     for name, number in stats.items():
@@ -132,6 +148,7 @@ def _plan(value: Any, scenario: Scenario) -> Plan:
         misplaced=np.array(misplaced, np.int64),
         notes=tuple(typed(note, str, "plan.notes") for note in stored.get("notes", list, [])),
         stats=stats,
+        losses=losses,
         **(plain | {"steinerized": ratio_2}),
     )
     if faults := _field_faults(plan, plain) or undeclared_faults(scenario, plan):
@@ -158,7 +175,7 @@ def _field_faults(plan: Plan, plain: dict[str, Any]) -> list[str]:
     ]
 
 
-def _pack_sites(where: str, items: list[Any], before: int) -> tuple[Floats, Names]:
+def _pack_sites(where: str, items: list[Any], before: int) -> tuple[Floats, Names, Floats]:
     for row, item in enumerate(items, before + 1):
         if type(item) is not dict or not item.keys() <= _SITE_FIELDS:
             Fields(item, f"{where}, row {row:,}", _SITE_FIELDS)
@@ -166,7 +183,23 @@ def _pack_sites(where: str, items: list[Any], before: int) -> tuple[Floats, Name
             refuse(f"{where}, row {row:,}: name", "text", item["name"])
     pairs = [[item.get("x"), item.get("y")] for item in items]
     names = name_array([item.get("name") or "" for item in items])
-    return number_rows(pairs, ("x", "y"), where, before), names
+    heights = _figures(
+        [item.get("antenna_height") for item in items], where, before, "antenna_height"
+    )
+    if (wrong := np.flatnonzero((heights < 0) | (heights > MAX_ANTENNA_HEIGHT))).size:
+        label = f"{where}, row {before + wrong[0] + 1:,}: antenna_height"
+        refuse(label, f"from 0 to {MAX_ANTENNA_HEIGHT:,g} m", float(heights[wrong[0]]))
+    return number_rows(pairs, ("x", "y"), where, before), names, heights
+
+
+def _figures(items: list[Any], where: str, before: int, name: str) -> Floats:
+    """Finite numbers, and NaN for null."""
+    return np.array(
+        [
+            np.nan if item is None else typed(item, float, f"{where}, row {row:,}: {name}")
+            for row, item in enumerate(items, before + 1)
+        ]
+    )
 
 
 def _pack_zones(items: list[Any], before: int) -> list[Zone]:
@@ -200,6 +233,10 @@ def _pack_links(items: list[Any], before: int) -> Floats:
     return links
 
 
+def _pack_losses(items: list[Any], before: int) -> Floats:
+    return _figures(items, "plan.losses", before, "the loss")
+
+
 SCENARIO_PACKERS = {
     where: Packer(partial(_pack_sites, where), MAX_STATIONS)
     for where in ("stations", "rules.candidates", "rules.pins")
@@ -207,4 +244,6 @@ SCENARIO_PACKERS = {
     "rules.zones": Packer(_pack_zones, MAX_ZONES),
     "plan.relays": Packer(_pack_relays, MAX_RELAYS),
     "plan.links": Packer(_pack_links, MAX_STATIONS + MAX_RELAYS),
+    "plan.losses": Packer(_pack_losses, MAX_STATIONS + MAX_RELAYS),
+    "ground.heights": BLOCKS_PACKER,
 }

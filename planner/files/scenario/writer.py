@@ -10,12 +10,18 @@ from typing import Any
 from planner.files.atomic import write_text
 from planner.files.chunks import stretches
 from planner.files.scenario.format import FORMAT, PLAN_FIELDS, VERSION
-from planner.files.writers.json_text import Rows, compact, json_document, site_rows
+from planner.files.scenario.ground import ground_members
+from planner.files.writers.json_text import Rows, compact, figure_rows, json_document, site_rows
 from planner.model.checker import undeclared_faults
 from planner.model.goal import Goal
 from planner.model.plan import Plan
+from planner.model.question import TERRAIN, Question
 from planner.model.rules import Rules, Zone
 from planner.model.scenario import Backdrop, Scenario
+
+# What version 2 added, wherever it stands. Version 1's reader refuses a field that it lacks.
+_ADDED_AT_TOP = ("radio", "station_height", "relay_height", "ground")
+_ADDED = (*_ADDED_AT_TOP, "max_loss", "on_land", "losses")
 
 
 def save_scenario(path: Path, scenario: Scenario, plan: Plan | None) -> None:
@@ -26,20 +32,45 @@ def save_scenario(path: Path, scenario: Scenario, plan: Plan | None) -> None:
 
 
 def _text(scenario: Scenario, plan: Plan | None) -> Iterator[str]:
-    return json_document(
-        {
-            "format": FORMAT,
-            "version": VERSION,
-            "description": scenario.description,
-            "geographic": scenario.geographic,
-            "unit": scenario.unit,
-            "question": asdict(scenario.question),
-            "variants": Rows([[compact(asdict(variant)) for variant in scenario.variants]]),
-            "stations": site_rows(scenario.stations),
-            "rules": _rules(scenario.rules),
-            "plan": plan and _plan(plan, scenario.question.goal),
-            "backdrop": scenario.backdrop and _backdrop(scenario.backdrop),
-        }
+    version = VERSION if _uses_terrain(scenario) else 1
+
+    def in_version(members: dict[str, Any]) -> dict[str, Any]:
+        return {name: value for name, value in members.items() if version > 1 or name not in _ADDED}
+
+    def question(asked: Question) -> dict[str, Any]:
+        return in_version(asdict(asked))
+
+    members = {
+        "format": FORMAT,
+        "version": version,
+        "description": scenario.description,
+        "geographic": scenario.geographic,
+        "unit": scenario.unit,
+        "question": question(scenario.question),
+        "variants": Rows([[compact(question(variant)) for variant in scenario.variants]]),
+        "radio": asdict(scenario.radio),
+        "station_height": scenario.station_height,
+        "relay_height": scenario.relay_height,
+        "stations": site_rows(scenario.stations),
+        "rules": in_version(_rules(scenario.rules)),
+        "plan": plan and in_version(_plan(plan, scenario.question.goal)),
+        "backdrop": scenario.backdrop and _backdrop(scenario.backdrop),
+        "ground": scenario.ground and ground_members(scenario.ground),
+    }
+    return json_document(in_version(members))
+
+
+def _uses_terrain(scenario: Scenario) -> bool:
+    """If not, it is written as version 1, which older planners open too."""
+    plain, rules = Scenario(), scenario.rules
+    return (
+        any(getattr(scenario, name) != getattr(plain, name) for name in _ADDED_AT_TOP)
+        or rules.on_land
+        or any(asked.metric == TERRAIN for asked in (scenario.question, *scenario.variants))
+        or any(
+            sites.own_heights is not None
+            for sites in (scenario.stations, rules.candidates, rules.pins)
+        )
     )
 
 
@@ -49,6 +80,7 @@ def _rules(rules: Rules) -> dict[str, Any]:
         "candidates": site_rows(rules.candidates),
         "only_candidates": rules.only_candidates,
         "pins": site_rows(rules.pins),
+        "on_land": rules.on_land,
     }
 
 
@@ -78,6 +110,7 @@ def _plan(plan: Plan, goal: Goal) -> dict[str, Any]:
         "misplaced": plan.misplaced.tolist(),
         "relays": Rows(relays),
         "links": Rows(links),
+        "losses": None if plan.losses is None else figure_rows(plan.losses),
     }
 
 

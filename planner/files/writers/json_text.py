@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from planner.files.chunks import names_of, stretches
+from planner.files.chunks import known, names_of, stretches
+from planner.geometry.arrays import Floats
 from planner.model.sites import Sites
 
 
@@ -28,15 +29,26 @@ class Rows:
 
 
 def site_rows(sites: Sites) -> Rows:
+    def heights(rows: slice) -> list[str]:
+        if sites.own_heights is None:
+            return [""] * (rows.stop - rows.start)
+        own = known(sites.own_heights[rows])
+        return ["" if height is None else f', "antenna_height": {height!r}' for height in own]
+
     return Rows(
         [
-            f'{{"name": {compact(name)}, "x": {x!r}, "y": {y!r}}}'
-            for name, x, y in zip(
-                names_of(sites, rows), *sites.points[rows].T.tolist(), strict=True
+            f'{{"name": {compact(name)}, "x": {x!r}, "y": {y!r}{height}}}'
+            for name, x, y, height in zip(
+                names_of(sites, rows), *sites.points[rows].T.tolist(), heights(rows), strict=True
             )
         ]
         for rows in stretches(len(sites))
     )
+
+
+def figure_rows(figures: Floats) -> Rows:
+    """Null where one is unknown."""
+    return Rows(list(map(compact, known(figures[rows]))) for rows in stretches(len(figures)))
 
 
 def json_document(members: dict[str, Any]) -> Iterator[str]:

@@ -1,6 +1,7 @@
 import json
 from dataclasses import MISSING, fields, replace
 from functools import reduce
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -35,13 +36,15 @@ def test_version_1_opens_and_saves_unchanged(tmp_path):
     assert (tmp_path / "again.json").read_text(encoding="utf-8") == TEXT
 
 
-def test_the_sample_uses_every_field_so_a_new_one_cannot_be_forgotten():
-    saved = read_file(SAMPLE)
-    for value in (saved.scenario, saved.scenario.question, saved.scenario.rules, saved.plan):
-        for field in fields(value):
+def test_the_samples_use_every_field_so_a_new_one_cannot_be_forgotten():
+    old, new = read_file(SAMPLE), read_file(SAMPLE.with_name("scenario-version-2.json"))
+    parts = ("scenario", "scenario.question", "scenario.rules", "scenario.stations", "plan")
+    for values in [*(tuple(map(attrgetter(part), (old, new))) for part in parts),
+                   (new.scenario.ground,), (new.scenario.radio,)]:  # fmt: skip
+        for field in fields(values[0]):
             default = field.default if field.default_factory is MISSING else field.default_factory()
-            unchanged = repr(getattr(value, field.name)) == repr(default)
-            assert not unchanged or field.name == "geographic", field.name
+            used = any(repr(getattr(value, field.name)) != repr(default) for value in values)
+            assert used or field.name == "prefix", field.name
 
 
 @pytest.mark.parametrize("geographic", [False, True])
@@ -79,7 +82,7 @@ def test_a_plan_for_another_scenario_is_not_stored(tmp_path):
 @pytest.mark.parametrize(
     ("where", "value", "cause"),
     [
-        ("version", 2, "version 2.*newer"), ("version", "1", "version must be a whole number"),
+        ("version", 3, "version 3.*newer"), ("version", "1", "version must be a whole number"),
         ("format", "other", "neither a scenario"),
         ("question.k", -1, "question: k must be at least 0"),
         ("question.k", [[1]], "question.k"), ("question.rnage", 1, "unknown field, 'rnage'"),

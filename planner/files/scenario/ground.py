@@ -1,0 +1,123 @@
+"""The ground inside a scenario file, whole, so that it reopens anywhere with no other file."""
+
+import re
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from planner.errors import PlannerError, brief
+from planner.files.chunks import stretches
+from planner.files.parsing.json_fields import Fields, refuse, typed
+from planner.files.parsing.json_stream import Packed, Packer
+from planner.files.scenario.height_blocks import BLOCK_CELLS, decoded, encoded
+from planner.files.writers.json_text import Rows
+from planner.terrain.ground import HIGHEST, LOWEST, MAX_CELLS, Ground
+from planner.terrain.raster import DEGREES, Affine, Values
+
+BLOCKS_PACKER = Packer(lambda blocks, _: blocks, MAX_CELLS // BLOCK_CELLS + 1)
+
+_FIELDS = ("name", "credit", "notes", "crs", "transform", "columns", "rows", "heights")
+_CELL_SIDES = (1e-3, 1e6)  # metres
+_MAX_CRS_CHARS = 20_000
+# The ways in which WKT names a file, or smuggles in a PROJ string, which can name one.
+_REACHES_OUT = re.compile(
+    r"(?:PARAMETERFILE|MODEL|EXTENSION)\s*[\[(]|[\"“]\s*PROJ(?:[ -]|4)|(?:proj|init|grids|file)\s*=",
+    re.IGNORECASE,
+)
+
+# Packing takes long enough to notice, and every autosave would repeat it.
+_blocks: WeakKeyDictionary[Ground, list[str]] = WeakKeyDictionary()
+
+
+def ground_members(ground: Ground) -> dict[str, Any]:
+    if ground not in _blocks:
+        cells = ground.values.ravel()
+        _blocks[ground] = [
+            '{{"type": "{}", "data": "{}"}}'.format(*encoded(cells[part]))
+            for part in stretches(len(cells), BLOCK_CELLS)
+        ]
+    rows, columns = ground.values.shape
+    return {
+        "name": ground.name,
+        "credit": ground.credit,
+        "notes": ground.notes,
+        "crs": ground.crs,
+        "transform": ground.transform,
+        "columns": columns,
+        "rows": rows,
+        "heights": Rows([block] for block in _blocks[ground]),
+    }
+
+
+def ground_from(value: Any) -> Ground:
+    stored = Fields(value, "ground", _FIELDS)
+    ground = Ground(
+        _heights(stored),
+        _transform(stored.get("transform", list)),
+        _checked_crs(stored.get("crs", str)),
+        stored.get("name", str, ""),
+        stored.get("credit", str, ""),
+        tuple(typed(note, str, "ground.notes") for note in stored.get("notes", list, [])),
+    )
+    with np.errstate(all="ignore"):
+        sides = ground.cell_sides
+    if not all(_CELL_SIDES[0] <= side <= _CELL_SIDES[1] for side in sides):
+        raise PlannerError("ground.transform does not lay cells of a usable size on the earth.")
+    return ground
+
+
+def _heights(stored: Fields) -> Values:
+    rows, columns = (stored.get(side, int) for side in ("rows", "columns"))
+    if min(rows, columns) < 2:
+        refuse(f"ground.{'rows' if rows < 2 else 'columns'}", "at least 2", min(rows, columns))
+    if rows * columns > MAX_CELLS:
+        raise PlannerError(f"ground is past the limit of {MAX_CELLS:,} cells.")
+    blocks = [block for part in stored.get("heights", Packed).parts for block in part]
+    parts = list(stretches(rows * columns, BLOCK_CELLS))
+    if len(blocks) != len(parts):
+        raise PlannerError(
+            f"ground.heights must have {len(parts)} blocks for its size, not {len(blocks)}."
+        )
+    cells = np.empty(rows * columns, np.float32)
+    for number, (part, item) in enumerate(zip(parts, blocks, strict=True), 1):
+        where = f"ground.heights, block {number}"
+        block = Fields(item, where, ("type", "data"))
+        kind, text = block.get("type", str), block.get("data", str)
+        try:
+            heights = cells[part] = decoded(kind, text, part.stop - part.start)
+        except PlannerError as error:
+            raise PlannerError(f"{where}: {error}.") from None
+        if (wrong := (heights < LOWEST) | (heights > HIGHEST)).any():
+            raise PlannerError(f"{where}: no land is {heights[wrong][0]:g} m high.")
+    return cells.reshape(rows, columns)
+
+
+def _transform(numbers: list[Any]) -> Affine:
+    if len(numbers) != 6:
+        raise PlannerError(f"ground.transform must be 6 numbers, not {len(numbers):,}.")
+    a, b, c, d, e, f = (typed(number, float, "ground.transform") for number in numbers)
+    return a, b, c, d, e, f
+
+
+def _checked_crs(text: str) -> str:
+    """An EPSG code, or WKT that stands by itself."""
+    if text == DEGREES:
+        return text
+    from pyproj import CRS, Transformer, network  # slow to import
+    from pyproj.exceptions import ProjError
+
+    if len(text) > _MAX_CRS_CHARS or _REACHES_OUT.search(text) or "\0" in text:
+        raise PlannerError(
+            "ground.crs must be an EPSG code, or WKT that names no other file and no PROJ string."
+        )
+    # Or PROJ may download datum grids.
+    network.set_network_enabled(False)  # type: ignore[attr-defined]
+    try:
+        crs = CRS(text) if re.fullmatch(r"EPSG:[0-9]{1,9}", text) else CRS.from_wkt(text)
+        Transformer.from_crs(DEGREES, crs)
+    except ProjError:
+        crs = None
+    if crs is None or not (crs.is_projected or crs.is_geographic):
+        raise PlannerError(f"ground.crs, {brief(text)}, is not a grid that the planner knows.")
+    return text

@@ -1,0 +1,159 @@
+"""What version 2 added."""
+
+import base64
+import json
+import struct
+import tracemalloc
+import zlib
+from dataclasses import replace
+from functools import reduce
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pyproj import CRS
+
+from planner.errors import PlannerError
+from planner.files.opening import read_file
+from planner.files.scenario import ground as stored_ground
+from planner.files.scenario.height_blocks import decoded, encoded
+from planner.files.scenario.writer import save_scenario
+from planner.model.question import Question
+from planner.model.rules import Rules
+from planner.model.scenario import Scenario
+from planner.model.sites import Sites
+from planner.terrain.ground import Ground
+from planner.terrain.radio import radio_named
+from tests.files.samples import hilly_scenario, ridge
+from tests.files.scenario.test_scenario_file import assert_same
+
+SAMPLE = Path(__file__).with_name("scenario-version-2.json")
+TEXT = SAMPLE.read_text(encoding="utf-8")
+UTM = CRS.from_epsg(32632)
+MAST = Sites.of([(11, 48)], heights=[12])
+
+
+def reopened(folder, scenario, plan=None):
+    save_scenario(folder / "s.json", scenario, plan)
+    return read_file(folder / "s.json")
+
+
+def edited(where, value):
+    document = json.loads(TEXT)
+    *parents, last = (int(key) if key.isdigit() else key for key in where.split("."))
+    reduce(lambda parent, key: parent[key], parents, document)[last] = value
+    return json.dumps(document)
+
+
+def packed(data):
+    return base64.b64encode(zlib.compress(data)).decode()
+
+
+def test_version_2_opens_and_saves_the_same(tmp_path):
+    saved = read_file(SAMPLE)
+    scenario = saved.scenario
+    np.testing.assert_equal(scenario.ground.values[0], [200, 201, 202, 203, 204, np.nan])
+    assert (scenario.radio.frequency, scenario.question.max_loss) == (2440, 140)
+    assert scenario.antenna_heights(saved.plan.relays).tolist() == [12.5, 3, 25]
+    assert_same(reopened(tmp_path, scenario, saved.plan), scenario, saved.plan)
+    # Another zlib may pack the same heights otherwise.
+    before, after = (text.split('"data"')[0] for text in (TEXT, (tmp_path / "s.json").read_text()))
+    assert before == after
+
+
+def test_unknown_losses_reopen_as_unknown(tmp_path):
+    scenario, plan = hilly_scenario()
+    assert np.isnan(plan.losses).sum() == 2
+    assert_same(reopened(tmp_path, scenario, plan), scenario, plan)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {}, {"ground": ridge()}, {"radio": radio_named("wifi")}, {"station_height": 0},
+        {"relay_height": 11}, {"stations": MAST}, {"rules": Rules(on_land=True)},
+        {"rules": Rules(pins=replace(MAST, prefix="R"))},
+        {"rules": Rules(candidates=replace(MAST, prefix="C"))},
+        {"question": Question(metric="terrain")},
+        {"variants": (Question(metric="terrain", max_loss=120),)},
+    ],
+)  # fmt: skip
+def test_it_is_version_2_only_if_it_needs_to_be(tmp_path, change):
+    scenario = Scenario(geographic=True, **change)
+    assert reopened(tmp_path, scenario).scenario == scenario
+    assert json.loads((tmp_path / "s.json").read_text())["version"] == (2 if change else 1)
+
+
+@given(st.lists(st.floats(width=32) | st.integers(-40_000, 40_000), min_size=1, max_size=9))
+def test_a_block_gives_back_every_bit(heights):
+    block = np.array(heights, np.float32)
+    assert decoded(*encoded(block), len(block)).tobytes() == block.tobytes()
+
+
+def test_a_block_is_laid_out_as_the_manual_says():
+    words = [struct.pack("<H", (step + 128) % 65536) for step in (300, -302, -32766)]
+    text = packed(bytes(word[at] for at in (0, 1) for word in words))
+    np.testing.assert_equal(decoded("int16", text, 3), [300, -2, np.nan])
+
+
+@pytest.mark.parametrize(
+    "crs", ["EPSG:32632", UTM.to_wkt(), CRS("+proj=tmerc +ellps=intl +towgs84=-87,-98,-121").to_wkt()],
+    ids=["code", "WKT", "own datum"],
+)  # fmt: skip
+def test_a_large_ground_is_small_exact_and_packed_once(tmp_path, monkeypatch, crs):
+    heights = np.random.default_rng(0).integers(-3, 4, (700, 900)).cumsum(axis=1).astype("f4")
+    heights[5:9, 100:300], heights[-1] = np.nan, heights[-1] / 3
+    ground = Ground(heights, (30, 0, 6e5, 0, -30, 5.3e6), crs, "Süd.tif", "© Us", ("In feet.",))
+    scenario = Scenario(geographic=True, ground=ground)
+    again = reopened(tmp_path, scenario).scenario.ground
+    assert again == ground and again.values.tobytes() == heights.tobytes()
+    assert (tmp_path / "s.json").stat().st_size < heights.size
+    monkeypatch.delattr(stored_ground, "encoded")
+    assert reopened(tmp_path, replace(scenario, description="Edited")).scenario.ground == ground
+
+
+GRID_SHIFT = CRS("+proj=utm +zone=32 +ellps=intl +nadgrids=shift.gsb")
+
+
+@pytest.mark.parametrize(
+    ("where", "value", "cause"),
+    [
+        ("ground.rows", 10**9, "limit of 30,000,000 cells"), ("ground.rows", -4, "at least 2"),
+        ("ground.rows", 5, "does not hold the 30 heights"), ("ground.rows", 10**5, "3 blocks"),
+        ("ground.heights.0.data", "?", "block 1: .*damaged"), ("ground.heights.0", 1, "block 1"),
+        ("ground.heights.0.type", "int8", "int16 or float32"),
+        ("ground.heights.0.data", encoded(np.full(24, 20_000, "f4"))[1], "no land is 20000 m"),
+        ("ground.transform", [1], "6 numbers"), ("ground.transform.0", 0, "no size"),
+        ("ground.transform.0", 1e300, "usable size"), ("ground.transform.4", 1e-12, "usable size"),
+        ("ground.crs", "EPSG:1", "not a grid"), ("ground.crs", "EPSG:5703", "not a grid"),
+        ("ground.crs", "", "not a grid"), ("ground.crs", "own.prj", "not a grid"),
+        ("ground.crs", "+init=own:1", "no other file"),
+        ("ground.crs", GRID_SHIFT.srs, "no other file"),
+        ("ground.crs", GRID_SHIFT.to_wkt(), "no other file"),
+        ("ground.crs", GRID_SHIFT.to_wkt("WKT1_GDAL"), "no other file"),
+        ("ground.crs", GRID_SHIFT.to_json(), "not a grid|no other file"),
+        ("ground.notes", [1], "ground.notes"), ("geographic", False, "on a plane"),
+        ("radio.frequency", 5, "frequency must be from 30"), ("radio.power", "x", "radio.power"),
+        ("relay_height", -1, "antenna height"), ("rules.on_land", 1, "rules.on_land"),
+        ("stations.1.antenna_height", -1, "row 2: antenna_height must be from 0"),
+        ("stations.1.antenna_height", "5", "row 2: antenna_height"),
+        ("plan.losses.0", 60, "stated losses differ"), ("plan.losses.0", None, "losses differ"),
+        ("plan.losses", [], "one for each link"), ("plan.losses", None, "without losses"),
+    ],
+    ids=lambda value: ascii(value)[:30],
+)  # fmt: skip
+def test_a_bad_field_is_named(read, where, value, cause):
+    with pytest.raises(PlannerError, match=f"^s.json: .*{cause}"):
+        read(edited(where, value), "s.json")
+
+
+def test_no_more_is_unpacked_than_the_size_allows():
+    text = packed(bytes(20_000_000))
+    tracemalloc.start()
+    with pytest.raises(PlannerError, match="does not hold"):
+        decoded("int16", text, 24)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 1_000_000
