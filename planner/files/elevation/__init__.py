@@ -1,0 +1,1 @@
+"""Elevation files and web tiles, read into a `Ground`."""

@@ -1,0 +1,70 @@
+"""The piece of the earth that is wanted."""
+
+import math
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from planner.geometry.arrays import Floats
+from planner.geometry.globe.longitudes import middle_longitude, wrapped
+
+MARGIN, LEAST_MARGIN = 0.3, 5_000.0  # of the larger extent, and in metres: relays may stand there
+_DEGREE = 110_500.0  # metres, at the least
+
+
+class Area(NamedTuple):
+    """In degrees. East is never less than west, so it may run past 180."""
+
+    west: float
+    south: float
+    east: float
+    north: float
+
+    @classmethod
+    def of(cls, points: Floats) -> Self:
+        longitudes = wrapped(points[:, 0], middle_longitude(points[:, 0]))
+        corners = longitudes.min(), points[:, 1].min(), longitudes.max(), points[:, 1].max()
+        return cls(*map(float, corners))
+
+    @property
+    def middle(self) -> float:
+        return (self.west + self.east) / 2
+
+    @property
+    def corners(self) -> Floats:
+        """With the middle, which tells the way round the earth."""
+        longitudes = self.west, self.middle, self.east
+        return np.array([(x, y) for x in longitudes for y in (self.south, self.north)])
+
+    @property
+    def sides(self) -> tuple[float, float]:
+        """Roughly, in metres."""
+        narrowing = math.cos(math.radians((self.south + self.north) / 2))
+        return (self.east - self.west) * 111_400 * narrowing, (self.north - self.south) * 111_400
+
+    def with_margin(self) -> Self:
+        margin = max(MARGIN * max(self.sides), LEAST_MARGIN) / _DEGREE
+        south, north = max(self.south - margin, -90), min(self.north + margin, 90)
+        narrowing = math.cos(math.radians(max(-south, north)))
+        half = min((self.east - self.west) / 2 + margin / narrowing, 180)
+        return type(self)(self.middle - half, south, self.middle + half, north)
+
+    def turned(self, degrees: float) -> Self:
+        return self._replace(west=self.west + degrees, east=self.east + degrees)
+
+    def overlap(self, other: Self) -> Self | None:
+        west, south = max(self.west, other.west), max(self.south, other.south)
+        east, north = min(self.east, other.east), min(self.north, other.north)
+        return type(self)(west, south, east, north) if west < east and south < north else None
+
+    def __str__(self) -> str:
+        def span(low: float, high: float, sides: str) -> str:
+            ends = (f"{abs(end):.2f}°{sides[end >= 0]}" for end in (low, high))
+            return " to ".join(dict.fromkeys(ends))
+
+        west, east = wrapped(np.array([self.west, self.east])).tolist()
+        return f"{span(self.south, self.north, 'SN')}, {span(west, east, 'WE')}"
+
+
+def area_round(points: Floats) -> Area:
+    return Area.of(points).with_margin()

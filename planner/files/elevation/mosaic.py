@@ -1,0 +1,207 @@
+"""Several grids as one, over the area that is wanted."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.errors import PlannerError
+from planner.files.elevation.area import Area
+from planner.files.elevation.grid import Grid, cut
+from planner.files.elevation.systems import area_of, bounds_in, system_of
+from planner.files.parsing.source import Progress
+from planner.geometry.arrays import Floats
+from planner.geometry.globe.longitudes import middle_longitude
+from planner.terrain.ground import MAX_CELLS
+from planner.terrain.raster import Affine, Raster, Values
+
+MAX_CELLS_READ = 10_000_000_000
+_ALIGNED = 0.01  # of a cell
+
+
+class Piece(NamedTuple):
+    """What is wanted of one grid."""
+
+    grid: Grid  # in degrees, moved by whole turns to lie beside the others
+    area: Area
+
+
+class Mosaic:
+    """On the finest grid among those that hold the most of `points`."""
+
+    def __init__(self, pieces: Sequence[Piece], points: Floats) -> None:
+        self._pieces = sorted(pieces, key=lambda piece: _cell_side(piece.grid))
+        families: list[list[Piece]] = []
+        for piece in self._pieces:
+            kin = (one for one in families if _offset(piece.grid, one[0].grid) is not None)
+            if (family := next(kin, None)) is None:
+                families.append(family := [])
+            family.append(piece)
+        self._base = base = max(families, key=lambda family: _held(family, points))[0].grid
+        self.resampled = [grid.name for grid, _ in self._pieces if _offset(grid, base) is None]
+        spans = np.array([self._span(piece) for piece in self._pieces])
+        (left, top), (right, bottom) = spans[:, :2].min(axis=0), spans[:, 2:].max(axis=0)
+        width, height = int(right - left), int(bottom - top)
+        self.step = max(math.isqrt(width * height // MAX_CELLS), 1)
+        while -(-width // self.step) * -(-height // self.step) > MAX_CELLS:
+            self.step += 1
+        self._rows, self._columns = range(top, bottom, self.step), range(left, right, self.step)
+
+    def read(self, progress: Progress) -> Raster:
+        windows = [_window(*piece) for piece in self._pieces]
+        cells = sum((right - left) * (bottom - top) for left, top, right, bottom in windows)
+        if cells > MAX_CELLS_READ:
+            raise PlannerError(
+                f"That is {cells:,} cells of elevation, past the limit of {MAX_CELLS_READ:,}. "
+                "Place the stations first, so that only the part round them is read."
+            )
+        values = np.full((len(self._rows), len(self._columns)), np.nan, np.float32)
+        for number, (piece, window) in enumerate(zip(self._pieces, windows, strict=True)):
+
+            def report(share: float, done: int = number) -> None:
+                progress((done + share) / len(windows))
+
+            if (offset := _offset(piece.grid, self._base)) is None:
+                self._resample(piece.grid, window, values, report)
+            else:
+                self._copy(piece.grid, window, offset, values, report)
+        transform = _placed(self._base, self._rows, self._columns)
+        return Raster(values, transform, str(self._base.crs))
+
+    def _span(self, piece: Piece) -> Sequence[int]:
+        """Its window, in the columns and rows of the base."""
+        if (offset := _offset(piece.grid, self._base)) is None:
+            return _cells_over(self._base, piece.area)
+        return [edge + shift for edge, shift in zip(_window(*piece), offset * 2, strict=True)]
+
+    def _copy(
+        self, grid: Grid, window: list[int], offset: list[int], values: Values, report: Progress
+    ) -> None:
+        (columns, into_columns), (rows, into_rows) = (
+            _shared(axis, window[index], window[index + 2], offset[index])
+            for index, axis in enumerate((self._columns, self._rows))
+        )
+        if rows and columns:
+            _fill(values[cut(into_rows), cut(into_columns)], grid, rows, columns, report)
+
+    def _resample(self, grid: Grid, window: list[int], values: Values, report: Progress) -> None:
+        from rasterio import Affine as Matrix
+        from rasterio.warp import Resampling, reproject
+
+        left, top, right, bottom = window
+        step = max(int(self.step * _cell_side(self._base) / _cell_side(grid)), 1)
+        rows, columns = range(top, bottom, step), range(left, right, step)
+        own = np.full((len(rows), len(columns)), np.nan, np.float32)
+        _fill(own, grid, rows, columns, report)
+        warped = np.full_like(values, np.nan)
+        reproject(
+            own,
+            warped,
+            src_transform=Matrix(*_placed(grid, rows, columns)),
+            src_crs=grid.crs,
+            src_nodata=np.nan,
+            dst_transform=Matrix(*_placed(self._base, self._rows, self._columns)),
+            dst_crs=self._base.crs,
+            dst_nodata=np.nan,
+            resampling=Resampling.bilinear,
+        )
+        np.copyto(values, warped, where=np.isnan(values))
+
+
+def pieces_of(grids: Sequence[Grid], wanted: Area | None) -> list[Piece]:
+    """A grid round the whole earth may give two, from its two ends."""
+    areas = [area_of(grid) for grid in grids]
+    middles = np.array([(area.middle + 180) % 360 - 180 for area in areas])
+    middle = wanted.middle if wanted else middle_longitude(middles)
+    pieces = []
+    for grid, area in zip(grids, areas, strict=True):
+        nearest = 360 * round((middle - area.middle) / 360)
+        for turn in (nearest, nearest - 360, nearest + 360) if wanted else (nearest,):
+            if part := area.turned(turn).overlap(wanted or area.turned(turn)):
+                a, b, c, d, e, f = grid.transform
+                c += turn * system_of(grid.crs).in_degrees
+                pieces.append(Piece(replace(grid, transform=(a, b, c, d, e, f)), part))
+    return [piece for piece in pieces if _has_cells(_window(*piece))]
+
+
+def _has_cells(window: list[int]) -> bool:
+    return window[0] < window[2] and window[1] < window[3]
+
+
+def _fill(
+    into: Values, grid: Grid, rows: range, columns: range, report: Callable[[float], None]
+) -> None:
+    """In metres, where `into` is still unknown."""
+    done = 0
+    for strip in grid.strips(rows, columns):
+        part = into[done : done + len(strip)]
+        np.copyto(part, strip[: len(part)] * np.float32(grid.unit or 1), where=np.isnan(part))
+        done += len(part)
+        report(done / len(rows))
+
+
+def _shared(axis: range, start: int, stop: int, offset: int) -> tuple[range, range]:
+    """Those of a grid's rows or columns that are on `axis`, and their places along it."""
+    first, last = (max(-((axis.start - end - offset) // axis.step), 0) for end in (start, stop))
+    on_axis = axis[first:last]
+    own = range(on_axis.start - offset, min(on_axis.stop - offset, stop), axis.step)
+    return own, range(first, first + len(own))
+
+
+def _placed(grid: Grid, rows: range, columns: range) -> Affine:
+    nothing = np.empty((0, 0), np.float32)
+    whole = Raster(nothing, grid.transform)
+    return whole.part(nothing, columns.start, rows.start, rows.step).transform
+
+
+def _cells(transform: Affine, x: Floats, y: Floats) -> Floats:
+    """Columns, then rows, counted from the grid's corner."""
+    a, b, c, d, e, f = transform
+    return np.array([e * (x - c) - b * (y - f), a * (y - f) - d * (x - c)]) / (a * e - b * d)
+
+
+def _cells_over(grid: Grid, area: Area) -> list[int]:
+    """Left, top, right and bottom, which may lie beyond the grid."""
+    west, south, east, north = bounds = bounds_in(str(grid.crs), area)
+    if not np.isfinite(bounds).all():
+        raise PlannerError(f"The files lie too far apart to share the system of {grid.name}.")
+    cells = _cells(grid.transform, np.array([west, east] * 2), np.repeat([south, north], 2))
+    low, high = np.floor(cells.min(axis=1) + _ALIGNED), np.ceil(cells.max(axis=1) - _ALIGNED)
+    return [int(edge) for edge in (*low, *high)]
+
+
+def _window(grid: Grid, area: Area) -> list[int]:
+    whole = area_of(grid)
+    if np.allclose(area.turned(whole.middle - area.middle), whole, rtol=0, atol=1e-9):
+        return [0, 0, grid.columns, grid.rows]
+    left, top, right, bottom = _cells_over(grid, area)
+    # One more all round, to interpolate to.
+    left, top = max(left - 1, 0), max(top - 1, 0)
+    return [left, top, min(right + 1, grid.columns), min(bottom + 1, grid.rows)]
+
+
+def _offset(grid: Grid, base: Grid) -> list[int] | None:
+    """The column and row of `base` at which `grid` starts, if their cells coincide."""
+    if grid.crs != base.crs:
+        return None
+    a, b, c, d, e, f = grid.transform
+    own = np.array([[0, grid.columns, 0], [0, 0, grid.rows]], float)
+    shifts = _cells(base.transform, a * own[0] + b * own[1] + c, d * own[0] + e * own[1] + f) - own
+    whole = np.round(shifts[:, :1])
+    return [int(shift) for shift in whole[:, 0]] if abs(shifts - whole).max() < _ALIGNED else None
+
+
+def _cell_side(grid: Grid) -> float:
+    """Roughly, in metres."""
+    a, b, _, d, e, _ = grid.transform
+    return math.sqrt(abs(a * e - b * d)) * (system_of(grid.crs).length_unit or 100_000)
+
+
+def _held(pieces: list[Piece], points: Floats) -> int:
+    held = np.zeros(len(points), bool)
+    for _, (west, south, east, north) in pieces:
+        across = (points[:, 0] - west) % 360 <= east - west
+        held |= across & (south <= points[:, 1]) & (points[:, 1] <= north)
+    return int(held.sum())

@@ -1,0 +1,224 @@
+"""Elevation files as one `Ground`. GDAL and PROJ are imported only once there is one to read."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from planner.errors import PlannerError, brief
+from planner.files.elevation.area import Area, area_round
+from planner.files.elevation.ascii_grid import ascii_grid
+from planner.files.elevation.finding import ASCII, SRTM, Entry, entries_of, is_elevation
+from planner.files.elevation.grid import FOOT, Grid
+from planner.files.elevation.mending import mended
+from planner.files.elevation.srtm import srtm_grid
+from planner.files.parsing.source import Progress
+from planner.geometry.arrays import NO_POINTS, Floats
+from planner.model.units import counted
+from planner.terrain.ground import HIGHEST, LOWEST, MAX_CELLS, Ground
+from planner.terrain.raster import DEGREES, Raster
+
+__all__ = ["GroundOptions", "PlacementError", "is_assumption", "is_elevation", "read_ground"]
+
+UNITS = {"m": 1.0, "ft": FOOT}
+_ASSUMED = " assumed."
+
+
+@dataclass(frozen=True)
+class GroundOptions:
+    """Each is for the files that do not say. If all of them do, it overrules them."""
+
+    crs: str | None = None
+    unit: str | None = None  # of the heights
+
+    def __post_init__(self) -> None:
+        if self.unit not in (None, *UNITS):
+            raise PlannerError(f"The unit of heights is m or ft, not {brief(self.unit)}.")
+
+
+class PlacementError(PlannerError):
+    """The coordinate system is not known, and `GroundOptions.crs` can supply it."""
+
+
+_AS_STATED = GroundOptions()
+
+
+def is_assumption(note: str) -> bool:
+    """Whether one of a ground's notes tells of something that `GroundOptions` can correct."""
+    return note.endswith(_ASSUMED)
+
+
+def read_ground(
+    paths: Sequence[Path],
+    around: Floats = NO_POINTS,
+    options: GroundOptions = _AS_STATED,
+    progress: Progress | None = None,
+    view: Area | None = None,
+) -> Ground:
+    """The part round the sites `around`, or all of it. The `view` too, if that costs no detail."""
+    from planner.files.elevation.mosaic import Mosaic, pieces_of
+
+    report = progress or (lambda _: None)
+    entries, stated = entries_of(paths), []
+    for entry in entries:
+        report(0.1 * len(stated) / len(entries))
+        stated.append(_grid_of(entry))
+    grids, assumptions = _settled(stated, around, options)
+
+    wanted = area_round(around) if len(around) else None
+    pieces = pieces_of(grids, wanted)
+    if not pieces:
+        raise _miss(grids, around, assumptions)
+    mosaic = Mosaic(pieces, around)
+    if view:
+        wider = Area.of(np.concatenate([wanted.corners, view.corners])) if wanted else view
+        # With no sites the whole file is best, unless it is too large to keep its detail.
+        if (wanted or mosaic.step > 1) and (seen := pieces_of(grids, wider)):
+            other = Mosaic(seen, around)
+            if other.step <= mosaic.step and not (wanted and _cuts(wider, wanted)):
+                pieces, mosaic = seen, other
+    raster = _upright(mosaic.read(lambda share: report(0.1 + 0.8 * share)))
+    if min(raster.values.shape) < 2:
+        raise _miss(grids, around, assumptions)
+
+    used = dict.fromkeys(grid.name for grid, _ in pieces)
+    notes = [
+        f"{_listed(names)} {'does' if len(names) == 1 else 'do'} not give {what}"
+        for what, named in assumptions.items()
+        if (names := [name for name in named if name in used])
+    ]
+    if mosaic.resampled:
+        notes.append(f"Resampled {_listed(mosaic.resampled)} onto the grid of the rest.")
+    if mosaic.step > 1:
+        notes.append(
+            f"Coarsened {mosaic.step} times, to cells of {max(raster.cell_sides):,.0f} m, to stay "
+            f"within {MAX_CELLS:,} cells. Narrow ridges may be missed."
+        )
+    values, mends = mended(raster)
+    credit = "; ".join(dict.fromkeys(grid.credit for grid, _ in pieces if grid.credit))
+    name = _listed(list(used))
+    ground = Ground(values, raster.transform, raster.crs, name, credit, (*notes, *mends))
+    if len(around) and not ground.holds(ground.cells_of(around)).any():
+        raise _miss(grids, around, assumptions)
+    if np.isnan(ground.at(around) if len(around) else values).all():
+        where = " at any station" if len(around) else ""
+        raise PlannerError(
+            f"There is no height from {LOWEST:,.0f} to {HIGHEST:,.0f} m{where} in {name}."
+        )
+    return ground
+
+
+def _cuts(wider: Area, wanted: Area) -> bool:
+    """The shortest way round a very wide view may leave out the sites' own area."""
+    turned = wanted.turned(360 * round((wider.middle - wanted.middle) / 360))
+    return turned.west < wider.west - 1e-9 or turned.east > wider.east + 1e-9
+
+
+def _grid_of(entry: Entry) -> Grid:
+    if entry.format in (SRTM, ASCII):
+        grid = (srtm_grid if entry.format == SRTM else ascii_grid)(entry)
+    else:
+        from planner.files.elevation.gdal import gdal_grid
+
+        grid = gdal_grid(entry)
+    a, b, _, d, e, _ = grid.transform
+    if not (2 <= grid.rows < 2**31 and 2 <= grid.columns < 2**31):
+        raise PlannerError(f"{grid.name} cannot be {grid.columns:.6g} by {grid.rows:.6g} cells.")
+    if not (np.isfinite(grid.transform).all() and 1e-24 < abs(a * e - b * d) < 1e24):
+        raise PlannerError(f"The cells of {grid.name} have no proper size.")
+    return grid
+
+
+def _settled(
+    grids: list[Grid], around: Floats, options: GroundOptions
+) -> tuple[list[Grid], dict[str, list[str]]]:
+    """Each with a system and a unit; and what was assumed, with the files that it is about."""
+    from planner.files.elevation.systems import system_of
+
+    assumptions: dict[str, list[str]] = {}
+    all_placed, placed = all(grid.crs for grid in grids), []
+    for grid in grids:
+        if options.crs and (all_placed or not grid.crs):
+            system = system_of(str(options.crs))
+        elif grid.crs:
+            try:
+                system = system_of(grid.crs)
+            except PlannerError:
+                raise PlacementError(_unplaced(grid, "is not one that the planner knows")) from None
+        else:
+            system = system_of(_likely_system(grid, around))
+            label = "Longitude and latitude (WGS 84)" if system.in_degrees else system.name
+            what = f"a coordinate system. {label} {'were' if system.in_degrees else 'was'}"
+            assumptions.setdefault(what + _ASSUMED, []).append(grid.name)
+        placed.append(replace(grid, crs=system.crs, unit=grid.unit or system.height_unit))
+    all_measured, settled = all(grid.unit for grid in placed), []
+    for grid in placed:
+        unit = grid.unit
+        if options.unit and (all_measured or not unit):
+            unit = UNITS[options.unit]
+        elif not unit:
+            across = system_of(grid.crs).length_unit or 1.0
+            unit = across if math.isclose(across, FOOT, rel_tol=1e-4) else 1.0
+            what = f"the unit of height. {'Metres' if unit == 1 else 'Feet, as on the map,'} were"
+            assumptions.setdefault(what + _ASSUMED, []).append(grid.name)
+        settled.append(replace(grid, unit=unit))
+    return settled, assumptions
+
+
+def _likely_system(grid: Grid, around: Floats) -> str:
+    """Degrees if its figures can be, or else the stations' UTM zone if that puts it under them."""
+    from planner.files.elevation.systems import area_of, bounds_of, utm_zone
+
+    west, south, east, north = bounds_of(grid)
+    fits = -181 <= west < east <= 361 and -91 <= south < north <= 91
+    if fits and (west, south) != (0, 0) and abs(grid.transform[0]) < 0.5:
+        return DEGREES
+    if len(around) and 100_000 <= west < east <= 900_000 and 0 <= south < north <= 10_000_000:
+        zone = utm_zone(around)
+        area = area_of(replace(grid, crs=zone))
+        if area.overlap(area_round(around)):
+            return zone
+    raise PlacementError(_unplaced(grid, "is not given, and its figures are not degrees"))
+
+
+def _unplaced(grid: Grid, why: str) -> str:
+    return (
+        f"The coordinate system of {grid.name} {why}. Give its EPSG code (--elevation-crs), or "
+        "put its .prj file beside it."
+    )
+
+
+def _upright(raster: Raster) -> Raster:
+    """The same cells with north at the top, and longitudes from -180 to 180 at the middle."""
+    from planner.files.elevation.systems import system_of
+
+    (a, b, c, d, e, f), values = raster.transform, raster.values
+    if e > 0 and b == d == 0:
+        values, e, f = values[::-1], -e, f + e * len(values)
+    if system_of(raster.crs).in_degrees:
+        c -= 360 * round((c + a * values.shape[1] / 2) / 360)
+    return Raster(values, (a, b, c, d, e, f), raster.crs)
+
+
+def _miss(grids: list[Grid], around: Floats, assumptions: dict[str, list[str]]) -> PlannerError:
+    from planner.files.elevation.systems import area_of
+
+    if not len(around):
+        return PlannerError("The elevation is too narrow to use.")
+    covered = Area.of(np.concatenate([area_of(grid).corners for grid in grids]))
+    message = (
+        f"The elevation misses the stations. It covers {covered} "
+        f"({_listed([grid.name for grid in grids])}), and they lie at {Area.of(around)}."
+    )
+    if any(what.startswith("a coordinate system") for what in assumptions):
+        return PlacementError(f"{message} Its coordinate system was assumed, and may be wrong.")
+    return PlannerError(message)
+
+
+def _listed(names: list[str]) -> str:
+    first, *others = dict.fromkeys(names)
+    if len(others) > 1:
+        return f"{first} and {counted(len(others), 'other file')}"
+    return " and ".join([first, *others])
