@@ -158,6 +158,11 @@ class Scenario:
         count = len(self.stations)
         return self.stations.name(node) if node < count else f"{RELAY_PREFIX}{node - count + 1}"
 
+    def node_names(self, nodes: Ints) -> str:
+        """The first few, for a message."""
+        more = f" and {len(nodes) - 5:,} more" if len(nodes) > 5 else ""
+        return ", ".join(map(self.node_name, nodes[:5].tolist())) + more
+
     def rectilinear_refusal(self) -> str:
         """Why the rectilinear metric means nothing here; empty if it does."""
         if not (self.geographic and len(self.stations)):

@@ -57,6 +57,10 @@ class Control:
         deadline = min(self._deadline, time.perf_counter() + seconds)
         return Control(stop_event=self._stop_event, deadline=deadline)
 
+    def untimed(self) -> "Control":
+        """For a step that only the user may stop. It tells nothing."""
+        return Control(stop_event=self._stop_event)
+
     def progress(self, text: str, fraction: float | None = None) -> None:
         if self._on_progress and time.perf_counter() >= self._next_progress:
             self._on_progress(text, fraction)

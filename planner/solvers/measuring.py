@@ -1,6 +1,9 @@
 """Turns an algorithm's answers into plans, with the figures and bounds that every plan has."""
 
+import math
 import time
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,30 +11,43 @@ from planner.errors import OutOfReachError
 from planner.geometry.arrays import NO_INDICES
 from planner.model.goal import Budget, Figures
 from planner.model.plan import TIE, Plan
+from planner.model.question import TERRAIN
 from planner.model.units import counted
 from planner.solvers.beads import bead_count, steinerized_bottleneck
 from planner.solvers.bounds.quick import count_bound, length_bound
 from planner.solvers.problem import Answer, Bound, GapError
-from planner.solvers.reduction import Reduction
+from planner.solvers.reduction import OnTerrain, Reduction
 from planner.solvers.registry import Algorithm
+from planner.terrain.propagation import Propagation
+
+FREE_SPACE = "Free space at least"
+_MODEL_SLACK = 0.01  # dB; the terrain model's lengths are not quite the geodesic's
+
+
+class _Claims(NamedTuple):
+    bound: Bound  # on the bottleneck
+    fewest: Bound | None  # on the relay count, under a limit
+    steinerized: Figures
+    guarantee: str
 
 
 class Measurer:
+    """For costs that are lengths."""
+
     def __init__(self, reduction: Reduction, algorithm: Algorithm, started: float) -> None:
         self._reduction, self._algorithm, self._started = reduction, algorithm, started
         self._scenario, self._goal = reduction.scenario, reduction.question.goal
-        self._beads = bead_count(reduction.tree.lengths, self._goal)  # of the ratio-2 plan
         self._steinerized: float | None = None
-        self._unaided = (reduction.tree_without_pins if reduction.pins else reduction.tree).longest
 
     def plan(self, answer: Answer, final: bool = True, as_it_is: bool = False) -> Plan:
         scenario, pins = self._scenario, self._reduction.pins
         relays, links, lengths, hubs = self._reduction.network(answer.layout, as_it_is)
-        steinerized = self._ratio_2_bottleneck(answer)
-        bound, fewest = self._bounds(answer.bound, len(relays), steinerized)
+        bound, fewest, steinerized, guarantee = self._claims(answer, len(relays))
         if pins:
             relays = np.concatenate([scenario.rules.pins.points, relays])
 
+        losses = scenario.losses(relays, links)
+        costs = losses if losses is not None and scenario.question.metric == TERRAIN else lengths
         misplaced, notes = NO_INDICES, []
         if scenario.rules.restrict_area and not self._algorithm.honours_area:
             misplaced = scenario.misplaced(relays)
@@ -44,37 +60,49 @@ class Measurer:
             relays,
             links,
             lengths,
-            self._clipped(bound.bottleneck, float(lengths.max(initial=0.0))),
+            self._clipped(bound.bottleneck, float(costs.max(initial=0.0))),
             self._algorithm.name,
             scenario.question.metric,
             scenario.geographic,
             fewest_relays=fewest.relays + pins if fewest else None,
             bound_reason=(fewest or bound).reason,
             unaided=self._unaided,
-            steinerized=Figures(steinerized, self._beads + pins),
-            guarantee=self._guarantee() if final and not answer.stopped else "",
+            steinerized=steinerized,
+            guarantee=guarantee if final and not answer.stopped else "",
             stopped=answer.stopped,
             pinned=pins,
             hubs=pins + hubs,
             misplaced=misplaced,
             notes=tuple(notes),
             stats=answer.stats,
-            losses=scenario.losses(relays, links),
+            losses=losses,
             seconds=time.perf_counter() - self._started,
         )
 
     def out_of_reach(self, error: GapError) -> OutOfReachError:
         scenario, gap = self._scenario, self._reduction.restore(error.gap)
-        names = [scenario.node_name(node) for node in error.cut_off[:5]]
-        more = f" and {len(error.cut_off) - 5:,} more" if len(error.cut_off) > 5 else ""
         ends, show = " to ".join(f"({x:.7g}, {y:.7g})" for x, y in gap), scenario.length_format
         return OutOfReachError(
             f"A range of {show(self._goal.limit)} cannot join "
-            f"{', '.join(names)}{more} to the rest. The narrowest gap, from {ends}, is "
+            f"{scenario.node_names(error.cut_off)} to the rest. The narrowest gap, from {ends}, is "
             f"{show(scenario.ruler.lengths(gap[:1], gap[1:])[0])} wide.",
             error.cut_off[error.cut_off < len(scenario.stations)],
             gap,
         )
+
+    @cached_property
+    def _unaided(self) -> float:
+        return self._reduction.tree_without_pins.longest
+
+    @cached_property
+    def _beads(self) -> int:
+        """Of the ratio-2 plan."""
+        return bead_count(self._reduction.tree.lengths, self._goal)
+
+    def _claims(self, answer: Answer, relays: int) -> _Claims:
+        longest = self._ratio_2_bottleneck(answer)
+        steinerized = Figures(longest, self._beads + self._reduction.pins)
+        return _Claims(*self._bounds(answer.bound, relays, longest), steinerized, self._guarantee())
 
     def _ratio_2_bottleneck(self, answer: Answer) -> float:
         lengths = self._reduction.tree.lengths
@@ -111,3 +139,69 @@ class Measurer:
         error = self._reduction.stretch - 1
         allowance = f", give or take {error:.2%} for the map" if error >= 5e-5 else ""
         return self._algorithm.guarantee + allowance
+
+
+class _LossMeasurer(Measurer):
+    """No link loses less than free space, so a bound on length is one on loss."""
+
+    _reduction: OnTerrain
+
+    def out_of_reach(self, error: GapError) -> OutOfReachError:
+        scenario, show = self._scenario, self._scenario.cost_format
+        names = scenario.node_names(error.cut_off)
+        if math.isnan(error.loss):
+            message = (
+                f"No way was found to join {names} to the rest over known ground. "
+                "Add elevation for the ground between them, or more relays."
+            )
+        else:
+            higher = f", or with antennas {error.raised} m higher on the links that fail"
+            message = (
+                f"No way was found to join {names} to the rest within {show(self._goal.limit)}. "
+                f"That works with a limit of {show(math.ceil(error.loss * 10) / 10)}"
+                f"{higher if error.raised else ''}."
+            )
+        return OutOfReachError(
+            message, error.cut_off[error.cut_off < len(scenario.stations)], error.gap
+        )
+
+    @cached_property
+    def _unaided(self) -> float:
+        from planner.solvers.sites.terrain.loss_pool import station_tree
+        from planner.solvers.sites.terrain.tables import KNOWN
+
+        reduction, stations = self._reduction, self._scenario.stations.points
+        if len(stations) < 2:
+            return 0.0
+        name = "stations" if reduction.pins else "fixed"
+        worst = station_tree(reduction.terrain, stations, reduction.tree_without_pins, name)[
+            1
+        ].longest
+        return worst if worst <= KNOWN else 0.0
+
+    def _claims(self, answer: Answer, relays: int) -> _Claims:
+        tree, goal = self._reduction.tree, self._goal
+        wave = Propagation.at(self._scenario.radio.frequency)
+        k = goal.relays if isinstance(goal, Budget) else relays
+        steinerized = steinerized_bottleneck(tree.lengths, k)
+        length = (
+            length_bound(tree.lengths, k, steinerized, "euclidean", planar=False).bottleneck
+            / tree.stretch
+        )
+        least = (
+            Bound(max(wave.free_space_loss(length) - _MODEL_SLACK, 0), reason=FREE_SPACE)
+            if length
+            else Bound()
+        )
+        if isinstance(goal, Budget):
+            return _Claims(max(least, answer.bound), None, Figures(), "")
+        reach = wave.free_space_reach(goal.limit + _MODEL_SLACK) * tree.stretch
+        fewest = count_bound(tree.lengths, reach, "euclidean", planar=False)._replace(
+            reason=FREE_SPACE
+        )
+        return _Claims(least, max(fewest, answer.bound._replace(bottleneck=0.0)), Figures(), "")
+
+
+def measurer_for(reduction: Reduction, algorithm: Algorithm, started: float) -> Measurer:
+    kind = _LossMeasurer if isinstance(reduction, OnTerrain) else Measurer
+    return kind(reduction, algorithm, started)

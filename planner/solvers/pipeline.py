@@ -14,7 +14,7 @@ from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.solvers.control import Control, Trial
 from planner.solvers.layout import Layout
-from planner.solvers.measuring import Measurer
+from planner.solvers.measuring import measurer_for
 from planner.solvers.problem import Answer, GapError
 from planner.solvers.reduction import reduction_for
 from planner.solvers.registry import JUDGING, Algorithm, algorithm_for
@@ -60,8 +60,8 @@ def solve_scenario(
 
     started = time.perf_counter()
     reduction = reduction_for(scenario, algorithm)
-    measurer = Measurer(reduction, algorithm, started)
-    if reduction.tree.longest == 0:
+    measurer = measurer_for(reduction, algorithm, started)
+    if reduction.is_trivial:
         return measurer.plan(Answer(Layout.bare(reduction.tree.edges)))
 
     interim = partial(measurer.plan, final=False)

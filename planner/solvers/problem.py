@@ -15,6 +15,17 @@ from planner.solvers.layout import Layout
 
 if TYPE_CHECKING:
     from planner.geometry.zones.allowed_area import AllowedArea
+    from planner.terrain.ground import Ground
+
+
+class Terrain(NamedTuple):
+    """What decides the loss of a link. Heights are of antennas, in metres above the ground."""
+
+    ground: Ground
+    frequency: float  # MHz
+    masts: Floats  # at each of the problem's points
+    relay_height: float
+    candidate_heights: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +44,7 @@ class Problem:
     area: AllowedArea | None = None  # only for algorithms that honour zones and candidate sites
     previous: Floats = field(default_factory=lambda: NO_POINTS)  # hubs of the plan before an edit
     show: LengthFormat = field(default_factory=LengthFormat)  # for lengths in messages
+    terrain: Terrain | None = None  # in that metric; the tree is still the shortest
 
     @property
     def goal(self) -> Goal:
@@ -65,6 +77,10 @@ class Answer:
 class GapError(Exception):
     """Under a limit: the allowed ground leaves a gap that no link was found to span."""
 
-    def __init__(self, cut_off: Ints, gap: Floats) -> None:
+    def __init__(
+        self, cut_off: Ints, gap: Floats, loss: float = 0.0, raised: float | None = None
+    ) -> None:
         self.cut_off = cut_off  # the points that the largest group cannot reach
         self.gap = gap  # (2, 2): the ends of the narrowest such gap
+        self.loss = loss  # on terrain, the least limit that was met; NaN if unknown ground is why
+        self.raised = raised  # metres more on the failing links' antennas that would do, if any

@@ -18,11 +18,13 @@ from planner.geometry.tree.cache import cached_tree
 from planner.geometry.tree.minimum import spanning_tree
 from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.model.goal import Figures
+from planner.model.limits import MAX_TERRAIN_RELAYS
+from planner.model.question import TERRAIN
 from planner.model.scenario import Scenario
 from planner.model.units import counted
 from planner.solvers.beads import fitted_beads, within_limit
 from planner.solvers.layout import Layout
-from planner.solvers.problem import Problem
+from planner.solvers.problem import Problem, Terrain
 from planner.solvers.registry import Algorithm
 
 
@@ -59,6 +61,11 @@ class Reduction:
         return cached_tree(
             stations, (geographic, metric, b""), lambda: spanning_tree(stations, metric, geographic)
         )
+
+    @property
+    def is_trivial(self) -> bool:
+        """Whether the tree, as it is, costs nothing."""
+        return self.tree.longest == 0
 
     def problem(self, previous: Floats = NO_POINTS) -> Problem:
         show = self.scenario.length_format
@@ -144,6 +151,39 @@ class _OnChartInPlace(_OnChart):
         return self._measured(layout, candidates[nearest], links)
 
 
+class OnTerrain(Reduction):
+    """A link costs its path loss."""
+
+    def __init__(self, scenario: Scenario, restricted: bool) -> None:
+        ground, pins = scenario.ground, scenario.rules.pins.points
+        if ground is None:
+            raise PlannerError("The terrain metric needs elevation. Add some, or plan by distance.")
+        unknown = np.flatnonzero(np.isnan(ground.at(scenario.fixed_points)))
+        if len(unknown):
+            stand = "stands" if len(unknown) == 1 else "stand"
+            raise PlannerError(
+                f"{scenario.node_names(unknown)} {stand} off the elevation, or where it has no "
+                "heights. Add elevation that reaches there, or plan by distance."
+            )
+        if MAX_TERRAIN_RELAYS < scenario.question.goal.relays < math.inf:
+            raise PlannerError(f"On terrain a budget is at most {MAX_TERRAIN_RELAYS:,} relays.")
+        super().__init__(scenario, restricted)
+        masts, heights = (
+            scenario.antenna_heights(pins),
+            scenario.rules.candidates.heights(scenario.relay_height),
+        )
+        self.terrain = Terrain(
+            ground, scenario.radio.frequency, masts, scenario.relay_height, heights
+        )
+
+    @property
+    def is_trivial(self) -> bool:
+        return len(self.points) < 2
+
+    def problem(self, previous: Floats = NO_POINTS) -> Problem:
+        return replace(super().problem(previous), terrain=self.terrain)
+
+
 def reduction_for(scenario: Scenario, algorithm: Algorithm) -> Reduction:
     question, rules = scenario.question, scenario.rules
     if len(rules.pins) > question.goal.relays:
@@ -156,6 +196,8 @@ def reduction_for(scenario: Scenario, algorithm: Algorithm) -> Reduction:
         raise PlannerError(f"Pinned {breach}. Move or unpin it.")
     if question.metric == "rectilinear" and (refusal := scenario.rectilinear_refusal()):
         raise PlannerError(refusal)
+    if question.metric == TERRAIN:
+        return OnTerrain(scenario, restricted)
     points = scenario.fixed_points
     if not (scenario.geographic and len(points)) or algorithm.steinerized:
         return Reduction(scenario, restricted)

@@ -69,6 +69,7 @@ def grid_of(ground: Ground) -> Grid:
     return Grid(ground.values, lattice, spacing, step / 1000, stride, int(longest / step) + 4)
 
 
+@kernel
 def new_scratch(grid: Grid) -> Floats:
     """For `link_loss`; one for each thread."""
     return np.empty((3, grid.room))
@@ -305,7 +306,7 @@ def fill_losses(
     ceiling: float,
     losses: Floats,
 ) -> None:
-    scratch = np.empty((3, grid.room))
+    scratch = new_scratch(grid)
     for link in range(len(links)):
         one, other = links[link, 0], links[link, 1]
         ends, heights = (cells[one], cells[other]), (masts[one], masts[other])

@@ -9,7 +9,7 @@ import numpy as np
 
 from planner.geometry.arrays import Floats
 from planner.geometry.rulers import Geodesic
-from planner.terrain.propagation import LIGHT, MEDIAN_RADIUS
+from planner.terrain.propagation import LIGHT, MEDIAN_RADIUS, Propagation
 
 CLEARED_SHARE = 0.6  # of the first Fresnel zone; a ray with so much room loses nothing to an edge
 
@@ -67,8 +67,8 @@ class Profile:
 
     @property
     def free_space_loss(self) -> float:
-        slant = max(math.hypot(self.length, np.nan_to_num(self.ray[-1] - self.ray[0])), 1.0)
-        return 92.4 + 20 * math.log10(self.frequency * slant / 1e6)
+        slant = math.hypot(self.length, np.nan_to_num(self.ray[-1] - self.ray[0]))
+        return Propagation.at(self.frequency).free_space_loss(slant)
 
     @property
     def tilts(self) -> tuple[float, float]:

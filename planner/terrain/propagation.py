@@ -17,6 +17,10 @@ class Propagation(NamedTuple):
     def at(cls, megahertz: float) -> "Propagation":
         return cls(megahertz / 1000)
 
+    def free_space_loss(self, length: float) -> float:
+        """In dB, over so many metres."""
+        return 92.4 + 20 * math.log10(self.frequency * max(length, 1.0) / 1000)
+
     def free_space_reach(self, loss: float) -> float:
         """No link longer than this, in metres, loses so little."""
         return 1000 * math.pow(10, min((loss - 92.4) / 20, 12)) / self.frequency

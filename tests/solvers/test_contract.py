@@ -33,7 +33,9 @@ SHAPES = {
     "huge": RANDOM * 1e14,
     "random": RANDOM,
 }
-WORKING = [(name, metric) for name, a in ALGORITHMS.items() for metric in a.metrics]
+WORKING = [
+    (name, metric) for name, a in ALGORITHMS.items() for metric in a.metrics if metric in DISTANCES
+]
 each_algorithm = pytest.mark.parametrize(("name", "metric"), WORKING)
 
 

@@ -16,7 +16,7 @@ MAX_DEGREE = {"euclidean": 5, "rectilinear": 4}
 _STEINER_RATIO = {"euclidean": 0.824, "rectilinear": 2 / 3}
 _COVER_ROUNDS = 3
 
-_NO_CHOICE = "Nothing to choose"
+NO_CHOICE = "Nothing to choose"
 _HALF = "Half the steinerized bottleneck"
 _DEGREE = "Too many clusters"
 _TOTAL = "Too much length to cover"
@@ -40,7 +40,7 @@ def length_bound(
     Unless `planar`, only arguments that hold on the globe too are used.
     """
     if k == 0 or len(lengths) < 2:
-        return Bound(steinerized, reason=_NO_CHOICE)
+        return Bound(steinerized, reason=NO_CHOICE)
     bound = Bound(steinerized / 2, reason=_HALF)
     if planar:
         bound = _cover_bound(lengths, k, _STEINER_RATIO[metric], bound)
@@ -57,8 +57,8 @@ def count_bound(lengths: Floats, limit: float, metric: str, planar: bool = True)
     """No plan whose links are at most `limit` long has fewer relays."""
     long = lengths.compress(lengths * (1 - TOLERANCE) > limit)
     if len(lengths) < 2 or not len(long):
-        return Bound(relays=int(relays_needed(long, limit).sum()), reason=_NO_CHOICE)
-    counts = {_NO_CHOICE: 1, _HALF: relays_needed(long, 2 * limit).sum()}
+        return Bound(relays=int(relays_needed(long, limit).sum()), reason=NO_CHOICE)
+    counts = {NO_CHOICE: 1, _HALF: relays_needed(long, 2 * limit).sum()}
     if planar or metric == "euclidean":
         counts[_DEGREE] = math.ceil(len(long) / (MAX_DEGREE[metric] - 1))
     if planar:

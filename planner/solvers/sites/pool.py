@@ -80,14 +80,19 @@ class SitePool(ABC):
         return Layout.bare(choice.tree.edges, self.sites[choice.sites])
 
     def gap_error(self, limit: float) -> GapError:
-        """Who is cut off from the largest group at a `limit` that the backbone exceeds."""
-        sites, tree = self.backbone
-        nodes, count = np.concatenate([self.stations, self.sites[sites]]), len(self.stations)
-        groups = joined_groups(len(nodes), tree.edges[tree.lengths <= limit])
-        reached = groups == np.bincount(groups[:count]).argmax()
-        leaving = np.flatnonzero(reached[tree.edges[:, 0]] != reached[tree.edges[:, 1]])
-        narrowest = tree.edges[leaving[tree.lengths[leaving].argmin()]]
-        return GapError(np.flatnonzero(~reached[:count]), nodes[narrowest])
+        """For a `limit` that the backbone exceeds."""
+        cut_off, link = cut_off_by(self.backbone.tree, len(self.stations), limit)
+        return GapError(
+            cut_off, np.concatenate([self.stations, self.sites[self.backbone.sites]])[link]
+        )
+
+
+def cut_off_by(tree: SpanningTree, stations: int, limit: float) -> tuple[Ints, Ints]:
+    """The stations that `limit` cuts off from the largest group, and its cheapest link out."""
+    groups = joined_groups(len(tree.lengths) + 1, tree.edges[tree.lengths <= limit])
+    reached = groups == np.bincount(groups[:stations]).argmax()
+    leaving = np.flatnonzero(reached[tree.edges[:, 0]] != reached[tree.edges[:, 1]])
+    return np.flatnonzero(~reached[:stations]), tree.edges[leaving[tree.lengths[leaving].argmin()]]
 
 
 @kernel

@@ -17,9 +17,7 @@ _OPENING_SLICES = 3  # before the first step of a proof
 def choose(selection: Selection, question: Question, start: Ints) -> Answer:
     """From the sites `start`. One iteration is one slice of the search or one step of a proof."""
     incumbent, control = selection.incumbent, selection.control
-    for sites in (selection.pool.backbone.sites, start):
-        if 0 < len(sites) <= selection.to_beat.relays:
-            selection.consider(sites)
+    selection.start_with(start)
 
     rng = np.random.default_rng(question.seed)
     search = SiteSearch(selection, start, rng)

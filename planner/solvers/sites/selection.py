@@ -41,6 +41,12 @@ class Selection:
             return Figures(just_under, self.goal.relays)
         return Figures(self.limit * self._stretch, int(score) - 1)
 
+    def start_with(self, sites: Ints) -> None:
+        """Consider every site, and then these, unless they are too many."""
+        for start in (self.pool.backbone.sites, sites):
+            if 0 < len(start) <= self.to_beat.relays:
+                self.consider(start)
+
     def consider(self, sites: Ints) -> bool:
         """Take the plan on these sites, if it is valid and better."""
         choice = self.pool.choice(sites)

@@ -171,7 +171,7 @@ def test_without_time_or_room_the_quick_bound_remains(k, patience):
 def test_each_reason_is_a_heading_of_the_manual():
     page = Path(__file__).parents[3] / "resources" / "manual" / "lower-bounds.md"
     lines = page.read_text(encoding="utf-8").splitlines()
-    quick = [bounds._NO_CHOICE, bounds._HALF, bounds._DEGREE, bounds._TOTAL]
+    quick = [bounds.NO_CHOICE, bounds._HALF, bounds._DEGREE, bounds._TOTAL]
     for reason in (*quick, search.REASON, optimum.REASON, strong.REASON, HOP_REASON):
         assert f"## {reason}" in lines
 

@@ -1,0 +1,1 @@
+"""Relays on real ground, where a link costs its path loss."""
