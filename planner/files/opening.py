@@ -118,10 +118,11 @@ def _read(source: Source, options: ImportOptions, suffix: str = "") -> Saved | S
     elif kind == "zip":
         found = _read_archive(source, options)
     elif kind == "tsplib":
-        collector = Collector("line")
+        collector = Collector("line", height_property=options.height_column)
         found = _sites(collector, options, collect_tsplib(source, collector))
     else:
-        collector = Collector("waypoint" if kind == "gpx" else "placemark")
+        noun = "waypoint" if kind == "gpx" else "placemark"
+        collector = Collector(noun, height_property=options.height_column)
         (collect_gpx if kind == "gpx" else collect_kml)(source, collector)
         found = _sites(collector, options, True)
     return replace(found, notices=(*source.notices, *found.notices))
@@ -144,13 +145,13 @@ def _read_archive(source: Source, options: ImportOptions) -> SiteList:
             return read_workbook(source, archive, options)
         if names & {"xl/workbook.bin", "content.xml"}:
             raise PlannerError("This kind of workbook is not read. Save it as xlsx or CSV.")
-        collector = Collector("placemark")
+        collector = Collector("placemark", height_property=options.height_column)
         collect_kmz(source, archive, collector)
     return _sites(collector, options, True)
 
 
 def _read_json(source: Source, options: ImportOptions) -> Saved | SiteList:
-    collector = Collector("feature")
+    collector = Collector("feature", height_property=options.height_column)
     document = load_json(source.pieces(), SCENARIO_PACKERS | feature_packers(collector))
     if is_scenario(document):
         return scenario_from(document, source)

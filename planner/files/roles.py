@@ -4,6 +4,7 @@ import unicodedata
 from functools import lru_cache
 
 FIELD = "role"
+ANTENNA_HEIGHT = "antenna_height_m"  # above the ground; an import takes this field back too
 
 STATION = "station"
 RELAY = "relay"

@@ -15,6 +15,7 @@ class ImportOptions:
     x_column: Column | None = None  # x, longitude or easting
     y_column: Column | None = None  # the same as x_column when one cell holds both
     name_column: Column | None = None  # "" for no names
+    height_column: Column | None = None  # of antennas, above ground; or a property; "" for none
     sheet: str | None = None
     geographic: bool | None = None  # True: degrees. False: a plane, whatever the file says
     epsg: int | None = None  # the grid that x and y are in; the sites come out in degrees
@@ -40,6 +41,7 @@ class TablePreview:
     sheets: tuple[str, ...] = ()
     sheet: str | None = None
     in_degrees: bool = False
+    height_column: int | None = None
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from planner.files.site_list import ImportOptions, SiteList
 from planner.files.suspects import suspects
 from planner.model.scenario import Scenario
 from tests.files.readers.test_tables import FORMS
-from tests.files.samples import archive, full_scenario, unpacked
+from tests.files.samples import archive, full_scenario, hilly_scenario, unpacked
 
 SCRAPS = [
     *(bytes([byte]) for byte in b"\0\xff\xc3\"',;\t\n\r -.0[]{}<>&=ENS:|#"),
@@ -42,7 +42,7 @@ OPTIONS = [
     {}, {}, {}, {"geographic": True}, {"geographic": False}, {"prefer_geographic": True},
     {"x_column": 1, "y_column": 1}, {"x_column": "lon"}, {"x_column": "1", "y_column": "3"},
     {"name_column": 2}, {"as_candidates": True}, {"decimal_mark": ","}, {"epsg": 3857},
-    {"encoding": "utf-16"},
+    {"encoding": "utf-16"}, {"height_column": 1}, {"height_column": "name"},
 ]  # fmt: skip
 
 
@@ -85,8 +85,9 @@ def seeds_of(kind, folder):
     if kind == "tsplib":
         return [b"DIMENSION: 2\nEDGE_WEIGHT_TYPE: GEO\nNODE_COORD_SECTION\n1 38.3 20.4\n2 3 5\nEOF"]
     export = next(export for export in EXPORT_FORMATS if export.suffix == kind)
-    export.write(folder / "seed", *full_scenario())
-    return [(folder / "seed").read_bytes()]
+    export.write(folder / "plain", *full_scenario())
+    export.write(folder / "hilly", *hilly_scenario())
+    return [(folder / seed).read_bytes() for seed in ("plain", "hilly")]
 
 
 @pytest.mark.parametrize(

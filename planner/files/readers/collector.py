@@ -3,22 +3,24 @@
 import math
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from planner.errors import PlannerError, brief
 from planner.files import roles
 from planner.files.chunks import CHUNK, joined_sites, name_array
+from planner.files.readers.antenna_heights import HeightProperty
 from planner.files.readers.crs import fits_degrees, from_grid
-from planner.files.site_list import ImportOptions, SiteList
+from planner.files.site_list import Column, ImportOptions, SiteList
 from planner.geometry.arrays import NO_POINTS, Floats, Ints, Mask
 from planner.geometry.globe.longitudes import wrapped
 from planner.model.limits import MAX_COORDINATE, MAX_STATIONS, MAX_ZONE_CORNERS, MAX_ZONES
 from planner.model.rules import CANDIDATE_PREFIX, Zone
 from planner.model.sites import Names
 from planner.model.units import counted
+from planner.terrain.radio import MAX_ANTENNA_HEIGHT
 
 _NAMED = 20  # skipped things that a notice names
 _ROLE_CODES = {role: code for code, role in enumerate(("", *roles.ALL))}
@@ -28,6 +30,7 @@ _FOREIGN_ROLE = len(_ROLE_CODES)
 class _Batch(NamedTuple):
     points: Floats
     names: Names
+    heights: Floats  # of antennas; NaN where none is given
     roles: Ints  # by _ROLE_CODES
     numbers: Ints  # of the rows or placemarks
 
@@ -40,26 +43,43 @@ def tidy(name: str) -> str:
 
 
 class Collector:
-    def __init__(self, noun: str, wants_zones: bool = False) -> None:
+    def __init__(
+        self, noun: str, wants_zones: bool = False, height_property: Column | None = None
+    ) -> None:
         self.noun, self.wants_zones = noun, wants_zones  # the noun is "row", "placemark", ...
         self.notices: list[str] = []
         self.passed_over: Counter[str] = Counter()  # things of other kinds, such as "line"
+        self._height = HeightProperty(height_property)
         self._batches: list[_Batch] = []
-        self._pending: list[tuple[float, float, str, str, int]] = []
+        self._pending: list[tuple[float, float, str, str, int, float]] = []
         self._count = self._skipped = self._corners = 0
         self._skipped_named: list[str] = []
         self._outlines: list[tuple[str, list[list[Floats]]]] = []
 
-    def add(self, number: int, name: str, x: float, y: float, role: str = "") -> None:
+    def add(
+        self,
+        number: int,
+        name: str,
+        x: float,
+        y: float,
+        role: str = "",
+        properties: Mapping[str, Any] | None = None,
+    ) -> None:
         if self.wants_zones:
             self.passed_over["point"] += 1
             return
-        self._pending.append((x, y, name, role, number))
+        height = self._height.of(properties) if properties else math.nan
+        self._pending.append((x, y, name, role, number, height))
         if len(self._pending) == CHUNK:
             self._flush()
 
     def add_many(
-        self, numbers: Ints, names: Sequence[str], points: Floats, given_roles: Sequence[str]
+        self,
+        numbers: Ints,
+        names: Sequence[str],
+        points: Floats,
+        given_roles: Sequence[str],
+        heights: Floats,
     ) -> None:
         """`given_roles` may be empty. A site with one of our roles keeps its name exactly."""
         self._count += len(points)
@@ -79,7 +99,9 @@ class Collector:
             name if 0 < code < _FOREIGN_ROLE else name and tidy(name)
             for name, code in zip(names, codes, strict=True)
         ]
-        self._batches.append(_Batch(points, name_array(kept), np.array(codes, np.int8), numbers))
+        self._batches.append(
+            _Batch(points, name_array(kept), heights, np.array(codes, np.int8), numbers)
+        )
 
     def add_outline(self, name: str, polygons: list[list[Floats]]) -> None:
         self._corners += sum(len(ring) for polygon in polygons for ring in polygon)
@@ -104,11 +126,10 @@ class Collector:
             batches = self._converted(batches, epsg)
         if geographic:
             batches = self._on_earth(batches)
+        self.notices += self._height.notices()
+        self._drop_impossible_heights(batches)
         prefix = CANDIDATE_PREFIX if options.as_candidates else "S"
-        sites = joined_sites(
-            [(batch.points, batch.names, np.full(len(batch.points), np.nan)) for batch in batches],
-            prefix,
-        )
+        sites = joined_sites([batch[:3] for batch in batches], prefix)
         if not len(sites):
             raise PlannerError(" ".join(["No positions were found.", *self._account()]))
         return SiteList(sites, geographic, self._account())
@@ -143,9 +164,10 @@ class Collector:
 
     def _flush(self) -> None:
         if self._pending:
-            xs, ys, names, given_roles, numbers = zip(*self._pending, strict=True)
+            xs, ys, names, given_roles, numbers, heights = zip(*self._pending, strict=True)
             self._pending = []
-            self.add_many(np.array(numbers), names, np.column_stack([xs, ys]), given_roles)
+            points = np.column_stack([xs, ys])
+            self.add_many(np.array(numbers), names, points, given_roles, np.array(heights))
 
     def _label(self, number: int, name: str, cause: str = "") -> str:
         details = ": ".join(filter(None, [tidy(name) and brief(tidy(name)), cause]))
@@ -201,19 +223,37 @@ class Collector:
                 batch.points[:, 0] = wrapped(batch.points[:, 0])
         return batches
 
+    def _drop_impossible_heights(self, batches: list[_Batch]) -> None:
+        """Their sites are kept."""
+        count = 0
+        named: list[str] = []
+        for batch in batches:
+            rows = np.flatnonzero((batch.heights < 0) | (batch.heights > MAX_ANTENNA_HEIGHT))
+            batch.heights[rows], count = np.nan, count + len(rows)
+            first = rows[: _NAMED - len(named)]
+            named += map(self._label, batch.numbers[first], batch.names[first])
+        if count:
+            self.notices.append(
+                f"The default antenna height holds for {counted(count, self.noun)} whose own is "
+                f"not a clear number from 0 to {MAX_ANTENNA_HEIGHT:,g} m: {_listed(named, count)}."
+            )
+
     def _account(self) -> tuple[str, ...]:
         lines = list(self.notices)
         if self._skipped:
-            unnamed = self._skipped - len(self._skipped_named)
             lacking = "an outline" if self.wants_zones else "a position"
             lines.append(
                 f"Skipped {counted(self._skipped, self.noun)} without {lacking}: "
-                f"{', '.join(self._skipped_named)}{f' and {unnamed:,} more' if unnamed else ''}."
+                f"{_listed(self._skipped_named, self._skipped)}."
             )
         if self.passed_over:
             things = ", ".join(counted(count, kind) for kind, count in self.passed_over.items())
             lines.append(f"Not imported: {things}.")
         return tuple(lines)
+
+
+def _listed(named: list[str], count: int) -> str:
+    return ", ".join(named) + (f" and {count - len(named):,} more" if count > len(named) else "")
 
 
 def _only(batch: _Batch, keep: Mask) -> _Batch:

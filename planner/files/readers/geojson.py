@@ -95,7 +95,7 @@ def _feature(feature: Any, number: int, collector: Collector) -> None:
             several = kind == "multipoint" and isinstance(coordinates, list) and coordinates
             for value in coordinates if several else [coordinates]:
                 if position := _position(value):
-                    collector.add(number, name, *position, role)
+                    collector.add(number, name, *position, role, properties)
                 else:
                     collector.skip(number, name)
 

@@ -20,6 +20,7 @@ def collect_gpx(source: Source, collector: Collector) -> None:
         texts = [element.get("lon", ""), element.get("lat", "")]
         longitude, latitude = map(angle, texts)
         if longitude and latitude:
-            collector.add(number, name, longitude.degrees, latitude.degrees, role)
+            more = {part.tag: part.text for part in element.iterfind("extensions//*")}
+            collector.add(number, name, longitude.degrees, latitude.degrees, role, more)
         else:
             collector.skip(number, name, " and ".join(brief(text) for text in texts if text))

@@ -82,7 +82,7 @@ def _placemark(placemark: Element, number: int, collector: Collector) -> None:
     for point in points:
         text = point.findtext("coordinates", "")
         if position := _position(text):
-            collector.add(number, name, *position, role)
+            collector.add(number, name, *position, role, data)
         else:
             collector.skip(number, name, text.strip() and brief(text.strip()))
     shapes = {_OTHER_SHAPES[part.tag] for part in placemark.iter() if part.tag in _OTHER_SHAPES}

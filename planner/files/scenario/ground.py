@@ -22,7 +22,8 @@ _CELL_SIDES = (1e-3, 1e6)  # metres
 _MAX_CRS_CHARS = 20_000
 # The ways in which WKT names a file, or smuggles in a PROJ string, which can name one.
 _REACHES_OUT = re.compile(
-    r"(?:PARAMETERFILE|MODEL|EXTENSION)\s*[\[(]|[\"“]\s*PROJ(?:[ -]|4)|(?:proj|init|grids|file)\s*=",
+    r"(?:PARAMETERFILE|MODEL|EXTENSION)\s*[\[(]|[\"“]\s*PROJ(?:[ -]|4)"
+    r"|(?:proj|init|grids|file)\s*=",
     re.IGNORECASE,
 )
 
@@ -32,6 +33,14 @@ _blocks: WeakKeyDictionary[Ground, list[str]] = WeakKeyDictionary()
 
 def ground_members(ground: Ground) -> dict[str, Any]:
     if ground not in _blocks:
+        try:
+            _checked_crs(ground.crs)
+            _require_placed(ground)
+        except PlannerError as error:
+            raise PlannerError(
+                f"With this elevation the scenario would not open again: {error} Convert the "
+                "elevation to a grid with an EPSG code, or remove it."
+            ) from None
         cells = ground.values.ravel()
         _blocks[ground] = [
             '{{"type": "{}", "data": "{}"}}'.format(*encoded(cells[part]))
@@ -60,11 +69,15 @@ def ground_from(value: Any) -> Ground:
         stored.get("credit", str, ""),
         tuple(typed(note, str, "ground.notes") for note in stored.get("notes", list, [])),
     )
+    _require_placed(ground)
+    return ground
+
+
+def _require_placed(ground: Ground) -> None:
     with np.errstate(all="ignore"):
         sides = ground.cell_sides
     if not all(_CELL_SIDES[0] <= side <= _CELL_SIDES[1] for side in sides):
         raise PlannerError("ground.transform does not lay cells of a usable size on the earth.")
-    return ground
 
 
 def _heights(stored: Fields) -> Values:

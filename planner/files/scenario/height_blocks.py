@@ -17,7 +17,7 @@ from planner.errors import PlannerError, brief
 from planner.terrain.raster import Values
 
 BLOCK_CELLS = 1 << 18
-_WORDS = {"int16": np.dtype("<u2"), "float32": np.dtype("<u4")}
+_WORDS: dict[str, np.dtype[Any]] = {"int16": np.dtype("<u2"), "float32": np.dtype("<u4")}
 _UNKNOWN = -32768  # NaN, as an int16
 _BIAS = 128  # so that a small step down leaves the upper bytes 0, as a small step up does
 

@@ -20,7 +20,7 @@ def write_geojson(path: Path, scenario: Scenario, plan: Plan | None) -> None:
 def _features(scenario: Scenario, plan: Plan | None) -> Iterator[list[str]]:
     for role, batches in site_groups(scenario, plan):
         for sites in batches:
-            yield [_feature(name, role, "Point", [(x, y)]) for name, x, y in sites]
+            yield [_feature(name, role, "Point", [(x, y)], **more) for name, x, y, more in sites]
     for links in link_batches(scenario, plan):
         yield [_link(link, scenario.question.metric) for link in links]
     for zone in scenario.rules.zones:
@@ -34,6 +34,7 @@ def _link(link: Link, metric: str) -> str:
         "length_m": link.length,
         "bearing": link.bearing,
         "bottleneck": link.is_bottleneck,
+        **link.figures,
     }
     return _feature(link.name, roles.LINK, "LineString", map_lines(link, metric), **figures)
 

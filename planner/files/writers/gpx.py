@@ -1,14 +1,17 @@
-"""The plan as GPX 1.1: a waypoint for each site, and a track round each zone."""
+"""The plan as GPX 1.1: sites are waypoints, zones tracks, and links judged on terrain routes."""
 
 from collections.abc import Iterator
 from pathlib import Path
 
 from planner.files import roles
 from planner.files.atomic import write_text
-from planner.files.writers.contents import GENERATOR, map_polygons, site_groups
+from planner.files.writers import contents
+from planner.files.writers.contents import GENERATOR, Link, Properties, map_polygons, site_groups
 from planner.files.writers.xml_text import XML_DECLARATION, decimal, escaped
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
+
+_OUR_NAMESPACE = "urn:relay-planner:gpx:1"
 
 
 def write_gpx(path: Path, scenario: Scenario, plan: Plan | None) -> None:
@@ -20,9 +23,10 @@ def _pieces(scenario: Scenario, plan: Plan | None) -> Iterator[str]:
     yield f'<gpx version="1.1" creator="{GENERATOR}" xmlns="http://www.topografix.com/GPX/1/1">\n'
     for role, batches in site_groups(scenario, plan):
         for sites in batches:
-            yield "".join(
-                f"  <wpt {_place(x, y)}>{_label(name, role)}</wpt>\n" for name, x, y in sites
-            )
+            yield "".join(_waypoint(role, *site) for site in sites)
+    if scenario.ground:
+        for links in contents.link_batches(scenario, plan):
+            yield "".join(_route(link, scenario) for link in links)
     for zone in scenario.rules.zones:
         yield f"  <trk>{_label(zone.name, roles.ZONE)}\n"
         for polygon in map_polygons(zone):
@@ -33,8 +37,31 @@ def _pieces(scenario: Scenario, plan: Plan | None) -> Iterator[str]:
     yield "</gpx>\n"
 
 
-def _label(name: str, role: str) -> str:
-    return f"<name>{escaped(name)}</name><type>{role}</type>"
+def _waypoint(role: str, name: str, x: float, y: float, figures: Properties) -> str:
+    ground = figures.get(contents.GROUND)
+    elevation = "" if ground is None else f"<ele>{ground}</ele>"
+    label = _label(name, role, contents.site_text(figures))
+    return f"  <wpt {_place(x, y)}>{elevation}{label}{_extensions(figures)}</wpt>\n"
+
+
+def _route(link: Link, scenario: Scenario) -> str:
+    label = _label(link.name, roles.LINK, contents.link_text(link, scenario))
+    ends = f"<rtept {_place(*link.start)}/><rtept {_place(*link.end)}/>"
+    return f"  <rte>{label}{_extensions(link.figures)}{ends}</rte>\n"
+
+
+def _label(name: str, role: str, text: str = "") -> str:
+    description = text and f"<desc>{text}</desc>"
+    return f"<name>{escaped(name)}</name>{description}<type>{role}</type>"
+
+
+def _extensions(figures: Properties) -> str:
+    elements = "".join(
+        f'<planner:{name} xmlns:planner="{_OUR_NAMESPACE}">{value}</planner:{name}>'
+        for name, value in figures.items()
+        if value is not None
+    )
+    return elements and f"<extensions>{elements}</extensions>"
 
 
 def _place(longitude: float, latitude: float) -> str:

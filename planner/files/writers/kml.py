@@ -3,11 +3,12 @@
 import zipfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 from planner.files import roles
 from planner.files.atomic import atomic_write, write_text
 from planner.files.writers import contents
-from planner.files.writers.contents import Link, Position
+from planner.files.writers.contents import Link, Position, Properties
 from planner.files.writers.xml_text import XML_DECLARATION, decimal, escaped
 from planner.model.plan import Plan
 from planner.model.rules import Zone
@@ -28,6 +29,14 @@ _ICONS = {
 }
 _BOTTLENECK = "bottleneck"
 _LINES = {roles.LINK: ("ffdddddd", 2), _BOTTLENECK: ("ff005ed5", 5), roles.ZONE: ("ffa779cc", 2)}
+_GRADES = {"good": "ff739e00", "marginal": "ff009fe6", "failing": "ff005ed5", "unknown": "ff999999"}
+_GRADED_LINES = {
+    f"{grade}{suffix}": (colour, width)
+    for grade, colour in _GRADES.items()
+    for suffix, width in (("", 3), (f" {_BOTTLENECK}", 6))
+}
+# Above the viewer's own ground, so that no antenna is buried where that differs from ours.
+_ALOFT = "<altitudeMode>relativeToGround</altitudeMode>"
 
 
 def write_kml(path: Path, scenario: Scenario, plan: Plan | None) -> None:
@@ -49,19 +58,19 @@ def _pieces(title: str, scenario: Scenario, plan: Plan | None) -> Iterator[str]:
     yield '<kml xmlns="http://www.opengis.net/kml/2.2">\n<Document>\n'
     yield f"<name>{escaped(title)}</name>\n<open>1</open>\n"
     if plan:
-        show = scenario.length_format
+        show = scenario.cost_format
         yield (
             f"<description>Bottleneck {show(plan.bottleneck)} with "
             f"{counted(len(plan.relays), 'relay')}. "
             f"Lower bound {show(plan.lower_bound, down=True)}.</description>\n"
         )
-    yield from _styles()
+    yield from _styles(bool(scenario.ground))
     groups = contents.site_groups(scenario, plan)
     for folder, members in _FOLDERS.items():
         yield from _folder(
             folder,
             (
-                "".join(_placemark(name, role, role, _point(x, y)) for name, x, y in sites)
+                "".join(_site(role, *site) for site in sites)
                 for role, batches in groups
                 if role in members
                 for sites in batches
@@ -78,18 +87,19 @@ def _pieces(title: str, scenario: Scenario, plan: Plan | None) -> Iterator[str]:
     yield "</Document>\n</kml>\n"
 
 
-def _styles() -> Iterator[str]:
+def _styles(judged: bool) -> Iterator[str]:
     # A balloon shows HTML, and by default the name too. Ours leave users' text out of it.
     balloon = "<BalloonStyle><text>$[description]</text></BalloonStyle>"
     for role, (colour, icon) in _ICONS.items():
         anchor = 0 if icon.startswith("paddle") else 0.5
+        mast = f"<LineStyle><color>{colour}</color><width>3</width></LineStyle>" if judged else ""
         yield (
             f'<Style id="{_style_id(role)}"><IconStyle><color>{colour}</color>'
             f"<Icon><href>https://maps.google.com/mapfiles/kml/{icon}.png</href></Icon>"
             f'<hotSpot x="0.5" y="{anchor}" xunits="fraction" yunits="fraction"/></IconStyle>'
-            f"{balloon}</Style>\n"
+            f"{mast}{balloon}</Style>\n"
         )
-    for role, (colour, width) in _LINES.items():
+    for role, (colour, width) in (_LINES | _GRADED_LINES if judged else _LINES).items():
         yield (
             f'<Style id="{_style_id(role)}">'
             f"<LineStyle><color>{colour}</color><width>{width}</width></LineStyle>"
@@ -109,23 +119,34 @@ def _folder(title: str, placemarks: Iterator[str]) -> Iterator[str]:
         yield "</Folder>\n"
 
 
-def _placemark(name: str, role: str, style: str, shape: str, description: str = "") -> str:
+def _placemark(
+    name: str, role: str, style: str, shape: str, description: str, figures: Properties
+) -> str:
+    data = "".join(
+        f'<Data name="{field}"><value>{value}</value></Data>'
+        for field, value in ((roles.FIELD, role), *figures.items())
+        if value is not None
+    )
     return (
-        f"<Placemark><name>{escaped(name)}</name>"
-        f"<description>{description or role.capitalize()}</description>"
-        f"<styleUrl>#{_style_id(style)}</styleUrl>"
-        f'<ExtendedData><Data name="{roles.FIELD}"><value>{role}</value></Data></ExtendedData>'
+        f"<Placemark><name>{escaped(name)}</name><description>{description}</description>"
+        f"<styleUrl>#{_style_id(style)}</styleUrl><ExtendedData>{data}</ExtendedData>"
         f"{shape}</Placemark>\n"
     )
 
 
-def _coordinates(positions: Iterable[Position]) -> str:
-    text = " ".join([f"{decimal(x)},{decimal(y)}" for x, y in positions])
+def _coordinates(positions: Iterable[Iterable[Any]]) -> str:
+    text = " ".join([",".join(map(decimal, position)) for position in positions])
     return f"<coordinates>{text}</coordinates>"
 
 
-def _point(longitude: float, latitude: float) -> str:
-    return f"<Point>{_coordinates([(longitude, latitude)])}</Point>"
+def _site(role: str, name: str, x: float, y: float, figures: Properties) -> str:
+    if contents.GROUND in figures:
+        point = f"<extrude>1</extrude>{_ALOFT}{_coordinates([(x, y, figures[contents.ANTENNA])])}"
+    else:
+        point = _coordinates([(x, y)])
+    text = contents.site_text(figures)
+    description = role.capitalize() + (text and f". {text}")
+    return _placemark(name, role, role, f"<Point>{point}</Point>", description, figures)
 
 
 def _as_one(shapes: list[str]) -> str:
@@ -133,14 +154,19 @@ def _as_one(shapes: list[str]) -> str:
 
 
 def _link(link: Link, scenario: Scenario) -> str:
-    lines = [
-        f"<LineString><tessellate>1</tessellate>{_coordinates(line)}</LineString>"
-        for line in contents.map_lines(link, scenario.question.metric)
-    ]
-    style = _BOTTLENECK if link.is_bottleneck else roles.LINK
-    name = f"{link.name} (bottleneck)" if link.is_bottleneck else link.name
-    figures = f"{scenario.length_format(link.length)}, bearing {link.bearing:.1f}°"
-    return _placemark(name, roles.LINK, style, _as_one(lines), figures)
+    marks = [_BOTTLENECK] if link.is_bottleneck else []
+    if link.figures:
+        # Only its ends, between which a globe draws the straight ray.
+        first, second = (link.figures[mast] for mast in contents.MASTS)
+        lines = [_ALOFT + _coordinates([(*link.start, first), (*link.end, second)])]
+        marks.insert(0, str(link.figures[contents.GRADE]))
+    else:
+        courses = contents.map_lines(link, scenario.question.metric)
+        lines = [f"<tessellate>1</tessellate>{_coordinates(course)}" for course in courses]
+    shape = _as_one([f"<LineString>{line}</LineString>" for line in lines])
+    name = f"{link.name} ({', '.join(marks)})" if marks else link.name
+    style, text = " ".join(marks) or roles.LINK, contents.link_text(link, scenario)
+    return _placemark(name, roles.LINK, style, shape, text, link.figures)
 
 
 def _zone(zone: Zone) -> str:
@@ -152,4 +178,6 @@ def _zone(zone: Zone) -> str:
         f"{''.join(boundary('inner', hole) for hole in holes)}</Polygon>"
         for shell, *holes in contents.map_polygons(zone)
     ]
-    return _placemark(zone.name, roles.ZONE, roles.ZONE, _as_one(polygons))
+    return _placemark(
+        zone.name, roles.ZONE, roles.ZONE, _as_one(polygons), roles.ZONE.capitalize(), {}
+    )

@@ -4,15 +4,17 @@ import math
 from collections.abc import Iterator
 
 from planner.files.chunks import stretches
-from planner.files.writers.json_text import Rows, json_document, site_rows
+from planner.files.writers.contents import grade_names
+from planner.files.writers.json_text import Rows, figure_rows, json_document, site_rows
 from planner.model.plan import Plan
+from planner.model.question import TERRAIN
 from planner.model.rules import RELAY_PREFIX
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites
 
 
 def result_text(scenario: Scenario, plan: Plan) -> Iterator[str]:
-    question = scenario.question
+    question, unit = scenario.question, "m" if plan.geographic else scenario.unit
     links = (
         [f"[{start}, {end}]" for start, end in plan.links[rows].tolist()]
         for rows in stretches(len(plan.links))
@@ -22,10 +24,12 @@ def result_text(scenario: Scenario, plan: Plan) -> Iterator[str]:
             "algorithm": plan.algorithm,
             "metric": plan.metric,
             "geographic": plan.geographic,
-            "unit": "m" if plan.geographic else scenario.unit,
-            "k": question.k if question.link_range is None else None,
+            "unit": unit,
+            "k": None if question.link_range or question.max_loss else question.k,
             "range": question.link_range,
+            "max_loss": question.max_loss,
             "bottleneck": plan.bottleneck,
+            "bottleneck_unit": scenario.cost_format.unit if plan.metric == TERRAIN else unit,
             "lower_bound": plan.lower_bound,
             "fewest_relays": plan.fewest_relays,
             "optimal": plan.optimal,
@@ -39,5 +43,17 @@ def result_text(scenario: Scenario, plan: Plan) -> Iterator[str]:
             "stations": site_rows(scenario.stations),
             "relays": site_rows(Sites(plan.relays, prefix=RELAY_PREFIX)),
             "links": Rows(links),
+            **_judged(scenario, plan),
         }
     )
+
+
+def _judged(scenario: Scenario, plan: Plan) -> dict[str, object]:
+    margins, grades = plan.margins(scenario.radio), plan.grades(scenario.radio)
+    if plan.losses is None or margins is None or grades is None:
+        return {}
+    return {
+        "losses": figure_rows(plan.losses),
+        "margins": figure_rows(margins),
+        "grades": grade_names(grades),
+    }

@@ -6,7 +6,7 @@ from pathlib import Path
 from planner.errors import PlannerError
 from planner.files import roles
 from planner.files.spreadsheet import write_csv
-from planner.files.writers.contents import link_batches, site_groups
+from planner.files.writers.contents import link_batches, link_fields, site_fields, site_groups
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 
@@ -28,20 +28,21 @@ def _axes(scenario: Scenario) -> tuple[str, str]:
 
 
 def _site_rows(scenario: Scenario, plan: Plan | None) -> _Batches:
-    zones = scenario.rules.zones
-    yield [["name", *_axes(scenario), roles.FIELD, *(["outline"] if zones else [])]]
+    zones, fields = scenario.rules.zones, site_fields(scenario)
+    yield [["name", *_axes(scenario), roles.FIELD, *fields, *(["outline"] if zones else [])]]
     no_outline = [None] if zones else []
     for role, batches in site_groups(scenario, plan):
         for sites in batches:
-            yield [(*site, role, *no_outline) for site in sites]
+            yield [(*site, role, *figures.values(), *no_outline) for *site, figures in sites]
     for zone in zones:
-        yield [(zone.name, None, None, roles.ZONE, zone.outline.wkt)]
+        yield [(zone.name, None, None, roles.ZONE, *[None] * len(fields), zone.outline.wkt)]
 
 
 def _link_rows(scenario: Scenario, plan: Plan) -> _Batches:
     unit = "m" if scenario.geographic else scenario.unit
     ends = [f"{end}_{axis}" for end in ("from", "to") for axis in _axes(scenario)]
-    yield [["from", "to", f"length_{unit}".rstrip("_"), "bearing", "bottleneck", *ends]]
+    length = f"length_{unit}".rstrip("_")
+    yield [["from", "to", length, "bearing", "bottleneck", *ends, *link_fields(plan)]]
     for links in link_batches(scenario, plan):
         yield [
             (
@@ -52,6 +53,7 @@ def _link_rows(scenario: Scenario, plan: Plan) -> _Batches:
                 "yes" if link.is_bottleneck else "no",
                 *link.start,
                 *link.end,
+                *link.figures.values(),
             )
             for link in links
         ]

@@ -48,6 +48,7 @@ class ImportPreview(QDialog):
         self._task: Task | None = None
 
         self.sheet, self.name, self.x_column, self.y_column = (_choices() for _ in range(4))
+        self.height_column = _choices()
         self.mark, self.encoding = _choices(_MARKS), _choices(_ENCODINGS)
         self.swap = button("Swap", self._swap)
         self.surface = Switch(_SURFACES)
@@ -96,6 +97,7 @@ class ImportPreview(QDialog):
             field("EPSG code", self.epsg),
             field("Decimal mark", self.mark),
             field("Encoding", self.encoding),
+            field("Antenna height above ground", self.height_column),
             STRETCH,
         )
         views = row(*(frame("card", column(view, margin=4)) for view in (self.rows, self.plot)))
@@ -112,6 +114,9 @@ class ImportPreview(QDialog):
     def _connect(self) -> None:
         self.sheet.activated.connect(self._sheet_chosen)
         self.name.activated.connect(lambda: self._change(name_column=self.name.currentData()))
+        self.height_column.activated.connect(
+            lambda: self._change(height_column=self.height_column.currentData())
+        )
         self.x_column.activated.connect(self._columns_chosen)
         self.y_column.activated.connect(self._columns_chosen)
         self.mark.activated.connect(lambda: self._change(decimal_mark=self.mark.currentData()))
@@ -121,7 +126,9 @@ class ImportPreview(QDialog):
 
     def _sheet_chosen(self) -> None:
         sheet = self.sheet.currentData()
-        self._change(sheet=sheet, x_column=None, y_column=None, name_column=None)
+        self._change(
+            sheet=sheet, x_column=None, y_column=None, name_column=None, height_column=None
+        )
 
     def _columns_chosen(self) -> None:
         x, y = self.x_column.currentData(), self.y_column.currentData()
@@ -190,8 +197,11 @@ class ImportPreview(QDialog):
         table = self._table
         columns = [(column_title(table, at), at) for at in range(len(table.headings))]
         _fill(self.sheet, [(sheet, sheet) for sheet in table.sheets], table.sheet)
-        name = "" if table.name_column is None else table.name_column
-        _fill(self.name, [("None", ""), *columns], name)
+        for box, chosen in (
+            (self.name, table.name_column),
+            (self.height_column, table.height_column),
+        ):
+            _fill(box, [("None", ""), *columns], "" if chosen is None else chosen)
         _fill(self.x_column, columns, table.x_column)
         _fill(self.y_column, columns, table.y_column)
         self._fields[self.sheet].setVisible(len(table.sheets) > 1)
@@ -205,7 +215,16 @@ class ImportPreview(QDialog):
         self._fields[self.y_column].show_title(up)
         self._fields[self.epsg].setVisible(surface == "grid")
         self._fields[self.mark].setVisible(surface != "degrees")
-        uses = {table.name_column: "Name", table.x_column: across, table.y_column: up}
+        # Heights count on a map only, and need a column to spare.
+        spare = len(table.headings) > len(
+            {table.x_column, table.y_column, table.name_column} - {None}
+        )
+        offered = table.height_column is not None or (spare and surface != "plane")
+        self._fields[self.height_column].setVisible(
+            offered or self._options.height_column is not None
+        )
+        uses = {table.height_column: "Above ground", table.name_column: "Name"}
+        uses |= {table.x_column: across, table.y_column: up}
         if table.x_column == table.y_column:
             uses[table.x_column] = "Position"
         self.rows.show_rows(table, {at: use for at, use in uses.items() if at is not None})

@@ -99,7 +99,8 @@ def test_a_block_is_laid_out_as_the_manual_says():
 
 
 @pytest.mark.parametrize(
-    "crs", ["EPSG:32632", UTM.to_wkt(), CRS("+proj=tmerc +ellps=intl +towgs84=-87,-98,-121").to_wkt()],
+    "crs",
+    ["EPSG:32632", UTM.to_wkt(), CRS("+proj=tmerc +ellps=intl +towgs84=-87,-98,-121").to_wkt()],
     ids=["code", "WKT", "own datum"],
 )  # fmt: skip
 def test_a_large_ground_is_small_exact_and_packed_once(tmp_path, monkeypatch, crs):
@@ -147,6 +148,13 @@ GRID_SHIFT = CRS("+proj=utm +zone=32 +ellps=intl +nadgrids=shift.gsb")
 def test_a_bad_field_is_named(read, where, value, cause):
     with pytest.raises(PlannerError, match=f"^s.json: .*{cause}"):
         read(edited(where, value), "s.json")
+
+
+def test_a_file_that_would_not_open_is_not_saved(tmp_path):
+    scenario = Scenario(geographic=True, ground=replace(ridge(), crs=GRID_SHIFT.to_wkt()))
+    with pytest.raises(PlannerError, match="would not open again"):
+        save_scenario(tmp_path / "s.json", scenario, None)
+    assert not list(tmp_path.iterdir())
 
 
 def test_no_more_is_unpacked_than_the_size_allows():

@@ -96,6 +96,19 @@ def test_sheet_and_surface(qtbot, preview):
     assert points_of(qtbot, dialog) == [[95, 4]] and dialog.site_list.geographic
 
 
+def test_antenna_heights_are_chosen_and_labelled_above_ground(qtbot, preview):
+    assert not preview("name,lat,lon\nA,48.1,11.5\n").height_column.isVisible()
+    assert not preview("name,x,y,z\nA,1,2,3\n").height_column.isVisible()
+    dialog = preview("name,lat,lon,Height (ft),Mast height\nA,48.1,11.5,100,12\n")
+    box = dialog.height_column
+    assert box.isVisible() and "above ground" in box.accessibleName()
+    assert box.currentText() == "Mast height" and dialog.site_list.sites.heights(5) == [12]
+    for text, height in (("Height (ft)", 30.48), ("None", 5)):
+        choose(qtbot, box, text)
+        points_of(qtbot, dialog)
+        assert dialog.site_list.sites.heights(5) == [height]
+
+
 def test_decimal_mark_and_encoding(qtbot, preview):
     dialog = preview('name,x,y\nè,"1,200",5\n'.encode("cp1252"))
     choose(qtbot, dialog.mark, "Point: 1.5")

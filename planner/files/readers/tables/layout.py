@@ -4,8 +4,15 @@ from dataclasses import dataclass, field, replace
 
 from planner.errors import PlannerError, brief
 from planner.files import roles
-from planner.files.readers import crs, headings
-from planner.files.readers.coordinates import AmbiguousMarkError, angle, number, shown_mark
+from planner.files.readers import antenna_heights, crs, headings
+from planner.files.readers.coordinates import (
+    AmbiguousMarkError,
+    angle,
+    is_coordinate,
+    number,
+    pair,
+    shown_mark,
+)
 from planner.files.readers.tables.axes import Axis, finite
 from planner.files.readers.tables.columns import (
     Columns,
@@ -30,6 +37,9 @@ class TableLayout:
     titles: Row
     name: int | None = None
     role: int | None = None
+    height: int | None = None  # of antennas
+    height_unit: float = 1.0  # in metres
+    height_units: int | None = None  # a column that gives each row's own
     degrees: bool = False  # the cells are angles; otherwise they are plain numbers
     epsg: int | None = None
     mark: str | None = None  # the decimal mark, if anything shows it
@@ -67,6 +77,7 @@ def layout_of(table: RawTable, options: ImportOptions, headed_only: bool = False
         layout.mark = options.decimal_mark or _decimal_mark(layout, table)
     if options.swap_halves and layout.x.half is not None:
         layout.x, layout.y = layout.y, layout.x
+    _settle_heights(layout, table.top, rows, options)
     _settle_names(layout, table.top, rows, options)
     return layout
 
@@ -195,13 +206,46 @@ def _decimal_mark(layout: TableLayout, table: RawTable) -> str | None:
     return mark
 
 
+def _settle_heights(
+    layout: TableLayout, top: list[Row], rows: list[Row], options: ImportOptions
+) -> None:
+    titles = layout.titles
+    if (
+        titles
+        and rows
+        and not any(map(is_coordinate, rows[0]))
+        and not pair(cell(rows[0], layout.x.column))
+    ):
+        # A second row of headings may give the unit, or say what the height is above.
+        titles = [f"{title} {cell(rows[0], at)}".strip() for at, title in enumerate(titles)]
+    if options.height_column is None:
+        layout.height = antenna_heights.best_height(tuple(titles))
+    elif options.height_column != "":
+        layout.height = column_of(options.height_column, layout.titles, top)
+    if layout.height is not None:
+        title = cell(titles, layout.height)
+        layout.height_unit = antenna_heights.unit_of(title)
+        layout.height_units = antenna_heights.unit_field(tuple(titles))
+        layout.notices += antenna_heights.source_notices(title, label(layout.titles, layout.height))
+        if not layout.mark:  # angles need none, but they may show it
+            shown = set(map(shown_mark, layout.x.texts(rows))) - {""}
+            certain = layout.degrees and len(shown) == 1
+            layout.mark = options.decimal_mark or (shown.pop() if certain else None)
+    elif options.height_column is None and (layout.degrees or layout.epsg):
+        layout.notices += [
+            f"{brief(title)} may be above the sea, and was not used. If it is the antenna's height "
+            "above ground, choose it (--height-column)."
+            for title in filter(antenna_heights.is_bare_height, titles)
+        ][:1]
+
+
 def _settle_names(
     layout: TableLayout, top: list[Row], rows: list[Row], options: ImportOptions
 ) -> None:
     titles = [title.strip().casefold() for title in layout.titles]
     layout.role = titles.index(roles.FIELD) if roles.FIELD in titles else None
     if options.name_column is None:
-        taken = {layout.role}
+        taken = {layout.role, layout.height, layout.height_units}
         for axis in (layout.x, layout.y):
             taken |= {axis.column, axis.hemisphere, *axis.finer}
         placed = [row for row, text in zip(rows, layout.x.texts(rows), strict=True) if angle(text)]

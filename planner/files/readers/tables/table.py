@@ -1,12 +1,13 @@
 """Reads the sites of a table, whether it came from text or from a sheet."""
 
 from dataclasses import replace
-from itertools import chain, compress
+from itertools import chain, compress, repeat
 
 import numpy as np
 
 from planner.errors import PlannerError, brief
 from planner.files import roles
+from planner.files.readers.antenna_heights import metres
 from planner.files.readers.collector import Collector
 from planner.files.readers.coordinates import AmbiguousMarkError, is_coordinate, number, pair
 from planner.files.readers.headings import is_total
@@ -85,7 +86,17 @@ def _collect(
             list(compress(names, keep)),
             points[placed] * layout.signs,
             list(compress(given_roles, keep)),
+            _heights(layout, rows)[placed],
         )
+
+
+def _heights(layout: TableLayout, rows: list[Row]) -> Floats:
+    if layout.height is None:
+        return np.full(len(rows), np.nan)
+    texts = Axis(layout.height).texts(rows)
+    units = repeat("") if layout.height_units is None else Axis(layout.height_units).texts(rows)
+    heights = map(metres, texts, repeat(layout.height_unit), repeat(layout.mark), units)
+    return np.fromiter(heights, float)
 
 
 def _names(layout: TableLayout, rows: list[Row]) -> list[str]:
@@ -168,8 +179,8 @@ def _preview(table: RawTable, layout: TableLayout | None) -> TablePreview:
         (place, row) for place, row in enumerate(table.top[start:], start + 1) if not is_blank(row)
     ][:_ROWS_SHOWN]
     titles = [] if header is None else table.top[header]
-    used = (layout.x.column, layout.y.column, layout.name) if layout else (None, None, None)
-    x_column, y_column, name_column = used
+    used = (layout.x.column, layout.y.column, layout.name, layout.height) if layout else (None,) * 4
+    x_column, y_column, name_column, height_column = used
     width = min(max([len(titles), *(len(row) for _, row in shown)]), _COLUMNS_SHOWN)
     width = max(width, *(column + 1 for column in used if column is not None), 0)
 
@@ -186,4 +197,5 @@ def _preview(table: RawTable, layout: TableLayout | None) -> TablePreview:
         table.sheets,
         table.sheet,
         bool(layout and layout.degrees),
+        height_column,
     )

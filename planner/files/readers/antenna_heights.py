@@ -1,0 +1,154 @@
+"""Antenna heights in a site list: which heading holds them, and what its cells say."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import lru_cache
+from typing import Any
+
+from planner.errors import PlannerError, brief
+from planner.files import roles
+from planner.files.readers.coordinates import AmbiguousMarkError, number, plain
+from planner.files.readers.headings import folded, words_of
+from planner.files.site_list import Column
+
+UNREADABLE = math.inf  # a cell that holds something, but no height
+
+
+def _any_of(patterns: str) -> re.Pattern[str]:
+    """To search a heading's words with, once they are joined by underscores."""
+    return re.compile(
+        "|".join(folded(patterns).split()).replace("<", "(?<![^_])").replace(">", "(?![^_])")
+    )
+
+
+# < and > are the start and the end of a word.
+_HEIGHT = _any_of("""height hgt <ht> ^h_(?:ant|mast) höhe hoehe hauteur altura altezza hoogte höjd
+    høyde højde korkeus wysokoś výška visina magasság înălțim yüksekli tinggi высот висот ύψο 高
+    높이""")
+_ANTENNA = _any_of("anten <ant(?:>|h) aerial антен κεραί 天线 天線 挂高 アンテナ 空中線 안테나")
+_MAST = _any_of("""mast(?!er) <mât> tower <pole <poste> <poteau turm <torre <toren <torn(?:>|h|in)
+    <tårn pylon traliccio maszt wież stožár <dire[kğ] <kule menara мачт башн щогл 塔 철탑""")
+_ABOVE_GROUND = _any_of("""above_?(?:the_)?ground <ü(?:e?ber)?_?(?:grund|boden) <sol> maaiveld
+    sobre_(?:el_)?(?:suelo|terreno) d[oa]l?_su?olo <n_?p_?t> nad_terénem над_земл 地上高 离地""")
+_AGL = _any_of("<(?:m|ft|h|rc|ant|alt|height)?a_?g_?l(?:m|ft)?>")
+_ABOVE_SEA = _any_of("""<a?_?m_?s_?l> <m?a_?s_?l> <sea> sealevel <nh?n> <müm> meer <mer> <mare?>
+    <nap> <m?_?s_?n_?m> <s_?l_?m> <n_?p_?m> <n_?m> <ngf> <aod> <moh> <öh> мор 海拔 标高 標高 高程
+    해발 <abs(?:>|olu) абсолют haat <eff ellips geoid""")
+_UNIT = _any_of("<units?> <uom> einheit <unité> unidad")
+_NO_HEIGHT_OF_OURS = _any_of("""<type> <source> accura <ref> reference datum clutter <tree canopy
+    obstacle building""")
+# The height of the ground under the mast, or of the antenna's own case.
+_OF_SOMETHING_ELSE = _any_of("""ground terrain gelände <base> <basis fußpunkt elev altitud <alt>
+    <[cmk]m> <in> inch""")
+
+_FOOT = 0.3048
+_METRES_IN = {
+    **dict.fromkeys(folded("m м 米 meter meters metre metres metros metri").split(), 1.0),
+    **dict.fromkeys(
+        folded("ft feet foot ' pieds pies pés piedi fuß футов 英尺 ftagl aglft").split(), _FOOT
+    ),
+    "cm": 0.01,
+    "mm": 0.001,
+    "km": 1000.0,
+}
+_CELL = re.compile(r"(.*?\d\.?) ?([^\W\d]+?|')??\.? ?(?:agl)?")
+
+
+def _joined(heading: str) -> str:
+    return re.sub("_in_(?=.)", "_", "_".join(words_of(heading)))  # as in "height in feet"
+
+
+@lru_cache(maxsize=4096)
+def height_rank(heading: str) -> int:
+    """0 unless it clearly means a height above the ground. An antenna's outranks its mast's."""
+    text = _joined(heading)
+    is_height, antenna, mast = (bool(words.search(text)) for words in (_HEIGHT, _ANTENNA, _MAST))
+    if any(words.search(text) for words in (_ABOVE_SEA, _UNIT, _NO_HEIGHT_OF_OURS)):
+        return 0
+    if _AGL.search(text) or (_ABOVE_GROUND.search(text) and (is_height or antenna or mast)):
+        return 3 if antenna else 1 if mast else 2
+    if not is_height or _OF_SOMETHING_ELSE.search(text):
+        return 0
+    return 3 if antenna else int(mast)
+
+
+def is_bare_height(heading: str) -> bool:
+    """Such as "Height (m)", which may be above the ground or the sea."""
+    words = [word for word in _joined(heading).split("_") if word not in _METRES_IN]
+    return len(words) == 1 and len(words[0]) > 1 and bool(_HEIGHT.fullmatch(words[0]))
+
+
+@lru_cache(maxsize=64)
+def best_height(headings: tuple[str, ...]) -> int | None:
+    best = max(range(len(headings)), key=lambda at: height_rank(headings[at]), default=None)
+    return best if best is not None and height_rank(headings[best]) else None
+
+
+@lru_cache(maxsize=64)
+def unit_field(headings: tuple[str, ...]) -> int | None:
+    """One such as "Height unit", which gives each row's own."""
+    texts = enumerate(map(_joined, headings))
+    return next((at for at, text in texts if _UNIT.search(text) and _HEIGHT.search(text)), None)
+
+
+@lru_cache(maxsize=64)
+def unit_of(heading: str) -> float:
+    """In metres."""
+    units = [_METRES_IN[word] for word in words_of(heading) if word in _METRES_IN]
+    return units[-1] if units else _FOOT if re.search(r"[(\[]['′][)\]]", heading) else 1.0
+
+
+@lru_cache(maxsize=4096)
+def metres(text: str, unit: float, mark: str | None, unit_cell: str = "") -> float:
+    """NaN for an empty cell. A unit in the cell, or in the row, overrules the heading's."""
+    text = folded(plain(text[:200]))
+    if text in ("", "-", "nan", "null", "none", "na", "n/a", "#n/a"):
+        return math.nan
+    found = _CELL.fullmatch(text)
+    named = (found[2] if found else "") or folded(unit_cell.strip(" ."))
+    if found and (not named or named in _METRES_IN):
+        with suppress(AmbiguousMarkError):
+            if (value := number(found[1], mark)) is not None:
+                factor = _METRES_IN.get(named, unit)
+                return value if factor == 1 else round(value * factor, 6)
+    return UNREADABLE
+
+
+def source_notices(heading: str, label: str = "") -> list[str]:
+    """Where the heights came from, unless it is one of our own exports."""
+    if heading == roles.ANTENNA_HEIGHT:
+        return []
+    unit = ", in feet" if unit_of(heading) == _FOOT else ""
+    return [f"Read {label or brief(heading)} as antenna heights above ground{unit}."]
+
+
+class HeightProperty:
+    """Finds the antenna's height among the properties of each feature, placemark or waypoint."""
+
+    def __init__(self, chosen: Column | None = None) -> None:
+        self._chosen = None if chosen is None else folded(str(chosen).strip())
+        self._used: dict[str, None] = {}
+
+    def of(self, properties: Mapping[str, Any]) -> float:
+        keys = tuple(properties)
+        if self._chosen is None:
+            at = best_height(keys)
+        else:
+            named = (at for at, key in enumerate(keys) if folded(key.strip()) == self._chosen)
+            at = next(named, None) if self._chosen else None
+        if at is None:
+            return math.nan
+        self._used[keys[at]] = None
+        value = properties[keys[at]]
+        if type(value) not in (str, int, float):
+            return math.nan if value is None else UNREADABLE
+        own_unit = None if (beside := unit_field(keys)) is None else properties[keys[beside]]
+        unit_cell = own_unit if isinstance(own_unit, str) else ""
+        return metres(str(value), unit_of(keys[at]), None, unit_cell)
+
+    def notices(self) -> Sequence[str]:
+        if self._chosen and not self._used:
+            raise PlannerError(f"No site has a property {brief(self._chosen)} for its height.")
+        return [notice for key in list(self._used)[:5] for notice in source_notices(key)]
