@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from planner.geometry.arrays import Floats
+from planner.geometry.arrays import Floats, Mask
 from planner.geometry.globe.longitudes import middle_longitude, wrapped
 
 MARGIN, LEAST_MARGIN = 0.3, 5_000.0  # of the larger extent, and in metres: relays may stand there
@@ -56,6 +56,10 @@ class Area(NamedTuple):
         west, south = max(self.west, other.west), max(self.south, other.south)
         east, north = min(self.east, other.east), min(self.north, other.north)
         return type(self)(west, south, east, north) if west < east and south < north else None
+
+    def holds(self, points: Floats) -> Mask:
+        across = (points[:, 0] - self.west) % 360 <= self.east - self.west
+        return across & (self.south <= points[:, 1]) & (points[:, 1] <= self.north)
 
     def __str__(self) -> str:
         def span(low: float, high: float, sides: str) -> str:

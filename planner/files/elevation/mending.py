@@ -1,20 +1,26 @@
 """From heights as they come to ground that a radio sees: the sea's surface, and no small voids."""
 
+from collections.abc import Iterator
+from itertools import product
+
 import numpy as np
 
+from planner.files.elevation.area import Area
 from planner.geometry.arrays import Floats, Mask
 from planner.geometry.globe.longitudes import middle_longitude, wrapped
 from planner.model.units import counted
 from planner.terrain.ground import HIGHEST, LOWEST
 from planner.terrain.raster import Raster, Values
 
-SMALL_VOID = 500.0  # metres; no part of a small void is farther from known ground
+SMALL_VOID = 600.0  # metres; no part of a small void is farther from known ground
 _UNDECLARED_VOIDS = (-9_999, -32_767, -32_768)
 _DEEPEST = -11_100.0
 _POLDER = -12.0  # metres; no land behind a dike is lower
 _OUTLINE_ERROR = 1_500.0  # metres
 _LATTICE = 400  # points along a side, at which the outline is consulted
-_CASPIAN, _CASPIAN_LEVEL = ((46.0, 36.0), (55.5, 48.5)), -28.0
+_CASPIAN, _CASPIAN_LEVEL = Area(46.0, 36.0, 55.5, 48.5), -28.0
+_BLOCK = 200  # cells along a side
+_Box = tuple[slice, ...]
 _TOUCHING = np.ones((3, 3), bool)
 
 
@@ -43,24 +49,41 @@ def mended(raster: Raster) -> tuple[Values, list[str]]:
 
 
 def _fill_small(values: Values, voids: Mask, cell: float) -> int:
-    from rasterio.fill import fillnodata
     from scipy import ndimage
 
-    patches, count = ndimage.label(voids, _TOUCHING)
+    patches = ndimage.label(voids, _TOUCHING)[0]
     reach = int(np.clip(round(SMALL_VOID / cell), 1, 20))
-    deep = ndimage.minimum_filter(voids, 2 * reach + 1)
-    small = np.ones(count + 1, bool)
+    side, sizes = 2 * reach + 1, np.bincount(patches[voids])
+    small = (sizes > 0) & (sizes <= 50 * side**2)
     # One that the edge cuts may be the corner of a large one.
-    for large in (0, patches[deep], patches[[0, -1]], patches[:, [0, -1]]):
-        small[large] = False
-    if small.any():
-        chosen = small[patches]
-        # GDAL works through every void that it is shown, so only those near a small one are.
-        near = ndimage.maximum_filter(chosen, 3)
-        known = ~np.isnan(values)
-        filled = fillnodata(np.where(known, values, np.float32(np.nan)), known & near, 3 * reach)
-        values[chosen] = filled[chosen]
+    for cut in (patches[[0, -1]], patches[:, [0, -1]]):
+        small[cut[sizes[cut] > side**2]] = False
+    chosen = small[patches]
+    for _, padded in _blocks(chosen, side):
+        deep = ndimage.minimum_filter(chosen[padded], side, mode="constant")
+        small[patches[padded][deep]] = False
+    chosen = small[patches]
+    if chosen.any():
+        from rasterio.fill import fillnodata
+
+        before = values.copy()
+        for block, padded in _blocks(chosen, side):
+            filled = fillnodata(before[padded].copy(), ~np.isnan(before[padded]), side)
+            within = np.zeros_like(chosen[padded])
+            top, left = (
+                inner.start - outer.start for inner, outer in zip(block, padded, strict=True)
+            )
+            within[top : top + _BLOCK, left : left + _BLOCK] = chosen[block]
+            values[padded][within] = filled[within]
     return int(small.sum())
+
+
+def _blocks(cells: Mask, margin: int) -> Iterator[tuple[_Box, _Box]]:
+    """Those that hold any of `cells`, each also with a margin. Most of a grid needs no work."""
+    for corner in product(*(range(0, size, _BLOCK) for size in cells.shape)):
+        block = tuple(slice(start, start + _BLOCK) for start in corner)
+        if cells[block].any():
+            yield block, tuple(slice(max(at - margin, 0), at + _BLOCK + margin) for at in corner)
 
 
 def _raise_sea_floor(values: Values, raster: Raster) -> bool:
@@ -90,7 +113,7 @@ def _raise_sea_floor(values: Values, raster: Raster) -> bool:
 
     # Where cells are wider than dikes, a polder and the sea are one hollow.
     floor = is_floor[hollows] & ~(on_cells(inland) & (values > _POLDER))
-    caspian = ((points > _CASPIAN[0]) & (points < _CASPIAN[1])).all(axis=1).reshape(sampled.shape)
+    caspian = _CASPIAN.holds(points).reshape(sampled.shape)
     surface = np.where(on_cells(caspian), np.float32(_CASPIAN_LEVEL), np.float32(0))
     floor &= values < surface
     values[floor] = surface[floor]

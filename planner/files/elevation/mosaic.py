@@ -1,7 +1,7 @@
 """Several grids as one, over the area that is wanted."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -130,9 +130,7 @@ def _has_cells(window: list[int]) -> bool:
     return window[0] < window[2] and window[1] < window[3]
 
 
-def _fill(
-    into: Values, grid: Grid, rows: range, columns: range, report: Callable[[float], None]
-) -> None:
+def _fill(into: Values, grid: Grid, rows: range, columns: range, report: Progress) -> None:
     """In metres, where `into` is still unknown."""
     done = 0
     for strip in grid.strips(rows, columns):
@@ -201,7 +199,6 @@ def _cell_side(grid: Grid) -> float:
 
 def _held(pieces: list[Piece], points: Floats) -> int:
     held = np.zeros(len(points), bool)
-    for _, (west, south, east, north) in pieces:
-        across = (points[:, 0] - west) % 360 <= east - west
-        held |= across & (south <= points[:, 1]) & (points[:, 1] <= north)
+    for piece in pieces:
+        held |= piece.area.holds(points)
     return int(held.sum())

@@ -20,7 +20,14 @@ from planner.model.units import counted
 from planner.terrain.ground import HIGHEST, LOWEST, MAX_CELLS, Ground
 from planner.terrain.raster import DEGREES, Raster
 
-__all__ = ["GroundOptions", "PlacementError", "is_assumption", "is_elevation", "read_ground"]
+__all__ = [
+    "GroundOptions",
+    "PlacementError",
+    "areas_of",
+    "is_assumption",
+    "is_elevation",
+    "read_ground",
+]
 
 UNITS = {"m": 1.0, "ft": FOOT}
 _ASSUMED = " assumed."
@@ -61,7 +68,8 @@ def read_ground(
     from planner.files.elevation.mosaic import Mosaic, pieces_of
 
     report = progress or (lambda _: None)
-    entries, stated = entries_of(paths), []
+    entries = entries_of(paths)
+    stated: list[Grid] = []
     for entry in entries:
         report(0.1 * len(stated) / len(entries))
         stated.append(_grid_of(entry))
@@ -108,6 +116,14 @@ def read_ground(
             f"There is no height from {LOWEST:,.0f} to {HIGHEST:,.0f} m{where} in {name}."
         )
     return ground
+
+
+def areas_of(paths: Sequence[Path], around: Floats, options: GroundOptions) -> tuple[Area, ...]:
+    """What each of the files covers, as `read_ground` would place it."""
+    from planner.files.elevation.systems import area_of
+
+    grids = _settled(list(map(_grid_of, entries_of(paths))), around, options)[0]
+    return tuple(map(area_of, grids))
 
 
 def _cuts(wider: Area, wanted: Area) -> bool:

@@ -6,6 +6,7 @@ from PySide6.QtCore import QMimeData, QPointF
 
 import planner
 from planner.drawing.selection import Kind
+from planner.gui.commands.elevation import ElevationCommands, is_for_elevation
 from planner.gui.commands.exporting import Exporter
 from planner.gui.commands.loading import Loader
 from planner.gui.commands.parts import Parts
@@ -18,12 +19,15 @@ from planner.gui.dialogs.manual import Manual
 class Commands:
     def __init__(self, parts: Parts) -> None:
         self.parts, self.saver, self.scenario = parts, Saver(parts), ScenarioCommands(parts)
-        self.loader, self.exporter = Loader(parts, self.saver), Exporter(parts, self.saver)
+        self.elevation, self.exporter = ElevationCommands(parts), Exporter(parts, self.saver)
+        self.loader = Loader(parts, self.saver, self.elevation)
 
     def take(self, data: QMimeData, kind: Kind = Kind.STATION) -> None:
         """What was dropped or pasted: the first file is opened, and further ones are added."""
         paths = [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
-        if not paths and data.text().strip():
+        ground = list(filter(is_for_elevation, paths))
+        paths = [path for path in paths if path not in ground]
+        if not (paths or ground) and data.text().strip():
             self.loader.paste(data.text(), kind)
         elif paths and paths[0].suffix.lower() in PICTURE_SUFFIXES:
             self.scenario.set_picture(paths[0])
@@ -31,6 +35,8 @@ class Commands:
             self.loader.open(paths[0])
             for path in paths[1:]:
                 self.loader.import_file(path, kind)
+        if ground:
+            self.elevation.open(ground)
 
     def type_site(self, kind: Kind) -> None:
         """Add a site in the middle of the view, and open its row for typing."""

@@ -9,10 +9,12 @@ from typing import NamedTuple
 from planner.drawing.picture import decoded
 from planner.drawing.selection import Kind
 from planner.errors import PlannerError
+from planner.files.elevation.finding import ELEVATION_SUFFIXES
 from planner.files.opening import SITE_SUFFIXES, ZONE_SUFFIXES, read_file, read_text, read_zones
 from planner.files.scenario.reader import Saved
 from planner.files.site_list import AmbiguousTableError, ImportOptions, SiteList
 from planner.files.suspects import Suspect, suspects
+from planner.gui.commands.elevation import ElevationCommands, is_for_elevation
 from planner.gui.commands.parts import Parts
 from planner.gui.commands.saving import Saver, stamp_of
 from planner.gui.dialogs import prompts
@@ -38,7 +40,8 @@ class Origin(NamedTuple):
 
 
 class Loader:
-    def __init__(self, parts: Parts, saver: Saver) -> None:
+    def __init__(self, parts: Parts, saver: Saver, elevation: ElevationCommands) -> None:
+        self._elevation = elevation
         self._workspace, self._saver, self._views = parts.workspace, saver, parts.views
         self._document, self._editor = parts.workspace.document, parts.workspace.editor
         self._window, self._activity, self._notices = parts.window, parts.activity, parts.notices
@@ -48,16 +51,23 @@ class Loader:
         self._saver.keep_work(lambda: self._replace(Saved(scenario, None), Origin()))
 
     def choose_and_open(self) -> None:
-        if path := self._choose("Open", "Scenarios and site lists", (".json", *SITE_SUFFIXES)):
+        suffixes = (".json", *SITE_SUFFIXES, *ELEVATION_SUFFIXES)
+        if path := self._choose("Open", "Scenarios, site lists and elevation", suffixes):
             self.open(path)
 
     def open(self, path: Path, as_copy: bool = False) -> None:
-        """A scenario or a site list. The open scenario stays until the file has been read."""
+        """A scenario or a site list. The open scenario stays until the file has been read.
+
+        Elevation is added to the open scenario.
+        """
 
         def arrived(found: Saved | SiteList, stamp: Stamp) -> None:
             self._saver.keep_work(partial(self._opened, path, found, stamp, as_copy))
 
-        self._read(path, arrived)
+        if is_for_elevation(path):
+            self._elevation.open([path])
+        else:
+            self._read(path, arrived)
 
     def restore(self, path: Path, origin: Origin, then: Callable[[], None]) -> None:
         """Autosaved work, as an unsaved scenario."""
@@ -78,7 +88,9 @@ class Loader:
             self.import_file(path, kind)
 
     def import_file(self, path: Path, kind: Kind) -> None:
-        if kind is Kind.ZONE:
+        if is_for_elevation(path):
+            self._elevation.open([path])
+        elif kind is Kind.ZONE:
             geographic = self._workspace.scenario.geographic
             title = f"Importing {path.name}"
             self._activity.run(title, lambda _: read_zones(path, geographic), self._add_zones)

@@ -63,6 +63,8 @@ def _file(commands: Commands) -> list[Entry]:
         Command("&Stations…", partial(loader.choose_and_import, Kind.STATION), ["Ctrl+I"]),
         Command("&Candidate sites…", partial(loader.choose_and_import, Kind.CANDIDATE)),
         Command("&Keep-out zones…", partial(loader.choose_and_import, Kind.ZONE)),
+        Command("&Elevation…", commands.elevation.choose),
+        Command("Elevation &folder…", commands.elevation.choose_folder),
     ]
     samples: list[Entry] = [
         Command(title, partial(loader.open, path, as_copy=True))
@@ -178,11 +180,25 @@ def _scenario(commands: Commands) -> list[Entry]:
         Command("&Generate stations…", scenario.generate, ["Ctrl+G"]),
         Submenu("Length &unit", units),
         None,
+        *_elevation(commands),
+        None,
         Command("&Picture behind…", in_plan_view(scenario.choose_picture), obstacle=on_a_map),
         Command("Sc&ale the picture", in_plan_view(scenario.start_scaling), obstacle=no_picture),
         Command("&Remove the picture", remove_picture, obstacle=no_picture),
         None,
         Command("S&top solving", workspace.runner.stop, ["Ctrl+."]),
+    ]
+
+
+def _elevation(commands: Commands) -> list[Entry]:
+    workspace, elevation = commands.parts.workspace, commands.elevation
+    no_map = unless(lambda: workspace.scenario.geographic, "This needs a map: File > New map.")
+    no_ground = unless(lambda: workspace.scenario.ground, "There is no elevation.")
+    return [
+        Command("Open &elevation…", elevation.choose, ["Ctrl+E"]),
+        Command("Get elevation &for this area…", elevation.download, obstacle=no_map),
+        Command("C&orrect the elevation…", elevation.correct, obstacle=no_ground),
+        Command("Re&move the elevation", elevation.remove, obstacle=no_ground),
     ]
 
 

@@ -9,7 +9,8 @@ from planner.drawing.picture import Display
 from planner.errors import PlannerError
 from planner.gui.dialogs import prompts
 from planner.gui.look.theme import theme
-from planner.gui.state.tiles import TileServer
+from planner.gui.look.widgets import whole_number_box
+from planner.gui.state.tiles import MAX_ZOOM, TileServer
 from planner.gui.state.workspace import Workspace
 
 _USUAL = asdict(Display()) | {"tables": True, "tiles": False}
@@ -23,6 +24,7 @@ class Preferences(QObject):
         self._workspace, self._storage = workspace, workspace.storage
         self._on = {name: self._storage.flag(f"show/{name}", so) for name, so in _USUAL.items()}
         self.scheme = self._storage.text("theme", "system")
+        workspace.document.changed.connect(self._follow_scenario)
         self._apply()
 
     def is_on(self, name: str) -> bool:
@@ -41,14 +43,16 @@ class Preferences(QObject):
         address, credit = QLineEdit(server.address), QLineEdit(server.credit)
         address.setMinimumWidth(380)
         note = "An XYZ address, with {z}, {x} and {y}. The server learns which area you look at."
-        form = {"&Address": address, "A&ttribution": credit}
+        top_zoom = whole_number_box(0, MAX_ZOOM, server.top_zoom)
+        form = {"&Address": address, "A&ttribution": credit, "Top &zoom": top_zoom}
         while prompts.ask_fields(parent, "Tile server", form, note):
             try:
-                server = TileServer(address.text().strip(), credit.text())
+                server = TileServer(address.text().strip(), credit.text(), top_zoom.value())
             except PlannerError as error:
                 note = str(error)
             else:
                 self._storage.settings.setValue("tiles/credit", server.credit)
+                self._storage.settings.setValue("tiles/top_zoom", server.top_zoom)
                 self._keep("tiles/address", server.address)
                 return
 
@@ -58,10 +62,15 @@ class Preferences(QObject):
             return TileServer(
                 self._storage.text("tiles/address", usual.address),
                 self._storage.text("tiles/credit", usual.credit),
+                int(self._storage.text("tiles/top_zoom", str(usual.top_zoom))),
             )
-        except PlannerError:  # the settings file was edited
+        except ValueError:  # the settings file was edited
             self._on["tiles"] = False
             return usual
+
+    def _follow_scenario(self) -> None:
+        if not self._workspace.scenario.geographic:
+            self._workspace.tiles.want_none()
 
     def _keep(self, key: str, value: object) -> None:
         self._storage.settings.setValue(key, value)

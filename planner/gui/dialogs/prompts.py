@@ -73,10 +73,19 @@ def ask_text(parent: QWidget, title: str, name: str, text: str) -> str:
 def path_to_open(
     parent: QWidget, title: str, folder: Path, kind: str, suffixes: tuple[str, ...]
 ) -> Path | None:
-    patterns = " ".join(f"*{suffix}" for suffix in suffixes)
-    name, _ = QFileDialog.getOpenFileName(
-        parent, title, str(folder), f"{kind} ({patterns});;All files (*)"
-    )
+    name, _ = QFileDialog.getOpenFileName(parent, title, str(folder), _filters(kind, suffixes))
+    return Path(name) if name else None
+
+
+def paths_to_open(
+    parent: QWidget, title: str, folder: Path, kind: str, suffixes: tuple[str, ...]
+) -> list[Path]:
+    names, _ = QFileDialog.getOpenFileNames(parent, title, str(folder), _filters(kind, suffixes))
+    return list(map(Path, names))
+
+
+def folder_to_open(parent: QWidget, title: str, folder: Path) -> Path | None:
+    name = QFileDialog.getExistingDirectory(parent, title, str(folder))
     return Path(name) if name else None
 
 
@@ -94,6 +103,10 @@ def path_to_save(parent: QWidget, title: str, suggestion: Path, kind: str) -> Pa
     question = f"{path.name} already exists. Replace it?"
     agreed = not path.exists() or choose(parent, title, question, {"&Replace": Role.AcceptRole})
     return path if agreed else None
+
+
+def _filters(kind: str, suffixes: tuple[str, ...]) -> str:
+    return f"{kind} ({' '.join(f'*{suffix}' for suffix in suffixes)});;All files (*)"
 
 
 def _message_box(parent: QWidget, icon: QMessageBox.Icon, title: str, message: str) -> QMessageBox:

@@ -1,54 +1,37 @@
 """Street tiles from an XYZ server: only those in view, cached on disk, and never waited for."""
 
 import math
-import time
 from collections import OrderedDict
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QTimer, QUrl, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QImage
-from PySide6.QtNetwork import (
-    QNetworkAccessManager,
-    QNetworkDiskCache,
-    QNetworkReply,
-    QNetworkRequest,
-)
 
-import planner
 from planner.drawing.picture import Tile
 from planner.drawing.viewport import Viewport
 from planner.errors import PlannerError
+from planner.gui.state.tile_client import TileClient, checked_address
 
-USER_AGENT = f"RelayPlanner/{planner.__version__} (desktop application)"
-_MAX_ZOOM = 19
+MAX_ZOOM = 24
 _IN_MEMORY = 400
-_MAX_BYTES = 4_000_000
-_RETRY_SECONDS = 20
 
 
 @dataclass(frozen=True)
 class TileServer:
     address: str = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
     credit: str = "© OpenStreetMap contributors"
+    top_zoom: int = 19  # closer in, its tiles are enlarged
 
     def __post_init__(self) -> None:
-        if not self.address.startswith(("http://", "https://")):
-            raise PlannerError("A tile address starts with https:// or http://.")
-        if missing := [part for part in ("{z}", "{x}", "{y}") if part not in self.address]:
-            raise PlannerError(f"The tile address lacks {' and '.join(missing)}.")
-
-    def url(self, tile: Tile) -> QUrl:
-        address = self.address.replace("{s}", "a")
-        for part, number in zip(("{z}", "{x}", "{y}"), tile, strict=True):
-            address = address.replace(part, str(number))
-        return QUrl(address)
+        checked_address(self.address)
+        if not 0 <= self.top_zoom <= MAX_ZOOM:
+            raise PlannerError(f"A top zoom is from 0 to {MAX_ZOOM}.")
 
 
-def tiles_in_view(view: Viewport) -> list[Tile]:
+def tiles_in_view(view: Viewport, top_zoom: int = TileServer.top_zoom) -> list[Tile]:
     """Their columns may run past the world's edge, onto its next copy."""
-    zoom = min(max(round(math.log2(view.scale * 360 / 256)), 0), _MAX_ZOOM)
+    zoom = min(max(round(math.log2(view.scale * 360 / 256)), 0), top_zoom)
     side, across, down = 360 / 2**zoom, view.width / view.scale / 2, view.height / view.scale / 2
     west, east = (math.floor((view.x + offset + 180) / side) for offset in (-across, across))
     north, south = (math.floor((180 - view.y + offset) / side) for offset in (-down, down))
@@ -68,37 +51,52 @@ class Tiles(QObject):
         super().__init__(parent)
         self.server: TileServer | None = None
         self._cache_folder = cache_folder
-        self._network: QNetworkAccessManager | None = None
+        self._client: TileClient | None = None
         self._images: OrderedDict[Tile, QImage] = OrderedDict()
-        self._pending: dict[Tile, QNetworkReply] = {}
-        self._failed: dict[Tile, float] = {}
+        self._absent: set[Tile] = set()
         self._wanted: set[Tile] = set()
         # Tiles that only flash past during a zoom are never asked for.
         self._rest = QTimer(self, singleShot=True, interval=120)
         self._rest.timeout.connect(self._fetch)
-        self._retry = QTimer(self, singleShot=True, interval=1000 * (_RETRY_SECONDS + 1))
-        self._retry.timeout.connect(self._fetch)
 
     @property
     def credit(self) -> str:
-        if self.server and self._wanted & self._failed.keys():
+        if not (self.server and self._client):
+            return ""
+        lacking = self._wanted.difference(self._images)
+        if lacking and self._client.refused:
+            notice = "The server refuses street tiles"
+        elif lacking and self._client.trouble:
             notice = "Street tiles cannot be reached"
-            return f"{notice} · {self.server.credit if self._images else 'Natural Earth'}"
-        return self.server.credit if self.server else ""
+        elif lacking and self._wanted <= self._absent:
+            notice = "The server has no street tiles here"
+        else:
+            return self.server.credit
+        return f"{notice} · {self.server.credit if self._images else 'Natural Earth'}"
 
     def use(self, server: TileServer | None) -> None:
         """None switches the tiles off."""
-        self.server, self._wanted = server, set()
-        self._fetch()
+        if self._client:
+            self._client.close()
+        self.server, self._client, self._wanted = server, None, set()
+        if server:
+            self._client = TileClient(server.address, self._cache_folder, self)
+            self._client.answered.connect(self._receive)
+            self._client.troubled.connect(self.changed)
         self._images.clear()
-        self._failed.clear()
+        self._absent.clear()
         self.changed.emit()
+
+    def want_none(self) -> None:
+        """Until a map is next in view."""
+        self._wanted = set()
+        self._fetch()
 
     def covering(self, view: Viewport) -> tuple[tuple[Tile, QImage], ...]:
         """What is at hand, coarse stand-ins first. The rest is fetched."""
         if not (self.server and view.geographic):
             return ()
-        tiles = tiles_in_view(view)
+        tiles = tiles_in_view(view, self.server.top_zoom)
         if (wanted := set(map(_on_earth, tiles))) != self._wanted:
             self._wanted = wanted
             self._rest.start()
@@ -113,45 +111,16 @@ class Tiles(QObject):
         return tuple(sorted(found.items(), key=lambda item: item[0]))
 
     def _fetch(self) -> None:
-        for tile in self._pending.keys() - self._wanted:
-            self._pending.pop(tile).abort()
-        if not self.server:
-            return
-        recent = time.monotonic() - _RETRY_SECONDS
-        self._failed = {tile: when for tile, when in self._failed.items() if when > recent}
-        for tile in self._wanted.difference(self._images, self._pending, self._failed):
-            request = QNetworkRequest(self.server.url(tile))
-            request.setHeader(QNetworkRequest.KnownHeaders.UserAgentHeader, USER_AGENT)
-            request.setTransferTimeout(15_000)
-            reply = self._pending[tile] = self._manager().get(request)
-            reply.downloadProgress.connect(partial(_limit_size, reply))
-            reply.finished.connect(partial(self._receive, tile, reply))
+        if self._client:
+            self._client.want(sorted(self._wanted.difference(self._images, self._absent)))
 
-    def _manager(self) -> QNetworkAccessManager:
-        if self._network is None:
-            self._network = QNetworkAccessManager(self)
-            cache = QNetworkDiskCache(self._network)  # it honours the server's expiry headers
-            cache.setCacheDirectory(str(self._cache_folder))
-            cache.setMaximumCacheSize(200_000_000)
-            self._network.setCache(cache)
-        return self._network
-
-    def _receive(self, tile: Tile, reply: QNetworkReply) -> None:
-        reply.deleteLater()
-        if self._pending.pop(tile, None) is None:
-            return
-        arrived = reply.error() == QNetworkReply.NetworkError.NoError
-        image = QImage.fromData(reply.readAll()) if arrived else QImage()
-        if image.isNull():
-            self._failed[tile] = time.monotonic()
-            self._retry.start()
-        else:
+    def _receive(self, tile: Tile, data: bytes | None) -> None:
+        image = QImage.fromData(data or b"")
+        if not image.isNull():
             self._images[tile] = image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
             if len(self._images) > _IN_MEMORY:
                 self._images.popitem(last=False)
+        elif self._client:
+            self._absent.add(tile)
+            self._client.forget(tile)
         self.changed.emit()
-
-
-def _limit_size(reply: QNetworkReply, received: int, _total: int) -> None:
-    if received > _MAX_BYTES:
-        reply.abort()

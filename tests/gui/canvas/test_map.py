@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QLineEdit
 
 from planner.drawing.palette import LIGHT
 from planner.drawing.viewport import Viewport
-from planner.gui.state.tiles import USER_AGENT, Tiles, TileServer, tiles_in_view
+from planner.gui.state.tile_client import USER_AGENT
+from planner.gui.state.tiles import Tiles, TileServer, tiles_in_view
 from tests.gui.driver import press, scenario_of, type_into, wait_until
 
 MUNICH = [(11.5, 48.1), (11.6, 48.2), (11.65, 48.1)]
@@ -50,7 +51,7 @@ def server(qapp):
 
 def switch_tiles_on(user, server):
     def fill(dialog):
-        address, credit = dialog.findChildren(QLineEdit)
+        address, credit, _ = dialog.findChildren(QLineEdit)
         type_into(address, server.address)
         type_into(credit, "Test tiles")
         press(dialog, "OK")

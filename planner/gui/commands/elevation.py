@@ -1,0 +1,267 @@
+"""Bringing in the ground, from files or from the web."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from PySide6.QtCore import QObject, QTimer
+
+from planner.errors import PlannerError
+from planner.files.elevation.area import Area, area_round
+from planner.files.elevation.finding import ELEVATION_SUFFIXES
+from planner.files.elevation.reader import (
+    GroundOptions,
+    PlacementError,
+    areas_of,
+    is_assumption,
+    is_elevation,
+    read_ground,
+)
+from planner.files.elevation.web_tiles import SOURCES, DamagedTileError, TileWindow
+from planner.geometry.arrays import NO_POINTS, Floats
+from planner.gui.commands.parts import Parts
+from planner.gui.dialogs import prompts
+from planner.gui.dialogs.elevation_download import DownloadDialog
+from planner.gui.dialogs.elevation_options import ask_options
+from planner.gui.state.tasks import Channel, without_flags
+from planner.gui.state.tile_client import TileClient
+from planner.model.question import DISTANCES, TERRAIN, Question
+from planner.terrain.ground import Ground
+
+_ON_A_PLANE = (
+    "Elevation needs longitudes and latitudes, and this scenario is on a plane. Start a map with "
+    "File > New map, or open the stations again with their coordinate system."
+)
+_MORE_IN_FILES = "Some stations lie beyond the elevation that was read. Its files reach farther."
+_MORE_ONLINE = "Some stations lie beyond the elevation that was downloaded."
+_WIDEST_VIEW = 60.0  # degrees; a wider view says nothing of where the user's interest lies
+_MOST_CHECKED = 10_000  # stations
+
+
+class Files(NamedTuple):
+    """What a ground was read from."""
+
+    paths: tuple[Path, ...]
+    options: GroundOptions = GroundOptions()
+    areas: tuple[Area, ...] = ()  # that they cover
+
+
+def is_for_elevation(path: Path) -> bool:
+    """A folder can be nothing else, and is not searched on the GUI thread."""
+    return path.is_dir() or is_elevation(path)
+
+
+class ElevationCommands(QObject):
+    def __init__(self, parts: Parts) -> None:
+        super().__init__(parts.workspace)
+        self._workspace, self._document = parts.workspace, parts.workspace.document
+        self._window, self._views = parts.window, parts.views
+        self._activity, self._notices = parts.activity, parts.notices
+        self._files: WeakKeyDictionary[Ground, Files] = WeakKeyDictionary()  # so through undo too
+        self._clients: dict[str, TileClient] = {}
+        self._noticed: tuple[Ground | None, list[str]] = None, []
+        self._offered = ""
+        self._at_rest = QTimer(self, singleShot=True, interval=300)
+        self._at_rest.timeout.connect(self._offer_more)
+        self._document.changed.connect(self._follow_scenario)
+
+    def choose(self) -> None:
+        folder = self._workspace.storage.folder
+        paths = prompts.paths_to_open(
+            self._window, "Open elevation", folder, "Elevation", ELEVATION_SUFFIXES
+        )
+        if paths:
+            self.open(paths)
+
+    def choose_folder(self) -> None:
+        folder = self._workspace.storage.folder
+        if path := prompts.folder_to_open(self._window, "Folder of elevation files", folder):
+            self.open([path])
+
+    def open(self, paths: Sequence[Path]) -> None:
+        """In place of the ground that there is; beside it, if stations lie beyond that."""
+
+        def start(_: None) -> None:
+            files, known = Files(tuple(paths)), self._known_files()
+            if known and known.options == files.options and len(self._stations_off()):
+                files = Files(tuple(dict.fromkeys((*paths, *known.paths))))
+            self._read("add elevation", files)
+
+        # Stations that were dropped with it are still on their way.
+        self._activity.run("Opening elevation", lambda _: None, start)
+
+    def correct(self) -> None:
+        ground, files = self._workspace.scenario.ground, self._known_files()
+        if ground and files:
+            assumed = "\n".join(filter(is_assumption, ground.notes))
+            self._ask("correct the elevation", files, assumed or ground.name)
+        elif self._is_downloaded():
+            message = "Downloaded elevation is in metres and in its place: nothing was assumed."
+            prompts.inform(self._window, "Correct the elevation", message)
+        else:
+            message = "The scenario holds these heights, but not their files. Open those again."
+            choices = {"&Open elevation…": prompts.Role.AcceptRole}
+            if prompts.choose(self._window, "Correct the elevation", message, choices):
+                self.choose()
+
+    def remove(self) -> None:
+        def by_distance(question: Question) -> Question:
+            return question.in_metric(DISTANCES[0], 0) if question.metric == TERRAIN else question
+
+        scenario = self._workspace.scenario
+        self._workspace.editor.change(
+            "remove the elevation",
+            ground=None,
+            question=by_distance(scenario.question),
+            variants=tuple(map(by_distance, scenario.variants)),
+        )
+
+    def download(self) -> None:
+        sites = self._sites()
+        area = area_round(sites) if len(sites) else Area(*self._views.plan_view.view.bounds())
+        where = "round the sites" if len(sites) else "in view"
+        try:
+            TileWindow.over(area, SOURCES[0])
+        except PlannerError as error:
+            prompts.show_error(self._window, "Get elevation for this area", str(error))
+            return
+        storage = self._workspace.storage
+        dialog = DownloadDialog(area, where, storage, self._client_for, self._window)
+        if not (prompts.run(dialog) and dialog.tile_window and dialog.download):
+            return
+        window, answers = dialog.tile_window, dialog.download.answers
+        generation = self._document.generation
+
+        def assemble(channel: Channel) -> Ground | DamagedTileError:
+            try:
+                return window.ground(answers, channel.progress)
+            except DamagedTileError as error:
+                return error
+
+        def arrived(found: Ground | DamagedTileError) -> None:
+            if isinstance(found, DamagedTileError):
+                for tile in answers:  # or the next try would find the same on the disk
+                    self._client_for(window.source.address).forget(tile)
+                prompts.show_error(self._window, "Getting elevation failed", str(found))
+            elif generation == self._document.generation:
+                self._lay("add elevation", found, None)
+
+        self._activity.run("Getting elevation", assemble, arrived)
+
+    def _client_for(self, address: str) -> TileClient:
+        if address not in self._clients:
+            cache = self._workspace.storage.cache / "elevation"
+            self._clients[address] = TileClient(address, cache, self)
+        return self._clients[address]
+
+    def _sites(self) -> Floats:
+        scenario = self._workspace.scenario
+        return np.concatenate([scenario.fixed_points, scenario.rules.candidates.points])
+
+    def _known_files(self) -> Files | None:
+        ground = self._workspace.scenario.ground
+        return self._files.get(ground) if ground else None
+
+    def _is_downloaded(self) -> bool:
+        ground = self._workspace.scenario.ground
+        return any(ground and ground.credit == source.credit for source in SOURCES)
+
+    def _refuses(self) -> bool:
+        scenario = self._workspace.scenario
+        if refused := not (scenario.geographic or scenario.is_blank):
+            prompts.show_error(self._window, "Opening elevation failed", _ON_A_PLANE)
+        return refused
+
+    def _read(self, step: str, files: Files) -> None:
+        if self._refuses():
+            return
+        generation, view = self._document.generation, self._views.plan_view.view
+        seen = Area(*view.bounds())
+        in_view = seen if view.geographic and seen.east - seen.west < _WIDEST_VIEW else None
+
+        def arrived(found: tuple[Ground, Files] | PlannerError) -> None:
+            if generation != self._document.generation or self._refuses():
+                return
+            if isinstance(found, PlannerError):
+                self._ask(step, files, without_flags(str(found)))
+                return
+            self._lay(step, *found)
+            self._workspace.storage.remember(files.paths[0])
+            if not len(self._sites()):
+                surface = self._views.surface
+                surface.look(surface.view.fitted(found[0].outline(), True))
+
+        name = files.paths[0].name if len(files.paths) == 1 else "elevation"
+        work = partial(_read, files, self._sites(), in_view)
+        self._activity.run(f"Opening {name}", work, arrived)
+
+    def _ask(self, step: str, files: Files, note: str) -> None:
+        if options := ask_options(self._window, files.options, note):
+            self._read(step, files._replace(options=options))
+
+    def _lay(self, step: str, ground: Ground, files: Files | None) -> None:
+        scenario = self._workspace.scenario
+        unit = scenario.unit if scenario.geographic else ""
+        self._workspace.editor.change(step, ground=ground, geographic=True, unit=unit)
+        # An equal ground is no change, and then the scenario keeps the one that it has.
+        if not (laid := self._workspace.scenario.ground):
+            return
+        if files:
+            self._files.pop(laid, None)
+            self._files[laid] = files
+        assumed = "\n".join(filter(is_assumption, laid.notes))
+        done = "\n".join(note for note in laid.notes if not is_assumption(note))
+        if assumed:
+            self._notices.post(assumed, {"Correct…": self.correct})
+        if done:
+            self._notices.post(done)
+        self._noticed = laid, [assumed, done]
+
+    def _follow_scenario(self) -> None:
+        ground = self._workspace.scenario.ground
+        if ground is not self._noticed[0]:
+            for text in (*self._noticed[1], self._offered):
+                self._notices.dismiss(text)
+            self._noticed, self._offered = (ground, []), ""
+        if ground:
+            self._at_rest.start()
+
+    def _stations_off(self) -> Floats:
+        scenario = self._workspace.scenario
+        if not (scenario.ground and len(scenario.stations)):
+            return NO_POINTS
+        # From the last, which is the newest.
+        points = scenario.fixed_points[:: -1 - len(scenario.stations) // _MOST_CHECKED]
+        off: Floats = points[~scenario.ground.holds(scenario.ground.cells_of(points))]
+        return off
+
+    def _offer_more(self) -> None:
+        """Once, until all the stations are on the ground again."""
+        files, offer = self._known_files(), ""
+        off = self._stations_off() if files or self._is_downloaded() else NO_POINTS
+        if files and any(area.holds(off).any() for area in files.areas):
+            offer = _MORE_IN_FILES
+            remedy = {"Read the rest": partial(self._read, "extend the elevation", files)}
+        elif len(off) and not files:
+            offer, remedy = _MORE_ONLINE, {"Get elevation…": partial(self.download)}
+        if offer != self._offered:
+            self._notices.dismiss(self._offered)
+            self._offered = offer
+            if offer:
+                self._notices.post(offer, remedy)
+
+
+def _read(
+    files: Files, sites: Floats, view: Area | None, channel: Channel
+) -> tuple[Ground, Files] | PlannerError:
+    """An error is returned, not raised, if other options might mend it."""
+    try:
+        ground = read_ground(files.paths, sites, files.options, channel.progress, view)
+    except PlannerError as error:
+        if isinstance(error, PlacementError) or files.options.crs:
+            return error.with_traceback(None)
+        raise
+    return ground, files._replace(areas=areas_of(files.paths, sites, files.options))
