@@ -2,11 +2,12 @@
 
 import threading
 import time
+import warnings
 from contextlib import contextmanager
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
-from PySide6.QtGui import QContextMenuEvent, QKeySequence, QWheelEvent
+from PySide6.QtCore import QEvent, QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
+from PySide6.QtGui import QContextMenuEvent, QDragEnterEvent, QDropEvent, QKeySequence, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLineEdit, QMessageBox
 
@@ -83,6 +84,16 @@ def choose_file(path):
         dialog.accept()
 
     return answer
+
+
+def drop(user, *paths):
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
+    given = Qt.DropAction.CopyAction, data, LEFT, PLAIN
+    with warnings.catch_warnings(category=DeprecationWarning, action="ignore"):
+        entering = QDragEnterEvent(QPoint(600, 300), *given)  # the one form that every Qt 6 has
+    QApplication.sendEvent(user.window, entering)
+    QApplication.sendEvent(user.window, QDropEvent(QPointF(600, 300), *given))
 
 
 def pressing(text):

@@ -12,7 +12,7 @@ from planner.model.units import counted
 from planner.terrain.ground import HIGHEST, LOWEST
 from planner.terrain.raster import Raster, Values
 
-SMALL_VOID = 600.0  # metres; no part of a small void is farther from known ground
+SMALL_VOID = 800.0  # metres; no part of a small void is farther from known ground
 _UNDECLARED_VOIDS = (-9_999, -32_767, -32_768)
 _DEEPEST = -11_100.0
 _POLDER = -12.0  # metres; no land behind a dike is lower

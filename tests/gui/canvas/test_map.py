@@ -1,7 +1,3 @@
-import threading
-import time
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-
 import numpy as np
 import pytest
 from PySide6.QtCore import QBuffer
@@ -13,6 +9,7 @@ from planner.drawing.viewport import Viewport
 from planner.gui.state.tile_client import USER_AGENT
 from planner.gui.state.tiles import Tiles, TileServer, tiles_in_view
 from tests.gui.driver import press, scenario_of, type_into, wait_until
+from tests.tile_server import serving
 
 MUNICH = [(11.5, 48.1), (11.6, 48.2), (11.65, 48.1)]
 
@@ -23,37 +20,16 @@ def server(qapp):
     image, buffer = QImage(256, 256, QImage.Format.Format_RGB32), QBuffer()
     image.fill(QColor("red"))
     image.save(buffer, "PNG")
-    body = buffer.data().data()
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            httpd.asked.append((self.path, self.headers["User-Agent"]))
-            httpd.answering.wait()
-            self.send_response(httpd.status)
-            self.send_header("Expires", self.date_time_string(time.time() + httpd.max_age))
-            self.send_header("Content-Length", str(len(body)))
-            self.end_headers()
-            self.wfile.write(body)
-
-        def log_message(self, *_):
-            pass
-
-    httpd = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-    httpd.asked, httpd.status, httpd.max_age, httpd.answering = [], 200, 3600, threading.Event()
-    httpd.answering.set()
-    httpd.address = f"http://127.0.0.1:{httpd.server_port}/{{z}}/{{x}}/{{y}}.png"
-    threading.Thread(target=httpd.serve_forever, args=(0.01,)).start()
-    yield httpd
-    httpd.answering.set()
-    httpd.shutdown()
-    httpd.server_close()
+    with serving(lambda tile: buffer.data().data()) as httpd:
+        yield httpd
 
 
-def switch_tiles_on(user, server):
+def switch_tiles_on(user, server, top_zoom=19):
     def fill(dialog):
-        address, credit, _ = dialog.findChildren(QLineEdit)
+        address, credit, zoom = dialog.findChildren(QLineEdit)
         type_into(address, server.address)
         type_into(credit, "Test tiles")
+        type_into(zoom, top_zoom)
         press(dialog, "OK")
 
     with user.answering(fill):
@@ -95,6 +71,23 @@ def test_tiles_are_asked_for_only_when_on_and_only_in_view(user, server):
     assert sorted(server.asked) == sorted((f"/{z}/{x}/{y}.png", USER_AGENT) for z, x, y in wanted)
     assert QColor(user.colour_at((11.52, 48.18))).hue() == 0
     assert user.canvas.frame.basemap.credit == "Test tiles"
+
+
+def test_a_server_is_not_asked_past_its_top_zoom(user, server):
+    user.load(scenario_of(MUNICH, geographic=True))
+    switch_tiles_on(user, server, top_zoom=5)
+    wait_until(lambda: user.canvas.frame.basemap.tiles)
+    assert server.asked == [("/5/17/11.png", USER_AGENT)]
+
+
+def test_nothing_more_is_asked_for_once_the_map_is_gone(user, server):
+    user.load(scenario_of(MUNICH, geographic=True))
+    server.answering.clear()
+    switch_tiles_on(user, server)
+    wait_until(lambda: server.asked)
+    user.load(scenario_of())
+    client = user.workspace.tiles._client
+    assert not (client._pending or client._wanted)
 
 
 def test_tiles_are_numbered_as_servers_number_them():

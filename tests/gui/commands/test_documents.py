@@ -2,13 +2,12 @@ import errno
 import os
 import subprocess
 import sys
-import warnings
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
-from PySide6.QtGui import QColor, QDragEnterEvent, QDropEvent, QImage
+from PySide6.QtCore import QPoint
+from PySide6.QtGui import QColor, QImage
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -17,10 +16,9 @@ from planner.files.opening import read_file
 from planner.files.scenario.writer import save_scenario
 from planner.gui.look.widgets import NumberBox
 from tests.gui.driver import (
-    LEFT,
-    PLAIN,
     Driver,
     choose_file,
+    drop,
     press,
     pressing,
     scenario_of,
@@ -30,16 +28,6 @@ from tests.gui.driver import (
 
 def accept_preview(dialog):
     press(dialog, "Import")
-
-
-def drop(user, path):
-    data = QMimeData()
-    data.setUrls([QUrl.fromLocalFile(str(path))])
-    given = Qt.DropAction.CopyAction, data, LEFT, PLAIN
-    with warnings.catch_warnings(category=DeprecationWarning, action="ignore"):
-        entering = QDragEnterEvent(QPoint(600, 300), *given)  # the one form that every Qt 6 has
-    QApplication.sendEvent(user.window, entering)
-    QApplication.sendEvent(user.window, QDropEvent(QPointF(600, 300), *given))
 
 
 @pytest.fixture
