@@ -87,7 +87,7 @@ def _sweep(
     ahead, aside = (1 + 0j, 1j) if across else (1j, 1 + 0j)
     major, minor = (here.real, here.imag) if across else (here.imag, here.real)
     majors, minors = (columns, rows) if across else (rows, columns)
-    home, level = min(max(round(major), 0), majors - 1), min(max(round(minor), 0), minors - 1)
+    home = min(max(round(major), 0), majors - 1)
     count = majors - 1 - home if sign > 0 else home
     farthest = abs(home + sign * count - major)
     heights, origin = grid.heights, in_space(grid, source)
@@ -131,7 +131,7 @@ def _sweep(
             if math.isnan(area):
                 break
             mine = round((beside - minor) * farthest / forward) == ray - count - 2
-            if not (mine and abs(beside - level) < out + across):
+            if not (mine and abs(beside - minor) < forward + 1e-9 * (across or out == 1)):
                 continue
             target = corner + step * ((home + sign * out) * ahead + beside * aside)
             length = arc_length(origin, in_space(grid, target))

@@ -30,6 +30,7 @@ _STEP = 5.0  # metres between heights, unless the cells are smaller
 _FEWEST_LOOKS = 128  # along a link; fewer would misplace the line that is fitted to the ground
 _LATTICE_SIDE, _MOST_LATTICE_NODES = 1000.0, 200  # metres; nodes along one side
 _EARTH_RADIUS = 6371.0
+_ROUNDING = 1e-9  # dB by which a first look may overstate a loss
 
 Vector = tuple[float, float, float]
 
@@ -232,7 +233,7 @@ def link_loss(
         if math.isnan(total):
             return math.nan
         least = loss + bullington(wave, length, horizons)
-        if least > ceiling:
+        if least > ceiling + _ROUNDING:
             return least
         if gap == 1:
             break

@@ -23,4 +23,4 @@ class Propagation(NamedTuple):
 
     def free_space_reach(self, loss: float) -> float:
         """No link longer than this, in metres, loses so little."""
-        return 1000 * math.pow(10, min((loss - 92.4) / 20, 12)) / self.frequency
+        return 1000 * math.pow(10, min((loss + 1e-9 - 92.4) / 20, 12)) / self.frequency

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import IntEnum
 from numbers import Real
-from typing import Any
+from typing import Any, cast
 
 from planner.errors import PlannerError, brief
 
@@ -30,7 +30,9 @@ class Grade(IntEnum):
 
 
 def checked_figure(value: Any, label: str, least: float, most: float, unit: str) -> float:
-    if isinstance(value, bool) or not (isinstance(value, Real) and least <= float(value) <= most):
+    if isinstance(value, bool) or not (
+        isinstance(value, Real) and least <= cast(float, value) <= most
+    ):
         raise PlannerError(
             f"{label} must be from {least:,g} to {most:,g} {unit}, not {brief(value)}."
         )

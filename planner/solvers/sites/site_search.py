@@ -19,9 +19,12 @@ _MOST_PATIENCE = 30  # slices without a gain
 
 
 class SiteSearch:
-    def __init__(self, selection: Selection, start: Ints, rng: np.random.Generator) -> None:
+    def __init__(
+        self, selection: Selection, start: Ints, rng: np.random.Generator, work: int = SLICE
+    ) -> None:
         self._selection, self._incumbent, self._rng = selection, selection.incumbent, rng
         self._sites = start  # where the search stands, which may be over the budget
+        self._work = work  # in each slice
         self.stalled = False  # it has failed to better the best plan at all
 
     def slices(self) -> Iterator[None]:
@@ -70,7 +73,7 @@ class SiteSearch:
         plan = Rebuilder(graph, selection.pool.sites, start)
         # A large graph took long to make, so it gets longer.
         patience += min(patience, 1) * len(graph.neighbours) // _FIRST_ARCS
-        work = min(SLICE, 300 * len(graph.neighbours))
+        work = min(self._work, 300 * len(graph.neighbours))
         slices, idle, bettered = 0, 0, False
         while True:
             before = plan.count

@@ -122,8 +122,8 @@ class _Search:
             self._check_time()
             before, places = self._shortfall(), self._rounds.places
             if not incumbent.exists and isinstance(self._goal, Limit):
-                more = 3 * len(self._leader.relays.cells) // 2 + 2
-                self._budget = min(max(self._budget, more), MAX_TERRAIN_RELAYS)
+                failing = int((self._leader.tree.lengths > self._limit).sum())
+                self._budget = min(3 * self._budget // 2 + 2 * failing, MAX_TERRAIN_RELAYS)
             opened = incumbent.exists and self._iterations >= _OPENING_ROUNDS
             if opened and self._budget == 1 and isinstance(places, OpenGround):
                 self._try_every_cell(places)
@@ -153,6 +153,8 @@ class _Search:
         self._iterations += 1
 
     def _submit(self, placement: Placement) -> None:
+        if isinstance(self._goal, Limit) and placement.tree.longest <= self._limit:
+            placement = self._rounds.thinned(placement, self._goal, self._rng)
         incumbent, count = self._incumbent, len(placement.relays.cells)
         if placement.tree.longest < self._leader.tree.longest + _ELITE_WITHIN:
             elite = joined(placement.relays, self._elite).distinct()

@@ -32,7 +32,10 @@ class Placement(NamedTuple):
 
 
 class LossPool(SitePool):
-    """`to_stations` and `among` are tables with a row for each site."""
+    """`to_stations` and `among` are tables with a row for each site.
+
+    No spare relay goes to a link that loses no more than `enough`.
+    """
 
     def __init__(
         self,
@@ -42,7 +45,9 @@ class LossPool(SitePool):
         to_stations: Floats,
         among: Floats,
         layout_of: Callable[[Placement], Layout],
+        enough: float,
     ) -> None:
+        self._enough = enough
         super().__init__(as_pairs(stations.cells), tree, as_pairs(sites.cells))
         self._antennas, self._layout_of, count = sites, layout_of, len(stations.cells)
         # Of the links between stations, only those of their own tree can be in any other.
@@ -86,7 +91,7 @@ class LossPool(SitePool):
         return self.choice(nodes[count:] - count)
 
     def with_spares(self, choice: Choice, spare: int) -> Choice | None:
-        nodes, halved = self._nodes(choice.sites), 0.0
+        nodes, halved = self._nodes(choice.sites), self._enough
         added: list[int] = []
         taken = np.isin(np.arange(len(self._losses)), nodes)
         for edge in np.argsort(-choice.tree.lengths, kind="stable"):

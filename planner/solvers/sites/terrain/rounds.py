@@ -6,19 +6,23 @@ from collections.abc import Callable
 
 import numpy as np
 
+from planner.geometry.arrays import Points, as_pairs
 from planner.kernels.random_state import seeded_state
-from planner.model.goal import Budget, Goal
+from planner.model.goal import Budget, Goal, Limit
 from planner.solvers.control import Control, OutOfTime
 from planner.solvers.layout import Layout
 from planner.solvers.problem import Bound, GapError, Problem
 from planner.solvers.sites.selection import Selection
 from planner.solvers.sites.site_search import SiteSearch
+from planner.solvers.sites.terrain.detours import detour
 from planner.solvers.sites.terrain.loss_pool import LossPool, Placement, station_tree
 from planner.solvers.sites.terrain.places import CandidateSites, OpenGround, Places
 from planner.solvers.sites.terrain.polish import Network, Schedule, move_relays
 from planner.solvers.sites.terrain.sampling import Survey, by_worst_links
 from planner.solvers.sites.terrain.tables import KNOWN, NO_ANTENNAS, Antennas, LossTables, joined
 
+_SLICE = 150_000  # arcs; many brief searches on new pools do better than a few long ones
+_THINNING_SLICES = 4
 _LEEWAY = 4.0  # dB; a choice this much behind the best may still win once it is polished
 # Trials, softness and temperature of each pass.
 _QUICK = ((60, 1.0, 0.0),)
@@ -39,6 +43,7 @@ class Rounds:
         self._control, self._check_time = control.untimed(), check_time
         self.stations, self._tree = station_tree(terrain, problem.points, problem.tree, "fixed")
         self.unaided = Placement(NO_ANTENNAS, self._tree)
+        self._enough = problem.goal.link(0.0)
         self.places: Places
         if area and area.candidates is not None:
             self.places = CandidateSites(terrain, area)
@@ -70,12 +75,15 @@ class Rounds:
             self.survey.junctions(worst + rng.uniform(-3, 1.5), size // 2, rng),
             self.survey.peaks(size // 4, rng),
             by_worst_links(self.places, nodes, leader, worst - 3, size // 4, rng),
+            self._detour(nodes, leader, rng),
         )
         with contextlib.suppress(OutOfTime):
             pool = self.pool(sites.distinct(), worst + _LEEWAY)
             for goal in goals:
                 with contextlib.suppress(GapError):
-                    slices = 16 + min(2 * number, 14) if isinstance(goal, Budget) else 3
+                    slices = (
+                        16 + min(2 * number, 14) if isinstance(goal, Budget) else _THINNING_SLICES
+                    )
                     found.append(self._chosen(pool, goal, len(start.cells), slices, rng))
             found[0] = self._annealed(found[0], _BRIEF if number else _QUICK, rng)
             if number and found[0].tree.longest < worst + _PROMISING:
@@ -90,6 +98,11 @@ class Rounds:
         """The best tree through these relays, without those that it has no use for."""
         pool = self._pool(relays.distinct(), ceiling)
         return pool.placement(pool.backbone)
+
+    def thinned(self, placement: Placement, goal: Limit, rng: np.random.Generator) -> Placement:
+        """With only those of its relays that the limit needs."""
+        pool = self._pool(placement.relays, goal.limit)
+        return self._chosen(pool, goal, 0, _THINNING_SLICES, rng)
 
     def without_one(self, placement: Placement, rng: np.random.Generator) -> Placement:
         """The best of some ways to drop a relay."""
@@ -109,6 +122,16 @@ class Rounds:
             placement = self._moved(placement, schedule, rng)
         return placement
 
+    def _detour(self, nodes: Points, leader: Placement, rng: np.random.Generator) -> Antennas:
+        """Round the worst link: within the limit, or else in hops somewhat shorter than it."""
+        ends, sides = (
+            nodes[leader.tree.edges[leader.tree.lengths.argmax()]],
+            np.array(self.ground.cell_sides),
+        )
+        shorter = np.hypot(*(np.diff(as_pairs(ends), axis=0)[0] * sides)) * rng.uniform(0.2, 0.9)
+        reach = self.tables.wave.free_space_reach(self._enough) if self._enough else shorter
+        return detour(self.places, ends, sides, max(reach, sides.max()), rng)
+
     def _pool(
         self,
         sites: Antennas,
@@ -122,7 +145,9 @@ class Rounds:
             sites, self.stations, ceiling, name and (name, "stations"), check_time
         )
         among = between(sites, sites, ceiling, name, check_time)
-        return LossPool(self.stations, self._tree, sites, to_stations, among, self.layout)
+        return LossPool(
+            self.stations, self._tree, sites, to_stations, among, self.layout, self._enough
+        )
 
     def _chosen(
         self, pool: LossPool, goal: Goal, start: int, slices: int, rng: np.random.Generator
@@ -130,11 +155,10 @@ class Rounds:
         """By the search among sites, from the pool's first `start`."""
         selection = Selection(pool, goal, self._control, Bound())
         selection.start_with(np.arange(start))
-        search = SiteSearch(selection, np.arange(start), rng).slices()
+        search = SiteSearch(selection, np.arange(start), rng, _SLICE).slices()
         for _ in range(slices):
-            if selection.incumbent.optimal:
+            if selection.incumbent.optimal or self._control.stopped:
                 break
-            self._check_time()
             next(search)
         selection.spend_spares()
         return pool.placement(selection.incumbent.best)

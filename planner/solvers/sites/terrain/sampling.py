@@ -95,7 +95,7 @@ def by_worst_links(
     weights = np.where(losses >= min(limit, losses.max()), 1 + (losses - limit).clip(0, 20), 0)
     starts, ends = nodes[edges[rng.choice(len(edges), count, p=weights / weights.sum())]].T
     spread = (np.abs(ends - starts) + 3) * 0.02 ** rng.random(count)
-    cells = starts + (ends - starts) * rng.uniform(-0.1, 1.1, count) + spread * _scatter(count, rng)
+    cells = starts + (ends - starts) * rng.uniform(-0.1, 1.1, count) + spread * scatter(count, rng)
     third = count // 3
     return joined(
         places.near(cells[:third]),
@@ -104,5 +104,5 @@ def by_worst_links(
     )
 
 
-def _scatter(count: int, rng: np.random.Generator) -> Points:
+def scatter(count: int, rng: np.random.Generator) -> Points:
     return rng.normal(size=count) + 1j * rng.normal(size=count)

@@ -1,0 +1,42 @@
+"""Ground and scenarios that the tests make themselves."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import ndimage
+
+from planner.model.question import Question
+from planner.model.scenario import Scenario
+from planner.model.sites import Sites
+from planner.terrain.ground import Ground
+from planner.terrain.radio import DEFAULT_RADIO
+
+CELL = 1 / 1200  # degrees, as SRTM's
+
+
+def hills(seed, rows=120, columns=120, relief=300.0):
+    """Heights from 20 m up, rough at every scale."""
+    random = np.random.default_rng(seed)
+    heights = sum(
+        size**2 * ndimage.gaussian_filter(random.normal(size=(rows, columns)), size, mode="wrap")
+        for size in (1, 2, 4, 8, 16)
+    )
+    return np.round(20 + relief * (heights - heights.min()) / np.ptp(heights))
+
+
+def ground_of(heights, west=7.0, north=46.0, cell=CELL):
+    return Ground(heights, (cell, 0, west, 0, -cell, north))
+
+
+def scattered(ground, count, seed):
+    """Points well inside the ground."""
+    return ground.points_of(1 + np.random.default_rng(seed).random((count, 2)) * (ground.size - 3))
+
+
+def on_terrain(ground, stations, frequency=868.0, **fields):
+    """Fields of the scenario and of its question alike."""
+    asked = {name: fields.pop(name) for name in list(fields) if hasattr(Question, name)}
+    question = Question(**{"metric": "terrain", "algorithm": "best", "iterations": 5} | asked)
+    stations = stations if isinstance(stations, Sites) else Sites.of(stations)
+    radio = replace(DEFAULT_RADIO, frequency=frequency)
+    return Scenario(stations, question, True, ground=ground, radio=radio, **fields)
