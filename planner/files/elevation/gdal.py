@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 import rasterio
 from numpy.typing import NDArray
+from rasterio._err import CPLE_BaseError  # what some calls raise, though it is not exported
 from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 
 from planner.errors import PlannerError, brief
 from planner.files.elevation.finding import DTED, WORLD_FILES, Entry
-from planner.files.elevation.grid import FOOT, Grid
+from planner.files.elevation.grid import FOOT, Grid, PictureError
 from planner.terrain.raster import Affine, Values
 
 _ALONE = {
@@ -48,7 +49,7 @@ def dataset(source: Path | bytes, driver: str, name: str) -> Iterator[Any]:
                 yield stack.enter_context(memory.open(driver=driver))
             else:
                 yield stack.enter_context(rasterio.open(source, driver=driver))
-    except (RasterioError, CRSError, UnicodeError) as error:
+    except (RasterioError, CPLE_BaseError, CRSError, UnicodeError) as error:
         cause: BaseException = error
         while cause.__cause__:
             cause = cause.__cause__
@@ -80,9 +81,9 @@ def gdal_grid(entry: Entry) -> Grid:
 def _require_heights(file: Any, name: str) -> None:
     kind = file.dtypes[0]
     if file.count >= 3 or file.colorinterp[0].name == "palette":
-        raise PlannerError(f"{name} is a picture in colours, not heights.")
+        raise PictureError(f"{name} is a picture in colours, not heights.")
     if kind == "uint8" and not (file.units[0] or file.scales[0] != 1):
-        raise PlannerError(f"{name} is a picture in 256 greys, such as shaded relief, not heights.")
+        raise PictureError(f"{name} is a picture in 256 greys, such as shaded relief, not heights.")
     if kind.startswith("complex"):
         raise PlannerError(f"{name} holds complex numbers, not heights.")
     if np.prod(file.block_shapes[0], dtype=float) > _MAX_BLOCK_CELLS:

@@ -3,12 +3,17 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from planner.errors import PlannerError
 from planner.terrain.raster import Affine, Values
 
 # Takes rows and columns. Yields strips of those rows in order, with NaN for no data.
 Strips = Callable[[range, range], Iterator[Values]]
 
 FOOT = 0.3048
+
+
+class PictureError(PlannerError):
+    """A file on the map that holds colours, not heights."""
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from planner.errors import PlannerError, brief
 from planner.files.elevation.area import Area, area_round
 from planner.files.elevation.ascii_grid import ascii_grid
 from planner.files.elevation.finding import ASCII, SRTM, Entry, entries_of, is_elevation
-from planner.files.elevation.grid import FOOT, Grid
+from planner.files.elevation.grid import FOOT, Grid, PictureError
 from planner.files.elevation.mending import mended
 from planner.files.elevation.srtm import srtm_grid
 from planner.files.parsing.source import Progress
@@ -68,11 +68,7 @@ def read_ground(
     from planner.files.elevation.mosaic import Mosaic, pieces_of
 
     report = progress or (lambda _: None)
-    entries = entries_of(paths)
-    stated: list[Grid] = []
-    for entry in entries:
-        report(0.1 * len(stated) / len(entries))
-        stated.append(_grid_of(entry))
+    stated, pictures = _grids_of(paths, lambda share: report(0.1 * share))
     grids, assumptions = _settled(stated, around, options)
 
     wanted = area_round(around) if len(around) else None
@@ -97,6 +93,8 @@ def read_ground(
         for what, named in assumptions.items()
         if (names := [name for name in named if name in used])
     ]
+    if pictures:
+        notes.append(f"Left out what is a picture, not heights: {_listed(pictures)}.")
     if mosaic.resampled:
         notes.append(f"Resampled {_listed(mosaic.resampled)} onto the grid of the rest.")
     if mosaic.step > 1:
@@ -122,7 +120,7 @@ def areas_of(paths: Sequence[Path], around: Floats, options: GroundOptions) -> t
     """What each of the files covers, as `read_ground` would place it."""
     from planner.files.elevation.systems import area_of
 
-    grids = _settled(list(map(_grid_of, entries_of(paths))), around, options)[0]
+    grids = _settled(_grids_of(paths, lambda _: None)[0], around, options)[0]
     return tuple(map(area_of, grids))
 
 
@@ -130,6 +128,20 @@ def _cuts(wider: Area, wanted: Area) -> bool:
     """The shortest way round a very wide view may leave out the sites' own area."""
     turned = wanted.turned(360 * round((wider.middle - wanted.middle) / 360))
     return turned.west < wider.west - 1e-9 or turned.east > wider.east + 1e-9
+
+
+def _grids_of(paths: Sequence[Path], progress: Progress) -> tuple[list[Grid], list[str]]:
+    """And the names of the pictures among them: downloads often come with shaded relief."""
+    entries, grids, pictures = entries_of(paths), [], []
+    for done, entry in enumerate(entries):
+        progress(done / len(entries))
+        try:
+            grids.append(_grid_of(entry))
+        except PictureError:
+            pictures.append(entry.name)
+            if len(pictures) == len(entries):
+                raise
+    return grids, pictures
 
 
 def _grid_of(entry: Entry) -> Grid:

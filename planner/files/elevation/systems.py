@@ -85,9 +85,8 @@ def area_of(grid: Grid) -> Area:
     if not system.in_degrees:
         west, south, east, north = _carried(grid.crs, (west, south, east, north), "INVERSE")
     # A grid may have been moved by a turn or two, to lie beside others.
-    if not (
-        max(abs(west), abs(east)) <= 1000 and east - west <= 362 and -91 <= south <= north <= 91
-    ):
+    across = max(abs(west), abs(east)) <= 1000 and east - west <= 362
+    if not (across and -91 <= south <= north <= 91):
         raise PlannerError(f"In {system.name}, {grid.name} would lie off the earth.")
     return Area(west, south, east + 360 * (east < west), north)
 

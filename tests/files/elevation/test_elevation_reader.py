@@ -273,8 +273,20 @@ def test_a_file_cannot_make_gdal_read_another(tmp_path):
     assert np.array_equal(read_ground([other]).values, hills())
 
 
+def test_shaded_relief_beside_the_heights_is_left_out(tmp_path):
+    geotiff(tmp_path / "a_shade.tif", np.ones((60, 80), np.uint8))
+    geotiff(tmp_path / "b.tif", hills())
+    ground = read_ground([tmp_path])
+    assert np.array_equal(ground.values, hills()) and "a_shade.tif" in ground.notes[1]
+
+
 def written(data):
     return lambda path: path.write_bytes(data)
+
+
+def with_damaged_keys(path):
+    key = b"\x01\x04\0\0\x01\0"  # the raster type, which is held in place
+    path.write_bytes(geotiff(path, hills()).read_bytes().replace(key, b"\x01\x04\x07\0\x01\0"))
 
 
 def cut_short(path):
@@ -289,6 +301,7 @@ def cut_short(path):
         ("a.tif", lambda path: geotiff(path, hills(), band={"units": "degC"}), "not heights"),
         ("a.tif", lambda path: geotiff(path, hills(), nodata=500, west=5e5), "off the earth"),
         ("a.tif", lambda path: geotiff(path, hills() + 20_000), "no height from"),
+        ("a.tif", with_damaged_keys, "damaged"),
         ("a.tif", cut_short, "damaged or cut short"),
         ("a.tif", written(b"II*\0" + b"\xff" * 99), "damaged"),
         ("a.tif", written(b""), "is empty"),
