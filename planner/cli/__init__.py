@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from planner.cli.arguments import command_parser, window_parser
+from planner.cli.arguments import command_parser, spelled_out, window_parser
 from planner.cli.terminal import warn
 from planner.errors import PlannerError
 
@@ -42,7 +42,7 @@ def _run(words: list[str]) -> int:
     command = words[0] if words and words[0] in _COMMANDS else None
     parser = command_parser(command) if command else window_parser()
     try:
-        arguments = parser.parse_args(words[1:] if command else words)
+        arguments = parser.parse_args(spelled_out(words[1:]) if command else words)
     except SystemExit:  # after --help or --version
         return 0
     if command:

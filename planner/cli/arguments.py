@@ -1,13 +1,15 @@
 """The arguments of the three commands. It imports nothing heavy."""
 
 import argparse
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
 from planner import __version__
 from planner.errors import PlannerError
-from planner.model.question import DISTANCES, Question
+from planner.model.question import METRICS, Question
 from planner.solvers.registry import ALGORITHMS
+from planner.terrain.radio import PRESETS
 
 _OVERVIEW = """\
 commands:
@@ -16,6 +18,27 @@ commands:
   planner compare FILE  run every algorithm that applies, side by side
 
 "planner solve --help" and "planner compare --help" list their options."""
+
+
+# A short form that meant one of these when they were released still does, whatever flags follow.
+_RELEASED = (
+    "--help", "--range", "--metric", "--algorithm", "--epsilon", "--seconds", "--iterations",
+    "--seed", "--keep-out", "--candidates", "--json", "--output", "--links", "--x-column",
+    "--lon-column", "--y-column", "--lat-column", "--swap-halves", "--name-column", "--sheet",
+    "--planar", "--geographic", "--epsg", "--decimal", "--encoding",
+)  # fmt: skip
+
+
+def spelled_out(words: Sequence[str]) -> list[str]:
+    """With the released short forms of flags in full."""
+
+    def in_full(word: str) -> str:
+        start, equals, value = word.partition("=")
+        flags = [flag for flag in _RELEASED if flag.startswith(start)]
+        return flags[0] + equals + value if len(flags) == 1 else word
+
+    end = words.index("--") if "--" in words else len(words)
+    return [*map(in_full, words[:end]), *words[end:]]
 
 
 class _Parser(argparse.ArgumentParser):
@@ -40,13 +63,14 @@ def command_parser(command: str) -> argparse.ArgumentParser:
     solving = command == "solve"
     parser = _Parser(
         prog=f"planner {command}",
-        usage="%(prog)s FILE [-k N | --range R] [options]",
+        usage="%(prog)s FILE [-k N | --range R | --max-loss DB] [options]",
         description="Place the relays, then print or export the plan."
         if solving
         else "Run every algorithm that applies, and print the results side by side.",
     )
     parser.add_argument("file", type=Path, metavar="FILE", help="scenario or site list")
     _add_question(parser, solving)
+    _add_terrain(parser)
     _add_output(parser, solving)
     _add_import(parser)
     return parser
@@ -58,7 +82,10 @@ def _add_question(parser: _Parser, solving: bool) -> None:
     add("-k", type=int, metavar="N", help=f"budget of relays (default {usual.k})")
     add("--range", type=float, metavar="R", dest="link_range",
         help="find the fewest relays that keep links within R; metres on a map")  # fmt: skip
-    add("--metric", choices=DISTANCES, metavar="M", help=" or ".join(DISTANCES))
+    add("--max-loss", type=float, metavar="DB",
+        help="on terrain, find the fewest relays that keep path losses within DB")  # fmt: skip
+    add("--metric", choices=METRICS, metavar="M",
+        help=f"{', '.join(METRICS)}; on terrain a link costs its path loss")  # fmt: skip
     if solving:
         add("--algorithm", choices=ALGORITHMS, metavar="A",
             help=f"{', '.join(ALGORITHMS)} (default {usual.algorithm})")  # fmt: skip
@@ -70,6 +97,26 @@ def _add_question(parser: _Parser, solving: bool) -> None:
         help="zones where no relay may stand: GeoJSON, KML or KMZ; may be repeated")  # fmt: skip
     add("--candidates", type=Path, metavar="FILE", action="append", default=[],
         help="site list of the only places where relays may stand; may be repeated")  # fmt: skip
+    add("--on-land", action="store_true", help="keep relays out of the sea")
+
+
+def _add_terrain(parser: _Parser) -> None:
+    add = parser.add_argument_group("terrain (with elevation, every link is judged)").add_argument
+    add("--elevation", type=Path, metavar="PATH", action="append", default=[],
+        help="SRTM, GeoTIFF, DTED or ASCII grid, or a folder of them; may be repeated")  # fmt: skip
+    add("--elevation-epsg", "--elevation-crs", type=_epsg_code, metavar="CODE",
+        help="its coordinate system, if that was missing or wrong")  # fmt: skip
+    add("--elevation-unit", choices=("m", "ft"), metavar="UNIT", help="of its heights: m or ft")
+    add("--radio", choices=PRESETS, metavar="NAME",
+        help=f"{', '.join(PRESETS)} (default: the first); the next five override it")  # fmt: skip
+    add("--frequency", type=float, metavar="MHZ", help="from 30 to 50000")
+    add("--power", type=float, metavar="DBM", help="of the transmitter")
+    add("--gain", type=float, metavar="DBI", help="of each antenna, less its cable's loss")
+    add("--sensitivity", type=float, metavar="DBM", help="of the receiver, such as -131")
+    add("--fade-margin", type=float, metavar="DB", help="kept back for trees, buildings and fading")
+    for site in ("station", "relay"):
+        add(f"--{site}-height", type=float, metavar="M",
+            help=f"of a {site}'s antenna above ground, unless it has its own")  # fmt: skip
 
 
 def _add_output(parser: _Parser, solving: bool) -> None:
@@ -93,6 +140,7 @@ def _add_import(parser: _Parser) -> None:
         help="y, latitude or northing; the same column if one cell holds both")  # fmt: skip
     add("--swap-halves", action="store_true", help="read such a cell the other way round")
     add("--name-column", metavar="COLUMN", help='names; "" for none')
+    add("--height-column", metavar="COLUMN", help='antenna heights above ground; "" for none')
     add("--sheet", metavar="NAME", help="sheet of a workbook, by name or number")
     kind = group.add_mutually_exclusive_group().add_argument
     kind("--planar", dest="geographic", action="store_false", default=None,

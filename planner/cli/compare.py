@@ -15,6 +15,7 @@ from planner.solvers.registry import ALGORITHMS
 
 
 def run(arguments: Namespace) -> None:
+    arguments.algorithm = "best"  # each gets its turn, so none is to be chosen and announced
     scenario, budget_assumed = read_inputs(arguments)
     if arguments.output:
         if arguments.output.suffix.lower() != ".csv":

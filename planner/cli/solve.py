@@ -4,30 +4,32 @@ import sys
 import threading
 from argparse import Namespace
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
+
+import numpy as np
 
 from planner.cli.inputs import read_inputs, require_writable, say_question
 from planner.cli.terminal import print_json, say, say_table, warn, warn_all
 from planner.drawing.system import require_libraries
+from planner.drawing.wording import summary
 from planner.drawing.wording.summary import axis_titles, figures_in_full, relay_cells
 from planner.errors import PlannerError
 from planner.files.exporting import EXPORT_FORMATS, LINKS_CSV
 from planner.files.scenario.format import SCENARIO_SUFFIX
 from planner.files.scenario.writer import save_scenario
+from planner.files.writers.contents import grade_names
 from planner.files.writers.result import result_text
 from planner.model.plan import Plan
-from planner.model.question import Question
 from planner.model.scenario import Scenario
-from planner.solvers.registry import algorithm_for, algorithm_named
+from planner.model.units import LossFormat
+from planner.solvers.registry import algorithm_for
 
 _PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
-_RELAYS_LISTED = 50
+_RELAYS_LISTED, _LINKS_LISTED = 50, 10
 
 
 def run(arguments: Namespace) -> None:
     scenario, budget_assumed = read_inputs(arguments)
-    scenario = replace(scenario, question=_with_algorithm(scenario.question, arguments))
     # Before solving, so that a mistyped name does not cost a long search.
     exports = [(path, _writer(path, scenario)) for path in arguments.output]
     if arguments.links:
@@ -62,16 +64,6 @@ def solved(scenario: Scenario) -> Plan:
     return solve_scenario(scenario)
 
 
-def _with_algorithm(question: Question, arguments: Namespace) -> Question:
-    if arguments.algorithm:
-        return replace(question, algorithm=arguments.algorithm)
-    algorithm = algorithm_named(question.algorithm)
-    if (arguments.keep_out or arguments.candidates) and not algorithm.honours_area:
-        warn("Using the algorithm best, which honours zones and candidate sites.")
-        return replace(question, algorithm="best")
-    return question
-
-
 def _writer(path: Path, scenario: Scenario) -> Callable[[Path, Scenario, Plan], None]:
     suffix = path.suffix.lower()
     if suffix == SCENARIO_SUFFIX:
@@ -92,9 +84,35 @@ def _writer(path: Path, scenario: Scenario) -> Callable[[Path, Scenario, Plan], 
     )
 
 
+def _say_links(scenario: Scenario, plan: Plan) -> None:
+    """How they fare on the ground, and the worst of them, the unknown first."""
+    margins, grades = plan.margins(scenario.radio), plan.grades(scenario.radio)
+    if plan.losses is None or margins is None or grades is None or not len(margins):
+        return
+    worst = np.argsort(np.nan_to_num(margins, nan=-np.inf), kind="stable")[:_LINKS_LISTED]
+    decibels = LossFormat()
+    rows = [
+        (
+            " – ".join(map(scenario.node_name, plan.links[link].tolist())),
+            scenario.length_format(plan.lengths[link]),
+            decibels(plan.losses[link]),
+            decibels(margins[link]),
+            grade,
+        )
+        for link, grade in zip(worst, grade_names(grades[worst]), strict=True)
+    ]
+    say()
+    say(summary.link_verdict(scenario, plan))
+    say()
+    say_table([("Worst links", "Length", "Loss", "Margin", "Grade"), *rows], (1, 2, 3))
+    if len(margins) > _LINKS_LISTED:
+        say(f"and {len(margins) - _LINKS_LISTED:,} more; --json or --links gives them all")
+
+
 def _say_plan(scenario: Scenario, plan: Plan) -> None:
     figures = figures_in_full(plan, scenario.length_format)
     say_table([(name, text) for name, text in figures.items() if text])
+    _say_links(scenario, plan)
     if not len(plan.relays):
         return
     say()

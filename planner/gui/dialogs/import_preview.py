@@ -97,7 +97,7 @@ class ImportPreview(QDialog):
             field("EPSG code", self.epsg),
             field("Decimal mark", self.mark),
             field("Encoding", self.encoding),
-            field("Antenna height above ground", self.height_column),
+            field("Antenna above ground", self.height_column),
             STRETCH,
         )
         views = row(*(frame("card", column(view, margin=4)) for view in (self.rows, self.plot)))
