@@ -8,14 +8,21 @@ from PySide6.QtGui import QImage
 
 from planner.drawing.palette import Colours
 from planner.drawing.pixels import PixelLinks, PixelPoints
+from planner.drawing.rasters.drapes import Drape, patches_of
+from planner.drawing.rasters.relief import Relief
+from planner.drawing.rasters.shading import Bands, Shading
+from planner.drawing.rasters.warping import Patch
 from planner.drawing.selection import Kind, Selection
 from planner.drawing.viewport import Viewport
 from planner.errors import OutOfReachError
-from planner.geometry.arrays import NO_POINTS, Floats
+from planner.geometry.arrays import NO_POINTS, Floats, Ints
+from planner.geometry.globe.longitudes import middle_longitude, wrapped
 from planner.model.plan import Plan
+from planner.model.question import TERRAIN
 from planner.model.scenario import Scenario
 
 Tile = tuple[int, int, int]  # zoom, column, row
+EXPORT_RATIO = 2  # an exported bitmap's pixels to each of a screen's
 
 
 @lru_cache(maxsize=1)
@@ -48,15 +55,20 @@ class Picture:
     captions: tuple[str, str] = ("", "")  # of the plan and the one compared with it
     highlighted: Floats | None = None  # (2, 2): the ends of an edge to draw the eye to
     legend: bool = True
+    shading: Shading | None = None
 
     def extent(self) -> Floats:
         """The points that "fit" brings into view."""
         rules = self.scenario.rules
         parts = [self.scenario.stations.points, rules.candidates.points, rules.pins.points]
-        if self.plan and rules.zones:
+        if self.plan and (rules.restrict_area or self.scenario.ground):
             parts.append(self.plan.relays)
+        if not self.plan and self.scenario.question.metric == TERRAIN and len(parts[0]):
+            parts.append(_with_room(parts[0]))  # its relays are often on the hills all round
         if not len(self.scenario.stations):
             parts += [np.reshape(zone.outline.bounds, (2, 2)) for zone in rules.zones]
+            if ground := self.scenario.ground:
+                parts.append(ground.outline())
         if backdrop := self.scenario.backdrop:
             size = decoded(backdrop.image).size().toSizeF() * backdrop.pixel
             far = (backdrop.left + size.width(), backdrop.top - size.height())
@@ -71,12 +83,21 @@ class Picture:
         return points if self.scenario.geographic and np.ptp(corners[:, 0]) > 180 else corners
 
 
+def _with_room(places: Floats) -> Floats:
+    """Two corners, a tenth of the extent beyond them all."""
+    x, y = wrapped(places[:, 0], middle_longitude(places[:, 0])), places[:, 1]
+    low, high = np.array([x.min(), y.min()]), np.array([x.max(), y.max()])
+    return np.array([low - (high - low) / 10, high + (high - low) / 10])
+
+
 @dataclass(frozen=True, eq=False)
 class Basemap:
-    """The street tiles beneath a map."""
+    """The images beneath a plan, as far as they are ready: street tiles, relief and shading."""
 
     tiles: tuple[tuple[Tile, QImage], ...] = ()
-    credit: str = ""
+    credit: str = ""  # for the tiles
+    relief: tuple[Patch, ...] = ()
+    shading: tuple[Patch, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +109,32 @@ class Frame:
     colours: Colours
     basemap: Basemap = field(default_factory=Basemap)
     for_export: bool = False  # shapes rather than bitmaps, as far as their number allows
+
+    @property
+    def relief(self) -> Relief | None:
+        ground, sheer = self.picture.scenario.ground, bool(self.basemap.tiles)
+        return (
+            Relief(ground, self.colours, sheer) if ground and self.picture.display.relief else None
+        )
+
+    @property
+    def bands(self) -> Bands | None:
+        shading = self.picture.shading
+        return (
+            Bands(shading.raster, shading.bands, self.colours)
+            if shading and shading.raster
+            else None
+        )
+
+    def patches(self, drape: Drape | None, ready: tuple[Patch, ...]) -> tuple[Patch, ...]:
+        """A screen shows what is `ready`; an export waits for sharp ones."""
+        return patches_of(drape, self.view, EXPORT_RATIO) if drape and self.for_export else ready
+
+    @cached_property
+    def grades(self) -> Ints | None:
+        """Of the plan's links, if they were judged on the ground."""
+        plan, scenario = self.picture.plan, self.picture.scenario
+        return plan.grades(scenario.radio) if plan and scenario.ground else None
 
     @cached_property
     def stations(self) -> PixelPoints:

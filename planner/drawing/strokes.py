@@ -61,7 +61,9 @@ def draw_lines(painter: QPainter, frame: Frame, pieces: Floats, stroke: QPen) ->
     if not len(pieces):
         return
     if len(pieces) > (_SHAPES if frame.for_export else _WIDE_LINES):
-        stroke = QPen(stroke.color(), 0)
+        stroke = QPen(
+            stroke.color(), 0, Qt.PenStyle.DashLine if stroke.dashPattern() else stroke.style()
+        )
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, len(pieces) <= _SMOOTH_LINES)
     painter.setPen(stroke)
     if len(pieces) <= _FEW_LINES:

@@ -20,6 +20,7 @@ from planner.gui.look.theme import theme
 from planner.gui.look.widgets import STRETCH, Label, Switch, column, finish_typing, row
 from planner.gui.panels.activity import Activity
 from planner.gui.panels.notices import Notices
+from planner.gui.panels.profiles.panel import ProfilePanel
 from planner.gui.panels.side_panel import SidePanel
 from planner.gui.panels.status import Status
 from planner.gui.panels.tables import Tables
@@ -38,7 +39,7 @@ class MainWindow(QMainWindow):
         self.activity, self.notices = Activity(), Notices(middle)
         self.recovery, self.views = Recovery(workspace), Views(workspace)
         self.panel, self.tables = SidePanel(workspace), Tables(workspace)
-        self.status = Status(workspace, self.activity)
+        self.status, self.profiles = Status(workspace, self.activity), ProfilePanel(workspace)
         parts = self.preferences, self.views, self.tables, self.activity, self.notices
         self.commands = Commands(Parts(self, workspace, *parts))
         self.view_switch = Switch(VIEWS)
@@ -117,6 +118,8 @@ class MainWindow(QMainWindow):
     def _lay_out(self) -> None:
         self._tables_dock = self._dock("Tables", self.tables, Qt.DockWidgetArea.LeftDockWidgetArea)
         self._dock("Plan", self.panel, Qt.DockWidgetArea.RightDockWidgetArea)
+        bottom = Qt.DockWidgetArea.BottomDockWidgetArea
+        self._profiles_dock = self._dock("Profiles", self.profiles, bottom)
         self.resizeDocks([self._tables_dock], [296], Qt.Orientation.Horizontal)
         self.setStatusBar(self.status)
         for submenu in menu_bar(self.commands):
@@ -136,6 +139,8 @@ class MainWindow(QMainWindow):
         for key, restore in (("geometry", self.restoreGeometry), ("state", self.restoreState)):
             if isinstance(saved := settings.value(f"window/{key}"), QByteArray):
                 restore(saved)
+        self.setCorner(Qt.Corner.BottomRightCorner, Qt.DockWidgetArea.RightDockWidgetArea)
+        self._profiles_dock.hide()
 
     def _dock(self, title: str, content: QWidget, area: Qt.DockWidgetArea) -> QDockWidget:
         dock = QDockWidget(title, self)
@@ -160,6 +165,7 @@ class MainWindow(QMainWindow):
         self.views.export_wanted.connect(self.commands.exporter.comparison)
         self.tables.picked.connect(self.views.plan_view.reveal)
         self.panel.answer.explanation_wanted.connect(self.commands.open_manual)
+        workspace.inspection.profiles_changed.connect(self._show_profiles)
         workspace.command_wanted.connect(self._run_command)
         workspace.editor.noticed.connect(self.notices.tell)
         self.recovery.failed.connect(self.notices.post)
@@ -186,4 +192,32 @@ class MainWindow(QMainWindow):
         self.status.show_view(self.views.name)
         self._tables_dock.setVisible(in_plan and self.preferences.is_on("tables"))
         self._description.show_text(self.workspace.scenario.description[:400] if in_plan else "")
+        self._dock_profiles()
         self.menus.refresh()
+
+    def _show_profiles(self) -> None:
+        canvas = self.views.plan_view
+        if self._profiles_wanted != self._profiles_dock.isHidden():
+            return
+        # It waits, rather than open over a site that is being dragged.
+        covered = canvas.height() - self.profiles.sizeHint().height() - 20
+        if self._profiles_wanted and canvas.grip is not None and canvas.grip.y() > covered:
+            return
+        # When it comes with new ground, and not with a click, a whole plan stays in view.
+        unasked = self._profiles_wanted and self.workspace.inspection.subject.kind is None
+        whole = unasked and canvas.shows_all
+        with canvas.held_still():
+            self._dock_profiles()
+        if whole and not canvas.shows_all:
+            canvas.fit()
+
+    @property
+    def _profiles_wanted(self) -> bool:
+        return self.views.name == "plan" and self.workspace.inspection.profiles is not None
+
+    def _dock_profiles(self) -> None:
+        dock, layout = self._profiles_dock, self.layout()
+        if layout and self._profiles_wanted == dock.isHidden():
+            dock.setVisible(self._profiles_wanted)
+            self.resizeDocks([dock], [self.profiles.sizeHint().height()], Qt.Orientation.Vertical)
+            layout.activate()

@@ -10,12 +10,11 @@ from PySide6.QtSvg import QSvgGenerator
 
 from planner.drawing.layers.painting import paint
 from planner.drawing.lettering import one_line, text_font
-from planner.drawing.picture import Frame
+from planner.drawing.picture import EXPORT_RATIO, Frame
 from planner.files.atomic import atomic_write
 
 PICTURE_FORMATS = {".png": "PNG picture", ".svg": "SVG drawing", ".pdf": "PDF"}
 _CAPTION = 30  # pixels
-_PNG_SCALE = 2
 
 
 def write_sheet(path: Path, cells: Sequence[tuple[str, Frame]], columns: int = 1) -> None:
@@ -65,8 +64,8 @@ def _paint_on(device: QPaintDevice, draw: Callable[[QPainter], None]) -> None:
 
 
 def _png(buffer: QBuffer, size: QSizeF, draw: Callable[[QPainter], None]) -> None:
-    image = QImage((size * _PNG_SCALE).toSize(), QImage.Format.Format_RGB32)
-    image.setDevicePixelRatio(_PNG_SCALE)
+    image = QImage((size * EXPORT_RATIO).toSize(), QImage.Format.Format_RGB32)
+    image.setDevicePixelRatio(EXPORT_RATIO)
     _paint_on(image, draw)
     image.save(buffer, "PNG")  # type: ignore[call-overload]
 

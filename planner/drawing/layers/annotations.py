@@ -4,16 +4,18 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
+from planner.drawing.grades import loss_and_margin
+from planner.drawing.layers.legend import INSET, paint_legends
 from planner.drawing.layers.names import paint_names
-from planner.drawing.layers.plan import bottleneck_pieces, edge_pieces, marks
-from planner.drawing.lettering import one_line, text_font
-from planner.drawing.palette import translucent
+from planner.drawing.layers.plan import bottleneck_pieces, bottleneck_style, edge_pieces
+from planner.drawing.lettering import fitted, text_font
+from planner.drawing.palette import LIGHT, translucent
 from planner.drawing.picture import Frame
-from planner.drawing.strokes import Mark, clipped, pen
+from planner.drawing.strokes import clipped, pen
 from planner.drawing.viewport import round_step
 from planner.geometry.arrays import Floats
+from planner.model.question import TERRAIN
 
-_INSET = 10  # pixels
 _SPARSE = 1500  # among more marks than this, a label hides some wherever it goes
 
 
@@ -38,21 +40,25 @@ def tag_width(text: str) -> float:
 
 
 def paint_annotations(painter: QPainter, frame: Frame) -> None:
-    taken = [_paint_legend(painter, frame), _paint_scale_bar(painter, frame)]
+    taken = [*paint_legends(painter, frame), _paint_scale_bar(painter, frame)]
     _paint_credit(painter, frame)
-    taken.append(_paint_length(painter, frame))
+    taken.append(_paint_bottleneck_label(painter, frame, taken))
     if frame.picture.display.names:
         paint_names(painter, frame, taken)
 
 
-def _paint_length(painter: QPainter, frame: Frame) -> QRectF:
+def _paint_bottleneck_label(painter: QPainter, frame: Frame, taken: list[QRectF]) -> QRectF:
     picture, scenario = frame.picture, frame.picture.scenario
+    colours, fill = frame.colours, frame.colours.bottleneck
     if picture.out_of_reach:
         gap = picture.out_of_reach.gap
         pieces = edge_pieces(frame, gap)
         text = f"Gap of {scenario.length_format(scenario.ruler.lengths(gap[:1], gap[1:])[0])}"
-    elif picture.plan and not picture.faded:
-        pieces, text = bottleneck_pieces(frame), scenario.length_format(picture.plan.bottleneck)
+    elif (plan := picture.plan) and not picture.faded:
+        pieces, fill = bottleneck_pieces(frame), bottleneck_style(frame).colour
+        text = scenario.format_for(plan.metric)(plan.bottleneck)
+        if plan.metric == TERRAIN:
+            text = loss_and_margin(plan.bottleneck, scenario.radio)
     else:
         return QRectF()
     view, pieces = frame.view, clipped(pieces, frame.view, margin=0)
@@ -74,72 +80,23 @@ def _paint_length(painter: QPainter, frame: Frame) -> QRectF:
     def cost(by: int, centre: Floats) -> float:
         if (centre < half).any() or (centre + half > (view.width, view.height)).any():
             return 2 + abs(by) / 2  # it would be pushed back into view, onto who knows what
+        if any(box.intersects(QRectF(*(centre - half), *(2 * half))) for box in taken):
+            return 3 + abs(by) / 2
         hidden = (np.abs(marks_in_view - centre) < half + 6).all(axis=1).sum()
         return int(hidden) * (len(marks_in_view) < _SPARSE) + abs(by) / 2
 
     by, centre = min(tries, key=lambda one: cost(*one))
-    colours = frame.colours
     if abs(by) > 1:
-        painter.setPen(pen(colours.bottleneck, 1))
+        painter.setPen(pen(fill, 1))
         painter.drawLine(QPointF(*middle), QPointF(*centre))
-    return draw_tag(painter, frame, text, QPointF(*centre), colours.bottleneck, colours.canvas)
-
-
-def _legend_entries(frame: Frame) -> list[tuple[Mark | str, str]]:
-    """A mark, or the colour of a line, for each thing in the picture."""
-    picture, colours, plan = frame.picture, frame.colours, frame.picture.plan
-    rules, style = picture.scenario.rules, marks(colours, 4.5)
-    if picture.compared:
-        only = [f"Only {one_line(caption, 210)}" for caption in picture.captions]
-        return [(colours.coast, "Shared"), (colours.relay, only[0]), (colours.zone, only[1])]
-    entries: list[tuple[object, Mark | str, str]] = [
-        (len(picture.scenario.stations), style.station, "Station"),
-        (plan and len(plan.relays), style.relay, "Relay"),
-        (plan and plan.hubs and plan.is_junction[plan.pinned :].any(), style.junction, "Junction"),
-        (len(rules.pins), style.pin, "Pinned"),
-        (plan and plan.bottleneck, colours.bottleneck, "Bottleneck"),
-        (plan and np.count_nonzero(plan.is_bottleneck) > 1, colours.tie, "As long"),
-        (len(rules.candidates), style.candidate, "Candidate"),
-        (rules.zones, Mark("square", 4.5, None, colours.zone, 1.4), "Keep out"),
-        (plan and len(plan.misplaced), style.misplaced, "Breaks a rule"),
-        (picture.out_of_reach, Mark("disc", 5, None, colours.bottleneck, 2.0), "Cut off"),
-    ]
-    return [(symbol, text) for present, symbol, text in entries if present]
-
-
-def _paint_legend(painter: QPainter, frame: Frame) -> QRectF:
-    entries = _legend_entries(frame) if frame.picture.legend else []
-    if not entries:
-        return QRectF()
-    painter.setFont(text_font(size=11))
-    metrics, x, y, right = QFontMetricsF(painter.font()), 0.0, 0.0, 0.0
-    places = []
-    for _, text in entries:
-        width = metrics.horizontalAdvance(text) + 32
-        if x and x + width > frame.view.width - 180:  # the scale bar's corner stays free
-            x, y = 0, y + 20
-        places.append(QPointF(x + 15, y + 13))
-        x, right = x + width, max(right, x + width)
-    box = QRectF(_INSET, frame.view.height - _INSET - y - 26, right + 4, y + 26)
-    painter.setPen(pen(frame.colours.border, 1))
-    painter.setBrush(translucent(frame.colours.canvas, 0.92))
-    painter.drawRoundedRect(box.translated(0.5, 0.5), 6, 6)
-    for (symbol, text), place in zip(entries, places, strict=True):
-        at = box.topLeft() + place
-        if isinstance(symbol, Mark):
-            symbol.draw(painter, at.x(), at.y())
-        else:
-            painter.setPen(pen(symbol, 4 if symbol == frame.colours.bottleneck else 2.5))
-            painter.drawLine(at - QPointF(5, 0), at + QPointF(5, 0))
-        painter.setPen(QColor(frame.colours.text))
-        painter.drawText(at + QPointF(12, 4), text)
-    return box
+    ink = LIGHT.text if fill == colours.marginal else colours.canvas
+    return draw_tag(painter, frame, text, QPointF(*centre), fill, ink)
 
 
 def _paint_scale_bar(painter: QPainter, frame: Frame) -> QRectF:
     view, show = frame.view, frame.picture.scenario.length_format
     length = round_step(48 * view.length_per_pixel / show.factor) * show.factor
-    right, y = view.width - _INSET - 4, view.height - _INSET - (14 if view.geographic else 4)
+    right, y = view.width - INSET - 4, view.height - INSET - (14 if view.geographic else 4)
     left = right - length / view.length_per_pixel
     box = QRectF(left - 6, y - 21, right - left + 12, 26)
     painter.setPen(Qt.PenStyle.NoPen)
@@ -154,11 +111,17 @@ def _paint_scale_bar(painter: QPainter, frame: Frame) -> QRectF:
 
 
 def _paint_credit(painter: QPainter, frame: Frame) -> None:
-    if frame.view.geographic:
-        painter.setFont(text_font(size=10))
-        painter.setPen(QColor(frame.colours.muted))
-        painter.drawText(
-            QRectF(0, 0, frame.view.width - _INSET, frame.view.height - 2),
-            Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom,
-            frame.basemap.credit or "Natural Earth",
-        )
+    view, ground = frame.view, frame.picture.scenario.ground
+    if not view.geographic:
+        return
+    credits = [ground.credit if ground else "", frame.basemap.credit or "Natural Earth"]
+    # The sources of the map come last, and the ground's credit is cut rather than theirs.
+    room = view.width - 2 * INSET - fitted(f" · {credits[1]}", view.width, 10)[1]
+    credits[0] = fitted(credits[0][:300], max(room, 0), 10)[0]
+    text, width = fitted(" · ".join(filter(None, credits)), view.width, 10)
+    box = QRectF(view.width - INSET - width - 3, view.height - 14, width + 6, 13)
+    if frame.relief:
+        painter.fillRect(box, translucent(frame.colours.canvas, 0.6))
+    painter.setFont(text_font(size=10))
+    painter.setPen(QColor(frame.colours.muted))
+    painter.drawText(box, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, text)

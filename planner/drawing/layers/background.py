@@ -1,4 +1,4 @@
-"""What lies beneath a plan: the map or the picture, the grid, and the keep-out zones."""
+"""What lies beneath a plan: the map or the picture, the grid, shading and keep-out zones."""
 
 import math
 from typing import Any
@@ -10,6 +10,7 @@ from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath, QPen
 
 from planner.drawing.palette import LIGHT, translucent
 from planner.drawing.picture import Frame, decoded
+from planner.drawing.rasters.drapes import paint_patches
 from planner.drawing.selection import Kind
 from planner.drawing.strokes import draw_lines, path_through, pen
 from planner.drawing.viewport import Viewport
@@ -22,13 +23,21 @@ def paint_background(painter: QPainter, frame: Frame) -> None:
     painter.fillRect(whole, QColor(colours.sea if view.geographic else colours.canvas))
     if view.geographic:
         _paint_land(painter, frame)
-    _paint_grid(painter, frame)
+    relief, streets = frame.patches(frame.relief, frame.basemap.relief), bool(frame.basemap.tiles)
+    paint_patches(painter, view, () if streets else relief)
+    if not relief or frame.picture.display.snap:
+        _paint_grid(painter, frame)
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
     _paint_tiles(painter, frame)
     _paint_backdrop(painter, frame)
     painter.restore()
+    paint_patches(painter, view, relief if streets else ())
+
+
+def paint_shading(painter: QPainter, frame: Frame) -> None:
+    paint_patches(painter, frame.view, frame.patches(frame.bands, frame.basemap.shading))
 
 
 def paint_zones(painter: QPainter, frame: Frame) -> None:

@@ -7,6 +7,7 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter
 
 from planner.drawing.lettering import fitted, text_font
+from planner.drawing.palette import translucent
 from planner.drawing.picture import Frame
 from planner.drawing.pixels import PixelPoints
 from planner.drawing.strokes import clipped
@@ -24,10 +25,13 @@ def paint_names(painter: QPainter, frame: Frame, taken: list[QRectF]) -> None:
     if len(stations.visible) > most * (10 if frame.for_export else 1):
         return
     room, gap = _Occupancy(frame, taken), frame.mark_radius + 4
+    veil = translucent(frame.colours.canvas, 0.5)
 
     def write(text: str, width: float, corners: list[tuple[float, float]]) -> None:
         for left, top in corners:
             if room.claim(left, top, width):
+                if frame.relief:
+                    painter.fillRect(QRectF(left - 2, top, width + 4, _HEIGHT + 1), veil)
                 painter.drawText(QPointF(left, top + _HEIGHT - 2), text)
                 return
 
@@ -43,11 +47,12 @@ def paint_names(painter: QPainter, frame: Frame, taken: list[QRectF]) -> None:
             write(text, width, [*sides, *corners])
 
     painter.setFont(text_font(size=_SIZE))
+    ink = frame.colours.text if frame.relief else frame.colours.muted
     # On paper nobody can point at a relay to find its row in the table, so they go first.
     if frame.for_export and len(frame.relays.visible) <= most:
         write_beside(frame.relays, relay_name, frame.colours.relay)
     if len(stations.visible) <= most:
-        write_beside(stations, scenario.stations.name, frame.colours.muted)
+        write_beside(stations, scenario.stations.name, ink)
     if not frame.for_export and len(stations.visible) + len(frame.relays.visible) <= most / 3:
         write_beside(frame.relays, relay_name, frame.colours.relay)
     painter.setPen(QColor(frame.colours.zone))

@@ -4,11 +4,11 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from planner.drawing.layers.annotations import paint_annotations
-from planner.drawing.layers.background import paint_background, paint_zones
+from planner.drawing.layers.background import paint_background, paint_shading, paint_zones
 from planner.drawing.layers.plan import paint_circles, paint_links, paint_marks
 from planner.drawing.picture import Frame
 
-BACKGROUND_LAYERS = (paint_background, paint_zones)
+BACKGROUND_LAYERS = (paint_background, paint_shading, paint_zones)
 PLAN_LAYERS = (paint_circles, paint_links, paint_marks, paint_annotations)
 
 

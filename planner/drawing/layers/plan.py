@@ -5,16 +5,22 @@ from typing import NamedTuple
 import numpy as np
 from PySide6.QtGui import QPainter
 
+from planner.drawing.grades import GradeStyle, grade_style
 from planner.drawing.palette import Colours, translucent
 from planner.drawing.picture import Frame
 from planner.drawing.pixels import PixelLinks, PixelPoints, geodesic_pieces
+from planner.drawing.rasters.shading import Band
 from planner.drawing.selection import Kind
 from planner.drawing.strokes import Mark, draw_lines, draw_marks, pen
 from planner.drawing.viewport import Viewport
-from planner.geometry.arrays import Floats, Ints, Mask
+from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask
+from planner.model.question import TERRAIN
+from planner.terrain.radio import Grade
 
 _MAX_CIRCLES = 1500  # more would be a grey smear
 _CIRCLE_CORNERS = 64
+_CASED_LINKS = 300
+BOTTLENECK_WIDTH = 4.5
 
 
 class Marks(NamedTuple):
@@ -40,10 +46,16 @@ def marks(colours: Colours, radius: float) -> Marks:
     )
 
 
+def band_mark(band: Band, colours: Colours) -> Mark:
+    """Round a candidate site that is in it."""
+    return Mark("square", 5.5, None, getattr(colours, band.colour), 2.0)
+
+
 def paint_circles(painter: QPainter, frame: Frame) -> None:
-    """How far each radio reaches: the range, or else the bottleneck."""
+    """How far each radio reaches: the range, or else the bottleneck. A loss has no circle."""
     picture, links = frame.picture, frame.links
-    if not picture.display.circles:
+    metrics = picture.scenario.question.metric, links.plan.metric if links else ""
+    if not picture.display.circles or TERRAIN in metrics:
         return
     reach = picture.scenario.question.goal.link(links.plan.bottleneck if links else 0)
     both = frame.stations, frame.relays
@@ -83,7 +95,8 @@ def paint_links(painter: QPainter, frame: Frame) -> None:
     def draw(of: PixelLinks, links: Ints, colour: str, width: float) -> None:
         draw_lines(painter, frame, of.segments(links)[0], pen(colour, width))
 
-    width = 1.0 + frame.mark_radius / 8
+    width, chosen = 1.0 + frame.mark_radius / 8, picture.selection.of(Kind.LINK)
+    chosen = chosen[chosen < len(links.plan.links)]
     painter.setOpacity(0.35 if picture.faded else 1)
     if compared := frame.compared_links:
         shared = _shared(links, compared, frame.view)
@@ -91,9 +104,15 @@ def paint_links(painter: QPainter, frame: Frame) -> None:
         only_theirs = compared.visible[~_shared(compared, links, frame.view)]
         draw(compared, only_theirs, colours.zone, width + 3.5)
         draw(links, links.visible[~shared], colours.relay, width + 1)
+    elif frame.grades is not None:
+        if len(chosen):  # the usual highlight is the colour of a marginal link
+            glow = pen(translucent(colours.accent, 0.55), width + 12)
+            draw_lines(painter, frame, links.segments(chosen)[0], glow)
+        for grade in Grade:
+            pieces = links.segments(links.visible[frame.grades[links.visible] == grade])[0]
+            _draw_graded(painter, frame, pieces, grade, width + 0.5)
     else:
-        chosen = picture.selection.of(Kind.LINK)
-        draw(links, chosen[chosen < len(links.plan.links)], colours.highlight, width + 5)
+        draw(links, chosen, colours.highlight, width + 5)
         tied = links.plan.is_bottleneck[links.visible]
         draw(links, links.visible[~tied], colours.link, width)
         draw(links, links.visible[tied], colours.tie, width + 0.8)
@@ -104,6 +123,10 @@ def paint_marks(painter: QPainter, frame: Frame) -> None:
     picture, plan, colours = frame.picture, frame.picture.plan, frame.colours
     style = marks(colours, frame.mark_radius)
     draw_marks(painter, frame, frame.candidates, style.candidate)
+    if shading := picture.shading:
+        for band in reversed(shading.bands):
+            suited = PixelPoints(shading.sites[shading.site_costs <= band.most], frame.view)
+            draw_marks(painter, frame, suited, band_mark(band, colours))
     crowded = frame.mark_radius < 2.5
     if not crowded:
         _paint_bottleneck(painter, frame)
@@ -128,20 +151,37 @@ def paint_marks(painter: QPainter, frame: Frame) -> None:
     draw_marks(painter, frame, sites, ring, chosen[chosen < len(sites.points)])
 
 
-def bottleneck_pieces(frame: Frame) -> Floats:
-    """The one longest link that carries the label; one in view, if any is."""
+def bottleneck_link(frame: Frame) -> Ints:
+    """The one worst link that carries the label, if there is one; one in view, if any is."""
     links = frame.links
     if links is None or frame.picture.compared or not links.plan.bottleneck:
-        return np.empty((0, 4))
+        return NO_INDICES
     tied = np.flatnonzero(links.plan.is_bottleneck)
     in_view = tied[(links.sides[links.plan.links[tied]] == 0).all(axis=1)]
-    return links.segments((in_view if len(in_view) else tied)[:1])[0]
+    return (in_view if len(in_view) else tied)[:1]
+
+
+def bottleneck_pieces(frame: Frame) -> Floats:
+    return frame.links.segments(bottleneck_link(frame))[0] if frame.links else np.empty((0, 4))
+
+
+def bottleneck_style(frame: Frame) -> GradeStyle:
+    """On the ground it keeps its grade's look, since orange would say that it fails."""
+    if frame.grades is None or not len(link := bottleneck_link(frame)):
+        return GradeStyle("Bottleneck", frame.colours.bottleneck)
+    return grade_style(frame.grades[link[0]], frame.colours)._replace(label="Bottleneck")
 
 
 def edge_pieces(frame: Frame, ends: Floats) -> Floats:
     if frame.view.geographic:
         return geodesic_pieces(ends[None], frame.view)
     return np.column_stack(frame.view.pixels(ends)).reshape(1, 4)
+
+
+def _draw_graded(painter: QPainter, frame: Frame, pieces: Floats, grade: int, width: float) -> None:
+    if len(pieces) <= _CASED_LINKS:  # a pale edge lifts a line off the relief
+        draw_lines(painter, frame, pieces, pen(translucent(frame.colours.canvas, 0.7), width + 2))
+    draw_lines(painter, frame, pieces, grade_style(grade, frame.colours).pen(width))
 
 
 def _paint_stations(painter: QPainter, frame: Frame, style: Marks) -> None:
@@ -162,12 +202,14 @@ def _paint_relays(painter: QPainter, frame: Frame, style: Marks) -> None:
 
 
 def _paint_bottleneck(painter: QPainter, frame: Frame) -> None:
-    pieces, colour = bottleneck_pieces(frame), frame.colours.bottleneck
+    pieces, style = bottleneck_pieces(frame), bottleneck_style(frame)
     if not len(pieces) or frame.picture.faded:
         return
-    draw_lines(painter, frame, pieces, pen(colour, 4.5))
+    if frame.grades is not None:
+        draw_lines(painter, frame, pieces, pen(frame.colours.canvas, BOTTLENECK_WIDTH + 3))
+    draw_lines(painter, frame, pieces, style.pen(BOTTLENECK_WIDTH + (frame.grades is not None)))
     if np.abs(pieces[:, :2] - pieces[:, 2:]).sum() < 14:  # too short to find without a ring
-        Mark("disc", 11, None, colour, 2.5).draw(painter, *pieces.reshape(-1, 2).mean(axis=0))
+        Mark("disc", 11, None, style.colour, 2.5).draw(painter, *pieces.reshape(-1, 2).mean(axis=0))
 
 
 def _shared(links: PixelLinks, other: PixelLinks, view: Viewport) -> Mask:

@@ -14,7 +14,16 @@ from planner.drawing.strokes import Mark, draw_marks, pen
 from planner.geometry.arrays import Floats
 from planner.gui.canvas import gestures
 from planner.gui.canvas.context_menu import open_context_menu
-from planner.gui.canvas.hits import REACH, Handles, anything_at, describe, mark_at, zone_at
+from planner.gui.canvas.hits import (
+    REACH,
+    Handles,
+    Hit,
+    anything_at,
+    describe,
+    mark_at,
+    profiled_link_at,
+    zone_at,
+)
 from planner.gui.canvas.surface import Surface
 from planner.gui.state.workspace import Workspace
 
@@ -46,15 +55,23 @@ class Canvas(Surface):
         """What a click adds; LINK measures between two clicks."""
         return self.workspace.tool
 
+    @property
+    def grip(self) -> QPointF | None:
+        """Where the pointer is, while a button is down."""
+        return self._cursor or self._gesture.start if self._gesture else None
+
     def draw(self, picture: Picture) -> None:
         before, after = self.picture.scenario, picture.scenario
         counts = [
             (len(each.stations), len(each.rules.candidates), len(each.rules.zones))
             for each in (before, after)
         ]
+        ended = None
         if counts[0] != counts[1]:  # an undo in mid-drag may take away what is being dragged
-            self._gesture = None
+            self._gesture, ended = None, self._gesture
         super().draw(picture)
+        if ended:
+            ended.end()
 
     def _use_tool(self, at: QPointF) -> None:
         """A click on no mark."""
@@ -65,6 +82,9 @@ class Canvas(Surface):
                 self.measured.emit(self._take_sketch())
         elif zone and not self._sketch:
             self.workspace.document.select(Selection(Kind.ZONE, np.array([zone.item])))
+        elif link := self._link_at(at):
+            self.workspace.document.select(Selection(Kind.LINK, np.array([link.item])))
+            self.workspace.inspection.show_profiles(True)
         elif self.tool is not Kind.ZONE:
             self._deselect()
             self._editor.add_at(self.tool, self.place_at(at))
@@ -98,7 +118,9 @@ class Canvas(Surface):
                 gesture.last = at
         else:
             on_mark = self.tool is not Kind.LINK and mark_at(self.frame, at.x(), at.y())
-            self.setCursor(Qt.CursorShape.OpenHandCursor if on_mark else Qt.CursorShape.CrossCursor)
+            shapes = Qt.CursorShape
+            other = shapes.PointingHandCursor if self._link_at(at) else shapes.CrossCursor
+            self.setCursor(shapes.OpenHandCursor if on_mark else other)
             self.update()
         self.workspace.pointed.emit(self.view.place(at.x(), at.y()), self.view.decimals)
 
@@ -108,6 +130,7 @@ class Canvas(Surface):
         gesture, self._gesture, self._cursor = self._gesture, None, None
         if gesture:
             gesture.drop() if gesture.dragged else gesture.click()
+            gesture.end()
         self.setCursor(Qt.CursorShape.CrossCursor)
         if not self.picture.awaiting:  # or a paint is on its way already
             self.update()
@@ -118,7 +141,9 @@ class Canvas(Surface):
         self.update()
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
-        self._gesture = None
+        gesture, self._gesture = self._gesture, None
+        if gesture:
+            gesture.end()
         open_context_menu(self, event.pos())
 
     def event(self, event: QEvent) -> bool:
@@ -141,6 +166,7 @@ class Canvas(Surface):
         elif key == Qt.Key.Key_Escape and self._gesture:
             gesture, self._gesture = self._gesture, None
             self.workspace.document.take_back(gesture.key)
+            gesture.end()
         elif key == Qt.Key.Key_Escape and self._sketch:
             self._sketch = []
         elif key == Qt.Key.Key_Escape:
@@ -174,8 +200,11 @@ class Canvas(Surface):
             if self._gesture.dragged:
                 self._gesture.paint(painter)
         elif cursor and (hit := anything_at(frame, cursor.x(), cursor.y())):
-            text = one_line(describe(frame, hit), 340)
+            text = one_line(describe(frame, hit), 340 + 100 * (hit.kind is Kind.LINK))
             draw_tag(painter, frame, text, cursor - QPointF(0, 26), colours.text, colours.canvas)
+
+    def _link_at(self, at: QPointF) -> Hit | None:
+        return profiled_link_at(self.frame, at.x(), at.y()) if self.tool is Kind.STATION else None
 
     def _gesture_at(self, at: QPointF, shift: bool) -> gestures.Gesture:
         if self._sketch or self.tool is Kind.LINK:

@@ -5,9 +5,10 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtWidgets import QMenu
 
 from planner.drawing.selection import Kind, Selection
-from planner.gui.canvas.hits import Handles, Hit, mark_at, zone_at
+from planner.gui.canvas.hits import Handles, Hit, mark_at, profiled_link_at, zone_at
 from planner.gui.canvas.surface import Surface
 from planner.gui.dialogs import prompts
+from planner.gui.state.workspace import COVERAGE_COMMAND
 from planner.model.units import counted
 
 
@@ -18,7 +19,8 @@ def open_context_menu(surface: Surface, at: QPoint) -> None:
     if (handle := handles.at(at.x(), at.y())) and not handle[1]:
         rest = handles.edited(handle[0], None, insert=False)
         menu.addAction("Delete corner", lambda: editor.reshape_zone(handles.zone, rest, None))
-    if hit := mark_at(frame, at.x(), at.y()) or zone_at(frame, at.x(), at.y()):
+    x, y = at.x(), at.y()
+    if hit := mark_at(frame, x, y) or profiled_link_at(frame, x, y) or zone_at(frame, x, y):
         _add_actions_for(hit, menu, surface)
         menu.addSeparator()
     pins = len(editor.scenario.rules.pins)
@@ -34,6 +36,10 @@ def _add_actions_for(hit: Hit, menu: QMenu, surface: Surface) -> None:
     editor, chosen = surface.workspace.editor, surface.picture.selection.of(hit.kind)
     selection = Selection(hit.kind, chosen if hit.item in chosen else np.array([hit.item]))
     editor.document.select(selection)
+    if editor.scenario.ground and hit.kind is not Kind.ZONE and len(selection.indices) == 1:
+        _add_terrain_actions(hit.kind, menu, surface)
+    if hit.kind is Kind.LINK:
+        return
     if hit.kind is not Kind.RELAY:
         what = counted(len(selection.indices), hit.kind.value).removeprefix("1 ")
         menu.addAction("Rename…", lambda: _rename(hit, surface))
@@ -43,6 +49,16 @@ def _add_actions_for(hit: Hit, menu: QMenu, surface: Surface) -> None:
     else:
         place = surface.frame.relays.points[hit.item]
         menu.addAction("Pin where it is", lambda: editor.pin_all(place[None]))
+
+
+def _add_terrain_actions(kind: Kind, menu: QMenu, surface: Surface) -> None:
+    workspace = surface.workspace
+    if kind is not Kind.CANDIDATE:
+        text = "Show its profile" if kind is Kind.LINK else "Show its links' profiles"
+        menu.addAction(text, lambda: workspace.inspection.show_profiles(True))
+    if kind is not Kind.LINK:
+        text = "Hide coverage" if workspace.display.coverage else "Show coverage"
+        menu.addAction(text, lambda: workspace.command_wanted.emit(COVERAGE_COMMAND))
 
 
 def _rename(hit: Hit, surface: Surface) -> None:

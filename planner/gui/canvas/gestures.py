@@ -31,6 +31,10 @@ class Gesture:
     def drop(self) -> None:
         """The end of a drag."""
 
+    def end(self) -> None:
+        """After the release, or in place of it."""
+        self.workspace.inspection.subject.hold(False)
+
     def paint(self, painter: QPainter) -> None:
         """What shows during a drag."""
 
@@ -54,6 +58,7 @@ class MoveSites(Gesture):
         sites = self.surface.frame.sites(hit.kind)
         self._origins, self._anchor = sites.points[self._indices], sites.points[hit.item]
         self._grip = QPointF(*sites.at(np.array([hit.item]))[0]) - start
+        self.workspace.inspection.subject.hold(True)
         self.workspace.document.select(Selection(hit.kind, self._indices))
 
     def drag(self, to: QPointF) -> None:
@@ -71,14 +76,13 @@ class MoveRelay(Gesture):
 
     def __init__(self, surface: Surface, start: QPointF, relay: int) -> None:
         super().__init__(surface, start)
-        self._relay = relay
         self._pin = min(relay, len(self.surface.picture.scenario.rules.pins))
+        self.workspace.inspection.subject.hold(True)
+        self.workspace.document.select(Selection(Kind.RELAY, np.array([relay])))
 
     def drag(self, to: QPointF) -> None:
+        self.workspace.inspection.subject.become_pin(self._pin)
         self.workspace.editor.pin(self._pin, self.surface.place_at(to), self.key)
-
-    def click(self) -> None:
-        self.workspace.document.select(Selection(Kind.RELAY, np.array([self._relay])))
 
 
 class MoveCorner(Gesture):

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.drawing.grades import loss_and_margin
 from planner.drawing.picture import Frame
 from planner.drawing.pixels import PixelPoints
 from planner.drawing.selection import Kind
@@ -80,6 +81,14 @@ def zone_at(frame: Frame, x: float, y: float, edge_only: bool = False) -> Hit | 
     return None
 
 
+def profiled_link_at(frame: Frame, x: float, y: float) -> Hit | None:
+    """A link that has a profile to show. On any other, a click adds a station."""
+    link = (
+        frame.links.nearest(x, y, REACH / 2) if frame.links and frame.grades is not None else None
+    )
+    return None if link is None else Hit(Kind.LINK, link)
+
+
 def anything_at(frame: Frame, x: float, y: float) -> Hit | None:
     if mark := mark_at(frame, x, y):
         return mark
@@ -99,4 +108,7 @@ def describe(frame: Frame, hit: Hit) -> str:
         pinned = plan is None or hit.item < plan.pinned
         return f"{relay_name(hit.item)} · {'pinned' if pinned else 'drag to pin'}"
     ends = " – ".join(scenario.node_name(node) for node in plan.links[hit.item])
-    return f"{scenario.length_format(plan.lengths[hit.item])} · {ends}"
+    text = f"{scenario.length_format(plan.lengths[hit.item])} · {ends}"
+    if plan.losses is None:
+        return text
+    return f"{loss_and_margin(plan.losses[hit.item], scenario.radio)} · {text}"

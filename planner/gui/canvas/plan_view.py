@@ -3,9 +3,11 @@
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QGridLayout
 
 from planner.drawing.selection import Kind
+from planner.drawing.strokes import Mark
 from planner.gui.canvas.canvas import Canvas
 from planner.gui.look.assets import examples
 from planner.gui.look.widgets import STRETCH, Label, button, column, frame
@@ -46,13 +48,22 @@ class PlanView(Canvas):
 
         workspace.redraw_wanted.connect(self._refresh)
         workspace.tool_changed.connect(self._refresh)
-        workspace.runner.changed.connect(self._refresh)
+        workspace.inspection.subject.changed.connect(self._refresh)
+        workspace.inspection.shading_changed.connect(self._refresh)
+        workspace.inspection.spot_changed.connect(self.update)
         workspace.document.replaced.connect(self._show_all)
         self._refresh()
 
+    def paint_overlay(self, painter: QPainter) -> None:
+        super().paint_overlay(painter)
+        if (spot := self.workspace.inspection.spot) is not None:
+            (x,), (y,) = self.view.pixels(spot[None])
+            Mark("disc", 7, None, self.frame.colours.canvas, 5).draw(painter, x, y)
+            Mark("disc", 7, None, self.frame.colours.text, 2).draw(painter, x, y)
+
     def _refresh(self) -> None:
         workspace = self.workspace
-        self.draw(workspace.picture(workspace.runner))
+        self.draw(workspace.inspected_picture())
         for part in self._welcome:
             part.setVisible(workspace.scenario.is_blank and workspace.tool is Kind.STATION)
 

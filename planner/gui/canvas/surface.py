@@ -1,10 +1,12 @@
 """A widget that shows a picture through a viewport. It edits nothing."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt, QTimer, Signal
-from PySide6.QtGui import QPainter, QPaintEvent, QPixmap, QResizeEvent, QWheelEvent
+from PySide6.QtGui import QPainter, QPaintEvent, QPixmap, QResizeEvent, QShowEvent, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from planner.drawing.layers.painting import paint
@@ -14,6 +16,7 @@ from planner.drawing.selection import Kind, Selection
 from planner.drawing.viewport import Viewport
 from planner.geometry.arrays import Floats
 from planner.geometry.globe.longitudes import wrapped
+from planner.gui.canvas.drapery import Drapery
 from planner.gui.look.theme import colours, theme
 from planner.gui.state.workspace import Workspace
 
@@ -37,6 +40,10 @@ class Surface(QWidget):
         self._painted: tuple[Frame, QPixmap] | None = None
         self._holding = QTimer(self, singleShot=True, interval=_HOLD)
         self._holding.timeout.connect(self._redraw)
+        self._relief = Drapery(self, workspace.editor.noticed.emit)
+        self._shading = Drapery(self, workspace.editor.noticed.emit)
+        self._relief.changed.connect(self._redraw)
+        self._shading.changed.connect(self._redraw)
         theme().changed.connect(self._redraw)
         workspace.tiles.changed.connect(self._redraw)
 
@@ -44,8 +51,28 @@ class Surface(QWidget):
     def frame(self) -> Frame:
         if self._frame is None:
             basemap = Basemap(self.workspace.tiles.covering(self.view), self.workspace.tiles.credit)
-            self._frame = Frame(self.picture, self.view, colours(), basemap)
+            bare = Frame(self.picture, self.view, colours(), basemap)
+            relief = self._relief.patches(bare.relief, self.view)
+            shading = self._shading.patches(bare.bands, self.view)
+            self._frame = replace(bare, basemap=replace(basemap, relief=relief, shading=shading))
         return self._frame
+
+    @property
+    def sharp(self) -> bool:
+        """Whether the relief and the shading have caught up with the view."""
+        return self._frame is not None and not (self._relief.busy or self._shading.busy)
+
+    @property
+    def shows_all(self) -> bool:
+        return not PixelPoints(self.picture.extent(), self.view).sides.any()
+
+    @contextmanager
+    def held_still(self) -> Iterator[None]:
+        """While its lower edge moves, the picture stays where it is."""
+        before, self._fitted = self.view, None
+        yield
+        if self.height() != before.height:
+            self.look(before.panned(0, (before.height - self.height()) / 2))
 
     def draw(self, picture: Picture) -> None:
         before, self.picture = self.picture, picture
@@ -109,6 +136,9 @@ class Surface(QWidget):
             self.view_changed.emit(self.view)
         self._redraw()
 
+    def showEvent(self, event: QShowEvent) -> None:
+        self._redraw()
+
     def wheelEvent(self, event: QWheelEvent) -> None:
         self.zoom(1.25 ** (event.angleDelta().y() / 120), event.position())
 
@@ -134,7 +164,8 @@ class Surface(QWidget):
         """Kept while only the plan changes, as in a drag."""
         scenario, tiles = frame.picture.scenario, [tile for tile, _ in frame.basemap.tiles]
         zones = scenario.rules.zones, frame.picture.selection.of(Kind.ZONE).tolist()
-        key = frame.view, frame.colours, ratio, scenario.backdrop, zones, tiles
+        images = scenario.backdrop, tiles, frame.basemap.relief, frame.basemap.shading
+        key = frame.view, frame.colours, ratio, zones, images, frame.picture.display.snap
         if self._background is None or self._background[0] != key:
             pixmap = QPixmap(self.size() * ratio)
             pixmap.setDevicePixelRatio(ratio)

@@ -39,8 +39,8 @@ def series_style(name: str, marked: bool = True) -> dict[str, Any]:
 
 
 class Plot(pg.PlotWidget):
-    def __init__(self, across: str, up: str) -> None:
-        super().__init__(enableMenu=False)
+    def __init__(self, across: str, up: str, axes: dict[str, Any] | None = None) -> None:
+        super().__init__(enableMenu=False, axisItems=axes)
         self.name_axes(across, up)
         self.setMouseEnabled(False, False)
         self.hideButtons()

@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 
+import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from planner.drawing.picture import Display, Picture
 from planner.drawing.selection import Kind, Selection
 from planner.gui.state.document import Document
 from planner.gui.state.editor import Editor
+from planner.gui.state.inspection import Inspection
 from planner.gui.state.runner import Runner
 from planner.gui.state.storage import Storage
 from planner.gui.state.table_contents import Contents, contents_of
@@ -15,6 +17,8 @@ from planner.gui.state.tiles import Tiles
 from planner.model.plan import Plan
 from planner.model.question import Question
 from planner.model.scenario import Scenario
+
+COVERAGE_COMMAND = "Coverage of the selected site"
 
 
 class Workspace(QObject):
@@ -31,8 +35,10 @@ class Workspace(QObject):
         self.runner = Runner(self)
         self.tiles = Tiles(storage.cache / "tiles", self)
         self.display, self.tool = Display(), Kind.STATION
+        self.document.changed.connect(self._solve)  # first, so that all know that a plan is stale
+        self.inspection = Inspection(self.document, self.runner)
+        self.inspection.failed.connect(self.editor.noticed)
         self.document.replaced.connect(self._start_afresh)
-        self.document.changed.connect(self._solve)
         self.document.selection_changed.connect(self.redraw_wanted)
 
     @property
@@ -47,6 +53,7 @@ class Workspace(QObject):
 
     def set_display(self, display: Display) -> None:
         self.display = display
+        self.inspection.show_coverage(display.coverage)
         self.redraw_wanted.emit()
 
     def set_tool(self, tool: Kind) -> None:
@@ -75,6 +82,16 @@ class Workspace(QObject):
             faded=runner.outdated,
             out_of_reach=current.out_of_reach if current else None,
         )
+
+    def inspected_picture(self) -> Picture:
+        """The main view's: with the shading, and a dragged relay ahead of the next plan."""
+        picture, subject = self.picture(self.runner), self.inspection.subject
+        picture = replace(picture, shading=self.inspection.shading)
+        if subject.dragged and picture.awaiting and subject.is_in(picture.plan):
+            picture = replace(picture, selection=Selection(Kind.RELAY, np.array([subject.item])))
+            if self.scenario.ground:  # elsewhere the next plan is only a moment away
+                picture = replace(picture, plan=subject.plan)
+        return picture
 
     def _start_afresh(self, plan: Plan | None) -> None:
         self.runner.adopt(self.scenario, plan)

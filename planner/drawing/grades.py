@@ -1,0 +1,47 @@
+"""How a link of each grade is drawn and named. Dashes tell them apart as well as colour does."""
+
+import math
+from typing import NamedTuple
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPen
+
+from planner.drawing.palette import Colours
+from planner.drawing.strokes import pen
+from planner.model.units import LossFormat
+from planner.terrain.radio import MARGINAL, Grade, Radio
+
+
+class GradeStyle(NamedTuple):
+    label: str
+    colour: str
+    dashes: tuple[float, ...] = ()  # drawn and left out, in widths of the line
+
+    def pen(self, width: float) -> QPen:
+        stroke = pen(self.colour, width)
+        if self.dashes:
+            stroke.setDashPattern(self.dashes)
+            stroke.setCapStyle(Qt.PenCapStyle.FlatCap)
+        return stroke
+
+
+def grade_style(grade: int, colours: Colours) -> GradeStyle:
+    return {
+        Grade.GOOD: GradeStyle("Good", colours.relay),
+        Grade.MARGINAL: GradeStyle("Marginal", colours.marginal, (5, 1.2)),
+        Grade.FAILING: GradeStyle("Failing", colours.bottleneck, (2, 1.4)),
+        Grade.UNKNOWN: GradeStyle("Unknown", colours.muted, (0.8, 1.8)),
+    }[Grade(grade)]
+
+
+def grade_of(loss: float, radio: Radio) -> Grade:
+    if math.isnan(margin := radio.max_loss - loss):
+        return Grade.UNKNOWN
+    return Grade.GOOD if margin >= MARGINAL else Grade.MARGINAL if margin >= 0 else Grade.FAILING
+
+
+def loss_and_margin(loss: float, radio: Radio) -> str:
+    show, margin = LossFormat(), radio.max_loss - loss
+    if math.isnan(loss):
+        return "no elevation"
+    return f"{show(loss)}, {show(abs(margin))} {'to spare' if margin >= 0 else 'short'}"

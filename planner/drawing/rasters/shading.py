@@ -1,0 +1,61 @@
+"""Ground shaded in bands by a cost: a site's coverage, or where else a relay could stand."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.drawing.palette import Colours
+from planner.drawing.rasters.warping import Patch, Warp, packed, rgb
+from planner.geometry.arrays import NO_POINTS, Floats, Mask
+from planner.terrain.raster import Raster
+
+
+class Band(NamedTuple):
+    most: float  # the cost up to which a cell is in it
+    label: str
+    colour: str  # a field of `Colours`
+    opacity: float
+    outlined: bool = False  # so that the smallest spot can be found
+
+
+@dataclass(frozen=True, eq=False)
+class Shading:
+    title: str
+    raster: Raster | None = None  # None while it is worked out, or if the title says it all
+    bands: tuple[Band, ...] = ()  # up to four, the best first
+    sites: Floats = field(default_factory=lambda: NO_POINTS)  # that are marked by their band
+    site_costs: Floats = field(default_factory=lambda: np.empty(0))
+
+
+@dataclass(frozen=True)
+class Bands:
+    raster: Raster
+    bands: tuple[Band, ...]
+    colours: Colours
+
+    def patch(self, warp: Warp, ratio: float) -> Patch:
+        window = warp.window(self.raster)
+        costs = self.raster.values[window]
+        channels = np.zeros((*costs.shape, 4), np.uint8)
+        for index, band in enumerate(self.bands):
+            channels[..., index] = (costs <= band.most) * np.uint8(255)
+        seen = warp.resampled(channels, window)
+        pixels = np.zeros(seen.shape[:2], np.uint32)
+        # A cell that is smaller than a pixel must still show.
+        least = 110 / max(warp.cells_per_pixel, 1) ** 2
+        for index, band in reversed(list(enumerate(self.bands))):
+            colour = rgb(getattr(self.colours, band.colour))
+            inside = seen[..., index] > (least if band.outlined else 127)
+            if band.outlined:
+                pixels[_grown(inside, round(ratio))] = packed(colour, 0.9)
+            pixels[inside] = packed(colour, band.opacity)
+        return warp.patch(pixels)
+
+
+def _grown(inside: Mask, pixels: int) -> Mask:
+    grown = inside.copy()
+    for _ in range(pixels):
+        grown[1:-1] |= grown[:-2] | grown[2:]
+        grown[:, 1:-1] |= grown[:, :-2] | grown[:, 2:]
+    return grown

@@ -1,0 +1,64 @@
+"""Keeps a drape's images ready for a surface, so that a frame only has to copy them."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtWidgets import QWidget
+
+from planner.drawing.rasters.drapes import Drape, patches_of
+from planner.drawing.rasters.warping import Patch, overview_of
+from planner.drawing.viewport import Viewport
+from planner.gui.state.latest import Latest
+
+_REST = 60  # ms that a view stays still before it gets an image of its own
+
+
+class Drapery(QObject):
+    """A sharp image of the last view at rest, over a coarse one of the whole raster."""
+
+    changed = Signal()
+
+    def __init__(self, surface: QWidget, on_error: Callable[[str], None]) -> None:
+        super().__init__(surface)
+        self._surface, self._worker = surface, Latest(on_error)
+        self._wanted: tuple[Drape, Viewport, float] | None = None
+        self._shown: Drape | None = None
+        self._sharp: tuple[Patch, ...] = ()
+        self._coarse: tuple[Patch, ...] = ()
+        self._resting = QTimer(self, singleShot=True, interval=_REST)
+        self._resting.timeout.connect(self._sharpen)
+
+    @property
+    def busy(self) -> bool:
+        return self._worker.busy or self._resting.isActive()
+
+    def patches(self, drape: Drape | None, view: Viewport) -> tuple[Patch, ...]:
+        """The best that there are yet."""
+        before = self._wanted
+        self._wanted = (drape, view, self._surface.devicePixelRatioF()) if drape else None
+        if drape is None:
+            self._worker.drop()
+            self._shown, self._sharp, self._coarse = None, (), ()
+        elif before != self._wanted:
+            self._resting.start(_REST if before and before[0] == drape else 0)
+        return self._sharp + self._coarse
+
+    def _sharpen(self) -> None:
+        if not (self._wanted and self._surface.isVisible()):
+            self._wanted = None
+            return
+        drape, view, ratio = self._wanted
+        self._worker.run(lambda _: patches_of(drape, view, ratio), partial(self._show, drape))
+
+    def _show(self, drape: Drape, sharp: tuple[Patch, ...]) -> None:
+        if drape != self._shown:
+            self._coarse = ()
+        self._shown, self._sharp = drape, sharp
+        if not (self._coarse or self._worker.busy):
+            self._worker.run(lambda _: patches_of(drape, overview_of(drape.raster), 1), self._back)
+        self.changed.emit()
+
+    def _back(self, coarse: tuple[Patch, ...]) -> None:
+        self._coarse = coarse
+        self.changed.emit()

@@ -1,0 +1,1 @@
+"""Links seen from the side, under the map."""

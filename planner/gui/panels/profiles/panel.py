@@ -1,0 +1,119 @@
+"""The panel of profiles: a selected link's, or the worst few of a site's links side by side."""
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QKeyEvent, QResizeEvent
+from PySide6.QtWidgets import QCheckBox, QFrame, QSizePolicy, QToolButton, QWidget
+
+from planner.drawing.grades import grade_of, grade_style, loss_and_margin
+from planner.drawing.selection import Kind
+from planner.gui.look.assets import icon
+from planner.gui.look.theme import colours, theme
+from planner.gui.look.widgets import ElidedLabel, Label, column, row, tooltip
+from planner.gui.panels.profiles.words import finding
+from planner.gui.state.inspection import MOST_PROFILES, LinkProfile
+from planner.gui.state.workspace import COVERAGE_COMMAND, Workspace
+from planner.model.units import counted
+
+_NARROWEST = 320  # pixels for one profile
+
+
+class ProfileCard(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        from planner.gui.panels.profiles.plot import ProfilePlot  # it imports pyqtgraph
+
+        super().__init__()
+        self._workspace = workspace
+        self.figures, self.plot = ElidedLabel("strong"), ProfilePlot()
+        self.finding = Label(role="muted", wrap=True)
+        self.finding.setAlignment(Qt.AlignmentFlag.AlignTop)
+        # Of a fixed size, so that the plot stays still while the words change.
+        self.finding.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.finding.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 2)
+        self.plot.pointed.connect(workspace.inspection.point_at)
+        self.setLayout(column(self.figures, self.plot, self.finding, spacing=2))
+
+    def show_link(self, link: LinkProfile) -> None:
+        scenario, profile = self._workspace.scenario, link.profile
+        grade, show = grade_of(profile.loss, scenario.radio), scenario.length_format
+        verdict = grade_style(grade, colours()).label
+        figures = f"{verdict} · {loss_and_margin(profile.loss, scenario.radio)}"
+        self.figures.setText(f"{figures} · {show(profile.length, digits=3)}")
+        self.finding.setText(words := finding(link, show))
+        self.finding.setToolTip(tooltip(words))
+        self.plot.setAccessibleName(f"Profile from {link.names[0]} to {link.names[1]}")
+        self.plot.show_link(link, grade, show)
+
+
+class ProfilePanel(QFrame):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace, self._inspection = workspace, workspace.inspection
+        self.cards: list[ProfileCard] = []
+        self.title, self.coverage = ElidedLabel("heading"), QCheckBox("Coverage")
+        self.coverage.setToolTip(tooltip("Shade the ground that this site reaches"))
+        self.coverage.clicked.connect(lambda: workspace.command_wanted.emit(COVERAGE_COMMAND))
+        self.close_button = QToolButton()
+        self.close_button.setAccessibleName("Close the profile")
+        self.close_button.setToolTip(tooltip("Close, until a link is selected"))
+        self.close_button.setFixedSize(22, 22)
+        self.close_button.clicked.connect(lambda: self._inspection.show_profiles(False))
+        header = row(self.title, self.coverage, self.close_button)
+        header.setStretch(0, 1)
+        self._row = row(spacing=14)
+        layout = column(header, self._row, spacing=0)
+        layout.setContentsMargins(10, 3, 6, 3)
+        layout.setStretch(1, 1)
+        layout.addStretch(0)  # keeps the title at the top while there are no cards
+        self.setLayout(layout)
+        self.setObjectName("profiles")
+        self.setMinimumHeight(180)
+        self._inspection.profiles_changed.connect(self._refresh)
+        workspace.redraw_wanted.connect(self._show_coverage)
+        theme().changed.connect(self._recolour)
+        self._recolour()
+
+    def sizeHint(self) -> QSize:
+        return QSize(_NARROWEST, max(round(0.29 * self.window().height()), 190))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self._inspection.show_profiles(False)
+        else:
+            super().keyPressEvent(event)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._refresh()
+
+    def _refresh(self) -> None:
+        profiles, site = self._inspection.profiles, self._inspection.site_name
+        room = min(max(self.width() // _NARROWEST, 1), MOST_PROFILES)
+        # In the order of their names, so that they do not change places during a drag.
+        links = sorted(profiles.worst[:room] if profiles else (), key=lambda link: link.names)
+        while len(self.cards) < len(links):
+            self.cards.append(ProfileCard(self._workspace))
+            self._row.addWidget(self.cards[-1], 1)
+        for index, card in enumerate(self.cards):
+            if index < len(links):
+                card.show_link(links[index])
+            card.setVisible(index < len(links))
+        if not (profiles and links):
+            self.title.setText("A link's profile shows here, once there is a plan")
+        elif profiles.of is None:
+            ends = " – ".join(links[0].names)
+            self.title.setText(f"Weakest link: {ends} · click any other, or a site")
+        elif profiles.of is Kind.LINK:
+            self.title.setText(" – ".join(links[0].names))
+        elif len(links) < profiles.links:
+            few = f"worst {len(links)}" if len(links) > 1 else "worst"
+            self.title.setText(f"{links[0].names[0]}: the {few} of {profiles.links:,} links")
+        else:
+            self.title.setText(f"{links[0].names[0]}: {counted(len(links), 'link')}")
+        self.coverage.setVisible(bool(site))
+
+    def _show_coverage(self) -> None:
+        self.coverage.setChecked(self._workspace.display.coverage)
+
+    def _recolour(self) -> None:
+        self.close_button.setIcon(icon("close", colours().muted))
+        self.setStyleSheet(f"#profiles {{ background: {colours().canvas}; }}")
+        self._refresh()

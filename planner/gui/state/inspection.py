@@ -1,0 +1,197 @@
+"""What is worked out about the subject, on workers: its profiles, and the shading round it."""
+
+from collections.abc import Callable, Hashable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QObject, Signal
+
+from planner.drawing.rasters.shading import Shading
+from planner.drawing.selection import Kind
+from planner.geometry.arrays import Floats
+from planner.gui.state import kernels, shadings
+from planner.gui.state.document import Document
+from planner.gui.state.latest import Latest
+from planner.gui.state.runner import Runner
+from planner.gui.state.subject import Subject
+from planner.gui.state.tasks import Channel
+from planner.model.plan import Plan
+from planner.model.scenario import Scenario
+from planner.terrain.profile import Profile
+
+MOST_PROFILES = 3
+
+
+class LinkProfile(NamedTuple):
+    names: tuple[str, str]
+    profile: Profile
+
+
+class Profiles(NamedTuple):
+    worst: tuple[LinkProfile, ...] = ()  # the worst first
+    links: int = 0  # of which those are a few
+    of: Kind | None = None  # the subject's; None for the worst link of the whole plan
+
+
+class Inspection(QObject):
+    profiles_changed = Signal()
+    shading_changed = Signal()
+    spot_changed = Signal()
+    failed = Signal(str)
+
+    def __init__(self, document: Document, runner: Runner) -> None:
+        super().__init__(document)
+        self._document, self._runner = document, runner
+        self.subject = Subject(document, runner)
+        self.profiles: Profiles | None = None  # None without ground, or once they are closed
+        self.shading: Shading | None = None
+        self.spot: Floats | None = None  # the place that is pointed at on a profile
+        self._covering = self._closed = False
+        self._profiler, self._shader = Latest(self.failed.emit), Latest(self.failed.emit)
+        self._shaded: Hashable = None  # what the last shading that was asked for depends on
+        self.subject.chosen.connect(self._start_afresh)
+        self.subject.changed.connect(self._refresh)
+
+    @property
+    def busy(self) -> bool:
+        return self._profiler.busy or self._shader.busy
+
+    @property
+    def site_name(self) -> str:
+        """Empty unless the subject is a site."""
+        subject, scenario = self.subject, self._document.scenario
+        if subject.kind is Kind.CANDIDATE:
+            return scenario.rules.candidates.name(subject.item)
+        if subject.kind in (Kind.STATION, Kind.RELAY):
+            return scenario.node_name(_node(scenario, subject.kind, subject.item))
+        return ""
+
+    def show_coverage(self, covering: bool) -> None:
+        if covering != self._covering:
+            self._covering = covering
+            self._drop_shading()
+            self._shade()
+
+    def show_profiles(self, shown: bool) -> None:
+        """Once closed, they stay so until a link is selected."""
+        self._closed = not shown
+        self._profile()
+
+    def point_at(self, spot: Floats | None) -> None:
+        self.spot = spot
+        self.spot_changed.emit()
+
+    def _start_afresh(self) -> None:
+        self._closed &= self.subject.kind is not Kind.LINK
+        self._profiler.drop()
+        self._drop_shading()
+        self._profile()
+
+    def _refresh(self) -> None:
+        self._profile()
+        self._shade()
+
+    def _profile(self) -> None:
+        subject, scenario = self.subject, self._document.scenario
+        shown = scenario.ground is not None and not self._closed
+        kind = None if subject.kind is Kind.CANDIDATE else subject.kind
+        plan = subject.plan if kind else self._runner.plan
+        if shown and plan and len(plan.links):
+            self._profiler.run(partial(_profiles, scenario, plan, kind, subject.item), self._show)
+        elif not (shown and self._runner.busy and self._runner.outcome):  # none is on its way
+            self._profiler.drop()
+            self._show(Profiles() if shown else None)
+        if shown and self.profiles is None:
+            self._show(Profiles())
+
+    def _show(self, profiles: Profiles | None) -> None:
+        if profiles is None and self.profiles is None:
+            return
+        self.profiles = profiles
+        if self.spot is not None:
+            self.point_at(None)
+        self.profiles_changed.emit()
+
+    def _shade(self) -> None:
+        subject, scenario, runner = self.subject, self._document.scenario, self._runner
+        if self._covering and scenario.ground and (antenna := self._antenna()):
+            place, mast = antenna
+            key = *place, mast, id(scenario.ground), scenario.radio, scenario.station_height
+            work = partial(shadings.coverage_of, scenario, self.site_name, place, mast)
+            self._ask((key, self.site_name, scenario.unit), work, "Working out the coverage…")
+        elif subject.kind is not Kind.RELAY:
+            self._drop_shading()
+        elif subject.dragged:
+            return  # it stays put, as the target of the drag
+        elif not (plan := runner.plan):
+            self._drop_shading()
+        elif subject.is_in(plan) and not (runner.busy and self.shading):
+            work = partial(shadings.alternatives_to, scenario, plan, subject.item)
+            waiting = f"Finding where else {self.site_name} could stand…"
+            self._ask((plan, scenario.unit, scenario.radio), work, waiting)
+
+    def _antenna(self) -> tuple[Floats, float] | None:
+        subject, scenario = self.subject, self._document.scenario
+        if subject.kind is Kind.RELAY and (plan := subject.plan):
+            masts = scenario.antenna_heights(plan.relays)[len(scenario.stations) :]
+            return plan.relays[subject.item], float(masts[subject.item])
+        if subject.kind is Kind.STATION:
+            sites, usual = scenario.stations, scenario.station_height
+        elif subject.kind is Kind.CANDIDATE:
+            sites, usual = scenario.rules.candidates, scenario.relay_height
+        else:
+            return None
+        return sites.points[subject.item], float(sites.heights(usual)[subject.item])
+
+    def _ask(self, key: Hashable, work: Callable[[Channel], Shading], waiting: str) -> None:
+        if key != self._shaded:
+            self._shaded = key
+            self._shader.run(work, self._show_shading)
+            if self.shading is None:
+                self._show_shading(Shading(waiting))
+
+    def _drop_shading(self) -> None:
+        self._shaded = None
+        self._shader.drop()
+        if self.shading:
+            self._show_shading(None)
+
+    def _show_shading(self, shading: Shading | None) -> None:
+        self.shading = shading
+        self.shading_changed.emit()
+
+
+def _node(scenario: Scenario, kind: Kind, item: int) -> int:
+    return item + len(scenario.stations) * (kind is Kind.RELAY)
+
+
+def _profiles(
+    scenario: Scenario, plan: Plan, kind: Kind | None, item: int, channel: Channel
+) -> Profiles:
+    """Of a link, of a site's links, which then all start from it, or else of the worst link."""
+    kernels.require_terrain(channel.stop, lambda _: None)
+    from planner.terrain.links import link_losses, link_profile
+
+    ground, frequency = scenario.ground, scenario.radio.frequency
+    assert ground is not None
+    nodes, masts = plan.nodes(scenario.stations.points), scenario.antenna_heights(plan.relays)
+    if kind is None and plan.losses is not None:
+        item = int(plan.losses.argmax())  # an unknown one, if there is one
+    if kind is None or kind is Kind.LINK:
+        links = plan.links[[item]]
+        if nodes[links[0, 0], 0] > nodes[links[0, 1], 0]:  # west on the left, as on the map
+            links = links[:, ::-1]
+    else:
+        node = _node(scenario, kind, item)
+        others = np.setdiff1d(plan.links[(plan.links == node).any(axis=1)], [node])
+        links = np.column_stack([np.full(len(others), node), others])
+    losses = np.nan_to_num(link_losses(ground, frequency, nodes, masts, links), nan=np.inf)
+    worst = [
+        LinkProfile(
+            (scenario.node_name(link[0]), scenario.node_name(link[1])),
+            link_profile(ground, frequency, nodes[link], masts[link]),
+        )
+        for link in links[np.argsort(-losses, kind="stable")[:MOST_PROFILES]].tolist()
+    ]
+    return Profiles(tuple(worst), len(links), kind)

@@ -1,0 +1,90 @@
+"""Where else a relay could stand.
+
+Without the relay the network falls into parts. A place will do if, from there, some site of each
+part is within the ceiling: the limit or, with a budget, a little above the bottleneck.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from planner.geometry.arrays import Floats, Ints
+from planner.model.goal import Limit
+from planner.model.plan import TIE, Plan
+from planner.model.question import TERRAIN
+from planner.model.scenario import Scenario
+from planner.terrain.raster import Raster
+
+NEAR_LOSS, NEAR_LENGTH = 1.0, 0.05  # above the bottleneck: in dB, and as a share of it
+
+
+@dataclass(frozen=True, eq=False)
+class Alternatives(Raster):
+    """The cost of the relay's worst link if it stood in each cell; NaN where that will not do."""
+
+    ceiling: float = 0.0
+    site_costs: Floats = field(default_factory=lambda: np.empty(0))  # on each candidate site
+
+
+def ceiling_for(scenario: Scenario, plan: Plan) -> float:
+    if isinstance(goal := scenario.question.goal, Limit):
+        return goal.limit * (1 + TIE)
+    if plan.metric == TERRAIN:
+        return plan.bottleneck + NEAR_LOSS
+    return plan.bottleneck * (1 + NEAR_LENGTH)
+
+
+def alternatives(
+    scenario: Scenario,
+    plan: Plan,
+    relay: int,
+    at_least: float = 0.0,
+    check: Callable[[], None] = lambda: None,
+) -> Alternatives:
+    """For one of the plan's relays, with a ceiling of `at_least` so much.
+
+    `check` is called now and then, and may raise to stop it.
+    """
+    from planner.studies.reach import ByDistance, ByTerrain  # scipy is slow to import
+
+    node, ceiling = len(scenario.stations) + relay, max(ceiling_for(scenario, plan), at_least)
+    kind = ByTerrain if plan.metric == TERRAIN else ByDistance
+    reach = kind(scenario, plan, node, _parts(plan, node), ceiling, check)
+    rules = scenario.rules
+    area = replace(scenario, rules=replace(rules, only_candidates=False)).allowed_area()
+    own = rules.pins.heights()[relay] if relay < len(rules.pins) else math.nan
+
+    def worst_links(points: Floats, usual_masts: Floats | float) -> Floats:
+        masts = np.full(len(points), usual_masts if math.isnan(own) else own)
+        costs = reach.worst_links(points, masts)
+        costs[~(costs <= ceiling)] = np.nan
+        within = np.flatnonzero(costs <= ceiling)
+        costs[within[area.in_zone(points[within])]] = np.nan
+        return costs
+
+    candidates = rules.candidates
+    costs = worst_links(candidates.points, candidates.heights(scenario.relay_height))
+    if rules.only_candidates:
+        grid, sites = reach.grid(), np.flatnonzero(costs <= ceiling)
+        values, cells = np.full(grid.values.shape, np.nan), grid.cells_of(candidates.points[sites])
+        columns, rows = cells.round().clip(0, grid.size - 1).astype(int)[grid.holds(cells)].T
+        np.fmin.at(values, (rows, columns), costs[sites][grid.holds(cells)])
+        found = replace(grid, values=values.astype(np.float32))
+    else:
+        mast = scenario.relay_height if math.isnan(own) else own
+        found = reach.survey(lambda points: worst_links(points, mast), mast)
+    return Alternatives(found.values, found.transform, found.crs, ceiling, costs)
+
+
+def _parts(plan: Plan, node: int) -> list[Ints]:
+    """The nodes of each part that `node` joins, the smallest part first."""
+    from scipy.sparse import coo_array, csgraph
+
+    own, count = (plan.links == node).any(axis=1), int(plan.links.max(initial=node)) + 1
+    starts, ends = plan.links[~own].T
+    graph = coo_array((np.ones(len(starts), bool), (starts, ends)), shape=(count, count))
+    labels = csgraph.connected_components(graph, directed=False)[1]
+    joined = np.setdiff1d(labels[plan.links[own]], labels[node])
+    return sorted((np.flatnonzero(labels == label) for label in joined), key=len)

@@ -1,0 +1,232 @@
+"""How well each place reaches the parts of a network, by distance or over the terrain."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import ndimage
+from scipy.spatial import KDTree
+
+from planner.geometry.arrays import Floats, Ints, Mask, as_complex
+from planner.geometry.globe.geodesy import earth_centred, metres_per_degree
+from planner.geometry.globe.longitudes import wrapped
+from planner.model.plan import Plan
+from planner.model.scenario import Scenario
+from planner.terrain.ground import Ground
+from planner.terrain.propagation import Propagation
+from planner.terrain.raster import DEGREES, PLANE, Raster, Values
+
+Judge = Callable[[Floats], Floats]  # the cost at each point; NaN where it will not do
+
+_SIDE = 640  # cells across a survey by distance
+_FARTHEST = 8  # links' lengths from the relay, by distance; any farther and its own area blurs
+_BLOCKS = 40_000  # ground of more cells is first tried at the summit of each of so many blocks
+_PROMISE = 6.0  # dB; a block is searched if its summit comes this near to the ceiling
+_MOST_JUDGED = 100_000  # cells; a larger area is thinned
+_MOST_ACROSS = 2000  # cells
+_CHUNK = 20_000  # places between checks
+
+
+@dataclass(frozen=True, eq=False)
+class _Reach:
+    scenario: Scenario
+    plan: Plan
+    node: int  # the relay's
+    parts: list[Ints]
+    ceiling: float
+    check: Callable[[], None]
+
+    @cached_property
+    def nodes(self) -> Floats:
+        return self.plan.nodes(self.scenario.stations.points)
+
+
+class ByDistance(_Reach):
+    def worst_links(self, points: Floats, masts: Floats) -> Floats:
+        """Exact up to the ceiling, and otherwise above it."""
+        worst, flat = np.zeros(len(points)), self._embedded(points)
+        # East and north are measured at each link's own latitude, so the nearest is not certain.
+        tries = 4 if self._norm == 1 and self.scenario.geographic else 1
+        for part, tree in zip(self.parts, self._trees, strict=True):
+            self.check()
+            left = np.flatnonzero(worst <= self.ceiling)
+            found = tree.query(flat[left], range(1, tries + 1), 0, self._norm, self._bound)[1]
+            rows, ranks = np.nonzero(found < len(part))
+            lengths, others = np.full(found.shape, np.inf), self.nodes[part[found[rows, ranks]]]
+            lengths[rows, ranks] = self.scenario.ruler.lengths(points[left[rows]], others)
+            worst[left] = np.maximum(worst[left], lengths.min(axis=1))
+        return worst
+
+    def grid(self) -> Raster:
+        """Round the sites of the smallest part that are near enough to all the others."""
+        here, geographic = self.nodes[self.node], self.scenario.geographic
+        near = self.nodes[self.parts[0]] if self.parts else here[None]
+        for tree in self._trees[1:]:
+            gaps = tree.query(self._embedded(near), 1, 0, self._norm, 2 * self._bound)[0]
+            near = near[np.isfinite(gaps)]
+        offsets = near - here if len(near) else np.zeros((1, 2))
+        reach = np.full(2, self.ceiling or 1.0)
+        if geographic:
+            offsets[:, 0], reach[1] = wrapped(offsets[:, 0]), reach[1] / 110_500
+            poleward = min(np.abs(here[1] + offsets[:, 1]).max() + reach[1], 89.9)
+            reach[0] /= metres_per_degree(np.array([poleward]))[0][0]
+        low = np.maximum(offsets.min(axis=0) - reach, -_FARTHEST * reach).clip(max=0)
+        high = np.minimum(offsets.max(axis=0) + reach, _FARTHEST * reach).clip(min=0)
+        if geographic:
+            low, high = low.clip((-180, -90 - here[1])), high.clip(None, (180, 90 - here[1]))
+        width, height = (high - low) / _SIDE
+        transform = (width, 0, here[0] + low[0], 0, -height, here[1] + high[1])
+        values = np.empty((_SIDE, _SIDE), np.float32)
+        return Raster(values, transform, DEGREES if geographic else PLANE)
+
+    def survey(self, judge: Judge, mast: float) -> Raster:
+        grid = self.grid()
+        cells = np.indices(grid.values.shape)[::-1].reshape(2, -1).T.astype(float)
+        costs = judge(grid.points_of(cells)).reshape(grid.values.shape)
+        return replace(grid, values=costs.astype(np.float32))
+
+    @property
+    def _norm(self) -> int:
+        return 1 if self.plan.metric == "rectilinear" else 2
+
+    @property
+    def _bound(self) -> float:
+        """No link within the ceiling is longer than this once it is embedded."""
+        return self.ceiling * (1.5 if self._norm == 1 and self.scenario.geographic else 1.001)
+
+    @cached_property
+    def _trees(self) -> list[KDTree]:
+        return [
+            KDTree(self._embedded(self.nodes[part]), balanced_tree=False) for part in self.parts
+        ]
+
+    def _embedded(self, points: Floats) -> Floats:
+        if not self.scenario.geographic:
+            return points
+        if self._norm == 2:
+            return earth_centred(points)
+        here = self.nodes[self.node]
+        east, north = metres_per_degree(here[1:])
+        return np.column_stack([wrapped(points[:, 0] - here[0]) * east, points[:, 1] * north])
+
+
+class ByTerrain(_Reach):
+    def worst_links(self, points: Floats, masts: Floats) -> Floats:
+        """Exact up to the ceiling. Infinite above it, in the sea, and over unknown ground."""
+        from planner.terrain.sea import sea_cells
+
+        ground = self._ground
+        cells, worst = ground.cells_of(points), np.full(len(points), np.inf)
+        held = np.flatnonzero(ground.holds(cells))
+        columns, rows = cells[held].round().clip(0, ground.size - 1).astype(int).T
+        land = held[~sea_cells(ground)[rows, columns]]
+        for first in range(0, len(land), _CHUNK):
+            chunk = land[first : first + _CHUNK]
+            worst[chunk] = self._worst_losses(cells[chunk], masts[chunk])
+        return worst
+
+    def grid(self) -> Raster:
+        rows, columns = self._window
+        step = math.ceil(max(self._ground.values[rows, columns].shape) / _MOST_ACROSS)
+        values = self._ground.values[rows, columns][::step, ::step]
+        return self._ground.part(values, columns.start, rows.start, step)
+
+    def survey(self, judge: Judge, mast: float) -> Raster:
+        """Every cell of the promising blocks, then of the blocks beside any place that is found."""
+        ground, (rows, columns) = self._ground, self._window
+        heights, corner = ground.values[rows, columns], np.array([columns.start, rows.start])
+        block = math.ceil(math.sqrt(heights.size / _BLOCKS))
+        wanted = self._promising(heights, corner, block, mast)
+        here = (ground.cells_of(self.nodes[[self.node]])[0] - corner).round().astype(int)
+        here = here.clip(0, np.array(heights.shape[::-1]) - 1)
+        wanted[here[1] // block, here[0] // block] = True
+        crowding = math.sqrt(np.count_nonzero(wanted) * block**2 / _MOST_JUDGED)
+        step = math.ceil(max(crowding, max(heights.shape) / _MOST_ACROSS))
+        first = here % step  # so that the relay's own cell is among them
+        down = np.arange(first[1], heights.shape[0], step)
+        across = np.arange(first[0], heights.shape[1], step)
+        costs, done = np.full((len(down), len(across)), np.nan, np.float32), np.zeros_like(wanted)
+        while wanted.any():
+            y, x = np.nonzero(wanted[down // block][:, across // block])
+            found = judge(ground.points_of(np.column_stack([across[x], down[y]]) + corner + 0.0))
+            costs[y, x], hits, will_do = found, np.zeros_like(wanted), ~np.isnan(found)
+            hits[down[y[will_do]] // block, across[x[will_do]] // block] = True
+            done |= wanted
+            wanted = ndimage.maximum_filter(hits, 3) & ~done
+        left, top = (corner + first).tolist()
+        return ground.part(costs, left, top, step)
+
+    def _promising(self, heights: Values, corner: Ints, block: int, mast: float) -> Mask:
+        rows, columns = (-(-side // block) for side in heights.shape)
+        if block == 1:
+            return np.ones((rows, columns), bool)
+        summits = np.empty((rows, columns, 2))
+        for row in range(rows):
+            strip = np.full((block, columns * block), -np.inf, np.float32)
+            given = heights[row * block : (row + 1) * block]
+            np.fmax(given, -np.inf, out=strip[: len(given), : given.shape[1]])
+            blocks = strip.reshape(block, columns, block).swapaxes(0, 1).reshape(columns, -1)
+            y, x = np.divmod(blocks.argmax(axis=1), block)
+            summits[row] = np.column_stack([x + block * np.arange(columns), y + block * row])
+        points = self._ground.points_of(summits.reshape(-1, 2) + corner)
+        lenient = replace(self, ceiling=self.ceiling + _PROMISE)
+        costs = lenient.worst_links(points, np.full(len(points), mast))
+        return np.isfinite(costs).reshape(rows, columns)
+
+    def _worst_losses(self, cells: Floats, masts: Floats) -> Floats:
+        from planner.terrain.links import losses_between  # numba is slow to import
+        from planner.terrain.paths import grid_of
+
+        grid, count, worst = grid_of(self._ground), len(self.nodes), np.zeros(len(cells))
+        ends = as_complex(np.concatenate([self._cells, cells]))
+        masts = np.concatenate([self._masts, masts])
+        for part in self.parts:
+            left = np.flatnonzero(np.isfinite(worst))
+            least = np.full(len(left), np.inf)
+            for node in part.tolist():
+                self.check()
+                gaps = np.abs(cells[left] - self._cells[node])
+                tried = np.flatnonzero((least > worst[left]) & (gaps <= self._reach).all(axis=1))
+                links = np.column_stack([np.full(len(tried), node), count + left[tried]])
+                losses = losses_between(grid, self._wave, ends, masts, links, self.ceiling)
+                least[tried] = np.fmin(
+                    least[tried], np.where(losses > self.ceiling, np.inf, losses)
+                )
+            worst[left] = np.maximum(worst[left], least)
+        return worst
+
+    @property
+    def _ground(self) -> Ground:
+        assert self.scenario.ground is not None
+        return self.scenario.ground
+
+    @property
+    def _wave(self) -> Propagation:
+        return Propagation.at(self.scenario.radio.frequency)
+
+    @cached_property
+    def _cells(self) -> Floats:
+        return self._ground.cells_of(self.nodes)
+
+    @cached_property
+    def _masts(self) -> Floats:
+        return self.scenario.antenna_heights(self.plan.relays)
+
+    @cached_property
+    def _reach(self) -> Floats:
+        """In columns and rows, with room for cells that are narrower than the middle one."""
+        metres = 1.2 * self._wave.free_space_reach(self.ceiling)
+        return np.array([metres / side for side in self._ground.cell_sides])
+
+    @cached_property
+    def _window(self) -> tuple[slice, slice]:
+        """The rows and columns that are within reach of every part, in free space."""
+        low, high = np.zeros(2), self._ground.size - 1
+        for part in self.parts:
+            low = np.maximum(low, np.floor(self._cells[part].min(axis=0) - self._reach))
+            high = np.minimum(high, np.ceil(self._cells[part].max(axis=0) + self._reach))
+        left, top = low.clip(0, self._ground.size - 1).astype(int).tolist()
+        right, bottom = np.maximum(high, (left, top)).astype(int).tolist()
+        return slice(top, bottom + 1), slice(left, right + 1)
