@@ -19,7 +19,9 @@ from planner.solvers.bounds.quick import count_bound, length_bound
 from planner.solvers.bounds.strong import strong_bound
 from planner.solvers.control import Control
 from planner.solvers.exact import optimum
+from planner.solvers.measuring import FREE_SPACE
 from planner.solvers.paper.sqrt3 import search
+from planner.solvers.sites.terrain import every_cell
 from tests.reference import instance, table
 from tests.solvers.station_sets import KINDS, StopsAfter, checked_plan, problem_of, stations
 
@@ -172,7 +174,15 @@ def test_each_reason_is_a_heading_of_the_manual():
     page = Path(__file__).parents[3] / "resources" / "manual" / "lower-bounds.md"
     lines = page.read_text(encoding="utf-8").splitlines()
     quick = [bounds.NO_CHOICE, bounds._HALF, bounds._DEGREE, bounds._TOTAL]
-    for reason in (*quick, search.REASON, optimum.REASON, strong.REASON, HOP_REASON):
+    for reason in (
+        *quick,
+        search.REASON,
+        optimum.REASON,
+        strong.REASON,
+        HOP_REASON,
+        FREE_SPACE,
+        every_cell.REASON,
+    ):
         assert f"## {reason}" in lines
 
 
