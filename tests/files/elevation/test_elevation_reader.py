@@ -284,11 +284,6 @@ def written(data):
     return lambda path: path.write_bytes(data)
 
 
-def with_damaged_keys(path):
-    key = b"\x01\x04\0\0\x01\0"  # the raster type, which is held in place
-    path.write_bytes(geotiff(path, hills()).read_bytes().replace(key, b"\x01\x04\x07\0\x01\0"))
-
-
 def cut_short(path):
     path.write_bytes(geotiff(path, hills(300, 300)).read_bytes()[:90_000])
 
@@ -301,7 +296,6 @@ def cut_short(path):
         ("a.tif", lambda path: geotiff(path, hills(), band={"units": "degC"}), "not heights"),
         ("a.tif", lambda path: geotiff(path, hills(), nodata=500, west=5e5), "off the earth"),
         ("a.tif", lambda path: geotiff(path, hills() + 20_000), "no height from"),
-        ("a.tif", with_damaged_keys, "damaged"),
         ("a.tif", cut_short, "damaged or cut short"),
         ("a.tif", written(b"II*\0" + b"\xff" * 99), "damaged"),
         ("a.tif", written(b""), "is empty"),
@@ -321,6 +315,18 @@ def test_a_bad_file_gets_its_cause(tmp_path, name, make, cause):
     make(tmp_path / name)
     with pytest.raises(PlannerError, match=cause):
         read_ground([tmp_path / name])
+
+
+def test_a_damaged_header_is_read_or_refused_and_never_crashes(tmp_path):
+    whole = geotiff(tmp_path / "a.tif", hills(9, 9), 5e5, 4e6, 30, "EPSG:32630").read_bytes()
+    refused = 0
+    for place in range(len(whole) - 2 * 9 * 9):
+        (tmp_path / "a.tif").write_bytes(whole[:place] + b"\x77" + whole[place + 1 :])
+        try:
+            read_ground([tmp_path / "a.tif"])
+        except PlannerError:
+            refused += 1
+    assert refused > 50
 
 
 def test_ground_that_misses_the_stations_says_where_each_is(tmp_path):
