@@ -151,10 +151,12 @@ def _grid_of(entry: Entry) -> Grid:
         from planner.files.elevation.gdal import gdal_grid
 
         grid = gdal_grid(entry)
-    a, b, _, d, e, _ = grid.transform
+    a, b, c, d, e, f = grid.transform
     if not (2 <= grid.rows < 2**31 and 2 <= grid.columns < 2**31):
         raise PlannerError(f"{grid.name} cannot be {grid.columns:.6g} by {grid.rows:.6g} cells.")
-    if not (np.isfinite(grid.transform).all() and 1e-24 < abs(a * e - b * d) < 1e24):
+    # A narrower cell is lost in the rounding of its coordinates.
+    narrowest = 1e-11 * max(abs(c), abs(f), 1) * max(map(abs, (a, b, d, e)))
+    if not (np.isfinite(grid.transform).all() and narrowest < abs(a * e - b * d) < 1e24):
         raise PlannerError(f"The cells of {grid.name} have no proper size.")
     return grid
 
