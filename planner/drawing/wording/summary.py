@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from planner.model.goal import Goal, Limit
 from planner.model.plan import Plan
 from planner.model.question import Question
@@ -9,8 +11,15 @@ from planner.model.rules import RELAY_PREFIX
 from planner.model.scenario import Scenario
 from planner.model.units import LengthFormat, counted
 from planner.solvers.registry import ALGORITHMS, Algorithm
+from planner.terrain.radio import Grade
 
 _NOTICEABLE = 5e-4
+_FARING = {  # said of one link, and of several
+    Grade.FAILING: ("fails", "fail"),
+    Grade.MARGINAL: ("is marginal", "are marginal"),
+    Grade.UNKNOWN: ("crosses unknown ground", "cross unknown ground"),
+    Grade.GOOD: ("is good", "are good"),
+}
 
 
 class Summary(NamedTuple):
@@ -41,6 +50,26 @@ def summary(scenario: Scenario, plan: Plan) -> Summary:
     gains = [f"{saved:,} fewer than the ratio-2 plan"] if saved > 0 else []
     facts = {"Bottleneck": show(plan.bottleneck), **facts}
     return Summary("Relays needed", counted(relays, "relay"), gains, proof, facts)
+
+
+def grade_counts(scenario: Scenario, plan: Plan) -> dict[Grade, int]:
+    """How many links have each grade; all zero without elevation."""
+    grades = plan.grades(scenario.radio)
+    return {grade: 0 if grades is None else int(np.sum(grades == grade)) for grade in Grade}
+
+
+def link_verdict(scenario: Scenario, plan: Plan) -> str:
+    """How the links fare on the ground with this radio; empty without elevation."""
+    counts = grade_counts(scenario, plan)
+    if not (links := sum(counts.values())):
+        return ""
+    found = [grade for grade in _FARING if counts[grade] and grade != Grade.GOOD] or [Grade.GOOD]
+    clauses = [f"{counts[grade]:,} {_FARING[grade][counts[grade] != 1]}" for grade in found]
+    first = counts[found[0]]
+    whole = {1: "The link", 2: "Both links"}.get(links, f"All {links:,} links")
+    subject = whole if first == links else f"{first:,} of {links:,} links"
+    clauses[0] = f"{subject} {_FARING[found[0]][first != 1]}"
+    return " and ".join(filter(None, [", ".join(clauses[:-1]), clauses[-1]])) + "."
 
 
 def figures_in_full(plan: Plan, show: LengthFormat) -> dict[str, str]:

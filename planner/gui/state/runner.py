@@ -10,6 +10,7 @@ from planner.errors import OutOfReachError
 from planner.gui.state import kernels
 from planner.gui.state.tasks import Channel, Task, message_of
 from planner.model.plan import Plan
+from planner.model.question import TERRAIN
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS, algorithm_for
 
@@ -50,6 +51,7 @@ class Runner(QObject):
         self.slow = False  # busy for long enough to say so
         self.outdated = False  # the outcome has not been current for long enough to say so
         self._wanted: Scenario | None = None
+        self._finished: Outcome | None = None  # the last one, unless that was a plan so far
         self._task: Task | None = None
         self._superseded = False
         self._patience = QTimer(self, singleShot=True, interval=_PATIENCE)
@@ -85,7 +87,7 @@ class Runner(QObject):
         for timer in (self._patience, self._ageing):
             if not timer.isActive():
                 timer.start()
-        if self._debounced and self.outcome and _is_heavy(scenario):
+        if self._debounced and self.outcome and _is_heavy(scenario) and not self._placed(scenario):
             self._resting.start()
         else:
             self._resting.stop()
@@ -97,7 +99,7 @@ class Runner(QObject):
     def adopt(self, scenario: Scenario, plan: Plan | None) -> None:
         """Start afresh from `scenario`, with `plan` as its answer if there is one."""
         self.cancel()
-        self.outcome, self.outdated = None, False
+        self.outcome, self._finished, self.outdated = None, None, False
         if plan:
             self._wanted = scenario
             self._accept(Outcome(scenario, plan, stopped=plan.stopped))
@@ -107,7 +109,7 @@ class Runner(QObject):
 
     def solve_again(self) -> None:
         if scenario := self._wanted:
-            self._wanted = None
+            self._wanted = self._finished = None
             self.request(scenario)
 
     def stop(self) -> None:
@@ -128,19 +130,25 @@ class Runner(QObject):
             return
         self._superseded = False
         previous = self.outcome.plan if self.outcome else None
+        placed = self._placed(scenario)
         self._task = Task(
-            partial(_solve, scenario, previous),
+            partial(_judge, scenario, placed) if placed else partial(_solve, scenario, previous),
             on_done=lambda plan: self._finish(Outcome(scenario, plan, stopped=plan.stopped)),
             on_error=partial(self._fail, scenario),
             on_report=partial(self._report, scenario),
         )
+
+    def _placed(self, scenario: Scenario) -> Plan | None:
+        """The plan whose relays serve `scenario` too, so that only its links need judging."""
+        last = self._finished
+        return last.plan if last and last.scenario.places_the_same(scenario) else None
 
     def _report(self, scenario: Scenario, news: Plan | Progress) -> None:
         if isinstance(news, Progress):
             self.progress = news
             self.progressed.emit()
         else:
-            self._accept(Outcome(scenario, news))
+            self._accept(Outcome(scenario, news), finished=False)
             self.changed.emit()
 
     def _fail(self, scenario: Scenario, error: Exception) -> None:
@@ -164,8 +172,9 @@ class Runner(QObject):
             self._settle()
         self.changed.emit()
 
-    def _accept(self, outcome: Outcome) -> None:
+    def _accept(self, outcome: Outcome, finished: bool = True) -> None:
         self.outcome, self.outdated = outcome, False
+        self._finished = outcome if finished else None
         self._ageing.start()
 
     def _become_outdated(self) -> None:
@@ -183,8 +192,18 @@ class Runner(QObject):
 
 
 def _is_heavy(scenario: Scenario) -> bool:
+    if scenario.question.metric == TERRAIN:
+        return True
     algorithm = ALGORITHMS.get(scenario.question.algorithm)
     return len(scenario.stations) > _LIGHT_STATIONS and not (algorithm and algorithm.steinerized)
+
+
+def _judge(scenario: Scenario, plan: Plan, channel: Channel) -> Plan:
+    if scenario.ground:
+        kernels.require_terrain(channel.stop, lambda text: channel.report(Progress(text)))
+    from planner.solvers.pipeline import judged
+
+    return judged(scenario, plan)
 
 
 def _solve(scenario: Scenario, previous: Plan | None, channel: Channel) -> Plan:
@@ -193,8 +212,9 @@ def _solve(scenario: Scenario, previous: Plan | None, channel: Channel) -> Plan:
 
     question = scenario.question
     algorithm = algorithm_for(scenario)
-    # While a slow algorithm loads, the quick one has something to show.
-    stand_in = not (algorithm.steinerized or kernels.is_ready(algorithm.name, scenario))
+    # While a slow algorithm loads, the quick one has something to show, if it knows the metric.
+    loading = not (algorithm.steinerized or kernels.is_ready(algorithm.name, scenario))
+    stand_in = loading and question.metric in ALGORITHMS["binary-heap"].metrics
     kernels.require("binary-heap" if stand_in else algorithm.name, scenario, channel.stop, say)
     from planner.solvers.pipeline import Watcher, solve_scenario
 
