@@ -8,6 +8,8 @@ from PySide6.QtGui import QPen
 
 from planner.drawing.palette import Colours
 from planner.drawing.strokes import pen
+from planner.model.plan import Plan
+from planner.model.scenario import Scenario
 from planner.model.units import LossFormat
 from planner.terrain.radio import MARGINAL, Grade, Radio
 
@@ -38,6 +40,13 @@ def grade_of(loss: float, radio: Radio) -> Grade:
     if math.isnan(margin := radio.max_loss - loss):
         return Grade.UNKNOWN
     return Grade.GOOD if margin >= MARGINAL else Grade.MARGINAL if margin >= 0 else Grade.FAILING
+
+
+def weakest_link(scenario: Scenario, plan: Plan) -> str:
+    """Its loss and margin; empty unless every link has been judged on the ground."""
+    if plan.losses is None or not len(plan.losses) or math.isnan(worst := plan.losses.max()):
+        return ""
+    return loss_and_margin(worst, scenario.radio)
 
 
 def loss_and_margin(loss: float, radio: Radio) -> str:

@@ -18,7 +18,6 @@ from planner.errors import OutOfReachError
 from planner.geometry.arrays import NO_POINTS, Floats, Ints
 from planner.geometry.globe.longitudes import middle_longitude, wrapped
 from planner.model.plan import Plan
-from planner.model.question import TERRAIN
 from planner.model.scenario import Scenario
 
 Tile = tuple[int, int, int]  # zoom, column, row
@@ -63,8 +62,8 @@ class Picture:
         parts = [self.scenario.stations.points, rules.candidates.points, rules.pins.points]
         if self.plan and (rules.restrict_area or self.scenario.ground):
             parts.append(self.plan.relays)
-        if not self.plan and self.scenario.question.metric == TERRAIN and len(parts[0]):
-            parts.append(_with_room(parts[0]))  # its relays are often on the hills all round
+        if self.scenario.ground and len(parts[0]):
+            parts.append(_with_room(parts[0]))  # relays often go to the hills all round
         if not len(self.scenario.stations):
             parts += [np.reshape(zone.outline.bounds, (2, 2)) for zone in rules.zones]
             if ground := self.scenario.ground:
@@ -84,10 +83,10 @@ class Picture:
 
 
 def _with_room(places: Floats) -> Floats:
-    """Two corners, a tenth of the extent beyond them all."""
+    """Two corners, a twelfth of the extent beyond them all."""
     x, y = wrapped(places[:, 0], middle_longitude(places[:, 0])), places[:, 1]
     low, high = np.array([x.min(), y.min()]), np.array([x.max(), y.max()])
-    return np.array([low - (high - low) / 10, high + (high - low) / 10])
+    return np.array([low - (high - low) / 12, high + (high - low) / 12])
 
 
 @dataclass(frozen=True, eq=False)

@@ -67,7 +67,7 @@ class ByDistance(_Reach):
             gaps = tree.query(self._embedded(near), 1, 0, self._norm, 2 * self._bound)[0]
             near = near[np.isfinite(gaps)]
         offsets = near - here if len(near) else np.zeros((1, 2))
-        reach = np.full(2, self.ceiling or 1.0)
+        reach = np.full(2, 1.02 * self.ceiling or 1.0)
         if geographic:
             offsets[:, 0], reach[1] = wrapped(offsets[:, 0]), reach[1] / 110_500
             poleward = min(np.abs(here[1] + offsets[:, 1]).max() + reach[1], 89.9)

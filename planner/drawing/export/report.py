@@ -1,4 +1,4 @@
-"""The PDF report: the map, the figures and the table of relays. It may run on a worker."""
+"""The PDF report: the map, the figures and the tables. It may run on a worker."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -7,12 +7,19 @@ from PySide6.QtCore import QBuffer, QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QPageSize, QPainter, QPdfWriter
 
 from planner.drawing.export.sheet import pdf_writer, write_painted
+from planner.drawing.grades import loss_and_margin, weakest_link
 from planner.drawing.layers.painting import paint
 from planner.drawing.lettering import one_line, text_font
 from planner.drawing.palette import LIGHT
 from planner.drawing.picture import Frame
 from planner.drawing.strokes import pen
-from planner.drawing.wording.summary import axis_titles, question_label, relay_cells, summary
+from planner.drawing.wording.summary import (
+    axis_titles,
+    link_verdict,
+    question_label,
+    relay_cells,
+    summary,
+)
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.model.units import counted
@@ -35,11 +42,12 @@ def write_report(path: Path, title: str, frame: Frame) -> None:
         with QPainter(writer) as painter:
             pages = _Pages(writer, painter)
             pages.line([one_line(title, _WIDTH / 2)], size=22, bold=True)
-            pages.line([question_label(scenario.question, scenario.length_format)], LIGHT.muted)
+            pages.line([question_label(scenario.question, scenario.cost_format)], LIGHT.muted)
             pages.map(replace(frame, view=view, colours=LIGHT, for_export=True))
             if plan:
                 _write_figures(pages, scenario, plan)
                 _write_relays(pages, scenario, plan)
+                _write_losses(pages, scenario, plan)
 
     write_painted(path, fill)
 
@@ -90,12 +98,15 @@ def _write_figures(pages: _Pages, scenario: Scenario, plan: Plan) -> None:
     pages.line([f"{told.heading}: {told.figure}"], LIGHT.bottleneck, size=18, bold=True)
     for sentence in (*told.gains, told.proof):
         pages.line([sentence])
+    if verdict := link_verdict(scenario, plan):
+        pages.line([verdict], bold=True)
     for note in plan.notes:
         pages.line([note], LIGHT.bottleneck)
     pages.y += 6
     facts = {
         "Stations": f"{len(scenario.stations):,}",
         **told.facts,
+        "Weakest link": weakest_link(scenario, plan),
         "Guarantee": "None: stopped early" if plan.stopped else plan.guarantee,
         "Keep-out zones": f"{len(rules.zones):,}" if rules.zones else "",
         "Candidate sites": f"{len(rules.candidates):,}" if rules.only_candidates else "",
@@ -104,7 +115,11 @@ def _write_figures(pages: _Pages, scenario: Scenario, plan: Plan) -> None:
         if value:
             pages.line([name, value])
     lengths = "WGS84 distance" if scenario.geographic else "distance"
-    pages.line([f"Links are judged by {lengths} alone, not by terrain."], LIGHT.muted)
+    basis = f"Links are judged by {lengths} alone, not by terrain."
+    if plan.losses is not None:
+        radio = f"{scenario.radio.frequency:g} MHz, by a radio that bears {scenario.radio.max_loss:g} dB"
+        basis = f"Links are judged on bare ground at {radio}."
+    pages.line([basis], LIGHT.muted)
     pages.y += 14
 
 
@@ -124,4 +139,23 @@ def _write_relays(pages: _Pages, scenario: Scenario, plan: Plan) -> None:
         pages.line([*relay_cells(plan, index), ", ".join(r for r, so in remarks.items() if so)])
     if len(plan.relays) > _MAX_ROWS:
         rest = counted(len(plan.relays) - _MAX_ROWS, "more relay")
+        pages.line([f"The CSV export lists these and {rest}."], LIGHT.muted)
+
+
+def _write_losses(pages: _Pages, scenario: Scenario, plan: Plan) -> None:
+    """The worst first."""
+    if plan.losses is None:
+        return
+    pages.y += 14
+    for row, link in enumerate(plan.losses.argsort()[::-1][:_MAX_ROWS].tolist()):
+        if pages.full or (row == 0 and pages.y + 3 * _LINE > _BOTTOM):
+            pages.turn()
+        if row == 0 or pages.y == _MARGIN:
+            pages.line(["From", "To", "Length", "Loss and margin"], bold=True)
+            pages.rule()
+        ends = [one_line(scenario.node_name(node), _WIDTH / 4 - 8) for node in plan.links[link]]
+        loss = loss_and_margin(plan.losses[link], scenario.radio)
+        pages.line([*ends, scenario.length_format(plan.lengths[link]), loss])
+    if len(plan.links) > _MAX_ROWS:
+        rest = counted(len(plan.links) - _MAX_ROWS, "more link")
         pages.line([f"The CSV export lists these and {rest}."], LIGHT.muted)

@@ -8,9 +8,11 @@ from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
 
+from planner.drawing.grades import weakest_link
 from planner.drawing.layers.painting import paint
 from planner.drawing.lettering import one_line, text_font
 from planner.drawing.picture import EXPORT_RATIO, Frame
+from planner.drawing.wording.summary import link_verdict
 from planner.files.atomic import atomic_write
 
 PICTURE_FORMATS = {".png": "PNG picture", ".svg": "SVG drawing", ".pdf": "PDF"}
@@ -31,12 +33,22 @@ def write_sheet(path: Path, cells: Sequence[tuple[str, Frame]], columns: int = 1
             painter.setFont(text_font())
             painter.setPen(QColor(colours.text))
             box = QRectF(10, 0, view.width - 20, _CAPTION)
-            painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, one_line(caption, box.width()))
+            text = one_line(_with_verdict(caption, frame), box.width())
+            painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, text)
             painter.translate(0, _CAPTION)
             paint(painter, frame)
             painter.restore()
 
     write_painted(path, lambda buffer: _PAINTERS[path.suffix.lower()](buffer, size, draw))
+
+
+def _with_verdict(caption: str, frame: Frame) -> str:
+    scenario, plan = frame.picture.scenario, frame.picture.plan
+    if plan is None or frame.picture.compared or frame.picture.awaiting:
+        return caption
+    weakest = weakest_link(scenario, plan)
+    verdict = link_verdict(scenario, plan) + (weakest and f" Weakest: {weakest}.")
+    return " · ".join(filter(None, [caption, verdict]))
 
 
 def write_painted(path: Path, fill: Callable[[QBuffer], None]) -> None:

@@ -51,7 +51,6 @@ class Relief:
         return warp.patch(pixels)
 
 
-@lru_cache(maxsize=2)
 def has_voids(ground: Ground) -> bool:
     """Large enough to be seen on a map of all of it. Quick, for the legend."""
     return bool(np.isnan(ground.values[_sample(ground)]).any())

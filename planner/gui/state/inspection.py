@@ -96,10 +96,13 @@ class Inspection(QObject):
         subject, scenario = self.subject, self._document.scenario
         shown = scenario.ground is not None and not self._closed
         kind = None if subject.kind is Kind.CANDIDATE else subject.kind
-        plan = subject.plan if kind else self._runner.plan
+        # Just after a file is opened, the runner still answers for the one before it.
+        outcome = self._runner.outcome
+        fresh = outcome.plan if outcome and outcome.scenario.asks_the_same(scenario) else None
+        plan = subject.plan if kind else fresh
         if shown and plan and len(plan.links):
             self._profiler.run(partial(_profiles, scenario, plan, kind, subject.item), self._show)
-        elif not (shown and self._runner.busy and self._runner.outcome):  # none is on its way
+        elif not (shown and self._runner.busy and outcome):  # none is on its way
             self._profiler.drop()
             self._show(Profiles() if shown else None)
         if shown and self.profiles is None:

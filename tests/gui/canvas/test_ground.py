@@ -74,6 +74,15 @@ def test_ground_alone_is_fitted_and_shown_with_no_welcome_over_it(user):
     assert LIGHT.land in {user.colour_at(place) for place in places}
 
 
+def test_opening_another_scenario_leaves_nothing_of_the_last(hiker):
+    hiker.click(middle(hiker, 1))
+    hiker.load(Scenario(geographic=True, ground=ground_of(hills(0))))
+    rest(hiker)
+    assert (cards(hiker), hiker.window.notices.texts) == ([], [])
+    hiker.load(scenario_of())
+    assert not hiker.window.profiles.isVisible()
+
+
 def test_links_differ_by_dash_and_colour_and_tell_their_margin(hiker):
     plan, image = hiker.runner.plan, hiker.canvas.grab().toImage()
     order = plan.links.min(axis=1).argsort()

@@ -23,6 +23,7 @@ class ProfileCard(QWidget):
 
         super().__init__()
         self._workspace = workspace
+        self._shown: object = None
         self.figures, self.plot = ElidedLabel("strong"), ProfilePlot()
         self.finding = Label(role="muted", wrap=True)
         self.finding.setAlignment(Qt.AlignmentFlag.AlignTop)
@@ -35,6 +36,14 @@ class ProfileCard(QWidget):
     def show_link(self, link: LinkProfile) -> None:
         scenario, profile = self._workspace.scenario, link.profile
         grade, show = grade_of(profile.loss, scenario.radio), scenario.length_format
+        # A new plan mostly repeats what the edit before it has already shown.
+        facts = link.names, profile.ends.tobytes(), profile.masts, profile.ground.tobytes()
+        before, self._shown = (
+            self._shown,
+            (facts, profile.frequency, scenario.radio, show, colours()),
+        )
+        if before == self._shown:
+            return
         verdict = grade_style(grade, colours()).label
         figures = f"{verdict} · {loss_and_margin(profile.loss, scenario.radio)}"
         self.figures.setText(f"{figures} · {show(profile.length, digits=3)}")

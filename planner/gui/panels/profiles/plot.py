@@ -11,6 +11,7 @@ from planner.drawing.grades import grade_style
 from planner.drawing.lettering import fitted, text_font
 from planner.drawing.palette import translucent
 from planner.drawing.strokes import Mark, pen
+from planner.drawing.viewport import round_step
 from planner.geometry.arrays import Floats
 from planner.gui.look.plots import Plot
 from planner.gui.look.theme import colours
@@ -48,6 +49,7 @@ class ProfilePlot(Plot):
         heights_shown = low - 0.08 * span, low + (1 + _HEADROOM) * span
         self.setRange(xRange=(-0.025 * length, 1.025 * length), yRange=heights_shown, padding=0)
         self.getAxis("bottom").name_unit(show.unit)
+        self.getViewBox().prepareForPaint()  # or it would do so in a paint, and paint again
         section.update()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -70,6 +72,14 @@ class _Axis(pg.AxisItem):
     def name_unit(self, unit: str) -> None:
         if unit != self._unit:
             self._unit, self.picture = unit, None
+
+    def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
+        """Only those with a figure."""
+        apart = 24 if self.orientation == "left" else 56  # pixels, at the least
+        step = round_step((high - low) * apart / max(pixels, apart))
+        return [
+            (step, [step * n for n in range(math.ceil(low / step), math.floor(high / step) + 1)])
+        ]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         return [f"{round(value, 6) + 0.0:,g} {self._unit}" for value in values]
