@@ -11,8 +11,7 @@ import numpy as np
 from planner.cli.inputs import read_inputs, require_writable, say_question
 from planner.cli.terminal import print_json, say, say_table, warn, warn_all
 from planner.drawing.system import require_libraries
-from planner.drawing.wording import summary
-from planner.drawing.wording.summary import axis_titles, figures_in_full, relay_cells
+from planner.drawing.wording.summary import axis_titles, figures_in_full, link_verdict, relay_cells
 from planner.errors import PlannerError
 from planner.files.exporting import EXPORT_FORMATS, LINKS_CSV
 from planner.files.scenario.format import SCENARIO_SUFFIX
@@ -102,7 +101,7 @@ def _say_links(scenario: Scenario, plan: Plan) -> None:
         for link, grade in zip(worst, grade_names(grades[worst]), strict=True)
     ]
     say()
-    say(summary.link_verdict(scenario, plan))
+    say(link_verdict(scenario, plan))
     say()
     say_table([("Worst links", "Length", "Loss", "Margin", "Grade"), *rows], (1, 2, 3))
     if len(margins) > _LINKS_LISTED:
