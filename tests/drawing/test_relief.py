@@ -118,5 +118,6 @@ def test_exports_carry_the_relief_its_credit_and_the_verdict(tmp_path):
     assert f"{plan.bottleneck:.1f} dB, {147 - plan.bottleneck:.1f} dB to spare" in drawing
     assert link_verdict(scenario, plan) in drawing
     (data,) = re.findall(r"base64,([^\"]+)", drawing)
-    assert QImage.fromData(base64.b64decode(data)).height() == 2 * 720
+    (height,) = re.findall(r'<image [^>]*?height="([\d.]+)"', drawing)
+    assert QImage.fromData(base64.b64decode(data)).height() == 2 * float(height) > 1000
     assert b"/Subtype /Image" in (tmp_path / "plan.pdf").read_bytes()

@@ -117,8 +117,8 @@ def _write_figures(pages: _Pages, scenario: Scenario, plan: Plan) -> None:
     lengths = "WGS84 distance" if scenario.geographic else "distance"
     basis = f"Links are judged by {lengths} alone, not by terrain."
     if plan.losses is not None:
-        radio = f"{scenario.radio.frequency:g} MHz, by a radio that bears {scenario.radio.max_loss:g} dB"
-        basis = f"Links are judged on bare ground at {radio}."
+        frequency, most = scenario.radio.frequency, scenario.radio.max_loss
+        basis = f"Links are judged on bare ground at {frequency:g} MHz, and can bear {most:g} dB."
     pages.line([basis], LIGHT.muted)
     pages.y += 14
 
