@@ -31,6 +31,8 @@ def _shape_faults(scenario: Scenario, plan: Plan) -> list[str]:
     wanted = max(nodes - 1, 0)
     if plan.links.shape != (wanted, 2) or plan.lengths.shape != (wanted,):
         return [f"it has {len(plan.links):,} links, where a tree has {wanted:,}"]
+    if plan.given_names is not None and plan.given_names.shape != (len(plan.relays),):
+        return ["its names are not one for each relay"]
     if plan.losses is not None and plan.losses.shape != (wanted,):
         return ["its losses are not one for each link"]
     if wanted and not 0 <= plan.links.min() <= plan.links.max() < nodes:
@@ -88,6 +90,6 @@ def _rule_faults(scenario: Scenario, plan: Plan, excused: Ints) -> list[str]:
     rules, faults = scenario.rules, []
     if not np.array_equal(plan.relays[: len(rules.pins)], rules.pins.points):
         faults.append("a pinned relay has moved")
-    if breach := scenario.first_breach(plan.relays, excused):
+    if breach := scenario.first_breach(plan.relay_sites, excused):
         faults.append(breach)
     return faults

@@ -9,6 +9,8 @@ import numpy as np
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask, frozen
 from planner.model.goal import Figures
 from planner.model.question import TERRAIN
+from planner.model.rules import RELAY_PREFIX
+from planner.model.sites import Names, Sites
 from planner.terrain.radio import MARGINAL, Grade, Radio
 
 # Lengths this close, relatively, are the same length.
@@ -37,11 +39,32 @@ class Plan:
     notes: tuple[str, ...] = ()  # warnings for the user
     stats: Mapping[str, float] = field(default_factory=dict)  # such as "trees_solved"
     losses: Floats | None = None  # with elevation: dB for each link, NaN over unknown ground
+    given_names: Names | None = None  # of the relays; None if they are R1, R2, ... in order
 
     def __post_init__(self) -> None:
         for array in (self.relays, self.links, self.lengths, self.misplaced, self.losses):
             if array is not None:
                 frozen(array)
+
+    @cached_property
+    def node_count(self) -> int:
+        return int(self.links.max(initial=0)) + 1
+
+    @cached_property
+    def relay_sites(self) -> Sites:
+        return Sites(self.relays, self.given_names, RELAY_PREFIX)
+
+    @property
+    def relay_names(self) -> Names:
+        return self.relay_sites.names
+
+    def relay_name(self, index: int) -> str:
+        return self.relay_sites.name(index)
+
+    def node_name(self, stations: Sites, node: int) -> str:
+        """Of what `links` index: the stations, then the relays."""
+        count = len(stations)
+        return stations.name(node) if node < count else self.relay_name(node - count)
 
     @property
     def costs(self) -> Floats:
@@ -70,9 +93,8 @@ class Plan:
     @cached_property
     def is_junction(self) -> Mask:
         """For each relay, whether three or more links meet there."""
-        nodes = len(self.links) + 1
-        degrees = np.bincount(self.links.ravel(), minlength=nodes)
-        return degrees[nodes - len(self.relays) :] >= 3
+        degrees = np.bincount(self.links.ravel(), minlength=self.node_count)
+        return degrees[self.node_count - len(self.relays) :] >= 3
 
     @cached_property
     def is_bottleneck(self) -> Mask:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from planner.errors import PlannerError, brief
-from planner.geometry.arrays import NO_INDICES, Floats, Ints, as_complex
+from planner.geometry.arrays import NO_INDICES, Floats, Ints
 from planner.geometry.globe.charts import EastNorthChart
 from planner.geometry.rulers import Ruler, ruler_for
 from planner.model.limits import MAX_COORDINATE, MAX_EAST_NORTH_STRETCH, MAX_VARIANTS
@@ -119,27 +119,24 @@ class Scenario:
             return NO_INDICES
         return np.flatnonzero(~self.allowed_area().allows(relays))
 
-    def first_breach(self, relays: Floats, excused: Ints = NO_INDICES) -> str:
+    def first_breach(self, relays: Sites, excused: Ints = NO_INDICES) -> str:
         """Which relay stands where none may; empty if all is well."""
-        misplaced = np.setdiff1d(self.misplaced(relays), excused)
+        misplaced = np.setdiff1d(self.misplaced(relays.points), excused)
         if not len(misplaced):
             return ""
-        first, where = relays[misplaced[:1]], "on no candidate site"
+        first, where = relays.points[misplaced[:1]], "on no candidate site"
         if self.allowed_area().in_zone(first)[0]:
             inland = replace(self, rules=replace(self.rules, on_land=False)).allowed_area()
             where = "inside a keep-out zone" if inland.in_zone(first)[0] else "in the sea"
-        return f"relay {RELAY_PREFIX}{misplaced[0] + 1} stands {where}"
+        return f"relay {relays.name(int(misplaced[0]))} stands {where}"
 
     def antenna_heights(self, relays: Floats) -> Floats:
         """Above the ground: of the stations, then of a plan's relays, whose first are the pins."""
         candidates, pins = self.rules.candidates, self.rules.pins
         heights = np.full(len(relays), self.relay_height)
         if candidates.own_heights is not None:
-            sites = as_complex(candidates.points)
-            order = sites.argsort(kind="stable")
-            found = order[np.searchsorted(sites[order], as_complex(relays)) % len(order)]
-            on_site = sites[found] == as_complex(relays)
-            heights[on_site] = candidates.heights(self.relay_height)[found[on_site]]
+            sites = candidates.rows_at(relays)
+            heights[sites >= 0] = candidates.heights(self.relay_height)[sites[sites >= 0]]
         own = pins.heights()[: len(relays)]
         heights[: len(own)] = np.where(np.isnan(own), heights[: len(own)], own)
         return np.concatenate([self.stations.heights(self.station_height), heights])
@@ -159,9 +156,10 @@ class Scenario:
         return self.stations.name(node) if node < count else f"{RELAY_PREFIX}{node - count + 1}"
 
     def node_names(self, nodes: Ints) -> str:
-        """The first few, for a message."""
-        more = f" and {len(nodes) - 5:,} more" if len(nodes) > 5 else ""
-        return ", ".join(map(self.node_name, nodes[:5].tolist())) + more
+        """Of the first few of these `fixed_points`, for a message."""
+        count, pins = len(self.stations), self.rules.pins
+        names = [self.stations.name(n) if n < count else pins.name(n - count) for n in nodes[:5]]
+        return ", ".join(names) + (f" and {len(nodes) - 5:,} more" if len(nodes) > 5 else "")
 
     def rectilinear_refusal(self) -> str:
         """Why the rectilinear metric means nothing here; empty if it does."""

@@ -1,7 +1,8 @@
 """Named places, held in arrays: stations and candidate sites."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
 from functools import cached_property
 from typing import Any, Self
 
@@ -9,12 +10,20 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from planner.errors import PlannerError
-from planner.geometry.arrays import NO_POINTS, Floats, Ints, frozen
+from planner.geometry.arrays import NO_POINTS, Floats, Ints, Mask, as_complex, frozen
 from planner.model.limits import MAX_COORDINATE, MAX_STATIONS
 from planner.terrain.radio import MAX_ANTENNA_HEIGHT
 
 Names = NDArray[Any]  # of dtype TEXT
 TEXT = np.dtypes.StringDType()
+
+
+class Role(IntEnum):
+    """What a station does with other stations' traffic."""
+
+    REPEATS = 0
+    GATEWAY = 1
+    END = 2  # passes nothing on
 
 
 def checked_points(points: ArrayLike, noun: str) -> Floats:
@@ -71,6 +80,9 @@ class Sites:
     given_names: Names | None = None  # None spares a large unnamed set a million strings
     prefix: str = "S"
     own_heights: Floats | None = None  # of antennas, above the ground; NaN where the default holds
+    own_roles: Ints | None = None  # None if all repeat
+    # Further text that came in with each site, by its heading. It goes out again.
+    columns: Mapping[str, Names] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -104,7 +116,46 @@ class Sites:
             (self.points is other.points or np.array_equal(self.points, other.points))
             and (self.given_names is other.given_names or np.array_equal(self.names, other.names))
             and self.has_heights_of(other)
+            and self.has_roles_of(other)
+            and (self.columns is other.columns or self._has_columns_of(other))
         )
+
+    def _has_columns_of(self, other: "Sites") -> bool:
+        same = (np.array_equal(cells, other.columns[name]) for name, cells in self.columns.items())
+        return list(self.columns) == list(other.columns) and all(same)
+
+    def has_roles_of(self, other: "Sites") -> bool:
+        return self.own_roles is other.own_roles or np.array_equal(self.roles, other.roles)
+
+    @property
+    def roles(self) -> Ints:
+        return np.zeros(len(self), np.int64) if self.own_roles is None else self.own_roles
+
+    def with_role(self, indices: Ints | Mask, role: Role) -> Self:
+        roles = self.roles.copy()
+        roles[indices] = role
+        return replace(self, own_roles=frozen(roles) if roles.any() else None)
+
+    def with_columns(self, columns: Mapping[str, Sequence[str] | Names]) -> Self:
+        try:
+            texts = {name: frozen(np.array(cells, dtype=TEXT)) for name, cells in columns.items()}
+        except ValueError:
+            raise PlannerError("A cell is not valid Unicode text.") from None
+        for name, cells in texts.items():
+            if cells.shape != (len(self),):
+                raise PlannerError(
+                    f"Column {name!r} has {cells.size:,} cells for {len(self):,} sites."
+                )
+        return replace(self, columns=texts)
+
+    def rows_at(self, points: Floats) -> Ints:
+        """The first site that stands exactly on each point, or -1."""
+        if not len(self):
+            return np.full(len(points), -1)
+        own, wanted = as_complex(self.points), as_complex(points)
+        order = own.argsort(kind="stable")
+        rows = order[np.searchsorted(own[order], wanted) % len(order)]
+        return np.where(own[rows] == wanted, rows, -1)
 
     def has_heights_of(self, other: "Sites") -> bool:
         same = self.own_heights is other.own_heights
@@ -145,20 +196,32 @@ class Sites:
         keep = np.ones(len(self), bool)
         keep[indices] = False
         heights = None if self.own_heights is None else frozen(self.own_heights[keep])
-        return type(self)(frozen(self.points[keep]), frozen(self.names[keep]), self.prefix, heights)
+        roles = None if self.own_roles is None else frozen(self.own_roles[keep])
+        columns = {name: frozen(cells[keep]) for name, cells in self.columns.items()}
+        points, names = frozen(self.points[keep]), frozen(self.names[keep])
+        return type(self)(points, names, self.prefix, heights, roles, columns)
 
     def extended(self, more: "Sites") -> Self:
         """With `more` after these. If they have no names, they get numbers that are still free."""
         points = checked_points(np.concatenate([self.points, more.points]), "station")
-        heights = None
+        names = heights = roles = None
         if self.own_heights is not None or more.own_heights is not None:
             heights = frozen(np.concatenate([self.heights(), more.heights()]))
-        if self.given_names is None and more.given_names is None:
-            return type(self)(points, None, self.prefix, heights)
-        added = more.given_names
-        if added is None:
-            added = numbered(self.prefix, np.arange(len(more)) + self._last_number() + 1)
-        return type(self)(points, frozen(np.concatenate([self.names, added])), self.prefix, heights)
+        if self.own_roles is not None or more.own_roles is not None:
+            roles = frozen(np.concatenate([self.roles, more.roles]))
+        if self.given_names is not None or more.given_names is not None:
+            added = more.given_names
+            if added is None:
+                added = numbered(self.prefix, np.arange(len(more)) + self._last_number() + 1)
+            names = frozen(np.concatenate([self.names, added]))
+        columns = {
+            name: frozen(np.concatenate([sites._column(name) for sites in (self, more)]))
+            for name in {**self.columns, **more.columns}
+        }
+        return type(self)(points, names, self.prefix, heights, roles, columns)
+
+    def _column(self, name: str) -> Names:
+        return self.columns[name] if name in self.columns else np.full(len(self), "", TEXT)
 
     def _last_number(self) -> int:
         names = self.names[np.strings.startswith(self.names, self.prefix)]

@@ -10,6 +10,7 @@ import numpy as np
 from planner.errors import OutOfReachError
 from planner.geometry.arrays import NO_INDICES
 from planner.model.goal import Budget, Figures
+from planner.model.naming import named
 from planner.model.plan import TIE, Plan
 from planner.model.question import TERRAIN
 from planner.model.units import counted
@@ -34,7 +35,10 @@ class _Claims(NamedTuple):
 class Measurer:
     """For costs that are lengths."""
 
-    def __init__(self, reduction: Reduction, algorithm: Algorithm, started: float) -> None:
+    def __init__(
+        self, reduction: Reduction, algorithm: Algorithm, started: float, previous: Plan | None
+    ) -> None:
+        self._previous = previous
         self._reduction, self._algorithm, self._started = reduction, algorithm, started
         self._scenario, self._goal = reduction.scenario, reduction.question.goal
         self._steinerized: float | None = None
@@ -56,7 +60,7 @@ class Measurer:
                 f"{self._algorithm.label} ignores {scenario.rules.restrictions}: "
                 f"{counted(len(misplaced), 'relay')} {breaks} a rule. Best honours them."
             )
-        return Plan(
+        plan = Plan(
             relays,
             links,
             lengths,
@@ -78,6 +82,7 @@ class Measurer:
             losses=losses,
             seconds=time.perf_counter() - self._started,
         )
+        return named(scenario, plan, self._previous)
 
     def out_of_reach(self, error: GapError) -> OutOfReachError:
         scenario, gap = self._scenario, self._reduction.restore(error.gap)
@@ -202,6 +207,8 @@ class _LossMeasurer(Measurer):
         return _Claims(least, max(fewest, answer.bound._replace(bottleneck=0.0)), Figures(), "")
 
 
-def measurer_for(reduction: Reduction, algorithm: Algorithm, started: float) -> Measurer:
+def measurer_for(
+    reduction: Reduction, algorithm: Algorithm, started: float, previous: Plan | None
+) -> Measurer:
     kind = _LossMeasurer if isinstance(reduction, OnTerrain) else Measurer
-    return kind(reduction, algorithm, started)
+    return kind(reduction, algorithm, started, previous)

@@ -50,7 +50,10 @@ def judged(scenario: Scenario, plan: Plan) -> Plan:
 def solve_scenario(
     scenario: Scenario, watcher: Watcher | None = None, previous: Plan | None = None
 ) -> Plan:
-    """`previous` is the plan from before an edit, for an algorithm that can start from it."""
+    """`previous` is the plan from before an edit, whose relays hand on their names.
+
+    An algorithm that can, starts from it.
+    """
     watcher = watcher or Watcher()
     question = scenario.question
     algorithm = algorithm_for(scenario)
@@ -60,7 +63,9 @@ def solve_scenario(
 
     started = time.perf_counter()
     reduction = reduction_for(scenario, algorithm)
-    measurer = measurer_for(reduction, algorithm, started)
+    if previous and previous.geographic != scenario.geographic:
+        previous = None
+    measurer = measurer_for(reduction, algorithm, started, previous)
     if reduction.is_trivial:
         return measurer.plan(Answer(Layout.bare(reduction.tree.edges)))
 
@@ -74,9 +79,7 @@ def solve_scenario(
         watcher.stop,
         started + question.seconds if timed else math.inf,
     )
-    hubs = NO_POINTS
-    if previous and previous.geographic == scenario.geographic:
-        hubs = previous.relays[previous.pinned : previous.hubs]
+    hubs = previous.relays[previous.pinned : previous.hubs] if previous else NO_POINTS
     try:
         return measurer.plan(algorithm.solve(reduction.problem(hubs), control))
     except GapError as error:

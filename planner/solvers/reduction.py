@@ -192,7 +192,7 @@ def reduction_for(scenario: Scenario, algorithm: Algorithm) -> Reduction:
             "Raise it, or unpin some."
         )
     restricted = algorithm.honours_area and rules.restrict_area
-    if restricted and (breach := scenario.first_breach(rules.pins.points)):
+    if restricted and (breach := scenario.first_breach(rules.pins)):
         raise PlannerError(f"Pinned {breach}. Move or unpin it.")
     if question.metric == "rectilinear" and (refusal := scenario.rectilinear_refusal()):
         raise PlannerError(refusal)

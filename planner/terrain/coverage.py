@@ -5,6 +5,7 @@ decide most where an antenna is low. A ray's upper convex hull holds both horizo
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,8 +23,9 @@ from planner.terrain.path_loss import (
     smooth_ends,
     spherical_earth,
     with_point,
+    with_stretch,
 )
-from planner.terrain.paths import Grid, arc_length, grid_of, height_at, in_space
+from planner.terrain.paths import Grid, Vector, arc_length, grid_of, height_at, in_space
 from planner.terrain.propagation import Propagation
 from planner.terrain.raster import Raster, Values
 
@@ -32,6 +34,19 @@ _MOST_CELLS = 1400  # across the result; finer ground is thinned
 _NEAR = 3  # cells before the target that are read on its own line
 _TASKS = 4  # for each of the four sides
 _LOOKS = 6  # at a ray that is in sight, for the ground that is deepest in its Fresnel zone
+
+_Seen = tuple[Horizons, Horizons]  # with the earth's curve, and without
+
+
+class _Ray(NamedTuple):
+    """The ground so far. A point is a distance, and a height above the antenna's horizontal."""
+
+    corners: int  # of its hull
+    steepest: tuple[float, float]  # the antenna's horizon
+    distance: float  # of the last point
+    height: float  # there, above the sea
+    area: float  # as `smooth_ends` takes them
+    moment: float
 
 
 def coverage(
@@ -91,115 +106,107 @@ def _sweep(
     count = majors - 1 - home if sign > 0 else home
     farthest = abs(home + sign * count - major)
     heights, origin = grid.heights, in_space(grid, source)
-    first = height_at(heights, source)
-    low, bulge = first + masts[0], 500 / wave.radius
-    # Each is a distance, and a height above the antenna's horizontal.
-    points, hull = np.empty((2 * count * step + 2, 2)), np.empty((2 * count * step + 2, 2))
-    rays = 2 * count + 5
-    for ray in range(task % _TASKS * rays // _TASKS, (task % _TASKS + 1) * rays // _TASKS):
-        lean = (ray - count - 2) / farthest
-        way = sign * ahead + lean * aside
-        scale = arc_length(origin, in_space(grid, source + way * (step * farthest / 2)))
-        scale *= 2 / (step * farthest)  # km for each of the ground's cells ahead
-        walked = corners = known = summit = 0
-        area, moment, behind, before, steepest = 0.0, 0.0, 0.0, first, 0
+    first, bulge = height_at(heights, source), 500 / wave.radius
+    low, hull, rays = first + masts[0], np.empty((2 * count * step + 2, 2)), 2 * count + 5
+    for number in range(task % _TASKS * rays // _TASKS, (task % _TASKS + 1) * rays // _TASKS):
+        lean = (number - count - 2) / farthest
+        way, halfway = sign * ahead + lean * aside, step * farthest / 2
+        scale = arc_length(origin, in_space(grid, source + way * halfway)) / halfway  # km a cell
+        ray, tangent, summit = _Ray(0, (1.0, -math.inf), 0.0, first, 0.0, 0.0), 0, 0
         # The ray is read wherever it crosses a column or a row of cell centres.
-        onward, sideways = (
-            source.real if across else source.imag,
-            source.imag if across else source.real,
-        )
-        next_major = math.floor(sign * onward + 1e-6) + 1 - sign * onward
-        turn, next_minor = 1 / max(abs(lean), 1e-9), math.copysign(1.0, lean) * sideways
-        next_minor = (math.floor(next_minor + 1e-6) + 1 - next_minor) * turn
+        onward = sign * (source * ahead.conjugate()).real
+        sideways = math.copysign(1.0, lean) * (source * aside.conjugate()).real
+        next_major, turn = math.floor(onward + 1e-6) + 1 - onward, 1 / max(abs(lean), 1e-9)
+        next_minor = (math.floor(sideways + 1e-6) + 1 - sideways) * turn
         for out in range(1, count + 1):
             forward = abs(home + sign * out - major)
             beside = round(minor + lean * forward)
-            if not 0 <= beside < minors or forward * step * scale > radius:
-                break
             while min(next_major, next_minor) < forward * step - _NEAR:
                 gone = min(next_major, next_minor)
                 next_major += next_major <= gone + 1e-6
                 next_minor += turn * (next_minor <= gone + 1e-6)
                 x, height = gone * scale, height_at(heights, source + way * gone)
-                area += (x - behind) * (height + before)
-                moment += (x - behind) * (height * (2 * x + behind) + before * (x + 2 * behind))
-                behind, before, y = x, height, height - low - bulge * x * x
-                points[walked, 0], points[walked, 1] = x, y
-                if y * points[steepest, 0] > points[steepest, 1] * x:
-                    steepest = walked
-                walked, corners = walked + 1, _push(hull, corners, x, y)
-            if math.isnan(area):
+                ray = _extended(ray, hull, x, height, height - low - bulge * x * x)
+            if not 0 <= beside < minors or forward * step * scale > radius or math.isnan(ray.area):
                 break
-            mine = round((beside - minor) * farthest / forward) == ray - count - 2
+            mine = round((beside - minor) * farthest / forward) == number - count - 2
             if not (mine and abs(beside - minor) < forward + 1e-9 * (across or out == 1)):
                 continue
-            target = corner + step * ((home + sign * out) * ahead + beside * aside)
-            length = arc_length(origin, in_space(grid, target))
-            last = height_at(heights, target)
-            high = last + masts[1] - low - bulge * length * length
+            place = (home + sign * out) * ahead + beside * aside
+            target = corner + step * place
+            length, last = arc_length(origin, in_space(grid, target)), height_at(heights, target)
+            link = (length, last + masts[1] - low - bulge * length * length, bulge)
             seen = (NO_HORIZONS, NO_HORIZONS)
-            ray_to = (length, high, bulge)
-            if walked:
-                known = _tangent(hull, corners, min(known, corners - 1), length, high)
-                seen = _with(seen, ray_to, hull[known, 0], hull[known, 1])
-                seen = _with(seen, ray_to, points[steepest, 0], points[steepest, 1])
-                summit = _summit(hull, corners, min(summit, corners - 1), high / length)
-                seen = _with(seen, ray_to, hull[summit, 0], hull[summit, 1])
-                if seen[0].rise < 0:
-                    for look in range(_LOOKS):
-                        point = look * corners // _LOOKS
-                        seen = _with(seen, ray_to, hull[point, 0], hull[point, 1])
-                    seen = _with(seen, ray_to, hull[corners - 1, 0], hull[corners - 1, 1])
-            # The last cells, and the first, on the link's own line.
-            cells = forward * step
+            if ray.corners:
+                tangent = _tangent(hull, ray.corners, tangent, length, link[1])
+                summit = _summit(hull, ray.corners, summit, link[1] / length)
+                seen = _along_hull(
+                    _with(seen, link, *ray.steepest), link, hull, ray, tangent, summit
+                )
+            # The first cell and the last ones, on the link's own line.
+            cells, known = forward * step, last
             for gone in (0.15, 0.5, cells - 2, cells - 1.5, cells - 1, cells - 0.5, cells - 0.15):
                 if 0 < gone < cells:
                     x = length * gone / cells
                     height = height_at(heights, source + (target - source) * (gone / cells))
-                    seen, last = (
-                        _with(seen, ray_to, x, height - low - bulge * x * x),
-                        last + 0 * height,
-                    )
-            rest = length - behind
-            ends = smooth_ends(
-                length,
-                area + rest * (last + before),
-                moment + rest * (last * (2 * length + behind) + before * (length + 2 * behind)),
-                seen[1],
-                first,
-                last,
-            )
-            loss = free_space(wave, length, last + masts[1] - low) + bullington(
-                wave, length, seen[0]
-            )
-            loss += _over_flat(wave, length, low - ends[0], last + masts[1] - ends[1])
-            row, column = (beside, home + sign * out) if across else (home + sign * out, beside)
-            losses[row, column] = math.nan if math.isnan(last) else loss
+                    seen, known = _with(seen, link, x, height - low - bulge * x * x), known + height
+            if not math.isnan(known):
+                loss = _loss(wave, length, (first, last), masts, ray, seen)
+                losses[int(place.imag), int(place.real)] = loss
 
 
 @inline_kernel
-def _push(hull: Floats, corners: int, x: float, y: float) -> int:
+def _extended(ray: _Ray, hull: Floats, x: float, height: float, y: float) -> _Ray:
+    corners = ray.corners
     while corners > 1:
-        a, b, c, d = (
-            hull[corners - 2, 0],
-            hull[corners - 2, 1],
-            hull[corners - 1, 0],
-            hull[corners - 1, 1],
-        )
-        if (d - b) * (x - a) > (y - b) * (c - a):
+        before, top = corners - 2, corners - 1
+        run, climb = hull[top, 0] - hull[before, 0], hull[top, 1] - hull[before, 1]
+        if climb * (x - hull[before, 0]) > (y - hull[before, 1]) * run:
             break
         corners -= 1
     hull[corners, 0], hull[corners, 1] = x, y
-    return corners + 1
+    steepest = (x, y) if y * ray.steepest[0] > ray.steepest[1] * x else ray.steepest
+    area, moment = with_stretch(ray.area, ray.moment, (ray.distance, x), (ray.height, height))
+    return _Ray(corners + 1, steepest, x, height, area, moment)
+
+
+@inline_kernel
+def _along_hull(
+    seen: _Seen, link: Vector, hull: Floats, ray: _Ray, tangent: int, summit: int
+) -> _Seen:
+    seen = _with(seen, link, hull[tangent, 0], hull[tangent, 1])
+    seen = _with(seen, link, hull[summit, 0], hull[summit, 1])
+    for look in range(_LOOKS + 1 if seen[0].rise < 0 else 0):
+        corner = look * (ray.corners - 1) // _LOOKS
+        seen = _with(seen, link, hull[corner, 0], hull[corner, 1])
+    return seen
+
+
+@kernel
+def _loss(
+    wave: Propagation,
+    length: float,
+    ends: tuple[float, float],
+    masts: tuple[float, float],
+    ray: _Ray,
+    seen: _Seen,
+) -> float:
+    low, high = ends[0] + masts[0], ends[1] + masts[1]
+    area, moment = with_stretch(ray.area, ray.moment, (ray.distance, length), (ray.height, ends[1]))
+    start, end = smooth_ends(length, area, moment, seen[1], *ends)
+    loss = free_space(wave, length, high - low) + bullington(wave, length, seen[0])
+    return loss + _over_flat(wave, length, low - start, high - end)
 
 
 @inline_kernel
 def _tangent(hull: Floats, corners: int, corner: int, x: float, y: float) -> int:
     """The corner of the hull that is the horizon from (x, y), found from one nearby."""
+    corner = min(corner, corners - 1)
     for way in (-1, 1):
-        while 0 <= corner + way < corners and (hull[corner + way, 1] - y) * (
-            x - hull[corner, 0]
-        ) > (hull[corner, 1] - y) * (x - hull[corner + way, 0]):
+        while 0 <= corner + way < corners:
+            here = (hull[corner, 1] - y) * (x - hull[corner + way, 0])
+            if not (hull[corner + way, 1] - y) * (x - hull[corner, 0]) > here:
+                break
             corner += way
     return corner
 
@@ -207,26 +214,24 @@ def _tangent(hull: Floats, corners: int, corner: int, x: float, y: float) -> int
 @inline_kernel
 def _summit(hull: Floats, corners: int, corner: int, slope: float) -> int:
     """The corner of the hull that is highest above a line of this slope."""
+    corner = min(corner, corners - 1)
     for way in (-1, 1):
-        while 0 <= corner + way < corners and hull[corner + way, 1] - hull[corner, 1] > slope * (
-            hull[corner + way, 0] - hull[corner, 0]
-        ):
+        while 0 <= corner + way < corners:
+            run = hull[corner + way, 0] - hull[corner, 0]
+            if not hull[corner + way, 1] - hull[corner, 1] > slope * run:
+                break
             corner += way
     return corner
 
 
 @kernel
-def _with(
-    seen: tuple[Horizons, Horizons], ray: tuple[float, float, float], x: float, y: float
-) -> tuple[Horizons, Horizons]:
-    """The horizons with the earth's curve and without, given one more point."""
-    length, high, bulge = ray
-    rest = max(length - x, 1e-6)
-    rise = y - high * x / length
+def _with(seen: _Seen, link: Vector, x: float, y: float) -> _Seen:
+    """Given one more point. `link` is its far antenna as a point, and the earth's bulge."""
+    length, high, bulge = link
+    rest, rise = max(length - x, 1e-6), y - high * x / length
     bare = rise - bulge * x * rest
-    return with_point(seen[0], rise, x, rest), with_point(
-        seen[1], bare, x, rest
-    ) if bare > 0 else seen[1]
+    curved = with_point(seen[0], rise, x, rest)
+    return curved, with_point(seen[1], bare, x, rest) if bare > 0 else seen[1]
 
 
 @kernel

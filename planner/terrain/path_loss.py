@@ -116,13 +116,23 @@ def spherical_earth(wave: Propagation, length: float, one: float, other: float) 
     return (1 - clearance / needed) * max(grazing, 0.0)
 
 
+@inline_kernel
+def with_stretch(
+    area: float, moment: float, distances: tuple[float, float], heights: tuple[float, float]
+) -> tuple[float, float]:
+    """The sums (83) and (84), given the ground between two more points."""
+    (near, far), (before, after) = distances, heights
+    lever = after * (2 * far + near) + before * (far + 2 * near)
+    return area + (far - near) * (after + before), moment + (far - near) * lever
+
+
 @kernel
 def smooth_ends(
     length: float, area: float, moment: float, bare: Horizons, first: float, last: float
 ) -> tuple[float, float]:
     """(85) to (89): the ends of the line that stands in for the ground.
 
-    `area` and `moment` are (83) and (84), and `bare` is over an earth without its curve.
+    `bare` is over an earth without its curve.
     """
     start = (2 * area * length - moment) / (length * length)
     end = (moment - area * length) / (length * length)
@@ -145,10 +155,9 @@ def diffraction(
     slope = (end - start) / length
     horizons, bare, area, moment = NO_HORIZONS, NO_HORIZONS, 0.0, 0.0
     for point in range(1, last + 1):
-        x, behind = distances[point], distances[point - 1]
-        height, before = ground[point], ground[point - 1]
-        area += (x - behind) * (height + before)
-        moment += (x - behind) * (height * (2 * x + behind) + before * (x + 2 * behind))
+        x, height = distances[point], ground[point]
+        stretch = (distances[point - 1], x), (ground[point - 1], height)
+        area, moment = with_stretch(area, moment, stretch[0], stretch[1])
         if point < last:
             ray, rest = start + slope * x, length - x
             horizons = with_point(horizons, surface[point] + bulge * x * rest - ray, x, rest)

@@ -174,15 +174,8 @@ def test_each_reason_is_a_heading_of_the_manual():
     page = Path(__file__).parents[3] / "resources" / "manual" / "lower-bounds.md"
     lines = page.read_text(encoding="utf-8").splitlines()
     quick = [bounds.NO_CHOICE, bounds._HALF, bounds._DEGREE, bounds._TOTAL]
-    for reason in (
-        *quick,
-        search.REASON,
-        optimum.REASON,
-        strong.REASON,
-        HOP_REASON,
-        FREE_SPACE,
-        every_cell.REASON,
-    ):
+    on_terrain = [FREE_SPACE, every_cell.REASON]
+    for reason in (*quick, *on_terrain, search.REASON, optimum.REASON, strong.REASON, HOP_REASON):
         assert f"## {reason}" in lines
 
 

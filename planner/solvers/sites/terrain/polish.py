@@ -129,7 +129,7 @@ def _parts_of(edges: Ints, losses: Floats, spaces: Floats, relay: int) -> _Parts
         neighbour = members[listed] = edges[own[part], 0] + edges[own[part], 1] - relay
         listed += 1
         for other in nearby:
-            if other != neighbour and root_of(parents, other) == root_of(parents, neighbour):
+            if other != neighbour and root_of(parents, int(other)) == root_of(parents, neighbour):
                 members[listed], listed = other, listed + 1
         starts[part + 1] = listed
     return _Parts(own[:count], starts, members)

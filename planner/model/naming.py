@@ -1,0 +1,90 @@
+"""Names a plan's relays, so that a name goes on meaning the same place."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from planner.geometry.arrays import Floats, Ints, Mask, frozen
+from planner.geometry.globe.geodesy import earth_centred
+from planner.model.plan import Plan
+from planner.model.rules import RELAY_PREFIX
+from planner.model.scenario import Scenario
+from planner.model.sites import TEXT, Names, numbered
+
+_NEAR = 0.5  # of its longest link; a relay that has moved less is the same relay
+_FEW, _MOST = 200, 50_000  # relays: for a table of all distances, and for matching at all
+
+
+def named(scenario: Scenario, plan: Plan, previous: Plan | None = None) -> Plan:
+    """A pin has its own name, a relay on a candidate site that site's, and others their old ones.
+
+    A new relay takes the lowest number that neither plan uses.
+    """
+    pins, candidates = scenario.rules.pins, scenario.rules.candidates
+    if previous and not (
+        len(previous.relays) and max(len(previous.relays), len(plan.relays)) <= _MOST
+    ):
+        previous = None
+    if previous is None and pins.given_names is None and not len(candidates):
+        return plan
+    names = np.full(len(plan.relays), "", TEXT)
+    if pins.given_names is not None:
+        names[: len(pins)] = pins.names
+    sites = candidates.rows_at(plan.relays)
+    on_site = (sites >= 0) & ((names == "") | _is_numbered(names))
+    names[on_site] = candidates.names[sites[on_site]]
+    taken = [names, scenario.stations.given_names, previous.relay_names if previous else None]
+    if previous:
+        _inherit(scenario, plan, previous, names)
+    blank = np.flatnonzero(names == "")
+    used = np.concatenate([_numbers(each) for each in taken if each is not None])
+    free = np.setdiff1d(np.arange(1, len(blank) + len(used) + 1), used)
+    names[blank] = numbered(RELAY_PREFIX, free[: len(blank)])
+    return replace(plan, given_names=frozen(names))
+
+
+def _inherit(scenario: Scenario, plan: Plan, previous: Plan, names: Names) -> None:
+    """Nearest pairs first. A name that a pin holds, or that is a site's, is not handed on."""
+    old_names, candidates = previous.relay_names, scenario.rules.candidates
+    held = set(names[names != ""].tolist()) | set(candidates.names.tolist())
+    old = np.flatnonzero(~np.fromiter(map(held.__contains__, old_names.tolist()), bool))
+    new, reach = np.flatnonzero(names == ""), _NEAR * _longest_links(previous)
+    while len(old) and len(new):
+        nearest = old[_nearest(_spread(plan, new), _spread(previous, old))]
+        apart = scenario.ruler.lengths(plan.relays[new], previous.relays[nearest])
+        order = np.flatnonzero(apart <= reach[nearest])
+        order = order[apart[order].argsort(kind="stable")]
+        heirs = order[np.unique(nearest[order], return_index=True)[1]]
+        names[new[heirs]] = old_names[nearest[heirs]]
+        # Only those that lost a name to a nearer relay have another chance.
+        old, new = np.setdiff1d(old, nearest[heirs]), new[np.setdiff1d(order, heirs)]
+
+
+def _spread(plan: Plan, relays: Ints) -> Floats:
+    """Positions whose straight distances order them as the plan's own do."""
+    return earth_centred(plan.relays[relays]) if plan.geographic else plan.relays[relays]
+
+
+def _nearest(points: Floats, among: Floats) -> Ints:
+    if len(points) * len(among) > _FEW**2:
+        from scipy.spatial import KDTree  # slow to import
+
+        return np.asarray(KDTree(among).query(points)[1])
+    return np.asarray(np.square(points[:, None] - among).sum(axis=2).argmin(axis=1))
+
+
+def _longest_links(plan: Plan) -> Floats:
+    longest = np.zeros(plan.node_count)
+    np.maximum.at(longest, plan.links.ravel(), plan.lengths.repeat(2))
+    return longest[plan.node_count - len(plan.relays) :]
+
+
+def _is_numbered(names: Names) -> Mask:
+    tails = np.strings.lstrip(names, RELAY_PREFIX)
+    lengths = np.strings.str_len(tails)
+    one_letter = lengths == np.strings.str_len(names) - 1
+    return np.asarray(np.strings.isdecimal(tails) & one_letter & (lengths < 10))
+
+
+def _numbers(names: Names) -> Ints:
+    return np.strings.lstrip(names[_is_numbered(names)], RELAY_PREFIX).astype(np.int64)
