@@ -8,6 +8,7 @@ from PySide6.QtGui import QPen
 
 from planner.drawing.palette import Colours
 from planner.drawing.strokes import pen
+from planner.drawing.wording.summary import margin_text
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.model.units import LossFormat
@@ -50,7 +51,6 @@ def weakest_link(scenario: Scenario, plan: Plan) -> str:
 
 
 def loss_and_margin(loss: float, radio: Radio) -> str:
-    show, margin = LossFormat(), radio.max_loss - loss
     if math.isnan(loss):
         return "no elevation"
-    return f"{show(loss)}, {show(abs(margin))} {'to spare' if margin >= 0 else 'short'}"
+    return f"{LossFormat()(loss)}, {margin_text(radio.max_loss - loss)}"

@@ -42,7 +42,7 @@ def write_report(path: Path, title: str, frame: Frame) -> None:
         with QPainter(writer) as painter:
             pages = _Pages(writer, painter)
             pages.line([one_line(title, _WIDTH / 2)], size=22, bold=True)
-            pages.line([question_label(scenario.question, scenario.cost_format)], LIGHT.muted)
+            pages.line([question_label(scenario.question, scenario.length_format)], LIGHT.muted)
             pages.map(replace(frame, view=view, colours=LIGHT, for_export=True))
             if plan:
                 _write_figures(pages, scenario, plan)

@@ -54,7 +54,7 @@ def alternatives_to(scenario: Scenario, plan: Plan, relay: int, channel: Channel
         condition = f"Links within {show(goal.limit)}"
     else:
         near = f"{NEAR_LOSS:g} dB" if on_terrain else f"{NEAR_LENGTH:.0%}"
-        condition = f"Links within {near} of the bottleneck"
+        condition = f"Within {near} of the bottleneck"
     bands = [Band(ceiling, condition, "relay", 0.38, outlined=True)]
     # So near the bottleneck there is often just the one hilltop, though many others would work.
     if on_terrain and not isinstance(goal, Limit) and scenario.radio.max_loss > ceiling:

@@ -13,6 +13,7 @@ from planner.gui.panels.profiles.words import finding
 from planner.gui.state.inspection import MOST_PROFILES, LinkProfile
 from planner.gui.state.workspace import COVERAGE_COMMAND, Workspace
 from planner.model.units import counted
+from planner.terrain.radio import Grade
 
 _NARROWEST = 320  # pixels for one profile
 
@@ -47,7 +48,7 @@ class ProfileCard(QWidget):
         verdict = grade_style(grade, colours()).label
         figures = f"{verdict} · {loss_and_margin(profile.loss, scenario.radio)}"
         self.figures.setText(f"{figures} · {show(profile.length, digits=3)}")
-        self.finding.setText(words := finding(link, show))
+        self.finding.setText(words := finding(link, show, grade <= Grade.MARGINAL))
         self.finding.setToolTip(tooltip(words))
         self.plot.setAccessibleName(f"Profile from {link.names[0]} to {link.names[1]}")
         self.plot.show_link(link, grade, show)

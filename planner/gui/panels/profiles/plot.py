@@ -20,7 +20,7 @@ from planner.model.units import LengthFormat
 from planner.terrain.radio import Grade
 
 _POINTS = 500  # along a curve
-_HEADROOM = 0.3  # of the heights' span, for the names
+_HEADROOM = 0.4  # of the heights' span, for the names
 _LINE = 13  # pixels
 
 

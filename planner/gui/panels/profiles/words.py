@@ -8,7 +8,7 @@ from planner.terrain.profile import CLEARED_SHARE
 from planner.terrain.radio import MAX_ANTENNA_HEIGHT
 
 
-def finding(link: LinkProfile, show: LengthFormat) -> str:
+def finding(link: LinkProfile, show: LengthFormat, works: bool) -> str:
     """What is in the way, and which masts would clear it."""
     profile, (start, end) = link.profile, link.names
     if math.isnan(profile.loss):
@@ -17,9 +17,10 @@ def finding(link: LinkProfile, show: LengthFormat) -> str:
         return f"Line of sight, with {CLEARED_SHARE:.0%} of the Fresnel zone clear."
     where = f"{show(profile.distances[worst.point], digits=2)} from {start}"
     if worst.clearance < 0:
-        problem = f"Blocked by {metres(-worst.clearance)} of ground, {where}."
+        blocked = "Works, though blocked" if works else "Blocked"
+        problem = f"{blocked} by {metres(-worst.clearance)} of ground, {where}."
     else:
-        problem = f"In sight, but the ground is in the Fresnel zone {where}."
+        problem = f"In sight, but near the ground {where}."
     height, name = min((remedy.start, start), (remedy.end, end))
     if height <= min(1.5 * max(remedy.both), MAX_ANTENNA_HEIGHT):
         return f"{problem} A mast of {metres(height)} at {name} would clear it."
