@@ -20,7 +20,8 @@ from planner.files.readers.tables.workbook import read_workbook
 from planner.files.readers.tsplib import collect_tsplib, is_tsplib
 from planner.files.scenario.reader import SCENARIO_PACKERS, Saved, is_scenario, scenario_from
 from planner.files.site_list import ImportOptions, SiteList
-from planner.model.rules import Zone
+from planner.geometry.arrays import NO_POINTS, Floats
+from planner.model.zone import Zone
 
 ZONE_SUFFIXES = (".geojson", ".json", ".kml", ".kmz")
 SITE_SUFFIXES = (
@@ -57,7 +58,9 @@ def read_text(text: str, options: ImportOptions = _GUESS) -> SiteList:
     return found.site_list if isinstance(found, Saved) else found
 
 
-def read_zones(path: Path, geographic: bool) -> tuple[tuple[Zone, ...], tuple[str, ...]]:
+def read_zones(
+    path: Path, geographic: bool, sites: Floats = NO_POINTS
+) -> tuple[tuple[Zone, ...], tuple[str, ...]]:
     """The polygons of a file, and notices. For a plane, coordinates are taken as they stand."""
     with opened(path) as source:
         kind, epsg = _kind(source, Path(path).suffix.lower()), None

@@ -17,6 +17,7 @@ class ImportOptions:
     name_column: Column | None = None  # "" for no names
     height_column: Column | None = None  # of antennas, above ground; or a property; "" for none
     sheet: str | None = None
+    layer: str | None = None  # a KML folder, a GIS layer, a list in JSON or a file in an archive
     geographic: bool | None = None  # True: degrees. False: a plane, whatever the file says
     epsg: int | None = None  # the grid that x and y are in; the sites come out in degrees
     decimal_mark: str | None = None  # "." or ","
@@ -42,6 +43,9 @@ class TablePreview:
     sheet: str | None = None
     in_degrees: bool = False
     height_column: int | None = None
+    layers: tuple[str, ...] = ()
+    layer: str | None = None  # None for all of them
+    has_geometry: bool = False  # the positions are the features' own, and no column's
 
 
 @dataclass(frozen=True)

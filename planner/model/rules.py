@@ -6,71 +6,16 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from planner.errors import PlannerError, brief
-from planner.geometry.arrays import NO_POINTS, Floats
+from planner.errors import PlannerError
+from planner.geometry.arrays import NO_POINTS
 from planner.model.limits import MAX_ZONE_CORNERS, MAX_ZONES
-from planner.model.sites import Sites, checked_points
+from planner.model.sites import Sites
+from planner.model.zone import Zone as Zone
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    import shapely
-    from numpy.typing import ArrayLike
     from shapely.geometry.base import BaseGeometry
 
 CANDIDATE_PREFIX, RELAY_PREFIX = "C", "R"
-
-
-@dataclass(frozen=True)
-class Zone:
-    """No relay stands inside; its edge is allowed, and links may cross it."""
-
-    name: str
-    outline: shapely.MultiPolygon  # valid; on a map its edges are straight in degrees
-
-    @classmethod
-    def of(
-        cls, name: str, polygons: Sequence[Sequence[ArrayLike]], geographic: bool = False
-    ) -> tuple[Zone, str]:
-        """The zone and a notice, empty unless it was repaired. A polygon is a shell, then holes."""
-        import shapely
-
-        parts = []
-        for polygon in polygons:
-            rings = [checked_points(ring, "corner") for ring in polygon]
-            if not rings or min(map(len, rings)) < 3:
-                raise PlannerError(f"Zone {brief(name)} has an outline of fewer than 3 corners.")
-            if geographic:
-                rings = [_continuous(ring, rings[0][0, 0]) for ring in rings]
-            parts.append(shapely.Polygon(rings[0], rings[1:]))
-        outline, notice = shapely.MultiPolygon(parts), ""
-        if not outline.is_valid:
-            repaired = shapely.make_valid(outline, method="structure", keep_collapsed=False)
-            outline = shapely.MultiPolygon(list(shapely.get_parts(repaired)))
-            notice = f"The outline of zone {brief(name)} crossed itself, and was repaired."
-        if not outline.area:
-            raise PlannerError(f"Zone {brief(name)} encloses no area.")
-        return cls(name, outline), notice
-
-    @property
-    def polygons(self) -> list[list[Floats]]:
-        """As `of` takes them; a ring does not repeat its first corner."""
-        return [
-            [np.array(ring.coords)[:-1] for ring in (part.exterior, *part.interiors)]
-            for part in self.outline.geoms
-        ]
-
-
-def _continuous(ring: Floats, start: float) -> Floats:
-    """A ring that hops over the 180th meridian, made to run on past it instead."""
-    hops = np.abs(np.diff(ring[:, 0], append=ring[0, 0]))
-    # A step from -180 to 180 itself is a band round the earth, not a hop.
-    if not ((hops > 180) & (hops < 360)).any() and np.abs(ring[:, 0] - start).min() <= 180:
-        return ring
-    longitudes = np.unwrap(np.append(start, ring[:, 0]), period=360)[1:]
-    return np.column_stack([longitudes, ring[:, 1]])
 
 
 @dataclass(frozen=True)
