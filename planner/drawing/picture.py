@@ -176,6 +176,12 @@ class Frame:
             return PixelPoints(NO_POINTS, self.view)
         return {Kind.RELAY: self.relays, Kind.CANDIDATE: self.candidates}.get(kind, self.stations)
 
+    @cached_property
+    def selected_site(self) -> Floats:
+        """(1, 2) pixels of the first, or (0, 2). Labels keep off it."""
+        sites, first = self.sites(self.picture.selection.kind), self.picture.selection.indices[:1]
+        return sites.at(first[first < len(sites.points)])
+
     def _links_of(self, plan: Plan | None) -> PixelLinks | None:
         if plan is None:
             return None

@@ -80,6 +80,8 @@ def _paint_bottleneck_label(painter: QPainter, frame: Frame, taken: list[QRectF]
     def cost(by: int, centre: Floats) -> float:
         if (centre < half).any() or (centre + half > (view.width, view.height)).any():
             return 2 + abs(by) / 2  # it would be pushed back into view, onto who knows what
+        if (np.abs(frame.selected_site - centre) < half + 10).all(axis=1).any():
+            return 6
         if any(box.intersects(QRectF(*(centre - half), *(2 * half))) for box in taken):
             return 3 + abs(by) / 2
         hidden = (np.abs(marks_in_view - centre) < half + 6).all(axis=1).sum()

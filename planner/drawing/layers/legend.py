@@ -48,19 +48,13 @@ def paint_legends(painter: QPainter, frame: Frame) -> list[QRectF]:
         title, width = fitted(shading.title[:300], view.width - 2 * INSET - 18, _SIZE)
         places, box = _flow(painter, entries, view.width - 2 * INSET - 4, width + 14)
         box.moveTopLeft(QPointF(INSET, INSET))
-        if _hides_selection(frame, box):
+        around = box.adjusted(-INSET, -INSET, INSET, INSET)
+        if any(around.contains(x, y) for x, y in frame.selected_site):
             box.moveBottom((boxes[0].top() if boxes else view.height - INSET) - 6)
         boxes.append(_paint_box(painter, frame, box, entries, places))
         painter.setPen(QColor(frame.colours.text))
         painter.drawText(box.topLeft() + QPointF(9, 17), title)
     return boxes
-
-
-def _hides_selection(frame: Frame, box: QRectF) -> bool:
-    selection = frame.picture.selection
-    sites, chosen = frame.sites(selection.kind), selection.indices[:1]
-    around = box.adjusted(-INSET, -INSET, INSET, INSET)
-    return any(around.contains(x, y) for x, y in sites.at(chosen[chosen < len(sites.points)]))
 
 
 def _plan_entries(frame: Frame) -> list[Entry]:
