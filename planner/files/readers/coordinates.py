@@ -47,7 +47,7 @@ _ANGLE = re.compile(
 _EXPONENT = re.compile(r" ?[-+]?\d+(?:e\d+|E\d) ?")
 
 _TWO_DECIMALS = re.compile(r"(-?[0-9]+\.[0-9]+)(?:, ?| )(-?[0-9]+\.[0-9]+)")
-_WKT_POINT = re.compile(r"(?:SRID=\d+;)?(?:MULTI)?POINT ?Z?M? ?\(+(\S+) +([^\s)]+)[^(]*\)", re.I)
+_WKT_POINT = re.compile(r"(?:SRID=0;)?(?:MULTI)?POINT ?Z?M? ?\(+(\S+) +([^\s)]+)[^(]*\)", re.I)
 _PAIR_SPLITS = tuple(
     re.compile(pattern)
     for pattern in (
@@ -205,6 +205,17 @@ def pair(text: str) -> Pair | None:
     if "°" in first and "°" in second and angle(first) and angle(second):
         return Pair(first, second)
     return None
+
+
+def degrees_in(both: Pair) -> tuple[float, float] | None:
+    """Longitude and latitude. Latitude is written first, unless the letters or the form say no."""
+    y, x = angle(both.first), angle(both.second)
+    if not (x and y):
+        return None
+    if y.axis == "x" or x.axis == "y" or (both.x_first and not (x.axis or y.axis)):
+        x, y = y, x
+    on_earth = x.axis != "y" and y.axis != "x" and abs(x.degrees) <= 360 and abs(y.degrees) <= 90
+    return (x.degrees, y.degrees) if on_earth else None
 
 
 def is_coordinate(text: str) -> bool:
