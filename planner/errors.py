@@ -18,7 +18,7 @@ class OutOfReachError(PlannerError):
     def __init__(self, message: str, cut_off: Ints, gap: Floats) -> None:
         super().__init__(message)
         self.cut_off = cut_off  # the stations that the largest group cannot reach
-        self.gap = gap  # (2, 2): the ends of the narrowest gap that is still too wide
+        self.gap = gap  # (2, 2): the ends of the narrowest gap that is too wide; empty under rules
 
 
 def brief(value: object) -> str:

@@ -1,5 +1,7 @@
 """Measures a plan again from its coordinates, trusting nothing that the solver said."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from planner.geometry.arrays import NO_INDICES, Ints
@@ -10,16 +12,24 @@ from planner.model.scenario import Scenario
 _LOSS_TIE = 1e-3  # dB; another computer's arithmetic may differ by so much
 
 
-def plan_faults(scenario: Scenario, plan: Plan, excused: Ints = NO_INDICES) -> list[str]:
+def plan_faults(scenario: Scenario, plan: Plan) -> list[str]:
     """What is wrong with `plan` as an answer to `scenario`; nothing, if it is valid."""
-    return _shape_faults(scenario, plan) or (
-        _length_faults(scenario, plan) + _rule_faults(scenario, plan, excused)
-    )
+    return undeclared_faults(scenario, replace(plan, misplaced=NO_INDICES, broken=()))
 
 
 def undeclared_faults(scenario: Scenario, plan: Plan) -> list[str]:
-    """`plan_faults`, except for the relays that the plan itself marks as misplaced."""
-    return plan_faults(scenario, plan, plan.misplaced)
+    """`plan_faults`, except for the rules that the plan itself says that it breaks."""
+    return _shape_faults(scenario, plan) or (
+        _length_faults(scenario, plan) + _rule_faults(scenario, plan)
+    )
+
+
+def network_faults(scenario: Scenario, plan: Plan) -> list[str]:
+    if scenario.network_rules is None:
+        return []
+    from planner.model.network_checker import broken_rules  # scipy is slow to import
+
+    return broken_rules(scenario, plan)
 
 
 def _shape_faults(scenario: Scenario, plan: Plan) -> list[str]:
@@ -28,7 +38,11 @@ def _shape_faults(scenario: Scenario, plan: Plan) -> list[str]:
     if plan.relays.shape[1:] != (2,) or not np.isfinite(plan.relays).all():
         return ["its relays are not pairs of finite numbers"]
     nodes = len(scenario.stations) + len(plan.relays)
-    wanted = max(nodes - 1, 0)
+    wanted, joins, rules = max(nodes - 1, 0), plan.links, scenario.network_rules
+    if rules and joins.shape[1:] == (2,):
+        gateways = np.flatnonzero(rules.gateways)
+        joins = np.concatenate([joins, np.column_stack([gateways[1:], gateways[:-1]])])
+        wanted = len(plan.links)
     if plan.links.shape != (wanted, 2) or plan.lengths.shape != (wanted,):
         return [f"it has {len(plan.links):,} links, where a tree has {wanted:,}"]
     if plan.given_names is not None and plan.given_names.shape != (len(plan.relays),):
@@ -37,7 +51,7 @@ def _shape_faults(scenario: Scenario, plan: Plan) -> list[str]:
         return ["its losses are not one for each link"]
     if wanted and not 0 <= plan.links.min() <= plan.links.max() < nodes:
         return ["a link ends at no station or relay"]
-    if wanted and not _connected(plan.links, nodes):
+    if nodes > 1 and not _connected(joins, nodes):
         return ["its links do not join everything"]
     return []
 
@@ -86,10 +100,10 @@ def _length_faults(scenario: Scenario, plan: Plan) -> list[str]:
     return faults
 
 
-def _rule_faults(scenario: Scenario, plan: Plan, excused: Ints) -> list[str]:
+def _rule_faults(scenario: Scenario, plan: Plan) -> list[str]:
     rules, faults = scenario.rules, []
     if not np.array_equal(plan.relays[: len(rules.pins)], rules.pins.points):
         faults.append("a pinned relay has moved")
-    if breach := scenario.first_breach(plan.relay_sites, excused):
+    if breach := scenario.first_breach(plan.relay_sites, plan.misplaced):
         faults.append(breach)
-    return faults
+    return faults if plan.broken else faults + network_faults(scenario, plan)

@@ -20,7 +20,9 @@ TIE = 1e-9
 @dataclass(frozen=True, eq=False)
 class Plan:
     relays: Floats  # (m, 2): pinned relays, then other hubs, then those spaced along edges
-    links: Ints  # (n + m - 1, 2): stations first, in input order, then relays
+    links: (
+        Ints  # (l, 2): stations first, in input order, then relays; a tree, but for network rules
+    )
     lengths: Floats  # of each link
     lower_bound: float  # proven: no plan with k relays (in range mode, with m) is shorter
     algorithm: str
@@ -40,6 +42,7 @@ class Plan:
     stats: Mapping[str, float] = field(default_factory=dict)  # such as "trees_solved"
     losses: Floats | None = None  # with elevation: dB for each link, NaN over unknown ground
     given_names: Names | None = None  # of the relays; None if they are R1, R2, ... in order
+    broken: tuple[str, ...] = ()  # how it breaks the network rules, if its algorithm ignores them
 
     def __post_init__(self) -> None:
         for array in (self.relays, self.links, self.lengths, self.misplaced, self.losses):
@@ -86,6 +89,8 @@ class Plan:
     @property
     def optimal(self) -> bool:
         """Whether the plan is proven to be the best possible."""
+        if self.broken:
+            return False
         if self.fewest_relays is not None:
             return len(self.relays) <= self.fewest_relays
         return bool(self.bottleneck <= self.lower_bound * (1 + TIE))

@@ -87,21 +87,27 @@ class Question:
         return replace(self, **given)
 
     def _whole(self, field: str, least: int, most: int) -> None:
-        value = getattr(self, field)
-        if isinstance(value, float) and value.is_integer():
-            value = int(value)
-        if isinstance(value, bool) or not isinstance(value, Integral):
-            raise PlannerError(f"{field} must be a whole number, not {brief(value)}.")
-        if not least <= int(value) <= most:
-            limit = f"at least {least}" if int(value) < least else f"at most {most:,}"
-            raise PlannerError(f"{field} must be {limit}, not {brief(int(value))}.")
-        object.__setattr__(self, field, int(value))
+        object.__setattr__(self, field, whole_number(getattr(self, field), field, least, most))
 
     def _positive(self, field: str, label: str, most: float) -> None:
-        value: Any = getattr(self, field)
-        is_number = isinstance(value, Real) and not isinstance(value, bool)
-        if not (is_number and 0 < value < 10**300):
-            raise PlannerError(f"{label} must be a positive, finite number, not {brief(value)}.")
-        if value > most:
-            raise PlannerError(f"{label} must be at most {most:g}, not {brief(value)}.")
-        object.__setattr__(self, field, float(value))
+        object.__setattr__(self, field, positive_number(getattr(self, field), label, most))
+
+
+def whole_number(value: Any, label: str, least: int, most: int) -> int:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise PlannerError(f"{label} must be a whole number, not {brief(value)}.")
+    if not least <= int(value) <= most:
+        limit = f"at least {least}" if int(value) < least else f"at most {most:,}"
+        raise PlannerError(f"{label} must be {limit}, not {brief(int(value))}.")
+    return int(value)
+
+
+def positive_number(value: Any, label: str, most: float) -> float:
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if not (is_number and 0 < value < 10**300):
+        raise PlannerError(f"{label} must be a positive, finite number, not {brief(value)}.")
+    if value > most:
+        raise PlannerError(f"{label} must be at most {most:g}, not {brief(value)}.")
+    return float(value)

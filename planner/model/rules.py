@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 
 from planner.errors import PlannerError
 from planner.geometry.arrays import NO_POINTS
-from planner.model.limits import MAX_ZONE_CORNERS, MAX_ZONES
+from planner.model.limits import MAX_COORDINATE, MAX_HOPS, MAX_ZONE_CORNERS, MAX_ZONES
+from planner.model.question import positive_number, whole_number
 from planner.model.sites import Sites
 from planner.model.zone import Zone as Zone
 
@@ -25,8 +26,22 @@ class Rules:
     only_candidates: bool = False
     pins: Sites = field(default_factory=lambda: Sites(NO_POINTS, prefix=RELAY_PREFIX))
     on_land: bool = False  # on a map
+    # With the stations' roles, these are the network rules.
+    relays_only: bool = False  # no station but a gateway passes traffic on
+    max_hops: int | None = None
+    survive: bool = False
+    separation: float | None = None  # between relays, to survive; None for the usual
 
     def __post_init__(self) -> None:
+        if self.max_hops is not None:
+            object.__setattr__(
+                self, "max_hops", whole_number(self.max_hops, "The hop limit", 1, MAX_HOPS)
+            )
+        if self.separation is not None:
+            label = "The distance between relays"
+            object.__setattr__(
+                self, "separation", positive_number(self.separation, label, MAX_COORDINATE)
+            )
         if len(self.zones) > MAX_ZONES:
             raise PlannerError(f"{len(self.zones):,} zones are past the limit of {MAX_ZONES:,}.")
         if self.zones:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,15 +12,19 @@ from planner.geometry.arrays import NO_INDICES, Floats, Ints
 from planner.geometry.globe.charts import EastNorthChart
 from planner.geometry.rulers import Ruler, ruler_for
 from planner.model.limits import MAX_COORDINATE, MAX_EAST_NORTH_STRETCH, MAX_VARIANTS
+from planner.model.network_rules import NetworkRules
 from planner.model.question import TERRAIN, Question
 from planner.model.rules import RELAY_PREFIX, Rules
-from planner.model.sites import Sites
+from planner.model.sites import Role, Sites
 from planner.model.units import MAP_UNITS, PLANE_UNITS, CostFormat, LengthFormat, LossFormat
 from planner.terrain.ground import Ground
 from planner.terrain.radio import DEFAULT_RADIO, MAX_ANTENNA_HEIGHT, Radio, checked_figure
 
 if TYPE_CHECKING:
     from planner.geometry.zones.allowed_area import AllowedArea
+
+# The usual distance between relays: metres on a map, and on a plane a share of the stations' span.
+_MAP_SEPARATION, _PLANE_SEPARATION = 25.0, 1e-3
 
 
 @dataclass(frozen=True)
@@ -87,6 +92,29 @@ class Scenario:
         """The stations, then the pinned relays."""
         stations, pins = self.stations.points, self.rules.pins.points
         return np.concatenate([stations, pins]) if len(pins) else stations
+
+    @cached_property
+    def network_rules(self) -> NetworkRules | None:
+        """None unless they ask for more than a tree: a single gateway alone does not."""
+        rules = self.rules
+        asked = rules.relays_only or rules.survive or rules.max_hops
+        if not (asked or self.stations.own_roles is not None):
+            return None
+        gateways = self.stations.roles == Role.GATEWAY
+        ends = ~gateways if rules.relays_only else self.stations.roles == Role.END
+        if not (asked or ends.any() or gateways.sum() > 1):
+            return None
+        return NetworkRules(
+            gateways, ends, rules.max_hops, rules.survive, self.separation * rules.survive
+        )
+
+    @property
+    def separation(self) -> float:
+        """How far apart relays must stand, to survive a failure."""
+        if self.rules.separation or self.geographic:
+            return self.rules.separation or _MAP_SEPARATION
+        span = math.hypot(*np.ptp(self.stations.points, axis=0)) if len(self.stations) else 0.0
+        return float(f"{_PLANE_SEPARATION * span:.1g}")
 
     @property
     def ruler(self) -> Ruler:
@@ -184,6 +212,7 @@ class Scenario:
             and self.question == other.question
             and self.geographic == other.geographic
             and self.rules == other.rules
+            and self.stations.has_roles_of(other.stations)
             and (self.ground is other.ground or not self.rules.on_land)
             and (self.question.metric != TERRAIN or self._has_losses_of(other))
         )

@@ -61,6 +61,12 @@ class Control:
         """For a step that only the user may stop. It tells nothing."""
         return Control(stop_event=self._stop_event)
 
+    def offering(self, change: Callable[[Answer], Answer]) -> "Control":
+        """The same, but each answer so far is changed before it is shown."""
+        show = self._on_answer
+        on_answer = (lambda answer: show(change(answer))) if show else None
+        return Control(self._on_progress, on_answer, None, self._stop_event, self._deadline)
+
     def progress(self, text: str, fraction: float | None = None) -> None:
         if self._on_progress and time.perf_counter() >= self._next_progress:
             self._on_progress(text, fraction)

@@ -1,28 +1,27 @@
 """Turns an algorithm's answers into plans, with the figures and bounds that every plan has."""
 
-import math
 import time
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from planner.errors import OutOfReachError
 from planner.geometry.arrays import NO_INDICES
+from planner.model.checker import network_faults
 from planner.model.goal import Budget, Figures
 from planner.model.naming import named
 from planner.model.plan import TIE, Plan
 from planner.model.question import TERRAIN
 from planner.model.units import counted
 from planner.solvers.beads import bead_count, steinerized_bottleneck
-from planner.solvers.bounds.quick import count_bound, length_bound
-from planner.solvers.problem import Answer, Bound, GapError
+from planner.solvers.bounds.quick import MODEL_SLACK, Spans
+from planner.solvers.problem import Answer, Bound
 from planner.solvers.reduction import OnTerrain, Reduction
 from planner.solvers.registry import Algorithm
 from planner.terrain.propagation import Propagation
 
 FREE_SPACE = "Free space at least"
-_MODEL_SLACK = 0.01  # dB; the terrain model's lengths are not quite the geodesic's
 
 
 class _Claims(NamedTuple):
@@ -70,8 +69,8 @@ class Measurer:
             scenario.geographic,
             fewest_relays=fewest.relays + pins if fewest else None,
             bound_reason=(fewest or bound).reason,
-            unaided=self._unaided,
-            steinerized=steinerized,
+            unaided=0.0 if self._reduction.rules else self._unaided,
+            steinerized=Figures() if self._reduction.rules else steinerized,
             guarantee=guarantee if final and not answer.stopped else "",
             stopped=answer.stopped,
             pinned=pins,
@@ -82,17 +81,19 @@ class Measurer:
             losses=losses,
             seconds=time.perf_counter() - self._started,
         )
-        return named(scenario, plan, self._previous)
+        plan = named(scenario, plan, self._previous)
+        if not self._reduction.rules and (broken := network_faults(scenario, plan)):
+            note = f"{self._algorithm.label} ignores the network rules: {'; '.join(broken)}."
+            notes.append(f"{note} Best honours them.")
+            plan = replace(plan, broken=tuple(broken), notes=tuple(notes))
+        return plan
 
-    def out_of_reach(self, error: GapError) -> OutOfReachError:
-        scenario, gap = self._scenario, self._reduction.restore(error.gap)
-        ends, show = " to ".join(f"({x:.7g}, {y:.7g})" for x, y in gap), scenario.length_format
-        return OutOfReachError(
-            f"A range of {show(self._goal.limit)} cannot join "
-            f"{scenario.node_names(error.cut_off)} to the rest. The narrowest gap, from {ends}, is "
-            f"{show(scenario.ruler.lengths(gap[:1], gap[1:])[0])} wide.",
-            error.cut_off[error.cut_off < len(scenario.stations)],
-            gap,
+    @cached_property
+    def _spans(self) -> Spans:
+        scenario = self._scenario
+        metric = "euclidean" if scenario.question.metric == TERRAIN else scenario.question.metric
+        return Spans.of(
+            self._reduction.tree, metric, not scenario.geographic, scenario.network_rules
         )
 
     @cached_property
@@ -120,15 +121,18 @@ class Measurer:
     def _bounds(self, proven: Bound, relays: int, steinerized: float) -> tuple[Bound, Bound | None]:
         """On the bottleneck and, under a limit, on the relay count."""
         tree, goal = self._reduction.tree, self._goal
-        metric, planar = self._scenario.question.metric, not self._scenario.geographic
+        rules, spans = self._scenario.network_rules, self._spans
+        if rules and rules.extra_gateways and not self._reduction.rules:
+            proven = Bound()  # it was for a network without the gateways' own links
         k = goal.relays if isinstance(goal, Budget) else relays
-        if k != self._beads:
-            steinerized = steinerized_bottleneck(tree.lengths, k)
-        quick = length_bound(tree.lengths, k, steinerized, metric, planar).shrunk(tree.stretch)
+        quick = spans.least_length(k, steinerized if k == self._beads else None).shrunk(
+            tree.stretch
+        )
         if isinstance(goal, Budget):
             return max(quick, proven.shrunk(self._reduction.stretch)), None
-        fewest = count_bound(tree.lengths, goal.limit * tree.stretch, metric, planar)
-        return quick, max(fewest, proven)
+        return quick, max(
+            spans.fewest_relays(goal.limit * tree.stretch), proven._replace(bottleneck=0.0)
+        )
 
     def _clipped(self, bound: float, bottleneck: float) -> float:
         """Only rounding is forgiven: a bound that is really too high stays, for the checker."""
@@ -139,7 +143,8 @@ class Measurer:
         return bottleneck if abs(bound - bottleneck) <= TIE * bottleneck + 4 * grain else bound
 
     def _guarantee(self) -> str:
-        if not isinstance(self._goal, Budget) or self._scenario.rules.bind:
+        scenario = self._scenario
+        if not isinstance(self._goal, Budget) or scenario.rules.bind or scenario.network_rules:
             return ""
         error = self._reduction.stretch - 1
         allowance = f", give or take {error:.2%} for the map" if error >= 5e-5 else ""
@@ -151,25 +156,6 @@ class _LossMeasurer(Measurer):
 
     _reduction: OnTerrain
 
-    def out_of_reach(self, error: GapError) -> OutOfReachError:
-        scenario, show = self._scenario, self._scenario.cost_format
-        names = scenario.node_names(error.cut_off)
-        if math.isnan(error.loss):
-            message = (
-                f"No way was found to join {names} to the rest over known ground. "
-                "Add elevation for the ground between them, or more relays."
-            )
-        else:
-            higher = f", or with antennas {error.raised} m higher on the links that fail"
-            message = (
-                f"No way was found to join {names} to the rest within {show(self._goal.limit)}. "
-                f"That works with a limit of {show(math.ceil(error.loss * 10) / 10)}"
-                f"{higher if error.raised else ''}."
-            )
-        return OutOfReachError(
-            message, error.cut_off[error.cut_off < len(scenario.stations)], error.gap
-        )
-
     @cached_property
     def _unaided(self) -> float:
         from planner.solvers.sites.terrain.loss_pool import station_tree
@@ -179,31 +165,20 @@ class _LossMeasurer(Measurer):
         if len(stations) < 2:
             return 0.0
         name = "stations" if reduction.pins else "fixed"
-        worst = station_tree(reduction.terrain, stations, reduction.tree_without_pins, name)[
-            1
-        ].longest
-        return worst if worst <= KNOWN else 0.0
+        tree = station_tree(reduction.terrain, stations, reduction.tree_without_pins, name)[1]
+        return tree.longest if tree.longest <= KNOWN else 0.0
 
     def _claims(self, answer: Answer, relays: int) -> _Claims:
         tree, goal = self._reduction.tree, self._goal
         wave = Propagation.at(self._scenario.radio.frequency)
         k = goal.relays if isinstance(goal, Budget) else relays
-        steinerized = steinerized_bottleneck(tree.lengths, k)
-        length = (
-            length_bound(tree.lengths, k, steinerized, "euclidean", planar=False).bottleneck
-            / tree.stretch
-        )
-        least = (
-            Bound(max(wave.free_space_loss(length) - _MODEL_SLACK, 0), reason=FREE_SPACE)
-            if length
-            else Bound()
-        )
+        length = self._spans.least_length(k).bottleneck / tree.stretch
+        loss = max(wave.free_space_loss(length) - MODEL_SLACK, 0) if length else 0.0
+        least = Bound(loss, reason=FREE_SPACE)
         if isinstance(goal, Budget):
             return _Claims(max(least, answer.bound), None, Figures(), "")
-        reach = wave.free_space_reach(goal.limit + _MODEL_SLACK) * tree.stretch
-        fewest = count_bound(tree.lengths, reach, "euclidean", planar=False)._replace(
-            reason=FREE_SPACE
-        )
+        reach = wave.free_space_reach(goal.limit + MODEL_SLACK) * tree.stretch
+        fewest = self._spans.fewest_relays(reach)._replace(reason=FREE_SPACE)
         return _Claims(least, max(fewest, answer.bound._replace(bottleneck=0.0)), Figures(), "")
 
 

@@ -13,9 +13,10 @@ from planner.geometry.tree import minimum
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.solvers.control import Control, Trial
+from planner.solvers.explanations import gap_explained, rules_explained
 from planner.solvers.layout import Layout
 from planner.solvers.measuring import measurer_for
-from planner.solvers.problem import Answer, GapError
+from planner.solvers.problem import Answer, GapError, UnmetRulesError
 from planner.solvers.reduction import reduction_for
 from planner.solvers.registry import JUDGING, Algorithm, algorithm_for
 
@@ -83,4 +84,6 @@ def solve_scenario(
     try:
         return measurer.plan(algorithm.solve(reduction.problem(hubs), control))
     except GapError as error:
-        raise measurer.out_of_reach(error) from None
+        raise gap_explained(reduction, error) from None
+    except UnmetRulesError as error:
+        raise rules_explained(scenario, error) from None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from planner.geometry.arrays import NO_POINTS, Floats, Ints
 from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.model.goal import Figures, Goal
+from planner.model.network_rules import NetworkRules
 from planner.model.question import Question
 from planner.model.units import LengthFormat
 from planner.solvers.layout import Layout
@@ -45,6 +47,7 @@ class Problem:
     previous: Floats = field(default_factory=lambda: NO_POINTS)  # hubs of the plan before an edit
     show: LengthFormat = field(default_factory=LengthFormat)  # for lengths in messages
     terrain: Terrain | None = None  # in that metric; the tree is still the shortest
+    rules: NetworkRules | None = None  # only for algorithms that honour them
 
     @property
     def goal(self) -> Goal:
@@ -78,9 +81,20 @@ class GapError(Exception):
     """Under a limit: the allowed ground leaves a gap that no link was found to span."""
 
     def __init__(
-        self, cut_off: Ints, gap: Floats, loss: float = 0.0, raised: float | None = None
+        self, cut_off: Ints, gap: Floats, enough: float, raised: float | None = None
     ) -> None:
         self.cut_off = cut_off  # the points that the largest group cannot reach
         self.gap = gap  # (2, 2): the ends of the narrowest such gap
-        self.loss = loss  # on terrain, the least limit that was met; NaN if unknown ground is why
+        self.enough = enough  # a limit that joins them all; NaN if unknown ground parts them
         self.raised = raised  # metres more on the failing links' antennas that would do, if any
+
+
+@dataclass
+class UnmetRulesError(Exception):
+    """No network was found that meets the rules. Each figure that is given would meet them."""
+
+    cut_off: Ints  # the points that are not served
+    fragile: bool = False  # that is, once some site has failed
+    limit: float = math.inf  # on a link, in the problem's cost
+    hops: int = 0
+    relays: int = 0

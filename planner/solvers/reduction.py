@@ -18,7 +18,7 @@ from planner.geometry.tree.cache import cached_tree
 from planner.geometry.tree.minimum import spanning_tree
 from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.model.goal import Figures
-from planner.model.limits import MAX_TERRAIN_RELAYS
+from planner.model.limits import MAX_RULED_RELAYS, MAX_RULED_STATIONS, MAX_TERRAIN_RELAYS
 from planner.model.question import TERRAIN
 from planner.model.scenario import Scenario
 from planner.model.units import counted
@@ -43,7 +43,8 @@ class Reduction:
     To it, a pinned relay is one more station and one less in the budget.
     """
 
-    def __init__(self, scenario: Scenario, restricted: bool = False) -> None:
+    def __init__(self, scenario: Scenario, restricted: bool = False, ruled: bool = False) -> None:
+        self.rules = scenario.network_rules if ruled else None
         self.scenario, self.ruler, self.pins = scenario, scenario.ruler, len(scenario.rules.pins)
         self.points, question = scenario.fixed_points, scenario.question
         self.question = replace(question, k=max(question.k - self.pins, 0))
@@ -65,12 +66,19 @@ class Reduction:
     @property
     def is_trivial(self) -> bool:
         """Whether the tree, as it is, costs nothing."""
-        return self.tree.longest == 0
+        return len(self.points) < 2 if self.rules else self.tree.longest == 0
 
     def problem(self, previous: Floats = NO_POINTS) -> Problem:
         show = self.scenario.length_format
         return Problem(
-            self.points, self.tree, self.question, self.stretch, self.area, previous, show
+            self.points,
+            self.tree,
+            self.question,
+            self.stretch,
+            self.area,
+            previous,
+            show,
+            rules=self.rules,
         )
 
     def restore(self, points: Floats) -> Floats:
@@ -102,8 +110,8 @@ class Reduction:
 class _OnChart(Reduction):
     """A map, for an algorithm that needs a plane."""
 
-    def __init__(self, scenario: Scenario, restricted: bool, chart: Chart) -> None:
-        super().__init__(scenario, restricted)
+    def __init__(self, scenario: Scenario, restricted: bool, ruled: bool, chart: Chart) -> None:
+        super().__init__(scenario, restricted, ruled)
         self._chart, self.stretch = chart, chart.stretch
         self._flat_points = chart.flatten(self.points)
 
@@ -136,14 +144,13 @@ class _OnChartInPlace(_OnChart):
     """Each relay stays where the rules allowed it, though a geodesic might be shorter."""
 
     def problem(self, previous: Floats = NO_POINTS) -> Problem:
-        assert self.area
-        area = self.area.charted(self._chart, self.points)
+        area = self.area and self.area.charted(self._chart, self.points)
         return replace(super().problem(previous), area=area)
 
     def network(self, layout: Layout, as_it_is: bool = False) -> Network:
         relays, links = layout.expanded(self._flat_points, ruler_for(self.question.metric))
-        assert self.area
-        if (candidates := self.area.candidates) is None or not len(relays):
+        candidates = self.area.candidates if self.area else None
+        if candidates is None or not len(relays):
             return self._measured(layout, self.restore(relays), links)
         from scipy.spatial import KDTree
 
@@ -154,7 +161,7 @@ class _OnChartInPlace(_OnChart):
 class OnTerrain(Reduction):
     """A link costs its path loss."""
 
-    def __init__(self, scenario: Scenario, restricted: bool) -> None:
+    def __init__(self, scenario: Scenario, restricted: bool, ruled: bool) -> None:
         ground, pins = scenario.ground, scenario.rules.pins.points
         if ground is None:
             raise PlannerError("The terrain metric needs elevation. Add some, or plan by distance.")
@@ -167,7 +174,7 @@ class OnTerrain(Reduction):
             )
         if MAX_TERRAIN_RELAYS < scenario.question.goal.relays < math.inf:
             raise PlannerError(f"On terrain a budget is at most {MAX_TERRAIN_RELAYS:,} relays.")
-        super().__init__(scenario, restricted)
+        super().__init__(scenario, restricted, ruled)
         masts, heights = (
             scenario.antenna_heights(pins),
             scenario.rules.candidates.heights(scenario.relay_height),
@@ -192,15 +199,17 @@ def reduction_for(scenario: Scenario, algorithm: Algorithm) -> Reduction:
             "Raise it, or unpin some."
         )
     restricted = algorithm.honours_area and rules.restrict_area
+    ruled = algorithm.honours_network and scenario.network_rules is not None
+    _require_rules_possible(scenario, ruled)
     if restricted and (breach := scenario.first_breach(rules.pins)):
         raise PlannerError(f"Pinned {breach}. Move or unpin it.")
     if question.metric == "rectilinear" and (refusal := scenario.rectilinear_refusal()):
         raise PlannerError(refusal)
     if question.metric == TERRAIN:
-        return OnTerrain(scenario, restricted)
+        return OnTerrain(scenario, restricted, ruled)
     points = scenario.fixed_points
     if not (scenario.geographic and len(points)) or algorithm.steinerized:
-        return Reduction(scenario, restricted)
+        return Reduction(scenario, restricted, ruled)
     chart = chart_for(points, question.metric)
     if math.isinf(chart.stretch):
         raise PlannerError(
@@ -212,4 +221,18 @@ def reduction_for(scenario: Scenario, algorithm: Algorithm) -> Reduction:
         chart = chart_for(np.concatenate([points, rules.candidates.points]), question.metric)
         if math.isinf(chart.stretch):
             raise PlannerError("The candidate sites span more than a hemisphere.")
-    return (_OnChartInPlace if restricted else _OnChart)(scenario, restricted, chart)
+    return (_OnChartInPlace if restricted or ruled else _OnChart)(
+        scenario, restricted, ruled, chart
+    )
+
+
+def _require_rules_possible(scenario: Scenario, ruled: bool) -> None:
+    rules = scenario.network_rules
+    if rules and rules.max_hops and not rules.gateways.any() and len(scenario.stations):
+        raise PlannerError("A hop limit counts the links to a gateway. Mark a station as one.")
+    if ruled and len(scenario.fixed_points) > MAX_RULED_STATIONS:
+        raise PlannerError(
+            f"Under network rules, best handles up to {MAX_RULED_STATIONS:,} stations."
+        )
+    if ruled and MAX_RULED_RELAYS < scenario.question.goal.relays < math.inf:
+        raise PlannerError(f"Under network rules, best places up to {MAX_RULED_RELAYS:,} relays.")

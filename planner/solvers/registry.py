@@ -36,6 +36,7 @@ class Algorithm:
     options: tuple[str, ...] = ()  # the fields of Question that it reads
     steinerized: bool = False  # it needs only the tree's lengths, so it is quick and needs no chart
     honours_area: bool = False
+    honours_network: bool = False  # gateways, ends, a hop limit and survival
     max_k: float = math.inf
     max_stations: int = MAX_STATIONS
 
@@ -49,7 +50,14 @@ class Algorithm:
         return "planner.geometry.tree.minimum", f"planner.solvers.{self.module}"
 
     def under(self, scenario: Scenario) -> Algorithm:
-        """Itself; but terrain and candidate sites each have a search, compiled apart."""
+        """Itself; but rules, terrain and candidate sites each have a search, compiled apart."""
+        if self.honours_network and scenario.network_rules:
+            module = (
+                "terrain.under_rules" if scenario.question.metric == TERRAIN else "network.plane"
+            )
+            return replace(
+                self, label=f"{self.label} under network rules", module=f"sites.{module}"
+            )
         if TERRAIN in self.metrics and scenario.question.metric == TERRAIN:
             return replace(self, label=f"{self.label} on terrain", module="sites.terrain.by_loss")
         if self.honours_area and scenario.rules.only_candidates:
@@ -146,6 +154,7 @@ ALGORITHMS = {
             options=("seconds", "seed", "iterations"),
             metrics=METRICS,
             honours_area=True,
+            honours_network=True,
         ),
         Algorithm(
             "exact",

@@ -1,6 +1,8 @@
 """The ground: heights in metres above the sea, in the grid that they came in."""
 
+import hashlib
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -30,15 +32,14 @@ class Ground(Raster):
             raise PlannerError("The elevation's cells have no size.")
 
     def __eq__(self, other: object) -> bool:
-        return self is other or (
-            isinstance(other, Ground)
-            and self._facts == other._facts
-            and np.array_equal(self.values, other.values, equal_nan=True)
-        )
+        return self is other or (isinstance(other, Ground) and self._facts == other._facts)
 
     def __hash__(self) -> int:
-        return hash(self._facts)
+        return hash((self.values.shape, self.transform, self.name))
 
-    @property
+    @cached_property
     def _facts(self) -> tuple[object, ...]:
-        return self.values.shape, self.transform, self.crs, self.name, self.credit, self.notes
+        """With a digest of the heights, since caches compare grounds at every look-up."""
+        heights = np.where(np.isnan(self.values), np.float32(np.inf), self.values)
+        placed = self.values.shape, self.transform, self.crs, self.name, self.credit, self.notes
+        return *placed, hashlib.sha256(heights.data).digest()

@@ -105,16 +105,16 @@ class LayoutBuilder:
         skeleton = Skeleton(self.out_of_zones(skeleton.hubs), skeleton.edges)
         link = self.goal.link(link)
         layout = self.at_link(skeleton, link) if link else self._with_budget(skeleton)
-        best = layout = self._centred(self.tidied(layout))
+        best = layout = self.centred(self.tidied(layout))
         if isinstance(self.goal, Limit):
             again = self.at_link(Skeleton.of(layout), link)
             fewer = again.relay_count < best.relay_count
-            return self._centred(self.tidied(again)) if fewer else best
+            return self.centred(self.tidied(again)) if fewer else best
         if len(self.points) > _LARGE and not self.zoned:
-            return self._centred(self._with_budget(Skeleton.of(layout)))
+            return self.centred(self._with_budget(Skeleton.of(layout)))
         least = self.bottleneck(best) if best.relay_count <= self.goal.relays else math.inf
         for _ in range(2):
-            layout = self._centred(self.tidied(self._with_budget(Skeleton.of(layout))))
+            layout = self.centred(self.tidied(self._with_budget(Skeleton.of(layout))))
             # On a tie, the one that has spent the budget.
             if (longest := self.bottleneck(layout)) <= least * (1 + 1e-9):
                 best, least = layout, longest
@@ -130,7 +130,7 @@ class LayoutBuilder:
             return layout
         hubs, edges = Layout(layout.hubs, layout.edges, freed).expanded(self.points, self.ruler)
         beads = np.pad(layout.beads - freed, (0, len(edges) - len(freed)))
-        return self._centred(self.tidied(self._centred(Layout(hubs, edges, beads), passes=20)))
+        return self.centred(self.tidied(self.centred(Layout(hubs, edges, beads), passes=20)))
 
     def at_link(self, skeleton: Skeleton, link: float) -> Layout:
         """The fewest relays for links of this length, except across zones too wide for one."""
@@ -239,7 +239,7 @@ class LayoutBuilder:
         layout.beads[clear] = spread(layout.edge_lengths(self.points, self.ruler)[clear], spare)
         return layout
 
-    def _centred(self, layout: Layout, passes: int = 6) -> Layout:
+    def centred(self, layout: Layout, passes: int = 6) -> Layout:
         """With each hub where its own longest link is least."""
         self.check_time()
         fixed, count = len(self.points), len(layout.hubs)

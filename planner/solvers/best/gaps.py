@@ -77,7 +77,7 @@ class Gaps:
         groups = self._groups(needed)
         leaves = (groups[self._joins] == groups[home]).sum(axis=1) == 1
         gap = self._ends[np.flatnonzero(leaves & (self._lengths == needed))[0]]
-        return GapError(np.flatnonzero(~largest[self._of_stations]), gap)
+        return GapError(np.flatnonzero(~largest[self._of_stations]), gap, self.widest_hop(link))
 
     def _groups(self, limit: float) -> Ints:
         """The regions, as hops shorter than `limit` join them."""

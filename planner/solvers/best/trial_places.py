@@ -52,6 +52,22 @@ def _rims_meet(
 
 
 @kernel
+def taut_near(
+    aim: complex, one: complex, other: complex, link: float, inset: float, rectilinear: bool
+) -> tuple[complex, float]:
+    """A place near `aim` that is whole links, less `inset`, from two others; how far from `one`."""
+    scale = hops_per_length(link)
+    hops = max(round(norm(aim - one, rectilinear) * scale), 1)
+    other_hops = max(round(norm(aim - other, rectilinear) * scale), 1)
+    apart = norm(other - one, rectilinear) * scale
+    other_hops = min(max(other_hops, math.ceil(abs(apart - hops))), int(apart + hops))
+    radius, other_radius = hops * link - inset, other_hops * link - inset
+    if apart > 0:
+        aim = one + _rims_meet(other - one, radius, other_radius, aim - one, rectilinear)
+    return aim, radius
+
+
+@kernel
 def _rim_meets_edge(
     zones: ZoneEdges, centre: complex, radius: float, near: complex, rectilinear: bool
 ) -> complex:
@@ -149,7 +165,6 @@ def fill_batch(
     """Draw places for a hub near `focus`. Returns how far off the nodes round there are."""
     count, anchors = _find_anchors(sub, tree, focus), sub.anchors
     link, rectilinear = sub.link, sub.rectilinear
-    scale = hops_per_length(link)
     inset = _GRAIN * (abs(focus.real) + abs(focus.imag))
     long_chains = count > 2 and sub.anchor_distances[2] > 2 * link
     for index in range(BATCH):
@@ -160,14 +175,7 @@ def fill_batch(
         if long_chains and index % 2:
             aim = _fermat_point(one, other, anchors[_near_rank(rng, count)], rectilinear)
         aim += jitter(rng, 0.7 * link)
-        hops = max(round(norm(aim - one, rectilinear) * scale), 1)
-        other_hops = max(round(norm(aim - other, rectilinear) * scale), 1)
-        apart = norm(other - one, rectilinear) * scale
-        other_hops = min(max(other_hops, math.ceil(abs(apart - hops))), int(apart + hops))
-        radius, other_radius = hops * link - inset, other_hops * link - inset
-        place = aim
-        if apart > 0:
-            place = one + _rims_meet(other - one, radius, other_radius, aim - one, rectilinear)
+        place, radius = taut_near(aim, one, other, link, inset, rectilinear)
         if sub.zoned and in_zone(cost.zones, place):
             place = _rim_meets_edge(cost.zones, one, radius, aim, rectilinear)
         sub.batch_x[index], sub.batch_y[index] = place.real, place.imag

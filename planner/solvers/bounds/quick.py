@@ -1,12 +1,17 @@
 """Lower bounds that follow from the spanning tree alone. The manual gives each argument."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from planner.geometry.arrays import Floats
 from planner.geometry.rounding import TOLERANCE, relays_needed
+from planner.geometry.rulers import Ruler
+from planner.geometry.tree.linkage import merges
+from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.model.goal import Budget
+from planner.model.network_rules import NetworkRules
 from planner.solvers.beads import steinerized_bottleneck
 from planner.solvers.problem import Bound, Problem
 
@@ -15,21 +20,62 @@ MAX_DEGREE = {"euclidean": 5, "rectilinear": 4}
 # No network is shorter than this share of the spanning tree (Chung and Graham; Hwang).
 _STEINER_RATIO = {"euclidean": 0.824, "rectilinear": 2 / 3}
 _COVER_ROUNDS = 3
+MODEL_SLACK = 0.01  # dB; the terrain model's lengths are not quite the geodesic's
+JOINED = "joined"  # in place of a metric, where gateways make far places one
 
 NO_CHOICE = "Nothing to choose"
 _HALF = "Half the steinerized bottleneck"
+HOPS = "The farthest station's hops"
 _DEGREE = "Too many clusters"
 _TOTAL = "Too much length to cover"
 
 
+class Spans(NamedTuple):
+    """What every plan must span: the lengths of a spanning tree, and the space that it is in."""
+
+    lengths: Floats
+    metric: str
+    planar: bool
+
+    @classmethod
+    def of(
+        cls, tree: SpanningTree, metric: str, planar: bool, rules: NetworkRules | None
+    ) -> "Spans":
+        if not (rules and rules.extra_gateways):
+            return cls(tree.lengths, metric, planar)
+        gateways, order = np.flatnonzero(rules.gateways), tree.lengths.argsort(kind="stable")
+        free = np.column_stack([gateways[:-1], gateways[1:]])
+        used = merges(len(tree.lengths) + 1, np.concatenate([free, tree.edges[order]])).edge
+        return cls(
+            np.append(np.zeros(len(free)), tree.lengths[order])[used[used >= 0]], JOINED, False
+        )
+
+    def least_length(self, k: int, steinerized: float | None = None) -> Bound:
+        if steinerized is None or self.metric == JOINED:
+            steinerized = steinerized_bottleneck(self.lengths, k)
+        return length_bound(self.lengths, k, steinerized, self.metric, self.planar)
+
+    def fewest_relays(self, limit: float) -> Bound:
+        return count_bound(self.lengths, limit, self.metric, self.planar)
+
+
 def quick_bound(problem: Problem) -> Bound:
     """On the goal's score."""
-    lengths, goal, metric = problem.tree.lengths, problem.goal, problem.question.metric
+    goal, spans = problem.goal, Spans.of(problem.tree, problem.question.metric, True, problem.rules)
     if isinstance(goal, Budget):
-        return length_bound(
-            lengths, goal.relays, steinerized_bottleneck(lengths, goal.relays), metric
-        )
-    return count_bound(lengths, goal.limit * problem.stretch, metric)
+        return spans.least_length(goal.relays)
+    return spans.fewest_relays(goal.limit * problem.stretch)
+
+
+def hop_bound(points: Floats, ruler: Ruler, rules: NetworkRules) -> Bound:
+    """Whatever the number of relays."""
+    if not rules.max_hops:
+        return Bound()
+    stations = points[: len(rules.gateways)]
+    away = np.full(len(stations), np.inf)
+    for gateway in stations[rules.gateways]:
+        away = np.minimum(away, ruler.lengths(stations, np.tile(gateway, (len(stations), 1))))
+    return Bound(float(away.max()) / rules.max_hops, reason=HOPS)
 
 
 def length_bound(
@@ -44,9 +90,11 @@ def length_bound(
     bound = Bound(steinerized / 2, reason=_HALF)
     if planar:
         bound = _cover_bound(lengths, k, _STEINER_RATIO[metric], bound)
+    if not (planar or metric == "euclidean"):
+        return bound
     joined = (MAX_DEGREE[metric] - 1) * k
     long = lengths > bound.bottleneck
-    if (planar or metric == "euclidean") and np.count_nonzero(long) > joined:
+    if np.count_nonzero(long) > joined:
         bound = Bound(
             float(np.partition(lengths.compress(long), -joined - 1)[-joined - 1]), reason=_DEGREE
         )

@@ -83,7 +83,9 @@ class SitePool(ABC):
         """For a `limit` that the backbone exceeds."""
         cut_off, link = cut_off_by(self.backbone.tree, len(self.stations), limit)
         return GapError(
-            cut_off, np.concatenate([self.stations, self.sites[self.backbone.sites]])[link]
+            cut_off,
+            np.concatenate([self.stations, self.sites[self.backbone.sites]])[link],
+            self.backbone.tree.longest,
         )
 
 

@@ -12,8 +12,15 @@ from planner.solvers.incumbent import Incumbent
 from planner.solvers.problem import Bound
 from planner.solvers.sites.pool import Choice, SitePool
 
-_EVERY_SITE = "Every site in use"
+EVERY_SITE = "Every site in use"
 _SPARE_ROUNDS = 60
+
+
+def to_beat(goal: Goal, score: float, stretch: float) -> Figures:
+    """Any plan that is better than this score stays within these."""
+    if isinstance(goal, Budget):
+        return Figures(min(score * (1 - TOLERANCE), float(np.nextafter(score, 0))), goal.relays)
+    return Figures(goal.limit * (1 + TOLERANCE) * stretch, int(score) - 1)
 
 
 class Selection:
@@ -30,16 +37,11 @@ class Selection:
         if not self.incumbent.consider(pool.unaided):
             self.incumbent.consider(pool.backbone)
         self.incumbent.prove(known)
-        self.incumbent.prove(Bound(pool.backbone.tree.longest, reason=_EVERY_SITE))
+        self.incumbent.prove(Bound(pool.backbone.tree.longest, reason=EVERY_SITE))
 
     @property
     def to_beat(self) -> Figures:
-        """Any better plan stays within these."""
-        score = self.incumbent.score
-        if isinstance(self.goal, Budget):
-            just_under = min(score * (1 - TOLERANCE), float(np.nextafter(score, 0)))
-            return Figures(just_under, self.goal.relays)
-        return Figures(self.limit * self._stretch, int(score) - 1)
+        return to_beat(self.goal, self.incumbent.score, self._stretch)
 
     def start_with(self, sites: Ints) -> None:
         """Consider every site, and then these, unless they are too many."""

@@ -46,17 +46,26 @@ def solve(problem: Problem, control: Control) -> Answer:
     return _Search(problem, control).run()
 
 
-def warm_up() -> None:
+def small_problem(on_sites: bool = False, **question: int) -> Problem:
+    """For warming up: three stations, and a ridge."""
     heights = np.ones((12, 12), np.float32)
     heights[:, 5] = 60
     ground = Ground(heights, (0.001, 0, 0, 0, -0.001, 0))
     points = ground.points_of(np.array([[1.0, 1.0], [10.0, 2.0], [9.0, 10.0]]))
     sites = ground.points_of(np.array([[5.0, 1.0], [5.0, 8.0], [10.0, 6.0]]))
     terrain = Terrain(ground, 868.0, np.full(3, 5.0), 10.0, np.full(3, 10.0))
-    tree = spanning_tree(points, "euclidean", geographic=True)
-    for k, area in ((1, None), (2, None), (2, AllowedArea([], sites))):
-        question = Question(k=k, metric=TERRAIN, iterations=_OPENING_ROUNDS + 1)
-        problem = Problem(points, tree, question, area=area, terrain=terrain)
+    tree, area = (
+        spanning_tree(points, "euclidean", True),
+        AllowedArea([], sites) if on_sites else None,
+    )
+    return Problem(
+        points, tree, Question(metric=TERRAIN).overridden(**question), area=area, terrain=terrain
+    )
+
+
+def warm_up() -> None:
+    for k, on_sites in ((1, False), (2, False), (2, True)):
+        problem = small_problem(on_sites, k=k, iterations=_OPENING_ROUNDS + 1)
         solve(problem, Control())
     rounds = Rounds(problem, Control(), lambda: None)
     pool = rounds.pool(rounds.places.batch(0), math.inf)

@@ -16,7 +16,7 @@ from planner.kernels.random_state import RandomState, below, jitter, uniform
 from planner.solvers.sites.terrain.places import climbed
 from planner.solvers.sites.terrain.tables import Antennas, space_at, spaces_of
 from planner.terrain.path_loss import free_space
-from planner.terrain.paths import Grid, arc_length, in_space, link_loss, new_scratch
+from planner.terrain.paths import Grid, Vector, arc_length, in_space, link_loss, new_scratch
 from planner.terrain.propagation import Propagation
 
 _NEARBY = 24  # nodes that a relay may turn to, in place of its present neighbours
@@ -29,12 +29,15 @@ class Schedule(NamedTuple):
     temperature: float  # dB
     cap: float  # dB; no link may lose more
     offset: complex = 0j  # in cells along each axis; if given, a link also counts from so far off
+    relinks: bool = True  # a relay may turn to other nodes; only in a tree
+    apart: float = 0.0  # km that relays keep between them
 
 
-class Network(NamedTuple):
+class Wiring(NamedTuple):
     antennas: Antennas  # the stations, then the relays
     edges: Ints
     losses: Floats
+    stations: int
 
 
 class _Parts(NamedTuple):
@@ -50,16 +53,16 @@ def move_relays(
     grid: Grid,
     wave: Propagation,
     allowed: Mask,
-    network: Network,
+    network: Wiring,
     relays: Ints,
     schedule: Schedule,
     rng: RandomState,
 ) -> None:
     """Anneal each of `relays` in turn, in place."""
-    (cells, _), edges, losses = network
+    (cells, _), edges, losses, stations = network
     scratch, spaces = new_scratch(grid), spaces_of(grid, cells)
     for relay in relays:
-        parts = _parts_of(edges, losses, spaces, relay)
+        parts = _parts_of(edges, losses, spaces, relay, _NEARBY * schedule.relinks)
         count, farthest = len(parts.edges), 1.0
         ends, found, floors = np.empty(count, np.int64), np.empty(count), np.empty(count)
         for part in range(count):
@@ -78,6 +81,10 @@ def move_relays(
             )
             if math.isnan(cell.real) or cell == cells[relay]:
                 continue
+            if schedule.apart and _crowds(
+                spaces[stations:], relay - stations, in_space(grid, cell), schedule.apart
+            ):
+                continue
             most = value - schedule.temperature * math.log(1 - uniform(rng))
             if not _reaches(state, spaces, parts, relay, cell, most, floors, ends, found):
                 continue
@@ -94,6 +101,14 @@ _State = tuple[Grid, Propagation, Antennas, Schedule, Floats]
 
 
 @kernel
+def _crowds(relays: Floats, relay: int, place: Vector, apart: float) -> bool:
+    near = False
+    for other in range(len(relays)):
+        near |= other != relay and arc_length(place, space_at(relays, other)) < apart
+    return near
+
+
+@kernel
 def _largest(values: Floats) -> float:
     largest = -math.inf
     for value in values:
@@ -102,7 +117,7 @@ def _largest(values: Floats) -> float:
 
 
 @kernel
-def _parts_of(edges: Ints, losses: Floats, spaces: Floats, relay: int) -> _Parts:
+def _parts_of(edges: Ints, losses: Floats, spaces: Floats, relay: int, others: int) -> _Parts:
     parents, own, count = np.empty(len(spaces), np.uint32), np.empty(len(edges), np.int64), 0
     for node in range(len(spaces)):
         parents[node] = node
@@ -114,7 +129,7 @@ def _parts_of(edges: Ints, losses: Floats, spaces: Floats, relay: int) -> _Parts
         while place and losses[own[place - 1]] < losses[edge]:
             own[place], place = own[place - 1], place - 1
         own[place] = edge
-    distances, nearby = np.empty(len(spaces)), np.empty(min(_NEARBY, len(spaces) - 1), np.int64)
+    distances, nearby = np.empty(len(spaces)), np.empty(min(others, len(spaces) - 1), np.int64)
     for node in range(len(spaces)):
         distances[node] = arc_length(space_at(spaces, node), space_at(spaces, relay))
     distances[relay] = math.inf

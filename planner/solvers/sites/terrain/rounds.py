@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from planner.geometry.arrays import Points, as_pairs
+from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.kernels.random_state import seeded_state
 from planner.model.goal import Budget, Goal, Limit
 from planner.solvers.control import Control, OutOfTime
@@ -17,7 +18,7 @@ from planner.solvers.sites.site_search import SiteSearch
 from planner.solvers.sites.terrain.detours import detour
 from planner.solvers.sites.terrain.loss_pool import LossPool, Placement, station_tree
 from planner.solvers.sites.terrain.places import CandidateSites, OpenGround, Places
-from planner.solvers.sites.terrain.polish import Network, Schedule, move_relays
+from planner.solvers.sites.terrain.polish import Schedule, Wiring, move_relays
 from planner.solvers.sites.terrain.sampling import Survey, by_worst_links
 from planner.solvers.sites.terrain.tables import KNOWN, NO_ANTENNAS, Antennas, LossTables, joined
 
@@ -43,6 +44,7 @@ class Rounds:
         self._control, self._check_time = control.untimed(), check_time
         self.stations, self._tree = station_tree(terrain, problem.points, problem.tree, "fixed")
         self.unaided = Placement(NO_ANTENNAS, self._tree)
+        self._station_count = len(problem.rules.ends if problem.rules else problem.points)
         self._enough = problem.goal.link(0.0)
         self.places: Places
         if area and area.candidates is not None:
@@ -119,7 +121,7 @@ class Rounds:
         width, height = self.ground.cell_sides
         schedule = Schedule(80, 3.0, 0.0, cap, complex(_ASTRAY / width, _ASTRAY / height))
         for _ in range(2):
-            placement = self._moved(placement, schedule, rng)
+            placement = self._rejoined(placement, schedule, rng)
         return placement
 
     def _detour(self, nodes: Points, leader: Placement, rng: np.random.Generator) -> Antennas:
@@ -172,28 +174,31 @@ class Rounds:
         best = placement
         for trials, softness, temperature in passes:
             cap = min(placement.tree.longest + 3 * temperature, KNOWN)
-            placement = self._moved(placement, Schedule(trials, softness, temperature, cap), rng)
+            placement = self._rejoined(placement, Schedule(trials, softness, temperature, cap), rng)
             best = min(best, placement, key=lambda each: each.rank)
         return best
 
-    def _moved(
+    def _rejoined(
+        self, placement: Placement, schedule: Schedule, rng: np.random.Generator
+    ) -> Placement:
+        moved = self.moved(placement, schedule, rng)
+        return placement if moved is placement else self.placed(moved.relays, moved.tree.longest)
+
+    def moved(
         self, placement: Placement, schedule: Schedule, rng: np.random.Generator
     ) -> Placement:
         """One pass, as far as there is time. Relays on candidate sites stay."""
         if not isinstance(self.places, OpenGround):
             return placement
         tree, count = placement.tree, len(self.stations.cells)
-        network = Network(
-            joined(self.stations, placement.relays), tree.edges.copy(), tree.lengths.copy()
-        )
+        nodes = joined(self.stations, placement.relays)
+        network = Wiring(nodes, tree.edges.copy(), tree.lengths.copy(), self._station_count)
         relays = count + rng.permutation(len(placement.relays.cells))
         surroundings = self.tables.grid, self.tables.wave, self.places.allowed, network
-        state, moved = seeded_state(int(rng.integers(2**62))), False
+        state = seeded_state(int(rng.integers(2**62)))
         with contextlib.suppress(OutOfTime):
             for first in range(0, len(relays), _RELAYS_AT_ONCE):
                 self._check_time()
                 move_relays(*surroundings, relays[first : first + _RELAYS_AT_ONCE], schedule, state)
-                moved = True
-        if not moved:
-            return placement
-        return self.placed(network.antennas.take(slice(count, None)), network.losses.max())
+                placement = Placement(nodes.take(slice(count, None)), SpanningTree(*network[1:3]))
+        return placement

@@ -46,11 +46,18 @@ class Survey:
         rows = _log_uniform(known, count, rng)
         return self._surveyed.take(rows)
 
-    def junctions(self, limit: float, count: int, rng: np.random.Generator) -> Antennas:
-        """For each of some sets of clusters, a place that reaches them all within `limit`."""
+    def junctions(
+        self, limit: float, count: int, rng: np.random.Generator, merged: bool = True
+    ) -> Antennas:
+        """For each of some sets of clusters, a place that reaches them all within `limit`.
+
+        Unless they are `merged`, each station is a cluster of its own.
+        """
         if not len(self._surveyed.cells):
             return NO_ANTENNAS
-        groups = joined_groups(len(self._losses), self._tree.edges[self._tree.lengths <= limit])
+        groups = joined_groups(
+            len(self._losses), self._tree.edges[self._tree.lengths <= limit * merged]
+        )
         order = groups.argsort(kind="stable")
         firsts = np.flatnonzero(np.diff(groups[order], prepend=-1))
         reached = np.logical_or.reduceat((self._losses <= limit)[order], firsts, axis=0)

@@ -1,0 +1,94 @@
+"""Why there is no plan, in the user's words, and what would give one."""
+
+import math
+
+import numpy as np
+
+from planner.errors import OutOfReachError, PlannerError
+from planner.geometry.arrays import NO_POINTS, Floats
+from planner.model.question import TERRAIN
+from planner.model.scenario import Scenario
+from planner.model.units import counted
+from planner.solvers.problem import GapError, UnmetRulesError
+from planner.solvers.reduction import Reduction
+
+
+def gap_explained(reduction: Reduction, error: GapError) -> OutOfReachError:
+    scenario, gap = reduction.scenario, reduction.restore(error.gap)
+    show, names = scenario.cost_format, scenario.node_names(error.cut_off)
+    limit = scenario.question.goal.limit
+    if scenario.question.metric != TERRAIN:
+        message = (
+            f"A range of {show(limit)} cannot join {names} to the rest. The narrowest gap is "
+            f"{show(scenario.ruler.lengths(gap[:1], gap[1:])[0])} wide, {_where(scenario, gap)}. "
+            f"A range of {_at_least(scenario, error.enough)} would join them all."
+        )
+    elif math.isnan(error.enough):
+        message = (
+            f"No way was found to join {names} to the rest over known ground. "
+            "Add elevation for the ground between them, or more relays."
+        )
+    else:
+        higher = f", or with antennas {error.raised} m higher on the links that fail"
+        message = (
+            f"No way was found to join {names} to the rest within {show(limit)}. That works with "
+            f"a limit of {_at_least(scenario, error.enough)}{higher if error.raised else ''}."
+        )
+    return OutOfReachError(message, error.cut_off[error.cut_off < len(scenario.stations)], gap)
+
+
+def rules_explained(scenario: Scenario, error: UnmetRulesError) -> PlannerError:
+    goal, rules, show = scenario.question.goal, scenario.rules, scenario.cost_format
+    if not len(error.cut_off) and math.isinf(error.limit):
+        if not error.relays:
+            return PlannerError(
+                "No relays that are allowed here can meet the network rules. Allow more sites, or "
+                "let some station pass traffic on."
+            )
+        return PlannerError(
+            f"Too few sites pass traffic on to meet the network rules with {goal.phrase(show)}. "
+            f"They can be met with {counted(error.relays + len(rules.pins), 'relay')}."
+        )
+    names = scenario.node_names(error.cut_off) or "every station"
+    what = f"join {names} to the rest"
+    if error.fragile:
+        what = f"give {names} a second way that survives a failure"
+    elif rules.max_hops:
+        what = f"bring {names} within {counted(rules.max_hops, 'link')} of a gateway"
+    remedies = [f"a hop limit of {error.hops}"] * bool(error.hops)
+    if error.limit < math.inf:
+        remedies.append(f"a {show.limit_name} of {_at_least(scenario, error.limit)}")
+    remedy = f"That works with {' or '.join(remedies)}." if remedies else "Allow more sites."
+    cut_off = error.cut_off[error.cut_off < len(scenario.stations)]
+    message = f"With {goal.phrase(show)}, no way was found to {what}. {remedy}"
+    return OutOfReachError(message, cut_off, NO_POINTS)
+
+
+def _at_least(scenario: Scenario, cost: float) -> str:
+    """Rounded up, so that typing it in works."""
+    show = scenario.cost_format
+    if scenario.question.metric == TERRAIN:
+        return show(math.ceil(cost * 10) / 10)
+    factor = 1.0 if show.unit == "km" else show.factor
+    step = 10.0 ** min(math.floor(math.log10(cost / factor)) - 3, 0 if factor != 1 else 99)
+    return show(math.ceil(cost / factor / step * (1 - 1e-11)) * step * factor)
+
+
+def _where(scenario: Scenario, gap: Floats) -> str:
+    """By the sites nearest to its ends."""
+    places = []
+    for end in gap:
+        known = [
+            sites
+            for sites in (scenario.stations, scenario.rules.pins, scenario.rules.candidates)
+            if len(sites)
+        ]
+        away = [
+            scenario.ruler.lengths(sites.points, np.tile(end, (len(sites), 1))) for sites in known
+        ]
+        sites, lengths = min(zip(known, away, strict=True), key=lambda pair: pair[1].min())
+        on_site = lengths.min() <= 1e-6 * scenario.question.goal.limit
+        places.append(
+            ("" if on_site else "a zone's edge near ") + sites.name(int(lengths.argmin()))
+        )
+    return f"from {places[0]} to {places[1]}"

@@ -1,0 +1,129 @@
+"""Sites worth trying on a plane: chains between nodes, and hubs whose chains are taut."""
+
+import math
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from planner.geometry.arrays import Floats, Ints, Points, as_pairs
+from planner.geometry.rounding import TOLERANCE
+from planner.kernels.jit import kernel
+from planner.model.network_rules import NetworkRules
+from planner.solvers.best.trial_places import taut_near
+from planner.solvers.sites.network.needed_links import Network
+
+_NEIGHBOURS = 7
+
+
+class Chains:
+    """At one link length. To survive, chains come in pairs, as far apart as relays must be."""
+
+    def __init__(self, rules: NetworkRules, link: float, rectilinear: bool = False) -> None:
+        self._rules, self._link, self._rectilinear = rules, link * (1 - TOLERANCE / 2), rectilinear
+
+    def lengths(self, steps: Points) -> Floats:
+        return np.abs(steps.real) + np.abs(steps.imag) if self._rectilinear else np.abs(steps)
+
+    def between(self, starts: Points, ends: Points, most: int, aside: float = 0.0) -> Points:
+        """Evenly spaced sites, for the first chains that come to `most`; `aside` off the line."""
+        steps, link = ends - starts, self._link
+        spans = self.lengths(steps)
+        if aside and link > 1.5 * abs(aside):
+            link = link - 1.5 * abs(aside) if self._rectilinear else math.sqrt(link**2 - aside**2)
+        counts = np.maximum(np.ceil(np.minimum(spans / link, 1e9)) - 1, 0).astype(np.int64)
+        counts *= counts.cumsum() <= most
+        chain = np.arange(len(counts)).repeat(counts)
+        shares = (np.arange(len(chain)) - (counts.cumsum() - counts)[chain] + 1) / (counts + 1)[
+            chain
+        ]
+        return np.asarray(
+            starts[chain] + steps[chain] * (shares + 1j * aside / np.abs(steps[chain]))
+        )
+
+    def twinned(self, pairs: Points, most: int) -> Points:
+        (starts, ends), aside = pairs.T, 0.5005 * self._rules.separation
+        sides = (aside, -aside) if aside else (0.0,)
+        return np.concatenate(
+            [self.between(starts, ends, most // len(sides), side) for side in sides]
+        )
+
+    def to_gateways(self, fixed: Points, places: Points) -> Points:
+        """The nearest to each place."""
+        gateways = fixed[: len(self._rules.gateways)][self._rules.gateways]
+        norm = 1 if self._rectilinear else 2
+        nearest: Ints = KDTree(as_pairs(gateways)).query(as_pairs(places), p=norm)[1]
+        return gateways[nearest]
+
+    def drawn(
+        self,
+        fixed: Points,
+        tree: Ints,
+        network: Network,
+        landmarks: Points,
+        size: int,
+        rng: np.random.Generator,
+    ) -> Points:
+        """About `size` sites, and those that the fixed nodes' own `tree` and the hop limit need."""
+        nodes = np.concatenate([fixed, network.relays])
+        degrees = np.bincount(network.links.ravel(), minlength=len(nodes))
+        # The beads of long chains would crowd out everything else as neighbours.
+        key = (
+            (np.arange(len(nodes)) < len(fixed))
+            | (degrees != 2)
+            | (rng.random(len(nodes)) < rng.random())
+        )
+        anchors = np.concatenate([nodes[key], landmarks])
+        near = KDTree(as_pairs(anchors)).query(
+            as_pairs(anchors), min(_NEIGHBOURS + 1, len(anchors))
+        )[1]
+        one = rng.integers(len(anchors), size=size)
+        first = anchors[one]
+        second, third = anchors[near[one, rng.integers(1, near.shape[1], (2, size))]]
+        parts = [
+            self.twinned(fixed[tree], 8 * size),
+            self.twinned(nodes[network.links], size),
+        ]
+        if self._rules.max_hops:
+            homes = self.to_gateways(fixed, fixed)
+            farthest = np.argsort(-self.lengths(homes - fixed) * rng.uniform(0.9, 1, len(fixed)))
+            parts.append(self.twinned(np.column_stack([fixed, homes])[farthest], 2 * size))
+            inward = rng.random(size) < 0.3
+            third = np.where(inward, self.to_gateways(fixed, first), third)
+        if self._rules.ends.any():
+            # Near an end, a relay is needed even where the next station is within reach.
+            parts.append(first[: size // 8] + self._link * 0.4 * _scatter(size // 8, rng))
+        parts.append(self.twinned(np.column_stack([first, second])[: size // 2], size // 4))
+        return np.concatenate([*parts, self._hubs(np.array([first, second, third]), size, rng)])
+
+    def _hubs(self, corners: Points, size: int, rng: np.random.Generator) -> Points:
+        """In each triangle, a place a whole number of links from two corners; and its chains."""
+        spans = self.lengths(corners - corners[0])
+        weights = (
+            rng.exponential(size=corners.shape)
+            / (spans.mean(axis=0) + 3 * spans + 1e-300)
+            * (spans.mean(axis=0) + 1e-300)
+        )
+        aims = (corners * weights).sum(axis=0) / weights.sum(axis=0)
+        aims += 0.35 * self._link * _scatter(len(aims), rng)
+        corners = rng.permuted(corners, axis=0)
+        _pull_taut(
+            aims,
+            corners[0].copy(),
+            corners[1].copy(),
+            self._link * (1 - TOLERANCE),
+            self._rectilinear,
+        )
+        beads = np.ceil(self.lengths(corners - aims) / self._link).sum(axis=0) - 2
+        count = max(int(np.searchsorted(beads.clip(1).cumsum(), size)), 1)
+        legs = self.between(aims[:count].repeat(3), corners[:, :count].T.ravel(), 2 * size)
+        return np.concatenate([aims[:count], legs])
+
+
+def _scatter(count: int, rng: np.random.Generator) -> Points:
+    return rng.normal(size=count) + 1j * rng.normal(size=count)
+
+
+@kernel
+def _pull_taut(aims: Points, ones: Points, others: Points, link: float, rectilinear: bool) -> None:
+    for index in range(len(aims)):
+        aims[index] = taut_near(aims[index], ones[index], others[index], link, 0.0, rectilinear)[0]

@@ -1,0 +1,88 @@
+"""Settles whether so many sites can meet the rules, by trying all that could matter.
+
+A demand is met only by a path whose first new site is next to what its source already reaches. So
+one of those sites is in every plan: each is tried in turn, without the ones before it.
+"""
+
+import numpy as np
+
+from planner.geometry.arrays import Ints
+from planner.kernels.jit import kernel
+from planner.solvers.control import Control
+from planner.solvers.sites.network.demands import UNREACHED, demand_of, flood
+from planner.solvers.sites.network.mesh import NOBODY, USED, Mesh, release, use
+
+REASON = "No choice of sites meets the rules better"
+OPEN, FOUND, REFUTED = range(3)
+_CHUNK = 2_000_000  # nodes looked at between chances to stop
+
+
+class Enumeration:
+    """From a mesh with no site in use. Once `FOUND`, the mesh holds the plan."""
+
+    def __init__(self, mesh: Mesh, most: int) -> None:
+        self.mesh, self.outcome, sites = mesh, OPEN, len(mesh.kinds) - mesh.fixed
+        most = min(most, sites)
+        self._options = np.empty((most + 1, sites), np.int64)
+        self._progress = np.zeros((most + 2, 2), np.int64)  # at each depth: tried, and how many
+        self._progress[0, 0] = NOBODY
+
+    def advance(self, chunks: int, control: Control) -> int:
+        steps = _CHUNK // (len(self.mesh.kinds) + 50)
+        for _ in range(chunks):
+            if self.outcome == OPEN and not control.should_stop():
+                self.outcome = _advance(self.mesh, self._options, self._progress, steps)
+        return self.outcome
+
+
+@kernel
+def _advance(mesh: Mesh, options: Ints, progress: Ints, steps: int) -> int:
+    for _ in range(steps):
+        depth = mesh.counts[USED] - mesh.fixed
+        if progress[depth, 0] == NOBODY:
+            count = _list_options(mesh, options[depth], depth < len(options) - 1)
+            if count == NOBODY:
+                return FOUND
+            progress[depth, 0], progress[depth, 1] = 0, count
+        tried, count = progress[depth, 0], progress[depth, 1]
+        if tried < count:
+            use(mesh, options[depth, tried])
+            progress[depth, 0], progress[depth + 1, 0] = tried + 1, NOBODY
+            continue
+        for site in options[depth, :count]:
+            mesh.barred[site] -= 1
+        if not depth:
+            return REFUTED
+        site = options[depth - 1, progress[depth - 1, 0] - 1]
+        release(mesh, site)
+        mesh.barred[site] += 1
+    return OPEN
+
+
+@kernel
+def _list_options(mesh: Mesh, options: Ints, may_add: bool) -> int:
+    """The sites of which one must be added, for the neediest of a few; NOBODY if none need be."""
+    demand = demand_of(mesh, 0)
+    if not (demand.wanting and may_add):
+        return 0 if demand.wanting else NOBODY
+    fewest, listed = len(options) + 1, mesh.scratch[1]
+    for source in mesh.wanting[: min(demand.wanting, 8)]:
+        for node in mesh.members[: mesh.counts[USED]]:
+            mesh.depths[node] = UNREACHED
+        mesh.scratch[0, 0] = source
+        flood(mesh, 1, demand.without, NOBODY)
+        # A new site needs one hop from here, and one more to a gateway.
+        farthest, count = mesh.max_hops - 2 if demand.within_hops else UNREACHED - 1, 0
+        for site in range(mesh.fixed, len(mesh.kinds)):
+            next_to = False
+            for arc in range(mesh.offsets[site], mesh.offsets[site] + mesh.degrees[site]):
+                other = mesh.live[arc]
+                passes = other == source or mesh.parts[other] != NOBODY
+                next_to |= passes and mesh.depths[other] <= farthest
+            listed[count] = site
+            count += next_to and not (mesh.in_use[site] or mesh.barred[site])
+        if count < fewest:
+            fewest = count
+            for place in range(count):
+                options[place] = listed[place]
+    return fewest

@@ -1,0 +1,118 @@
+"""Stations and sites with their links, of which the stations, pins and some sites are in use."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.geometry.arrays import Ints, Mask, for_kernel
+from planner.kernels.jit import inline_kernel, kernel
+from planner.model.network_rules import NetworkRules
+
+REPEATER, GATEWAY, END, PIN, SITE = range(5)
+USED, MAIN, WANTING = range(3)  # in `Mesh.counts`
+NOBODY = -1
+
+
+class Mesh(NamedTuple):
+    """Nodes are the stations, then the pins, then the sites."""
+
+    stations: int
+    fixed: int  # stations and pins
+    max_hops: int  # 0 for no limit
+    survive: bool
+    kinds: Ints
+    gateways: Ints
+    offsets: Ints  # into `neighbours` and `live`
+    neighbours: Ints
+    live: Ints  # the first `degrees` of each node's row are its neighbours in use
+    degrees: Ints
+    members: Ints  # the first counts[USED] are in use, the fixed nodes first
+    in_use: Mask
+    rival_offsets: Ints
+    rivals: Ints  # sites that are too near each other
+    barred: Ints  # for each site, how many reasons there are not to use it
+    counts: Ints
+    # What the last check found.
+    parts: Ints  # for each member that passes traffic on, its connected part
+    depths: Ints
+    wanting: Ints  # the first counts[WANTING] are not served
+    scratch: Ints  # (5, nodes + 1)
+
+
+def mesh_of(rules: NetworkRules, fixed: int, nodes: int, links: Ints, rivals: Ints) -> Mesh:
+    """With no site in use yet. A site whose rival is a pin is never to be."""
+    stations, kinds = len(rules.ends), np.full(nodes, SITE)
+    kinds[:fixed] = PIN
+    kinds[:stations] = np.where(rules.gateways, GATEWAY, END * rules.ends)
+    offsets, neighbours = _rows(for_kernel(links), nodes)
+    degrees, members, barred, parts, depths, wanting = np.zeros((6, nodes), np.int64)
+    mesh = Mesh(
+        stations, fixed, rules.max_hops or 0, rules.survive, kinds, np.flatnonzero(rules.gateways),
+        offsets, neighbours, np.empty_like(neighbours), degrees, members, np.zeros(nodes, bool),
+        *_rows(for_kernel(rivals), nodes), barred, np.zeros(3, np.int64), parts, depths, wanting,
+        np.zeros((5, nodes + 1), np.int64),
+    )  # fmt: skip
+    use_all(mesh, np.arange(fixed))
+    return mesh
+
+
+def sites_in_use(mesh: Mesh) -> Ints:
+    return np.sort(mesh.members[mesh.fixed : mesh.counts[USED]]) - mesh.fixed
+
+
+@kernel
+def _rows(pairs: Ints, nodes: int) -> tuple[Ints, Ints]:
+    offsets, ends = np.zeros(nodes + 2, np.int64), np.empty(2 * len(pairs), np.int64)
+    for pair in range(len(pairs)):
+        offsets[pairs[pair, 0] + 2] += 1
+        offsets[pairs[pair, 1] + 2] += 1
+    for node in range(nodes):
+        offsets[node + 2] += offsets[node + 1]
+    for pair in range(len(pairs)):
+        for side in range(2):
+            ends[offsets[pairs[pair, side] + 1]] = pairs[pair, 1 - side]
+            offsets[pairs[pair, side] + 1] += 1
+    return offsets[:-1], ends
+
+
+@kernel
+def use_all(mesh: Mesh, nodes: Ints) -> None:
+    """Those that are fixed, or not barred by the ones before."""
+    for node in nodes:
+        if node < mesh.fixed or not mesh.barred[node]:
+            use(mesh, node)
+
+
+@kernel
+def use(mesh: Mesh, node: int) -> None:
+    offsets, neighbours, live, degrees = mesh.offsets, mesh.neighbours, mesh.live, mesh.degrees
+    mesh.in_use[node], mesh.members[mesh.counts[USED]] = True, node
+    mesh.counts[USED] += 1
+    for arc in range(offsets[node], offsets[node + 1]):
+        other = neighbours[arc]
+        live[offsets[other] + degrees[other]] = node
+        degrees[other] += 1
+    for arc in range(mesh.rival_offsets[node], mesh.rival_offsets[node + 1]):
+        mesh.barred[mesh.rivals[arc]] += 1
+
+
+@kernel
+def release(mesh: Mesh, site: int) -> None:
+    offsets, neighbours, live, degrees = mesh.offsets, mesh.neighbours, mesh.live, mesh.degrees
+    mesh.in_use[site] = False
+    mesh.counts[USED] = strike(mesh.members, 0, mesh.counts[USED], site)
+    for arc in range(offsets[site], offsets[site + 1]):
+        other = neighbours[arc]
+        degrees[other] = strike(live, offsets[other], degrees[other], site)
+    for arc in range(mesh.rival_offsets[site], mesh.rival_offsets[site + 1]):
+        mesh.barred[mesh.rivals[arc]] -= 1
+
+
+@inline_kernel
+def strike(row: Ints, start: int, count: int, value: int) -> int:
+    """Take `value` out of so many from `start`, by moving the last to its place. The new count."""
+    place = last = start + count - 1
+    while row[place] != value:
+        place -= 1
+    row[place] = row[last]
+    return count - 1
