@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.errors import PlannerError
+from planner.errors import OutOfReachError, PlannerError
 from planner.geometry.arrays import Ints
 from planner.model.plan import Plan
+from planner.model.question import TERRAIN
 from planner.model.scenario import Scenario
 from planner.solvers.bounds.quick import length_bound
 from planner.solvers.control import Control
@@ -21,6 +22,8 @@ from planner.studies.curve_lines import Line, Point, bound_line
 _BOUND_SAMPLES = 120
 _SLOW_SAMPLES = 41
 _SECONDS_PER_POINT = 0.15
+_TERRAIN_SAMPLES, _TERRAIN_SECONDS = 21, 0.5
+_TOO_FEW = "Place two stations or more to see what each relay buys."
 
 
 def steinerized_lines(scenario: Scenario, most: int) -> tuple[Line, Line]:
@@ -28,7 +31,7 @@ def steinerized_lines(scenario: Scenario, most: int) -> tuple[Line, Line]:
     reduction = reduction_for(_asking(scenario, "binary-heap", most), ALGORITHMS["binary-heap"])
     tree, pins = reduction.tree, reduction.pins
     if not tree.longest:
-        raise PlannerError("Place two stations or more to see what each relay buys.")
+        raise PlannerError(_TOO_FEW)
     # Relay k + 1 goes to the bottleneck of the plan with k, so the picks spell out the curve.
     picks = binary_heap.place(tree.lengths, most - pins + 1, Control()).picks
     order = np.argsort(picks, kind="stable")
@@ -52,11 +55,19 @@ def slow_points(
     scenario: Scenario, algorithm: Algorithm, most: int, stop: threading.Event
 ) -> Iterator[Point]:
     """One solve for each of some budgets up to `most`, each starting from the one before."""
+    if len(scenario.fixed_points) < 2:
+        raise PlannerError(_TOO_FEW)
     pins = len(scenario.rules.pins)
+    count = _TERRAIN_SAMPLES if scenario.question.metric == TERRAIN else _SLOW_SAMPLES
     last = int(min(most, algorithm.max_k + pins))
     plan: Plan | None = None
-    for k in _samples(pins, last, _SLOW_SAMPLES).tolist():
-        plan = solve_scenario(_asking(scenario, algorithm.name, k), Watcher(stop=stop), plan)
+    for k in _samples(pins, last, count).tolist():
+        try:
+            plan = solve_scenario(_asking(scenario, algorithm.name, k), Watcher(stop=stop), plan)
+        except OutOfReachError:  # more relays may yet find a way round unknown ground
+            if k == last and plan is None:
+                raise
+            continue
         if stop.is_set():
             return
         yield Point(algorithm.name, k, plan.bottleneck, plan.lower_bound)
@@ -72,5 +83,6 @@ def _samples(first: int, last: int, count: int) -> Ints:
 
 
 def _asking(scenario: Scenario, algorithm: str, k: int) -> Scenario:
-    question = scenario.question.overridden(algorithm=algorithm, k=k, seconds=_SECONDS_PER_POINT)
+    seconds = _TERRAIN_SECONDS if scenario.question.metric == TERRAIN else _SECONDS_PER_POINT
+    question = scenario.question.overridden(algorithm=algorithm, k=k, seconds=seconds)
     return replace(scenario, question=replace(question, iterations=None))

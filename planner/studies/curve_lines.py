@@ -9,7 +9,10 @@ from planner.geometry.arrays import Floats, Ints
 
 class Line(NamedTuple):
     budgets: Ints  # rising
-    lengths: Floats  # never rising
+    costs: Floats  # never rising
+
+
+NO_LINE = Line(np.empty(0, np.int64), np.empty(0))
 
 
 class Point(NamedTuple):
@@ -21,13 +24,13 @@ class Point(NamedTuple):
 
 def line_through(points: list[Point]) -> Line:
     """A plan for a smaller budget serves a larger one too, so the line never rises."""
-    lengths = np.array([point.bottleneck for point in points])
-    return Line(np.array([point.k for point in points]), np.minimum.accumulate(lengths))
+    costs = np.array([point.bottleneck for point in points])
+    return Line(np.array([point.k for point in points]), np.minimum.accumulate(costs))
 
 
 def strongest_bound(quick: Line, points: list[Point]) -> Line:
     budgets = np.append(quick.budgets, [point.k for point in points]).astype(np.int64)
-    return bound_line(budgets, np.append(quick.lengths, [p.lower_bound for p in points]))
+    return bound_line(budgets, np.append(quick.costs, [p.lower_bound for p in points]))
 
 
 def bound_line(budgets: Ints, bounds: Floats) -> Line:

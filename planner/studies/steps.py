@@ -8,6 +8,7 @@ from planner.errors import PlannerError
 from planner.geometry.arrays import Floats
 from planner.model.goal import Budget
 from planner.model.plan import Plan
+from planner.model.question import TERRAIN
 from planner.model.scenario import Scenario
 from planner.model.units import counted
 from planner.solvers.beads import bead_count
@@ -33,6 +34,11 @@ class Steps(Protocol):
 
 
 def steps_of(scenario: Scenario, algorithm: Algorithm, stop: threading.Event) -> Steps:
+    if scenario.question.metric == TERRAIN:
+        raise PlannerError(
+            "These are the paper's algorithms, which place relays by distance and know nothing of "
+            "hills. Choose the Euclidean metric to step through them."
+        )
     asked = replace(scenario, question=replace(scenario.question, algorithm=algorithm.name))
     if not reduction_for(asked, ALGORITHMS["binary-heap"]).tree.longest:
         raise PlannerError("Place two stations or more to watch an algorithm at work.")

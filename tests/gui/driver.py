@@ -77,6 +77,28 @@ def pick(combo, text):
     wait_until(combo.isActiveWindow)
 
 
+def table(user, kind):
+    tables = user.window.tables
+    tables.setCurrentWidget(tables.views[kind])
+    tables.refresh()
+    return tables.views[kind]
+
+
+def click_cell(view, row, column):
+    at = view.visualRect(view.model().index(row, column)).center()
+    QTest.mouseClick(view.viewport(), LEFT, PLAIN, at)
+    pump()
+
+
+def type_in_cell(view, row, column, text):
+    click_cell(view, row, column)
+    QTest.keyClick(view, Qt.Key.Key_F2)
+    editor = QApplication.focusWidget()
+    QTest.keyClicks(editor, text)
+    QTest.keyClick(editor, Qt.Key.Key_Return)
+    pump()
+
+
 def choose_file(path):
     def answer(dialog):
         assert isinstance(dialog, QFileDialog)

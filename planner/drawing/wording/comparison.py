@@ -6,12 +6,19 @@ from pathlib import Path
 
 import numpy as np
 
-from planner.drawing.wording.summary import bound_text, difference_text, time_text
+from planner.drawing.wording.summary import (
+    bound_text,
+    cost_format,
+    difference_text,
+    grade_counts,
+    time_text,
+)
 from planner.files.spreadsheet import write_csv
 from planner.geometry.arrays import Floats
 from planner.model.plan import TIE, Plan
-from planner.model.question import Question
-from planner.model.units import LengthFormat
+from planner.model.question import TERRAIN, Question
+from planner.model.units import LengthFormat, LossFormat
+from planner.terrain.radio import Grade, Radio
 
 COLUMNS = (
     "Variant", "Bottleneck", "Difference", "Lower bound", "Relays", "Total length", "Time",
@@ -24,19 +31,28 @@ Entry = tuple[str, Question, Plan | str | None]
 
 @dataclass(frozen=True)
 class Row:
-    cells: tuple[str, ...]  # one for each of COLUMNS
+    cells: tuple[str, ...]  # one for each of `columns`
     winner: bool = False
 
 
-def comparison_rows(entries: Sequence[Entry], show: LengthFormat) -> list[Row]:
+def columns(radio: Radio | None) -> tuple[str, ...]:
+    """Here and below, `radio` is given when the plans were judged on the ground."""
+    return (*COLUMNS[:2], "Worst loss", "Failing", *COLUMNS[2:]) if radio else COLUMNS
+
+
+def comparison_rows(
+    entries: Sequence[Entry], show: LengthFormat, radio: Radio | None = None
+) -> list[Row]:
     rows, winners = [], _winners(entries)
     for index, (label, _, plan) in enumerate(entries):
-        figures: tuple[str, ...] = ("",) * 6
+        figures: tuple[str, ...] = ("",) * (len(columns(radio)) - 2)
         if isinstance(plan, Plan):
+            cost = cost_format(plan.metric, show)
             figures = (
-                show(plan.bottleneck),
+                cost(plan.bottleneck),
+                *((LossFormat()(_worst_loss(plan)), _failing_text(plan, radio)) if radio else ()),
                 _difference_text(entries, index),
-                bound_text(plan, show),
+                bound_text(plan, cost),
                 f"{len(plan.relays):,}",
                 show(plan.total_length),
                 time_text(plan.seconds),
@@ -45,34 +61,67 @@ def comparison_rows(entries: Sequence[Entry], show: LengthFormat) -> list[Row]:
     return rows
 
 
-def write_comparison(path: Path, entries: Sequence[Entry], show: LengthFormat) -> None:
-    """As CSV with plain numbers; the units are in the headings."""
-    units = ("", show.unit, "%", show.unit, "", show.unit, "s", "")
-    headings = [
-        f"{title} ({unit})" if unit else title for title, unit in zip(COLUMNS, units, strict=True)
-    ]
-    rows: list[Sequence[object]] = [[*headings, "Winner"]]
+def write_comparison(
+    path: Path, entries: Sequence[Entry], show: LengthFormat, radio: Radio | None = None
+) -> None:
+    """As CSV with plain numbers; the units are in the headings, and dB has its own columns."""
+    figures = [_figures(entries, index, show, radio) for index in range(len(entries))]
+    headings = list(dict.fromkeys(heading for row in figures for heading in row))
+    rows: list[Sequence[object]] = [[COLUMNS[0], *headings, COLUMNS[-1], "Winner"]]
     winners = _winners(entries)
-    for index, (label, _, plan) in enumerate(entries):
-        figures: tuple[float | None, ...] = (None,) * 6
-        if isinstance(plan, Plan):
-            figures = (
-                plan.bottleneck / show.factor,
-                _difference(entries, index),
-                plan.lower_bound / show.factor,
-                len(plan.relays),
-                plan.total_length / show.factor,
-                plan.seconds,
-            )
-        rows.append([label, *figures, _remark(entries, index), "yes" if index in winners else ""])
+    for index, (label, _, _) in enumerate(entries):
+        cells = map(figures[index].get, headings)
+        rows.append([label, *cells, _remark(entries, index), "yes" if index in winners else ""])
     write_csv(path, [rows])
 
 
+def _figures(
+    entries: Sequence[Entry], index: int, show: LengthFormat, radio: Radio | None
+) -> dict[str, float | None]:
+    """By their headings."""
+    _, question, plan = entries[index]
+    cost, change = cost_format(question.metric, show), "dB" if question.metric == TERRAIN else "%"
+    headings = (
+        cost.titled("Bottleneck"), f"Difference ({change})", cost.titled("Lower bound"), "Relays",
+        show.titled("Total length"), "Time (s)",
+    )  # fmt: skip
+    if not isinstance(plan, Plan):
+        return dict.fromkeys(headings)
+    values = (
+        plan.bottleneck / cost.factor, _difference(entries, index), plan.lower_bound / cost.factor,
+        len(plan.relays), plan.total_length / show.factor, plan.seconds,
+    )  # fmt: skip
+    figures: dict[str, float | None] = dict(zip(headings, values, strict=True))
+    if plan.losses is not None:
+        figures["Worst loss (dB)"] = None if np.isnan(worst := _worst_loss(plan)) else worst
+    if radio:
+        counts = grade_counts(plan, radio)
+        figures |= {"Failing links": counts[Grade.FAILING], "Unknown links": counts[Grade.UNKNOWN]}
+    return figures
+
+
+def _worst_loss(plan: Plan) -> float:
+    """NaN if any link's is unknown."""
+    return np.nan if plan.losses is None else float(plan.losses.max(initial=0.0))
+
+
+def _failing_text(plan: Plan, radio: Radio) -> str:
+    counts = grade_counts(plan, radio)
+    unknown = f", {counts[Grade.UNKNOWN]:,} unknown" if counts[Grade.UNKNOWN] else ""
+    return f"{counts[Grade.FAILING]:,} of {len(plan.links):,}{unknown}"
+
+
 def _difference(entries: Sequence[Entry], index: int) -> float | None:
-    """Of the bottleneck from the first variant's, in percent; None if they cannot be compared."""
+    """From the first variant; None if they cannot be compared.
+
+    A plan on terrain goes by the worst loss of both, in dB; one by distance by the bottleneck, in
+    percent.
+    """
     first, plan = entries[0][2], entries[index][2]
     if not (index and isinstance(first, Plan) and isinstance(plan, Plan)):
         return None
+    if plan.metric == TERRAIN:
+        return None if np.isnan(change := plan.bottleneck - _worst_loss(first)) else change
     if plan.metric != first.metric or not first.bottleneck:
         return None
     change = plan.bottleneck / first.bottleneck - 1
@@ -81,11 +130,11 @@ def _difference(entries: Sequence[Entry], index: int) -> float | None:
 
 def _difference_text(entries: Sequence[Entry], index: int) -> str:
     (_, asked_first, first), (_, asked, plan) = entries[0], entries[index]
-    if (percent := _difference(entries, index)) is None:
+    if (change := _difference(entries, index)) is None:
         return ""
     assert isinstance(first, Plan) and isinstance(plan, Plan)
     extra = len(plan.relays) - len(first.relays)
-    return difference_text((asked_first.goal, asked.goal), percent, extra)
+    return difference_text((asked_first.goal, asked.goal), plan.metric, change, extra)
 
 
 def _remark(entries: Sequence[Entry], index: int) -> str:

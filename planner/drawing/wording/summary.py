@@ -1,19 +1,29 @@
 """A plan's figures in plain words. Only here does the wording tell a budget from a limit."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from planner.geometry.arrays import Floats, Ints
 from planner.model.goal import Goal, Limit
 from planner.model.plan import Plan
-from planner.model.question import Question
+from planner.model.question import TERRAIN, Question
 from planner.model.rules import RELAY_PREFIX
 from planner.model.scenario import Scenario
-from planner.model.units import LengthFormat, counted
+from planner.model.units import CostFormat, LengthFormat, LossFormat, counted
 from planner.solvers.registry import ALGORITHMS, Algorithm
-from planner.terrain.radio import Grade
+from planner.terrain.radio import Grade, Radio
 
 _NOTICEABLE = 5e-4
+_NOTICEABLE_LOSS = 0.05  # dB
+# What a bound on terrain covers, by its reason. The others are the candidate sites' proofs.
+_COVERS = {
+    "": "",
+    "Nothing to choose": "",
+    "Free space at least": "",
+    "Every cell was tried": " on this elevation's cells",
+}
 _FARING = {  # said of one link, and of several
     Grade.FAILING: ("fails", "fail"),
     Grade.MARGINAL: ("is marginal", "are marginal"),
@@ -30,40 +40,60 @@ class Summary(NamedTuple):
     facts: dict[str, str]
 
 
+def cost_format(metric: str, show: CostFormat) -> CostFormat:
+    return LossFormat() if metric == TERRAIN else show
+
+
 def summary(scenario: Scenario, plan: Plan) -> Summary:
-    show, question, relays = scenario.length_format, scenario.question, len(plan.relays)
-    facts = {"Total length": show(plan.total_length), "Time": time_text(plan.seconds)}
+    show, question, relays = scenario.format_for(plan.metric), scenario.question, len(plan.relays)
+    total = scenario.length_format(plan.total_length)
+    facts = {"Total length": total, "Time": time_text(plan.seconds)}
     if "trees_solved" in plan.stats:
         facts["Trees solved"] = f"{plan.stats['trees_solved']:,.0f}"
-    pins = " that keeps these pins" if plan.pinned else ""
+    on_terrain = plan.metric == TERRAIN
+    covers = _COVERS.get(plan.bound_reason, " on these sites") if on_terrain else ""
+    covers += " that keeps these pins" if plan.pinned else ""
+    hills = ", even in free space" if plan.bound_reason == "Free space at least" else ""
+    margin = margin_text(scenario.radio.max_loss - plan.bottleneck)
     if plan.fewest_relays is None:
-        budget = counted(question.k, "relay")
-        proof = f"No plan with {budget}{pins} can beat {show(plan.lower_bound, down=True)}."
+        plans = f"plan with {counted(question.k, 'relay')}{covers}"
+        proof = f"No {plans} can beat {show(plan.lower_bound, down=True)}{hills}."
         if plan.optimal:
-            proof = f"Optimal: no plan with {budget}{pins} is shorter."
+            proof = f"Optimal: no {plans} {'loses less' if on_terrain else 'is shorter'}."
         facts = {"Relays used": f"{relays:,} of {question.k:,}", **facts}
-        return Summary("Bottleneck", show(plan.bottleneck), _gains(plan, show), proof, facts)
-    proof = f"No plan{pins} meets this range with fewer than {plan.fewest_relays:,}."
+        gains = [f"{margin} with this radio"] * on_terrain + _gains(plan, show)
+        return Summary("Bottleneck", show(plan.bottleneck), gains, proof, facts)
+    meeting = f"plan{covers} meets this {show.limit_name} with fewer"
+    proof = f"No {meeting} than {plan.fewest_relays:,}{hills}."
     if plan.optimal:
-        proof = f"Optimal: no plan{pins} meets this range with fewer."
+        proof = f"Optimal: no {meeting}."
     saved = plan.steinerized.relays - relays
     gains = [f"{saved:,} fewer than the ratio-2 plan"] if saved > 0 else []
-    facts = {"Bottleneck": show(plan.bottleneck), **facts}
+    if on_terrain:
+        gains = [f"Bottleneck {show(plan.bottleneck)}, {margin}"]
+    else:
+        facts = {"Bottleneck": show(plan.bottleneck), **facts}
     return Summary("Relays needed", counted(relays, "relay"), gains, proof, facts)
 
 
-def grade_counts(scenario: Scenario, plan: Plan) -> dict[Grade, int]:
+def margin_text(margin: float) -> str:
+    return f"{LossFormat()(abs(margin))} {'to spare' if margin >= 0 else 'short'}"
+
+
+def grade_counts(plan: Plan, radio: Radio) -> dict[Grade, int]:
     """How many links have each grade; all zero without elevation."""
-    grades = plan.grades(scenario.radio)
+    grades = plan.grades(radio)
     return {grade: 0 if grades is None else int(np.sum(grades == grade)) for grade in Grade}
 
 
 def link_verdict(scenario: Scenario, plan: Plan) -> str:
     """How the links fare on the ground with this radio; empty without elevation."""
-    counts = grade_counts(scenario, plan)
+    counts = grade_counts(plan, scenario.radio)
     if not (links := sum(counts.values())):
         return ""
-    found = [grade for grade in _FARING if counts[grade] and grade != Grade.GOOD] or [Grade.GOOD]
+    found = [grade for grade in _FARING if counts[grade]]
+    if len(found) > 1 and counts[Grade.GOOD]:  # the rest are good, which goes without saying
+        found.pop()
     clauses = [f"{counts[grade]:,} {_FARING[grade][counts[grade] != 1]}" for grade in found]
     first = counts[found[0]]
     whole = {1: "The link", 2: "Both links"}.get(links, f"All {links:,} links")
@@ -74,7 +104,9 @@ def link_verdict(scenario: Scenario, plan: Plan) -> str:
 
 def figures_in_full(plan: Plan, show: LengthFormat) -> dict[str, str]:
     """For a terminal. Those that the plan lacks are empty."""
-    bottleneck, relays = show(plan.bottleneck, digits=6), f"{len(plan.relays):,}"
+    cost = cost_format(plan.metric, show)
+    bottleneck, relays = cost(plan.bottleneck, digits=6), f"{len(plan.relays):,}"
+    unknown = plan.metric == TERRAIN and len(plan.links) and not plan.unaided
     proven = " (proven optimal)" if plan.optimal else ""
     if plan.fewest_relays is None:
         bottleneck += proven
@@ -82,8 +114,8 @@ def figures_in_full(plan: Plan, show: LengthFormat) -> dict[str, str]:
         relays += proven or f" (no plan has fewer than {plan.fewest_relays:,})"
     return {
         "Bottleneck": bottleneck,
-        "Lower bound": show(plan.lower_bound, digits=6, down=True),
-        "With no relays": show(plan.unaided, digits=6),
+        "Lower bound": cost(plan.lower_bound, digits=6, down=True),
+        "With no relays": cost(math.nan if unknown else plan.unaided, digits=6),
         "Relays": relays,
         "Total length": show(plan.total_length, digits=6),
         "Algorithm": plan.algorithm,
@@ -92,23 +124,25 @@ def figures_in_full(plan: Plan, show: LengthFormat) -> dict[str, str]:
     }
 
 
-def figures_in_brief(goal: Goal, plan: Plan, show: LengthFormat) -> str:
+def figures_in_brief(goal: Goal, plan: Plan, show: CostFormat) -> str:
     relays = f", {counted(len(plan.relays), 'relay')}" if isinstance(goal, Limit) else ""
     return show(plan.bottleneck) + relays
 
 
-def bound_text(plan: Plan, show: LengthFormat) -> str:
+def bound_text(plan: Plan, show: CostFormat) -> str:
     fewest = plan.fewest_relays
     return show(plan.lower_bound, down=True) if fewest is None else counted(fewest, "relay")
 
 
-def difference_text(goals: tuple[Goal, Goal], percent: float, extra_relays: int) -> str:
-    """Of two plans. Between two limits what matters is the relay count, not the bottleneck."""
+def difference_text(goals: tuple[Goal, Goal], metric: str, change: float, extra_relays: int) -> str:
+    """`change` is in dB on terrain, else in percent. Between two limits the relay count matters."""
     if all(isinstance(goal, Limit) for goal in goals):
         change, size = float(extra_relays), counted(abs(extra_relays), "relay")
+    elif metric == TERRAIN:
+        change, size = round(change, 1), LossFormat()(abs(change))
     else:
-        places = 1 if abs(percent) >= 1 else 2 if percent else 0
-        change, size = percent, f"{abs(percent):,.{places}f}%"
+        places = 1 if abs(change) >= 1 else 2 if change else 0
+        size = f"{abs(change):,.{places}f}%"
     return ("+" if change > 0 else "−" if change < 0 else "") + size
 
 
@@ -118,22 +152,25 @@ def time_text(seconds: float) -> str:
     return f"{seconds * 1000:.{1 if seconds < 0.01 else 0}f} ms"
 
 
-def pin_cost(plan: Plan, free: Plan, show: LengthFormat) -> str:
+def pin_cost(plan: Plan, free: Plan, show: CostFormat) -> str:
     """What the pins cost against the plan found without them."""
     if plan.fewest_relays is not None:
         extra = len(plan.relays) - len(free.relays)
         cost = counted(extra, "relay") if extra > 0 else "nothing"
         return f"Pinning costs {cost}: the free plan has {len(free.relays):,}."
-    extra_length = plan.bottleneck / free.bottleneck - 1 if free.bottleneck else 0
-    cost = _percent(extra_length) if extra_length > _NOTICEABLE else "nothing"
+    cost = _gap(plan.bottleneck - free.bottleneck, free.bottleneck, show) or "nothing"
     return f"Pinning costs {cost}: the free plan reaches {show(free.bottleneck)}."
 
 
 def promise(algorithm: Algorithm, scenario: Scenario, question: Question) -> str:
     """What the algorithm guarantees for this question, before it runs."""
     rules = scenario.rules
+    if question.metric == TERRAIN:
+        return "No ratio is claimed on terrain."
     if rules.restrict_area and not algorithm.honours_area:
-        return "It ignores zones and candidate sites."
+        return f"It ignores {rules.restrictions}."
+    if rules.on_land:
+        return "No ratio is claimed for relays kept on land."
     if rules.restrict_area or len(rules.pins):
         return "No ratio is claimed under zones, candidate sites or pins."
     if isinstance(question.goal, Limit):
@@ -141,7 +178,7 @@ def promise(algorithm: Algorithm, scenario: Scenario, question: Question) -> str
     return f"{algorithm.guarantee}."
 
 
-def question_label(question: Question, show: LengthFormat, among: tuple[Question, ...] = ()) -> str:
+def question_label(question: Question, show: CostFormat, among: tuple[Question, ...] = ()) -> str:
     """With only the parts that tell it from the others, if there are others."""
     algorithm = ALGORITHMS.get(question.algorithm)
     parts = [algorithm.label if algorithm else question.algorithm]
@@ -151,13 +188,8 @@ def question_label(question: Question, show: LengthFormat, among: tuple[Question
 
     if not among or varies("metric"):
         parts.append(question.metric.capitalize())
-    parts.append(question.goal.label(show))
-    options = {
-        "epsilon": f"ε = {question.epsilon:g}",
-        "seconds": f"{question.seconds:g} s",
-        "seed": f"seed {question.seed}",
-        "iterations": counted(question.iterations, "iteration") if question.iterations else "timed",
-    }
+    parts.append(question.goal.label(cost_format(question.metric, show)))
+    options = _option_texts(question)
     twins = tuple(each for each in among if each.algorithm == question.algorithm)
     parts += [
         options[o] for o in (algorithm.options if algorithm else ()) if varies(o, peers=twins)
@@ -165,9 +197,37 @@ def question_label(question: Question, show: LengthFormat, among: tuple[Question
     return " · ".join(parts)
 
 
+def options_in_brief(question: Question, options: tuple[str, ...]) -> str:
+    unused = "seconds" if question.iterations else "iterations"
+    return " · ".join(_option_texts(question)[option] for option in options if option != unused)
+
+
+def _option_texts(question: Question) -> dict[str, str]:
+    return {
+        "epsilon": f"ε = {question.epsilon:g}",
+        "seconds": f"{question.seconds:g} s",
+        "seed": f"seed {question.seed}",
+        "iterations": counted(question.iterations, "iteration") if question.iterations else "timed",
+    }
+
+
 def caption(scenario: Scenario, plan: Plan | None, among: tuple[Question, ...] = ()) -> str:
     title = question_label(scenario.question, scenario.length_format, among)
-    return f"{title}: bottleneck {scenario.length_format(plan.bottleneck)}" if plan else title
+    if plan is None:
+        return title
+    return f"{title}: bottleneck {scenario.format_for(plan.metric)(plan.bottleneck)}"
+
+
+def relays_for_radio(budgets: Ints, losses: Floats, radio: Radio) -> str:
+    """What a budget curve on terrain, which never rises, says about how many relays to buy."""
+    if not len(enough := budgets[losses <= radio.max_loss]):
+        most, margin = counted(budgets[-1], "relay"), margin_text(radio.max_loss - losses[-1])
+        return f"With {most}, the best plan found is still {margin} for this radio."
+    if enough[0] == 0:
+        return "This radio needs no relays."
+    return (
+        f"{counted(enough[0], 'relay')} {'is' if enough[0] == 1 else 'are'} enough for this radio."
+    )
 
 
 def relay_name(index: int) -> str:
@@ -184,16 +244,23 @@ def relay_cells(plan: Plan, index: int) -> list[str]:
     return [relay_name(index), *(format(value, style) for value in plan.relays[index])]
 
 
-def _gains(plan: Plan, show: LengthFormat) -> list[str]:
-    gains = []
-    if plan.unaided and (gain := 1 - plan.bottleneck / plan.unaided) > _NOTICEABLE:
-        gains.append(f"{_percent(gain)} shorter than with no relays ({show(plan.unaided)})")
-    elif len(plan.relays):
+def _gains(plan: Plan, show: CostFormat) -> list[str]:
+    gains, less = [], "less" if plan.metric == TERRAIN else "shorter"
+    if gain := _gap(plan.unaided - plan.bottleneck, plan.unaided, show):
+        gains.append(f"{gain} {less} than with no relays ({show(plan.unaided)})")
+    elif len(plan.relays) and plan.unaided:
         gains.append(f"No gain over no relays ({show(plan.unaided)})")
     ratio_2 = plan.steinerized.bottleneck
-    if ratio_2 and (gain := 1 - plan.bottleneck / ratio_2) > _NOTICEABLE:
-        gains.append(f"{_percent(gain)} below the ratio-2 plan ({show(ratio_2)})")
+    if gain := _gap(ratio_2 - plan.bottleneck, ratio_2, show):
+        gains.append(f"{gain} below the ratio-2 plan ({show(ratio_2)})")
     return gains
+
+
+def _gap(gap: float, base: float, show: CostFormat) -> str:
+    """Between losses in dB, between lengths as a share of `base`; empty if too small to tell."""
+    if isinstance(show, LossFormat):
+        return show(gap) if gap > _NOTICEABLE_LOSS else ""
+    return _percent(gap / base) if base and gap / base > _NOTICEABLE else ""
 
 
 def _percent(share: float) -> str:

@@ -3,7 +3,8 @@
 import html
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 from PySide6.QtCore import QEvent, QLocale, QObject, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QPaintEvent, QValidator
@@ -12,6 +13,7 @@ from PySide6.QtWidgets import (
     QApplication,
     QBoxLayout,
     QButtonGroup,
+    QComboBox,
     QDoubleSpinBox,
     QFormLayout,
     QFrame,
@@ -23,6 +25,7 @@ from PySide6.QtWidgets import (
     QPushButton,
     QSizePolicy,
     QSpinBox,
+    QStyledItemDelegate,
     QVBoxLayout,
     QWidget,
 )
@@ -89,6 +92,28 @@ def button(text: str, action: Callable[[], object] | None = None, role: str = ""
     return result
 
 
+def set_role(widget: QWidget, role: str) -> None:
+    if widget.property("role") != role:
+        widget.setProperty("role", role)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+
+
+def list_box() -> QComboBox:
+    """It takes the room that it is given, however long its entries are."""
+    box = QComboBox()
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    box.setItemDelegate(QStyledItemDelegate(box))  # the one that heeds the style
+    box.view().setMinimumWidth(250)
+    return box
+
+
+def show_value(box: Any, value: float) -> None:
+    """Setting the value that a box already has would disturb the typing in it."""
+    if box.value() != value:
+        box.setValue(value)
+
+
 def frame(role: str, layout: QLayout) -> QFrame:
     result = QFrame()
     result.setProperty("role", role)
@@ -127,8 +152,11 @@ def whole_number_box(least: int, most: int, value: int = 0) -> QSpinBox:
     return box
 
 
-class _UndoPasser(QObject):
+class _Passer(QObject):
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Wheel and watched is not QApplication.focusWidget():
+            event.ignore()
+            return True
         keys = QKeySequence.StandardKey
         return (
             isinstance(event, QKeyEvent)
@@ -137,9 +165,10 @@ class _UndoPasser(QObject):
         )
 
 
-def leave_undo_to_the_window(box: QWidget) -> None:
-    """A spin box would keep Ctrl+Z for its own text."""
-    box.installEventFilter(_UndoPasser(box))
+def leave_undo_and_scrolling(box: QWidget) -> None:
+    """A box would keep Ctrl+Z for its own text, and change as the panel is scrolled past it."""
+    box.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+    box.installEventFilter(_Passer(box))
 
 
 class Form(QFormLayout):
@@ -160,7 +189,7 @@ class Form(QFormLayout):
 
 
 class NumberBox(QDoubleSpinBox):
-    """A positive number of any size, without padding zeros."""
+    """A number of any size, without padding zeros."""
 
     def __init__(self, least: float = 1e-12, most: float = 1e15) -> None:
         super().__init__()
@@ -194,13 +223,20 @@ class Switch(QWidget):
         super().__init__()
         self.buttons: dict[str, QPushButton] = {}
         group = QButtonGroup(self)
-        roles = ["first", *["middle"] * (len(choices) - 2), "last"]
-        for (key, text), role in zip(choices.items(), roles, strict=True):
-            choice = self.buttons[key] = button(text, role=role)
+        for key, text in choices.items():
+            choice = self.buttons[key] = button(text)
             choice.setCheckable(True)
             group.addButton(choice)
         group.buttonClicked.connect(lambda _: self.chosen.emit(self.value))
         self.setLayout(row(*self.buttons.values(), spacing=0))
+        self.offer(list(choices))
+
+    def offer(self, keys: Sequence[str]) -> None:
+        """Show only these, of which there are two or more."""
+        roles = dict(zip(keys, ["first", *["middle"] * (len(keys) - 2), "last"], strict=True))
+        for key, choice in self.buttons.items():
+            choice.setVisible(key in roles)
+            set_role(choice, roles.get(key, ""))
 
     @property
     def value(self) -> str:

@@ -1,4 +1,4 @@
-"""The question: budget or range, metric, algorithm and that algorithm's options."""
+"""The question: budget or limit, metric, algorithm and that algorithm's options."""
 
 import math
 from collections.abc import Hashable
@@ -8,18 +8,42 @@ from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QStandardItemModel
-from PySide6.QtWidgets import QComboBox, QSlider, QStyledItemDelegate, QWidget
+from PySide6.QtWidgets import QSlider, QWidget
 
 from planner.drawing.viewport import round_step
-from planner.drawing.wording.summary import promise
+from planner.drawing.wording.summary import options_in_brief, promise
 from planner.gui.look import widgets
-from planner.gui.look.widgets import Form, Label, NumberBox, Switch, column, row, tooltip
-from planner.model.limits import MAX_RELAYS, MAX_SECONDS, MIN_EPSILON
-from planner.model.question import DISTANCES, Question
+from planner.gui.look.fold import Fold
+from planner.gui.look.widgets import (
+    Form,
+    Label,
+    NumberBox,
+    Switch,
+    column,
+    row,
+    show_value,
+    tooltip,
+)
+from planner.gui.state.following import in_metric, limit_for
+from planner.model.goal import Limit
+from planner.model.limits import MAX_LOSS, MAX_RELAYS, MAX_SECONDS, MIN_EPSILON
+from planner.model.question import DISTANCES, METRICS, TERRAIN, Question
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS
 
 _MOST = 2**31 - 1  # what a spin box holds
+_MODES = {  # by distance and on terrain: the second mode's name, and what each mode finds
+    False: (
+        "Range",
+        "The shortest bottleneck for a number of relays",
+        "The fewest relays for the reach of your radios",
+    ),
+    True: (
+        "Make it work",
+        "The least loss on the worst link, for a number of relays",
+        "The fewest relays with which every link works",
+    ),
+}
 
 
 class QuestionForm(QWidget):
@@ -33,22 +57,21 @@ class QuestionForm(QWidget):
         self._gestures = 0
 
         self.mode = Switch({"budget": "Budget", "range": "Range"})
-        self.mode.buttons["budget"].setToolTip("The shortest bottleneck for a number of relays")
-        self.mode.buttons["range"].setToolTip("The fewest relays for the reach of your radios")
         self.k = widgets.whole_number_box(0, MAX_RELAYS)
         self.k.setFixedWidth(92)
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setAccessibleName("Relays")
         self.link_range = NumberBox()
-        self.metric_switch = Switch({metric: metric.capitalize() for metric in DISTANCES})
-        self.algorithm = QComboBox()
-        self.algorithm.setSizeAdjustPolicy(
-            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-        )
+        self.max_loss = NumberBox(1, MAX_LOSS)
+        self.max_loss.setSuffix(" dB")
+        self.max_loss.setStepType(NumberBox.StepType.DefaultStepType)
+        self.max_loss.setToolTip("It follows the radio, unless you type another limit")
+        self.radio_limit = widgets.button("Use the radio's", self._use_radio_limit, "small")
+        self.metric_switch = Switch({metric: metric.capitalize() for metric in METRICS})
+        self.metric_switch.setProperty("role", "tight")
+        self.algorithm = widgets.list_box()
         for name, algorithm in ALGORITHMS.items():
             self.algorithm.addItem(algorithm.label, name)
-        self.algorithm.setItemDelegate(QStyledItemDelegate(self))  # the one that heeds the style
-        self.algorithm.view().setMinimumWidth(250)
         self.promise = Label(role="muted", wrap=True)
         self.options: dict[str, Any] = {
             "epsilon": NumberBox(MIN_EPSILON, 1.0),
@@ -64,24 +87,43 @@ class QuestionForm(QWidget):
 
     def show_question(self, question: Question, scenario: Scenario) -> None:
         self.question, self._scenario, self._showing = question, scenario, True
-        show, ranged = scenario.length_format, question.link_range is not None
+        show, ranged = scenario.length_format, isinstance(question.goal, Limit)
+        name, *tips = _MODES[question.metric == TERRAIN]
+        self.mode.buttons["range"].setText(name)
+        for choice, tip in zip(self.mode.buttons.values(), tips, strict=True):
+            choice.setToolTip(tip)
         self.mode.show_value("range" if ranged else "budget")
-        self.metric_switch.show_value(question.metric)
-        refusal = scenario.rectilinear_refusal()
-        self.metric_switch.buttons["rectilinear"].setEnabled(not refusal)
-        self.metric_switch.buttons["rectilinear"].setToolTip(tooltip(refusal))
+        self._show_metrics()
         self._form.show_row(self._budget_row, not ranged)
-        self._form.show_row(self.link_range, ranged)
+        self._form.show_row(self.link_range, question.link_range is not None)
+        self._form.show_row(self._loss_row, question.max_loss is not None)
         if not self.slider.isSliderDown():
             most = round_step(max(20, 2 * len(scenario.stations), question.k))
             self.slider.setMaximum(min(int(most), MAX_RELAYS))
         self.slider.setValue(question.k)
-        _show_value(self.k, question.k)
+        show_value(self.k, question.k)
         if question.link_range is not None:
             self.link_range.setSuffix(f" {show.unit}".rstrip())
-            _show_value(self.link_range, question.link_range / show.factor)
+            show_value(self.link_range, question.link_range / show.factor)
+        if question.max_loss is not None:
+            show_value(self.max_loss, question.max_loss)
+            self.radio_limit.setEnabled(question.max_loss != limit_for(scenario.radio))
         self._show_algorithms()
         self._showing = False
+
+    def save_room(self, cramped: bool) -> None:
+        self._form.show_row(self.promise, not cramped)
+
+    def _show_metrics(self) -> None:
+        scenario, metric = self._scenario, self.question.metric
+        self.metric_switch.offer(METRICS if scenario.ground or metric == TERRAIN else DISTANCES)
+        self.metric_switch.show_value(metric)
+        for name, refusal, tip in (
+            ("rectilinear", scenario.rectilinear_refusal(), ""),
+            (TERRAIN, terrain_refusal(scenario), "A link costs its path loss over the ground"),
+        ):
+            self.metric_switch.buttons[name].setEnabled(not refusal)
+            self.metric_switch.buttons[name].setToolTip(tooltip(refusal or tip))
 
     def _show_algorithms(self) -> None:
         question, scenario, model = self.question, self._scenario, self.algorithm.model()
@@ -97,9 +139,13 @@ class QuestionForm(QWidget):
         self.promise.setText(
             f"{chosen.summary} {promise(chosen, scenario, question)}" if chosen else ""
         )
+        self.algorithm.setToolTip(tooltip(self.promise.text()))
+        options = chosen.options if chosen else ()
+        self.more.setVisible(bool(options))
+        self.more.note.setText(options_in_brief(question, options))
         for field, box in self.options.items():
-            self._form.show_row(box, bool(chosen and field in chosen.options))
-            _show_value(box, min(getattr(question, field) or 0, _MOST))
+            self._options_form.show_row(box, field in options)
+            show_value(box, min(getattr(question, field) or 0, _MOST))
         self.options["seconds"].setEnabled(question.iterations is None)
 
     def _lay_out(self) -> None:
@@ -107,26 +153,35 @@ class QuestionForm(QWidget):
         self._budget_row = row(self.k, self.slider)
         form.add("&Relays", self._budget_row, buddy=self.k)
         form.add("&Range", self.link_range)
+        self._loss_row = row(self.max_loss, self.radio_limit)
+        form.add("&Loss limit", self._loss_row, buddy=self.max_loss)
         form.add("Metric", self.metric_switch)
         form.add("&Algorithm", self.algorithm)
         form.addRow(self.promise)
+        self._options_form = Form()
         titles = ("Epsilon", "Time limit", "Iterations", "Seed")
         for title, box in zip(titles, self.options.values(), strict=True):
-            form.add(title, box)
-        self.setLayout(column(self.mode, form))
+            self._options_form.add(title, box)
+        self.more = Fold("Options", self._options_form)
+        self.setLayout(column(self.mode, form, self.more, spacing=7))
 
     def _connect(self) -> None:
         self.mode.chosen.connect(self._switch_mode)
-        self.metric_switch.chosen.connect(lambda metric: self._ask(None, metric=metric))
+        self.metric_switch.chosen.connect(self._switch_metric)
         self.algorithm.activated.connect(
             lambda: self._ask(None, algorithm=self.algorithm.currentData())
         )
         self.slider.valueChanged.connect(partial(self._typed, "k"))
         self.slider.sliderPressed.connect(self._new_gesture)
         self.slider.sliderReleased.connect(self._new_gesture)
-        for field, box in {"k": self.k, "link_range": self.link_range, **self.options}.items():
+        goals: dict[str, Any] = {
+            "k": self.k,
+            "link_range": self.link_range,
+            "max_loss": self.max_loss,
+        }
+        for field, box in (goals | self.options).items():
             box.valueChanged.connect(partial(self._typed, field))
-            widgets.leave_undo_to_the_window(box)
+            widgets.leave_undo_and_scrolling(box)
             box.editingFinished.connect(self._new_gesture)
 
     def _new_gesture(self) -> None:
@@ -140,19 +195,30 @@ class QuestionForm(QWidget):
 
     def _switch_mode(self, mode: str) -> None:
         if mode == "budget":
-            self._ask(None, link_range=None)
-        elif self.question.link_range is None:
+            self._ask(None, link_range=None, max_loss=None)
+        elif isinstance(self.question.goal, Limit):
+            return
+        elif self.question.metric == TERRAIN:
+            self._use_radio_limit()
+        else:
             factor = self._scenario.length_format.factor
             length = (self.usual_length or 100 * factor) / factor
             step = 10.0 ** (math.floor(math.log10(length)) - 1)
             self._ask(None, link_range=float(f"{math.ceil(length / step) * step * factor:.12g}"))
+
+    def _use_radio_limit(self) -> None:
+        self._ask(None, max_loss=limit_for(self._scenario.radio))
+
+    def _switch_metric(self, metric: str) -> None:
+        self.asked.emit(in_metric(self.question, metric, self._scenario), None)
 
     def _ask(self, gesture: Hashable, **fields: Any) -> None:
         if not self._showing:
             self.asked.emit(replace(self.question, **fields), gesture)
 
 
-def _show_value(box: Any, value: float) -> None:
-    """Setting the value that a box already has would disturb the typing in it."""
-    if box.value() != value:
-        box.setValue(value)
+def terrain_refusal(scenario: Scenario) -> str:
+    """Why its relays cannot be placed on terrain; empty if they can."""
+    sizes = len(scenario.stations), len(scenario.rules.pins)
+    refusal = ALGORITHMS["best"].refusal(Question(metric=TERRAIN), *sizes)
+    return refusal.reason if refusal else ""

@@ -1,5 +1,7 @@
 """The status bar: a hint for the tool in hand, file work, counts, and the cursor's position."""
 
+import math
+
 from PySide6.QtWidgets import QSizePolicy, QStatusBar
 
 from planner.drawing.selection import Kind
@@ -9,6 +11,7 @@ from planner.gui.panels.activity import Activity
 from planner.gui.state.workspace import Workspace
 from planner.model.units import counted
 
+_POSITION_WIDTH, _ELEVATION_WIDTH = 230, 130
 _TOOL_HINTS = {
     Kind.STATION: "Click to add a station · drag to move it · Shift-drag selects · wheel zooms",
     Kind.ZONE: "Click each corner, then the first again or Enter · click a zone to reshape it",
@@ -29,7 +32,7 @@ class Status(QStatusBar):
         self.hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.hint.setIndent(8)
         # Fixed sizes: the window is not laid out again at each move of the mouse, or each job.
-        self.position.setFixedSize(230, 24)
+        self.position.setFixedSize(_POSITION_WIDTH, 24)
         self.setFixedHeight(30)
         self.setSizeGripEnabled(False)
         self.addWidget(self.hint, 1)
@@ -47,6 +50,8 @@ class Status(QStatusBar):
     def _refresh(self) -> None:
         workspace = self._workspace
         self.hint.setText(self._view_hint or _TOOL_HINTS[workspace.tool])
+        grounded = workspace.scenario.ground is not None
+        self.position.setFixedWidth(_POSITION_WIDTH + _ELEVATION_WIDTH * grounded)
         stations = counted(len(workspace.scenario.stations), "station")
         selected = len(workspace.document.selection.indices)
         self.counts.setText(f"{selected:,} selected · {stations}" if selected > 1 else stations)
@@ -61,4 +66,7 @@ class Status(QStatusBar):
             text = f"{abs(y):.{digits}f}° {'NS'[y < 0]},  {abs(x):.{digits}f}° {'EW'[x < 0]}"
         else:
             text = f"x {x:,.{digits}f}   y {y:,.{digits}f} {scenario.unit}"
+        if scenario.ground:
+            height = float(scenario.ground.at(place[None])[0])
+            text += f"  ·  ground {'unknown' if math.isnan(height) else f'{round(height):,} m'}"
         self.position.setText(text)

@@ -2,8 +2,8 @@
 
 import numpy as np
 from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, Qt, QTimer, Signal
-from PySide6.QtGui import QKeyEvent, QShowEvent
-from PySide6.QtWidgets import QHeaderView, QTableView, QTabWidget
+from PySide6.QtGui import QKeyEvent, QResizeEvent, QShowEvent
+from PySide6.QtWidgets import QDockWidget, QHeaderView, QMainWindow, QTableView, QTabWidget
 
 from planner.drawing.selection import Kind, Selection
 from planner.geometry.arrays import NO_INDICES, Ints
@@ -17,10 +17,19 @@ _TITLES = {
     Kind.CANDIDATE: "Sites",
     Kind.ZONE: "Zones",
 }
+_LEAST_WIDTH, _LEAST_NAME = 270, 72
+_MORE_WIDTH = 130  # for the columns that elevation adds
+_WIDE_WINDOW = 1280  # in a narrower one they are scrolled to instead
 _MAX_RUNS = 1000  # Qt takes quadratic time over scattered rows
 
 
 class _Table(QTableView):
+    resized = Signal()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.resized.emit()
+
     def event(self, event: QEvent) -> bool:
         """Here a letter starts an edit, rather than choosing the canvas tool of that letter."""
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
@@ -37,11 +46,11 @@ class Tables(QTabWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self._syncing = False
+        self._syncing = self._widened = False
         self._shown: Selection | None = None
         self.views = {kind: self._add_table(kind) for kind in _TITLES}
         self.setUsesScrollButtons(False)
-        self.setMinimumWidth(270)
+        self.setMinimumWidth(_LEAST_WIDTH)
         # A drag changes the scenario far more often than anyone can read a table.
         self._soon = QTimer(self, singleShot=True, interval=100)
         self._soon.timeout.connect(self.refresh)
@@ -76,6 +85,7 @@ class Tables(QTabWidget):
         renewed = model.show_contents(workspace.contents(self.kind))
         if renewed or self._shown is not workspace.document.selection or self.kind is Kind.LINK:
             self._show_selection()
+        self._make_room()
         self._fit_columns()
         # Qt asks Python about each cell that it paints, so only those that changed are painted.
         for (at, column), cell in self._cells_in_view().items():
@@ -96,7 +106,7 @@ class Tables(QTabWidget):
         view.setShowGrid(False)
         view.setWordWrap(False)
         view.setTabKeyNavigation(False)
-        view.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        view.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         view.verticalHeader().hide()
         view.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         view.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
@@ -104,7 +114,8 @@ class Tables(QTabWidget):
         view.horizontalHeader().setHighlightSections(False)
         view.horizontalHeader().setSectionsClickable(False)
         view.horizontalHeader().setSelectionModel(QItemSelectionModel(view.model(), view))
-        view.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        view.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        view.resized.connect(self._fit_columns)
         view.selectionModel().selectionChanged.connect(self._rows_picked)
         self.addTab(view, _TITLES[kind])
         return view
@@ -118,20 +129,38 @@ class Tables(QTabWidget):
         view, contents = self.views[self.kind], self._model(self.kind).contents
         top, height = max(view.rowAt(0), 0), view.verticalHeader().defaultSectionSize()
         return {
-            (row, column): (contents.cell(row, column), contents.decimals, contents.stands_out(row))
+            (row, column): (contents.text(row, column), contents.ink(row, column))
             for row in range(top, min(top + view.height() // height + 2, contents.count))
             for column in range(len(contents.headings))
         }
 
+    def _make_room(self) -> None:
+        dock, window = self.parentWidget(), self.window()
+        wide = self._workspace.scenario.ground is not None and window.width() >= _WIDE_WINDOW
+        if (
+            wide != self._widened
+            and isinstance(dock, QDockWidget)
+            and isinstance(window, QMainWindow)
+        ):
+            self._widened = wide
+            width = min(dock.width() + _MORE_WIDTH * (1 if wide else -1), window.width() // 3)
+            window.resizeDocks([dock], [width], Qt.Orientation.Horizontal)
+
     def _fit_columns(self) -> None:
-        """Numbers get the room that they need, and names the rest."""
-        header, model = self.views[self.kind].horizontalHeader(), self._model(self.kind)
-        contents, width = model.contents, self.fontMetrics().horizontalAdvance
-        for column in contents.numeric:
-            texts = [model.index(row, column).data() for row in range(min(contents.count, 12))]
-            widest = width(max([*texts, contents.headings[column], "00000"], key=len))
-            header.setSectionResizeMode(column, QHeaderView.ResizeMode.Fixed)
-            header.resizeSection(column, widest + 26)
+        """Figures get the room that they need, and names the rest."""
+        view, contents = self.views[self.kind], self._model(self.kind).contents
+        width, rows = self.fontMetrics().horizontalAdvance, range(min(contents.count, 12))
+        columns = range(len(contents.headings))
+        names = range(min(contents.numeric, default=len(columns)))
+        padding, least = (26, "00000") if len(columns) <= 3 else (17, "")
+        sizes = {}
+        for column in columns[len(names) :]:
+            texts = [contents.text(row, column) for row in rows]
+            texts += [*contents.caption(column).split("\n"), least]
+            sizes[column] = max(map(width, texts)) + padding
+        rest = (view.viewport().width() - sum(sizes.values())) // len(names)
+        for column in columns:
+            view.setColumnWidth(column, sizes.get(column, max(rest, _LEAST_NAME)))
 
     def _plan_changed(self) -> None:
         if self.kind in (Kind.RELAY, Kind.LINK):

@@ -12,6 +12,7 @@ from planner.drawing.selection import Kind, Selection
 from planner.errors import PlannerError
 from planner.geometry.arrays import Floats, Ints
 from planner.gui.state.document import Document
+from planner.gui.state.following import variants_following, with_fields
 from planner.model.question import Question
 from planner.model.rules import RELAY_PREFIX, Zone
 from planner.model.scenario import Scenario
@@ -56,32 +57,27 @@ class Editor(QObject):
 
     @_refusable
     def change(self, /, text: str, gesture: Hashable = None, **fields: Any) -> None:
-        self.document.edit(text, replace(self.scenario, **fields), gesture)
+        self.document.edit(text, with_fields(self.scenario, **fields), gesture)
 
     @_refusable
     def ask(self, question: Question, gesture: Hashable = None) -> None:
         """Change the question. Variants follow in whatever they all shared with it."""
-        before, variants = self.scenario.question, self.scenario.variants
-        shared = {
-            field: getattr(question, field)
-            for field in ("k", "link_range", "metric", "epsilon", "seconds", "seed")
-            if all(getattr(variant, field) == getattr(before, field) for variant in variants)
-        }
-        followed = tuple(replace(variant, **shared) for variant in variants)
-        # A range would erase the difference between variants that compare budgets.
-        if _distinct(followed) >= _distinct(variants):
-            variants = followed
+        variants = variants_following(self.scenario, question)
         self.change("change the question", gesture, question=question, variants=variants)
 
     def ask_for(self, **fields: Any) -> None:
         self.ask(replace(self.scenario.question, **fields))
 
     @_refusable
+    def change_radio(self, /, gesture: Hashable = None, **figures: float) -> None:
+        self.change("change the radio", gesture, radio=replace(self.scenario.radio, **figures))
+
+    @_refusable
     def set_sites(self, text: str, kind: Kind, sites: Sites, gesture: Hashable = None) -> None:
         if kind is Kind.STATION:
             self.change(text, gesture, stations=sites)
         elif kind is Kind.RELAY:
-            self._change_rules(text, gesture, pins=Sites(sites.points, prefix=sites.prefix))
+            self._change_rules(text, gesture, pins=replace(sites, given_names=None))
         else:
             rules = self.scenario.rules
             # Candidate sites are there to be used, and without any the rule would forbid all.
@@ -110,14 +106,25 @@ class Editor(QObject):
             self.set_sites(f"rename a {kind.value}", kind, self.sites(kind).renamed(index, name))
 
     @_refusable
-    def pin(self, index: int, place: Floats, gesture: Hashable = None) -> None:
-        """Move pin `index` to `place`; the index after the last makes a new one."""
+    def set_height(self, kind: Kind, index: int, height: float) -> None:
+        """Of a site's antenna, above the ground. NaN gives it the default again."""
+        sites = self.sites(kind).with_heights(np.array([index]), height)
+        self.set_sites("change an antenna height", kind, sites)
+
+    @_refusable
+    def pin(
+        self, index: int, place: Floats, gesture: Hashable = None, height: float = np.nan
+    ) -> None:
+        """Move pin `index` to `place`; the index after the last makes a new one, of `height`."""
         scenario = self.scenario
         if scenario.rules.restrict_area:
             place = scenario.allowed_area().nearest_allowed(place)
-        pins = scenario.rules.pins.points
-        points = np.concatenate([pins[:index], [place], pins[index + 1 :]])
-        self.set_sites("pin a relay", Kind.RELAY, Sites.of(points, prefix=RELAY_PREFIX), gesture)
+        pins = scenario.rules.pins
+        if index < len(pins):
+            pins = pins.moved(np.array([index]), place[None])
+        else:
+            pins = pins.extended(Sites.of([place], prefix=RELAY_PREFIX, heights=[height]))
+        self.set_sites("pin a relay", Kind.RELAY, pins, gesture)
 
     def pin_all(self, places: Floats) -> None:
         gesture = object()
@@ -159,6 +166,10 @@ class Editor(QObject):
     def restrict_to_candidates(self, only: bool) -> None:
         self._change_rules("change where relays may stand", None, only_candidates=only)
 
+    @_refusable
+    def keep_on_land(self, on_land: bool) -> None:
+        self._change_rules("change where relays may stand", None, on_land=on_land)
+
     @property
     def _zones(self) -> tuple[Zone, ...]:
         return self.scenario.rules.zones
@@ -176,14 +187,13 @@ class Editor(QObject):
     def _change_rules(self, text: str, gesture: Hashable, **fields: Any) -> None:
         before, question = self.scenario.rules, self.scenario.question
         rules = replace(before, **fields)
-        first = (rules.zones and not before.zones) or rules.only_candidates > before.only_candidates
+        first = (
+            (rules.zones and not before.zones)
+            or rules.only_candidates > before.only_candidates
+            or rules.on_land > before.on_land
+        )
         algorithm = ALGORITHMS.get(question.algorithm)
         if first and algorithm and not algorithm.honours_area:
             question = replace(question, algorithm="best")
-            self.noticed.emit("Switched to Best, the algorithm that honours zones and candidates.")
+            self.noticed.emit(f"Switched to Best, since the others ignore {rules.restrictions}.")
         self.change(text, gesture, rules=rules, question=question)
-
-
-def _distinct(questions: Sequence[Question]) -> int:
-    """How many differ, other than in a budget that a range only remembers."""
-    return len({(each.goal, replace(each, k=0)) for each in questions})

@@ -16,6 +16,7 @@ from planner.gui.look.widgets import STRETCH, Label, Switch, button, column, row
 from planner.gui.state import kernels
 from planner.gui.state.tasks import Channel, Task, message_of
 from planner.gui.state.workspace import Workspace
+from planner.model.question import TERRAIN
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS
 
@@ -128,6 +129,7 @@ class StepsView(QWidget):
         if step:
             picture = replace(picture, plan=step.plan, highlighted=step.edge)
         self.surface.draw(picture)
+        self.choice.setEnabled(workspace.scenario.question.metric != TERRAIN)
         for control in (self.play, self.back, self.next, self.slider):
             control.setEnabled(self._steps is not None)
 

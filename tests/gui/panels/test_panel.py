@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QScrollArea
 
 from planner.drawing.selection import Kind
 from planner.gui.dialogs.manual import Manual
@@ -48,6 +49,8 @@ def test_only_the_chosen_algorithms_options_show(user):
 
     assert shown() == set()
     pick(user.form.algorithm, "√3 scan")
+    assert (shown(), user.form.more.note.text()) == (set(), "ε = 0.01 · seed 0")
+    press(user.form, "Options")
     assert shown() == {"epsilon", "seed"}
     type_into(user.form.options["epsilon"], "0,05")
     assert user.scenario.question.epsilon == 0.05
@@ -173,8 +176,9 @@ def test_everything_fits_a_small_screen(user):
         user.open_view(name)
         least = user.window.minimumSizeHint()
         assert least.width() <= 1366 and least.height() <= 700
-    assert not user.window.panel.verticalScrollBar().isVisible()
-    assert user.window.panel.widget().width() <= user.window.panel.viewport().width()
+    for part in user.window.panel.findChildren(QScrollArea):
+        assert not part.verticalScrollBar().isVisible()
+        assert part.widget().width() <= part.viewport().width()
 
 
 def test_undo_reaches_the_scenario_from_inside_a_number_box(user):

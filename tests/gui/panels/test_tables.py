@@ -5,29 +5,7 @@ from PySide6.QtWidgets import QApplication
 
 from planner.drawing.selection import Kind
 from planner.gui.look.widgets import typed_number
-from tests.gui.driver import LEFT, PLAIN, SQUARE, pump, scenario_of
-
-
-def table(user, kind):
-    tables = user.window.tables
-    tables.setCurrentWidget(tables.views[kind])
-    tables.refresh()
-    return tables.views[kind]
-
-
-def click_cell(view, row, column):
-    at = view.visualRect(view.model().index(row, column)).center()
-    QTest.mouseClick(view.viewport(), LEFT, PLAIN, at)
-    pump()
-
-
-def type_in_cell(view, row, column, text):
-    click_cell(view, row, column)
-    QTest.keyClick(view, Qt.Key.Key_F2)
-    editor = QApplication.focusWidget()
-    QTest.keyClicks(editor, text)
-    QTest.keyClick(editor, Qt.Key.Key_Return)
-    pump()
+from tests.gui.driver import SQUARE, click_cell, pump, scenario_of, table, type_in_cell
 
 
 def test_cells_edit_the_scenario_and_refuse_what_is_no_coordinate(user):

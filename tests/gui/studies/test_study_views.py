@@ -161,13 +161,13 @@ def test_the_budget_curve_is_right_never_rises_and_sets_k(user):
     view = user.open_view("curve")
     type_into(view.most, 6)
     wait_until(lambda: not view.busy)
-    quick = view.lines["binary-heap"].lengths
+    quick = view.lines["binary-heap"].costs
     assert quick == pytest.approx([planner.solve(SQUARE, k).bottleneck for k in range(7)])
     assert set(view.lines) == {"binary-heap", "exact", "sqrt3", "best"}
     for budgets, lengths in view.lines.values():
         assert (np.diff(lengths) <= 0).all()
         assert (lengths <= quick[budgets] * (1 + 1e-9)).all()
-        assert (lengths >= view.bound.lengths[budgets] * (1 - 1e-9)).all()
+        assert (lengths >= view.bound.costs[budgets] * (1 - 1e-9)).all()
 
     at = view.plot.mapFromScene(view.plot.getViewBox().mapViewToScene(QPointF(5, 100)))
     QTest.mouseMove(view.plot.viewport(), at)

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QGridLayout, QMenu, QPushButton, QStackedWidget, Q
 from planner.drawing.export.sheet import PICTURE_FORMATS
 from planner.drawing.picture import Frame
 from planner.drawing.viewport import Viewport
-from planner.drawing.wording.comparison import Entry, comparison_rows
+from planner.drawing.wording.comparison import Entry, columns, comparison_rows
 from planner.drawing.wording.summary import caption, question_label
 from planner.gui.canvas.surface import Surface
 from planner.gui.dialogs import prompts
@@ -20,10 +20,11 @@ from planner.gui.panels.question_form import QuestionForm
 from planner.gui.state.workspace import Workspace
 from planner.gui.studies.compare.overlay import Overlay
 from planner.gui.studies.compare.pane import Pane
-from planner.gui.studies.compare.presets import PRESETS, Variants, overview
+from planner.gui.studies.compare.presets import ON_THE_GROUND, PRESETS, Variants, overview
 from planner.gui.studies.compare.scoreboard import Scoreboard
 from planner.model.limits import MAX_VARIANTS
 from planner.model.question import Question
+from planner.terrain.radio import Radio
 
 
 class CompareView(QWidget):
@@ -34,6 +35,7 @@ class CompareView(QWidget):
         super().__init__()
         self._workspace = workspace
         self.panes: list[Pane] = []
+        self._spare: list[Pane] = []  # kept, since a worker may still be drawing for one
         self.overlay, self.scoreboard = Overlay(workspace), Scoreboard()
         self.presets = {
             name: button(name, partial(self._use_preset, name), "small") for name in PRESETS
@@ -48,9 +50,10 @@ class CompareView(QWidget):
         self._stack.addWidget(frame("divided", self._grid))
         self._stack.addWidget(self.overlay)
         self.export = self._export_button()
+        self._bar_title = Label("Presets", "muted")
         bar = row(
-            Label("Presets", "muted"), *self.presets.values(), STRETCH,
-            self.add, self.overlaid, self.export, margin=6, spacing=6,
+            self._bar_title, *self.presets.values(), STRETCH,
+            self.add, self.overlaid, self.export, margin=6, spacing=4,
         )  # fmt: skip
         self.setLayout(column(bar, self._stack, self.scoreboard, spacing=0))
 
@@ -69,6 +72,12 @@ class CompareView(QWidget):
         """Until the user chooses some, the overview; merely looking changes no scenario."""
         return self._workspace.scenario.variants or overview(self._workspace.scenario)
 
+    @property
+    def radio(self) -> Radio | None:
+        """That the plans are judged by, if there is ground to judge them on."""
+        scenario = self._workspace.scenario
+        return scenario.radio if scenario.ground else None
+
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
         if not event.spontaneous():
@@ -83,6 +92,10 @@ class CompareView(QWidget):
         if not self.isVisible():
             return
         scenario, variants = self._workspace.scenario, self.variants
+        self.presets[ON_THE_GROUND].setVisible(scenario.ground is not None)
+        # These two give up the room that it needs.
+        self._bar_title.setVisible(scenario.ground is None)
+        self.add.setText("Add…" if scenario.ground else "Add variant…")
         changed = [pane.question for pane in self.panes] != list(variants)
         rearranged = changed and self._arrange(variants)
         for pane, question in zip(self.panes, variants, strict=True):
@@ -99,7 +112,7 @@ class CompareView(QWidget):
 
     def _arrange(self, variants: Variants) -> bool:
         """A variant that stays keeps its pane and its plan. Returns whether the grid changed."""
-        spare, before = list(self.panes), len(self.panes)
+        spare, before = [*self.panes, *self._spare], len(self.panes)
         kept: list[Pane | None] = []
         for question in variants:
             kept.append(next((pane for pane in spare if pane.question == question), None))
@@ -113,9 +126,10 @@ class CompareView(QWidget):
         for pane in spare:
             pane.runner.cancel()
             pane.hide()
-            pane.deleteLater()
+        self._spare = spare
         for index, pane in enumerate(self.panes):
             self._grid.addWidget(pane, *divmod(index, self._columns))
+            pane.show()
         return len(self.panes) != before
 
     @property
@@ -145,11 +159,11 @@ class CompareView(QWidget):
         return [(pane.title.text(), pane.question, pane.result) for pane in self.panes]
 
     def _score(self) -> None:
-        rows = comparison_rows(self.entries(), self._workspace.scenario.length_format)
+        rows = comparison_rows(self.entries(), self._workspace.scenario.length_format, self.radio)
         for index, pane in enumerate(self.panes):
             if pane.runner.busy:  # what it has so far is not yet its plan
                 rows[index] = replace(rows[index], cells=(*rows[index].cells[:-1], "solving…"))
-        self.scoreboard.show_rows(rows)
+        self.scoreboard.show_rows(columns(self.radio), rows)
 
     def _set_variants(self, text: str, variants: Variants) -> None:
         self._workspace.editor.change(text, variants=variants)
@@ -173,7 +187,7 @@ class CompareView(QWidget):
 
     def _ask(self, title: str, question: Question) -> Question | None:
         form, scenario, plan = QuestionForm(), self._workspace.scenario, self._workspace.runner.plan
-        form.usual_length = plan.bottleneck if plan else 0.0
+        form.usual_length = float(plan.lengths.max(initial=0.0)) if plan else 0.0
         form.asked.connect(lambda asked, _: form.show_question(asked, scenario))
         form.show_question(question, scenario)
         return form.question if prompts.ask_fields(self, title, {"": form}) else None

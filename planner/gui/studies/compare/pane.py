@@ -67,7 +67,8 @@ class Pane(QFrame):
         self.canvas.draw(replace(picture, legend=False))
         figure = "…" if result is None else ""
         if (plan := picture.plan) and not (picture.faded or isinstance(result, str)):
-            figure = figures_in_brief(self.question.goal, plan, picture.scenario.length_format)
+            show = picture.scenario.format_for(plan.metric)
+            figure = figures_in_brief(self.question.goal, plan, show)
             figure += " …" * self.runner.slow
         self.figure.setText(figure)
         self.reason.show_text(result if isinstance(result, str) else "")

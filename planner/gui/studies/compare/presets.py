@@ -3,30 +3,39 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from planner.gui.state.following import by_distance, in_metric
 from planner.model.limits import MAX_VARIANTS
-from planner.model.question import DISTANCES, Question
+from planner.model.question import DISTANCES, TERRAIN, Question
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS
 
 Variants = tuple[Question, ...]
+ON_THE_GROUND = "By distance, by terrain"
 
 
 def overview(scenario: Scenario) -> Variants:
     """The quick plan against the better ones."""
+    if scenario.question.metric == TERRAIN:
+        return distance_and_terrain(scenario)
     names = ("binary-heap", "sqrt3", "best", "exact")
     return tuple(variant for variant in _applicable(scenario) if variant.algorithm in names)
 
 
 def algorithms(scenario: Scenario) -> Variants:
+    """On terrain only one applies, so it stands beside those that go by distance."""
     variants = _applicable(scenario)
-    if len(variants) > MAX_VARIANTS:
+    last = distance_and_terrain(scenario)[1:] if scenario.question.metric == TERRAIN else ()
+    room = MAX_VARIANTS - len(last)
+    if len(variants) > room:
         variants = [variant for variant in variants if variant.algorithm != "sqrt3-scan"]
-    return tuple(variants[:MAX_VARIANTS])
+    if len(variants) > room:
+        variants = [variant for variant in variants if variant.algorithm != "du-wang"]
+    return (*variants[:room], *last)
 
 
 def metrics(scenario: Scenario) -> Variants:
     return tuple(
-        replace(scenario.question, metric=metric, algorithm=name)
+        replace(in_metric(scenario.question, metric, scenario), algorithm=name)
         for metric in DISTANCES
         for name in ("binary-heap", "best")
     )
@@ -38,16 +47,23 @@ def budgets(scenario: Scenario) -> Variants:
     return tuple(dict.fromkeys([question, *larger]))
 
 
+def distance_and_terrain(scenario: Scenario) -> Variants:
+    """A loss limit has no range to match it, so then both get the budget."""
+    question = by_distance(scenario.question, scenario)
+    return question, in_metric(question, TERRAIN, scenario)
+
+
 PRESETS: dict[str, Callable[[Scenario], Variants]] = {
     "Overview": overview,
     "Algorithms": algorithms,
     "Metrics": metrics,
     "Budgets": budgets,
+    ON_THE_GROUND: distance_and_terrain,
 }
 
 
 def _applicable(scenario: Scenario) -> list[Question]:
-    question, pins = scenario.question, len(scenario.rules.pins)
+    question, pins = by_distance(scenario.question, scenario), len(scenario.rules.pins)
     return [
         replace(question, algorithm=name)
         for name, algorithm in ALGORITHMS.items()

@@ -1,0 +1,123 @@
+"""The ground, the radio and the antennas' usual heights; without ground, the way to get some."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QWidget
+
+from planner.gui.look import widgets
+from planner.gui.look.fold import Fold
+from planner.gui.look.widgets import ElidedLabel, Form, Label, NumberBox, column, row, tooltip
+from planner.gui.state.workspace import Workspace
+from planner.model.units import LossFormat
+from planner.terrain.radio import FIGURES, PRESETS
+
+_FIGURE_TITLES = {
+    "frequency": "Frequency",
+    "power": "Power",
+    "transmit_gain": "Sending gain",
+    "receive_gain": "Receiving gain",
+    "sensitivity": "Sensitivity",
+    "fade_margin": "Fade margin",
+}
+_HEIGHT_TITLES = {"station_height": "Station antennas", "relay_height": "Relay antennas"}
+_OWN = "Your own figures"
+
+
+class TerrainForm(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self._gestures = 0
+        self.get = self._command("Get…", "Get elevation for this area")
+        self.open = self._command("Open…", "Open elevation")
+        self.correct = self._command("Correct…", "Correct the elevation")
+        self.remove = self._command("Remove", "Remove the elevation")
+        self.name, self.caveat = ElidedLabel(""), Label(role="warning", wrap=True)
+        self.radio = widgets.list_box()
+        self.radio.addItems([*(preset.label for preset in PRESETS.values()), _OWN])
+        self.radio.setMaxVisibleItems(self.radio.count())
+        self.radio.setAccessibleName("Radio")
+        self.radio.activated.connect(self._choose_radio)
+        widgets.leave_undo_and_scrolling(self.radio)
+        self.boxes = {name: self._box(name, FIGURES[name][-1]) for name in _FIGURE_TITLES}
+        self.boxes |= {name: self._box(name, "m above ground") for name in _HEIGHT_TITLES}
+        self._lay_out()
+        workspace.document.changed.connect(self._refresh)
+        self._refresh()
+
+    def _lay_out(self) -> None:
+        self._way_in = QWidget()
+        invitation = Label("Elevation, to judge links", "muted")
+        self._way_in.setLayout(row(invitation, widgets.STRETCH, self.get, self.open, spacing=6))
+        figures, heights = Form(), Form()
+        for name, title in _FIGURE_TITLES.items():
+            figures.add(title, self.boxes[name])
+        self.figures = Fold("Figures", figures)
+        self.figures.note.setToolTip("Power, plus both gains, less sensitivity and fade margin")
+        ground = row(self.name, self.correct, self.remove, spacing=6)
+        ground.setStretch(0, 1)
+        for name, title in _HEIGHT_TITLES.items():
+            heights.add(title, self.boxes[name])
+            self.boxes[name].setToolTip("The antenna's height, where a site has none of its own")
+        self.fold = Fold(
+            "Ground and radio", column(ground, self.radio, self.figures, heights, spacing=6)
+        )
+        self.setLayout(column(self._way_in, self.fold, self.caveat, spacing=4))
+
+    def _command(self, text: str, command: str) -> QWidget:
+        result = widgets.button(
+            text, partial(self._workspace.command_wanted.emit, command), "small"
+        )
+        result.setToolTip(command)
+        result.setAccessibleName(command)
+        return result
+
+    def _box(self, name: str, unit: str) -> NumberBox:
+        """It takes any number, so that the scenario can say what is wrong with one."""
+        box = NumberBox(-1e15)
+        box.setSuffix(f" {unit}")
+        box.setStepType(NumberBox.StepType.DefaultStepType)
+        box.setMinimumWidth(100)
+        box.valueChanged.connect(partial(self._typed, name))
+        box.editingFinished.connect(self._new_gesture)
+        widgets.leave_undo_and_scrolling(box)
+        return box
+
+    def _refresh(self) -> None:
+        scenario = self._workspace.scenario
+        ground, radio = scenario.ground, scenario.radio
+        self.setHidden(not scenario.geographic)
+        self._way_in.setVisible(ground is None)
+        self.fold.setVisible(ground is not None)
+        self.caveat.show_text(radio.caveat if ground else "")
+        if ground is None:
+            return
+        self.name.setText(ground.name or "Elevation")
+        self.name.setToolTip(tooltip(" · ".join(filter(None, (ground.name, ground.credit)))))
+        label = next((each.label for each in PRESETS.values() if each.radio == radio), _OWN)
+        self.radio.setCurrentText(label)
+        self.fold.note.setText(f"{radio.frequency:,.0f} MHz · {radio.max_loss:,.4g} dB")
+        self.figures.note.setText(f"A link bears {LossFormat()(radio.max_loss)} of loss")
+        for name, box in self.boxes.items():
+            box.blockSignals(True)
+            widgets.show_value(box, getattr(radio if name in FIGURES else scenario, name))
+            box.blockSignals(False)
+
+    def _new_gesture(self) -> None:
+        self._gestures += 1
+
+    def _typed(self, name: str, value: float) -> None:
+        editor, gesture = self._workspace.editor, (name, self._gestures)
+        if name in FIGURES:
+            editor.change_radio(gesture, **{name: value})
+        else:
+            editor.change("change an antenna height", gesture, **{name: value})
+        self._refresh()  # takes back a figure that was refused
+
+    def _choose_radio(self, index: int) -> None:
+        if index < len(PRESETS):
+            radio = list(PRESETS.values())[index].radio
+            self._workspace.editor.change("change the radio", radio=radio)
+        else:
+            self.figures.set_open(True)
+            self.boxes["frequency"].setFocus()

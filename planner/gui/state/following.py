@@ -1,0 +1,79 @@
+"""What follows from an edit, within the same undo step."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from planner.model.question import DISTANCES, TERRAIN, Question
+from planner.model.scenario import Scenario
+from planner.terrain.radio import Radio
+
+_LEAST_LIMIT = 1.0  # dB; a radio's figures may add up to less, but a limit is positive
+
+
+def limit_for(radio: Radio) -> float:
+    """The loss limit that makes it work."""
+    return max(radio.max_loss, _LEAST_LIMIT)
+
+
+def in_metric(question: Question, metric: str, scenario: Scenario) -> Question:
+    return question.in_metric(metric, limit_for(scenario.radio))
+
+
+def by_distance(question: Question, scenario: Scenario) -> Question:
+    return in_metric(question, DISTANCES[0], scenario) if question.metric == TERRAIN else question
+
+
+def with_fields(before: Scenario, **fields: Any) -> Scenario:
+    """The terrain metric goes with the ground, and a limit that was the radio's follows it."""
+    if not fields.get("geographic", True):
+        fields["rules"] = replace(fields.get("rules", before.rules), on_land=False)
+    after = replace(before, **fields)
+    grounded = after.ground is not None or before.ground is None
+
+    def followed(question: Question) -> Question:
+        if not grounded:
+            return by_distance(question, after)
+        if question.max_loss == limit_for(before.radio):
+            return replace(question, max_loss=limit_for(after.radio))
+        return question
+
+    variants = tuple(map(followed, after.variants))
+    if not grounded:  # those that differed only by the ground are now one
+        variants = tuple(dict.fromkeys(variants)) if len(set(variants)) > 1 else ()
+    return replace(after, question=followed(after.question), variants=variants)
+
+
+def variants_following(scenario: Scenario, question: Question) -> tuple[Question, ...]:
+    """When `question` is asked, they follow in whatever they all shared with the one before."""
+    before, variants = scenario.question, scenario.variants
+
+    def shared(fields: Sequence[str], among: Sequence[Question]) -> dict[str, Any]:
+        return {
+            field: getattr(question, field)
+            for field in fields
+            if all(getattr(variant, field) == getattr(before, field) for variant in among)
+        }
+
+    def alike(other: Question) -> bool:
+        """Whether its limit would be in the unit of the question's."""
+        return (other.metric == TERRAIN) == (question.metric == TERRAIN)
+
+    common = shared(("k", "epsilon", "seconds", "seed"), variants)
+    limits = shared(("link_range", "max_loss"), list(filter(alike, variants)))
+    metric = shared(("metric",), variants).get("metric")
+    followed = tuple(
+        replace(
+            in_metric(variant, metric or variant.metric, scenario),
+            **common,
+            **(limits if alike(variant) and alike(before) else {}),
+        )
+        for variant in variants
+    )
+    # A limit would erase the difference between variants that compare budgets.
+    return followed if _distinct(followed) >= _distinct(variants) else variants
+
+
+def _distinct(questions: Sequence[Question]) -> int:
+    """How many differ, other than in a budget that a limit only remembers."""
+    return len({(each.goal, replace(each, k=0)) for each in questions})

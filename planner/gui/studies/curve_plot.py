@@ -1,0 +1,100 @@
+"""The budget curve's chart: a line for each algorithm, the bound, and the radio's limit."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+
+from planner.drawing.palette import translucent
+from planner.geometry.arrays import Floats, Ints
+from planner.gui.look.plots import Plot, series_style
+from planner.gui.look.theme import colours
+from planner.model.question import TERRAIN
+from planner.model.scenario import Scenario
+from planner.solvers.registry import ALGORITHMS
+from planner.studies.curve_lines import NO_LINE, Line
+
+QUICK = "binary-heap"  # the three ratio-2 algorithms share this line
+SLOW = ("exact", "sqrt3", "best")
+_MARKED = 80  # points
+_HEADROOM = 3.0  # dB
+
+
+def line_title(name: str) -> str:
+    return "Ratio 2 (steinerized)" if name == QUICK else ALGORITHMS[name].label
+
+
+class CurvePlot(Plot):
+    def __init__(self) -> None:
+        super().__init__("Relays", "Bottleneck")
+        self._legend = self.addLegend(offset=(-16, 12), verSpacing=-2)
+        self._listed: list[tuple[object, str]] = []
+        self._curves = {name: self.plot() for name in (QUICK, *SLOW)}
+        self._band = self.plot(fillLevel=0)
+        self._band.setZValue(-1)
+        self._budget, self._cursor = pg.InfiniteLine(), pg.InfiniteLine()
+        self.limit = pg.InfiniteLine(angle=0, label=" ", labelOpts={"position": 0.01})
+        self.limit.label.anchors = [(0, 0), (0, 0)]  # under the line, where the curve is not
+        for line in (self._budget, self._cursor, self.limit):
+            self.addItem(line, ignoreBounds=True)
+        self._cursor.hide()
+
+    def point_at(self, k: int) -> None:
+        self._cursor.setValue(k)
+        self._cursor.show()
+
+    def draw(self, scenario: Scenario, lines: Mapping[str, Line], bound: Line, most: int) -> None:
+        show, on_terrain = scenario.cost_format, scenario.question.metric == TERRAIN
+        self.name_axes("Relays", show.titled("Worst loss" if on_terrain else "Bottleneck"))
+        listed: list[tuple[object, str]] = []
+        for name, curve in self._curves.items():
+            budgets, costs = lines.get(name, NO_LINE)
+            style = series_style(name, len(budgets) <= _MARKED)
+            ignoring = scenario.rules.restrict_area and not ALGORITHMS[name].honours_area
+            style["pen"].setStyle(Qt.PenStyle.DotLine if ignoring else Qt.PenStyle.SolidLine)
+            curve.setData(budgets, costs / show.factor, **style)
+            curve.setDownsampling(auto=len(budgets) > 5000, method="peak")
+            if not on_terrain or TERRAIN in ALGORITHMS[name].metrics:
+                listed.append((curve, line_title(name) + ", ignoring the rules" * ignoring))
+        self._draw_band(bound.budgets, bound.costs / show.factor)
+        self._list([*listed, (self._band, "Proven out of reach")])
+        self._budget.setPen(colours().bottleneck, width=1.5, style=Qt.PenStyle.DashLine)
+        self._cursor.setPen(colours().link)
+        self._budget.setValue(scenario.question.k)
+        self._budget.setVisible(math.isfinite(scenario.question.goal.relays))
+        self.limit.setVisible(on_terrain)
+        if on_terrain:
+            self._draw_limit(limit := scenario.radio.max_loss, show(limit))
+            losses = np.concatenate(
+                [[limit], bound.costs, *(line.costs for line in lines.values())]
+            )
+            span = losses.min() - _HEADROOM, losses.max() + _HEADROOM
+            self.setRange(xRange=(0, most), yRange=span, padding=0.02)
+        elif quick := lines.get(QUICK):
+            self.setRange(xRange=(0, most), yRange=(0, quick.costs[0] / show.factor), padding=0.02)
+
+    def _draw_band(self, budgets: Ints, costs: Floats) -> None:
+        # Between two samples only the later one's bound is proven, so the band steps down early.
+        ends = np.minimum(budgets + 1, np.append(budgets[1:], budgets[-1:]))
+        x = np.column_stack([budgets, ends])
+        y = np.column_stack([costs, np.append(costs[1:], costs[-1:])])
+        edge, fill = (translucent(colours().muted, opacity) for opacity in (0.5, 0.18))
+        self._band.setData(x.ravel(), y.ravel(), antialias=True, pen=edge, fillBrush=fill)
+
+    def _draw_limit(self, limit: float, text: str) -> None:
+        self.limit.setPen(colours().accent, width=1.5)
+        self.limit.setValue(limit)
+        self.limit.label.setColor(colours().accent)
+        self.limit.label.setFormat(f"This radio bears {text}")
+
+    def _list(self, listed: list[tuple[object, str]]) -> None:
+        if listed != self._listed:
+            self._listed = listed
+            self._legend.clear()
+            for item, title in listed:
+                self._legend.addItem(item, title)
+        self._legend.setLabelTextColor(colours().text)
+        for _, text in self._legend.items:
+            text.setText(text.text)
