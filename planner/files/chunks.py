@@ -1,17 +1,29 @@
 """Long arrays in short stretches, so that a thread that writes them never stalls the window."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from planner.errors import PlannerError
-from planner.geometry.arrays import NO_POINTS, Floats
+from planner.files.limits import MAX_SHEET_CELLS
+from planner.geometry.arrays import NO_INDICES, NO_POINTS, Floats, Ints, frozen
 from planner.model.limits import MAX_STATIONS
 from planner.model.sites import TEXT, Names, Sites, numbered
 
 CHUNK = 5_000
+
+Cells = Mapping[str, tuple[Ints, Names]]  # by heading: the rows that have a cell, and those cells
+
+
+class SiteBatch(NamedTuple):
+    points: Floats
+    names: Names
+    heights: Floats
+    roles: Ints = NO_INDICES
+    cells: Cells = {}
 
 
 def stretches(count: int, size: int = CHUNK) -> Iterator[slice]:
@@ -39,16 +51,26 @@ def name_array(names: Sequence[str]) -> Names:
         raise PlannerError("A name is not valid Unicode text.") from None
 
 
-def joined_sites(parts: Sequence[tuple[Floats, Names, Floats]], prefix: str = "S") -> Sites:
-    """Sites from stretches of points, names and antenna heights. Blank names are numbered."""
-    count = sum(len(points) for points, _, _ in parts)
+def joined_sites(parts: Sequence[tuple[Any, ...]], prefix: str = "S") -> Sites:
+    """Sites from the fields of each `SiteBatch`. Blank names are numbered."""
+    batches = [SiteBatch(*part) for part in parts]
+    count = sum(len(batch.points) for batch in batches)
     if count > MAX_STATIONS:
         raise PlannerError(f"{count:,} sites are past the limit of {MAX_STATIONS:,}.")
-    points = np.concatenate([NO_POINTS, *(points for points, _, _ in parts)])
-    heights = np.concatenate([np.empty(0), *(heights for _, _, heights in parts)])
-    unnamed = Sites.of(points, None, prefix, heights)
+    points = np.concatenate([NO_POINTS, *(batch.points for batch in batches)])
+    heights = np.concatenate([np.empty(0), *(batch.heights for batch in batches)])
+    roles = np.concatenate([NO_INDICES, *(batch.roles for batch in batches)])
+    return replace(
+        Sites.of(points, None, prefix, heights),
+        given_names=_joined_names(batches, count, prefix),
+        own_roles=frozen(roles) if roles.any() else None,
+        columns=_joined_columns(batches, count),
+    )
+
+
+def _joined_names(batches: list[SiteBatch], count: int, prefix: str) -> Names | None:
     names, start, any_given = np.empty(count, TEXT), 0, False
-    for _, given, _ in parts:
+    for given in (batch.names for batch in batches):
         rows = slice(start, start + len(given))
         blank = given == ""
         if blank.any() or not any_given:
@@ -56,5 +78,16 @@ def joined_sites(parts: Sequence[tuple[Floats, Names, Floats]], prefix: str = "S
             given = np.where(blank, defaults, given)
             any_given = any_given or not np.array_equal(given, defaults)
         names[rows], start = given, rows.stop
-    names.flags.writeable = False
-    return replace(unnamed, given_names=names) if any_given else unnamed
+    return frozen(names) if any_given else None
+
+
+def _joined_columns(batches: list[SiteBatch], count: int) -> dict[str, Names]:
+    headings = dict.fromkeys(heading for batch in batches for heading in batch.cells)
+    given = sum(len(rows) for batch in batches for rows, _ in batch.cells.values())
+    if len(headings) * count - given > MAX_SHEET_CELLS:
+        raise PlannerError(f"The sites' columns leave out more than {MAX_SHEET_CELLS:,} cells.")
+    columns = {heading: np.zeros(count, TEXT) for heading in headings}
+    for batch in batches:
+        for heading, (rows, cells) in batch.cells.items():
+            columns[heading][rows] = cells
+    return {heading: frozen(cells) for heading, cells in columns.items()}

@@ -5,6 +5,8 @@ from functools import lru_cache
 
 FIELD = "role"
 ANTENNA_HEIGHT = "antenna_height_m"  # above the ground; an import takes this field back too
+TRAFFIC = "traffic"  # what a station does with other stations' traffic
+TRAFFIC_WORDS = ("repeats", "gateway", "end")  # by `Role`
 
 STATION = "station"
 RELAY = "relay"

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import openpyxl
 
+from planner.model.naming import named
 from planner.model.plan import Plan
 from planner.model.question import Question
 from planner.model.rules import Rules, Zone
@@ -30,7 +31,7 @@ def chain_plan(scenario, relays=()):
     nodes = np.concatenate([scenario.stations.points, relays])
     links = np.column_stack([np.arange(len(nodes) - 1), np.arange(1, len(nodes))])
     pins, question = len(scenario.rules.pins), scenario.question
-    return Plan(
+    plan = Plan(
         relays,
         links,
         scenario.ruler.link_lengths(nodes, links),
@@ -42,6 +43,7 @@ def chain_plan(scenario, relays=()):
         hubs=pins,
         losses=scenario.losses(relays, links),
     )
+    return named(scenario, plan)
 
 
 def full_scenario(geographic=True):

@@ -2,7 +2,7 @@
 
 SCENARIO_SUFFIX = ".json"
 FORMAT = "relay-planner scenario"
-VERSION = 2  # it adds terrain to version 1, and moves nothing
+VERSION = 2  # it adds terrain, network rules, columns and relays' names, and moves nothing
 
 # The plan's plain fields and their types. Its arrays, notes and stats are handled by name.
 PLAN_FIELDS: dict[str, type] = {

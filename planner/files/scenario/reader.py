@@ -14,19 +14,20 @@ from planner.files.parsing.json_stream import Packed, Packer
 from planner.files.parsing.source import Source
 from planner.files.scenario.format import FORMAT, PLAN_FIELDS, VERSION
 from planner.files.scenario.ground import BLOCKS_PACKER, ground_from
+from planner.files.scenario.sites import figures, pack_sites
 from planner.files.site_list import SiteList
-from planner.geometry.arrays import NO_POINTS, Floats
+from planner.geometry.arrays import NO_POINTS, Floats, frozen
 from planner.model.checker import undeclared_faults
 from planner.model.limits import MAX_COORDINATE, MAX_RELAYS, MAX_STATIONS, MAX_ZONES
+from planner.model.naming import named
 from planner.model.plan import Plan
 from planner.model.question import Question
 from planner.model.rules import CANDIDATE_PREFIX, RELAY_PREFIX, Rules, Zone
 from planner.model.scenario import Backdrop, Scenario
-from planner.model.sites import Names, Sites
-from planner.terrain.radio import DEFAULT_RADIO, FIGURES, MAX_ANTENNA_HEIGHT, Radio
+from planner.model.sites import TEXT, Names, Sites
+from planner.terrain.radio import DEFAULT_RADIO, FIGURES, Radio
 
-_SITE_FIELDS = frozenset({"name", "x", "y", "antenna_height"})
-_PLAN_LISTS = ("relays", "links", "losses", "misplaced", "notes", "stats")
+_PLAN_LISTS = ("relays", "names", "links", "losses", "misplaced", "broken", "notes", "stats")
 
 
 @dataclass(frozen=True)
@@ -104,12 +105,19 @@ def _rules(value: Any) -> Rules:
     def sites(name: str, prefix: str) -> Sites:
         return joined_sites(rules.get(name, Packed, Packed()).parts, prefix)
 
+    def optional(name: str, kind: type) -> Any:
+        return None if rules.members.get(name) is None else rules.get(name, kind)
+
     return Rules(
         tuple(zone for part in rules.get("zones", Packed, Packed()).parts for zone in part),
         sites("candidates", CANDIDATE_PREFIX),
         rules.get("only_candidates", bool, False),
         sites("pins", RELAY_PREFIX),
         rules.get("on_land", bool, False),
+        rules.get("relays_only", bool, False),
+        optional("max_hops", int),
+        rules.get("survive", bool, False),
+        optional("separation", float),
     )
 
 
@@ -127,9 +135,15 @@ def _plan(value: Any, scenario: Scenario) -> Plan:
     stored = Fields(value, "plan", [*PLAN_FIELDS, *_PLAN_LISTS])
     relays = np.concatenate([NO_POINTS, *stored.get("relays", Packed).parts])
     links = np.concatenate([np.empty((0, 3)), *stored.get("links", Packed).parts])
-    losses = None
-    if stored.members.get("losses") is not None:
-        losses = np.concatenate([np.empty(0), *stored.get("losses", Packed).parts])
+
+    def optional(name: str, kind: Any) -> Any:
+        if stored.members.get(name) is None:
+            return None
+        return frozen(np.concatenate([np.empty(0, kind), *stored.get(name, Packed).parts]))
+
+    def texts(name: str) -> tuple[str, ...]:
+        return tuple(typed(text, str, f"plan.{name}") for text in stored.get(name, list, []))
+
     misplaced = [typed(index, int, "plan.misplaced") for index in stored.get("misplaced", list, [])]
     stats = stored.get("stats", dict, {})
     for name, number in stats.items():
@@ -146,9 +160,11 @@ def _plan(value: Any, scenario: Scenario) -> Plan:
         links[:, 2].copy(),
         geographic=scenario.geographic,
         misplaced=np.array(misplaced, np.int64),
-        notes=tuple(typed(note, str, "plan.notes") for note in stored.get("notes", list, [])),
+        notes=texts("notes"),
         stats=stats,
-        losses=losses,
+        losses=optional("losses", float),
+        given_names=optional("names", TEXT),
+        broken=texts("broken"),
         **(plain | {"steinerized": ratio_2}),
     )
     if faults := _field_faults(plan, plain) or undeclared_faults(scenario, plan):
@@ -156,7 +172,7 @@ def _plan(value: Any, scenario: Scenario) -> Plan:
             f'The stored plan does not fit the scenario: {faults[0]}. Remove the "plan" field '
             "to have it solved again."
         )
-    return plan
+    return named(scenario, plan) if plan.given_names is None else plan
 
 
 def _field_faults(plan: Plan, plain: dict[str, Any]) -> list[str]:
@@ -173,33 +189,6 @@ def _field_faults(plan: Plan, plain: dict[str, Any]) -> list[str]:
         for name, kind in PLAN_FIELDS.items()
         if kind in (int, float) and plain.get(name, 0) < 0
     ]
-
-
-def _pack_sites(where: str, items: list[Any], before: int) -> tuple[Floats, Names, Floats]:
-    for row, item in enumerate(items, before + 1):
-        if type(item) is not dict or not item.keys() <= _SITE_FIELDS:
-            Fields(item, f"{where}, row {row:,}", _SITE_FIELDS)
-        if not isinstance(item.get("name"), str | None):
-            refuse(f"{where}, row {row:,}: name", "text", item["name"])
-    pairs = [[item.get("x"), item.get("y")] for item in items]
-    names = name_array([item.get("name") or "" for item in items])
-    heights = _figures(
-        [item.get("antenna_height") for item in items], where, before, "antenna_height"
-    )
-    if (wrong := np.flatnonzero((heights < 0) | (heights > MAX_ANTENNA_HEIGHT))).size:
-        label = f"{where}, row {before + wrong[0] + 1:,}: antenna_height"
-        refuse(label, f"from 0 to {MAX_ANTENNA_HEIGHT:,g} m", float(heights[wrong[0]]))
-    return number_rows(pairs, ("x", "y"), where, before), names, heights
-
-
-def _figures(items: list[Any], where: str, before: int, name: str) -> Floats:
-    """Finite numbers, and NaN for null."""
-    return np.array(
-        [
-            np.nan if item is None else typed(item, float, f"{where}, row {row:,}: {name}")
-            for row, item in enumerate(items, before + 1)
-        ]
-    )
 
 
 def _pack_zones(items: list[Any], before: int) -> list[Zone]:
@@ -223,6 +212,13 @@ def _pack_relays(items: list[Any], before: int) -> Floats:
     return number_rows(items, ("x", "y"), "plan.relays", before)
 
 
+def _pack_names(items: list[Any], before: int) -> Names:
+    for row, name in enumerate(items, before + 1):
+        if not (name and isinstance(name, str)):
+            refuse(f"plan.names, row {row:,}", "a name", name)
+    return name_array(items)
+
+
 def _pack_links(items: list[Any], before: int) -> Floats:
     links = number_rows(items, ("from", "to", "length"), "plan.links", before)
     ends = links[:, :2]
@@ -234,15 +230,16 @@ def _pack_links(items: list[Any], before: int) -> Floats:
 
 
 def _pack_losses(items: list[Any], before: int) -> Floats:
-    return _figures(items, "plan.losses", before, "the loss")
+    return figures(items, "plan.losses", before, "the loss")
 
 
 SCENARIO_PACKERS = {
-    where: Packer(partial(_pack_sites, where), MAX_STATIONS)
+    where: Packer(partial(pack_sites, where), MAX_STATIONS)
     for where in ("stations", "rules.candidates", "rules.pins")
 } | {
     "rules.zones": Packer(_pack_zones, MAX_ZONES),
     "plan.relays": Packer(_pack_relays, MAX_RELAYS),
+    "plan.names": Packer(_pack_names, MAX_RELAYS),
     "plan.links": Packer(_pack_links, MAX_STATIONS + MAX_RELAYS),
     "plan.losses": Packer(_pack_losses, MAX_STATIONS + MAX_RELAYS),
     "ground.heights": BLOCKS_PACKER,

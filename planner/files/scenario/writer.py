@@ -3,17 +3,19 @@
 import base64
 import math
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from planner.files.atomic import write_text
-from planner.files.chunks import stretches
+from planner.files.chunks import names_of, stretches
 from planner.files.scenario.format import FORMAT, PLAN_FIELDS, VERSION
 from planner.files.scenario.ground import ground_members
 from planner.files.writers.json_text import Rows, compact, figure_rows, json_document, site_rows
 from planner.model.checker import undeclared_faults
-from planner.model.goal import Goal
+from planner.model.naming import named
 from planner.model.plan import Plan
 from planner.model.question import TERRAIN, Question
 from planner.model.rules import Rules, Zone
@@ -21,7 +23,8 @@ from planner.model.scenario import Backdrop, Scenario
 
 # What version 2 added, wherever it stands. Version 1's reader refuses a field that it lacks.
 _ADDED_AT_TOP = ("radio", "station_height", "relay_height", "ground")
-_ADDED = (*_ADDED_AT_TOP, "max_loss", "on_land", "losses")
+_ADDED_RULES = ("on_land", "relays_only", "max_hops", "survive", "separation")
+_ADDED = (*_ADDED_AT_TOP, *_ADDED_RULES, "max_loss", "losses", "names", "broken")
 
 
 def save_scenario(path: Path, scenario: Scenario, plan: Plan | None) -> None:
@@ -32,7 +35,8 @@ def save_scenario(path: Path, scenario: Scenario, plan: Plan | None) -> None:
 
 
 def _text(scenario: Scenario, plan: Plan | None) -> Iterator[str]:
-    version = VERSION if _uses_terrain(scenario) else 1
+    stored = plan and _plan(scenario, plan)
+    version = VERSION if _needs_version_2(scenario, stored or {}) else 1
 
     def in_version(members: dict[str, Any]) -> dict[str, Any]:
         return {name: value for name, value in members.items() if version > 1 or name not in _ADDED}
@@ -53,22 +57,23 @@ def _text(scenario: Scenario, plan: Plan | None) -> Iterator[str]:
         "relay_height": scenario.relay_height,
         "stations": site_rows(scenario.stations),
         "rules": in_version(_rules(scenario.rules)),
-        "plan": plan and in_version(_plan(plan, scenario.question.goal)),
+        "plan": stored and in_version(stored),
         "backdrop": scenario.backdrop and _backdrop(scenario.backdrop),
         "ground": scenario.ground and ground_members(scenario.ground),
     }
     return json_document(in_version(members))
 
 
-def _uses_terrain(scenario: Scenario) -> bool:
+def _needs_version_2(scenario: Scenario, stored_plan: dict[str, Any]) -> bool:
     """If not, it is written as version 1, which older planners open too."""
     plain, rules = Scenario(), scenario.rules
     return (
         any(getattr(scenario, name) != getattr(plain, name) for name in _ADDED_AT_TOP)
-        or rules.on_land
+        or any(getattr(rules, name) for name in _ADDED_RULES)
+        or any(map(stored_plan.get, ("names", "broken")))
         or any(asked.metric == TERRAIN for asked in (scenario.question, *scenario.variants))
         or any(
-            sites.own_heights is not None
+            sites.own_heights is not None or sites.roles.any() or sites.columns
             for sites in (scenario.stations, rules.candidates, rules.pins)
         )
     )
@@ -80,8 +85,7 @@ def _rules(rules: Rules) -> dict[str, Any]:
         "candidates": site_rows(rules.candidates),
         "only_candidates": rules.only_candidates,
         "pins": site_rows(rules.pins),
-        "on_land": rules.on_land,
-    }
+    } | {name: getattr(rules, name) for name in _ADDED_RULES}
 
 
 def _zone(zone: Zone) -> str:
@@ -89,7 +93,7 @@ def _zone(zone: Zone) -> str:
     return compact({"name": zone.name, "polygons": polygons})
 
 
-def _plan(plan: Plan, goal: Goal) -> dict[str, Any]:
+def _plan(scenario: Scenario, plan: Plan) -> dict[str, Any]:
     relays = (
         [f"[{x!r}, {y!r}]" for x, y in zip(*plan.relays[rows].T.tolist(), strict=True)]
         for rows in stretches(len(plan.relays))
@@ -104,14 +108,27 @@ def _plan(plan: Plan, goal: Goal) -> dict[str, Any]:
         for rows in stretches(len(plan.links))
     )
     return {name: getattr(plan, name) for name in PLAN_FIELDS} | {
-        "steinerized": float(goal.score(plan.steinerized)),
+        "steinerized": float(scenario.question.goal.score(plan.steinerized)),
         "notes": plan.notes,
         "stats": {name: value for name, value in plan.stats.items() if math.isfinite(value)},
         "misplaced": plan.misplaced.tolist(),
+        "broken": plan.broken,
         "relays": Rows(relays),
+        "names": _names(scenario, plan),
         "links": Rows(links),
         "losses": None if plan.losses is None else figure_rows(plan.losses),
     }
+
+
+def _names(scenario: Scenario, plan: Plan) -> Rows | None:
+    """None if they are the names that the relays would be given afresh."""
+    afresh = named(scenario, replace(plan, given_names=None))
+    if afresh.given_names is plan.given_names or np.array_equal(
+        afresh.relay_names, plan.relay_names
+    ):
+        return None
+    sites = plan.relay_sites
+    return Rows(list(map(compact, names_of(sites, rows))) for rows in stretches(len(sites)))
 
 
 def _backdrop(backdrop: Backdrop) -> dict[str, Any]:

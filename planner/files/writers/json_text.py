@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from planner.files import roles
 from planner.files.chunks import known, names_of, stretches
 from planner.geometry.arrays import Floats
 from planner.model.sites import Sites
@@ -29,21 +30,30 @@ class Rows:
 
 
 def site_rows(sites: Sites) -> Rows:
-    def heights(rows: slice) -> list[str]:
-        if sites.own_heights is None:
-            return [""] * (rows.stop - rows.start)
-        own = known(sites.own_heights[rows])
-        return ["" if height is None else f', "antenna_height": {height!r}' for height in own]
+    return Rows(_site_batch(sites, rows) for rows in stretches(len(sites)))
 
-    return Rows(
+
+def _site_batch(sites: Sites, rows: slice) -> list[str]:
+    members = [
         [
-            f'{{"name": {compact(name)}, "x": {x!r}, "y": {y!r}{height}}}'
-            for name, x, y, height in zip(
-                names_of(sites, rows), *sites.points[rows].T.tolist(), heights(rows), strict=True
+            f'"name": {compact(name)}, "x": {x!r}, "y": {y!r}'
+            for name, x, y in zip(
+                names_of(sites, rows), *sites.points[rows].T.tolist(), strict=True
             )
         ]
-        for rows in stretches(len(sites))
-    )
+    ]
+    if sites.own_heights is not None:
+        own = known(sites.own_heights[rows])
+        members.append(["" if mast is None else f', "antenna_height": {mast!r}' for mast in own])
+    if sites.own_roles is not None:
+        said = ["", *(f', "{roles.TRAFFIC}": "{word}"' for word in roles.TRAFFIC_WORDS[1:])]
+        members.append([said[role] for role in sites.own_roles[rows].tolist()])
+    if sites.columns:
+        cells = zip(*(column[rows].tolist() for column in sites.columns.values()), strict=True)
+        members.append(
+            [f', "columns": {compact(dict(zip(sites.columns, row, strict=True)))}' for row in cells]
+        )
+    return [f"{{{''.join(site)}}}" for site in zip(*members, strict=True)]
 
 
 def figure_rows(figures: Floats) -> Rows:

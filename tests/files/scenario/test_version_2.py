@@ -16,6 +16,7 @@ from hypothesis import strategies as st
 from pyproj import CRS
 
 from planner.errors import PlannerError
+from planner.files.chunks import name_array
 from planner.files.opening import read_file
 from planner.files.scenario import ground as stored_ground
 from planner.files.scenario.height_blocks import decoded, encoded
@@ -23,10 +24,10 @@ from planner.files.scenario.writer import save_scenario
 from planner.model.question import Question
 from planner.model.rules import Rules
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
+from planner.model.sites import Role, Sites
 from planner.terrain.ground import Ground
 from planner.terrain.radio import radio_named
-from tests.files.samples import hilly_scenario, ridge
+from tests.files.samples import AWKWARD_NAMES, chain_plan, full_scenario, hilly_scenario, ridge
 from tests.files.scenario.test_scenario_file import assert_same
 
 SAMPLE = Path(__file__).with_name("scenario-version-2.json")
@@ -56,7 +57,12 @@ def test_version_2_opens_and_saves_the_same(tmp_path):
     scenario = saved.scenario
     np.testing.assert_equal(scenario.ground.values[0], [200, 201, 202, 203, 204, np.nan])
     assert (scenario.radio.frequency, scenario.question.max_loss) == (2440, 140)
-    assert scenario.antenna_heights(saved.plan.relays).tolist() == [12.5, 3, 25]
+    assert scenario.antenna_heights(saved.plan.relays).tolist() == [12.5, 3, 25, 15]
+    assert scenario.stations.roles.tolist() == [Role.GATEWAY, Role.END]
+    assert scenario.stations.columns["id"].tolist() == ["007", "12"]
+    assert (scenario.rules.max_hops, scenario.rules.separation) == (3, 40)
+    assert saved.plan.relay_names.tolist() == ["Oak", "R7"]
+    assert len(saved.plan.links) == 4 and "less than 40 m apart" in saved.plan.broken[0]
     assert_same(reopened(tmp_path, scenario, saved.plan), scenario, saved.plan)
     # Another zlib may pack the same heights otherwise.
     before, after = (text.split('"data"')[0] for text in (TEXT, (tmp_path / "s.json").read_text()))
@@ -76,6 +82,10 @@ def test_unknown_losses_reopen_as_unknown(tmp_path):
         {"relay_height": 11}, {"stations": MAST}, {"rules": Rules(on_land=True)},
         {"rules": Rules(pins=replace(MAST, prefix="R"))},
         {"rules": Rules(candidates=replace(MAST, prefix="C"))},
+        {"rules": Rules(relays_only=True)}, {"rules": Rules(max_hops=3)},
+        {"rules": Rules(survive=True)}, {"rules": Rules(separation=9)},
+        {"stations": Sites.of([(11, 48)]).with_role([0], Role.END)},
+        {"stations": Sites.of([(11, 48)]).with_columns({"id": [""]})},
         {"question": Question(metric="terrain")},
         {"variants": (Question(metric="terrain", max_loss=120),)},
     ],
@@ -84,6 +94,28 @@ def test_it_is_version_2_only_if_it_needs_to_be(tmp_path, change):
     scenario = Scenario(geographic=True, **change)
     assert reopened(tmp_path, scenario).scenario == scenario
     assert json.loads((tmp_path / "s.json").read_text())["version"] == (2 if change else 1)
+
+
+def test_names_take_version_2_only_if_the_scenario_does_not_give_them(tmp_path):
+    scenario, _ = full_scenario()
+    plan = chain_plan(scenario, [(11.7, 48.7), (12.0, 48.6)])
+    # A station is called R1.
+    for names, version in ((["R2", "Roof", "R3"], 1), (["R2", "Roof", "R9"], 2)):
+        saved = reopened(tmp_path, scenario, replace(plan, given_names=name_array(names)))
+        assert saved.plan.relay_names.tolist() == names
+        assert json.loads((tmp_path / "s.json").read_text())["version"] == version
+
+
+def test_columns_and_roles_reopen_exactly_over_many_batches(tmp_path):
+    cells = np.resize(name_array([*AWKWARD_NAMES, ""]), 12_001)
+    stations = Sites.of(np.zeros((12_001, 2))).with_role([12_000], Role.GATEWAY)
+    scenario = Scenario(stations.with_columns({"x": cells, "": cells[::-1], 'a"é': cells}))
+    assert reopened(tmp_path, scenario).scenario == scenario
+
+
+def test_a_site_may_leave_its_columns_out(read):
+    stations = read(edited("stations.0.columns", None), "s.json").scenario.stations
+    assert stations.columns["id"].tolist() == ["", "12"]
 
 
 @given(st.lists(st.floats(width=32) | st.integers(-40_000, 40_000), min_size=1, max_size=9))
@@ -140,6 +172,13 @@ GRID_SHIFT = CRS("+proj=utm +zone=32 +ellps=intl +nadgrids=shift.gsb")
         ("relay_height", -1, "antenna height"), ("rules.on_land", 1, "rules.on_land"),
         ("stations.1.antenna_height", -1, "row 2: antenna_height must be from 0"),
         ("stations.1.antenna_height", "5", "row 2: antenna_height"),
+        ("stations.1.traffic", "hub", "row 2: traffic must be repeats, gateway or end"),
+        ("stations.1.traffic", [], "row 2: traffic"), ("stations.1.columns", [], "row 2: columns"),
+        ("stations.1.columns.id", 7, "row 2: columns, 'id' must be text"),
+        ("stations.1.columns.id", "\ud800", "Unicode"), ("rules.pins.0.traffic", "end", "unknown"),
+        ("rules.max_hops", 0, "hop limit"), ("rules.separation", "far", "rules.separation"),
+        ("plan.names", ["Oak"], "one for each relay"), ("plan.names.1", "", "plan.names, row 2"),
+        ("plan.broken", [], "less than 40 m apart"), ("plan.broken", [1], "plan.broken"),
         ("plan.losses.0", 60, "stated losses differ"), ("plan.losses.0", None, "losses differ"),
         ("plan.losses", [], "one for each link"), ("plan.losses", None, "without losses"),
     ],

@@ -1,0 +1,71 @@
+"""A list of sites inside a scenario file."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from planner.errors import brief
+from planner.files import roles
+from planner.files.chunks import Cells, SiteBatch, name_array
+from planner.files.parsing.json_fields import Fields, number_rows, refuse, typed
+from planner.geometry.arrays import Floats
+from planner.model.sites import TEXT, Role
+from planner.terrain.radio import MAX_ANTENNA_HEIGHT
+
+_FIELDS = frozenset({"name", "x", "y", "antenna_height", "columns"})
+_STATION_FIELDS = _FIELDS | {roles.TRAFFIC}
+_ROLES = {word: role for role, word in zip(Role, roles.TRAFFIC_WORDS, strict=True)}
+
+
+def pack_sites(where: str, items: list[Any], before: int) -> SiteBatch:
+    known = _STATION_FIELDS if where == "stations" else _FIELDS
+    own_roles = np.zeros(len(items), np.int64)
+    for row, item in enumerate(items, before + 1):
+        if type(item) is not dict or not item.keys() <= known:
+            Fields(item, f"{where}, row {row:,}", known)
+        if not isinstance(item.get("name"), str | None):
+            refuse(f"{where}, row {row:,}: name", "text", item["name"])
+        if (word := item.get(roles.TRAFFIC)) is not None:
+            if not (isinstance(word, str) and word in _ROLES):
+                refuse(f"{where}, row {row:,}: {roles.TRAFFIC}", "repeats, gateway or end", word)
+            own_roles[row - before - 1] = _ROLES[word]
+    pairs = [[item.get("x"), item.get("y")] for item in items]
+    names = name_array([item.get("name") or "" for item in items])
+    heights = figures(
+        [item.get("antenna_height") for item in items], where, before, "antenna_height"
+    )
+    if (wrong := np.flatnonzero((heights < 0) | (heights > MAX_ANTENNA_HEIGHT))).size:
+        label = f"{where}, row {before + wrong[0] + 1:,}: antenna_height"
+        refuse(label, f"from 0 to {MAX_ANTENNA_HEIGHT:,g} m", float(heights[wrong[0]]))
+    points = number_rows(pairs, ("x", "y"), where, before)
+    return SiteBatch(points, names, heights, own_roles, _cells(where, items, before))
+
+
+def figures(items: list[Any], where: str, before: int, name: str) -> Floats:
+    """Finite numbers, and NaN for null."""
+    return np.array(
+        [
+            np.nan if item is None else typed(item, float, f"{where}, row {row:,}: {name}")
+            for row, item in enumerate(items, before + 1)
+        ]
+    )
+
+
+def _cells(where: str, items: list[Any], before: int) -> Cells:
+    found: dict[str, dict[int, str]] = defaultdict(dict)
+    for row, item in enumerate(items, before):
+        if (columns := item.get("columns")) is None:
+            continue
+        label = f"{where}, row {row + 1:,}: columns"
+        for heading, cell in typed(columns, dict, label).items():
+            if type(cell) is not str or not cell.isascii():
+                typed(cell, str, f"{label}, {brief(heading)}")
+            found[heading][row] = cell
+    return {
+        typed(heading, str, f"{where}: a heading"): (
+            np.array(list(cells)),
+            np.array(list(cells.values()), TEXT),
+        )
+        for heading, cells in found.items()
+    }
