@@ -1,84 +1,74 @@
-"""Opens any file that the planner reads, telling its kind by content rather than by name."""
+"""Opens any file that the planner reads, and hands it to the reader of its kind."""
 
-import re
+import zipfile
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from planner.errors import PlannerError
 from planner.files.chunks import joined_sites
-from planner.files.parsing.archive import opened_archive
-from planner.files.parsing.json_stream import Packed, load_json
+from planner.files.kinds import SITE_SUFFIXES as SITE_SUFFIXES
+from planner.files.kinds import ZONE_SUFFIXES as ZONE_SUFFIXES
+from planner.files.kinds import Kind, kind_of, readable_members, suffix_of, workbook_kind
+from planner.files.limits import MAX_ARCHIVE_DEPTH, MAX_VALUE_CHARS
+from planner.files.parsing.archive import gunzipped, opened_archive, unzipped
+from planner.files.parsing.json_stream import Packed, is_json_lines, json_lines, load_json
 from planner.files.parsing.source import Progress, Source, opened
 from planner.files.readers.collector import Collector
-from planner.files.readers.crs import fits_degrees
-from planner.files.readers.geojson import feature_packers, finish_geojson
-from planner.files.readers.gpx import collect_gpx
-from planner.files.readers.kml import collect_kml, collect_kmz
+from planner.files.readers.json_records import read_records
+from planner.files.readers.layers.choice import layer_named, listed
+from planner.files.readers.layers.feature import SEPARATOR, Gatherer
+from planner.files.readers.layers.geojson import feature_packers, finish_geojson, gather_feature
+from planner.files.readers.layers.geopackage import gather_geopackage
+from planner.files.readers.layers.gpx import gather_gpx
+from planner.files.readers.layers.kml import gather_kml
+from planner.files.readers.layers.shapefiles import COMPANIONS, gather_shapefile
+from planner.files.readers.layers.sites import SiteGatherer
+from planner.files.readers.layers.zones import ZoneGatherer
 from planner.files.readers.tables.delimited import text_table
 from planner.files.readers.tables.table import read_table
 from planner.files.readers.tables.workbook import read_workbook
-from planner.files.readers.tsplib import collect_tsplib, is_tsplib
+from planner.files.readers.tsplib import collect_tsplib
 from planner.files.scenario.reader import SCENARIO_PACKERS, Saved, is_scenario, scenario_from
-from planner.files.site_list import ImportOptions, SiteList
+from planner.files.site_list import AmbiguousTableError, ImportOptions, SiteList, TablePreview
 from planner.geometry.arrays import NO_POINTS, Floats
 from planner.model.zone import Zone
 
-ZONE_SUFFIXES = (".geojson", ".json", ".kml", ".kmz")
-SITE_SUFFIXES = (
-    ".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".kml", ".kmz", ".geojson", ".gpx", ".tsp",
-)  # fmt: skip
-
 _GUESS = ImportOptions()
-_ZIP = b"PK\x03\x04"
-_JSON = re.compile(r"""\{\s*(?:["'}/]|\w+\s*:|$)|\[\s*[{\]]|(?://.*\s+|```\w*\s+)+\{""")
-_XML = re.compile(r"<[?!]|<(?:[\w.-]+:)?(?:kml|gpx|Document|Folder|Placemark|html|svg)\b", re.I)
-_GPX = re.compile(r"<(?:[\w.-]+:)?gpx\b", re.I)
-_KML = re.compile(r"<(?:[\w.-]+:)?(?:kml|Document|Folder|Placemark)\b", re.I)
-_UNREAD = {
-    b"\xd0\xcf\x11\xe0": "It is an old or password-protected Office file. Save it as xlsx or CSV.",
-    b"\x00\x00\x27\x0a": "It is a shapefile. Export it as GeoJSON, KML or CSV.",
-    b"SQLite format 3": "It is a GeoPackage or other database. Export it as GeoJSON, KML or CSV.",
-    b"\x1f\x8b": "It is packed with gzip. Unpack it first.",
-    b"%PDF-": "It is a PDF document, not a scenario or a site list.",
-    b"\x89PNG": "It is a picture, not a scenario or a site list.",
-    b"\xff\xd8\xff": "It is a picture, not a scenario or a site list.",
-}
+_NO_ZONES = (
+    "Zones are read from GeoJSON, KML, KMZ, a shapefile or a GeoPackage, and it is none of them."
+)
 
 
 def read_file(
     path: Path, options: ImportOptions = _GUESS, progress: Progress | None = None
 ) -> Saved | SiteList:
     with opened(path, options.encoding, progress) as source:
-        return _read(source, options, Path(path).suffix.lower())
+        return _noticed(_read(source, options, Path(path).name), source)
 
 
 def read_text(text: str, options: ImportOptions = _GUESS) -> SiteList:
     """Pasted text, in any of the text formats."""
-    found = _read(Source.of_text(text), options)
+    source = Source.of_text(text)
+    found = _noticed(_read(source, options, ""), source)
     return found.site_list if isinstance(found, Saved) else found
 
 
 def read_zones(
-    path: Path, geographic: bool, sites: Floats = NO_POINTS
+    path: Path, geographic: bool, sites: Floats | None = None
 ) -> tuple[tuple[Zone, ...], tuple[str, ...]]:
-    """The polygons of a file, and notices. For a plane, coordinates are taken as they stand."""
+    """The zones of a file, and notices: first of all, if they lie far from the `sites`.
+
+    For a plane, coordinates are taken as they stand.
+    """
+    from planner.files.stray_zones import stray_warnings  # it needs shapely
+
     with opened(path) as source:
-        kind, epsg = _kind(source, Path(path).suffix.lower()), None
-        collector = Collector("feature" if kind == "json" else "placemark", wants_zones=True)
-        if kind == "zip":
-            with opened_archive(source) as archive:
-                collect_kmz(source, archive, collector)
-        elif kind == "kml":
-            collect_kml(source, collector)
-        elif kind == "json":
-            document = load_json(source.pieces(), SCENARIO_PACKERS | feature_packers(collector))
-            if is_scenario(document):
-                return _zones_of(scenario_from(document, source), geographic), ()
-            epsg = finish_geojson(document, collector)
-        else:
-            raise PlannerError("Zones are read from GeoJSON, KML and KMZ, and it is none of them.")
-        zones, notices = collector.zones(geographic, epsg if geographic else None)
-        return zones, (*source.notices, *notices)
+        gatherer = ZoneGatherer(geographic)
+        saved = _gather(source, gatherer, Path(path).name)
+        zones, notices = (_zones_of(saved, geographic), []) if saved else gatherer.zones()
+        warnings = stray_warnings(zones, NO_POINTS if sites is None else sites, geographic)
+        return zones, (*warnings, *source.notices, *notices)
 
 
 def _zones_of(saved: Saved, geographic: bool) -> tuple[Zone, ...]:
@@ -89,85 +79,156 @@ def _zones_of(saved: Saved, geographic: bool) -> tuple[Zone, ...]:
     return saved.scenario.rules.zones
 
 
-def _kind(source: Source, suffix: str) -> str:
-    if source.head.startswith(_ZIP):
-        return "zip"
-    for signature, message in _UNREAD.items():
-        if source.head.startswith(signature):
-            raise PlannerError(message)
-    start = source.start[:20_000]
-    if not start:
-        raise PlannerError("It is empty.")
-    if _JSON.match(start) or (suffix in (".json", ".geojson") and start[0] in "[{"):
-        return "json"
-    if _XML.match(start):
-        kml, gpx = _KML.search(start), _GPX.search(start)
-        if not (kml or gpx or suffix in (".kml", ".gpx")):
-            raise PlannerError("It is XML or HTML, but neither KML nor GPX.")
-        return "gpx" if gpx or (not kml and suffix == ".gpx") else "kml"
-    if suffix in (".json", ".geojson", ".kml", ".kmz", ".gpx"):
-        raise PlannerError(f"It is not a {suffix} file inside: it starts with {start[:20]!r}.")
-    return "tsplib" if is_tsplib(start) else "table"
+def _noticed(found: Saved | SiteList, source: Source) -> Saved | SiteList:
+    if isinstance(found, Saved):
+        return found
+    return replace(found, notices=(*dict.fromkeys(source.notices), *found.notices))
 
 
-def _read(source: Source, options: ImportOptions, suffix: str = "") -> Saved | SiteList:
-    kind = _kind(source, suffix)
-    if kind == "table":
-        found = read_table(text_table(source), options)
-    elif kind == "json":
-        if isinstance(either := _read_json(source, options), Saved):
-            return either
-        found = either
-    elif kind == "zip":
-        found = _read_archive(source, options)
-    elif kind == "tsplib":
-        collector = Collector("line", height_property=options.height_column)
-        found = _sites(collector, options, collect_tsplib(source, collector))
+def _kind(source: Source, name: str, depth: int) -> Kind:
+    if depth > MAX_ARCHIVE_DEPTH:
+        raise PlannerError(f"It is packed more than {MAX_ARCHIVE_DEPTH} times over.")
+    return kind_of(source, suffix_of(name))
+
+
+def _read(source: Source, options: ImportOptions, name: str, depth: int = 0) -> Saved | SiteList:
+    kind = _kind(source, name, depth)
+    if kind is Kind.GZIP:
+        with gunzipped(source) as inner:
+            return _read(inner, options, name, depth + 1)
+    if kind is Kind.ZIP:
+        with opened_archive(source) as archive:
+            return _read_archive(source, archive, options, depth)
+    if kind is Kind.JSON:
+        return _read_json(source, options)
+    if kind is Kind.XLS:
+        return read_workbook(source, None, options)
+    if kind is Kind.TABLE:
+        return read_table(text_table(source), options)
+    if kind is Kind.TSPLIB:
+        collector = Collector("line")
+        geographic = collect_tsplib(source, collector) or options.geographic or options.epsg
+        if options.geographic is False:
+            return collector.site_list(options, False)
+        return collector.site_list(options, bool(geographic), options.epsg)
+    _gather(source, gatherer := SiteGatherer(), name, depth)
+    found = gatherer.site_list(options, as_they_stand=kind not in (Kind.KML, Kind.GPX))
+    return replace(found, table=None) if kind is Kind.GPX else found  # it leaves nothing to choose
+
+
+def _read_archive(
+    source: Source, archive: zipfile.ZipFile, options: ImportOptions, depth: int
+) -> Saved | SiteList:
+    if book := workbook_kind(archive):
+        return read_workbook(source, archive if book == "xlsx" else None, options)
+    names = readable_members(archive, SITE_SUFFIXES)
+    suffixes = set(map(suffix_of, names))
+    if suffixes in ({".kml"}, {".shp"}):
+        _gather_members(source, archive, names, gatherer := SiteGatherer(), depth)
+        return gatherer.site_list(options, as_they_stand=suffixes == {".shp"})
+    if len(names) == 1:
+        with unzipped(source, archive, names[0], COMPANIONS) as member:
+            return _read(member, options, names[0], depth + 1)
+    view = TablePreview((), (), (), layers=tuple(names))
+    if options.layer is None:
+        message = f"The archive holds several files. Choose one (--layer): {listed(names)}."
+        raise AmbiguousTableError(message, view)
+    name = layer_named(names, options.layer)
+
+    def among_them(table: TablePreview | None) -> TablePreview:
+        return replace(table or view, layers=view.layers, layer=name, joins_layers=False)
+
+    try:
+        with unzipped(source, archive, name, COMPANIONS) as member:
+            found = _read(member, replace(options, layer=None), name, depth + 1)
+    except PlannerError as error:
+        table = error.table if isinstance(error, AmbiguousTableError) else None
+        raise AmbiguousTableError(str(error), among_them(table)) from None
+    return found if isinstance(found, Saved) else replace(found, table=among_them(found.table))
+
+
+def _gather(
+    source: Source, gatherer: Gatherer, name: str, depth: int = 0, layer: str = ""
+) -> Saved | None:
+    """Hands over the file's features, unless it is a scenario."""
+    kind = _kind(source, name, depth)
+    if kind is Kind.GZIP:
+        with gunzipped(source) as inner:
+            return _gather(inner, gatherer, name, depth + 1, layer)
+    if kind is Kind.ZIP:
+        with opened_archive(source) as archive:
+            if workbook_kind(archive):
+                raise PlannerError(_NO_ZONES)
+            names = readable_members(archive, ZONE_SUFFIXES)
+            return _gather_members(source, archive, names, gatherer, depth)
+    if kind is Kind.JSON:
+        document = _gather_json(source, gatherer)
+        if is_scenario(document):
+            return scenario_from(document, source)
+        if not gatherer.saw_shapes:
+            raise PlannerError("It is JSON, but has none of the shapes of GeoJSON or ArcGIS.")
+    elif kind is Kind.KML:
+        gather_kml(source, gatherer, layer)
+    elif kind is Kind.SHAPEFILE:
+        gather_shapefile(source, gatherer, layer)
+    elif kind is Kind.GEOPACKAGE:
+        gather_geopackage(source, gatherer)
+    elif kind is Kind.GPX and isinstance(gatherer, SiteGatherer):
+        gather_gpx(source, gatherer)
     else:
-        noun = "waypoint" if kind == "gpx" else "placemark"
-        collector = Collector(noun, height_property=options.height_column)
-        (collect_gpx if kind == "gpx" else collect_kml)(source, collector)
-        found = _sites(collector, options, True)
-    return replace(found, notices=(*source.notices, *found.notices))
+        raise PlannerError(_NO_ZONES if isinstance(gatherer, ZoneGatherer) else "It is damaged.")
+    return None
 
 
-def _sites(
-    collector: Collector, options: ImportOptions, geographic: bool, epsg: int | None = None
-) -> SiteList:
-    """On the surface that the file states, unless the options overrule it."""
-    if options.geographic is False:
-        return collector.site_list(options, False)
-    epsg = options.epsg or epsg
-    return collector.site_list(options, bool(geographic or options.geographic or epsg), epsg)
+def _gather_members(
+    source: Source, archive: zipfile.ZipFile, names: list[str], gatherer: Gatherer, depth: int
+) -> Saved | None:
+    """Several files are as many layers."""
+    if len(names) > 1 and not set(map(suffix_of, names)) <= {".kml", ".shp", ".gpkg"}:
+        raise PlannerError(
+            f"The archive holds several files: {listed(names)}. Unpack it, and import those that "
+            "hold the zones."
+        )
+    for done, name in enumerate(names):
+        layer = name.rpartition(".")[0].replace("\\", SEPARATOR) if len(names) > 1 else ""
+        with unzipped(source, archive, name, COMPANIONS, (done, len(names))) as member:
+            if saved := _gather(member, gatherer, name, depth + 1, layer):
+                return saved
+    return None
 
 
-def _read_archive(source: Source, options: ImportOptions) -> SiteList:
-    with opened_archive(source) as archive:
-        names = {name.lower().replace("\\", "/") for name in archive.namelist()}
-        if "xl/workbook.xml" in names:
-            return read_workbook(source, archive, options)
-        if names & {"xl/workbook.bin", "content.xml"}:
-            raise PlannerError("This kind of workbook is not read. Save it as xlsx or CSV.")
-        collector = Collector("placemark", height_property=options.height_column)
-        collect_kmz(source, archive, collector)
-    return _sites(collector, options, True)
+def _gather_json(source: Source, gatherer: Gatherer) -> Any:
+    """What is left of the document, once its features have been handed over."""
+    if is_json_lines(source.start):
+        for value in json_lines(source.pieces()):
+            if is_scenario(value):
+                raise PlannerError("The JSON is damaged: more text follows the scenario's end.")
+            gather_feature(value, gatherer)
+        return None
+    document = load_json(source.pieces(), SCENARIO_PACKERS | feature_packers(gatherer))
+    if not is_scenario(document):
+        finish_geojson(document, gatherer)
+    return document
 
 
 def _read_json(source: Source, options: ImportOptions) -> Saved | SiteList:
-    collector = Collector("feature", height_property=options.height_column)
-    document = load_json(source.pieces(), SCENARIO_PACKERS | feature_packers(collector))
+    document = _gather_json(source, gatherer := SiteGatherer())
     if is_scenario(document):
         return scenario_from(document, source)
-    if isinstance(document, dict) and {"stations", "relays", "bottleneck"} <= document.keys():
+    fields = document.keys() if isinstance(document, dict) else set()
+    if {"stations", "relays", "bottleneck"} <= fields:
         return _printed_result(document)
-    epsg = finish_geojson(document, collector)
-    if options.prefer_geographic is False and not options.geographic and not options.epsg:
-        collector.notices.append("Took its coordinates as they stand, as x and y on the plane.")
-        return collector.site_list(options, False)
-    xs, ys = collector.points().T
-    if not epsg and not fits_degrees(xs, ys, share=0.5):
-        epsg = options.preferred_epsg
-    return _sites(collector, options, True, epsg)
+    if gatherer.saw_shapes or ("features" in fields and not gatherer.count):
+        return gatherer.site_list(options, as_they_stand=True)
+    if {"stations", "question"} <= fields or {"stations", "format", "version"} <= fields:
+        raise PlannerError(
+            'It is JSON, but neither a scenario (no "format" field says so) nor GeoJSON.'
+        )
+    if source.size > MAX_VALUE_CHARS:
+        raise PlannerError(f"Plain JSON is past the limit of {MAX_VALUE_CHARS:,} bytes.")
+    # Read again, since the packers keep a list only as features or as a scenario's.
+    values = list(json_lines(source.pieces(report=False)))
+    return read_records(values if document is None else values[0], options)
 
 
 def _printed_result(document: dict[str, object]) -> SiteList:

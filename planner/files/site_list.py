@@ -24,7 +24,7 @@ class ImportOptions:
     encoding: str | None = None
     prefer_geographic: bool | None = None  # settles only what the file leaves open
     preferred_epsg: int | None = None  # likewise: for numbers that are not degrees
-    swap_halves: bool = False  # of a cell that holds both values
+    swap_halves: bool = False  # of a cell that holds both values, or of a feature's position
     near: tuple[float, float] | None = None  # a longitude and latitude: settles their order
     as_candidates: bool = False  # from our own exports, take the candidate sites
 
@@ -44,7 +44,8 @@ class TablePreview:
     in_degrees: bool = False
     height_column: int | None = None
     layers: tuple[str, ...] = ()
-    layer: str | None = None  # None for all of them
+    layer: str | None = None
+    joins_layers: bool = False  # with no layer chosen, all are read
     has_geometry: bool = False  # the positions are the features' own, and no column's
 
 

@@ -176,7 +176,9 @@ def _settled(
             try:
                 system = system_of(grid.crs)
             except PlannerError:
-                raise PlacementError(_unplaced(grid, "is not one that the planner knows")) from None
+                raise PlacementError(
+                    _unplaced(grid, "is not one that the planner can use")
+                ) from None
         else:
             system = system_of(_likely_system(grid, around))
             label = "Longitude and latitude (WGS 84)" if system.in_degrees else system.name
@@ -215,7 +217,7 @@ def _likely_system(grid: Grid, around: Floats) -> str:
 
 def _unplaced(grid: Grid, why: str) -> str:
     return (
-        f"The coordinate system of {grid.name} {why}. Give its EPSG code (--elevation-crs), or "
+        f"The coordinate system of {grid.name} {why}. Give its EPSG code (--elevation-epsg), or "
         "put its .prj file beside it."
     )
 

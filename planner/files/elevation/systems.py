@@ -12,6 +12,7 @@ from pyproj.exceptions import ProjError
 from planner.errors import PlannerError, brief
 from planner.files.elevation.area import Area
 from planner.files.elevation.grid import Grid
+from planner.files.scenario.ground import _checked_crs
 from planner.geometry.arrays import Floats
 from planner.terrain.raster import DEGREES
 
@@ -48,12 +49,24 @@ def system_of(text: str) -> System:
             f"{brief(text)} is not a coordinate system for maps that the planner knows. Give an "
             "EPSG code, such as 25830."
         ) from None
+    try:
+        require_self_contained(crs)
+    except PlannerError:
+        raise PlannerError(
+            f"The coordinate system {brief(flat.name)} depends on other files or on a PROJ string, "
+            "so a scenario could not be saved with it. Give an EPSG code (--elevation-epsg)."
+        ) from None
     unit = flat.axis_info[0].unit_conversion_factor
     greenwich = not (flat.prime_meridian and flat.prime_meridian.longitude)
     in_degrees = flat.is_geographic and greenwich and math.isclose(unit, math.radians(1))
     upward = [axis.unit_conversion_factor for axis in whole.axis_info if axis.direction == "up"]
     length_unit = unit if flat.is_projected else None
     return System(crs, flat.name, in_degrees, length_unit, upward[0] if upward else None)
+
+
+def require_self_contained(crs: str) -> None:
+    """The test that a scenario's ground has to pass when it is saved and opened."""
+    _checked_crs(crs)
 
 
 def _modern(text: str) -> str:

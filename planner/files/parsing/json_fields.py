@@ -1,5 +1,6 @@
 """Takes typed values out of parsed JSON, with errors that name the field."""
 
+import re
 from collections.abc import Iterable
 from typing import Any, NoReturn, TypeVar
 
@@ -28,6 +29,19 @@ def described(value: Any) -> str:
         return _KINDS[type(value)]
     words = {"None": "null", "True": "true", "False": "false", "nan": "NaN", "inf": "infinity"}
     return words.get(text := brief(value), text)
+
+
+def cell_text(value: Any) -> str:
+    """As a table would hold it. Of an object or a list, only its plain members."""
+    if isinstance(value, str):
+        # JSON can hold half a character, as when a name was cut in the middle of an emoji.
+        return value if value.isascii() else re.sub("[\ud800-\udfff]", "\ufffd", value)
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, list | dict):
+        items = value.values() if isinstance(value, dict) else value
+        return ", ".join(cell_text(item) for item in items if not isinstance(item, list | dict))
+    return "" if value is None or isinstance(value, bytes) else str(value)
 
 
 def refuse(where: str, wanted: str, value: Any) -> NoReturn:

@@ -10,7 +10,7 @@ from planner.errors import PlannerError, brief
 from planner.files.limits import MAX_NESTING, MAX_VALUE_CHARS
 
 _WINDOW = 1 << 17  # characters parsed in one call
-_BLANK = re.compile(r"[ \t\r\n\x1a]*")
+_BLANK = re.compile(r"[ \t\r\n\x1a\x1e]*")
 _QUICK = json.JSONDecoder()
 # Each call back into Python lets other threads run, which one huge value would otherwise stall.
 _YIELDING = json.JSONDecoder(parse_float=lambda text: float(text), parse_int=lambda text: int(text))
@@ -57,6 +57,25 @@ def load_json(pieces: Iterator[str], packers: Mapping[str, Packer]) -> Any:
     if reader.peek():
         reader.fail("more text follows the end")
     return document
+
+
+def is_json_lines(start: str) -> bool:
+    """Whether a text's first line is a whole value, and another follows."""
+    first, _, rest = start.lstrip("\x1e").partition("\n")
+    if not rest.lstrip().startswith(("{", "[")):
+        return False
+    try:
+        _QUICK.decode(first)
+    except (ValueError, RecursionError):
+        return False
+    return True
+
+
+def json_lines(pieces: Iterator[str]) -> Iterator[Any]:
+    """The values of JSON Lines, or of a sequence by RFC 7464."""
+    reader = _Reader(pieces, {})
+    while reader.peek():
+        yield reader.at_path("")
 
 
 class _Reader:

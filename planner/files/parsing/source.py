@@ -13,6 +13,7 @@ from contextlib import contextmanager
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import IO, Self
 
 from planner.errors import PlannerError
@@ -42,8 +43,9 @@ class Source:
         size: int,
         encoding: str | None = None,
         progress: Progress | None = None,
+        path: Path | None = None,
     ) -> None:
-        self.file, self.size = file, size
+        self.file, self.size, self.path = file, size, path
         self.progress: Progress = progress or (lambda _: None)
         self.notices: list[str] = []
         self.given_encoding = encoding
@@ -62,9 +64,7 @@ class Source:
             if self.head.startswith(mark):
                 return encoding
         if self.given_encoding:
-            if not _is_text_encoding(self.given_encoding):
-                raise PlannerError(f"There is no text encoding {self.given_encoding!r}.")
-            return self.given_encoding
+            return self.checked_encoding(self.given_encoding)
         even, odd = self.head[0::2].count(0), self.head[1::2].count(0)
         if max(even, odd) > len(self.head) / 8 + 4 * min(even, odd):
             return "utf-16-be" if even > odd else "utf-16-le"
@@ -83,12 +83,31 @@ class Source:
             self.notices.append("Some bytes are not UTF-8, and were read as cp1252.")
             self._on_error = _STRAY_BYTES
             return "utf-8"
-        encoding = guess_code_page(foreign)
+        self.note_guess(encoding := guess_code_page(foreign))
+        return encoding
+
+    @staticmethod
+    def checked_encoding(name: str) -> str:
+        if not _is_text_encoding(name):
+            raise PlannerError(f"There is no text encoding {name!r}.")
+        return name
+
+    def note_guess(self, encoding: str) -> None:
         self.notices.append(
             f"The text is not UTF-8, and was read as {encoding}. If names look wrong, give the "
             "encoding (--encoding)."
         )
-        return encoding
+
+    @contextmanager
+    def on_disk(self) -> Iterator[Path]:
+        """For a library that takes only a name. What came from a pipe is written out."""
+        if self.path:
+            yield self.path
+            return
+        with TemporaryDirectory(prefix="planner-") as folder:
+            with (path := Path(folder, "piped")).open("wb") as file:
+                file.writelines(self._byte_pieces())
+            yield path
 
     @cached_property
     def start(self) -> str:
@@ -197,7 +216,7 @@ def opened(
             )
         with path.open("rb") as file:
             if stat.S_ISREG(status.st_mode):
-                yield Source(file, status.st_size, encoding, progress)
+                yield Source(file, status.st_size, encoding, progress, path)
                 return
             data = file.read(MAX_PIPE_BYTES + 1)
         if len(data) > MAX_PIPE_BYTES:

@@ -13,13 +13,22 @@ from planner.errors import PlannerError
 from planner.files.limits import MAX_NESTING, MAX_RECORD_ELEMENTS, MAX_VALUE_CHARS
 from planner.files.parsing.source import Source
 
+_LONGEST_NAME = 100
 
-def records(source: Source, tags: Collection[str]) -> Iterator[Element]:
-    """Each outermost element with one of `tags`. All tags are in lower case, without prefix."""
+Record = tuple[Element, tuple[str, ...]]
+
+
+def records(
+    source: Source, tags: Collection[str], folders: Collection[str] = ()
+) -> Iterator[Record]:
+    """Each outermost element with one of `tags`, and the names of the `folders` that it is in.
+
+    All tags are in lower case, without prefix. An outermost document is the file, and no folder.
+    """
     from defusedxml import DefusedXmlException
     from defusedxml.expatreader import create_parser
 
-    parser, handler = create_parser(), _Handler(tags)
+    parser, handler = create_parser(), _Handler(tags, folders)
     parser.setContentHandler(handler)
     blank_lines, started = 0, False
     try:
@@ -48,16 +57,17 @@ def records(source: Source, tags: Collection[str]) -> Iterator[Element]:
 
 
 class _Handler(ContentHandler):
-    def __init__(self, tags: Collection[str]) -> None:
+    def __init__(self, tags: Collection[str], folders: Collection[str]) -> None:
         super().__init__()
         self.pending_chars = 0  # read since an element last ended outside a record
-        self._tags = tags
-        self._done: list[Element] = []
+        self._tags, self._folder_tags = tags, folders
+        self._folders: dict[int, str] = {}  # the names of those that are open, by depth
+        self._done: list[Record] = []
         self._builder: TreeBuilder | None = None
         self._open: list[str] = []
         self._record_depth = self._elements = 0
 
-    def take(self) -> list[Element]:
+    def take(self) -> list[Record]:
         done, self._done = self._done, []
         return done
 
@@ -67,6 +77,8 @@ class _Handler(ContentHandler):
         if len(self._open) > MAX_NESTING:
             raise PlannerError(f"The XML is nested more than {MAX_NESTING} deep.")
         if self._builder is None:
+            if tag in self._folder_tags and (tag != "document" or len(self._open) > 2):
+                self._folders[len(self._open)] = ""
             if tag not in self._tags:
                 return
             self._builder, self._record_depth, self._elements = TreeBuilder(), len(self._open), 0
@@ -78,6 +90,8 @@ class _Handler(ContentHandler):
     def characters(self, content: str) -> None:
         if self._builder is not None:
             self._builder.data(content)
+        elif (depth := len(self._open) - 1) in self._folders and self._open[-1] == "name":
+            self._folders[depth] = (self._folders[depth] + content).lstrip()[:_LONGEST_NAME]
 
     def endElement(self, name: str) -> None:
         tag = self._open.pop()
@@ -85,6 +99,7 @@ class _Handler(ContentHandler):
             element = self._builder.end(tag)
             if len(self._open) >= self._record_depth:
                 return
-            self._done.append(element)
+            self._done.append((element, tuple(map(str.strip, self._folders.values()))))
             self._builder = None
+        self._folders.pop(len(self._open) + 1, None)
         self.pending_chars = 0

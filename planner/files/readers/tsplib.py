@@ -9,6 +9,15 @@ from planner.files.readers.collector import Collector
 
 _SECTIONS = ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION")
 _SIGNATURE = re.compile(r"^\s*(?:NODE_COORD_SECTION|EDGE_WEIGHT_TYPE\s*:)", re.M | re.I)
+_OTHER_METRIC = "the planner has none like it, and measures between the coordinates instead."
+_METRICS = {
+    **dict.fromkeys(("EUC_2D", "CEIL_2D", "GEO", "GEOM"), ""),  # ours, but for their rounding
+    "MAN_2D": "Manhattan distance. To plan in it, choose rectilinear (--metric rectilinear).",
+    "MAX_2D": "the larger of the differences in x and y. The planner does not have it; it is the "
+    "rectilinear metric on the points ((x + y) / 2, (x - y) / 2).",
+    "ATT": "Euclidean distance divided by √10. The plan is the same; divide its lengths by 3.1623.",
+    "EXPLICIT": "a table of distances, which is not read. Its coordinates are only for display.",
+}
 
 
 def is_tsplib(start: str) -> bool:
@@ -35,6 +44,8 @@ def collect_tsplib(source: Source, collector: Collector) -> bool:
         collector.notices.append(
             f"It declares {brief(fields['DIMENSION'])} nodes, but has {nodes:,}."
         )
+    if meant := _METRICS.get(kind := fields.get("EDGE_WEIGHT_TYPE", "EUC_2D"), _OTHER_METRIC):
+        collector.notices.append(f"Its own metric is {brief(kind)}: {meant}")
     return fields.get("EDGE_WEIGHT_TYPE") in ("GEO", "GEOM")
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import shapely
+from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
 from planner.geometry.arrays import Floats, Mask, as_complex
@@ -32,10 +33,15 @@ class AllowedArea:
             shapely.force_2d(outlines[0]) if single else shapely.union_all(list(outlines))
         )
         self.candidates = candidates
-        self._edge = self.keep_out.boundary
-        # An outline that crosses the 180th meridian runs on past it.
+        # An outline that crosses the 180th meridian runs on past it, or is cut there.
         self._turns = (0.0, -360.0, 360.0) if geographic else (0.0,)
-        shapely.prepare([self.keep_out, self._edge])
+        self._closed = self.keep_out
+        west, _, east, _ = self.keep_out.bounds
+        if geographic and east - west >= 360:  # the cut is no place to stand either
+            self._closed = shapely.union_all([translate(self.keep_out, x) for x in self._turns])
+            self._turns = (0.0,)
+        self._edge = self._closed.boundary
+        shapely.prepare([self._closed, self._edge])
 
     @property
     def usable_candidates(self) -> Floats:
@@ -55,7 +61,7 @@ class AllowedArea:
         margin = _EDGE * float(np.abs(self.keep_out.bounds).max())
         for turn in self._turns:
             x, y = points[:, 0] + turn, points[:, 1]
-            hits = np.flatnonzero(shapely.contains_xy(self.keep_out, x, y))
+            hits = np.flatnonzero(shapely.contains_xy(self._closed, x, y))
             on_edge = shapely.dwithin(self._edge, shapely.points(x[hits], y[hits]), margin)
             inside[hits[~on_edge]] = True
         return inside
@@ -67,7 +73,7 @@ class AllowedArea:
             return usable[np.hypot(*(usable - point).T).argmin()] if len(usable) else point
         for turn in self._turns:
             place = shapely.Point(point[0] + turn, point[1])
-            if self.keep_out.contains(place):
+            if self._closed.contains(place):
                 x, y = shapely.shortest_line(self._edge, place).coords[0]
                 return np.array([x - turn, y])
         return point

@@ -22,7 +22,7 @@ _MARGIN = 14
 class SitePlot(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.setMinimumSize(280, 220)
+        self.setMinimumSize(280, 150)
         self.setAccessibleName("Plot of the sites")
         self.dots: Floats = NO_POINTS  # with equal scales on both axes
         self._place: tuple[float, float] | None = None  # longitude and latitude of their middle

@@ -1,11 +1,12 @@
-"""Shows how a table was read, and lets the user correct it before anything is imported."""
+"""Shows how a table or a layer was read, and lets the user correct it before the import."""
 
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QRegularExpression
+from PySide6.QtCore import QRegularExpression, QSize
 from PySide6.QtGui import QRegularExpressionValidator
 from PySide6.QtWidgets import QComboBox, QDialog, QLayout, QLineEdit, QPlainTextEdit, QWidget
 
@@ -18,7 +19,9 @@ from planner.gui.look.widgets import STRETCH, Label, ProgressBar, Switch, button
 from planner.gui.state.tasks import Channel, Task, message_of, without_flags
 from planner.model.units import counted
 
-_SURFACES = {"plane": "Plane", "degrees": "Longitude, latitude", "grid": "Map grid"}
+_SIZE = QSize(960, 620)
+_FRAME = QSize(16, 48)  # room for the title bar and borders
+_SURFACES = {"plane": "Plane", "degrees": "Latitude, longitude", "grid": "Map grid"}
 _AXES = {"plane": ("x", "y"), "degrees": ("Longitude", "Latitude"), "grid": ("Easting", "Northing")}
 _MARKS = {"Automatic": None, "Point: 1.5": ".", "Comma: 1,5": ","}
 _ENCODINGS = {
@@ -48,7 +51,7 @@ class ImportPreview(QDialog):
         self._task: Task | None = None
 
         self.sheet, self.name, self.x_column, self.y_column = (_choices() for _ in range(4))
-        self.height_column = _choices()
+        self.height_column, self.layer = _choices(), _choices()
         self.mark, self.encoding = _choices(_MARKS), _choices(_ENCODINGS)
         self.swap = button("Swap", self._swap)
         self.surface = Switch(_SURFACES)
@@ -75,7 +78,7 @@ class ImportPreview(QDialog):
         self.epsg.setPlaceholderText("e.g. 27700")
         self.epsg.setFixedWidth(100)
         self.epsg.setValidator(QRegularExpressionValidator(QRegularExpression(r"\d{0,6}"), self))
-        self.swap.setToolTip("Exchange the two columns")
+        self.swap.setToolTip("Exchange the two coordinates")
         self.notices.setReadOnly(True)
         self.notices.setTabChangesFocus(True)
         self.notices.setAccessibleName("What was guessed or skipped")
@@ -84,11 +87,12 @@ class ImportPreview(QDialog):
         self._notice_card = frame("notice", column(self.notices, margin=4))
         self.import_button.setDefault(True)
         self._progress.setFixedWidth(140)
+        self._axes = row(field("x", self.x_column), field("y", self.y_column))
         columns = row(
+            field("Folder or layer", self.layer),
             field("Sheet", self.sheet),
             field("Name", self.name),
-            field("x", self.x_column),
-            field("y", self.y_column),
+            self._axes,
             field("", self.swap),
             STRETCH,
         )
@@ -109,10 +113,13 @@ class ImportPreview(QDialog):
         layout = column(*parts, self.problem, footer, margin=16, spacing=10)
         layout.setStretchFactor(views, 1)
         self.setLayout(layout)
-        self.resize(960, 620)
+        self.resize(_SIZE.boundedTo(self.screen().availableSize() - _FRAME))
 
     def _connect(self) -> None:
-        self.sheet.activated.connect(self._sheet_chosen)
+        self.sheet.activated.connect(lambda: self._part_chosen(sheet=self.sheet.currentData()))
+        self.layer.activated.connect(
+            lambda: self._part_chosen(layer=self.layer.currentData(), sheet=None)
+        )
         self.name.activated.connect(lambda: self._change(name_column=self.name.currentData()))
         self.height_column.activated.connect(
             lambda: self._change(height_column=self.height_column.currentData())
@@ -124,11 +131,8 @@ class ImportPreview(QDialog):
         self.surface.chosen.connect(self._surface_chosen)
         self.epsg.textEdited.connect(self._surface_chosen)
 
-    def _sheet_chosen(self) -> None:
-        sheet = self.sheet.currentData()
-        self._change(
-            sheet=sheet, x_column=None, y_column=None, name_column=None, height_column=None
-        )
+    def _part_chosen(self, **part: str | None) -> None:
+        self._change(**part, x_column=None, y_column=None, name_column=None, height_column=None)
 
     def _columns_chosen(self) -> None:
         x, y = self.x_column.currentData(), self.y_column.currentData()
@@ -139,7 +143,7 @@ class ImportPreview(QDialog):
         x, y = self.x_column.currentIndex(), self.y_column.currentIndex()
         self.x_column.setCurrentIndex(y)
         self.y_column.setCurrentIndex(x)
-        if x == y:
+        if x == y or self._table.has_geometry:
             self._change(swap_halves=not self._options.swap_halves)
         else:
             self._columns_chosen()
@@ -196,6 +200,10 @@ class ImportPreview(QDialog):
     def _fill_choices(self) -> None:
         table = self._table
         columns = [(column_title(table, at), at) for at in range(len(table.headings))]
+        # A feature's own position is shown in the last two columns, and is no property.
+        columns = columns[:-2] if table.has_geometry else columns
+        every = [("All", None)] if table.joins_layers else []
+        _fill(self.layer, [*every, *((layer, layer) for layer in table.layers)], table.layer)
         _fill(self.sheet, [(sheet, sheet) for sheet in table.sheets], table.sheet)
         for box, chosen in (
             (self.name, table.name_column),
@@ -204,6 +212,9 @@ class ImportPreview(QDialog):
             _fill(box, [("None", ""), *columns], "" if chosen is None else chosen)
         _fill(self.x_column, columns, table.x_column)
         _fill(self.y_column, columns, table.y_column)
+        for axis in (self.x_column, self.y_column):
+            self._fields[axis].setVisible(not table.has_geometry)
+        self._fields[self.layer].setVisible(len(every) + len(table.layers) > 1)
         self._fields[self.sheet].setVisible(len(table.sheets) > 1)
         self._fields[self.encoding].setVisible(not table.sheets)
 
@@ -213,8 +224,14 @@ class ImportPreview(QDialog):
         across, up = _AXES[surface]
         self._fields[self.x_column].show_title(across)
         self._fields[self.y_column].show_title(up)
+        axes = (self.y_column, self.x_column)[:: 1 if surface == "degrees" else -1]
+        if self._axes.indexOf(first := self._fields[axes[0]]):
+            self._axes.removeWidget(first)
+            self._axes.insertWidget(0, first)
+            for before, after in pairwise((self.name, *axes, self.swap)):
+                self.setTabOrder(before, after)
         self._fields[self.epsg].setVisible(surface == "grid")
-        self._fields[self.mark].setVisible(surface != "degrees")
+        self._fields[self.mark].setVisible(surface != "degrees" and not table.has_geometry)
         # Heights count on a map only, and need a column to spare.
         spare = len(table.headings) > len(
             {table.x_column, table.y_column, table.name_column} - {None}
@@ -223,8 +240,9 @@ class ImportPreview(QDialog):
         self._fields[self.height_column].setVisible(
             offered or self._options.height_column is not None
         )
-        uses = {table.height_column: "Above ground", table.name_column: "Name"}
-        uses |= {table.x_column: across, table.y_column: up}
+        placing = [(table.y_column, up), (table.x_column, across)]
+        uses = {table.name_column: "Name"} | dict(placing[:: 1 if surface == "degrees" else -1])
+        uses.setdefault(table.height_column, "Above ground")
         if table.x_column == table.y_column:
             uses[table.x_column] = "Position"
         self.rows.show_rows(table, {at: use for at, use in uses.items() if at is not None})
@@ -246,7 +264,8 @@ class _Field(QWidget):
 
 def _choices(items: dict[str, str | None] | None = None) -> QComboBox:
     box = QComboBox()
-    box.setFixedWidth(170)
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    box.setFixedWidth(155)
     box.setMaxVisibleItems(20)
     box.setPlaceholderText("Choose…")
     _fill(box, list((items or {}).items()), None)
@@ -257,6 +276,7 @@ def _fill(box: QComboBox, items: list[tuple[str, Any]], chosen: object) -> None:
     box.clear()
     for text, value in items:
         box.addItem(text, value)
+    box.view().setMinimumWidth(min(box.view().sizeHintForColumn(0) + 30, 500) if items else 0)
     values = [value for _, value in items]
     box.setCurrentIndex(values.index(chosen) if chosen in values else -1)
 
@@ -264,5 +284,5 @@ def _fill(box: QComboBox, items: list[tuple[str, Any]], chosen: object) -> None:
 def _read(path: Path, options: ImportOptions, channel: Channel) -> SiteList:
     found = read_file(path, options, channel.progress)
     if not isinstance(found, SiteList):
-        raise PlannerError("The file has changed, and is no longer a table.")
+        raise PlannerError("The file has changed, and is no longer a site list.")
     return found

@@ -72,12 +72,12 @@ class RowsView(QTableView):
         header.setResizeContentsPrecision(20)
 
     def show_rows(self, table: TablePreview, uses: dict[int, str]) -> None:
-        """`uses` says what some columns were read as. Those come first, to be seen at once."""
+        """`uses` says what some columns were read as. Those come first, in its order."""
         self._model.beginResetModel()
         self._model.table, self._model.uses = table, uses
         self._model.endResetModel()
         header = self.horizontalHeader()
-        order = [*sorted(uses), *(at for at in range(len(table.headings)) if at not in uses)]
+        order = [*uses, *(at for at in range(len(table.headings)) if at not in uses)]
         for place, column in enumerate(order):
             header.moveSection(header.visualIndex(column), place)
         self.resizeColumnsToContents()

@@ -54,7 +54,7 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_forms_are_told_by_content(read, form):
     found = read(FORMS[form], "sites.txt")
-    assert found.geographic and not found.is_table and not found.notices
+    assert found.geographic and found.is_table != form.startswith("gpx") and not found.notices
     assert found.sites.points.tolist() == POINTS
     assert found.sites.names.tolist() == ["A", "B"]
 
@@ -69,7 +69,7 @@ def test_what_is_no_site_is_accounted_for():
     line = "<Placemark><LineString><coordinates>0,0 1,1</coordinates></LineString></Placemark>"
     others = "<Placemark><name>Note</name></Placemark><NetworkLink><href>b.kml</href></NetworkLink>"
     assert read_text(kml(A, line, others, placemark("Odd", "11,5,48,2"))).notices == (
-        "Skipped 2 placemarks without a position: placemark 3 ('Note'), "
+        "Skipped 2 placemarks without a position that can be used: placemark 3 ('Note'), "
         "placemark 4 ('Odd': '11,5,48,2').",
         "Not imported: 1 line, 1 network link.",
     )
@@ -101,7 +101,7 @@ def test_geojson_on_a_grid_or_a_plane(read):
         ("a.kml", kml(placemark("a & b", "1,2")), "damaged at line 1"),
         ("a.kml", kml(placemark("N", "nan,2")), "placemark 1.*NaN"),
         ("a.kml", "name,x,y", "not a .kml file"),
-        ("a.kmz", archive({"a.txt": "x"}), "no KML"),
+        ("a.kmz", archive({"a.png": "x", "b.png": "x"}), "no file of a kind.*a.png"),
         ("a.kmz", archive({"doc.kml": kml(A)})[:-30], "damaged"),
         ("a.gpx", '<gpx><trk><trkpt lat="1" lon="2"/></trk></gpx>', "No positions.*1 track point"),
         ("a.json", '{"name": "a package"}', "neither a scenario"),
@@ -124,6 +124,10 @@ def test_tsplib():
     assert earth.geographic
     assert earth.sites.points == pytest.approx(np.array([[20.75, 38.5], [5, -0.5]]))
     assert "declares" in read_text(form.format("ATT").replace(": 2", ": 3")).notices[0]
+    assert not plane.notices and not earth.notices
+    for metric, advice in (("MAN_2D", "--metric rectilinear"), ("ATT", "√10"), ("XRAY1", "none")):
+        (notice,) = read_text(form.format(metric)).notices
+        assert metric in notice and advice in notice
 
 
 def zones_in(tmp_path, content, geographic=True):
@@ -164,7 +168,7 @@ def test_a_crossed_outline_is_repaired_with_a_notice(tmp_path):
     ("content", "cause"),
     [
         (kml(A), "No polygons.*1 point"),
-        ("x,y\n1,2", "GeoJSON, KML and KMZ"),
+        ("x,y\n1,2", "GeoJSON, KML, KMZ"),
         (collection(feature("Polygon", [[(0, 0), (1, 1)]], name="Thin")), "'Thin'.*fewer than 3"),
         (collection(feature("Polygon", [[(0, 0), (1, None), (0, 1)]])), "not a pair of numbers"),
         (collection(feature("Polygon", None)), "null for an outline"),

@@ -9,7 +9,8 @@ from planner.files.site_list import AmbiguousTableError, ImportOptions
 from planner.gui.dialogs import import_preview
 from planner.gui.dialogs.import_preview import ImportPreview
 from planner.gui.state.tasks import finish_all
-from tests.files.samples import workbook
+from tests.files.readers.layers.test_layers import FOLDERS
+from tests.files.samples import archive, workbook
 
 
 @pytest.fixture
@@ -137,3 +138,43 @@ def test_a_slow_read_neither_blocks_nor_overrides_a_later_choice(qtbot, preview,
             thread.join(20)
     qtbot.wait(10)
     assert points_of(qtbot, dialog) == [[1, 2]]
+
+
+def test_a_layer_offers_its_folders_and_names(qtbot, preview):
+    dialog = preview(FOLDERS)
+    assert dialog.layer.currentText() == "All" and len(points_of(qtbot, dialog)) == 3
+    assert not dialog.x_column.isVisible() and dialog.name.currentText() == "name"
+    choose(qtbot, dialog.layer, "Trip/Pubs")
+    assert points_of(qtbot, dialog) == [[3, 50]]
+    choose(qtbot, dialog.name, "None")
+    click(qtbot, dialog.swap)
+    assert points_of(qtbot, dialog) == [[50, 3]] and dialog.site_list.sites.name(0) == "S1"
+
+
+def test_a_file_is_chosen_from_an_archive(qtbot, preview):
+    dialog = preview(archive({"a.csv": "x,y\n1,2", "b.kml": FOLDERS}))
+    assert dialog.site_list is None and "Choose one" in dialog.problem.text()
+    for name, count in (("b.kml", 3), ("a.csv", 1)):
+        choose(qtbot, dialog.layer, name)
+        assert len(points_of(qtbot, dialog)) == count
+
+
+def test_latitude_comes_first_and_x_comes_first(qtbot, preview):
+    for text, latitude_first in (("lon,lat\n11.5,48.5", True), ("y,x\n1,2", False)):
+        dialog = preview(text)
+        x, y = (box.mapTo(dialog, box.pos()).x() for box in (dialog.x_column, dialog.y_column))
+        assert (y < x) == latitude_first
+        assert dialog.rows.horizontalHeader().logicalIndex(0) == 1
+
+
+def test_it_fits_a_small_screen_with_every_control_shown(qtbot, preview):
+    rows = [["name", "x", "y", "Mast height"], ["A", 1, 2, 3], ["Lost"]]
+    dialog = preview(archive({"a.xlsx": workbook(A=rows, B=rows), "b.csv": "x"}))
+    choose(qtbot, dialog.layer, "a.xlsx")
+    points_of(qtbot, dialog)
+    click(qtbot, dialog.surface.buttons["grid"])
+    qtbot.keyClicks(dialog.epsg, "3857")
+    points_of(qtbot, dialog)
+    assert dialog.screen().availableGeometry().height() > dialog.height()
+    least = dialog.minimumSizeHint()  # 1920 x 1080 at 200% is 960 x 540, less a task and title bar
+    assert least.width() <= 944 and least.height() <= 452

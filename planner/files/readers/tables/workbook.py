@@ -1,5 +1,6 @@
-"""Excel workbooks, through calamine."""
+"""Excel and OpenDocument workbooks, through calamine."""
 
+import datetime
 import re
 import zipfile
 from collections.abc import Iterator
@@ -12,6 +13,7 @@ from planner.files.parsing.source import Progress, Source
 from planner.files.readers.tables.raw_table import RawTable, Row, batched
 from planner.files.readers.tables.table import read_table
 from planner.files.readers.tables.workbook_size import require_modest_sheets
+from planner.files.readers.tables.workbook_trial import require_loadable
 from planner.files.site_list import AmbiguousTableError, ImportOptions, SiteList
 
 if TYPE_CHECKING:
@@ -20,11 +22,14 @@ if TYPE_CHECKING:
 _THREE_DECIMALS = re.compile(r"-?\d{1,3}\.\d{3}")
 
 
-def read_workbook(source: Source, archive: zipfile.ZipFile, options: ImportOptions) -> SiteList:
-    """The chosen sheet, or else the first that has positions."""
+def read_workbook(source: Source, xlsx: zipfile.ZipFile | None, options: ImportOptions) -> SiteList:
+    """The chosen sheet, or else the first that has positions. `xlsx` is None for other kinds."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    require_modest_sheets(archive, lambda done: source.progress(0.3 * done))
+    if xlsx:
+        require_modest_sheets(xlsx, lambda done: source.progress(0.3 * done))
+    else:
+        require_loadable(source)
     source.file.seek(0)
     with _calamine_errors():
         book = CalamineWorkbook.from_filelike(source.file)
@@ -72,7 +77,13 @@ def _calamine_errors() -> Iterator[None]:
     except (KeyboardInterrupt, SystemExit, MemoryError):
         raise
     except BaseException as error:  # a panic in Rust is not an Exception
-        raise PlannerError(f"The workbook is damaged ({str(error)[:200]}).") from None
+        cause = str(error)[:200]
+        if "detect" in cause or "password" in cause.lower():
+            raise PlannerError(
+                "It is an Office file that is protected by a password, damaged, or no workbook. "
+                "Save it as xlsx or CSV, with no password."
+            ) from None
+        raise PlannerError(f"The workbook is damaged ({cause}).") from None
 
 
 def _sheet_table(
@@ -100,6 +111,12 @@ def _sheet_table(
 
 
 def _text(value: object) -> str:
+    if isinstance(value, datetime.time):
+        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
+    if isinstance(value, datetime.timedelta):  # what becomes of an angle typed as 50:22:15
+        total = round(value / datetime.timedelta(milliseconds=1))
+        minutes, milliseconds = divmod(abs(total), 60_000)
+        return f"{'-' * (total < 0)}{minutes // 60}:{minutes % 60:02}:{milliseconds / 1000:06.3f}"
     if not isinstance(value, float):
         return str(value)
     text = repr(value).removesuffix(".0")

@@ -1,0 +1,112 @@
+"""Tells a file's kind by its content. Its name only settles what the content leaves open."""
+
+import re
+import zipfile
+from enum import Enum, auto
+from pathlib import PurePosixPath
+
+from planner.errors import PlannerError
+from planner.files.parsing.archive import GZIP, ZIP, file_names
+from planner.files.parsing.source import Source
+from planner.files.readers.layers import geopackage, shapefiles
+from planner.files.readers.layers.choice import listed
+from planner.files.readers.tsplib import is_tsplib
+
+_PACKED = (".zip", ".gz")
+_LAYERS = (".geojson", ".geojsonl", ".kml", ".kmz", ".shp", ".gpkg")
+_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".jsonl", ".ndjson")
+_TEXTS = (".txt", ".dat")
+ZONE_SUFFIXES = (*_LAYERS, ".json", *_PACKED)
+SITE_SUFFIXES = (*_TABLES, *_TEXTS, *_LAYERS, ".gpx", ".tsp", *_PACKED)
+
+
+class Kind(Enum):
+    TABLE, TSPLIB, JSON, KML, GPX = auto(), auto(), auto(), auto(), auto()
+    SHAPEFILE, GEOPACKAGE, XLS, ZIP, GZIP = auto(), auto(), auto(), auto(), auto()
+
+
+_SIGNATURES = {
+    ZIP: Kind.ZIP,
+    GZIP: Kind.GZIP,
+    shapefiles.SIGNATURE: Kind.SHAPEFILE,
+    geopackage.SIGNATURE: Kind.GEOPACKAGE,
+    b"\xd0\xcf\x11\xe0": Kind.XLS,
+}
+_UNREAD = {
+    b"%PDF-": "It is a PDF document, not a scenario or a site list.",
+    b"\x89PNG": "It is a picture, not a scenario or a site list.",
+    b"\xff\xd8\xff": "It is a picture, not a scenario or a site list.",
+    b"PK\x05\x06": "The archive is empty.",
+    **dict.fromkeys(
+        (b"7z\xbc\xaf", b"Rar!\x1a", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd"),
+        "Of archives, only zip and gzip are read. Unpack it, and open the file inside.",
+    ),
+}
+_JSON = re.compile(
+    r"""\x1e?\{\s*(?:["'}/]|\w+\s*:|$)|\[\s*[{\]]|\[\s*\[\s*["\d-]|(?://.*\s+|```\w*\s+)+\{"""
+)
+_XML = re.compile(
+    r"<[?!]|<(?:[\w.-]+:)?(?:kml|gpx|Document|Folder|Placemark|html|svg|table)\b", re.I
+)
+_ROOT = re.compile(r"<(?:[\w.-]+:)?(gpx|kml|Document|Folder|Placemark)(?![\w:.-])", re.I)
+_WEB_TABLE = re.compile(r"<(?:\w+:)?table\b", re.I)
+_ABOUT = re.compile(r"read_?me|licen[cs]e|copying|metadata|datapackage", re.I)
+
+
+def kind_of(source: Source, suffix: str) -> Kind:
+    if suffix in shapefiles.COMPANIONS:
+        raise PlannerError(
+            "It is one part of a shapefile. Open the .shp file, or a zip of them all."
+        )
+    for signature, kind in _SIGNATURES.items():
+        if source.head.startswith(signature):
+            return kind
+    for signature, message in _UNREAD.items():
+        if source.head.startswith(signature):
+            raise PlannerError(message)
+    if source.head[257:262] == b"ustar":
+        raise PlannerError("It is a tar archive. Unpack it, and open the file inside.")
+    start = source.start[:20_000]
+    if not start:
+        raise PlannerError("It is empty.")
+    if _JSON.match(start) or (suffix in (".json", ".geojson") and start[0] in "[{"):
+        return Kind.JSON
+    if _XML.match(start):
+        root = _ROOT.search(re.sub(r"<!--.*?(?:-->|$)", "", start, flags=re.S))
+        if root or suffix in (".kml", ".gpx"):
+            return Kind.GPX if (root[1].lower() if root else suffix[1:]) == "gpx" else Kind.KML
+        if _WEB_TABLE.search(start):
+            raise PlannerError(
+                "It is a table in HTML or XML. Save it from a spreadsheet as xlsx or CSV."
+            )
+        raise PlannerError("It is XML or HTML, but neither KML nor GPX.")
+    if suffix in (".json", ".geojson", ".kml", ".kmz", ".gpx"):
+        raise PlannerError(f"It is not a {suffix} file inside: it starts with {start[:20]!r}.")
+    return Kind.TSPLIB if is_tsplib(start) else Kind.TABLE
+
+
+def suffix_of(name: str) -> str:
+    """Of what is inside, if it is gzipped."""
+    return PurePosixPath(name.lower().removesuffix(".gz")).suffix
+
+
+def workbook_kind(archive: zipfile.ZipFile) -> str:
+    """Empty if the archive is no workbook."""
+    names = {name.lower().replace("\\", "/") for name in archive.namelist()}
+    parts = {"xl/workbook.xml": "xlsx", "xl/workbook.bin": "xlsb", "content.xml": "ods"}
+    return next((kind for part, kind in parts.items() if part in names), "")
+
+
+def readable_members(archive: zipfile.ZipFile, suffixes: tuple[str, ...]) -> list[str]:
+    """Of a KMZ, its KML files with the main one first. Notes count only as a last resort."""
+    names = file_names(archive)
+    if "doc.kml" in map(str.lower, names):
+        kml = [name for name in names if suffix_of(name) == ".kml"]
+        return sorted(kml, key=lambda name: name.lower() != "doc.kml")
+    known = [name for name in names if suffix_of(name) in (*suffixes, ".json")]
+    data = [name for name in known if not _ABOUT.search(name.rpartition("/")[2])]
+    found = [name for name in data if suffix_of(name) not in _TEXTS] or data or known
+    if found or len(names) == 1:
+        return found or names
+    held = f"only {listed(names)}" if names else "and no other"
+    raise PlannerError(f"The archive holds no file of a kind that is read here, {held}.")

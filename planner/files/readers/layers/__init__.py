@@ -1,0 +1,1 @@
+"""Formats whose records are features: shapes with properties, in folders or layers."""

@@ -1,0 +1,36 @@
+"""Choosing one of a file's folders, layers, lists or members."""
+
+from collections.abc import Sequence
+
+from planner.errors import PlannerError, brief
+from planner.files.readers.layers.feature import SEPARATOR
+
+_LISTED = 20
+
+
+def listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _LISTED:,} more" if len(names) > _LISTED else ""
+    return ", ".join(map(brief, names[:_LISTED])) + more
+
+
+def layer_named(layers: Sequence[str], wanted: str) -> str:
+    """By its whole path or, if that is enough, by its own name."""
+    if wanted in layers:
+        return wanted
+    key = wanted.strip().casefold()
+    matches = [layer for layer in layers if layer.casefold() == key] or [
+        layer for layer in layers if layer.casefold().endswith(SEPARATOR + key)
+    ]
+    if len(matches) == 1:
+        return matches[0]
+    if matches:
+        raise PlannerError(f"Several layers are called {brief(wanted)}: {listed(matches)}.")
+    others = f"only {listed(layers)}" if layers else "nor any other"
+    raise PlannerError(f"There is no layer {brief(wanted)} with sites, {others}.")
+
+
+def others_notice(noun: str, chosen: str, names: Sequence[str]) -> tuple[str, ...]:
+    others = [name for name in names if name != chosen]
+    return (
+        (f"Read the {noun} {brief(chosen)}, and not {listed(others)} (--layer).",) if others else ()
+    )

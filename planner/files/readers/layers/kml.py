@@ -1,0 +1,107 @@
+"""KML. Links to other files are counted, never followed."""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from planner.errors import PlannerError, brief
+from planner.files import roles
+from planner.files.parsing.source import Source
+from planner.files.parsing.xml_stream import records
+from planner.files.readers.layers.feature import (
+    LINE,
+    POINT,
+    POLYGON,
+    SEPARATOR,
+    UNREADABLE,
+    Feature,
+    Gatherer,
+    Polygons,
+    Position,
+    Shape,
+)
+from planner.geometry.arrays import Floats
+
+_OTHER_RECORDS = {"networklink": "network link", "groundoverlay": "overlay"}
+_AROUND_COMMA = re.compile(r"\s+,\s*|,\s+")
+_DECIMAL_COMMAS = re.compile(r"(-?\d{1,3}),(\d+),\s*(-?\d{1,2}),(\d+)(?:,\s*-?\d+(?:,\d+)?)?")
+_COMMA_NOTICE = "Its coordinates are written with decimal commas, and were read as such."
+
+
+def gather_kml(source: Source, gatherer: Gatherer, layer: str = "") -> None:
+    gatherer.noun = "placemark"
+    for element, folders in records(source, {"placemark", *_OTHER_RECORDS}, ("document", "folder")):
+        if element.tag in _OTHER_RECORDS:
+            gatherer.passed_over[_OTHER_RECORDS[element.tag]] += 1
+            continue
+        path = SEPARATOR.join(filter(None, (layer, *folders)))
+        shapes = list(_shapes(element, gatherer))
+        gatherer.add(Feature(_properties(element), shapes, path, name_key="name"))
+
+
+def _properties(placemark: Element) -> dict[str, str]:
+    data = {"name": name} if (name := placemark.findtext("name")) else {}
+    fields = [(field, field.findtext("value", "")) for field in placemark.iter("data")]
+    fields += [(field, field.text or "") for field in placemark.iter("simpledata")]
+    for field, text in fields:
+        key = field.get("name", "")
+        data["name (data)" if name and key == "name" and text != name else key] = text
+    description = placemark.findtext("description", "").strip()
+    if description and data.get(roles.FIELD) not in roles.ALL:  # ours only repeats the fields
+        data.setdefault("description", description)
+    return data
+
+
+def _shapes(parent: Element, gatherer: Gatherer) -> Iterator[Shape]:
+    for part in parent:
+        if part.tag == "point":
+            text = part.findtext("coordinates", "").strip()
+            if position := _position(text, gatherer):
+                yield Shape(POINT, position)
+            elif text:
+                yield Shape(UNREADABLE, fault=brief(text))
+        elif part.tag in ("polygon", "linearring", "linestring"):
+            kind = LINE if part.tag == "linestring" else POLYGON
+            yield Shape(kind, None, partial(_parts, part, gatherer))
+        elif part.tag in ("track", "model"):
+            yield Shape(part.tag)
+        elif len(part):
+            yield from _shapes(part, gatherer)
+
+
+def _position(text: str, gatherer: Gatherer) -> Position | None:
+    """Longitude and latitude from "longitude,latitude[,height]", however it is spaced."""
+    text = text[:1000].replace("−", "-")
+    values = text.rstrip(",").split(",") if "," in text else text.split()
+    if len(values) > 3 and (commas := _DECIMAL_COMMAS.fullmatch(text)):
+        # Short numbers may as well be two positions run together.
+        if _COMMA_NOTICE not in gatherer.notices and max(len(commas[2]), len(commas[4])) > 2:
+            gatherer.notices.append(_COMMA_NOTICE)
+        if _COMMA_NOTICE in gatherer.notices:
+            values = [f"{commas[1]}.{commas[2]}", f"{commas[3]}.{commas[4]}"]
+    try:
+        return (float(values[0]), float(values[1])) if len(values) in (2, 3) else None
+    except ValueError:
+        return None
+
+
+def _parts(shape: Element, gatherer: Gatherer) -> Polygons:
+    def rings(path: str) -> list[Floats]:
+        return [_corners(ring.text or "", gatherer) for ring in shape.iterfind(path)]
+
+    if shape.tag != "polygon":
+        return [[ring] for ring in rings("coordinates")]
+    if not (shell := rings("outerboundaryis//coordinates")):
+        raise PlannerError("has no outer boundary.")
+    return [shell + rings("innerboundaryis//coordinates")]
+
+
+def _corners(text: str, gatherer: Gatherer) -> Floats:
+    texts = _AROUND_COMMA.sub(",", " ".join(text.split())).split()
+    corners = [_position(corner, gatherer) for corner in texts]
+    if None in corners:
+        raise PlannerError(f"has a corner {brief(texts[corners.index(None)])}.")
+    return np.array(corners, float).reshape(-1, 2)

@@ -1,0 +1,218 @@
+"""Features as keep-out zones: polygons, rings, closed paths and circles."""
+
+import math
+import re
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from planner.errors import PlannerError, brief
+from planner.files import roles
+from planner.files.readers.collector import tidy
+from planner.files.readers.headings import words_of
+from planner.files.readers.layers.feature import (
+    LINE,
+    POINT,
+    POLYGON,
+    UNREADABLE,
+    Feature,
+    Gatherer,
+    Polygons,
+    Position,
+)
+from planner.files.readers.layers.systems import in_degrees
+from planner.geometry.arrays import NO_POINTS, Floats
+from planner.geometry.globe.longitudes import wrapped
+from planner.model.limits import MAX_COORDINATE, MAX_ZONE_CORNERS, MAX_ZONES
+from planner.model.units import counted
+from planner.model.zone import Zone
+
+_CIRCLE_CORNERS = 72
+_GAP = 0.1  # of a path's length: ends as near as this were meant to meet
+_RADIUS = {"radius", "radio", "rayon", "raggio", "raio", "straal", "radie", "promien", "buffer"}
+_METRES_IN = {
+    **dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0),
+    **dict.fromkeys(("km", "kilometer", "kilometers", "kilometre", "kilometres"), 1000.0),
+    **dict.fromkeys(("ft", "feet", "foot"), 0.3048),
+    **dict.fromkeys(("mi", "mile", "miles"), 1609.344),
+    **dict.fromkeys(("nm", "nmi"), 1852.0),
+}
+_LENGTH = re.compile(r"(\d+(?:\.\d*|,\d{1,2})?(?:e[-+]?\d+)?) ?([a-z]*)")
+
+
+class _Outline(NamedTuple):
+    name: str
+    polygons: Polygons
+    centres: Floats  # of circles
+    radius: float  # metres on a map
+    system: str
+
+    @property
+    def arrays(self) -> list[Floats]:
+        return [self.centres, *(ring for polygon in self.polygons for ring in polygon)]
+
+
+class ZoneGatherer(Gatherer):
+    def __init__(self, geographic: bool) -> None:
+        super().__init__()
+        self._geographic = geographic
+        self._outlines: list[_Outline] = []
+        self._corners = self._paths = 0
+        self._layers: dict[str, None] = {}
+
+    def _take(self, feature: Feature) -> None:
+        name = feature.name if feature.role == roles.ZONE else tidy(feature.name)
+        name = name.encode(errors="replace").decode() or f"Zone {len(self._outlines) + 1}"
+        if feature.role not in ("", roles.ZONE) and POLYGON not in {s.kind for s in feature.shapes}:
+            self.passed_over[feature.role] += 1
+            return
+        try:
+            polygons, centres, others = self._sorted(feature)
+            # Beside an outline, a point is where its label goes.
+            radius = _radius(feature.properties) if centres and not polygons else 0.0
+        except PlannerError as error:
+            raise PlannerError(f"Zone {brief(name)} {error}") from None
+        if not (polygons or radius):
+            self.passed_over.update([POINT] * len(centres) + others)
+            if not (centres or others):
+                self.passed_over[f"empty {self.noun}"] += 1
+            return
+        self.passed_over.update(others)
+        circles = np.array(centres) if radius else NO_POINTS
+        outline = _Outline(name, polygons, circles, radius, feature.system)
+        self._corners += sum(map(len, outline.arrays)) + _CIRCLE_CORNERS * len(circles)
+        if len(self._outlines) == MAX_ZONES or self._corners > MAX_ZONE_CORNERS:
+            raise PlannerError(
+                f"It is past the limit of {MAX_ZONES:,} zones with {MAX_ZONE_CORNERS:,} corners."
+            )
+        self._outlines.append(outline)
+        self._layers[feature.layer] = None
+
+    def _sorted(self, feature: Feature) -> tuple[Polygons, list[Position], list[str]]:
+        """What encloses ground, the points, and the kinds of the rest."""
+        polygons, points, others = [], [], []
+        for shape in feature.shapes:
+            if shape.kind == UNREADABLE:
+                raise PlannerError(f"has a shape that cannot be read: {shape.fault}.")
+            if shape.position:
+                points.append(shape.position)
+            elif shape.kind == POLYGON:
+                polygons += shape.parts()
+            elif shape.kind == LINE:
+                paths = shape.parts()
+                closed = [path for path in paths if _encloses(path[0], self._geographic)]
+                polygons += closed
+                self._paths += len(closed)
+                others += ["open line"] * (len(paths) - len(closed))
+            else:
+                others.append(shape.kind)
+        return polygons, points, others
+
+    def zones(self) -> tuple[tuple[Zone, ...], list[str]]:
+        """For a plane, coordinates are taken as they stand."""
+        if not self._outlines:
+            causes = ["No polygons, closed paths or circles were found.", *self._account()]
+            raise PlannerError(" ".join(causes))
+        if self._geographic:
+            self._convert()
+        zones = []
+        for outline in self._outlines:
+            self._require_sound(outline)
+            circles = [[self._circle(outline, centre)] for centre in outline.centres]
+            zone, notice = Zone.of(outline.name, outline.polygons + circles, self._geographic)
+            zones.append(zone)
+            self.notices += [notice] if notice else []
+        return tuple(zones), [*self.notices, *self._readings(), *self._account()]
+
+    def _account(self) -> list[str]:
+        things = ", ".join(counted(count, kind) for kind, count in self.passed_over.items())
+        return [f"Not imported: {things}."] if things else []
+
+    def _readings(self) -> list[str]:
+        lines = []
+        if circles := [outline for outline in self._outlines if outline.radius]:
+            count, unit = sum(len(each.centres) for each in circles), " m" * self._geographic
+            lines.append(
+                f"Took {counted(count, 'point')} with a radius for a circle: "
+                f"{brief(circles[0].name)} reaches {circles[0].radius:,g}{unit} from its centre."
+            )
+        if self._paths:
+            lines.append(f"Took {counted(self._paths, 'closed path')} for the ground inside.")
+        if len(self._layers) > 1 and self.noun != "placemark":
+            layers = ", ".join(map(brief, list(self._layers)[:20]))
+            lines.append(f"Took the zones of {counted(len(self._layers), 'layer')}: {layers}.")
+        return lines
+
+    def _convert(self) -> None:
+        by_system: dict[str, list[Floats]] = {}
+        for outline in self._outlines:
+            arrays = filter(len, outline.arrays)
+            by_system.setdefault(outline.system or self.system, []).extend(arrays)
+        for system, rings in by_system.items():
+            corners, notices = in_degrees(np.concatenate([NO_POINTS, *rings]), system)
+            self.notices += [notice.replace("The sites", "The zones") for notice in notices]
+            for ring, end in zip(rings, np.cumsum(list(map(len, rings))), strict=True):
+                ring[:] = corners[end - len(ring) : end]
+
+    def _require_sound(self, outline: _Outline) -> None:
+        sizes, zone = np.abs(np.concatenate(outline.arrays)), f"Zone {brief(outline.name)}"
+        if self._geographic and not (sizes <= (360, 90)).all():
+            advice = (
+                "Its latitude seems to come first; longitude must."
+                if (sizes <= (90, 180)).all()
+                else "Save it in WGS 84, or with the name of its grid (a .prj file, or a crs)."
+            )
+            raise PlannerError(f"{zone} is not in longitude and latitude. {advice}")
+        if not (sizes <= MAX_COORDINATE).all():
+            raise PlannerError(f"{zone} has a corner that is not a finite number.")
+
+    def _circle(self, outline: _Outline, centre: Floats) -> Floats:
+        """Its sides touch the circle from outside, so that none of the circle is left out."""
+        bearings = np.linspace(0, -360, _CIRCLE_CORNERS, endpoint=False)
+        reach = outline.radius / math.cos(math.pi / _CIRCLE_CORNERS)
+        if not self._geographic:
+            angles = np.radians(bearings)
+            corners: Floats = centre + reach * np.column_stack([np.sin(angles), np.cos(angles)])
+            return corners
+        from planner.geometry.globe.geodesy import travel
+
+        if reach > (90 - abs(centre[1])) * 110_000:
+            raise PlannerError(f"Zone {brief(outline.name)} is a circle that reaches a pole.")
+        # Sides that are straight in degrees sag a little.
+        lengths = np.full(_CIRCLE_CORNERS, reach * 1.001)
+        corners = travel(np.tile(centre, (_CIRCLE_CORNERS, 1)), bearings, lengths)
+        corners[:, 0] = wrapped(corners[:, 0], centre[0])
+        return corners
+
+
+def _encloses(path: Floats, geographic: bool) -> bool:
+    if len(path) < 4 or not np.abs(path).max() <= MAX_COORDINATE:
+        return False
+    steps = np.diff(path, axis=0, append=path[:1])
+    if geographic and np.abs(path).max() <= 180:
+        steps[:, 0] = wrapped(steps[:, 0])
+    lengths = np.hypot(*steps.T)
+    is_flat = np.linalg.matrix_rank(steps) < 2
+    return bool(lengths[-1] <= _GAP * lengths[:-1].sum() and not is_flat)
+
+
+def _radius(properties: Mapping[str, Any]) -> float:
+    """In metres if it has a unit; 0 if there is none."""
+    named = {key: words_of(key) for key, value in properties.items() if value not in (None, "")}
+    about = [key for key, words in named.items() if _RADIUS.intersection(words)]
+    units = [key for key, words in named.items() if {"unit", "units", "uom"}.intersection(words)]
+    # A marker's radius is a size on the screen.
+    keys = [key for key in about if key not in units and not {"marker", "px"} & {*named[key]}]
+    if not keys:
+        return 0.0
+    key = min(keys, key=lambda each: len(named[each]))
+    value = properties[key]
+    found = type(value) in (str, int, float) and _LENGTH.fullmatch(str(value).strip().lower())
+    if found:
+        said = [str(properties[each]) for each in units if each in about or len(named[each]) == 1]
+        said += [word for word in reversed(named[key]) if word in _METRES_IN]
+        factor = _METRES_IN.get((found[2] or next(iter(said), "m")).strip().lower())
+        if factor and (radius := float(found[1].replace(",", ".")) * factor) <= MAX_COORDINATE:
+            return radius
+    raise PlannerError(f"has {brief(value)} for its {brief(key)}, which is no clear length.")
