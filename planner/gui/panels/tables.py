@@ -55,6 +55,7 @@ class Tables(QTabWidget):
         self._soon = QTimer(self, singleShot=True, interval=100)
         self._soon.timeout.connect(self.refresh)
         self.currentChanged.connect(self.refresh)
+        workspace.document.changed.connect(self._make_room)  # at once, before the view is fitted
         workspace.document.changed.connect(self._refresh_soon)
         workspace.runner.changed.connect(self._plan_changed)
         workspace.document.selection_changed.connect(self._follow_selection)
@@ -135,6 +136,8 @@ class Tables(QTabWidget):
         }
 
     def _make_room(self) -> None:
+        if not self.isVisible():
+            return
         dock, window = self.parentWidget(), self.window()
         wide = self._workspace.scenario.ground is not None and window.width() >= _WIDE_WINDOW
         if (
@@ -145,6 +148,8 @@ class Tables(QTabWidget):
             self._widened = wide
             width = min(dock.width() + _MORE_WIDTH * (1 if wide else -1), window.width() // 3)
             window.resizeDocks([dock], [width], Qt.Orientation.Horizontal)
+            if layout := window.layout():
+                layout.activate()
 
     def _fit_columns(self) -> None:
         """Figures get the room that they need, and names the rest."""

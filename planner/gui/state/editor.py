@@ -166,7 +166,6 @@ class Editor(QObject):
     def restrict_to_candidates(self, only: bool) -> None:
         self._change_rules("change where relays may stand", None, only_candidates=only)
 
-    @_refusable
     def keep_on_land(self, on_land: bool) -> None:
         self._change_rules("change where relays may stand", None, on_land=on_land)
 

@@ -178,7 +178,7 @@ class Runner(QObject):
         self._ageing.start()
 
     def _become_outdated(self) -> None:
-        if self.outcome and not self.current:
+        if self.outcome and not self.current and not self._shut_down:
             self.outdated = True
             self.changed.emit()
 
@@ -187,8 +187,14 @@ class Runner(QObject):
         self.slow, self.progress = False, Progress("")
 
     def _become_slow(self) -> None:
-        self.slow = True
-        self.changed.emit()
+        if not self._shut_down:
+            self.slow = True
+            self.changed.emit()
+
+    @property
+    def _shut_down(self) -> bool:
+        """The window is closing and has cancelled the job; a signal now would start more work."""
+        return self._task is not None and not self._task.running
 
 
 def _is_heavy(scenario: Scenario) -> bool:

@@ -158,6 +158,8 @@ def test_the_answer_stays_in_view_in_a_small_window(user):
 
 
 def test_the_status_bar_gives_the_height_under_the_pointer(user, terrain):
+    wait_until(lambda: not user.workspace.inspection.busy)
+    user.canvas.look(user.canvas.view.fitted(user.scenario.ground.outline(), True))
     for cell, expected in (((25, 20), "ground 100 m"), ((25, 52), "ground unknown")):
         place = user.scenario.ground.points_of(np.array([cell], float))[0]
         QTest.mouseMove(user.canvas, user.pixel(place) + QPoint(1, 0))
