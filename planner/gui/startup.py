@@ -5,11 +5,12 @@ import itertools
 import signal
 import sys
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
 import planner
 from planner.gui.look.assets import icon
+from planner.gui.state import kernels
 
 
 def application() -> QApplication:
@@ -17,15 +18,27 @@ def application() -> QApplication:
     app.setApplicationName("Relay Planner")
     app.setApplicationVersion(planner.__version__)
     app.setWindowIcon(icon("application", ""))
+    let_tab_reach_everything(app)
     tune_interpreter(app)
+    kernels.keep_compiling_apart()
     # Ctrl-C in the terminal ends it like a crash: unsaved work is offered back.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     return app
 
 
+def let_tab_reach_everything(app: QApplication) -> None:
+    """macOS has no Alt mnemonics, and by default its Tab key skips buttons and drop-down lists."""
+    app.styleHints().setTabFocusBehavior(Qt.TabFocusBehavior.TabFocusAllControls)
+
+
+def switch_interval() -> float:
+    """In seconds. Windows cuts it to whole milliseconds, and with none a waiting thread spins."""
+    return 0.001 if sys.platform == "win32" else 0.0005
+
+
 def tune_interpreter(app: QApplication) -> None:
     # A paint gives up the GIL many times, and each time waits this long for a busy worker.
-    sys.setswitchinterval(0.0005)
+    sys.setswitchinterval(switch_interval())
     # The cyclic collector must not run on a worker, where it would destroy Qt objects.
     gc.disable()
     gc.freeze()

@@ -3,8 +3,7 @@
 Compiling holds the GIL and numba's one lock for many seconds, and cannot be interrupted.
 """
 
-import hashlib
-import importlib
+import importlib.util
 import os
 import subprocess
 import sys
@@ -14,12 +13,12 @@ from functools import cache
 from pathlib import Path
 from typing import Protocol
 
-import numba
-
-from planner.kernels.jit import cache_folder
+from planner.kernels import store
+from planner.kernels.fingerprint import digest
+from planner.kernels.jit import allow_interpreting
 
 _PACKAGE = Path(__file__).parents[1]
-_processes: dict[Path, "subprocess.Popen[bytes]"] = {}
+_processes: dict[str, "subprocess.Popen[bytes]"] = {}
 _lock = threading.Lock()
 
 
@@ -31,25 +30,25 @@ class Compilable(Protocol):
 
 def is_compiled(wanted: Compilable) -> bool:
     """Whether a compiling process has nothing to add."""
-    marker = _marker(wanted.kernel_modules)
-    return marker is None or marker.exists()
+    return _is_complete(wanted.kernel_modules) or not store.is_writable()
 
 
 def compile_apart(wanted: Compilable, stop: threading.Event) -> None:
     """Wait until the cache is filled or `stop` is set. The process outlives a stop."""
-    marker = _marker(wanted.kernel_modules)
-    if marker is None or marker.exists() or stop.is_set():
+    if stop.is_set() or is_compiled(wanted):
         return
+    name = wanted.kernel_modules[-1]
     with _lock:
-        if marker not in _processes:
-            _processes[marker] = subprocess.Popen(
+        # After one that succeeded, the cache has been damaged. One that failed would fail again.
+        if name not in _processes or _processes[name].poll() == 0:
+            _processes[name] = subprocess.Popen(
                 [sys.executable, "-P", "-m", __name__, *wanted.kernel_modules],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 # If it fails, the solve itself will meet the error and report it.
                 stderr=subprocess.DEVNULL,
             )
-        process = _processes[marker]
+        process = _processes[name]
     while process.poll() is None and not stop.wait(0.03):
         pass
 
@@ -62,24 +61,36 @@ def abandon_compiling() -> None:
         _processes.clear()
 
 
-def _marker(modules: Sequence[str]) -> Path | None:
-    folder = cache_folder()
-    return folder / f"{_build()}-{modules[-1]}.done" if folder else None
+def _is_complete(modules: Sequence[str]) -> bool:
+    listed = store.read(_manifest(modules))
+    return listed is not None and all(store.read(name) for name in listed.decode().split())
+
+
+def _manifest(modules: Sequence[str]) -> str:
+    """The entry that lists those which these modules need."""
+    return f"{_build()}-{modules[-1]}"
 
 
 @cache
 def _build() -> str:
     """Changes with whatever makes numba compile again."""
-    folders = ("kernels", "geometry", "terrain", "solvers")
+    folders = ("kernels", "geometry", "terrain", "model", "solvers")
     sources = sorted(path for folder in folders for path in (_PACKAGE / folder).rglob("*.py"))
-    stamps = [(str(path), path.stat().st_mtime_ns) for path in sources]
-    return hashlib.sha256(ascii((sys.version, numba.__version__, stamps)).encode()).hexdigest()[:16]
+    libraries = map(importlib.util.find_spec, ("numba", "llvmlite", "numpy"))
+    sources += [Path(spec.origin) for spec in libraries if spec and spec.origin]
+    return digest((sys.version, [(str(path), path.stat().st_mtime_ns) for path in sources]))
+
+
+def _compile(modules: Sequence[str]) -> bool:
+    if hasattr(os, "nice"):
+        os.nice(5)
+    allow_interpreting(0)
+    manifest = _manifest(modules)
+    for module in modules:
+        importlib.import_module(module).warm_up()
+    store.write(manifest, " ".join(sorted(store.used)).encode())
+    return _is_complete(modules)
 
 
 if __name__ == "__main__":
-    if hasattr(os, "nice"):
-        os.nice(5)
-    for module in sys.argv[1:]:
-        importlib.import_module(module).warm_up()
-    if done := _marker(sys.argv[1:]):
-        done.touch()
+    sys.exit(0 if _compile(sys.argv[1:]) else 1)

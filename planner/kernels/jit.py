@@ -1,74 +1,114 @@
-"""How hot loops are compiled and cached."""
+"""Hot loops: compiled at their first call, or run as plain Python for work too small to wait.
 
-import hashlib
-import os
-import tempfile
+Importing this does not import numba.
+"""
+
+import functools
+import math
 import threading
-from collections.abc import Callable
-from functools import cache
-from pathlib import Path
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
-import numba
-import platformdirs
+import numpy as np
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_digests: dict[str, str] = {}
-_config_lock = threading.Lock()
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+class _Thread(threading.local):
+    interpreting = False
+
+
+_thread, _lock = _Thread(), threading.Lock()
+_loaded_modules: set[str] = set()
+_allowance = 1.0  # seconds of interpreting left; loading from the cache costs about as much
+_before_loading: Callable[[str], None] | None = None
+
+
+class Kernel:
+    """Stands for numba's dispatcher, to Python and to numba, and makes that when it is needed."""
+
+    def __init__(self, function: Callable[..., Any], **options: str) -> None:
+        functools.update_wrapper(self, function)
+        # numba reads these two to paste a kernel into its caller.
+        self.py_func, self.targetoptions = function, _OPTIONS | options
+        self._dispatcher: Any = None
+        self._called = False
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        if _thread.interpreting:
+            return self.py_func(*arguments, **keywords)
+        if self._called:
+            return self._dispatcher(*arguments, **keywords)
+        if _before_loading:
+            _before_loading(self.py_func.__module__)
+        result = self.dispatcher(*arguments, **keywords)
+        self._called = True
+        _loaded_modules.add(self.py_func.__module__)
+        return result
+
+    @property
+    def dispatcher(self) -> Any:
+        if self._dispatcher is None:
+            from planner.kernels.dispatching import cached_dispatcher
+
+            # Not under the lock: numba takes its own, which a caller of this may hold.
+            made = cached_dispatcher(self.py_func, self.targetoptions)
+            with _lock:
+                self._dispatcher = self._dispatcher or made
+        return self._dispatcher
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self.dispatcher._numba_type_
 
 
 def kernel(function: _Function) -> _Function:
     """Compile at first call, cache on disk, and run without the GIL."""
-    return _compile(function)
+    return cast(_Function, Kernel(function))
 
 
 def inline_kernel(function: _Function) -> _Function:
     """A small `kernel` that is pasted into its callers, which spares arrays' reference counts."""
-    return _compile(function, inline="always")
+    return cast(_Function, Kernel(function, inline="always"))
 
 
-@cache
-def cache_folder() -> Path | None:
-    """Where compiled kernels are kept; None if nothing is writable."""
-    chosen = os.environ.get("NUMBA_CACHE_DIR")
-    folder = Path(chosen) if chosen else platformdirs.user_cache_path("relay-planner") / "kernels"
+@contextmanager
+def interpreted(wanted: bool = True) -> Iterator[None]:
+    """Within this, the thread runs kernels as plain Python; unless `wanted`, compiled.
+
+    Only for kernels that are tested to give the same bits both ways. numpy keeps a scalar's width
+    where numba widens it, and Python raises where numba gives NaN.
+    """
+    global _allowance
+    outer, _thread.interpreting, started = _thread.interpreting, wanted, time.perf_counter()
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None
-    return folder
+        with np.errstate(all="ignore" if wanted else None):
+            yield
+    finally:
+        _thread.interpreting = outer
+        if wanted and not outer:
+            _allowance -= time.perf_counter() - started
 
 
-def _compile(function: _Function, **options: str) -> _Function:
-    folder = cache_folder()
-    # numba reads its global setting here, once; other users of numba get theirs back.
-    with _config_lock:
-        theirs = numba.config.CACHE_DIR
-        if folder:
-            numba.config.CACHE_DIR = str(folder / _digest(function))
-        try:
-            compiler = numba.njit(
-                cache=bool(folder),
-                nogil=True,
-                error_model="numpy",
-                no_cfunc_wrapper=True,
-                **options,
-            )
-            return cast(_Function, compiler(function))
-        finally:
-            numba.config.CACHE_DIR = theirs
+def interpreting_pays(module: str) -> bool:
+    """For small work: this module's kernels are not loaded, and little was interpreted so far."""
+    return module not in _loaded_modules and (_allowance > 0 or _thread.interpreting)
 
 
-def _digest(function: Callable[..., Any]) -> str:
-    """Names the module's source and that of the kernels it imports, which numba overlooks."""
-    module = function.__module__
-    if module not in _digests:
-        imported = {
-            _digests.get(value.py_func.__module__, "")
-            for value in function.__globals__.values()
-            if isinstance(value, numba.core.dispatcher.Dispatcher)
-        }
-        source = Path(function.__code__.co_filename).read_bytes()
-        _digests[module] = hashlib.sha256(source + "".join(sorted(imported)).encode()).hexdigest()
-    return _digests[module][:16]
+def allow_interpreting(seconds: float) -> None:
+    """From now on. A process that compares times allows none."""
+    global _allowance
+    _allowance = seconds
+
+
+def load_in_background(before_loading: Callable[[str], None]) -> None:
+    """For a process that loads kernels by itself, so that small work never has to.
+
+    A kernel that is called too early first passes its module's name to `before_loading`.
+    """
+    global _before_loading
+    _before_loading = before_loading
+    allow_interpreting(math.inf)

@@ -10,6 +10,7 @@ from functools import cache, partial
 
 from planner.geometry.arrays import NO_POINTS
 from planner.geometry.tree import minimum
+from planner.kernels.jit import interpreted, interpreting_pays
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.solvers.control import Control, Trial
@@ -19,6 +20,10 @@ from planner.solvers.measuring import measurer_for
 from planner.solvers.problem import Answer, GapError, UnmetRulesError
 from planner.solvers.reduction import reduction_for
 from planner.solvers.registry import JUDGING, Algorithm, algorithm_for
+from planner.terrain import paths
+
+# Plain Python solves so many sooner than numba is imported.
+_SKETCH_POINTS, _SKETCH_RELAYS = 500, 2000
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,32 @@ def warm_up_judging() -> None:
     importlib.import_module(JUDGING.kernel_modules[-1]).warm_up()
 
 
+def is_sketch(scenario: Scenario, algorithm: Algorithm) -> bool:
+    """Whether it is small and simple enough to solve with nothing compiled."""
+    points, goal = scenario.fixed_points, scenario.question.goal
+    if not algorithm.steinerized or len(points) > _SKETCH_POINTS:
+        return False
+    # About the spanning tree's length, if the points are spread evenly.
+    reach = scenario.ruler.lengths(points[:1].repeat(len(points), axis=0), points).max(initial=0.0)
+    length = math.sqrt(len(points)) * float(reach)
+    relays = goal.relays if goal.relays < math.inf else length / goal.limit
+    return relays <= _SKETCH_RELAYS and (
+        scenario.ground is None
+        or paths.is_brief(paths.grid_of(scenario.ground), len(points) + relays, length / 1000)
+    )
+
+
+def prepare(scenario: Scenario, algorithm: Algorithm) -> bool:
+    """Warm up what this solve needs. True if it is to be interpreted instead."""
+    sketch = is_sketch(scenario, algorithm)
+    if scenario.ground and not (sketch and interpreting_pays(paths.__name__)):
+        warm_up_judging()
+    if sketch and interpreting_pays(algorithm.kernel_modules[-1]):
+        return True
+    warm_up(algorithm, scenario.geographic)
+    return False
+
+
 def judged(scenario: Scenario, plan: Plan) -> Plan:
     """`plan`, which was made for a scenario that `places_the_same`, with this one's losses."""
     return replace(plan, losses=scenario.losses(plan.relays, plan.links))
@@ -55,14 +86,15 @@ def solve_scenario(
 
     An algorithm that can, starts from it.
     """
-    watcher = watcher or Watcher()
-    question = scenario.question
     algorithm = algorithm_for(scenario)
-    warm_up(algorithm, scenario.geographic)
-    if scenario.ground:
-        warm_up_judging()
+    with interpreted(prepare(scenario, algorithm)):
+        return _solve(scenario, algorithm, watcher or Watcher(), previous)
 
-    started = time.perf_counter()
+
+def _solve(
+    scenario: Scenario, algorithm: Algorithm, watcher: Watcher, previous: Plan | None
+) -> Plan:
+    question, started = scenario.question, time.perf_counter()
     reduction = reduction_for(scenario, algorithm)
     if previous and previous.geographic != scenario.geographic:
         previous = None

@@ -12,7 +12,7 @@ import numpy as np
 
 from planner.geometry.arrays import Floats, Ints, Points
 from planner.geometry.globe.geodesy import earth_centred
-from planner.kernels.jit import inline_kernel, kernel
+from planner.kernels.jit import inline_kernel, interpreted, interpreting_pays, kernel
 from planner.terrain.ground import Ground
 from planner.terrain.path_loss import (
     CLEAR,
@@ -29,6 +29,7 @@ from planner.terrain.raster import Values
 _STEP = 5.0  # metres between heights, unless the cells are smaller
 _FEWEST_LOOKS = 128  # along a link; fewer would misplace the line that is fitted to the ground
 _LATTICE_SIDE, _MOST_LATTICE_NODES = 1000.0, 200  # metres; nodes along one side
+_BRIEF_STEPS = 80_000  # about a second of plain Python
 _EARTH_RADIUS = 6371.0
 _ROUNDING = 1e-9  # dB by which a first look may overstate a loss
 
@@ -297,8 +298,30 @@ def heights_along(grid: Grid, one: complex, other: complex, heights: Floats) -> 
         heights[step] = height_at(grid.heights, cell_along(path, step / (len(heights) - 1)))
 
 
-@kernel
+def is_brief(grid: Grid, links: float, length: float) -> bool:
+    """Whether so many links, of so many km in all, can be judged with nothing compiled."""
+    return links * _FEWEST_LOOKS + length / grid.step <= _BRIEF_STEPS
+
+
 def fill_losses(
+    grid: Grid,
+    wave: Propagation,
+    cells: Points,
+    masts: Floats,
+    links: Ints,
+    ceiling: float,
+    losses: Floats,
+) -> None:
+    brief = False
+    if interpreting_pays(__name__):
+        across = float(np.nansum(np.abs(np.diff(cells[links]))))  # cells
+        brief = is_brief(grid, len(links), across * grid.stride * grid.step)
+    with interpreted(brief):
+        _fill_losses(grid, wave, cells, masts, links, ceiling, losses)
+
+
+@kernel
+def _fill_losses(
     grid: Grid,
     wave: Propagation,
     cells: Points,

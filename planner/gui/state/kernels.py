@@ -1,22 +1,24 @@
 """Gets the compiled solvers ready. All of it runs on workers: numba is slow even to import."""
 
 import gc
-import sys
 import threading
 from collections.abc import Callable, Hashable
-from typing import TYPE_CHECKING
 
 from planner.gui.state.tasks import CancelledError
+from planner.kernels import compiling, jit
 from planner.model.question import TERRAIN, Question
 from planner.model.rules import Rules
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS, JUDGING, Algorithm
 
-if TYPE_CHECKING:
-    from planner.kernels.compiling import Compilable
-
 Say = Callable[[str], None]
 _ready: set[Hashable] = set()
+_QUICK = [ALGORITHMS[name] for name in ("binary-heap", "du-wang", "fibonacci-heap")]
+
+
+def keep_compiling_apart() -> None:
+    """From now on sketches are interpreted until `compile_the_rest` has loaded their kernels."""
+    jit.load_in_background(_await_compiling)
 
 
 def is_ready(name: str, scenario: Scenario) -> bool:
@@ -24,6 +26,19 @@ def is_ready(name: str, scenario: Scenario) -> bool:
 
 
 def require(name: str, scenario: Scenario, stop: threading.Event, say: Say) -> None:
+    """`load`, unless this is a sketch, which need not wait."""
+    from planner.solvers import pipeline
+
+    if not pipeline.is_sketch(scenario, ALGORITHMS[name]):
+        load(name, scenario, stop, say)
+
+
+def must_compile(name: str, scenario: Scenario) -> bool:
+    """Whether `load` would take more than a moment."""
+    return not (is_ready(name, scenario) or compiling.is_compiled(ALGORITHMS[name].under(scenario)))
+
+
+def load(name: str, scenario: Scenario, stop: threading.Event, say: Say) -> None:
     """Compile and load what this algorithm needs for `scenario`, saying what the wait is for."""
     if scenario.ground:
         require_terrain(stop, say)
@@ -52,11 +67,10 @@ def require_terrain(stop: threading.Event, say: Say) -> None:
 
 def compile_the_rest(stop: threading.Event) -> None:
     """So that an algorithm is ready by the time that it is first chosen."""
-    require("binary-heap", Scenario(), stop, lambda _: None)
-    from planner.kernels import compiling
-
+    for quick in _QUICK:
+        load(quick.name, Scenario(), stop, lambda _: None)
     best = ALGORITHMS["best"]
-    rest: tuple[Compilable, ...] = (
+    rest: tuple[compiling.Compilable, ...] = (
         best,
         JUDGING,
         *ALGORITHMS.values(),
@@ -68,13 +82,22 @@ def compile_the_rest(stop: threading.Event) -> None:
 
 
 def shut_down() -> None:
-    if compiling := sys.modules.get("planner.kernels.compiling"):
-        compiling.abandon_compiling()
+    compiling.abandon_compiling()
 
 
-def _compile(wanted: "Compilable", label: str, stop: threading.Event, say: Say) -> None:
-    from planner.kernels import compiling
+def _await_compiling(module: str) -> None:
+    """For work that began as a sketch or with no `require`, such as checking a saved plan."""
+    wanted: dict[str, compiling.Compilable] = {
+        "planner.terrain.": JUDGING,
+        "planner.geometry.tree.": _QUICK[0],
+        **{quick.kernel_modules[-1]: quick for quick in _QUICK},
+    }
+    for prefix, compilable in wanted.items():
+        if module.startswith(prefix):
+            compiling.compile_apart(compilable, threading.Event())
 
+
+def _compile(wanted: compiling.Compilable, label: str, stop: threading.Event, say: Say) -> None:
     if not compiling.is_compiled(wanted):
         say(f"Compiling {label} for this computer. This happens only once…")
         compiling.compile_apart(wanted, stop)

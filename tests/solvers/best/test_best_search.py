@@ -5,11 +5,11 @@ import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
-import numba
 import numpy as np
 import pytest
 
 import planner
+from planner.kernels.jit import Kernel
 from planner.model.checker import plan_faults
 from planner.model.question import DISTANCES
 from planner.solvers.best import search
@@ -226,11 +226,11 @@ def test_an_unrelated_plan_does_no_harm_as_a_start(metric):
 def test_warm_up_leaves_nothing_to_compile():
     def signatures():
         return {
-            (name, key): len(value.signatures)
+            (name, key): len(value.dispatcher.signatures)
             for name, module in list(sys.modules.items())
             if name.startswith("planner.solvers.best")
             for key, value in vars(module).items()
-            if isinstance(value, numba.core.dispatcher.Dispatcher)
+            if isinstance(value, Kernel)
         }
 
     search.warm_up()

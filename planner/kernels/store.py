@@ -1,0 +1,82 @@
+"""The kernel cache on disk. Whatever goes wrong with it only makes for a miss.
+
+An entry is one file, named for all that went into it, so processes share no index.
+"""
+
+import hashlib
+import os
+import re
+import secrets
+import shutil
+import tempfile
+import time
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+import platformdirs
+
+_DAY = 86_400
+_KEPT_UNUSED = 30 * _DAY
+_OURS = re.compile(r"[0-9a-f]{16,32}([-.].*)?")
+_CHECKSUM = hashlib.sha256().digest_size
+
+used: set[str] = set()  # the entries that this process has read or tried to write
+
+
+def folder() -> Path:
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        return Path(chosen) / "relay-planner-kernels"  # other programs may use it too
+    return platformdirs.user_cache_path("relay-planner") / "kernels"
+
+
+def is_writable() -> bool:
+    try:
+        folder().mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder()).close()
+    except OSError:
+        return False
+    return True
+
+
+def read(name: str) -> bytes | None:
+    """None unless the entry is whole: damaged machine code would crash the process."""
+    path = folder() / name
+    try:
+        stored = path.read_bytes()
+    except OSError:
+        return None
+    checksum, content = stored[:_CHECKSUM], stored[_CHECKSUM:]
+    if checksum != hashlib.sha256(content).digest():
+        return None
+    used.add(name)
+    with suppress(OSError):
+        if time.time() - path.stat().st_mtime > _DAY:
+            os.utime(path)
+    return content
+
+
+def write(name: str, content: bytes) -> None:
+    """If it can be done."""
+    used.add(name)
+    place = folder()
+    _prune(place)
+    temporary = place / f"{name}.{secrets.token_hex(4)}.tmp"
+    try:
+        place.mkdir(parents=True, exist_ok=True)
+        temporary.write_bytes(hashlib.sha256(content).digest() + content)
+        temporary.replace(place / name)
+    except OSError:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+@cache
+def _prune(place: Path) -> None:
+    """Once in each process that adds to it."""
+    with suppress(OSError):
+        for path in list(place.iterdir()):
+            with suppress(OSError):
+                if _OURS.fullmatch(path.name) and time.time() - path.stat().st_mtime > _KEPT_UNUSED:
+                    # Earlier versions kept a folder for each module.
+                    shutil.rmtree(path) if path.is_dir() else path.unlink()
