@@ -131,14 +131,14 @@ class Detours:
         )
         # Of two equal ways, the one with fewer bends.
         links = self._beads(path, cuts, link) + 1 + 1e-3
-        graph = csr_array((links, tuple(cuts.T)), shape=(len(path), len(path)))
+        graph = csr_array((links, tuple(cuts.T.astype(np.int32))), shape=(len(path), len(path)))
         back = csgraph.dijkstra(graph, indices=0, return_predecessors=True)[1]
         return path[_way_back(back, last)[-2:0:-1]]
 
 
 def _joining_paths(ways: Ints, lengths: Floats, groups: Ints) -> list[Ints]:
     """Mehlhorn's Steiner tree: nodes go to their nearest group, and the groups are spanned."""
-    graph = csr_array((lengths, tuple(ways.T)), shape=(len(groups), len(groups)))
+    graph = csr_array((lengths, tuple(ways.T.astype(np.int32))), shape=(len(groups), len(groups)))
     sources = np.unique(ways[groups[ways] >= 0])
     distances, back, nearest = csgraph.dijkstra(
         graph, directed=False, indices=sources, return_predecessors=True, min_only=True

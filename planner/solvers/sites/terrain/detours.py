@@ -37,7 +37,7 @@ def _shortest_way(cells: Points, cell_sides: Floats, step: float) -> Points:
     points = as_pairs(cells) * cell_sides
     lengths, nearest = KDTree(points).query(points, _NEIGHBOURS, distance_upper_bound=step)
     steps = np.isfinite(lengths)
-    arcs = steps.nonzero()[0], nearest[steps]
+    arcs = steps.nonzero()[0].astype(np.int32), nearest[steps].astype(np.int32)
     graph = csr_array((lengths[steps] + 1e-9, arcs), (len(cells), len(cells)))
     back, way = csgraph.dijkstra(graph, False, 0, return_predecessors=True)[1], [1]
     while back[way[-1]] >= 0:
