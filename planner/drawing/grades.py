@@ -12,7 +12,7 @@ from planner.drawing.wording.summary import margin_text
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.model.units import LossFormat
-from planner.terrain.radio import MARGINAL, Grade, Radio
+from planner.terrain.radio import Grade, Radio
 
 
 class GradeStyle(NamedTuple):
@@ -35,12 +35,6 @@ def grade_style(grade: int, colours: Colours) -> GradeStyle:
         Grade.FAILING: GradeStyle("Failing", colours.bottleneck, (2, 1.4)),
         Grade.UNKNOWN: GradeStyle("Unknown", colours.muted, (0.8, 1.8)),
     }[Grade(grade)]
-
-
-def grade_of(loss: float, radio: Radio) -> Grade:
-    if math.isnan(margin := radio.max_loss - loss):
-        return Grade.UNKNOWN
-    return Grade.GOOD if margin >= MARGINAL else Grade.MARGINAL if margin >= 0 else Grade.FAILING
 
 
 def weakest_link(scenario: Scenario, plan: Plan) -> str:

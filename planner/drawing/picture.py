@@ -19,6 +19,7 @@ from planner.geometry.arrays import NO_POINTS, Floats, Ints
 from planner.geometry.globe.longitudes import middle_longitude, wrapped
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
+from planner.model.sites import Sites
 
 Tile = tuple[int, int, int]  # zoom, column, row
 EXPORT_RATIO = 2  # an exported bitmap's pixels to each of a screen's
@@ -44,7 +45,7 @@ class Display:
 class Picture:
     scenario: Scenario = field(default_factory=Scenario)
     plan: Plan | None = None
-    planned_for: Floats | None = None  # the plan's stations, if they are not the scenario's
+    planned_for: Sites | None = None  # the plan's stations, if they are not the scenario's
     awaiting: bool = False  # a newer plan is on its way
     faded: bool = False  # the plan is out of date
     selection: Selection = field(default_factory=Selection)
@@ -55,6 +56,11 @@ class Picture:
     highlighted: Floats | None = None  # (2, 2): the ends of an edge to draw the eye to
     legend: bool = True
     shading: Shading | None = None
+
+    @property
+    def relays(self) -> Sites:
+        """Without a plan, the pinned ones still stand."""
+        return self.plan.relay_sites if self.plan else self.scenario.rules.pins
 
     def extent(self) -> Floats:
         """The points that "fit" brings into view."""
@@ -186,6 +192,6 @@ class Frame:
         if plan is None:
             return None
         earlier = self.picture.planned_for
-        stations = self.stations if earlier is None else PixelPoints(earlier, self.view)
+        stations = self.stations if earlier is None else PixelPoints(earlier.points, self.view)
         relays = self.relays if plan is self.picture.plan else PixelPoints(plan.relays, self.view)
         return PixelLinks(plan, stations, relays, self.view)

@@ -107,6 +107,7 @@ class MainWindow(QMainWindow):
         settings.sync()
         self.hide()
         self.workspace.tiles.use(None)
+        self.workspace.weak_points.stop()
         tasks.finish_all()
         kernels.shut_down()
         self.recovery.close()

@@ -11,7 +11,7 @@ from planner.model.goal import Figures
 from planner.model.question import TERRAIN
 from planner.model.rules import RELAY_PREFIX
 from planner.model.sites import Names, Sites
-from planner.terrain.radio import MARGINAL, Grade, Radio
+from planner.terrain.radio import Radio
 
 # Lengths this close, relatively, are the same length.
 TIE = 1e-9
@@ -112,10 +112,7 @@ class Plan:
 
     def grades(self, radio: Radio) -> Ints | None:
         """The `Grade` of each link."""
-        if (margins := self.margins(radio)) is None:
-            return None
-        tests = [margins >= MARGINAL, margins >= 0, margins < 0]
-        return np.select(tests, [Grade.GOOD, Grade.MARGINAL, Grade.FAILING], Grade.UNKNOWN)
+        return None if self.losses is None else radio.grades(self.losses)
 
     def nodes(self, stations: Floats) -> Floats:
         """The positions that `links` index."""

@@ -5,7 +5,11 @@ from enum import IntEnum
 from numbers import Real
 from typing import Any, cast
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from planner.errors import PlannerError, brief
+from planner.geometry.arrays import Ints
 
 MIN_FREQUENCY, MAX_FREQUENCY = 30.0, 50_000.0  # MHz
 MAX_ANTENNA_HEIGHT = 3_000.0  # metres above the ground
@@ -57,6 +61,12 @@ class Radio:
         """What a link can bear, in dB. A link's *margin* is this less its loss."""
         gains = self.transmit_gain + self.receive_gain
         return round(self.power + gains - self.sensitivity - self.fade_margin, 6)
+
+    def grades(self, losses: ArrayLike) -> Ints:
+        """The `Grade` of each loss; NaN is a loss over unknown ground."""
+        margins = self.max_loss - np.asarray(losses, float)
+        tests = [margins >= MARGINAL, margins >= 0, margins < 0]
+        return np.select(tests, [Grade.GOOD, Grade.MARGINAL, Grade.FAILING], Grade.UNKNOWN)
 
     @property
     def caveat(self) -> str:

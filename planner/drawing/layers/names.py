@@ -11,7 +11,6 @@ from planner.drawing.palette import translucent
 from planner.drawing.picture import Frame
 from planner.drawing.pixels import PixelPoints
 from planner.drawing.strokes import clipped
-from planner.drawing.wording.summary import relay_name
 from planner.geometry.arrays import Floats
 
 _ROOM_PER_NAME = 4500  # square pixels; in a denser view, names would only be clutter
@@ -50,11 +49,11 @@ def paint_names(painter: QPainter, frame: Frame, taken: list[QRectF]) -> None:
     ink = frame.colours.text if frame.relief else frame.colours.muted
     # On paper nobody can point at a relay to find its row in the table, so they go first.
     if frame.for_export and len(frame.relays.visible) <= most:
-        write_beside(frame.relays, relay_name, frame.colours.relay)
+        write_beside(frame.relays, frame.picture.relays.name, frame.colours.relay)
     if len(stations.visible) <= most:
         write_beside(stations, scenario.stations.name, ink)
     if not frame.for_export and len(stations.visible) + len(frame.relays.visible) <= most / 3:
-        write_beside(frame.relays, relay_name, frame.colours.relay)
+        write_beside(frame.relays, frame.picture.relays.name, frame.colours.relay)
     painter.setPen(QColor(frame.colours.zone))
     for zone in scenario.rules.zones[:_NAMED_ZONES]:
         text, width = fitted(zone.name[:100], _WIDEST, _SIZE)

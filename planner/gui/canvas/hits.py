@@ -8,7 +8,6 @@ from planner.drawing.grades import loss_and_margin
 from planner.drawing.picture import Frame
 from planner.drawing.pixels import PixelPoints
 from planner.drawing.selection import Kind
-from planner.drawing.wording.summary import relay_name
 from planner.geometry.arrays import Floats
 
 REACH = 9  # pixels
@@ -106,8 +105,9 @@ def describe(frame: Frame, hit: Hit) -> str:
         return f"{scenario.rules.zones[hit.item].name} · keep out"
     if hit.kind is Kind.RELAY or plan is None:
         pinned = plan is None or hit.item < plan.pinned
-        return f"{relay_name(hit.item)} · {'pinned' if pinned else 'drag to pin'}"
-    ends = " – ".join(scenario.node_name(node) for node in plan.links[hit.item])
+        return f"{frame.picture.relays.name(hit.item)} · {'pinned' if pinned else 'drag to pin'}"
+    stations = frame.picture.planned_for or scenario.stations
+    ends = " – ".join(plan.node_name(stations, node) for node in plan.links[hit.item])
     text = f"{scenario.length_format(plan.lengths[hit.item])} · {ends}"
     if plan.losses is None:
         return text

@@ -1,6 +1,9 @@
 """What all the views of one window share."""
 
+from __future__ import annotations
+
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
@@ -9,7 +12,8 @@ from planner.drawing.picture import Display, Picture
 from planner.drawing.selection import Kind, Selection
 from planner.gui.state.document import Document
 from planner.gui.state.editor import Editor
-from planner.gui.state.inspection import Inspection
+from planner.gui.state.inspecting.inspection import Inspection
+from planner.gui.state.inspecting.weak_points import WeakPoints
 from planner.gui.state.runner import Runner
 from planner.gui.state.storage import Storage
 from planner.gui.state.table_contents import Contents, contents_of
@@ -18,6 +22,9 @@ from planner.model.plan import Plan
 from planner.model.question import Question
 from planner.model.scenario import Scenario
 
+if TYPE_CHECKING:
+    from planner.studies.resilience import Resilience
+
 COVERAGE_COMMAND = "Coverage of the selected site"
 
 
@@ -25,6 +32,7 @@ class Workspace(QObject):
     redraw_wanted = Signal()  # the scenario, the selection or the display changed
     command_wanted = Signal(str)  # by its name in the menus, for a button that stands for it
     tool_changed = Signal(object)
+    resilience_changed = Signal()
     pointed = Signal(object, int)  # the place under the cursor or None, and its useful decimals
 
     def __init__(self, storage: Storage, parent: QObject) -> None:
@@ -38,12 +46,20 @@ class Workspace(QObject):
         self.document.changed.connect(self._solve)  # first, so that all know that a plan is stale
         self.inspection = Inspection(self.document, self.runner)
         self.inspection.failed.connect(self.editor.noticed)
+        self.weak_points = WeakPoints(self.runner, self.inspection.subject)
+        self.weak_points.failed.connect(self.editor.noticed)
+        self.weak_points.changed.connect(self.resilience_changed)
         self.document.replaced.connect(self._start_afresh)
         self.document.selection_changed.connect(self.redraw_wanted)
 
     @property
     def scenario(self) -> Scenario:
         return self.document.scenario
+
+    @property
+    def resilience(self) -> Resilience | None:
+        """Of the current plan; None until it has settled, and for one that is too large."""
+        return self.weak_points.resilience
 
     def adopt(self, question: Question, plan: Plan | None) -> None:
         """Ask `question`, keeping a plan that was already found for it."""
@@ -77,7 +93,7 @@ class Workspace(QObject):
         return replace(
             picture,
             plan=outcome.plan,
-            planned_for=None if len(planned) == len(scenario.stations) else planned.points,
+            planned_for=None if len(planned) == len(scenario.stations) else planned,
             awaiting=current is None,
             faded=runner.outdated,
             out_of_reach=current.out_of_reach if current else None,

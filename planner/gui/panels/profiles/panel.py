@@ -4,13 +4,13 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QCheckBox, QFrame, QSizePolicy, QToolButton, QWidget
 
-from planner.drawing.grades import grade_of, grade_style, loss_and_margin
+from planner.drawing.grades import grade_style, loss_and_margin
 from planner.drawing.selection import Kind
 from planner.gui.look.assets import icon
 from planner.gui.look.theme import colours, theme
 from planner.gui.look.widgets import ElidedLabel, Label, column, row, tooltip
 from planner.gui.panels.profiles.words import finding
-from planner.gui.state.inspection import MOST_PROFILES, LinkProfile
+from planner.gui.state.inspecting.inspection import MOST_PROFILES, LinkProfile
 from planner.gui.state.workspace import COVERAGE_COMMAND, Workspace
 from planner.model.units import counted
 from planner.terrain.radio import Grade
@@ -36,7 +36,7 @@ class ProfileCard(QWidget):
 
     def show_link(self, link: LinkProfile) -> None:
         scenario, profile = self._workspace.scenario, link.profile
-        grade, show = grade_of(profile.loss, scenario.radio), scenario.length_format
+        grade, show = Grade(int(scenario.radio.grades(profile.loss))), scenario.length_format
         # A new plan mostly repeats what the edit before it has already shown.
         facts = link.names, profile.ends.tobytes(), profile.masts, profile.ground.tobytes()
         before, self._shown = (

@@ -15,7 +15,7 @@ from planner.drawing.viewport import round_step
 from planner.geometry.arrays import Floats
 from planner.gui.look.plots import Plot
 from planner.gui.look.theme import colours
-from planner.gui.state.inspection import LinkProfile
+from planner.gui.state.inspecting.inspection import LinkProfile
 from planner.model.units import LengthFormat
 from planner.terrain.radio import Grade
 

@@ -2,7 +2,7 @@
 
 import math
 
-from planner.gui.state.inspection import LinkProfile
+from planner.gui.state.inspecting.inspection import LinkProfile
 from planner.model.units import LengthFormat
 from planner.terrain.profile import CLEARED_SHARE
 from planner.terrain.radio import MAX_ANTENNA_HEIGHT

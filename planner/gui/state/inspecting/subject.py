@@ -134,7 +134,11 @@ def _count(plan: Plan | None, kind: Kind) -> int:
 
 
 def _successor(before: Plan, relay: int, after: Plan) -> int | None:
-    """The relay of `after` that is nearest to this one, unless it is nearer to another."""
+    """The relay of `after` with this one's name; or the nearest, unless nearer to another."""
+    if after.given_names is not None:
+        namesakes = np.flatnonzero(after.given_names == before.relay_name(relay))
+        if len(namesakes) == 1:
+            return int(namesakes[0])
     if relay < before.pinned == after.pinned:
         return relay
     if not len(after.relays):

@@ -3,7 +3,6 @@
 import numpy as np
 
 from planner.drawing.rasters.shading import Band, Shading
-from planner.drawing.wording.summary import relay_name
 from planner.geometry.arrays import Floats
 from planner.gui.state import kernels
 from planner.gui.state.tasks import CancelledError, Channel
@@ -61,8 +60,10 @@ def alternatives_to(scenario: Scenario, plan: Plan, relay: int, channel: Channel
         working = f"Still working, within {show(scenario.radio.max_loss)}"
         bands.append(Band(scenario.radio.max_loss, working, "station", 0.32, outlined=True))
     found = alternatives(scenario, plan, relay, bands[-1].most, check)
-    name, rules = relay_name(relay), scenario.rules
+    name, rules = plan.relay_name(relay), scenario.rules
     if np.isnan(found.values).all() and np.isnan(found.site_costs).all():
         return Shading(f"No other place found for {name}")
     title, raster = f"Where else {name} could stand", None if rules.only_candidates else found
+    if scenario.network_rules:
+        title += ", with the same links"
     return Shading(title, raster, tuple(bands), rules.candidates.points, found.site_costs)

@@ -10,11 +10,12 @@ from PySide6.QtCore import QObject, Signal
 from planner.drawing.rasters.shading import Shading
 from planner.drawing.selection import Kind
 from planner.geometry.arrays import Floats
-from planner.gui.state import kernels, shadings
+from planner.gui.state import kernels
 from planner.gui.state.document import Document
+from planner.gui.state.inspecting import shadings
+from planner.gui.state.inspecting.subject import Subject
 from planner.gui.state.latest import Latest
 from planner.gui.state.runner import Runner
-from planner.gui.state.subject import Subject
 from planner.gui.state.tasks import Channel
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
@@ -63,8 +64,10 @@ class Inspection(QObject):
         subject, scenario = self.subject, self._document.scenario
         if subject.kind is Kind.CANDIDATE:
             return scenario.rules.candidates.name(subject.item)
-        if subject.kind in (Kind.STATION, Kind.RELAY):
-            return scenario.node_name(_node(scenario, subject.kind, subject.item))
+        if subject.kind is Kind.STATION:
+            return scenario.stations.name(subject.item)
+        if subject.kind is Kind.RELAY and (plan := subject.plan):
+            return plan.relay_name(subject.item)
         return ""
 
     def show_coverage(self, covering: bool) -> None:
@@ -165,10 +168,6 @@ class Inspection(QObject):
         self.shading_changed.emit()
 
 
-def _node(scenario: Scenario, kind: Kind, item: int) -> int:
-    return item + len(scenario.stations) * (kind is Kind.RELAY)
-
-
 def _profiles(
     scenario: Scenario, plan: Plan, kind: Kind | None, item: int, channel: Channel
 ) -> Profiles:
@@ -186,13 +185,14 @@ def _profiles(
         if nodes[links[0, 0], 0] > nodes[links[0, 1], 0]:  # west on the left, as on the map
             links = links[:, ::-1]
     else:
-        node = _node(scenario, kind, item)
+        node = item + len(scenario.stations) * (kind is Kind.RELAY)
         others = np.setdiff1d(plan.links[(plan.links == node).any(axis=1)], [node])
         links = np.column_stack([np.full(len(others), node), others])
     losses = np.nan_to_num(link_losses(ground, frequency, nodes, masts, links), nan=np.inf)
+    name = partial(plan.node_name, scenario.stations)
     worst = [
         LinkProfile(
-            (scenario.node_name(link[0]), scenario.node_name(link[1])),
+            (name(link[0]), name(link[1])),
             link_profile(ground, frequency, nodes[link], masts[link]),
         )
         for link in links[np.argsort(-losses, kind="stable")[:MOST_PROFILES]].tolist()

@@ -1,0 +1,1 @@
+"""What is worked out about the selection and the plan, to be shown on the canvas."""

@@ -1,0 +1,76 @@
+"""Works out what one failure would cost the plan, once the plan has settled."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from planner.gui.state import kernels
+from planner.gui.state.inspecting.subject import Subject
+from planner.gui.state.latest import Latest
+from planner.gui.state.runner import Runner
+from planner.gui.state.tasks import Channel
+from planner.model.plan import Plan
+from planner.model.question import TERRAIN
+from planner.model.scenario import Scenario
+
+if TYPE_CHECKING:
+    from planner.studies.resilience import Resilience
+
+_REST = 200  # ms
+
+
+class WeakPoints(QObject):
+    changed = Signal()
+    failed = Signal(str)
+
+    def __init__(self, runner: Runner, subject: Subject) -> None:
+        super().__init__(runner)
+        self._runner, self._subject = runner, subject
+        self.resilience: Resilience | None = None  # of the current plan, and never of an older one
+        self.too_large = False
+        self._plan: Plan | None = None  # the last that was asked about
+        self._worker = Latest(self.failed.emit)
+        self._resting = QTimer(self, singleShot=True, interval=_REST)
+        self._resting.timeout.connect(self._start)
+        subject.changed.connect(self._follow)  # at every edit, every plan and the end of a drag
+
+    @property
+    def busy(self) -> bool:
+        return self._worker.busy or self._resting.isActive()
+
+    def stop(self) -> None:
+        self._resting.stop()
+        self._worker.drop()
+
+    def _follow(self) -> None:
+        outcome = self._runner.current
+        plan = outcome.plan if outcome and len(outcome.scenario.stations) > 1 else None
+        if plan and plan is self._plan:
+            return
+        self.stop()
+        self._plan = None
+        if self.resilience or self.too_large:
+            self.resilience, self.too_large = None, False
+            self.changed.emit()
+        if plan and not (self._runner.busy or self._subject.held):
+            self._resting.start()
+
+    def _start(self) -> None:
+        if (outcome := self._runner.current) and outcome.plan:
+            self._plan = outcome.plan
+            self._worker.run(partial(_resilience, outcome.scenario, outcome.plan), self._show)
+
+    def _show(self, found: Resilience | None) -> None:
+        self.resilience, self.too_large = found, found is None
+        self.changed.emit()
+
+
+def _resilience(scenario: Scenario, plan: Plan, channel: Channel) -> Resilience | None:
+    if plan.metric == TERRAIN:
+        kernels.require_terrain(channel.stop, lambda _: None)
+    from planner.studies.resilience import resilience  # scipy is slow to import
+
+    return resilience(scenario, plan, channel.stop)
