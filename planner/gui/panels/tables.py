@@ -1,7 +1,7 @@
 """The tables of stations, relays and links, which share their selection with the canvas."""
 
 import numpy as np
-from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QDockWidget, QHeaderView, QMainWindow, QTableView, QTabWidget
 
@@ -86,7 +86,6 @@ class Tables(QTabWidget):
         renewed = model.show_contents(workspace.contents(self.kind))
         if renewed or self._shown is not workspace.document.selection or self.kind is Kind.LINK:
             self._show_selection()
-        self._make_room()
         self._fit_columns()
         # Qt asks Python about each cell that it paints, so only those that changed are painted.
         for (at, column), cell in self._cells_in_view().items():
@@ -97,7 +96,14 @@ class Tables(QTabWidget):
             view.selectRow(min(row, model.rowCount() - 1))  # after a deletion, the next row
 
     def showEvent(self, event: QShowEvent) -> None:
+        self.window().installEventFilter(self)
+        self._make_room()
         self.refresh()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize:
+            self._make_room()
+        return False
 
     def _add_table(self, kind: Kind) -> QTableView:
         view = _Table()
