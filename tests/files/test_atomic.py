@@ -1,15 +1,18 @@
 """Saves that fail. Those that need a process of their own run a short script."""
 
+import errno
 import os
 import stat
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from planner.errors import PlannerError
+from planner.files import atomic
 from planner.files.atomic import atomic_write, write_text
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions and limits")
@@ -119,3 +122,41 @@ def test_places_that_cannot_hold_a_file(tmp_path):
 def test_the_longest_name(tmp_path):
     write_text(tmp_path / ("é" * 120), ["new"])
     assert [path.read_text() for path in tmp_path.iterdir()] == ["new"]
+
+
+@pytest.fixture
+def mac(monkeypatch):
+    """What was asked of the disk, in order. F_FULLFSYNC fails with `mac.error`, if there is one."""
+
+    def fcntl(descriptor, command):
+        mac.calls.append((command, stat.S_ISDIR(os.fstat(descriptor).st_mode)))
+        if mac.error:
+            raise OSError(mac.error, os.strerror(mac.error))
+
+    mac = SimpleNamespace(calls=[], error=0, fcntl=fcntl, F_FULLFSYNC=51)
+    monkeypatch.setattr(atomic, "sys", SimpleNamespace(platform="darwin"))
+    monkeypatch.setitem(sys.modules, "fcntl", mac)
+    monkeypatch.setattr(os, "fsync", lambda _: mac.calls.append("fsync"))
+    return mac
+
+
+@posix
+def test_on_macos_the_drive_is_flushed_for_the_file_and_its_folder(old, mac):
+    write_text(old, ["new"])
+    assert mac.calls == [(51, False), (51, True)]
+
+
+@posix
+@pytest.mark.parametrize("error", [errno.ENOTSUP, errno.ENOTTY, errno.EINVAL])
+def test_on_macos_a_share_that_cannot_flush_the_drive_gets_fsync(old, mac, error):
+    mac.error = error
+    write_text(old, ["new"])
+    assert mac.calls == [(51, False), "fsync", (51, True), "fsync"]
+    assert old.read_text() == "new"
+
+
+def test_on_macos_a_failing_drive_fails_the_save(old, mac):
+    mac.error = errno.EIO
+    with pytest.raises(PlannerError, match="old file is whole"):
+        write_text(old, ["new"])
+    assert_untouched(old)
