@@ -42,6 +42,15 @@ class Slot:
             self.folder.mkdir(parents=True, exist_ok=True)
         return self._lock.isLocked() or self._lock.tryLock(0)
 
+    def claim_abandoned(self) -> bool:
+        """Qt never finds a lock stale that is empty, damaged or from another host.
+
+        A living window also holds the system's own lock on that file, which forbids its removal.
+        """
+        return self.claim() or (
+            self.file.exists() and self._lock.removeStaleLockFile() and self.claim()
+        )
+
     def release(self) -> None:
         self._lock.unlock()
 
@@ -82,7 +91,7 @@ class Recovery(QObject):
     def offer_abandoned(self, notices: Notices, loader: Loader) -> None:
         """Offer what crashed windows left. No other window will offer the same."""
         for folder in self._root.glob("*/"):
-            if folder != self.slot.folder and (slot := Slot(folder)).claim():
+            if folder != self.slot.folder and (slot := Slot(folder)).claim_abandoned():
                 self._found.append(slot) if slot.file.exists() else slot.discard()
         for slot in sorted(self._found, key=lambda slot: slot.time):
             take_over = partial(self._take_over, slot)
