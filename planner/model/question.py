@@ -27,6 +27,7 @@ class Question:
     seed: int = 0
     iterations: int | None = None  # when set, it ends the search in place of `seconds`
     max_loss: float | None = None  # dB; what `link_range` is to the other metrics
+    network_rules: bool = True  # a variant may set the scenario's aside, to show what they cost
 
     def __post_init__(self) -> None:
         self._whole("k", 0, MAX_RELAYS)
@@ -49,6 +50,10 @@ class Question:
             raise PlannerError("In the terrain metric the limit is a loss in dB, not a range.")
         if self.metric != TERRAIN and self.max_loss is not None:
             raise PlannerError("A loss limit belongs to the terrain metric. Ask for that too.")
+        if not isinstance(self.network_rules, bool):
+            raise PlannerError(
+                f"network_rules must be true or false, not {brief(self.network_rules)}."
+            )
         if not isinstance(self.algorithm, str):
             raise PlannerError(f"algorithm must be a name, not {brief(self.algorithm)}.")
 

@@ -98,7 +98,7 @@ class Scenario:
         """None unless they ask for more than a tree: a single gateway alone does not."""
         rules = self.rules
         asked = rules.relays_only or rules.survive or rules.max_hops
-        if not (asked or self.stations.own_roles is not None):
+        if not (self.question.network_rules and (asked or self.stations.own_roles is not None)):
             return None
         gateways = self.stations.roles == Role.GATEWAY
         ends = ~gateways if rules.relays_only else self.stations.roles == Role.END

@@ -35,6 +35,7 @@ class Algorithm:
     metrics: tuple[str, ...] = DISTANCES
     options: tuple[str, ...] = ()  # the fields of Question that it reads
     steinerized: bool = False  # it needs only the tree's lengths, so it is quick and needs no chart
+    unhurried: bool = False  # past two relays it takes as long as its proof does
     honours_area: bool = False
     honours_network: bool = False  # gateways, ends, a hop limit and survival
     max_k: float = math.inf
@@ -162,6 +163,7 @@ ALGORITHMS = {
             "exact.optimum",
             "Tries every way to place one or two relays.",
             "The proven optimum",
+            unhurried=True,
             max_k=2,
             max_stations=1_000_000,
         ),

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from planner.kernels.jit import kernel
+from planner.kernels.jit import inline_kernel, kernel
 from planner.solvers.sites.network.mesh import (
     END,
     GATEWAY,
@@ -33,13 +33,29 @@ def demand_of(mesh: Mesh, turn: int) -> Demand:
     if mesh.max_hops and _find_far(mesh):
         return Demand(mesh.counts[WANTING], NOBODY, True)
     if unjoined:
-        return Demand(_find_parts(mesh, NOBODY), NOBODY, False)
+        # Looking for far stations has overwritten the list.
+        return Demand(_find_parts(mesh, NOBODY) if mesh.max_hops else unjoined, NOBODY, False)
     suspects = _find_suspects(mesh) if mesh.survive else 0
     for place in range(suspects):
         without = mesh.scratch[4, (place + turn) % suspects]
         if _find_parts(mesh, without):
             return Demand(mesh.counts[WANTING], without, False)
     return Demand(0, NOBODY, False)
+
+
+@kernel
+def is_vital(mesh: Mesh, relay: int) -> bool:
+    """Whether a station next to it has no link to spare. A quick test, which misses most cases."""
+    offsets, live, degrees, kinds = mesh.offsets, mesh.live, mesh.degrees, mesh.kinds
+    for arc in range(offsets[relay], offsets[relay] + degrees[relay]):
+        station, spare = live[arc], -1 - mesh.survive
+        if station >= mesh.stations or kinds[station] == GATEWAY or mesh.stations < 4:
+            continue
+        for other in range(offsets[station], offsets[station] + degrees[station]):
+            spare += (kinds[live[other]] != END) + (kinds[live[other]] == GATEWAY)
+        if spare <= 0:
+            return True
+    return False
 
 
 @kernel
@@ -97,7 +113,7 @@ def _find_parts(mesh: Mesh, without: int) -> int:
     return int(mesh.counts[WANTING])
 
 
-@kernel
+@inline_kernel
 def _links_to(mesh: Mesh, node: int, part: int, enough: int) -> int:
     """For an end, its links into `part`, up to `enough`. For another, whether it is in it."""
     if mesh.kinds[node] != END:

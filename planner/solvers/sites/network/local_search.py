@@ -7,11 +7,11 @@ import numpy as np
 from planner.geometry.arrays import Ints
 from planner.kernels.jit import kernel
 from planner.kernels.random_state import RandomState, below, uniform
-from planner.solvers.sites.network.demands import demand_of
+from planner.solvers.sites.network.demands import demand_of, is_vital
 from planner.solvers.sites.network.mesh import NOBODY, USED, Mesh, release, use
 from planner.solvers.sites.network.paths import Finder, Region, add_path, is_within, source_of
 
-_MOST_TAKEN, _MOST_TRIED = 5, 8  # relays in one move: taken out, and tried without
+_MOST_TAKEN, _MOST_TRIED = 5, 6  # relays in one move: taken out, and tried without
 _SHUNNED = 0.3  # of a relay; what it costs to put one back where it was
 _UPHILL = 0.02  # the chance to accept one relay more
 
@@ -37,7 +37,7 @@ def repair(mesh: Mesh, finder: Finder, reach: float, paths: int, rng: RandomStat
 def prune(mesh: Mesh, relays: Ints) -> None:
     """Release each of these that the rules can do without."""
     for relay in relays:
-        if mesh.in_use[relay]:
+        if mesh.in_use[relay] and not is_vital(mesh, relay):
             release(mesh, relay)
             if demand_of(mesh, 0).wanting:
                 use(mesh, relay)
@@ -118,8 +118,12 @@ def _move(mesh: Mesh, finder: Finder, reach: float, relays: Ints, rng: RandomSta
         where = Region(region.centre, math.inf) if alone else region
         if most <= 0 or not add_path(mesh, finder, demand, source, where, most, rng):
             return False
-    # The old relays first: the new ones were all just needed.
-    tried = _nearest(mesh, finder, places[seed], _MOST_TRIED * (1 + 3 * (uniform(rng) < 0.1)))
+    unchanged = mesh.counts[USED] - mesh.fixed == len(relays)
+    for relay in relays:
+        unchanged &= mesh.in_use[relay]
+    if unchanged:
+        return True
+    tried = _nearest(mesh, finder, places[seed], _MOST_TRIED * (1 + 3 * (uniform(rng) < 0.05)))
     for place in range(len(tried)):
         other = place + below(rng, len(tried) - place)
         tried[place], tried[other] = tried[other], tried[place]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.geometry.arrays import Floats, Ints, Mask, Points
-from planner.kernels.jit import kernel
+from planner.kernels.jit import inline_kernel, kernel
 from planner.kernels.random_state import RandomState, below, uniform
 from planner.solvers.sites.network.demands import UNREACHED, Demand, flood
 from planner.solvers.sites.network.mesh import END, MAIN, NOBODY, USED, Mesh, use
@@ -90,7 +90,7 @@ def add_path(
     return added
 
 
-@kernel
+@inline_kernel
 def _penalty(mesh: Mesh, node: int, lure: float) -> float:
     return lure * (1 - min(mesh.depths[node], _LONG_LOOP) / _LONG_LOOP) if lure else 0.0
 
@@ -185,7 +185,7 @@ def _extend(
     return best, count
 
 
-@kernel
+@inline_kernel
 def _survey(
     mesh: Mesh, finder: Finder, demand: Demand, source: int, node: int, spare_hops: int, lure: float
 ) -> tuple[int, float]:

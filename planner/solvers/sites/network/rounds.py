@@ -42,12 +42,13 @@ class Rounds:
         used: int,
         limit: float,
         enough: int,
-        moves: Iterator[object],
+        moves: Iterator[int],
+        hurry: bool,
         rng: np.random.Generator,
     ) -> Points | None:
         """From the first so many `sites`, with some moves for each of `moves`.
 
-        None if even all the sites do not meet the rules.
+        In a `hurry` it gives up when far from `enough`. None if even all the sites do not meet the rules.
         """
         mesh, state = self.mesh(sites, limit), seeded_state(int(rng.integers(2**62)))
         finder = finder_for(mesh, np.concatenate([self.siting.fixed, sites]))
@@ -63,8 +64,10 @@ class Rounds:
             self._check_time()
             prune(mesh, relays[first : first + 5 * _AT_ONCE])
         best = self._fixed + sites_in_use(mesh)
-        count = len(best)
-        for _ in moves:
+        count, hopeless = len(best), 1.3 * enough + 3 if hurry else math.inf
+        for batch in moves:
+            if batch > 2 and count > hopeless:
+                break
             count = improve(mesh, finder, reach, _AT_ONCE, best, (count, enough), state)
         return sites[best[:count] - self._fixed]
 

@@ -29,6 +29,7 @@ from planner.solvers.sites.selection import EVERY_SITE, to_beat
 
 _BATCHES, _MOST_BATCHES = 0.3, 30  # of moves in a round: for each relay, and at the most
 _BOLD = 1.02  # an aim is bisected while it may be this far from the best plan
+_ELASTICITY = 0.45  # at the least, of a link's cost against the count of relays
 _PATIENCE = 15  # rounds without a gain before a lane starts again, or a limit is given up
 _MOST_TRIED = 400  # sites, for trying every choice
 _PROOF_CHUNKS = 4  # in each round
@@ -155,11 +156,12 @@ class _Search:
         score, floor = self._incumbent.score, self._incumbent.floor * (1 + TOLERANCE)
         if isinstance(self._goal, Limit):
             return self._limit
-        if not (lane.missed or lane.afresh) and floor > score / 3:
+        by_hops = self._least >= self._incumbent.floor > score / 3
+        if by_hops and not (lane.missed or lane.afresh):
             return floor
-        low = max(lane.missed, floor, score / 3)
+        low = max(lane.missed, floor, 0.75 * score)
         if score > _BOLD * low:
-            share = 0.35 + 0.3 * lane.afresh
+            share = 0.5 + 0.3 * lane.afresh
             return float(low ** (1 - share) * score**share)
         return max(score * (1 - 0.01 * 1e-3 ** lane.rng.random()), floor)
 
@@ -167,10 +169,13 @@ class _Search:
         incumbent = self._incumbent
         lane.idle = 0 if incumbent.score < before * (1 - 1e-4) else lane.idle + 1
         if incumbent.score > lane.aim:
-            lane.missed = max(lane.missed, lane.aim)
+            # The more relays it took, the farther off the aim was.
+            excess = max(len(lane.network.relays) / max(self._goal.relays, 1), 1) ** _ELASTICITY
+            lane.missed = max(lane.missed, min(lane.aim * excess, incumbent.score * 0.999))
         elif lane.missed >= incumbent.score:
             lane.missed = incumbent.score / _BOLD**2
-        if incumbent.exists and incumbent.score < before and not lane.afresh:
+        overshot = len(lane.network.relays) > 1.15 * self._goal.relays + 3
+        if incumbent.exists and (overshot or (incumbent.score < before and not lane.afresh)):
             lane.network = incumbent.best
         elif incumbent.exists and lane.idle > _PATIENCE:
             lane.idle, lane.network = 0, self._nothing if lane.afresh else incumbent.best
@@ -181,8 +186,11 @@ class _Search:
         with contextlib.suppress(OutOfTime):
             others = np.concatenate([best.relays, rounds.pool(lane.network, lane.aim, rng)])
             sites = np.concatenate([own, np.setdiff1d(others, own)])
-            enough = int(self._goal.relays if isinstance(self._goal, Budget) else incumbent.floor)
-            relays = rounds.fewest(sites, len(own), lane.aim, enough, self._batches(best), rng)
+            hurry = isinstance(self._goal, Budget)
+            enough = int(self._goal.relays if hurry else incumbent.floor)
+            relays = rounds.fewest(
+                sites, len(own), lane.aim, enough, self._batches(best), hurry, rng
+            )
             if relays is not None and (network := rounds.settled(relays, lane.aim)):
                 found = [network, *rounds.polished(network, self._goal.relays, rng)]
                 lane.network = found[min(1, len(found) - 1)]
