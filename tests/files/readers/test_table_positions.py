@@ -42,6 +42,7 @@ PLACED = {
     "west, with one letter": rows("{n},{y},{w}", "Site,Lat,Long W").replace("6875", "6875W"),
     "zone": grid_rows("{n},30U,{e},{N}", "name,zone,easting,northing"),
     "zone last": grid_rows("{n};{N},0;{e},0;30 N", "name;Y;X;Huso"),
+    "zone, with thousands": grid_rows("{n};30U;{e:_};{N:_}", "name;zone;x;y").replace("_", "\xa0"),
     "zone and band": grid_rows("{n},30,U,{e},{N}", "name,Zone,Band,E,N"),
     "zone with no letter": grid_rows('{n},"{e:,}","{N:,}",30', "name,x,y,UTM zone"),
     "zone, no header": grid_rows("{n},30U,{e},{N}", ""),
@@ -68,7 +69,9 @@ PLACED = {
     ).replace(";70;", ";A0;"),
     "a block above": "Home lat,Home lon\n51.5,-1.5\n" + rows("{y},{x},{n}", "Lat,Lon,Site"),
     "comments beyond the header": rows("{n},{y},{x},12,solar", "name,lat,lon,power"),
-    "boxes": "┌──┬──┐\n" + rows("│ {n} │ {y}° │ {x}° │\n├──┼──┤", "│ User │ Lat │ Lon │"),
+    "boxes": "┌──┬──┐\n" + rows(
+        "│ {n} │ !a{i} │ m │ {y}° │ {x}° │\n├──┼──┤", "│ User │ ID │ AKA │ Lat │ Lon │"
+    ),
     "durations": "name,lat,lon\nOld Mill,50:22:21.000,-3:30:45.000\n"
     "Café,50:25:57.000,-3:41:15.000\nQuay 2,50:20:51.000,-3:33:45.000",
 }  # fmt: skip
@@ -94,7 +97,9 @@ def test_south_in_a_heading():
         assert read_text(f"{header}\n33.5,151.5").sites.points.tolist() == [[151.5, -33.5]]
     for header in (
         "Lat N/S,Long E/W", "Site's lat,lon", "lat_s,lon_s", "Lat (S negative),Lon (-W)",
-        "south_lat,west_lon,north_lat,east_lon", "Lat (d m s),Lon (d m s)", "Breitengrad N,Längengrad O",
+        "south_lat,west_lon,north_lat,east_lon", "Lat (d m s),Lon (d m s)",
+        "Breitengrad N,Längengrad O", "Latitude sur carte,Longitud o X", "Lat,Lon w stopniach",
+        "Lat (degrees),Lon (W/E)",
     ):  # fmt: skip
         text = f"{header}\n33.501,151.5" + ",33.501,151.5" * (header.count(",") > 1)
         assert read_text(text).sites.points.tolist() == [[151.5, 33.501]], header
@@ -166,8 +171,10 @@ REFUSED = {
     "lat,lon,up_lat,up_lon\n50.1,-3.1,50.2,-3.2\n50.2,-3.2,50.3,-3.3": "ends of a link",
     "name,lat,lon,note,snr\na,50.1,-3.1,hi\n7,b,50.2,-3.2,hi": "one column to the right",
     "id,lat,lon,name\n1,7.5,50.25,-3.25,Mill": "5 cells under 4",
+    "name,lat,lon\nMill,50.25,3.25,W": "4 cells under 3",
     "Lat,Long W\n51.5,0.25\n51.6,-0.5": "both signs",
     "zone,x,y\n18S,560000,4300000": "north or south",
+    "zone,x,y\n31T,5150000,722000\n32T,5151000,276000": "do not fit",
     "J,33800,74100\nJ,30000,70000\nH,90000,60000": "Irish grid",
     "name,lat,lon\na,6500000,3400000": "E7 or E6",
 }

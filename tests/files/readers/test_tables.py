@@ -251,7 +251,7 @@ def test_what_the_preview_could_settle(read, text, cause):
         ("x,y\n1,-inf", "row 2.*inf"), ("x,y\n1,1e999", "row 2"), ("x,y\n1,2\n3,1e16", "row 3"),
         ('name,x,y\n"a,1,2\nb,3,4\nc,5,6\n', "line 2 is not closed"),
         ('name,x,y\nz,0,0\n"a,1,2\nb,3,4\n"c",5,6\n', "line 3 is not closed"),
-        (bytes(range(256)) * 9, "not text"), (b"\xd0\xcf\x11\xe0 old", "workbook is damaged"),
+        (bytes(range(256)) * 9, "not text"), (b"\xd0\xcf\x11\xe0 old", "Save it as xlsx"),
         ("<html><body>Not found</body></html>", "neither KML nor GPX"),
     ],
     ids=lambda value: repr(value)[:30],
