@@ -15,6 +15,7 @@ from planner.files.opening import read_file, read_zones
 from planner.files.site_list import ImportOptions, SiteList
 from planner.files.suspects import suspects
 from planner.model.scenario import Scenario
+from tests.files.readers.test_table_positions import PLACED, REFUSED
 from tests.files.readers.test_tables import FORMS
 from tests.files.samples import archive, full_scenario, hilly_scenario, unpacked
 
@@ -77,7 +78,8 @@ def mutated(data, rng):
 
 def seeds_of(kind, folder):
     if kind == "tables":
-        return [form if isinstance(form, bytes) else form.encode() for form in FORMS.values()]
+        forms = [*FORMS.values(), *PLACED.values(), *REFUSED]
+        return [form if isinstance(form, bytes) else form.encode() for form in forms]
     if kind == "workbook":
         return [FORMS["workbook"]]
     if kind.startswith("scenario"):

@@ -2,16 +2,13 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache
-from typing import Any
 
-from planner.errors import PlannerError, brief
+from planner.errors import brief
 from planner.files import roles
 from planner.files.readers.coordinates import AmbiguousMarkError, number, plain
 from planner.files.readers.headings import folded, words_of
-from planner.files.site_list import Column
 
 UNREADABLE = math.inf  # a cell that holds something, but no height
 
@@ -122,33 +119,3 @@ def source_notices(heading: str, label: str = "") -> list[str]:
         return []
     unit = ", in feet" if unit_of(heading) == _FOOT else ""
     return [f"Read {label or brief(heading)} as antenna heights above ground{unit}."]
-
-
-class HeightProperty:
-    """Finds the antenna's height among the properties of each feature, placemark or waypoint."""
-
-    def __init__(self, chosen: Column | None = None) -> None:
-        self._chosen = None if chosen is None else folded(str(chosen).strip())
-        self._used: dict[str, None] = {}
-
-    def of(self, properties: Mapping[str, Any]) -> float:
-        keys = tuple(properties)
-        if self._chosen is None:
-            at = best_height(keys)
-        else:
-            named = (at for at, key in enumerate(keys) if folded(key.strip()) == self._chosen)
-            at = next(named, None) if self._chosen else None
-        if at is None:
-            return math.nan
-        self._used[keys[at]] = None
-        value = properties[keys[at]]
-        if type(value) not in (str, int, float):
-            return math.nan if value is None else UNREADABLE
-        own_unit = None if (beside := unit_field(keys)) is None else properties[keys[beside]]
-        unit_cell = own_unit if isinstance(own_unit, str) else ""
-        return metres(str(value), unit_of(keys[at]), None, unit_cell)
-
-    def notices(self) -> Sequence[str]:
-        if self._chosen and not self._used:
-            raise PlannerError(f"No site has a property {brief(self._chosen)} for its height.")
-        return [notice for key in list(self._used)[:5] for notice in source_notices(key)]

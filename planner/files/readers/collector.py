@@ -3,21 +3,20 @@
 import math
 import unicodedata
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from planner.errors import PlannerError, brief
 from planner.files import roles
 from planner.files.chunks import CHUNK, joined_sites, name_array
-from planner.files.readers.antenna_heights import HeightProperty
 from planner.files.readers.crs import fits_degrees, from_grid
-from planner.files.site_list import Column, ImportOptions, SiteList
-from planner.geometry.arrays import NO_POINTS, Floats, Ints, Mask
+from planner.files.site_list import ImportOptions, SiteList
+from planner.geometry.arrays import NO_INDICES, NO_POINTS, Floats, Ints, Mask
 from planner.geometry.globe.longitudes import wrapped
-from planner.model.limits import MAX_COORDINATE, MAX_STATIONS, MAX_ZONE_CORNERS, MAX_ZONES
-from planner.model.rules import CANDIDATE_PREFIX, Zone
+from planner.model.limits import MAX_COORDINATE, MAX_STATIONS
+from planner.model.rules import CANDIDATE_PREFIX
 from planner.model.sites import Names
 from planner.model.units import counted
 from planner.terrain.radio import MAX_ANTENNA_HEIGHT
@@ -43,33 +42,18 @@ def tidy(name: str) -> str:
 
 
 class Collector:
-    def __init__(
-        self, noun: str, wants_zones: bool = False, height_property: Column | None = None
-    ) -> None:
-        self.noun, self.wants_zones = noun, wants_zones  # the noun is "row", "placemark", ...
+    def __init__(self, noun: str) -> None:
+        self.noun = noun  # "row", "placemark", ...
         self.notices: list[str] = []
         self.passed_over: Counter[str] = Counter()  # things of other kinds, such as "line"
-        self._height = HeightProperty(height_property)
         self._batches: list[_Batch] = []
-        self._pending: list[tuple[float, float, str, str, int, float]] = []
-        self._count = self._skipped = self._corners = 0
+        self._pending: list[tuple[float, float, str, int]] = []
+        self.numbers: Ints = NO_INDICES  # of the rows that became the sites
+        self._count = self._skipped = self._with_cause = 0
         self._skipped_named: list[str] = []
-        self._outlines: list[tuple[str, list[list[Floats]]]] = []
 
-    def add(
-        self,
-        number: int,
-        name: str,
-        x: float,
-        y: float,
-        role: str = "",
-        properties: Mapping[str, Any] | None = None,
-    ) -> None:
-        if self.wants_zones:
-            self.passed_over["point"] += 1
-            return
-        height = self._height.of(properties) if properties else math.nan
-        self._pending.append((x, y, name, role, number, height))
+    def add(self, number: int, name: str, x: float, y: float) -> None:
+        self._pending.append((x, y, name, number))
         if len(self._pending) == CHUNK:
             self._flush()
 
@@ -103,16 +87,10 @@ class Collector:
             _Batch(points, name_array(kept), heights, np.array(codes, np.int8), numbers)
         )
 
-    def add_outline(self, name: str, polygons: list[list[Floats]]) -> None:
-        self._corners += sum(len(ring) for polygon in polygons for ring in polygon)
-        if len(self._outlines) == MAX_ZONES or self._corners > MAX_ZONE_CORNERS:
-            raise PlannerError(
-                f"It is past the limit of {MAX_ZONES:,} zones with {MAX_ZONE_CORNERS:,} corners."
-            )
-        self._outlines.append((name or f"Zone {len(self._outlines) + 1}", polygons))
-
     def skip(self, number: int, name: str, cause: str = "") -> None:
+        """Give the `cause`, unless it simply has no position."""
         self._skipped += 1
+        self._with_cause += bool(cause)
         if len(self._skipped_named) < _NAMED:
             self._skipped_named.append(self._label(number, name, cause))
 
@@ -126,36 +104,14 @@ class Collector:
             batches = self._converted(batches, epsg)
         if geographic:
             batches = self._on_earth(batches)
-        self.notices += self._height.notices()
         self._drop_impossible_heights(batches)
         prefix = CANDIDATE_PREFIX if options.as_candidates else "S"
         sites = joined_sites([batch[:3] for batch in batches], prefix)
         if not len(sites):
-            raise PlannerError(" ".join(["No positions were found.", *self._account()]))
+            verdict = "could be read" if self._with_cause else "were found"
+            raise PlannerError(" ".join([f"No positions {verdict}.", *self._account()]))
+        self.numbers = np.concatenate([batch.numbers for batch in batches])
         return SiteList(sites, geographic, self._account())
-
-    def zones(
-        self, geographic: bool, epsg: int | None = None
-    ) -> tuple[tuple[Zone, ...], tuple[str, ...]]:
-        if not self._outlines:
-            raise PlannerError(" ".join(["No polygons were found.", *self._account()]))
-        rings = [ring for _, polygons in self._outlines for part in polygons for ring in part]
-        if epsg:
-            corners, notices = from_grid(np.concatenate([NO_POINTS, *rings]), epsg)
-            self.notices += notices
-            for ring, end in zip(rings, np.cumsum(list(map(len, rings))), strict=True):
-                ring[:] = corners[end - len(ring) : end]
-        zones = []
-        for name, polygons in self._outlines:
-            corners = np.concatenate([NO_POINTS, *(ring for part in polygons for ring in part)])
-            if geographic and not (np.abs(corners) <= (360, 90)).all():
-                raise PlannerError(f"Zone {brief(name)} is not in longitude and latitude.")
-            if not (np.abs(corners) <= MAX_COORDINATE).all():
-                raise PlannerError(f"Zone {brief(name)} has a corner that is not a finite number.")
-            zone, repair = Zone.of(name, polygons, geographic)
-            zones.append(zone)
-            self.notices += [repair] if repair else []
-        return tuple(zones), self._account()
 
     def points(self) -> Floats:
         """Those so far, as they were written."""
@@ -164,10 +120,10 @@ class Collector:
 
     def _flush(self) -> None:
         if self._pending:
-            xs, ys, names, given_roles, numbers, heights = zip(*self._pending, strict=True)
+            xs, ys, names, numbers = zip(*self._pending, strict=True)
             self._pending = []
             points = np.column_stack([xs, ys])
-            self.add_many(np.array(numbers), names, points, given_roles, np.array(heights))
+            self.add_many(np.array(numbers), names, points, [], np.full(len(points), np.nan))
 
     def _label(self, number: int, name: str, cause: str = "") -> str:
         details = ": ".join(filter(None, [tidy(name) and brief(tidy(name)), cause]))
@@ -214,7 +170,7 @@ class Collector:
                 cause = f"longitude {x:.10g}, latitude {y:.10g} is not on the earth"
                 if wrong > max(1, len(points) / 4) or wrong == len(points):
                     label = self._label(batch.numbers[row], batch.names[row], cause)
-                    raise PlannerError(_misunderstood(points, wrong, label))
+                    raise PlannerError(_misunderstood(points, wrong, label, self.noun == "row"))
                 self.skip(batch.numbers[row], batch.names[row], cause)
         batches = [_only(batch, fine) for batch, fine in zip(batches, possible, strict=True)]
         if beyond := sum(np.count_nonzero(np.abs(batch.points[:, 0]) > 180) for batch in batches):
@@ -241,7 +197,7 @@ class Collector:
     def _account(self) -> tuple[str, ...]:
         lines = list(self.notices)
         if self._skipped:
-            lacking = "an outline" if self.wants_zones else "a position"
+            lacking = "a position that can be used" if self._with_cause else "a position"
             lines.append(
                 f"Skipped {counted(self._skipped, self.noun)} without {lacking}: "
                 f"{_listed(self._skipped_named, self._skipped)}."
@@ -260,9 +216,11 @@ def _only(batch: _Batch, keep: Mask) -> _Batch:
     return batch if keep.all() else _Batch._make(column[keep] for column in batch)
 
 
-def _misunderstood(points: Floats, wrong: int, example: str) -> str:
+def _misunderstood(points: Floats, wrong: int, example: str, headed: bool) -> str:
     advice = "For a projected grid give its code (--epsg); for a plane, say so (--planar)."
     if fits_degrees(points[:, 1], points[:, 0], share=0.9):
         advice = "Latitude and longitude look swapped; in a table, exchange the columns."
+    elif headed and not (points % 1).any():
+        advice += " For degrees times 10^7 or 10^6, end both headings in E7 or E6."
     share = f"{wrong:,} of {counted(len(points), 'position')}"
     return f"{share} cannot be right, as in {example}. {advice}"
