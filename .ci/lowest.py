@@ -13,5 +13,5 @@ for dependency in project["project"]["dependencies"]:
 for name, version in lowest.items():
     if version is None:
         raise SystemExit(f"{name} has no lower bound in pyproject.toml.")
-    # With any fourth number: PySide6's first 6.8 that can be installed is 6.8.0.2.
+    # With whatever follows, as in PySide6 6.8.0.2 or pyshp 3.0.2.post0.
     print(f"{name}=={version}{'.0' * (2 - version.count('.'))}.*")
