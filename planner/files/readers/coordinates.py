@@ -134,6 +134,8 @@ def angle(text: str, o_is_east: bool = False) -> Angle | None:
     letter = (before + between + after).upper().replace("L", "E")
     if len(letter) > 1 or not (letter or degree_sign or "-" not in text.strip()[1:]):
         return _bare_angle(text)  # not a date, such as 12-05-20
+    if not (letter or degree_sign) and re.match(r"\d{3}", minutes):
+        return _bare_angle(text)  # thousands, as in 722 000
     if letter and not minutes:
         whole, minutes, seconds = _unpacked(whole)
     if minutes and not (whole.isdigit() and (minutes.isdigit() or not seconds)):
@@ -190,12 +192,13 @@ def pair(text: str) -> Pair | None:
     text = plain(text)
     if point := _WKT_POINT.fullmatch(text):
         return Pair(point[1], point[2], True)
-    text = text.strip("()[]{} ").removeprefix("geo:")
+    text = text.strip("()[]{} ")
     if text.count('"') == 2 and text.startswith('"'):
         text = text.strip('"')
     for splitter in _PAIR_SPLITS:
         parts = [part for part in splitter.split(text) if part]
-        if len(parts) == 3 and splitter.pattern == "," and "." in parts[0] and "." in parts[1]:
+        in_kml = len(parts) == 3 and splitter.pattern == ","
+        if in_kml and all("." in part and angle(part) for part in parts[:2]):
             return Pair(parts[0], parts[1], True)
         if len(parts) == 2 and all(map(angle, parts)):
             return Pair(parts[0], parts[1])

@@ -37,7 +37,7 @@ _AXES = {
     "x": _AxisWords(
         _vocabulary("""longitud longtitud logitud longditud längengrad laengengrad lengtegraad
             längdgrad lengdegrad længdegrad pituusaste boylam bujur долгот довгот дължина 经度 經度
-            経度 东经 東經 東経 경도 kinhđộ ลองจิจูด देशांतर ilguma خطالطول קואורך"""),
+            経度 西经 西經 西経 东经 東經 東経 경도 kinhđộ ลองจิจูด देशांतर ilguma خطالطول קואורך"""),
         _vocabulary("lon long lng longi lons longs lgt lnt xlon xlong λ"),
         _vocabulary("""länge laenge lengte dł dług długość dlugosc délka dĺžka dolžina dužina
             hosszúság pituus pikkus garums μήκος طول אורך lg ln lo"""),
@@ -47,8 +47,8 @@ _AXES = {
     ),
     "y": _AxisWords(
         _vocabulary("""latitud lattitud latitute breitengrad breedtegraad breddgrad breddegrad
-            leveysaste enlem lintang широт 纬度 緯度 北纬 北緯 위도 vĩđộ ละติจูด अक्षांश platuma
-            خطالعرض קורוחב"""),
+            leveysaste enlem lintang широт 纬度 緯度 南纬 南緯 北纬 北緯 위도 vĩđộ ละติจูด अक्षांश
+            platuma خطالعرض קורוחב"""),
         _vocabulary("lat lati latt lats ltd ylat φ"),
         _vocabulary("""breite breedte szer szerokość šířka širina ширина szélesség leveys laius
             platums πλάτος عرض רוחב lt la"""),
@@ -74,6 +74,21 @@ _BOTH_IN_DEGREES = re.compile(
 )
 _GERMANIC = re.compile("lange|laenge|lengte|ost|rechts")
 _HEMISPHERE = re.compile("hem|^dir|^(?:ns|ew|we|h|ref)\\d?$|northsouth|eastwest")
+_SIDES = {
+    "W": _vocabulary("w west western oeste ouest ovest westlich westliche wl 西经 西經 西経 зд"),
+    "E": _vocabulary("e east eastern este leste est ost östlich östliche oost"),
+    "S": _vocabulary("s south southern sur sul sud südlich südliche zuid 南纬 南緯 юш"),
+    "N": _vocabulary("n north northern norte nord nördlich nördliche noord"),
+}
+_SIGN_RULE = re.compile(r"neg|minus|[(\[ ][-−](?:ve)? ?[ws]|\b[ws]\w* ?(?:is|=)? ?[-−](?![\w ]{3})")
+_MARKED_SIDE = re.compile(r"(?:[(\[°]|deg(?:rees?|s)? ) ?([NSEW]) ?(?:[)\]]|$)", re.I)
+_ALSO_WORDS = _vocabulary("w s o sur sul")
+_FILLERS = _vocabulary("dec decimal wgs nad positive")
+_SCALE = re.compile(r"(?:^| )(?:(?:e|10) ([567])|i)(?: |$)")
+_NATIONAL_GRID = re.compile(r"\b(?:os|osgb|osgr|ngr|bng|igr|irish|national)\b")
+_LETTERED_GRID = re.compile(r"grid|locator|maiden|mgrs|usng|square|\b(?:qth|qra|wwl|sq|100 km)\b")
+_UTM = re.compile(r"utm|\b(?:mga|huso|fuso|fuseau)\b")
+_ZONE = re.compile(r"zon[ae]|huso|fuso|fuseau|\bgzd\b|^utm$")
 _MINUTES = _vocabulary("m mn min mins minute minutes minuten minutos mm")
 _SECONDS = _vocabulary("s sc sec secs second seconds sek sekunden seg segundos ss")
 
@@ -147,10 +162,65 @@ def o_is_east(heading: str) -> bool:
     return bool(_GERMANIC.search(folded(heading)))
 
 
-def counts_backwards(heading: str, axis: str) -> bool:
-    """Whether it is like "Longitude (°W)", where positive numbers lie to the west."""
-    letter, word = ("w", "west") if axis == "x" else ("s", "south")
-    return bool(re.search(rf"(?:[(\[°]|deg\w*) ?{letter}[)\]]?$|[ (_]{word}\)?$", folded(heading)))
+def sides_in(heading: str) -> set[str]:
+    """Those of N, S, E and W that it names, as in "Long W". None if it only explains the signs."""
+    text = re.sub(r"['’]s\b", "", heading[:200]).replace("º", "°")
+    if _SIGN_RULE.search(folded(text)):
+        return set()
+    if marked := _MARKED_SIDE.findall(text):
+        return set(map(str.upper, marked))
+    words = words_of(re.sub(r"\b([зю])\. ?", r"\1", text))
+    words = [word for word in words if not (word.isdigit() or word in _DEGREES | _FILLERS)]
+    sense = meaning(text)
+    if sense is None and len(words) > 1:
+        return set()
+    # Within a heading, w, o and sur are also "in", "or" and "on".
+    named = {*words[:1], *words[-1:], *(word for word in words if word not in _ALSO_WORDS)}
+    named.update(sense.rest if sense and len(words) == 1 else ())  # as in LONW
+    sides = {side for side, names in _SIDES.items() if names & named}
+    return sides | ({"E" if o_is_east(heading) else "W"} if "o" in named else set())
+
+
+def power_of_ten(heading: str) -> int | None:
+    """That its degrees were multiplied by, as in latitudeE7 and Meshtastic's latitude_i."""
+    found = _SCALE.search(_spaced(heading))
+    return int(found[1] or 7) if found else None
+
+
+def _spaced(heading: str) -> str:
+    return " ".join(words_of(heading))
+
+
+def is_national_grid(heading: str) -> bool:
+    return bool(_NATIONAL_GRID.search(_spaced(heading)))
+
+
+def is_grid(heading: str) -> bool:
+    """One of lettered squares."""
+    return is_national_grid(heading) or bool(_LETTERED_GRID.search(_spaced(heading)))
+
+
+def may_name_places(heading: str) -> bool:
+    joined = "".join(words_of(heading))
+    return is_grid(heading) or bool(_POSITION.search(joined)) or joined in ("loc", "utm")
+
+
+def says_utm(heading: str) -> bool:
+    return bool(_UTM.search(_spaced(heading)))
+
+
+def is_zone(heading: str) -> bool:
+    return bool(_ZONE.search(_spaced(heading)))
+
+
+def is_band(heading: str) -> bool:
+    """Or the hemisphere: the letter that goes with a zone's number."""
+    return bool(re.search("band|hemi|letter|^n ?s$", _spaced(heading)))
+
+
+def is_code(heading: str) -> bool:
+    """Of a coordinate system."""
+    return not {"epsg", "srid", "crs", "srs", "wkid"}.isdisjoint(words_of(heading))
 
 
 def is_minutes(heading: str) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 import threading
+import warnings
 
 from planner.files.readers.coordinates import number
 from planner.files.readers.positions.place import Form, Place
@@ -60,10 +61,12 @@ def _military(square: str, first: str, second: str) -> Place | None:
 
     if not (halves := _halves(first, second)):
         return None
+    # Of a square that is not in its band, the library only warns.
+    warnings.filterwarnings("error", 'Warning in "Convert_MGRS', RuntimeWarning)
     try:
         with _MGRS_LOCK:
             latitude, longitude = mgrs.MGRS().toLatLon(square.replace(" ", "") + "".join(halves))
-    except mgrs.core.MGRSError:
+    except (mgrs.core.MGRSError, RuntimeWarning):
         return None
     return Place(longitude, latitude, MGRS, like_a_code=len(halves[0]) < 3)
 

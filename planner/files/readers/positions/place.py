@@ -12,6 +12,8 @@ from planner.geometry.globe.land import on_land
 
 WGS84 = 4326
 
+Systems = tuple[int, ...]  # EPSG codes: one, or two for a UTM zone of either hemisphere
+
 
 class Form(NamedTuple):
     name: str  # in the plural, for a message
@@ -22,30 +24,35 @@ class Place(NamedTuple):
     x: float
     y: float
     form: Form
-    systems: tuple[int, ...] = (WGS84,)  # EPSG codes: two for a UTM zone of either hemisphere
+    systems: Systems = (WGS84,)
     like_a_code: bool = False  # as AB12CD, which may as well be a postcode or a site's number
 
 
 class OpenHemisphereError(PlannerError):
-    def __init__(self, zone: int) -> None:
+    def __init__(self, zone: int, at_sea: bool) -> None:
         super().__init__(
             f"Nothing shows whether UTM zone {zone} is north or south of the equator here. Write "
             f"'{zone} north' or '{zone} south', or give the grid's code (--epsg)."
         )
+        self.at_sea = at_sea  # either way; otherwise it is on land either way
 
 
-def in_degrees(places: Sequence[Place]) -> Floats:
-    """Longitudes and latitudes; infinite for those that are off their grid."""
+def in_degrees(places: Sequence[Place], settled: dict[Systems, int] | None = None) -> Floats:
+    """Longitudes and latitudes; infinite for those that are off their grid.
+
+    An open hemisphere is the one that has land there. `settled` remembers it from call to call.
+    """
+    settled = {} if settled is None else settled
     points = np.array([place[:2] for place in places], float).reshape(-1, 2)
-    groups: dict[tuple[int, ...], list[int]] = {}
+    groups: dict[Systems, list[int]] = {}
     for row, place in enumerate(places):
         groups.setdefault(place.systems, []).append(row)
     groups.pop((WGS84,), None)
     for systems, rows in groups.items():
-        readings = [from_grid(points[rows], epsg)[0] for epsg in systems]
-        if len(readings) > 1:
-            readings = list(filter(on_land, readings))
-        if len(readings) != 1:
-            raise OpenHemisphereError(systems[0] % 100)
-        points[rows] = readings[0]
+        if len(systems) > 1 and systems not in settled:
+            fitting = [epsg for epsg in systems if on_land(from_grid(points[rows], epsg)[0])]
+            if len(fitting) != 1:
+                raise OpenHemisphereError(systems[0] % 100, not fitting)
+            settled[systems] = fitting[0]
+        points[rows] = from_grid(points[rows], settled.get(systems, systems[0]))[0]
     return points

@@ -13,7 +13,7 @@ from planner.files.readers.coordinates import Angle, angle, number, pair
 from planner.files.readers.tables.raw_table import Row, cell
 from planner.geometry.arrays import Floats
 
-_HEMISPHERE = re.compile("[NSEWO]|north|south|east|west", re.I)
+HEMISPHERE = re.compile("[NSEWO]|north|south|east|west", re.I)
 # The commonest forms, which are read several times faster than by `angle`.
 _DECIMAL = re.compile(r" ?-?[0-9]+(?:[.,][0-9]*)? ?")
 _USUAL_ANGLE = re.compile(
@@ -28,6 +28,10 @@ class Axis:
     finer: tuple[int, ...] = ()  # columns of minutes and seconds
     hemisphere: int | None = None  # a column of letters
 
+    @property
+    def columns(self) -> list[int]:
+        return [self.column, *self.finer, *([] if self.hemisphere is None else [self.hemisphere])]
+
     def with_companions(self, titles: Row, rows: list[Row], axis: str = "") -> Self:
         """With the neighbouring columns that hold its minutes, seconds and hemisphere."""
         finer: list[int] = []
@@ -39,7 +43,7 @@ class Axis:
                 finer.append(column)
         for column in (self.column + len(finer) + 1, self.column - 1):
             words = {cell(row, column).strip() for row in rows} - {""} if column >= 0 else set()
-            if words and all(map(_HEMISPHERE.fullmatch, words)):
+            if words and all(map(HEMISPHERE.fullmatch, words)):
                 sides = {"y" if word[0] in "NSns" else "x" for word in words}
                 about = headings.meaning(cell(titles, column))
                 titled = about is not None or headings.is_hemisphere(cell(titles, column))
@@ -120,6 +124,11 @@ def degree_values(texts: list[str], axis: str, o_is_east: bool) -> list[float | 
         return found.degrees if found and found.hemisphere in own else None
 
     return list(map(value, texts))
+
+
+def is_lettered(text: str) -> bool:
+    """Whether an angle gives its own hemisphere."""
+    return not _DECIMAL.fullmatch(text) and bool((found := angle(text)) and found.hemisphere)
 
 
 def finite(angles: list[Angle]) -> Floats:

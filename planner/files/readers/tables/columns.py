@@ -11,11 +11,10 @@ from planner.files.readers import headings
 from planner.files.readers.coordinates import angle, is_coordinate, is_position, number, pair
 from planner.files.readers.crs import fits_degrees, looks_like_degrees
 from planner.files.readers.tables.axes import Axis, finite
-from planner.files.readers.tables.raw_table import Row, cell, is_blank
+from planner.files.readers.tables.places import PlaceColumns
+from planner.files.readers.tables.raw_table import Row, cell, filled_rows, sample_below
 from planner.files.site_list import Column, ImportOptions
 
-_HEADER_WITHIN = 100  # rows that are not empty
-_SAMPLE = 150  # rows that a guess is tested on
 _PER_AXIS = 6  # columns of one axis that are considered
 _WIDEST = 300  # columns that are searched by their values alone
 _SURE = 4  # twice a Meaning's sureness, plus 1 if the two headings are otherwise alike
@@ -29,15 +28,9 @@ class Columns:
     header: int | None  # the index of its row
     degrees: bool = False  # the headings say so
     ordered: bool = True  # x is known to be x; otherwise it is just the first of the two
-    notice: str = ""
-
-
-def sample_below(top: list[Row], header: int | None) -> list[Row]:
-    """Spread over the first batch, since a list may begin with its incomplete rows."""
-    rows = [row for row in top[0 if header is None else header + 1 :] if not is_blank(row)]
-    if len(rows) > 2 and any(map(headings.is_total, rows[-1][:10])):
-        rows.pop()
-    return rows[: _SAMPLE // 2] + rows[_SAMPLE // 2 :: len(rows) // _SAMPLE * 2 + 1]
+    others: tuple["Columns", ...] = ()  # that hold positions too
+    places: PlaceColumns | None = None  # if the cells say by themselves where they are
+    borne_out: bool = True  # by the values, and not merely the only numbers or the only headings
 
 
 def label(titles: Row, column: int) -> str:
@@ -47,26 +40,51 @@ def label(titles: Row, column: int) -> str:
 
 def by_headings(top: list[Row], options: ImportOptions) -> Columns | None:
     """The first row whose headings name a position, with values under them that bear it out."""
-    unproven = None
-    for header in _filled(top):
-        if not any(text and headings.meaning(text) for text in top[header]):
+    unproven = block = None
+    data_rows = 0  # under the first header
+    for header in filled_rows(top):
+        if block and _is_data(top[header]):
+            if (data_rows := data_rows + 1) > 1:
+                break
+        elif block and not (data_rows and headings.names_both_axes(top[header])):
             continue
-        rows = sample_below(top, header)
-        ranked = [
-            (rank, columns)
-            for columns, sureness in _headed_pairs(top, header, rows)
-            if (rank := _rank(columns, sureness, top[header], rows, options))
-        ]
-        ranked.sort(key=lambda entry: entry[0], reverse=True)
-        if ranked and ranked[0][0][0]:
-            return _with_alternatives([columns for rank, columns in ranked if rank[0]], top[header])
-        if ranked and not unproven:
-            unproven = ranked[0][1]
-    return unproven
+        elif found := _under(top, header, options):
+            if not found.borne_out:
+                unproven = unproven or found
+            elif block is None:
+                block = found
+            else:
+                # One row under other headings, such as "my position", is not the table.
+                return block if _alike(top, block, found) else found
+    return block or unproven
 
 
-def _filled(top: list[Row]) -> list[int]:
-    return [index for index, row in enumerate(top) if not is_blank(row)][:_HEADER_WITHIN]
+def _under(top: list[Row], header: int, options: ImportOptions) -> Columns | None:
+    if not any(text and headings.meaning(text) for text in top[header]):
+        return None
+    rows = sample_below(top, header)
+    ranked = [
+        (rank, columns)
+        for columns, sureness in _headed_pairs(top, header, rows)
+        if (rank := _rank(columns, sureness, top[header], rows, options))
+    ]
+    if not ranked:
+        return None
+    (rank, best), *others = sorted(ranked, key=lambda entry: entry[0], reverse=True)
+    proven = tuple(columns for rank, columns in others if rank[0])
+    return replace(best, others=proven, borne_out=bool(rank[0]))
+
+
+def _alike(top: list[Row], first: Columns, second: Columns) -> bool:
+    """Whether two headers give positions and names the same headings."""
+
+    def key(columns: Columns) -> list[tuple[int, str]]:
+        titles = top[columns.header or 0]
+        name = max(range(len(titles)), key=lambda at: headings.name_rank(titles[at]))
+        used = [(at, titles[at].strip().casefold()) for at in (columns.x.column, columns.y.column)]
+        return [*used, (name, "")]
+
+    return key(first) == key(second)
 
 
 def _headed_pairs(top: list[Row], header: int, rows: list[Row]) -> Iterator[tuple[Columns, int]]:
@@ -78,7 +96,7 @@ def _headed_pairs(top: list[Row], header: int, rows: list[Row]) -> Iterator[tupl
     ]
     axes = {
         axis: [
-            (_axis(top, header, column, axis) if sense.degrees else Axis(column), sense)
+            (axis_at(top, header, column, axis) if sense.degrees else Axis(column), sense)
             for column, sense in sorted(senses, key=lambda entry: -entry[1].sureness)
             if sense.axis == axis
         ][: 4 * _PER_AXIS]
@@ -94,11 +112,11 @@ def _headed_pairs(top: list[Row], header: int, rows: list[Row]) -> Iterator[tupl
             yield Columns(x, y, header, across.degrees), 2 * sureness + alike
     for column, sense in [entry for entry in senses if entry[1].axis not in "x y"][:_PER_AXIS]:
         if any(is_position(cell(row, column)) for row in rows):
-            columns = replace(_one_cell(column, header, rows, sense.axis), degrees=sense.degrees)
+            columns = replace(one_cell(column, header, rows, sense.axis), degrees=sense.degrees)
             yield columns, _SURE
 
 
-def _axis(top: list[Row], header: int | None, column: int, axis: str = "") -> Axis:
+def axis_at(top: list[Row], header: int | None, column: int, axis: str = "") -> Axis:
     titles, rows = [] if header is None else top[header], sample_below(top, header)
     if rows and header is not None and not any(map(is_coordinate, rows[0])):
         # A second row of headings, such as Deg, Min and Sec under Latitude.
@@ -108,7 +126,7 @@ def _axis(top: list[Row], header: int | None, column: int, axis: str = "") -> Ax
     return Axis(column).with_companions(titles, rows, axis)
 
 
-def _one_cell(column: int, header: int | None, rows: list[Row], order: str = "?") -> Columns:
+def one_cell(column: int, header: int | None, rows: list[Row], order: str = "?") -> Columns:
     if any((both := pair(cell(row, column))) and both.x_first for row in rows):
         order = "xy"
     x_half = int(order == "yx")
@@ -147,19 +165,6 @@ def _rank(
     )
 
 
-def _with_alternatives(ranked: list[Columns], titles: Row) -> Columns:
-    best = ranked[0]
-    used = dict.fromkeys((best.x.column, best.y.column))
-    others = sorted({axis.column for each in ranked for axis in (each.x, each.y)} - set(used))
-    if not others:
-        return best
-    return replace(
-        best,
-        notice=f"Took the positions from {' and '.join(label(titles, at) for at in used)}, "
-        f"and not from {', '.join(label(titles, at) for at in others)}.",
-    )
-
-
 def _degree_like(first: Axis, second: Axis, rows: list[Row], decimals: int = 3) -> bool:
     return looks_like_degrees(finite(first.angles(rows)), finite(second.angles(rows)), decimals)
 
@@ -171,11 +176,16 @@ def _is_data(row: Row) -> bool:
 
 def header_by_values(top: list[Row]) -> int | None:
     """The row of text just above the first row of numbers, if it is wide enough to head them."""
-    filled = _filled(top)
+    filled = filled_rows(top)
     first = next((index for index in filled if _is_data(top[index])), None)
     if first is None:
         return max(filled[:10], key=lambda index: sum(map(bool, top[index])), default=None)
     above = [index for index in filled if index < first]
+    # The first rows under a header may have fewer numbers, as where only some codes are numeric.
+    while len(above) > 1 and len(top[above[-1]]) == len(top[first]) > 2:
+        if not any(map(is_coordinate, top[above[-1]])):
+            break
+        above.pop()
     if not above or any(map(is_coordinate, top[above[-1]])):
         return None
     titled, used = (sum(bool(text.strip()) for text in top[at]) for at in (above[-1], first))
@@ -187,19 +197,22 @@ def by_values(top: list[Row]) -> Columns:
     header = header_by_values(top)
     rows = [row for row in sample_below(top, header) if _is_data(row)]
     if not rows:
-        raise PlannerError("No positions were found: no row has two coordinates.")
+        raise PlannerError(
+            "No positions were found: no row has two coordinates, a grid reference or a link that "
+            "holds a position. Addresses and short links are not looked up."
+        )
     every = range(min(max(map(len, rows)), _WIDEST))
 
     def mostly(column: int, test: Callable[[str], object]) -> bool:
         return sum(bool(test(cell(row, column))) for row in rows) > 0.6 * len(rows)
 
     numeric = [column for column in every if mostly(column, is_coordinate)]
-    axes = [_axis(top, header, column) for column in numeric]
+    axes = [axis_at(top, header, column) for column in numeric]
     marked = [axis for axis in axes if 2 * sum(a.marked for a in axis.angles(rows)) > len(rows)]
-    wholes = [_one_cell(column, header, rows) for column in every if mostly(column, is_position)]
+    wholes = [one_cell(column, header, rows) for column in every if mostly(column, is_position)]
     plain = [Axis(column) for column in numeric]
     likely = [pairing for pairing in pairwise(plain) if _degree_like(*pairing, rows)]
-    if len(plain) == 3 and _counts_up(plain[0].texts(rows)):
+    if len(plain) == 3 and counts_up(plain[0].texts(rows)):
         del plain[0]
     if len(marked) == 2:
         return Columns(marked[0], marked[1], header, ordered=False)
@@ -208,7 +221,9 @@ def by_values(top: list[Row]) -> Columns:
     if len(wholes) == 1 and (header is None or _degree_like(wholes[0].x, wholes[0].y, rows)):
         return wholes[0]
     if len(plain) == 2 and header is None and not wholes:
-        return Columns(plain[0], plain[1], header, ordered=False)
+        return Columns(plain[0], plain[1], header, ordered=False, borne_out=False)
+    if header is None and len(numeric) < 2 and not wholes:
+        raise PlannerError("No positions were found: no two columns hold coordinates.")
     if header is None:
         raise PlannerError(f"It has no header, and {len(numeric)} columns of numbers. {_ASK}")
     titles = ", ".join(label(top[header], column) for column in every[:12])
@@ -217,7 +232,7 @@ def by_values(top: list[Row]) -> Columns:
     )
 
 
-def _counts_up(texts: list[str]) -> bool:
+def counts_up(texts: list[str]) -> bool:
     """Whether a column is an index."""
     values = np.array([number(text) for text in texts], float)
     return bool(
@@ -225,32 +240,7 @@ def _counts_up(texts: list[str]) -> bool:
     )
 
 
-def as_chosen(top: list[Row], options: ImportOptions, guess: Columns | None) -> Columns:
-    """The columns that the user named. One that is left open comes from the `guess`."""
-    wanted = [options.x_column, options.y_column]
-    header = guess.header if guess else header_by_values(top)
-    for index in _filled(top):
-        named = [title for title in wanted if isinstance(title, str) and not title.isdecimal()]
-        if named and all(_matches(top[index], title) for title in named):
-            header = index
-            break
-    titles = [] if header is None else top[header]
-    x, y = (None if title is None else column_of(title, titles, top) for title in wanted)
-    if x is None or y is None:
-        if not guess:
-            raise PlannerError("Choose both columns (--x-column and --y-column).")
-        x, y = guess.x.column if x is None else x, guess.y.column if y is None else y
-    senses = [headings.meaning(cell(titles, column)) for column in (x, y)]
-    degrees = all(sense and sense.degrees and sense.sureness > 1 for sense in senses)
-    if x == y:
-        order = senses[0].axis if senses[0] and len(senses[0].axis) == 2 else "?"
-        return replace(_one_cell(x, header, sample_below(top, header), order), degrees=degrees)
-    if not degrees:
-        return Columns(Axis(x), Axis(y), header)
-    return Columns(_axis(top, header, x), _axis(top, header, y), header, degrees)
-
-
-def _matches(titles: Row, wanted: str) -> list[int]:
+def matches(titles: Row, wanted: str) -> list[int]:
     key = headings.folded(wanted.strip())
     return [at for at, title in enumerate(titles) if headings.folded(title.strip()) == key]
 
@@ -258,8 +248,8 @@ def _matches(titles: Row, wanted: str) -> list[int]:
 def column_of(wanted: Column, titles: Row, top: list[Row]) -> int:
     width = max(map(len, top), default=0)
     if isinstance(wanted, str):
-        if matches := _matches(titles, wanted):
-            return matches[0]
+        if found := matches(titles, wanted):
+            return found[0]
         if not (wanted.isdecimal() and len(wanted) < 10):
             known = ", ".join(brief(title) for title in titles[:30] if title) or "no headings"
             raise PlannerError(f"There is no column {brief(wanted)}. It has {known}.")
@@ -267,28 +257,3 @@ def column_of(wanted: Column, titles: Row, top: list[Row]) -> int:
     if not 0 <= wanted < width:
         raise PlannerError(f"There is no column {wanted + 1}. It has {width}.")
     return wanted
-
-
-def name_column(titles: Row, rows: list[Row], taken: set[int | None]) -> int | None:
-    """By its heading, if its values tell the sites apart; failing that, the first such text."""
-    ranked = []
-    for column in range(min(max(map(len, rows), default=0), _WIDEST)):
-        texts = [text for row in rows if (text := cell(row, column).strip())]
-        if column in taken or not texts:
-            continue
-        rank = headings.name_rank(cell(titles, column))
-        distinct = len(set(texts)) > len(rows) / 2
-        if rank >= headings.SURELY_A_NAME or (distinct and rank):
-            ranked.append((rank, -column))
-        elif distinct or not titles:
-            wordy = [text for text in texts if _is_wordy(text)]
-            if len(wordy) > len(texts) / 2:
-                ranked.append((0, -column))
-    return -max(ranked)[1] if ranked else None
-
-
-def _is_wordy(text: str) -> bool:
-    """Not a number, a date or a position."""
-    letters = sum(map(str.isalpha, text[:100]))
-    is_date = text[:2].isdigit() and letters <= 3
-    return letters > 0 and not is_date and not is_position(text) and len(text) < 100

@@ -10,14 +10,17 @@ from planner.errors import PlannerError
 from planner.files.limits import MAX_COLUMNS, MAX_LINE_CHARS
 from planner.files.parsing.source import Source
 from planner.files.readers.coordinates import is_coordinate, is_position
-from planner.files.readers.headings import names_both_axes
-from planner.files.readers.tables.raw_table import RawTable, Row, batched
+from planner.files.readers.headings import may_name_places, names_both_axes
+from planner.files.readers.positions.cells import place_in
+from planner.files.readers.tables.raw_table import RawTable, Row, batched, is_blank
 from planner.model.limits import MAX_STATIONS
 
 # A comma may also be a decimal mark, so it comes last and loses a tie.
-_DELIMITERS = "\t;|,"
+_DELIMITERS = "│┃║\t;|,"
 _SAMPLE_LINES, _SAMPLE_CELLS = 120, 200
 _DECLARED = re.compile(r'"?sep=(.)"?[\t;|,]*\s*', re.I)
+_RULE = re.compile(r"[-=+|:\s\u2500-\u257f]+")  # a line that frames a terminal's table
+_SPLAT = re.compile(r"[^\n]+\n(?: *-?[\d.]+(?: +\d+ +[\d.]+)?\s*\n){2} *[\d.]+ *(?:m|meters)?\s*")
 _TOKEN = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 _GAP = re.compile(r"\s{2,}|\t")
 _INSIDE_ANGLE = re.compile(r"""(?<=[°'′’]) (?=[\d.,]+['"′″’”])|(?<=[\d°'"′″’”]) (?=[NSEW]\b)""")
@@ -28,10 +31,17 @@ csv.field_size_limit(MAX_LINE_CHARS)  # our own export holds a zone's outline in
 def text_table(source: Source) -> RawTable:
     lines = source.lines()
     sample = _sample(lines)
+    if len(sample) < 10 and _SPLAT.fullmatch("\n".join(line.rstrip()[:200] for line in sample)):
+        raise PlannerError(
+            "It looks like a SPLAT! site file, which holds one site and counts longitude to the "
+            "west. List the sites in a table, under Name, Lat N and Long W."
+        )
     if declared := _DECLARED.fullmatch(sample[0] if sample else ""):
         sample[0] = "\n"
     delimiter = declared[1] if declared and declared[1] != '"' else _delimiter(sample)
-    every_line = chain(sample, lines)
+    every_line: Iterable[str] = chain(sample, lines)
+    if delimiter in "│┃║|":
+        every_line = ("\n" if _RULE.fullmatch(line) else line for line in every_line)
     if delimiter == " ":
         batches = batched(map(_blank_splitter(sample), every_line))
     else:
@@ -82,10 +92,15 @@ def _position_digits(row: Row) -> int:
     """How many digits the row has in cells that are coordinates; 0 unless they make a position."""
     cells = [text for text in row[:_SAMPLE_CELLS] if any(map(str.isdigit, text[:100]))]
     halves = list(filter(is_coordinate, cells))
-    wholes = list(filter(is_position, cells))
+    wholes = [text for text in cells if is_position(text) or _is_long_place(text)]
     if len(halves) < 2 and not wholes:
         return 0
     return sum(map(str.isdigit, "".join(halves + wholes)))
+
+
+def _is_long_place(text: str) -> bool:
+    """Such as TQ 300 803 or a link, which the wrong separator would tear apart."""
+    return (" " in text.strip() or "," in text) and place_in(text) is not None
 
 
 def _delimiter(sample: list[str]) -> str:
@@ -108,11 +123,26 @@ def _delimiter(sample: list[str]) -> str:
         return best
     if not found and any(is_position(line) and re.search("[°NS(]", line) for line in sample):
         return best
+    if not fits and len(sample) > 1 and may_name_places(sample[0]) and place_in(sample[1].strip()):
+        return best  # one column of references
+    if ruled := next((each for each in fits if _is_ruled_by(sample, each)), None):
+        return best if found else ruled
     # In "1,5 2,5", cutting at the commas would leave "5 2" for a position.
     torn = any(is_position(text) for line in sample[:20] for text in line.split(",")[1:-1])
     if not headed and fit([_tokens(line) for line in sample])[2] > digits - torn:
         return " "
     return best if found or headed else max(_DELIMITERS, key=text.count)
+
+
+def _is_ruled_by(sample: list[str], delimiter: str) -> bool:
+    """Whether it cuts every line alike. Numbers within the cells are then not columns."""
+    cut = csv.reader(sample, delimiter=delimiter, skipinitialspace=True)
+    rows = [row for row in cut if not is_blank(row)]
+    if len(rows) < 2 or len(set(map(len, rows))) > 1 or sum(map(bool, rows[0])) < 2:
+        return False
+    if delimiter in ",\t":  # they may be decimal marks, or stand among blanks
+        return not _has_digit("".join(rows[0])) and not names_both_axes(_tokens(" ".join(rows[0])))
+    return True
 
 
 def _tokens(line: str) -> Row:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
-from planner.errors import PlannerError, brief
+from planner.errors import brief
 from planner.files import roles
 from planner.files.readers import antenna_heights, crs, headings
 from planner.files.readers.coordinates import (
@@ -13,18 +13,18 @@ from planner.files.readers.coordinates import (
     pair,
     shown_mark,
 )
+from planner.files.readers.positions.place import Form, Systems
 from planner.files.readers.tables.axes import Axis, finite
-from planner.files.readers.tables.columns import (
-    Columns,
-    as_chosen,
-    by_headings,
-    by_values,
-    column_of,
-    label,
+from planner.files.readers.tables.choosing import (
+    is_chosen,
     name_column,
-    sample_below,
+    position_columns,
 )
-from planner.files.readers.tables.raw_table import RawTable, Row, cell
+from planner.files.readers.tables.columns import Columns, column_of, label
+from planner.files.readers.tables.places import PlaceColumns
+from planner.files.readers.tables.raw_table import RawTable, Row, cell, sample_below
+from planner.files.readers.tables.signs import counts_backwards, power_of_ten
+from planner.files.readers.tables.station_roles import TRAFFIC
 from planner.files.site_list import ImportOptions
 from planner.geometry.globe.land import on_land
 
@@ -44,42 +44,73 @@ class TableLayout:
     epsg: int | None = None
     mark: str | None = None  # the decimal mark, if anything shows it
     o_is_east: bool = False
-    signs: tuple[int, int] = (1, 1)  # -1 for a column that counts west or south
+    backwards: tuple[bool, bool] = (False, False)  # for a column that counts west or south
+    power: int = 0  # of ten, that the degrees were multiplied by
+    places: PlaceColumns | None = None
+    hemispheres: dict[Systems, int] = field(default_factory=dict)  # of zones that left it open
+    spare: tuple[int, ...] = ()  # columns with positions that were not taken
     notices: list[str] = field(default_factory=list)
 
     @property
     def place(self) -> str:
         """Where the positions are, for a message."""
-        columns = dict.fromkeys((self.x.column, self.y.column))
-        return " and ".join(label(self.titles, column) for column in columns)
+        columns = self.places.columns if self.places else (self.x.column, self.y.column)
+        *first, last = (label(self.titles, column) for column in dict.fromkeys(columns))
+        return f"{', '.join(first)} and {last}" if first else last
+
+    @property
+    def position_columns(self) -> set[int]:
+        return {*self.x.columns, *self.y.columns, *(self.places.columns if self.places else ())}
 
 
 def layout_of(table: RawTable, options: ImportOptions, headed_only: bool = False) -> TableLayout:
-    columns = by_headings(table.top, options)
-    if options.x_column is not None or options.y_column is not None:
-        columns = as_chosen(table.top, options, columns)
-    elif columns is None and headed_only:
-        raise PlannerError("No headings name a position.")
-    elif columns is None:
-        columns = by_values(table.top)
-    elif table.top[columns.header or 0][:2] == ["from", "to"]:
-        raise PlannerError("It is a table of links. Import the table of sites instead.")
+    columns = position_columns(table.top, options, headed_only)
     titles = [] if columns.header is None else table.top[columns.header]
     rows = sample_below(table.top, columns.header)
     layout = TableLayout(columns.x, columns.y, columns.header, titles)
-    layout.notices += [columns.notice] if columns.notice else []
-    _settle_companions(layout)
-    _settle_surface(layout, columns, rows, options)
-    if layout.degrees:
-        _settle_order(layout, columns.ordered, rows, options)
-        _settle_signs(layout, rows)
+    layout.places = columns.places
+    _tell_others(layout, columns)
+    if columns.places:
+        _settle_places(layout, columns.places, rows, options)
     else:
-        layout.mark = options.decimal_mark or _decimal_mark(layout, table)
+        _settle_companions(layout)
+        _settle_surface(layout, columns, rows, options)
+        if layout.degrees:
+            _settle_order(layout, columns.ordered, rows, options)
+            _settle_signs(layout, rows, is_chosen(options))
+        else:
+            layout.mark = options.decimal_mark or _decimal_mark(layout, table)
     if options.swap_halves and layout.x.half is not None:
         layout.x, layout.y = layout.y, layout.x
     _settle_heights(layout, table.top, rows, options)
     _settle_names(layout, table.top, rows, options)
     return layout
+
+
+def _tell_others(layout: TableLayout, columns: Columns) -> None:
+    axes = [axis for each in columns.others for axis in (each.x, each.y)]
+    layout.spare = tuple(sorted({axis.column for axis in axes} - layout.position_columns))
+    if layout.spare:
+        others = ", ".join(label(layout.titles, column) for column in layout.spare)
+        layout.notices.append(f"Took the positions from {layout.place}, and not from {others}.")
+
+
+def _settle_places(
+    layout: TableLayout, columns: PlaceColumns, rows: list[Row], options: ImportOptions
+) -> None:
+    """They go on the map, unless the options have another use for their numbers."""
+    places = list(filter(None, columns.read(rows)))
+    forms: list[Form] = list(dict.fromkeys(place.form for place in places))
+    has_numbers = all(form.has_numbers for form in forms)
+    in_metres = all(max(abs(place.x), abs(place.y)) > 360 for place in places)
+    wants_plane = options.geographic is None and options.prefer_geographic is False
+    if options.epsg and has_numbers:
+        layout.epsg = options.epsg
+    elif not (options.geographic is False or (wants_plane and has_numbers and in_metres)):
+        layout.degrees = True
+        names = " and ".join(form.name for form in forms)
+        unused = f", to which EPSG:{options.epsg} does not apply" if options.epsg else ""
+        layout.notices.append(f"Read {layout.place} as {names}{unused}.")
 
 
 def _settle_companions(layout: TableLayout) -> None:
@@ -105,6 +136,10 @@ def _settle_surface(
     in_range = crs.fits_degrees(xs, ys, either_way=True, share=0.5)
     marked = in_range and 2 * sum(found.marked for found in across + up) > len(across + up)
     says_degrees = marked or (columns.degrees and (in_range or not _called_x_and_y(layout)))
+    could_be_degrees = (
+        f"Read {layout.place} as a plane, though the numbers could be degrees. For a map, say so "
+        "(--geographic)."
+    )
     if options.epsg:
         layout.epsg, layout.degrees = options.epsg, marked
     elif options.geographic is not None:
@@ -123,9 +158,10 @@ def _settle_surface(
         layout.notices.append(
             "The numbers look like degrees, and were read as such. For a plane, say so (--planar)."
             if layout.degrees
-            else f"Read {layout.place} as a plane, though the numbers could be degrees. For a map, "
-            "say so (--geographic)."
+            else could_be_degrees
         )
+    elif columns.header is None and crs.looks_like_degrees(xs, ys, decimals=1):
+        layout.notices.append(could_be_degrees)
     elif len(ys) and ys.min() > 50_000 and len(cell(layout.titles, layout.x.column).strip()) > 1:
         layout.notices.append(
             f"Read {layout.place} as a plane. If they are a map grid, its code (--epsg) puts the "
@@ -167,16 +203,15 @@ def _settle_order(
         layout.x, layout.y = layout.y, layout.x
 
 
-def _settle_signs(layout: TableLayout, rows: list[Row]) -> None:
-    signs = []
-    for name, axis, side in (("x", layout.x, "west"), ("y", layout.y, "south")):
-        title, angles = cell(layout.titles, axis.column), axis.angles(rows)
-        unsigned = all(found.degrees >= 0 and not found.hemisphere for found in angles)
-        backwards = unsigned and axis.half is None and headings.counts_backwards(title, name)
-        signs.append(-1 if backwards else 1)
+def _settle_signs(layout: TableLayout, rows: list[Row], chosen: bool) -> None:
+    x, y, titles = layout.x, layout.y, _with_units(layout, rows)
+    west, south = layout.backwards = counts_backwards(x, y, titles, rows, chosen)
+    for axis, backwards, side in ((x, west, "west"), (y, south, "south")):
         if backwards:
-            layout.notices.append(f"Read {brief(title)} as degrees {side}.")
-    layout.signs = (signs[0], signs[1])
+            layout.notices.append(f"Read {brief(cell(titles, axis.column))} as degrees {side}.")
+    layout.power = power_of_ten(x, y, titles, rows)
+    if layout.power:
+        layout.notices.append(f"Read {layout.place} as degrees times 10^{layout.power}.")
     letters = {found.hemisphere for found in layout.x.angles(rows)}
     if "O" in letters:
         german = headings.o_is_east(cell(layout.titles, layout.x.column))
@@ -206,18 +241,19 @@ def _decimal_mark(layout: TableLayout, table: RawTable) -> str | None:
     return mark
 
 
+def _with_units(layout: TableLayout, rows: list[Row]) -> Row:
+    """The headings, with a second row of them that may give a unit, a side or a datum."""
+    if not rows or any(map(is_coordinate, rows[0])):
+        return layout.titles
+    if pair(cell(rows[0], layout.x.column)) or (layout.places and layout.places.read(rows[:1])[0]):
+        return layout.titles
+    return [f"{title} {cell(rows[0], at)}".strip() for at, title in enumerate(layout.titles)]
+
+
 def _settle_heights(
     layout: TableLayout, top: list[Row], rows: list[Row], options: ImportOptions
 ) -> None:
-    titles = layout.titles
-    if (
-        titles
-        and rows
-        and not any(map(is_coordinate, rows[0]))
-        and not pair(cell(rows[0], layout.x.column))
-    ):
-        # A second row of headings may give the unit, or say what the height is above.
-        titles = [f"{title} {cell(rows[0], at)}".strip() for at, title in enumerate(titles)]
+    titles = _with_units(layout, rows)
     if options.height_column is None:
         layout.height = antenna_heights.best_height(tuple(titles))
     elif options.height_column != "":
@@ -245,9 +281,8 @@ def _settle_names(
     titles = [title.strip().casefold() for title in layout.titles]
     layout.role = titles.index(roles.FIELD) if roles.FIELD in titles else None
     if options.name_column is None:
-        taken = {layout.role, layout.height, layout.height_units}
-        for axis in (layout.x, layout.y):
-            taken |= {axis.column, axis.hemisphere, *axis.finer}
+        taken = {layout.role, layout.height, layout.height_units, *layout.position_columns}
+        taken |= {*layout.spare, *(at for at, title in enumerate(titles) if title == TRAFFIC)}
         placed = [row for row, text in zip(rows, layout.x.texts(rows), strict=True) if angle(text)]
         layout.name = name_column(layout.titles, placed or rows, taken)
     elif options.name_column != "":

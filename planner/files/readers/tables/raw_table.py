@@ -2,13 +2,17 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 from planner.errors import PlannerError
 from planner.files.limits import MAX_COLUMNS
+from planner.files.readers import headings
 
 Row = list[str]
 
 _BATCH_ROWS, _BATCH_CELLS = 2_000, 100_000
+_HEADER_WITHIN = 100  # rows that are not empty
+_SAMPLE = 150  # rows that a guess is tested on
 
 
 @dataclass(frozen=True)
@@ -42,3 +46,16 @@ def cell(row: Row, column: int) -> str:
 
 def is_blank(row: Row) -> bool:
     return not "".join(row).strip(" \t\r\n\xa0\x1a\0")
+
+
+def filled_rows(top: list[Row]) -> list[int]:
+    """The indices of those among which a header may be."""
+    return list(islice((at for at, row in enumerate(top) if not is_blank(row)), _HEADER_WITHIN))
+
+
+def sample_below(top: list[Row], header: int | None) -> list[Row]:
+    """Spread over the first batch, since a list may begin with its incomplete rows."""
+    rows = [row for row in top[0 if header is None else header + 1 :] if not is_blank(row)]
+    if len(rows) > 2 and any(map(headings.is_total, rows[-1][:10])):
+        rows.pop()
+    return rows[: _SAMPLE // 2] + rows[_SAMPLE // 2 :: len(rows) // _SAMPLE * 2 + 1]

@@ -1,27 +1,28 @@
 """Reads the sites of a table, whether it came from text or from a sheet."""
 
 from dataclasses import replace
-from itertools import chain, compress, repeat
-
-import numpy as np
+from itertools import chain
 
 from planner.errors import PlannerError, brief
 from planner.files import roles
-from planner.files.readers.antenna_heights import metres
 from planner.files.readers.collector import Collector
-from planner.files.readers.coordinates import AmbiguousMarkError, is_coordinate, number, pair
-from planner.files.readers.headings import is_total
-from planner.files.readers.tables.axes import Axis, degree_values, plane_values
-from planner.files.readers.tables.columns import header_by_values
+from planner.files.readers.coordinates import AmbiguousMarkError
+from planner.files.readers.positions.place import OpenHemisphereError
+from planner.files.readers.tables.axes import Axis
+from planner.files.readers.tables.choosing import is_chosen
+from planner.files.readers.tables.columns import counts_up, header_by_values
+from planner.files.readers.tables.further_columns import FurtherColumns
 from planner.files.readers.tables.layout import TableLayout, layout_of
-from planner.files.readers.tables.raw_table import RawTable, Row, cell, is_blank
+from planner.files.readers.tables.raw_table import RawTable, Row, cell, is_blank, sample_below
+from planner.files.readers.tables.rows import MixedGridsError, RowReader
+from planner.files.readers.tables.station_roles import with_roles
 from planner.files.site_list import AmbiguousTableError, ImportOptions, SiteList, TablePreview
-from planner.files.spreadsheet import unguarded
-from planner.geometry.arrays import Floats, Mask
 from planner.model.limits import MAX_STATIONS
+from planner.model.sites import Names, Sites
 from planner.model.units import counted
 
 _ROWS_SHOWN, _COLUMNS_SHOWN = 100, 300
+_GROUND = "ground_elevation_m"  # our own exports work it out afresh
 
 
 def read_table(table: RawTable, options: ImportOptions, headed_only: bool = False) -> SiteList:
@@ -38,17 +39,58 @@ def read_table(table: RawTable, options: ImportOptions, headed_only: bool = Fals
 
     collector, view = Collector("row"), _preview(table, layout)
     collector.notices += _above_header(table.top[: layout.header or 0]) + layout.notices
-    try:
-        for rows in chain([table.top[start:]], table.rest):
-            _collect(collector, layout, rows, start + 1, exact_width=table.delimiter == " ")
-            start += len(rows)
-    except AmbiguousMarkError as error:
-        raise AmbiguousTableError(str(error), view) from None
+    reader = RowReader(layout, collector, table.delimiter == " ", options.geographic is False)
+    further, first = FurtherColumns(layout.titles, _further(table, layout)), start + 1
+    for rows in chain([table.top[start:]], table.rest):
+        try:
+            reader.collect(rows, start + 1)
+        except (AmbiguousMarkError, OpenHemisphereError, MixedGridsError) as error:
+            raise AmbiguousTableError(str(error), view) from None
+        further.add(rows)
+        start += len(rows)
     try:
         found = collector.site_list(options, layout.degrees or bool(layout.epsg), layout.epsg)
     except PlannerError as error:
         raise AmbiguousTableError(str(error), view) from None
-    return replace(found, table=view)
+    if not is_chosen(options) and (doubt := reader.doubt()):
+        raise AmbiguousTableError(doubt, replace(view, x_column=None, y_column=None))
+    sites, notices = _with_columns(found.sites, further.of(collector.numbers - first), options)
+    notices = [*found.notices, *further.notices(), *notices]
+    return replace(found, sites=sites, notices=tuple(notices), table=view)
+
+
+def _further(table: RawTable, layout: TableLayout) -> list[int]:
+    """The columns to keep. One with no heading that only numbers the rows is not worth it."""
+    rows = sample_below(table.top, layout.header)
+    used = {*layout.position_columns, *layout.spare, layout.name, layout.height}
+    used |= {layout.height_units}
+    width = max([len(layout.titles), *map(len, rows)])
+    if layout.name == len(layout.titles) - 1 or (layout.places and layout.places.takes_rest(rows)):
+        width = max(len(layout.titles), layout.x.column)  # what spills over belongs to that cell
+
+    def is_wanted(at: int) -> bool:
+        if title := cell(layout.titles, at).strip():
+            return title not in (roles.ANTENNA_HEIGHT, _GROUND)
+        texts = Axis(at).texts(rows)
+        return any(texts) and not counts_up(texts)
+
+    return [at for at in range(width) if at not in used and is_wanted(at)]
+
+
+def _with_columns(
+    sites: Sites, columns: dict[str, Names], options: ImportOptions
+) -> tuple[Sites, list[str]]:
+    """Without those that our own exports add."""
+    field = next((title for title in columns if title.casefold() == roles.FIELD), None)
+    kinds = set() if field is None else set(map(roles.as_meant, set(columns[field].tolist())))
+    is_export = bool(kinds) and kinds <= {"", *roles.ALL}
+    if field and is_export:
+        del columns[field]
+    sites = replace(sites, columns=columns)
+    marked, notices = with_roles(sites, is_export)
+    if options.as_candidates:
+        return replace(sites, columns=marked.columns), []
+    return marked, notices
 
 
 def _above_header(rows: list[Row]) -> list[str]:
@@ -56,120 +98,6 @@ def _above_header(rows: list[Row]) -> list[str]:
     if not titles:
         return []
     return [f"Passed over {counted(len(titles), 'row')} above the header, from {brief(titles[0])}."]
-
-
-def _collect(
-    collector: Collector, layout: TableLayout, rows: list[Row], first_number: int, exact_width: bool
-) -> None:
-    points, placed = _positions(layout, rows)
-    misfit = _misfits(layout, rows, exact_width)
-    names = _names(layout, rows)
-    given_roles = [] if layout.role is None else Axis(layout.role).texts(rows)
-    placed &= ~misfit
-    totals = _totals(rows, points, placed, collector)
-    placed[totals] = False
-    for index in np.flatnonzero(~placed).tolist():
-        row = rows[index]
-        if given_roles and given_roles[index] == roles.ZONE:
-            collector.passed_over[roles.ZONE] += 1
-        elif index in totals:
-            collector.skip(first_number + index, names[index], "it sums up the rows above")
-        elif misfit[index] and not is_blank(row):
-            cause = f"{counted(len(row), 'cell')} under {counted(len(layout.titles), 'heading')}"
-            collector.skip(first_number + index, names[index], cause)
-        elif not is_blank(row):
-            collector.skip(first_number + index, names[index], _quoted_position(layout, row))
-    if placed.any():
-        keep = placed.tolist()
-        collector.add_many(
-            first_number + np.flatnonzero(placed),
-            list(compress(names, keep)),
-            points[placed] * layout.signs,
-            list(compress(given_roles, keep)),
-            _heights(layout, rows)[placed],
-        )
-
-
-def _heights(layout: TableLayout, rows: list[Row]) -> Floats:
-    if layout.height is None:
-        return np.full(len(rows), np.nan)
-    texts = Axis(layout.height).texts(rows)
-    units = repeat("") if layout.height_units is None else Axis(layout.height_units).texts(rows)
-    heights = map(metres, texts, repeat(layout.height_unit), repeat(layout.mark), units)
-    return np.fromiter(heights, float)
-
-
-def _names(layout: TableLayout, rows: list[Row]) -> list[str]:
-    if layout.name is None:
-        return [""] * len(rows)
-    names, width = Axis(layout.name).texts(rows), len(layout.titles)
-    if layout.name == width - 1 and max(map(len, rows), default=0) > width:
-        # A last cell with an unquoted comma has spilled over.
-        names = [", ".join(filter(None, row[layout.name :])) for row in rows]
-    return [unguarded(name) if name.startswith(("'", "=")) else name for name in names]
-
-
-def _positions(layout: TableLayout, rows: list[Row]) -> tuple[Floats, Mask]:
-    """Each row's position, and whether it has one."""
-    if layout.x.half is not None and layout.y.half is not None:
-        cells = Axis(layout.x.column).texts(rows)
-        pairs = [list(both[:2]) if (both := pair(text)) else [] for text in cells]
-        texts = [Axis(layout.x.half).texts(pairs), Axis(layout.y.half).texts(pairs)]
-    else:
-        texts = [layout.x.texts(rows), layout.y.texts(rows)]
-    points, placed = np.empty((len(rows), 2)), np.ones(len(rows), bool)
-    for axis, column in enumerate(texts):
-        if layout.degrees:
-            values = degree_values(column, "xy"[axis], layout.o_is_east)
-        else:
-            values = plane_values(column, layout.mark)
-        points[:, axis] = np.array(values, float)
-        if isinstance(values, list):
-            placed &= np.array([value is not None for value in values], bool)
-    if layout.degrees:
-        placed &= ~np.isnan(points).all(axis=1)  # how data tools write a missing position
-    return points, placed
-
-
-def _misfits(layout: TableLayout, rows: list[Row], exact_width: bool) -> Mask:
-    """Rows whose cells have slid from under their headings, as an unquoted comma makes them."""
-    width = len(layout.titles)
-    if width <= max(layout.x.column, layout.y.column) or set(map(len, rows)) <= {width}:
-        return np.zeros(len(rows), bool)
-    if exact_width:
-        return np.array([len(row) != width for row in rows])
-    last = max(layout.x.column, layout.y.column)
-
-    def has_slid(row: Row) -> bool:
-        spilled = any(text.strip() for text in row[width:])
-        # Text that spills from a last column of notes has moved nothing before it.
-        notes = width - 1 > last and not any(map(is_coordinate, row[width - 1 : width + 1]))
-        return spilled and not notes
-
-    return np.array([len(row) > width and has_slid(row) for row in rows])
-
-
-def _totals(rows: list[Row], points: Floats, placed: Mask, collector: Collector) -> list[int]:
-    """Last rows that say "Total" and do hold the sum or mean: a site may be called that too."""
-    kept = np.flatnonzero(placed)
-    labelled = [at for at in kept[-3:].tolist() if any(map(is_total, rows[at][:10]))]
-    if not labelled:
-        return []
-    above = np.concatenate([collector.points(), points[kept[kept < labelled[0]]]])
-    if len(above) < 2 or not np.isfinite(above).all():
-        return []
-    summaries = (above.sum(axis=0), above.mean(axis=0))
-    return [
-        at
-        for at in labelled
-        if any(np.allclose(points[at], summary, rtol=1e-4, atol=0.005) for summary in summaries)
-    ]
-
-
-def _quoted_position(layout: TableLayout, row: Row) -> str:
-    texts = [cell(row, column).strip() for column in sorted({layout.x.column, layout.y.column})]
-    unreadable = [text for text in texts if text and number(text) is None]
-    return " and ".join(map(brief, unreadable))
 
 
 def _preview(table: RawTable, layout: TableLayout | None) -> TablePreview:

@@ -1,0 +1,134 @@
+"""Which stations are gateways and which pass nothing on, where a column clearly says so."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from planner.errors import brief
+from planner.files.readers.headings import words_of
+from planner.geometry.arrays import Ints
+from planner.model.sites import Names, Role, Sites
+from planner.model.units import counted
+
+TRAFFIC = "traffic"  # the column of our own exports
+_OWN = {"": Role.REPEATS, "repeats": Role.REPEATS, "gateway": Role.GATEWAY, "end": Role.END}
+
+_BASES = ("base", "basestation")
+_WORDS = {
+    Role.GATEWAY: ("gateway", "gw", "sink", "borderrouter", *_BASES),
+    Role.REPEATS: (
+        "repeats", "repeater", "relay", "router", "digipeater", "routerclient", "routerlate",
+        "clientbase",
+    ),
+    Role.END: (
+        "end", "endnode", "enddevice", "endpoint", "leaf", "clientmute", "sensor", "sensornode",
+        "companion",
+    ),
+}  # fmt: skip
+_ROLES = {word: role for role, words in _WORDS.items() for word in words}
+# A client repeats in Meshtastic, and does not in MeshCore.
+_UNCLEAR = frozenset(("client", "clienthidden", "node", "station", "tracker", "room", "roomserver"))
+_YES = frozenset(("yes", "y", "true", "t", "1", "x", "✓", "✔", "ja", "oui", "si", "sí"))
+_NO = frozenset(("no", "n", "false", "f", "0", "nein", "non"))
+_OF_A_STATION = frozenset(("node", "device", "station", "site", "user", "adv", "mesh", "is"))
+_IS_GATEWAY, _REPEATS = ("gateway", "gw"), ("repeats", "repeat", "forwards")
+_MOST_KINDS = 50  # different values in a column of roles
+_NAMED_ROLE, _NAMED_KIND = 3, 2
+
+
+def _subject(heading: str) -> str:
+    """Without the keys that JSON nests it in, and words such as "node"."""
+    words = words_of(heading.rstrip(". ").rpartition(".")[2])
+    return " ".join(word for word in words if word not in _OF_A_STATION)
+
+
+@lru_cache(maxsize=1024)
+def role_rank(heading: str) -> int:
+    """0 unless the column may give roles."""
+    subject = _subject(heading)
+    if subject in (TRAFFIC, "role", "rolle", "rol", "noderole"):
+        return _NAMED_ROLE
+    if subject in ("type", "typ", "tipo", "kind", "function", "category", "class", "nodetype"):
+        return _NAMED_KIND
+    return int(subject in _IS_GATEWAY + _REPEATS)
+
+
+def with_roles(sites: Sites, is_export: bool) -> tuple[Sites, list[str]]:
+    """With the roles that their further columns give, and notices."""
+    columns = dict(sites.columns)
+    if TRAFFIC in columns and (kinds := _kinds(columns[TRAFFIC])):
+        own = {text: _OWN.get(text.casefold()) for text in kinds}
+        if None not in own.values():
+            roles = _mapped(columns.pop(TRAFFIC), own)
+            sites = _with(replace(sites, columns=columns), roles)
+            return sites, [] if is_export else _told(roles, [TRAFFIC])
+    if is_export:  # its other columns are as they came in, and may since have been overruled
+        return sites, []
+    roles = np.zeros(len(sites), np.int64)
+    used: list[str] = []
+    unclear: list[str] = []
+    for heading in sorted(filter(role_rank, columns), key=role_rank, reverse=True):
+        rank, kinds = role_rank(heading), _kinds(columns[heading])
+        if rank > 1 and used:
+            continue
+        said = _by_words(kinds, rank) if rank > 1 else _by_ticks(kinds, _subject(heading))
+        if any(said.values()):
+            more = _mapped(columns[heading], said)
+            roles = np.where((roles == Role.REPEATS) | (more == Role.GATEWAY), more, roles)
+            used.append(heading)
+            unclear += [text for text in kinds if text and text not in said]
+    return _with(sites, roles), _told(roles, used, unclear)
+
+
+def _kinds(cells: Names) -> Counter[str]:
+    kinds = Counter(cells.tolist())
+    return kinds if len(kinds) <= _MOST_KINDS else Counter()
+
+
+def _by_words(kinds: Counter[str], rank: int) -> dict[str, Role]:
+    words = {text: "".join(words_of(text)) for text in kinds if text}
+    said = {text: _ROLES[word] for text, word in words.items() if word in _ROLES}
+    if rank == _NAMED_KIND:
+        # A "type" may be about anything, and a register of masts calls each one a base station.
+        known = sum(kinds[text] for text in words if text in said or words[text] in _UNCLEAR)
+        if 2 * known < kinds.total() - kinds[""] or set(words.values()) <= set(_BASES):
+            return {}
+    return said
+
+
+def _by_ticks(kinds: Counter[str], subject: str) -> dict[str, Role]:
+    """Any other value, and the column is about something else, such as each node's gateway."""
+    ticks = {text: text.casefold() for text in kinds if text}
+    if not set(ticks.values()) <= _YES | _NO or list(kinds) == ["1"]:
+        return {}
+    yes, no = (Role.GATEWAY, Role.REPEATS) if subject in _IS_GATEWAY else (Role.REPEATS, Role.END)
+    return {text: yes if tick in _YES else no for text, tick in ticks.items()}
+
+
+def _mapped(cells: Names, said: Mapping[str, Role | None]) -> Ints:
+    roles = np.zeros(len(cells), np.int64)
+    for text, role in said.items():
+        if role:
+            roles[cells == text] = role
+    return roles
+
+
+def _with(sites: Sites, roles: Ints) -> Sites:
+    for role in (Role.GATEWAY, Role.END):
+        sites = sites.with_role(roles == role, role)
+    return sites
+
+
+def _told(roles: Ints, headings: list[str], unclear: list[str] | None = None) -> list[str]:
+    if not roles.any():
+        return []
+    repeating, gateways, ends = np.bincount(roles, minlength=len(Role)).tolist()
+    counts = ((gateways, "gateway"), (ends, "end station"), (repeating, "repeating station"))
+    taken = ", ".join(counted(number, noun) for number, noun in counts if number)
+    notice = f"Took roles from {' and '.join(map(brief, headings))}: {taken}."
+    if unclear:
+        notice += f" Not clear, and left as repeating: {', '.join(map(brief, unclear[:5]))}."
+    return [notice]
