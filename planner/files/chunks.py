@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,7 +24,7 @@ class SiteBatch(NamedTuple):
     names: Names
     heights: Floats
     roles: Ints = NO_INDICES
-    cells: Cells = {}
+    cells: Cells = MappingProxyType({})
 
 
 def stretches(count: int, size: int = CHUNK) -> Iterator[slice]:

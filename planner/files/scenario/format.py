@@ -18,4 +18,5 @@ PLAN_FIELDS: dict[str, type] = {
     "stopped": bool,
     "pinned": int,
     "hubs": int,
+    "tolerance": float,
 }

@@ -88,6 +88,7 @@ def _question(value: Any, where: str) -> Question:
     for name, member in members.items():
         if isinstance(member, list | dict):
             refuse(f"{where}.{name}", "a single value", member)
+    typed(members.get("network_rules", True), bool, f"{where}.network_rules")
     try:
         return Question(**members)
     except PlannerError as error:

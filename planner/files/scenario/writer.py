@@ -24,7 +24,8 @@ from planner.model.scenario import Backdrop, Scenario
 # What version 2 added, wherever it stands. Version 1's reader refuses a field that it lacks.
 _ADDED_AT_TOP = ("radio", "station_height", "relay_height", "ground")
 _ADDED_RULES = ("on_land", "relays_only", "max_hops", "survive", "separation")
-_ADDED = (*_ADDED_AT_TOP, *_ADDED_RULES, "max_loss", "losses", "names", "broken")
+_ADDED_TO_PLAN = ("losses", "names", "broken", "tolerance")
+_ADDED = (*_ADDED_AT_TOP, *_ADDED_RULES, "max_loss", "network_rules", *_ADDED_TO_PLAN)
 
 
 def save_scenario(path: Path, scenario: Scenario, plan: Plan | None) -> None:
@@ -71,7 +72,10 @@ def _needs_version_2(scenario: Scenario, stored_plan: dict[str, Any]) -> bool:
         any(getattr(scenario, name) != getattr(plain, name) for name in _ADDED_AT_TOP)
         or any(getattr(rules, name) for name in _ADDED_RULES)
         or any(map(stored_plan.get, ("names", "broken")))
-        or any(asked.metric == TERRAIN for asked in (scenario.question, *scenario.variants))
+        or any(
+            asked.metric == TERRAIN or not asked.network_rules
+            for asked in (scenario.question, *scenario.variants)
+        )
         or any(
             sites.own_heights is not None or sites.roles.any() or sites.columns
             for sites in (scenario.stations, rules.candidates, rules.pins)

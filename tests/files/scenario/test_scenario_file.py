@@ -38,8 +38,10 @@ def test_version_1_opens_and_saves_unchanged(tmp_path):
 
 def test_the_samples_use_every_field_so_a_new_one_cannot_be_forgotten():
     old, new = read_file(SAMPLE), read_file(SAMPLE.with_name("scenario-version-2.json"))
-    parts = ("scenario", "scenario.question", "scenario.rules", "scenario.stations", "plan")
-    for values in [*(tuple(map(attrgetter(part), (old, new))) for part in parts),
+    parts = ("scenario", "scenario.rules", "scenario.stations", "plan")
+    # The sample's own question keeps to the network rules, and its variant sets them aside.
+    questions = old.scenario.question, new.scenario.question, *new.scenario.variants
+    for values in [questions, *(tuple(map(attrgetter(part), (old, new))) for part in parts),
                    (new.scenario.ground,), (new.scenario.radio,)]:  # fmt: skip
         for field in fields(values[0]):
             default = field.default if field.default_factory is MISSING else field.default_factory()
