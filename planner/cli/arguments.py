@@ -70,6 +70,7 @@ def command_parser(command: str) -> argparse.ArgumentParser:
     )
     parser.add_argument("file", type=Path, metavar="FILE", help="scenario or site list")
     _add_question(parser, solving)
+    _add_network(parser)
     _add_terrain(parser)
     _add_output(parser, solving)
     _add_import(parser)
@@ -94,10 +95,23 @@ def _add_question(parser: _Parser, solving: bool) -> None:
     add("--iterations", type=int, metavar="N", help="end best by steps, not time: repeatable")
     add("--seed", type=int, metavar="N", help=f"for random choices (default {usual.seed})")
     add("--keep-out", type=Path, metavar="FILE", action="append", default=[],
-        help="zones where no relay may stand: GeoJSON, KML or KMZ; may be repeated")  # fmt: skip
+        help="zones where no relay may stand, from any map format; may be repeated")  # fmt: skip
     add("--candidates", type=Path, metavar="FILE", action="append", default=[],
         help="site list of the only places where relays may stand; may be repeated")  # fmt: skip
     add("--on-land", action="store_true", help="keep relays out of the sea")
+
+
+def _add_network(parser: _Parser) -> None:
+    add = parser.add_argument_group("the network (best honours these)").add_argument
+    add("--gateway", metavar="NAME", action="append", default=[],
+        help="a station; gateways count as joined to each other; may be repeated")  # fmt: skip
+    add("--max-hops", type=int, metavar="H", help="every station within H links of a gateway")
+    add("--end", metavar="NAME", action="append", default=[],
+        help="a station that passes no traffic on; may be repeated")  # fmt: skip
+    add("--relays-only", action="store_true", help="no station but a gateway passes traffic on")
+    add("--survive", action="store_true", help="stay joined after the loss of any one site")
+    add("--separation", type=float, metavar="D",
+        help="with --survive, the least distance between relays; metres on a map")  # fmt: skip
 
 
 def _add_terrain(parser: _Parser) -> None:
@@ -142,6 +156,7 @@ def _add_import(parser: _Parser) -> None:
     add("--name-column", metavar="COLUMN", help='names; "" for none')
     add("--height-column", metavar="COLUMN", help='antenna heights above ground; "" for none')
     add("--sheet", metavar="NAME", help="sheet of a workbook, by name or number")
+    add("--layer", metavar="NAME", help="a GIS layer, a KML folder, or a file in an archive")
     kind = group.add_mutually_exclusive_group().add_argument
     kind("--planar", dest="geographic", action="store_false", default=None,
          help="take the coordinates as x and y on a plane")  # fmt: skip

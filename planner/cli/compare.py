@@ -4,11 +4,10 @@ from argparse import Namespace
 from dataclasses import replace
 
 from planner.cli.inputs import read_inputs, require_writable, say_question
-from planner.cli.solve import solved
+from planner.cli.solve import result_of, solved
 from planner.cli.terminal import print_json, say, say_table, warn, warn_all
-from planner.drawing.wording.comparison import COLUMNS, Entry, comparison_rows, write_comparison
+from planner.drawing.wording.comparison import Entry, columns, comparison_rows, write_comparison
 from planner.errors import PlannerError
-from planner.files.writers.result import result_text
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS
@@ -21,20 +20,20 @@ def run(arguments: Namespace) -> None:
         if arguments.output.suffix.lower() != ".csv":
             raise PlannerError(f"The comparison is written as .csv, not {arguments.output.name}.")
         require_writable(arguments.output, arguments)
-    entries = _every_algorithm(scenario)
+    entries, radio = _every_algorithm(scenario), scenario.radio if scenario.ground else None
     if arguments.output:
-        write_comparison(arguments.output, entries, scenario.length_format)
+        write_comparison(arguments.output, entries, scenario.length_format, radio)
     if arguments.json:
-        plans = [plan for _, _, plan in entries if isinstance(plan, Plan)]
-        for index, plan in enumerate(plans):
+        plans = [(question, plan) for _, question, plan in entries if isinstance(plan, Plan)]
+        for index, (question, plan) in enumerate(plans):
             print("," if index else "[")
-            print_json(result_text(scenario, plan))
+            print_json(result_of(replace(scenario, question=question), plan))
         print("]")
         return
     say_question(scenario, budget_assumed)
-    rows = comparison_rows(entries, scenario.length_format)
+    rows = comparison_rows(entries, scenario.length_format, radio)
     marked = [("*" if row.winner else "", *row.cells) for row in rows]
-    say_table([("", *COLUMNS), *marked], right_aligned=range(2, len(COLUMNS)))
+    say_table([("", *columns(radio)), *marked], right_aligned=range(2, len(columns(radio))))
     if any(row.winner for row in rows):
         say(f"* {scenario.question.goal.objective}")
 

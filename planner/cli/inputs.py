@@ -12,6 +12,7 @@ from planner.files.options import Options
 from planner.files.scenario.reader import Saved
 from planner.files.site_list import ImportOptions
 from planner.files.suspects import suspects
+from planner.files.writers.statement import network_statement
 from planner.model.question import TERRAIN
 from planner.model.scenario import Scenario
 from planner.model.units import LossFormat, counted
@@ -27,15 +28,15 @@ def read_inputs(arguments: Namespace) -> tuple[Scenario, bool]:
     asked, options = Options(**given(Options)), ImportOptions(**given(ImportOptions))
     found = read_file(arguments.file, options)
     if isinstance(found, Saved):
-        scenario = found.scenario
         if replace(options, encoding=None) != ImportOptions():
             warn("The options for reading a site list do not apply to a scenario file.")
     else:
-        scenario = Scenario(found.sites, geographic=found.geographic)
         warn_all(found.notices)
         for suspect in suspects(found.sites, found.geographic):
             warn(suspect.message, "warning")
-    scenario, notices = asked.applied_to(scenario)
+    scenario, notices, why_best = asked.applied_to(found)
+    if why_best:
+        warn(f"Using the algorithm best, which {why_best}.")
     warn_all(notices)
     return scenario, not (asked.has_goal or isinstance(found, Saved))
 
@@ -58,6 +59,8 @@ def say_question(scenario: Scenario, budget_assumed: bool) -> None:
         asked += f" (the default; set it with -k or {limit})"
     surface = "map" if scenario.geographic else "plane"
     say(f"{counted(len(scenario.stations), 'station')} on a {surface}, {question.metric}, {asked}")
+    if rules := network_statement(scenario):
+        say(rules)
     if ground := scenario.ground:
         radio, credit = scenario.radio, ground.credit and f" ({ground.credit})"
         say(f"Elevation from {ground.name or 'the scenario'}{credit}")

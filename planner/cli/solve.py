@@ -3,34 +3,35 @@
 import sys
 import threading
 from argparse import Namespace
-from collections.abc import Callable
-from pathlib import Path
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from planner.cli.inputs import read_inputs, require_writable, say_question
 from planner.cli.terminal import print_json, say, say_table, warn, warn_all
-from planner.drawing.system import require_libraries
-from planner.drawing.wording.summary import axis_titles, figures_in_full, link_verdict, relay_cells
+from planner.drawing.export.formats import writer_for
+from planner.drawing.wording.summary import axis_titles, figures_in_full, link_verdict
 from planner.errors import PlannerError
-from planner.files.exporting import EXPORT_FORMATS, LINKS_CSV
+from planner.files.exporting import LINKS_CSV
 from planner.files.scenario.format import SCENARIO_SUFFIX
-from planner.files.scenario.writer import save_scenario
 from planner.files.writers.contents import grade_names
 from planner.files.writers.result import result_text
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
-from planner.model.units import LossFormat
+from planner.model.units import LossFormat, counted
 from planner.solvers.registry import algorithm_for
 
-_PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
+if TYPE_CHECKING:
+    from planner.studies.resilience import Resilience
+
 _RELAYS_LISTED, _LINKS_LISTED = 50, 10
 
 
 def run(arguments: Namespace) -> None:
     scenario, budget_assumed = read_inputs(arguments)
     # Before solving, so that a mistyped name does not cost a long search.
-    exports = [(path, _writer(path, scenario)) for path in arguments.output]
+    exports = [(path, writer_for(path, scenario)) for path in arguments.output]
     if arguments.links:
         exports.append((arguments.links, LINKS_CSV.write))
     for index, (path, _) in enumerate(exports):
@@ -42,7 +43,7 @@ def run(arguments: Namespace) -> None:
     for path, write in exports:
         write(path, scenario, plan)
     if arguments.json:
-        print_json(result_text(scenario, plan))
+        print_json(result_of(scenario, plan))
     else:
         say_question(scenario, budget_assumed)
         _say_plan(scenario, plan)
@@ -63,24 +64,37 @@ def solved(scenario: Scenario) -> Plan:
     return solve_scenario(scenario)
 
 
-def _writer(path: Path, scenario: Scenario) -> Callable[[Path, Scenario, Plan], None]:
-    suffix = path.suffix.lower()
-    if suffix == SCENARIO_SUFFIX:
-        return save_scenario
-    if suffix in _PICTURE_SUFFIXES:
-        require_libraries()
-        from planner.drawing.export.headless import export_picture
+def result_of(scenario: Scenario, plan: Plan) -> Iterator[str]:
+    found = _resilience(scenario, plan)
+    studied = {name: found and getattr(found, name) for name in ("most_hops", "worst_failure")}
+    return result_text(scenario, plan, studied)
 
-        return export_picture
-    for export in EXPORT_FORMATS:
-        if export.suffix == suffix:
-            export.require_fit(scenario)
-            return export.write
-    known = [*dict.fromkeys(export.suffix for export in EXPORT_FORMATS), *_PICTURE_SUFFIXES]
-    raise PlannerError(
-        f"The extension of {path.name} names no format. Use {', '.join(known)} or "
-        f"{SCENARIO_SUFFIX}."
-    )
+
+def _resilience(scenario: Scenario, plan: Plan) -> "Resilience | None":
+    """Not for a plain plan, which takes less time than scipy does to load."""
+    has_more = scenario.network_rules or scenario.stations.roles.any() or scenario.ground
+    if algorithm_for(scenario).steinerized and not has_more:
+        return None
+    from planner.studies.resilience import resilience
+
+    return resilience(scenario, plan)
+
+
+def _network_figures(scenario: Scenario, plan: Plan) -> dict[str, str]:
+    if (found := _resilience(scenario, plan)) is None:
+        return {}
+    way = "to a gateway" if found.to_gateway else "between two stations"
+    failure = "cuts off no other station"
+    if found.worst_failure:
+        weakest = plan.node_name(scenario.stations, int(found.lost.argmax()))
+        failure = f"the loss of {weakest} cuts off {counted(found.worst_failure, 'station')}"
+    repeats = counted(max(found.most_hops - 1, 0), "repeat")
+    limit = scenario.cost_format(found.limit)
+    return {
+        "Most hops": f"{counted(found.most_hops, 'link')} ({repeats}) {way}, using any link "
+        f"of up to {limit}",
+        "Worst failure": failure,
+    }
 
 
 def _say_links(scenario: Scenario, plan: Plan) -> None:
@@ -92,7 +106,7 @@ def _say_links(scenario: Scenario, plan: Plan) -> None:
     decibels = LossFormat()
     rows = [
         (
-            " – ".join(map(scenario.node_name, plan.links[link].tolist())),
+            " – ".join(plan.node_name(scenario.stations, end) for end in plan.links[link].tolist()),
             scenario.length_format(plan.lengths[link]),
             decibels(plan.losses[link]),
             decibels(margins[link]),
@@ -109,13 +123,19 @@ def _say_links(scenario: Scenario, plan: Plan) -> None:
 
 
 def _say_plan(scenario: Scenario, plan: Plan) -> None:
-    figures = figures_in_full(plan, scenario.length_format)
+    figures = figures_in_full(plan, scenario.length_format) | _network_figures(scenario, plan)
+    if scenario.network_rules and not plan.unaided:  # it was not worked out
+        figures.pop("With no relays", None)
     say_table([(name, text) for name, text in figures.items() if text])
     _say_links(scenario, plan)
     if not len(plan.relays):
         return
     say()
-    listed = [relay_cells(plan, index) for index in range(min(len(plan.relays), _RELAYS_LISTED))]
+    style = ".6f" if plan.geographic else ".10g"
+    listed = [
+        (plan.relay_name(index), format(x, style), format(y, style))
+        for index, (x, y) in enumerate(plan.relays[:_RELAYS_LISTED].tolist())
+    ]
     say_table([("Relay", *axis_titles(plan.geographic)), *listed], right_aligned=(1, 2))
     if len(plan.relays) > _RELAYS_LISTED:
         say(f"and {len(plan.relays) - _RELAYS_LISTED:,} more; --json or -o gives them all")

@@ -1,21 +1,23 @@
 """Options by name, as the command line and the library take them, and the scenario they ask for."""
 
+import difflib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from planner.errors import PlannerError
+from planner.errors import PlannerError, brief
 from planner.files.elevation.reader import GroundOptions, read_ground
 from planner.files.opening import read_file, read_zones
 from planner.files.scenario.reader import Saved
 from planner.files.site_list import ImportOptions, SiteList
-from planner.model.question import TERRAIN, Question
-from planner.model.rules import CANDIDATE_PREFIX, Rules
+from planner.geometry.arrays import Ints
+from planner.model.question import TERRAIN, Question, whole_number
+from planner.model.rules import CANDIDATE_PREFIX, Rules, Zone
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
+from planner.model.sites import Role, Sites
 from planner.solvers.registry import algorithm_named
 from planner.terrain.ground import Ground
 from planner.terrain.radio import radio_named
@@ -24,6 +26,13 @@ _GOALS = ("k", "link_range", "max_loss")
 _QUESTION = (*_GOALS, "metric", "algorithm", "epsilon", "seconds", "seed", "iterations")
 _RADIO = ("frequency", "power", "sensitivity", "fade_margin")
 _HEIGHTS = ("station_height", "relay_height")
+_MOST_COMPARED = 20_000  # names, in the search for one that was mistyped
+
+
+class Asked(NamedTuple):
+    scenario: Scenario
+    notices: tuple[str, ...]
+    why_best: str  # what it does, if the algorithm became best for that
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,9 +48,15 @@ class Options:
     seconds: float | None = None
     seed: int | None = None
     iterations: int | None = None
-    keep_out: Sequence[Path] = ()
-    candidates: Sequence[Path] = ()
+    keep_out: Sequence[Path | Zone] = ()
+    candidates: Sequence[Path | SiteList] = ()
     on_land: bool = False
+    gateway: Sequence[str | int] = ()  # stations, by name or by index
+    end: Sequence[str | int] = ()
+    relays_only: bool = False
+    max_hops: int | None = None
+    survive: bool = False
+    separation: float | None = None
     epsg: int | None = None  # for candidate sites that are not in degrees
     elevation: Sequence[Path] = ()
     elevation_epsg: int | None = None
@@ -60,6 +75,7 @@ class Options:
         usual = Question() if self.max_loss is None else Question(metric=TERRAIN)
         usual.overridden(**self._given(*_QUESTION))
         self._equipped(Scenario())
+        Rules(max_hops=self.max_hops, separation=self.separation)
         GroundOptions(unit=self.elevation_unit)
         if self._given("elevation_epsg", "elevation_unit") and not self.elevation:
             raise PlannerError("A grid or a unit for elevation needs its files too (--elevation).")
@@ -68,9 +84,18 @@ class Options:
     def has_goal(self) -> bool:
         return bool(self._given(*_GOALS))
 
-    def applied_to(self, scenario: Scenario) -> tuple[Scenario, tuple[str, ...]]:
-        """The scenario as these change it, and notices."""
+    @property
+    def _has_network_rules(self) -> bool:
+        roles, switches = (self.gateway, self.end), (self.relays_only, self.survive)
+        return any((*roles, *switches, self.max_hops, self.separation))
+
+    def applied_to(self, found: Saved | SiteList) -> Asked:
+        """The scenario as these change it."""
         notices: list[str] = []
+        if isinstance(found, Saved):
+            scenario = found.scenario
+        else:
+            scenario = Scenario(found.sites, geographic=found.geographic)
         scenario = self._equipped(scenario)
         question = self._question(scenario, notices)
         if not scenario.geographic and (self.elevation or question.metric == TERRAIN):
@@ -80,14 +105,19 @@ class Options:
             )
         if question.metric == TERRAIN and not (self.elevation or scenario.ground):
             raise PlannerError("The terrain metric needs elevation. Give its files (--elevation).")
-        scenario = replace(scenario, question=question, rules=self._rules(scenario, notices))
+        stations, rules = self._with_roles(scenario.stations), self._rules(scenario, notices)
+        scenario = replace(scenario, stations=stations, question=question, rules=rules)
+        # A saved scenario has chosen its algorithm, and a site list with roles has not.
+        has_roles = isinstance(found, SiteList) and scenario.network_rules is not None
+        if why_best := self._why_best(question, has_roles):
+            scenario = replace(scenario, question=replace(question, algorithm="best"))
         if self.elevation:
             scenario = replace(scenario, ground=self._ground(scenario))
         if scenario.ground:
             notices += filter(None, [*scenario.ground.notes, scenario.radio.caveat])
         elif self._given("radio", "gain", *_RADIO, *_HEIGHTS):
             notices.append("The radio and antenna heights count only with elevation (--elevation).")
-        return scenario, tuple(notices)
+        return Asked(scenario, tuple(notices), why_best)
 
     def _given(self, *names: str) -> dict[str, Any]:
         return {name: value for name in names if (value := getattr(self, name)) is not None}
@@ -113,24 +143,48 @@ class Options:
         question = question.overridden(**self._given(*_QUESTION))
         if self.seconds is not None and self.iterations is None:
             question = replace(question, iterations=None)
-        restricted = self.keep_out or self.candidates or self.on_land
-        if restricted and not (self.algorithm or algorithm_named(question.algorithm).honours_area):
-            what = "keeps relays on land" if self.on_land else "honours zones and candidate sites"
-            notices.append(f"Using the algorithm best, which {what}.")
-            question = replace(question, algorithm="best")
+        if self._has_network_rules:
+            question = replace(question, network_rules=True)
         return question
 
+    def _why_best(self, question: Question, has_roles: bool) -> str:
+        if self.algorithm:
+            return ""
+        algorithm = algorithm_named(question.algorithm)
+        if (has_roles or self._has_network_rules) and not algorithm.honours_network:
+            return "honours the network rules"
+        if (self.keep_out or self.candidates or self.on_land) and not algorithm.honours_area:
+            return "keeps relays on land" if self.on_land else "honours zones and candidate sites"
+        return ""
+
+    def _with_roles(self, stations: Sites) -> Sites:
+        if not (self.gateway or self.end):
+            return stations
+        gateways, ends = _rows_of(stations, self.gateway), _rows_of(stations, self.end)
+        if len(both := np.intersect1d(gateways, ends)):
+            raise PlannerError(f"{brief(stations.name(both[0]))} cannot be a gateway and an end.")
+        return stations.with_role(gateways, Role.GATEWAY).with_role(ends, Role.END)
+
     def _rules(self, scenario: Scenario, notices: list[str]) -> Rules:
-        rules = replace(scenario.rules, on_land=scenario.rules.on_land or self.on_land)
-        for path in self.keep_out:
-            zones, said = read_zones(path, scenario.geographic)
-            notices += [f"{path.name}: {notice}" for notice in said]
-            rules = replace(rules, zones=rules.zones + zones)
-        for path in self.candidates:
-            more, said = _read_candidates(path, scenario.geographic, self.epsg)
-            notices += [f"{path.name}: {notice}" for notice in said]
+        switches: dict[str, Any] = {
+            name: True for name in ("on_land", "relays_only", "survive") if getattr(self, name)
+        }
+        rules = replace(scenario.rules, **switches, **self._given("max_hops", "separation"))
+        if self.separation and not rules.survive:
+            notices.append("Relays are kept apart only to survive a failure (--survive).")
+        zones = list(rules.zones)
+        for source in self.keep_out:
+            if isinstance(source, Zone):
+                zones.append(source)
+                continue
+            found, said = read_zones(source, scenario.geographic, sites=scenario.stations.points)
+            notices += [f"{source.name}: {notice}" for notice in said]
+            zones += found
+        for listed in self.candidates:
+            more, said = _candidates(listed, scenario.geographic, self.epsg)
+            notices += said
             rules = replace(rules, candidates=rules.candidates.extended(more), only_candidates=True)
-        return rules
+        return replace(rules, zones=tuple(zones))
 
     def _ground(self, scenario: Scenario) -> Ground:
         around = np.concatenate([scenario.fixed_points, scenario.rules.candidates.points])
@@ -138,17 +192,49 @@ class Options:
         return read_ground(self.elevation, around, GroundOptions(crs=crs, unit=self.elevation_unit))
 
 
-def _read_candidates(
-    path: Path, geographic: bool, epsg: int | None
+def candidate_options(geographic: bool, epsg: int | None) -> ImportOptions:
+    return ImportOptions(prefer_geographic=geographic, preferred_epsg=epsg, as_candidates=True)
+
+
+def _candidates(
+    source: Path | SiteList, geographic: bool, epsg: int | None
 ) -> tuple[Sites, tuple[str, ...]]:
-    options = ImportOptions(prefer_geographic=geographic, preferred_epsg=epsg, as_candidates=True)
-    found = read_file(path, options)
+    found: Saved | SiteList
+    if isinstance(source, Path):
+        label, found = source.name, read_file(source, candidate_options(geographic, epsg))
+    else:
+        label, found = "candidates", source
     if isinstance(found, Saved):
         sites = found.scenario.rules.candidates or found.scenario.stations
         found = SiteList(sites, found.scenario.geographic)
     if found.geographic != geographic:
         theirs, ours = ("map", "plane") if found.geographic else ("plane", "map")
         raise PlannerError(
-            f"{path.name}: The candidate sites are on a {theirs}, and the stations on a {ours}."
+            f"{label}: The candidate sites are on a {theirs}, and the stations on a {ours}."
         )
-    return replace(found.sites, prefix=CANDIDATE_PREFIX), found.notices
+    notices = tuple(f"{label}: {notice}" for notice in found.notices)
+    return replace(found.sites, prefix=CANDIDATE_PREFIX), notices
+
+
+def _rows_of(stations: Sites, wanted: Sequence[str | int]) -> Ints:
+    return np.array([_row_of(stations, each) for each in wanted], np.int64)
+
+
+def _row_of(stations: Sites, wanted: str | int) -> int:
+    if not isinstance(wanted, str):
+        return whole_number(wanted, "A station's index", 0, len(stations) - 1)
+    rows = np.flatnonzero(stations.names == wanted.encode(errors="replace").decode())
+    if len(rows) == 1:
+        return int(rows[0])
+    if len(rows):
+        places = " and ".join("({:.10g}, {:.10g})".format(*at) for at in stations.points[rows[:3]])
+        raise PlannerError(
+            f"{len(rows):,} stations are called {brief(wanted)}, as at {places}. Give the one "
+            "that you mean a name of its own."
+        )
+    names = {name.casefold(): name for name in stations.names[:_MOST_COMPARED].tolist()}
+    plain = wanted.casefold().strip()
+    near = [name for name in names if plain in name] + difflib.get_close_matches(plain, names, 5)
+    listed = ", ".join(brief(names[name]) for name in list(dict.fromkeys(near or names))[:5])
+    hint = f" {'Near matches' if near else 'The first are'}: {listed}." if listed else ""
+    raise PlannerError(f"No station is called {brief(wanted)}.{hint}")

@@ -15,43 +15,46 @@ from planner.files.site_list import ImportOptions
 from tests.files.samples import chain_plan, hilly_scenario
 from tests.files.test_exporting import FORMATS, exported
 
-# Each site's antenna and ground. R1 stands on the ridge, on the candidate site C1.
+# Each site's antenna and ground. The relay on the ridge bears its candidate site's name, C1.
 SITES = {
     "Farm": (30, 100), "=Mill": (5, 100), "Foot": (2.5, 100), "Beyond": (5, 100), "Away": (0, None),
-    "R1": (45, 600), "C1": (45, 600), "C2": (10, 100),
+    "C1": (45, 600), "C2": (10, 100),
 }  # fmt: skip
 GRADES = {
     "Farm – =Mill": "good", "=Mill – Foot": "marginal", "Foot – Beyond": "failing",
-    "Beyond – Away": "unknown", "Away – R1": "unknown",
+    "Beyond – Away": "unknown", "Away – C1": "unknown",
 }  # fmt: skip
 
 
 def things(folder, suffix, scenario, plan):
-    """The fields of each thing in an export by its name, as a standard parser finds them."""
+    """The fields of each thing by its name, as a standard parser finds them; of two, the first."""
     path = exported(folder, suffix, scenario, plan)
     if suffix == ".geojson":
         found = [feature["properties"] for feature in json.loads(path.read_bytes())["features"]]
-        return {each["name"]: each for each in found}
+        return {each["name"]: each for each in found[::-1]}
     if suffix == ".csv":
         LINKS_CSV.write(folder / "links.csv", scenario, plan)
         sites, links = (
             csv.DictReader(file.read_text("utf-8-sig").replace("'=", "=").splitlines())
             for file in (path, folder / "links.csv")
         )
-        return {row.get("name") or f"{row['from']} – {row['to']}": row for row in (*sites, *links)}
+        return {
+            row.get("name") or f"{row['from']} – {row['to']}": row for row in [*sites, *links][::-1]
+        }
     root = ElementTree.parse(path).getroot()
     if suffix == ".gpx":
         return {
             each.findtext("{*}name"): {
-                part.tag.partition("}")[2]: part.text for part in each.iterfind("{*}extensions/*")
+                part.get("name", part.tag.partition("}")[2]): part.text
+                for part in each.iterfind("{*}extensions//*")
             }
-            for each in root
+            for each in root[::-1]
         }
     return {
         each.findtext("{*}name").partition(" (")[0]: {
             data.get("name"): data.findtext("{*}value") for data in each.iterfind(".//{*}Data")
         }
-        for each in root.iterfind(".//{*}Placemark")
+        for each in root.findall(".//{*}Placemark")[::-1]
     }
 
 
@@ -75,8 +78,8 @@ def test_every_format_carries_the_figures(tmp_path, suffix):
 def test_without_elevation_only_own_heights_go_out(tmp_path, suffix):
     scenario = replace(hilly_scenario()[0], ground=None)
     found = things(tmp_path, suffix, scenario, chain_plan(scenario, [(11.15, 48.02), (11, 48)]))
-    heights = [figures(found[name], "antenna_height_m")[0] for name in (*SITES, "R2")]
-    assert heights == [30, None, 2.5, None, 0, 45, 45, None, None]
+    heights = [figures(found[name], "antenna_height_m")[0] for name in (*SITES, "R1")]
+    assert heights == [30, None, 2.5, None, 0, 45, None, None]
     assert not any({"grade", "ground_elevation_m"} & fields.keys() for fields in found.values())
 
 

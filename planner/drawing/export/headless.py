@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtGui import QGuiApplication
 
-from planner.drawing.export.report import write_report
+from planner.drawing.export.report.document import write_report
 from planner.drawing.export.sheet import write_sheet
 from planner.drawing.palette import LIGHT
 from planner.drawing.picture import Frame, Picture
@@ -21,10 +21,9 @@ def export_picture(path: Path, scenario: Scenario, plan: Plan) -> None:
     # platform need a display, and only there does the offscreen one find the system's fonts.
     if QGuiApplication.instance() is None:
         QGuiApplication(["planner", "-platform", "offscreen"] if sys.platform == "linux" else [])
+    if path.suffix.lower() == ".pdf":
+        write_report(path, path.stem, scenario, plan)
+        return
     picture = Picture(scenario, plan)
     view = Viewport(width=1000, height=720).fitted(picture.extent(), scenario.geographic)
-    frame = Frame(picture, view, LIGHT, for_export=True)
-    if path.suffix.lower() == ".pdf":
-        write_report(path, path.stem, frame)
-    else:
-        write_sheet(path, [(caption(scenario, plan), frame)])
+    write_sheet(path, [(caption(scenario, plan), Frame(picture, view, LIGHT, for_export=True))])

@@ -2,44 +2,98 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSizeF, Qt
+from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSizeF
 from PySide6.QtGui import QColor, QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
 
+from planner.drawing.export.wrapping import Style
 from planner.drawing.grades import weakest_link
 from planner.drawing.layers.painting import paint
-from planner.drawing.lettering import one_line, text_font
+from planner.drawing.palette import Colours
 from planner.drawing.picture import EXPORT_RATIO, Frame
 from planner.drawing.wording.summary import link_verdict
 from planner.files.atomic import atomic_write
+from planner.files.writers.statement import warnings_of
 
 PICTURE_FORMATS = {".png": "PNG picture", ".svg": "SVG drawing", ".pdf": "PDF"}
-_CAPTION = 30  # pixels
+_CAPTION, _INDENT = 30, 10  # pixels; a caption of one line is so high
+_OPENSTREETMAP = "© OpenStreetMap contributors"
+
+_Caption = list[tuple[str, Style]]  # its lines
 
 
 def write_sheet(path: Path, cells: Sequence[tuple[str, Frame]], columns: int = 1) -> None:
-    """Frames of one size in a grid, each under its caption."""
+    """Frames of one size in a grid, each under its caption and its plan's warnings."""
     view, colours = cells[0][1].view, cells[0][1].colours
-    cell = QSizeF(view.width + 1, view.height + _CAPTION)
+    captions = [
+        _caption(_with_verdict(text, frame), view.width, colours, frame) for text, frame in cells
+    ]
+    head = max(map(_height, captions))
+    cell = QSizeF(view.width + 1, view.height + head)
     size = QSizeF(cell.width() * columns - 1, cell.height() * math.ceil(len(cells) / columns))
 
     def draw(painter: QPainter) -> None:
         painter.fillRect(QRectF(0, 0, size.width(), size.height()), QColor(colours.window))
-        for index, (caption, frame) in enumerate(cells):
+        for index, (_, frame) in enumerate(cells):
             painter.save()
             painter.translate(index % columns * cell.width(), index // columns * cell.height())
-            painter.setFont(text_font())
-            painter.setPen(QColor(colours.text))
-            box = QRectF(10, 0, view.width - 20, _CAPTION)
-            text = one_line(_with_verdict(caption, frame), box.width())
-            painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, text)
-            painter.translate(0, _CAPTION)
-            paint(painter, frame)
+            _draw_caption(painter, captions[index])
+            painter.translate(0, head)
+            credit = printed_credit(frame.basemap.credit)
+            paint(painter, replace(frame, basemap=replace(frame.basemap, credit=credit)))
             painter.restore()
 
     write_painted(path, lambda buffer: _PAINTERS[path.suffix.lower()](buffer, size, draw))
+
+
+def chart_picture(
+    suffix: str, text: str, size: QSizeF, colours: Colours, chart: Callable[[QPainter], None]
+) -> bytes:
+    """The file for what `chart` paints, under a caption."""
+    caption = _caption(text, size.width(), colours)
+    whole = size + QSizeF(0, _height(caption))
+
+    def draw(painter: QPainter) -> None:
+        painter.fillRect(QRectF(0, 0, whole.width(), whole.height()), QColor(colours.window))
+        _draw_caption(painter, caption)
+        painter.translate(0, _height(caption))
+        chart(painter)
+
+    return _painted(lambda buffer: _PAINTERS[suffix](buffer, whole, draw))
+
+
+def printed_credit(credit: str) -> str:
+    """On paper no link leads to the licence, so OpenStreetMap asks for its address."""
+    if "openstreetmap" not in credit.lower() or "/copyright" in credit:
+        return credit
+    if credit.endswith(_OPENSTREETMAP):
+        return f"{credit}, ODbL, openstreetmap.org/copyright"
+    return f"{credit} (OpenStreetMap's data: ODbL, openstreetmap.org/copyright)"
+
+
+def _caption(text: str, width: float, colours: Colours, frame: Frame | None = None) -> _Caption:
+    plans = (frame.picture.plan, frame.picture.compared) if frame else ()
+    texts = [(text, Style(12, colours.text))]
+    for plan, label in zip(plans, frame.picture.captions if frame else (), strict=True):
+        if plan and (warnings := " ".join(warnings_of(plan))):
+            texts.append(
+                (f"{label}: " * bool(label) + warnings, Style(12, colours.bottleneck, True))
+            )
+    return [
+        (line, style) for said, style in texts for line in style.lines(said, width - 2 * _INDENT)
+    ]
+
+
+def _height(caption: _Caption) -> float:
+    return _CAPTION + sum(style.leading for _, style in caption[1:])
+
+
+def _draw_caption(painter: QPainter, caption: _Caption) -> None:
+    for row, (line, style) in enumerate(caption):
+        style.draw(painter, [line], _INDENT, 7 + row * style.leading)
 
 
 def _with_verdict(caption: str, frame: Frame) -> str:
@@ -52,12 +106,20 @@ def _with_verdict(caption: str, frame: Frame) -> str:
 
 
 def write_painted(path: Path, fill: Callable[[QBuffer], None]) -> None:
+    write_bytes(path, _painted(fill))
+
+
+def write_bytes(path: Path, data: bytes) -> None:
+    with atomic_write(path) as file:
+        file.write(data)
+
+
+def _painted(fill: Callable[[QBuffer], None]) -> bytes:
     """Qt's generators do not report a full disk, so they paint into memory."""
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
     fill(buffer)
-    with atomic_write(path) as file:
-        file.write(buffer.data().data())
+    return bytes(buffer.data().data())
 
 
 def pdf_writer(buffer: QBuffer, page: QPageSize) -> QPdfWriter:

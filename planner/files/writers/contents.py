@@ -3,30 +3,40 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from planner.files import roles
-from planner.files.chunks import default_names, known, names_of, stretches
-from planner.geometry.arrays import Floats, Ints
+from planner.files.chunks import known, names_of, stretches
+from planner.files.writers.own_columns import relay_columns, without_clashes
+from planner.files.writers.statement import plan_fields
+from planner.geometry.arrays import NO_INDICES, Floats, Ints
 from planner.model.plan import Plan
-from planner.model.rules import RELAY_PREFIX, Zone
+from planner.model.rules import Zone
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
+from planner.model.sites import Role, Sites
 from planner.model.units import LossFormat
 from planner.terrain.radio import Grade
 
 GENERATOR = "Relay Planner"
 
 Position = tuple[float, float]
-# What terrain adds to a site or a link, by its name in every format. None is unknown.
+# Of a site or a link, by their names in every format. None is unknown.
 Properties = Mapping[str, float | str | None]
 
 ANTENNA, GROUND = roles.ANTENNA_HEIGHT, "ground_elevation_m"
 LOSS, MARGIN, GRADE = "loss_db", "margin_db", "grade"
 MASTS = (f"from_{ANTENNA}", f"to_{ANTENNA}")
+MISPLACED = "misplaced"
+# Whether or not an export has them: an import would take a user's column of that name for ours.
+_OUR_FIELDS = (
+    "name", "x", "y", "longitude", "latitude", "outline", roles.FIELD, roles.TRAFFIC, ANTENNA,
+    GROUND, MISPLACED, "from", "to", "length", "length_m", "bearing", "bottleneck", LOSS, MARGIN,
+    GRADE, *MASTS,
+)  # fmt: skip
 
 
 class Link(NamedTuple):
@@ -44,35 +54,70 @@ class Link(NamedTuple):
         return f"{self.start_name} – {self.end_name}"
 
 
-Site = tuple[str, float, float, Properties]  # name, x, y
+Site = tuple[str, float, float, Properties, Properties]  # name, x, y, figures, its own columns
 
 
-def site_fields(scenario: Scenario) -> tuple[str, ...]:
-    """The names of each site's figures."""
-    if scenario.ground:
-        return ANTENNA, GROUND
-    every = (scenario.stations, scenario.rules.pins, scenario.rules.candidates)
-    return (ANTENNA,) if any(sites.own_heights is not None for sites in every) else ()
+def site_fields(scenario: Scenario, plan: Plan | None) -> tuple[str, ...]:
+    """The names of the figures that any site has."""
+    wanted = {
+        roles.TRAFFIC: _has_roles(scenario),
+        ANTENNA: _has_heights(scenario),
+        GROUND: scenario.ground,
+        MISPLACED: plan and len(plan.misplaced),
+    }
+    return tuple(field for field, present in wanted.items() if present)
+
+
+def _has_roles(scenario: Scenario) -> bool:
+    return scenario.rules.relays_only or bool(scenario.stations.roles.any())
+
+
+def _has_heights(scenario: Scenario) -> bool:
+    return bool(scenario.ground) or any(each.own_heights is not None for each in _every(scenario))
+
+
+def _every(scenario: Scenario) -> tuple[Sites, ...]:
+    return scenario.stations, scenario.rules.pins, scenario.rules.candidates
+
+
+def own_headings(scenario: Scenario, plan: Plan | None) -> dict[str, str]:
+    """For each column that came in with any site, its heading in an export."""
+    theirs = (heading for sites in _every(scenario) for heading in sites.columns)
+    return without_clashes(theirs, (*_OUR_FIELDS, *plan_fields(scenario, plan)))
 
 
 def link_fields(plan: Plan) -> tuple[str, ...]:
     return () if plan.losses is None else (LOSS, MARGIN, GRADE, *MASTS)
 
 
+def relay_sites(scenario: Scenario, plan: Plan | None) -> Sites:
+    """With the heights and columns that they have from pins and candidate sites."""
+    relays = scenario.rules.pins if plan is None else plan.relay_sites
+    heights = _own_heights(scenario, relays.points)
+    return replace(
+        relays,
+        own_heights=None if np.isnan(heights).all() else heights,
+        columns=relay_columns(scenario.rules, relays),
+    )
+
+
+def traffic_of(scenario: Scenario) -> Ints:
+    """Each station's `Role`, under the rules too."""
+    own = scenario.stations.roles
+    return np.where(own == Role.GATEWAY, own, Role.END) if scenario.rules.relays_only else own
+
+
 def site_groups(scenario: Scenario, plan: Plan | None) -> list[tuple[str, Iterator[list[Site]]]]:
     """Each role that has any sites, with its sites in batches."""
-    relays = scenario.rules.pins.points if plan is None else plan.relays
-    pins, masts = len(scenario.rules.pins), _own_heights(scenario, relays)
+    relays, rules = relay_sites(scenario, plan), scenario.rules
     groups = (
-        (roles.STATION, scenario.stations, 0),
-        (roles.PIN, Sites(relays[:pins], None, RELAY_PREFIX, masts[:pins]), 0),
-        (roles.RELAY, Sites(relays[pins:], None, RELAY_PREFIX, masts[pins:]), pins),
-        (roles.CANDIDATE, scenario.rules.candidates, 0),
+        (roles.STATION, scenario.stations, range(len(scenario.stations))),
+        (roles.PIN, relays, range(len(rules.pins))),
+        (roles.RELAY, relays, range(len(rules.pins), len(relays))),
+        (roles.CANDIDATE, rules.candidates, range(len(rules.candidates))),
     )
     return [
-        (role, _batches(scenario, role, sites, before))
-        for role, sites, before in groups
-        if len(sites)
+        (role, _batches(scenario, plan, role, sites, span)) for role, sites, span in groups if span
     ]
 
 
@@ -85,19 +130,30 @@ def _own_heights(scenario: Scenario, relays: Floats) -> Floats:
     return np.where(one == other, one, np.nan)
 
 
-def _batches(scenario: Scenario, role: str, sites: Sites, before: int) -> Iterator[list[Site]]:
-    """Unnamed sites are numbered on from the `before` that precede them."""
-    ground, fields = scenario.ground, site_fields(scenario)
-    default = scenario.station_height if role == roles.STATION else scenario.relay_height
-    heights = sites.heights(default if ground else np.nan)
-    for rows in stretches(len(sites)):
-        numbers = slice(rows.start + before, rows.stop + before)
-        names = default_names(sites.prefix, numbers).tolist() if before else names_of(sites, rows)
-        columns = [known(heights[rows])] if fields else []
+def _batches(
+    scenario: Scenario, plan: Plan | None, role: str, sites: Sites, span: range
+) -> Iterator[list[Site]]:
+    ground, is_station = scenario.ground, role == roles.STATION
+    default = scenario.station_height if is_station else scenario.relay_height
+    heights, traffic = sites.heights(default if ground else np.nan), traffic_of(scenario)
+    misplaced = plan.misplaced if plan and role in (roles.PIN, roles.RELAY) else NO_INDICES
+    fields, headings = site_fields(scenario, plan), own_headings(scenario, plan)
+    for part in stretches(len(span)):
+        rows = slice(part.start + span.start, part.stop + span.start)
+        figures: dict[str, Sequence[Any]] = {}
+        if is_station and roles.TRAFFIC in fields:
+            figures[roles.TRAFFIC] = [roles.TRAFFIC_WORDS[each] for each in traffic[rows].tolist()]
+        if ANTENNA in fields:
+            figures[ANTENNA] = known(heights[rows])
         if ground:
-            columns.append(known(ground.at(sites.points[rows]).round(2)))
+            figures[GROUND] = known(ground.at(sites.points[rows]).round(2))
+        if len(misplaced):
+            flags = np.isin(np.arange(rows.start, rows.stop), misplaced)
+            figures[MISPLACED] = np.where(flags, "yes", "no").tolist()
+        cells = {headings[name]: column[rows].tolist() for name, column in sites.columns.items()}
+        properties = (_by_name(tuple(each), list(each.values())) for each in (figures, cells))
         xs, ys = sites.points[rows].T.tolist()
-        yield list(zip(names, xs, ys, _by_name(fields, columns), strict=False))
+        yield list(zip(names_of(sites, rows), xs, ys, *properties, strict=False))
 
 
 def _by_name(fields: tuple[str, ...], columns: Sequence[Sequence[Any]]) -> Iterator[Properties]:
@@ -112,7 +168,7 @@ def link_batches(scenario: Scenario, plan: Plan | None) -> Iterator[list[Link]]:
         return
     nodes, order = plan.nodes(scenario.stations.points), np.argsort(-plan.costs, kind="stable")
     margins, grades = plan.margins(scenario.radio), plan.grades(scenario.radio)
-    masts = scenario.antenna_heights(plan.relays)
+    masts, name = scenario.antenna_heights(plan.relays), partial(plan.node_name, scenario.stations)
 
     def judged(chosen: Ints) -> list[Sequence[Any]]:
         if plan.losses is None or margins is None or grades is None:
@@ -130,12 +186,12 @@ def link_batches(scenario: Scenario, plan: Plan | None) -> Iterator[list[Link]]:
         starts, ends = nodes[first], nodes[second]
         columns = (
             plan.lengths[chosen],
-            _bearings(starts, ends, scenario.geographic),
+            bearings_of(starts, ends, scenario.geographic),
             plan.is_bottleneck[chosen],
             starts,
             ends,
         )
-        names = (map(scenario.node_name, first.tolist()), map(scenario.node_name, second.tolist()))
+        names = (map(name, first.tolist()), map(name, second.tolist()))
         figures = _by_name(link_fields(plan), judged(chosen))
         yield list(map(Link, *names, *(column.tolist() for column in columns), figures))
 
@@ -145,9 +201,16 @@ def grade_names(grades: Ints) -> list[str]:
     return [names[grade] for grade in grades.tolist()]
 
 
+_TRAFFIC: dict[object, str] = {"gateway": "A gateway.", "end": "It passes no traffic on."}
+
+
 def site_text(figures: Properties) -> str:
     """Its figures in words, for a format that people browse; empty if it has none."""
     parts = []
+    if figures.get(MISPLACED) == "yes":
+        parts.append("It breaks a rule: no relay may stand here.")
+    if said := _TRAFFIC.get(figures.get(roles.TRAFFIC)):
+        parts.append(said)
     if figures.get(ANTENNA) is not None:
         parts.append(f"Antenna {figures[ANTENNA]:g} m above ground.")
     if GROUND in figures:
@@ -170,7 +233,7 @@ def link_text(link: Link, scenario: Scenario) -> str:
     return f"{text}. Loss {show(loss)}, margin {show(margin)}: {link.figures[GRADE]}."
 
 
-def _bearings(starts: Floats, ends: Floats, geographic: bool) -> Floats:
+def bearings_of(starts: Floats, ends: Floats, geographic: bool) -> Floats:
     if geographic:
         from planner.geometry.globe.geodesy import bearings_and_lengths
 
@@ -182,12 +245,12 @@ def _bearings(starts: Floats, ends: Floats, geographic: bool) -> Floats:
 _STRAIGHT_ENOUGH = 50_000.0  # metres of a geodesic that may be drawn straight in degrees
 
 
-def map_lines(link: Link, metric: str) -> list[list[Position]]:
-    """The link's course, as lines that are straight in degrees and cut at the 180th meridian."""
-    crosses = abs(link.end[0] - link.start[0]) > 180
-    if metric == "rectilinear":
+def courses(link: Link, scenario: Scenario) -> list[list[Position]]:
+    """On a map, lines that are straight in degrees and cut at the 180th meridian."""
+    crosses = scenario.geographic and abs(link.end[0] - link.start[0]) > 180
+    if scenario.question.metric == "rectilinear":
         course = [link.start, (link.end[0], link.start[1]), link.end]
-    elif link.length > _STRAIGHT_ENOUGH:
+    elif scenario.geographic and link.length > _STRAIGHT_ENOUGH:
         from planner.geometry.globe.geodesy import ellipsoid
 
         between = ellipsoid().npts(*link.start, *link.end, int(link.length / _STRAIGHT_ENOUGH))
@@ -208,14 +271,14 @@ def map_lines(link: Link, metric: str) -> list[list[Position]]:
     return lines
 
 
-def map_polygons(zone: Zone) -> list[list[list[Position]]]:
-    """Polygons of closed rings, shells anticlockwise, and cut at the 180th meridian."""
+def closed_polygons(zone: Zone, geographic: bool = True) -> list[list[list[Position]]]:
+    """Closed rings, shells anticlockwise, and on a map cut at the 180th meridian."""
     import shapely
     from shapely.affinity import translate
 
     west, _, east, _ = zone.outline.bounds
     parts = list(zone.outline.geoms)
-    if west < -180 or east > 180:
+    if geographic and (west < -180 or east > 180):
         pieces = [
             translate(zone.outline, turn).intersection(shapely.box(-180, -90, 180, 90))
             for turn in (0, -360, 360)

@@ -6,44 +6,66 @@ from typing import Any
 
 from planner.files import roles
 from planner.files.atomic import write_text
-from planner.files.writers.contents import Link, link_batches, map_lines, map_polygons, site_groups
+from planner.files.writers import contents
+from planner.files.writers.contents import Link, Properties
 from planner.files.writers.json_text import Rows, compact, json_document
+from planner.files.writers.statement import plan_fields, statement, titled
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 
+_Object = dict[str, Any]
+
 
 def write_geojson(path: Path, scenario: Scenario, plan: Plan | None) -> None:
-    features = Rows(_features(scenario, plan))
-    write_text(path, json_document({"type": "FeatureCollection", "features": features}))
+    features = Rows(list(map(compact, batch)) for batch in _features(scenario, plan))
+    write_text(path, json_document(_collection(scenario, plan, features)))
 
 
-def _features(scenario: Scenario, plan: Plan | None) -> Iterator[list[str]]:
-    for role, batches in site_groups(scenario, plan):
+def feature_collection(scenario: Scenario, plan: Plan) -> _Object:
+    """On a plane too, in its x and y."""
+    features = [feature for batch in _features(scenario, plan) for feature in batch]
+    return _collection(scenario, plan, features)
+
+
+def _collection(scenario: Scenario, plan: Plan | None, features: Rows | list[_Object]) -> _Object:
+    said = {"description": statement(scenario, plan)} if plan else {}
+    return {"type": "FeatureCollection", **said, "features": features}
+
+
+def _features(scenario: Scenario, plan: Plan | None) -> Iterator[list[_Object]]:
+    whole = plan_fields(scenario, plan)
+    for role, batches in contents.site_groups(scenario, plan):
+        more = whole if role in (roles.PIN, roles.RELAY) else {}
         for sites in batches:
-            yield [_feature(name, role, "Point", [(x, y)], **more) for name, x, y, more in sites]
-    for links in link_batches(scenario, plan):
-        yield [_link(link, scenario.question.metric) for link in links]
+            yield [
+                _feature(name, role, "Point", [(x, y)], {**figures, **cells, **more})
+                for name, x, y, figures, cells in sites
+            ]
+    for links in contents.link_batches(scenario, plan):
+        yield [_link(link, scenario, whole) for link in links]
     for zone in scenario.rules.zones:
-        yield [_feature(zone.name, roles.ZONE, "Polygon", map_polygons(zone))]
+        polygons = contents.closed_polygons(zone, scenario.geographic)
+        yield [_feature(zone.name, roles.ZONE, "Polygon", polygons, {})]
 
 
-def _link(link: Link, metric: str) -> str:
+def _link(link: Link, scenario: Scenario, whole: Properties) -> _Object:
     figures = {
         "from": link.start_name,
         "to": link.end_name,
-        "length_m": link.length,
+        titled("length", scenario): link.length,
         "bearing": link.bearing,
         "bottleneck": link.is_bottleneck,
         **link.figures,
+        **whole,
     }
-    return _feature(link.name, roles.LINK, "LineString", map_lines(link, metric), **figures)
+    return _feature(link.name, roles.LINK, "LineString", contents.courses(link, scenario), figures)
 
 
-def _feature(name: str, role: str, shape: str, parts: list[Any], **more: object) -> str:
+def _feature(name: str, role: str, shape: str, parts: list[Any], more: _Object) -> _Object:
     geometry = (
         {"type": shape, "coordinates": parts[0]}
         if len(parts) == 1
         else {"type": f"Multi{shape}", "coordinates": parts}
     )
     properties = {"name": name, roles.FIELD: role, **more}
-    return compact({"type": "Feature", "properties": properties, "geometry": geometry})
+    return {"type": "Feature", "properties": properties, "geometry": geometry}

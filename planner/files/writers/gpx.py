@@ -6,8 +6,9 @@ from pathlib import Path
 from planner.files import roles
 from planner.files.atomic import write_text
 from planner.files.writers import contents
-from planner.files.writers.contents import GENERATOR, Link, Properties, map_polygons, site_groups
-from planner.files.writers.xml_text import XML_DECLARATION, decimal, escaped
+from planner.files.writers.contents import GENERATOR, Link, Properties, closed_polygons, site_groups
+from planner.files.writers.statement import statement
+from planner.files.writers.xml_text import XML_DECLARATION, decimal, escaped, quoted
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 
@@ -21,6 +22,8 @@ def write_gpx(path: Path, scenario: Scenario, plan: Plan | None) -> None:
 def _pieces(scenario: Scenario, plan: Plan | None) -> Iterator[str]:
     yield XML_DECLARATION
     yield f'<gpx version="1.1" creator="{GENERATOR}" xmlns="http://www.topografix.com/GPX/1/1">\n'
+    if plan:
+        yield f"  <metadata><desc>{escaped(statement(scenario, plan))}</desc></metadata>\n"
     for role, batches in site_groups(scenario, plan):
         for sites in batches:
             yield "".join(_waypoint(role, *site) for site in sites)
@@ -29,7 +32,7 @@ def _pieces(scenario: Scenario, plan: Plan | None) -> Iterator[str]:
             yield "".join(_route(link, scenario) for link in links)
     for zone in scenario.rules.zones:
         yield f"  <trk>{_label(zone.name, roles.ZONE)}\n"
-        for polygon in map_polygons(zone):
+        for polygon in closed_polygons(zone):
             for ring in polygon:
                 corners = "".join(f"<trkpt {_place(x, y)}/>" for x, y in ring)
                 yield f"    <trkseg>{corners}</trkseg>\n"
@@ -37,17 +40,19 @@ def _pieces(scenario: Scenario, plan: Plan | None) -> Iterator[str]:
     yield "</gpx>\n"
 
 
-def _waypoint(role: str, name: str, x: float, y: float, figures: Properties) -> str:
+def _waypoint(
+    role: str, name: str, x: float, y: float, figures: Properties, cells: Properties
+) -> str:
     ground = figures.get(contents.GROUND)
     elevation = "" if ground is None else f"<ele>{ground}</ele>"
     label = _label(name, role, contents.site_text(figures))
-    return f"  <wpt {_place(x, y)}>{elevation}{label}{_extensions(figures)}</wpt>\n"
+    return f"  <wpt {_place(x, y)}>{elevation}{label}{_extensions(figures, cells)}</wpt>\n"
 
 
 def _route(link: Link, scenario: Scenario) -> str:
     label = _label(link.name, roles.LINK, contents.link_text(link, scenario))
     ends = f"<rtept {_place(*link.start)}/><rtept {_place(*link.end)}/>"
-    return f"  <rte>{label}{_extensions(link.figures)}{ends}</rte>\n"
+    return f"  <rte>{label}{_extensions(link.figures, {})}{ends}</rte>\n"
 
 
 def _label(name: str, role: str, text: str = "") -> str:
@@ -55,12 +60,18 @@ def _label(name: str, role: str, text: str = "") -> str:
     return f"<name>{escaped(name)}</name>{description}<type>{role}</type>"
 
 
-def _extensions(figures: Properties) -> str:
+def _extensions(figures: Properties, cells: Properties) -> str:
     elements = "".join(
         f'<planner:{name} xmlns:planner="{_OUR_NAMESPACE}">{value}</planner:{name}>'
         for name, value in figures.items()
         if value is not None
     )
+    if columns := "".join(
+        f"<planner:column name={quoted(heading)}>{escaped(str(cell))}</planner:column>"
+        for heading, cell in cells.items()
+        if cell
+    ):
+        elements += f'<planner:columns xmlns:planner="{_OUR_NAMESPACE}">{columns}</planner:columns>'
     return elements and f"<extensions>{elements}</extensions>"
 
 

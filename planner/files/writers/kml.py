@@ -1,5 +1,6 @@
 """The plan as KML 2.2 or KMZ, styled like the canvas, with a folder for each kind of thing."""
 
+import html
 import zipfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -9,11 +10,11 @@ from planner.files import roles
 from planner.files.atomic import atomic_write, write_text
 from planner.files.writers import contents
 from planner.files.writers.contents import Link, Position, Properties
-from planner.files.writers.xml_text import XML_DECLARATION, decimal, escaped
+from planner.files.writers.statement import BREAKS_A_RULE, statement
+from planner.files.writers.xml_text import XML_DECLARATION, decimal, escaped, quoted
 from planner.model.plan import Plan
 from planner.model.rules import Zone
 from planner.model.scenario import Scenario
-from planner.model.units import counted
 
 _FOLDERS = {
     "Stations": (roles.STATION,),
@@ -27,6 +28,7 @@ _ICONS = {
     roles.PIN: ("ff739e00", "paddle/wht-square"),
     roles.CANDIDATE: ("ff009fe6", "shapes/placemark_circle"),
 }
+_MISPLACED_ICON = {contents.MISPLACED: ("ff005ed5", "shapes/caution")}
 _BOTTLENECK = "bottleneck"
 _LINES = {roles.LINK: ("ffdddddd", 2), _BOTTLENECK: ("ff005ed5", 5), roles.ZONE: ("ffa779cc", 2)}
 _GRADES = {"good": "ff739e00", "marginal": "ff009fe6", "failing": "ff005ed5", "unknown": "ff999999"}
@@ -56,15 +58,13 @@ def write_kmz(path: Path, scenario: Scenario, plan: Plan | None) -> None:
 def _pieces(title: str, scenario: Scenario, plan: Plan | None) -> Iterator[str]:
     yield XML_DECLARATION
     yield '<kml xmlns="http://www.opengis.net/kml/2.2">\n<Document>\n'
+    misplaced = bool(plan and len(plan.misplaced))
+    if misplaced or (plan and plan.broken):
+        title += f" ({BREAKS_A_RULE})"
     yield f"<name>{escaped(title)}</name>\n<open>1</open>\n"
     if plan:
-        show = scenario.cost_format
-        yield (
-            f"<description>Bottleneck {show(plan.bottleneck)} with "
-            f"{counted(len(plan.relays), 'relay')}. "
-            f"Lower bound {show(plan.lower_bound, down=True)}.</description>\n"
-        )
-    yield from _styles(bool(scenario.ground))
+        yield f"<description>{_as_text(statement(scenario, plan))}</description>\n"
+    yield from _styles(bool(scenario.ground), misplaced)
     groups = contents.site_groups(scenario, plan)
     for folder, members in _FOLDERS.items():
         yield from _folder(
@@ -87,10 +87,15 @@ def _pieces(title: str, scenario: Scenario, plan: Plan | None) -> Iterator[str]:
     yield "</Document>\n</kml>\n"
 
 
-def _styles(judged: bool) -> Iterator[str]:
-    # A balloon shows HTML, and by default the name too. Ours leave users' text out of it.
+def _as_text(text: str) -> str:
+    """For a description, which viewers read as HTML, and in which $[...] names a field."""
+    return escaped(html.escape(text, quote=False).replace("$", "&#36;"))
+
+
+def _styles(judged: bool, misplaced: bool) -> Iterator[str]:
+    # By default a balloon would show the name and the fields as HTML too.
     balloon = "<BalloonStyle><text>$[description]</text></BalloonStyle>"
-    for role, (colour, icon) in _ICONS.items():
+    for role, (colour, icon) in (_ICONS | _MISPLACED_ICON if misplaced else _ICONS).items():
         anchor = 0 if icon.startswith("paddle") else 0.5
         mast = f"<LineStyle><color>{colour}</color><width>3</width></LineStyle>" if judged else ""
         yield (
@@ -123,9 +128,9 @@ def _placemark(
     name: str, role: str, style: str, shape: str, description: str, figures: Properties
 ) -> str:
     data = "".join(
-        f'<Data name="{field}"><value>{value}</value></Data>'
+        f"<Data name={quoted(field)}><value>{escaped(str(value))}</value></Data>"
         for field, value in ((roles.FIELD, role), *figures.items())
-        if value is not None
+        if value not in (None, "")
     )
     return (
         f"<Placemark><name>{escaped(name)}</name><description>{description}</description>"
@@ -139,14 +144,19 @@ def _coordinates(positions: Iterable[Iterable[Any]]) -> str:
     return f"<coordinates>{text}</coordinates>"
 
 
-def _site(role: str, name: str, x: float, y: float, figures: Properties) -> str:
+def _site(role: str, name: str, x: float, y: float, figures: Properties, cells: Properties) -> str:
     if contents.GROUND in figures:
         point = f"<extrude>1</extrude>{_ALOFT}{_coordinates([(x, y, figures[contents.ANTENNA])])}"
     else:
         point = _coordinates([(x, y)])
     text = contents.site_text(figures)
     description = role.capitalize() + (text and f". {text}")
-    return _placemark(name, role, role, f"<Point>{point}</Point>", description, figures)
+    description += "".join(
+        f"&lt;br/&gt;{_as_text(f'{heading}: {cell}')}" for heading, cell in cells.items() if cell
+    )
+    style = contents.MISPLACED if figures.get(contents.MISPLACED) == "yes" else role
+    shape = f"<Point>{point}</Point>"
+    return _placemark(name, role, style, shape, description, {**figures, **cells})
 
 
 def _as_one(shapes: list[str]) -> str:
@@ -161,7 +171,7 @@ def _link(link: Link, scenario: Scenario) -> str:
         lines = [_ALOFT + _coordinates([(*link.start, first), (*link.end, second)])]
         marks.insert(0, str(link.figures[contents.GRADE]))
     else:
-        courses = contents.map_lines(link, scenario.question.metric)
+        courses = contents.courses(link, scenario)
         lines = [f"<tessellate>1</tessellate>{_coordinates(course)}" for course in courses]
     shape = _as_one([f"<LineString>{line}</LineString>" for line in lines])
     name = f"{link.name} ({', '.join(marks)})" if marks else link.name
@@ -176,7 +186,7 @@ def _zone(zone: Zone) -> str:
     polygons = [
         f"<Polygon>{boundary('outer', shell)}"
         f"{''.join(boundary('inner', hole) for hole in holes)}</Polygon>"
-        for shell, *holes in contents.map_polygons(zone)
+        for shell, *holes in contents.closed_polygons(zone)
     ]
     return _placemark(
         zone.name, roles.ZONE, roles.ZONE, _as_one(polygons), roles.ZONE.capitalize(), {}

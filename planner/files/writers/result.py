@@ -1,19 +1,19 @@
 """The JSON that `planner solve --json` prints."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from planner.files.chunks import stretches
-from planner.files.writers.contents import grade_names
+from planner.files.writers.contents import grade_names, relay_sites
 from planner.files.writers.json_text import Rows, figure_rows, json_document, site_rows
 from planner.model.plan import Plan
 from planner.model.question import TERRAIN
-from planner.model.rules import RELAY_PREFIX
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
 
 
-def result_text(scenario: Scenario, plan: Plan) -> Iterator[str]:
+def result_text(scenario: Scenario, plan: Plan, studied: Mapping[str, object]) -> Iterator[str]:
+    """`studied` holds further fields, which studies of the plan give."""
+    rules = scenario.rules
     question, unit = scenario.question, "m" if plan.geographic else scenario.unit
     links = (
         [f"[{start}, {end}]" for start, end in plan.links[rows].tolist()]
@@ -28,6 +28,10 @@ def result_text(scenario: Scenario, plan: Plan) -> Iterator[str]:
             "k": None if question.link_range or question.max_loss else question.k,
             "range": question.link_range,
             "max_loss": question.max_loss,
+            "max_hops": rules.max_hops,
+            "relays_only": rules.relays_only,
+            "survive": rules.survive,
+            "separation": scenario.separation if rules.survive else None,
             "bottleneck": plan.bottleneck,
             "bottleneck_unit": scenario.cost_format.unit if plan.metric == TERRAIN else unit,
             "lower_bound": plan.lower_bound,
@@ -40,8 +44,10 @@ def result_text(scenario: Scenario, plan: Plan) -> Iterator[str]:
             "notes": plan.notes,
             "pinned": plan.pinned,
             "misplaced": plan.misplaced.tolist(),
+            "broken": plan.broken,
+            **studied,
             "stations": site_rows(scenario.stations),
-            "relays": site_rows(Sites(plan.relays, prefix=RELAY_PREFIX)),
+            "relays": site_rows(relay_sites(scenario, plan)),
             "links": Rows(links),
             **_judged(scenario, plan),
         }

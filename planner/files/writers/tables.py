@@ -6,7 +6,14 @@ from pathlib import Path
 from planner.errors import PlannerError
 from planner.files import roles
 from planner.files.spreadsheet import write_csv
-from planner.files.writers.contents import link_batches, link_fields, site_fields, site_groups
+from planner.files.writers.contents import (
+    link_batches,
+    link_fields,
+    own_headings,
+    site_fields,
+    site_groups,
+)
+from planner.files.writers.statement import plan_fields, titled
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 
@@ -28,21 +35,27 @@ def _axes(scenario: Scenario) -> tuple[str, str]:
 
 
 def _site_rows(scenario: Scenario, plan: Plan | None) -> _Batches:
-    zones, fields = scenario.rules.zones, site_fields(scenario)
-    yield [["name", *_axes(scenario), roles.FIELD, *fields, *(["outline"] if zones else [])]]
-    no_outline = [None] if zones else []
+    zones, fields = scenario.rules.zones, site_fields(scenario, plan)
+    own, whole = own_headings(scenario, plan).values(), plan_fields(scenario, plan)
+    further = [*fields, *own, *whole, *(["outline"] if zones else [])]
+    yield [["name", *_axes(scenario), roles.FIELD, *further]]
+    # Where it can, it stays off the stations' rows, which an import keeps.
+    bearers = (roles.PIN, roles.RELAY) if plan and len(plan.relays) else (roles.STATION,)
     for role, batches in site_groups(scenario, plan):
+        more = whole if role in bearers else {}
         for sites in batches:
-            yield [(*site, role, *figures.values(), *no_outline) for *site, figures in sites]
+            yield [
+                (name, x, y, role, *map({**figures, **cells, **more}.get, further))
+                for name, x, y, figures, cells in sites
+            ]
     for zone in zones:
-        yield [(zone.name, None, None, roles.ZONE, *[None] * len(fields), zone.outline.wkt)]
+        yield [(zone.name, None, None, roles.ZONE, *[None] * (len(further) - 1), zone.outline.wkt)]
 
 
 def _link_rows(scenario: Scenario, plan: Plan) -> _Batches:
-    unit = "m" if scenario.geographic else scenario.unit
     ends = [f"{end}_{axis}" for end in ("from", "to") for axis in _axes(scenario)]
-    length = f"length_{unit}".rstrip("_")
-    yield [["from", "to", length, "bearing", "bottleneck", *ends, *link_fields(plan)]]
+    length, whole = titled("length", scenario), plan_fields(scenario, plan)
+    yield [["from", "to", length, "bearing", "bottleneck", *ends, *link_fields(plan), *whole]]
     for links in link_batches(scenario, plan):
         yield [
             (
@@ -54,6 +67,7 @@ def _link_rows(scenario: Scenario, plan: Plan) -> _Batches:
                 *link.start,
                 *link.end,
                 *link.figures.values(),
+                *whole.values(),
             )
             for link in links
         ]

@@ -7,12 +7,18 @@ import numpy as np
 XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"})
+_IN_ATTRIBUTES = str.maketrans({'"': "&quot;", "\n": "&#10;", "\t": "&#9;"})
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def escaped(text: str) -> str:
     """XML has no way to write most control characters, so they become U+FFFD."""
     return _FORBIDDEN.sub("\ufffd", text).translate(_ESCAPES)
+
+
+def quoted(text: str) -> str:
+    """As an attribute's value."""
+    return f'"{escaped(text).translate(_IN_ATTRIBUTES)}"'
 
 
 def decimal(number: float) -> str:

@@ -1,13 +1,20 @@
 """Sending the plan out: to files, and to the clipboard."""
 
+import threading
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING, cast
 
-from PySide6.QtGui import QGuiApplication
+from PySide6.QtCore import QPointF, QRectF, QSizeF, QTimer
+from PySide6.QtGui import QGuiApplication, QPainter
 
-from planner.drawing.export.report import write_report
-from planner.drawing.export.sheet import PICTURE_FORMATS, write_sheet
+from planner.drawing.export.curve import write_curve
+from planner.drawing.export.report.document import write_report
+from planner.drawing.export.report.maps import whole_view
+from planner.drawing.export.sheet import PICTURE_FORMATS, chart_picture, write_bytes, write_sheet
+from planner.drawing.picture import Basemap, Picture
+from planner.drawing.viewport import Viewport
 from planner.drawing.wording.comparison import write_comparison
 from planner.drawing.wording.summary import caption
 from planner.files.exporting import LINKS_CSV, ExportFormat
@@ -15,8 +22,16 @@ from planner.files.spreadsheet import table_text
 from planner.gui.commands.parts import Parts
 from planner.gui.commands.saving import Saver
 from planner.gui.dialogs import prompts
+from planner.gui.look.theme import colours
 from planner.gui.state.table_contents import contents_of
+from planner.gui.state.tiles import Tiles, tiles_in_view
 from planner.gui.studies.compare.compare_view import CompareView
+from planner.gui.studies.steps_view import StepsView
+
+if TYPE_CHECKING:
+    from planner.gui.studies.curve_view import CurveView  # it imports pyqtgraph
+
+_TILE_PATIENCE = 6.0  # seconds
 
 
 class Exporter:
@@ -30,16 +45,46 @@ class Exporter:
             self._write(path, lambda: kind.write(path, scenario, plan))
 
     def picture(self, suffix: str) -> None:
-        if path := self._ask(PICTURE_FORMATS[suffix], suffix):
-            frame = self._parts.views.plan_view.export_frame()
-            cell = caption(frame.picture.scenario, self._workspace.runner.plan), frame
-            self._write(path, lambda: write_sheet(path, [cell]))
+        """Of the view that is open."""
+        views = self._parts.views
+        view, name = views.currentWidget(), views.name
+        if isinstance(view, CompareView):
+            self.comparison(view, suffix)
+        elif path := self._ask(PICTURE_FORMATS[suffix], f"-{name}" * (name != "plan") + suffix):
+            if name == "curve":
+                self._write(path, partial(write_bytes, path, self._curve_picture(suffix)))
+            elif isinstance(view, StepsView):
+                cell = view.story.text(), view.surface.export_frame()
+                self._write(path, partial(write_sheet, path, [cell]))
+            else:
+                frame = views.plan_view.export_frame()
+                cell = caption(frame.picture.scenario, self._workspace.runner.plan), frame
+                self._write(path, partial(write_sheet, path, [cell]))
+
+    def curve_obstacle(self) -> str:
+        return "" if self._parts.views.name == "curve" else "Open the budget curve first."
+
+    def curve(self) -> None:
+        """As a table."""
+        if path := self._ask("CSV table", "-curve.csv"):
+            lines, show = self._curve_view.titled_lines(), self._workspace.scenario.cost_format
+            self._write(path, partial(write_curve, path, lines, show))
 
     def report(self) -> None:
         if path := self._ask("PDF report", ".pdf"):
-            title = self._workspace.document.title
-            frame = self._parts.views.plan_view.export_frame()
-            self._write(path, lambda: write_report(path, title, frame))
+            scenario, plan = self._workspace.scenario, self._workspace.runner.plan_to_keep
+            title, tiles = self._workspace.document.title, self._workspace.tiles
+            streets: Callable[[], Basemap] = Basemap
+            if tiles.server and scenario.geographic:
+                streets = _streets_for(tiles, whole_view(Picture(scenario, plan)))
+
+            def write() -> str:
+                basemap = streets()
+                write_report(path, title, scenario, plan, basemap)
+                lacking = streets is not Basemap and not basemap.tiles
+                return " Its street tiles could not all be fetched, so it has none." * lacking
+
+            self._write(path, write)
 
     def comparison(self, view: CompareView, suffix: str) -> None:
         """A picture, or else the table."""
@@ -47,8 +92,9 @@ class Exporter:
         if path and suffix in PICTURE_FORMATS:
             self._write(path, partial(write_sheet, path, *view.sheet()))
         elif path:
-            show = self._workspace.scenario.length_format
-            self._write(path, partial(write_comparison, path, view.entries(), show))
+            scenario = self._workspace.scenario
+            show, radio = scenario.length_format, scenario.radio if scenario.ground else None
+            self._write(path, partial(write_comparison, path, view.entries(), show, radio))
 
     def copy(self) -> None:
         """The selection, as rows for a spreadsheet."""
@@ -67,14 +113,58 @@ class Exporter:
         if len(selection.indices):
             self._parts.activity.run("Copying", rows, QGuiApplication.clipboard().setText)
 
+    @property
+    def _curve_view(self) -> "CurveView":
+        return cast("CurveView", self._parts.views.currentWidget())
+
+    def _curve_picture(self, suffix: str) -> bytes:
+        """A widget paints only on the GUI thread."""
+        view, scenario = self._curve_view, self._workspace.scenario
+        about = f"Budget curve · {scenario.question.metric.capitalize()}"
+        text = " · ".join(filter(None, [about, view.status.text()]))
+        size = QSizeF(view.plot.viewport().size())
+
+        def chart(painter: QPainter) -> None:
+            view.plot.render(painter, QRectF(QPointF(), size), view.plot.viewport().rect())
+
+        return chart_picture(suffix, text, size, colours(), chart)
+
     def _ask(self, kind: str, ending: str) -> Path | None:
         suggestion = self._saver.suggestion(ending)
         return prompts.path_to_save(self._parts.window, f"Export {kind}", suggestion, kind)
 
-    def _write(self, path: Path, work: Callable[[], None]) -> None:
+    def _write(self, path: Path, work: Callable[[], str | None]) -> None:
+        """`work` may give something more to say."""
         self._parts.activity.run(
             f"Exporting {path.name}",
             lambda _: work(),
-            lambda _: self._parts.notices.tell(f"Exported {path.name}."),
+            lambda more: self._parts.notices.tell(f"Exported {path.name}.{more or ''}"),
             writes=True,
         )
+
+
+def _streets_for(tiles: Tiles, view: Viewport) -> Callable[[], Basemap]:
+    """Fetches the tiles of `view`. A worker waits on the result, and gets all of them or none."""
+    assert tiles.server is not None
+    server, found, ended = tiles.server, [Basemap()], threading.Event()
+    wanted = set(tiles_in_view(view, server.top_zoom))
+    watch = QTimer(tiles, interval=40)  # often, since each repaint asks for the screen's instead
+
+    def look() -> None:
+        at_hand = tuple(each for each in tiles.covering(view) if each[0] in wanted)
+        if len(at_hand) == len(wanted):
+            found.append(Basemap(at_hand, server.credit))
+        if ended.is_set() or len(found) > 1 or tiles.credit != server.credit:
+            ended.set()
+            watch.stop()
+            watch.deleteLater()
+            tiles.changed.emit()
+
+    def wait() -> Basemap:
+        ended.wait(_TILE_PATIENCE)
+        ended.set()
+        return found[-1]
+
+    watch.timeout.connect(look)
+    watch.start()
+    return wait

@@ -68,6 +68,14 @@ class CurveView(QWidget):
     def _outdated(self) -> bool:
         return self._charted is None or not self._charted.places_the_same(self._subject())
 
+    def titled_lines(self) -> dict[str, Line]:
+        """For an export."""
+        ignoring = self._workspace.scenario.rules.restrict_area
+        return {
+            line_title(name) + ", ignoring the rules" * (ignoring and name != "best"): line
+            for name, line in self.lines.items()
+        } | {"Lower bound": self.bound}
+
     def showEvent(self, event: QShowEvent) -> None:
         if self._outdated:
             self._choose_span()

@@ -1,0 +1,112 @@
+"""The report from title to foot. It may run on a worker."""
+
+from datetime import date
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer
+from PySide6.QtGui import QPageSize
+
+from planner.drawing.export.report.links import write_links
+from planner.drawing.export.report.maps import Maps
+from planner.drawing.export.report.pages import ALARM, QUIET, STRONG, Column, Pages, Row
+from planner.drawing.export.report.sites import write_sites
+from planner.drawing.export.sheet import pdf_writer, write_painted
+from planner.drawing.export.wrapping import Style
+from planner.drawing.grades import weakest_link
+from planner.drawing.picture import Basemap, Picture
+from planner.drawing.wording.summary import link_verdict
+from planner.files.writers.statement import (
+    breach_of,
+    limit_statement,
+    network_statement,
+    warnings_of,
+)
+from planner.model.plan import Plan
+from planner.model.scenario import Scenario
+from planner.model.units import LossFormat, counted
+from planner.solvers.registry import ALGORITHMS
+from planner.terrain.ground import Ground
+from planner.terrain.radio import MARGINAL, Radio
+
+_TITLE = Style(22, bold=True)
+_NO_STREETS = Basemap()
+_NOT_COUNTED = (
+    "Losses count distance, the earth's curve, and hills in or near the way. They do not count "
+    "trees or buildings that the elevation lacks, rain, fading, reflections, cables, antenna "
+    "patterns or interference: the fade margin is kept back for those. Survey a marginal link "
+    "before you build it."
+)
+
+
+def write_report(
+    path: Path, title: str, scenario: Scenario, plan: Plan | None, streets: Basemap = _NO_STREETS
+) -> None:
+    """`streets` are tiles that cover all of `maps.whole_view`."""
+    pages, maps = Pages(), Maps(Picture(scenario, plan), streets)
+    today = date.today().isoformat()
+    pages.text(title, _TITLE, most=2)
+    pages.text(f"Relay plan of {today}", QUIET)
+    pages.skip(6)
+    _write_summary(pages, scenario, plan)
+    maps.write_whole(pages)
+    if scenario.ground:
+        _write_radio(pages, scenario.radio, scenario.ground)
+    maps.write_details(pages)
+    write_sites(pages, scenario, plan)
+    if plan:
+        write_links(pages, scenario, plan)
+    breach = " · This plan breaks a rule" if plan and breach_of(plan) else ""
+
+    def fill(buffer: QBuffer) -> None:
+        writer = pdf_writer(buffer, QPageSize(QPageSize.PageSizeId.A4))
+        writer.setTitle(title)
+        pages.paint(writer, f"{today}{breach} · {title}")
+
+    write_painted(path, fill)
+
+
+def _write_summary(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
+    stations = counted(len(scenario.stations), "station")
+    if plan is None:
+        pages.text(f"{stations}, with no plan.", ALARM)
+        return
+    pages.text(breach_of(plan), ALARM)
+    said = f"{stations} and {counted(len(plan.relays), 'relay')}, "
+    said += f"joined by {counted(len(plan.links), 'link')}."
+    if len(plan.links):
+        said += f" The longest is {scenario.length_format(plan.lengths.max())}."
+    pages.text(f"{said} {limit_statement(scenario)}")
+    pages.text(network_statement(scenario))
+    if plan.losses is not None:
+        weakest, all_good = (
+            weakest_link(scenario, plan),
+            not scenario.radio.grades(plan.losses).any(),
+        )
+        verdict = link_verdict(scenario, plan) + (weakest and f" The weakest loses {weakest}.")
+        pages.text(verdict, STRONG if all_good else ALARM)
+    else:
+        pages.text("Links are judged by distance alone. Check each for hills, trees and buildings.")
+    # Which algorithm ignored a rule is nothing to an installer.
+    for note in warnings_of(plan)[bool(breach_of(plan)) :]:
+        if not note.startswith(tuple(each.label for each in ALGORITHMS.values())):
+            pages.text(note, QUIET)
+
+
+def _write_radio(pages: Pages, radio: Radio, ground: Ground) -> None:
+    figures = {
+        "Frequency": f"{radio.frequency:g} MHz",
+        "Power": f"{radio.power:g} dBm",
+        "Gain, sending": f"{radio.transmit_gain:g} dBi",
+        "Gain, receiving": f"{radio.receive_gain:g} dBi",
+        "Sensitivity": f"{radio.sensitivity:g} dBm",
+        "Fade margin": f"{radio.fade_margin:g} dB",
+    }
+    pages.heading("Radio")
+    pages.table(list(map(Column, figures)), [Row([f.replace("-", "−") for f in figures.values()])])
+    pages.text(
+        f"A link can bear a loss of {LossFormat()(radio.max_loss)}. Its margin is that less its "
+        f"loss: under {MARGINAL:g} dB it is marginal, and under 0 it fails."
+    )
+    pages.text(f"{_NOT_COUNTED} {radio.caveat}")
+    if ground.notes:
+        pages.text(f"About the elevation: {' '.join(ground.notes)}", QUIET)

@@ -1,0 +1,140 @@
+"""The report's links: which way to point each antenna, and on terrain what lies between."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtGui import QPainter
+
+from planner.drawing.export.report import profiles
+from planner.drawing.export.report.pages import (
+    ALARM,
+    BODY,
+    QUIET,
+    STRONG,
+    WIDTH,
+    Column,
+    Drawing,
+    Pages,
+    Row,
+    draw_rule,
+)
+from planner.drawing.grades import grade_style
+from planner.drawing.palette import LIGHT
+from planner.files.writers.contents import bearings_of
+from planner.geometry.arrays import Floats, Ints
+from planner.model.plan import Plan
+from planner.model.scenario import Scenario
+from planner.model.units import LossFormat, counted
+from planner.terrain.ground import Ground
+from planner.terrain.profile import Profile
+from planner.terrain.radio import Grade, Radio
+
+MOST_LINKS, MOST_PROFILES = 2_000, 300
+_TEXT_WIDTH = WIDTH - profiles.WIDTH - 16
+
+
+class _Link(NamedTuple):
+    nodes: Ints
+    ends: Floats  # (2, 2)
+    names: list[str]
+    length: str
+    bearings: list[str]  # from each end
+
+
+def write_links(pages: Pages, scenario: Scenario, plan: Plan) -> None:
+    if not len(plan.links):
+        return
+    ground = scenario.ground if plan.losses is not None else None
+    costs = plan.lengths if plan.losses is None else np.nan_to_num(plan.losses, nan=np.inf)
+    most, order = (MOST_PROFILES, "weakest") if ground else (MOST_LINKS, "longest")
+    links = list(_links(scenario, plan, np.argsort(-costs, kind="stable")[:most]))
+    north = "true north, not magnetic north" if scenario.geographic else "north, which is +y"
+    said = f"The {order} come first. Bearings are clockwise from {north}."
+    if plan.metric == "rectilinear":
+        said += " Lengths are along the grid, and bearings along the straight line."
+    pages.heading("Links", 190 if ground else 80)
+    if ground:
+        pages.text(
+            f"{said} Tilt is from the horizontal, to the other antenna. {profiles.KEY}", QUIET
+        )
+        for height, drawing in _cards(scenario, plan, ground, links):
+            pages.add(height, drawing)
+    else:
+        pages.text(said, QUIET)
+        figures = (Column(title, True) for title in ("Length", "Bearing", "Bearing back"))
+        rows = [Row([*link.names, link.length, *link.bearings]) for link in links]
+        pages.table([Column("From"), Column("To"), *figures], rows)
+    if len(plan.links) > most:
+        left = counted(len(plan.links) - most, "more link")
+        pages.skip(4)
+        pages.text(f"This list is cut short: it leaves out {left}. The CSV export has all.", STRONG)
+
+
+def _links(scenario: Scenario, plan: Plan, chosen: Ints) -> Iterator[_Link]:
+    ends = plan.nodes(scenario.stations.points)[plan.links[chosen]]
+    there = bearings_of(ends[:, 0], ends[:, 1], scenario.geographic)
+    back = bearings_of(ends[:, 1], ends[:, 0], scenario.geographic)
+    for link, places, *bearings in zip(chosen.tolist(), ends, there, back, strict=True):
+        length, nodes = plan.lengths[link], plan.links[link]
+        yield _Link(
+            nodes,
+            places,
+            [plan.node_name(scenario.stations, node) for node in nodes.tolist()],
+            scenario.length_format(length),
+            [f"{round(bearing, 1) % 360:.1f}°" if length else "–" for bearing in bearings],
+        )
+
+
+def _cards(
+    scenario: Scenario, plan: Plan, ground: Ground, links: list[_Link]
+) -> Iterator[tuple[float, Drawing]]:
+    from planner.terrain.links import link_profile  # numba is slow to import
+
+    masts, radio = scenario.antenna_heights(plan.relays), scenario.radio
+    for link in links:
+        yield _card(
+            link, link_profile(ground, radio.frequency, link.ends, masts[link.nodes]), radio
+        )
+
+
+def _card(link: _Link, profile: Profile, radio: Radio) -> tuple[float, Drawing]:
+    show, grade = LossFormat(), Grade(int(radio.grades(profile.loss)))
+    style = grade_style(grade, LIGHT)
+    verdict = "Unknown: it crosses ground with no elevation"
+    if grade != Grade.UNKNOWN:
+        verdict = f"{style.label}: loss {show(profile.loss)}, "
+        verdict += f"margin {show(radio.max_loss - profile.loss)}"
+    texts = [
+        (" – ".join(link.names), STRONG),
+        (f"Length {link.length}", BODY),
+        (verdict, BODY if grade == Grade.GOOD else ALARM),
+    ]
+    for name, bearing, tilt, mast in zip(
+        link.names, link.bearings, profile.tilts, profile.masts, strict=True
+    ):
+        aims = f"bearing {bearing}", f"tilt {_tilt(tilt, profile.length)}", f"antenna {mast:.4g} m"
+        unbroken = ", ".join(aim.replace(" ", "\N{NO-BREAK SPACE}") for aim in aims)
+        texts.append((f"At {' '.join(BODY.lines(name, _TEXT_WIDTH, 2))}: {unbroken}", BODY))
+    blocks = [(each.lines(text, _TEXT_WIDTH, 5), each) for text, each in texts]
+    height = 14 + max(profiles.HEIGHT, sum(len(lines) * each.leading + 2 for lines, each in blocks))
+    sketch = profiles.Sketch(profile, style, link.names)
+
+    def draw(painter: QPainter) -> None:
+        draw_rule(painter, 0)
+        top = 7.0
+        for lines, each in blocks:
+            each.draw(painter, lines, 0, top)
+            top += len(lines) * each.leading + 2
+        painter.translate(WIDTH - profiles.WIDTH, 7)
+        sketch.paint(painter)
+
+    return height, draw
+
+
+def _tilt(degrees: float, length: float) -> str:
+    if np.isnan(degrees) or not length:
+        return "unknown" if length else "–"
+    return (
+        f"{abs(degrees):.1f}° {'up' if degrees > 0 else 'down'}" if abs(degrees) >= 0.05 else "0°"
+    )

@@ -1,0 +1,143 @@
+"""The report's maps: the whole plan, and closer views wherever its names do not fit."""
+
+from dataclasses import replace
+from string import ascii_uppercase
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF
+
+from planner.drawing.export.report.map_sheet import MOST_NAMES, MapSheet
+from planner.drawing.export.report.pages import QUIET, STRONG, WIDTH, Pages
+from planner.drawing.export.sheet import printed_credit
+from planner.drawing.palette import LIGHT
+from planner.drawing.picture import Basemap, Frame, Picture
+from planner.drawing.viewport import Viewport
+from planner.geometry.arrays import Floats, Ints
+from planner.model.units import counted
+
+_HEIGHT, _DETAIL_HEIGHT = 560, 430
+_MOST_DETAILS = 20
+_MOST_STATIONS = 300  # more get no details of their own
+_LEAST_ZOOM = 1.8
+_TILE_ZOOM = 4  # street tiles may be enlarged so many times
+
+
+def whole_view(picture: Picture) -> Viewport:
+    plan, points = picture.plan, [picture.extent()]
+    if plan and len(plan.relays) <= _MOST_DETAILS * MOST_NAMES:
+        points.append(plan.relays)
+    view = Viewport(width=WIDTH, height=_HEIGHT)
+    return view.fitted(np.concatenate(points), picture.scenario.geographic)
+
+
+class Maps:
+    def __init__(self, picture: Picture, streets: Basemap) -> None:
+        """`streets` cover the `whole_view`, if there are any."""
+        self._frame = Frame(picture, whole_view(picture), LIGHT, streets, for_export=True)
+        self._whole, self._details = MapSheet(self._frame), list[MapSheet]()
+        stations, relays = picture.scenario.stations.points, picture.relays.points
+        self._first_relay = len(stations)
+        self._unnamed = np.ones(len(stations) + len(relays), bool)
+        self._unnamed[self._whole.named] = False
+        self._nodes = np.concatenate([stations, relays])
+        if len(relays) <= _MOST_DETAILS * MOST_NAMES / 4:
+            first = 0 if len(stations) + len(relays) <= _MOST_STATIONS else len(stations)
+            self._enlarge(first + np.flatnonzero(self._unnamed[first:]))
+
+    def write_whole(self, pages: Pages) -> None:
+        pages.skip(8)
+        _write(pages, self._whole)
+        if self._details:
+            pages.text(
+                "Each lettered box is enlarged in a detail map, to name the sites in it.", QUIET
+            )
+        stations, relays = np.split(self._unnamed, [self._first_relay])
+        counts = (int(relays.sum()), "relay"), (int(stations.sum()), "station")
+        if left := " and ".join(counted(count, noun) for count, noun in counts if count):
+            pages.text(f"The maps have no room to name {left}: go by their positions.", STRONG)
+
+    def write_details(self, pages: Pages) -> None:
+        for letter, sheet in zip(ascii_uppercase, self._details, strict=False):
+            pages.heading(f"Detail {letter}", _DETAIL_HEIGHT + 22)
+            _write(pages, sheet)
+
+    def _enlarge(self, nodes: Ints) -> None:
+        """A group that one closer view cannot name is cut in two."""
+        groups = [nodes]
+        while groups and len(self._details) < _MOST_DETAILS:
+            group = groups.pop()
+            if not len(group := group[self._unnamed[group]]):
+                continue
+            view = self._view_of(group)
+            if len(group) == 1 or view.scale >= _LEAST_ZOOM * self._frame.view.scale:
+                sheet = MapSheet(self._frame_for(view))
+                if np.isin(group, sheet.named).all():
+                    self._keep(sheet)
+                    continue
+            if len(group) > 1:
+                groups += self._halves(group)
+
+    def _pixels(self, nodes: Ints | slice) -> Floats:
+        return np.column_stack(self._frame.view.pixels(self._nodes[nodes]))
+
+    def _view_of(self, group: Ints) -> Viewport:
+        """With some of what is round it, unless its nearest neighbour is too near for that."""
+        pixels, whole = self._pixels(group), self._frame.view
+        low, high = pixels.min(axis=0), pixels.max(axis=0)
+        zoom = 8.0
+        if len(group) <= MOST_NAMES:
+            near = self._pixels(slice(None))
+            near = near[((near > low - 20) & (near < high + 20)).all(axis=1)]
+            for at in pixels:
+                apart = np.hypot(*(near - at).T)
+                zoom = max(zoom, 40 / apart[apart > 0].min(initial=np.inf))
+        room = np.array([WIDTH - 200, _DETAIL_HEIGHT - 130])
+        zoom = min(zoom, *(room / np.maximum(high - low, 1e-12)))
+        across, down = (whole.width / 2, whole.height / 2) - (low + high) / 2
+        view = whole.panned(across, down).sized(WIDTH, _DETAIL_HEIGHT)
+        return view.zoomed(zoom, WIDTH / 2, _DETAIL_HEIGHT / 2)
+
+    def _frame_for(self, view: Viewport) -> Frame:
+        frame, box = self._frame, self._box_of(view)
+        inside = QRectF(0, 0, WIDTH, _HEIGHT).contains(box)
+        sharp = view.scale <= _TILE_ZOOM * frame.view.scale
+        streets = frame.basemap if inside and sharp else Basemap()
+        return Frame(replace(frame.picture, legend=False), view, LIGHT, streets, for_export=True)
+
+    def _box_of(self, view: Viewport) -> QRectF:
+        """On the map of the whole."""
+        whole = self._frame.view
+        (x,), (y,) = whole.pixels(view.place(view.width / 2, view.height / 2)[None])
+        share = max(whole.scale / view.scale, 0.03)
+        box = QRectF(0, 0, view.width * share, view.height * share)
+        box.moveCenter(QPointF(x, y))
+        return box
+
+    def _keep(self, sheet: MapSheet) -> None:
+        self._whole.mark_detail(ascii_uppercase[len(self._details)], self._box_of(sheet.frame.view))
+        self._details.append(sheet)
+        self._unnamed[sheet.named] = False
+
+    def _halves(self, group: Ints) -> list[Ints]:
+        """Across its longer side, at a wide gap near the middle. The first to take comes last."""
+        pixels = self._pixels(group) / (WIDTH, _DETAIL_HEIGHT)
+        along = pixels[:, np.ptp(pixels, axis=0).argmax()]
+        order, shares = along.argsort(), np.arange(1, len(group)) / len(group)
+        cut = 1 + (np.diff(along[order]) * shares * (1 - shares)).argmax()
+        return [group[order[cut:]], group[order[:cut]]]
+
+
+def _write(pages: Pages, sheet: MapSheet) -> None:
+    frame = sheet.frame
+    pages.add(frame.view.height + 4, sheet.paint)
+    if not frame.view.geographic:
+        return
+    ground, streets = frame.picture.scenario.ground, frame.basemap
+    credits = [
+        f"Map: {printed_credit(streets.credit) if streets.tiles else 'Natural Earth'}.",
+        "Towns: GeoNames, CC BY 4.0." if frame.wants_towns else "",
+        f"Elevation: {(ground.credit or ground.name).rstrip('.')}."
+        if ground and (ground.credit or ground.name)
+        else "",
+    ]
+    pages.text(" ".join(filter(None, credits)), QUIET._replace(size=9), most=6)

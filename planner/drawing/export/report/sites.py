@@ -1,0 +1,82 @@
+"""The report's table of sites: where to build, and how high."""
+
+import re
+
+import numpy as np
+
+from planner.drawing.export.report.pages import ALARM, QUIET, STRONG, Column, Pages, Row
+from planner.files.chunks import names_of
+from planner.files.writers.contents import ANTENNA, relay_sites, site_fields, traffic_of
+from planner.model.plan import Plan
+from planner.model.scenario import Scenario
+from planner.model.sites import Role, Sites
+from planner.model.units import counted
+
+MOST_SITES = 1_000  # of each kind
+_ROLES = {Role.REPEATS: "Station", Role.GATEWAY: "Gateway", Role.END: "Station, does not repeat"}
+_LONGEST_CELL = 300
+
+
+def write_sites(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
+    stations, relays, ground = scenario.stations, relay_sites(scenario, plan), scenario.ground
+    has_masts = ANTENNA in site_fields(scenario, plan)
+    axes = ["Latitude", "Longitude"]
+    if not scenario.geographic:
+        axes = [scenario.length_format.titled(axis) for axis in "xy"]
+    figures = [*axes, *["Ground (m)"] * bool(ground), *["Antenna (m)"] * has_masts]
+    pages.heading("Sites")
+    said = [
+        "Positions are in degrees, on WGS84." * scenario.geographic,
+        "Ground is above sea level, from the elevation." * bool(ground),
+        "Antenna heights are above the ground." * has_masts,
+    ]
+    pages.text(" ".join(filter(None, said)), QUIET)
+
+    def rows(sites: Sites, roles: list[str], usual: float) -> list[Row]:
+        points = sites.points[: len(roles)]
+        places = points[:, ::-1] if scenario.geographic else points
+        style = ".6f" if scenario.geographic else _plane_style(scenario)
+        columns = [names_of(sites, slice(0, len(roles))), roles]
+        columns += [[format(value, "z" + style) for value in axis] for axis in places.T.tolist()]
+        if ground:
+            columns.append(["unknown" if np.isnan(z) else f"{z:z,.0f}" for z in ground.at(points)])
+        if has_masts:
+            masts = sites.heights(usual if ground else np.nan)[: len(roles)]
+            columns.append(["–" if np.isnan(mast) else f"{mast:.4g}" for mast in masts])
+        return [
+            Row(cells, [(_own_cells(sites, index), QUIET)])
+            for index, cells in enumerate(zip(*columns, strict=True))
+        ]
+
+    listed = rows(relays, ["Relay"] * min(len(relays), MOST_SITES), scenario.relay_height)
+    for index in plan.misplaced[plan.misplaced < MOST_SITES].tolist() if plan else ():
+        warning = "Breaks a rule: no relay may stand here.", ALARM
+        listed[index] = listed[index]._replace(below=[warning, *listed[index].below])
+    listed.sort(key=lambda row: _natural(row.cells[0]))
+    roles = [_ROLES[role] for role in traffic_of(scenario)[:MOST_SITES].tolist()]
+    listed += rows(stations, roles, scenario.station_height)
+    titles = [Column("Site"), Column("Role"), *(Column(title, True) for title in figures)]
+    pages.table(titles, listed)
+    counts = (len(relays) - MOST_SITES, "more relay"), (len(stations) - MOST_SITES, "more station")
+    if left := " and ".join(counted(count, noun) for count, noun in counts if count > 0):
+        pages.text(f"This list is cut short: it leaves out {left}. The CSV export has all.", STRONG)
+
+
+def _plane_style(scenario: Scenario) -> str:
+    """To a hundred-thousandth of the stations' span."""
+    points = scenario.stations.points
+    span = float(np.ptp(points, axis=0).max()) if len(points) else 0.0
+    return f".{max(5 - int(np.floor(np.log10(span))), 0)}f" if span > 1e-9 else ".10g"
+
+
+def _own_cells(sites: Sites, index: int) -> str:
+    def short(text: str) -> str:
+        return text if len(text) <= _LONGEST_CELL else f"{text[:_LONGEST_CELL]}…"
+
+    cells = ((heading, str(column[index])) for heading, column in sites.columns.items())
+    return "  ·  ".join(f"{heading}: {short(cell)}" for heading, cell in cells if cell)
+
+
+def _natural(name: str) -> str:
+    """R2 before R10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name.casefold())

@@ -1,0 +1,144 @@
+"""The report, as poppler reads it."""
+
+import re
+import shutil
+import subprocess
+from dataclasses import replace
+from datetime import date
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+
+from planner.drawing.export.headless import export_picture
+from planner.drawing.export.report import links, sites
+from planner.drawing.export.sheet import printed_credit
+from planner.model.question import Question
+from planner.model.rules import Rules
+from planner.model.scenario import Scenario
+from planner.model.sites import Role, Sites
+from planner.solvers.pipeline import solve_scenario
+from tests.files.samples import AWKWARD_NAMES, chain_plan, hilly_scenario
+
+needs_poppler = pytest.mark.skipif(not shutil.which("pdftotext"), reason="poppler is not installed")
+
+
+def text_of(path, option="-layout"):
+    command = ["pdftotext", option, path, "-"]
+    return subprocess.run(command, capture_output=True, check=True).stdout.decode()
+
+
+@pytest.fixture
+def report(qapp, tmp_path):
+    """Its text, with single blanks, once it is seen to keep within the margins."""
+
+    def report(scenario, plan=None, title="Valley"):
+        export_picture(
+            path := tmp_path / f"{title}.pdf", scenario, plan or solve_scenario(scenario)
+        )
+        boxes = re.findall(
+            r'xMin="(.+?)" yMin="(.+?)" xMax="(.+?)" yMax="(.+?)"', text_of(path, "-bbox")
+        )
+        boxes = np.array(boxes, float)
+        assert boxes[:, :2].min() > 39 and (boxes[:, 2:].max(axis=0) < (556, 815)).all()
+        return re.sub(r"[ \xa0]+", " ", text_of(path))
+
+    return report
+
+
+@needs_poppler
+def test_it_gives_positions_and_bearings_both_ways_and_no_solver_talk(report):
+    stations = Sites.of([(0, 60), (1, 60)], ["West", "East"]).with_columns({"Owner": ["Ann", ""]})
+    text = report(Scenario(stations.with_role([0], Role.GATEWAY), Question(link_range=6e4), True))
+    assert text.startswith("Valley") and date.today().isoformat() in text and "Page 1 of " in text
+    assert re.search(r"West Gateway 60.000000 0.000000\s+Owner: Ann", text)
+    # Along a parallel, the way there and the way back each lean north by sin 60° × 0.5°.
+    assert re.search(r"West East 55.8 km 89.6° 270.4°|East West 55.8 km 270.4° 89.6°", text)
+    assert "a range of 60 km" in text and "true north" in text
+    assert not re.search("(?i)heap|guarantee|optim|bound|ratio|algorithm", text)
+
+
+@needs_poppler
+def test_on_terrain_each_link_has_tilt_loss_and_margin(report):
+    scenario, plan = hilly_scenario()
+    text = report(replace(scenario, ground=replace(scenario.ground, credit="Survey")), plan)
+    assert "Farm Station 48.050000 11.010000 100 30" in text and "11.300000 unknown 0" in text
+    # From a mast of 30 m to one of 5 m, over 746 m of level ground.
+    assert "At Farm: bearing 90.0°, tilt 1.9° down, antenna 30 m" in text
+    assert "At =Mill: bearing 270.0°, tilt 1.9° up, antenna 5 m" in text
+    for grade, loss in zip(("Good", "Marginal", "Failing"), plan.losses[:3], strict=True):
+        assert f"{grade}: loss {loss:.1f} dB, margin {137 - loss:.1f} dB".replace("-", "−") in text
+    assert text.count("Unknown: it crosses") == 2 and "nan" not in text
+    assert "869.525 MHz" in text and "do not count trees" in text and "Elevation: Survey." in text
+
+
+@needs_poppler
+def test_every_relay_is_named_on_some_map(report):
+    town = np.random.default_rng(0).uniform(0, 300, (12, 2))
+    pins = Sites.of([*(town + 9), (5000, 100), (5000.01, 100)], prefix="R")
+    scenario = Scenario(Sites.of([*town, (10_000, 0)]), Question(k=160), rules=Rules(pins=pins))
+    maps = report(scenario).partition("\nSites\n")[0].partition("\fSites\n")[0]
+    assert "Detail A" in maps and "no room" not in maps
+    assert set(re.findall(r"R\d+", maps)) == {f"R{number}" for number in range(1, 161)}
+
+
+@needs_poppler
+def test_long_and_foreign_text_stays_on_the_page(report):
+    scenario, plan = hilly_scenario()
+    names = ["Ж" * 400, "Llanfair " * 40, "محطة الجبل " * 20, "🗼北京" * 60, "a\x00\n" + "W" * 90]
+    columns = {f"{name} {n}": names for n, name in enumerate(AWKWARD_NAMES)}
+    stations = replace(
+        scenario.stations, given_names=Sites.of(scenario.stations.points, names).names
+    )
+    scenario = replace(scenario, stations=stations.with_columns(columns))
+    assert "Ж" * 20 in report(scenario, plan, "Title" * 40)
+    flat = replace(scenario, ground=None)
+    assert "Llanfair Llanfair" in report(flat, chain_plan(flat))
+
+
+@needs_poppler
+def test_a_large_plan_says_what_is_left_out(report, monkeypatch):
+    monkeypatch.setattr(sites, "MOST_SITES", 50)
+    monkeypatch.setattr(links, "MOST_LINKS", 60)
+    points = np.random.default_rng(0).uniform(0, 1000, (400, 2))
+    text = " ".join(report(Scenario(Sites.of(points), Question(k=1000))).split())
+    assert "no room to name 1,000 relays and 400 stations" in text
+    assert "leaves out 950 more relays and 350 more stations" in text
+    assert "leaves out 1,339 more links" in text
+    pages = re.findall(r"Page (\d+) of (\d+)", text)
+    assert pages == [(str(n + 1), str(len(pages))) for n in range(len(pages))]
+
+
+@needs_poppler
+@pytest.mark.parametrize("count", [0, 1, 3])
+def test_nothing_to_join(report, count):
+    assert f"{count} station" in report(Scenario(Sites.of([(11, 48)] * count), geographic=True))
+
+
+def misplacing():
+    rules = Rules(candidates=Sites.of([(5, 5)], prefix="C"), only_candidates=True)
+    return Scenario(Sites.of([(0, 0), (10, 0)]), Question(link_range=6), rules=rules)
+
+
+@needs_poppler
+def test_a_broken_rule_is_on_every_page_and_by_its_relay(report):
+    text = report(misplacing())
+    assert all("This plan breaks a rule" in page for page in text.split("\f")[:-1])
+    assert re.search(r"R1 Relay 5.0+ 0.0+\s+Breaks a rule", text) and "heap" not in text
+
+
+def test_a_picture_states_the_range_and_the_broken_rule(qapp, tmp_path):
+    export_picture(tmp_path / "a.svg", misplacing(), solve_scenario(misplacing()))
+    text = " ".join(
+        each.text for each in ElementTree.parse(tmp_path / "a.svg").iterfind(".//{*}text")
+    )
+    assert "range 6" in text and "This plan breaks a rule: R1 stands where no relay may." in text
+
+
+def test_print_gives_the_street_map_s_licence():
+    assert printed_credit("© OpenStreetMap contributors") == (
+        "© OpenStreetMap contributors, ODbL, openstreetmap.org/copyright"
+    )
+    assert (
+        "/copyright" in printed_credit("© OpenStreetMap, © Topo") and printed_credit("Us") == "Us"
+    )
