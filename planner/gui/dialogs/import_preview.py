@@ -214,6 +214,7 @@ class ImportPreview(QDialog):
         _fill(self.y_column, columns, table.y_column)
         for axis in (self.x_column, self.y_column):
             self._fields[axis].setVisible(not table.has_geometry)
+        self.swap.setText("Swap the coordinates" if table.has_geometry else "Swap")
         self._fields[self.layer].setVisible(len(every) + len(table.layers) > 1)
         self._fields[self.sheet].setVisible(len(table.sheets) > 1)
         self._fields[self.encoding].setVisible(not table.sheets)

@@ -345,3 +345,13 @@ def test_telling_elevation_from_other_files_needs_no_gdal(tmp_path):
     )
     command = [sys.executable, "-c", code, ground, photo, __file__, tmp_path / "none"]
     assert subprocess.check_output(command, text=True).split() == ["True", *["False"] * 4]
+
+
+def test_a_system_that_could_not_be_saved_is_refused_on_opening(tmp_path):
+    path = tmp_path / "a.asc"
+    path.write_text("ncols 2\nnrows 2\nxllcorner 10\nyllcorner 47\ncellsize 0.01\n1 2\n3 4\n")
+    assert read_ground([path]).crs == DEGREES
+    (tmp_path / "a.prj").write_text("+proj=longlat +ellps=bessel +nadgrids=@other.gsb")
+    with pytest.raises(PlannerError, match=r"can use.*--elevation-epsg"):
+        read_ground([path])
+    assert read_ground([path], options=GroundOptions(crs="EPSG:4326")).crs == DEGREES

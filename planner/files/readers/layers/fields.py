@@ -12,7 +12,7 @@ from planner.files.readers import antenna_heights
 from planner.files.readers.collector import Collector
 from planner.files.readers.layers.choice import listed
 from planner.files.readers.layers.properties import Properties
-from planner.files.readers.tables.choosing import column_of
+from planner.files.readers.tables.columns import column_of
 from planner.files.readers.tables.further_columns import MAX_FURTHER_BYTES, MAX_FURTHER_COLUMNS
 from planner.files.readers.tables.station_roles import role_rank
 from planner.files.site_list import (

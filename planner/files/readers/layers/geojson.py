@@ -88,7 +88,7 @@ def _system(holder: dict[str, Any]) -> str:
     crs = holder.get("crs")
     if isinstance(crs, dict) and isinstance(said := crs.get("properties"), dict):
         return system_named(_text(said.get("name") or said.get("code") or said.get("href")))
-    return system_named(crs) if isinstance(crs, str) and crs else ""
+    return system_named(crs) if isinstance(crs, str) and "EPSG" in crs.upper() else ""
 
 
 def _type(value: Any) -> str:

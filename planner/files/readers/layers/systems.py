@@ -13,19 +13,21 @@ from planner.terrain.raster import DEGREES
 UNSTATED = "unstated"  # by a format that has no default
 
 _OWN_CODE = re.compile(r'(?:AUTHORITY|ID)\["EPSG", ?"?(\d{4,6})"?\]\s*\]\s*$')
+_CODE = re.compile(
+    r"(?:(?:EPSG|ESRI)[:/_ ]*(?:[\d.]*[:/])??|(?<!\w)(?=\d+$))(\d{4,6})(?![\d.])", re.I
+)
 _WEB_MERCATOR = ("102100", "102113", "900913")
 
 
 def system_named(name: str) -> str:
     """From a code, a URN or an address. Of a compound system, the horizontal part comes first."""
-    if re.search("CRS:?84", name, re.I):
+    if re.search("CRS:?84|^WGS ?84$", name, re.I):
         return DEGREES
-    code = re.search(r"(?<![\d.])\d{4,6}(?![\d.])", name)
-    if not code or "=" in name.partition("?")[0]:
+    if not (code := _CODE.search(name.strip())):
         raise PlannerError(f"Its crs, {brief(name)}, is not an EPSG code.")
-    if code[0] in _WEB_MERCATOR:
+    if code[1] in _WEB_MERCATOR:
         return "EPSG:3857"
-    return f"{'ESRI' if 'ESRI' in name.upper() or int(code[0]) > 32767 else 'EPSG'}:{code[0]}"
+    return f"{'ESRI' if 'ESRI' in name.upper() or int(code[1]) > 32767 else 'EPSG'}:{code[1]}"
 
 
 def in_degrees(points: Floats, system: str) -> tuple[Floats, list[str]]:

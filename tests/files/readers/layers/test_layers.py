@@ -114,6 +114,11 @@ def test_an_unnamed_grid_is_asked_for(read):
     assert read(content, epsg=3035).sites.points == pytest.approx(np.array(POINTS))
 
 
+def test_a_year_in_a_name_is_no_code(read):
+    with pytest.raises(PlannerError, match="not an EPSG code"):
+        read(geojson_on(3035, crs=crs_named("GDA2020 / MGA zone 55")))
+
+
 def test_a_system_that_names_another_file_is_refused(read):
     wkt = CRS(3035).to_wkt("WKT1_ESRI")[:-1] + ',EXTENSION["PROJ4","+init=other.txt:1"]]'
     with pytest.raises(PlannerError, match="not one that the planner can use"):
