@@ -44,6 +44,8 @@ class SidePanel(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
+        workspace.document.runner = workspace.runner
+        workspace.runner.dragging = lambda: workspace.inspection.subject.held
         self._cramped: bool | None = None
         self.form, self.terrain = QuestionForm(), TerrainForm(workspace)
         self.on_land = QCheckBox("Keep relays on land")

@@ -95,14 +95,11 @@ class TableModel(QAbstractTableModel):
         pin = min(row, len(editor.scenario.rules.pins))
         if column != ANTENNA:
             place[column - 1] = number
-            if self.kind is Kind.RELAY:
-                editor.pin(pin, place)
-            else:
-                editor.move(self.kind, np.array([row]), place[None])
+            editor.type_place(self.kind, row, place)
         elif not shown:
             editor.set_height(self.kind, row, number)
         elif text:
-            editor.pin(pin, place, height=number)
+            editor.pin(pin, place, height=number, relay=row)
         return True
 
 

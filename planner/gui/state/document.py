@@ -7,6 +7,9 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from planner.drawing.selection import Kind, Selection
+from planner.gui.state.editing.revisions import KeptPlans, Revision
+from planner.gui.state.runner import Runner
+from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 
 _UNDO_STEPS = 500
@@ -21,7 +24,8 @@ class Document(QObject):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.scenario = Scenario(unit="m")
+        self._revision, self._kept = Revision(Scenario(unit="m")), KeptPlans()
+        self.runner: Runner | None = None  # whose plans the history keeps
         self.selection = Selection()
         self.title = "Untitled"
         self.path: Path | None = None
@@ -32,14 +36,24 @@ class Document(QObject):
         self._saved: Scenario | None = self.scenario
 
     @property
+    def scenario(self) -> Scenario:
+        return self._revision.scenario
+
+    @property
     def modified(self) -> bool:
         return self.scenario is not self._saved
 
-    def edit(self, text: str, scenario: Scenario, gesture: Hashable = None) -> None:
-        """One undo step; edits in a row with the same `gesture` merge into one."""
-        if scenario != self.scenario:
+    def edit(
+        self, text: str, scenario: Scenario, gesture: Hashable = None, plan: Plan | None = None
+    ) -> None:
+        """One undo step; edits in a row with the same `gesture` merge into one.
+
+        A `plan` answers the scenario without a search, and is a change even by itself.
+        """
+        if plan or scenario != self.scenario:
             # Undo must be able to return to what was saved, so no step merges past it.
-            self.history.push(_Change(self, text, scenario, gesture, joins=self.modified))
+            after = Revision(scenario, plan)
+            self.history.push(_Change(self, text, after, gesture, joins=self.modified))
 
     def take_back(self, gesture: Hashable) -> None:
         last = self.history.command(self.history.index() - 1)
@@ -58,9 +72,10 @@ class Document(QObject):
         self.generation += 1
         self.title, self.path = title, path
         self._saved = None if modified else scenario
-        self.scenario, self.selection = scenario, Selection()
+        self._revision, self.selection = Revision(scenario), Selection()
         self.replaced.emit(plan)
-        self._set(scenario)
+        self.changed.emit()
+        self.saved_state_changed.emit()
         self.selection_changed.emit()
 
     def mark_saved(self, scenario: Scenario, path: Path, stamp: Stamp) -> None:
@@ -71,12 +86,21 @@ class Document(QObject):
         self.selection = selection
         self.selection_changed.emit()
 
-    def _set(self, scenario: Scenario) -> None:
-        before, self.scenario = self.scenario, scenario
-        kind = self.selection.kind
+    def _set(self, revision: Revision) -> None:
+        before, scenario, runner = self.scenario, revision.scenario, self.runner
+        plan = revision.plan
+        if runner:
+            goes_on = runner.busy and not plan and before.asks_the_same(scenario)
+            self._kept.keep(self._revision, None if goes_on else runner.plan_to_restore)
+        self._revision, kind = revision, self.selection.kind
         if len(self.selection.indices) and _count(before, kind) != _count(scenario, kind):
             self.selection = Selection(kind)
+        # In the order of any other edit: all hear of the scenario, and then of its plan.
+        if runner and plan:
+            runner.expect(scenario)
         self.changed.emit()
+        if runner and plan:
+            runner.adopt(scenario, plan)
         self.saved_state_changed.emit()
 
 
@@ -93,11 +117,11 @@ def _count(scenario: Scenario, kind: Kind) -> object:
 
 class _Change(QUndoCommand):
     def __init__(
-        self, document: Document, text: str, after: Scenario, gesture: Hashable, joins: bool
+        self, document: Document, text: str, after: Revision, gesture: Hashable, joins: bool
     ) -> None:
         super().__init__(text)
         self._document, self.gesture, self._joins = document, gesture, joins
-        self._before, self._after = document.scenario, after
+        self._before, self._after = document._revision, after
 
     def id(self) -> int:
         return -1 if self.gesture is None else 1

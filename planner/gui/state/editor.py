@@ -12,13 +12,20 @@ from planner.drawing.selection import Kind, Selection
 from planner.errors import PlannerError
 from planner.geometry.arrays import Floats, Ints
 from planner.gui.state.document import Document
-from planner.gui.state.following import variants_following, with_fields
+from planner.gui.state.editing.relay_names import new_pins, with_relay_renamed, with_site_renamed
+from planner.gui.state.following import (
+    ignored_rules,
+    middle_station,
+    variants_following,
+    with_fields,
+)
+from planner.model.naming import named
+from planner.model.plan import Plan
 from planner.model.question import Question
-from planner.model.rules import RELAY_PREFIX, Zone
+from planner.model.rules import Zone
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
+from planner.model.sites import Role, Sites
 from planner.model.units import counted
-from planner.solvers.registry import ALGORITHMS
 
 _Arguments = ParamSpec("_Arguments")
 
@@ -40,6 +47,7 @@ def _refusable(
 
 class Editor(QObject):
     noticed = Signal(str)
+    typed = Signal(object, int)  # a site of this kind got a typed position; of relays, a pin
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -57,7 +65,20 @@ class Editor(QObject):
 
     @_refusable
     def change(self, /, text: str, gesture: Hashable = None, **fields: Any) -> None:
-        self.document.edit(text, with_fields(self.scenario, **fields), gesture)
+        """A new rule that the algorithm would ignore brings Best with it."""
+        after = with_fields(self.scenario, **fields)
+        if "question" not in fields and (ignored := ignored_rules(self.scenario, after)):
+            after = replace(after, question=replace(after.question, algorithm="best"))
+            self.noticed.emit(f"Switched to Best, since the others ignore {ignored}.")
+        self.document.edit(text, after, gesture)
+
+    @_refusable
+    def adopt(self, question: Question, plan: Plan | None) -> None:
+        """Ask `question`, keeping a plan that was already found for it."""
+        after, runner = with_fields(self.scenario, question=question), self.document.runner
+        if plan and runner:
+            plan = named(after, plan, runner.previous)
+        self.document.edit("use a variant", after, plan=plan)
 
     @_refusable
     def ask(self, question: Question, gesture: Hashable = None) -> None:
@@ -77,7 +98,7 @@ class Editor(QObject):
         if kind is Kind.STATION:
             self.change(text, gesture, stations=sites)
         elif kind is Kind.RELAY:
-            self._change_rules(text, gesture, pins=replace(sites, given_names=None))
+            self._change_rules(text, gesture, pins=replace(sites, given_names=sites.names))
         else:
             rules = self.scenario.rules
             # Candidate sites are there to be used, and without any the rule would forbid all.
@@ -98,12 +119,37 @@ class Editor(QObject):
         moved = self.sites(kind).moved(indices, places)
         self.set_sites(f"move {counted(len(indices), kind.value)}", kind, moved, gesture)
 
+    def type_place(self, kind: Kind, index: int, place: Floats) -> None:
+        """As `move`, but the view may have to follow. A relay is the plan's, and is pinned."""
+        before = self.scenario
+        if kind is Kind.RELAY:
+            relay, index = index, min(index, len(before.rules.pins))
+            self.pin(index, place, relay=relay)
+        else:
+            self.move(kind, np.array([index]), place[None])
+        if self.scenario is not before:
+            self.typed.emit(kind, index)
+
     @_refusable
     def rename(self, kind: Kind, index: int, name: str) -> None:
-        if kind is Kind.ZONE:
-            self._set_zone("rename a zone", index, replace(self._zones[index], name=name))
+        """It needs no search. A relay is the current plan's, and is not pinned by it."""
+        text, scenario, runner = f"rename a {kind.value}", self.scenario, self.document.runner
+        rules, plan = scenario.rules, runner.plan_to_restore if runner else None
+        if kind is Kind.STATION:
+            self.set_sites(text, kind, scenario.stations.renamed(index, name))
         else:
-            self.set_sites(f"rename a {kind.value}", kind, self.sites(kind).renamed(index, name))
+            renamed = plan
+            if kind is Kind.ZONE:
+                rules = replace(
+                    rules, zones=self._with_zone(index, replace(self._zones[index], name=name))
+                )
+            else:
+                renaming = with_relay_renamed if kind is Kind.RELAY else with_site_renamed
+                rules, renamed = renaming(rules, plan, index, name)
+            if rules != scenario.rules or (kind is Kind.RELAY and renamed is not plan):
+                self.document.edit(text, replace(scenario, rules=rules), plan=renamed)
+        if runner and plan and plan.broken and self.scenario is not scenario:
+            runner.solve_again()  # the same plan, with its broken rules told in the new names
 
     @_refusable
     def set_height(self, kind: Kind, index: int, height: float) -> None:
@@ -113,23 +159,38 @@ class Editor(QObject):
 
     @_refusable
     def pin(
-        self, index: int, place: Floats, gesture: Hashable = None, height: float = np.nan
+        self,
+        index: int,
+        place: Floats,
+        gesture: Hashable = None,
+        height: float = np.nan,
+        relay: int = -1,
     ) -> None:
-        """Move pin `index` to `place`; the index after the last makes a new one, of `height`."""
-        scenario = self.scenario
-        if scenario.rules.restrict_area:
-            place = scenario.allowed_area().nearest_allowed(place)
-        pins = scenario.rules.pins
-        if index < len(pins):
-            pins = pins.moved(np.array([index]), place[None])
+        """Move pin `index` to `place`; the index after the last makes a new one, of `height`.
+
+        That keeps the name of the plan's `relay`, which in a gesture is the selected one.
+        """
+        rules, places = self.scenario.rules, self._allowed(place[None])
+        if index < len(rules.pins):
+            pins = rules.pins.moved(np.array([index]), places)
         else:
-            pins = pins.extended(Sites.of([place], prefix=RELAY_PREFIX, heights=[height]))
+            shown, chosen = self._shown, self.document.selection.of(Kind.RELAY)
+            if gesture is not None and len(chosen) == 1:
+                relay = int(chosen[0])
+            relays = np.array([relay if shown and relay < len(shown.relays) else -1])
+            new = new_pins(rules, shown, places, relays).with_heights(np.array([0]), height)
+            pins = rules.pins.extended(new)
         self.set_sites("pin a relay", Kind.RELAY, pins, gesture)
 
+    @_refusable
     def pin_all(self, places: Floats) -> None:
-        gesture = object()
-        for place in places:
-            self.pin(len(self.scenario.rules.pins), place, gesture)
+        """The relays that stand there, under their names."""
+        rules, shown = self.scenario.rules, self._shown
+        relays = shown.relay_sites.rows_at(places) if shown else np.full(len(places), -1)
+        if len(places):
+            pins = rules.pins.extended(new_pins(rules, shown, self._allowed(places), relays))
+            text = "pin a relay" if len(places) == 1 else f"pin {len(places):,} relays"
+            self.set_sites(text, Kind.RELAY, pins)
 
     def delete(self, selection: Selection) -> None:
         """Deleting a pinned relay unpins it."""
@@ -161,13 +222,49 @@ class Editor(QObject):
     @_refusable
     def reshape_zone(self, index: int, polygons: list[list[Floats]], gesture: Hashable) -> None:
         zone = self._zone(self._zones[index].name, polygons)
-        self._set_zone("reshape a zone", index, zone, gesture)
+        self._change_rules("reshape a zone", gesture, zones=self._with_zone(index, zone))
 
     def restrict_to_candidates(self, only: bool) -> None:
         self._change_rules("change where relays may stand", None, only_candidates=only)
 
     def keep_on_land(self, on_land: bool) -> None:
         self._change_rules("change where relays may stand", None, on_land=on_land)
+
+    def set_role(self, indices: Ints, role: Role) -> None:
+        stations = self.scenario.stations.with_role(indices, role)
+        self.change(f"change the role of {counted(len(indices), 'station')}", stations=stations)
+
+    @_refusable
+    def change_network(self, /, gesture: Hashable = None, **fields: Any) -> None:
+        """These fields of the rules, which all apply again if they were set aside.
+
+        Hops are counted to a gateway, so a hop limit brings one: the selected, or the middle one.
+        """
+        before = self.scenario
+        rules, stations = replace(before.rules, **fields), before.stations
+        if rules.max_hops and len(stations) and Role.GATEWAY not in stations.roles:
+            chosen = self.document.selection.of(Kind.STATION)
+            gateways = chosen if len(chosen) == 1 else np.array([middle_station(before)])
+            stations = stations.with_role(gateways, Role.GATEWAY)
+            self.noticed.emit(
+                f"Hops are counted to a gateway, so {stations.name(gateways[0])} is now one. "
+                "Select any station to change its role."
+            )
+        changes: dict[str, Any] = {"rules": rules, "stations": stations}
+        if not before.question.network_rules:
+            changes["question"] = replace(before.question, network_rules=True, algorithm="best")
+        self.change("change the network rules", gesture, **changes)
+
+    @property
+    def _shown(self) -> Plan | None:
+        """The plan on screen, which may be for a moment ago."""
+        runner = self.document.runner
+        return runner.outcome.plan if runner and runner.outcome else None
+
+    def _allowed(self, places: Floats) -> Floats:
+        if not self.scenario.rules.restrict_area:
+            return places
+        return np.array(list(map(self.scenario.allowed_area().nearest_allowed, places)))
 
     @property
     def _zones(self) -> tuple[Zone, ...]:
@@ -179,20 +276,8 @@ class Editor(QObject):
             self.noticed.emit(notice)
         return zone
 
-    def _set_zone(self, text: str, index: int, zone: Zone, gesture: Hashable = None) -> None:
-        zones = (*self._zones[:index], zone, *self._zones[index + 1 :])
-        self._change_rules(text, gesture, zones=zones)
+    def _with_zone(self, index: int, zone: Zone) -> tuple[Zone, ...]:
+        return (*self._zones[:index], zone, *self._zones[index + 1 :])
 
     def _change_rules(self, text: str, gesture: Hashable, **fields: Any) -> None:
-        before, question = self.scenario.rules, self.scenario.question
-        rules = replace(before, **fields)
-        first = (
-            (rules.zones and not before.zones)
-            or rules.only_candidates > before.only_candidates
-            or rules.on_land > before.on_land
-        )
-        algorithm = ALGORITHMS.get(question.algorithm)
-        if first and algorithm and not algorithm.honours_area:
-            question = replace(question, algorithm="best")
-            self.noticed.emit(f"Switched to Best, since the others ignore {rules.restrictions}.")
-        self.change(text, gesture, rules=rules, question=question)
+        self.change(text, gesture, rules=replace(self.scenario.rules, **fields))

@@ -4,8 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from planner.geometry.globe.geodesy import earth_centred
 from planner.model.question import DISTANCES, TERRAIN, Question
 from planner.model.scenario import Scenario
+from planner.solvers.registry import ALGORITHMS
 from planner.terrain.radio import Radio
 
 _LEAST_LIMIT = 1.0  # dB; a radio's figures may add up to less, but a limit is positive
@@ -42,6 +46,39 @@ def with_fields(before: Scenario, **fields: Any) -> Scenario:
     if not grounded:  # those that differed only by the ground are now one
         variants = tuple(dict.fromkeys(variants)) if len(set(variants)) > 1 else ()
     return replace(after, question=followed(after.question), variants=variants)
+
+
+def ignored_rules(before: Scenario, after: Scenario) -> str:
+    """In words, those that an edit has turned on and the algorithm ignores; empty if none."""
+    if (algorithm := ALGORITHMS.get(after.question.algorithm)) is None:
+        return ""
+    if not algorithm.honours_area and _area_rules(after) - _area_rules(before):
+        return after.rules.restrictions
+    if not algorithm.honours_network and _network_rules(after) - _network_rules(before):
+        return "the network rules"
+    return ""
+
+
+def _area_rules(scenario: Scenario) -> set[str]:
+    return {
+        rule for rule in ("zones", "only_candidates", "on_land") if getattr(scenario.rules, rule)
+    }
+
+
+def _network_rules(scenario: Scenario) -> set[str]:
+    if (rules := scenario.network_rules) is None:
+        return set()
+    kinds = {"ends": rules.ends.any(), "gateways": rules.extra_gateways}
+    kinds |= {"hops": rules.max_hops or 0, "survive": rules.survive}
+    return {kind for kind, is_on in kinds.items() if is_on}
+
+
+def middle_station(scenario: Scenario) -> int:
+    """The one nearest to the middle of their extent, from which the farthest is about least."""
+    points = scenario.stations.points
+    points = earth_centred(points) if scenario.geographic else points
+    middle = (points.min(axis=0) + points.max(axis=0)) / 2
+    return int(np.square(points - middle).sum(axis=1).argmin())
 
 
 def variants_following(scenario: Scenario, question: Question) -> tuple[Question, ...]:

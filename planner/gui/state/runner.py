@@ -1,5 +1,6 @@
 """Keeps a plan up to date with a scenario, on a worker thread."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
@@ -33,6 +34,11 @@ class Outcome:
     out_of_reach: OutOfReachError | None = None
     stopped: bool = False
 
+    @property
+    def stands_in(self) -> bool:
+        """Whether its plan is the quick one that shows while the algorithm loads."""
+        return self.plan is not None and self.plan.algorithm != self.scenario.question.algorithm
+
 
 class Runner(QObject):
     """One job runs at a time. A new request stops it, and only the newest request waits."""
@@ -52,6 +58,8 @@ class Runner(QObject):
         self.outdated = False  # the outcome has not been current for long enough to say so
         self._wanted: Scenario | None = None
         self._finished: Outcome | None = None  # the last one, unless that was a plan so far
+        self.previous: Plan | None = None  # whose relays hand their names on to the next plan
+        self.dragging: Callable[[], bool] = lambda: False  # whether a site is under the pointer
         self._task: Task | None = None
         self._superseded = False
         self._patience = QTimer(self, singleShot=True, interval=_PATIENCE)
@@ -77,7 +85,13 @@ class Runner(QObject):
     def plan_to_keep(self) -> Plan | None:
         """The current plan, for a file. One that is still improving is kept as a stopped one."""
         plan = self.plan
-        return replace(plan, stopped=True, guarantee="") if plan and self.busy else plan
+        improving = self.busy and self.outcome is not self._finished
+        return replace(plan, stopped=True, guarantee="") if plan and improving else plan
+
+    @property
+    def plan_to_restore(self) -> Plan | None:
+        """The same, for undo. The algorithm's own plan is still to come after a stand-in."""
+        return None if self.outcome and self.outcome.stands_in else self.plan_to_keep
 
     def request(self, scenario: Scenario) -> None:
         unchanged = self._wanted and self._wanted.asks_the_same(scenario)
@@ -87,7 +101,9 @@ class Runner(QObject):
         for timer in (self._patience, self._ageing):
             if not timer.isActive():
                 timer.start()
-        if self._debounced and self.outcome and _is_heavy(scenario) and not self._placed(scenario):
+        # On terrain a search would take the processor from the dragged site's profiles.
+        yields = self._debounced or (scenario.question.metric == TERRAIN and self.dragging())
+        if yields and self.outcome and _is_heavy(scenario) and not self._placed(scenario):
             self._resting.start()
         else:
             self._resting.stop()
@@ -96,10 +112,16 @@ class Runner(QObject):
             self._task.stop()
         self._start_wanted()
 
+    def expect(self, scenario: Scenario) -> None:
+        """A plan for it is about to be adopted, so a request for it starts no search."""
+        self.cancel()
+        self._wanted = scenario
+
     def adopt(self, scenario: Scenario, plan: Plan | None) -> None:
         """Start afresh from `scenario`, with `plan` as its answer if there is one."""
         self.cancel()
-        self.outcome, self._finished, self.outdated = None, None, False
+        self.outcome = self._finished = self.previous = None
+        self.outdated = False
         if plan:
             self._wanted = scenario
             self._accept(Outcome(scenario, plan, stopped=plan.stopped))
@@ -129,8 +151,7 @@ class Runner(QObject):
         if (scenario := self._wanted) is None or self.busy:
             return
         self._superseded = False
-        previous = self.outcome.plan if self.outcome else None
-        placed = self._placed(scenario)
+        previous, placed = self.previous, self._placed(scenario)
         self._task = Task(
             partial(_judge, scenario, placed) if placed else partial(_solve, scenario, previous),
             on_done=lambda plan: self._finish(Outcome(scenario, plan, stopped=plan.stopped)),
@@ -175,6 +196,8 @@ class Runner(QObject):
     def _accept(self, outcome: Outcome, finished: bool = True) -> None:
         self.outcome, self.outdated = outcome, False
         self._finished = outcome if finished else None
+        if outcome.plan and len(outcome.plan.relays) and not outcome.stands_in:
+            self.previous = outcome.plan
         self._ageing.start()
 
     def _become_outdated(self) -> None:
@@ -225,9 +248,9 @@ def _solve(scenario: Scenario, previous: Plan | None, channel: Channel) -> Plan:
     from planner.solvers.pipeline import Watcher, solve_scenario
 
     if stand_in:
-        if not scenario.rules.restrict_area:
+        if not (scenario.rules.restrict_area or scenario.network_rules):
             quick = replace(scenario, question=replace(question, algorithm="binary-heap"))
-            channel.report(solve_scenario(quick))
+            channel.report(solve_scenario(quick, previous=previous))
         kernels.require(algorithm.name, scenario, channel.stop, say)
     say("Solving…")
     return solve_scenario(scenario, Watcher(say, channel.report, stop=channel.stop), previous)

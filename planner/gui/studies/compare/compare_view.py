@@ -193,7 +193,7 @@ class CompareView(QWidget):
         return form.question if prompts.ask_fields(self, title, {"": form}) else None
 
     def _use(self, pane: Pane) -> None:
-        self._workspace.adopt(pane.question, pane.runner.plan_to_keep)
+        self._workspace.editor.adopt(pane.question, pane.runner.plan_to_restore)
         self.adopted.emit()
 
     def _show_overlay(self) -> None:

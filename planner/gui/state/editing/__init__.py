@@ -1,0 +1,1 @@
+"""What the document and the editor need beside the scenario."""
