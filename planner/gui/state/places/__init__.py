@@ -1,0 +1,1 @@
+"""Finding a place by its name or its coordinates."""
