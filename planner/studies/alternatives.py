@@ -1,7 +1,8 @@
 """Where else a relay could stand.
 
 Without the relay the network falls into parts. A place will do if, from there, some site of each
-part is within the ceiling: the limit or, with a budget, a little above the bottleneck.
+part is within the ceiling: the limit or, with a budget, a little above the bottleneck. Under
+network rules not any site will do, so the relay keeps its own links, and its distance from others.
 """
 
 import math
@@ -10,7 +11,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from planner.geometry.arrays import Floats, Ints
+from planner.geometry.arrays import Floats, Ints, Mask
+from planner.geometry.globe.geodesy import earth_centred
 from planner.model.goal import Limit
 from planner.model.plan import TIE, Plan
 from planner.model.question import TERRAIN
@@ -51,7 +53,9 @@ def alternatives(
 
     node, ceiling = len(scenario.stations) + relay, max(ceiling_for(scenario, plan), at_least)
     kind = ByTerrain if plan.metric == TERRAIN else ByDistance
-    reach = kind(scenario, plan, node, _parts(plan, node), ceiling, check)
+    network = scenario.network_rules
+    parts = _neighbours(plan, node) if network else _parts(plan, node)
+    reach = kind(scenario, plan, node, parts, ceiling, check)
     rules = scenario.rules
     area = replace(scenario, rules=replace(rules, only_candidates=False)).allowed_area()
     own = rules.pins.heights()[relay] if relay < len(rules.pins) else math.nan
@@ -62,6 +66,8 @@ def alternatives(
         costs[~(costs <= ceiling)] = np.nan
         within = np.flatnonzero(costs <= ceiling)
         costs[within[area.in_zone(points[within])]] = np.nan
+        if network and network.separation:
+            costs[within[_crowded(plan, relay, points[within], network.separation)]] = np.nan
         return costs
 
     candidates = rules.candidates
@@ -76,6 +82,21 @@ def alternatives(
         mast = scenario.relay_height if math.isnan(own) else own
         found = reach.survey(lambda points: worst_links(points, mast), mast)
     return Alternatives(found.values, found.transform, found.crs, ceiling, costs)
+
+
+def _crowded(plan: Plan, relay: int, points: Floats, separation: float) -> Mask:
+    """Whether each is too near another relay."""
+    from scipy.spatial import KDTree
+
+    others = np.delete(plan.relays, relay, axis=0)
+    if plan.geographic:
+        others, points = earth_centred(others), earth_centred(points)
+    return np.asarray(KDTree(others).query(points)[0] < separation * (1 - TIE))
+
+
+def _neighbours(plan: Plan, node: int) -> list[Ints]:
+    """Each as a part of its own."""
+    return list(np.setdiff1d(plan.links[(plan.links == node).any(axis=1)], [node])[:, None])
 
 
 def _parts(plan: Plan, node: int) -> list[Ints]:

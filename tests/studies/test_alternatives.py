@@ -15,6 +15,7 @@ from planner.solvers.pipeline import solve_scenario
 from planner.studies import reach
 from planner.studies.alternatives import alternatives
 from planner.terrain.links import link_losses
+from tests.solvers.sites.network.ruled import planar, under
 from tests.terrain.made_up import ground_of, hills, on_terrain, scattered
 
 
@@ -155,3 +156,16 @@ def test_only_candidate_sites_count_when_they_are_the_rule_and_with_their_own_he
     true[true > plan.bottleneck + 10] = np.nan
     np.testing.assert_allclose(found.site_costs, true, atol=1e-3)
     assert 1 < np.isfinite(found.values).sum() <= np.isfinite(true).sum() < len(places)
+
+
+def test_under_network_rules_it_keeps_its_own_links_and_its_distance(monkeypatch):
+    monkeypatch.setattr(reach, "_SIDE", 90)
+    scenario = under(planar([(0, 0), (1000, 0)], k=2), ["survive"], separation=100.0)
+    plan = solve_scenario(scenario)
+    found = alternatives(scenario, plan, 0)
+    places = centres(found)
+    worst = np.maximum(np.hypot(*places.T), np.hypot(*(places - (1000, 0)).T))
+    in_reach, clear = worst <= found.ceiling, np.hypot(*(places - plan.relays[1]).T) >= 100
+    assert (in_reach & clear).any() and (in_reach & ~clear).any()
+    expected = np.where(in_reach & clear, worst, np.nan)
+    assert found.values.ravel() == pytest.approx(expected, nan_ok=True)
