@@ -2,52 +2,127 @@
 
 import re
 from pathlib import Path
+from typing import Any
 
-from PySide6.QtCore import QSize, Qt, QUrl
-from PySide6.QtGui import QColor, QDesktopServices, QTextCursor, QTextFrameFormat, QTextTable
-from PySide6.QtWidgets import QDialog, QListWidget, QTextBrowser, QWidget
+from PySide6.QtCore import QSignalBlocker, QSize, Qt, QUrl
+from PySide6.QtGui import (
+    QColor,
+    QDesktopServices,
+    QKeySequence,
+    QShortcut,
+    QTextCursor,
+    QTextFrameFormat,
+    QTextTable,
+)
+from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QTextBrowser, QTextEdit, QWidget
 
-from planner.gui.look.assets import RESOURCES
+from planner.drawing.palette import translucent
+from planner.gui.dialogs.manual_pages import FOLDER, Section, matching, pages, sections
 from planner.gui.look.theme import colours
-from planner.gui.look.widgets import row
-
-_FOLDER = RESOURCES / "manual"
-
-
-def pages() -> dict[Path, str]:
-    """With their titles, in the order of the contents page."""
-    contents = _FOLDER / "README.md"
-    links = re.findall(r"\[([^]]+)\]\(([\w-]+\.md)\)", contents.read_text(encoding="utf-8"))
-    return {contents: "Contents"} | {_FOLDER / name: title for title, name in links}
+from planner.gui.look.widgets import Label, button, column, row, tooltip
+from planner.model.units import counted
 
 
 class Manual(QDialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Relay Planner manual")
-        self.resize(1000, 660)
-        self._paths = list(pages())
-        self.contents, self.page = QListWidget(), QTextBrowser()
-        self.contents.addItems(list(pages().values()))
-        self.contents.setFixedWidth(210)
-        self.contents.setGridSize(QSize(200, 28))
+        self.resize(QSize(1000, 660).boundedTo(parent.screen().availableSize() * 0.9))
+        self._titles, self._sections = pages(), sections()
+        self._listed: list[Section] = []
+        self._path: Path | None = None
+        self._history: list[tuple[Path, int]] = []  # pages, and how far each was scrolled
+        self.contents, self.page, self.search = QListWidget(), QTextBrowser(), QLineEdit()
+        self.back, self._count = button("Back", self._go_back), Label(role="muted")
+        self.search.setPlaceholderText("Search")
+        self.search.setAccessibleName("Search the manual")
+        self.search.setClearButtonEnabled(True)
+        self.contents.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.page.setOpenLinks(False)
-        self.setLayout(row(self.contents, self.page, spacing=0))
-        self.contents.currentRowChanged.connect(self._load)
+        side = QWidget()
+        side.setFixedWidth(260)
+        side.setLayout(column(row(self.back, self.search), self._count, self.contents, margin=8))
+        self.setLayout(row(side, self.page, spacing=0))
+        self.contents.currentRowChanged.connect(self._open_row)
         self.page.anchorClicked.connect(self._follow)
-        self.contents.setCurrentRow(0)
+        self.search.textChanged.connect(self._list)
+        self.search.returnPressed.connect(self._next_match)
+        QShortcut(QKeySequence.StandardKey.Back, self).activated.connect(self._go_back)
+        QShortcut(QKeySequence.StandardKey.Find, self).activated.connect(self._start_search)
+        self._list()
+        self._show(next(iter(self._titles)))
+        self.search.setFocus()
 
     def show_heading(self, heading: str) -> None:
         """Open the page that has this heading, at it."""
-        pattern = re.compile(rf"^#+ {re.escape(heading)}$", re.MULTILINE)
-        for index, path in enumerate(self._paths):
-            if pattern.search(path.read_text(encoding="utf-8")):
-                self.contents.setCurrentRow(index)
-                self._scroll_to(heading)
-                return
+        if found := [each for each in self._sections if each.heading == heading]:
+            self._visit(found[0].page, heading)
 
-    def _load(self, index: int) -> None:
-        self.page.setMarkdown(self._paths[index].read_text(encoding="utf-8"))
+    def _start_search(self) -> None:
+        self.search.setFocus()
+        self.search.selectAll()
+
+    def _list(self) -> None:
+        """The sections that match or, with no words to match, the pages."""
+        words = self.search.text().split()
+        if words:
+            self._listed = matching(self._sections, words)
+            texts = [each.heading for each in self._listed]
+        else:
+            self._listed = [Section(path, "") for path in self._titles]
+            texts = list(self._titles.values())
+        self._count.show_text(f"Found in {counted(len(texts), 'section')}" if words else "")
+        with QSignalBlocker(self.contents):
+            self.contents.clear()
+            self.contents.addItems(texts)
+        for index, section in enumerate(self._listed if words else ()):
+            self.contents.item(index).setToolTip(tooltip(self._titles[section.page]))
+        self._mark()
+
+    def _next_match(self) -> None:
+        if self._listed:
+            self.contents.setCurrentRow((self.contents.currentRow() + 1) % len(self._listed))
+
+    def _open_row(self, index: int) -> None:
+        if index >= 0:
+            self._visit(self._listed[index].page, self._listed[index].heading)
+
+    def _visit(self, path: Path, heading: str) -> None:
+        if self._path:
+            self._history.append((self._path, self.page.verticalScrollBar().value()))
+        self._show(path)
+        self._scroll_to(heading)
+
+    def _go_back(self) -> None:
+        if self._history:
+            path, scrolled = self._history.pop()
+            self._show(path)
+            self.page.verticalScrollBar().setValue(scrolled)
+
+    def _show(self, path: Path) -> None:
+        self._path = path
+        self._load(path)
+        self.page.document().size()  # lays all of it out, so that it can be scrolled at once
+        self._mark()
+        self.back.setEnabled(bool(self._history))
+
+    def _mark(self) -> None:
+        """The words that are searched for or, with none, the open page in the list."""
+        words, marks, document = self.search.text().split(), [], self.page.document()
+        if self._path and not words:
+            with QSignalBlocker(self.contents):
+                self.contents.setCurrentRow(list(self._titles).index(self._path))
+        for word in words:
+            cursor = QTextCursor(document)
+            while not (cursor := document.find(word, cursor)).isNull():
+                mark: Any = QTextEdit.ExtraSelection()
+                mark.cursor = cursor
+                mark.format.setBackground(translucent(colours().highlight, 0.35))
+                marks.append(mark)
+        self.page.setExtraSelections(marks)
+
+    def _load(self, path: Path) -> None:
+        self.page.setMarkdown(path.read_text(encoding="utf-8"))
         document = self.page.document()
         document.setDocumentMargin(24)
         block = document.begin()
@@ -72,13 +147,11 @@ class Manual(QDialog):
                 table.setFormat(look)
 
     def _follow(self, url: QUrl) -> None:
-        path = _FOLDER / url.path()
+        path = FOLDER / url.path() if url.path() else self._path
         if url.scheme():
             QDesktopServices.openUrl(url)
-            return
-        if path in self._paths:
-            self.contents.setCurrentRow(self._paths.index(path))
-        self._scroll_to(url.fragment())
+        elif path and path in self._titles:
+            self._visit(path, url.fragment())
 
     def _scroll_to(self, heading: str) -> None:
         block = self.page.document().begin()
@@ -88,7 +161,6 @@ class Manual(QDialog):
                 self.page.verticalScrollBar().setValue(int(top) - 10)
                 return
             block = block.next()
-        self.page.setFocus(Qt.FocusReason.OtherFocusReason)
 
 
 def _letters(text: str) -> str:

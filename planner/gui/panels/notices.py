@@ -4,23 +4,24 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from PySide6.QtCore import QEvent, QObject, QTimer
+from PySide6.QtGui import QRegion
 from PySide6.QtWidgets import QFrame, QToolButton, QWidget
 
 from planner.gui.look.assets import icon
 from planner.gui.look.theme import colours
-from planner.gui.look.widgets import Label, button, column, frame, row
+from planner.gui.look.widgets import Label, button, frame, row
 
-_MOST = 4
+_MOST, _GAP = 4, 6
 _LINGER = 7000  # ms
 
 
 class Notices(QWidget):
+    """A card keeps its place for as long as it shows. A new one takes the first gap."""
+
     def __init__(self, over: QWidget) -> None:
         super().__init__(over)
         self._over, self._top = over, 0
         self._cards: dict[str, QFrame] = {}
-        self._column = column(spacing=6)
-        self.setLayout(self._column)
         over.installEventFilter(self)
         self.hide()
 
@@ -55,16 +56,17 @@ class Notices(QWidget):
         layout.addWidget(close)
         card = self._cards[text] = frame("notice", layout)
         card.setProperty("lasting", lasting)
-        self._column.addWidget(card)
+        card.setParent(self)
+        card.ensurePolished()
+        self._put(card, [other for other in self._cards.values() if other is not card])
         card.show()
-        self._place()
+        self._frame_cards()
 
     def dismiss(self, text: str) -> None:
         if card := self._cards.pop(text, None):
             card.hide()
-            self._column.removeWidget(card)
             card.deleteLater()
-            self._place()
+            self._frame_cards()
 
     def clear(self) -> None:
         for text in self.texts:
@@ -73,7 +75,7 @@ class Notices(QWidget):
 
     def keep_below(self, top: int) -> None:
         self._top = top
-        self._place()
+        self._frame_cards()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Resize:
@@ -84,10 +86,33 @@ class Notices(QWidget):
         self.dismiss(text)
         remedy()
 
+    @property
+    def _width(self) -> int:
+        return min(self._over.width() - 24, 640)
+
     def _place(self) -> None:
-        width = min(self._over.width() - 24, 640)
-        self._column.invalidate()
-        left = (self._over.width() - width) // 2
-        self.setGeometry(left, self._top, width, self.heightForWidth(width))
+        """Only a new width wraps the words anew."""
+        cards = sorted(self._cards.values(), key=QFrame.y)
+        if cards and cards[0].width() != self._width:
+            for index, card in enumerate(cards):
+                self._put(card, cards[:index])
+        self._frame_cards()
+
+    def _put(self, card: QFrame, others: list[QFrame]) -> None:
+        top, height = 0, card.heightForWidth(self._width)
+        for other in sorted(others, key=QFrame.y):
+            if top + height + _GAP <= other.y():
+                break
+            top = other.y() + other.height() + _GAP
+        card.setGeometry(0, top, self._width, height)
+
+    def _frame_cards(self) -> None:
+        """The gaps between them belong to the view beneath."""
+        region = QRegion()
+        for card in self._cards.values():
+            region += card.geometry()
+        left = (self._over.width() - self._width) // 2
+        self.setGeometry(left, self._top, self._width, region.boundingRect().bottom() + 1)
+        self.setMask(region)
         self.setVisible(bool(self._cards))
         self.raise_()
