@@ -1,7 +1,10 @@
 """What a canvas is asked to draw, and the same thing in pixels."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtGui import QImage
@@ -17,9 +20,13 @@ from planner.drawing.viewport import Viewport
 from planner.errors import OutOfReachError
 from planner.geometry.arrays import NO_POINTS, Floats, Ints
 from planner.geometry.globe.longitudes import middle_longitude, wrapped
+from planner.geometry.globe.towns import Towns, towns
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
+from planner.model.sites import Role, Sites
+
+if TYPE_CHECKING:
+    from planner.studies.resilience import Resilience
 
 Tile = tuple[int, int, int]  # zoom, column, row
 EXPORT_RATIO = 2  # an exported bitmap's pixels to each of a screen's
@@ -39,6 +46,8 @@ class Display:
     snap: bool = False
     relief: bool = True
     coverage: bool = False  # of the selected site
+    towns: bool = True
+    weak_points: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +65,8 @@ class Picture:
     highlighted: Floats | None = None  # (2, 2): the ends of an edge to draw the eye to
     legend: bool = True
     shading: Shading | None = None
+    resilience: Resilience | None = None  # of the plan, to shade its weak points by
+    remark: str = ""  # in place of their legend
 
     @property
     def relays(self) -> Sites:
@@ -97,12 +108,13 @@ def _with_room(places: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Basemap:
-    """The images beneath a plan, as far as they are ready: street tiles, relief and shading."""
+    """What lies beneath a plan, as far as it is ready."""
 
     tiles: tuple[tuple[Tile, QImage], ...] = ()
     credit: str = ""  # for the tiles
     relief: tuple[Patch, ...] = ()
     shading: tuple[Patch, ...] = ()
+    towns: Towns | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,6 +143,17 @@ class Frame:
             else None
         )
 
+    @property
+    def wants_towns(self) -> bool:
+        """Street tiles bring their own."""
+        return self.view.geographic and self.picture.display.towns and not self.basemap.tiles
+
+    @property
+    def towns(self) -> Towns | None:
+        if not self.wants_towns:
+            return None
+        return towns() if self.for_export else self.basemap.towns
+
     def patches(self, drape: Drape | None, ready: tuple[Patch, ...]) -> tuple[Patch, ...]:
         """A screen shows what is `ready`; an export waits for sharp ones."""
         return patches_of(drape, self.view, EXPORT_RATIO) if drape and self.for_export else ready
@@ -144,6 +167,14 @@ class Frame:
     @cached_property
     def stations(self) -> PixelPoints:
         return PixelPoints(self.picture.scenario.stations.points, self.view)
+
+    @cached_property
+    def roles(self) -> Ints | None:
+        """Of the stations, as the rules have them; None if all repeat."""
+        scenario = self.picture.scenario
+        if not scenario.rules.relays_only:
+            return scenario.stations.own_roles
+        return np.where(scenario.stations.roles == Role.GATEWAY, Role.GATEWAY, Role.END)
 
     @cached_property
     def candidates(self) -> PixelPoints:

@@ -1,5 +1,6 @@
 """Draws many lines or marks in one call, with less detail the more there are."""
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -25,6 +26,10 @@ _OUTLINES: dict[str, list[tuple[float, float]]] = {
     "diamond": [(0, -1.2), (1.2, 0), (0, 1.2), (-1.2, 0)],
     "triangle": [(0, -1.55), (1.4, 0.9), (-1.4, 0.9)],
     "square": [(-1, -1), (1, -1), (1, 1), (-1, 1)],
+    "star": [
+        (reach * math.sin(math.pi * corner / 5), -reach * math.cos(math.pi * corner / 5))
+        for corner, reach in enumerate([1.55, 0.75] * 5)
+    ],
 }
 
 

@@ -13,6 +13,7 @@ from planner.model.limits import MAX_COORDINATE
 LAST_LATITUDE = 89.9  # Mercator has no room for the poles
 _METRES_PER_DEGREE = 111_319.5
 _GRID_PIXELS = 36
+_LEGEND = 52  # pixels that one row of it needs, from the lower edge
 
 
 def mercator(latitudes: Floats) -> Floats:
@@ -116,6 +117,13 @@ class Viewport:
         x = self.x + (across - self.width / 2) * shift
         return self._at(x, self.y - (down - self.height / 2) * shift, scale)
 
+    def centred(self, place: Floats, span: float = 0.0) -> Self:
+        """With about `span` of length in view, or else at this scale."""
+        y = float(mercator(place[1:])[0] if self.geographic else place[1])
+        view = self._at(float(place[0]), y, self.scale)
+        factor = view.length_per_pixel * math.sqrt(self.width * self.height) / span if span else 1
+        return view._at(view.x, view.y, view.scale * factor)
+
     def fitted(self, points: Floats, geographic: bool) -> Self:
         """Showing all `points`, with room for the legend and the scale bar."""
         view = replace(self, geographic=geographic)
@@ -128,11 +136,13 @@ class Viewport:
             south, north = mercator(np.array([south, north]))
         west, east = x.min(), x.max()
         margin = min(64, 0.11 * min(self.width, self.height))
-        width, height = self.width - 2 * margin, self.height - 2 * margin
+        lift = max(min(_LEGEND, 0.22 * self.height) - margin, 0)
+        width, height = self.width - 2 * margin, self.height - 2 * margin - lift
         per_pixel = max((east - west) / width, (north - south) / height)
         scale = 1 / max(per_pixel, 1e-300) if per_pixel else 5000.0 if geographic else 0.8
         x_centre, y_centre = float(west + east) / 2, float(south + north) / 2
-        return view._at(x_centre, y_centre, view._limited(float(scale), x_centre, y_centre))
+        scale = view._limited(float(scale), x_centre, y_centre)
+        return view._at(x_centre, y_centre - lift / 2 / scale, scale)
 
     def _limited(self, scale: float, x: float, y: float) -> float:
         if self.geographic:

@@ -6,8 +6,10 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
 from planner.drawing.grades import loss_and_margin
 from planner.drawing.layers.legend import INSET, paint_legends
-from planner.drawing.layers.names import paint_names
+from planner.drawing.layers.names import has_room_for_names, paint_names
+from planner.drawing.layers.occupancy import Occupancy
 from planner.drawing.layers.plan import bottleneck_pieces, bottleneck_style, edge_pieces
+from planner.drawing.layers.towns import paint_towns
 from planner.drawing.lettering import fitted, text_font
 from planner.drawing.palette import LIGHT, translucent
 from planner.drawing.picture import Frame
@@ -41,16 +43,19 @@ def tag_width(text: str) -> float:
 
 def paint_annotations(painter: QPainter, frame: Frame) -> None:
     taken = [*paint_legends(painter, frame), _paint_scale_bar(painter, frame)]
-    _paint_credit(painter, frame)
+    taken.append(_paint_credit(painter, frame))
     taken.append(_paint_bottleneck_label(painter, frame, taken))
-    if frame.picture.display.names:
-        paint_names(painter, frame, taken)
+    if has_room_for_names(frame) and (frame.picture.display.names or frame.towns):
+        room = Occupancy(frame, taken)
+        if frame.picture.display.names:
+            paint_names(painter, frame, room)
+        paint_towns(painter, frame, room)
 
 
 def _paint_bottleneck_label(painter: QPainter, frame: Frame, taken: list[QRectF]) -> QRectF:
     picture, scenario = frame.picture, frame.picture.scenario
     colours, fill = frame.colours, frame.colours.bottleneck
-    if picture.out_of_reach:
+    if picture.out_of_reach and len(picture.out_of_reach.gap):
         gap = picture.out_of_reach.gap
         pieces = edge_pieces(frame, gap)
         text = f"Gap of {scenario.length_format(scenario.ruler.lengths(gap[:1], gap[1:])[0])}"
@@ -112,11 +117,12 @@ def _paint_scale_bar(painter: QPainter, frame: Frame) -> QRectF:
     return box
 
 
-def _paint_credit(painter: QPainter, frame: Frame) -> None:
+def _paint_credit(painter: QPainter, frame: Frame) -> QRectF:
     view, ground = frame.view, frame.picture.scenario.ground
     if not view.geographic:
-        return
-    credits = [ground.credit if ground else "", frame.basemap.credit or "Natural Earth"]
+        return QRectF()
+    sources = frame.basemap.credit or "Natural Earth", "GeoNames" if frame.wants_towns else ""
+    credits = [ground.credit if ground else "", " · ".join(filter(None, sources))]
     # The sources of the map come last, and the ground's credit is cut rather than theirs.
     room = view.width - 2 * INSET - fitted(f" · {credits[1]}", view.width, 10)[1]
     credits[0] = fitted(credits[0][:300], max(room, 0), 10)[0]
@@ -127,3 +133,4 @@ def _paint_credit(painter: QPainter, frame: Frame) -> None:
     painter.setFont(text_font(size=10))
     painter.setPen(QColor(frame.colours.muted))
     painter.drawText(box, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, text)
+    return box

@@ -1,22 +1,26 @@
-"""The legends: of the plan in the lower left corner, and of the shading in the upper."""
+"""The legends: of the plan in the lower left corner, and of any shading in the upper."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
-from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
+from PySide6.QtGui import QColor, QPainter, QPen
 
 from planner.drawing.grades import grade_style
 from planner.drawing.layers.plan import band_mark, bottleneck_style, marks
+from planner.drawing.layers.weak_points import severities, spare_pen
 from planner.drawing.lettering import fitted, text_font
 from planner.drawing.palette import translucent
 from planner.drawing.picture import Frame
 from planner.drawing.rasters.relief import has_voids
 from planner.drawing.strokes import Mark, pen
+from planner.model.sites import Role
 from planner.terrain.radio import Grade
 
 INSET = 10  # pixels
-_ROW, _SIZE, _NARROW = 20, 11, 480
+_ROW, _SIZE = 20, 11
+_SMALL = 240_000  # square pixels; in less, a legend keeps to one row until it is pointed at
 
 
 class Swatch(NamedTuple):
@@ -27,34 +31,77 @@ class Swatch(NamedTuple):
 Entry = tuple[Mark | QPen | Swatch, str]
 
 
+class Legend(NamedTuple):
+    box: QRectF
+    title: str
+    entries: list[Entry]
+    places: list[QPointF]  # the middle of each symbol, within the box
+    folded: bool  # some entries are left out
+
+
 def paint_legends(painter: QPainter, frame: Frame) -> list[QRectF]:
     """The boxes that they take."""
-    view, shading, boxes = frame.view, frame.picture.shading, []
-    painter.setFont(text_font(size=_SIZE))
+    small = frame.view.width * frame.view.height < _SMALL and not frame.for_export
+    return [_paint(painter, frame, legend) for legend in _legends(frame, small)]
+
+
+def unfold_legend(painter: QPainter, frame: Frame, cursor: QPointF) -> bool:
+    """Over a finished picture: the whole of a folded legend, if one is pointed at."""
+    if frame.view.width * frame.view.height < _SMALL:
+        for short, whole in zip(_legends(frame, True), _legends(frame, False), strict=True):
+            if short.folded and short.box.contains(cursor):
+                _paint(painter, frame, whole, opacity=1.0)
+                return True
+    return False
+
+
+def _legends(frame: Frame, fold: bool) -> list[Legend]:
+    view, legends = frame.view, []
+    top, bottom = float(INSET), view.height - INSET - 6 * view.geographic
     if frame.picture.legend and (entries := _plan_entries(frame)):
-        places, box = _flow(
-            painter, entries, view.width - (130 if frame.relief else 180)
-        )  # the scale bar's corner stays free
-        credited = frame.picture.scenario.ground is not None
-        box.moveBottomLeft(QPointF(INSET, view.height - INSET - 6 * credited))
-        boxes.append(_paint_box(painter, frame, box, entries, places))
-    if shading:
-        entries = [
+        # The scale bar's corner stays free.
+        legends.append(_laid_out("", entries, view.width - 150, fold))
+        legends[0].box.moveBottomLeft(QPointF(INSET, bottom))
+        bottom = legends[0].box.top() - 6
+    for title, entries in (*_shading_entries(frame), *_weak_point_entries(frame)):
+        legends.append(_laid_out(title, entries, view.width - 2 * INSET - 4, fold))
+        box = legends[-1].box
+        box.moveTopLeft(QPointF(INSET, top))
+        around = box.adjusted(-INSET, -INSET, INSET, INSET)
+        if any(around.contains(x, y) for x, y in frame.selected_site):
+            box.moveBottom(bottom)
+            bottom = box.top() - 6
+        else:
+            top = box.bottom() + 6
+    return legends
+
+
+def _shading_entries(frame: Frame) -> Iterator[tuple[str, list[Entry]]]:
+    if shading := frame.picture.shading:
+        entries: list[Entry] = [
             (Swatch(translucent(getattr(frame.colours, band.colour), band.opacity)), band.label)
             if shading.raster
             else (band_mark(band, frame.colours), band.label)
             for band in shading.bands
         ]
-        title, width = fitted(shading.title[:300], view.width - 2 * INSET - 18, _SIZE)
-        places, box = _flow(painter, entries, view.width - 2 * INSET - 4, width + 14)
-        box.moveTopLeft(QPointF(INSET, INSET))
-        around = box.adjusted(-INSET, -INSET, INSET, INSET)
-        if any(around.contains(x, y) for x, y in frame.selected_site):
-            box.moveBottom((boxes[0].top() if boxes else view.height - INSET) - 6)
-        boxes.append(_paint_box(painter, frame, box, entries, places))
-        painter.setPen(QColor(frame.colours.text))
-        painter.drawText(box.topLeft() + QPointF(9, 17), title)
-    return boxes
+        yield shading.title, entries
+
+
+def _weak_point_entries(frame: Frame) -> Iterator[tuple[str, list[Entry]]]:
+    picture, plan, resilience = frame.picture, frame.picture.plan, frame.picture.resilience
+    if picture.remark:
+        yield picture.remark, []
+    elif plan and resilience:
+        entries: list[Entry] = [
+            (each.halo(frame.colours, 3), each.label) for each in severities(resilience)
+        ]
+        title = "Stations cut off if it fails" if entries else "No one failure cuts a station off"
+        if not entries and np.count_nonzero(picture.scenario.stations.roles == Role.GATEWAY) == 1:
+            title += ", except the gateway's"
+        if len(resilience.links) > len(plan.links):
+            limit = picture.scenario.format_for(plan.metric)(resilience.limit)
+            entries.append((spare_pen(frame.colours), f"Other links within {limit} count too"))
+        yield title, entries
 
 
 def _plan_entries(frame: Frame) -> list[Entry]:
@@ -69,15 +116,24 @@ def _plan_entries(frame: Frame) -> list[Entry]:
     tied = plan and grades is None and np.count_nonzero(plan.is_bottleneck) > 1
     junctions = plan and plan.hubs and plan.is_junction[plan.pinned :].any()
     voids = frame.relief and has_voids(frame.relief.raster)
-    roomy = not graded or frame.view.width > _NARROW  # or else the grades matter most
-    entries: list[tuple[object, Mark | QPen | Swatch, str]] = [
-        (roomy and len(picture.scenario.stations), style.station, "Station"),
-        (roomy and plan and len(plan.relays), style.relay, "Relay"),
-        (roomy and junctions, style.junction, "Junction"),
+    stations = len(picture.scenario.stations)
+    repeat, gateways, ends = (
+        (stations, 0, 0) if frame.roles is None else np.bincount(frame.roles, minlength=len(Role))
+    )
+    sites: list[tuple[object, Mark | QPen | Swatch, str]] = [
+        (repeat, style.station, "Station"),
+        (gateways, style.gateway, "Gateway"),
+        (ends, style.end, "End"),
+        (plan and len(plan.relays), style.relay, "Relay"),
+        (junctions, style.junction, "Junction"),
         (len(rules.pins), style.pin, "Pinned"),
-        *((True, each.pen(2.2), each.label) for each in graded),
+    ]
+    judged = [(True, each.pen(2.2), each.label) for each in graded]
+    entries = [
+        *judged,  # first, since they matter most if the legend is folded
+        *sites,
         (plan and plan.bottleneck, bottleneck_style(frame).pen(4 + bool(graded)), "Bottleneck"),
-        (tied, pen(colours.tie, 2.5), "As long"),
+        (tied, pen(colours.tie, 2.5), "Tied for longest"),
         (len(rules.candidates), style.candidate, "Candidate"),
         (rules.zones, Mark("square", 4.5, None, colours.zone, 1.4), "Keep out"),
         (plan and len(plan.misplaced), style.misplaced, "Breaks a rule"),
@@ -92,28 +148,34 @@ def _half_width(symbol: Mark | QPen | Swatch) -> float:
     return 11 if isinstance(symbol, QPen) and symbol.dashPattern() else 5
 
 
-def _flow(
-    painter: QPainter, entries: list[Entry], room: float, indent: float = 0.0
-) -> tuple[list[QPointF], QRectF]:
-    """The middle of each symbol, in a box that holds them all."""
-    metrics, x, y, right = QFontMetricsF(painter.font()), indent, 0.0, indent
-    places = []
+def _laid_out(title: str, entries: list[Entry], room: float, fold: bool) -> Legend:
+    title, width = fitted(title[:300], room - 14, _SIZE)
+    x = right = width + 14 if title else 0.0
+    y, places = 0.0, []
     for symbol, text in entries:
-        width = metrics.horizontalAdvance(text) + 22 + 2 * _half_width(symbol)
+        width = fitted(text, room, _SIZE)[1] + 22 + 2 * _half_width(symbol)
         if x and x + width > room:
             x, y = 0, y + _ROW
         places.append(QPointF(x + 10 + _half_width(symbol), y + 13))
         x, right = x + width, max(right, x + width)
-    return places, QRectF(0, 0, right + 4, y + 26)
+    if not (fold and y):
+        return Legend(QRectF(0, 0, right + 4, y + 26), title, entries, places, False)
+    kept = sum(place.y() < _ROW for place in places)
+    short = _laid_out(title, entries[:kept], room, False)
+    return short._replace(box=short.box.adjusted(0, 0, 12, 0), folded=True)
 
 
-def _paint_box(
-    painter: QPainter, frame: Frame, box: QRectF, entries: list[Entry], places: list[QPointF]
-) -> QRectF:
+def _paint(painter: QPainter, frame: Frame, legend: Legend, opacity: float = 0.92) -> QRectF:
+    box = legend.box
+    painter.setFont(text_font(size=_SIZE))
     painter.setPen(pen(frame.colours.border, 1))
-    painter.setBrush(translucent(frame.colours.canvas, 0.92))
+    painter.setBrush(translucent(frame.colours.canvas, opacity))
     painter.drawRoundedRect(box.translated(0.5, 0.5), 6, 6)
-    for (symbol, text), place in zip(entries, places, strict=True):
+    painter.setPen(QColor(frame.colours.text))
+    painter.drawText(box.topLeft() + QPointF(9, 17), legend.title)
+    if legend.folded:
+        painter.drawText(box.topRight() + QPointF(-17, 15), "…")
+    for (symbol, text), place in zip(legend.entries, legend.places, strict=True):
         at, half = box.topLeft() + place, QPointF(_half_width(symbol), 0)
         if isinstance(symbol, Mark):
             symbol.draw(painter, at.x(), at.y())

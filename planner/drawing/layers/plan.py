@@ -15,6 +15,7 @@ from planner.drawing.strokes import Mark, draw_lines, draw_marks, pen
 from planner.drawing.viewport import Viewport
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask
 from planner.model.question import TERRAIN
+from planner.model.sites import Role
 from planner.terrain.radio import Grade
 
 _MAX_CIRCLES = 1500  # more would be a grey smear
@@ -25,6 +26,8 @@ BOTTLENECK_WIDTH = 4.5
 
 class Marks(NamedTuple):
     station: Mark
+    gateway: Mark
+    end: Mark
     relay: Mark
     junction: Mark
     pin: Mark
@@ -37,6 +40,8 @@ def marks(colours: Colours, radius: float) -> Marks:
     halo = colours.canvas if radius >= 3 else None
     return Marks(
         station=Mark("disc", radius, colours.station, halo),
+        gateway=Mark("star", max(radius, 4) + 1, colours.station, colours.text),
+        end=Mark("square", radius * 0.85, colours.station, halo),
         relay=Mark("diamond", radius, colours.relay, halo),
         junction=Mark("triangle", radius, colours.relay, halo),
         pin=Mark("diamond", max(radius, 4) + 1, colours.relay, colours.text, 2.0),
@@ -86,7 +91,7 @@ def paint_links(painter: QPainter, frame: Frame) -> None:
     if picture.highlighted is not None:
         glow = pen(translucent(colours.highlight, 0.35), 16)
         draw_lines(painter, frame, edge_pieces(frame, picture.highlighted), glow)
-    if picture.out_of_reach:
+    if picture.out_of_reach and len(picture.out_of_reach.gap):
         gap = edge_pieces(frame, picture.out_of_reach.gap)
         draw_lines(painter, frame, gap, pen(colours.bottleneck, 3, dashed=True))
     if links is None:
@@ -185,7 +190,14 @@ def _draw_graded(painter: QPainter, frame: Frame, pieces: Floats, grade: int, wi
 
 
 def _paint_stations(painter: QPainter, frame: Frame, style: Marks) -> None:
-    draw_marks(painter, frame, frame.stations, style.station)
+    stations, roles = frame.stations, frame.roles
+    if roles is None:
+        draw_marks(painter, frame, stations, style.station)
+        return
+    looks = {Role.REPEATS: style.station, Role.END: style.end, Role.GATEWAY: style.gateway}
+    for role, mark in looks.items():
+        alike = stations.visible[roles[stations.visible] == role]
+        draw_marks(painter, frame, stations, mark, alike)
 
 
 def _paint_relays(painter: QPainter, frame: Frame, style: Marks) -> None:

@@ -5,6 +5,8 @@ from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QKeySequence, QMouseEvent, QPainter
 
 from planner.drawing.layers.annotations import draw_tag
+from planner.drawing.layers.legend import unfold_legend
+from planner.drawing.layers.weak_points import paint_failure
 from planner.drawing.lettering import one_line
 from planner.drawing.palette import translucent
 from planner.drawing.picture import Picture
@@ -20,7 +22,9 @@ from planner.gui.canvas.hits import (
     Hit,
     anything_at,
     describe,
+    link_at,
     mark_at,
+    node_of,
     profiled_link_at,
     zone_at,
 )
@@ -75,23 +79,25 @@ class Canvas(Surface):
 
     def _use_tool(self, at: QPointF) -> None:
         """A click on no mark."""
-        zone = zone_at(self.frame, at.x(), at.y(), edge_only=self.tool is not Kind.ZONE)
+        adding, document = self.workspace.adding, self.workspace.document
+        zone = zone_at(self.frame, at.x(), at.y(), adding and self.tool is not Kind.ZONE)
         if self.tool is Kind.LINK:
             self._sketch.append(self.view.place(at.x(), at.y()))
             if len(self._sketch) == 2:
                 self.measured.emit(self._take_sketch())
-        elif zone and not self._sketch:
-            self.workspace.document.select(Selection(Kind.ZONE, np.array([zone.item])))
         elif link := self._link_at(at):
-            self.workspace.document.select(Selection(Kind.LINK, np.array([link.item])))
+            document.select(Selection(Kind.LINK, np.array([link.item])))
             self.workspace.inspection.show_profiles(True)
-        elif self.tool is not Kind.ZONE:
+        elif zone and not self._sketch:
+            document.select(Selection(Kind.ZONE, np.array([zone.item])))
+        elif len(self.picture.selection.indices) and not self._sketch:
             self._deselect()
-            self._editor.add_at(self.tool, self.place_at(at))
+        elif self.tool is not Kind.ZONE:
+            if adding:
+                self._editor.add_at(self.tool, self.place_at(at))
         elif len(self._sketch) >= 3 and self._sketch_corner_at(at) == 0:
             self._editor.draw_zone(self._take_sketch())
         elif self._sketch_corner_at(at) is None:
-            self._deselect()
             self._sketch.append(self.place_at(at))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -119,7 +125,7 @@ class Canvas(Surface):
         else:
             on_mark = self.tool is not Kind.LINK and mark_at(self.frame, at.x(), at.y())
             shapes = Qt.CursorShape
-            other = shapes.PointingHandCursor if self._link_at(at) else shapes.CrossCursor
+            other = shapes.PointingHandCursor if self._link_at(at) else self._usual_cursor
             self.setCursor(shapes.OpenHandCursor if on_mark else other)
             self.update()
         self.workspace.pointed.emit(self.view.place(at.x(), at.y()), self.view.decimals)
@@ -131,7 +137,7 @@ class Canvas(Surface):
         if gesture:
             gesture.drop() if gesture.dragged else gesture.click()
             gesture.end()
-        self.setCursor(Qt.CursorShape.CrossCursor)
+        self.setCursor(self._usual_cursor)
         if not self.picture.awaiting:  # or a paint is on its way already
             self.update()
 
@@ -171,7 +177,7 @@ class Canvas(Surface):
             self._sketch = []
         elif key == Qt.Key.Key_Escape:
             self._deselect()
-            self.workspace.set_tool(Kind.STATION)
+            self.workspace.set_tool(Kind.STATION, self.workspace.adding)
         elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and len(self._sketch) >= 3:
             self._editor.draw_zone(self._take_sketch())
         elif self._takes_corner_back(event):
@@ -199,11 +205,24 @@ class Canvas(Surface):
         elif self._gesture:
             if self._gesture.dragged:
                 self._gesture.paint(painter)
-        elif cursor and (hit := anything_at(frame, cursor.x(), cursor.y())):
+        elif not cursor or unfold_legend(painter, frame, cursor):
+            return
+        elif hit := anything_at(frame, cursor.x(), cursor.y()):
+            if (node := node_of(frame, hit)) is not None:
+                paint_failure(painter, frame, node)
             text = one_line(describe(frame, hit), 340 + 100 * (hit.kind is Kind.LINK))
             draw_tag(painter, frame, text, cursor - QPointF(0, 26), colours.text, colours.canvas)
 
+    @property
+    def _usual_cursor(self) -> Qt.CursorShape:
+        """A cross promises that a click will add something."""
+        adds = self.workspace.adding and not len(self.picture.selection.indices)
+        measures = self.tool is Kind.LINK
+        return Qt.CursorShape.CrossCursor if adds or measures else Qt.CursorShape.ArrowCursor
+
     def _link_at(self, at: QPointF) -> Hit | None:
+        if not self.workspace.adding:
+            return link_at(self.frame, at.x(), at.y())
         return profiled_link_at(self.frame, at.x(), at.y()) if self.tool is Kind.STATION else None
 
     def _gesture_at(self, at: QPointF, shift: bool) -> gestures.Gesture:
@@ -247,6 +266,7 @@ class Canvas(Surface):
 
     def _drop_sketch(self) -> None:
         self._sketch = []
+        self.setCursor(self._usual_cursor)
         self.update()
 
     def _take_sketch(self) -> Floats:

@@ -1,5 +1,7 @@
 """The canvas's right-click menu."""
 
+from functools import partial
+
 import numpy as np
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtWidgets import QMenu
@@ -9,7 +11,14 @@ from planner.gui.canvas.hits import Handles, Hit, mark_at, profiled_link_at, zon
 from planner.gui.canvas.surface import Surface
 from planner.gui.dialogs import prompts
 from planner.gui.state.workspace import COVERAGE_COMMAND
+from planner.model.sites import Role
 from planner.model.units import counted
+
+_ROLES = {
+    Role.REPEATS: "Passes traffic on",
+    Role.GATEWAY: "Gateway",
+    Role.END: "End: passes nothing on",
+}
 
 
 def open_context_menu(surface: Surface, at: QPoint) -> None:
@@ -38,17 +47,33 @@ def _add_actions_for(hit: Hit, menu: QMenu, surface: Surface) -> None:
     editor.document.select(selection)
     if editor.scenario.ground and hit.kind is not Kind.ZONE and len(selection.indices) == 1:
         _add_terrain_actions(hit.kind, menu, surface)
+        menu.addSeparator()
     if hit.kind is Kind.LINK:
         return
+    if hit.kind is Kind.STATION:
+        _add_roles(selection, menu, surface)
+        menu.addSeparator()
+    menu.addAction("Rename…", lambda: _rename(hit, surface))
     if hit.kind is not Kind.RELAY:
         what = counted(len(selection.indices), hit.kind.value).removeprefix("1 ")
-        menu.addAction("Rename…", lambda: _rename(hit, surface))
         menu.addAction(f"Delete {what}", lambda: editor.delete(selection))
     elif hit.item < len(editor.scenario.rules.pins):
         menu.addAction("Unpin", lambda: editor.delete(Selection(hit.kind, np.array([hit.item]))))
     else:
         place = surface.frame.relays.points[hit.item]
         menu.addAction("Pin where it is", lambda: editor.pin_all(place[None]))
+
+
+def _add_roles(stations: Selection, menu: QMenu, surface: Surface) -> None:
+    editor, shown = surface.workspace.editor, surface.frame.roles
+    roles = (editor.scenario.stations.roles if shown is None else shown)[stations.indices]
+    for role, text in _ROLES.items():
+        action = menu.addAction(text, partial(editor.set_role, stations.indices, role))
+        action.setCheckable(True)
+        action.setChecked(bool((roles == role).all()))
+        if role is Role.REPEATS and editor.scenario.rules.relays_only:
+            action.setText(f"{text} (ruled out under Network)")
+            action.setEnabled(False)
 
 
 def _add_terrain_actions(kind: Kind, menu: QMenu, surface: Surface) -> None:
@@ -66,6 +91,13 @@ def _rename(hit: Hit, surface: Surface) -> None:
     if hit.kind is Kind.ZONE:
         name = editor.scenario.rules.zones[hit.item].name
     else:
-        name = editor.sites(hit.kind).name(hit.item)
-    if new_name := prompts.ask_text(surface, f"Rename {hit.kind.value}", "Name", name):
-        editor.rename(hit.kind, hit.item, new_name)
+        sites = surface.picture.relays if hit.kind is Kind.RELAY else editor.sites(hit.kind)
+        name = sites.name(hit.item)
+    if not (new_name := prompts.ask_text(surface, f"Rename {hit.kind.value}", "Name", name)):
+        return
+    # A better plan may have come meanwhile, in which the selected relay has another number.
+    chosen = editor.document.selection.of(hit.kind).tolist()
+    if hit.item in chosen or len(chosen) == 1:
+        editor.rename(hit.kind, hit.item if hit.item in chosen else chosen[0], new_name)
+    else:
+        editor.noticed.emit(f"The plan has changed, and no longer has {name}.")

@@ -9,9 +9,12 @@ from planner.drawing.picture import Frame
 from planner.drawing.pixels import PixelPoints
 from planner.drawing.selection import Kind
 from planner.geometry.arrays import Floats
+from planner.model.sites import Role
+from planner.model.units import counted
 
 REACH = 9  # pixels
 _MAX_HANDLES = 2000
+_ROLES = {Role.GATEWAY: " · gateway", Role.END: " · end, passes nothing on"}
 
 
 class Hit(NamedTuple):
@@ -80,25 +83,40 @@ def zone_at(frame: Frame, x: float, y: float, edge_only: bool = False) -> Hit | 
     return None
 
 
-def profiled_link_at(frame: Frame, x: float, y: float) -> Hit | None:
-    """A link that has a profile to show. On any other, a click adds a station."""
-    link = (
-        frame.links.nearest(x, y, REACH / 2) if frame.links and frame.grades is not None else None
-    )
+def link_at(frame: Frame, x: float, y: float) -> Hit | None:
+    link = frame.links.nearest(x, y, REACH / 2) if frame.links else None
     return None if link is None else Hit(Kind.LINK, link)
 
 
+def profiled_link_at(frame: Frame, x: float, y: float) -> Hit | None:
+    """A link that has a profile to show. On any other, a click adds a station."""
+    return None if frame.grades is None else link_at(frame, x, y)
+
+
 def anything_at(frame: Frame, x: float, y: float) -> Hit | None:
-    if mark := mark_at(frame, x, y):
-        return mark
-    link = frame.links.nearest(x, y, REACH / 2) if frame.links else None
-    return zone_at(frame, x, y) if link is None else Hit(Kind.LINK, link)
+    return mark_at(frame, x, y) or link_at(frame, x, y) or zone_at(frame, x, y)
+
+
+def node_of(frame: Frame, hit: Hit) -> int | None:
+    """A station's or a relay's number among the ends of links."""
+    first = {Kind.STATION: 0, Kind.RELAY: len(frame.stations.points)}.get(hit.kind)
+    return None if first is None else first + hit.item
 
 
 def describe(frame: Frame, hit: Hit) -> str:
     scenario, plan = frame.picture.scenario, frame.picture.plan
+    if (resilience := frame.picture.resilience) and (node := node_of(frame, hit)) is not None:
+        assert plan
+        lost = int(resilience.lost[node])
+        cost = f"its loss cuts off {counted(lost, 'station') if lost else 'no other station'}"
+        if frame.roles is not None and np.flatnonzero(frame.roles == Role.GATEWAY).tolist() == [
+            node
+        ]:
+            cost = "the only gateway: all depend on it"
+        return f"{plan.node_name(scenario.stations, node)} · {cost}"
     if hit.kind is Kind.STATION:
-        return scenario.stations.name(hit.item)
+        role = Role.REPEATS if frame.roles is None else Role(frame.roles[hit.item])
+        return scenario.stations.name(hit.item) + _ROLES.get(role, "")
     if hit.kind is Kind.CANDIDATE:
         return f"{scenario.rules.candidates.name(hit.item)} · candidate site"
     if hit.kind is Kind.ZONE:

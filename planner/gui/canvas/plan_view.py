@@ -2,16 +2,21 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import Qt, Signal
+import numpy as np
+from PySide6.QtCore import QPointF, Signal
 from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QGridLayout
 
-from planner.drawing.selection import Kind
+from planner.drawing.layers.annotations import draw_tag, tag_width
+from planner.drawing.lettering import one_line
+from planner.drawing.selection import Kind, Selection
 from planner.drawing.strokes import Mark
+from planner.geometry.arrays import Floats
 from planner.gui.canvas.canvas import Canvas
-from planner.gui.look.assets import examples
-from planner.gui.look.widgets import STRETCH, Label, button, column, frame
+from planner.gui.canvas.welcome import Welcome, is_far_out
+from planner.gui.state.places.destinations import Destination
 from planner.gui.state.workspace import Workspace
+
+_SPECKS = 20  # sites that would fit into the view so many times over cannot be told apart
 
 
 class PlanView(Canvas):
@@ -19,53 +24,62 @@ class PlanView(Canvas):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        choices = QGridLayout()
-        choices.setSpacing(6)
-        for index, (title, path) in enumerate(examples().items()):
-            choice = button(title)
-            choice.clicked.connect(lambda _=False, path=path: self.example_chosen.emit(path))
-            choices.addWidget(choice, *divmod(index, 2))
-        texts = (
-            Label("Click anywhere to place a station", "title"),
-            Label("Or drop a site list here: CSV, Excel, KML, GeoJSON or GPX.", "muted"),
-        )
-        for text in texts:
-            text.setAlignment(Qt.AlignmentFlag.AlignHCenter)
-        invitation = frame("veil", column(*texts, margin=14))
-        invitation.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        heading = Label("Examples", "heading")
-        # The buttons stay low, clear of the middle, where a first click goes.
-        card = frame("card", column(heading, choices, margin=12))
-        layout = column(STRETCH, invitation, STRETCH, card, margin=28)
-        layout.setStretch(0, 2)
-        self._welcome = invitation, card
-        for part in self._welcome:
-            layout.setAlignment(part, Qt.AlignmentFlag.AlignHCenter)
-        card.setAttribute(Qt.WidgetAttribute.WA_NoMousePropagation)
-        card.setCursor(Qt.CursorShape.ArrowCursor)
-        layout.setSizeConstraint(layout.SizeConstraint.SetNoConstraint)
-        self.setLayout(layout)
-
+        self._welcome = Welcome(workspace, self.example_chosen.emit)
+        self._reached: Destination | None = None  # marked until the next edit
+        self.setLayout(self._welcome.layout)
+        self.view_changed.connect(self._welcome.refresh)
         workspace.redraw_wanted.connect(self._refresh)
         workspace.tool_changed.connect(self._refresh)
+        workspace.resilience_changed.connect(self._show_weak_points)
         workspace.inspection.subject.changed.connect(self._refresh)
         workspace.inspection.shading_changed.connect(self._refresh)
         workspace.inspection.spot_changed.connect(self.update)
+        workspace.document.changed.connect(self._unmark)
         workspace.document.replaced.connect(self._show_all)
         self._refresh()
 
+    def go_to(self, destination: Destination) -> None:
+        self._reached = None if destination.site else destination
+        self.look(self.view.centred(destination.place, destination.span))
+        self.workspace.document.select(destination.site or Selection())
+
+    def follow_typed(self, kind: Kind, index: int) -> None:
+        """A site that was typed in may lie anywhere. The others stay in view with it."""
+        sites = self.frame.pins if kind is Kind.RELAY else self.frame.sites(kind)
+        whole = self.view.fitted(self.picture.extent(), self.view.geographic)
+        specks = is_far_out(self.view) and whole.scale > _SPECKS * self.view.scale
+        if specks or sites.sides[index : index + 1].any():
+            self.fit()
+
     def paint_overlay(self, painter: QPainter) -> None:
+        colours = self.frame.colours
+        if self._reached and (at := self._ring(painter, self._reached.place)):
+            name = one_line(self._reached.name, 300)
+            beside = at + QPointF(10 + tag_width(name) / 2, 0)  # over a town's own name
+            draw_tag(painter, self.frame, name, beside, colours.text, colours.canvas)
         super().paint_overlay(painter)
         if (spot := self.workspace.inspection.spot) is not None:
-            (x,), (y,) = self.view.pixels(spot[None])
-            Mark("disc", 7, None, self.frame.colours.canvas, 5).draw(painter, x, y)
-            Mark("disc", 7, None, self.frame.colours.text, 2).draw(painter, x, y)
+            self._ring(painter, spot)
+
+    def _ring(self, painter: QPainter, place: Floats) -> QPointF | None:
+        """Where it is, if that is in view."""
+        (x,), (y,) = self.view.pixels(np.array([place]))
+        if not (0 <= x <= self.width() and 0 <= y <= self.height()):
+            return None
+        Mark("disc", 7, None, self.frame.colours.canvas, 5).draw(painter, x, y)
+        Mark("disc", 7, None, self.frame.colours.text, 2).draw(painter, x, y)
+        return QPointF(x, y)
 
     def _refresh(self) -> None:
-        workspace = self.workspace
-        self.draw(workspace.inspected_picture())
-        for part in self._welcome:
-            part.setVisible(workspace.scenario.is_blank and workspace.tool is Kind.STATION)
+        self.draw(self.workspace.inspected_picture())
+        self._welcome.refresh(self.view)
+
+    def _show_weak_points(self) -> None:
+        if self.workspace.display.weak_points:
+            self._refresh()
+
+    def _unmark(self) -> None:
+        self._reached = None
 
     def _show_all(self) -> None:
         self._refresh()

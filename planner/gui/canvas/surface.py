@@ -46,6 +46,7 @@ class Surface(QWidget):
         self._shading.changed.connect(self._redraw)
         theme().changed.connect(self._redraw)
         workspace.tiles.changed.connect(self._redraw)
+        workspace.atlas.changed.connect(self._redraw)
 
     @property
     def frame(self) -> Frame:
@@ -54,7 +55,9 @@ class Surface(QWidget):
             bare = Frame(self.picture, self.view, colours(), basemap)
             relief = self._relief.patches(bare.relief, self.view)
             shading = self._shading.patches(bare.bands, self.view)
-            self._frame = replace(bare, basemap=replace(basemap, relief=relief, shading=shading))
+            towns = self.workspace.atlas.towns() if bare.wants_towns else None
+            basemap = replace(basemap, relief=relief, shading=shading, towns=towns)
+            self._frame = replace(bare, basemap=basemap)
         return self._frame
 
     @property

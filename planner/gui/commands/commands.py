@@ -13,7 +13,9 @@ from planner.gui.commands.parts import Parts
 from planner.gui.commands.saving import Saver
 from planner.gui.commands.scenario import PICTURE_SUFFIXES, ScenarioCommands
 from planner.gui.dialogs import prompts
+from planner.gui.dialogs.go_to import GoToDialog
 from planner.gui.dialogs.manual import Manual
+from planner.gui.state.places.destinations import Finder
 
 
 class Commands:
@@ -48,6 +50,16 @@ class Commands:
         self.parts.workspace.editor.add_at(kind, views.plan_view.place_at(middle))
         self.parts.tables.edit_last(kind)
 
+    def go_to(self) -> None:
+        workspace, views = self.parts.workspace, self.parts.views
+        dialog = GoToDialog(Finder(workspace.scenario, workspace.runner.plan), self.parts.window)
+        if not (prompts.run(dialog) and dialog.chosen):
+            return
+        if dialog.chosen.geographic and not workspace.scenario.geographic:
+            workspace.editor.change("start a map", geographic=True, unit="")
+        views.open("plan")
+        views.plan_view.go_to(dialog.chosen)
+
     def open_manual(self, heading: str = "") -> None:
         manual = self.parts.window.findChild(Manual) or Manual(self.parts.window)
         manual.show()
@@ -67,5 +79,6 @@ class Commands:
             self.parts.window,
             "About Relay Planner",
             f"Relay Planner {planner.__version__}\n\nIt builds on Li, Wang and Ma (2016), "
-            "doi:10.12720/jcm.11.6.609-615. The map's outline is from Natural Earth.",
+            "doi:10.12720/jcm.11.6.609-615. The map's outline is from Natural Earth, and its "
+            "towns are from GeoNames (geonames.org, CC BY 4.0).",
         )

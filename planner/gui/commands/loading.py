@@ -6,6 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from planner.drawing.picture import decoded
 from planner.drawing.selection import Kind
 from planner.errors import PlannerError
@@ -81,7 +83,9 @@ class Loader:
 
     def choose_and_import(self, kind: Kind) -> None:
         if kind is Kind.ZONE:
-            path = self._choose("Import keep-out zones", "GeoJSON and KML", ZONE_SUFFIXES)
+            path = self._choose(
+                "Import keep-out zones", "GeoJSON, KML and GIS layers", ZONE_SUFFIXES
+            )
         else:
             path = self._choose(f"Import {kind.value}s", "Site lists", (*SITE_SUFFIXES, ".json"))
         if path:
@@ -91,9 +95,10 @@ class Loader:
         if is_for_elevation(path):
             self._elevation.open([path])
         elif kind is Kind.ZONE:
-            geographic = self._workspace.scenario.geographic
-            title = f"Importing {path.name}"
-            self._activity.run(title, lambda _: read_zones(path, geographic), self._add_zones)
+            scenario = self._workspace.scenario
+            sites = np.concatenate([scenario.fixed_points, scenario.rules.candidates.points])
+            read = partial(read_zones, path, scenario.geographic, sites=sites)
+            self._activity.run(f"Importing {path.name}", lambda _: read(), self._add_zones)
         else:
             self._read(path, lambda found, _: self._add(kind, found), self._adding(kind))
 
@@ -170,7 +175,7 @@ class Loader:
         self._editor.add_zones(zones)
         self._views.surface.fit()
         if notices:
-            self._notices.post("\n".join(notices[:5]))
+            self._notices.post(without_flags("\n".join(notices[:5])))
 
     def _review(self, kind: Kind, found: SiteList) -> None:
         if found.notices:

@@ -19,9 +19,11 @@ from planner.model.units import MAP_UNITS, PLANE_UNITS
 
 Key = QKeySequence.StandardKey
 TOOLBAR = (
-    "Open", "Save", None, "Undo", "Redo", None, "Place stations", "Draw keep-out zones",
-    "Place candidate sites", None, "Fit to view", "Snap to grid", "Tables",
+    "Open", "Save", None, "Undo", "Redo", None, "Select and pan", "Place stations",
+    "Draw keep-out zones", "Place candidate sites", None, "Go to", "Fit to view",
+    "Snap to grid", "Tables",
 )  # fmt: skip
+_GO_TO_TIP = "Go to (Ctrl+F): a town, a site or coordinates"
 
 
 def menu_bar(commands: Commands) -> list[Submenu]:
@@ -148,9 +150,14 @@ def _scenario(commands: Commands) -> list[Entry]:
     workspace, scenario = commands.parts.workspace, commands.scenario
     editor = workspace.editor
 
-    def tool(text: str, kind: Kind, key: str, icon: str, tip: str) -> Command:
-        choose, tip = partial(workspace.set_tool, kind), f"{text.replace('&', '')} ({key}): {tip}"
-        return Command(text, choose, [key], icon, lambda: workspace.tool is kind, tip=tip)
+    def tool(text: str, kind: Kind, key: str, icon: str, tip: str, adding: bool = True) -> Command:
+        def in_hand() -> bool:
+            return (workspace.tool, workspace.adding) == (kind, adding)
+
+        tip = f"{text.replace('&', '')} ({key}): {tip}"
+        return Command(
+            text, partial(workspace.set_tool, kind, adding), [key], icon, in_hand, tip=tip
+        )
 
     def unit(name: str) -> Command:
         choose = partial(editor.change, "change the unit", unit=name)
@@ -173,6 +180,7 @@ def _scenario(commands: Commands) -> list[Entry]:
     no_picture = unless(lambda: workspace.scenario.backdrop, "There is no picture.")
     remove_picture = partial(editor.change, "remove the picture", backdrop=None)
     return [
+        tool("Se&lect and pan", Kind.STATION, "H", "select", "a click adds nothing", adding=False),
         tool("Place &stations", Kind.STATION, "S", "station", "click on empty ground"),
         tool("Draw keep-out &zones", Kind.ZONE, "Z", "zone", "where no relay may stand"),
         tool("Place &candidate sites", Kind.CANDIDATE, "C", "candidate", "where relays may stand"),
@@ -215,19 +223,22 @@ def _view(commands: Commands) -> list[Entry]:
         return Command(name.capitalize(), choose, checked=lambda: preferences.scheme == name)
 
     no_ground = unless(lambda: workspace.scenario.ground, "This needs elevation.")
-    on_a_plane = unless(lambda: workspace.scenario.geographic, "Street tiles need a map.")
+    on_a_plane = unless(lambda: workspace.scenario.geographic, "This needs a map: File > New map.")
     return [
+        Command("G&o to…", commands.go_to, [Key.Find], "search", tip=_GO_TO_TIP),
         Command("&Fit to view", lambda: views.surface.fit(), ["Ctrl+0", "F"], "fit"),
         Command("Zoom &in", lambda: views.surface.zoom(1.5), [Key.ZoomIn, "Ctrl+="]),
-        Command("Zoom &out", lambda: views.surface.zoom(1 / 1.5), [Key.ZoomOut]),
+        Command("Zoom o&ut", lambda: views.surface.zoom(1 / 1.5), [Key.ZoomOut]),
         None,
         switch("&Names", "names"),
         switch("&Range circles", "circles", ("Ctrl+R",)),
+        switch("&Weak points", "weak_points", ("W",)),
         switch("Snap to &grid", "snap", ("G",), "snap"),
         switch("&Tables", "tables", ("Ctrl+T",), "table"),
         None,
         replace(switch("Shaded re&lief", "relief"), obstacle=no_ground),
         replace(switch("&Coverage of the selected site", "coverage", ("V",)), obstacle=no_ground),
+        replace(switch("Towns on the &map", "towns"), obstacle=on_a_plane),
         replace(switch("&Street tiles", "tiles"), obstacle=on_a_plane),
         Command("Tile ser&ver…", partial(preferences.choose_tile_server, commands.parts.window)),
         Submenu("T&heme", [scheme(name) for name in SCHEMES]),

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import QBuffer, QByteArray, QObject
-from PySide6.QtGui import QImageReader
+from PySide6.QtGui import QImageReader, QImageWriter
 from PySide6.QtWidgets import QCheckBox, QComboBox
 
 from planner.drawing.picture import decoded
@@ -129,4 +129,20 @@ def _read_picture(path: Path) -> bytes:
         if size.width() * size.height() * 4 > QImageReader.allocationLimit() * 2**20:
             cause = f"is too large, at {size.width():,} × {size.height():,} pixels"
         raise PlannerError(f"{path.name} {cause}.")
-    return image
+    return _upright(image, path.name)
+
+
+def _upright(image: bytes, name: str) -> bytes:
+    """Turned as its camera said. A scenario's picture is always drawn as its pixels lie."""
+    source, turned = QBuffer(), QBuffer()
+    source.setData(QByteArray(image))
+    reader = QImageReader(source)
+    if not reader.transformation():
+        return image
+    reader.setAutoTransform(True)
+    writer = QImageWriter(turned, b"jpeg" if reader.format() == b"jpeg" else b"png")
+    if writer.format() == b"jpeg":
+        writer.setQuality(92)
+    if not writer.write(reader.read()) or turned.size() > MAX_PICTURE_BYTES:
+        raise PlannerError(f"{name} is too large to be turned upright. Save a smaller copy.")
+    return bytes(turned.data().data())

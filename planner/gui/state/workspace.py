@@ -14,6 +14,7 @@ from planner.gui.state.document import Document
 from planner.gui.state.editor import Editor
 from planner.gui.state.inspecting.inspection import Inspection
 from planner.gui.state.inspecting.weak_points import WeakPoints
+from planner.gui.state.places.atlas import Atlas
 from planner.gui.state.runner import Runner
 from planner.gui.state.storage import Storage
 from planner.gui.state.table_contents import Contents, contents_of
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from planner.studies.resilience import Resilience
 
 COVERAGE_COMMAND = "Coverage of the selected site"
+_TOO_LARGE = "This network is too large to find its weak points"
 
 
 class Workspace(QObject):
@@ -40,11 +42,15 @@ class Workspace(QObject):
         self.storage = storage
         self.document = Document(self)
         self.editor = Editor(self.document)
-        self.runner = Runner(self)
+        self.runner = self.document.runner = Runner(self)
         self.tiles = Tiles(storage.cache / "tiles", self)
+        self.atlas = Atlas(self)
+        self.atlas.failed.connect(self.editor.noticed)
         self.display, self.tool = Display(), Kind.STATION
+        self.adding = True  # or else a click only selects
         self.document.changed.connect(self._solve)  # first, so that all know that a plan is stale
         self.inspection = Inspection(self.document, self.runner)
+        self.runner.dragging = lambda: self.inspection.subject.held
         self.inspection.failed.connect(self.editor.noticed)
         self.weak_points = WeakPoints(self.runner, self.inspection.subject)
         self.weak_points.failed.connect(self.editor.noticed)
@@ -72,8 +78,8 @@ class Workspace(QObject):
         self.inspection.show_coverage(display.coverage)
         self.redraw_wanted.emit()
 
-    def set_tool(self, tool: Kind) -> None:
-        self.tool = tool
+    def set_tool(self, tool: Kind, adding: bool = True) -> None:
+        self.tool, self.adding = tool, adding
         self.tool_changed.emit(tool)
 
     def contents(self, kind: Kind) -> Contents:
@@ -103,6 +109,10 @@ class Workspace(QObject):
         """The main view's: with the shading, and a dragged relay ahead of the next plan."""
         picture, subject = self.picture(self.runner), self.inspection.subject
         picture = replace(picture, shading=self.inspection.shading)
+        if self.display.weak_points and picture.plan and len(self.scenario.stations) > 1:
+            ready = self.resilience if picture.plan is self.runner.plan else None
+            remark = _TOO_LARGE if self.weak_points.too_large else "Finding the weak points…"
+            picture = replace(picture, resilience=ready, remark="" if ready else remark)
         if subject.dragged and picture.awaiting and subject.is_in(picture.plan):
             picture = replace(picture, selection=Selection(Kind.RELAY, np.array([subject.item])))
             if self.scenario.ground:  # elsewhere the next plan is only a moment away

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QFrame
 
 from planner.drawing.palette import LIGHT
 from planner.drawing.selection import Kind, Selection
@@ -67,7 +68,7 @@ def test_ground_alone_is_fitted_and_shown_with_no_welcome_over_it(user):
     rest(user)
     x, y = user.canvas.view.pixels(ground.outline())
     assert x.min() > 0 and y.min() > 0 and 0.7 < y.max() / user.canvas.height() < 1
-    assert not any(part.isVisible() for part in user.canvas._welcome)
+    assert not any(part.isVisible() for part in user.canvas.findChildren(QFrame))
     places = scattered(ground, 12, 0)
     assert len({user.colour_at(place) for place in places}) > 8
     user.command("Shaded relief")
@@ -226,4 +227,4 @@ def test_on_terrain_profiles_follow_a_dragged_relay(user, cancelled):
     pump()
     assert user.runner.plan.pinned == (not cancelled)
     shown = user.canvas.picture.shading
-    assert shown is None if cancelled else shown.title == "Where else R1 could stand"
+    assert shown is None if cancelled else shown.title == "Where else R2 could stand"

@@ -82,7 +82,7 @@ class Subject(QObject):
         document = self._document
         if self._pin is not None:
             stays = self._pin < len(document.scenario.rules.pins) and self.plan is not None
-        elif self.kind is Kind.LINK and document.scenario.ground:
+        elif self.kind is Kind.RELAY or (self.kind is Kind.LINK and document.scenario.ground):
             stays = self.plan is not None
         else:
             stays = len(document.selection.indices) == 1
@@ -95,8 +95,11 @@ class Subject(QObject):
         if self.kind and outcome and outcome.plan and not self.is_in(outcome.plan):
             self._move_to(outcome, outcome.plan)
         if self._runner.current and not self.held:
-            if self._pin is not None and not self._runner.plan:
+            adrift = self.kind is Kind.RELAY and not len(self._document.selection.indices)
+            if (self._pin is not None or adrift) and not self._runner.plan:
                 self._forget()
+            elif adrift:  # an edit was undone before its plan came
+                self._select()
             self._pin = None
         self.changed.emit()
 
@@ -123,9 +126,12 @@ class Subject(QObject):
             self._document.select(Selection(self.kind))
             return
         self._basis, self.item = outcome, item
-        if self._document.selection.of(self.kind).tolist() != [item]:
+        self._select()
+
+    def _select(self) -> None:
+        if self.kind and self._document.selection.of(self.kind).tolist() != [self.item]:
             self._selecting = True
-            self._document.select(Selection(self.kind, np.array([item])))
+            self._document.select(Selection(self.kind, np.array([self.item])))
             self._selecting = False
 
 

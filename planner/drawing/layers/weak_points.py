@@ -1,0 +1,125 @@
+"""What one failure would cost: a halo round each weak site, and what its loss would cut off."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from PySide6.QtGui import QColor, QPainter, QPen, QRegion
+
+from planner.drawing.palette import Colours, translucent
+from planner.drawing.picture import Frame
+from planner.drawing.pixels import PixelLinks
+from planner.drawing.strokes import Mark, draw_lines, draw_marks, pen
+from planner.geometry.arrays import Ints, Mask, as_complex
+
+if TYPE_CHECKING:
+    from planner.studies.resilience import Resilience
+
+
+class Severity(NamedTuple):
+    """Sites whose loss cuts off from `least` to `most` stations."""
+
+    least: int
+    most: int
+    rank: int  # 0 to 2
+
+    @property
+    def label(self) -> str:
+        return f"{self.least:,}" if self.least == self.most else f"{self.least:,} to {self.most:,}"
+
+    def halo(self, colours: Colours, radius: float) -> Mark:
+        """The worse, the larger as well as the stronger."""
+        colour = colours.bottleneck if self.rank else colours.marginal
+        fill = translucent(colour, (0.4, 0.4, 0.75)[self.rank]).name(QColor.NameFormat.HexArgb)
+        return Mark("disc", radius * (1.6 + 0.45 * self.rank), fill, None)
+
+
+def severities(resilience: Resilience) -> list[Severity]:
+    """One station; up to half as many as the worst failure; and more."""
+    lost, found = resilience.lost, []
+    ranks = (lost > 1).astype(int) + (lost > max(resilience.worst_failure / 2, 2))
+    for rank in range(3):
+        if len(counts := lost[(ranks == rank) & (lost > 0)]):
+            found.append(Severity(int(counts.min()), int(counts.max()), rank))
+    return found
+
+
+def spare_pen(colours: Colours) -> QPen:
+    return pen(translucent(colours.link, 0.5), 1)
+
+
+def paint_weak_points(painter: QPainter, frame: Frame) -> None:
+    resilience, links = frame.picture.resilience, frame.links
+    if resilience is None or links is None:
+        return
+    own = as_complex(np.sort(links.plan.links, axis=1).astype(float))
+    spare = ~np.isin(as_complex(resilience.links.astype(float)), own)
+    _draw_links(painter, frame, resilience.links[spare], spare_pen(frame.colours))
+    for severity in severities(resilience):
+        alike = (resilience.lost >= severity.least) & (resilience.lost <= severity.most)
+        _draw_nodes(painter, frame, alike, severity.halo(frame.colours, frame.mark_radius))
+
+
+def paint_failure(painter: QPainter, frame: Frame, node: int) -> None:
+    """Over a finished picture: greys out what the loss of `node` would cut off."""
+    resilience, colours, radius = frame.picture.resilience, frame.colours, frame.mark_radius
+    if resilience is None or frame.links is None or not resilience.lost[node]:
+        return
+    dark, own = _cut_off(resilience, node, len(frame.stations.points)), frame.links.plan.links
+    failed = np.arange(len(dark)) == node
+    dead = own[(dark | failed)[own].any(axis=1)]
+    veil = translucent(colours.canvas, 0.8)
+    painter.save()
+    painter.setClipRegion(_all_but(frame, dead[~(dark | failed)[dead]]))
+    _draw_links(painter, frame, dead, pen(veil, 6))
+    _draw_links(painter, frame, dead, pen(colours.coast, 1.2, dashed=True))
+    painter.restore()
+    cover = Mark("disc", 2.5 * radius + 0.5, veil.name(QColor.NameFormat.HexArgb), None)
+    _draw_nodes(painter, frame, dark & (resilience.lost > 0), cover)
+    _draw_nodes(painter, frame, dark, replace(cover, radius=1.6 * radius, fill=colours.canvas))
+    stations = np.arange(len(dark)) < len(frame.stations.points)
+    _draw_nodes(painter, frame, dark & stations, Mark("disc", radius, colours.coast, colours.link))
+    _draw_nodes(painter, frame, dark & ~stations, Mark("diamond", radius, colours.coast, None))
+    _draw_nodes(painter, frame, failed, Mark("cross", radius + 1, None, colours.text, 2.2))
+
+
+def _all_but(frame: Frame, nodes: Ints) -> QRegion:
+    """The view, without the marks of these."""
+    assert frame.links
+    view, reach = frame.view, round(frame.mark_radius) + 1
+    region = QRegion(0, 0, int(view.width), int(view.height))
+    places = frame.links.plan.nodes(frame.stations.points)[nodes[frame.links.sides[nodes] == 0]]
+    for x, y in np.column_stack(view.pixels(places)).round().astype(int).tolist():
+        region -= QRegion(x - reach, y - reach, 2 * reach, 2 * reach, QRegion.RegionType.Ellipse)
+    return region
+
+
+def _cut_off(resilience: Resilience, node: int, stations: int) -> Mask:
+    """The stations, and the relays that lead only to them."""
+    from scipy.sparse import coo_array, csgraph
+
+    dark = np.zeros(len(resilience.lost), bool)
+    dark[resilience.cut_off_by(node)] = True
+    passable = dark | (np.arange(len(dark)) >= stations)
+    passable[node] = False
+    starts, ends = resilience.links[passable[resilience.links].all(axis=1)].T
+    graph = coo_array((np.ones(len(starts), bool), (starts, ends)), shape=(len(dark),) * 2)
+    parts = csgraph.connected_components(graph, directed=False)[1]
+    return np.isin(parts, parts[dark])
+
+
+def _draw_links(painter: QPainter, frame: Frame, links: Ints, stroke: QPen) -> None:
+    assert frame.links
+    plan, scenario = frame.links.plan, frame.picture.scenario
+    lengths = scenario.ruler.link_lengths(plan.nodes(scenario.stations.points), links)
+    others = replace(plan, links=links, lengths=lengths, losses=None)
+    drawn = PixelLinks(others, frame.stations, frame.relays, frame.view)
+    draw_lines(painter, frame, drawn.segments(drawn.visible)[0], stroke)
+
+
+def _draw_nodes(painter: QPainter, frame: Frame, nodes: Mask, mark: Mark) -> None:
+    count = len(frame.stations.points)
+    draw_marks(painter, frame, frame.stations, mark, np.flatnonzero(nodes[:count]))
+    draw_marks(painter, frame, frame.relays, mark, np.flatnonzero(nodes[count:]))

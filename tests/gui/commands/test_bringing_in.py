@@ -1,0 +1,74 @@
+import json
+import struct
+from dataclasses import replace
+
+import pytest
+from PySide6.QtGui import QColor, QImage, QPainter
+
+from planner.drawing.picture import decoded
+from planner.files.scenario.writer import save_scenario
+from planner.model.scenario import Backdrop
+from tests.gui.driver import choose_file, drop, scenario_of, wait_until
+
+
+def photo(path, orientation):
+    """80 by 40 as its pixels lie, with a black upper left quarter."""
+    image = QImage(80, 40, QImage.Format.Format_RGB32)
+    image.fill(QColor("white"))
+    with QPainter(image) as painter:
+        painter.fillRect(0, 0, 40, 20, QColor("black"))
+    image.save(str(path))
+    exif = b"Exif\0\0MM\0*" + struct.pack(">IHHHIHHI", 8, 1, 0x112, 3, 1, orientation, 0, 0)
+    plain = path.read_bytes()
+    path.write_bytes(plain[:2] + b"\xff\xe1" + struct.pack(">H", len(exif) + 2) + exif + plain[2:])
+    return path
+
+
+@pytest.mark.parametrize(
+    ("orientation", "size", "black"),
+    [
+        (1, (80, 40), (5, 5)),
+        (3, (80, 40), (75, 35)),
+        (6, (40, 80), (35, 5)),
+        (8, (40, 80), (5, 75)),
+    ],
+)
+def test_a_photo_is_turned_as_its_camera_said(user, tmp_path, orientation, size, black):
+    drop(user, photo(tmp_path / "plan.jpg", orientation))
+    wait_until(lambda: user.scenario.backdrop)
+    image = decoded(user.scenario.backdrop.image)
+    assert image.size().toTuple() == size and image.pixelColor(*black).lightness() < 30
+
+
+def test_a_photo_in_a_saved_scenario_is_not_turned(user, tmp_path):
+    backdrop = Backdrop(photo(tmp_path / "plan.jpg", 6).read_bytes(), 0, 0, 1)
+    save_scenario(tmp_path / "old.json", replace(scenario_of(), backdrop=backdrop), None)
+    drop(user, tmp_path / "old.json")
+    wait_until(lambda: user.scenario.backdrop)
+    assert decoded(user.scenario.backdrop.image).size().toTuple() == (80, 40)
+
+
+def test_a_zone_far_from_the_sites_is_warned_of(user, tmp_path):
+    ring = [[47, 10], [47.01, 10], [47.01, 10.01], [47, 10]]
+    (path := tmp_path / "z.geojson").write_text(
+        json.dumps({"type": "Polygon", "coordinates": [ring]})
+    )
+    user.load(scenario_of([(10, 47), (10.1, 47)], geographic=True))
+    with user.answering(choose_file(path)):
+        user.command("Keep-out zones")
+    wait_until(lambda: user.scenario.rules.zones)
+    assert any("swapped" in text for text in user.window.notices.texts)
+
+
+def test_a_kml_file_is_previewed(user, tmp_path):
+    mark = "<Placemark><name>Mast</name><Point><coordinates>10,47</coordinates></Point></Placemark>"
+    (path := tmp_path / "a.kml").write_text(f"<kml><Document>{mark}</Document></kml>")
+
+    def accept(dialog):
+        wait_until(lambda: dialog.site_list)
+        dialog.accept()
+
+    with user.answering(accept):
+        drop(user, path)
+    user.settle()
+    assert user.scenario.stations.names.tolist() == ["Mast"]
