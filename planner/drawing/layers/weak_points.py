@@ -70,7 +70,8 @@ def paint_failure(painter: QPainter, frame: Frame, node: int) -> None:
     dark, own = _cut_off(resilience, node, len(frame.stations.points)), frame.links.plan.links
     failed = np.arange(len(dark)) == node
     dead = own[(dark | failed)[own].any(axis=1)]
-    veil = translucent(colours.canvas, 0.8)
+    paper = colours.land if frame.view.geographic else colours.canvas
+    veil = translucent(paper, 0.8)
     painter.save()
     painter.setClipRegion(_all_but(frame, dead[~(dark | failed)[dead]]))
     _draw_links(painter, frame, dead, pen(veil, 6))
@@ -78,7 +79,7 @@ def paint_failure(painter: QPainter, frame: Frame, node: int) -> None:
     painter.restore()
     cover = Mark("disc", 2.5 * radius + 0.5, veil.name(QColor.NameFormat.HexArgb), None)
     _draw_nodes(painter, frame, dark & (resilience.lost > 0), cover)
-    _draw_nodes(painter, frame, dark, replace(cover, radius=1.6 * radius, fill=colours.canvas))
+    _draw_nodes(painter, frame, dark, replace(cover, radius=1.6 * radius, fill=paper))
     stations = np.arange(len(dark)) < len(frame.stations.points)
     _draw_nodes(painter, frame, dark & stations, Mark("disc", radius, colours.coast, colours.link))
     _draw_nodes(painter, frame, dark & ~stations, Mark("diamond", radius, colours.coast, None))

@@ -15,7 +15,7 @@ from planner.model.sites import Role
 from planner.model.units import counted
 
 _ROLES = {
-    Role.REPEATS: "Passes traffic on",
+    Role.REPEATS: "Repeats",
     Role.GATEWAY: "Gateway",
     Role.END: "End: passes nothing on",
 }
