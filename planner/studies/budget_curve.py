@@ -6,18 +6,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.errors import OutOfReachError, PlannerError
+from planner.errors import PlannerError
 from planner.geometry.arrays import Ints
 from planner.model.plan import Plan
 from planner.model.question import TERRAIN
 from planner.model.scenario import Scenario
-from planner.solvers.bounds.quick import length_bound
+from planner.solvers.bounds.quick import Spans
 from planner.solvers.control import Control
 from planner.solvers.paper.steinerized import binary_heap
 from planner.solvers.pipeline import Watcher, solve_scenario
 from planner.solvers.reduction import reduction_for
 from planner.solvers.registry import ALGORITHMS, Algorithm
-from planner.studies.curve_lines import Line, Point, bound_line
+from planner.studies.curve_lines import QUICKLY_PROVEN, Line, Point, bound_line
+from planner.studies.known_bounds import Proof
 
 _BOUND_SAMPLES = 120
 _SLOW_SAMPLES = 41
@@ -40,11 +41,10 @@ def steinerized_lines(scenario: Scenario, most: int) -> tuple[Line, Line]:
     bottlenecks = tree.lengths[picks] / (earlier + 1)
 
     budgets = _samples(0, most - pins, _BOUND_SAMPLES)
-    metric, planar = scenario.question.metric, not scenario.geographic
-    bounds = [
-        length_bound(tree.lengths, k, bottlenecks[k], metric, planar).bottleneck
-        for k in budgets.tolist()
-    ]
+    spans = Spans.of(
+        tree, scenario.question.metric, not scenario.geographic, scenario.network_rules
+    )
+    bounds = [spans.least_length(k, bottlenecks[k]).bottleneck for k in budgets.tolist()]
     return (
         Line(np.arange(pins, most + 1), bottlenecks),
         bound_line(budgets + pins, np.array(bounds) / tree.stretch),
@@ -59,18 +59,18 @@ def slow_points(
         raise PlannerError(_TOO_FEW)
     pins = len(scenario.rules.pins)
     count = _TERRAIN_SAMPLES if scenario.question.metric == TERRAIN else _SLOW_SAMPLES
-    last = int(min(most, algorithm.max_k + pins))
+    last = min(most, QUICKLY_PROVEN + pins) if algorithm.unhurried else most
     plan: Plan | None = None
     for k in _samples(pins, last, count).tolist():
         try:
             plan = solve_scenario(_asking(scenario, algorithm.name, k), Watcher(stop=stop), plan)
-        except OutOfReachError:  # more relays may yet find a way round unknown ground
+        except PlannerError:  # more relays may yet meet the rules, or get round unknown ground
             if k == last and plan is None:
                 raise
             continue
         if stop.is_set():
             return
-        yield Point(algorithm.name, k, plan.bottleneck, plan.lower_bound)
+        yield Point(algorithm.name, k, plan.bottleneck, Proof.of(plan))
 
 
 def _samples(first: int, last: int, count: int) -> Ints:

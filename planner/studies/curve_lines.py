@@ -5,6 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.geometry.arrays import Floats, Ints
+from planner.studies.known_bounds import Proof
+
+QUICKLY_PROVEN = 2  # free relays; with more, an unhurried algorithm runs only when asked to
 
 
 class Line(NamedTuple):
@@ -19,7 +22,7 @@ class Point(NamedTuple):
     algorithm: str
     k: int
     bottleneck: float
-    lower_bound: float
+    proof: Proof
 
 
 def line_through(points: list[Point]) -> Line:
@@ -28,9 +31,10 @@ def line_through(points: list[Point]) -> Line:
     return Line(np.array([point.k for point in points]), np.minimum.accumulate(costs))
 
 
-def strongest_bound(quick: Line, points: list[Point]) -> Line:
-    budgets = np.append(quick.budgets, [point.k for point in points]).astype(np.int64)
-    return bound_line(budgets, np.append(quick.costs, [p.lower_bound for p in points]))
+def strongest_bound(quick: Line, proofs: list[tuple[int, Proof]]) -> Line:
+    """`proofs` come with their budgets."""
+    budgets = np.append(quick.budgets, [k for k, _ in proofs]).astype(np.int64)
+    return bound_line(budgets, np.append(quick.costs, [proof.bound for _, proof in proofs]))
 
 
 def bound_line(budgets: Ints, bounds: Floats) -> Line:

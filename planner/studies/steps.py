@@ -4,6 +4,8 @@ import threading
 from dataclasses import replace
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from planner.errors import PlannerError
 from planner.geometry.arrays import Floats
 from planner.model.goal import Budget
@@ -33,7 +35,10 @@ class Steps(Protocol):
     def __getitem__(self, index: int, /) -> Step: ...
 
 
-def steps_of(scenario: Scenario, algorithm: Algorithm, stop: threading.Event) -> Steps:
+def steps_of(
+    scenario: Scenario, algorithm: Algorithm, stop: threading.Event, shown: Plan | None = None
+) -> Steps:
+    """Relays that end up near those of the `shown` plan bear their names."""
     if scenario.question.metric == TERRAIN:
         raise PlannerError(
             "These are the paper's algorithms, which place relays by distance and know nothing of "
@@ -42,39 +47,52 @@ def steps_of(scenario: Scenario, algorithm: Algorithm, stop: threading.Event) ->
     asked = replace(scenario, question=replace(scenario.question, algorithm=algorithm.name))
     if not reduction_for(asked, ALGORITHMS["binary-heap"]).tree.longest:
         raise PlannerError("Place two stations or more to watch an algorithm at work.")
-    return _RelayByRelay(asked) if algorithm.steinerized else _length_by_length(asked, stop)
+    if algorithm.steinerized:
+        return _RelayByRelay(asked, shown)
+    return _length_by_length(asked, stop, shown)
 
 
 class _RelayByRelay:
     """Step j is the plan with j relays; it is made when asked for."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, shown: Plan | None) -> None:
         self._scenario = scenario
         reduction = self._reduction = reduction_for(scenario, ALGORITHMS["binary-heap"])
         k = bead_count(reduction.tree.lengths, reduction.question.goal)
         self._picks = binary_heap.place(reduction.tree.lengths, k, Control()).picks
+        # A plan lists its relays edge by edge. Each keeps one name from the step that adds it.
+        names = self._plan(k, shown).relay_names
+        self._pin_names, self._names = names[: reduction.pins], names[reduction.pins :].copy()
+        self._names[self._picks.argsort(kind="stable")] = names[reduction.pins :]
 
     def __len__(self) -> int:
         return len(self._picks) + 1
 
     def __getitem__(self, index: int) -> Step:
         scenario, reduction = self._scenario, self._reduction
-        question = scenario.question.overridden(k=index + reduction.pins)
-        plan, show = solve_scenario(replace(scenario, question=question)), scenario.length_format
+        added = self._names[self._picks[:index].argsort(kind="stable")]
+        names, show = np.concatenate([self._pin_names, added]), scenario.length_format
+        plan = replace(self._plan(index), given_names=names)
         if index == 0:
             text = f"The minimum spanning tree. Its longest link is {show(plan.bottleneck)}."
             return Step(plan, text)
         edge = self._picks[index - 1]
         beads, length = int((self._picks[:index] == edge).sum()), reduction.tree.lengths[edge]
+        ends = (plan.node_name(scenario.stations, end) for end in reduction.tree.edges[edge])
         text = (
-            f"Relay {index:,} goes to the longest link, {show(length / beads)}. That edge is now "
+            f"{self._names[index - 1]} goes to the longest link, {show(length / beads)}, between "
+            f"{' and '.join(ends)}. That edge is now "
             f"{beads + 1:,} even links of {show(length / (beads + 1))}, and the bottleneck is "
             f"{show(plan.bottleneck)}."
         )
         return Step(plan, text, reduction.points[reduction.tree.edges[edge]])
 
+    def _plan(self, free: int, previous: Plan | None = None) -> Plan:
+        question = self._scenario.question.overridden(k=free + self._reduction.pins)
+        return solve_scenario(replace(self._scenario, question=question), previous=previous)
 
-def _length_by_length(scenario: Scenario, stop: threading.Event) -> list[Step]:
+
+def _length_by_length(scenario: Scenario, stop: threading.Event, shown: Plan | None) -> list[Step]:
     steps: list[Step] = []
     show, pins = scenario.length_format, len(scenario.rules.pins)
 
@@ -88,7 +106,7 @@ def _length_by_length(scenario: Scenario, stop: threading.Event) -> list[Step]:
             Step(plan, f"At B = {show(trial.length)} the least tree needs {needs}{ending}")
         )
 
-    plan = solve_scenario(scenario, Watcher(on_trial=record, stop=stop))
+    plan = solve_scenario(scenario, Watcher(on_trial=record, stop=stop), shown)
     text = (
         "The tree of the least B that fits, with its junctions centred and spare relays spent: "
         f"the bottleneck is {show(plan.bottleneck)}."

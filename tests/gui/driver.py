@@ -85,8 +85,21 @@ def table(user, kind):
 
 
 def click_cell(view, row, column):
+    view.scrollTo(view.model().index(row, column))
     at = view.visualRect(view.model().index(row, column)).center()
     QTest.mouseClick(view.viewport(), LEFT, PLAIN, at)
+    pump()
+
+
+def column_of(view, column):
+    model = view.model()
+    return [model.index(row, column).data() for row in range(model.rowCount())]
+
+
+def click_heading(view, column):
+    header = view.horizontalHeader()
+    at = QPoint(header.sectionViewportPosition(column) + 12, header.height() // 2)
+    QTest.mouseClick(header.viewport(), LEFT, PLAIN, at)
     pump()
 
 

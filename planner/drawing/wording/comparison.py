@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from planner.drawing.wording.claims import breaks_a_rule, optimality
 from planner.drawing.wording.summary import (
     bound_text,
     cost_format,
@@ -18,6 +19,7 @@ from planner.geometry.arrays import Floats
 from planner.model.plan import TIE, Plan
 from planner.model.question import TERRAIN, Question
 from planner.model.units import LengthFormat, LossFormat
+from planner.studies.known_bounds import Proof, essence, sharpened
 from planner.terrain.radio import Grade, Radio
 
 COLUMNS = (
@@ -43,6 +45,7 @@ def columns(radio: Radio | None) -> tuple[str, ...]:
 def comparison_rows(
     entries: Sequence[Entry], show: LengthFormat, radio: Radio | None = None
 ) -> list[Row]:
+    entries = _with_best_bounds(entries)
     rows, winners = [], _winners(entries)
     for index, (label, _, plan) in enumerate(entries):
         figures: tuple[str, ...] = ("",) * (len(columns(radio)) - 2)
@@ -52,7 +55,7 @@ def comparison_rows(
                 cost(plan.bottleneck),
                 *((LossFormat()(_worst_loss(plan)), _failing_text(plan, radio)) if radio else ()),
                 _difference_text(entries, index),
-                bound_text(plan, cost),
+                bound_text(plan, cost) + " without the rules" * breaks_a_rule(plan),
                 f"{len(plan.relays):,}",
                 show(plan.total_length),
                 time_text(plan.seconds),
@@ -65,6 +68,7 @@ def write_comparison(
     path: Path, entries: Sequence[Entry], show: LengthFormat, radio: Radio | None = None
 ) -> None:
     """As CSV with plain numbers; the units are in the headings, and dB has its own columns."""
+    entries = _with_best_bounds(entries)
     figures = [_figures(entries, index, show, radio) for index in range(len(entries))]
     headings = list(dict.fromkeys(heading for row in figures for heading in row))
     rows: list[Sequence[object]] = [[COLUMNS[0], *headings, COLUMNS[-1], "Winner"]]
@@ -73,6 +77,17 @@ def write_comparison(
         cells = map(figures[index].get, headings)
         rows.append([label, *cells, _remark(entries, index), "yes" if index in winners else ""])
     write_csv(path, [rows])
+
+
+def _with_best_bounds(entries: Sequence[Entry]) -> list[Entry]:
+    """Variants that ask the same question share its bound."""
+    proofs = [(essence(q), Proof.of(plan)) for _, q, plan in entries if isinstance(plan, Plan)]
+    shared: list[Entry] = []
+    for label, question, plan in entries:
+        if isinstance(plan, Plan):
+            plan = sharpened(plan, (proof for asked, proof in proofs if asked == essence(question)))
+        shared.append((label, question, plan))
+    return shared
 
 
 def _figures(
@@ -149,7 +164,8 @@ def _remark(entries: Sequence[Entry], index: int) -> str:
     remarks = (
         f"same plan as {twins[0]}" if twins else "",
         "breaks a rule" if len(plan.misplaced) else "",
-        "proven optimal" if plan.optimal and not len(plan.misplaced) else "",
+        f"breaks a network rule: {plan.broken[0]}" if plan.broken else "",
+        optimality(plan),
         "stopped early" if plan.stopped else "",
     )
     return "; ".join(filter(None, remarks))
@@ -174,11 +190,12 @@ def _spread(relays: Floats) -> Floats:
 
 def _winners(entries: Sequence[Entry]) -> set[int]:
     """The best of each group that asks a comparable question, where some variant does worse."""
-    groups: dict[tuple[str, str], dict[int, float]] = {}
+    groups: dict[tuple[str, str, bool], dict[int, float]] = {}
     for index, (_, question, plan) in enumerate(entries):
         if isinstance(plan, Plan):
-            group = groups.setdefault((plan.metric, question.goal.objective), {})
-            group[index] = np.inf if len(plan.misplaced) else question.goal.score(plan.figures)
+            kind = plan.metric, question.goal.objective, question.network_rules
+            group = groups.setdefault(kind, {})
+            group[index] = np.inf if breaks_a_rule(plan) else question.goal.score(plan.figures)
     winners = set()
     for scores in groups.values():
         best = min(scores.values())

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.drawing.wording.claims import breaks_a_rule, optimality, proof
 from planner.geometry.arrays import Floats, Ints
-from planner.model.goal import Goal, Limit
+from planner.model.goal import Budget, Goal, Limit
 from planner.model.plan import Plan
 from planner.model.question import TERRAIN, Question
-from planner.model.rules import RELAY_PREFIX
 from planner.model.scenario import Scenario
 from planner.model.units import CostFormat, LengthFormat, LossFormat, counted
 from planner.solvers.registry import ALGORITHMS, Algorithm
@@ -17,13 +17,6 @@ from planner.terrain.radio import Grade, Radio
 
 _NOTICEABLE = 5e-4
 _NOTICEABLE_LOSS = 0.05  # dB
-# What a bound on terrain covers, by its reason. The others are the candidate sites' proofs.
-_COVERS = {
-    "": "",
-    "Nothing to choose": "",
-    "Free space at least": "",
-    "Every cell was tried": " on this elevation's cells",
-}
 _FARING = {  # said of one link, and of several
     Grade.FAILING: ("fails", "fail"),
     Grade.MARGINAL: ("is marginal", "are marginal"),
@@ -51,29 +44,19 @@ def summary(scenario: Scenario, plan: Plan) -> Summary:
     if "trees_solved" in plan.stats:
         facts["Trees solved"] = f"{plan.stats['trees_solved']:,.0f}"
     on_terrain = plan.metric == TERRAIN
-    covers = _COVERS.get(plan.bound_reason, " on these sites") if on_terrain else ""
-    covers += " that keeps these pins" if plan.pinned else ""
-    hills = ", even in free space" if plan.bound_reason == "Free space at least" else ""
+    claim = proof(scenario, plan)
     margin = margin_text(scenario.radio.max_loss - plan.bottleneck)
     if plan.fewest_relays is None:
-        plans = f"plan with {counted(question.k, 'relay')}{covers}"
-        proof = f"No {plans} can beat {show(plan.lower_bound, down=True)}{hills}."
-        if plan.optimal:
-            proof = f"Optimal: no {plans} {'loses less' if on_terrain else 'is shorter'}."
         facts = {"Relays used": f"{relays:,} of {question.k:,}", **facts}
         gains = [f"{margin} with this radio"] * on_terrain + _gains(plan, show)
-        return Summary("Bottleneck", show(plan.bottleneck), gains, proof, facts)
-    meeting = f"plan{covers} meets this {show.limit_name} with fewer"
-    proof = f"No {meeting} than {plan.fewest_relays:,}{hills}."
-    if plan.optimal:
-        proof = f"Optimal: no {meeting}."
+        return Summary("Bottleneck", show(plan.bottleneck), gains, claim, facts)
     saved = plan.steinerized.relays - relays
     gains = [f"{saved:,} fewer than the ratio-2 plan"] if saved > 0 else []
     if on_terrain:
         gains = [f"Bottleneck {show(plan.bottleneck)}, {margin}"]
     else:
         facts = {"Bottleneck": show(plan.bottleneck), **facts}
-    return Summary("Relays needed", counted(relays, "relay"), gains, proof, facts)
+    return Summary("Relays needed", counted(relays, "relay"), gains, claim, facts)
 
 
 def margin_text(margin: float) -> str:
@@ -107,7 +90,7 @@ def figures_in_full(plan: Plan, show: LengthFormat) -> dict[str, str]:
     cost = cost_format(plan.metric, show)
     bottleneck, relays = cost(plan.bottleneck, digits=6), f"{len(plan.relays):,}"
     unknown = plan.metric == TERRAIN and len(plan.links) and not plan.unaided
-    proven = " (proven optimal)" if plan.optimal else ""
+    proven = f" ({words})" if (words := optimality(plan)) else ""
     if plan.fewest_relays is None:
         bottleneck += proven
     else:
@@ -126,7 +109,7 @@ def figures_in_full(plan: Plan, show: LengthFormat) -> dict[str, str]:
 
 def figures_in_brief(goal: Goal, plan: Plan, show: CostFormat) -> str:
     relays = f", {counted(len(plan.relays), 'relay')}" if isinstance(goal, Limit) else ""
-    return show(plan.bottleneck) + relays
+    return show(plan.bottleneck) + relays + ", breaks a rule" * breaks_a_rule(plan)
 
 
 def bound_text(plan: Plan, show: CostFormat) -> str:
@@ -154,12 +137,32 @@ def time_text(seconds: float) -> str:
 
 def pin_cost(plan: Plan, free: Plan, show: CostFormat) -> str:
     """What the pins cost against the plan found without them."""
+    cost, figure = _cost(plan, free, show)
+    return f"Pinning costs {cost or 'nothing'}: the free plan {figure}."
+
+
+def rules_cost(plan: Plan, free: Plan, show: CostFormat) -> str:
+    """The same for the network rules."""
+    cost, figure = _cost(plan, free, show)
+    return f"The network rules cost {cost or 'nothing'}: the plan without them {figure}."
+
+
+def _cost(plan: Plan, free: Plan, show: CostFormat) -> tuple[str, str]:
     if plan.fewest_relays is not None:
         extra = len(plan.relays) - len(free.relays)
-        cost = counted(extra, "relay") if extra > 0 else "nothing"
-        return f"Pinning costs {cost}: the free plan has {len(free.relays):,}."
-    cost = _gap(plan.bottleneck - free.bottleneck, free.bottleneck, show) or "nothing"
-    return f"Pinning costs {cost}: the free plan reaches {show(free.bottleneck)}."
+        return counted(extra, "relay") if extra > 0 else "", f"has {len(free.relays):,}"
+    gap = _gap(plan.bottleneck - free.bottleneck, free.bottleneck, show)
+    return gap, f"reaches {show(free.bottleneck)}"
+
+
+def spare_relays(goal: Goal, plan: Plan, enough: int | None) -> str:
+    """`enough` is a smaller count that is known to give the same bottleneck."""
+    used = len(plan.relays) if enough is None else enough
+    if not isinstance(goal, Budget) or used >= goal.relays or plan.stopped:
+        return ""
+    if not used:
+        return "It would do as well with no relays."
+    return f"{counted(used, 'relay')} would do as well as {goal.relays:,}."
 
 
 def promise(algorithm: Algorithm, scenario: Scenario, question: Question) -> str:
@@ -169,6 +172,10 @@ def promise(algorithm: Algorithm, scenario: Scenario, question: Question) -> str
         return "No ratio is claimed on terrain."
     if rules.restrict_area and not algorithm.honours_area:
         return f"It ignores {rules.restrictions}."
+    if scenario.network_rules and question.network_rules:
+        if not algorithm.honours_network:
+            return "It ignores the network rules."
+        return "No ratio is claimed under network rules."
     if rules.on_land:
         return "No ratio is claimed for relays kept on land."
     if rules.restrict_area or len(rules.pins):
@@ -194,6 +201,7 @@ def question_label(question: Question, show: CostFormat, among: tuple[Question, 
     parts += [
         options[o] for o in (algorithm.options if algorithm else ()) if varies(o, peers=twins)
     ]
+    parts += ["without the network rules"] * (not question.network_rules)
     return " · ".join(parts)
 
 
@@ -230,18 +238,8 @@ def relays_for_radio(budgets: Ints, losses: Floats, radio: Radio) -> str:
     )
 
 
-def relay_name(index: int) -> str:
-    return f"{RELAY_PREFIX}{index + 1}"
-
-
 def axis_titles(geographic: bool) -> tuple[str, str]:
     return ("Longitude", "Latitude") if geographic else ("x", "y")
-
-
-def relay_cells(plan: Plan, index: int) -> list[str]:
-    """Its name and its two coordinates."""
-    style = ".6f" if plan.geographic else ".10g"
-    return [relay_name(index), *(format(value, style) for value in plan.relays[index])]
 
 
 def _gains(plan: Plan, show: CostFormat) -> list[str]:
@@ -266,4 +264,4 @@ def _gap(gap: float, base: float, show: CostFormat) -> str:
 def _percent(share: float) -> str:
     if 0.9995 <= share < 1:
         return "Over 99.9%"
-    return f"{share:.1%}" if share < 0.2 or 0.99 < share < 1 else f"{share:.0%}"
+    return f"{share:.1%}" if share < 0.2 or 0.99 < share < 1 else f"{share:,.0%}"

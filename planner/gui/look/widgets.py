@@ -2,11 +2,10 @@
 
 import html
 import math
-import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from PySide6.QtCore import QEvent, QLocale, QObject, Qt, Signal
+from PySide6.QtCore import QEvent, QMetaMethod, QObject, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QPaintEvent, QValidator
 from PySide6.QtWidgets import (
     QAbstractSpinBox,
@@ -26,9 +25,13 @@ from PySide6.QtWidgets import (
     QSizePolicy,
     QSpinBox,
     QStyledItemDelegate,
+    QToolTip,
     QVBoxLayout,
     QWidget,
 )
+
+from planner.errors import PlannerError, brief
+from planner.gui.look.quantities import typed_number
 
 STRETCH = None
 
@@ -60,13 +63,6 @@ class ElidedLabel(Label):
         text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
         with QPainter(self) as painter:
             painter.drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter, text)
-
-
-def typed_number(text: str) -> float:
-    """A comma is a decimal mark, except between thousands where the system writes them so."""
-    text = "".join(text.replace("−", "-").split())
-    grouped = re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", text)
-    return float(text.replace(",", "" if grouped and QLocale().decimalPoint() == "." else "."))
 
 
 def finish_typing() -> None:
@@ -189,7 +185,9 @@ class Form(QFormLayout):
 
 
 class NumberBox(QDoubleSpinBox):
-    """A number of any size, without padding zeros."""
+    """A number of any size, without padding zeros. Its suffix starts with its unit."""
+
+    refused = Signal(str)  # why what was typed is not taken; unheard, the box says so itself
 
     def __init__(self, least: float = 1e-12, most: float = 1e15) -> None:
         super().__init__()
@@ -204,9 +202,30 @@ class NumberBox(QDoubleSpinBox):
 
     def valueFromText(self, text: str) -> float:
         try:
-            return typed_number(text.removesuffix(self.suffix()))
-        except ValueError:
+            return self._read(text)
+        except PlannerError:
             return math.nan
+
+    def fixup(self, text: str) -> str:
+        """Qt calls this just before it gives up on the text."""
+        try:
+            if text.removesuffix(self.suffix()).strip():
+                self._read(text)
+        except PlannerError as error:
+            if self.isSignalConnected(QMetaMethod.fromSignal(self.refused)):
+                self.refused.emit(str(error))
+            else:
+                QToolTip.showText(self.mapToGlobal(self.rect().bottomLeft()), tooltip(str(error)))
+        return text
+
+    def _read(self, text: str) -> float:
+        unit, text = "".join(self.suffix().split()[:1]), text.removesuffix(self.suffix())
+        value = typed_number(text, unit)
+        if self.minimum() <= value <= self.maximum():
+            return value
+        least = "above 0" if 0 < self.minimum() < 1e-9 else f"at least {self.minimum():g} {unit}"
+        limit = least if value < self.minimum() else f"at most {self.maximum():g} {unit}"
+        raise PlannerError(f"{brief(text.strip())} cannot be used: it must be {limit.strip()}.")
 
     def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
         fits = self.minimum() <= self.valueFromText(text) <= self.maximum()
@@ -222,7 +241,7 @@ class Switch(QWidget):
     def __init__(self, choices: Mapping[str, str]) -> None:
         super().__init__()
         self.buttons: dict[str, QPushButton] = {}
-        group = QButtonGroup(self)
+        group = self._group = QButtonGroup(self)
         for key, text in choices.items():
             choice = self.buttons[key] = button(text)
             choice.setCheckable(True)
@@ -242,8 +261,12 @@ class Switch(QWidget):
     def value(self) -> str:
         return next(key for key, choice in self.buttons.items() if choice.isChecked())
 
-    def show_value(self, key: str) -> None:
-        self.buttons[key].setChecked(True)
+    def show_value(self, key: str | None) -> None:
+        """None is for a mixture, or for nothing to show."""
+        self._group.setExclusive(False)
+        for each, choice in self.buttons.items():
+            choice.setChecked(each == key)
+        self._group.setExclusive(True)
 
 
 class ProgressBar(QProgressBar):

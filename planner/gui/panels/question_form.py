@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt, Signal, SignalInstance
 from PySide6.QtGui import QStandardItemModel
 from PySide6.QtWidgets import QSlider, QWidget
 
@@ -183,6 +183,11 @@ class QuestionForm(QWidget):
             box.valueChanged.connect(partial(self._typed, field))
             widgets.leave_undo_and_scrolling(box)
             box.editingFinished.connect(self._new_gesture)
+
+    def report_to(self, listener: SignalInstance) -> None:
+        """What is typed and cannot be used. Otherwise each box says so itself."""
+        for box in self.findChildren(NumberBox):
+            box.refused.connect(listener)
 
     def _new_gesture(self) -> None:
         self._gestures += 1

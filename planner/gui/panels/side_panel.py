@@ -1,19 +1,23 @@
 """The side panel: the question above, the answer below."""
 
+from functools import partial
+
 import numpy as np
-from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QCheckBox, QFrame, QLayout, QScrollArea, QWidget
 
 from planner.drawing.selection import Kind, Selection
 from planner.gui.look.widgets import STRETCH, button, column
 from planner.gui.panels.answer import AnswerPanel
+from planner.gui.panels.network_form import NetworkForm
 from planner.gui.panels.question_form import QuestionForm
 from planner.gui.panels.terrain_form import TerrainForm
 from planner.gui.state.workspace import Workspace
 from planner.model.units import counted
 
 _ROOMY = 46  # lines of text; in fewer, a scenario with ground starts with its parts folded
+_TIGHT = 36  # lines; in fewer, any scenario does
 _LEAST_SHARE = 0.4  # of the height, that the question keeps however long the answer is
 
 
@@ -44,14 +48,13 @@ class SidePanel(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        workspace.document.runner = workspace.runner
-        workspace.runner.dragging = lambda: workspace.inspection.subject.held
         self._cramped: bool | None = None
         self.form, self.terrain = QuestionForm(), TerrainForm(workspace)
+        self.network = NetworkForm(workspace)
         self.on_land = QCheckBox("Keep relays on land")
         self.only_candidates = QCheckBox("Only on candidate sites")
         self.unpin = button("", self._unpin_all, "small")
-        rules = self.on_land, self.only_candidates, self.unpin
+        rules = self.on_land, self.only_candidates, self.unpin, self.network
         self._above = _Part(
             self, column(self.form, self.terrain, *rules, STRETCH, spacing=7), 12, 4
         )
@@ -62,6 +65,8 @@ class SidePanel(QWidget):
         self.setFixedWidth(max(322, 23 * self.fontMetrics().height() - 20))
 
         self.form.asked.connect(workspace.editor.ask)
+        self.form.report_to(workspace.editor.noticed)
+        self.network.fold.title.toggled.connect(self._show_network)
         self.on_land.clicked.connect(workspace.editor.keep_on_land)
         self.only_candidates.clicked.connect(workspace.editor.restrict_to_candidates)
         workspace.document.changed.connect(self._refresh)
@@ -88,6 +93,7 @@ class SidePanel(QWidget):
         """Only when the need changes, so that what the user unfolds stays so."""
         short = self.height() < _ROOMY * self.fontMetrics().height()
         cramped = short and self._workspace.scenario.ground is not None
+        cramped |= self.height() < _TIGHT * self.fontMetrics().height()
         if cramped != self._cramped:
             self._cramped = cramped
             self.form.save_room(cramped)
@@ -104,6 +110,13 @@ class SidePanel(QWidget):
         self.unpin.setText(f"Unpin {counted(len(rules.pins), 'relay')}")
         self.unpin.setVisible(bool(len(rules.pins)))
         self._fold_to_fit()
+
+    def _show_network(self, is_open: bool) -> None:
+        """It is last, and may unfold out of view."""
+        if is_open:
+            QTimer.singleShot(
+                30, self, partial(self._above.ensureWidgetVisible, self.network, 0, 0)
+            )
 
     def _note_longest_link(self) -> None:
         if plan := self._workspace.runner.plan:

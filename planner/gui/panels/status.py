@@ -19,7 +19,7 @@ _TOOL_HINTS = {
     Kind.LINK: "Click two points whose distance you know",
 }
 _VIEW_HINTS = {
-    "curve": "Point at the curve to read it · click to set the budget",
+    "curve": "Point at the curve, or use the arrow keys, to read it · click or Enter sets k",
     "steps": "Space plays and pauses · the arrow keys step",
 }
 

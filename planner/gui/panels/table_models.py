@@ -1,17 +1,22 @@
-"""A table's contents as Qt's views want them, and edits made in its cells."""
+"""A table's contents as Qt's views want them: sorted, filtered, and open to typing."""
 
-import math
+from functools import partial
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QColor
 
 from planner.drawing.selection import Kind
-from planner.errors import brief
+from planner.errors import PlannerError
+from planner.geometry.arrays import Ints
 from planner.gui.look.theme import colours
-from planner.gui.look.widgets import tooltip, typed_number
-from planner.gui.state.table_contents import ANTENNA, Contents, contents_of
+from planner.gui.look.widgets import tooltip
+from planner.gui.panels.cell_edits import type_in
+from planner.gui.state.editing.row_order import Arrangement, row_order
+from planner.gui.state.latest import Latest
+from planner.gui.state.table_contents import Contents, Field, contents_of
+from planner.gui.state.tasks import CancelledError, Channel
 from planner.gui.state.workspace import Workspace
 
 Index = QModelIndex | QPersistentModelIndex
@@ -25,88 +30,142 @@ _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _USUAL_TIP = "The default, from the side panel. Type a height to give this site its own."
 _FIXED = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 _EDITABLE = _FIXED | Qt.ItemFlag.ItemIsEditable
+_AT_ONCE = 5_000  # rows; more are arranged on a worker
 
 
 class TableModel(QAbstractTableModel):
+    """Qt's rows are lines on screen. Each shows one row of the `contents`."""
+
+    arranged = Signal(object, object)  # contents and the order of their rows, from the worker
+
     def __init__(self, kind: Kind, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.kind, self._workspace = kind, workspace
         self.contents = contents_of(kind, workspace.scenario, None)
+        self.arrangement = Arrangement()
+        self.order: Ints | None = None  # the row on each line; None for all, as they come
+        self._worker = Latest(workspace.editor.noticed.emit)
 
-    def show_contents(self, contents: Contents) -> bool:
-        """Returns whether the rows were renewed, which drops the view's selection."""
-        before = self.contents
-        renewed = (contents.count, contents.headings) != (before.count, before.headings)
+    @property
+    def busy(self) -> bool:
+        return self._worker.busy
+
+    def order_for(self, contents: Contents) -> Ints | None:
+        """By the arrangement. A large table's comes later, and this one serves until then."""
+        if contents.headings != self.contents.headings:
+            column = self.arrangement.column
+            heading = self.contents.headings[column] if column >= 0 else None
+            if heading in contents.headings:
+                self.arrangement = self.arrangement._replace(
+                    column=contents.headings.index(heading)
+                )
+            else:
+                self.arrangement = Arrangement(words=self.arrangement.words)
+        self._worker.drop()
+        if self.arrangement == Arrangement() and contents.usual_sort < 0:
+            return None
+        if contents.count <= _AT_ONCE:
+            return row_order(contents, self.arrangement, lambda: None)
+        work = partial(_arrange, contents, self.arrangement)
+        self._worker.run(work, partial(self.arranged.emit, contents))
+        if self.order is None or contents.count == self.contents.count:
+            return self.order
+        # What a filter hides must not show meanwhile, where it could be selected.
+        return self.order[:0] if self.arrangement.words else None
+
+    def show_contents(self, contents: Contents, order: Ints | None) -> bool:
+        """Returns whether the lines show other rows now, so that the selection must follow."""
+        count = contents.count if order is None else len(order)
+        renewed = (count, contents.headings) != (self.rowCount(), self.contents.headings)
+        moved = order is not self.order
         if renewed:
             self.beginResetModel()
-        self.contents = contents
+        self.contents, self.order = contents, order
         if renewed:
             self.endResetModel()
-        return renewed
+        return renewed or moved
+
+    def row_on(self, line: int) -> int:
+        return line if self.order is None else int(self.order[line])
+
+    def items_on(self, lines: Ints) -> Ints:
+        return self.contents.items(lines if self.order is None else np.sort(self.order[lines]))
+
+    def lines_of(self, items: Ints) -> Ints:
+        rows = self.contents.rows(items)
+        if self.order is None or not len(rows):
+            return np.sort(rows)
+        return np.flatnonzero(np.isin(self.order, rows))
 
     def rowCount(self, parent: Index = _ROOT) -> int:
-        return self.contents.count
+        return self.contents.count if self.order is None else len(self.order)
 
     def columnCount(self, parent: Index = _ROOT) -> int:
-        return len(self.contents.headings)
+        return len(self.contents.columns)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
+        if orientation is not Qt.Orientation.Horizontal or section >= self.columnCount():
+            return None
+        column = self.contents.columns[section]
         if role == _ALIGNMENT:
-            return _RIGHT if section in self.contents.numeric else _LEFT
-        across = role == _DISPLAY and orientation is Qt.Orientation.Horizontal
-        return self.contents.caption(section) if across else None
+            return _RIGHT if column.numeric else _LEFT
+        if role == _TIP:
+            return tooltip(f"{column.heading[:200]}: click to sort")
+        if role != _DISPLAY:
+            return None
+        mark = " ▴" if not self.arrangement.descending else " ▾"
+        return (column.caption or column.heading[:60]) + mark * (section == self.arrangement.column)
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        return _EDITABLE if index.column() in self.contents.editable else _FIXED
+        return _EDITABLE if self.field_of(index) else _FIXED
+
+    def field_of(self, index: Index) -> Field | None:
+        return self.contents.columns[index.column()].field if index.isValid() else None
 
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
-        at = index.row(), index.column()
+        if role == _ALIGNMENT:
+            return _RIGHT if self.contents.columns[index.column()].numeric else None
+        at = self.row_on(index.row()), index.column()
         if role == _DISPLAY:
             return self.contents.text(*at)
         if role == _EDIT:
             return self.contents.typed(*at)
         if role == _TIP:
             cell = self.contents.cell(*at)
-            usual = at[1] == ANTENNA and not self.contents.typed(*at)
+            usual = self.field_of(index) is Field.ANTENNA and not self.contents.typed(*at)
             return _USUAL_TIP if usual else tooltip("" if cell is None else str(cell)[:500])
-        if role == _ALIGNMENT and index.column() in self.contents.numeric:
-            return _RIGHT
         if role == _INK and (ink := self.contents.ink(*at)):
             return QColor(getattr(colours(), ink))
         return None
 
     def setData(self, index: Index, value: Any, role: int = _EDIT) -> bool:
-        editor, row, column = self._workspace.editor, index.row(), index.column()
-        text = str(value).strip()
+        workspace, row, column = self._workspace, self.row_on(index.row()), index.column()
+        text, field = str(value).strip(), self.field_of(index)
         # What shows trails the scenario by a moment, and must not undo the edit before this one.
-        shown = self.kind is Kind.RELAY and row >= len(editor.scenario.rules.pins)
-        now = self.contents if shown else contents_of(self.kind, editor.scenario, None)
-        if row >= now.count or text == now.typed(row, column):
+        now = workspace.contents(self.kind)
+        if self.kind is Kind.RELAY:  # whose number changes from plan to plan, unlike its name
+            name = self.contents.cell(row, 0)
+            if not (row < now.count and now.cell(row, 0) == name):
+                found = np.flatnonzero(now.columns[0].values(np.arange(now.count)) == name)
+                if not len(found):
+                    workspace.editor.noticed.emit(f"The plan is changing, and has no {name} now.")
+                    return False
+                row = int(found[0])
+        if not field or row >= now.count or now.headings != self.contents.headings:
             return False
-        if column == 0:
-            editor.rename(self.kind, row, text)
-            return True
-        place = np.array([now.cell(row, 1), now.cell(row, 2)])
+        if text == now.typed(row, column):
+            return False
         try:
-            number = _height(text) if column == ANTENNA else typed_number(text)
-        except ValueError:
-            editor.noticed.emit(f"{brief(text)} is not a number.")
+            type_in(workspace.editor, self.kind, now, row, field, text)
+        except PlannerError as error:
+            workspace.editor.noticed.emit(str(error))
             return False
-        pin = min(row, len(editor.scenario.rules.pins))
-        if column != ANTENNA:
-            place[column - 1] = number
-            editor.type_place(self.kind, row, place)
-        elif not shown:
-            editor.set_height(self.kind, row, number)
-        elif text:
-            editor.pin(pin, place, height=number, relay=row)
         return True
 
 
-def _height(text: str) -> float:
-    """NaN, the default, for an empty cell."""
-    if not text:
-        return math.nan
-    if math.isnan(height := typed_number(text.removesuffix("m"))):
-        raise ValueError(text)
-    return height
+def _arrange(contents: Contents, wanted: Arrangement, channel: Channel) -> Ints:
+    def pause() -> None:
+        if channel.stop.is_set():
+            raise CancelledError
+
+    return row_order(contents, wanted, pause)

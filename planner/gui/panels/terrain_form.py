@@ -79,6 +79,7 @@ class TerrainForm(QWidget):
         box.setStepType(NumberBox.StepType.DefaultStepType)
         box.setMinimumWidth(100)
         box.valueChanged.connect(partial(self._typed, name))
+        box.refused.connect(self._workspace.editor.noticed)
         box.editingFinished.connect(self._new_gesture)
         widgets.leave_undo_and_scrolling(box)
         return box

@@ -11,6 +11,7 @@ from planner.gui.state.editing.revisions import KeptPlans, Revision
 from planner.gui.state.runner import Runner
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
+from planner.studies.known_bounds import KnownBounds, Proof
 
 _UNDO_STEPS = 500
 Stamp = tuple[int, int] | None  # a file's time and size
@@ -21,12 +22,16 @@ class Document(QObject):
     replaced = Signal(object)  # by another scenario, with its stored plan or None; before `changed`
     selection_changed = Signal()
     saved_state_changed = Signal()
+    bounds_changed = Signal()
+    step_changed = Signal()
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self._revision, self._kept = Revision(Scenario(unit="m")), KeptPlans()
         self.runner: Runner | None = None  # whose plans the history keeps
         self.selection = Selection()
+        self.bounds = KnownBounds()
+        self.step: tuple[str, Plan] | None = None  # what Step through shows, with its title
         self.title = "Untitled"
         self.path: Path | None = None
         self.stamp: Stamp = None  # of that file, when it was last read or written here
@@ -70,6 +75,7 @@ class Document(QObject):
     ) -> None:
         self.history.clear()
         self.generation += 1
+        self.bounds = KnownBounds()
         self.title, self.path = title, path
         self._saved = None if modified else scenario
         self._revision, self.selection = Revision(scenario), Selection()
@@ -85,6 +91,15 @@ class Document(QObject):
     def select(self, selection: Selection) -> None:
         self.selection = selection
         self.selection_changed.emit()
+
+    def note_bound(self, scenario: Scenario, proof: Proof) -> None:
+        if self.bounds.note(scenario, proof):
+            self.bounds_changed.emit()
+
+    def show_step(self, step: tuple[str, Plan] | None) -> None:
+        if step or self.step:
+            self.step = step
+            self.step_changed.emit()
 
     def _set(self, revision: Revision) -> None:
         before, scenario, runner = self.scenario, revision.scenario, self.runner

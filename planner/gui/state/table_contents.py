@@ -1,59 +1,74 @@
 """The tables' contents, read straight from the scenario's and the plan's arrays."""
 
 import math
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import replace
+from enum import Enum, auto
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from planner.drawing.selection import Kind
-from planner.drawing.wording.summary import axis_titles, relay_name
 from planner.geometry.arrays import NO_INDICES, Floats, Ints
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
+from planner.model.sites import TEXT, Names, Role, Sites, numbered
 from planner.terrain.radio import Grade
 
 Cell = str | float | None  # None is a figure that is unknown
-GROUND, ANTENNA = 3, 4  # the columns that a site gains with elevation
-_LOSS, _MARGIN, _GRADE = 3, 4, 5  # and those that a link gains
-_BLOCK = 256  # rows whose ground is looked up at once
-# The headings that are shown shorter than they are copied.
-_CAPTIONS = {
-    "Ground elevation (m)": "Ground\n(m)",
-    "Antenna height above ground (m)": "Antenna (m)\nabove ground",
-    "Loss (dB)": "Loss\n(dB)",
-    "Margin (dB)": "Margin\n(dB)",
-}
+ROLE_NAMES = np.array([role.name.lower() for role in Role], TEXT)
+_GRADE_NAMES = np.array([grade.name.lower() for grade in sorted(Grade)], TEXT)
+_DEGREE_DECIMALS = 5  # about a metre
+_SAMPLE = 1_000  # rows that decide a column's decimals
+
+
+class Field(Enum):
+    """What typing in a column changes."""
+
+    NAME = auto()
+    X = auto()
+    Y = auto()
+    ANTENNA = auto()
+    ROLE = auto()
+
+
+class Column(NamedTuple):
+    heading: str
+    values: Callable[[Ints], NDArray[Any]]  # of these rows: texts, or figures with NaN for unknown
+    style: str = ""  # a figure's format; empty for text
+    field: Field | None = None
+    caption: str = ""  # where it is shown shorter than it is copied
+
+    @property
+    def numeric(self) -> bool:
+        return bool(self.style)
 
 
 class Contents:
     """A snapshot of one table. Its methods may be called from any thread."""
 
-    headings: tuple[str, ...]
-    numeric: tuple[int, ...] = (1, 2)
-    editable: tuple[int, ...] = ()
+    columns: list[Column]
     count: int
+    usual_sort = -1  # the column that orders it until the user chooses one
 
-    def __init__(self, scenario: Scenario) -> None:
-        self._scenario = scenario
-        self.headings = ("Name", *axis_titles(scenario.geographic))
+    @property
+    def headings(self) -> tuple[str, ...]:
+        return tuple(column.heading for column in self.columns)
 
     def cell(self, row: int, column: int) -> Cell:
-        raise NotImplementedError
-
-    def caption(self, column: int) -> str:
-        return _CAPTIONS.get(self.headings[column], self.headings[column])
+        cell: str | float = self.columns[column].values(np.array([row])).item()
+        return None if isinstance(cell, float) and math.isnan(cell) else cell
 
     def text(self, row: int, column: int) -> str:
-        if (cell := self.cell(row, column)) is None:
-            return "unknown"
-        if isinstance(cell, str):
-            return cell
-        return f"{cell:.{self.decimals}f}" if column < GROUND else self._figure(cell, column)
+        cell = self.cell(row, column)
+        return "unknown" if cell is None else format(cell, self.columns[column].style)
 
     def typed(self, row: int, column: int) -> str:
         """What an edit of the cell starts from."""
-        return str(self.cell(row, column))
+        cell = self.cell(row, column)
+        return f"{cell:.12g}" if isinstance(cell, float) else str(cell)
 
     def items(self, rows: Ints) -> Ints:
         """The stations, links or zones that these rows show."""
@@ -66,85 +81,69 @@ class Contents:
         """The name of its colour in the palette; empty for plain text."""
         return ""
 
-    def _figure(self, value: float, column: int) -> str:
-        return f"{value:.1f}"
 
-    @cached_property
-    def decimals(self) -> int:
-        """The same down the table: as many as its first rows need, within seven digits."""
-        rows = range(min(self.count, 50))
-        columns = [column for column in self.numeric if column < GROUND]
-        numbers = np.array([self.cell(row, column) for row in rows for column in columns])
-        most = max(6 - int(np.log10(np.abs(numbers).max(initial=0) or 1) // 1), 0)
-        return next(
-            (d for d in range(most) if np.allclose(numbers.round(d), numbers, 1e-12, 0)), most
-        )
+class SiteContents(Contents):
+    def __init__(
+        self, scenario: Scenario, sites: Sites, usual_height: float, roles: bool = False
+    ) -> None:
+        self.sites, self.count = sites, len(sites)
+        self.columns = [Column("Name", partial(_names, sites), field=Field.NAME)]
+        self.columns += _coordinates(sites.points, scenario.geographic)
+        if ground := scenario.ground:
 
+            def elevations(rows: Ints) -> Floats:
+                return ground.at(sites.points[rows]).astype(float).round(1)
 
-class _Sites(Contents):
-    editable: tuple[int, ...] = (0, 1, 2)
+            def heights(rows: Ints) -> Floats:
+                return np.nan_to_num(self._own_heights(rows), nan=usual_height)
 
-    def __init__(self, scenario: Scenario, sites: Sites, usual_height: float) -> None:
-        super().__init__(scenario)
-        self._sites, self._usual_height, self.count = sites, usual_height, len(sites)
-        self._elevations: dict[int, Floats] = {}
-        if scenario.ground:
-            self.headings += ("Ground elevation (m)", "Antenna height above ground (m)")
-            self.numeric += (GROUND, ANTENNA)
-            self.editable += (ANTENNA,)
-
-    def cell(self, row: int, column: int) -> Cell:
-        if column == ANTENNA:
-            return self._usual_height if (own := self._own_height(row)) is None else own
-        if column == GROUND:
-            return self._elevation(row)
-        return float(self._sites.points[row, column - 1]) if column else self._sites.name(row)
+            antenna = "Antenna height above ground (m)", heights, ".4g", Field.ANTENNA
+            self.columns += [
+                Column("Ground elevation (m)", elevations, "z.0f", caption="Ground\n(m)"),
+                Column(*antenna, caption="Antenna (m)\nabove ground"),
+            ]
+        if roles:
+            self.columns.append(Column("Role", partial(_roles, scenario), field=Field.ROLE))
+        self.columns += [Column(name, cells.__getitem__) for name, cells in sites.columns.items()]
 
     def typed(self, row: int, column: int) -> str:
-        if column != ANTENNA:
-            return super().typed(row, column)
-        return "" if self._own_height(row) is None else self.text(row, column)
+        return "" if self._is_usual(row, column) else super().typed(row, column)
 
     def ink(self, row: int, column: int) -> str:
-        return "muted" if column == ANTENNA and self._own_height(row) is None else ""
+        return "muted" if self._is_usual(row, column) else ""
 
-    def _figure(self, value: float, column: int) -> str:
-        return f"{value:g}" if column == ANTENNA else str(round(value))
+    def _is_usual(self, row: int, column: int) -> bool:
+        is_height = self.columns[column].field is Field.ANTENNA
+        return is_height and math.isnan(self._own_heights(np.array([row]))[0])
 
-    def _own_height(self, row: int) -> float | None:
-        heights = self._sites.own_heights
-        return None if heights is None or math.isnan(heights[row]) else float(heights[row])
-
-    def _elevation(self, row: int) -> float | None:
-        assert self._scenario.ground
-        block, within = divmod(row, _BLOCK)
-        if block not in self._elevations:
-            points = self._sites.points[row - within : row - within + _BLOCK]
-            self._elevations[block] = self._scenario.ground.at(points)
-        return _known(self._elevations[block][within], 1)
+    def _own_heights(self, rows: Ints) -> Floats:
+        own = self.sites.own_heights
+        return np.full(len(rows), np.nan) if own is None else own[rows]
 
 
-class _Relays(_Sites):
-    editable = (1, 2)  # typing a position or a height pins the relay
+class _Relays(SiteContents):
+    """Typing a position or a height pins the relay."""
 
     def __init__(self, scenario: Scenario, plan: Plan | None) -> None:
-        relays, usual = scenario.rules.pins, scenario.relay_height
-        points, heights = plan.relays if plan else relays.points, None
+        pins, usual = scenario.rules.pins, scenario.relay_height
+        relays = plan.relay_sites if plan else replace(pins, columns={})
         if scenario.ground:  # a relay on a candidate site has that site's height
-            heights = scenario.antenna_heights(points)[len(scenario.stations) :]
+            heights = scenario.antenna_heights(relays.points)[len(scenario.stations) :]
             own = heights != usual
-            own[: len(relays)] |= ~np.isnan(relays.heights()[: len(own)])
-            heights = np.where(own, heights, np.nan)
-        super().__init__(scenario, Sites(points, own_heights=heights), usual)
+            own[: len(pins)] |= ~np.isnan(pins.heights()[: len(own)])
+            relays = replace(relays, own_heights=np.where(own, heights, np.nan))
+        super().__init__(scenario, relays, usual)
         self._plan = plan
+        if relays.given_names is not None:  # a plan lists its pins first, and a row should stay
+            self.usual_sort = 0
 
-    def cell(self, row: int, column: int) -> Cell:
+    def text(self, row: int, column: int) -> str:
+        text, plan = super().text(row, column), self._plan
         if column:
-            return super().cell(row, column)
-        if not self._plan or row < self._plan.pinned:
-            return f"{relay_name(row)} pinned"
-        junction = row < self._plan.hubs and self._plan.is_junction[row]
-        return relay_name(row) + " junction" * bool(junction)
+            return text
+        if not plan or row < plan.pinned:
+            return f"{text} pinned"
+        return text + " junction" * bool(row < plan.hubs and plan.is_junction[row])
 
     def ink(self, row: int, column: int) -> str:
         misplaced = self._plan and row in self._plan.misplaced
@@ -152,39 +151,33 @@ class _Relays(_Sites):
 
 
 class _Links(Contents):
-    numeric: tuple[int, ...] = (2,)
+    """The worst first."""
 
     def __init__(self, scenario: Scenario, plan: Plan | None) -> None:
-        super().__init__(scenario)
-        self.headings = ("From", "To", scenario.length_format.titled("Length"))
-        self._plan = plan
+        self._scenario, self._plan = scenario, plan
         self._order = np.argsort(-plan.costs) if plan else NO_INDICES
-        self._grades = plan.grades(scenario.radio) if plan else None
-        self.count = len(self._order)
+        self.count, show = len(self._order), scenario.length_format
+        lengths = plan.lengths / show.factor if plan else np.empty(0)
+        style, title = _style(lengths, lengths.max(initial=0), 4), show.titled("Length")
+        caption = title.replace(" (", "\n(") if scenario.ground else title
+        self.columns = [
+            Column("From", partial(self._ends, 0)),
+            Column("To", partial(self._ends, 1)),
+            Column(title, lambda rows: lengths[self._order[rows]], style, caption=caption),
+        ]
         if scenario.ground:
-            self.headings += ("Loss (dB)", "Margin (dB)", "Grade")
-            self.numeric += (_LOSS, _MARGIN)
-
-    def cell(self, row: int, column: int) -> Cell:
-        assert self._plan
-        link, losses = self._order[row], self._plan.losses
-        if column < 2:
-            return self._scenario.node_name(self._plan.links[link, column])
-        if column == 2:
-            return float(self._plan.lengths[link]) / self._scenario.length_format.factor
-        if column == _GRADE:
-            return self._grade(row).name.lower()
-        loss = math.nan if losses is None else losses[link]
-        return _known(loss if column == _LOSS else self._scenario.radio.max_loss - loss, 2)
-
-    def caption(self, column: int) -> str:
-        caption = super().caption(column)
-        return caption.replace(" (", "\n(") if self._scenario.ground else caption
-
-    @cached_property
-    def decimals(self) -> int:
-        """Beside the figures of the ground there is room for only two."""
-        return min(super().decimals, 2) if self._scenario.ground else super().decimals
+            most, losses = scenario.radio.max_loss, self._losses
+            self.columns += [
+                Column("Loss (dB)", lambda at: losses(at).round(2), ".1f", None, "Loss\n(dB)"),
+                Column(
+                    "Margin (dB)",
+                    lambda at: (most - losses(at)).round(2),
+                    ".1f",
+                    None,
+                    "Margin\n(dB)",
+                ),
+                Column("Grade", lambda rows: _GRADE_NAMES[self._grades(rows)]),
+            ]
 
     def items(self, rows: Ints) -> Ints:
         return self._order[rows]
@@ -193,34 +186,80 @@ class _Links(Contents):
         return np.flatnonzero(np.isin(self._order, items)) if len(items) else items
 
     def ink(self, row: int, column: int) -> str:
-        if column >= _LOSS:
-            return {Grade.FAILING: "bottleneck", Grade.UNKNOWN: "muted"}.get(self._grade(row), "")
+        if column > 2:
+            grade = Grade(self._grades(np.array([row]))[0])
+            return {Grade.FAILING: "bottleneck", Grade.UNKNOWN: "muted"}.get(grade, "")
         return "bottleneck" if self._plan and self._plan.is_bottleneck[self._order[row]] else ""
 
-    def _grade(self, row: int) -> Grade:
-        return Grade.UNKNOWN if self._grades is None else Grade(self._grades[self._order[row]])
+    def _ends(self, end: int, rows: Ints) -> Names:
+        assert self._plan
+        stations, nodes = self._scenario.stations, self._plan.links[self._order[rows], end]
+        names, relay = np.empty(len(rows), TEXT), nodes >= len(stations)
+        names[~relay] = _names(stations, nodes[~relay])
+        names[relay] = _names(self._plan.relay_sites, nodes[relay] - len(stations))
+        return names
+
+    def _losses(self, rows: Ints) -> Floats:
+        losses = self._plan.losses if self._plan else None
+        return np.full(len(rows), np.nan) if losses is None else losses[self._order[rows]]
+
+    def _grades(self, rows: Ints) -> Ints:
+        return self._scenario.radio.grades(self._losses(rows))
 
 
 class _Zones(Contents):
-    numeric, editable = (), (0,)
-
     def __init__(self, scenario: Scenario) -> None:
-        super().__init__(scenario)
-        self.headings, self.count = ("Name",), len(scenario.rules.zones)
+        zones = scenario.rules.zones
 
-    def cell(self, row: int, column: int) -> Cell:
-        return self._scenario.rules.zones[row].name
+        def names(rows: Ints) -> Names:
+            return np.array([zones[row].name for row in rows.tolist()], TEXT)
+
+        self.columns, self.count = [Column("Name", names, field=Field.NAME)], len(zones)
 
 
-def _known(figure: float, decimals: int) -> float | None:
-    return None if math.isnan(figure) else round(float(figure), decimals)
+def _names(sites: Sites, rows: Ints) -> Names:
+    given = sites.given_names
+    return numbered(sites.prefix, rows + 1) if given is None else given[rows]
+
+
+def _roles(scenario: Scenario, rows: Ints) -> Names:
+    roles = scenario.stations.roles[rows]
+    if scenario.rules.relays_only:
+        roles[roles == Role.REPEATS] = Role.END
+    return ROLE_NAMES[roles]
+
+
+def _coordinates(points: Floats, geographic: bool) -> list[Column]:
+    """On a map, latitude first."""
+    sample = points[:: len(points) // _SAMPLE + 1]
+    span = np.ptp(sample, axis=0).max() if len(sample) else 0.0
+    style = _style(sample, span or np.abs(sample).max(initial=0), 5)
+    x = Column("x", lambda rows: points[rows, 0], style, Field.X)
+    y = Column("y", lambda rows: points[rows, 1], style, Field.Y)
+    if not geographic:
+        return [x, y]
+    style = _style(sample, 1, _DEGREE_DECIMALS + 1)
+    return [
+        y._replace(heading="Latitude", style=style),
+        x._replace(heading="Longitude", style=style),
+    ]
+
+
+def _style(figures: Floats, size: float, digits: int) -> str:
+    """The same down a column: so many `digits` of a figure of this `size`, or fewer if they do."""
+    sample = figures[:: len(figures) // _SAMPLE + 1]
+    most = min(max(digits - 1 - math.floor(math.log10(size or 1)), 0), 15)
+    enough = (d for d in range(most) if np.allclose(sample.round(d), sample, 1e-12, 0))
+    return f"z.{next(enough, most)}f"
 
 
 def contents_of(kind: Kind, scenario: Scenario, plan: Plan | None) -> Contents:
+    stations, rules = scenario.stations, scenario.rules
     if kind is Kind.STATION:
-        return _Sites(scenario, scenario.stations, scenario.station_height)
+        roles = stations.own_roles is not None or rules.relays_only or rules.survive
+        return SiteContents(scenario, stations, scenario.station_height, roles)
     if kind is Kind.CANDIDATE:
-        return _Sites(scenario, scenario.rules.candidates, scenario.relay_height)
+        return SiteContents(scenario, rules.candidates, scenario.relay_height)
     if kind is Kind.ZONE:
         return _Zones(scenario)
     return _Relays(scenario, plan) if kind is Kind.RELAY else _Links(scenario, plan)

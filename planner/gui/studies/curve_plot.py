@@ -8,6 +8,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
 from planner.drawing.palette import translucent
+from planner.drawing.wording.claims import conditions
 from planner.geometry.arrays import Floats, Ints
 from planner.gui.look.plots import Plot, series_style
 from planner.gui.look.theme import colours
@@ -24,6 +25,14 @@ _HEADROOM = 3.0  # dB
 
 def line_title(name: str) -> str:
     return "Ratio 2 (steinerized)" if name == QUICK else ALGORITHMS[name].label
+
+
+def ignoring(name: str, scenario: Scenario) -> str:
+    """To follow the title of a line whose plans may break the scenario's rules."""
+    algorithm = ALGORITHMS[name]
+    area = scenario.rules.restrict_area and not algorithm.honours_area
+    network = scenario.network_rules is not None and not algorithm.honours_network
+    return ", ignoring the rules" * (area or network)
 
 
 class CurvePlot(Plot):
@@ -52,14 +61,14 @@ class CurvePlot(Plot):
         for name, curve in self._curves.items():
             budgets, costs = lines.get(name, NO_LINE)
             style = series_style(name, len(budgets) <= _MARKED)
-            ignoring = scenario.rules.restrict_area and not ALGORITHMS[name].honours_area
-            style["pen"].setStyle(Qt.PenStyle.DotLine if ignoring else Qt.PenStyle.SolidLine)
+            caveat = ignoring(name, scenario)
+            style["pen"].setStyle(Qt.PenStyle.DotLine if caveat else Qt.PenStyle.SolidLine)
             curve.setData(budgets, costs / show.factor, **style)
             curve.setDownsampling(auto=len(budgets) > 5000, method="peak")
             if not on_terrain or TERRAIN in ALGORITHMS[name].metrics:
-                listed.append((curve, line_title(name) + ", ignoring the rules" * ignoring))
+                listed.append((curve, line_title(name) + caveat))
         self._draw_band(bound.budgets, bound.costs / show.factor)
-        self._list([*listed, (self._band, "Proven out of reach")])
+        self._list([*listed, (self._band, "Proven out of reach" + conditions(scenario))])
         self._budget.setPen(colours().bottleneck, width=1.5, style=Qt.PenStyle.DashLine)
         self._cursor.setPen(colours().link)
         self._budget.setValue(scenario.question.k)
@@ -72,8 +81,9 @@ class CurvePlot(Plot):
             )
             span = losses.min() - _HEADROOM, losses.max() + _HEADROOM
             self.setRange(xRange=(0, most), yRange=span, padding=0.02)
-        elif quick := lines.get(QUICK):
-            self.setRange(xRange=(0, most), yRange=(0, quick.costs[0] / show.factor), padding=0.02)
+        elif lines:
+            top = max(line.costs[0] for line in lines.values()) / show.factor
+            self.setRange(xRange=(0, most), yRange=(0, top), padding=0.02)
 
     def _draw_band(self, budgets: Ints, costs: Floats) -> None:
         # Between two samples only the later one's bound is proven, so the band steps down early.

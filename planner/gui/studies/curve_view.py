@@ -5,10 +5,11 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer
-from PySide6.QtGui import QHideEvent, QMouseEvent, QShowEvent
+from PySide6.QtGui import QHideEvent, QKeyEvent, QMouseEvent, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from planner.drawing.viewport import round_step
+from planner.drawing.wording.claims import conditions
 from planner.drawing.wording.summary import margin_text, relays_for_radio
 from planner.errors import PlannerError
 from planner.gui.look.theme import theme
@@ -16,7 +17,7 @@ from planner.gui.look.widgets import STRETCH, ElidedLabel, Label, column, row, w
 from planner.gui.state import kernels
 from planner.gui.state.tasks import Channel, Task, message_of
 from planner.gui.state.workspace import Workspace
-from planner.gui.studies.curve_plot import QUICK, SLOW, CurvePlot, line_title
+from planner.gui.studies.curve_plot import QUICK, SLOW, CurvePlot, ignoring, line_title
 from planner.model.limits import MAX_TERRAIN_RELAYS
 from planner.model.question import TERRAIN
 from planner.model.scenario import Scenario
@@ -24,6 +25,7 @@ from planner.solvers.registry import ALGORITHMS
 from planner.studies.curve_lines import NO_LINE, Line, Point, line_through, strongest_bound
 
 _MOST = 1_000_000
+_STEPS = {Qt.Key.Key_Left.value: -1, Qt.Key.Key_Right.value: 1}
 
 
 class CurveView(QWidget):
@@ -35,10 +37,12 @@ class CurveView(QWidget):
         self._points: list[Point] = []
         self._task: Task | None = None
         self._charted: Scenario | None = None
+        self._pointed: int | None = None  # the budget that was last read
         self.most = whole_number_box(2, _MOST, 20)
         self.most.setKeyboardTracking(False)
         self.switches = {name: QCheckBox(line_title(name)) for name in SLOW}
-        self.reading, self.status = ElidedLabel("strong"), Label(role="muted", wrap=True)
+        self.reading, self.status = Label(role="strong", wrap=True), Label(role="muted", wrap=True)
+        self.reading.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 4)
         self.plot, self.advice = CurvePlot(), ElidedLabel("strong")
         span = Label("Up to"), self.most, Label("relays")
         bar = row(*span, STRETCH, self.advice, *self.switches.values(), margin=8)
@@ -53,7 +57,9 @@ class CurveView(QWidget):
             switch.clicked.connect(self._restart)
         self.most.valueChanged.connect(self._restart)
         self.plot.viewport().installEventFilter(self)
+        self.plot.installEventFilter(self)
         workspace.document.changed.connect(self._follow)
+        workspace.document.bounds_changed.connect(self._take_known_bounds)
         theme().changed.connect(self._draw)
 
     @property
@@ -70,11 +76,11 @@ class CurveView(QWidget):
 
     def titled_lines(self) -> dict[str, Line]:
         """For an export."""
-        ignoring = self._workspace.scenario.rules.restrict_area
-        return {
-            line_title(name) + ", ignoring the rules" * (ignoring and name != "best"): line
-            for name, line in self.lines.items()
-        } | {"Lower bound": self.bound}
+        scenario = self._workspace.scenario
+        lines = {
+            line_title(name) + ignoring(name, scenario): line for name, line in self.lines.items()
+        }
+        return lines | {f"Lower bound{conditions(scenario)}": self.bound}
 
     def showEvent(self, event: QShowEvent) -> None:
         if self._outdated:
@@ -88,16 +94,24 @@ class CurveView(QWidget):
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QMouseEvent) and self.lines:
-            first = min(line.budgets[0] for line in self.lines.values())
             in_scene = self.plot.mapToScene(event.position().toPoint())
-            at = self.plot.getViewBox().mapSceneToView(in_scene)
-            k = int(np.clip(round(at.x()), first, self.most.value()))
-            self._read(k)
+            k = round(self.plot.getViewBox().mapSceneToView(in_scene).x())
             released = event.type() == QEvent.Type.MouseButtonRelease
-            if released and event.button() == Qt.MouseButton.LeftButton:
-                self._workspace.editor.ask_for(k=k, link_range=None, max_loss=None)
-            return True
-        return False
+            chosen = released and event.button() == Qt.MouseButton.LeftButton
+        elif isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and self.lines:
+            chosen = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+            if not (chosen or event.key() in _STEPS):
+                return False
+            k = self._workspace.scenario.question.k if self._pointed is None else self._pointed
+            k += _STEPS.get(event.key(), 0)
+        else:
+            return False
+        first = min(line.budgets[0] for line in self.lines.values())
+        self._pointed = k = int(np.clip(k, first, self.most.value()))
+        self._read(k)
+        if chosen:
+            self._workspace.editor.ask_for(k=k, link_range=None, max_loss=None)
+        return True
 
     def _subject(self) -> Scenario:
         """The scenario without the parts of its question that the curve ranges over."""
@@ -160,10 +174,19 @@ class CurveView(QWidget):
             self._points.append(news)
             own = [point for point in self._points if point.algorithm == news.algorithm]
             self.lines[news.algorithm] = line_through(own)
-            self.bound = strongest_bound(self.bound, [news])
+            if charted := self._charted:
+                question = charted.question.overridden(k=news.k)
+                self._workspace.document.note_bound(replace(charted, question=question), news.proof)
         else:
             self.lines[QUICK], self.bound = news
-        self._draw()
+        self._take_known_bounds()
+
+    def _take_known_bounds(self) -> None:
+        if self.isVisible() and self._charted and self.lines and not self._soon.isActive():
+            known = self._workspace.document.bounds.by_budget(self._charted)
+            most = self.most.value()
+            self.bound = strongest_bound(self.bound, [each for each in known if each[0] <= most])
+            self._draw()
 
     def _draw(self) -> None:
         scenario, advice = self._workspace.scenario, " "
@@ -180,14 +203,18 @@ class CurveView(QWidget):
         scenario = self._workspace.scenario
         show, parts = scenario.cost_format, [f"k = {k:,}"]
         for name, (budgets, costs) in self.lines.items():
-            if budgets[0] <= k <= budgets[-1]:
+            title = line_title(name).split(" (")[0] + ignoring(name, scenario)
+            if k < budgets[0]:
+                parts.append(f"{title}: no plan")
+            elif k <= budgets[-1]:
                 index = np.searchsorted(budgets, k, "right") - 1
                 at = "" if budgets[index] == k else f" (k = {budgets[index]:,})"
-                parts.append(f"{line_title(name).split(' (')[0]}: {show(costs[index])}{at}")
+                parts.append(f"{title}: {show(costs[index])}{at}")
                 if self._on_terrain:
                     parts.append(margin_text(scenario.radio.max_loss - costs[index]))
         if (index := np.searchsorted(self.bound.budgets, k)) < len(self.bound.costs):
-            parts.append(f"Bound: {show(self.bound.costs[index], down=True)}")
+            bound = show(self.bound.costs[index], down=True)
+            parts.append(f"Bound{conditions(scenario)}: {bound}")
         self.reading.setText("   ·   ".join(parts))
         self.plot.point_at(k)
 
@@ -201,6 +228,7 @@ def _chart(scenario: Scenario, most: int, names: list[str], channel: Channel) ->
     if scenario.question.metric != TERRAIN:
         channel.progress(steinerized_lines(scenario, most))
         remarks += [f"All but Best ignore {rules.restrictions}."] * rules.restrict_area
+        remarks += ["Only Best honours the network rules."] * bool(scenario.network_rules)
     elif rules.only_candidates:
         remarks.append("The bound is for these sites.")
     elif len(rules.pins) < most:

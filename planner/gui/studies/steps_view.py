@@ -16,6 +16,7 @@ from planner.gui.look.widgets import STRETCH, Label, Switch, button, column, row
 from planner.gui.state import kernels
 from planner.gui.state.tasks import Channel, Task, message_of
 from planner.gui.state.workspace import Workspace
+from planner.model.plan import Plan
 from planner.model.question import TERRAIN
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS
@@ -38,6 +39,7 @@ class StepsView(QWidget):
         self._subject: Scenario | None = None  # what the steps are of, or are being made for
         self._task: Task | None = None
         self.step: Step | None = None
+        self._index = 0  # of that step
         self.choice = Switch(_CHOICES)
         self.choice.show_value("binary-heap")
         self.surface = Canvas(workspace)
@@ -77,6 +79,7 @@ class StepsView(QWidget):
 
     def hideEvent(self, event: QHideEvent) -> None:
         self._set_playing(False)
+        self._workspace.document.show_step(None)
         if self._task and self.busy:
             self._task.cancel()
             self._subject = None
@@ -91,11 +94,12 @@ class StepsView(QWidget):
         if not self.isVisible():
             return
         scenario = self._workspace.scenario
-        if self._subject is None or not self._subject.asks_the_same(scenario):
+        # Any edit may have changed a name, which the words would go on using.
+        if self._subject is not scenario:
             if self._task:
                 self._task.cancel()
             self._subject, self._steps, self.step = scenario, None, None
-            work = partial(_record, scenario, self.choice.value)
+            work = partial(_record, scenario, self.choice.value, self._workspace.runner.previous)
             self._task = Task(work, self._recorded, self._fail, self.story.setText)
         self._draw()
 
@@ -116,7 +120,7 @@ class StepsView(QWidget):
             self._task = Task(lambda _: steps[index], partial(self._fetched, index), self._fail)
 
     def _fetched(self, index: int, step: Step) -> None:
-        self.step = step
+        self.step, self._index = step, index
         self.story.setText(step.text)
         self.count.setText(f"{index:,} / {self.slider.maximum():,}")
         self._draw()
@@ -129,6 +133,8 @@ class StepsView(QWidget):
         if step:
             picture = replace(picture, plan=step.plan, highlighted=step.edge)
         self.surface.draw(picture)
+        title = f"step {self._index:,} of {self.slider.maximum():,}"
+        workspace.document.show_step((title, step.plan) if step else None)
         self.choice.setEnabled(workspace.scenario.question.metric != TERRAIN)
         for control in (self.play, self.back, self.next, self.slider):
             control.setEnabled(self._steps is not None)
@@ -152,10 +158,10 @@ class StepsView(QWidget):
             self._set_playing(self.slider.value() < self.slider.maximum())
 
 
-def _record(scenario: Scenario, name: str, channel: Channel) -> Steps:
+def _record(scenario: Scenario, name: str, shown: Plan | None, channel: Channel) -> Steps:
     kernels.require(name, scenario, channel.stop, channel.report)
     from planner.studies.steps import steps_of
 
     if not ALGORITHMS[name].steinerized:
         channel.report("Running the search…")
-    return steps_of(scenario, ALGORITHMS[name], channel.stop)
+    return steps_of(scenario, ALGORITHMS[name], channel.stop, shown)

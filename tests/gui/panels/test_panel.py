@@ -62,10 +62,8 @@ def test_a_choice_that_does_not_apply_is_disabled_and_says_why(user):
     assert user.settle() is None
     assert "Euclidean metric only" in user.answer.warning.text()
     model, combo = user.form.algorithm.model(), user.form.algorithm
-    for name, reason in (("sqrt3", "Euclidean only"), ("exact", "2 relays at most")):
-        item = model.item(combo.findData(name))
-        assert not item.isEnabled()
-        assert reason in item.text()
+    item = model.item(combo.findData("sqrt3"))
+    assert not item.isEnabled() and "Euclidean only" in item.text()
     press(user.answer, "Use Best")
     assert user.settle().algorithm == "best"
 
@@ -80,9 +78,13 @@ def test_improve_switches_to_best_and_shows_the_gain(user):
     assert not user.answer.improve.isVisible()
 
 
-def test_why_opens_the_manual_at_the_bounds_argument(user):
+def test_why_starts_with_this_plan_and_leads_to_the_bounds_argument(user):
     plan = user.load(scenario_of())
     press(user.answer, "Why?")
+    ends = plan.links[plan.lengths.argmax()]
+    link = " – ".join(plan.node_name(user.scenario.stations, end) for end in ends)
+    assert user.answer.because.text().startswith(f"This plan's longest link, {link}, is 300 m, and")
+    press(user.answer, "The argument in full")
     manual = user.window.findChild(Manual)
     assert manual.isVisible()
     assert plan.bound_reason in manual.page.toPlainText().splitlines()
@@ -96,6 +98,7 @@ def test_range_mode_counts_relays_and_refuses_an_absurd_range(user):
     assert user.answer.figure.text() == "3 relays"
     type_into(user.form.link_range, -4)
     assert user.scenario.question.link_range == 300
+    assert user.window.notices.texts == ["'-4' cannot be used: it must be above 0."]
     type_into(user.form.link_range, 1e-6)
     assert user.settle() is None
     assert "past the limit" in user.answer.warning.text()

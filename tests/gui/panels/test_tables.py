@@ -4,7 +4,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from planner.drawing.selection import Kind
-from planner.gui.look.widgets import typed_number
+from planner.gui.look.quantities import typed_number
 from tests.gui.driver import SQUARE, click_cell, pump, scenario_of, table, type_in_cell
 
 
@@ -13,7 +13,11 @@ def test_cells_edit_the_scenario_and_refuse_what_is_no_coordinate(user):
     view = table(user, Kind.STATION)
     type_in_cell(view, 1, 0, "<b>x")
     type_in_cell(view, 1, 1, "12,5")
-    for bad, cause in (("north", "not a number"), ("nan", "must be finite")):
+    for bad, cause in (
+        ("north", "not a number"),
+        ("nan", "not a number"),
+        ("1e99", "must be finite"),
+    ):
         type_in_cell(view, 1, 2, bad)
         assert cause in user.window.notices.texts[-1]
     assert user.scenario.stations.name(1) == "<b>x"
@@ -29,7 +33,7 @@ def test_selection_is_shared_with_the_canvas(user):
     assert [index.row() for index in rows] == [3]
     links = table(user, Kind.LINK)
     lengths = [float(links.model().index(row, 2).data()) for row in range(len(plan.links))]
-    assert lengths == pytest.approx(sorted(plan.lengths, reverse=True), rel=1e-6)
+    assert lengths == sorted(plan.lengths.round(1), reverse=True)
     click_cell(links, 0, 0)
     assert plan.lengths[user.canvas.picture.selection.of(Kind.LINK)].tolist() == [plan.bottleneck]
 

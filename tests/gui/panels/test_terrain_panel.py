@@ -186,15 +186,17 @@ def test_a_height_pins_a_relay_and_stays_with_it(user, terrain):
     editor.ask(Question(k=3))
     relays = user.settle().relays
     editor.pin_all(relays[:1])
-    place = user.settle().relays[2]
-    type_in_cell(table(user, Kind.RELAY), 2, 4, "40")
+    place, view = user.settle().relays[2], table(user, Kind.RELAY)
+    type_in_cell(view, view.lines.lines_of(np.array([2]))[0], 4, "40")
     assert user.scenario.rules.pins.points[1].tolist() == place.tolist()
     editor.pin(1, place + 0.001)
     editor.pin_all(relays[1:2])
     editor.delete(Selection(Kind.RELAY, np.array([0])))
     user.settle()
     assert user.scenario.rules.pins.heights(10).tolist() == [40, 10]
-    assert [row[4] for row in shown(table(user, Kind.RELAY))] == ["40", "10", "10"]
+    heights = {row[0]: row[4] for row in shown(table(user, Kind.RELAY))}
+    assert heights.pop(f"{user.scenario.rules.pins.name(0)} pinned") == "40"
+    assert list(heights.values()) == ["10", "10"]
 
 
 def test_links_show_and_copy_their_figures(user):

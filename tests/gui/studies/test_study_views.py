@@ -71,7 +71,8 @@ def test_one_click_compares_and_the_table_marks_winners_and_twins(user, compare)
 def test_an_edit_in_one_pane_reaches_all_and_they_share_the_view(user, compare):
     canvas = compare.panes[2].canvas
     user.drag((-500, 0), (-900, 0), canvas=canvas)
-    user.click((1400, 500), canvas=canvas)
+    for _ in ("deselects", "adds"):
+        user.click((1400, 500), canvas=canvas)
     assert [len(plan.links) - len(plan.relays) for plan in finished(compare)] == [4] * 4
     user.wheel(QPoint(40, 40), 2, canvas)
     views = {(pane.canvas.view.x, pane.canvas.view.scale) for pane in compare.panes}
@@ -124,7 +125,7 @@ def test_use_this_plan_adopts_that_very_plan(user, compare):
     chosen = compare.panes[2].result
     click_on(compare.panes[2].use)
     assert user.window.views.name == "plan"
-    assert user.settle() is chosen
+    assert user.settle().relays is chosen.relays
     assert user.scenario.question.algorithm == "best"
 
 

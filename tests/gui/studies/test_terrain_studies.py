@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from planner.gui.studies.compare.presets import presets_for
 from planner.model.sites import Sites
 from planner.studies import budget_curve
 from tests.gui.driver import press, wait_until
@@ -44,7 +45,7 @@ def test_distance_and_terrain_are_both_judged_on_the_ground(user):
 def test_every_preset_can_be_answered_under_a_loss_limit(user):
     user.load(valleys(metric="terrain", algorithm="best", max_loss=147))
     view = user.open_view("compare")
-    for name in view.presets:
+    for name in presets_for(user.scenario):
         press(view, name)
         assert len(view.panes) > 1 and all(scores(view)["Worst loss"]), name
 

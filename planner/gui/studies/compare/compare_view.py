@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QTimer, Signal
-from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtGui import QHideEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QGridLayout, QMenu, QPushButton, QStackedWidget, QWidget
 
 from planner.drawing.export.sheet import PICTURE_FORMATS
@@ -20,7 +20,7 @@ from planner.gui.panels.question_form import QuestionForm
 from planner.gui.state.workspace import Workspace
 from planner.gui.studies.compare.overlay import Overlay
 from planner.gui.studies.compare.pane import Pane
-from planner.gui.studies.compare.presets import ON_THE_GROUND, PRESETS, Variants, overview
+from planner.gui.studies.compare.presets import PRESETS, Variants, overview, presets_for
 from planner.gui.studies.compare.scoreboard import Scoreboard
 from planner.model.limits import MAX_VARIANTS
 from planner.model.question import Question
@@ -50,12 +50,16 @@ class CompareView(QWidget):
         self._stack.addWidget(frame("divided", self._grid))
         self._stack.addWidget(self.overlay)
         self.export = self._export_button()
-        self._bar_title = Label("Presets", "muted")
-        bar = row(
-            self._bar_title, *self.presets.values(), STRETCH,
-            self.add, self.overlaid, self.export, margin=6, spacing=4,
-        )  # fmt: skip
-        self.setLayout(column(bar, self._stack, self.scoreboard, spacing=0))
+        self._tools = row(self.add, self.overlaid, self.export, spacing=4)
+        self._lines = row(Label("Presets", "muted"), spacing=4), row(spacing=4)
+        top = row(self._lines[0], STRETCH, self._tools, spacing=4)
+        bar = column(top, row(self._lines[1], STRETCH), margin=6, spacing=2)
+        layout = column(bar, self._stack, self.scoreboard, spacing=0)
+        layout.setSizeConstraint(layout.SizeConstraint.SetNoConstraint)
+        self.setLayout(layout)
+        self._offered: list[tuple[str, int]] = []
+        for preset in self.presets.values():
+            self._lines[0].addWidget(preset)
 
         self._scoring = QTimer(self, singleShot=True, interval=200)
         self._scoring.timeout.connect(self._score)
@@ -88,14 +92,29 @@ class CompareView(QWidget):
             if pane.runner.busy:
                 pane.runner.cancel()
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._offer_presets()
+
+    def _offer_presets(self) -> None:
+        """Those that do not fit beside the tools go on a second line."""
+        title = self.fontMetrics().horizontalAdvance("Presets")
+        room, offered = self.width() - self._tools.sizeHint().width() - title - 24, []
+        for name in presets_for(self._workspace.scenario):
+            room -= self.presets[name].sizeHint().width() + 4
+            offered.append((name, int(room < 0)))
+        if offered != self._offered:
+            self._offered = offered
+            for name, preset in self.presets.items():
+                for line in self._lines:
+                    line.removeWidget(preset)
+                self._lines[dict(offered).get(name, 0)].addWidget(preset)
+                preset.setVisible(name in dict(offered))
+
     def _refresh(self) -> None:
         if not self.isVisible():
             return
         scenario, variants = self._workspace.scenario, self.variants
-        self.presets[ON_THE_GROUND].setVisible(scenario.ground is not None)
-        # These two give up the room that it needs.
-        self._bar_title.setVisible(scenario.ground is None)
-        self.add.setText("Add…" if scenario.ground else "Add variant…")
+        self._offer_presets()
         changed = [pane.question for pane in self.panes] != list(variants)
         rearranged = changed and self._arrange(variants)
         for pane, question in zip(self.panes, variants, strict=True):

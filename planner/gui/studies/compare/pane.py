@@ -13,6 +13,7 @@ from planner.gui.state.runner import Runner
 from planner.gui.state.workspace import Workspace
 from planner.model.plan import Plan
 from planner.model.question import Question
+from planner.studies.known_bounds import Proof
 
 
 class Pane(QFrame):
@@ -23,9 +24,8 @@ class Pane(QFrame):
         super().__init__()
         self._workspace, self.question = workspace, question
         self.runner, self.canvas = Runner(self, debounced=True), Canvas(workspace)
-        self.title, self.figure = ElidedLabel("strong"), Label(role="warning")
+        self.title, self.figure = ElidedLabel("strong"), ElidedLabel("warning")
         self.use = button("Use this plan", lambda: self.use_wanted.emit(self), "small")
-        self.use.setCursor(Qt.CursorShape.ArrowCursor)
         self.menu = QMenu(self)
         self.menu.addAction("Edit…", lambda: self.edit_wanted.emit(self))
         self.remove = self.menu.addAction("Remove", lambda: self.removal_wanted.emit(self))
@@ -36,12 +36,18 @@ class Pane(QFrame):
         more.clicked.connect(lambda: self.menu.popup(more.mapToGlobal(more.rect().bottomLeft())))
         self.reason = Label(role="reason", wrap=True)
         self.reason.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        self.canvas.setLayout(column(self.reason, STRETCH, row(self.use, STRETCH), margin=10))
+        self.canvas.setLayout(column(self.reason, STRETCH, margin=10))
 
-        header = row(self.title, self.figure, more, spacing=6)
+        header = row(self.title, more, spacing=6)
         header.setStretch(0, 1)
-        header.setContentsMargins(8, 2, 2, 2)
-        layout = column(header, self.canvas, spacing=0)
+        header.setContentsMargins(8, 0, 2, 0)
+        footer = row(
+            self.figure, self.use, spacing=6
+        )  # beside the canvas, so as to hide none of it
+        footer.setStretch(0, 1)
+        footer.setContentsMargins(8, 2, 4, 2)
+        layout = column(header, self.canvas, footer, spacing=0)
+        layout.setStretch(1, 1)
         layout.setSizeConstraint(layout.SizeConstraint.SetNoConstraint)
         self.setLayout(layout)
         self.setProperty("role", "pane")
@@ -54,7 +60,9 @@ class Pane(QFrame):
         if len(self._workspace.scenario.stations) < 2:
             return "Place two stations or more."
         current = self.runner.current
-        return (current.plan or current.error) if current else None
+        if current and current.plan:
+            return self._workspace.document.bounds.sharpened(current.scenario, current.plan)
+        return current.error if current else None
 
     def solve(self, question: Question, title: str) -> None:
         self.question = question
@@ -63,6 +71,8 @@ class Pane(QFrame):
         self.runner.request(replace(self._workspace.scenario, question=question))
 
     def refresh(self) -> None:
+        if (current := self.runner.current) and current.plan:
+            self._workspace.document.note_bound(current.scenario, Proof.of(current.plan))
         picture, result = self._workspace.picture(self.runner, self.question), self.result
         self.canvas.draw(replace(picture, legend=False))
         figure = "…" if result is None else ""
@@ -71,6 +81,7 @@ class Pane(QFrame):
             figure = figures_in_brief(self.question.goal, plan, show)
             figure += " …" * self.runner.slow
         self.figure.setText(figure)
+        self.figure.setToolTip(tooltip(figure))
         self.reason.show_text(result if isinstance(result, str) else "")
         self.use.setEnabled(picture.plan is not None)
         self._stop.setEnabled(self.runner.busy)

@@ -8,9 +8,11 @@ from planner.model.limits import MAX_VARIANTS
 from planner.model.question import DISTANCES, TERRAIN, Question
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS
+from planner.studies.curve_lines import QUICKLY_PROVEN
 
 Variants = tuple[Question, ...]
 ON_THE_GROUND = "By distance, by terrain"
+NETWORK_RULES = "With and without the network rules"
 
 
 def overview(scenario: Scenario) -> Variants:
@@ -53,12 +55,25 @@ def distance_and_terrain(scenario: Scenario) -> Variants:
     return question, in_metric(question, TERRAIN, scenario)
 
 
+def network_rules(scenario: Scenario) -> Variants:
+    question = replace(scenario.question, algorithm="best")
+    return replace(question, network_rules=False), replace(question, network_rules=True)
+
+
+def presets_for(scenario: Scenario) -> list[str]:
+    """Those that can matter."""
+    ruled = replace(scenario, question=replace(scenario.question, network_rules=True))
+    needs = {ON_THE_GROUND: scenario.ground, NETWORK_RULES: ruled.network_rules}
+    return [name for name in PRESETS if needs.get(name, True) is not None]
+
+
 PRESETS: dict[str, Callable[[Scenario], Variants]] = {
     "Overview": overview,
     "Algorithms": algorithms,
     "Metrics": metrics,
     "Budgets": budgets,
     ON_THE_GROUND: distance_and_terrain,
+    NETWORK_RULES: network_rules,
 }
 
 
@@ -68,6 +83,5 @@ def _applicable(scenario: Scenario) -> list[Question]:
         replace(question, algorithm=name)
         for name, algorithm in ALGORITHMS.items()
         if not algorithm.refusal(question, len(scenario.stations), pins)
-        # A range seldom needs so few relays that an algorithm with a cap applies.
-        and question.goal.relays - pins <= algorithm.max_k
+        and not (algorithm.unhurried and question.goal.relays - pins > QUICKLY_PROVEN)
     ]

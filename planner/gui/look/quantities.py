@@ -1,0 +1,55 @@
+"""Numbers as people type them, with or without a unit."""
+
+import math
+import re
+
+from PySide6.QtCore import QLocale
+
+from planner.errors import PlannerError, brief
+from planner.files.readers.coordinates import number, plain
+
+
+def _sizes(sizes: dict[str, float]) -> dict[str, float]:
+    return {word.casefold(): size for words, size in sizes.items() for word in words.split()}
+
+
+_LENGTHS = {
+    "m metre metres meter meters": 1.0, "km kilometre kilometres kilometer kilometers": 1e3,
+    "cm": 0.01, "mm": 1e-3, "µm um": 1e-6, "mi mile miles": 1609.344, "nmi": 1852.0,
+    "ft foot feet '": 0.3048, "yd yard yards": 0.9144,
+}  # fmt: skip
+_KINDS = {
+    "length": _sizes(_LENGTHS),
+    "frequency": _sizes({"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}),
+    "time": _sizes({"ms": 1e-3, "s sec seconds": 1.0, "min minutes": 60.0, "h hours": 3600.0}),
+}
+_MILLIWATTS = {"mw": 1.0, "w": 1e3}
+_DIPOLE = 2.15  # dBi
+_WITH_UNIT = re.compile(r"(.*[\d.]) ?([^\W\d]+|')\.?")
+
+
+def typed_number(text: str, unit: str = "") -> float:
+    """In `unit`, from any unit of its kind.
+
+    A comma is a decimal mark, except between thousands where the system writes them so.
+    """
+    found = _WITH_UNIT.fullmatch(plain(text))
+    digits, given = (found[1], found[2].casefold()) if found else (plain(text), "")
+    mark = QLocale().decimalPoint() if "," in digits else "."
+    value = None if digits.endswith("m") else number(digits, mark)
+    if value is None or not math.isfinite(value):
+        raise PlannerError(f"{brief(text)} is not a number.")
+    wanted = unit.casefold()
+    if given in ("", wanted) or (given, wanted) == ("db", "dbi"):
+        return value
+    if (given, wanted) == ("dbd", "dbi"):
+        return value + _DIPOLE
+    if wanted == "dbm" and given in _MILLIWATTS and value > 0:
+        return round(10 * math.log10(value * _MILLIWATTS[given]), 2)
+    for kind, sizes in _KINDS.items():
+        if wanted in sizes and given in sizes:
+            return float(f"{value * sizes[given] / sizes[wanted]:.12g}")
+        if wanted in sizes:
+            raise PlannerError(f"{brief(text)} is not a {kind}. Type one such as 3 {unit}.")
+    expected = f"a figure in {unit}" if unit else "a plain number: there is no unit here"
+    raise PlannerError(f"{brief(text)} is not {expected}.")

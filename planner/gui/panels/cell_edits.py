@@ -1,0 +1,66 @@
+"""What is typed in a table's cell, read as the importer would and made into an edit."""
+
+import math
+
+import numpy as np
+
+from planner.drawing.selection import Kind
+from planner.errors import PlannerError, brief
+from planner.files.readers.positions import parse_coordinate, parse_position
+from planner.geometry.arrays import Floats
+from planner.gui.look.quantities import typed_number
+from planner.gui.state.editor import Editor
+from planner.gui.state.table_contents import ROLE_NAMES, Contents, Field, SiteContents
+from planner.model.scenario import Scenario
+from planner.model.sites import Role
+
+_AXES = "longitude", "latitude"
+_EXAMPLES = "-72.58 or 72.58 W", "44.26 or 44.26 N, within ±90°"
+
+
+def type_in(editor: Editor, kind: Kind, table: Contents, row: int, field: Field, text: str) -> None:
+    """Raises a `PlannerError` for what cannot be read."""
+    if field is Field.NAME:
+        editor.rename(kind, row, text)
+        return
+    assert isinstance(table, SiteContents)
+    place, pins = table.sites.points[row], len(editor.scenario.rules.pins)
+    if field is Field.ROLE:
+        editor.set_role(np.array([row]), _role(text, editor.scenario))
+    elif field is not Field.ANTENNA:
+        editor.type_place(kind, row, _place(text, place, int(field is Field.Y), editor.scenario))
+    elif kind is not Kind.RELAY or row < pins:
+        editor.set_height(kind, row, typed_number(text, "m") if text else math.nan)
+    elif text:
+        editor.pin(pins, place, height=typed_number(text, "m"), relay=row)
+
+
+def _place(text: str, before: Floats, axis: int, scenario: Scenario) -> Floats:
+    """From one coordinate, or from a whole position."""
+    place = before.copy()
+    if not scenario.geographic:
+        try:
+            place[axis] = typed_number(text, scenario.unit)
+        except PlannerError:
+            if (position := parse_position(text, False)) is None:
+                raise
+            place[:] = position
+    elif position := parse_position(text, True):
+        place[:] = position
+    elif (degrees := parse_coordinate(text, axis, True)) is not None:
+        place[axis] = degrees
+    else:
+        raise PlannerError(
+            f"{brief(text)} is not a {_AXES[axis]}. Type one such as {_EXAMPLES[axis]}, "
+            "or a whole position with the latitude first."
+        )
+    return place
+
+
+def _role(text: str, scenario: Scenario) -> Role:
+    meant = [role for role in Role if text and ROLE_NAMES[role].startswith(text.casefold())]
+    if not meant:
+        raise PlannerError(f"{brief(text)} is not a role. Use {', '.join(ROLE_NAMES)}.")
+    if meant[0] is Role.REPEATS and scenario.rules.relays_only:
+        raise PlannerError("Only relays and gateways repeat, by the rule under Network.")
+    return meant[0]

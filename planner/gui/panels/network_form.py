@@ -1,0 +1,127 @@
+"""The network rules: gateways and ends, a hop limit, and surviving a failure."""
+
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QCheckBox, QWidget
+
+from planner.drawing.selection import Kind
+from planner.drawing.wording.network import repeats_text, rules_in_brief
+from planner.gui.look import widgets
+from planner.gui.look.fold import Fold
+from planner.gui.look.widgets import ElidedLabel, Label, NumberBox, Switch, button, column, row
+from planner.gui.state.workspace import Workspace
+from planner.model.limits import MAX_HOPS
+from planner.model.sites import Role
+from planner.model.units import counted
+
+_USUAL_HOPS = 4
+_ROLE_TIPS = {
+    Role.REPEATS: "Passes other stations' traffic on",
+    Role.GATEWAY: "Gateways count as joined to each other, and hops are counted to one",
+    Role.END: "Passes nothing on",
+}
+
+
+class NetworkForm(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace, self._editor, self._gestures = workspace, workspace.editor, 0
+        self.apply = button("Apply these rules again", self._editor.change_network, "small")
+        self.chosen = ElidedLabel("muted")
+        self.role = Switch({role.name: role.name.capitalize() for role in Role})
+        self.role.setProperty("role", "tight")
+        for role, tip in _ROLE_TIPS.items():
+            self.role.buttons[role.name].setToolTip(tip)
+        self.relays_only = QCheckBox("All but gateways are ends")
+        self.relays_only.setToolTip("Only relays and gateways pass traffic on")
+        self.limited = QCheckBox("Hop limit")
+        self.limited.setToolTip("Every station is within so many links of a gateway")
+        self.hops = widgets.whole_number_box(1, MAX_HOPS, _USUAL_HOPS)
+        self.hops.setAccessibleName("Hop limit, in links")
+        self.hops.setKeyboardTracking(False)
+        self.repeats = Label(role="muted", wrap=True)
+        self.survive = QCheckBox("Survive one failure")
+        self.survive.setToolTip(
+            "After the loss of any one site, the other stations are still joined"
+        )
+        self.separation, self._apart = NumberBox(), Label("Relays at least", "muted")
+        self.separation.setAccessibleName("Least distance between relays")
+        self.separation.setToolTip("Two relays on one spot would fail together")
+        self.separation.setMinimumWidth(100)
+        self._lay_out()
+        self._connect()
+        self._refresh()
+
+    def _lay_out(self) -> None:
+        hops, apart = row(self.limited, self.hops), row(self._apart, self.separation)
+        for line in (hops, apart):
+            line.setStretch(1, 1)
+        parts = self.relays_only, hops, self.repeats, self.survive, apart
+        self.fold = Fold("Network", column(self.apply, self.chosen, self.role, *parts, spacing=6))
+        self.setLayout(column(self.fold))
+
+    def _connect(self) -> None:
+        change, document = self._editor.change_network, self._workspace.document
+        self.role.chosen.connect(self._set_role)
+        self.relays_only.clicked.connect(lambda on: change(relays_only=on))
+        self.limited.clicked.connect(lambda on: change(max_hops=self.hops.value() if on else None))
+        self.survive.clicked.connect(lambda on: change(survive=on))
+        self.hops.valueChanged.connect(lambda hops: change(("hops", self._gestures), max_hops=hops))
+        self.separation.valueChanged.connect(self._set_separation)
+        self.separation.refused.connect(self._editor.noticed)
+        for box in (self.hops, self.separation):
+            widgets.leave_undo_and_scrolling(box)
+            box.editingFinished.connect(self._new_gesture)
+        document.changed.connect(self._refresh)
+        document.selection_changed.connect(self._show_roles)
+        self.fold.title.toggled.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        scenario, rules = self._workspace.scenario, self._workspace.scenario.rules
+        self.fold.note.setText(brief := rules_in_brief(scenario))
+        self.setVisible(len(scenario.stations) > 1 or bool(brief))
+        self.apply.setVisible(bool(brief) and not scenario.question.network_rules)
+        self.relays_only.setChecked(rules.relays_only)
+        self.limited.setChecked(bool(rules.max_hops))
+        self.survive.setChecked(rules.survive)
+        self.hops.setEnabled(bool(rules.max_hops))
+        self.repeats.show_text(repeats_text(rules.max_hops) if rules.max_hops else "")
+        with QSignalBlocker(self.hops), QSignalBlocker(self.separation):
+            widgets.show_value(self.hops, rules.max_hops or self.hops.value())
+            self.hops.setSuffix(" link" if self.hops.value() == 1 else " links")
+            if rules.survive:
+                unit = "m" if scenario.geographic else scenario.unit
+                self.separation.setSuffix(f" {unit} apart" if unit else "")
+                self._apart.setText("Relays at least" if unit else "Relays apart by")
+                widgets.show_value(self.separation, scenario.separation)
+        for part in (self._apart, self.separation):
+            part.setVisible(rules.survive)
+        self._show_roles()
+
+    def _show_roles(self) -> None:
+        if not self.fold.title.isChecked():
+            return
+        scenario = self._workspace.scenario
+        chosen = self._workspace.document.selection.of(Kind.STATION)
+        who = (
+            scenario.stations.name(chosen[0])
+            if len(chosen) == 1
+            else counted(len(chosen), "station")
+        )
+        self.chosen.setText(
+            f"Role of {who}" if len(chosen) else "Select stations to give them a role"
+        )
+        roles, all_ends = scenario.stations.roles[chosen], scenario.rules.relays_only
+        roles[(roles == Role.REPEATS) & all_ends] = Role.END
+        shared = len(roles) and (roles == roles[0]).all()
+        self.role.show_value(Role(roles[0]).name if shared else None)
+        self.role.setEnabled(bool(len(chosen)))
+        self.role.buttons[Role.REPEATS.name].setEnabled(not all_ends)
+
+    def _set_role(self, name: str) -> None:
+        self._editor.set_role(self._workspace.document.selection.of(Kind.STATION), Role[name])
+
+    def _set_separation(self, length: float) -> None:
+        self._editor.change_network(("separation", self._gestures), separation=length)
+
+    def _new_gesture(self) -> None:
+        self._gestures += 1

@@ -1,0 +1,113 @@
+"""What the pins and the network rules cost, and whether fewer relays would do as well."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QWidget
+
+from planner.drawing.wording.summary import pin_cost, rules_cost, spare_relays
+from planner.gui.look.widgets import Label, column
+from planner.gui.state import kernels
+from planner.gui.state.latest import Latest
+from planner.gui.state.runner import Runner
+from planner.gui.state.tasks import Channel
+from planner.gui.state.workspace import Workspace
+from planner.model.plan import Plan
+from planner.model.rules import Rules
+from planner.model.scenario import Scenario
+from planner.studies.smaller_budget import converse, fewer_relays
+
+_REST = 400  # ms
+
+
+class TradeOffs(QWidget):
+    """Each takes a solve of its own, in the background."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self.unpinned, self.unruled = Runner(self, debounced=True), Runner(self, debounced=True)
+        self.pins, self.rules, self.spare = (Label(wrap=True) for _ in range(3))
+        self.setLayout(column(self.spare, self.pins, self.rules, spacing=6))
+        self._shown: tuple[Scenario, Plan] | None = None
+        self._enough: int | None = None  # relays that do as well as that plan's
+        self._worker = Latest(workspace.editor.noticed.emit)
+        self._resting = QTimer(self, singleShot=True, interval=_REST)
+        self._resting.timeout.connect(self._try_fewer)
+        workspace.document.changed.connect(self._ask_without)
+        for runner in (self.unpinned, self.unruled):
+            runner.changed.connect(self._refresh)
+
+    @property
+    def busy(self) -> bool:
+        solving = self.unpinned.busy or self.unruled.busy
+        return solving or self._worker.busy or self._resting.isActive()
+
+    def show_plan(self, shown: tuple[Scenario, Plan] | None) -> None:
+        if not (shown and self._shown and shown[1] is self._shown[1]):
+            self._enough = None
+            self._worker.drop()
+            self._resting.start() if shown else self._resting.stop()
+        self._shown = shown
+        self._refresh()
+
+    def _ask_without(self) -> None:
+        scenario = self._workspace.scenario
+        if not self._workspace.runner.plan:
+            self._worker.drop()
+        if len(scenario.rules.pins):
+            self.unpinned.request(
+                replace(scenario, rules=replace(scenario.rules, pins=Rules().pins))
+            )
+        else:
+            self.unpinned.cancel()
+        if scenario.network_rules:
+            question = replace(scenario.question, network_rules=False)
+            self.unruled.request(replace(scenario, question=question))
+        else:
+            self.unruled.cancel()
+
+    def _try_fewer(self) -> None:
+        runner = self._workspace.runner
+        # Once the window is hidden it may be closing, and must start no more work.
+        if runner.busy or not (runner.plan and self.window().isVisible()):
+            return
+        if self._workspace.inspection.subject.held:
+            self._resting.start()
+        elif asked := converse(self._workspace.scenario, runner.plan):
+            self._worker.run(partial(_fewer, asked, runner.plan), self._take_fewer)
+
+    def _take_fewer(self, relays: int | None) -> None:
+        self._enough = relays
+        self._refresh()
+
+    def _refresh(self) -> None:
+        texts = dict.fromkeys((self.spare, self.pins, self.rules), "")
+        if self._shown:
+            scenario, plan = self._shown
+            texts[self.spare] = spare_relays(scenario.question.goal, plan, self._enough)
+            ruled = scenario.network_rules and not plan.broken
+            for label, applies, runner, words, waiting in (
+                (self.pins, plan.pinned, self.unpinned, pin_cost, "Pinning costs …"),
+                (self.rules, ruled, self.unruled, rules_cost, "The network rules cost …"),
+            ):
+                free = runner.current
+                if (
+                    applies
+                    and free
+                    and free.plan
+                    and free.plan.metric == plan.metric
+                    and not free.stands_in
+                ):
+                    texts[label] = words(plan, free.plan, scenario.cost_format)
+                elif applies and not (free and free.error):
+                    texts[label] = waiting
+        for label, text in texts.items():
+            label.show_text(text)
+        self.setVisible(any(texts.values()))
+
+
+def _fewer(asked: Scenario, plan: Plan, channel: Channel) -> int | None:
+    kernels.require(asked.question.algorithm, asked, channel.stop, lambda _: None)
+    return fewer_relays(asked, plan, channel.stop)

@@ -1,0 +1,106 @@
+"""The best bound known for a question, whichever run proved it."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple, Self
+
+from planner.model.goal import Budget
+from planner.model.plan import TIE, Plan
+from planner.model.question import Question
+from planner.model.scenario import Scenario
+from planner.solvers.registry import ALGORITHMS
+
+_MOST_PROOFS, _MOST_STATIONS = 400, 3_000_000  # that are kept, over all scenarios
+
+
+class Proof(NamedTuple):
+    bound: float  # on the goal's score
+    reason: str
+    algorithm: str
+    tolerance: float
+
+    @classmethod
+    def of(cls, plan: Plan) -> Self:
+        bound = plan.lower_bound if plan.fewest_relays is None else plan.fewest_relays
+        return cls(bound, plan.bound_reason, plan.algorithm, plan.tolerance)
+
+    def covers(self, plan: Plan) -> bool:
+        """An algorithm that honours a rule proves nothing about a plan that breaks it.
+
+        Nor does a proof on the elevation's cells, about a plan that does better between them.
+        """
+        prover = ALGORITHMS.get(self.algorithm)
+        score = plan.bottleneck if plan.fewest_relays is None else len(plan.relays)
+        return not (
+            prover is None
+            or (prover.honours_area and len(plan.misplaced))
+            or (prover.honours_network and plan.broken)
+            or self.bound > score * (1 + TIE)
+        )
+
+
+def essence(question: Question) -> Question:
+    """Without how it is to be answered."""
+    k = question.k if isinstance(question.goal, Budget) else 0
+    return Question(
+        k,
+        question.link_range,
+        question.metric,
+        max_loss=question.max_loss,
+        network_rules=question.network_rules,
+    )
+
+
+def sharpened(plan: Plan, proofs: Iterable[Proof]) -> Plan:
+    """With the strongest of these, which are for the same question, if that beats its own."""
+    own = Proof.of(plan)
+    best = max([own, *(proof for proof in proofs if proof.covers(plan))], key=lambda p: p.bound)
+    if best.bound <= own.bound * (1 + TIE):
+        return plan
+    plan = replace(plan, bound_reason=best.reason, tolerance=max(best.tolerance, own.tolerance))
+    if plan.fewest_relays is None:
+        return replace(plan, lower_bound=min(best.bound, plan.bottleneck))
+    return replace(plan, fewest_relays=int(best.bound))
+
+
+class KnownBounds:
+    """What the latest runs have proven."""
+
+    def __init__(self) -> None:
+        self._known: list[tuple[Scenario, Proof]] = []
+
+    def note(self, scenario: Scenario, proof: Proof) -> bool:
+        """Returns whether it is news."""
+        earlier = [each for each in self.proofs(scenario) if each.algorithm == proof.algorithm]
+        if any(each.bound >= proof.bound for each in earlier):
+            return False
+        self._known = [*self._known[-_MOST_PROOFS:], (_essential(scenario), proof)]
+        # Each holds on to its stations, and a drag makes new ones at every move.
+        room = _MOST_STATIONS // max(len(scenario.stations), 1)
+        latest = list(dict.fromkeys(id(each.stations.points) for each, _ in reversed(self._known)))
+        kept = set(latest[: room + 1])
+        self._known = [entry for entry in self._known if id(entry[0].stations.points) in kept]
+        return True
+
+    def proofs(self, scenario: Scenario) -> list[Proof]:
+        asked = _essential(scenario)
+        return [proof for each, proof in self._known if each.places_the_same(asked)]
+
+    def sharpened(self, scenario: Scenario, plan: Plan) -> Plan:
+        return sharpened(plan, self.proofs(scenario))
+
+    def by_budget(self, scenario: Scenario) -> list[tuple[int, Proof]]:
+        """For the same scenario with any budget."""
+        asked = _essential(scenario).question
+        return [
+            (each.question.k, proof)
+            for each, proof in self._known
+            if each.stations.points is scenario.stations.points
+            and each.places_the_same(
+                replace(scenario, question=asked.overridden(k=each.question.k))
+            )
+        ]
+
+
+def _essential(scenario: Scenario) -> Scenario:
+    return replace(scenario, question=essence(scenario.question))
