@@ -3,10 +3,19 @@
 import unicodedata
 from functools import lru_cache
 
+from planner.model.units import PLANE_UNITS
+
 FIELD = "role"
 ANTENNA_HEIGHT = "antenna_height_m"  # above the ground; an import takes this field back too
+GROUND = "ground_elevation_m"
+MISPLACED = "misplaced"
+OUTLINE = "outline"
 TRAFFIC = "traffic"  # what a station does with other stations' traffic
 TRAFFIC_WORDS = ("repeats", "gateway", "end")  # by `Role`
+RANGE, MAX_LOSS, WARNING = "plan_range", "plan_max_loss_db", "plan_warning"
+_RANGES = [f"{RANGE}_{unit}".rstrip("_") for unit in PLANE_UNITS]
+# These no longer hold once an export is imported again.
+OF_THE_PLAN = (*_RANGES, MAX_LOSS, WARNING, MISPLACED)
 
 STATION = "station"
 RELAY = "relay"

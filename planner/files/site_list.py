@@ -29,6 +29,9 @@ class ImportOptions:
     as_candidates: bool = False  # from our own exports, take the candidate sites
 
 
+ROWS_SHOWN, COLUMNS_SHOWN = 100, 300  # in a preview
+
+
 @dataclass(frozen=True)
 class TablePreview:
     """The top of a table and the columns that were used, for the preview."""

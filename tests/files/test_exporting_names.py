@@ -134,3 +134,33 @@ def test_gdal_finds_the_columns(tmp_path, suffix):
     path = exported(tmp_path, suffix, scenario, chain_plan(scenario))
     told = subprocess.run(["ogrinfo", "-ro", "-al", path], capture_output=True, text=True)
     assert told.stderr == "" and "Council" in told.stdout
+
+
+@pytest.mark.parametrize("geographic", [True, False])
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"latitude": ["48.5", "48.6", "48.7"], "longitude": ["11.5", "11.6", "11.7"]},
+        {"lat_wgs84": ["48.5", "48.6", "48.7"], "lon_wgs84": ["11.5", "11.6", "11.7"]},
+        {"x": ["1.5", "2.5", "3.5"], "y": ["4.5", "5.5", "6.5"], "EPSG": ["27700"] * 3},
+        {"Locator": ["IO80fi", "IO80dk", "IO80dl"]},
+    ],
+)
+def test_old_positions_come_back_as_columns_and_not_as_positions(tmp_path, geographic, columns):
+    scenario = Scenario(LINE.with_columns(columns), geographic=geographic)
+    found = read_file(exported(tmp_path, ".csv", scenario, None))
+    assert (found.geographic, found.notices) == (geographic, ())
+    assert found.sites.points.tolist() == LINE.points.tolist()
+    kept = found.sites.columns.items()
+    assert {name.removesuffix(" (2)"): cells.tolist() for name, cells in kept} == columns
+
+
+@pytest.mark.parametrize(("geographic", "unit"), [(True, ""), (False, ""), (False, "µm")])
+def test_the_plan_s_fields_do_not_come_back_but_their_namesakes_do(tmp_path, geographic, unit):
+    theirs = ("plan_warning", "plan_range_ft", "plan_max_loss_db", "misplaced")
+    stations = LINE.with_columns({name: ["a", "b", "c"] for name in (*theirs, "plan_b")})
+    scenario = Scenario(stations, Question(link_range=1e5), geographic, unit)
+    plan = replace(solve_scenario(scenario), notes=("Mind the gap.",))
+    path = exported(tmp_path, ".csv", scenario, plan)
+    assert not len(plan.relays) and "Mind the gap." in path.read_text("utf-8")
+    assert list(read_file(path).sites.columns) == [*(f"{name} (2)" for name in theirs), "plan_b"]

@@ -12,7 +12,7 @@ from pyproj.exceptions import ProjError
 from planner.errors import PlannerError, brief
 from planner.files.elevation.area import Area
 from planner.files.elevation.grid import Grid
-from planner.files.scenario.ground import _checked_crs
+from planner.files.scenario.ground import checked_crs
 from planner.geometry.arrays import Floats
 from planner.terrain.raster import DEGREES
 
@@ -50,7 +50,7 @@ def system_of(text: str) -> System:
             "EPSG code, such as 25830."
         ) from None
     try:
-        require_self_contained(crs)
+        checked_crs(crs)  # or a scenario with this ground could not be saved
     except PlannerError:
         raise PlannerError(
             f"The coordinate system {brief(flat.name)} depends on other files or on a PROJ string, "
@@ -62,11 +62,6 @@ def system_of(text: str) -> System:
     upward = [axis.unit_conversion_factor for axis in whole.axis_info if axis.direction == "up"]
     length_unit = unit if flat.is_projected else None
     return System(crs, flat.name, in_degrees, length_unit, upward[0] if upward else None)
-
-
-def require_self_contained(crs: str) -> None:
-    """The test that a scenario's ground has to pass when it is saved and opened."""
-    _checked_crs(crs)
 
 
 def _modern(text: str) -> str:

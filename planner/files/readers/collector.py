@@ -42,8 +42,9 @@ def tidy(name: str) -> str:
 
 
 class Collector:
-    def __init__(self, noun: str) -> None:
+    def __init__(self, noun: str, headed: bool = False) -> None:
         self.noun = noun  # "row", "placemark", ...
+        self._headed = headed  # each coordinate has a heading, which could give its scale
         self.notices: list[str] = []
         self.passed_over: Counter[str] = Counter()  # things of other kinds, such as "line"
         self._batches: list[_Batch] = []
@@ -170,7 +171,7 @@ class Collector:
                 cause = f"longitude {x:.10g}, latitude {y:.10g} is not on the earth"
                 if wrong > max(1, len(points) / 4) or wrong == len(points):
                     label = self._label(batch.numbers[row], batch.names[row], cause)
-                    raise PlannerError(_misunderstood(points, wrong, label, self.noun == "row"))
+                    raise PlannerError(_misunderstood(points, wrong, label, self._headed))
                 self.skip(batch.numbers[row], batch.names[row], cause)
         batches = [_only(batch, fine) for batch, fine in zip(batches, possible, strict=True)]
         if beyond := sum(np.count_nonzero(np.abs(batch.points[:, 0]) > 180) for batch in batches):

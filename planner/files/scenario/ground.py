@@ -34,7 +34,7 @@ _blocks: WeakKeyDictionary[Ground, list[str]] = WeakKeyDictionary()
 def ground_members(ground: Ground) -> dict[str, Any]:
     if ground not in _blocks:
         try:
-            _checked_crs(ground.crs)
+            checked_crs(ground.crs)
             _require_placed(ground)
         except PlannerError as error:
             raise PlannerError(
@@ -64,7 +64,7 @@ def ground_from(value: Any) -> Ground:
     ground = Ground(
         _heights(stored),
         _transform(stored.get("transform", list)),
-        _checked_crs(stored.get("crs", str)),
+        checked_crs(stored.get("crs", str)),
         stored.get("name", str, ""),
         stored.get("credit", str, ""),
         tuple(typed(note, str, "ground.notes") for note in stored.get("notes", list, [])),
@@ -113,7 +113,7 @@ def _transform(numbers: list[Any]) -> Affine:
     return a, b, c, d, e, f
 
 
-def _checked_crs(text: str) -> str:
+def checked_crs(text: str) -> str:
     """An EPSG code, or WKT that stands by itself."""
     if text == DEGREES:
         return text

@@ -71,7 +71,7 @@ def _needs_version_2(scenario: Scenario, stored_plan: dict[str, Any]) -> bool:
     return (
         any(getattr(scenario, name) != getattr(plain, name) for name in _ADDED_AT_TOP)
         or any(getattr(rules, name) for name in _ADDED_RULES)
-        or any(map(stored_plan.get, ("names", "broken")))
+        or any(map(stored_plan.get, ("names", "broken", "tolerance")))
         or any(
             asked.metric == TERRAIN or not asked.network_rules
             for asked in (scenario.question, *scenario.variants)

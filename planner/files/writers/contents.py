@@ -12,7 +12,6 @@ import numpy as np
 from planner.files import roles
 from planner.files.chunks import known, names_of, stretches
 from planner.files.writers.own_columns import relay_columns, without_clashes
-from planner.files.writers.statement import plan_fields
 from planner.geometry.arrays import NO_INDICES, Floats, Ints
 from planner.model.plan import Plan
 from planner.model.rules import Zone
@@ -27,15 +26,14 @@ Position = tuple[float, float]
 # Of a site or a link, by their names in every format. None is unknown.
 Properties = Mapping[str, float | str | None]
 
-ANTENNA, GROUND = roles.ANTENNA_HEIGHT, "ground_elevation_m"
+ANTENNA, GROUND, MISPLACED = roles.ANTENNA_HEIGHT, roles.GROUND, roles.MISPLACED
 LOSS, MARGIN, GRADE = "loss_db", "margin_db", "grade"
 MASTS = (f"from_{ANTENNA}", f"to_{ANTENNA}")
-MISPLACED = "misplaced"
 # Whether or not an export has them: an import would take a user's column of that name for ours.
 _OUR_FIELDS = (
-    "name", "x", "y", "longitude", "latitude", "outline", roles.FIELD, roles.TRAFFIC, ANTENNA,
-    GROUND, MISPLACED, "from", "to", "length", "length_m", "bearing", "bottleneck", LOSS, MARGIN,
-    GRADE, *MASTS,
+    "name", "x", "y", "longitude", "latitude", roles.OUTLINE, roles.FIELD, roles.TRAFFIC, ANTENNA,
+    GROUND, "from", "to", "length", "length_m", "bearing", "bottleneck", LOSS, MARGIN,
+    GRADE, *MASTS, *roles.OF_THE_PLAN,
 )  # fmt: skip
 
 
@@ -80,10 +78,10 @@ def _every(scenario: Scenario) -> tuple[Sites, ...]:
     return scenario.stations, scenario.rules.pins, scenario.rules.candidates
 
 
-def own_headings(scenario: Scenario, plan: Plan | None) -> dict[str, str]:
+def own_headings(scenario: Scenario) -> dict[str, str]:
     """For each column that came in with any site, its heading in an export."""
     theirs = (heading for sites in _every(scenario) for heading in sites.columns)
-    return without_clashes(theirs, (*_OUR_FIELDS, *plan_fields(scenario, plan)))
+    return without_clashes(theirs, _OUR_FIELDS)
 
 
 def link_fields(plan: Plan) -> tuple[str, ...]:
@@ -137,7 +135,7 @@ def _batches(
     default = scenario.station_height if is_station else scenario.relay_height
     heights, traffic = sites.heights(default if ground else np.nan), traffic_of(scenario)
     misplaced = plan.misplaced if plan and role in (roles.PIN, roles.RELAY) else NO_INDICES
-    fields, headings = site_fields(scenario, plan), own_headings(scenario, plan)
+    fields, headings = site_fields(scenario, plan), own_headings(scenario)
     for part in stretches(len(span)):
         rows = slice(part.start + span.start, part.stop + span.start)
         figures: dict[str, Sequence[Any]] = {}

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from planner.files import roles
 from planner.model.plan import Plan
 from planner.model.question import TERRAIN
 from planner.model.scenario import Scenario
@@ -39,8 +40,8 @@ def network_statement(scenario: Scenario) -> str:
     """The network rules that were asked for; empty if none."""
     if not scenario.question.network_rules:
         return ""
-    rules, roles = scenario.rules, scenario.stations.own_roles
-    _, gateways, ends = (0, 0, 0) if roles is None else np.bincount(roles, minlength=3).tolist()
+    rules, own = scenario.rules, scenario.stations.own_roles
+    _, gateways, ends = (0, 0, 0) if own is None else np.bincount(own, minlength=3).tolist()
     clauses = [counted(gateways, "gateway")] if gateways else []
     if rules.max_hops:
         clauses.append(f"every station within {counted(rules.max_hops, 'link')} of a gateway")
@@ -67,10 +68,10 @@ def plan_fields(scenario: Scenario, plan: Plan | None) -> dict[str, float | str]
     if plan is None:
         return {}
     question = scenario.question
-    limit = "plan_max_loss_db" if question.metric == TERRAIN else titled("plan_range", scenario)
+    limit = roles.MAX_LOSS if question.metric == TERRAIN else titled(roles.RANGE, scenario)
     fields = {
         limit: question.link_range or question.max_loss,
-        "plan_warning": " ".join(warnings_of(plan)),
+        roles.WARNING: " ".join(warnings_of(plan)),
     }
     return {name: value for name, value in fields.items() if value}
 

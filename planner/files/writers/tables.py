@@ -36,8 +36,8 @@ def _axes(scenario: Scenario) -> tuple[str, str]:
 
 def _site_rows(scenario: Scenario, plan: Plan | None) -> _Batches:
     zones, fields = scenario.rules.zones, site_fields(scenario, plan)
-    own, whole = own_headings(scenario, plan).values(), plan_fields(scenario, plan)
-    further = [*fields, *own, *whole, *(["outline"] if zones else [])]
+    own, whole = own_headings(scenario).values(), plan_fields(scenario, plan)
+    further = [*fields, *own, *whole, *([roles.OUTLINE] if zones else [])]
     yield [["name", *_axes(scenario), roles.FIELD, *further]]
     # Where it can, it stays off the stations' rows, which an import keeps.
     bearers = (roles.PIN, roles.RELAY) if plan and len(plan.relays) else (roles.STATION,)

@@ -86,3 +86,7 @@ def test_the_notice_names_what_was_unclear():
         "left as repeating: 'client'.",
     )
     assert columns(found) == {"Role": ["gateway", "client", "sensor", "sensor"]}
+
+
+def test_only_in_an_export_is_a_plan_s_field_ours():
+    assert columns(read_text(with_column("plan_range", ["5"]))) == {"plan_range": ["5"]}

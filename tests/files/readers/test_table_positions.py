@@ -227,3 +227,18 @@ def test_the_ordinary_tables(reference_data):
         else:
             assert found.geographic, case["file"]
         assert found.sites.points == pytest.approx(places, abs=2e-4), case["file"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a,6500000,3400000\nb,6500100,3400100",
+        'name,position\na,"6500000, 3400000"',
+        '{"type": "Point", "coordinates": [6500000, 3400000]}',
+        "<kml><Placemark><Point><coordinates>650,340</coordinates></Point></Placemark></kml>",
+    ],
+)
+def test_without_two_headings_it_does_not_advise_changing_them(read, text):
+    with pytest.raises(PlannerError, match="not on the earth") as caught:
+        read(text, "sites.txt", geographic=True)
+    assert "E7" not in str(caught.value)

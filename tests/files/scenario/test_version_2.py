@@ -206,3 +206,12 @@ def test_no_more_is_unpacked_than_the_size_allows():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 1_000_000
+
+
+def test_a_plan_that_is_optimal_within_a_tolerance_reopens_so(tmp_path):
+    scenario = Scenario(Sites.of([(0, 0), (10, 0)]), Question(k=1))
+    plan = chain_plan(scenario, [(5, 0)])
+    plan = replace(plan, lower_bound=plan.bottleneck / 1.0005, tolerance=1e-3)
+    saved = reopened(tmp_path, scenario, plan).plan
+    assert saved.tolerance == 1e-3 and saved.optimal
+    assert not replace(saved, tolerance=0.0).optimal

@@ -13,19 +13,21 @@ from planner.files.readers.collector import Collector
 from planner.files.readers.layers.choice import listed
 from planner.files.readers.layers.properties import Properties
 from planner.files.readers.tables.columns import column_of
-from planner.files.readers.tables.further_columns import MAX_FURTHER_BYTES, MAX_FURTHER_COLUMNS
+from planner.files.readers.tables.further_columns import (
+    CELL_BYTES,
+    MAX_FURTHER_BYTES,
+    MAX_FURTHER_COLUMNS,
+)
 from planner.files.readers.tables.station_roles import role_rank
 from planner.files.site_list import (
+    COLUMNS_SHOWN,
+    ROWS_SHOWN,
     Column,
     ImportOptions,
     TablePreview,
 )
-from planner.files.writers.contents import GROUND
 from planner.geometry.arrays import Floats, Ints, frozen
 from planner.model.sites import TEXT, Names
-
-_ROWS_SHOWN, _COLUMNS_SHOWN = 100, 300
-_CELL_BYTES = 16  # that numpy takes for any text
 
 
 class Fields:
@@ -64,7 +66,7 @@ class Fields:
 
     def further(self, numbers: Ints) -> tuple[dict[str, Names], list[str]]:
         """The other properties of these features, and a notice if some had to be left out."""
-        spent = {roles.ANTENNA_HEIGHT, GROUND, *self._heights[:1]}
+        spent = {roles.ANTENNA_HEIGHT, roles.GROUND, *self._heights[:1]}
         spent |= {self._keys[at] for at in (self._name_column, self._units) if at is not None}
         filled = self._properties.keys_of(numbers)
         keys = [key for key in filled if key and key not in spent]
@@ -73,7 +75,7 @@ class Fields:
         ranked = sorted(keys, key=lambda key: (not role_rank(key), -filled[key]))
         for key in ranked[:MAX_FURTHER_COLUMNS]:
             cells = self._properties.column(key, numbers)
-            size = int(np.strings.str_len(cells).sum()) + _CELL_BYTES * len(cells)
+            size = int(np.strings.str_len(cells).sum()) + CELL_BYTES * len(cells)
             if size <= room:
                 kept[key], room = frozen(cells), room - size
         lost = [key for key in keys if key not in kept]
@@ -82,10 +84,10 @@ class Fields:
 
     def preview(self, view: TablePreview, points: Floats) -> TablePreview:
         height = self._keys.index(self._heights[0]) if self._heights else None
-        width = max(_COLUMNS_SHOWN, (height or 0) + 1, (self._name_column or 0) + 1)
-        keys, numbers = self._keys[:width], self._numbers[:_ROWS_SHOWN]
+        width = max(COLUMNS_SHOWN, (height or 0) + 1, (self._name_column or 0) + 1)
+        keys, numbers = self._keys[:width], self._numbers[:ROWS_SHOWN]
         columns = [[text.strip()[:200] for text in self._texts(key, numbers)] for key in keys]
-        columns += [[f"{value:.10g}" for value in axis] for axis in points[:_ROWS_SHOWN].T.tolist()]
+        columns += [[f"{value:.10g}" for value in axis] for axis in points[:ROWS_SHOWN].T.tolist()]
         return replace(
             view,
             headings=(*keys, "of the point", "of the point"),

@@ -14,7 +14,7 @@ from planner.files.readers.layers.feature import SEPARATOR, UNREADABLE, Feature,
 from planner.files.readers.layers.fields import Fields
 from planner.files.readers.layers.properties import Properties
 from planner.files.readers.layers.systems import UNSTATED, in_degrees
-from planner.files.readers.tables.table import _with_columns
+from planner.files.readers.tables.further_columns import with_further_columns
 from planner.files.site_list import (
     AmbiguousTableError,
     ImportOptions,
@@ -91,7 +91,7 @@ class SiteGatherer(Gatherer):
                 raise
             raise AmbiguousTableError(str(error), fields.preview(view, points)) from None
         columns, left_out = fields.further(collector.numbers)
-        sites, notices = _with_columns(found.sites, columns, options)
+        sites, notices = with_further_columns(found.sites, columns, options)
         table = None if self._all_ours else fields.preview(view, points)
         return SiteList(sites, not on_plane, (*found.notices, *left_out, *notices), table)
 

@@ -7,6 +7,7 @@ import numpy as np
 from planner.errors import PlannerError, brief
 from planner.files.chunks import stretches
 from planner.files.readers.crs import from_grid
+from planner.files.scenario.ground import checked_crs
 from planner.geometry.arrays import Floats
 from planner.terrain.raster import DEGREES
 
@@ -36,13 +37,13 @@ def in_degrees(points: Floats, system: str) -> tuple[Floats, list[str]]:
         return points, []
     from pyproj import Transformer
 
-    from planner.files.elevation.systems import require_self_contained, system_of
+    from planner.files.elevation.systems import system_of
 
     if own := _OWN_CODE.search(system[-100:]):
         system = f"EPSG:{own[1]}"
     try:
         if not re.fullmatch(r"(?:EPSG|ESRI):\d+", system):
-            require_self_contained(system)
+            checked_crs(system)
         known = system_of(system)
     except PlannerError:
         raise PlannerError(

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from planner.errors import PlannerError
+from planner.files import roles
 from planner.files.readers import headings
 from planner.files.readers.coordinates import is_coordinate, is_position
 from planner.files.readers.positions.links import is_link
@@ -30,7 +31,8 @@ def is_chosen(options: ImportOptions) -> bool:
 
 
 def position_columns(top: list[Row], options: ImportOptions, headed_only: bool) -> Columns:
-    columns = by_headings(top, options)
+    ours = _of_our_export(top, options)
+    columns = ours or by_headings(top, options)
     if is_chosen(options):
         return _completed(top, _as_chosen(top, options, columns), options)
     if columns is None or not columns.borne_out:
@@ -39,12 +41,26 @@ def position_columns(top: list[Row], options: ImportOptions, headed_only: bool) 
     if titles[:2] == ["from", "to"]:
         raise PlannerError("It is a table of links. Import the table of sites instead.")
     doubts.require_aligned(titles, rows)
+    if ours:
+        return ours
     doubts.require_far_ends(columns, titles, rows)
     used = {axis.column for each in (columns, *columns.others) for axis in (each.x, each.y)}
     named = [at for at, title in enumerate(titles[:_WIDEST]) if headings.may_name_places(title)]
     found = [places.PlaceColumns((at,)) for at in named if at not in used]
     more = tuple(_of(each, columns.header) for each in found if each.borne_out(rows))
     return _completed(top, replace(columns, others=columns.others + more), options)
+
+
+def _of_our_export(top: list[Row], options: ImportOptions) -> Columns | None:
+    """Its further columns may hold positions too, but from before the sites were moved."""
+    name, x, y, role = (cell(top[0], at) for at in range(4))
+    degrees = (x, y) == ("longitude", "latitude")
+    if (name, role) != ("name", roles.FIELD) or not (degrees or (x, y) == ("x", "y")):
+        return None
+    if options.epsg or (not degrees) in (options.geographic, options.prefer_geographic):
+        return None  # another surface is wanted, which a further column may serve
+    kinds = {roles.as_meant(cell(row, 3)) for row in sample_below(top, 0)} - {""}
+    return Columns(Axis(1), Axis(2), 0, degrees) if kinds and kinds <= set(roles.ALL) else None
 
 
 def _of(found: places.PlaceColumns, header: int | None) -> Columns:

@@ -1,19 +1,22 @@
 """Keeps the columns that a table has besides positions, names and heights, to go out again."""
 
+from dataclasses import replace
 from itertools import count, islice, zip_longest
 
 import numpy as np
 
 from planner.errors import brief
+from planner.files import roles
 from planner.files.readers.tables.raw_table import Row, cell
-from planner.files.readers.tables.station_roles import role_rank
+from planner.files.readers.tables.station_roles import role_rank, with_roles
+from planner.files.site_list import ImportOptions
 from planner.files.spreadsheet import unguarded
 from planner.geometry.arrays import Ints, frozen
-from planner.model.sites import TEXT, Names
+from planner.model.sites import TEXT, Names, Sites
 
 MAX_FURTHER_COLUMNS = 100
 MAX_FURTHER_BYTES = 200_000_000
-_CELL_BYTES = 16  # that numpy takes for any text
+CELL_BYTES = 16  # that numpy takes for any text
 _LONGEST_HEADING = 200
 
 
@@ -39,7 +42,7 @@ class FurtherColumns:
                 parts.append(np.array(texts, TEXT))
             except ValueError:  # half a surrogate pair, as JSON can hold
                 parts.append(np.array([_valid(text) for text in texts], TEXT))
-            self._bytes[at] += len(joined) + _CELL_BYTES * len(texts)
+            self._bytes[at] += len(joined) + CELL_BYTES * len(texts)
         while sum(self._bytes.values()) > MAX_FURTHER_BYTES:
             at = max(self._bytes, key=lambda at: (not self._gives_roles(at), self._bytes[at]))
             del self._parts[at], self._bytes[at]
@@ -73,6 +76,23 @@ class FurtherColumns:
     def _title(self, at: int) -> str:
         title = unguarded(cell(self._titles, at).strip())[:_LONGEST_HEADING]
         return _valid(title) or f"Column {at + 1}"
+
+
+def with_further_columns(
+    sites: Sites, columns: dict[str, Names], options: ImportOptions
+) -> tuple[Sites, list[str]]:
+    """With the roles that they give, and without those that our own exports add."""
+    field = next((title for title in columns if title.casefold() == roles.FIELD), None)
+    kinds = set() if field is None else set(map(roles.as_meant, set(columns[field].tolist())))
+    is_export = bool(kinds) and kinds <= {"", *roles.ALL}
+    if field and is_export:
+        ours = (field, *roles.OF_THE_PLAN)
+        columns = {title: cells for title, cells in columns.items() if title not in ours}
+    sites = replace(sites, columns=columns)
+    marked, notices = with_roles(sites, is_export)
+    if options.as_candidates:
+        return replace(sites, columns=marked.columns), []
+    return marked, notices
 
 
 def _valid(text: str) -> str:

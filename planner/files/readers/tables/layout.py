@@ -24,7 +24,6 @@ from planner.files.readers.tables.columns import Columns, column_of, label
 from planner.files.readers.tables.places import PlaceColumns
 from planner.files.readers.tables.raw_table import RawTable, Row, cell, sample_below
 from planner.files.readers.tables.signs import counts_backwards, power_of_ten
-from planner.files.readers.tables.station_roles import TRAFFIC
 from planner.files.site_list import ImportOptions
 from planner.geometry.globe.land import on_land
 
@@ -282,7 +281,7 @@ def _settle_names(
     layout.role = titles.index(roles.FIELD) if roles.FIELD in titles else None
     if options.name_column is None:
         taken = {layout.role, layout.height, layout.height_units, *layout.position_columns}
-        taken |= {*layout.spare, *(at for at, title in enumerate(titles) if title == TRAFFIC)}
+        taken |= {*layout.spare, *(at for at, title in enumerate(titles) if title == roles.TRAFFIC)}
         placed = [row for row, text in zip(rows, layout.x.texts(rows), strict=True) if angle(text)]
         layout.name = name_column(layout.titles, placed or rows, taken)
     elif options.name_column != "":

@@ -9,12 +9,12 @@ import numpy as np
 
 from planner.errors import brief
 from planner.files.readers.headings import words_of
+from planner.files.roles import TRAFFIC, TRAFFIC_WORDS
 from planner.geometry.arrays import Ints
 from planner.model.sites import Names, Role, Sites
 from planner.model.units import counted
 
-TRAFFIC = "traffic"  # the column of our own exports
-_OWN = {"": Role.REPEATS, "repeats": Role.REPEATS, "gateway": Role.GATEWAY, "end": Role.END}
+_OWN = {"": Role.REPEATS} | dict(zip(TRAFFIC_WORDS, Role, strict=True))
 
 _BASES = ("base", "basestation")
 _WORDS = {

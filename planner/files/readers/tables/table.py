@@ -11,18 +11,20 @@ from planner.files.readers.positions.place import OpenHemisphereError
 from planner.files.readers.tables.axes import Axis
 from planner.files.readers.tables.choosing import is_chosen
 from planner.files.readers.tables.columns import counts_up, header_by_values
-from planner.files.readers.tables.further_columns import FurtherColumns
+from planner.files.readers.tables.further_columns import FurtherColumns, with_further_columns
 from planner.files.readers.tables.layout import TableLayout, layout_of
 from planner.files.readers.tables.raw_table import RawTable, Row, cell, is_blank, sample_below
 from planner.files.readers.tables.rows import MixedGridsError, RowReader
-from planner.files.readers.tables.station_roles import with_roles
-from planner.files.site_list import AmbiguousTableError, ImportOptions, SiteList, TablePreview
+from planner.files.site_list import (
+    COLUMNS_SHOWN,
+    ROWS_SHOWN,
+    AmbiguousTableError,
+    ImportOptions,
+    SiteList,
+    TablePreview,
+)
 from planner.model.limits import MAX_STATIONS
-from planner.model.sites import Names, Sites
 from planner.model.units import counted
-
-_ROWS_SHOWN, _COLUMNS_SHOWN = 100, 300
-_GROUND = "ground_elevation_m"  # our own exports work it out afresh
 
 
 def read_table(table: RawTable, options: ImportOptions, headed_only: bool = False) -> SiteList:
@@ -37,7 +39,8 @@ def read_table(table: RawTable, options: ImportOptions, headed_only: bool = Fals
     if table.height() - start > MAX_STATIONS:
         raise PlannerError(f"It is past the limit of {MAX_STATIONS:,} rows.")
 
-    collector, view = Collector("row"), _preview(table, layout)
+    headed = layout.header is not None and layout.x.column != layout.y.column
+    collector, view = Collector("row", headed), _preview(table, layout)
     collector.notices += _above_header(table.top[: layout.header or 0]) + layout.notices
     reader = RowReader(layout, collector, table.delimiter == " ", options.geographic is False)
     further, first = FurtherColumns(layout.titles, _further(table, layout)), start + 1
@@ -54,7 +57,8 @@ def read_table(table: RawTable, options: ImportOptions, headed_only: bool = Fals
         raise AmbiguousTableError(str(error), view) from None
     if not is_chosen(options) and (doubt := reader.doubt()):
         raise AmbiguousTableError(doubt, replace(view, x_column=None, y_column=None))
-    sites, notices = _with_columns(found.sites, further.of(collector.numbers - first), options)
+    columns = further.of(collector.numbers - first)
+    sites, notices = with_further_columns(found.sites, columns, options)
     notices = [*found.notices, *further.notices(), *notices]
     return replace(found, sites=sites, notices=tuple(notices), table=view)
 
@@ -70,27 +74,11 @@ def _further(table: RawTable, layout: TableLayout) -> list[int]:
 
     def is_wanted(at: int) -> bool:
         if title := cell(layout.titles, at).strip():
-            return title not in (roles.ANTENNA_HEIGHT, _GROUND)
+            return title not in (roles.ANTENNA_HEIGHT, roles.GROUND)  # exports work them out afresh
         texts = Axis(at).texts(rows)
         return any(texts) and not counts_up(texts)
 
     return [at for at in range(width) if at not in used and is_wanted(at)]
-
-
-def _with_columns(
-    sites: Sites, columns: dict[str, Names], options: ImportOptions
-) -> tuple[Sites, list[str]]:
-    """Without those that our own exports add."""
-    field = next((title for title in columns if title.casefold() == roles.FIELD), None)
-    kinds = set() if field is None else set(map(roles.as_meant, set(columns[field].tolist())))
-    is_export = bool(kinds) and kinds <= {"", *roles.ALL}
-    if field and is_export:
-        del columns[field]
-    sites = replace(sites, columns=columns)
-    marked, notices = with_roles(sites, is_export)
-    if options.as_candidates:
-        return replace(sites, columns=marked.columns), []
-    return marked, notices
 
 
 def _above_header(rows: list[Row]) -> list[str]:
@@ -105,11 +93,11 @@ def _preview(table: RawTable, layout: TableLayout | None) -> TablePreview:
     start = 0 if header is None else header + 1
     shown = [
         (place, row) for place, row in enumerate(table.top[start:], start + 1) if not is_blank(row)
-    ][:_ROWS_SHOWN]
+    ][:ROWS_SHOWN]
     titles = [] if header is None else table.top[header]
     used = (layout.x.column, layout.y.column, layout.name, layout.height) if layout else (None,) * 4
     x_column, y_column, name_column, height_column = used
-    width = min(max([len(titles), *(len(row) for _, row in shown)]), _COLUMNS_SHOWN)
+    width = min(max([len(titles), *(len(row) for _, row in shown)]), COLUMNS_SHOWN)
     width = max(width, *(column + 1 for column in used if column is not None), 0)
 
     def padded(row: Row) -> tuple[str, ...]:
