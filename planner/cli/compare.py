@@ -8,6 +8,7 @@ from planner.cli.solve import result_of, solved
 from planner.cli.terminal import print_json, say, say_table, warn, warn_all
 from planner.drawing.wording.comparison import Entry, columns, comparison_rows, write_comparison
 from planner.errors import PlannerError
+from planner.kernels.jit import allow_interpreting
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS
@@ -40,6 +41,7 @@ def run(arguments: Namespace) -> None:
 
 def _every_algorithm(scenario: Scenario) -> list[Entry]:
     """Those that apply. One that fails gives its reason, and the others go on."""
+    allow_interpreting(0)  # their times are compared
     entries: list[Entry] = []
     failures = []
     for name, algorithm in ALGORITHMS.items():

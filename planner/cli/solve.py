@@ -51,7 +51,7 @@ def run(arguments: Namespace) -> None:
 
 def solved(scenario: Scenario) -> Plan:
     # Imported late, so that bad input is refused without waiting for numba.
-    from planner.solvers.pipeline import solve_scenario, warm_up
+    from planner.solvers.pipeline import prepare, solve_scenario
 
     algorithm = algorithm_for(scenario)
     if sys.stderr and sys.stderr.isatty():
@@ -59,7 +59,7 @@ def solved(scenario: Scenario) -> Plan:
         notice = threading.Timer(3, warn, [f"Compiling {algorithm.name}. This happens only once."])
         notice.daemon = True
         notice.start()
-        warm_up(algorithm, scenario.geographic)
+        prepare(scenario, algorithm)
         notice.cancel()
     return solve_scenario(scenario)
 

@@ -1,6 +1,7 @@
 """Free space plus delta-Bullington diffraction, by ITU-R P.1812 section 4.3.
 
 Numbers in brackets are its equations. Distances are in km, heights in m, frequencies in GHz.
+Whole powers are multiplied out, since plain Python would round them otherwise than numba does.
 """
 
 import math
@@ -74,12 +75,14 @@ def _first_term(wave: Propagation, radius: float, length: float, one: float, oth
     for share, permittivity, conductivity in ((1 - wave.sea, 22.0, 0.003), (wave.sea, 80.0, 5.0)):
         if not share:
             continue
-        losses = (18 * conductivity / wave.frequency) ** 2
+        conduction = 18 * conductivity / wave.frequency
+        losses = conduction * conduction
         admittance = 0.036 / cube_root / math.sqrt(math.sqrt((permittivity - 1) ** 2 + losses))
         if wave.vertical:
             admittance *= math.sqrt(permittivity**2 + losses)
         square = admittance * admittance
-        beta = (1 + 1.6 * square + 0.67 * square**2) / (1 + 4.5 * square + 1.53 * square**2)
+        fourth = square * square
+        beta = (1 + 1.6 * square + 0.67 * fourth) / (1 + 4.5 * square + 1.53 * fourth)
         x = 21.88 * beta * cube_root / radius * length
         if x >= 1.6:
             by_distance = 11 + 10 * math.log10(x) - 17.6 * x
@@ -95,7 +98,9 @@ def _first_term(wave: Propagation, radius: float, length: float, one: float, oth
 def lowest_point(wave: Propagation, length: float, one: float, other: float) -> float:
     """(24): how far along the ray between antennas of these heights is nearest a smooth earth."""
     c, m = (one - other) / (one + other), 250 * length * length / (wave.radius * (one + other))
-    angle = math.acos(min(max(1.5 * c * math.sqrt(3 * m / (m + 1) ** 3), -1.0), 1.0))
+    angle = math.acos(
+        min(max(1.5 * c * math.sqrt(3 * m / ((m + 1) * (m + 1) * (m + 1))), -1.0), 1.0)
+    )
     b = 2 * math.sqrt((m + 1) / (3 * m)) * math.cos((math.pi + angle) / 3)
     return length / 2 * (1 + min(max(b, -1 + 1e-9), 1 - 1e-9))
 
@@ -112,7 +117,7 @@ def spherical_earth(wave: Propagation, length: float, one: float, other: float) 
     needed = 17.456 * math.sqrt(near * far * LIGHT / wave.frequency * length)
     if clearance > needed:
         return 0.0
-    grazing = _first_term(wave, 500 * (length / roots) ** 2, length, one, other)
+    grazing = _first_term(wave, 500 * ((length / roots) * (length / roots)), length, one, other)
     return (1 - clearance / needed) * max(grazing, 0.0)
 
 

@@ -36,8 +36,7 @@ assert len(user.scenario.stations) == 3
 
 for example in sorted(Path("resources/examples").iterdir()):
     scenario = read_file(example).scenario
-    has_rules = scenario.rules.restrict_area or scenario.network_rules
-    if has_rules or scenario.question.metric == "terrain":
+    if scenario.question.metric == "terrain":
         continue
     user.document.replace(scenario, example.stem)
     wait_until(lambda: user.runner.plan, 60)

@@ -190,3 +190,16 @@ for x in (1, 2):
 print(json.dumps(loaded))
 """
     assert printed_by(code) == [False, True]
+
+
+@pytest.mark.parametrize(("command", "loads"), [("solve", False), ("compare", True)])
+def test_in_a_terminal_only_a_comparison_loads_the_kernels(command, loads):
+    code = """
+import json, sys
+from planner.cli import compare, main
+compare.ALGORITHMS = {"du-wang": compare.ALGORITHMS["du-wang"]}
+sys.stderr.isatty = lambda: True
+assert not main(sys.argv[1:])
+print(json.dumps("numba" in sys.modules))
+"""
+    assert printed_by(code, command, next(EXAMPLES.glob("1-*"))) is loads

@@ -163,8 +163,9 @@ class Runner(QObject):
             return
         self._superseded = False
         previous, placed = self.previous, self._placed(scenario)
+        solve = partial(_solve, scenario, previous, self._debounced)
         self._task = Task(
-            partial(_judge, scenario, placed) if placed else partial(_solve, scenario, previous),
+            partial(_judge, scenario, placed) if placed else solve,
             on_done=lambda plan: self._finish(Outcome(scenario, plan, stopped=plan.stopped)),
             on_error=partial(self._fail, scenario),
             on_report=partial(self._report, scenario),
@@ -257,7 +258,9 @@ def _judge(scenario: Scenario, plan: Plan, channel: Channel) -> Plan:
     return judged(scenario, plan)
 
 
-def _solve(scenario: Scenario, previous: Plan | None, channel: Channel) -> Plan:
+def _solve(scenario: Scenario, previous: Plan | None, compared: bool, channel: Channel) -> Plan:
+    """A plan that is `compared` is never interpreted, since its time is shown beside others."""
+
     def say(text: str, fraction: float | None = None) -> None:
         channel.report(Progress(text, fraction))
 
@@ -266,11 +269,14 @@ def _solve(scenario: Scenario, previous: Plan | None, channel: Channel) -> Plan:
     # While a slow algorithm loads, the quick one has something to show, if it knows the metric.
     loading = not (algorithm.steinerized or kernels.is_ready(algorithm.name, scenario))
     stand_in = loading and question.metric in ALGORITHMS["binary-heap"].metrics
-    kernels.require("binary-heap" if stand_in else algorithm.name, scenario, channel.stop, say)
+    require = kernels.load if compared and not stand_in else kernels.require
+    require("binary-heap" if stand_in else algorithm.name, scenario, channel.stop, say)
     from planner.solvers.pipeline import Watcher, solve_scenario
 
     if stand_in:
-        if not (scenario.rules.restrict_area or scenario.network_rules):
+        # One that may break a rule, and says so, is worth showing only through a long wait.
+        has_rules = scenario.rules.restrict_area or scenario.network_rules
+        if not has_rules or kernels.must_compile(algorithm.name, scenario):
             quick = replace(scenario, question=replace(question, algorithm="binary-heap"))
             channel.report(solve_scenario(quick, previous=previous))
         kernels.require(algorithm.name, scenario, channel.stop, say)
