@@ -92,11 +92,17 @@ def test_a_slow_variant_holds_up_no_other(user, compare, monkeypatch):
 
 def test_a_variant_that_does_not_apply_says_why_while_the_others_go_on(user, compare):
     press(compare, "Overview")
+    press(user.form, "Rectilinear")
+    quick, refusal, *plans = finished(compare)
+    assert [plan.metric for plan in (quick, *plans)] == ["rectilinear"] * 3
+    assert compare.panes[1].reason.isVisible()
+    assert "Euclidean metric only" in refusal == compare.panes[1].reason.text()
+
+
+def test_exact_is_left_out_of_the_presets_where_it_would_be_slow(user, compare):
     type_into(user.form.k, 4)
-    *plans, refusal = finished(compare)
-    assert [len(plan.relays) for plan in plans] == [4, 4, 4]
-    assert compare.panes[3].reason.isVisible()
-    assert "at most 2 relays" in refusal == compare.panes[3].reason.text()
+    press(compare, "Algorithms")
+    assert "exact" not in [pane.question.algorithm for pane in compare.panes]
 
 
 def test_presets_and_variants_of_ones_own(user, compare):
