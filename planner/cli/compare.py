@@ -1,5 +1,6 @@
 """`planner compare`: every algorithm that applies, side by side."""
 
+import math
 from argparse import Namespace
 from dataclasses import replace
 
@@ -12,6 +13,7 @@ from planner.kernels.jit import allow_interpreting
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS
+from planner.studies.curve_lines import QUICKLY_PROVEN
 
 
 def run(arguments: Namespace) -> None:
@@ -48,6 +50,12 @@ def _every_algorithm(scenario: Scenario) -> list[Entry]:
         question = replace(scenario.question, algorithm=name)
         if refusal := algorithm.refusal(question, len(scenario.stations), len(scenario.rules.pins)):
             warn(f"Left out: {refusal.reason}")
+            continue
+        used = [len(plan.relays) for *_, plan in entries if isinstance(plan, Plan)]
+        relays = question.k if question.goal.relays < math.inf else min(used, default=math.inf)
+        if algorithm.unhurried and relays - len(scenario.rules.pins) > QUICKLY_PROVEN:
+            why = f"may take very long with more than {QUICKLY_PROVEN} relays"
+            warn(f"Left out: {name} {why}. Use planner solve --algorithm {name}.")
             continue
         try:
             plan = solved(replace(scenario, question=question))

@@ -30,7 +30,7 @@ _before_loading: Callable[[str], None] | None = None
 class Kernel:
     """Stands for numba's dispatcher, to Python and to numba, and makes that when it is needed."""
 
-    def __init__(self, function: Callable[..., Any], **options: str) -> None:
+    def __init__(self, function: Callable[..., Any], **options: str | bool) -> None:
         functools.update_wrapper(self, function)
         # numba reads these two to paste a kernel into its caller.
         self.py_func, self.targetoptions = function, _OPTIONS | options
@@ -73,6 +73,11 @@ def kernel(function: _Function) -> _Function:
 def inline_kernel(function: _Function) -> _Function:
     """A small `kernel` that is pasted into its callers, which spares arrays' reference counts."""
     return cast(_Function, Kernel(function, inline="always"))
+
+
+def borrowing_kernel(function: _Function) -> _Function:
+    """A `kernel` that makes and returns no array, and so need not count references to any."""
+    return cast(_Function, Kernel(function, _nrt=False))
 
 
 @contextmanager

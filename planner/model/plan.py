@@ -43,9 +43,7 @@ class Plan:
     losses: Floats | None = None  # with elevation: dB for each link, NaN over unknown ground
     given_names: Names | None = None  # of the relays; None if they are R1, R2, ... in order
     broken: tuple[str, ...] = ()  # how it breaks the network rules, if its algorithm ignores them
-    tolerance: float = (
-        0.0  # the share by which a proof that it is optimal may leave the bound short
-    )
+    tolerance: float = 0.0  # the share by which a proof that it is optimal may fall short
 
     def __post_init__(self) -> None:
         for array in (self.relays, self.links, self.lengths, self.misplaced, self.losses):

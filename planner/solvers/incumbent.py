@@ -43,6 +43,11 @@ class Incumbent(Generic[Solution]):
     def optimal(self) -> bool:
         return self.score <= self.floor * (1 + TIE)
 
+    @property
+    def settled(self) -> bool:
+        """Proven optimal, to the proof's tolerance."""
+        return self.score <= self.floor * (1 + self.bound.tolerance + TIE)
+
     def consider(self, solution: Solution, score: float | None = None) -> bool:
         """Keep `solution` if it is better."""
         score = self.score_of(solution) if score is None else score
@@ -58,6 +63,12 @@ class Incumbent(Generic[Solution]):
         if (score := self.goal.score(bound.figures)) > self.goal.score(self.bound.figures):
             self.bound, self.floor, self._shown = bound, max(self.floor, score), False
 
+    def take(self, news: Bound | Solution) -> None:
+        if isinstance(news, Bound):
+            self.prove(news)
+        else:
+            self.consider(news)
+
     def offer(self) -> None:
         """Show what is new. An offer that comes too soon is made again next time."""
         if self.exists and not self._shown:
@@ -71,7 +82,7 @@ class Incumbent(Generic[Solution]):
     def answer(self) -> Answer:
         self._shown, bound = True, self.bound
         if self.score <= self.goal.score(bound.figures) * (1 + TIE):
-            bound = Bound(*self.goal.scoring(self.score), bound.reason)
+            bound = Bound(*self.goal.scoring(self.score), bound.reason, bound.tolerance)
         return Answer(self._layout_of(self.best), bound)
 
     def _keep(self, solution: Solution, score: float) -> bool:

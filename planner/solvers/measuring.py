@@ -54,6 +54,7 @@ class Measurer:
         misplaced, notes = NO_INDICES, []
         if scenario.rules.restrict_area and not self._algorithm.honours_area:
             misplaced = scenario.misplaced(relays)
+        if len(misplaced):
             breaks = "breaks" if len(misplaced) == 1 else "break"
             notes.append(
                 f"{self._algorithm.label} ignores {scenario.rules.restrictions}: "
@@ -81,12 +82,19 @@ class Measurer:
             losses=losses,
             seconds=time.perf_counter() - self._started,
         )
-        plan = named(scenario, plan, self._previous)
+        plan = named(scenario, self._with_tolerance(plan, answer.bound), self._previous)
         if not self._reduction.rules and (broken := network_faults(scenario, plan)):
             note = f"{self._algorithm.label} ignores the network rules: {'; '.join(broken)}."
             notes.append(f"{note} Best honours them.")
             plan = replace(plan, broken=tuple(broken), notes=tuple(notes))
         return plan
+
+    def _with_tolerance(self, plan: Plan, proven: Bound) -> Plan:
+        """Where a proof of the optimum ran to its end, and only that or the chart leaves a gap."""
+        if plan.optimal or not proven.tolerance:
+            return plan
+        tolerant = replace(plan, tolerance=(1 + proven.tolerance) * self._reduction.stretch - 1)
+        return tolerant if tolerant.optimal else plan
 
     @cached_property
     def _spans(self) -> Spans:

@@ -60,6 +60,7 @@ class Bound(NamedTuple):
     bottleneck: float = 0.0
     relays: int = 0
     reason: str = ""  # a heading of the manual's page on lower bounds
+    tolerance: float = 0.0  # of a finished proof of the optimum: the share that it may fall short
 
     @property
     def figures(self) -> Figures:

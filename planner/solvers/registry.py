@@ -6,7 +6,6 @@ It imports nothing heavy: `planner --help` lists it.
 from __future__ import annotations
 
 import importlib
-import math
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -38,7 +37,6 @@ class Algorithm:
     unhurried: bool = False  # past two relays it takes as long as its proof does
     honours_area: bool = False
     honours_network: bool = False  # gateways, ends, a hop limit and survival
-    max_k: float = math.inf
     max_stations: int = MAX_STATIONS
 
     def solve(self, problem: Problem, control: Control) -> Answer:
@@ -78,9 +76,6 @@ class Algorithm:
             metric = self.metrics[0].capitalize()
             why = f"works in the {metric} metric only. Use best for {question.metric} plans."
             return Refusal(f"{metric} only", f"{self.name} {why}")
-        if self.max_k < (free := question.goal.relays - pins) < math.inf:
-            why = f"at most {self.max_k} relays, not {free:,}: the cases grow exponentially with k"
-            return Refusal(f"{self.max_k} relays at most", f"{self.name} places {why}. Use best.")
         if stations > self.max_stations:
             why = f"{self.max_stations:,} stations, not {stations:,}. Use best or binary-heap."
             return Refusal("too many stations", f"{self.name} handles up to {why}")
@@ -160,11 +155,10 @@ ALGORITHMS = {
         Algorithm(
             "exact",
             "Exact",
-            "exact.optimum",
-            "Tries every way to place one or two relays.",
-            "The proven optimum",
+            "best.until_proven",
+            "Runs until the optimum is proven. For small cases.",
+            "The proven optimum, to within 0.05%",
             unhurried=True,
-            max_k=2,
             max_stations=1_000_000,
         ),
     )

@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 from enum import IntEnum
 from numbers import Real
-from typing import Any, cast
-
-import numpy as np
-from numpy.typing import ArrayLike
+from typing import TYPE_CHECKING, Any, cast
 
 from planner.errors import PlannerError, brief
-from planner.geometry.arrays import Ints
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from planner.geometry.arrays import Ints
 
 MIN_FREQUENCY, MAX_FREQUENCY = 30.0, 50_000.0  # MHz
 MAX_ANTENNA_HEIGHT = 3_000.0  # metres above the ground
@@ -62,8 +63,10 @@ class Radio:
         gains = self.transmit_gain + self.receive_gain
         return round(self.power + gains - self.sensitivity - self.fade_margin, 6)
 
-    def grades(self, losses: ArrayLike) -> Ints:
+    def grades(self, losses: "ArrayLike") -> "Ints":
         """The `Grade` of each loss; NaN is a loss over unknown ground."""
+        import numpy as np  # `planner --help` lists the radios, and stays quick
+
         margins = self.max_loss - np.asarray(losses, float)
         tests = [margins >= MARGINAL, margins >= 0, margins < 0]
         return np.select(tests, [Grade.GOOD, Grade.MARGINAL, Grade.FAILING], Grade.UNKNOWN)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from planner.geometry.rulers import ruler_for
 from planner.geometry.tree.minimum import spanning_tree
 from planner.model.checker import plan_faults
 from planner.model.question import Question
@@ -32,6 +33,29 @@ def stations(kind, count, seed):
         "ring": np.column_stack([np.cos(turns), np.sin(turns)]),
         "far": lattice * 0.5 + [500_000.0, 5_400_000.0],
     }[kind]
+
+
+def planted(seed, metric, relays):
+    """Stations round a tree of relays, every link 1 long and spread wide: a very good plan."""
+    random, ruler = np.random.default_rng(seed), ruler_for(metric)
+    nodes, is_relay = np.zeros((1, 2)), [True]
+
+    def sprout(parent, relay, room):
+        nonlocal nodes
+        turn = random.integers(24) * np.pi / 12 if seed % 2 else random.uniform(0, 2 * np.pi)
+        step = np.array([[np.cos(turn), np.sin(turn)]])
+        node = nodes[parent] + step / ruler.lengths(0 * step, step)
+        others = np.delete(nodes, parent, axis=0)
+        if ruler.lengths(others, node).min(initial=np.inf) > room:
+            nodes = np.vstack([nodes, node])
+            is_relay.append(relay)
+
+    while sum(is_relay) < relays:
+        parent = random.integers(len(nodes))
+        sprout(parent, not is_relay[parent] or random.random() < 0.5, 1.2)
+    for parent in np.flatnonzero(is_relay).repeat(8):
+        sprout(parent, False, 1.01)
+    return nodes[~np.array(is_relay)]
 
 
 def arc(count, start, end, radius=1.0):

@@ -41,8 +41,8 @@ each_algorithm = pytest.mark.parametrize(("name", "metric"), WORKING)
 
 def scenario(points, name, metric="euclidean", geographic=False, rules=None, **question):
     question = Question(algorithm=name, metric=metric, **{"iterations": 60, **question})
-    if (most := ALGORITHMS[name].max_k) < np.inf:
-        question = replace(question, k=min(question.k, most))
+    if ALGORITHMS[name].unhurried and question.k > 20:
+        question = replace(question, k=7)
     return Scenario(Sites.of(points), question, geographic, rules=rules or Rules())
 
 
@@ -158,7 +158,7 @@ def test_no_algorithms_bound_exceeds_anothers_plan(points, k, metric):
         ({"k": 1, "algorithm": "quick"}, "no algorithm 'quick'"),
         ({"k": 1, "epsilon": 0}, "epsilon"),
         ({"k": 1, "algorithm": "sqrt3", "metric": "rectilinear"}, "Euclidean metric only"),
-        ({"k": 3, "algorithm": "exact"}, "at most 2 relays"),
+        ({"k": 300, "algorithm": "exact"}, "up to 150 relays"),
         ({"k": 10**7, "algorithm": "du-wang"}, "binary-heap gives the same plan"),
         ({"k": 1, "points": [(0, 0), (1, float("inf"))]}, "Station 2 has y = inf"),
         ({"k": 1, "points": [(0, 0, 0)]}, r"shape \(n, 2\)"),

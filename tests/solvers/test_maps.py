@@ -68,7 +68,7 @@ def test_extents_that_fit_no_chart_are_refused_with_the_reason():
 def test_exact_allows_for_the_charts_distortion():
     plan = solve_scenario(on_map([(-20, 0), (20, 0), (0, 35)], k=1, algorithm="exact"))
     assert 0.95 * plan.bottleneck < plan.lower_bound < plan.bottleneck
-    assert not plan.optimal
+    assert plan.optimal and plan.bottleneck / plan.lower_bound - 1 <= plan.tolerance < 0.05
     assert "for the map" in plan.guarantee
 
 

@@ -24,6 +24,7 @@ _BECAUSE = {
         "plan exists"
     ),
     "Every placement was tried": "every way to place the relays was tried or ruled out",
+    "No full components fit together": "every way to join the stations was tried or ruled out",
     "Each moat needs a relay": "more separate gaps would each need a relay than there are relays",
     "A zone must be hopped": "some link must cross ground where no relay may stand",
     _FREE_SPACE: "some link must be long enough to lose that much with no hill in its way",

@@ -37,6 +37,7 @@ def result_text(scenario: Scenario, plan: Plan, studied: Mapping[str, object]) -
             "lower_bound": plan.lower_bound,
             "fewest_relays": plan.fewest_relays,
             "optimal": plan.optimal,
+            "tolerance": plan.tolerance,
             "guarantee": plan.guarantee,
             "total_length": plan.total_length,
             "seconds": plan.seconds,

@@ -1,5 +1,6 @@
 """The time that is left to search, given what it takes to wind a large plan up."""
 
+import math
 import time
 
 from planner.model.goal import Limit
@@ -8,6 +9,7 @@ from planner.solvers.incumbent import Incumbent
 from planner.solvers.layout import Layout
 
 _GRACE = 0.04  # seconds that work may run over, rather than be lost
+_LEAST_ENCORE = 0.3  # seconds
 # Rough costs in seconds.
 _MEASURING_A_NODE = 2.5e-7  # by the caller, once the answer is given
 _FINISHING_A_STATION = 1.2e-6  # after the last sweep
@@ -17,6 +19,14 @@ class Clock:
     def __init__(self, incumbent: Incumbent[Layout], control: Control, stations: int) -> None:
         self._incumbent, self._control, self._stations = incumbent, control, stations
         self._counted: tuple[Layout | None, int] = None, 0
+        self._early_end = math.inf
+
+    def wind_down(self) -> None:
+        """Once a plan is proven to a tolerance: as long again, for its last digits."""
+        now = time.perf_counter()
+        self._early_end = min(
+            self._early_end, now + max(now - self._incumbent.started, _LEAST_ENCORE)
+        )
 
     @property
     def relays(self) -> int:
@@ -32,7 +42,7 @@ class Clock:
     @property
     def seconds_left(self) -> float:
         winding_up = self.measuring_time + _FINISHING_A_STATION * self._stations
-        return self._control.seconds_left - winding_up
+        return min(self._control.seconds_left - winding_up, self._early_end - time.perf_counter())
 
     def should_stop(self) -> bool:
         """Whether to stop searching, and make the most of what has been found."""

@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +16,8 @@ from planner.model.goal import Budget, Figures
 from planner.model.plan import TIE
 from planner.model.question import Question
 from planner.solvers.beads import bead_count, steinerized_layout
+from planner.solvers.best import prover
+from planner.solvers.best.background import Background
 from planner.solvers.best.builder import LayoutBuilder, Skeleton
 from planner.solvers.best.clock import Clock
 from planner.solvers.best.detours import Detours
@@ -37,6 +39,7 @@ _OPENING_ROUNDS = 30  # of the search, before time goes to anything that can wai
 # The sqrt(3) plan is affordable for so many stations in a second, or in a run without a clock.
 _SQRT3_STATIONS, _SQRT3_UNTIMED_STATIONS = 100, 40
 _SQRT3_RELAYS_PER_STATION = 3
+_PROOF_SHARE = 0.95  # of the time, so that its last bound is in before the end
 
 
 def solve(problem: Problem, control: Control) -> Answer:
@@ -45,7 +48,7 @@ def solve(problem: Problem, control: Control) -> Answer:
 
 
 def warm_up() -> None:
-    for helper in (bisect, optimum, strong):
+    for helper in (bisect, optimum, prover, strong):
         helper.warm_up()
     # A row of stations too long to sweep at once, and a lake with an island across its way.
     points = np.column_stack([np.r_[-6.0, 0.0, 6.0:500], np.zeros(496)])
@@ -67,11 +70,16 @@ class _Search:
         self._builder: LayoutBuilder = LayoutBuilder(problem, zones, self._clock.check)
         self._sweeper = Sweeper(self._question.seed, self._question.iterations, self._pause)
         self._widest_hop = 0.0
+        self._proof: Background[Bound | Layout] | None = None
 
     def run(self) -> Answer:
         incumbent = self._incumbent
-        with contextlib.suppress(OutOfTime):
-            self._search()
+        try:
+            with contextlib.suppress(OutOfTime):
+                self._search()
+        finally:
+            if self._proof:
+                self._proof.stop()
         if not incumbent.exists:
             why = "the search was stopped" if self._control.stopped else "they are too intricate"
             raise PlannerError(f"No way round the zones was found: {why}.")
@@ -104,7 +112,7 @@ class _Search:
         self._run_rounds(search, _OPENING_ROUNDS)
         if resumed:
             self._consult_sqrt3()
-        self._consult_bounds()
+        self._start_proof()
         self._run_rounds(search, math.inf)
 
     def _run_rounds(self, search: HubSearch, rounds: float) -> None:
@@ -115,6 +123,7 @@ class _Search:
     def _pause(self) -> bool:
         """Between subproblems: report, and say whether to stop."""
         self._clock.check()
+        self._hear_proof()
         self._offer()
         iterations = self._sweeper.subproblems, self._question.iterations
         self._incumbent.report("Searching for a better plan", *iterations)
@@ -186,16 +195,26 @@ class _Search:
             return
         try:
             answer = solver(self._unzoned, self._control.within(share * self._clock.seconds_left))
-        except PlannerError:  # the case is beyond it
+        except (PlannerError, optimum.MoreRelaysError):  # the case is beyond it
             return
         incumbent.prove(answer.bound)
         incumbent.consider(answer.layout)
         incumbent.consider(self._builder.finished(Skeleton.of(answer.layout)))
         self._offer()
 
-    def _consult_bounds(self) -> None:
-        """They go on for as long as they are let, so a run without a clock does without."""
-        incumbent = self._incumbent
+    def _start_proof(self) -> None:
+        """It goes on for as long as it is let, so a run without a clock does without."""
+
+        def work(control: Control) -> Iterator[Bound | Layout]:
+            return prover.Prover(self._problem, control, lambda: self._incumbent.score).in_time()
+
         if self._question.iterations is None and not self._clock.should_stop():
-            step = self._control.within(0.15 * self._clock.seconds_left)
-            incumbent.prove(strong.strong_bound(self._unzoned, step, incumbent.score))
+            self._proof = Background(
+                work, self._control.within(_PROOF_SHARE * self._clock.seconds_left)
+            )
+
+    def _hear_proof(self) -> None:
+        for news in self._proof.news() if self._proof else ():
+            self._incumbent.take(news)
+        if self._proof and self._incumbent.settled:
+            self._clock.wind_down()

@@ -56,7 +56,7 @@ class _Counter:
         x, y = (problem.points[stations] - problem.points[0]).T
         points = np.column_stack([x - y, x + y] if self._square else [x, y])
         self._points = points - points.min(axis=0)
-        self._random, self._control = np.random.default_rng(problem.question.seed), control
+        self._random, self._control = np.random.default_rng(0), control
 
     def relays(self, link: float, fineness: int) -> int | None:
         """No plan with links this long has fewer. None if there is no time or room to tell."""

@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.errors import PlannerError
 from planner.geometry.arrays import NO_POINTS, Floats, Ints, Points, as_complex, as_pairs
 from planner.geometry.rounding import TOLERANCE
 from planner.geometry.rulers import ruler_for
@@ -35,6 +34,10 @@ _CENTRING_ROUNDS = 3
 Group = tuple[int, ...]  # the clusters that one relay reaches
 
 
+class MoreRelaysError(Exception):
+    """Two relays do not meet the limit."""
+
+
 class _Sharing(NamedTuple):
     groups: tuple[Group, ...]  # one per relay
     linked: bool  # if not, the groups have a cluster in common
@@ -43,14 +46,12 @@ class _Sharing(NamedTuple):
 def solve(problem: Problem, control: Control) -> Answer:
     if isinstance(problem.goal, Limit):
         return _fewest_relays(problem, problem.goal.limit, control)
-    if problem.question.k > MAX_RELAYS:
-        raise PlannerError(f"exact places at most {MAX_RELAYS} relays. Use best.")
     search = _Search(problem, problem.question.k)
     try:
         search.run(control)
     except OutOfTime:
         return Answer(search.layout, stopped=True)
-    return Answer(search.layout, Bound(search.bottleneck, reason=REASON))
+    return Answer(search.layout, Bound(search.bottleneck, reason=REASON, tolerance=TOLERANCE))
 
 
 def warm_up() -> None:
@@ -70,10 +71,7 @@ def _fewest_relays(problem: Problem, limit: float, control: Control) -> Answer:
         if shortest <= limit:
             return Answer(search.layout, Bound(0, needed, REASON))
         needed += bool(shortest > limit * problem.stretch)
-    raise PlannerError(
-        f"exact places at most {MAX_RELAYS} relays, and a range of {limit:g} needs more: "
-        f"the best {MAX_RELAYS} leave a link of {search.bottleneck:g}. Use best."
-    )
+    raise MoreRelaysError
 
 
 def _sharings(clusters: int, k: int, degree: int) -> Iterator[_Sharing]:

@@ -6,9 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from planner.solvers.branch_and_cut import BranchAndCut
 from planner.solvers.control import Control
 from planner.solvers.sites.ascent import ascend, narrowed
-from planner.solvers.sites.branch_and_cut import Proof, proof_for
+from planner.solvers.sites.directed_cuts import proof_for
 from planner.solvers.sites.graph import Graph
 from planner.solvers.sites.selection import Selection
 from planner.solvers.sites.site_search import SLICE, SiteSearch
@@ -78,7 +79,7 @@ class Prover:
         if proof := proof_for(graph, relays):
             yield from self._run(proof, link)
 
-    def _run(self, proof: Proof, link: float) -> Iterator[int]:
+    def _run(self, proof: BranchAndCut, link: float) -> Iterator[int]:
         selection, score, timeouts = self._selection, self._incumbent.score, 0
         while not proof.done and self._incumbent.score == score and timeouts < _MOST_TIMEOUTS:
             if not self._timed and proof.entries > _MOST_ENTRIES:
@@ -86,8 +87,8 @@ class Prover:
             seconds = min(_LONGEST_PROGRAM, max(self._control.seconds_left, 1e-3))
             timeouts += not proof.step(seconds if self._timed else math.inf)
             selection.prove_needs(min(proof.at_least, selection.to_beat.relays + 1), link, _PROGRAM)
-            if proof.sites is not None:
-                selection.consider(proof.sites)
+            if proof.chosen is not None:
+                selection.consider(proof.chosen)
             yield proof.entries // _ENTRIES_PER_SLICE
 
 

@@ -43,7 +43,7 @@ def scenario(points, zones=(), geographic=False, **question):
     outlines = (shapely.MultiPolygon(list(shapely.get_parts(zone))) for zone in zones)
     rules = Rules(tuple(Zone("Lake", outline) for outline in outlines))
     return Scenario(
-        Sites.of(points), Question(algorithm="best", **question), geographic, rules=rules
+        Sites.of(points), Question(**{"algorithm": "best"} | question), geographic, rules=rules
     )
 
 

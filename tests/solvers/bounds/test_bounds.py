@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from planner.geometry.rulers import ruler_for
 from planner.geometry.tree.minimum import spanning_tree
 from planner.model.question import DISTANCES
 from planner.solvers.beads import steinerized_bottleneck
+from planner.solvers.best import prover
 from planner.solvers.best.search import REASON as HOP_REASON
 from planner.solvers.bounds import quick as bounds
 from planner.solvers.bounds import strong
@@ -21,37 +21,22 @@ from planner.solvers.control import Control
 from planner.solvers.exact import optimum
 from planner.solvers.measuring import FREE_SPACE
 from planner.solvers.paper.sqrt3 import search
+from planner.solvers.problem import Bound
 from planner.solvers.sites.terrain import every_cell
 from tests.reference import instance, table
-from tests.solvers.station_sets import KINDS, StopsAfter, checked_plan, problem_of, stations
+from tests.solvers.station_sets import (
+    KINDS,
+    StopsAfter,
+    checked_plan,
+    planted,
+    problem_of,
+    stations,
+)
 
 
 def quick_bound(lengths, k, metric="euclidean", planar=True):
     lengths = np.array(lengths, float)
     return length_bound(lengths, k, steinerized_bottleneck(lengths, k), metric, planar)
-
-
-def planted(seed, metric, relays):
-    """Stations round a tree of relays, every link 1 long and spread wide: a very good plan."""
-    random, ruler = np.random.default_rng(seed), ruler_for(metric)
-    nodes, is_relay = np.zeros((1, 2)), [True]
-
-    def sprout(parent, relay, room):
-        nonlocal nodes
-        turn = random.integers(24) * np.pi / 12 if seed % 2 else random.uniform(0, 2 * np.pi)
-        step = np.array([[np.cos(turn), np.sin(turn)]])
-        node = nodes[parent] + step / ruler.lengths(0 * step, step)
-        others = np.delete(nodes, parent, axis=0)
-        if ruler.lengths(others, node).min(initial=np.inf) > room:
-            nodes = np.vstack([nodes, node])
-            is_relay.append(relay)
-
-    while sum(is_relay) < relays:
-        parent = random.integers(len(nodes))
-        sprout(parent, not is_relay[parent] or random.random() < 0.5, 1.2)
-    for parent in np.flatnonzero(is_relay).repeat(8):
-        sprout(parent, False, 1.01)
-    return nodes[~np.array(is_relay)]
 
 
 @pytest.mark.parametrize(
@@ -67,7 +52,7 @@ def planted(seed, metric, relays):
     ],
 )
 def test_quick_bounds_on_the_bottleneck(lengths, k, metric, expected, reason):
-    assert quick_bound(lengths, k, metric) == (pytest.approx(expected), 0, reason)
+    assert quick_bound(lengths, k, metric) == Bound(pytest.approx(expected), 0, reason)
 
 
 @pytest.mark.parametrize(
@@ -83,7 +68,7 @@ def test_quick_bounds_on_the_bottleneck(lengths, k, metric, expected, reason):
     ],
 )
 def test_quick_bounds_on_the_count(lengths, expected, reason):
-    assert count_bound(np.array(lengths, float), 1.0, "euclidean") == (0, expected, reason)
+    assert count_bound(np.array(lengths, float), 1.0, "euclidean") == Bound(0, expected, reason)
 
 
 def test_the_globe_gets_only_the_arguments_that_hold_there():
@@ -152,7 +137,7 @@ def test_moats_prove_a_plan_optimal_whose_bottleneck_is_a_tree_edge():
     line = np.column_stack([[0, 1.5, 3, 4, 5.5], np.zeros(5)])
     assert quick_bound([1.5, 1.5, 1, 1.5], 3).bottleneck < 0.7
     bound = strong_bound(problem_of(line, k=3), Control(), 1.0)
-    assert bound == (pytest.approx(1, rel=1e-9), 0, strong.REASON)
+    assert bound == Bound(pytest.approx(1, rel=1e-9), 0, strong.REASON)
 
 
 def test_moats_allow_for_the_map():
@@ -175,7 +160,15 @@ def test_each_reason_is_a_heading_of_the_manual():
     lines = page.read_text(encoding="utf-8").splitlines()
     quick = [bounds.NO_CHOICE, bounds._HALF, bounds._DEGREE, bounds._TOTAL]
     on_terrain = [FREE_SPACE, every_cell.REASON]
-    for reason in (*quick, *on_terrain, search.REASON, optimum.REASON, strong.REASON, HOP_REASON):
+    for reason in (
+        *quick,
+        *on_terrain,
+        search.REASON,
+        optimum.REASON,
+        prover.REASON,
+        strong.REASON,
+        HOP_REASON,
+    ):
         assert f"## {reason}" in lines
 
 

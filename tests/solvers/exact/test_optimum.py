@@ -3,7 +3,6 @@ import math
 import numpy as np
 import pytest
 
-from planner import PlannerError
 from planner.geometry.rulers import Euclidean
 from planner.model.question import DISTANCES
 from planner.solvers.control import Control
@@ -125,9 +124,3 @@ def test_on_a_map_the_count_is_proven_for_the_stretched_range():
     square = np.array([[0.0, 0], [1, 0], [1, 1], [0, 1]])
     answer = optimum.solve(problem_of(square, stretch=1.05, link_range=0.7), Control())
     assert (answer.layout.relay_count, answer.bound.relays) == (2, 1)
-
-
-@pytest.mark.parametrize("question", [{"k": 3}, {"link_range": 0.5}])
-def test_more_than_two_relays_are_refused(question):
-    with pytest.raises(PlannerError, match=r"at most 2 relays.* Use best"):
-        checked_plan(arc(4, 0, 360), algorithm="exact", **question)

@@ -8,8 +8,8 @@ import pytest
 
 from planner.solvers.control import Control
 from planner.solvers.sites.ascent import ascend, narrowed
-from planner.solvers.sites.branch_and_cut import proof_for
 from planner.solvers.sites.connect import connected
+from planner.solvers.sites.directed_cuts import proof_for
 from planner.solvers.sites.graph import Graph
 from planner.solvers.sites.planar.by_length import LengthPool
 from planner.solvers.sites.rebuild import Rebuilder
@@ -52,9 +52,9 @@ def test_dual_ascent_is_a_close_lower_bound(case):
 def test_branch_and_cut_finds_the_optimum_and_refutes_one_less(case):
     pool, link, graph, fewest = case
     found, refuted = settled(graph, fewest), settled(graph, fewest - 1)
-    assert len(found.sites) == fewest >= found.at_least
-    assert joins(pool, found.sites, link)
-    assert refuted.sites is None and refuted.at_least == fewest
+    assert len(found.chosen) == fewest >= found.at_least
+    assert joins(pool, found.chosen, link)
+    assert refuted.chosen is None and refuted.at_least == fewest
 
 
 def test_branching_closes_a_gap_that_the_relaxation_leaves():
@@ -66,8 +66,8 @@ def test_branching_closes_a_gap_that_the_relaxation_leaves():
         joined[cluster, 16 + np.array(sites)] = True
     heads, tails = np.nonzero(joined | joined.T)
     graph = Graph(16, np.searchsorted(heads, np.arange(23)), tails.astype(np.uint32), np.arange(6))
-    assert settled(graph, 4).sites is None
-    assert len(settled(graph, 5).sites) == 5
+    assert settled(graph, 4).chosen is None
+    assert len(settled(graph, 5).chosen) == 5
 
 
 def test_narrowing_keeps_an_optimal_plan(case):
@@ -76,7 +76,7 @@ def test_narrowing_keeps_an_optimal_plan(case):
     for _ in range(10):
         graph = narrowed(graph, ascend(graph, rng, Control()), fewest)
     assert len(graph.neighbours) < arcs
-    sites = settled(graph, fewest).sites
+    sites = settled(graph, fewest).chosen
     assert len(sites) == fewest and joins(pool, sites, link)
 
 

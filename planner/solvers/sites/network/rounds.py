@@ -48,7 +48,7 @@ class Rounds:
     ) -> Points | None:
         """From the first so many `sites`, with some moves for each of `moves`.
 
-        In a `hurry` it gives up when far from `enough`. None if even all the sites do not meet the rules.
+        In a `hurry` it gives up when far from `enough`. None if all the sites together fail.
         """
         mesh, state = self.mesh(sites, limit), seeded_state(int(rng.integers(2**62)))
         finder = finder_for(mesh, np.concatenate([self.siting.fixed, sites]))

@@ -1,25 +1,18 @@
-"""Settles whether a number of relays can join the clusters of a small graph.
+"""Joining a small graph's clusters by its sites: the directed cut program for Steiner trees."""
 
-The directed cut relaxation of the Steiner tree problem, solved by HiGHS. The branching is done
-here, one short linear program to a step, because HiGHS cannot be interrupted or resumed.
-"""
-
-import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.optimize import LinearConstraint
 
 from planner.geometry.arrays import Floats, Ints, Mask
 from planner.kernels.jit import kernel
+from planner.solvers.branch_and_cut import BranchAndCut, Cuts, Program
 from planner.solvers.sites.graph import Graph
 
 _MOST_NODES, _MOST_ARCS = 1000, 5000  # before and after useless sites are dropped
-_SLACK = 1e-4  # far above HiGHS's tolerances
-_UNUSED = 1e-6
-_IDLE_STEPS = 5  # a cut that was slack for so long is dropped
-_SOLVED, _INFEASIBLE = 0, 2
 _NESTED = 6  # sets for each cluster in one go
 # A trickle on every arc favours sets with few entries, which make for smaller programs.
 _TRICKLE = 1e-6
@@ -82,83 +75,26 @@ def _nested_sets(
     return found
 
 
-class Proof:
-    """Call `step` until it is `done`. Then `sites` is a plan within `relays`, if any."""
-
-    def __init__(self, joined: Mask, clusters: int, sites: Ints, relays: int) -> None:
-        self._relays, self._clusters, self._sites = relays, clusters, sites
-        self.sites: Ints | None = None
-        self.at_least = 0  # relays that every plan needs
-        heads, tails = np.nonzero(joined)
-        offsets = np.searchsorted(heads, np.arange(len(joined) + 1))
-        self._arcs = Arcs(offsets, tails.copy(), heads.copy(), np.lexsort((heads, tails)))
-        self._model = _model(self._arcs, clusters)
-        self._cuts = sparse.csr_array((0, len(heads) + len(sites)))
-        self._idle = np.zeros(0, np.int64)
-        self._add_cuts(np.zeros(len(heads)))
-        # For each open branch, the least and the most that each site may be used.
-        self._branches = [(np.zeros(len(sites)), np.ones(len(sites)))]
-
-    @property
-    def done(self) -> bool:
-        return not self._branches
-
-    @property
-    def entries(self) -> int:
-        """The size of the next program."""
-        return int(self._cuts.nnz + self._model.A.nnz)
-
-    def step(self, seconds: float) -> bool:
-        """Solve one program. False if `seconds` were too few."""
-        least, most = self._branches[-1]
-        heads, cuts = self._arcs.heads, self._cuts
-        result = milp(
-            np.concatenate([np.zeros(len(heads)), np.ones(len(least))]),
-            constraints=[self._model, LinearConstraint(cuts, lb=1)],
-            bounds=Bounds(
-                np.concatenate([np.zeros(len(heads)), least]), np.append(heads > 0, most)
-            ),
-            options={"time_limit": seconds},
-        )
-        if result.status not in (_SOLVED, _INFEASIBLE):
-            return False
-        needed = math.ceil(result.fun - _SLACK) if result.status == _SOLVED else self._relays + 1
-        if not least.any() and most.all():
-            self.at_least = max(self.at_least, needed)
-        if needed > self._relays:
-            self._branches.pop()
-        else:
-            self._idle = np.where(cuts @ result.x > 1 + _SLACK, self._idle + 1, 0)
-            if not self._add_cuts(result.x[: len(heads)].clip(0)):
-                self._branch(result.x[len(heads) :])
-        if self.done and self.sites is None:
-            self.at_least = max(self.at_least, self._relays + 1)
-        return True
-
-    def _add_cuts(self, use: Floats) -> bool:
-        distinct = {row.tobytes(): row for row in starved_sets(self._arcs, self._clusters, use)}
-        if not distinct:
-            return False
-        sets, (_, tails, heads, _) = np.array(list(distinct.values())), self._arcs
-        to_head, from_tail = sets[:, heads], sets[:, tails]
-        entering = np.hstack([to_head & ~from_tail, np.zeros((len(sets), len(self._sites)), bool)])
-        rows = sparse.csr_array(entering, dtype=float)
-        kept = self._idle < _IDLE_STEPS
-        self._cuts = sparse.vstack([self._cuts[kept], rows], "csr")
-        self._idle = np.concatenate([self._idle[kept], np.zeros(len(distinct), np.int64)])
-        return True
-
-    def _branch(self, use: Floats) -> None:
-        least, most = self._branches.pop()
-        doubt = np.minimum(use, 1 - use)
-        if np.count_nonzero(use > _UNUSED) <= self._relays or doubt.max() <= _UNUSED:
-            self.sites, self._branches = self._sites[use > _UNUSED], []
-            return
-        picked = np.arange(len(use)) == doubt.argmax()
-        self._branches += [(least, most * ~picked), (least + picked, most)]
+def _entering(arcs: Arcs, clusters: int, use: Floats) -> Cuts | None:
+    """Every set that `use` starves is to be entered."""
+    _, tails, heads, _ = arcs
+    distinct = {row.tobytes(): row for row in starved_sets(arcs, clusters, use[: len(heads)])}
+    if not distinct:
+        return None
+    sets = np.array(list(distinct.values()))
+    rows = np.pad(sets[:, heads] & ~sets[:, tails], ((0, 0), (0, len(use) - len(heads))))
+    return Cuts(sparse.csr_array(rows, dtype=float), np.ones(len(sets)))
 
 
-def proof_for(graph: Graph, relays: int) -> Proof | None:
+def program_for(joined: Mask, clusters: int, sites: Ints) -> Program:
+    heads, tails = np.nonzero(joined)
+    offsets = np.searchsorted(heads, np.arange(len(joined) + 1))
+    arcs = Arcs(offsets, tails.copy(), heads.copy(), np.lexsort((heads, tails)))
+    cuts = partial(_entering, arcs, clusters)
+    return Program(_model(arcs, clusters), heads > 0, sites, np.ones_like(sites), cuts)
+
+
+def proof_for(graph: Graph, relays: int) -> BranchAndCut | None:
     """None if the graph is too large. It has two clusters or more, and sites can join them."""
     if graph.size > _MOST_NODES:
         return None
@@ -170,9 +106,8 @@ def proof_for(graph: Graph, relays: int) -> Proof | None:
         joined, nodes = joined[np.ix_(useful, useful)], nodes[useful]
     if np.count_nonzero(joined) > _MOST_ARCS:
         return None
-    return Proof(
-        joined, graph.clusters, graph.sites[nodes[graph.clusters :] - graph.clusters], relays
-    )
+    sites = graph.sites[nodes[graph.clusters :] - graph.clusters]
+    return BranchAndCut(program_for(joined, graph.clusters, sites), relays)
 
 
 def _useful(joined: Mask, clusters: int) -> Mask:

@@ -1,0 +1,142 @@
+"""Refutes the link just under the best plan's, or finds a plan with it, until the two meet."""
+
+import contextlib
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from planner.geometry.arrays import Floats
+from planner.geometry.rounding import relays_needed
+from planner.geometry.tree.minimum import spanning_tree
+from planner.geometry.zones.edges import NO_ZONES
+from planner.model.goal import Budget
+from planner.solvers.best.builder import LayoutBuilder, Skeleton
+from planner.solvers.bounds.strong import strong_bound
+from planner.solvers.components.listing import TooManyError
+from planner.solvers.components.polygons import SQUARE
+from planner.solvers.components.verdict import overshoot, verdict_on
+from planner.solvers.control import Control, check_time
+from planner.solvers.layout import Layout
+from planner.solvers.problem import Bound, Problem
+
+REASON = "No full components fit together"
+MOST_STATIONS, MOST_CLUSTERS, MOST_RELAYS = 1_000, 150, 150
+# Sides of the polygon that stands for a link's reach, and the tolerance to prove with them. A rough
+# proof is quicker, and is seldom undone by the search finding a slightly better plan.
+_ROUGH = {"euclidean": (32, 0.015), "rectilinear": (SQUARE, 0.01)}
+_FINE = {"euclidean": (128, 0.0005), "rectilinear": (SQUARE, 1e-6)}
+_FINEST_SIDES = 1024  # for a range that a plan misses by a hair
+_CLEAR_OF_TIES = 1e-7  # of a range; far above the proof's rounding
+_FEW = 30  # clusters and relays, at which the fine proof comes as soon as a rougher bound would
+_MOATS_SHARE, _MOATS_SECONDS = 0.15, 0.6  # at first; more time seldom adds to them
+
+
+class _Overtaken(Exception):
+    """The search has found a plan at the link that was to be refuted."""
+
+
+class Prover:
+    """For relays anywhere. `known` gives the score of the search's best plan at any moment."""
+
+    def __init__(self, problem: Problem, control: Control, known: Callable[[], float]) -> None:
+        self._problem, self._control, self._known = replace(problem, area=None), control, known
+        self._builder = LayoutBuilder(self._problem, NO_ZONES, lambda: check_time(control))
+        self._goal, self._own_best = problem.goal, math.inf
+        self._metric = problem.question.metric
+
+    @property
+    def within_reach(self) -> bool:
+        clusters, relays = self._size()
+        few_stations = len(self._problem.points) <= MOST_STATIONS
+        return few_stations and clusters <= MOST_CLUSTERS and relays <= MOST_RELAYS
+
+    def in_time(self) -> Iterator[Bound | Layout]:
+        """Ever closer bounds, and any better plan, for as long as the control allows."""
+        if self.within_reach:
+            if not (small := max(self._size()) <= _FEW):
+                yield self._moats(min(_MOATS_SHARE * self._control.seconds_left, _MOATS_SECONDS))
+            with contextlib.suppress(TooManyError):
+                if not small and isinstance(self._goal, Budget):
+                    for news in self._closing_in(*_ROUGH[self._metric]):
+                        yield news._replace(tolerance=0.0) if isinstance(news, Bound) else news
+                yield from self.to_the_end()
+                return
+        yield self._moats(math.inf)
+
+    def to_the_end(self) -> Iterator[Bound | Layout]:
+        """The same, by full components alone. It raises TooManyError, or OutOfTime."""
+        yield from self._closing_in(*_FINE[self._metric])
+
+    @property
+    def _score(self) -> float:
+        return min(self._known(), self._own_best)
+
+    def _size(self) -> tuple[int, int]:
+        """Clusters and relays."""
+        needed = relays_needed(self._problem.tree.lengths, self._goal.link(self._score))
+        relays = self._goal.relays if isinstance(self._goal, Budget) else self._score
+        return int(np.count_nonzero(needed)) + 1, int(relays)
+
+    def _moats(self, seconds: float) -> Bound:
+        return strong_bound(self._problem, self._control.within(seconds), self._score)
+
+    def _closing_in(self, sides: int, tolerance: float) -> Iterator[Bound | Layout]:
+        goal, stretch = self._goal, self._problem.stretch
+        while score := self._score:
+            if isinstance(goal, Budget):
+                link, relays = score / (1 + tolerance), goal.relays
+                claim = Bound(link, 0, REASON, tolerance)
+            else:
+                link, relays = goal.limit * stretch * (1 + _CLEAR_OF_TIES), int(score) - 1
+                claim = Bound(0.0, relays + 1, REASON)
+            try:
+                at_least, hubs = self._verdict(link, relays, sides, goal.score(claim.figures))
+            except _Overtaken:
+                continue
+            if hubs is None:
+                yield claim
+                return
+            if at_least and not isinstance(goal, Budget):
+                yield Bound(0.0, at_least, REASON)
+            layout = self._layout(hubs, link * overshoot(sides))
+            if (found := self._builder.score(layout)) < score:
+                self._own_best = found
+                yield layout
+            elif SQUARE < sides < _FINEST_SIDES and stretch == 1:
+                sides = _FINEST_SIDES
+            elif stretch > 1 and not isinstance(goal, Budget):
+                yield from self._fewer_on_the_chart(sides)
+                return
+            else:
+                return
+
+    def _fewer_on_the_chart(self, sides: int) -> Iterator[Layout]:
+        """The chart's own optimum, where its stretch leaves the count on the earth open."""
+        chart = Prover(replace(self._problem, stretch=1.0), self._control, lambda: self._score)
+        return (news for news in chart._closing_in(sides, 0.0) if isinstance(news, Layout))
+
+    def _verdict(
+        self, link: float, relays: int, sides: int, claimed: float
+    ) -> tuple[int, Floats | None]:
+        def pause(doing: str) -> None:
+            check_time(self._control)
+            if self._score < claimed:
+                raise _Overtaken
+            self._control.progress(f"Proving: {doing}")
+
+        return verdict_on(self._problem.points, link, relays, sides, pause)
+
+    def _layout(self, hubs: Floats, link: float) -> Layout:
+        """Links of this length join the stations by way of these hubs."""
+        builder, nodes = self._builder, np.concatenate([self._problem.points, hubs])
+        skeleton = Skeleton(hubs, spanning_tree(nodes, self._metric).edges)
+        found = builder.tidied(builder.at_link(skeleton, link * (1 + _CLEAR_OF_TIES)))
+        centred = builder.centred(found, passes=30)
+        return min(builder.finished(Skeleton.of(centred)), centred, key=builder.score)
+
+
+def warm_up() -> None:
+    corners = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [1.0, 1.0]])
+    verdict_on(corners, 0.75, 1, 32, lambda _: None)

@@ -1,0 +1,59 @@
+"""`exact`: every placement of two relays, and past that a short search and then the proof."""
+
+from dataclasses import replace
+
+from planner.errors import PlannerError
+from planner.geometry.zones.edges import NO_ZONES
+from planner.model.goal import Budget
+from planner.model.plan import TIE
+from planner.solvers.best import prover, search
+from planner.solvers.best.builder import LayoutBuilder
+from planner.solvers.bounds.quick import quick_bound
+from planner.solvers.components.listing import TooManyError
+from planner.solvers.control import Control, OutOfTime
+from planner.solvers.exact import optimum
+from planner.solvers.incumbent import Incumbent
+from planner.solvers.layout import Layout
+from planner.solvers.problem import Answer, Problem
+
+_ITERATIONS_PER_STATION, _MOST_ITERATIONS = 20, 1500
+_REACH = (
+    f"Past {optimum.MAX_RELAYS} relays, exact handles up to {prover.MOST_RELAYS} relays, and "
+    f"{prover.MOST_STATIONS:,} stations in {prover.MOST_CLUSTERS} clusters. Use best."
+)
+
+
+def solve(problem: Problem, control: Control) -> Answer:
+    goal = problem.goal
+    if not isinstance(goal, Budget) or goal.relays <= optimum.MAX_RELAYS:
+        try:
+            return optimum.solve(problem, control)
+        except optimum.MoreRelaysError:
+            pass
+    least = goal.relays if isinstance(goal, Budget) else quick_bound(problem).relays
+    if len(problem.points) > prover.MOST_STATIONS or least > prover.MOST_RELAYS:
+        raise PlannerError(_REACH)
+    builder = LayoutBuilder(problem, NO_ZONES, lambda: None)
+    incumbent: Incumbent[Layout] = Incumbent(goal, control, builder.score, lambda it: it, TIE)
+    proof = prover.Prover(problem, control, lambda: incumbent.score)
+    for iterations in (1, min(_ITERATIONS_PER_STATION * len(problem.points), _MOST_ITERATIONS)):
+        question = problem.question.overridden(iterations=iterations, seed=0)
+        incumbent.consider(search.solve(replace(problem, question=question), control).layout)
+        if not (proof.within_reach or control.stopped):
+            raise PlannerError(_REACH)
+    try:
+        for news in proof.to_the_end():
+            incumbent.take(news)
+            incumbent.offer()
+    except OutOfTime:
+        return replace(incumbent.answer(), stopped=True)
+    except TooManyError:
+        raise PlannerError(
+            "exact ran out of room: these stations can be joined in too many ways. "
+            "Use best, or fewer relays."
+        ) from None
+    return incumbent.answer()
+
+
+def warm_up() -> None:
+    search.warm_up()

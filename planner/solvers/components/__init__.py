@@ -1,0 +1,1 @@
+"""The fewest relays at one link length, exactly: full components, joined by integer programming."""

@@ -1,0 +1,162 @@
+"""Every branch that a plan of fewest relays may need. The manual gives the argument.
+
+A branch joins some clusters below a top relay, which can stand anywhere in a convex region. Two
+branches make a larger one where their regions meet, after each has grown by a chain of links.
+Lengths are in links.
+"""
+
+import math
+from typing import NamedTuple
+
+from planner.geometry.arrays import Floats, Ints
+from planner.kernels.jit import borrowing_kernel, inline_kernel
+from planner.solvers.components.cluster_sets import set_of
+from planner.solvers.components.polygons import HAIR, Ring, gap, tighten
+from planner.solvers.components.rivals import add_branch, survives
+from planner.solvers.components.table import (
+    BRANCHES,
+    CHAINED,
+    FEWEST,
+    NONE,
+    RELAYS,
+    SET,
+    SIZE,
+    WORK,
+    Table,
+)
+
+DONE, FULL = 0, 1
+
+
+class Level(NamedTuple):
+    """The branches of one size, in runs that start with the same cluster and are as wasteful."""
+
+    branches: Ints
+    boxes: Floats
+    starts: Ints  # of the runs
+    run_boxes: Floats
+
+
+@inline_kernel
+def _waste(table: Table, branch: int) -> int:
+    """Its relays beyond the fewest that join its clusters."""
+    return int(table.branches[branch, RELAYS] - table.sets[table.branches[branch, SET], FEWEST])
+
+
+@inline_kernel
+def _apart(one: Floats, row: int, other: Floats, other_row: int) -> float:
+    across = max(-one[row, 0] - other[other_row, 2], -one[row, 2] - other[other_row, 0])
+    return float(
+        max(across, -one[row, 1] - other[other_row, 3], -one[row, 3] - other[other_row, 1])
+    )
+
+
+@borrowing_kernel
+def join_level(table: Table, ring: Ring, ones: Ints, others: Level, same: bool) -> int:
+    """List the branches that join one of `ones` and one of `others`. DONE, or FULL.
+
+    If they are of the `same` size, each pair is taken once.
+    """
+    beads, boxes, branches = table.beads, table.boxes, table.branches
+    sets, members = table.sets, table.members
+    region, union, nearest = table.region, table.union, table.nearest
+    for one in ones:
+        own, own_size = branches[one, SET], sets[branches[one, SET], SIZE]
+        # The longest chain that may part each cluster from this branch; 0 if it cannot join it.
+        for cluster in range(len(beads)):
+            nearest[cluster] = 1 << 30
+            for leaf in range(own_size):
+                apart = beads[members[own, leaf], cluster]
+                nearest[cluster] = min(
+                    nearest[cluster], apart * (table.longest[one, leaf] <= apart)
+                )
+        table.counts[WORK] += len(others.starts) + len(beads)
+        for run in range(len(others.starts) - 1):
+            first = others.branches[others.starts[run]]
+            most = nearest[members[branches[first, SET], 0]]
+            waste, other_waste = _waste(table, one), _waste(table, first)
+            # A wasteful branch is worth only a shorter chain.
+            reach = 2 * most - waste - other_waste + HAIR
+            if (
+                most < max(waste, other_waste)
+                or reach < 1
+                or _apart(boxes, one, others.run_boxes, run) > reach
+            ):
+                continue
+            table.counts[WORK] += others.starts[run + 1] - others.starts[run]
+            for row in range(others.starts[run], others.starts[run + 1]):
+                other, apart = others.branches[row], _apart(boxes, one, others.boxes, row)
+                if apart > reach or (same and other >= one):
+                    continue
+                theirs, links = branches[other, SET], most
+                for leaf in range(sets[theirs, SIZE]):
+                    chain = nearest[members[theirs, leaf]]
+                    links = min(links, chain * (table.longest[other, leaf] <= chain))
+                chains = links - waste, links - other_waste
+                if not links or min(chains) < 0 or chains[0] + chains[1] < max(apart - HAIR, 1):
+                    continue
+                if _join(table, ring, (one, other), chains, region, union) == FULL:
+                    return FULL
+    return DONE
+
+
+@inline_kernel
+def _join(
+    table: Table,
+    ring: Ring,
+    pair: tuple[int, int],
+    chains: tuple[int, int],
+    region: Floats,
+    union: Ints,
+) -> int:
+    """By every two chains of at most so many links."""
+    (one, other), branches, sets, regions = pair, table.branches, table.sets, table.regions
+    size = _unite(table, one, other, union)
+    chained = _chained(table.beads, union[0], size)
+    # A chain pays only if it costs less than the spanning tree would take for what it leads to.
+    most = min(chains[0], chained - sets[branches[other, SET], CHAINED] - branches[one, RELAYS])
+    other_most = min(
+        chains[1], chained - sets[branches[one, SET], CHAINED] - branches[other, RELAYS]
+    )
+    least, other_least = int(not branches[one, RELAYS]), int(not branches[other, RELAYS])
+    table.counts[WORK] += 10
+    if most < least or other_most < other_least:
+        return DONE
+    needed, joint = max(math.ceil(gap(regions[one], regions[other]) - HAIR), 1), NONE
+    for left in range(max(least, needed - other_most), most + 1):
+        for right in range(max(other_least, needed - left), other_most + 1):
+            relays = branches[one, RELAYS] + left + branches[other, RELAYS] + right - 1
+            if relays > table.most_relays:
+                break
+            if joint == NONE:
+                joint = set_of(table, union[0], size, chained)
+            if joint == NONE or table.counts[BRANCHES] == len(branches):
+                return FULL
+            for side in range(len(region)):
+                region[side] = min(regions[one, side] + left, regions[other, side] + right)
+            table.counts[WORK] += len(region)
+            if tighten(ring, region) and survives(table, ring, region, joint, relays):
+                add_branch(table, region, joint, relays, (one, left, other, right), union[1])
+    return DONE
+
+
+@inline_kernel
+def _unite(table: Table, one: int, other: int, union: Ints) -> int:
+    """Both branches' clusters, rising, each with its place in `one`, or below 0 in `other`."""
+    own, theirs, members = table.branches[one, SET], table.branches[other, SET], table.members
+    size, other_size, left, right = table.sets[own, SIZE], table.sets[theirs, SIZE], 0, 0
+    for place in range(size + other_size):
+        if right == other_size or (left < size and members[own, left] < members[theirs, right]):
+            union[0, place], union[1, place], left = members[own, left], left, left + 1
+        else:
+            union[0, place], union[1, place], right = members[theirs, right], -1 - right, right + 1
+    return int(size + other_size)
+
+
+@inline_kernel
+def _chained(beads: Ints, clusters: Ints, size: int) -> int:
+    """The relays that join these rising clusters by chains. Their numbering makes that a path."""
+    total = 0
+    for place in range(1, size):
+        total += beads[clusters[place - 1], clusters[place]]
+    return total

@@ -1,0 +1,146 @@
+"""The full components that save a relay over every way to split them."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.cluster import hierarchy
+from scipy.spatial.distance import squareform
+
+from planner.geometry.arrays import Floats, Ints, Points
+from planner.solvers.components.branches import FULL, Level, join_level
+from planner.solvers.components.polygons import HAIR, corner, norms, ring_of, tighten
+from planner.solvers.components.table import (
+    ALIVE,
+    BRANCHES,
+    FEWEST,
+    LISTED,
+    RELAYS,
+    SAVES,
+    SET,
+    SIZE,
+    WORK,
+    table_of,
+)
+
+_CHUNK = 4_000_000  # work between chances to stop
+
+
+class TooManyError(Exception):
+    """The branches are past what there is room or time for."""
+
+
+class Component(NamedTuple):
+    clusters: Ints
+    relays: int
+    top: int  # its branch
+
+
+class Listing:
+    """`stations` are in links. No component has more than `most_relays`."""
+
+    def __init__(self, stations: Points, sides: int, most_relays: int) -> None:
+        self._ring = ring_of(sides)
+        needs = np.maximum(np.ceil(norms(stations - stations[:, None], sides) - HAIR) - 1, 0)
+        merges = hierarchy.linkage(squareform(needs, checks=False))
+        beads, order = squareform(hierarchy.cophenet(merges)), hierarchy.leaves_list(merges)
+        # In this order, whatever the spanning tree joins at some length is one unbroken run.
+        leads = np.append(True, beads[order[:-1], order[1:]] > 0)
+        leaders, homes = order[leads], (leads.cumsum() - 1)[order.argsort()]
+        self.beads: Ints = beads[np.ix_(leaders, leaders)].astype(np.int64)
+        self._table = table_of(stations, homes, self.beads, self._ring, most_relays)
+
+    @property
+    def _work(self) -> int:
+        return int(self._table.counts[WORK])
+
+    def components(self, pause: Callable[[int], None]) -> list[Component]:
+        """`pause` is told the clusters in each branch now being made, and may raise to stop."""
+        table, found = self._table, []
+        levels = [self._level(np.arange(0)), self._level(np.arange(len(table.homes)))]
+        while len(levels) <= 2 * max(
+            size for size, level in enumerate(levels) if len(level.branches)
+        ):
+            size, first = len(levels), table.counts[BRANCHES]
+            table.counts[LISTED] = 0
+            for smaller in range(1, size // 2 + 1):
+                self._join(
+                    levels[smaller].branches,
+                    levels[size - smaller],
+                    2 * smaller == size,
+                    lambda: pause(len(levels)),
+                )
+            made = np.arange(first, table.counts[BRANCHES])
+            made = made[table.branches[made, ALIVE] > 0]
+            found += self._finish(made)
+            levels.append(self._level(made))
+        return found
+
+    def hubs(self, top: int) -> list[complex]:
+        """Places for a component's junctions, and for its top relay."""
+        table, hubs = self._table, []
+        waiting = [(top, self._middle(table.regions[top]), True)]
+        while waiting:
+            branch, place, is_new = waiting.pop()
+            hubs += [place] if is_new else []
+            _, _, _, one, left, other, right, _ = table.branches[branch]
+            for part, links in ((one, left), (other, right)):
+                if table.branches[part, RELAYS]:
+                    reach = (place * self._ring.normals.conj()).real + links
+                    within = np.minimum(table.regions[part], reach)
+                    waiting.append((part, self._middle(within) if links else place, links > 0))
+        return hubs
+
+    def _middle(self, region: Floats) -> complex:
+        tighten(self._ring, grown := region + 100 * HAIR)
+        return complex(np.mean([corner(self._ring, grown, side) for side in range(len(grown))]))
+
+    def _join(self, ones: Ints, others: Level, same: bool, pause: Callable[[], None]) -> None:
+        first, count = 0, 1
+        while first < len(ones) and len(others.branches):
+            pause()
+            before = self._work
+            if (
+                join_level(self._table, self._ring, ones[first : first + count], others, same)
+                == FULL
+            ):
+                raise TooManyError
+            first, count = (
+                first + count,
+                min(max(count * _CHUNK // (self._work - before + 1), 1), 4 * count),
+            )
+
+    def _level(self, branches: Ints) -> Level:
+        table = self._table
+        relays, joints = table.branches[branches, :2].T
+        kinds = (relays - table.sets[joints, FEWEST]) * len(self.beads) + table.members[joints, 0]
+        order = np.lexsort((joints, kinds))
+        boxes, starts = (
+            table.boxes[branches[order]],
+            np.flatnonzero(np.diff(kinds[order], prepend=-1)),
+        )
+        return Level(
+            branches[order],
+            boxes,
+            np.append(starts, len(order)),
+            np.maximum.reduceat(boxes, starts),
+        )
+
+    def _finish(self, level: Ints) -> list[Component]:
+        """Its cheapest branch for each set, where that beats the set's splits."""
+        table = self._table
+        level = level[table.branches[level, RELAYS].argsort(kind="stable")]
+        joints, firsts = np.unique(table.branches[level, SET], return_index=True)
+        tops, relays = level[firsts], table.branches[level[firsts], RELAYS]
+        members = table.members[joints, : table.sets[joints, SIZE].max(initial=1)].astype(np.int64)
+        saving = np.flatnonzero(relays < table.sets[joints, FEWEST])
+        table.sets[joints[saving], FEWEST], table.sets[joints[saving], SAVES] = (
+            relays[saving],
+            1,
+        )
+        words = (np.bitwise_or.reduce(1 << members % bits, axis=1) for bits in (63, 61))
+        finished = np.concatenate([table.finished, np.column_stack([joints, *words])])
+        leading = table.members[finished[:, 0], 0]
+        self._table = table._replace(finished=finished[leading.argsort(kind="stable")])
+        table.firsts[1:] = np.bincount(leading, minlength=len(self.beads)).cumsum()
+        return [Component(members[row], int(relays[row]), int(tops[row])) for row in saving]

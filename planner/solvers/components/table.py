@@ -1,0 +1,86 @@
+"""The arrays in which the listing keeps its branches and their sets of clusters."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.geometry.arrays import Floats, Ints, Points
+from planner.solvers.components.polygons import Ring
+
+_BYTES = 250_000_000  # of regions
+_MOST_BRANCHES, _MOST_SETS, _MOST_SUBSETS, _MOST_RIVALS = 400_000, 1 << 18, 12_000_000, 500
+MOST_LEAVES = 40  # clusters in a branch; the listing gives up rather than pass it
+# Of a branch: its relays, its set, the next of that set, and the two branches that it joins with
+# the links of each one's chain. A station is a branch of no relays.
+RELAYS, SET, NEXT, LEFT, LEFT_LINKS, RIGHT, RIGHT_LINKS, ALIVE = range(8)
+# Of a set of clusters: its size and hash; the relays that join it by the spanning tree's chains,
+# and the fewest known to; its first branch; where its saving subsets are listed, and then all
+# of them; whether a component saves on it.
+SIZE, KEY, CHAINED, FEWEST, FIRST, SAVERS, SUBSETS, SUBSETS_END, SAVES = range(9)
+# Of a listed subset: its set; a bit for each of its places in the whole; the relays that join the
+# rest to it, or NONE until they are needed.
+PART, MASK, REST = range(3)
+BRANCHES, SETS, LISTED, WORK = range(4)  # in `Table.counts`
+NONE = -1
+
+
+class Table(NamedTuple):
+    beads: Ints  # (clusters, clusters): the most on one chain of the spanning tree between them
+    keys: Ints  # a random number for each cluster
+    homes: Ints  # each station's cluster; the stations are the first branches
+    most_relays: int
+    regions: Floats  # (branches, sides)
+    boxes: Floats  # (branches, 4): the regions' sides that face east, north, west and south
+    branches: Ints
+    longest: NDArray[np.int16]  # for each branch and each of its clusters, the longest chain above
+    sets: Ints
+    members: NDArray[np.int16]  # of each set, rising
+    slots: Ints  # a hash table of the sets
+    # The smaller sets that have branches, by their first cluster: the set, and two words in which
+    # each of its clusters has set a bit.
+    finished: Ints
+    firsts: Ints
+    subsets: Ints  # those with branches, of each set of the size in hand
+    marks: Ints  # for each cluster
+    met: Ints  # (rivals, 2): those that a new region meets, and the links that each may grow
+    counts: Ints
+    # Scratch.
+    region: Floats
+    union: Ints
+    nearest: Ints
+
+
+def table_of(stations: Points, homes: Ints, beads: Ints, ring: Ring, most_relays: int) -> Table:
+    """With a branch for each station, and a set for each cluster."""
+    count, clusters, sides = len(stations), len(beads), len(ring.normals)
+    room = min(_MOST_BRANCHES, _BYTES // (8 * sides))
+    table = Table(
+        beads,
+        np.random.default_rng(0).integers(2**63, size=clusters),
+        homes,
+        most_relays,
+        regions=np.empty((room, sides)),
+        boxes=np.empty((room, 4)),
+        branches=np.zeros((room, 8), np.int64),
+        longest=np.zeros((room, MOST_LEAVES), np.int16),
+        sets=np.zeros((_MOST_SETS, 9), np.int64),
+        members=np.empty((_MOST_SETS, MOST_LEAVES), np.int16),
+        slots=np.full(2 * _MOST_SETS, NONE),
+        finished=np.empty((0, 3), np.int64),
+        firsts=np.zeros(clusters + 1, np.int64),
+        subsets=np.empty((_MOST_SUBSETS, 3), np.int64),
+        marks=np.full(clusters, NONE),
+        met=np.empty((_MOST_RIVALS, 2), np.int64),
+        counts=np.array([count, clusters, 0, 0]),
+        region=np.empty(sides),
+        union=np.empty((2, 2 * MOST_LEAVES), np.int64),
+        nearest=np.empty(clusters, np.int64),
+    )
+    table.regions[:count] = (stations[:, None] * ring.normals.conj()).real
+    table.boxes[:count] = table.regions[:count, :: sides // 4]
+    table.branches[:count, SET], table.branches[:count, ALIVE] = homes, 1
+    table.sets[:clusters, SIZE], table.sets[:clusters, KEY] = 1, table.keys
+    table.members[:clusters, 0] = np.arange(clusters)
+    table.sets[:clusters, FIRST] = NONE  # a lone station is a rival in its own, wider way
+    return table

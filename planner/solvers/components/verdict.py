@@ -1,0 +1,45 @@
+"""Whether so many relays can join the stations with links of one length."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.geometry.arrays import Floats, as_complex, as_pairs
+from planner.solvers.branch_and_cut import BranchAndCut
+from planner.solvers.components.joining import CHAIN, joining_program
+from planner.solvers.components.listing import Listing
+from planner.solvers.components.polygons import SQUARE
+
+_PROGRAM_SECONDS = 0.1  # at first, as HiGHS cannot be interrupted
+
+
+class Verdict(NamedTuple):
+    at_least: int  # relays that every plan needs
+    hubs: Floats | None  # of a plan within the relays, whose links may be longer by the `overshoot`
+
+
+def overshoot(sides: int) -> float:
+    """The factor by which a link to a corner of its polygon is too long."""
+    return 1.0 if sides == SQUARE else 1 / math.cos(math.pi / sides)
+
+
+def verdict_on(
+    points: Floats, link: float, relays: int, sides: int, pause: Callable[[str], None]
+) -> Verdict:
+    """A square stands for rectilinear links. `pause` is told what is being done, and may raise."""
+    scale = (1 + 1j if sides == SQUARE else 1) / link
+    listing = Listing(as_complex(points - points[0]) * scale, sides, relays)
+    if len(listing.beads) == 1:
+        return Verdict(0, points[:0])
+    components = listing.components(lambda size: pause(f"listing ways to join {size} clusters"))
+    search = BranchAndCut(joining_program(listing.beads, components), relays)
+    seconds = _PROGRAM_SECONDS
+    while not search.done:
+        pause(f"choosing among {len(components):,} components")
+        seconds *= 1 if search.step(seconds) else 2
+    if search.chosen is None:
+        return Verdict(relays + 1, None)
+    hubs = [hub for top in search.chosen[search.chosen != CHAIN] for hub in listing.hubs(top)]
+    return Verdict(search.at_least, points[0] + as_pairs(np.array(hubs, complex) / scale))
