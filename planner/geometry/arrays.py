@@ -35,3 +35,8 @@ def as_pairs(points: Points) -> Floats:
 
 NO_POINTS: Floats = frozen(np.empty((0, 2)))
 NO_INDICES: Ints = frozen(np.empty(0, np.int64))
+
+
+def scatter(count: int, rng: np.random.Generator) -> Points:
+    """Random steps, normal along each axis."""
+    return rng.normal(size=count) + 1j * rng.normal(size=count)

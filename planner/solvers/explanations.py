@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from planner.errors import OutOfReachError, PlannerError
+from planner.errors import Needs, OutOfReachError, PlannerError
 from planner.geometry.arrays import NO_POINTS, Floats
 from planner.model.question import TERRAIN
 from planner.model.scenario import Scenario
@@ -16,12 +16,12 @@ from planner.solvers.reduction import Reduction
 def gap_explained(reduction: Reduction, error: GapError) -> OutOfReachError:
     scenario, gap = reduction.scenario, reduction.restore(error.gap)
     show, names = scenario.cost_format, scenario.node_names(error.cut_off)
-    limit = scenario.question.goal.limit
+    limit, needs = scenario.question.goal.limit, Needs(_rounded_up(scenario, error.enough))
     if scenario.question.metric != TERRAIN:
         message = (
             f"A range of {show(limit)} cannot join {names} to the rest. The narrowest gap is "
             f"{show(scenario.ruler.lengths(gap[:1], gap[1:])[0])} wide, {_where(scenario, gap)}. "
-            f"A range of {_at_least(scenario, error.enough)} would join them all."
+            f"A range of {show(needs.limit)} would join them all."
         )
     elif math.isnan(error.enough):
         message = (
@@ -32,23 +32,27 @@ def gap_explained(reduction: Reduction, error: GapError) -> OutOfReachError:
         higher = f", or with antennas {error.raised} m higher on the links that fail"
         message = (
             f"No way was found to join {names} to the rest within {show(limit)}. That works with "
-            f"a limit of {_at_least(scenario, error.enough)}{higher if error.raised else ''}."
+            f"a limit of {show(needs.limit)}{higher if error.raised else ''}."
         )
-    return OutOfReachError(message, error.cut_off[error.cut_off < len(scenario.stations)], gap)
+    cut_off = error.cut_off[error.cut_off < len(scenario.stations)]
+    return OutOfReachError(message, cut_off, gap, needs)
 
 
 def rules_explained(scenario: Scenario, error: UnmetRulesError) -> PlannerError:
     goal, rules, show = scenario.question.goal, scenario.rules, scenario.cost_format
+    relays = error.relays and error.relays + len(rules.pins)
+    needs = Needs(_rounded_up(scenario, error.limit), error.hops, relays)
     if not len(error.cut_off) and math.isinf(error.limit):
         if not error.relays:
             return PlannerError(
                 "No relays that are allowed here can meet the network rules. Allow more sites, or "
                 "let some station pass traffic on."
             )
-        return PlannerError(
+        message = (
             f"Too few sites pass traffic on to meet the network rules with {goal.phrase(show)}. "
-            f"They can be met with {counted(error.relays + len(rules.pins), 'relay')}."
+            f"They can be met with {counted(relays, 'relay')}."
         )
+        return OutOfReachError(message, error.cut_off, NO_POINTS, needs)
     names = scenario.node_names(error.cut_off) or "every station"
     what = f"join {names} to the rest"
     if error.fragile:
@@ -57,21 +61,23 @@ def rules_explained(scenario: Scenario, error: UnmetRulesError) -> PlannerError:
         what = f"bring {names} within {counted(rules.max_hops, 'link')} of a gateway"
     remedies = [f"a hop limit of {error.hops}"] * bool(error.hops)
     if error.limit < math.inf:
-        remedies.append(f"a {show.limit_name} of {_at_least(scenario, error.limit)}")
+        remedies.append(f"a {show.limit_name} of {show(needs.limit)}")
     remedy = f"That works with {' or '.join(remedies)}." if remedies else "Allow more sites."
     cut_off = error.cut_off[error.cut_off < len(scenario.stations)]
     message = f"With {goal.phrase(show)}, no way was found to {what}. {remedy}"
-    return OutOfReachError(message, cut_off, NO_POINTS)
+    return OutOfReachError(message, cut_off, NO_POINTS, needs)
 
 
-def _at_least(scenario: Scenario, cost: float) -> str:
-    """Rounded up, so that typing it in works."""
-    show = scenario.cost_format
+def _rounded_up(scenario: Scenario, cost: float) -> float:
+    """To the digits that are shown, so that typing it in works. Infinite if there is none."""
+    if not 0 < cost < math.inf:
+        return math.inf
     if scenario.question.metric == TERRAIN:
-        return show(math.ceil(cost * 10) / 10)
-    factor = 1.0 if show.unit == "km" else show.factor
-    step = 10.0 ** min(math.floor(math.log10(cost / factor)) - 3, 0 if factor != 1 else 99)
-    return show(math.ceil(cost / factor / step * (1 - 1e-11)) * step * factor)
+        return math.ceil(cost * 10) / 10
+    factor = scenario.cost_format.factor
+    digit = 10.0 ** (math.floor(math.log10(cost / factor)) - 3)
+    step = (digit if factor == 1 else min(digit, 1)) * factor
+    return float(f"{math.ceil(cost / step * (1 - 1e-11)) * step:.12g}")
 
 
 def _where(scenario: Scenario, gap: Floats) -> str:

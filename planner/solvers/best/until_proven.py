@@ -52,7 +52,8 @@ def solve(problem: Problem, control: Control) -> Answer:
             "exact ran out of room: these stations can be joined in too many ways. "
             "Use best, or fewer relays."
         ) from None
-    return incumbent.answer()
+    # Rounding can end the proof early, and then there is no guarantee.
+    return replace(incumbent.answer(), stopped=isinstance(goal, Budget) and not incumbent.settled)
 
 
 def warm_up() -> None:

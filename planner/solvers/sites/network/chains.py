@@ -5,11 +5,12 @@ import math
 import numpy as np
 from scipy.spatial import KDTree
 
-from planner.geometry.arrays import Floats, Ints, Points, as_pairs
+from planner.geometry.arrays import Floats, Ints, Points, as_pairs, scatter
 from planner.geometry.rounding import TOLERANCE
 from planner.kernels.jit import kernel
 from planner.model.network_rules import NetworkRules
 from planner.solvers.best.trial_places import taut_near
+from planner.solvers.layout import even_fractions
 from planner.solvers.sites.network.needed_links import Network
 
 _NEIGHBOURS = 7
@@ -33,12 +34,8 @@ class Chains:
         counts = np.maximum(np.ceil(np.minimum(spans / link, 1e9)) - 1, 0).astype(np.int64)
         counts *= counts.cumsum() <= most
         chain = np.arange(len(counts)).repeat(counts)
-        shares = (np.arange(len(chain)) - (counts.cumsum() - counts)[chain] + 1) / (counts + 1)[
-            chain
-        ]
-        return np.asarray(
-            starts[chain] + steps[chain] * (shares + 1j * aside / np.abs(steps[chain]))
-        )
+        across = 1j * aside / np.abs(steps[chain])
+        return np.asarray(starts[chain] + steps[chain] * (even_fractions(counts) + across))
 
     def twinned(self, pairs: Points, most: int) -> Points:
         (starts, ends), aside = pairs.T, 0.5005 * self._rules.separation
@@ -67,15 +64,11 @@ class Chains:
         nodes = np.concatenate([fixed, network.relays])
         degrees = np.bincount(network.links.ravel(), minlength=len(nodes))
         # The beads of long chains would crowd out everything else as neighbours.
-        key = (
-            (np.arange(len(nodes)) < len(fixed))
-            | (degrees != 2)
-            | (rng.random(len(nodes)) < rng.random())
-        )
-        anchors = np.concatenate([nodes[key], landmarks])
-        near = KDTree(as_pairs(anchors)).query(
-            as_pairs(anchors), min(_NEIGHBOURS + 1, len(anchors))
-        )[1]
+        beads = (np.arange(len(nodes)) >= len(fixed)) & (degrees == 2)
+        kept = ~beads | (rng.random(len(nodes)) < rng.random())
+        anchors = np.concatenate([nodes[kept], landmarks])
+        places = as_pairs(anchors)
+        near = KDTree(places).query(places, min(_NEIGHBOURS + 1, len(anchors)))[1]
         one = rng.integers(len(anchors), size=size)
         first = anchors[one]
         second, third = anchors[near[one, rng.integers(1, near.shape[1], (2, size))]]
@@ -91,36 +84,24 @@ class Chains:
             third = np.where(inward, self.to_gateways(fixed, first), third)
         if self._rules.ends.any():
             # Near an end, a relay is needed even where the next station is within reach.
-            parts.append(first[: size // 8] + self._link * 0.4 * _scatter(size // 8, rng))
+            parts.append(first[: size // 8] + self._link * 0.4 * scatter(size // 8, rng))
         parts.append(self.twinned(np.column_stack([first, second])[: size // 2], size // 4))
         return np.concatenate([*parts, self._hubs(np.array([first, second, third]), size, rng)])
 
     def _hubs(self, corners: Points, size: int, rng: np.random.Generator) -> Points:
         """In each triangle, a place a whole number of links from two corners; and its chains."""
         spans = self.lengths(corners - corners[0])
-        weights = (
-            rng.exponential(size=corners.shape)
-            / (spans.mean(axis=0) + 3 * spans + 1e-300)
-            * (spans.mean(axis=0) + 1e-300)
-        )
+        usual = spans.mean(axis=0) + np.finfo(float).tiny
+        weights = rng.exponential(size=corners.shape) * usual / (usual + 3 * spans)
         aims = (corners * weights).sum(axis=0) / weights.sum(axis=0)
-        aims += 0.35 * self._link * _scatter(len(aims), rng)
+        aims += 0.35 * self._link * scatter(len(aims), rng)
         corners = rng.permuted(corners, axis=0)
-        _pull_taut(
-            aims,
-            corners[0].copy(),
-            corners[1].copy(),
-            self._link * (1 - TOLERANCE),
-            self._rectilinear,
-        )
+        link = self._link * (1 - TOLERANCE)
+        _pull_taut(aims, corners[0].copy(), corners[1].copy(), link, self._rectilinear)
         beads = np.ceil(self.lengths(corners - aims) / self._link).sum(axis=0) - 2
         count = max(int(np.searchsorted(beads.clip(1).cumsum(), size)), 1)
         legs = self.between(aims[:count].repeat(3), corners[:, :count].T.ravel(), 2 * size)
         return np.concatenate([aims[:count], legs])
-
-
-def _scatter(count: int, rng: np.random.Generator) -> Points:
-    return rng.normal(size=count) + 1j * rng.normal(size=count)
 
 
 @kernel

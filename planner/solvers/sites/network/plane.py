@@ -157,18 +157,15 @@ class _Plane(Siting):
         count, least = len(self.fixed), self._rules.separation * self._problem.stretch * 1.001
         nodes = np.concatenate([self.fixed, relays])
         across = np.ones(len(nodes), complex)
-        across[links[:, 0]] = across[links[:, 1]] = (
-            1j * (nodes[links[:, 1]] - nodes[links[:, 0]]) + 1e-300
-        )
+        steps = nodes[links[:, 1]] - nodes[links[:, 0]]
+        across[links[:, 0]] = across[links[:, 1]] = np.where(steps, 1j * steps, 1)
         for _ in range(4):
             one, other = self.rivals(nodes[count:], len(self._rules.ends), self._rules.separation).T
             side = across[other] / np.abs(across[other])
             gap = (nodes[other] - nodes[one]) / side
-            side *= np.where(
-                np.abs(gap.real) > 1e-3 * least,
-                np.sign(gap.real),
-                np.sign(side.real + 1e-3 * side.imag),
-            )
+            # Further the way they already differ. Where they do not, always the same way.
+            differ = np.abs(gap.real) > 1e-3 * least
+            side *= np.sign(np.where(differ, gap.real, side.real + 1e-3 * side.imag))
             step = side * (np.sqrt((least**2 - gap.imag**2).clip(0)) - np.abs(gap.real))
             nodes[other] += step * np.where(one < count, 1, 0.5)
             nodes[one] -= step * np.where(one < count, 0, 0.5)

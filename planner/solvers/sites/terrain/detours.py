@@ -4,9 +4,8 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 from scipy.spatial import KDTree
 
-from planner.geometry.arrays import Floats, Points, as_pairs
+from planner.geometry.arrays import Floats, Points, as_pairs, scatter
 from planner.solvers.sites.terrain.places import Places
-from planner.solvers.sites.terrain.sampling import scatter
 from planner.solvers.sites.terrain.tables import NO_ANTENNAS, Antennas
 
 _LATTICE, _NEIGHBOURS = 50, 12  # places along a side; steps from each

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from planner.geometry.arrays import Ints, Points
+from planner.geometry.arrays import Ints, Points, scatter
 from planner.geometry.tree.boruvka import joined_groups
 from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.solvers.sites.terrain.loss_pool import Placement
@@ -66,27 +66,25 @@ class Survey:
             places, rng.integers(2**40, size=len(firsts))[clusters], reached.shape[1]
         )
         # A cluster that few places reach is worth more.
-        worths = (1 + reached.sum(axis=1)) ** -rng.uniform(0, 0.5) * rng.uniform(
-            0.5, 1.5, len(firsts)
-        )
+        rarities = (1 + reached.sum(axis=1)) ** -rng.uniform(0, 0.5)
+        worths = rarities * rng.uniform(0.5, 1.5, len(firsts))
         worth = np.bincount(places, worths[clusters], reached.shape[1])
         # Of places that reach the same clusters, those surveyed early are the more exposed.
         preferred = np.argsort((np.arange(len(marks)) + 100) * rng.random(len(marks)) ** 2)
         kinds = preferred[np.unique(marks[preferred], return_index=True)[1]]
         kinds = kinds[np.argsort(-worth[kinds] * rng.uniform(0.6, 1, len(kinds)), kind="stable")]
         # Each cluster's best in turn, so that none goes without.
-        ranks = np.where(reached[:, kinds], reached[:, kinds].cumsum(axis=1), len(kinds)).min(
-            axis=0
-        )
+        reached = reached[:, kinds]
+        ranks = np.where(reached, reached.cumsum(axis=1), len(kinds)).min(axis=0)
         return self._surveyed.take(kinds[np.argsort(ranks, kind="stable")[:count]])
 
 
 def _log_uniform(size: int, count: int, rng: np.random.Generator) -> Ints:
-    first = min(size, 150)
-    rows = (first * ((1 + size / max(first, 1)) ** rng.random(count) ** 2 - 1)).astype(np.int64)
-    return np.where(rng.random(count) < 0.5, rng.integers(max(first, 1), size=count), rows)[
-        : count * bool(size)
-    ]
+    """Half of them evenly from the first few rows, and half from all, ever more thinly."""
+    first = max(min(size, 150), 1)
+    later = (first * ((1 + size / first) ** rng.random(count) ** 2 - 1)).astype(np.int64)
+    rows = np.where(rng.random(count) < 0.5, rng.integers(first, size=count), later)
+    return rows if size else rows[:0]
 
 
 def by_worst_links(
@@ -109,7 +107,3 @@ def by_worst_links(
         places.near(cells[third : 2 * third], 3),
         places.near(cells[2 * third :], 30),
     )
-
-
-def scatter(count: int, rng: np.random.Generator) -> Points:
-    return rng.normal(size=count) + 1j * rng.normal(size=count)
