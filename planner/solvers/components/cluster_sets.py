@@ -51,12 +51,10 @@ def set_of(table: Table, clusters: Ints, size: int, chained: int) -> int:
         return int(table.slots[slot])
     for place in range(size):
         members[new, place], marks[clusters[place]] = clusters[place], new * 64 + place
-    sets[new, SIZE], sets[new, KEY], sets[new, CHAINED], sets[new, FEWEST] = (
-        size,
-        key,
-        chained,
-        chained,
-    )
+    sets[new, SIZE] = size
+    sets[new, KEY] = key
+    sets[new, CHAINED] = chained
+    sets[new, FEWEST] = chained
     sets[new, FIRST], sets[new, SAVERS], finished = NONE, counts[LISTED], table.finished
     sets[new, SUBSETS] = last = counts[LISTED] + _MOST_SAVERS
     for cluster in clusters[:size]:

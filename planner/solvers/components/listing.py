@@ -105,20 +105,16 @@ class Listing:
                 == FULL
             ):
                 raise TooManyError
-            first, count = (
-                first + count,
-                min(max(count * _CHUNK // (self._work - before + 1), 1), 4 * count),
-            )
+            first = first + count
+            count = min(max(count * _CHUNK // (self._work - before + 1), 1), 4 * count)
 
     def _level(self, branches: Ints) -> Level:
         table = self._table
         relays, joints = table.branches[branches, :2].T
         kinds = (relays - table.sets[joints, FEWEST]) * len(self.beads) + table.members[joints, 0]
         order = np.lexsort((joints, kinds))
-        boxes, starts = (
-            table.boxes[branches[order]],
-            np.flatnonzero(np.diff(kinds[order], prepend=-1)),
-        )
+        boxes = table.boxes[branches[order]]
+        starts = np.flatnonzero(np.diff(kinds[order], prepend=-1))
         return Level(
             branches[order],
             boxes,
@@ -134,10 +130,8 @@ class Listing:
         tops, relays = level[firsts], table.branches[level[firsts], RELAYS]
         members = table.members[joints, : table.sets[joints, SIZE].max(initial=1)].astype(np.int64)
         saving = np.flatnonzero(relays < table.sets[joints, FEWEST])
-        table.sets[joints[saving], FEWEST], table.sets[joints[saving], SAVES] = (
-            relays[saving],
-            1,
-        )
+        table.sets[joints[saving], FEWEST] = relays[saving]
+        table.sets[joints[saving], SAVES] = 1
         words = (np.bitwise_or.reduce(1 << members % bits, axis=1) for bits in (63, 61))
         finished = np.concatenate([table.finished, np.column_stack([joints, *words])])
         leading = table.members[finished[:, 0], 0]

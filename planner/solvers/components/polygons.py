@@ -65,11 +65,9 @@ def tighten(ring: Ring, polygon: Floats) -> bool:
     _, sines, before, after, stack, _ = ring
     sides = waiting = len(polygon)
     for side in range(sides):
-        before[side], after[side], stack[side] = (
-            (side - 1) & (sides - 1),
-            (side + 1) & (sides - 1),
-            side,
-        )
+        before[side] = (side - 1) & (sides - 1)
+        after[side] = (side + 1) & (sides - 1)
+        stack[side] = side
     kept = 0
     while waiting:
         waiting -= 1
@@ -162,10 +160,8 @@ def cut(ring: Ring, polygon: Floats, other: Floats, grown: float) -> int:
                 over = along(normals[facing], out) - other[facing] - grown
                 if over > HAIR:
                     share = max(share, (over - HAIR) / along(normals[facing], out - into))
-            corners[sides + crossings], crossings = (
-                out + (into - out) * min(share, 1.0),
-                crossings + 1,
-            )
+            corners[sides + crossings] = out + (into - out) * min(share, 1.0)
+            crossings = crossings + 1
     for side in range(sides if crossings else 0):
         if inside[side] and inside[(side - 1) & (sides - 1)]:
             polygon[side] = -math.inf

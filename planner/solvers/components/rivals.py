@@ -61,11 +61,9 @@ def survives(table: Table, ring: Ring, region: Floats, joint: int, relays: int) 
             near = False
             for leaf in range(sets[joint, SIZE]):
                 near |= table.beads[table.homes[station], table.members[joint, leaf]] <= spare
-            met[count, 0], met[count, 1], count = (
-                station,
-                spare + 1,
-                min(count + near, len(met) - 1),
-            )
+            met[count, 0] = station
+            met[count, 1] = spare + 1
+            count = min(count + near, len(met) - 1)
     table.counts[WORK] += looked + count * len(region)
     for row in range(count - 1, -1, -1):
         if cut(ring, region, regions[met[row, 0]], met[row, 1]) == EMPTY:
@@ -121,11 +119,9 @@ def add_branch(
             table.longest[new, leaf] = max(table.longest[one, places[leaf]], left)
         else:
             table.longest[new, leaf] = max(table.longest[other, -1 - places[leaf]], right)
-    branches[new, RELAYS], branches[new, SET], branches[new, NEXT] = (
-        relays,
-        joint,
-        sets[joint, FIRST],
-    )
+    branches[new, RELAYS] = relays
+    branches[new, SET] = joint
+    branches[new, NEXT] = sets[joint, FIRST]
     branches[new, LEFT], branches[new, LEFT_LINKS], branches[new, ALIVE] = one, left, 1
     branches[new, RIGHT], branches[new, RIGHT_LINKS] = other, right
     sets[joint, FIRST], table.counts[BRANCHES] = new, new + 1

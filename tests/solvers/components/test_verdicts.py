@@ -23,7 +23,8 @@ def verdict(points, link, relays, sides):
         metric = "rectilinear" if sides == SQUARE else "euclidean"
         lengths = spanning_tree(np.vstack([points, found.hubs]), metric).lengths
         reach = link * overshoot(sides) * CLEAR**3
-        assert found.at_least <= len(found.hubs) + relays_needed(lengths, reach).sum() <= relays
+        assert len(found.hubs) + relays_needed(lengths, reach).sum() <= relays
+        assert len(found.hubs) + relays_needed(lengths, link).sum() >= found.at_least
     return found
 
 
@@ -89,8 +90,9 @@ def test_no_planted_plan_is_refuted(metric, long_run):
 @pytest.mark.parametrize("kind", KINDS)
 def test_verdicts_agree_with_other_methods(kind, metric, long_run):
     sides = SQUARE if metric == "rectilinear" else 128
+    sizes = 11 if kind == "triangles" else 25  # a larger such lattice can outgrow the listing
     for seed in range(60 if long_run else 3):
-        points, k = stations(kind, 6 + seed % 11, seed), 3 + seed % 7
+        points, k = stations(kind, 6 + seed % sizes, seed), 3 + seed % 13
         least = checked_plan(points, k=2, metric=metric, algorithm="exact").bottleneck
         assert verdict(points, least, 2, sides).hubs is not None, seed
         assert verdict(points, least / overshoot(sides) / 1.0001, 2, sides).hubs is None, seed
