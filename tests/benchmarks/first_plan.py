@@ -9,7 +9,10 @@ from pathlib import Path
 
 from tests.benchmarks._timing import medians_in_turns
 
-EXAMPLES = sorted((Path(__file__).parents[2] / "resources" / "examples").iterdir())
+EXAMPLES = sorted(
+    (Path(__file__).parents[2] / "resources" / "examples").iterdir(),
+    key=lambda path: int(path.stem.partition("-")[0]),
+)
 IN_WINDOW = """
 import os, sys, time
 from pathlib import Path

@@ -24,7 +24,9 @@ def icon(name: str, colour: str) -> QIcon:
 
 
 def examples() -> dict[str, Path]:
-    return {example_title(path): path for path in sorted((RESOURCES / "examples").glob("*.json"))}
+    paths = (RESOURCES / "examples").glob("*.json")
+    in_order = sorted(paths, key=lambda path: int(path.stem.partition("-")[0]))
+    return {example_title(path): path for path in in_order}
 
 
 def example_title(path: Path) -> str:

@@ -140,6 +140,11 @@ def test_generating_is_seeded(user):
     assert np.array_equal(*drawn)
 
 
+def test_the_examples_are_in_the_order_of_their_numbers():
+    numbers = [path.name.partition("-")[0] for path in examples().values()]
+    assert numbers == [str(number) for number in range(1, 12)]
+
+
 @pytest.mark.parametrize("title", examples())
 def test_every_example_opens_from_the_empty_canvas_with_a_valid_plan(user, title):
     press(user.canvas, title)
