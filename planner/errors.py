@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+import math
+from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
     from planner.geometry.arrays import Floats, Ints
@@ -12,13 +13,22 @@ class PlannerError(ValueError):
     """The input cannot be used. The message names the cause."""
 
 
-class OutOfReachError(PlannerError):
-    """No allowed relay positions join the stations within the range."""
+class Needs(NamedTuple):
+    """Each figure that is given would lead to a plan."""
 
-    def __init__(self, message: str, cut_off: Ints, gap: Floats) -> None:
+    limit: float = math.inf  # on a link, rounded up to the digits that are shown
+    hops: int = 0
+    relays: int = 0  # with the pins
+
+
+class OutOfReachError(PlannerError):
+    """No allowed relay positions join the stations within the range and the rules."""
+
+    def __init__(self, message: str, cut_off: Ints, gap: Floats, needs: Needs) -> None:
         super().__init__(message)
         self.cut_off = cut_off  # the stations that the largest group cannot reach
         self.gap = gap  # (2, 2): the ends of the narrowest gap that is too wide; empty under rules
+        self.needs = needs
 
 
 def brief(value: object) -> str:

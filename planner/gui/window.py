@@ -158,8 +158,6 @@ class MainWindow(QMainWindow):
         changes = workspace.redraw_wanted, workspace.tool_changed, workspace.runner.changed
         for signal in (document.history.indexChanged, *changes):
             signal.connect(self._refresh_commands)
-        for signal in (workspace.redraw_wanted, workspace.tool_changed, self.views.changed):
-            signal.connect(self._hint_at_selecting, Qt.ConnectionType.QueuedConnection)
         self.views.changed.connect(self._show_view)
         self.preferences.changed.connect(self._show_view)
         self.view_switch.chosen.connect(self.views.open)
@@ -183,10 +181,6 @@ class MainWindow(QMainWindow):
         for name, step in (("Undo", history.undoText()), ("Redo", history.redoText())):
             self.menus.actions[name].setText(f"&{name} {step}".rstrip())
         self.menus.refresh()
-
-    def _hint_at_selecting(self) -> None:
-        if not self.workspace.adding and self.views.name in ("plan", "compare"):
-            self.status.hint.setText("Click to select · drag to pan · Shift-drag selects several")
 
     def _show_title(self) -> None:
         document = self.workspace.document

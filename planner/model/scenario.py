@@ -14,7 +14,7 @@ from planner.geometry.rulers import Ruler, ruler_for
 from planner.model.limits import MAX_COORDINATE, MAX_EAST_NORTH_STRETCH, MAX_VARIANTS
 from planner.model.network_rules import NetworkRules
 from planner.model.question import TERRAIN, Question
-from planner.model.rules import RELAY_PREFIX, Rules
+from planner.model.rules import Rules
 from planner.model.sites import Role, Sites
 from planner.model.units import MAP_UNITS, PLANE_UNITS, CostFormat, LengthFormat, LossFormat
 from planner.terrain.ground import Ground
@@ -177,11 +177,6 @@ class Scenario:
 
         nodes, masts = np.concatenate([self.stations.points, relays]), self.antenna_heights(relays)
         return link_losses(self.ground, self.radio.frequency, nodes, masts, links)
-
-    def node_name(self, node: int) -> str:
-        """Of what a plan's links index: the stations, then the relays."""
-        count = len(self.stations)
-        return self.stations.name(node) if node < count else f"{RELAY_PREFIX}{node - count + 1}"
 
     def node_names(self, nodes: Ints) -> str:
         """Of the first few of these `fixed_points`, for a message."""

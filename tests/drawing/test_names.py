@@ -8,6 +8,7 @@ from PySide6.QtCore import QPointF
 from planner.drawing.layers.legend import unfold_legend
 from planner.drawing.palette import LIGHT
 from planner.drawing.picture import Basemap, Display, Frame, Picture
+from planner.drawing.rasters.shading import Band, Shading
 from planner.drawing.viewport import Viewport
 from planner.geometry.globe.towns import towns
 from planner.solvers.pipeline import solve_scenario
@@ -54,3 +55,11 @@ def test_on_a_small_canvas_the_legend_keeps_to_a_row_until_it_is_pointed_at():
     for at, unfolds in ((shown["Station"].center(), True), (QPointF(200, 20), False)):
         whole = dict(words_on(frame, lambda *both, at=at: unfold_legend(*both, at)))
         assert ("Tied for longest" in whole) == unfolds
+
+
+def test_on_a_small_canvas_both_shades_round_a_relay_have_their_key():
+    frame = frame_of(scenario_of([(0, 0), (900, 0)], k=2), 540, 420)
+    labels = "Within 1 dB of the bottleneck", "Still working, within 147.0 dB"
+    bands = tuple(Band(1, label, "relay", 0.5) for label in labels)
+    picture = replace(frame.picture, shading=Shading("Where else R2 could stand", bands=bands))
+    assert set(labels) <= dict(words_on(replace(frame, picture=picture))).keys()

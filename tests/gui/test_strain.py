@@ -15,6 +15,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from planner.drawing.selection import Kind
+from planner.gui.state.editing import revisions
 from planner.model.checker import undeclared_faults
 from planner.solvers.registry import ALGORITHMS
 from tests.gui.driver import LEFT, PLAIN, press, pump, scenario_of, wait_until
@@ -108,18 +109,20 @@ def test_the_plan_shown_always_answers_the_scenario_shown(user, tmp_path, long_r
     )
 
 
-def test_a_soak_of_edits_leaves_memory_and_threads_flat(user, long_run):
+def test_a_soak_of_edits_leaves_memory_and_threads_flat(user, long_run, monkeypatch):
+    # How many edits get a plan depends on timing, so the plans kept for undo must reach their cap.
+    monkeypatch.setattr(revisions, "KEPT_BYTES", 50_000)
     random, process = np.random.default_rng(0), psutil.Process()
     user.load(scenario_of(random.random((60, 2)) * 1000, k=20))
 
-    def edit(times):
+    def edit(times, after_each=pump):
         for step in range(times):
             at = user.pixel(user.scenario.stations.points[step % 60])
             QTest.mousePress(user.canvas, LEFT, PLAIN, at)
             at = QPoint(*random.integers(80, 500, 2).tolist())
             QTest.mouseMove(user.canvas, at)
             QTest.mouseRelease(user.canvas, LEFT, PLAIN, at)
-            pump()
+            after_each()
             if step % 100 == 0:
                 gc.collect(1)
         user.settle()
@@ -129,7 +132,7 @@ def test_a_soak_of_edits_leaves_memory_and_threads_flat(user, long_run):
         return process.memory_info().rss, len(gc.get_objects()), process.num_threads()
 
     threads = threading.active_count()
-    before = edit(600)  # enough to fill the undo history
+    before = edit(600, user.settle)  # enough to fill the undo history and the known bounds
     after = edit(20_000 if long_run else 600)
     print(f"bytes, objects and threads: {before} before, {after} after")
     assert after[0] - before[0] < 12e6

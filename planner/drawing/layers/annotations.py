@@ -79,13 +79,14 @@ def _paint_bottleneck_label(painter: QPainter, frame: Frame, taken: list[QRectF]
     half = np.array([tag_width(text) / 2, 11])
     offset = normal * (np.abs(normal) @ half + (8 if np.abs(steps).sum() >= 14 else 15))
     tries = [(by, middle + offset * by) for by in (1, -1, 2, -2, 3, -3)]
+    clear = 36 if frame.bands else 10  # pixels; the best of a shading is next to its site
     both = frame.stations, frame.relays
     marks_in_view = np.concatenate([sites.at(sites.visible[:_SPARSE]) for sites in both])
 
     def cost(by: int, centre: Floats) -> float:
         if (centre < half).any() or (centre + half > (view.width, view.height)).any():
             return 2 + abs(by) / 2  # it would be pushed back into view, onto who knows what
-        if (np.abs(frame.selected_site - centre) < half + 10).all(axis=1).any():
+        if (np.abs(frame.selected_site - centre) < half + clear).all(axis=1).any():
             return 6
         if any(box.intersects(QRectF(*(centre - half), *(2 * half))) for box in taken):
             return 3 + abs(by) / 2
@@ -94,7 +95,7 @@ def _paint_bottleneck_label(painter: QPainter, frame: Frame, taken: list[QRectF]
 
     by, centre = min(tries, key=lambda one: cost(*one))
     if abs(by) > 1:
-        painter.setPen(pen(fill, 1))
+        painter.setPen(pen(colours.text, 0.8))  # in the colour of the link it would pass for one
         painter.drawLine(QPointF(*middle), QPointF(*centre))
     ink = LIGHT.text if fill == colours.marginal else colours.canvas
     return draw_tag(painter, frame, text, QPointF(*centre), fill, ink)

@@ -20,7 +20,7 @@ from planner.terrain.radio import Grade
 
 INSET = 10  # pixels
 _ROW, _SIZE = 20, 11
-_SMALL = 240_000  # square pixels; in less, a legend keeps to one row until it is pointed at
+_SMALL = 240_000  # square pixels; in less, a legend is folded until it is pointed at
 
 
 class Swatch(NamedTuple):
@@ -60,11 +60,12 @@ def _legends(frame: Frame, fold: bool) -> list[Legend]:
     top, bottom = float(INSET), view.height - INSET - 6 * view.geographic
     if frame.picture.legend and (entries := _plan_entries(frame)):
         # The scale bar's corner stays free.
-        legends.append(_laid_out("", entries, view.width - 150, fold))
+        legends.append(_laid_out("", entries, view.width - 150, 1 if fold else None))
         legends[0].box.moveBottomLeft(QPointF(INSET, bottom))
         bottom = legends[0].box.top() - 6
     for title, entries in (*_shading_entries(frame), *_weak_point_entries(frame)):
-        legends.append(_laid_out(title, entries, view.width - 2 * INSET - 4, fold))
+        # Two rows, since a title may fill one, and shades mean nothing without their key.
+        legends.append(_laid_out(title, entries, view.width - 2 * INSET - 4, 2 if fold else None))
         box = legends[-1].box
         box.moveTopLeft(QPointF(INSET, top))
         around = box.adjusted(-INSET, -INSET, INSET, INSET)
@@ -116,6 +117,7 @@ def _plan_entries(frame: Frame) -> list[Entry]:
     tied = plan and grades is None and np.count_nonzero(plan.is_bottleneck) > 1
     junctions = plan and plan.hubs and plan.is_junction[plan.pinned :].any()
     voids = frame.relief and has_voids(frame.relief.raster)
+    cut_off = picture.out_of_reach and len(picture.out_of_reach.cut_off)
     stations = len(picture.scenario.stations)
     repeat, gateways, ends = (
         (stations, 0, 0) if frame.roles is None else np.bincount(frame.roles, minlength=len(Role))
@@ -137,7 +139,7 @@ def _plan_entries(frame: Frame) -> list[Entry]:
         (len(rules.candidates), style.candidate, "Candidate"),
         (rules.zones, Mark("square", 4.5, None, colours.zone, 1.4), "Keep out"),
         (plan and len(plan.misplaced), style.misplaced, "Breaks a rule"),
-        (picture.out_of_reach, Mark("disc", 5, None, colours.bottleneck, 2.0), "Cut off"),
+        (cut_off, Mark("disc", 5, None, colours.bottleneck, 2.0), "Cut off"),
         (voids, Swatch(QColor(colours.window), colours.coast), "No elevation"),
     ]
     return [(symbol, text) for present, symbol, text in entries if present]
@@ -148,7 +150,7 @@ def _half_width(symbol: Mark | QPen | Swatch) -> float:
     return 11 if isinstance(symbol, QPen) and symbol.dashPattern() else 5
 
 
-def _laid_out(title: str, entries: list[Entry], room: float, fold: bool) -> Legend:
+def _laid_out(title: str, entries: list[Entry], room: float, rows: int | None) -> Legend:
     title, width = fitted(title[:300], room - 14, _SIZE)
     x = right = width + 14 if title else 0.0
     y, places = 0.0, []
@@ -158,10 +160,10 @@ def _laid_out(title: str, entries: list[Entry], room: float, fold: bool) -> Lege
             x, y = 0, y + _ROW
         places.append(QPointF(x + 10 + _half_width(symbol), y + 13))
         x, right = x + width, max(right, x + width)
-    if not (fold and y):
+    if rows is None or y < rows * _ROW:
         return Legend(QRectF(0, 0, right + 4, y + 26), title, entries, places, False)
-    kept = sum(place.y() < _ROW for place in places)
-    short = _laid_out(title, entries[:kept], room, False)
+    kept = sum(place.y() < rows * _ROW for place in places)
+    short = _laid_out(title, entries[:kept], room, None)
     return short._replace(box=short.box.adjusted(0, 0, 12, 0), folded=True)
 
 
@@ -174,7 +176,7 @@ def _paint(painter: QPainter, frame: Frame, legend: Legend, opacity: float = 0.9
     painter.setPen(QColor(frame.colours.text))
     painter.drawText(box.topLeft() + QPointF(9, 17), legend.title)
     if legend.folded:
-        painter.drawText(box.topRight() + QPointF(-17, 15), "…")
+        painter.drawText(box.bottomRight() + QPointF(-17, -11), "…")
     for (symbol, text), place in zip(legend.entries, legend.places, strict=True):
         at, half = box.topLeft() + place, QPointF(_half_width(symbol), 0)
         if isinstance(symbol, Mark):

@@ -21,7 +21,7 @@ class Drapery(QObject):
 
     def __init__(self, surface: QWidget, on_error: Callable[[str], None]) -> None:
         super().__init__(surface)
-        self._surface, self._worker = surface, Latest(on_error)
+        self._surface, self._worker = surface, Latest(self, on_error)
         self._wanted: tuple[Drape, Viewport, float] | None = None
         self._shown: Drape | None = None
         self._sharp: tuple[Patch, ...] = ()

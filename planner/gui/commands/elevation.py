@@ -28,7 +28,6 @@ from planner.gui.dialogs.elevation_download import DownloadDialog
 from planner.gui.dialogs.elevation_options import ask_options
 from planner.gui.state.tasks import Channel, without_flags
 from planner.gui.state.tile_client import TileClient
-from planner.model.question import DISTANCES, TERRAIN, Question
 from planner.terrain.ground import Ground
 
 _ON_A_PLANE = (
@@ -108,16 +107,7 @@ class ElevationCommands(QObject):
                 self.choose()
 
     def remove(self) -> None:
-        def by_distance(question: Question) -> Question:
-            return question.in_metric(DISTANCES[0], 0) if question.metric == TERRAIN else question
-
-        scenario = self._workspace.scenario
-        self._workspace.editor.change(
-            "remove the elevation",
-            ground=None,
-            question=by_distance(scenario.question),
-            variants=tuple(map(by_distance, scenario.variants)),
-        )
+        self._workspace.editor.change("remove the elevation", ground=None)
 
     def download(self) -> None:
         sites = self._sites()

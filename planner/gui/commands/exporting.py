@@ -23,6 +23,7 @@ from planner.gui.commands.parts import Parts
 from planner.gui.commands.saving import Saver
 from planner.gui.dialogs import prompts
 from planner.gui.look.theme import colours
+from planner.gui.state.document import UNTITLED
 from planner.gui.state.table_contents import contents_of
 from planner.gui.state.tiles import Tiles, tiles_in_view
 from planner.gui.studies.compare.compare_view import CompareView
@@ -74,6 +75,7 @@ class Exporter:
         if path := self._ask("PDF report", ".pdf"):
             scenario, plan = self._workspace.scenario, self._workspace.runner.plan_to_keep
             title, tiles = self._workspace.document.title, self._workspace.tiles
+            title = path.stem if title == UNTITLED else title
             streets: Callable[[], Basemap] = Basemap
             if tiles.server and scenario.geographic:
                 streets = _streets_for(tiles, whole_view(Picture(scenario, plan)))
@@ -92,9 +94,8 @@ class Exporter:
         if path and suffix in PICTURE_FORMATS:
             self._write(path, partial(write_sheet, path, *view.sheet()))
         elif path:
-            scenario = self._workspace.scenario
-            show, radio = scenario.length_format, scenario.radio if scenario.ground else None
-            self._write(path, partial(write_comparison, path, view.entries(), show, radio))
+            show = self._workspace.scenario.length_format
+            self._write(path, partial(write_comparison, path, view.entries(), show, view.radio))
 
     def copy(self) -> None:
         """The selection, as rows for a spreadsheet."""

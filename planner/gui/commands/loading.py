@@ -21,7 +21,7 @@ from planner.gui.commands.parts import Parts
 from planner.gui.commands.saving import Saver, stamp_of
 from planner.gui.dialogs import prompts
 from planner.gui.look.assets import example_title
-from planner.gui.state.document import Stamp
+from planner.gui.state.document import UNTITLED, Stamp
 from planner.gui.state.tasks import Channel, without_flags
 from planner.model.rules import Zone
 from planner.model.scenario import Scenario
@@ -36,7 +36,7 @@ _GUESS = ImportOptions()
 class Origin(NamedTuple):
     """Where a scenario came from."""
 
-    title: str = "Untitled"
+    title: str = UNTITLED
     path: Path | None = None
     stamp: Stamp = None
 

@@ -60,6 +60,8 @@ def _file(commands: Commands) -> list[Entry]:
         None,
         *(export(PICTURE_FORMATS[to], partial(exporter.picture, to)) for to in (".png", ".svg")),
         export("PDF report", exporter.report),
+        None,
+        Command("Budget curve CSV…", exporter.curve, obstacle=exporter.curve_obstacle),
     ]
     imports: list[Entry] = [
         Command("&Stations…", partial(loader.choose_and_import, Kind.STATION), ["Ctrl+I"]),

@@ -41,7 +41,7 @@ class GoToDialog(QDialog):
     def __init__(self, finder: Finder, parent: QWidget) -> None:
         super().__init__(parent)
         self.chosen: Destination | None = None
-        self._finder, self._worker = finder, Latest(self._show_error)
+        self._finder, self._worker = finder, Latest(self, self._show_error)
         self._found: list[Destination] = []
         self._entered = False  # before the search had caught up with the typing
         prompt, self._example, self._nothing = _ON_EARTH if finder.on_earth else _ON_A_PLANE

@@ -136,7 +136,10 @@ class AnswerPanel(QWidget):
         runner, scenario = self._workspace.runner, self._workspace.scenario
         algorithm, current = ALGORITHMS.get(scenario.question.algorithm), runner.current
         pins = len(scenario.rules.pins)
-        refused = algorithm is None or algorithm.refusal(scenario.question, 0, pins)
+        refused = algorithm is None or bool(algorithm.refusal(scenario.question, 0, pins))
+        # Exact may find only once it has started that a case is too large.
+        failed = current and current.error and not (current.stopped or current.out_of_reach)
+        refused |= bool(failed and scenario.question.algorithm == "exact")
         quick = algorithm and algorithm.steinerized
         failing = plan and grade_counts(plan, scenario.radio)[Grade.FAILING]
         by_distance = scenario.ground and scenario.question.metric != TERRAIN

@@ -54,6 +54,7 @@ class SidePanel(QWidget):
         self.on_land = QCheckBox("Keep relays on land")
         self.only_candidates = QCheckBox("Only on candidate sites")
         self.unpin = button("", self._unpin_all, "small")
+        self.unpin.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # it hides when pressed
         rules = self.on_land, self.only_candidates, self.unpin, self.network
         self._above = _Part(
             self, column(self.form, self.terrain, *rules, STRETCH, spacing=7), 12, 4

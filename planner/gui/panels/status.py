@@ -18,6 +18,8 @@ _TOOL_HINTS = {
     Kind.CANDIDATE: "Click to add a mast or rooftop that could carry a relay",
     Kind.LINK: "Click two points whose distance you know",
 }
+_SELECTING_HINT = "Click to select · drag to pan · Shift-drag selects several"
+_RELAY_HINT = "Drag the relay to pin it elsewhere · right-click for more · Esc deselects"
 _VIEW_HINTS = {
     "curve": "Point at the curve, or use the arrow keys, to read it · click or Enter sets k",
     "steps": "Space plays and pauses · the arrow keys step",
@@ -27,7 +29,7 @@ _VIEW_HINTS = {
 class Status(QStatusBar):
     def __init__(self, workspace: Workspace, activity: Activity) -> None:
         super().__init__()
-        self._workspace, self._view_hint = workspace, ""
+        self._workspace, self._view = workspace, "plan"
         self.hint, self.counts, self.position = (Label(role="muted") for _ in range(3))
         self.hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.hint.setIndent(8)
@@ -44,17 +46,24 @@ class Status(QStatusBar):
             signal.connect(self._refresh)
 
     def show_view(self, name: str) -> None:
-        self._view_hint = _VIEW_HINTS.get(name, "")
+        self._view = name
         self._refresh()
 
     def _refresh(self) -> None:
         workspace = self._workspace
-        self.hint.setText(self._view_hint or _TOOL_HINTS[workspace.tool])
+        self.hint.setText(_VIEW_HINTS.get(self._view) or self._canvas_hint())
         grounded = workspace.scenario.ground is not None
         self.position.setFixedWidth(_POSITION_WIDTH + _ELEVATION_WIDTH * grounded)
         stations = counted(len(workspace.scenario.stations), "station")
         selected = len(workspace.document.selection.indices)
         self.counts.setText(f"{selected:,} selected · {stations}" if selected > 1 else stations)
+
+    def _canvas_hint(self) -> str:
+        workspace = self._workspace
+        one_relay = len(workspace.document.selection.of(Kind.RELAY)) == 1
+        if one_relay and self._view == "plan" and workspace.tool is Kind.STATION:
+            return _RELAY_HINT
+        return _TOOL_HINTS[workspace.tool] if workspace.adding else _SELECTING_HINT
 
     def _show_position(self, place: Floats | None, decimals: int) -> None:
         if place is None:

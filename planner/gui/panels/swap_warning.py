@@ -20,7 +20,7 @@ class SwapWarning(QFrame):
     def __init__(self, editor: Editor) -> None:
         super().__init__()
         self._editor, self._site = editor, (Kind.STATION, 0)
-        self.worker = Latest(editor.noticed.emit)
+        self.worker = Latest(self, editor.noticed.emit)
         self.text = Label(wrap=True)
         answers = button("Swap them", self._swap, "small"), button("Keep", self.hide, "small")
         self.setLayout(column(self.text, row(*answers, STRETCH), margin=7, spacing=5))

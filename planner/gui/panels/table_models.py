@@ -44,7 +44,7 @@ class TableModel(QAbstractTableModel):
         self.contents = contents_of(kind, workspace.scenario, None)
         self.arrangement = Arrangement()
         self.order: Ints | None = None  # the row on each line; None for all, as they come
-        self._worker = Latest(workspace.editor.noticed.emit)
+        self._worker = Latest(self, workspace.editor.noticed.emit)
 
     @property
     def busy(self) -> bool:

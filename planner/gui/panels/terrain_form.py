@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from planner.gui.look import widgets
@@ -68,6 +69,8 @@ class TerrainForm(QWidget):
         result = widgets.button(
             text, partial(self._workspace.command_wanted.emit, command), "small"
         )
+        # It may hide when pressed, which would throw the focus to the next control.
+        result.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         result.setToolTip(command)
         result.setAccessibleName(command)
         return result

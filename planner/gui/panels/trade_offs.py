@@ -32,7 +32,7 @@ class TradeOffs(QWidget):
         self.setLayout(column(self.spare, self.pins, self.rules, spacing=6))
         self._shown: tuple[Scenario, Plan] | None = None
         self._enough: int | None = None  # relays that do as well as that plan's
-        self._worker = Latest(workspace.editor.noticed.emit)
+        self._worker = Latest(self, workspace.editor.noticed.emit)
         self._resting = QTimer(self, singleShot=True, interval=_REST)
         self._resting.timeout.connect(self._try_fewer)
         workspace.document.changed.connect(self._ask_without)

@@ -13,6 +13,7 @@ from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.studies.known_bounds import KnownBounds, Proof
 
+UNTITLED = "Untitled"
 _UNDO_STEPS = 500
 Stamp = tuple[int, int] | None  # a file's time and size
 
@@ -32,7 +33,7 @@ class Document(QObject):
         self.selection = Selection()
         self.bounds = KnownBounds()
         self.step: tuple[str, Plan] | None = None  # what Step through shows, with its title
-        self.title = "Untitled"
+        self.title = UNTITLED
         self.path: Path | None = None
         self.stamp: Stamp = None  # of that file, when it was last read or written here
         self.generation = 0  # counts the scenarios that were opened in it

@@ -3,15 +3,18 @@
 from collections.abc import Callable
 from typing import Any
 
+from PySide6.QtCore import QObject
+
 from planner.gui.state.tasks import CancelledError, Channel, Task, message_of
 
 _Job = tuple[Callable[[Channel], Any], Callable[[Any], None]]
 
 
 class Latest:
-    """One job runs at a time, and only the newest waits."""
+    """One job runs at a time, and only the newest waits. None delivers once `owner` is gone."""
 
-    def __init__(self, on_error: Callable[[str], None]) -> None:
+    def __init__(self, owner: QObject, on_error: Callable[[str], None]) -> None:
+        owner.destroyed.connect(self.drop)
         self._on_error = on_error
         self._task: Task | None = None
         self._waiting: _Job | None = None

@@ -1,6 +1,5 @@
 """Keeps a plan up to date with a scenario, on a worker thread."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -8,7 +7,7 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from planner.errors import OutOfReachError, PlannerError
+from planner.errors import OutOfReachError
 from planner.gui.state import kernels
 from planner.gui.state.tasks import Channel, Task, message_of
 from planner.model.plan import Plan
@@ -25,15 +24,6 @@ class Progress(NamedTuple):
     fraction: float | None = None
 
 
-@dataclass(frozen=True)
-class Needs:
-    """Each figure that is given would lead to a plan."""
-
-    limit: float = math.inf
-    hops: int = 0
-    relays: int = 0  # beside the pins
-
-
 @dataclass(frozen=True, eq=False)
 class Outcome:
     """A plan, or the reason that there is none, with the scenario that it answers."""
@@ -43,7 +33,6 @@ class Outcome:
     error: str = ""
     out_of_reach: OutOfReachError | None = None
     stopped: bool = False
-    needs: Needs = Needs()
 
     @property
     def stands_in(self) -> bool:
@@ -191,7 +180,7 @@ class Runner(QObject):
             self._finish(Outcome(scenario, plan, reason, stopped=True))
         else:
             gap = error if isinstance(error, OutOfReachError) else None
-            self._finish(Outcome(scenario, None, message_of(error), gap, needs=_needs(error)))
+            self._finish(Outcome(scenario, None, message_of(error), gap))
 
     def _finish(self, outcome: Outcome) -> None:
         self._task = None
@@ -208,7 +197,9 @@ class Runner(QObject):
     def _accept(self, outcome: Outcome, finished: bool = True) -> None:
         self.outcome, self.outdated = outcome, False
         self._finished = outcome if finished else None
-        if outcome.plan and len(outcome.plan.relays) and not outcome.stands_in:
+        # The first rough plans of the searches that a drag cuts short would shuffle every name.
+        passing = outcome.stands_in or (not finished and self.dragging())
+        if outcome.plan and len(outcome.plan.relays) and not passing:
             self.previous = outcome.plan
         self._ageing.start()
 
@@ -230,17 +221,6 @@ class Runner(QObject):
     def _shut_down(self) -> bool:
         """The window is closing and has cancelled the job; a signal now would start more work."""
         return self._task is not None and not self._task.running
-
-
-def _needs(error: Exception) -> Needs:
-    """From the solver's own error, which `error` puts in words."""
-    if (cause := error.__context__) is None or not isinstance(error, PlannerError):
-        return Needs()
-    from planner.solvers.problem import GapError, UnmetRulesError  # the worker has loaded it
-
-    if isinstance(cause, UnmetRulesError):
-        return Needs(cause.limit, cause.hops, cause.relays)
-    return Needs(cause.enough) if isinstance(cause, GapError) else Needs()
 
 
 def _is_heavy(scenario: Scenario) -> bool:

@@ -92,7 +92,7 @@ class SiteContents(Contents):
         if ground := scenario.ground:
 
             def elevations(rows: Ints) -> Floats:
-                return ground.at(sites.points[rows]).astype(float).round(1)
+                return ground.at(sites.points[rows]).astype(float).round()  # as in the report
 
             def heights(rows: Ints) -> Floats:
                 return np.nan_to_num(self._own_heights(rows), nan=usual_height)

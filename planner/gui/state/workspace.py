@@ -67,12 +67,6 @@ class Workspace(QObject):
         """Of the current plan; None until it has settled, and for one that is too large."""
         return self.weak_points.resilience
 
-    def adopt(self, question: Question, plan: Plan | None) -> None:
-        """Ask `question`, keeping a plan that was already found for it."""
-        self.editor.change("use a variant", question=question)
-        if plan:
-            self.runner.adopt(self.scenario, plan)
-
     def set_display(self, display: Display) -> None:
         self.display = display
         self.inspection.show_coverage(display.coverage)

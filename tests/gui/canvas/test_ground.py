@@ -1,5 +1,6 @@
 """The ground in the window: relief, graded links, profiles and shading."""
 
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -9,12 +10,14 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFrame
 
 from planner.drawing.palette import LIGHT
+from planner.drawing.rasters.relief import Relief
 from planner.drawing.selection import Kind, Selection
+from planner.gui.canvas import drapery
 from planner.gui.canvas.hits import Hit, describe
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites
 from planner.terrain.radio import Grade
-from tests.gui.driver import click_on, pump, scenario_of, wait_until
+from tests.gui.driver import click_on, column_of, pump, scenario_of, table, wait_until
 from tests.terrain.made_up import ground_of, hills, on_terrain, scattered
 
 COVERAGE = "Coverage of the selected site"
@@ -137,12 +140,12 @@ def test_closing_and_opening_leaves_the_map_where_it_is_and_the_keyboard_opens_i
     hiker.click(hiker.scenario.stations.points[0])
     assert hiker.canvas.height() > height + 150
     assert (on_screen(), cards(hiker)) == (before, [])
-    table = hiker.window.tables.views[Kind.LINK]
-    hiker.window.tables.setCurrentWidget(table)
-    table.setFocus()
-    QTest.keyClick(table, Qt.Key.Key_Down)
+    links = hiker.window.tables.views[Kind.LINK]
+    hiker.window.tables.setCurrentWidget(links)
+    links.setFocus()
+    QTest.keyClick(links, Qt.Key.Key_Down)
     (link,) = hiker.runner.plan.links[hiker.document.selection.of(Kind.LINK)]
-    assert set(names(hiker)[0]) == set(map(hiker.scenario.node_name, link))
+    assert set(names(hiker)[0]) == set(map(hiker.scenario.stations.name, link))
     assert on_screen() == before
 
 
@@ -187,6 +190,7 @@ def test_on_a_plane_a_relay_shows_where_else_it_could_stand_all_through_a_drag(u
     rest(user)
     assert user.colour_at(inside) != bare[0] and user.colour_at(outside) == bare[1]
     assert not user.window.profiles.isVisible()
+    assert user.window.status.hint.text().startswith("Drag the relay")
     shading = user.canvas.picture.shading
 
     def midway():
@@ -199,6 +203,7 @@ def test_on_a_plane_a_relay_shows_where_else_it_could_stand_all_through_a_drag(u
     assert user.document.selection.of(Kind.RELAY).tolist() == [0]
     user.keys("Escape")
     assert user.canvas.picture.shading is None
+    assert user.window.status.hint.text().startswith("Click to add")
 
 
 @pytest.mark.parametrize("cancelled", [False, True])
@@ -228,3 +233,38 @@ def test_on_terrain_profiles_follow_a_dragged_relay(user, cancelled):
     assert user.runner.plan.pinned == (not cancelled)
     shown = user.canvas.picture.shading
     assert shown is None if cancelled else shown.title == "Where else R2 could stand"
+
+
+def test_a_surface_deleted_during_a_job_hears_no_more_of_it(qtbot, monkeypatch):
+    started, deleted, errors = threading.Event(), threading.Event(), []
+
+    def slowly(*_):
+        started.set()
+        deleted.wait()
+        return ()
+
+    monkeypatch.setattr(drapery, "patches_of", slowly)
+    surface = QFrame()
+    surface.show()
+    images = drapery.Drapery(surface, errors.append)
+    worker = images._worker
+    images.patches(Relief(ground_of(hills(0)), LIGHT, False), None)
+    wait_until(started.is_set)
+    surface.deleteLater()
+    pump()
+    deleted.set()
+    with qtbot.captureExceptions() as raised:
+        wait_until(lambda: not worker.busy)
+    assert raised == errors == []
+
+
+def test_no_height_on_a_profile_s_axis_is_cut_by_the_top(hiker):
+    axis = cards(hiker)[0].plot.getAxis("left")
+    assert axis.tickValues(240, 351, 111) == [(50, [250, 300])]
+    assert axis.tickValues(240, 360, 120) == [(50, [250, 300, 350])]
+
+
+def test_the_table_rounds_a_height_once(user):
+    ground = ground_of(np.full((20, 20), 341.47))
+    user.load(on_terrain(ground, scattered(ground, 2, 0), metric="euclidean", k=0))
+    assert column_of(table(user, Kind.STATION), 3) == ["341", "341"]

@@ -26,8 +26,7 @@ def words_of(drawing):
 
 def test_the_budget_curve_goes_out_as_a_picture_and_a_table(user, tmp_path):
     user.load(scenario_of(k=2))
-    exporter = user.window.commands.exporter
-    assert exporter.curve_obstacle()
+    assert not user.window.menus.actions["Budget curve CSV"].isEnabled()
     view = user.open_view("curve")
     type_into(view.most, 4)
     wait_until(lambda: not view.busy)
@@ -36,10 +35,7 @@ def test_the_budget_curve_goes_out_as_a_picture_and_a_table(user, tmp_path):
     picture = QImage(str(export(user, "PNG picture", tmp_path / "curve.png")))
     assert picture.width() == 2 * view.plot.viewport().width()
 
-    assert not exporter.curve_obstacle()
-    with user.answering(choose_file(tmp_path / "curve.csv")):
-        exporter.curve()
-    user.settle()
+    export(user, "Budget curve CSV", tmp_path / "curve.csv")
     rows = list(csv.DictReader((tmp_path / "curve.csv").read_text("utf-8-sig").splitlines()))
     assert [row["Relays"] for row in rows] == list("01234")
     quick = [float(row["Ratio 2 (steinerized) (m)"]) for row in rows]
@@ -76,3 +72,13 @@ def test_a_zoomed_view_s_report_has_streets_all_over_or_none(user, tmp_path, ser
         assert "© OpenStreetMap contributors, ODbL, openstreetmap.org/copyright" in text
     else:
         assert "OpenStreetMap" not in text and "Natural Earth" in text
+
+
+@needs_poppler
+def test_an_untitled_scenario_s_report_is_called_after_its_file(user, tmp_path):
+    user.document.replace(scenario_of(k=2), "Untitled")
+    user.settle()
+    text = text_of(export(user, "PDF report", tmp_path / "Gorham mesh.pdf"))
+    assert text.strip().startswith("Gorham mesh") and "Untitled" not in text
+    user.load(scenario_of(k=2))
+    assert text_of(export(user, "PDF report", tmp_path / "a.pdf")).strip().startswith("Test")

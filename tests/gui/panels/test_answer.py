@@ -134,3 +134,10 @@ def test_every_control_shows_that_it_has_the_focus(user, scheme):
     finally:
         theme().choose("light")
     assert len(seen) > 30
+
+
+def test_a_case_too_large_for_exact_is_refused_with_a_way_out(user):
+    assert user.load(scenario_of(k=500, algorithm="exact")) is None
+    assert "exact" in user.answer.warning.text().lower()
+    press(user.answer, "Use Best")
+    assert user.settle().algorithm == "best"

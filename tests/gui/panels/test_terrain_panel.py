@@ -1,6 +1,7 @@
 """The side panel, the tables and the status bar, once there is ground."""
 
 from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -57,7 +58,7 @@ def test_controls_appear_only_once_they_can_matter(user):
 
 def test_a_radio_or_a_height_only_judges_the_plan_again(user, terrain, monkeypatch):
     before = user.runner.plan
-    monkeypatch.setattr(runner, "_solve", None)
+    monkeypatch.setattr(runner, "_solve", Mock(side_effect=AssertionError("It searched.")))
     click_on(terrain.figures.title)
     assert user.answer.verdict.text().startswith("1 of 3 links fails")
     type_into(terrain.boxes["power"], 100)

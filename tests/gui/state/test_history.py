@@ -10,6 +10,7 @@ from planner.drawing.selection import Kind, Selection
 from planner.files.scenario.writer import save_scenario
 from planner.gui.state import kernels, runner
 from planner.gui.state.editing import revisions
+from planner.gui.state.tasks import CancelledError
 from planner.model.rules import Rules
 from planner.model.sites import Sites
 from tests.gui.driver import (
@@ -30,9 +31,9 @@ TOWNS = 1000 * np.random.default_rng(3).random((25, 2))
 def searches(monkeypatch):
     started, solve = [], runner._solve
 
-    def counted(scenario, previous, channel):
+    def counted(scenario, *rest):
         started.append(scenario)
-        return solve(scenario, previous, channel)
+        return solve(scenario, *rest)
 
     monkeypatch.setattr(runner, "_solve", counted)
     return started
@@ -198,3 +199,24 @@ def test_on_terrain_the_search_waits_for_a_drag_to_pause(user, searches):
     pump()
     user.settle()
     assert searches == [user.scenario]
+
+
+def test_a_rough_plan_in_the_middle_of_a_drag_renames_nothing(user, monkeypatch):
+    user.load(scenario_of([(0, 0), (900, 0), (900, 900)], k=4))
+    before, solve = places(user.runner.plan), runner._solve
+
+    def roughly(scenario, previous, compared, channel):
+        fewer = replace(scenario, question=replace(scenario.question, k=1))
+        channel.report(solve(fewer, previous, compared, channel))
+        channel.stop.wait()
+        raise CancelledError
+
+    def midway():
+        wait_until(lambda: user.runner.plan and len(user.runner.plan.relays) == 1)
+        monkeypatch.undo()
+
+    monkeypatch.setattr(runner, "_solve", roughly)
+    user.drag((900, 900), (960, 900), midway=midway)
+    after = places(user.settle())
+    assert after.keys() == before.keys()
+    assert all(np.allclose(after[name], before[name], atol=60) for name in before)

@@ -77,6 +77,8 @@ class _Axis(pg.AxisItem):
         """Only those with a figure."""
         apart = 24 if self.orientation == "left" else 56  # pixels, at the least
         step = round_step((high - low) * apart / max(pixels, apart))
+        if self.orientation == "left":  # a figure at the very top would be cut in half
+            high -= (high - low) * _LINE / 2 / max(pixels, apart)
         return [
             (step, [step * n for n in range(math.ceil(low / step), math.floor(high / step) + 1)])
         ]

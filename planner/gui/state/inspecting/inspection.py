@@ -49,7 +49,8 @@ class Inspection(QObject):
         self.shading: Shading | None = None
         self.spot: Floats | None = None  # the place that is pointed at on a profile
         self._covering = self._closed = False
-        self._profiler, self._shader = Latest(self.failed.emit), Latest(self.failed.emit)
+        self._profiler = Latest(self, self.failed.emit)
+        self._shader = Latest(self, self.failed.emit)
         self._shaded: Hashable = None  # what the last shading that was asked for depends on
         self.subject.chosen.connect(self._start_afresh)
         self.subject.changed.connect(self._refresh)

@@ -54,11 +54,12 @@ def alternatives_to(scenario: Scenario, plan: Plan, relay: int, channel: Channel
     else:
         near = f"{NEAR_LOSS:g} dB" if on_terrain else f"{NEAR_LENGTH:.0%}"
         condition = f"Within {near} of the bottleneck"
-    bands = [Band(ceiling, condition, "relay", 0.38, outlined=True)]
+    bands = [Band(ceiling, condition, "relay", 0.5, outlined=True)]
     # So near the bottleneck there is often just the one hilltop, though many others would work.
     if on_terrain and not isinstance(goal, Limit) and scenario.radio.max_loss > ceiling:
         working = f"Still working, within {show(scenario.radio.max_loss)}"
-        bands.append(Band(scenario.radio.max_loss, working, "station", 0.32, outlined=True))
+        # Not blue: it fills the valleys, and would read as a lake.
+        bands.append(Band(scenario.radio.max_loss, working, "relay", 0.16, outlined=True))
     found = alternatives(scenario, plan, relay, bands[-1].most, check)
     name, rules = plan.relay_name(relay), scenario.rules
     if np.isnan(found.values).all() and np.isnan(found.site_costs).all():

@@ -32,7 +32,7 @@ class WeakPoints(QObject):
         self.resilience: Resilience | None = None  # of the current plan, and never of an older one
         self.too_large = False
         self._plan: Plan | None = None  # the last that was asked about
-        self._worker = Latest(self.failed.emit)
+        self._worker = Latest(self, self.failed.emit)
         self._resting = QTimer(self, singleShot=True, interval=_REST)
         self._resting.timeout.connect(self._start)
         subject.changed.connect(self._follow)  # at every edit, every plan and the end of a drag
