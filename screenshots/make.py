@@ -5,6 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+from planner.drawing.selection import Kind, Selection
 from planner.gui.look.assets import examples
 from planner.gui.startup import application
 from planner.gui.state.storage import Storage
@@ -28,6 +29,7 @@ def photograph(home):
 
     def shoot(name, widget=window):
         window.tables.refresh()
+        wait_until(lambda: user.workspace.resilience)
         pump()
         widget.grab().save(str(FOLDER / f"{name}.png"))
 
@@ -48,6 +50,13 @@ def photograph(home):
 
     show("Highlands and islands")
     shoot("map")
+
+    show("Cumberland hills")
+    press(user.answer, "Plan on the terrain")
+    user.settle()
+    user.document.select(Selection(Kind.LINK, user.runner.plan.losses.argsort()[-1:]))
+    wait_until(lambda: not user.workspace.inspection.busy and user.canvas.sharp)
+    shoot("terrain")
 
     window.commands.open_experiment()
     experiment = window.findChild(ExperimentWindow)

@@ -22,7 +22,7 @@ from planner.solvers.layout import Layout
 from planner.solvers.problem import Bound, Problem
 
 REASON = "No full components fit together"
-MOST_STATIONS, MOST_CLUSTERS, MOST_RELAYS = 1_000, 150, 150
+_MOST_STATIONS, _MOST_CLUSTERS, _MOST_RELAYS = 1_000, 150, 150
 # Sides of the polygon that stands for a link's reach, and the tolerance to prove with them. A rough
 # proof is quicker, and is seldom undone by the search finding a slightly better plan.
 _ROUGH = {"euclidean": (32, 0.015), "rectilinear": (SQUARE, 0.01)}
@@ -37,6 +37,17 @@ class _Overtaken(Exception):
     """The search has found a plan at the link that was to be refuted."""
 
 
+def excess(stations: int, clusters: int, relays: int) -> str:
+    """The limit that a case is past, if any."""
+    if relays > _MOST_RELAYS:
+        return f"up to {_MOST_RELAYS} relays, not {relays:,}"
+    if stations > _MOST_STATIONS:
+        return f"up to {_MOST_STATIONS:,} stations with more than two relays, not {stations:,}"
+    if clusters > _MOST_CLUSTERS:
+        return f"up to {_MOST_CLUSTERS} clusters of stations, and these form {clusters:,}"
+    return ""
+
+
 class Prover:
     """For relays anywhere. `known` gives the score of the search's best plan at any moment."""
 
@@ -47,14 +58,12 @@ class Prover:
         self._metric = problem.question.metric
 
     @property
-    def within_reach(self) -> bool:
-        clusters, relays = self._size()
-        few_stations = len(self._problem.points) <= MOST_STATIONS
-        return few_stations and clusters <= MOST_CLUSTERS and relays <= MOST_RELAYS
+    def excess(self) -> str:
+        return excess(len(self._problem.points), *self._size())
 
     def in_time(self) -> Iterator[Bound | Layout]:
         """Ever closer bounds, and any better plan, for as long as the control allows."""
-        if self.within_reach:
+        if not self.excess:
             if not (small := max(self._size()) <= _FEW):
                 yield self._moats(min(_MOATS_SHARE * self._control.seconds_left, _MOATS_SECONDS))
             with contextlib.suppress(TooManyError):

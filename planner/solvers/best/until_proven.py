@@ -17,10 +17,6 @@ from planner.solvers.layout import Layout
 from planner.solvers.problem import Answer, Problem
 
 _ITERATIONS_PER_STATION, _MOST_ITERATIONS = 20, 1500
-_REACH = (
-    f"Past {optimum.MAX_RELAYS} relays, exact handles up to {prover.MOST_RELAYS} relays, and "
-    f"{prover.MOST_STATIONS:,} stations in {prover.MOST_CLUSTERS} clusters. Use best."
-)
 
 
 def solve(problem: Problem, control: Control) -> Answer:
@@ -31,16 +27,14 @@ def solve(problem: Problem, control: Control) -> Answer:
         except optimum.MoreRelaysError:
             pass
     least = goal.relays if isinstance(goal, Budget) else quick_bound(problem).relays
-    if len(problem.points) > prover.MOST_STATIONS or least > prover.MOST_RELAYS:
-        raise PlannerError(_REACH)
+    _refuse(prover.excess(len(problem.points), 0, int(least)))
     builder = LayoutBuilder(problem, NO_ZONES, lambda: None)
     incumbent: Incumbent[Layout] = Incumbent(goal, control, builder.score, lambda it: it, TIE)
     proof = prover.Prover(problem, control, lambda: incumbent.score)
     for iterations in (1, min(_ITERATIONS_PER_STATION * len(problem.points), _MOST_ITERATIONS)):
         question = problem.question.overridden(iterations=iterations, seed=0)
         incumbent.consider(search.solve(replace(problem, question=question), control).layout)
-        if not (proof.within_reach or control.stopped):
-            raise PlannerError(_REACH)
+        _refuse("" if control.stopped else proof.excess)
     try:
         for news in proof.to_the_end():
             incumbent.take(news)
@@ -54,6 +48,11 @@ def solve(problem: Problem, control: Control) -> Answer:
         ) from None
     # Rounding can end the proof early, and then there is no guarantee.
     return replace(incumbent.answer(), stopped=isinstance(goal, Budget) and not incumbent.settled)
+
+
+def _refuse(excess: str) -> None:
+    if excess:
+        raise PlannerError(f"exact handles {excess}. Use best.")
 
 
 def warm_up() -> None:

@@ -74,11 +74,16 @@ def test_stop_keeps_the_plan_and_claims_no_optimum():
 
 
 @pytest.mark.parametrize(
-    ("count", "question"),
-    [(2000, {"k": 3}), (5, {"k": 151}), (5, {"link_range": 1e-4}), (600, {"link_range": 0.03})],
+    ("count", "question", "limit"),
+    [
+        (2000, {"k": 3}, "1,000 stations with more than two relays, not 2,000"),
+        (5, {"k": 151}, "150 relays, not 151"),
+        (5, {"link_range": 1e-4}, "150 relays"),
+        (900, {"k": 140}, "150 clusters"),
+    ],
 )
-def test_what_is_far_past_its_reach_is_refused(count, question):
-    with pytest.raises(PlannerError, match=r"up to 150 relays.* Use best"):
+def test_what_is_far_past_its_reach_is_refused(count, question, limit):
+    with pytest.raises(PlannerError, match=f"up to {limit}.* Use best"):
         checked_plan(stations("uniform", count, 0), algorithm="exact", **question)
 
 
