@@ -11,6 +11,7 @@ import numba
 import numpy as np
 from numba.core import serialize
 from numba.core.compiler import CompileResult
+from numba.core.types import unliteral
 from numba.core.types.containers import BaseNamedTuple, BaseTuple
 
 from planner.kernels import store
@@ -22,6 +23,11 @@ _VERSIONS = sys.version, numba.__version__, llvmlite.__version__, np.__version__
 def cached_dispatcher(function: Callable[..., Any], options: Mapping[str, object]) -> Any:
     dispatcher = numba.njit(**options)(function)
     dispatcher._cache = _Cache(function, options)
+    # Left alone, numba compiles a kernel again for each constant that another kernel passes it.
+    template_for = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda kinds, keywords: template_for(
+        tuple(map(unliteral, kinds)), {name: unliteral(kind) for name, kind in keywords.items()}
+    )
     return dispatcher
 
 

@@ -14,9 +14,19 @@ from planner.model.limits import MAX_STATIONS, MAX_TERRAIN_STATIONS
 from planner.model.question import DISTANCES, METRICS, TERRAIN, Question
 
 if TYPE_CHECKING:
+    from planner.kernels.compiling import Compilable
     from planner.model.scenario import Scenario
     from planner.solvers.control import Control
     from planner.solvers.problem import Answer, Problem
+
+
+# Modules of `sites`, and what each adds to an algorithm's label.
+_SEARCHES = {
+    "planar.by_length": "on candidate sites",
+    "terrain.by_loss": "on terrain",
+    "network.plane": "under network rules",
+    "terrain.under_rules": "under network rules",
+}
 
 
 class Refusal(NamedTuple):
@@ -50,19 +60,17 @@ class Algorithm:
 
     def under(self, scenario: Scenario) -> Algorithm:
         """Itself; but rules, terrain and candidate sites each have a search, compiled apart."""
+        on_terrain = scenario.question.metric == TERRAIN
         if self.honours_network and scenario.network_rules:
-            module = (
-                "terrain.under_rules" if scenario.question.metric == TERRAIN else "network.plane"
-            )
-            return replace(
-                self, label=f"{self.label} under network rules", module=f"sites.{module}"
-            )
-        if TERRAIN in self.metrics and scenario.question.metric == TERRAIN:
-            return replace(self, label=f"{self.label} on terrain", module="sites.terrain.by_loss")
+            return self.searching("terrain.under_rules" if on_terrain else "network.plane")
+        if TERRAIN in self.metrics and on_terrain:
+            return self.searching("terrain.by_loss")
         if self.honours_area and scenario.rules.only_candidates:
-            label = f"{self.label} on candidate sites"
-            return replace(self, label=label, module="sites.planar.by_length")
+            return self.searching("planar.by_length")
         return self
+
+    def searching(self, search: str) -> Algorithm:
+        return replace(self, label=f"{self.label} {_SEARCHES[search]}", module=f"sites.{search}")
 
     def refusal(self, question: Question, stations: int, pins: int = 0) -> Refusal | None:
         """Why it cannot answer `question`."""
@@ -163,6 +171,12 @@ ALGORITHMS = {
         ),
     )
 }
+
+
+def compilables() -> list[Compilable]:
+    """All that can be compiled, with what users are likely to want soonest first."""
+    best = ALGORITHMS["best"]
+    return [best, JUDGING, *ALGORITHMS.values(), *map(best.searching, _SEARCHES)]
 
 
 def algorithm_named(name: str) -> Algorithm:

@@ -6,10 +6,8 @@ from collections.abc import Callable, Hashable
 
 from planner.gui.state.tasks import CancelledError
 from planner.kernels import compiling, jit
-from planner.model.question import TERRAIN, Question
-from planner.model.rules import Rules
 from planner.model.scenario import Scenario
-from planner.solvers.registry import ALGORITHMS, JUDGING, Algorithm
+from planner.solvers.registry import ALGORITHMS, JUDGING, Algorithm, compilables
 
 Say = Callable[[str], None]
 _ready: set[Hashable] = set()
@@ -69,15 +67,7 @@ def compile_the_rest(stop: threading.Event) -> None:
     """So that an algorithm is ready by the time that it is first chosen."""
     for quick in _QUICK:
         load(quick.name, Scenario(), stop, lambda _: None)
-    best = ALGORITHMS["best"]
-    rest: tuple[compiling.Compilable, ...] = (
-        best,
-        JUDGING,
-        *ALGORITHMS.values(),
-        best.under(Scenario(rules=Rules(only_candidates=True))),
-        best.under(Scenario(question=Question(metric=TERRAIN))),
-    )
-    for wanted in rest:
+    for wanted in compilables():
         compiling.compile_apart(wanted, stop)
 
 
