@@ -18,6 +18,7 @@ from planner.drawing.selection import Kind
 from planner.gui.state.editing import revisions
 from planner.model.checker import undeclared_faults
 from planner.solvers.registry import ALGORITHMS
+from planner.studies import known_bounds
 from tests.gui.driver import LEFT, PLAIN, press, pump, scenario_of, wait_until
 
 PLACES = st.tuples(st.integers(0, 9), st.integers(0, 9)).map(lambda cell: 100.0 * np.array(cell))
@@ -104,14 +105,14 @@ def test_the_plan_shown_always_answers_the_scenario_shown(user, tmp_path, long_r
         def teardown(self):
             user.settle()
 
-    run_machine(
-        Use, settings=settings(max_examples=200 if long_run else 10, stateful_step_count=30)
-    )
+    run_machine(Use, settings=settings(max_examples=200 if long_run else 4, stateful_step_count=30))
 
 
 def test_a_soak_of_edits_leaves_memory_and_threads_flat(user, long_run, monkeypatch):
-    # How many edits get a plan depends on timing, so the plans kept for undo must reach their cap.
+    # How many edits get a plan depends on timing, so all that is kept must first reach its cap.
     monkeypatch.setattr(revisions, "KEPT_BYTES", 50_000)
+    monkeypatch.setattr(known_bounds, "_MOST_PROOFS", 50)
+    user.document.history.setUndoLimit(50)
     random, process = np.random.default_rng(0), psutil.Process()
     user.load(scenario_of(random.random((60, 2)) * 1000, k=20))
 
@@ -132,9 +133,10 @@ def test_a_soak_of_edits_leaves_memory_and_threads_flat(user, long_run, monkeypa
         return process.memory_info().rss, len(gc.get_objects()), process.num_threads()
 
     threads = threading.active_count()
-    before = edit(600, user.settle)  # enough to fill the undo history and the known bounds
-    after = edit(20_000 if long_run else 600)
+    before = edit(120, user.settle)
+    edit(20_000 if long_run else 120)
+    after = edit(60, user.settle)
     print(f"bytes, objects and threads: {before} before, {after} after")
     assert after[0] - before[0] < 12e6
-    assert after[1] - before[1] < 500
+    assert after[1] - before[1] < (500 if long_run else 125)
     assert after[2] <= before[2]

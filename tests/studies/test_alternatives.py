@@ -65,6 +65,7 @@ def lengths(places, end, geographic, metric):
 @pytest.mark.parametrize("goal", ["k", "link_range"])
 @pytest.mark.parametrize("metric", ["euclidean", "rectilinear"])
 @pytest.mark.parametrize("geographic", [False, True])
+@pytest.mark.sampled(3)
 def test_by_distance_it_is_exactly_the_places_that_hold_the_network(
     geographic, metric, goal, monkeypatch
 ):

@@ -73,6 +73,7 @@ def test_losses_match_an_oracle_at_5_m_steps_and_are_equal_both_ways(kind):
 @pytest.mark.parametrize(
     "name", ["N44W072.hgt", "N42E001.hgt.zip", "N43E007.hgt.zip", "bilbao_dem.tif"]
 )
+@pytest.mark.sampled(3)
 def test_losses_match_the_oracle_on_real_ground(reference_data, name):
     from planner.files.elevation.reader import read_ground
 

@@ -106,7 +106,8 @@ def test_stations_that_a_rule_cuts_off_are_ringed_with_no_gap(user):
     assert "Cut off" in shown and not any(text.startswith("Gap") for text in shown)
 
 
-@pytest.mark.parametrize("kinds", [("gateways",), ("survive",), ("gateways", "survive", "only")])
+@pytest.mark.parametrize("kinds", [("gateways", "survive", "only"), ("gateways",), ("survive",)])
+@pytest.mark.sampled(3)
 def test_everything_in_a_ruled_plan_can_be_inspected(user, kinds):
     scenario = ridged()
     scenario = replace(scenario, question=scenario_of(algorithm="best", k=5).question)

@@ -33,7 +33,7 @@ def test_cases_worked_out_by_hand(lake, k, optimum):
 @each_metric
 @pytest.mark.parametrize("k", [1, 2, 3])
 def test_two_stations_and_a_lake_match_the_geometric_optimum(metric, k, long_run):
-    for seed in range(60 if long_run else 6):
+    for seed in range(60 if long_run else 2):
         points, lake = lake_between(seed)
         plan = best(points, [lake], k=k, metric=metric, iterations=300)
         assert plan.bottleneck <= best_crossing(points, lake, k, metric, 250) * 1.005
@@ -118,6 +118,7 @@ def test_the_gap_named_is_one_that_leads_to_a_station():
 
 @each_metric
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.sampled(3)
 def test_a_range_is_refused_only_when_no_plan_exists(metric, seed):
     random = np.random.default_rng(seed)
     lake = blob(random, np.zeros(2), 50, 9)

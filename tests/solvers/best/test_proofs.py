@@ -30,6 +30,7 @@ def test_three_spokes_share_one_junction():
 
 @pytest.mark.parametrize("metric", DISTANCES)
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.sampled(3)
 def test_exact_is_never_beaten_and_its_two_goals_agree(kind, metric):
     points, asked = stations(kind, 9, 1), {"metric": metric, "algorithm": "exact"}
     plan = checked_plan(points, k=6, **asked)

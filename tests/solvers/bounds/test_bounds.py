@@ -114,6 +114,7 @@ def test_no_bound_exceeds_a_planted_plan(metric, long_run):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.sampled(3)
 def test_no_bound_exceeds_a_three_restricted_plan(kind):
     points = stations(kind, 20, 0)
     for k in (4, 15, 60):

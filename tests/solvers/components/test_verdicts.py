@@ -54,7 +54,7 @@ def lattice_case(seed):
 
 def test_rectilinear_verdicts_are_exact(long_run):
     """Turned by 45 degrees, whole-numbered stations and links need only whole-numbered relays."""
-    for seed in range(2000 if long_run else 60):
+    for seed in range(2000 if long_run else 30):
         turned, side, link = lattice_case(seed)
         fewest, points = (
             fewest_on_lattice(turned, side, link, "chebyshev"),

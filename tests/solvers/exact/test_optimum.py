@@ -22,7 +22,7 @@ def exact_plan(points, k, metric="euclidean"):
 @pytest.mark.parametrize("k", [1, 2])
 def test_it_agrees_with_a_slow_search(k, metric, long_run):
     ratios = []
-    for seed in range(400 if long_run else 24):
+    for seed in range(400 if long_run else 12):
         points = stations(KINDS[seed % len(KINDS)], 3 + seed % 5, seed)
         ratios.append(
             searched_bottleneck(points, k, metric) / exact_plan(points, k, metric).bottleneck

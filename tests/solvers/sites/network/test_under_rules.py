@@ -49,6 +49,7 @@ def assert_matches_brute_force(asked, costs, limit_field):
 
 @each_rule
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.sampled(3)
 def test_on_candidate_sites_it_matches_brute_force_and_proves_it(kinds, seed):
     points, metric = np.random.default_rng(seed).random((15, 2)), DISTANCES[seed % 2]
     sites = {"candidates": Sites.of(points[6:], prefix="C"), "only_candidates": True}
@@ -93,6 +94,7 @@ def test_with_no_relays_it_is_exact(kinds):
 @pytest.mark.parametrize("metric", DISTANCES)
 @pytest.mark.parametrize("k", [2, 6, 7, 40])
 @pytest.mark.parametrize("kinds", [("survive",), ("survive", "only"), ("survive", "gateway")])
+@pytest.mark.sampled(5)
 def test_two_stations_get_two_chains(kinds, k, metric):
     plan = checked(under(planar([(0, 0), (80, 60)], k=k, metric=metric), kinds))
     length = 100 if metric == "euclidean" else 140
@@ -131,6 +133,7 @@ def test_a_surviving_plan_is_never_worse_than_the_best_round_tour(seed):
 
 
 @pytest.mark.parametrize("seed", range(48))
+@pytest.mark.sampled(5)
 def test_no_plan_breaks_a_rule(seed):
     random = np.random.default_rng(seed)
     kinds = [kind for kind in (*RULES, "only") if random.random() < 0.45] or ["survive"]

@@ -50,6 +50,7 @@ def least_by_count(table, stations, most):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.sampled(3)
 def test_one_and_two_relays_match_brute_force_over_every_cell(seed):
     ground = ground_of(hills(seed, 11, 12, 250), cell=1 / 300)
     asked = on_terrain(ground, scattered(ground, 4, seed), k=1)
@@ -105,6 +106,7 @@ def test_many_candidate_sites(monkeypatch, most):
 
 
 @pytest.mark.parametrize("height", [0.0, 30.0])
+@pytest.mark.sampled(2)
 def test_on_a_plain_with_tall_masts_it_approaches_the_euclidean_plan(height):
     ground = ground_of(np.full((400, 400), height), cell=1 / 3600)
     tall = {"station_height": 100, "relay_height": 100}
