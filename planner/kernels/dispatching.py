@@ -11,8 +11,8 @@ import numba
 import numpy as np
 from numba.core import serialize
 from numba.core.compiler import CompileResult
-from numba.core.types import unliteral
 from numba.core.types.containers import BaseNamedTuple, BaseTuple
+from numba.core.types.misc import unliteral
 
 from planner.kernels import store
 from planner.kernels.fingerprint import digest, fingerprint
