@@ -44,7 +44,7 @@ class BranchAndCut:
         self.at_least = 0  # relays that every plan needs
         count, columns = len(program.choices), len(program.usable) + len(program.choices)
         self._cuts = Cuts(sparse.csr_array((0, columns)), np.zeros(0))
-        self._idle = np.zeros(0, np.int64)
+        self._idle, self._value = np.zeros(0, np.int64), 0.0
         self._add_cuts(np.zeros(columns))
         # For each open branch, the least and the most that each choice may be used.
         self._branches = [(np.zeros(count), np.ones(count))]
@@ -77,6 +77,10 @@ class BranchAndCut:
             self._branches.pop()
         else:
             self._idle = np.where(cuts.rows @ result.x > cuts.least + _SLACK, self._idle + 1, 0)
+            # Among equal solutions, to drop cuts could lead round in a circle.
+            if abs(result.fun - self._value) > _SLACK:
+                self._value = result.fun
+                self._drop_idle_cuts()
             if not self._add_cuts(result.x.clip(0)):
                 self._branch(result.x[len(zeros) :])
         if self.done and self.chosen is None:
@@ -86,12 +90,14 @@ class BranchAndCut:
     def _add_cuts(self, use: Floats) -> bool:
         if not (new := self._program.violated(use)):
             return False
-        kept, (rows, least) = self._idle < _IDLE_STEPS, self._cuts
-        self._cuts = Cuts(
-            sparse.vstack([rows[kept], new.rows], "csr"), np.append(least[kept], new.least)
-        )
-        self._idle = np.concatenate([self._idle[kept], np.zeros(len(new.least), np.int64)])
+        rows, least = self._cuts
+        self._cuts = Cuts(sparse.vstack([rows, new.rows], "csr"), np.append(least, new.least))
+        self._idle = np.concatenate([self._idle, np.zeros(len(new.least), np.int64)])
         return True
+
+    def _drop_idle_cuts(self) -> None:
+        kept, (rows, least) = self._idle < _IDLE_STEPS, self._cuts
+        self._cuts, self._idle = Cuts(rows[kept], least[kept]), self._idle[kept]
 
     def _branch(self, use: Floats) -> None:
         least, most = self._branches.pop()

@@ -9,7 +9,7 @@ from planner.solvers.incumbent import Incumbent
 from planner.solvers.layout import Layout
 
 _GRACE = 0.04  # seconds that work may run over, rather than be lost
-_LEAST_ENCORE = 0.3  # seconds
+_LAST_DIGITS = 0.3, 1.0  # seconds, at the least and at the most
 # Rough costs in seconds.
 _MEASURING_A_NODE = 2.5e-7  # by the caller, once the answer is given
 _FINISHING_A_STATION = 1.2e-6  # after the last sweep
@@ -23,10 +23,9 @@ class Clock:
 
     def wind_down(self) -> None:
         """Once a plan is proven to a tolerance: as long again, for its last digits."""
-        now = time.perf_counter()
-        self._early_end = min(
-            self._early_end, now + max(now - self._incumbent.started, _LEAST_ENCORE)
-        )
+        now, (least, most) = time.perf_counter(), _LAST_DIGITS
+        more = min(max(now - self._incumbent.started, least), most)
+        self._early_end = min(self._early_end, now + more)
 
     @property
     def relays(self) -> int:

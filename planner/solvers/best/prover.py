@@ -16,21 +16,23 @@ from planner.solvers.best.builder import LayoutBuilder, Skeleton
 from planner.solvers.bounds.strong import strong_bound
 from planner.solvers.components.listing import TooManyError
 from planner.solvers.components.polygons import SQUARE
-from planner.solvers.components.verdict import overshoot, verdict_on
+from planner.solvers.components.verdict import discounted_count, overshoot, verdict_on
 from planner.solvers.control import Control, check_time
 from planner.solvers.layout import Layout
 from planner.solvers.problem import Bound, Problem
 
 REASON = "No full components fit together"
 _MOST_STATIONS, _MOST_CLUSTERS, _MOST_RELAYS = 1_000, 150, 150
-# Sides of the polygon that stands for a link's reach, and the tolerance to prove with them. A rough
-# proof is quicker, and is seldom undone by the search finding a slightly better plan.
-_ROUGH = {"euclidean": (32, 0.015), "rectilinear": (SQUARE, 0.01)}
+# Sides of the polygon that stands for a link's reach, and the tolerance to prove with them.
 _FINE = {"euclidean": (128, 0.0005), "rectilinear": (SQUARE, 1e-6)}
+_ROUGH_SIDES = {"euclidean": 32, "rectilinear": SQUARE}
+# For a discounted count: the first link tried, and the least gain worth another try, as shares of
+# the plan's; and how a link changes with the relays that it takes.
+_FIRST_GUESS, _LEAST_GAIN, _ELASTICITY, _MOST_GUESSES = 0.96, 0.012, 0.6, 4
 _FINEST_SIDES = 1024  # for a range that a plan misses by a hair
 _CLEAR_OF_TIES = 1e-7  # of a range; far above the proof's rounding
 _FEW = 30  # clusters and relays, at which the fine proof comes as soon as a rougher bound would
-_MOATS_SHARE, _MOATS_SECONDS = 0.15, 0.6  # at first; more time seldom adds to them
+_MOATS_SHARE, _MOATS_SECONDS = 0.15, 0.3  # at first; more time seldom adds to them
 
 
 class _Overtaken(Exception):
@@ -67,9 +69,7 @@ class Prover:
             if not (small := max(self._size()) <= _FEW):
                 yield self._moats(min(_MOATS_SHARE * self._control.seconds_left, _MOATS_SECONDS))
             with contextlib.suppress(TooManyError):
-                if not small and isinstance(self._goal, Budget):
-                    for news in self._closing_in(*_ROUGH[self._metric]):
-                        yield news._replace(tolerance=0.0) if isinstance(news, Bound) else news
+                yield from () if small else self._discounted()
                 yield from self.to_the_end()
                 return
         yield self._moats(math.inf)
@@ -91,6 +91,34 @@ class Prover:
     def _moats(self, seconds: float) -> Bound:
         return strong_bound(self._problem, self._control.within(seconds), self._score)
 
+    def _discounted(self) -> Iterator[Bound]:
+        """Close bounds, long before the proof. Each count steers the next guess."""
+        goal, sides = self._goal, _ROUGH_SIDES[self._metric]
+
+        def count(link: float, relays: int) -> int:
+            return discounted_count(self._problem.points, link, relays, sides, self._pause)
+
+        if not isinstance(goal, Budget):
+            fewer = int(self._score) - 1
+            yield Bound(0.0, min(count(self._widest_link, fewer), fewer + 1), REASON)
+            return
+        proven, link = 0.0, _FIRST_GUESS * self._score
+        for _ in range(_MOST_GUESSES):
+            if (needed := count(link, goal.relays)) > goal.relays:
+                yield Bound(proven := link, 0, REASON)
+            link *= (max(needed, goal.relays / 2) / (goal.relays + 1.2)) ** _ELASTICITY
+            if not proven + _LEAST_GAIN * self._score < link < self._score:
+                return
+
+    @property
+    def _widest_link(self) -> float:
+        """That a range allows on the chart."""
+        return self._goal.limit * self._problem.stretch * (1 + _CLEAR_OF_TIES)
+
+    def _pause(self, doing: str) -> None:
+        check_time(self._control)
+        self._control.progress(f"Proving: {doing}")
+
     def _closing_in(self, sides: int, tolerance: float) -> Iterator[Bound | Layout]:
         goal, stretch = self._goal, self._problem.stretch
         while score := self._score:
@@ -98,7 +126,7 @@ class Prover:
                 link, relays = score / (1 + tolerance), goal.relays
                 claim = Bound(link, 0, REASON, tolerance)
             else:
-                link, relays = goal.limit * stretch * (1 + _CLEAR_OF_TIES), int(score) - 1
+                link, relays = self._widest_link, int(score) - 1
                 claim = Bound(0.0, relays + 1, REASON)
             try:
                 at_least, hubs = self._verdict(link, relays, sides, goal.score(claim.figures))
@@ -130,10 +158,9 @@ class Prover:
         self, link: float, relays: int, sides: int, claimed: float
     ) -> tuple[int, Floats | None]:
         def pause(doing: str) -> None:
-            check_time(self._control)
+            self._pause(doing)
             if self._score < claimed:
                 raise _Overtaken
-            self._control.progress(f"Proving: {doing}")
 
         return verdict_on(self._problem.points, link, relays, sides, pause)
 

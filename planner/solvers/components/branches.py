@@ -11,13 +11,16 @@ from typing import NamedTuple
 from planner.geometry.arrays import Floats, Ints
 from planner.kernels.jit import borrowing_kernel, inline_kernel
 from planner.solvers.components.cluster_sets import set_of
+from planner.solvers.components.lunes import links_of, outside_lunes
 from planner.solvers.components.polygons import HAIR, Ring, gap, tighten
 from planner.solvers.components.rivals import add_branch, survives
 from planner.solvers.components.table import (
     BRANCHES,
     CHAINED,
+    CLUSTERS,
     FEWEST,
     NONE,
+    PLACES,
     RELAYS,
     SET,
     SIZE,
@@ -68,7 +71,7 @@ def join_level(table: Table, ring: Ring, ones: Ints, others: Level, same: bool) 
             for leaf in range(own_size):
                 apart = beads[members[own, leaf], cluster]
                 nearest[cluster] = min(
-                    nearest[cluster], apart * (table.longest[one, leaf] <= apart)
+                    nearest[cluster], apart * (links_of(table.longest[one, leaf]) <= apart)
                 )
         table.counts[WORK] += len(others.starts) + len(beads)
         for run in range(len(others.starts) - 1):
@@ -91,7 +94,7 @@ def join_level(table: Table, ring: Ring, ones: Ints, others: Level, same: bool) 
                 theirs, links = branches[other, SET], most
                 for leaf in range(sets[theirs, SIZE]):
                     chain = nearest[members[theirs, leaf]]
-                    links = min(links, chain * (table.longest[other, leaf] <= chain))
+                    links = min(links, chain * (links_of(table.longest[other, leaf]) <= chain))
                 chains = links - waste, links - other_waste
                 if not links or min(chains) < 0 or chains[0] + chains[1] < max(apart - HAIR, 1):
                     continue
@@ -112,7 +115,7 @@ def _join(
     """By every two chains of at most so many links."""
     (one, other), branches, sets, regions = pair, table.branches, table.sets, table.regions
     size = _unite(table, one, other, union)
-    chained = _chained(table.beads, union[0], size)
+    chained = _chained(table.beads, union[CLUSTERS], size)
     # A chain pays only if it costs less than the spanning tree would take for what it leads to.
     most = min(chains[0], chained - sets[branches[other, SET], CHAINED] - branches[one, RELAYS])
     other_most = min(
@@ -128,28 +131,33 @@ def _join(
             relays = branches[one, RELAYS] + left + branches[other, RELAYS] + right - 1
             if relays > table.most_relays:
                 break
-            if joint == NONE:
-                joint = set_of(table, union[0], size, chained)
-            if joint == NONE or table.counts[BRANCHES] == len(branches):
-                return FULL
             for side in range(len(region)):
                 region[side] = min(regions[one, side] + left, regions[other, side] + right)
             table.counts[WORK] += len(region)
-            if tighten(ring, region) and survives(table, ring, region, joint, relays):
-                add_branch(table, region, joint, relays, (one, left, other, right), union[1])
+            parts = one, left, other, right
+            if not (tighten(ring, region) and outside_lunes(table, ring, region, size, parts)):
+                continue
+            if joint == NONE:
+                joint = set_of(table, union[CLUSTERS], size, chained)
+            if joint == NONE or table.counts[BRANCHES] == len(branches):
+                return FULL
+            if survives(table, ring, region, joint, relays):
+                add_branch(table, region, joint, relays, parts)
     return DONE
 
 
 @inline_kernel
 def _unite(table: Table, one: int, other: int, union: Ints) -> int:
-    """Both branches' clusters, rising, each with its place in `one`, or below 0 in `other`."""
+    """Merge both branches' clusters, and count them."""
     own, theirs, members = table.branches[one, SET], table.branches[other, SET], table.members
     size, other_size, left, right = table.sets[own, SIZE], table.sets[theirs, SIZE], 0, 0
     for place in range(size + other_size):
         if right == other_size or (left < size and members[own, left] < members[theirs, right]):
-            union[0, place], union[1, place], left = members[own, left], left, left + 1
+            union[CLUSTERS, place], union[PLACES, place] = members[own, left], left
+            left += 1
         else:
-            union[0, place], union[1, place], right = members[theirs, right], -1 - right, right + 1
+            union[CLUSTERS, place], union[PLACES, place] = members[theirs, right], -1 - right
+            right += 1
     return int(size + other_size)
 
 

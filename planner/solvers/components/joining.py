@@ -4,6 +4,7 @@ A tree's components make one join fewer than there are clusters, and within any 
 fewer joins than the set has members.
 """
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -27,11 +28,14 @@ def joining_program(beads: Ints, components: list[Component]) -> Program:
         Component(np.array([at, at + 1]), beads[at, at + 1], CHAIN) for at in range(count - 1)
     ]
     clusters, relays, tops = zip(*chains, *components, strict=True)
-    holds = np.zeros((len(tops), count), bool)
-    holds[np.arange(len(tops)).repeat(list(map(len, clusters))), np.concatenate(clusters)] = True
-    # Every cluster is reached, and the joins add up.
-    rows = sparse.csr_array(np.vstack([holds.T, holds.sum(axis=1) - 1]), dtype=float)
-    least, most = np.append(np.ones(count), count - 1), np.append(np.full(count, np.inf), count - 1)
+    holds = membership(clusters, count)
+    # Every cluster is reached, and the joins add up. The sets that the spanning tree joins first
+    # are known to need their rows, and would take many rounds to find.
+    nested = np.unique(np.vstack([beads <= cost for cost in np.unique(beads)]), axis=0)
+    joins, room = _joins_within(nested[nested.sum(axis=1) > 1], holds)
+    rows = sparse.csr_array(np.vstack([holds.T, holds.sum(axis=1) - 1, joins]), dtype=float)
+    least = np.concatenate([np.ones(count), [count - 1], np.zeros(len(room))])
+    most = np.concatenate([np.full(count, np.inf), [count - 1], room])
     return Program(
         LinearConstraint(rows, least, most),
         np.zeros(0, bool),
@@ -41,12 +45,24 @@ def joining_program(beads: Ints, components: list[Component]) -> Program:
     )
 
 
+def membership(clusters: Sequence[Ints], count: int) -> Mask:
+    """For each of these lists, which of so many clusters it holds."""
+    holds = np.zeros((len(clusters), count), bool)
+    for row, members in zip(holds, clusters, strict=True):
+        row[members] = True
+    return holds
+
+
+def _joins_within(sets: Mask, holds: Mask) -> tuple[Floats, Floats]:
+    """Those that each choice makes within each set, and the most that the set has room for."""
+    return np.maximum(sets.astype(float) @ holds.T - 1, 0), sets.sum(axis=1) - 1.0
+
+
 def _subtours(holds: Mask, use: Floats) -> Cuts | None:
     used = use > UNUSED
     sets = np.zeros((holds.shape[1], holds.shape[1]), bool)
     _fullest_sets(holds[used], use[used], sets)
-    sets = np.unique(sets[sets.any(axis=1)], axis=0).astype(float)
-    joins, room = np.maximum(sets @ holds.T - 1, 0), sets.sum(axis=1) - 1
+    joins, room = _joins_within(np.unique(sets[sets.any(axis=1)], axis=0), holds)
     over = joins @ use > room + _EXCESS
     return Cuts(sparse.csr_array(-joins[over]), -room[over]) if over.any() else None
 

@@ -1,5 +1,6 @@
 """The full components that save a relay over every way to split them."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -37,30 +38,36 @@ class Component(NamedTuple):
 
 
 class Listing:
-    """`stations` are in links. No component has more than `most_relays`."""
+    """`stations` are in links. No component has more than `most_relays`.
 
-    def __init__(self, stations: Points, sides: int, most_relays: int) -> None:
+    `needs` is the relays on a chain between each two stations, if not what their distance takes.
+    """
+
+    def __init__(
+        self, stations: Points, sides: int, most_relays: int, needs: Ints | None = None
+    ) -> None:
         self._ring = ring_of(sides)
-        needs = np.maximum(np.ceil(norms(stations - stations[:, None], sides) - HAIR) - 1, 0)
+        if needs is None:
+            needs = np.maximum(np.ceil(norms(stations - stations[:, None], sides) - HAIR) - 1, 0)
         merges = hierarchy.linkage(squareform(needs, checks=False))
         beads, order = squareform(hierarchy.cophenet(merges)), hierarchy.leaves_list(merges)
         # In this order, whatever the spanning tree joins at some length is one unbroken run.
         leads = np.append(True, beads[order[:-1], order[1:]] > 0)
         leaders, homes = order[leads], (leads.cumsum() - 1)[order.argsort()]
         self.beads: Ints = beads[np.ix_(leaders, leaders)].astype(np.int64)
+        self.homes: Ints = homes
         self._table = table_of(stations, homes, self.beads, self._ring, most_relays)
 
     @property
     def _work(self) -> int:
         return int(self._table.counts[WORK])
 
-    def components(self, pause: Callable[[int], None]) -> list[Component]:
-        """`pause` is told the clusters in each branch now being made, and may raise to stop."""
+    def components(self, pause: Callable[[int], None], most: float = math.inf) -> list[Component]:
+        """Of at `most` so many clusters. `pause` is told the size in hand, and may raise."""
         table, found = self._table, []
         levels = [self._level(np.arange(0)), self._level(np.arange(len(table.homes)))]
-        while len(levels) <= 2 * max(
-            size for size, level in enumerate(levels) if len(level.branches)
-        ):
+        largest = 1
+        while len(levels) <= min(2 * largest, most):
             size, first = len(levels), table.counts[BRANCHES]
             table.counts[LISTED] = 0
             for smaller in range(1, size // 2 + 1):
@@ -74,6 +81,7 @@ class Listing:
             made = made[table.branches[made, ALIVE] > 0]
             found += self._finish(made)
             levels.append(self._level(made))
+            largest = size if len(made) else largest
         return found
 
     def hubs(self, top: int) -> list[complex]:

@@ -107,6 +107,25 @@ def corner(ring: Ring, polygon: Floats, side: int) -> complex:
 
 
 @inline_kernel
+def box_of(polygon: Floats) -> tuple[float, float, float, float]:
+    """Its sides that face east, north, west and south."""
+    quarter = len(polygon) // 4
+    return polygon[0], polygon[quarter], polygon[2 * quarter], polygon[3 * quarter]
+
+
+@inline_kernel
+def reaches(
+    box: tuple[float, float, float, float], boxes: Floats, row: int, grown: int, wholly: bool
+) -> bool:
+    """Whether one of `boxes`, grown by so many links, meets `box` or covers it."""
+    if wholly:
+        across = max(box[0] - boxes[row, 0], box[2] - boxes[row, 2])
+        return bool(max(across, box[1] - boxes[row, 1], box[3] - boxes[row, 3]) <= grown + HAIR)
+    across = min(box[0] + boxes[row, 2], box[2] + boxes[row, 0])
+    return bool(min(across, box[1] + boxes[row, 3], box[3] + boxes[row, 1]) + grown >= -HAIR)
+
+
+@inline_kernel
 def is_within(polygon: Floats, others: Floats, row: int, grown: int) -> bool:
     """Whether it lies in one of `others`, grown by so many links."""
     side = 0

@@ -3,7 +3,7 @@
 from planner.geometry.arrays import Floats, Ints
 from planner.kernels.jit import borrowing_kernel, inline_kernel
 from planner.solvers.components.cluster_sets import rest_of
-from planner.solvers.components.polygons import EMPTY, HAIR, Ring, cut, is_within
+from planner.solvers.components.polygons import EMPTY, Ring, box_of, cut, is_within, reaches
 from planner.solvers.components.table import (
     ALIVE,
     BRANCHES,
@@ -11,6 +11,7 @@ from planner.solvers.components.table import (
     FIRST,
     LEFT,
     LEFT_LINKS,
+    LONGEST,
     NEXT,
     NONE,
     PART,
@@ -31,8 +32,7 @@ def survives(table: Table, ring: Ring, region: Floats, joint: int, relays: int) 
     """Cut away where another branch does as well, with the clusters that it lacks joined apart."""
     sets, branches, subsets = table.sets, table.branches, table.subsets
     regions, boxes, met = table.regions, table.boxes, table.met
-    quarter, count, looked = len(region) // 4, 0, 0
-    box = region[0], region[quarter], region[2 * quarter], region[3 * quarter]
+    box, count, looked = box_of(region), 0, 0
     # Most are covered by one rival, which is far quicker to see than a cut is to make.
     front = sets[joint, SUBSETS]
     for covering in (True, False):
@@ -42,10 +42,10 @@ def survives(table: Table, ring: Ring, region: Floats, joint: int, relays: int) 
             while rival != NONE:
                 # The rest seldom takes fewer than this, so most rivals need no closer look.
                 spare, looked = relays - branches[rival, RELAYS], looked + 1
-                if spare >= rest and _reaches(box, boxes, rival, spare - rest, covering):
+                if spare >= rest and reaches(box, boxes, rival, spare - rest, covering):
                     rest = rest_of(table, joint, row) if row >= front else 0
                     grown = spare - rest
-                    if grown >= 0 and _reaches(box, boxes, rival, grown, covering):
+                    if grown >= 0 and reaches(box, boxes, rival, grown, covering):
                         if not covering:
                             met[count, 0], met[count, 1] = rival, grown
                             count = min(count + 1, len(met) - 1)
@@ -57,7 +57,7 @@ def survives(table: Table, ring: Ring, region: Floats, joint: int, relays: int) 
     # With the clusters joined among themselves, the top relay may turn to any station near them.
     spare = relays - 1 - sets[joint, FEWEST]
     for station in range(len(table.homes) if spare >= 0 else 0):
-        if _reaches(box, boxes, station, spare + 1, False):
+        if reaches(box, boxes, station, spare + 1, False):
             near = False
             for leaf in range(sets[joint, SIZE]):
                 near |= table.beads[table.homes[station], table.members[joint, leaf]] <= spare
@@ -69,18 +69,6 @@ def survives(table: Table, ring: Ring, region: Floats, joint: int, relays: int) 
         if cut(ring, region, regions[met[row, 0]], met[row, 1]) == EMPTY:
             return False
     return True
-
-
-@inline_kernel
-def _reaches(
-    box: tuple[float, float, float, float], boxes: Floats, row: int, grown: int, wholly: bool
-) -> bool:
-    """Whether one of `boxes`, grown by so many links, meets `box` or covers it."""
-    if wholly:
-        across = max(box[0] - boxes[row, 0], box[2] - boxes[row, 2])
-        return bool(max(across, box[1] - boxes[row, 1], box[3] - boxes[row, 3]) <= grown + HAIR)
-    across = min(box[0] + boxes[row, 2], box[2] + boxes[row, 0])
-    return bool(min(across, box[1] + boxes[row, 3], box[3] + boxes[row, 1]) + grown >= -HAIR)
 
 
 @inline_kernel
@@ -96,7 +84,6 @@ def add_branch(
     joint: int,
     relays: int,
     parts: tuple[int, int, int, int],
-    places: Ints,
 ) -> None:
     sets, branches, regions, new = table.sets, table.branches, table.regions, table.counts[BRANCHES]
     for side in range(len(region)):
@@ -115,10 +102,7 @@ def add_branch(
         rival = branches[rival, NEXT]
     one, left, other, right = parts
     for leaf in range(sets[joint, SIZE]):
-        if places[leaf] >= 0:
-            table.longest[new, leaf] = max(table.longest[one, places[leaf]], left)
-        else:
-            table.longest[new, leaf] = max(table.longest[other, -1 - places[leaf]], right)
+        table.longest[new, leaf] = table.union[LONGEST, leaf]
     branches[new, RELAYS] = relays
     branches[new, SET] = joint
     branches[new, NEXT] = sets[joint, FIRST]

@@ -21,6 +21,9 @@ SIZE, KEY, CHAINED, FEWEST, FIRST, SAVERS, SUBSETS, SUBSETS_END, SAVES = range(9
 # Of a listed subset: its set; a bit for each of its places in the whole; the relays that join the
 # rest to it, or NONE until they are needed.
 PART, MASK, REST = range(3)
+# Rows of `Table.union`, for the branch being made: its clusters, rising; each one's place in the
+# first part, or below 0 in the second; and its `longest`.
+CLUSTERS, PLACES, LONGEST = range(3)
 BRANCHES, SETS, LISTED, WORK = range(4)  # in `Table.counts`
 NONE = -1
 
@@ -33,7 +36,7 @@ class Table(NamedTuple):
     regions: Floats  # (branches, sides)
     boxes: Floats  # (branches, 4): the regions' sides that face east, north, west and south
     branches: Ints
-    longest: NDArray[np.int16]  # for each branch and each of its clusters, the longest chain above
+    longest: NDArray[np.int16]  # chain above each of a branch's clusters, as `lunes` notes it
     sets: Ints
     members: NDArray[np.int16]  # of each set, rising
     slots: Ints  # a hash table of the sets
@@ -47,6 +50,8 @@ class Table(NamedTuple):
     counts: Ints
     # Scratch.
     region: Floats
+    near: Floats
+    lune: Floats
     union: Ints
     nearest: Ints
 
@@ -74,7 +79,9 @@ def table_of(stations: Points, homes: Ints, beads: Ints, ring: Ring, most_relays
         met=np.empty((_MOST_RIVALS, 2), np.int64),
         counts=np.array([count, clusters, 0, 0]),
         region=np.empty(sides),
-        union=np.empty((2, 2 * MOST_LEAVES), np.int64),
+        near=np.empty(sides),
+        lune=np.empty(sides),
+        union=np.empty((3, 2 * MOST_LEAVES), np.int64),
         nearest=np.empty(clusters, np.int64),
     )
     table.regions[:count] = (stations[:, None] * ring.normals.conj()).real

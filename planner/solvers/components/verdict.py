@@ -8,11 +8,14 @@ import numpy as np
 
 from planner.geometry.arrays import Floats, as_complex, as_pairs
 from planner.solvers.branch_and_cut import BranchAndCut
+from planner.solvers.components.discount import discounted
 from planner.solvers.components.joining import CHAIN, joining_program
 from planner.solvers.components.listing import Listing
 from planner.solvers.components.polygons import SQUARE
 
 _PROGRAM_SECONDS = 0.1  # at first, as HiGHS cannot be interrupted
+_SMALL = 4  # clusters in the components that set the discount
+_FEW_PROGRAMS = 12  # later ones seldom raise the count
 
 
 class Verdict(NamedTuple):
@@ -29,17 +32,46 @@ def verdict_on(
     points: Floats, link: float, relays: int, sides: int, pause: Callable[[str], None]
 ) -> Verdict:
     """A square stands for rectilinear links. `pause` is told what is being done, and may raise."""
-    scale = (1 + 1j if sides == SQUARE else 1) / link
+    scale = _scale(link, sides)
     listing = Listing(as_complex(points - points[0]) * scale, sides, relays)
     if len(listing.beads) == 1:
         return Verdict(0, points[:0])
-    components = listing.components(lambda size: pause(f"listing ways to join {size} clusters"))
-    search = BranchAndCut(joining_program(listing.beads, components), relays)
-    seconds = _PROGRAM_SECONDS
-    while not search.done:
-        pause(f"choosing among {len(components):,} components")
-        seconds *= 1 if search.step(seconds) else 2
+    search = _joined(listing, relays, pause)
     if search.chosen is None:
         return Verdict(relays + 1, None)
     hubs = [hub for top in search.chosen[search.chosen != CHAIN] for hub in listing.hubs(top)]
     return Verdict(search.at_least, points[0] + as_pairs(np.array(hubs, complex) / scale))
+
+
+def discounted_count(
+    points: Floats, link: float, relays: int, sides: int, pause: Callable[[str], None]
+) -> int:
+    """Relays that every plan needs. Far quicker than a verdict, and a few short of it.
+
+    A count above `relays` says only that so many are too few, and hints by how much.
+    """
+    stations = as_complex(points - points[0]) * _scale(link, sides)
+    listing = Listing(stations, sides, relays)
+    small = listing.components(lambda _: pause("listing small components"), _SMALL)
+    needs = discounted(listing.beads, small)[np.ix_(listing.homes, listing.homes)]
+    listing = Listing(stations, sides, relays, needs)
+    return _joined(listing, relays, pause, _FEW_PROGRAMS).at_least if needs.any() else 0
+
+
+def _scale(link: float, sides: int) -> complex:
+    return (1 + 1j if sides == SQUARE else 1) / link
+
+
+def _joined(
+    listing: Listing, relays: int, pause: Callable[[str], None], programs: float = math.inf
+) -> BranchAndCut:
+    components = listing.components(lambda size: pause(f"listing ways to join {size} clusters"))
+    search = BranchAndCut(joining_program(listing.beads, components), relays)
+    seconds = _PROGRAM_SECONDS
+    while programs and not search.done:
+        pause(f"choosing among {len(components):,} components")
+        if search.step(seconds):
+            programs -= 1
+        else:
+            seconds *= 2
+    return search

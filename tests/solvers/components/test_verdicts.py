@@ -10,14 +10,14 @@ from planner.geometry.rounding import relays_needed
 from planner.geometry.tree.minimum import spanning_tree
 from planner.model.question import DISTANCES
 from planner.solvers.components.polygons import SQUARE, corner, ring_of, tighten
-from planner.solvers.components.verdict import overshoot, verdict_on
+from planner.solvers.components.verdict import discounted_count, overshoot, verdict_on
 from tests.solvers.station_sets import KINDS, checked_plan, planted, stations
 
 CLEAR = 1 + 1e-7
 
 
 def verdict(points, link, relays, sides):
-    """Any plan that it claims is checked too."""
+    """Any plan that it claims is checked too, and the discounted count against that plan."""
     found = verdict_on(points, link * CLEAR, relays, sides, lambda _: None)
     if found.hubs is not None:
         metric = "rectilinear" if sides == SQUARE else "euclidean"
@@ -25,6 +25,7 @@ def verdict(points, link, relays, sides):
         reach = link * overshoot(sides) * CLEAR**3
         assert len(found.hubs) + relays_needed(lengths, reach).sum() <= relays
         assert len(found.hubs) + relays_needed(lengths, link).sum() >= found.at_least
+        assert discounted_count(points, link * CLEAR, relays, sides, lambda _: None) <= relays
     return found
 
 
@@ -98,6 +99,17 @@ def test_verdicts_agree_with_other_methods(kind, metric, long_run):
         assert verdict(points, least / overshoot(sides) / 1.0001, 2, sides).hubs is None, seed
         found = checked_plan(points, k=k, metric=metric, algorithm="best", iterations=100)
         assert verdict(points, found.bottleneck, k, sides).hubs is not None, seed
+
+
+@pytest.mark.parametrize("metric", DISTANCES)
+def test_a_discounted_count_is_just_under_a_plan_for_many_stations(metric, long_run):
+    sides = SQUARE if metric == "rectilinear" else 32
+    for seed in range(40 if long_run else 1):
+        points = stations("uniform", 60, seed)
+        link = checked_plan(
+            points, k=40, metric=metric, algorithm="best", iterations=300
+        ).bottleneck
+        assert 33 < discounted_count(points, link * CLEAR, 40, sides, lambda _: None) <= 40, seed
 
 
 @pytest.mark.parametrize("sides", [SQUARE, 32])
