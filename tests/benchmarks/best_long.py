@@ -1,4 +1,4 @@
-"""best: ten seconds on each large instance and on each best known plan. It takes nine minutes."""
+"""best: ten seconds on each large instance and on each best known plan."""
 
 import planner
 from planner.model.question import DISTANCES

@@ -1,5 +1,6 @@
-"""The exact algorithm at k = 2, and how close the lower bounds come to the best known plans."""
+"""The exact algorithm at k = 2 and at its reach, and how close the quicker bounds come."""
 
+import threading
 import time
 
 import numpy as np
@@ -10,11 +11,14 @@ from planner.solvers.beads import steinerized_bottleneck
 from planner.solvers.bounds import strong
 from planner.solvers.bounds.quick import length_bound
 from planner.solvers.control import Control
+from planner.solvers.pipeline import Watcher, solve_scenario
 from tests.benchmarks._timing import medians_in_turns, reference_folder
 from tests.reference import instance, table
+from tests.solvers.best.zoned import scenario
 from tests.solvers.station_sets import KINDS, arc, problem_of, stations
 
-BOUND_SECONDS = 0.2
+BOUND_SECONDS, PATIENCE = 0.2, 20
+REACH = (20, 20), (20, 60), (50, 50), (100, 50), (200, 50), (1_000, 30)  # stations and relays
 
 
 def run():
@@ -27,6 +31,7 @@ def run():
                 f"{kind:10} {len(points):9,}  {metric:11} {plan.seconds:8.3f}  {gain:.1%}",
                 flush=True,
             )
+    _reach()
     _quick_bounds()
     if folder := reference_folder():
         _reference_rows(folder)
@@ -41,6 +46,21 @@ def _cases():
     for count in (1_000, 100_000, 1_000_000):
         scatter = np.random.default_rng(0).normal(0, 0.02, (count, 2))
         yield "six towns", arc(6, 0, 360)[np.arange(count) % 6] + scatter
+
+
+def _reach():
+    for count, k in REACH:
+        for metric in DISTANCES:
+            asked = scenario(stations("uniform", count, 0), k=k, metric=metric, algorithm="exact")
+            stop = threading.Event()
+            (timer := threading.Timer(PATIENCE, stop.set)).start()
+            try:
+                plan = solve_scenario(asked, Watcher(stop=stop))
+                outcome = f"{plan.seconds:.1f} s, {'proven' if plan.optimal else 'stopped'}"
+            except planner.PlannerError as error:
+                outcome = str(error)
+            timer.cancel()
+            print(f"{count:5,} stations, k = {k}, {metric}: {outcome}", flush=True)
 
 
 def _quick_bounds():

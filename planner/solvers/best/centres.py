@@ -7,8 +7,8 @@ import numpy as np
 from planner.geometry.arrays import Floats, Ints, Points
 from planner.geometry.zones.edges import between, bounds_of, box_steps, cross, dot, onward
 from planner.kernels.jit import kernel
+from planner.solvers.best.annealing.trial_places import turned, turned_back
 from planner.solvers.best.chains import ChainCost, norm
-from planner.solvers.best.trial_places import turned, turned_back
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
 

@@ -7,13 +7,13 @@ import numpy as np
 from planner.geometry.arrays import NO_POINTS
 from planner.model.goal import Budget
 from planner.solvers.beads import steinerized_bottleneck
-from planner.solvers.best.anneal import BRISK, BROAD, CALM, Schedule
+from planner.solvers.best.annealing.anneal import BRISK, BROAD, CALM, Schedule
+from planner.solvers.best.annealing.sweeping import Sweeper
 from planner.solvers.best.builder import LayoutBuilder, Skeleton
 from planner.solvers.best.chains import BLOCKED
 from planner.solvers.best.detours import Detours
 from planner.solvers.best.hub_graph import HubGraph, cheapest_tree
 from planner.solvers.best.resuming import steadied
-from planner.solvers.best.sweeping import Sweeper
 from planner.solvers.incumbent import Incumbent
 from planner.solvers.layout import Layout
 

@@ -17,6 +17,7 @@ from planner.model.plan import TIE
 from planner.model.question import Question
 from planner.solvers.beads import bead_count, steinerized_layout
 from planner.solvers.best import prover
+from planner.solvers.best.annealing.sweeping import Sweeper
 from planner.solvers.best.background import Background
 from planner.solvers.best.builder import LayoutBuilder, Skeleton
 from planner.solvers.best.clock import Clock
@@ -24,7 +25,6 @@ from planner.solvers.best.detours import Detours
 from planner.solvers.best.gaps import Gaps
 from planner.solvers.best.hub_search import HubSearch
 from planner.solvers.best.resuming import resumed_skeleton
-from planner.solvers.best.sweeping import Sweeper
 from planner.solvers.bounds import strong
 from planner.solvers.bounds.quick import quick_bound
 from planner.solvers.control import Control, OutOfTime

@@ -9,7 +9,8 @@ from planner.geometry.arrays import as_complex, as_pairs
 from planner.geometry.zones.allowed_area import AllowedArea
 from planner.geometry.zones.edges import NO_ZONES, ZoneRings
 from planner.model.question import DISTANCES
-from planner.solvers.best.anneal import BROAD
+from planner.solvers.best.annealing.anneal import BROAD
+from planner.solvers.best.annealing.sweeping import Sweeper
 from planner.solvers.best.builder import LayoutBuilder, Skeleton
 from planner.solvers.best.centres import centre, longest_link
 from planner.solvers.best.chains import (
@@ -20,7 +21,6 @@ from planner.solvers.best.chains import (
     places_in_zone,
 )
 from planner.solvers.best.hub_graph import carve, cheapest_tree, graft
-from planner.solvers.best.sweeping import Sweeper
 from tests.oracles.lakes import fewest_on_line
 from tests.oracles.prim import distances, tree_lengths
 from tests.solvers.best.zoned import lakes

@@ -9,9 +9,7 @@ from planner.geometry.arrays import Floats, Mask, Points
 from planner.geometry.zones.edges import between, dot, in_zone
 from planner.kernels.jit import kernel
 from planner.kernels.random_state import RandomState, below, jitter, uniform
-from planner.solvers.best.chains import ChainCost, norm
-from planner.solvers.best.hub_graph import HubGraph, carve, cheapest_tree, graft
-from planner.solvers.best.subproblem import (
+from planner.solvers.best.annealing.subproblem import (
     BATCH,
     MAX_NODES,
     SECTORS,
@@ -27,7 +25,9 @@ from planner.solvers.best.subproblem import (
     span,
     unload,
 )
-from planner.solvers.best.trial_places import fill_batch, sector_of
+from planner.solvers.best.annealing.trial_places import fill_batch, sector_of
+from planner.solvers.best.chains import ChainCost, norm
+from planner.solvers.best.hub_graph import HubGraph, carve, cheapest_tree, graft
 
 _KEPT, _TRIAL, _UNDO = range(3)  # the roles of the scratch trees
 _FEWEST_NODES, _MOST_NODES = 12, 30  # of a subproblem, before its hubs' neighbours join

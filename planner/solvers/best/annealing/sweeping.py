@@ -9,7 +9,7 @@ from planner.geometry.arrays import Ints, Mask
 from planner.geometry.zones.edges import Box, box_steps, dot
 from planner.kernels.jit import kernel
 from planner.kernels.random_state import seeded_state
-from planner.solvers.best.anneal import Schedule, improve, new_scratch
+from planner.solvers.best.annealing.anneal import Schedule, improve, new_scratch
 from planner.solvers.best.chains import BEAD_SHIFT, BLOCKED, ChainCost
 from planner.solvers.best.hub_graph import HubGraph, carve, graft
 

@@ -17,8 +17,8 @@ from planner.geometry.zones.edges import (
 )
 from planner.kernels.jit import kernel
 from planner.kernels.random_state import RandomState, below, jitter
+from planner.solvers.best.annealing.subproblem import BATCH, SECTORS, Subproblem, Tree
 from planner.solvers.best.chains import ChainCost, hops_per_length, norm
-from planner.solvers.best.subproblem import BATCH, SECTORS, Subproblem, Tree
 
 _GRAIN = 2.0**-51  # how far rounding can move a place, relative to its coordinates
 

@@ -9,7 +9,7 @@ from planner.geometry.arrays import Floats, Ints, Points, as_pairs, scatter
 from planner.geometry.rounding import TOLERANCE
 from planner.kernels.jit import kernel
 from planner.model.network_rules import NetworkRules
-from planner.solvers.best.trial_places import taut_near
+from planner.solvers.best.annealing.trial_places import taut_near
 from planner.solvers.layout import even_fractions
 from planner.solvers.sites.network.needed_links import Network
 

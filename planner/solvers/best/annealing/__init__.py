@@ -1,0 +1,1 @@
+"""Improves a plan one small part at a time."""
