@@ -9,7 +9,7 @@ from planner.geometry.globe.geodesy import earth_centred
 from planner.model.plan import Plan
 from planner.model.rules import RELAY_PREFIX
 from planner.model.scenario import Scenario
-from planner.model.sites import TEXT, Names, numbered
+from planner.model.sites import TEXT, Names, Sites, numbered
 
 _NEAR = 0.5  # of its longest link; a relay that has moved less is the same relay
 _FEW, _MOST = 200, 50_000  # relays: for a table of all distances, and for matching at all
@@ -31,15 +31,17 @@ def named(scenario: Scenario, plan: Plan, previous: Plan | None = None) -> Plan:
     if pins.given_names is not None:
         names[: len(pins)] = pins.names
     sites = candidates.rows_at(plan.relays)
-    on_site = (sites >= 0) & ((names == "") | _is_numbered(names))
+    on_site = np.flatnonzero(sites >= 0)
+    on_site = on_site[(names[on_site] == "") | _is_numbered(names[on_site])]
     names[on_site] = candidates.names[sites[on_site]]
-    taken = [names, scenario.stations.given_names, previous.relay_names if previous else None]
+    taken = [names[names != ""], scenario.stations.given_names, previous.relay_names if previous else None]
     if previous:
         _inherit(scenario, plan, previous, names)
-    blank = np.flatnonzero(names == "")
-    used = np.concatenate([_numbers(each) for each in taken if each is not None])
-    free = np.setdiff1d(np.arange(1, len(blank) + len(used) + 1), used)
-    names[blank] = numbered(RELAY_PREFIX, free[: len(blank)])
+    if len(blank := np.flatnonzero(names == "")):
+        used = np.concatenate([_numbers(each) for each in taken if each is not None])
+        free = np.ones(len(blank) + len(used) + 1, bool)
+        free[0] = free[used[used < len(free)]] = False
+        names[blank] = numbered(RELAY_PREFIX, np.flatnonzero(free)[: len(blank)])
     return replace(plan, given_names=frozen(names))
 
 
@@ -47,17 +49,22 @@ def _inherit(scenario: Scenario, plan: Plan, previous: Plan, names: Names) -> No
     """Nearest pairs first. A name that a pin holds, or that is a site's, is not handed on."""
     old_names, candidates = previous.relay_names, scenario.rules.candidates
     held = set(names[names != ""].tolist()) | set(candidates.names.tolist())
-    old = np.flatnonzero(~np.fromiter(map(held.__contains__, old_names.tolist()), bool))
+    spare = ~np.fromiter(map(held.__contains__, old_names.tolist()), bool)
+    # After most edits, nearly all stand just where they stood.
+    stood = Sites(previous.relays).rows_at(plan.relays)
+    unmoved = np.flatnonzero((names == "") & (stood >= 0) & spare[stood])
+    unmoved = unmoved[np.unique(stood[unmoved], return_index=True)[1]]
+    names[unmoved], spare[stood[unmoved]] = old_names[stood[unmoved]], False
     new, reach = np.flatnonzero(names == ""), _NEAR * _longest_links(previous)
-    while len(old) and len(new):
+    while len(old := np.flatnonzero(spare)) and len(new):
         nearest = old[_nearest(_spread(plan, new), _spread(previous, old))]
         apart = scenario.ruler.lengths(plan.relays[new], previous.relays[nearest])
         order = np.flatnonzero(apart <= reach[nearest])
         order = order[apart[order].argsort(kind="stable")]
         heirs = order[np.unique(nearest[order], return_index=True)[1]]
-        names[new[heirs]] = old_names[nearest[heirs]]
+        names[new[heirs]], spare[nearest[heirs]] = old_names[nearest[heirs]], False
         # Only those that lost a name to a nearer relay have another chance.
-        old, new = np.setdiff1d(old, nearest[heirs]), new[np.setdiff1d(order, heirs)]
+        new = new[np.setdiff1d(order, heirs)]
 
 
 def _spread(plan: Plan, relays: Ints) -> Floats:
@@ -74,9 +81,11 @@ def _nearest(points: Floats, among: Floats) -> Ints:
 
 
 def _longest_links(plan: Plan) -> Floats:
-    longest = np.zeros(plan.node_count)
-    np.maximum.at(longest, plan.links.ravel(), plan.lengths.repeat(2))
-    return longest[plan.node_count - len(plan.relays) :]
+    longest, ends = np.zeros(len(plan.relays)), plan.links.ravel()
+    first = plan.node_count - len(plan.relays)
+    at_relays = np.flatnonzero(ends >= first)
+    np.maximum.at(longest, ends[at_relays] - first, plan.lengths[at_relays // 2])
+    return longest
 
 
 def _is_numbered(names: Names) -> Mask:
@@ -87,4 +96,5 @@ def _is_numbered(names: Names) -> Mask:
 
 
 def _numbers(names: Names) -> Ints:
+    names = names[np.strings.startswith(names, RELAY_PREFIX)]
     return np.strings.lstrip(names[_is_numbered(names)], RELAY_PREFIX).astype(np.int64)

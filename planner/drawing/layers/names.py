@@ -12,7 +12,7 @@ from planner.drawing.pixels import PixelPoints
 from planner.model.sites import Sites
 
 _ROOM_PER_NAME = 4500  # square pixels; with more of a kind in view, names would only be clutter
-_CROWD = 10  # times as many stations leave no room for any name
+_CROWD = 5  # times as many stations leave no room for any name
 _SIZE, _WIDEST = 11, 170  # pixels
 _NAMED_ZONES = 60
 
