@@ -45,7 +45,7 @@ def _uncross(lengths: Floats, tour: Ints) -> bool:
     changed = False
     for one in range(len(tour) - 1):
         for other in range(one + 2, len(tour)):
-            a, b, c, d = tour[one], tour[one + 1], tour[other], tour[(other + 1) % len(tour)]
+            a, b, c, d = tour[one], tour[one + 1], tour[other], tour[other + 1 - len(tour)]
             if lengths[a, c] + lengths[b, d] < (lengths[a, b] + lengths[c, d]) * (1 - 1e-12):
                 for step in range((other - one) // 2):
                     low, high = one + 1 + step, other - step
