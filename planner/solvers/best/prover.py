@@ -57,7 +57,7 @@ class Prover:
         self._problem, self._control, self._known = replace(problem, area=None), control, known
         self._builder = LayoutBuilder(self._problem, NO_ZONES, lambda: check_time(control))
         self._goal, self._own_best = problem.goal, math.inf
-        self._metric = problem.question.metric
+        self._metric, self._zoned = problem.question.metric, problem.area is not None
 
     @property
     def excess(self) -> str:
@@ -69,7 +69,9 @@ class Prover:
             if not (small := max(self._size()) <= _FEW):
                 yield self._moats(min(_MOATS_SHARE * self._control.seconds_left, _MOATS_SECONDS))
             with contextlib.suppress(TooManyError):
-                yield from () if small else self._discounted()
+                # A plan round zones may be far above the optimum that the proof has to reach.
+                if self._zoned or not small:
+                    yield from self._discounted()
                 yield from self.to_the_end()
                 return
         yield self._moats(math.inf)

@@ -39,6 +39,7 @@ _OPENING_ROUNDS = 30  # of the search, before time goes to anything that can wai
 # The sqrt(3) plan is affordable for so many stations in a second, or in a run without a clock.
 _SQRT3_STATIONS, _SQRT3_UNTIMED_STATIONS = 100, 40
 _SQRT3_RELAYS_PER_STATION = 3
+_OPENING_SHARE = 0.15  # of the time; the proof waits no longer for those rounds
 _PROOF_SHARE = 0.95  # of the time, so that its last bound is in before the end
 
 
@@ -123,6 +124,8 @@ class _Search:
     def _pause(self) -> bool:
         """Between subproblems: report, and say whether to stop."""
         self._clock.check()
+        if self._control.seconds_left < (1 - _OPENING_SHARE) * self._question.seconds:
+            self._start_proof()
         self._hear_proof()
         self._offer()
         iterations = self._sweeper.subproblems, self._question.iterations
@@ -208,7 +211,7 @@ class _Search:
         def work(control: Control) -> Iterator[Bound | Layout]:
             return prover.Prover(self._problem, control, lambda: self._incumbent.score).in_time()
 
-        if self._question.iterations is None and not self._clock.should_stop():
+        if self._question.iterations is None and not (self._proof or self._clock.should_stop()):
             self._proof = Background(
                 work, self._control.within(_PROOF_SHARE * self._clock.seconds_left)
             )

@@ -2,11 +2,14 @@
 
 import math
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
+import shapely
 
 from planner.errors import PlannerError
+from planner.geometry.zones.allowed_area import AllowedArea
 from planner.model.question import DISTANCES
 from planner.solvers.beads import steinerized_bottleneck
 from planner.solvers.best.background import Background
@@ -51,6 +54,14 @@ def test_the_proof_alone_gets_from_the_spanning_tree_to_the_optimum(metric):
     least = checked_plan(points, k=7, metric=metric, algorithm="best", iterations=500).bottleneck
     assert layouts and isinstance(bound, Bound)
     assert least / 1.001 < bound.bottleneck <= least < start
+
+
+def test_round_zones_a_bound_comes_before_any_better_plan():
+    points = stations("uniform", 12, 4)
+    problem = replace(problem_of(points, k=8), area=AllowedArea([shapely.box(5, 5, 6, 6)]))
+    least = checked_plan(points, k=8, algorithm="exact").bottleneck
+    first = next(Prover(problem, Control(), lambda: 1.2 * least).in_time())
+    assert isinstance(first, Bound) and 0.8 * least < first.bottleneck < least
 
 
 def test_best_ends_once_it_is_proven_whatever_its_seed():
