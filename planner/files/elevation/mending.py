@@ -53,16 +53,17 @@ def _fill_small(values: Values, voids: Mask, cell: float) -> int:
 
     patches = ndimage.label(voids, _TOUCHING)[0]
     reach = int(np.clip(round(SMALL_VOID / cell), 1, 20))
-    side, sizes = 2 * reach + 1, np.bincount(patches[voids])
+    labels, chosen = patches[voids], np.zeros_like(voids)
+    side, sizes = 2 * reach + 1, np.bincount(labels)
     small = (sizes > 0) & (sizes <= 50 * side**2)
     # One that the edge cuts may be the corner of a large one.
     for cut in (patches[[0, -1]], patches[:, [0, -1]]):
         small[cut[sizes[cut] > side**2]] = False
-    chosen = small[patches]
+    chosen[voids] = small[labels]
     for _, padded in _blocks(chosen, side):
         deep = ndimage.minimum_filter(chosen[padded], side, mode="constant")
         small[patches[padded][deep]] = False
-    chosen = small[patches]
+    chosen[voids] = small[labels]
     if chosen.any():
         from rasterio.fill import fillnodata
 
@@ -112,7 +113,9 @@ def _raise_sea_floor(values: Values, raster: Raster) -> bool:
         return lattice.repeat(step, 0).repeat(step, 1)[: values.shape[0], : values.shape[1]]
 
     # Where cells are wider than dikes, a polder and the sea are one hollow.
-    floor = is_floor[hollows] & ~(on_cells(inland) & (values > _POLDER))
+    floor = np.zeros_like(below)
+    floor[below] = is_floor[hollows[below]]
+    floor &= ~(on_cells(inland) & (values > _POLDER))
     caspian = _CASPIAN.holds(points).reshape(sampled.shape)
     surface = np.where(on_cells(caspian), np.float32(_CASPIAN_LEVEL), np.float32(0))
     floor &= values < surface
