@@ -3,6 +3,7 @@
 Compiling holds the GIL and numba's one lock for many seconds, and cannot be interrupted.
 """
 
+import gc
 import importlib.util
 import os
 import subprocess
@@ -84,6 +85,7 @@ def _build() -> str:
 def _compile(modules: Sequence[str]) -> bool:
     if hasattr(os, "nice"):
         os.nice(5)
+    gc.set_threshold(100_000)  # or collecting takes a tenth of the time
     allow_interpreting(0)
     manifest = _manifest(modules)
     for module in modules:

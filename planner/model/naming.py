@@ -34,7 +34,8 @@ def named(scenario: Scenario, plan: Plan, previous: Plan | None = None) -> Plan:
     on_site = np.flatnonzero(sites >= 0)
     on_site = on_site[(names[on_site] == "") | _is_numbered(names[on_site])]
     names[on_site] = candidates.names[sites[on_site]]
-    taken = [names[names != ""], scenario.stations.given_names, previous.relay_names if previous else None]
+    old_names = previous.relay_names if previous else None
+    taken = [names[names != ""], scenario.stations.given_names, old_names]
     if previous:
         _inherit(scenario, plan, previous, names)
     if len(blank := np.flatnonzero(names == "")):
