@@ -41,6 +41,14 @@ class _Part(QScrollArea):
             else content.sizeHint().height()
         )
 
+    def place(self, top: int, width: int, height: int) -> None:
+        # A bar left from before would wrap the text further, and so go on being needed.
+        policy, fits = Qt.ScrollBarPolicy, height >= self.wanted_height(width)
+        self.setVerticalScrollBarPolicy(
+            policy.ScrollBarAlwaysOff if fits else policy.ScrollBarAsNeeded
+        )
+        self.setGeometry(0, top, width, height)
+
 
 class SidePanel(QWidget):
     """Where there is no room for both, the question scrolls and the answer stays in view."""
@@ -87,8 +95,8 @@ class SidePanel(QWidget):
         width, height = self.width(), self.height()
         room = max(height - self._below.wanted_height(width), round(_LEAST_SHARE * height))
         split = min(self._above.wanted_height(width), room)
-        self._above.setGeometry(0, 0, width, split)
-        self._below.setGeometry(0, split, width, height - split)
+        self._above.place(0, width, split)
+        self._below.place(split, width, height - split)
 
     def _fold_to_fit(self) -> None:
         """Only when the need changes, so that what the user unfolds stays so."""

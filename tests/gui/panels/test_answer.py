@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from PySide6.QtCore import QRect, Qt
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QScrollArea, QWidget
 
 from planner.drawing.selection import Kind
 from planner.gui.canvas.surface import Surface
@@ -80,6 +80,17 @@ def test_in_step_through_the_words_the_labels_and_the_panel_agree(user):
     assert np.array_equal(plan.relays, final.relays)
     user.open_view("plan")
     assert user.answer.heading.text() == "Bottleneck" and user.answer.proof.isVisible()
+
+
+def test_a_scroll_bar_does_not_keep_itself_needed(user):
+    user.load(scenario_of())
+    question = user.window.panel.findChild(QScrollArea)
+    for words in range(1, 25):  # some of these just fit in their lines without the bar
+        for text in ("word " * 300, "word " * words):
+            user.form.promise.setText(text)
+            for _ in range(4):
+                pump()
+        assert question.verticalScrollBar().maximum() == 0, words
 
 
 def test_on_a_small_screen_compares_buttons_cover_nothing(user):
