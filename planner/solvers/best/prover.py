@@ -29,6 +29,7 @@ _ROUGH_SIDES = {"euclidean": 32, "rectilinear": SQUARE}
 # For a discounted count: the first link tried, and the least gain worth another try, as shares of
 # the plan's; and how a link changes with the relays that it takes.
 _FIRST_GUESS, _LEAST_GAIN, _ELASTICITY, _MOST_GUESSES = 0.96, 0.012, 0.6, 4
+_ZONED_GUESS = 0.85  # the count knows nothing of zones
 _FINEST_SIDES = 1024  # for a range that a plan misses by a hair
 _CLEAR_OF_TIES = 1e-7  # of a range; far above the proof's rounding
 _FEW = 30  # clusters and relays, at which the fine proof comes as soon as a rougher bound would
@@ -104,7 +105,7 @@ class Prover:
             fewer = int(self._score) - 1
             yield Bound(0.0, min(count(self._widest_link, fewer), fewer + 1), REASON)
             return
-        proven, link = 0.0, _FIRST_GUESS * self._score
+        proven, link = 0.0, (_ZONED_GUESS if self._zoned else _FIRST_GUESS) * self._score
         for _ in range(_MOST_GUESSES):
             if (needed := count(link, goal.relays)) > goal.relays:
                 yield Bound(proven := link, 0, REASON)
