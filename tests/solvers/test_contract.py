@@ -42,7 +42,7 @@ each_algorithm = pytest.mark.parametrize(("name", "metric"), WORKING)
 def scenario(points, name, metric="euclidean", geographic=False, rules=None, **question):
     question = Question(algorithm=name, metric=metric, **{"iterations": 60, **question})
     if ALGORITHMS[name].unhurried and question.k > 20:
-        question = replace(question, k=6)
+        question = replace(question, k=7)
     return Scenario(Sites.of(points), question, geographic, rules=rules or Rules())
 
 
