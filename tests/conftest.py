@@ -1,13 +1,13 @@
 import os
 import threading
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from planner.kernels.compiling import compile_apart
+from planner.kernels.threads import in_parallel
 from planner.solvers.registry import compilables
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
@@ -40,8 +40,7 @@ def compile_everything():
         for each in order:
             compile_apart(each, stop)
 
-    with ThreadPoolExecutor() as pool:
-        list(pool.map(compile_in_turn, (wanted, wanted[::-1])))
+    in_parallel(compile_in_turn, (wanted, wanted[::-1]))
 
 
 def pytest_collection_modifyitems(config, items):

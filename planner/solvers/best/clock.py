@@ -22,7 +22,7 @@ class Clock:
         self._early_end = math.inf
 
     def wind_down(self) -> None:
-        """Once a plan is proven to a tolerance: as long again, for its last digits."""
+        """Once a plan is proven to a tolerance: a little longer, for its last digits."""
         now, (least, most) = time.perf_counter(), _LAST_DIGITS
         more = min(max(now - self._incumbent.started, least), most)
         self._early_end = min(self._early_end, now + more)

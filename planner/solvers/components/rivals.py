@@ -88,8 +88,8 @@ def add_branch(
     sets, branches, regions, new = table.sets, table.branches, table.regions, table.counts[BRANCHES]
     for side in range(len(region)):
         regions[new, side] = region[side]
-    for side in range(4):
-        table.boxes[new, side] = region[side * len(region) // 4]
+    for side, offset in enumerate(box_of(region)):
+        table.boxes[new, side] = offset
     last, rival = NONE, sets[joint, FIRST]
     while rival != NONE:
         grown = branches[rival, RELAYS] - relays

@@ -54,8 +54,9 @@ def discounted_count(
     listing = Listing(stations, sides, relays)
     small = listing.components(lambda _: pause("listing small components"), _SMALL)
     needs = discounted(listing.beads, small)[np.ix_(listing.homes, listing.homes)]
-    listing = Listing(stations, sides, relays, needs)
-    return _joined(listing, relays, pause, _FEW_PROGRAMS).at_least if needs.any() else 0
+    if not needs.any():
+        return 0
+    return _joined(Listing(stations, sides, relays, needs), relays, pause, _FEW_PROGRAMS).at_least
 
 
 def _scale(link: float, sides: int) -> complex:
