@@ -1,8 +1,9 @@
 """Counts regions that each need a relay of their own: Wong's dual ascent, on a raster.
 
 Direct a plan's links away from a root cluster, so that one link enters each relay. A moat is a set
-of cells and clusters with a cluster's whole halo and without the root: some link enters it, at a
-relay. Each new moat is widened until no link could enter both it and an earlier one.
+of cells and clusters that leaves out the root and holds each of its clusters' halo (the cells
+within a link of it). So some link enters it, at a relay. Each new moat is widened until no link
+could enter both it and an earlier one.
 """
 
 from typing import NamedTuple
@@ -11,36 +12,39 @@ import numpy as np
 
 from planner.geometry.arrays import Floats, Ints, Mask
 from planner.kernels.jit import inline_kernel, kernel
-from planner.solvers.bounds.raster import BITS, FULL, Raster
+from planner.solvers.bounds.raster import BITS, FULL, ReachRaster
 from planner.solvers.control import Control
 
 _MAX_PIECES = 3_000_000  # of all moats together; 40 bytes each
 _MAX_WORK = 100_000_000
 _CHUNK = 300_000
-# A piece is a moat's part in one slot. Its rim is what the cluster's moat before did not have.
+# A piece is a moat's part in one slot. Its rim is the cells that the cluster's last moat lacked.
 _MOAT, _SLOT, _CELLS, _RIM, _NEXT = range(5)
 _MERGED, _TOO_WIDE = -1, -2
 
 
 class _Moats(NamedTuple):
-    """A set's members are slots: the raster's words, and then one slot per cluster."""
+    """The finished moats and the current one, by slot: the raster's words, then the clusters."""
 
     pieces: Ints  # (pieces, 5): the finished moats, as a linked list per slot, latest first
     first_piece: Ints  # per slot, or -1
     latest: Ints  # (clusters, 2): the range of pieces of each cluster's last moat
     growing: Mask  # per cluster: no other growing cluster has been drawn into its moat
-    cells: Ints  # per slot: the moat in hand
+    cells: Ints  # per slot: the current moat's cells, as bits
     fresh: Ints  # per slot: those of its cells that have yet to be followed
-    slots: Ints  # its slots that are not empty
-    pending: Ints  # a ring of the slots with fresh cells
+    slots: Ints  # the current moat's slots that are not empty
+    pending: Ints  # a ring buffer of the slots with fresh cells
     tally: Ints  # counters, named below
 
 
 _SLOTS, _PUSHED, _PIECES, _FINISHED, _WORK = range(5)
 
 
-def count_moats(raster: Raster, root: int, control: Control) -> int:
-    """No plan has fewer relays. When time or room runs out, the count so far holds too."""
+def count_moats(raster: ReachRaster, root: int, control: Control) -> int:
+    """Return the number of moats made with cluster `root` as the root; no plan has fewer relays.
+
+    If time or room runs out, the count so far is returned, and is a bound too.
+    """
     clusters = len(raster.halo_starts) - 1
     slots = len(raster.inside) + clusters
     moats = _Moats(
@@ -56,17 +60,17 @@ def count_moats(raster: Raster, root: int, control: Control) -> int:
     )
     # Short borders first: they stand least in the way of later moats.
     borders, waiting = np.zeros(clusters), np.delete(np.arange(clusters), root)
-    limit, count, milestone, patience = 0.0, 0, 0, float(_CHUNK)
+    limit, count, milestone, work_limit = 0.0, 0, 0, float(_CHUNK)
     while len(waiting):
         turn = waiting[borders[waiting] <= limit]
         while len(turn):
-            if control.should_stop() or moats.tally[_WORK] > patience:
+            if control.should_stop() or moats.tally[_WORK] > work_limit:
                 return count
-            turn = turn[_dig(raster, moats, turn, borders, limit) :]
+            turn = turn[_grow_moats(raster, moats, turn, borders, limit) :]
             count = int(moats.tally[_FINISHED])
             # The last few moats are vast. Give up once more work no longer adds a hundredth.
             if count >= 1.01 * milestone:
-                milestone, patience = count, min(1.25 * moats.tally[_WORK] + _CHUNK, _MAX_WORK)
+                milestone, work_limit = count, min(1.25 * moats.tally[_WORK] + _CHUNK, _MAX_WORK)
         waiting = waiting[borders[waiting] >= 0]
         limit = 1.1 * borders[waiting].min(initial=np.inf)
     return count
@@ -74,7 +78,7 @@ def count_moats(raster: Raster, root: int, control: Control) -> int:
 
 @inline_kernel
 def _cells_of(pieces: Ints, piece: int, moat: int) -> int:
-    """A finished moat's cells in the slot whose list starts at `piece`."""
+    """Return the cells of finished moat `moat` in the slot whose list starts at `piece`."""
     while piece >= 0 and pieces[piece, _MOAT] > moat:
         piece = pieces[piece, _NEXT]
     return pieces[piece, _CELLS] if piece >= 0 and pieces[piece, _MOAT] == moat else 0
@@ -82,6 +86,7 @@ def _cells_of(pieces: Ints, piece: int, moat: int) -> int:
 
 @kernel
 def _add(moats: _Moats, slot: int, cells: int) -> None:
+    """Add `cells` of `slot` to the current moat, and queue the new ones to be followed."""
     tally = moats.tally
     cells &= ~moats.cells[slot]
     if not cells:
@@ -97,8 +102,8 @@ def _add(moats: _Moats, slot: int, cells: int) -> None:
 
 
 @kernel
-def _add_reach(raster: Raster, moats: _Moats, word: int, shared: int, moat: int) -> None:
-    """Add the cells outside a finished moat from which a link reaches the `shared` cells."""
+def _add_reach(raster: ReachRaster, moats: _Moats, word: int, shared: int, moat: int) -> None:
+    """Add to the current moat the cells outside `moat` within a link of `shared` in `word`."""
     inside, widths, cells = raster.inside, raster.widths, moats.cells
     pieces, first_piece = moats.pieces, moats.first_piece
     west = east = width = 0
@@ -116,10 +121,12 @@ def _add_reach(raster: Raster, moats: _Moats, word: int, shared: int, moat: int)
 
 
 @kernel
-def _follow(raster: Raster, moats: _Moats, word: int, cells: int, since: int | np.int64) -> bool:
-    """Add whatever could link to `cells` from outside a finished moat, numbered `since` or later.
+def _follow(
+    raster: ReachRaster, moats: _Moats, word: int, cells: int, since: int | np.int64
+) -> bool:
+    """Add to the current moat whatever could link to `cells` from outside a finished moat.
 
-    Returns whether a growing cluster could.
+    Only moats numbered `since` or later count. Return True, and stop, if a growing cluster could.
     """
     halos, pieces, words = raster.halos, moats.pieces, len(raster.inside)
     piece = moats.first_piece[word]
@@ -142,8 +149,11 @@ def _follow(raster: Raster, moats: _Moats, word: int, cells: int, since: int | n
 
 
 @kernel
-def _widen(raster: Raster, moats: _Moats, cluster: int) -> int:
-    """Make the cluster's next moat, from its last. Returns 0, _MERGED or _TOO_WIDE."""
+def _widen(raster: ReachRaster, moats: _Moats, cluster: int) -> int:
+    """Make the cluster's next moat the current one, by widening its last.
+
+    Return 0; _MERGED if it would take in a growing cluster; _TOO_WIDE if work or room runs out.
+    """
     pieces, tally, words = moats.pieces, moats.tally, len(raster.inside)
     first, end = moats.latest[cluster, 0], moats.latest[cluster, 1]
     for piece in range(first, end):
@@ -172,8 +182,8 @@ def _widen(raster: Raster, moats: _Moats, cluster: int) -> int:
 
 
 @kernel
-def _border(raster: Raster, moats: _Moats) -> int:
-    """About how many cells touch the moat in hand."""
+def _border(raster: ReachRaster, moats: _Moats) -> int:
+    """Return about how many cells outside the current moat touch it."""
     length = 0
     for index in range(moats.tally[_SLOTS]):
         word = moats.slots[index]
@@ -189,7 +199,7 @@ def _border(raster: Raster, moats: _Moats) -> int:
 
 @kernel
 def _finish(moats: _Moats, cluster: int) -> None:
-    """Count the moat in hand, and keep it."""
+    """Store the current moat as the cluster's latest, and count it."""
     pieces, tally, latest = moats.pieces, moats.tally, moats.latest[cluster]
     for index in range(tally[_SLOTS]):
         slot, piece = moats.slots[index], pieces[tally[_PIECES] + index]
@@ -203,10 +213,13 @@ def _finish(moats: _Moats, cluster: int) -> None:
 
 
 @kernel
-def _dig(raster: Raster, moats: _Moats, turn: Ints, borders: Floats, limit: float) -> int:
-    """One chunk: a moat for each cluster in `turn`, unless its border is over `limit`.
+def _grow_moats(
+    raster: ReachRaster, moats: _Moats, turn: Ints, borders: Floats, limit: float
+) -> int:
+    """Make a moat for each cluster in `turn`, for one chunk of work; return how many were tried.
 
-    Returns how many clusters were seen. A border below 0 marks one that is done for good.
+    `borders` gets each moat's border, or a value below 0 if the cluster is done for good. A moat
+    whose border is over `limit` is not kept.
     """
     tally = moats.tally
     seen, most_work = 0, tally[_WORK] + _CHUNK

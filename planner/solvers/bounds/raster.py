@@ -1,6 +1,6 @@
 """The plane as a grid of small cells, one bit each, on which a link reaches a little too far.
 
-Whatever a relay can reach, its cell reaches too, so what is impossible here is impossible.
+Whatever a relay can reach, its cell reaches too, so a lower bound here holds on the plane.
 Rectilinear problems arrive turned by 45 degrees, so that a link's reach is an upright `square`.
 """
 
@@ -17,27 +17,36 @@ FULL = 2**BITS - 1
 _SLACK = 1e-7  # relative; far above the rounding of positions
 
 
-class Raster(NamedTuple):
-    """Words run row by row, with a margin all round that is a link wide."""
+class ReachRaster(NamedTuple):
+    """The cells where a relay may stand, and what a link reaches, as bits packed in words.
+
+    Words run row by row, with a margin all round that is a link wide.
+    """
 
     stride: int  # words in a row
     inside: Ints  # per word: its cells in the stations' bounding box, which no relay need leave
     widths: Ints  # how far a cell reaches sideways, 0, 1, 2... rows away
-    # A cluster's halo is the cells within a link of it. These list it as (word, cells, cluster).
-    halos: Ints  # cluster by cluster
-    halo_starts: Ints
+    # A cluster's halo is the cells within a link of it. Its rows are (word, cells, cluster).
+    halos: Ints  # (rows, 3), cluster by cluster
+    halo_starts: Ints  # (clusters + 1,), into `halos`
     first_halo: Ints  # per word: its first row of `halos`, or -1
     next_halo: Ints  # per row of `halos`: the next for the same word, or -1
 
 
 def word_count(extent: Floats, link: float, fineness: int) -> float:
-    """About how many words a raster has whose links are `fineness` cells long."""
+    """Return about how many words cover a box of size `extent`, at `fineness` cells to a link."""
     columns, rows = extent / link * fineness
     return float((columns / BITS + 3) * (rows + 2 * fineness + 3))
 
 
-def raster_of(points: Floats, starts: Ints, link: float, fineness: int, square: bool) -> Raster:
-    """`points` are measured from their lowest corner; cluster i begins at `starts[i]`."""
+def raster_of(
+    points: Floats, starts: Ints, link: float, fineness: int, square: bool
+) -> ReachRaster:
+    """Return the raster for stations at `points`, with `fineness` cells to a link.
+
+    `points` are measured from their bounding box's lowest corner. Cluster i is
+    `points[starts[i] : starts[i + 1]]`.
+    """
     margin = np.array([BITS, fineness + 1])
     cells = points * (fineness * (1 - _SLACK) / link) + margin
     columns, rows = cells.max(axis=0).astype(int) + 1
@@ -50,7 +59,7 @@ def raster_of(points: Floats, starts: Ints, link: float, fineness: int, square: 
     between = np.maximum(np.arange(fineness + 1) - 1, 0)
     gaps = np.maximum.outer(between, between) if square else np.hypot.outer(between, between)
     room = len(points) * (2 * fineness + 2) * (2 * fineness // BITS + 2)
-    raster = Raster(
+    raster = ReachRaster(
         stride,
         inside.ravel(),
         (gaps < fineness).sum(axis=1) - 1,
@@ -64,7 +73,8 @@ def raster_of(points: Floats, starts: Ints, link: float, fineness: int, square: 
 
 
 @kernel
-def _paint_halos(raster: Raster, cells: Floats, starts: Ints, square: bool) -> None:
+def _paint_halos(raster: ReachRaster, cells: Floats, starts: Ints, square: bool) -> None:
+    """Fill in the raster's halos, from the stations' positions in `cells`."""
     halos, first_halo, link = raster.halos, raster.first_halo, len(raster.widths) - 1
     count = 0
     for cluster in range(len(starts) - 1):

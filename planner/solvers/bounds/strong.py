@@ -1,4 +1,4 @@
-"""Lower bounds that take a search of their own. The manual gives each argument."""
+"""Finds the best lower bound that counting moats can prove. The manual gives the argument."""
 
 import math
 
@@ -21,12 +21,12 @@ REASON = "Each moat needs a relay"
 _FINENESS = (4,) * 4 + (6,) * 8 + (10,) * 12 + (16,) * 12 + (30,) * 8 + (60,) * 4
 _MAX_WORDS = 2_000_000
 _MAX_HALO_ROWS = 800_000  # painted in one go, with no chance to stop
-_TIE_EVERY = 6  # tries
+_TIE_EVERY = 6  # tries between attempts to prove the known bottleneck optimal
 _LEAST_STEP = 0.003  # of the known bottleneck
 
 
 def strong_bound(problem: Problem, control: Control, upper: float) -> Bound:
-    """The best bound that can be proven before `control` says stop; never below the quick ones.
+    """Return the best bound proven before `control` says stop, and at least the quick bound.
 
     `upper` is the score of a known plan.
     """
@@ -50,6 +50,8 @@ def warm_up() -> None:
 
 
 class _Counter:
+    """Counts a problem's moats at any link length, from a random root each time."""
+
     def __init__(self, problem: Problem, control: Control) -> None:
         stations, self.gaps = lineup(problem.tree)
         self._square = problem.question.metric == "rectilinear"
@@ -59,7 +61,7 @@ class _Counter:
         self._random, self._control = np.random.default_rng(0), control
 
     def relays(self, link: float, fineness: int) -> int | None:
-        """No plan with links this long has fewer. None if there is no time or room to tell."""
+        """Return a lower bound on the relays at length `link`; None if time or room is lacking."""
         if (
             self._control.should_stop()
             or 2 * fineness * len(self._points) > _MAX_HALO_ROWS
@@ -73,6 +75,7 @@ class _Counter:
 
 
 def _most_relays(counter: _Counter, link: float, upper: float) -> float:
+    """Return the highest moat count at `link` over the tries, stopping if it reaches `upper`."""
     most = 0
     for fineness in _FINENESS:
         count = counter.relays(link, fineness) if most < upper else None
@@ -83,7 +86,10 @@ def _most_relays(counter: _Counter, link: float, upper: float) -> float:
 
 
 def _longest_impossible(counter: _Counter, k: int, proven: float, upper: float) -> float:
-    """Counts need not fall steadily as links grow, so each one only steers the next guess."""
+    """Return the longest link, from `proven` up to `upper`, shown to need more than `k` relays.
+
+    Counts need not fall steadily as links grow, so each one only steers the next guess.
+    """
     # A bottleneck that is an edge of the spanning tree can be proven optimal, from just under it.
     tied = np.isclose(counter.gaps, upper, rtol=TOLERANCE, atol=0).any()
     just_under = upper * (1 - 2 * TOLERANCE)

@@ -1,1 +1,1 @@
-"""The fewest relays at one link length, exactly: full components, joined by integer programming."""
+"""Finds the fewest relays at one link length: lists full components, and joins them optimally."""

@@ -1,4 +1,4 @@
-"""Every branch that a plan of fewest relays may need. The manual gives the argument.
+"""Makes every branch that a plan of fewest relays may need. The manual gives the argument.
 
 A branch joins some clusters below a top relay, which can stand anywhere in a convex region. Two
 branches make a larger one where their regions meet, after each has grown by a chain of links.
@@ -12,8 +12,8 @@ from planner.geometry.arrays import Floats, Ints
 from planner.kernels.jit import borrowing_kernel, inline_kernel
 from planner.solvers.components.cluster_sets import set_of
 from planner.solvers.components.lunes import links_of, outside_lunes
-from planner.solvers.components.polygons import HAIR, Ring, gap, tighten
-from planner.solvers.components.rivals import add_branch, survives
+from planner.solvers.components.polygons import EPSILON, Ring, gap, tighten
+from planner.solvers.components.rivals import add_branch, outside_rivals
 from planner.solvers.components.table import (
     BRANCHES,
     CHAINED,
@@ -32,22 +32,23 @@ DONE, FULL = 0, 1
 
 
 class Level(NamedTuple):
-    """The branches of one size, in runs that start with the same cluster and are as wasteful."""
+    """The branches with one number of clusters, in runs of equal first cluster and `_waste`."""
 
     branches: Ints
-    boxes: Floats
-    starts: Ints  # of the runs
-    run_boxes: Floats
+    boxes: Floats  # (branches, 4), as in `Table.boxes`
+    starts: Ints  # (runs + 1,), into `branches`
+    run_boxes: Floats  # (runs, 4): the box round all of a run's boxes
 
 
 @inline_kernel
 def _waste(table: Table, branch: int) -> int:
-    """Its relays beyond the fewest that join its clusters."""
+    """Return how many more relays a branch has than the fewest known to join its clusters."""
     return int(table.branches[branch, RELAYS] - table.sets[table.branches[branch, SET], FEWEST])
 
 
 @inline_kernel
-def _apart(one: Floats, row: int, other: Floats, other_row: int) -> float:
+def _box_gap(one: Floats, row: int, other: Floats, other_row: int) -> float:
+    """Return the larger gap, in x or in y, between two boxes; at most 0 if they meet."""
     across = max(-one[row, 0] - other[other_row, 2], -one[row, 2] - other[other_row, 0])
     return float(
         max(across, -one[row, 1] - other[other_row, 3], -one[row, 3] - other[other_row, 1])
@@ -56,16 +57,17 @@ def _apart(one: Floats, row: int, other: Floats, other_row: int) -> float:
 
 @borrowing_kernel
 def join_level(table: Table, ring: Ring, ones: Ints, others: Level, same: bool) -> int:
-    """List the branches that join one of `ones` and one of `others`. DONE, or FULL.
+    """Add to the table the branches that join one of `ones` to one of `others`.
 
-    If they are of the `same` size, each pair is taken once.
+    Return DONE, or FULL if the table runs out of room. `same` says that both are of one level, so
+    that each pair is taken only once.
     """
     beads, boxes, branches = table.beads, table.boxes, table.branches
     sets, members = table.sets, table.members
     region, union, nearest = table.region, table.union, table.nearest
     for one in ones:
         own, own_size = branches[one, SET], sets[branches[one, SET], SIZE]
-        # The longest chain that may part each cluster from this branch; 0 if it cannot join it.
+        # The most links on a chain between this branch and each cluster; 0 if they cannot join.
         for cluster in range(len(beads)):
             nearest[cluster] = 1 << 30
             for leaf in range(own_size):
@@ -78,17 +80,17 @@ def join_level(table: Table, ring: Ring, ones: Ints, others: Level, same: bool) 
             first = others.branches[others.starts[run]]
             most = nearest[members[branches[first, SET], 0]]
             waste, other_waste = _waste(table, one), _waste(table, first)
-            # A wasteful branch is worth only a shorter chain.
-            reach = 2 * most - waste - other_waste + HAIR
+            # Each relay that a branch wastes takes one link off the longest chain worth trying.
+            reach = 2 * most - waste - other_waste + EPSILON
             if (
                 most < max(waste, other_waste)
                 or reach < 1
-                or _apart(boxes, one, others.run_boxes, run) > reach
+                or _box_gap(boxes, one, others.run_boxes, run) > reach
             ):
                 continue
             table.counts[WORK] += others.starts[run + 1] - others.starts[run]
             for row in range(others.starts[run], others.starts[run + 1]):
-                other, apart = others.branches[row], _apart(boxes, one, others.boxes, row)
+                other, apart = others.branches[row], _box_gap(boxes, one, others.boxes, row)
                 if apart > reach or (same and other >= one):
                     continue
                 theirs, links = branches[other, SET], most
@@ -96,7 +98,7 @@ def join_level(table: Table, ring: Ring, ones: Ints, others: Level, same: bool) 
                     chain = nearest[members[theirs, leaf]]
                     links = min(links, chain * (links_of(table.longest[other, leaf]) <= chain))
                 chains = links - waste, links - other_waste
-                if not links or min(chains) < 0 or chains[0] + chains[1] < max(apart - HAIR, 1):
+                if not links or min(chains) < 0 or chains[0] + chains[1] < max(apart - EPSILON, 1):
                     continue
                 if _join(table, ring, (one, other), chains, region, union) == FULL:
                     return FULL
@@ -112,7 +114,10 @@ def _join(
     region: Floats,
     union: Ints,
 ) -> int:
-    """By every two chains of at most so many links."""
+    """Add the branches that join `pair` by two chains, of at most `chains` links each.
+
+    Return DONE, or FULL if the table runs out of room. `region` and `union` are scratch.
+    """
     (one, other), branches, sets, regions = pair, table.branches, table.sets, table.regions
     size = _unite(table, one, other, union)
     chained = _chained(table.beads, union[CLUSTERS], size)
@@ -125,7 +130,7 @@ def _join(
     table.counts[WORK] += 10
     if most < least or other_most < other_least:
         return DONE
-    needed, joint = max(math.ceil(gap(regions[one], regions[other]) - HAIR), 1), NONE
+    needed, set_id = max(math.ceil(gap(regions[one], regions[other]) - EPSILON), 1), NONE
     for left in range(max(least, needed - other_most), most + 1):
         for right in range(max(other_least, needed - left), other_most + 1):
             relays = branches[one, RELAYS] + left + branches[other, RELAYS] + right - 1
@@ -137,18 +142,18 @@ def _join(
             parts = one, left, other, right
             if not (tighten(ring, region) and outside_lunes(table, ring, region, size, parts)):
                 continue
-            if joint == NONE:
-                joint = set_of(table, union[CLUSTERS], size, chained)
-            if joint == NONE or table.counts[BRANCHES] == len(branches):
+            if set_id == NONE:
+                set_id = set_of(table, union[CLUSTERS], size, chained)
+            if set_id == NONE or table.counts[BRANCHES] == len(branches):
                 return FULL
-            if survives(table, ring, region, joint, relays):
-                add_branch(table, region, joint, relays, parts)
+            if outside_rivals(table, ring, region, set_id, relays):
+                add_branch(table, region, set_id, relays, parts)
     return DONE
 
 
 @inline_kernel
 def _unite(table: Table, one: int, other: int, union: Ints) -> int:
-    """Merge both branches' clusters, and count them."""
+    """Write both branches' clusters to `union`, in ascending order, and return their number."""
     own, theirs, members = table.branches[one, SET], table.branches[other, SET], table.members
     size, other_size, left, right = table.sets[own, SIZE], table.sets[theirs, SIZE], 0, 0
     for place in range(size + other_size):
@@ -163,7 +168,10 @@ def _unite(table: Table, one: int, other: int, union: Ints) -> int:
 
 @inline_kernel
 def _chained(beads: Ints, clusters: Ints, size: int) -> int:
-    """The relays that join these rising clusters by chains. Their numbering makes that a path."""
+    """Return the relays that join the first `size` of `clusters` by chains alone.
+
+    `clusters` is ascending. They are numbered so that the cheapest tree is the path in that order.
+    """
     total = 0
     for place in range(1, size):
         total += beads[clusters[place - 1], clusters[place]]

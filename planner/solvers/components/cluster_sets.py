@@ -1,4 +1,4 @@
-"""Sets of clusters, and the relays known to join them with or without each of their subsets."""
+"""Sets of clusters, with the fewest relays known to join each, or to complete it from a subset."""
 
 import numpy as np
 
@@ -31,6 +31,7 @@ _MOST_SAVERS, _NEARLY_ALL = 100, 1
 
 @inline_kernel
 def _slot_of(table: Table, key: int) -> int:
+    """Return the hash table's slot that holds `key`, or the empty one where it belongs."""
     slot = key & (len(table.slots) - 1)
     while table.slots[slot] != NONE and table.sets[table.slots[slot], KEY] != key:
         slot = (slot + 1) & (len(table.slots) - 1)
@@ -39,7 +40,11 @@ def _slot_of(table: Table, key: int) -> int:
 
 @borrowing_kernel
 def set_of(table: Table, clusters: Ints, size: int, chained: int) -> int:
-    """Made if it is new, with its subsets. NONE if there is no room."""
+    """Return the index of the set of the first `size` of `clusters`; NONE if there is no room.
+
+    A new set is added to the table, with a list of its subsets. `chained` is the number of relays
+    that join it by chains alone.
+    """
     sets, members, marks = table.sets, table.members, table.marks
     subsets, counts = table.subsets, table.counts
     key = low = high = 0
@@ -87,7 +92,10 @@ def set_of(table: Table, clusters: Ints, size: int, chained: int) -> int:
 
 @borrowing_kernel
 def rest_of(table: Table, whole: int, row: int) -> int:
-    """The relays that join the rest of a set to one of its listed subsets."""
+    """Return the relays that join the rest of set `whole` to its subset `table.subsets[row]`.
+
+    The count is a greedy upper bound, and is cached in that row.
+    """
     sets, subsets = table.sets, table.subsets
     if subsets[row, REST] == NONE:
         chained = sets[subsets[row, PART], CHAINED]
@@ -99,9 +107,10 @@ def rest_of(table: Table, whole: int, row: int) -> int:
 
 @inline_kernel
 def _saved(table: Table, whole: int, joined: int, chained: int) -> int:
-    """What components save as they are added greedily to the clusters in the mask `joined`.
+    """Return the relays saved over chains by greedily adding components to a subset of `whole`.
 
-    One that touches none of those is chained to them.
+    `joined` is the subset's bit mask, and `chained` the relays that join it by chains alone. A
+    component that shares no cluster with the subset is joined to it by a chain.
     """
     beads, sets, subsets, clusters = table.beads, table.sets, table.subsets, table.members[whole]
     saved, touching = 0, True

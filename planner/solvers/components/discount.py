@@ -1,6 +1,6 @@
-"""Cheaper chains than any that could be built, so that few components still save a relay.
+"""Lowers the cost of chains below what can be built, so that few components still save a relay.
 
-They only add plans, so a count of relays that holds with them holds without.
+Cheaper chains only add plans, so a lower bound on the relays that holds with them holds without.
 """
 
 import numpy as np
@@ -11,7 +11,10 @@ from planner.solvers.components.listing import Component
 
 
 def discounted(beads: Ints, components: list[Component]) -> Ints:
-    """One relay at a time, off the chain that most of them replace, until none of these saves."""
+    """Return the chain costs `beads`, lowered until none of `components` saves a relay.
+
+    Each step takes one relay off the chain that is replaced most by the components that still save.
+    """
     holds = membership([component.clusters for component in components], len(beads))
     savings = np.array([beads[at[:-1], at[1:]].sum() - relays for at, relays, _ in components])
     while (savings > 0).any():

@@ -16,13 +16,16 @@ from planner.kernels.jit import kernel
 from planner.solvers.branch_and_cut import UNUSED, Cuts, Program
 from planner.solvers.components.listing import Component
 
-CHAIN = -1  # among the choices, for one of the spanning tree's
-_EXCESS = 1e-4  # of joins, worth a cut
-_DRY = 1e-9
+CHAIN = -1  # in the program's choices, stands for a chain of the spanning tree
+_EXCESS = 1e-4  # joins over a set's capacity; a smaller violation gets no cut
+_NO_FLOW = 1e-9
 
 
 def joining_program(beads: Ints, components: list[Component]) -> Program:
-    """Its choices are the components' top branches."""
+    """Return the program that joins all clusters by `components` and chains with fewest relays.
+
+    `beads` is as in `Table`. A choice is known by its component's top branch, or as CHAIN.
+    """
     count = len(beads)
     chains = [
         Component(np.array([at, at + 1]), beads[at, at + 1], CHAIN) for at in range(count - 1)
@@ -32,21 +35,21 @@ def joining_program(beads: Ints, components: list[Component]) -> Program:
     # Every cluster is reached, and the joins add up. The sets that the spanning tree joins first
     # are known to need their rows, and would take many rounds to find.
     nested = np.unique(np.vstack([beads <= cost for cost in np.unique(beads)]), axis=0)
-    joins, room = _joins_within(nested[nested.sum(axis=1) > 1], holds)
+    joins, capacity = _joins_within(nested[nested.sum(axis=1) > 1], holds)
     rows = sparse.csr_array(np.vstack([holds.T, holds.sum(axis=1) - 1, joins]), dtype=float)
-    least = np.concatenate([np.ones(count), [count - 1], np.zeros(len(room))])
-    most = np.concatenate([np.full(count, np.inf), [count - 1], room])
+    least = np.concatenate([np.ones(count), [count - 1], np.zeros(len(capacity))])
+    most = np.concatenate([np.full(count, np.inf), [count - 1], capacity])
     return Program(
         LinearConstraint(rows, least, most),
         np.zeros(0, bool),
         np.array(tops),
         np.array(relays),
-        partial(_subtours, holds),
+        partial(_subtour_cuts, holds),
     )
 
 
 def membership(clusters: Sequence[Ints], count: int) -> Mask:
-    """For each of these lists, which of so many clusters it holds."""
+    """Return a (len(clusters), count) mask whose row i marks the clusters in `clusters[i]`."""
     holds = np.zeros((len(clusters), count), bool)
     for row, members in zip(holds, clusters, strict=True):
         row[members] = True
@@ -54,71 +57,78 @@ def membership(clusters: Sequence[Ints], count: int) -> Mask:
 
 
 def _joins_within(sets: Mask, holds: Mask) -> tuple[Floats, Floats]:
-    """Those that each choice makes within each set, and the most that the set has room for."""
+    """Return the (sets, choices) joins made within each set, and the most that each set allows."""
     return np.maximum(sets.astype(float) @ holds.T - 1, 0), sets.sum(axis=1) - 1.0
 
 
-def _subtours(holds: Mask, use: Floats) -> Cuts | None:
+def _subtour_cuts(holds: Mask, use: Floats) -> Cuts | None:
+    """Return subtour constraints that the fractional solution `use` violates, or None."""
     used = use > UNUSED
     sets = np.zeros((holds.shape[1], holds.shape[1]), bool)
-    _fullest_sets(holds[used], use[used], sets)
-    joins, room = _joins_within(np.unique(sets[sets.any(axis=1)], axis=0), holds)
-    over = joins @ use > room + _EXCESS
-    return Cuts(sparse.csr_array(-joins[over]), -room[over]) if over.any() else None
+    _most_violated_sets(holds[used], use[used], sets)
+    joins, capacity = _joins_within(np.unique(sets[sets.any(axis=1)], axis=0), holds)
+    over = joins @ use > capacity + _EXCESS
+    return Cuts(sparse.csr_array(-joins[over]), -capacity[over]) if over.any() else None
 
 
 @kernel
-def _fullest_sets(holds: Mask, use: Floats, sets: Mask) -> None:
-    """For each cluster, the least set with it that has the most joins beyond its size.
+def _most_violated_sets(holds: Mask, use: Floats, sets: Mask) -> None:
+    """Fill `sets[i]` with the smallest set with cluster i that has the most joins beyond its size.
 
-    A member gains its use less one, and a component that the set touches costs its use. So it is
-    a minimum cut: each cluster pours its gain into its components, and the one in hand all it can.
+    A member gains its use less one, and a component that the set touches costs its use. So the set
+    is a minimum cut: each cluster sends its gain to its components, and cluster i all that it can.
     """
     components, count = holds.shape
-    flow, room = np.zeros((components, count)), use.copy()
+    flow, capacity = np.zeros((components, count)), use.copy()
     queue, came_from = np.empty(count, np.int64), np.empty((count, 2), np.int64)
     for cluster in range(count):
         gain = -1.0
         for component in range(components):
             gain += use[component] * holds[component, cluster]
-        _pour(holds, flow, room, cluster, gain, queue, came_from, sets[cluster])
+        _push_flow(holds, flow, capacity, cluster, gain, queue, came_from, sets[cluster])
     for cluster in range(count):
-        _pour(holds, flow.copy(), room.copy(), cluster, count, queue, came_from, sets[cluster])
+        _push_flow(
+            holds, flow.copy(), capacity.copy(), cluster, count, queue, came_from, sets[cluster]
+        )
 
 
 @kernel
-def _pour(
+def _push_flow(
     holds: Mask,
     flow: Floats,
-    room: Floats,
+    capacity: Floats,
     source: int,
     amount: float,
     queue: Ints,
     came_from: Ints,
     reached: Mask,
 ) -> None:
-    """By shortest augmenting paths. If some is left over, `reached` is what they got to."""
+    """Send `amount` from cluster `source` to the components, by shortest augmenting paths.
+
+    `flow` and the remaining `capacity` change in place. If not all of it fits, `reached` marks the
+    clusters on the source's side of the minimum cut.
+    """
     components, count = holds.shape
-    while amount > _DRY:
+    while amount > _NO_FLOW:
         for cluster in range(count):
             reached[cluster] = cluster == source
         queue[0], head, tail, outlet = source, 0, 1, -1
         while head < tail and outlet < 0:
             cluster, head = queue[head], head + 1
             for component in range(components):
-                if holds[component, cluster] and room[component] > _DRY:
+                if holds[component, cluster] and capacity[component] > _NO_FLOW:
                     outlet = component
                 for other in range(count if holds[component, cluster] else 0):
-                    if flow[component, other] > _DRY and not reached[other]:
+                    if flow[component, other] > _NO_FLOW and not reached[other]:
                         came_from[other, 0], came_from[other, 1] = cluster, component
                         reached[other], queue[tail], tail = True, other, tail + 1
         if outlet < 0:
             return
-        last, step = cluster, min(amount, room[outlet])
+        last, step = cluster, min(amount, capacity[outlet])
         while cluster != source:
             step, cluster = min(step, flow[came_from[cluster, 1], cluster]), came_from[cluster, 0]
         flow[outlet, last] += step
-        room[outlet], amount = room[outlet] - step, amount - step
+        capacity[outlet], amount = capacity[outlet] - step, amount - step
         while last != source:
             flow[came_from[last, 1], last] -= step
             flow[came_from[last, 1], came_from[last, 0]] += step

@@ -1,4 +1,4 @@
-"""The full components that save a relay over every way to split them."""
+"""Lists the full components that save a relay over every way to split them."""
 
 import math
 from collections.abc import Callable
@@ -10,7 +10,7 @@ from scipy.spatial.distance import squareform
 
 from planner.geometry.arrays import Floats, Ints, Points
 from planner.solvers.components.branches import FULL, Level, join_level
-from planner.solvers.components.polygons import HAIR, corner, norms, ring_of, tighten
+from planner.solvers.components.polygons import EPSILON, corner, norms, ring_of, tighten
 from planner.solvers.components.table import (
     ALIVE,
     BRANCHES,
@@ -28,19 +28,22 @@ _CHUNK = 4_000_000  # work between chances to stop
 
 
 class TooManyError(Exception):
-    """The branches are past what there is room or time for."""
+    """There are more branches than there is room or time to list."""
 
 
 class Component(NamedTuple):
+    """A tree of relays that joins some clusters."""
+
     clusters: Ints
     relays: int
-    top: int  # its branch
+    top: int  # the branch that holds all of it, for `Listing.hubs`
 
 
 class Listing:
-    """`stations` are in links. No component has more than `most_relays`.
+    """Lists the full components of at most `most_relays` relays on some stations.
 
-    `needs` is the relays on a chain between each two stations, if not what their distance takes.
+    `stations` are positions in links, and a link's reach is a polygon with `sides` sides. `needs`,
+    if given, is the relays on a chain between each two stations, in place of what distance takes.
     """
 
     def __init__(
@@ -48,24 +51,27 @@ class Listing:
     ) -> None:
         self._ring = ring_of(sides)
         if needs is None:
-            needs = np.maximum(np.ceil(norms(stations - stations[:, None], sides) - HAIR) - 1, 0)
+            needs = np.maximum(np.ceil(norms(stations - stations[:, None], sides) - EPSILON) - 1, 0)
         merges = hierarchy.linkage(squareform(needs, checks=False))
         beads, order = squareform(hierarchy.cophenet(merges)), hierarchy.leaves_list(merges)
         # In this order, whatever the spanning tree joins at some length is one unbroken run.
         leads = np.append(True, beads[order[:-1], order[1:]] > 0)
-        leaders, homes = order[leads], (leads.cumsum() - 1)[order.argsort()]
+        leaders, cluster_of = order[leads], (leads.cumsum() - 1)[order.argsort()]
         self.beads: Ints = beads[np.ix_(leaders, leaders)].astype(np.int64)
-        self.homes: Ints = homes
-        self._table = table_of(stations, homes, self.beads, self._ring, most_relays)
+        self.cluster_of: Ints = cluster_of
+        self._table = table_of(stations, cluster_of, self.beads, self._ring, most_relays)
 
     @property
     def _work(self) -> int:
         return int(self._table.counts[WORK])
 
     def components(self, pause: Callable[[int], None], most: float = math.inf) -> list[Component]:
-        """Of at `most` so many clusters. `pause` is told the size in hand, and may raise."""
+        """Return the components of at most `most` clusters that save a relay.
+
+        Raises TooManyError if the table fills. `pause` is told the current size, and may raise.
+        """
         table, found = self._table, []
-        levels = [self._level(np.arange(0)), self._level(np.arange(len(table.homes)))]
+        levels = [self._level(np.arange(0)), self._level(np.arange(len(table.cluster_of)))]
         largest = 1
         while len(levels) <= min(2 * largest, most):
             size, first = len(levels), table.counts[BRANCHES]
@@ -85,7 +91,7 @@ class Listing:
         return found
 
     def hubs(self, top: int) -> list[complex]:
-        """Places for a component's junctions, and for its top relay."""
+        """Return positions for the top relay and junctions of the component with branch `top`."""
         table, hubs = self._table, []
         waiting = [(top, self._middle(table.regions[top]), True)]
         while waiting:
@@ -100,10 +106,12 @@ class Listing:
         return hubs
 
     def _middle(self, region: Floats) -> complex:
-        tighten(self._ring, grown := region + 100 * HAIR)
+        """Return a point in `region`, to within rounding: the mean of its corners."""
+        tighten(self._ring, grown := region + 100 * EPSILON)
         return complex(np.mean([corner(self._ring, grown, side) for side in range(len(grown))]))
 
     def _join(self, ones: Ints, others: Level, same: bool, pause: Callable[[], None]) -> None:
+        """Run `join_level` on all of `ones`, in chunks of about `_CHUNK` work."""
         first, count = 0, 1
         while first < len(ones) and len(others.branches):
             pause()
@@ -117,10 +125,11 @@ class Listing:
             count = min(max(count * _CHUNK // (self._work - before + 1), 1), 4 * count)
 
     def _level(self, branches: Ints) -> Level:
+        """Return `branches`, which all have the same number of clusters, sorted into runs."""
         table = self._table
-        relays, joints = table.branches[branches, :2].T
-        kinds = (relays - table.sets[joints, FEWEST]) * len(self.beads) + table.members[joints, 0]
-        order = np.lexsort((joints, kinds))
+        relays, ids = table.branches[branches, :2].T
+        kinds = (relays - table.sets[ids, FEWEST]) * len(self.beads) + table.members[ids, 0]
+        order = np.lexsort((ids, kinds))
         boxes = table.boxes[branches[order]]
         starts = np.flatnonzero(np.diff(kinds[order], prepend=-1))
         return Level(
@@ -131,17 +140,20 @@ class Listing:
         )
 
     def _finish(self, level: Ints) -> list[Component]:
-        """Its cheapest branch for each set, where that beats the set's splits."""
+        """Record the sets of a complete level as finished, and return the level's components.
+
+        A component is the cheapest branch of a set, if that beats every known way to split the set.
+        """
         table = self._table
         level = level[table.branches[level, RELAYS].argsort(kind="stable")]
-        joints, firsts = np.unique(table.branches[level, SET], return_index=True)
+        ids, firsts = np.unique(table.branches[level, SET], return_index=True)
         tops, relays = level[firsts], table.branches[level[firsts], RELAYS]
-        members = table.members[joints, : table.sets[joints, SIZE].max(initial=1)].astype(np.int64)
-        saving = np.flatnonzero(relays < table.sets[joints, FEWEST])
-        table.sets[joints[saving], FEWEST] = relays[saving]
-        table.sets[joints[saving], SAVES] = 1
+        members = table.members[ids, : table.sets[ids, SIZE].max(initial=1)].astype(np.int64)
+        saving = np.flatnonzero(relays < table.sets[ids, FEWEST])
+        table.sets[ids[saving], FEWEST] = relays[saving]
+        table.sets[ids[saving], SAVES] = 1
         words = (np.bitwise_or.reduce(1 << members % bits, axis=1) for bits in (63, 61))
-        finished = np.concatenate([table.finished, np.column_stack([joints, *words])])
+        finished = np.concatenate([table.finished, np.column_stack([ids, *words])])
         leading = table.members[finished[:, 0], 0]
         self._table = table._replace(finished=finished[leading.argsort(kind="stable")])
         table.firsts[1:] = np.bincount(leading, minlength=len(self.beads)).cumsum()

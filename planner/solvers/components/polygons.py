@@ -1,4 +1,4 @@
-"""Convex polygons whose sides face a fixed ring of directions, each given by how far out they lie.
+"""Convex polygons with a fixed ring of outward normals, each stored as its sides' offsets.
 
 A link's reach is such a polygon: a square for rectilinear links, and for Euclidean ones a regular
 polygon round the circle. In its norm every region of the proof is one too, with no further error.
@@ -12,12 +12,14 @@ import numpy as np
 from planner.geometry.arrays import Floats, Ints, Points
 from planner.kernels.jit import borrowing_kernel, inline_kernel
 
-HAIR = 1e-9  # of a link; anything thinner is rounding
+EPSILON = 1e-9  # in links; a smaller difference is rounding error
 SQUARE = 4  # sides
 EMPTY, WHOLE, CUT = range(3)
 
 
 class Ring(NamedTuple):
+    """The outward normals that all polygons share, and scratch arrays for the kernels."""
+
     normals: Points  # evenly spaced, a power of two and at least four, the first along x
     sines: Floats  # of each normal's angle
     # Scratch.
@@ -35,7 +37,7 @@ def ring_of(sides: int) -> Ring:
 
 
 def norms(steps: Points, sides: int) -> Floats:
-    """Of the polygon round the unit circle."""
+    """Return each step's length in the norm of the regular polygon drawn round the unit circle."""
     turn = 2 * math.pi / sides
     off = (np.angle(steps) + turn / 2) % turn - turn / 2
     return np.asarray(np.abs(steps) * np.cos(off))
@@ -48,7 +50,7 @@ def along(normal: complex, point: complex) -> float:
 
 @inline_kernel
 def gap(one: Floats, other: Floats) -> float:
-    """The distance between two polygons; not above 0 if they meet."""
+    """Return the distance between two polygons, in links; at most 0 if they meet."""
     half, most = len(one) // 2, -math.inf
     for side in range(half):
         most = max(most, -one[side] - other[side + half], -one[side + half] - other[side])
@@ -57,10 +59,10 @@ def gap(one: Floats, other: Floats) -> float:
 
 @borrowing_kernel
 def tighten(ring: Ring, polygon: Floats) -> bool:
-    """Move each side in until it touches what all the sides enclose. Whether that is anything.
+    """Move each side in until it touches what all the sides enclose; return False if that is empty.
 
-    A side of negative length between its neighbours is needless or, if they turn half round, proof
-    that nothing is left.
+    A side of negative length between its neighbours is redundant or, if they are half a turn or
+    more apart, proves the polygon empty.
     """
     _, sines, before, after, stack, _ = ring
     sides = waiting = len(polygon)
@@ -79,7 +81,7 @@ def tighten(ring: Ring, polygon: Floats) -> bool:
         length = polygon[left] * sines[second] + polygon[right] * sines[first]
         length -= polygon[side] * sines[(first + second) & (sides - 1)]
         if 2 * (first + second) >= sides:
-            if length < -1e-3 * HAIR:
+            if length < -1e-3 * EPSILON:
                 return False
         elif length < 0:
             after[left], before[right], before[side] = right, left, -1
@@ -100,7 +102,7 @@ def tighten(ring: Ring, polygon: Floats) -> bool:
 
 @inline_kernel
 def corner(ring: Ring, polygon: Floats, side: int) -> complex:
-    """Where a side meets the next."""
+    """Return the point where `side` meets the next side, anticlockwise."""
     here, onward = polygon[side], polygon[side + 1 if side + 1 < len(polygon) else 0]
     normal: complex = ring.normals[side]
     return normal * complex(here, (onward - here * ring.normals[1].real) / ring.sines[1])
@@ -108,7 +110,7 @@ def corner(ring: Ring, polygon: Floats, side: int) -> complex:
 
 @inline_kernel
 def box_of(polygon: Floats) -> tuple[float, float, float, float]:
-    """Its sides that face east, north, west and south."""
+    """Return a polygon's bounding box: the offsets of its east, north, west and south sides."""
     quarter = len(polygon) // 4
     return polygon[0], polygon[quarter], polygon[2 * quarter], polygon[3 * quarter]
 
@@ -117,31 +119,34 @@ def box_of(polygon: Floats) -> tuple[float, float, float, float]:
 def reaches(
     box: tuple[float, float, float, float], boxes: Floats, row: int, grown: int, wholly: bool
 ) -> bool:
-    """Whether one of `boxes`, grown by so many links, meets `box` or covers it."""
+    """Return whether `boxes[row]`, grown by `grown` links, meets `box`; if `wholly`, covers it."""
     if wholly:
         across = max(box[0] - boxes[row, 0], box[2] - boxes[row, 2])
-        return bool(max(across, box[1] - boxes[row, 1], box[3] - boxes[row, 3]) <= grown + HAIR)
+        return bool(max(across, box[1] - boxes[row, 1], box[3] - boxes[row, 3]) <= grown + EPSILON)
     across = min(box[0] + boxes[row, 2], box[2] + boxes[row, 0])
-    return bool(min(across, box[1] + boxes[row, 3], box[3] + boxes[row, 1]) + grown >= -HAIR)
+    return bool(min(across, box[1] + boxes[row, 3], box[3] + boxes[row, 1]) + grown >= -EPSILON)
 
 
 @inline_kernel
 def is_within(polygon: Floats, others: Floats, row: int, grown: int) -> bool:
-    """Whether it lies in one of `others`, grown by so many links."""
+    """Return whether `polygon` lies inside `others[row]` grown by `grown` links."""
     side = 0
-    while side < len(polygon) and polygon[side] <= others[row, side] + grown + HAIR:
+    while side < len(polygon) and polygon[side] <= others[row, side] + grown + EPSILON:
         side += 1
     return side == len(polygon)
 
 
 @borrowing_kernel
 def cut(ring: Ring, polygon: Floats, other: Floats, grown: float) -> int:
-    """Shrink `polygon` round what is left of it outside `other`, grown by so many links."""
+    """Shrink `polygon`, in place, round its part outside `other` grown by `grown` links.
+
+    Return EMPTY if there is no such part, WHOLE if nothing can be cut off, and otherwise CUT.
+    """
     normals, _, inside, beyond, _, corners = ring
     sides, count = len(polygon), 0
     for side in range(sides):
         beyond[count] = side
-        count += polygon[side] > other[side] + grown + HAIR
+        count += polygon[side] > other[side] + grown + EPSILON
     if not count:
         return EMPTY
     if count == sides or gap(polygon, other) >= grown:
@@ -150,20 +155,20 @@ def cut(ring: Ring, polygon: Floats, other: Floats, grown: float) -> int:
     for side in range(sides):
         corners[side], onward = corner(ring, polygon, side), side + 1 if side + 1 < sides else 0
         inside[side] = (
-            polygon[side] <= other[side] + grown + HAIR
-            and polygon[onward] <= other[onward] + grown + HAIR
+            polygon[side] <= other[side] + grown + EPSILON
+            and polygon[onward] <= other[onward] + grown + EPSILON
         )
         if (
             inside[side]
             and side
             and abs(corners[side].real - corners[side - 1].real)
             + abs(corners[side].imag - corners[side - 1].imag)
-            < 1e-3 * HAIR
+            < 1e-3 * EPSILON
         ):
             inside[side] = inside[side - 1]
         elif inside[side]:
             for facing in beyond[:count]:
-                if along(normals[facing], corners[side]) > other[facing] + grown + HAIR:
+                if along(normals[facing], corners[side]) > other[facing] + grown + EPSILON:
                     inside[side] = False
                     break
         found |= inside[side] > 0
@@ -177,8 +182,8 @@ def cut(ring: Ring, polygon: Floats, other: Floats, grown: float) -> int:
             out, into, share = (into, out, 0.0) if inside[side] else (out, into, 0.0)
             for facing in beyond[:count]:
                 over = along(normals[facing], out) - other[facing] - grown
-                if over > HAIR:
-                    share = max(share, (over - HAIR) / along(normals[facing], out - into))
+                if over > EPSILON:
+                    share = max(share, (over - EPSILON) / along(normals[facing], out - into))
             corners[sides + crossings] = out + (into - out) * min(share, 1.0)
             crossings = crossings + 1
     for side in range(sides if crossings else 0):

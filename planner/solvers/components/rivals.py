@@ -1,4 +1,7 @@
-"""A branch is kept only for the places where no rival does as well."""
+"""Prunes by dominance: a branch is kept only for the places where no rival does as well.
+
+A rival is another branch on the same clusters, or on some of them.
+"""
 
 from planner.geometry.arrays import Floats, Ints
 from planner.kernels.jit import borrowing_kernel, inline_kernel
@@ -28,22 +31,26 @@ from planner.solvers.components.table import (
 
 
 @borrowing_kernel
-def survives(table: Table, ring: Ring, region: Floats, joint: int, relays: int) -> bool:
-    """Cut away where another branch does as well, with the clusters that it lacks joined apart."""
+def outside_rivals(table: Table, ring: Ring, region: Floats, set_id: int, relays: int) -> bool:
+    """Cut from a new branch's `region` what its rivals dominate, and return whether any is left.
+
+    The branch joins set `set_id` with `relays` relays. A rival on a subset is also charged the
+    relays that join the other clusters to it.
+    """
     sets, branches, subsets = table.sets, table.branches, table.subsets
     regions, boxes, met = table.regions, table.boxes, table.met
     box, count, looked = box_of(region), 0, 0
-    # Most are covered by one rival, which is far quicker to see than a cut is to make.
-    front = sets[joint, SUBSETS]
+    # Most regions are covered by one rival, which is far quicker to see than a cut is to make.
+    front = sets[set_id, SUBSETS]
     for covering in (True, False):
-        for row in range(front - 1, sets[joint, SUBSETS_END]):
-            part = subsets[row, PART] if row >= front else joint
-            rival, rest = sets[part, FIRST], sets[joint, FEWEST] - sets[part, FEWEST]
+        for row in range(front - 1, sets[set_id, SUBSETS_END]):
+            part = subsets[row, PART] if row >= front else set_id
+            rival, rest = sets[part, FIRST], sets[set_id, FEWEST] - sets[part, FEWEST]
             while rival != NONE:
                 # The rest seldom takes fewer than this, so most rivals need no closer look.
                 spare, looked = relays - branches[rival, RELAYS], looked + 1
                 if spare >= rest and reaches(box, boxes, rival, spare - rest, covering):
-                    rest = rest_of(table, joint, row) if row >= front else 0
+                    rest = rest_of(table, set_id, row) if row >= front else 0
                     grown = spare - rest
                     if grown >= 0 and reaches(box, boxes, rival, grown, covering):
                         if not covering:
@@ -55,12 +62,12 @@ def survives(table: Table, ring: Ring, region: Floats, joint: int, relays: int) 
                             return False
                 rival = branches[rival, NEXT]
     # With the clusters joined among themselves, the top relay may turn to any station near them.
-    spare = relays - 1 - sets[joint, FEWEST]
-    for station in range(len(table.homes) if spare >= 0 else 0):
+    spare = relays - 1 - sets[set_id, FEWEST]
+    for station in range(len(table.cluster_of) if spare >= 0 else 0):
         if reaches(box, boxes, station, spare + 1, False):
             near = False
-            for leaf in range(sets[joint, SIZE]):
-                near |= table.beads[table.homes[station], table.members[joint, leaf]] <= spare
+            for leaf in range(sets[set_id, SIZE]):
+                near |= table.beads[table.cluster_of[station], table.members[set_id, leaf]] <= spare
             met[count, 0] = station
             met[count, 1] = spare + 1
             count = min(count + near, len(met) - 1)
@@ -81,31 +88,35 @@ def _swap(rows: Ints, one: int, other: int) -> None:
 def add_branch(
     table: Table,
     region: Floats,
-    joint: int,
+    set_id: int,
     relays: int,
     parts: tuple[int, int, int, int],
 ) -> None:
+    """Add a branch to the table, and drop the branches of the same set that it dominates.
+
+    `parts` is (branch, links of its chain, other branch, links of its chain).
+    """
     sets, branches, regions, new = table.sets, table.branches, table.regions, table.counts[BRANCHES]
     for side in range(len(region)):
         regions[new, side] = region[side]
     for side, offset in enumerate(box_of(region)):
         table.boxes[new, side] = offset
-    last, rival = NONE, sets[joint, FIRST]
+    last, rival = NONE, sets[set_id, FIRST]
     while rival != NONE:
         grown = branches[rival, RELAYS] - relays
         if grown < 0 or not is_within(regions[rival], regions, new, grown):
             last = rival
         elif last == NONE:
-            branches[rival, ALIVE], sets[joint, FIRST] = 0, branches[rival, NEXT]
+            branches[rival, ALIVE], sets[set_id, FIRST] = 0, branches[rival, NEXT]
         else:
             branches[rival, ALIVE], branches[last, NEXT] = 0, branches[rival, NEXT]
         rival = branches[rival, NEXT]
     one, left, other, right = parts
-    for leaf in range(sets[joint, SIZE]):
+    for leaf in range(sets[set_id, SIZE]):
         table.longest[new, leaf] = table.union[LONGEST, leaf]
     branches[new, RELAYS] = relays
-    branches[new, SET] = joint
-    branches[new, NEXT] = sets[joint, FIRST]
+    branches[new, SET] = set_id
+    branches[new, NEXT] = sets[set_id, FIRST]
     branches[new, LEFT], branches[new, LEFT_LINKS], branches[new, ALIVE] = one, left, 1
     branches[new, RIGHT], branches[new, RIGHT_LINKS] = other, right
-    sets[joint, FIRST], table.counts[BRANCHES] = new, new + 1
+    sets[set_id, FIRST], table.counts[BRANCHES] = new, new + 1

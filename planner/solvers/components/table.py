@@ -11,41 +11,46 @@ from planner.solvers.components.polygons import Ring
 _BYTES = 250_000_000  # of regions
 _MOST_BRANCHES, _MOST_SETS, _MOST_SUBSETS, _MOST_RIVALS = 400_000, 1 << 18, 12_000_000, 500
 MOST_LEAVES = 40  # clusters in a branch; the listing gives up rather than pass it
-# Of a branch: its relays, its set, the next of that set, and the two branches that it joins with
-# the links of each one's chain. A station is a branch of no relays.
+# Columns of `Table.branches`: a branch's relays; its set; the next branch of that set; the two
+# branches that it joins, each with the links of its chain; 0 once it is dominated. A station is a
+# branch of no relays.
 RELAYS, SET, NEXT, LEFT, LEFT_LINKS, RIGHT, RIGHT_LINKS, ALIVE = range(8)
-# Of a set of clusters: its size and hash; the relays that join it by the spanning tree's chains,
-# and the fewest known to; its first branch; where its saving subsets are listed, and then all
-# of them; whether a component saves on it.
+# Columns of `Table.sets`: a set's size and hash; the relays that join it by the spanning tree's
+# chains, and the fewest known to join it; its first branch; the rows of `Table.subsets` where its
+# saving subsets start, where all its subsets start, and where they end; whether a component on it
+# saves a relay.
 SIZE, KEY, CHAINED, FEWEST, FIRST, SAVERS, SUBSETS, SUBSETS_END, SAVES = range(9)
-# Of a listed subset: its set; a bit for each of its places in the whole; the relays that join the
-# rest to it, or NONE until they are needed.
+# Columns of `Table.subsets`: the subset's own set; a bit for each member of the whole that it
+# holds; the relays that join the rest to it, or NONE until they are needed.
 PART, MASK, REST = range(3)
-# Rows of `Table.union`, for the branch being made: its clusters, rising; each one's place in the
-# first part, or below 0 in the second; and its `longest`.
+# Rows of `Table.union`, for the branch being made: its clusters, ascending; each one's place in
+# the first part, or -1 less its place in the second; and its row of `Table.longest`.
 CLUSTERS, PLACES, LONGEST = range(3)
 BRANCHES, SETS, LISTED, WORK = range(4)  # in `Table.counts`
 NONE = -1
 
 
 class Table(NamedTuple):
-    beads: Ints  # (clusters, clusters): the most on one chain of the spanning tree between them
-    keys: Ints  # a random number for each cluster
-    homes: Ints  # each station's cluster; the stations are the first branches
+    """The branches and sets of clusters of one listing, as arrays that kernels can share."""
+
+    beads: Ints  # (clusters, clusters): relays on the spanning tree's longest chain between them
+    keys: Ints  # a random number for each cluster; a set's hash is their XOR
+    cluster_of: Ints  # each station's cluster; the stations are the first branches
     most_relays: int
     regions: Floats  # (branches, sides)
     boxes: Floats  # (branches, 4): the regions' sides that face east, north, west and south
     branches: Ints
-    longest: NDArray[np.int16]  # chain above each of a branch's clusters, as `lunes` notes it
+    # (branches, MOST_LEAVES): the longest chain from each cluster to the top, encoded as in `lunes`
+    longest: NDArray[np.int16]
     sets: Ints
-    members: NDArray[np.int16]  # of each set, rising
+    members: NDArray[np.int16]  # (sets, MOST_LEAVES): each set's clusters, ascending
     slots: Ints  # a hash table of the sets
     # The smaller sets that have branches, by their first cluster: the set, and two words in which
     # each of its clusters has set a bit.
     finished: Ints
-    firsts: Ints
-    subsets: Ints  # those with branches, of each set of the size in hand
-    marks: Ints  # for each cluster
+    firsts: Ints  # (clusters + 1,), into `finished`
+    subsets: Ints  # for each set of the current size, its subsets that have branches
+    marks: Ints  # for each cluster: 64 times the last set made with it, plus its place there
     met: Ints  # (rivals, 2): those that a new region meets, and the links that each may grow
     counts: Ints
     # Scratch.
@@ -56,14 +61,16 @@ class Table(NamedTuple):
     nearest: Ints
 
 
-def table_of(stations: Points, homes: Ints, beads: Ints, ring: Ring, most_relays: int) -> Table:
-    """With a branch for each station, and a set for each cluster."""
+def table_of(
+    stations: Points, cluster_of: Ints, beads: Ints, ring: Ring, most_relays: int
+) -> Table:
+    """Return a new table with a branch for each station and a set for each cluster."""
     count, clusters, sides = len(stations), len(beads), len(ring.normals)
     room = min(_MOST_BRANCHES, _BYTES // (8 * sides))
     table = Table(
         beads,
         np.random.default_rng(0).integers(2**63, size=clusters),
-        homes,
+        cluster_of,
         most_relays,
         regions=np.empty((room, sides)),
         boxes=np.empty((room, 4)),
@@ -86,8 +93,8 @@ def table_of(stations: Points, homes: Ints, beads: Ints, ring: Ring, most_relays
     )
     table.regions[:count] = (stations[:, None] * ring.normals.conj()).real
     table.boxes[:count] = table.regions[:count, :: sides // 4]
-    table.branches[:count, SET], table.branches[:count, ALIVE] = homes, 1
+    table.branches[:count, SET], table.branches[:count, ALIVE] = cluster_of, 1
     table.sets[:clusters, SIZE], table.sets[:clusters, KEY] = 1, table.keys
     table.members[:clusters, 0] = np.arange(clusters)
-    table.sets[:clusters, FIRST] = NONE  # a lone station is a rival in its own, wider way
+    table.sets[:clusters, FIRST] = NONE  # `outside_rivals` has a wider rule for stations
     return table

@@ -1,4 +1,4 @@
-"""Whether so many relays can join the stations with links of one length."""
+"""Decides whether a given number of relays can join the stations at a given link length."""
 
 import math
 from collections.abc import Callable
@@ -19,19 +19,25 @@ _FEW_PROGRAMS = 12  # later ones seldom raise the count
 
 
 class Verdict(NamedTuple):
+    """A lower bound on the relays, and the hubs of a plan within the budget if there is one."""
+
     at_least: int  # relays that every plan needs
-    hubs: Floats | None  # of a plan within the relays, whose links may be longer by the `overshoot`
+    hubs: Floats | None  # (hubs, 2); the plan's links may be too long by the factor `overshoot`
 
 
 def overshoot(sides: int) -> float:
-    """The factor by which a link to a corner of its polygon is too long."""
+    """Return the largest factor by which a polygon of `sides` sides overstates a link's reach."""
     return 1.0 if sides == SQUARE else 1 / math.cos(math.pi / sides)
 
 
 def verdict_on(
     points: Floats, link: float, relays: int, sides: int, pause: Callable[[str], None]
 ) -> Verdict:
-    """A square stands for rectilinear links. `pause` is told what is being done, and may raise."""
+    """Return the verdict on whether `relays` relays can join `points` with links of length `link`.
+
+    A link's reach is a polygon of `sides` sides; SQUARE stands for rectilinear links. `pause` is
+    told what is being done, and may raise.
+    """
     scale = _scale(link, sides)
     listing = Listing(as_complex(points - points[0]) * scale, sides, relays)
     if len(listing.beads) == 1:
@@ -46,26 +52,29 @@ def verdict_on(
 def discounted_count(
     points: Floats, link: float, relays: int, sides: int, pause: Callable[[str], None]
 ) -> int:
-    """Relays that every plan needs. Far quicker than a verdict, and a few short of it.
+    """Return a lower bound on the relays that join `points` at `link`, from discounted chains.
 
-    A count above `relays` says only that so many are too few, and hints by how much.
+    It is far quicker than `verdict_on`, whose arguments it shares, and a few relays short of it. A
+    count above `relays` proves only that `relays` are too few, and hints by how much.
     """
     stations = as_complex(points - points[0]) * _scale(link, sides)
     listing = Listing(stations, sides, relays)
     small = listing.components(lambda _: pause("listing small components"), _SMALL)
-    needs = discounted(listing.beads, small)[np.ix_(listing.homes, listing.homes)]
+    needs = discounted(listing.beads, small)[np.ix_(listing.cluster_of, listing.cluster_of)]
     if not needs.any():
         return 0
     return _joined(Listing(stations, sides, relays, needs), relays, pause, _FEW_PROGRAMS).at_least
 
 
 def _scale(link: float, sides: int) -> complex:
+    """Return the factor that puts positions in links, and turns them by 45 degrees for SQUARE."""
     return (1 + 1j if sides == SQUARE else 1) / link
 
 
 def _joined(
     listing: Listing, relays: int, pause: Callable[[str], None], programs: float = math.inf
 ) -> BranchAndCut:
+    """List the components, and return their branch and cut, done or after `programs` steps."""
     components = listing.components(lambda size: pause(f"listing ways to join {size} clusters"))
     search = BranchAndCut(joining_program(listing.beads, components), relays)
     seconds = _PROGRAM_SECONDS

@@ -22,24 +22,30 @@ _CHUNK = 5_000_000  # arcs between chances to stop
 
 
 class _Ascent(NamedTuple):
-    spent: Mask  # for each arc, from a node's neighbour into it: it enters a set already counted
+    saturated: Mask  # for each arc, from a node's neighbour into it: it has no cost left
     open: Mask  # for each cluster: it still grows sets of its own
-    sizes: Ints  # for each cluster, the arcs of its last set
-    inside: Mask
+    sizes: Ints  # for each cluster, the number of arcs into the nodes of its last set
+    inside: Mask  # for each node: it is in the current set
     queue: Ints
 
 
 class Packing(NamedTuple):
+    """The result of a dual ascent: how many sets it counted, and the arcs that they used up."""
+
     sets: int  # no plan has fewer relays
     root: int
-    spent: Mask
+    saturated: Mask  # for each arc: it enters a counted set, or ends at a cluster
 
 
 def ascend(graph: Graph, rng: np.random.Generator, control: Control) -> Packing:
-    """Valid whenever it is stopped. The root and the order are random, so another try may gain."""
-    spent = np.arange(len(graph.neighbours)) < graph.offsets[graph.clusters]  # clusters are free
+    """Return a packing of sets by dual ascent, whose count is a lower bound on the relays.
+
+    It holds even after a stop. The root and the order are random, so another try may count more.
+    """
+    # An arc into a cluster costs no relay.
+    saturated = np.arange(len(graph.neighbours)) < graph.offsets[graph.clusters]
     ascent = _Ascent(
-        spent,
+        saturated,
         np.ones(graph.clusters, bool),
         np.zeros(graph.clusters, np.int64),
         np.zeros(graph.size, bool),
@@ -55,21 +61,21 @@ def ascend(graph: Graph, rng: np.random.Generator, control: Control) -> Packing:
         step = _CHUNK // limit + 1
         for start in range(0, len(due), step):
             if control.should_stop():
-                return Packing(sets, root, spent)
+                return Packing(sets, root, saturated)
             sets += _grow_sets(graph, ascent, due[start : start + step], limit)
-    return Packing(sets, root, spent)
+    return Packing(sets, root, saturated)
 
 
 def narrowed(graph: Graph, packing: Packing, most_relays: int) -> Graph | None:
-    """Without the links and sites that no plan of `most_relays` needs. None if there is none.
+    """Return `graph` without links and sites that `packing` rules out for `most_relays` relays.
 
-    Each arc of a plan that is not spent costs one relay beyond the sets, and each link lies on a
-    path from the root to a cluster.
+    Return None if it rules out every such plan. Each arc of a plan that is not saturated costs one
+    relay beyond the sets, and each link lies on a path from the root to a cluster.
     """
     slack, clusters, shape = most_relays - packing.sets, graph.clusters, (graph.size, graph.size)
     if slack < 0:
         return None
-    costs, tails = 1.0 - packing.spent, graph.neighbours.astype(np.int32)
+    costs, tails = 1.0 - packing.saturated, graph.neighbours.astype(np.int32)
     heads = np.arange(graph.size, dtype=np.int32).repeat(np.diff(graph.offsets))
     backwards = csr_array((costs, tails, graph.offsets.astype(np.int32)), shape)
     before = dijkstra(backwards.T, indices=packing.root, limit=slack)
@@ -88,29 +94,29 @@ def narrowed(graph: Graph, packing: Packing, most_relays: int) -> Graph | None:
 
 @kernel
 def _grow_sets(graph: Graph, ascent: _Ascent, clusters: Ints, limit: int) -> int:
-    """Count nested sets round each cluster, while they have at most `limit` arcs."""
+    """Grow nested sets of at most `limit` arcs round each cluster, and return how many."""
     _, offsets, neighbours, _ = graph
-    spent, is_open, sizes, inside, queue = ascent
+    saturated, is_open, sizes, inside, queue = ascent
     sets = 0
     for cluster in clusters:
         inside[cluster], queue[0] = True, cluster
         start, head, count, size, is_open[cluster] = signed(0), 0, signed(1), 0, False
         meets_another = False
         while True:
-            # The set is all that reaches the cluster by spent arcs.
+            # The set is all that reaches the cluster by saturated arcs.
             while head < count and size <= limit and not meets_another:
                 node = queue[head]
                 head += 1
                 size += offsets[node + 1] - offsets[node]
                 meets_another = node < len(is_open) and is_open[node]
                 for arc in range(offsets[node], offsets[node + 1]):
-                    if spent[arc] and not inside[neighbours[arc]]:
+                    if saturated[arc] and not inside[neighbours[arc]]:
                         inside[neighbours[arc]], queue[count] = True, neighbours[arc]
                         count += 1
             if meets_another or size > limit:
                 is_open[cluster], sizes[cluster] = not meets_another, size
                 break
-            if not _spend_entries(graph, ascent, start, count):
+            if not _saturate_entries(graph, ascent, start, count):
                 break
             sets += 1
             for place in range(start, count):
@@ -122,14 +128,14 @@ def _grow_sets(graph: Graph, ascent: _Ascent, clusters: Ints, limit: int) -> int
 
 
 @kernel
-def _spend_entries(graph: Graph, ascent: _Ascent, start: int, stop: int) -> bool:
-    """Spend the arcs from outside into this part of the queue. Whether there were any."""
+def _saturate_entries(graph: Graph, ascent: _Ascent, start: int, stop: int) -> bool:
+    """Saturate the arcs into `queue[start:stop]` from outside the set; return whether any exist."""
     _, offsets, neighbours, _ = graph
-    spent, _, _, inside, queue = ascent
+    saturated, _, _, inside, queue = ascent
     entered = False
     for place in range(start, stop):
         for arc in range(offsets[queue[place]], offsets[queue[place] + 1]):
             enters = not inside[neighbours[arc]]
-            spent[arc] |= enters
+            saturated[arc] |= enters
             entered |= enters
     return entered

@@ -1,4 +1,7 @@
-"""Joins whatever pieces a choice of sites leaves, greedily and in linear time."""
+"""Adds sites to a choice until it joins all the clusters, greedily and in linear time.
+
+A piece is a connected group of chosen nodes.
+"""
 
 from typing import NamedTuple
 
@@ -16,17 +19,20 @@ class _Flood(NamedTuple):
 
     queue: Ints
     depths: Ints  # -1 until reached
-    behind: Ints  # the node that each was reached from
+    previous: Ints  # the node that each was reached from
     sources: Ints  # the chosen node that its path starts at
 
 
 def connected(graph: Graph, chosen: Mask, rng: np.random.Generator) -> Mask | None:
-    """`chosen` and enough further sites to join the clusters; None if no sites do."""
+    """Return the node mask `chosen` with enough sites added to join the clusters; None if none do.
+
+    Chosen sites that end up joined to no cluster are left out.
+    """
     chosen, size = chosen.copy(), graph.size
     parents, touches = np.arange(size, dtype=np.uint32), np.zeros(size, np.int64)
     _find_pieces(graph, chosen, parents, touches)
-    bridges = rng.permutation(np.flatnonzero(~chosen & (touches >= 2)))
-    _add_junctions(graph, chosen, parents, bridges, touches)
+    candidates = rng.permutation(np.flatnonzero(~chosen & (touches >= 2)))
+    _add_junctions(graph, chosen, parents, candidates, touches)
 
     queue = np.empty(size, np.int64)
     count = np.count_nonzero(chosen)
@@ -42,7 +48,7 @@ def connected(graph: Graph, chosen: Mask, rng: np.random.Generator) -> Mask | No
 
 
 def without_chains(graph: Graph, chosen: Mask) -> Mask:
-    """`chosen` without the sites that only pass a link on."""
+    """Return the node mask `chosen` without the sites that have under three chosen neighbours."""
     touches = np.zeros(graph.size, np.int64)
     _find_pieces(graph, chosen, np.arange(graph.size, dtype=np.uint32), touches)
     touches[: graph.clusters] = 3
@@ -51,13 +57,14 @@ def without_chains(graph: Graph, chosen: Mask) -> Mask:
 
 @kernel
 def unite(parents: Indices, one: int, other: int) -> None:
+    """Merge the sets of two nodes in the union-find forest `parents`, under the lower root."""
     one, other = root_of(parents, one), root_of(parents, other)
     parents[max(one, other)] = min(one, other)
 
 
 @kernel
 def _find_pieces(graph: Graph, chosen: Mask, parents: Indices, touches: Ints) -> None:
-    """Unite chosen neighbours, and count each node's chosen neighbours."""
+    """Unite chosen neighbours in `parents`, and count each node's chosen ones in `touches`."""
     _, offsets, neighbours, _ = graph
     for node in range(len(chosen)):
         if chosen[node]:
@@ -69,12 +76,15 @@ def _find_pieces(graph: Graph, chosen: Mask, parents: Indices, touches: Ints) ->
 
 @kernel
 def _add_junctions(
-    graph: Graph, chosen: Mask, parents: Indices, bridges: Ints, touches: Ints
+    graph: Graph, chosen: Mask, parents: Indices, candidates: Ints, touches: Ints
 ) -> None:
-    """Add the sites that join four pieces, then three. `touches` only ever overestimates."""
+    """Choose the `candidates` that join four pieces or more, and then those that join three.
+
+    `touches` spares a look at most sites: it starts as an overestimate of the pieces next to each.
+    """
     _, offsets, neighbours, _ = graph
     for wanted in range(4, 2, -1):
-        for site in bridges:
+        for site in candidates:
             if chosen[site] or touches[site] < wanted:
                 continue
             first = second = third = -1
@@ -96,9 +106,12 @@ def _add_junctions(
 def _add_paths(
     graph: Graph, chosen: Mask, parents: Indices, flood: _Flood, count: int, pieces: int
 ) -> None:
-    """Kruskal's algorithm on the shortest paths between pieces, as their floods meet."""
+    """Choose the sites on shortest paths between pieces, by Kruskal's algorithm as floods meet.
+
+    The flood's queue starts with the `count` chosen nodes, which form `pieces` pieces.
+    """
     _, offsets, neighbours, _ = graph
-    queue, depths, behind, sources = flood
+    queue, depths, previous, sources = flood
     start = 0
     while start < count and pieces > 1:
         stop, depth = count, depths[queue[start]]
@@ -109,7 +122,7 @@ def _add_paths(
                 for arc in range(offsets[node], offsets[node + 1]):
                     other = neighbours[arc]
                     if depths[other] < 0:
-                        depths[other], behind[other] = depth + 1, node
+                        depths[other], previous[other] = depth + 1, node
                         sources[other], queue[count] = sources[node], other
                         count += 1
                     elif (
@@ -128,7 +141,8 @@ def _add_paths(
 
 @kernel
 def _choose_path(chosen: Mask, parents: Indices, flood: _Flood, node: int) -> None:
+    """Choose the sites on the flood's path from `node` back to its piece."""
     while not chosen[node]:
         chosen[node] = True
         unite(parents, node, flood.sources[node])
-        node = flood.behind[node]
+        node = flood.previous[node]

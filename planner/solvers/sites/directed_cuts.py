@@ -13,14 +13,14 @@ from planner.solvers.branch_and_cut import BranchAndCut, Cuts, Program
 from planner.solvers.sites.graph import Graph
 
 _MOST_NODES, _MOST_ARCS = 1000, 5000  # before and after useless sites are dropped
-_NESTED = 6  # sets for each cluster in one go
-# A trickle on every arc favours sets with few entries, which make for smaller programs.
-_TRICKLE = 1e-6
-_SHORT_OF_ONE = 0.98
+_NESTED = 6  # the most cuts for one cluster in one round
+# A little capacity on every arc favours cuts of few arcs, which make for smaller programs.
+_CREEP_FLOW = 1e-6
+_SHORT_OF_ONE = 0.98  # a cut with less flow than this counts as violated
 
 
 class Arcs(NamedTuple):
-    """Sorted by head. Node 0 is the root."""
+    """Every link as two directed arcs, sorted by head. Node 0 is the root."""
 
     offsets: Ints  # (nodes + 1,)
     tails: Ints
@@ -28,22 +28,28 @@ class Arcs(NamedTuple):
     reverses: Ints  # the same link the other way
 
 
-def starved_sets(arcs: Arcs, clusters: int, use: Floats) -> Mask:
-    """(sets, nodes): each holds a cluster and not the root, and `use` enters it too little."""
+def violated_sets(arcs: Arcs, clusters: int, use: Floats) -> Mask:
+    """Return a (sets, nodes) mask of sets that the arc values `use` enter by less than one.
+
+    Each set holds a cluster and not the root.
+    """
     nodes = len(arcs.offsets) - 1
     sets = np.zeros((clusters * _NESTED, nodes), bool)
     queue, onward = np.empty((2, nodes), np.int64)
     count = 0
     for cluster in range(1, clusters):
-        count += _nested_sets(arcs, cluster, use + _TRICKLE, queue, onward, sets[count:])
+        count += _nested_sets(arcs, cluster, use + _CREEP_FLOW, queue, onward, sets[count:])
     return sets[:count]
 
 
 @kernel
 def _nested_sets(
-    arcs: Arcs, cluster: int, room: Floats, queue: Ints, onward: Ints, sets: Mask
+    arcs: Arcs, cluster: int, residual: Floats, queue: Ints, onward: Ints, sets: Mask
 ) -> int:
-    """Push flow from the root to `cluster`. Record each cut that stops it, then open that cut."""
+    """Fill `sets` with nested violated cuts between the root and `cluster`, and return how many.
+
+    Flow is pushed from the root. Each cut that stops it is recorded, and its arcs get capacity 1.
+    """
     offsets, tails, heads, reverses = arcs
     flow, found = 0.0, 0
     while flow < _SHORT_OF_ONE and found < _NESTED:
@@ -52,33 +58,33 @@ def _nested_sets(
         head, count = 0, 1
         while head < count and not inside[0]:
             for arc in range(offsets[queue[head]], offsets[queue[head] + 1]):
-                if room[arc] > 0 and not inside[tails[arc]]:
+                if residual[arc] > 0 and not inside[tails[arc]]:
                     inside[tails[arc]], onward[tails[arc]], queue[count] = True, arc, tails[arc]
                     count += 1
             head += 1
         if not inside[0]:
             found += 1
-            for arc in range(len(room)):
+            for arc in range(len(residual)):
                 if inside[heads[arc]] and not inside[tails[arc]]:
-                    room[arc] = 1
+                    residual[arc] = 1
             continue
         amount, node = 1.0, 0
         while node != cluster:
-            amount, node = min(amount, room[onward[node]]), heads[onward[node]]
+            amount, node = min(amount, residual[onward[node]]), heads[onward[node]]
         flow, node = flow + amount, 0
         while node != cluster:
-            room[onward[node]] -= amount
-            room[reverses[onward[node]]] += amount
+            residual[onward[node]] -= amount
+            residual[reverses[onward[node]]] += amount
             node = heads[onward[node]]
         for place in range(count):
             inside[queue[place]] = False
     return found
 
 
-def _entering(arcs: Arcs, clusters: int, use: Floats) -> Cuts | None:
-    """Every set that `use` starves is to be entered."""
+def _violated_cuts(arcs: Arcs, clusters: int, use: Floats) -> Cuts | None:
+    """Return constraints that `use` violates, each saying that a set must be entered; or None."""
     _, tails, heads, _ = arcs
-    distinct = {row.tobytes(): row for row in starved_sets(arcs, clusters, use[: len(heads)])}
+    distinct = {row.tobytes(): row for row in violated_sets(arcs, clusters, use[: len(heads)])}
     if not distinct:
         return None
     sets = np.array(list(distinct.values()))
@@ -86,34 +92,38 @@ def _entering(arcs: Arcs, clusters: int, use: Floats) -> Cuts | None:
     return Cuts(sparse.csr_array(rows, dtype=float), np.ones(len(sets)))
 
 
-def program_for(joined: Mask, clusters: int, sites: Ints) -> Program:
-    heads, tails = np.nonzero(joined)
-    offsets = np.searchsorted(heads, np.arange(len(joined) + 1))
+def program_for(adjacent: Mask, clusters: int, sites: Ints) -> Program:
+    """Return the directed cut program for an adjacency matrix of clusters and then `sites`."""
+    heads, tails = np.nonzero(adjacent)
+    offsets = np.searchsorted(heads, np.arange(len(adjacent) + 1))
     arcs = Arcs(offsets, tails.copy(), heads.copy(), np.lexsort((heads, tails)))
-    cuts = partial(_entering, arcs, clusters)
+    cuts = partial(_violated_cuts, arcs, clusters)
     return Program(_model(arcs, clusters), heads > 0, sites, np.ones_like(sites), cuts)
 
 
 def proof_for(graph: Graph, relays: int) -> BranchAndCut | None:
-    """None if the graph is too large. It has two clusters or more, and sites can join them."""
+    """Return a branch and cut on whether `relays` sites can join the clusters; None if too large.
+
+    The graph must have two clusters or more, which all its sites together join.
+    """
     if graph.size > _MOST_NODES:
         return None
-    joined = np.zeros((graph.size, graph.size), bool)
-    joined[np.arange(graph.size).repeat(np.diff(graph.offsets)), graph.neighbours] = True
+    adjacent = np.zeros((graph.size, graph.size), bool)
+    adjacent[np.arange(graph.size).repeat(np.diff(graph.offsets)), graph.neighbours] = True
     nodes = np.arange(graph.size)
     for _ in range(3):
-        useful = _useful(joined, graph.clusters)
-        joined, nodes = joined[np.ix_(useful, useful)], nodes[useful]
-    if np.count_nonzero(joined) > _MOST_ARCS:
+        useful = _useful(adjacent, graph.clusters)
+        adjacent, nodes = adjacent[np.ix_(useful, useful)], nodes[useful]
+    if np.count_nonzero(adjacent) > _MOST_ARCS:
         return None
     sites = graph.sites[nodes[graph.clusters :] - graph.clusters]
-    return BranchAndCut(program_for(joined, graph.clusters, sites), relays)
+    return BranchAndCut(program_for(adjacent, graph.clusters, sites), relays)
 
 
-def _useful(joined: Mask, clusters: int) -> Mask:
-    """All but the sites that are alone, or whose neighbours another node reaches too."""
-    links, count = joined.astype(np.float32), len(joined)
-    degrees = joined.sum(axis=1)
+def _useful(adjacent: Mask, clusters: int) -> Mask:
+    """Return a node mask without the sites that are alone, or that another node can replace."""
+    links, count = adjacent.astype(np.float32), len(adjacent)
+    degrees = adjacent.sum(axis=1)
     covered = links @ (links + np.eye(count, dtype=np.float32)) == degrees[:, None]
     # Of nodes that can stand in for each other, the first stays.
     covered &= ~covered.T | np.tri(count, k=-1, dtype=bool)
@@ -122,7 +132,7 @@ def _useful(joined: Mask, clusters: int) -> Mask:
 
 
 def _model(arcs: Arcs, clusters: int) -> LinearConstraint:
-    """The constraints that always hold. Columns are the arcs, then the sites."""
+    """Return the constraints that always hold. Columns are the arcs, then the sites."""
     _, tails, heads, reverses = arcs
     count, nodes = len(heads), len(arcs.offsets) - 1
     columns = sparse.eye_array(count + nodes - clusters, format="csr")

@@ -21,20 +21,25 @@ _MOST_SLACK = 4  # with more relays to spare beyond the bound, hardly a site is 
 _IDLE_NARROWINGS = 10
 _LONGEST_PROGRAM = 0.18  # seconds; HiGHS cannot be interrupted
 _MOST_TIMEOUTS = 3
-_ENTRIES_PER_SLICE = 2000  # a program with so many takes about as long as a slice of the search
+_ENTRIES_PER_SLICE = 2000  # a program with this many nonzeros takes about a slice of the search
 _MOST_ENTRIES = 13_000  # in a repeatable run, this stands in for the time limit
 
 
-class Prover:
+class SiteProver:
+    """Proves lower bounds for a selection, by dual ascent and then by branch and cut.
+
+    `timed` is False in a repeatable run, where no step may depend on the clock.
+    """
+
     def __init__(self, selection: Selection, rng: np.random.Generator, timed: bool) -> None:
         self._selection, self._incumbent, self._rng = selection, selection.incumbent, rng
         self._control, self._timed = selection.control, timed
         self._graphless_bound_due = timed  # it runs by the clock
 
     def steps(self, search: SiteSearch) -> Iterator[int]:
-        """After each step, yields how many slices the search should get before the next."""
+        """Take proof steps without end, yielding after each how many slices `search` should get."""
         selection, incumbent = self._selection, self._incumbent
-        unproven, settled, rest, limited = math.inf, math.inf, 2, selection.limit < math.inf
+        unproven, settled, wait, limited = math.inf, math.inf, 2, selection.limit < math.inf
         for step in itertools.count():
             if search.stalled and (incumbent.score < settled or step % 4 == 0):
                 settled = incumbent.score
@@ -44,7 +49,7 @@ class Prover:
             unproven = min(unproven, incumbent.score)
             if limited or unproven <= incumbent.floor * 1.002:
                 # Another root and order may prove a little more.
-                unproven, rest = incumbent.floor * 1.02, rest + 1 + rest // 4
+                unproven, wait = incumbent.floor * 1.02, wait + 1 + wait // 4
             link = math.sqrt(incumbent.floor) * math.sqrt(unproven)
             link = selection.to_beat.bottleneck if limited else link
             graph = selection.pool.link_graph(link, self._control)
@@ -55,7 +60,7 @@ class Prover:
                 self._graphless_bound_due = False
                 moment = self._control.within(min(0.15 * self._control.seconds_left, 1.0))
                 incumbent.prove(selection.pool.bound_without_graph(moment, incumbent.score))
-            yield rest * (1 + 5 * len(graph.neighbours) // SLICE) if graph else rest
+            yield wait * (1 + 5 * len(graph.neighbours) // SLICE) if graph else wait
 
     def _settle(self) -> Iterator[int]:
         """Find a better plan or prove that there is none, if the case can be made small enough."""
@@ -80,6 +85,7 @@ class Prover:
             yield from self._run(proof, link)
 
     def _run(self, proof: BranchAndCut, link: float) -> Iterator[int]:
+        """Step `proof` until it is done or too slow, or the best plan changes; record results."""
         selection, score, timeouts = self._selection, self._incumbent.score, 0
         while not proof.done and self._incumbent.score == score and timeouts < _MOST_TIMEOUTS:
             if not self._timed and proof.entries > _MOST_ENTRIES:
@@ -93,7 +99,7 @@ class Prover:
 
 
 def warm_up_proofs(graph: Graph | None) -> None:
-    """On a small graph that three relays can join."""
+    """Compile the proofs' kernels, by running them on a small graph that three relays can join."""
     proof = graph and proof_for(graph, 3)
     assert graph and proof
     ascend(graph, np.random.default_rng(0), Control())

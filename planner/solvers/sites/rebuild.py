@@ -10,7 +10,7 @@ from planner.kernels.indices import Indices
 from planner.kernels.jit import kernel
 from planner.solvers.sites.connect import unite
 from planner.solvers.sites.graph import Graph
-from planner.solvers.sites.stars import FAR, MOST_PIECES, Region, join_pieces
+from planner.solvers.sites.stars import FAR, MOST_PIECES, Subgraph, join_pieces
 
 _MOST_TAKEN = 7
 _FEWEST_SAMPLED = 25  # of a site's neighbours, on average
@@ -24,14 +24,17 @@ class _Plan(NamedTuple):
 
 
 class _Scratch(NamedTuple):
-    members: Ints  # the region's nodes, starting with the relays taken out
+    members: Ints  # the subgraph's nodes, starting with the relays taken out
     numbers: Ints  # each node's place in `members`, or -1
-    parents: Indices
+    parents: Indices  # a union-find forest of the chosen nodes
     roots: Ints  # of the pieces
 
 
 class Rebuilder:
-    """Holds a plan that joins the clusters, and never lets it grow."""
+    """A local search on a choice of sites that joins the clusters. It never adds to their number.
+
+    `sites` is the positions of the pool's sites, and `chosen` is a mask over the graph's nodes.
+    """
 
     def __init__(self, graph: Graph, sites: Floats, chosen: Mask) -> None:
         self._graph, size, arcs = graph, graph.size, len(graph.neighbours)
@@ -43,7 +46,7 @@ class Rebuilder:
         )
         self._scratch = _Scratch(members, np.full(size, -1), np.empty(size, np.uint32), roots)
         hops = np.empty((MOST_PIECES, size), np.int32)
-        self._region = Region(offsets, np.empty(arcs + 1, np.uint32), hops, queue, legs, added)
+        self._subgraph = Subgraph(offsets, np.empty(arcs + 1, np.uint32), hops, queue, legs, added)
         self.start_from(chosen)
 
     @property
@@ -55,14 +58,15 @@ class Rebuilder:
         return int(self._plan.counts[0])
 
     def start_from(self, chosen: Mask) -> None:
+        """Replace the plan with the sites that the node mask `chosen` marks."""
         clusters = self._graph.clusters
         self._plan.chosen[:] = np.arange(len(chosen)) < clusters
         self._plan.counts[:] = 0
         _put_in(self._graph, self._plan, clusters + np.flatnonzero(chosen[clusters:]))
 
     def improve(self, most_relays: int, work: int, rng: np.random.Generator) -> None:
-        """Search until `most_relays` relays are left, or about `work` arcs have been looked at."""
-        state = self._graph, self._places, self._plan, self._scratch, self._region
+        """Search until at most `most_relays` are left, or about `work` arcs have been looked at."""
+        state = self._graph, self._places, self._plan, self._scratch, self._subgraph
         _improve(*state, max(most_relays, 0), work, rng)
 
 
@@ -72,7 +76,7 @@ def _improve(
     places: Floats,
     plan: _Plan,
     scratch: _Scratch,
-    region: Region,
+    subgraph: Subgraph,
     most_relays: int,
     work: int,
     rng: np.random.Generator,
@@ -82,15 +86,15 @@ def _improve(
         taken = _take_nearest(places, plan, members, rng)
         if rng.random() < 0.3:
             taken = _take_dead_ends(graph, plan.chosen, members, taken)
-        size = _grow_region(graph, plan.chosen, scratch, taken, rng)
+        size = _sample_sites(graph, plan.chosen, scratch, taken, rng)
         _find_pieces(graph.clusters, plan, scratch.parents)
-        pieces, arcs = _map_region(graph, plan.chosen, scratch, region, size)
-        added = join_pieces(region, size, pieces, taken, rng) if pieces <= MOST_PIECES else FAR
+        pieces, arcs = _fill_subgraph(graph, plan.chosen, scratch, subgraph, size)
+        added = join_pieces(subgraph, size, pieces, taken, rng) if pieces <= MOST_PIECES else FAR
         if added <= taken:
             _drop_unchosen(plan)
             for place in range(added):
-                region.added[place] = members[region.added[place]]
-            _put_in(graph, plan, region.added[:added])
+                subgraph.added[place] = members[subgraph.added[place]]
+            _put_in(graph, plan, subgraph.added[:added])
         else:
             for place in range(taken):
                 plan.chosen[members[place]] = True
@@ -101,6 +105,7 @@ def _improve(
 
 @kernel
 def _put_in(graph: Graph, plan: _Plan, nodes: Ints) -> None:
+    """Add `nodes` to the plan as relays, with their links to the chosen nodes."""
     _, offsets, neighbours, _ = graph
     chosen, relays, links, counts = plan
     for node in nodes:
@@ -114,6 +119,7 @@ def _put_in(graph: Graph, plan: _Plan, nodes: Ints) -> None:
 
 @kernel
 def _drop_unchosen(plan: _Plan) -> None:
+    """Remove from the plan's lists the relays that are no longer chosen, and their links."""
     chosen, relays, links, counts = plan
     relay_count = link_count = 0
     for place in range(counts[0]):
@@ -128,15 +134,15 @@ def _drop_unchosen(plan: _Plan) -> None:
 
 @kernel
 def _take_nearest(places: Floats, plan: _Plan, members: Ints, rng: np.random.Generator) -> int:
-    """Unchoose a random relay and a few of its nearest, and return how many."""
+    """Unchoose a random relay and a few of its nearest, list them in `members`; return how many."""
     chosen, relays, _, counts = plan
     seed = relays[int(rng.random() * counts[0])]
     taken = 1 + int(rng.random() * min(_MOST_TAKEN, counts[0]))
-    x, y, lean = places[seed, 0], places[seed, 1], 0.2 + 0.6 * rng.random()
+    x, y, weight = places[seed, 0], places[seed, 1], 0.2 + 0.6 * rng.random()
     for place in range(taken):
         nearest, least = seed, np.inf
         for relay in relays[: counts[0]]:
-            distance = lean * abs(places[relay, 0] - x) + (1 - lean) * abs(places[relay, 1] - y)
+            distance = weight * abs(places[relay, 0] - x) + (1 - weight) * abs(places[relay, 1] - y)
             if distance < least and chosen[relay]:
                 nearest, least = relay, distance
         chosen[nearest], members[place] = False, nearest
@@ -145,7 +151,10 @@ def _take_nearest(places: Floats, plan: _Plan, members: Ints, rng: np.random.Gen
 
 @kernel
 def _take_dead_ends(graph: Graph, chosen: Mask, members: Ints, taken: int) -> int:
-    """Also unchoose the chains that now lead nowhere, so that they are laid afresh as a whole."""
+    """Unchoose the chains that lead nowhere without `members[:taken]`, so they are laid afresh.
+
+    Their relays are appended to `members`. Return its new length.
+    """
     clusters, offsets, neighbours, _ = graph
     place = 0
     while place < taken:
@@ -162,10 +171,13 @@ def _take_dead_ends(graph: Graph, chosen: Mask, members: Ints, taken: int) -> in
 
 
 @kernel
-def _grow_region(
+def _sample_sites(
     graph: Graph, chosen: Mask, scratch: _Scratch, taken: int, rng: np.random.Generator
 ) -> int:
-    """Add a sample of the free sites within a few hops of those taken, and return the size."""
+    """Append to `members` a sample of the free sites a few hops from the `taken` relays.
+
+    Return the new number of members.
+    """
     _, offsets, neighbours, _ = graph
     members, numbers, _, _ = scratch
     for place in range(taken):
@@ -191,6 +203,7 @@ def _grow_region(
 
 @kernel
 def _find_pieces(clusters: int, plan: _Plan, parents: Indices) -> None:
+    """Rebuild the union-find forest `parents`, with a tree for each connected piece of the plan."""
     chosen, relays, links, counts = plan
     for cluster in range(clusters):
         parents[cluster] = cluster
@@ -202,13 +215,16 @@ def _find_pieces(clusters: int, plan: _Plan, parents: Indices) -> None:
 
 
 @kernel
-def _map_region(
-    graph: Graph, chosen: Mask, scratch: _Scratch, region: Region, size: int
+def _fill_subgraph(
+    graph: Graph, chosen: Mask, scratch: _Scratch, subgraph: Subgraph, size: int
 ) -> tuple[int, int]:
-    """List the region's arcs and the pieces next to each site. Counts pieces and arcs seen."""
+    """Fill `subgraph` with the arcs among the `size` members, and the pieces next to each.
+
+    Return the number of pieces, or MOST_PIECES + 1 if they are too many, and the work in arcs.
+    """
     _, offsets, neighbours, _ = graph
     members, numbers, parents, roots = scratch
-    inner_offsets, inner_neighbours, hops, _, _, _ = region
+    inner_offsets, inner_neighbours, hops, _, _, _ = subgraph
     pieces = count = seen = inner_offsets[0] = 0
     for site in range(size):
         start, stop = offsets[members[site]], offsets[members[site] + 1]

@@ -7,7 +7,7 @@ import numpy as np
 from planner.geometry.arrays import Ints
 from planner.model.question import Question
 from planner.solvers.problem import Answer
-from planner.solvers.sites.proofs import Prover
+from planner.solvers.sites.proofs import SiteProver
 from planner.solvers.sites.selection import Selection
 from planner.solvers.sites.site_search import SiteSearch
 
@@ -22,7 +22,7 @@ def choose(selection: Selection, question: Question, start: Ints) -> Answer:
     rng = np.random.default_rng(question.seed)
     search = SiteSearch(selection, start, rng)
     slices = search.slices()
-    steps = Prover(selection, rng, timed=question.iterations is None).steps(search)
+    steps = SiteProver(selection, rng, timed=question.iterations is None).steps(search)
     slices_due, iterations = _OPENING_SLICES, 0
     while not (incumbent.optimal or control.should_stop() or iterations == question.iterations):
         if slices_due:

@@ -1,4 +1,4 @@
-"""The anytime search. Each generator yields after a few milliseconds of work."""
+"""The anytime search among candidate sites. Each generator yields every few milliseconds."""
 
 import math
 from collections.abc import Generator, Iterator
@@ -19,21 +19,25 @@ _MOST_PATIENCE = 30  # slices without a gain
 
 
 class SiteSearch:
+    """Searches from the sites `start`, and offers each better plan to the selection."""
+
     def __init__(
         self, selection: Selection, start: Ints, rng: np.random.Generator, work: int = SLICE
     ) -> None:
         self._selection, self._incumbent, self._rng = selection, selection.incumbent, rng
-        self._sites = start  # where the search stands, which may be over the budget
-        self._work = work  # in each slice
-        self.stalled = False  # it has failed to better the best plan at all
+        self._sites = start  # the current choice, which may be over the budget
+        self._work = work  # arcs in each slice
+        self.stalled = False  # its last attempt to beat the best plan by any margin failed
 
     def slices(self) -> Iterator[None]:
+        """Return an endless iterator, each step of which does one slice of the search."""
         goal = self._selection.goal
         return (
             self._cheaper_links(goal.relays) if isinstance(goal, Budget) else self._fewer_relays()
         )
 
     def _fewer_relays(self) -> Iterator[None]:
+        """Search for fewer relays within the limit, with more patience at each attempt."""
         incumbent, limit, patience = self._incumbent, self._selection.limit, 1
         while True:
             before = incumbent.score
@@ -61,11 +65,15 @@ class SiteSearch:
     def _attempt(
         self, link: float, relays: int, patience: int, any_gain: bool = False
     ) -> Generator[None, None, bool]:
-        """Look for a plan within `link` and `relays`. Whether the best plan was bettered."""
+        """Search for a plan within `link` and `relays`; return whether the best plan improved.
+
+        It gives up after `patience` slices without a gain, or more on a large graph. Unless
+        `any_gain`, a gain that is too slow to reach `relays` soon does not count.
+        """
         selection, best, rng = self._selection, self._incumbent.best, self._rng
         arcs = min(_FIRST_ARCS * (1 + patience // 2), _MOST_ARCS)
-        is_lean = len(best.sites) <= 2 * len(self._sites)
-        used = np.union1d(self._sites, best.sites) if is_lean else self._sites
+        best_is_small = len(best.sites) <= 2 * len(self._sites)
+        used = np.union1d(self._sites, best.sites) if best_is_small else self._sites
         graph = selection.pool.search_graph(link, arcs, used, rng, selection.control)
         if not graph or (start := self._start_in(graph)) is None:
             yield
@@ -97,7 +105,10 @@ class SiteSearch:
                 plan.start_from(relaid)
 
     def _start_in(self, graph: Graph) -> Mask | None:
-        """The sites in hand, joined up again; or a fresh start, if that takes fewer."""
+        """Return a node mask that joins the clusters of `graph`, or None if no sites do.
+
+        It is the current sites, joined up again; or, if those are many, a smaller fresh start.
+        """
         repaired = connected(graph, graph.mask_of(self._sites), self._rng)
         if repaired is None or not len(self._sites):
             return repaired

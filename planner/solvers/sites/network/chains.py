@@ -1,4 +1,4 @@
-"""Sites worth trying on a plane: chains between nodes, and hubs whose chains are taut."""
+"""Proposes sites on a plane: chains between nodes, and hubs whose chains have no slack."""
 
 import math
 
@@ -17,7 +17,10 @@ _NEIGHBOURS = 7
 
 
 class Chains:
-    """At one link length. To survive, chains come in pairs, as far apart as relays must be."""
+    """Places chains of sites at one link length.
+
+    To survive a failure, chains come in pairs, as far apart as relays must be.
+    """
 
     def __init__(self, rules: NetworkRules, link: float, rectilinear: bool = False) -> None:
         self._rules, self._link, self._rectilinear = rules, link * (1 - TOLERANCE / 2), rectilinear
@@ -26,7 +29,10 @@ class Chains:
         return np.abs(steps.real) + np.abs(steps.imag) if self._rectilinear else np.abs(steps)
 
     def between(self, starts: Points, ends: Points, most: int, aside: float = 0.0) -> Points:
-        """Evenly spaced sites, for the first chains that come to `most`; `aside` off the line."""
+        """Return evenly spaced sites from each start to its end, `aside` to the left of the line.
+
+        Whole chains are taken in order, for as long as they total at most `most` sites.
+        """
         steps, link = ends - starts, self._link
         spans = self.lengths(steps)
         if aside and link > 1.5 * abs(aside):
@@ -37,7 +43,11 @@ class Chains:
         across = 1j * aside / np.abs(steps[chain])
         return np.asarray(starts[chain] + steps[chain] * (even_fractions(counts) + across))
 
-    def twinned(self, pairs: Points, most: int) -> Points:
+    def paired(self, pairs: Points, most: int) -> Points:
+        """Return at most `most` sites on chains between the (n, 2) `pairs` of places.
+
+        If the rules have a separation, each pair gets two chains, one on each side of its line.
+        """
         (starts, ends), aside = pairs.T, 0.5005 * self._rules.separation
         sides = (aside, -aside) if aside else (0.0,)
         return np.concatenate(
@@ -45,7 +55,7 @@ class Chains:
         )
 
     def to_gateways(self, fixed: Points, places: Points) -> Points:
-        """The nearest to each place."""
+        """Return the position of the gateway nearest to each of `places`."""
         gateways = fixed[: len(self._rules.gateways)][self._rules.gateways]
         norm = 1 if self._rectilinear else 2
         nearest: Ints = KDTree(as_pairs(gateways)).query(as_pairs(places), p=norm)[1]
@@ -60,7 +70,11 @@ class Chains:
         size: int,
         rng: np.random.Generator,
     ) -> Points:
-        """About `size` sites, and those that the fixed nodes' own `tree` and the hop limit need."""
+        """Return a random pool of chain and hub sites among `network`'s nodes and `landmarks`.
+
+        It has about `size` sites, plus chains along the links of `network`, along the `fixed`
+        nodes' spanning `tree` and, under a hop limit, to the gateways.
+        """
         nodes = np.concatenate([fixed, network.relays])
         degrees = np.bincount(network.links.ravel(), minlength=len(nodes))
         # The beads of long chains would crowd out everything else as neighbours.
@@ -73,23 +87,27 @@ class Chains:
         first = anchors[one]
         second, third = anchors[near[one, rng.integers(1, near.shape[1], (2, size))]]
         parts = [
-            self.twinned(fixed[tree], 8 * size),
-            self.twinned(nodes[network.links], size),
+            self.paired(fixed[tree], 8 * size),
+            self.paired(nodes[network.links], size),
         ]
         if self._rules.max_hops:
-            homes = self.to_gateways(fixed, fixed)
-            farthest = np.argsort(-self.lengths(homes - fixed) * rng.uniform(0.9, 1, len(fixed)))
-            parts.append(self.twinned(np.column_stack([fixed, homes])[farthest], 2 * size))
+            targets = self.to_gateways(fixed, fixed)
+            farthest = np.argsort(-self.lengths(targets - fixed) * rng.uniform(0.9, 1, len(fixed)))
+            parts.append(self.paired(np.column_stack([fixed, targets])[farthest], 2 * size))
             inward = rng.random(size) < 0.3
             third = np.where(inward, self.to_gateways(fixed, first), third)
         if self._rules.ends.any():
             # Near an end, a relay is needed even where the next station is within reach.
             parts.append(first[: size // 8] + self._link * 0.4 * scatter(size // 8, rng))
-        parts.append(self.twinned(np.column_stack([first, second])[: size // 2], size // 4))
+        parts.append(self.paired(np.column_stack([first, second])[: size // 2], size // 4))
         return np.concatenate([*parts, self._hubs(np.array([first, second, third]), size, rng)])
 
     def _hubs(self, corners: Points, size: int, rng: np.random.Generator) -> Points:
-        """In each triangle, a place a whole number of links from two corners; and its chains."""
+        """Return random hubs for the (3, n) triangles `corners`, and their chains to the corners.
+
+        Each hub is a whole number of links from two corners. Triangles are taken in order, up to
+        about `size` sites.
+        """
         spans = self.lengths(corners - corners[0])
         usual = spans.mean(axis=0) + np.finfo(float).tiny
         weights = rng.exponential(size=corners.shape) * usual / (usual + 3 * spans)
@@ -106,5 +124,6 @@ class Chains:
 
 @kernel
 def _pull_taut(aims: Points, ones: Points, others: Points, link: float, rectilinear: bool) -> None:
+    """Move each of `aims` to a nearby place a whole number of links from `ones` and `others`."""
     for index in range(len(aims)):
         aims[index] = taut_near(aims[index], ones[index], others[index], link, 0.0, rectilinear)[0]

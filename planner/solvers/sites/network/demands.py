@@ -1,4 +1,4 @@
-"""What the rules still ask of a mesh. Each rule is one kind of demand, and all are met by paths."""
+"""Finds a network rule that a mesh breaks, and states it as a demand that a new path can meet."""
 
 from typing import NamedTuple
 
@@ -10,8 +10,8 @@ from planner.solvers.sites.network.mesh import (
     NOBODY,
     PIN,
     REPEATER,
+    UNSERVED,
     USED,
-    WANTING,
     Mesh,
 )
 
@@ -19,33 +19,40 @@ UNREACHED = 1 << 30
 
 
 class Demand(NamedTuple):
-    """The mesh's `wanting` must be joined to its main part."""
+    """A broken rule: the nodes listed in `Mesh.unserved` must be joined to the main part."""
 
-    wanting: int  # how many; 0 if every rule holds
-    without: int  # even if this node fails, or NOBODY
-    within_hops: bool
+    unserved: int  # how many nodes; 0 if every rule holds
+    failed: int  # the node whose failure cuts them off, or NOBODY
+    within_hops: bool  # they must be brought within the hop limit
 
 
 @kernel
 def demand_of(mesh: Mesh, turn: int) -> Demand:
-    """Another `turn` may give another of several."""
+    """Return a demand that the mesh does not meet, and list its nodes in `mesh.unserved`.
+
+    If several failures would each cut stations off, `turn` picks among them. The mesh's `parts`
+    and `depths` are overwritten.
+    """
     unjoined = _find_parts(mesh, NOBODY)
     if mesh.max_hops and _find_far(mesh):
-        return Demand(mesh.counts[WANTING], NOBODY, True)
+        return Demand(mesh.counts[UNSERVED], NOBODY, True)
     if unjoined:
         # Looking for far stations has overwritten the list.
         return Demand(_find_parts(mesh, NOBODY) if mesh.max_hops else unjoined, NOBODY, False)
-    suspects = _find_suspects(mesh) if mesh.survive else 0
-    for place in range(suspects):
-        without = mesh.scratch[4, (place + turn) % suspects]
-        if _find_parts(mesh, without):
-            return Demand(mesh.counts[WANTING], without, False)
+    cut_nodes = _find_cut_nodes(mesh) if mesh.survive else 0
+    for place in range(cut_nodes):
+        failed = mesh.scratch[4, (place + turn) % cut_nodes]
+        if _find_parts(mesh, failed):
+            return Demand(mesh.counts[UNSERVED], failed, False)
     return Demand(0, NOBODY, False)
 
 
 @kernel
-def is_vital(mesh: Mesh, relay: int) -> bool:
-    """Whether a station next to it has no link to spare. A quick test, which misses most cases."""
+def is_clearly_needed(mesh: Mesh, relay: int) -> bool:
+    """Return whether a station next to `relay` has no link to spare, so that the relay must stay.
+
+    This is a quick test, which misses most of the relays that are needed.
+    """
     offsets, live, degrees, kinds = mesh.offsets, mesh.live, mesh.degrees, mesh.kinds
     for arc in range(offsets[relay], offsets[relay] + degrees[relay]):
         station, spare = live[arc], -1 - mesh.survive
@@ -59,8 +66,12 @@ def is_vital(mesh: Mesh, relay: int) -> bool:
 
 
 @kernel
-def flood(mesh: Mesh, size: int, without: int, part: int) -> None:
-    """Breadth first from the first `size` of the queue, through nodes that have no depth yet."""
+def flood(mesh: Mesh, size: int, failed: int, part: int) -> None:
+    """Set `mesh.depths` breadth first, from the first `size` nodes in `mesh.scratch[0]`.
+
+    It enters only UNREACHED nodes in use, never `failed`, and stops at ends. The nodes that it
+    passes through are labelled `part`, unless that is NOBODY.
+    """
     offsets, live, degrees, kinds = mesh.offsets, mesh.live, mesh.degrees, mesh.kinds
     queue, parts, depths, head = mesh.scratch[0], mesh.parts, mesh.depths, 0
     for place in range(size):
@@ -71,17 +82,17 @@ def flood(mesh: Mesh, size: int, without: int, part: int) -> None:
             parts[node] = part
         for arc in range(offsets[node], offsets[node] + degrees[node]):
             other = live[arc]
-            if depths[other] == UNREACHED and other != without:
+            if depths[other] == UNREACHED and other != failed:
                 depths[other], queue[size] = depths[node] + 1, other
                 size += kinds[other] != END
 
 
 @kernel
-def _find_parts(mesh: Mesh, without: int) -> int:
-    """Label the parts, choose the main one, and list who is not joined to it. How many.
+def _find_parts(mesh: Mesh, failed: int) -> int:
+    """List in `mesh.unserved` the nodes outside the main part if `failed` fails; return how many.
 
-    With gateways, the main part is theirs and `depths` are hops from them. Once a node has failed,
-    a pin need not be joined.
+    It also labels `mesh.parts` and chooses the main one. With gateways, that is theirs and `depths`
+    are hops from them. Once a node has failed, a pin need not be joined.
     """
     kinds, parts, queue, members = mesh.kinds, mesh.parts, mesh.scratch[0], mesh.members
     for place in range(mesh.counts[USED]):
@@ -89,33 +100,33 @@ def _find_parts(mesh: Mesh, without: int) -> int:
     size = 0
     for gateway in mesh.gateways:
         queue[size] = gateway
-        size += gateway != without
-    flood(mesh, size, without, 0)
+        size += gateway != failed
+    flood(mesh, size, failed, 0)
     count, main = int(size > 0), 0 if size else NOBODY
     for place in range(mesh.counts[USED]):
         node = queue[0] = members[place]
-        if parts[node] == NOBODY and kinds[node] != END and node != without:
-            flood(mesh, 1, without, count)
-            if main == NOBODY and (kinds[node] == REPEATER or (kinds[node] == PIN and without < 0)):
+        if parts[node] == NOBODY and kinds[node] != END and node != failed:
+            flood(mesh, 1, failed, count)
+            if main == NOBODY and (kinds[node] == REPEATER or (kinds[node] == PIN and failed < 0)):
                 main = count
             count += 1
-    mesh.counts[MAIN] = mesh.counts[WANTING] = 0
+    mesh.counts[MAIN] = mesh.counts[UNSERVED] = 0
     if main == NOBODY:
-        if _need_no_relay(mesh, without):
+        if _need_no_relay(mesh, failed):
             mesh.counts[MAIN] = NOBODY
             return 0
-        main = _most_reached(mesh, count, without)
+        main = _most_reached(mesh, count, failed)
     mesh.counts[MAIN] = main
-    for node in range(mesh.fixed if without == NOBODY else mesh.stations):
-        if node != without and not (main >= 0 and _links_to(mesh, node, main, 1)):
-            mesh.wanting[mesh.counts[WANTING]] = node
-            mesh.counts[WANTING] += 1
-    return int(mesh.counts[WANTING])
+    for node in range(mesh.fixed if failed == NOBODY else mesh.stations):
+        if node != failed and not (main >= 0 and _links_to(mesh, node, main, 1)):
+            mesh.unserved[mesh.counts[UNSERVED]] = node
+            mesh.counts[UNSERVED] += 1
+    return int(mesh.counts[UNSERVED])
 
 
 @inline_kernel
 def _links_to(mesh: Mesh, node: int, part: int, enough: int) -> int:
-    """For an end, its links into `part`, up to `enough`. For another, whether it is in it."""
+    """Return an end's links into `part`, up to `enough`; for another node, 1 if it is in `part`."""
     if mesh.kinds[node] != END:
         return int(mesh.parts[node] == part)
     count, arc, stop = 0, mesh.offsets[node], mesh.offsets[node] + mesh.degrees[node]
@@ -125,28 +136,31 @@ def _links_to(mesh: Mesh, node: int, part: int, enough: int) -> int:
 
 
 @kernel
-def _need_no_relay(mesh: Mesh, without: int) -> bool:
-    """Of stations that are all ends: whether they are one, or two that reach each other."""
-    left = mesh.stations - (0 <= without < mesh.stations)
+def _need_no_relay(mesh: Mesh, failed: int) -> bool:
+    """Return whether the stations other than `failed` are at most one, or two linked directly.
+
+    Only then can stations that are all ends do without a relay.
+    """
+    left = mesh.stations - (0 <= failed < mesh.stations)
     if left != 2:
         return left < 2
-    first = int(without == 0)
+    first = int(failed == 0)
     for arc in range(mesh.offsets[first], mesh.offsets[first] + mesh.degrees[first]):
-        if mesh.live[arc] < mesh.stations and mesh.live[arc] != without:
+        if mesh.live[arc] < mesh.stations and mesh.live[arc] != failed:
             return True
     return False
 
 
 @kernel
-def _most_reached(mesh: Mesh, count: int, without: int) -> int:
-    """The part that most stations have a link to, or NOBODY."""
+def _most_reached(mesh: Mesh, count: int, failed: int) -> int:
+    """Return the part that most stations have a link to, or NOBODY if none has any."""
     reached, last, best = mesh.scratch[1], mesh.scratch[2], NOBODY
     for part in range(count):
         reached[part], last[part] = 0, NOBODY
     for node in range(mesh.stations):
         for arc in range(mesh.offsets[node], mesh.offsets[node] + mesh.degrees[node]):
             part = mesh.parts[mesh.live[arc]]
-            if node != without and part >= 0 and last[part] != node:
+            if node != failed and part >= 0 and last[part] != node:
                 reached[part], last[part] = reached[part] + 1, node
                 best = part if best < 0 or reached[part] > reached[best] else best
     return best
@@ -154,27 +168,31 @@ def _most_reached(mesh: Mesh, count: int, without: int) -> int:
 
 @kernel
 def _find_far(mesh: Mesh) -> int:
-    """List the stations beyond the hop limit. Nodes with no way to a gateway lose their depths."""
+    """List in `mesh.unserved` the stations beyond the hop limit, and return how many.
+
+    It reads what `_find_parts` left. Nodes with no way to a gateway become UNREACHED.
+    """
     for place in range(mesh.counts[USED]):
         node = mesh.members[place]
         if not _links_to(mesh, node, 0, 1):
             mesh.depths[node] = UNREACHED
     count = 0
     for node in range(mesh.stations):
-        mesh.wanting[count] = node
+        mesh.unserved[count] = node
         count += mesh.depths[node] > mesh.max_hops
-    mesh.counts[WANTING] = count
+    mesh.counts[UNSERVED] = count
     return count
 
 
 @kernel
-def _find_suspects(mesh: Mesh) -> int:
-    """List the nodes whose loss would split the main part, or an end from it. How many.
+def _find_cut_nodes(mesh: Mesh) -> int:
+    """List in `mesh.scratch[4]` the nodes whose loss would split the main part, or an end from it.
 
-    By Hopcroft and Tarjan's search, in which every gateway has a link to a root of depth 0.
+    Return how many. An only gateway is left out. This is Hopcroft and Tarjan's search for
+    articulation points, in which every gateway has a link to a root of depth 0.
     """
     offsets, live, degrees, kinds = mesh.offsets, mesh.live, mesh.degrees, mesh.kinds
-    stack, lows, arcs, marks, suspects = mesh.scratch
+    stack, lows, arcs, marks, cut_nodes = mesh.scratch
     parts, depths, main, count = mesh.parts, mesh.depths, mesh.counts[MAIN], 0
     if main == NOBODY:
         return 0
@@ -207,6 +225,6 @@ def _find_suspects(mesh: Mesh) -> int:
             for arc in range(offsets[node], offsets[node] + degrees[node]):
                 marks[live[arc]] += 2 * (parts[live[arc]] == main)
     for node in members:
-        suspects[count] = node
+        cut_nodes[count] = node
         count += marks[node] > 0 and not (kinds[node] == GATEWAY and len(mesh.gateways) == 1)
     return count

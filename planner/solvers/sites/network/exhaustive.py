@@ -1,4 +1,4 @@
-"""Settles whether so many sites can meet the rules, by trying all that could matter.
+"""Decides by backtracking whether a given number of sites can meet the network rules.
 
 A demand is met only by a path whose first new site is next to what its source already reaches. So
 one of those sites is in every plan: each is tried in turn, without the ones before it.
@@ -18,16 +18,20 @@ _CHUNK = 2_000_000  # nodes looked at between chances to stop
 
 
 class Enumeration:
-    """From a mesh with no site in use. Once `FOUND`, the mesh holds the plan."""
+    """A resumable search for at most `most` sites that meet the rules.
+
+    `mesh` must have no site in use. Once the outcome is FOUND, it holds the plan.
+    """
 
     def __init__(self, mesh: Mesh, most: int) -> None:
         self.mesh, self.outcome, sites = mesh, OPEN, len(mesh.kinds) - mesh.fixed
         most = min(most, sites)
         self._options = np.empty((most + 1, sites), np.int64)
-        self._progress = np.zeros((most + 2, 2), np.int64)  # at each depth: tried, and how many
+        self._progress = np.zeros((most + 2, 2), np.int64)  # per depth: options tried, and listed
         self._progress[0, 0] = NOBODY
 
     def advance(self, chunks: int, control: Control) -> int:
+        """Search for up to `chunks` chunks of work, and return OPEN, FOUND or REFUTED."""
         steps = _CHUNK // (len(self.mesh.kinds) + 50)
         for _ in range(chunks):
             if self.outcome == OPEN and not control.should_stop():
@@ -61,16 +65,20 @@ def _advance(mesh: Mesh, options: Ints, progress: Ints, steps: int) -> int:
 
 @kernel
 def _list_options(mesh: Mesh, options: Ints, may_add: bool) -> int:
-    """The sites of which one must be added, for the neediest of a few; NOBODY if none need be."""
+    """Fill `options` with sites of which one must be added, and return how many.
+
+    They serve whichever of a few unserved nodes has the fewest. Return NOBODY if every rule holds,
+    and otherwise 0 unless `may_add`.
+    """
     demand = demand_of(mesh, 0)
-    if not (demand.wanting and may_add):
-        return 0 if demand.wanting else NOBODY
+    if not (demand.unserved and may_add):
+        return 0 if demand.unserved else NOBODY
     fewest, listed = len(options) + 1, mesh.scratch[1]
-    for source in mesh.wanting[: min(demand.wanting, 8)]:
+    for source in mesh.unserved[: min(demand.unserved, 8)]:
         for node in mesh.members[: mesh.counts[USED]]:
             mesh.depths[node] = UNREACHED
         mesh.scratch[0, 0] = source
-        flood(mesh, 1, demand.without, NOBODY)
+        flood(mesh, 1, demand.failed, NOBODY)
         # A new site needs one hop from here, and one more to a gateway.
         farthest, count = mesh.max_hops - 2 if demand.within_hops else UNREACHED - 1, 0
         for site in range(mesh.fixed, len(mesh.kinds)):

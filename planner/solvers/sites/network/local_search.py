@@ -7,27 +7,31 @@ import numpy as np
 from planner.geometry.arrays import Ints
 from planner.kernels.jit import kernel
 from planner.kernels.random_state import RandomState, below, uniform
-from planner.solvers.sites.network.demands import demand_of, is_vital
+from planner.solvers.sites.network.demands import demand_of, is_clearly_needed
 from planner.solvers.sites.network.mesh import NOBODY, USED, Mesh, release, use
-from planner.solvers.sites.network.paths import Finder, Region, add_path, is_within, source_of
+from planner.solvers.sites.network.paths import Disc, PathFinder, add_path, is_within, source_of
 
-_MOST_TAKEN, _MOST_TRIED = 5, 6  # relays in one move: taken out, and tried without
-_SHUNNED = 0.3  # of a relay; what it costs to put one back where it was
+_MOST_TAKEN, _MOST_TRIED = 5, 6  # relays in one move: taken out, and tested by `prune`
+_PUT_BACK_PENALTY = 0.3  # in relays; the extra cost of a site that this move took out
 _UPHILL = 0.02  # the chance to accept one relay more
 
 
 @kernel
-def repair(mesh: Mesh, finder: Finder, reach: float, paths: int, rng: RandomState) -> int:
-    """Add up to so many paths. 1 once every rule holds, -1 if no path helps, and else 0."""
+def repair(mesh: Mesh, finder: PathFinder, reach: float, paths: int, rng: RandomState) -> int:
+    """Add up to `paths` paths of sites to the mesh, each to meet a demand.
+
+    Return 1 once every rule holds, -1 if no path helps, and otherwise 0. `reach` is about the
+    length of a link.
+    """
     for _ in range(paths):
         demand = demand_of(mesh, below(rng, 1 << 20))
-        if not demand.wanting:
+        if not demand.unserved:
             return 1
         source, added = source_of(mesh, finder, demand, rng), 0
-        centre = finder.places[source if demand.without == NOBODY else demand.without]
+        centre = finder.places[source if demand.failed == NOBODY else demand.failed]
         for radius in (3 * reach, 9 * reach, math.inf):
             if not added:
-                added = add_path(mesh, finder, demand, source, Region(centre, radius), 1 << 30, rng)
+                added = add_path(mesh, finder, demand, source, Disc(centre, radius), 1 << 30, rng)
         if not added:
             return -1
     return 0
@@ -35,11 +39,11 @@ def repair(mesh: Mesh, finder: Finder, reach: float, paths: int, rng: RandomStat
 
 @kernel
 def prune(mesh: Mesh, relays: Ints) -> None:
-    """Release each of these that the rules can do without."""
+    """Release each of `relays` that the rules can do without, and the dead ends that it leaves."""
     for relay in relays:
-        if mesh.in_use[relay] and not is_vital(mesh, relay):
+        if mesh.in_use[relay] and not is_clearly_needed(mesh, relay):
             release(mesh, relay)
-            if demand_of(mesh, 0).wanting:
+            if demand_of(mesh, 0).unserved:
                 use(mesh, relay)
             else:
                 _release_dead_ends(mesh, relay)
@@ -48,16 +52,17 @@ def prune(mesh: Mesh, relays: Ints) -> None:
 @kernel
 def improve(
     mesh: Mesh,
-    finder: Finder,
+    finder: PathFinder,
     reach: float,
     moves: int,
     best: Ints,
     counts: tuple[int, int],
     rng: RandomState,
 ) -> int:
-    """Make so many moves, or until there are few enough. `counts` is those in `best`, and enough.
+    """Make up to `moves` moves on a mesh that meets the rules; return the fewest relays seen.
 
-    `best` keeps the relays of the last mesh with the fewest. Returns their count.
+    `best` keeps the relays of the last mesh with the fewest. `counts` is how many it holds on
+    entry, and the count at which to stop.
     """
     (fewest, enough), members, fixed = counts, mesh.members, mesh.fixed
     before = np.empty(len(members), np.int64)
@@ -77,16 +82,19 @@ def improve(
             for place in range(fewest):
                 best[place] = members[fixed + place]
         for relay in before[:count]:
-            finder.shunned[relay] = 0.0
+            finder.penalties[relay] = 0.0
     return fewest
 
 
 @kernel
-def _move(mesh: Mesh, finder: Finder, reach: float, relays: Ints, rng: RandomState) -> bool:
-    """Whether every rule holds after it."""
+def _move(mesh: Mesh, finder: PathFinder, reach: float, relays: Ints, rng: RandomState) -> bool:
+    """Take out or add a few sites near a random one of `relays`, then repair and prune.
+
+    Return whether every rule holds afterwards. If not, the caller must restore the mesh.
+    """
     places, seed = finder.places, relays[below(rng, len(relays))]
     if uniform(rng) < 0.3:
-        seed = _add_some(mesh, seed, rng)
+        seed = _add_nearby_sites(mesh, seed, rng)
     else:
         taken = _nearest(
             mesh,
@@ -101,21 +109,21 @@ def _move(mesh: Mesh, finder: Finder, reach: float, relays: Ints, rng: RandomSta
     farthest = 0.0
     for relay in relays:
         if not mesh.in_use[relay]:
-            farthest, finder.shunned[relay] = (
+            farthest, finder.penalties[relay] = (
                 max(farthest, abs(places[relay] - places[seed])),
-                _SHUNNED,
+                _PUT_BACK_PENALTY,
             )
-    region = Region(places[seed], farthest + reach * (1.5 + 1 / (uniform(rng) + 0.05) ** 0.7))
+    disc = Disc(places[seed], farthest + reach * (1.5 + 1 / (uniform(rng) + 0.05) ** 0.7))
     while True:
         demand = demand_of(mesh, below(rng, 1 << 20))
-        if not demand.wanting:
+        if not demand.unserved:
             break
         most, source = (
             len(relays) + 2 + mesh.fixed - mesh.counts[USED],
             source_of(mesh, finder, demand, rng),
         )
-        alone = demand.within_hops and not is_within(region, places[source])
-        where = Region(region.centre, math.inf) if alone else region
+        outside = demand.within_hops and not is_within(disc, places[source])
+        where = Disc(disc.centre, math.inf) if outside else disc
         if most <= 0 or not add_path(mesh, finder, demand, source, where, most, rng):
             return False
     unchanged = mesh.counts[USED] - mesh.fixed == len(relays)
@@ -132,8 +140,11 @@ def _move(mesh: Mesh, finder: Finder, reach: float, relays: Ints, rng: RandomSta
 
 
 @kernel
-def _add_some(mesh: Mesh, node: int, rng: RandomState) -> int:
-    """Use a well-linked site or two near `node`, which may make others needless. The last one."""
+def _add_nearby_sites(mesh: Mesh, node: int, rng: RandomState) -> int:
+    """Use up to two well-linked sites near `node`, which may make other relays needless.
+
+    Return the last one added, or `node` if none was.
+    """
     for _ in range(1 + below(rng, 2)):
         best, start, degree = (
             NOBODY,
@@ -152,8 +163,8 @@ def _add_some(mesh: Mesh, node: int, rng: RandomState) -> int:
 
 
 @kernel
-def _nearest(mesh: Mesh, finder: Finder, place: complex, count: int) -> Ints:
-    """Of the relays in use, nearest first."""
+def _nearest(mesh: Mesh, finder: PathFinder, place: complex, count: int) -> Ints:
+    """Return the `count` relays in use that are nearest to `place`, nearest first."""
     count = min(count, mesh.counts[USED] - mesh.fixed)
     nearest, squares, listed = np.empty(count + 1, np.int64), np.empty(count + 1), 0
     for relay in mesh.members[mesh.fixed : mesh.counts[USED]]:
@@ -167,7 +178,7 @@ def _nearest(mesh: Mesh, finder: Finder, place: complex, count: int) -> Ints:
 
 @kernel
 def _release_dead_ends(mesh: Mesh, gone: int) -> None:
-    """The chains that led to `gone`, and now lead nowhere."""
+    """Release the chains of relays that led to the released site `gone`, and now lead nowhere."""
     for arc in range(mesh.offsets[gone], mesh.offsets[gone + 1]):
         node = mesh.neighbours[arc]
         while node >= mesh.fixed and mesh.in_use[node] and mesh.degrees[node] <= 1:
@@ -178,6 +189,7 @@ def _release_dead_ends(mesh: Mesh, gone: int) -> None:
 
 @kernel
 def _restore(mesh: Mesh, relays: Ints) -> None:
+    """Use and release sites until those in use are exactly `relays`."""
     wanted = mesh.scratch[1]
     for place in range(mesh.fixed, mesh.counts[USED]):
         wanted[mesh.members[place]] = 0

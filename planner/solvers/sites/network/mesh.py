@@ -9,18 +9,18 @@ from planner.kernels.jit import inline_kernel, kernel
 from planner.model.network_rules import NetworkRules
 
 REPEATER, GATEWAY, END, PIN, SITE = range(5)
-USED, MAIN, WANTING = range(3)  # in `Mesh.counts`
+USED, MAIN, UNSERVED = range(3)  # in `Mesh.counts`
 NOBODY = -1
 
 
 class Mesh(NamedTuple):
-    """Nodes are the stations, then the pins, then the sites."""
+    """The possible links and the nodes in use. Nodes are the stations, then pins, then sites."""
 
     stations: int
     fixed: int  # stations and pins
     max_hops: int  # 0 for no limit
     survive: bool
-    kinds: Ints
+    kinds: Ints  # for each node: REPEATER, GATEWAY, END, PIN or SITE
     gateways: Ints
     offsets: Ints  # into `neighbours` and `live`
     neighbours: Ints
@@ -28,28 +28,32 @@ class Mesh(NamedTuple):
     degrees: Ints
     members: Ints  # the first counts[USED] are in use, the fixed nodes first
     in_use: Mask
-    rival_offsets: Ints
-    rivals: Ints  # sites that are too near each other
+    rival_offsets: Ints  # into `rivals`
+    rivals: Ints  # each node's row lists those too near it to be in use together
     barred: Ints  # for each site, how many reasons there are not to use it
     counts: Ints
-    # What the last check found.
+    # What `demand_of` last found.
     parts: Ints  # for each member that passes traffic on, its connected part
-    depths: Ints
-    wanting: Ints  # the first counts[WANTING] are not served
+    depths: Ints  # for each member, its depth in the last search
+    unserved: Ints  # the first counts[UNSERVED] are the nodes that a demand is about
     scratch: Ints  # (5, nodes + 1)
 
 
 def mesh_of(rules: NetworkRules, fixed: int, nodes: int, links: Ints, rivals: Ints) -> Mesh:
-    """With no site in use yet. A site whose rival is a pin is never to be."""
+    """Return a mesh with its `fixed` stations and pins in use, and no site yet.
+
+    `links` and `rivals` are (n, 2) pairs of nodes; rivals are too near each other to both be used.
+    A site whose rival is a pin is barred for good.
+    """
     stations, kinds = len(rules.ends), np.full(nodes, SITE)
     kinds[:fixed] = PIN
     kinds[:stations] = np.where(rules.gateways, GATEWAY, END * rules.ends)
     offsets, neighbours = _rows(for_kernel(links), nodes)
-    degrees, members, barred, parts, depths, wanting = np.zeros((6, nodes), np.int64)
+    degrees, members, barred, parts, depths, unserved = np.zeros((6, nodes), np.int64)
     mesh = Mesh(
         stations, fixed, rules.max_hops or 0, rules.survive, kinds, np.flatnonzero(rules.gateways),
         offsets, neighbours, np.empty_like(neighbours), degrees, members, np.zeros(nodes, bool),
-        *_rows(for_kernel(rivals), nodes), barred, np.zeros(3, np.int64), parts, depths, wanting,
+        *_rows(for_kernel(rivals), nodes), barred, np.zeros(3, np.int64), parts, depths, unserved,
         np.zeros((5, nodes + 1), np.int64),
     )  # fmt: skip
     use_all(mesh, np.arange(fixed))
@@ -57,11 +61,13 @@ def mesh_of(rules: NetworkRules, fixed: int, nodes: int, links: Ints, rivals: In
 
 
 def sites_in_use(mesh: Mesh) -> Ints:
+    """Return the sites in use, ascending, numbered from 0 at the first site."""
     return np.sort(mesh.members[mesh.fixed : mesh.counts[USED]]) - mesh.fixed
 
 
 @kernel
 def _rows(pairs: Ints, nodes: int) -> tuple[Ints, Ints]:
+    """Return the offsets and neighbours, in compressed rows, of the undirected edges `pairs`."""
     offsets, ends = np.zeros(nodes + 2, np.int64), np.empty(2 * len(pairs), np.int64)
     for pair in range(len(pairs)):
         offsets[pairs[pair, 0] + 2] += 1
@@ -77,7 +83,7 @@ def _rows(pairs: Ints, nodes: int) -> tuple[Ints, Ints]:
 
 @kernel
 def use_all(mesh: Mesh, nodes: Ints) -> None:
-    """Those that are fixed, or not barred by the ones before."""
+    """Put `nodes` to use in order, skipping each site that is barred by the time of its turn."""
     for node in nodes:
         if node < mesh.fixed or not mesh.barred[node]:
             use(mesh, node)
@@ -85,6 +91,7 @@ def use_all(mesh: Mesh, nodes: Ints) -> None:
 
 @kernel
 def use(mesh: Mesh, node: int) -> None:
+    """Put `node` to use, and bar its rivals."""
     offsets, neighbours, live, degrees = mesh.offsets, mesh.neighbours, mesh.live, mesh.degrees
     mesh.in_use[node], mesh.members[mesh.counts[USED]] = True, node
     mesh.counts[USED] += 1
@@ -98,19 +105,23 @@ def use(mesh: Mesh, node: int) -> None:
 
 @kernel
 def release(mesh: Mesh, site: int) -> None:
+    """Take `site` out of use, and lift its bar on its rivals."""
     offsets, neighbours, live, degrees = mesh.offsets, mesh.neighbours, mesh.live, mesh.degrees
     mesh.in_use[site] = False
-    mesh.counts[USED] = strike(mesh.members, 0, mesh.counts[USED], site)
+    mesh.counts[USED] = swap_remove(mesh.members, 0, mesh.counts[USED], site)
     for arc in range(offsets[site], offsets[site + 1]):
         other = neighbours[arc]
-        degrees[other] = strike(live, offsets[other], degrees[other], site)
+        degrees[other] = swap_remove(live, offsets[other], degrees[other], site)
     for arc in range(mesh.rival_offsets[site], mesh.rival_offsets[site + 1]):
         mesh.barred[mesh.rivals[arc]] -= 1
 
 
 @inline_kernel
-def strike(row: Ints, start: int, count: int, value: int) -> int:
-    """Take `value` out of so many from `start`, by moving the last to its place. The new count."""
+def swap_remove(row: Ints, start: int, count: int, value: int) -> int:
+    """Remove `value` from `row[start : start + count]`, and return the new count.
+
+    The last item takes its place.
+    """
     place = last = start + count - 1
     while row[place] != value:
         place -= 1

@@ -10,7 +10,7 @@ from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask, Points
 from planner.kernels.jit import kernel
 from planner.model.network_rules import NetworkRules
 from planner.solvers.sites.network.demands import demand_of
-from planner.solvers.sites.network.mesh import Mesh, mesh_of, strike, use_all
+from planner.solvers.sites.network.mesh import Mesh, mesh_of, swap_remove, use_all
 
 NO_LINKS = NO_INDICES.reshape(0, 2)
 _CHUNK = 10_000_000  # arcs looked at between chances to stop
@@ -39,7 +39,7 @@ def least_worst(rules: NetworkRules, fixed: int, offered: Network) -> float:
     def enough(count: int) -> bool:
         return not demand_of(
             full_mesh(rules, fixed, nodes, offered.links[order[:count]]), 0
-        ).wanting
+        ).unserved
 
     if not enough(len(order)):
         return np.inf
@@ -54,7 +54,7 @@ def needed(
     order, nodes = np.argsort(-offered.costs, kind="stable"), fixed + len(offered.relays)
     links, costs = offered.links[order], offered.costs[order]
     mesh, kept, done = full_mesh(rules, fixed, nodes, links), np.zeros(len(links), bool), 0
-    if demand_of(mesh, 0).wanting:
+    if demand_of(mesh, 0).unserved:
         return None
     while done < len(links):
         check_time()
@@ -75,8 +75,10 @@ def _drop_links(mesh: Mesh, links: Ints, kept: Mask, done: int, checks: int) -> 
         for link in range(done, stop):
             for side in range(2):
                 node = links[link, side]
-                degrees[node] = strike(live, offsets[node], degrees[node], links[link, 1 - side])
-        if not demand_of(mesh, 0).wanting:
+                degrees[node] = swap_remove(
+                    live, offsets[node], degrees[node], links[link, 1 - side]
+                )
+        if not demand_of(mesh, 0).unserved:
             done, run = stop, 2 * run
             continue
         for link in range(done, stop):

@@ -32,7 +32,9 @@ def beyond_limit(
     sites = rounds.spread_out(rounds.pool(model, limit, rng))
     mesh = full_mesh(rules, fixed, fixed + len(sites), siting.linked(sites, limit).links)
     demand = demand_of(mesh, 0)
-    error = UnmetRulesError(mesh.wanting[: demand.wanting].copy(), fragile=demand.without != NOBODY)
+    error = UnmetRulesError(
+        mesh.unserved[: demand.unserved].copy(), fragile=demand.failed != NOBODY
+    )
     if demand.within_hops and (hops := int(mesh.depths[: len(rules.ends)].max())) < UNREACHED:
         error.hops = hops
     aim = max(limit, least * (1 + 2 * TOLERANCE))

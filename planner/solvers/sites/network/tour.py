@@ -7,11 +7,14 @@ from planner.kernels.jit import kernel
 from planner.kernels.random_state import RandomState, below, seeded_state
 
 _WORK = 30_000_000  # pairs of edges looked at
-_KICKED = 30  # places; a kick reorders no longer a stretch
+_LONGEST_KICK = 30  # about the most nodes that one kick reorders
 
 
 def round_tour(lengths: Floats, rng: np.random.Generator) -> Ints:
-    """Edges, from a square table of at least three rows. By 2-opt, kicked again and again."""
+    """Return the (n, 2) edges of a short tour, from an (n, n) matrix of lengths with n >= 3.
+
+    It starts from the nearest-neighbour tour, and runs 2-opt with random kicks.
+    """
     order, left = [0], np.ones(len(lengths), bool)
     for _ in range(len(lengths) - 1):
         left[order[-1]] = False
@@ -23,9 +26,10 @@ def round_tour(lengths: Floats, rng: np.random.Generator) -> Ints:
 
 @kernel
 def _shorten(lengths: Floats, best: Ints, tour: Ints, kicks: int, rng: RandomState) -> None:
+    """Run 2-opt on `tour`, and again after each of `kicks` kicks; leave the shortest in `best`."""
     count, least = len(tour), np.inf
     for _ in range(kicks + 1):
-        while _uncross(lengths, tour):
+        while _two_opt_pass(lengths, tour):
             pass
         total = 0.0
         for place in range(count):
@@ -34,14 +38,15 @@ def _shorten(lengths: Floats, best: Ints, tour: Ints, kicks: int, rng: RandomSta
             best[place] = tour[place] = tour[place] if total < least else best[place]
         least = min(least, total)
         # Two stretches in a row change places.
-        start, whole = below(rng, count), 2 + below(rng, min(count - 2, _KICKED))
+        start, whole = below(rng, count), 2 + below(rng, min(count - 2, _LONGEST_KICK))
         first = 1 + below(rng, whole - 1)
         for place in range(whole):
             tour[(start + place) % count] = best[(start + (place + first) % whole) % count]
 
 
 @kernel
-def _uncross(lengths: Floats, tour: Ints) -> bool:
+def _two_opt_pass(lengths: Floats, tour: Ints) -> bool:
+    """Make one pass of 2-opt moves on `tour`, in place, and return whether it changed."""
     changed = False
     for one in range(len(tour) - 1):
         for other in range(one + 2, len(tour)):

@@ -1,4 +1,4 @@
-"""Changes that shorten links and lengthen none past the longest that they replace."""
+"""Moves and adds relays on candidate sites, making no link longer than the longest it replaces."""
 
 from typing import NamedTuple
 
@@ -16,6 +16,8 @@ _SWEEPS = 4
 
 
 class _Sites(NamedTuple):
+    """A k-d tree in which to search for free sites. A distance's "key" is as in `gap_key`."""
+
     tree: BoxTree  # over the stations, then the sites
     taken: Mask  # for each of those: a station, or a site in use
     norm: int
@@ -23,35 +25,36 @@ class _Sites(NamedTuple):
 
 
 def centred(index: SiteIndex, choice: Choice) -> Ints:
-    """For each relay, the free site that makes its longest link least."""
+    """Return the relays' sites, after each in turn moves to where its longest link is least."""
     ends = np.concatenate([choice.tree.edges, choice.tree.edges[:, ::-1]])
     ends = ends[ends[:, 0] >= len(index.stations)]
     offsets = np.concatenate([[0], np.bincount(ends[:, 0] - len(index.stations)).cumsum()])
     neighbours = ends[np.argsort(ends[:, 0], kind="stable"), 1]
     rows = len(index.stations) + choice.sites
-    _centre(_free(index, choice.sites), index.nodes(choice.sites), offsets, neighbours, rows)
+    _centre(_with_taken(index, choice.sites), index.nodes(choice.sites), offsets, neighbours, rows)
     return rows - len(index.stations)
 
 
 def halving_sites(index: SiteIndex, choice: Choice, spare: int) -> Ints:
-    """Up to `spare` more sites, one to a link, on the longest links that one can shorten."""
+    """Return up to `spare` free sites, one for each of the longest links that one can shorten."""
     longest_first = np.argsort(-choice.tree.lengths, kind="stable")
     edges, lengths = choice.tree.edges[longest_first], choice.tree.lengths[longest_first]
     rows, nodes = np.empty(min(spare, len(edges)), np.int64), index.nodes(choice.sites)
-    count = _split_links(_free(index, choice.sites), nodes, edges, lengths, rows)
+    count = _split_links(_with_taken(index, choice.sites), nodes, edges, lengths, rows)
     return rows[:count] - len(index.stations)
 
 
 def nearest_sites(index: SiteIndex, points: Floats) -> Ints:
-    """The sites that are nearest to one of `points`."""
+    """Return the indices of the sites nearest to each of `points`, sorted and without repeats."""
     if not len(index.sites):
         return np.empty(0, np.int64)
-    sites, rows = _free(index, np.empty(0, np.int64)), np.empty(len(points), np.int64)
+    sites, rows = _with_taken(index, np.empty(0, np.int64)), np.empty(len(points), np.int64)
     _snap(sites, for_kernel(points), np.arange(len(points)), rows)
     return np.unique(rows) - len(index.stations)
 
 
-def _free(index: SiteIndex, used: Ints) -> _Sites:
+def _with_taken(index: SiteIndex, used: Ints) -> _Sites:
+    """Return the index's tree, with the stations and the `used` sites marked as taken."""
     taken = np.arange(len(index.stations) + len(index.sites)) < len(index.stations)
     taken[len(index.stations) + used] = True
     return _Sites(index.boxes, taken, index.norm, np.empty(len(index.boxes.afters) + 1, np.int64))
@@ -59,6 +62,7 @@ def _free(index: SiteIndex, used: Ints) -> _Sites:
 
 @kernel
 def _farthest(norm: int, box: Box, nodes: Floats, anchors: Ints) -> float:
+    """Return the key of the distance from `box` to the farthest of `nodes[anchors]`."""
     key = 0.0
     for anchor in anchors:
         point = point_at(nodes, anchor)
@@ -68,7 +72,10 @@ def _farthest(norm: int, box: Box, nodes: Floats, anchors: Ints) -> float:
 
 @kernel
 def _most_central(sites: _Sites, nodes: Floats, anchors: Ints, to_beat: float) -> int:
-    """The free site whose farthest anchor is nearest. Its place in the tree, or -1."""
+    """Return the tree's row of the free site whose farthest of `nodes[anchors]` is nearest.
+
+    Return -1 if no site's distance has a key below `to_beat`.
+    """
     tree, taken, norm, stack = sites
     points, order, boxes, starts, afters = tree
     best, stack[0], waiting = -1, 0, 1
@@ -96,6 +103,10 @@ def _most_central(sites: _Sites, nodes: Floats, anchors: Ints, to_beat: float) -
 
 @kernel
 def _centre(sites: _Sites, nodes: Floats, offsets: Ints, neighbours: Ints, rows: Ints) -> None:
+    """Move each relay to its most central free site, updating `rows`, `nodes` and `sites.taken`.
+
+    The relays are the last of `nodes`, and `rows` has their indices among the stations and sites.
+    """
     for _ in range(_SWEEPS):
         for relay in range(len(rows)):
             node = len(nodes) - len(rows) + relay
@@ -110,7 +121,10 @@ def _centre(sites: _Sites, nodes: Floats, offsets: Ints, neighbours: Ints, rows:
 
 @kernel
 def _split_links(sites: _Sites, nodes: Floats, edges: Ints, lengths: Floats, rows: Ints) -> int:
-    """Stops at links that are shorter than the halves of one already split."""
+    """Fill `rows` with a free site for each of `edges` that one can shorten; return how many.
+
+    `edges` come longest first. It stops at a link no longer than half of one already split.
+    """
     count, half = 0, 0.0
     for edge in range(len(edges)):
         if count == len(rows) or lengths[edge] <= half:
@@ -127,6 +141,7 @@ def _split_links(sites: _Sites, nodes: Floats, edges: Ints, lengths: Floats, row
 
 @kernel
 def _snap(sites: _Sites, points: Floats, numbers: Ints, rows: Ints) -> None:
+    """Fill `rows` with the free site nearest to each point. `numbers` is 0, 1, 2 and so on."""
     for point in range(len(points)):
         best = _most_central(sites, points, numbers[point : point + 1], np.inf)
         rows[point] = sites.tree.order[best]

@@ -20,6 +20,11 @@ LEAF_SIZE = 16
 
 
 class SiteIndex:
+    """The stations and candidate sites in a k-d tree.
+
+    Its `sites` are reordered, and leave out repeats and those on a station.
+    """
+
     def __init__(self, stations: Floats, tree: SpanningTree, sites: Floats, metric: str) -> None:
         self.stations, self.tree, self.metric = stations, tree, metric
         # Each place once, and neighbours near each other in memory.
@@ -37,20 +42,21 @@ class SiteIndex:
         return box_tree(self.stations, LEAF_SIZE)[0]
 
     def nodes(self, sites: Ints) -> Floats:
+        """Return the positions of all the stations, and then of these sites."""
         return np.concatenate([self.stations, self.sites[sites]])
 
 
 def link_graph(
     index: SiteIndex, link: float, control: Control, sites: Ints | None = None
 ) -> Graph | None:
-    """The graph on these sites, or on all. None on a stop."""
+    """Return the graph of links within `link`, on these `sites` or on all; None on a stop."""
     tree = index.boxes if sites is None else box_tree(index.nodes(sites), LEAF_SIZE)[0]
     sites = np.arange(len(index.sites)) if sites is None else sites
     groups = _clusters(index, link)
     clusters = int(groups.max()) + 1
     nodes = np.concatenate([groups, clusters + np.arange(len(sites), dtype=np.uint32)])
-    finder = _finder(index, tree, nodes, clusters + len(sites), link)
-    if not (rows := _rows(finder, index.sites[sites], control)):
+    query = _range_query(index, tree, nodes, clusters + len(sites), link)
+    if not (rows := _rows(query, index.sites[sites], control)):
         return None
     # Sites looked for their neighbours; the clusters' rows are the same arcs, turned round.
     degrees, heads = rows
@@ -61,59 +67,70 @@ def link_graph(
     return Graph(clusters, np.concatenate([[0], degrees.cumsum()]), neighbours, sites)
 
 
-def cluster_marks(index: SiteIndex, link: float, control: Control) -> Ints | None:
-    """For each site, a number that stands for the set of clusters in its reach. None on a stop."""
+def cluster_set_hashes(index: SiteIndex, link: float, control: Control) -> Ints | None:
+    """Return for each site a hash of the set of clusters within `link` of it; None on a stop."""
     groups = _clusters(index, link)
     clusters = int(groups.max()) + 1
-    finder = _finder(index, index.station_boxes, groups, clusters + len(index.sites), link)
-    if not (rows := _rows(finder, index.sites, control)):
+    query = _range_query(index, index.station_boxes, groups, clusters + len(index.sites), link)
+    if not (rows := _rows(query, index.sites, control)):
         return None
     degrees, heads = rows
-    marks = np.random.default_rng(0).integers(2**62, size=clusters)
-    totals = np.concatenate([[0], marks[heads].cumsum()])
+    hashes = np.random.default_rng(0).integers(2**62, size=clusters)
+    totals = np.concatenate([[0], hashes[heads].cumsum()])
     sums: Ints = np.diff(totals[degrees.cumsum()[clusters - 1 :]])
     return sums
 
 
 def _clusters(index: SiteIndex, link: float) -> Indices:
+    """Return each station's cluster at length `link`."""
     tree = index.tree
     return joined_groups(len(index.stations), tree.edges[tree.lengths <= link]).astype(np.uint32)
 
 
-class _Finder(NamedTuple):
+class _RangeQuery(NamedTuple):
+    """The state of a search for the graph's nodes within a link of each site."""
+
     tree: BoxTree
     nodes: Indices  # the graph's node for each of the tree's points
-    labels: Ints
+    labels: Ints  # for each of the tree's boxes, the node that all its points belong to, or MIXED
     seen_from: Ints  # for each node, the last site that listed it
     norm: int
-    limit: float
+    limit: float  # the link's length, as a `step_key`
 
 
-def _finder(index: SiteIndex, tree: BoxTree, nodes: Indices, size: int, link: float) -> _Finder:
+def _range_query(
+    index: SiteIndex, tree: BoxTree, nodes: Indices, size: int, link: float
+) -> _RangeQuery:
     nodes, labels = nodes[tree.order], np.empty(len(tree.afters), np.int64)
     label_nodes(tree, nodes, labels)
     limit = step_key(index.norm, link, 0.0, 0.0)
-    return _Finder(tree, nodes, labels, np.full(size, -1), index.norm, limit)
+    return _RangeQuery(tree, nodes, labels, np.full(size, -1), index.norm, limit)
 
 
-def _rows(finder: _Finder, sites: Floats, control: Control) -> tuple[Ints, Indices] | None:
-    """Each node's number of neighbours, which is left at 0 for the clusters, and all of those."""
-    degrees, rows, done = np.zeros(len(finder.seen_from), np.int64), [np.empty(0, np.uint32)], 0
+def _rows(query: _RangeQuery, sites: Floats, control: Control) -> tuple[Ints, Indices] | None:
+    """Return each node's degree, and the sites' neighbours row after row; None on a stop.
+
+    The clusters' degrees are left at 0.
+    """
+    degrees, rows, done = np.zeros(len(query.seen_from), np.int64), [np.empty(0, np.uint32)], 0
     while done < len(sites):
         if control.should_stop():
             return None
         found = np.empty(_CHUNK + len(degrees), np.uint32)
-        done, count = _find_neighbours(finder, sites, done, degrees, found)
+        done, count = _find_neighbours(query, sites, done, degrees, found)
         rows.append(found[:count])
     return degrees, np.concatenate(rows)
 
 
 @kernel
 def _find_neighbours(
-    finder: _Finder, sites: Floats, done: int, degrees: Ints, found: Indices
+    query: _RangeQuery, sites: Floats, done: int, degrees: Ints, found: Indices
 ) -> tuple[int, int]:
-    """List a chunk of rows from site `done` on. Returns the next site and the number listed."""
-    tree, nodes, labels, seen_from, norm, limit = finder
+    """List in `found` the neighbours of a chunk of sites from `done` on, and set their `degrees`.
+
+    Return the next site to do, and the number of neighbours listed.
+    """
+    tree, nodes, labels, seen_from, norm, limit = query
     points, _, boxes, starts, afters = tree
     count, clusters, last = 0, len(degrees) - len(sites), min(done + _CHUNK // 50, len(sites))
     while done < last and count < _CHUNK:

@@ -1,11 +1,11 @@
-"""Graphs of bounded size, however densely the sites stand."""
+"""Samples the candidate sites, to keep a graph's size bounded however densely they stand."""
 
 import numpy as np
 
 from planner.geometry.arrays import Floats, Ints
 from planner.solvers.control import Control
 from planner.solvers.sites.graph import Graph
-from planner.solvers.sites.planar.neighbours import SiteIndex, cluster_marks, link_graph
+from planner.solvers.sites.planar.neighbours import SiteIndex, cluster_set_hashes, link_graph
 from planner.solvers.sites.pool import Choice
 
 _COARSEST = 5  # cells to a link
@@ -21,20 +21,20 @@ def search_graph(
     rng: np.random.Generator,
     control: Control,
 ) -> Graph | None:
-    """The whole graph, or one of about `arcs` arcs on a sample that includes the `used` sites.
+    """Return the graph of links within `link`, on all sites or a sample with about `arcs` arcs.
 
-    The sample joins the stations if all the sites do. None on a stop.
+    A sample includes the `used` sites, and joins the stations if all the sites do. None on a stop.
     """
     if not (cell := _cell_for(index, link, arcs)):
         return link_graph(index, link, control)
-    if (marks := cluster_marks(index, link, control)) is None:
+    if (hashes := cluster_set_hashes(index, link, control)) is None:
         return None
     # One site for each cell, and for each set of clusters, so that no junction is lost.
     shuffled = rng.permutation(len(index.sites))
     sample = [
         used,
         _one_of_each(shuffled, _cells(index.sites, cell)),
-        _one_of_each(shuffled, marks),
+        _one_of_each(shuffled, hashes),
     ]
     # A shorter step stays in reach if each end is swapped for another site of its cell.
     tree, count = backbone.tree, len(index.stations)
@@ -51,7 +51,7 @@ def search_graph(
 
 
 def _cell_for(index: SiteIndex, link: float, arcs: int) -> float:
-    """The side of the cells that thin the graph to about `arcs`; 0 if thinning is not worth it."""
+    """Return the cell side that thins the graph to about `arcs` arcs; 0 if it is not worth it."""
     whole = arc_estimate(index, index.sites, link)
     if whole <= arcs:
         return 0.0
@@ -64,18 +64,19 @@ def _cell_for(index: SiteIndex, link: float, arcs: int) -> float:
 
 
 def _cells(points: Floats, side: float) -> Ints:
-    """A number that is equal for points of one cell, and almost never otherwise."""
+    """Return for each point a hash of the square cell that it is in; collisions are very rare."""
     with np.errstate(over="ignore"):
         bits = np.floor(points / side).view(np.int64)
     return bits[:, 0] ^ (bits[:, 1].byteswap() * 0x9E3779B1)
 
 
 def _one_of_each(sites: Ints, kinds: Ints) -> Ints:
+    """Return the first of `sites` for each distinct value of `kinds[sites]`."""
     return sites[np.unique(kinds[sites], return_index=True)[1]]
 
 
 def arc_estimate(index: SiteIndex, points: Floats, link: float) -> float:
-    """About how many arcs there are among these sites."""
+    """Return about how many arcs of length at most `link` there are among `points`."""
     if len(points) <= _PROBES:
         return len(points) ** 2
     probes = points[np.linspace(0, len(points) - 1, _PROBES).astype(np.int64)]
