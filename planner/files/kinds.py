@@ -20,17 +20,17 @@ ZONE_SUFFIXES = (*_LAYERS, ".json", *_PACKED)
 SITE_SUFFIXES = (*_TABLES, *_TEXTS, *_LAYERS, ".gpx", ".tsp", *_PACKED)
 
 
-class Kind(Enum):
+class FileKind(Enum):
     TABLE, TSPLIB, JSON, KML, GPX = auto(), auto(), auto(), auto(), auto()
     SHAPEFILE, GEOPACKAGE, XLS, ZIP, GZIP = auto(), auto(), auto(), auto(), auto()
 
 
 _SIGNATURES = {
-    ZIP: Kind.ZIP,
-    GZIP: Kind.GZIP,
-    shapefiles.SIGNATURE: Kind.SHAPEFILE,
-    geopackage.SIGNATURE: Kind.GEOPACKAGE,
-    b"\xd0\xcf\x11\xe0": Kind.XLS,
+    ZIP: FileKind.ZIP,
+    GZIP: FileKind.GZIP,
+    shapefiles.SIGNATURE: FileKind.SHAPEFILE,
+    geopackage.SIGNATURE: FileKind.GEOPACKAGE,
+    b"\xd0\xcf\x11\xe0": FileKind.XLS,
 }
 _UNREAD = {
     b"%PDF-": "It is a PDF document, not a scenario or a site list.",
@@ -53,7 +53,7 @@ _WEB_TABLE = re.compile(r"<(?:\w+:)?table\b", re.I)
 _ABOUT = re.compile(r"read_?me|licen[cs]e|copying|metadata|datapackage", re.I)
 
 
-def kind_of(source: Source, suffix: str) -> Kind:
+def kind_of(source: Source, suffix: str) -> FileKind:
     if suffix in shapefiles.COMPANIONS:
         raise PlannerError(
             "It is one part of a shapefile. Open the .shp file, or a zip of them all."
@@ -70,11 +70,13 @@ def kind_of(source: Source, suffix: str) -> Kind:
     if not start:
         raise PlannerError("It is empty.")
     if _JSON.match(start) or (suffix in (".json", ".geojson") and start[0] in "[{"):
-        return Kind.JSON
+        return FileKind.JSON
     if _XML.match(start):
         root = _ROOT.search(re.sub(r"<!--.*?(?:-->|$)", "", start, flags=re.S))
         if root or suffix in (".kml", ".gpx"):
-            return Kind.GPX if (root[1].lower() if root else suffix[1:]) == "gpx" else Kind.KML
+            return (
+                FileKind.GPX if (root[1].lower() if root else suffix[1:]) == "gpx" else FileKind.KML
+            )
         if _WEB_TABLE.search(start):
             raise PlannerError(
                 "It is a table in HTML or XML. Save it from a spreadsheet as xlsx or CSV."
@@ -82,7 +84,7 @@ def kind_of(source: Source, suffix: str) -> Kind:
         raise PlannerError("It is XML or HTML, but neither KML nor GPX.")
     if suffix in (".json", ".geojson", ".kml", ".kmz", ".gpx"):
         raise PlannerError(f"It is not a {suffix} file inside: it starts with {start[:20]!r}.")
-    return Kind.TSPLIB if is_tsplib(start) else Kind.TABLE
+    return FileKind.TSPLIB if is_tsplib(start) else FileKind.TABLE
 
 
 def suffix_of(name: str) -> str:

@@ -9,7 +9,7 @@ from planner.errors import PlannerError
 from planner.files.chunks import joined_sites
 from planner.files.kinds import SITE_SUFFIXES as SITE_SUFFIXES
 from planner.files.kinds import ZONE_SUFFIXES as ZONE_SUFFIXES
-from planner.files.kinds import Kind, kind_of, readable_members, suffix_of, workbook_kind
+from planner.files.kinds import FileKind, kind_of, readable_members, suffix_of, workbook_kind
 from planner.files.limits import MAX_ARCHIVE_DEPTH, MAX_VALUE_CHARS
 from planner.files.parsing.archive import gunzipped, opened_archive, unzipped
 from planner.files.parsing.json_stream import Packed, is_json_lines, json_lines, load_json
@@ -85,7 +85,7 @@ def _noticed(found: Saved | SiteList, source: Source) -> Saved | SiteList:
     return replace(found, notices=(*dict.fromkeys(source.notices), *found.notices))
 
 
-def _kind(source: Source, name: str, depth: int) -> Kind:
+def _kind(source: Source, name: str, depth: int) -> FileKind:
     if depth > MAX_ARCHIVE_DEPTH:
         raise PlannerError(f"It is packed more than {MAX_ARCHIVE_DEPTH} times over.")
     return kind_of(source, suffix_of(name))
@@ -93,27 +93,29 @@ def _kind(source: Source, name: str, depth: int) -> Kind:
 
 def _read(source: Source, options: ImportOptions, name: str, depth: int = 0) -> Saved | SiteList:
     kind = _kind(source, name, depth)
-    if kind is Kind.GZIP:
+    if kind is FileKind.GZIP:
         with gunzipped(source) as inner:
             return _read(inner, options, name, depth + 1)
-    if kind is Kind.ZIP:
+    if kind is FileKind.ZIP:
         with opened_archive(source) as archive:
             return _read_archive(source, archive, options, depth)
-    if kind is Kind.JSON:
+    if kind is FileKind.JSON:
         return _read_json(source, options)
-    if kind is Kind.XLS:
+    if kind is FileKind.XLS:
         return read_workbook(source, None, options)
-    if kind is Kind.TABLE:
+    if kind is FileKind.TABLE:
         return read_table(text_table(source), options)
-    if kind is Kind.TSPLIB:
+    if kind is FileKind.TSPLIB:
         collector = Collector("line")
         geographic = collect_tsplib(source, collector) or options.geographic or options.epsg
         if options.geographic is False:
             return collector.site_list(options, False)
         return collector.site_list(options, bool(geographic), options.epsg)
     _gather(source, gatherer := SiteGatherer(), name, depth)
-    found = gatherer.site_list(options, as_they_stand=kind not in (Kind.KML, Kind.GPX))
-    return replace(found, table=None) if kind is Kind.GPX else found  # it leaves nothing to choose
+    found = gatherer.site_list(options, as_they_stand=kind not in (FileKind.KML, FileKind.GPX))
+    return (
+        replace(found, table=None) if kind is FileKind.GPX else found
+    )  # it leaves nothing to choose
 
 
 def _read_archive(
@@ -152,28 +154,28 @@ def _gather(
 ) -> Saved | None:
     """Hands over the file's features, unless it is a scenario."""
     kind = _kind(source, name, depth)
-    if kind is Kind.GZIP:
+    if kind is FileKind.GZIP:
         with gunzipped(source) as inner:
             return _gather(inner, gatherer, name, depth + 1, layer)
-    if kind is Kind.ZIP:
+    if kind is FileKind.ZIP:
         with opened_archive(source) as archive:
             if workbook_kind(archive):
                 raise PlannerError(_NO_ZONES)
             names = readable_members(archive, ZONE_SUFFIXES)
             return _gather_members(source, archive, names, gatherer, depth)
-    if kind is Kind.JSON:
+    if kind is FileKind.JSON:
         document = _gather_json(source, gatherer)
         if is_scenario(document):
             return scenario_from(document, source)
         if not gatherer.saw_shapes:
             raise PlannerError("It is JSON, but has none of the shapes of GeoJSON or ArcGIS.")
-    elif kind is Kind.KML:
+    elif kind is FileKind.KML:
         gather_kml(source, gatherer, layer)
-    elif kind is Kind.SHAPEFILE:
+    elif kind is FileKind.SHAPEFILE:
         gather_shapefile(source, gatherer, layer)
-    elif kind is Kind.GEOPACKAGE:
+    elif kind is FileKind.GEOPACKAGE:
         gather_geopackage(source, gatherer)
-    elif kind is Kind.GPX and isinstance(gatherer, SiteGatherer):
+    elif kind is FileKind.GPX and isinstance(gatherer, SiteGatherer):
         gather_gpx(source, gatherer)
     else:
         raise PlannerError(_NO_ZONES if isinstance(gatherer, ZoneGatherer) else "It is damaged.")

@@ -10,7 +10,7 @@ import numpy as np
 
 from planner.errors import PlannerError, brief
 from planner.files.elevation.finding import Entry
-from planner.files.elevation.grid import Grid, cut
+from planner.files.elevation.grid import HeightGrid, cut
 from planner.files.parsing.source import Source
 from planner.geometry.arrays import Floats
 from planner.terrain.raster import Values
@@ -21,7 +21,7 @@ _PLAIN = str.maketrans({",": ".", "−": "-", "\x1a": " ", "\xa0": " "})
 _THOUSANDS = re.compile(r"(?<!\S)-?[1-9]\d{0,2},\d{3}(?!\S)")
 
 
-def ascii_grid(entry: Entry) -> Grid:
+def ascii_grid(entry: Entry) -> HeightGrid:
     with _text(entry) as pieces:
         header, body = _header(entry, next(pieces, ""))
     if "," in body and body.count(",") - 1 <= len(_THOUSANDS.findall(body)) and "." not in body:
@@ -67,7 +67,7 @@ def ascii_grid(entry: Entry) -> Grid:
             )
 
     transform = (across, 0.0, west, 0.0, -down, south + rows * down)
-    return Grid(entry.name, rows, columns, transform, strips, entry.beside(".prj") or None)
+    return HeightGrid(entry.name, rows, columns, transform, strips, entry.beside(".prj") or None)
 
 
 @contextmanager

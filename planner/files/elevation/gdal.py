@@ -15,7 +15,7 @@ from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 
 from planner.errors import PlannerError, brief
 from planner.files.elevation.finding import DTED, WORLD_FILES, Entry
-from planner.files.elevation.grid import FOOT, Grid, PictureError
+from planner.files.elevation.grid import FOOT, HeightGrid, PictureError
 from planner.terrain.raster import Affine, Values
 
 _ALONE = {
@@ -57,7 +57,7 @@ def dataset(source: Path | bytes, driver: str, name: str) -> Iterator[Any]:
         raise PlannerError(f"{name} is damaged or cut short ({detail}).") from None
 
 
-def gdal_grid(entry: Entry) -> Grid:
+def gdal_grid(entry: Entry) -> HeightGrid:
     def source() -> Path | bytes:
         return entry.contents() if entry.packing else entry.path
 
@@ -75,7 +75,7 @@ def gdal_grid(entry: Entry) -> Grid:
         crs = file.crs.to_wkt(version="WKT2_2019") if file.crs else entry.beside(".prj") or None
         transform = _world_file(entry) if file.transform.is_identity else file.transform[:6]
         credit = " ".join(file.tags().get("TIFFTAG_COPYRIGHT", "").split())[:200]
-        return Grid(entry.name, file.height, file.width, transform, strips, crs, unit, credit)
+        return HeightGrid(entry.name, file.height, file.width, transform, strips, crs, unit, credit)
 
 
 def _require_heights(file: Any, name: str) -> None:

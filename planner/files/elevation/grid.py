@@ -17,7 +17,7 @@ class PictureError(PlannerError):
 
 
 @dataclass(frozen=True)
-class Grid:
+class HeightGrid:
     name: str
     rows: int
     columns: int

@@ -9,7 +9,7 @@ import numpy as np
 
 from planner.errors import PlannerError
 from planner.files.elevation.area import Area
-from planner.files.elevation.grid import Grid, cut
+from planner.files.elevation.grid import HeightGrid, cut
 from planner.files.elevation.systems import area_of, bounds_in, system_of
 from planner.files.parsing.source import Progress
 from planner.geometry.arrays import Floats
@@ -24,7 +24,7 @@ _ALIGNED = 0.01  # of a cell
 class Piece(NamedTuple):
     """What is wanted of one grid."""
 
-    grid: Grid  # in degrees, moved by whole turns to lie beside the others
+    grid: HeightGrid  # in degrees, moved by whole turns to lie beside the others
     area: Area
 
 
@@ -77,7 +77,12 @@ class Mosaic:
         return [edge + shift for edge, shift in zip(_window(*piece), offset * 2, strict=True)]
 
     def _copy(
-        self, grid: Grid, window: list[int], offset: list[int], values: Values, report: Progress
+        self,
+        grid: HeightGrid,
+        window: list[int],
+        offset: list[int],
+        values: Values,
+        report: Progress,
     ) -> None:
         (columns, into_columns), (rows, into_rows) = (
             _shared(axis, window[index], window[index + 2], offset[index])
@@ -86,7 +91,9 @@ class Mosaic:
         if rows and columns:
             _fill(values[cut(into_rows), cut(into_columns)], grid, rows, columns, report)
 
-    def _resample(self, grid: Grid, window: list[int], values: Values, report: Progress) -> None:
+    def _resample(
+        self, grid: HeightGrid, window: list[int], values: Values, report: Progress
+    ) -> None:
         from rasterio import Affine as Matrix
         from rasterio.warp import Resampling, reproject
 
@@ -110,7 +117,7 @@ class Mosaic:
         np.copyto(values, warped, where=np.isnan(values))
 
 
-def pieces_of(grids: Sequence[Grid], wanted: Area | None) -> list[Piece]:
+def pieces_of(grids: Sequence[HeightGrid], wanted: Area | None) -> list[Piece]:
     """A grid round the whole earth may give two, from its two ends."""
     areas = [area_of(grid) for grid in grids]
     middles = np.array([(area.middle + 180) % 360 - 180 for area in areas])
@@ -130,7 +137,7 @@ def _has_cells(window: list[int]) -> bool:
     return window[0] < window[2] and window[1] < window[3]
 
 
-def _fill(into: Values, grid: Grid, rows: range, columns: range, report: Progress) -> None:
+def _fill(into: Values, grid: HeightGrid, rows: range, columns: range, report: Progress) -> None:
     """In metres, where `into` is still unknown."""
     done = 0
     for strip in grid.strips(rows, columns):
@@ -148,7 +155,7 @@ def _shared(axis: range, start: int, stop: int, offset: int) -> tuple[range, ran
     return own, range(first, first + len(own))
 
 
-def _placed(grid: Grid, rows: range, columns: range) -> Affine:
+def _placed(grid: HeightGrid, rows: range, columns: range) -> Affine:
     nothing = np.empty((0, 0), np.float32)
     whole = Raster(nothing, grid.transform)
     return whole.part(nothing, columns.start, rows.start, rows.step).transform
@@ -160,7 +167,7 @@ def _cells(transform: Affine, x: Floats, y: Floats) -> Floats:
     return np.array([e * (x - c) - b * (y - f), a * (y - f) - d * (x - c)]) / (a * e - b * d)
 
 
-def _cells_over(grid: Grid, area: Area) -> list[int]:
+def _cells_over(grid: HeightGrid, area: Area) -> list[int]:
     """Left, top, right and bottom, which may lie beyond the grid."""
     west, south, east, north = bounds = bounds_in(str(grid.crs), area)
     if not np.isfinite(bounds).all():
@@ -170,7 +177,7 @@ def _cells_over(grid: Grid, area: Area) -> list[int]:
     return [int(edge) for edge in (*low, *high)]
 
 
-def _window(grid: Grid, area: Area) -> list[int]:
+def _window(grid: HeightGrid, area: Area) -> list[int]:
     whole = area_of(grid)
     if np.allclose(area.turned(whole.middle - area.middle), whole, rtol=0, atol=1e-9):
         return [0, 0, grid.columns, grid.rows]
@@ -180,7 +187,7 @@ def _window(grid: Grid, area: Area) -> list[int]:
     return [left, top, min(right + 1, grid.columns), min(bottom + 1, grid.rows)]
 
 
-def _offset(grid: Grid, base: Grid) -> list[int] | None:
+def _offset(grid: HeightGrid, base: HeightGrid) -> list[int] | None:
     """The column and row of `base` at which `grid` starts, if their cells coincide."""
     if grid.crs != base.crs:
         return None
@@ -191,7 +198,7 @@ def _offset(grid: Grid, base: Grid) -> list[int] | None:
     return [int(shift) for shift in whole[:, 0]] if abs(shifts - whole).max() < _ALIGNED else None
 
 
-def _cell_side(grid: Grid) -> float:
+def _cell_side(grid: HeightGrid) -> float:
     """Roughly, in metres."""
     a, b, _, d, e, _ = grid.transform
     return math.sqrt(abs(a * e - b * d)) * (system_of(grid.crs).length_unit or 100_000)

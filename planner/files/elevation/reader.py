@@ -11,7 +11,7 @@ from planner.errors import PlannerError, brief
 from planner.files.elevation.area import Area, area_round
 from planner.files.elevation.ascii_grid import ascii_grid
 from planner.files.elevation.finding import ASCII, SRTM, Entry, entries_of, is_elevation
-from planner.files.elevation.grid import FOOT, Grid, PictureError
+from planner.files.elevation.grid import FOOT, HeightGrid, PictureError
 from planner.files.elevation.mending import mended
 from planner.files.elevation.srtm import srtm_grid
 from planner.files.parsing.source import Progress
@@ -130,7 +130,7 @@ def _cuts(wider: Area, wanted: Area) -> bool:
     return turned.west < wider.west - 1e-9 or turned.east > wider.east + 1e-9
 
 
-def _grids_of(paths: Sequence[Path], progress: Progress) -> tuple[list[Grid], list[str]]:
+def _grids_of(paths: Sequence[Path], progress: Progress) -> tuple[list[HeightGrid], list[str]]:
     """And the names of the pictures among them: downloads often come with shaded relief."""
     entries, grids, pictures = entries_of(paths), [], []
     for done, entry in enumerate(entries):
@@ -144,7 +144,7 @@ def _grids_of(paths: Sequence[Path], progress: Progress) -> tuple[list[Grid], li
     return grids, pictures
 
 
-def _grid_of(entry: Entry) -> Grid:
+def _grid_of(entry: Entry) -> HeightGrid:
     if entry.format in (SRTM, ASCII):
         grid = (srtm_grid if entry.format == SRTM else ascii_grid)(entry)
     else:
@@ -162,8 +162,8 @@ def _grid_of(entry: Entry) -> Grid:
 
 
 def _settled(
-    grids: list[Grid], around: Floats, options: GroundOptions
-) -> tuple[list[Grid], dict[str, list[str]]]:
+    grids: list[HeightGrid], around: Floats, options: GroundOptions
+) -> tuple[list[HeightGrid], dict[str, list[str]]]:
     """Each with a system and a unit; and what was assumed, with the files that it is about."""
     from planner.files.elevation.systems import system_of
 
@@ -199,7 +199,7 @@ def _settled(
     return settled, assumptions
 
 
-def _likely_system(grid: Grid, around: Floats) -> str:
+def _likely_system(grid: HeightGrid, around: Floats) -> str:
     """Degrees if its figures can be, or else the stations' UTM zone if that puts it under them."""
     from planner.files.elevation.systems import area_of, bounds_of, utm_zone
 
@@ -215,7 +215,7 @@ def _likely_system(grid: Grid, around: Floats) -> str:
     raise PlacementError(_unplaced(grid, "is not given, and its figures are not degrees"))
 
 
-def _unplaced(grid: Grid, why: str) -> str:
+def _unplaced(grid: HeightGrid, why: str) -> str:
     return (
         f"The coordinate system of {grid.name} {why}. Give its EPSG code (--elevation-epsg), or "
         "put its .prj file beside it."
@@ -234,7 +234,9 @@ def _upright(raster: Raster) -> Raster:
     return Raster(values, (a, b, c, d, e, f), raster.crs)
 
 
-def _miss(grids: list[Grid], around: Floats, assumptions: dict[str, list[str]]) -> PlannerError:
+def _miss(
+    grids: list[HeightGrid], around: Floats, assumptions: dict[str, list[str]]
+) -> PlannerError:
     from planner.files.elevation.systems import area_of
 
     if not len(around):

@@ -10,7 +10,7 @@ import numpy as np
 
 from planner.errors import PlannerError
 from planner.files.elevation.finding import Entry
-from planner.files.elevation.grid import Grid, cut
+from planner.files.elevation.grid import HeightGrid, cut
 from planner.terrain.raster import DEGREES, Values
 
 _CORNER = re.compile(r"([NS])(\d{1,3})[ _-]?([EW])(\d{1,3})(?!\d)", re.I)
@@ -21,7 +21,7 @@ _SHAPES = {
 _VOID = -32768
 
 
-def srtm_grid(entry: Entry) -> Grid:
+def srtm_grid(entry: Entry) -> HeightGrid:
     size = entry.size()
     if size not in _SHAPES:
         raise PlannerError(
@@ -42,7 +42,7 @@ def srtm_grid(entry: Entry) -> Grid:
         yield values
 
     transform = (across, 0.0, west - across / 2, 0.0, -down, south + 1 + down / 2)
-    return Grid(entry.name, rows, columns, transform, strips, DEGREES, 1.0)
+    return HeightGrid(entry.name, rows, columns, transform, strips, DEGREES, 1.0)
 
 
 def _corner(entry: Entry) -> tuple[int, int]:

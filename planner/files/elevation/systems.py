@@ -11,7 +11,7 @@ from pyproj.exceptions import ProjError
 
 from planner.errors import PlannerError, brief
 from planner.files.elevation.area import Area
-from planner.files.elevation.grid import Grid
+from planner.files.elevation.grid import HeightGrid
 from planner.files.scenario.ground import checked_crs
 from planner.geometry.arrays import Floats
 from planner.terrain.raster import DEGREES
@@ -79,14 +79,14 @@ def _modern(text: str) -> str:
     return text
 
 
-def bounds_of(grid: Grid) -> Bounds:
+def bounds_of(grid: HeightGrid) -> Bounds:
     a, b, c, d, e, f = grid.transform
     columns, rows = np.array([[0, 0, 1, 1], [0, 1, 0, 1]]) * [[grid.columns], [grid.rows]]
     x, y = (a * columns + b * rows + c).tolist(), (d * columns + e * rows + f).tolist()
     return min(x), min(y), max(x), max(y)
 
 
-def area_of(grid: Grid) -> Area:
+def area_of(grid: HeightGrid) -> Area:
     assert grid.crs
     system = system_of(grid.crs)
     west, south, east, north = bounds_of(grid)

@@ -64,7 +64,7 @@ def typed(value: Any, kind: type[_T], where: str) -> _T:
     return result
 
 
-class Fields:
+class JsonFields:
     """An object's members. One that is not `known` is refused: it is most likely a misspelling."""
 
     def __init__(self, value: Any, where: str, known: Iterable[str]) -> None:

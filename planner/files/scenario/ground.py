@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.errors import PlannerError, brief
 from planner.files.chunks import stretches
-from planner.files.parsing.json_fields import Fields, refuse, typed
+from planner.files.parsing.json_fields import JsonFields, refuse, typed
 from planner.files.parsing.json_stream import Packed, Packer
 from planner.files.scenario.height_blocks import BLOCK_CELLS, decoded, encoded
 from planner.files.writers.json_text import Rows
@@ -60,7 +60,7 @@ def ground_members(ground: Ground) -> dict[str, Any]:
 
 
 def ground_from(value: Any) -> Ground:
-    stored = Fields(value, "ground", _FIELDS)
+    stored = JsonFields(value, "ground", _FIELDS)
     ground = Ground(
         _heights(stored),
         _transform(stored.get("transform", list)),
@@ -80,7 +80,7 @@ def _require_placed(ground: Ground) -> None:
         raise PlannerError("ground.transform does not lay cells of a usable size on the earth.")
 
 
-def _heights(stored: Fields) -> Values:
+def _heights(stored: JsonFields) -> Values:
     rows, columns = (stored.get(side, int) for side in ("rows", "columns"))
     if min(rows, columns) < 2:
         refuse(f"ground.{'rows' if rows < 2 else 'columns'}", "at least 2", min(rows, columns))
@@ -95,7 +95,7 @@ def _heights(stored: Fields) -> Values:
     cells = np.empty(rows * columns, np.float32)
     for number, (part, item) in enumerate(zip(parts, blocks, strict=True), 1):
         where = f"ground.heights, block {number}"
-        block = Fields(item, where, ("type", "data"))
+        block = JsonFields(item, where, ("type", "data"))
         kind, text = block.get("type", str), block.get("data", str)
         try:
             heights = cells[part] = decoded(kind, text, part.stop - part.start)

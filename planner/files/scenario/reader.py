@@ -9,7 +9,7 @@ import numpy as np
 
 from planner.errors import PlannerError
 from planner.files.chunks import joined_sites, name_array
-from planner.files.parsing.json_fields import Fields, number_rows, refuse, typed
+from planner.files.parsing.json_fields import JsonFields, number_rows, refuse, typed
 from planner.files.parsing.json_stream import Packed, Packer
 from planner.files.parsing.source import Source
 from planner.files.scenario.format import FORMAT, PLAN_FIELDS, VERSION
@@ -56,7 +56,7 @@ def scenario_from(document: Any, source: Source) -> Saved:
         )
     if version < 1:
         refuse("version", "at least 1", version)
-    top = Fields(document, "", ["format", "version", "plan", *_field_names(Scenario)])
+    top = JsonFields(document, "", ["format", "version", "plan", *_field_names(Scenario)])
     backdrop, stored = top.get("backdrop", dict, {}), top.get("plan", dict, {})
     ground, radio = top.get("ground", dict, {}), top.get("radio", dict, {})
     scenario = Scenario(
@@ -84,7 +84,7 @@ def _field_names(model: type) -> list[str]:
 
 
 def _question(value: Any, where: str) -> Question:
-    members = Fields(value, where, _field_names(Question)).members
+    members = JsonFields(value, where, _field_names(Question)).members
     for name, member in members.items():
         if isinstance(member, list | dict):
             refuse(f"{where}.{name}", "a single value", member)
@@ -96,12 +96,12 @@ def _question(value: Any, where: str) -> Question:
 
 
 def _radio(value: Any) -> Radio:
-    radio = Fields(value, "radio", FIGURES)
+    radio = JsonFields(value, "radio", FIGURES)
     return Radio(**{name: radio.get(name, float) for name in FIGURES})
 
 
 def _rules(value: Any) -> Rules:
-    rules = Fields(value, "rules", _field_names(Rules))
+    rules = JsonFields(value, "rules", _field_names(Rules))
 
     def sites(name: str, prefix: str) -> Sites:
         return joined_sites(rules.get(name, Packed, Packed()).parts, prefix)
@@ -123,7 +123,7 @@ def _rules(value: Any) -> Rules:
 
 
 def _backdrop(value: Any) -> Backdrop:
-    backdrop = Fields(value, "backdrop", _field_names(Backdrop))
+    backdrop = JsonFields(value, "backdrop", _field_names(Backdrop))
     text = backdrop.get("image", str)
     try:
         image = base64.b64decode(text, validate=True)
@@ -133,7 +133,7 @@ def _backdrop(value: Any) -> Backdrop:
 
 
 def _plan(value: Any, scenario: Scenario) -> Plan:
-    stored = Fields(value, "plan", [*PLAN_FIELDS, *_PLAN_LISTS])
+    stored = JsonFields(value, "plan", [*PLAN_FIELDS, *_PLAN_LISTS])
     relays = np.concatenate([NO_POINTS, *stored.get("relays", Packed).parts])
     links = np.concatenate([np.empty((0, 3)), *stored.get("links", Packed).parts])
 
@@ -196,7 +196,7 @@ def _pack_zones(items: list[Any], before: int) -> list[Zone]:
     zones = []
     for row, item in enumerate(items, before + 1):
         where = f"rules.zones, row {row:,}"
-        zone = Fields(item, where, ("name", "polygons"))
+        zone = JsonFields(item, where, ("name", "polygons"))
         polygons = [
             [
                 number_rows(typed(ring, list, f"{where}: a ring"), ("x", "y"), f"{where}: a ring")

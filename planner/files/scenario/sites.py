@@ -8,7 +8,7 @@ import numpy as np
 from planner.errors import brief
 from planner.files import roles
 from planner.files.chunks import Cells, SiteBatch, name_array
-from planner.files.parsing.json_fields import Fields, number_rows, refuse, typed
+from planner.files.parsing.json_fields import JsonFields, number_rows, refuse, typed
 from planner.geometry.arrays import Floats
 from planner.model.sites import TEXT, Role
 from planner.terrain.radio import MAX_ANTENNA_HEIGHT
@@ -23,7 +23,7 @@ def pack_sites(where: str, items: list[Any], before: int) -> SiteBatch:
     own_roles = np.zeros(len(items), np.int64)
     for row, item in enumerate(items, before + 1):
         if type(item) is not dict or not item.keys() <= known:
-            Fields(item, f"{where}, row {row:,}", known)
+            JsonFields(item, f"{where}, row {row:,}", known)
         if not isinstance(item.get("name"), str | None):
             refuse(f"{where}, row {row:,}: name", "text", item["name"])
         if (word := item.get(roles.TRAFFIC)) is not None:

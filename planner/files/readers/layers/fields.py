@@ -30,7 +30,7 @@ from planner.geometry.arrays import Floats, Ints, frozen
 from planner.model.sites import TEXT, Names
 
 
-class Fields:
+class SiteFields:
     def __init__(
         self, properties: Properties, numbers: Ints, groups: Ints, namings: list[str]
     ) -> None:

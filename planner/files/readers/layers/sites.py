@@ -11,7 +11,7 @@ from planner.files.readers.collector import Collector
 from planner.files.readers.crs import fits_degrees
 from planner.files.readers.layers.choice import layer_named, listed
 from planner.files.readers.layers.feature import SEPARATOR, UNREADABLE, Feature, Gatherer
-from planner.files.readers.layers.fields import Fields
+from planner.files.readers.layers.fields import SiteFields
 from planner.files.readers.layers.properties import Properties
 from planner.files.readers.layers.systems import UNSTATED, in_degrees
 from planner.files.readers.tables.further_columns import with_further_columns
@@ -68,7 +68,7 @@ class SiteGatherer(Gatherer):
         numbers, groups = numbers[rows], groups[rows]
         points = np.array(self._points).reshape(-1, 2)[rows, :: -1 if options.swap_halves else 1]
         collector = self._collector(chosen)
-        fields = Fields(self._properties, numbers, groups, [key[2] for key in self._groups])
+        fields = SiteFields(self._properties, numbers, groups, [key[2] for key in self._groups])
         # A folder that holds everything is no choice.
         every = {layer for layer, _, _ in self._groups}
         choices = [name for name in layers if not all(_within(other, name) for other in every)]

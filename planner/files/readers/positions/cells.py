@@ -7,10 +7,10 @@ import struct
 from planner.files.readers.coordinates import angle, number, pair, plain
 from planner.files.readers.positions.grids import grid_reference
 from planner.files.readers.positions.links import is_link, linked_place
-from planner.files.readers.positions.place import Form, Place
+from planner.files.readers.positions.place import Place, PlaceForm
 
-CODED = Form("points with the code of their grid", has_numbers=True)
-LABELLED = Form("labelled degrees", has_numbers=True)
+CODED = PlaceForm("points with the code of their grid", has_numbers=True)
+LABELLED = PlaceForm("labelled degrees", has_numbers=True)
 
 _LONGEST_CELL, _LONGEST_REFERENCE = 2_000, 60
 _SRID = re.compile(r"SRID=([1-9]\d{3,5}) ?; ?(.*)", re.I | re.A)

@@ -5,13 +5,13 @@ import threading
 import warnings
 
 from planner.files.readers.coordinates import number
-from planner.files.readers.positions.place import Form, Place
+from planner.files.readers.positions.place import Place, PlaceForm
 
-MAIDENHEAD = Form("Maidenhead locators")
-MGRS = Form("MGRS references")
-BRITISH = Form("OS grid references")
-IRISH = Form("Irish grid references")
-UTM = Form("UTM on WGS84", has_numbers=True)
+MAIDENHEAD = PlaceForm("Maidenhead locators")
+MGRS = PlaceForm("MGRS references")
+BRITISH = PlaceForm("OS grid references")
+IRISH = PlaceForm("Irish grid references")
+UTM = PlaceForm("UTM on WGS84", has_numbers=True)
 
 _LOCATOR = re.compile(r"[A-R]{2}\d\d(?: ?[A-X]{2}(?:\d\d(?:[A-X]{2})?)?)?", re.A)
 _DIGITS = r"(\d{1,10})(?:[ ,] ?(\d{1,5}))?"

@@ -4,9 +4,9 @@ import re
 from urllib.parse import parse_qsl, unquote_plus, urlsplit
 
 from planner.files.readers.coordinates import degrees_in, pair
-from planner.files.readers.positions.place import Form, Place
+from planner.files.readers.positions.place import Place, PlaceForm
 
-LINK = Form("map links")
+LINK = PlaceForm("map links")
 
 _START = re.compile(r" ?(?:https?://|geo:|www\.|maps\.|(?:google|openstreetmap|osm)\.\w+/)", re.I)
 # Other maps, such as Yandex's, use the same keys with the longitude first.

@@ -15,7 +15,7 @@ WGS84 = 4326
 Systems = tuple[int, ...]  # EPSG codes: one, or two for a UTM zone of either hemisphere
 
 
-class Form(NamedTuple):
+class PlaceForm(NamedTuple):
     name: str  # in the plural, for a message
     has_numbers: bool = False  # x and y stand in the text, so another grid's code can apply to them
 
@@ -23,7 +23,7 @@ class Form(NamedTuple):
 class Place(NamedTuple):
     x: float
     y: float
-    form: Form
+    form: PlaceForm
     systems: Systems = (WGS84,)
     like_a_code: bool = False  # as AB12CD, which may as well be a postcode or a site's number
 

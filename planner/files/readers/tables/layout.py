@@ -13,7 +13,7 @@ from planner.files.readers.coordinates import (
     pair,
     shown_mark,
 )
-from planner.files.readers.positions.place import Form, Systems
+from planner.files.readers.positions.place import PlaceForm, Systems
 from planner.files.readers.tables.axes import Axis, finite
 from planner.files.readers.tables.choosing import (
     is_chosen,
@@ -99,7 +99,7 @@ def _settle_places(
 ) -> None:
     """They go on the map, unless the options have another use for their numbers."""
     places = list(filter(None, columns.read(rows)))
-    forms: list[Form] = list(dict.fromkeys(place.form for place in places))
+    forms: list[PlaceForm] = list(dict.fromkeys(place.form for place in places))
     has_numbers = all(form.has_numbers for form in forms)
     in_metres = all(max(abs(place.x), abs(place.y)) > 360 for place in places)
     wants_plane = options.geographic is None and options.prefer_geographic is False
