@@ -113,9 +113,8 @@ def _read(source: Source, options: ImportOptions, name: str, depth: int = 0) -> 
         return collector.site_list(options, bool(geographic), options.epsg)
     _gather(source, gatherer := SiteGatherer(), name, depth)
     found = gatherer.site_list(options, as_they_stand=kind not in (FileKind.KML, FileKind.GPX))
-    return (
-        replace(found, table=None) if kind is FileKind.GPX else found
-    )  # it leaves nothing to choose
+    # A GPX file leaves nothing to choose.
+    return replace(found, table=None) if kind is FileKind.GPX else found
 
 
 def _read_archive(

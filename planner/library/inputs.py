@@ -12,7 +12,8 @@ import numpy as np
 from planner.errors import PlannerError, brief
 from planner.files.opening import read_file, read_text
 from planner.files.options import candidate_options
-from planner.files.readers.crs import fits_degrees, from_grid
+from planner.files.parsing.systems import from_grid
+from planner.files.readers.degrees import fits_degrees
 from planner.files.readers.layers.geojson import gather_feature
 from planner.files.readers.layers.zones import ZoneGatherer
 from planner.files.scenario.reader import Saved

@@ -3,24 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from planner.geometry.arrays import Floats, Mask, frozen
-from planner.geometry.globe.geodesy import bearings_and_lengths, for_pyproj
+from planner.geometry.globe.geodesy import bearings_and_lengths
 from planner.geometry.globe.longitudes import wrapped
-
-if TYPE_CHECKING:
-    from pyproj import Transformer
+from planner.geometry.globe.transforms import DEGREES as DEGREES
+from planner.geometry.globe.transforms import is_geographic, transformed
 
 Values = NDArray[np.float32]
 # As rasterio's: x = a column + b row + c and y = d column + e row + f, from the grid's corner.
 Affine = tuple[float, float, float, float, float, float]
 
-DEGREES, PLANE = "EPSG:4326", ""
+PLANE = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,18 +103,9 @@ class Raster:
     def _in_degrees(self) -> bool:
         if self.crs in (DEGREES, PLANE):
             return self.crs == DEGREES
-        target = _transformer(self.crs).target_crs
-        return bool(target and target.is_geographic)
+        return is_geographic(self.crs)
 
     def _projected(self, points: Floats, direction: str) -> Floats:
         if self.crs in (DEGREES, PLANE):
             return points
-        x, y = for_pyproj(*points.T)
-        return np.column_stack(_transformer(self.crs).transform(x, y, direction=direction))
-
-
-@lru_cache(maxsize=8)
-def _transformer(crs: str) -> Transformer:
-    from pyproj import Transformer  # slow to import
-
-    return Transformer.from_crs(DEGREES, crs, always_xy=True)
+        return transformed(points, DEGREES, self.crs, direction)

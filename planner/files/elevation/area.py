@@ -72,3 +72,8 @@ class Area(NamedTuple):
 
 def area_round(points: Floats) -> Area:
     return Area.of(points).with_margin()
+
+
+def utm_zone(points: Floats) -> str:
+    area = Area.of(points)
+    return f"EPSG:{(32601 if area.north >= 0 else 32701) + int((area.middle + 180) % 360 // 6)}"

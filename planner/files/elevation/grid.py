@@ -3,7 +3,12 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from planner.errors import PlannerError
+from planner.files.elevation.area import Area
+from planner.files.parsing.systems import system_of
+from planner.geometry.globe.transforms import Bounds, transformed_bounds
 from planner.terrain.raster import Affine, Values
 
 # Takes rows and columns. Yields strips of those rows in order, with NaN for no data.
@@ -30,3 +35,23 @@ class HeightGrid:
 
 def cut(indices: range) -> slice:
     return slice(indices.start, indices.stop, indices.step)
+
+
+def bounds_of(grid: HeightGrid) -> Bounds:
+    a, b, c, d, e, f = grid.transform
+    columns, rows = np.array([[0, 0, 1, 1], [0, 1, 0, 1]]) * [[grid.columns], [grid.rows]]
+    x, y = (a * columns + b * rows + c).tolist(), (d * columns + e * rows + f).tolist()
+    return min(x), min(y), max(x), max(y)
+
+
+def area_of(grid: HeightGrid) -> Area:
+    assert grid.crs
+    system = system_of(grid.crs)
+    west, south, east, north = bounds = bounds_of(grid)
+    if not system.in_degrees:
+        west, south, east, north = transformed_bounds(bounds, grid.crs, "INVERSE")
+    # A grid may have been moved by a turn or two, to lie beside others.
+    across = max(abs(west), abs(east)) <= 1000 and east - west <= 362
+    if not (across and -91 <= south <= north <= 91):
+        raise PlannerError(f"In {system.name}, {grid.name} would lie off the earth.")
+    return Area(west, south, east + 360 * (east < west), north)

@@ -9,11 +9,12 @@ import numpy as np
 
 from planner.errors import PlannerError
 from planner.files.elevation.area import Area
-from planner.files.elevation.grid import HeightGrid, cut
-from planner.files.elevation.systems import area_of, bounds_in, system_of
+from planner.files.elevation.grid import HeightGrid, area_of, cut
 from planner.files.parsing.source import Progress
+from planner.files.parsing.systems import system_of
 from planner.geometry.arrays import Floats
 from planner.geometry.globe.longitudes import middle_longitude
+from planner.geometry.globe.transforms import pipeline_at, transformed_bounds
 from planner.terrain.ground import MAX_CELLS
 from planner.terrain.raster import Affine, Raster, Values
 
@@ -64,7 +65,7 @@ class Mosaic:
                 progress((done + share) / len(windows))
 
             if (offset := _offset(piece.grid, self._base)) is None:
-                self._resample(piece.grid, window, values, report)
+                self._resample(piece, window, values, report)
             else:
                 self._copy(piece.grid, window, offset, values, report)
         transform = _placed(self._base, self._rows, self._columns)
@@ -91,18 +92,17 @@ class Mosaic:
         if rows and columns:
             _fill(values[cut(into_rows), cut(into_columns)], grid, rows, columns, report)
 
-    def _resample(
-        self, grid: HeightGrid, window: list[int], values: Values, report: Progress
-    ) -> None:
+    def _resample(self, piece: Piece, window: list[int], values: Values, report: Progress) -> None:
         from rasterio import Affine as Matrix
         from rasterio.warp import Resampling, reproject
 
-        left, top, right, bottom = window
+        (grid, area), (left, top, right, bottom) = piece, window
         step = max(int(self.step * _cell_side(self._base) / _cell_side(grid)), 1)
         rows, columns = range(top, bottom, step), range(left, right, step)
         own = np.full((len(rows), len(columns)), np.nan, np.float32)
         _fill(own, grid, rows, columns, report)
         warped = np.full_like(values, np.nan)
+        middle = (area.middle + 180) % 360 - 180, (area.south + area.north) / 2
         reproject(
             own,
             warped,
@@ -113,6 +113,8 @@ class Mosaic:
             dst_crs=self._base.crs,
             dst_nodata=np.nan,
             resampling=Resampling.bilinear,
+            # GDAL has a PROJ of its own, which left to choose might download a datum grid.
+            COORDINATE_OPERATION=pipeline_at(*middle, str(grid.crs), str(self._base.crs)),
         )
         np.copyto(values, warped, where=np.isnan(values))
 
@@ -169,7 +171,9 @@ def _cells(transform: Affine, x: Floats, y: Floats) -> Floats:
 
 def _cells_over(grid: HeightGrid, area: Area) -> list[int]:
     """Left, top, right and bottom, which may lie beyond the grid."""
-    west, south, east, north = bounds = bounds_in(str(grid.crs), area)
+    crs = str(grid.crs)
+    bounds = area if system_of(crs).in_degrees else transformed_bounds(area, crs)
+    west, south, east, north = bounds
     if not np.isfinite(bounds).all():
         raise PlannerError(f"The files lie too far apart to share the system of {grid.name}.")
     cells = _cells(grid.transform, np.array([west, east] * 2), np.repeat([south, north], 2))

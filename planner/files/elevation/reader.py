@@ -8,13 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from planner.errors import PlannerError, brief
-from planner.files.elevation.area import Area, area_round
+from planner.files.elevation.area import Area, area_round, utm_zone
 from planner.files.elevation.ascii_grid import ascii_grid
 from planner.files.elevation.finding import ASCII, SRTM, Entry, entries_of, is_elevation
-from planner.files.elevation.grid import FOOT, HeightGrid, PictureError
+from planner.files.elevation.grid import FOOT, HeightGrid, PictureError, area_of, bounds_of
 from planner.files.elevation.mending import mended
 from planner.files.elevation.srtm import srtm_grid
 from planner.files.parsing.source import Progress
+from planner.files.parsing.systems import system_of
 from planner.geometry.arrays import NO_POINTS, Floats
 from planner.model.units import counted
 from planner.terrain.ground import HIGHEST, LOWEST, MAX_CELLS, Ground
@@ -118,8 +119,6 @@ def read_ground(
 
 def areas_of(paths: Sequence[Path], around: Floats, options: GroundOptions) -> tuple[Area, ...]:
     """What each of the files covers, as `read_ground` would place it."""
-    from planner.files.elevation.systems import area_of
-
     grids = _settled(_grids_of(paths, lambda _: None)[0], around, options)[0]
     return tuple(map(area_of, grids))
 
@@ -165,8 +164,6 @@ def _settled(
     grids: list[HeightGrid], around: Floats, options: GroundOptions
 ) -> tuple[list[HeightGrid], dict[str, list[str]]]:
     """Each with a system and a unit; and what was assumed, with the files that it is about."""
-    from planner.files.elevation.systems import system_of
-
     assumptions: dict[str, list[str]] = {}
     all_placed, placed = all(grid.crs for grid in grids), []
     for grid in grids:
@@ -201,8 +198,6 @@ def _settled(
 
 def _likely_system(grid: HeightGrid, around: Floats) -> str:
     """Degrees if its figures can be, or else the stations' UTM zone if that puts it under them."""
-    from planner.files.elevation.systems import area_of, bounds_of, utm_zone
-
     west, south, east, north = bounds_of(grid)
     fits = -181 <= west < east <= 361 and -91 <= south < north <= 91
     if fits and (west, south) != (0, 0) and abs(grid.transform[0]) < 0.5:
@@ -224,8 +219,6 @@ def _unplaced(grid: HeightGrid, why: str) -> str:
 
 def _upright(raster: Raster) -> Raster:
     """The same cells with north at the top, and longitudes from -180 to 180 at the middle."""
-    from planner.files.elevation.systems import system_of
-
     (a, b, c, d, e, f), values = raster.transform, raster.values
     if e > 0 and b == d == 0:
         values, e, f = values[::-1], -e, f + e * len(values)
@@ -237,8 +230,6 @@ def _upright(raster: Raster) -> Raster:
 def _miss(
     grids: list[HeightGrid], around: Floats, assumptions: dict[str, list[str]]
 ) -> PlannerError:
-    from planner.files.elevation.systems import area_of
-
     if not len(around):
         return PlannerError("The elevation is too narrow to use.")
     covered = Area.of(np.concatenate([area_of(grid).corners for grid in grids]))

@@ -11,7 +11,8 @@ import numpy as np
 from planner.errors import PlannerError, brief
 from planner.files import roles
 from planner.files.chunks import CHUNK, joined_sites, name_array
-from planner.files.readers.crs import fits_degrees, from_grid
+from planner.files.parsing.systems import from_grid
+from planner.files.readers.degrees import fits_degrees
 from planner.files.site_list import ImportOptions, SiteList
 from planner.geometry.arrays import NO_INDICES, NO_POINTS, Floats, Ints, Mask
 from planner.geometry.globe.longitudes import wrapped

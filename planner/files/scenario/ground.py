@@ -1,31 +1,24 @@
 """The ground inside a scenario file, whole, so that it reopens anywhere with no other file."""
 
-import re
 from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from planner.errors import PlannerError, brief
+from planner.errors import PlannerError
 from planner.files.chunks import stretches
 from planner.files.parsing.json_fields import JsonFields, refuse, typed
 from planner.files.parsing.json_stream import Packed, Packer
+from planner.files.parsing.systems import checked_crs
 from planner.files.scenario.height_blocks import BLOCK_CELLS, decoded, encoded
 from planner.files.writers.json_text import Rows
 from planner.terrain.ground import HIGHEST, LOWEST, MAX_CELLS, Ground
-from planner.terrain.raster import DEGREES, Affine, Values
+from planner.terrain.raster import Affine, Values
 
 BLOCKS_PACKER = Packer(lambda blocks, _: blocks, MAX_CELLS // BLOCK_CELLS + 1)
 
 _FIELDS = ("name", "credit", "notes", "crs", "transform", "columns", "rows", "heights")
 _CELL_SIDES = (1e-3, 1e6)  # metres
-_MAX_CRS_CHARS = 20_000
-# The ways in which WKT names a file, or smuggles in a PROJ string, which can name one.
-_REACHES_OUT = re.compile(
-    r"(?:PARAMETERFILE|MODEL|EXTENSION)\s*[\[(]|[\"“]\s*PROJ(?:[ -]|4)"
-    r"|(?:proj|init|grids|file)\s*=",
-    re.IGNORECASE,
-)
 
 # Packing takes long enough to notice, and every autosave would repeat it.
 _blocks: WeakKeyDictionary[Ground, list[str]] = WeakKeyDictionary()
@@ -111,26 +104,3 @@ def _transform(numbers: list[Any]) -> Affine:
         raise PlannerError(f"ground.transform must be 6 numbers, not {len(numbers):,}.")
     a, b, c, d, e, f = (typed(number, float, "ground.transform") for number in numbers)
     return a, b, c, d, e, f
-
-
-def checked_crs(text: str) -> str:
-    """An EPSG code, or WKT that stands by itself."""
-    if text == DEGREES:
-        return text
-    from pyproj import CRS, Transformer, network  # slow to import
-    from pyproj.exceptions import ProjError
-
-    if len(text) > _MAX_CRS_CHARS or _REACHES_OUT.search(text) or "\0" in text:
-        raise PlannerError(
-            "ground.crs must be an EPSG code, or WKT that names no other file and no PROJ string."
-        )
-    # Or PROJ may download datum grids.
-    network.set_network_enabled(False)  # type: ignore[attr-defined]
-    try:
-        crs = CRS(text) if re.fullmatch(r"EPSG:[0-9]{1,9}", text) else CRS.from_wkt(text)
-        Transformer.from_crs(DEGREES, crs)
-    except ProjError:
-        crs = None
-    if crs is None or not (crs.is_projected or crs.is_geographic):
-        raise PlannerError(f"ground.crs, {brief(text)}, is not a grid that the planner knows.")
-    return text

@@ -10,6 +10,7 @@ from planner.errors import PlannerError, brief
 from planner.files.limits import MAX_NESTING
 from planner.files.parsing.json_fields import described
 from planner.files.parsing.json_stream import Packed, Packer
+from planner.files.parsing.systems import system_named
 from planner.files.readers.coordinates import number as number_in
 from planner.files.readers.layers.feature import (
     LINE,
@@ -23,7 +24,6 @@ from planner.files.readers.layers.feature import (
     Shape,
     nested_rings,
 )
-from planner.files.readers.layers.systems import system_named
 from planner.geometry.arrays import Floats
 from planner.model.limits import MAX_RELAYS, MAX_STATIONS
 

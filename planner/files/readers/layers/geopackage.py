@@ -13,6 +13,7 @@ import numpy as np
 from planner.errors import PlannerError
 from planner.files.limits import MAX_VALUE_CHARS
 from planner.files.parsing.source import Source
+from planner.files.parsing.systems import UNSTATED, system_named
 from planner.files.readers.layers.feature import (
     LINE,
     POINT,
@@ -23,7 +24,6 @@ from planner.files.readers.layers.feature import (
     Polygons,
     Shape,
 )
-from planner.files.readers.layers.systems import UNSTATED, system_named
 
 SIGNATURE = b"SQLite format 3"
 

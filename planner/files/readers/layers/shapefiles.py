@@ -14,6 +14,7 @@ from planner.errors import PlannerError
 from planner.files.limits import MAX_FILE_BYTES
 from planner.files.parsing.code_pages import guess_code_page
 from planner.files.parsing.source import Source
+from planner.files.parsing.systems import UNSTATED
 from planner.files.readers.layers.feature import (
     LINE,
     POINT,
@@ -25,7 +26,6 @@ from planner.files.readers.layers.feature import (
     Shape,
     nested_rings,
 )
-from planner.files.readers.layers.systems import UNSTATED
 
 SIGNATURE = b"\x00\x00\x27\x0a"
 COMPANIONS = (".dbf", ".shx", ".prj", ".cpg")

@@ -7,13 +7,13 @@ from itertools import accumulate
 import numpy as np
 
 from planner.errors import PlannerError
+from planner.files.parsing.systems import UNSTATED, to_degrees
 from planner.files.readers.collector import Collector
-from planner.files.readers.crs import fits_degrees
+from planner.files.readers.degrees import fits_degrees
 from planner.files.readers.layers.choice import layer_named, listed
 from planner.files.readers.layers.feature import SEPARATOR, UNREADABLE, Feature, Gatherer
 from planner.files.readers.layers.fields import SiteFields
 from planner.files.readers.layers.properties import Properties
-from planner.files.readers.layers.systems import UNSTATED, in_degrees
 from planner.files.readers.tables.further_columns import with_further_columns
 from planner.files.site_list import (
     AmbiguousTableError,
@@ -129,7 +129,7 @@ class SiteGatherer(Gatherer):
                 system = f"EPSG:{options.preferred_epsg}" if options.preferred_epsg else system
             elif system == UNSTATED:
                 notices.append("It does not name its coordinate system. Degrees were assumed.")
-            degrees[rows], said = in_degrees(points[rows], system)
+            degrees[rows], said = to_degrees(points[rows], system)
             notices += [notice for notice in said if notice not in notices]
         return degrees
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from planner.errors import PlannerError, brief
 from planner.files import roles
+from planner.files.parsing.systems import to_degrees
 from planner.files.readers.collector import tidy
 from planner.files.readers.headings import words_of
 from planner.files.readers.layers.feature import (
@@ -21,7 +22,6 @@ from planner.files.readers.layers.feature import (
     Polygons,
     Position,
 )
-from planner.files.readers.layers.systems import in_degrees
 from planner.geometry.arrays import NO_POINTS, Floats
 from planner.geometry.globe.longitudes import wrapped
 from planner.model.limits import MAX_COORDINATE, MAX_ZONE_CORNERS, MAX_ZONES
@@ -150,7 +150,7 @@ class ZoneGatherer(Gatherer):
             arrays = filter(len, outline.arrays)
             by_system.setdefault(outline.system or self.system, []).extend(arrays)
         for system, rings in by_system.items():
-            corners, notices = in_degrees(np.concatenate([NO_POINTS, *rings]), system)
+            corners, notices = to_degrees(np.concatenate([NO_POINTS, *rings]), system)
             self.notices += [notice.replace("The sites", "The zones") for notice in notices]
             for ring, end in zip(rings, np.cumsum(list(map(len, rings))), strict=True):
                 ring[:] = corners[end - len(ring) : end]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.errors import PlannerError
-from planner.files.readers.crs import from_grid
+from planner.files.parsing.systems import from_grid
 from planner.geometry.arrays import Floats
 from planner.geometry.globe.land import on_land
 

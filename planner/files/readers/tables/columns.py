@@ -9,7 +9,7 @@ import numpy as np
 from planner.errors import PlannerError, brief
 from planner.files.readers import headings
 from planner.files.readers.coordinates import angle, is_coordinate, is_position, number, pair
-from planner.files.readers.crs import fits_degrees, looks_like_degrees
+from planner.files.readers.degrees import fits_degrees, looks_like_degrees
 from planner.files.readers.tables.axes import Axis, finite
 from planner.files.readers.tables.places import PlaceColumns
 from planner.files.readers.tables.raw_table import Row, cell, filled_rows, sample_below

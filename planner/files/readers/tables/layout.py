@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 from planner.errors import brief
 from planner.files import roles
-from planner.files.readers import antenna_heights, crs, headings
+from planner.files.readers import antenna_heights, degrees, headings
 from planner.files.readers.coordinates import (
     AmbiguousMarkError,
     angle,
@@ -132,7 +132,7 @@ def _settle_surface(
 ) -> None:
     across, up = layout.x.angles(rows), layout.y.angles(rows)
     xs, ys = finite(across), finite(up)
-    in_range = crs.fits_degrees(xs, ys, either_way=True, share=0.5)
+    in_range = degrees.fits_degrees(xs, ys, either_way=True, share=0.5)
     marked = in_range and 2 * sum(found.marked for found in across + up) > len(across + up)
     says_degrees = marked or (columns.degrees and (in_range or not _called_x_and_y(layout)))
     could_be_degrees = (
@@ -149,17 +149,17 @@ def _settle_surface(
         layout.epsg = options.preferred_epsg
     elif options.prefer_geographic is not None:
         layout.degrees = options.prefer_geographic and in_range
-    elif crs.looks_like_degrees(xs, ys):
+    elif degrees.looks_like_degrees(xs, ys):
         # Headings x and y mean a plane, except in a GIS layer's table with its sites on land.
         layout.degrees = not _called_x_and_y(layout) or (
-            _like_a_layer(layout) and on_land(crs.paired(xs, ys))
+            _like_a_layer(layout) and on_land(degrees.paired(xs, ys))
         )
         layout.notices.append(
             "The numbers look like degrees, and were read as such. For a plane, say so (--planar)."
             if layout.degrees
             else could_be_degrees
         )
-    elif columns.header is None and crs.looks_like_degrees(xs, ys, decimals=1):
+    elif columns.header is None and degrees.looks_like_degrees(xs, ys, decimals=1):
         layout.notices.append(could_be_degrees)
     elif len(ys) and ys.min() > 50_000 and len(cell(layout.titles, layout.x.column).strip()) > 1:
         layout.notices.append(
@@ -191,8 +191,8 @@ def _settle_order(
         if swap and ordered:
             layout.notices.append(f"Exchanged {layout.place}, going by the letters in their cells.")
     elif not ordered:
-        points = crs.paired(finite(layout.x.angles(rows)), finite(layout.y.angles(rows)))
-        swap = not (len(points) and crs.longitude_comes_first(points, options.near))
+        points = degrees.paired(finite(layout.x.angles(rows)), finite(layout.y.angles(rows)))
+        swap = not (len(points) and degrees.longitude_comes_first(points, options.near))
         latitude_first = swap != (options.swap_halves and layout.x.half is not None)
         order = "latitude, then longitude" if latitude_first else "longitude, then latitude"
         layout.notices.append(f"No heading says which is which: read {layout.place} as {order}.")

@@ -1,18 +1,10 @@
-"""Whether numbers are degrees, a projected grid or a plane, and the way from a grid to degrees."""
-
-from functools import lru_cache
-from typing import TYPE_CHECKING
+"""Whether numbers are degrees, and which of a pair is the longitude, going by their values."""
 
 import numpy as np
 
-from planner.errors import PlannerError
-from planner.files.chunks import stretches
 from planner.geometry.arrays import Floats
 from planner.geometry.globe.land import looks_swapped, on_land
 from planner.geometry.globe.longitudes import wrapped
-
-if TYPE_CHECKING:
-    from pyproj import CRS, Transformer
 
 
 def fits_degrees(xs: Floats, ys: Floats, either_way: bool = False, share: float = 1.0) -> bool:
@@ -56,40 +48,3 @@ def longitude_comes_first(points: Floats, near: tuple[float, float] | None) -> b
         gaps = [np.abs(wrapped(order - near)).sum() for order in (middle, middle[::-1])]
         return bool(gaps[0] < gaps[1])
     return looks_swapped(points[:, ::-1])
-
-
-@lru_cache(maxsize=128)
-def _grid(epsg: int) -> tuple["CRS", "Transformer"]:
-    from pyproj import CRS, Transformer
-    from pyproj.exceptions import ProjError
-
-    try:
-        grid = CRS.from_epsg(epsg)
-        if not (grid.is_projected or grid.is_geographic):
-            raise PlannerError(f"EPSG:{epsg} ({grid.name}) is not a grid for positions on a map.")
-        return grid, Transformer.from_crs(grid, "EPSG:4326", always_xy=True)
-    except ProjError:
-        raise PlannerError(f"EPSG:{epsg} is not a grid that the planner knows.") from None
-
-
-def from_grid(points: Floats, epsg: int) -> tuple[Floats, list[str]]:
-    """Eastings and northings as WGS84 degrees (infinite if off the grid), and notices."""
-    from pyproj import network
-
-    # Or PROJ may download datum grids.
-    network.set_network_enabled(False)  # type: ignore[attr-defined]
-    grid, transformer = _grid(epsg)
-    degrees = np.empty_like(points)
-    for rows in stretches(len(points)):
-        degrees[rows] = np.transpose(transformer.transform(*points[rows].T.tolist()))
-    notices = [f"Converted from EPSG:{epsg}, {grid.name}."]
-    if area := grid.area_of_use:
-        longitudes, latitudes = degrees[np.isfinite(degrees).all(axis=1)].T
-        across = (longitudes - area.west + 3) % 360 <= ((area.east - area.west) % 360 or 360) + 6
-        inside = across & (latitudes >= area.south - 1) & (latitudes <= area.north + 1)
-        if inside.sum() < len(points) / 2:
-            notices.append(
-                "The sites lie outside the area of that grid. Check the code, and that x is the "
-                "easting."
-            )
-    return degrees, notices
