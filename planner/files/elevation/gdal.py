@@ -1,7 +1,6 @@
 """GeoTIFF and DTED, through GDAL, which is let see the one file and nothing else."""
 
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -11,7 +10,8 @@ import numpy as np
 import rasterio
 from numpy.typing import NDArray
 from rasterio._err import CPLE_BaseError  # what some calls raise, though it is not exported
-from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
+from rasterio.errors import CRSError, RasterioError
+from rasterio.io import DatasetReader
 
 from planner.errors import PlannerError, brief
 from planner.files.elevation.finding import DTED, WORLD_FILES, Entry
@@ -36,7 +36,13 @@ _UNITS = {
 _STRIP_CELLS = 4_000_000
 _MAX_BLOCK_CELLS = 500_000_000
 
-warnings.filterwarnings("ignore", category=NotGeoreferencedWarning)
+
+class _QuietReader(DatasetReader):  # type: ignore[misc]
+    """Opens a file with no place on the earth, such as a web tile, without rasterio's warning."""
+
+    def _has_gcps_or_rpcs(self) -> bool:
+        # rasterio asks this only to decide on that warning. A filter would affect every thread.
+        return True
 
 
 @contextmanager
@@ -45,10 +51,8 @@ def dataset(source: Path | bytes, driver: str, name: str) -> Iterator[Any]:
     try:
         with rasterio.Env(**_ALONE), ExitStack() as stack:
             if isinstance(source, bytes):
-                memory = stack.enter_context(rasterio.MemoryFile(source))
-                yield stack.enter_context(memory.open(driver=driver))
-            else:
-                yield stack.enter_context(rasterio.open(source, driver=driver))
+                source = stack.enter_context(rasterio.MemoryFile(source)).name
+            yield stack.enter_context(_QuietReader(source, driver=driver))
     except (RasterioError, CPLE_BaseError, CRSError, UnicodeError) as error:
         cause: BaseException = error
         while cause.__cause__:

@@ -44,6 +44,7 @@ def test_forms_of_one_position(text):
         "https://yandex.ru/maps/?ll=37.6,55.7", "geo:44.25,-72.5;crs=moon", "ZZ99", "TQ 123 45",
         "TI 123 456", "32T AS 96000 85000", "31C 722000 5150000", "61T 722000 5150000",
         "SRID=99999;POINT(1 2)", "18S 560000 4300000",  # in New Jersey, and in Chile too
+        "30N VA 63 80", "30U AA 63 80", "30I VA 63 80", "30U VI 63 80", "61U EA 63 80", "32XMH0000",
     ],
 )  # fmt: skip
 def test_what_is_no_position(text):
@@ -67,6 +68,15 @@ def test_what_is_no_position(text):
 )  # fmt: skip
 def test_references_to_known_places(text, place, metres):
     assert Geod(ellps="WGS84").inv(*parse_position(text, True), *place)[2] < metres
+
+
+def test_mgrs_references_are_read_as_the_mgrs_library_reads_them():
+    rng, oracle = random.Random(0), mgrs.MGRS()
+    for _ in range(2_000):
+        place = rng.uniform(-80, 84), rng.uniform(-180, 180)
+        reference = oracle.toMGRS(*place, MGRSPrecision=rng.randint(3, 5))
+        expected = oracle.toLatLon(reference)[::-1]
+        assert parse_position(reference, True) == pytest.approx(expected, abs=1e-9), reference
 
 
 def test_utm_and_mgrs_agree_in_every_band():

@@ -1,11 +1,12 @@
 """Grid references. One that names a square stands for the square's centre."""
 
 import re
-import threading
-import warnings
+
+import numpy as np
 
 from planner.files.readers.coordinates import number
 from planner.files.readers.positions.place import Place, PlaceForm
+from planner.geometry.globe.transforms import DEGREES, transformed
 
 MAIDENHEAD = PlaceForm("Maidenhead locators")
 MGRS = PlaceForm("MGRS references")
@@ -29,7 +30,8 @@ _UTM = re.compile(
 _BANDS = "CDEFGHJKLMNPQRSTUVWX"  # of 8° each, from 80° south
 _SQUARES = "ABCDEFGHJKLMNOPQRSTUVWXYZ"  # five by five, from the north-west
 _METRES_PER_DEGREE = 111_000
-_MGRS_LOCK = threading.Lock()  # the library keeps its projection in globals
+_MGRS_LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ"  # 8 columns to a zone, and the first 20 for rows
+_MGRS_CYCLE = 2_000_000  # metres north, after which the rows' letters repeat
 
 
 def grid_reference(text: str) -> Place | None:
@@ -57,18 +59,38 @@ def _halves(first: str, second: str) -> tuple[str, str] | None:
 
 
 def _military(square: str, first: str, second: str) -> Place | None:
-    import mgrs
+    """Return the place of an MGRS reference, or None if its square is not in its zone and band."""
+    square, halves = square.replace(" ", ""), _halves(first, second)
+    zone, band = int(square[:-3]), square[-3]
+    column, row = map(_MGRS_LETTERS.find, square[-2:])
+    east, north = column - 8 * ((zone - 1) % 3), row - 5 * (zone % 2 == 0)
+    if not (halves and 1 <= zone <= 60 and band in _BANDS and 0 <= east < 8 and row >= 0):
+        return None
+    if band == "X" and zone in (32, 34, 36):  # Svalbard's wide zones cover these
+        return None
+    x, y = _centre(east + 1, north, halves)
+    bottom, top = _latitudes(band)
+    y += _MGRS_CYCLE * round(((bottom + top) / 2 * _METRES_PER_DEGREE - y) / _MGRS_CYCLE)
+    # The northern grid serves the south too, with negative northings.
+    longitude, latitude = transformed(np.array([[x, y]]), f"EPSG:{32600 + zone}", DEGREES)[0]
+    slack = 10.0 ** -len(halves[0])  # degrees: about the side of the square, which a band may cut
+    # The outermost bands run half a degree into the polar grids.
+    if not bottom - slack - (band == "C") / 2 <= latitude <= top + slack + (band == "X") / 2:
+        return None
+    return Place(float(longitude), float(latitude), MGRS, like_a_code=len(halves[0]) < 3)
 
-    if not (halves := _halves(first, second)):
-        return None
-    # Of a square that is not in its band, the library only warns.
-    warnings.filterwarnings("error", 'Warning in "Convert_MGRS', RuntimeWarning)
-    try:
-        with _MGRS_LOCK:
-            latitude, longitude = mgrs.MGRS().toLatLon(square.replace(" ", "") + "".join(halves))
-    except (mgrs.core.MGRSError, RuntimeWarning):
-        return None
-    return Place(longitude, latitude, MGRS, like_a_code=len(halves[0]) < 3)
+
+def _centre(east: int, north: int, halves: tuple[str, str]) -> tuple[float, float]:
+    """Return the metres east and north of what `halves` name, within a square of 100 km."""
+    step = 10 ** (5 - len(halves[0]))
+    x, y = ((int(digits) + 0.5) * step for digits in halves)
+    return 100_000 * east + x, 100_000 * north + y
+
+
+def _latitudes(band: str) -> tuple[int, int]:
+    """Return the southern and the northern edge of a band."""
+    bottom = 8 * _BANDS.index(band) - 80
+    return bottom, bottom + (12 if band == "X" else 8)
 
 
 def _national(major: str, minor: str, first: str, second: str) -> Place | None:
@@ -83,11 +105,7 @@ def _national(major: str, minor: str, first: str, second: str) -> Place | None:
         east, north = east + 5 * (across - 2), north + 5 * (3 - down)
     if east > 6 or north > 12:
         return None
-    step = 10 ** (5 - len(halves[0]))
-    x, y = (
-        100_000 * square + (int(digits) + 0.5) * step
-        for square, digits in zip((east, north), halves, strict=True)
-    )
+    x, y = _centre(east, north, halves)
     if major:
         return Place(x, y, BRITISH, (27700,), like_a_code=not second)
     return Place(x, y, IRISH, (29903,), like_a_code=True)
@@ -106,8 +124,8 @@ def utm_place(zone: str, easting: str, northing: str) -> Place | None:
     if not letter:
         return Place(x, y, UTM, (north, south), like_a_code=True)
     latitude = (y - 1e7 * (letter < "N")) / _METRES_PER_DEGREE
-    bottom = 8 * _BANDS.index(letter) - 80
-    in_band = bottom - 1 < latitude < bottom + (13 if letter == "X" else 9)
+    bottom, top = _latitudes(letter)
+    in_band = bottom - 1 < latitude < top + 1
     if letter == "S":
         return Place(x, y, UTM, (north, south) if in_band else (south,))
     return Place(x, y, UTM, (south if letter < "N" else north,)) if in_band else None
