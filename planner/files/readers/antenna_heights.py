@@ -2,10 +2,10 @@
 
 import math
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import lru_cache
 
-from planner.errors import brief
 from planner.files import roles
 from planner.files.readers.coordinates import AmbiguousMarkError, number, plain
 from planner.files.readers.headings import folded, words_of
@@ -77,14 +77,7 @@ def is_bare_height(heading: str) -> bool:
     return len(words) == 1 and len(words[0]) > 1 and bool(_HEIGHT.fullmatch(words[0]))
 
 
-@lru_cache(maxsize=64)
-def best_height(headings: tuple[str, ...]) -> int | None:
-    best = max(range(len(headings)), key=lambda at: height_rank(headings[at]), default=None)
-    return best if best is not None and height_rank(headings[best]) else None
-
-
-@lru_cache(maxsize=64)
-def unit_field(headings: tuple[str, ...]) -> int | None:
+def unit_field(headings: Sequence[str]) -> int | None:
     """One such as "Height unit", which gives each row's own."""
     texts = enumerate(map(_joined, headings))
     return next((at for at, text in texts if _UNIT.search(text) and _HEIGHT.search(text)), None)
@@ -113,9 +106,9 @@ def metres(text: str, unit: float, mark: str | None, unit_cell: str = "") -> flo
     return UNREADABLE
 
 
-def source_notices(heading: str, label: str = "") -> list[str]:
+def source_notices(heading: str, label: str) -> list[str]:
     """Where the heights came from, unless it is one of our own exports."""
     if heading == roles.ANTENNA_HEIGHT:
         return []
     unit = ", in feet" if unit_of(heading) == _FOOT else ""
-    return [f"Read {label or brief(heading)} as antenna heights above ground{unit}."]
+    return [f"Read {label} as antenna heights above ground{unit}."]

@@ -1,7 +1,9 @@
+import json
+
 import pytest
 
 from planner.files.opening import read_text
-from planner.files.readers.tables import further_columns
+from planner.files.readers import further_columns
 from planner.files.site_list import ImportOptions
 from planner.model.sites import Role
 
@@ -58,6 +60,20 @@ def test_the_limits_are_told(monkeypatch):
     monkeypatch.setattr(further_columns, "MAX_FURTHER_BYTES", 500)
     found = read_text(f"name,x,y,essay,code\na,1,2,{'w' * 600},7")
     assert columns(found) == {"code": ["7"]} and "'essay'" in found.notices[0]
+
+
+def test_a_layer_has_the_same_limits_and_gives_up_its_emptiest_properties(monkeypatch):
+    def layer(*properties):
+        feature = {"type": "Feature", "geometry": {"type": "Point", "coordinates": [11, 48]}}
+        return read_text(json.dumps([feature | {"properties": each} for each in properties]))
+
+    many = {f"c{at}": "v" for at in range(99)}
+    found = layer({"rare": "v"} | many, many | {"Node role": "gateway"})
+    assert list(found.sites.columns) == [*many, "Node role"]
+    assert found.sites.roles.tolist() == [R, G] and "Not kept: 'rare'." in found.notices[0]
+    monkeypatch.setattr(further_columns, "MAX_FURTHER_BYTES", 500)
+    found = layer({"essay": "w" * 600, "owner": 7}, {"essay": "w"})
+    assert columns(found) == {"owner": ["7", ""]} and "Not kept: 'essay'." in found.notices[0]
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 from array import array
 from collections import Counter, defaultdict
+from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
@@ -14,7 +15,6 @@ from planner.files.readers.layers.choice import layer_named, listed
 from planner.files.readers.layers.feature import SEPARATOR, UNREADABLE, Feature, Gatherer
 from planner.files.readers.layers.fields import SiteFields
 from planner.files.readers.layers.properties import Properties
-from planner.files.readers.tables.further_columns import with_further_columns
 from planner.files.site_list import (
     AmbiguousTableError,
     ImportOptions,
@@ -90,10 +90,8 @@ class SiteGatherer(Gatherer):
             if not len(points):
                 raise
             raise AmbiguousTableError(str(error), fields.preview(view, points)) from None
-        columns, left_out = fields.further(collector.numbers)
-        sites, notices = with_further_columns(found.sites, columns, options)
         table = None if self._all_ours else fields.preview(view, points)
-        return SiteList(sites, not on_plane, (*found.notices, *left_out, *notices), table)
+        return replace(fields.with_further(found, collector.numbers, options), table=table)
 
     def _layers(self) -> list[str]:
         """Those with sites, and the folders that they are in."""

@@ -13,6 +13,7 @@ from planner.files.readers.coordinates import (
     pair,
     shown_mark,
 )
+from planner.files.readers.figure_columns import FigureColumns
 from planner.files.readers.positions.place import PlaceForm, Systems
 from planner.files.readers.tables.axes import Axis, finite
 from planner.files.readers.tables.choosing import (
@@ -36,9 +37,7 @@ class TableLayout:
     titles: Row
     name: int | None = None
     role: int | None = None
-    height: int | None = None  # of antennas
-    height_unit: float = 1.0  # in metres
-    height_units: int | None = None  # a column that gives each row's own
+    figures: FigureColumns = field(default_factory=FigureColumns)
     degrees: bool = False  # the cells are angles; otherwise they are plain numbers
     epsg: int | None = None
     mark: str | None = None  # the decimal mark, if anything shows it
@@ -81,7 +80,7 @@ def layout_of(table: RawTable, options: ImportOptions, headed_only: bool = False
             layout.mark = options.decimal_mark or _decimal_mark(layout, table)
     if options.swap_halves and layout.x.half is not None:
         layout.x, layout.y = layout.y, layout.x
-    _settle_heights(layout, table.top, rows, options)
+    _settle_figures(layout, table.top, rows, options)
     _settle_names(layout, table.top, rows, options)
     return layout
 
@@ -249,19 +248,14 @@ def _with_units(layout: TableLayout, rows: list[Row]) -> Row:
     return [f"{title} {cell(rows[0], at)}".strip() for at, title in enumerate(layout.titles)]
 
 
-def _settle_heights(
+def _settle_figures(
     layout: TableLayout, top: list[Row], rows: list[Row], options: ImportOptions
 ) -> None:
     titles = _with_units(layout, rows)
-    if options.height_column is None:
-        layout.height = antenna_heights.best_height(tuple(titles))
-    elif options.height_column != "":
-        layout.height = column_of(options.height_column, layout.titles, top)
-    if layout.height is not None:
-        title = cell(titles, layout.height)
-        layout.height_unit = antenna_heights.unit_of(title)
-        layout.height_units = antenna_heights.unit_field(tuple(titles))
-        layout.notices += antenna_heights.source_notices(title, label(layout.titles, layout.height))
+    layout.figures = figures = FigureColumns(titles)
+    figures.choose(options, lambda wanted: column_of(wanted, layout.titles, top))
+    layout.notices += figures.notices(lambda at: label(layout.titles, at))
+    if figures.claimed:
         if not layout.mark:  # angles need none, but they may show it
             shown = set(map(shown_mark, layout.x.texts(rows))) - {""}
             certain = layout.degrees and len(shown) == 1
@@ -280,7 +274,7 @@ def _settle_names(
     titles = [title.strip().casefold() for title in layout.titles]
     layout.role = titles.index(roles.FIELD) if roles.FIELD in titles else None
     if options.name_column is None:
-        taken = {layout.role, layout.height, layout.height_units, *layout.position_columns}
+        taken = {layout.role, *layout.figures.claimed, *layout.position_columns}
         taken |= {*layout.spare, *(at for at, title in enumerate(titles) if title == roles.TRAFFIC)}
         placed = [row for row, text in zip(rows, layout.x.texts(rows), strict=True) if angle(text)]
         layout.name = name_column(layout.titles, placed or rows, taken)

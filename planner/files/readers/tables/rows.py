@@ -1,12 +1,11 @@
 """Turns rows into sites, and accounts for each row that gives none."""
 
-from itertools import compress, repeat
+from itertools import compress
 
 import numpy as np
 
 from planner.errors import PlannerError, brief
 from planner.files import roles
-from planner.files.readers.antenna_heights import metres
 from planner.files.readers.collector import Collector
 from planner.files.readers.coordinates import angle, degrees_in, is_coordinate, number, pair
 from planner.files.readers.headings import SURELY_A_NAME, is_total, name_rank
@@ -80,12 +79,15 @@ class RowReader:
         if placed.any():
             keep = placed.tolist()
             self._placed += sum(keep)
+            heights = layout.figures.heights(
+                lambda at: Axis(at).texts(rows), len(rows), layout.mark
+            )
             collector.add_many(
                 first_number + np.flatnonzero(placed),
                 list(compress(names, keep)),
                 points[placed],
                 list(compress(given_roles, keep)),
-                _heights(layout, rows)[placed],
+                heights[placed],
             )
 
     def doubt(self) -> str:
@@ -160,15 +162,6 @@ class RowReader:
         if len(self._grids) > 1 and not self._as_written:
             raise MixedGridsError
         return np.array([place[:2] for place in places], float).reshape(-1, 2)
-
-
-def _heights(layout: TableLayout, rows: list[Row]) -> Floats:
-    if layout.height is None:
-        return np.full(len(rows), np.nan)
-    texts = Axis(layout.height).texts(rows)
-    units = repeat("") if layout.height_units is None else Axis(layout.height_units).texts(rows)
-    heights = map(metres, texts, repeat(layout.height_unit), repeat(layout.mark), units)
-    return np.fromiter(heights, float)
 
 
 def _names(layout: TableLayout, rows: list[Row]) -> list[str]:

@@ -1,17 +1,19 @@
 """Reads the sites of a table, whether it came from text or from a sheet."""
 
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 
+import numpy as np
+
 from planner.errors import PlannerError, brief
-from planner.files import roles
 from planner.files.readers.collector import Collector
 from planner.files.readers.coordinates import AmbiguousMarkError
+from planner.files.readers.further_columns import FurtherColumns
 from planner.files.readers.positions.place import OpenHemisphereError
 from planner.files.readers.tables.axes import Axis
 from planner.files.readers.tables.choosing import is_chosen
 from planner.files.readers.tables.columns import counts_up, header_by_values
-from planner.files.readers.tables.further_columns import FurtherColumns, with_further_columns
 from planner.files.readers.tables.layout import TableLayout, layout_of
 from planner.files.readers.tables.raw_table import RawTable, Row, cell, is_blank, sample_below
 from planner.files.readers.tables.rows import MixedGridsError, RowReader
@@ -23,8 +25,12 @@ from planner.files.site_list import (
     SiteList,
     TablePreview,
 )
+from planner.files.spreadsheet import unguarded
 from planner.model.limits import MAX_STATIONS
+from planner.model.sites import TEXT, Names
 from planner.model.units import counted
+
+_LONGEST_HEADING = 200
 
 
 def read_table(table: RawTable, options: ImportOptions, headed_only: bool = False) -> SiteList:
@@ -43,13 +49,13 @@ def read_table(table: RawTable, options: ImportOptions, headed_only: bool = Fals
     collector, view = Collector("row", headed), _preview(table, layout)
     collector.notices += _above_header(table.top[: layout.header or 0]) + layout.notices
     reader = RowReader(layout, collector, table.delimiter == " ", options.geographic is False)
-    further, first = FurtherColumns(layout.titles, _further(table, layout)), start + 1
+    further, first = FurtherColumns(_further(table, layout)), start + 1
     for rows in chain([table.top[start:]], table.rest):
         try:
             reader.collect(rows, start + 1)
         except (AmbiguousMarkError, OpenHemisphereError, MixedGridsError) as error:
             raise AmbiguousTableError(str(error), view) from None
-        further.add(rows)
+        further.add(partial(_cells, rows))
         start += len(rows)
     try:
         found = collector.site_list(options, layout.degrees or bool(layout.epsg), layout.epsg)
@@ -57,28 +63,44 @@ def read_table(table: RawTable, options: ImportOptions, headed_only: bool = Fals
         raise AmbiguousTableError(str(error), view) from None
     if not is_chosen(options) and (doubt := reader.doubt()):
         raise AmbiguousTableError(doubt, replace(view, x_column=None, y_column=None))
-    columns = further.of(collector.numbers - first)
-    sites, notices = with_further_columns(found.sites, columns, options)
-    notices = [*found.notices, *further.notices(), *notices]
-    return replace(found, sites=sites, notices=tuple(notices), table=view)
+    return replace(further.attached(found, collector.numbers - first, options), table=view)
 
 
-def _further(table: RawTable, layout: TableLayout) -> list[int]:
-    """The columns to keep. One with no heading that only numbers the rows is not worth it."""
+def _further(table: RawTable, layout: TableLayout) -> dict[int, str]:
+    """Return the titles of the columns to keep: not one with no heading that numbers the rows."""
     rows = sample_below(table.top, layout.header)
-    used = {*layout.position_columns, *layout.spare, layout.name, layout.height}
-    used |= {layout.height_units}
+    used = {*layout.position_columns, *layout.spare, layout.name, *layout.figures.claimed}
     width = max([len(layout.titles), *map(len, rows)])
     if layout.name == len(layout.titles) - 1 or (layout.places and layout.places.takes_rest(rows)):
         width = max(len(layout.titles), layout.x.column)  # what spills over belongs to that cell
 
     def is_wanted(at: int) -> bool:
-        if title := cell(layout.titles, at).strip():
-            return title not in (roles.ANTENNA_HEIGHT, roles.GROUND)  # exports work them out afresh
+        if cell(layout.titles, at).strip():
+            return True
         texts = Axis(at).texts(rows)
         return any(texts) and not counts_up(texts)
 
-    return [at for at in range(width) if at not in used and is_wanted(at)]
+    def title(at: int) -> str:
+        text = unguarded(cell(layout.titles, at).strip())[:_LONGEST_HEADING]
+        return _valid(text) or f"Column {at + 1}"
+
+    return {at: title(at) for at in range(width) if at not in used and is_wanted(at)}
+
+
+def _cells(rows: list[Row], at: int) -> Names:
+    """Return a column as it was meant, without padding or a spreadsheet's guards."""
+    texts = [row[at].strip() if at < len(row) else "" for row in rows]
+    joined = "\n".join(["", *texts])
+    if "\n'" in joined or "\n=" in joined:
+        texts = list(map(unguarded, texts))
+    try:
+        return np.array(texts, TEXT)
+    except ValueError:  # half a surrogate pair, as JSON can hold
+        return np.array([_valid(text) for text in texts], TEXT)
+
+
+def _valid(text: str) -> str:
+    return text.encode(errors="replace").decode()
 
 
 def _above_header(rows: list[Row]) -> list[str]:
@@ -95,7 +117,8 @@ def _preview(table: RawTable, layout: TableLayout | None) -> TablePreview:
         (place, row) for place, row in enumerate(table.top[start:], start + 1) if not is_blank(row)
     ][:ROWS_SHOWN]
     titles = [] if header is None else table.top[header]
-    used = (layout.x.column, layout.y.column, layout.name, layout.height) if layout else (None,) * 4
+    height = layout.figures.height if layout else None
+    used = (layout.x.column, layout.y.column, layout.name, height) if layout else (None,) * 4
     x_column, y_column, name_column, height_column = used
     width = min(max([len(titles), *(len(row) for _, row in shown)]), COLUMNS_SHOWN)
     width = max(width, *(column + 1 for column in used if column is not None), 0)

@@ -1,0 +1,62 @@
+"""The one place where a column of a table or a layer is claimed for a figure of each site."""
+
+from collections.abc import Callable, Sequence
+from itertools import repeat
+
+import numpy as np
+
+from planner.files.readers import antenna_heights
+from planner.files.site_list import Column, ImportOptions
+from planner.geometry.arrays import Floats
+
+
+class FigureColumns:
+    """The columns that give antenna heights, by their headings or as the options choose."""
+
+    def __init__(self, titles: Sequence[str] = (), sparse: bool = False) -> None:
+        """`sparse` is for features, which differ: a lesser column fills the gaps of a better."""
+        self._titles, self._sparse = dict(enumerate(titles)), sparse
+        ranks = list(map(antenna_heights.height_rank, titles))
+        ranked = sorted((at for at, rank in enumerate(ranks) if rank), key=lambda at: -ranks[at])
+        self._heights = ranked if sparse else ranked[:1]
+        self._units = antenna_heights.unit_field(titles)
+        self._used: list[int] = []
+
+    def choose(self, options: ImportOptions, column_of: Callable[[Column], int]) -> None:
+        """Let the options overrule the headings."""
+        if (chosen := options.height_column) is not None:
+            self._heights = [] if chosen == "" else [column_of(chosen)]
+
+    @property
+    def height(self) -> int | None:
+        """The main column of antenna heights."""
+        return self._heights[0] if self._heights else None
+
+    @property
+    def claimed(self) -> set[int | None]:
+        """The columns that are used up, and so serve neither as names nor as further columns."""
+        return {self.height, self._units} if self._heights else set()
+
+    def heights(
+        self, texts_of: Callable[[int], list[str]], count: int, mark: str | None = None
+    ) -> Floats:
+        """Return the heights of `count` sites in metres, or NaN, from each column's texts."""
+        heights = np.full(count, np.nan)
+        for at in self._heights:
+            unit = repeat(antenna_heights.unit_of(self._titles.get(at, "")))
+            unit_cells = repeat("") if self._units is None else texts_of(self._units)
+            metres = map(antenna_heights.metres, texts_of(at), unit, repeat(mark), unit_cells)
+            own = np.fromiter(metres, float)
+            taken = np.isnan(heights) & ~np.isnan(own)
+            heights[taken] = own[taken]
+            if taken.any() and at not in self._used:
+                self._used.append(at)
+        return heights
+
+    def notices(self, label: Callable[[int], str]) -> list[str]:
+        """Return what was read from where. If `sparse`, that is known only after reading."""
+        return [
+            notice
+            for at in (self._used[:5] if self._sparse else self._heights)
+            for notice in antenna_heights.source_notices(self._titles.get(at, ""), label(at))
+        ]

@@ -1,0 +1,88 @@
+"""Keeps the columns of a table or a layer that nothing else has claimed, to go out again."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+
+from planner.errors import brief
+from planner.files import roles
+from planner.files.readers.station_roles import role_rank, with_roles
+from planner.files.site_list import ImportOptions, SiteList
+from planner.geometry.arrays import Ints, frozen
+from planner.model.sites import Names
+
+MAX_FURTHER_COLUMNS = 100
+MAX_FURTHER_BYTES = 200_000_000
+_CELL_BYTES = 16  # that numpy takes for any text
+
+
+class FurtherColumns:
+    """Gathers columns of text a batch of rows at a time, and gives up those past the limits."""
+
+    def __init__(self, titles: dict[int, str], filled: Mapping[str, int] | None = None) -> None:
+        """`titles` are by column. `filled` counts the cells under each, if that is known."""
+        # Our exports work these out afresh.
+        derived = (roles.ANTENNA_HEIGHT, roles.GROUND)
+        self._titles = {at: title for at, title in titles.items() if title not in derived}
+        # Roles count in the plan, so they are the last to be given up; the emptiest go first.
+        self._expendable = {
+            at: (not role_rank(title), -filled[title] if filled else 0)
+            for at, title in self._titles.items()
+        }
+        wanted = sorted(self._titles, key=self._expendable.__getitem__)
+        self._parts: dict[int, list[Names]] = {at: [] for at in wanted[:MAX_FURTHER_COLUMNS]}
+        self._bytes: Counter[int] = Counter()
+        self._left_out = wanted[MAX_FURTHER_COLUMNS:]
+
+    def add(self, cells_of: Callable[[int], Names]) -> None:
+        """Take a batch of rows, given as a function from a column to its cells."""
+        for at in list(self._parts):
+            if at in self._parts:
+                self._parts[at].append(cells := cells_of(at))
+                self._bytes[at] += int(np.strings.str_len(cells).sum()) + _CELL_BYTES * len(cells)
+            while self._bytes.total() > MAX_FURTHER_BYTES:
+                lost = max(self._bytes, key=lambda at: (self._expendable[at], self._bytes[at]))
+                del self._parts[lost], self._bytes[lost]
+                self._left_out.append(lost)
+
+    def attached(self, found: SiteList, rows: Ints, options: ImportOptions) -> SiteList:
+        """Return `found` with these columns and the roles that they give.
+
+        `rows` are the places of its sites among the rows that were added.
+        """
+        columns = self._columns(rows)
+        field = next((title for title in columns if title.casefold() == roles.FIELD), None)
+        kinds = set() if field is None else set(map(roles.as_meant, set(columns[field].tolist())))
+        is_export = bool(kinds) and kinds <= {"", *roles.ALL}
+        if field and is_export:
+            ours = (field, *roles.OF_THE_PLAN)
+            columns = {title: cells for title, cells in columns.items() if title not in ours}
+        sites, notices = with_roles(replace(found.sites, columns=columns), is_export)
+        if options.as_candidates:
+            sites, notices = replace(found.sites, columns=sites.columns), []
+        return replace(found, sites=sites, notices=(*found.notices, *self._notices(), *notices))
+
+    def _columns(self, rows: Ints) -> dict[str, Names]:
+        """Return the cells of these rows by heading, without the columns that are empty there."""
+        columns: dict[str, Names] = {}
+        for at, parts in sorted(self._parts.items()):
+            cells = np.concatenate(parts)
+            cells = cells if len(rows) == len(cells) else cells[rows]
+            if (cells != "").any():
+                title = self._titles[at]
+                names = (title if number == 1 else f"{title} ({number})" for number in count(1))
+                columns[next(name for name in names if name not in columns)] = frozen(cells)
+        return columns
+
+    def _notices(self) -> list[str]:
+        if not self._left_out:
+            return []
+        names = ", ".join(brief(self._titles[at]) for at in self._left_out[:5])
+        more = f" and {len(self._left_out) - 5:,} more" if len(self._left_out) > 5 else ""
+        return [
+            f"Sites keep at most {MAX_FURTHER_COLUMNS} further columns and "
+            f"{MAX_FURTHER_BYTES // 10**6} MB of their text. Not kept: {names}{more}."
+        ]
