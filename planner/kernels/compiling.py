@@ -14,9 +14,8 @@ from functools import cache
 from pathlib import Path
 from typing import Protocol
 
-from planner.kernels import store
+from planner.kernels import jit, store
 from planner.kernels.fingerprint import digest
-from planner.kernels.jit import allow_interpreting
 
 _PACKAGE = Path(__file__).parents[1]
 _processes: dict[str, "subprocess.Popen[bytes]"] = {}
@@ -31,6 +30,8 @@ class Compilable(Protocol):
 
 def is_compiled(wanted: Compilable) -> bool:
     """Whether a compiling process has nothing to add."""
+    if jit.JIT_DISABLED or store.read(_no_cache_entry()):
+        return True
     return _is_complete(wanted.kernel_modules) or not store.is_writable()
 
 
@@ -72,6 +73,11 @@ def _manifest(modules: Sequence[str]) -> str:
     return f"{_build()}-{modules[-1]}"
 
 
+def _no_cache_entry() -> str:
+    """Return the name of the entry which records that our cache does not work with this numba."""
+    return f"{_build()}-no-cache"
+
+
 @cache
 def _build() -> str:
     """Changes with whatever makes numba compile again."""
@@ -86,7 +92,13 @@ def _compile(modules: Sequence[str]) -> bool:
     if hasattr(os, "nice"):
         os.nice(5)
     gc.set_threshold(100_000)  # or collecting takes a tenth of the time
-    allow_interpreting(0)
+    jit.allow_interpreting(0)
+    os.environ["NUMBA_DISABLE_JIT"] = "0"  # or numba's settings file could pass for a broken cache
+    from planner.kernels.dispatching import can_cache
+
+    if not can_cache(jit.OPTIONS):
+        store.write(_no_cache_entry(), b"1")
+        return False
     manifest = _manifest(modules)
     for module in modules:
         importlib.import_module(module).warm_up()

@@ -1,69 +1,39 @@
-"""All that touches numba: its dispatcher, with our own cache in place of numba's."""
+"""Makes numba's dispatchers: with our cache if this numba allows it, and otherwise plain."""
 
-import pickle
-import sys
 from collections.abc import Callable, Mapping
-from functools import cached_property
+from functools import cache
 from typing import Any
 
-import llvmlite
 import numba
-import numpy as np
-from numba.core import serialize
-from numba.core.compiler import CompileResult
-from numba.core.types.containers import BaseNamedTuple, BaseTuple
-from numba.core.types.misc import unliteral
+from numba.extending import typeof_impl
 
-from planner.kernels import store
-from planner.kernels.fingerprint import digest, fingerprint
-
-_VERSIONS = sys.version, numba.__version__, llvmlite.__version__, np.__version__
+_PUBLIC_OPTIONS = ("nogil", "error_model", "inline")
 
 
-def cached_dispatcher(function: Callable[..., Any], options: Mapping[str, object]) -> Any:
-    dispatcher = numba.njit(**options)(function)
-    dispatcher._cache = _Cache(function, options)
-    # Left alone, numba compiles a kernel again for each constant that another kernel passes it.
-    template_for = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda kinds, keywords: template_for(
-        tuple(map(unliteral, kinds)), {name: unliteral(kind) for name, kind in keywords.items()}
-    )
-    return dispatcher
+def dispatcher_for(function: Callable[..., Any], options: Mapping[str, object]) -> Any:
+    """Return `function` as numba compiles it, with only its public options if need be."""
+    try:
+        from planner.kernels.caching import cached_dispatcher
+
+        return cached_dispatcher(function, options)
+    except Exception:  # a later numba may differ in any way
+        public = {name: value for name, value in options.items() if name in _PUBLIC_OPTIONS}
+        return numba.njit(**public)(function)
 
 
-class _Cache:
-    """What a dispatcher asks of its cache."""
-
-    def __init__(self, function: Callable[..., Any], options: Mapping[str, object]) -> None:
-        self._function, self._options = function, sorted(options.items())
-
-    @property
-    def cache_path(self) -> str:
-        return str(store.folder())
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
-        content = store.read(self._entry(signature, context.codegen()))
-        return CompileResult._rebuild(context, *pickle.loads(content)) if content else None
-
-    def save_overload(self, signature: Any, result: Any) -> None:
-        if not result.library.has_dynamic_globals:  # addresses, which hold in this process only
-            store.write(self._entry(signature, result.codegen), serialize.dumps(result._reduce()))
-
-    @cached_property
-    def _fingerprint(self) -> str:
-        return fingerprint(self._function)
-
-    def _entry(self, signature: Any, codegen: Any) -> str:
-        arguments = [_described(each) for each in signature]
-        settings = self._options, numba.config.OPT, numba.config.BOUNDSCHECK, codegen.magic_tuple()
-        key = digest((_VERSIONS, settings, self._fingerprint, arguments))
-        return f"{key}-{self._function.__name__}"
+@cache
+def register_stand_in(kind: type) -> None:
+    """Have numba take an instance of `kind` for its `dispatcher`, so that kernels can call it."""
+    typeof_impl.register(kind)(lambda stand_in, _: numba.typeof(stand_in.dispatcher))
 
 
-def _described(kind: Any) -> object:
-    """A type's own name leaves out the fields of a named tuple."""
-    if not isinstance(kind, BaseTuple):
-        return str(kind)
-    home = kind.instance_class.__module__ if isinstance(kind, BaseNamedTuple) else None
-    return str(kind), home, getattr(kind, "fields", None), [_described(each) for each in kind]
+def can_cache(options: Mapping[str, object]) -> bool:
+    """Return whether our cache works with this numba, by saving and loading a trivial kernel."""
+    try:
+        from planner.kernels import caching
+
+        for _ in range(2):
+            caching.cached_dispatcher(lambda: 0, options)()
+    except Exception:
+        return False
+    return not caching.faults

@@ -5,6 +5,7 @@ Importing this does not import numba.
 
 import functools
 import math
+import os
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -14,7 +15,9 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+# numba's switch for debugging, read here so that heeding it does not import numba.
+JIT_DISABLED = os.environ.get("NUMBA_DISABLE_JIT", "").strip().lstrip("0").isdecimal()
 
 
 class _Thread(threading.local):
@@ -33,7 +36,7 @@ class Kernel:
     def __init__(self, function: Callable[..., Any], **options: str | bool) -> None:
         functools.update_wrapper(self, function)
         # numba reads these two to paste a kernel into its caller.
-        self.py_func, self.targetoptions = function, _OPTIONS | options
+        self.py_func, self.targetoptions = function, OPTIONS | options
         self._dispatcher: Any = None
         self._called = False
 
@@ -52,17 +55,45 @@ class Kernel:
     @property
     def dispatcher(self) -> Any:
         if self._dispatcher is None:
-            from planner.kernels.dispatching import cached_dispatcher
-
             # Not under the lock: numba takes its own, which a caller of this may hold.
-            made = cached_dispatcher(self.py_func, self.targetoptions)
+            made = self._new_dispatcher()
             with _lock:
                 self._dispatcher = self._dispatcher or made
         return self._dispatcher
 
-    @property
-    def _numba_type_(self) -> Any:
-        return self.dispatcher._numba_type_
+    def _new_dispatcher(self) -> Any:
+        if JIT_DISABLED:
+            return functools.partial(_run_uncompiled, self.py_func)
+        from planner.kernels.dispatching import dispatcher_for, register_stand_in
+
+        register_stand_in(Kernel)
+        return dispatcher_for(self.py_func, self.targetoptions)
+
+
+def _run_uncompiled(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
+    """Call `function` as plain Python, with numba's silence about overflow and its records."""
+    with np.errstate(all="ignore"):
+        return function(*map(_as_record, arguments), **keywords)
+
+
+class _Record(np.void):  # type: ignore[misc]
+    """A record whose fields are attributes, as to numba. `np.record` would hide one named size."""
+
+    def __getattribute__(self, name: str) -> Any:
+        is_field = name in super().__getattribute__("dtype").fields
+        return self[name] if is_field else super().__getattribute__(name)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        self[name] = value
+
+
+def _as_record(value: Any) -> Any:
+    """Return `value` with each record in it viewed as a `_Record`."""
+    if type(value) in (np.void, np.ndarray) and value.dtype.names:
+        return value.view((_Record, value.dtype))
+    if isinstance(value, tuple):
+        return tuple.__new__(type(value), map(_as_record, value))
+    return value
 
 
 def kernel(function: _Function) -> _Function:
