@@ -1,16 +1,21 @@
 import os
-import threading
 from collections import Counter
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from planner.kernels import jit
 from planner.kernels.compiling import compile_apart
 from planner.kernels.threads import in_parallel
 from planner.solvers.registry import compilables
+from planner.stopping import Stop
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
+
+SEARCHES = tuple(
+    f"planner.solvers.{name}." for name in ("best", "bounds", "components", "sites", "two_relays")
+)
 
 settings.register_profile(
     "seeded",
@@ -24,17 +29,18 @@ settings.load_profile("seeded")
 
 def pytest_addoption(parser):
     parser.addoption("--long", action="store_true", help="run every case of every sweep")
+    parser.addoption("--quick", action="store_true", help="skip what needs a search compiled")
 
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "sampled(n): without --long, run every nth case")
-    if config.getoption("numprocesses", None):
+    if config.getoption("numprocesses", None) and not config.getoption("--quick"):
         compile_everything()
 
 
 def compile_everything():
     """Or each worker would. From both ends of the list, which share few kernels."""
-    stop, wanted = threading.Event(), compilables()
+    stop, wanted = Stop(), compilables()
 
     def compile_in_turn(order):
         for each in order:
@@ -47,10 +53,22 @@ def pytest_collection_modifyitems(config, items):
     seen, kept, left = Counter(), [], []
     for item in items:
         mark = None if config.getoption("--long") else item.get_closest_marker("sampled")
-        (left if mark and seen[item.function] % mark.args[0] else kept).append(item)
+        # A window compiles every search as soon as it opens.
+        too_slow = config.getoption("--quick") and "user" in item.fixturenames
+        (left if too_slow or (mark and seen[item.function] % mark.args[0]) else kept).append(item)
         seen[item.function] += 1
-    items[:] = kept
+    items[:] = sorted(kept, key=lambda item: "soak" not in item.name)  # the longest test first
     config.hook.pytest_deselected(items=left)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def skipping_searches(request):
+    def skip_if_slow_to_compile(module):
+        if module.startswith(SEARCHES):
+            pytest.skip("--quick compiles no search")
+
+    if request.config.getoption("--quick"):
+        jit._before_loading = skip_if_slow_to_compile
 
 
 @pytest.fixture(scope="session")

@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -56,3 +57,9 @@ def test_a_missing_library_is_named_with_its_install_line(monkeypatch):
     monkeypatch.setattr(system, "_loads", lambda library: "cursor" not in library)
     with pytest.raises(PlannerError, match=r"apt install libxcb-cursor0$"):
         system.require_window_system()
+
+
+def test_no_two_classes_share_a_name():
+    sources = (path.read_text("utf-8") for path in (ROOT / "planner").rglob("*.py"))
+    names = Counter(name for text in sources for name in re.findall(r"^class (\w+)", text, re.M))
+    assert [name for name, count in names.items() if count > 1] == []

@@ -1,6 +1,5 @@
 """`planner compare`: every algorithm that applies, side by side."""
 
-import math
 from argparse import Namespace
 from dataclasses import replace
 
@@ -10,6 +9,7 @@ from planner.cli.terminal import print_json, say, say_table, warn, warn_all
 from planner.drawing.wording.comparison import Entry, columns, comparison_rows, write_comparison
 from planner.errors import PlannerError
 from planner.kernels.jit import allow_interpreting
+from planner.model.limits import MAX_RELAYS
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS
@@ -52,8 +52,8 @@ def _every_algorithm(scenario: Scenario) -> list[Entry]:
             warn(f"Left out: {refusal.reason}")
             continue
         used = [len(plan.relays) for *_, plan in entries if isinstance(plan, Plan)]
-        relays = question.k if question.goal.relays < math.inf else min(used, default=math.inf)
-        if algorithm.unhurried and relays - len(scenario.rules.pins) > QUICKLY_PROVEN:
+        relays = question.goal.count(min(used, default=MAX_RELAYS))
+        if algorithm.untimed and relays - len(scenario.rules.pins) > QUICKLY_PROVEN:
             why = f"may take very long with more than {QUICKLY_PROVEN} relays"
             warn(f"Left out: {name} {why}. Use planner solve --algorithm {name}.")
             continue

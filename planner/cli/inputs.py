@@ -13,7 +13,6 @@ from planner.files.scenario.reader import Saved
 from planner.files.site_list import ImportOptions
 from planner.files.suspects import suspects
 from planner.files.writers.statement import network_statement
-from planner.model.question import TERRAIN
 from planner.model.scenario import Scenario
 from planner.model.units import LossFormat, counted
 
@@ -55,7 +54,7 @@ def say_question(scenario: Scenario, budget_assumed: bool) -> None:
     question = scenario.question
     asked = question.goal.phrase(scenario.cost_format)
     if budget_assumed:
-        limit = "--max-loss" if question.metric == TERRAIN else "--range"
+        limit = "--max-loss" if question.on_terrain else "--range"
         asked += f" (the default; set it with -k or {limit})"
     surface = "map" if scenario.geographic else "plane"
     say(f"{counted(len(scenario.stations), 'station')} on a {surface}, {question.metric}, {asked}")

@@ -11,6 +11,7 @@ import numpy as np
 from planner.cli.inputs import read_inputs, require_writable, say_question
 from planner.cli.terminal import print_json, say, say_table, warn, warn_all
 from planner.drawing.export.formats import writer_for
+from planner.drawing.wording.network import resilience_basis
 from planner.drawing.wording.summary import axis_titles, figures_in_full, link_verdict
 from planner.errors import PlannerError
 from planner.files.exporting import LINKS_CSV
@@ -67,7 +68,7 @@ def solved(scenario: Scenario) -> Plan:
 def result_of(scenario: Scenario, plan: Plan) -> Iterator[str]:
     found = _resilience(scenario, plan)
     studied = {name: found and getattr(found, name) for name in ("most_hops", "worst_failure")}
-    return result_text(scenario, plan, studied)
+    return result_text(scenario, plan, studied | {"unjoined": found and found.unjoined.tolist()})
 
 
 def _resilience(scenario: Scenario, plan: Plan) -> "Resilience | None":
@@ -83,16 +84,17 @@ def _resilience(scenario: Scenario, plan: Plan) -> "Resilience | None":
 def _network_figures(scenario: Scenario, plan: Plan) -> dict[str, str]:
     if (found := _resilience(scenario, plan)) is None:
         return {}
+    if found.most_hops is None:
+        return {"Not joined": resilience_basis(scenario, found)}
     way = "to a gateway" if found.to_gateway else "between two stations"
     failure = "cuts off no other station"
     if found.worst_failure:
         weakest = plan.node_name(scenario.stations, int(found.lost.argmax()))
         failure = f"the loss of {weakest} cuts off {counted(found.worst_failure, 'station')}"
     repeats = counted(max(found.most_hops - 1, 0), "repeat")
-    limit = scenario.cost_format(found.limit)
     return {
         "Most hops": f"{counted(found.most_hops, 'link')} ({repeats}) {way}, using any link "
-        f"of up to {limit}",
+        f"of up to {found.limit_text}",
         "Worst failure": failure,
     }
 

@@ -98,12 +98,12 @@ class Options:
             scenario = Scenario(found.sites, geographic=found.geographic)
         scenario = self._equipped(scenario)
         question = self._question(scenario, notices)
-        if not scenario.geographic and (self.elevation or question.metric == TERRAIN):
+        if not scenario.geographic and (self.elevation or question.on_terrain):
             raise PlannerError(
                 "Terrain needs stations on a map, and these are on a plane. If they are degrees, "
                 "say so (--geographic); for a map grid, give its code (--epsg)."
             )
-        if question.metric == TERRAIN and not (self.elevation or scenario.ground):
+        if question.on_terrain and not (self.elevation or scenario.ground):
             raise PlannerError("The terrain metric needs elevation. Give its files (--elevation).")
         stations, rules = self._with_roles(scenario.stations), self._rules(scenario, notices)
         scenario = replace(scenario, stations=stations, question=question, rules=rules)

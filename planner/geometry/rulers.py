@@ -12,6 +12,7 @@ from planner.geometry.globe.longitudes import wrapped
 class Ruler(ABC):
     """A metric on a surface. Ends are (m, 2) arrays; on a map, longitude and latitude."""
 
+    metric = "euclidean"  # that it is, or is nearly, over short distances
     divides_evenly = True  # equal fractions of a link are equally long
 
     @abstractmethod
@@ -33,6 +34,8 @@ class Euclidean(Ruler):
 
 
 class Rectilinear(Ruler):
+    metric = "rectilinear"
+
     def lengths(self, starts: Floats, ends: Floats) -> Floats:
         steps = np.abs(ends - starts)
         return steps[:, 0] + steps[:, 1]
@@ -50,7 +53,7 @@ class Geodesic(Ruler):
 class EastNorth(Ruler):
     """Rectilinear on a map: metres east plus metres north, at the link's middle latitude."""
 
-    divides_evenly = False
+    metric, divides_evenly = "rectilinear", False
 
     def lengths(self, starts: Floats, ends: Floats) -> Floats:
         east, north = metres_per_degree((starts[:, 1] + ends[:, 1]) / 2)

@@ -16,6 +16,7 @@ from typing import Protocol
 
 from planner.kernels import jit, store
 from planner.kernels.fingerprint import digest
+from planner.stopping import Stop
 
 _PACKAGE = Path(__file__).parents[1]
 _processes: dict[str, "subprocess.Popen[bytes]"] = {}
@@ -35,9 +36,9 @@ def is_compiled(wanted: Compilable) -> bool:
     return _is_complete(wanted.kernel_modules) or not store.is_writable()
 
 
-def compile_apart(wanted: Compilable, stop: threading.Event) -> None:
-    """Wait until the cache is filled or `stop` is set. The process outlives a stop."""
-    if stop.is_set() or is_compiled(wanted):
+def compile_apart(wanted: Compilable, stop: Stop) -> None:
+    """Wait until the cache is filled or a stop is requested. The process outlives a stop."""
+    if stop.stopped or is_compiled(wanted):
         return
     name = wanted.kernel_modules[-1]
     with _lock:

@@ -6,7 +6,6 @@ import numpy as np
 
 from planner.geometry.arrays import NO_INDICES, Ints
 from planner.model.plan import TIE, Plan
-from planner.model.question import TERRAIN
 from planner.model.scenario import Scenario
 
 _LOSS_TIE = 1e-3  # dB; another computer's arithmetic may differ by so much
@@ -69,32 +68,35 @@ def _connected(links: Ints, nodes: int) -> bool:
 
 
 def _length_faults(scenario: Scenario, plan: Plan) -> list[str]:
-    goal, faults = scenario.question.goal, []
+    goal, model, faults = scenario.question.goal, scenario.link_model, []
+    if (plan.losses is not None) != bool(scenario.ground) or (
+        model.reads_ground and not scenario.ground
+    ):
+        return ["it has losses without elevation, or elevation without losses"]
     nodes = plan.nodes(scenario.stations.points)
-    lengths = scenario.ruler.link_lengths(nodes, plan.links)
-    losses = scenario.losses(plan.relays, plan.links)
-    costs = losses if losses is not None and plan.metric == TERRAIN else lengths
-    worst = costs.max(initial=0.0)
+    lengths = model.ruler.link_lengths(nodes, plan.links)
+    afresh = scenario.judged(replace(plan, lengths=lengths))
+    worst = afresh.bottleneck
     # Far from the origin, a relay cannot stand exactly where it should.
     grain = 1e-7 if plan.geographic else 4 * np.spacing(np.abs(nodes).max(initial=0.0))
     if not np.allclose(plan.lengths, lengths, rtol=TIE, atol=grain):
         faults.append("its stated lengths differ from its coordinates")
-    if losses is None or plan.losses is None:
-        if losses is not plan.losses or plan.metric == TERRAIN:
-            return [*faults, "it has losses without elevation, or elevation without losses"]
-    elif not np.allclose(plan.losses, losses, rtol=0, atol=_LOSS_TIE, equal_nan=True):
-        faults.append("its stated losses differ from those on the ground")
+    for stated, found, fault in (
+        (plan.losses, afresh.losses, "its stated losses differ from those on the ground"),
+        (plan.relay_heights, afresh.relay_heights, "its relays' heights are not the scenario's"),
+    ):
+        if stated is not None and found is not None:
+            faults += [fault] * (not np.allclose(stated, found, 0, _LOSS_TIE, equal_nan=True))
     if np.isnan(worst):
         return [*faults, "a link crosses unknown ground"]
-    if plan.metric == TERRAIN:
+    if model.reads_ground:
         grain = _LOSS_TIE
     if not plan.lower_bound <= worst * (1 + TIE) + grain:
         faults.append("its lower bound exceeds its own bottleneck")
     if len(plan.relays) > goal.relays:
         faults.append(f"it has {len(plan.relays):,} relays, for a budget of {goal.relays:,}")
     if worst > goal.limit * (1 + TIE) + grain:
-        limit = "limit" if plan.metric == TERRAIN else "range"
-        faults.append(f"a link of {worst:g} exceeds the {limit} of {goal.limit:g}")
+        faults.append(f"a link of {worst:g} exceeds the {model.show.limit_name} of {goal.limit:g}")
     if (plan.fewest_relays or 0) > len(plan.relays):
         faults.append("its bound on the relay count exceeds its own count")
     return faults

@@ -1,6 +1,10 @@
-"""What a plan is to achieve: one of its two figures is capped, and the other is made least."""
+"""What a plan is to achieve: one of its two figures is capped, and the other is made least.
+
+The figure that is made least is the plan's *score*. Bounds are on the score too.
+"""
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, Self
 
@@ -12,25 +16,81 @@ class Figures(NamedTuple):
     relays: int = 0
 
 
+class Goal(ABC):
+    relays: float  # the most that a plan may have; infinite if they are not capped
+    limit: float  # the most that a link may cost; likewise
+    minimises_relays: ClassVar[bool]
+    objective: ClassVar[str]  # the least score, in words
+    heading: ClassVar[str]  # over the score
+
+    @abstractmethod
+    def score(self, figures: Figures) -> float: ...
+
+    @abstractmethod
+    def scoring(self, score: float) -> Figures:
+        """Return the least figures that have this score."""
+
+    @abstractmethod
+    def to_beat(self, score: float, tolerance: float, stretch: float) -> Figures:
+        """Return the figures within which any better plan stays, on a chart of this `stretch`.
+
+        Costs that differ by less than the share `tolerance` count as equal.
+        """
+
+    def valid_score(self, figures: Figures, slack: float = 0.0) -> float:
+        """Return the score, or infinity if the cap is broken. A link may be `slack` over."""
+        fits = figures.relays <= self.relays and figures.bottleneck <= self.limit + slack
+        return self.score(figures) if fits else math.inf
+
+    def link(self, unless_limited: float) -> float:
+        """Return the cost at which to lay relays: the limit, if there is one."""
+        return self.limit if self.limit < math.inf else unless_limited
+
+    def count(self, unless_budgeted: float) -> int:
+        """Return how many relays to reckon with: the budget, if there is one."""
+        return int(self.relays if self.relays < math.inf else unless_budgeted)
+
+    def without(self, pins: int) -> Self:
+        """Return what is left of the goal once so many relays are placed."""
+        return self
+
+    @abstractmethod
+    def phrase(self, show: CostFormat) -> str:
+        """Return the goal in words, such as "a budget of 3 relays"."""
+
+    @abstractmethod
+    def label(self, show: CostFormat) -> str:
+        """Return the goal in brief, for a caption."""
+
+    @abstractmethod
+    def score_text(self, score: float, show: CostFormat, down: bool = False) -> str:
+        """Return a score with its unit. A bound is rounded `down`."""
+
+    @abstractmethod
+    def excess_text(self, score: float, other: float, show: CostFormat) -> str:
+        """Return by how much `score` is worse than `other`; empty if not enough to tell."""
+
+    @abstractmethod
+    def claim(self, conditions: str, bound: float | None, show: CostFormat) -> str:
+        """Return what a bound proves, from "no plan" on. It is None if the plan attains it."""
+
+
 @dataclass(frozen=True)
-class Budget:
+class Budget(Goal):
     """The least bottleneck with at most so many relays."""
 
     relays: int
-    limit: ClassVar[float] = math.inf
-    objective: ClassVar[str] = "shortest bottleneck"
+    limit = math.inf
+    minimises_relays, objective, heading = False, "shortest bottleneck", "Bottleneck"
 
     def score(self, figures: Figures) -> float:
-        """The figure that is to be least."""
         return figures.bottleneck
 
     def scoring(self, score: float) -> Figures:
-        """The least figures that have this score."""
         return Figures(bottleneck=score)
 
-    def link(self, unless_limited: float) -> float:
-        """The length at which to lay relays."""
-        return unless_limited
+    def to_beat(self, score: float, tolerance: float, stretch: float) -> Figures:
+        return Figures(min(score * (1 - tolerance), math.nextafter(score, 0)), self.relays)
 
     def without(self, pins: int) -> Self:
         return type(self)(max(self.relays - pins, 0))
@@ -41,14 +101,24 @@ class Budget:
     def label(self, show: CostFormat) -> str:
         return f"k = {self.relays:,}"
 
+    def score_text(self, score: float, show: CostFormat, down: bool = False) -> str:
+        return show(score, down=down)
+
+    def excess_text(self, score: float, other: float, show: CostFormat) -> str:
+        return show.gap(score - other, other)
+
+    def claim(self, conditions: str, bound: float | None, show: CostFormat) -> str:
+        beats = show.beats if bound is None else f"can beat {show(bound, down=True)}"
+        return f"no plan with {counted(self.relays, 'relay')}{conditions} {beats}"
+
 
 @dataclass(frozen=True)
-class Limit:
+class Limit(Goal):
     """The fewest relays with no link beyond the limit."""
 
     limit: float
-    relays: ClassVar[float] = math.inf
-    objective: ClassVar[str] = "fewest relays"
+    relays = math.inf
+    minimises_relays, objective, heading = True, "fewest relays", "Relays needed"
 
     def score(self, figures: Figures) -> float:
         return figures.relays
@@ -56,11 +126,8 @@ class Limit:
     def scoring(self, score: float) -> Figures:
         return Figures(relays=int(score))
 
-    def link(self, unless_limited: float) -> float:
-        return self.limit
-
-    def without(self, pins: int) -> Self:
-        return self
+    def to_beat(self, score: float, tolerance: float, stretch: float) -> Figures:
+        return Figures(self.limit * (1 + tolerance) * stretch, int(score) - 1)
 
     def phrase(self, show: CostFormat) -> str:
         return f"a {show.limit_name} of {show(self.limit, digits=6)}"
@@ -68,5 +135,16 @@ class Limit:
     def label(self, show: CostFormat) -> str:
         return f"{show.limit_name} {show(self.limit)}"
 
+    def score_text(self, score: float, show: CostFormat, down: bool = False) -> str:
+        return counted(int(score), "relay")
 
-Goal = Budget | Limit
+    def excess_text(self, score: float, other: float, show: CostFormat) -> str:
+        return self.score_text(score - other, show) if score > other else ""
+
+    def claim(self, conditions: str, bound: float | None, show: CostFormat) -> str:
+        fewer = "with fewer" if bound is None else fewer_than(int(bound))
+        return f"no plan{conditions} meets this {show.limit_name} {fewer}"
+
+
+def fewer_than(relays: int) -> str:
+    return "without relays" if relays == 1 else f"with fewer than {relays:,}"

@@ -1,13 +1,13 @@
 """A plan: the answer to a scenario."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask, frozen
-from planner.model.goal import Figures
+from planner.model.goal import Figures, Goal
 from planner.model.question import TERRAIN
 from planner.model.rules import RELAY_PREFIX
 from planner.model.sites import Names, Sites
@@ -15,6 +15,7 @@ from planner.terrain.radio import Radio
 
 # Lengths this close, relatively, are the same length.
 TIE = 1e-9
+MAX_TOLERANCE = 0.01  # a plan that is further above its bound is never called optimal
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,7 @@ class Plan:
     lower_bound: float  # proven: no plan with k relays (in range mode, with m) is shorter
     algorithm: str
     metric: str
+    goal: Goal
     geographic: bool = False
     seconds: float = 0.0
     fewest_relays: int | None = None  # range mode, proven: no plan meets the range with fewer
@@ -41,12 +43,14 @@ class Plan:
     notes: tuple[str, ...] = ()  # warnings for the user
     stats: Mapping[str, float] = field(default_factory=dict)  # such as "trees_solved"
     losses: Floats | None = None  # with elevation: dB for each link, NaN over unknown ground
+    relay_heights: Floats | None = None  # with elevation: of their antennas, above the ground
     given_names: Names | None = None  # of the relays; None if they are R1, R2, ... in order
     broken: tuple[str, ...] = ()  # how it breaks the network rules, if its algorithm ignores them
     tolerance: float = 0.0  # the share by which a proof that it is optimal may fall short
 
     def __post_init__(self) -> None:
-        for array in (self.relays, self.links, self.lengths, self.misplaced, self.losses):
+        judged = self.losses, self.relay_heights
+        for array in (self.relays, self.links, self.lengths, self.misplaced, *judged):
             if array is not None:
                 frozen(array)
 
@@ -71,9 +75,13 @@ class Plan:
         return stations.name(node) if node < count else self.relay_name(node - count)
 
     @property
+    def on_terrain(self) -> bool:
+        return self.metric == TERRAIN
+
+    @property
     def costs(self) -> Floats:
         """Of each link, in the plan's metric. The bottleneck and its bounds are in this unit."""
-        return self.losses if self.metric == TERRAIN and self.losses is not None else self.lengths
+        return self.losses if self.on_terrain and self.losses is not None else self.lengths
 
     @cached_property
     def bottleneck(self) -> float:
@@ -88,13 +96,37 @@ class Plan:
         return Figures(self.bottleneck, len(self.relays))
 
     @property
+    def score(self) -> float:
+        """The figure that its goal makes least."""
+        return self.goal.score(self.figures)
+
+    @property
+    def bound(self) -> float:
+        """The score that no plan is below."""
+        return self.goal.score(Figures(self.lower_bound, self.fewest_relays or 0))
+
+    @property
+    def attains_bound(self) -> bool:
+        return bool(self.score <= self.bound * (1 + TIE))
+
+    @property
+    def breaks_a_rule(self) -> bool:
+        return bool(len(self.misplaced) or self.broken)
+
+    @property
     def optimal(self) -> bool:
-        """Whether the plan is proven to be the best possible."""
-        if self.broken:
-            return False
-        if self.fewest_relays is not None:
-            return len(self.relays) <= self.fewest_relays
-        return bool(self.bottleneck <= self.lower_bound * (1 + self.tolerance + TIE))
+        """Whether the plan keeps the rules and is proven to be the best possible."""
+        within = 1 + min(self.tolerance, MAX_TOLERANCE) + TIE
+        return bool(self.score <= self.bound * within) and not self.breaks_a_rule
+
+    def with_bound(self, bound: float) -> "Plan":
+        """Return the plan with a stronger bound on its score."""
+        least, fewest = self.goal.scoring(min(bound, self.score))
+        return replace(
+            self,
+            lower_bound=max(least, self.lower_bound),
+            fewest_relays=fewest or self.fewest_relays,
+        )
 
     @cached_property
     def is_junction(self) -> Mask:

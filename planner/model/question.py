@@ -46,9 +46,9 @@ class Question:
             raise PlannerError(
                 f"metric must be {', '.join(DISTANCES)} or {TERRAIN}, not {brief(self.metric)}."
             )
-        if self.metric == TERRAIN and self.link_range is not None:
+        if self.on_terrain and self.link_range is not None:
             raise PlannerError("In the terrain metric the limit is a loss in dB, not a range.")
-        if self.metric != TERRAIN and self.max_loss is not None:
+        if not self.on_terrain and self.max_loss is not None:
             raise PlannerError("A loss limit belongs to the terrain metric. Ask for that too.")
         if not isinstance(self.network_rules, bool):
             raise PlannerError(
@@ -62,9 +62,18 @@ class Question:
         limit = self.link_range or self.max_loss
         return Limit(limit) if limit else Budget(self.k)
 
+    @property
+    def on_terrain(self) -> bool:
+        return self.metric == TERRAIN
+
+    @property
+    def limit_field(self) -> str:
+        """The field that holds a limit in this metric."""
+        return "max_loss" if self.on_terrain else "link_range"
+
     def in_metric(self, metric: str, bearable: float) -> Self:
         """Going onto terrain, a range becomes the `bearable` loss; coming off, a limit a budget."""
-        if (metric == TERRAIN) == (self.metric == TERRAIN):
+        if (metric == TERRAIN) == self.on_terrain:
             return replace(self, metric=metric)
         if metric != TERRAIN:
             return replace(self, metric=metric, max_loss=None)

@@ -10,13 +10,16 @@ import numpy as np
 from planner.errors import PlannerError, brief
 from planner.geometry.arrays import NO_INDICES, Floats, Ints
 from planner.geometry.globe.charts import EastNorthChart
-from planner.geometry.rulers import Ruler, ruler_for
+from planner.geometry.rulers import Ruler
 from planner.model.limits import MAX_COORDINATE, MAX_EAST_NORTH_STRETCH, MAX_VARIANTS
+from planner.model.link_model import Distance, LinkModel
 from planner.model.network_rules import NetworkRules
+from planner.model.path_loss import PathLoss
+from planner.model.plan import Plan
 from planner.model.question import TERRAIN, Question
 from planner.model.rules import Rules
 from planner.model.sites import Role, Sites
-from planner.model.units import MAP_UNITS, PLANE_UNITS, CostFormat, LengthFormat, LossFormat
+from planner.model.units import MAP_UNITS, PLANE_UNITS, CostFormat, LengthFormat
 from planner.terrain.ground import Ground
 from planner.terrain.radio import DEFAULT_RADIO, MAX_ANTENNA_HEIGHT, Radio, checked_figure
 
@@ -116,9 +119,25 @@ class Scenario:
         span = math.hypot(*np.ptp(self.stations.points, axis=0)) if len(self.stations) else 0.0
         return float(f"{_PLANE_SEPARATION * span:.1g}")
 
+    @cached_property
+    def link_model(self) -> LinkModel:
+        """What a link costs, in the question's metric."""
+        return self.link_model_for(self.question.metric)
+
+    def link_model_for(self, metric: str) -> LinkModel:
+        if metric == TERRAIN:
+            return self.path_loss
+        return Distance(metric, self.length_format, self.stations.points)
+
+    @cached_property
+    def path_loss(self) -> PathLoss:
+        """The link model on terrain. With elevation it judges the links of plans in any metric."""
+        sites = self.stations, self.rules.candidates, self.rules.pins
+        return PathLoss(self.ground, self.radio, *sites, self.station_height, self.relay_height)
+
     @property
     def ruler(self) -> Ruler:
-        return ruler_for(self.question.metric, self.geographic)
+        return self.link_model.ruler
 
     @property
     def length_format(self) -> LengthFormat:
@@ -127,10 +146,10 @@ class Scenario:
     @property
     def cost_format(self) -> CostFormat:
         """For a bottleneck, a bound or a limit."""
-        return self.format_for(self.question.metric)
+        return self.link_model.show
 
     def format_for(self, metric: str) -> CostFormat:
-        return LossFormat() if metric == TERRAIN else self.length_format
+        return cost_format(metric, self.length_format)
 
     def allowed_area(self) -> "AllowedArea":
         from planner.geometry.zones.allowed_area import AllowedArea  # shapely is slow to import
@@ -158,25 +177,15 @@ class Scenario:
             where = "inside a keep-out zone" if inland.in_zone(first)[0] else "in the sea"
         return f"relay {relays.name(int(misplaced[0]))} stands {where}"
 
-    def antenna_heights(self, relays: Floats) -> Floats:
-        """Above the ground: of the stations, then of a plan's relays, whose first are the pins."""
-        candidates, pins = self.rules.candidates, self.rules.pins
-        heights = np.full(len(relays), self.relay_height)
-        if candidates.own_heights is not None:
-            sites = candidates.rows_at(relays)
-            heights[sites >= 0] = candidates.heights(self.relay_height)[sites[sites >= 0]]
-        own = pins.heights()[: len(relays)]
-        heights[: len(own)] = np.where(np.isnan(own), heights[: len(own)], own)
-        return np.concatenate([self.stations.heights(self.station_height), heights])
-
-    def losses(self, relays: Floats, links: Ints) -> Floats | None:
-        """Of a plan's links in dB, NaN where the ground is unknown; None without elevation."""
+    def judged(self, plan: Plan) -> Plan:
+        """Return `plan` with its links' losses and its relays' heights as they are here."""
         if self.ground is None:
-            return None
-        from planner.terrain.links import link_losses  # numba is slow to import
-
-        nodes, masts = np.concatenate([self.stations.points, relays]), self.antenna_heights(relays)
-        return link_losses(self.ground, self.radio.frequency, nodes, masts, links)
+            return replace(plan, losses=None, relay_heights=None)
+        return replace(
+            plan,
+            losses=self.path_loss.losses(plan.relays, plan.links),
+            relay_heights=self.path_loss.relay_heights(plan.relays),
+        )
 
     def node_names(self, nodes: Ints) -> str:
         """Of the first few of these `fixed_points`, for a message."""
@@ -209,19 +218,18 @@ class Scenario:
             and self.rules == other.rules
             and self.stations.has_roles_of(other.stations)
             and (self.ground is other.ground or not self.rules.on_land)
-            and (self.question.metric != TERRAIN or self._has_losses_of(other))
+            and (not self.link_model.reads_ground or self._has_losses_of(other))
         )
 
     def _has_losses_of(self, other: "Scenario") -> bool:
         return self.ground is other.ground and (
-            self.ground is None
-            or (
-                self.radio.frequency == other.radio.frequency
-                and self.station_height == other.station_height
-                and self.relay_height == other.relay_height
-                and self.stations.has_heights_of(other.stations)
-            )
+            self.ground is None or self.path_loss.costs_as(other.path_loss)
         )
+
+
+def cost_format(metric: str, lengths: LengthFormat) -> CostFormat:
+    """Return the format of costs in `metric`, given that of lengths."""
+    return PathLoss.show if metric == TERRAIN else lengths
 
 
 def _require_on_earth(points: Floats, noun: str) -> None:

@@ -27,16 +27,36 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def percent(share: float) -> str:
+    if 0.9995 <= share < 1:
+        return "Over 99.9%"
+    return f"{share:.1%}" if share < 0.2 or 0.99 < share < 1 else f"{share:,.0%}"
+
+
+def percent_up(share: float) -> str:
+    """Return a share as a percentage that is rounded up, so that "within" it stays true."""
+    steps = 10 if share >= 1e-3 else 100
+    return f"{math.ceil(100 * share * steps * (1 - 1e-9)) / steps:g}%"
+
+
 @dataclass(frozen=True)
 class LengthFormat:
+    """Lengths as text, and the words for comparing them. They are compared by ratio."""
+
     unit: str = ""
     geographic: bool = False
-    limit_name = "range"
+    limit_name, bottleneck_name, change_unit = "range", "Bottleneck", "%"
+    worst, less, beats = "longest", "shorter", "is shorter"
 
     @property
     def factor(self) -> float:
         """A plan's lengths, divided by this, are in `unit`."""
         return MAP_UNITS[self.unit] if self.geographic else 1.0
+
+    @property
+    def stored_unit(self) -> str:
+        """The unit of a plan's own figures, and of exports."""
+        return "m" if self.geographic else self.unit
 
     def __call__(self, length: float, digits: int = 4, down: bool = False) -> str:
         if self.geographic and self.unit == "km" and length < 1000:
@@ -44,15 +64,38 @@ class LengthFormat:
         return f"{number_text(length / self.factor, digits, down)} {self.unit}".rstrip()
 
     def titled(self, title: str) -> str:
-        """A column or axis title with the unit."""
+        """Return a column or axis title with the unit."""
         return f"{title} ({self.unit})" if self.unit else title
+
+    def gap(self, gap: float, base: float) -> str:
+        """Return by how much a cost is above `base`; empty if that is too little to tell."""
+        return percent(gap / base) if base and gap / base > 5e-4 else ""
+
+    def narrow_gap(self, gap: float, bound: float) -> str:
+        """Return a gap above a bound, rounded up; empty unless that is nearly optimal."""
+        return percent_up(gap / bound) if gap <= 0.05 * bound else ""
+
+    def change_text(self, change: float) -> str:
+        """Return the size of a change that is given in `change_unit`."""
+        places = 1 if abs(change) >= 1 else 2 if change else 0
+        return f"{abs(change):,.{places}f}%"
+
+    def rounded_up(self, length: float) -> float:
+        """Return the next length that is shown in full, so that typing it in gives as much."""
+        factor = self.factor
+        digit = 10.0 ** (math.floor(math.log10(length / factor)) - 3)
+        step = (digit if factor == 1 else min(digit, 1)) * factor
+        return float(f"{math.ceil(length / step * (1 - 1e-11)) * step:.12g}")
 
 
 @dataclass(frozen=True)
 class LossFormat:
-    unit = "dB"
+    """The same for losses, which are compared by their difference."""
+
+    unit = stored_unit = change_unit = "dB"
     factor = 1.0
-    limit_name = "loss limit"
+    limit_name, bottleneck_name = "loss limit", "Worst loss"
+    worst, less, beats = "worst", "less", "loses less"
 
     def __call__(self, loss: float, digits: int = 4, down: bool = False) -> str:
         """To a tenth of a dB, or with more `digits` to a hundredth: the model is no finer."""
@@ -65,6 +108,18 @@ class LossFormat:
 
     def titled(self, title: str) -> str:
         return f"{title} (dB)"
+
+    def gap(self, gap: float, base: float) -> str:
+        return self(gap) if gap > 0.05 else ""
+
+    def narrow_gap(self, gap: float, bound: float) -> str:
+        return self(self.rounded_up(gap)) if gap <= 1 else ""
+
+    def change_text(self, change: float) -> str:
+        return self(abs(change))
+
+    def rounded_up(self, loss: float) -> float:
+        return math.ceil(loss * 10) / 10
 
 
 CostFormat = LengthFormat | LossFormat

@@ -6,7 +6,7 @@ from planner.errors import PlannerError
 from planner.geometry.arrays import NO_POINTS, Floats, Ints
 from planner.geometry.rounding import TOLERANCE, relays_needed
 from planner.geometry.rulers import Ruler
-from planner.model.goal import Budget, Goal
+from planner.model.goal import Goal
 from planner.model.limits import MAX_RELAYS
 from planner.solvers.layout import Layout
 from planner.solvers.problem import Problem
@@ -14,8 +14,8 @@ from planner.solvers.problem import Problem
 
 def bead_count(lengths: Floats, goal: Goal) -> int:
     """The budget, or as many as edges of these lengths need to meet the limit."""
-    if isinstance(goal, Budget):
-        return goal.relays
+    if not goal.minimises_relays:
+        return int(goal.relays)
     needed = relays_needed(lengths, goal.limit).sum()
     if needed > MAX_RELAYS:
         raise PlannerError(

@@ -1,12 +1,12 @@
 """A running solver's line to whoever started it."""
 
 import math
-import threading
 import time
 from collections.abc import Callable
 from typing import NamedTuple
 
 from planner.solvers.problem import Answer, Problem
+from planner.stopping import Stop
 
 _REPORT_INTERVAL = 0.08  # seconds; more often would only queue up redraws
 
@@ -20,52 +20,41 @@ class Trial(NamedTuple):
     answer: Answer  # that tree
 
 
-class Control:
-    """Progress, intermediate answers, and "stop now". Only `stop` may come from another thread."""
+class Control(Stop):
+    """A stop with a deadline, through which a solver also shows its progress and its answers."""
 
     def __init__(
         self,
         on_progress: Callable[[str, float | None], None] | None = None,
         on_answer: Callable[[Answer], None] | None = None,
         on_trial: Callable[[Trial], None] | None = None,
-        stop_event: threading.Event | None = None,
+        stop: Stop | None = None,
         deadline: float = math.inf,
+        is_done: Callable[[], bool] = lambda: False,
     ) -> None:
+        super().__init__(stop)
         self._on_progress, self._on_answer, self._on_trial = on_progress, on_answer, on_trial
-        self._stop_event = stop_event or threading.Event()
-        self._deadline = deadline
+        self._deadline, self._is_done = deadline, is_done
         self._next_progress = self._next_answer = 0.0
-
-    def stop(self) -> None:
-        self._stop_event.set()
-
-    @property
-    def stopped(self) -> bool:
-        """Whether the user asked to stop, as opposed to time running out."""
-        return self._stop_event.is_set()
 
     @property
     def seconds_left(self) -> float:
         return self._deadline - time.perf_counter()
 
     def should_stop(self) -> bool:
-        """Ask at least every 50 ms, and then return the best answer so far."""
-        return self.stopped or self.seconds_left <= 0
+        return self.stopped or self.seconds_left <= 0 or self._is_done()
 
     def within(self, seconds: float) -> "Control":
-        """For a step of the work: it stops with this one or after `seconds`, and tells nothing."""
-        deadline = min(self._deadline, time.perf_counter() + seconds)
-        return Control(stop_event=self._stop_event, deadline=deadline)
+        """Return a silent control for one step, which ends with this one or after `seconds`."""
+        return Control(stop=self, deadline=min(self._deadline, time.perf_counter() + seconds))
+
+    def until(self, is_done: Callable[[], bool]) -> "Control":
+        """Return a control that shows progress and ends with this one, or once `is_done`."""
+        return Control(self.progress, stop=self, is_done=lambda: self.should_stop() or is_done())
 
     def untimed(self) -> "Control":
-        """For a step that only the user may stop. It tells nothing."""
-        return Control(stop_event=self._stop_event)
-
-    def offering(self, change: Callable[[Answer], Answer]) -> "Control":
-        """The same, but each answer so far is changed before it is shown."""
-        show = self._on_answer
-        on_answer = (lambda answer: show(change(answer))) if show else None
-        return Control(self._on_progress, on_answer, None, self._stop_event, self._deadline)
+        """Return a silent control for a step that only the user may stop."""
+        return Control(stop=self)
 
     def progress(self, text: str, fraction: float | None = None) -> None:
         if self._on_progress and time.perf_counter() >= self._next_progress:
@@ -88,12 +77,3 @@ class Control:
 
 # An algorithm's `solve`, and the `warm_up` that compiles all that it can reach.
 Solver = tuple[Callable[[Problem, Control], Answer], Callable[[], object]]
-
-
-class OutOfTime(Exception):
-    """Leaves nested work at once. The solver that started it catches this and returns its best."""
-
-
-def check_time(control: Control) -> None:
-    if control.should_stop():
-        raise OutOfTime

@@ -6,7 +6,6 @@ import numpy as np
 
 from planner.errors import Needs, OutOfReachError, PlannerError
 from planner.geometry.arrays import NO_POINTS, Floats
-from planner.model.question import TERRAIN
 from planner.model.scenario import Scenario
 from planner.model.units import counted
 from planner.solvers.problem import GapError, UnmetRulesError
@@ -17,7 +16,7 @@ def gap_explained(reduction: Reduction, error: GapError) -> OutOfReachError:
     scenario, gap = reduction.scenario, reduction.restore(error.gap)
     show, names = scenario.cost_format, scenario.node_names(error.cut_off)
     limit, needs = scenario.question.goal.limit, Needs(_rounded_up(scenario, error.enough))
-    if scenario.question.metric != TERRAIN:
+    if not scenario.link_model.reads_ground:
         message = (
             f"A range of {show(limit)} cannot join {names} to the rest. The narrowest gap is "
             f"{show(scenario.ruler.lengths(gap[:1], gap[1:])[0])} wide, {_where(scenario, gap)}. "
@@ -45,11 +44,11 @@ def rules_explained(scenario: Scenario, error: UnmetRulesError) -> PlannerError:
     if not len(error.cut_off) and math.isinf(error.limit):
         if not error.relays:
             return PlannerError(
-                "No relays that are allowed here can meet the network rules. Allow more sites, or "
-                "let some station pass traffic on."
+                "No way was found to meet the network rules with the relays that are allowed here. "
+                "Allow more sites, or let some station pass traffic on."
             )
         message = (
-            f"Too few sites pass traffic on to meet the network rules with {goal.phrase(show)}. "
+            f"No way was found to meet the network rules with {goal.phrase(show)}. "
             f"They can be met with {counted(relays, 'relay')}."
         )
         return OutOfReachError(message, error.cut_off, NO_POINTS, needs)
@@ -69,15 +68,8 @@ def rules_explained(scenario: Scenario, error: UnmetRulesError) -> PlannerError:
 
 
 def _rounded_up(scenario: Scenario, cost: float) -> float:
-    """To the digits that are shown, so that typing it in works. Infinite if there is none."""
-    if not 0 < cost < math.inf:
-        return math.inf
-    if scenario.question.metric == TERRAIN:
-        return math.ceil(cost * 10) / 10
-    factor = scenario.cost_format.factor
-    digit = 10.0 ** (math.floor(math.log10(cost / factor)) - 3)
-    step = (digit if factor == 1 else min(digit, 1)) * factor
-    return float(f"{math.ceil(cost / step * (1 - 1e-11)) * step:.12g}")
+    """Return a limit that `cost` is within, and that can be typed in; infinite if there is none."""
+    return scenario.cost_format.rounded_up(cost) if 0 < cost < math.inf else math.inf
 
 
 def _where(scenario: Scenario, gap: Floats) -> str:

@@ -3,54 +3,40 @@
 import time
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from planner.geometry.arrays import NO_INDICES
 from planner.model.checker import network_faults
-from planner.model.goal import Budget, Figures
+from planner.model.goal import Figures
 from planner.model.naming import named
-from planner.model.plan import TIE, Plan
-from planner.model.question import TERRAIN
+from planner.model.plan import MAX_TOLERANCE, TIE, Plan
 from planner.model.units import counted
 from planner.solvers.beads import bead_count, steinerized_bottleneck
-from planner.solvers.bounds.quick import MODEL_SLACK, Spans
+from planner.solvers.bounds.quick import Spans
 from planner.solvers.problem import Answer, Bound
-from planner.solvers.reduction import OnTerrain, Reduction
+from planner.solvers.reduction import Reduction
 from planner.solvers.registry import Algorithm
-from planner.terrain.propagation import Propagation
-
-FREE_SPACE = "Free space at least"
-
-
-class _Claims(NamedTuple):
-    bound: Bound  # on the bottleneck
-    fewest: Bound | None  # on the relay count, under a limit
-    steinerized: Figures
-    guarantee: str
 
 
 class Measurer:
-    """For costs that are lengths."""
-
     def __init__(
         self, reduction: Reduction, algorithm: Algorithm, started: float, previous: Plan | None
     ) -> None:
         self._previous = previous
         self._reduction, self._algorithm, self._started = reduction, algorithm, started
         self._scenario, self._goal = reduction.scenario, reduction.question.goal
+        self._model = reduction.scenario.link_model
         self._steinerized: float | None = None
 
     def plan(self, answer: Answer, final: bool = True, as_it_is: bool = False) -> Plan:
         scenario, pins = self._scenario, self._reduction.pins
-        relays, links, lengths, hubs = self._reduction.network(answer.layout, as_it_is)
-        bound, fewest, steinerized, guarantee = self._claims(answer, len(relays))
+        relays, links, lengths, hubs = self._reduction.expanded(answer.layout, as_it_is)
+        ratio_2 = self._ratio_2(answer)
+        bound, fewest = self._bounds(answer.bound, len(relays), ratio_2)
         if pins:
             relays = np.concatenate([scenario.rules.pins.points, relays])
 
-        losses = scenario.losses(relays, links)
-        costs = losses if losses is not None and scenario.question.metric == TERRAIN else lengths
         misplaced, notes = NO_INDICES, []
         if scenario.rules.restrict_area and not self._algorithm.honours_area:
             misplaced = scenario.misplaced(relays)
@@ -64,22 +50,27 @@ class Measurer:
             relays,
             links,
             lengths,
-            self._clipped(bound.bottleneck, float(costs.max(initial=0.0))),
+            bound.bottleneck,
             self._algorithm.name,
             scenario.question.metric,
+            scenario.question.goal,
             scenario.geographic,
             fewest_relays=fewest.relays + pins if fewest else None,
-            bound_reason=(fewest or bound).reason,
-            unaided=0.0 if self._reduction.rules else self._unaided,
-            steinerized=Figures() if self._reduction.rules else steinerized,
-            guarantee=guarantee if final and not answer.stopped else "",
+            bound_reason=str((fewest or bound).reason),
+            unaided=0.0 if self._reduction.rules else self._reduction.unaided,
+            steinerized=Figures() if self._reduction.rules or not ratio_2 else ratio_2,
+            guarantee=self._guarantee() if final and not answer.stopped else "",
             stopped=answer.stopped,
             pinned=pins,
             hubs=pins + hubs,
             misplaced=misplaced,
             notes=tuple(notes),
             stats=answer.stats,
-            losses=losses,
+        )
+        plan = scenario.judged(plan) if scenario.ground else plan
+        plan = replace(
+            plan,
+            lower_bound=self._clipped(plan.lower_bound, plan.bottleneck),
             seconds=time.perf_counter() - self._started,
         )
         plan = named(scenario, self._with_tolerance(plan, answer.bound), self._previous)
@@ -93,54 +84,49 @@ class Measurer:
         """Where a proof of the optimum ran to its end, and only that or the chart leaves a gap."""
         if plan.optimal or not proven.tolerance:
             return plan
-        tolerant = replace(plan, tolerance=(1 + proven.tolerance) * self._reduction.stretch - 1)
+        tolerance = min((1 + proven.tolerance) * self._reduction.stretch - 1, MAX_TOLERANCE)
+        tolerant = replace(plan, tolerance=tolerance)
         return tolerant if tolerant.optimal else plan
 
     @cached_property
     def _spans(self) -> Spans:
-        scenario = self._scenario
-        metric = "euclidean" if scenario.question.metric == TERRAIN else scenario.question.metric
+        scenario, tree = self._scenario, self._reduction.tree
         return Spans.of(
-            self._reduction.tree, metric, not scenario.geographic, scenario.network_rules
+            tree, self._model.ruler.metric, not scenario.geographic, scenario.network_rules
         )
-
-    @cached_property
-    def _unaided(self) -> float:
-        return self._reduction.tree_without_pins.longest
 
     @cached_property
     def _beads(self) -> int:
         """Of the ratio-2 plan."""
         return bead_count(self._reduction.tree.lengths, self._goal)
 
-    def _claims(self, answer: Answer, relays: int) -> _Claims:
-        longest = self._ratio_2_bottleneck(answer)
-        steinerized = Figures(longest, self._beads + self._reduction.pins)
-        return _Claims(*self._bounds(answer.bound, relays, longest), steinerized, self._guarantee())
-
-    def _ratio_2_bottleneck(self, answer: Answer) -> float:
+    def _ratio_2(self, answer: Answer) -> Figures | None:
+        """Return the figures of the steinerized spanning tree; None where costs are not lengths."""
+        if self._model.reads_ground:
+            return None
         lengths = self._reduction.tree.lengths
         if self._algorithm.steinerized and not answer.stopped:
-            return float((lengths / (answer.layout.beads + 1)).max(initial=0.0))
-        if self._steinerized is None:
+            self._steinerized = float((lengths / (answer.layout.beads + 1)).max(initial=0.0))
+        elif self._steinerized is None:
             self._steinerized = steinerized_bottleneck(lengths, self._beads)
-        return self._steinerized
+        return Figures(self._steinerized, self._beads + self._reduction.pins)
 
-    def _bounds(self, proven: Bound, relays: int, steinerized: float) -> tuple[Bound, Bound | None]:
-        """On the bottleneck and, under a limit, on the relay count."""
-        tree, goal = self._reduction.tree, self._goal
-        rules, spans = self._scenario.network_rules, self._spans
+    def _bounds(
+        self, proven: Bound, relays: int, ratio_2: Figures | None
+    ) -> tuple[Bound, Bound | None]:
+        """Return the bound on the bottleneck and, under a limit, the bound on the relay count."""
+        stretch, goal, model = self._reduction.tree.stretch, self._goal, self._model
+        rules, spans, k = self._scenario.network_rules, self._spans, goal.count(relays)
         if rules and rules.extra_gateways and not self._reduction.rules:
             proven = Bound()  # it was for a network without the gateways' own links
-        k = goal.relays if isinstance(goal, Budget) else relays
-        quick = spans.least_length(k, steinerized if k == self._beads else None).shrunk(
-            tree.stretch
-        )
-        if isinstance(goal, Budget):
+        length = spans.least_length(k, ratio_2.bottleneck if ratio_2 and k == self._beads else None)
+        reason = model.floor_reason or length.reason
+        quick = Bound(model.floor(length.bottleneck / stretch), reason=reason)
+        if not goal.minimises_relays:
             return max(quick, proven.shrunk(self._reduction.stretch)), None
-        return quick, max(
-            spans.fewest_relays(goal.limit * tree.stretch), proven._replace(bottleneck=0.0)
-        )
+        fewest = spans.fewest_relays(model.reach(goal.limit) * stretch)
+        fewest = fewest._replace(reason=model.floor_reason or fewest.reason)
+        return quick, max(fewest, proven._replace(bottleneck=0.0))
 
     def _clipped(self, bound: float, bottleneck: float) -> float:
         """Only rounding is forgiven: a bound that is really too high stays, for the checker."""
@@ -152,46 +138,9 @@ class Measurer:
 
     def _guarantee(self) -> str:
         scenario = self._scenario
-        if not isinstance(self._goal, Budget) or scenario.rules.bind or scenario.network_rules:
+        ruled = scenario.rules.bind or scenario.network_rules
+        if ruled or self._goal.minimises_relays or self._model.reads_ground:
             return ""
         error = self._reduction.stretch - 1
         allowance = f", give or take {error:.2%} for the map" if error >= 5e-5 else ""
         return self._algorithm.guarantee + allowance
-
-
-class _LossMeasurer(Measurer):
-    """No link loses less than free space, so a bound on length is one on loss."""
-
-    _reduction: OnTerrain
-
-    @cached_property
-    def _unaided(self) -> float:
-        from planner.solvers.sites.terrain.loss_pool import station_tree
-        from planner.solvers.sites.terrain.tables import KNOWN
-
-        reduction, stations = self._reduction, self._scenario.stations.points
-        if len(stations) < 2:
-            return 0.0
-        name = "stations" if reduction.pins else "fixed"
-        tree = station_tree(reduction.terrain, stations, reduction.tree_without_pins, name)[1]
-        return tree.longest if tree.longest <= KNOWN else 0.0
-
-    def _claims(self, answer: Answer, relays: int) -> _Claims:
-        tree, goal = self._reduction.tree, self._goal
-        wave = Propagation.at(self._scenario.radio.frequency)
-        k = goal.relays if isinstance(goal, Budget) else relays
-        length = self._spans.least_length(k).bottleneck / tree.stretch
-        loss = max(wave.free_space_loss(length) - MODEL_SLACK, 0) if length else 0.0
-        least = Bound(loss, reason=FREE_SPACE)
-        if isinstance(goal, Budget):
-            return _Claims(max(least, answer.bound), None, Figures(), "")
-        reach = wave.free_space_reach(goal.limit + MODEL_SLACK) * tree.stretch
-        fewest = self._spans.fewest_relays(reach)._replace(reason=FREE_SPACE)
-        return _Claims(least, max(fewest, answer.bound._replace(bottleneck=0.0)), Figures(), "")
-
-
-def measurer_for(
-    reduction: Reduction, algorithm: Algorithm, started: float, previous: Plan | None
-) -> Measurer:
-    kind = _LossMeasurer if isinstance(reduction, OnTerrain) else Measurer
-    return kind(reduction, algorithm, started, previous)

@@ -2,25 +2,25 @@
 
 import importlib
 import math
-import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cache, partial
 
 from planner.geometry.arrays import NO_POINTS
 from planner.geometry.tree import minimum
-from planner.kernels.jit import interpreted, interpreting_pays
+from planner.kernels.jit import JIT_DISABLED, interpreted, interpreting_pays
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.solvers.control import Control, Trial
 from planner.solvers.explanations import gap_explained, rules_explained
 from planner.solvers.layout import Layout
-from planner.solvers.measuring import measurer_for
+from planner.solvers.measuring import Measurer
 from planner.solvers.problem import Answer, GapError, UnmetRulesError
 from planner.solvers.reduction import reduction_for
 from planner.solvers.registry import JUDGING, Algorithm, algorithm_for
-from planner.terrain import paths
+from planner.stopping import Stop
+from planner.terrain import links, paths
 
 # Plain Python solves so many sooner than numba is imported.
 _SKETCH_POINTS, _SKETCH_RELAYS = 500, 2000
@@ -33,7 +33,7 @@ class Watcher:
     on_progress: Callable[[str, float | None], None] | None = None
     on_plan: Callable[[Plan], None] | None = None
     on_trial: Callable[[Trial, Plan], None] | None = None
-    stop: threading.Event = field(default_factory=threading.Event)
+    stop: Stop = field(default_factory=Stop)
 
 
 @cache
@@ -56,7 +56,7 @@ def is_sketch(scenario: Scenario, algorithm: Algorithm) -> bool:
     # About the spanning tree's length, if the points are spread evenly.
     reach = scenario.ruler.lengths(points[:1].repeat(len(points), axis=0), points).max(initial=0.0)
     length = math.sqrt(len(points)) * float(reach)
-    relays = goal.relays if goal.relays < math.inf else length / goal.limit
+    relays = goal.count(min(length / goal.limit, _SKETCH_RELAYS + 1))
     return relays <= _SKETCH_RELAYS and (
         scenario.ground is None
         or paths.is_brief(paths.grid_of(scenario.ground), len(points) + relays, length / 1000)
@@ -65,18 +65,15 @@ def is_sketch(scenario: Scenario, algorithm: Algorithm) -> bool:
 
 def prepare(scenario: Scenario, algorithm: Algorithm) -> bool:
     """Warm up what this solve needs. True if it is to be interpreted instead."""
+    if JIT_DISABLED:
+        return False
     sketch = is_sketch(scenario, algorithm)
-    if scenario.ground and not (sketch and interpreting_pays(paths.__name__)):
+    if scenario.ground and not (sketch and interpreting_pays(links.__name__)):
         warm_up_judging()
     if sketch and interpreting_pays(algorithm.kernel_modules[-1]):
         return True
     warm_up(algorithm, scenario.geographic)
     return False
-
-
-def judged(scenario: Scenario, plan: Plan) -> Plan:
-    """`plan`, which was made for a scenario that `places_the_same`, with this one's losses."""
-    return replace(plan, losses=scenario.losses(plan.relays, plan.links))
 
 
 def solve_scenario(
@@ -98,7 +95,7 @@ def _solve(
     reduction = reduction_for(scenario, algorithm)
     if previous and previous.geographic != scenario.geographic:
         previous = None
-    measurer = measurer_for(reduction, algorithm, started, previous)
+    measurer = Measurer(reduction, algorithm, started, previous)
     if reduction.is_trivial:
         return measurer.plan(Answer(Layout.bare(reduction.tree.edges)))
 

@@ -17,17 +17,7 @@ from planner.solvers.layout import Layout
 
 if TYPE_CHECKING:
     from planner.geometry.zones.allowed_area import AllowedArea
-    from planner.terrain.ground import Ground
-
-
-class Terrain(NamedTuple):
-    """What decides the loss of a link. Heights are of antennas, in metres above the ground."""
-
-    ground: Ground
-    frequency: float  # MHz
-    masts: Floats  # at each of the problem's points
-    relay_height: float
-    candidate_heights: Floats
+    from planner.model.path_loss import PathLoss
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +36,7 @@ class Problem:
     area: AllowedArea | None = None  # only for algorithms that honour zones and candidate sites
     previous: Floats = field(default_factory=lambda: NO_POINTS)  # hubs of the plan before an edit
     show: LengthFormat = field(default_factory=LengthFormat)  # for lengths in messages
-    terrain: Terrain | None = None  # in that metric; the tree is still the shortest
+    path_loss: PathLoss | None = None  # on terrain, where the tree is still the shortest
     rules: NetworkRules | None = None  # only for algorithms that honour them
 
     @property
@@ -59,7 +49,7 @@ class Bound(NamedTuple):
 
     bottleneck: float = 0.0
     relays: int = 0
-    reason: str = ""  # a heading of the manual's page on lower bounds
+    reason: str = ""  # a `Reason`
     tolerance: float = 0.0  # of a finished proof of the optimum: the share that it may fall short
 
     @property

@@ -6,6 +6,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -19,16 +20,15 @@ from planner.geometry.tree.minimum import spanning_tree
 from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.model.goal import Figures
 from planner.model.limits import MAX_RULED_RELAYS, MAX_RULED_STATIONS, MAX_TERRAIN_RELAYS
-from planner.model.question import TERRAIN
 from planner.model.scenario import Scenario
 from planner.model.units import counted
 from planner.solvers.beads import fitted_beads, within_limit
 from planner.solvers.layout import Layout
-from planner.solvers.problem import Problem, Terrain
+from planner.solvers.problem import Problem
 from planner.solvers.registry import Algorithm
 
 
-class Network(NamedTuple):
+class Expansion(NamedTuple):
     """A layout as it stands in the scenario."""
 
     relays: Floats  # without the pins
@@ -63,6 +63,11 @@ class Reduction:
             stations, (geographic, metric, b""), lambda: spanning_tree(stations, metric, geographic)
         )
 
+    @cached_property
+    def unaided(self) -> float:
+        """The bottleneck with no relays; 0 if unknown ground parts the stations."""
+        return self.tree_without_pins.longest
+
     @property
     def is_trivial(self) -> bool:
         """Whether the tree, as it is, costs nothing."""
@@ -85,7 +90,7 @@ class Reduction:
         """From the problem's coordinates to the scenario's."""
         return points
 
-    def network(self, layout: Layout, as_it_is: bool = False) -> Network:
+    def expanded(self, layout: Layout, as_it_is: bool = False) -> Expansion:
         """`as_it_is` keeps each edge's count of beads, whatever the goal allows."""
         if not self.ruler.divides_evenly:
             layout = within_limit(layout, self.points, self.ruler, self.question.goal.limit)
@@ -96,11 +101,11 @@ class Reduction:
         spans = self.tree.lengths if known else layout.edge_lengths(self.points, self.ruler)
         pieces = spans / (layout.beads + 1)
         lengths = np.append(pieces, pieces.repeat(layout.beads))
-        return Network(relays, links, lengths, len(layout.hubs))
+        return Expansion(relays, links, lengths, len(layout.hubs))
 
-    def _measured(self, layout: Layout, relays: Floats, links: Ints) -> Network:
+    def _measured(self, layout: Layout, relays: Floats, links: Ints) -> Expansion:
         lengths = self.ruler.link_lengths(np.concatenate([self.points, relays]), links)
-        return Network(relays, links, lengths, len(layout.hubs))
+        return Expansion(relays, links, lengths, len(layout.hubs))
 
     def _tree(self, kind: object, make: Callable[[], SpanningTree]) -> SpanningTree:
         pins = self.scenario.rules.pins.points.tobytes()
@@ -124,11 +129,11 @@ class _OnChart(Reduction):
     def restore(self, points: Floats) -> Floats:
         return self._chart.restore(points)
 
-    def network(self, layout: Layout, as_it_is: bool = False) -> Network:
+    def expanded(self, layout: Layout, as_it_is: bool = False) -> Expansion:
         """The beads are shared out again by lengths on the earth, where the plain tree may win."""
         layout = replace(layout, hubs=self.restore(layout.hubs))
         if as_it_is:
-            return super().network(layout)
+            return super().expanded(layout)
         goal, options = self.question.goal, []
         for hubs, edges, lengths in (
             (layout.hubs, layout.edges, layout.edge_lengths(self.points, self.ruler)),
@@ -137,7 +142,7 @@ class _OnChart(Reduction):
             layout = Layout(hubs, edges, fitted_beads(lengths, goal.without(len(hubs))))
             longest = (lengths / (layout.beads + 1)).max(initial=0.0)
             options.append(((goal.score(Figures(longest, layout.relay_count)), longest), layout))
-        return super().network(min(options, key=lambda option: option[0])[1])
+        return super().expanded(min(options, key=lambda option: option[0])[1])
 
 
 class _OnChartInPlace(_OnChart):
@@ -147,7 +152,7 @@ class _OnChartInPlace(_OnChart):
         area = self.area and self.area.charted(self._chart, self.points)
         return replace(super().problem(previous), area=area)
 
-    def network(self, layout: Layout, as_it_is: bool = False) -> Network:
+    def expanded(self, layout: Layout, as_it_is: bool = False) -> Expansion:
         relays, links = layout.expanded(self._flat_points, ruler_for(self.question.metric))
         candidates = self.area.candidates if self.area else None
         if candidates is None or not len(relays):
@@ -158,14 +163,11 @@ class _OnChartInPlace(_OnChart):
         return self._measured(layout, candidates[nearest], links)
 
 
-class OnTerrain(Reduction):
+class _OnTerrain(Reduction):
     """A link costs its path loss."""
 
     def __init__(self, scenario: Scenario, restricted: bool, ruled: bool) -> None:
-        ground, pins = scenario.ground, scenario.rules.pins.points
-        if ground is None:
-            raise PlannerError("The terrain metric needs elevation. Add some, or plan by distance.")
-        unknown = np.flatnonzero(np.isnan(ground.at(scenario.fixed_points)))
+        unknown = np.flatnonzero(np.isnan(scenario.path_loss.ground.at(scenario.fixed_points)))
         if len(unknown):
             stand = "stands" if len(unknown) == 1 else "stand"
             raise PlannerError(
@@ -175,20 +177,25 @@ class OnTerrain(Reduction):
         if MAX_TERRAIN_RELAYS < scenario.question.goal.relays < math.inf:
             raise PlannerError(f"On terrain a budget is at most {MAX_TERRAIN_RELAYS:,} relays.")
         super().__init__(scenario, restricted, ruled)
-        masts, heights = (
-            scenario.antenna_heights(pins),
-            scenario.rules.candidates.heights(scenario.relay_height),
-        )
-        self.terrain = Terrain(
-            ground, scenario.radio.frequency, masts, scenario.relay_height, heights
-        )
+        self.stretch = 1.0
+
+    @cached_property
+    def unaided(self) -> float:
+        from planner.solvers.sites.terrain.loss_pool import station_tree  # slow to import
+        from planner.solvers.sites.terrain.tables import KNOWN
+
+        if len(self.scenario.stations) < 2:
+            return 0.0
+        model, name = self.scenario.path_loss, "stations" if self.pins else "fixed"
+        tree = station_tree(model, model.antennas(NO_POINTS), self.tree_without_pins, name)
+        return tree.longest if tree.longest <= KNOWN else 0.0
 
     @property
     def is_trivial(self) -> bool:
         return len(self.points) < 2
 
     def problem(self, previous: Floats = NO_POINTS) -> Problem:
-        return replace(super().problem(previous), terrain=self.terrain)
+        return replace(super().problem(previous), path_loss=self.scenario.path_loss)
 
 
 def reduction_for(scenario: Scenario, algorithm: Algorithm) -> Reduction:
@@ -205,8 +212,8 @@ def reduction_for(scenario: Scenario, algorithm: Algorithm) -> Reduction:
         raise PlannerError(f"Pinned {breach}. Move or unpin it.")
     if question.metric == "rectilinear" and (refusal := scenario.rectilinear_refusal()):
         raise PlannerError(refusal)
-    if question.metric == TERRAIN:
-        return OnTerrain(scenario, restricted, ruled)
+    if scenario.link_model.reads_ground:
+        return _OnTerrain(scenario, restricted, ruled)
     points = scenario.fixed_points
     if not (scenario.geographic and len(points)) or algorithm.steinerized:
         return Reduction(scenario, restricted, ruled)

@@ -44,7 +44,7 @@ class Algorithm:
     metrics: tuple[str, ...] = DISTANCES
     options: tuple[str, ...] = ()  # the fields of Question that it reads
     steinerized: bool = False  # it needs only the tree's lengths, so it is quick and needs no chart
-    unhurried: bool = False  # past two relays it takes as long as its proof does
+    untimed: bool = False  # past two relays it takes as long as its proof does
     honours_area: bool = False
     honours_network: bool = False  # gateways, ends, a hop limit and survival
     max_stations: int = MAX_STATIONS
@@ -60,7 +60,7 @@ class Algorithm:
 
     def under(self, scenario: Scenario) -> Algorithm:
         """Itself; but rules, terrain and candidate sites each have a search, compiled apart."""
-        on_terrain = scenario.question.metric == TERRAIN
+        on_terrain = scenario.question.on_terrain
         if self.honours_network and scenario.network_rules:
             return self.searching("terrain.under_rules" if on_terrain else "network.plane")
         if TERRAIN in self.metrics and on_terrain:
@@ -74,10 +74,10 @@ class Algorithm:
 
     def refusal(self, question: Question, stations: int, pins: int = 0) -> Refusal | None:
         """Why it cannot answer `question`."""
-        if question.metric == TERRAIN and TERRAIN not in self.metrics:
+        if question.on_terrain and TERRAIN not in self.metrics:
             why = "places relays by distance, and knows nothing of hills. Use best on terrain."
             return Refusal("by distance only", f"{self.name} {why}")
-        if question.metric == TERRAIN and stations + pins > MAX_TERRAIN_STATIONS:
+        if question.on_terrain and stations + pins > MAX_TERRAIN_STATIONS:
             why = f"up to {MAX_TERRAIN_STATIONS:,} stations and pins, not {stations + pins:,}"
             return Refusal("too many stations", f"On terrain, {self.name} handles {why}.")
         if question.metric not in self.metrics:
@@ -163,10 +163,10 @@ ALGORITHMS = {
         Algorithm(
             "exact",
             "Exact",
-            "best.until_proven",
+            "exact",
             "Runs until the optimum is proven. For small cases.",
             "The proven optimum, to within 0.05%",
-            unhurried=True,
+            untimed=True,
             max_stations=1_000_000,
         ),
     )

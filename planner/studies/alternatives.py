@@ -5,21 +5,16 @@ part is within the ceiling: the limit or, with a budget, a little above the bott
 network rules not any site will do, so the relay keeps its own links, and its distance from others.
 """
 
-import math
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from planner.geometry.arrays import Floats, Ints, Mask
 from planner.geometry.globe.geodesy import earth_centred
-from planner.model.goal import Limit
 from planner.model.plan import TIE, Plan
-from planner.model.question import TERRAIN
 from planner.model.scenario import Scenario
+from planner.stopping import NEVER, Stop
 from planner.terrain.raster import Raster
-
-NEAR_LOSS, NEAR_LENGTH = 1.0, 0.05  # above the bottleneck: in dB, and as a share of it
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +26,9 @@ class Alternatives(Raster):
 
 
 def ceiling_for(scenario: Scenario, plan: Plan) -> float:
-    if isinstance(goal := scenario.question.goal, Limit):
-        return goal.limit * (1 + TIE)
-    if plan.metric == TERRAIN:
-        return plan.bottleneck + NEAR_LOSS
-    return plan.bottleneck * (1 + NEAR_LENGTH)
+    model = scenario.link_model_for(plan.metric)
+    near = model.scaled(plan.bottleneck, model.near_ratio)
+    return scenario.question.goal.link(near) * (1 + TIE)
 
 
 def alternatives(
@@ -43,26 +36,21 @@ def alternatives(
     plan: Plan,
     relay: int,
     at_least: float = 0.0,
-    check: Callable[[], None] = lambda: None,
+    stop: Stop = NEVER,
 ) -> Alternatives:
-    """For one of the plan's relays, with a ceiling of `at_least` so much.
-
-    `check` is called now and then, and may raise to stop it.
-    """
+    """Return where one of the plan's relays could stand, under a ceiling of `at_least` so much."""
     from planner.studies.reach import ByDistance, ByTerrain  # scipy is slow to import
 
     node, ceiling = len(scenario.stations) + relay, max(ceiling_for(scenario, plan), at_least)
-    kind = ByTerrain if plan.metric == TERRAIN else ByDistance
+    kind = ByTerrain if plan.on_terrain else ByDistance
     network = scenario.network_rules
     parts = _neighbours(plan, node) if network else _parts(plan, node)
-    reach = kind(scenario, plan, node, parts, ceiling, check)
+    reach = kind(scenario, plan, node, parts, ceiling, stop)
     rules = scenario.rules
     area = replace(scenario, rules=replace(rules, only_candidates=False)).allowed_area()
-    own = rules.pins.heights()[relay] if relay < len(rules.pins) else math.nan
 
-    def worst_links(points: Floats, usual_masts: Floats | float) -> Floats:
-        masts = np.full(len(points), usual_masts if math.isnan(own) else own)
-        costs = reach.worst_links(points, masts)
+    def worst_links(points: Floats, on_sites: bool = False) -> Floats:
+        costs = reach.worst_links(points, on_sites)
         costs[~(costs <= ceiling)] = np.nan
         within = np.flatnonzero(costs <= ceiling)
         costs[within[area.in_zone(points[within])]] = np.nan
@@ -71,7 +59,7 @@ def alternatives(
         return costs
 
     candidates = rules.candidates
-    costs = worst_links(candidates.points, candidates.heights(scenario.relay_height))
+    costs = worst_links(candidates.points, on_sites=True)
     if rules.only_candidates:
         grid, sites = reach.grid(), np.flatnonzero(costs <= ceiling)
         values, cells = np.full(grid.values.shape, np.nan), grid.cells_of(candidates.points[sites])
@@ -79,8 +67,7 @@ def alternatives(
         np.fmin.at(values, (rows, columns), costs[sites][grid.holds(cells)])
         found = replace(grid, values=values.astype(np.float32))
     else:
-        mast = scenario.relay_height if math.isnan(own) else own
-        found = reach.survey(lambda points: worst_links(points, mast), mast)
+        found = reach.survey(worst_links)
     return Alternatives(found.values, found.transform, found.crs, ceiling, costs)
 
 

@@ -1,6 +1,5 @@
 """The bottleneck against the budget k."""
 
-import threading
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -9,7 +8,6 @@ import numpy as np
 from planner.errors import PlannerError
 from planner.geometry.arrays import Ints
 from planner.model.plan import Plan
-from planner.model.question import TERRAIN
 from planner.model.scenario import Scenario
 from planner.solvers.bounds.quick import Spans
 from planner.solvers.control import Control
@@ -17,6 +15,7 @@ from planner.solvers.paper.steinerized import binary_heap
 from planner.solvers.pipeline import Watcher, solve_scenario
 from planner.solvers.reduction import reduction_for
 from planner.solvers.registry import ALGORITHMS, Algorithm
+from planner.stopping import Stop
 from planner.studies.curve_lines import QUICKLY_PROVEN, Line, Point, bound_line
 from planner.studies.known_bounds import Proof
 
@@ -51,15 +50,13 @@ def steinerized_lines(scenario: Scenario, most: int) -> tuple[Line, Line]:
     )
 
 
-def slow_points(
-    scenario: Scenario, algorithm: Algorithm, most: int, stop: threading.Event
-) -> Iterator[Point]:
+def slow_points(scenario: Scenario, algorithm: Algorithm, most: int, stop: Stop) -> Iterator[Point]:
     """One solve for each of some budgets up to `most`, each starting from the one before."""
     if len(scenario.fixed_points) < 2:
         raise PlannerError(_TOO_FEW)
     pins = len(scenario.rules.pins)
-    count = _TERRAIN_SAMPLES if scenario.question.metric == TERRAIN else _SLOW_SAMPLES
-    last = min(most, QUICKLY_PROVEN + pins) if algorithm.unhurried else most
+    count = _TERRAIN_SAMPLES if scenario.link_model.reads_ground else _SLOW_SAMPLES
+    last = min(most, QUICKLY_PROVEN + pins) if algorithm.untimed else most
     plan: Plan | None = None
     for k in _samples(pins, last, count).tolist():
         try:
@@ -68,8 +65,7 @@ def slow_points(
             if k == last and plan is None:
                 raise
             continue
-        if stop.is_set():
-            return
+        stop.check()
         yield Point(algorithm.name, k, plan.bottleneck, Proof.of(plan))
 
 
@@ -83,6 +79,6 @@ def _samples(first: int, last: int, count: int) -> Ints:
 
 
 def _asking(scenario: Scenario, algorithm: str, k: int) -> Scenario:
-    seconds = _TERRAIN_SECONDS if scenario.question.metric == TERRAIN else _SECONDS_PER_POINT
+    seconds = _TERRAIN_SECONDS if scenario.link_model.reads_ground else _SECONDS_PER_POINT
     question = scenario.question.overridden(algorithm=algorithm, k=k, seconds=seconds)
     return replace(scenario, question=replace(question, iterations=None))

@@ -7,7 +7,7 @@ import numpy as np
 from planner.geometry.arrays import Floats, Ints
 from planner.studies.known_bounds import Proof
 
-QUICKLY_PROVEN = 2  # free relays; with more, an unhurried algorithm runs only when asked to
+QUICKLY_PROVEN = 2  # free relays; with more, an untimed algorithm runs only when asked to
 
 
 class Line(NamedTuple):

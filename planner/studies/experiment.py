@@ -1,7 +1,6 @@
 """Section V of Li, Wang and Ma: running times on uniformly random stations."""
 
 import statistics
-import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
@@ -15,12 +14,13 @@ from planner.solvers.control import Control
 from planner.solvers.paper.steinerized import binary_heap, du_wang, fibonacci_heap
 from planner.solvers.pipeline import Watcher, solve_scenario, warm_up
 from planner.solvers.registry import ALGORITHMS
+from planner.stopping import Stop
 from planner.studies.experiment_design import PLACERS, SEARCHES, Design, Timing
 
 _PLACERS = dict(zip(PLACERS, (du_wang.place, binary_heap.place, fibonacci_heap.place), strict=True))
 
 
-def run(design: Design, stop: threading.Event) -> Iterator[Timing]:
+def run(design: Design, stop: Stop) -> Iterator[Timing]:
     """`design.count` timings, unless it is stopped."""
     for name in (*_PLACERS, *SEARCHES):
         warm_up(ALGORITHMS[name])
@@ -51,7 +51,7 @@ def run(design: Design, stop: threading.Event) -> Iterator[Timing]:
 
 def _medians(
     repeats: int,
-    stop: threading.Event,
+    stop: Stop,
     plot: int | str,
     x: float,
     actions: Mapping[str, Callable[[], object]],
@@ -63,7 +63,6 @@ def _medians(
             started = time.perf_counter()
             action()
             times[name].append(time.perf_counter() - started)
-            if stop.is_set():
-                return
+            stop.check()
     for name, seconds in times.items():
         yield Timing(plot, name, x, statistics.median(seconds))

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple, Self
 
-from planner.model.goal import Budget
 from planner.model.plan import TIE, Plan
 from planner.model.question import Question
 from planner.model.scenario import Scenario
@@ -21,8 +20,7 @@ class Proof(NamedTuple):
 
     @classmethod
     def of(cls, plan: Plan) -> Self:
-        bound = plan.lower_bound if plan.fewest_relays is None else plan.fewest_relays
-        return cls(bound, plan.bound_reason, plan.algorithm, plan.tolerance)
+        return cls(plan.bound, plan.bound_reason, plan.algorithm, plan.tolerance)
 
     def covers(self, plan: Plan) -> bool:
         """An algorithm that honours a rule proves nothing about a plan that breaks it.
@@ -30,20 +28,18 @@ class Proof(NamedTuple):
         Nor does a proof on the elevation's cells, about a plan that does better between them.
         """
         prover = ALGORITHMS.get(self.algorithm)
-        score = plan.bottleneck if plan.fewest_relays is None else len(plan.relays)
         return not (
             prover is None
             or (prover.honours_area and len(plan.misplaced))
             or (prover.honours_network and plan.broken)
-            or self.bound > score * (1 + TIE)
+            or self.bound > plan.score * (1 + TIE)
         )
 
 
 def essence(question: Question) -> Question:
     """Without how it is to be answered."""
-    k = question.k if isinstance(question.goal, Budget) else 0
     return Question(
-        k,
+        question.goal.count(0),
         question.link_range,
         question.metric,
         max_loss=question.max_loss,
@@ -58,9 +54,7 @@ def sharpened(plan: Plan, proofs: Iterable[Proof]) -> Plan:
     if best.bound <= own.bound * (1 + TIE):
         return plan
     plan = replace(plan, bound_reason=best.reason, tolerance=max(best.tolerance, own.tolerance))
-    if plan.fewest_relays is None:
-        return replace(plan, lower_bound=min(best.bound, plan.bottleneck))
-    return replace(plan, fewest_relays=int(best.bound))
+    return plan.with_bound(best.bound)
 
 
 class KnownBounds:

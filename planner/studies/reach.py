@@ -9,14 +9,16 @@ import numpy as np
 from scipy import ndimage
 from scipy.spatial import KDTree
 
-from planner.geometry.arrays import Floats, Ints, Mask, as_complex
+from planner.geometry.arrays import Floats, Ints, Mask, as_complex, as_pairs
 from planner.geometry.globe.geodesy import earth_centred, metres_per_degree
 from planner.geometry.globe.longitudes import wrapped
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
+from planner.stopping import Stop
+from planner.terrain.antennas import Antennas, joined
 from planner.terrain.ground import Ground
-from planner.terrain.propagation import Propagation
 from planner.terrain.raster import DEGREES, PLANE, Raster, Values
+from planner.terrain.sea import dry_cells
 
 Judge = Callable[[Floats], Floats]  # the cost at each point; NaN where it will not do
 
@@ -36,7 +38,7 @@ class _Reach:
     node: int  # the relay's
     parts: list[Ints]
     ceiling: float
-    check: Callable[[], None]
+    stop: Stop
 
     @cached_property
     def nodes(self) -> Floats:
@@ -44,13 +46,13 @@ class _Reach:
 
 
 class ByDistance(_Reach):
-    def worst_links(self, points: Floats, masts: Floats) -> Floats:
-        """Exact up to the ceiling, and otherwise above it."""
+    def worst_links(self, points: Floats, on_sites: bool = False) -> Floats:
+        """Return the relay's worst link from each point; infinite if far above the ceiling."""
         worst, flat = np.zeros(len(points)), self._embedded(points)
         # East and north are measured at each link's own latitude, so the nearest is not certain.
         tries = 4 if self._norm == 1 and self.scenario.geographic else 1
         for part, tree in zip(self.parts, self._trees, strict=True):
-            self.check()
+            self.stop.check()
             left = np.flatnonzero(worst <= self.ceiling)
             found = tree.query(flat[left], range(1, tries + 1), 0, self._norm, self._bound)[1]
             rows, ranks = np.nonzero(found < len(part))
@@ -81,7 +83,7 @@ class ByDistance(_Reach):
         values = np.empty((_SIDE, _SIDE), np.float32)
         return Raster(values, transform, DEGREES if geographic else PLANE)
 
-    def survey(self, judge: Judge, mast: float) -> Raster:
+    def survey(self, judge: Judge) -> Raster:
         grid = self.grid()
         cells = np.indices(grid.values.shape)[::-1].reshape(2, -1).T.astype(float)
         costs = judge(grid.points_of(cells)).reshape(grid.values.shape)
@@ -113,18 +115,25 @@ class ByDistance(_Reach):
 
 
 class ByTerrain(_Reach):
-    def worst_links(self, points: Floats, masts: Floats) -> Floats:
-        """Exact up to the ceiling. Infinite above it, in the sea, and over unknown ground."""
-        from planner.terrain.sea import sea_cells
+    def worst_links(self, points: Floats, on_sites: bool = False) -> Floats:
+        """Return the relay's worst link from each point, which are the candidates if `on_sites`.
 
-        ground = self._ground
+        It is infinite above the ceiling, in the sea, and over unknown ground.
+        """
+        ground, relay = self._ground, self.node - len(self.scenario.stations)
         cells, worst = ground.cells_of(points), np.full(len(points), np.inf)
-        held = np.flatnonzero(ground.holds(cells))
-        columns, rows = cells[held].round().clip(0, ground.size - 1).astype(int).T
-        land = held[~sea_cells(ground)[rows, columns]]
+        land = np.flatnonzero(ground.holds(cells))
+        if not on_sites:
+            columns, rows = cells[land].round().clip(0, ground.size - 1).astype(int).T
+            land = land[self._dry[rows, columns]]
+        model = self.scenario.path_loss
+        usual = (
+            model.candidate_equipment if on_sites else np.tile(model.usual_relay, (len(points), 1))
+        )
+        places = Antennas(as_complex(cells), model.with_pin(relay, usual))
         for first in range(0, len(land), _CHUNK):
             chunk = land[first : first + _CHUNK]
-            worst[chunk] = self._worst_losses(cells[chunk], masts[chunk])
+            worst[chunk] = self._worst_costs(places.take(chunk))
         return worst
 
     def grid(self) -> Raster:
@@ -133,12 +142,12 @@ class ByTerrain(_Reach):
         values = self._ground.values[rows, columns][::step, ::step]
         return self._ground.part(values, columns.start, rows.start, step)
 
-    def survey(self, judge: Judge, mast: float) -> Raster:
+    def survey(self, judge: Judge) -> Raster:
         """Every cell of the promising blocks, then of the blocks beside any place that is found."""
         ground, (rows, columns) = self._ground, self._window
         heights, corner = ground.values[rows, columns], np.array([columns.start, rows.start])
         block = math.ceil(math.sqrt(heights.size / _BLOCKS))
-        wanted = self._promising(heights, corner, block, mast)
+        wanted = self._promising(heights, corner, block)
         here = (ground.cells_of(self.nodes[[self.node]])[0] - corner).round().astype(int)
         here = here.clip(0, np.array(heights.shape[::-1]) - 1)
         wanted[here[1] // block, here[0] // block] = True
@@ -158,7 +167,7 @@ class ByTerrain(_Reach):
         left, top = (corner + first).tolist()
         return ground.part(costs, left, top, step)
 
-    def _promising(self, heights: Values, corner: Ints, block: int, mast: float) -> Mask:
+    def _promising(self, heights: Values, corner: Ints, block: int) -> Mask:
         rows, columns = (-(-side // block) for side in heights.shape)
         if block == 1:
             return np.ones((rows, columns), bool)
@@ -172,52 +181,45 @@ class ByTerrain(_Reach):
             summits[row] = np.column_stack([x + block * np.arange(columns), y + block * row])
         points = self._ground.points_of(summits.reshape(-1, 2) + corner)
         lenient = replace(self, ceiling=self.ceiling + _PROMISE)
-        costs = lenient.worst_links(points, np.full(len(points), mast))
+        costs = lenient.worst_links(points)
         return np.isfinite(costs).reshape(rows, columns)
 
-    def _worst_losses(self, cells: Floats, masts: Floats) -> Floats:
-        from planner.terrain.links import losses_between  # numba is slow to import
-        from planner.terrain.paths import grid_of
-
-        grid, count, worst = grid_of(self._ground), len(self.nodes), np.zeros(len(cells))
-        ends = as_complex(np.concatenate([self._cells, cells]))
-        masts = np.concatenate([self._masts, masts])
+    def _worst_costs(self, places: Antennas) -> Floats:
+        cells, count, worst = as_pairs(places.cells), len(self.nodes), np.zeros(len(places.cells))
+        ends = joined(self._antennas, places)
         for part in self.parts:
             left = np.flatnonzero(np.isfinite(worst))
             least = np.full(len(left), np.inf)
             for node in part.tolist():
-                self.check()
+                self.stop.check()
                 gaps = np.abs(cells[left] - self._cells[node])
                 tried = np.flatnonzero((least > worst[left]) & (gaps <= self._reach).all(axis=1))
                 links = np.column_stack([np.full(len(tried), node), count + left[tried]])
-                losses = losses_between(grid, self._wave, ends, masts, links, self.ceiling)
-                least[tried] = np.fmin(
-                    least[tried], np.where(losses > self.ceiling, np.inf, losses)
-                )
+                costs = self.scenario.path_loss.costs_between(ends, links, self.ceiling)
+                least[tried] = np.fmin(least[tried], np.where(costs > self.ceiling, np.inf, costs))
             worst[left] = np.maximum(worst[left], least)
         return worst
 
     @property
     def _ground(self) -> Ground:
-        assert self.scenario.ground is not None
-        return self.scenario.ground
+        return self.scenario.path_loss.ground
 
-    @property
-    def _wave(self) -> Propagation:
-        return Propagation.at(self.scenario.radio.frequency)
+    @cached_property
+    def _dry(self) -> Mask:
+        return dry_cells(self._ground, self.scenario.fixed_points)
+
+    @cached_property
+    def _antennas(self) -> Antennas:
+        return self.scenario.path_loss.antennas(self.plan.relays)
 
     @cached_property
     def _cells(self) -> Floats:
-        return self._ground.cells_of(self.nodes)
-
-    @cached_property
-    def _masts(self) -> Floats:
-        return self.scenario.antenna_heights(self.plan.relays)
+        return as_pairs(self._antennas.cells)
 
     @cached_property
     def _reach(self) -> Floats:
         """In columns and rows, with room for cells that are narrower than the middle one."""
-        metres = 1.2 * self._wave.free_space_reach(self.ceiling)
+        metres = 1.2 * self.scenario.path_loss.reach(self.ceiling)
         return np.array([metres / side for side in self._ground.cell_sides])
 
     @cached_property

@@ -1,28 +1,29 @@
 """How deep a plan's network is, and what one failure would cost it.
 
-Radios use any link that works, so every link counts that is no worse than the plan's bottleneck or
-its limit, not only the plan's own.
+Radios use any link that works, so those count too that are not the plan's own. With elevation,
+a link works if it is within the loss limit, or else the link budget. Without, it does if it is no
+longer than the range, or else the plan's bottleneck.
 """
 
 import math
-import threading
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from planner.geometry.arrays import NO_INDICES, Ints, as_complex
+from planner.geometry.arrays import NO_INDICES, Ints
 from planner.geometry.globe.geodesy import earth_centred
+from planner.model.link_model import LinkModel
 from planner.model.network_checker import Backbone
 from planner.model.network_rules import NetworkRules
 from planner.model.plan import TIE, Plan
-from planner.model.question import TERRAIN
 from planner.model.scenario import Scenario
 from planner.model.sites import Role
-from planner.terrain.propagation import Propagation
+from planner.stopping import NEVER, Stop
 
 MAX_SITES, _MAX_PAIRS = 2_500, 200_000
+_AT_ONCE = 10_000  # links between chances to stop
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,9 +31,10 @@ class Resilience:
     """Nodes are the plan's: the stations, then the relays."""
 
     links: Ints  # all that count
-    limit: float  # the cost up to which they do
+    limit_text: str  # the cost up to which they do
+    unjoined: Ints  # the stations that those links do not join to the rest
     to_gateway: bool  # hops are to the nearest gateway, and else between two stations
-    most_hops: int  # in links; the repeats are one fewer
+    most_hops: int | None  # in links, and the repeats are one fewer; None if some are unjoined
     _cut_off: list[Ints]
 
     @cached_property
@@ -41,54 +43,59 @@ class Resilience:
         return np.array(list(map(len, self._cut_off)), np.int64)
 
     @property
-    def worst_failure(self) -> int:
-        return int(self.lost.max(initial=0))
+    def worst_failure(self) -> int | None:
+        return None if len(self.unjoined) else int(self.lost.max(initial=0))
 
     def cut_off_by(self, node: int) -> Ints:
-        """From every gateway or, without any, from the largest group that is left."""
+        """Return the stations that its loss cuts off from the gateways, or the largest group."""
         return self._cut_off[node]
 
 
-def resilience(
-    scenario: Scenario, plan: Plan, stop: threading.Event | None = None, max_sites: int = MAX_SITES
-) -> Resilience | None:
-    """None for fewer than two stations, for too large a network, and on a stop."""
+def resilience(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> Resilience | None:
+    """Return the plan's hops and failures; None for fewer than two stations or too many links."""
     stations, nodes = len(scenario.stations), len(scenario.stations) + len(plan.relays)
-    limit = max(scenario.question.goal.link(0.0), plan.bottleneck)
-    if stations < 2 or nodes > max_sites or (links := _links_within(scenario, plan, limit)) is None:
+    model, limit = working_limit(scenario, plan)
+    if stations < 2 or nodes > MAX_SITES:
+        return None
+    if (links := _links_within(scenario, plan, model, limit, stop)) is None:
         return None
     gateways = scenario.stations.roles == Role.GATEWAY
     rules = scenario.network_rules or NetworkRules(
         gateways, np.zeros(stations, bool), None, False, 0
     )
     backbone, cut_off = Backbone(rules, links, nodes), [NO_INDICES] * nodes
-    already = backbone.cut_off()
-    for node in backbone.fallible():
-        if stop and stop.is_set():
-            return None
-        cut_off[node] = np.setdiff1d(backbone.cut_off(node), already)
-    hops = backbone.hops()
-    most = int(hops.max(initial=0, where=hops < math.inf))
-    return Resilience(links, limit, bool(gateways.any()), most, cut_off)
+    unjoined, most_hops = backbone.cut_off(), None
+    if not len(unjoined):
+        for node in backbone.fallible():
+            stop.check()
+            cut_off[node] = backbone.cut_off(node)
+        hops = backbone.hops()
+        most_hops = int(hops.max(initial=0, where=hops < math.inf))
+    return Resilience(links, model.show(limit), unjoined, bool(gateways.any()), most_hops, cut_off)
 
 
-def _links_within(scenario: Scenario, plan: Plan, limit: float) -> Ints | None:
-    points, wave = plan.nodes(scenario.stations.points), Propagation.at(scenario.radio.frequency)
+def working_limit(scenario: Scenario, plan: Plan) -> tuple[LinkModel, float]:
+    """Return the link model that tells whether a link works, and the most that it may cost."""
+    if scenario.ground:
+        return scenario.path_loss, scenario.question.max_loss or scenario.path_loss.link_budget
+    return scenario.link_model, max(plan.goal.link(0.0), plan.bottleneck)
+
+
+def _links_within(
+    scenario: Scenario, plan: Plan, model: LinkModel, limit: float, stop: Stop
+) -> Ints | None:
+    points = plan.nodes(scenario.stations.points)
     tree = KDTree(earth_centred(points) if plan.geographic else points)
-    reach = 1.001 * (wave.free_space_reach(limit) if plan.metric == TERRAIN else limit)
-    if tree.count_neighbors(tree, reach) > 2 * _MAX_PAIRS:
+    if tree.count_neighbors(tree, reach := 1.001 * model.reach(limit)) > 2 * _MAX_PAIRS:
         return None
-    pairs = tree.query_pairs(reach, output_type="ndarray").astype(np.int64)
-    if plan.metric == TERRAIN and scenario.ground:
-        from planner.terrain.links import losses_between  # numba is slow to import
-        from planner.terrain.paths import grid_of
-
-        cells, masts = (
-            as_complex(scenario.ground.cells_of(points)),
-            scenario.antenna_heights(plan.relays),
-        )
-        costs = losses_between(grid_of(scenario.ground), wave, cells, masts, pairs, limit + 1e-6)
-    else:
-        costs = scenario.ruler.link_lengths(points, pairs)
-    own = np.sort(plan.links, axis=1)
-    return np.unique(np.concatenate([own, pairs[costs <= limit * (1 + TIE)]]), axis=0)
+    # Far from the origin, lengths from coordinates may be a hair above the plan's own.
+    found = [NO_INDICES.reshape(0, 2) if scenario.ground else np.sort(plan.links, axis=1)]
+    pairs, limit = (
+        tree.query_pairs(reach, output_type="ndarray").astype(np.int64),
+        limit * (1 + TIE),
+    )
+    for first in range(0, len(pairs), _AT_ONCE):
+        stop.check()
+        some = pairs[first : first + _AT_ONCE]
+        found.append(some[model.costs(plan.relays, some, limit) <= limit])
+    return np.unique(np.concatenate(found), axis=0)

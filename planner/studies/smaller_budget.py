@@ -1,14 +1,12 @@
 """Whether fewer relays would do as well as a plan's."""
 
-import threading
 from dataclasses import replace
 
 from planner.errors import PlannerError
-from planner.model.goal import Budget
 from planner.model.plan import Plan
-from planner.model.question import TERRAIN
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS
+from planner.stopping import Stop
 
 _AS_WELL = 1 + 1e-6
 _SECONDS, _ITERATIONS = 0.3, 20
@@ -19,15 +17,15 @@ def converse(scenario: Scenario, plan: Plan) -> Scenario | None:
     """Asks briefly for the fewest relays that keep this bottleneck. None unless that is cheap."""
     question, algorithm = scenario.question, ALGORITHMS.get(plan.algorithm)
     free = len(plan.relays) - plan.pinned
-    if not (algorithm and isinstance(question.goal, Budget) and free and plan.bottleneck):
+    if not (algorithm and not plan.goal.minimises_relays and free and plan.bottleneck):
         return None
     if plan.node_count > (_MOST_SITES if algorithm.steinerized else _MOST_SEARCHED):
         return None
-    limit = {"max_loss" if plan.metric == TERRAIN else "link_range": plan.bottleneck * _AS_WELL}
+    limit = {question.limit_field: plan.bottleneck * _AS_WELL}
     try:
         question = question.overridden(
             **limit,
-            algorithm="best" if algorithm.unhurried else algorithm.name,
+            algorithm="best" if algorithm.untimed else algorithm.name,
             seconds=min(question.seconds, _SECONDS),
             iterations=question.iterations and min(question.iterations, _ITERATIONS),
         )
@@ -36,7 +34,7 @@ def converse(scenario: Scenario, plan: Plan) -> Scenario | None:
     return replace(scenario, question=question)
 
 
-def fewer_relays(asked: Scenario, plan: Plan, stop: threading.Event) -> int | None:
+def fewer_relays(asked: Scenario, plan: Plan, stop: Stop) -> int | None:
     """Of the plan found for the `converse`, if it has fewer than `plan` and keeps its rules."""
     from planner.solvers.pipeline import Watcher, solve_scenario  # numba is slow to import
 

@@ -1,6 +1,5 @@
 """An algorithm's run, cut into steps that can be shown one by one."""
 
-import threading
 from dataclasses import replace
 from typing import NamedTuple, Protocol
 
@@ -8,9 +7,7 @@ import numpy as np
 
 from planner.errors import PlannerError
 from planner.geometry.arrays import Floats
-from planner.model.goal import Budget
 from planner.model.plan import Plan
-from planner.model.question import TERRAIN
 from planner.model.scenario import Scenario
 from planner.model.units import counted
 from planner.solvers.beads import bead_count
@@ -19,6 +16,7 @@ from planner.solvers.paper.steinerized import binary_heap
 from planner.solvers.pipeline import Watcher, solve_scenario
 from planner.solvers.reduction import reduction_for
 from planner.solvers.registry import ALGORITHMS, Algorithm
+from planner.stopping import Stop
 
 _MAX_LINKS_KEPT = 20_000_000
 
@@ -36,10 +34,10 @@ class Steps(Protocol):
 
 
 def steps_of(
-    scenario: Scenario, algorithm: Algorithm, stop: threading.Event, shown: Plan | None = None
+    scenario: Scenario, algorithm: Algorithm, stop: Stop, shown: Plan | None = None
 ) -> Steps:
     """Relays that end up near those of the `shown` plan bear their names."""
-    if scenario.question.metric == TERRAIN:
+    if scenario.question.on_terrain:
         raise PlannerError(
             "These are the paper's algorithms, which place relays by distance and know nothing of "
             "hills. Choose the Euclidean metric to step through them."
@@ -92,7 +90,7 @@ class _RelayByRelay:
         return solve_scenario(replace(self._scenario, question=question), previous=previous)
 
 
-def _length_by_length(scenario: Scenario, stop: threading.Event, shown: Plan | None) -> list[Step]:
+def _length_by_length(scenario: Scenario, stop: Stop, shown: Plan | None) -> list[Step]:
     steps: list[Step] = []
     show, pins = scenario.length_format, len(scenario.rules.pins)
 
@@ -100,7 +98,7 @@ def _length_by_length(scenario: Scenario, stop: threading.Event, shown: Plan | N
         if len(steps) * len(plan.links) > _MAX_LINKS_KEPT:
             raise PlannerError("This search has too many steps to keep. Raise epsilon.")
         verdict = "which fits the budget" if trial.feasible else "too many, so B must grow"
-        ending = f", {verdict}." if isinstance(scenario.question.goal, Budget) else "."
+        ending = "." if plan.goal.minimises_relays else f", {verdict}."
         needs = counted(trial.relays + pins, "relay")
         steps.append(
             Step(plan, f"At B = {show(trial.length)} the least tree needs {needs}{ending}")

@@ -5,15 +5,17 @@ decide most where an antenna is low. A ray's upper convex hull holds both horizo
 """
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from planner.geometry.arrays import Floats, as_complex
+from planner.geometry.arrays import Floats
 from planner.kernels.jit import inline_kernel, kernel
 from planner.kernels.threads import in_parallel
-from planner.terrain import links
+from planner.terrain.antennas import Antenna, Antennas
 from planner.terrain.ground import Ground
+from planner.terrain.links import ground_between, least_excess, link_cost, link_losses
 from planner.terrain.path_loss import (
     NO_HORIZONS,
     Horizons,
@@ -25,7 +27,15 @@ from planner.terrain.path_loss import (
     with_point,
     with_stretch,
 )
-from planner.terrain.paths import Grid, Vector, arc_length, grid_of, height_at, in_space
+from planner.terrain.paths import (
+    Grid,
+    Vector,
+    arc_length,
+    grid_of,
+    height_at,
+    in_space,
+    new_scratch,
+)
 from planner.terrain.propagation import Propagation
 from planner.terrain.raster import Raster, Values
 
@@ -36,6 +46,16 @@ _TASKS = 4  # for each of the four sides
 _LOOKS = 6  # at a ray that is in sight, for the ground that is deepest in its Fresnel zone
 
 _Seen = tuple[Horizons, Horizons]  # with the earth's curve, and without
+
+
+class _Sweep(NamedTuple):
+    source: complex
+    masts: tuple[float, float]  # there, and on every other cell
+    radius: float  # km
+    corner: complex  # the cell at which the result starts
+    step: int  # cells from one of the result's to the next
+    excess: float  # dB added to each loss
+    ceiling: float  # a cell that costs more already is passed over
 
 
 class _Ray(NamedTuple):
@@ -50,53 +70,51 @@ class _Ray(NamedTuple):
 
 
 def coverage(
-    ground: Ground, frequency: float, site: Floats, masts: tuple[float, float], radius: float
+    ground: Ground, wave: Propagation, site: Antenna, other: Antenna, radius: float, ceiling: float
 ) -> Raster:
-    """dB from an antenna `masts[0]` above `site`, to one `masts[1]` above each cell in `radius`."""
-    grid, wave, radius = grid_of(ground), Propagation.at(frequency), min(radius, MAX_RADIUS)
-    cell = ground.cells_of(site[None])
-    if np.isnan(ground.at(site[None])[0]):
+    """Return the `link_cost` from `site` to an antenna like `other` on each cell within `radius`.
+
+    A cost above `ceiling` may be given too low, but is still above it.
+    """
+    grid, radius = grid_of(ground), min(radius, MAX_RADIUS)
+    cell = np.array([site.cell.real, site.cell.imag])
+    if np.isnan(ground.at(ground.points_of(cell[None]))[0]):
         return ground.part(np.full((1, 1), np.nan, np.float32), 0, 0)
-    middle, reach = np.round(cell[0]).clip(0, ground.size - 1), radius / np.array(ground.cell_sides)
+    middle, reach = np.round(cell).clip(0, ground.size - 1), radius / np.array(ground.cell_sides)
     before = np.minimum(np.ceil(1.02 * reach), middle)
     after = np.minimum(np.ceil(1.02 * reach), ground.size - 1 - middle)
     step = math.ceil((before + after + 1).max() / _MOST_CELLS)
     before, after = (before // step).astype(int), (after // step).astype(int)
-    losses = np.full((before + after + 1)[::-1], np.nan, np.float32)
-    source, corner = as_complex(cell)[0], complex(*(middle - before * step))
-    heights = float(masts[0]), float(masts[1])
-
-    def sweep(task: int) -> None:
-        _sweep(grid, wave, source, heights, radius / 1000, corner, step, task, losses)
-
-    in_parallel(sweep, range(4 * _TASKS))
-    ends = np.concatenate([site[None], ground.points_of(middle[None])])
-    own_cell = links.link_losses(ground, frequency, ends, np.array(heights), np.array([[0, 1]]))
-    losses[before[1], before[0]] = own_cell[0]
-    return ground.part(losses, int(corner.real), int(corner.imag), step)
+    costs = np.full((before + after + 1)[::-1], np.nan, np.float32)
+    corner, excess = complex(*(middle - before * step)), least_excess(wave, site, other)
+    # As in `link_loss`: over the surroundings, and then over open ground in case that is worse.
+    over = max(site.mast, site.surroundings), max(other.mast, other.surroundings)
+    sweeps = [_Sweep(site.cell, over, radius / 1000, corner, step, excess, float(ceiling))]
+    if over != (masts := (site.mast, other.mast)):
+        bare = site._replace(surroundings=0.0), other._replace(surroundings=0.0)
+        sweeps.append(sweeps[0]._replace(masts=masts, excess=least_excess(wave, *bare)))
+    for sweep in sweeps:
+        in_parallel(partial(_sweep, grid, wave, sweep, costs), range(4 * _TASKS))
+    own_cell = other._replace(cell=complex(*middle))
+    costs[before[1], before[0]] = link_cost(grid, wave, site, own_cell, math.inf, new_scratch(grid))
+    return ground.part(costs, int(corner.real), int(corner.imag), step)
 
 
 def warm_up() -> None:
-    """Of all the terrain's kernels."""
-    links.warm_up()
+    """Compile all that judges links on the ground."""
     ground = Ground(np.zeros((3, 3), np.float32), (0.01, 0, 0, 0, -0.01, 0))
-    coverage(ground, 868.0, np.array([0.015, -0.015]), (1.0, 1.0), 2000.0)
+    wave, ends = Propagation.at(868), ground.points_of(np.array([[0.0, 0.0], [2.0, 2.0]]))
+    link_losses(ground, wave, Antennas(np.array([0j, 2j]), np.ones((2, 4))), np.array([[0, 1]]))
+    ground_between(ground, ends)
+    site = Antenna(1 + 1j, 1.0, 0.0, 0.0, 0.0)
+    coverage(ground, wave, site, site, 2000.0, math.inf)
 
 
 @kernel
-def _sweep(
-    grid: Grid,
-    wave: Propagation,
-    source: complex,
-    masts: tuple[float, float],
-    radius: float,
-    corner: complex,
-    step: int,
-    task: int,
-    losses: Values,
-) -> None:
-    """A share of the rays towards one side. Each cell belongs to exactly one ray."""
-    rows, columns = losses.shape
+def _sweep(grid: Grid, wave: Propagation, sweep: _Sweep, costs: Values, task: int) -> None:
+    """Raise the costs along a share of the rays towards one side. Each cell belongs to one ray."""
+    source, masts, radius, corner, step, excess, ceiling = sweep
+    rows, columns = costs.shape
     here, side = (source - corner) * (1 / step), task // _TASKS
     sign, across = 1 - 2 * (side % 2), side < 2
     ahead, aside = (1 + 0j, 1j) if across else (1j, 1 + 0j)
@@ -104,6 +122,8 @@ def _sweep(
     majors, minors = (columns, rows) if across else (rows, columns)
     home = min(max(round(major), 0), majors - 1)
     count = majors - 1 - home if sign > 0 else home
+    if not count:  # the site is on this edge
+        return
     farthest = abs(home + sign * count - major)
     heights, origin = grid.heights, in_space(grid, source)
     first, bulge = height_at(heights, source), 500 / wave.radius
@@ -133,6 +153,9 @@ def _sweep(
             if not (mine and abs(beside - minor) < forward + 1e-9 * (across or out == 1)):
                 continue
             place = (home + sign * out) * ahead + beside * aside
+            so_far = costs[int(place.imag), int(place.real)]
+            if so_far > ceiling:
+                continue
             target = corner + step * place
             length, last = arc_length(origin, in_space(grid, target)), height_at(heights, target)
             link = (length, last + masts[1] - low - bulge * length * length, bulge)
@@ -151,8 +174,10 @@ def _sweep(
                     height = height_at(heights, source + (target - source) * (gone / cells))
                     seen, known = _with(seen, link, x, height - low - bulge * x * x), known + height
             if not math.isnan(known):
-                loss = _loss(wave, length, (first, last), masts, ray, seen)
-                losses[int(place.imag), int(place.real)] = loss
+                cost = excess + _loss(
+                    wave, length, (first, last), masts, ray, seen, ceiling - excess
+                )
+                costs[int(place.imag), int(place.real)] = so_far if so_far > cost else cost
 
 
 @inline_kernel
@@ -190,11 +215,14 @@ def _loss(
     masts: tuple[float, float],
     ray: _Ray,
     seen: _Seen,
+    ceiling: float,
 ) -> float:
     low, high = ends[0] + masts[0], ends[1] + masts[1]
+    loss = free_space(wave, length, high - low) + bullington(wave, length, seen[0])
+    if loss > ceiling:
+        return loss
     area, moment = with_stretch(ray.area, ray.moment, (ray.distance, length), (ray.height, ends[1]))
     start, end = smooth_ends(length, area, moment, seen[1], *ends)
-    loss = free_space(wave, length, high - low) + bullington(wave, length, seen[0])
     return loss + _over_flat(wave, length, low - start, high - end)
 
 

@@ -1,52 +1,57 @@
-"""Links judged on the ground."""
+"""What links lose and cost on the ground, with the surroundings and the radio at each end."""
 
 import math
 
 import numpy as np
 
-from planner.geometry.arrays import Floats, Ints, Points, as_complex, for_kernel
+from planner.geometry.arrays import Floats, Ints, for_kernel
 from planner.geometry.globe.geodesy import bearings_and_lengths
 from planner.geometry.rulers import Geodesic
+from planner.kernels.jit import interpreted, interpreting_pays, kernel
 from planner.kernels.threads import in_parallel
+from planner.terrain.antennas import Antenna, Antennas, advantage, antenna_at, clutter_loss
 from planner.terrain.ground import Ground
-from planner.terrain.paths import Grid, fill_losses, grid_of, heights_along
-from planner.terrain.profile import Profile
+from planner.terrain.paths import (
+    Grid,
+    grid_of,
+    heights_along,
+    is_brief,
+    new_scratch,
+    open_ground_loss,
+)
 from planner.terrain.propagation import Propagation
 
+LEAST_COST = 1.0  # dB; strong radios may more than make up for a loss, but a cost is positive
+_ROUNDING = 1e-9  # dB
+_READ_UNDER_A_CEILING = 0.15  # of the ground: a glance settles most links
 _CHUNK = 500  # links to a task
 _MOST_POINTS = 40_000  # of a profile
 
 
 def link_losses(
-    ground: Ground, frequency: float, nodes: Floats, masts: Floats, links: Ints
+    ground: Ground, wave: Propagation, antennas: Antennas, links: Ints, ceiling: float = math.inf
 ) -> Floats:
-    """dB for each link, NaN where the ground is unknown. `masts` are metres above the ground."""
-    cells = as_complex(ground.cells_of(nodes))
-    return losses_between(grid_of(ground), Propagation.at(frequency), cells, masts, links)
-
-
-def losses_between(
-    grid: Grid,
-    wave: Propagation,
-    cells: Points,
-    masts: Floats,
-    links: Ints,
-    ceiling: float = math.inf,
-) -> Floats:
-    """The same between cells. A loss above `ceiling` may be given too low, but is above it."""
-    losses, masts, links = np.empty(len(links)), for_kernel(masts), for_kernel(links)
+    """Return the `link_loss` of each link between these antennas."""
+    grid, losses, links = grid_of(ground), np.empty(len(links)), for_kernel(links)
     chunk = max(_CHUNK, min(len(links) // 16, 20 * _CHUNK))
 
     def fill(first: int) -> None:
-        rows = slice(first, first + chunk)
-        fill_losses(grid, wave, cells, masts, links[rows], float(ceiling), losses[rows])
+        rows, brief = slice(first, first + chunk), False
+        if interpreting_pays(__name__):
+            across = float(np.nansum(np.abs(np.diff(antennas.cells[links[rows]]))))  # cells
+            share = 1.0 if ceiling == math.inf else _READ_UNDER_A_CEILING
+            brief = is_brief(
+                grid, share * len(links[rows]), share * across * grid.stride * grid.step
+            )
+        with interpreted(brief):
+            _fill_losses(grid, wave, antennas, links[rows], float(ceiling), losses[rows])
 
     in_parallel(fill, range(0, len(links), chunk))
     return losses
 
 
-def link_profile(ground: Ground, frequency: float, ends: Floats, masts: Floats) -> Profile:
-    """Between two `ends`, (2, 2)."""
+def ground_between(ground: Ground, ends: Floats) -> tuple[Floats, Floats]:
+    """Return even distances along the geodesic between two points, and the heights there."""
     grid, cells = grid_of(ground), ground.cells_of(ends)
     length = float(bearings_and_lengths(ends[:1], ends[1:])[1][0])
     distances = np.linspace(
@@ -55,16 +60,56 @@ def link_profile(ground: Ground, frequency: float, ends: Floats, masts: Floats) 
     if ground.holds(cells).all():
         heights = np.empty(len(distances))
         heights_along(grid, complex(*cells[0]), complex(*cells[1]), heights)
-    else:
-        shares = np.linspace(0, 1, len(distances))
-        starts, stops = ends[:, None].repeat(len(shares), axis=1)
-        heights = ground.at(Geodesic().along(starts, stops, shares))
-    loss = link_losses(ground, frequency, ends, masts, np.array([[0, 1]]))[0]
-    return Profile(
-        ends, (float(masts[0]), float(masts[1])), frequency, distances, heights, float(loss)
-    )
+        return distances, heights
+    shares = np.linspace(0, 1, len(distances))
+    starts, stops = ends[:, None].repeat(len(shares), axis=1)
+    return distances, ground.at(Geodesic().along(starts, stops, shares))
 
 
-def warm_up() -> None:
-    ground = Ground(np.zeros((3, 3), np.float32), (0.01, 0, 0, 0, -0.01, 0))
-    link_profile(ground, 868.0, ground.points_of(np.array([[0.0, 0.0], [2.0, 2.0]])), np.ones(2))
+@kernel
+def link_loss(
+    grid: Grid, wave: Propagation, one: Antenna, other: Antenna, ceiling: float, scratch: Floats
+) -> float:
+    """Return the loss in dB, with surroundings and correction; NaN if the ground is unknown.
+
+    A loss above `ceiling` may be given too low, but is still above it.
+    """
+    cells, ceiling = (one.cell, other.cell), ceiling - wave.correction + _ROUNDING
+    clutter = clutter_loss(wave, one.mast, one.surroundings)
+    clutter += clutter_loss(wave, other.mast, other.surroundings)
+    over = max(one.mast, one.surroundings), max(other.mast, other.surroundings)
+    loss = open_ground_loss(grid, wave, cells, over, ceiling - clutter, scratch) + clutter
+    # Trees never help, though lifting an antenna over them can: a search would find those places.
+    if clutter and loss <= ceiling:
+        loss = max(
+            loss, open_ground_loss(grid, wave, cells, (one.mast, other.mast), ceiling, scratch)
+        )
+    return loss + wave.correction
+
+
+@kernel
+def link_cost(
+    grid: Grid, wave: Propagation, one: Antenna, other: Antenna, ceiling: float, scratch: Floats
+) -> float:
+    """Return the `link_loss` less its radios' advantage, so the dearest link has least margin."""
+    better = advantage(one, other)
+    cost = link_loss(grid, wave, one, other, ceiling + better, scratch) - better
+    return LEAST_COST if cost < LEAST_COST else cost
+
+
+@kernel
+def least_excess(wave: Propagation, one: Antenna, other: Antenna) -> float:
+    """Return what a link between such antennas costs beyond free space, on the best of ground."""
+    clutter = clutter_loss(wave, one.mast, one.surroundings)
+    clutter += clutter_loss(wave, other.mast, other.surroundings)
+    return clutter + wave.correction - advantage(one, other)
+
+
+@kernel
+def _fill_losses(
+    grid: Grid, wave: Propagation, antennas: Antennas, links: Ints, ceiling: float, losses: Floats
+) -> None:
+    scratch = new_scratch(grid)
+    for link in range(len(links)):
+        one, other = antenna_at(antennas, links[link, 0]), antenna_at(antennas, links[link, 1])
+        losses[link] = link_loss(grid, wave, one, other, ceiling, scratch)

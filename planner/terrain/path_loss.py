@@ -44,9 +44,15 @@ def free_space(wave: Propagation, length: float, climb: float) -> float:
     return 92.4 + 10 * math.log10(wave.frequency * wave.frequency * slant_squared)
 
 
+@inline_kernel
+def knife_edge(nu: float) -> float:
+    """(12): the loss over one edge, for a diffraction parameter above `CLEAR`."""
+    return 6.9 + 20 * math.log10(math.sqrt((nu - 0.1) * (nu - 0.1) + 1) + nu - 0.1)
+
+
 @kernel
 def bullington(wave: Propagation, length: float, horizons: Horizons) -> float:
-    """(12) to (21). It never falls as a horizon rises."""
+    """(13) to (21). It never falls as a horizon rises."""
     scale = 0.002 * length * wave.frequency / LIGHT
     if horizons.from_start < 0:
         nu = -math.sqrt(-scale * horizons.fresnel)
@@ -54,7 +60,7 @@ def bullington(wave: Propagation, length: float, horizons: Horizons) -> float:
         nu = math.sqrt(scale * horizons.from_start * horizons.from_end)
     if not nu > CLEAR:
         return 0.0
-    edge = 6.9 + 20 * math.log10(math.sqrt((nu - 0.1) * (nu - 0.1) + 1) + nu - 0.1)
+    edge = knife_edge(nu)
     return edge + (1 - math.exp(-edge / 6)) * (10 + 0.02 * length)
 
 

@@ -1,4 +1,4 @@
-"""The loss of a link over the ground: its geodesic, the heights along it, and the model.
+"""The loss of a link over open ground: its geodesic, the heights along it, and the model.
 
 Heights are taken every 5 m, but only where they can matter. A first look, about once for each cell,
 finds the horizons. The cells round each step then tell whether anything within it could be higher.
@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.geometry.arrays import Floats, Ints, Points
+from planner.geometry.arrays import Floats
 from planner.geometry.globe.geodesy import earth_centred
-from planner.kernels.jit import inline_kernel, interpreted, interpreting_pays, kernel
+from planner.kernels.jit import inline_kernel, kernel
 from planner.terrain.ground import Ground
 from planner.terrain.path_loss import (
     CLEAR,
@@ -73,7 +73,7 @@ def grid_of(ground: Ground) -> Grid:
 
 @kernel
 def new_scratch(grid: Grid) -> Floats:
-    """For `link_loss`; one for each thread."""
+    """Return working space for `open_ground_loss`; one for each thread."""
     return np.empty((3, grid.room))
 
 
@@ -190,7 +190,7 @@ def cell_along(path: Path, share: float) -> complex:
 
 
 @kernel
-def link_loss(
+def open_ground_loss(
     grid: Grid,
     wave: Propagation,
     cells: tuple[complex, complex],
@@ -198,7 +198,7 @@ def link_loss(
     ceiling: float,
     scratch: Floats,
 ) -> float:
-    """In dB; NaN if some of the ground is unknown.
+    """Return the loss between two masts in dB, or NaN if some of the ground is unknown.
 
     A loss above `ceiling` may be given too low, but is still above it.
     """
@@ -301,37 +301,3 @@ def heights_along(grid: Grid, one: complex, other: complex, heights: Floats) -> 
 def is_brief(grid: Grid, links: float, length: float) -> bool:
     """Whether so many links, of so many km in all, can be judged with nothing compiled."""
     return links * _FEWEST_LOOKS + length / grid.step <= _BRIEF_STEPS
-
-
-def fill_losses(
-    grid: Grid,
-    wave: Propagation,
-    cells: Points,
-    masts: Floats,
-    links: Ints,
-    ceiling: float,
-    losses: Floats,
-) -> None:
-    brief = False
-    if interpreting_pays(__name__):
-        across = float(np.nansum(np.abs(np.diff(cells[links]))))  # cells
-        brief = is_brief(grid, len(links), across * grid.stride * grid.step)
-    with interpreted(brief):
-        _fill_losses(grid, wave, cells, masts, links, ceiling, losses)
-
-
-@kernel
-def _fill_losses(
-    grid: Grid,
-    wave: Propagation,
-    cells: Points,
-    masts: Floats,
-    links: Ints,
-    ceiling: float,
-    losses: Floats,
-) -> None:
-    scratch = new_scratch(grid)
-    for link in range(len(links)):
-        one, other = links[link, 0], links[link, 1]
-        ends, heights = (cells[one], cells[other]), (masts[one], masts[other])
-        losses[link] = link_loss(grid, wave, ends, heights, ceiling, scratch)

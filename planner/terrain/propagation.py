@@ -12,10 +12,11 @@ class Propagation(NamedTuple):
     radius: float = MEDIAN_RADIUS
     vertical: bool = True  # the polarisation
     sea: float = 0.0  # the share of the path that is over it
+    correction: float = 0.0  # dB added to every loss; it may be negative
 
     @classmethod
-    def at(cls, megahertz: float) -> "Propagation":
-        return cls(megahertz / 1000)
+    def at(cls, megahertz: float, correction: float = 0.0) -> "Propagation":
+        return cls(megahertz / 1000, correction=float(correction))
 
     def free_space_loss(self, length: float) -> float:
         """In dB, over so many metres."""

@@ -28,6 +28,13 @@ def sea_cells(ground: Ground) -> Mask:
     return frozen(level)
 
 
+def dry_cells(ground: Ground, sites: Floats) -> Mask:
+    """Return the known cells that are not sea. If most `sites` stand on it, it is a plain."""
+    known, sea = ~np.isnan(ground.values), sea_cells(ground)
+    columns, rows = ground.cells_of(sites).round().clip(0, ground.size - 1).astype(int).T
+    return known if sea[rows, columns].mean() > 0.5 else known & ~sea
+
+
 def sea_round(points: Floats, ground: Ground | None) -> BaseGeometry:
     """As a zone, out to well beyond anywhere that a relay for `points` would go."""
     if not len(points):

@@ -1,7 +1,6 @@
 """The measurements of the `window` section that are made inside the window's own process."""
 
 import sys
-import threading
 import time
 from dataclasses import replace
 from itertools import pairwise
@@ -16,6 +15,7 @@ from planner.gui.startup import application
 from planner.gui.state import kernels
 from planner.gui.state.storage import Storage
 from planner.solvers.pipeline import solve_scenario
+from planner.stopping import Stop
 from tests.benchmarks._timing import report, seconds_of
 from tests.gui.driver import LEFT, PLAIN, Driver, pressing, scenario_of
 
@@ -26,7 +26,7 @@ class Bench:
         self.user = Driver(Storage(home / "bench", home / "bench", home / "bench"))
         self.user.window.begin()
         # Not while a first launch is still compiling in the background.
-        kernels.compile_the_rest(threading.Event())
+        kernels.compile_the_rest(Stop())
         self.random = np.random.default_rng(0)
 
     def load(self, count, **question):

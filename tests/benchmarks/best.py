@@ -5,6 +5,7 @@ import time
 
 import planner
 from planner.solvers.pipeline import Watcher, solve_scenario
+from planner.stopping import Stop
 from tests.benchmarks._best_known import compare_with_table
 from tests.benchmarks._timing import reference_folder
 from tests.solvers.best.zoned import scenario
@@ -38,8 +39,10 @@ def run():
 
 def _stopping(points, k, after):
     """Seconds from Stop until the plan is in hand, measuring it included."""
-    stop, pressed = threading.Event(), []
-    timer = threading.Timer(after / 2, lambda: (pressed.append(time.perf_counter()), stop.set()))
+    stop, pressed = Stop(), []
+    timer = threading.Timer(
+        after / 2, lambda: (pressed.append(time.perf_counter()), stop.request())
+    )
     asked = scenario(points, k=k, seconds=60)
     timer.start()
     solve_scenario(asked, Watcher(stop=stop))

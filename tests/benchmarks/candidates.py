@@ -43,7 +43,7 @@ def seconds_to_stop(problem, after):
     solver = threading.Thread(target=by_length.solve, args=(problem, control))
     solver.start()
     solver.join(after)
-    control.stop()
+    control.request()
     started = time.perf_counter()
     solver.join()
     return time.perf_counter() - started

@@ -12,6 +12,7 @@ from planner.solvers.bounds import strong
 from planner.solvers.bounds.quick import length_bound
 from planner.solvers.control import Control
 from planner.solvers.pipeline import Watcher, solve_scenario
+from planner.stopping import Stop
 from tests.benchmarks._timing import medians_in_turns, reference_folder
 from tests.reference import instance, table
 from tests.solvers.best.zoned import scenario
@@ -52,8 +53,8 @@ def _reach():
     for count, k in REACH:
         for metric in DISTANCES:
             asked = scenario(stations("uniform", count, 0), k=k, metric=metric, algorithm="exact")
-            stop = threading.Event()
-            (timer := threading.Timer(PATIENCE, stop.set)).start()
+            stop = Stop()
+            (timer := threading.Timer(PATIENCE, stop.request)).start()
             try:
                 plan = solve_scenario(asked, Watcher(stop=stop))
                 outcome = f"{plan.seconds:.1f} s, {'proven' if plan.optimal else 'stopped'}"

@@ -1,14 +1,13 @@
 """The experiment of Li, Wang and Ma at 15,000 stations, and scan against binary search."""
 
-import threading
-
+from planner.stopping import Stop
 from planner.studies.experiment import run as run_experiment
 from planner.studies.experiment_design import PLACERS, Design
 
 
 def run():
     design = Design(sizes=(15_000,), repeats=31)
-    seconds = {timing[:3]: timing.seconds for timing in run_experiment(design, threading.Event())}
+    seconds = {timing[:3]: timing.seconds for timing in run_experiment(design, Stop())}
     tree = seconds["tree", "tree", 15_000]
     print(f"spanning tree {1000 * tree:.2f} ms")
     for k in design.budgets:

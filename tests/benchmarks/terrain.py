@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from planner.files.elevation.reader import read_ground
-from planner.terrain.coverage import coverage, warm_up
-from planner.terrain.links import link_losses
+from planner.terrain.coverage import warm_up
 from tests.benchmarks._timing import medians_in_turns, reference_folder, seconds_of
 from tests.oracles.path_loss import Judge
+from tests.terrain.made_up import coverage_on, losses_on
 from tests.terrain.test_path_loss import random_links
 
 SITE, RADIUS, MASTS, MHZ = np.array([-71.5, 44.5]), 35_000, (10.0, 2.0), 906
@@ -31,7 +31,7 @@ def _links(folder):
         ground, errors, seconds = read_ground([folder / name]), [], 0
         for seed, frequency in enumerate((145, 868, 5800)):
             nodes, masts, links = random_links(ground, 500, seed)
-            judge = partial(link_losses, ground, frequency, nodes, masts, links)
+            judge = partial(losses_on, ground, frequency, nodes, masts, links)
             errors.append(judge() - Judge.of(ground).losses(nodes, masts, links, frequency))
             seconds += seconds_of(judge)
         known, worst = np.isfinite(errors).sum(), np.nanmax(np.abs(errors))
@@ -40,13 +40,13 @@ def _links(folder):
 
 def _coverage(tile):
     ground = read_ground([tile])
-    sweep = partial(coverage, ground, MHZ, SITE, MASTS, RADIUS)
+    sweep = partial(coverage_on, ground, MHZ, SITE, MASTS, RADIUS)
     swept = sweep()
     cells = np.argwhere(np.isfinite(swept.values))
     chosen = cells[np.random.default_rng(0).choice(len(cells), 20_000)]
     nodes = np.vstack([SITE, swept.points_of(chosen[:, ::-1] * 1.0)])
     links = np.column_stack([np.zeros(len(chosen), int), 1 + np.arange(len(chosen))])
-    exact = link_losses(ground, MHZ, nodes, np.r_[MASTS[0], [MASTS[1]] * len(chosen)], links)
+    exact = losses_on(ground, MHZ, nodes, np.r_[MASTS[0], [MASTS[1]] * len(chosen)], links)
     within = np.mean(np.abs(swept.values[*chosen.T] - exact) <= 3)
     print(f"coverage of {len(cells):,} cells: {within:.1%} within 3 dB")
     with tempfile.TemporaryDirectory() as folder:

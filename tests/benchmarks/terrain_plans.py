@@ -13,7 +13,7 @@ from planner.terrain.ground import Ground
 from tests.benchmarks._timing import reference_folder
 from tests.oracles.path_loss import Judge
 from tests.reference import table
-from tests.terrain.made_up import on_terrain
+from tests.terrain.made_up import masts_of, on_terrain
 
 
 def run():
@@ -26,7 +26,7 @@ def _towns(folder, name):
     return np.loadtxt(folder / "towns" / f"{name}.csv", delimiter=",", skiprows=1, usecols=(1, 2))
 
 
-def _solved(scenario, previous=None, **question):
+def solved(scenario, previous=None, **question):
     """The plan, and each one shown before it. Without `previous`, nothing is remembered."""
     scenario = replace(scenario, question=replace(scenario.question, iterations=None, **question))
     warm_up(algorithm_for(scenario), True)
@@ -38,33 +38,35 @@ def _solved(scenario, previous=None, **question):
 
 
 def _judged(scenario, plan):
-    nodes, masts = plan.nodes(scenario.stations.points), scenario.antenna_heights(plan.relays)
+    nodes, masts = plan.nodes(scenario.stations.points), masts_of(scenario, plan)
     return (
         Judge.of(scenario.ground).losses(nodes, masts, plan.links, scenario.radio.frequency).max()
     )
+
+
+def real_cases(folder):
+    """Each with its towns' name, and the best known loss."""
+    for case in table(folder, "cases.tsv"):
+        points, k = _towns(folder, case["towns"]), int(case["k"])
+        ground = read_ground([folder / "elevation" / case["elevation"]], points)
+        heights = {name: float(case[name]) for name in ("station_height", "relay_height")}
+        asked = on_terrain(ground, points, float(case["mhz"]), k=k, **heights)
+        yield case["towns"], asked, float(case["best_known_db"])
 
 
 def cases(folder):
     print("Gaps to the best known in dB, as judged at 5 m steps; relays at 2 dB above it, in 2 s")
     print("towns             k  by distance      2 s     10 s  claim off  relays")
     rows = []
-    for case in table(folder, "cases.tsv"):
-        points, k, known = (
-            _towns(folder, case["towns"]),
-            int(case["k"]),
-            float(case["best_known_db"]),
-        )
-        ground = read_ground([folder / "elevation" / case["elevation"]], points)
-        heights = {name: float(case[name]) for name in ("station_height", "relay_height")}
-        asked = on_terrain(ground, points, float(case["mhz"]), k=k, **heights)
+    for name, asked, known in real_cases(folder):
         questions = {"metric": "euclidean", "seconds": 0.5}, {"seconds": 2}, {"seconds": 10}
-        plans = [_solved(asked, **question)[0] for question in questions]
+        plans = [solved(asked, **question)[0] for question in questions]
         gaps = [_judged(asked, plan) - known for plan in plans]
         rows.append([*gaps, abs(gaps[2] + known - plans[2].bottleneck)])
-        fewest = _solved(asked, max_loss=known + 2, seconds=2)[0]
+        fewest = solved(asked, max_loss=known + 2, seconds=2)[0]
         assert _judged(asked, fewest) <= known + 2.5
         figures = "".join(f"{figure:9.2f}" for figure in rows[-1])
-        print(f"{case['towns']:16} {k:2}    {figures} {len(fewest.relays):9}", flush=True)
+        print(f"{name:16} {asked.question.k:2}    {figures} {len(fewest.relays):9}", flush=True)
     for name, figures in (("mean", np.mean(rows, axis=0)), ("worst", np.max(rows, axis=0))):
         print(f"{name:23}{''.join(f'{figure:9.2f}' for figure in figures)}")
 
@@ -73,13 +75,13 @@ def edits(folder):
     points = _towns(folder, "white-mountains")
     ground = read_ground([folder / "elevation" / "N44W072.hgt"])
     asked = on_terrain(ground, np.vstack([points, (-71.5, 44.5)]), 906, k=6)
-    plan, shown = _solved(asked, seconds=2)
+    plan, shown = solved(asked, seconds=2)
     print(f"20 stations, a whole tile: first plan with relays in {shown[0].seconds:.2f} s")
     waits, random = [], np.random.default_rng(0)
     for station in range(10):
         place = asked.stations.points[station] + random.normal(0, 0.01, 2)
         asked = replace(asked, stations=asked.stations.moved([station], place))
-        plan, shown = _solved(asked, plan, seconds=0.5)
+        plan, shown = solved(asked, plan, seconds=0.5)
         waits.append(shown[0].seconds)
     print(f"after a station is moved: median {np.median(waits):.3f} s, worst {max(waits):.3f} s")
 
@@ -103,7 +105,7 @@ def growth(folder):
     ]
     print("tile       stations    k  first plan  within 0.5 dB  rounds  unaided      dB  peak MB")
     for name, ground, stations, k, seconds in runs:
-        plan, shown = _solved(on_terrain(ground, stations, k=k), seconds=seconds)
+        plan, shown = solved(on_terrain(ground, stations, k=k), seconds=seconds)
         close = next(each.seconds for each in shown if each.bottleneck <= plan.bottleneck + 0.5)
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
         print(

@@ -5,6 +5,7 @@ import pytest
 
 from planner.drawing.wording.claims import explanation, proof
 from planner.drawing.wording.comparison import comparison_rows
+from planner.model.goal import Limit
 from planner.model.plan import Plan
 from planner.model.question import Question
 from planner.model.rules import Rules, Zone
@@ -16,7 +17,16 @@ SCENARIO = Scenario(Sites.of([(0, 0), (2000, 0)]), Question(k=1, algorithm="best
 
 def plan_of(bound, algorithm="best", length=1000.0, **fields):
     links, lengths = np.array([[0, 2], [2, 1]]), np.full(2, length)
-    return Plan(np.zeros((1, 2)), links, lengths, bound, algorithm, "euclidean", **fields)
+    return Plan(
+        np.zeros((1, 2)),
+        links,
+        lengths,
+        bound,
+        algorithm,
+        "euclidean",
+        SCENARIO.question.goal,
+        **fields,
+    )
 
 
 @pytest.mark.parametrize(
@@ -49,7 +59,7 @@ def test_a_claim_names_each_rule_that_the_plan_obeys():
 
 
 def test_the_explanation_of_a_count():
-    plan = plan_of(900, fewest_relays=1, bound_reason="Nothing to choose")
+    plan = replace(plan_of(900, fewest_relays=1, bound_reason="Nothing to choose"), goal=Limit(1e3))
     assert explanation(SCENARIO, plan) == (
         "This plan has 1 relay, and none can do without relays, because this case leaves "
         "nothing to choose."

@@ -16,7 +16,8 @@ def entry(label, bottleneck, relays=((1, 2), (3, 4)), misplaced=(), **question):
     count = len(relays) + 1
     plan = Plan(
         np.array(relays, float), np.zeros((count, 2), int), np.full(count, float(bottleneck)),
-        1000.0, "best", asked.metric, seconds=0.25, misplaced=np.array(misplaced, int),
+        1000.0, "best", asked.metric, asked.goal, seconds=0.25,
+        misplaced=np.array(misplaced, int),
     )  # fmt: skip
     return label, asked, plan
 

@@ -8,10 +8,8 @@ from planner.drawing.wording import summary as words
 from planner.drawing.wording.comparison import comparison_rows, write_comparison
 from planner.model.plan import Plan
 from planner.model.question import Question
+from planner.model.reasons import Reason
 from planner.model.scenario import Scenario
-from planner.solvers.bounds.quick import NO_CHOICE
-from planner.solvers.measuring import FREE_SPACE
-from planner.solvers.sites.terrain.every_cell import REASON as EVERY_CELL
 
 ASKED = Question(k=1, metric="terrain", algorithm="best")
 SCENARIO = Scenario(question=ASKED, geographic=True)  # its radio bears 147 dB
@@ -21,7 +19,7 @@ KM = SCENARIO.length_format
 def plan_of(losses, metric="terrain", **fields):
     links, lengths = np.zeros((len(losses), 2), int), np.full(len(losses), 2000.0)
     fields["losses"] = np.array(losses, float)
-    return Plan(np.zeros((1, 2)), links, lengths, 100.0, "best", metric, True, **fields)
+    return Plan(np.zeros((1, 2)), links, lengths, 100.0, "best", metric, ASKED.goal, True, **fields)
 
 
 @pytest.mark.parametrize(
@@ -48,9 +46,13 @@ def test_the_verdict(losses, expected):
 @pytest.mark.parametrize(
     ("reason", "worst", "expected"),
     [
-        (FREE_SPACE, 130, "No plan with 1 relay can beat 100.0 dB, even in free space."),
-        (EVERY_CELL, 100, "Optimal: no plan with 1 relay on this elevation's cells loses less."),
-        (NO_CHOICE, 100, "Optimal: no plan with 1 relay loses less."),
+        (Reason.FREE_SPACE, 130, "No plan with 1 relay can beat 100.0 dB, even in free space."),
+        (
+            Reason.EVERY_CELL,
+            100,
+            "Optimal: no plan with 1 relay on this elevation's cells loses less.",
+        ),
+        (Reason.NO_CHOICE, 100, "Optimal: no plan with 1 relay loses less."),
         ("Every site in use", 130, "No plan with 1 relay on these sites can beat 100.0 dB."),
     ],
 )

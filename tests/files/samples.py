@@ -38,12 +38,12 @@ def chain_plan(scenario, relays=()):
         0.0,
         question.algorithm,
         question.metric,
+        question.goal,
         scenario.geographic,
         pinned=pins,
         hubs=pins,
-        losses=scenario.losses(relays, links),
     )
-    return named(scenario, plan)
+    return named(scenario, scenario.judged(plan))
 
 
 def full_scenario(geographic=True):

@@ -53,8 +53,7 @@ import sys
 import numpy as np
 from planner.gui.state import kernels
 from planner.kernels import compiling
-from planner.terrain.links import link_losses
-from tests.terrain.made_up import ground_of, hills, scattered
+from tests.terrain.made_up import ground_of, hills, losses_on, scattered
 
 def compile_apart(wanted, stop):
     assert "numba" not in sys.modules
@@ -64,7 +63,7 @@ def compile_apart(wanted, stop):
 compiling.compile_apart = compile_apart
 kernels.keep_compiling_apart()
 ground, links = ground_of(hills(0)), np.arange(800).reshape(-1, 2)
-link_losses(ground, 868.0, scattered(ground, 800, 0), np.ones(800), links)
+losses_on(ground, 868.0, scattered(ground, 800, 0), np.ones(800), links)
 """
 
 

@@ -6,7 +6,6 @@ import os
 import shutil
 import subprocess
 import sys
-import threading
 import time
 from pathlib import Path
 from types import SimpleNamespace
@@ -14,6 +13,7 @@ from types import SimpleNamespace
 import pytest
 
 from planner.kernels import compiling, store
+from planner.stopping import Stop
 
 ROOT = Path(__file__).parents[2]
 FACTS = """
@@ -167,6 +167,6 @@ def test_a_damaged_cache_is_mended_by_the_compiling_process(run):
     for _ in range(2):
         next(store.folder().glob("*-total")).write_bytes(b"")
         assert not compiling.is_compiled(wanted)
-        compiling.compile_apart(wanted, threading.Event())
+        compiling.compile_apart(wanted, Stop())
         assert compiling.is_compiled(wanted)
     assert run() == (3, True)

@@ -27,11 +27,12 @@ def warm_up():
     return total(2)
 """
 HOST = """
-import threading, types
+import types
 from planner.kernels import compiling
+from planner.stopping import Stop
 for name in ("small", "never_imported"):
     wanted = types.SimpleNamespace(kernel_modules=(name,))
-    compiling.compile_apart(wanted, threading.Event())
+    compiling.compile_apart(wanted, Stop())
     assert compiling.is_compiled(wanted)
 import small
 print(len(compiling._processes), small.warm_up(), hasattr(small.total.dispatcher, "signatures"))

@@ -20,10 +20,14 @@ from planner.model.scenario import Scenario
 from planner.model.sites import Sites
 from planner.solvers import pipeline
 from planner.solvers.registry import ALGORITHMS
-from planner.terrain import paths
-from planner.terrain.links import link_losses
+from planner.terrain import links as link_kernels
 from tests.solvers.station_sets import stations
-from tests.terrain.made_up import ground_of, hills, scattered
+from tests.terrain.made_up import (
+    ground_of,
+    hills,
+    losses_on,
+    scattered,
+)
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "resources" / "examples"
@@ -44,7 +48,7 @@ def both_ways(monkeypatch):
         results = []
         for pays in (True, False):
             with monkeypatch.context() as patch:
-                for module in (pipeline, paths):
+                for module in (pipeline, link_kernels):
                     patch.setattr(module, "interpreting_pays", lambda _, pays=pays: pays)
                 if pays:
                     patch.setattr(jit.Kernel, "__call__", only_interpreted)
@@ -125,7 +129,7 @@ def test_losses(both_ways, seed, long_run):
         masts = random.choice([0.0, 2.0, 30.0], 12)
         links = np.array([[0, 0], *itertools.pairwise(range(12))])
         frequency = (144.0, 868.0, 5800.0)[(seed // 2 + turn) % 3]
-        plain, compiled = both_ways(partial(link_losses, ground, frequency, nodes, masts, links))
+        plain, compiled = both_ways(partial(losses_on, ground, frequency, nodes, masts, links))
         np.testing.assert_array_equal(plain, compiled)
         assert np.isnan(plain[-1]) and np.isfinite(plain).sum() > 5
 

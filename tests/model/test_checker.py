@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from scipy.sparse import coo_array, csgraph
 
 from planner.model.checker import plan_faults
+from planner.model.goal import Budget
 from planner.model.plan import Plan
 from planner.model.question import Question
 from planner.model.rules import Rules, Zone
@@ -16,7 +17,7 @@ from planner.model.sites import Sites
 SCENARIO = Scenario(Sites.of([(0, 0), (4, 0), (4, 1)]), Question(k=1))
 PLAN = Plan(
     np.array([[2.0, 0]]), np.array([[0, 3], [3, 1], [1, 2]]), np.array([2.0, 2, 1]), 1.0,
-    "binary-heap", "euclidean",
+    "binary-heap", "euclidean", SCENARIO.question.goal,
 )  # fmt: skip
 
 
@@ -71,6 +72,8 @@ def test_a_plan_for_another_question_is_caught(change, fault):
 def test_links_join_everything_exactly_when_scipy_says_so(links):
     links, count = np.array(links), len(links) + 1
     graph = coo_array((np.ones(count - 1), tuple(links.T)), shape=(count, count))
-    plan = Plan(np.empty((0, 2)), links, np.zeros(count - 1), 0.0, "binary-heap", "euclidean")
+    plan = Plan(
+        np.empty((0, 2)), links, np.zeros(count - 1), 0.0, "binary-heap", "euclidean", Budget(0)
+    )
     faults = plan_faults(Scenario(Sites.of(np.zeros((count, 2)))), plan)
     assert (faults == []) == (csgraph.connected_components(graph, directed=False)[0] == 1)

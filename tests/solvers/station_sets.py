@@ -85,5 +85,5 @@ class StopsAfter(Control):
     def should_stop(self):
         self.asked += 1
         if self.asked > self.patience:
-            self.stop()
+            self.request()
         return self.stopped

@@ -1,7 +1,6 @@
 """What every algorithm in the registry promises."""
 
 import itertools
-import threading
 from dataclasses import replace
 
 import numpy as np
@@ -11,12 +10,15 @@ from hypothesis import strategies as st
 
 import planner
 from planner.model.checker import plan_faults, undeclared_faults
-from planner.model.question import DISTANCES, Question
+from planner.model.question import DISTANCES, TERRAIN, Question
 from planner.model.rules import Rules, Zone
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites
 from planner.solvers.pipeline import Watcher, solve_scenario
 from planner.solvers.registry import ALGORITHMS
+from planner.stopping import Stop
+from tests.solvers.sites.network.ruled import under
+from tests.terrain.made_up import ground_of, hills, on_terrain, scattered
 
 RANDOM = np.random.default_rng(0).random((14, 2))
 GRID = np.array(list(itertools.product(range(4), repeat=2)), float)
@@ -41,7 +43,7 @@ each_algorithm = pytest.mark.parametrize(("name", "metric"), WORKING)
 
 def scenario(points, name, metric="euclidean", geographic=False, rules=None, **question):
     question = Question(algorithm=name, metric=metric, **{"iterations": 60, **question})
-    if ALGORITHMS[name].unhurried and question.k > 20:
+    if ALGORITHMS[name].untimed and question.k > 20:
         question = replace(question, k=7)
     return Scenario(Sites.of(points), question, geographic, rules=rules or Rules())
 
@@ -81,8 +83,8 @@ def test_the_same_question_gives_the_same_plan(name, metric):
 
 @each_algorithm
 def test_a_solve_that_is_stopped_at_once_still_gives_valid_plans(name, metric):
-    asked, stop, offered = scenario(RANDOM, name, metric, k=6), threading.Event(), []
-    stop.set()
+    asked, stop, offered = scenario(RANDOM, name, metric, k=6), Stop(), []
+    stop.request()
     plan = solve_scenario(asked, Watcher(on_plan=offered.append, stop=stop))
     assert [plan_faults(asked, each) for each in (*offered, plan)] == [[]] * (len(offered) + 1)
     assert bool(plan.guarantee) != plan.stopped
@@ -126,7 +128,7 @@ def test_rules_are_honoured_or_their_breaches_marked(name, metric, geographic):
         plan = solve_scenario(asked)
         assert undeclared_faults(asked, plan) == []
         assert bool(plan_faults(asked, plan)) == bool(plan.notes) != ALGORITHMS[name].honours_area
-        assert plan.guarantee == ""
+        assert plan.guarantee == "" and not (plan.optimal and len(plan.misplaced))
 
 
 @settings(max_examples=60)
@@ -177,3 +179,59 @@ def test_a_map_with_nothing_to_join_has_an_empty_plan(name, metric, count):
     for question in ({"k": 2}, {"link_range": 100}):
         plan = checked(scenario([(11, 48)] * count, name, metric, True, **question))
         assert (len(plan.relays), plan.bottleneck) == (0, 0)
+
+
+GROUND = ground_of(hills(0, 60, 60))
+TOWNS = scattered(GROUND, 7, 0)
+SITES = {"candidates": Sites.of(scattered(GROUND, 30, 1), prefix="C"), "only_candidates": True}
+TERRAIN_RULES = {
+    "none": ((), {}),
+    "candidates": ((), SITES),
+    "pins": ((), {"pins": Sites.of(scattered(GROUND, 1, 2), prefix="R")}),
+    "hops": (("hops",), {}),
+    "survival": (("survive", "gateways"), {}),
+    "ends on candidates": (("ends",), SITES),
+}
+ON_TERRAIN = [name for name, algorithm in ALGORITHMS.items() if TERRAIN in algorithm.metrics]
+each_on_terrain = pytest.mark.parametrize(
+    ("name", "rules"), list(itertools.product(ON_TERRAIN, TERRAIN_RULES))
+)
+
+
+def towns(name, rules, points=TOWNS, **question):
+    kinds, fields = TERRAIN_RULES[rules]
+    asked = on_terrain(GROUND, points, algorithm=name, **{"iterations": 3} | question)
+    return under(asked, kinds, 2, **fields)
+
+
+@each_on_terrain
+def test_on_terrain_more_relays_keep_to_the_bounds_of_fewer_and_a_limit_is_met(name, rules):
+    plans = [checked(towns(name, rules, k=k)) for k in (1, 2, 5)]
+    assert all(a.bottleneck >= b.lower_bound for a, b in itertools.combinations(plans, 2))
+    assert not any(plan.guarantee for plan in plans)
+    limited = checked(towns(name, rules, max_loss=plans[1].bottleneck + 3))
+    assert limited.fewest_relays <= len(plans[1].relays)
+
+
+@each_on_terrain
+@pytest.mark.parametrize("shape", ["two", "all the same", "repeated"])
+def test_on_terrain_degenerate_stations_get_valid_plans(name, rules, shape):
+    points = {"two": TOWNS[:2], "all the same": TOWNS[[0] * 4], "repeated": TOWNS[[0, 1, 2] * 2]}
+    checked(towns(name, rules, points[shape], k=3))
+
+
+@each_on_terrain
+def test_on_terrain_the_same_question_gives_the_same_plan(name, rules):
+    first, second = (checked(towns(name, rules, k=4, seed=3)) for _ in range(2))
+    assert np.array_equal(first.relays, second.relays)
+    assert np.array_equal(first.links, second.links)
+
+
+@each_on_terrain
+def test_on_terrain_every_plan_shown_is_valid_and_a_stop_keeps_the_last(name, rules):
+    asked, stop, offered = towns(name, rules, k=4, iterations=10**9), Stop(), []
+    watcher = Watcher(on_plan=lambda plan: (offered.append(plan), stop.request()), stop=stop)
+    plan = solve_scenario(asked, watcher)
+    assert [plan_faults(asked, each) for each in (*offered, plan)] == [[]] * (len(offered) + 1)
+    assert all(plan.bottleneck <= each.bottleneck for each in offered)
+    assert plan.stopped or plan.optimal

@@ -1,4 +1,5 @@
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -65,11 +66,18 @@ def test_extents_that_fit_no_chart_are_refused_with_the_reason():
         solve_scenario(on_map(scattered(0, (0, 0), (360, 160), 40), algorithm="best"))
 
 
-def test_exact_allows_for_the_charts_distortion():
-    plan = solve_scenario(on_map([(-20, 0), (20, 0), (0, 35)], k=1, algorithm="exact"))
-    assert 0.95 * plan.bottleneck < plan.lower_bound < plan.bottleneck
-    assert plan.optimal and plan.bottleneck / plan.lower_bound - 1 <= plan.tolerance < 0.05
-    assert "for the map" in plan.guarantee
+@pytest.mark.parametrize(
+    ("east", "north", "least_gap", "most_gap"),
+    [(2, 3.5, 0, 0.01), (20, 35, 0.01, 0.05), (60, 70, 0.2, 0.3)],
+)
+def test_exact_allows_for_the_charts_distortion_but_is_optimal_only_within_1_percent(
+    east, north, least_gap, most_gap
+):
+    plan = solve_scenario(on_map([(-east, 0), (east, 0), (0, north)], k=1, algorithm="exact"))
+    gap = plan.bottleneck / plan.lower_bound - 1
+    assert least_gap < gap < most_gap and "for the map" in plan.guarantee
+    assert plan.optimal == (gap < 0.01) == (gap <= plan.tolerance <= 0.01)
+    assert replace(plan, tolerance=0.3).optimal == plan.optimal  # as an earlier release saved it
 
 
 def test_a_zone_across_180_degrees_is_avoided():

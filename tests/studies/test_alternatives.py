@@ -14,9 +14,15 @@ from planner.model.sites import Sites
 from planner.solvers.pipeline import solve_scenario
 from planner.studies import reach
 from planner.studies.alternatives import alternatives
-from planner.terrain.links import link_losses
 from tests.solvers.sites.network.ruled import planar, under
-from tests.terrain.made_up import ground_of, hills, on_terrain, scattered
+from tests.terrain.made_up import (
+    ground_of,
+    hills,
+    losses_on,
+    masts_of,
+    on_terrain,
+    scattered,
+)
 
 
 def parts_without(plan, node):
@@ -42,13 +48,13 @@ def centres(raster):
 
 
 def losses_from(scenario, plan, relay, places, masts):
-    nodes, heights = plan.nodes(scenario.stations.points), scenario.antenna_heights(plan.relays)
+    nodes, heights = plan.nodes(scenario.stations.points), masts_of(scenario, plan)
     links = np.column_stack([np.zeros(len(places), int), 1 + np.arange(len(places))])
 
     def cost(node):
         ends = np.vstack([nodes[node], places])
         both = np.append(heights[node], np.broadcast_to(masts, len(places)))
-        return link_losses(scenario.ground, scenario.radio.frequency, ends, both, links)
+        return losses_on(scenario.ground, scenario.radio.frequency, ends, both, links)
 
     return worst_links(scenario, plan, relay, cost)
 
@@ -170,3 +176,15 @@ def test_under_network_rules_it_keeps_its_own_links_and_its_distance(monkeypatch
     assert (in_reach & clear).any() and (in_reach & ~clear).any()
     expected = np.where(in_reach & clear, worst, np.nan)
     assert found.values.ravel() == pytest.approx(expected, nan_ok=True)
+
+
+def test_a_plain_at_sea_level_is_land_here_as_it_is_to_the_solver():
+    heights = np.zeros((60, 60))
+    heights[:3, :3] = 20
+    ground = ground_of(heights)
+    scenario = on_terrain(ground, ground.points_of(np.array([[10.0, 40.0], [50.0, 40.0]])), k=1)
+    plan = solve_scenario(scenario)
+    found = alternatives(scenario, plan, 0)
+    assert ground.at(plan.relays)[0] == 0
+    assert found.at(plan.relays)[0] == pytest.approx(plan.bottleneck, abs=1e-3)
+    assert np.isfinite(found.values).sum() > 20

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage
 
+from planner.geometry.arrays import NO_POINTS
 from planner.model.question import Question
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites
@@ -40,3 +41,27 @@ def on_terrain(ground, stations, frequency=868.0, **fields):
     stations = stations if isinstance(stations, Sites) else Sites.of(stations)
     radio = replace(DEFAULT_RADIO, frequency=frequency)
     return Scenario(stations, question, True, ground=ground, radio=radio, **fields)
+
+
+def model_of(ground, frequency, nodes, masts):
+    """The link model on open ground, with a station at each node."""
+    return on_terrain(ground, Sites.of(nodes, heights=masts), frequency).path_loss
+
+
+def losses_on(ground, frequency, nodes, masts, links):
+    return model_of(ground, frequency, nodes, masts).losses(NO_POINTS, links)
+
+
+def profile_on(ground, frequency, ends, masts):
+    return model_of(ground, frequency, ends, masts).profile(NO_POINTS, np.array([0, 1]))
+
+
+def coverage_on(ground, frequency, site, masts, radius):
+    model = on_terrain(
+        ground, [], frequency, relay_height=masts[0], station_height=masts[1]
+    ).path_loss
+    return model.coverage(site, model.usual_relay, radius)
+
+
+def masts_of(scenario, plan):
+    return np.append(scenario.stations.heights(scenario.station_height), plan.relay_heights)

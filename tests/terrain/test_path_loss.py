@@ -3,13 +3,18 @@ import pytest
 from pyproj import Transformer
 
 from planner.terrain.ground import Ground
-from planner.terrain.links import link_losses, link_profile, losses_between
 from planner.terrain.path_loss import diffraction, free_space
-from planner.terrain.paths import grid_of
 from planner.terrain.propagation import Propagation
 from tests import reference
 from tests.oracles.path_loss import GEOD, Judge
-from tests.terrain.made_up import ground_of, hills, scattered
+from tests.terrain.made_up import (
+    ground_of,
+    hills,
+    losses_on,
+    model_of,
+    profile_on,
+    scattered,
+)
 
 
 def test_the_itu_validation_cases(reference_data):
@@ -56,12 +61,12 @@ def random_links(ground, count, seed):
 def assert_matches_the_oracle(ground, count):
     for seed, frequency in enumerate((145, 868, 5800)):
         nodes, masts, links = random_links(ground, count, seed)
-        losses = link_losses(ground, frequency, nodes, masts, links)
+        losses = losses_on(ground, frequency, nodes, masts, links)
         expected = Judge.of(ground).losses(nodes, masts, links, frequency)
         apart = GEOD.inv(*nodes[links[:, 0]].T, *nodes[links[:, 1]].T)[2] > 1
         assert np.isfinite(expected).mean() > 0.5
         np.testing.assert_allclose(losses[apart], expected[apart], rtol=0, atol=0.2)
-        back = link_losses(ground, frequency, nodes, masts, links[:, ::-1])
+        back = losses_on(ground, frequency, nodes, masts, links[:, ::-1])
         assert np.array_equal(back, losses, equal_nan=True)
 
 
@@ -84,7 +89,7 @@ def test_the_earths_curve_costs_26_db_over_10_km_between_low_masts():
     ground = ground_of(np.full((200, 200), 10.0))
     start = ground.points_of(np.array([[10.0, 100.0]]))[0]
     ends = np.array([start, GEOD.fwd(*start, 90, 10_000)[:2]])
-    profile = link_profile(ground, 868, ends, np.full(2, 2.0))
+    profile = profile_on(ground, 868, ends, np.full(2, 2.0))
     # Of which a Bullington edge alone would take about 13.
     assert profile.loss - profile.free_space_loss == pytest.approx(26 + 13, abs=1.5)
     assert profile.bulge.max() == pytest.approx(1.47, abs=0.01)
@@ -96,7 +101,7 @@ def test_a_link_over_any_unknown_cell_or_off_the_ground_is_unknown():
     ground = ground_of(heights)
     nodes, masts, links = random_links(ground, 400, 0)
     nodes[:20, 0] += 1
-    losses = link_losses(ground, 868, nodes, masts, links)
+    losses = losses_on(ground, 868, nodes, masts, links)
     expected = Judge.of(ground).losses(nodes, masts, links[20:], 868)
     assert np.isnan(losses[:20]).all()
     assert np.array_equal(np.isnan(losses[20:]), np.isnan(expected))
@@ -106,10 +111,10 @@ def test_a_link_over_any_unknown_cell_or_off_the_ground_is_unknown():
 def test_a_ceiling_changes_no_loss_below_it_and_hides_none_above():
     ground = ground_of(hills(6, 300, 300, 600))
     nodes, masts, links = random_links(ground, 3000, 0)
-    exact = link_losses(ground, 868, nodes, masts, links)
-    cells = ground.cells_of(nodes) @ [1, 1j]
+    exact = losses_on(ground, 868, nodes, masts, links)
+    model = model_of(ground, 868, nodes, masts)
     for ceiling in np.percentile(exact, [20, 50, 80]):
-        quick = losses_between(grid_of(ground), Propagation.at(868), cells, masts, links, ceiling)
+        quick = model.costs(nodes[:0], links, ceiling)
         assert np.array_equal(quick[exact <= ceiling], exact[exact <= ceiling])
         assert (quick[exact > ceiling] > ceiling).all() and (quick <= exact + 1e-9).all()
 

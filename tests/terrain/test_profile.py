@@ -2,11 +2,16 @@ import numpy as np
 import pytest
 
 from planner.errors import PlannerError
-from planner.terrain.coverage import coverage
-from planner.terrain.links import link_losses, link_profile
 from planner.terrain.radio import PRESETS, Radio
 from tests.oracles.path_loss import GEOD, Judge
-from tests.terrain.made_up import ground_of, hills, scattered
+from tests.terrain.made_up import (
+    coverage_on,
+    ground_of,
+    hills,
+    losses_on,
+    profile_on,
+    scattered,
+)
 
 
 def test_a_profile_follows_the_geodesic_and_finds_the_ridge():
@@ -14,7 +19,7 @@ def test_a_profile_follows_the_geodesic_and_finds_the_ridge():
     heights[:, 50] = 180
     ground = ground_of(heights)
     ends = ground.points_of(np.array([[10.0, 10.0], [190.0, 50.0]]))
-    profile = link_profile(ground, 868, ends, np.array([5.0, 10.0]))
+    profile = profile_on(ground, 868, ends, np.array([5.0, 10.0]))
     points = GEOD.npts(*ends[0], *ends[1], len(profile.ground), initial_idx=0, terminus_idx=0)
     assert profile.ground == pytest.approx(Judge.of(ground).heights(points), abs=0.05)
     spot = profile.point_at(profile.distances[profile.worst.point])
@@ -26,16 +31,16 @@ def test_a_profile_follows_the_geodesic_and_finds_the_ridge():
 def test_each_remedy_just_clears_the_link(seed):
     ground = ground_of(hills(seed))
     ends = scattered(ground, 2, seed)
-    remedy = link_profile(ground, 2440, ends, np.full(2, 1.0)).remedy
+    remedy = profile_on(ground, 2440, ends, np.full(2, 1.0)).remedy
     for masts in ((remedy.start, 1.0), (1.0, remedy.end), remedy.both):
-        raised = link_profile(ground, 2440, ends, np.array(masts))
+        raised = profile_on(ground, 2440, ends, np.array(masts))
         assert raised.worst.share == pytest.approx(0.6, abs=1e-6)
 
 
 def test_a_profile_that_leaves_the_ground_shows_what_is_known_and_claims_nothing():
     ground = ground_of(hills(0))
     ends = ground.points_of(np.array([[60.0, 60.0], [180.0, 60.0]]))
-    profile = link_profile(ground, 868, ends, np.full(2, 5.0))
+    profile = profile_on(ground, 868, ends, np.full(2, 5.0))
     assert np.isnan(profile.loss) and profile.worst is None and profile.remedy is None
     assert np.isnan(profile.ground).mean() == pytest.approx(0.5, abs=0.02)
 
@@ -44,22 +49,29 @@ def test_a_profile_that_leaves_the_ground_shows_what_is_known_and_claims_nothing
 def test_coverage_is_close_to_the_exact_loss(relief, frequency):
     ground = ground_of(hills(1, 260, 300, relief))
     site = scattered(ground, 1, relief)[0]
-    swept = coverage(ground, frequency, site, (10, 3), 9_000)
+    swept = coverage_on(ground, frequency, site, (10, 3), 9_000)
     points = swept.points_of(np.argwhere(np.ones(swept.values.shape))[:, ::-1] * 1.0)
     away, losses = GEOD.inv(*np.tile(site, (len(points), 1)).T, *points.T)[2], swept.values.ravel()
     assert np.isfinite(losses[away < 8_800]).all() and np.isnan(losses[away > 9_200]).all()
     inside = np.flatnonzero(away < 8_800)[::7]
     links = np.column_stack([np.zeros(len(inside), int), 1 + inside])
     masts = np.r_[10.0, np.full(len(points), 3.0)]
-    exact = link_losses(ground, frequency, np.vstack([site, points]), masts, links)
+    exact = losses_on(ground, frequency, np.vstack([site, points]), masts, links)
     assert np.mean(np.abs(losses[inside] - exact) <= 3) > 0.97
+
+
+@pytest.mark.parametrize("cell", [(0, 0), (119, 60), (60, 119)])
+def test_coverage_from_the_centre_of_a_cell_on_the_edge(cell):
+    ground = ground_of(hills(2))
+    swept = coverage_on(ground, 868, ground.points_of(np.array([cell], float))[0], (10, 5), 30_000)
+    assert np.isfinite(swept.values).all()
 
 
 def test_coverage_is_unknown_behind_a_void():
     heights = hills(2)
     heights[:, 80:84] = np.nan
     ground = ground_of(heights)
-    swept = coverage(ground, 868, ground.points_of(np.array([[40.0, 60.0]]))[0], (10, 5), 30_000)
+    swept = coverage_on(ground, 868, ground.points_of(np.array([[40.0, 60.0]]))[0], (10, 5), 30_000)
     assert np.isnan(swept.values[:, 80:]).all() and np.isfinite(swept.values[:, :78]).all()
 
 

@@ -16,7 +16,6 @@ from planner.drawing.picture import Frame
 from planner.drawing.strokes import clipped, pen
 from planner.drawing.viewport import round_step
 from planner.geometry.arrays import Floats
-from planner.model.question import TERRAIN
 
 _SPARSE = 1500  # among more marks than this, a label hides some wherever it goes
 
@@ -62,7 +61,7 @@ def _paint_bottleneck_label(painter: QPainter, frame: Frame, taken: list[QRectF]
     elif (plan := picture.plan) and not picture.faded:
         pieces, fill = bottleneck_pieces(frame), bottleneck_style(frame).colour
         text = scenario.format_for(plan.metric)(plan.bottleneck)
-        if plan.metric == TERRAIN:
+        if plan.on_terrain:
             text = loss_and_margin(plan.bottleneck, scenario.radio)
     else:
         return QRectF()

@@ -9,13 +9,14 @@ from PySide6.QtGui import QColor, QPainter, QPen
 
 from planner.drawing.grades import grade_style
 from planner.drawing.layers.plan import band_mark, bottleneck_style, marks
-from planner.drawing.layers.weak_points import severities, spare_pen
+from planner.drawing.layers.weak_points import severities, spare_links, spare_pen
 from planner.drawing.lettering import fitted, text_font
 from planner.drawing.palette import translucent
 from planner.drawing.picture import Frame
 from planner.drawing.rasters.relief import has_voids
 from planner.drawing.strokes import Mark, pen
 from planner.model.sites import Role
+from planner.model.units import counted
 from planner.terrain.radio import Grade
 
 INSET = 10  # pixels
@@ -92,6 +93,9 @@ def _weak_point_entries(frame: Frame) -> Iterator[tuple[str, list[Entry]]]:
     picture, plan, resilience = frame.picture, frame.picture.plan, frame.picture.resilience
     if picture.remark:
         yield picture.remark, []
+    elif plan and resilience and len(resilience.unjoined):
+        left = counted(len(resilience.unjoined), "station")
+        yield f"The links that work already leave {left} cut off", []
     elif plan and resilience:
         entries: list[Entry] = [
             (each.halo(frame.colours, 3), each.label) for each in severities(resilience)
@@ -99,9 +103,9 @@ def _weak_point_entries(frame: Frame) -> Iterator[tuple[str, list[Entry]]]:
         title = "Stations cut off if it fails" if entries else "No one failure cuts a station off"
         if not entries and np.count_nonzero(picture.scenario.stations.roles == Role.GATEWAY) == 1:
             title += ", except the gateway's"
-        if len(resilience.links) > len(plan.links):
-            limit = picture.scenario.format_for(plan.metric)(resilience.limit)
-            entries.append((spare_pen(frame.colours), f"Other links within {limit} count too"))
+        if len(spare_links(resilience, plan)):
+            others = f"Other links within {resilience.limit_text} count too"
+            entries.append((spare_pen(frame.colours), others))
         yield title, entries
 
 

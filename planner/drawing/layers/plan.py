@@ -14,7 +14,6 @@ from planner.drawing.selection import Kind
 from planner.drawing.strokes import Mark, draw_lines, draw_marks, pen
 from planner.drawing.viewport import Viewport
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask
-from planner.model.question import TERRAIN
 from planner.model.sites import Role
 from planner.terrain.radio import Grade
 
@@ -59,8 +58,8 @@ def band_mark(band: Band, colours: Colours) -> Mark:
 def paint_circles(painter: QPainter, frame: Frame) -> None:
     """How far each radio reaches: the range, or else the bottleneck. A loss has no circle."""
     picture, links = frame.picture, frame.links
-    metrics = picture.scenario.question.metric, links.plan.metric if links else ""
-    if not picture.display.circles or TERRAIN in metrics:
+    on_terrain = picture.scenario.question.on_terrain or (links and links.plan.on_terrain)
+    if not picture.display.circles or on_terrain:
         return
     reach = picture.scenario.question.goal.link(links.plan.bottleneck if links else 0)
     both = frame.stations, frame.relays

@@ -13,6 +13,7 @@ from planner.drawing.picture import Frame
 from planner.drawing.pixels import PixelLinks
 from planner.drawing.strokes import Mark, draw_lines, draw_marks, pen
 from planner.geometry.arrays import Ints, Mask, as_complex
+from planner.model.plan import Plan
 
 if TYPE_CHECKING:
     from planner.studies.resilience import Resilience
@@ -39,11 +40,17 @@ class Severity(NamedTuple):
 def severities(resilience: Resilience) -> list[Severity]:
     """One station; up to half as many as the worst failure; and more."""
     lost, found = resilience.lost, []
-    ranks = (lost > 1).astype(int) + (lost > max(resilience.worst_failure / 2, 2))
+    ranks = (lost > 1).astype(int) + (lost > max(lost.max() / 2, 2))
     for rank in range(3):
         if len(counts := lost[(ranks == rank) & (lost > 0)]):
             found.append(Severity(int(counts.min()), int(counts.max()), rank))
     return found
+
+
+def spare_links(resilience: Resilience, plan: Plan) -> Ints:
+    """Return the links that work and are not the plan's own."""
+    own = as_complex(np.sort(plan.links, axis=1).astype(float))
+    return resilience.links[~np.isin(as_complex(resilience.links.astype(float)), own)]
 
 
 def spare_pen(colours: Colours) -> QPen:
@@ -54,9 +61,7 @@ def paint_weak_points(painter: QPainter, frame: Frame) -> None:
     resilience, links = frame.picture.resilience, frame.links
     if resilience is None or links is None:
         return
-    own = as_complex(np.sort(links.plan.links, axis=1).astype(float))
-    spare = ~np.isin(as_complex(resilience.links.astype(float)), own)
-    _draw_links(painter, frame, resilience.links[spare], spare_pen(frame.colours))
+    _draw_links(painter, frame, spare_links(resilience, links.plan), spare_pen(frame.colours))
     for severity in severities(resilience):
         alike = (resilience.lost >= severity.least) & (resilience.lost <= severity.most)
         _draw_nodes(painter, frame, alike, severity.halo(frame.colours, frame.mark_radius))

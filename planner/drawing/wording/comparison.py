@@ -6,19 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
-from planner.drawing.wording.claims import breaks_a_rule, optimality
+from planner.drawing.wording.claims import optimality
 from planner.drawing.wording.summary import (
-    bound_text,
-    cost_format,
-    difference_text,
     grade_counts,
     time_text,
 )
 from planner.files.spreadsheet import write_csv
 from planner.geometry.arrays import Floats
 from planner.model.plan import TIE, Plan
-from planner.model.question import TERRAIN, Question
-from planner.model.units import LengthFormat, LossFormat
+from planner.model.question import Question
+from planner.model.scenario import cost_format
+from planner.model.units import CostFormat, LengthFormat, LossFormat, counted
 from planner.studies.known_bounds import Proof, essence, sharpened
 from planner.terrain.radio import Grade, Radio
 
@@ -32,7 +30,7 @@ Entry = tuple[str, Question, Plan | str | None]
 
 
 @dataclass(frozen=True)
-class Row:
+class ComparisonRow:
     cells: tuple[str, ...]  # one for each of `columns`
     winner: bool = False
 
@@ -44,7 +42,7 @@ def columns(radio: Radio | None) -> tuple[str, ...]:
 
 def comparison_rows(
     entries: Sequence[Entry], show: LengthFormat, radio: Radio | None = None
-) -> list[Row]:
+) -> list[ComparisonRow]:
     entries = _with_best_bounds(entries)
     rows, winners = [], _winners(entries)
     for index, (label, _, plan) in enumerate(entries):
@@ -54,13 +52,14 @@ def comparison_rows(
             figures = (
                 cost(plan.bottleneck),
                 *((LossFormat()(_worst_loss(plan)), _failing_text(plan, radio)) if radio else ()),
-                _difference_text(entries, index),
-                bound_text(plan, cost) + " without the rules" * breaks_a_rule(plan),
+                _difference_text(entries, index, cost),
+                plan.goal.score_text(plan.bound, cost, down=True)
+                + " without the rules" * plan.breaks_a_rule,
                 f"{len(plan.relays):,}",
                 show(plan.total_length),
                 time_text(plan.seconds),
             )
-        rows.append(Row((label, *figures, _remark(entries, index)), index in winners))
+        rows.append(ComparisonRow((label, *figures, _remark(entries, index)), index in winners))
     return rows
 
 
@@ -95,10 +94,10 @@ def _figures(
 ) -> dict[str, float | None]:
     """By their headings."""
     _, question, plan = entries[index]
-    cost, change = cost_format(question.metric, show), "dB" if question.metric == TERRAIN else "%"
+    cost = cost_format(question.metric, show)
     headings = (
-        cost.titled("Bottleneck"), f"Difference ({change})", cost.titled("Lower bound"), "Relays",
-        show.titled("Total length"), "Time (s)",
+        cost.titled("Bottleneck"), f"Difference ({cost.change_unit})", cost.titled("Lower bound"),
+        "Relays", show.titled("Total length"), "Time (s)",
     )  # fmt: skip
     if not isinstance(plan, Plan):
         return dict.fromkeys(headings)
@@ -135,7 +134,7 @@ def _difference(entries: Sequence[Entry], index: int) -> float | None:
     first, plan = entries[0][2], entries[index][2]
     if not (index and isinstance(first, Plan) and isinstance(plan, Plan)):
         return None
-    if plan.metric == TERRAIN:
+    if plan.on_terrain:
         return None if np.isnan(change := plan.bottleneck - _worst_loss(first)) else change
     if plan.metric != first.metric or not first.bottleneck:
         return None
@@ -143,13 +142,17 @@ def _difference(entries: Sequence[Entry], index: int) -> float | None:
     return 100 * change if abs(change) > TIE else 0.0
 
 
-def _difference_text(entries: Sequence[Entry], index: int) -> str:
-    (_, asked_first, first), (_, asked, plan) = entries[0], entries[index]
+def _difference_text(entries: Sequence[Entry], index: int, show: CostFormat) -> str:
+    """Return the signed `_difference`; between two plans of fewest relays, that in their count."""
+    first, plan = entries[0][2], entries[index][2]
     if (change := _difference(entries, index)) is None:
         return ""
     assert isinstance(first, Plan) and isinstance(plan, Plan)
-    extra = len(plan.relays) - len(first.relays)
-    return difference_text((asked_first.goal, asked.goal), plan.metric, change, extra)
+    size = show.change_text(change)
+    if first.goal.minimises_relays and plan.goal.minimises_relays:
+        change = len(plan.relays) - len(first.relays)
+        size = counted(abs(change), "relay")
+    return ("" if size in (show.change_text(0), "0 relays") else "+" if change > 0 else "−") + size
 
 
 def _remark(entries: Sequence[Entry], index: int) -> str:
@@ -195,7 +198,7 @@ def _winners(entries: Sequence[Entry]) -> set[int]:
         if isinstance(plan, Plan):
             kind = plan.metric, question.goal.objective, question.network_rules
             group = groups.setdefault(kind, {})
-            group[index] = np.inf if breaks_a_rule(plan) else question.goal.score(plan.figures)
+            group[index] = np.inf if plan.breaks_a_rule else plan.score
     winners = set()
     for scores in groups.values():
         best = min(scores.values())

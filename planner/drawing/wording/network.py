@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from planner.model.plan import Plan
+from planner.model.rule_clauses import network_clauses
 from planner.model.scenario import Scenario
-from planner.model.sites import Role
 from planner.model.units import counted
 
 if TYPE_CHECKING:
@@ -25,22 +23,14 @@ def repeats_text(links: int) -> str:
 
 
 def rules_in_brief(scenario: Scenario) -> str:
-    rules = scenario.rules
-    _, gateways, ends = np.bincount(
-        [] if (roles := scenario.stations.own_roles) is None else roles, minlength=len(Role)
-    ).tolist()
-    parts = (
-        counted(gateways, "gateway") if gateways else "",
-        "stations do not repeat" if rules.relays_only else counted(ends, "end") if ends else "",
-        counted(rules.max_hops, "link") if rules.max_hops else "",
-        "survives a failure" * rules.survive,
-    )
-    brief = " · ".join(filter(None, parts))
+    brief = " · ".join(clause.in_brief for clause in network_clauses(scenario))
     return f"Set aside: {brief}" if brief and not scenario.question.network_rules else brief
 
 
 def resilience_facts(found: Resilience) -> dict[str, str]:
     hops, lost = found.most_hops, found.worst_failure
+    if hops is None:
+        return dict.fromkeys((MOST_HOPS, WORST_FAILURE), "not joined")
     return {
         MOST_HOPS: f"{counted(hops, 'link')}, {counted(max(hops - 1, 0), 'repeat')}",
         WORST_FAILURE: f"cuts off {counted(lost, 'station') if lost else 'no station'}",
@@ -48,11 +38,15 @@ def resilience_facts(found: Resilience) -> dict[str, str]:
 
 
 def resilience_basis(scenario: Scenario, found: Resilience) -> str:
-    return f"Counting every link of up to {scenario.cost_format(found.limit)}."
+    """Return which links count and, if they do not join the stations, who is left out."""
+    if len(found.unjoined):
+        left = scenario.node_names(found.unjoined)
+        return f"The links of up to {found.limit_text} do not join {left} to the rest."
+    return f"Counting every link of up to {found.limit_text}."
 
 
 def resilience_in_full(scenario: Scenario, plan: Plan, found: Resilience) -> dict[str, str]:
-    """By the same names as the facts."""
+    """Return what each of the `resilience_facts` is about."""
     way = "from a station to its nearest gateway" if found.to_gateway else "between two stations"
     weakest = plan.node_name(scenario.stations, int(found.lost.argmax()))
     failure = f"The loss of {weakest}" if found.worst_failure else "The loss of any one site"

@@ -1,22 +1,19 @@
-"""A plan's figures in plain words. Only here does the wording tell a budget from a limit."""
+"""A plan's figures in plain words."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from planner.drawing.wording.claims import breaks_a_rule, optimality, proof
+from planner.drawing.wording.claims import optimality, proof
 from planner.geometry.arrays import Floats, Ints
-from planner.model.goal import Budget, Goal, Limit
 from planner.model.plan import Plan
-from planner.model.question import TERRAIN, Question
-from planner.model.scenario import Scenario
+from planner.model.question import Question
+from planner.model.scenario import Scenario, cost_format
 from planner.model.units import CostFormat, LengthFormat, LossFormat, counted
 from planner.solvers.registry import ALGORITHMS, Algorithm
 from planner.terrain.radio import Grade, Radio
 
-_NOTICEABLE = 5e-4
-_NOTICEABLE_LOSS = 0.05  # dB
 _FARING = {  # said of one link, and of several
     Grade.FAILING: ("fails", "fail"),
     Grade.MARGINAL: ("is marginal", "are marginal"),
@@ -33,30 +30,24 @@ class Summary(NamedTuple):
     facts: dict[str, str]
 
 
-def cost_format(metric: str, show: CostFormat) -> CostFormat:
-    return LossFormat() if metric == TERRAIN else show
-
-
 def summary(scenario: Scenario, plan: Plan) -> Summary:
-    show, question, relays = scenario.format_for(plan.metric), scenario.question, len(plan.relays)
-    total = scenario.length_format(plan.total_length)
+    model, goal, relays = scenario.link_model_for(plan.metric), plan.goal, len(plan.relays)
+    show, total = model.show, scenario.length_format(plan.total_length)
     facts = {"Total length": total, "Time": time_text(plan.seconds)}
     if "trees_solved" in plan.stats:
         facts["Trees solved"] = f"{plan.stats['trees_solved']:,.0f}"
-    on_terrain = plan.metric == TERRAIN
-    claim = proof(scenario, plan)
-    margin = margin_text(scenario.radio.max_loss - plan.bottleneck)
-    if plan.fewest_relays is None:
-        facts = {"Relays used": f"{relays:,} of {question.k:,}", **facts}
-        gains = [f"{margin} with this radio"] * on_terrain + _gains(plan, show)
-        return Summary("Bottleneck", show(plan.bottleneck), gains, claim, facts)
-    saved = plan.steinerized.relays - relays
-    gains = [f"{saved:,} fewer than the ratio-2 plan"] if saved > 0 else []
-    if on_terrain:
+    margin = "" if model.link_budget is None else margin_text(model.link_budget - plan.bottleneck)
+    if not goal.minimises_relays:
+        facts = {"Relays used": f"{relays:,} of {goal.relays:,}", **facts}
+        gains = [f"{margin} with this radio"] * bool(margin) + _gains(plan, show)
+    elif margin:
         gains = [f"Bottleneck {show(plan.bottleneck)}, {margin}"]
     else:
+        saved = plan.steinerized.relays - relays
+        gains = [f"{saved:,} fewer than the ratio-2 plan"] * (saved > 0)
         facts = {"Bottleneck": show(plan.bottleneck), **facts}
-    return Summary("Relays needed", counted(relays, "relay"), gains, claim, facts)
+    figure = goal.score_text(plan.score, show)
+    return Summary(goal.heading, figure, gains, proof(scenario, plan), facts)
 
 
 def margin_text(margin: float) -> str:
@@ -89,12 +80,12 @@ def figures_in_full(plan: Plan, show: LengthFormat) -> dict[str, str]:
     """For a terminal. Those that the plan lacks are empty."""
     cost = cost_format(plan.metric, show)
     bottleneck, relays = cost(plan.bottleneck, digits=6), f"{len(plan.relays):,}"
-    unknown = plan.metric == TERRAIN and len(plan.links) and not plan.unaided
+    unknown = plan.on_terrain and len(plan.links) and not plan.unaided
     proven = f" ({words})" if (words := optimality(plan)) else ""
-    if plan.fewest_relays is None:
-        bottleneck += proven
+    if plan.goal.minimises_relays:
+        relays += proven or f" (no plan has fewer than {plan.bound:,})"
     else:
-        relays += proven or f" (no plan has fewer than {plan.fewest_relays:,})"
+        bottleneck += proven
     return {
         "Bottleneck": bottleneck,
         "Lower bound": cost(plan.lower_bound, digits=6, down=True),
@@ -107,26 +98,9 @@ def figures_in_full(plan: Plan, show: LengthFormat) -> dict[str, str]:
     }
 
 
-def figures_in_brief(goal: Goal, plan: Plan, show: CostFormat) -> str:
-    relays = f", {counted(len(plan.relays), 'relay')}" if isinstance(goal, Limit) else ""
-    return show(plan.bottleneck) + relays + ", breaks a rule" * breaks_a_rule(plan)
-
-
-def bound_text(plan: Plan, show: CostFormat) -> str:
-    fewest = plan.fewest_relays
-    return show(plan.lower_bound, down=True) if fewest is None else counted(fewest, "relay")
-
-
-def difference_text(goals: tuple[Goal, Goal], metric: str, change: float, extra_relays: int) -> str:
-    """`change` is in dB on terrain, else in percent. Between two limits the relay count matters."""
-    if all(isinstance(goal, Limit) for goal in goals):
-        change, size = float(extra_relays), counted(abs(extra_relays), "relay")
-    elif metric == TERRAIN:
-        change, size = round(change, 1), LossFormat()(abs(change))
-    else:
-        places = 1 if abs(change) >= 1 else 2 if change else 0
-        size = f"{abs(change):,.{places}f}%"
-    return ("+" if change > 0 else "−" if change < 0 else "") + size
+def figures_in_brief(plan: Plan, show: CostFormat) -> str:
+    figures = show(plan.bottleneck), plan.goal.score_text(plan.score, show)
+    return ", ".join(dict.fromkeys(figures)) + ", breaks a rule" * plan.breaks_a_rule
 
 
 def time_text(seconds: float) -> str:
@@ -148,17 +122,16 @@ def rules_cost(plan: Plan, free: Plan, show: CostFormat) -> str:
 
 
 def _cost(plan: Plan, free: Plan, show: CostFormat) -> tuple[str, str]:
-    if plan.fewest_relays is not None:
-        extra = len(plan.relays) - len(free.relays)
-        return counted(extra, "relay") if extra > 0 else "", f"has {len(free.relays):,}"
-    gap = _gap(plan.bottleneck - free.bottleneck, free.bottleneck, show)
-    return gap, f"reaches {show(free.bottleneck)}"
+    has = (
+        f"has {len(free.relays):,}" if plan.goal.minimises_relays else f"reaches {show(free.score)}"
+    )
+    return plan.goal.excess_text(plan.score, free.score, show), has
 
 
-def spare_relays(goal: Goal, plan: Plan, enough: int | None) -> str:
-    """`enough` is a smaller count that is known to give the same bottleneck."""
-    used = len(plan.relays) if enough is None else enough
-    if not isinstance(goal, Budget) or used >= goal.relays or plan.stopped:
+def spare_relays(plan: Plan, enough: int | None) -> str:
+    """Say if the budget is larger than needed. So many relays are known to be `enough`."""
+    goal, used = plan.goal, len(plan.relays) if enough is None else enough
+    if goal.minimises_relays or used >= goal.relays or plan.stopped:
         return ""
     if not used:
         return "It would do as well with no relays."
@@ -168,7 +141,7 @@ def spare_relays(goal: Goal, plan: Plan, enough: int | None) -> str:
 def promise(algorithm: Algorithm, scenario: Scenario, question: Question) -> str:
     """What the algorithm guarantees for this question, before it runs."""
     rules = scenario.rules
-    if question.metric == TERRAIN:
+    if question.on_terrain:
         return "No ratio is claimed on terrain."
     if rules.restrict_area and not algorithm.honours_area:
         return f"It ignores {rules.restrictions}."
@@ -180,12 +153,12 @@ def promise(algorithm: Algorithm, scenario: Scenario, question: Question) -> str
         return "No ratio is claimed for relays kept on land."
     if rules.restrict_area or len(rules.pins):
         return "No ratio is claimed under zones, candidate sites or pins."
-    if isinstance(question.goal, Limit):
+    if question.goal.minimises_relays:
         return "Its guarantee is for a budget; for a range, see the bound."
     return f"{algorithm.guarantee}."
 
 
-def question_label(question: Question, show: CostFormat, among: tuple[Question, ...] = ()) -> str:
+def question_label(question: Question, show: LengthFormat, among: tuple[Question, ...] = ()) -> str:
     """With only the parts that tell it from the others, if there are others."""
     algorithm = ALGORITHMS.get(question.algorithm)
     parts = [algorithm.label if algorithm else question.algorithm]
@@ -243,25 +216,12 @@ def axis_titles(geographic: bool) -> tuple[str, str]:
 
 
 def _gains(plan: Plan, show: CostFormat) -> list[str]:
-    gains, less = [], "less" if plan.metric == TERRAIN else "shorter"
-    if gain := _gap(plan.unaided - plan.bottleneck, plan.unaided, show):
-        gains.append(f"{gain} {less} than with no relays ({show(plan.unaided)})")
+    gains = []
+    if gain := show.gap(plan.unaided - plan.bottleneck, plan.unaided):
+        gains.append(f"{gain} {show.less} than with no relays ({show(plan.unaided)})")
     elif len(plan.relays) and plan.unaided:
         gains.append(f"No gain over no relays ({show(plan.unaided)})")
     ratio_2 = plan.steinerized.bottleneck
-    if gain := _gap(ratio_2 - plan.bottleneck, ratio_2, show):
+    if gain := show.gap(ratio_2 - plan.bottleneck, ratio_2):
         gains.append(f"{gain} below the ratio-2 plan ({show(ratio_2)})")
     return gains
-
-
-def _gap(gap: float, base: float, show: CostFormat) -> str:
-    """Between losses in dB, between lengths as a share of `base`; empty if too small to tell."""
-    if isinstance(show, LossFormat):
-        return show(gap) if gap > _NOTICEABLE_LOSS else ""
-    return _percent(gap / base) if base and gap / base > _NOTICEABLE else ""
-
-
-def _percent(share: float) -> str:
-    if 0.9995 <= share < 1:
-        return "Over 99.9%"
-    return f"{share:.1%}" if share < 0.2 or 0.99 < share < 1 else f"{share:,.0%}"

@@ -1,7 +1,7 @@
 """Reads the scenario file, and trusts nothing in it."""
 
 import base64
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any
 
@@ -159,6 +159,7 @@ def _plan(value: Any, scenario: Scenario) -> Plan:
         relays,
         links[:, :2].astype(np.int64),
         links[:, 2].copy(),
+        goal=scenario.question.goal,
         geographic=scenario.geographic,
         misplaced=np.array(misplaced, np.int64),
         notes=texts("notes"),
@@ -173,6 +174,8 @@ def _plan(value: Any, scenario: Scenario) -> Plan:
             f'The stored plan does not fit the scenario: {faults[0]}. Remove the "plan" field '
             "to have it solved again."
         )
+    if scenario.ground:
+        plan = replace(plan, relay_heights=scenario.path_loss.relay_heights(relays))
     return named(scenario, plan) if plan.given_names is None else plan
 
 

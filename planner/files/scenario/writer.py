@@ -17,7 +17,7 @@ from planner.files.writers.json_text import Rows, compact, figure_rows, json_doc
 from planner.model.checker import undeclared_faults
 from planner.model.naming import named
 from planner.model.plan import Plan
-from planner.model.question import TERRAIN, Question
+from planner.model.question import Question
 from planner.model.rules import Rules, Zone
 from planner.model.scenario import Backdrop, Scenario
 
@@ -73,7 +73,7 @@ def _needs_version_2(scenario: Scenario, stored_plan: dict[str, Any]) -> bool:
         or any(getattr(rules, name) for name in _ADDED_RULES)
         or any(map(stored_plan.get, ("names", "broken", "tolerance")))
         or any(
-            asked.metric == TERRAIN or not asked.network_rules
+            asked.on_terrain or not asked.network_rules
             for asked in (scenario.question, *scenario.variants)
         )
         or any(

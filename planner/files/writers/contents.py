@@ -18,6 +18,7 @@ from planner.model.rules import Zone
 from planner.model.scenario import Scenario
 from planner.model.sites import Role, Sites
 from planner.model.units import LossFormat
+from planner.terrain.antennas import MAST
 from planner.terrain.radio import Grade
 
 GENERATOR = "Relay Planner"
@@ -91,7 +92,7 @@ def link_fields(plan: Plan) -> tuple[str, ...]:
 def relay_sites(scenario: Scenario, plan: Plan | None) -> Sites:
     """With the heights and columns that they have from pins and candidate sites."""
     relays = scenario.rules.pins if plan is None else plan.relay_sites
-    heights = _own_heights(scenario, relays.points)
+    heights = scenario.path_loss.own_equipment(relays.points)[:, MAST]
     return replace(
         relays,
         own_heights=None if np.isnan(heights).all() else heights,
@@ -117,15 +118,6 @@ def site_groups(scenario: Scenario, plan: Plan | None) -> list[tuple[str, Iterat
     return [
         (role, _batches(scenario, plan, role, sites, span)) for role, sites, span in groups if span
     ]
-
-
-def _own_heights(scenario: Scenario, relays: Floats) -> Floats:
-    """Those that relays have from a pin or a candidate site, and so keep under any default."""
-    one, other = (
-        replace(scenario, stations=Sites.of(), relay_height=default).antenna_heights(relays)
-        for default in (0, 1)
-    )
-    return np.where(one == other, one, np.nan)
 
 
 def _batches(
@@ -166,11 +158,12 @@ def link_batches(scenario: Scenario, plan: Plan | None) -> Iterator[list[Link]]:
         return
     nodes, order = plan.nodes(scenario.stations.points), np.argsort(-plan.costs, kind="stable")
     margins, grades = plan.margins(scenario.radio), plan.grades(scenario.radio)
-    masts, name = scenario.antenna_heights(plan.relays), partial(plan.node_name, scenario.stations)
+    name = partial(plan.node_name, scenario.stations)
 
     def judged(chosen: Ints) -> list[Sequence[Any]]:
-        if plan.losses is None or margins is None or grades is None:
+        if plan.losses is None or margins is None or grades is None or plan.relay_heights is None:
             return []
+        masts = np.append(scenario.stations.heights(scenario.station_height), plan.relay_heights)
         return [
             known(plan.losses[chosen].round(2)),
             known(margins[chosen].round(2)),

@@ -7,14 +7,13 @@ from planner.files.chunks import stretches
 from planner.files.writers.contents import grade_names, relay_sites
 from planner.files.writers.json_text import Rows, figure_rows, json_document, site_rows
 from planner.model.plan import Plan
-from planner.model.question import TERRAIN
 from planner.model.scenario import Scenario
 
 
 def result_text(scenario: Scenario, plan: Plan, studied: Mapping[str, object]) -> Iterator[str]:
     """`studied` holds further fields, which studies of the plan give."""
     rules = scenario.rules
-    question, unit = scenario.question, "m" if plan.geographic else scenario.unit
+    question = scenario.question
     links = (
         [f"[{start}, {end}]" for start, end in plan.links[rows].tolist()]
         for rows in stretches(len(plan.links))
@@ -24,8 +23,8 @@ def result_text(scenario: Scenario, plan: Plan, studied: Mapping[str, object]) -
             "algorithm": plan.algorithm,
             "metric": plan.metric,
             "geographic": plan.geographic,
-            "unit": unit,
-            "k": None if question.link_range or question.max_loss else question.k,
+            "unit": scenario.length_format.stored_unit,
+            "k": None if plan.goal.minimises_relays else question.k,
             "range": question.link_range,
             "max_loss": question.max_loss,
             "max_hops": rules.max_hops,
@@ -33,7 +32,7 @@ def result_text(scenario: Scenario, plan: Plan, studied: Mapping[str, object]) -
             "survive": rules.survive,
             "separation": scenario.separation if rules.survive else None,
             "bottleneck": plan.bottleneck,
-            "bottleneck_unit": scenario.cost_format.unit if plan.metric == TERRAIN else unit,
+            "bottleneck_unit": scenario.cost_format.stored_unit,
             "lower_bound": plan.lower_bound,
             "fewest_relays": plan.fewest_relays,
             "optimal": plan.optimal,

@@ -1,10 +1,8 @@
 """What every export says about its plan as a whole: its limit, and any rule that it breaks."""
 
-import numpy as np
-
 from planner.files import roles
 from planner.model.plan import Plan
-from planner.model.question import TERRAIN
+from planner.model.rule_clauses import network_clauses
 from planner.model.scenario import Scenario
 from planner.model.units import counted
 
@@ -30,29 +28,16 @@ def warnings_of(plan: Plan) -> list[str]:
 
 def limit_statement(scenario: Scenario) -> str:
     """Empty for a budget."""
-    question = scenario.question
-    if not (question.link_range or question.max_loss):
-        return ""
-    return f"Planned for {question.goal.phrase(scenario.cost_format)}."
+    goal = scenario.question.goal
+    return f"Planned for {goal.phrase(scenario.cost_format)}." if goal.minimises_relays else ""
 
 
 def network_statement(scenario: Scenario) -> str:
-    """The network rules that were asked for; empty if none."""
-    if not scenario.question.network_rules:
-        return ""
-    rules, own = scenario.rules, scenario.stations.own_roles
-    _, gateways, ends = (0, 0, 0) if own is None else np.bincount(own, minlength=3).tolist()
-    clauses = [counted(gateways, "gateway")] if gateways else []
-    if rules.max_hops:
-        clauses.append(f"every station within {counted(rules.max_hops, 'link')} of a gateway")
-    if rules.relays_only:
-        clauses.append(f"only relays{' and gateways' * bool(gateways)} pass traffic on")
-    elif ends:
-        clauses.append(f"{counted(ends, 'station')} that pass{'es' * (ends == 1)} nothing on")
-    if rules.survive:
-        apart = scenario.length_format(scenario.separation)
-        clauses.append(f"to survive the loss of any one site, with relays {apart} apart or more")
-    return f"Network rules: {'; '.join(clauses)}." if clauses else ""
+    """Return a sentence with the network rules that were asked for; empty if none."""
+    clauses = [clause.in_full for clause in network_clauses(scenario)]
+    return f"Network rules: {'; '.join(clauses)}." * (
+        bool(clauses) and scenario.question.network_rules
+    )
 
 
 def statement(scenario: Scenario, plan: Plan) -> str:
@@ -68,9 +53,9 @@ def plan_fields(scenario: Scenario, plan: Plan | None) -> dict[str, float | str]
     if plan is None:
         return {}
     question = scenario.question
-    limit = roles.MAX_LOSS if question.metric == TERRAIN else titled(roles.RANGE, scenario)
+    limit = roles.MAX_LOSS if question.on_terrain else titled(roles.RANGE, scenario)
     fields = {
-        limit: question.link_range or question.max_loss,
+        limit: getattr(question, question.limit_field),
         roles.WARNING: " ".join(warnings_of(plan)),
     }
     return {name: value for name, value in fields.items() if value}
@@ -78,4 +63,4 @@ def plan_fields(scenario: Scenario, plan: Plan | None) -> dict[str, float | str]
 
 def titled(length: str, scenario: Scenario) -> str:
     """A field's name, with the unit that lengths go out in."""
-    return f"{length}_{'m' if scenario.geographic else scenario.unit}".rstrip("_")
+    return f"{length}_{scenario.length_format.stored_unit}".rstrip("_")

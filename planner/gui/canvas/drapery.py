@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from planner.drawing.rasters.drapes import Drape, patches_of
@@ -26,12 +26,10 @@ class Drapery(QObject):
         self._shown: Drape | None = None
         self._sharp: tuple[Patch, ...] = ()
         self._coarse: tuple[Patch, ...] = ()
-        self._resting = QTimer(self, singleShot=True, interval=_REST)
-        self._resting.timeout.connect(self._sharpen)
 
     @property
     def busy(self) -> bool:
-        return self._worker.busy or self._resting.isActive()
+        return self._worker.busy
 
     def patches(self, drape: Drape | None, view: Viewport) -> tuple[Patch, ...]:
         """The best that there are yet."""
@@ -41,7 +39,7 @@ class Drapery(QObject):
             self._worker.drop()
             self._shown, self._sharp, self._coarse = None, (), ()
         elif before != self._wanted:
-            self._resting.start(_REST if before and before[0] == drape else 0)
+            self._worker.after_pause(_REST if before and before[0] == drape else 0, self._sharpen)
         return self._sharp + self._coarse
 
     def _sharpen(self) -> None:

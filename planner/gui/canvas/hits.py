@@ -105,7 +105,8 @@ def node_of(frame: Frame, hit: Hit) -> int | None:
 
 def describe(frame: Frame, hit: Hit) -> str:
     scenario, plan = frame.picture.scenario, frame.picture.plan
-    if (resilience := frame.picture.resilience) and (node := node_of(frame, hit)) is not None:
+    resilience = frame.picture.resilience
+    if resilience and not len(resilience.unjoined) and (node := node_of(frame, hit)) is not None:
         assert plan
         lost = int(resilience.lost[node])
         cost = f"its loss cuts off {counted(lost, 'station') if lost else 'no other station'}"

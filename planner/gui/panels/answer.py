@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from planner.drawing.wording import network
-from planner.drawing.wording.claims import breaks_a_rule, explanation
+from planner.drawing.wording.claims import explanation
 from planner.drawing.wording.summary import grade_counts, link_verdict, summary
 from planner.gui.look.fold import Fold
 from planner.gui.look.widgets import (
@@ -142,11 +142,11 @@ class AnswerPanel(QWidget):
         refused |= bool(failed and scenario.question.algorithm == "exact")
         quick = algorithm and algorithm.steinerized
         failing = plan and grade_counts(plan, scenario.radio)[Grade.FAILING]
-        by_distance = scenario.ground and scenario.question.metric != TERRAIN
+        by_distance = scenario.ground and not scenario.question.on_terrain
         # Shorter links would not get past the hills, so this takes the place of Improve.
         to_terrain = bool(failing and by_distance and not terrain_refusal(scenario))
         self.use_terrain.setVisible(to_terrain)
-        breaking = plan and breaks_a_rule(plan)
+        breaking = plan and plan.breaks_a_rule
         improvable = breaking or (plan and quick and not plan.optimal)
         self.improve.setText("Use Best" if refused or breaking else "Improve")
         self.improve.setVisible(bool(improvable or refused) and not to_terrain)

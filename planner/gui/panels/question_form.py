@@ -25,7 +25,6 @@ from planner.gui.look.widgets import (
     tooltip,
 )
 from planner.gui.state.following import in_metric, limit_for
-from planner.model.goal import Limit
 from planner.model.limits import MAX_LOSS, MAX_RELAYS, MAX_SECONDS, MIN_EPSILON
 from planner.model.question import DISTANCES, METRICS, TERRAIN, Question
 from planner.model.scenario import Scenario
@@ -87,8 +86,8 @@ class QuestionForm(QWidget):
 
     def show_question(self, question: Question, scenario: Scenario) -> None:
         self.question, self._scenario, self._showing = question, scenario, True
-        show, ranged = scenario.length_format, isinstance(question.goal, Limit)
-        name, *tips = _MODES[question.metric == TERRAIN]
+        show, ranged = scenario.length_format, question.goal.minimises_relays
+        name, *tips = _MODES[question.on_terrain]
         self.mode.buttons["range"].setText(name)
         for choice, tip in zip(self.mode.buttons.values(), tips, strict=True):
             choice.setToolTip(tip)
@@ -116,7 +115,9 @@ class QuestionForm(QWidget):
 
     def _show_metrics(self) -> None:
         scenario, metric = self._scenario, self.question.metric
-        self.metric_switch.offer(METRICS if scenario.ground or metric == TERRAIN else DISTANCES)
+        self.metric_switch.offer(
+            METRICS if scenario.ground or self.question.on_terrain else DISTANCES
+        )
         self.metric_switch.show_value(metric)
         for name, refusal, tip in (
             ("rectilinear", scenario.rectilinear_refusal(), ""),
@@ -201,9 +202,9 @@ class QuestionForm(QWidget):
     def _switch_mode(self, mode: str) -> None:
         if mode == "budget":
             self._ask(None, link_range=None, max_loss=None)
-        elif isinstance(self.question.goal, Limit):
+        elif self.question.goal.minimises_relays:
             return
-        elif self.question.metric == TERRAIN:
+        elif self.question.on_terrain:
             self._use_radio_limit()
         else:
             factor = self._scenario.length_format.factor

@@ -1,13 +1,10 @@
 """The edits that would give a plan where there is none."""
 
-import math
 from collections.abc import Callable
 from functools import partial
 
 from planner.gui.state.editor import Editor
 from planner.gui.state.runner import Outcome
-from planner.model.limits import MAX_LOSS
-from planner.model.question import TERRAIN
 from planner.model.sites import Role
 from planner.model.units import counted
 
@@ -21,9 +18,9 @@ def remedies(editor: Editor, outcome: Outcome) -> dict[str, Callable[[], None]]:
         return {}
     needs = outcome.out_of_reach.needs
     found: dict[str, Callable[[], None]] = {}
-    on_terrain, show = scenario.question.metric == TERRAIN, scenario.cost_format
-    if needs.limit < (MAX_LOSS if on_terrain else math.inf):
-        asked = {"max_loss" if on_terrain else "link_range": needs.limit}
+    show = scenario.cost_format
+    if needs.limit < scenario.link_model.most_cost:
+        asked = {scenario.question.limit_field: needs.limit}
         found[f"Use a {show.limit_name} of {show(needs.limit)}"] = partial(editor.ask_for, **asked)
     if needs.hops:
         caption = f"Use a hop limit of {needs.hops:,}"

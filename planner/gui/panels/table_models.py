@@ -16,8 +16,9 @@ from planner.gui.panels.cell_edits import type_in
 from planner.gui.state.editing.row_order import Arrangement, row_order
 from planner.gui.state.latest import Latest
 from planner.gui.state.table_contents import Contents, Field, contents_of
-from planner.gui.state.tasks import CancelledError, Channel
+from planner.gui.state.tasks import Channel
 from planner.gui.state.workspace import Workspace
+from planner.stopping import NEVER
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
@@ -65,7 +66,7 @@ class TableModel(QAbstractTableModel):
         if self.arrangement == Arrangement() and contents.usual_sort < 0:
             return None
         if contents.count <= _AT_ONCE:
-            return row_order(contents, self.arrangement, lambda: None)
+            return row_order(contents, self.arrangement, NEVER)
         work = partial(_arrange, contents, self.arrangement)
         self._worker.run(work, partial(self.arranged.emit, contents))
         if self.order is None or contents.count == self.contents.count:
@@ -164,8 +165,4 @@ class TableModel(QAbstractTableModel):
 
 
 def _arrange(contents: Contents, wanted: Arrangement, channel: Channel) -> Ints:
-    def pause() -> None:
-        if channel.stop.is_set():
-            raise CancelledError
-
-    return row_order(contents, wanted, pause)
+    return row_order(contents, wanted, channel.stop)

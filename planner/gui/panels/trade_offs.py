@@ -3,7 +3,6 @@
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from planner.drawing.wording.summary import pin_cost, rules_cost, spare_relays
@@ -33,8 +32,6 @@ class TradeOffs(QWidget):
         self._shown: tuple[Scenario, Plan] | None = None
         self._enough: int | None = None  # relays that do as well as that plan's
         self._worker = Latest(self, workspace.editor.noticed.emit)
-        self._resting = QTimer(self, singleShot=True, interval=_REST)
-        self._resting.timeout.connect(self._try_fewer)
         workspace.document.changed.connect(self._ask_without)
         for runner in (self.unpinned, self.unruled):
             runner.changed.connect(self._refresh)
@@ -42,13 +39,14 @@ class TradeOffs(QWidget):
     @property
     def busy(self) -> bool:
         solving = self.unpinned.busy or self.unruled.busy
-        return solving or self._worker.busy or self._resting.isActive()
+        return solving or self._worker.busy
 
     def show_plan(self, shown: tuple[Scenario, Plan] | None) -> None:
         if not (shown and self._shown and shown[1] is self._shown[1]):
             self._enough = None
             self._worker.drop()
-            self._resting.start() if shown else self._resting.stop()
+            if shown:
+                self._worker.after_pause(_REST, self._try_fewer)
         self._shown = shown
         self._refresh()
 
@@ -74,7 +72,7 @@ class TradeOffs(QWidget):
         if runner.busy or not (runner.plan and self.window().isVisible()):
             return
         if self._workspace.inspection.subject.held:
-            self._resting.start()
+            self._worker.after_pause(_REST, self._try_fewer)
         elif asked := converse(self._workspace.scenario, runner.plan):
             self._worker.run(partial(_fewer, asked, runner.plan), self._take_fewer)
 
@@ -86,7 +84,7 @@ class TradeOffs(QWidget):
         texts = dict.fromkeys((self.spare, self.pins, self.rules), "")
         if self._shown:
             scenario, plan = self._shown
-            texts[self.spare] = spare_relays(scenario.question.goal, plan, self._enough)
+            texts[self.spare] = spare_relays(plan, self._enough)
             ruled = scenario.network_rules and not plan.broken
             for label, applies, runner, words, waiting in (
                 (self.pins, plan.pinned, self.unpinned, pin_cost, "Pinning costs …"),

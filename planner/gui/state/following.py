@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from planner.geometry.globe.geodesy import earth_centred
-from planner.model.question import DISTANCES, TERRAIN, Question
+from planner.model.question import DISTANCES, Question
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS
 from planner.terrain.radio import Radio
@@ -25,7 +25,7 @@ def in_metric(question: Question, metric: str, scenario: Scenario) -> Question:
 
 
 def by_distance(question: Question, scenario: Scenario) -> Question:
-    return in_metric(question, DISTANCES[0], scenario) if question.metric == TERRAIN else question
+    return in_metric(question, DISTANCES[0], scenario) if question.on_terrain else question
 
 
 def with_fields(before: Scenario, **fields: Any) -> Scenario:
@@ -94,7 +94,7 @@ def variants_following(scenario: Scenario, question: Question) -> tuple[Question
 
     def alike(other: Question) -> bool:
         """Whether its limit would be in the unit of the question's."""
-        return (other.metric == TERRAIN) == (question.metric == TERRAIN)
+        return other.limit_field == question.limit_field
 
     common = shared(("k", "epsilon", "seconds", "seed"), variants)
     limits = shared(("link_range", "max_loss"), list(filter(alike, variants)))

@@ -1,13 +1,12 @@
 """Gets the compiled solvers ready. All of it runs on workers: numba is slow even to import."""
 
 import gc
-import threading
 from collections.abc import Callable, Hashable
 
-from planner.gui.state.tasks import CancelledError
 from planner.kernels import compiling, jit
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS, JUDGING, Algorithm, compilables
+from planner.stopping import Stop
 
 Say = Callable[[str], None]
 _ready: set[Hashable] = set()
@@ -23,7 +22,7 @@ def is_ready(name: str, scenario: Scenario) -> bool:
     return _needs(name, scenario) in _ready
 
 
-def require(name: str, scenario: Scenario, stop: threading.Event, say: Say) -> None:
+def require(name: str, scenario: Scenario, stop: Stop, say: Say) -> None:
     """`load`, unless this is a sketch, which need not wait."""
     from planner.solvers import pipeline
 
@@ -36,7 +35,7 @@ def must_compile(name: str, scenario: Scenario) -> bool:
     return not (is_ready(name, scenario) or compiling.is_compiled(ALGORITHMS[name].under(scenario)))
 
 
-def load(name: str, scenario: Scenario, stop: threading.Event, say: Say) -> None:
+def load(name: str, scenario: Scenario, stop: Stop, say: Say) -> None:
     """Compile and load what this algorithm needs for `scenario`, saying what the wait is for."""
     if scenario.ground:
         require_terrain(stop, say)
@@ -51,7 +50,7 @@ def load(name: str, scenario: Scenario, stop: threading.Event, say: Say) -> None
     _keep((algorithm, geographic))
 
 
-def require_terrain(stop: threading.Event, say: Say) -> None:
+def require_terrain(stop: Stop, say: Say) -> None:
     """The same for path loss, profiles and coverage."""
     if JUDGING in _ready:
         return
@@ -63,7 +62,7 @@ def require_terrain(stop: threading.Event, say: Say) -> None:
     _keep(JUDGING)
 
 
-def compile_the_rest(stop: threading.Event) -> None:
+def compile_the_rest(stop: Stop) -> None:
     """So that an algorithm is ready by the time that it is first chosen."""
     for quick in _QUICK:
         load(quick.name, Scenario(), stop, lambda _: None)
@@ -84,15 +83,14 @@ def _await_compiling(module: str) -> None:
     }
     for prefix, compilable in wanted.items():
         if module.startswith(prefix):
-            compiling.compile_apart(compilable, threading.Event())
+            compiling.compile_apart(compilable, Stop())
 
 
-def _compile(wanted: compiling.Compilable, label: str, stop: threading.Event, say: Say) -> None:
+def _compile(wanted: compiling.Compilable, label: str, stop: Stop, say: Say) -> None:
     if not compiling.is_compiled(wanted):
         say(f"Compiling {label} for this computer. This happens only once…")
         compiling.compile_apart(wanted, stop)
-    if stop.is_set():
-        raise CancelledError
+    stop.check()
 
 
 def _keep(loaded: Hashable) -> None:

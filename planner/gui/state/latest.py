@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, QTimer
 
-from planner.gui.state.tasks import CancelledError, Channel, Task, message_of
+from planner.gui.state.tasks import Channel, Task, message_of
+from planner.stopping import Stopped
 
-_Job = tuple[Callable[[Channel], Any], Callable[[Any], None]]
+_Receiver = Callable[[Any], None]
+_Job = tuple[Callable[[Channel], Any], _Receiver, _Receiver | None]
 
 
 class Latest:
@@ -18,37 +20,57 @@ class Latest:
         self._on_error = on_error
         self._task: Task | None = None
         self._waiting: _Job | None = None
+        self._start: Callable[[], None] = lambda: None
+        self._pause = QTimer(singleShot=True)
+        self._pause.timeout.connect(lambda: self._start())
 
     @property
     def busy(self) -> bool:
-        return self._task is not None
+        return self._task is not None or self._pause.isActive()
 
-    def run(self, work: Callable[[Channel], Any], on_done: Callable[[Any], None]) -> None:
-        """The running job still delivers, which lets a picture follow a drag."""
-        self._waiting = work, on_done
+    def after_pause(self, milliseconds: int, start: Callable[[], None]) -> None:
+        """Call `start`, which may `run` a job, once this has not been asked again for so long."""
+        self._start = start
+        self._pause.start(milliseconds)
+
+    def run(
+        self, work: Callable[[Channel], Any], on_done: _Receiver, on_report: _Receiver | None = None
+    ) -> None:
+        """Do `work` next. The running job still delivers, which lets a picture follow a drag."""
+        self._waiting = work, on_done, on_report
         if self._task is None:
             self._start_waiting()
 
     def drop(self) -> None:
         """Deliver nothing of what was asked for so far."""
+        self._pause.stop()
         self._waiting = None
         if self._task:
             self._task.stop()
 
+    @property
+    def _is_wanted(self) -> bool:
+        return self._task is not None and not self._task.stopping
+
     def _start_waiting(self) -> None:
         job, self._waiting, self._task = self._waiting, None, None
         if job:
-            work, on_done = job
-            self._task = Task(work, lambda result: self._finish(on_done, result), self._fail)
+            work, on_done, on_report = job
+            self._task = Task(
+                work,
+                lambda result: self._finish(on_done, result),
+                self._fail,
+                lambda news: on_report(news) if on_report and self._is_wanted else None,
+            )
 
-    def _finish(self, deliver: Callable[[Any], None], result: object) -> None:
-        wanted = self._task is not None and not self._task.stopping
+    def _finish(self, deliver: _Receiver, result: object) -> None:
+        wanted = self._is_wanted
         self._start_waiting()
         if wanted:
             deliver(result)
 
     def _fail(self, error: Exception) -> None:
-        if isinstance(error, CancelledError):
+        if isinstance(error, Stopped):
             self._start_waiting()
         else:
             self._finish(self._on_error, message_of(error))

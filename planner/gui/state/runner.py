@@ -11,7 +11,6 @@ from planner.errors import OutOfReachError
 from planner.gui.state import kernels
 from planner.gui.state.tasks import Channel, Task, message_of
 from planner.model.plan import Plan
-from planner.model.question import TERRAIN
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS, algorithm_for
 
@@ -102,7 +101,7 @@ class Runner(QObject):
             if not timer.isActive():
                 timer.start()
         # On terrain a search would take the processor from the dragged site's profiles.
-        yields = self._debounced or (scenario.question.metric == TERRAIN and self.dragging())
+        yields = self._debounced or (scenario.link_model.reads_ground and self.dragging())
         if yields and self.outcome and _is_heavy(scenario) and not self._placed(scenario):
             self._resting.start()
         else:
@@ -224,7 +223,7 @@ class Runner(QObject):
 
 
 def _is_heavy(scenario: Scenario) -> bool:
-    if scenario.question.metric == TERRAIN:
+    if scenario.link_model.reads_ground:
         return True
     algorithm = ALGORITHMS.get(scenario.question.algorithm)
     return len(scenario.stations) > _LIGHT_STATIONS and not (algorithm and algorithm.steinerized)
@@ -233,9 +232,7 @@ def _is_heavy(scenario: Scenario) -> bool:
 def _judge(scenario: Scenario, plan: Plan, channel: Channel) -> Plan:
     if scenario.ground:
         kernels.require_terrain(channel.stop, lambda text: channel.report(Progress(text)))
-    from planner.solvers.pipeline import judged
-
-    return judged(scenario, plan)
+    return scenario.judged(plan)
 
 
 def _solve(scenario: Scenario, previous: Plan | None, compared: bool, channel: Channel) -> Plan:

@@ -15,6 +15,7 @@ from planner.geometry.arrays import NO_INDICES, Floats, Ints
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.model.sites import TEXT, Names, Role, Sites, numbered
+from planner.terrain.antennas import MAST
 from planner.terrain.radio import Grade
 
 Cell = str | float | None  # None is a figure that is unknown
@@ -34,7 +35,7 @@ class Field(Enum):
     ROLE = auto()
 
 
-class Column(NamedTuple):
+class TableColumn(NamedTuple):
     heading: str
     values: Callable[[Ints], NDArray[Any]]  # of these rows: texts, or figures with NaN for unknown
     style: str = ""  # a figure's format; empty for text
@@ -49,7 +50,7 @@ class Column(NamedTuple):
 class Contents:
     """A snapshot of one table. Its methods may be called from any thread."""
 
-    columns: list[Column]
+    columns: list[TableColumn]
     count: int
     usual_sort = -1  # the column that orders it until the user chooses one
 
@@ -87,7 +88,7 @@ class SiteContents(Contents):
         self, scenario: Scenario, sites: Sites, usual_height: float, roles: bool = False
     ) -> None:
         self.sites, self.count = sites, len(sites)
-        self.columns = [Column("Name", partial(_names, sites), field=Field.NAME)]
+        self.columns = [TableColumn("Name", partial(_names, sites), field=Field.NAME)]
         self.columns += _coordinates(sites.points, scenario.geographic)
         if ground := scenario.ground:
 
@@ -99,12 +100,14 @@ class SiteContents(Contents):
 
             antenna = "Antenna height above ground (m)", heights, ".4g", Field.ANTENNA
             self.columns += [
-                Column("Ground elevation (m)", elevations, "z.0f", caption="Ground\n(m)"),
-                Column(*antenna, caption="Antenna (m)\nabove ground"),
+                TableColumn("Ground elevation (m)", elevations, "z.0f", caption="Ground\n(m)"),
+                TableColumn(*antenna, caption="Antenna (m)\nabove ground"),
             ]
         if roles:
-            self.columns.append(Column("Role", partial(_roles, scenario), field=Field.ROLE))
-        self.columns += [Column(name, cells.__getitem__) for name, cells in sites.columns.items()]
+            self.columns.append(TableColumn("Role", partial(_roles, scenario), field=Field.ROLE))
+        self.columns += [
+            TableColumn(name, cells.__getitem__) for name, cells in sites.columns.items()
+        ]
 
     def typed(self, row: int, column: int) -> str:
         return "" if self._is_usual(row, column) else super().typed(row, column)
@@ -128,10 +131,8 @@ class _Relays(SiteContents):
         pins, usual = scenario.rules.pins, scenario.relay_height
         relays = plan.relay_sites if plan else replace(pins, columns={})
         if scenario.ground:  # a relay on a candidate site has that site's height
-            heights = scenario.antenna_heights(relays.points)[len(scenario.stations) :]
-            own = heights != usual
-            own[: len(pins)] |= ~np.isnan(pins.heights()[: len(own)])
-            relays = replace(relays, own_heights=np.where(own, heights, np.nan))
+            own = scenario.path_loss.own_equipment(relays.points)
+            relays = replace(relays, own_heights=own[:, MAST])
         super().__init__(scenario, relays, usual)
         self._plan = plan
         if relays.given_names is not None:  # a plan lists its pins first, and a row should stay
@@ -161,22 +162,22 @@ class _Links(Contents):
         style, title = _style(lengths, lengths.max(initial=0), 4), show.titled("Length")
         caption = title.replace(" (", "\n(") if scenario.ground else title
         self.columns = [
-            Column("From", partial(self._ends, 0)),
-            Column("To", partial(self._ends, 1)),
-            Column(title, lambda rows: lengths[self._order[rows]], style, caption=caption),
+            TableColumn("From", partial(self._ends, 0)),
+            TableColumn("To", partial(self._ends, 1)),
+            TableColumn(title, lambda rows: lengths[self._order[rows]], style, caption=caption),
         ]
         if scenario.ground:
             most, losses = scenario.radio.max_loss, self._losses
             self.columns += [
-                Column("Loss (dB)", lambda at: losses(at).round(2), ".1f", None, "Loss\n(dB)"),
-                Column(
+                TableColumn("Loss (dB)", lambda at: losses(at).round(2), ".1f", None, "Loss\n(dB)"),
+                TableColumn(
                     "Margin (dB)",
                     lambda at: (most - losses(at)).round(2),
                     ".1f",
                     None,
                     "Margin\n(dB)",
                 ),
-                Column("Grade", lambda rows: _GRADE_NAMES[self._grades(rows)]),
+                TableColumn("Grade", lambda rows: _GRADE_NAMES[self._grades(rows)]),
             ]
 
     def items(self, rows: Ints) -> Ints:
@@ -214,7 +215,7 @@ class _Zones(Contents):
         def names(rows: Ints) -> Names:
             return np.array([zones[row].name for row in rows.tolist()], TEXT)
 
-        self.columns, self.count = [Column("Name", names, field=Field.NAME)], len(zones)
+        self.columns, self.count = [TableColumn("Name", names, field=Field.NAME)], len(zones)
 
 
 def _names(sites: Sites, rows: Ints) -> Names:
@@ -229,13 +230,13 @@ def _roles(scenario: Scenario, rows: Ints) -> Names:
     return ROLE_NAMES[roles]
 
 
-def _coordinates(points: Floats, geographic: bool) -> list[Column]:
+def _coordinates(points: Floats, geographic: bool) -> list[TableColumn]:
     """On a map, latitude first."""
     sample = points[:: len(points) // _SAMPLE + 1]
     span = np.ptp(sample, axis=0).max() if len(sample) else 0.0
     style = _style(sample, span or np.abs(sample).max(initial=0), 5)
-    x = Column("x", lambda rows: points[rows, 0], style, Field.X)
-    y = Column("y", lambda rows: points[rows, 1], style, Field.Y)
+    x = TableColumn("x", lambda rows: points[rows, 0], style, Field.X)
+    y = TableColumn("y", lambda rows: points[rows, 1], style, Field.Y)
     if not geographic:
         return [x, y]
     style = _style(sample, 1, _DEGREE_DECIMALS + 1)

@@ -13,10 +13,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Qt, Signal
 
 from planner.errors import PlannerError
-
-
-class CancelledError(Exception):
-    """Raised inside a task's work to end it early."""
+from planner.stopping import Stop, Stopped
 
 
 class Channel:
@@ -24,15 +21,14 @@ class Channel:
 
     def __init__(self, ticket: int) -> None:
         self._ticket = ticket
-        self.stop = threading.Event()
+        self.stop = Stop()
 
     def report(self, value: object) -> None:
         _mailbox().post(self._ticket, "report", value)
 
     def progress(self, value: object) -> None:
         """Report, and end the work here if it was asked to stop."""
-        if self.stop.is_set():
-            raise CancelledError
+        self.stop.check()
         self.report(value)
 
 
@@ -65,11 +61,11 @@ class Task:
 
     @property
     def stopping(self) -> bool:
-        return self._channel.stop.is_set()
+        return self._channel.stop.stopped
 
     def stop(self) -> None:
         """Ask the work to finish early. Its result is still delivered."""
-        self._channel.stop.set()
+        self._channel.stop.request()
 
     def cancel(self) -> None:
         """Stop, and deliver nothing more."""
@@ -110,7 +106,7 @@ def _run(work: Callable[[Channel], Any], channel: Channel, ticket: int, mail: "_
     try:
         mail.post(ticket, "done", work(channel))
     except Exception as error:
-        if not isinstance(error, PlannerError | CancelledError):
+        if not isinstance(error, PlannerError | Stopped):
             logging.getLogger("planner").exception("A background task failed")
         mail.post(ticket, "error", error.with_traceback(None))
 

@@ -52,7 +52,7 @@ class Workspace(QObject):
         self.inspection = Inspection(self.document, self.runner)
         self.runner.dragging = lambda: self.inspection.subject.held
         self.inspection.failed.connect(self.editor.noticed)
-        self.weak_points = WeakPoints(self.runner, self.inspection.subject)
+        self.weak_points = WeakPoints(self.document, self.runner, self.inspection.subject)
         self.weak_points.failed.connect(self.editor.noticed)
         self.weak_points.changed.connect(self.resilience_changed)
         self.document.replaced.connect(self._start_afresh)

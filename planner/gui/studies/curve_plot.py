@@ -1,6 +1,5 @@
 """The budget curve's chart: a line for each algorithm, the bound, and the radio's limit."""
 
-import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -12,7 +11,6 @@ from planner.drawing.wording.claims import conditions
 from planner.geometry.arrays import Floats, Ints
 from planner.gui.look.plots import Plot, series_style
 from planner.gui.look.theme import colours
-from planner.model.question import TERRAIN
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS
 from planner.studies.curve_lines import NO_LINE, Line
@@ -55,8 +53,8 @@ class CurvePlot(Plot):
         self._cursor.show()
 
     def draw(self, scenario: Scenario, lines: Mapping[str, Line], bound: Line, most: int) -> None:
-        show, on_terrain = scenario.cost_format, scenario.question.metric == TERRAIN
-        self.name_axes("Relays", show.titled("Worst loss" if on_terrain else "Bottleneck"))
+        show, limit = scenario.cost_format, scenario.link_model.link_budget
+        self.name_axes("Relays", show.titled(show.bottleneck_name))
         listed: list[tuple[object, str]] = []
         for name, curve in self._curves.items():
             budgets, costs = lines.get(name, NO_LINE)
@@ -65,17 +63,17 @@ class CurvePlot(Plot):
             style["pen"].setStyle(Qt.PenStyle.DotLine if caveat else Qt.PenStyle.SolidLine)
             curve.setData(budgets, costs / show.factor, **style)
             curve.setDownsampling(auto=len(budgets) > 5000, method="peak")
-            if not on_terrain or TERRAIN in ALGORITHMS[name].metrics:
+            if limit is None or scenario.question.metric in ALGORITHMS[name].metrics:
                 listed.append((curve, line_title(name) + caveat))
         self._draw_band(bound.budgets, bound.costs / show.factor)
         self._list([*listed, (self._band, "Proven out of reach" + conditions(scenario))])
         self._budget.setPen(colours().bottleneck, width=1.5, style=Qt.PenStyle.DashLine)
         self._cursor.setPen(colours().link)
         self._budget.setValue(scenario.question.k)
-        self._budget.setVisible(math.isfinite(scenario.question.goal.relays))
-        self.limit.setVisible(on_terrain)
-        if on_terrain:
-            self._draw_limit(limit := scenario.radio.max_loss, show(limit))
+        self._budget.setVisible(not scenario.question.goal.minimises_relays)
+        self.limit.setVisible(limit is not None)
+        if limit is not None:
+            self._draw_limit(limit, show(limit))
             losses = np.concatenate(
                 [[limit], bound.costs, *(line.costs for line in lines.values())]
             )

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QHideEvent, QKeyEvent, QMouseEvent, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QWidget
 
@@ -15,16 +15,17 @@ from planner.errors import PlannerError
 from planner.gui.look.theme import theme
 from planner.gui.look.widgets import STRETCH, ElidedLabel, Label, column, row, whole_number_box
 from planner.gui.state import kernels
-from planner.gui.state.tasks import Channel, Task, message_of
+from planner.gui.state.latest import Latest
+from planner.gui.state.tasks import Channel
 from planner.gui.state.workspace import Workspace
 from planner.gui.studies.curve_plot import QUICK, SLOW, CurvePlot, ignoring, line_title
 from planner.model.limits import MAX_TERRAIN_RELAYS
-from planner.model.question import TERRAIN
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS
 from planner.studies.curve_lines import NO_LINE, Line, Point, line_through, strongest_bound
 
 _MOST = 1_000_000
+_REST = 60  # ms
 _STEPS = {Qt.Key.Key_Left.value: -1, Qt.Key.Key_Right.value: 1}
 
 
@@ -35,7 +36,8 @@ class CurveView(QWidget):
         self.lines: dict[str, Line] = {}
         self.bound = NO_LINE
         self._points: list[Point] = []
-        self._task: Task | None = None
+        self._worker = Latest(self, self._end)
+        self._begun = False  # the lines are those of `_charted`
         self._charted: Scenario | None = None
         self._pointed: int | None = None  # the budget that was last read
         self.most = whole_number_box(2, _MOST, 20)
@@ -50,8 +52,6 @@ class CurveView(QWidget):
         below = column(self.reading, self.status, margin=8, spacing=2)
         self.setLayout(column(bar, self.plot, below, spacing=0))
 
-        self._soon = QTimer(self, singleShot=True, interval=60)
-        self._soon.timeout.connect(self._start)
         for switch in self.switches.values():
             switch.setChecked(True)
             switch.clicked.connect(self._restart)
@@ -64,11 +64,11 @@ class CurveView(QWidget):
 
     @property
     def busy(self) -> bool:
-        return self._soon.isActive() or bool(self._task and self._task.running)
+        return self._worker.busy
 
     @property
     def _on_terrain(self) -> bool:
-        return self._workspace.scenario.question.metric == TERRAIN
+        return self._workspace.scenario.question.on_terrain
 
     @property
     def _outdated(self) -> bool:
@@ -89,7 +89,7 @@ class CurveView(QWidget):
 
     def hideEvent(self, event: QHideEvent) -> None:
         if self.busy:
-            self._cancel()
+            self._worker.drop()
             self._charted = None
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -128,7 +128,7 @@ class CurveView(QWidget):
     def _follow(self) -> None:
         if not self.isVisible():
             return
-        if self._charted and self._on_terrain != (self._charted.question.metric == TERRAIN):
+        if self._charted and self._on_terrain != self._charted.question.on_terrain:
             self.lines, self.bound = {}, NO_LINE  # they are in another unit
             self._choose_span()
         k = self._workspace.scenario.question.k
@@ -138,15 +138,10 @@ class CurveView(QWidget):
             self._restart()
         self._draw()
 
-    def _cancel(self) -> None:
-        self._soon.stop()
-        if self._task:
-            self._task.cancel()
-
     def _restart(self) -> None:
-        self._cancel()
-        self._charted = self._subject()
-        self._soon.start()
+        self._worker.drop()
+        self._charted, self._begun = self._subject(), False
+        self._worker.after_pause(_REST, self._start)
 
     def _start(self) -> None:
         scenario = self._subject()
@@ -158,9 +153,8 @@ class CurveView(QWidget):
         self.lines, self._points, self.bound = {}, [], NO_LINE
         self.reading.setText(" ")
         work = partial(_chart, scenario, self.most.value(), ["best"] if self._on_terrain else names)
-        self._task = Task(
-            work, self._end, lambda error: self._end(message_of(error)), self._receive
-        )
+        self._begun = True
+        self._worker.run(work, self._end, self._receive)
 
     def _end(self, remark: str) -> None:
         self.status.setText(remark)
@@ -182,7 +176,7 @@ class CurveView(QWidget):
         self._take_known_bounds()
 
     def _take_known_bounds(self) -> None:
-        if self.isVisible() and self._charted and self.lines and not self._soon.isActive():
+        if self.isVisible() and self._charted and self.lines and self._begun:
             known = self._workspace.document.bounds.by_budget(self._charted)
             most = self.most.value()
             self.bound = strongest_bound(self.bound, [each for each in known if each[0] <= most])
@@ -225,7 +219,7 @@ def _chart(scenario: Scenario, most: int, names: list[str], channel: Channel) ->
     from planner.studies.budget_curve import slow_points, steinerized_lines
 
     rules, remarks = scenario.rules, []
-    if scenario.question.metric != TERRAIN:
+    if not scenario.question.on_terrain:
         channel.progress(steinerized_lines(scenario, most))
         remarks += [f"All but Best ignore {rules.restrictions}."] * rules.restrict_area
         remarks += ["Only Best honours the network rules."] * bool(scenario.network_rules)

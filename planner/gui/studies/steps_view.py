@@ -17,7 +17,6 @@ from planner.gui.state import kernels
 from planner.gui.state.tasks import Channel, Task, message_of
 from planner.gui.state.workspace import Workspace
 from planner.model.plan import Plan
-from planner.model.question import TERRAIN
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS
 
@@ -135,7 +134,7 @@ class StepsView(QWidget):
         self.surface.draw(picture)
         title = f"step {self._index:,} of {self.slider.maximum():,}"
         workspace.document.show_step((title, step.plan) if step else None)
-        self.choice.setEnabled(workspace.scenario.question.metric != TERRAIN)
+        self.choice.setEnabled(not workspace.scenario.question.on_terrain)
         for control in (self.play, self.back, self.next, self.slider):
             control.setEnabled(self._steps is not None)
 

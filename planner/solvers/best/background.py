@@ -6,7 +6,8 @@ import threading
 from collections.abc import Callable, Iterator
 from typing import Generic, TypeVar
 
-from planner.solvers.control import Control, OutOfTime
+from planner.solvers.control import Control
+from planner.stopping import Stopped
 
 News = TypeVar("News")
 
@@ -28,11 +29,11 @@ class Background(Generic[News]):
 
     def stop(self) -> None:
         """The thread ends by itself, at its next chance."""
-        self._control.stop()
+        self._control.request()
 
     def _run(self, work: Callable[[Control], Iterator[News]]) -> None:
         try:
-            with contextlib.suppress(OutOfTime):
+            with contextlib.suppress(Stopped):
                 for item in work(self._control):
                     self._news.put(item)
         except Exception as error:

@@ -12,7 +12,7 @@ from planner.geometry.arrays import NO_POINTS, Floats, Ints, Mask, Points
 from planner.geometry.rounding import TOLERANCE, relays_needed
 from planner.geometry.rulers import ruler_for
 from planner.geometry.zones.edges import ZoneEdges
-from planner.model.goal import Figures, Limit
+from planner.model.goal import Figures
 from planner.solvers.beads import spread
 from planner.solvers.best import chains
 from planner.solvers.best.centres import shortest_hops
@@ -21,6 +21,7 @@ from planner.solvers.best.hub_graph import HubGraph, cheapest_tree
 from planner.solvers.best.polish import centre_hubs, drop_idle_hubs, spokes_of
 from planner.solvers.layout import Layout
 from planner.solvers.problem import Problem
+from planner.stopping import NEVER, Stop
 
 _OPEN_CHUNK, _ZONED_CHUNK = 20_000, 1_000  # hubs between chances to stop
 _LOOSE_CHAIN, _LOOSE_RELAYS = 30, 300  # a longer string of free relays settles too slowly
@@ -52,22 +53,19 @@ def least_link(fits: Callable[[float], bool], short: float, long: float, precisi
 
 
 class LayoutBuilder:
-    """Lays relays along trees over one problem's points, none of them in a zone.
+    """Lays relays along trees over one problem's points, none of them in a zone."""
 
-    It calls `check_time` between its steps, for that to raise when it is time to stop.
-    """
-
-    def __init__(self, problem: Problem, zones: ZoneEdges, check_time: Callable[[], None]) -> None:
+    def __init__(self, problem: Problem, zones: ZoneEdges, stop: Stop = NEVER) -> None:
         self.points, self.spanning_tree, self.goal = problem.points, problem.tree, problem.goal
         self._metric = problem.question.metric
         self.ruler, self.zoned = ruler_for(self._metric), bool(len(zones.segments))
-        self._zones, self.check_time = zones, check_time
+        self._zones, self.stop = zones, stop
 
     @cached_property
     def spanning_edges(self) -> Ints:
         """The stations' own tree, shortest edge first."""
         order = self.spanning_tree.lengths.argsort()
-        self.check_time()
+        self.stop.check()
         return self.spanning_tree.edges.take(order, axis=0)
 
     @cached_property
@@ -87,7 +85,7 @@ class LayoutBuilder:
         weights = self.weights(places, edges, link)
         weights[stations - 1 :] |= 1
         order = weights.argsort(kind="stable")
-        self.check_time()
+        self.stop.check()
         return HubGraph(places, stations, np.column_stack([edges, weights]).take(order, axis=0))
 
     def weights(self, places: Points, edges: Ints, link: float) -> Ints:
@@ -95,7 +93,7 @@ class LayoutBuilder:
         weights = np.empty(len(edges), np.int64)
         at_once = _ZONED_CHUNK if self.zoned else 20 * _OPEN_CHUNK
         for first in range(0, len(edges), at_once):
-            self.check_time()
+            self.stop.check()
             rows = slice(first, first + at_once)
             weights[rows] = chains.chain_weights(cost, places, edges[rows])
         return weights
@@ -106,7 +104,7 @@ class LayoutBuilder:
         link = self.goal.link(link)
         layout = self.at_link(skeleton, link) if link else self._with_budget(skeleton)
         best = layout = self.centred(self.tidied(layout))
-        if isinstance(self.goal, Limit):
+        if self.goal.minimises_relays:
             again = self.at_link(Skeleton.of(layout), link)
             fewer = again.relay_count < best.relay_count
             return self.centred(self.tidied(again)) if fewer else best
@@ -156,10 +154,10 @@ class LayoutBuilder:
 
     def tidied(self, layout: Layout) -> Layout:
         """Without dead ends and needless bends."""
-        self.check_time()
+        self.stop.check()
         fixed, edges, beads = len(self.points), layout.edges.copy(), layout.beads.copy()
         drop_idle_hubs(self._zones, self._places(layout.hubs), fixed, edges, beads)
-        self.check_time()
+        self.stop.check()
         edges, beads = edges.compress(beads >= 0, axis=0), beads[beads >= 0]
         used = np.zeros(fixed + len(layout.hubs), bool)
         used[:fixed] = used[edges.ravel()] = True
@@ -187,17 +185,13 @@ class LayoutBuilder:
 
     def score(self, layout: Layout) -> float:
         """Infinite for a layout that breaks a rule or misses the goal."""
-        self.check_time()
+        self.stop.check()
         figures, goal = Figures(self.bottleneck(layout), layout.relay_count), self.goal
         # Far from the origin, a hub cannot stand exactly where it should.
         grain = 2 * np.spacing(np.abs(layout.hubs).max(initial=0.0))
-        valid = (
-            len(layout.edges) == len(self.points) + len(layout.hubs) - 1
-            and figures.relays <= goal.relays
-            and figures.bottleneck <= goal.limit * (1 + 3 * TOLERANCE) + grain
-            and self.allows(layout)
-        )
-        return goal.score(figures) if valid else math.inf
+        score = goal.valid_score(figures, 3 * TOLERANCE * goal.limit + grain)
+        is_tree = len(layout.edges) == len(self.points) + len(layout.hubs) - 1
+        return score if score < math.inf and is_tree and self.allows(layout) else math.inf
 
     def allows(self, layout: Layout) -> bool:
         if not self.zoned:
@@ -222,7 +216,7 @@ class LayoutBuilder:
         (hubs, edges), crossing = skeleton, self.crossing(skeleton)
         lengths = self.ruler.link_lengths(np.concatenate([self.points, hubs]), edges)
         spare = int(self.goal.relays) - len(hubs)
-        self.check_time()
+        self.stop.check()
         if spare <= 0 or not crossing.any():
             return Layout(hubs, edges, spread(lengths, spare))
         places, clear_lengths, across = self._places(hubs), lengths[~crossing], edges[crossing]
@@ -241,7 +235,7 @@ class LayoutBuilder:
 
     def centred(self, layout: Layout, passes: int = 6) -> Layout:
         """With each hub where its own longest link is least."""
-        self.check_time()
+        self.stop.check()
         fixed, count = len(self.points), len(layout.hubs)
         places, restless = self._places(layout.hubs), np.ones(count, bool)
         spokes = spokes_of(layout.edges, layout.beads, fixed, count)
@@ -249,7 +243,7 @@ class LayoutBuilder:
         sweeps = min(max(visits // max(count, 1), 1), 100)
         for _ in range(passes):
             for first in range(0, count, visits):
-                self.check_time()
+                self.stop.check()
                 hubs = np.arange(first, min(first + visits, count))
                 centre_hubs(self.chain_cost(), places, spokes, restless, hubs, sweeps)
             if not restless.any():

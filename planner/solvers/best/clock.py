@@ -3,10 +3,10 @@
 import math
 import time
 
-from planner.model.goal import Limit
-from planner.solvers.control import Control, OutOfTime
+from planner.solvers.control import Control
 from planner.solvers.incumbent import Incumbent
 from planner.solvers.layout import Layout
+from planner.stopping import Stop, Stopped
 
 _GRACE = 0.04  # seconds that work may run over, rather than be lost
 _LAST_DIGITS = 0.3, 1.0  # seconds, at the least and at the most
@@ -15,8 +15,9 @@ _MEASURING_A_NODE = 2.5e-7  # by the caller, once the answer is given
 _FINISHING_A_STATION = 1.2e-6  # after the last sweep
 
 
-class Clock:
+class Clock(Stop):
     def __init__(self, incumbent: Incumbent[Layout], control: Control, stations: int) -> None:
+        super().__init__(control)
         self._incumbent, self._control, self._stations = incumbent, control, stations
         self._counted: tuple[Layout | None, int] = None, 0
         self._early_end = math.inf
@@ -53,7 +54,7 @@ class Clock:
         if not incumbent.exists:
             # Only a way round zones within a limit can take long, and the user may call that off.
             waited = time.perf_counter() - incumbent.started
-            if control.stopped and isinstance(incumbent.goal, Limit) and waited > _GRACE:
-                raise OutOfTime
+            if control.stopped and incumbent.goal.minimises_relays and waited > _GRACE:
+                raise Stopped
         elif control.stopped or control.seconds_left - self.measuring_time < -_GRACE:
-            raise OutOfTime
+            raise Stopped

@@ -70,7 +70,7 @@ class Detours:
         nodes = np.concatenate([nodes, bridge_ends])
         contacts = np.unique(np.concatenate([blocked, bridges]))
         samples, arcs = self._outline_path(nodes, blocked, contacts, link)
-        self._builder.check_time()
+        self._builder.stop.check()
 
         low, high = samples.min(axis=0), samples.max(axis=0)
         outside = np.maximum(low - nodes[terminals], nodes[terminals] - high).max(axis=1)

@@ -6,7 +6,6 @@ exactly when the pieces and the stranded stations hang together by hops of that 
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable
 
 import numpy as np
 import shapely
@@ -20,6 +19,7 @@ from planner.geometry.zones.edges import ZoneRings
 from planner.solvers.best.centres import shortest_hops
 from planner.solvers.best.chains import ChainCost, crossing_edges, places_in_zone
 from planner.solvers.problem import GapError, Problem
+from planner.stopping import Stop
 
 _CHUNK = 4_000  # places between chances to stop
 
@@ -30,10 +30,8 @@ class Gaps:
     It starts with the spanning tree's hops, and looks for others only where an answer needs them.
     """
 
-    def __init__(
-        self, problem: Problem, zones: ZoneRings, cost: ChainCost, check_time: Callable[[], None]
-    ) -> None:
-        self._zones, self._cost, self._check_time = zones, cost, check_time
+    def __init__(self, problem: Problem, zones: ZoneRings, cost: ChainCost, stop: Stop) -> None:
+        self._zones, self._cost, self._stop = zones, cost, stop
         self._ruler, tree = ruler_for(problem.question.metric), problem.tree
         self._places, stations = as_complex(problem.points), len(problem.points)
         crossing = crossing_edges(zones.edges, self._places, for_kernel(tree.edges))
@@ -123,7 +121,7 @@ class Gaps:
         places = np.concatenate([self._places[stations], own.segments[:, 0]])
         regions = np.concatenate([self._of_stations[stations], self._of_rings[ring_of]])
         for first in range(0, len(places), _CHUNK):
-            self._check_time()
+            self._stop.check()
             chunk = regions[first : first + _CHUNK]
             runs = first + np.flatnonzero(np.diff(chunk, prepend=-1, append=-1))
             ends, segments = shortest_hops(self._cost._replace(zones=target), places, runs, limit)

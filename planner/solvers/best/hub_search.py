@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from planner.geometry.arrays import NO_POINTS
-from planner.model.goal import Budget
 from planner.solvers.beads import steinerized_bottleneck
 from planner.solvers.best.annealing.anneal import BRISK, BROAD, CALM, Schedule
 from planner.solvers.best.annealing.sweeping import Sweeper
@@ -46,8 +45,8 @@ class HubSearch:
     def start(self, layout: Layout) -> None:
         """Aim boldly: at the link that the steinerized tree would reach with some more relays."""
         link = self._goal.limit
-        if isinstance(self._goal, Budget):
-            k, edges = self._goal.relays, len(self._builder.points) - 1
+        if not self._goal.minimises_relays:
+            k, edges = int(self._goal.relays), len(self._builder.points) - 1
             # Junctions save the largest share of the relays where chains are short.
             more = 0.12 * min(k, math.sqrt(k * edges)) + 0.02 * k
             link = self._steinerized_link(k + round(more) + 1)
@@ -57,7 +56,9 @@ class HubSearch:
     def resume(self, layout: Layout) -> None:
         """Start from a plan that the user has seen, and keep to it wherever that costs nothing."""
         self._familiar, goal, score = layout, self._goal, self._incumbent.score
-        if isinstance(goal, Budget) and score >= self._steinerized_link(goal.relays) * (1 - _NUDGE):
+        if not goal.minimises_relays and score >= self._steinerized_link(int(goal.relays)) * (
+            1 - _NUDGE
+        ):
             self.start(layout)
         else:
             self._aim(Skeleton.of(layout), math.inf)
@@ -71,11 +72,13 @@ class HubSearch:
         incumbent, before, score = self._incumbent, self._relays, self._incumbent.score
         cost = self._builder.chain_cost(self._link)
         self._graph = self._sweeper.sweep(self._graph, cost, self._schedule())
-        self._builder.check_time()
+        self._builder.stop.check()
         self._relays = cheapest_tree(self._graph)[1]
         mended = not self._sweeper.exhausted() and self._mend()
-        if isinstance(self._goal, Budget):
-            self._steer(self._goal.relays, saved=self._relays if mended else before - self._relays)
+        if not self._goal.minimises_relays:
+            self._steer(
+                int(self._goal.relays), saved=self._relays if mended else before - self._relays
+            )
         elif self._relays < score:
             self._submit(self._builder.finished(self._skeleton(), self._link))
         self._idle_rounds = 0 if incumbent.score < score else self._idle_rounds + 1

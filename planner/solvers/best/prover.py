@@ -4,6 +4,7 @@ import contextlib
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,17 +12,17 @@ from planner.geometry.arrays import Floats
 from planner.geometry.rounding import relays_needed
 from planner.geometry.tree.minimum import spanning_tree
 from planner.geometry.zones.edges import NO_ZONES
-from planner.model.goal import Budget
+from planner.model.reasons import Reason
 from planner.solvers.best.builder import LayoutBuilder, Skeleton
 from planner.solvers.bounds.strong import strong_bound
 from planner.solvers.components.listing import TooManyError
 from planner.solvers.components.polygons import SQUARE
 from planner.solvers.components.verdict import discounted_count, overshoot, verdict_on
-from planner.solvers.control import Control, check_time
+from planner.solvers.control import Control
 from planner.solvers.layout import Layout
 from planner.solvers.problem import Bound, Problem
+from planner.stopping import Stopped
 
-REASON = "No full components fit together"
 _MOST_STATIONS, _MOST_CLUSTERS, _MOST_RELAYS = 1_000, 150, 150
 # Sides of the polygon that stands for a link's reach, and the tolerance to prove with them.
 _FINE = {"euclidean": (128, 0.0005), "rectilinear": (SQUARE, 1e-6)}
@@ -34,10 +35,6 @@ _FINEST_SIDES = 1024  # for a range that a plan misses by a hair
 _CLEAR_OF_TIES = 1e-7  # of a range; far above the proof's rounding
 _FEW = 30  # clusters and relays, at which the fine proof comes as soon as a rougher bound would
 _MOATS_SHARE, _MOATS_SECONDS = 0.15, 0.3  # at first; more time seldom adds to them
-
-
-class _Overtaken(Exception):
-    """The search has found a plan at the link that was to be refuted."""
 
 
 def excess(stations: int, clusters: int, relays: int) -> str:
@@ -56,7 +53,7 @@ class Prover:
 
     def __init__(self, problem: Problem, control: Control, known: Callable[[], float]) -> None:
         self._problem, self._control, self._known = replace(problem, area=None), control, known
-        self._builder = LayoutBuilder(self._problem, NO_ZONES, lambda: check_time(control))
+        self._builder = LayoutBuilder(self._problem, NO_ZONES, control)
         self._goal, self._own_best = problem.goal, math.inf
         self._metric, self._zoned = problem.question.metric, problem.area is not None
 
@@ -78,7 +75,7 @@ class Prover:
         yield self._moats(math.inf)
 
     def to_the_end(self) -> Iterator[Bound | Layout]:
-        """The same, by full components alone. It raises TooManyError, or OutOfTime."""
+        """The same, by full components alone. It raises TooManyError, or Stopped."""
         yield from self._closing_in(*_FINE[self._metric])
 
     @property
@@ -88,8 +85,7 @@ class Prover:
     def _size(self) -> tuple[int, int]:
         """Clusters and relays."""
         needed = relays_needed(self._problem.tree.lengths, self._goal.link(self._score))
-        relays = self._goal.relays if isinstance(self._goal, Budget) else self._score
-        return int(np.count_nonzero(needed)) + 1, int(relays)
+        return int(np.count_nonzero(needed)) + 1, self._goal.count(self._score)
 
     def _moats(self, seconds: float) -> Bound:
         return strong_bound(self._problem, self._control.within(seconds), self._score)
@@ -99,17 +95,20 @@ class Prover:
         goal, sides = self._goal, _ROUGH_SIDES[self._metric]
 
         def count(link: float, relays: int) -> int:
-            return discounted_count(self._problem.points, link, relays, sides, self._pause)
+            return discounted_count(self._problem.points, link, relays, sides, self._control)
 
-        if not isinstance(goal, Budget):
+        if goal.minimises_relays:
             fewer = int(self._score) - 1
-            yield Bound(0.0, min(count(self._widest_link, fewer), fewer + 1), REASON)
+            yield Bound(
+                0.0, min(count(self._widest_link, fewer), fewer + 1), Reason.FULL_COMPONENTS
+            )
             return
+        k = self._problem.question.k
         proven, link = 0.0, (_ZONED_GUESS if self._zoned else _FIRST_GUESS) * self._score
         for _ in range(_MOST_GUESSES):
-            if (needed := count(link, goal.relays)) > goal.relays:
-                yield Bound(proven := link, 0, REASON)
-            link *= (max(needed, goal.relays / 2) / (goal.relays + 1.2)) ** _ELASTICITY
+            if (needed := count(link, k)) > k:
+                yield Bound(proven := link, 0, Reason.FULL_COMPONENTS)
+            link *= (max(needed, k / 2) / (k + 1.2)) ** _ELASTICITY
             if not proven + _LEAST_GAIN * self._score < link < self._score:
                 return
 
@@ -118,35 +117,34 @@ class Prover:
         """That a range allows on the chart."""
         return self._goal.limit * self._problem.stretch * (1 + _CLEAR_OF_TIES)
 
-    def _pause(self, doing: str) -> None:
-        check_time(self._control)
-        self._control.progress(f"Proving: {doing}")
-
     def _closing_in(self, sides: int, tolerance: float) -> Iterator[Bound | Layout]:
         goal, stretch = self._goal, self._problem.stretch
         while score := self._score:
-            if isinstance(goal, Budget):
-                link, relays = score / (1 + tolerance), goal.relays
-                claim = Bound(link, 0, REASON, tolerance)
+            if not goal.minimises_relays:
+                link, relays = score / (1 + tolerance), int(goal.relays)
+                claim = Bound(link, 0, Reason.FULL_COMPONENTS, tolerance)
             else:
                 link, relays = self._widest_link, int(score) - 1
-                claim = Bound(0.0, relays + 1, REASON)
+                claim = Bound(0.0, relays + 1, Reason.FULL_COMPONENTS)
+            # The search may meanwhile find a plan at the link that is to be refuted.
+            control = self._control.until(partial(self._is_below, goal.score(claim.figures)))
             try:
-                at_least, hubs = self._verdict(link, relays, sides, goal.score(claim.figures))
-            except _Overtaken:
+                at_least, hubs = verdict_on(self._problem.points, link, relays, sides, control)
+            except Stopped:
+                self._control.check()
                 continue
             if hubs is None:
                 yield claim
                 return
-            if at_least and not isinstance(goal, Budget):
-                yield Bound(0.0, at_least, REASON)
+            if at_least and goal.minimises_relays:
+                yield Bound(0.0, at_least, Reason.FULL_COMPONENTS)
             layout = self._layout(hubs, link * overshoot(sides))
             if (found := self._builder.score(layout)) < score:
                 self._own_best = found
                 yield layout
             elif SQUARE < sides < _FINEST_SIDES and stretch == 1:
                 sides = _FINEST_SIDES
-            elif stretch > 1 and not isinstance(goal, Budget):
+            elif stretch > 1 and goal.minimises_relays:
                 yield from self._fewer_on_the_chart(sides)
                 return
             else:
@@ -157,15 +155,8 @@ class Prover:
         chart = Prover(replace(self._problem, stretch=1.0), self._control, lambda: self._score)
         return (news for news in chart._closing_in(sides, 0.0) if isinstance(news, Layout))
 
-    def _verdict(
-        self, link: float, relays: int, sides: int, claimed: float
-    ) -> tuple[int, Floats | None]:
-        def pause(doing: str) -> None:
-            self._pause(doing)
-            if self._score < claimed:
-                raise _Overtaken
-
-        return verdict_on(self._problem.points, link, relays, sides, pause)
+    def _is_below(self, score: float) -> bool:
+        return self._score < score
 
     def _layout(self, hubs: Floats, link: float) -> Layout:
         """Links of this length join the stations by way of these hubs."""
@@ -178,4 +169,4 @@ class Prover:
 
 def warm_up() -> None:
     corners = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [1.0, 1.0]])
-    verdict_on(corners, 0.75, 1, 32, lambda _: None)
+    verdict_on(corners, 0.75, 1, 32, Control())

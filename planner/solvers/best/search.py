@@ -12,9 +12,10 @@ from planner.errors import PlannerError
 from planner.geometry.tree.minimum import spanning_tree
 from planner.geometry.zones.allowed_area import AllowedArea
 from planner.geometry.zones.edges import NO_ZONES, ZoneRings
-from planner.model.goal import Budget, Figures
+from planner.model.goal import Figures
 from planner.model.plan import TIE
 from planner.model.question import Question
+from planner.model.reasons import Reason
 from planner.solvers.beads import bead_count, steinerized_layout
 from planner.solvers.best import prover
 from planner.solvers.best.annealing.sweeping import Sweeper
@@ -27,14 +28,14 @@ from planner.solvers.best.hub_search import HubSearch
 from planner.solvers.best.resuming import resumed_skeleton
 from planner.solvers.bounds import strong
 from planner.solvers.bounds.quick import quick_bound
-from planner.solvers.control import Control, OutOfTime
-from planner.solvers.exact import optimum
+from planner.solvers.control import Control
 from planner.solvers.incumbent import Incumbent
 from planner.solvers.layout import Layout
 from planner.solvers.paper.sqrt3 import bisect
 from planner.solvers.problem import Answer, Bound, Problem
+from planner.solvers.two_relays import optimum
+from planner.stopping import Stopped, StopWhen
 
-REASON = "A zone must be hopped"
 _OPENING_ROUNDS = 30  # of the search, before time goes to anything that can wait
 # The sqrt(3) plan is affordable for so many stations in a second, or in a run without a clock.
 _SQRT3_STATIONS, _SQRT3_UNTIMED_STATIONS = 100, 40
@@ -45,7 +46,7 @@ _PROOF_SHARE = 0.95  # of the time, so that its last bound is in before the end
 
 def solve(problem: Problem, control: Control) -> Answer:
     """One iteration is one subproblem of a few dozen nodes, annealed once."""
-    return _Search(problem, control).run()
+    return _FreeSearch(problem, control).run()
 
 
 def warm_up() -> None:
@@ -58,7 +59,7 @@ def warm_up() -> None:
     solve(Problem(points, tree, question, area=lake, previous=points[:1] / 2), Control())
 
 
-class _Search:
+class _FreeSearch:
     def __init__(self, problem: Problem, control: Control) -> None:
         self._problem, self._control, self._question = problem, control, problem.question
         self._unzoned, area = replace(problem, area=None), problem.area
@@ -68,15 +69,17 @@ class _Search:
         )
         self._clock = Clock(self._incumbent, control, len(problem.points))
         zones = self._zones.edges if self._zones else NO_ZONES
-        self._builder: LayoutBuilder = LayoutBuilder(problem, zones, self._clock.check)
-        self._sweeper = Sweeper(self._question.seed, self._question.iterations, self._pause)
+        self._builder: LayoutBuilder = LayoutBuilder(problem, zones, self._clock)
+        self._sweeper = Sweeper(
+            self._question.seed, self._question.iterations, StopWhen(self._report, control)
+        )
         self._widest_hop = 0.0
         self._proof: Background[Bound | Layout] | None = None
 
     def run(self) -> Answer:
         incumbent = self._incumbent
         try:
-            with contextlib.suppress(OutOfTime):
+            with contextlib.suppress(Stopped):
                 self._search()
         finally:
             if self._proof:
@@ -86,7 +89,7 @@ class _Search:
             raise PlannerError(f"No way round the zones was found: {why}.")
         if self._widest_hop and self._problem.stretch == 1:  # on a chart, zones are a hair larger
             # A relay may stand a rounding error inside a zone, and so beat the hop by as much.
-            incumbent.prove(Bound(min(self._widest_hop, incumbent.score), reason=REASON))
+            incumbent.prove(Bound(min(self._widest_hop, incumbent.score), reason=Reason.ZONE))
         stats = {"iterations": self._sweeper.subproblems}
         return replace(incumbent.answer(), stopped=self._control.stopped, stats=stats)
 
@@ -121,8 +124,8 @@ class _Search:
             search.run_round()
             rounds -= 1
 
-    def _pause(self) -> bool:
-        """Between subproblems: report, and say whether to stop."""
+    def _report(self) -> bool:
+        """Show the progress between two subproblems, and return whether to stop."""
         self._clock.check()
         if self._control.seconds_left < (1 - _OPENING_SHARE) * self._question.seconds:
             self._start_proof()
@@ -160,9 +163,9 @@ class _Search:
     def _survey(self, zones: ZoneRings, resumed: Layout | None) -> Detours:
         """Learn which links are too short whatever the budget, and see that there is a plan."""
         incumbent, builder = self._incumbent, self._builder
-        gaps = Gaps(self._problem, zones, builder.chain_cost(), self._clock.check)
+        gaps = Gaps(self._problem, zones, builder.chain_cost(), self._clock)
         detours, goal = Detours(builder, zones, gaps), self._problem.goal
-        if isinstance(goal, Budget):
+        if not goal.minimises_relays:
             self._widest_hop = gaps.widest_hop(incumbent.floor)
             incumbent.floor = max(incumbent.floor, self._widest_hop)
         elif not incumbent.exists and gaps.widest_hop(goal.limit):

@@ -10,8 +10,8 @@ from planner.geometry.rounding import TOLERANCE, relays_needed
 from planner.geometry.rulers import Ruler
 from planner.geometry.tree.linkage import merges
 from planner.geometry.tree.spanning_tree import SpanningTree
-from planner.model.goal import Budget
 from planner.model.network_rules import NetworkRules
+from planner.model.reasons import Reason
 from planner.solvers.beads import steinerized_bottleneck
 from planner.solvers.problem import Bound, Problem
 
@@ -20,14 +20,7 @@ MAX_DEGREE = {"euclidean": 5, "rectilinear": 4}
 # No network is shorter than this share of the spanning tree (Chung and Graham; Hwang).
 _STEINER_RATIO = {"euclidean": 0.824, "rectilinear": 2 / 3}
 _COVER_ROUNDS = 3
-MODEL_SLACK = 0.01  # dB; the terrain model's lengths are not quite the geodesic's
 JOINED = "joined"  # in place of a metric, where gateways make far places one
-
-NO_CHOICE = "Nothing to choose"
-_HALF = "Half the steinerized bottleneck"
-HOPS = "The farthest station's hops"
-_DEGREE = "Too many clusters"
-_TOTAL = "Too much length to cover"
 
 
 class Spans(NamedTuple):
@@ -60,34 +53,35 @@ class Spans(NamedTuple):
 
 
 def quick_bound(problem: Problem) -> Bound:
-    """On the goal's score."""
+    """Return a lower bound on the bottleneck (for a budget) or on the relay count (for a limit)."""
     goal, spans = problem.goal, Spans.of(problem.tree, problem.question.metric, True, problem.rules)
-    if isinstance(goal, Budget):
-        return spans.least_length(goal.relays)
-    return spans.fewest_relays(goal.limit * problem.stretch)
+    if goal.minimises_relays:
+        return spans.fewest_relays(goal.limit * problem.stretch)
+    return spans.least_length(problem.question.k)
 
 
 def hop_bound(points: Floats, ruler: Ruler, rules: NetworkRules) -> Bound:
-    """Whatever the number of relays."""
+    """Return the link length that the hop limit forces, whatever the number of relays."""
     if not rules.max_hops:
         return Bound()
     stations = points[: len(rules.gateways)]
     away = np.full(len(stations), np.inf)
     for gateway in stations[rules.gateways]:
         away = np.minimum(away, ruler.lengths(stations, np.tile(gateway, (len(stations), 1))))
-    return Bound(float(away.max()) / rules.max_hops, reason=HOPS)
+    return Bound(float(away.max()) / rules.max_hops, reason=Reason.HOPS)
 
 
 def length_bound(
     lengths: Floats, k: int, steinerized: float, metric: str, planar: bool = True
 ) -> Bound:
-    """No plan with k relays is shorter. `steinerized` is the ratio-2 bottleneck for that k.
+    """Return a length that no plan with k relays gets below, from a spanning tree's `lengths`.
 
-    Unless `planar`, only arguments that hold on the globe too are used.
+    `steinerized` is the ratio-2 bottleneck for that k. Unless `planar`, only arguments that hold
+    on the globe too are used.
     """
     if k == 0 or len(lengths) < 2:
-        return Bound(steinerized, reason=NO_CHOICE)
-    bound = Bound(steinerized / 2, reason=_HALF)
+        return Bound(steinerized, reason=Reason.NO_CHOICE)
+    bound = Bound(steinerized / 2, reason=Reason.HALF_STEINERIZED)
     if planar:
         bound = _cover_bound(lengths, k, _STEINER_RATIO[metric], bound)
     if not (planar or metric == "euclidean"):
@@ -96,32 +90,36 @@ def length_bound(
     long = lengths > bound.bottleneck
     if np.count_nonzero(long) > joined:
         bound = Bound(
-            float(np.partition(lengths.compress(long), -joined - 1)[-joined - 1]), reason=_DEGREE
+            float(np.partition(lengths.compress(long), -joined - 1)[-joined - 1]),
+            reason=Reason.CLUSTERS,
         )
     return bound
 
 
 def count_bound(lengths: Floats, limit: float, metric: str, planar: bool = True) -> Bound:
-    """No plan whose links are at most `limit` long has fewer relays."""
+    """Return a relay count that no plan with links of at most `limit` gets below."""
     long = lengths.compress(lengths * (1 - TOLERANCE) > limit)
     if len(lengths) < 2 or not len(long):
-        return Bound(relays=int(relays_needed(long, limit).sum()), reason=NO_CHOICE)
-    counts = {NO_CHOICE: 1, _HALF: relays_needed(long, 2 * limit).sum()}
+        return Bound(relays=int(relays_needed(long, limit).sum()), reason=Reason.NO_CHOICE)
+    counts = {Reason.NO_CHOICE: 1, Reason.HALF_STEINERIZED: relays_needed(long, 2 * limit).sum()}
     if planar or metric == "euclidean":
-        counts[_DEGREE] = math.ceil(len(long) / (MAX_DEGREE[metric] - 1))
+        counts[Reason.CLUSTERS] = math.ceil(len(long) / (MAX_DEGREE[metric] - 1))
     if planar:
         links = long * (_STEINER_RATIO[metric] * (1 - 2 * TOLERANCE) / limit)
-        counts[_TOTAL] = np.ceil(np.maximum(links - 1, 0).sum())
+        counts[Reason.TOTAL_LENGTH] = np.ceil(np.maximum(links - 1, 0).sum())
     reason = max(counts, key=counts.__getitem__)  # on a tie the first, which is the simplest
     return Bound(relays=int(counts[reason]), reason=reason)
 
 
 def _cover_bound(lengths: Floats, k: int, ratio: float, bound: Bound) -> Bound:
-    """ratio × (sum of the j longest edges) / (k + j) holds for any j. Each round betters j."""
+    """Return the better of `bound` and ratio × (sum of the j longest edges) / (k + j).
+
+    That holds for any j, and each round finds a better one.
+    """
     for _ in range(_COVER_ROUNDS):
         long = lengths > bound.bottleneck / ratio
         longer = ratio * float(np.einsum("i,i", lengths, long)) / (k + int(np.count_nonzero(long)))
         if longer <= bound.bottleneck:
             break
-        bound = Bound(longer, reason=_TOTAL)
+        bound = Bound(longer, reason=Reason.TOTAL_LENGTH)
     return bound

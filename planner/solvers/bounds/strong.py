@@ -7,15 +7,13 @@ import numpy as np
 from planner.geometry.rounding import TOLERANCE
 from planner.geometry.tree.linkage import lineup
 from planner.geometry.tree.spanning_tree import SpanningTree
-from planner.model.goal import Budget
 from planner.model.question import Question
+from planner.model.reasons import Reason
 from planner.solvers.bounds.moats import count_moats
 from planner.solvers.bounds.quick import quick_bound
 from planner.solvers.bounds.raster import raster_of, word_count
 from planner.solvers.control import Control
 from planner.solvers.problem import Bound, Problem
-
-REASON = "Each moat needs a relay"
 
 # Cells per link, try by try. Each try takes another root, which matters as much as finer cells.
 _FINENESS = (4,) * 4 + (6,) * 8 + (10,) * 12 + (16,) * 12 + (30,) * 8 + (60,) * 4
@@ -36,11 +34,11 @@ def strong_bound(problem: Problem, control: Control, upper: float) -> Bound:
     if known >= upper or too_many or control.should_stop():
         return quick
     counter = _Counter(problem, control)
-    if isinstance(goal, Budget):
-        score = _longest_impossible(counter, goal.relays, known, upper)
+    if not goal.minimises_relays:
+        score = _longest_impossible(counter, problem.question.k, known, upper)
     else:
         score = _most_relays(counter, goal.limit * problem.stretch * (1 + 2 * TOLERANCE), upper)
-    return Bound(*goal.scoring(score), REASON) if score > known else quick
+    return Bound(*goal.scoring(score), Reason.MOATS) if score > known else quick
 
 
 def warm_up() -> None:

@@ -1,7 +1,6 @@
 """Lists the full components that save a relay over every way to split them."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +22,8 @@ from planner.solvers.components.table import (
     WORK,
     table_of,
 )
+from planner.solvers.control import Control
+from planner.stopping import Stop
 
 _CHUNK = 4_000_000  # work between chances to stop
 
@@ -65,10 +66,10 @@ class Listing:
     def _work(self) -> int:
         return int(self._table.counts[WORK])
 
-    def components(self, pause: Callable[[int], None], most: float = math.inf) -> list[Component]:
+    def components(self, control: Control, most: float = math.inf) -> list[Component]:
         """Return the components of at most `most` clusters that save a relay.
 
-        Raises TooManyError if the table fills. `pause` is told the current size, and may raise.
+        Raises TooManyError if the table fills.
         """
         table, found = self._table, []
         levels = [self._level(np.arange(0)), self._level(np.arange(len(table.cluster_of)))]
@@ -76,12 +77,13 @@ class Listing:
         while len(levels) <= min(2 * largest, most):
             size, first = len(levels), table.counts[BRANCHES]
             table.counts[LISTED] = 0
+            control.progress(f"Proving: listing ways to join {size} clusters")
             for smaller in range(1, size // 2 + 1):
                 self._join(
                     levels[smaller].branches,
                     levels[size - smaller],
                     2 * smaller == size,
-                    lambda: pause(len(levels)),
+                    control,
                 )
             made = np.arange(first, table.counts[BRANCHES])
             made = made[table.branches[made, ALIVE] > 0]
@@ -110,11 +112,11 @@ class Listing:
         tighten(self._ring, grown := region + 100 * EPSILON)
         return complex(np.mean([corner(self._ring, grown, side) for side in range(len(grown))]))
 
-    def _join(self, ones: Ints, others: Level, same: bool, pause: Callable[[], None]) -> None:
+    def _join(self, ones: Ints, others: Level, same: bool, stop: Stop) -> None:
         """Run `join_level` on all of `ones`, in chunks of about `_CHUNK` work."""
         first, count = 0, 1
         while first < len(ones) and len(others.branches):
-            pause()
+            stop.check()
             before = self._work
             if (
                 join_level(self._table, self._ring, ones[first : first + count], others, same)

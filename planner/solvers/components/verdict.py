@@ -1,7 +1,6 @@
 """Decides whether a given number of relays can join the stations at a given link length."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from planner.solvers.components.discount import discounted
 from planner.solvers.components.joining import CHAIN, joining_program
 from planner.solvers.components.listing import Listing
 from planner.solvers.components.polygons import SQUARE
+from planner.solvers.control import Control
 
 _PROGRAM_SECONDS = 0.1  # at first, as HiGHS cannot be interrupted
 _SMALL = 4  # clusters in the components that set the discount
@@ -30,28 +30,23 @@ def overshoot(sides: int) -> float:
     return 1.0 if sides == SQUARE else 1 / math.cos(math.pi / sides)
 
 
-def verdict_on(
-    points: Floats, link: float, relays: int, sides: int, pause: Callable[[str], None]
-) -> Verdict:
+def verdict_on(points: Floats, link: float, relays: int, sides: int, control: Control) -> Verdict:
     """Return the verdict on whether `relays` relays can join `points` with links of length `link`.
 
-    A link's reach is a polygon of `sides` sides; SQUARE stands for rectilinear links. `pause` is
-    told what is being done, and may raise.
+    A link's reach is a polygon of `sides` sides; SQUARE stands for rectilinear links.
     """
     scale = _scale(link, sides)
     listing = Listing(as_complex(points - points[0]) * scale, sides, relays)
     if len(listing.beads) == 1:
         return Verdict(0, points[:0])
-    search = _joined(listing, relays, pause)
+    search = _joined(listing, relays, control)
     if search.chosen is None:
         return Verdict(relays + 1, None)
     hubs = [hub for top in search.chosen[search.chosen != CHAIN] for hub in listing.hubs(top)]
     return Verdict(search.at_least, points[0] + as_pairs(np.array(hubs, complex) / scale))
 
 
-def discounted_count(
-    points: Floats, link: float, relays: int, sides: int, pause: Callable[[str], None]
-) -> int:
+def discounted_count(points: Floats, link: float, relays: int, sides: int, control: Control) -> int:
     """Return a lower bound on the relays that join `points` at `link`, from discounted chains.
 
     It is far quicker than `verdict_on`, whose arguments it shares, and a few relays short of it. A
@@ -59,11 +54,11 @@ def discounted_count(
     """
     stations = as_complex(points - points[0]) * _scale(link, sides)
     listing = Listing(stations, sides, relays)
-    small = listing.components(lambda _: pause("listing small components"), _SMALL)
+    small = listing.components(control, _SMALL)
     needs = discounted(listing.beads, small)[np.ix_(listing.cluster_of, listing.cluster_of)]
     if not needs.any():
         return 0
-    return _joined(Listing(stations, sides, relays, needs), relays, pause, _FEW_PROGRAMS).at_least
+    return _joined(Listing(stations, sides, relays, needs), relays, control, _FEW_PROGRAMS).at_least
 
 
 def _scale(link: float, sides: int) -> complex:
@@ -72,14 +67,15 @@ def _scale(link: float, sides: int) -> complex:
 
 
 def _joined(
-    listing: Listing, relays: int, pause: Callable[[str], None], programs: float = math.inf
+    listing: Listing, relays: int, control: Control, programs: float = math.inf
 ) -> BranchAndCut:
     """List the components, and return their branch and cut, done or after `programs` steps."""
-    components = listing.components(lambda size: pause(f"listing ways to join {size} clusters"))
+    components = listing.components(control)
     search = BranchAndCut(joining_program(listing.beads, components), relays)
     seconds = _PROGRAM_SECONDS
     while programs and not search.done:
-        pause(f"choosing among {len(components):,} components")
+        control.check()
+        control.progress(f"Proving: choosing among {len(components):,} components")
         if search.step(seconds):
             programs -= 1
         else:

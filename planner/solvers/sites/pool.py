@@ -28,7 +28,7 @@ class Choice(NamedTuple):
 
 
 class SitePool(ABC):
-    """Costs are positive. The methods that are not abstract are short cuts that a cost may have."""
+    """A fixed list of sites. The methods that are not abstract are optional short cuts."""
 
     def __init__(self, stations: Floats, tree: SpanningTree, sites: Floats) -> None:
         self.stations, self.sites = stations, sites
@@ -36,33 +36,33 @@ class SitePool(ABC):
 
     @abstractmethod
     def spanning_tree(self, sites: Ints) -> SpanningTree:
-        """The cheapest, over the stations and these sites."""
+        """Return the cheapest tree over the stations and these sites."""
 
     @abstractmethod
     def link_graph(self, limit: float, control: Control) -> Graph | None:
-        """Every link that costs at most `limit`. None on a stop, or if they are too many."""
+        """Return the graph of the links within `limit`; None on a stop, or if it is too large."""
 
     def search_graph(
         self, limit: float, arcs: int, used: Ints, rng: np.random.Generator, control: Control
     ) -> Graph | None:
-        """The same, or a sample of about `arcs` arcs that includes the `used` sites."""
+        """Return the `link_graph`, or a sample of about `arcs` arcs with the `used` sites in it."""
         return self.link_graph(limit, control)
 
     def centred(self, choice: Choice) -> Choice:
-        """With each relay on the free site that makes its worst link least."""
+        """Return `choice` with each relay on the free site that makes its worst link least."""
         return choice
 
     def with_spares(self, choice: Choice, spare: int) -> Choice | None:
-        """With up to `spare` more relays on its worst links; None if none helps."""
+        """Return `choice` with up to `spare` more relays on its worst links; None if none helps."""
         return None
 
     def bound_without_graph(self, control: Control, upper: float) -> Bound:
-        """For when the links are too many to list. `upper` is the score of a known plan."""
+        """Return a bound that needs no list of the links. `upper` is the score of a known plan."""
         return Bound()
 
     @cached_property
-    def backbone(self) -> Choice:
-        """No budget does better than this choice, which may use every site."""
+    def on_every_site(self) -> Choice:
+        """The choice that may use every site, which no budget can better."""
         return self.choice(np.arange(len(self.sites)))
 
     def choice(self, sites: Ints) -> Choice:
@@ -80,17 +80,17 @@ class SitePool(ABC):
         return Layout.bare(choice.tree.edges, self.sites[choice.sites])
 
     def gap_error(self, limit: float) -> GapError:
-        """For a `limit` that the backbone exceeds."""
-        cut_off, link = cut_off_by(self.backbone.tree, len(self.stations), limit)
+        """Return the error for a `limit` that not even all the sites together meet."""
+        cut_off, link = cut_off_by(self.on_every_site.tree, len(self.stations), limit)
         return GapError(
             cut_off,
-            np.concatenate([self.stations, self.sites[self.backbone.sites]])[link],
-            self.backbone.tree.longest,
+            np.concatenate([self.stations, self.sites[self.on_every_site.sites]])[link],
+            self.on_every_site.tree.longest,
         )
 
 
 def cut_off_by(tree: SpanningTree, stations: int, limit: float) -> tuple[Ints, Ints]:
-    """The stations that `limit` cuts off from the largest group, and its cheapest link out."""
+    """Return the stations that `limit` cuts off from the largest group, and its best link out."""
     groups = joined_groups(len(tree.lengths) + 1, tree.edges[tree.lengths <= limit])
     reached = groups == np.bincount(groups[:stations]).argmax()
     leaving = np.flatnonzero(reached[tree.edges[:, 0]] != reached[tree.edges[:, 1]])

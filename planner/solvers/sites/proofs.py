@@ -6,16 +6,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from planner.model.reasons import Reason
 from planner.solvers.branch_and_cut import BranchAndCut
 from planner.solvers.control import Control
 from planner.solvers.sites.ascent import ascend, narrowed
 from planner.solvers.sites.directed_cuts import proof_for
 from planner.solvers.sites.graph import Graph
-from planner.solvers.sites.selection import Selection
+from planner.solvers.sites.selection import SiteSelection
 from planner.solvers.sites.site_search import SLICE, SiteSearch
 
-_ASCENT = "Gaps that each need a relay"
-_PROGRAM = "No choice of sites does better"
 _MOST_NARROWED = 500_000  # arcs
 _MOST_SLACK = 4  # with more relays to spare beyond the bound, hardly a site is ruled out
 _IDLE_NARROWINGS = 10
@@ -31,7 +30,7 @@ class SiteProver:
     `timed` is False in a repeatable run, where no step may depend on the clock.
     """
 
-    def __init__(self, selection: Selection, rng: np.random.Generator, timed: bool) -> None:
+    def __init__(self, selection: SiteSelection, rng: np.random.Generator, timed: bool) -> None:
         self._selection, self._incumbent, self._rng = selection, selection.incumbent, rng
         self._control, self._timed = selection.control, timed
         self._graphless_bound_due = timed  # it runs by the clock
@@ -54,7 +53,7 @@ class SiteProver:
             link = selection.to_beat.bottleneck if limited else link
             graph = selection.pool.link_graph(link, self._control)
             needed = ascend(graph, self._rng, self._control).sets if graph else 0
-            if not selection.prove_needs(needed, link, _ASCENT):
+            if not selection.prove_needs(needed, link, Reason.DUAL_ASCENT):
                 unproven = link
             if not graph and self._graphless_bound_due:
                 self._graphless_bound_due = False
@@ -71,11 +70,11 @@ class SiteProver:
             return
         while idle < _IDLE_NARROWINGS:
             packing, arcs = ascend(graph, self._rng, self._control), len(graph.neighbours)
-            selection.prove_needs(min(packing.sets, relays + 1), link, _ASCENT)
+            selection.prove_needs(min(packing.sets, relays + 1), link, Reason.DUAL_ASCENT)
             if relays - packing.sets > _MOST_SLACK or arcs > _MOST_NARROWED:
                 return
             if not (graph := narrowed(graph, packing, relays)):
-                selection.prove_needs(relays + 1, link, _PROGRAM)
+                selection.prove_needs(relays + 1, link, Reason.SITE_PROGRAM)
                 return
             idle = idle + 1 if len(graph.neighbours) > 0.95 * arcs else 0
             yield 25 * arcs // SLICE
@@ -92,7 +91,9 @@ class SiteProver:
                 return
             seconds = min(_LONGEST_PROGRAM, max(self._control.seconds_left, 1e-3))
             timeouts += not proof.step(seconds if self._timed else math.inf)
-            selection.prove_needs(min(proof.at_least, selection.to_beat.relays + 1), link, _PROGRAM)
+            selection.prove_needs(
+                min(proof.at_least, selection.to_beat.relays + 1), link, Reason.SITE_PROGRAM
+            )
             if proof.chosen is not None:
                 selection.consider(proof.chosen)
             yield proof.entries // _ENTRIES_PER_SLICE

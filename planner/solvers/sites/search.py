@@ -8,14 +8,17 @@ from planner.geometry.arrays import Ints
 from planner.model.question import Question
 from planner.solvers.problem import Answer
 from planner.solvers.sites.proofs import SiteProver
-from planner.solvers.sites.selection import Selection
+from planner.solvers.sites.selection import SiteSelection
 from planner.solvers.sites.site_search import SiteSearch
 
 _OPENING_SLICES = 3  # before the first step of a proof
 
 
-def choose(selection: Selection, question: Question, start: Ints) -> Answer:
-    """From the sites `start`. One iteration is one slice of the search or one step of a proof."""
+def choose(selection: SiteSelection, question: Question, start: Ints) -> Answer:
+    """Return the best choice that is found from the sites `start`, with its bound.
+
+    One iteration is one slice of the search or one step of a proof.
+    """
     incumbent, control = selection.incumbent, selection.control
     selection.start_with(start)
 

@@ -2,55 +2,49 @@
 
 import math
 
-import numpy as np
-
 from planner.geometry.arrays import Ints
 from planner.geometry.rounding import TOLERANCE
-from planner.model.goal import Budget, Figures, Goal
+from planner.model.goal import Figures, Goal
+from planner.model.reasons import Reason
 from planner.solvers.control import Control
 from planner.solvers.incumbent import Incumbent
 from planner.solvers.problem import Bound
 from planner.solvers.sites.pool import Choice, SitePool
 
-EVERY_SITE = "Every site in use"
 _SPARE_ROUNDS = 60
 
 
-def to_beat(goal: Goal, score: float, stretch: float) -> Figures:
-    """Any plan that is better than this score stays within these."""
-    if isinstance(goal, Budget):
-        return Figures(min(score * (1 - TOLERANCE), float(np.nextafter(score, 0))), goal.relays)
-    return Figures(goal.limit * (1 + TOLERANCE) * stretch, int(score) - 1)
+class SiteSelection:
+    """The best choice among a pool's sites so far. `stretch` is the problem's.
 
-
-class Selection:
-    """Raises GapError if the sites cannot meet the limit. `stretch` is the problem's."""
+    Making one raises GapError if not even all the sites together meet the limit.
+    """
 
     def __init__(
         self, pool: SitePool, goal: Goal, control: Control, known: Bound, stretch: float = 1.0
     ) -> None:
         self.pool, self.goal, self.control = pool, goal, control
         self.limit, self._stretch = goal.limit * (1 + TOLERANCE), stretch
-        if pool.backbone.tree.longest > self.limit:
+        if pool.on_every_site.tree.longest > self.limit:
             raise pool.gap_error(self.limit)
         self.incumbent = Incumbent(goal, control, self._score, pool.layout)
         if not self.incumbent.consider(pool.unaided):
-            self.incumbent.consider(pool.backbone)
+            self.incumbent.consider(pool.on_every_site)
         self.incumbent.prove(known)
-        self.incumbent.prove(Bound(pool.backbone.tree.longest, reason=EVERY_SITE))
+        self.incumbent.prove(Bound(pool.on_every_site.tree.longest, reason=Reason.EVERY_SITE))
 
     @property
     def to_beat(self) -> Figures:
-        return to_beat(self.goal, self.incumbent.score, self._stretch)
+        return self.goal.to_beat(self.incumbent.score, TOLERANCE, self._stretch)
 
     def start_with(self, sites: Ints) -> None:
-        """Consider every site, and then these, unless they are too many."""
-        for start in (self.pool.backbone.sites, sites):
+        """Consider the plan on all the sites and the plan on `sites`, unless they have too many."""
+        for start in (self.pool.on_every_site.sites, sites):
             if 0 < len(start) <= self.to_beat.relays:
                 self.consider(start)
 
     def consider(self, sites: Ints) -> bool:
-        """Take the plan on these sites, if it is valid and better."""
+        """Take the plan on these sites if it is valid and better, and return whether it was."""
         choice = self.pool.choice(sites)
         if self._score(choice) < math.inf and not self.control.should_stop():
             choice = self.pool.centred(choice)
@@ -59,7 +53,7 @@ class Selection:
         return better
 
     def spend_spares(self) -> None:
-        """What a budget has left goes to other costly links."""
+        """Put the relays that the budget has left on the best plan's costliest links."""
         for _ in range(_SPARE_ROUNDS):
             spare = self.goal.relays - len(self.incumbent.best.sites)
             if not 0 < spare < math.inf or self.control.should_stop():
@@ -69,12 +63,11 @@ class Selection:
             self.incumbent.consider_tie(shorter)
 
     def prove_needs(self, relays: int, link: float, reason: str) -> bool:
-        """Record that links within `link` take so many relays. Whether that is over the budget."""
+        """Record that links within `link` take so many relays; return whether that is too many."""
         too_many = relays > self.goal.relays
         self.incumbent.prove(Bound(link * too_many, relays * (link >= self.limit), reason))
         return too_many
 
     def _score(self, choice: Choice) -> float:
         figures = Figures(choice.tree.longest, len(choice.sites))
-        valid = figures.relays <= self.goal.relays and figures.bottleneck <= self.limit
-        return self.goal.score(figures) if valid else math.inf
+        return self.goal.valid_score(figures, TOLERANCE * self.goal.limit)

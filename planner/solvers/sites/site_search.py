@@ -7,11 +7,10 @@ import numpy as np
 
 from planner.geometry.arrays import NO_INDICES, Ints, Mask
 from planner.geometry.rounding import TOLERANCE
-from planner.model.goal import Budget
 from planner.solvers.sites.connect import connected, without_chains
 from planner.solvers.sites.graph import Graph
 from planner.solvers.sites.rebuild import Rebuilder
-from planner.solvers.sites.selection import Selection
+from planner.solvers.sites.selection import SiteSelection
 
 SLICE = 2_500_000  # arcs looked at between yields
 _FIRST_ARCS, _MOST_ARCS = 500_000, 3_000_000  # the graph grows with the patience
@@ -22,7 +21,7 @@ class SiteSearch:
     """Searches from the sites `start`, and offers each better plan to the selection."""
 
     def __init__(
-        self, selection: Selection, start: Ints, rng: np.random.Generator, work: int = SLICE
+        self, selection: SiteSelection, start: Ints, rng: np.random.Generator, work: int = SLICE
     ) -> None:
         self._selection, self._incumbent, self._rng = selection, selection.incumbent, rng
         self._sites = start  # the current choice, which may be over the budget
@@ -32,9 +31,7 @@ class SiteSearch:
     def slices(self) -> Iterator[None]:
         """Return an endless iterator, each step of which does one slice of the search."""
         goal = self._selection.goal
-        return (
-            self._cheaper_links(goal.relays) if isinstance(goal, Budget) else self._fewer_relays()
-        )
+        return self._fewer_relays() if goal.minimises_relays else self._cheaper_links(goal.count(0))
 
     def _fewer_relays(self) -> Iterator[None]:
         """Search for fewer relays within the limit, with more patience at each attempt."""

@@ -29,6 +29,7 @@ from planner.terrain.ground import Ground
 from planner.terrain.radio import radio_named
 from tests.files.samples import AWKWARD_NAMES, chain_plan, full_scenario, hilly_scenario, ridge
 from tests.files.scenario.test_scenario_file import assert_same
+from tests.terrain.made_up import masts_of
 
 SAMPLE = Path(__file__).with_name("scenario-version-2.json")
 TEXT = SAMPLE.read_text(encoding="utf-8")
@@ -57,7 +58,7 @@ def test_version_2_opens_and_saves_the_same(tmp_path):
     scenario = saved.scenario
     np.testing.assert_equal(scenario.ground.values[0], [200, 201, 202, 203, 204, np.nan])
     assert (scenario.radio.frequency, scenario.question.max_loss) == (2440, 140)
-    assert scenario.antenna_heights(saved.plan.relays).tolist() == [12.5, 3, 25, 15]
+    assert masts_of(scenario, saved.plan).tolist() == [12.5, 3, 25, 15]
     assert scenario.stations.roles.tolist() == [Role.GATEWAY, Role.END]
     assert scenario.stations.columns["id"].tolist() == ["007", "12"]
     assert (scenario.rules.max_hops, scenario.rules.separation) == (3, 40)

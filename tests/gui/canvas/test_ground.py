@@ -32,7 +32,7 @@ def ridged():
     stations = Sites.of(places, ["Ash", "<b>Birch</b>", "Cedar", "Elm", "Fir"])
     scenario = on_terrain(ground, stations, metric="euclidean", algorithm="binary-heap", k=0)
     scenario = replace(scenario, station_height=30.0)
-    (loss,) = scenario.losses(np.empty((0, 2)), np.array([[1, 2]]))
+    (loss,) = scenario.path_loss.losses(np.empty((0, 2)), np.array([[1, 2]]))
     radio = scenario.radio
     return replace(scenario, radio=replace(radio, power=radio.power + loss + 3 - radio.max_loss))
 

@@ -72,7 +72,9 @@ def test_a_radio_or_a_height_only_judges_the_plan_again(user, terrain, monkeypat
     after = user.settle()
     assert (user.scenario.radio, user.scenario.station_height) == (PRESETS["wifi"].radio, 12.5)
     assert after.relays is before.relays
-    assert after.losses.tolist() == user.scenario.losses(after.relays, after.links).tolist()
+    assert (
+        after.losses.tolist() == user.scenario.path_loss.losses(after.relays, after.links).tolist()
+    )
     assert after.losses.tolist() != before.losses.tolist()
 
 

@@ -10,9 +10,9 @@ from planner.drawing.selection import Kind, Selection
 from planner.files.scenario.writer import save_scenario
 from planner.gui.state import kernels, runner
 from planner.gui.state.editing import revisions
-from planner.gui.state.tasks import CancelledError
 from planner.model.rules import Rules
 from planner.model.sites import Sites
+from planner.stopping import Stopped
 from tests.gui.driver import (
     click_on,
     column_of,
@@ -144,7 +144,7 @@ def test_names_last_through_a_refusal_no_relays_and_a_stand_in(user, monkeypatch
     loaded, require = threading.Event(), kernels.require
 
     def slowly(name, scenario, stop, say):
-        while name == "best" and not (loaded.wait(0.002) or stop.is_set()):
+        while name == "best" and not (loaded.wait(0.002) or stop.stopped):
             pass
         require(name, scenario, stop, say)
 
@@ -209,7 +209,7 @@ def test_a_rough_plan_in_the_middle_of_a_drag_renames_nothing(user, monkeypatch)
         fewer = replace(scenario, question=replace(scenario.question, k=1))
         channel.report(solve(fewer, previous, compared, channel))
         channel.stop.wait()
-        raise CancelledError
+        raise Stopped
 
     def midway():
         wait_until(lambda: user.runner.plan and len(user.runner.plan.relays) == 1)

@@ -14,6 +14,7 @@ from planner.gui.studies.experiment_window import ExperimentWindow
 from planner.model.checker import plan_faults
 from planner.solvers.paper.sqrt3 import bisect
 from planner.solvers.registry import ALGORITHMS
+from planner.stopping import Stop
 from planner.studies.experiment_design import Design
 from planner.studies.steps import steps_of
 from tests.gui.driver import (
@@ -256,6 +257,6 @@ def test_a_range_does_not_flatten_variants_that_compare_budgets(user, compare):
 
 def test_on_a_map_a_step_shows_the_very_tree_that_was_tried():
     scenario = scenario_of(np.array(SQUARE) / 1e4 + 40, geographic=True, k=4)
-    *trials, _ = steps_of(scenario, ALGORITHMS["sqrt3"], threading.Event())
+    *trials, _ = steps_of(scenario, ALGORITHMS["sqrt3"], Stop())
     assert max(len(step.plan.relays) for step in trials) > 4
     assert all(f"needs {len(step.plan.relays)} relay" in step.text for step in trials)

@@ -21,6 +21,7 @@ from planner.solvers.best.chains import (
     places_in_zone,
 )
 from planner.solvers.best.hub_graph import carve, cheapest_tree, graft
+from planner.stopping import NEVER
 from tests.oracles.lakes import fewest_on_line
 from tests.oracles.prim import distances, tree_lengths
 from tests.solvers.best.zoned import lakes
@@ -33,7 +34,7 @@ LINK = 0.03
 def swept(metric, count, sweeps):
     """The graphs before and after each sweep."""
     problem = problem_of(stations("uniform", count, 0), metric=metric)
-    builder, sweeper = LayoutBuilder(problem, NO_ZONES, lambda: None), Sweeper(0, None, bool)
+    builder, sweeper = LayoutBuilder(problem, NO_ZONES), Sweeper(0, None, NEVER)
     graphs = [builder.hub_graph(Skeleton(np.empty((0, 2)), np.empty((0, 2), np.int64)), LINK)]
     for _ in range(sweeps):
         graphs.append(sweeper.sweep(graphs[-1], builder.chain_cost(LINK), BROAD))
@@ -54,7 +55,7 @@ def test_sweeps_never_add_relays_and_their_count_is_real(metric):
 
 def test_a_change_to_a_part_costs_what_it_costs_the_whole():
     whole, random = swept("euclidean", 300, 2)[-1], np.random.default_rng(0)
-    cost, sweeper, changes = ChainCost(NO_ZONES, False, LINK), Sweeper(1, None, bool), []
+    cost, sweeper, changes = ChainCost(NO_ZONES, False, LINK), Sweeper(1, None, NEVER), []
     for _ in range(30):
         part, numbers = carve(whole, abs(whole.places - random.choice(whole.places)) < 0.25)
         changed = sweeper.sweep(part, cost, BROAD)

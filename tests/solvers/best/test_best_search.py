@@ -2,7 +2,6 @@
 
 import itertools
 import sys
-import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -15,6 +14,7 @@ from planner.model.question import DISTANCES
 from planner.solvers.best import search
 from planner.solvers.control import Control
 from planner.solvers.pipeline import Watcher, solve_scenario
+from planner.stopping import Stop
 from tests.oracles.prim import distances
 from tests.oracles.relay_search import searched_bottleneck
 from tests.reference import instance, table
@@ -159,14 +159,14 @@ def test_a_seed_gives_one_plan_on_any_thread_and_another_seed_another():
 def test_the_steinerized_plan_shows_first_and_stop_keeps_the_best_so_far():
     asked, stop, shown = (
         scenario(stations("uniform", 80, 0), k=40, iterations=10**9),
-        threading.Event(),
+        Stop(),
         [],
     )
 
     def watch(plan):
         shown.append(plan.bottleneck)
         if len(shown) == 2:
-            stop.set()
+            stop.request()
 
     plan = solve_scenario(asked, Watcher(on_plan=watch, stop=stop))
     assert shown[0] == pytest.approx(plan.steinerized.bottleneck)

@@ -6,7 +6,7 @@ import shapely
 
 from planner.errors import OutOfReachError, PlannerError
 from planner.model.question import DISTANCES
-from planner.solvers.best.search import REASON
+from planner.model.reasons import Reason
 from tests.oracles.lakes import best_crossing, shortest_possible_link
 from tests.solvers.best.zoned import best, blob, lake_between, lakes
 from tests.solvers.station_sets import stations
@@ -98,7 +98,7 @@ def test_a_station_in_a_lake_sets_a_bound_that_ends_the_search(metric):
         iterations=10**9,
     )
     assert plan.bottleneck == pytest.approx(4)
-    assert (plan.optimal, plan.bound_reason) == (True, REASON)
+    assert (plan.optimal, plan.bound_reason) == (True, Reason.ZONE)
 
 
 def test_an_island_is_reached_at_its_narrowest_gap_or_not_at_all():

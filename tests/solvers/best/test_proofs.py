@@ -1,7 +1,6 @@
 """`exact` past two relays, and the proof that runs beside `best`."""
 
 import math
-import threading
 from dataclasses import replace
 
 import numpy as np
@@ -11,12 +10,14 @@ import shapely
 from planner.errors import PlannerError
 from planner.geometry.zones.allowed_area import AllowedArea
 from planner.model.question import DISTANCES
+from planner.model.reasons import Reason
 from planner.solvers.beads import steinerized_bottleneck
 from planner.solvers.best.background import Background
-from planner.solvers.best.prover import REASON, Prover
+from planner.solvers.best.prover import Prover
 from planner.solvers.control import Control
 from planner.solvers.pipeline import Watcher, solve_scenario
 from planner.solvers.problem import Bound
+from planner.stopping import Stop
 from tests.solvers.best.zoned import scenario
 from tests.solvers.station_sets import KINDS, arc, checked_plan, problem_of, stations
 
@@ -67,7 +68,7 @@ def test_round_zones_a_bound_comes_before_any_better_plan():
 def test_best_ends_once_it_is_proven_whatever_its_seed():
     points = stations("uniform", 10, 0)
     plans = [checked_plan(points, k=8, algorithm="best", seconds=3000, seed=s) for s in (1, 2)]
-    assert all(plan.optimal and plan.bound_reason == REASON for plan in plans)
+    assert all(plan.optimal and plan.bound_reason == Reason.FULL_COMPONENTS for plan in plans)
     assert plans[0].lower_bound == pytest.approx(plans[1].lower_bound, rel=5e-4)
 
 
@@ -78,8 +79,8 @@ def test_on_a_map_the_tolerance_takes_in_the_charts_stretch(k):
 
 
 def test_stop_keeps_the_plan_and_claims_no_optimum():
-    stop = threading.Event()
-    watcher = Watcher(lambda text, _: text.startswith("Proving") and stop.set(), stop=stop)
+    stop = Stop()
+    watcher = Watcher(lambda text, _: text.startswith("Proving") and stop.request(), stop=stop)
     plan = solve_scenario(scenario(stations("uniform", 60, 0), k=90, algorithm="exact"), watcher)
     assert plan.stopped and not plan.optimal and not plan.guarantee
     assert plan.bottleneck < plan.steinerized.bottleneck

@@ -10,19 +10,12 @@ from hypothesis import strategies as st
 
 from planner.geometry.tree.minimum import spanning_tree
 from planner.model.question import DISTANCES
+from planner.model.reasons import Reason
 from planner.solvers.beads import steinerized_bottleneck
-from planner.solvers.best import prover
-from planner.solvers.best.search import REASON as HOP_REASON
-from planner.solvers.bounds import quick as bounds
-from planner.solvers.bounds import strong
 from planner.solvers.bounds.quick import count_bound, length_bound
 from planner.solvers.bounds.strong import strong_bound
 from planner.solvers.control import Control
-from planner.solvers.exact import optimum
-from planner.solvers.measuring import FREE_SPACE
-from planner.solvers.paper.sqrt3 import search
 from planner.solvers.problem import Bound
-from planner.solvers.sites.terrain import every_cell
 from tests.reference import instance, table
 from tests.solvers.station_sets import (
     KINDS,
@@ -138,7 +131,7 @@ def test_moats_prove_a_plan_optimal_whose_bottleneck_is_a_tree_edge():
     line = np.column_stack([[0, 1.5, 3, 4, 5.5], np.zeros(5)])
     assert quick_bound([1.5, 1.5, 1, 1.5], 3).bottleneck < 0.7
     bound = strong_bound(problem_of(line, k=3), Control(), 1.0)
-    assert bound == Bound(pytest.approx(1, rel=1e-9), 0, strong.REASON)
+    assert bound == Bound(pytest.approx(1, rel=1e-9), 0, Reason.MOATS)
 
 
 def test_moats_allow_for_the_map():
@@ -157,20 +150,9 @@ def test_without_time_or_room_the_quick_bound_remains(k, patience):
 
 
 def test_each_reason_is_a_heading_of_the_manual():
-    page = Path(__file__).parents[3] / "resources" / "manual" / "lower-bounds.md"
-    lines = page.read_text(encoding="utf-8").splitlines()
-    quick = [bounds.NO_CHOICE, bounds._HALF, bounds._DEGREE, bounds._TOTAL]
-    on_terrain = [FREE_SPACE, every_cell.REASON]
-    for reason in (
-        *quick,
-        *on_terrain,
-        search.REASON,
-        optimum.REASON,
-        prover.REASON,
-        strong.REASON,
-        HOP_REASON,
-    ):
-        assert f"## {reason}" in lines
+    pages = (Path(__file__).parents[3] / "resources" / "manual").iterdir()
+    text = "".join(page.read_text(encoding="utf-8") for page in pages)
+    assert [reason for reason in Reason if f"## {reason}\n" not in text] == []
 
 
 @pytest.mark.parametrize("span", [0.01, 1, 40])

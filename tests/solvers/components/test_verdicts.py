@@ -11,6 +11,7 @@ from planner.geometry.tree.minimum import spanning_tree
 from planner.model.question import DISTANCES
 from planner.solvers.components.polygons import SQUARE, corner, ring_of, tighten
 from planner.solvers.components.verdict import discounted_count, overshoot, verdict_on
+from planner.solvers.control import Control
 from tests.solvers.station_sets import KINDS, checked_plan, planted, stations
 
 CLEAR = 1 + 1e-7
@@ -18,14 +19,14 @@ CLEAR = 1 + 1e-7
 
 def verdict(points, link, relays, sides):
     """Any plan that it claims is checked too, and the discounted count against that plan."""
-    found = verdict_on(points, link * CLEAR, relays, sides, lambda _: None)
+    found = verdict_on(points, link * CLEAR, relays, sides, Control())
     if found.hubs is not None:
         metric = "rectilinear" if sides == SQUARE else "euclidean"
         lengths = spanning_tree(np.vstack([points, found.hubs]), metric).lengths
         reach = link * overshoot(sides) * CLEAR**3
         assert len(found.hubs) + relays_needed(lengths, reach).sum() <= relays
         assert len(found.hubs) + relays_needed(lengths, link).sum() >= found.at_least
-        assert discounted_count(points, link * CLEAR, relays, sides, lambda _: None) <= relays
+        assert discounted_count(points, link * CLEAR, relays, sides, Control()) <= relays
     return found
 
 
@@ -109,7 +110,7 @@ def test_a_discounted_count_is_just_under_a_plan_for_many_stations(metric, long_
         link = checked_plan(
             points, k=40, metric=metric, algorithm="best", iterations=300
         ).bottleneck
-        assert 33 < discounted_count(points, link * CLEAR, 40, sides, lambda _: None) <= 40, seed
+        assert 33 < discounted_count(points, link * CLEAR, 40, sides, Control()) <= 40, seed
 
 
 @pytest.mark.parametrize("sides", [SQUARE, 32])

@@ -63,7 +63,7 @@ def test_the_three_structures_pick_the_same_edges_in_the_same_order(lengths, k):
 @pytest.mark.parametrize("module", [du_wang, binary_heap, fibonacci_heap])
 def test_a_long_run_stops_between_chunks(module):
     control = Control()
-    control.stop()
+    control.request()
     placement = module.place(np.arange(1.0, 400), 300_000, control)
     assert 0 < len(placement.picks) == placement.beads.sum() < 300_000
 

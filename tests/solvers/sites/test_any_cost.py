@@ -14,7 +14,7 @@ from planner.solvers.problem import Bound
 from planner.solvers.sites.graph import Graph
 from planner.solvers.sites.pool import SitePool
 from planner.solvers.sites.search import choose
-from planner.solvers.sites.selection import Selection
+from planner.solvers.sites.selection import SiteSelection
 from tests.oracles.prim import tree_lengths
 
 STATIONS, SITES = 5, 9
@@ -54,6 +54,6 @@ def test_it_finds_and_proves_the_optimum(seed):
     ])  # fmt: skip
     fewest = int(np.argmax(least <= least[3]))
     for goal, expected in ((Budget(2), least[2]), (Limit(least[3]), fewest)):
-        selection = Selection(pool, goal, Control(), Bound())
+        selection = SiteSelection(pool, goal, Control(), Bound())
         answer = choose(selection, Question(iterations=400), np.arange(0))
         assert selection.incumbent.score == expected == goal.score(answer.bound.figures)

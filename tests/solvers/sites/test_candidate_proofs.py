@@ -23,7 +23,7 @@ def case(request):
     metric = ["euclidean", "rectilinear"][request.param % 2]
     stations, sites = rng.random((5 + request.param, 2)), rng.random((45, 2))
     pool = LengthPool(problem_of(stations, sites, metric=metric))
-    link = pool.backbone.tree.longest * 1.0001
+    link = pool.on_every_site.tree.longest * 1.0001
     return (
         pool,
         link,

@@ -6,7 +6,7 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from planner.solvers.bounds import strong
+from planner.model.reasons import Reason
 from planner.solvers.control import Control
 from planner.solvers.problem import GapError
 from planner.solvers.sites import site_search
@@ -134,7 +134,7 @@ def test_large_cases_offer_valid_plans_and_repeat_exactly(mode, metric):
 def test_a_search_that_may_not_start_still_gives_a_plan(mode, by_user):
     problem, control = problem_of(*scattered(100, 3000), **mode), Control(deadline=0)
     if by_user:
-        control.stop()
+        control.request()
     answer = solve(problem, control)
     measured(problem, answer)
     assert answer.stopped == by_user
@@ -165,10 +165,10 @@ def test_sites_too_dense_for_a_graph_get_the_bounds_of_open_ground(monkeypatch):
     calls, checks, step = itertools.count(), itertools.count(), Control()
     monkeypatch.setattr(step, "should_stop", lambda: next(checks) > 500)
     monkeypatch.setattr(control, "within", lambda _: step)
-    monkeypatch.setattr(control, "progress", lambda *_: next(calls) == 6 and control.stop())
+    monkeypatch.setattr(control, "progress", lambda *_: next(calls) == 6 and control.request())
     answer = solve(problem, control)
     assert problem.goal.score(answer.bound.figures) / measured(problem, answer) > 0.7
-    assert answer.bound.reason == strong.REASON
+    assert answer.bound.reason == Reason.MOATS
 
 
 def test_a_sample_keeps_the_only_way_across(monkeypatch):

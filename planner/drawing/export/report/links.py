@@ -26,7 +26,6 @@ from planner.geometry.arrays import Floats, Ints
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.model.units import LossFormat, counted
-from planner.terrain.ground import Ground
 from planner.terrain.profile import Profile
 from planner.terrain.radio import Grade, Radio
 
@@ -58,8 +57,9 @@ def write_links(pages: Pages, scenario: Scenario, plan: Plan) -> None:
         pages.text(
             f"{said} Tilt is from the horizontal, to the other antenna. {profiles.KEY}", QUIET
         )
-        for height, drawing in _cards(scenario, plan, ground, links):
-            pages.add(height, drawing)
+        for link in links:
+            profile = scenario.path_loss.profile(plan.relays, link.nodes)
+            pages.add(*_card(link, profile, scenario.radio))
     else:
         pages.text(said, QUIET)
         figures = (Column(title, True) for title in ("Length", "Bearing", "Bearing back"))
@@ -83,18 +83,6 @@ def _links(scenario: Scenario, plan: Plan, chosen: Ints) -> Iterator[_Link]:
             [plan.node_name(scenario.stations, node) for node in nodes.tolist()],
             scenario.length_format(length),
             [f"{round(bearing, 1) % 360:.1f}°" if length else "–" for bearing in bearings],
-        )
-
-
-def _cards(
-    scenario: Scenario, plan: Plan, ground: Ground, links: list[_Link]
-) -> Iterator[tuple[float, Drawing]]:
-    from planner.terrain.links import link_profile  # numba is slow to import
-
-    masts, radio = scenario.antenna_heights(plan.relays), scenario.radio
-    for link in links:
-        yield _card(
-            link, link_profile(ground, radio.frequency, link.ends, masts[link.nodes]), radio
         )
 
 

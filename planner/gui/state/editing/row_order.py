@@ -1,7 +1,7 @@
 """Which rows a table shows, and in what order. Large tables are arranged on a worker."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from planner.geometry.arrays import NO_INDICES, Ints
 from planner.gui.state.table_contents import Contents
+from planner.stopping import Stop
 
 _BLOCK = 10_000  # rows; between blocks the GUI thread gets its turn
 _KEY_BYTES = 96
@@ -21,11 +22,11 @@ class Arrangement(NamedTuple):
     words: tuple[str, ...] = ()  # each must be in one of a row's texts
 
 
-def row_order(contents: Contents, wanted: Arrangement, pause: Callable[[], object]) -> Ints:
+def row_order(contents: Contents, wanted: Arrangement, stop: Stop) -> Ints:
     """Rows of `contents`. Unknown figures and empty texts come last, either way."""
     rows = np.arange(contents.count)
     for word in wanted.words:
-        found = (_with_word(contents, block, word.casefold()) for block in _blocks(rows, pause))
+        found = (_with_word(contents, block, word.casefold()) for block in _blocks(rows, stop))
         rows = np.concatenate([NO_INDICES, *found])
     column = contents.usual_sort if wanted.column < 0 else wanted.column
     if column < 0 or not len(rows):
@@ -33,15 +34,15 @@ def row_order(contents: Contents, wanted: Arrangement, pause: Callable[[], objec
     if wanted.descending:  # reversed twice, so that equal rows keep their order
         rows = rows[::-1]
     values = contents.columns[column].values
-    keys = _keys([values(block) for block in _blocks(rows, pause)], pause)
+    keys = _keys([values(block) for block in _blocks(rows, stop)], stop)
     missing = np.isnan(keys) if keys.dtype.kind == "f" else keys == b""
     order = keys.argsort(kind="stable")[:: -1 if wanted.descending else 1]
     return rows.take(np.concatenate([order[~missing[order]], order[missing[order]]]))
 
 
-def _blocks(rows: Ints, pause: Callable[[], object]) -> Iterator[Ints]:
+def _blocks(rows: Ints, stop: Stop) -> Iterator[Ints]:
     for first in range(0, len(rows), _BLOCK):
-        pause()
+        stop.check()
         yield rows[first : first + _BLOCK]
 
 
@@ -53,7 +54,7 @@ def _with_word(contents: Contents, rows: Ints, word: str) -> Ints:
     return rows[found]
 
 
-def _keys(blocks: list[NDArray[Any]], pause: Callable[[], object]) -> NDArray[Any]:
+def _keys(blocks: list[NDArray[Any]], stop: Stop) -> NDArray[Any]:
     """Numbers if all are, even as text. Otherwise bytes by which R2 comes before R10."""
     if blocks[0].dtype.kind == "f":
         return np.concatenate(blocks)
@@ -62,7 +63,7 @@ def _keys(blocks: list[NDArray[Any]], pause: Callable[[], object]) -> NDArray[An
     except ValueError:
         keys = []
     for block in blocks:
-        pause()
+        stop.check()
         keys.append(np.array([_natural(text) for text in block.tolist()], bytes))
     return np.concatenate(keys)
 

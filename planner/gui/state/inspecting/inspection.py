@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, Signal
 
 from planner.drawing.rasters.shading import Shading
 from planner.drawing.selection import Kind
-from planner.geometry.arrays import Floats
+from planner.geometry.arrays import NO_POINTS, Floats
 from planner.gui.state import kernels
 from planner.gui.state.document import Document
 from planner.gui.state.inspecting import shadings
@@ -123,9 +123,9 @@ class Inspection(QObject):
     def _shade(self) -> None:
         subject, scenario, runner = self.subject, self._document.scenario, self._runner
         if self._covering and scenario.ground and (antenna := self._antenna()):
-            place, mast = antenna
-            key = *place, mast, id(scenario.ground), scenario.radio, scenario.station_height
-            work = partial(shadings.coverage_of, scenario, self.site_name, place, mast)
+            place, equipment = antenna
+            key = *place, *equipment, id(scenario.ground), scenario.radio, scenario.station_height
+            work = partial(shadings.coverage_of, scenario, self.site_name, place, equipment)
             self._ask((key, self.site_name, scenario.unit), work, "Working out the coverage…")
         elif subject.kind is not Kind.RELAY:
             self._drop_shading()
@@ -138,18 +138,18 @@ class Inspection(QObject):
             waiting = f"Finding where else {self.site_name} could stand…"
             self._ask((plan, scenario.unit, scenario.radio), work, waiting)
 
-    def _antenna(self) -> tuple[Floats, float] | None:
-        subject, scenario = self.subject, self._document.scenario
+    def _antenna(self) -> tuple[Floats, Floats] | None:
+        """Return the subject's position and equipment, if it is a site."""
+        subject, model = self.subject, self._document.scenario.path_loss
         if subject.kind is Kind.RELAY and (plan := subject.plan):
-            masts = scenario.antenna_heights(plan.relays)[len(scenario.stations) :]
-            return plan.relays[subject.item], float(masts[subject.item])
-        if subject.kind is Kind.STATION:
-            sites, usual = scenario.stations, scenario.station_height
+            points, equipment = plan.relays, model.equipment(plan.relays)[len(model.stations) :]
+        elif subject.kind is Kind.STATION:
+            points, equipment = model.stations.points, model.equipment(NO_POINTS)
         elif subject.kind is Kind.CANDIDATE:
-            sites, usual = scenario.rules.candidates, scenario.relay_height
+            points, equipment = model.candidates.points, model.candidate_equipment
         else:
             return None
-        return sites.points[subject.item], float(sites.heights(usual)[subject.item])
+        return points[subject.item], equipment[subject.item]
 
     def _ask(self, key: Hashable, work: Callable[[Channel], Shading], waiting: str) -> None:
         if key != self._shaded:
@@ -174,11 +174,7 @@ def _profiles(
 ) -> Profiles:
     """Of a link, of a site's links, which then all start from it, or else of the worst link."""
     kernels.require_terrain(channel.stop, lambda _: None)
-    from planner.terrain.links import link_losses, link_profile
-
-    ground, frequency = scenario.ground, scenario.radio.frequency
-    assert ground is not None
-    nodes, masts = plan.nodes(scenario.stations.points), scenario.antenna_heights(plan.relays)
+    model, nodes = scenario.path_loss, plan.nodes(scenario.stations.points)
     if kind is None and plan.losses is not None:
         item = int(plan.losses.argmax())  # an unknown one, if there is one
     if kind is None or kind is Kind.LINK:
@@ -189,13 +185,13 @@ def _profiles(
         node = item + len(scenario.stations) * (kind is Kind.RELAY)
         others = np.setdiff1d(plan.links[(plan.links == node).any(axis=1)], [node])
         links = np.column_stack([np.full(len(others), node), others])
-    losses = np.nan_to_num(link_losses(ground, frequency, nodes, masts, links), nan=np.inf)
+    costs = np.nan_to_num(model.costs(plan.relays, links), nan=np.inf)
     name = partial(plan.node_name, scenario.stations)
     worst = [
         LinkProfile(
             (name(link[0]), name(link[1])),
-            link_profile(ground, frequency, nodes[link], masts[link]),
+            model.profile(plan.relays, np.array(link)),
         )
-        for link in links[np.argsort(-losses, kind="stable")[:MOST_PROFILES]].tolist()
+        for link in links[np.argsort(-costs, kind="stable")[:MOST_PROFILES]].tolist()
     ]
     return Profiles(tuple(worst), len(links), kind)

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Signal
 
 from planner.gui.state import kernels
+from planner.gui.state.document import Document
 from planner.gui.state.inspecting.subject import Subject
 from planner.gui.state.latest import Latest
 from planner.gui.state.runner import Runner
 from planner.gui.state.tasks import Channel
 from planner.model.plan import Plan
-from planner.model.question import TERRAIN
 from planner.model.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -26,42 +27,45 @@ class WeakPoints(QObject):
     changed = Signal()
     failed = Signal(str)
 
-    def __init__(self, runner: Runner, subject: Subject) -> None:
+    def __init__(self, document: Document, runner: Runner, subject: Subject) -> None:
         super().__init__(runner)
-        self._runner, self._subject = runner, subject
+        self._document, self._runner, self._subject = document, runner, subject
         self.resilience: Resilience | None = None  # of the current plan, and never of an older one
         self.too_large = False
-        self._plan: Plan | None = None  # the last that was asked about
+        self._asked: Hashable = None  # all that the last answer depends on
         self._worker = Latest(self, self.failed.emit)
-        self._resting = QTimer(self, singleShot=True, interval=_REST)
-        self._resting.timeout.connect(self._start)
         subject.changed.connect(self._follow)  # at every edit, every plan and the end of a drag
 
     @property
     def busy(self) -> bool:
-        return self._worker.busy or self._resting.isActive()
+        return self._worker.busy
 
     def stop(self) -> None:
-        self._resting.stop()
         self._worker.drop()
 
     def _follow(self) -> None:
         outcome = self._runner.current
         plan = outcome.plan if outcome and len(outcome.scenario.stations) > 1 else None
-        if plan and plan is self._plan:
+        if plan and self._key(plan) == self._asked:
             return
         self.stop()
-        self._plan = None
+        self._asked = None
         if self.resilience or self.too_large:
             self.resilience, self.too_large = None, False
             self.changed.emit()
         if plan and not (self._runner.busy or self._subject.held):
-            self._resting.start()
+            self._worker.after_pause(_REST, self._start)
 
     def _start(self) -> None:
         if (outcome := self._runner.current) and outcome.plan:
-            self._plan = outcome.plan
-            self._worker.run(partial(_resilience, outcome.scenario, outcome.plan), self._show)
+            self._asked = self._key(outcome.plan)
+            self._worker.run(
+                partial(_resilience, self._document.scenario, outcome.plan), self._show
+            )
+
+    def _key(self, plan: Plan) -> Hashable:
+        """Another radio or unit keeps the plan, but changes the links that work, or the words."""
+        return plan, self._document.scenario.radio, self._document.scenario.unit
 
     def _show(self, found: Resilience | None) -> None:
         self.resilience, self.too_large = found, found is None
@@ -69,7 +73,7 @@ class WeakPoints(QObject):
 
 
 def _resilience(scenario: Scenario, plan: Plan, channel: Channel) -> Resilience | None:
-    if plan.metric == TERRAIN:
+    if scenario.ground:
         kernels.require_terrain(channel.stop, lambda _: None)
     from planner.studies.resilience import resilience  # scipy is slow to import
 

@@ -78,7 +78,7 @@ class Pane(QFrame):
         figure = "…" if result is None else ""
         if (plan := picture.plan) and not (picture.faded or isinstance(result, str)):
             show = picture.scenario.format_for(plan.metric)
-            figure = figures_in_brief(self.question.goal, plan, show)
+            figure = figures_in_brief(plan, show)
             figure += " …" * self.runner.slow
         self.figure.setText(figure)
         self.figure.setToolTip(tooltip(figure))

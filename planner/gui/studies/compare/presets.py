@@ -17,7 +17,7 @@ NETWORK_RULES = "With and without the network rules"
 
 def overview(scenario: Scenario) -> Variants:
     """The quick plan against the better ones."""
-    if scenario.question.metric == TERRAIN:
+    if scenario.question.on_terrain:
         return distance_and_terrain(scenario)
     names = ("binary-heap", "sqrt3", "best", "exact")
     return tuple(variant for variant in _applicable(scenario) if variant.algorithm in names)
@@ -26,7 +26,7 @@ def overview(scenario: Scenario) -> Variants:
 def algorithms(scenario: Scenario) -> Variants:
     """On terrain only one applies, so it stands beside those that go by distance."""
     variants = _applicable(scenario)
-    last = distance_and_terrain(scenario)[1:] if scenario.question.metric == TERRAIN else ()
+    last = distance_and_terrain(scenario)[1:] if scenario.question.on_terrain else ()
     room = MAX_VARIANTS - len(last)
     if len(variants) > room:
         variants = [variant for variant in variants if variant.algorithm != "sqrt3-scan"]
@@ -83,5 +83,5 @@ def _applicable(scenario: Scenario) -> list[Question]:
         replace(question, algorithm=name)
         for name, algorithm in ALGORITHMS.items()
         if not algorithm.refusal(question, len(scenario.stations), pins)
-        and not (algorithm.unhurried and question.goal.relays - pins > QUICKLY_PROVEN)
+        and not (algorithm.untimed and question.goal.relays - pins > QUICKLY_PROVEN)
     ]

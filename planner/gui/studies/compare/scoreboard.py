@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QBrush, QColor
 from PySide6.QtWidgets import QTableWidget, QTableWidgetItem
 
-from planner.drawing.wording.comparison import Row
+from planner.drawing.wording.comparison import ComparisonRow
 from planner.gui.look.theme import colours
 from planner.gui.look.widgets import tooltip
 
@@ -29,7 +29,7 @@ class Scoreboard(QTableWidget):
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
         self.horizontalHeader().setStretchLastSection(True)
 
-    def show_rows(self, columns: Sequence[str], rows: Sequence[Row]) -> None:
+    def show_rows(self, columns: Sequence[str], rows: Sequence[ComparisonRow]) -> None:
         self.setColumnCount(len(columns))
         self.setHorizontalHeaderLabels(columns)
         for column in range(len(columns)):

@@ -1,7 +1,6 @@
 """One pass of subproblems over the whole graph, which is halved until they are cheap to cut out."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from planner.kernels.random_state import seeded_state
 from planner.solvers.best.annealing.anneal import Schedule, improve, new_scratch
 from planner.solvers.best.chains import BEAD_SHIFT, BLOCKED, ChainCost
 from planner.solvers.best.hub_graph import HubGraph, carve, graft
+from planner.stopping import Stop
 
 _EVERYWHERE = (-math.inf, -math.inf, math.inf, math.inf)
 _REGION = 400  # nodes; cutting a subproblem out of many more would cost more than annealing it
@@ -22,14 +22,14 @@ _HEAVY_SHARE, _STRAY_SHARE = 0.15, 0.1
 class Sweeper:
     """Counts the subproblems that it anneals: they are the search's iterations."""
 
-    def __init__(self, seed: int, limit: int | None, should_stop: Callable[[], bool]) -> None:
+    def __init__(self, seed: int, limit: int | None, stop: Stop) -> None:
         self._random, self._rng = np.random.default_rng(seed), seeded_state(seed)
         self._scratch = new_scratch()
-        self._limit, self._should_stop = limit or math.inf, should_stop
+        self._limit, self._stop = limit or math.inf, stop
         self.subproblems = 0
 
     def exhausted(self) -> bool:
-        return self.subproblems >= self._limit or self._should_stop()
+        return self.subproblems >= self._limit or self._stop.should_stop()
 
     def sweep(
         self, graph: HubGraph, cost: ChainCost, schedule: Schedule, box: Box = _EVERYWHERE
@@ -78,7 +78,7 @@ class Sweeper:
         # The more corners the zones have, the longer a subproblem can take.
         at_once = max(32 >> len(cost.zones.segments).bit_length() // 2, 1)
         for first in range(0, subproblems, at_once):
-            if self._should_stop():
+            if self._stop.should_stop():
                 break
             batch = centres[first : first + at_once]
             graph = improve(graph, cost, batch, schedule, self._scratch, self._rng)

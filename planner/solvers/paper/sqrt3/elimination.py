@@ -11,7 +11,7 @@ import numpy as np
 
 from planner.geometry.arrays import Ints
 from planner.kernels.jit import kernel
-from planner.solvers.control import Control, check_time
+from planner.solvers.control import Control
 from planner.solvers.paper.sqrt3.limits import (
     CHUNK,
     MAX_ELIMINATION_WORK,
@@ -57,7 +57,7 @@ def lowest_minor(matrix: SeriesMatrix, control: Control) -> Minor:
     rows = _stored(matrix)
     stored, waiting, work = size, len(rows.queue), 0
     while waiting:
-        check_time(control)
+        control.check()
         stored, waiting, spent, full = _eliminate(rows, stored, waiting)
         work += spent
         if full:
@@ -70,7 +70,7 @@ def lowest_minor(matrix: SeriesMatrix, control: Control) -> Minor:
     slopes = np.zeros(rows.spans[stored - 1, _END], np.int64)
     slopes[leads] = rows.inverses[columns]
     while stored > size:
-        check_time(control)
+        control.check()
         stored = _differentiate(rows, slopes, stored)
     return Minor(-int((rows.keys[leads] // size).sum()), slopes[:terms])
 

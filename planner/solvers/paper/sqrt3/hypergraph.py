@@ -8,7 +8,7 @@ from planner.geometry.arrays import Floats, Ints, Points, as_complex
 from planner.geometry.rounding import TOLERANCE, relays_needed
 from planner.geometry.tree.linkage import lineup
 from planner.geometry.tree.spanning_tree import SpanningTree
-from planner.solvers.control import Control, check_time
+from planner.solvers.control import Control
 from planner.solvers.paper.sqrt3.junctions import price
 from planner.solvers.paper.sqrt3.triples import candidate_triples
 
@@ -49,7 +49,7 @@ class Hypergraphs:
         legs = np.zeros_like(triples)
         at_once = 1 + int(_PRICED_AT_ONCE / np.sqrt(savings.max(initial=1)))
         for start in range(0, len(triples), at_once):
-            check_time(control)
+            control.check()
             some = slice(start, start + at_once)
             price(corners[some], savings[some], legs[some])
 

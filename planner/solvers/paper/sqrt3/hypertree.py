@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 
 from planner.geometry.arrays import NO_INDICES, Floats, Ints
 from planner.geometry.tree.linkage import merges
-from planner.solvers.control import Control, check_time
+from planner.solvers.control import Control
 from planner.solvers.paper.sqrt3.hypergraph import Hypergraph
 from planner.solvers.paper.sqrt3.matrix import Terms, most_saved, terms_of
 from planner.solvers.paper.sqrt3.modular import PRIME
@@ -80,7 +80,7 @@ class _Recovery:
         return tree if spans and tree.weight == goal else None
 
     def _outlook(self, taken: Ints, others: Ints) -> _Outlook:
-        check_time(self._control)
+        self._control.check()
         graph = self._graph
         contracted = graph.triples[taken][:, [0, 1, 0, 2]].reshape(-1, 2)
         forest = merges(len(graph.points), np.concatenate([contracted, graph.pairs]))
@@ -107,7 +107,7 @@ class _Recovery:
 
         One from each independent block is. More are a guess, which the next determinant checks.
         """
-        check_time(self._control)
+        self._control.check()
         count, triples = len(self._graph.points), len(self._weights)
         owners, rows = terms.triples.repeat(2), terms.merges.ravel()
         nodes = triples + count

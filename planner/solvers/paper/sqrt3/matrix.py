@@ -11,7 +11,7 @@ import numpy as np
 
 from planner.geometry.arrays import Ints
 from planner.kernels.jit import kernel
-from planner.solvers.control import Control, check_time
+from planner.solvers.control import Control
 from planner.solvers.paper.sqrt3.elimination import SeriesMatrix, lowest_minor
 from planner.solvers.paper.sqrt3.limits import MAX_MATRIX_TERMS, TooLargeError
 from planner.solvers.paper.sqrt3.modular import PRIME, plus, times
@@ -53,7 +53,7 @@ def most_saved(terms: Terms, ranks: Ints, randoms: Ints, control: Control) -> Sa
     span = size * (int(terms.gains.max()) + 1)
     # Each term, and then each one's mirror image.
     codes = (ends.T * span + ends.T[::-1] - size * terms.gains + span).ravel()
-    check_time(control)
+    control.check()
     codes, slots = np.unique(codes, return_inverse=True)
     slots = slots.reshape(2, -1)
     values = np.zeros(len(codes), np.int64)

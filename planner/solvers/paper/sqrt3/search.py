@@ -9,17 +9,16 @@ import numpy as np
 from planner.geometry.rounding import TOLERANCE
 from planner.geometry.rulers import Euclidean
 from planner.geometry.tree.spanning_tree import SpanningTree
-from planner.model.goal import Budget
 from planner.model.question import Question
+from planner.model.reasons import Reason
 from planner.solvers.beads import steinerized_layout
-from planner.solvers.control import Control, OutOfTime, Solver, Trial, check_time
+from planner.solvers.control import Control, Solver, Trial
 from planner.solvers.layout import Layout
 from planner.solvers.paper.sqrt3.hypergraph import Hypergraphs
 from planner.solvers.paper.sqrt3.hypertree import minimum_hypertree, spatial_ranks
 from planner.solvers.paper.sqrt3.stars import layout_of, with_budget_spent
 from planner.solvers.problem import Answer, Bound, Problem
-
-REASON = "Three-way junctions are not enough"
+from planner.stopping import Stopped
 
 
 class Search:
@@ -46,14 +45,14 @@ class Search:
         fits = layout.relay_count <= question.k
         self._record(length, layout, fits)
         if not fits:
-            self._bound = max(self._bound, Bound(length / math.sqrt(3), reason=REASON))
+            self._bound = max(self._bound, Bound(length / math.sqrt(3), reason=Reason.THREE_WAY))
             return False
         layout = with_budget_spent(layout, self._problem.points, question.k, length, self._control)
         # The grid is coarse, so a tree at B may still lose to the one that the search began with.
         self._settled = min(self._start, layout, key=self._bottleneck)
         self._best = min(self._best, self._settled, key=self._bottleneck)
         self._stats["settled_length"] = length
-        check_time(self._control)  # It may have cut the spending short.
+        self._control.check()  # It may have cut the spending short.
         self._control.offer(self.best_so_far)
         return True
 
@@ -65,7 +64,7 @@ class Search:
         self._control.offer(self.best_so_far)
         reach = limit * self._problem.stretch * (1 + TOLERANCE)
         longer = self._tree_at(math.sqrt(3) * reach, 0.5)
-        self._bound = Bound(relays=longer.relay_count, reason=REASON)
+        self._bound = Bound(relays=longer.relay_count, reason=Reason.THREE_WAY)
 
     def best_so_far(self, stopped: bool = False) -> Answer:
         return Answer(self._best, self._bound, stopped, dict(self._stats))
@@ -75,7 +74,7 @@ class Search:
         return Answer(self._settled, self._bound, stats=self._stats)
 
     def _tree_at(self, length: float, progress: float) -> Layout:
-        check_time(self._control)
+        self._control.check()
         self._control.progress(f"Trying B = {self._problem.show(length, 6)}", progress)
         # Drawn afresh for each B, so that both figures find the same tree there.
         random = np.random.default_rng(self._problem.question.seed)
@@ -94,11 +93,11 @@ class Search:
 def run(figure: Callable[[Search], None], problem: Problem, control: Control) -> Answer:
     search = Search(problem, control)
     try:
-        if isinstance(problem.goal, Budget):
+        if not problem.goal.minimises_relays:
             figure(search)
         else:
             search.meet_limit(problem.goal.limit)
-    except OutOfTime:
+    except Stopped:
         return search.best_so_far(stopped=True)
     return search.answer()
 

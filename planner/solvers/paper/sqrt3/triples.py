@@ -13,7 +13,7 @@ import numpy as np
 from planner.geometry.arrays import Ints, Points
 from planner.geometry.discs import norm
 from planner.kernels.jit import kernel
-from planner.solvers.control import Control, check_time
+from planner.solvers.control import Control
 from planner.solvers.paper.sqrt3.junctions import shortest_star
 from planner.solvers.paper.sqrt3.limits import CHUNK, MAX_CELL_WORK, MAX_TRIPLES, TooLargeError
 
@@ -54,7 +54,7 @@ def candidate_triples(places: Points, gaps: Ints, control: Control) -> tuple[Int
     batch = np.empty((_BATCH + _MOST**3 // 6, 2), np.int64)
     found, waiting, work = [], 1, 0
     while waiting:
-        check_time(control)
+        control.check()
         if cells.frames[waiting - 1, _END] + count > len(cells.members):
             members, stacked_gaps = np.tile(cells.members, 2), np.tile(cells.gaps, 2)
             cells = cells._replace(members=members, gaps=stacked_gaps)

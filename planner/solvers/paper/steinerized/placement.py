@@ -45,7 +45,7 @@ def steinerize(place: Place, problem: Problem, control: Control) -> Answer:
     k = bead_count(tree.lengths, problem.goal)
     picks, beads, fractions = place(tree.lengths, k, control)
     stopped = len(picks) < k
-    if stopped and problem.goal.limit < np.inf:
+    if stopped and problem.goal.minimises_relays:
         # Half the relays would not meet the limit.
         return Answer(steinerized_layout(problem), stopped=True)
     return Answer(Layout(NO_POINTS, tree.edges, beads, fractions), stopped=stopped)

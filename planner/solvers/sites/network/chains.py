@@ -11,7 +11,7 @@ from planner.kernels.jit import kernel
 from planner.model.network_rules import NetworkRules
 from planner.solvers.best.annealing.trial_places import taut_near
 from planner.solvers.layout import even_fractions
-from planner.solvers.sites.network.needed_links import Network
+from planner.solvers.sites.places import Network
 
 _NEIGHBOURS = 7
 

@@ -12,7 +12,6 @@ from planner.solvers.control import Control
 from planner.solvers.sites.network.demands import UNREACHED, demand_of, flood
 from planner.solvers.sites.network.mesh import NOBODY, USED, Mesh, release, use
 
-REASON = "No choice of sites meets the rules better"
 OPEN, FOUND, REFUTED = range(3)
 _CHUNK = 2_000_000  # nodes looked at between chances to stop
 

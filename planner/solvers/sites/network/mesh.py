@@ -28,8 +28,8 @@ class Mesh(NamedTuple):
     degrees: Ints
     members: Ints  # the first counts[USED] are in use, the fixed nodes first
     in_use: Mask
-    rival_offsets: Ints  # into `rivals`
-    rivals: Ints  # each node's row lists those too near it to be in use together
+    conflict_offsets: Ints  # into `conflicts`
+    conflicts: Ints  # each node's row lists those too near it to be in use together
     barred: Ints  # for each site, how many reasons there are not to use it
     counts: Ints
     # What `demand_of` last found.
@@ -39,11 +39,11 @@ class Mesh(NamedTuple):
     scratch: Ints  # (5, nodes + 1)
 
 
-def mesh_of(rules: NetworkRules, fixed: int, nodes: int, links: Ints, rivals: Ints) -> Mesh:
+def mesh_of(rules: NetworkRules, fixed: int, nodes: int, links: Ints, conflicts: Ints) -> Mesh:
     """Return a mesh with its `fixed` stations and pins in use, and no site yet.
 
-    `links` and `rivals` are (n, 2) pairs of nodes; rivals are too near each other to both be used.
-    A site whose rival is a pin is barred for good.
+    `links` and `conflicts` are (n, 2) pairs of nodes; two that conflict are too near each other
+    to both be used. A site that conflicts with a pin is barred for good.
     """
     stations, kinds = len(rules.ends), np.full(nodes, SITE)
     kinds[:fixed] = PIN
@@ -53,8 +53,8 @@ def mesh_of(rules: NetworkRules, fixed: int, nodes: int, links: Ints, rivals: In
     mesh = Mesh(
         stations, fixed, rules.max_hops or 0, rules.survive, kinds, np.flatnonzero(rules.gateways),
         offsets, neighbours, np.empty_like(neighbours), degrees, members, np.zeros(nodes, bool),
-        *_rows(for_kernel(rivals), nodes), barred, np.zeros(3, np.int64), parts, depths, unserved,
-        np.zeros((5, nodes + 1), np.int64),
+        *_rows(for_kernel(conflicts), nodes), barred, np.zeros(3, np.int64), parts, depths,
+        unserved, np.zeros((5, nodes + 1), np.int64),
     )  # fmt: skip
     use_all(mesh, np.arange(fixed))
     return mesh
@@ -91,7 +91,7 @@ def use_all(mesh: Mesh, nodes: Ints) -> None:
 
 @kernel
 def use(mesh: Mesh, node: int) -> None:
-    """Put `node` to use, and bar its rivals."""
+    """Put `node` to use, and bar its conflicts."""
     offsets, neighbours, live, degrees = mesh.offsets, mesh.neighbours, mesh.live, mesh.degrees
     mesh.in_use[node], mesh.members[mesh.counts[USED]] = True, node
     mesh.counts[USED] += 1
@@ -99,21 +99,21 @@ def use(mesh: Mesh, node: int) -> None:
         other = neighbours[arc]
         live[offsets[other] + degrees[other]] = node
         degrees[other] += 1
-    for arc in range(mesh.rival_offsets[node], mesh.rival_offsets[node + 1]):
-        mesh.barred[mesh.rivals[arc]] += 1
+    for arc in range(mesh.conflict_offsets[node], mesh.conflict_offsets[node + 1]):
+        mesh.barred[mesh.conflicts[arc]] += 1
 
 
 @kernel
 def release(mesh: Mesh, site: int) -> None:
-    """Take `site` out of use, and lift its bar on its rivals."""
+    """Take `site` out of use, and lift its bar on its conflicts."""
     offsets, neighbours, live, degrees = mesh.offsets, mesh.neighbours, mesh.live, mesh.degrees
     mesh.in_use[site] = False
     mesh.counts[USED] = swap_remove(mesh.members, 0, mesh.counts[USED], site)
     for arc in range(offsets[site], offsets[site + 1]):
         other = neighbours[arc]
         degrees[other] = swap_remove(live, offsets[other], degrees[other], site)
-    for arc in range(mesh.rival_offsets[site], mesh.rival_offsets[site + 1]):
-        mesh.barred[mesh.rivals[arc]] -= 1
+    for arc in range(mesh.conflict_offsets[site], mesh.conflict_offsets[site + 1]):
+        mesh.barred[mesh.conflicts[arc]] -= 1
 
 
 @inline_kernel

@@ -1,39 +1,29 @@
-"""Of all the links among some relays, the cheapest that meet the rules, and none to spare."""
+"""Chooses, of all the links among some relays, the cheapest that meet the rules."""
 
 from bisect import bisect_left
-from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
-from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask, Points
+from planner.geometry.arrays import Ints, Mask
 from planner.kernels.jit import kernel
 from planner.model.network_rules import NetworkRules
 from planner.solvers.sites.network.demands import demand_of
 from planner.solvers.sites.network.mesh import Mesh, mesh_of, swap_remove, use_all
+from planner.solvers.sites.places import NO_LINKS, Network
+from planner.stopping import Stop
 
-NO_LINKS = NO_INDICES.reshape(0, 2)
 _CHUNK = 10_000_000  # arcs looked at between chances to stop
 
 
-class Network(NamedTuple):
-    relays: Points
-    links: Ints  # among the stations, the pins and then the relays
-    costs: Floats
-
-    @property
-    def worst(self) -> float:
-        return float(self.costs.max(initial=0.0))
-
-
 def full_mesh(rules: NetworkRules, fixed: int, nodes: int, links: Ints) -> Mesh:
+    """Return a mesh with every node in use."""
     mesh = mesh_of(rules, fixed, nodes, links, NO_LINKS)
     use_all(mesh, np.arange(fixed, nodes))
     return mesh
 
 
 def least_worst(rules: NetworkRules, fixed: int, offered: Network) -> float:
-    """The least cost of the worst link; infinite if the links on offer do not meet the rules."""
+    """Return the least limit within which the offered links meet the rules; infinite if none."""
     order, nodes = offered.costs.argsort(kind="stable"), fixed + len(offered.relays)
 
     def enough(count: int) -> bool:
@@ -47,17 +37,18 @@ def least_worst(rules: NetworkRules, fixed: int, offered: Network) -> float:
     return float(offered.costs[order[count - 1]]) if count else 0.0
 
 
-def needed(
-    rules: NetworkRules, fixed: int, offered: Network, check_time: Callable[[], None]
-) -> Network | None:
-    """Dropping the costliest link first. None if the links on offer do not meet the rules."""
+def needed(rules: NetworkRules, fixed: int, offered: Network, stop: Stop) -> Network | None:
+    """Return the offered links that the rules need, having dropped the costliest first.
+
+    Return None if even all of them do not meet the rules.
+    """
     order, nodes = np.argsort(-offered.costs, kind="stable"), fixed + len(offered.relays)
     links, costs = offered.links[order], offered.costs[order]
     mesh, kept, done = full_mesh(rules, fixed, nodes, links), np.zeros(len(links), bool), 0
     if demand_of(mesh, 0).unserved:
         return None
     while done < len(links):
-        check_time()
+        stop.check()
         done = _drop_links(mesh, links, kept, done, _CHUNK // (len(links) - done + 4 * nodes) + 40)
     used = np.arange(nodes) < fixed
     used[links[kept].ravel()] = True
@@ -66,7 +57,10 @@ def needed(
 
 @kernel
 def _drop_links(mesh: Mesh, links: Ints, kept: Mask, done: int, checks: int) -> int:
-    """Runs of links go together, longer while that works and shorter when it does not."""
+    """Drop the needless links from `done` on, mark the others as `kept`, and return how far it got.
+
+    Runs of links go together, longer while that works and shorter when it does not.
+    """
     offsets, live, degrees, run = mesh.offsets, mesh.live, mesh.degrees, 1
     for _ in range(checks):
         if done == len(links):

@@ -11,8 +11,10 @@ from planner.geometry.rulers import ruler_for
 from planner.geometry.tree.minimum import spanning_tree
 from planner.geometry.zones.allowed_area import AllowedArea
 from planner.geometry.zones.edges import NO_ZONES, ZoneRings
+from planner.model.link_model import Distance
 from planner.model.network_rules import NetworkRules
 from planner.model.question import Question
+from planner.model.units import LengthFormat
 from planner.solvers.beads import spread
 from planner.solvers.best.builder import LayoutBuilder
 from planner.solvers.best.chains import places_in_zone
@@ -21,10 +23,11 @@ from planner.solvers.control import Control
 from planner.solvers.layout import Layout
 from planner.solvers.problem import Answer, Problem
 from planner.solvers.sites.network.chains import Chains
-from planner.solvers.sites.network.needed_links import Network
-from planner.solvers.sites.network.search import solve_under_rules
-from planner.solvers.sites.network.siting import Siting
+from planner.solvers.sites.network.rule_rounds import RuleRounds
 from planner.solvers.sites.network.tour import round_tour
+from planner.solvers.sites.places import Network, Places, distinct
+from planner.solvers.sites.rounds import RoundSearch
+from planner.stopping import Stop
 
 _LISTED = 1_000  # candidate sites; of more, each round takes a sample
 _SITES_PER_NODE, _FEWEST_SITES = 8, 150
@@ -36,8 +39,8 @@ _DIRECTIONS = np.exp(2j * np.pi * np.arange(16) / 16)
 def solve(problem: Problem, control: Control) -> Answer:
     assert problem.rules
     least = hop_bound(problem.points, ruler_for(problem.question.metric), problem.rules)
-    known = least, quick_bound(problem)
-    return solve_under_rules(problem, _Plane(problem), problem.goal, known, control)
+    search = RoundSearch(problem, _PlanarPlaces(problem), control)
+    return search.run(RuleRounds(search, (least, quick_bound(problem))))
 
 
 def warm_up() -> None:
@@ -52,10 +55,13 @@ def warm_up() -> None:
         solve(Problem(points, tree, Question(k=4, iterations=2), area=area, rules=rules), Control())
 
 
-class _Plane(Siting):
+class _PlanarPlaces(Places):
+    """Any point of the plane outside the zones, or the candidate sites."""
+
     def __init__(self, problem: Problem) -> None:
         assert problem.rules
         self._problem, self._rules, area = problem, problem.rules, problem.area
+        self.link_model = Distance(problem.question.metric, LengthFormat(), problem.points)
         self.fixed, self._rectilinear = (
             as_complex(problem.points),
             problem.question.metric == "rectilinear",
@@ -66,11 +72,11 @@ class _Plane(Siting):
         zoned = area and not (area.keep_out.is_empty or self._candidates)
         self._outline = area.keep_out.boundary if area and zoned else None
         self._zones = ZoneRings(area.keep_out).edges if area and zoned else NO_ZONES
-        self._builder = LayoutBuilder(problem, self._zones, lambda: None)
+        self._builder = LayoutBuilder(problem, self._zones)
         if self._candidates and self._candidates.n <= _LISTED:
             self.every_site = np.unique(as_complex(self._candidates.data))
 
-    def linked(self, sites: Points, limit: float) -> Network:
+    def linked(self, sites: Points, limit: float, stop: Stop) -> Network:
         nodes = as_pairs(np.concatenate([self.fixed, sites]))
         norm = 1 if self._rectilinear else 2
         links = KDTree(nodes).query_pairs(limit * (1 + 1e-12), norm, output_type="ndarray")
@@ -78,7 +84,7 @@ class _Plane(Siting):
         return Network(sites, links[lengths <= limit].astype(np.int64), lengths[lengths <= limit])
 
     def starts(self, budget: int, rng: np.random.Generator) -> list[Points]:
-        """Along the spanning tree, along a round tour, and spread among the stations."""
+        """Return relays along the spanning tree, along a round tour, and among the stations."""
         points, rules, shapes = self._problem.points, self._rules, [self._problem.tree.edges]
         if rules.survive:
             lengths = Chains(rules, 1.0, self._rectilinear).lengths(
@@ -103,7 +109,7 @@ class _Plane(Siting):
         if self._candidates:
             anywhere = self._candidates.data[rng.integers(self._candidates.n, size=size // 4)]
             sites = np.concatenate([self.allowed_near(as_pairs(sites)), as_complex(anywhere)])
-        sites = sites[np.sort(np.unique(sites, return_index=True)[1])]
+        sites = distinct(sites)
         sites = sites[~places_in_zone(self._zones, sites)]
         # Where links are long, the sites that were drawn last have to go.
         probes = (
@@ -114,7 +120,9 @@ class _Plane(Siting):
         share = np.sum(chains.lengths(sites - probes) <= limit) / max(20 * len(sites), 1)
         return sites[: int(math.sqrt(2 * _MOST_LINKS / max(share, 1e-9)))]
 
-    def polished(self, network: Network, budget: float, rng: np.random.Generator) -> list[Points]:
+    def polished(
+        self, network: Network, budget: float, rng: np.random.Generator, stop: Stop
+    ) -> list[Points]:
         builder, relays = self._builder, as_pairs(network.relays)
         if not len(relays):
             return []
@@ -141,7 +149,7 @@ class _Plane(Siting):
         return limit
 
     def _spaced(self, layout: Layout, budget: int) -> Points:
-        """With the beads shared out afresh, up to the budget."""
+        """Return the relays of `layout` once its beads are shared out afresh, up to the budget."""
         for _ in range(2):
             lengths = layout.edge_lengths(self._problem.points, self._builder.ruler)
             layout = Layout(layout.hubs, layout.edges, spread(lengths, budget - len(layout.hubs)))
@@ -153,14 +161,16 @@ class _Plane(Siting):
         return self._apart(as_complex(relays), links)
 
     def _apart(self, relays: Points, links: Ints) -> Points:
-        """Those that are too near each other step sideways, which lengthens their links least."""
+        """Return `relays` with those too near each other moved sideways, which costs least."""
         count, least = len(self.fixed), self._rules.separation * self._problem.stretch * 1.001
         nodes = np.concatenate([self.fixed, relays])
         across = np.ones(len(nodes), complex)
         steps = nodes[links[:, 1]] - nodes[links[:, 0]]
         across[links[:, 0]] = across[links[:, 1]] = np.where(steps, 1j * steps, 1)
         for _ in range(4):
-            one, other = self.rivals(nodes[count:], len(self._rules.ends), self._rules.separation).T
+            one, other = self.conflicts(
+                nodes[count:], len(self._rules.ends), self._rules.separation
+            ).T
             side = across[other] / np.abs(across[other])
             gap = (nodes[other] - nodes[one]) / side
             # Further the way they already differ. Where they do not, always the same way.
@@ -172,7 +182,7 @@ class _Plane(Siting):
         return self.allowed_near(as_pairs(nodes[count:]))
 
     def _decisive(self, network: Network) -> Ints:
-        """Without the links from a relay to fixed nodes that lie well within its others."""
+        """Return the links of its relays, less those to fixed nodes well within their others."""
         nodes, links = np.concatenate([self.fixed, network.relays]), np.sort(network.links, axis=1)
         kept = links[:, 1] >= len(self.fixed)
         to_fixed = kept & (links[:, 0] < len(self.fixed))
@@ -185,7 +195,7 @@ class _Plane(Siting):
         return links[kept]
 
     def _among_stations(self, budget: int) -> Points:
-        """Each by the station that is farthest from the relays so far."""
+        """Return relays that each stand by the station that is farthest from the ones before."""
         relays = [self.fixed.mean()]
         away = np.abs(self.fixed - relays[0])
         for _ in range(min(budget, 2 * len(self.fixed)) - 1):
@@ -197,7 +207,7 @@ class _Plane(Siting):
         return np.array(relays)
 
     def _landmarks(self, limit: float, rng: np.random.Generator) -> Points:
-        """Places along the zones' edges near the stations, by which a way leads round."""
+        """Return places along the zones' edges near the stations, by which a way leads round."""
         if self._outline is None:
             return self.fixed[:0]
         points = self._problem.points

@@ -1,4 +1,4 @@
-"""Why the rules were not met, and what would meet them."""
+"""Why a search under the rules found no plan, and what would give one."""
 
 import math
 
@@ -9,28 +9,31 @@ from planner.geometry.rounding import TOLERANCE
 from planner.solvers.problem import UnmetRulesError
 from planner.solvers.sites.network.demands import UNREACHED, demand_of
 from planner.solvers.sites.network.mesh import NOBODY
-from planner.solvers.sites.network.needed_links import Network, full_mesh
-from planner.solvers.sites.network.rounds import Rounds
+from planner.solvers.sites.network.needed_links import full_mesh
+from planner.solvers.sites.network.settling import Settler
+from planner.solvers.sites.places import Network
 
 _MOST_RELAYS_TRIED = 3
 
 
-def over_budget(rounds: Rounds, budget: int, rng: np.random.Generator) -> UnmetRulesError:
-    """When no links, however long, will do."""
-    siting = rounds.siting
-    for more in range(budget + 1, budget + 1 + _MOST_RELAYS_TRIED):
-        if any(rounds.settled(relays, math.inf) for relays in siting.starts(more, rng)):
+def over_budget(
+    settler: Settler, budget: int, rng: np.random.Generator, known: int
+) -> UnmetRulesError:
+    """Return the error for a budget that no links meet. `known` relays would do, unless it is 0."""
+    for more in range(budget + 1, min(budget + 1 + _MOST_RELAYS_TRIED, known or 10**9)):
+        if any(settler.settled(relays, math.inf) for relays in settler.places.starts(more, rng)):
             return UnmetRulesError(NO_INDICES, relays=more)
-    return UnmetRulesError(NO_INDICES)
+    return UnmetRulesError(NO_INDICES, relays=known)
 
 
 def beyond_limit(
-    rounds: Rounds, model: Network, limit: float, least: float, rng: np.random.Generator
+    settler: Settler, like: Network, limit: float, least: float, rng: np.random.Generator
 ) -> UnmetRulesError:
-    """`least` is a bound on the worst link for any number of relays."""
-    siting, rules, fixed = rounds.siting, rounds.rules, len(rounds.siting.fixed)
-    sites = rounds.spread_out(rounds.pool(model, limit, rng))
-    mesh = full_mesh(rules, fixed, fixed + len(sites), siting.linked(sites, limit).links)
+    """Return the error for a limit that was not met. No number of relays gets below `least`."""
+    places, rules, fixed = settler.places, settler.rules, len(settler.places.fixed)
+    sites = settler.spread_out(settler.pool(like, limit, rng))
+    links = places.linked(sites, limit, settler.stop).links
+    mesh = full_mesh(rules, fixed, fixed + len(sites), links)
     demand = demand_of(mesh, 0)
     error = UnmetRulesError(
         mesh.unserved[: demand.unserved].copy(), fragile=demand.failed != NOBODY
@@ -38,6 +41,6 @@ def beyond_limit(
     if demand.within_hops and (hops := int(mesh.depths[: len(rules.ends)].max())) < UNREACHED:
         error.hops = hops
     aim = max(limit, least * (1 + 2 * TOLERANCE))
-    sites = rounds.spread_out(rounds.pool(model, aim, rng))
-    error.limit = rounds.least_worst(sites, aim)
+    sites = settler.spread_out(settler.pool(like, aim, rng))
+    error.limit = settler.least_worst(sites, aim)
     return error

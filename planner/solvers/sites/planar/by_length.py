@@ -20,7 +20,7 @@ from planner.solvers.sites.planar.neighbours import SiteIndex
 from planner.solvers.sites.pool import Choice, SitePool
 from planner.solvers.sites.proofs import warm_up_proofs
 from planner.solvers.sites.search import choose
-from planner.solvers.sites.selection import Selection
+from planner.solvers.sites.selection import SiteSelection
 
 _SLOW_START = 30_000  # with more stations and sites, the first search takes a noticeable time
 _MOST_ARCS = 5_000_000
@@ -33,7 +33,7 @@ def solve(problem: Problem, control: Control) -> Answer:
     if slow_start and tree.longest <= goal.limit:
         control.offer(lambda: Answer(Layout.bare(tree.edges)))
     pool = LengthPool(problem)
-    selection = Selection(pool, goal, control, quick_bound(problem), problem.stretch)
+    selection = SiteSelection(pool, goal, control, quick_bound(problem), problem.stretch)
     if slow_start and tree.longest > goal.limit:
         selection.incumbent.offer()
     return choose(selection, problem.question, centring.nearest_sites(pool.index, problem.previous))
@@ -67,7 +67,9 @@ class LengthPool(SitePool):
     def search_graph(
         self, limit: float, arcs: int, used: Ints, rng: np.random.Generator, control: Control
     ) -> Graph | None:
-        return sampling.search_graph(self.index, self.backbone, limit, arcs, used, rng, control)
+        return sampling.search_graph(
+            self.index, self.on_every_site, limit, arcs, used, rng, control
+        )
 
     def centred(self, choice: Choice) -> Choice:
         return self.choice(centring.centred(self.index, choice))

@@ -14,7 +14,7 @@ _PROBES = 64
 
 def search_graph(
     index: SiteIndex,
-    backbone: Choice,
+    on_every_site: Choice,
     link: float,
     arcs: int,
     used: Ints,
@@ -37,9 +37,9 @@ def search_graph(
         _one_of_each(shuffled, hashes),
     ]
     # A shorter step stays in reach if each end is swapped for another site of its cell.
-    tree, count = backbone.tree, len(index.stations)
+    tree, count = on_every_site.tree, len(index.stations)
     ends = tree.edges[tree.lengths > link - 4 * cell]
-    sample.append(backbone.sites[ends[ends >= count] - count])
+    sample.append(on_every_site.sites[ends[ends >= count] - count])
     # More round the relays, at a scale that changes from one sample to the next.
     scale = link / 2 ** rng.uniform(1, 5)
     cells = _cells(index.sites + rng.random(2) * scale, scale)

@@ -5,8 +5,8 @@ from scipy.sparse import csgraph, csr_array
 from scipy.spatial import KDTree
 
 from planner.geometry.arrays import Floats, Points, as_pairs, scatter
-from planner.solvers.sites.terrain.places import Places
-from planner.solvers.sites.terrain.tables import NO_ANTENNAS, Antennas
+from planner.solvers.sites.places import NO_SITES, distinct
+from planner.solvers.sites.terrain.sampling import Near
 
 _LATTICE, _NEIGHBOURS = 50, 12  # places along a side; steps from each
 _ROUNDABOUT = 1.3  # a way that is less than so many times the straight line is no detour
@@ -14,25 +14,25 @@ _PER_HOP, _MOST = 8, 1_200  # places along the way
 
 
 def detour(
-    places: Places, ends: Points, cell_sides: Floats, reach: float, rng: np.random.Generator
-) -> Antennas:
-    """Places along the shortest way between two `ends` in hops of `reach` metres, if it bends."""
+    near: Near, ends: Points, cell_sides: Floats, reach: float, rng: np.random.Generator
+) -> Points:
+    """Return sites on the shortest way between `ends` in hops of `reach` metres, if it bends."""
     # How far to look is left to chance, so that rounds try both near and far.
     side = abs(ends[1] - ends[0]) * 2 ** rng.uniform(1.5, 4.5)
     across = np.linspace(-side / 2, side / 2, _LATTICE)
-    lattice = places.near(ends.mean() + (across + 1j * across[:, None]).ravel()).distinct()
+    lattice = distinct(near(ends.mean() + (across + 1j * across[:, None]).ravel(), 0))
     step = max(reach, 1.5 * side / _LATTICE * cell_sides.max())
-    way = _shortest_way(np.concatenate([ends, lattice.cells]), cell_sides, step)
+    way = _shortest_way(np.concatenate([ends, lattice]), cell_sides, step)
     run, hop = np.append(0, np.abs(np.diff(way)).cumsum()), reach / cell_sides.mean()
     if run[-1] <= _ROUNDABOUT * abs(ends[1] - ends[0]):
-        return NO_ANTENNAS
+        return NO_SITES
     count = min(round(_PER_HOP * run[-1] / hop), _MOST)
     along = np.interp(np.linspace(0, run[-1], count), run, way)
-    return places.near(np.concatenate([way, along + 0.15 * hop * scatter(count, rng)]), 2)
+    return near(np.concatenate([way, along + 0.15 * hop * scatter(count, rng)]), 2)
 
 
 def _shortest_way(cells: Points, cell_sides: Floats, step: float) -> Points:
-    """From the second of `cells` to the first; the second alone if there is none."""
+    """Return the way from the second of `cells` to the first; the second alone if there is none."""
     points = as_pairs(cells) * cell_sides
     lengths, nearest = KDTree(points).query(points, _NEIGHBOURS, distance_upper_bound=step)
     steps = np.isfinite(lengths)

@@ -1,74 +1,57 @@
-"""A pool of sites with a table of the loss between each two."""
-
-from collections.abc import Callable
-from typing import NamedTuple
+"""A pool of sites with a table of the cost of the link between each two."""
 
 import numpy as np
 
-from planner.geometry.arrays import Floats, Ints, as_complex, as_pairs
+from planner.geometry.arrays import NO_INDICES, Floats, Ints, Points, as_pairs
 from planner.geometry.tree.boruvka import joined_groups
 from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.kernels.jit import kernel
+from planner.model.path_loss import PathLoss
 from planner.solvers.control import Control
 from planner.solvers.layout import Layout
-from planner.solvers.problem import Terrain
 from planner.solvers.sites.graph import Graph
+from planner.solvers.sites.places import Network, Places
 from planner.solvers.sites.pool import Choice, SitePool
-from planner.solvers.sites.terrain.tables import KNOWN, Antennas, LossTables
-from planner.terrain.links import losses_between
-
-_SOFTNESS = 2.0  # dB; a link this much better counts for a third as much
-
-
-class Placement(NamedTuple):
-    relays: Antennas
-    tree: SpanningTree  # over the stations, then the relays; its lengths are losses
-
-    @property
-    def rank(self) -> tuple[float, float]:
-        """Lower is better: the worst loss, and then how near the others come to it."""
-        worst = self.tree.longest
-        return worst, float(np.exp((self.tree.lengths - worst) / _SOFTNESS).sum())
+from planner.solvers.sites.terrain.tables import KNOWN, CostTables
+from planner.terrain.antennas import Antennas
 
 
 class LossPool(SitePool):
-    """`to_stations` and `among` are tables with a row for each site.
+    """`to_stations` and `among` are tables of costs with a row for each site.
 
-    No spare relay goes to a link that loses no more than `enough`.
+    No spare relay goes to a link that costs no more than `enough`.
     """
 
     def __init__(
         self,
-        stations: Antennas,
+        places: Places,
         tree: SpanningTree,
-        sites: Antennas,
+        sites: Points,
         to_stations: Floats,
         among: Floats,
-        layout_of: Callable[[Placement], Layout],
         enough: float,
     ) -> None:
-        self._enough = enough
-        super().__init__(as_pairs(stations.cells), tree, as_pairs(sites.cells))
-        self._antennas, self._layout_of, count = sites, layout_of, len(stations.cells)
+        super().__init__(as_pairs(places.fixed), tree, as_pairs(sites))
+        self._places, self._cells, self._enough = places, sites, enough
         # Of the links between stations, only those of their own tree can be in any other.
-        own = np.full((count, count), np.inf)
+        own = np.full((len(places.fixed),) * 2, np.inf)
         own[*tree.edges.T] = own[*tree.edges.T[::-1]] = tree.lengths
-        self._losses = np.block([[own, to_stations.T], [to_stations, among]])
+        self._costs = np.block([[own, to_stations.T], [to_stations, among]])
 
-    def placement(self, choice: Choice) -> Placement:
-        return Placement(self._antennas.take(choice.sites), choice.tree)
+    def network(self, choice: Choice) -> Network:
+        return Network(self._cells[choice.sites], choice.tree.edges, choice.tree.lengths)
 
     def layout(self, choice: Choice) -> Layout:
-        return self._layout_of(self.placement(choice))
+        return self._places.layout(self.network(choice))
 
     def spanning_tree(self, sites: Ints) -> SpanningTree:
-        return cheapest_tree(self._losses, self._nodes(sites))
+        return cheapest_tree(self._costs, self._nodes(sites))
 
     def link_graph(self, limit: float, control: Control) -> Graph:
         tree, count = self.unaided.tree, len(self.stations)
         groups = joined_groups(count, tree.edges[tree.lengths <= limit])
         order, clusters = groups.argsort(kind="stable"), int(groups.max()) + 1
-        near = self._losses[count:] <= min(limit, KNOWN)
+        near = self._costs[count:] <= min(limit, KNOWN)
         firsts = np.searchsorted(groups[order], np.arange(clusters))
         reaches = np.logical_or.reduceat(near[:, order], firsts, axis=1)
         arcs = np.block(
@@ -84,7 +67,7 @@ class LossPool(SitePool):
         count, nodes, edges = len(self.stations), self._nodes(choice.sites), choice.tree.edges
         for relay in range(count, len(nodes)):
             neighbours = nodes[edges[(edges == relay)[:, ::-1]]]
-            worst = self._losses[neighbours].max(axis=0)
+            worst = self._costs[neighbours].max(axis=0)
             here, worst[nodes] = worst[nodes[relay]], np.inf
             if worst.min() < here:
                 nodes[relay] = worst.argmin()
@@ -93,13 +76,11 @@ class LossPool(SitePool):
     def with_spares(self, choice: Choice, spare: int) -> Choice | None:
         nodes, halved = self._nodes(choice.sites), self._enough
         added: list[int] = []
-        taken = np.isin(np.arange(len(self._losses)), nodes)
+        taken = np.isin(np.arange(len(self._costs)), nodes)
         for edge in np.argsort(-choice.tree.lengths, kind="stable"):
             if len(added) == spare or choice.tree.lengths[edge] <= halved:
                 break
-            worst = np.where(
-                taken, np.inf, self._losses[nodes[choice.tree.edges[edge]]].max(axis=0)
-            )
+            worst = np.where(taken, np.inf, self._costs[nodes[choice.tree.edges[edge]]].max(axis=0))
             if worst.min() < choice.tree.lengths[edge]:
                 taken[worst.argmin()], halved = True, max(halved, worst.min())
                 added.append(int(worst.argmin()) - len(self.stations))
@@ -110,38 +91,39 @@ class LossPool(SitePool):
 
 
 def station_tree(
-    terrain: Terrain, points: Floats, guide: SpanningTree, name: str
-) -> tuple[Antennas, SpanningTree]:
-    """The tree of least loss over a problem's first points. `guide` is any tree over them."""
-    stations = Antennas(
-        as_complex(terrain.ground.cells_of(points)), terrain.masts[: len(points)].copy()
-    )
-    tables = LossTables(terrain.ground, terrain.frequency)
-    losses = losses_between(tables.grid, tables.wave, *stations, guide.edges)
-    ceiling = float(np.where(np.isnan(losses), np.inf, losses).max(initial=0.0))
-    return stations, cheapest_tree(
-        tables.between(stations, stations, ceiling, name), np.arange(len(points))
-    )
+    model: PathLoss, stations: Antennas, guide: SpanningTree, name: str, joined: Ints = NO_INDICES
+) -> SpanningTree:
+    """Return the cheapest tree over `stations`, of which those in `joined` link at no cost.
+
+    `guide` is any tree over them, and `name` is that of their table.
+    """
+    ceiling = np.nan_to_num(model.costs_between(stations, guide.edges), nan=np.inf).max(initial=0.0)
+    costs = CostTables(model).between(stations, stations, float(ceiling), name)
+    costs[joined[:-1], joined[1:]] = costs[joined[1:], joined[:-1]] = 0
+    return cheapest_tree(costs, np.arange(len(costs)))
 
 
-def cheapest_tree(losses: Floats, nodes: Ints) -> SpanningTree:
-    """Over these rows of a square table, by their order."""
+def cheapest_tree(costs: Floats, nodes: Ints) -> SpanningTree:
+    """Return the minimum spanning tree over these rows of a square table, by their order."""
     edges, lengths = np.empty((len(nodes) - 1, 2), np.int64), np.empty(len(nodes) - 1)
-    _prim(losses, nodes, edges, lengths)
+    _prim(costs, nodes, edges, lengths)
     return SpanningTree(edges, lengths)
 
 
 @kernel
-def _prim(losses: Floats, nodes: Ints, edges: Ints, lengths: Floats) -> None:
-    """The rows not yet settled hold each node's cheapest link to the tree."""
+def _prim(costs: Floats, nodes: Ints, edges: Ints, lengths: Floats) -> None:
+    """Fill `edges` and `lengths` by Prim's algorithm.
+
+    The rows that are not yet settled hold each node's cheapest link to the tree.
+    """
     for row in range(len(lengths)):
         edges[row, 0], edges[row, 1], lengths[row] = 0, row + 1, np.inf
     newest = 0
     for settled in range(len(lengths)):
         best = settled
         for row in range(settled, len(lengths)):
-            if losses[nodes[newest], nodes[edges[row, 1]]] < lengths[row]:
-                edges[row, 0], lengths[row] = newest, losses[nodes[newest], nodes[edges[row, 1]]]
+            if costs[nodes[newest], nodes[edges[row, 1]]] < lengths[row]:
+                edges[row, 0], lengths[row] = newest, costs[nodes[newest], nodes[edges[row, 1]]]
             if lengths[row] < lengths[best]:
                 best = row
         for end in range(2):

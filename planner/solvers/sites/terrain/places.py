@@ -1,195 +1,274 @@
-"""Where a relay may stand: on the centre of any allowed cell, or on a candidate site."""
+"""Places on terrain: the centre of any allowed cell, or the candidate sites. A site is its cell."""
 
+import contextlib
 import math
+from abc import abstractmethod
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
-import shapely
 from scipy.spatial import KDTree
 
-from planner.geometry.arrays import Floats, Ints, Mask, Points, as_complex, as_pairs
-from planner.geometry.globe.longitudes import middle_longitude, wrapped
-from planner.geometry.zones.allowed_area import AllowedArea
-from planner.kernels.jit import kernel
-from planner.solvers.problem import Terrain
-from planner.solvers.sites.terrain.tables import NO_ANTENNAS, Antennas, joined
-from planner.terrain.ground import Ground
-from planner.terrain.raster import Values
-from planner.terrain.sea import sea_cells
+from planner.geometry.arrays import NO_INDICES, Floats, Ints, Points, as_complex, as_pairs
+from planner.geometry.globe.geodesy import earth_centred
+from planner.kernels.random_state import seeded_state
+from planner.model.path_loss import PathLoss
+from planner.solvers.beads import spread
+from planner.solvers.problem import Problem
+from planner.solvers.sites.network.chains import Chains
+from planner.solvers.sites.places import NO_SITES, Network, Places, distinct
+from planner.solvers.sites.terrain.cells import allowed_cells, block_tops, climb_all
+from planner.solvers.sites.terrain.detours import detour
+from planner.solvers.sites.terrain.loss_pool import LossPool, station_tree
+from planner.solvers.sites.terrain.polish import Annealing, Wiring, move_relays
+from planner.solvers.sites.terrain.sampling import Survey, by_worst_links
+from planner.solvers.sites.terrain.tables import KNOWN, CostTables
+from planner.stopping import NEVER, Stop, Stopped
+from planner.terrain.antennas import Antennas, joined
 
 _BATCH = 1500  # places, at the least, in each batch but the first
 _FIRST_BLOCKS = 10  # along the stations' extent
 _MARGIN = 0.3  # of that extent, round it
+_LISTED = 400  # candidate sites; of more, each round under the rules takes a sample
+_FEWEST_SITES, _SITES_PER_RELAY = 260, 8  # in a pool under the rules
+_PASSES = ((80, 1.0), (60, 0.4))  # trials and softness, of the polish under the rules
+_SURVEY_LEEWAY = 2.0  # dB above a round's limit
+_RELAYS_AT_ONCE = 8  # between chances to stop
 
 
-class Places(Protocol):
-    def batch(self, number: int) -> Antennas:
-        """Places worth trying, the most promising first. Most edits leave them as they are."""
+class TerrainPlaces(Places):
+    link_model: PathLoss
+    most_cost = KNOWN
 
-    def near(self, cells: Points, climb: int = 0) -> Antennas:
-        """A place by each cell, where there is one; at most `climb` cells uphill from it."""
+    def __init__(self, problem: Problem) -> None:
+        assert problem.path_loss
+        model = self.link_model = problem.path_loss
+        self._problem, self.ground, self.tables = problem, model.ground, CostTables(model)
+        self.fixed_antennas = model.antennas(model.pins.points)
+        self.fixed = self.fixed_antennas.cells
+        gateways = np.flatnonzero(problem.rules.gateways) if problem.rules else NO_INDICES
+        self.tree = station_tree(model, self.fixed_antennas, problem.tree, "fixed", gateways)
+        self.unaided = Network(NO_SITES, self.tree.edges, self.tree.lengths)
+        self._survey = Survey(self.tables, self.fixed_antennas, self.tree)
 
-    def points_of(self, relays: Antennas) -> Floats:
-        """Their longitudes and latitudes."""
+    @abstractmethod
+    def batch(self, number: int) -> Points:
+        """Return sites worth trying, the best in the first batches. Most edits change none."""
 
+    @abstractmethod
+    def near(self, cells: Points, climb: int = 0) -> Points:
+        """Return a site by each cell that has one, up to `climb` cells uphill from it."""
 
-class OpenGround:
-    def __init__(self, terrain: Terrain, area: AllowedArea | None, stations: Antennas) -> None:
-        self._ground, self._heights, self.mast = (
-            terrain.ground,
-            terrain.ground.values,
-            terrain.relay_height,
+    @abstractmethod
+    def antennas(self, sites: Points) -> Antennas: ...
+
+    def moved(
+        self, network: Network, annealing: Annealing, rng: np.random.Generator, stop: Stop
+    ) -> Network:
+        """Return `network` after one pass of annealing, or itself if its relays cannot move."""
+        return network
+
+    def linked(self, sites: Points, limit: float, stop: Stop) -> Network:
+        ceiling, fixed = min(limit, KNOWN), self.fixed_antennas
+        to_fixed, among = self._tables_of(sites, ceiling, stop)
+        own = self.tables.between(fixed, fixed, ceiling, "fixed", stop)
+        costs = np.block([[own, to_fixed.T], [to_fixed, among]])
+        links = np.argwhere(np.triu(np.isfinite(costs), 1))
+        return Network(sites, links, costs[*links.T])
+
+    def pool(self, sites: Points, ceiling: float, stop: Stop = NEVER) -> LossPool:
+        """Return the pool of these sites from which to choose a tree with links up to `ceiling`."""
+        # No tree has a link worse than the stations' own.
+        tables = self._tables_of(sites, min(ceiling, self.tree.longest, KNOWN), stop)
+        return LossPool(self, self.tree, sites, *tables, self._problem.goal.link(0.0))
+
+    def starts(self, budget: int, rng: np.random.Generator) -> list[Points]:
+        """Return relays on the high ground along the shortest tree, and on central peaks."""
+        shortest = self._problem.tree
+        count = spread(shortest.lengths + 1e-9, budget)
+        starts, ends = self.fixed[shortest.edges.repeat(count, axis=0)].T
+        along = self.near(starts + (ends - starts) * rng.uniform(0.2, 0.8, len(starts)), 10)
+        peaks = self.batch(0)
+        central = peaks[np.abs(peaks - self.fixed.mean()).argsort(kind="stable")]
+        return [distinct(along)[:budget], central[:budget]]
+
+    def prepare(self, limit: float, stop: Stop) -> None:
+        if not self._survey.is_full:
+            batch = self.antennas(self.batch(self._survey.batches))
+            self._survey.extend(batch, limit + _SURVEY_LEEWAY, stop)
+
+    def sample(
+        self,
+        network: Network,
+        limit: float,
+        size: int,
+        rng: np.random.Generator,
+        merged: bool = True,
+    ) -> Points:
+        """Return about `size` random sites: junctions, peaks, and sites by the worst links.
+
+        Junctions join clusters of stations if they are `merged`, and else single stations.
+        """
+        nodes, survey = np.concatenate([self.fixed, network.relays]), self._survey
+        return distinct(
+            survey.junctions(limit + rng.uniform(-3, 1.5), size // 2, rng, merged),
+            survey.peaks(size // 4, rng),
+            by_worst_links(self.near, nodes, network, limit - 3, size // 4, rng),
+            self._detour(nodes[network.links[network.costs.argmax()]], rng),
         )
-        self.allowed = _allowed_cells(terrain.ground, area, stations)
-        corners = as_pairs(stations.cells)
+
+    def drawn(self, network: Network, limit: float, rng: np.random.Generator) -> Points:
+        """Return a `sample`, and chains along the shortest tree or towards the gateways."""
+        rules, size = self._problem.rules, _FEWEST_SITES + _SITES_PER_RELAY * len(network.relays)
+        assert rules
+        chains = Chains(rules, self.reach(limit) * rng.uniform(0.5, 1))
+        starts, ends = self.fixed[self._problem.tree.edges].T
+        if rules.max_hops:
+            starts = rng.permutation(self.fixed)
+            ends = chains.to_gateways(self.fixed, starts)
+        like = network if len(network.links) else self.unaided
+        merged = not rules.ends.any() and rng.random() < 0.5
+        return distinct(
+            self.sample(like, min(limit, KNOWN), size, rng, merged),
+            self.near(chains.between(starts, ends, 2 * size), int(rng.integers(6))),
+        )
+
+    def polished(
+        self, network: Network, budget: float, rng: np.random.Generator, stop: Stop
+    ) -> list[Points]:
+        assert self._problem.rules
+        moved, apart = network, 1.001 * self._problem.rules.separation / 1000
+        for trials, softness in _PASSES:
+            annealing = Annealing(trials, softness, 0.0, moved.worst, 0j, False, apart)
+            moved = self.moved(moved, annealing, rng, stop)
+        return [] if moved is network else [moved.relays]
+
+    def allowed_near(self, points: Floats) -> Points:
+        cells = as_complex(self.ground.cells_of(points))
+        return distinct(self.near(cells[np.isfinite(cells)]))
+
+    def in_space(self, sites: Points) -> Floats:
+        return earth_centred(self.ground.points_of(as_pairs(sites)))
+
+    def reach(self, limit: float) -> float:
+        # Hills keep real links far shorter than free space would.
+        metres = min(self.link_model.reach(limit), 2 * self._problem.tree.longest)
+        return max(metres / min(self.ground.cell_sides), 2.0)
+
+    def _detour(self, ends: Points, rng: np.random.Generator) -> Points:
+        """Return sites on a way round a link: within the limit, or in somewhat shorter hops."""
+        sides, limit = np.array(self.ground.cell_sides), self._problem.goal.limit
+        shorter = np.hypot(*(np.diff(as_pairs(ends), axis=0)[0] * sides)) * rng.uniform(0.2, 0.9)
+        reach = self.link_model.reach(limit) if limit < math.inf else shorter
+        return detour(self.near, ends, sides, max(reach, sides.max()), rng)
+
+    def _tables_of(self, sites: Points, ceiling: float, stop: Stop) -> tuple[Floats, Floats]:
+        """Return the costs from each site to the fixed nodes, and to the other sites."""
+        antennas, between, name = self.antennas(sites), self.tables.between, self._table_name(sites)
+        to_fixed = between(antennas, self.fixed_antennas, ceiling, name and (name, "fixed"), stop)
+        return to_fixed, between(antennas, antennas, ceiling, name, stop)
+
+    def _table_name(self, sites: Points) -> str | None:
+        """Return the name by which to keep the tables of these sites, if they will come again."""
+        return None
+
+
+class OpenGround(TerrainPlaces):
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        ground, corners = self.ground, as_pairs(self.fixed)
+        self.allowed = allowed_cells(ground, problem.area, problem.points)
         low, high = corners.min(axis=0), corners.max(axis=0)
-        extent = max((high - low).max(), 2000 / max(terrain.ground.cell_sides))
+        extent = max((high - low).max(), 2000 / max(ground.cell_sides))
         # Blocks and their bounds are whole powers of two, so that a moved station keeps them.
         self._block = 2 ** max(round(math.log2(extent / _FIRST_BLOCKS)), 0)
-        low, high = (
-            ((low - _MARGIN * extent) // self._block),
-            ((high + _MARGIN * extent) // self._block + 1),
-        )
+        low = (low - _MARGIN * extent) // self._block
+        high = (high + _MARGIN * extent) // self._block + 1
         self._low, self._high = (
-            (bound * self._block).clip(0, terrain.ground.size).astype(np.int64)
-            for bound in (low, high)
+            (bound * self._block).clip(0, ground.size).astype(np.int64) for bound in (low, high)
         )
-        self._batches: list[Antennas] = []
+        self._batches: list[Points] = []
 
-    def batch(self, number: int) -> Antennas:
-        """The highest cell of each block, with ever smaller blocks."""
+    def batch(self, number: int) -> Points:
+        """Return the highest cells of square blocks, which get ever smaller."""
         while number >= len(self._batches) and self._block:
-            tops = _block_tops(self._heights, self.allowed, self._low, self._high, self._block)
-            tops = np.setdiff1d(tops, joined(NO_ANTENNAS, *self._batches).cells)
+            tops = block_tops(self.ground.values, self.allowed, self._low, self._high, self._block)
+            tops = np.setdiff1d(tops, np.concatenate([NO_SITES, *self._batches]))
             parts = max(len(tops) // _BATCH, 1)
             tops = np.random.default_rng(0).permutation(tops)
-            self._batches += [self._antennas(tops[part::parts]) for part in range(parts)]
+            self._batches += [tops[part::parts] for part in range(parts)]
             self._block //= 2
-        return self._batches[number] if number < len(self._batches) else NO_ANTENNAS
+        return self._batches[number] if number < len(self._batches) else NO_SITES
 
-    def near(self, cells: Points, climb: int = 0) -> Antennas:
+    def near(self, cells: Points, climb: int = 0) -> Points:
         found = np.round(cells)
-        _climb_all(self._heights, self.allowed, found, climb)
-        return self._antennas(found[~np.isnan(found)])
+        climb_all(self.ground.values, self.allowed, found, climb)
+        return found[~np.isnan(found)]
 
-    def points_of(self, relays: Antennas) -> Floats:
-        return self._ground.points_of(as_pairs(relays.cells))
+    def antennas(self, sites: Points) -> Antennas:
+        return Antennas(sites.copy(), np.tile(self.link_model.usual_relay, (len(sites), 1)))
 
-    def _antennas(self, cells: Points) -> Antennas:
-        return Antennas(np.ascontiguousarray(cells), np.full(len(cells), self.mast))
+    def points_of(self, sites: Points) -> Floats:
+        return self.ground.points_of(as_pairs(sites))
+
+    def moved(
+        self, network: Network, annealing: Annealing, rng: np.random.Generator, stop: Stop
+    ) -> Network:
+        nodes, count = joined(self.fixed_antennas, self.antennas(network.relays)), len(self.fixed)
+        stations = len(self.link_model.stations)
+        wiring = Wiring(nodes, network.links.copy(), network.costs.copy(), stations)
+        relays = count + rng.permutation(len(network.relays))
+        terrain = self.tables.grid, self.tables.wave, self.allowed
+        state = seeded_state(int(rng.integers(2**62)))
+        with contextlib.suppress(Stopped):
+            for first in range(0, len(relays), _RELAYS_AT_ONCE):
+                stop.check()
+                move_relays(
+                    *terrain, wiring, relays[first : first + _RELAYS_AT_ONCE], annealing, state
+                )
+                network = Network(nodes.cells[count:], wiring.links, wiring.costs)
+        return network
 
 
-class CandidateSites:
-    def __init__(self, terrain: Terrain, area: AllowedArea) -> None:
-        assert area.candidates is not None
-        usable = ~area.in_zone(area.candidates) & ~np.isnan(terrain.ground.at(area.candidates))
-        # A site that is listed twice has the height of the first.
-        usable = np.intersect1d(
-            np.flatnonzero(usable), np.unique(as_complex(area.candidates), return_index=True)[1]
-        )
-        self._points = area.candidates[usable]
-        cells = as_complex(terrain.ground.cells_of(self._points))
-        self.antennas = Antennas(cells, terrain.candidate_heights[usable])
+class CandidateSites(TerrainPlaces):
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        assert problem.area and problem.area.candidates is not None
+        points = problem.area.candidates
+        usable = np.flatnonzero(~problem.area.in_zone(points) & ~np.isnan(self.ground.at(points)))
+        # In the order of their cells. A site that is listed twice has the antenna of the first.
+        cells = as_complex(self.ground.cells_of(points[usable]))
+        self.sites, firsts = np.unique(cells, return_index=True)
+        self._points = points[usable[firsts]]
+        self._equipment = self.link_model.candidate_equipment[usable[firsts]]
+        self.every_site = self.sites if len(self.sites) <= _LISTED else None
 
-    def batch(self, number: int) -> Antennas:
-        order = np.random.default_rng(0).permutation(len(self._points))
+    def rows_of(self, sites: Points) -> Ints:
+        return np.searchsorted(self.sites, sites)
+
+    def batch(self, number: int) -> Points:
+        order = np.random.default_rng(0).permutation(len(self.sites))
         start, stop = max(number * _BATCH + 150 - _BATCH, 0), number * _BATCH + 150
-        return self.antennas.take(order[start:stop])
+        return self.sites[order[start:stop]]
 
-    def near(self, cells: Points, climb: int = 0) -> Antennas:
-        if not (len(self._points) and len(cells)):
-            return NO_ANTENNAS
-        return self.antennas.take(self._index.query(as_pairs(cells))[1])
+    def near(self, cells: Points, climb: int = 0) -> Points:
+        if not (len(self.sites) and len(cells)):
+            return NO_SITES
+        return np.asarray(self.sites[self._index.query(as_pairs(cells))[1]])
 
-    def points_of(self, relays: Antennas) -> Floats:
-        return self._points[self.antennas.rows_of(relays)]
+    def antennas(self, sites: Points) -> Antennas:
+        return Antennas(sites.copy(), self._equipment[self.rows_of(sites)])
+
+    def points_of(self, sites: Points) -> Floats:
+        return self._points[self.rows_of(sites)]
+
+    def _table_name(self, sites: Points) -> str | None:
+        return "candidates" if 2 * len(sites) > len(self.sites) else None
 
     @cached_property
     def _index(self) -> KDTree:
-        return KDTree(as_pairs(self.antennas.cells))
+        return KDTree(as_pairs(self.sites))
 
 
-def _allowed_cells(ground: Ground, area: AllowedArea | None, stations: Antennas) -> Mask:
-    """Known land outside the zones."""
-    allowed, sea = ~np.isnan(ground.values), sea_cells(ground)
-    columns, rows = as_pairs(stations.cells).round().clip(0, ground.size - 1).astype(int).T
-    # Ground at exactly 0 on which most stations stand is a plain.
-    if sea[rows, columns].mean() <= 0.5:
-        allowed &= ~sea
-    if area is None or area.keep_out.is_empty:
-        return allowed
-    from rasterio import features  # slow to import
-
-    rim = ground.outline()
-    rim[:, 0] = wrapped(rim[:, 0], middle_longitude(rim[:, 0]))
-    reach = 0.02 * np.ptp(rim, axis=0).max()
-    (west, south), (east, north) = rim.min(axis=0) - reach, rim.max(axis=0) + reach
-    parts = [
-        part
-        for turn in (0, -360, 360)
-        for part in shapely.get_parts(
-            area.keep_out & shapely.box(west + turn, south, east + turn, north)
-        )
-        if part.area
-    ]
-    if not parts:
-        return allowed
-    fine = shapely.segmentize(parts, reach / 10)
-    shapes = shapely.transform(fine, lambda points: ground.cells_of(points) + 0.5)
-    inside = features.rasterize(shapes, allowed.shape, dtype="uint8").view(bool)
-    # The area itself judges the cells on an edge.
-    edges = features.rasterize(
-        shapely.boundary(shapes), allowed.shape, all_touched=True, dtype="uint8"
-    )
-    rows, columns = edges.nonzero()
-    inside[rows, columns] = area.in_zone(ground.points_of(np.column_stack([columns, rows]) * 1.0))
-    allowed &= ~inside
-    return allowed
-
-
-@kernel
-def _block_tops(heights: Values, allowed: Mask, low: Ints, high: Ints, block: int) -> Points:
-    across, down = (high[0] - low[0] + block - 1) // block, (high[1] - low[1] + block - 1) // block
-    tops, count = np.empty(across * down, np.complex128), 0
-    for top in range(low[1], high[1], block):
-        for left in range(low[0], high[0], block):
-            highest, nearest = -math.inf, math.inf
-            for row in range(top, min(top + block, high[1])):
-                for column in range(left, min(left + block, high[0])):
-                    if not allowed[row, column] or heights[row, column] < highest:
-                        continue
-                    # On the level, the middle.
-                    away = abs(row - top - block / 2) + abs(column - left - block / 2)
-                    if heights[row, column] > highest or away < nearest:
-                        highest, nearest, tops[count] = (
-                            heights[row, column],
-                            away,
-                            complex(column, row),
-                        )
-            count += highest > -math.inf
-    return tops[:count]
-
-
-@kernel
-def climbed(heights: Values, allowed: Mask, cell: complex, steps: int) -> complex:
-    """The allowed cell that so many steps uphill lead to; NaN if `cell` itself is not allowed."""
-    rows, columns = allowed.shape
-    column, row = int(cell.real), int(cell.imag)
-    if not (0 <= column < columns and 0 <= row < rows and allowed[row, column]):
-        return complex(math.nan, 0)
-    for _ in range(steps):
-        before = x, y = column, row
-        for down in range(max(y - 1, 0), min(y + 2, rows)):
-            for across in range(max(x - 1, 0), min(x + 2, columns)):
-                if heights[down, across] > heights[row, column] and allowed[down, across]:
-                    column, row = across, down
-        if before == (column, row):
-            break
-    return complex(column, row)
-
-
-@kernel
-def _climb_all(heights: Values, allowed: Mask, cells: Points, steps: int) -> None:
-    for index in range(len(cells)):
-        cells[index] = climbed(heights, allowed, cells[index], steps)
+def places_for(problem: Problem) -> TerrainPlaces:
+    on_sites = problem.area and problem.area.candidates is not None
+    return CandidateSites(problem) if on_sites else OpenGround(problem)

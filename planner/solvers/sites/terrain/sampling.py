@@ -7,60 +7,53 @@ import numpy as np
 from planner.geometry.arrays import Ints, Points, scatter
 from planner.geometry.tree.boruvka import joined_groups
 from planner.geometry.tree.spanning_tree import SpanningTree
-from planner.solvers.sites.terrain.loss_pool import Placement
-from planner.solvers.sites.terrain.places import Places
-from planner.solvers.sites.terrain.tables import KNOWN, NO_ANTENNAS, Antennas, LossTables, joined
+from planner.solvers.sites.places import NO_SITES, Network
+from planner.solvers.sites.terrain.tables import KNOWN, CostTables
+from planner.stopping import Stop
+from planner.terrain.antennas import Antennas
+
+# Takes cells and the most steps to climb, and returns an allowed site by each cell that has one.
+Near = Callable[[Points, int], Points]
 
 _MOST_PLACES, _MOST_ENTRIES = 30_000, 8_000_000  # of the survey's table
 
 
 class Survey:
-    """The loss from every station to ever more places."""
+    """The cost of the link from every station to ever more sites."""
 
-    def __init__(
-        self,
-        tables: LossTables,
-        places: Places,
-        stations: Antennas,
-        tree: SpanningTree,
-        check_time: Callable[[], None],
-    ) -> None:
-        self._tables, self._places, self._stations, self._tree = tables, places, stations, tree
-        self._check_time = check_time
-        self._batches, self._surveyed = 0, NO_ANTENNAS
-        self._losses = np.empty((len(stations.cells), 0), np.float32)
+    def __init__(self, tables: CostTables, stations: Antennas, tree: SpanningTree) -> None:
+        self._tables, self._stations, self._tree = tables, stations, tree
+        self.batches, self._surveyed = 0, NO_SITES
+        self._costs = np.empty((len(stations.cells), 0), np.float32)
 
-    def extend(self, ceiling: float) -> None:
-        if len(self._surveyed.cells) >= _MOST_PLACES or self._losses.size >= _MOST_ENTRIES:
-            return
-        batch = self._places.batch(self._batches)
-        losses = self._tables.between(
-            self._stations, batch, min(ceiling, KNOWN), ("survey", self._batches), self._check_time
-        )
-        self._batches, self._surveyed = self._batches + 1, joined(self._surveyed, batch)
-        self._losses = np.concatenate([self._losses, losses.astype(np.float32)], axis=1)
+    @property
+    def is_full(self) -> bool:
+        return len(self._surveyed) >= _MOST_PLACES or self._costs.size >= _MOST_ENTRIES
 
-    def peaks(self, count: int, rng: np.random.Generator) -> Antennas:
-        """Mostly of the first batches, which are the highest over the widest ground."""
-        known = len(self._surveyed.cells)
-        rows = _log_uniform(known, count, rng)
-        return self._surveyed.take(rows)
+    def extend(self, batch: Antennas, ceiling: float, stop: Stop) -> None:
+        """Add the next batch of sites, with their links up to `ceiling`."""
+        name = "survey", self.batches
+        costs = self._tables.between(self._stations, batch, min(ceiling, KNOWN), name, stop)
+        self.batches, self._surveyed = self.batches + 1, np.append(self._surveyed, batch.cells)
+        self._costs = np.concatenate([self._costs, costs.astype(np.float32)], axis=1)
 
-    def junctions(
-        self, limit: float, count: int, rng: np.random.Generator, merged: bool = True
-    ) -> Antennas:
-        """For each of some sets of clusters, a place that reaches them all within `limit`.
+    def peaks(self, count: int, rng: np.random.Generator) -> Points:
+        """Return random sites, mostly of the first batches: the highest over the widest ground."""
+        return self._surveyed[_log_uniform(len(self._surveyed), count, rng)]
+
+    def junctions(self, limit: float, count: int, rng: np.random.Generator, merged: bool) -> Points:
+        """Return up to `count` sites that each reach another set of clusters within `limit`.
 
         Unless they are `merged`, each station is a cluster of its own.
         """
-        if not len(self._surveyed.cells):
-            return NO_ANTENNAS
+        if not len(self._surveyed):
+            return NO_SITES
         groups = joined_groups(
-            len(self._losses), self._tree.edges[self._tree.lengths <= limit * merged]
+            len(self._costs), self._tree.edges[self._tree.lengths <= limit * merged]
         )
         order = groups.argsort(kind="stable")
         firsts = np.flatnonzero(np.diff(groups[order], prepend=-1))
-        reached = np.logical_or.reduceat((self._losses <= limit)[order], firsts, axis=0)
+        reached = np.logical_or.reduceat((self._costs <= limit)[order], firsts, axis=0)
         clusters, places = reached.nonzero()
         marks = np.bincount(
             places, rng.integers(2**40, size=len(firsts))[clusters], reached.shape[1]
@@ -76,11 +69,11 @@ class Survey:
         # Each cluster's best in turn, so that none goes without.
         reached = reached[:, kinds]
         ranks = np.where(reached, reached.cumsum(axis=1), len(kinds)).min(axis=0)
-        return self._surveyed.take(kinds[np.argsort(ranks, kind="stable")[:count]])
+        return self._surveyed[kinds[np.argsort(ranks, kind="stable")[:count]]]
 
 
 def _log_uniform(size: int, count: int, rng: np.random.Generator) -> Ints:
-    """Half of them evenly from the first few rows, and half from all, ever more thinly."""
+    """Return `count` rows: half evenly from the first few, and half from all, ever more thinly."""
     first = max(min(size, 150), 1)
     later = (first * ((1 + size / first) ** rng.random(count) ** 2 - 1)).astype(np.int64)
     rows = np.where(rng.random(count) < 0.5, rng.integers(first, size=count), later)
@@ -88,22 +81,14 @@ def _log_uniform(size: int, count: int, rng: np.random.Generator) -> Ints:
 
 
 def by_worst_links(
-    places: Places,
-    nodes: Points,
-    placement: Placement,
-    limit: float,
-    count: int,
-    rng: np.random.Generator,
-) -> Antennas:
-    """Places along and round the links that lose more than `limit`."""
-    edges, losses = placement.tree.edges, placement.tree.lengths
-    weights = np.where(losses >= min(limit, losses.max()), 1 + (losses - limit).clip(0, 20), 0)
+    near: Near, nodes: Points, network: Network, limit: float, count: int, rng: np.random.Generator
+) -> Points:
+    """Return up to `count` random sites along and round the links that cost more than `limit`."""
+    edges, costs = network.links, network.costs
+    weights = np.where(costs >= min(limit, costs.max()), 1 + (costs - limit).clip(0, 20), 0)
     starts, ends = nodes[edges[rng.choice(len(edges), count, p=weights / weights.sum())]].T
     spread = (np.abs(ends - starts) + 3) * 0.02 ** rng.random(count)
     cells = starts + (ends - starts) * rng.uniform(-0.1, 1.1, count) + spread * scatter(count, rng)
     third = count // 3
-    return joined(
-        places.near(cells[:third]),
-        places.near(cells[third : 2 * third], 3),
-        places.near(cells[2 * third :], 30),
-    )
+    parts = cells[:third], cells[third : 2 * third], cells[2 * third :]
+    return np.concatenate(list(map(near, parts, (0, 3, 30))))

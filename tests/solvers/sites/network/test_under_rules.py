@@ -1,6 +1,6 @@
 import math
+import os
 import re
-import threading
 from dataclasses import replace
 from itertools import permutations
 
@@ -17,7 +17,9 @@ from planner.model.sites import Role, Sites
 from planner.model.zone import Zone
 from planner.solvers.pipeline import Watcher, solve_scenario
 from planner.solvers.registry import ALGORITHMS
-from planner.solvers.sites.network import search
+from planner.solvers.sites.network.rule_rounds import RuleRounds
+from planner.solvers.sites.terrain import tables
+from planner.stopping import Stop
 from tests.oracles.prim import distances
 from tests.solvers.sites.network.ruled import (
     RULES,
@@ -69,7 +71,7 @@ def test_on_terrain_too(kinds):
 
 @each_rule
 def test_trying_every_choice_finds_the_optimum_by_itself(kinds, monkeypatch):
-    monkeypatch.setattr(search._Search, "_round", lambda *_: [])
+    monkeypatch.setattr(RuleRounds, "attempts", lambda *_: [])
     points = np.random.default_rng(9).random((16, 2))
     sites = {"candidates": Sites.of(points[6:], prefix="C"), "only_candidates": True}
     asked = under(planar(points[:6], k=3, iterations=99), kinds, **sites)
@@ -133,7 +135,7 @@ def test_a_surviving_plan_is_never_worse_than_the_best_round_tour(seed):
 
 
 @pytest.mark.parametrize("seed", range(48))
-@pytest.mark.sampled(5)
+@pytest.mark.sampled(7)
 def test_no_plan_breaks_a_rule(seed):
     random = np.random.default_rng(seed)
     kinds = [kind for kind in (*RULES, "only") if random.random() < 0.45] or ["survive"]
@@ -266,6 +268,62 @@ def test_stop_keeps_a_valid_plan():
     asked = under(
         planar(np.random.default_rng(0).random((40, 2)), k=20, iterations=10**9), ("survive",)
     )
-    stop = threading.Event()
-    plan = solve_scenario(asked, Watcher(on_plan=lambda _: stop.set(), stop=stop))
+    stop = Stop()
+    plan = solve_scenario(asked, Watcher(on_plan=lambda _: stop.request(), stop=stop))
     assert plan.stopped and plan_faults(asked, plan) == []
+
+
+@pytest.mark.parametrize("goal", [{"k": 1}, {"k": 5}, {"max_loss": 118.0}], ids=str)
+@pytest.mark.parametrize("sites", [0, 40, 300])
+def test_on_terrain_a_hop_limit_that_no_plan_reaches_changes_nothing(goal, sites):
+    ground = ground_of(hills(3))
+    rules = Rules(candidates=Sites.of(scattered(ground, sites, 1)), only_candidates=bool(sites))
+    plain = on_terrain(ground, scattered(ground, 9, 3), rules=rules, iterations=6, **goal)
+    free, ruled = solve_scenario(plain), checked(under(plain, ("hops",), 50))
+    assert ruled.score <= free.score and ruled.bound >= free.bound
+    assert not free.optimal or ruled.optimal
+    assert sites or np.array_equal(np.sort(ruled.relays, axis=0), np.sort(free.relays, axis=0))
+
+
+@pytest.mark.parametrize(("kinds", "k"), [(("hops",), 2), (("only",), 3), (("survive",), 6)])
+def test_a_void_is_gone_round_under_rules_too(kinds, k):
+    heights = hills(3, 80, 80, 40)
+    heights[:60, 38:42] = np.nan
+    ground = ground_of(heights)
+    stations = ground.points_of(np.array([[10.0, 10.0], [70.0, 10.0]]))
+    checked(under(on_terrain(ground, stations, k=k), kinds, 20))
+    heights[:, 38:42] = np.nan
+    with pytest.raises(OutOfReachError, match="over known ground"):
+        solve_scenario(under(on_terrain(ground_of(heights), stations, k=k), kinds, 20))
+
+
+def test_under_rules_no_link_between_candidates_is_worked_out_twice(monkeypatch):
+    ground, missing, fill = ground_of(hills(5)), [], tables._fill
+    sites = {"candidates": Sites.of(scattered(ground, 60, 1)), "only_candidates": True}
+    asked = under(on_terrain(ground, scattered(ground, 6, 2), k=4), ("survive",), **sites)
+    solve_scenario(asked)
+
+    def watched(grid, wave, rows, *rest):
+        missing.extend([len(rows.cells)] * (len(rows.cells) > 30))
+        fill(grid, wave, rows, *rest)
+
+    monkeypatch.setattr(tables, "_fill", watched)
+    solve_scenario(asked)
+    assert missing == []
+
+
+def test_under_rules_a_table_of_losses_can_be_stopped(monkeypatch):
+    ground, stop, after, fill = ground_of(hills(6)), Stop(), [], tables._fill
+    sites = {"candidates": Sites.of(scattered(ground, 400, 1)), "only_candidates": True}
+    asked = under(on_terrain(ground, scattered(ground, 6, 2), k=4), ("survive",), **sites)
+    solve_scenario(asking(asked, k=0))
+
+    def watched(grid, wave, rows, columns, *rest):
+        after.append(stop.stopped)
+        if len(columns.cells) == 400:
+            stop.request()
+        fill(grid, wave, rows, columns, *rest)
+
+    monkeypatch.setattr(tables, "_fill", watched)
+    assert solve_scenario(asked, Watcher(stop=stop)).stopped
+    assert sum(after) <= os.cpu_count()  # of the table's 27 chunks

@@ -1,4 +1,3 @@
-import threading
 from dataclasses import replace
 from itertools import combinations
 
@@ -10,20 +9,20 @@ from planner.errors import OutOfReachError, PlannerError
 from planner.model.checker import plan_faults
 from planner.model.rules import Rules, Zone
 from planner.model.sites import Sites
-from planner.solvers.pipeline import Watcher, judged, solve_scenario
+from planner.solvers.pipeline import Watcher, solve_scenario
 from planner.solvers.registry import ALGORITHMS
-from planner.solvers.sites.terrain import by_loss, tables
-from planner.terrain.links import link_losses
+from planner.solvers.sites.terrain import tables, tree_rounds
+from planner.stopping import Stop
 from tests.oracles.path_loss import GEOD, Judge
 from tests.oracles.prim import tree_lengths
-from tests.terrain.made_up import ground_of, hills, on_terrain, scattered
+from tests.terrain.made_up import ground_of, hills, losses_on, masts_of, on_terrain, scattered
 
 
 def solved(scenario, previous=None):
     """With every link judged again by the oracle."""
     plan = solve_scenario(scenario, None, previous)
     assert plan_faults(scenario, plan) == []
-    nodes, masts = plan.nodes(scenario.stations.points), scenario.antenna_heights(plan.relays)
+    nodes, masts = plan.nodes(scenario.stations.points), masts_of(scenario, plan)
     expected = Judge.of(scenario.ground).losses(nodes, masts, plan.links, scenario.radio.frequency)
     assert plan.losses == pytest.approx(expected, abs=0.2)
     assert plan.bottleneck == plan.losses.max()
@@ -34,7 +33,7 @@ def loss_table(scenario, sites, masts):
     nodes = np.concatenate([scenario.stations.points, sites])
     masts = np.concatenate([scenario.stations.heights(scenario.station_height), masts])
     pairs = np.argwhere(np.ones((len(nodes),) * 2))
-    losses = link_losses(scenario.ground, scenario.radio.frequency, nodes, masts, pairs)
+    losses = losses_on(scenario.ground, scenario.radio.frequency, nodes, masts, pairs)
     return losses.reshape(len(nodes), -1)
 
 
@@ -70,8 +69,7 @@ def test_trying_every_cell_finds_what_the_rounds_do_not(monkeypatch):
     asked = on_terrain(ground, scattered(ground, 5, 1), k=1)
     cells = ground.points_of(np.argwhere(np.ones((30, 30)))[:, ::-1] * 1.0)
     least = least_by_count(loss_table(asked, cells, np.full(900, 10.0)), 5, 1)
-    monkeypatch.setattr(by_loss, "_OPENING_ROUNDS", 0)
-    monkeypatch.setattr(by_loss._Search, "_round", None)
+    monkeypatch.setattr(tree_rounds.TreeRounds, "attempts", lambda self: [])
     plan = solved(asked)
     assert plan.bottleneck == pytest.approx(least[1]) and least[1] < least[0] - 1
     assert (plan.optimal, plan.bound_reason) == (True, "Every cell was tried")
@@ -96,7 +94,7 @@ def test_candidate_sites_with_their_own_heights_match_brute_force_and_are_proven
 
 @pytest.mark.parametrize("most", [3_000, 100], ids=["tabled", "sampled"])
 def test_many_candidate_sites(monkeypatch, most):
-    monkeypatch.setattr(by_loss, "_MOST_CANDIDATES", most)
+    monkeypatch.setattr(tree_rounds, "_MOST_CANDIDATES", most)
     ground = ground_of(hills(1))
     sites = Sites.of(scattered(ground, 400, 1), prefix="C")
     asked = on_terrain(ground, scattered(ground, 4, 2), k=1, iterations=20)
@@ -247,9 +245,9 @@ def test_after_an_edit_only_what_moved_is_worked_out_again(monkeypatch):
 
 
 def test_stop_keeps_the_best_so_far():
-    ground, stop, shown = ground_of(hills(6)), threading.Event(), []
+    ground, stop, shown = ground_of(hills(6)), Stop(), []
     asked = on_terrain(ground, scattered(ground, 9, 6), k=4, iterations=10**9)
-    watcher = Watcher(on_plan=lambda plan: (shown.append(plan), stop.set()), stop=stop)
+    watcher = Watcher(on_plan=lambda plan: (shown.append(plan), stop.request()), stop=stop)
     plan = solve_scenario(asked, watcher)
     assert plan.stopped and plan.bottleneck == shown[0].bottleneck < plan.unaided
 
@@ -261,7 +259,7 @@ def test_slack_goes_to_the_next_worst_links_and_to_a_relay_that_stands_30_m_off(
         for bearing in (0, 90, 180, 270):
             count = len(plan.relays)
             off = np.column_stack(GEOD.fwd(*plan.relays.T, [bearing] * count, [30] * count)[:2])
-            losses.append(asked.losses(off, plan.links))
+            losses.append(asked.path_loss.losses(off, plan.links))
         return np.max(losses, axis=0)[plan.links.max(axis=1) >= 9].mean()
 
     cases = []
@@ -271,7 +269,7 @@ def test_slack_goes_to_the_next_worst_links_and_to_a_relay_that_stands_30_m_off(
             on_terrain(ground, scattered(ground, 9, seed), 5800, max_loss=122.0, iterations=2)
         )
     steadied = [astray(asked, solved(asked)) for asked in cases]
-    monkeypatch.setattr(by_loss.Rounds, "steadied", lambda self, placement, *_: placement)
+    monkeypatch.setattr(tree_rounds.TreeRounds, "finish", lambda self: None)
     assert np.mean(steadied) < np.mean([astray(asked, solved(asked)) for asked in cases]) - 0.5
 
 
@@ -287,4 +285,4 @@ def test_with_elevation_every_algorithms_links_are_judged(name):
     assert plan.bottleneck == plan.lengths.max()
     taller = replace(asked, relay_height=60)
     assert taller.places_the_same(asked) and not taller.asks_the_same(asked)
-    assert plan_faults(taller, plan) and not plan_faults(taller, judged(taller, plan))
+    assert plan_faults(taller, plan) and not plan_faults(taller, taller.judged(plan))

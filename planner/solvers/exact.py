@@ -4,31 +4,30 @@ from dataclasses import replace
 
 from planner.errors import PlannerError
 from planner.geometry.zones.edges import NO_ZONES
-from planner.model.goal import Budget
 from planner.model.plan import TIE
 from planner.solvers.best import prover, search
 from planner.solvers.best.builder import LayoutBuilder
 from planner.solvers.bounds.quick import quick_bound
 from planner.solvers.components.listing import TooManyError
-from planner.solvers.control import Control, OutOfTime
-from planner.solvers.exact import optimum
+from planner.solvers.control import Control
 from planner.solvers.incumbent import Incumbent
 from planner.solvers.layout import Layout
 from planner.solvers.problem import Answer, Problem
+from planner.solvers.two_relays import optimum
+from planner.stopping import Stopped
 
 _ITERATIONS_PER_STATION, _MOST_ITERATIONS = 20, 1500
 
 
 def solve(problem: Problem, control: Control) -> Answer:
     goal = problem.goal
-    if not isinstance(goal, Budget) or goal.relays <= optimum.MAX_RELAYS:
+    if goal.count(0) <= optimum.MAX_RELAYS:
         try:
             return optimum.solve(problem, control)
         except optimum.MoreRelaysError:
             pass
-    least = goal.relays if isinstance(goal, Budget) else quick_bound(problem).relays
-    _refuse(prover.excess(len(problem.points), 0, int(least)))
-    builder = LayoutBuilder(problem, NO_ZONES, lambda: None)
+    _refuse(prover.excess(len(problem.points), 0, goal.count(quick_bound(problem).relays)))
+    builder = LayoutBuilder(problem, NO_ZONES)
     incumbent: Incumbent[Layout] = Incumbent(goal, control, builder.score, lambda it: it, TIE)
     proof = prover.Prover(problem, control, lambda: incumbent.score)
     for iterations in (1, min(_ITERATIONS_PER_STATION * len(problem.points), _MOST_ITERATIONS)):
@@ -39,7 +38,7 @@ def solve(problem: Problem, control: Control) -> Answer:
         for news in proof.to_the_end():
             incumbent.take(news)
             incumbent.offer()
-    except OutOfTime:
+    except Stopped:
         return replace(incumbent.answer(), stopped=True)
     except TooManyError:
         raise PlannerError(
@@ -47,7 +46,7 @@ def solve(problem: Problem, control: Control) -> Answer:
             "Use best, or fewer relays."
         ) from None
     # Rounding can end the proof early, and then there is no guarantee.
-    return replace(incumbent.answer(), stopped=isinstance(goal, Budget) and not incumbent.settled)
+    return replace(incumbent.answer(), stopped=not goal.minimises_relays and not incumbent.settled)
 
 
 def _refuse(excess: str) -> None:

@@ -6,7 +6,7 @@ import pytest
 from planner.geometry.rulers import Euclidean
 from planner.model.question import DISTANCES
 from planner.solvers.control import Control
-from planner.solvers.exact import optimum, reach
+from planner.solvers.two_relays import optimum, reach
 from tests.oracles.relay_search import searched_bottleneck, tree_edges
 from tests.reference import instance, table
 from tests.solvers.station_sets import KINDS, StopsAfter, arc, checked_plan, problem_of, stations

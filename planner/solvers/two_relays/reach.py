@@ -13,8 +13,8 @@ import numpy as np
 from planner.geometry.arrays import Ints, Points
 from planner.geometry.discs import norm
 from planner.kernels.jit import kernel
-from planner.solvers.control import Control, check_time
-from planner.solvers.exact.placement import improve
+from planner.solvers.control import Control
+from planner.solvers.two_relays.placement import improve
 
 GAP = 1e-11  # relative: what is not this much shorter does not count as shorter
 _SMALL_BOX, _SMALLEST_BOX = 1e-3, 1e-12  # lengths are in units of a known plan's bottleneck
@@ -29,7 +29,7 @@ class Reach(NamedTuple):
     relays: Points
 
 
-class _Search(NamedTuple):
+class _BoxSearch(NamedTuple):
     stations: Points  # cluster by cluster; a box's own are moved to the front of each
     starts: Ints  # per cluster
     first_clusters: int  # how many belong to the first relay
@@ -46,7 +46,7 @@ def shortest_reach(
     """`sides` has the clusters of each relay. Any length down to `floor` is short enough."""
     clusters = [cluster for side in sides for cluster in side]
     sizes = np.array([len(cluster) for cluster in clusters])
-    search = _Search(
+    search = _BoxSearch(
         np.concatenate(clusters),
         sizes.cumsum() - sizes,
         len(sides[0]),
@@ -62,7 +62,7 @@ def shortest_reach(
     search.counts[0] = sizes
     waiting, length = 1, limit
     while waiting:
-        check_time(control)
+        control.check()
         waiting, length = _explore(search, waiting, floor, length)
     return Reach(length if length < limit else math.inf, search.relays[: len(sides)])
 
@@ -159,7 +159,7 @@ def _halve(boxes: Points, top: int, relay: int) -> None:
 
 
 @kernel
-def _explore(search: _Search, waiting: int, floor: float, length: float) -> tuple[int, float]:
+def _explore(search: _BoxSearch, waiting: int, floor: float, length: float) -> tuple[int, float]:
     """One chunk. Returns the boxes still waiting and the shortest length so far."""
     stations, starts, first_clusters, square, boxes, counts, chosen, relays = search
     work = 0

@@ -16,18 +16,18 @@ from planner.geometry.rounding import TOLERANCE
 from planner.geometry.rulers import ruler_for
 from planner.geometry.tree.linkage import lineup
 from planner.geometry.tree.minimum import spanning_tree
-from planner.model.goal import Limit
 from planner.model.question import Question
+from planner.model.reasons import Reason
 from planner.solvers.beads import spread, steinerized_layout
 from planner.solvers.bounds.quick import MAX_DEGREE
-from planner.solvers.control import Control, OutOfTime, check_time
-from planner.solvers.exact.placement import improve
-from planner.solvers.exact.reach import GAP, Reach, shortest_reach
+from planner.solvers.control import Control
 from planner.solvers.layout import Layout
 from planner.solvers.problem import Answer, Bound, Problem
+from planner.solvers.two_relays.placement import improve
+from planner.solvers.two_relays.reach import GAP, Reach, shortest_reach
+from planner.stopping import Stopped
 
 MAX_RELAYS = 2
-REASON = "Every placement was tried"
 _TURN = 1 + 1j  # makes |x| + |y| the larger of |x| and |y|
 _CENTRING_ROUNDS = 3
 
@@ -44,14 +44,16 @@ class _Sharing(NamedTuple):
 
 
 def solve(problem: Problem, control: Control) -> Answer:
-    if isinstance(problem.goal, Limit):
+    if problem.goal.minimises_relays:
         return _fewest_relays(problem, problem.goal.limit, control)
-    search = _Search(problem, problem.question.k)
+    search = _PlacementSearch(problem, problem.question.k)
     try:
         search.run(control)
-    except OutOfTime:
+    except Stopped:
         return Answer(search.layout, stopped=True)
-    return Answer(search.layout, Bound(search.bottleneck, reason=REASON, tolerance=TOLERANCE))
+    return Answer(
+        search.layout, Bound(search.bottleneck, reason=Reason.EVERY_PLACEMENT, tolerance=TOLERANCE)
+    )
 
 
 def warm_up() -> None:
@@ -62,14 +64,16 @@ def warm_up() -> None:
 def _fewest_relays(problem: Problem, limit: float, control: Control) -> Answer:
     needed, quiet = 0, control.within(math.inf)
     for k in range(MAX_RELAYS + 1):
-        search = _Search(problem, k)
+        search = _PlacementSearch(problem, k)
         try:
             search.run(quiet)
-        except OutOfTime:
-            return Answer(steinerized_layout(problem), Bound(0, needed, REASON), stopped=True)
+        except Stopped:
+            return Answer(
+                steinerized_layout(problem), Bound(0, needed, Reason.EVERY_PLACEMENT), stopped=True
+            )
         shortest = search.bottleneck * (1 - TOLERANCE)
         if shortest <= limit:
-            return Answer(search.layout, Bound(0, needed, REASON))
+            return Answer(search.layout, Bound(0, needed, Reason.EVERY_PLACEMENT))
         needed += bool(shortest > limit * problem.stretch)
     raise MoreRelaysError
 
@@ -95,7 +99,7 @@ def _sharings(clusters: int, k: int, degree: int) -> Iterator[_Sharing]:
             yield _Sharing((mine, rest), linked=True)
 
 
-class _Search:
+class _PlacementSearch:
     """Works in units of the steinerized bottleneck, about the longest edge."""
 
     def __init__(self, problem: Problem, k: int) -> None:
@@ -116,9 +120,9 @@ class _Search:
             return
         control.offer(lambda: Answer(self.layout))
         tree, degree = self._problem.tree, MAX_DEGREE[self._problem.question.metric]
-        check_time(control)
+        control.check()
         stations, gaps = lineup(tree)
-        check_time(control)
+        control.check()
         most = min((degree - 1) * self._k + 1, len(stations))
         widest = np.argpartition(-gaps, most - 1)[:most]
         widest = widest[np.argsort(-gaps[widest])]

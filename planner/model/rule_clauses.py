@@ -1,0 +1,36 @@
+"""A scenario's network rules in words, for the window and the exports alike."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.model.scenario import Scenario
+from planner.model.sites import Role
+from planner.model.units import counted
+
+
+class Clause(NamedTuple):
+    in_brief: str
+    in_full: str
+
+
+def network_clauses(scenario: Scenario) -> Iterator[Clause]:
+    """Yield a clause for each rule that is set, even if the question sets them aside."""
+    rules, roles = scenario.rules, scenario.stations.own_roles
+    _, gateways, ends = np.bincount([] if roles is None else roles, minlength=len(Role)).tolist()
+    if gateways:
+        yield Clause(counted(gateways, "gateway"), counted(gateways, "gateway"))
+    if rules.max_hops:
+        links = counted(rules.max_hops, "link")
+        yield Clause(links, f"every station within {links} of a gateway")
+    if rules.relays_only:
+        who = "relays and gateways" if gateways else "relays"
+        yield Clause("stations do not repeat", f"only {who} pass traffic on")
+    elif ends:
+        passing = "passes" if ends == 1 else "pass"
+        yield Clause(counted(ends, "end"), f"{counted(ends, 'station')} that {passing} nothing on")
+    if rules.survive:
+        apart = scenario.length_format(scenario.separation)
+        in_full = f"to survive the loss of any one site, with relays {apart} apart or more"
+        yield Clause("survives a failure", in_full)

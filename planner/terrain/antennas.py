@@ -1,0 +1,77 @@
+"""The two ends of a link: where each stands, how high, among what, and with which radio."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.geometry.arrays import Floats, Ints, Mask, Points
+from planner.kernels.jit import inline_kernel, kernel
+from planner.terrain.path_loss import knife_edge
+from planner.terrain.propagation import Propagation
+
+# The columns of a table of equipment, which are the last four fields of an `Antenna`.
+MAST, SURROUNDINGS, SENDING, RECEIVING = range(4)
+_STREET_WIDTH = 27.0  # metres, as ITU-R P.2108 assumes
+
+
+class Antenna(NamedTuple):
+    cell: complex  # of the ground: column + i row
+    mast: float  # metres above the ground
+    surroundings: float  # the height of the trees and houses round it, in metres
+    sending: float  # dB by which its signal is stronger than the usual radio's
+    receiving: float  # dB by which it hears better than the usual radio
+
+
+class Antennas(NamedTuple):
+    cells: Points
+    equipment: Floats  # (antennas, 4)
+
+    def take(self, rows: Ints | Mask | slice) -> "Antennas":
+        return Antennas(self.cells[rows], self.equipment[rows])
+
+    def rows_of(self, others: "Antennas") -> Ints:
+        """Return the row of each of `others` among these, or -1 if none is just like it."""
+        if not len(self.cells):
+            return np.full(len(others.cells), -1)
+        order = self.cells.argsort(kind="stable")
+        rows = order[np.searchsorted(self.cells[order], others.cells) % len(order)]
+        alike = (self.equipment[rows] == others.equipment).all(axis=1)
+        return np.where((self.cells[rows] == others.cells) & alike, rows, -1)
+
+
+def joined(*parts: Antennas) -> Antennas:
+    return Antennas(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def advantages(equipment: Floats, links: Ints) -> Floats:
+    """Return the `advantage` of each link between these rows of equipment."""
+    one, other = equipment[links[:, 0]].T, equipment[links[:, 1]].T
+    return np.asarray(np.minimum(one[SENDING] + other[RECEIVING], other[SENDING] + one[RECEIVING]))
+
+
+@kernel
+def advantage(one: Antenna, other: Antenna) -> float:
+    """Return the dB by which a link's weaker direction beats a link between two usual radios."""
+    return min(one.sending + other.receiving, other.sending + one.receiving)
+
+
+@inline_kernel
+def antenna_at(antennas: Antennas, row: int) -> Antenna:
+    table = antennas.equipment
+    return Antenna(antennas.cells[row], table[row, 0], table[row, 1], table[row, 2], table[row, 3])
+
+
+@kernel
+def moved_to(antenna: Antenna, cell: complex) -> Antenna:
+    return Antenna(cell, antenna.mast, antenna.surroundings, antenna.sending, antenna.receiving)
+
+
+@kernel
+def clutter_loss(wave: Propagation, mast: float, surroundings: float) -> float:
+    """Return the dB lost in getting over the surroundings, by ITU-R P.2108 section 3.1."""
+    depth = surroundings - mast
+    if depth <= 0:
+        return 0.0
+    angle = math.degrees(math.atan(depth / _STREET_WIDTH))
+    return knife_edge(0.342 * math.sqrt(wave.frequency * depth * angle)) - 6.03
