@@ -16,7 +16,7 @@ class Latest:
     """One job runs at a time, and only the newest waits. None delivers once `owner` is gone."""
 
     def __init__(self, owner: QObject, on_error: Callable[[str], None]) -> None:
-        owner.destroyed.connect(self.drop)
+        owner.destroyed.connect(self._forget)  # by then Qt may have deleted the timer too
         self._on_error = on_error
         self._task: Task | None = None
         self._waiting: _Job | None = None
@@ -44,7 +44,10 @@ class Latest:
     def drop(self) -> None:
         """Deliver nothing of what was asked for so far."""
         self._pause.stop()
-        self._waiting = None
+        self._forget()
+
+    def _forget(self) -> None:
+        self._start, self._waiting = lambda: None, None
         if self._task:
             self._task.stop()
 
