@@ -4,7 +4,7 @@ The names in `__all__` are the public interface. The subpackages are internal.
 """
 
 from planner.errors import PlannerError
-from planner.library import PlannerWarning, read, solve
+from planner.library import PlannerWarning, check, read, solve
 
-__all__ = ["PlannerError", "PlannerWarning", "read", "solve"]
+__all__ = ["PlannerError", "PlannerWarning", "check", "read", "solve"]
 __version__ = "1.0.0"

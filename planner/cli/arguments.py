@@ -1,4 +1,4 @@
-"""The arguments of the three commands. It imports nothing heavy."""
+"""The arguments of the commands. It imports nothing heavy."""
 
 import argparse
 from collections.abc import Sequence
@@ -9,23 +9,30 @@ from planner import __version__
 from planner.errors import PlannerError
 from planner.model.question import METRICS, Question
 from planner.solvers.registry import ALGORITHMS
-from planner.terrain.radio import PRESETS
+from planner.terrain.radio import PRESETS, USUAL_SURROUNDINGS
 
 _OVERVIEW = """\
 commands:
   planner [FILE]        open the window
   planner solve FILE    place the relays, then print or export the plan
   planner compare FILE  run every algorithm that applies, side by side
+  planner check LINKS   compare measured links with predicted ones
 
-"planner solve --help" and "planner compare --help" list their options."""
+"planner solve --help" lists that command's options, and so for the others."""
 
 
 # A short form that meant one of these when they were released still does, whatever flags follow.
-_RELEASED = (
+_FIRST_FLAGS = (
     "--help", "--range", "--metric", "--algorithm", "--epsilon", "--seconds", "--iterations",
     "--seed", "--keep-out", "--candidates", "--json", "--output", "--links", "--x-column",
     "--lon-column", "--y-column", "--lat-column", "--swap-halves", "--name-column", "--sheet",
     "--planar", "--geographic", "--epsg", "--decimal", "--encoding",
+)  # fmt: skip
+_SECOND_FLAGS = (
+    *_FIRST_FLAGS, "--max-loss", "--on-land", "--gateway", "--max-hops", "--end", "--relays-only",
+    "--survive", "--separation", "--elevation", "--elevation-epsg", "--elevation-crs",
+    "--elevation-unit", "--radio", "--frequency", "--power", "--gain", "--sensitivity",
+    "--fade-margin", "--station-height", "--relay-height", "--height-column", "--layer",
 )  # fmt: skip
 
 
@@ -34,8 +41,10 @@ def spelled_out(words: Sequence[str]) -> list[str]:
 
     def in_full(word: str) -> str:
         start, equals, value = word.partition("=")
-        flags = [flag for flag in _RELEASED if flag.startswith(start)]
-        return flags[0] + equals + value if len(flags) == 1 else word
+        for released in (_FIRST_FLAGS, _SECOND_FLAGS):
+            if len(flags := [flag for flag in released if flag.startswith(start)]) == 1:
+                return flags[0] + equals + value
+        return word
 
     end = words.index("--") if "--" in words else len(words)
     return [*map(in_full, words[:end]), *words[end:]]
@@ -49,7 +58,7 @@ class _Parser(argparse.ArgumentParser):
 def window_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="planner",
-        usage="planner [FILE] | planner solve FILE ... | planner compare FILE ...",
+        usage="planner [FILE] | planner {solve,compare,check} FILE ...",
         description="Place relays so that a network's longest link is as short as possible.",
         epilog=_OVERVIEW,
         formatter_class=argparse.RawDescriptionHelpFormatter,
@@ -60,6 +69,8 @@ def window_parser() -> argparse.ArgumentParser:
 
 
 def command_parser(command: str) -> argparse.ArgumentParser:
+    if command == "check":
+        return _check_parser()
     solving = command == "solve"
     parser = _Parser(
         prog=f"planner {command}",
@@ -74,6 +85,18 @@ def command_parser(command: str) -> argparse.ArgumentParser:
     _add_terrain(parser)
     _add_output(parser, solving)
     _add_import(parser)
+    return parser
+
+
+def _check_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="planner check",
+        usage="%(prog)s LINKS --elevation PATH [--measured OTHER] [options]",
+        description="Compare measured links with predicted ones.",
+    )
+    parser.add_argument("file", type=Path, metavar="LINKS", help="a table of losses or signals")
+    _add_terrain(parser, checking=True)
+    parser.add_argument("--json", action="store_true", help="print JSON instead of text")
     return parser
 
 
@@ -108,27 +131,35 @@ def _add_network(parser: _Parser) -> None:
     add("--max-hops", type=int, metavar="H", help="every station within H links of a gateway")
     add("--end", metavar="NAME", action="append", default=[],
         help="a station that passes no traffic on; may be repeated")  # fmt: skip
+    add("--standing", metavar="NAME", action="append", default=[],
+        help="a repeater that stands already, and need not be used; may be repeated")  # fmt: skip
     add("--relays-only", action="store_true", help="no station but a gateway passes traffic on")
     add("--survive", action="store_true", help="stay joined after the loss of any one site")
     add("--separation", type=float, metavar="D",
         help="with --survive, the least distance between relays; metres on a map")  # fmt: skip
 
 
-def _add_terrain(parser: _Parser) -> None:
+def _add_terrain(parser: _Parser, checking: bool = False) -> None:
     add = parser.add_argument_group("terrain (with elevation, every link is judged)").add_argument
     add("--elevation", type=Path, metavar="PATH", action="append", default=[],
         help="SRTM, GeoTIFF, DTED or ASCII grid, or a folder of them; may be repeated")  # fmt: skip
     add("--elevation-epsg", "--elevation-crs", type=_epsg_code, metavar="CODE",
         help="its coordinate system, if that was missing or wrong")  # fmt: skip
     add("--elevation-unit", choices=("m", "ft"), metavar="UNIT", help="of its heights: m or ft")
+    add("--surroundings", type=float, metavar="M",
+        help="height of the trees and houses round each antenna, such as 10; 0 is open ground "
+        f"(default {USUAL_SURROUNDINGS * checking:g})")  # fmt: skip
+    add("--measured", type=Path, metavar="FILE", action="append", default=[],
+        help="measured links, by which predictions are corrected; may be repeated")  # fmt: skip
+    usual = "Meshtastic where the links are" if checking else "the first"
     add("--radio", choices=PRESETS, metavar="NAME",
-        help=f"{', '.join(PRESETS)} (default: the first); the next five override it")  # fmt: skip
+        help=f"{', '.join(PRESETS)} (default: {usual}); the next five override it")  # fmt: skip
     add("--frequency", type=float, metavar="MHZ", help="from 30 to 50000")
     add("--power", type=float, metavar="DBM", help="of the transmitter")
     add("--gain", type=float, metavar="DBI", help="of each antenna, less its cable's loss")
     add("--sensitivity", type=float, metavar="DBM", help="of the receiver, such as -131")
-    add("--fade-margin", type=float, metavar="DB", help="kept back for trees, buildings and fading")
-    for site in ("station", "relay"):
+    add("--fade-margin", type=float, metavar="DB", help="kept back for fading and error")
+    for site in ("station",) if checking else ("station", "relay"):
         add(f"--{site}-height", type=float, metavar="M",
             help=f"of a {site}'s antenna above ground, unless it has its own")  # fmt: skip
 

@@ -3,9 +3,15 @@
 from argparse import Namespace
 from dataclasses import fields, replace
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
 from planner.cli.terminal import say, warn, warn_all
+from planner.drawing.wording.field import (
+    COUNT_SURROUNDINGS,
+    OPEN_GROUND,
+    correction_text,
+    surroundings_text,
+)
 from planner.errors import PlannerError
 from planner.files.opening import read_file
 from planner.files.options import Options
@@ -16,15 +22,18 @@ from planner.files.writers.statement import network_statement
 from planner.model.scenario import Scenario
 from planner.model.units import LossFormat, counted
 
+_Given = TypeVar("_Given", Options, ImportOptions)
+
+
+def given_as(kind: type[_Given], arguments: Namespace) -> _Given:
+    """Return the arguments that are fields of this class, as one of it."""
+    names = {field.name for field in fields(kind)}
+    return kind(**{name: value for name, value in vars(arguments).items() if name in names})
+
 
 def read_inputs(arguments: Namespace) -> tuple[Scenario, bool]:
     """The scenario as the arguments change it, and whether its budget is just the default."""
-
-    def given(kind: type) -> dict[str, Any]:
-        names = {field.name for field in fields(kind)}
-        return {name: value for name, value in vars(arguments).items() if name in names}
-
-    asked, options = Options(**given(Options)), ImportOptions(**given(ImportOptions))
+    asked, options = given_as(Options, arguments), given_as(ImportOptions, arguments)
     found = read_file(arguments.file, options)
     if isinstance(found, Saved):
         if replace(options, encoding=None) != ImportOptions():
@@ -37,6 +46,10 @@ def read_inputs(arguments: Namespace) -> tuple[Scenario, bool]:
     if why_best:
         warn(f"Using the algorithm best, which {why_best}.")
     warn_all(notices)
+    if scenario.leaves_out_surroundings:
+        warn(f"{OPEN_GROUND} {COUNT_SURROUNDINGS}")
+    if scenario.ground and len(scenario.measurements):
+        warn(correction_text(scenario.path_loss.calibration))
     return scenario, not (asked.has_goal or isinstance(found, Saved))
 
 
@@ -44,7 +57,7 @@ def require_writable(path: Path, arguments: Namespace, resaves: bool = False) ->
     """Its folder is there, and it is no input. Only a scenario may be saved over itself."""
     if not path.parent.is_dir():
         raise PlannerError(f"Could not save {path.name}: there is no folder {path.parent}.")
-    inputs = [*arguments.keep_out, *arguments.candidates, *arguments.elevation]
+    inputs = [*arguments.keep_out, *arguments.candidates, *arguments.elevation, *arguments.measured]
     inputs += [] if resaves else [arguments.file]
     if path.exists() and any(map(path.samefile, inputs)):
         raise PlannerError(f"{path.name} is an input, and would be lost. Give another name.")
@@ -60,12 +73,18 @@ def say_question(scenario: Scenario, budget_assumed: bool) -> None:
     say(f"{counted(len(scenario.stations), 'station')} on a {surface}, {question.metric}, {asked}")
     if rules := network_statement(scenario):
         say(rules)
-    if ground := scenario.ground:
-        radio, credit = scenario.radio, ground.credit and f" ({ground.credit})"
-        say(f"Elevation from {ground.name or 'the scenario'}{credit}")
+    if scenario.ground:
+        radio = scenario.radio
+        say_ground(scenario)
         say(f"At {radio.frequency:g} MHz, a link can bear a loss of {LossFormat()(radio.max_loss)}")
         say(
             f"Antennas above ground: stations {scenario.station_height:g} m and relays "
             f"{scenario.relay_height:g} m, unless they have their own height"
         )
+        say(surroundings_text(scenario))
     say()
+
+
+def say_ground(scenario: Scenario) -> None:
+    ground = scenario.path_loss.ground
+    say(f"Elevation from {ground.name or 'the scenario'}{ground.credit and f' ({ground.credit})'}")

@@ -11,6 +11,7 @@ import numpy as np
 from planner.cli.inputs import read_inputs, require_writable, say_question
 from planner.cli.terminal import print_json, say, say_table, warn, warn_all
 from planner.drawing.export.formats import writer_for
+from planner.drawing.wording.field import outlook_sentences
 from planner.drawing.wording.network import resilience_basis
 from planner.drawing.wording.summary import axis_titles, figures_in_full, link_verdict
 from planner.errors import PlannerError
@@ -20,7 +21,7 @@ from planner.files.writers.contents import grade_names
 from planner.files.writers.result import result_text
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
-from planner.model.units import LossFormat, counted
+from planner.model.units import LossFormat, counted, odds_text, signal_text
 from planner.solvers.registry import algorithm_for
 
 if TYPE_CHECKING:
@@ -68,7 +69,12 @@ def solved(scenario: Scenario) -> Plan:
 def result_of(scenario: Scenario, plan: Plan) -> Iterator[str]:
     found = _resilience(scenario, plan)
     studied = {name: found and getattr(found, name) for name in ("most_hops", "worst_failure")}
-    return result_text(scenario, plan, studied | {"unjoined": found and found.unjoined.tolist()})
+    studied["unjoined"] = found and found.unjoined.tolist()
+    if scenario.ground:
+        from planner.studies.odds import plan_chance  # scipy is slow to import
+
+        studied["chance"] = plan_chance(scenario, plan)
+    return result_text(scenario, plan, studied)
 
 
 def _resilience(scenario: Scenario, plan: Plan) -> "Resilience | None":
@@ -101,25 +107,35 @@ def _network_figures(scenario: Scenario, plan: Plan) -> dict[str, str]:
 
 def _say_links(scenario: Scenario, plan: Plan) -> None:
     """How they fare on the ground, and the worst of them, the unknown first."""
-    margins, grades = plan.margins(scenario.radio), plan.grades(scenario.radio)
-    if plan.losses is None or margins is None or grades is None or not len(margins):
+    forecast, radio = plan.forecast, scenario.radio
+    if forecast is None or not len(plan.links):
         return
+    margins, signals, chances = (
+        forecast.margins(radio),
+        forecast.signals(radio),
+        forecast.chances(radio),
+    )
     worst = np.argsort(np.nan_to_num(margins, nan=-np.inf), kind="stable")[:_LINKS_LISTED]
     decibels = LossFormat()
     rows = [
         (
             " – ".join(plan.node_name(scenario.stations, end) for end in plan.links[link].tolist()),
             scenario.length_format(plan.lengths[link]),
-            decibels(plan.losses[link]),
+            decibels(forecast.losses[link]),
             decibels(margins[link]),
             grade,
+            signal_text(signals[link]) + " measured" * bool(forecast.is_measured[link]),
+            odds_text(chances[link]),
         )
-        for link, grade in zip(worst, grade_names(grades[worst]), strict=True)
+        for link, grade in zip(worst, grade_names(forecast.grades(radio)[worst]), strict=True)
     ]
     say()
     say(link_verdict(scenario, plan))
+    for sentence in outlook_sentences(scenario, plan):
+        say(sentence)
     say()
-    say_table([("Worst links", "Length", "Loss", "Margin", "Grade"), *rows], (1, 2, 3))
+    headings = "Worst links", "Length", "Loss", "Margin", "Grade", "Signal", "Chance"
+    say_table([headings, *rows], (1, 2, 3))
     if len(margins) > _LINKS_LISTED:
         say(f"and {len(margins) - _LINKS_LISTED:,} more; --json or --links gives them all")
 

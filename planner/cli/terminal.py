@@ -13,6 +13,7 @@ _ASCII_FORMS = {"−": "-", "–": "-", "√": "sqrt", "ε": "epsilon", "…": "
 
 def printable(text: str, encoding: str | None) -> str:
     """Control characters are spelled out, and so are the signs that `encoding` lacks."""
+    text = text.replace("\N{NO-BREAK SPACE}", " ")
     for sign, plain in _ASCII_FORMS.items():
         if sign in text and not sign.encode(encoding or "utf-8", "ignore"):
             text = text.replace(sign, plain)

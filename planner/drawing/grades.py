@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPen
 
@@ -12,6 +13,7 @@ from planner.drawing.wording.summary import margin_text
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.model.units import LossFormat
+from planner.terrain.forecast import Forecast
 from planner.terrain.radio import Grade, Radio
 
 
@@ -38,13 +40,13 @@ def grade_style(grade: int, colours: Colours) -> GradeStyle:
 
 
 def weakest_link(scenario: Scenario, plan: Plan) -> str:
-    """Its loss and margin; empty unless every link has been judged on the ground."""
-    if plan.losses is None or not len(plan.losses) or math.isnan(worst := plan.losses.max()):
+    """Return the loss and margin of the link with least to spare; empty if any is unknown."""
+    if plan.forecast is None or not len(plan.links) or np.isnan(plan.forecast.losses).any():
         return ""
-    return loss_and_margin(worst, scenario.radio)
+    return loss_and_margin(plan.forecast, int(plan.forecast.net_losses.argmax()), scenario.radio)
 
 
-def loss_and_margin(loss: float, radio: Radio) -> str:
-    if math.isnan(loss):
+def loss_and_margin(forecast: Forecast, link: int, radio: Radio) -> str:
+    if math.isnan(loss := forecast.losses[link]):
         return "no elevation"
-    return f"{LossFormat()(loss)}, {margin_text(radio.max_loss - loss)}"
+    return f"{LossFormat()(loss)}, {margin_text(radio.max_loss - forecast.net_losses[link])}"

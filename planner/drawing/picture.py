@@ -23,10 +23,11 @@ from planner.geometry.globe.longitudes import middle_longitude, wrapped
 from planner.geometry.globe.towns import Towns, towns
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
-from planner.model.sites import Role, Sites
+from planner.model.sites import Sites
 
 if TYPE_CHECKING:
     from planner.studies.resilience import Resilience
+    from planner.terrain.calibration import Agreement
 
 Tile = tuple[int, int, int]  # zoom, column, row
 EXPORT_RATIO = 2  # an exported bitmap's pixels to each of a screen's
@@ -48,6 +49,7 @@ class Display:
     coverage: bool = False  # of the selected site
     towns: bool = True
     weak_points: bool = False
+    measured: bool = True  # links
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,11 +69,22 @@ class Picture:
     shading: Shading | None = None
     resilience: Resilience | None = None  # of the plan, to shade its weak points by
     remark: str = ""  # in place of their legend
+    agreement: Agreement | None = None  # of the measured links
 
     @property
     def relays(self) -> Sites:
         """Without a plan, the pinned ones still stand."""
         return self.plan.relay_sites if self.plan else self.scenario.rules.pins
+
+    def sites(self, kind: Kind) -> Sites:
+        others = {Kind.RELAY: self.relays, Kind.CANDIDATE: self.scenario.rules.candidates}
+        return others.get(kind, self.scenario.stations)
+
+    @property
+    def selected_pair(self) -> list[tuple[Kind, int]]:
+        """The two selected sites, if there is elevation to show the link between them on."""
+        pair = self.selection.pair if self.scenario.ground else []
+        return pair if all(index < len(self.sites(kind)) for kind, index in pair) else []
 
     def extent(self) -> Floats:
         """The points that "fit" brings into view."""
@@ -172,9 +185,7 @@ class Frame:
     def roles(self) -> Ints | None:
         """Of the stations, as the rules have them; None if all repeat."""
         scenario = self.picture.scenario
-        if not scenario.rules.relays_only:
-            return scenario.stations.own_roles
-        return np.where(scenario.stations.roles == Role.GATEWAY, Role.GATEWAY, Role.END)
+        return scenario.traffic if scenario.rules.relays_only else scenario.stations.own_roles
 
     @cached_property
     def candidates(self) -> PixelPoints:

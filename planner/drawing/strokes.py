@@ -25,6 +25,7 @@ _SHAPES = 30_000
 _OUTLINES: dict[str, list[tuple[float, float]]] = {
     "diamond": [(0, -1.2), (1.2, 0), (0, 1.2), (-1.2, 0)],
     "triangle": [(0, -1.55), (1.4, 0.9), (-1.4, 0.9)],
+    "wedge": [(0, 1.55), (1.4, -0.9), (-1.4, -0.9)],
     "square": [(-1, -1), (1, -1), (1, 1), (-1, 1)],
     "star": [
         (reach * math.sin(math.pi * corner / 5), -reach * math.cos(math.pi * corner / 5))

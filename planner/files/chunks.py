@@ -12,6 +12,7 @@ from planner.errors import PlannerError
 from planner.files.limits import MAX_SHEET_CELLS
 from planner.geometry.arrays import NO_INDICES, NO_POINTS, Floats, Ints, frozen
 from planner.model.limits import MAX_STATIONS
+from planner.model.site_figures import OwnFigures
 from planner.model.sites import TEXT, Names, Sites, numbered
 
 CHUNK = 5_000
@@ -22,7 +23,7 @@ Cells = Mapping[str, tuple[Ints, Names]]  # by heading: the rows that have a cel
 class SiteBatch(NamedTuple):
     points: Floats
     names: Names
-    heights: Floats
+    figures: OwnFigures
     roles: Ints = NO_INDICES
     cells: Cells = MappingProxyType({})
 
@@ -53,16 +54,22 @@ def name_array(names: Sequence[str]) -> Names:
 
 
 def joined_sites(parts: Sequence[tuple[Any, ...]], prefix: str = "S") -> Sites:
-    """Sites from the fields of each `SiteBatch`. Blank names are numbered."""
+    """Sites from the fields of each `SiteBatch`. Blank names are numbered.
+
+    All the batches have the same kinds of figure.
+    """
     batches = [SiteBatch(*part) for part in parts]
     count = sum(len(batch.points) for batch in batches)
     if count > MAX_STATIONS:
         raise PlannerError(f"{count:,} sites are past the limit of {MAX_STATIONS:,}.")
     points = np.concatenate([NO_POINTS, *(batch.points for batch in batches)])
-    heights = np.concatenate([np.empty(0), *(batch.heights for batch in batches)])
+    figures = {
+        figure: np.concatenate([batch.figures[figure] for batch in batches])
+        for figure in (batches[0].figures if batches else ())
+    }
     roles = np.concatenate([NO_INDICES, *(batch.roles for batch in batches)])
     return replace(
-        Sites.of(points, None, prefix, heights),
+        Sites.of(points, None, prefix).with_figures(figures),
         given_names=_joined_names(batches, count, prefix),
         own_roles=frozen(roles) if roles.any() else None,
         columns=_joined_columns(batches, count),

@@ -1,22 +1,25 @@
 """Options by name, as the command line and the library take them, and the scenario they ask for."""
 
 import difflib
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from planner.errors import PlannerError, brief
 from planner.files.elevation.reader import GroundOptions, read_ground
+from planner.files.measured.reader import read_measured
 from planner.files.opening import read_file, read_zones
 from planner.files.scenario.reader import Saved
 from planner.files.site_list import ImportOptions, SiteList
-from planner.geometry.arrays import Ints
+from planner.geometry.arrays import Floats, Ints
 from planner.model.question import TERRAIN, Question, whole_number
 from planner.model.rules import CANDIDATE_PREFIX, Rules, Zone
 from planner.model.scenario import Scenario
+from planner.model.site_figures import SiteFigure
 from planner.model.sites import Role, Sites
 from planner.solvers.registry import algorithm_named
 from planner.terrain.ground import Ground
@@ -25,7 +28,8 @@ from planner.terrain.radio import radio_named
 _GOALS = ("k", "link_range", "max_loss")
 _QUESTION = (*_GOALS, "metric", "algorithm", "epsilon", "seconds", "seed", "iterations")
 _RADIO = ("frequency", "power", "sensitivity", "fade_margin")
-_HEIGHTS = ("station_height", "relay_height")
+_HEIGHTS = ("station_height", "relay_height", "surroundings")
+_ROLE_NOUNS = {Role.GATEWAY: "a gateway", Role.END: "an end", Role.STANDING: "a standing repeater"}
 _MOST_COMPARED = 20_000  # names, in the search for one that was mistyped
 
 
@@ -53,6 +57,7 @@ class Options:
     on_land: bool = False
     gateway: Sequence[str | int] = ()  # stations, by name or by index
     end: Sequence[str | int] = ()
+    standing: Sequence[str | int] = ()
     relays_only: bool = False
     max_hops: int | None = None
     survive: bool = False
@@ -69,12 +74,15 @@ class Options:
     fade_margin: float | None = None
     station_height: float | None = None
     relay_height: float | None = None
+    surroundings: float | None = None
+    measured: Sequence[Path] = ()
+    station_figures: Mapping[SiteFigure, ArrayLike] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         # Tried on an empty scenario, so that no large file is read first.
         usual = Question() if self.max_loss is None else Question(metric=TERRAIN)
         usual.overridden(**self._given(*_QUESTION))
-        self._equipped(Scenario())
+        self.equipped(Scenario())
         Rules(max_hops=self.max_hops, separation=self.separation)
         GroundOptions(unit=self.elevation_unit)
         if self._given("elevation_epsg", "elevation_unit") and not self.elevation:
@@ -86,7 +94,7 @@ class Options:
 
     @property
     def _has_network_rules(self) -> bool:
-        roles, switches = (self.gateway, self.end), (self.relays_only, self.survive)
+        roles, switches = (self.gateway, self.end, self.standing), (self.relays_only, self.survive)
         return any((*roles, *switches, self.max_hops, self.separation))
 
     def applied_to(self, found: Saved | SiteList) -> Asked:
@@ -96,7 +104,7 @@ class Options:
             scenario = found.scenario
         else:
             scenario = Scenario(found.sites, geographic=found.geographic)
-        scenario = self._equipped(scenario)
+        scenario = self.equipped(scenario)
         question = self._question(scenario, notices)
         if not scenario.geographic and (self.elevation or question.on_terrain):
             raise PlannerError(
@@ -105,25 +113,42 @@ class Options:
             )
         if question.on_terrain and not (self.elevation or scenario.ground):
             raise PlannerError("The terrain metric needs elevation. Give its files (--elevation).")
-        stations, rules = self._with_roles(scenario.stations), self._rules(scenario, notices)
+        if self.measured and not (self.elevation or scenario.ground):
+            raise PlannerError("Measured links are compared on elevation. Give it (--elevation).")
+        stations = self._with_roles(scenario.stations).with_figures(self.station_figures)
+        rules = self._rules(scenario, notices)
         scenario = replace(scenario, stations=stations, question=question, rules=rules)
         # A saved scenario has chosen its algorithm, and a site list with roles has not.
         has_roles = isinstance(found, SiteList) and scenario.network_rules is not None
         if why_best := self._why_best(question, has_roles):
             scenario = replace(scenario, question=replace(question, algorithm="best"))
+        scenario = self.with_measured(scenario, notices)
         if self.elevation:
-            scenario = replace(scenario, ground=self._ground(scenario))
+            scenario = replace(scenario, ground=self.ground_round(scenario.every_place))
         if scenario.ground:
             notices += filter(None, [*scenario.ground.notes, scenario.radio.caveat])
-        elif self._given("radio", "gain", *_RADIO, *_HEIGHTS):
+        elif self._given("radio", "gain", *_RADIO, *_HEIGHTS) or self.station_figures:
             notices.append("The radio and antenna heights count only with elevation (--elevation).")
         return Asked(scenario, tuple(notices), why_best)
+
+    def with_measured(self, scenario: Scenario, notices: list[str]) -> Scenario:
+        """Return the scenario with the measured links in these files too."""
+        for path in self.measured:
+            table = read_measured(path, scenario)
+            notices += [f"{path.name}: {notice}" for notice in table.notices]
+            measurements = scenario.measurements.extended(table.measurements)
+            scenario = replace(scenario, measurements=measurements)
+        return scenario
+
+    def ground_round(self, points: Floats) -> Ground:
+        crs = None if self.elevation_epsg is None else f"EPSG:{self.elevation_epsg}"
+        return read_ground(self.elevation, points, GroundOptions(crs=crs, unit=self.elevation_unit))
 
     def _given(self, *names: str) -> dict[str, Any]:
         return {name: value for name in names if (value := getattr(self, name)) is not None}
 
-    def _equipped(self, scenario: Scenario) -> Scenario:
-        """With the radio and the antenna heights."""
+    def equipped(self, scenario: Scenario) -> Scenario:
+        """Return the scenario with the radio, the antenna heights and the surroundings."""
         figures = self._given(*_RADIO)
         if self.gain is not None:
             figures |= {"transmit_gain": self.gain, "receive_gain": self.gain}
@@ -158,12 +183,16 @@ class Options:
         return ""
 
     def _with_roles(self, stations: Sites) -> Sites:
-        if not (self.gateway or self.end):
-            return stations
-        gateways, ends = _rows_of(stations, self.gateway), _rows_of(stations, self.end)
-        if len(both := np.intersect1d(gateways, ends)):
-            raise PlannerError(f"{brief(stations.name(both[0]))} cannot be a gateway and an end.")
-        return stations.with_role(gateways, Role.GATEWAY).with_role(ends, Role.END)
+        named = {Role.GATEWAY: self.gateway, Role.END: self.end, Role.STANDING: self.standing}
+        given: dict[int, Role] = {}
+        for role, wanted in named.items():
+            rows = _rows_of(stations, wanted)
+            for row in rows.tolist():
+                if (other := given.setdefault(row, role)) is not role:
+                    both = f"{_ROLE_NOUNS[other]} and {_ROLE_NOUNS[role]}"
+                    raise PlannerError(f"{brief(stations.name(row))} cannot be {both}.")
+            stations = stations.with_role(rows, role) if len(rows) else stations
+        return stations
 
     def _rules(self, scenario: Scenario, notices: list[str]) -> Rules:
         switches: dict[str, Any] = {
@@ -185,11 +214,6 @@ class Options:
             notices += said
             rules = replace(rules, candidates=rules.candidates.extended(more), only_candidates=True)
         return replace(rules, zones=tuple(zones))
-
-    def _ground(self, scenario: Scenario) -> Ground:
-        around = np.concatenate([scenario.fixed_points, scenario.rules.candidates.points])
-        crs = None if self.elevation_epsg is None else f"EPSG:{self.elevation_epsg}"
-        return read_ground(self.elevation, around, GroundOptions(crs=crs, unit=self.elevation_unit))
 
 
 def candidate_options(geographic: bool, epsg: int | None) -> ImportOptions:

@@ -3,15 +3,18 @@
 import unicodedata
 from functools import lru_cache
 
+from planner.model.site_figures import HEIGHT, SITE_FIGURES
 from planner.model.units import PLANE_UNITS
 
 FIELD = "role"
-ANTENNA_HEIGHT = "antenna_height_m"  # above the ground; an import takes this field back too
+ANTENNA_HEIGHT = HEIGHT.column  # above the ground; an import takes this field back too
+# What a site's own figures are called in a scenario file and in a printed result.
+JSON_KEYS = {figure: figure.column for figure in SITE_FIGURES} | {HEIGHT: "antenna_height"}
 GROUND = "ground_elevation_m"
 MISPLACED = "misplaced"
 OUTLINE = "outline"
 TRAFFIC = "traffic"  # what a station does with other stations' traffic
-TRAFFIC_WORDS = ("repeats", "gateway", "end")  # by `Role`
+TRAFFIC_WORDS = ("repeats", "gateway", "end", "standing")  # by `Role`
 RANGE, MAX_LOSS, WARNING = "plan_range", "plan_max_loss_db", "plan_warning"
 _RANGES = [f"{RANGE}_{unit}".rstrip("_") for unit in PLANE_UNITS]
 # These no longer hold once an export is imported again.

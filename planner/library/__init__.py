@@ -9,9 +9,11 @@ if TYPE_CHECKING:
     from os import PathLike
 
     from planner.library.values import SitesRead, SolvedPlan
+    from planner.studies.link_check import LinkCheck
 
     _Path = str | PathLike[str]
     _Stations = str | int | Iterable[str | int]
+    _Figure = float | Iterable[float | None]  # for all sites, or one for each station
 
 
 class PlannerWarning(UserWarning):
@@ -64,6 +66,7 @@ def solve(
     on_land: bool = False,
     gateway: _Stations | None = None,
     end: _Stations | None = None,
+    standing: _Stations | None = None,
     relays_only: bool = False,
     max_hops: int | None = None,
     survive: bool = False,
@@ -73,12 +76,14 @@ def solve(
     elevation_unit: str | None = None,
     radio: str | None = None,
     frequency: float | None = None,
-    power: float | None = None,
-    gain: float | None = None,
-    sensitivity: float | None = None,
+    power: _Figure | None = None,
+    gain: _Figure | None = None,
+    sensitivity: _Figure | None = None,
     fade_margin: float | None = None,
-    station_height: float | None = None,
+    station_height: _Figure | None = None,
     relay_height: float | None = None,
+    surroundings: _Figure | None = None,
+    measured: _Path | Iterable[_Path] | None = None,
     **reading: Unpack[Reading],
 ) -> SolvedPlan:
     """Join the stations at `points` through at most `k` relays, so that the worst link is best.
@@ -90,8 +95,9 @@ def solve(
     algorithm "binary-heap", unless a scenario file has its own or an option needs "best".
 
     The plan has `relays` (m, 2), `relay_names`, `links` (stations first, then relays), `lengths`,
-    `losses`, `bottleneck`, `lower_bound`, `save(path)` and `__geo_interface__`. Bad input raises
-    `PlannerError`, a `ValueError`, and a notice is a `PlannerWarning`.
+    `losses`, `chances`, `chance`, `bottleneck`, `lower_bound`, `save(path)` and
+    `__geo_interface__`. Bad input raises `PlannerError`, a `ValueError`, and a notice is a
+    `PlannerWarning`.
     """
     keywords = dict(locals())
     from planner.library.notices import as_warnings
@@ -99,3 +105,32 @@ def solve(
 
     with as_warnings(PlannerWarning) as notices:
         return solved(keywords.pop("points"), keywords.pop("reading"), keywords, notices)
+
+
+def check(
+    links: _Path,
+    elevation: _Path | Iterable[_Path],
+    *,
+    measured: _Path | Iterable[_Path] | None = None,
+    surroundings: float | None = None,
+    elevation_epsg: int | None = None,
+    elevation_unit: str | None = None,
+    radio: str | None = None,
+    frequency: float | None = None,
+    power: float | None = None,
+    gain: float | None = None,
+    sensitivity: float | None = None,
+    fade_margin: float | None = None,
+    station_height: float | None = None,
+) -> LinkCheck:
+    """Compare the measured links in a table with predicted ones, as `planner check` does.
+
+    The result has `predicted` and `measured`, in dB for each row, with NaN for what is unknown;
+    their `bias`, which is measured less predicted; and their `rmse`.
+    """
+    keywords = dict(locals())
+    from planner.library.notices import as_warnings
+    from planner.library.solving import checked
+
+    with as_warnings(PlannerWarning) as notices:
+        return checked(keywords.pop("links"), keywords, notices)

@@ -1,6 +1,7 @@
 """What the library hands back."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ from planner.model.units import counted
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SitesRead:
-    """Stations. Their antenna heights and roles, or a whole scenario, go with them to `solve`."""
+    """Stations. Their own figures and roles, or a whole scenario, go with them to `solve`."""
 
     found: Saved | SiteList
 
@@ -56,6 +57,23 @@ class SolvedPlan(Plan):
     """A plan that knows its scenario, and so can be exported."""
 
     scenario: Scenario = field(kw_only=True)
+
+    @property
+    def signals(self) -> Floats | None:
+        """With elevation, the signal to expect on each link in dBm, in its weaker direction."""
+        return self.forecast.signals(self.scenario.radio) if self.forecast else None
+
+    @property
+    def chances(self) -> Floats | None:
+        """With elevation, each link's chance of working, from 0 to 1."""
+        return self.forecast.chances(self.scenario.radio) if self.forecast else None
+
+    @cached_property
+    def chance(self) -> float | None:
+        """With elevation, the chance that every station is joined. None for a very large plan."""
+        from planner.studies.odds import plan_chance  # scipy is slow to import
+
+        return plan_chance(self.scenario, self)
 
     def save(self, path: str | PathLike[str]) -> None:
         """By extension: .csv .kml .kmz .geojson .gpx .png .svg .pdf, or .json for a scenario."""

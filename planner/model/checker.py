@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.geometry.arrays import NO_INDICES, Ints
+from planner.geometry.arrays import NO_INDICES, Ints, Mask
 from planner.model.plan import TIE, Plan
 from planner.model.scenario import Scenario
 
@@ -50,21 +50,26 @@ def _shape_faults(scenario: Scenario, plan: Plan) -> list[str]:
         return ["its losses are not one for each link"]
     if wanted and not 0 <= plan.links.min() <= plan.links.max() < nodes:
         return ["a link ends at no station or relay"]
-    if nodes > 1 and not _connected(joins, nodes):
+    if nodes > 1 and not _connected(
+        joins, rules.required(nodes) if rules else np.ones(nodes, bool)
+    ):
         return ["its links do not join everything"]
     return []
 
 
-def _connected(links: Ints, nodes: int) -> bool:
-    """Hooks each group to its lowest neighbour. scipy's search would hold the GIL throughout."""
-    roots, (one, other) = np.arange(nodes), links.T
+def _connected(links: Ints, required: Mask) -> bool:
+    """Return whether the links join the `required` nodes, by hooking groups to lower neighbours.
+
+    scipy's search would hold the GIL throughout.
+    """
+    roots, (one, other) = np.arange(len(required)), links.T
     while len(one):
         np.minimum.at(roots, np.maximum(one, other), np.minimum(one, other))
         while not np.array_equal(higher := roots[roots], roots):
             roots = higher
         one, other = roots[one], roots[other]
         one, other = one[one != other], other[one != other]
-    return not roots.any()
+    return bool((roots[required] == roots[required.argmax()]).all())
 
 
 def _length_faults(scenario: Scenario, plan: Plan) -> list[str]:

@@ -55,6 +55,10 @@ class LinkModel(ABC):
     def ratio(self, cost: float, other: float) -> float:
         """Return the ratio by which `other` must be `scaled` to give `cost`."""
 
+    def beyond_budget(self, cost: float) -> float:
+        """Return by how much `cost` exceeds the link budget; 0 if it does not, or there is none."""
+        return 0.0 if self.link_budget is None else max(cost - self.link_budget, 0.0)
+
 
 @dataclass(frozen=True, eq=False)
 class Distance(LinkModel):

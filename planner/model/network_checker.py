@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 from scipy.spatial import KDTree
 
-from planner.geometry.arrays import Floats, Ints
+from planner.geometry.arrays import NO_INDICES, Floats, Ints
 from planner.geometry.globe.geodesy import earth_centred
 from planner.model.network_rules import NetworkRules
 from planner.model.plan import Plan
@@ -16,8 +16,9 @@ class Backbone:
     """The sites that pass traffic on, and the ends that hang from them."""
 
     def __init__(self, rules: NetworkRules, links: Ints, nodes: int) -> None:
-        self._gateways, self._stations = np.flatnonzero(rules.gateways), len(rules.ends)
-        self._passes = np.concatenate([~rules.ends, np.ones(nodes - self._stations, bool)])
+        self._gateways = np.flatnonzero(rules.gateways)
+        self._stations: Ints = np.flatnonzero(~rules.standing)
+        self._passes = np.concatenate([~rules.ends, np.ones(nodes - len(rules.ends), bool)])
         self._arcs = np.concatenate([links, links[:, ::-1]])
 
     def fallible(self) -> Ints:
@@ -29,10 +30,10 @@ class Backbone:
 
     def cut_off(self, lost: int = -1) -> Ints:
         """The other stations that are not on the gateways' backbone, or else on the largest."""
-        stations, nodes = np.flatnonzero(np.arange(self._stations) != lost), len(self._passes)
+        stations, nodes = self._stations[self._stations != lost], len(self._passes)
         arcs = self._arcs[(self._arcs[:, 0] != lost) & (self._arcs[:, 1] != lost)]
         if len(stations) < 2 or (len(stations) == 2 and np.isin(arcs, stations).all(axis=1).any()):
-            return stations[:0]
+            return NO_INDICES
         gateways, arcs = self._gateways[self._gateways != lost], arcs[self._passes[arcs[:, 1]]]
         inner = [arcs[self._passes[arcs[:, 0]]], np.column_stack([gateways[1:], gateways[:-1]])]
         parts = csgraph.connected_components(self._graph(np.concatenate(inner)), directed=False)[1]
@@ -44,9 +45,12 @@ class Backbone:
         return np.setdiff1d(stations, who[where == main])
 
     def hops(self) -> Floats:
-        """To each station from the nearest gateway or, without any, from each station."""
+        """Return the hops to each node from the nearest gateway, or else from each station.
+
+        They are 0 for a node that need not be joined.
+        """
         nodes, arcs = len(self._passes), self._arcs
-        sources = self._gateways if len(self._gateways) else np.arange(self._stations)
+        sources = self._gateways if len(self._gateways) else self._stations
         # An end sends from a copy of itself, which nothing leads to.
         tails, starts = (each + nodes * ~self._passes[each] for each in (arcs[:, 0], sources))
         graph = self._graph(np.column_stack([tails, arcs[:, 1]]), 2)
@@ -54,8 +58,8 @@ class Backbone:
             graph, True, starts, unweighted=True, min_only=bool(len(self._gateways))
         )
         if not len(self._gateways):
-            hops[sources, sources] = 0
-        return np.asarray(hops[..., : self._stations])
+            hops[np.arange(len(sources)), sources] = 0
+        return np.where(np.isin(np.arange(nodes), self._stations), hops[..., :nodes], 0)
 
     def _graph(self, arcs: Ints, copies: int = 1) -> csr_array:
         tails, heads = arcs.T.astype(np.int32)

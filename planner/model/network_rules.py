@@ -1,21 +1,48 @@
 """What real radios ask of a network, beyond that it is joined."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
-from planner.geometry.arrays import Mask
+import numpy as np
+
+from planner.geometry.arrays import Ints, Mask
+from planner.model.sites import Role
 
 
 @dataclass(frozen=True, eq=False)
 class NetworkRules:
-    """A path passes through no end. Gateways count as joined to each other."""
+    """A path passes through no end. Gateways count as joined to each other.
 
-    gateways: Mask  # for each station
-    ends: Mask
-    max_hops: int | None  # links from any station to a gateway, while nothing has failed
-    survive: bool  # the loss of any one site, but for an only gateway
-    separation: float  # the least distance between two relays; 0 unless it is to survive
+    What is asked for every station is not asked for a standing repeater.
+    """
+
+    roles: Ints  # of each station
+    max_hops: int | None = None  # links from any station to a gateway, while nothing has failed
+    survive: bool = False  # the loss of any one site, but for an only gateway
+    separation: float = 0.0  # the least distance between two relays; 0 unless it is to survive
+
+    @cached_property
+    def gateways(self) -> Mask:
+        return np.asarray(self.roles == Role.GATEWAY)
+
+    @cached_property
+    def ends(self) -> Mask:
+        return np.asarray(self.roles == Role.END)
+
+    @cached_property
+    def standing(self) -> Mask:
+        return np.asarray(self.roles == Role.STANDING)
 
     @property
     def extra_gateways(self) -> int:
         """So many links fewer than a tree's join everything."""
         return max(int(self.gateways.sum()) - 1, 0)
+
+    @property
+    def constrain(self) -> bool:
+        """Whether they are more than a list of standing repeaters and at most one gateway."""
+        return bool(self.max_hops or self.survive or self.ends.any() or self.extra_gateways)
+
+    def required(self, nodes: int) -> Mask:
+        """Return which must be joined, of so many nodes that begin with the stations."""
+        return np.append(~self.standing, np.ones(nodes - len(self.roles), bool))

@@ -2,22 +2,36 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from planner.errors import PlannerError
-from planner.geometry.arrays import Floats, Ints, as_complex
+from planner.geometry.arrays import NO_INDICES, Floats, Ints, Points, as_complex
 from planner.geometry.rulers import Geodesic, Ruler
+from planner.model import site_figures
 from planner.model.limits import MAX_LOSS, MAX_TERRAIN_RELAYS
 from planner.model.link_model import LinkModel
 from planner.model.reasons import Reason
+from planner.model.rules import Rules
+from planner.model.site_figures import GAIN, HEIGHT, POWER, RADIO_FIGURES, SENSITIVITY
 from planner.model.sites import Sites
 from planner.model.units import LossFormat
-from planner.terrain.antennas import MAST, RECEIVING, SENDING, Antenna, Antennas, advantages
+from planner.terrain.antennas import (
+    MAST,
+    RECEIVING,
+    SENDING,
+    SURROUNDINGS,
+    Antenna,
+    Antennas,
+    advantages,
+)
+from planner.terrain.calibration import NO_MEASURED_LINKS, Agreement, Calibration, MeasuredLinks
 from planner.terrain.coverage import coverage
+from planner.terrain.forecast import Forecast
 from planner.terrain.ground import Ground
 from planner.terrain.links import LEAST_COST, ground_between, link_losses
+from planner.terrain.measurements import Measurements
 from planner.terrain.profile import Profile
 from planner.terrain.propagation import Propagation
 from planner.terrain.radio import Radio
@@ -36,10 +50,11 @@ class PathLoss(LinkModel):
     elevation: Ground | None  # a scenario may ask for terrain before it has any
     radio: Radio
     stations: Sites
-    candidates: Sites
-    pins: Sites
+    rules: Rules  # for their pins and candidate sites
     station_height: float
     relay_height: float
+    surroundings: float
+    measurements: Measurements
     show = LossFormat()
     reads_ground, most_relays, most_cost = True, MAX_TERRAIN_RELAYS, MAX_LOSS
     floor_reason, near_ratio, near_text = Reason.FREE_SPACE, 10 ** (1 / 20), "1 dB"
@@ -60,7 +75,35 @@ class PathLoss(LinkModel):
 
     @cached_property
     def wave(self) -> Propagation:
-        return Propagation.at(self.radio.frequency)
+        correction = self.calibration.correction if len(self.measurements) else 0.0
+        return Propagation.at(self.radio.frequency, correction)
+
+    @cached_property
+    def calibration(self) -> Calibration:
+        """What the measurements say. It reads the ground, so it is not for the GUI thread."""
+        ends = self.sites_at(self.measurements.ends.reshape(-1, 2))
+        surroundings = ends.figure(site_figures.SURROUNDINGS, self.surroundings).tobytes()
+        return _calibration(self.ground, self.measurements, self.radio.frequency, surroundings)
+
+    @cached_property
+    def fixed_sites(self) -> Sites:
+        """The stations, then the pins, then the candidate sites, each with its antenna's height."""
+        every, rules = Sites.of(), self.rules
+        for sites, usual in (
+            (self.stations, self.station_height),
+            (rules.equipped(rules.pins), self.relay_height),
+            (rules.candidates, self.relay_height),
+        ):
+            bare = Sites(sites.points, sites.names, own_figures=sites.own_figures)
+            every = every.extended(bare.with_figures({HEIGHT: sites.heights(usual)}))
+        return every
+
+    def sites_at(self, points: Floats) -> Sites:
+        """Return these points with the figures of any of the `fixed_sites` that stands on one."""
+        rows, figures = self.fixed_sites.rows_at(points), self.fixed_sites.own_figures
+        return Sites(points).with_figures(
+            {each: np.where(rows >= 0, values[rows], np.nan) for each, values in figures.items()}
+        )
 
     def costs(self, relays: Floats, links: Ints, ceiling: float = math.inf) -> Floats:
         return self.costs_between(self.antennas(relays), links, ceiling)
@@ -80,27 +123,53 @@ class PathLoss(LinkModel):
     def costs_between(self, antennas: Antennas, links: Ints, ceiling: float = math.inf) -> Floats:
         """Return the `costs` of links between any antennas."""
         better = advantages(antennas.equipment, links)
-        most = ceiling + better.max(initial=0.0)
-        return costs_of(link_losses(self.ground, self.wave, antennas, links, most), better)
+        return costs_of(self._losses(antennas, links, ceiling + better.max(initial=0.0)) - better)
 
     def losses(self, relays: Floats, links: Ints) -> Floats:
         """Return the loss of each link in dB, or NaN where the ground is unknown."""
-        return link_losses(self.ground, self.wave, self.antennas(relays), links)
+        return self._losses(self.antennas(relays), links)
+
+    def forecast(self, relays: Floats, links: Ints, losses: Floats | None = None) -> Forecast:
+        """Return what to expect of these links. Their `losses` are worked out, unless given."""
+        antennas, equipped = self.antennas(relays), self.rules.equipped(Sites(relays))
+        one, other = antennas.equipment[links[:, 0]].T, antennas.equipment[links[:, 1]].T
+        there, back = one[SENDING] + other[RECEIVING], other[SENDING] + one[RECEIVING]
+        sensitivities = np.append(self.stations.figure(SENSITIVITY), equipped.figure(SENSITIVITY))
+        return Forecast(
+            self._losses(antennas, links) if losses is None else losses,
+            np.minimum(there, back),
+            sensitivities[np.where(there <= back, links[:, 1], links[:, 0])],
+            self._measured.rows_of(antennas.cells[links]) >= 0,
+        )
 
     def profile(self, relays: Floats, link: Ints) -> Profile:
         """Return the view from the side of the link between these two nodes."""
-        ends, antennas = np.concatenate([self.stations.points, relays])[link], self.antennas(relays)
-        loss = link_losses(self.ground, self.wave, antennas, link[None])[0]
-        start, end = antennas.equipment[link, MAST].tolist()
-        distances, heights = ground_between(self.ground, ends)
-        return Profile(ends, (start, end), self.radio.frequency, distances, heights, float(loss))
+        ends = np.concatenate([self.stations.points, relays])[link]
+        masts, surroundings = self.equipment(relays)[link][:, [MAST, SURROUNDINGS]].T.tolist()
+        return Profile(
+            ends,
+            tuple(masts),
+            tuple(surroundings),
+            self.radio.frequency,
+            *ground_between(self.ground, ends),
+            self.forecast(relays, link[None]),
+        )
+
+    def measured_among(self, rows: Points, columns: Points) -> Ints:
+        """Return the (m, 2) pairs of one of `rows` and one of `columns` that were measured."""
+        if not len(ends := self._measured.ends):
+            return NO_INDICES.reshape(0, 2)
+        one, other = (np.flatnonzero(np.isin(cells, ends)) for cells in (rows, columns))
+        pairs = np.column_stack([one.repeat(len(other)), np.tile(other, len(one))])
+        cells = np.column_stack([rows[pairs[:, 0]], columns[pairs[:, 1]]])
+        return pairs[self._measured.rows_of(cells) >= 0]
 
     def coverage(
         self, site: Floats, equipment: Floats, radius: float, ceiling: float = math.inf
     ) -> Raster:
         """Return the `costs` of links from `site` to a usual station on each cell in `radius`."""
         one = Antenna(complex(*self.ground.cells_of(site[None])[0]), *equipment.tolist())
-        other = Antenna(0j, *self._usual(self.station_height).tolist())
+        other = Antenna(0j, *self.usual_equipment(self.station_height).tolist())
         return coverage(self.ground, self.wave, one, other, radius, ceiling)
 
     def antennas(self, relays: Floats) -> Antennas:
@@ -110,70 +179,105 @@ class PathLoss(LinkModel):
 
     def equipment(self, relays: Floats) -> Floats:
         """Return a row for each station and then each relay, of which the first are the pins."""
-        stations = _filled(self._own(self.stations), self._usual(self.station_height))
-        return np.concatenate([stations, _filled(self.own_equipment(relays), self.usual_relay)])
-
-    def own_equipment(self, relays: Floats) -> Floats:
-        """Return what each relay has from its pin, or else its candidate site; NaN for the rest."""
-        own = np.full((len(relays), 4), np.nan)
-        if (sites := self.candidates.rows_at(relays)).max(initial=-1) >= 0:
-            own[sites >= 0] = self._own(self.candidates)[sites[sites >= 0]]
-        pinned = self._own(self.pins)[: len(relays)]
-        own[: len(pinned)] = _filled(pinned, own[: len(pinned)])
-        return own
+        stations = self._equipment(self.stations, self.station_height)
+        equipped = self.rules.equipped(Sites(relays))
+        return np.concatenate([stations, self._equipment(equipped, self.relay_height)])
 
     def relay_heights(self, relays: Floats) -> Floats:
         """Return the height above the ground of each relay's antenna."""
-        return self.equipment(relays)[len(self.stations) :, MAST]
+        return self.rules.equipped(Sites(relays)).heights(self.relay_height)
 
-    def with_pin(self, relay: int, equipment: Floats) -> Floats:
-        """Return rows of `equipment` with whatever this relay has of its own, if it is pinned."""
-        return (
-            _filled(self._own(self.pins)[relay], equipment) if relay < len(self.pins) else equipment
-        )
+    def equipment_on(self, sites: Sites, relay: int) -> Floats:
+        """Return the equipment that one of a plan's relays would have on each of these sites."""
+        for figure, values in self.rules.pins.own_figures.items():
+            if relay < len(values) and not np.isnan(values[relay]):
+                sites = sites.with_figures({figure: np.full(len(sites), values[relay])})
+        return self._equipment(sites, self.relay_height)
+
+    def usual_equipment(self, mast: float) -> Floats:
+        """Return the equipment of a site that has no figure of its own."""
+        return np.array([mast, self.surroundings, 0.0, 0.0])
 
     @cached_property
     def usual_relay(self) -> Floats:
-        """The equipment of a relay that has nothing of its own."""
-        return self._usual(self.relay_height)
+        return self.usual_equipment(self.relay_height)
 
     @cached_property
     def candidate_equipment(self) -> Floats:
-        return _filled(self._own(self.candidates), self.usual_relay)
+        return self._equipment(self.rules.candidates, self.relay_height)
 
     def costs_as(self, other: "PathLoss") -> bool:
-        """Return whether links between the stations and any relays cost the same in both."""
+        """Return whether links cost the same in both, given that their rules are the same."""
+        every = self.stations, self.rules.pins, self.rules.candidates
+        own_radios = any(each in sites.own_figures for sites in every for each in RADIO_FIGURES)
         return (
             self.elevation is other.elevation
-            and self.wave == other.wave
+            and self.radio.frequency == other.radio.frequency
+            and (self.radio == other.radio or not own_radios)
             and np.array_equal(self.usual_relay, other.usual_relay)
             and self.station_height == other.station_height
-            and self.stations.has_heights_of(other.stations)
+            and self.stations.has_figures_of(other.stations)
+            and self.measurements == other.measurements
         )
 
-    def _usual(self, mast: float) -> Floats:
-        return np.array([mast, 0.0, 0.0, 0.0])
+    def _equipment(self, sites: Sites, usual_mast: float) -> Floats:
+        table, radio = np.tile(self.usual_equipment(usual_mast), (len(sites), 1)), self.radio
+        if sites.own_figures:
+            table[:, MAST] = sites.heights(usual_mast)
+            table[:, SURROUNDINGS] = sites.figure(site_figures.SURROUNDINGS, self.surroundings)
+            table[:, SENDING] = sites.figure(POWER, radio.power) - radio.power
+            table[:, SENDING] += sites.figure(GAIN, radio.transmit_gain) - radio.transmit_gain
+            table[:, RECEIVING] = radio.sensitivity - sites.figure(SENSITIVITY, radio.sensitivity)
+            table[:, RECEIVING] += sites.figure(GAIN, radio.receive_gain) - radio.receive_gain
+        return table
 
-    def _own(self, sites: Sites) -> Floats:
-        """Return the equipment that sites have of their own, and NaN for the rest."""
-        own = np.full((len(sites), 4), np.nan)
-        own[:, MAST] = sites.heights()
-        return own
+    def _losses(self, antennas: Antennas, links: Ints, ceiling: float = math.inf) -> Floats:
+        losses = link_losses(self.ground, self.wave, antennas, links, ceiling)
+        if len(self._measured.ends):
+            entries = self._measured.rows_of(antennas.cells[links])
+            rows = np.flatnonzero(entries >= 0)
+            exact = link_losses(self.ground, self.wave, antennas, links[rows])
+            losses[rows] = self._measured.applied(entries[rows], exact, self.wave.correction)
+        return losses
+
+    @cached_property
+    def _fixed_antennas(self) -> Antennas:
+        sites = self.fixed_sites
+        return Antennas(as_complex(self.ground.cells_of(sites.points)), self._equipment(sites, 0.0))
+
+    @cached_property
+    def _measured(self) -> MeasuredLinks:
+        """The measured links between `fixed_sites`, which alone use their own measurements."""
+        if not len(self.measurements):
+            return NO_MEASURED_LINKS
+        links = self.calibration.links
+        return links.take(np.isin(links.ends, self._fixed_antennas.cells).sum(axis=1) == 2)
 
     @cached_property
     def _least_excess(self) -> float:
         """The least by which any cost exceeds the loss in free space. It may be negative."""
         every = np.vstack(
-            [self.equipment(self.pins.points), self.candidate_equipment, self.usual_relay]
+            [self.equipment(self.rules.pins.points), self.candidate_equipment, self.usual_relay]
         )
         # A link's weaker direction is no better than the mean of the two.
-        greatest_advantage = float((every[:, SENDING] + every[:, RECEIVING]).max())
-        return self.wave.correction - greatest_advantage - _SLACK
+        excess = self.wave.correction - float((every[:, SENDING] + every[:, RECEIVING]).max())
+        if len(self._measured.ends):
+            antennas, points = self._fixed_antennas, self.fixed_sites.points
+            links = self.measured_among(antennas.cells, antennas.cells)
+            lengths = np.maximum(self.ruler.link_lengths(points, links), 1.0)
+            free = self.wave.free_space_loss(1.0) + 20 * np.log10(lengths)
+            excess = min(excess, float((self.costs_between(antennas, links) - free).min()))
+        return excess - _SLACK
 
 
-def costs_of(losses: Floats, advantages: Floats | float) -> Floats:
-    return np.maximum(losses - advantages, LEAST_COST)
+def costs_of(net_losses: Floats) -> Floats:
+    return np.maximum(net_losses, LEAST_COST)
 
 
-def _filled(own: Floats, usual: Floats) -> Floats:
-    return np.where(np.isnan(own), usual, own)
+@lru_cache(maxsize=2)
+def _calibration(
+    ground: Ground, measurements: Measurements, frequency: float, surroundings: bytes
+) -> Calibration:
+    """Kept, since most edits leave it as it is."""
+    agreement = Agreement.on(ground, measurements, np.frombuffer(surroundings))
+    return Calibration.of(ground, agreement, frequency)

@@ -8,9 +8,11 @@ import numpy as np
 
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask, frozen
 from planner.model.goal import Figures, Goal
+from planner.model.path_loss import costs_of
 from planner.model.question import TERRAIN
 from planner.model.rules import RELAY_PREFIX
 from planner.model.sites import Names, Sites
+from planner.terrain.forecast import Forecast
 from planner.terrain.radio import Radio
 
 # Lengths this close, relatively, are the same length.
@@ -42,7 +44,7 @@ class Plan:
     misplaced: Ints = field(default_factory=lambda: NO_INDICES)  # relays that break a rule
     notes: tuple[str, ...] = ()  # warnings for the user
     stats: Mapping[str, float] = field(default_factory=dict)  # such as "trees_solved"
-    losses: Floats | None = None  # with elevation: dB for each link, NaN over unknown ground
+    forecast: Forecast | None = None  # with elevation: what to expect of each link
     relay_heights: Floats | None = None  # with elevation: of their antennas, above the ground
     given_names: Names | None = None  # of the relays; None if they are R1, R2, ... in order
     broken: tuple[str, ...] = ()  # how it breaks the network rules, if its algorithm ignores them
@@ -79,9 +81,18 @@ class Plan:
         return self.metric == TERRAIN
 
     @property
+    def losses(self) -> Floats | None:
+        """With elevation, the loss of each link in dB. It is NaN over unknown ground."""
+        return self.forecast.losses if self.forecast else None
+
+    @cached_property
     def costs(self) -> Floats:
         """Of each link, in the plan's metric. The bottleneck and its bounds are in this unit."""
-        return self.losses if self.on_terrain and self.losses is not None else self.lengths
+        return (
+            costs_of(self.forecast.net_losses)
+            if self.on_terrain and self.forecast
+            else self.lengths
+        )
 
     @cached_property
     def bottleneck(self) -> float:
@@ -141,11 +152,11 @@ class Plan:
 
     def margins(self, radio: Radio) -> Floats | None:
         """What each link has to spare, in dB."""
-        return None if self.losses is None else radio.max_loss - self.losses
+        return self.forecast.margins(radio) if self.forecast else None
 
     def grades(self, radio: Radio) -> Ints | None:
         """The `Grade` of each link."""
-        return None if self.losses is None else radio.grades(self.losses)
+        return self.forecast.grades(radio) if self.forecast else None
 
     def nodes(self, stations: Floats) -> Floats:
         """The positions that `links` index."""

@@ -58,6 +58,10 @@ class Reason(StrEnum):
         "The farthest station's hops",
         "the farthest station must reach a gateway within the hop limit",
     )
+    WIDEST_GAP = (
+        "One gap must be crossed",
+        "some gap must be crossed with no standing repeater to help",
+    )
     EVERY_SITE = (
         "Every site in use",
         "that gap remains even with a relay on every site",

@@ -18,9 +18,13 @@ class Clause(NamedTuple):
 def network_clauses(scenario: Scenario) -> Iterator[Clause]:
     """Yield a clause for each rule that is set, even if the question sets them aside."""
     rules, roles = scenario.rules, scenario.stations.own_roles
-    _, gateways, ends = np.bincount([] if roles is None else roles, minlength=len(Role)).tolist()
+    counts = np.bincount([] if roles is None else roles, minlength=len(Role))
+    _, gateways, ends, standing = counts.tolist()
     if gateways:
         yield Clause(counted(gateways, "gateway"), counted(gateways, "gateway"))
+    if standing:
+        repeaters = counted(standing, "standing repeater")
+        yield Clause(repeaters, f"{repeaters}, which need not be used")
     if rules.max_hops:
         links = counted(rules.max_hops, "link")
         yield Clause(links, f"every station within {links} of a gateway")

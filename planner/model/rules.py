@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from planner.errors import PlannerError
 from planner.geometry.arrays import NO_POINTS
 from planner.model.limits import MAX_COORDINATE, MAX_HOPS, MAX_ZONE_CORNERS, MAX_ZONES
@@ -50,6 +52,18 @@ class Rules:
             corners = shapely.get_num_coordinates([zone.outline for zone in self.zones]).sum()
             if corners > MAX_ZONE_CORNERS:
                 raise PlannerError(f"The zones have more than {MAX_ZONE_CORNERS:,} corners.")
+
+    def equipped(self, relays: Sites) -> Sites:
+        """Return a plan's relays with the figures of their pins, or else their candidate sites."""
+        candidates, pins, figures = self.candidates, self.pins, {}
+        sites = candidates.rows_at(relays.points) if candidates.own_figures else None
+        for figure in {**candidates.own_figures, **pins.own_figures}:
+            values = figures[figure] = np.full(len(relays), np.nan)
+            if sites is not None:
+                values[sites >= 0] = candidates.figure(figure)[sites[sites >= 0]]
+            pinned = pins.figure(figure)[: len(relays)]
+            np.copyto(values[: len(pinned)], pinned, where=~np.isnan(pinned))
+        return relays.with_figures(figures)
 
     @property
     def restrict_area(self) -> bool:

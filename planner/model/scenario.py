@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from planner.errors import PlannerError, brief
-from planner.geometry.arrays import NO_INDICES, Floats, Ints
+from planner.geometry.arrays import NO_INDICES, Floats, Ints, frozen
 from planner.geometry.globe.charts import EastNorthChart
 from planner.geometry.rulers import Ruler
 from planner.model.limits import MAX_COORDINATE, MAX_EAST_NORTH_STRETCH, MAX_VARIANTS
@@ -18,10 +18,18 @@ from planner.model.path_loss import PathLoss
 from planner.model.plan import Plan
 from planner.model.question import TERRAIN, Question
 from planner.model.rules import Rules
+from planner.model.site_figures import SURROUNDINGS
 from planner.model.sites import Role, Sites
 from planner.model.units import MAP_UNITS, PLANE_UNITS, CostFormat, LengthFormat
 from planner.terrain.ground import Ground
-from planner.terrain.radio import DEFAULT_RADIO, MAX_ANTENNA_HEIGHT, Radio, checked_figure
+from planner.terrain.measurements import NO_MEASUREMENTS, Measurements
+from planner.terrain.radio import (
+    DEFAULT_RADIO,
+    MAX_ANTENNA_HEIGHT,
+    MAX_SURROUNDINGS,
+    Radio,
+    checked_figure,
+)
 
 if TYPE_CHECKING:
     from planner.geometry.zones.allowed_area import AllowedArea
@@ -59,6 +67,9 @@ class Scenario:
     radio: Radio = DEFAULT_RADIO
     station_height: float = 5.0  # of an antenna, in metres above the ground, unless it has its own
     relay_height: float = 10.0
+    # Metres of trees and houses round a site with no figure of its own. Unsaid, it is open ground.
+    surroundings: float | None = None
+    measurements: Measurements = NO_MEASUREMENTS
 
     def __post_init__(self) -> None:
         if self.geographic and self.unit == "":
@@ -75,26 +86,49 @@ class Scenario:
             _require_on_earth(self.rules.pins.points, "Pinned relay")
             if self.backdrop:
                 raise PlannerError("Only a planar scenario can have a picture behind it.")
-        elif self.ground or self.rules.on_land:
-            what = "Elevation" if self.ground else "Keeping relays on land"
+        elif self.ground or self.rules.on_land or len(self.measurements):
+            what = "Keeping relays on land" if self.rules.on_land else "A measured link"
+            what = "Elevation" if self.ground else what
             raise PlannerError(f"{what} needs stations on a map, and these are on a plane.")
         for kind in ("station", "relay"):
             label, name = f"A {kind}'s antenna height", f"{kind}_height"
             height = checked_figure(getattr(self, name), label, 0, MAX_ANTENNA_HEIGHT, "m")
             object.__setattr__(self, name, height)
+        if self.surroundings is not None:
+            label = "The height of the surroundings"
+            height = checked_figure(self.surroundings, label, 0, MAX_SURROUNDINGS, "m")
+            object.__setattr__(self, "surroundings", height)
 
     @property
     def is_blank(self) -> bool:
         """Whether nothing has a position yet."""
         rules = self.rules
         sites = len(self.stations) + len(rules.candidates) + len(rules.pins)
-        return not (sites or rules.zones or self.backdrop or self.ground)
+        return not (sites or rules.zones or self.backdrop or self.ground or len(self.measurements))
 
     @property
     def fixed_points(self) -> Floats:
         """The stations, then the pinned relays."""
         stations, pins = self.stations.points, self.rules.pins.points
         return np.concatenate([stations, pins]) if len(pins) else stations
+
+    @property
+    def every_place(self) -> Floats:
+        """All that elevation should reach: the sites, and the ends of measured links."""
+        ends = self.measurements.ends.reshape(-1, 2)
+        return np.concatenate([self.fixed_points, self.rules.candidates.points, ends])
+
+    @property
+    def leaves_out_surroundings(self) -> bool:
+        """Whether its links are judged on open ground only because nobody has said otherwise."""
+        said = self.surroundings is not None or SURROUNDINGS in self.stations.own_figures
+        return self.ground is not None and not said
+
+    @cached_property
+    def traffic(self) -> Ints:
+        """Each station's `Role`, once the rules have had their say."""
+        roles = self.stations.roles
+        return frozen(np.where((roles == Role.REPEATS) & self.rules.relays_only, Role.END, roles))
 
     @cached_property
     def network_rules(self) -> NetworkRules | None:
@@ -103,13 +137,9 @@ class Scenario:
         asked = rules.relays_only or rules.survive or rules.max_hops
         if not (self.question.network_rules and (asked or self.stations.own_roles is not None)):
             return None
-        gateways = self.stations.roles == Role.GATEWAY
-        ends = ~gateways if rules.relays_only else self.stations.roles == Role.END
-        if not (asked or ends.any() or gateways.sum() > 1):
-            return None
-        return NetworkRules(
-            gateways, ends, rules.max_hops, rules.survive, self.separation * rules.survive
-        )
+        separation = self.separation * rules.survive
+        network = NetworkRules(self.traffic, rules.max_hops, rules.survive, separation)
+        return network if asked or network.constrain or network.standing.any() else None
 
     @property
     def separation(self) -> float:
@@ -132,8 +162,10 @@ class Scenario:
     @cached_property
     def path_loss(self) -> PathLoss:
         """The link model on terrain. With elevation it judges the links of plans in any metric."""
-        sites = self.stations, self.rules.candidates, self.rules.pins
-        return PathLoss(self.ground, self.radio, *sites, self.station_height, self.relay_height)
+        heights = self.station_height, self.relay_height, self.surroundings or 0.0
+        return PathLoss(
+            self.ground, self.radio, self.stations, self.rules, *heights, self.measurements
+        )
 
     @property
     def ruler(self) -> Ruler:
@@ -177,13 +209,13 @@ class Scenario:
             where = "inside a keep-out zone" if inland.in_zone(first)[0] else "in the sea"
         return f"relay {relays.name(int(misplaced[0]))} stands {where}"
 
-    def judged(self, plan: Plan) -> Plan:
-        """Return `plan` with its links' losses and its relays' heights as they are here."""
+    def judged(self, plan: Plan, losses: Floats | None = None) -> Plan:
+        """Return `plan` with its forecast and its relays' heights here, with any known `losses`."""
         if self.ground is None:
-            return replace(plan, losses=None, relay_heights=None)
+            return replace(plan, forecast=None, relay_heights=None)
         return replace(
             plan,
-            losses=self.path_loss.losses(plan.relays, plan.links),
+            forecast=self.path_loss.forecast(plan.relays, plan.links, losses),
             relay_heights=self.path_loss.relay_heights(plan.relays),
         )
 

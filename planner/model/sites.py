@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from planner.errors import PlannerError
 from planner.geometry.arrays import NO_POINTS, Floats, Ints, Mask, as_complex, frozen
 from planner.model.limits import MAX_COORDINATE, MAX_STATIONS
-from planner.terrain.radio import MAX_ANTENNA_HEIGHT
+from planner.model.site_figures import HEIGHT, SITE_FIGURES, OwnFigures, SiteFigure
 
 Names = NDArray[Any]  # of dtype TEXT
 TEXT = np.dtypes.StringDType()
@@ -24,6 +24,7 @@ class Role(IntEnum):
     REPEATS = 0
     GATEWAY = 1
     END = 2  # passes nothing on
+    STANDING = 3  # a repeater that stands already, and need not be joined
 
 
 def checked_points(points: ArrayLike, noun: str) -> Floats:
@@ -52,21 +53,6 @@ def checked_points(points: ArrayLike, noun: str) -> Floats:
     return frozen(array)
 
 
-def _checked_heights(heights: ArrayLike, count: int) -> Floats | None:
-    try:
-        array = np.array(heights, dtype=np.float64)
-    except (TypeError, ValueError, OverflowError):
-        raise PlannerError("Each antenna height must be a number.") from None
-    if array.shape != (count,):
-        raise PlannerError(f"There are {array.size:,} antenna heights for {count:,} positions.")
-    if (wrong := (array < 0) | (array > MAX_ANTENNA_HEIGHT)).any():
-        raise PlannerError(
-            f"An antenna height must be from 0 to {MAX_ANTENNA_HEIGHT:,g} m above ground, "
-            f"not {array[wrong][0]:g}."
-        )
-    return None if np.isnan(array).all() else frozen(array)
-
-
 def numbered(prefix: str, numbers: Ints) -> Names:
     names: Names = np.strings.add(prefix, numbers.astype(TEXT))
     return names
@@ -79,7 +65,7 @@ class Sites:
     points: Floats  # (n, 2)
     given_names: Names | None = None  # None spares a large unnamed set a million strings
     prefix: str = "S"
-    own_heights: Floats | None = None  # of antennas, above the ground; NaN where the default holds
+    own_figures: OwnFigures = field(default_factory=dict)  # only those that some site has
     own_roles: Ints | None = None  # None if all repeat
     # Further text that came in with each site, by its heading. It goes out again.
     columns: Mapping[str, Names] = field(default_factory=dict)
@@ -93,9 +79,11 @@ class Sites:
         heights: ArrayLike | None = None,
     ) -> Self:
         array = checked_points(points, "station" if prefix == "S" else "site")
-        own_heights = None if heights is None else _checked_heights(heights, len(array))
+        unnamed = cls(array, None, prefix).with_figures(
+            {} if heights is None else {HEIGHT: heights}
+        )
         if names is None:
-            return cls(array, None, prefix, own_heights)
+            return unnamed
         try:
             texts = np.array(names, dtype=TEXT)
         except ValueError:
@@ -104,7 +92,7 @@ class Sites:
             raise PlannerError(f"There are {texts.size:,} names for {len(array):,} positions.")
         blank = np.flatnonzero(texts == "")
         texts[blank] = numbered(prefix, blank + 1)
-        return cls(array, frozen(texts), prefix, own_heights)
+        return replace(unnamed, given_names=frozen(texts))
 
     def __len__(self) -> int:
         return len(self.points)
@@ -115,7 +103,7 @@ class Sites:
         return (
             (self.points is other.points or np.array_equal(self.points, other.points))
             and (self.given_names is other.given_names or np.array_equal(self.names, other.names))
-            and self.has_heights_of(other)
+            and self.has_figures_of(other)
             and self.has_roles_of(other)
             and (self.columns is other.columns or self._has_columns_of(other))
         )
@@ -157,20 +145,31 @@ class Sites:
         rows = order[np.searchsorted(own[order], wanted) % len(order)]
         return np.where(own[rows] == wanted, rows, -1)
 
-    def has_heights_of(self, other: "Sites") -> bool:
-        same = self.own_heights is other.own_heights
-        return same or np.array_equal(self.heights(), other.heights(), equal_nan=True)
+    def has_figures_of(self, other: "Sites") -> bool:
+        own, theirs = self.own_figures, other.own_figures
+        same = (np.array_equal(own[figure], theirs[figure], equal_nan=True) for figure in own)
+        return own is theirs or (own.keys() == theirs.keys() and all(same))
 
-    def heights(self, default: float = np.nan) -> Floats:
-        """Of the antennas, in metres above the ground."""
-        own = self.own_heights
-        return np.full(len(self), default) if own is None else np.where(np.isnan(own), default, own)
+    def figure(self, figure: SiteFigure, usual: float = np.nan) -> Floats:
+        """Return each site's own value of the figure, or else the `usual` one."""
+        own = self.own_figures.get(figure)
+        return np.full(len(self), usual) if own is None else np.where(np.isnan(own), usual, own)
 
-    def with_heights(self, indices: Ints, height: float) -> Self:
-        """NaN gives them the default again."""
-        heights = self.heights()
-        heights[indices] = height
-        return replace(self, own_heights=_checked_heights(heights, len(self)))
+    def heights(self, usual: float = np.nan) -> Floats:
+        """Return the height of each antenna, in metres above the ground."""
+        return self.figure(HEIGHT, usual)
+
+    def with_figures(self, figures: Mapping[SiteFigure, ArrayLike]) -> Self:
+        """Return the sites with these values, one for each site. NaN stands for the usual."""
+        given = {figure: figure.checked(values, len(self)) for figure, values in figures.items()}
+        every = {**self.own_figures, **given}
+        kept = (each for each in SITE_FIGURES if each in every and not np.isnan(every[each]).all())
+        return replace(self, own_figures={figure: frozen(every[figure]) for figure in kept})
+
+    def with_figure(self, figure: SiteFigure, indices: Ints, value: float) -> Self:
+        values = self.figure(figure)
+        values[indices] = value
+        return self.with_figures({figure: values})
 
     @cached_property
     def names(self) -> Names:
@@ -195,18 +194,20 @@ class Sites:
     def without(self, indices: Ints) -> Self:
         keep = np.ones(len(self), bool)
         keep[indices] = False
-        heights = None if self.own_heights is None else frozen(self.own_heights[keep])
+        figures = {figure: values[keep] for figure, values in self.own_figures.items()}
         roles = None if self.own_roles is None else frozen(self.own_roles[keep])
         columns = {name: frozen(cells[keep]) for name, cells in self.columns.items()}
         points, names = frozen(self.points[keep]), frozen(self.names[keep])
-        return type(self)(points, names, self.prefix, heights, roles, columns)
+        return type(self)(points, names, self.prefix, {}, roles, columns).with_figures(figures)
 
     def extended(self, more: "Sites") -> Self:
         """With `more` after these. If they have no names, they get numbers that are still free."""
         points = checked_points(np.concatenate([self.points, more.points]), "station")
-        names = heights = roles = None
-        if self.own_heights is not None or more.own_heights is not None:
-            heights = frozen(np.concatenate([self.heights(), more.heights()]))
+        names = roles = None
+        figures = {
+            figure: np.concatenate([self.figure(figure), more.figure(figure)])
+            for figure in {**self.own_figures, **more.own_figures}
+        }
         if self.own_roles is not None or more.own_roles is not None:
             roles = frozen(np.concatenate([self.roles, more.roles]))
         if self.given_names is not None or more.given_names is not None:
@@ -218,7 +219,7 @@ class Sites:
             name: frozen(np.concatenate([sites._column(name) for sites in (self, more)]))
             for name in {**self.columns, **more.columns}
         }
-        return type(self)(points, names, self.prefix, heights, roles, columns)
+        return type(self)(points, names, self.prefix, {}, roles, columns).with_figures(figures)
 
     def _column(self, name: str) -> Names:
         return self.columns[name] if name in self.columns else np.full(len(self), "", TEXT)

@@ -123,3 +123,16 @@ class LossFormat:
 
 
 CostFormat = LengthFormat | LossFormat
+
+
+def signal_text(signal: float) -> str:
+    """Return a signal to the nearest dB, since no prediction is finer."""
+    return "unknown" if math.isnan(signal) else f"{signal:z.0f} dBm".replace("-", "−")
+
+
+def odds_text(chance: float) -> str:
+    """Return a chance in tenths, which never says that a thing is certain or impossible."""
+    if math.isnan(chance):
+        return "unknown"
+    tenths = round(10 * chance)
+    return {0: "under 1 in 10", 10: "over 9 in 10"}.get(tenths, f"about {tenths} in 10")

@@ -48,6 +48,12 @@ class Control(Stop):
         """Return a silent control for one step, which ends with this one or after `seconds`."""
         return Control(stop=self, deadline=min(self._deadline, time.perf_counter() + seconds))
 
+    def stage(self, seconds: float, on_answer: Callable[[Answer], None] | None = None) -> "Control":
+        """Return a control like `within` that is not silent. Its answers may go elsewhere."""
+        deadline = min(self._deadline, time.perf_counter() + seconds)
+        receiver = self._on_answer and (on_answer or self._on_answer)
+        return Control(self._on_progress, receiver, stop=self, deadline=deadline)
+
     def until(self, is_done: Callable[[], bool]) -> "Control":
         """Return a control that shows progress and ends with this one, or once `is_done`."""
         return Control(self.progress, stop=self, is_done=lambda: self.should_stop() or is_done())

@@ -28,11 +28,9 @@ def gap_explained(reduction: Reduction, error: GapError) -> OutOfReachError:
             "Add elevation for the ground between them, or more relays."
         )
     else:
-        higher = f", or with antennas {error.raised} m higher on the links that fail"
-        message = (
-            f"No way was found to join {names} to the rest within {show(limit)}. That works with "
-            f"a limit of {show(needs.limit)}{higher if error.raised else ''}."
-        )
+        higher = [f"antennas {error.raised} m higher on the links that fail"] * bool(error.raised)
+        message = f"No way was found to join {names} to the rest within {show(limit)}. "
+        message += _remedy(scenario, higher, needs.limit)
     cut_off = error.cut_off[error.cut_off < len(scenario.stations)]
     return OutOfReachError(message, cut_off, gap, needs)
 
@@ -59,12 +57,25 @@ def rules_explained(scenario: Scenario, error: UnmetRulesError) -> PlannerError:
     elif rules.max_hops:
         what = f"bring {names} within {counted(rules.max_hops, 'link')} of a gateway"
     remedies = [f"a hop limit of {error.hops}"] * bool(error.hops)
-    if error.limit < math.inf:
-        remedies.append(f"a {show.limit_name} of {show(needs.limit)}")
-    remedy = f"That works with {' or '.join(remedies)}." if remedies else "Allow more sites."
+    remedy = _remedy(scenario, remedies, needs.limit) or "Allow more sites."
     cut_off = error.cut_off[error.cut_off < len(scenario.stations)]
     message = f"With {goal.phrase(show)}, no way was found to {what}. {remedy}"
     return OutOfReachError(message, cut_off, NO_POINTS, needs)
+
+
+def _remedy(scenario: Scenario, others: list[str], limit: float) -> str:
+    """Return what would give a plan: the `others`, and this limit if the radio can bear it."""
+    show, beyond = scenario.cost_format, scenario.link_model.beyond_budget(limit)
+    remedies = others + [f"a {show.limit_name} of {show(limit)}"] * (
+        limit < math.inf and not beyond
+    )
+    sentences = [f"That works with {' or '.join(remedies)}."] * bool(remedies)
+    if beyond and limit < math.inf:
+        sentences.append(
+            f"The best found loses {show(limit)}, which is {show(beyond)} more than this radio's "
+            "link budget."
+        )
+    return " ".join(sentences)
 
 
 def _rounded_up(scenario: Scenario, cost: float) -> float:

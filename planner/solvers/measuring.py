@@ -117,8 +117,10 @@ class Measurer:
         """Return the bound on the bottleneck and, under a limit, the bound on the relay count."""
         stretch, goal, model = self._reduction.tree.stretch, self._goal, self._model
         rules, spans, k = self._scenario.network_rules, self._spans, goal.count(relays)
-        if rules and rules.extra_gateways and not self._reduction.rules:
-            proven = Bound()  # it was for a network without the gateways' own links
+        if rules and (rules.extra_gateways or rules.standing.any()) and not self._reduction.rules:
+            proven = (
+                Bound()
+            )  # it was for a tree over all the stations, which may be more than needed
         length = spans.least_length(k, ratio_2.bottleneck if ratio_2 and k == self._beads else None)
         reason = model.floor_reason or length.reason
         quick = Bound(model.floor(length.bottleneck / stretch), reason=reason)

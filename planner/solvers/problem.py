@@ -7,7 +7,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
-from planner.geometry.arrays import NO_POINTS, Floats, Ints
+import numpy as np
+
+from planner.geometry.arrays import NO_POINTS, Floats, Ints, Mask
 from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.model.goal import Figures, Goal
 from planner.model.network_rules import NetworkRules
@@ -42,6 +44,12 @@ class Problem:
     @property
     def goal(self) -> Goal:
         return self.question.goal
+
+    @property
+    def required(self) -> Mask:
+        """For each point, whether it must be joined. A standing repeater need not be."""
+        count = len(self.points)
+        return self.rules.required(count) if self.rules else np.ones(count, bool)
 
 
 class Bound(NamedTuple):

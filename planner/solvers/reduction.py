@@ -237,6 +237,8 @@ def _require_rules_possible(scenario: Scenario, ruled: bool) -> None:
     rules = scenario.network_rules
     if rules and rules.max_hops and not rules.gateways.any() and len(scenario.stations):
         raise PlannerError("A hop limit counts the links to a gateway. Mark a station as one.")
+    if ruled and rules and rules.standing.any() and np.count_nonzero(~rules.standing) < 2:
+        raise PlannerError("Standing repeaters need not be joined. Add two stations that must be.")
     if ruled and len(scenario.fixed_points) > MAX_RULED_STATIONS:
         raise PlannerError(
             f"Under network rules, best handles up to {MAX_RULED_STATIONS:,} stations."

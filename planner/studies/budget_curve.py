@@ -66,7 +66,9 @@ def slow_points(scenario: Scenario, algorithm: Algorithm, most: int, stop: Stop)
                 raise
             continue
         stop.check()
-        yield Point(algorithm.name, k, plan.bottleneck, Proof.of(plan))
+        yield Point(
+            algorithm.name, k, plan.bottleneck, Proof.of(plan), plan if plan.on_terrain else None
+        )
 
 
 def _samples(first: int, last: int, count: int) -> Ints:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.geometry.arrays import Floats, Ints
+from planner.model.plan import Plan
 from planner.studies.known_bounds import Proof
 
 QUICKLY_PROVEN = 2  # free relays; with more, an untimed algorithm runs only when asked to
@@ -23,6 +24,7 @@ class Point(NamedTuple):
     k: int
     bottleneck: float
     proof: Proof
+    plan: Plan | None = None  # kept on terrain, for its chance
 
 
 def line_through(points: list[Point]) -> Line:

@@ -14,6 +14,7 @@ from planner.geometry.globe.geodesy import earth_centred, metres_per_degree
 from planner.geometry.globe.longitudes import wrapped
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
+from planner.model.sites import Sites
 from planner.stopping import Stop
 from planner.terrain.antennas import Antennas, joined
 from planner.terrain.ground import Ground
@@ -127,10 +128,8 @@ class ByTerrain(_Reach):
             columns, rows = cells[land].round().clip(0, ground.size - 1).astype(int).T
             land = land[self._dry[rows, columns]]
         model = self.scenario.path_loss
-        usual = (
-            model.candidate_equipment if on_sites else np.tile(model.usual_relay, (len(points), 1))
-        )
-        places = Antennas(as_complex(cells), model.with_pin(relay, usual))
+        sites = model.rules.candidates if on_sites else Sites(points)
+        places = Antennas(as_complex(cells), model.equipment_on(sites, relay))
         for first in range(0, len(land), _CHUNK):
             chunk = land[first : first + _CHUNK]
             worst[chunk] = self._worst_costs(places.take(chunk))

@@ -59,10 +59,7 @@ def resilience(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> Resilience
         return None
     if (links := _links_within(scenario, plan, model, limit, stop)) is None:
         return None
-    gateways = scenario.stations.roles == Role.GATEWAY
-    rules = scenario.network_rules or NetworkRules(
-        gateways, np.zeros(stations, bool), None, False, 0
-    )
+    rules = rules_in_force(scenario)
     backbone, cut_off = Backbone(rules, links, nodes), [NO_INDICES] * nodes
     unjoined, most_hops = backbone.cut_off(), None
     if not len(unjoined):
@@ -71,7 +68,16 @@ def resilience(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> Resilience
             cut_off[node] = backbone.cut_off(node)
         hops = backbone.hops()
         most_hops = int(hops.max(initial=0, where=hops < math.inf))
-    return Resilience(links, model.show(limit), unjoined, bool(gateways.any()), most_hops, cut_off)
+    return Resilience(
+        links, model.show(limit), unjoined, bool(rules.gateways.any()), most_hops, cut_off
+    )
+
+
+def rules_in_force(scenario: Scenario) -> NetworkRules:
+    """Return the network rules or, if there are none or they are set aside, just the gateways."""
+    return scenario.network_rules or NetworkRules(
+        (scenario.stations.roles == Role.GATEWAY) * Role.GATEWAY
+    )
 
 
 def working_limit(scenario: Scenario, plan: Plan) -> tuple[LinkModel, float]:

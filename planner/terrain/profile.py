@@ -9,6 +9,7 @@ import numpy as np
 
 from planner.geometry.arrays import Floats
 from planner.geometry.rulers import Geodesic
+from planner.terrain.forecast import Forecast
 from planner.terrain.propagation import LIGHT, MEDIAN_RADIUS, Propagation
 
 CLEARED_SHARE = 0.6  # of the first Fresnel zone; a ray with so much room loses nothing to an edge
@@ -36,10 +37,16 @@ class Profile:
 
     ends: Floats  # (2, 2): longitude and latitude
     masts: tuple[float, float]  # above the ground
+    surroundings: tuple[float, float]  # the height of the trees and houses at each end
     frequency: float  # MHz
     distances: Floats  # evenly spaced, from the first end to the second
     ground: Floats  # above the sea; NaN where unknown
-    loss: float  # dB; NaN if any ground is unknown
+    forecast: Forecast  # of this one link
+
+    @property
+    def loss(self) -> float:
+        """In dB; NaN if any ground is unknown, unless the link was measured."""
+        return float(self.forecast.losses[0])
 
     @property
     def length(self) -> float:

@@ -14,6 +14,9 @@ if TYPE_CHECKING:
 
 MIN_FREQUENCY, MAX_FREQUENCY = 30.0, 50_000.0  # MHz
 MAX_ANTENNA_HEIGHT = 3_000.0  # metres above the ground
+MAX_SURROUNDINGS = 100.0  # metres
+SURROUNDINGS_NAMED = {"Open": 0.0, "Houses or trees": 10.0, "Tall forest": 20.0}  # metres
+USUAL_SURROUNDINGS = SURROUNDINGS_NAMED["Houses or trees"]
 MARGINAL = 6.0  # dB; a link with less to spare is marginal
 
 # What each figure is called, its range and its unit.
@@ -73,9 +76,15 @@ class Radio:
 
     @property
     def caveat(self) -> str:
-        if self.frequency <= 10_000:
+        if self.frequency <= 6_000:
             return ""
-        return "Above 10 GHz rain and gases add loss, which is not counted. Allow for them."
+        rain = " Above 10 GHz rain and gases add loss, which is not counted. Allow for them."
+        return "The model is stated only up to 6 GHz." + rain * (self.frequency > 10_000)
+
+    @property
+    def preset_label(self) -> str:
+        """The label of the preset that has just these figures; empty if none does."""
+        return next((each.label for each in PRESETS.values() if each.radio == self), "")
 
 
 @dataclass(frozen=True)
@@ -84,23 +93,25 @@ class Preset:
     radio: Radio
 
 
-def _meshtastic(name: str, region: str, frequency: float) -> dict[str, Preset]:
-    speeds = {
-        "": ("LongFast", -131),
-        "-medium": ("MediumFast", -126),
-        "-short": ("ShortFast", -121),
-    }
+def _meshtastic(name: str, region: str, *frequencies: float) -> dict[str, Preset]:
+    """Return a region's presets. The name of each speed picks its default frequency."""
+    speeds = ("", "LongFast", -131), ("-medium", "MediumFast", -126), ("-short", "ShortFast", -121)
     return {
         f"meshtastic-{name}{suffix}": Preset(
             f"Meshtastic {speed}, {region}", Radio(frequency, 22, 2, 2, sensitivity)
         )
-        for suffix, (speed, sensitivity) in speeds.items()
+        for (suffix, speed, sensitivity), frequency in zip(speeds, frequencies, strict=False)
     }
 
 
 PRESETS = {
-    **_meshtastic("eu", "Europe", 869.525),
-    **_meshtastic("us", "US", 906.875),
+    **_meshtastic("eu", "Europe", 869.525, 869.525, 869.525),
+    **_meshtastic("us", "US", 906.875, 913.125, 918.875),
+    **_meshtastic("anz", "Australia and NZ", 919.875),
+    "meshcore-eu": Preset("MeshCore, Europe (narrow)", Radio(869.618, 22, 2, 2, -130)),
+    "meshcore-us": Preset("MeshCore, US and Canada", Radio(910.525, 22, 2, 2, -127.5)),
+    "lorawan-eu": Preset("LoRaWAN EU868, SF12", Radio(868.1, 14, 2, 2, -137)),
+    "lorawan-us": Preset("LoRaWAN US915, SF10", Radio(908.7, 20, 2, 2, -132)),
     "wifi": Preset("Wi-Fi, 2.4 GHz", Radio(2440, 18, 2, 2, -82)),
     "point-to-point": Preset("Point to point, 5 GHz", Radio(5600, 7, 23, 23, -92, 15)),
     "vhf": Preset("Voice, 145 MHz, 5 W", Radio(145, 37, 0, 0, -120)),
@@ -108,6 +119,13 @@ PRESETS = {
     "pmr446": Preset("PMR446, 0.5 W", Radio(446, 27, 0, 0, -120)),
 }
 DEFAULT_RADIO = PRESETS["meshtastic-eu"].radio
+
+
+def usual_radio_at(longitude: float, latitude: float) -> Radio:
+    """Return Meshtastic's radio for the Americas, for Australia and New Zealand, or for Europe."""
+    if longitude > 110 and latitude < -9:
+        return PRESETS["meshtastic-anz"].radio
+    return PRESETS["meshtastic-us"].radio if longitude < -32 else DEFAULT_RADIO
 
 
 def radio_named(name: str) -> Radio:

@@ -14,7 +14,7 @@ from planner.model.question import Question
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites
 from planner.terrain.ground import Ground
-from planner.terrain.radio import radio_named
+from planner.terrain.radio import USUAL_SURROUNDINGS, radio_named
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "9-cumberland-hills.json"
 DESCRIPTION = (
@@ -57,6 +57,7 @@ def main(folder):
         description=DESCRIPTION,
         ground=ground,
         radio=radio_named("meshtastic-us"),
+        surroundings=USUAL_SURROUNDINGS,
     )
     save_scenario(EXAMPLE, scenario, None)
 

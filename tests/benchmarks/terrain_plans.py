@@ -22,7 +22,7 @@ def run():
             part(folder / "terrain")
 
 
-def _towns(folder, name):
+def towns_in(folder, name):
     return np.loadtxt(folder / "towns" / f"{name}.csv", delimiter=",", skiprows=1, usecols=(1, 2))
 
 
@@ -47,7 +47,7 @@ def _judged(scenario, plan):
 def real_cases(folder):
     """Each with its towns' name, and the best known loss."""
     for case in table(folder, "cases.tsv"):
-        points, k = _towns(folder, case["towns"]), int(case["k"])
+        points, k = towns_in(folder, case["towns"]), int(case["k"])
         ground = read_ground([folder / "elevation" / case["elevation"]], points)
         heights = {name: float(case[name]) for name in ("station_height", "relay_height")}
         asked = on_terrain(ground, points, float(case["mhz"]), k=k, **heights)
@@ -72,7 +72,7 @@ def cases(folder):
 
 
 def edits(folder):
-    points = _towns(folder, "white-mountains")
+    points = towns_in(folder, "white-mountains")
     ground = read_ground([folder / "elevation" / "N44W072.hgt"])
     asked = on_terrain(ground, np.vstack([points, (-71.5, 44.5)]), 906, k=6)
     plan, shown = solved(asked, seconds=2)
@@ -87,7 +87,7 @@ def edits(folder):
 
 
 def growth(folder):
-    points = _towns(folder, "catalonia")
+    points = towns_in(folder, "catalonia")
     coarse = read_ground([folder / "elevation" / "N41E001.hgt.zip"])
     fine = read_ground([folder / "elevation" / "N48W125.hgt.zip"])
     random = np.random.default_rng(0)

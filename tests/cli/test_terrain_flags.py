@@ -41,8 +41,13 @@ def test_links_are_judged_in_any_metric(run):
 def test_the_terminal_lists_the_worst_links_first(run):
     lines = run("solve wide.csv --elevation ridge.asc -k 0")[0].splitlines()
     start = next(at for at, line in enumerate(lines) if line.startswith("Worst links"))
-    assert [line.split()[-1] for line in lines[start + 1 :]] == ["unknown", "failing", "good"]
-    assert "1" in lines[start - 2] and "fail" in lines[start - 2]
+    column = lines[start].index("Grade")
+    grades = [line[column:].split()[0] for line in lines[start + 1 :]]
+    assert grades == ["unknown", "failing", "good"] and lines[-1].endswith("over 9 in 10")
+    assert "1 of 3 links fails and 1 crosses unknown ground." in lines
+    assert (
+        "The chance that every station is joined is under 1 in 10, if the ground is open." in lines
+    )
 
 
 def test_a_scenario_keeps_the_ground_and_the_radio_unless_overridden(run):

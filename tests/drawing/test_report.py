@@ -69,7 +69,11 @@ def test_on_terrain_each_link_has_tilt_loss_and_margin(report):
     for grade, loss in zip(("Good", "Marginal", "Failing"), plan.losses[:3], strict=True):
         assert f"{grade}: loss {loss:.1f} dB, margin {137 - loss:.1f} dB".replace("-", "−") in text
     assert text.count("Unknown: it crosses") == 2 and "nan" not in text
-    assert "869.525 MHz" in text and "do not count trees" in text and "Elevation: Survey." in text
+    assert "869.525 MHz" in text and "Elevation: Survey." in text
+    flowing = " ".join(text.split())
+    assert "do not count trees" in flowing and "Links are judged on open ground" in flowing
+    assert "Radio: Meshtastic ShortFast, Europe" in text and "The chance that every station" in text
+    assert f"Expect −{plan.losses[0] - 26:.0f} dBm · chance over 9 in 10" in text
 
 
 @needs_poppler

@@ -10,6 +10,7 @@ from planner.model.plan import Plan
 from planner.model.question import Question
 from planner.model.reasons import Reason
 from planner.model.scenario import Scenario
+from planner.terrain.forecast import Forecast
 
 ASKED = Question(k=1, metric="terrain", algorithm="best")
 SCENARIO = Scenario(question=ASKED, geographic=True)  # its radio bears 147 dB
@@ -18,7 +19,7 @@ KM = SCENARIO.length_format
 
 def plan_of(losses, metric="terrain", **fields):
     links, lengths = np.zeros((len(losses), 2), int), np.full(len(losses), 2000.0)
-    fields["losses"] = np.array(losses, float)
+    fields["forecast"] = Forecast.of(np.array(losses, float))
     return Plan(np.zeros((1, 2)), links, lengths, 100.0, "best", metric, ASKED.goal, True, **fields)
 
 
@@ -40,7 +41,7 @@ def plan_of(losses, metric="terrain", **fields):
 def test_the_verdict(losses, expected):
     plan = plan_of(losses, "euclidean")
     assert words.link_verdict(SCENARIO, plan) == expected
-    assert words.link_verdict(SCENARIO, replace(plan, losses=None)) == ""
+    assert words.link_verdict(SCENARIO, replace(plan, forecast=None)) == ""
 
 
 @pytest.mark.parametrize(

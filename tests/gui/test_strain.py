@@ -127,6 +127,8 @@ def test_a_soak_of_edits_leaves_memory_and_threads_flat(user, long_run, monkeypa
             if step % 100 == 0:
                 gc.collect(1)
         user.settle()
+        # The first of these studies imports scipy, which is no leak.
+        wait_until(lambda: user.workspace.resilience and not user.answer.trade_offs.busy)
         user.window.recovery.save_now()
         wait_until(lambda: threading.active_count() == threads)
         gc.collect()

@@ -78,7 +78,7 @@ def test_solving_with_numba_off(tmp_path, algorithm, on_terrain, long_run):
         pytest.skip("its warm-up takes a minute as plain Python")
     (tmp_path / "sites.csv").write_text("lat,lon\n46.997,10.003\n46.98,10.02\n46.98,10.004")
     geotiff(tmp_path / "hills.tif", hills(12, 12), cell=0.002, band={"units": "m"})
-    surface = "--elevation hills.tif" if on_terrain else "--planar"
+    surface = "--elevation hills.tif --surroundings 10" if on_terrain else "--planar"
     command = f"-m planner solve sites.csv -k 1 --json --algorithm {algorithm} {surface}"
     if algorithm == "best":  # the only one that can place relays by path loss
         command += " --iterations 1" + " --metric terrain" * on_terrain

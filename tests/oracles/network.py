@@ -12,6 +12,11 @@ class Demands:
     ends: frozenset = frozenset()
     max_hops: int | None = None
     survive: bool = False
+    standing: frozenset = frozenset()
+
+    @property
+    def served(self):
+        return set(range(self.stations)) - self.standing
 
     def hops(self, neighbours, sources, lost):
         """From the sources, through nothing that is lost or an end."""
@@ -23,14 +28,14 @@ class Demands:
         return found
 
     def joined(self, neighbours, lost=None):
-        living = set(range(self.stations)) - {lost}
+        living = self.served - {lost}
         if self.gateways:
             return living <= self.hops(neighbours, self.gateways - {lost}, lost).keys()
         if len(living) <= 2 or living - self.ends:
             start = min(living - self.ends or living)
             return living <= self.hops(neighbours, [start], lost).keys()
         # Of ends alone, one backbone of relays carries everything.
-        relays = neighbours.keys() - set(range(self.stations)) - {lost}
+        relays = neighbours.keys() - self.served - {lost}
         return any(living <= self.hops(neighbours, [relay], lost).keys() for relay in relays)
 
     def met(self, nodes, links):
@@ -42,7 +47,7 @@ class Demands:
             return False
         if self.max_hops:
             hops = self.hops(neighbours, self.gateways, None)
-            if max(hops[station] for station in range(self.stations)) > self.max_hops:
+            if max(hops[station] for station in self.served) > self.max_hops:
                 return False
         fallible = set(nodes) - (self.gateways if len(self.gateways) == 1 else set())
         return not self.survive or all(self.joined(neighbours, lost) for lost in fallible)

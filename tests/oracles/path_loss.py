@@ -80,6 +80,14 @@ def profile_loss(d, h, masts, f):
     return free + bullington(d, h, start, end, f) + max(extra, 0)
 
 
+def over_surroundings(height, around, f):
+    """ITU-R P.2108 section 3.1, for a street 27 m wide."""
+    if height >= around:
+        return 0.0
+    nu = 0.342 * np.sqrt(f * (around - height) * np.degrees(np.arctan((around - height) / 27)))
+    return 6.9 + 20 * np.log10(np.hypot(nu - 0.1, 1) + nu - 0.1) - 6.03
+
+
 class Judge:
     def __init__(self, heights, transform, crs="EPSG:4326"):
         self._heights = np.asarray(heights, float)
@@ -98,12 +106,17 @@ class Judge:
         columns, rows, _ = self._to_cells @ [x, y, np.ones(len(x))]
         return map_coordinates(self._heights, [rows - 0.5, columns - 0.5], order=1, mode="nearest")
 
-    def loss(self, start, end, masts, megahertz):
+    def loss(self, start, end, masts, megahertz, around=(0, 0)):
         length = GEOD.inv(*start, *end)[2]
         steps = max(int(np.ceil(length / 5)), 2)
         points = GEOD.npts(*start, *end, steps + 1, initial_idx=0, terminus_idx=0)
         distances = np.linspace(0, length / 1000, steps + 1)
-        return profile_loss(distances, self.heights(points), np.array(masts), megahertz / 1000)
+        heights, f = self.heights(points), megahertz / 1000
+        bare = profile_loss(distances, heights, np.array(masts), f)
+        if not (terms := sum(map(over_surroundings, masts, around, (f, f)))):
+            return bare
+        return max(bare, profile_loss(distances, heights, np.maximum(masts, around), f) + terms)
 
-    def losses(self, nodes, masts, links, megahertz):
-        return np.array([self.loss(*nodes[link], masts[link], megahertz) for link in links])
+    def losses(self, nodes, masts, links, megahertz, around=0.0):
+        around = np.broadcast_to(around, len(nodes))
+        return np.array([self.loss(*nodes[at], masts[at], megahertz, around[at]) for at in links])

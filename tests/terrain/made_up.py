@@ -10,6 +10,7 @@ from planner.model.question import Question
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites
 from planner.terrain.ground import Ground
+from planner.terrain.measurements import Measurements
 from planner.terrain.radio import DEFAULT_RADIO
 
 CELL = 1 / 1200  # degrees, as SRTM's
@@ -65,3 +66,13 @@ def coverage_on(ground, frequency, site, masts, radius):
 
 def masts_of(scenario, plan):
     return np.append(scenario.stations.heights(scenario.station_height), plan.relay_heights)
+
+
+def measured(ends, losses, heights=(5, 5), frequency=868.0, failed=False):
+    count = len(losses)
+    figures = (
+        np.broadcast_to(frequency, count),
+        np.array(losses, float),
+        np.broadcast_to(failed, count),
+    )
+    return Measurements.of(np.array(ends, float), np.broadcast_to(heights, (count, 2)), *figures)

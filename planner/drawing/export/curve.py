@@ -11,15 +11,21 @@ from planner.model.units import CostFormat
 from planner.studies.curve_lines import Line
 
 
-def write_curve(path: Path, lines: Mapping[str, Line], show: CostFormat) -> None:
-    """A row for each budget, and a column for each line: empty where that has no point."""
+def write_curve(
+    path: Path, lines: Mapping[str, Line], show: CostFormat, chances: Mapping[int, float]
+) -> None:
+    """Write a row for each budget, with each line's cost and any chance; empty where unknown."""
     budgets = np.unique(np.concatenate([line.budgets for line in lines.values()]))
     table = np.full((len(lines), len(budgets)), np.nan)
     for column, line in zip(table, lines.values(), strict=True):
         column[np.searchsorted(budgets, line.budgets)] = line.costs / show.factor
+    headings = list(map(show.titled, lines))
+    if chances:
+        table = np.vstack([table, [round(chances.get(k, np.nan), 3) for k in budgets.tolist()]])
+        headings.append("Chance that all are joined")
 
     def batches() -> Iterator[Sequence[Sequence[object]]]:
-        yield [["Relays", *map(show.titled, lines)]]
+        yield [["Relays", *headings]]
         for rows in stretches(len(budgets)):
             yield list(zip(budgets[rows].tolist(), *map(known, table[:, rows]), strict=True))
 

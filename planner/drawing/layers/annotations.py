@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
-from planner.drawing.grades import loss_and_margin
+from planner.drawing.grades import weakest_link
 from planner.drawing.layers.legend import INSET, paint_legends
 from planner.drawing.layers.names import has_room_for_names, paint_names
 from planner.drawing.layers.occupancy import Occupancy
@@ -62,7 +62,7 @@ def _paint_bottleneck_label(painter: QPainter, frame: Frame, taken: list[QRectF]
         pieces, fill = bottleneck_pieces(frame), bottleneck_style(frame).colour
         text = scenario.format_for(plan.metric)(plan.bottleneck)
         if plan.on_terrain:
-            text = loss_and_margin(plan.bottleneck, scenario.radio)
+            text = weakest_link(scenario, plan)
     else:
         return QRectF()
     view, pieces = frame.view, clipped(pieces, frame.view, margin=0)

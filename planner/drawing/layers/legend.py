@@ -8,6 +8,7 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from planner.drawing.grades import grade_style
+from planner.drawing.layers.measured import findings
 from planner.drawing.layers.plan import band_mark, bottleneck_style, marks
 from planner.drawing.layers.weak_points import severities, spare_links, spare_pen
 from planner.drawing.lettering import fitted, text_font
@@ -64,7 +65,11 @@ def _legends(frame: Frame, fold: bool) -> list[Legend]:
         legends.append(_laid_out("", entries, view.width - 150, 1 if fold else None))
         legends[0].box.moveBottomLeft(QPointF(INSET, bottom))
         bottom = legends[0].box.top() - 6
-    for title, entries in (*_shading_entries(frame), *_weak_point_entries(frame)):
+    for title, entries in (
+        *_shading_entries(frame),
+        *_weak_point_entries(frame),
+        *_measured_entries(frame),
+    ):
         # Two rows, since a title may fill one, and shades mean nothing without their key.
         legends.append(_laid_out(title, entries, view.width - 2 * INSET - 4, 2 if fold else None))
         box = legends[-1].box
@@ -87,6 +92,12 @@ def _shading_entries(frame: Frame) -> Iterator[tuple[str, list[Entry]]]:
             for band in shading.bands
         ]
         yield shading.title, entries
+
+
+def _measured_entries(frame: Frame) -> Iterator[tuple[str, list[Entry]]]:
+    if agreement := frame.picture.agreement:
+        found = findings(agreement, frame.colours)
+        yield "Measured against predicted", [(each.mark, each.label) for each in found]
 
 
 def _weak_point_entries(frame: Frame) -> Iterator[tuple[str, list[Entry]]]:
@@ -123,13 +134,16 @@ def _plan_entries(frame: Frame) -> list[Entry]:
     voids = frame.relief and has_voids(frame.relief.raster)
     cut_off = picture.out_of_reach and len(picture.out_of_reach.cut_off)
     stations = len(picture.scenario.stations)
-    repeat, gateways, ends = (
-        (stations, 0, 0) if frame.roles is None else np.bincount(frame.roles, minlength=len(Role))
+    repeat, gateways, ends, standing = (
+        (stations, 0, 0, 0)
+        if frame.roles is None
+        else np.bincount(frame.roles, minlength=len(Role))
     )
     sites: list[tuple[object, Mark | QPen | Swatch, str]] = [
         (repeat, style.station, "Station"),
         (gateways, style.gateway, "Gateway"),
         (ends, style.end, "End"),
+        (standing, style.standing, "Standing repeater"),
         (plan and len(plan.relays), style.relay, "Relay"),
         (junctions, style.junction, "Junction"),
         (len(rules.pins), style.pin, "Pinned"),

@@ -27,6 +27,7 @@ class Marks(NamedTuple):
     station: Mark
     gateway: Mark
     end: Mark
+    standing: Mark
     relay: Mark
     junction: Mark
     pin: Mark
@@ -41,6 +42,7 @@ def marks(colours: Colours, radius: float) -> Marks:
         station=Mark("disc", radius, colours.station, halo),
         gateway=Mark("star", max(radius, 4) + 1, colours.station, colours.text),
         end=Mark("square", radius * 0.85, colours.station, halo),
+        standing=Mark("diamond", radius, colours.canvas, colours.station, 2.0),
         relay=Mark("diamond", radius, colours.relay, halo),
         junction=Mark("triangle", radius, colours.relay, halo),
         pin=Mark("diamond", max(radius, 4) + 1, colours.relay, colours.text, 2.0),
@@ -90,6 +92,11 @@ def paint_links(painter: QPainter, frame: Frame) -> None:
     if picture.highlighted is not None:
         glow = pen(translucent(colours.highlight, 0.35), 16)
         draw_lines(painter, frame, edge_pieces(frame, picture.highlighted), glow)
+    if pair := picture.selected_pair:
+        ends = np.array([picture.sites(kind).points[index] for kind, index in pair])
+        draw_lines(
+            painter, frame, edge_pieces(frame, ends), pen(translucent(colours.accent, 0.55), 7)
+        )
     if picture.out_of_reach and len(picture.out_of_reach.gap):
         gap = edge_pieces(frame, picture.out_of_reach.gap)
         draw_lines(painter, frame, gap, pen(colours.bottleneck, 3, dashed=True))
@@ -153,6 +160,8 @@ def paint_marks(painter: QPainter, frame: Frame) -> None:
     sites, chosen = frame.sites(picture.selection.kind), picture.selection.indices
     ring = Mark("disc", frame.mark_radius + 4, None, colours.highlight, 2.2)
     draw_marks(painter, frame, sites, ring, chosen[chosen < len(sites.points)])
+    for kind, index in picture.selected_pair[1:] if picture.selection.partner else ():
+        draw_marks(painter, frame, frame.sites(kind), ring, np.array([index]))
 
 
 def bottleneck_link(frame: Frame) -> Ints:
@@ -193,7 +202,8 @@ def _paint_stations(painter: QPainter, frame: Frame, style: Marks) -> None:
     if roles is None:
         draw_marks(painter, frame, stations, style.station)
         return
-    looks = {Role.REPEATS: style.station, Role.END: style.end, Role.GATEWAY: style.gateway}
+    looks = {Role.REPEATS: style.station, Role.END: style.end, Role.STANDING: style.standing}
+    looks[Role.GATEWAY] = style.gateway
     for role, mark in looks.items():
         alike = stations.visible[roles[stations.visible] == role]
         draw_marks(painter, frame, stations, mark, alike)

@@ -120,7 +120,7 @@ def _draw_links(painter: QPainter, frame: Frame, links: Ints, stroke: QPen) -> N
     assert frame.links
     plan, scenario = frame.links.plan, frame.picture.scenario
     lengths = scenario.ruler.link_lengths(plan.nodes(scenario.stations.points), links)
-    others = replace(plan, links=links, lengths=lengths, losses=None)
+    others = replace(plan, links=links, lengths=lengths, forecast=None)
     drawn = PixelLinks(others, frame.stations, frame.relays, frame.view)
     draw_lines(painter, frame, drawn.segments(drawn.visible)[0], stroke)
 

@@ -18,6 +18,7 @@ from planner.geometry.arrays import NO_INDICES, NO_POINTS, Floats, Ints, Mask
 from planner.geometry.globe.longitudes import wrapped
 from planner.model.limits import MAX_COORDINATE, MAX_STATIONS
 from planner.model.rules import CANDIDATE_PREFIX
+from planner.model.site_figures import HEIGHT
 from planner.model.sites import Names
 from planner.model.units import counted
 from planner.terrain.radio import MAX_ANTENNA_HEIGHT
@@ -108,7 +109,7 @@ class Collector:
             batches = self._on_earth(batches)
         self._drop_impossible_heights(batches)
         prefix = CANDIDATE_PREFIX if options.as_candidates else "S"
-        sites = joined_sites([batch[:3] for batch in batches], prefix)
+        sites = joined_sites([(*batch[:2], {HEIGHT: batch.heights}) for batch in batches], prefix)
         if not len(sites):
             verdict = "could be read" if self._with_cause else "were found"
             raise PlannerError(" ".join([f"No positions {verdict}.", *self._account()]))

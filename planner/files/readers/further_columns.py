@@ -9,6 +9,7 @@ import numpy as np
 
 from planner.errors import brief
 from planner.files import roles
+from planner.files.readers.own_figures import figure_headed, with_own_figures
 from planner.files.readers.station_roles import role_rank, with_roles
 from planner.files.site_list import ImportOptions, SiteList
 from planner.geometry.arrays import Ints, frozen
@@ -27,9 +28,9 @@ class FurtherColumns:
         # Our exports work these out afresh.
         derived = (roles.ANTENNA_HEIGHT, roles.GROUND)
         self._titles = {at: title for at, title in titles.items() if title not in derived}
-        # Roles count in the plan, so they are the last to be given up; the emptiest go first.
+        # Those that count in the plan are the last to be given up; the emptiest go first.
         self._expendable = {
-            at: (not role_rank(title), -filled[title] if filled else 0)
+            at: (not (role_rank(title) or figure_headed(title)), -filled[title] if filled else 0)
             for at, title in self._titles.items()
         }
         wanted = sorted(self._titles, key=self._expendable.__getitem__)
@@ -49,7 +50,7 @@ class FurtherColumns:
                 self._left_out.append(lost)
 
     def attached(self, found: SiteList, rows: Ints, options: ImportOptions) -> SiteList:
-        """Return `found` with these columns and the roles that they give.
+        """Return `found` with these columns, and the roles and figures that they give.
 
         `rows` are the places of its sites among the rows that were added.
         """
@@ -63,7 +64,9 @@ class FurtherColumns:
         sites, notices = with_roles(replace(found.sites, columns=columns), is_export)
         if options.as_candidates:
             sites, notices = replace(found.sites, columns=sites.columns), []
-        return replace(found, sites=sites, notices=(*found.notices, *self._notices(), *notices))
+        sites, more = with_own_figures(sites, is_export)
+        notices = [*found.notices, *self._notices(), *notices, *more]
+        return replace(found, sites=sites, notices=tuple(notices))
 
     def _columns(self, rows: Ints) -> dict[str, Names]:
         """Return the cells of these rows by heading, without the columns that are empty there."""

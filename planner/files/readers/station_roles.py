@@ -23,6 +23,7 @@ _WORDS = {
         "repeats", "repeater", "relay", "router", "digipeater", "routerclient", "routerlate",
         "clientbase",
     ),
+    Role.STANDING: ("standing", "standingrepeater", "existingrepeater"),
     Role.END: (
         "end", "endnode", "enddevice", "endpoint", "leaf", "clientmute", "sensor", "sensornode",
         "companion",
@@ -117,7 +118,7 @@ def _mapped(cells: Names, said: Mapping[str, Role | None]) -> Ints:
 
 
 def _with(sites: Sites, roles: Ints) -> Sites:
-    for role in (Role.GATEWAY, Role.END):
+    for role in (Role.GATEWAY, Role.END, Role.STANDING):
         sites = sites.with_role(roles == role, role)
     return sites
 
@@ -125,8 +126,9 @@ def _with(sites: Sites, roles: Ints) -> Sites:
 def _told(roles: Ints, headings: list[str], unclear: list[str] | None = None) -> list[str]:
     if not roles.any():
         return []
-    repeating, gateways, ends = np.bincount(roles, minlength=len(Role)).tolist()
-    counts = ((gateways, "gateway"), (ends, "end station"), (repeating, "repeating station"))
+    repeating, gateways, ends, standing = np.bincount(roles, minlength=len(Role)).tolist()
+    counts = [(gateways, "gateway"), (ends, "end station"), (repeating, "repeating station")]
+    counts.append((standing, "standing repeater"))
     taken = ", ".join(counted(number, noun) for number, noun in counts if number)
     notice = f"Took roles from {' and '.join(map(brief, headings))}: {taken}."
     if unclear:

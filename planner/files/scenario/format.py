@@ -2,7 +2,9 @@
 
 SCENARIO_SUFFIX = ".json"
 FORMAT = "relay-planner scenario"
-VERSION = 2  # it adds terrain, network rules, columns and relays' names, and moves nothing
+# Each version only adds fields. 2: terrain, network rules, columns and relays' names.
+# 3: surroundings, sites' own radios, standing repeaters and measured links.
+VERSION = 3
 
 # The plan's plain fields and their types. Its arrays, notes and stats are handled by name.
 PLAN_FIELDS: dict[str, type] = {

@@ -1,7 +1,7 @@
 """Reads the scenario file, and trusts nothing in it."""
 
 import base64
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from functools import partial
 from typing import Any
 
@@ -25,6 +25,8 @@ from planner.model.question import Question
 from planner.model.rules import CANDIDATE_PREFIX, RELAY_PREFIX, Rules, Zone
 from planner.model.scenario import Backdrop, Scenario
 from planner.model.sites import TEXT, Names, Sites
+from planner.terrain.forecast import Forecast
+from planner.terrain.measurements import COLUMNS, MAX_MEASUREMENTS, NO_MEASUREMENTS, Measurements
 from planner.terrain.radio import DEFAULT_RADIO, FIGURES, Radio
 
 _PLAN_LISTS = ("relays", "names", "links", "losses", "misplaced", "broken", "notes", "stats")
@@ -75,6 +77,12 @@ def scenario_from(document: Any, source: Source) -> Saved:
         _radio(radio) if radio else DEFAULT_RADIO,
         top.get("station_height", float, Scenario.station_height),
         top.get("relay_height", float, Scenario.relay_height),
+        None if top.members.get("surroundings") is None else top.get("surroundings", float),
+        Measurements(
+            np.concatenate(
+                [NO_MEASUREMENTS.table, *top.get("measurements", Packed, Packed()).parts]
+            )
+        ),
     )
     return Saved(scenario, _plan(stored, scenario) if stored else None)
 
@@ -154,6 +162,7 @@ def _plan(value: Any, scenario: Scenario) -> Plan:
         for name, kind in PLAN_FIELDS.items()
         if stored.members.get(name) is not None or name in ("algorithm", "metric", "lower_bound")
     }
+    losses = optional("losses", float)
     ratio_2: Any = scenario.question.goal.scoring(plain.get("steinerized", 0.0))
     plan = Plan(
         relays,
@@ -164,7 +173,7 @@ def _plan(value: Any, scenario: Scenario) -> Plan:
         misplaced=np.array(misplaced, np.int64),
         notes=texts("notes"),
         stats=stats,
-        losses=optional("losses", float),
+        forecast=None if losses is None else Forecast.of(losses),
         given_names=optional("names", TEXT),
         broken=texts("broken"),
         **(plain | {"steinerized": ratio_2}),
@@ -174,8 +183,7 @@ def _plan(value: Any, scenario: Scenario) -> Plan:
             f'The stored plan does not fit the scenario: {faults[0]}. Remove the "plan" field '
             "to have it solved again."
         )
-    if scenario.ground:
-        plan = replace(plan, relay_heights=scenario.path_loss.relay_heights(relays))
+    plan = scenario.judged(plan, losses)
     return named(scenario, plan) if plan.given_names is None else plan
 
 
@@ -233,6 +241,10 @@ def _pack_links(items: list[Any], before: int) -> Floats:
     return links
 
 
+def _pack_measurements(items: list[Any], before: int) -> Floats:
+    return number_rows(items, tuple(COLUMNS), "measurements", before)
+
+
 def _pack_losses(items: list[Any], before: int) -> Floats:
     return figures(items, "plan.losses", before, "the loss")
 
@@ -242,6 +254,7 @@ SCENARIO_PACKERS = {
     for where in ("stations", "rules.candidates", "rules.pins")
 } | {
     "rules.zones": Packer(_pack_zones, MAX_ZONES),
+    "measurements": Packer(_pack_measurements, MAX_MEASUREMENTS),
     "plan.relays": Packer(_pack_relays, MAX_RELAYS),
     "plan.names": Packer(_pack_names, MAX_RELAYS),
     "plan.links": Packer(_pack_links, MAX_STATIONS + MAX_RELAYS),

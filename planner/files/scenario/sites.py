@@ -11,10 +11,10 @@ from planner.files.chunks import Cells, SiteBatch, name_array
 from planner.files.parsing.json_fields import JsonFields, number_rows, refuse, typed
 from planner.geometry.arrays import Floats
 from planner.model.sites import TEXT, Role
-from planner.terrain.radio import MAX_ANTENNA_HEIGHT
 
-_FIELDS = frozenset({"name", "x", "y", "antenna_height", "columns"})
+_FIELDS = frozenset({"name", "x", "y", *roles.JSON_KEYS.values(), "columns"})
 _STATION_FIELDS = _FIELDS | {roles.TRAFFIC}
+_ROLE_WORDS = "repeats, gateway, end or standing"
 _ROLES = {word: role for role, word in zip(Role, roles.TRAFFIC_WORDS, strict=True)}
 
 
@@ -28,22 +28,24 @@ def pack_sites(where: str, items: list[Any], before: int) -> SiteBatch:
             refuse(f"{where}, row {row:,}: name", "text", item["name"])
         if (word := item.get(roles.TRAFFIC)) is not None:
             if not (isinstance(word, str) and word in _ROLES):
-                refuse(f"{where}, row {row:,}: {roles.TRAFFIC}", "repeats, gateway or end", word)
+                refuse(f"{where}, row {row:,}: {roles.TRAFFIC}", _ROLE_WORDS, word)
             own_roles[row - before - 1] = _ROLES[word]
     pairs = [[item.get("x"), item.get("y")] for item in items]
     names = name_array([item.get("name") or "" for item in items])
-    heights = figures(
-        [item.get("antenna_height") for item in items], where, before, "antenna_height"
-    )
-    if (wrong := np.flatnonzero((heights < 0) | (heights > MAX_ANTENNA_HEIGHT))).size:
-        label = f"{where}, row {before + wrong[0] + 1:,}: antenna_height"
-        refuse(label, f"from 0 to {MAX_ANTENNA_HEIGHT:,g} m", float(heights[wrong[0]]))
+    own = {}
+    for figure, key in roles.JSON_KEYS.items():
+        values = own[figure] = figures([item.get(key) for item in items], where, before, key)
+        if (wrong := np.flatnonzero(figure.is_impossible(values))).size:
+            label = f"{where}, row {before + wrong[0] + 1:,}: {key}"
+            refuse(label, figure.span, float(values[wrong[0]]))
     points = number_rows(pairs, ("x", "y"), where, before)
-    return SiteBatch(points, names, heights, own_roles, _cells(where, items, before))
+    return SiteBatch(points, names, own, own_roles, _cells(where, items, before))
 
 
 def figures(items: list[Any], where: str, before: int, name: str) -> Floats:
-    """Finite numbers, and NaN for null."""
+    """Return finite numbers, and NaN for null."""
+    if items.count(None) == len(items):
+        return np.broadcast_to(np.nan, len(items))
     return np.array(
         [
             np.nan if item is None else typed(item, float, f"{where}, row {row:,}: {name}")

@@ -11,7 +11,7 @@ import numpy as np
 
 from planner.files.atomic import write_text
 from planner.files.chunks import names_of, stretches
-from planner.files.scenario.format import FORMAT, PLAN_FIELDS, VERSION
+from planner.files.scenario.format import FORMAT, PLAN_FIELDS
 from planner.files.scenario.ground import ground_members
 from planner.files.writers.json_text import Rows, compact, figure_rows, json_document, site_rows
 from planner.model.checker import undeclared_faults
@@ -20,12 +20,18 @@ from planner.model.plan import Plan
 from planner.model.question import Question
 from planner.model.rules import Rules, Zone
 from planner.model.scenario import Backdrop, Scenario
+from planner.model.site_figures import HEIGHT
+from planner.model.sites import Role
+from planner.terrain.measurements import Measurements
 
-# What version 2 added, wherever it stands. Version 1's reader refuses a field that it lacks.
+# What version 2 added, wherever it stands.
 _ADDED_AT_TOP = ("radio", "station_height", "relay_height", "ground")
 _ADDED_RULES = ("on_land", "relays_only", "max_hops", "survive", "separation")
 _ADDED_TO_PLAN = ("losses", "names", "broken", "tolerance")
-_ADDED = (*_ADDED_AT_TOP, *_ADDED_RULES, "max_loss", "network_rules", *_ADDED_TO_PLAN)
+# The version that brought each field. An older planner refuses a field that it does not know.
+_SINCE = dict.fromkeys(
+    (*_ADDED_AT_TOP, *_ADDED_RULES, "max_loss", "network_rules", *_ADDED_TO_PLAN), 2
+) | {"surroundings": 3, "measurements": 3}
 
 
 def save_scenario(path: Path, scenario: Scenario, plan: Plan | None) -> None:
@@ -37,10 +43,11 @@ def save_scenario(path: Path, scenario: Scenario, plan: Plan | None) -> None:
 
 def _text(scenario: Scenario, plan: Plan | None) -> Iterator[str]:
     stored = plan and _plan(scenario, plan)
-    version = VERSION if _needs_version_2(scenario, stored or {}) else 1
+    # The lowest version that holds it all, which older planners then open too.
+    version = 3 if _needs_version_3(scenario) else 1 + _needs_version_2(scenario, stored or {})
 
     def in_version(members: dict[str, Any]) -> dict[str, Any]:
-        return {name: value for name, value in members.items() if version > 1 or name not in _ADDED}
+        return {name: value for name, value in members.items() if _SINCE.get(name, 1) <= version}
 
     def question(asked: Question) -> dict[str, Any]:
         return in_version(asdict(asked))
@@ -56,8 +63,10 @@ def _text(scenario: Scenario, plan: Plan | None) -> Iterator[str]:
         "radio": asdict(scenario.radio),
         "station_height": scenario.station_height,
         "relay_height": scenario.relay_height,
+        "surroundings": scenario.surroundings,
         "stations": site_rows(scenario.stations),
         "rules": in_version(_rules(scenario.rules)),
+        "measurements": _measurements(scenario.measurements),
         "plan": stored and in_version(stored),
         "backdrop": scenario.backdrop and _backdrop(scenario.backdrop),
         "ground": scenario.ground and ground_members(scenario.ground),
@@ -66,7 +75,6 @@ def _text(scenario: Scenario, plan: Plan | None) -> Iterator[str]:
 
 
 def _needs_version_2(scenario: Scenario, stored_plan: dict[str, Any]) -> bool:
-    """If not, it is written as version 1, which older planners open too."""
     plain, rules = Scenario(), scenario.rules
     return (
         any(getattr(scenario, name) != getattr(plain, name) for name in _ADDED_AT_TOP)
@@ -77,10 +85,25 @@ def _needs_version_2(scenario: Scenario, stored_plan: dict[str, Any]) -> bool:
             for asked in (scenario.question, *scenario.variants)
         )
         or any(
-            sites.own_heights is not None or sites.roles.any() or sites.columns
+            sites.own_figures or sites.roles.any() or sites.columns
             for sites in (scenario.stations, rules.candidates, rules.pins)
         )
     )
+
+
+def _needs_version_3(scenario: Scenario) -> bool:
+    every = scenario.stations, scenario.rules.candidates, scenario.rules.pins
+    return (
+        scenario.surroundings is not None
+        or bool(len(scenario.measurements))
+        or Role.STANDING in scenario.stations.roles
+        or any(figure is not HEIGHT for sites in every for figure in sites.own_figures)
+    )
+
+
+def _measurements(measurements: Measurements) -> Rows:
+    table = measurements.table
+    return Rows(list(map(compact, table[rows].tolist())) for rows in stretches(len(table)))
 
 
 def _rules(rules: Rules) -> dict[str, Any]:

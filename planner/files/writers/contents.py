@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise, repeat
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -16,9 +16,9 @@ from planner.geometry.arrays import NO_INDICES, Floats, Ints
 from planner.model.plan import Plan
 from planner.model.rules import Zone
 from planner.model.scenario import Scenario
-from planner.model.sites import Role, Sites
-from planner.model.units import LossFormat
-from planner.terrain.antennas import MAST
+from planner.model.site_figures import HEIGHT, RADIO_FIGURES, SITE_FIGURES, SURROUNDINGS, SiteFigure
+from planner.model.sites import Sites
+from planner.model.units import LossFormat, odds_text, signal_text
 from planner.terrain.radio import Grade
 
 GENERATOR = "Relay Planner"
@@ -29,12 +29,13 @@ Properties = Mapping[str, float | str | None]
 
 ANTENNA, GROUND, MISPLACED = roles.ANTENNA_HEIGHT, roles.GROUND, roles.MISPLACED
 LOSS, MARGIN, GRADE = "loss_db", "margin_db", "grade"
+SIGNAL, CHANCE = "expected_signal_dbm", "chance"
 MASTS = (f"from_{ANTENNA}", f"to_{ANTENNA}")
 # Whether or not an export has them: an import would take a user's column of that name for ours.
 _OUR_FIELDS = (
-    "name", "x", "y", "longitude", "latitude", roles.OUTLINE, roles.FIELD, roles.TRAFFIC, ANTENNA,
+    "name", "x", "y", "longitude", "latitude", roles.OUTLINE, roles.FIELD, roles.TRAFFIC,
     GROUND, "from", "to", "length", "length_m", "bearing", "bottleneck", LOSS, MARGIN,
-    GRADE, *MASTS, *roles.OF_THE_PLAN,
+    GRADE, *MASTS, SIGNAL, CHANCE, *roles.OF_THE_PLAN, *(each.column for each in SITE_FIGURES),
 )  # fmt: skip
 
 
@@ -60,9 +61,10 @@ def site_fields(scenario: Scenario, plan: Plan | None) -> tuple[str, ...]:
     """The names of the figures that any site has."""
     wanted = {
         roles.TRAFFIC: _has_roles(scenario),
-        ANTENNA: _has_heights(scenario),
+        ANTENNA: HEIGHT in stated_figures(scenario),
         GROUND: scenario.ground,
         MISPLACED: plan and len(plan.misplaced),
+        **{figure.column: True for figure in stated_figures(scenario)},
     }
     return tuple(field for field, present in wanted.items() if present)
 
@@ -71,8 +73,14 @@ def _has_roles(scenario: Scenario) -> bool:
     return scenario.rules.relays_only or bool(scenario.stations.roles.any())
 
 
-def _has_heights(scenario: Scenario) -> bool:
-    return bool(scenario.ground) or any(each.own_heights is not None for each in _every(scenario))
+def stated_figures(scenario: Scenario, of_stations: bool = True) -> dict[SiteFigure, float]:
+    """Return the figures that go out with sites, and what a site without its own gets, or NaN."""
+    usual = {}
+    if scenario.ground:
+        usual[HEIGHT] = scenario.station_height if of_stations else scenario.relay_height
+        usual |= {} if scenario.surroundings is None else {SURROUNDINGS: scenario.surroundings}
+    own = {figure for sites in _every(scenario) for figure in sites.own_figures}
+    return {each: usual.get(each, np.nan) for each in SITE_FIGURES if each in {*usual, *own}}
 
 
 def _every(scenario: Scenario) -> tuple[Sites, ...]:
@@ -86,24 +94,13 @@ def own_headings(scenario: Scenario) -> dict[str, str]:
 
 
 def link_fields(plan: Plan) -> tuple[str, ...]:
-    return () if plan.losses is None else (LOSS, MARGIN, GRADE, *MASTS)
+    return () if plan.losses is None else (LOSS, MARGIN, GRADE, *MASTS, SIGNAL, CHANCE)
 
 
 def relay_sites(scenario: Scenario, plan: Plan | None) -> Sites:
-    """With the heights and columns that they have from pins and candidate sites."""
+    """Return the relays with the figures and columns of their pins and candidate sites."""
     relays = scenario.rules.pins if plan is None else plan.relay_sites
-    heights = scenario.path_loss.own_equipment(relays.points)[:, MAST]
-    return replace(
-        relays,
-        own_heights=None if np.isnan(heights).all() else heights,
-        columns=relay_columns(scenario.rules, relays),
-    )
-
-
-def traffic_of(scenario: Scenario) -> Ints:
-    """Each station's `Role`, under the rules too."""
-    own = scenario.stations.roles
-    return np.where(own == Role.GATEWAY, own, Role.END) if scenario.rules.relays_only else own
+    return replace(scenario.rules.equipped(relays), columns=relay_columns(scenario.rules, relays))
 
 
 def site_groups(scenario: Scenario, plan: Plan | None) -> list[tuple[str, Iterator[list[Site]]]]:
@@ -124,8 +121,11 @@ def _batches(
     scenario: Scenario, plan: Plan | None, role: str, sites: Sites, span: range
 ) -> Iterator[list[Site]]:
     ground, is_station = scenario.ground, role == roles.STATION
-    default = scenario.station_height if is_station else scenario.relay_height
-    heights, traffic = sites.heights(default if ground else np.nan), traffic_of(scenario)
+    stated = stated_figures(scenario, is_station).items()
+    own, traffic = (
+        {each.column: sites.figure(each, usual) for each, usual in stated},
+        scenario.traffic,
+    )
     misplaced = plan.misplaced if plan and role in (roles.PIN, roles.RELAY) else NO_INDICES
     fields, headings = site_fields(scenario, plan), own_headings(scenario)
     for part in stretches(len(span)):
@@ -133,8 +133,7 @@ def _batches(
         figures: dict[str, Sequence[Any]] = {}
         if is_station and roles.TRAFFIC in fields:
             figures[roles.TRAFFIC] = [roles.TRAFFIC_WORDS[each] for each in traffic[rows].tolist()]
-        if ANTENNA in fields:
-            figures[ANTENNA] = known(heights[rows])
+        figures |= {column: known(values[rows]) for column, values in own.items()}
         if ground:
             figures[GROUND] = known(ground.at(sites.points[rows]).round(2))
         if len(misplaced):
@@ -157,18 +156,20 @@ def link_batches(scenario: Scenario, plan: Plan | None) -> Iterator[list[Link]]:
     if plan is None:
         return
     nodes, order = plan.nodes(scenario.stations.points), np.argsort(-plan.costs, kind="stable")
-    margins, grades = plan.margins(scenario.radio), plan.grades(scenario.radio)
-    name = partial(plan.node_name, scenario.stations)
+    name, radio = partial(plan.node_name, scenario.stations), scenario.radio
 
     def judged(chosen: Ints) -> list[Sequence[Any]]:
-        if plan.losses is None or margins is None or grades is None or plan.relay_heights is None:
+        if plan.forecast is None or plan.relay_heights is None:
             return []
         masts = np.append(scenario.stations.heights(scenario.station_height), plan.relay_heights)
+        forecast = plan.forecast.take(chosen)
         return [
-            known(plan.losses[chosen].round(2)),
-            known(margins[chosen].round(2)),
-            grade_names(grades[chosen]),
+            known(forecast.losses.round(2)),
+            known(forecast.margins(radio).round(2)),
+            grade_names(forecast.grades(radio)),
             *masts[plan.links[chosen]].T.tolist(),
+            known(forecast.signals(radio).round(2)),
+            known(forecast.chances(radio).round(3)),
         ]
 
     for rows in stretches(len(order)):
@@ -192,7 +193,11 @@ def grade_names(grades: Ints) -> list[str]:
     return [names[grade] for grade in grades.tolist()]
 
 
-_TRAFFIC: dict[object, str] = {"gateway": "A gateway.", "end": "It passes no traffic on."}
+_TRAFFIC: dict[object, str] = {
+    "gateway": "A gateway.",
+    "end": "It passes no traffic on.",
+    "standing": "A repeater that stands already.",
+}
 
 
 def site_text(figures: Properties) -> str:
@@ -204,6 +209,11 @@ def site_text(figures: Properties) -> str:
         parts.append(said)
     if figures.get(ANTENNA) is not None:
         parts.append(f"Antenna {figures[ANTENNA]:g} m above ground.")
+    parts += [
+        f"{each.noun.capitalize()} {figures[each.column]:g} {each.unit}."
+        for each in (SURROUNDINGS, *RADIO_FIGURES)
+        if figures.get(each.column) is not None
+    ]
     if GROUND in figures:
         known_ground = figures[GROUND] is not None
         parts.append(
@@ -221,7 +231,9 @@ def link_text(link: Link, scenario: Scenario) -> str:
     loss, margin, show = link.figures[LOSS], link.figures[MARGIN], LossFormat()
     if not (isinstance(loss, float) and isinstance(margin, float)):
         return f"{text}. Loss unknown: it crosses ground with no elevation."
-    return f"{text}. Loss {show(loss)}, margin {show(margin)}: {link.figures[GRADE]}."
+    signal, chance = (cast(float, link.figures[each]) for each in (SIGNAL, CHANCE))
+    text += f". Loss {show(loss)}, margin {show(margin)}: {link.figures[GRADE]}."
+    return f"{text} Expect {signal_text(signal)}; chance of working {odds_text(chance)}."
 
 
 def bearings_of(starts: Floats, ends: Floats, geographic: bool) -> Floats:

@@ -42,9 +42,11 @@ def _site_batch(sites: Sites, rows: slice) -> list[str]:
             )
         ]
     ]
-    if sites.own_heights is not None:
-        own = known(sites.own_heights[rows])
-        members.append(["" if mast is None else f', "antenna_height": {mast!r}' for mast in own])
+    for figure, values in sites.own_figures.items():
+        key = roles.JSON_KEYS[figure]
+        members.append(
+            ["" if own is None else f', "{key}": {own!r}' for own in known(values[rows])]
+        )
     if sites.own_roles is not None:
         said = ["", *(f', "{roles.TRAFFIC}": "{word}"' for word in roles.TRAFFIC_WORDS[1:])]
         members.append([said[role] for role in sites.own_roles[rows].tolist()])

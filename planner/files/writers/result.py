@@ -55,11 +55,15 @@ def result_text(scenario: Scenario, plan: Plan, studied: Mapping[str, object]) -
 
 
 def _judged(scenario: Scenario, plan: Plan) -> dict[str, object]:
-    margins, grades = plan.margins(scenario.radio), plan.grades(scenario.radio)
-    if plan.losses is None or margins is None or grades is None:
+    forecast, radio = plan.forecast, scenario.radio
+    if forecast is None:
         return {}
     return {
-        "losses": figure_rows(plan.losses),
-        "margins": figure_rows(margins),
-        "grades": grade_names(grades),
+        "surroundings": scenario.path_loss.surroundings,
+        "correction": scenario.path_loss.wave.correction,
+        "losses": figure_rows(forecast.losses),
+        "margins": figure_rows(forecast.margins(radio)),
+        "grades": grade_names(forecast.grades(radio)),
+        "signals": figure_rows(forecast.signals(radio)),
+        "chances": figure_rows(forecast.chances(radio)),
     }

@@ -10,14 +10,17 @@ from planner.drawing.selection import Kind, Selection
 from planner.gui.canvas.hits import Handles, Hit, mark_at, profiled_link_at, zone_at
 from planner.gui.canvas.surface import Surface
 from planner.gui.dialogs import prompts
-from planner.gui.state.workspace import COVERAGE_COMMAND
+from planner.gui.state.workspace import COVERAGE_COMMAND, MEASURE_COMMAND
+from planner.model.site_figures import SURROUNDINGS
 from planner.model.sites import Role
 from planner.model.units import counted
+from planner.terrain.radio import SURROUNDINGS_NAMED
 
 _ROLES = {
     Role.REPEATS: "Repeats",
     Role.GATEWAY: "Gateway",
     Role.END: "End: passes nothing on",
+    Role.STANDING: "Standing repeater: need not be used",
 }
 
 
@@ -50,6 +53,8 @@ def _add_actions_for(hit: Hit, menu: QMenu, surface: Surface) -> None:
         menu.addSeparator()
     if hit.kind is Kind.LINK:
         return
+    if editor.scenario.ground and hit.kind is not Kind.ZONE:
+        _add_surroundings(selection, menu.addMenu("Surroundings"), surface)
     if hit.kind is Kind.STATION:
         _add_roles(selection, menu, surface)
         menu.addSeparator()
@@ -76,6 +81,18 @@ def _add_roles(stations: Selection, menu: QMenu, surface: Surface) -> None:
             action.setEnabled(False)
 
 
+def _add_surroundings(sites: Selection, menu: QMenu, surface: Surface) -> None:
+    editor, every = surface.workspace.editor, surface.picture.sites(sites.kind)
+    every = editor.scenario.rules.equipped(every) if sites.kind is Kind.RELAY else every
+    own = every.figure(SURROUNDINGS)[sites.indices[sites.indices < len(every)]]
+    named = {f"{name}, {height:g} m": height for name, height in SURROUNDINGS_NAMED.items()}
+    for text, height in {"As in the side panel": np.nan, **named}.items():
+        choose = partial(editor.set_figure, sites.kind, sites.indices, SURROUNDINGS, height)
+        action = menu.addAction(text, choose)
+        action.setCheckable(True)
+        action.setChecked(bool(np.isclose(own, height, equal_nan=True).all()))
+
+
 def _add_terrain_actions(kind: Kind, menu: QMenu, surface: Surface) -> None:
     workspace = surface.workspace
     if kind is not Kind.CANDIDATE:
@@ -84,6 +101,10 @@ def _add_terrain_actions(kind: Kind, menu: QMenu, surface: Surface) -> None:
     if kind is not Kind.LINK:
         text = "Hide coverage" if workspace.display.coverage else "Show coverage"
         menu.addAction(text, lambda: workspace.command_wanted.emit(COVERAGE_COMMAND))
+    else:
+        menu.addAction(
+            f"{MEASURE_COMMAND}…", lambda: workspace.command_wanted.emit(MEASURE_COMMAND)
+        )
 
 
 def _rename(hit: Hit, surface: Surface) -> None:

@@ -109,8 +109,7 @@ class SelectBox(Gesture):
 
     def click(self) -> None:
         if hit := self._hit:
-            chosen = np.setxor1d(self.surface.picture.selection.of(hit.kind), [hit.item])
-            self.workspace.document.select(Selection(hit.kind, chosen))
+            self.workspace.document.select(self.surface.picture.selection.toggled(*hit))
 
     def drop(self) -> None:
         box = self._box

@@ -14,7 +14,11 @@ from planner.model.units import counted
 
 REACH = 9  # pixels
 _MAX_HANDLES = 2000
-_ROLES = {Role.GATEWAY: " · gateway", Role.END: " · end, passes nothing on"}
+_ROLES = {
+    Role.GATEWAY: " · gateway",
+    Role.END: " · end, passes nothing on",
+    Role.STANDING: " · standing repeater",
+}
 
 
 class Hit(NamedTuple):
@@ -128,6 +132,6 @@ def describe(frame: Frame, hit: Hit) -> str:
     stations = frame.picture.planned_for or scenario.stations
     ends = " – ".join(plan.node_name(stations, node) for node in plan.links[hit.item])
     text = f"{scenario.length_format(plan.lengths[hit.item])} · {ends}"
-    if plan.losses is None:
+    if plan.forecast is None:
         return text
-    return f"{loss_and_margin(plan.losses[hit.item], scenario.radio)} · {text}"
+    return f"{loss_and_margin(plan.forecast, hit.item, scenario.radio)} · {text}"

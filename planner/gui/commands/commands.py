@@ -9,6 +9,7 @@ from planner.drawing.selection import Kind
 from planner.gui.commands.elevation import ElevationCommands, is_for_elevation
 from planner.gui.commands.exporting import Exporter
 from planner.gui.commands.loading import Loader
+from planner.gui.commands.measuring import MeasuringCommands
 from planner.gui.commands.parts import Parts
 from planner.gui.commands.saving import Saver
 from planner.gui.commands.scenario import PICTURE_SUFFIXES, ScenarioCommands
@@ -23,6 +24,7 @@ class Commands:
         self.parts, self.saver, self.scenario = parts, Saver(parts), ScenarioCommands(parts)
         self.elevation, self.exporter = ElevationCommands(parts), Exporter(parts, self.saver)
         self.loader = Loader(parts, self.saver, self.elevation)
+        self.measuring = MeasuringCommands(parts)
 
     def take(self, data: QMimeData, kind: Kind = Kind.STATION) -> None:
         """What was dropped or pasted: the first file is opened, and further ones are added."""
@@ -73,6 +75,19 @@ class Commands:
         experiment = window.findChild(ExperimentWindow) or ExperimentWindow(window)
         experiment.show()
         experiment.raise_()
+
+    def open_measured(self) -> None:
+        from planner.gui.studies.measured_window import MeasuredWindow  # it imports pyqtgraph
+
+        window, actions = (
+            self.parts.window,
+            (self.measuring.choose_and_import, self.measuring.remove_all),
+        )
+        plot = window.findChild(MeasuredWindow) or MeasuredWindow(
+            window, self.parts.workspace, *actions
+        )
+        plot.show()
+        plot.raise_()
 
     def about(self) -> None:
         prompts.inform(

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
-import numpy as np
 from PySide6.QtCore import QObject, QTimer
 
 from planner.errors import PlannerError
@@ -26,6 +25,7 @@ from planner.gui.commands.parts import Parts
 from planner.gui.dialogs import prompts
 from planner.gui.dialogs.elevation_download import DownloadDialog
 from planner.gui.dialogs.elevation_options import ask_options
+from planner.gui.state.following import first_ground_fields
 from planner.gui.state.tasks import Channel, without_flags
 from planner.gui.state.tile_client import TileClient
 from planner.terrain.ground import Ground
@@ -148,8 +148,7 @@ class ElevationCommands(QObject):
         return self._clients[address]
 
     def _sites(self) -> Floats:
-        scenario = self._workspace.scenario
-        return np.concatenate([scenario.fixed_points, scenario.rules.candidates.points])
+        return self._workspace.scenario.every_place
 
     def _known_files(self) -> Files | None:
         ground = self._workspace.scenario.ground
@@ -195,7 +194,8 @@ class ElevationCommands(QObject):
     def _lay(self, step: str, ground: Ground, files: Files | None) -> None:
         scenario = self._workspace.scenario
         unit = scenario.unit if scenario.geographic else ""
-        self._workspace.editor.change(step, ground=ground, geographic=True, unit=unit)
+        usual = first_ground_fields(scenario, ground)
+        self._workspace.editor.change(step, ground=ground, geographic=True, unit=unit, **usual)
         # An equal ground is no change, and then the scenario keeps the one that it has.
         if not (laid := self._workspace.scenario.ground):
             return

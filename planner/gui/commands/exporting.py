@@ -69,7 +69,9 @@ class Exporter:
         """As a table."""
         if path := self._ask("CSV table", "-curve.csv"):
             lines, show = self._curve_view.titled_lines(), self._workspace.scenario.cost_format
-            self._write(path, partial(write_curve, path, lines, show))
+            self._write(
+                path, partial(write_curve, path, lines, show, dict(self._curve_view.chances))
+            )
 
     def report(self) -> None:
         if path := self._ask("PDF report", ".pdf"):

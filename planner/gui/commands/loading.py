@@ -10,6 +10,7 @@ import numpy as np
 
 from planner.drawing.picture import decoded
 from planner.drawing.selection import Kind
+from planner.drawing.wording.field import OPEN_GROUND
 from planner.errors import PlannerError
 from planner.files.elevation.finding import ELEVATION_SUFFIXES
 from planner.files.opening import SITE_SUFFIXES, ZONE_SUFFIXES, read_file, read_text, read_zones
@@ -27,6 +28,7 @@ from planner.model.rules import Zone
 from planner.model.scenario import Scenario
 from planner.model.units import counted
 from planner.solvers.registry import algorithm_named
+from planner.terrain.radio import USUAL_SURROUNDINGS
 
 Read = Saved | SiteList | AmbiguousTableError
 _Then = Callable[[Saved | SiteList, Stamp], None]
@@ -151,6 +153,11 @@ class Loader:
         self._workspace.set_tool(Kind.STATION)
         self._document.replace(saved.scenario, origin.title, origin.path, saved.plan, modified)
         self._document.stamp = origin.stamp
+        if saved.scenario.leaves_out_surroundings:
+            count = partial(
+                self._editor.change, "count the surroundings", surroundings=USUAL_SURROUNDINGS
+            )
+            self._notices.post(OPEN_GROUND, {"Count trees and houses": count})
 
     def _add(self, kind: Kind, found: Saved | SiteList) -> None:
         if isinstance(found, Saved):

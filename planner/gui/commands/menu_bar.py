@@ -37,6 +37,10 @@ def menu_bar(commands: Commands) -> list[Submenu]:
     ]
 
 
+def _no_ground(commands: Commands) -> Callable[[], str]:
+    return unless(lambda: commands.parts.workspace.scenario.ground, "This needs elevation.")
+
+
 def _file(commands: Commands) -> list[Entry]:
     loader, saver, exporter = commands.loader, commands.saver, commands.exporter
     workspace = commands.parts.workspace
@@ -67,6 +71,9 @@ def _file(commands: Commands) -> list[Entry]:
         Command("&Stations…", partial(loader.choose_and_import, Kind.STATION), ["Ctrl+I"]),
         Command("&Candidate sites…", partial(loader.choose_and_import, Kind.CANDIDATE)),
         Command("&Keep-out zones…", partial(loader.choose_and_import, Kind.ZONE)),
+        Command(
+            "&Measured links…", commands.measuring.choose_and_import, obstacle=_no_ground(commands)
+        ),
         Command("&Elevation…", commands.elevation.choose),
         Command("Elevation &folder…", commands.elevation.choose_folder),
     ]
@@ -209,6 +216,12 @@ def _elevation(commands: Commands) -> list[Entry]:
         Command("Get elevation &for this area…", elevation.download, obstacle=no_map),
         Command("C&orrect the elevation…", elevation.correct, obstacle=no_ground),
         Command("Re&move the elevation", elevation.remove, obstacle=no_ground),
+        Command(
+            "E&nter this link's measurement…",
+            commands.measuring.type_measurement,
+            ["Ctrl+M"],
+            obstacle=no_ground,
+        ),
     ]
 
 
@@ -224,7 +237,7 @@ def _view(commands: Commands) -> list[Entry]:
         choose = partial(preferences.choose_scheme, name)
         return Command(name.capitalize(), choose, checked=lambda: preferences.scheme == name)
 
-    no_ground = unless(lambda: workspace.scenario.ground, "This needs elevation.")
+    no_ground = _no_ground(commands)
     on_a_plane = unless(lambda: workspace.scenario.geographic, "This needs a map: File > New map.")
     return [
         Command("G&o to…", commands.go_to, [Key.Find], "search", tip=_GO_TO_TIP),
@@ -240,6 +253,7 @@ def _view(commands: Commands) -> list[Entry]:
         None,
         replace(switch("Shaded re&lief", "relief"), obstacle=no_ground),
         replace(switch("&Coverage of the selected site", "coverage", ("V",)), obstacle=no_ground),
+        replace(switch("Show m&easured links", "measured"), obstacle=no_ground),
         replace(switch("Towns on the &map", "towns"), obstacle=on_a_plane),
         replace(switch("&Street tiles", "tiles"), obstacle=on_a_plane),
         Command("Tile ser&ver…", partial(preferences.choose_tile_server, commands.parts.window)),
@@ -257,6 +271,9 @@ def _study(commands: Commands) -> list[Entry]:
     return [
         *(view(number, name) for number, name in enumerate(VIEWS, start=1)),
         None,
+        Command(
+            "&Measured against predicted…", commands.open_measured, obstacle=_no_ground(commands)
+        ),
         Command("The paper's &experiment…", commands.open_experiment),
     ]
 

@@ -7,6 +7,7 @@ from PySide6.QtCore import QLocale
 
 from planner.errors import PlannerError, brief
 from planner.files.readers.coordinates import number, plain
+from planner.files.readers.levels import converted
 
 
 def _sizes(sizes: dict[str, float]) -> dict[str, float]:
@@ -23,8 +24,6 @@ _KINDS = {
     "frequency": _sizes({"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}),
     "time": _sizes({"ms": 1e-3, "s sec seconds": 1.0, "min minutes": 60.0, "h hours": 3600.0}),
 }
-_MILLIWATTS = {"mw": 1.0, "w": 1e3}
-_DIPOLE = 2.15  # dBi
 _WITH_UNIT = re.compile(r"(.*[\d.]) ?([^\W\d]+|')\.?")
 
 
@@ -40,12 +39,8 @@ def typed_number(text: str, unit: str = "") -> float:
     if value is None or not math.isfinite(value):
         raise PlannerError(f"{brief(text)} is not a number.")
     wanted = unit.casefold()
-    if given in ("", wanted) or (given, wanted) == ("db", "dbi"):
-        return value
-    if (given, wanted) == ("dbd", "dbi"):
-        return value + _DIPOLE
-    if wanted == "dbm" and given in _MILLIWATTS and value > 0:
-        return round(10 * math.log10(value * _MILLIWATTS[given]), 2)
+    if (level := converted(value, given or wanted, wanted)) is not None:
+        return level
     for kind, sizes in _KINDS.items():
         if wanted in sizes and given in sizes:
             return float(f"{value * sizes[given] / sizes[wanted]:.12g}")

@@ -4,11 +4,15 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QWidget
 
+from planner.drawing.lettering import fitted
+from planner.drawing.selection import Kind
 from planner.drawing.wording import network
 from planner.drawing.wording.claims import explanation
+from planner.drawing.wording.field import higher_antenna_text, joined_odds
 from planner.drawing.wording.summary import grade_counts, link_verdict, summary
 from planner.gui.look.fold import Fold
 from planner.gui.look.widgets import (
@@ -30,11 +34,17 @@ from planner.gui.state.workspace import Workspace
 from planner.model.plan import Plan
 from planner.model.question import TERRAIN
 from planner.model.scenario import Scenario
+from planner.model.site_figures import HEIGHT
 from planner.solvers.registry import ALGORITHMS
 from planner.studies.known_bounds import Proof
+from planner.terrain.forecast import SPREAD
 from planner.terrain.radio import Grade
 
 _FACTS, _REMEDIES = 6, 3
+_ODDS_TIP = (
+    f"Predictions are typically off by {SPREAD:g} dB. This is the chance that signals above the "
+    "sensitivity join every station, over any links, under the network rules."
+)
 _WORST_FIRST = Grade.FAILING, Grade.UNKNOWN, Grade.MARGINAL, Grade.GOOD
 
 
@@ -47,7 +57,8 @@ class AnswerPanel(QWidget):
         self._remedies: list[Callable[[], None]] = []
         self.heading, self.figure = Label(role="heading", wrap=True), Label(role="figure")
         self.gain = Label(role="muted", wrap=True)
-        self.verdict = Label(role="good", wrap=True)
+        self.verdict, self.odds = Label(role="good", wrap=True), Label(wrap=True)
+        self.odds.setToolTip(tooltip(_ODDS_TIP))
         self.proof, self.trade_offs = Label(role="strong", wrap=True), TradeOffs(workspace)
         self.pins = self.trade_offs.pins
         self.warning, self.basis = Label(role="warning", wrap=True), Label(role="muted", wrap=True)
@@ -64,11 +75,18 @@ class AnswerPanel(QWidget):
         self.remedies = [
             button("", partial(self._remedy, at), "primary") for at in range(_REMEDIES)
         ]
+        self.raise_antenna = button("", self._raise_antenna)
         self.resume = button("Solve again", workspace.runner.solve_again)
         self.status, self.progress = Label(role="muted", wrap=True), ProgressBar()
         self.stop = button("Stop", workspace.runner.stop, "small")
         self._facts = [(Label(role="muted"), Label()) for _ in range(_FACTS)]
-        self._actions = self.use_terrain, self.improve, *self.remedies, self.resume
+        self._actions = (
+            self.use_terrain,
+            self.improve,
+            *self.remedies,
+            self.resume,
+            self.raise_antenna,
+        )
         for passing in (*self._actions, self.stop):
             # They hide when pressed, which would throw the focus to the toolbar.
             passing.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -100,7 +118,7 @@ class AnswerPanel(QWidget):
         top = column(self.heading, self.figure, self.gain, spacing=0)
         self.details = Fold("Details", column(facts, self.basis, spacing=3))
         bound = proof, self.because, self.argument
-        parts = top, self.verdict, self.warning, *bound, self.trade_offs, self.details
+        parts = top, self.verdict, self.odds, self.warning, *bound, self.trade_offs, self.details
         self._card = frame("card", column(*parts, margin=12, spacing=6))
         self.setLayout(
             column(self._card, *self._actions, self.progress, status, STRETCH, spacing=6)
@@ -156,6 +174,29 @@ class AnswerPanel(QWidget):
         for remedy, caption in zip(self.remedies, [*found, *[""] * _REMEDIES], strict=False):
             remedy.setText(caption)
             remedy.setVisible(bool(caption))
+        self._offer_higher_antenna()
+
+    def _offer_higher_antenna(self) -> None:
+        outlook, plan = self._workspace.weak_points.outlook, self._workspace.runner.plan
+        change = outlook.higher_antenna if outlook else None
+        self.raise_antenna.setVisible(bool(plan and change))
+        if plan and change:
+            name = plan.node_name(self._workspace.scenario.stations, change.node)
+            short = fitted(name[:100], 110, 13)[0].replace("&", "&&")
+            self.raise_antenna.setText(
+                f"Raise {short} to {change.after:.3g} m: +{change.gain:.0f} dB"
+            )
+            self.raise_antenna.setToolTip(tooltip(higher_antenna_text(change, name[:100])))
+
+    def _raise_antenna(self) -> None:
+        outlook, stations = (
+            self._workspace.weak_points.outlook,
+            len(self._workspace.scenario.stations),
+        )
+        if outlook and (change := outlook.higher_antenna):
+            kind = Kind.STATION if change.node < stations else Kind.RELAY
+            index = np.array([change.node - stations * (kind is Kind.RELAY)])
+            self._workspace.editor.set_figure(kind, index, HEIGHT, change.after)
 
     def _unit_for(self, plan: Plan) -> str:
         scenario = self._workspace.scenario
@@ -179,6 +220,10 @@ class AnswerPanel(QWidget):
         stopped = ["Stopped: the best plan so far, without the guarantee."] * plan.stopped
         self.warning.show_text("\n".join([*stopped, *plan.notes]))
         self._show_resilience(scenario, plan, told.facts)
+        outlook, chance = self._workspace.weak_points.outlook, "…"
+        if outlook:
+            chance = "unknown" if outlook.chance is None else joined_odds(scenario, outlook.chance)
+        self.odds.show_text(f"Chance that all are joined: {chance}" if plan.forecast else "")
 
     def _show_resilience(self, scenario: Scenario, plan: Plan, facts: dict[str, str]) -> None:
         """Its lines are there from the start, so that nothing moves when its figures come."""
@@ -211,7 +256,8 @@ class AnswerPanel(QWidget):
         hint = "Place two stations or more to see a plan."
         self.gain.show_text("" if error or expected else hint)
         self.warning.show_text(error)
-        for part in (self.verdict, self.proof, self.why, self.because, self.argument, self.basis):
+        bound = self.proof, self.why, self.because, self.argument
+        for part in (self.verdict, self.odds, *bound, self.basis):
             part.hide()
         self.trade_offs.show_plan(None)
         self._show_facts({})

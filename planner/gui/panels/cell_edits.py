@@ -6,33 +6,42 @@ import numpy as np
 
 from planner.drawing.selection import Kind
 from planner.errors import PlannerError, brief
+from planner.files.readers.own_figures import SURROUNDINGS_WORDS
 from planner.files.readers.positions import parse_coordinate, parse_position
 from planner.geometry.arrays import Floats
 from planner.gui.look.quantities import typed_number
 from planner.gui.state.editor import Editor
 from planner.gui.state.table_contents import ROLE_NAMES, Contents, Field, SiteContents
 from planner.model.scenario import Scenario
+from planner.model.site_figures import SURROUNDINGS, SiteFigure
 from planner.model.sites import Role
 
 _AXES = "longitude", "latitude"
 _EXAMPLES = "-72.58 or 72.58 W", "44.26 or 44.26 N, within ±90°"
 
 
-def type_in(editor: Editor, kind: Kind, table: Contents, row: int, field: Field, text: str) -> None:
+def type_in(
+    editor: Editor, kind: Kind, table: Contents, row: int, field: Field | SiteFigure, text: str
+) -> None:
     """Raises a `PlannerError` for what cannot be read."""
     if field is Field.NAME:
         editor.rename(kind, row, text)
         return
     assert isinstance(table, SiteContents)
-    place, pins = table.sites.points[row], len(editor.scenario.rules.pins)
+    place = table.sites.points[row]
     if field is Field.ROLE:
         editor.set_role(np.array([row]), _role(text, editor.scenario))
-    elif field is not Field.ANTENNA:
+    elif isinstance(field, SiteFigure):
+        editor.set_figure(kind, np.array([row]), field, _figure(text, field))
+    else:
         editor.type_place(kind, row, _place(text, place, int(field is Field.Y), editor.scenario))
-    elif kind is not Kind.RELAY or row < pins:
-        editor.set_height(kind, row, typed_number(text, "m") if text else math.nan)
-    elif text:
-        editor.pin(pins, place, height=typed_number(text, "m"), relay=row)
+
+
+def _figure(text: str, figure: SiteFigure) -> float:
+    """Return NaN, which stands for the usual figure, for an empty cell."""
+    if figure is SURROUNDINGS and text.casefold() in SURROUNDINGS_WORDS:
+        return SURROUNDINGS_WORDS[text.casefold()]
+    return typed_number(text, figure.unit) if text else math.nan
 
 
 def _place(text: str, before: Floats, axis: int, scenario: Scenario) -> Floats:

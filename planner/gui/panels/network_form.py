@@ -18,6 +18,7 @@ _ROLE_TIPS = {
     Role.REPEATS: "Passes other stations' traffic on",
     Role.GATEWAY: "Gateways count as joined to each other, and hops are counted to one",
     Role.END: "Passes nothing on",
+    Role.STANDING: "A repeater that stands already: it costs nothing, and need not be used",
 }
 
 
@@ -110,8 +111,7 @@ class NetworkForm(QWidget):
         self.chosen.setText(
             f"Role of {who}" if len(chosen) else "Select stations to give them a role"
         )
-        roles, all_ends = scenario.stations.roles[chosen], scenario.rules.relays_only
-        roles[(roles == Role.REPEATS) & all_ends] = Role.END
+        roles, all_ends = scenario.traffic[chosen], scenario.rules.relays_only
         shared = len(roles) and (roles == roles[0]).all()
         self.role.show_value(Role(roles[0]).name if shared else None)
         self.role.setEnabled(bool(len(chosen)))

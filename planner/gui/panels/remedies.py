@@ -21,7 +21,10 @@ def remedies(editor: Editor, outcome: Outcome) -> dict[str, Callable[[], None]]:
     show = scenario.cost_format
     if needs.limit < scenario.link_model.most_cost:
         asked = {scenario.question.limit_field: needs.limit}
-        found[f"Use a {show.limit_name} of {show(needs.limit)}"] = partial(editor.ask_for, **asked)
+        caption = f"Use a {show.limit_name} of {show(needs.limit)}"
+        if beyond := scenario.link_model.beyond_budget(needs.limit):
+            caption = f"Show the best found, {show(beyond)} short"
+        found[caption] = partial(editor.ask_for, **asked)
     if needs.hops:
         caption = f"Use a hop limit of {needs.hops:,}"
         found[caption] = partial(editor.change_network, max_hops=needs.hops)

@@ -18,6 +18,7 @@ from planner.gui.state.latest import Latest
 from planner.gui.state.table_contents import Contents, Field, contents_of
 from planner.gui.state.tasks import Channel
 from planner.gui.state.workspace import Workspace
+from planner.model.site_figures import SiteFigure
 from planner.stopping import NEVER
 
 Index = QModelIndex | QPersistentModelIndex
@@ -28,7 +29,7 @@ _ALIGNMENT, _INK = Qt.ItemDataRole.TextAlignmentRole.value, Qt.ItemDataRole.Fore
 _TIP = Qt.ItemDataRole.ToolTipRole.value
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
-_USUAL_TIP = "The default, from the side panel. Type a height to give this site its own."
+_USUAL_TIP = "The default, from the side panel. Type a figure to give this site its own."
 _FIXED = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 _EDITABLE = _FIXED | Qt.ItemFlag.ItemIsEditable
 _AT_ONCE = 5_000  # rows; more are arranged on a worker
@@ -120,7 +121,7 @@ class TableModel(QAbstractTableModel):
     def flags(self, index: Index) -> Qt.ItemFlag:
         return _EDITABLE if self.field_of(index) else _FIXED
 
-    def field_of(self, index: Index) -> Field | None:
+    def field_of(self, index: Index) -> Field | SiteFigure | None:
         return self.contents.columns[index.column()].field if index.isValid() else None
 
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
@@ -133,7 +134,7 @@ class TableModel(QAbstractTableModel):
             return self.contents.typed(*at)
         if role == _TIP:
             cell = self.contents.cell(*at)
-            usual = self.field_of(index) is Field.ANTENNA and not self.contents.typed(*at)
+            usual = isinstance(self.field_of(index), SiteFigure) and not self.contents.typed(*at)
             return _USUAL_TIP if usual else tooltip("" if cell is None else str(cell)[:500])
         if role == _INK and (ink := self.contents.ink(*at)):
             return QColor(getattr(colours(), ink))

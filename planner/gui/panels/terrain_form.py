@@ -1,16 +1,17 @@
-"""The ground, the radio and the antennas' usual heights; without ground, the way to get some."""
+"""The ground, the radio, and the usual antennas and surroundings; or the way to get ground."""
 
 from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
+from planner.drawing.wording.field import correction_text
 from planner.gui.look import widgets
 from planner.gui.look.fold import Fold
 from planner.gui.look.widgets import ElidedLabel, Form, Label, NumberBox, column, row, tooltip
-from planner.gui.state.workspace import Workspace
-from planner.model.units import LossFormat
-from planner.terrain.radio import FIGURES, PRESETS
+from planner.gui.state.workspace import MEASURED_COMMAND, Workspace
+from planner.model.units import LossFormat, counted
+from planner.terrain.radio import FIGURES, PRESETS, SURROUNDINGS_NAMED
 
 _FIGURE_TITLES = {
     "frequency": "Frequency",
@@ -22,6 +23,7 @@ _FIGURE_TITLES = {
 }
 _HEIGHT_TITLES = {"station_height": "Station antennas", "relay_height": "Relay antennas"}
 _OWN = "Your own figures"
+_SURROUNDINGS_TIP = "What stands round an antenna. One that is lower loses up to 20 dB to it."
 
 
 class TerrainForm(QWidget):
@@ -42,7 +44,20 @@ class TerrainForm(QWidget):
         widgets.leave_undo_and_scrolling(self.radio)
         self.boxes = {name: self._box(name, FIGURES[name][-1]) for name in _FIGURE_TITLES}
         self.boxes |= {name: self._box(name, "m above ground") for name in _HEIGHT_TITLES}
+        self.boxes["surroundings"] = self._box("surroundings", "m high")
+        self.surroundings = widgets.list_box()
+        self.surroundings.addItems(
+            [
+                *(f"{name}, {height:g} m" for name, height in SURROUNDINGS_NAMED.items()),
+                "Another height",
+            ]
+        )
+        self.surroundings.setToolTip(tooltip(_SURROUNDINGS_TIP))
+        self.surroundings.activated.connect(self._choose_surroundings)
+        widgets.leave_undo_and_scrolling(self.surroundings)
+        self.correction, self.plot = ElidedLabel("muted"), self._command("Plot…", MEASURED_COMMAND)
         self._lay_out()
+        workspace.calibrator.changed.connect(self._show_correction)
         workspace.document.changed.connect(self._refresh)
         self._refresh()
 
@@ -51,6 +66,7 @@ class TerrainForm(QWidget):
         invitation = Label("Elevation, to judge links", "muted")
         self._way_in.setLayout(row(invitation, widgets.STRETCH, self.get, self.open, spacing=6))
         figures, heights = Form(), Form()
+        self._heights = heights
         for name, title in _FIGURE_TITLES.items():
             figures.add(title, self.boxes[name])
         self.figures = Fold("Figures", figures)
@@ -60,8 +76,13 @@ class TerrainForm(QWidget):
         for name, title in _HEIGHT_TITLES.items():
             heights.add(title, self.boxes[name])
             self.boxes[name].setToolTip("The antenna's height, where a site has none of its own")
+        heights.add("Surroundings", self.surroundings)
+        heights.add("Their height", self.boxes["surroundings"])
+        measured = row(self.correction, self.plot, spacing=6)
+        measured.setStretch(0, 1)
         self.fold = Fold(
-            "Ground and radio", column(ground, self.radio, self.figures, heights, spacing=6)
+            "Ground and radio",
+            column(ground, self.radio, self.figures, heights, measured, spacing=6),
         )
         self.setLayout(column(self._way_in, self.fold, self.caveat, spacing=4))
 
@@ -98,14 +119,37 @@ class TerrainForm(QWidget):
             return
         self.name.setText(ground.name or "Elevation")
         self.name.setToolTip(tooltip(" · ".join(filter(None, (ground.name, ground.credit)))))
-        label = next((each.label for each in PRESETS.values() if each.radio == radio), _OWN)
-        self.radio.setCurrentText(label)
+        self.radio.setCurrentText(radio.preset_label or _OWN)
+        named, height = list(SURROUNDINGS_NAMED.values()), scenario.path_loss.surroundings
+        is_named = height in named and not self.boxes["surroundings"].hasFocus()
+        self.surroundings.setCurrentIndex(named.index(height) if is_named else len(named))
+        self._heights.show_row(self.boxes["surroundings"], not is_named)
+        self._show_correction()
         self.fold.note.setText(f"{radio.frequency:,.0f} MHz · {radio.max_loss:,.4g} dB")
         self.figures.note.setText(f"A link bears {LossFormat()(radio.max_loss)} of loss")
         for name, box in self.boxes.items():
             box.blockSignals(True)
-            widgets.show_value(box, getattr(radio if name in FIGURES else scenario, name))
+            widgets.show_value(box, getattr(radio if name in FIGURES else scenario.path_loss, name))
             box.blockSignals(False)
+
+    def _show_correction(self) -> None:
+        count, calibration = (
+            len(self._workspace.scenario.measurements),
+            self._workspace.calibrator.calibration,
+        )
+        change = f"{calibration.correction:+z.1f} dB".replace("-", "−") if calibration else "…"
+        self.correction.setText(f"{counted(count, 'measurement')} · losses {change}")
+        self.correction.setToolTip(tooltip(correction_text(calibration) if calibration else ""))
+        for part in (self.correction, self.plot):
+            part.setVisible(bool(count))
+
+    def _choose_surroundings(self, index: int) -> None:
+        if index < len(SURROUNDINGS_NAMED):
+            self._typed("surroundings", list(SURROUNDINGS_NAMED.values())[index])
+            self._new_gesture()
+        else:
+            self._heights.show_row(self.boxes["surroundings"], True)
+            self.boxes["surroundings"].setFocus()
 
     def _new_gesture(self) -> None:
         self._gestures += 1
@@ -115,7 +159,8 @@ class TerrainForm(QWidget):
         if name in FIGURES:
             editor.change_radio(gesture, **{name: value})
         else:
-            editor.change("change an antenna height", gesture, **{name: value})
+            what = "the surroundings" if name == "surroundings" else "an antenna height"
+            editor.change(f"change {what}", gesture, **{name: value})
         self._refresh()  # takes back a figure that was refused
 
     def _choose_radio(self, index: int) -> None:

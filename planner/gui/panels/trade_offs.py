@@ -60,7 +60,7 @@ class TradeOffs(QWidget):
             )
         else:
             self.unpinned.cancel()
-        if scenario.network_rules:
+        if scenario.network_rules and scenario.network_rules.constrain:
             question = replace(scenario.question, network_rules=False)
             self.unruled.request(replace(scenario, question=question))
         else:
@@ -85,7 +85,7 @@ class TradeOffs(QWidget):
         if self._shown:
             scenario, plan = self._shown
             texts[self.spare] = spare_relays(plan, self._enough)
-            ruled = scenario.network_rules and not plan.broken
+            ruled = scenario.network_rules and scenario.network_rules.constrain and not plan.broken
             for label, applies, runner, words, waiting in (
                 (self.pins, plan.pinned, self.unpinned, pin_cost, "Pinning costs …"),
                 (self.rules, ruled, self.unruled, rules_cost, "The network rules cost …"),

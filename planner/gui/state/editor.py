@@ -24,6 +24,7 @@ from planner.model.plan import Plan
 from planner.model.question import Question
 from planner.model.rules import Zone
 from planner.model.scenario import Scenario
+from planner.model.site_figures import SiteFigure
 from planner.model.sites import Role, Sites
 from planner.model.units import counted
 
@@ -152,21 +153,26 @@ class Editor(QObject):
             runner.solve_again()  # the same plan, with its broken rules told in the new names
 
     @_refusable
-    def set_height(self, kind: Kind, index: int, height: float) -> None:
-        """Of a site's antenna, above the ground. NaN gives it the default again."""
-        sites = self.sites(kind).with_heights(np.array([index]), height)
-        self.set_sites("change an antenna height", kind, sites)
+    def set_figure(self, kind: Kind, indices: Ints, figure: SiteFigure, value: float) -> None:
+        """Give sites a figure of their own, or with NaN the usual one again.
+
+        Relays are those of the plan on screen, and a figure of its own pins one.
+        """
+        sites, shown = self.sites(kind), self._shown
+        if kind is Kind.RELAY:
+            indices, free = indices[indices < len(sites)], indices[indices >= len(sites)]
+            if shown and not np.isnan(value) and len(free := free[free < len(shown.relays)]):
+                indices = np.append(indices, len(sites) + np.arange(len(free)))
+                sites = sites.extended(
+                    new_pins(self.scenario.rules, shown, self._allowed(shown.relays[free]), free)
+                )
+        self.set_sites(
+            f"change a site's {figure.noun}", kind, sites.with_figure(figure, indices, value)
+        )
 
     @_refusable
-    def pin(
-        self,
-        index: int,
-        place: Floats,
-        gesture: Hashable = None,
-        height: float = np.nan,
-        relay: int = -1,
-    ) -> None:
-        """Move pin `index` to `place`; the index after the last makes a new one, of `height`.
+    def pin(self, index: int, place: Floats, gesture: Hashable = None, relay: int = -1) -> None:
+        """Move pin `index` to `place`; the index after the last makes a new one.
 
         That keeps the name of the plan's `relay`, which in a gesture is the selected one.
         """
@@ -178,19 +184,18 @@ class Editor(QObject):
             if gesture is not None and len(chosen) == 1:
                 relay = int(chosen[0])
             relays = np.array([relay if shown and relay < len(shown.relays) else -1])
-            new = new_pins(rules, shown, places, relays).with_heights(np.array([0]), height)
-            pins = rules.pins.extended(new)
+            pins = rules.pins.extended(new_pins(rules, shown, places, relays))
         self.set_sites("pin a relay", Kind.RELAY, pins, gesture)
 
     @_refusable
-    def pin_all(self, places: Floats) -> None:
+    def pin_all(self, places: Floats, gesture: Hashable = None) -> None:
         """The relays that stand there, under their names."""
         rules, shown = self.scenario.rules, self._shown
         relays = shown.relay_sites.rows_at(places) if shown else np.full(len(places), -1)
         if len(places):
             pins = rules.pins.extended(new_pins(rules, shown, self._allowed(places), relays))
             text = "pin a relay" if len(places) == 1 else f"pin {len(places):,} relays"
-            self.set_sites(text, Kind.RELAY, pins)
+            self.set_sites(text, Kind.RELAY, pins, gesture)
 
     def delete(self, selection: Selection) -> None:
         """Deleting a pinned relay unpins it."""

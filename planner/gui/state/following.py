@@ -10,9 +10,19 @@ from planner.geometry.globe.geodesy import earth_centred
 from planner.model.question import DISTANCES, Question
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS
-from planner.terrain.radio import Radio
+from planner.terrain.ground import Ground
+from planner.terrain.radio import DEFAULT_RADIO, USUAL_SURROUNDINGS, Radio, usual_radio_at
 
 _LEAST_LIMIT = 1.0  # dB; a radio's figures may add up to less, but a limit is positive
+
+
+def first_ground_fields(scenario: Scenario, ground: Ground) -> dict[str, Any]:
+    """Return the surroundings and the radio for a scenario that has had no elevation so far."""
+    if scenario.ground is not None or scenario.surroundings is not None:
+        return {}
+    place = scenario.stations.points[0] if len(scenario.stations) else ground.outline()[0]
+    radio = usual_radio_at(*place) if scenario.radio == DEFAULT_RADIO else scenario.radio
+    return {"surroundings": USUAL_SURROUNDINGS, "radio": radio}
 
 
 def limit_for(radio: Radio) -> float:
@@ -68,7 +78,11 @@ def _area_rules(scenario: Scenario) -> set[str]:
 def _network_rules(scenario: Scenario) -> set[str]:
     if (rules := scenario.network_rules) is None:
         return set()
-    kinds = {"ends": rules.ends.any(), "gateways": rules.extra_gateways}
+    kinds = {
+        "ends": rules.ends.any(),
+        "gateways": rules.extra_gateways,
+        "standing": rules.standing.any(),
+    }
     kinds |= {"hops": rules.max_hops or 0, "survive": rules.survive}
     return {kind for kind, is_on in kinds.items() if is_on}
 

@@ -14,13 +14,22 @@ from planner.drawing.selection import Kind
 from planner.geometry.arrays import NO_INDICES, Floats, Ints
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
+from planner.model.site_figures import GAIN, HEIGHT, POWER, SENSITIVITY, SURROUNDINGS, SiteFigure
 from planner.model.sites import TEXT, Names, Role, Sites, numbered
-from planner.terrain.antennas import MAST
+from planner.model.units import odds_text
+from planner.terrain.forecast import Forecast
 from planner.terrain.radio import Grade
 
 Cell = str | float | None  # None is a figure that is unknown
 ROLE_NAMES = np.array([role.name.lower() for role in Role], TEXT)
 _GRADE_NAMES = np.array([grade.name.lower() for grade in sorted(Grade)], TEXT)
+_FIGURE_TITLES = {  # as copied, and as shown
+    HEIGHT: ("Antenna height above ground (m)", "Antenna (m)\nabove ground"),
+    SURROUNDINGS: ("Surroundings (m)", "Surroundings\n(m)"),
+    POWER: ("Power (dBm)", "Power\n(dBm)"),
+    GAIN: ("Gain (dBi)", "Gain\n(dBi)"),
+    SENSITIVITY: ("Sensitivity (dBm)", "Sensitivity\n(dBm)"),
+}
 _DEGREE_DECIMALS = 5  # about a metre
 _SAMPLE = 1_000  # rows that decide a column's decimals
 
@@ -31,7 +40,6 @@ class Field(Enum):
     NAME = auto()
     X = auto()
     Y = auto()
-    ANTENNA = auto()
     ROLE = auto()
 
 
@@ -39,7 +47,7 @@ class TableColumn(NamedTuple):
     heading: str
     values: Callable[[Ints], NDArray[Any]]  # of these rows: texts, or figures with NaN for unknown
     style: str = ""  # a figure's format; empty for text
-    field: Field | None = None
+    field: Field | SiteFigure | None = None
     caption: str = ""  # where it is shown shorter than it is copied
 
     @property
@@ -95,16 +103,20 @@ class SiteContents(Contents):
             def elevations(rows: Ints) -> Floats:
                 return ground.at(sites.points[rows]).astype(float).round()  # as in the report
 
-            def heights(rows: Ints) -> Floats:
-                return np.nan_to_num(self._own_heights(rows), nan=usual_height)
-
-            antenna = "Antenna height above ground (m)", heights, ".4g", Field.ANTENNA
             self.columns += [
                 TableColumn("Ground elevation (m)", elevations, "z.0f", caption="Ground\n(m)"),
-                TableColumn(*antenna, caption="Antenna (m)\nabove ground"),
+                self._figure_column(HEIGHT, usual_height),
             ]
         if roles:
             self.columns.append(TableColumn("Role", partial(_roles, scenario), field=Field.ROLE))
+        radio = scenario.radio
+        usual = {SURROUNDINGS: scenario.path_loss.surroundings, POWER: radio.power}
+        usual |= {GAIN: radio.transmit_gain, SENSITIVITY: radio.sensitivity}
+        self.columns += [
+            self._figure_column(figure, value)
+            for figure, value in usual.items()
+            if ground or figure in sites.own_figures
+        ]
         self.columns += [
             TableColumn(name, cells.__getitem__) for name, cells in sites.columns.items()
         ]
@@ -116,23 +128,27 @@ class SiteContents(Contents):
         return "muted" if self._is_usual(row, column) else ""
 
     def _is_usual(self, row: int, column: int) -> bool:
-        is_height = self.columns[column].field is Field.ANTENNA
-        return is_height and math.isnan(self._own_heights(np.array([row]))[0])
+        field = self.columns[column].field
+        return isinstance(field, SiteFigure) and math.isnan(self._own(field, np.array([row]))[0])
 
-    def _own_heights(self, rows: Ints) -> Floats:
-        own = self.sites.own_heights
+    def _figure_column(self, figure: SiteFigure, usual: float) -> TableColumn:
+        def values(rows: Ints) -> Floats:
+            return np.nan_to_num(self._own(figure, rows), nan=usual)
+
+        heading, caption = _FIGURE_TITLES[figure]
+        return TableColumn(heading, values, ".4g", figure, caption)
+
+    def _own(self, figure: SiteFigure, rows: Ints) -> Floats:
+        own = self.sites.own_figures.get(figure)
         return np.full(len(rows), np.nan) if own is None else own[rows]
 
 
 class _Relays(SiteContents):
-    """Typing a position or a height pins the relay."""
+    """Typing a position or a figure pins the relay."""
 
     def __init__(self, scenario: Scenario, plan: Plan | None) -> None:
         pins, usual = scenario.rules.pins, scenario.relay_height
-        relays = plan.relay_sites if plan else replace(pins, columns={})
-        if scenario.ground:  # a relay on a candidate site has that site's height
-            own = scenario.path_loss.own_equipment(relays.points)
-            relays = replace(relays, own_heights=own[:, MAST])
+        relays = scenario.rules.equipped(plan.relay_sites if plan else replace(pins, columns={}))
         super().__init__(scenario, relays, usual)
         self._plan = plan
         if relays.given_names is not None:  # a plan lists its pins first, and a row should stay
@@ -167,17 +183,20 @@ class _Links(Contents):
             TableColumn(title, lambda rows: lengths[self._order[rows]], style, caption=caption),
         ]
         if scenario.ground:
-            most, losses = scenario.radio.max_loss, self._losses
+            radio, forecast = scenario.radio, self._forecast
+
+            def figures(title: str, style: str, of: Callable[[Forecast], Floats]) -> TableColumn:
+                caption = title.replace(" (", "\n(")
+                return TableColumn(
+                    title, lambda at: of(forecast(at)).round(2), style, None, caption
+                )
+
             self.columns += [
-                TableColumn("Loss (dB)", lambda at: losses(at).round(2), ".1f", None, "Loss\n(dB)"),
-                TableColumn(
-                    "Margin (dB)",
-                    lambda at: (most - losses(at)).round(2),
-                    ".1f",
-                    None,
-                    "Margin\n(dB)",
-                ),
+                figures("Loss (dB)", ".1f", lambda links: links.losses),
+                figures("Margin (dB)", ".1f", lambda links: links.margins(radio)),
                 TableColumn("Grade", lambda rows: _GRADE_NAMES[self._grades(rows)]),
+                figures("Signal (dBm)", "z.0f", lambda links: links.signals(radio)),
+                TableColumn("Chance", self._chances),
             ]
 
     def items(self, rows: Ints) -> Ints:
@@ -200,12 +219,21 @@ class _Links(Contents):
         names[relay] = _names(self._plan.relay_sites, nodes[relay] - len(stations))
         return names
 
-    def _losses(self, rows: Ints) -> Floats:
-        losses = self._plan.losses if self._plan else None
-        return np.full(len(rows), np.nan) if losses is None else losses[self._order[rows]]
+    def _forecast(self, rows: Ints) -> Forecast:
+        forecast = self._plan.forecast if self._plan else None
+        return (
+            forecast.take(self._order[rows])
+            if forecast
+            else Forecast.of(np.full(len(rows), np.nan))
+        )
 
     def _grades(self, rows: Ints) -> Ints:
-        return self._scenario.radio.grades(self._losses(rows))
+        return self._forecast(rows).grades(self._scenario.radio)
+
+    def _chances(self, rows: Ints) -> Names:
+        chances = self._forecast(rows).chances(self._scenario.radio)
+        tenths, kinds = np.unique(chances.round(1), return_inverse=True)
+        return np.array(list(map(odds_text, tenths.tolist())), TEXT)[kinds]
 
 
 class _Zones(Contents):
@@ -224,10 +252,7 @@ def _names(sites: Sites, rows: Ints) -> Names:
 
 
 def _roles(scenario: Scenario, rows: Ints) -> Names:
-    roles = scenario.stations.roles[rows]
-    if scenario.rules.relays_only:
-        roles[roles == Role.REPEATS] = Role.END
-    return ROLE_NAMES[roles]
+    return ROLE_NAMES[scenario.traffic[rows]]
 
 
 def _coordinates(points: Floats, geographic: bool) -> list[TableColumn]:

@@ -12,6 +12,7 @@ from planner.drawing.picture import Display, Picture
 from planner.drawing.selection import Kind, Selection
 from planner.gui.state.document import Document
 from planner.gui.state.editor import Editor
+from planner.gui.state.inspecting.calibrator import Calibrator
 from planner.gui.state.inspecting.inspection import Inspection
 from planner.gui.state.inspecting.weak_points import WeakPoints
 from planner.gui.state.places.atlas import Atlas
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from planner.studies.resilience import Resilience
 
 COVERAGE_COMMAND = "Coverage of the selected site"
+MEASURE_COMMAND, MEASURED_COMMAND = "Enter this link's measurement", "Measured against predicted"
 _TOO_LARGE = "This network is too large to find its weak points"
 
 
@@ -55,6 +57,9 @@ class Workspace(QObject):
         self.weak_points = WeakPoints(self.document, self.runner, self.inspection.subject)
         self.weak_points.failed.connect(self.editor.noticed)
         self.weak_points.changed.connect(self.resilience_changed)
+        self.calibrator = Calibrator(self.document)
+        self.calibrator.failed.connect(self.editor.noticed)
+        self.calibrator.changed.connect(self.redraw_wanted)
         self.document.replaced.connect(self._start_afresh)
         self.document.selection_changed.connect(self.redraw_wanted)
 
@@ -103,6 +108,8 @@ class Workspace(QObject):
         """The main view's: with the shading, and a dragged relay ahead of the next plan."""
         picture, subject = self.picture(self.runner), self.inspection.subject
         picture = replace(picture, shading=self.inspection.shading)
+        if self.display.measured and (calibration := self.calibrator.calibration):
+            picture = replace(picture, agreement=calibration.agreement)
         if self.display.weak_points and picture.plan and len(self.scenario.stations) > 1:
             ready = self.resilience if picture.plan is self.runner.plan else None
             remark = _TOO_LARGE if self.weak_points.too_large else "Finding the weak points…"

@@ -18,6 +18,7 @@ from planner.studies.curve_lines import NO_LINE, Line
 QUICK = "binary-heap"  # the three ratio-2 algorithms share this line
 SLOW = ("exact", "sqrt3", "best")
 _MARKED = 80  # points
+_AXIS_WIDTH = 78  # pixels
 _HEADROOM = 3.0  # dB
 
 
@@ -106,3 +107,25 @@ class CurvePlot(Plot):
         self._legend.setLabelTextColor(colours().text)
         for _, text in self._legend.items:
             text.setText(text.text)
+
+
+class ChancePlot(Plot):
+    """Bars under the curve: for each budget, the chance that its plan joins every station."""
+
+    def __init__(self, curve: CurvePlot) -> None:
+        super().__init__("", "All joined")
+        self.setXLink(curve)
+        self.setYRange(0, 1, padding=0.08)
+        self.setFixedHeight(120)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setAccessibleName("The chance that all are joined")
+        self.getAxis("left").setTicks([[(tenths / 10, f"{tenths} in 10") for tenths in (1, 5, 9)]])
+        for plot in (self, curve):
+            plot.getAxis("left").setWidth(_AXIS_WIDTH)
+        self.bars = pg.BarGraphItem(x=[], height=[], width=0.6)
+        self.addItem(self.bars)
+
+    def draw(self, chances: Mapping[int, float]) -> None:
+        self.bars.setOpts(
+            x=list(chances), height=list(chances.values()), brush=colours().accent, pen=None
+        )

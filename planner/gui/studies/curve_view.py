@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from planner.drawing.viewport import round_step
 from planner.drawing.wording.claims import conditions
+from planner.drawing.wording.field import joined_odds
 from planner.drawing.wording.summary import margin_text, relays_for_radio
 from planner.errors import PlannerError
 from planner.gui.look.theme import theme
@@ -18,8 +19,9 @@ from planner.gui.state import kernels
 from planner.gui.state.latest import Latest
 from planner.gui.state.tasks import Channel
 from planner.gui.state.workspace import Workspace
-from planner.gui.studies.curve_plot import QUICK, SLOW, CurvePlot, ignoring, line_title
+from planner.gui.studies.curve_plot import QUICK, SLOW, ChancePlot, CurvePlot, ignoring, line_title
 from planner.model.limits import MAX_TERRAIN_RELAYS
+from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS
 from planner.studies.curve_lines import NO_LINE, Line, Point, line_through, strongest_bound
@@ -37,6 +39,8 @@ class CurveView(QWidget):
         self.bound = NO_LINE
         self._points: list[Point] = []
         self._worker = Latest(self, self._end)
+        self.chances: dict[int, float] = {}  # by budget, on terrain
+        self._odds, self._odds_radio = Latest(self, self._end), workspace.scenario.radio
         self._begun = False  # the lines are those of `_charted`
         self._charted: Scenario | None = None
         self._pointed: int | None = None  # the budget that was last read
@@ -46,11 +50,12 @@ class CurveView(QWidget):
         self.reading, self.status = Label(role="strong", wrap=True), Label(role="muted", wrap=True)
         self.reading.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 4)
         self.plot, self.advice = CurvePlot(), ElidedLabel("strong")
+        self.chance_plot = ChancePlot(self.plot)
         span = Label("Up to"), self.most, Label("relays")
         bar = row(*span, STRETCH, self.advice, *self.switches.values(), margin=8)
         bar.setStretchFactor(self.advice, 30)
         below = column(self.reading, self.status, margin=8, spacing=2)
-        self.setLayout(column(bar, self.plot, below, spacing=0))
+        self.setLayout(column(bar, self.plot, self.chance_plot, below, spacing=0))
 
         for switch in self.switches.values():
             switch.setChecked(True)
@@ -136,10 +141,30 @@ class CurveView(QWidget):
             self.most.setValue(min(int(round_step(k)), _MOST))
         if self._outdated:
             self._restart()
+        elif self._odds_radio != self._workspace.scenario.radio:
+            self._forget_chances()
+            self._ask_chances()
+        self._draw()
+
+    def _forget_chances(self) -> None:
+        self._odds.drop()
+        self.chances, self._odds_radio = {}, self._workspace.scenario.radio
+
+    def _ask_chances(self) -> None:
+        """Ask for those that are lacking. Unlike the plans, they change with the radio's power."""
+        plans = {
+            each.k: each.plan for each in self._points if each.plan and each.k not in self.chances
+        }
+        if plans and self._begun:
+            self._odds.run(partial(_chances, self._workspace.scenario, plans), self._take_chances)
+
+    def _take_chances(self, chances: dict[int, float]) -> None:
+        self.chances |= chances
         self._draw()
 
     def _restart(self) -> None:
         self._worker.drop()
+        self._forget_chances()
         self._charted, self._begun = self._subject(), False
         self._worker.after_pause(_REST, self._start)
 
@@ -166,6 +191,7 @@ class CurveView(QWidget):
             return
         if isinstance(news, Point):
             self._points.append(news)
+            self._ask_chances()
             own = [point for point in self._points if point.algorithm == news.algorithm]
             self.lines[news.algorithm] = line_through(own)
             if charted := self._charted:
@@ -185,6 +211,8 @@ class CurveView(QWidget):
     def _draw(self) -> None:
         scenario, advice = self._workspace.scenario, " "
         self.plot.draw(scenario, self.lines, self.bound, self.most.value())
+        self.chance_plot.setVisible(self._on_terrain)
+        self.chance_plot.draw(self.chances)
         for switch in self.switches.values():
             switch.setVisible(not self._on_terrain)
         best = self.lines.get("best") if self._on_terrain else None
@@ -206,11 +234,20 @@ class CurveView(QWidget):
                 parts.append(f"{title}: {show(costs[index])}{at}")
                 if self._on_terrain:
                     parts.append(margin_text(scenario.radio.max_loss - costs[index]))
+        if k in self.chances:
+            parts.append(f"Chance that all are joined: {joined_odds(scenario, self.chances[k])}")
         if (index := np.searchsorted(self.bound.budgets, k)) < len(self.bound.costs):
             bound = show(self.bound.costs[index], down=True)
             parts.append(f"Bound{conditions(scenario)}: {bound}")
         self.reading.setText("   ·   ".join(parts))
         self.plot.point_at(k)
+
+
+def _chances(scenario: Scenario, plans: dict[int, Plan], channel: Channel) -> dict[int, float]:
+    from planner.studies.odds import plan_chance  # scipy is slow to import
+
+    found = {k: plan_chance(scenario, plan, channel.stop) for k, plan in plans.items()}
+    return {k: chance for k, chance in found.items() if chance is not None}
 
 
 def _chart(scenario: Scenario, most: int, names: list[str], channel: Channel) -> str:

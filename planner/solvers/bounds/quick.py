@@ -9,6 +9,7 @@ from planner.geometry.arrays import Floats
 from planner.geometry.rounding import TOLERANCE, relays_needed
 from planner.geometry.rulers import Ruler
 from planner.geometry.tree.linkage import merges
+from planner.geometry.tree.pruning import pruned
 from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.model.network_rules import NetworkRules
 from planner.model.reasons import Reason
@@ -21,6 +22,7 @@ MAX_DEGREE = {"euclidean": 5, "rectilinear": 4}
 _STEINER_RATIO = {"euclidean": 0.824, "rectilinear": 2 / 3}
 _COVER_ROUNDS = 3
 JOINED = "joined"  # in place of a metric, where gateways make far places one
+ONE_GAP = "one gap"  # likewise, where standing repeaters may or may not be used
 
 
 class Spans(NamedTuple):
@@ -34,22 +36,29 @@ class Spans(NamedTuple):
     def of(
         cls, tree: SpanningTree, metric: str, planar: bool, rules: NetworkRules | None
     ) -> "Spans":
-        if not (rules and rules.extra_gateways):
-            return cls(tree.lengths, metric, planar)
-        gateways, order = np.flatnonzero(rules.gateways), tree.lengths.argsort(kind="stable")
-        free = np.column_stack([gateways[:-1], gateways[1:]])
-        used = merges(len(tree.lengths) + 1, np.concatenate([free, tree.edges[order]])).edge
-        return cls(
-            np.append(np.zeros(len(free)), tree.lengths[order])[used[used >= 0]], JOINED, False
-        )
+        nodes = len(tree.lengths) + 1
+        if rules and rules.extra_gateways:
+            gateways, order = np.flatnonzero(rules.gateways), tree.lengths.argsort(kind="stable")
+            free = np.column_stack([gateways[:-1], gateways[1:]])
+            edges = np.concatenate([free, tree.edges[order]])
+            used = merges(nodes, edges).edge
+            lengths, used = np.append(np.zeros(len(free)), tree.lengths[order]), used[used >= 0]
+            tree, metric, planar = SpanningTree(edges[used], lengths[used]), JOINED, False
+        if rules and rules.standing.any():
+            # A plan may do without the rest of the tree, but not without crossing its widest gap.
+            return cls(np.array([pruned(tree, rules.required(nodes)).longest]), ONE_GAP, False)
+        return cls(tree.lengths, metric, planar)
 
     def least_length(self, k: int, steinerized: float | None = None) -> Bound:
-        if steinerized is None or self.metric == JOINED:
+        if steinerized is None or self.metric in (JOINED, ONE_GAP):
             steinerized = steinerized_bottleneck(self.lengths, k)
-        return length_bound(self.lengths, k, steinerized, self.metric, self.planar)
+        return self._named(length_bound(self.lengths, k, steinerized, self.metric, self.planar))
 
     def fewest_relays(self, limit: float) -> Bound:
-        return count_bound(self.lengths, limit, self.metric, self.planar)
+        return self._named(count_bound(self.lengths, limit, self.metric, self.planar))
+
+    def _named(self, bound: Bound) -> Bound:
+        return bound._replace(reason=Reason.WIDEST_GAP) if self.metric == ONE_GAP else bound
 
 
 def quick_bound(problem: Problem) -> Bound:
@@ -68,7 +77,7 @@ def hop_bound(points: Floats, ruler: Ruler, rules: NetworkRules) -> Bound:
     away = np.full(len(stations), np.inf)
     for gateway in stations[rules.gateways]:
         away = np.minimum(away, ruler.lengths(stations, np.tile(gateway, (len(stations), 1))))
-    return Bound(float(away.max()) / rules.max_hops, reason=Reason.HOPS)
+    return Bound(float(away[~rules.standing].max()) / rules.max_hops, reason=Reason.HOPS)
 
 
 def length_bound(

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.geometry.arrays import Floats, Ints
+from planner.geometry.arrays import Floats, Ints, Mask
 from planner.geometry.tree.boruvka import joined_groups
+from planner.geometry.tree.pruning import pruned
 from planner.geometry.tree.spanning_tree import SpanningTree
-from planner.kernels.jit import kernel
 from planner.solvers.control import Control
 from planner.solvers.layout import Layout
 from planner.solvers.problem import Bound, GapError
@@ -30,9 +30,13 @@ class Choice(NamedTuple):
 class SitePool(ABC):
     """A fixed list of sites. The methods that are not abstract are optional short cuts."""
 
-    def __init__(self, stations: Floats, tree: SpanningTree, sites: Floats) -> None:
+    def __init__(
+        self, stations: Floats, tree: SpanningTree, sites: Floats, required: Mask | None = None
+    ) -> None:
+        """`tree` spans all the stations, of which only those that are `required` must be joined."""
         self.stations, self.sites = stations, sites
-        self.unaided = Choice(np.empty(0, np.int64), tree)
+        self.required = np.ones(len(stations), bool) if required is None else required
+        self.unaided = Choice(np.empty(0, np.int64), pruned(tree, self.required))
 
     @abstractmethod
     def spanning_tree(self, sites: Ints) -> SpanningTree:
@@ -68,20 +72,18 @@ class SitePool(ABC):
     def choice(self, sites: Ints) -> Choice:
         if not len(sites):
             return self.unaided
-        tree, count = self.spanning_tree(sites), len(self.stations)
-        degrees = np.bincount(tree.edges.ravel(), minlength=count + len(sites))
-        _strip_dead_ends(tree.edges, count, degrees, np.zeros(len(degrees), np.int64))
-        kept = degrees > 0
-        used = kept[tree.edges[:, 0]] & kept[tree.edges[:, 1]]
-        edges = (kept.cumsum() - 1)[tree.edges[used]]
-        return Choice(sites[kept[count:]], SpanningTree(edges, tree.lengths[used]))
+        kept = np.append(self.required, np.zeros(len(sites), bool))
+        tree, count = pruned(self.spanning_tree(sites), kept), len(self.stations)
+        kept[:count] = kept[tree.edges.ravel()] = True
+        edges = (kept.cumsum() - 1)[tree.edges]
+        return Choice(sites[kept[count:]], SpanningTree(edges, tree.lengths))
 
     def layout(self, choice: Choice) -> Layout:
         return Layout.bare(choice.tree.edges, self.sites[choice.sites])
 
     def gap_error(self, limit: float) -> GapError:
         """Return the error for a `limit` that not even all the sites together meet."""
-        cut_off, link = cut_off_by(self.on_every_site.tree, len(self.stations), limit)
+        cut_off, link = cut_off_by(self.on_every_site.tree, self.required, limit)
         return GapError(
             cut_off,
             np.concatenate([self.stations, self.sites[self.on_every_site.sites]])[link],
@@ -89,25 +91,13 @@ class SitePool(ABC):
         )
 
 
-def cut_off_by(tree: SpanningTree, stations: int, limit: float) -> tuple[Ints, Ints]:
-    """Return the stations that `limit` cuts off from the largest group, and its best link out."""
-    groups = joined_groups(len(tree.lengths) + 1, tree.edges[tree.lengths <= limit])
-    reached = groups == np.bincount(groups[:stations]).argmax()
+def cut_off_by(tree: SpanningTree, required: Mask, limit: float) -> tuple[Ints, Ints]:
+    """Return the stations that `limit` cuts off from the largest group, and its best link out.
+
+    `required` says of each station whether it must be joined.
+    """
+    nodes, stations = max(int(tree.edges.max()) + 1, len(required)), np.flatnonzero(required)
+    groups = joined_groups(nodes, tree.edges[tree.lengths <= limit])
+    reached = groups == np.bincount(groups[stations]).argmax()
     leaving = np.flatnonzero(reached[tree.edges[:, 0]] != reached[tree.edges[:, 1]])
-    return np.flatnonzero(~reached[:stations]), tree.edges[leaving[tree.lengths[leaving].argmin()]]
-
-
-@kernel
-def _strip_dead_ends(edges: Ints, stations: int, degrees: Ints, neighbour_sums: Ints) -> None:
-    """Leave a degree of 0 on every site that lies on no path between stations."""
-    for edge in range(len(edges)):
-        neighbour_sums[edges[edge, 0]] += edges[edge, 1]
-        neighbour_sums[edges[edge, 1]] += edges[edge, 0]
-    for site in range(stations, len(degrees)):
-        node = site
-        while node >= stations and degrees[node] == 1:
-            neighbour = neighbour_sums[node]  # the only one left
-            degrees[node] = 0
-            degrees[neighbour] -= 1
-            neighbour_sums[neighbour] -= node
-            node = neighbour
+    return stations[~reached[stations]], tree.edges[leaving[tree.lengths[leaving].argmin()]]

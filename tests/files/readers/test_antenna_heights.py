@@ -44,14 +44,14 @@ def test_a_clear_heading_is_taken(read, heading):
     ],
 )  # fmt: skip
 def test_a_doubtful_heading_is_taken_only_when_chosen(read, heading):
-    assert read(table(heading, 12)).sites.own_heights is None
+    assert np.isnan(read(table(heading, 12)).sites.heights()).all()
     assert read(table(heading, "12 m"), height_column=heading).sites.heights().tolist() == [12]
 
 
 def test_what_was_done_is_said(read):
     assert "--height-column" in read(table("Height (m)", 12)).notices[0]
     assert read(table("Height (m)", 12), height_column="").notices == ()
-    assert read(table("Mast height", 12), height_column="").sites.own_heights is None
+    assert read(table("Mast height", 12), height_column="").sites.own_figures == {}
     (notice,) = read(table("Mast height (ft)", 12)).notices
     assert notice == "Read 'Mast height (ft)' as antenna heights above ground, in feet."
 

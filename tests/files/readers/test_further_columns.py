@@ -7,7 +7,7 @@ from planner.files.readers import further_columns
 from planner.files.site_list import ImportOptions
 from planner.model.sites import Role
 
-R, G, E = Role
+R, G, E = Role.REPEATS, Role.GATEWAY, Role.END
 
 
 def columns(found):

@@ -1,5 +1,5 @@
 import json
-from dataclasses import MISSING, fields, replace
+from dataclasses import MISSING, asdict, fields, replace
 from functools import reduce
 from operator import attrgetter
 from pathlib import Path
@@ -15,6 +15,7 @@ from planner.files.parsing import json_stream
 from planner.files.scenario.writer import save_scenario
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites
+from planner.terrain.forecast import Forecast
 from tests.files.samples import chain_plan, full_scenario
 
 SAMPLE = Path(__file__).with_name("scenario-version-1.json")
@@ -24,7 +25,8 @@ TEXT = SAMPLE.read_text(encoding="utf-8")
 def assert_same(saved, scenario, plan):
     assert saved.scenario == scenario
     for field in fields(plan):
-        np.testing.assert_equal(getattr(saved.plan, field.name), getattr(plan, field.name))
+        values = [getattr(each, field.name) for each in (saved.plan, plan)]
+        np.testing.assert_equal(*(asdict(v) if isinstance(v, Forecast) else v for v in values))
 
 
 def test_version_1_opens_and_saves_unchanged(tmp_path):
@@ -38,10 +40,11 @@ def test_version_1_opens_and_saves_unchanged(tmp_path):
 
 def test_the_samples_use_every_field_so_a_new_one_cannot_be_forgotten():
     old, new = read_file(SAMPLE), read_file(SAMPLE.with_name("scenario-version-2.json"))
+    newest = read_file(SAMPLE.with_name("scenario-version-3.json"))
     parts = ("scenario", "scenario.rules", "scenario.stations", "plan")
     # The sample's own question keeps to the network rules, and its variant sets them aside.
     questions = old.scenario.question, new.scenario.question, *new.scenario.variants
-    for values in [questions, *(tuple(map(attrgetter(part), (old, new))) for part in parts),
+    for values in [questions, *(tuple(map(attrgetter(part), (old, new, newest))) for part in parts),
                    (new.scenario.ground,), (new.scenario.radio,)]:  # fmt: skip
         for field in fields(values[0]):
             default = field.default if field.default_factory is MISSING else field.default_factory()
@@ -84,7 +87,7 @@ def test_a_plan_for_another_scenario_is_not_stored(tmp_path):
 @pytest.mark.parametrize(
     ("where", "value", "cause"),
     [
-        ("version", 3, "version 3.*newer"), ("version", "1", "version must be a whole number"),
+        ("version", 4, "version 4.*newer"), ("version", "1", "version must be a whole number"),
         ("format", "other", "neither a scenario"),
         ("question.k", -1, "question: k must be at least 0"),
         ("question.k", [[1]], "question.k"), ("question.rnage", 1, "unknown field, 'rnage'"),
@@ -124,7 +127,7 @@ def test_a_bad_field_is_named(tmp_path, where, value, cause):
         (TEXT.encode("cp1252"), "UTF-8"),
         (
             json.dumps(
-                {"stations": [7], "version": 3, "format": "relay-planner scenario"}
+                {"stations": [7], "version": 4, "format": "relay-planner scenario"}
             ).encode(),
             "newer",
         ),

@@ -174,7 +174,7 @@ GRID_SHIFT = CRS("+proj=utm +zone=32 +ellps=intl +nadgrids=shift.gsb")
         ("relay_height", -1, "antenna height"), ("rules.on_land", 1, "rules.on_land"),
         ("stations.1.antenna_height", -1, "row 2: antenna_height must be from 0"),
         ("stations.1.antenna_height", "5", "row 2: antenna_height"),
-        ("stations.1.traffic", "hub", "row 2: traffic must be repeats, gateway or end"),
+        ("stations.1.traffic", "hub", "row 2: traffic must be repeats, gateway, end or"),
         ("stations.1.traffic", [], "row 2: traffic"), ("stations.1.columns", [], "row 2: columns"),
         ("stations.1.columns.id", 7, "row 2: columns, 'id' must be text"),
         ("stations.1.columns.id", "\ud800", "Unicode"), ("rules.pins.0.traffic", "end", "unknown"),

@@ -171,7 +171,7 @@ def test_the_status_bar_gives_the_height_under_the_pointer(user, terrain):
 
 def test_a_station_takes_its_own_antenna_height_and_gives_it_back(user, terrain):
     view = table(user, Kind.STATION)
-    assert shown(view)[0][3:] == ["100", "5"]
+    assert shown(view)[0][3:] == ["100", "5", "0", "22", "2", "-131"]
     muted = view.model().index(0, 4).data(Qt.ItemDataRole.ForegroundRole)
     type_in_cell(view, 0, 4, "25 m")
     for bad, cause in (("nan", "not a number"), ("-3", "from 0 to 3,000 m above ground")):
@@ -181,7 +181,7 @@ def test_a_station_takes_its_own_antenna_height_and_gives_it_back(user, terrain)
     assert shown(table(user, Kind.STATION))[0][4] == "25"
     assert muted and view.model().index(0, 4).data(Qt.ItemDataRole.ForegroundRole) is None
     type_in_cell(view, 0, 4, " ")
-    assert user.scenario.stations.own_heights is None
+    assert user.scenario.stations.own_figures == {}
 
 
 def test_a_height_pins_a_relay_and_stays_with_it(user, terrain):
@@ -209,15 +209,16 @@ def test_links_show_and_copy_their_figures(user):
     view = table(user, Kind.LINK)
     loss = np.nanmax(plan.losses)
     assert [row[3:] for row in shown(view)] == [
-        [f"{loss:.1f}", f"{147 - loss:.1f}", "failing"],
-        ["unknown", "unknown", "unknown"],
+        [f"{loss:.1f}", f"{147 - loss:.1f}", "failing", f"{26 - loss:.0f}", "about 3 in 10"],
+        ["unknown"] * 5,
     ]
     click_cell(view, 0, 0)
     user.keys("Ctrl+A")
     user.keys("Ctrl+C")
     wait_until(lambda: not user.window.activity.busy)
     rows = [line.split("\t")[3:] for line in QApplication.clipboard().text().splitlines()]
-    assert rows[0] == ["Loss (dB)", "Margin (dB)", "Grade"] and rows[2] == ["", "", "unknown"]
+    assert rows[0] == ["Loss (dB)", "Margin (dB)", "Grade", "Signal (dBm)", "Chance"]
+    assert rows[2] == ["", "", "unknown", "", "unknown"]
     assert float(rows[1][0]) == pytest.approx(loss, abs=0.005)
 
 

@@ -91,8 +91,13 @@ def test_the_curve_says_how_many_relays_the_radio_needs(user, curve_of):
         147,
         "1 relay is enough for this radio.",
     )
+    wait_until(lambda: len(view.chances) == 4)
+    assert view.chance_plot.isVisible() and view.chances[0] < 0.5 and view.chances[1] > 0.9
+    assert list(view.chance_plot.bars.opts["height"]) == list(view.chances.values())
     user.workspace.editor.change_radio(power=-40)
     assert not view.busy and view.plot.limit.value() == 85
+    wait_until(lambda: len(view.chances) == 4)
+    assert max(view.chances.values()) < 0.5
     assert view.advice.text().startswith(
         f"With 3 relays, the best plan found is still {losses[3] - 85:.1f} dB"
     )

@@ -14,6 +14,13 @@ from planner.drawing.export.sheet import pdf_writer, write_painted
 from planner.drawing.export.wrapping import Style
 from planner.drawing.grades import weakest_link
 from planner.drawing.picture import Basemap, Picture
+from planner.drawing.wording.field import (
+    OPEN_GROUND,
+    agreement_text,
+    correction_text,
+    outlook_sentences,
+    surroundings_text,
+)
 from planner.drawing.wording.summary import link_verdict
 from planner.files.writers.statement import (
     breach_of,
@@ -25,16 +32,17 @@ from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.model.units import LossFormat, counted
 from planner.solvers.registry import ALGORITHMS
-from planner.terrain.ground import Ground
-from planner.terrain.radio import MARGINAL, Radio
+from planner.terrain.forecast import SPREAD
+from planner.terrain.radio import MARGINAL
 
 _TITLE = Style(22, bold=True)
 _NO_STREETS = Basemap()
 _NOT_COUNTED = (
-    "Losses count distance, the earth's curve, and hills in or near the way. They do not count "
-    "trees or buildings that the elevation lacks, rain, fading, reflections, cables, antenna "
-    "patterns or interference: the fade margin is kept back for those. Survey a marginal link "
-    "before you build it."
+    "Losses count distance, the earth's curve, hills in or near the way, and the surroundings of "
+    "each antenna. They do not count trees or buildings farther along the way, rain, fading, "
+    "reflections, cables, antenna patterns or interference: the fade margin is kept back for "
+    f"those. A prediction is typically off by {SPREAD:g} dB, and a link's chance is that of a "
+    "signal above the sensitivity. Survey a marginal link before you build it."
 )
 
 
@@ -50,7 +58,7 @@ def write_report(
     _write_summary(pages, scenario, plan)
     maps.write_whole(pages)
     if scenario.ground:
-        _write_radio(pages, scenario.radio, scenario.ground)
+        _write_radio(pages, scenario)
     maps.write_details(pages)
     write_sites(pages, scenario, plan)
     if plan:
@@ -77,13 +85,14 @@ def _write_summary(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
         said += f" The longest is {scenario.length_format(plan.lengths.max())}."
     pages.text(f"{said} {limit_statement(scenario)}")
     pages.text(network_statement(scenario))
-    if plan.losses is not None:
+    if plan.forecast:
         weakest, all_good = (
             weakest_link(scenario, plan),
-            not scenario.radio.grades(plan.losses).any(),
+            not plan.forecast.grades(scenario.radio).any(),
         )
         verdict = link_verdict(scenario, plan) + (weakest and f" The weakest loses {weakest}.")
         pages.text(verdict, STRONG if all_good else ALARM)
+        pages.text(" ".join(outlook_sentences(scenario, plan)))
     else:
         pages.text("Links are judged by distance alone. Check each for hills, trees and buildings.")
     # Which algorithm ignored a rule is nothing to an installer.
@@ -92,7 +101,8 @@ def _write_summary(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
             pages.text(note, QUIET)
 
 
-def _write_radio(pages: Pages, radio: Radio, ground: Ground) -> None:
+def _write_radio(pages: Pages, scenario: Scenario) -> None:
+    radio, model = scenario.radio, scenario.path_loss
     figures = {
         "Frequency": f"{radio.frequency:g} MHz",
         "Power": f"{radio.power:g} dBm",
@@ -101,12 +111,16 @@ def _write_radio(pages: Pages, radio: Radio, ground: Ground) -> None:
         "Sensitivity": f"{radio.sensitivity:g} dBm",
         "Fade margin": f"{radio.fade_margin:g} dB",
     }
-    pages.heading("Radio")
+    pages.heading(f"Radio: {radio.preset_label}" if radio.preset_label else "Radio")
     pages.table(list(map(Column, figures)), [Row([f.replace("-", "−") for f in figures.values()])])
     pages.text(
         f"A link can bear a loss of {LossFormat()(radio.max_loss)}. Its margin is that less its "
         f"loss: under {MARGINAL:g} dB it is marginal, and under 0 it fails."
     )
+    pages.text(OPEN_GROUND if scenario.leaves_out_surroundings else surroundings_text(scenario))
+    if len(scenario.measurements):
+        calibration = model.calibration
+        pages.text(f"{agreement_text(calibration.agreement)} {correction_text(calibration)}")
     pages.text(f"{_NOT_COUNTED} {radio.caveat}")
-    if ground.notes:
-        pages.text(f"About the elevation: {' '.join(ground.notes)}", QUIET)
+    if notes := model.ground.notes:
+        pages.text(f"About the elevation: {' '.join(notes)}", QUIET)

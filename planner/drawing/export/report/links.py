@@ -21,6 +21,7 @@ from planner.drawing.export.report.pages import (
 )
 from planner.drawing.grades import grade_style
 from planner.drawing.palette import LIGHT
+from planner.drawing.wording.field import expectation
 from planner.files.writers.contents import bearings_of
 from planner.geometry.arrays import Floats, Ints
 from planner.model.plan import Plan
@@ -45,7 +46,7 @@ def write_links(pages: Pages, scenario: Scenario, plan: Plan) -> None:
     if not len(plan.links):
         return
     ground = scenario.ground if plan.losses is not None else None
-    costs = plan.lengths if plan.losses is None else np.nan_to_num(plan.losses, nan=np.inf)
+    costs = np.nan_to_num(plan.forecast.net_losses, nan=np.inf) if plan.forecast else plan.lengths
     most, order = (MOST_PROFILES, "weakest") if ground else (MOST_LINKS, "longest")
     links = list(_links(scenario, plan, np.argsort(-costs, kind="stable")[:most]))
     north = "true north, not magnetic north" if scenario.geographic else "north, which is +y"
@@ -87,17 +88,18 @@ def _links(scenario: Scenario, plan: Plan, chosen: Ints) -> Iterator[_Link]:
 
 
 def _card(link: _Link, profile: Profile, radio: Radio) -> tuple[float, Drawing]:
-    show, grade = LossFormat(), Grade(int(radio.grades(profile.loss)))
+    show, grade = LossFormat(), Grade(int(profile.forecast.grades(radio)[0]))
     style = grade_style(grade, LIGHT)
     verdict = "Unknown: it crosses ground with no elevation"
     if grade != Grade.UNKNOWN:
         verdict = f"{style.label}: loss {show(profile.loss)}, "
-        verdict += f"margin {show(radio.max_loss - profile.loss)}"
+        verdict += f"margin {show(profile.forecast.margins(radio)[0])}"
     texts = [
         (" – ".join(link.names), STRONG),
         (f"Length {link.length}", BODY),
         (verdict, BODY if grade == Grade.GOOD else ALARM),
     ]
+    texts += [(expectation(profile.forecast, radio), BODY)] * (grade != Grade.UNKNOWN)
     for name, bearing, tilt, mast in zip(
         link.names, link.bearings, profile.tilts, profile.masts, strict=True
     ):

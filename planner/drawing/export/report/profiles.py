@@ -14,10 +14,12 @@ from planner.terrain.profile import CLEARED_SHARE, Profile
 WIDTH, HEIGHT = 330, 96
 KEY = (
     "A profile stretches heights, and includes the earth's curve. Its band is the "
-    f"{CLEARED_SHARE:.0%} of the first Fresnel zone that should be clear; grey is unknown ground."
+    f"{CLEARED_SHARE:.0%} of the first Fresnel zone that should be clear; grey is unknown ground. "
+    "Green at an end is the height of its surroundings."
 )
 _PLOT = QRectF(44, 4, WIDTH - 46, HEIGHT - 18)
 _POINTS = 400
+_CLUMP = 9  # the width that surroundings are drawn with
 _SMALL = Style(9, LIGHT.muted)
 
 
@@ -26,6 +28,7 @@ class Sketch:
 
     def __init__(self, profile: Profile, style: GradeStyle, names: list[str]) -> None:
         self._style, self._names = style, names
+        self._tops = profile.surface[[0, -1]] + profile.surroundings
         count = len(profile.distances)
         # The highest ground of each stretch stands for it, so that no ridge is lost.
         inner = np.unique(np.linspace(1, count - 2, _POINTS).astype(int))
@@ -35,7 +38,9 @@ class Sketch:
         self._x = _PLOT.left() + _PLOT.width() * rows / (count - 1)
 
     def paint(self, painter: QPainter) -> None:
-        heights = np.concatenate([self._surface, self._ray - self._band, self._ray + self._band])
+        heights = np.concatenate(
+            [self._surface, self._ray - self._band, self._ray + self._band, self._tops]
+        )
         heights = heights[~np.isnan(heights)]
         low, high = (heights.min(), heights.max()) if len(heights) else (0.0, 0.0)
         step = 10 if high - low > 50 else 1
@@ -46,6 +51,9 @@ class Sketch:
 
         self._paint_ground(painter, down(self._surface))
         if not np.isnan(self._ray).any():
+            for end, top in enumerate(down(self._tops).tolist()):
+                x, foot = self._x[-end] - _CLUMP * end, float(down(self._surface)[-end])
+                painter.fillRect(QRectF(x, top, _CLUMP, foot - top), translucent(LIGHT.relay, 0.4))
             self._paint_ray(
                 painter, down(self._ray), down(self._ray - self._band), down(self._surface)
             )

@@ -6,14 +6,20 @@ import numpy as np
 
 from planner.drawing.export.report.pages import ALARM, QUIET, STRONG, Column, Pages, Row
 from planner.files.chunks import names_of
-from planner.files.writers.contents import ANTENNA, relay_sites, site_fields, traffic_of
+from planner.files.writers.contents import ANTENNA, relay_sites, site_fields
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
+from planner.model.site_figures import HEIGHT
 from planner.model.sites import Role, Sites
 from planner.model.units import counted
 
 MOST_SITES = 1_000  # of each kind
-_ROLES = {Role.REPEATS: "Station", Role.GATEWAY: "Gateway", Role.END: "Station, does not repeat"}
+_ROLES = {
+    Role.REPEATS: "Station",
+    Role.GATEWAY: "Gateway",
+    Role.END: "Station, does not repeat",
+    Role.STANDING: "Standing repeater",
+}
 _LONGEST_CELL = 300
 
 
@@ -53,7 +59,7 @@ def write_sites(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
         warning = "Breaks a rule: no relay may stand here.", ALARM
         listed[index] = listed[index]._replace(below=[warning, *listed[index].below])
     listed.sort(key=lambda row: _natural(row.cells[0]))
-    roles = [_ROLES[role] for role in traffic_of(scenario)[:MOST_SITES].tolist()]
+    roles = [_ROLES[role] for role in scenario.traffic[:MOST_SITES].tolist()]
     listed += rows(stations, roles, scenario.station_height)
     titles = [Column("Site"), Column("Role"), *(Column(title, True) for title in figures)]
     pages.table(titles, listed)
@@ -73,7 +79,12 @@ def _own_cells(sites: Sites, index: int) -> str:
     def short(text: str) -> str:
         return text if len(text) <= _LONGEST_CELL else f"{text[:_LONGEST_CELL]}…"
 
-    cells = ((heading, str(column[index])) for heading, column in sites.columns.items())
+    cells = [
+        (figure.noun.capitalize(), f"{values[index]:g} {figure.unit}".replace("-", "−"))
+        for figure, values in sites.own_figures.items()
+        if figure is not HEIGHT and not np.isnan(values[index])
+    ]
+    cells += [(heading, str(column[index])) for heading, column in sites.columns.items()]
     return "  ·  ".join(f"{heading}: {short(cell)}" for heading, cell in cells if cell)
 
 

@@ -24,19 +24,8 @@ _THREE_DECIMALS = re.compile(r"-?\d{1,3}\.\d{3}")
 
 def read_workbook(source: Source, xlsx: zipfile.ZipFile | None, options: ImportOptions) -> SiteList:
     """The chosen sheet, or else the first that has positions. `xlsx` is None for other kinds."""
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
-    if xlsx:
-        require_modest_sheets(xlsx, lambda done: source.progress(0.3 * done))
-    else:
-        require_loadable(source)
-    source.file.seek(0)
-    with _calamine_errors():
-        book = CalamineWorkbook.from_filelike(source.file)
-    listed = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-    sheets = tuple(sheet.name for sheet in listed)
-    visible = [sheet.name for sheet in listed if sheet.visible == SheetVisibleEnum.Visible]
-    tried = visible or sheets if options.sheet is None else [_named(sheets, options.sheet)]
+    book, sheets, visible = _opened_book(source, xlsx)
+    tried = visible if options.sheet is None else [_named(sheets, options.sheet)]
     failures: list[PlannerError] = []
     # A sheet with headings comes before one that merely has two columns of numbers.
     for headed_only in (True, False) if len(tried) > 1 else (False,):
@@ -54,6 +43,31 @@ def read_workbook(source: Source, xlsx: zipfile.ZipFile | None, options: ImportO
                 return replace(found, notices=(notice, *found.notices))
             return found
     raise max(failures, key=_cells_shown, default=PlannerError("The workbook has no sheet."))
+
+
+def sheet_tables(source: Source, xlsx: zipfile.ZipFile | None) -> Iterator[RawTable]:
+    """Yield the table on each sheet that is not hidden."""
+    book, sheets, visible = _opened_book(source, xlsx)
+    return (_sheet_table(book, sheets, sheet, source.progress) for sheet in visible)
+
+
+def _opened_book(
+    source: Source, xlsx: zipfile.ZipFile | None
+) -> tuple["CalamineWorkbook", tuple[str, ...], list[str]]:
+    """Return the workbook, its sheets, and those that are not hidden, unless all are."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    if xlsx:
+        require_modest_sheets(xlsx, lambda done: source.progress(0.3 * done))
+    else:
+        require_loadable(source)
+    source.file.seek(0)
+    with _calamine_errors():
+        book = CalamineWorkbook.from_filelike(source.file)
+    listed = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    sheets = tuple(sheet.name for sheet in listed)
+    visible = [sheet.name for sheet in listed if sheet.visible == SheetVisibleEnum.Visible]
+    return book, sheets, visible or list(sheets)
 
 
 def _cells_shown(error: PlannerError) -> int:

@@ -6,12 +6,13 @@ from PySide6.QtWidgets import QCheckBox, QFrame, QSizePolicy, QToolButton, QWidg
 
 from planner.drawing.grades import grade_style, loss_and_margin
 from planner.drawing.selection import Kind
+from planner.drawing.wording.field import expectation
 from planner.gui.look.assets import icon
 from planner.gui.look.theme import colours, theme
-from planner.gui.look.widgets import ElidedLabel, Label, column, row, tooltip
+from planner.gui.look.widgets import ElidedLabel, Label, button, column, row, tooltip
 from planner.gui.panels.profiles.words import finding
 from planner.gui.state.inspecting.inspection import MOST_PROFILES, LinkProfile
-from planner.gui.state.workspace import COVERAGE_COMMAND, Workspace
+from planner.gui.state.workspace import COVERAGE_COMMAND, MEASURE_COMMAND, Workspace
 from planner.model.units import counted
 from planner.terrain.radio import Grade
 
@@ -26,29 +27,30 @@ class ProfileCard(QWidget):
         self._workspace = workspace
         self._shown: object = None
         self.figures, self.plot = ElidedLabel("strong"), ProfilePlot()
+        self.expected = ElidedLabel("")
         self.finding = Label(role="muted", wrap=True)
         self.finding.setAlignment(Qt.AlignmentFlag.AlignTop)
         # Of a fixed size, so that the plot stays still while the words change.
         self.finding.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.finding.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 2)
         self.plot.pointed.connect(workspace.inspection.point_at)
-        self.setLayout(column(self.figures, self.plot, self.finding, spacing=2))
+        self.setLayout(column(self.figures, self.expected, self.plot, self.finding, spacing=1))
 
     def show_link(self, link: LinkProfile) -> None:
         scenario, profile = self._workspace.scenario, link.profile
-        grade, show = Grade(int(scenario.radio.grades(profile.loss))), scenario.length_format
+        forecast, radio, show = profile.forecast, scenario.radio, scenario.length_format
+        grade = Grade(int(forecast.grades(radio)[0]))
+        figures = f"{grade_style(grade, colours()).label} · {loss_and_margin(forecast, 0, radio)}"
+        expected = expectation(forecast, radio)
         # A new plan mostly repeats what the edit before it has already shown.
         facts = link.names, profile.ends.tobytes(), profile.masts, profile.ground.tobytes()
-        before, self._shown = (
-            self._shown,
-            (facts, profile.frequency, scenario.radio, show, colours()),
-        )
+        look = profile.surroundings, profile.frequency, show, colours()
+        before, self._shown = self._shown, (facts, look, figures, expected, link.higher_antenna)
         if before == self._shown:
             return
-        verdict = grade_style(grade, colours()).label
-        figures = f"{verdict} · {loss_and_margin(profile.loss, scenario.radio)}"
         self.figures.setText(f"{figures} · {show(profile.length, digits=3)}")
-        self.finding.setText(words := finding(link, show, grade <= Grade.MARGINAL))
+        self.expected.setText(expected)
+        self.finding.setText(words := finding(link, show))
         self.finding.setToolTip(tooltip(words))
         self.plot.setAccessibleName(f"Profile from {link.names[0]} to {link.names[1]}")
         self.plot.show_link(link, grade, show)
@@ -62,12 +64,17 @@ class ProfilePanel(QFrame):
         self.title, self.coverage = ElidedLabel("heading"), QCheckBox("Coverage")
         self.coverage.setToolTip(tooltip("Shade the ground that this site reaches"))
         self.coverage.clicked.connect(lambda: workspace.command_wanted.emit(COVERAGE_COMMAND))
+        self.measure = button(
+            "Measured…", lambda: workspace.command_wanted.emit(MEASURE_COMMAND), "small"
+        )
+        self.measure.setToolTip(tooltip("Enter the signal that this link really gives"))
+        self.measure.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.close_button = QToolButton()
         self.close_button.setAccessibleName("Close the profile")
         self.close_button.setToolTip(tooltip("Close, until a link is selected"))
         self.close_button.setFixedSize(22, 22)
         self.close_button.clicked.connect(lambda: self._inspection.show_profiles(False))
-        header = row(self.title, self.coverage, self.close_button)
+        header = row(self.title, self.measure, self.coverage, self.close_button)
         header.setStretch(0, 1)
         self._row = row(spacing=14)
         layout = column(header, self._row, spacing=0)
@@ -76,7 +83,7 @@ class ProfilePanel(QFrame):
         layout.addStretch(0)  # keeps the title at the top while there are no cards
         self.setLayout(layout)
         self.setObjectName("profiles")
-        self.setMinimumHeight(180)
+        self.setMinimumHeight(190)
         self._inspection.profiles_changed.connect(self._refresh)
         workspace.redraw_wanted.connect(self._show_coverage)
         theme().changed.connect(self._recolour)
@@ -110,7 +117,7 @@ class ProfilePanel(QFrame):
             self.title.setText("A link's profile shows here, once there is a plan")
         elif profiles.of is None:
             ends = " – ".join(links[0].names)
-            self.title.setText(f"Weakest link: {ends} · click any other, or a site")
+            self.title.setText(f"Weakest link: {ends} · click any other, a site, or two with Shift")
         elif profiles.of is Kind.LINK:
             self.title.setText(" – ".join(links[0].names))
         elif len(links) < profiles.links:
@@ -119,6 +126,7 @@ class ProfilePanel(QFrame):
         else:
             self.title.setText(f"{links[0].names[0]}: {counted(len(links), 'link')}")
         self.coverage.setVisible(bool(site))
+        self.measure.setVisible(bool(profiles and profiles.links == 1))
 
     def _show_coverage(self) -> None:
         self.coverage.setChecked(self._workspace.display.coverage)

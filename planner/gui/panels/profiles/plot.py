@@ -21,7 +21,7 @@ from planner.terrain.radio import Grade
 
 _POINTS = 500  # along a curve
 _HEADROOM = 0.4  # of the heights' span, for the names
-_LINE = 13  # pixels
+_LINE, _TREE = 13, 6  # pixels
 
 
 class ProfilePlot(Plot):
@@ -42,7 +42,9 @@ class ProfilePlot(Plot):
         section, profile = self.section, link.profile
         section.link, section.grade, section.show_length = link, grade, show
         heights = np.concatenate([profile.surface, profile.ray + profile.fresnel, profile.ray])
-        heights = np.append(heights, profile.surface[[0, -1]] + profile.masts)
+        heights = np.append(
+            heights, profile.surface[[0, -1]] + np.maximum(profile.masts, profile.surroundings)
+        )
         known = heights[~np.isnan(heights)]
         low, high = (known.min(), known.max()) if len(known) else (0.0, 100.0)
         span, length = max(high - low, 20.0), max(profile.length, 1.0) / show.factor
@@ -175,17 +177,31 @@ class _Section(pg.GraphicsObject):
     def _paint_mast(self, painter: QPainter, link: LinkProfile, end: int) -> None:
         profile, palette, box = link.profile, colours(), self._box
         x, foot, mast = profile.distances[end], profile.surface[end], profile.masts[end]
+        around = profile.surroundings[end]
         if not math.isnan(foot):
+            self._paint_surroundings(painter, self._at(x, foot), self._at(x, foot + around).y())
             top = self._at(x, foot + mast)
             painter.setPen(pen(palette.text, 2))
             painter.drawLine(QLineF(self._at(x, foot), top))
             Mark("disc", 2.5, palette.text, None).draw(painter, top.x(), top.y())
         side = Qt.AlignmentFlag.AlignRight if end else Qt.AlignmentFlag.AlignLeft
-        lines = (link.names[end][:100], palette.text), (f"{mast:g} m above ground", palette.muted)
+        height = f"{mast:g} m up, amid {around:g} m" if around else f"{mast:g} m above ground"
+        lines = (link.names[end][:100], palette.text), (height, palette.muted)
         for index, (text, colour) in enumerate(lines):
             line = QRectF(box.left() + 6, box.top() + _LINE * index, box.width() - 10, _LINE + 2)
             painter.setPen(QColor(colour))
             painter.drawText(line, side, fitted(text, round(line.width() / 2) - 2, 11)[0])
+
+    def _paint_surroundings(self, painter: QPainter, foot: QPointF, top: float) -> None:
+        """Paint a clump of trees, which is true in height unless it would be too low to see."""
+        if top == foot.y():
+            return
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(translucent(colours().relay, 0.55))
+        for aside in (-_TREE, 0, _TREE):
+            x, tip = foot.x() + aside, min(top, foot.y() - 4)
+            corners = (x - 0.7 * _TREE, foot.y()), (x, tip), (x + 0.7 * _TREE, foot.y())
+            painter.drawPolygon(QPolygonF([QPointF(*corner) for corner in corners]))
 
     def _paint_reading(self, painter: QPainter, link: LinkProfile, distance: float) -> None:
         profile, palette, box = link.profile, colours(), self._box

@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
+from planner.drawing.picture import Picture
 from planner.drawing.rasters.shading import Shading
 from planner.drawing.selection import Kind
-from planner.geometry.arrays import NO_POINTS, Floats
+from planner.drawing.wording.field import higher_antenna_text
+from planner.geometry.arrays import NO_POINTS, Floats, Ints
 from planner.gui.state import kernels
 from planner.gui.state.document import Document
 from planner.gui.state.inspecting import shadings
@@ -17,8 +19,10 @@ from planner.gui.state.inspecting.subject import Subject
 from planner.gui.state.latest import Latest
 from planner.gui.state.runner import Runner
 from planner.gui.state.tasks import Channel
+from planner.model.path_loss import PathLoss
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
+from planner.studies.higher_antennas import best_raise
 from planner.terrain.profile import Profile
 
 MOST_PROFILES = 3
@@ -27,6 +31,7 @@ MOST_PROFILES = 3
 class LinkProfile(NamedTuple):
     names: tuple[str, str]
     profile: Profile
+    higher_antenna: str  # what one would gain, in words; empty if it would gain little
 
 
 class Profiles(NamedTuple):
@@ -60,6 +65,10 @@ class Inspection(QObject):
         return self._profiler.busy or self._shader.busy
 
     @property
+    def is_profiling(self) -> bool:
+        return self._profiler.busy
+
+    @property
     def site_name(self) -> str:
         """Empty unless the subject is a site."""
         subject, scenario = self.subject, self._document.scenario
@@ -87,7 +96,7 @@ class Inspection(QObject):
         self.spot_changed.emit()
 
     def _start_afresh(self) -> None:
-        self._closed &= self.subject.kind is not Kind.LINK
+        self._closed &= not (self.subject.kind is Kind.LINK or self._document.selection.pair)
         self._profiler.drop()
         self._drop_shading()
         self._profile()
@@ -104,7 +113,10 @@ class Inspection(QObject):
         outcome = self._runner.outcome
         fresh = outcome.plan if outcome and outcome.scenario.asks_the_same(scenario) else None
         plan = subject.plan if kind else fresh
-        if shown and plan and len(plan.links):
+        picture = Picture(scenario, fresh, selection=self._document.selection)
+        if shown and picture.selected_pair:
+            self._profiler.run(partial(_pair_profile, picture), self._show)
+        elif shown and plan and len(plan.links):
             self._profiler.run(partial(_profiles, scenario, plan, kind, subject.item), self._show)
         elif not (shown and self._runner.busy and outcome):  # none is on its way
             self._profiler.drop()
@@ -124,7 +136,8 @@ class Inspection(QObject):
         subject, scenario, runner = self.subject, self._document.scenario, self._runner
         if self._covering and scenario.ground and (antenna := self._antenna()):
             place, equipment = antenna
-            key = *place, *equipment, id(scenario.ground), scenario.radio, scenario.station_height
+            others = scenario.station_height, scenario.surroundings, scenario.measurements
+            key = *place, *equipment, id(scenario.ground), scenario.radio, others
             work = partial(shadings.coverage_of, scenario, self.site_name, place, equipment)
             self._ask((key, self.site_name, scenario.unit), work, "Working out the coverage…")
         elif subject.kind is not Kind.RELAY:
@@ -146,7 +159,7 @@ class Inspection(QObject):
         elif subject.kind is Kind.STATION:
             points, equipment = model.stations.points, model.equipment(NO_POINTS)
         elif subject.kind is Kind.CANDIDATE:
-            points, equipment = model.candidates.points, model.candidate_equipment
+            points, equipment = model.rules.candidates.points, model.candidate_equipment
         else:
             return None
         return points[subject.item], equipment[subject.item]
@@ -175,12 +188,11 @@ def _profiles(
     """Of a link, of a site's links, which then all start from it, or else of the worst link."""
     kernels.require_terrain(channel.stop, lambda _: None)
     model, nodes = scenario.path_loss, plan.nodes(scenario.stations.points)
-    if kind is None and plan.losses is not None:
-        item = int(plan.losses.argmax())  # an unknown one, if there is one
+    if kind is None and plan.forecast:
+        item = int(plan.forecast.net_losses.argmax())  # an unknown one, if there is one
     if kind is None or kind is Kind.LINK:
         links = plan.links[[item]]
-        if nodes[links[0, 0], 0] > nodes[links[0, 1], 0]:  # west on the left, as on the map
-            links = links[:, ::-1]
+        links = links[:, _west_first(nodes[links[0]])]
     else:
         node = item + len(scenario.stations) * (kind is Kind.RELAY)
         others = np.setdiff1d(plan.links[(plan.links == node).any(axis=1)], [node])
@@ -188,10 +200,36 @@ def _profiles(
     costs = np.nan_to_num(model.costs(plan.relays, links), nan=np.inf)
     name = partial(plan.node_name, scenario.stations)
     worst = [
-        LinkProfile(
-            (name(link[0]), name(link[1])),
-            model.profile(plan.relays, np.array(link)),
-        )
+        _link_profile(model, plan.relays, np.array(link), (name(link[0]), name(link[1])))
         for link in links[np.argsort(-costs, kind="stable")[:MOST_PROFILES]].tolist()
     ]
     return Profiles(tuple(worst), len(links), kind)
+
+
+def _pair_profile(picture: Picture, channel: Channel) -> Profiles:
+    """Return the profile between the two selected sites, whether or not a plan links them."""
+    kernels.require_terrain(channel.stop, lambda _: None)
+    stations, relays = len(picture.scenario.stations), picture.relays.points
+    nodes, places, names = [], [], []
+    for kind, index in picture.selected_pair:
+        places.append(picture.sites(kind).points[index])
+        names.append(picture.sites(kind).name(index))
+        if kind is Kind.CANDIDATE:  # as one more relay, which has the site's figures there
+            index, relays = len(relays), np.vstack([relays, places[-1]])
+        nodes.append(index + stations * (kind is not Kind.STATION))
+    one, other = _west_first(np.array(places)).tolist()
+    link, model = np.array([nodes[one], nodes[other]]), picture.scenario.path_loss
+    return Profiles((_link_profile(model, relays, link, (names[one], names[other])),), 1, Kind.LINK)
+
+
+def _link_profile(
+    model: PathLoss, relays: Floats, link: Ints, names: tuple[str, str]
+) -> LinkProfile:
+    change = best_raise(model, relays, link[None])
+    gain = higher_antenna_text(change, names[int(change.node == link[1])]) if change else ""
+    return LinkProfile(names, model.profile(relays, link), gain)
+
+
+def _west_first(ends: Floats) -> Ints:
+    """Return the order of two ends in which a profile has them as the map does."""
+    return ends[:, 0].argsort(kind="stable")

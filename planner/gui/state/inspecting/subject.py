@@ -67,7 +67,7 @@ class Subject(QObject):
         if self._selecting:
             return
         selection, outcome = self._document.selection, self._runner.outcome
-        single = len(selection.indices) == 1 and selection.kind is not Kind.ZONE
+        single = len(selection.indices) == 1 and not (selection.kind is Kind.ZONE or selection.pair)
         kind, item = (selection.kind, int(selection.indices[0])) if single else (None, 0)
         if (kind, item) != (self.kind, self.item):
             self._basis = outcome if outcome and outcome.plan else None

@@ -1,10 +1,10 @@
-"""Works out what one failure would cost the plan, once the plan has settled."""
+"""Works out where a plan is weak once it has settled: its failures, chance and low antennas."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
@@ -16,11 +16,19 @@ from planner.gui.state.runner import Runner
 from planner.gui.state.tasks import Channel
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
+from planner.studies.higher_antennas import HigherAntenna, for_failing_links
 
 if TYPE_CHECKING:
     from planner.studies.resilience import Resilience
 
 _REST = 200  # ms
+
+
+class Outlook(NamedTuple):
+    """What to expect in the field."""
+
+    chance: float | None  # that every station is joined; None if the plan is too large
+    higher_antenna: HigherAntenna | None  # for links that fail
 
 
 class WeakPoints(QObject):
@@ -31,6 +39,7 @@ class WeakPoints(QObject):
         super().__init__(runner)
         self._document, self._runner, self._subject = document, runner, subject
         self.resilience: Resilience | None = None  # of the current plan, and never of an older one
+        self.outlook: Outlook | None = None  # likewise, and only with elevation
         self.too_large = False
         self._asked: Hashable = None  # all that the last answer depends on
         self._worker = Latest(self, self.failed.emit)
@@ -51,7 +60,7 @@ class WeakPoints(QObject):
         self.stop()
         self._asked = None
         if self.resilience or self.too_large:
-            self.resilience, self.too_large = None, False
+            self.resilience, self.outlook, self.too_large = None, None, False
             self.changed.emit()
         if plan and not (self._runner.busy or self._subject.held):
             self._worker.after_pause(_REST, self._start)
@@ -60,21 +69,28 @@ class WeakPoints(QObject):
         if (outcome := self._runner.current) and outcome.plan:
             self._asked = self._key(outcome.plan)
             self._worker.run(
-                partial(_resilience, self._document.scenario, outcome.plan), self._show
+                partial(_weak_points, self._document.scenario, outcome.plan), self._show
             )
 
     def _key(self, plan: Plan) -> Hashable:
         """Another radio or unit keeps the plan, but changes the links that work, or the words."""
         return plan, self._document.scenario.radio, self._document.scenario.unit
 
-    def _show(self, found: Resilience | None) -> None:
-        self.resilience, self.too_large = found, found is None
+    def _show(self, found: tuple[Resilience | None, Outlook | None]) -> None:
+        self.resilience, self.outlook = found
+        self.too_large = self.resilience is None
         self.changed.emit()
 
 
-def _resilience(scenario: Scenario, plan: Plan, channel: Channel) -> Resilience | None:
+def _weak_points(
+    scenario: Scenario, plan: Plan, channel: Channel
+) -> tuple[Resilience | None, Outlook | None]:
+    from planner.studies.odds import plan_chance  # scipy is slow to import
+    from planner.studies.resilience import resilience
+
+    outlook = None
     if scenario.ground:
         kernels.require_terrain(channel.stop, lambda _: None)
-    from planner.studies.resilience import resilience  # scipy is slow to import
-
-    return resilience(scenario, plan, channel.stop)
+        chance = plan_chance(scenario, plan, channel.stop)
+        outlook = Outlook(chance, for_failing_links(scenario, plan))
+    return resilience(scenario, plan, channel.stop), outlook

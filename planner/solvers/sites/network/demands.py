@@ -10,6 +10,7 @@ from planner.solvers.sites.network.mesh import (
     NOBODY,
     PIN,
     REPEATER,
+    STANDING,
     UNSERVED,
     USED,
     Mesh,
@@ -56,7 +57,7 @@ def is_clearly_needed(mesh: Mesh, relay: int) -> bool:
     offsets, live, degrees, kinds = mesh.offsets, mesh.live, mesh.degrees, mesh.kinds
     for arc in range(offsets[relay], offsets[relay] + degrees[relay]):
         station, spare = live[arc], -1 - mesh.survive
-        if station >= mesh.stations or kinds[station] == GATEWAY or mesh.stations < 4:
+        if (kinds[station] != REPEATER and kinds[station] != END) or mesh.required < 4:
             continue
         for other in range(offsets[station], offsets[station] + degrees[station]):
             spare += (kinds[live[other]] != END) + (kinds[live[other]] == GATEWAY)
@@ -118,10 +119,17 @@ def _find_parts(mesh: Mesh, failed: int) -> int:
         main = _most_reached(mesh, count, failed)
     mesh.counts[MAIN] = main
     for node in range(mesh.fixed if failed == NOBODY else mesh.stations):
-        if node != failed and not (main >= 0 and _links_to(mesh, node, main, 1)):
+        if _must_be_served(mesh, node, failed) and not (
+            main >= 0 and _links_to(mesh, node, main, 1)
+        ):
             mesh.unserved[mesh.counts[UNSERVED]] = node
             mesh.counts[UNSERVED] += 1
     return int(mesh.counts[UNSERVED])
+
+
+@inline_kernel
+def _must_be_served(mesh: Mesh, node: int, failed: int) -> bool:
+    return node != failed and mesh.kinds[node] != STANDING
 
 
 @inline_kernel
@@ -141,12 +149,14 @@ def _need_no_relay(mesh: Mesh, failed: int) -> bool:
 
     Only then can stations that are all ends do without a relay.
     """
-    left = mesh.stations - (0 <= failed < mesh.stations)
+    left = mesh.required - (0 <= failed < mesh.stations and mesh.kinds[failed] != STANDING)
     if left != 2:
         return left < 2
-    first = int(failed == 0)
+    first = 0
+    while not _must_be_served(mesh, first, failed):
+        first += 1
     for arc in range(mesh.offsets[first], mesh.offsets[first] + mesh.degrees[first]):
-        if mesh.live[arc] < mesh.stations and mesh.live[arc] != failed:
+        if mesh.live[arc] < mesh.stations and _must_be_served(mesh, mesh.live[arc], failed):
             return True
     return False
 
@@ -160,7 +170,7 @@ def _most_reached(mesh: Mesh, count: int, failed: int) -> int:
     for node in range(mesh.stations):
         for arc in range(mesh.offsets[node], mesh.offsets[node] + mesh.degrees[node]):
             part = mesh.parts[mesh.live[arc]]
-            if node != failed and part >= 0 and last[part] != node:
+            if _must_be_served(mesh, node, failed) and part >= 0 and last[part] != node:
                 reached[part], last[part] = reached[part] + 1, node
                 best = part if best < 0 or reached[part] > reached[best] else best
     return best
@@ -179,7 +189,7 @@ def _find_far(mesh: Mesh) -> int:
     count = 0
     for node in range(mesh.stations):
         mesh.unserved[count] = node
-        count += mesh.depths[node] > mesh.max_hops
+        count += mesh.depths[node] > mesh.max_hops and mesh.kinds[node] != STANDING
     mesh.counts[UNSERVED] = count
     return count
 

@@ -8,7 +8,7 @@ from planner.geometry.arrays import Ints, Mask, for_kernel
 from planner.kernels.jit import inline_kernel, kernel
 from planner.model.network_rules import NetworkRules
 
-REPEATER, GATEWAY, END, PIN, SITE = range(5)
+REPEATER, GATEWAY, END, STANDING, PIN, SITE = range(6)  # the first four are the stations' `Role`
 USED, MAIN, UNSERVED = range(3)  # in `Mesh.counts`
 NOBODY = -1
 
@@ -17,10 +17,11 @@ class Mesh(NamedTuple):
     """The possible links and the nodes in use. Nodes are the stations, then pins, then sites."""
 
     stations: int
+    required: int  # stations other than standing repeaters
     fixed: int  # stations and pins
     max_hops: int  # 0 for no limit
     survive: bool
-    kinds: Ints  # for each node: REPEATER, GATEWAY, END, PIN or SITE
+    kinds: Ints  # for each node: from REPEATER to SITE
     gateways: Ints
     offsets: Ints  # into `neighbours` and `live`
     neighbours: Ints
@@ -47,11 +48,12 @@ def mesh_of(rules: NetworkRules, fixed: int, nodes: int, links: Ints, conflicts:
     """
     stations, kinds = len(rules.ends), np.full(nodes, SITE)
     kinds[:fixed] = PIN
-    kinds[:stations] = np.where(rules.gateways, GATEWAY, END * rules.ends)
+    kinds[:stations] = rules.roles
     offsets, neighbours = _rows(for_kernel(links), nodes)
     degrees, members, barred, parts, depths, unserved = np.zeros((6, nodes), np.int64)
     mesh = Mesh(
-        stations, fixed, rules.max_hops or 0, rules.survive, kinds, np.flatnonzero(rules.gateways),
+        stations, int(np.count_nonzero(~rules.standing)), fixed, rules.max_hops or 0, rules.survive,
+        kinds, np.flatnonzero(rules.gateways),
         offsets, neighbours, np.empty_like(neighbours), degrees, members, np.zeros(nodes, bool),
         *_rows(for_kernel(conflicts), nodes), barred, np.zeros(3, np.int64), parts, depths,
         unserved, np.zeros((5, nodes + 1), np.int64),

@@ -9,11 +9,13 @@ from scipy.spatial import KDTree
 from planner.geometry.arrays import Floats, Ints, Points, as_complex, as_pairs
 from planner.geometry.rulers import ruler_for
 from planner.geometry.tree.minimum import spanning_tree
+from planner.geometry.tree.pruning import pruned
 from planner.geometry.zones.allowed_area import AllowedArea
 from planner.geometry.zones.edges import NO_ZONES, ZoneRings
 from planner.model.link_model import Distance
 from planner.model.network_rules import NetworkRules
 from planner.model.question import Question
+from planner.model.sites import Role
 from planner.model.units import LengthFormat
 from planner.solvers.beads import spread
 from planner.solvers.best.builder import LayoutBuilder
@@ -51,7 +53,7 @@ def warm_up() -> None:
         (None, AllowedArea([shapely.box(1, 1, 2, 2)])),
         (4, AllowedArea([], sites)),
     ):
-        rules = NetworkRules(first, np.zeros(4, bool), max_hops, True, 0.01)
+        rules = NetworkRules(first * Role.GATEWAY, max_hops, True, 0.01)
         solve(Problem(points, tree, Question(k=4, iterations=2), area=area, rules=rules), Control())
 
 
@@ -72,6 +74,7 @@ class _PlanarPlaces(Places):
         zoned = area and not (area.keep_out.is_empty or self._candidates)
         self._outline = area.keep_out.boundary if area and zoned else None
         self._zones = ZoneRings(area.keep_out).edges if area and zoned else NO_ZONES
+        self._tree = pruned(problem.tree, problem.required).edges
         self._builder = LayoutBuilder(problem, self._zones)
         if self._candidates and self._candidates.n <= _LISTED:
             self.every_site = np.unique(as_complex(self._candidates.data))
@@ -85,15 +88,12 @@ class _PlanarPlaces(Places):
 
     def starts(self, budget: int, rng: np.random.Generator) -> list[Points]:
         """Return relays along the spanning tree, along a round tour, and among the stations."""
-        points, rules, shapes = self._problem.points, self._rules, [self._problem.tree.edges]
+        nodes, rules, shapes = np.flatnonzero(self._problem.required), self._rules, [self._tree]
         if rules.survive:
-            lengths = Chains(rules, 1.0, self._rectilinear).lengths(
-                self.fixed - self.fixed[:, None]
-            )
-            shapes = [
-                round_tour(lengths, rng) if len(points) > 2 else np.array([[0, 1], [0, 1]]),
-                *shapes,
-            ]
+            steps = self.fixed[nodes] - self.fixed[nodes, None]
+            lengths = Chains(rules, 1.0, self._rectilinear).lengths(steps)
+            tour = round_tour(lengths, rng) if len(nodes) > 2 else np.array([[0, 1], [0, 1]])
+            shapes = [nodes[tour], *shapes]
         placed = [self._spaced(Layout.bare(edges), budget) for edges in shapes]
         if rules.ends.any():
             placed.append(self._apart(self._among_stations(budget), np.empty((0, 2), np.int64)))
@@ -102,7 +102,7 @@ class _PlanarPlaces(Places):
     def drawn(self, network: Network, limit: float, rng: np.random.Generator) -> Points:
         landmarks = self._landmarks(limit, rng)
         size = _FEWEST_SITES + _SITES_PER_NODE * (len(self.fixed) + len(network.relays))
-        tree, chains = self._problem.tree.edges, Chains(self._rules, limit, self._rectilinear)
+        tree, chains = self._tree, Chains(self._rules, limit, self._rectilinear)
         sites = np.concatenate(
             [chains.drawn(self.fixed, tree, network, landmarks, size, rng), landmarks]
         )
@@ -196,14 +196,15 @@ class _PlanarPlaces(Places):
 
     def _among_stations(self, budget: int) -> Points:
         """Return relays that each stand by the station that is farthest from the ones before."""
-        relays = [self.fixed.mean()]
-        away = np.abs(self.fixed - relays[0])
-        for _ in range(min(budget, 2 * len(self.fixed)) - 1):
-            farthest = self.fixed[away.argmax()]
+        stations = self.fixed[self._problem.required]
+        relays = [stations.mean()]
+        away = np.abs(stations - relays[0])
+        for _ in range(min(budget, 2 * len(stations)) - 1):
+            farthest = stations[away.argmax()]
             relays.append(
                 farthest + 0.3 * (relays[np.abs(np.array(relays) - farthest).argmin()] - farthest)
             )
-            away = np.minimum(away, np.abs(self.fixed - relays[-1]))
+            away = np.minimum(away, np.abs(stations - relays[-1]))
         return np.array(relays)
 
     def _landmarks(self, limit: float, rng: np.random.Generator) -> Points:

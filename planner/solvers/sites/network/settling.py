@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from planner.solvers.sites.network.demands import demand_of
 from planner.geometry.arrays import Points
 from planner.kernels.random_state import seeded_state
 from planner.model.network_rules import NetworkRules
@@ -58,6 +59,10 @@ class Settler:
         while not done:
             self.stop.check()
             done = repair(mesh, finder, reach, _AT_ONCE, state)
+        if done < 0 and self.rules.standing.any():
+            # Among ends alone, repair may have built on a standing repeater that leads nowhere.
+            use_all(mesh, np.flatnonzero(~mesh.in_use))
+            done = -demand_of(mesh, 0).unserved
         if done < 0:
             return None
         relays = self._fixed + rng.permutation(sites_in_use(mesh))

@@ -38,7 +38,8 @@ def beyond_limit(
     error = UnmetRulesError(
         mesh.unserved[: demand.unserved].copy(), fragile=demand.failed != NOBODY
     )
-    if demand.within_hops and (hops := int(mesh.depths[: len(rules.ends)].max())) < UNREACHED:
+    hops = int(mesh.depths[np.flatnonzero(~rules.standing)].max())
+    if demand.within_hops and hops < UNREACHED:
         error.hops = hops
     aim = max(limit, least * (1 + 2 * TOLERANCE))
     sites = settler.spread_out(settler.pool(like, aim, rng))

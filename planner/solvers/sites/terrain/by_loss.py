@@ -13,6 +13,7 @@ from planner.solvers.control import Control
 from planner.solvers.problem import Answer, Problem
 from planner.solvers.sites.proofs import warm_up_proofs
 from planner.solvers.sites.rounds import RoundSearch
+from planner.solvers.sites.terrain.best_margin import with_best_margin
 from planner.solvers.sites.terrain.places import places_for
 from planner.solvers.sites.terrain.tree_rounds import OPENING_ROUNDS, TreeRounds
 from planner.terrain.ground import Ground
@@ -20,6 +21,10 @@ from planner.terrain.ground import Ground
 
 def solve(problem: Problem, control: Control) -> Answer:
     """One iteration is one round, or one step of the search among all the candidate sites."""
+    return with_best_margin(_search, problem, control)
+
+
+def _search(problem: Problem, control: Control) -> Answer:
     places = places_for(problem)
     search = RoundSearch(problem, places, control)
     return search.run(TreeRounds(search, places, search.incumbent, control))

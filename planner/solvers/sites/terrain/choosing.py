@@ -91,9 +91,9 @@ class TreeChooser:
         """Return `tree` after a short annealing run, which adapts it to an edited scenario."""
         return self._annealed(tree, _QUICK, rng)
 
-    def steadied(self, tree: Network, cap: float, rng: np.random.Generator) -> Network:
-        """Return `tree` with its links eased within `cap`, and relays where a miss costs least."""
-        width, height = self._places.ground.cell_sides
+    def steadied(self, tree: Network, rng: np.random.Generator) -> Network:
+        """Return `tree` with its lesser links eased, and its relays where a miss costs least."""
+        (width, height), cap = self._places.ground.cell_sides, tree.worst
         offset = complex(_SITING_ERROR / width, _SITING_ERROR / height)
         for _ in range(2):
             tree = self._rejoined(tree, Annealing(80, 3.0, 0.0, cap, offset), rng)

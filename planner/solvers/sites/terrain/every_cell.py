@@ -44,6 +44,7 @@ def try_every_cell(
             groups = joined_groups(len(stations.cells), tree.edges[tree.lengths <= limit])
             # Small clusters first: they are the quickest to rule a cell out.
             order = np.lexsort((groups, np.bincount(groups)[groups]))
+            order = order[np.isin(groups[order], groups[places.required])]
             bounds = np.flatnonzero(np.diff(groups[order], prepend=-1, append=-1))
             limits = limit, places.link_model.reach(limit) / 1000
             task = tables.grid, tables.wave, allowed, stations.take(order), bounds, relay, limits

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.geometry.arrays import NO_INDICES, Floats, Ints, Points, as_pairs
+from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask, Points, as_pairs
 from planner.geometry.tree.boruvka import joined_groups
 from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.kernels.jit import kernel
@@ -29,9 +29,11 @@ class LossPool(SitePool):
         sites: Points,
         to_stations: Floats,
         among: Floats,
+        required: Mask,
         enough: float,
     ) -> None:
-        super().__init__(as_pairs(places.fixed), tree, as_pairs(sites))
+        super().__init__(as_pairs(places.fixed), tree, as_pairs(sites), required)
+        self._tree = tree
         self._places, self._cells, self._enough = places, sites, enough
         # Of the links between stations, only those of their own tree can be in any other.
         own = np.full((len(places.fixed),) * 2, np.inf)
@@ -48,15 +50,19 @@ class LossPool(SitePool):
         return cheapest_tree(self._costs, self._nodes(sites))
 
     def link_graph(self, limit: float, control: Control) -> Graph:
-        tree, count = self.unaided.tree, len(self.stations)
+        tree, count = self._tree, len(self.stations)
         groups = joined_groups(count, tree.edges[tree.lengths <= limit])
         order, clusters = groups.argsort(kind="stable"), int(groups.max()) + 1
         near = self._costs[count:] <= min(limit, KNOWN)
         firsts = np.searchsorted(groups[order], np.arange(clusters))
         reaches = np.logical_or.reduceat(near[:, order], firsts, axis=1)
-        arcs = np.block(
-            [[np.zeros((clusters, clusters), bool), reaches.T], [reaches, near[:, count:]]]
-        )
+        among, needed = near[:, count:], np.logical_or.reduceat(self.required[order], firsts)
+        if not needed.all():
+            # A cluster of standing repeaters alone joins all the sites that reach it, for nothing.
+            free, reaches = reaches[:, ~needed].astype(np.float32), reaches[:, needed]
+            among = among | (free @ free.T > 0)
+        clusters = reaches.shape[1]
+        arcs = np.block([[np.zeros((clusters, clusters), bool), reaches.T], [reaches, among]])
         np.fill_diagonal(arcs, False)
         offsets = np.concatenate([[0], arcs.sum(axis=1).cumsum()])
         return Graph(

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, Points, as_complex, as_pairs
 from planner.geometry.globe.geodesy import earth_centred
+from planner.geometry.tree.pruning import pruned
 from planner.kernels.random_state import seeded_state
 from planner.model.path_loss import PathLoss
 from planner.solvers.beads import spread
@@ -43,11 +44,13 @@ class TerrainPlaces(Places):
         assert problem.path_loss
         model = self.link_model = problem.path_loss
         self._problem, self.ground, self.tables = problem, model.ground, CostTables(model)
-        self.fixed_antennas = model.antennas(model.pins.points)
+        self.fixed_antennas = model.antennas(model.rules.pins.points)
         self.fixed = self.fixed_antennas.cells
         gateways = np.flatnonzero(problem.rules.gateways) if problem.rules else NO_INDICES
         self.tree = station_tree(model, self.fixed_antennas, problem.tree, "fixed", gateways)
-        self.unaided = Network(NO_SITES, self.tree.edges, self.tree.lengths)
+        self.required = problem.required
+        self._shortest, needed = (pruned(each, self.required) for each in (problem.tree, self.tree))
+        self.unaided = Network(NO_SITES, needed.edges, needed.lengths)
         self._survey = Survey(self.tables, self.fixed_antennas, self.tree)
 
     @abstractmethod
@@ -78,12 +81,14 @@ class TerrainPlaces(Places):
     def pool(self, sites: Points, ceiling: float, stop: Stop = NEVER) -> LossPool:
         """Return the pool of these sites from which to choose a tree with links up to `ceiling`."""
         # No tree has a link worse than the stations' own.
-        tables = self._tables_of(sites, min(ceiling, self.tree.longest, KNOWN), stop)
-        return LossPool(self, self.tree, sites, *tables, self._problem.goal.link(0.0))
+        tables = self._tables_of(sites, min(ceiling, self.unaided.worst, KNOWN), stop)
+        return LossPool(
+            self, self.tree, sites, *tables, self.required, self._problem.goal.link(0.0)
+        )
 
     def starts(self, budget: int, rng: np.random.Generator) -> list[Points]:
         """Return relays on the high ground along the shortest tree, and on central peaks."""
-        shortest = self._problem.tree
+        shortest = self._shortest
         count = spread(shortest.lengths + 1e-9, budget)
         starts, ends = self.fixed[shortest.edges.repeat(count, axis=0)].T
         along = self.near(starts + (ends - starts) * rng.uniform(0.2, 0.8, len(starts)), 10)
@@ -121,9 +126,9 @@ class TerrainPlaces(Places):
         rules, size = self._problem.rules, _FEWEST_SITES + _SITES_PER_RELAY * len(network.relays)
         assert rules
         chains = Chains(rules, self.reach(limit) * rng.uniform(0.5, 1))
-        starts, ends = self.fixed[self._problem.tree.edges].T
+        starts, ends = self.fixed[self._shortest.edges].T
         if rules.max_hops:
-            starts = rng.permutation(self.fixed)
+            starts = rng.permutation(self.fixed[self.required])
             ends = chains.to_gateways(self.fixed, starts)
         like = network if len(network.links) else self.unaided
         merged = not rules.ends.any() and rng.random() < 0.5
@@ -151,7 +156,7 @@ class TerrainPlaces(Places):
 
     def reach(self, limit: float) -> float:
         # Hills keep real links far shorter than free space would.
-        metres = min(self.link_model.reach(limit), 2 * self._problem.tree.longest)
+        metres = min(self.link_model.reach(limit), 2 * self._shortest.longest)
         return max(metres / min(self.ground.cell_sides), 2.0)
 
     def _detour(self, ends: Points, rng: np.random.Generator) -> Points:

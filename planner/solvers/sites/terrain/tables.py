@@ -12,7 +12,7 @@ from planner.kernels.jit import kernel
 from planner.kernels.threads import in_parallel
 from planner.model.path_loss import PathLoss
 from planner.stopping import NEVER, Stop
-from planner.terrain.antennas import Antennas, antenna_at
+from planner.terrain.antennas import Antennas, antenna_at, joined
 from planner.terrain.ground import Ground
 from planner.terrain.links import link_cost
 from planner.terrain.paths import (
@@ -80,6 +80,9 @@ class CostTables:
         else:
             in_parallel(fill, chunks)
             self._kept[name] = _Table(rows, columns, costs, exact | (costs <= ceiling))
+        if len(pairs := self._model.measured_among(rows.cells, columns.cells)):
+            links, costs = pairs + np.array([0, len(rows.cells)]), costs.copy()
+            costs[*pairs.T] = self._model.costs_between(joined(rows, columns), links)
         return np.where(costs <= ceiling, costs, np.inf)
 
 

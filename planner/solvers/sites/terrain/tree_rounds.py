@@ -116,7 +116,7 @@ class TreeRounds(Rounds):
         """Return the leader's gap, with the limit and the higher antennas that would close it."""
         places, (relays, links, costs), limit = self._places, self.leader, self._limit
         nodes = joined(places.fixed_antennas, places.antennas(relays))
-        cut_off, link = cut_off_by(SpanningTree(links, costs), len(places.fixed), limit)
+        cut_off, link = cut_off_by(SpanningTree(links, costs), places.required, limit)
         failing = np.unique(links[costs > limit])
 
         def is_enough(metres: int) -> bool:
@@ -129,9 +129,7 @@ class TreeRounds(Rounds):
         return GapError(cut_off, gap, worst if worst <= KNOWN else math.nan, raised)
 
     def finish(self) -> None:
-        best = self.incumbent.best
-        cap = self._goal.link(best.worst)
-        self.incumbent.consider_tie(self._chooser.steadied(best, cap, self._rng))
+        self.incumbent.consider_tie(self._chooser.steadied(self.incumbent.best, self._rng))
 
     def _submit(self, tree: Network) -> None:
         goal, incumbent = self._goal, self.incumbent

@@ -15,6 +15,7 @@ import numpy as np
 from planner.geometry.arrays import Points
 from planner.model.network_rules import NetworkRules
 from planner.model.plan import TIE
+from planner.model.sites import Role
 from planner.solvers.bounds.quick import hop_bound
 from planner.solvers.control import Control
 from planner.solvers.problem import Answer, Problem
@@ -24,6 +25,7 @@ from planner.solvers.sites.network.settling import Settler
 from planner.solvers.sites.places import NO_SITES, Network, distinct
 from planner.solvers.sites.rounds import Attempt, RoundSearch
 from planner.solvers.sites.terrain import by_loss
+from planner.solvers.sites.terrain.best_margin import with_best_margin
 from planner.solvers.sites.terrain.places import TerrainPlaces, places_for
 from planner.solvers.sites.terrain.tables import KNOWN
 from planner.solvers.sites.terrain.tree_rounds import TreeRounds
@@ -35,6 +37,10 @@ _BOLDEST = 30.0  # dB below the best plan
 
 
 def solve(problem: Problem, control: Control) -> Answer:
+    return with_best_margin(_search, problem, control)
+
+
+def _search(problem: Problem, control: Control) -> Answer:
     places = places_for(problem)
     search = RoundSearch(problem, places, control)
     return search.run(_TreeLedRounds(search, places))
@@ -43,7 +49,7 @@ def solve(problem: Problem, control: Control) -> Answer:
 def warm_up() -> None:
     for helper in (by_loss, plane):
         helper.warm_up()
-    rules = NetworkRules(np.arange(3) == 0, np.zeros(3, bool), 3, True, 10.0)
+    rules = NetworkRules(np.array([Role.GATEWAY, Role.REPEATS, Role.REPEATS]), 3, True, 10.0)
     solve(replace(by_loss.small_problem(2), rules=rules), Control())
 
 

@@ -43,7 +43,8 @@ def demands_of(scenario):
     roles, rules = scenario.stations.roles, scenario.rules
     gateways = frozenset(np.flatnonzero(roles == Role.GATEWAY).tolist())
     ends = frozenset(np.flatnonzero((roles == Role.END) | rules.relays_only).tolist()) - gateways
-    return Demands(len(roles), gateways, ends, rules.max_hops, rules.survive)
+    standing = frozenset(np.flatnonzero(roles == Role.STANDING).tolist())
+    return Demands(len(roles), gateways, ends - standing, rules.max_hops, rules.survive, standing)
 
 
 def checked(scenario, previous=None):

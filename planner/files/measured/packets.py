@@ -1,0 +1,58 @@
+"""Logs of LoRa packets, such as a Meshtastic range test: which were heard directly, and how well.
+
+A packet that another node repeated carries that node's signal, so it measures nothing.
+"""
+
+import re
+
+import numpy as np
+
+from planner.files.measured.rows import LinkRows
+from planner.geometry.arrays import Floats, Mask
+
+CARRIED_HEIGHT = 1.5  # metres
+_NOISE_FLOOR = -114.0  # dBm, over the 250 kHz of Meshtastic's usual presets
+_SATURATED = 5.0  # dB; an SNR rises little beyond this, however strong the signal
+_RANGE_TEST = re.compile(r"seq \d+")
+_PLACES_OF_A_WALK, _PLACE = 4, 1e-3  # so many squares of this side, in degrees
+
+
+def leave_out_repeated(rows: LinkRows) -> None:
+    rows.leave_out(rows.ticks("via_mqtt"), "that came by the internet")
+    cause = "that another node repeated"
+    if rows.has("hops"):
+        rows.leave_out(rows.counts("hops") != 0, cause)
+    elif rows.has("hop_limit") and rows.has("hop_start"):
+        rows.leave_out(rows.counts("hop_limit") != rows.counts("hop_start"), cause)
+    elif rows.has("hop_limit"):
+        # A test's own packets start with another hop limit than the rest of the traffic.
+        of_test = np.array([bool(_RANGE_TEST.match(text)) for text in rows.texts("payload")], bool)
+        if of_test.any():
+            rows.leave_out(~of_test, "of other traffic, which may have been repeated")
+        left = rows.counts("hop_limit")
+        most = left.max(initial=0, where=rows.kept & np.isfinite(left))
+        rows.leave_out(left != most, f"{cause}, going by a hop limit below the highest, {most:g}")
+
+
+def signals(rows: LinkRows) -> Floats:
+    """Return each signal in dBm. Below the noise floor, an RSSI is too high by the SNR."""
+    rssi, snr = rows.levels("signal", "dbm"), rows.levels("snr", "db")
+    if rows.has("signal") or rows.has("loss"):
+        return rssi + np.where(snr < 0, snr, 0.0)
+    rows.leave_out(snr == 0, "with no SNR")
+    strong = np.isfinite(snr) & (snr > _SATURATED)
+    rows.leave_out(strong, f"with no RSSI, and an SNR above {_SATURATED:g} dB that hides the level")
+    if rows.has("snr"):
+        rows.notices.append(f"Signals are the SNR over a noise floor of −{-_NOISE_FLOOR:g} dBm.")
+    return _NOISE_FLOOR + snr
+
+
+def carried(rows: LinkRows, ends: Floats) -> Mask:
+    """Return, for the (n, 2) ends of a log's packets, whether that radio moved about."""
+    moved = np.zeros((len(ends), 2), bool)
+    for side, columns in enumerate(rows.columns.ends if rows.has("hop_limit") else ()):
+        radios = np.unique(rows.texts(columns.name), return_inverse=True)[1]
+        visits = np.column_stack([radios, np.round(ends[:, side] / _PLACE)])[rows.kept]
+        places = np.bincount(np.unique(visits, axis=0)[:, 0].astype(int), minlength=len(ends))
+        moved[:, side] = places[radios] >= _PLACES_OF_A_WALK
+    return moved

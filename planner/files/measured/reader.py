@@ -1,0 +1,180 @@
+"""Opens a table of measured links, and fills in from a scenario what the table leaves out."""
+
+from collections.abc import Iterable
+from itertools import chain
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.errors import PlannerError
+from planner.files.kinds import FileKind, kind_of, suffix_of, workbook_kind
+from planner.files.measured import packets
+from planner.files.measured.columns import link_columns
+from planner.files.measured.rows import LinkRows
+from planner.files.parsing.archive import opened_archive
+from planner.files.parsing.source import Progress, Source, opened
+from planner.files.readers.tables.delimited import text_table
+from planner.files.readers.tables.raw_table import RawTable, filled_rows, is_blank
+from planner.files.readers.tables.workbook import sheet_tables
+from planner.geometry.arrays import Floats, Ints, Mask, as_complex
+from planner.geometry.globe.geodesy import earth_centred
+from planner.model.scenario import Scenario
+from planner.model.site_figures import GAIN, HEIGHT, POWER, SENSITIVITY
+from planner.model.sites import Sites
+from planner.model.units import counted
+from planner.terrain.measurements import LEAST_LOSS, MAX_MEASUREMENTS, MOST_LOSS, Measurements
+from planner.terrain.radio import MAX_FREQUENCY, MIN_FREQUENCY, Radio
+
+MEASURED_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
+AT_A_SITE = 30.0  # metres; an end that is so near a site is taken to be on it
+_WEAKEST_SIGNAL = -170.0  # dBm
+_EXPECTED = (
+    "A table of measured links has headings such as lon_a, lat_a, height_a, lon_b, lat_b, height_b "
+    "and loss_db or signal_dbm. In place of positions, from and to may name a scenario's sites."
+)
+
+
+class MeasuredTable(NamedTuple):
+    measurements: Measurements
+    numbers: Ints  # of the rows that they came from
+    notices: tuple[str, ...]
+
+
+def read_measured(
+    path: Path, scenario: Scenario, progress: Progress | None = None
+) -> MeasuredTable:
+    """Return the links that can be used, with notices about the rest and about what was assumed."""
+    if not scenario.geographic:
+        raise PlannerError("Measured links need stations on a map, and these are on a plane.")
+    with opened(path, None, progress) as source:
+        rows = _rows_in(source, suffix_of(Path(path).name))
+        measurements = _measurements(rows, scenario)
+        return MeasuredTable(measurements, rows.numbers[rows.kept], tuple(rows.notices))
+
+
+def _rows_in(source: Source, suffix: str) -> LinkRows:
+    kind = kind_of(source, suffix)
+    if kind is FileKind.TABLE:
+        return _headed_rows([text_table(source)])
+    if kind is FileKind.XLS:
+        return _headed_rows(sheet_tables(source, None))
+    if kind is FileKind.ZIP:
+        with opened_archive(source) as archive:
+            if book := workbook_kind(archive):
+                return _headed_rows(sheet_tables(source, archive if book == "xlsx" else None))
+    raise PlannerError("Measured links are read from a CSV table or a workbook, and it is neither.")
+
+
+def _headed_rows(tables: Iterable[RawTable]) -> LinkRows:
+    """Return the rows under the first headings that give two ends and a level."""
+    lacking = "the two ends of each link"
+    for table in tables:
+        for header in filled_rows(table.top):
+            columns = link_columns(table.top[header])
+            if not (columns.has_ends and columns.has_levels):
+                lacking = "a loss or a signal" if columns.has_ends else lacking
+                continue
+            cells, numbers = [], []
+            for number, row in enumerate(chain.from_iterable(chain([table.top], table.rest)), 1):
+                # Logs that were joined repeat their headings.
+                if number > header and not (is_blank(row) or row == columns.headings):
+                    cells.append(row)
+                    numbers.append(number)
+                if len(cells) > MAX_MEASUREMENTS:
+                    raise PlannerError(f"It is past the limit of {MAX_MEASUREMENTS:,} rows.")
+            if not cells:
+                raise PlannerError("It has headings, but no measured links under them.")
+            return LinkRows(columns, cells, np.array(numbers))
+    raise PlannerError(f"No column was found for {lacking}. {_EXPECTED}")
+
+
+def _measurements(rows: LinkRows, scenario: Scenario) -> Measurements:
+    packets.leave_out_repeated(rows)
+    ends = _ends(rows, scenario.path_loss.fixed_sites)
+    sites = scenario.path_loss.sites_at(ends.reshape(-1, 2))
+    frequencies, heights, failed = rows.frequencies(), rows.heights(), rows.failed()
+    rows.refuse(
+        (frequencies < MIN_FREQUENCY) | (frequencies > MAX_FREQUENCY),
+        f"whose frequency is not from {MIN_FREQUENCY:g} to {MAX_FREQUENCY:,g} MHz",
+    )
+    rows.refuse(HEIGHT.is_impossible(heights), f"with a height that is not {HEIGHT.span}")
+    losses = _losses(rows, sites, scenario.radio, failed)
+    if not (kept := rows.kept).any():
+        raise PlannerError(" ".join(["No measured link could be used.", *rows.notices]))
+    if np.isnan(frequencies[kept]).any():
+        rows.notices.append(f"Where no frequency is given, it is {scenario.radio.frequency:g} MHz.")
+    heights = np.where(np.isnan(heights), sites.heights().reshape(-1, 2), heights)
+    carried = packets.carried(rows, ends)
+    for unknown, height, which in (
+        (np.isnan(heights) & carried, packets.CARRIED_HEIGHT, "moved about"),
+        (np.isnan(heights) & ~carried, scenario.station_height, "is at no site"),
+    ):
+        heights[unknown] = height
+        if unknown[kept].any():
+            rows.notices.append(
+                f"An antenna that has no height and {which} is taken to be {height:g} m up."
+            )
+    frequencies = np.nan_to_num(frequencies, nan=scenario.radio.frequency)
+    return Measurements.of(ends[kept], heights[kept], frequencies[kept], losses[kept], failed[kept])
+
+
+def _ends(rows: LinkRows, sites: Sites) -> Floats:
+    """Return the (n, 2, 2) ends, each on the site that it names or is near."""
+    from scipy.spatial import KDTree  # slow to import
+
+    if rows.columns.has_positions:
+        ends = rows.ends()
+        rows.refuse(np.isnan(ends), "with no position")
+    elif len(sites):
+        ends = np.stack([_named(sites, rows.texts(end.name)) for end in rows.columns.ends], axis=1)
+        rows.refuse(np.isnan(ends), "with an end that names no single site")
+    else:
+        raise PlannerError(f"It names the ends of its links, but gives no positions. {_EXPECTED}")
+    points = np.nan_to_num(ends).reshape(-1, 2)
+    if len(sites):
+        away, nearest = KDTree(earth_centred(sites.points)).query(earth_centred(points))
+        points[away <= AT_A_SITE] = sites.points[nearest[away <= AT_A_SITE]]
+    ends = points.reshape(-1, 2, 2)
+    rows.refuse(as_complex(ends[:, 0]) == as_complex(ends[:, 1]), "with both ends at one place")
+    return ends
+
+
+def _named(sites: Sites, names: list[str]) -> Floats:
+    """Return the position of the site of each name; NaN if there is none, or several."""
+    places: dict[str, tuple[float, ...]] = {}
+    for name, place in zip(sites.names.tolist(), map(tuple, sites.points.tolist()), strict=True):
+        is_alone = places.get(name.casefold(), place) == place
+        places[name.casefold()] = place if is_alone else (np.nan, np.nan)
+    return np.array([places.get(name.casefold(), (np.nan, np.nan)) for name in names])
+
+
+def _losses(rows: LinkRows, sites: Sites, radio: Radio, failed: Mask) -> Floats:
+    """Return each row's loss: as given, from its signal or, if it `failed`, from the sensitivity.
+
+    `sites` has both ends of each row in turn.
+    """
+    losses, signals = rows.levels("loss", "db"), packets.signals(rows)
+    stated = (
+        rows.levels("power", "dbm"),
+        *(rows.levels(end.gain, "dbi") for end in rows.columns.ends),
+    )
+    usual = (
+        sites.figure(POWER, radio.power)[::2],
+        sites.figure(GAIN, radio.transmit_gain)[::2],
+        sites.figure(GAIN, radio.receive_gain)[1::2],
+    )
+    by_signal = np.isnan(losses) | failed
+    signals = np.where(failed, sites.figure(SENSITIVITY, radio.sensitivity)[1::2], signals)
+    rows.refuse(by_signal & np.isnan(signals), "with no level")
+    possible = (signals >= _WEAKEST_SIGNAL) & (signals < 0)
+    lossless = np.where(np.isnan(stated), usual, stated).sum(axis=0)
+    losses = np.where(by_signal, lossless - np.where(possible, signals, np.nan), losses)
+    rows.refuse(~((losses >= LEAST_LOSS) & (losses <= MOST_LOSS)), "with an impossible level")
+    if assumed := int(np.count_nonzero(by_signal & np.isnan(stated).any(axis=0) & rows.kept)):
+        rows.notices.append(
+            f"For {counted(assumed, 'row')}, the loss follows from {radio.power:g} dBm and gains "
+            f"of {radio.transmit_gain:g} and {radio.receive_gain:g} dBi, unless the table or the "
+            "site has its own."
+        )
+    return losses

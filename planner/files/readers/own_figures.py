@@ -1,0 +1,107 @@
+"""Each site's own surroundings and radio, where a further column clearly gives them."""
+
+import math
+import re
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from planner.errors import brief
+from planner.files.readers import antenna_heights, levels
+from planner.files.readers.headings import words_of
+from planner.geometry.arrays import Floats
+from planner.model.site_figures import GAIN, POWER, SENSITIVITY, SURROUNDINGS, SiteFigure
+from planner.model.sites import Names, Sites
+from planner.model.units import counted
+from planner.terrain.radio import SURROUNDINGS_NAMED
+
+_OPEN, _LOW, _TALL = SURROUNDINGS_NAMED.values()
+SURROUNDINGS_WORDS = {
+    **{name.casefold(): height for name, height in SURROUNDINGS_NAMED.items()},
+    **dict.fromkeys(("none", "field", "fields", "open ground"), _OPEN),
+    **dict.fromkeys(("houses", "trees", "trees or houses", "suburban", "village"), _LOW),
+    "forest": _TALL,
+}
+_UNIT = r"(?:in)?(?:db[mwid]?|m?w|watts?|m|ft|feet|met(?:er|re)s)?"
+# Of a heading's words, run together.
+_HEADINGS = {
+    figure: re.compile(f"(?:{pattern}){_UNIT}")
+    for figure, pattern in {
+        SURROUNDINGS: "(?:surroundings?|clutter)(?:height)?|(?:trees?|canopy)height",
+        POWER: "(?:tx|transmit(?:ter)?|output|radio|rf|lora)*(?:power|pwr)|tx(?=dbm)|e[i]?rp",
+        GAIN: "(?:ant(?:enna)?|aerial|tx|rx)*gain|(?:ant(?:enna)?)?(?=db[id])",
+        SENSITIVITY: "(?:rx|receiver?|radio)?sens(?:itivity)?",
+    }.items()
+}
+_NAMED = 5  # sites that a notice names
+
+
+@lru_cache(maxsize=1024)
+def figure_headed(heading: str) -> SiteFigure | None:
+    """Return the figure that a column may give, by its heading less any keys that it is under."""
+    text = "".join(words_of(heading.rstrip(". ").rpartition(".")[2]))
+    return next((figure for figure, words in _HEADINGS.items() if words.fullmatch(text)), None)
+
+
+def with_own_figures(sites: Sites, is_export: bool) -> tuple[Sites, list[str]]:
+    """Return the sites with the figures that their columns give, and a notice for each column.
+
+    A column is used up only if all its cells could be read.
+    """
+    columns, notices = dict(sites.columns), []
+    sources: dict[SiteFigure, str] = {}
+    # Our own spelling first. An export's other columns are as they came in, and were not used then.
+    headed = [(heading, figure) for heading in columns if (figure := figure_headed(heading))]
+    for heading, figure in sorted(headed, key=lambda pair: pair[0] != pair[1].column):
+        if is_export and heading != figure.column:
+            continue
+        values = _values(columns[heading], heading, figure)
+        wrong = np.flatnonzero(figure.is_impossible(values))
+        values[wrong] = np.nan
+        if why_not := _why_not(heading, figure, sources, values, columns[heading]):
+            notices.append(f"The column {brief(heading)} is kept, but not used: {why_not}.")
+            continue
+        sites, sources[figure] = sites.with_figures({figure: values}), heading
+        if heading != figure.column:
+            notices.append(f"Read {brief(heading)} as each site's {figure.noun}, in {figure.unit}.")
+        if len(wrong):
+            names = ", ".join(brief(sites.name(row)) for row in wrong[:_NAMED].tolist())
+            notices.append(
+                f"The usual {figure.noun} holds for {counted(len(wrong), 'site')} whose own is not "
+                f"a clear number {figure.span}: {names}{', …' * (len(wrong) > _NAMED)}."
+            )
+        else:
+            del columns[heading]
+    return replace(sites, columns=columns), notices
+
+
+def _values(cells: Names, heading: str, figure: SiteFigure) -> Floats:
+    """Return NaN for an empty cell, and infinity for one that cannot be read."""
+    # A bare power may be in watts or in dBm.
+    unit = levels.unit_in(heading) or figure.unit.casefold() * (figure is not POWER)
+
+    @lru_cache(maxsize=4096)
+    def value(text: str) -> float:
+        if figure is not SURROUNDINGS:
+            return levels.level(text, unit, figure.unit.casefold())
+        if not math.isnan(named := SURROUNDINGS_WORDS.get(text.casefold(), math.nan)):
+            return named
+        return antenna_heights.metres(text, antenna_heights.unit_of(heading), "," * ("," in text))
+
+    return np.fromiter(map(value, cells.tolist()), float, len(cells))
+
+
+def _why_not(
+    heading: str, figure: SiteFigure, sources: dict[SiteFigure, str], values: Floats, cells: Names
+) -> str:
+    if figure in sources:
+        return f"{brief(sources[figure])} gives each site's {figure.noun}"
+    if re.search("ei?rp", heading.casefold()):
+        return f"it includes the antenna's gain. Give {POWER.column} and {GAIN.column}"
+    if not np.isnan(values).all():
+        return ""
+    is_number = math.isfinite(levels.level(str(cells[cells != ""][0]), "dbm", "dbm"))
+    if figure is POWER and is_number and not levels.unit_in(heading):
+        return f"it does not say whether it is in dBm or watts. Call it {POWER.column} or power_w"
+    return f"a site's {figure.noun} is a number {figure.span}"

@@ -1,0 +1,128 @@
+"""Measured links: typed in, imported or removed."""
+
+import re
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QCheckBox, QLineEdit
+
+from planner.errors import PlannerError, brief
+from planner.files.measured.reader import MEASURED_SUFFIXES, MeasuredTable, read_measured
+from planner.gui.commands.parts import Parts
+from planner.gui.dialogs import prompts
+from planner.gui.look.quantities import typed_number
+from planner.gui.state.inspecting.inspection import LinkProfile
+from planner.gui.state.tasks import without_flags
+from planner.model.units import counted
+from planner.terrain.measurements import LEAST_LOSS, MOST_LOSS, NO_MEASUREMENTS, Measurements
+from planner.terrain.profile import Profile
+
+_WAIT = 30  # ms
+_HOW = (
+    "Give the usual signal of packets that were heard directly, such as −112 dBm, and add the SNR "
+    "if that is negative. Or give a loss, such as 138 dB. Left empty, the link has no measurement."
+)
+
+
+class MeasuringCommands:
+    def __init__(self, parts: Parts) -> None:
+        self._workspace, self._editor = parts.workspace, parts.workspace.editor
+        self._window, self._activity, self._notices = parts.window, parts.activity, parts.notices
+
+    def type_measurement(self) -> None:
+        """Ask what the link whose profile shows really gives, once that profile is there."""
+        inspection = self._workspace.inspection
+        if inspection.profiles is None:
+            inspection.show_profiles(True)
+        if inspection.is_profiling:
+            QTimer.singleShot(_WAIT, self._window, self.type_measurement)
+        elif inspection.profiles and inspection.profiles.links == 1:
+            self._ask(inspection.profiles.worst[0])
+        else:
+            self._editor.noticed.emit("Select a link first, or two sites with Shift.")
+
+    def choose_and_import(self) -> None:
+        folder = self._workspace.storage.folder
+        title, kind = "Import measured links", "Tables of links, and range tests"
+        if path := prompts.path_to_open(self._window, title, folder, kind, MEASURED_SUFFIXES):
+            self.import_file(path)
+
+    def import_file(self, path: Path) -> None:
+        scenario, generation = self._workspace.scenario, self._workspace.document.generation
+        self._activity.run(
+            f"Importing {path.name}",
+            lambda channel: read_measured(path, scenario, channel.progress),
+            partial(self._add, generation),
+        )
+
+    def remove_all(self) -> None:
+        self._editor.change("remove the measured links", measurements=NO_MEASUREMENTS)
+
+    def _add(self, generation: int, table: MeasuredTable) -> None:
+        if generation != self._workspace.document.generation:
+            return
+        before = self._workspace.scenario.measurements
+        try:
+            after = before.extended(table.measurements)
+        except PlannerError as error:
+            prompts.show_error(self._window, "Import failed", str(error))
+            return
+        added = counted(len(after) - len(before), "measurement")
+        self._editor.change(f"add {added}", measurements=after)
+        again = len(before) + len(table.measurements) - len(after)
+        said = [f"Added {added}{f'; {again:,} were here already' * bool(again)}.", *table.notices]
+        self._notices.post(without_flags("\n".join(said)))
+
+    def _ask(self, link: LinkProfile) -> None:
+        profile, radio = link.profile, self._workspace.scenario.radio
+        measurements, text, failed = self._workspace.scenario.measurements, "", False
+        if len(rows := measurements.rows_between(profile.ends)):
+            signal = profile.forecast.lossless_signals(radio)[0] - np.median(
+                measurements.losses[rows]
+            )
+            failed = bool(measurements.failed[rows].all())
+            text = "" if failed else f"{signal:.4g} dBm"
+        title, note = " – ".join(name[:40] for name in link.names), _HOW
+        while True:
+            level, fails = QLineEdit(text), QCheckBox("It does not work")
+            fails.toggled.connect(level.setDisabled)
+            fails.setChecked(failed)
+            if not prompts.ask_fields(self._window, title, {"It gives": level, "": fails}, note):
+                return
+            text, failed = level.text().strip(), fails.isChecked()
+            try:
+                self._record(profile, text, failed)
+                return
+            except PlannerError as error:
+                note = f"{error} {_HOW}"
+
+    def _record(self, profile: Profile, text: str, failed: bool) -> None:
+        """Put this in place of the link's measurements. A relay at either end is pinned by it."""
+        scenario, plan, gesture = self._workspace.scenario, self._workspace.runner.plan, object()
+        measurements = scenario.measurements.without(
+            scenario.measurements.rows_between(profile.ends)
+        )
+        if text or failed:
+            loss = np.array([self._loss(profile, text, failed)])
+            heights, frequency = np.array([profile.masts]), np.array([profile.frequency])
+            new = Measurements.of(profile.ends[None], heights, frequency, loss, np.array([failed]))
+            measurements = measurements.extended(new)
+            if plan:
+                free = plan.relay_sites.rows_at(profile.ends) >= plan.pinned
+                self._editor.pin_all(profile.ends[free], gesture)
+        self._editor.change("enter a measurement", gesture, measurements=measurements)
+
+    def _loss(self, profile: Profile, text: str, failed: bool) -> float:
+        forecast, radio = profile.forecast, self._workspace.scenario.radio
+        if failed:
+            return float(forecast.breaking_losses(radio)[0])
+        if re.search("db$", text, re.I) and (loss := typed_number(text, "dB")) > 0:
+            possible = True
+        else:
+            signal = typed_number(re.sub("(?i)db$", "", text), "dBm")
+            loss, possible = float(forecast.lossless_signals(radio)[0]) - signal, signal < 0
+        if not (possible and LEAST_LOSS <= loss <= MOST_LOSS):
+            raise PlannerError(f"No link gives {brief(text)}.")
+        return loss

@@ -1,0 +1,52 @@
+"""The figures that a site can have of its own, in place of the scenario's usual ones."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from planner.errors import PlannerError
+from planner.geometry.arrays import Floats, Mask
+from planner.terrain.radio import FIGURES, MAX_ANTENNA_HEIGHT, MAX_SURROUNDINGS
+
+
+class SiteFigure(NamedTuple):
+    column: str  # its heading in an export
+    noun: str
+    least: float
+    most: float
+    unit: str
+
+    @property
+    def span(self) -> str:
+        return f"from {self.least:,g} to {self.most:,g} {self.unit}"
+
+    def is_impossible(self, values: Floats) -> Mask:
+        return (values < self.least) | (values > self.most)
+
+    def checked(self, values: ArrayLike, count: int) -> Floats:
+        """Return a copy of the values of `count` sites, in which NaN stands for the usual."""
+        try:
+            array = np.array(values, dtype=np.float64)
+        except (TypeError, ValueError, OverflowError):
+            raise PlannerError(f"Each {self.noun} must be a number.") from None
+        if array.shape != (count,):
+            raise PlannerError(
+                f"There are {array.size:,} values of the {self.noun} for {count:,} positions."
+            )
+        if (wrong := self.is_impossible(array)).any():
+            span = self.span + " above ground" * (self.unit == "m")
+            raise PlannerError(f"A site's {self.noun} must be {span}, not {array[wrong][0]:g}.")
+        return array
+
+
+HEIGHT = SiteFigure("antenna_height_m", "antenna height", 0.0, MAX_ANTENNA_HEIGHT, "m")
+SURROUNDINGS = SiteFigure("surroundings_m", "height of surroundings", 0.0, MAX_SURROUNDINGS, "m")
+POWER = SiteFigure("power_dbm", "power", *FIGURES["power"][1:])
+GAIN = SiteFigure("gain_dbi", "gain", *FIGURES["transmit_gain"][1:])
+SENSITIVITY = SiteFigure("sensitivity_dbm", "sensitivity", *FIGURES["sensitivity"][1:])
+RADIO_FIGURES = POWER, GAIN, SENSITIVITY
+SITE_FIGURES = HEIGHT, SURROUNDINGS, *RADIO_FIGURES
+
+OwnFigures = Mapping[SiteFigure, Floats]  # a value for each site; NaN where the usual one holds

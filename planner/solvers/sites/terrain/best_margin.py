@@ -1,0 +1,47 @@
+"""Under a limit, the fewest relays are found first, and then the best plan with that many."""
+
+import contextlib
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from planner.errors import PlannerError
+from planner.model.goal import Budget
+from planner.solvers.control import Control
+from planner.solvers.incumbent import Incumbent
+from planner.solvers.layout import Layout
+from planner.solvers.problem import Answer, GapError, Problem, UnmetRulesError
+
+_COUNTING_SHARE = 0.5  # of the time, at the most
+
+
+def with_best_margin(
+    search: Callable[[Problem, Control], Answer], problem: Problem, control: Control
+) -> Answer:
+    """Return the answer of `search`; under a limit, bettered by a second one at a budget."""
+    question, model = problem.question, problem.path_loss
+    if not problem.goal.minimises_relays:
+        return search(problem, control)
+    assert model
+    fewest = search(problem, control.stage(_COUNTING_SHARE * control.seconds_left))
+    count = fewest.layout.relay_count
+    if fewest.stopped or not count:
+        return fewest
+
+    def worst(layout: Layout) -> float:
+        relays = np.concatenate([model.rules.pins.points, layout.hubs])
+        return float(model.costs(relays, layout.edges).max())
+
+    best = Incumbent(Budget(count), control, worst, lambda layout: layout)
+    best.consider(fewest.layout)
+
+    def take(answer: Answer) -> None:
+        if best.consider_tie(answer.layout):
+            control.offer(lambda: replace(fewest, layout=best.best))
+
+    budgeted = replace(problem, question=question.overridden(k=count), previous=fewest.layout.hubs)
+    # With no time left to find its way back to the first plan, the second search may find none.
+    with contextlib.suppress(GapError, UnmetRulesError, PlannerError):
+        best.consider_tie(search(budgeted, control.stage(control.seconds_left, take)).layout)
+    return replace(fewest, layout=best.best, stopped=control.stopped)

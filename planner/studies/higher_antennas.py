@@ -1,0 +1,69 @@
+"""Which one antenna is best worth raising, which is often cheaper than another relay."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.geometry.arrays import Floats, Ints
+from planner.model.path_loss import PathLoss
+from planner.model.plan import Plan
+from planner.model.scenario import Scenario
+from planner.terrain.antennas import MAST, SURROUNDINGS, joined
+from planner.terrain.radio import MAX_ANTENNA_HEIGHT
+
+_STEPS = (5.0, 10.0)  # metres more that are tried, besides the height of the surroundings
+_MOST_ADDED = 20.0  # metres
+_EFFORT = 5.0  # metres; going up a mast at all is as much trouble as so many more
+_LEAST_GAIN = 2.0  # dB
+_MOST_LINKS = 40
+
+
+class HigherAntenna(NamedTuple):
+    node: int
+    before: float  # metres above the ground
+    after: float
+    gain: float  # dB, on the worst of the links there
+
+
+def for_failing_links(scenario: Scenario, plan: Plan) -> HigherAntenna | None:
+    """Return the `best_raise` for the worst of the plan's links that fail, if any does."""
+    if (margins := plan.margins(scenario.radio)) is None:
+        return None
+    worst = margins.argsort(kind="stable")[:_MOST_LINKS]
+    return best_raise(scenario.path_loss, plan.relays, plan.links[worst[margins[worst] < 0]])
+
+
+def best_raise(model: PathLoss, relays: Floats, links: Ints) -> HigherAntenna | None:
+    """Return the change at one end that mends most of these links, and then gains most per metre.
+
+    It is None if no modest change gains enough to matter.
+    """
+    antennas, nodes = model.antennas(relays), np.unique(links)
+    around = antennas.equipment[nodes][:, [MAST, SURROUNDINGS]].tolist()
+    options = [
+        (node, mast, height)
+        for node, (mast, surroundings) in zip(nodes.tolist(), around, strict=True)
+        for height in _heights_to_try(mast, surroundings)
+    ]
+    if not options:
+        return None
+    raised = np.array([node for node, _, _ in options])
+    higher = antennas.take(raised)
+    higher.equipment[:, MAST] = [height for _, _, height in options]
+    # Each option with each link that ends at its node.
+    option, link, side = np.nonzero(links == raised[:, None, None])
+    tried = np.column_stack([links[link, 1 - side], len(antennas.cells) + option])
+    costs = model.costs_between(joined(antennas, higher), np.concatenate([links, tried]))
+    ranked = []
+    for index, (node, mast, height) in enumerate(options):
+        before, after = costs[link[option == index]], costs[len(links) :][option == index]
+        if (gain := float((before - after)[before.argmax()])) >= _LEAST_GAIN:
+            mended = np.count_nonzero((before > model.link_budget) & (after <= model.link_budget))
+            worth = float((before - after).sum()) / (height - mast + _EFFORT)
+            ranked.append(((int(mended), worth), HigherAntenna(node, mast, height, gain)))
+    return max(ranked)[1] if ranked else None
+
+
+def _heights_to_try(mast: float, surroundings: float) -> list[float]:
+    heights = {surroundings, *(mast + step for step in _STEPS)}
+    return [each for each in heights if mast < each <= min(mast + _MOST_ADDED, MAX_ANTENNA_HEIGHT)]

@@ -1,0 +1,130 @@
+"""The chance that a plan joins every station in the field, by simulating the model's errors.
+
+Each trial draws an error for each site, which all its links share, and one for each link. Trials
+are packed 64 to a word, so that one search of the network serves them all.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from planner.geometry.arrays import Floats, Ints, Mask
+from planner.geometry.globe.geodesy import earth_centred
+from planner.model.network_rules import NetworkRules
+from planner.model.plan import Plan
+from planner.model.scenario import Scenario
+from planner.stopping import NEVER, Stop
+from planner.studies.resilience import MAX_SITES, rules_in_force
+from planner.terrain.forecast import MEASURED_SPREAD, SITE_SPREAD, SPREAD, SUREST
+
+Trials = NDArray[np.uint64]  # a row of words for each link or node, with a bit for each trial
+
+_MOST_PAIRS = 20_000  # beyond so many, a site is tried only with its nearest
+_HOPELESS = 3.5 * SPREAD  # dB below the sensitivity
+_DRAWS, _FEWEST_WORDS, _MOST_WORDS = 2_000_000, 16, 1024
+_OWN_SPREAD = math.sqrt(SPREAD**2 - 2 * SITE_SPREAD**2)
+_AT_ONCE = 2_000  # links between chances to stop
+
+
+def plan_chance(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> float | None:
+    """Return the chance that every station is joined; None without elevation, or if too large."""
+    nodes = plan.nodes(scenario.stations.points)
+    if scenario.ground is None or len(nodes) > MAX_SITES:
+        return None
+    if len(scenario.stations) < 2:
+        return SUREST
+    model, links = scenario.path_loss, _pairs(nodes, plan)
+    forecast = model.forecast(plan.relays, links, np.zeros(len(links)))
+    breaking, headroom = scenario.radio.max_loss + scenario.radio.fade_margin, np.empty(len(links))
+    for first in range(0, len(links), _AT_ONCE):
+        stop.check()
+        some = slice(first, first + _AT_ONCE)
+        headroom[some] = breaking - model.costs(plan.relays, links[some], breaking + _HOPELESS)
+    usable = headroom >= -_HOPELESS
+    links, headroom, is_measured = links[usable], headroom[usable], forecast.is_measured[usable]
+    return joined_chance(rules_in_force(scenario), len(nodes), links, headroom, is_measured, stop)
+
+
+def joined_chance(
+    rules: NetworkRules,
+    nodes: int,
+    links: Ints,
+    headroom: Floats,
+    is_measured: Mask,
+    stop: Stop = NEVER,
+) -> float:
+    """Return the chance that these links join the stations, with ends and the hop limit observed.
+
+    A link works unless its error is more than its `headroom`, in dB.
+    """
+    if not len(links):
+        return 0.0
+    works = _working(nodes, links, headroom, is_measured, stop)
+    stations = np.flatnonzero(~rules.standing)
+    passes = np.append(~rules.ends, np.ones(nodes - len(rules.ends), bool))
+    arcs = np.concatenate([links, links[:, ::-1]])
+    order = np.flatnonzero(passes[arcs[:, 0]])
+    order = order[arcs[order, 1].argsort(kind="stable")]
+    joined = np.zeros(works.shape[1], np.uint64)
+    if len(stations) == 2:  # two ends need nobody to pass traffic on
+        joined |= np.bitwise_or.reduce(works[np.isin(links, stations).all(axis=1)])
+    hops = rules.max_hops if rules.max_hops and rules.gateways.any() else nodes
+    for sources in _backbone_starts(rules, arcs, passes):
+        reached = _reached(nodes, arcs[order], works[order % len(links)], sources, hops, stop)
+        joined |= np.bitwise_and.reduce(reached[stations])
+    return min(float(np.unpackbits(joined.view(np.uint8)).mean()), SUREST)
+
+
+def _pairs(nodes: Floats, plan: Plan) -> Ints:
+    """Return every two nodes or, of very many, the plan's links and each node's nearest."""
+    count, places = len(nodes), earth_centred(nodes)
+    if math.comb(count, 2) <= _MOST_PAIRS:
+        return np.column_stack(np.triu_indices(count, 1))
+    nearest = KDTree(places).query(places, range(1, _MOST_PAIRS // count + 2))[1]
+    pairs = np.column_stack([np.arange(count).repeat(nearest.shape[1]), nearest.ravel()])
+    pairs = np.concatenate([pairs[pairs[:, 0] != pairs[:, 1]], plan.links])
+    return np.unique(np.sort(pairs), axis=0)
+
+
+def _working(nodes: int, links: Ints, headroom: Floats, is_measured: Mask, stop: Stop) -> Trials:
+    """Return the trials in which each link works. The same network always gets the same trials."""
+    words = min(max(_DRAWS // (64 * (len(links) + nodes)), _FEWEST_WORDS), _MOST_WORDS)
+    rng, works = np.random.default_rng(0), np.empty((len(links), words), np.uint64)
+    at_sites = SITE_SPREAD * rng.standard_normal((nodes, 64 * words), np.float32)
+    for first in range(0, len(links), _AT_ONCE):
+        stop.check()
+        some = slice(first, first + _AT_ONCE)
+        own = rng.standard_normal((len(links[some]), 64 * words), np.float32)
+        errors = _OWN_SPREAD * own + at_sites[links[some, 0]] + at_sites[links[some, 1]]
+        errors[is_measured[some]] = MEASURED_SPREAD * own[is_measured[some]]
+        works[some] = np.packbits(errors <= headroom[some, None], axis=1).view(np.uint64)
+    return works
+
+
+def _backbone_starts(rules: NetworkRules, arcs: Ints, passes: Mask) -> list[Ints]:
+    """Return sets of nodes such that the stations are joined if one set reaches them all."""
+    if rules.gateways.any():
+        return [np.flatnonzero(rules.gateways)]
+    if len(repeating := np.flatnonzero(~(rules.ends | rules.standing))):
+        return [repeating[:1]]
+    # All are ends, so the backbone is that of some neighbour of any one of them.
+    degrees = np.bincount(arcs[:, 0], minlength=len(passes))
+    ends = np.flatnonzero(rules.ends)
+    neighbours = arcs[arcs[:, 0] == ends[degrees[ends].argmin()], 1]
+    return list(neighbours[passes[neighbours], None])
+
+
+def _reached(nodes: int, arcs: Ints, works: Trials, sources: Ints, hops: int, stop: Stop) -> Trials:
+    """Return the trials in which each node is within `hops` of a source. Arcs are by their head."""
+    reached = np.zeros((nodes, works.shape[1]), np.uint64)
+    reached[sources] = ~np.uint64(0)
+    heads, firsts = np.unique(arcs[:, 1], return_index=True)
+    for _ in range(hops if len(arcs) else 0):
+        stop.check()
+        more = np.bitwise_or.reduceat(reached[arcs[:, 0]] & works, firsts) & ~reached[heads]
+        if not more.any():
+            break
+        reached[heads] |= more
+    return reached

@@ -1,0 +1,74 @@
+"""What links are expected to do on the ground: their margins, signals and chances of working."""
+
+import math
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from planner.geometry.arrays import Floats, Ints, Mask
+from planner.terrain.radio import Radio
+
+# Standard deviations in dB. A prediction's error is the sum of one at each end and one of its own.
+SPREAD, SITE_SPREAD = 9.0, 4.5
+MEASURED_SPREAD = 3.0  # a link that was measured still changes with weather and season
+SUREST = 0.999  # no chance is given as higher
+
+_DEVIATIONS = np.linspace(-6, 6, 2401)
+_SHARES_BELOW = np.array([math.erfc(-each / math.sqrt(2)) / 2 for each in _DEVIATIONS])
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """Each array has an entry for each link. `radio` is the usual one, that of the scenario."""
+
+    losses: Floats  # dB, with surroundings and correction; NaN over unknown ground
+    advantages: Floats  # dB that the ends' own radios add, in the weaker direction
+    sensitivities: Floats  # dBm of the receiver in that direction; NaN if it is the usual
+    is_measured: Mask
+
+    @classmethod
+    def of(cls, losses: Floats) -> Self:
+        """Return the forecast of links with these predicted losses, between usual radios."""
+        count = len(losses)
+        return cls(losses, np.zeros(count), np.full(count, np.nan), np.zeros(count, bool))
+
+    def take(self, rows: Ints | Mask | list[int]) -> Self:
+        return type(self)(*(getattr(self, each.name)[rows] for each in fields(self)))
+
+    @cached_property
+    def net_losses(self) -> Floats:
+        """The loss at which a link between usual radios would have the same margin."""
+        return self.losses - self.advantages
+
+    def margins(self, radio: Radio) -> Floats:
+        """Return the dB that each link has to spare, beyond the fade margin."""
+        return radio.max_loss - self.net_losses
+
+    def grades(self, radio: Radio) -> Ints:
+        return radio.grades(self.net_losses)
+
+    def breaking_losses(self, radio: Radio) -> Floats:
+        """Return the loss at which each link's signal would sink to its receiver's sensitivity."""
+        return radio.max_loss + radio.fade_margin + self.advantages
+
+    def lossless_signals(self, radio: Radio) -> Floats:
+        """Return the power and both gains in dBm, in each link's weaker direction."""
+        sensitivities = np.nan_to_num(self.sensitivities, nan=radio.sensitivity)
+        return np.asarray(self.breaking_losses(radio) + sensitivities)
+
+    def signals(self, radio: Radio) -> Floats:
+        """Return the signal to expect in dBm, in each link's weaker direction."""
+        return self.lossless_signals(radio) - self.losses
+
+    def chances(self, radio: Radio) -> Floats:
+        """Return the chance that each link's signal is above the sensitivity; NaN if unknown."""
+        spreads = np.where(self.is_measured, MEASURED_SPREAD, SPREAD)
+        headroom = self.breaking_losses(radio) - self.losses
+        return np.minimum(normal_share_below(headroom / spreads), SUREST)
+
+
+def normal_share_below(deviations: Floats) -> Floats:
+    """Return the normal distribution function. It is tabled, since scipy is slow to import."""
+    return np.asarray(np.interp(deviations, _DEVIATIONS, _SHARES_BELOW))

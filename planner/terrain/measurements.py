@@ -1,0 +1,101 @@
+"""Links whose loss was measured in the field."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from planner.errors import PlannerError
+from planner.geometry.arrays import Floats, Ints, Mask, as_complex, frozen
+from planner.terrain.radio import MAX_ANTENNA_HEIGHT, MAX_FREQUENCY, MIN_FREQUENCY
+
+MAX_MEASUREMENTS = 100_000
+LEAST_LOSS, MOST_LOSS = 10.0, 300.0  # dB, that a real link can be measured at
+
+_END = {"lon": (-180, 180), "lat": (-90, 90), "height": (0, MAX_ANTENNA_HEIGHT)}
+# The columns of the table, each with its range.
+COLUMNS = {
+    **{f"{name}_{end}": span for end in "ab" for name, span in _END.items()},
+    "frequency_mhz": (MIN_FREQUENCY, MAX_FREQUENCY),
+    "loss_db": (LEAST_LOSS, MOST_LOSS),
+    "failed": (0, 1),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Measurements:
+    """For a link that `failed`, the loss is what its radios could bear: the true one is more."""
+
+    table: Floats  # a row for each, in the order of `COLUMNS`
+
+    def __post_init__(self) -> None:
+        if len(self) > MAX_MEASUREMENTS:
+            raise PlannerError(
+                f"{len(self):,} measured links are past the limit of {MAX_MEASUREMENTS:,}."
+            )
+        for values, (name, (least, most)) in zip(self.table.T, COLUMNS.items(), strict=True):
+            if len(wrong := np.flatnonzero(~((least <= values) & (values <= most)))):
+                raise PlannerError(
+                    f"Measured link {wrong[0] + 1:,} has {name} = {values[wrong[0]]:g}; it must "
+                    f"be from {least:,g} to {most:,g}."
+                )
+        frozen(self.table)
+
+    @classmethod
+    def of(
+        cls, ends: Floats, heights: Floats, frequencies: Floats, losses: Floats, failed: Mask
+    ) -> Self:
+        """Return measurements from the arrays that the properties of these names give."""
+        antennas = np.dstack([ends, heights]).reshape(-1, 6)
+        return cls(np.column_stack([antennas, frequencies, losses, failed]))
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (
+            isinstance(other, Measurements) and np.array_equal(self.table, other.table)
+        )
+
+    def __hash__(self) -> int:
+        return len(self)
+
+    @property
+    def ends(self) -> Floats:
+        """(n, 2, 2): the longitude and latitude of each end."""
+        return self.table[:, :6].reshape(-1, 2, 3)[:, :, :2]
+
+    @property
+    def heights(self) -> Floats:
+        """(n, 2): of the antennas, in metres above the ground."""
+        return self.table[:, [2, 5]]
+
+    @property
+    def frequencies(self) -> Floats:
+        return self.table[:, 6]
+
+    @property
+    def losses(self) -> Floats:
+        return self.table[:, 7]
+
+    @property
+    def failed(self) -> Mask:
+        return self.table[:, 8] > 0
+
+    def rows_between(self, ends: Floats) -> Ints:
+        """Return the measurements of the link between these two points, in either direction."""
+        own = np.sort(as_complex(self.ends.reshape(-1, 2)).reshape(-1, 2))
+        return np.flatnonzero((own == np.sort(as_complex(ends))).all(axis=1))
+
+    def without(self, rows: Ints) -> Self:
+        return type(self)(np.delete(self.table, rows, axis=0))
+
+    def extended(self, more: "Measurements") -> Self:
+        """Return these and then `more`, less the rows that are here already."""
+        table = np.concatenate([self.table, more.table])
+        _, firsts, kinds = np.unique(table, axis=0, return_index=True, return_inverse=True)
+        is_new = firsts[kinds.ravel()[len(self) :]] >= len(self)
+        return type(self)(np.concatenate([self.table, more.table[is_new]]))
+
+
+NO_MEASUREMENTS = Measurements(np.empty((0, len(COLUMNS))))

@@ -1,0 +1,83 @@
+"""Predictions against measured links, and plans that must work among trees and houses."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import stats
+
+import planner
+from planner.errors import OutOfReachError
+from planner.files.elevation.reader import read_ground
+from planner.studies.odds import plan_chance
+from planner.terrain.calibration import Agreement, Calibration
+from planner.terrain.forecast import SPREAD
+from tests.benchmarks._timing import reference_folder
+from tests.benchmarks.terrain_plans import real_cases, solved, towns_in
+from tests.oracles.path_loss import Judge
+from tests.terrain.made_up import masts_of, on_terrain
+
+
+def run():
+    if folder := reference_folder():
+        agreement(folder / "measured")
+        making_it_work(folder / "terrain")
+
+
+def agreement(folder):
+    print(
+        "Bias and RMSE; share within a limit given 9 in 10; bias left of 15 dB more, by 20 links"
+    )
+    print("set      links      open ground  surroundings  within   median  within 5 dB")
+    for name in ("karst", "boulder", "minas", "bekaa"):
+        files = folder / name / "links.csv", folder / name / "elevation.tif"
+        bare, check = (planner.check(*files, surroundings=height) for height in (0, 10))
+        within = np.mean(check.measured <= check.predicted + stats.norm.ppf(0.9) * SPREAD)
+        left = np.abs([_bias_left(check, seed) for seed in range(200)])
+        print(
+            f"{name:8} {len(check.rows):5} {bare.bias:+10.1f} {bare.rmse:5.1f} {check.bias:+7.1f} "
+            f"{check.rmse:5.1f} {within:7.0%} {np.median(left):8.1f} {np.mean(left <= 5):12.0%}"
+        )
+
+
+def _bias_left(check, seed):
+    """Of the whole set, once it is corrected by 20 random links of its own."""
+    links = check.agreement.measurements
+    unused = np.random.default_rng(seed).permutation(len(links))[20:]
+    known = Agreement(links.without(unused), np.delete(check.predicted, unused) - 15)
+    return (
+        check.bias
+        + 15
+        - Calibration.of(check.scenario.ground, known, links.frequencies[0]).correction
+    )
+
+
+def making_it_work(folder):
+    print("At 868 MHz, with a limit of 147 dB, in 2 s. All are judged with 10 m of surroundings")
+    print("towns             planned on open ground    with surroundings   a budget of as many")
+    print("                  relays  worst  chance  relays  worst  chance  worst  gap")
+    towns = {name: asked for name, asked, _ in real_cases(folder)}
+    points = towns_in(folder, "catalonia")
+    towns["catalonia"] = on_terrain(
+        read_ground([folder / "elevation" / "N41E001.hgt.zip"], points), points
+    )
+    for name, asked in towns.items():
+        radio = replace(asked.radio, frequency=868.0)
+        asked = replace(asked, radio=radio, station_height=5, relay_height=10, surroundings=10)
+        row = f"{name:16}"
+        for planned in (replace(asked, surroundings=0), asked):
+            try:
+                plan = solved(planned, max_loss=147.0, seconds=2)[0]
+            except OutOfReachError as error:
+                print(name, error)
+                break
+            row += (
+                f"{len(plan.relays):8} {_worst(asked, plan):6.1f} {plan_chance(asked, plan):7.2f}"
+            )
+        else:
+            budgeted = _worst(asked, solved(asked, k=len(plan.relays), seconds=2)[0])
+            print(f"{row} {budgeted:6.1f} {_worst(asked, plan) - budgeted:+5.1f}", flush=True)
+
+
+def _worst(scenario, plan):
+    nodes, masts = plan.nodes(scenario.stations.points), masts_of(scenario, plan)
+    return Judge.of(scenario.ground).losses(nodes, masts, plan.links, 868, 10.0).max()

@@ -1,0 +1,82 @@
+"""What version 3 added."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from planner.errors import PlannerError
+from planner.files.opening import read_file
+from planner.model.rules import Rules
+from planner.model.scenario import Scenario
+from planner.model.site_figures import GAIN, POWER, SENSITIVITY, SURROUNDINGS
+from planner.model.sites import Role, Sites
+from tests.files.scenario.test_scenario_file import assert_same
+from tests.files.scenario.test_version_2 import MAST, reopened
+from tests.terrain.made_up import measured
+
+SAMPLE = Path(__file__).with_name("scenario-version-3.json")
+TEXT = SAMPLE.read_text(encoding="utf-8")
+
+
+def test_version_3_opens_and_saves_the_same(tmp_path):
+    saved = read_file(SAMPLE)
+    scenario, stations = saved.scenario, saved.scenario.stations
+    assert (scenario.surroundings, stations.roles[2]) == (10, Role.STANDING)
+    assert [stations.figure(each)[0] for each in (SURROUNDINGS, POWER, GAIN, SENSITIVITY)] == [
+        20,
+        27,
+        6,
+        -135,
+    ]
+    assert scenario.measurements.failed.tolist() == [False, True]
+    assert saved.plan.forecast.is_measured.any() and 111 in saved.plan.losses.round(6)
+    assert_same(reopened(tmp_path, scenario, saved.plan), scenario, saved.plan)
+    before, after = (text.split('"data"')[0] for text in (TEXT, (tmp_path / "s.json").read_text()))
+    assert before == after
+
+
+def test_version_2_stays_on_open_ground_with_its_columns_as_text(tmp_path):
+    document = json.loads(SAMPLE.with_name("scenario-version-2.json").read_text("utf-8"))
+    document["stations"][0]["columns"]["gain_dbi"] = "9"
+    (tmp_path / "old.json").write_text(json.dumps(document))
+    saved = read_file(tmp_path / "old.json")
+    assert (
+        saved.scenario.leaves_out_surroundings and GAIN not in saved.scenario.stations.own_figures
+    )
+    assert saved.plan.losses.tolist() == document["plan"]["losses"]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"surroundings": 0},
+        {"measurements": measured([[(11, 48), (12, 48)]], [120])},
+        {"stations": MAST.with_role([0], Role.STANDING)},
+        {"rules": Rules(pins=Sites.of([(11, 48)], prefix="R").with_figures({POWER: [14]}))},
+    ],
+    ids=lambda change: next(iter(change)),
+)
+def test_only_what_needs_it_is_saved_as_version_3(tmp_path, change):
+    plain = Scenario(MAST, geographic=True)
+    for scenario, version in ((plain, 2), (replace(plain, **change), 3)):
+        assert reopened(tmp_path, scenario).scenario == scenario
+        assert json.loads((tmp_path / "s.json").read_text())["version"] == version
+
+
+@pytest.mark.parametrize(
+    ("good", "bad", "cause"),
+    [
+        ('"surroundings": 10.0', '"surroundings": 500', "surroundings must be from 0 to 100 m"),
+        ('"gain_dbi": 6.0', '"gain_dbi": "6"', "stations, row 1: gain_dbi must be a"),
+        ('"sensitivity_dbm": -135.0', '"sensitivity_dbm": 135', "from -200 to 0 dBm"),
+        ("111.0, 0.0]", "-111.0, 0.0]", "Measured link 1 has loss_db = -111"),
+        ("111.0, 0.0]", "111.0]", "measurements, row 1 must be"),
+        ("111.0, 0.0]", "141.0, 0.0]", "stated losses differ"),
+    ],
+)
+def test_a_bad_field_is_named(tmp_path, good, bad, cause):
+    (tmp_path / "s.json").write_text(TEXT.replace(good, bad), "utf-8")
+    with pytest.raises(PlannerError, match=cause):
+        read_file(tmp_path / "s.json")

@@ -1,0 +1,34 @@
+"""Predictions against links that were measured in the field, with nothing fitted."""
+
+import numpy as np
+import pytest
+
+import planner
+
+SETS = ("karst", "boulder", "minas", "bekaa")
+pytestmark = pytest.mark.filterwarnings("ignore::planner.PlannerWarning")
+
+
+def checked(folder, links=None, **options):
+    return planner.check(links or folder / "links.csv", folder / "elevation.tif", **options)
+
+
+def test_bias_and_spread(reference_data):
+    checks = [checked(reference_data / "measured" / name) for name in SETS]
+    assert [len(check.predicted) for check in checks] == [550, 662, 30, 61]
+    assert all(abs(check.bias) <= 8 for check in checks)
+    assert np.mean([check.rmse for check in checks]) <= 10.5
+
+
+@pytest.mark.parametrize("name", SETS)
+def test_twenty_links_take_out_an_offset(reference_data, tmp_path, name):
+    folder = reference_data / "measured" / name
+    head = (folder / "links.csv").read_text().partition("\n")[0]
+    rows = np.random.default_rng(0).permutation(
+        np.loadtxt(folder / "links.csv", delimiter=",", skiprows=1)
+    )
+    rows[:, -1] += 15
+    for part, some in (("known.csv", rows[:20]), ("rest.csv", rows[20:])):
+        np.savetxt(tmp_path / part, some, "%.7f", ",", header=head, comments="")
+    assert checked(folder, tmp_path / "rest.csv").bias > 7
+    assert abs(checked(folder, tmp_path / "rest.csv", measured=tmp_path / "known.csv").bias) <= 5

@@ -1,0 +1,70 @@
+from dataclasses import replace
+from itertools import combinations, product
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from planner.geometry.arrays import NO_POINTS
+from planner.model.network_rules import NetworkRules
+from planner.model.sites import Role
+from planner.model.units import odds_text
+from planner.solvers.pipeline import solve_scenario
+from planner.studies import odds
+from tests.oracles.network import Demands
+from tests.terrain.made_up import ground_of, hills, measured, on_terrain, scattered
+
+R, G, E, S = Role
+
+
+def exact_chance(roles, max_hops, nodes, links, headroom, is_measured):
+    """The sum over every set of working links, integrated over the sites' shared errors."""
+    having = {role: frozenset(np.flatnonzero(np.array(roles) == role).tolist()) for role in Role}
+    demands = Demands(len(roles), having[G], having[E], max_hops, False, having[S])
+    errors, weights = np.polynomial.hermite_e.hermegauss(7)
+    grid = np.array(list(product(range(7), repeat=nodes)))
+    shared = 4.5 * errors[grid][:, links].sum(axis=2)
+    works = np.where(
+        is_measured, stats.norm.cdf(headroom / 3), stats.norm.cdf((headroom - shared) / 40.5**0.5)
+    )
+    total = np.zeros(len(grid))
+    for state in map(np.array, product([False, True], repeat=len(links))):
+        if demands.met(range(nodes), links[state].tolist()):
+            total += np.where(state, works, 1 - works).prod(axis=1)
+    return total @ (weights / weights.sum())[grid].prod(axis=1)
+
+
+@pytest.mark.parametrize(
+    ("roles", "max_hops"),
+    [([R, R, R, R], None), ([R, E, E], None), ([G, R, R], 2), ([G, G, E, R], None), ([G, E, R], 1),
+     ([E, E, E], None), ([E, E], None), ([S, R, S, R], None), ([E, S, E, E], None)],
+)  # fmt: skip
+def test_the_chance_matches_an_exact_sum(roles, max_hops):
+    random = np.random.default_rng(len(roles))
+    links = np.array(list(combinations(range(5), 2)))[:9]
+    headroom, is_measured = random.uniform(-10, 8, 9), np.arange(9) == 4
+    rules = NetworkRules(np.array(roles), max_hops)
+    expected = exact_chance(roles, max_hops, 5, links, headroom, is_measured)
+    assert 0.02 < expected < 0.98
+    assert odds.joined_chance(rules, 5, links, headroom, is_measured) == pytest.approx(
+        expected, abs=0.007
+    )
+
+
+def test_links_that_are_not_the_plans_count_too(monkeypatch):
+    ground = ground_of(hills(1, relief=500))
+    asked = on_terrain(ground, scattered(ground, 4, 3), k=0, metric="euclidean", surroundings=10)
+    asked = replace(asked, measurements=measured([asked.stations.points[:2]], [156]))
+    plan, links = solve_scenario(asked), np.array(list(combinations(range(4), 2)))
+    headroom = 157 - asked.path_loss.losses(NO_POINTS, links)
+    expected = exact_chance([R] * 4, None, 4, links, headroom, np.arange(6) == 0)
+    assert odds.plan_chance(asked, plan) == pytest.approx(expected, abs=0.007)
+    monkeypatch.setattr(odds, "_MOST_PAIRS", 1)  # leaves only the plan's own
+    assert odds.plan_chance(asked, plan) < expected - 0.02
+    assert odds.plan_chance(replace(asked, ground=None), plan) is None
+
+
+def test_odds_are_rounded_and_never_certain():
+    found = list(map(odds_text, (0, 0.04, 0.06, 0.68, 0.94, 0.96, 1, np.nan)))
+    assert found[:4] == ["under 1 in 10", "under 1 in 10", "about 1 in 10", "about 7 in 10"]
+    assert found[4:] == ["about 9 in 10", "over 9 in 10", "over 9 in 10", "unknown"]

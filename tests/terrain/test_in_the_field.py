@@ -1,0 +1,156 @@
+"""Surroundings, sites' own radios, and what measurements do to predictions."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import optimize, stats
+
+from planner.geometry.arrays import NO_POINTS
+from planner.model.site_figures import GAIN, HEIGHT, POWER, SENSITIVITY, SURROUNDINGS
+from planner.model.sites import Sites
+from planner.studies.higher_antennas import best_raise
+from planner.terrain.radio import PRESETS, usual_radio_at
+from tests.oracles.path_loss import Judge
+from tests.terrain.made_up import ground_of, hills, measured, on_terrain, scattered
+
+GROUND = ground_of(hills(2))
+POINTS = scattered(GROUND, 40, 1)
+LINKS = np.arange(40).reshape(-1, 2)
+
+
+def losses(stations=POINTS, links=LINKS, ground=GROUND, **fields):
+    return on_terrain(ground, stations, **fields).path_loss.losses(NO_POINTS, links)
+
+
+@pytest.mark.parametrize(("mast", "term"), [(2, 18.1), (5, 14.2), (8, 7.4), (10, 0)])
+def test_the_term_for_surroundings_has_its_published_values(mast, term):
+    heights = np.zeros((20, 20))
+    heights[10, [2, 17]] = 300
+    ground = ground_of(heights)
+    ends = Sites.of(ground.points_of(np.array([[2.0, 10], [17, 10]])), heights=[mast, 10])
+    amid, clear = (losses(ends, LINKS[:1], ground, surroundings=around) for around in (10, 0))
+    assert amid - clear == pytest.approx([term], abs=0.06)
+
+
+def test_each_end_has_its_own_surroundings_and_they_never_help():
+    random = np.random.default_rng(0)
+    own = {
+        HEIGHT: random.choice([1.5, 5, 9.9, 30], 40),
+        SURROUNDINGS: random.choice([0, 20, np.nan], 40),
+    }
+    stations = Sites.of(POINTS).with_figures(own)
+    expected = Judge.of(GROUND).losses(
+        POINTS, own[HEIGHT], LINKS, 868, stations.figure(SURROUNDINGS, 10)
+    )
+    found = losses(stations, surroundings=10)
+    assert found == pytest.approx(expected, abs=0.2)
+    assert (found >= losses(Sites.of(POINTS, heights=own[HEIGHT]))).all()
+
+
+def test_coverage_counts_surroundings_radios_and_the_correction():
+    stations = Sites.of(POINTS[:1]).with_figures({GAIN: [8], SURROUNDINGS: [20]})
+    fields = {"surroundings": 10, "measurements": measured([POINTS[2:4]], [60])}
+    model = on_terrain(GROUND, stations, **fields).path_loss
+    shaded = model.coverage(POINTS[0], model.equipment(NO_POINTS)[0], 20_000)
+    places = GROUND.points_of(np.random.default_rng(0).integers(2, 118, (300, 2)) * 1.0)
+    receivers = on_terrain(GROUND, stations.extended(Sites.of(places)), **fields).path_loss
+    exact = receivers.costs(NO_POINTS, np.column_stack([np.zeros(300, int), 1 + np.arange(300)]))
+    assert model.wave.correction < -10 and np.nanmedian(np.abs(shaded.at(places) - exact)) < 0.5
+
+
+def test_margin_signal_and_chance_are_those_of_the_weaker_direction():
+    own = {POWER: [30, np.nan], GAIN: [8, np.nan], SENSITIVITY: [-120, np.nan]}
+    asked = on_terrain(GROUND, Sites.of(POINTS[:2]).with_figures(own))
+    for link in ([0, 1], [1, 0]):
+        forecast = asked.path_loss.forecast(NO_POINTS, np.array([link]), np.array([140.0]))
+        # The usual 22 dBm into the deaf receiver is the weaker: 22 + 2 + 8 - 140.
+        assert forecast.signals(asked.radio) == [-108] and forecast.margins(asked.radio) == [2]
+        assert forecast.chances(asked.radio) == pytest.approx([stats.norm.cdf(12 / 9)], abs=1e-5)
+
+
+def test_no_link_is_certain_and_an_unknown_one_has_no_chance_given():
+    asked = on_terrain(GROUND, POINTS)
+    chances = asked.path_loss.forecast(NO_POINTS, LINKS[:2], np.array([40, np.nan])).chances(
+        asked.radio
+    )
+    assert 0.99 < chances[0] < 1 and np.isnan(chances[1])
+
+
+def correction(measurements):
+    return on_terrain(GROUND, [], measurements=measurements).path_loss.wave.correction
+
+
+def test_the_correction_is_trusted_more_as_links_grow_in_number_but_not_as_packets_do():
+    ends, off = POINTS[LINKS], losses() + 12
+    assert [correction(measured(ends[:n], off[:n])) for n in (1, 4, 18)] == pytest.approx(
+        [4, 8, 10.8]
+    )
+    packets = off[0] + np.array([0, 0, 1, -1, 60])
+    both_ways = [ends[0], ends[0, ::-1], *[ends[0]] * 3]
+    assert correction(measured(both_ways, packets)) == pytest.approx(4)
+    assert correction(measured(ends, off, frequency=5800.0)) == 0
+
+
+def test_links_that_did_not_work_give_the_most_likely_correction():
+    errors, failed = np.array([3.0, -2, 8, 5, -30, 20]), np.arange(6) > 2
+
+    def unlikelihood(offset):
+        scores = (errors - offset) / 9
+        prior = stats.norm.logpdf(offset * np.sqrt(2) / 9)
+        return -(
+            stats.norm.logpdf(scores[~failed]).sum()
+            + stats.norm.logsf(scores[failed]).sum()
+            + prior
+        )
+
+    found = correction(measured(POINTS[LINKS[:6]], losses()[:6] + errors, failed=failed))
+    assert found == pytest.approx(optimize.minimize_scalar(unlikelihood).x, abs=0.01)
+
+
+def test_a_measured_link_keeps_its_own_error_when_its_antenna_is_raised():
+    plain, fields = losses(surroundings=10), {"surroundings": 10}
+    fields["measurements"] = measured([POINTS[1::-1]], [plain[0] + 9])
+    assert losses(**fields) - plain == pytest.approx([9] + [3] * 19)
+    higher = Sites.of(POINTS).with_figure(HEIGHT, np.array([0]), 12)
+    assert losses(higher, **fields)[0] == pytest.approx(losses(higher, surroundings=10)[0] + 9)
+
+
+def test_a_measured_link_is_known_even_over_a_void():
+    heights = hills(1, 20, 20)
+    heights[:, 10] = np.nan
+    ground = ground_of(heights)
+    ends = ground.points_of(np.array([[2.0, 10], [17, 10]]))
+    assert np.isnan(losses(ends, LINKS[:1], ground))
+    assert losses(ends, LINKS[:1], ground, measurements=measured([ends], [120])) == [120]
+
+
+def test_the_antenna_worth_raising_is_the_one_among_trees():
+    ground = ground_of(
+        np.pad([[200.0]], ((10, 9), (2, 17))) + np.pad([[200.0]], ((10, 9), (17, 2)))
+    )
+    ends = Sites.of(ground.points_of(np.array([[2.0, 10], [17, 10]])))
+    asked = on_terrain(ground, ends.with_figures({SURROUNDINGS: [0, 10]}))
+    assert best_raise(asked.path_loss, NO_POINTS, LINKS[:1]) == pytest.approx(
+        (1, 5, 10, 14.2), abs=0.06
+    )
+    assert best_raise(replace(asked, stations=ends).path_loss, NO_POINTS, LINKS[:1]) is None
+
+
+@pytest.mark.parametrize(
+    ("name", "speed", "band"),
+    [("us", "LongFast", 902), ("us-medium", "MediumFast", 902), ("us-short", "ShortFast", 902),
+     ("anz", "LongFast", 915)],
+)  # fmt: skip
+def test_meshtastic_is_on_the_slot_that_its_speed_hashes_to(name, speed, band):
+    slot = 5381
+    for letter in speed.encode():
+        slot = (33 * slot + letter) % 2**32
+    expected = band + 0.125 + slot % (4 * (928 - band)) / 4
+    assert PRESETS[f"meshtastic-{name}"].radio.frequency == expected
+
+
+def test_the_usual_radio_goes_by_the_continent():
+    places = (-84, 36), (-157, 21), (13, 46), (-26, 38), (151, -34), (175, -41)
+    found = [usual_radio_at(*place).frequency for place in places]
+    assert found == [906.875, 906.875, 869.525, 869.525, 919.875, 919.875]
