@@ -49,8 +49,8 @@ class Control(Stop):
         return Control(stop=self, deadline=min(self._deadline, time.perf_counter() + seconds))
 
     def stage(self, seconds: float, on_answer: Callable[[Answer], None] | None = None) -> "Control":
-        """Return a control like `within` that is not silent. Its answers may go elsewhere."""
-        deadline = min(self._deadline, time.perf_counter() + seconds)
+        """Return a control with a deadline of its own, whose answers may go to `on_answer`."""
+        deadline = time.perf_counter() + seconds
         receiver = self._on_answer and (on_answer or self._on_answer)
         return Control(self._on_progress, receiver, stop=self, deadline=deadline)
 

@@ -24,9 +24,7 @@ def run():
 
 
 def agreement(folder):
-    print(
-        "Bias and RMSE; share within a limit given 9 in 10; bias left of 15 dB more, by 20 links"
-    )
+    print("Bias and RMSE; share within a limit given 9 in 10; bias left of 15 dB more, by 20 links")
     print("set      links      open ground  surroundings  within   median  within 5 dB")
     for name in ("karst", "boulder", "minas", "bekaa"):
         files = folder / name / "links.csv", folder / name / "elevation.tif"

@@ -128,9 +128,10 @@ def test_own_radios_and_measurements_reach_the_result_the_exports_and_the_scenar
 
 def test_the_library_takes_a_figure_for_each_station():
     asked = {"k": 0, "geographic": True, "elevation": "ridge.asc", "elevation_epsg": 4326}
+    asked["elevation_unit"] = "m"
     points = [(11.1, 48.05), (11.19, 48.05)]
     with warnings.catch_warnings(action="error"):
-        usual = planner.solve(points, **asked, elevation_unit="m")
+        usual = planner.solve(points, **asked)
     own = planner.solve(
         points, **asked, power=[30, 25], gain=np.array([8, np.nan]), surroundings=[0, None]
     )

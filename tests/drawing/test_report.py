@@ -18,7 +18,9 @@ from planner.model.rules import Rules
 from planner.model.scenario import Scenario
 from planner.model.sites import Role, Sites
 from planner.solvers.pipeline import solve_scenario
+from planner.terrain.radio import radio_named
 from tests.files.samples import AWKWARD_NAMES, chain_plan, hilly_scenario
+from tests.terrain.made_up import measured
 
 needs_poppler = pytest.mark.skipif(not shutil.which("pdftotext"), reason="poppler is not installed")
 
@@ -72,8 +74,20 @@ def test_on_terrain_each_link_has_tilt_loss_and_margin(report):
     assert "869.525 MHz" in text and "Elevation: Survey." in text
     flowing = " ".join(text.split())
     assert "do not count trees" in flowing and "Links are judged on open ground" in flowing
-    assert "Radio: Meshtastic ShortFast, Europe" in text and "The chance that every station" in text
+    assert "Meshtastic" not in text and "The chance that every station" in text
     assert f"Expect −{plan.losses[0] - 26:.0f} dBm · chance over 9 in 10" in text
+
+
+@needs_poppler
+def test_a_preset_is_named_with_the_surroundings_and_the_correction(report):
+    scenario, plan = hilly_scenario()
+    links = measured([scenario.stations.points[:2]], [150], frequency=910.0)
+    scenario = replace(
+        scenario, radio=radio_named("meshcore-us"), surroundings=20, measurements=links
+    )
+    text = " ".join(report(scenario, scenario.judged(plan)).split())
+    assert "Radio: MeshCore, US and Canada" in text and "trees or houses 20 m high" in text
+    assert "Going by 1 measured link" in text and "By its measurement," in text
 
 
 @needs_poppler

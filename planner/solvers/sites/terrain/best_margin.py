@@ -13,7 +13,7 @@ from planner.solvers.incumbent import Incumbent
 from planner.solvers.layout import Layout
 from planner.solvers.problem import Answer, GapError, Problem, UnmetRulesError
 
-_COUNTING_SHARE = 0.5  # of the time, at the most
+_COUNTING_SHARE = 0.65  # of the time, unless the first plan takes longer
 
 
 def with_best_margin(
@@ -24,7 +24,8 @@ def with_best_margin(
     if not problem.goal.minimises_relays:
         return search(problem, control)
     assert model
-    fewest = search(problem, control.stage(_COUNTING_SHARE * control.seconds_left))
+    seconds = control.seconds_left
+    fewest = search(problem, control.stage(_COUNTING_SHARE * seconds))
     count = fewest.layout.relay_count
     if fewest.stopped or not count:
         return fewest
@@ -41,7 +42,8 @@ def with_best_margin(
             control.offer(lambda: replace(fewest, layout=best.best))
 
     budgeted = replace(problem, question=question.overridden(k=count), previous=fewest.layout.hubs)
-    # With no time left to find its way back to the first plan, the second search may find none.
+    seconds = max(control.seconds_left, (1 - _COUNTING_SHARE) * seconds)
+    # Under network rules, the second search may not find its way back to the first one's plan.
     with contextlib.suppress(GapError, UnmetRulesError, PlannerError):
-        best.consider_tie(search(budgeted, control.stage(control.seconds_left, take)).layout)
+        best.consider_tie(search(budgeted, control.stage(seconds, take)).layout)
     return replace(fewest, layout=best.best, stopped=control.stopped)

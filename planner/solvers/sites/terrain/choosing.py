@@ -46,6 +46,7 @@ class TreeChooser:
     def attempt(
         self,
         leader: Network,
+        aim: float,
         start: Points,
         others: Points,
         goals: list[Goal],
@@ -55,13 +56,14 @@ class TreeChooser:
         """Return a tree for each goal, from a new pool that has `start` and `others` in it.
 
         The first goal is a budget, at which `leader` is to be beaten. Its search begins with the
-        sites `start`, and is briefer in the rounds with a low `number`.
+        sites `start`, and is briefer in the rounds with a low `number`. The pool is drawn for links
+        that cost about `aim`, and leaves out those that cost much more.
         """
         worst, found = leader.worst, []
         size = min(60 + 40 * number, 240) + 4 * int(min(goals[0].relays, len(leader.relays) + 20))
-        sites = distinct(start, others, self._places.sample(leader, worst, size, rng))
+        sites = distinct(start, others, self._places.sample(leader, aim, size, rng))
         with contextlib.suppress(Stopped):
-            pool = self._places.pool(sites, worst + _LEEWAY, self._stop)
+            pool = self._places.pool(sites, aim + _LEEWAY, self._stop)
             for goal in goals:
                 slices = _THINNING_SLICES if goal.minimises_relays else 16 + min(2 * number, 14)
                 with contextlib.suppress(GapError):

@@ -32,6 +32,7 @@ from planner.terrain.antennas import MAST, joined
 OPENING_ROUNDS = 3  # before a proof takes the time
 _ELITE, _ELITE_WITHIN = 60, 2.0  # so many relays are kept, of plans within so many dB of the leader
 _FEW_CANDIDATES, _MOST_CANDIDATES = 200, 3_000  # for a table of them all: at once, and at all
+_AIM_SLACK = 2.0  # dB above a limit
 _RAISES = (*range(1, 20), *range(20, 100, 5), *range(100, 301, 20))  # metres
 
 
@@ -85,12 +86,15 @@ class TreeRounds(Rounds):
                 self._places.link_model.most_relays,
             )
             self._budget = min(3 * self._budget // 2 + 2 * failing, most)
-        self._places.prepare(leader.worst, self._search.stop)
+        # Links far beyond a limit take the most time and are of no use, unless it cannot be met.
+        slack = _AIM_SLACK * (1 if self.incumbent.exists else 1 + self.rounds)
+        aim = min(leader.worst, self._goal.limit + slack)
+        self._places.prepare(aim, self._search.stop)
         goals: list[Goal] = list(dict.fromkeys([Budget(self._budget), self._goal]))
         few = self.elite[self._rng.random(len(self.elite)) < 0.2]
         starts = (leader.relays, self.elite), (NO_SITES, few)
         return [
-            partial(self._chooser.attempt, leader, *start, goals, self.rounds, rng)
+            partial(self._chooser.attempt, leader, aim, *start, goals, self.rounds, rng)
             for start, rng in zip(starts, self._rng.spawn(2), strict=True)
         ]
 
