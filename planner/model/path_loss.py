@@ -25,6 +25,7 @@ from planner.terrain.antennas import (
     Antenna,
     Antennas,
     advantages,
+    clutter_loss,
 )
 from planner.terrain.calibration import NO_MEASURED_LINKS, Agreement, Calibration, MeasuredLinks
 from planner.terrain.coverage import coverage
@@ -201,6 +202,13 @@ class PathLoss(LinkModel):
     @cached_property
     def usual_relay(self) -> Floats:
         return self.usual_equipment(self.relay_height)
+
+    @property
+    def relay_advantage(self) -> float:
+        """The dB by which a usual relay loses less to its surroundings than a usual station."""
+        heights = self.station_height, self.relay_height
+        station, relay = (clutter_loss(self.wave, each, self.surroundings) for each in heights)
+        return max(station - relay, 0.0)
 
     @cached_property
     def candidate_equipment(self) -> Floats:

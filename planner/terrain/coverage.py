@@ -87,7 +87,7 @@ def coverage(
     before, after = (before // step).astype(int), (after // step).astype(int)
     costs = np.full((before + after + 1)[::-1], np.nan, np.float32)
     corner, excess = complex(*(middle - before * step)), least_excess(wave, site, other)
-    # As in `link_loss`: over the surroundings, and then over open ground in case that is worse.
+    # As in `loss_over_ground`: over the surroundings, then from the masts in case that is worse.
     over = max(site.mast, site.surroundings), max(other.mast, other.surroundings)
     sweeps = [_Sweep(site.cell, over, radius / 1000, corner, step, excess, float(ceiling))]
     if over != (masts := (site.mast, other.mast)):

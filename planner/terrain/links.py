@@ -16,8 +16,8 @@ from planner.terrain.paths import (
     grid_of,
     heights_along,
     is_brief,
+    loss_over_ground,
     new_scratch,
-    open_ground_loss,
 )
 from planner.terrain.propagation import Propagation
 
@@ -77,13 +77,9 @@ def link_loss(
     cells, ceiling = (one.cell, other.cell), ceiling - wave.correction + _ROUNDING
     clutter = clutter_loss(wave, one.mast, one.surroundings)
     clutter += clutter_loss(wave, other.mast, other.surroundings)
-    over = max(one.mast, one.surroundings), max(other.mast, other.surroundings)
-    loss = open_ground_loss(grid, wave, cells, over, ceiling - clutter, scratch) + clutter
-    # Trees never help, though lifting an antenna over them can: a search would find those places.
-    if clutter and loss <= ceiling:
-        loss = max(
-            loss, open_ground_loss(grid, wave, cells, (one.mast, other.mast), ceiling, scratch)
-        )
+    lifts = max(one.surroundings - one.mast, 0.0), max(other.surroundings - other.mast, 0.0)
+    masts = one.mast, other.mast
+    loss = loss_over_ground(grid, wave, cells, masts, lifts, clutter, ceiling, scratch)
     return loss + wave.correction
 
 

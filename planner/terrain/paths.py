@@ -1,4 +1,4 @@
-"""The loss of a link over open ground: its geodesic, the heights along it, and the model.
+"""The loss of a link over the ground: its geodesic, the heights along it, and the model.
 
 Heights are taken every 5 m, but only where they can matter. A first look, about once for each cell,
 finds the horizons. The cells round each step then tell whether anything within it could be higher.
@@ -47,6 +47,14 @@ class Grid(NamedTuple):
     room: int  # for the steps of the longest link
 
 
+class _Sightline(NamedTuple):
+    """A straight line between two heights above the sea, and how the looks stand against it."""
+
+    low: float  # at the start
+    high: float  # at the end
+    horizons: Horizons
+
+
 class Path(NamedTuple):
     """A geodesic in cells: a cubic in the share of the way."""
 
@@ -73,7 +81,7 @@ def grid_of(ground: Ground) -> Grid:
 
 @kernel
 def new_scratch(grid: Grid) -> Floats:
-    """Return working space for `open_ground_loss`; one for each thread."""
+    """Return working space for `loss_over_ground`; one for each thread."""
     return np.empty((3, grid.room))
 
 
@@ -190,28 +198,32 @@ def cell_along(path: Path, share: float) -> complex:
 
 
 @kernel
-def open_ground_loss(
+def loss_over_ground(
     grid: Grid,
     wave: Propagation,
     cells: tuple[complex, complex],
     masts: tuple[float, float],
+    lifts: tuple[float, float],
+    clutter: float,
     ceiling: float,
     scratch: Floats,
 ) -> float:
     """Return the loss between two masts in dB, or NaN if some of the ground is unknown.
 
+    The signal gets `lifts` metres higher to clear the surroundings, which costs `clutter` dB.
     A loss above `ceiling` may be given too low, but is still above it.
     """
-    (one, other), (mast, other_mast) = cells, masts
+    (one, other), (mast, other_mast), (lift, other_lift) = cells, masts, lifts
     if (other.real, other.imag) < (one.real, one.imag):  # the same to the last bit both ways
         one, other, mast, other_mast = other, one, other_mast, mast
+        lift, other_lift = other_lift, lift
     heights, looks = grid.heights, scratch[2]
     first, last = height_at(heights, one), height_at(heights, other)
     start, end = in_space(grid, one), in_space(grid, other)
-    length, low, high = arc_length(start, end), first + mast, last + other_mast
+    length, low, high = arc_length(start, end), first + mast + lift, last + other_mast + other_lift
     if math.isnan(first + last) or length / grid.step > grid.room - 3:
         return math.nan
-    loss = free_space(wave, length, high - low)
+    loss = free_space(wave, length, high - low) + clutter
     if loss > ceiling or length < 1e-6:
         return loss
 
@@ -240,11 +252,44 @@ def open_ground_loss(
             break
         begin, leap, gap = gap // 2, gap, gap // 2
     looks[0], looks[count] = first, last
-    points = _refine(heights, wave, path, (length, low, high), (steps, stride), horizons, scratch)
+    lifted, direct = (
+        _Sightline(low, high, horizons),
+        _Sightline(low - lift, high - other_lift, NO_HORIZONS),
+    )
+    for look in range(1, count if clutter else 0):
+        x = look * pace * length
+        ray = direct.low + (direct.high - direct.low) * look * pace
+        rise = looks[look] + bulge * x * (length - x) - ray
+        direct = _Sightline(
+            direct.low, direct.high, with_point(direct.horizons, rise, x, length - x)
+        )
+    points = _refine(heights, wave, path, length, (steps, stride), lifted, direct, scratch)
     if not points:
         return math.nan
-    ground = scratch[1, :points]
-    return loss + diffraction(wave, scratch[0, :points], ground, ground, low, high)
+    distances, ground = scratch[0, :points], scratch[1, :points]
+    loss += diffraction(wave, distances, ground, ground, low, high)
+    if not clutter or loss > ceiling:
+        return loss
+    # Trees never help, though lifting a signal over them can: a search would find those places.
+    bare = free_space(wave, length, direct.high - direct.low)
+    return max(loss, bare + diffraction(wave, distances, ground, ground, direct.low, direct.high))
+
+
+@inline_kernel
+def _may_matter(
+    ray: _Sightline, top: float, stretch: Vector, length: float, harmless: float
+) -> bool:
+    """Return whether ground no higher than `top`, with the bulge, could be a horizon of `ray`.
+
+    `stretch` is its near and far distance, and the greatest x (length - x) within it.
+    """
+    (near, far, widest), horizons = stretch, ray.horizons
+    climb = (ray.high - ray.low) / length
+    rise = top - ray.low - min(climb * near, climb * far)
+    if horizons.rise < 0:
+        return rise * abs(rise) > max(horizons.fresnel, harmless) * widest
+    from_ends = min(horizons.from_start * near, horizons.from_end * (length - far))
+    return rise > min(from_ends, horizons.rise)
 
 
 @kernel
@@ -252,14 +297,15 @@ def _refine(
     heights: Values,
     wave: Propagation,
     path: Path,
-    ray: Vector,
+    length: float,
     pacing: tuple[int, int],
-    horizons: Horizons,
+    lifted: _Sightline,
+    direct: _Sightline,
     scratch: Floats,
 ) -> int:
     """Write the looks, and each step between them that may matter. Their count; 0 if unknown."""
-    (length, low, high), (steps, stride), bulge = ray, pacing, 500 / wave.radius
-    pace, climb = length / steps, (high - low) / length
+    (steps, stride), bulge = pacing, 500 / wave.radius
+    pace, differ = length / steps, direct.horizons.rise > -math.inf
     harmless = -CLEAR * CLEAR * LIGHT / (0.002 * length * wave.frequency)
     count, cell = 0, path.start
     for look in range((steps + stride - 1) // stride):
@@ -271,15 +317,10 @@ def _refine(
             continue
         widest = min(max(length / 2, near), far)
         widest *= length - widest
-        rise = (
-            _ceiling(heights, cell, onward) + bulge * widest - low - min(climb * near, climb * far)
-        )
-        cell = onward
-        if horizons.rise < 0:
-            matters = rise * abs(rise) > max(horizons.fresnel, harmless) * widest
-        else:
-            from_ends = min(horizons.from_start * near, horizons.from_end * (length - far))
-            matters = rise > min(from_ends, horizons.rise)
+        top, stretch = _ceiling(heights, cell, onward) + bulge * widest, (near, far, widest)
+        cell, matters = onward, _may_matter(lifted, top, stretch, length, harmless)
+        if differ and not matters:
+            matters = _may_matter(direct, top, stretch, length, harmless)
         for step in range(first + 1, last if matters else 0):
             scratch[0, count] = step * pace
             scratch[1, count] = height_at(heights, cell_along(path, step / steps))

@@ -80,7 +80,10 @@ class TerrainBench(Bench):
         report(title, [seconds_of(partial(select, item)) for item in range(count)])
 
     def planning(self):
-        user, scenario = self.user, on_terrain(self.ground, self.towns, k=6, iterations=None)
+        user, scenario = (
+            self.user,
+            on_terrain(self.ground, self.towns, k=6, iterations=None, surroundings=10),
+        )
         by_distance = replace(scenario.question, metric="euclidean", algorithm="binary-heap")
         plan = user.load(replace(scenario, question=by_distance))
         self.rest()

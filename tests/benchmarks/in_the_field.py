@@ -1,6 +1,7 @@
 """Predictions against measured links, and plans that must work among trees and houses."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy import stats
@@ -11,7 +12,7 @@ from planner.files.elevation.reader import read_ground
 from planner.studies.odds import plan_chance
 from planner.terrain.calibration import Agreement, Calibration
 from planner.terrain.forecast import SPREAD
-from tests.benchmarks._timing import reference_folder
+from tests.benchmarks._timing import reference_folder, seconds_of
 from tests.benchmarks.terrain_plans import real_cases, solved, towns_in
 from tests.oracles.path_loss import Judge
 from tests.terrain.made_up import masts_of, on_terrain
@@ -21,6 +22,7 @@ def run():
     if folder := reference_folder():
         agreement(folder / "measured")
         making_it_work(folder / "terrain")
+        time_of_surroundings(folder / "terrain")
 
 
 def agreement(folder):
@@ -74,6 +76,26 @@ def making_it_work(folder):
         else:
             budgeted = _worst(asked, solved(asked, k=len(plan.relays), seconds=2)[0])
             print(f"{row} {budgeted:6.1f} {_worst(asked, plan) - budgeted:+5.1f}", flush=True)
+
+
+def time_of_surroundings(folder):
+    print("Mean ms on the cases of several relays: first plan, four rounds, coverage, a profile")
+    times = {0: [], 10: []}
+    for _, case, _ in real_cases(folder):
+        for height in times if case.question.k > 1 else ():
+            asked = replace(case, surroundings=height)
+            model, (plan, shown) = asked.path_loss, solved(asked, iterations=4)
+            site = plan.relays[0], model.usual_relay, 50_000, model.link_budget
+            actions = (
+                partial(model.coverage, *site),
+                partial(model.profile, plan.relays, plan.links[0]),
+            )
+            times[height].append([shown[0].seconds, plan.seconds, *map(seconds_of, actions)])
+    for height, rows in times.items():
+        print(
+            f"{height:2} m of surroundings",
+            *(f"{1000 * mean:8.1f}" for mean in np.mean(rows, axis=0)),
+        )
 
 
 def _worst(scenario, plan):

@@ -28,7 +28,9 @@ def towns_in(folder, name):
 
 def solved(scenario, previous=None, **question):
     """The plan, and each one shown before it. Without `previous`, nothing is remembered."""
-    scenario = replace(scenario, question=replace(scenario.question, iterations=None, **question))
+    scenario = replace(
+        scenario, question=replace(scenario.question, **{"iterations": None} | question)
+    )
     warm_up(algorithm_for(scenario), True)
     if previous is None:
         tables._kept_tables.cache_clear()

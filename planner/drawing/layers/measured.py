@@ -28,7 +28,7 @@ def findings(agreement: Agreement, colours: Colours) -> list[Finding]:
     errors, failed = agreement.errors, agreement.measurements.failed
     by, halo = f"over {SPREAD:g} dB", colours.canvas
     kinds = (
-        ("Near", Mark("disc", 3, colours.muted, halo), np.abs(errors) <= SPREAD),
+        (f"Within {SPREAD:g} dB", Mark("disc", 3, colours.muted, halo), np.abs(errors) <= SPREAD),
         (f"Stronger by {by}", Mark("triangle", 3.5, colours.accent, halo), errors < -SPREAD),
         (f"Weaker by {by}", Mark("wedge", 3.5, colours.bottleneck, halo), errors > SPREAD),
         ("No elevation", Mark("disc", 3, None, colours.muted), np.isnan(errors)),

@@ -129,7 +129,8 @@ class TableView(QTableView):
             sizes[at] = min(max(map(width, texts)) + padding, _WIDEST)
         rest = (self.viewport().width() - sum(sizes.values())) // names
         if rest < _LEAST_NAME:  # it scrolls anyway, so the names may as well be legible
-            needed = max((width(model.contents.text(row, 0)[:60]) for row in rows), default=0)
+            texts = [model.contents.text(row, at)[:60] for row in rows for at in range(names)]
+            needed = max(map(width, texts), default=0)
             rest = min(needed + padding, _ROOMY_NAME)
         for at in range(len(columns)):
             self.setColumnWidth(at, sizes.get(at, max(rest, _LEAST_NAME)))

@@ -122,7 +122,7 @@ class ChancePlot(Plot):
         self.getAxis("left").setTicks([[(tenths / 10, f"{tenths} in 10") for tenths in (1, 5, 9)]])
         for plot in (self, curve):
             plot.getAxis("left").setWidth(_AXIS_WIDTH)
-        self.bars = pg.BarGraphItem(x=[], height=[], width=0.6)
+        self.bars = pg.BarGraphItem(x=[], height=[], width=0.35)
         self.addItem(self.bars)
 
     def draw(self, chances: Mapping[int, float]) -> None:

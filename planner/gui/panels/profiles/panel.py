@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QKeyEvent, QResizeEvent
-from PySide6.QtWidgets import QCheckBox, QFrame, QSizePolicy, QToolButton, QWidget
+from PySide6.QtWidgets import QBoxLayout, QCheckBox, QFrame, QSizePolicy, QToolButton, QWidget
 
 from planner.drawing.grades import grade_style, loss_and_margin
 from planner.drawing.selection import Kind
@@ -16,6 +16,10 @@ from planner.gui.state.workspace import COVERAGE_COMMAND, MEASURE_COMMAND, Works
 from planner.model.units import counted
 from planner.terrain.radio import Grade
 
+_CHANCE_TIP = (
+    "The chance of a signal above the sensitivity. A link's grade asks for more: for the fade "
+    "margin of {radio.fade_margin:g} dB on top of that."
+)
 _NARROWEST = 320  # pixels for one profile
 
 
@@ -34,7 +38,13 @@ class ProfileCard(QWidget):
         self.finding.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.finding.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 2)
         self.plot.pointed.connect(workspace.inspection.point_at)
-        self.setLayout(column(self.figures, self.expected, self.plot, self.finding, spacing=1))
+        self._heading = column(self.figures, self.expected, spacing=0)
+        self.setLayout(column(self._heading, self.plot, self.finding, spacing=1))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """The two lines of figures share one where there is room."""
+        ways, is_wide = QBoxLayout.Direction, self.width() >= 2 * _NARROWEST + 60
+        self._heading.setDirection(ways.LeftToRight if is_wide else ways.TopToBottom)
 
     def show_link(self, link: LinkProfile) -> None:
         scenario, profile = self._workspace.scenario, link.profile
@@ -50,6 +60,7 @@ class ProfileCard(QWidget):
             return
         self.figures.setText(f"{figures} · {show(profile.length, digits=3)}")
         self.expected.setText(expected)
+        self.expected.setToolTip(tooltip(_CHANCE_TIP.format(radio=radio)))
         self.finding.setText(words := finding(link, show))
         self.finding.setToolTip(tooltip(words))
         self.plot.setAccessibleName(f"Profile from {link.names[0]} to {link.names[1]}")

@@ -63,7 +63,9 @@ class TreeChooser:
         size = min(60 + 40 * number, 240) + 4 * int(min(goals[0].relays, len(leader.relays) + 20))
         sites = distinct(start, others, self._places.sample(leader, aim, size, rng))
         with contextlib.suppress(Stopped):
-            pool = self._places.pool(sites, aim + _LEEWAY, self._stop)
+            # Relays above the trees all reach each other, and the first round need not know how.
+            lower = 0.0 if number or len(start) else self._places.link_model.relay_advantage
+            pool = self._places.pool(sites, aim + _LEEWAY, self._stop, lower)
             for goal in goals:
                 slices = _THINNING_SLICES if goal.minimises_relays else 16 + min(2 * number, 14)
                 with contextlib.suppress(GapError):

@@ -78,10 +78,15 @@ class TerrainPlaces(Places):
         links = np.argwhere(np.triu(np.isfinite(costs), 1))
         return Network(sites, links, costs[*links.T])
 
-    def pool(self, sites: Points, ceiling: float, stop: Stop = NEVER) -> LossPool:
-        """Return the pool of these sites from which to choose a tree with links up to `ceiling`."""
+    def pool(
+        self, sites: Points, ceiling: float, stop: Stop = NEVER, lower_among: float = 0.0
+    ) -> LossPool:
+        """Return the pool of these sites from which to choose a tree with links up to `ceiling`.
+
+        Between two of the sites, the ceiling is `lower_among` dB lower.
+        """
         # No tree has a link worse than the stations' own.
-        tables = self._tables_of(sites, min(ceiling, self.unaided.worst, KNOWN), stop)
+        tables = self._tables_of(sites, min(ceiling, self.unaided.worst, KNOWN), stop, lower_among)
         return LossPool(
             self, self.tree, sites, *tables, self.required, self._problem.goal.link(0.0)
         )
@@ -166,11 +171,13 @@ class TerrainPlaces(Places):
         reach = self.link_model.reach(limit) if limit < math.inf else shorter
         return detour(self.near, ends, sides, max(reach, sides.max()), rng)
 
-    def _tables_of(self, sites: Points, ceiling: float, stop: Stop) -> tuple[Floats, Floats]:
+    def _tables_of(
+        self, sites: Points, ceiling: float, stop: Stop, lower_among: float = 0.0
+    ) -> tuple[Floats, Floats]:
         """Return the costs from each site to the fixed nodes, and to the other sites."""
         antennas, between, name = self.antennas(sites), self.tables.between, self._table_name(sites)
         to_fixed = between(antennas, self.fixed_antennas, ceiling, name and (name, "fixed"), stop)
-        return to_fixed, between(antennas, antennas, ceiling, name, stop)
+        return to_fixed, between(antennas, antennas, ceiling - lower_among, name, stop)
 
     def _table_name(self, sites: Points) -> str | None:
         """Return the name by which to keep the tables of these sites, if they will come again."""

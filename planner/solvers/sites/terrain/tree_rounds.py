@@ -89,6 +89,8 @@ class TreeRounds(Rounds):
         # Links far beyond a limit take the most time and are of no use, unless it cannot be met.
         slack = _AIM_SLACK * (1 if self.incumbent.exists else 1 + self.rounds)
         aim = min(leader.worst, self._goal.limit + slack)
+        if not (self.rounds or len(leader.relays)):  # any relay gains this much over a station
+            aim = min(aim, leader.worst - self._places.link_model.relay_advantage)
         self._places.prepare(aim, self._search.stop)
         goals: list[Goal] = list(dict.fromkeys([Budget(self._budget), self._goal]))
         few = self.elite[self._rng.random(len(self.elite)) < 0.2]
