@@ -54,6 +54,8 @@ def photograph(home):
     show("Cumberland hills")
     press(user.answer, "Plan on the terrain")
     user.settle()
+    press(user.form, "Make it work")
+    user.settle()
     user.document.select(Selection(Kind.LINK, user.runner.plan.losses.argsort()[-1:]))
     wait_until(lambda: not user.workspace.inspection.busy and user.canvas.sharp)
     shoot("terrain")

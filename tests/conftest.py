@@ -13,6 +13,7 @@ from planner.stopping import Stop
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
+PASSED_QUICKLY = "planner/passed-quickly"
 SEARCHES = tuple(
     f"planner.solvers.{name}." for name in ("best", "bounds", "components", "sites", "two_relays")
 )
@@ -30,6 +31,7 @@ settings.load_profile("seeded")
 def pytest_addoption(parser):
     parser.addoption("--long", action="store_true", help="run every case of every sweep")
     parser.addoption("--quick", action="store_true", help="skip what needs a search compiled")
+    parser.addoption("--rest", action="store_true", help="skip what --quick has just run in full")
 
 
 def pytest_configure(config):
@@ -51,14 +53,24 @@ def compile_everything():
 
 def pytest_collection_modifyitems(config, items):
     seen, kept, left = Counter(), [], []
+    passed = set(config.cache.get(PASSED_QUICKLY, [])) if config.getoption("--rest") else set()
     for item in items:
         mark = None if config.getoption("--long") else item.get_closest_marker("sampled")
         # A window compiles every search as soon as it opens.
         too_slow = config.getoption("--quick") and "user" in item.fixturenames
-        (left if too_slow or (mark and seen[item.function] % mark.args[0]) else kept).append(item)
+        done = item.nodeid in passed and "long_run" not in item.fixturenames
+        (
+            left if too_slow or done or (mark and seen[item.function] % mark.args[0]) else kept
+        ).append(item)
         seen[item.function] += 1
     items[:] = sorted(kept, key=lambda item: "soak" not in item.name)  # the longest test first
     config.hook.pytest_deselected(items=left)
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    if config.getoption("--quick"):
+        passed = terminalreporter.stats.get("passed", [])
+        config.cache.set(PASSED_QUICKLY, [report.nodeid for report in passed])
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -124,7 +124,9 @@ def _say_links(scenario: Scenario, plan: Plan) -> None:
             decibels(forecast.losses[link]),
             decibels(margins[link]),
             grade,
-            signal_text(signals[link]) + " measured" * bool(forecast.is_measured[link]),
+            "did not work"
+            if forecast.has_failed[link]
+            else signal_text(signals[link]) + " measured" * bool(forecast.is_measured[link]),
             odds_text(chances[link]),
         )
         for link, grade in zip(worst, grade_names(forecast.grades(radio)[worst]), strict=True)

@@ -136,11 +136,13 @@ class PathLoss(LinkModel):
         one, other = antennas.equipment[links[:, 0]].T, antennas.equipment[links[:, 1]].T
         there, back = one[SENDING] + other[RECEIVING], other[SENDING] + one[RECEIVING]
         sensitivities = np.append(self.stations.figure(SENSITIVITY), equipped.figure(SENSITIVITY))
+        entries = self._measured.rows_of(antennas.cells[links])
         return Forecast(
             self._losses(antennas, links) if losses is None else losses,
             np.minimum(there, back),
             sensitivities[np.where(there <= back, links[:, 1], links[:, 0])],
-            self._measured.rows_of(antennas.cells[links]) >= 0,
+            entries >= 0,
+            np.append(self._measured.failed, False)[entries],
         )
 
     def profile(self, relays: Floats, link: Ints) -> Profile:
@@ -155,6 +157,11 @@ class PathLoss(LinkModel):
             *ground_between(self.ground, ends),
             self.forecast(relays, link[None]),
         )
+
+    @property
+    def measured_cells(self) -> Points:
+        """The cells of the sites whose links were measured. An antenna there counts as the site."""
+        return self._measured.ends.ravel()
 
     def measured_among(self, rows: Points, columns: Points) -> Ints:
         """Return the (m, 2) pairs of one of `rows` and one of `columns` that were measured."""

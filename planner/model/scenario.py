@@ -120,9 +120,9 @@ class Scenario:
 
     @property
     def leaves_out_surroundings(self) -> bool:
-        """Whether its links are judged on open ground only because nobody has said otherwise."""
-        said = self.surroundings is not None or SURROUNDINGS in self.stations.own_figures
-        return self.ground is not None and not said
+        """Whether some stations are on open ground only because nobody has said otherwise."""
+        unsaid = self.ground is not None and self.surroundings is None
+        return unsaid and bool(np.isnan(self.stations.figure(SURROUNDINGS)).any())
 
     @cached_property
     def traffic(self) -> Ints:

@@ -46,6 +46,12 @@ class Measurer:
                 f"{self._algorithm.label} ignores {scenario.rules.restrictions}: "
                 f"{counted(len(misplaced), 'relay')} {breaks} a rule. Best honours them."
             )
+        rules = scenario.network_rules
+        if rules and rules.standing.any() and not self._reduction.rules:
+            notes.append(
+                f"{self._algorithm.label} joins every standing repeater. "
+                "Best uses only those that help."
+            )
         plan = Plan(
             relays,
             links,

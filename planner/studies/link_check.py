@@ -1,8 +1,7 @@
 """Measured links against predicted ones, with no plan: `planner check` and `planner.check`."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +14,8 @@ from planner.terrain.calibration import Agreement, Calibration, end_cells
 from planner.terrain.radio import USUAL_SURROUNDINGS, usual_radio_at
 
 
-class LinkCheck(NamedTuple):
+@dataclass(frozen=True, eq=False, repr=False)
+class LinkCheck:
     scenario: Scenario  # without stations: the ground, the radio and the other measured links
     agreement: Agreement  # of the table's links, with any correction
     rows: Ints  # of the table, that they came from

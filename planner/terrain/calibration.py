@@ -18,7 +18,8 @@ from planner.terrain.propagation import Propagation
 _PRIOR_LINKS = 2  # the uncorrected model counts as so many links that agree with it
 _NEAR_FREQUENCY = 1.5  # as a ratio; a measurement farther off says little about this band
 _FAILED_BY = 2 * MEASURED_SPREAD  # dB, at the least, by which a link that failed is taken to
-_FITTING_ROUNDS = 50
+_OUTLYING = 2 * SPREAD  # dB from the correction; an error beyond this counts as only so far off
+_FITTING_ROUNDS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,15 +127,19 @@ class Calibration:
 
 
 def _correction(links: MeasuredLinks) -> float:
-    """Return the links' mean error, shrunk towards 0 while they are few.
+    """Return the links' mean error, shrunk towards 0 while they are few, with outliers reined in.
 
     A link that failed shows only that its error is above some figure. It counts as the mean of
     the errors above that, which in turn depends on the correction.
     """
-    total, least, correction = links.errors[~links.failed].sum(), links.errors[links.failed], 0.0
+    correction, count = 0.0, len(links.errors)
     for _ in range(_FITTING_ROUNDS):
-        expected = correction + SPREAD * _mean_above((least - correction) / SPREAD)
-        correction = float(total + expected.sum()) / (len(links.errors) + _PRIOR_LINKS)
+        off = links.errors - correction
+        off[links.failed] = SPREAD * _mean_above(off[links.failed] / SPREAD)
+        total = count * correction + float(off.clip(-_OUTLYING, _OUTLYING).sum())
+        before, correction = correction, total / (count + _PRIOR_LINKS)
+        if abs(correction - before) < 1e-9:
+            break
     return correction
 
 

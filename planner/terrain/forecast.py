@@ -27,12 +27,13 @@ class Forecast:
     advantages: Floats  # dB that the ends' own radios add, in the weaker direction
     sensitivities: Floats  # dBm of the receiver in that direction; NaN if it is the usual
     is_measured: Mask
+    has_failed: Mask  # it was tried, and did not work
 
     @classmethod
     def of(cls, losses: Floats) -> Self:
         """Return the forecast of links with these predicted losses, between usual radios."""
         count = len(losses)
-        return cls(losses, np.zeros(count), np.full(count, np.nan), np.zeros(count, bool))
+        return cls(losses, np.zeros(count), np.full(count, np.nan), *np.zeros((2, count), bool))
 
     def take(self, rows: Ints | Mask | list[int]) -> Self:
         return type(self)(*(getattr(self, each.name)[rows] for each in fields(self)))

@@ -7,10 +7,14 @@ import numpy as np
 
 from planner.errors import PlannerError
 from planner.geometry.arrays import Floats, Ints, Mask, as_complex, frozen
+from planner.geometry.rulers import Geodesic
+from planner.terrain.propagation import Propagation
 from planner.terrain.radio import MAX_ANTENNA_HEIGHT, MAX_FREQUENCY, MIN_FREQUENCY
 
 MAX_MEASUREMENTS = 100_000
 LEAST_LOSS, MOST_LOSS = 10.0, 300.0  # dB, that a real link can be measured at
+# dB below the loss in free space. Gains may be understated, but no link is that much better.
+SUSPECT_GAIN, IMPOSSIBLE_GAIN = 10.0, 35.0
 
 _END = {"lon": (-180, 180), "lat": (-90, 90), "height": (0, MAX_ANTENNA_HEIGHT)}
 # The columns of the table, each with its range.
@@ -96,6 +100,13 @@ class Measurements:
         _, firsts, kinds = np.unique(table, axis=0, return_index=True, return_inverse=True)
         is_new = firsts[kinds.ravel()[len(self) :]] >= len(self)
         return type(self)(np.concatenate([self.table, more.table[is_new]]))
+
+
+def gains_over_free_space(ends: Floats, frequencies: Floats, losses: Floats) -> Floats:
+    """Return the dB by which each of these links loses less than it would in free space."""
+    lengths = np.maximum(Geodesic().lengths(ends[:, 0], ends[:, 1]), 1.0)
+    at_one_metre = Propagation.at(1.0).free_space_loss(1.0)
+    return np.asarray(at_one_metre + 20 * np.log10(frequencies * lengths) - losses)
 
 
 NO_MEASUREMENTS = Measurements(np.empty((0, len(COLUMNS))))

@@ -117,13 +117,19 @@ def test_own_radios_and_measurements_reach_the_result_the_exports_and_the_scenar
         "0.999",
     )
     sites = read_file(Path("sites.csv")).sites
-    assert (sites.figure(GAIN, 2).tolist(), sites.figure(SURROUNDINGS).tolist()) == (
+    assert (sites.figure(GAIN, 2).tolist(), sites.figure(SURROUNDINGS, 15).tolist()) == (
         [9, 2],
-        [0, 10],
+        [0, 15],
     )
     assert json.loads(Path("saved.json").read_text())["version"] == 3
     assert run("solve saved.json --json")[0]["margins"] == [21]
     assert "-100 dBm measured" in run(command)[0].replace("−", "-")
+
+
+def test_a_link_that_did_not_work_is_given_no_measured_level(run):
+    Path("heard.csv").write_text("from,to,works\nFarm,Mill,no\nMill,Beyond,no\nFarm,Beyond,no\n")
+    text = run(f"solve {HILLS} -k 0 --measured heard.csv")[0]
+    assert text.count("did not work") == 2 and "dBm measured" not in text
 
 
 def test_the_library_takes_a_figure_for_each_station():

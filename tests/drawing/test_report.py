@@ -73,7 +73,7 @@ def test_on_terrain_each_link_has_tilt_loss_and_margin(report):
     assert text.count("Unknown: it crosses") == 2 and "nan" not in text
     assert "869.525 MHz" in text and "Elevation: Survey." in text
     flowing = " ".join(text.split())
-    assert "do not count trees" in flowing and "Links are judged on open ground" in flowing
+    assert "do not count trees" in flowing and "is judged on open ground" in flowing
     assert "Meshtastic" not in text and "The chance that every station" in text
     assert f"Expect −{plan.losses[0] - 26:.0f} dBm · chance over 9 in 10" in text
 

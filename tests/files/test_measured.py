@@ -57,7 +57,10 @@ def test_an_end_near_a_site_or_named_for_it_has_that_sites_antenna_and_radio(rea
             [11, 48, 12, 11.1, 48.05, 5, 869.525, 30 + 2 + 6 + 100, 0],
             [11.1, 48.05, 5, 11, 48, 12, 869.525, 22 + 6 + 2 + 131, 1],
         ]
-    assert named.notices[0] == "Refused 1 row with an end that names no single site: 4."
+    assert (
+        named.notices[0]
+        == "Refused 1 row with an end that names no single station, pin or candidate site: 4."
+    )
 
 
 def test_rows_that_cannot_be_right_are_refused_by_number(read):
@@ -82,6 +85,20 @@ def test_rows_that_cannot_be_right_are_refused_by_number(read):
         "Refused 1 row with no level: 8.",
         "Refused 6 rows with an impossible level: 9, 10, 11, 12, 13, 14.",
     )
+
+
+def test_a_level_that_beats_free_space_or_the_receiver_is_doubted_or_refused(read):
+    found = read("from,to,rssi", *(f"Mill,Farm,{level}" for level in (-20, -55, -90, -140)))
+    assert found.numbers.tolist() == [3, 4, 5]
+    said = " ".join(found.notices)
+    assert "far stronger than in free space: 2." in said and "Kept 1 row stronger than free" in said
+    assert "Kept 1 row heard below the sensitivity" in said
+
+
+def test_each_sender_has_its_own_hop_limit_but_one_may_never_be_heard_directly(read):
+    heard = ("A", 3), ("A", 2), ("B", 7), ("B", 3), ("C", 2)
+    rows = [f"{name},12,47,12.1,47,-100,{left}" for name, left in heard]
+    assert read("from,tx_lon,tx_lat,rx_lon,rx_lat,rssi,hop limit", *rows).numbers.tolist() == [2, 4]
 
 
 def packet(step, snr, hop_limit=3, payload=None, rssi=""):

@@ -56,7 +56,8 @@ def test_coverage_counts_surroundings_radios_and_the_correction():
     places = GROUND.points_of(np.random.default_rng(0).integers(2, 118, (300, 2)) * 1.0)
     receivers = on_terrain(GROUND, stations.extended(Sites.of(places)), **fields).path_loss
     exact = receivers.costs(NO_POINTS, np.column_stack([np.zeros(300, int), 1 + np.arange(300)]))
-    assert model.wave.correction < -10 and np.nanmedian(np.abs(shaded.at(places) - exact)) < 0.5
+    assert model.wave.correction == pytest.approx(-9)
+    assert np.nanmedian(np.abs(shaded.at(places) - exact)) < 0.5
 
 
 def test_margin_signal_and_chance_are_those_of_the_weaker_direction():
@@ -92,8 +93,14 @@ def test_the_correction_is_trusted_more_as_links_grow_in_number_but_not_as_packe
     assert correction(measured(ends, off, frequency=5800.0)) == 0
 
 
+def test_one_wild_measurement_counts_for_little():
+    assert correction(measured(POINTS[LINKS[:1]], losses()[:1] - 47)) == pytest.approx(-9)
+    wild = np.append(losses()[:8], losses()[8] + 90)
+    assert correction(measured(POINTS[LINKS[:9]], wild)) == pytest.approx(1.8)
+
+
 def test_links_that_did_not_work_give_the_most_likely_correction():
-    errors, failed = np.array([3.0, -2, 8, 5, -30, 20]), np.arange(6) > 2
+    errors, failed = np.array([3.0, -2, 8, 5, -30, 12]), np.arange(6) > 2
 
     def unlikelihood(offset):
         scores = (errors - offset) / 9

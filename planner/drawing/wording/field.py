@@ -16,12 +16,13 @@ from planner.terrain.forecast import Forecast
 from planner.terrain.radio import USUAL_SURROUNDINGS, Radio
 
 OPEN_GROUND = (
-    "Links are judged on open ground, which leaves out the trees and houses round each antenna. "
-    "Measured links lost about 20 dB more than that."
+    "With no surroundings given, an antenna is judged on open ground, which leaves out the trees "
+    "and houses round it. Measured links lost about 20 dB more than that."
 )
 COUNT_SURROUNDINGS = (
     f"To count them, give their height, such as --surroundings {USUAL_SURROUNDINGS:g}."
 )
+_MUCH_BETTER = 6.0  # dB
 _SHORTEST_PATH, _LOWEST_ANTENNA = 250.0, 1.0  # metres, that ITU-R P.1812 is stated for
 
 
@@ -29,8 +30,9 @@ def expectation(link: Forecast, radio: Radio) -> str:
     """Return the signal and the chance of the one link that is forecast; empty if unknown."""
     if math.isnan(signal := link.signals(radio)[0]):
         return ""
-    source = "By its measurement," if link.is_measured[0] else "Expect"
-    return f"{source} {signal_text(signal)} · chance {odds_text(link.chances(radio)[0])}"
+    said = f"{'By its measurement,' if link.is_measured[0] else 'Expect'} {signal_text(signal)}"
+    said = "It did not work when tried" if link.has_failed[0] else said
+    return f"{said} · chance {odds_text(link.chances(radio)[0])}"
 
 
 def joined_odds(scenario: Scenario, chance: float) -> str:
@@ -106,6 +108,10 @@ def correction_text(calibration: Calibration) -> str:
         text = (
             f"Going by {counted(calibration.counted, 'measured link')}, the others are taken to "
             f"lose {change} {way} than the model says."
+        )
+    if calibration.correction < -_MUCH_BETTER:
+        text += (
+            " A clear path may now lose less than in free space: check the gains, and measure more."
         )
     if others := int(np.count_nonzero(~calibration.in_band)):
         text += f" Not counted: {counted(others, 'measurement')} far from this radio's frequency."

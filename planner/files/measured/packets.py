@@ -13,6 +13,7 @@ from planner.geometry.arrays import Floats, Mask
 CARRIED_HEIGHT = 1.5  # metres
 _NOISE_FLOOR = -114.0  # dBm, over the 250 kHz of Meshtastic's usual presets
 _SATURATED = 5.0  # dB; an SNR rises little beyond this, however strong the signal
+_USUAL_HOP_LIMIT = 3
 _RANGE_TEST = re.compile(r"seq \d+")
 _PLACES_OF_A_WALK, _PLACE = 4, 1e-3  # so many squares of this side, in degrees
 
@@ -30,8 +31,12 @@ def leave_out_repeated(rows: LinkRows) -> None:
         if of_test.any():
             rows.leave_out(~of_test, "of other traffic, which may have been repeated")
         left = rows.counts("hop_limit")
-        most = left.max(initial=0, where=rows.kept & np.isfinite(left))
-        rows.leave_out(left != most, f"{cause}, going by a hop limit below the highest, {most:g}")
+        senders = np.unique(rows.texts(rows.columns.ends[0].name), return_inverse=True)[1]
+        highest = np.zeros(len(left))
+        np.maximum.at(highest, senders, np.where(rows.kept & np.isfinite(left), left, 0))
+        # Any other highest may be that of a sender who was only ever heard through a repeater.
+        is_direct = (left == highest[senders]) & np.isin(left, (highest.max(), _USUAL_HOP_LIMIT))
+        rows.leave_out(~is_direct, f"{cause}, going by the hop limit")
 
 
 def signals(rows: LinkRows) -> Floats:

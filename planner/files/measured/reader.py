@@ -22,8 +22,15 @@ from planner.geometry.globe.geodesy import earth_centred
 from planner.model.scenario import Scenario
 from planner.model.site_figures import GAIN, HEIGHT, POWER, SENSITIVITY
 from planner.model.sites import Sites
-from planner.model.units import counted
-from planner.terrain.measurements import LEAST_LOSS, MAX_MEASUREMENTS, MOST_LOSS, Measurements
+from planner.terrain.measurements import (
+    IMPOSSIBLE_GAIN,
+    LEAST_LOSS,
+    MAX_MEASUREMENTS,
+    MOST_LOSS,
+    SUSPECT_GAIN,
+    Measurements,
+    gains_over_free_space,
+)
 from planner.terrain.radio import MAX_FREQUENCY, MIN_FREQUENCY, Radio
 
 MEASURED_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
@@ -100,9 +107,19 @@ def _measurements(rows: LinkRows, scenario: Scenario) -> Measurements:
     )
     rows.refuse(HEIGHT.is_impossible(heights), f"with a height that is not {HEIGHT.span}")
     losses = _losses(rows, sites, scenario.radio, failed)
+    unstated = np.isnan(frequencies)
+    frequencies = np.where(unstated | ~rows.kept, scenario.radio.frequency, frequencies)
+    gains = np.where(failed, 0.0, gains_over_free_space(ends, frequencies, losses))
+    rows.refuse(
+        gains > IMPOSSIBLE_GAIN, "with an impossible level, far stronger than in free space"
+    )
+    rows.warn(
+        gains > SUSPECT_GAIN,
+        "stronger than free space allows. Was a gain left out, or the packet repeated?",
+    )
     if not (kept := rows.kept).any():
         raise PlannerError(" ".join(["No measured link could be used.", *rows.notices]))
-    if np.isnan(frequencies[kept]).any():
+    if unstated[kept].any():
         rows.notices.append(f"Where no frequency is given, it is {scenario.radio.frequency:g} MHz.")
     heights = np.where(np.isnan(heights), sites.heights().reshape(-1, 2), heights)
     carried = packets.carried(rows, ends)
@@ -115,7 +132,6 @@ def _measurements(rows: LinkRows, scenario: Scenario) -> Measurements:
             rows.notices.append(
                 f"An antenna that has no height and {which} is taken to be {height:g} m up."
             )
-    frequencies = np.nan_to_num(frequencies, nan=scenario.radio.frequency)
     return Measurements.of(ends[kept], heights[kept], frequencies[kept], losses[kept], failed[kept])
 
 
@@ -128,7 +144,9 @@ def _ends(rows: LinkRows, sites: Sites) -> Floats:
         rows.refuse(np.isnan(ends), "with no position")
     elif len(sites):
         ends = np.stack([_named(sites, rows.texts(end.name)) for end in rows.columns.ends], axis=1)
-        rows.refuse(np.isnan(ends), "with an end that names no single site")
+        rows.refuse(
+            np.isnan(ends), "with an end that names no single station, pin or candidate site"
+        )
     else:
         raise PlannerError(f"It names the ends of its links, but gives no positions. {_EXPECTED}")
     points = np.nan_to_num(ends).reshape(-1, 2)
@@ -165,16 +183,20 @@ def _losses(rows: LinkRows, sites: Sites, radio: Radio, failed: Mask) -> Floats:
         sites.figure(GAIN, radio.receive_gain)[1::2],
     )
     by_signal = np.isnan(losses) | failed
-    signals = np.where(failed, sites.figure(SENSITIVITY, radio.sensitivity)[1::2], signals)
+    sensitivities = sites.figure(SENSITIVITY, radio.sensitivity)[1::2]
+    signals = np.where(failed, sensitivities, signals)
     rows.refuse(by_signal & np.isnan(signals), "with no level")
     possible = (signals >= _WEAKEST_SIGNAL) & (signals < 0)
     lossless = np.where(np.isnan(stated), usual, stated).sum(axis=0)
     losses = np.where(by_signal, lossless - np.where(possible, signals, np.nan), losses)
     rows.refuse(~((losses >= LEAST_LOSS) & (losses <= MOST_LOSS)), "with an impossible level")
-    if assumed := int(np.count_nonzero(by_signal & np.isnan(stated).any(axis=0) & rows.kept)):
+    rows.warn(
+        by_signal & (signals < sensitivities),
+        "heard below the sensitivity. Is this the right radio?",
+    )
+    if (by_signal & np.isnan(stated).any(axis=0) & rows.kept).any():
         rows.notices.append(
-            f"For {counted(assumed, 'row')}, the loss follows from {radio.power:g} dBm and gains "
-            f"of {radio.transmit_gain:g} and {radio.receive_gain:g} dBi, unless the table or the "
-            "site has its own."
+            "Signals became losses by the table's power and gains, or else the site's own, or else "
+            f"{radio.power:g} dBm with {radio.transmit_gain:g} and {radio.receive_gain:g} dBi."
         )
     return losses

@@ -53,6 +53,11 @@ class LinkRows:
         if len(numbers := self._dropped(rows)):
             self.notices.append(f"Left out {counted(len(numbers), 'packet')} {cause}.")
 
+    def warn(self, rows: Mask, doubt: str) -> None:
+        """Say how many of the rows that are kept give cause for this doubt."""
+        if count := int(np.count_nonzero(rows & self.kept)):
+            self.notices.append(f"Kept {counted(count, 'row')} {doubt}")
+
     def has(self, kind: str) -> bool:
         return kind in self.columns.by_kind
 

@@ -10,7 +10,7 @@ LEVEL_UNITS = ("dbm", "dbw", "mw", "w", "dbi", "dbd", "db")
 _MILLIWATTS = {"mw": 1.0, "w": 1e3}
 _OFFSETS = {("dbw", "dbm"): 30.0, ("db", "dbi"): 0.0, ("dbd", "dbi"): 2.15}
 _EMPTY = ("", "-", "nan", "null", "na", "n/a", "#n/a")
-_CELL = re.compile(r"(.*?\d\.?) ?([a-z]*)")
+_CELL = re.compile(r"(.*[^a-z ]) ?([a-z]*)")
 
 
 def converted(value: float, given: str, wanted: str) -> float | None:

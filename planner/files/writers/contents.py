@@ -78,7 +78,6 @@ def stated_figures(scenario: Scenario, of_stations: bool = True) -> dict[SiteFig
     usual = {}
     if scenario.ground:
         usual[HEIGHT] = scenario.station_height if of_stations else scenario.relay_height
-        usual |= {} if scenario.surroundings is None else {SURROUNDINGS: scenario.surroundings}
     own = {figure for sites in _every(scenario) for figure in sites.own_figures}
     return {each: usual.get(each, np.nan) for each in SITE_FIGURES if each in {*usual, *own}}
 

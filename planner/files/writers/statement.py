@@ -44,7 +44,9 @@ def statement(scenario: Scenario, plan: Plan) -> str:
     show = scenario.format_for(plan.metric)
     figures = f"Bottleneck {show(plan.bottleneck)} with {counted(len(plan.relays), 'relay')}."
     bound = f"Lower bound {show(plan.lower_bound, down=True)}."
-    asked = limit_statement(scenario), network_statement(scenario)
+    asked = [limit_statement(scenario), network_statement(scenario)]
+    if scenario.ground and scenario.surroundings:
+        asked.append(f"Losses count surroundings of {scenario.surroundings:g} m.")
     return " ".join(filter(None, [*warnings_of(plan), *asked, figures, bound]))
 
 

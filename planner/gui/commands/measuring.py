@@ -16,7 +16,13 @@ from planner.gui.look.quantities import typed_number
 from planner.gui.state.inspecting.inspection import LinkProfile
 from planner.gui.state.tasks import without_flags
 from planner.model.units import counted
-from planner.terrain.measurements import LEAST_LOSS, MOST_LOSS, NO_MEASUREMENTS, Measurements
+from planner.terrain.measurements import (
+    IMPOSSIBLE_GAIN,
+    LEAST_LOSS,
+    MOST_LOSS,
+    NO_MEASUREMENTS,
+    Measurements,
+)
 from planner.terrain.profile import Profile
 
 _WAIT = 30  # ms
@@ -123,6 +129,9 @@ class MeasuringCommands:
         else:
             signal = typed_number(re.sub("(?i)db$", "", text), "dBm")
             loss, possible = float(forecast.lossless_signals(radio)[0]) - signal, signal < 0
-        if not (possible and LEAST_LOSS <= loss <= MOST_LOSS):
-            raise PlannerError(f"No link gives {brief(text)}.")
+        if (
+            not (possible and LEAST_LOSS <= loss <= MOST_LOSS)
+            or loss < profile.free_space_loss - IMPOSSIBLE_GAIN
+        ):
+            raise PlannerError(f"No such link gives {brief(text)}.")
         return loss

@@ -22,6 +22,7 @@ def listed(heading, *cells):
         ("power", ["1 W", "22dBm"], POWER, [30, 22]),
         ("gain", ["5.8", "3 dBd"], GAIN, [5.8, 5.15]),
         ("Antenna gain [dBd]", ["0", "6 dBi"], GAIN, [2.15, 6]),
+        ("gain_dbi", ["(1.5)", "2.5-"], GAIN, [-1.5, -2.5]),
         ("RX sensitivity", ["-137", "-120 dBm"], SENSITIVITY, [-137, -120]),
         ("surroundings_m", ["0", "12,5"], SURROUNDINGS, [0, 12.5]),
         ("Surroundings", ["Open", "tall forest", "houses", "4"], SURROUNDINGS, [0, 20, 10, 4]),

@@ -159,7 +159,7 @@ def test_a_measurement_is_typed_changed_and_taken_back(user):
     user.document.select(Selection(Kind.STATION, np.array([0, 1])))
     for text, expected in (
         ("130 dB", "By its measurement, −104 dBm"),
-        (None, "chance under 1 in 10"),
+        (None, "It did not work when tried · chance under 1 in 10"),
     ):
         with user.answering(entering(text)):
             user.keys("Ctrl+M")
@@ -172,20 +172,20 @@ def test_a_measurement_is_typed_changed_and_taken_back(user):
 def test_imported_links_correct_the_rest_and_show_on_the_map_and_in_a_plot(user, tmp_path):
     before = user.load(valleys(k=0))
     near = before.losses.min()
-    (tmp_path / "heard.csv").write_text(f"from,to,loss\nAsh,Birch,{near + 30}\nAsh,Oak,100\n")
+    (tmp_path / "heard.csv").write_text(f"from,to,loss\nAsh,Birch,{near + 24}\nAsh,Oak,100\n")
     with user.answering(choose_file(tmp_path / "heard.csv")):
         user.command("Measured links")
-    assert sorted(user.settle().losses - before.losses) == pytest.approx([10, 30])
+    assert sorted(user.settle().losses - before.losses) == pytest.approx([8, 24])
     assert "Added 1 measurement.\nRefused 1 row" in user.window.notices.texts[0]
     wait_until(lambda: user.canvas.picture.agreement)
-    assert user.window.panel.terrain.correction.text() == "1 measurement · losses +10.0 dB"
+    assert user.window.panel.terrain.correction.text() == "1 measurement · losses +8.0 dB"
     middle = user.scenario.stations.points[:2].mean(axis=0)
     assert user.colour_at(middle) == user.canvas.frame.colours.bottleneck
     user.command("Measured against predicted")
     window = user.window.findChild(MeasuredWindow)
-    assert "30.0 dB more than predicted" in window.summary.text()
+    assert "24.0 dB more than predicted" in window.summary.text()
     x, y = window.plot.listDataItems()[0].getData()
-    assert [*x, *y] == pytest.approx([near, near + 30])
+    assert [*x, *y] == pytest.approx([near, near + 24])
     press(window, "Remove all")
     assert (user.settle().losses == before.losses).all() and user.canvas.picture.agreement is None
 

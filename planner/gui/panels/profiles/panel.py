@@ -124,7 +124,9 @@ class ProfilePanel(QFrame):
             if index < len(links):
                 card.show_link(links[index])
             card.setVisible(index < len(links))
-        if not (profiles and links):
+        if profiles and profiles.of and not links:
+            self.title.setText(f"{site} has no link in this plan")
+        elif not (profiles and links):
             self.title.setText("A link's profile shows here, once there is a plan")
         elif profiles.of is None:
             ends = " – ".join(links[0].names)

@@ -72,6 +72,7 @@ def test_the_bound_of_an_algorithm_that_joins_them_all_still_holds(algorithm):
     asked = with_standing(planar([(0, 0), (120, 0), (60, 0), (5000, 5000)], k=2), [2, 3])
     plan = solve_scenario(asking(asked, algorithm=algorithm))
     assert 0 < plan.lower_bound <= 30 < plan.bottleneck and not plan.optimal
+    assert "joins every standing repeater" in plan.notes[0]
 
 
 def test_they_are_nothing_to_plan_for_by_themselves():

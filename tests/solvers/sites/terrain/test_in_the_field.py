@@ -103,6 +103,14 @@ def test_a_measured_link_counts_in_the_search_and_its_bounds_even_below_free_spa
     assert (len(plan.relays), plan.fewest_relays) == (0, 0) and plan.lower_bound <= 60
 
 
+def test_a_relay_does_not_pass_for_a_measured_site_on_its_cell():
+    ground = ground_of(hills(3, 20, 20), cell=1 / 1024)
+    points = ground.points_of(np.array([[2.0, 3], [17, 15]]))
+    asked = on_terrain(ground, points, k=1, surroundings=10, measurements=measured([points], [60]))
+    plan = solve_scenario(asked)
+    assert plan_faults(asked, plan) == [] and plan.bottleneck == pytest.approx(60)
+
+
 def test_a_link_that_does_not_work_is_planned_round():
     ground = ground_of(np.full((40, 40), 50.0))
     points = ground.points_of(np.array([[5.0, 20], [15, 20]]))
