@@ -39,5 +39,6 @@ class KeptPlans:
 
 
 def _size(plan: Plan) -> int:
-    arrays = plan.relays, plan.links, plan.lengths, plan.losses, plan.given_names
+    forecast = vars(plan.forecast).values() if plan.forecast else ()
+    arrays = plan.relays, plan.links, plan.lengths, plan.given_names, *forecast
     return sum(array.nbytes for array in arrays if array is not None)
