@@ -16,8 +16,7 @@ from planner.terrain.forecast import Forecast
 from planner.terrain.radio import USUAL_SURROUNDINGS, Radio
 
 OPEN_GROUND = (
-    "With no surroundings given, an antenna is judged on open ground, which leaves out the trees "
-    "and houses round it. Measured links lost about 20 dB more than that."
+    "This is judged on open ground, without the trees and houses that cost real links about 20 dB."
 )
 COUNT_SURROUNDINGS = (
     f"To count them, give their height, such as --surroundings {USUAL_SURROUNDINGS:g}."

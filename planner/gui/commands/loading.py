@@ -157,7 +157,7 @@ class Loader:
             count = partial(
                 self._editor.change, "count the surroundings", surroundings=USUAL_SURROUNDINGS
             )
-            self._notices.post(OPEN_GROUND, {"Count trees and houses": count})
+            self._notices.post(OPEN_GROUND, {"Count them": count})
 
     def _add(self, kind: Kind, found: Saved | SiteList) -> None:
         if isinstance(found, Saved):

@@ -62,7 +62,7 @@ def test_an_older_scenario_is_told_once_what_open_ground_leaves_out(user, tmp_pa
     bare = user.settle().losses
     outlook_of(user)
     assert user.answer.odds.text().endswith("if the ground is open")
-    press(user.window.notices, "Count trees and houses")
+    press(user.window.notices, "Count them")
     assert (user.settle().losses > bare).all() and not user.window.notices.texts
 
 
