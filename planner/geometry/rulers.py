@@ -12,7 +12,7 @@ from planner.geometry.globe.longitudes import wrapped
 class Ruler(ABC):
     """A metric on a surface. Ends are (m, 2) arrays; on a map, longitude and latitude."""
 
-    metric = "euclidean"  # that it is, or is nearly, over short distances
+    metric = "euclidean"  # the planar metric that it matches over short distances
     divides_evenly = True  # equal fractions of a link are equally long
 
     @abstractmethod

@@ -90,8 +90,10 @@ def _length_faults(scenario: Scenario, plan: Plan) -> list[str]:
         (plan.losses, afresh.losses, "its stated losses differ from those on the ground"),
         (plan.relay_heights, afresh.relay_heights, "its relays' heights are not the scenario's"),
     ):
-        if stated is not None and found is not None:
-            faults += [fault] * (not np.allclose(stated, found, 0, _LOSS_TIE, equal_nan=True))
+        if stated is None or found is None:
+            continue
+        if not np.allclose(stated, found, rtol=0, atol=_LOSS_TIE, equal_nan=True):
+            faults.append(fault)
     if np.isnan(worst):
         return [*faults, "a link crosses unknown ground"]
     if model.reads_ground:

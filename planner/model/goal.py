@@ -72,7 +72,7 @@ class Goal(ABC):
 
     @abstractmethod
     def claim(self, conditions: str, bound: float | None, show: CostFormat) -> str:
-        """Return what a bound proves, from "no plan" on. It is None if the plan attains it."""
+        """Return what a bound proves, from "no plan" on. `bound` is None if it is attained."""
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ class Backbone:
     def __init__(self, rules: NetworkRules, links: Ints, nodes: int) -> None:
         self._gateways = np.flatnonzero(rules.gateways)
         self._stations: Ints = np.flatnonzero(~rules.standing)
-        self._passes = np.concatenate([~rules.ends, np.ones(nodes - len(rules.ends), bool)])
+        self._passes = rules.passes(nodes)
         self._arcs = np.concatenate([links, links[:, ::-1]])
 
     def fallible(self) -> Ints:

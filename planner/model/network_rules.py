@@ -43,6 +43,10 @@ class NetworkRules:
         """Whether they are more than a list of standing repeaters and at most one gateway."""
         return bool(self.max_hops or self.survive or self.ends.any() or self.extra_gateways)
 
+    def passes(self, nodes: int) -> Mask:
+        """Return which pass traffic on, of so many nodes that begin with the stations."""
+        return np.append(~self.ends, np.ones(nodes - len(self.roles), bool))
+
     def required(self, nodes: int) -> Mask:
         """Return which must be joined, of so many nodes that begin with the stations."""
         return np.append(~self.standing, np.ones(nodes - len(self.roles), bool))

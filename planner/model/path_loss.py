@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from planner.errors import PlannerError
-from planner.geometry.arrays import NO_INDICES, Floats, Ints, Points, as_complex
+from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask, Points, as_complex
 from planner.geometry.rulers import Geodesic, Ruler
 from planner.model import site_figures
 from planner.model.limits import MAX_LOSS, MAX_TERRAIN_RELAYS
@@ -129,6 +129,10 @@ class PathLoss(LinkModel):
     def losses(self, relays: Floats, links: Ints) -> Floats:
         """Return the loss of each link in dB, or NaN where the ground is unknown."""
         return self._losses(self.antennas(relays), links)
+
+    def is_measured(self, antennas: Antennas, links: Ints) -> Mask:
+        """Return which of these links have a measured loss in place of the model's."""
+        return self._measured.rows_of(antennas.cells[links]) >= 0
 
     def forecast(self, relays: Floats, links: Ints, losses: Floats | None = None) -> Forecast:
         """Return what to expect of these links. Their `losses` are worked out, unless given."""

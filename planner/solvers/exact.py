@@ -21,7 +21,7 @@ _ITERATIONS_PER_STATION, _MOST_ITERATIONS = 20, 1500
 
 def solve(problem: Problem, control: Control) -> Answer:
     goal = problem.goal
-    if goal.count(0) <= optimum.MAX_RELAYS:
+    if goal.minimises_relays or goal.relays <= optimum.MAX_RELAYS:
         try:
             return optimum.solve(problem, control)
         except optimum.MoreRelaysError:

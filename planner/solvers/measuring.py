@@ -124,9 +124,8 @@ class Measurer:
         stretch, goal, model = self._reduction.tree.stretch, self._goal, self._model
         rules, spans, k = self._scenario.network_rules, self._spans, goal.count(relays)
         if rules and (rules.extra_gateways or rules.standing.any()) and not self._reduction.rules:
-            proven = (
-                Bound()
-            )  # it was for a tree over all the stations, which may be more than needed
+            # The bound was for a tree over all the stations, which may be more than is needed.
+            proven = Bound()
         length = spans.least_length(k, ratio_2.bottleneck if ratio_2 and k == self._beads else None)
         reason = model.floor_reason or length.reason
         quick = Bound(model.floor(length.bottleneck / stretch), reason=reason)

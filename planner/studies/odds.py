@@ -36,14 +36,15 @@ def plan_chance(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> float | N
     if len(scenario.stations) < 2:
         return SUREST
     model, links = scenario.path_loss, _pairs(nodes, plan)
-    forecast = model.forecast(plan.relays, links, np.zeros(len(links)))
+    antennas = model.antennas(plan.relays)
     breaking, headroom = scenario.radio.max_loss + scenario.radio.fade_margin, np.empty(len(links))
     for first in range(0, len(links), _AT_ONCE):
         stop.check()
         some = slice(first, first + _AT_ONCE)
-        headroom[some] = breaking - model.costs(plan.relays, links[some], breaking + _HOPELESS)
+        headroom[some] = breaking - model.costs_between(antennas, links[some], breaking + _HOPELESS)
     usable = headroom >= -_HOPELESS
-    links, headroom, is_measured = links[usable], headroom[usable], forecast.is_measured[usable]
+    links, headroom = links[usable], headroom[usable]
+    is_measured = model.is_measured(antennas, links)
     return joined_chance(rules_in_force(scenario), len(nodes), links, headroom, is_measured, stop)
 
 
@@ -63,16 +64,17 @@ def joined_chance(
         return 0.0
     works = _working(nodes, links, headroom, is_measured, stop)
     stations = np.flatnonzero(~rules.standing)
-    passes = np.append(~rules.ends, np.ones(nodes - len(rules.ends), bool))
+    passes = rules.passes(nodes)
     arcs = np.concatenate([links, links[:, ::-1]])
     order = np.flatnonzero(passes[arcs[:, 0]])
     order = order[arcs[order, 1].argsort(kind="stable")]
+    outward, outward_works = arcs[order], works[order % len(links)]
     joined = np.zeros(works.shape[1], np.uint64)
     if len(stations) == 2:  # two ends need nobody to pass traffic on
         joined |= np.bitwise_or.reduce(works[np.isin(links, stations).all(axis=1)])
     hops = rules.max_hops if rules.max_hops and rules.gateways.any() else nodes
     for sources in _backbone_starts(rules, arcs, passes):
-        reached = _reached(nodes, arcs[order], works[order % len(links)], sources, hops, stop)
+        reached = _reached(nodes, outward, outward_works, sources, hops, stop)
         joined |= np.bitwise_and.reduce(reached[stations])
     return min(float(np.unpackbits(joined.view(np.uint8)).mean()), SUREST)
 

@@ -17,7 +17,7 @@ from planner.terrain.propagation import Propagation
 
 _PRIOR_LINKS = 2  # the uncorrected model counts as so many links that agree with it
 _NEAR_FREQUENCY = 1.5  # as a ratio; a measurement farther off says little about this band
-_FAILED_BY = 2 * MEASURED_SPREAD  # dB, at the least, by which a link that failed is taken to
+_FAILED_BY = 2 * MEASURED_SPREAD  # dB; a link that failed is taken to miss by at least this
 _OUTLYING = 2 * SPREAD  # dB from the correction; an error beyond this counts as only so far off
 _FITTING_ROUNDS = 200
 

@@ -94,7 +94,7 @@ class Preset:
 
 
 def _meshtastic(name: str, region: str, *frequencies: float) -> dict[str, Preset]:
-    """Return a region's presets. The name of each speed picks its default frequency."""
+    """Return a preset for each frequency given: LongFast, then MediumFast, then ShortFast."""
     speeds = ("", "LongFast", -131), ("-medium", "MediumFast", -126), ("-short", "ShortFast", -121)
     return {
         f"meshtastic-{name}{suffix}": Preset(

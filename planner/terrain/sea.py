@@ -29,7 +29,10 @@ def sea_cells(ground: Ground) -> Mask:
 
 
 def dry_cells(ground: Ground, sites: Floats) -> Mask:
-    """Return the known cells that are not sea. If most `sites` stand on it, it is a plain."""
+    """Return the known cells that are not sea.
+
+    If most `sites` stand on what looks like sea, that is a plain at sea level, and counts as dry.
+    """
     known, sea = ~np.isnan(ground.values), sea_cells(ground)
     columns, rows = ground.cells_of(sites).round().clip(0, ground.size - 1).astype(int).T
     return known if sea[rows, columns].mean() > 0.5 else known & ~sea

@@ -8,7 +8,7 @@ from planner.model.units import counted, percent_up
 
 
 def conditions(scenario: Scenario, plan: Plan | None = None) -> str:
-    """Return the rules that `plan` obeys, to follow "no plan". Without one, all, for a title."""
+    """Return the rules that `plan` obeys, to follow "no plan"; without a plan, all the rules."""
     rules, parts = scenario.rules, []
     obeys = not (plan and len(plan.misplaced))
     if obeys and rules.only_candidates:

@@ -143,7 +143,7 @@ def _difference(entries: Sequence[Entry], index: int) -> float | None:
 
 
 def _difference_text(entries: Sequence[Entry], index: int, show: CostFormat) -> str:
-    """Return the signed `_difference`; between two plans of fewest relays, that in their count."""
+    """Return the signed `_difference` or, if both plans minimise relays, how many more one has."""
     first, plan = entries[0][2], entries[index][2]
     if (change := _difference(entries, index)) is None:
         return ""

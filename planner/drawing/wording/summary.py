@@ -129,7 +129,7 @@ def _cost(plan: Plan, free: Plan, show: CostFormat) -> tuple[str, str]:
 
 
 def spare_relays(plan: Plan, enough: int | None) -> str:
-    """Say if the budget is larger than needed. So many relays are known to be `enough`."""
+    """Say if the budget is larger than needed. `enough` is a count known to do as well."""
     goal, used = plan.goal, len(plan.relays) if enough is None else enough
     if goal.minimises_relays or used >= goal.relays or plan.stopped:
         return ""

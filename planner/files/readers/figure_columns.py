@@ -1,4 +1,4 @@
-"""The one place where a column of a table or a layer is claimed for a figure of each site."""
+"""Finds and reads the columns of a table or a layer that give antenna heights."""
 
 from collections.abc import Callable, Sequence
 from itertools import repeat

@@ -156,11 +156,13 @@ def link_batches(scenario: Scenario, plan: Plan | None) -> Iterator[list[Link]]:
         return
     nodes, order = plan.nodes(scenario.stations.points), np.argsort(-plan.costs, kind="stable")
     name, radio = partial(plan.node_name, scenario.stations), scenario.radio
+    masts = scenario.stations.heights(scenario.station_height)
+    if plan.relay_heights is not None:
+        masts = np.append(masts, plan.relay_heights)
 
     def judged(chosen: Ints) -> list[Sequence[Any]]:
         if plan.forecast is None or plan.relay_heights is None:
             return []
-        masts = np.append(scenario.stations.heights(scenario.station_height), plan.relay_heights)
         forecast = plan.forecast.take(chosen)
         return [
             known(forecast.losses.round(2)),

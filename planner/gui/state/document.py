@@ -109,10 +109,10 @@ class Document(QObject):
             goes_on = runner.busy and not plan and before.asks_the_same(scenario)
             self._kept.keep(self._revision, None if goes_on else runner.plan_to_restore)
         self._revision, kind = revision, self.selection.kind
-        kinds = [each for each, _ in self.selection.pair] or [kind] * bool(
-            len(self.selection.indices)
-        )
-        if any(_count(before, each) != _count(scenario, each) for each in kinds):
+        kinds = {kind, *(each for each, _ in self.selection.pair)}
+        if len(self.selection.indices) and any(
+            _count(before, each) != _count(scenario, each) for each in kinds
+        ):
             self.selection = Selection(kind)
         # In the order of any other edit: all hear of the scenario, and then of its plan.
         if runner and plan:

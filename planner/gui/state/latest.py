@@ -29,7 +29,7 @@ class Latest:
         return self._task is not None or self._pause.isActive()
 
     def after_pause(self, milliseconds: int, start: Callable[[], None]) -> None:
-        """Call `start`, which may `run` a job, once this has not been asked again for so long."""
+        """Call `start`, which may `run` a job, after a wait. A further call takes its place."""
         self._start = start
         self._pause.start(milliseconds)
 

@@ -104,7 +104,7 @@ class RuleRounds(Rounds):
                 incumbent.consider(network)
 
     def shortfall(self) -> float:
-        return 0.0
+        return 0.0  # this search has no measure of how near it is to a first plan
 
     def failure(self) -> Exception:
         if self._goal.minimises_relays:

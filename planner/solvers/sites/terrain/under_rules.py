@@ -118,7 +118,7 @@ class _TreeLedRounds(RuleRounds):
         return self._incumbent.score <= self._tree.incumbent.score * (1 + TIE) < math.inf
 
     def _starts(self, budget: int) -> list[Points]:
-        """Return none if there is a plan: a round of the tree's search does far better."""
+        """Return no starts if there is a plan: a round of the tree's search does far better."""
         return [] if self._incumbent.exists else super()._starts(budget)
 
     def _boldest_aim(self) -> float:
