@@ -33,11 +33,11 @@ class Selection:
         own: list[tuple[Kind, int]] = [(self.kind, index) for index in self.indices.tolist()]
         return [*own, self.partner] if self.partner else own
 
-    def toggled(self, kind: Kind, index: int) -> "Selection":
-        """Return it with one more thing or one less. A lone site gains any other as its partner."""
+    def toggled(self, kind: Kind, index: int, may_pair: bool) -> "Selection":
+        """Return it with one more thing or one less. If it `may_pair`, a site gains a partner."""
         if self.partner == (kind, index):
             return Selection(self.kind, self.indices)
         paired = Selection(self.kind, self.indices, (kind, index))
-        if kind not in (self.kind, Kind.LINK, Kind.ZONE) and paired.pair:
+        if may_pair and kind not in (self.kind, Kind.LINK, Kind.ZONE) and paired.pair:
             return paired
         return Selection(kind, np.setxor1d(self.of(kind), [index]))

@@ -192,3 +192,28 @@ def test_any_cells_give_links_or_our_own_error(tmp_path_factory, rows):
     assert np.isfinite(found.measurements.table).all() and len(found.numbers) == len(
         found.measurements
     )
+
+
+@pytest.mark.parametrize(
+    ("heading", "heard", "silent"),
+    [("hops", "0", ""), ("hop_limit,hop_start", "3,3", ","), ("hop_limit", "3", "")],
+)
+def test_a_link_that_failed_has_no_hops_and_is_no_repeated_packet(read, heading, heard, silent):
+    found = read(f"from,to,rssi,{heading}", f"Mill,Farm,-90,{heard}", f"Farm,Mill,lost,{silent}")
+    assert found.numbers.tolist() == [2, 3] and found.measurements.table[:, -1].tolist() == [0, 1]
+
+
+def test_a_failure_may_stand_in_place_of_an_snr(read):
+    found = read("from,to,snr", "Mill,Farm,-10", "Farm,Mill,no signal")
+    assert found.measurements.table[:, -1].tolist() == [0, 1]
+
+
+def test_a_frequency_marked_as_missing_is_the_radios(read):
+    found = read("from,to,rssi,frequency", *(f"Mill,Farm,-90,{cell}" for cell in ("", "-", "N/A")))
+    assert found.measurements.table[:, 6].tolist() == [869.525] * 3
+
+
+@pytest.mark.parametrize(("heading", "is_assumed"), [("tx_power", True), ("power (W)", False)])
+def test_the_unit_assumed_for_a_power_is_said(read, heading, is_assumed):
+    found = read(f"from,to,rssi,{heading}", "Mill,Farm,-90,5")
+    assert ("A power with no unit is taken to be in dBm." in found.notices) == is_assumed

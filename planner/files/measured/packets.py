@@ -20,23 +20,23 @@ _PLACES_OF_A_WALK, _PLACE = 4, 1e-3  # so many squares of this side, in degrees
 
 def leave_out_repeated(rows: LinkRows) -> None:
     rows.leave_out(rows.ticks("via_mqtt"), "that came by the internet")
-    cause = "that another node repeated"
+    cause, heard = "that another node repeated", ~rows.failed()
     if rows.has("hops"):
-        rows.leave_out(rows.counts("hops") != 0, cause)
+        rows.leave_out(heard & (rows.counts("hops") != 0), cause)
     elif rows.has("hop_limit") and rows.has("hop_start"):
-        rows.leave_out(rows.counts("hop_limit") != rows.counts("hop_start"), cause)
+        rows.leave_out(heard & (rows.counts("hop_limit") != rows.counts("hop_start")), cause)
     elif rows.has("hop_limit"):
         # A test's own packets start with another hop limit than the rest of the traffic.
         of_test = np.array([bool(_RANGE_TEST.match(text)) for text in rows.texts("payload")], bool)
         if of_test.any():
-            rows.leave_out(~of_test, "of other traffic, which may have been repeated")
+            rows.leave_out(heard & ~of_test, "of other traffic, which may have been repeated")
         left = rows.counts("hop_limit")
         senders = np.unique(rows.texts(rows.columns.ends[0].name), return_inverse=True)[1]
         highest = np.zeros(len(left))
         np.maximum.at(highest, senders, np.where(rows.kept & np.isfinite(left), left, 0))
         # Any other highest may be that of a sender who was only ever heard through a repeater.
         is_direct = (left == highest[senders]) & np.isin(left, (highest.max(), _USUAL_HOP_LIMIT))
-        rows.leave_out(~is_direct, f"{cause}, going by the hop limit")
+        rows.leave_out(heard & ~is_direct, f"{cause}, going by the hop limit")
 
 
 def signals(rows: LinkRows) -> Floats:

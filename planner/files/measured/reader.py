@@ -199,4 +199,6 @@ def _losses(rows: LinkRows, sites: Sites, radio: Radio, failed: Mask) -> Floats:
             "Signals became losses by the table's power and gains, or else the site's own, or else "
             f"{radio.power:g} dBm with {radio.transmit_gain:g} and {radio.receive_gain:g} dBi."
         )
+    if (by_signal & np.isfinite(stated[0]) & rows.kept).any() and not rows.unit("power"):
+        rows.notices.append("A power with no unit is taken to be in dBm.")
     return losses

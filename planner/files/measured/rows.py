@@ -66,8 +66,12 @@ class LinkRows:
         at = self._at(column)
         return ["" if at is None else tidy(unguarded(cell(row, at))) for row in self.cells]
 
+    def unit(self, column: int | str | None) -> str:
+        """Return the unit of level that a column's heading names; empty if it names none."""
+        return levels.unit_in(self._heading(column))
+
     def levels(self, column: int | str | None, wanted: str) -> Floats:
-        unit = levels.unit_in(self._heading(column)) or wanted
+        unit = self.unit(column) or wanted
         unit = "dbm" if (unit, wanted) == ("db", "dbm") else unit  # as RSSI is often headed
         return self._figures(column, lambda text: levels.level(text, unit, wanted))
 
@@ -107,7 +111,7 @@ class LinkRows:
             unit = _FREQUENCY_UNIT.search(text) or _FREQUENCY_UNIT.search(heading)
             value = number(_FREQUENCY_UNIT.sub("", text), "," if "," in text else ".")
             if value is None:
-                return levels.UNREADABLE if text else math.nan
+                return math.nan if text in levels.EMPTY else levels.UNREADABLE
             return value * _MEGAHERTZ[unit[0] if unit else "hz" if value > 1e7 else "mhz"]
 
         return self._figures("frequency", megahertz)
@@ -115,7 +119,7 @@ class LinkRows:
     def failed(self) -> Mask:
         """Return whether each link is said not to work, in place of its level or beside it."""
         failed = np.array([text == "0" for text in self.texts("works")], bool)
-        for kind in ("works", "loss", "signal"):
+        for kind in ("works", "loss", "signal", "snr"):
             failed |= np.array([text.casefold() in _FAILED for text in self.texts(kind)], bool)
         return failed
 

@@ -9,7 +9,7 @@ UNREADABLE = math.inf  # a cell that holds something, but no level
 LEVEL_UNITS = ("dbm", "dbw", "mw", "w", "dbi", "dbd", "db")
 _MILLIWATTS = {"mw": 1.0, "w": 1e3}
 _OFFSETS = {("dbw", "dbm"): 30.0, ("db", "dbi"): 0.0, ("dbd", "dbi"): 2.15}
-_EMPTY = ("", "-", "nan", "null", "na", "n/a", "#n/a")
+EMPTY = ("", "-", "nan", "null", "na", "n/a", "#n/a")
 _CELL = re.compile(r"(.*[^a-z ]) ?([a-z]*)")
 
 
@@ -35,7 +35,7 @@ def level(text: str, unit: str, wanted: str) -> float:
     It is in `unit`, unless it names its own. Units are in lower case.
     """
     text = plain(text[:200]).casefold()
-    if text in _EMPTY:
+    if text in EMPTY:
         return math.nan
     if not (found := _CELL.fullmatch(text)):
         return UNREADABLE

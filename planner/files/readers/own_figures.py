@@ -64,7 +64,7 @@ def with_own_figures(sites: Sites, is_export: bool) -> tuple[Sites, list[str]]:
             continue
         sites, sources[figure] = sites.with_figures({figure: values}), heading
         if heading != figure.column:
-            notices.append(f"Read {brief(heading)} as each site's {figure.noun}, in {figure.unit}.")
+            notices.append(f"Read {brief(heading)} as each site's {figure.noun}.")
         if len(wrong):
             names = ", ".join(brief(sites.name(row)) for row in wrong[:_NAMED].tolist())
             notices.append(

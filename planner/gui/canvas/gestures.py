@@ -109,7 +109,9 @@ class SelectBox(Gesture):
 
     def click(self) -> None:
         if hit := self._hit:
-            self.workspace.document.select(self.surface.picture.selection.toggled(*hit))
+            picture = self.surface.picture
+            may_pair = bool(picture.scenario.ground)  # only elevation gives a pair a link to show
+            self.workspace.document.select(picture.selection.toggled(*hit, may_pair))
 
     def drop(self) -> None:
         box = self._box

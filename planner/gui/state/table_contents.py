@@ -49,6 +49,7 @@ class TableColumn(NamedTuple):
     style: str = ""  # a figure's format; empty for text
     field: Field | SiteFigure | None = None
     caption: str = ""  # where it is shown shorter than it is copied
+    ranks: Callable[[Ints], Floats] | None = None  # to sort by, where the texts would mislead
 
     @property
     def numeric(self) -> bool:
@@ -196,7 +197,7 @@ class _Links(Contents):
                 figures("Margin (dB)", ".1f", lambda links: links.margins(radio)),
                 TableColumn("Grade", lambda rows: _GRADE_NAMES[self._grades(rows)]),
                 figures("Signal (dBm)", "z.0f", lambda links: links.signals(radio)),
-                TableColumn("Chance", self._chances),
+                TableColumn("Chance", self._chances, ranks=lambda at: forecast(at).chances(radio)),
             ]
 
     def items(self, rows: Ints) -> Ints:

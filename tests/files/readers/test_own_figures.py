@@ -74,3 +74,7 @@ def test_properties_give_figures_and_standing_repeaters_too():
         [22, 30.5],
     )
     assert sites.roles.tolist() == [Role.STANDING, Role.REPEATS]
+
+
+def test_watts_are_not_said_to_be_read_as_dbm():
+    assert "Read 'power_w' as each site's power." in listed("power_w", "1", "2").notices

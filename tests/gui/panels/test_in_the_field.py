@@ -9,10 +9,16 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit
 
 from planner.drawing.selection import Kind, Selection
 from planner.files.scenario.writer import save_scenario
+from planner.gui.state.editing.row_order import Arrangement, row_order
+from planner.gui.state.table_contents import contents_of
 from planner.gui.studies.measured_window import MeasuredWindow
+from planner.model.question import Question
 from planner.model.rules import Rules
+from planner.model.scenario import Scenario
 from planner.model.site_figures import GAIN, SURROUNDINGS
 from planner.model.sites import Role, Sites
+from planner.stopping import NEVER
+from planner.terrain.forecast import Forecast
 from tests.elevation_files import srtm
 from tests.gui.driver import (
     SHIFT,
@@ -129,6 +135,22 @@ def test_any_two_sites_show_the_link_between_them(user):
         user.click(other, SHIFT)
         assert card_of(user).plot.section.link.profile.masts == masts
         assert user.window.profiles.title.text() == title
+
+
+def test_without_elevation_a_site_of_another_kind_takes_the_selection(user):
+    plan = user.load(Scenario(Sites.of([(0, 0), (10, 0)]), Question(1)))
+    user.click(user.scenario.stations.points[0])
+    user.click(plan.relays[0], SHIFT)
+    assert user.document.selection.of(Kind.RELAY).tolist() == [0]
+
+
+def test_links_sort_by_their_chance_and_not_by_its_words(user):
+    plan = user.load(valleys(k=0))
+    plan = replace(plan, forecast=Forecast.of(np.array([100.0, 200.0])))
+    links = contents_of(Kind.LINK, user.scenario, plan)
+    column = links.headings.index("Chance")
+    rows = row_order(links, Arrangement(column), NEVER)
+    assert [links.text(row, column) for row in rows] == ["under 1 in 10", "over 9 in 10"]
 
 
 def entering(text):

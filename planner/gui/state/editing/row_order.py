@@ -33,7 +33,7 @@ def row_order(contents: Contents, wanted: Arrangement, stop: Stop) -> Ints:
         return rows
     if wanted.descending:  # reversed twice, so that equal rows keep their order
         rows = rows[::-1]
-    values = contents.columns[column].values
+    values = contents.columns[column].ranks or contents.columns[column].values
     keys = _keys([values(block) for block in _blocks(rows, stop)], stop)
     missing = np.isnan(keys) if keys.dtype.kind == "f" else keys == b""
     order = keys.argsort(kind="stable")[:: -1 if wanted.descending else 1]
