@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import closing
 from functools import partial
 from typing import Any
+from urllib.parse import quote
 
 import numpy as np
 
@@ -43,7 +44,8 @@ def gather_geopackage(source: Source, gatherer: Gatherer) -> None:
                 "Another program has it open, and its latest edits may be missing. Close it there "
                 "to have them."
             )
-        address = f"{path.absolute().as_uri()}?mode=ro&immutable=1"
+        # Slashes are escaped too, as SQLite refuses the host that a share's //nas/ would name.
+        address = f"file:{quote(bytes(path.absolute()), safe='')}?mode=ro&immutable=1"
         try:
             with closing(sqlite3.connect(address, uri=True)) as database:
                 _confine(database, source.size)

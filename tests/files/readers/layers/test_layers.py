@@ -1,8 +1,10 @@
 """Sites from GIS layers and folders, with their properties."""
 
 import json
+import os
 import shutil
 import subprocess
+from pathlib import Path, PureWindowsPath
 
 import numpy as np
 import pytest
@@ -185,3 +187,14 @@ def test_properties_stay_with_their_sites_in_a_long_list(read):
     sites = read(collection(*features)).sites
     assert sites.names.tolist() == [f"N{n}" for n in rows]
     assert sites.columns["p1"].tolist() == [str(n) if n % 3 == 1 else "" for n in rows]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="it would need a real share")
+@pytest.mark.parametrize("name", ["masts.gpkg", "Mühle 50% #1?.gpkg"])
+def test_a_geopackage_opens_where_its_address_would_name_a_host(tmp_path, monkeypatch, name):
+    (tmp_path / name).write_bytes(geopackage({"masts": NAMED}))
+    # Two slashes lead to the root here, and Windows takes what follows them for a host.
+    monkeypatch.setattr(Path, "as_uri", lambda path: PureWindowsPath(path).as_uri())
+    assert read_file(Path(f"/{tmp_path}", name)).sites.points.tolist() == [
+        list(point) for point in POINTS[:2]
+    ]
