@@ -1,12 +1,13 @@
 """The one HTTP client, for tiles of any kind. It asks little, and takes no for an answer."""
 
+import itertools
 import time
 from collections.abc import Iterable
 from email.utils import parsedate_to_datetime
 from functools import cached_property, partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Qt, QTimer, QUrl, Signal
+from PySide6.QtCore import QLockFile, QObject, Qt, QTimer, QUrl, Signal
 from PySide6.QtNetwork import (
     QNetworkAccessManager,
     QNetworkDiskCache,
@@ -83,9 +84,20 @@ class TileClient(QObject):
 
     @cached_property
     def _network(self) -> QNetworkAccessManager:
-        network = QNetworkAccessManager(self)
+        """Qt allows a folder only one cache, so the clients of one parent share theirs."""
+        owner, folder = self.parent() or self, str(self._cache_folder)
+        if network := owner.findChild(QNetworkAccessManager, folder):
+            return network
+        network = QNetworkAccessManager(owner)
+        network.setObjectName(folder)
         cache = QNetworkDiskCache(network)  # it honours the server's expiry headers
-        cache.setCacheDirectory(str(self._cache_folder))
+        for number in itertools.count(1):  # another window may hold the folder
+            cache.setCacheDirectory(f"{folder}-{number}" if number > 1 else folder)
+            lock = QLockFile(f"{cache.cacheDirectory()}/lock")
+            lock.setStaleLockTime(0)  # it lasts as long as its process
+            if lock.tryLock(0) or lock.error() != QLockFile.LockError.LockFailedError:
+                break
+        network.destroyed.connect(lambda: lock.unlock())
         cache.setMaximumCacheSize(_CACHE_BYTES)
         network.setCache(cache)
         return network

@@ -1,7 +1,9 @@
 import time
 from email.utils import formatdate
+from pathlib import Path
 
 import pytest
+import shiboken6
 from PySide6.QtCore import QObject
 
 from planner.gui.state import tile_client
@@ -83,3 +85,30 @@ def test_it_backs_off_gives_up_and_recovers_at_the_next_wish(client, server, mon
     client.want(TILES)
     wait_until(lambda: len(client.answers) == len(TILES), 30)
     assert not client.trouble
+
+
+def test_a_folder_has_one_cache_and_what_it_holds_outlasts_it(qapp, server, tmp_path):
+    def fetched_into(owner):
+        client = TileClient(server.address, tmp_path / "tiles", owner)
+        client.want(TILES[:1])
+        wait_until_idle(client)
+        return client._network.cache()
+
+    window, other_window = QObject(), QObject()
+    cache = fetched_into(window)
+    assert fetched_into(window) is cache and len(server.asked) == 1
+    assert Path(cache.cacheDirectory()) == tmp_path / "tiles"
+    assert Path(fetched_into(other_window).cacheDirectory()) == tmp_path / "tiles-2"
+    shiboken6.delete(window)
+    assert Path(fetched_into(later := QObject()).cacheDirectory()) == tmp_path / "tiles"
+    assert len(server.asked) == 2 and later
+
+
+def test_tiles_arrive_though_the_cache_cannot_be_written(qapp, server, tmp_path):
+    (tmp_path / "file").touch()
+    owner, answers = QObject(), {}
+    client = TileClient(server.address, tmp_path / "file" / "tiles", owner)
+    client.answered.connect(answers.__setitem__)
+    client.want(TILES[:1])
+    wait_until_idle(client)
+    assert answers == {TILES[0]: b"tile"}
