@@ -17,7 +17,7 @@ from planner.geometry.arrays import Floats, Ints, Mask
 UNUSED = 1e-6
 _SLACK = 1e-4  # far above HiGHS's tolerances
 _IDLE_STEPS = 5  # a cut that was slack for so long is dropped
-_SOLVED, _INFEASIBLE = 0, 2
+_SOLVED, _OUT_OF_TIME, _INFEASIBLE = 0, 1, 2
 
 
 class Cuts(NamedTuple):
@@ -42,6 +42,7 @@ class BranchAndCut:
         self._program, self._relays = program, relays
         self.chosen: Ints | None = None
         self.at_least = 0  # relays that every plan needs
+        self.faults = 0  # programs that HiGHS failed on for another reason than time
         count, columns = len(program.choices), len(program.usable) + len(program.choices)
         self._cuts = Cuts(sparse.csr_array((0, columns)), np.zeros(0))
         self._idle, self._value = np.zeros(0, np.int64), 0.0
@@ -59,7 +60,7 @@ class BranchAndCut:
         return int(self._cuts.rows.nnz + self._program.constraints.A.nnz)
 
     def step(self, seconds: float) -> bool:
-        """Solve one program. False if `seconds` were too few."""
+        """Solve one program. Return False if `seconds` were too few, or if HiGHS failed."""
         (least, most), program, cuts = self._branches[-1], self._program, self._cuts
         zeros = np.zeros(len(program.usable))
         result = milp(
@@ -68,9 +69,12 @@ class BranchAndCut:
             bounds=Bounds(np.concatenate([zeros, least]), np.append(program.usable, most)),
             options={"time_limit": seconds},
         )
-        if result.status not in (_SOLVED, _INFEASIBLE):
+        # scipy gives a model that HiGHS rejects the same status, and only the message differs.
+        refuted = result.status == _INFEASIBLE and "infeasible" in result.message.lower()
+        if result.status != _SOLVED and not refuted:
+            self.faults += result.status != _OUT_OF_TIME
             return False
-        needed = math.ceil(result.fun - _SLACK) if result.status == _SOLVED else self._relays + 1
+        needed = self._relays + 1 if refuted else math.ceil(result.fun - _SLACK)
         if not least.any() and most.all():
             self.at_least = max(self.at_least, needed)
         if needed > self._relays:

@@ -17,7 +17,7 @@ from planner.solvers.best.builder import LayoutBuilder, Skeleton
 from planner.solvers.bounds.strong import strong_bound
 from planner.solvers.components.listing import TooManyError
 from planner.solvers.components.polygons import SQUARE
-from planner.solvers.components.verdict import discounted_count, overshoot, verdict_on
+from planner.solvers.components.verdict import ProgramError, discounted_count, overshoot, verdict_on
 from planner.solvers.control import Control
 from planner.solvers.layout import Layout
 from planner.solvers.problem import Bound, Problem
@@ -66,7 +66,7 @@ class Prover:
         if not self.excess:
             if not (small := max(self._size()) <= _FEW):
                 yield self._moats(min(_MOATS_SHARE * self._control.seconds_left, _MOATS_SECONDS))
-            with contextlib.suppress(TooManyError):
+            with contextlib.suppress(TooManyError, ProgramError):
                 # A plan round zones may be far above the optimum that the proof has to reach.
                 if self._zoned or not small:
                     yield from self._discounted()
@@ -75,7 +75,7 @@ class Prover:
         yield self._moats(math.inf)
 
     def to_the_end(self) -> Iterator[Bound | Layout]:
-        """The same, by full components alone. It raises TooManyError, or Stopped."""
+        """The same, by full components alone. It raises TooManyError, ProgramError or Stopped."""
         yield from self._closing_in(*_FINE[self._metric])
 
     @property
@@ -169,4 +169,5 @@ class Prover:
 
 def warm_up() -> None:
     corners = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [1.0, 1.0]])
-    verdict_on(corners, 0.75, 1, 32, Control())
+    with contextlib.suppress(ProgramError):
+        verdict_on(corners, 0.75, 1, 32, Control())

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.errors import PlannerError
 from planner.geometry.arrays import Floats, as_complex, as_pairs
 from planner.solvers.branch_and_cut import BranchAndCut
 from planner.solvers.components.discount import discounted
@@ -16,6 +17,11 @@ from planner.solvers.control import Control
 _PROGRAM_SECONDS = 0.1  # at first, as HiGHS cannot be interrupted
 _SMALL = 4  # clusters in the components that set the discount
 _FEW_PROGRAMS = 12  # later ones seldom raise the count
+_MOST_FAULTS = 3
+
+
+class ProgramError(PlannerError):
+    """HiGHS keeps failing on a linear program, so the proof cannot go on."""
 
 
 class Verdict(NamedTuple):
@@ -78,6 +84,8 @@ def _joined(
         control.progress(f"Proving: choosing among {len(components):,} components")
         if search.step(seconds):
             programs -= 1
-        else:
+        elif search.faults < _MOST_FAULTS:
             seconds *= 2
+        else:
+            raise ProgramError("The proof's solver, HiGHS, fails on these stations. Use best.")
     return search
