@@ -46,7 +46,8 @@ class Control(Stop):
 
     def within(self, seconds: float) -> "Control":
         """Return a silent control for one step, which ends with this one or after `seconds`."""
-        return Control(stop=self, deadline=min(self._deadline, time.perf_counter() + seconds))
+        deadline = min(self._deadline, time.perf_counter() + seconds)
+        return Control(stop=self, deadline=deadline, is_done=self._is_done)
 
     def stage(self, seconds: float, on_answer: Callable[[Answer], None] | None = None) -> "Control":
         """Return a control with a deadline of its own, whose answers may go to `on_answer`."""
