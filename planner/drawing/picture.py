@@ -237,3 +237,8 @@ class Frame:
         stations = self.stations if earlier is None else PixelPoints(earlier.points, self.view)
         relays = self.relays if plan is self.picture.plan else PixelPoints(plan.relays, self.view)
         return PixelLinks(plan, stations, relays, self.view)
+
+
+def short_credit(credit: str) -> str:
+    """Return a ground's credit without the providers' full statements, for where room is short."""
+    return credit.partition(". In full: ")[0]

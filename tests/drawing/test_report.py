@@ -3,6 +3,7 @@
 import re
 import shutil
 import subprocess
+import unicodedata
 from dataclasses import replace
 from datetime import date
 from xml.etree import ElementTree
@@ -13,6 +14,7 @@ import pytest
 from planner.drawing.export.headless import export_picture
 from planner.drawing.export.report import links, sites
 from planner.drawing.export.sheet import printed_credit
+from planner.files.elevation.web_tiles import SOURCES
 from planner.model.question import Question
 from planner.model.rules import Rules
 from planner.model.scenario import Scenario
@@ -160,3 +162,14 @@ def test_print_gives_the_street_map_s_licence():
     assert (
         "/copyright" in printed_credit("© OpenStreetMap, © Topo") and printed_credit("Us") == "Us"
     )
+
+
+@needs_poppler
+@pytest.mark.parametrize("source", SOURCES, ids=lambda source: source.name)
+def test_the_credit_for_downloaded_ground_is_printed_whole(report, source):
+    scenario, plan = hilly_scenario()
+    text = report(replace(scenario, ground=replace(scenario.ground, credit=source.credit)), plan)
+    text = unicodedata.normalize("NFKC", text)  # for ligatures
+    # A line may break at a hyphen or a slash.
+    assert re.sub(r"\W", "", f"Elevation: {source.credit}") in re.sub(r"\W", "", text)
+    assert text.count("In full") <= 1

@@ -12,7 +12,7 @@ from planner.drawing.layers.plan import bottleneck_pieces, bottleneck_style, edg
 from planner.drawing.layers.towns import paint_towns
 from planner.drawing.lettering import fitted, text_font
 from planner.drawing.palette import LIGHT, translucent
-from planner.drawing.picture import Frame
+from planner.drawing.picture import Frame, short_credit
 from planner.drawing.strokes import clipped, pen
 from planner.drawing.viewport import round_step
 from planner.geometry.arrays import Floats
@@ -125,7 +125,7 @@ def _paint_credit(painter: QPainter, frame: Frame) -> QRectF:
     credits = [ground.credit if ground else "", " · ".join(filter(None, sources))]
     # The sources of the map come last, and the ground's credit is cut rather than theirs.
     room = view.width - 2 * INSET - fitted(f" · {credits[1]}", view.width, 10)[1]
-    credits[0] = fitted(credits[0][:300], max(room, 0), 10)[0]
+    credits[0] = fitted(short_credit(credits[0])[:300], max(room, 0), 10)[0]
     text, width = fitted(" · ".join(filter(None, credits)), view.width, 10)
     box = QRectF(view.width - INSET - width - 3, view.height - 14, width + 6, 13)
     if frame.relief:

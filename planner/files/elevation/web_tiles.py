@@ -52,7 +52,18 @@ SOURCES = (
     TileSource(
         "AWS Terrain Tiles",
         "https://s3.amazonaws.com/elevation-tiles-prod/terrarium/{z}/{x}/{y}.png",
-        "Terrain Tiles by Mapzen, from USGS, NOAA and others (github.com/tilezen/joerd)",
+        "Terrain Tiles by Mapzen, from USGS, NOAA and others (github.com/tilezen/joerd). In full: "
+        # The providers' own wording, from docs/attribution.md there. See `short_credit`.
+        "3DEP, GMTED2010 and SRTM data courtesy of the U.S. Geological Survey; ETOPO1: U.S. "
+        "National Oceanic and Atmospheric Administration; ArcticDEM: DEM(s) were created from "
+        "DigitalGlobe, Inc., imagery and funded under National Science Foundation awards 1043681, "
+        "1559691, and 1542736; © Commonwealth of Australia (Geoscience Australia) 2017; © offene "
+        "Daten Österreichs – Digitales Geländemodell (DGM) Österreich; contains information "
+        "licensed under the Open Government Licence – Canada; produced using Copernicus data and "
+        "information funded by the European Union - EU-DEM layers; source: INEGI, Continental "
+        "relief, 2016; Copyright 2011 Crown copyright (c) Land Information New Zealand and the New "
+        "Zealand Government (All rights reserved); © Kartverket; © Environment Agency copyright "
+        "and/or database right 2015. All rights reserved",
         256,
         15,
         130_000,

@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QObject, QTimer
 
+from planner.drawing.picture import short_credit
 from planner.errors import PlannerError
 from planner.files.elevation.area import Area, area_round
 from planner.files.elevation.finding import ELEVATION_SUFFIXES
@@ -156,7 +157,8 @@ class ElevationCommands(QObject):
 
     def _is_downloaded(self) -> bool:
         ground = self._workspace.scenario.ground
-        return any(ground and ground.credit == source.credit for source in SOURCES)
+        credits = {short_credit(source.credit) for source in SOURCES}  # older files hold no more
+        return ground is not None and short_credit(ground.credit) in credits
 
     def _refuses(self) -> bool:
         scenario = self._workspace.scenario

@@ -89,6 +89,7 @@ class DownloadDialog(QDialog):
                 f"with the scenario.\n{source.credit}"
             )
             self.status.show_text("")
+            self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
         self._start.setEnabled(self.tile_window is not None)
 
     def _begin(self) -> None:

@@ -6,10 +6,12 @@ from PySide6.QtWidgets import QComboBox, QLineEdit
 
 from planner.files.elevation.web_tiles import SOURCES
 from planner.files.opening import read_file
+from planner.gui.commands.elevation import ElevationCommands
 from planner.gui.look.assets import examples
 from planner.solvers.pipeline import solve_scenario
 from planner.terrain.radio import Grade
 from tests.elevation_files import ascii_text, geotiff, hills, slope, srtm, terrarium
+from tests.files.samples import hilly_scenario
 from tests.gui.driver import choose_file, drop, press, pressing, scenario_of, type_into, wait_until
 from tests.tile_server import serving
 
@@ -176,3 +178,29 @@ def test_the_examples_show_what_they_are_for():
     assert grades.count(Grade.FAILING) >= 3 and Grade.UNKNOWN not in grades
     scenario, plan = solved("Highlands and islands")
     assert scenario.rules.on_land and len(plan.relays) and not len(scenario.misplaced(plan.relays))
+
+
+@pytest.mark.parametrize(
+    "credit",
+    [
+        *(source.credit for source in SOURCES),
+        "Terrain Tiles by Mapzen, from USGS, NOAA and others (github.com/tilezen/joerd)",
+    ],
+    ids=["Mapterhorn", "AWS", "AWS, as older scenarios hold it"],
+)
+def test_downloaded_ground_is_known_by_its_credit(user, credit):
+    scenario = hilly_scenario()[0]
+    user.load(replace(scenario, ground=replace(scenario.ground, credit=credit)))
+    assert user.window.findChild(ElevationCommands)._is_downloaded()
+
+
+def test_the_whole_credit_fits_the_download_dialog(user, server):
+    def look(dialog):
+        dialog.source.setCurrentText("AWS Terrain Tiles")
+        terms = dialog._terms
+        wait_until(lambda: terms.height() >= terms.heightForWidth(terms.width()), 3)
+        assert "Kartverket" in terms.text() and dialog.height() < 600
+        press(dialog, "Cancel")
+
+    with user.answering(look):
+        user.command("Get elevation for this area")

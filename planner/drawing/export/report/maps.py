@@ -140,4 +140,4 @@ def _write(pages: Pages, sheet: MapSheet) -> None:
         if ground and (ground.credit or ground.name)
         else "",
     ]
-    pages.text(" ".join(filter(None, credits)), QUIET._replace(size=9), most=6)
+    pages.text(" ".join(filter(None, credits)), QUIET._replace(size=9), most=14)
