@@ -12,6 +12,7 @@ import pytest
 from planner.files.exporting import LINKS_CSV
 from planner.files.opening import read_file
 from planner.files.site_list import ImportOptions
+from planner.terrain.forecast import Forecast
 from tests.files.samples import chain_plan, hilly_scenario
 from tests.files.test_exporting import FORMATS, exported
 
@@ -117,3 +118,14 @@ def test_gdal_finds_the_heights(tmp_path, suffix):
     path = exported(tmp_path, suffix, *hilly_scenario())
     told = subprocess.run(["ogrinfo", "-ro", "-al", path], capture_output=True, text=True)
     assert told.stderr == "" and re.search(r"antenna_height_m \(\w+\) = 2.5", told.stdout)
+
+
+@pytest.mark.parametrize("suffix", [".kml", ".gpx"])
+@pytest.mark.parametrize("loss", [120.046, 120.054, 120.146, 120.154, 120.246, 120.254])
+def test_a_loss_in_words_is_rounded_once(tmp_path, suffix, loss):
+    scenario, plan = hilly_scenario()
+    plan = replace(plan, forecast=Forecast.of(np.full(len(plan.links), loss)))
+    text = exported(tmp_path, suffix, scenario, plan).read_text("utf-8")
+    assert set(re.findall(r"Loss (\S+) dB, margin (\S+) dB", text)) == {
+        (f"{loss:.1f}", f"{137 - loss:.1f}")
+    }

@@ -1,11 +1,11 @@
 """What goes into every export, as batches of plain values."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise, repeat
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -48,6 +48,7 @@ class Link(NamedTuple):
     start: Position
     end: Position
     figures: Properties
+    unrounded: Sequence[float] = ()  # loss, margin, signal and chance, for words to round once
 
     @property
     def name(self) -> str:
@@ -160,18 +161,22 @@ def link_batches(scenario: Scenario, plan: Plan | None) -> Iterator[list[Link]]:
     if plan.relay_heights is not None:
         masts = np.append(masts, plan.relay_heights)
 
-    def judged(chosen: Ints) -> list[Sequence[Any]]:
+    def judged(chosen: Ints) -> tuple[Iterable[Any], ...]:
         if plan.forecast is None or plan.relay_heights is None:
-            return []
+            return (repeat({}),)
         forecast = plan.forecast.take(chosen)
-        return [
-            known(forecast.losses.round(2)),
-            known(forecast.margins(radio).round(2)),
+        losses, margins = forecast.losses, forecast.margins(radio)
+        signals, chances = forecast.signals(radio), forecast.chances(radio)
+        figures: list[Sequence[Any]] = [
+            known(losses.round(2)),
+            known(margins.round(2)),
             grade_names(forecast.grades(radio)),
             *masts[plan.links[chosen]].T.tolist(),
-            known(forecast.signals(radio).round(2)),
-            known(forecast.chances(radio).round(3)),
+            known(signals.round(2)),
+            known(chances.round(3)),
         ]
+        unrounded = np.column_stack([losses, margins, signals, chances]).tolist()
+        return _by_name(link_fields(plan), figures), unrounded
 
     for rows in stretches(len(order)):
         chosen = order[rows]
@@ -185,8 +190,7 @@ def link_batches(scenario: Scenario, plan: Plan | None) -> Iterator[list[Link]]:
             ends,
         )
         names = (map(name, first.tolist()), map(name, second.tolist()))
-        figures = _by_name(link_fields(plan), judged(chosen))
-        yield list(map(Link, *names, *(column.tolist() for column in columns), figures))
+        yield list(map(Link, *names, *(column.tolist() for column in columns), *judged(chosen)))
 
 
 def grade_names(grades: Ints) -> list[str]:
@@ -229,10 +233,9 @@ def link_text(link: Link, scenario: Scenario) -> str:
     text = f"{scenario.length_format(link.length)}, bearing {link.bearing:.1f}°"
     if not link.figures:
         return text
-    loss, margin, show = link.figures[LOSS], link.figures[MARGIN], LossFormat()
-    if not (isinstance(loss, float) and isinstance(margin, float)):
+    (loss, margin, signal, chance), show = link.unrounded, LossFormat()
+    if link.figures[LOSS] is None or link.figures[MARGIN] is None:
         return f"{text}. Loss unknown: it crosses ground with no elevation."
-    signal, chance = (cast(float, link.figures[each]) for each in (SIGNAL, CHANCE))
     text += f". Loss {show(loss)}, margin {show(margin)}: {link.figures[GRADE]}."
     return f"{text} Expect {signal_text(signal)}; chance of working {odds_text(chance)}."
 

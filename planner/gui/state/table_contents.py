@@ -188,9 +188,7 @@ class _Links(Contents):
 
             def figures(title: str, style: str, of: Callable[[Forecast], Floats]) -> TableColumn:
                 caption = title.replace(" (", "\n(")
-                return TableColumn(
-                    title, lambda at: of(forecast(at)).round(2), style, None, caption
-                )
+                return TableColumn(title, lambda at: of(forecast(at)), style, None, caption)
 
             self.columns += [
                 figures("Loss (dB)", ".1f", lambda links: links.losses),
