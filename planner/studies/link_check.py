@@ -54,6 +54,8 @@ class LinkCheck:
 def checked_links(path: Path, options: Options, notices: list[str]) -> LinkCheck:
     if not options.elevation:
         raise PlannerError("Measured links are compared on elevation. Give it (--elevation).")
+    if options.fade_margin is not None:
+        notices.append("The fade margin has no effect here: only losses are compared.")
     blank = Scenario(geographic=True, surroundings=USUAL_SURROUNDINGS)
     table = read_measured(path, scenario := options.equipped(blank))
     local = options.equipped(replace(blank, radio=usual_radio_at(*table.measurements.ends[0, 0])))

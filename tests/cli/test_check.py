@@ -67,6 +67,13 @@ def test_it_compares_each_row_with_ten_metres_of_surroundings(run):
     )
 
 
+def test_a_fade_margin_is_said_to_have_no_effect(run):
+    write_links("links.csv", slice(None), predictions(10))
+    usual, silence = run("check links.csv --elevation ridge.asc --json")
+    result, notices = run("check links.csv --elevation ridge.asc --fade-margin 30 --json")
+    assert result == usual and "fade margin has no effect" in notices and "fade" not in silence
+
+
 def test_other_links_correct_the_rest_and_a_link_that_was_measured_uses_its_measurement(run):
     write_links("links.csv", slice(7, None), predictions(10)[7:] + 15)
     write_links("other.csv", slice(8), predictions(10)[:8] + 15)
