@@ -14,14 +14,15 @@ from planner.files.readers.tsplib import is_tsplib
 
 _PACKED = (".zip", ".gz")
 _LAYERS = (".geojson", ".geojsonl", ".kml", ".kmz", ".shp", ".gpkg")
+GPX_AND_OSM = (".gpx", ".osm")
 _TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".jsonl", ".ndjson")
 _TEXTS = (".txt", ".dat")
-ZONE_SUFFIXES = (*_LAYERS, ".json", *_PACKED)
-SITE_SUFFIXES = (*_TABLES, *_TEXTS, *_LAYERS, ".gpx", ".tsp", *_PACKED)
+ZONE_SUFFIXES = (*_LAYERS, *GPX_AND_OSM, ".json", *_PACKED)
+SITE_SUFFIXES = (*_TABLES, *_TEXTS, *_LAYERS, *GPX_AND_OSM, ".tsp", *_PACKED)
 
 
 class FileKind(Enum):
-    TABLE, TSPLIB, JSON, KML, GPX = auto(), auto(), auto(), auto(), auto()
+    TABLE, TSPLIB, JSON, KML, GPX, OSM = auto(), auto(), auto(), auto(), auto(), auto()
     SHAPEFILE, GEOPACKAGE, XLS, ZIP, GZIP = auto(), auto(), auto(), auto(), auto()
 
 
@@ -45,10 +46,9 @@ _UNREAD = {
 _JSON = re.compile(
     r"""\x1e?\{\s*(?:["'}/]|\w+\s*:|$)|\[\s*[{\]]|\[\s*\[\s*["\d-]|(?://.*\s+|```\w*\s+)+\{"""
 )
-_XML = re.compile(
-    r"<[?!]|<(?:[\w.-]+:)?(?:kml|gpx|Document|Folder|Placemark|html|svg|table)\b", re.I
-)
-_ROOT = re.compile(r"<(?:[\w.-]+:)?(gpx|kml|Document|Folder|Placemark)(?![\w:.-])", re.I)
+_ROOTS = "gpx|osm|kml|Document|Folder|Placemark|NetworkLink"
+_XML = re.compile(rf"<[?!]|<(?:[\w.-]+:)?(?:{_ROOTS}|html|svg|table)\b", re.I)
+_ROOT = re.compile(rf"<(?:[\w.-]+:)?({_ROOTS})(?![\w:.-])", re.I)
 _WEB_TABLE = re.compile(r"<(?:\w+:)?table\b", re.I)
 _ABOUT = re.compile(r"read_?me|licen[cs]e|copying|metadata|datapackage", re.I)
 
@@ -66,6 +66,8 @@ def kind_of(source: Source, suffix: str) -> FileKind:
             raise PlannerError(message)
     if source.head[257:262] == b"ustar":
         raise PlannerError("It is a tar archive. Unpack it, and open the file inside.")
+    if source.head[6:15] == b"OSMHeader":
+        raise PlannerError("It is OpenStreetMap's PBF. Save the part that you need as .osm XML.")
     start = source.start[:20_000]
     if not start:
         raise PlannerError("It is empty.")
@@ -74,15 +76,14 @@ def kind_of(source: Source, suffix: str) -> FileKind:
     if _XML.match(start):
         root = _ROOT.search(re.sub(r"<!--.*?(?:-->|$)", "", start, flags=re.S))
         if root or suffix in (".kml", ".gpx"):
-            return (
-                FileKind.GPX if (root[1].lower() if root else suffix[1:]) == "gpx" else FileKind.KML
-            )
+            kinds = {"gpx": FileKind.GPX, "osm": FileKind.OSM}
+            return kinds.get(root[1].lower() if root else suffix[1:], FileKind.KML)
         if _WEB_TABLE.search(start):
             raise PlannerError(
                 "It is a table in HTML or XML. Save it from a spreadsheet as xlsx or CSV."
             )
-        raise PlannerError("It is XML or HTML, but neither KML nor GPX.")
-    if suffix in (".json", ".geojson", ".kml", ".kmz", ".gpx"):
+        raise PlannerError("It is XML or HTML, but neither KML nor GPX nor OpenStreetMap's.")
+    if suffix in (".json", ".geojson", ".kml", ".kmz", *GPX_AND_OSM):
         raise PlannerError(f"It is not a {suffix} file inside: it starts with {start[:20]!r}.")
     return FileKind.TSPLIB if is_tsplib(start) else FileKind.TABLE
 

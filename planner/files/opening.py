@@ -7,9 +7,16 @@ from typing import Any
 
 from planner.errors import PlannerError
 from planner.files.chunks import joined_sites
+from planner.files.kinds import (
+    GPX_AND_OSM,
+    FileKind,
+    kind_of,
+    readable_members,
+    suffix_of,
+    workbook_kind,
+)
 from planner.files.kinds import SITE_SUFFIXES as SITE_SUFFIXES
 from planner.files.kinds import ZONE_SUFFIXES as ZONE_SUFFIXES
-from planner.files.kinds import FileKind, kind_of, readable_members, suffix_of, workbook_kind
 from planner.files.limits import MAX_ARCHIVE_DEPTH, MAX_VALUE_CHARS
 from planner.files.parsing.archive import gunzipped, opened_archive, unzipped
 from planner.files.parsing.json_stream import Packed, is_json_lines, json_lines, load_json
@@ -22,6 +29,7 @@ from planner.files.readers.layers.geojson import feature_packers, finish_geojson
 from planner.files.readers.layers.geopackage import gather_geopackage
 from planner.files.readers.layers.gpx import gather_gpx
 from planner.files.readers.layers.kml import gather_kml
+from planner.files.readers.layers.osm import gather_osm, is_overpass, xml_elements
 from planner.files.readers.layers.shapefiles import COMPANIONS, gather_shapefile
 from planner.files.readers.layers.sites import SiteGatherer
 from planner.files.readers.layers.zones import ZoneGatherer
@@ -36,7 +44,8 @@ from planner.model.zone import Zone
 
 _GUESS = ImportOptions()
 _NO_ZONES = (
-    "Zones are read from GeoJSON, KML, KMZ, a shapefile or a GeoPackage, and it is none of them."
+    "Zones are read from GeoJSON, KML, KMZ, GPX, OpenStreetMap data, a shapefile or a GeoPackage, "
+    "and it is none of them."
 )
 
 
@@ -112,7 +121,9 @@ def _read(source: Source, options: ImportOptions, name: str, depth: int = 0) -> 
             return collector.site_list(options, False)
         return collector.site_list(options, bool(geographic), options.epsg)
     _gather(source, gatherer := SiteGatherer(), name, depth)
-    found = gatherer.site_list(options, as_they_stand=kind not in (FileKind.KML, FileKind.GPX))
+    found = gatherer.site_list(
+        options, as_they_stand=kind in (FileKind.SHAPEFILE, FileKind.GEOPACKAGE)
+    )
     # A GPX file leaves nothing to choose.
     return replace(found, table=None) if kind is FileKind.GPX else found
 
@@ -161,6 +172,7 @@ def _gather(
             if workbook_kind(archive):
                 raise PlannerError(_NO_ZONES)
             names = readable_members(archive, ZONE_SUFFIXES)
+            names = [each for each in names if suffix_of(each) not in GPX_AND_OSM] or names
             return _gather_members(source, archive, names, gatherer, depth)
     if kind is FileKind.JSON:
         document = _gather_json(source, gatherer)
@@ -174,8 +186,10 @@ def _gather(
         gather_shapefile(source, gatherer, layer)
     elif kind is FileKind.GEOPACKAGE:
         gather_geopackage(source, gatherer)
-    elif kind is FileKind.GPX and isinstance(gatherer, SiteGatherer):
+    elif kind is FileKind.GPX:
         gather_gpx(source, gatherer)
+    elif kind is FileKind.OSM:
+        gather_osm(xml_elements(source), gatherer)
     else:
         raise PlannerError(_NO_ZONES if isinstance(gatherer, ZoneGatherer) else "It is damaged.")
     return None
@@ -207,7 +221,9 @@ def _gather_json(source: Source, gatherer: Gatherer) -> Any:
             gather_feature(value, gatherer)
         return None
     document = load_json(source.pieces(), SCENARIO_PACKERS | feature_packers(gatherer))
-    if not is_scenario(document):
+    if is_overpass(document):
+        gather_osm(document["elements"], gatherer)
+    elif not is_scenario(document):
         finish_geojson(document, gatherer)
     return document
 
@@ -220,7 +236,7 @@ def _read_json(source: Source, options: ImportOptions) -> Saved | SiteList:
     if {"stations", "relays", "bottleneck"} <= fields:
         return _printed_result(document)
     if gatherer.saw_shapes or ("features" in fields and not gatherer.count):
-        return gatherer.site_list(options, as_they_stand=True)
+        return gatherer.site_list(options, as_they_stand=not is_overpass(document))
     if {"stations", "question"} <= fields or {"stations", "format", "version"} <= fields:
         raise PlannerError(
             'It is JSON, but neither a scenario (no "format" field says so) nor GeoJSON.'

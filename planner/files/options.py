@@ -15,6 +15,7 @@ from planner.files.measured.reader import read_measured
 from planner.files.opening import read_file, read_zones
 from planner.files.scenario.reader import Saved
 from planner.files.site_list import ImportOptions, SiteList
+from planner.files.suspects import heights_above_sea
 from planner.geometry.arrays import Floats, Ints
 from planner.model.question import TERRAIN, Question, whole_number
 from planner.model.rules import CANDIDATE_PREFIX, Rules, Zone
@@ -127,6 +128,8 @@ class Options:
             scenario = replace(scenario, ground=self.ground_round(scenario.every_place))
         if scenario.ground:
             notices += filter(None, [*scenario.ground.notes, scenario.radio.caveat])
+            for sites in (scenario.stations, scenario.rules.candidates):
+                notices += [each.message for each in heights_above_sea(sites, scenario.ground)]
         elif self._given("radio", "gain", *_RADIO, *_HEIGHTS) or self.station_figures:
             notices.append("The radio and antenna heights count only with elevation (--elevation).")
         return Asked(scenario, tuple(notices), why_best)

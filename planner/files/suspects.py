@@ -9,12 +9,15 @@ import numpy as np
 from planner.errors import brief
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask, as_complex
 from planner.geometry.globe.land import looks_swapped
+from planner.model.site_figures import HEIGHT
 from planner.model.sites import Sites
+from planner.terrain.ground import Ground
 
 _FAR = 6.0  # an outlier is this many times as far from the middle as any of the rest
 _FAR_AMONG_FEW = 40.0  # a handful of sites is often lopsided
 _MOST_OUTLIERS = 3
 _SAMPLE = 10_000
+_TALLEST_MAST, _TALL_MAST, _USUAL_MAST = 630.0, 200.0, 60.0  # metres
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,7 @@ class Suspect:
 
 
 def suspects(sites: Sites, geographic: bool) -> list[Suspect]:
-    points, found = sites.points, []
+    points, found = sites.points, heights_above_sea(sites)
     rows = np.arange(len(points))
     if geographic:
         at_origin = (points[:, 0] == 0) & (points[:, 1] == 0)
@@ -53,6 +56,30 @@ def suspects(sites: Sites, geographic: bool) -> list[Suspect]:
         cause = f"{place}far from all the others, and would swallow the budget of relays."
         found.append(_to_remove(sites, rows[far], cause))
     return found
+
+
+def heights_above_sea(sites: Sites, ground: Ground | None = None) -> list[Suspect]:
+    """Return a warning of heights too great for masts or, given the `ground`, close to its own."""
+    if (heights := sites.own_figures.get(HEIGHT)) is None:
+        return []
+    if ground is None:
+        odd, sure, cause = heights > _TALL_MAST, heights > _TALLEST_MAST, "is too much for a mast"
+    else:
+        masts = heights - ground.at(sites.points)
+        odd = (heights > _USUAL_MAST) & (masts > -20) & (masts < np.minimum(heights / 2, 100))
+        sure, cause = odd & (heights > _TALL_MAST), "is about the height of the ground there"
+    rows = np.flatnonzero(odd)
+    if not sure.any() and 2 * len(rows) <= np.count_nonzero(~np.isnan(heights)):
+        return []
+    message = (
+        f"The antenna heights of {_named(sites, rows)} look like heights above the sea: "
+        f"{heights[rows].max():,g} m {cause}. Give heights above the ground."
+    )
+    return [Suspect(message, "Use the default height", partial(_lowered, sites.points[rows]))]
+
+
+def _lowered(places: Floats, sites: Sites) -> Sites:
+    return sites.with_figure(HEIGHT, np.flatnonzero(_standing_at(places, sites)), np.nan)
 
 
 def _distance_from_middle(points: Floats, geographic: bool) -> Callable[[Floats], Floats]:

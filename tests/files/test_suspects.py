@@ -1,7 +1,9 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
-from planner.files.suspects import suspects
+from planner.files.suspects import heights_above_sea, suspects
 from planner.model.sites import Sites
 
 
@@ -57,3 +59,22 @@ def test_a_remedy_spares_sites_that_were_there_before():
     home, imported = Sites.of([(2.0, 48.0)]), Sites.of(around(48.8, 2.3))
     (suspect,) = suspects(imported, True)
     assert suspect.remedy(home.extended(imported)).points[0].tolist() == [2, 48]
+
+
+@pytest.mark.parametrize(
+    ("heights", "left"),
+    [([900, 12, 8], [np.nan, 12, 8]), ([320, 280, 9], [np.nan, np.nan, 9]), ([300, 40, 9], None)],
+)
+def test_heights_too_great_for_masts(heights, left):
+    sites = Sites.of([[11, 48], [11.1, 48], [11, 48.1]], heights=heights)
+    found = suspects(sites, True)
+    assert len(found) == (left is not None)
+    if left:
+        assert "above the sea" in found[0].message
+        np.testing.assert_equal(found[0].remedy(sites).heights(), left)
+
+
+@pytest.mark.parametrize(("heights", "warns"), [([135, 128], True), ([80, 15], False)])
+def test_heights_close_to_the_ground_s(heights, warns):
+    ground = SimpleNamespace(at=lambda points: np.full(len(points), 120.0))
+    assert bool(heights_above_sea(Sites.of([[11, 48], [12, 48]], heights=heights), ground)) == warns

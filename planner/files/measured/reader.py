@@ -10,10 +10,10 @@ import numpy as np
 from planner.errors import PlannerError
 from planner.files.kinds import FileKind, kind_of, suffix_of, workbook_kind
 from planner.files.measured import packets
-from planner.files.measured.columns import link_columns
 from planner.files.measured.rows import LinkRows
 from planner.files.parsing.archive import opened_archive
 from planner.files.parsing.source import Progress, Source, opened
+from planner.files.readers.link_columns import link_columns
 from planner.files.readers.tables.delimited import text_table
 from planner.files.readers.tables.raw_table import RawTable, filled_rows, is_blank
 from planner.files.readers.tables.workbook import sheet_tables

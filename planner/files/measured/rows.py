@@ -8,10 +8,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from planner.files.measured.columns import LinkColumns
 from planner.files.readers import antenna_heights, levels
 from planner.files.readers.collector import tidy
 from planner.files.readers.coordinates import number, plain
+from planner.files.readers.link_columns import LinkColumns
 from planner.files.readers.positions import parse_coordinate
 from planner.files.readers.tables.raw_table import Row, cell
 from planner.files.spreadsheet import unguarded

@@ -8,6 +8,7 @@ from functools import lru_cache
 
 from planner.files import roles
 from planner.files.readers.coordinates import AmbiguousMarkError, number, plain
+from planner.files.readers.cut_headings import uncut
 from planner.files.readers.headings import folded, words_of
 
 UNREADABLE = math.inf  # a cell that holds something, but no height
@@ -21,12 +22,14 @@ def _any_of(patterns: str) -> re.Pattern[str]:
 
 
 # < and > are the start and the end of a word.
-_HEIGHT = _any_of("""height hgt <ht> ^h_(?:ant|mast) höhe hoehe hauteur altura altezza hoogte höjd
-    høyde højde korkeus wysokoś výška visina magasság înălțim yüksekli tinggi высот висот ύψο 高
-    높이""")
-_ANTENNA = _any_of("anten <ant(?:>|h) aerial антен κεραί 天线 天線 挂高 アンテナ 空中線 안테나")
+_HEIGHT = _any_of("""height hgt <ht> ^h_?(?:ant|mast) <(?:ant|antenna|mast|tower)_?ht?(?:_m|_ft)?$
+    höhe hoehe hauteur altura altezza hoogte höjd høyde højde korkeus wysokoś výška visina magasság
+    înălțim yüksekli tinggi высот висот ύψο 高 높이""")
+_ANTENNA = _any_of("""anten <h?ant(?:>|h) aerial <mount(?:ing|ed)?(?:>|h) <install montage <[tr]x>
+    антен подвес κεραί 天线 天線 挂高 アンテナ 空中線 안테나""")
 _MAST = _any_of("""mast(?!er) <mât> tower <pole <poste> <poteau turm <torre <toren <torn(?:>|h|in)
-    <tårn pylon traliccio maszt wież stožár <dire[kğ] <kule menara мачт башн щогл 塔 철탑""")
+    <tårn pylon traliccio maszt wież stožár <dire[kğ] <kule menara
+    <struc <support> мачт башн щогл 塔 철탑""")
 _ABOVE_GROUND = _any_of("""above_?(?:the_)?ground <ü(?:e?ber)?_?(?:grund|boden) <sol> maaiveld
     sobre_(?:el_)?(?:suelo|terreno) d[oa]l?_su?olo <n_?p_?t> nad_terénem над_земл 地上高 离地""")
 _AGL = _any_of("<(?:m|ft|h|rc|ant|alt|height)?a_?g_?l(?:m|ft)?>")
@@ -39,6 +42,12 @@ _NO_HEIGHT_OF_OURS = _any_of("""<type> <source> accura <ref> reference datum clu
 # The height of the ground under the mast, or of the antenna's own case.
 _OF_SOMETHING_ELSE = _any_of("""ground terrain gelände <base> <basis fußpunkt elev altitud <alt>
     <[cmk]m> <in> inch""")
+
+# With a unit of length, each of these is a height, as in "Mast (m)".
+_BARE_MAST = _any_of(
+    "^(?:ant|antenn?[ae]|aerial|mast|tower|pole)(?:_[ab12])?_(?:m|ft|feet|met(?:er|re)s)$"
+)
+_LEVEL = _any_of("elev altitud <alt> <rad(?:iation)?_?cent <cent(?:er|re)_?line")
 
 _FOOT = 0.3048
 _METRES_IN = {
@@ -54,7 +63,7 @@ _CELL = re.compile(r"(.*?\d\.?) ?([^\W\d]+?|')??\.? ?(?:agl)?")
 
 
 def _joined(heading: str) -> str:
-    return re.sub("_in_(?=.)", "_", "_".join(words_of(heading)))  # as in "height in feet"
+    return re.sub("_in_(?=.)", "_", "_".join(words_of(uncut(heading))))  # "height in feet"
 
 
 @lru_cache(maxsize=4096)
@@ -66,7 +75,7 @@ def height_rank(heading: str) -> int:
         return 0
     if _AGL.search(text) or (_ABOVE_GROUND.search(text) and (is_height or antenna or mast)):
         return 3 if antenna else 1 if mast else 2
-    if not is_height or _OF_SOMETHING_ELSE.search(text):
+    if not (is_height or _BARE_MAST.search(text)) or _OF_SOMETHING_ELSE.search(text):
         return 0
     return 3 if antenna else int(mast)
 
@@ -75,6 +84,15 @@ def is_bare_height(heading: str) -> bool:
     """Such as "Height (m)", which may be above the ground or the sea."""
     words = [word for word in _joined(heading).split("_") if word not in _METRES_IN]
     return len(words) == 1 and len(words[0]) > 1 and bool(_HEIGHT.fullmatch(words[0]))
+
+
+def may_be_height(heading: str) -> bool:
+    """Return whether a heading could mean an antenna's height, above the ground or the sea."""
+    text = _joined(heading)
+    if _UNIT.search(text) or re.search("ground|terrain|geoid|accura|tree|canopy|clutter", text):
+        return bool(height_rank(heading))
+    is_ours = _ANTENNA.search(text) or _MAST.search(text) or "cent" in text
+    return bool(height_rank(heading) or _HEIGHT.search(text) or (is_ours and _LEVEL.search(text)))
 
 
 def unit_field(headings: Sequence[str]) -> int | None:

@@ -1,7 +1,7 @@
 """Keeps the columns of a table or a layer that nothing else has claimed, to go out again."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import count
 
@@ -9,15 +9,20 @@ import numpy as np
 
 from planner.errors import brief
 from planner.files import roles
+from planner.files.readers.antenna_heights import may_be_height
+from planner.files.readers.cut_headings import uncut
+from planner.files.readers.mesh_nodes import gives_precision, with_blur
 from planner.files.readers.own_figures import figure_headed, with_own_figures
 from planner.files.readers.station_roles import role_rank, with_roles
 from planner.files.site_list import ImportOptions, SiteList
 from planner.geometry.arrays import Ints, frozen
-from planner.model.sites import Names
+from planner.model.site_figures import HEIGHT
+from planner.model.sites import Names, Sites
 
 MAX_FURTHER_COLUMNS = 100
 MAX_FURTHER_BYTES = 200_000_000
 _CELL_BYTES = 16  # that numpy takes for any text
+_IN_THE_PLAN = (role_rank, figure_headed, gives_precision)
 
 
 class FurtherColumns:
@@ -27,10 +32,17 @@ class FurtherColumns:
         """`titles` are by column. `filled` counts the cells under each, if that is known."""
         # Our exports work these out afresh.
         derived = (roles.ANTENNA_HEIGHT, roles.GROUND)
-        self._titles = {at: title for at, title in titles.items() if title not in derived}
+        self._titles = {
+            at: title if may_be_height(title) else uncut(title)
+            for at, title in titles.items()
+            if title not in derived
+        }
         # Those that count in the plan are the last to be given up; the emptiest go first.
         self._expendable = {
-            at: (not (role_rank(title) or figure_headed(title)), -filled[title] if filled else 0)
+            at: (
+                not any(counts(title) for counts in _IN_THE_PLAN),
+                -filled[titles[at]] if filled else 0,
+            )
             for at, title in self._titles.items()
         }
         wanted = sorted(self._titles, key=self._expendable.__getitem__)
@@ -49,10 +61,13 @@ class FurtherColumns:
                 del self._parts[lost], self._bytes[lost]
                 self._left_out.append(lost)
 
-    def attached(self, found: SiteList, rows: Ints, options: ImportOptions) -> SiteList:
+    def attached(
+        self, found: SiteList, rows: Ints, options: ImportOptions, headings: Sequence[str]
+    ) -> SiteList:
         """Return `found` with these columns, and the roles and figures that they give.
 
-        `rows` are the places of its sites among the rows that were added.
+        `rows` are the places of its sites among the rows that were added. `headings` are all
+        the file's own, which show what wrote it.
         """
         columns = self._columns(rows)
         field = next((title for title in columns if title.casefold() == roles.FIELD), None)
@@ -61,11 +76,14 @@ class FurtherColumns:
         if field and is_export:
             ours = (field, *roles.OF_THE_PLAN)
             columns = {title: cells for title, cells in columns.items() if title not in ours}
-        sites, notices = with_roles(replace(found.sites, columns=columns), is_export)
+        sites, notices = with_roles(replace(found.sites, columns=columns), is_export, headings)
         if options.as_candidates:
             sites, notices = replace(found.sites, columns=sites.columns), []
         sites, more = with_own_figures(sites, is_export)
-        notices = [*found.notices, *self._notices(), *notices, *more]
+        if found.geographic and options.height_column is None and not is_export:
+            more += _unused_heights(sites)
+        sites, blurred = with_blur(sites, headings)
+        notices = [*blurred, *found.notices, *self._notices(), *notices, *more]
         return replace(found, sites=sites, notices=tuple(notices))
 
     def _columns(self, rows: Ints) -> dict[str, Names]:
@@ -89,3 +107,14 @@ class FurtherColumns:
             f"Sites keep at most {MAX_FURTHER_COLUMNS} further columns and "
             f"{MAX_FURTHER_BYTES // 10**6} MB of their text. Not kept: {names}{more}."
         ]
+
+
+def _unused_heights(sites: Sites) -> list[str]:
+    """Return a notice of the columns that look like heights, if no other gave any."""
+    unused = [title for title in sites.columns if may_be_height(title) and not figure_headed(title)]
+    if not unused or HEIGHT in sites.own_figures:
+        return []
+    return [
+        f"{' or '.join(map(brief, unused[:3]))} may be above the sea, and was not used. If it is "
+        "the antenna's height above ground, choose it (--height-column)."
+    ]

@@ -20,7 +20,7 @@ _TOP = "top level"
 _DEEPEST = 8  # levels that are searched for records, and that a record's fields may have
 _SAMPLE = 200
 _MOST_LISTS = 500
-# They only wrap a record's fields. Overpass gives a way the "center" that a node has directly.
+# They only wrap a record's fields.
 _WRAPPERS = ("properties", "attributes", "fields", "tags", "user", "center")
 _HEADERS = ("columns", "fields", "header", "headers", "keys", "cols")
 _NUMBERS = (int, float)

@@ -1,7 +1,7 @@
 """Which stations are gateways and which pass nothing on, where a column clearly says so."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from planner.errors import brief
 from planner.files.readers.headings import words_of
+from planner.files.readers.mesh_nodes import own_role_words
 from planner.files.roles import TRAFFIC, TRAFFIC_WORDS
 from planner.geometry.arrays import Ints
 from planner.model.sites import Names, Role, Sites
@@ -34,7 +35,9 @@ _ROLES = {word: role for role, words in _WORDS.items() for word in words}
 _UNCLEAR = frozenset(("client", "clienthidden", "node", "station", "tracker", "room", "roomserver"))
 _YES = frozenset(("yes", "y", "true", "t", "1", "x", "✓", "✔", "ja", "oui", "si", "sí"))
 _NO = frozenset(("no", "n", "false", "f", "0", "nein", "non"))
-_OF_A_STATION = frozenset(("node", "device", "station", "site", "user", "adv", "mesh", "is"))
+_OF_A_STATION = frozenset(
+    ("node", "device", "station", "site", "user", "adv", "advert", "contact", "mesh", "is")
+)
 _IS_GATEWAY, _REPEATS = ("gateway", "gw"), ("repeats", "repeat", "forwards")
 _MOST_KINDS = 50  # different values in a column of roles
 _NAMED_ROLE, _NAMED_KIND = 3, 2
@@ -57,7 +60,7 @@ def role_rank(heading: str) -> int:
     return int(subject in _IS_GATEWAY + _REPEATS)
 
 
-def with_roles(sites: Sites, is_export: bool) -> tuple[Sites, list[str]]:
+def with_roles(sites: Sites, is_export: bool, headings: Sequence[str]) -> tuple[Sites, list[str]]:
     """With the roles that their further columns give, and notices."""
     columns = dict(sites.columns)
     if TRAFFIC in columns and (kinds := _kinds(columns[TRAFFIC])):
@@ -75,7 +78,8 @@ def with_roles(sites: Sites, is_export: bool) -> tuple[Sites, list[str]]:
         rank, kinds = role_rank(heading), _kinds(columns[heading])
         if rank > 1 and used:
             continue
-        said = _by_words(kinds, rank) if rank > 1 else _by_ticks(kinds, _subject(heading))
+        known = _ROLES | own_role_words(headings, kinds)
+        said = _by_words(kinds, rank, known) if rank > 1 else _by_ticks(kinds, _subject(heading))
         if any(said.values()):
             more = _mapped(columns[heading], said)
             roles = np.where((roles == Role.REPEATS) | (more == Role.GATEWAY), more, roles)
@@ -89,9 +93,9 @@ def _kinds(cells: Names) -> Counter[str]:
     return kinds if len(kinds) <= _MOST_KINDS else Counter()
 
 
-def _by_words(kinds: Counter[str], rank: int) -> dict[str, Role]:
+def _by_words(kinds: Counter[str], rank: int, meant: Mapping[str, Role]) -> dict[str, Role]:
     words = {text: "".join(words_of(text)) for text in kinds if text}
-    said = {text: _ROLES[word] for text, word in words.items() if word in _ROLES}
+    said = {text: meant[word] for text, word in words.items() if word in meant}
     if rank == _NAMED_KIND:
         # A "type" may be about anything, and a register of masts calls each one a base station.
         known = sum(kinds[text] for text in words if text in said or words[text] in _UNCLEAR)

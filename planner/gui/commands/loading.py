@@ -86,7 +86,7 @@ class Loader:
     def choose_and_import(self, kind: Kind) -> None:
         if kind is Kind.ZONE:
             path = self._choose(
-                "Import keep-out zones", "GeoJSON, KML and GIS layers", ZONE_SUFFIXES
+                "Import keep-out zones", "GeoJSON, KML, GPX and GIS layers", ZONE_SUFFIXES
             )
         else:
             path = self._choose(f"Import {kind.value}s", "Site lists", (*SITE_SUFFIXES, ".json"))

@@ -93,3 +93,30 @@ def test_a_property_is_chosen_by_name(read):
     assert read(text, "s.json", height_column="height").sites.heights().tolist() == [9]
     with pytest.raises(PlannerError, match="property 'mast'"):
         read(text, "s.json", height_column="mast")
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "antenna_he", "ANTENNAHEI", "Mast heigh", "tower_heig", "Antennenho", "hauteur_an",
+        "Mast (m)", "Antenna m", "ant_h", "AntHt", "Mounting height", "Structure height",
+        "TX height", "Mast A (m)",
+    ],
+)  # fmt: skip
+def test_short_and_cut_headings_are_taken(read, heading):
+    assert read(table(heading, 12)).sites.heights().tolist() == [12]
+
+
+def test_our_other_columns_are_known_by_ten_letters(read):
+    cells = {"role": "station", "surroundin": 8, "power_dbm": 20, "gain_dbi": 3, "sensitivit": -120}
+    sites = read(features(cells | {"antenna_he": 12}), "s.json").sites
+    assert [values[0] for values in sites.own_figures.values()] == [12, 8, 20, 3, -120]
+
+
+@pytest.mark.parametrize(
+    "heading", ["Overall height", "height_abo", "Antenna elevation", "Antenna height AMSL", "Höhe"]
+)
+def test_a_column_that_might_be_heights_gets_a_notice(read, heading):
+    for content in (table(heading, 12), features({heading: 12})):
+        (notice,) = read(content, "sites").notices
+        assert heading in notice and "--height-column" in notice

@@ -27,6 +27,7 @@ WRITTEN = [
     "https://maps.apple.com/?q=Barn&ll=44.25,-72.5",
     "https://maps.apple.com/place?coordinate=44.25,-72.5&name=Barn",
     "https://www.bing.com/maps?cp=44.25~-72.5",
+    "https://www.bing.com/maps?cp=44.1~-72.1&lvl=9&sp=Point.44.25_-72.5_Mill",
 ]  # fmt: skip
 
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from planner.errors import PlannerError
 from planner.files import roles
 from planner.files.readers.headings import best_name
 from planner.geometry.arrays import Floats
@@ -54,6 +55,8 @@ class Feature(NamedTuple):
 class Gatherer:
     """Takes a file's features, one by one."""
 
+    wants_outlines = False
+
     def __init__(self) -> None:
         self.noun = "feature"
         self.system = ""  # of the whole file; empty for degrees
@@ -69,6 +72,19 @@ class Gatherer:
 
     def _take(self, feature: Feature) -> None:
         raise NotImplementedError
+
+
+def enclosed(paths: list[Floats]) -> Polygons:
+    """Return the ground inside paths that join end to end. A ring in another is a hole."""
+    import shapely
+
+    paths = [path for path in paths if len(path) > 1]
+    ends = Counter(tuple(path[at]) for path in paths for at in (0, -1))
+    area = shapely.build_area(shapely.node(shapely.MultiLineString(paths)))
+    if area.is_empty or any(count % 2 for count in ends.values()):
+        raise PlannerError("has an outline that does not close.")
+    parts = map(shapely.get_rings, shapely.get_parts(area))
+    return [[shapely.get_coordinates(ring) for ring in rings] for rings in parts]
 
 
 def nested_rings(rings: list[Floats]) -> Polygons:

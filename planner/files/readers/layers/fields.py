@@ -64,7 +64,7 @@ class SiteFields:
         keys = {at: key for at, key in enumerate(self._keys) if key and key in filled}
         further = FurtherColumns({at: key for at, key in keys.items() if at not in used}, filled)
         further.add(lambda at: self._properties.column(keys[at], numbers))
-        return further.attached(found, np.arange(len(numbers)), options)
+        return further.attached(found, np.arange(len(numbers)), options, self._keys)
 
     def preview(self, view: TablePreview, points: Floats) -> TablePreview:
         height = self._figures.height

@@ -33,13 +33,21 @@ _COMMA_NOTICE = "Its coordinates are written with decimal commas, and were read 
 
 def gather_kml(source: Source, gatherer: Gatherer, layer: str = "") -> None:
     gatherer.noun = "placemark"
+    link = ""
     for element, folders in records(source, {"placemark", *_OTHER_RECORDS}, ("document", "folder")):
         if element.tag in _OTHER_RECORDS:
             gatherer.passed_over[_OTHER_RECORDS[element.tag]] += 1
+            if element.tag == "networklink":
+                link = link or element.findtext(".//href", "").strip()[:300]
             continue
         path = SEPARATOR.join(filter(None, (layer, *folders)))
         shapes = list(_shapes(element, gatherer))
         gatherer.add(Feature(_properties(element), shapes, path, name_key="name"))
+    if link and not (gatherer.count or layer):  # in a KMZ, a layer may link to the next
+        raise PlannerError(
+            f"It holds only a network link to {link!r}, and links are not followed. Fetch that "
+            "file, and open it instead."
+        )
 
 
 def _properties(placemark: Element) -> dict[str, str]:

@@ -54,6 +54,8 @@ class _Outline(NamedTuple):
 
 
 class ZoneGatherer(Gatherer):
+    wants_outlines = True
+
     def __init__(self, geographic: bool) -> None:
         super().__init__()
         self._geographic = geographic
@@ -101,7 +103,7 @@ class ZoneGatherer(Gatherer):
                 polygons += shape.parts()
             elif shape.kind == LINE:
                 paths = shape.parts()
-                closed = [path for path in paths if _encloses(path[0], self._geographic)]
+                closed = [path for path in paths if encloses(path[0], self._geographic)]
                 polygons += closed
                 self._paths += len(closed)
                 others += ["open line"] * (len(paths) - len(closed))
@@ -186,7 +188,8 @@ class ZoneGatherer(Gatherer):
         return corners
 
 
-def _encloses(path: Floats, geographic: bool) -> bool:
+def encloses(path: Floats, geographic: bool) -> bool:
+    """Return whether a path comes back to near its start, with ground inside it."""
     if len(path) < 4 or not np.abs(path).max() <= MAX_COORDINATE:
         return False
     steps = np.diff(path, axis=0, append=path[:1])

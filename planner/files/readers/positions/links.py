@@ -14,9 +14,10 @@ _LATITUDE_FIRST = re.compile(r"(?:^|\.)(?:google|apple|openstreetmap|osm|bing|wa
 _NUMBER = r"([-+]?\d{1,3}(?:\.\d+)?)"
 _GEO = re.compile(rf"{_NUMBER}, ?{_NUMBER}(?:,[-\d.]+)?(?:;(?!crs=(?!wgs84))[^;]*)*", re.I)
 _PIN = re.compile(rf"!3d{_NUMBER}!4d{_NUMBER}")
+_BING_PIN = re.compile(rf"[?&](?:sp=point\.|ppois=){_NUMBER}_{_NUMBER}", re.I)
 _SOUGHT = re.compile(r"/(?:search|place)/([^/]+)")
 _VIEW = re.compile(rf"(?:/@|map=[\d.]+/){_NUMBER}[,/]{_NUMBER}")
-_KEYS = ("q", "query", "coordinate", "destination", "daddr", "ll", "center", "cp")
+_KEYS = ("q", "query", "where1", "coordinate", "destination", "daddr", "ll", "center", "cp")
 _KEY_PAIRS = (("mlat", "mlon"), ("lat", "lon"), ("lat", "lng"), ("latitude", "longitude"))
 
 
@@ -39,7 +40,7 @@ def linked_place(text: str) -> Place | None:
         if (found := _GEO.fullmatch(link.path)) and (float(found[1]) or float(found[2])):
             texts.append(f"{found[1]}, {found[2]}")
     elif _LATITUDE_FIRST.search(link.hostname or "") and "/dir/" not in path.rstrip("/"):
-        texts += [", ".join(pin) for pin in _PIN.findall(text)[-1:]]
+        texts += [", ".join(pin) for pin in _PIN.findall(text)[-1:] + _BING_PIN.findall(text)]
         texts += _SOUGHT.findall(path)
         texts += [query[key].replace("~", ",") for key in _KEYS if key in query]
         texts += map(", ".join, _VIEW.findall(f"{path} {link.fragment}"))

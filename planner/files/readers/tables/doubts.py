@@ -5,17 +5,29 @@ import numpy as np
 from planner.errors import PlannerError, brief
 from planner.files.readers import headings
 from planner.files.readers.coordinates import angle, is_coordinate
+from planner.files.readers.link_columns import link_columns
 from planner.files.readers.tables.columns import Columns, label
 from planner.files.readers.tables.raw_table import Row, cell
 from planner.geometry.arrays import Floats
 
-_ENDS = frozenset(
-    """1 2 a b z from to tx rx start end begin source target src dst dest destination origin near
-    far local remote sender receiver transmitter von nach""".split()  # noqa: SIM905
+_FAR_ENDS = frozenset(
+    """2 b to end far remote target dest destination peer neighbor neighbour parent uplink hub ap
+    cpe client subscriber""".split()  # noqa: SIM905
 )
-_FAR_ENDS = frozenset(("2", "b", "to", "end", "far", "remote", "target", "dest", "destination"))
+_ENDS = _FAR_ENDS | frozenset(
+    """1 a z from tx rx start begin source src dst origin near local sender receiver transmitter
+    von nach""".split()  # noqa: SIM905
+)
 _SAME_PLACE = 0.002  # degrees: as far as a rounding or another datum moves a site
 _WIDEST = 100
+
+
+class TwoEndsError(PlannerError):
+    """Each row is a link, and neither of its ends lists all the sites."""
+
+    def __init__(self, message: str, titles: Row) -> None:
+        super().__init__(message)
+        self.titles = titles
 
 
 def require_aligned(titles: Row, rows: list[Row]) -> None:
@@ -45,16 +57,29 @@ def require_far_ends(columns: Columns, titles: Row, rows: list[Row]) -> None:
         gaps = np.abs(far[:, None] - near[None]).max(axis=2)  # (far ends, near ends)
         same = gaps <= (_SAME_PLACE if columns.degrees else 0)
         lost = ~same.any(axis=1) & np.isfinite(far).all(axis=1)
-        named = far_end != near_end and bool(far_end if near_end else far_end & _FAR_ENDS)
+        named = far_end != near_end and bool(
+            (far_end and near_end) or (far_end | near_end) & _FAR_ENDS
+        )
         twice = cell(titles, other.x.column) == cell(titles, columns.x.column)
         chained = ((gaps == 0).any(axis=1) & ~same.diagonal()).mean() >= 0.3 if rows else False
         if far_end == far_again and lost.any() and (named or twice or chained):
             first, second = (label(titles, each.y.column) for each in (columns, other))
-            raise PlannerError(
+            raise TwoEndsError(
                 f"Each row has two positions, under {first} and {second}, like the ends of a link. "
                 "Reading one end would lose sites. Choose one end's columns (--x-column and "
-                "--y-column), or list all the sites in one pair of columns."
+                "--y-column), or list all the sites in one pair of columns.",
+                titles,
             )
+
+
+def other_end(titles: Row, column: int) -> frozenset[int]:
+    """Return the columns about a link's other end, if `column` has one end's longitude."""
+    one, other = link_columns(titles[:_WIDEST]).ends
+    near, far = (one, other) if one.longitude == column else (other, one)
+    is_link = near.longitude == column and (
+        near.name is not None or _end(titles[far.longitude or 0])
+    )
+    return far.own if is_link else frozenset()
 
 
 def _end(title: str) -> frozenset[str]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 from planner.errors import brief
 from planner.files import roles
-from planner.files.readers import antenna_heights, degrees, headings
+from planner.files.readers import degrees, headings
 from planner.files.readers.coordinates import (
     AmbiguousMarkError,
     angle,
@@ -22,6 +22,7 @@ from planner.files.readers.tables.choosing import (
     position_columns,
 )
 from planner.files.readers.tables.columns import Columns, column_of, label
+from planner.files.readers.tables.doubts import other_end
 from planner.files.readers.tables.places import PlaceColumns
 from planner.files.readers.tables.raw_table import RawTable, Row, cell, sample_below
 from planner.files.readers.tables.signs import counts_backwards, power_of_ten
@@ -47,6 +48,7 @@ class TableLayout:
     places: PlaceColumns | None = None
     hemispheres: dict[Systems, int] = field(default_factory=dict)  # of zones that left it open
     spare: tuple[int, ...] = ()  # columns with positions that were not taken
+    foreign: frozenset[int] = frozenset()  # columns about a link, or its other end
     notices: list[str] = field(default_factory=list)
 
     @property
@@ -61,7 +63,9 @@ class TableLayout:
         return {*self.x.columns, *self.y.columns, *(self.places.columns if self.places else ())}
 
 
-def layout_of(table: RawTable, options: ImportOptions, headed_only: bool = False) -> TableLayout:
+def layout_of(
+    table: RawTable, options: ImportOptions, headed_only: bool, foreign: frozenset[int]
+) -> TableLayout:
     columns = position_columns(table.top, options, headed_only)
     titles = [] if columns.header is None else table.top[columns.header]
     rows = sample_below(table.top, columns.header)
@@ -80,6 +84,7 @@ def layout_of(table: RawTable, options: ImportOptions, headed_only: bool = False
             layout.mark = options.decimal_mark or _decimal_mark(layout, table)
     if options.swap_halves and layout.x.half is not None:
         layout.x, layout.y = layout.y, layout.x
+    layout.foreign = foreign | other_end(titles, layout.x.column)
     _settle_figures(layout, table.top, rows, options)
     _settle_names(layout, table.top, rows, options)
     return layout
@@ -251,21 +256,16 @@ def _with_units(layout: TableLayout, rows: list[Row]) -> Row:
 def _settle_figures(
     layout: TableLayout, top: list[Row], rows: list[Row], options: ImportOptions
 ) -> None:
-    titles = _with_units(layout, rows)
+    titles = [
+        text * (at not in layout.foreign) for at, text in enumerate(_with_units(layout, rows))
+    ]
     layout.figures = figures = FigureColumns(titles)
     figures.choose(options, lambda wanted: column_of(wanted, layout.titles, top))
     layout.notices += figures.notices(lambda at: label(layout.titles, at))
-    if figures.claimed:
-        if not layout.mark:  # angles need none, but they may show it
-            shown = set(map(shown_mark, layout.x.texts(rows))) - {""}
-            certain = layout.degrees and len(shown) == 1
-            layout.mark = options.decimal_mark or (shown.pop() if certain else None)
-    elif options.height_column is None and (layout.degrees or layout.epsg):
-        layout.notices += [
-            f"{brief(title)} may be above the sea, and was not used. If it is the antenna's height "
-            "above ground, choose it (--height-column)."
-            for title in filter(antenna_heights.is_bare_height, titles)
-        ][:1]
+    if figures.claimed and not layout.mark:  # angles need none, but they may show it
+        shown = set(map(shown_mark, layout.x.texts(rows))) - {""}
+        certain = layout.degrees and len(shown) == 1
+        layout.mark = options.decimal_mark or (shown.pop() if certain else None)
 
 
 def _settle_names(
@@ -274,7 +274,7 @@ def _settle_names(
     titles = [title.strip().casefold() for title in layout.titles]
     layout.role = titles.index(roles.FIELD) if roles.FIELD in titles else None
     if options.name_column is None:
-        taken = {layout.role, *layout.figures.claimed, *layout.position_columns}
+        taken = {layout.role, *layout.figures.claimed, *layout.position_columns, *layout.foreign}
         taken |= {*layout.spare, *(at for at, title in enumerate(titles) if title == roles.TRAFFIC)}
         placed = [row for row, text in zip(rows, layout.x.texts(rows), strict=True) if angle(text)]
         layout.name = name_column(layout.titles, placed or rows, taken)

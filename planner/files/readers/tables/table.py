@@ -7,13 +7,16 @@ from itertools import chain
 import numpy as np
 
 from planner.errors import PlannerError, brief
+from planner.files.readers.antenna_heights import height_rank
 from planner.files.readers.collector import Collector
 from planner.files.readers.coordinates import AmbiguousMarkError
 from planner.files.readers.further_columns import FurtherColumns
+from planner.files.readers.link_columns import LinkColumns, link_columns
 from planner.files.readers.positions.place import OpenHemisphereError
 from planner.files.readers.tables.axes import Axis
 from planner.files.readers.tables.choosing import is_chosen
-from planner.files.readers.tables.columns import counts_up, header_by_values
+from planner.files.readers.tables.columns import column_of, counts_up, header_by_values
+from planner.files.readers.tables.doubts import TwoEndsError
 from planner.files.readers.tables.layout import TableLayout, layout_of
 from planner.files.readers.tables.raw_table import RawTable, Row, cell, is_blank, sample_below
 from planner.files.readers.tables.rows import MixedGridsError, RowReader
@@ -33,13 +36,23 @@ from planner.model.units import counted
 _LONGEST_HEADING = 200
 
 
-def read_table(table: RawTable, options: ImportOptions, headed_only: bool = False) -> SiteList:
-    """Whatever other options might mend is raised as `AmbiguousTableError`."""
+def read_table(
+    table: RawTable,
+    options: ImportOptions,
+    headed_only: bool = False,
+    foreign: frozenset[int] = frozenset(),
+) -> SiteList:
+    """Whatever other options might mend is raised as `AmbiguousTableError`.
+
+    The `foreign` columns are not about these sites, and are left out.
+    """
     if all(map(is_blank, table.top)):
         raise AmbiguousTableError("It is empty.", _preview(table, None) if table.sheets else None)
     try:
-        layout = layout_of(table, options, headed_only)
+        layout = layout_of(table, options, headed_only, foreign)
     except PlannerError as error:
+        if isinstance(error, TwoEndsError) and (link := link_columns(error.titles)).has_positions:
+            return _both_ends(table, options, link)
         raise AmbiguousTableError(str(error), _preview(table, None)) from None
     start = 0 if layout.header is None else layout.header + 1
     if table.height() - start > MAX_STATIONS:
@@ -49,7 +62,7 @@ def read_table(table: RawTable, options: ImportOptions, headed_only: bool = Fals
     collector, view = Collector("row", headed), _preview(table, layout)
     collector.notices += _above_header(table.top[: layout.header or 0]) + layout.notices
     reader = RowReader(layout, collector, table.delimiter == " ", options.geographic is False)
-    further, first = FurtherColumns(_further(table, layout)), start + 1
+    further, first = FurtherColumns(_further(table, layout, foreign)), start + 1
     for rows in chain([table.top[start:]], table.rest):
         try:
             reader.collect(rows, start + 1)
@@ -63,13 +76,44 @@ def read_table(table: RawTable, options: ImportOptions, headed_only: bool = Fals
         raise AmbiguousTableError(str(error), view) from None
     if not is_chosen(options) and (doubt := reader.doubt()):
         raise AmbiguousTableError(doubt, replace(view, x_column=None, y_column=None))
-    return replace(further.attached(found, collector.numbers - first, options), table=view)
+    found = further.attached(found, collector.numbers - first, options, layout.titles)
+    return replace(found, table=view)
 
 
-def _further(table: RawTable, layout: TableLayout) -> dict[int, str]:
+def _both_ends(table: RawTable, options: ImportOptions, link: LinkColumns) -> SiteList:
+    """Return the sites at both ends of a table's links, each place once."""
+    rest, ends = list(table.rest), []
+    # Of the columns about the whole link, only a height can hold for its ends.
+    of_link = {at for at, title in enumerate(link.headings) if not height_rank(title)}
+    for end, far in (link.ends, link.ends[::-1]):
+        foreign = frozenset(of_link | far.own) - end.own
+        name, height = (
+            usual
+            if chosen is None
+            or (chosen != "" and column_of(chosen, link.headings, table.top) in far.own)
+            else chosen
+            for chosen, usual in ((options.name_column, end.name), (options.height_column, None))
+        )
+        own = replace(
+            options,
+            x_column=end.longitude,
+            y_column=end.latitude,
+            name_column=name,
+            height_column=height,
+        )
+        ends.append(read_table(replace(table, rest=iter(rest)), own, foreign=foreign))
+    one, other = sorted(ends, key=lambda end: end.sites.given_names is None)
+    sites = one.sites.extended(other.sites)
+    sites = sites.without(np.flatnonzero(sites.rows_at(sites.points) != np.arange(len(sites))))
+    notice = f"Each row is a link. Took the {counted(len(sites), 'site')} at both ends, each once."
+    notices = (notice, *dict.fromkeys(one.notices + other.notices))
+    return replace(one, sites=sites, notices=notices)
+
+
+def _further(table: RawTable, layout: TableLayout, foreign: frozenset[int]) -> dict[int, str]:
     """Return the titles of the columns to keep: not one with no heading that numbers the rows."""
     rows = sample_below(table.top, layout.header)
-    used = {*layout.position_columns, *layout.spare, layout.name, *layout.figures.claimed}
+    used = {*layout.position_columns, *layout.spare, layout.name, *layout.figures.claimed, *foreign}
     width = max([len(layout.titles), *map(len, rows)])
     if layout.name == len(layout.titles) - 1 or (layout.places and layout.places.takes_rest(rows)):
         width = max(len(layout.titles), layout.x.column)  # what spills over belongs to that cell

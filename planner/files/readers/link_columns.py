@@ -1,11 +1,10 @@
-"""Which column of a table of measured links holds what, by the headings."""
+"""Which column of a table of links holds what, by the headings."""
 
 import re
 from typing import NamedTuple
 
 from planner.files.readers import antenna_heights
 from planner.files.readers.headings import meaning, words_of
-from planner.files.readers.tables.raw_table import Row
 
 _SENDER = frozenset(("a", "1", "tx", "from", "sender", "transmitter", "start", "src", "source"))
 _RECEIVER = frozenset(("b", "2", "rx", "to", "receiver", "end", "dst", "dest", "destination"))
@@ -39,10 +38,11 @@ class EndColumns(NamedTuple):
     name: int | None
     height: int | None
     gain: int | None
+    own: frozenset[int] = frozenset()  # all the columns that are about this end
 
 
 class LinkColumns(NamedTuple):
-    headings: Row
+    headings: list[str]
     ends: tuple[EndColumns, EndColumns]  # the sender first
     by_kind: dict[str, int]  # the others, under the keys of `_KINDS`
 
@@ -59,7 +59,7 @@ class LinkColumns(NamedTuple):
         return self.has_positions or all(end.name is not None for end in self.ends)
 
 
-def link_columns(headings: Row) -> LinkColumns:
+def link_columns(headings: list[str]) -> LinkColumns:
     words = [re.findall(r"[^\W\d]+|\d+", " ".join(words_of(each))) for each in headings]
     by_kind: dict[str, int] = {}
     for at, own in enumerate(words):
@@ -71,8 +71,18 @@ def link_columns(headings: Row) -> LinkColumns:
     if marks[0] & _SENDER or marks[1] & _RECEIVER:  # the ends may be called by any of these
         marks = [marks[0] | _SENDER, marks[1] | _RECEIVER]
     positions = list(pairs.values()) or [(None, None)] * 2
+    # An end whose position has no mark, as in lat beside to_lat, has all the unmarked columns.
+    plain = [not mark for mark in pairs] or [False, False]
     one, other = (
-        EndColumns(*positions[side], *_end_columns(words, marks[side], marks[1 - side]))
+        EndColumns(
+            *positions[side],
+            *_end_columns(words, marks[side], marks[1 - side]),
+            frozenset(
+                at
+                for at, own in enumerate(map(set, words))
+                if (plain[side] or own & marks[side]) and not own & (marks[1 - side] - marks[side])
+            ),
+        )
         for side in (0, 1)
     )
     return LinkColumns(headings, (one, other), by_kind)

@@ -1,0 +1,117 @@
+"""OpenStreetMap's nodes, ways and relations, from its XML or from Overpass's JSON."""
+
+from collections.abc import Iterable, Iterator
+from functools import partial
+from typing import Any
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from planner.errors import PlannerError
+from planner.files.parsing.source import Source
+from planner.files.parsing.xml_stream import records
+from planner.files.readers.layers.feature import (
+    LINE,
+    POINT,
+    POLYGON,
+    UNREADABLE,
+    Feature,
+    Gatherer,
+    Shape,
+    enclosed,
+)
+from planner.files.readers.layers.gpx import path_of, point_of
+from planner.geometry.arrays import Floats
+from planner.model.limits import MAX_STATIONS
+
+_TYPES = ("node", "way", "relation")
+_FOOTPRINT = 0.003  # degrees across: a building or a compound, and not a wood
+_CENTRES = "Each small outline, such as a tower's, was taken as one site at its centre."
+_INCOMPLETE = "not all its corners are in the file; ask Overpass for 'out geom'"
+
+_Item = dict[str, Any]  # an element, as Overpass's JSON has it
+_Items = dict[tuple[str, str], _Item]  # by type and id
+
+
+def is_overpass(document: Any) -> bool:
+    """Return whether a JSON document lists OpenStreetMap's elements."""
+    items = _under(document, "elements") if isinstance(document, dict) else []
+    return any(item.get("type") in _TYPES and "id" in item for item in items[:10])
+
+
+def xml_elements(source: Source) -> Iterator[_Item]:
+    """Yield the elements of OpenStreetMap XML, less those that an editor has deleted."""
+    for element, _ in records(source, _TYPES):
+        if element.get("action") != "delete" and element.get("visible") != "false":
+            yield _as_json(element)
+
+
+def _as_json(element: Element) -> _Item:
+    parts = {
+        "tags": {tag.get("k", ""): tag.get("v", "") for tag in element.findall("tag")},
+        "geometry": [corner.attrib for corner in element.findall("nd") if corner.get("lat")],
+        "nodes": [corner.get("ref") for corner in element.findall("nd")],
+        "members": list(map(_as_json, element.findall("member"))),
+        "center": next((centre.attrib for centre in element.findall("center")), None),
+    }
+    return {"type": element.tag, **element.attrib, **{k: v for k, v in parts.items() if v}}
+
+
+def gather_osm(elements: Iterable[Any], gatherer: Gatherer) -> None:
+    """Hand over each element once, but for those with no tags that are only parts of others."""
+    gatherer.noun = "element"
+    items: _Items = {}
+    for at, item in enumerate(each for each in elements if isinstance(each, dict)):
+        key = _key(item.get("type"), item.get("id", f"at {at}"))
+        items[key] = items.get(key, {}) | item
+        if at == MAX_STATIONS:
+            raise PlannerError(f"It is past the limit of {MAX_STATIONS:,} elements.")
+    parts = {key for item in items.values() for key in _parts(item)}
+    for key, item in items.items():
+        tags = item["tags"] if isinstance(item.get("tags"), dict) else {}
+        if key not in parts or tags.keys() - {"created_by", "source"}:
+            shapes = _shapes(item, tags, items, gatherer)
+            gatherer.add(Feature({"type": key[0], "id": key[1], **tags}, shapes, name_key="name"))
+
+
+def _key(kind: object, number: object) -> tuple[str, str]:
+    return str(kind), str(number).removesuffix(".0")
+
+
+def _under(item: _Item, key: str, kind: Any = dict) -> list[Any]:
+    values = item.get(key)
+    return [each for each in values if isinstance(each, kind)] if type(values) is list else []
+
+
+def _parts(item: _Item) -> list[tuple[str, str]]:
+    members = [_key(each.get("type"), each.get("ref")) for each in _under(item, "members")]
+    return members + [_key("node", ref) for ref in _under(item, "nodes", int | float | str)]
+
+
+def _path(way: _Item, items: _Items) -> Floats:
+    """Return a way's corners, with NaN for each that the file lacks."""
+    corners = _under(way, "geometry", object) or [items.get(key) for key in _parts(way)]
+    return path_of(each if isinstance(each, dict) else {} for each in corners or [None])
+
+
+def _shapes(item: _Item, tags: _Item, items: _Items, gatherer: Gatherer) -> list[Shape]:
+    if "lat" in item or item.get("type") not in ("way", "relation"):
+        return point_of(item)
+    if isinstance(item.get("center"), dict) and not gatherer.wants_outlines:
+        return point_of(item["center"])
+    ways = [item]
+    if item["type"] == "relation":
+        members = zip(_parts(item), _under(item, "members"), strict=False)
+        ways = [items.get(key, {}) | member for key, member in members if key[0] == "way"]
+        if not ways or tags.get("type") not in ("multipolygon", "boundary"):
+            return [Shape("relation")]
+    paths = [_path(way, items) for way in ways]
+    if not np.isfinite(corners := np.concatenate(paths)).all():
+        return [Shape(UNREADABLE, fault=_INCOMPLETE)]
+    if item["type"] == "way" and (len(corners) < 4 or (corners[0] != corners[-1]).any()):
+        return [Shape(LINE, None, lambda: [paths])]
+    if not gatherer.wants_outlines and np.ptp(corners, axis=0).max() < _FOOTPRINT:
+        gatherer.notices += [_CENTRES] * (_CENTRES not in gatherer.notices)
+        x, y = ((corners.min(axis=0) + corners.max(axis=0)) / 2).round(7).tolist()
+        return [Shape(POINT, (x, y))]
+    return [Shape(POLYGON, None, partial(enclosed, paths))]

@@ -1,0 +1,64 @@
+"""What the node lists of Meshtastic and MeshCore mean by their roles and their positions."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from planner.errors import brief
+from planner.files import roles
+from planner.files.readers.headings import words_of
+from planner.geometry.arrays import frozen
+from planner.model.sites import TEXT, Role, Sites
+from planner.model.units import counted
+
+# The first two are searched for in headings and roles, in lower case and run together.
+_MESHTASTIC = re.compile(
+    "meshtastic|hwmodel|precisionb|hopsaway|longname|airutil|client(?:mute|hidden|base)|routerlate"
+)
+_MESHCORE = re.compile(r"meshcore|\badv(?:name|lat|type)|lastadvert|outpath|pub(?:lic)?key")
+_MESHTASTIC_ROLES = frozenset(("CLIENT", "ROUTER", "REPEATER", "TRACKER", "SENSOR", "TAK", ""))
+_MESHCORE_ENDS = ("1", "3", "4", "chat", "cli", "client", "room", "roomserver", "sens")
+_METRES_PER_STEP = 0.011132  # of 10^-7 degrees, along a meridian
+_BITS = range(1, 22)  # with any more, a position is within 6 m
+
+
+def _run_together(texts: Collection[str]) -> str:
+    return " ".join("".join(words_of(text)) for text in texts)
+
+
+def own_role_words(headings: Sequence[str], cells: Collection[str]) -> dict[str, Role]:
+    """Return the words and numbers for roles that the list's firmware uses in its own way."""
+    text = _run_together([*headings, *cells])
+    is_meshcore = _MESHCORE.search(text)
+    if _MESHTASTIC.search(text) or (_MESHTASTIC_ROLES.issuperset(cells) and not is_meshcore):
+        return {"sensor": Role.REPEATS}
+    if is_meshcore:
+        return dict.fromkeys(_MESHCORE_ENDS, Role.END) | dict.fromkeys(("2", "rep"), Role.REPEATS)
+    return {}
+
+
+def gives_precision(heading: str) -> bool:
+    """Return whether a column may count the bits that Meshtastic left in a position."""
+    return bool(re.search("precision(?:bits)?$", _run_together([heading])))
+
+
+def with_blur(sites: Sites, headings: Sequence[str]) -> tuple[Sites, list[str]]:
+    """Return the sites with a column for how far each was blurred, and a notice if any was."""
+    blur = np.zeros(len(sites), np.int64)
+    for heading in filter(gives_precision, sites.columns):
+        if _MESHTASTIC.search(_run_together([*headings, heading])) or "position_" in heading:
+            cells = np.strings.replace(sites.columns[heading], ".0", "")
+            for bits in _BITS:  # a position is moved to the middle of a cell of 32 - bits bits
+                blur[cells == str(bits)] = round(2 ** (31 - bits) * _METRES_PER_STEP)
+    if not (count := np.count_nonzero(blur)):
+        return sites, []
+    names = ", ".join(brief(sites.name(row)) for row in np.flatnonzero(blur)[:5].tolist())
+    notice = (
+        f"Meshtastic has blurred the position of {counted(int(count), 'site')}, by up to "
+        f"{blur.max():,} m along each axis: {names}{', …' * int(count > 5)}. The column "
+        f"{roles.BLUR} marks them. Move each to its true place before trusting its links."
+    )
+    marks = frozen(np.where(blur > 0, blur.astype(TEXT), ""))
+    return replace(sites, columns={**sites.columns, roles.BLUR: marks}), [notice]
