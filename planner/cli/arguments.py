@@ -142,10 +142,11 @@ def _add_network(parser: _Parser) -> None:
 def _add_terrain(parser: _Parser, checking: bool = False) -> None:
     add = parser.add_argument_group("terrain (with elevation, every link is judged)").add_argument
     add("--elevation", type=Path, metavar="PATH", action="append", default=[],
-        help="SRTM, GeoTIFF, DTED or ASCII grid, or a folder of them; may be repeated")  # fmt: skip
+        help="a grid of heights, such as SRTM or GeoTIFF, or a folder; may be repeated")  # fmt: skip
     add("--elevation-epsg", "--elevation-crs", type=_epsg_code, metavar="CODE",
         help="its coordinate system, if that was missing or wrong")  # fmt: skip
-    add("--elevation-unit", choices=("m", "ft"), metavar="UNIT", help="of its heights: m or ft")
+    add("--elevation-unit", choices=("m", "ft", "dm", "cm"), metavar="UNIT",
+        help="of its heights: m, ft, dm or cm")  # fmt: skip
     add("--surroundings", type=float, metavar="M",
         help="height of the trees and houses round each antenna, such as 10; 0 is open ground "
         f"(default {USUAL_SURROUNDINGS * checking:g})")  # fmt: skip

@@ -87,4 +87,5 @@ def say_question(scenario: Scenario, budget_assumed: bool) -> None:
 
 def say_ground(scenario: Scenario) -> None:
     ground = scenario.path_loss.ground
-    say(f"Elevation from {ground.name or 'the scenario'}{ground.credit and f' ({ground.credit})'}")
+    source = f"{ground.name or 'the scenario'}{ground.credit and f' ({ground.credit})'}"
+    say(f"Elevation from {source}: {ground.height_range}")

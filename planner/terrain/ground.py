@@ -31,6 +31,12 @@ class Ground(Raster):
         if not (np.isfinite(self.transform).all() and a * e != b * d):
             raise PlannerError("The elevation's cells have no size.")
 
+    @cached_property
+    def height_range(self) -> str:
+        """The lowest and highest ground in words, by which a wrong layer or unit shows."""
+        low, high = (end.reduce(self.values, axis=None) for end in (np.fmin, np.fmax))
+        return "no heights" if np.isnan(low) else f"{round(low):,} to {round(high):,} m"
+
     def __eq__(self, other: object) -> bool:
         return self is other or (isinstance(other, Ground) and self._facts == other._facts)
 

@@ -1,16 +1,17 @@
-"""Esri ASCII grids. GDAL would read a word that is no number as 0, which here is the sea."""
+"""Esri ASCII and XYZ grids. GDAL would read a word that is no number as 0, which is the sea."""
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import chain
 
 import numpy as np
 
 from planner.errors import PlannerError, brief
-from planner.files.elevation.finding import Entry
+from planner.files.elevation.entry import Entry
 from planner.files.elevation.grid import HeightGrid, cut
+from planner.files.limits import MAX_UNPACKED_BYTES
 from planner.files.parsing.source import Source
 from planner.geometry.arrays import Floats
 from planner.terrain.raster import Values
@@ -18,6 +19,7 @@ from planner.terrain.raster import Values
 _KEYS = "ncols|nrows|[xy]ll(?:corner|center|centre)|cellsize|dx|dy|nodata(?:_value)?"
 _HEADING = re.compile(rf"\s*({_KEYS})\s+(\S+)", re.I)
 _PLAIN = str.maketrans({",": ".", "−": "-", "\x1a": " ", "\xa0": " "})
+_FIRST_POINT = re.compile(r"(?<![^\r\n])[ \t]*[-+]?[\d.]")
 _THOUSANDS = re.compile(r"(?<!\S)-?[1-9]\d{0,2},\d{3}(?!\S)")
 
 
@@ -49,7 +51,7 @@ def ascii_grid(entry: Entry) -> HeightGrid:
 
     def strips(wanted_rows: range, wanted_columns: range) -> Iterator[Values]:
         done, waiting = 0, np.empty(0)
-        for numbers in _numbers(entry):
+        for numbers in _numbers(entry, lambda text: _header(entry, text)[1]):
             waiting = np.concatenate([waiting, numbers])
             count = len(waiting) // columns
             strip, waiting = np.split(waiting, [count * columns])
@@ -70,6 +72,64 @@ def ascii_grid(entry: Entry) -> HeightGrid:
     return HeightGrid(entry.name, rows, columns, transform, strips, entry.beside(".prj") or None)
 
 
+def xyz_grid(entry: Entry) -> HeightGrid:
+    """Read points that lie on a regular grid, in any order. Those left out have no data."""
+    with _text(entry) as pieces:
+        start = next(pieces, "")
+    heading = start[: found.start()] if (found := _FIRST_POINT.search(start)) else ""
+    line = start[len(heading) :].strip().splitlines()[0]
+    # Beside other separators, and with no point in sight, a comma marks decimals.
+    has_decimal_commas = "." not in line and len(re.split(r"[\s;]+", line)) == 3
+    separators = ";" if has_decimal_commas and ", " not in line else ";,"
+    order = (
+        [1, 0, 2] if re.search(r"^\W*(y|lat|north)[^\n]*\s*\Z", heading, re.I | re.M) else [0, 1, 2]
+    )
+
+    def points() -> Floats:
+        if entry.size() > MAX_UNPACKED_BYTES:
+            raise PlannerError(f"{entry.name} is too large as text. Save it as GeoTIFF.")
+        numbers = np.concatenate([*_numbers(entry, lambda text: text[len(heading) :], separators)])
+        if len(numbers) % 3:
+            raise PlannerError(f"{entry.name} is damaged or cut short: a point lacks a number.")
+        return numbers.reshape(-1, 3).T[order]
+
+    x, y, _ = points()
+    (west, across, columns), (south, down, rows) = (_axis(entry, along) for along in (x, y))
+
+    def strips(wanted_rows: range, wanted_columns: range) -> Iterator[Values]:
+        x, y, heights = points()
+        row = rows - 1 - np.rint((y - south) / down).astype(int)
+        column = np.rint((x - west) / across).astype(int)
+        values = np.full((rows, columns), np.nan, np.float32)
+        values[row, column] = heights.clip(-1e30, 1e30)
+        yield values[cut(wanted_rows), cut(wanted_columns)]
+
+    if not len(x) <= rows * columns <= 50 * len(x):
+        raise _irregular(entry)
+    transform = (across, 0.0, west - across / 2, 0.0, -down, south + (rows - 0.5) * down)
+    return HeightGrid(entry.name, rows, columns, transform, strips, entry.beside(".prj") or None)
+
+
+def _axis(entry: Entry, coordinates: Floats) -> tuple[float, float, int]:
+    """Return the first of some evenly spaced coordinates, their spacing and their count."""
+    lines = np.unique(coordinates)
+    if len(lines) < 2 or not np.isfinite(lines).all():
+        raise _irregular(entry)
+    gaps = np.diff(lines)
+    steps = np.rint(gaps / np.median(gaps)).cumsum()
+    spacing = float((lines[-1] - lines[0]) / steps[-1])
+    if np.abs(lines[1:] - lines[0] - steps * spacing).max() > spacing / 10:
+        raise _irregular(entry)
+    return float(lines[0]), spacing, int(steps[-1]) + 1
+
+
+def _irregular(entry: Entry) -> PlannerError:
+    return PlannerError(
+        f"The points of {entry.name} are not a regular grid. Make one of them, with QGIS or "
+        "gdal_grid, and open that."
+    )
+
+
 @contextmanager
 def _text(entry: Entry) -> Iterator[Iterator[str]]:
     with entry.opened() as file:
@@ -86,11 +146,13 @@ def _header(entry: Entry, text: str) -> tuple[dict[str, float], str]:
     return header, text[end:]
 
 
-def _numbers(entry: Entry) -> Iterator[Floats]:
+def _numbers(entry: Entry, body: Callable[[str], str], separators: str = "") -> Iterator[Floats]:
+    """Yield them in pieces. `body` takes the heading off the first piece of text."""
+    spaces = str.maketrans(dict.fromkeys("\x1a" + separators, " "))
     with _text(entry) as pieces:
         unfinished = ""
-        for piece in chain([_header(entry, next(pieces, ""))[1]], pieces, [" "]):
-            text = unfinished + piece.replace("\x1a", " ")
+        for piece in chain([body(next(pieces, ""))], pieces, [" "]):
+            text = unfinished + piece.translate(spaces)
             words = text.split()
             unfinished = words.pop()[:1000] if words and not text[-1].isspace() else ""
             yield _parsed(entry, words)

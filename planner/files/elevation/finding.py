@@ -1,108 +1,64 @@
-"""Which files hold elevation, in folders and archives too. Their content decides."""
+"""Which files hold elevation, in folders and archives too."""
 
-import gzip
-import re
-import struct
+import shutil
+import tarfile
 import zipfile
-import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path, PurePosixPath
-from typing import IO, cast
+from tempfile import TemporaryDirectory, mkdtemp
+from typing import IO
 
 from planner.errors import PlannerError
-from planner.files.limits import MAX_UNPACKED_BYTES
+from planner.files.elevation.entry import Entry, explained
+from planner.files.elevation.formats import FORMATS, GRID_SUFFIXES, TIFF, XYZ, advice_for, format_of
+from planner.files.limits import MAX_ARCHIVE_DEPTH, MAX_ARCHIVE_MEMBERS
+from planner.files.parsing.archive import GZIP, ZIP, require_in_proportion
 
-ELEVATION_SUFFIXES = (".hgt", ".tif", ".tiff", ".dt0", ".dt1", ".dt2", ".asc", ".zip", ".gz")
-SRTM, GEOTIFF, DTED, ASCII = "SRTMHGT", "GTiff", "DTED", "AAIGrid"  # as GDAL names them
-FORMATS = "SRTM .hgt, GeoTIFF, DTED or an ASCII grid"
+ELEVATION_SUFFIXES = (*GRID_SUFFIXES, ".zip", ".gz", ".tar", ".tgz")
 MAX_FILES = 50_000
-WORLD_FILES = (".tfw", ".tifw", ".wld")
+MAX_FOLDER_DEPTH = 12
 
 _IN_FOLDERS = (*ELEVATION_SUFFIXES, ".txt", ".grd", ".agr")
-_TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
-_ASCII_HEADING = re.compile(rb"^\W*n(?:cols|rows)[\s,;]+\d", re.I | re.M)
-_DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError, struct.error)
-_SAMPLES, _PLACING = 277, {33550, 33922, 34264}  # TIFF tags
+_ARCHIVES = (".zip", ".tar", ".tgz", ".gz")
+_GLANCE_BYTES = 30_000_000  # unpacked only to tell elevation from sites
 
 
-@dataclass(frozen=True)
-class Entry:
-    """A file, or what is packed in one."""
-
-    path: Path
-    packing: str = ""  # "zip" or "gzip"
-    member: str = ""  # of a zip archive
-    format: str = ""
-
-    @property
-    def name(self) -> str:
-        return PurePosixPath(self.member.replace("\\", "/")).name or self.path.name
-
-    @contextmanager
-    def opened(self) -> Iterator[IO[bytes]]:
-        with _explained(self.path):
-            if self.packing == "zip":
-                with zipfile.ZipFile(self.path) as archive, archive.open(self.member) as file:
-                    yield file
-            else:
-                with gzip.open(self.path) if self.packing else self.path.open("rb") as plain:
-                    yield cast(IO[bytes], plain)
-
-    def size(self) -> int:
-        """Unpacked, as its packing declares it."""
-        with _explained(self.path), self.path.open("rb") as file:
-            if self.packing == "zip":
-                return zipfile.ZipFile(file).getinfo(self.member).file_size
-            end = file.seek(-4 if self.packing else 0, 2)
-            return int.from_bytes(file.read(), "little") if self.packing else end
-
-    def contents(self, most: int = MAX_UNPACKED_BYTES) -> bytes:
-        with self.opened() as file:
-            data = file.read(most + 1)
-        if len(data) > most:
-            raise PlannerError(f"{self.name} unpacks to more than {most:,} bytes. Unpack it first.")
-        return data
-
-    def beside(self, *suffixes: str) -> str:
-        """The text of the small file of the same name with one of `suffixes`, if there is one."""
-        for suffix in (*suffixes, *map(str.upper, suffixes)):
-            if self.packing == "zip":
-                other = replace(self, member=str(PurePosixPath(self.member).with_suffix(suffix)))
-                with zipfile.ZipFile(self.path) as archive:
-                    found = other.member in archive.namelist()
-            else:
-                unpacked = self.path.with_suffix("") if self.packing else self.path
-                other = Entry(unpacked.with_suffix(suffix))
-                found = other.path.is_file()
-            if found:
-                with other.opened() as file:
-                    return file.read(50_000).replace(b"\0", b"").decode("ascii", "ignore").strip()
-        return ""
+class _TooLargeToGlanceError(Exception):
+    """An archive that holds so much is taken for elevation."""
 
 
 def is_elevation(path: Path) -> bool:
     """Whether to read it as elevation, which may yet prove damaged."""
     try:
-        return any(_found(Path(path)))
+        with TemporaryDirectory(prefix="planner-") as scratch:
+            found = _Search(Path(scratch), glancing=True).within(Path(path))
+            # Three columns of numbers may as well be sites.
+            return any(one.format != XYZ or ".xyz" in one.name.lower() for one in found)
+    except _TooLargeToGlanceError:
+        return True
     except PlannerError:
         return ".hgt" in Path(path).name.lower()
 
 
-def entries_of(paths: Sequence[Path]) -> list[Entry]:
+@contextmanager
+def entries_of(paths: Sequence[Path]) -> Iterator[list[Entry]]:
+    """Yield them, for as long as what had to be unpacked is kept."""
     entries: dict[Entry, None] = {}
-    for path in map(Path, paths):
-        found = list(islice(_found(path.absolute()), MAX_FILES + 1))
-        if not found:
-            raise PlannerError(_refusal(path))
-        entries |= dict.fromkeys(found)
-    if len(entries) > MAX_FILES:
-        raise PlannerError(f"That is more than the limit of {MAX_FILES:,} elevation files.")
-    if not entries:
-        raise PlannerError("No elevation file was given.")
-    return list(entries)
+    with TemporaryDirectory(prefix="planner-") as scratch:
+        for path in map(Path, paths):
+            search = _Search(Path(scratch))
+            found = list(islice(search.within(path.absolute()), MAX_FILES + 1))
+            if not found:
+                raise PlannerError(search.advice or _refusal(path))
+            entries |= dict.fromkeys(found)
+        if len(entries) > MAX_FILES:
+            raise PlannerError(f"That is more than the limit of {MAX_FILES:,} elevation files.")
+        if not entries:
+            raise PlannerError("No elevation file was given.")
+        yield list(entries)
 
 
 def _refusal(path: Path) -> str:
@@ -111,77 +67,99 @@ def _refusal(path: Path) -> str:
     if not path.is_file():
         return f"{path.name} is not an ordinary file."
     with Entry(path).opened() as file:
-        head = file.read(8)
-    if head.startswith((*_TIFF, b"\x89PNG", b"\xff\xd8\xff")):
+        head = file.read(12)
+    if head.startswith((*TIFF, b"\x89PNG", b"\xff\xd8\xff")):
         return f"{path.name} is a picture, not heights with a place on the earth."
     return f"{path.name} is not elevation: {FORMATS}." if head else f"{path.name} is empty."
 
 
-@contextmanager
-def _explained(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except _DAMAGE as error:
-        raise PlannerError(f"{path.name} is damaged or cut short ({error}).") from None
-    except OSError as error:
-        raise PlannerError(f"{path.name} cannot be read: {error.strerror or error}.") from None
+class _Search:
+    """A zip is read in place. A tar, or an archive inside another, is unpacked to `scratch`."""
 
+    def __init__(self, scratch: Path, glancing: bool = False) -> None:
+        self.advice = ""  # about something that was passed over
+        self._scratch, self._glancing = scratch, glancing
+        self._folders: set[Path] = set()
+        self._packed = self._unpacked = self._members = 0
 
-def _found(path: Path, depth: int = 0) -> Iterator[Entry]:
-    with _explained(path):
-        path.stat()
-        if path.is_file():
-            yield from _in_file(path)
-        elif path.is_dir() and depth < 4:
-            for child in sorted(path.iterdir()):
-                if _worth_a_look(child.name) or (child.is_dir() and child.name[0] not in "._"):
-                    yield from _found(child, depth + 1)
+    def within(self, path: Path, depth: int = 0, archives: int = 0) -> Iterator[Entry]:
+        with explained(path):
+            path.stat()
+            if path.is_file():
+                self._worth_a_look(path.name)
+                yield from self._in_file(path, archives)
+            elif depth > MAX_FOLDER_DEPTH:
+                self.advice = f"{path.name} lies too deep. Open a folder nearer to the tiles."
+            elif path.is_dir() and path.resolve() not in self._folders:
+                self._folders.add(path.resolve())
+                for child in sorted(path.iterdir()):
+                    is_folder = child.is_dir() and child.name[0] not in "._"
+                    if is_folder or self._worth_a_look(child.name):
+                        yield from self.within(child, depth + 1, archives)
 
+    def _worth_a_look(self, member: str) -> bool:
+        name = PurePosixPath(member).name
+        if not (self.advice and name.lower().endswith((".hdr", ".prj", ".tfw", ".xml"))):
+            self.advice = advice_for(name) or self.advice
+        return name.lower().endswith(_IN_FOLDERS) and not name.startswith(".")
 
-def _worth_a_look(name: str) -> bool:
-    name = PurePosixPath(name).name.lower()
-    # ASTER and ALOS tiles come with grids of quality flags.
-    flags = re.search(r"_(?:num|msk|stk)\.", name)
-    return name.endswith(_IN_FOLDERS) and not (name.startswith(".") or flags)
-
-
-def _in_file(path: Path) -> Iterator[Entry]:
-    with path.open("rb") as file:
-        head = file.read(4)
-    entries = [Entry(path, "gzip" if head.startswith(b"\x1f\x8b\x08") else "")]
-    if head == b"PK\x03\x04":
+    def _in_file(self, path: Path, archives: int) -> Iterator[Entry]:
+        with path.open("rb") as file:
+            head = file.read(4)
+        whole = Entry(path, "gzip" if head.startswith(GZIP + b"\x08") else "")
+        with whole.opened() as file:
+            is_tar = file.read(262)[257:] == b"ustar"
+        if not (is_tar or head == ZIP):
+            yield from self._if_elevation(whole)
+            return
+        if archives >= MAX_ARCHIVE_DEPTH:
+            raise PlannerError(f"{path.name} is packed in {archives} archives. Unpack them first.")
+        if not archives:
+            self._packed, self._unpacked, self._members = path.stat().st_size, 0, 0
+        if is_tar:
+            yield from self.within(self._untarred(whole), archives=archives + 1)
+            return
         with zipfile.ZipFile(path) as archive:
             names = archive.namelist()
-        if any(name.lower().endswith((".kml", "workbook.xml")) for name in names):
-            return
-        entries = [Entry(path, "zip", name) for name in sorted(filter(_worth_a_look, names))]
-    for entry in entries:
-        if found := _format_of(entry):
+            if path.suffix.lower() == ".kmz" or {"doc.kml", "xl/workbook.xml"} & set(names):
+                return
+            for name in sorted(filter(self._worth_a_look, names)):
+                if name.lower().endswith(_ARCHIVES):
+                    folder = Path(mkdtemp(dir=self._scratch))
+                    self._count(archive.getinfo(name).file_size)
+                    with archive.open(name) as file:
+                        inner = _written(file, folder, name)
+                    yield from self._in_file(inner, archives + 1)
+                else:
+                    yield from self._if_elevation(Entry(path, "zip", name))
+
+    def _if_elevation(self, entry: Entry) -> Iterator[Entry]:
+        if found := format_of(entry):
             yield replace(entry, format=found)
 
+    def _untarred(self, whole: Entry) -> Path:
+        folder = Path(mkdtemp(dir=self._scratch))
+        with whole.opened() as packed, tarfile.open(fileobj=packed, mode="r|") as archive:
+            for member in archive:
+                self._count(member.size)
+                if member.isfile() and (file := archive.extractfile(member)):
+                    _written(file, folder, member.name)
+        return folder
 
-def _format_of(entry: Entry) -> str:
-    with entry.opened() as file:
-        head = file.read(1024)
-        if head.startswith(_TIFF):
-            placed = bool(entry.beside(*WORLD_FILES))
-            return GEOTIFF if entry.packing or not _is_picture(file, head, placed) else ""
-    if b"UHL1" in (head[:4], head[80:84], head[160:164]):
-        return DTED
-    if len(_ASCII_HEADING.findall(head.replace(b"\0", b"").replace(b"\r", b"\n"))) == 2:
-        return ASCII
-    return SRTM if re.search(r"\.hgt(?: ?\(\d+\))?(?:\.gz)?$", entry.name, re.I) else ""
+    def _count(self, size: int) -> None:
+        self._unpacked, self._members = self._unpacked + size, self._members + 1
+        if self._glancing and (self._unpacked > _GLANCE_BYTES or self._members > 1000):
+            raise _TooLargeToGlanceError
+        if self._members > MAX_ARCHIVE_MEMBERS:
+            raise PlannerError(f"The archive is past the limit of {MAX_ARCHIVE_MEMBERS:,} files.")
+        require_in_proportion(self._unpacked, self._packed)
 
 
-def _is_picture(file: IO[bytes], head: bytes, placed: bool) -> bool:
-    """Whether a TIFF has colours or no place. A damaged one is left for GDAL to explain."""
-    order, big = "<" if head.startswith(b"II") else ">", b"+" in head[:4]
-    start, count, tag = ("8xQ", "Q", "H10xH6x") if big else ("4xI", "H", "H6xH2x")
-    try:
-        file.seek(struct.unpack_from(order + start, head)[0])
-        (number,) = struct.unpack(order + count, file.read(struct.calcsize(order + count)))
-        listing = file.read(min(number, 500) * struct.calcsize(order + tag))
-        tags = dict(struct.iter_unpack(order + tag, listing))
-    except (struct.error, OSError, OverflowError, ValueError):
-        return False
-    return tags.get(_SAMPLES, 1) >= 3 or not (placed or _PLACING & tags.keys())
+def _written(file: IO[bytes], folder: Path, member: str) -> Path:
+    """Write a member inside `folder`, whatever its name says, and return where."""
+    parts = member.replace("\\", "/").replace(":", "/").split("/")
+    path = folder.joinpath(*[part for part in parts if part.strip(". ")] or ["unnamed"])
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("wb") as copy:
+        shutil.copyfileobj(file, copy)
+    return path

@@ -21,6 +21,10 @@ class PictureError(PlannerError):
     """A file on the map that holds colours, not heights."""
 
 
+class PlacementError(PlannerError):
+    """The coordinate system or the unit is not known, and `GroundOptions` can supply it."""
+
+
 @dataclass(frozen=True)
 class HeightGrid:
     name: str
@@ -31,6 +35,7 @@ class HeightGrid:
     crs: str | None = None  # None if the file does not say
     unit: float | None = None  # of its heights, in metres; None if the file does not say
     credit: str = ""
+    other_unit: str = ""  # what the file gives as its unit, if that is not known as a length
 
 
 def cut(indices: range) -> slice:
@@ -53,5 +58,8 @@ def area_of(grid: HeightGrid) -> Area:
     # A grid may have been moved by a turn or two, to lie beside others.
     across = max(abs(west), abs(east)) <= 1000 and east - west <= 362
     if not (across and -91 <= south <= north <= 91):
-        raise PlannerError(f"In {system.name}, {grid.name} would lie off the earth.")
+        raise PlacementError(
+            f"In {system.name}, {grid.name} would lie off the earth. Give the EPSG code of its "
+            "true coordinate system (--elevation-epsg)."
+        )
     return Area(west, south, east + 360 * (east < west), north)

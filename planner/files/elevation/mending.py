@@ -1,42 +1,45 @@
-"""From heights as they come to ground that a radio sees: the sea's surface, and no small voids."""
+"""From heights as they come to ground that a radio sees, and that looks like the earth."""
 
 from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
 
-from planner.files.elevation.area import Area
+from planner.files.elevation.coast import TOUCHING, Coast, flood_voids, raise_sea_floor
 from planner.geometry.arrays import Floats, Mask
-from planner.geometry.globe.longitudes import middle_longitude, wrapped
 from planner.model.units import counted
 from planner.terrain.ground import HIGHEST, LOWEST
 from planner.terrain.raster import Raster, Values
 
 SMALL_VOID = 800.0  # metres; no part of a small void is farther from known ground
+_HOUSE = 40.0  # metres; a void with no part farther from known ground is small in any cells
 _UNDECLARED_VOIDS = (-9_999, -32_767, -32_768)
-_DEEPEST = -11_100.0
-_POLDER = -12.0  # metres; no land behind a dike is lower
-_OUTLINE_ERROR = 1_500.0  # metres
-_LATTICE = 400  # points along a side, at which the outline is consulted
-_CASPIAN, _CASPIAN_LEVEL = Area(46.0, 36.0, 55.5, 48.5), -28.0
-_BLOCK = 200  # cells along a side
+_FJORD_WALL = 100.0  # metres; most of a real shore is lower than this and a cell's width
+_SHEER = 400.0  # metres from one cell to the next, beyond three times their distance
+_WIDEST_SPIKE = 16  # cells
 _Box = tuple[slice, ...]
-_TOUCHING = np.ones((3, 3), bool)
 
 
 def mended(raster: Raster) -> tuple[Values, list[str]]:
-    """The heights, and a note for each thing that was done to them."""
-    values, notes = raster.values.copy(), []
+    """The heights, and a note for each thing that was done to them. Every source passes here."""
+    values, coast, cell, notes = raster.values.copy(), Coast(raster), max(raster.cell_sides), []
     lowest = np.fmin.reduce(values, axis=None)
     if lowest <= max(_UNDECLARED_VOIDS):
         values[np.isin(values, _UNDECLARED_VOIDS)] = np.nan
-    if lowest < 0 and _raise_sea_floor(values, raster):
+    if (zeros := _zero_fill(values, coast, cell)).any():
+        values[zeros] = np.nan
+        cells = counted(int(zeros.sum()), "cell")
+        notes.append(f"Took {cells} at 0 m, far below the land round about, as no data.")
+    if lowest < 0 and raise_sea_floor(values, coast):
         notes.append("The sea floor was raised to the surface, which is what a radio sees.")
     impossible = (values < LOWEST) | (values > HIGHEST)
-    voids = np.isnan(values)
     values[impossible] = np.nan
-    if voids.any() and (filled := _fill_small(values, voids, max(raster.cell_sides))):
+    notes += _remove_spikes(values, _SHEER + 3 * cell)
+    voids = np.isnan(values) & ~impossible
+    if voids.any() and (filled := _fill_small(values, voids, cell)):
         notes.append(f"Filled {counted(filled, 'small void')} from the ground round about.")
+    if voids.any() and flood_voids(values, voids & np.isnan(values), coast):
+        notes.append("Where there is no data and the world's outline has sea, it is taken as sea.")
     if count := int(impossible.sum()):
         notes.append(
             f"Left {counted(count, 'cell')} unknown, for a height outside "
@@ -48,11 +51,27 @@ def mended(raster: Raster) -> tuple[Values, list[str]]:
     return values, notes
 
 
+def _remove_spikes(values: Values, sheer: float) -> list[str]:
+    """Make voids of them, and return notes on that and on the steps that are left."""
+    steep, notes = _steps(values, sheer), []
+    if steep.any() and (spikes := _spikes(values, steep, sheer)).any():
+        values[spikes] = np.nan
+        notes.append(
+            f"Removed spikes of over {sheer:,.0f} m from {counted(int(spikes.sum()), 'cell')}."
+        )
+    if steep.any() and _steps(values, 2 * sheer).any():
+        notes.append(
+            f"The ground jumps by over {2 * sheer:,.0f} m between cells, which land hardly does. "
+            "Check that all of it is heights, in one unit."
+        )
+    return notes
+
+
 def _fill_small(values: Values, voids: Mask, cell: float) -> int:
     from scipy import ndimage
 
-    patches = ndimage.label(voids, _TOUCHING)[0]
-    reach = int(np.clip(round(SMALL_VOID / cell), 1, 20))
+    patches = ndimage.label(voids, TOUCHING)[0]
+    reach = int(max(np.clip(round(SMALL_VOID / cell), 1, 20), min(_HOUSE / cell, 200)))
     labels, chosen = patches[voids], np.zeros_like(voids)
     side, sizes = 2 * reach + 1, np.bincount(labels)
     small = (sizes > 0) & (sizes <= 50 * side**2)
@@ -74,60 +93,70 @@ def _fill_small(values: Values, voids: Mask, cell: float) -> int:
             top, left = (
                 inner.start - outer.start for inner, outer in zip(block, padded, strict=True)
             )
-            within[top : top + _BLOCK, left : left + _BLOCK] = chosen[block]
+            within[top:, left:][tuple(map(slice, chosen[block].shape))] = chosen[block]
             values[padded][within] = filled[within]
     return int(small.sum())
 
 
 def _blocks(cells: Mask, margin: int) -> Iterator[tuple[_Box, _Box]]:
     """Those that hold any of `cells`, each also with a margin. Most of a grid needs no work."""
-    for corner in product(*(range(0, size, _BLOCK) for size in cells.shape)):
-        block = tuple(slice(start, start + _BLOCK) for start in corner)
+    side = max(200, 4 * margin)
+    for corner in product(*(range(0, size, side) for size in cells.shape)):
+        block = tuple(slice(start, start + side) for start in corner)
         if cells[block].any():
-            yield block, tuple(slice(max(at - margin, 0), at + _BLOCK + margin) for at in corner)
+            yield block, tuple(slice(max(at - margin, 0), at + side + margin) for at in corner)
 
 
-def _raise_sea_floor(values: Values, raster: Raster) -> bool:
-    """A hollow below 0 is sea floor if the world's outline has it out at sea, and else is land."""
+def _zero_fill(values: Values, coast: Coast, cell: float) -> Mask:
+    """Return the patches of 0 that lie inland under a wall, as a clip leaves and no shore has."""
     from scipy import ndimage
 
-    below = (values < 0) & (values > _DEEPEST)
-    if not below.any():
-        return False
-    step = -(-max(values.shape) // _LATTICE)
-    sampled = values[::step, ::step]
-    rows, columns = np.indices(sampled.shape).reshape(2, -1) * step
-    points = raster.points_of(np.column_stack([columns, rows]).astype(float))
-    at_sea = _at_sea(points).reshape(sampled.shape)
-    if not (at_sea & below[::step, ::step]).any():
-        return False
-    spacing = np.array(raster.cell_sides[::-1]) * step
-    reach = 2 * np.ceil(_OUTLINE_ERROR / spacing).astype(int) + 1
-    offshore, inland = (ndimage.minimum_filter(side, reach) for side in (at_sea, ~at_sea))
-    hollows, count = ndimage.label(below, _TOUCHING)
-    evidence = hollows[::step, ::step][offshore | (at_sea & (sampled < 2 * _POLDER))]
-    is_floor = np.bincount(evidence, minlength=count + 1) >= min(20, sampled.size // 20 + 1)
-    is_floor[0] = False
-
-    def on_cells(lattice: Mask) -> Mask:
-        return lattice.repeat(step, 0).repeat(step, 1)[: values.shape[0], : values.shape[1]]
-
-    # Where cells are wider than dikes, a polder and the sea are one hollow.
-    floor = np.zeros_like(below)
-    floor[below] = is_floor[hollows[below]]
-    floor &= ~(on_cells(inland) & (values > _POLDER))
-    caspian = _CASPIAN.holds(points).reshape(sampled.shape)
-    surface = np.where(on_cells(caspian), np.float32(_CASPIAN_LEVEL), np.float32(0))
-    floor &= values < surface
-    values[floor] = surface[floor]
-    return bool(floor.any())
+    zeros: Mask = values == 0
+    if not zeros.any():
+        return zeros
+    # Each cell of 0 that has ground beside it, and the height of that ground.
+    cells, rims = np.concatenate([_beside(zeros, values, axis) for axis in (0, 1)], axis=1)
+    cells, wall = cells.astype(int), np.clip(cell, 10, 30)
+    if not (rims > wall).any() or not coast.inland[zeros[coast.lattice] | coast.far_inland].any():
+        return np.zeros_like(zeros)
+    patches, count = ndimage.label(zeros & coast.on_cells(coast.inland), TOUCHING)
+    walls = np.where(coast.on_cells(coast.far_inland).ravel()[cells], wall, _FJORD_WALL + cell)
+    is_fill = np.bincount(patches.ravel()[cells], np.where(rims > walls, 1, -1), count + 1) > 0
+    is_fill[0] = False
+    return np.asarray(is_fill[patches])
 
 
-def _at_sea(points: Floats) -> Mask:
-    import shapely
+def _beside(zeros: Mask, values: Values, axis: int) -> Floats:
+    """Return the flat indices of zeros with a height next to them along an axis, and those."""
+    first = np.ravel_multi_index(np.nonzero(np.diff(zeros, axis=axis)), zeros.shape)
+    second = first + (1 if axis else zeros.shape[1])
+    heights = values.ravel()[first] + values.ravel()[second]
+    return np.array([np.where(zeros.ravel()[first], first, second), heights])[:, ~np.isnan(heights)]
 
-    from planner.terrain.sea import sea_round
 
-    points = np.nan_to_num(points, posinf=0, neginf=0)
-    longitudes = wrapped(points[:, 0], middle_longitude(points[:, 0]))
-    return np.asarray(shapely.contains_xy(sea_round(points, None), longitudes, points[:, 1]))
+def _steps(values: Values, least: float) -> Mask:
+    """Return the cells that differ by more than `least` from one next to them."""
+    steep = np.zeros(values.shape, bool)
+    if np.fmax.reduce(values, axis=None) - np.fmin.reduce(values, axis=None) > least:
+        for marks, heights in ((steep, values), (steep.T, values.T)):
+            step = np.abs(heights[1:] - heights[:-1]) > least
+            marks[1:] |= step
+            marks[:-1] |= step
+    return steep
+
+
+def _spikes(values: Values, steep: Mask, least: float) -> Mask:
+    """Return the narrow pillars and pits that are sheer all round, as no peak or crater is."""
+    from scipy import ndimage
+
+    spikes = np.zeros_like(steep)
+    for _, padded in _blocks(steep, 2 * _WIDEST_SPIKE):
+        heights = np.nan_to_num(values[padded], nan=float(np.nanmedian(values[padded])))
+        for tophat in (ndimage.white_tophat, ndimage.black_tophat):
+            standing = tophat(heights, _WIDEST_SPIKE + 1) > least
+            patches, count = ndimage.label(standing, TOUCHING)
+            edge = standing & ~ndimage.binary_erosion(standing, border_value=1)
+            # Sheer at nine in ten of the cells round its edge.
+            is_spike = np.bincount(patches[edge], steep[padded][edge] - 0.9, count + 1) > 0
+            spikes[padded] |= is_spike[patches]
+    return spikes & ~np.isnan(values)

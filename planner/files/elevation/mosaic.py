@@ -10,16 +10,18 @@ import numpy as np
 from planner.errors import PlannerError
 from planner.files.elevation.area import Area
 from planner.files.elevation.grid import HeightGrid, area_of, cut
+from planner.files.elevation.layers import SIDE, layer_of
 from planner.files.parsing.source import Progress
 from planner.files.parsing.systems import system_of
 from planner.geometry.arrays import Floats
 from planner.geometry.globe.longitudes import middle_longitude
 from planner.geometry.globe.transforms import pipeline_at, transformed_bounds
-from planner.terrain.ground import MAX_CELLS
+from planner.terrain.ground import HIGHEST, LOWEST, MAX_CELLS
 from planner.terrain.raster import Affine, Raster, Values
 
 MAX_CELLS_READ = 10_000_000_000
 _ALIGNED = 0.01  # of a cell
+_AGREEING = 2.0  # metres between two files, on average
 
 
 class Piece(NamedTuple):
@@ -28,12 +30,20 @@ class Piece(NamedTuple):
     grid: HeightGrid  # in degrees, moved by whole turns to lie beside the others
     area: Area
 
+    def share_under(self, other: "Piece") -> float:
+        both = self.area.overlap(other.area)
+        return math.prod(both.sides) / math.prod(self.area.sides) if both else 0.0
+
 
 class Mosaic:
     """On the finest grid among those that hold the most of `points`."""
 
     def __init__(self, pieces: Sequence[Piece], points: Floats) -> None:
-        self._pieces = sorted(pieces, key=lambda piece: _cell_side(piece.grid))
+        # Where they overlap the first is taken: the finest, and the ground before its surface.
+        self._pieces = sorted(
+            pieces, key=lambda one: (np.float32(_cell_side(one.grid)), layer_of(one.grid.name))
+        )
+        self.disagreements: list[tuple[str, str, float]] = []  # taken, passed over, and metres
         families: list[list[Piece]] = []
         for piece in self._pieces:
             kin = (one for one in families if _offset(piece.grid, one[0].grid) is not None)
@@ -65,9 +75,12 @@ class Mosaic:
                 progress((done + share) / len(windows))
 
             if (offset := _offset(piece.grid, self._base)) is None:
-                self._resample(piece, window, values, report)
+                gap = self._resample(piece, window, values, report)
             else:
-                self._copy(piece.grid, window, offset, values, report)
+                gap = self._copy(piece.grid, window, offset, values, report)
+            if gap > _AGREEING:
+                taken = max(self._pieces[:number], key=piece.share_under)
+                self.disagreements.append((taken.grid.name, piece.grid.name, gap))
         transform = _placed(self._base, self._rows, self._columns)
         return Raster(values, transform, str(self._base.crs))
 
@@ -84,15 +97,16 @@ class Mosaic:
         offset: list[int],
         values: Values,
         report: Progress,
-    ) -> None:
+    ) -> float:
         (columns, into_columns), (rows, into_rows) = (
             _shared(axis, window[index], window[index + 2], offset[index])
             for index, axis in enumerate((self._columns, self._rows))
         )
-        if rows and columns:
-            _fill(values[cut(into_rows), cut(into_columns)], grid, rows, columns, report)
+        if not (rows and columns):
+            return 0.0
+        return _fill(values[cut(into_rows), cut(into_columns)], grid, rows, columns, report)
 
-    def _resample(self, piece: Piece, window: list[int], values: Values, report: Progress) -> None:
+    def _resample(self, piece: Piece, window: list[int], values: Values, report: Progress) -> float:
         from rasterio import Affine as Matrix
         from rasterio.warp import Resampling, reproject
 
@@ -116,11 +130,11 @@ class Mosaic:
             # GDAL has a PROJ of its own, which left to choose might download a datum grid.
             COORDINATE_OPERATION=pipeline_at(*middle, str(grid.crs), str(self._base.crs)),
         )
-        np.copyto(values, warped, where=np.isnan(values))
+        return _merge(values, warped)
 
 
 def pieces_of(grids: Sequence[HeightGrid], wanted: Area | None) -> list[Piece]:
-    """A grid round the whole earth may give two, from its two ends."""
+    """A grid round the whole earth may give two, from its two ends. Side layers give none."""
     areas = [area_of(grid) for grid in grids]
     middles = np.array([(area.middle + 180) % 360 - 180 for area in areas])
     middle = wanted.middle if wanted else middle_longitude(middles)
@@ -132,21 +146,38 @@ def pieces_of(grids: Sequence[HeightGrid], wanted: Area | None) -> list[Piece]:
                 a, b, c, d, e, f = grid.transform
                 c += turn * system_of(grid.crs).in_degrees
                 pieces.append(Piece(replace(grid, transform=(a, b, c, d, e, f)), part))
-    return [piece for piece in pieces if _has_cells(_window(*piece))]
+    pieces = [piece for piece in pieces if _has_cells(_window(*piece))]
+    # A name alone does not make a side layer: "north_slope.tif" may be a tile among others.
+    is_side = [layer_of(piece.grid.name) == SIDE for piece in pieces]
+    heights = [piece for piece, side in zip(pieces, is_side, strict=True) if not side]
+    return [
+        piece
+        for piece, side in zip(pieces, is_side, strict=True)
+        if not side or sum(map(piece.share_under, heights)) < 0.5
+    ]
 
 
 def _has_cells(window: list[int]) -> bool:
     return window[0] < window[2] and window[1] < window[3]
 
 
-def _fill(into: Values, grid: HeightGrid, rows: range, columns: range, report: Progress) -> None:
-    """In metres, where `into` is still unknown."""
-    done = 0
+def _fill(into: Values, grid: HeightGrid, rows: range, columns: range, report: Progress) -> float:
+    """Merge a grid's heights in metres, strip by strip, and return the widest of their gaps."""
+    done, gap = 0, 0.0
     for strip in grid.strips(rows, columns):
         part = into[done : done + len(strip)]
-        np.copyto(part, strip[: len(part)] * np.float32(grid.unit or 1), where=np.isnan(part))
+        gap = max(gap, _merge(part, strip[: len(part)] * np.float32(grid.unit or 1)))
         done += len(part)
         report(done / len(rows))
+    return gap
+
+
+def _merge(into: Values, heights: Values) -> float:
+    """Copy them where `into` has no data, and return how far the two differ elsewhere."""
+    both = (into > LOWEST) & (into < HIGHEST) & (heights > LOWEST) & (heights < HIGHEST)
+    gaps = np.abs(into[both] - heights[both])
+    np.copyto(into, heights, where=np.isnan(into))
+    return float(gaps.mean(dtype=float)) if len(gaps) else 0.0
 
 
 def _shared(axis: range, start: int, stop: int, offset: int) -> tuple[range, range]:

@@ -1,6 +1,7 @@
 """Elevation files as one `Ground`. GDAL and PROJ are imported only once there is one to read."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,9 +10,19 @@ import numpy as np
 
 from planner.errors import PlannerError, brief
 from planner.files.elevation.area import Area, area_round, utm_zone
-from planner.files.elevation.ascii_grid import ascii_grid
-from planner.files.elevation.finding import ASCII, SRTM, Entry, entries_of, is_elevation
-from planner.files.elevation.grid import FOOT, HeightGrid, PictureError, area_of, bounds_of
+from planner.files.elevation.ascii_grid import ascii_grid, xyz_grid
+from planner.files.elevation.entry import Entry
+from planner.files.elevation.finding import entries_of, is_elevation
+from planner.files.elevation.formats import ASCII, SRTM, XYZ
+from planner.files.elevation.grid import (
+    FOOT,
+    HeightGrid,
+    PictureError,
+    PlacementError,
+    area_of,
+    bounds_of,
+)
+from planner.files.elevation.layers import SIDE, layer_of
 from planner.files.elevation.mending import mended
 from planner.files.elevation.srtm import srtm_grid
 from planner.files.parsing.source import Progress
@@ -30,8 +41,9 @@ __all__ = [
     "read_ground",
 ]
 
-UNITS = {"m": 1.0, "ft": FOOT}
+UNITS = {"m": 1.0, "ft": FOOT, "dm": 0.1, "cm": 0.01}
 _ASSUMED = " assumed."
+_OWN_READERS = {SRTM: srtm_grid, ASCII: ascii_grid, XYZ: xyz_grid}
 
 
 @dataclass(frozen=True)
@@ -43,11 +55,7 @@ class GroundOptions:
 
     def __post_init__(self) -> None:
         if self.unit not in (None, *UNITS):
-            raise PlannerError(f"The unit of heights is m or ft, not {brief(self.unit)}.")
-
-
-class PlacementError(PlannerError):
-    """The coordinate system is not known, and `GroundOptions.crs` can supply it."""
+            raise PlannerError(f"The unit of heights is m, ft, dm or cm, not {brief(self.unit)}.")
 
 
 _AS_STATED = GroundOptions()
@@ -66,10 +74,20 @@ def read_ground(
     view: Area | None = None,
 ) -> Ground:
     """The part round the sites `around`, or all of it. The `view` too, if that costs no detail."""
+    with entries_of(paths) as entries:
+        return _ground_of(entries, around, options, progress or (lambda _: None), view)
+
+
+def _ground_of(
+    entries: list[Entry],
+    around: Floats,
+    options: GroundOptions,
+    report: Progress,
+    view: Area | None,
+) -> Ground:
     from planner.files.elevation.mosaic import Mosaic, pieces_of
 
-    report = progress or (lambda _: None)
-    stated, pictures = _grids_of(paths, lambda share: report(0.1 * share))
+    stated, left_out = _grids_of(entries, options, lambda share: report(0.1 * share))
     grids, assumptions = _settled(stated, around, options)
 
     wanted = area_round(around) if len(around) else None
@@ -94,8 +112,17 @@ def read_ground(
         for what, named in assumptions.items()
         if (names := [name for name in named if name in used])
     ]
-    if pictures:
-        notes.append(f"Left out what is a picture, not heights: {_listed(pictures)}.")
+    sides = [grid.name for grid in grids if layer_of(grid.name) == SIDE]
+    if left_out := left_out + [name for name in sides if name not in used]:
+        notes.append(f"Left out what is not heights: {_listed(left_out)}.")
+    if doubtful := [name for name in sides if name in used]:
+        notes.append(f"Read {_listed(doubtful)} as heights, though named like another layer.")
+    if mosaic.disagreements:
+        taken, passed, gaps = map(list, zip(*mosaic.disagreements, strict=True))
+        notes.append(
+            f"Files that cover the same ground differ by {max(gaps):,.0f} m. Took {_listed(taken)} "
+            f"before {_listed(passed)}; to choose otherwise, open only the right ones."
+        )
     if mosaic.resampled:
         notes.append(f"Resampled {_listed(mosaic.resampled)} onto the grid of the rest.")
     if mosaic.step > 1:
@@ -112,14 +139,16 @@ def read_ground(
     if np.isnan(ground.at(around) if len(around) else values).all():
         where = " at any station" if len(around) else ""
         raise PlannerError(
-            f"There is no height from {LOWEST:,.0f} to {HIGHEST:,.0f} m{where} in {name}."
+            f"There is no height from {LOWEST:,.0f} to {HIGHEST:,.0f} m{where} in {name}. "
+            "If its heights are not in metres, give their unit (--elevation-unit)."
         )
     return ground
 
 
 def areas_of(paths: Sequence[Path], around: Floats, options: GroundOptions) -> tuple[Area, ...]:
     """What each of the files covers, as `read_ground` would place it."""
-    grids = _settled(_grids_of(paths, lambda _: None)[0], around, options)[0]
+    with entries_of(paths) as entries:
+        grids = _settled(_grids_of(entries, options, lambda _: None)[0], around, options)[0]
     return tuple(map(area_of, grids))
 
 
@@ -129,23 +158,34 @@ def _cuts(wider: Area, wanted: Area) -> bool:
     return turned.west < wider.west - 1e-9 or turned.east > wider.east + 1e-9
 
 
-def _grids_of(paths: Sequence[Path], progress: Progress) -> tuple[list[HeightGrid], list[str]]:
-    """And the names of the pictures among them: downloads often come with shaded relief."""
-    entries, grids, pictures = entries_of(paths), [], []
+def _grids_of(
+    entries: list[Entry], options: GroundOptions, progress: Progress
+) -> tuple[list[HeightGrid], list[str]]:
+    """Return their grids, and the names of those that are not heights, such as shaded relief."""
+    grids, left_out = [], []
+    namesakes = Counter(entry.name for entry in entries)
     for done, entry in enumerate(entries):
         progress(done / len(entries))
+        name = f"{entry.folder}/{entry.name}" if namesakes[entry.name] > 1 else entry.name
         try:
-            grids.append(_grid_of(entry))
-        except PictureError:
-            pictures.append(entry.name)
-            if len(pictures) == len(entries):
+            grid = replace(_grid_of(entry), name=name)
+            if grid.other_unit and not options.unit:
+                raise PlacementError(
+                    f"The values of {name} are in {brief(grid.other_unit)}, so they are not "
+                    "heights. If they are, give their unit (--elevation-unit)."
+                )
+            grids.append(grid)
+        except PlannerError as error:
+            left_out.append(name)
+            is_other = isinstance(error, PictureError | PlacementError) or layer_of(name) == SIDE
+            if not is_other or len(left_out) == len(entries):
                 raise
-    return grids, pictures
+    return grids, left_out
 
 
 def _grid_of(entry: Entry) -> HeightGrid:
-    if entry.format in (SRTM, ASCII):
-        grid = (srtm_grid if entry.format == SRTM else ascii_grid)(entry)
+    if entry.format in _OWN_READERS:
+        grid = _OWN_READERS[entry.format](entry)
     else:
         from planner.files.elevation.gdal import gdal_grid
 
@@ -234,7 +274,7 @@ def _miss(
         return PlannerError("The elevation is too narrow to use.")
     covered = Area.of(np.concatenate([area_of(grid).corners for grid in grids]))
     message = (
-        f"The elevation misses the stations. It covers {covered} "
+        f"The elevation misses the sites. It covers {covered} "
         f"({_listed([grid.name for grid in grids])}), and they lie at {Area.of(around)}."
     )
     if any(what.startswith("a coordinate system") for what in assumptions):

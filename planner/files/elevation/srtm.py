@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from planner.errors import PlannerError
-from planner.files.elevation.finding import Entry
+from planner.files.elevation.entry import Entry
 from planner.files.elevation.grid import HeightGrid, cut
 from planner.terrain.raster import DEGREES, Values
 
@@ -22,6 +22,11 @@ _VOID = -32768
 
 
 def srtm_grid(entry: Entry) -> HeightGrid:
+    if re.search(_CORNER.pattern + r"[A-Z]\d\d", entry.name, re.I):
+        raise PlannerError(
+            f"{entry.name} is one of Radio Mobile's parts of a degree, which are not read. "
+            "Open whole tiles, such as N44W072.hgt, or the GeoTIFF that it was made from."
+        )
     size = entry.size()
     if size not in _SHAPES:
         raise PlannerError(

@@ -41,10 +41,10 @@ def _require_modest(members: list[zipfile.ZipInfo], packed: int) -> None:
             "The archive is packed by an unusual method. Unpack it, and open its files."
         )
     unpacked = sum(member.file_size for member in members)
-    _require_in_proportion(unpacked, packed)
+    require_in_proportion(unpacked, packed)
 
 
-def _require_in_proportion(unpacked: int, packed: int) -> None:
+def require_in_proportion(unpacked: int, packed: int) -> None:
     if unpacked > min(MAX_UNPACKED_BYTES, max(_ALWAYS_SAFE_BYTES, MAX_PACKING_RATIO * packed)):
         raise PlannerError(
             f"The archive would unpack to {unpacked:,} bytes or more. The limit is "
@@ -68,7 +68,7 @@ def gunzipped(source: Source) -> Iterator[Source]:
         try:
             with gzip.GzipFile(fileobj=source.file) as packed, path.open("wb") as file:
                 while data := packed.read(_PIECE_BYTES):
-                    _require_in_proportion(file.tell() + len(data), source.size)
+                    require_in_proportion(file.tell() + len(data), source.size)
                     file.write(data)
                     source.progress(0)
         except (gzip.BadGzipFile, zlib.error, EOFError) as error:

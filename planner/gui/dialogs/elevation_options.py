@@ -5,7 +5,13 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 from planner.files.elevation.reader import GroundOptions
 from planner.gui.dialogs import prompts
 
-_UNITS = {None: "As the file says, or as assumed", "m": "Metres", "ft": "Feet"}
+_UNITS = {
+    None: "As the file says, or as assumed",
+    "m": "Metres",
+    "ft": "Feet",
+    "dm": "Decimetres",
+    "cm": "Centimetres",
+}
 
 
 def ask_options(parent: QWidget, options: GroundOptions, note: str) -> GroundOptions | None:

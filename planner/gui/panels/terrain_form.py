@@ -117,7 +117,7 @@ class TerrainForm(QWidget):
         self.caveat.show_text(radio.caveat if ground else "")
         if ground is None:
             return
-        self.name.setText(ground.name or "Elevation")
+        self.name.setText(f"{ground.height_range} · {ground.name or 'Elevation'}")
         self.name.setToolTip(tooltip(" · ".join(filter(None, (ground.name, ground.credit)))))
         self.radio.setCurrentText(radio.preset_label or _OWN)
         named, height = list(SURROUNDINGS_NAMED.values()), scenario.path_loss.surroundings

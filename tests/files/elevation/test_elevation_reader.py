@@ -267,10 +267,9 @@ def test_a_file_cannot_make_gdal_read_another(tmp_path):
     )
     with pytest.raises(PlannerError, match="is not elevation"):
         read_ground([disguised])
-    (tmp_path / "other.tif.aux.xml").write_text(
-        '<PAMDataset><PAMRasterBand band="1"><Scale>2</Scale></PAMRasterBand></PAMDataset>'
-    )
-    assert np.array_equal(read_ground([other]).values, hills())
+    disguised.rename(tmp_path / "other.tif.msk")
+    with pytest.raises(PlannerError, match=r"other\.tif\.msk is damaged"):
+        read_ground([other])
 
 
 def test_shaded_relief_beside_the_heights_is_left_out(tmp_path):

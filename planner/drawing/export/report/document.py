@@ -122,5 +122,6 @@ def _write_radio(pages: Pages, scenario: Scenario) -> None:
         calibration = model.calibration
         pages.text(f"{agreement_text(calibration.agreement)} {correction_text(calibration)}")
     pages.text(f"{_NOT_COUNTED} {radio.caveat}")
-    if notes := model.ground.notes:
-        pages.text(f"About the elevation: {' '.join(notes)}", QUIET)
+    ground = model.ground
+    heights = f"{ground.name or 'The elevation'} has {ground.height_range}."
+    pages.text(" ".join(["About the elevation:", heights, *ground.notes]), QUIET)
