@@ -19,6 +19,7 @@ class Needs(NamedTuple):
     limit: float = math.inf  # on a link, rounded up to the digits that are shown
     hops: int = 0
     relays: int = 0  # with the pins
+    share: float = 0.0  # to cover, in percent
 
 
 class OutOfReachError(PlannerError):

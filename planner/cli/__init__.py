@@ -11,7 +11,7 @@ from planner.cli.terminal import warn
 from planner.errors import PlannerError
 
 _BAD_INPUT, _FAILED, _INTERRUPTED, _PIPE_CLOSED = 2, 1, 130, 141
-_COMMANDS = ("solve", "compare", "check")  # each is a module here, with `run(arguments)`
+_COMMANDS = ("solve", "cover", "compare", "check")  # each is a module here, with `run(arguments)`
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -15,6 +15,7 @@ _OVERVIEW = """\
 commands:
   planner [FILE]        open the window
   planner solve FILE    place the relays, then print or export the plan
+  planner cover WHAT    place relays that cover an area, a route or points
   planner compare FILE  run every algorithm that applies, side by side
   planner check LINKS   compare measured links with predicted ones
 
@@ -58,7 +59,7 @@ class _Parser(argparse.ArgumentParser):
 def window_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="planner",
-        usage="planner [FILE] | planner {solve,compare,check} FILE ...",
+        usage="planner [FILE] | planner {solve,cover,compare,check} FILE ...",
         description="Place relays so that a network's longest link is as short as possible.",
         epilog=_OVERVIEW,
         formatter_class=argparse.RawDescriptionHelpFormatter,
@@ -71,6 +72,8 @@ def window_parser() -> argparse.ArgumentParser:
 def command_parser(command: str) -> argparse.ArgumentParser:
     if command == "check":
         return _check_parser()
+    if command == "cover":
+        return _cover_parser()
     solving = command == "solve"
     parser = _Parser(
         prog=f"planner {command}",
@@ -84,6 +87,29 @@ def command_parser(command: str) -> argparse.ArgumentParser:
     _add_network(parser)
     _add_terrain(parser)
     _add_output(parser, solving)
+    _add_import(parser)
+    return parser
+
+
+def _cover_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="planner cover",
+        usage="%(prog)s WHAT [--stations FILE] (-k N | --share PERCENT) "
+        "[--range R | --max-loss DB] [options]",
+        description="Place relays that cover as much as possible and stay joined. The range or the "
+        "loss limit holds for links and for coverage. With elevation it is what the radio bears.",
+    )
+    parser.add_argument("file", type=Path, metavar="WHAT", help="areas, routes or points")
+    add = parser.add_argument_group("covering").add_argument
+    add("--stations", type=Path, metavar="FILE", help="site list or scenario to join and build on")
+    add("--share", type=float, metavar="PERCENT", help="find the fewest relays that cover so much")
+    add("--weight-column", metavar="COLUMN", help="what each point counts for")
+    add("--unlinked", action="store_true", help="each relay has its own way out, and needs no link")
+    parser.set_defaults(cover=True)
+    _add_question(parser, True)
+    _add_network(parser)
+    _add_terrain(parser, covering=True)
+    _add_output(parser, True)
     _add_import(parser)
     return parser
 
@@ -121,6 +147,9 @@ def _add_question(parser: _Parser, solving: bool) -> None:
         help="zones where no relay may stand, from any map format; may be repeated")  # fmt: skip
     add("--candidates", type=Path, metavar="FILE", action="append", default=[],
         help="site list of the only places where relays may stand; may be repeated")  # fmt: skip
+    add("--within", type=Path, metavar="FILE", action="append", default=[],
+        help="relays stand only inside its areas or near its lines; may be repeated")  # fmt: skip
+    add("--within-distance", type=float, metavar="D", help="how near (default 200 m on a map)")
     add("--on-land", action="store_true", help="keep relays out of the sea")
 
 
@@ -139,17 +168,17 @@ def _add_network(parser: _Parser) -> None:
         help="with --survive, the least distance between relays; metres on a map")  # fmt: skip
 
 
-def _add_terrain(parser: _Parser, checking: bool = False) -> None:
+def _add_terrain(parser: _Parser, checking: bool = False, covering: bool = False) -> None:
     add = parser.add_argument_group("terrain (with elevation, every link is judged)").add_argument
     add("--elevation", type=Path, metavar="PATH", action="append", default=[],
-        help="a grid of heights, such as SRTM or GeoTIFF, or a folder; may be repeated")  # fmt: skip
+        help="a grid such as SRTM or GeoTIFF, or a folder of them; may be repeated")  # fmt: skip
     add("--elevation-epsg", "--elevation-crs", type=_epsg_code, metavar="CODE",
         help="its coordinate system, if that was missing or wrong")  # fmt: skip
     add("--elevation-unit", choices=("m", "ft", "dm", "cm"), metavar="UNIT",
         help="of its heights: m, ft, dm or cm")  # fmt: skip
     add("--surroundings", type=float, metavar="M",
         help="height of the trees and houses round each antenna, such as 10; 0 is open ground "
-        f"(default {USUAL_SURROUNDINGS * checking:g})")  # fmt: skip
+        f"(default {USUAL_SURROUNDINGS * (checking or covering):g})")  # fmt: skip
     add("--measured", type=Path, metavar="FILE", action="append", default=[],
         help="measured links, by which predictions are corrected; may be repeated")  # fmt: skip
     usual = "Meshtastic where the links are" if checking else "the first"
@@ -163,6 +192,10 @@ def _add_terrain(parser: _Parser, checking: bool = False) -> None:
     for site in ("station",) if checking else ("station", "relay"):
         add(f"--{site}-height", type=float, metavar="M",
             help=f"of a {site}'s antenna above ground, unless it has its own")  # fmt: skip
+    if not checking:
+        add("--receiver-height", type=float, metavar="M", help="of those covered (default 1.5)")
+        for figure, unit in (("power", "DBM"), ("gain", "DBI"), ("sensitivity", "DBM")):
+            add(f"--receiver-{figure}", type=float, metavar=unit, help="if not the radio's")
 
 
 def _add_output(parser: _Parser, solving: bool) -> None:
@@ -173,6 +206,8 @@ def _add_output(parser: _Parser, solving: bool) -> None:
             help="export by extension: .csv .kml .kmz .geojson .gpx .png .svg .pdf, or .json "
             "for a scenario; may be repeated")  # fmt: skip
         add("--links", type=Path, metavar="OUT", help="export the links as CSV")
+        add("--coverage", type=Path, metavar="OUT", action="append", default=[],
+            help="export the network's coverage as .tif or .kmz; may be repeated")  # fmt: skip
     else:
         add("-o", "--output", type=Path, metavar="OUT", help="also write the table as CSV")
 

@@ -16,10 +16,11 @@ from planner.errors import PlannerError
 from planner.files.opening import read_file
 from planner.files.options import Options
 from planner.files.scenario.reader import Saved
-from planner.files.site_list import ImportOptions
+from planner.files.site_list import ImportOptions, SiteList
 from planner.files.suspects import suspects
-from planner.files.writers.statement import network_statement
+from planner.files.writers.statement import network_statement, within_statement
 from planner.model.scenario import Scenario
+from planner.model.target import Target
 from planner.model.units import LossFormat, counted
 
 _Given = TypeVar("_Given", Options, ImportOptions)
@@ -34,7 +35,12 @@ def given_as(kind: type[_Given], arguments: Namespace) -> _Given:
 def read_inputs(arguments: Namespace) -> tuple[Scenario, bool]:
     """The scenario as the arguments change it, and whether its budget is just the default."""
     asked, options = given_as(Options, arguments), given_as(ImportOptions, arguments)
-    found = read_file(arguments.file, options)
+    review(found := read_file(arguments.file, options), options)
+    return asked_of(asked, found), not (asked.has_goal or isinstance(found, Saved))
+
+
+def review(found: Saved | SiteList, options: ImportOptions) -> None:
+    """Say what was noticed in reading the stations."""
     if isinstance(found, Saved):
         if replace(options, encoding=None) != ImportOptions():
             warn("The options for reading a site list do not apply to a scenario file.")
@@ -42,7 +48,11 @@ def read_inputs(arguments: Namespace) -> tuple[Scenario, bool]:
         warn_all(found.notices)
         for suspect in suspects(found.sites, found.geographic):
             warn(suspect.message, "warning")
-    scenario, notices, why_best = asked.applied_to(found)
+
+
+def asked_of(asked: Options, found: Saved | SiteList, target: Target | None = None) -> Scenario:
+    """Return the scenario as the options change it, and say what was noticed."""
+    scenario, notices, why_best = asked.applied_to(found, target)
     if why_best:
         warn(f"Using the algorithm best, which {why_best}.")
     warn_all(notices)
@@ -50,7 +60,7 @@ def read_inputs(arguments: Namespace) -> tuple[Scenario, bool]:
         warn(f"{OPEN_GROUND} {COUNT_SURROUNDINGS}")
     if scenario.ground and len(scenario.measurements):
         warn(correction_text(scenario.path_loss.calibration))
-    return scenario, not (asked.has_goal or isinstance(found, Saved))
+    return scenario
 
 
 def require_writable(path: Path, arguments: Namespace, resaves: bool = False) -> None:
@@ -58,6 +68,7 @@ def require_writable(path: Path, arguments: Namespace, resaves: bool = False) ->
     if not path.parent.is_dir():
         raise PlannerError(f"Could not save {path.name}: there is no folder {path.parent}.")
     inputs = [*arguments.keep_out, *arguments.candidates, *arguments.elevation, *arguments.measured]
+    inputs += [*arguments.within, *filter(None, [getattr(arguments, "stations", None)])]
     inputs += [] if resaves else [arguments.file]
     if path.exists() and any(map(path.samefile, inputs)):
         raise PlannerError(f"{path.name} is an input, and would be lost. Give another name.")
@@ -71,7 +82,7 @@ def say_question(scenario: Scenario, budget_assumed: bool) -> None:
         asked += f" (the default; set it with -k or {limit})"
     surface = "map" if scenario.geographic else "plane"
     say(f"{counted(len(scenario.stations), 'station')} on a {surface}, {question.metric}, {asked}")
-    if rules := network_statement(scenario):
+    for rules in filter(None, [network_statement(scenario), within_statement(scenario)]):
         say(rules)
     if scenario.ground:
         radio = scenario.radio

@@ -10,10 +10,15 @@ import numpy as np
 
 from planner.cli.inputs import read_inputs, require_writable, say_question
 from planner.cli.terminal import print_json, say, say_table, warn, warn_all
-from planner.drawing.export.formats import writer_for
+from planner.drawing.export.formats import coverage_writer_for, writer_for
 from planner.drawing.wording.field import outlook_sentences
 from planner.drawing.wording.network import resilience_basis
-from planner.drawing.wording.summary import axis_titles, figures_in_full, link_verdict
+from planner.drawing.wording.summary import (
+    axis_titles,
+    figures_in_full,
+    link_verdict,
+    relay_figures,
+)
 from planner.errors import PlannerError
 from planner.files.exporting import LINKS_CSV
 from planner.files.scenario.format import SCENARIO_SUFFIX
@@ -31,15 +36,20 @@ _RELAYS_LISTED, _LINKS_LISTED = 50, 10
 
 
 def run(arguments: Namespace) -> None:
-    scenario, budget_assumed = read_inputs(arguments)
+    answer(arguments, *read_inputs(arguments))
+
+
+def answer(arguments: Namespace, scenario: Scenario, budget_assumed: bool) -> None:
     # Before solving, so that a mistyped name does not cost a long search.
     exports = [(path, writer_for(path, scenario)) for path in arguments.output]
+    exports += [(path, coverage_writer_for(path, scenario)) for path in arguments.coverage]
     if arguments.links:
         exports.append((arguments.links, LINKS_CSV.write))
     for index, (path, _) in enumerate(exports):
         if any(path.resolve() == other.resolve() for other, _ in exports[:index]):
             raise PlannerError(f"{path.name} is named twice as an output.")
-        require_writable(path, arguments, resaves=path.suffix.lower() == SCENARIO_SUFFIX)
+        is_scenario = path.suffix.lower() == SCENARIO_SUFFIX
+        require_writable(path, arguments, resaves=is_scenario and "cover" not in arguments)
     plan = solved(scenario)
     warn_all(plan.notes)
     for path, write in exports:
@@ -152,10 +162,16 @@ def _say_plan(scenario: Scenario, plan: Plan) -> None:
         return
     say()
     style = ".6f" if plan.geographic else ".10g"
+    further = relay_figures(scenario, plan, _RELAYS_LISTED)
     listed = [
-        (plan.relay_name(index), format(x, style), format(y, style))
-        for index, (x, y) in enumerate(plan.relays[:_RELAYS_LISTED].tolist())
+        (
+            plan.relay_name(at),
+            format(x, style),
+            format(y, style),
+            *(c[at] for c in further.values()),
+        )
+        for at, (x, y) in enumerate(plan.relays[:_RELAYS_LISTED].tolist())
     ]
-    say_table([("Relay", *axis_titles(plan.geographic)), *listed], right_aligned=(1, 2))
+    say_table([("Relay", *axis_titles(plan.geographic), *further), *listed], range(1, 5))
     if len(plan.relays) > _RELAYS_LISTED:
         say(f"and {len(plan.relays) - _RELAYS_LISTED:,} more; --json or -o gives them all")

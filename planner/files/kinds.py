@@ -24,6 +24,7 @@ SITE_SUFFIXES = (*_TABLES, *_TEXTS, *_LAYERS, *GPX_AND_OSM, ".tsp", *_PACKED)
 class FileKind(Enum):
     TABLE, TSPLIB, JSON, KML, GPX, OSM = auto(), auto(), auto(), auto(), auto(), auto()
     SHAPEFILE, GEOPACKAGE, XLS, ZIP, GZIP = auto(), auto(), auto(), auto(), auto()
+    PBF = auto()
 
 
 _SIGNATURES = {
@@ -67,7 +68,7 @@ def kind_of(source: Source, suffix: str) -> FileKind:
     if source.head[257:262] == b"ustar":
         raise PlannerError("It is a tar archive. Unpack it, and open the file inside.")
     if source.head[6:15] == b"OSMHeader":
-        raise PlannerError("It is OpenStreetMap's PBF. Save the part that you need as .osm XML.")
+        return FileKind.PBF
     start = source.start[:20_000]
     if not start:
         raise PlannerError("It is empty.")

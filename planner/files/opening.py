@@ -29,8 +29,9 @@ from planner.files.readers.layers.geojson import feature_packers, finish_geojson
 from planner.files.readers.layers.geopackage import gather_geopackage
 from planner.files.readers.layers.gpx import gather_gpx
 from planner.files.readers.layers.kml import gather_kml
-from planner.files.readers.layers.osm import gather_osm, is_overpass, xml_elements
+from planner.files.readers.layers.osm import gather_osm, gather_roads, is_overpass, xml_elements
 from planner.files.readers.layers.shapefiles import COMPANIONS, gather_shapefile
+from planner.files.readers.layers.shapes import ShapeGatherer
 from planner.files.readers.layers.sites import SiteGatherer
 from planner.files.readers.layers.zones import ZoneGatherer
 from planner.files.readers.tables.delimited import text_table
@@ -40,11 +41,12 @@ from planner.files.readers.tsplib import collect_tsplib
 from planner.files.scenario.reader import SCENARIO_PACKERS, Saved, is_scenario, scenario_from
 from planner.files.site_list import AmbiguousTableError, ImportOptions, SiteList, TablePreview
 from planner.geometry.arrays import NO_POINTS, Floats
+from planner.model.shapes import Shapes
 from planner.model.zone import Zone
 
 _GUESS = ImportOptions()
 _NO_ZONES = (
-    "Zones are read from GeoJSON, KML, KMZ, GPX, OpenStreetMap data, a shapefile or a GeoPackage, "
+    "Shapes are read from GeoJSON, KML, KMZ, GPX, OpenStreetMap data, a shapefile or a GeoPackage, "
     "and it is none of them."
 )
 
@@ -78,6 +80,17 @@ def read_zones(
         zones, notices = (_zones_of(saved, geographic), []) if saved else gatherer.zones()
         warnings = stray_warnings(zones, NO_POINTS if sites is None else sites, geographic)
         return zones, (*warnings, *source.notices, *notices)
+
+
+def gather_shapes(
+    path: Path, gatherer: ShapeGatherer, progress: Progress | None = None
+) -> tuple[Shapes, list[str]]:
+    """Return the areas and the lines of a file, and notices."""
+    with opened(path, progress=progress) as source:
+        if _gather(source, gatherer, Path(path).name):
+            raise PlannerError("It is a scenario, not a file of areas or lines.")
+        shapes, notices = gatherer.shapes()
+        return shapes, [*source.notices, *notices]
 
 
 def _zones_of(saved: Saved, geographic: bool) -> tuple[Zone, ...]:
@@ -188,6 +201,13 @@ def _gather(
         gather_geopackage(source, gatherer)
     elif kind is FileKind.GPX:
         gather_gpx(source, gatherer)
+    elif kind is FileKind.PBF:
+        if not isinstance(gatherer, ShapeGatherer):
+            raise PlannerError(
+                "It is OpenStreetMap's PBF, of which only roads are read: to cover, or to hold "
+                "relays near (--within). Save other things as .osm XML."
+            )
+        gather_roads(source, gatherer, gatherer.around)
     elif kind is FileKind.OSM:
         gather_osm(xml_elements(source), gatherer)
     else:

@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,22 +12,25 @@ from numpy.typing import ArrayLike
 from planner.errors import PlannerError, brief
 from planner.files.elevation.reader import GroundOptions, read_ground
 from planner.files.measured.reader import read_measured
-from planner.files.opening import read_file, read_zones
+from planner.files.opening import gather_shapes, read_file, read_zones
+from planner.files.readers.layers.shapes import ShapeGatherer
 from planner.files.scenario.reader import Saved
 from planner.files.site_list import ImportOptions, SiteList
 from planner.files.suspects import heights_above_sea
 from planner.geometry.arrays import Floats, Ints
-from planner.model.question import TERRAIN, Question, whole_number
+from planner.model.question import DISTANCES, TERRAIN, Question, whole_number
 from planner.model.rules import CANDIDATE_PREFIX, Rules, Zone
 from planner.model.scenario import Scenario
+from planner.model.shapes import Shapes
 from planner.model.site_figures import SiteFigure
 from planner.model.sites import Role, Sites
+from planner.model.target import Receiver, Target
 from planner.solvers.registry import algorithm_named
 from planner.terrain.ground import Ground
-from planner.terrain.radio import radio_named
+from planner.terrain.radio import USUAL_SURROUNDINGS, radio_named
 
 _GOALS = ("k", "link_range", "max_loss")
-_QUESTION = (*_GOALS, "metric", "algorithm", "epsilon", "seconds", "seed", "iterations")
+_QUESTION = (*_GOALS, "metric", "algorithm", "epsilon", "seconds", "seed", "iterations", "share")
 _RADIO = ("frequency", "power", "sensitivity", "fade_margin")
 _HEIGHTS = ("station_height", "relay_height", "surroundings")
 _ROLE_NOUNS = {Role.GATEWAY: "a gateway", Role.END: "an end", Role.STANDING: "a standing repeater"}
@@ -56,6 +59,15 @@ class Options:
     keep_out: Sequence[Path | Zone] = ()
     candidates: Sequence[Path | SiteList] = ()
     on_land: bool = False
+    within: Sequence[Path | Shapes] = ()
+    within_distance: float | None = None
+    cover: bool = False  # the scenario's target is to be covered
+    share: float | None = None
+    unlinked: bool = False
+    receiver_height: float | None = None
+    receiver_power: float | None = None
+    receiver_gain: float | None = None
+    receiver_sensitivity: float | None = None
     gateway: Sequence[str | int] = ()  # stations, by name or by index
     end: Sequence[str | int] = ()
     standing: Sequence[str | int] = ()
@@ -82,9 +94,12 @@ class Options:
     def __post_init__(self) -> None:
         # Tried on an empty scenario, so that no large file is read first.
         usual = Question() if self.max_loss is None else Question(metric=TERRAIN)
+        if self.cover:
+            usual = Question(metric=TERRAIN, max_loss=1.0) if self._is_terrain else Question(0, 1.0)
+            usual = replace(usual, cover=True)
         usual.overridden(**self._given(*_QUESTION))
         self.equipped(Scenario())
-        Rules(max_hops=self.max_hops, separation=self.separation)
+        Rules(**self._given("max_hops", "separation", "within_distance"))
         GroundOptions(unit=self.elevation_unit)
         if self._given("elevation_epsg", "elevation_unit") and not self.elevation:
             raise PlannerError("A grid or a unit for elevation needs its files too (--elevation).")
@@ -94,18 +109,24 @@ class Options:
         return bool(self._given(*_GOALS))
 
     @property
+    def _is_terrain(self) -> bool:
+        """To cover, the metric is terrain unless a range or another metric is given."""
+        return self.metric == TERRAIN or not (self.metric or self.link_range is not None)
+
+    @property
     def _has_network_rules(self) -> bool:
         roles, switches = (self.gateway, self.end, self.standing), (self.relays_only, self.survive)
         return any((*roles, *switches, self.max_hops, self.separation))
 
-    def applied_to(self, found: Saved | SiteList) -> Asked:
-        """The scenario as these change it."""
+    def applied_to(self, found: Saved | SiteList, target: Target | None = None) -> Asked:
+        """Return the scenario as these change it, with any `target` to cover."""
         notices: list[str] = []
         if isinstance(found, Saved):
             scenario = found.scenario
         else:
-            scenario = Scenario(found.sites, geographic=found.geographic)
-        scenario = self.equipped(scenario)
+            usual = USUAL_SURROUNDINGS if self.cover and self.elevation else None
+            scenario = Scenario(found.sites, geographic=found.geographic, surroundings=usual)
+        scenario = self.equipped(replace(scenario, target=target or scenario.target))
         question = self._question(scenario, notices)
         if not scenario.geographic and (self.elevation or question.on_terrain):
             raise PlannerError(
@@ -118,6 +139,8 @@ class Options:
             raise PlannerError("Measured links are compared on elevation. Give it (--elevation).")
         stations = self._with_roles(scenario.stations).with_figures(self.station_figures)
         rules = self._rules(scenario, notices)
+        if not question.needs_links and (rules.max_hops or rules.survive):
+            notices.append("With no links (--unlinked), hops and failures do not count.")
         scenario = replace(scenario, stations=stations, question=question, rules=rules)
         # A saved scenario has chosen its algorithm, and a site list with roles has not.
         has_roles = isinstance(found, SiteList) and scenario.network_rules is not None
@@ -156,13 +179,39 @@ class Options:
         if self.gain is not None:
             figures |= {"transmit_gain": self.gain, "receive_gain": self.gain}
         radio = scenario.radio if self.radio is None else radio_named(self.radio)
+        own = self._given(*(f"receiver_{field.name}" for field in fields(Receiver)))
+        own = {name.removeprefix("receiver_"): value for name, value in own.items()}
+        scenario = replace(scenario, receiver=replace(scenario.receiver, **own))
         return replace(scenario, radio=replace(radio, **figures), **self._given(*_HEIGHTS))
+
+    def _covering(self, scenario: Scenario) -> Question:
+        """Return the scenario's question as one of cover, with the metric and the limit."""
+        question = scenario.question
+        if not (question.cover or self._given("k", "share")):
+            raise PlannerError("Give either a budget of relays (-k) or a share to cover (--share).")
+        on_terrain = self._is_terrain
+        if question.cover and not self._given("metric", "link_range", "max_loss"):
+            on_terrain = question.on_terrain or bool(self.elevation)
+        has_ground = bool(self.elevation or scenario.ground or self.max_loss or self.metric)
+        distance = self.metric or (DISTANCES[0] if question.on_terrain else question.metric)
+        on_terrain &= has_ground
+        return replace(
+            question,
+            cover=True,
+            algorithm="best",
+            unlinked=self.unlinked or question.unlinked,
+            metric=TERRAIN if on_terrain else distance,
+            link_range=None if on_terrain else self.link_range or question.link_range,
+            max_loss=question.max_loss or max(scenario.radio.max_loss, 1.0) if on_terrain else None,
+        )
 
     def _question(self, scenario: Scenario, notices: list[str]) -> Question:
         question = scenario.question
-        if self.has_goal:
+        if self.cover or question.cover:
+            question = self._covering(scenario)
+        elif self.has_goal:
             question = replace(question, link_range=None, max_loss=None)
-        if self.metric is not None:
+        if self.metric is not None and not question.cover:
             before, question = question, question.in_metric(self.metric, scenario.radio.max_loss)
             if question.goal != before.goal:
                 old = before.goal.phrase(scenario.cost_format)
@@ -181,6 +230,8 @@ class Options:
         algorithm = algorithm_named(question.algorithm)
         if (has_roles or self._has_network_rules) and not algorithm.honours_network:
             return "honours the network rules"
+        if self.within and not algorithm.honours_area:
+            return "keeps relays where they may stand"
         if (self.keep_out or self.candidates or self.on_land) and not algorithm.honours_area:
             return "keeps relays on land" if self.on_land else "honours zones and candidate sites"
         return ""
@@ -201,7 +252,17 @@ class Options:
         switches: dict[str, Any] = {
             name: True for name in ("on_land", "relays_only", "survive") if getattr(self, name)
         }
-        rules = replace(scenario.rules, **switches, **self._given("max_hops", "separation"))
+        rules = replace(
+            scenario.rules, **switches, **self._given("max_hops", "separation", "within_distance")
+        )
+        for shapes in self.within:
+            if isinstance(shapes, Path):
+                gatherer = ShapeGatherer(scenario.geographic, scenario.every_place)
+                name, (shapes, remarks) = shapes.name, gather_shapes(shapes, gatherer)
+                notices += [f"{name}: {notice}" for notice in remarks]
+            rules = replace(rules, within=rules.within.extended(shapes) if rules.within else shapes)
+        if self.within_distance and not (rules.within and rules.within.lines):
+            notices.append("The distance counts only from lines that hold the relays (--within).")
         if self.separation and not rules.survive:
             notices.append("Relays are kept apart only to survive a failure (--survive).")
         zones = list(rules.zones)

@@ -64,6 +64,8 @@ def solve(
     keep_out: Any = None,
     candidates: Any = None,
     on_land: bool = False,
+    within: Any = None,
+    within_distance: float | None = None,
     gateway: _Stations | None = None,
     end: _Stations | None = None,
     standing: _Stations | None = None,
@@ -82,15 +84,19 @@ def solve(
     fade_margin: float | None = None,
     station_height: _Figure | None = None,
     relay_height: float | None = None,
+    receiver_height: float | None = None,
+    receiver_power: float | None = None,
+    receiver_gain: float | None = None,
+    receiver_sensitivity: float | None = None,
     surroundings: _Figure | None = None,
     measured: _Path | Iterable[_Path] | None = None,
     **reading: Unpack[Reading],
 ) -> SolvedPlan:
     """Join the stations at `points` through at most `k` relays, so that the worst link is best.
 
-    `points`, `candidates` and `keep_out` are each a path, an array, a shapely geometry or anything
-    with `__geo_interface__`; the first two may also be what `read` gives. In place of `k`, give
-    `link_range` or, on terrain, `max_loss`, for the fewest relays that keep every link within it.
+    `points`, `candidates`, `keep_out` and `within` are each a path, an array, a shapely geometry or
+    anything with `__geo_interface__`; the first two may also be what `read` gives. In place of `k`,
+    give `link_range` or, on terrain, `max_loss`, for the fewest relays that keep links within it.
     The other keywords are the options of `planner solve`. The metric is "euclidean" and the
     algorithm "binary-heap", unless a scenario file has its own or an option needs "best".
 
@@ -105,6 +111,40 @@ def solve(
 
     with as_warnings(PlannerWarning) as notices:
         return solved(keywords.pop("points"), keywords.pop("reading"), keywords, notices)
+
+
+def cover(
+    what: Any,
+    stations: Any = None,
+    k: int | None = None,
+    *,
+    share: float | None = None,
+    weight_column: str | int | None = None,
+    weights: Iterable[float] | None = None,
+    unlinked: bool = False,
+    **options: Any,
+) -> SolvedPlan:
+    """Cover the areas, routes or points in `what` from relays that stay joined to the `stations`.
+
+    Give `k` for the greatest share, or a `share` in percent for the fewest relays. `link_range` or
+    `max_loss` holds for links and for coverage; with `elevation` it is what the radio bears. The
+    other keywords are those of `solve`. Points count by a `weight_column`, or by their `weights`.
+
+    The plan has what `solve`'s has, and `covered` (0 to 1), `covered_bound` and `adds`.
+    """
+    from inspect import signature
+
+    from planner.library.notices import as_warnings
+    from planner.library.solving import covered
+
+    given = signature(solve).bind(stations, k, **options)
+    given.apply_defaults()
+    keywords: dict[str, Any] = given.arguments | {"cover": True, "share": share, "unlinked": unlinked}
+    with as_warnings(PlannerWarning) as notices:
+        how = None if weight_column is None else str(weight_column), weights
+        return covered(
+            what, keywords.pop("points"), how, keywords.pop("reading"), keywords, notices
+        )
 
 
 def check(

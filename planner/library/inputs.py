@@ -15,13 +15,17 @@ from planner.files.options import candidate_options
 from planner.files.parsing.systems import from_grid
 from planner.files.readers.degrees import fits_degrees
 from planner.files.readers.layers.geojson import gather_feature
+from planner.files.readers.layers.shapes import ShapeGatherer
 from planner.files.readers.layers.zones import ZoneGatherer
 from planner.files.scenario.reader import Saved
 from planner.files.site_list import ImportOptions, SiteList
 from planner.files.suspects import suspects
+from planner.files.targets import Found, is_planar, read_wanted
+from planner.geometry.arrays import Floats
 from planner.library.values import SitesRead
 from planner.model.rules import CANDIDATE_PREFIX, Zone
 from planner.model.scenario import Scenario
+from planner.model.shapes import Shapes
 from planner.model.sites import Sites, checked_points
 
 _AS_TEXT = ("x_column", "y_column", "name_column", "height_column", "sheet", "layer")
@@ -35,11 +39,7 @@ def stations_in(source: Any, options: ImportOptions, notices: list[str]) -> Save
     if _is_path(source):
         found = read_file(Path(source), options)
     elif shapes := _shapes(source):
-        # Bare geometries say no more about their coordinates than an array does.
-        is_bare = all(shape.get("type") not in ("Feature", "FeatureCollection") for shape in shapes)
-        if is_bare and not (options.geographic or options.epsg or "crs" in shapes[0]):
-            options = replace(options, geographic=False)
-        found = read_text(_collection(shapes), options)
+        found = read_text(_collection(shapes), _for_shapes(shapes, options))
     else:
         found = _array(source, options)
         if not found.geographic:
@@ -49,6 +49,59 @@ def stations_in(source: Any, options: ImportOptions, notices: list[str]) -> Save
     elif replace(options, encoding=None) != ImportOptions():
         notices.append("The options for reading a site list do not apply to a scenario file.")
     return found
+
+
+def _for_shapes(shapes: list[dict[str, Any]], options: ImportOptions) -> ImportOptions:
+    """Bare geometries say no more about their coordinates than an array does."""
+    is_bare = all(shape.get("type") not in ("Feature", "FeatureCollection") for shape in shapes)
+    is_placed = (
+        options.geographic or options.prefer_geographic or options.epsg or "crs" in shapes[0]
+    )
+    return replace(options, geographic=False) if is_bare and not is_placed else options
+
+
+def wanted_in(what: Any, options: ImportOptions, notices: list[str]) -> tuple[Found, ImportOptions]:
+    """Return what is to be covered, and the options by which it was read."""
+    if _is_path(what):
+        return read_wanted(Path(what), options, notices), options
+    if shapes := _shapes(what):
+        options = _for_shapes(shapes, options)
+        if (gatherer := _gathered(shapes, ShapeGatherer(not is_planar(options)))).has_shapes:
+            found, said = gatherer.shapes()
+            notices += said
+            return found, options
+    elif not isinstance(what, SitesRead):
+        geographic = options.geographic or options.prefer_geographic
+        return _array(
+            what, replace(options, geographic=geographic, prefer_geographic=None)
+        ), options
+    return stations_in(what, options if shapes else ImportOptions(), []), options
+
+
+def checked_weights(weights: Any, count: int) -> Floats:
+    try:
+        array = np.array(list(weights), float)
+    except (TypeError, ValueError):
+        raise PlannerError("Each weight must be a number.") from None
+    if array.shape != (count,):
+        raise PlannerError(f"There are {array.size:,} weights for {count:,} points.")
+    return array
+
+
+def shapes_in(value: Any, geographic: bool, notices: list[str]) -> list[Path | Shapes]:
+    """Return the files and the shapes that hold the relays."""
+    sources = list(_zone_sources(value, "within"))
+    found: list[Path | Shapes] = [source for source in sources if isinstance(source, Path)]
+    if shapes := [source for source in sources if not isinstance(source, Path)]:
+        own, said = _gathered(shapes, ShapeGatherer(geographic)).shapes()
+        found, notices[:] = [*found, own], notices + [f"within: {notice}" for notice in said]
+    return found
+
+
+def _gathered(shapes: list[dict[str, Any]], gatherer: ShapeGatherer) -> ShapeGatherer:
+    for shape in shapes:
+        gather_feature(json.loads(_as_json(shape)), gatherer)
+    return gatherer
 
 
 def candidates_in(value: Any, geographic: bool, epsg: int | None) -> list[Path | SiteList]:
@@ -74,7 +127,7 @@ def candidates_in(value: Any, geographic: bool, epsg: int | None) -> list[Path |
 
 
 def zones_in(value: Any, stations: SiteList, notices: list[str]) -> list[Path | Zone]:
-    sources = list(_zone_sources(value))
+    sources = list(_zone_sources(value, "keep_out"))
     paths: list[Path | Zone] = [source for source in sources if isinstance(source, Path)]
     if len(paths) == len(sources):
         return paths
@@ -92,18 +145,18 @@ def zones_in(value: Any, stations: SiteList, notices: list[str]) -> list[Path | 
     return [*paths, *zones]
 
 
-def _zone_sources(value: Any) -> Iterator[Path | dict[str, Any]]:
+def _zone_sources(value: Any, keyword: str) -> Iterator[Path | dict[str, Any]]:
     if _is_path(value):
         yield Path(value)
     elif shapes := _shapes(value):
         yield from shapes
     elif not _is_list(value):
-        raise PlannerError(f"keep_out takes paths, outlines or geometries, not {brief(value)}.")
+        raise PlannerError(f"{keyword} takes paths, outlines or geometries, not {brief(value)}.")
     elif len(value) and _is_list(value[0]) and all(map(np.isscalar, value[0])):
         yield {"type": "Polygon", "coordinates": [checked_points(value, "corner").tolist()]}
     else:
         for each in value:
-            yield from _zone_sources(each)
+            yield from _zone_sources(each, keyword)
 
 
 def import_options(reading: Mapping[str, Any]) -> ImportOptions:

@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from planner.drawing.export.formats import writer_for
+from planner.drawing.export.formats import coverage_writer_for, writer_for
 from planner.files.exporting import LINKS_CSV
 from planner.files.scenario.reader import Saved
 from planner.files.site_list import SiteList
@@ -75,9 +75,18 @@ class SolvedPlan(Plan):
 
         return plan_chance(self.scenario, self)
 
+    @property
+    def adds(self) -> Floats | None:
+        """If it covers: for each relay, the share that no other site covers."""
+        return self.cover.adds[len(self.scenario.stations) :] if self.cover else None
+
     def save(self, path: str | PathLike[str]) -> None:
         """By extension: .csv .kml .kmz .geojson .gpx .png .svg .pdf, or .json for a scenario."""
         writer_for(Path(path), self.scenario)(Path(path), self.scenario, self)
+
+    def save_coverage(self, path: str | PathLike[str]) -> None:
+        """What the network covers: as a GeoTIFF (.tif), or as an overlay (.kmz)."""
+        coverage_writer_for(Path(path), self.scenario)(Path(path), self.scenario, self)
 
     def save_links(self, path: str | PathLike[str]) -> None:
         """As CSV."""
@@ -88,5 +97,9 @@ class SolvedPlan(Plan):
         return feature_collection(self.scenario, self)
 
     def __repr__(self) -> str:
+        if self.cover:
+            return (
+                f"<plan with {counted(len(self.relays), 'relay')}, covers {self.cover.share:.1%}>"
+            )
         bottleneck = self.scenario.cost_format(self.bottleneck, digits=6)
         return f"<plan with {counted(len(self.relays), 'relay')}, bottleneck {bottleneck}>"

@@ -1,5 +1,6 @@
 """Measures a plan again from its coordinates, trusting nothing that the solver said."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from planner.model.plan import TIE, Plan
 from planner.model.scenario import Scenario
 
 _LOSS_TIE = 1e-3  # dB; another computer's arithmetic may differ by so much
+_SHARE_TIE = 1e-3  # and so by a place at the very limit
 
 
 def plan_faults(scenario: Scenario, plan: Plan) -> list[str]:
@@ -38,7 +40,9 @@ def _shape_faults(scenario: Scenario, plan: Plan) -> list[str]:
         return ["its relays are not pairs of finite numbers"]
     nodes = len(scenario.stations) + len(plan.relays)
     wanted, joins, rules = max(nodes - 1, 0), plan.links, scenario.network_rules
-    if rules and joins.shape[1:] == (2,):
+    if not scenario.question.needs_links:
+        wanted = 0
+    elif rules and joins.shape[1:] == (2,):
         gateways = np.flatnonzero(rules.gateways)
         joins = np.concatenate([joins, np.column_stack([gateways[1:], gateways[:-1]])])
         wanted = len(plan.links)
@@ -50,9 +54,8 @@ def _shape_faults(scenario: Scenario, plan: Plan) -> list[str]:
         return ["its losses are not one for each link"]
     if wanted and not 0 <= plan.links.min() <= plan.links.max() < nodes:
         return ["a link ends at no station or relay"]
-    if nodes > 1 and not _connected(
-        joins, rules.required(nodes) if rules else np.ones(nodes, bool)
-    ):
+    required = rules.required(nodes) if rules else np.ones(nodes, bool)
+    if nodes > 1 and scenario.question.needs_links and not _connected(joins, required):
         return ["its links do not join everything"]
     return []
 
@@ -104,6 +107,12 @@ def _length_faults(scenario: Scenario, plan: Plan) -> list[str]:
         faults.append(f"it has {len(plan.relays):,} relays, for a budget of {goal.relays:,}")
     if worst > goal.limit * (1 + TIE) + grain:
         faults.append(f"a link of {worst:g} exceeds the {model.show.limit_name} of {goal.limit:g}")
+    if afresh.cover and math.isinf(
+        goal.valid_score(afresh.figures._replace(bottleneck=0, relays=0))
+    ):
+        faults.append("it covers less than the share that is asked for")
+    if afresh.cover and afresh.cover.share > (plan.covered_bound or 1) + _SHARE_TIE:
+        faults.append("it covers more than its own bound")
     if (plan.fewest_relays or 0) > len(plan.relays):
         faults.append("its bound on the relay count exceeds its own count")
     return faults

@@ -1,4 +1,4 @@
-"""What a plan is to achieve: one of its two figures is capped, and the other is made least.
+"""What a plan is to achieve: one of its figures is made least, and the others are capped.
 
 The figure that is made least is the plan's *score*. Bounds are on the score too.
 """
@@ -8,12 +8,13 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, Self
 
-from planner.model.units import CostFormat, counted
+from planner.model.units import CostFormat, counted, share_text
 
 
 class Figures(NamedTuple):
     bottleneck: float = 0.0
     relays: int = 0
+    missed: float = 0.0  # the share of what is to be covered that is not
 
 
 class Goal(ABC):
@@ -22,6 +23,7 @@ class Goal(ABC):
     minimises_relays: ClassVar[bool]
     objective: ClassVar[str]  # the least score, in words
     heading: ClassVar[str]  # over the score
+    covers: ClassVar[bool] = False  # it is about a target, and its relays serve that
 
     @abstractmethod
     def score(self, figures: Figures) -> float: ...
@@ -144,6 +146,65 @@ class Limit(Goal):
     def claim(self, conditions: str, bound: float | None, show: CostFormat) -> str:
         fewer = "with fewer" if bound is None else fewer_than(int(bound))
         return f"no plan{conditions} meets this {show.limit_name} {fewer}"
+
+
+@dataclass(frozen=True)
+class MostCover(Goal):
+    """The greatest share of the target with at most so many relays, all within the limit."""
+
+    relays: int
+    limit: float
+    minimises_relays, objective, heading, covers = False, "greatest share", "Covered", True
+
+    def score(self, figures: Figures) -> float:
+        return figures.missed
+
+    def scoring(self, score: float) -> Figures:
+        return Figures(missed=score)
+
+    def to_beat(self, score: float, tolerance: float, stretch: float) -> Figures:
+        return Figures(self.limit * (1 + tolerance) * stretch, self.relays, score)
+
+    def phrase(self, show: CostFormat) -> str:
+        limit = f"{show.limit_name} of {show(self.limit, digits=6)}"
+        return f"the most cover from {counted(self.relays, 'relay')} at a {limit}"
+
+    def label(self, show: CostFormat) -> str:
+        return f"cover with k = {self.relays:,}, {show.limit_name} {show(self.limit)}"
+
+    def score_text(self, score: float, show: CostFormat, down: bool = False) -> str:
+        return share_text(1 - score, up=down)
+
+    def excess_text(self, score: float, other: float, show: CostFormat) -> str:
+        return f"{100 * (score - other):.1f} points" if score - other >= 5e-4 else ""
+
+    def claim(self, conditions: str, bound: float | None, show: CostFormat) -> str:
+        than = "" if bound is None else f" than {self.score_text(bound, show, down=True)}"
+        return f"no plan with {counted(self.relays, 'relay')}{conditions} covers more{than}"
+
+
+@dataclass(frozen=True)
+class EnoughCover(Limit):
+    """The fewest relays that cover a share of the target, all within the limit."""
+
+    share: float  # from 0 to 1
+    covers = True
+
+    def valid_score(self, figures: Figures, slack: float = 0.0) -> float:
+        return super().valid_score(figures, slack) if self.is_met(figures.missed) else math.inf
+
+    def is_met(self, missed: float) -> bool:
+        return missed <= 1 - self.share + 1e-9
+
+    def phrase(self, show: CostFormat) -> str:
+        return f"{100 * self.share:g}% cover at {super().phrase(show)}"
+
+    def label(self, show: CostFormat) -> str:
+        return f"cover {100 * self.share:g}%, {super().label(show)}"
+
+    def claim(self, conditions: str, bound: float | None, show: CostFormat) -> str:
+        fewer = "with fewer" if bound is None else fewer_than(int(bound))
+        return f"no plan{conditions} covers {100 * self.share:g}% {fewer}"
 
 
 def fewer_than(relays: int) -> str:

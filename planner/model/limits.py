@@ -15,3 +15,7 @@ MAX_TERRAIN_STATIONS = 1_000
 MAX_TERRAIN_RELAYS = 1_000
 MAX_RULED_STATIONS = MAX_RULED_RELAYS = 2_000  # under network rules
 MAX_HOPS = 1_000
+MAX_SHAPE_CORNERS = 1_000_000  # of what is to be covered, and of where relays are held
+MAX_TARGET_POINTS = 1_000_000
+MAX_TARGET_SPAN = 5_000_000.0  # metres on a map, from end to end
+MAX_COVER_RELAYS = MAX_COVER_STATIONS = 1_000

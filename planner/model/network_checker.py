@@ -69,7 +69,9 @@ class Backbone:
 def broken_rules(scenario: Scenario, plan: Plan) -> list[str]:
     """Each in words. The plan's links join everything, if ends are allowed to pass traffic on."""
     rules, faults = scenario.network_rules, []
-    if rules is None or len(scenario.stations) < 2:
+    if rules and plan.goal.covers:
+        rules = rules.with_relays(len(plan.relays))
+    if rules is None or len(rules.roles) < 2:
         return []
     backbone = Backbone(rules, plan.links, len(scenario.stations) + len(plan.relays))
 

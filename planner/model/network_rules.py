@@ -1,6 +1,6 @@
 """What real radios ask of a network, beyond that it is joined."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -42,6 +42,10 @@ class NetworkRules:
     def constrain(self) -> bool:
         """Whether they are more than a list of standing repeaters and at most one gateway."""
         return bool(self.max_hops or self.survive or self.ends.any() or self.extra_gateways)
+
+    def with_relays(self, count: int) -> "NetworkRules":
+        """Return the rules for covering, which ask as much of the relays as of stations."""
+        return replace(self, roles=np.append(self.roles, np.full(count, Role.REPEATS)))
 
     def passes(self, nodes: int) -> Mask:
         """Return which pass traffic on, of so many nodes that begin with the stations."""

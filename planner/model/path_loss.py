@@ -177,12 +177,22 @@ class PathLoss(LinkModel):
         return pairs[self._measured.rows_of(cells) >= 0]
 
     def coverage(
-        self, site: Floats, equipment: Floats, radius: float, ceiling: float = math.inf
+        self,
+        site: Floats,
+        equipment: Floats,
+        radius: float,
+        ceiling: float = math.inf,
+        receiver: Floats | None = None,
+        step: int | None = None,
     ) -> Raster:
-        """Return the `costs` of links from `site` to a usual station on each cell in `radius`."""
+        """Return the `costs` of links from `site` to each cell in `radius`, or to every `step`-th.
+
+        On each stands the equipment `receiver`, or else a usual station.
+        """
+        receiver = self.usual_equipment(self.station_height) if receiver is None else receiver
         one = Antenna(complex(*self.ground.cells_of(site[None])[0]), *equipment.tolist())
-        other = Antenna(0j, *self.usual_equipment(self.station_height).tolist())
-        return coverage(self.ground, self.wave, one, other, radius, ceiling)
+        other = Antenna(0j, *receiver.tolist())
+        return coverage(self.ground, self.wave, one, other, radius, ceiling, step)
 
     def antennas(self, relays: Floats) -> Antennas:
         """Return the antennas of the stations and then of these relays."""
@@ -191,9 +201,9 @@ class PathLoss(LinkModel):
 
     def equipment(self, relays: Floats) -> Floats:
         """Return a row for each station and then each relay, of which the first are the pins."""
-        stations = self._equipment(self.stations, self.station_height)
+        stations = self.equipment_of(self.stations, self.station_height)
         equipped = self.rules.equipped(Sites(relays))
-        return np.concatenate([stations, self._equipment(equipped, self.relay_height)])
+        return np.concatenate([stations, self.equipment_of(equipped, self.relay_height)])
 
     def relay_heights(self, relays: Floats) -> Floats:
         """Return the height above the ground of each relay's antenna."""
@@ -204,7 +214,7 @@ class PathLoss(LinkModel):
         for figure, values in self.rules.pins.own_figures.items():
             if relay < len(values) and not np.isnan(values[relay]):
                 sites = sites.with_figures({figure: np.full(len(sites), values[relay])})
-        return self._equipment(sites, self.relay_height)
+        return self.equipment_of(sites, self.relay_height)
 
     def usual_equipment(self, mast: float) -> Floats:
         """Return the equipment of a site that has no figure of its own."""
@@ -223,7 +233,7 @@ class PathLoss(LinkModel):
 
     @cached_property
     def candidate_equipment(self) -> Floats:
-        return self._equipment(self.rules.candidates, self.relay_height)
+        return self.equipment_of(self.rules.candidates, self.relay_height)
 
     def costs_as(self, other: "PathLoss") -> bool:
         """Return whether links cost the same in both, given that their rules are the same."""
@@ -239,7 +249,8 @@ class PathLoss(LinkModel):
             and self.measurements == other.measurements
         )
 
-    def _equipment(self, sites: Sites, usual_mast: float) -> Floats:
+    def equipment_of(self, sites: Sites, usual_mast: float) -> Floats:
+        """Return a row for each of these sites, with any figures of its own."""
         table, radio = np.tile(self.usual_equipment(usual_mast), (len(sites), 1)), self.radio
         if sites.own_figures:
             table[:, MAST] = sites.heights(usual_mast)
@@ -262,7 +273,9 @@ class PathLoss(LinkModel):
     @cached_property
     def _fixed_antennas(self) -> Antennas:
         sites = self.fixed_sites
-        return Antennas(as_complex(self.ground.cells_of(sites.points)), self._equipment(sites, 0.0))
+        return Antennas(
+            as_complex(self.ground.cells_of(sites.points)), self.equipment_of(sites, 0.0)
+        )
 
     @cached_property
     def _measured(self) -> MeasuredLinks:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,15 @@ from planner.terrain.radio import Radio
 # Lengths this close, relatively, are the same length.
 TIE = 1e-9
 MAX_TOLERANCE = 0.01  # a plan that is further above its bound is never called optimal
+
+
+class Covered(NamedTuple):
+    """Shares of a scenario's target."""
+
+    share: float
+    unaided: float  # by the stations alone
+    unknown: float  # not counted as covered, for want of elevation
+    adds: Floats  # for each station and then each relay, what no other site covers
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +59,8 @@ class Plan:
     given_names: Names | None = None  # of the relays; None if they are R1, R2, ... in order
     broken: tuple[str, ...] = ()  # how it breaks the network rules, if its algorithm ignores them
     tolerance: float = 0.0  # the share by which a proof that it is optimal may fall short
+    cover: Covered | None = None  # if its goal is to cover
+    covered_bound: float | None = None  # proven: no plan with so many relays covers more
 
     def __post_init__(self) -> None:
         judged = self.losses, self.relay_heights
@@ -58,7 +70,12 @@ class Plan:
 
     @cached_property
     def node_count(self) -> int:
-        return int(self.links.max(initial=0)) + 1
+        return len(self.cover.adds) if self.cover else int(self.links.max(initial=0)) + 1
+
+    @property
+    def covered(self) -> float | None:
+        """The share of the target that it covers, from 0 to 1, if that is its goal."""
+        return self.cover.share if self.cover else None
 
     @cached_property
     def relay_sites(self) -> Sites:
@@ -104,7 +121,7 @@ class Plan:
 
     @property
     def figures(self) -> Figures:
-        return Figures(self.bottleneck, len(self.relays))
+        return Figures(self.bottleneck, len(self.relays), 1 - self.cover.share if self.cover else 0)
 
     @property
     def score(self) -> float:
@@ -114,7 +131,8 @@ class Plan:
     @property
     def bound(self) -> float:
         """The score that no plan is below."""
-        return self.goal.score(Figures(self.lower_bound, self.fewest_relays or 0))
+        missed = 0.0 if self.covered_bound is None else 1 - self.covered_bound
+        return self.goal.score(Figures(self.lower_bound, self.fewest_relays or 0, missed))
 
     @property
     def attains_bound(self) -> bool:
@@ -132,11 +150,12 @@ class Plan:
 
     def with_bound(self, bound: float) -> "Plan":
         """Return the plan with a stronger bound on its score."""
-        least, fewest = self.goal.scoring(min(bound, self.score))
+        least, fewest, missed = self.goal.scoring(min(bound, self.score))
         return replace(
             self,
             lower_bound=max(least, self.lower_bound),
             fewest_relays=fewest or self.fewest_relays,
+            covered_bound=1 - missed if missed else self.covered_bound,
         )
 
     @cached_property

@@ -6,7 +6,7 @@ from numbers import Integral, Real
 from typing import Any, Self
 
 from planner.errors import PlannerError, brief
-from planner.model.goal import Budget, Goal, Limit
+from planner.model.goal import Budget, EnoughCover, Goal, Limit, MostCover
 from planner.model.limits import MAX_LOSS, MAX_RELAYS, MAX_SECONDS, MIN_EPSILON
 
 DISTANCES = ("euclidean", "rectilinear")
@@ -16,7 +16,10 @@ METRICS = (*DISTANCES, TERRAIN)
 
 @dataclass(frozen=True)
 class Question:
-    """A budget of `k` relays, unless `link_range` or `max_loss` is set: then the fewest for it."""
+    """A budget of `k` relays, unless `link_range` or `max_loss` is set: then the fewest for it.
+
+    To `cover`, links and coverage keep that limit, and the budget holds unless a `share` is set.
+    """
 
     k: int = 5
     link_range: float | None = None  # metres on a map
@@ -28,6 +31,9 @@ class Question:
     iterations: int | None = None  # when set, it ends the search in place of `seconds`
     max_loss: float | None = None  # dB; what `link_range` is to the other metrics
     network_rules: bool = True  # a variant may set the scenario's aside, to show what they cost
+    cover: bool = False
+    share: float | None = None  # in percent
+    unlinked: bool = False  # each relay that covers has its own way out
 
     def __post_init__(self) -> None:
         self._whole("k", 0, MAX_RELAYS)
@@ -50,17 +56,26 @@ class Question:
             raise PlannerError("In the terrain metric the limit is a loss in dB, not a range.")
         if not self.on_terrain and self.max_loss is not None:
             raise PlannerError("A loss limit belongs to the terrain metric. Ask for that too.")
-        if not isinstance(self.network_rules, bool):
-            raise PlannerError(
-                f"network_rules must be true or false, not {brief(self.network_rules)}."
-            )
+        for switch in ("network_rules", "cover", "unlinked"):
+            if not isinstance(value := getattr(self, switch), bool):
+                raise PlannerError(f"{switch} must be true or false, not {brief(value)}.")
+        if self.share is not None:
+            self._positive("share", "The share, in percent,", 100)
+        if self.cover and not (self.link_range or self.max_loss):
+            raise PlannerError("To cover, give how far a radio reaches (--range), or elevation.")
         if not isinstance(self.algorithm, str):
             raise PlannerError(f"algorithm must be a name, not {brief(self.algorithm)}.")
 
     @property
     def goal(self) -> Goal:
         limit = self.link_range or self.max_loss
+        if limit and self.cover:
+            return EnoughCover(limit, self.share / 100) if self.share else MostCover(self.k, limit)
         return Limit(limit) if limit else Budget(self.k)
+
+    @property
+    def needs_links(self) -> bool:
+        return not (self.cover and self.unlinked)
 
     @property
     def on_terrain(self) -> bool:
@@ -76,12 +91,14 @@ class Question:
         if (metric == TERRAIN) == self.on_terrain:
             return replace(self, metric=metric)
         if metric != TERRAIN:
-            return replace(self, metric=metric, max_loss=None)
+            return replace(self, metric=metric, max_loss=None, cover=False)
         limit = bearable if self.link_range else None
         return replace(self, metric=metric, algorithm="best", link_range=None, max_loss=limit)
 
     def with_more_relays(self, factor: float) -> Self:
         """One that takes about `factor` times the relays."""
+        if self.cover:
+            return replace(self, share=None, k=self.k + round(max(self.k, 2) * (factor - 1)))
         if self.link_range:
             return replace(self, link_range=float(f"{self.link_range / factor:.3g}"))
         if self.max_loss:
@@ -92,6 +109,10 @@ class Question:
         """With the `fields` that are not None. A budget or a limit among them replaces the goal."""
         given = {name: value for name, value in fields.items() if value is not None}
         goals = given.keys() & {"k", "link_range", "max_loss"}
+        if given.get("cover", self.cover):
+            if {"k", "share"} <= given.keys():
+                raise PlannerError("Give either a budget k or a share, not both.")
+            given, goals = ({"share": None} if "k" in goals else {}) | given, goals - {"k"}
         if len(goals) > 1:
             other = "a loss limit" if "max_loss" in goals else "a range"
             one = "a budget k" if "k" in goals else "a range"

@@ -69,6 +69,11 @@ class Reason(StrEnum):
     )
     DUAL_ASCENT = "Gaps that each need a relay", _SEPARATE_GAPS, _THESE_SITES
     SITE_PROGRAM = "No choice of sites does better", _ALL_RULED_OUT, _THESE_SITES
+    PRICED_PLACES = (
+        "Places at a price",
+        "even with no links to keep, so many of the sites do not reach more",
+        _THESE_SITES,
+    )
     EVERY_CHOICE = "No choice of sites meets the rules better", _ALL_RULED_OUT, _THESE_SITES
 
 

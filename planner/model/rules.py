@@ -1,4 +1,4 @@
-"""Where relays may stand: keep-out zones, land, candidate sites and pinned relays."""
+"""Where relays may stand: keep-out zones, land, ways, candidate sites and pinned relays."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from planner.errors import PlannerError
 from planner.geometry.arrays import NO_POINTS
 from planner.model.limits import MAX_COORDINATE, MAX_HOPS, MAX_ZONE_CORNERS, MAX_ZONES
 from planner.model.question import positive_number, whole_number
+from planner.model.shapes import Shapes
 from planner.model.sites import Sites
 from planner.model.zone import Zone as Zone
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
 
 CANDIDATE_PREFIX, RELAY_PREFIX = "C", "R"
+_FARTHEST = 1e6
 
 
 @dataclass(frozen=True)
@@ -33,8 +35,13 @@ class Rules:
     max_hops: int | None = None
     survive: bool = False
     separation: float | None = None  # between relays, to survive; None for the usual
+    within: Shapes | None = None  # relays stand only in its areas, or near its lines
+    within_distance: float | None = None  # how near; None for the usual
 
     def __post_init__(self) -> None:
+        if self.within_distance is not None:
+            distance = positive_number(self.within_distance, "The distance from a way", _FARTHEST)
+            object.__setattr__(self, "within_distance", distance)
         if self.max_hops is not None:
             object.__setattr__(
                 self, "max_hops", whole_number(self.max_hops, "The hop limit", 1, MAX_HOPS)
@@ -67,7 +74,7 @@ class Rules:
 
     @property
     def restrict_area(self) -> bool:
-        return bool(self.zones) or self.only_candidates or self.on_land
+        return bool(self.zones) or self.only_candidates or self.on_land or bool(self.within)
 
     @property
     def bind(self) -> bool:
@@ -77,6 +84,8 @@ class Rules:
     @property
     def restrictions(self) -> str:
         """In words, for an algorithm that ignores them."""
+        if self.within:
+            return "where relays may stand"
         if not self.on_land:
             return "zones and candidate sites"
         return (

@@ -18,8 +18,10 @@ from planner.model.path_loss import PathLoss
 from planner.model.plan import Plan
 from planner.model.question import TERRAIN, Question
 from planner.model.rules import Rules
+from planner.model.shapes import outside
 from planner.model.site_figures import SURROUNDINGS
 from planner.model.sites import Role, Sites
+from planner.model.target import Receiver, Target
 from planner.model.units import MAP_UNITS, PLANE_UNITS, CostFormat, LengthFormat
 from planner.terrain.ground import Ground
 from planner.terrain.measurements import NO_MEASUREMENTS, Measurements
@@ -36,6 +38,7 @@ if TYPE_CHECKING:
 
 # The usual distance between relays: metres on a map, and on a plane a share of the stations' span.
 _MAP_SEPARATION, _PLANE_SEPARATION = 25.0, 1e-3
+_NEAR_A_WAY = 200.0  # metres
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,8 @@ class Scenario:
     # Metres of trees and houses round a site with no figure of its own. Unsaid, it is open ground.
     surroundings: float | None = None
     measurements: Measurements = NO_MEASUREMENTS
+    target: Target | None = None  # what there is to cover
+    receiver: Receiver = field(default_factory=Receiver)
 
     def __post_init__(self) -> None:
         if self.geographic and self.unit == "":
@@ -80,6 +85,10 @@ class Scenario:
             raise PlannerError(f"unit must be one of {choices}, not {brief(self.unit)}.")
         if len(self.variants) > MAX_VARIANTS:
             raise PlannerError(f"A scenario holds at most {MAX_VARIANTS} variants.")
+        if self.target is None and any(asked.cover for asked in (self.question, *self.variants)):
+            raise PlannerError("There is nothing to cover: no area, route or point.")
+        if self.geographic and self.target:
+            self.target.require_on_earth()
         if self.geographic:
             _require_on_earth(self.stations.points, "Station")
             _require_on_earth(self.rules.candidates.points, "Candidate site")
@@ -104,7 +113,46 @@ class Scenario:
         """Whether nothing has a position yet."""
         rules = self.rules
         sites = len(self.stations) + len(rules.candidates) + len(rules.pins)
-        return not (sites or rules.zones or self.backdrop or self.ground or len(self.measurements))
+        shapes = rules.zones or rules.within or self.target
+        return not (sites or shapes or self.backdrop or self.ground or len(self.measurements))
+
+    @property
+    def wants_plan(self) -> bool:
+        """Whether there is anything to join or to cover."""
+        return len(self.stations) > 1 or self.question.cover
+
+    @cached_property
+    def joining(self) -> "Scenario | None":
+        """If it covers, and has sites that must be joined: the same with just that to do."""
+        question = self.question
+        required = np.count_nonzero(self.traffic != Role.STANDING)
+        required += len(self.rules.pins) * (required > 1 or Role.STANDING not in self.traffic)
+        if not (question.cover and question.needs_links and required > 1):
+            return None
+        return replace(self, question=replace(question, cover=False, seconds=question.seconds / 4))
+
+    @property
+    def coverage_refusal(self) -> str:
+        """Why there is no telling what a plan covers; empty if there is."""
+        return (
+            ""
+            if self.ground or self.question.link_range
+            else "Coverage needs elevation, or a range."
+        )
+
+    @property
+    def receiver_equipment(self) -> Floats:
+        return np.asarray(self.path_loss.equipment_of(self.receiver.as_site, 0.0)[0])
+
+    @property
+    def way_distance(self) -> float:
+        """How near to a way relays must stand."""
+        rules = self.rules
+        if rules.within and rules.within.lines and not (self.geographic or rules.within_distance):
+            raise PlannerError(
+                "On a plane, say how near to a line relays stand (--within-distance)."
+            )
+        return rules.within_distance or _NEAR_A_WAY
 
     @property
     def fixed_points(self) -> Floats:
@@ -114,9 +162,10 @@ class Scenario:
 
     @property
     def every_place(self) -> Floats:
-        """All that elevation should reach: the sites, and the ends of measured links."""
+        """All that elevation should reach: the sites, the target and the measured links."""
         ends = self.measurements.ends.reshape(-1, 2)
-        return np.concatenate([self.fixed_points, self.rules.candidates.points, ends])
+        target = [self.target.extent] if self.target else []
+        return np.concatenate([self.fixed_points, self.rules.candidates.points, ends, *target])
 
     @property
     def leaves_out_surroundings(self) -> bool:
@@ -135,7 +184,8 @@ class Scenario:
         """None unless they ask for more than a tree: a single gateway alone does not."""
         rules = self.rules
         asked = rules.relays_only or rules.survive or rules.max_hops
-        if not (self.question.network_rules and (asked or self.stations.own_roles is not None)):
+        in_force = self.question.network_rules and self.question.needs_links
+        if not (in_force and (asked or self.stations.own_roles is not None)):
             return None
         separation = self.separation * rules.survive
         network = NetworkRules(self.traffic, rules.max_hops, rules.survive, separation)
@@ -146,7 +196,8 @@ class Scenario:
         """How far apart relays must stand, to survive a failure."""
         if self.rules.separation or self.geographic:
             return self.rules.separation or _MAP_SEPARATION
-        span = math.hypot(*np.ptp(self.stations.points, axis=0)) if len(self.stations) else 0.0
+        points = self.every_place if self.question.cover else self.stations.points
+        span = math.hypot(*np.ptp(points, axis=0)) if len(points) else 0.0
         return float(f"{_PLANE_SEPARATION * span:.1g}")
 
     @cached_property
@@ -188,9 +239,14 @@ class Scenario:
         from planner.terrain.sea import sea_round
 
         rules = self.rules
-        sea = [sea_round(self.stations.points, self.ground)] if rules.on_land else []
+        around = self.every_place if self.question.cover else self.stations.points
+        barred = [sea_round(around, self.ground)] if rules.on_land else []
+        barred += (
+            [outside(rules.within, self.way_distance, self.geographic)] if rules.within else []
+        )
+        barred += [rules.keep_out] if rules.zones or not barred else []
         candidates = rules.candidates.points if rules.only_candidates else None
-        return AllowedArea([rules.keep_out, *sea], candidates, self.geographic)
+        return AllowedArea(barred, candidates, self.geographic)
 
     def misplaced(self, relays: Floats) -> Ints:
         """Those that stand where none may."""
@@ -205,12 +261,25 @@ class Scenario:
             return ""
         first, where = relays.points[misplaced[:1]], "on no candidate site"
         if self.allowed_area().in_zone(first)[0]:
-            inland = replace(self, rules=replace(self.rules, on_land=False)).allowed_area()
-            where = "inside a keep-out zone" if inland.in_zone(first)[0] else "in the sea"
+            inland = replace(self.rules, on_land=False)
+            causes = {
+                "inside a keep-out zone": replace(inland, within=None),
+                "away from the land and the ways that are allowed": inland,
+                "in the sea": self.rules,
+            }
+            where = next(
+                cause
+                for cause, rules in causes.items()
+                if replace(self, rules=rules).allowed_area().in_zone(first)[0]
+            )
         return f"relay {relays.name(int(misplaced[0]))} stands {where}"
 
     def judged(self, plan: Plan, losses: Floats | None = None) -> Plan:
-        """Return `plan` with its forecast and its relays' heights here, with any known `losses`."""
+        """Return `plan` with its cover, forecast and relays' heights here, with any `losses`."""
+        if self.question.cover:
+            from planner.model.audience import covered_by  # scipy is slow to import
+
+            plan = replace(plan, cover=covered_by(self, plan))
         if self.ground is None:
             return replace(plan, forecast=None, relay_heights=None)
         return replace(
@@ -227,9 +296,10 @@ class Scenario:
 
     def rectilinear_refusal(self) -> str:
         """Why the rectilinear metric means nothing here; empty if it does."""
-        if not (self.geographic and len(self.stations)):
+        points = self.every_place if self.question.cover else self.fixed_points
+        if not (self.geographic and (len(self.stations) or self.question.cover)):
             return ""
-        if EastNorthChart(self.fixed_points).stretch <= MAX_EAST_NORTH_STRETCH:
+        if EastNorthChart(points).stretch <= MAX_EAST_NORTH_STRETCH:
             return ""
         return (
             "These stations are too far apart for the rectilinear metric: a degree east differs by "
@@ -251,7 +321,12 @@ class Scenario:
             and self.stations.has_roles_of(other.stations)
             and (self.ground is other.ground or not self.rules.on_land)
             and (not self.link_model.reads_ground or self._has_losses_of(other))
+            and (not self.question.cover or self._has_audience_of(other))
         )
+
+    def _has_audience_of(self, other: "Scenario") -> bool:
+        same = np.array_equal(self.receiver_equipment, other.receiver_equipment)
+        return self.target is other.target and (same or not self.link_model.reads_ground)
 
     def _has_losses_of(self, other: "Scenario") -> bool:
         return self.ground is other.ground and (

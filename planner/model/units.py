@@ -33,6 +33,12 @@ def percent(share: float) -> str:
     return f"{share:.1%}" if share < 0.2 or 0.99 < share < 1 else f"{share:,.0%}"
 
 
+def share_text(share: float, up: bool = False) -> str:
+    """Return a share that is covered, rounded down so that it never flatters; a bound, `up`."""
+    tenths = math.ceil(1000 * share - 1e-6) if up else math.floor(1000 * share + 1e-6)
+    return f"{tenths / 10:.1f}%".replace("100.0", "100")
+
+
 def percent_up(share: float) -> str:
     """Return a share as a percentage that is rounded up, so that "within" it stays true."""
     steps = 10 if share >= 1e-3 else 100

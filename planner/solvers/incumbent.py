@@ -82,7 +82,7 @@ class Incumbent(Generic[Solution]):
     def answer(self) -> Answer:
         self._shown, bound = True, self.bound
         if self.score <= self.goal.score(bound.figures) * (1 + TIE):
-            bound = Bound(*self.goal.scoring(self.score), bound.reason, bound.tolerance)
+            bound = Bound.at(self.goal.scoring(self.score), bound.reason, bound.tolerance)
         return Answer(self._layout_of(self.best), bound)
 
     def _keep(self, solution: Solution, score: float) -> bool:

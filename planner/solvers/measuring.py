@@ -11,7 +11,7 @@ from planner.model.checker import network_faults
 from planner.model.goal import Figures
 from planner.model.naming import named
 from planner.model.plan import MAX_TOLERANCE, TIE, Plan
-from planner.model.units import counted
+from planner.model.units import counted, percent_up
 from planner.solvers.beads import bead_count, steinerized_bottleneck
 from planner.solvers.bounds.quick import Spans
 from planner.solvers.problem import Answer, Bound
@@ -32,10 +32,16 @@ class Measurer:
     def plan(self, answer: Answer, final: bool = True, as_it_is: bool = False) -> Plan:
         scenario, pins = self._scenario, self._reduction.pins
         relays, links, lengths, hubs = self._reduction.expanded(answer.layout, as_it_is)
+        free, relays = (
+            len(relays),
+            np.concatenate([scenario.rules.pins.points, relays]) if pins else relays,
+        )
+        if self._goal.covers:
+            asked = self._algorithm.name, scenario.question.metric, scenario.question.goal
+            plan = Plan(relays, links, lengths, 0.0, *asked, scenario.geographic, pinned=pins)
+            return self._covering(plan, answer)
         ratio_2 = self._ratio_2(answer)
-        bound, fewest = self._bounds(answer.bound, len(relays), ratio_2)
-        if pins:
-            relays = np.concatenate([scenario.rules.pins.points, relays])
+        bound, fewest = self._bounds(answer.bound, free, ratio_2)
 
         misplaced, notes = NO_INDICES, []
         if scenario.rules.restrict_area and not self._algorithm.honours_area:
@@ -85,6 +91,31 @@ class Measurer:
             notes.append(f"{note} Best honours them.")
             plan = replace(plan, broken=tuple(broken), notes=tuple(notes))
         return plan
+
+    def _covering(self, plan: Plan, answer: Answer) -> Plan:
+        """Only a choice among all the candidate sites has a bound."""
+        plan, proven, bound = self._scenario.judged(plan), answer.bound, None
+        assert plan.cover and self._scenario.target
+        if self._scenario.rules.only_candidates and not self._goal.minimises_relays:
+            bound = 1 - proven.missed if proven.reason else 1.0
+            bound = plan.cover.share if abs(bound - plan.cover.share) < TIE else bound
+        fewest = proven.relays + plan.pinned if self._goal.minimises_relays else None
+        unknown = (
+            f"For want of elevation, {percent_up(plan.cover.unknown)} of "
+            f"{self._scenario.target.noun} is unknown, and does not count as covered."
+        )
+        plan = replace(
+            plan,
+            seconds=time.perf_counter() - self._started,
+            fewest_relays=fewest,
+            covered_bound=bound,
+            bound_reason=str(proven.reason),
+            stopped=answer.stopped,
+            hubs=len(plan.relays),
+            notes=(unknown,) * bool(plan.cover.unknown),
+            stats=answer.stats,
+        )
+        return named(self._scenario, plan, self._previous)
 
     def _with_tolerance(self, plan: Plan, proven: Bound) -> Plan:
         """Where a proof of the optimum ran to its end, and only that or the chart leaves a gap."""

@@ -4,7 +4,7 @@ import importlib
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 
 from planner.geometry.arrays import NO_POINTS
@@ -67,6 +67,8 @@ def prepare(scenario: Scenario, algorithm: Algorithm) -> bool:
     """Warm up what this solve needs. True if it is to be interpreted instead."""
     if JIT_DISABLED:
         return False
+    if scenario.joining:
+        prepare(scenario.joining, algorithm_for(scenario.joining))
     sketch = is_sketch(scenario, algorithm)
     if scenario.ground and not (sketch and interpreting_pays(links.__name__)):
         warm_up_judging()
@@ -110,8 +112,13 @@ def _solve(
         started + question.seconds if timed else math.inf,
     )
     hubs = previous.relays[previous.pinned : previous.hubs] if previous else NO_POINTS
+    problem = reduction.problem(hubs)
+    if scenario.joining:
+        silent = Watcher(watcher.on_progress, stop=watcher.stop)
+        joined = _solve(scenario.joining, algorithm_for(scenario.joining), silent, previous)
+        problem = replace(problem, joiners=joined.relays[joined.pinned :])
     try:
-        return measurer.plan(algorithm.solve(reduction.problem(hubs), control))
+        return measurer.plan(algorithm.solve(problem, control))
     except GapError as error:
         raise gap_explained(reduction, error) from None
     except UnmetRulesError as error:

@@ -20,6 +20,7 @@ from planner.solvers.layout import Layout
 if TYPE_CHECKING:
     from planner.geometry.zones.allowed_area import AllowedArea
     from planner.model.path_loss import PathLoss
+    from planner.model.scenario import Scenario
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,8 @@ class Problem:
     show: LengthFormat = field(default_factory=LengthFormat)  # for lengths in messages
     path_loss: PathLoss | None = None  # on terrain, where the tree is still the shortest
     rules: NetworkRules | None = None  # only for algorithms that honour them
+    covering: Scenario | None = None  # to cover, the whole scenario; it may have no points
+    joiners: Floats = field(default_factory=lambda: NO_POINTS)  # and then, relays that join those
 
     @property
     def goal(self) -> Goal:
@@ -59,10 +62,15 @@ class Bound(NamedTuple):
     relays: int = 0
     reason: str = ""  # a `Reason`
     tolerance: float = 0.0  # of a finished proof of the optimum: the share that it may fall short
+    missed: float = 0.0  # of a target: no plan leaves out less
+
+    @classmethod
+    def at(cls, figures: Figures, reason: str, tolerance: float = 0.0) -> Bound:
+        return cls(figures.bottleneck, figures.relays, reason, tolerance, figures.missed)
 
     @property
     def figures(self) -> Figures:
-        return Figures(self.bottleneck, self.relays)
+        return Figures(self.bottleneck, self.relays, self.missed)
 
     def shrunk(self, stretch: float) -> Bound:
         return self._replace(bottleneck=self.bottleneck / stretch)

@@ -12,15 +12,21 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.errors import PlannerError
-from planner.geometry.arrays import NO_POINTS, Floats, Ints
+from planner.geometry.arrays import NO_INDICES, NO_POINTS, Floats, Ints
 from planner.geometry.globe.charts import Chart, chart_for
 from planner.geometry.rulers import ruler_for
 from planner.geometry.tree.cache import cached_tree
 from planner.geometry.tree.minimum import spanning_tree
 from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.model.goal import Figures
-from planner.model.limits import MAX_RULED_RELAYS, MAX_RULED_STATIONS, MAX_TERRAIN_RELAYS
+from planner.model.limits import (
+    MAX_COVER_RELAYS,
+    MAX_RULED_RELAYS,
+    MAX_RULED_STATIONS,
+    MAX_TERRAIN_RELAYS,
+)
 from planner.model.scenario import Scenario
+from planner.model.target import sample_of
 from planner.model.units import counted
 from planner.solvers.beads import fitted_beads, within_limit
 from planner.solvers.layout import Layout
@@ -167,13 +173,7 @@ class _OnTerrain(Reduction):
     """A link costs its path loss."""
 
     def __init__(self, scenario: Scenario, restricted: bool, ruled: bool) -> None:
-        unknown = np.flatnonzero(np.isnan(scenario.path_loss.ground.at(scenario.fixed_points)))
-        if len(unknown):
-            stand = "stands" if len(unknown) == 1 else "stand"
-            raise PlannerError(
-                f"{scenario.node_names(unknown)} {stand} off the elevation, or where it has no "
-                "heights. Add elevation that reaches there, or plan by distance."
-            )
+        _require_on_ground(scenario)
         if MAX_TERRAIN_RELAYS < scenario.question.goal.relays < math.inf:
             raise PlannerError(f"On terrain a budget is at most {MAX_TERRAIN_RELAYS:,} relays.")
         super().__init__(scenario, restricted, ruled)
@@ -198,6 +198,44 @@ class _OnTerrain(Reduction):
         return replace(super().problem(previous), path_loss=self.scenario.path_loss)
 
 
+class _Covering(Reduction):
+    """There may be no stations, and nothing is charted: the search works on the scenario itself."""
+
+    def __init__(self, scenario: Scenario, restricted: bool, ruled: bool) -> None:
+        if MAX_COVER_RELAYS < scenario.question.goal.relays < math.inf:
+            raise PlannerError(f"To cover, a budget is at most {MAX_COVER_RELAYS:,} relays.")
+        if scenario.link_model.reads_ground:
+            _require_on_ground(scenario)
+            assert scenario.target
+            places = sample_of(scenario.target, True, 2000).points
+            if np.isnan(scenario.path_loss.ground.at(places)).all():
+                raise PlannerError(
+                    "What is to be covered lies off the elevation, or where it has no heights. Add "
+                    "elevation that reaches there, or cover by distance."
+                )
+        super().__init__(scenario, restricted, ruled)
+
+    @property
+    def is_trivial(self) -> bool:
+        return False
+
+    def problem(self, previous: Floats = NO_POINTS) -> Problem:
+        return replace(super().problem(previous), covering=self.scenario)
+
+    def _tree(self, kind: object, make: Callable[[], SpanningTree]) -> SpanningTree:
+        return SpanningTree(NO_INDICES.reshape(0, 2), np.empty(0))
+
+
+def _require_on_ground(scenario: Scenario) -> None:
+    unknown = np.flatnonzero(np.isnan(scenario.path_loss.ground.at(scenario.fixed_points)))
+    if len(unknown):
+        stand = "stands" if len(unknown) == 1 else "stand"
+        raise PlannerError(
+            f"{scenario.node_names(unknown)} {stand} off the elevation, or where it has no "
+            "heights. Add elevation that reaches there, or plan by distance."
+        )
+
+
 def reduction_for(scenario: Scenario, algorithm: Algorithm) -> Reduction:
     question, rules = scenario.question, scenario.rules
     if len(rules.pins) > question.goal.relays:
@@ -212,6 +250,8 @@ def reduction_for(scenario: Scenario, algorithm: Algorithm) -> Reduction:
         raise PlannerError(f"Pinned {breach}. Move or unpin it.")
     if question.metric == "rectilinear" and (refusal := scenario.rectilinear_refusal()):
         raise PlannerError(refusal)
+    if question.cover:
+        return _Covering(scenario, restricted, ruled)
     if scenario.link_model.reads_ground:
         return _OnTerrain(scenario, restricted, ruled)
     points = scenario.fixed_points
@@ -235,9 +275,11 @@ def reduction_for(scenario: Scenario, algorithm: Algorithm) -> Reduction:
 
 def _require_rules_possible(scenario: Scenario, ruled: bool) -> None:
     rules = scenario.network_rules
-    if rules and rules.max_hops and not rules.gateways.any() and len(scenario.stations):
+    is_asked = len(scenario.stations) or scenario.question.cover
+    if rules and rules.max_hops and not rules.gateways.any() and is_asked:
         raise PlannerError("A hop limit counts the links to a gateway. Mark a station as one.")
-    if ruled and rules and rules.standing.any() and np.count_nonzero(~rules.standing) < 2:
+    is_joining = ruled and not scenario.question.cover
+    if is_joining and rules and rules.standing.any() and np.count_nonzero(~rules.standing) < 2:
         raise PlannerError("Standing repeaters need not be joined. Add two stations that must be.")
     if ruled and len(scenario.fixed_points) > MAX_RULED_STATIONS:
         raise PlannerError(

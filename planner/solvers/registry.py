@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from planner.errors import PlannerError, brief
-from planner.model.limits import MAX_STATIONS, MAX_TERRAIN_STATIONS
+from planner.model.limits import MAX_COVER_STATIONS, MAX_STATIONS, MAX_TERRAIN_STATIONS
 from planner.model.question import DISTANCES, METRICS, TERRAIN, Question
 
 if TYPE_CHECKING:
@@ -26,6 +26,7 @@ _SEARCHES = {
     "terrain.by_loss": "on terrain",
     "network.plane": "under network rules",
     "terrain.under_rules": "under network rules",
+    "cover.search": "for covering",
 }
 
 
@@ -47,6 +48,7 @@ class Algorithm:
     untimed: bool = False  # past two relays it takes as long as its proof does
     honours_area: bool = False
     honours_network: bool = False  # gateways, ends, a hop limit and survival
+    covers: bool = False
     max_stations: int = MAX_STATIONS
 
     def solve(self, problem: Problem, control: Control) -> Answer:
@@ -61,6 +63,8 @@ class Algorithm:
     def under(self, scenario: Scenario) -> Algorithm:
         """Itself; but rules, terrain and candidate sites each have a search, compiled apart."""
         on_terrain = scenario.question.on_terrain
+        if self.covers and scenario.question.cover:
+            return self.searching("cover.search")
         if self.honours_network and scenario.network_rules:
             return self.searching("terrain.under_rules" if on_terrain else "network.plane")
         if TERRAIN in self.metrics and on_terrain:
@@ -74,6 +78,11 @@ class Algorithm:
 
     def refusal(self, question: Question, stations: int, pins: int = 0) -> Refusal | None:
         """Why it cannot answer `question`."""
+        if question.cover and not self.covers:
+            return Refusal("joins only", f"{self.name} only joins stations. Use best to cover.")
+        if question.cover and stations + pins > MAX_COVER_STATIONS:
+            why = f"up to {MAX_COVER_STATIONS:,} stations and pins, not {stations + pins:,}"
+            return Refusal("too many stations", f"To cover, {self.name} handles {why}.")
         if question.on_terrain and TERRAIN not in self.metrics:
             why = "places relays by distance, and knows nothing of hills. Use best on terrain."
             return Refusal("by distance only", f"{self.name} {why}")
@@ -159,6 +168,7 @@ ALGORITHMS = {
             metrics=METRICS,
             honours_area=True,
             honours_network=True,
+            covers=True,
         ),
         Algorithm(
             "exact",

@@ -44,6 +44,9 @@ def essence(question: Question) -> Question:
         question.metric,
         max_loss=question.max_loss,
         network_rules=question.network_rules,
+        cover=question.cover,
+        share=question.share if question.cover else None,
+        unlinked=not question.needs_links,
     )
 
 

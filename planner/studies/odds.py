@@ -31,9 +31,10 @@ _AT_ONCE = 2_000  # links between chances to stop
 def plan_chance(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> float | None:
     """Return the chance that every station is joined; None without elevation, or if too large."""
     nodes = plan.nodes(scenario.stations.points)
-    if scenario.ground is None or len(nodes) > MAX_SITES:
+    if scenario.ground is None or len(nodes) > MAX_SITES or not scenario.question.needs_links:
         return None
-    if len(scenario.stations) < 2:
+    rules = rules_in_force(scenario).with_relays(len(plan.relays) * plan.goal.covers)
+    if len(rules.roles) < 2:
         return SUREST
     model, links = scenario.path_loss, _pairs(nodes, plan)
     antennas = model.antennas(plan.relays)
@@ -45,7 +46,7 @@ def plan_chance(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> float | N
     usable = headroom >= -_HOPELESS
     links, headroom = links[usable], headroom[usable]
     is_measured = model.is_measured(antennas, links)
-    return joined_chance(rules_in_force(scenario), len(nodes), links, headroom, is_measured, stop)
+    return joined_chance(rules, len(nodes), links, headroom, is_measured, stop)
 
 
 def joined_chance(

@@ -55,7 +55,7 @@ def resilience(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> Resilience
     """Return the plan's hops and failures; None for fewer than two stations or too many links."""
     stations, nodes = len(scenario.stations), len(scenario.stations) + len(plan.relays)
     model, limit = working_limit(scenario, plan)
-    if stations < 2 or nodes > MAX_SITES:
+    if stations < 2 or nodes > MAX_SITES or not scenario.question.needs_links:
         return None
     if (links := _links_within(scenario, plan, model, limit, stop)) is None:
         return None

@@ -1,5 +1,6 @@
 """Whether fewer relays would do as well as a plan's."""
 
+import math
 from dataclasses import replace
 
 from planner.errors import PlannerError
@@ -17,7 +18,7 @@ def converse(scenario: Scenario, plan: Plan) -> Scenario | None:
     """Asks briefly for the fewest relays that keep this bottleneck. None unless that is cheap."""
     question, algorithm = scenario.question, ALGORITHMS.get(plan.algorithm)
     free = len(plan.relays) - plan.pinned
-    if not (algorithm and not plan.goal.minimises_relays and free and plan.bottleneck):
+    if not (algorithm and plan.goal.limit == math.inf and free and plan.bottleneck):
         return None
     if plan.node_count > (_MOST_SITES if algorithm.steinerized else _MOST_SEARCHED):
         return None

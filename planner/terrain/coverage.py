@@ -70,20 +70,29 @@ class _Ray(NamedTuple):
 
 
 def coverage(
-    ground: Ground, wave: Propagation, site: Antenna, other: Antenna, radius: float, ceiling: float
+    ground: Ground,
+    wave: Propagation,
+    site: Antenna,
+    other: Antenna,
+    radius: float,
+    ceiling: float,
+    step: int | None = None,
 ) -> Raster:
     """Return the `link_cost` from `site` to an antenna like `other` on each cell within `radius`.
 
-    A cost above `ceiling` may be given too low, but is still above it.
+    A cost above `ceiling` may be given too low, but is still above it. With a `step`, it is for
+    the cells whose columns and rows are multiples of that, so that several sites share them.
     """
     grid, radius = grid_of(ground), min(radius, MAX_RADIUS)
     cell = np.array([site.cell.real, site.cell.imag])
     if np.isnan(ground.at(ground.points_of(cell[None]))[0]):
         return ground.part(np.full((1, 1), np.nan, np.float32), 0, 0)
     middle, reach = np.round(cell).clip(0, ground.size - 1), radius / np.array(ground.cell_sides)
+    if step:
+        middle = np.minimum(np.round(cell.clip(0) / step), (ground.size - 1) // step) * step
     before = np.minimum(np.ceil(1.02 * reach), middle)
     after = np.minimum(np.ceil(1.02 * reach), ground.size - 1 - middle)
-    step = math.ceil((before + after + 1).max() / _MOST_CELLS)
+    step = step or math.ceil((before + after + 1).max() / _MOST_CELLS)
     before, after = (before // step).astype(int), (after // step).astype(int)
     costs = np.full((before + after + 1)[::-1], np.nan, np.float32)
     corner, excess = complex(*(middle - before * step)), least_excess(wave, site, other)

@@ -14,6 +14,20 @@ from planner.model.scenario import Scenario
 _PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 
 
+def coverage_writer_for(path: Path, scenario: Scenario) -> Callable[[Path, Scenario, Plan], None]:
+    from planner.drawing.export.coverage import COVERAGE_FORMATS, write_coverage
+
+    if path.suffix.lower() not in COVERAGE_FORMATS:
+        raise PlannerError(
+            f"Coverage is written as {' or '.join(COVERAGE_FORMATS)}, not {path.name}."
+        )
+    if not scenario.geographic:
+        raise PlannerError("Coverage is exported for a map, and this scenario is on a plane.")
+    if refusal := scenario.coverage_refusal:
+        raise PlannerError(refusal)
+    return write_coverage
+
+
 def writer_for(path: Path, scenario: Scenario) -> Callable[[Path, Scenario, Plan], None]:
     suffix = path.suffix.lower()
     if suffix == SCENARIO_SUFFIX:
@@ -23,6 +37,8 @@ def writer_for(path: Path, scenario: Scenario) -> Callable[[Path, Scenario, Plan
         from planner.drawing.export.headless import export_picture
 
         return export_picture
+    if suffix == ".tif" or (suffix == ".kmz" and scenario.question.cover):
+        return coverage_writer_for(path, scenario)
     for export in EXPORT_FORMATS:
         if export.suffix == suffix:
             export.require_fit(scenario)

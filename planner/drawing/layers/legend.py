@@ -86,7 +86,7 @@ def _legends(frame: Frame, fold: bool) -> list[Legend]:
 def _shading_entries(frame: Frame) -> Iterator[tuple[str, list[Entry]]]:
     if shading := frame.picture.shading:
         entries: list[Entry] = [
-            (Swatch(translucent(getattr(frame.colours, band.colour), band.opacity)), band.label)
+            (Swatch(translucent(band.colour_in(frame.colours), band.opacity)), band.label)
             if shading.raster
             else (band_mark(band, frame.colours), band.label)
             for band in shading.bands

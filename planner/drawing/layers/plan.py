@@ -54,7 +54,7 @@ def marks(colours: Colours, radius: float) -> Marks:
 
 def band_mark(band: Band, colours: Colours) -> Mark:
     """Round a candidate site that is in it."""
-    return Mark("square", 5.5, None, getattr(colours, band.colour), 2.0)
+    return Mark("square", 5.5, None, band.colour_in(colours), 2.0)
 
 
 def paint_circles(painter: QPainter, frame: Frame) -> None:

@@ -14,18 +14,22 @@ from planner.terrain.raster import Raster
 class Band(NamedTuple):
     most: float  # the cost up to which a cell is in it
     label: str
-    colour: str  # a field of `Colours`
+    colour: str  # a field of `Colours`, or itself a colour
     opacity: float
     outlined: bool = False  # so that the smallest spot can be found
+
+    def colour_in(self, colours: Colours) -> str:
+        return str(getattr(colours, self.colour, self.colour))
 
 
 @dataclass(frozen=True, eq=False)
 class Shading:
     title: str
     raster: Raster | None = None  # None while it is worked out, or if the title says it all
-    bands: tuple[Band, ...] = ()  # up to four, the best first
+    bands: tuple[Band, ...] = ()  # the best first
     sites: Floats = field(default_factory=lambda: NO_POINTS)  # that are marked by their band
     site_costs: Floats = field(default_factory=lambda: np.empty(0))
+    edge: Floats | None = None  # round the ground that is known, if the shading may go on beyond
 
 
 @dataclass(frozen=True)
@@ -37,15 +41,18 @@ class Bands:
     def patch(self, warp: Warp, ratio: float) -> Patch:
         window = warp.window(self.raster)
         costs = self.raster.values[window]
-        channels = np.zeros((*costs.shape, 4), np.uint8)
-        for index, band in enumerate(self.bands):
-            channels[..., index] = (costs <= band.most) * np.uint8(255)
-        seen = warp.resampled(channels, window)
+        parts = []
+        for first in range(0, len(self.bands), 4):  # as an image has channels
+            channels = np.zeros((*costs.shape, 4), np.uint8)
+            for index, band in enumerate(self.bands[first : first + 4]):
+                channels[..., index] = (costs <= band.most) * np.uint8(255)
+            parts.append(warp.resampled(channels, window))
+        seen = np.concatenate(parts, axis=2) if len(parts) > 1 else parts[0]
         pixels = np.zeros(seen.shape[:2], np.uint32)
         # A cell that is smaller than a pixel must still show.
         least = 110 / max(warp.cells_per_pixel, 1) ** 2
         for index, band in reversed(list(enumerate(self.bands))):
-            colour = rgb(getattr(self.colours, band.colour))
+            colour = rgb(band.colour_in(self.colours))
             inside = seen[..., index] > (least if band.outlined else 127)
             if band.outlined:
                 pixels[_grown(inside, round(ratio))] = packed(colour, 0.9)

@@ -17,6 +17,7 @@ def conditions(scenario: Scenario, plan: Plan | None = None) -> str:
         parts.append(reason.scope)
     parts += ["on land"] * (obeys and rules.on_land)
     parts += ["outside these zones"] * (obeys and bool(rules.zones))
+    parts += ["in the places allowed"] * (obeys and bool(rules.within))
     if scenario.network_rules and not (plan and plan.broken):
         parts.append("under these network rules")
     text = " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
@@ -27,6 +28,12 @@ def conditions(scenario: Scenario, plan: Plan | None = None) -> str:
 def proof(scenario: Scenario, plan: Plan) -> str:
     """Return one sentence on how far from the optimum the plan can be."""
     show, bound = scenario.format_for(plan.metric), None if plan.attains_bound else plan.bound
+    if plan.cover and not (
+        plan.attains_bound or plan.bound > plan.goal.minimises_relays * plan.pinned
+    ):
+        return "The best that was found. Nothing is proven about it."
+    if plan.cover and not (plan.score or plan.goal.minimises_relays):
+        return "All of it is covered."
     claim = plan.goal.claim(conditions(scenario, plan), bound, show)
     claim += ", even in free space" * (bound is not None and plan.bound_reason == Reason.FREE_SPACE)
     if plan.breaks_a_rule:
@@ -35,7 +42,7 @@ def proof(scenario: Scenario, plan: Plan) -> str:
         return f"Optimal: {claim}."
     if plan.optimal:
         return f"Optimal, to within {percent_up(plan.tolerance)}: {claim}."
-    if not plan.goal.minimises_relays and (
+    if not (plan.goal.minimises_relays or plan.cover) and (
         gap := show.narrow_gap(plan.score - plan.bound, plan.bound)
     ):
         return f"Within {gap} of optimal: {claim}."
@@ -54,6 +61,9 @@ def explanation(scenario: Scenario, plan: Plan) -> str:
     if plan.goal.minimises_relays:
         this = f"This plan has {counted(len(plan.relays), 'relay')}"
         better = f"none can do {fewer_than(int(plan.bound))}"
+    elif plan.cover:
+        this = f"This plan covers {plan.goal.score_text(plan.score, show)}"
+        better = f"none covers over {plan.goal.score_text(plan.bound, show, down=True)}"
     else:
         ends = plan.links[plan.costs.argmax()].tolist()
         link = " – ".join(plan.node_name(scenario.stations, end)[:40] for end in ends)

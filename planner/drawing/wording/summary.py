@@ -10,7 +10,7 @@ from planner.geometry.arrays import Floats, Ints
 from planner.model.plan import Plan
 from planner.model.question import Question
 from planner.model.scenario import Scenario, cost_format
-from planner.model.units import CostFormat, LengthFormat, LossFormat, counted
+from planner.model.units import CostFormat, LengthFormat, LossFormat, counted, share_text
 from planner.solvers.registry import ALGORITHMS, Algorithm
 from planner.terrain.radio import Grade, Radio
 
@@ -37,7 +37,14 @@ def summary(scenario: Scenario, plan: Plan) -> Summary:
     if "trees_solved" in plan.stats:
         facts["Trees solved"] = f"{plan.stats['trees_solved']:,.0f}"
     margin = "" if model.link_budget is None else margin_text(model.link_budget - plan.bottleneck)
-    if not goal.minimises_relays:
+    if plan.cover and scenario.target:
+        share = f"{share_text(plan.cover.share)} " * goal.minimises_relays
+        alone = f"; the stations alone cover {share_text(plan.cover.unaided)}"
+        gains = [f"{share}of {scenario.target.noun}{alone * bool(len(scenario.stations))}"]
+        used = {"Relays used": f"{relays:,} of {goal.relays:,}"} if not share else {}
+        facts = used | {"Bottleneck": show(plan.bottleneck)} | facts
+        facts = facts if len(plan.links) else used | {"Time": facts["Time"]}
+    elif not goal.minimises_relays:
         facts = {"Relays used": f"{relays:,} of {goal.relays:,}", **facts}
         gains = [f"{margin} with this radio"] * bool(margin) + _gains(plan, show)
     elif margin:
@@ -82,6 +89,17 @@ def figures_in_full(plan: Plan, show: LengthFormat) -> dict[str, str]:
     bottleneck, relays = cost(plan.bottleneck, digits=6), f"{len(plan.relays):,}"
     unknown = plan.on_terrain and len(plan.links) and not plan.unaided
     proven = f" ({words})" if (words := optimality(plan)) else ""
+    if plan.cover:
+        bound = plan.covered_bound
+        limited = proven or f" (no plan has fewer than {plan.bound:,})" * bool(plan.bound)
+        return {
+            "Covered": share_text(plan.cover.share) + proven * (not plan.goal.minimises_relays),
+            "Upper bound": "" if bound is None else share_text(bound, up=True),
+            "With no relays": share_text(plan.cover.unaided),
+            "Relays": relays + (limited if plan.goal.minimises_relays else ""),
+            "Bottleneck": bottleneck * bool(len(plan.links)),
+            "Time": time_text(plan.seconds),
+        }
     if plan.goal.minimises_relays:
         relays += proven or f" (no plan has fewer than {plan.bound:,})"
     else:
@@ -96,6 +114,19 @@ def figures_in_full(plan: Plan, show: LengthFormat) -> dict[str, str]:
         "Guarantee": plan.guarantee,
         "Time": time_text(plan.seconds),
     }
+
+
+def relay_figures(scenario: Scenario, plan: Plan, most: int) -> dict[str, list[str]]:
+    """Return columns for the first relays: what each adds, and how far it is from a way."""
+    columns, within = {}, scenario.rules.within
+    if plan.cover:
+        adds = plan.cover.adds[len(scenario.stations) :][:most]
+        columns["Adds"] = [f"{share:.1%}" for share in adds.tolist()]
+    if within and within.lines and len(plan.relays):
+        distances = within.distances(plan.relays[:most], scenario.geographic)
+        distances = distances.round() if scenario.geographic else distances
+        columns["From a way"] = [scenario.length_format(each, 3) for each in distances.tolist()]
+    return columns
 
 
 def figures_in_brief(plan: Plan, show: CostFormat) -> str:
@@ -121,10 +152,15 @@ def rules_cost(plan: Plan, free: Plan, show: CostFormat) -> str:
     return f"The network rules cost {cost or 'nothing'}: the plan without them {figure}."
 
 
+def within_cost(plan: Plan, free: Plan, show: CostFormat) -> str:
+    """The same for holding relays on some land, or near ways."""
+    cost, figure = _cost(plan, free, show)
+    return f"Keeping to these places costs {cost or 'nothing'}: the plan without that {figure}."
+
+
 def _cost(plan: Plan, free: Plan, show: CostFormat) -> tuple[str, str]:
-    has = (
-        f"has {len(free.relays):,}" if plan.goal.minimises_relays else f"reaches {show(free.score)}"
-    )
+    reaches = f"reaches {plan.goal.score_text(free.score, show)}"
+    has = f"has {len(free.relays):,}" if plan.goal.minimises_relays else reaches
     return plan.goal.excess_text(plan.score, free.score, show), has
 
 
@@ -141,6 +177,8 @@ def spare_relays(plan: Plan, enough: int | None) -> str:
 def promise(algorithm: Algorithm, scenario: Scenario, question: Question) -> str:
     """What the algorithm guarantees for this question, before it runs."""
     rules = scenario.rules
+    if question.cover:
+        return "On candidate sites it also proves a bound."
     if question.on_terrain:
         return "No ratio is claimed on terrain."
     if rules.restrict_area and not algorithm.honours_area:
@@ -149,6 +187,8 @@ def promise(algorithm: Algorithm, scenario: Scenario, question: Question) -> str
         if not algorithm.honours_network:
             return "It ignores the network rules."
         return "No ratio is claimed under network rules."
+    if rules.within:
+        return "No ratio is claimed for relays held to some places."
     if rules.on_land:
         return "No ratio is claimed for relays kept on land."
     if rules.restrict_area or len(rules.pins):
@@ -196,6 +236,8 @@ def caption(scenario: Scenario, plan: Plan | None, among: tuple[Question, ...] =
     title = question_label(scenario.question, scenario.length_format, among)
     if plan is None:
         return title
+    if plan.cover:
+        return f"{title}: {share_text(plan.cover.share)} with {counted(len(plan.relays), 'relay')}"
     return f"{title}: bottleneck {scenario.format_for(plan.metric)(plan.bottleneck)}"
 
 

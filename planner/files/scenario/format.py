@@ -3,7 +3,7 @@
 SCENARIO_SUFFIX = ".json"
 FORMAT = "relay-planner scenario"
 # Each version only adds fields. 2: terrain, network rules, columns and relays' names.
-# 3: surroundings, sites' own radios, standing repeaters and measured links.
+# 3: surroundings, sites' own radios, standing repeaters, measured links, cover and ways.
 VERSION = 3
 
 # The plan's plain fields and their types. Its arrays, notes and stats are handled by name.
@@ -21,4 +21,5 @@ PLAN_FIELDS: dict[str, type] = {
     "pinned": int,
     "hubs": int,
     "tolerance": float,
+    "covered_bound": float,
 }

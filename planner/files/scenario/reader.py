@@ -14,15 +14,22 @@ from planner.files.parsing.json_stream import Packed, Packer
 from planner.files.parsing.source import Source
 from planner.files.scenario.format import FORMAT, PLAN_FIELDS, VERSION
 from planner.files.scenario.ground import BLOCKS_PACKER, ground_from
+from planner.files.scenario.shapes import (
+    SHAPE_PACKERS,
+    receiver_from,
+    shapes_from,
+    target_from,
+    unpacked,
+)
 from planner.files.scenario.sites import figures, pack_sites
 from planner.files.site_list import SiteList
 from planner.geometry.arrays import NO_POINTS, Floats, frozen
 from planner.model.checker import undeclared_faults
-from planner.model.limits import MAX_COORDINATE, MAX_RELAYS, MAX_STATIONS, MAX_ZONES
+from planner.model.limits import MAX_COORDINATE, MAX_RELAYS, MAX_STATIONS
 from planner.model.naming import named
 from planner.model.plan import Plan
 from planner.model.question import Question
-from planner.model.rules import CANDIDATE_PREFIX, RELAY_PREFIX, Rules, Zone
+from planner.model.rules import CANDIDATE_PREFIX, RELAY_PREFIX, Rules
 from planner.model.scenario import Backdrop, Scenario
 from planner.model.sites import TEXT, Names, Sites
 from planner.terrain.forecast import Forecast
@@ -83,6 +90,8 @@ def scenario_from(document: Any, source: Source) -> Saved:
                 [NO_MEASUREMENTS.table, *top.get("measurements", Packed, Packed()).parts]
             )
         ),
+        target_from(top.get("target", dict, {})),
+        receiver_from(top.get("receiver", dict, {})),
     )
     return Saved(scenario, _plan(stored, scenario) if stored else None)
 
@@ -118,7 +127,7 @@ def _rules(value: Any) -> Rules:
         return None if rules.members.get(name) is None else rules.get(name, kind)
 
     return Rules(
-        tuple(zone for part in rules.get("zones", Packed, Packed()).parts for zone in part),
+        unpacked(rules, "zones"),
         sites("candidates", CANDIDATE_PREFIX),
         rules.get("only_candidates", bool, False),
         sites("pins", RELAY_PREFIX),
@@ -127,6 +136,8 @@ def _rules(value: Any) -> Rules:
         optional("max_hops", int),
         rules.get("survive", bool, False),
         optional("separation", float),
+        shapes_from(rules.get("within", dict, {}), "rules.within"),
+        optional("within_distance", float),
     )
 
 
@@ -203,23 +214,6 @@ def _field_faults(plan: Plan, plain: dict[str, Any]) -> list[str]:
     ]
 
 
-def _pack_zones(items: list[Any], before: int) -> list[Zone]:
-    zones = []
-    for row, item in enumerate(items, before + 1):
-        where = f"rules.zones, row {row:,}"
-        zone = JsonFields(item, where, ("name", "polygons"))
-        polygons = [
-            [
-                number_rows(typed(ring, list, f"{where}: a ring"), ("x", "y"), f"{where}: a ring")
-                for ring in typed(polygon, list, f"{where}: a polygon")
-            ]
-            for polygon in zone.get("polygons", list)
-        ]
-        # Not as geographic: a stored outline already runs on past the 180th meridian.
-        zones.append(Zone.of(zone.get("name", str, ""), polygons)[0])
-    return zones
-
-
 def _pack_relays(items: list[Any], before: int) -> Floats:
     return number_rows(items, ("x", "y"), "plan.relays", before)
 
@@ -253,7 +247,7 @@ SCENARIO_PACKERS = {
     where: Packer(partial(pack_sites, where), MAX_STATIONS)
     for where in ("stations", "rules.candidates", "rules.pins")
 } | {
-    "rules.zones": Packer(_pack_zones, MAX_ZONES),
+    **SHAPE_PACKERS,
     "measurements": Packer(_pack_measurements, MAX_MEASUREMENTS),
     "plan.relays": Packer(_pack_relays, MAX_RELAYS),
     "plan.names": Packer(_pack_names, MAX_RELAYS),

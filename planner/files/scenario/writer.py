@@ -13,25 +13,28 @@ from planner.files.atomic import write_text
 from planner.files.chunks import names_of, stretches
 from planner.files.scenario.format import FORMAT, PLAN_FIELDS
 from planner.files.scenario.ground import ground_members
+from planner.files.scenario.shapes import shape_members, target_members, zone_rows
 from planner.files.writers.json_text import Rows, compact, figure_rows, json_document, site_rows
 from planner.model.checker import undeclared_faults
 from planner.model.naming import named
 from planner.model.plan import Plan
 from planner.model.question import Question
-from planner.model.rules import Rules, Zone
+from planner.model.rules import Rules
 from planner.model.scenario import Backdrop, Scenario
 from planner.model.site_figures import HEIGHT
 from planner.model.sites import Role
+from planner.model.target import Receiver
 from planner.terrain.measurements import Measurements
 
 # What version 2 added, wherever it stands.
 _ADDED_AT_TOP = ("radio", "station_height", "relay_height", "ground")
 _ADDED_RULES = ("on_land", "relays_only", "max_hops", "survive", "separation")
 _ADDED_TO_PLAN = ("losses", "names", "broken", "tolerance")
+_FOR_COVER = ("target", "receiver", "cover", "share", "unlinked", "covered_bound")
 # The version that brought each field. An older planner refuses a field that it does not know.
 _SINCE = dict.fromkeys(
     (*_ADDED_AT_TOP, *_ADDED_RULES, "max_loss", "network_rules", *_ADDED_TO_PLAN), 2
-) | {"surroundings": 3, "measurements": 3}
+) | dict.fromkeys(("surroundings", "measurements", *_FOR_COVER, "within", "within_distance"), 3)
 
 
 def save_scenario(path: Path, scenario: Scenario, plan: Plan | None) -> None:
@@ -67,6 +70,8 @@ def _text(scenario: Scenario, plan: Plan | None) -> Iterator[str]:
         "stations": site_rows(scenario.stations),
         "rules": in_version(_rules(scenario.rules)),
         "measurements": _measurements(scenario.measurements),
+        "target": scenario.target and target_members(scenario.target),
+        "receiver": asdict(scenario.receiver),
         "plan": stored and in_version(stored),
         "backdrop": scenario.backdrop and _backdrop(scenario.backdrop),
         "ground": scenario.ground and ground_members(scenario.ground),
@@ -95,7 +100,9 @@ def _needs_version_3(scenario: Scenario) -> bool:
     every = scenario.stations, scenario.rules.candidates, scenario.rules.pins
     return (
         scenario.surroundings is not None
-        or bool(len(scenario.measurements))
+        or bool(len(scenario.measurements) or scenario.target)
+        or bool(scenario.rules.within or scenario.rules.within_distance)
+        or scenario.receiver != Receiver()
         or Role.STANDING in scenario.stations.roles
         or any(figure is not HEIGHT for sites in every for figure in sites.own_figures)
     )
@@ -108,16 +115,13 @@ def _measurements(measurements: Measurements) -> Rows:
 
 def _rules(rules: Rules) -> dict[str, Any]:
     return {
-        "zones": Rows([_zone(zone)] for zone in rules.zones),
+        "zones": zone_rows(rules.zones),
         "candidates": site_rows(rules.candidates),
         "only_candidates": rules.only_candidates,
         "pins": site_rows(rules.pins),
+        "within": rules.within and shape_members(rules.within),
+        "within_distance": rules.within_distance,
     } | {name: getattr(rules, name) for name in _ADDED_RULES}
-
-
-def _zone(zone: Zone) -> str:
-    polygons = [[ring.tolist() for ring in polygon] for polygon in zone.polygons]
-    return compact({"name": zone.name, "polygons": polygons})
 
 
 def _plan(scenario: Scenario, plan: Plan) -> dict[str, Any]:

@@ -4,7 +4,7 @@ import html
 import zipfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from planner.files import roles
 from planner.files.atomic import atomic_write, write_text
@@ -29,7 +29,7 @@ _ICONS = {
     roles.CANDIDATE: ("ff009fe6", "shapes/placemark_circle"),
 }
 _MISPLACED_ICON = {contents.MISPLACED: ("ff005ed5", "shapes/caution")}
-_BOTTLENECK = "bottleneck"
+_BOTTLENECK, _OVERLAY_FILE = "bottleneck", "coverage.png"
 _LINES = {roles.LINK: ("ffdddddd", 2), _BOTTLENECK: ("ff005ed5", 5), roles.ZONE: ("ffa779cc", 2)}
 _GRADES = {"good": "ff739e00", "marginal": "ff009fe6", "failing": "ff005ed5", "unknown": "ff999999"}
 _GRADED_LINES = {
@@ -45,17 +45,43 @@ def write_kml(path: Path, scenario: Scenario, plan: Plan | None) -> None:
     write_text(path, _pieces(Path(path).stem, scenario, plan))
 
 
-def write_kmz(path: Path, scenario: Scenario, plan: Plan | None) -> None:
-    with (
-        atomic_write(path) as file,
-        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive,
-        archive.open("doc.kml", "w") as member,
-    ):
-        for piece in _pieces(Path(path).stem, scenario, plan):
-            member.write(piece.encode())
+class Overlay(NamedTuple):
+    """A picture that is laid on the ground."""
+
+    title: str
+    png: bytes
+    bounds: tuple[float, float, float, float]  # west, south, east and north
+    key: list[tuple[str, str, float]]  # what each colour means, the colour, and its opacity
 
 
-def _pieces(title: str, scenario: Scenario, plan: Plan | None) -> Iterator[str]:
+def write_kmz(
+    path: Path, scenario: Scenario, plan: Plan | None, overlay: Overlay | None = None
+) -> None:
+    with atomic_write(path) as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        with archive.open("doc.kml", "w") as member:
+            for piece in _pieces(Path(path).stem, scenario, plan, overlay):
+                member.write(piece.encode())
+        if overlay:
+            archive.writestr(_OVERLAY_FILE, overlay.png)
+
+
+def _overlay(overlay: Overlay) -> str:
+    sides = zip(("west", "south", "east", "north"), overlay.bounds, strict=True)
+    key = "<br>".join(
+        f'<span style="color:{colour};opacity:{2 * opacity:.2g}">■</span> {html.escape(label)}'
+        for label, colour, opacity in overlay.key
+    )
+    west, south, east, north = (f"<{side}>{degrees:.7f}</{side}>" for side, degrees in sides)
+    return (
+        f"<GroundOverlay><name>{escaped(overlay.title)}</name><description>{escaped(key)}"
+        f"</description><Icon><href>{_OVERLAY_FILE}</href></Icon>"
+        f"<LatLonBox>{north}{south}{east}{west}</LatLonBox></GroundOverlay>\n"
+    )
+
+
+def _pieces(
+    title: str, scenario: Scenario, plan: Plan | None, overlay: Overlay | None = None
+) -> Iterator[str]:
     yield XML_DECLARATION
     yield '<kml xmlns="http://www.opengis.net/kml/2.2">\n<Document>\n'
     misplaced = bool(plan and len(plan.misplaced))
@@ -65,6 +91,7 @@ def _pieces(title: str, scenario: Scenario, plan: Plan | None) -> Iterator[str]:
     if plan:
         yield f"<description>{_as_text(statement(scenario, plan))}</description>\n"
     yield from _styles(bool(scenario.ground), misplaced)
+    yield _overlay(overlay) if overlay else ""
     groups = contents.site_groups(scenario, plan)
     for folder, members in _FOLDERS.items():
         yield from _folder(

@@ -45,6 +45,7 @@ def result_text(scenario: Scenario, plan: Plan, studied: Mapping[str, object]) -
             "pinned": plan.pinned,
             "misplaced": plan.misplaced.tolist(),
             "broken": plan.broken,
+            **_covered(scenario, plan),
             **studied,
             "stations": site_rows(scenario.stations),
             "relays": site_rows(relay_sites(scenario, plan)),
@@ -52,6 +53,17 @@ def result_text(scenario: Scenario, plan: Plan, studied: Mapping[str, object]) -
             **_judged(scenario, plan),
         }
     )
+
+
+def _covered(scenario: Scenario, plan: Plan) -> dict[str, object]:
+    if plan.cover is None:
+        return {}
+    return {
+        "covered": plan.covered,
+        "covered_bound": plan.covered_bound,
+        "covered_unknown": plan.cover.unknown,
+        "adds": plan.cover.adds[len(scenario.stations) :].tolist(),
+    }
 
 
 def _judged(scenario: Scenario, plan: Plan) -> dict[str, object]:

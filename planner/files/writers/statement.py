@@ -1,10 +1,12 @@
 """What every export says about its plan as a whole: its limit, and any rule that it breaks."""
 
+import math
+
 from planner.files import roles
 from planner.model.plan import Plan
 from planner.model.rule_clauses import network_clauses
 from planner.model.scenario import Scenario
-from planner.model.units import counted
+from planner.model.units import counted, share_text
 
 BREAKS_A_RULE = "breaks a rule"
 _MOST_NAMED = 5
@@ -29,14 +31,31 @@ def warnings_of(plan: Plan) -> list[str]:
 def limit_statement(scenario: Scenario) -> str:
     """Empty for a budget."""
     goal = scenario.question.goal
-    return f"Planned for {goal.phrase(scenario.cost_format)}." if goal.minimises_relays else ""
+    return f"Planned for {goal.phrase(scenario.cost_format)}." if goal.limit < math.inf else ""
+
+
+def within_statement(scenario: Scenario) -> str:
+    """Return a sentence with the land and the ways that hold the relays; empty if none do."""
+    if not (within := scenario.rules.within):
+        return ""
+    near = within.lines and f"within {scenario.length_format(scenario.way_distance)} of a way"
+    places = " or ".join(filter(None, ["on the land given" * bool(within.areas), near or ""]))
+    return f"Relays stand {places}{f' ({within.credit})' * bool(within.credit)}."
+
+
+def cover_statement(scenario: Scenario, plan: Plan) -> str:
+    """Return a sentence with what a plan covers; empty if that is not its goal."""
+    if not (plan.cover and scenario.target):
+        return ""
+    height = f", for a receiver {scenario.receiver.height:g} m high" * plan.on_terrain
+    return f"It covers {share_text(plan.cover.share)} of {scenario.target.noun}{height}."
 
 
 def network_statement(scenario: Scenario) -> str:
     """Return a sentence with the network rules that were asked for; empty if none."""
     clauses = [clause.in_full for clause in network_clauses(scenario)]
     return f"Network rules: {'; '.join(clauses)}." * (
-        bool(clauses) and scenario.question.network_rules
+        bool(clauses) and scenario.question.network_rules and scenario.question.needs_links
     )
 
 
@@ -44,7 +63,9 @@ def statement(scenario: Scenario, plan: Plan) -> str:
     show = scenario.format_for(plan.metric)
     figures = f"Bottleneck {show(plan.bottleneck)} with {counted(len(plan.relays), 'relay')}."
     bound = f"Lower bound {show(plan.lower_bound, down=True)}."
-    asked = [limit_statement(scenario), network_statement(scenario)]
+    if plan.cover:
+        figures, bound = cover_statement(scenario, plan), ""
+    asked = [limit_statement(scenario), network_statement(scenario), within_statement(scenario)]
     if scenario.ground and scenario.surroundings:
         asked.append(f"Losses count surroundings of {scenario.surroundings:g} m.")
     return " ".join(filter(None, [*warnings_of(plan), *asked, figures, bound]))

@@ -78,10 +78,20 @@ class AllowedArea:
                 return np.array([x - turn, y])
         return point
 
+    def moved_out(self, points: Floats) -> Floats:
+        """Return the points, with those in a zone moved just beyond its edge, or else left out."""
+        inside = self.in_zone(points)
+        lines = shapely.shortest_line(self._edge, shapely.points(points[inside]))
+        edges = shapely.get_coordinates(lines)[::2]
+        moved = edges + 1e-6 * (edges - points[inside])
+        return np.concatenate([points[~inside], moved[~self.in_zone(moved)]])
+
     def charted(self, chart: Chart, stations: Floats) -> "AllowedArea":
         """The same on a chart, with its zones grown by a hair to cover the chart's error."""
         if self.candidates is not None:
             return AllowedArea([], chart.flatten(self.usable_candidates))
+        # Where all the ground round them is barred, relays have to go as far as this.
+        stations = np.vstack([stations, self.nearest_allowed(stations[0])])
         centre = middle_longitude(stations[:, 0])
         extent = max(np.ptp(wrapped(stations[:, 0], centre)), np.ptp(stations[:, 1]), 1e-3)
         # A chart folds over on the far side of the earth, where no relay will go.

@@ -39,6 +39,8 @@ def load(name: str, scenario: Scenario, stop: Stop, say: Say) -> None:
     """Compile and load what this algorithm needs for `scenario`, saying what the wait is for."""
     if scenario.ground:
         require_terrain(stop, say)
+    if scenario.joining:
+        load(name, scenario.joining, stop, say)
     if is_ready(name, scenario):
         return
     say("Loading the solver…")

@@ -38,7 +38,7 @@ def strong_bound(problem: Problem, control: Control, upper: float) -> Bound:
         score = _longest_impossible(counter, problem.question.k, known, upper)
     else:
         score = _most_relays(counter, goal.limit * problem.stretch * (1 + 2 * TOLERANCE), upper)
-    return Bound(*goal.scoring(score), Reason.MOATS) if score > known else quick
+    return Bound.at(goal.scoring(score), Reason.MOATS) if score > known else quick
 
 
 def warm_up() -> None:

@@ -23,6 +23,7 @@ class Network(NamedTuple):
     relays: Points
     links: Ints  # index the stations, then the pins, then the relays
     costs: Floats
+    missed: float = 0.0  # the share of a target that they leave out
 
     @property
     def worst(self) -> float:
@@ -30,7 +31,7 @@ class Network(NamedTuple):
 
     @property
     def figures(self) -> Figures:
-        return Figures(self.worst, len(self.relays))
+        return Figures(self.worst, len(self.relays), self.missed)
 
 
 NO_NETWORK = Network(NO_SITES, NO_LINKS, np.empty(0))
@@ -48,9 +49,9 @@ class Places(ABC):
     def linked(self, sites: Points, limit: float, stop: Stop) -> Network:
         """Return every link that costs at most `limit`, among the fixed nodes and `sites`."""
 
-    @abstractmethod
     def starts(self, budget: int, rng: np.random.Generator) -> list[Points]:
         """Return a few ways to place at most `budget` relays, found without a search."""
+        return []
 
     def prepare(self, limit: float, stop: Stop) -> None:  # noqa: B027
         """Get ready for a round at this `limit`, whose calls of `drawn` then run side by side."""
@@ -59,11 +60,11 @@ class Places(ABC):
     def drawn(self, network: Network, limit: float, rng: np.random.Generator) -> Points:
         """Return a random pool of sites that may let a network like this keep within `limit`."""
 
-    @abstractmethod
     def polished(
         self, network: Network, budget: float, rng: np.random.Generator, stop: Stop
     ) -> list[Points]:
         """Return its relays moved so that its links cost less; the first way keeps their number."""
+        return []
 
     @abstractmethod
     def allowed_near(self, points: Floats) -> Points:

@@ -1,13 +1,16 @@
-"""OpenStreetMap's nodes, ways and relations, from its XML or from Overpass's JSON."""
+"""OpenStreetMap's nodes, ways and relations, from its XML, its PBF or Overpass's JSON."""
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
+from itertools import groupby
 from typing import Any
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
 from planner.errors import PlannerError
+from planner.files.elevation.area import area_round
 from planner.files.parsing.source import Source
 from planner.files.parsing.xml_stream import records
 from planner.files.readers.layers.feature import (
@@ -24,6 +27,12 @@ from planner.files.readers.layers.gpx import path_of, point_of
 from planner.geometry.arrays import Floats
 from planner.model.limits import MAX_STATIONS
 
+CREDIT, NOUN = "© OpenStreetMap contributors", "element"
+_ROADS = re.compile(
+    "(motorway|trunk|primary|secondary|tertiary)(_link)?|unclassified|residential|living_street"
+    "|service|road|track"
+)
+_MOST_PBF_BYTES = 500_000_000  # the position of every node is held in memory
 _TYPES = ("node", "way", "relation")
 _FOOTPRINT = 0.003  # degrees across: a building or a compound, and not a wood
 _CENTRES = "Each small outline, such as a tower's, was taken as one site at its centre."
@@ -46,6 +55,43 @@ def xml_elements(source: Source) -> Iterator[_Item]:
             yield _as_json(element)
 
 
+def is_road(tags: Mapping[str, Any]) -> bool:
+    """Return whether a way is one that a vehicle can take, on the surface."""
+    return bool(_ROADS.fullmatch(str(tags.get("highway")))) and tags.get("tunnel", "no") == "no"
+
+
+def gather_roads(source: Source, gatherer: Gatherer, around: Floats) -> None:
+    """Hand over the roads of a PBF extract: those round these places, if there are any."""
+    import osmium
+
+    if source.size > _MOST_PBF_BYTES:
+        raise PlannerError(
+            f"It is past the limit of {_MOST_PBF_BYTES // 10**6} MB. Take a smaller region."
+        )
+    gatherer.noun, area = NOUN, area_round(around) if len(around) else None
+    with source.on_disk() as path:
+        # The format is named, so that no suffix or scheme in the path is acted on.
+        reader = osmium.FileProcessor(
+            osmium.io.File(str(path.absolute()), "pbf"), osmium.osm.NODE | osmium.osm.WAY
+        )
+        reader.with_locations().with_filter(osmium.filter.EntityFilter(osmium.osm.WAY))
+        try:
+            for way in reader.with_filter(osmium.filter.KeyFilter("highway")):
+                source.progress(0)
+                assert isinstance(way, osmium.osm.Way)
+                if not is_road(tags := dict(way.tags)):
+                    continue
+                # An extract may lack the nodes that lie beyond its edge.
+                for is_known, nodes in groupby(way.nodes, lambda node: node.location.valid()):
+                    line = np.array([(node.lon, node.lat) for node in nodes if is_known])
+                    if len(line) and (area is None or area.holds(line).any()):
+                        gatherer.add(Feature(tags, [Shape(LINE, None, partial(list, [[line]]))]))
+        except (RuntimeError, UnicodeError) as error:
+            raise PlannerError(f"It is damaged or cut short ({error}).") from None
+    if not gatherer.count:
+        raise PlannerError("It has no roads or tracks" + " near the sites" * bool(area) + ".")
+
+
 def _as_json(element: Element) -> _Item:
     parts = {
         "tags": {tag.get("k", ""): tag.get("v", "") for tag in element.findall("tag")},
@@ -59,7 +105,7 @@ def _as_json(element: Element) -> _Item:
 
 def gather_osm(elements: Iterable[Any], gatherer: Gatherer) -> None:
     """Hand over each element once, but for those with no tags that are only parts of others."""
-    gatherer.noun = "element"
+    gatherer.noun = NOUN
     items: _Items = {}
     for at, item in enumerate(each for each in elements if isinstance(each, dict)):
         key = _key(item.get("type"), item.get("id", f"at {at}"))
@@ -108,7 +154,9 @@ def _shapes(item: _Item, tags: _Item, items: _Items, gatherer: Gatherer) -> list
     paths = [_path(way, items) for way in ways]
     if not np.isfinite(corners := np.concatenate(paths)).all():
         return [Shape(UNREADABLE, fault=_INCOMPLETE)]
-    if item["type"] == "way" and (len(corners) < 4 or (corners[0] != corners[-1]).any()):
+    is_ring_road = "highway" in tags and tags.get("area") != "yes"
+    is_open = len(corners) < 4 or (corners[0] != corners[-1]).any() or is_ring_road
+    if item["type"] == "way" and is_open:
         return [Shape(LINE, None, lambda: [paths])]
     if not gatherer.wants_outlines and np.ptp(corners, axis=0).max() < _FOOTPRINT:
         gatherer.notices += [_CENTRES] * (_CENTRES not in gatherer.notices)

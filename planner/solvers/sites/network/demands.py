@@ -34,16 +34,16 @@ def demand_of(mesh: Mesh, turn: int) -> Demand:
     If several failures would each cut stations off, `turn` picks among them. The mesh's `parts`
     and `depths` are overwritten.
     """
-    unjoined = _find_parts(mesh, NOBODY)
+    unjoined = find_parts(mesh, NOBODY)
     if mesh.max_hops and _find_far(mesh):
         return Demand(mesh.counts[UNSERVED], NOBODY, True)
     if unjoined:
         # Looking for far stations has overwritten the list.
-        return Demand(_find_parts(mesh, NOBODY) if mesh.max_hops else unjoined, NOBODY, False)
+        return Demand(find_parts(mesh, NOBODY) if mesh.max_hops else unjoined, NOBODY, False)
     cut_nodes = _find_cut_nodes(mesh) if mesh.survive else 0
     for place in range(cut_nodes):
         failed = mesh.scratch[4, (place + turn) % cut_nodes]
-        if _find_parts(mesh, failed):
+        if find_parts(mesh, failed):
             return Demand(mesh.counts[UNSERVED], failed, False)
     return Demand(0, NOBODY, False)
 
@@ -89,7 +89,7 @@ def flood(mesh: Mesh, size: int, failed: int, part: int) -> None:
 
 
 @kernel
-def _find_parts(mesh: Mesh, failed: int) -> int:
+def find_parts(mesh: Mesh, failed: int) -> int:
     """List in `mesh.unserved` the nodes outside the main part if `failed` fails; return how many.
 
     It also labels `mesh.parts` and chooses the main one. With gateways, that is theirs and `depths`
@@ -108,7 +108,10 @@ def _find_parts(mesh: Mesh, failed: int) -> int:
         node = queue[0] = members[place]
         if parts[node] == NOBODY and kinds[node] != END and node != failed:
             flood(mesh, 1, failed, count)
-            if main == NOBODY and (kinds[node] == REPEATER or (kinds[node] == PIN and failed < 0)):
+            is_asked = (
+                kinds[node] >= PIN if mesh.serves_sites else kinds[node] == PIN and failed < 0
+            )
+            if main == NOBODY and (kinds[node] == REPEATER or is_asked):
                 main = count
             count += 1
     mesh.counts[MAIN] = mesh.counts[UNSERVED] = 0
@@ -118,7 +121,8 @@ def _find_parts(mesh: Mesh, failed: int) -> int:
             return 0
         main = _most_reached(mesh, count, failed)
     mesh.counts[MAIN] = main
-    for node in range(mesh.fixed if failed == NOBODY else mesh.stations):
+    asked = mesh.fixed if failed == NOBODY else mesh.stations
+    for node in members[: mesh.counts[USED] if mesh.serves_sites else asked]:
         if _must_be_served(mesh, node, failed) and not (
             main >= 0 and _links_to(mesh, node, main, 1)
         ):
@@ -180,14 +184,14 @@ def _most_reached(mesh: Mesh, count: int, failed: int) -> int:
 def _find_far(mesh: Mesh) -> int:
     """List in `mesh.unserved` the stations beyond the hop limit, and return how many.
 
-    It reads what `_find_parts` left. Nodes with no way to a gateway become UNREACHED.
+    It reads what `find_parts` left. Nodes with no way to a gateway become UNREACHED.
     """
     for place in range(mesh.counts[USED]):
         node = mesh.members[place]
         if not _links_to(mesh, node, 0, 1):
             mesh.depths[node] = UNREACHED
     count = 0
-    for node in range(mesh.stations):
+    for node in mesh.members[: mesh.counts[USED] if mesh.serves_sites else mesh.stations]:
         mesh.unserved[count] = node
         count += mesh.depths[node] > mesh.max_hops and mesh.kinds[node] != STANDING
     mesh.counts[UNSERVED] = count

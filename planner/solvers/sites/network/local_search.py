@@ -76,7 +76,7 @@ def improve(
         if not (
             _move(mesh, finder, reach, before[:count], rng) and mesh.counts[USED] - fixed <= most
         ):
-            _restore(mesh, before[:count])
+            restore(mesh, before[:count])
         elif mesh.counts[USED] - fixed <= fewest:
             fewest = mesh.counts[USED] - fixed
             for place in range(fewest):
@@ -96,7 +96,7 @@ def _move(mesh: Mesh, finder: PathFinder, reach: float, relays: Ints, rng: Rando
     if uniform(rng) < 0.3:
         seed = _add_nearby_sites(mesh, seed, rng)
     else:
-        taken = _nearest(
+        taken = nearest_relays(
             mesh,
             finder,
             places[seed],
@@ -131,7 +131,9 @@ def _move(mesh: Mesh, finder: PathFinder, reach: float, relays: Ints, rng: Rando
         unchanged &= mesh.in_use[relay]
     if unchanged:
         return True
-    tried = _nearest(mesh, finder, places[seed], _MOST_TRIED * (1 + 3 * (uniform(rng) < 0.05)))
+    tried = nearest_relays(
+        mesh, finder, places[seed], _MOST_TRIED * (1 + 3 * (uniform(rng) < 0.05))
+    )
     for place in range(len(tried)):
         other = place + below(rng, len(tried) - place)
         tried[place], tried[other] = tried[other], tried[place]
@@ -163,7 +165,7 @@ def _add_nearby_sites(mesh: Mesh, node: int, rng: RandomState) -> int:
 
 
 @kernel
-def _nearest(mesh: Mesh, finder: PathFinder, place: complex, count: int) -> Ints:
+def nearest_relays(mesh: Mesh, finder: PathFinder, place: complex, count: int) -> Ints:
     """Return the `count` relays in use that are nearest to `place`, nearest first."""
     count = min(count, mesh.counts[USED] - mesh.fixed)
     nearest, squares, listed = np.empty(count + 1, np.int64), np.empty(count + 1), 0
@@ -188,7 +190,7 @@ def _release_dead_ends(mesh: Mesh, gone: int) -> None:
 
 
 @kernel
-def _restore(mesh: Mesh, relays: Ints) -> None:
+def restore(mesh: Mesh, relays: Ints) -> None:
     """Use and release sites until those in use are exactly `relays`."""
     wanted = mesh.scratch[1]
     for place in range(mesh.fixed, mesh.counts[USED]):

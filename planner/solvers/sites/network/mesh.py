@@ -21,6 +21,7 @@ class Mesh(NamedTuple):
     fixed: int  # stations and pins
     max_hops: int  # 0 for no limit
     survive: bool
+    serves_sites: bool  # the rules ask of pins and of the sites in use what they ask of stations
     kinds: Ints  # for each node: from REPEATER to SITE
     gateways: Ints
     offsets: Ints  # into `neighbours` and `live`
@@ -53,7 +54,7 @@ def mesh_of(rules: NetworkRules, fixed: int, nodes: int, links: Ints, conflicts:
     degrees, members, barred, parts, depths, unserved = np.zeros((6, nodes), np.int64)
     mesh = Mesh(
         stations, int(np.count_nonzero(~rules.standing)), fixed, rules.max_hops or 0, rules.survive,
-        kinds, np.flatnonzero(rules.gateways),
+        False, kinds, np.flatnonzero(rules.gateways),
         offsets, neighbours, np.empty_like(neighbours), degrees, members, np.zeros(nodes, bool),
         *_rows(for_kernel(conflicts), nodes), barred, np.zeros(3, np.int64), parts, depths,
         unserved, np.zeros((5, nodes + 1), np.int64),

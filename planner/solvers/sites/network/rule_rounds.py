@@ -92,12 +92,12 @@ class RuleRounds(Rounds):
             return
         score = incumbent.score
         if self._proof is None or self._proof[0] != score:
-            link, relays = goal.to_beat(score, TOLERANCE, self._search.problem.stretch)
+            link, relays, _ = goal.to_beat(score, TOLERANCE, self._search.problem.stretch)
             self._proof = score, exhaustive.Enumeration(self._settler.mesh(sites, link), relays)
         proof = self._proof[1]
         outcome = proof.advance(_PROOF_CHUNKS, self._search.control)
         if outcome == exhaustive.REFUTED:
-            incumbent.prove(Bound(*goal.scoring(score), Reason.EVERY_CHOICE))
+            incumbent.prove(Bound.at(goal.scoring(score), Reason.EVERY_CHOICE))
         elif outcome == exhaustive.FOUND:
             link = goal.link(score) * (1 + TOLERANCE)
             if network := self._settler.settled(sites[sites_in_use(proof.mesh)], link):

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import shapely
 
-from planner.geometry.arrays import Floats, Ints, Mask, Points
+from planner.geometry.arrays import Floats, Ints, Mask, Points, as_pairs
 from planner.geometry.globe.longitudes import middle_longitude, wrapped
 from planner.geometry.zones.allowed_area import AllowedArea
 from planner.kernels.jit import kernel
@@ -14,9 +14,14 @@ from planner.terrain.raster import Values
 from planner.terrain.sea import dry_cells
 
 
-def allowed_cells(ground: Ground, area: AllowedArea | None, fixed_points: Floats) -> Mask:
-    """Return the cells of known land outside the zones."""
+def allowed_cells(
+    ground: Ground, area: AllowedArea | None, fixed_points: Floats, measured: Points
+) -> Mask:
+    """Return the cells of known land outside the zones, but for those of `measured` sites."""
     allowed = dry_cells(ground, fixed_points)
+    # On the very spot of a measured site, a relay would pass for it.
+    taken = as_pairs(measured[np.abs(measured - measured.round()) < 1e-6].round())
+    allowed[*taken[ground.holds(taken)].astype(np.int64).T[::-1]] = False
     if area is None or area.keep_out.is_empty:
         return allowed
     from rasterio import features  # slow to import

@@ -188,11 +188,8 @@ class OpenGround(TerrainPlaces):
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         ground, corners = self.ground, as_pairs(self.fixed)
-        self.allowed = allowed_cells(ground, problem.area, problem.points)
-        # On the very spot of a measured site, a relay would pass for it.
         measured = self.link_model.measured_cells
-        taken = as_pairs(measured[np.abs(measured - measured.round()) < 1e-6].round())
-        self.allowed[*taken[ground.holds(taken)].astype(np.int64).T[::-1]] = False
+        self.allowed = allowed_cells(ground, problem.area, problem.points, measured)
         low, high = corners.min(axis=0), corners.max(axis=0)
         extent = max((high - low).max(), 2000 / max(ground.cell_sides))
         # Blocks and their bounds are whole powers of two, so that a moved station keeps them.

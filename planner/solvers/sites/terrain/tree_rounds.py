@@ -120,7 +120,7 @@ class TreeRounds(Rounds):
 
     def failure(self) -> GapError:
         """Return the leader's gap, with the limit and the higher antennas that would close it."""
-        places, (relays, links, costs), limit = self._places, self.leader, self._limit
+        places, (relays, links, costs, _), limit = self._places, self.leader, self._limit
         nodes = joined(places.fixed_antennas, places.antennas(relays))
         cut_off, link = cut_off_by(SpanningTree(links, costs), places.required, limit)
         failing = np.unique(links[costs > limit])
@@ -164,7 +164,7 @@ class TreeRounds(Rounds):
             return None if incumbent.optimal else limit()
 
         try_every_cell(places, limit(), found, self._proof_control.until(self._search.is_late))
-        incumbent.prove(Bound(*self._goal.scoring(incumbent.score), Reason.EVERY_CELL))
+        incumbent.prove(Bound.at(self._goal.scoring(incumbent.score), Reason.EVERY_CELL))
 
     def _choose_among_all(self, places: CandidateSites) -> None:
         """With a table of all the candidate sites, their own search and its proofs take over."""

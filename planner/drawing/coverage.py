@@ -1,0 +1,75 @@
+"""A network's coverage as a shading, in each of the ways to look at it."""
+
+from dataclasses import replace
+from enum import Enum
+
+import numpy as np
+
+from planner.drawing.rasters.shading import Band, Shading
+from planner.model.plan import Plan
+from planner.model.scenario import Scenario
+from planner.stopping import NEVER, Stop
+from planner.terrain.radio import MARGINAL
+
+_STRONG = 20.0  # dB to spare
+_SITE_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#b8ab00")
+
+
+class CoverageView(Enum):
+    NONE = "&None"
+    MARGIN = "Best &margin"
+    SERVER = "&Which site serves"
+    ONLY = "Where only &one does"
+
+
+def margin_bands(limit: float) -> tuple[Band, ...]:
+    return (
+        Band(limit - _STRONG, f"{_STRONG:g} dB or more to spare", "station", 0.46),
+        Band(limit - MARGINAL, f"{MARGINAL:g} to {_STRONG:g} dB", "station", 0.22),
+        Band(limit, f"0 to {MARGINAL:g} dB", "marginal", 0.4),
+    )
+
+
+def network_shading(
+    scenario: Scenario,
+    plan: Plan,
+    view: CoverageView = CoverageView.MARGIN,
+    node: int | None = None,
+    stop: Stop = NEVER,
+) -> Shading:
+    """Return the shading; or with a `node`, one that shows what that site adds."""
+    from planner.studies.network_coverage import network_coverage  # scipy is slow to import
+
+    found = network_coverage(scenario, plan, stop)
+    costs, title = found.costs.values, "Network coverage"
+    if node is not None:
+        name = plan.node_name(scenario.stations, node)[:40]
+        values = np.where(found.is_only & (found.servers == node), 0, 1)
+        bands = [
+            Band(0, f"Only from {name}", "relay", 0.55),
+            Band(1, "From others", "station", 0.2),
+        ]
+    elif view is CoverageView.ONLY:
+        values = np.where(found.is_only, 0, 1)
+        bands = [Band(0, "One site only", "marginal", 0.5), Band(1, "Two or more", "station", 0.3)]
+    elif view is CoverageView.SERVER:
+        servers = np.unique(found.servers[found.servers >= 0])
+        values, bands = np.searchsorted(servers, found.servers) % len(_SITE_COLOURS), []
+        for rank, colour in enumerate(_SITE_COLOURS[: max(len(servers), 1)]):
+            own = servers[rank :: len(_SITE_COLOURS)].tolist()
+            names = [plan.node_name(scenario.stations, each)[:16] for each in own[:2]]
+            bands.append(Band(rank, ", ".join(names + ["…"] * (len(own) > 2)), colour, 0.45))
+    elif found.on_terrain:
+        values, bands = costs, list(margin_bands(found.limit))
+    else:
+        within = f"Within {scenario.length_format(found.limit)} of a site"
+        values, bands = costs, [Band(found.limit, within, "station", 0.2)]
+    values = np.where(costs <= found.limit, values, np.nan)
+    if np.isnan(costs).any():
+        bands.append(Band(2 * bands[-1].most + 1, "Unknown", "muted", 0.35))
+        values[np.isnan(costs)] = bands[-1].most
+    raster = replace(found.costs, values=values.astype(np.float32))
+    if not found.on_terrain:
+        return Shading(title, raster, tuple(bands))
+    title += f" at {scenario.receiver.height:g} m"
+    return Shading(title, raster, tuple(bands), edge=scenario.path_loss.ground.outline())

@@ -1,0 +1,165 @@
+"""Which of some places hear which sites within the limit, and how much a plan covers."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.spatial import KDTree
+
+from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask, as_complex
+from planner.geometry.globe.geodesy import POLAR_RADIUS, earth_centred
+from planner.geometry.rounding import TOLERANCE
+from planner.model.network_checker import Backbone
+from planner.model.plan import Covered, Plan
+from planner.model.sites import Role
+from planner.model.target import Sample, Target, sample_of
+from planner.stopping import NEVER, Stop
+from planner.terrain.antennas import Antennas, joined
+
+if TYPE_CHECKING:
+    from planner.model.scenario import Scenario
+
+_ON_TERRAIN, _BY_DISTANCE = 6_000, 24_000  # places at which the share of a plan is measured
+_MOST_ON_TERRAIN = 20_000  # points; of more, a sample is measured
+_AT_ONCE = 30_000  # links between chances to stop
+_MOST_KEPT = 60_000_000  # bytes, for each sample
+
+
+class Audience:
+    """Receivers at a sample of the scenario's target: of `count` places, or else the finest."""
+
+    def __init__(self, scenario: Scenario, count: int | None = None) -> None:
+        assert scenario.target
+        self._scenario, self._target = scenario, scenario.target
+        self._limit = scenario.question.goal.limit * (1 + TOLERANCE)
+        self._on_terrain = scenario.link_model.reads_ground
+        finest = _finest(scenario.target, self._on_terrain)
+        self._count = min(count or finest, finest)
+        self.is_finest = self._count == finest
+        self.sample: Sample = sample_of(scenario.target, scenario.geographic, self._count)
+
+    def heard(self, sites: Floats, equipment: Floats, stop: Stop = NEVER) -> sparse.csr_array:
+        """Return a row for each site, which marks the places within the limit of it."""
+        if self._on_terrain:
+            return sparse.csr_array(self._over_terrain(sites, equipment, stop)[0])
+        pairs = pairs_within(self._scenario, sites, self.sample.points, self._index, stop)
+        shape = len(sites), len(self.sample.points)
+        return sparse.csr_array((np.ones(len(pairs), bool), tuple(pairs.T.astype(np.int32))), shape)
+
+    def unknown(self, sites: Floats, equipment: Floats) -> Mask:
+        """Return the places that have no elevation, or none on the way to one of the sites."""
+        if not self._on_terrain:
+            return np.zeros(len(self.sample.points), bool)
+        voids = np.isnan(self._scenario.path_loss.ground.at(self.sample.points))
+        return np.asarray(voids | self._over_terrain(sites, equipment, NEVER)[1].any(axis=0))
+
+    @cached_property
+    def _index(self) -> KDTree:
+        return KDTree(in_space(self.sample.points, self._scenario.geographic))
+
+    @cached_property
+    def _receivers(self) -> Antennas:
+        model, points = self._scenario.path_loss, self.sample.points
+        equipment = np.tile(self._scenario.receiver_equipment, (len(points), 1))
+        return Antennas(as_complex(model.ground.cells_of(points)), equipment)
+
+    def _over_terrain(self, sites: Floats, equipment: Floats, stop: Stop) -> Mask:
+        """Return two tables of sites by places: which links work, and which are unknown."""
+        model, places = self._scenario.path_loss, len(self.sample.points)
+        receiver = self._scenario.receiver_equipment.tobytes()
+        kept = _kept_rows(
+            model.ground, model.wave, self._target, self._count, receiver, self._limit
+        )
+        if len(kept) * places > 4 * _MOST_KEPT:
+            kept.clear()
+        keys = list(map(bytes, np.column_stack([sites, equipment])))
+        rows = {key: row for key in keys if (row := kept.get(key)) is not None}
+        new = np.array([at for at, key in enumerate(keys) if key not in rows], np.int64)
+        for first in range(0, len(new), step := math.ceil(_AT_ONCE / places)):
+            stop.check()
+            some = new[first : first + step]
+            antennas = Antennas(as_complex(model.ground.cells_of(sites[some])), equipment[some])
+            links = np.indices((len(some), places)).reshape(2, -1).T + np.array([0, len(some)])
+            costs = model.costs_between(joined(antennas, self._receivers), links, self._limit)
+            for at, row in zip(some.tolist(), costs.reshape(len(some), places), strict=True):
+                bits = np.packbits([row <= self._limit, np.isnan(row)], axis=1)
+                rows[keys[at]] = kept[keys[at]] = bits
+        packed = np.array([rows[key] for key in keys], np.uint8).reshape(
+            len(keys), 2, (places + 7) // 8
+        )
+        return np.unpackbits(packed, axis=2, count=places).view(bool).swapaxes(0, 1)
+
+
+def _finest(target: Target, on_terrain: bool) -> int:
+    if len(target.points):
+        return min(len(target.points), _MOST_ON_TERRAIN) if on_terrain else len(target.points)
+    return _ON_TERRAIN if on_terrain else _BY_DISTANCE
+
+
+@lru_cache(maxsize=3)
+def _kept_rows(*conditions: object) -> dict[bytes, NDArray[Any]]:
+    """Kept, since an edit leaves most sites where they were."""
+    return {}
+
+
+def in_space(points: Floats, geographic: bool) -> Floats:
+    """Return coordinates whose straight distances are no more than the true ones."""
+    return earth_centred(points) if geographic else points
+
+
+def pairs_within(
+    scenario: Scenario, sites: Floats, others: Floats, index: KDTree, stop: Stop = NEVER
+) -> Ints:
+    """Return the pairs of a site and another within the range. `index` has the others in space."""
+    limit, geographic = scenario.question.goal.limit * (1 + TOLERANCE), scenario.geographic
+    # A chord this short is within the range along the surface too.
+    sure = limit * (1 - 1e-9 - geographic * (limit / POLAR_RADIUS) ** 2 / 20)
+    if scenario.question.metric == "rectilinear":
+        sure = 0.7 * limit
+    found, step = [NO_INDICES.reshape(0, 2)], max(4_000_000 // max(len(others), 1), 1)
+    for first in range(0, len(sites), step):
+        stop.check()
+        own = KDTree(in_space(sites[first : first + step], geographic))
+        near = own.sparse_distance_matrix(index, 1.001 * limit, output_type="ndarray")
+        pairs, within = np.column_stack([near["i"] + first, near["j"]]), near["v"] < sure
+        one, other = pairs[~within].T
+        within[~within] = scenario.ruler.lengths(sites[one], others[other]) <= limit
+        found.append(pairs[within])
+    return np.concatenate(found)
+
+
+def serving(scenario: Scenario, links: Ints, nodes: int) -> Mask:
+    """Return which nodes serve a receiver: all that repeat, but for a repeater that is cut off."""
+    roles = np.append(scenario.traffic, np.zeros(nodes - len(scenario.stations), np.int64))
+    serves, rules = np.asarray(roles != Role.END), scenario.network_rules
+    if rules and rules.standing.any():
+        joins = np.isin(np.arange(nodes), links)
+        if rules.max_hops:
+            all_joined = replace(rules, roles=np.where(rules.standing, Role.REPEATS, rules.roles))
+            joins &= Backbone(all_joined, links, nodes).hops() <= rules.max_hops
+        serves &= joins | (roles != Role.STANDING)
+    return serves
+
+
+def covered_by(scenario: Scenario, plan: Plan) -> Covered:
+    """Measure what a plan covers, at the finest sample."""
+    audience, nodes = Audience(scenario), plan.nodes(scenario.stations.points)
+    serves, shares = serving(scenario, plan.links, len(nodes)), audience.sample.shares
+    sites = nodes[serves], scenario.path_loss.equipment(plan.relays)[serves]
+    heard, adds = audience.heard(*sites), np.zeros(len(nodes))
+    servers = np.bincount(heard.indices, minlength=len(shares))
+    adds[serves] = heard @ (shares * (servers == 1))
+    stations = heard[: np.count_nonzero(serves[: len(scenario.stations)])]
+    missed = float(shares[servers == 0].sum())
+    return Covered(
+        max(1 - missed, 0.0) if servers.any() else 0.0,
+        float(shares[np.unique(stations.indices)].sum()),
+        float(shares[(servers == 0) & audience.unknown(*sites)].sum()),
+        adds,
+    )

@@ -1,0 +1,114 @@
+"""Areas and lines that a user drew or imported: what to cover, or where to hold relays."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.errors import PlannerError
+from planner.geometry.arrays import NO_POINTS, Floats
+from planner.geometry.globe.charts import AzimuthalChart
+from planner.geometry.globe.longitudes import middle_longitude, wrapped
+from planner.geometry.rulers import ruler_for
+from planner.model.limits import MAX_SHAPE_CORNERS
+from planner.model.zone import Zone
+
+if TYPE_CHECKING:
+    from shapely.geometry.base import BaseGeometry
+
+_STRAIGHT = 0.005  # degrees; over so little, a line on a chart is one in degrees
+
+
+@dataclass(frozen=True, eq=False)
+class Shapes:
+    """Two are the same only if they are one object, which caches can tell at once."""
+
+    areas: tuple[Zone, ...] = ()
+    lines: tuple[Floats, ...] = ()  # on a map, each runs on past the 180th meridian
+    credit: str = ""
+
+    def __post_init__(self) -> None:
+        if (self.areas or self.lines) and len(self.corners) > MAX_SHAPE_CORNERS:
+            raise PlannerError(f"The shapes are past the limit of {MAX_SHAPE_CORNERS:,} corners.")
+
+    def extended(self, more: Shapes) -> Shapes:
+        credit = "; ".join(dict.fromkeys(filter(None, (self.credit, more.credit))))
+        return Shapes(self.areas + more.areas, self.lines + more.lines, credit)
+
+    @cached_property
+    def corners(self) -> Floats:
+        rings = [ring for area in self.areas for polygon in area.polygons for ring in polygon]
+        return np.concatenate([NO_POINTS, *rings, *self.lines])
+
+    @cached_property
+    def outlines(self) -> NDArray[Any]:
+        return np.array([area.outline for area in self.areas], object)
+
+    @cached_property
+    def paths(self) -> NDArray[Any]:
+        return _linestrings(self.lines)
+
+    def distances(self, points: Floats, geographic: bool) -> Floats:
+        """Return how far each point is from the nearest line, in metres on a map."""
+        import shapely
+
+        paths, flat = self.paths, points
+        if geographic:
+            chart = AzimuthalChart(points)
+            paths = shapely.transform(shapely.segmentize(paths, _STRAIGHT), chart.flatten)
+            flat = chart.flatten(points)
+        places = shapely.points(flat)
+        ways = shapely.shortest_line(places, paths[shapely.STRtree(paths).nearest(places)])
+        nearest = shapely.get_coordinates(ways)[1::2]
+        ruler = ruler_for("euclidean", geographic)
+        return ruler.lengths(points, chart.restore(nearest) if geographic else nearest)
+
+
+def _linestrings(lines: Sequence[Floats]) -> NDArray[Any]:
+    import shapely
+
+    if not lines:
+        return np.empty(0, object)
+    owners = np.arange(len(lines)).repeat(list(map(len, lines)))
+    return np.asarray(shapely.linestrings(np.concatenate(lines), indices=owners))
+
+
+def side_by_side(shapes: NDArray[Any], middle: float) -> NDArray[Any]:
+    """Return the parts of shapes on a map, each moved by whole turns to near this longitude."""
+    import shapely
+
+    parts = shapely.get_parts(shapes)
+    points, owners = shapely.get_coordinates(parts, return_index=True)
+    points[:, 0] += 360 * np.round((middle - shapely.bounds(parts)[:, 0]) / 360)[owners]
+    return np.asarray(shapely.set_coordinates(parts, points))
+
+
+@lru_cache(maxsize=2)
+def outside(shapes: Shapes, distance: float, geographic: bool) -> BaseGeometry:
+    """Return, as a zone, all that is neither in the areas nor within `distance` of the lines."""
+    import shapely
+
+    corners, areas = shapes.corners, shapes.outlines
+    lines = shapely.get_parts(shapely.line_merge(shapely.MultiLineString(list(shapes.paths))))
+    if not geographic:
+        near: BaseGeometry = shapely.union_all([*areas, *shapely.buffer(lines, distance, quad_segs=16)])
+        room = 1e3 * (np.ptp(corners, axis=0).max() + distance)
+        (west, south), (east, north) = corners.min(axis=0) - room, corners.max(axis=0) + room
+        return shapely.box(west, south, east, north) - near
+    chart, middle = AzimuthalChart(corners), middle_longitude(corners[:, 0])
+
+    def restored(flat: Floats) -> Floats:
+        points = chart.restore(flat)
+        return np.column_stack([wrapped(points[:, 0], middle), points[:, 1]])
+
+    # A chart shrinks nothing, so what is near on it is near on the earth.
+    flat = shapely.transform(shapely.segmentize(lines, _STRAIGHT), chart.flatten)
+    strips = shapely.union_all(shapely.buffer(flat, distance, quad_segs=12))
+    strips = shapely.make_valid(shapely.transform(shapely.segmentize(strips, 1000), restored))
+    near = shapely.union_all([*side_by_side(areas, middle), strips])
+    return shapely.box(middle - 179.9, -90, middle + 179.9, 90) - near

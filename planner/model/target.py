@@ -1,0 +1,163 @@
+"""What is to be covered, who listens there, and even samples of it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.errors import PlannerError
+from planner.geometry.arrays import NO_POINTS, Floats, frozen
+from planner.geometry.globe.geodesy import earth_centred
+from planner.geometry.globe.longitudes import middle_longitude, wrapped
+from planner.geometry.rulers import ruler_for
+from planner.model.limits import MAX_TARGET_POINTS, MAX_TARGET_SPAN
+from planner.model.shapes import Shapes, side_by_side
+from planner.model.site_figures import GAIN, HEIGHT, POWER, SENSITIVITY, SiteFigure
+from planner.model.sites import Sites
+from planner.terrain.radio import checked_figure
+
+_LEAST_STRIPS, _MOST_STRIPS = 20, 4000  # across an area
+
+
+@dataclass(frozen=True)
+class Receiver:
+    """The handheld of those who are covered. A figure that is None is the usual radio's."""
+
+    height: float = 1.5
+    power: float | None = None
+    gain: float | None = None
+    sensitivity: float | None = None
+
+    def __post_init__(self) -> None:
+        for figure, value in self.figures.items():
+            label = f"The receiver's {figure.noun}"
+            checked_figure(value, label, figure.least, figure.most, figure.unit)
+
+    @property
+    def figures(self) -> dict[SiteFigure, float]:
+        own = {
+            HEIGHT: self.height,
+            POWER: self.power,
+            GAIN: self.gain,
+            SENSITIVITY: self.sensitivity,
+        }
+        return {figure: value for figure, value in own.items() if value is not None}
+
+    @property
+    def as_site(self) -> Sites:
+        return Sites(np.zeros((1, 2))).with_figures({f: [v] for f, v in self.figures.items()})
+
+
+class Sample(NamedTuple):
+    points: Floats
+    shares: Floats  # of the whole that each stands for
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """It is of one kind, since areas, lengths and weights have no common measure."""
+
+    shapes: Shapes = field(default_factory=Shapes)
+    points: Floats = field(default_factory=lambda: NO_POINTS)
+    weights: Floats | None = None  # of the points; None if all count alike
+
+    def __post_init__(self) -> None:
+        kinds = sum(map(bool, (self.shapes.areas, self.shapes.lines, len(self.points))))
+        if kinds != 1:
+            raise PlannerError(
+                "Cover areas, routes or points, but not two of those at once."
+                if kinds
+                else "There is nothing to cover: no area, route or point."
+            )
+        if len(self.points) > MAX_TARGET_POINTS:
+            raise PlannerError(f"There are more than {MAX_TARGET_POINTS:,} points to cover.")
+        if self.shapes.lines and not any(np.ptp(line, axis=0).any() for line in self.shapes.lines):
+            raise PlannerError("There is nothing to cover: the route has no length.")
+        if (weights := self.weights) is None:
+            return
+        if len(bad := np.flatnonzero(~((weights >= 0) & (weights < 1e100)))):
+            raise PlannerError(
+                f"Point {bad[0] + 1:,} has a weight of {weights[bad[0]]:g}. A weight is a number "
+                "that is not negative."
+            )
+        if not weights.any():
+            raise PlannerError("There is nothing to cover: every weight is 0.")
+
+    @property
+    def noun(self) -> str:
+        if len(self.points):
+            return "the points" if self.weights is None else "the points' weight"
+        return "the area" if self.shapes.areas else "the route"
+
+    @cached_property
+    def extent(self) -> Floats:
+        """Its outermost corners or points, east and west and north and south."""
+        points = self.points if len(self.points) else self.shapes.corners
+        x = points[:, 0]
+        axes = [x, wrapped(x, middle_longitude(wrapped(x))), points[:, 1]]
+        return points[[pick(axis) for axis in axes for pick in (np.argmin, np.argmax)]]
+
+    def require_on_earth(self) -> None:
+        if (np.abs(self.extent) > (360, 90)).any():
+            raise PlannerError("What is to be covered is not in longitude and latitude.")
+        if np.linalg.norm(np.ptp(earth_centred(self.extent), axis=0)) > MAX_TARGET_SPAN:
+            most = f"{MAX_TARGET_SPAN / 1000:,.0f} km"
+            raise PlannerError(f"What is to be covered is past the limit of {most} across.")
+
+
+@lru_cache(maxsize=6)
+def sample_of(target: Target, geographic: bool, count: int) -> Sample:
+    """Return about `count` even places, or all of the points if they are no more than that."""
+    if not len(target.points):
+        points = _along(target, geographic, count)
+        return Sample(frozen(points), frozen(np.full(count, 1 / count)))
+    weights = np.ones(len(target.points)) if target.weights is None else target.weights
+    if len(rows := np.flatnonzero(weights)) <= count:
+        return Sample(target.points[rows], weights[rows] / weights.sum())
+    # Strip by strip, so that equal steps of weight are spread over the ground too.
+    x, y = target.points.T
+    order = np.lexsort((x, y.argsort().argsort() * int(count**0.5) // len(y)))
+    steps = (np.arange(count) + 0.5) / count * weights.sum()
+    rows, times = np.unique(np.searchsorted(weights[order].cumsum(), steps), return_counts=True)
+    return Sample(target.points[order[rows]], times / count)
+
+
+def _along(target: Target, geographic: bool, count: int) -> Floats:
+    """Return places at equal steps along the lines, or along even strips across the areas."""
+    import shapely
+
+    lines = target.shapes.paths if target.shapes.lines else _strips(target, geographic, count)
+    lines = shapely.segmentize(lines, 0.1) if geographic else lines
+    corners, owners = shapely.get_coordinates(lines, return_index=True)
+    starts, ends = corners[:-1][np.diff(owners) == 0], corners[1:][np.diff(owners) == 0]
+    lengths = ruler_for("euclidean", geographic).lengths(starts, ends)
+    steps = (np.arange(count) + 0.5) / count * lengths.sum()
+    pieces = np.searchsorted(lengths.cumsum(), steps)
+    left = (lengths.cumsum()[pieces] - steps) / lengths[pieces]
+    points: Floats = ends[pieces] + (starts - ends)[pieces] * left[:, None]
+    if geographic:
+        points[:, 0] = wrapped(points[:, 0])
+    return points
+
+
+def _strips(target: Target, geographic: bool, count: int) -> Floats:
+    import shapely
+
+    areas = target.shapes.outlines
+    if geographic:
+        areas = side_by_side(areas, float(target.extent[0, 0]))
+    parts = shapely.get_parts(shapely.union_all(areas))
+    west, south, east, north = shapely.bounds(parts).T
+    narrowing = np.cos(np.radians(south + north) / 2) if geographic else 1.0
+    gap = np.sqrt((shapely.area(parts) * narrowing).sum() / count)
+    height = (north - south).sum()
+    gap = np.clip(gap, height / max(_MOST_STRIPS, 2 * len(parts)), height / _LEAST_STRIPS)
+    # The parts' heights laid end to end, so that each gets its share of the strips.
+    levels, tops = np.arange(gap / 2, height, gap), (north - south).cumsum()
+    part = np.searchsorted(tops, levels)
+    y = north[part] - (tops[part] - levels)
+    across = shapely.linestrings(np.column_stack([west[part], y, east[part], y]).reshape(-1, 2, 2))
+    return np.asarray(shapely.get_parts(shapely.intersection(across, parts[part])))

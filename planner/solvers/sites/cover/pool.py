@@ -1,0 +1,160 @@
+"""The sites that a round chooses among, and the wider survey from which they are picked."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from planner.geometry.arrays import Floats, Ints, Points, as_pairs
+from planner.model.audience import Audience
+from planner.model.sites import Role
+from planner.solvers.sites.cover.places import CoverPlaces
+from planner.solvers.sites.cover.tally import Footprints
+from planner.solvers.sites.places import NO_NETWORK, NO_SITES, Network, distinct
+from planner.stopping import Stop
+
+_PICKED = 12  # sites in one round, from each usual draw
+_MOST_SURVEYED = 8_000
+_MOST_LISTED = 1_500, 20_000  # candidate sites that are all held: on terrain, and by distance
+_MOST_PAIRS = 20_000_000  # of a listed site and a place that it covers, or a site that it links to
+_CONTEXTS = 12
+
+
+class _Rows:
+    """Some sites, with the places of a sample that each covers."""
+
+    def __init__(self, places: CoverPlaces, audience: Audience, stop: Stop) -> None:
+        self._places, self.audience, self.shares = places, audience, audience.sample.shares
+        self.fixed = audience.heard(as_pairs(places.fixed), places.fixed_equipment, stop)
+        self.sites, self.heard = NO_SITES, sparse.csr_array((0, len(self.shares)), dtype=bool)
+
+    def extend(self, sites: Points, stop: Stop) -> None:
+        new = distinct(sites[~np.isin(sites, self.sites)])
+        heard = self.audience.heard(as_pairs(new), self._places.equipment(new), stop)
+        self.sites = np.append(self.sites, new)
+        self.heard = sparse.vstack([self.heard, heard], format="csr")
+
+    def keep(self, rows: Ints) -> None:
+        self.sites, self.heard = self.sites[rows], self.heard[rows]
+
+    def rows_of(self, sites: Points) -> Ints:
+        return np.flatnonzero(np.isin(self.sites, sites))
+
+
+class CoverPool:
+    """A site is first surveyed at a few places. If it promises much, it is judged at many."""
+
+    def __init__(self, places: CoverPlaces, relays: int, stop: Stop) -> None:
+        """`relays` is about how many a plan will have."""
+        self._places, scenario, self._stop = places, places.scenario, stop
+        self._linked, on_terrain = scenario.question.needs_links, scenario.question.on_terrain
+        count = 2_500 if on_terrain else int(np.clip(150 * relays, 4_000, 16_000))
+        self.listed = places.every_site if self._can_list(on_terrain) else None
+        judges = Audience(scenario, count if self.listed is None else None)
+        self._judged = _Rows(places, judges, stop)
+        self._surveyed = _Rows(places, Audience(scenario, count // 6), stop)
+        self._is_near = np.zeros(0, bool)  # each surveyed site had a link when it was drawn
+        self._size = places.pool_size + 3 * relays
+        self._serves = np.append(scenario.traffic != Role.END, [True] * len(scenario.rules.pins))
+        self.is_exact = judges.is_finest  # its shares are those that a plan is shown with
+        self.offered = NO_NETWORK  # the pool's sites, with all their links
+        self.footprints = Footprints.of(self._judged.fixed, self.shares)
+
+    @property
+    def sites(self) -> Points:
+        return self.offered.relays
+
+    @property
+    def shares(self) -> Floats:
+        return self._judged.shares
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether it holds every site where a relay may stand."""
+        return self.listed is not None and len(self.sites) == len(self.listed)
+
+    @cached_property
+    def whole_table(self) -> tuple[sparse.csr_array, int]:
+        """The rows of the fixed nodes that serve, then of all sites; and how many are fixed."""
+        fixed = self._judged.fixed[np.flatnonzero(self._serves)]
+        return sparse.vstack([fixed, self._judged.heard], format="csr"), fixed.shape[0]
+
+    def grow(self, relays: Points, kept: Points, rng: np.random.Generator) -> None:
+        """Add sites that may help a plan with these relays. Those and the `kept` ones stay."""
+        if self.is_complete and len(self.sites):
+            return
+        judged, kept = self._judged, np.concatenate([relays, kept])
+        if self.listed is not None and not self._places.scenario.question.on_terrain:
+            judged.extend(self.listed, self._stop)
+        else:
+            judged.extend(np.concatenate([kept, self._promising(relays, rng)]), self._stop)
+        if self.listed is not None:
+            rest = self.listed[~np.isin(self.listed, judged.sites)]
+            judged.extend(rest[: 2 * _PICKED], self._stop)
+        elif (excess := len(judged.sites) - self._size) > 0:
+            ages = rng.random(len(judged.sites)) * np.arange(len(judged.sites), 0, -1)
+            ages[judged.rows_of(kept)] = -1
+            judged.keep(np.sort(ages.argsort()[:-excess]))
+        limit = self._places.scenario.question.goal.limit
+        offered = NO_NETWORK._replace(relays=judged.sites)
+        self.offered = (
+            self._places.linked(judged.sites, limit, self._stop) if self._linked else offered
+        )
+        heard = sparse.vstack([judged.fixed, judged.heard], format="csr")
+        self.footprints = Footprints.of(heard, self.shares)
+
+    def among(self, rows: Ints) -> Network:
+        """Return the sites in these rising rows, with all the links among them and fixed nodes."""
+        fixed, (sites, links, costs, _) = len(self._places.fixed), self.offered
+        used = np.arange(fixed + len(sites)) < fixed
+        used[fixed + rows] = True
+        kept = used[links].all(axis=1)
+        return Network(sites[rows], (used.cumsum() - 1)[links[kept]], costs[kept])
+
+    def _can_list(self, on_terrain: bool) -> bool:
+        sites = self._places.every_site
+        if sites is None or len(sites) > _MOST_LISTED[not on_terrain]:
+            return False
+        if on_terrain or not len(sites):
+            return True
+        some, audience = sites[:: len(sites) // 30 + 1], Audience(self._places.scenario)
+        share = audience.heard(as_pairs(some), self._places.equipment(some), self._stop).mean()
+        others = len(audience.sample.points) + len(sites) * self._linked
+        return bool(share * len(sites) * others <= _MOST_PAIRS)
+
+    def _promising(self, relays: Points, rng: np.random.Generator) -> Points:
+        """Return the surveyed sites that would gain most if a few of the relays were taken out."""
+        places, survey = self._places, self._surveyed
+        if len(survey.sites) > _MOST_SURVEYED:
+            survey.keep(np.arange(_MOST_SURVEYED // 4, len(survey.sites)))
+            self._is_near = self._is_near[_MOST_SURVEYED // 4 :]
+        drawn = places.drawn(NO_NETWORK._replace(relays=relays), 0.0, rng)
+        survey.extend(np.concatenate([relays, drawn]), self._stop)
+        new = survey.sites[len(self._is_near) :]
+        is_free = not (self._linked and len(relays) + len(places.fixed))
+        near = np.ones(len(new), bool) if is_free else places.reaches(new, relays, self._stop)
+        self._is_near = np.append(self._is_near, near)
+
+        own, wanted = survey.heard[survey.rows_of(relays)].astype(np.float32), survey.shares.copy()
+        wanted[survey.fixed[np.flatnonzero(self._serves)].indices] = 0
+        out = rng.random((len(relays), _CONTEXTS)) * (len(relays) + 1) < places.batch * rng.random()
+        if len(relays):
+            out[rng.integers(len(relays), size=_CONTEXTS - 1), np.arange(1, _CONTEXTS)] = True
+        left = np.asarray((own.T @ ~out == 0) * wanted[:, None], np.float32)
+        gains = (survey.heard @ left).T * rng.uniform(0.9, 1, len(survey.sites))
+        gains[:, survey.rows_of(self._judged.sites)] = 0
+        gains[::2] *= self._is_near
+        picked, each = [], places.batch * _PICKED * (1 if len(relays) else 3) // _CONTEXTS
+        for row in np.tile(np.arange(_CONTEXTS), each).tolist() if len(survey.sites) else ():
+            if gains[row, best := int(gains[row].argmax())] > 0:
+                picked.append(best)
+                # What it covers is worth less to the next pick, which spreads them out.
+                gains[:, best], overlap = 0, survey.heard[[best]].indices
+                if each > 1:
+                    shared = np.zeros(len(wanted), np.float32)
+                    shared[overlap], left[overlap, row] = left[overlap, row], 0
+                    gains[row] -= survey.heard @ shared
+        lone = [row for row in picked if not self._is_near[row]][:1]
+        ways = [places.towards(site, relays, rng) for site in survey.sites[lone] if not is_free]
+        anywhere = rng.permutation(drawn)[: places.batch * (1 + self._linked)]
+        return np.concatenate([survey.sites[picked], *ways, anywhere])

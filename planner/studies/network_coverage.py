@@ -1,0 +1,130 @@
+"""What a whole plan covers: for each cell, the best link from a receiver to a site that serves."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from planner.errors import PlannerError
+from planner.geometry.arrays import Floats, Ints, Mask
+from planner.geometry.globe.geodesy import metres_per_degree
+from planner.geometry.globe.longitudes import middle_longitude, wrapped
+from planner.model.audience import in_space, serving
+from planner.model.plan import Plan
+from planner.model.scenario import Scenario
+from planner.stopping import NEVER, Stop
+from planner.terrain.antennas import RECEIVING, SENDING
+from planner.terrain.coverage import MAX_RADIUS
+from planner.terrain.raster import DEGREES, PLANE, Raster, Values
+
+MOST_ON_TERRAIN, MOST_BY_DISTANCE = 300, 100_000  # sites
+_CELLS = 200_000  # of the result on terrain, at the most
+_SIDE = 560  # cells across it by distance
+_MOST_KEPT = 120  # sites' own rasters
+
+
+@dataclass(frozen=True, eq=False)
+class NetworkCoverage:
+    costs: Raster  # of the best link; infinite above the limit, and NaN where that is not known
+    servers: NDArray[np.int32]  # the node that it goes to; -1 where there is none
+    is_only: Mask  # no other node is within the limit
+    limit: float
+    on_terrain: bool
+
+
+def network_coverage(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> NetworkCoverage:
+    """With elevation it is on the terrain, unless the plan is to cover by distance."""
+    question, points = scenario.question, plan.nodes(scenario.stations.points)
+    nodes = np.flatnonzero(serving(scenario, plan.links, len(points)))
+    on_terrain = bool(scenario.ground) and (question.on_terrain or not question.cover)
+    if len(nodes) > (most := MOST_ON_TERRAIN if on_terrain else MOST_BY_DISTANCE):
+        raise PlannerError(f"Coverage is worked out for up to {most:,} sites that repeat.")
+    if not on_terrain:
+        return _by_distance(scenario, points, nodes)
+    model, ground = scenario.path_loss, scenario.path_loss.ground
+    limit, equipment = question.max_loss or model.link_budget, model.equipment(plan.relays)
+    step = math.ceil(math.sqrt(ground.values.size / _CELLS))
+    best = np.full(ground.values[::step, ::step].shape, np.inf, np.float32)
+    servers, counts = np.full(best.shape, -1, np.int32), np.zeros(best.shape, np.int32)
+    unknown, receiver = np.isnan(ground.values[::step, ::step]), scenario.receiver_equipment
+    kept = _kept_rasters(ground, model.wave, receiver.tobytes(), limit)
+    for node in nodes.tolist():
+        stop.check()
+        key = points[node].tobytes() + equipment[node].tobytes()
+        costs = kept.pop(key, None)
+        if costs is None:
+            costs = _of_site(scenario, points[node], equipment[node], limit, step)
+        kept[key] = costs
+        if len(kept) > _MOST_KEPT:
+            kept.pop(next(iter(kept)), None)
+        servers[costs < best] = node
+        best, counts, unknown = (
+            np.fmin(best, costs),
+            counts + (costs <= limit),
+            unknown | np.isnan(costs),
+        )
+    best[unknown & (counts == 0)] = np.nan
+    return NetworkCoverage(ground.part(best, 0, 0, step), servers, counts == 1, limit, True)
+
+
+@lru_cache(maxsize=1)
+def _kept_rasters(*conditions: object) -> dict[bytes, Values]:
+    """Kept, since a drag moves one site at a time."""
+    return {}
+
+
+def _of_site(
+    scenario: Scenario, site: Floats, equipment: Floats, limit: float, step: int
+) -> Values:
+    """Return one site's costs on every `step`-th cell of the whole ground."""
+    model, ground = scenario.path_loss, scenario.path_loss.ground
+    receiver = scenario.receiver_equipment
+    reach = model.reach(limit + max(receiver[SENDING], receiver[RECEIVING], 0))
+    costs = np.full(ground.values[::step, ::step].shape, np.nan, np.float32)
+    own = model.coverage(site, equipment, 1.1 * reach, limit, receiver, step)
+    left, top = np.round(ground.cells_of(own.points_of(np.zeros((1, 2))))[0] / step).astype(int)
+    costs[top : top + own.values.shape[0], left : left + own.values.shape[1]] = own.values
+    # Beyond its reach in free space, the ground need not be known.
+    rows, columns = np.indices(costs.shape, sparse=True)
+    (x, y), (width, height) = ground.cells_of(site[None])[0], ground.cell_sides
+    beyond = np.hypot((columns * step - x) * width, (rows * step - y) * height) > reach
+    costs[(costs > limit) | (beyond & np.isnan(costs))] = np.inf
+    return costs
+
+
+def _by_distance(scenario: Scenario, points: Floats, nodes: Ints) -> NetworkCoverage:
+    limit, geographic = scenario.question.goal.limit, scenario.geographic
+    shown = np.concatenate([points, scenario.every_place])
+    reach = np.full(2, 1.02 * limit)
+    if geographic:
+        shown[:, 0] = wrapped(shown[:, 0], middle_longitude(shown[:, 0]))
+        poleward = min(np.abs(shown[:, 1]).max() + limit / 110_000, 89)
+        reach /= np.ravel(metres_per_degree(np.array([poleward])))
+    low, high = shown.min(axis=0) - reach, shown.max(axis=0) + reach
+    if geographic:
+        low[1], high[1] = max(low[1], -90), min(high[1], 90)
+        high[0] = min(high[0], low[0] + 360)
+    width, height = (high - low) / _SIDE
+    empty = np.zeros((_SIDE, _SIDE), np.float32)
+    grid = Raster(empty, (width, 0, low[0], 0, -height, high[1]), DEGREES if geographic else PLANE)
+    cells = grid.points_of(np.indices(empty.shape)[::-1].reshape(2, -1).T.astype(float))
+    index, is_grid = (
+        KDTree(in_space(points[nodes], geographic)),
+        scenario.question.metric == "rectilinear",
+    )
+    # East and north are not the axes of space, so on a map the few nearest are measured again.
+    again = geographic and (is_grid or limit > MAX_RADIUS)
+    norm, tries = 1 if is_grid and not geographic else 2, 4 if again else 2
+    lengths, found = index.query(in_space(cells, geographic), tries, 0, norm, 1.001 * limit)
+    if again:
+        at, rank = np.nonzero(np.isfinite(lengths))
+        lengths[at, rank] = scenario.ruler.lengths(cells[at], points[nodes[found[at, rank]]])
+    lengths[lengths > limit] = np.inf
+    best = np.take_along_axis(found, lengths.argmin(axis=1)[:, None], 1).reshape(empty.shape)
+    counts = np.isfinite(lengths).sum(axis=1).reshape(empty.shape)
+    servers = np.where(counts > 0, np.append(nodes, -1)[best], -1).astype(np.int32)
+    costs = replace(grid, values=lengths.min(axis=1).reshape(empty.shape).astype(np.float32))
+    return NetworkCoverage(costs, servers, counts == 1, limit, False)
