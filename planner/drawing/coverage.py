@@ -6,6 +6,7 @@ from enum import Enum
 import numpy as np
 
 from planner.drawing.rasters.shading import Band, Shading
+from planner.errors import PlannerError
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.stopping import NEVER, Stop
@@ -16,10 +17,10 @@ _SITE_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00
 
 
 class CoverageView(Enum):
-    NONE = "&None"
+    NONE = "N&o coverage"
     MARGIN = "Best &margin"
     SERVER = "&Which site serves"
-    ONLY = "Where only &one does"
+    ONLY = "Where only one si&te does"
 
 
 def margin_bands(limit: float) -> tuple[Band, ...]:
@@ -28,6 +29,30 @@ def margin_bands(limit: float) -> tuple[Band, ...]:
         Band(limit - MARGINAL, f"{MARGINAL:g} to {_STRONG:g} dB", "station", 0.22),
         Band(limit, f"0 to {MARGINAL:g} dB", "marginal", 0.4),
     )
+
+
+def view_for(scenario: Scenario, chosen: CoverageView | None) -> CoverageView:
+    """Return the view to show. Until one is chosen, a plan that covers shows its margins."""
+    usual = CoverageView.MARGIN if scenario.question.cover else CoverageView.NONE
+    return CoverageView.NONE if scenario.coverage_refusal else chosen or usual
+
+
+def exported_shading(
+    scenario: Scenario, plan: Plan | None, chosen: CoverageView | None = None
+) -> Shading | None:
+    view = view_for(scenario, chosen)
+    return (
+        shading_or_why_not(scenario, plan, view) if plan and view is not CoverageView.NONE else None
+    )
+
+
+def shading_or_why_not(
+    scenario: Scenario, plan: Plan, view: CoverageView, node: int | None = None, stop: Stop = NEVER
+) -> Shading:
+    try:
+        return network_shading(scenario, plan, view, node, stop)
+    except PlannerError as error:
+        return Shading(str(error))
 
 
 def network_shading(

@@ -32,6 +32,8 @@ class Colours:
     shadow: str
     sunlit: str
     earth: str  # in a profile
+    way: str  # and land where relays may stand
+    target: str  # what is to be covered
 
 
 LIGHT = Colours(
@@ -40,7 +42,7 @@ LIGHT = Colours(
     station="#0072b2", relay="#009e73", link="#8993a0", bottleneck="#d55e00", tie="#e3a172",
     zone="#b8578f", highlight="#e69f00", land="#faf9f5", sea="#dceaf3", coast="#b4c0c9",
     marginal="#e69f00", heights=("#e8eedf", "#f1f0e0", "#efe8d9", "#e9e1d8", "#f1efec"),
-    shadow="#5f6b7d", sunlit="#fffffb", earth="#e2dccb",
+    shadow="#5f6b7d", sunlit="#fffffb", earth="#e2dccb", way="#8c6d46", target="#4b3b8f",
 )  # fmt: skip
 DARK = Colours(
     window="#20242b", canvas="#15181d", field="#2a2f38", border="#39404b", text="#e7eaee",
@@ -48,7 +50,7 @@ DARK = Colours(
     station="#56b4e9", relay="#1fc496", link="#737e8c", bottleneck="#f57a1f", tie="#b0703f",
     zone="#cc79a7", highlight="#f0e442", land="#21252b", sea="#111a24", coast="#414b57",
     marginal="#f0e442", heights=("#273130", "#2f3633", "#373a37", "#3f3e3c", "#4a4a4b"),
-    shadow="#05070b", sunlit="#68717c", earth="#3a3d3c",
+    shadow="#05070b", sunlit="#68717c", earth="#3a3d3c", way="#c2a077", target="#d4c8ff",
 )  # fmt: skip
 
 

@@ -86,15 +86,25 @@ class Picture:
         pair = self.selection.pair if self.scenario.ground else []
         return pair if all(index < len(self.sites(kind)) for kind, index in pair) else []
 
+    @property
+    def shape_credits(self) -> list[str]:
+        """Of the ways, and of what is to be covered."""
+        target = self.scenario.target
+        every = self.scenario.rules.within, target and target.shapes
+        return list(dict.fromkeys(shapes.credit for shapes in every if shapes and shapes.credit))
+
     def extent(self) -> Floats:
         """The points that "fit" brings into view."""
         rules = self.scenario.rules
         parts = [self.scenario.stations.points, rules.candidates.points, rules.pins.points]
-        if self.plan and (rules.restrict_area or self.scenario.ground):
+        if target := self.scenario.target:
+            parts.append(target.extent)
+        if self.plan and (rules.restrict_area or self.scenario.ground or target):
             parts.append(self.plan.relays)
         if self.scenario.ground and len(parts[0]):
             parts.append(_with_room(parts[0]))  # relays often go to the hills all round
-        if not len(self.scenario.stations):
+        if not (len(self.scenario.stations) or target):
+            parts += [rules.within.corners] if rules.within else []
             parts += [np.reshape(zone.outline.bounds, (2, 2)) for zone in rules.zones]
             if ground := self.scenario.ground:
                 parts.append(ground.outline())

@@ -139,7 +139,11 @@ def cover(
 
     given = signature(solve).bind(stations, k, **options)
     given.apply_defaults()
-    keywords: dict[str, Any] = given.arguments | {"cover": True, "share": share, "unlinked": unlinked}
+    keywords: dict[str, Any] = given.arguments | {
+        "cover": True,
+        "share": share,
+        "unlinked": unlinked,
+    }
     with as_warnings(PlannerWarning) as notices:
         how = None if weight_column is None else str(weight_column), weights
         return covered(

@@ -1,11 +1,9 @@
 """Which of some places hear which sites within the limit, and how much a plan covers."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,13 +15,11 @@ from planner.geometry.globe.geodesy import POLAR_RADIUS, earth_centred
 from planner.geometry.rounding import TOLERANCE
 from planner.model.network_checker import Backbone
 from planner.model.plan import Covered, Plan
+from planner.model.scenario import Scenario
 from planner.model.sites import Role
 from planner.model.target import Sample, Target, sample_of
 from planner.stopping import NEVER, Stop
 from planner.terrain.antennas import Antennas, joined
-
-if TYPE_CHECKING:
-    from planner.model.scenario import Scenario
 
 _ON_TERRAIN, _BY_DISTANCE = 6_000, 24_000  # places at which the share of a plan is measured
 _MOST_ON_TERRAIN = 20_000  # points; of more, a sample is measured
@@ -147,7 +143,7 @@ def serving(scenario: Scenario, links: Ints, nodes: int) -> Mask:
     return serves
 
 
-def covered_by(scenario: Scenario, plan: Plan) -> Covered:
+def measured_cover(scenario: Scenario, plan: Plan) -> Covered:
     """Measure what a plan covers, at the finest sample."""
     audience, nodes = Audience(scenario), plan.nodes(scenario.stations.points)
     serves, shares = serving(scenario, plan.links, len(nodes)), audience.sample.shares

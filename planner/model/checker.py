@@ -33,6 +33,15 @@ def network_faults(scenario: Scenario, plan: Plan) -> list[str]:
     return broken_rules(scenario, plan)
 
 
+def with_cover(scenario: Scenario, plan: Plan) -> Plan:
+    """Return the plan with what it covers, if that is its goal."""
+    if not scenario.question.cover:
+        return plan
+    from planner.model.audience import measured_cover  # scipy is slow to import
+
+    return replace(plan, cover=measured_cover(scenario, plan))
+
+
 def _shape_faults(scenario: Scenario, plan: Plan) -> list[str]:
     if (plan.metric, plan.geographic) != (scenario.question.metric, scenario.geographic):
         return ["it was made for another metric or surface"]
@@ -83,7 +92,7 @@ def _length_faults(scenario: Scenario, plan: Plan) -> list[str]:
         return ["it has losses without elevation, or elevation without losses"]
     nodes = plan.nodes(scenario.stations.points)
     lengths = model.ruler.link_lengths(nodes, plan.links)
-    afresh = scenario.judged(replace(plan, lengths=lengths))
+    afresh = with_cover(scenario, scenario.judged(replace(plan, lengths=lengths)))
     worst = afresh.bottleneck
     # Far from the origin, a relay cannot stand exactly where it should.
     grain = 1e-7 if plan.geographic else 4 * np.spacing(np.abs(nodes).max(initial=0.0))

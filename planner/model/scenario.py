@@ -38,7 +38,7 @@ if TYPE_CHECKING:
 
 # The usual distance between relays: metres on a map, and on a plane a share of the stations' span.
 _MAP_SEPARATION, _PLANE_SEPARATION = 25.0, 1e-3
-_NEAR_A_WAY = 200.0  # metres
+NEAR_A_WAY = 200.0  # metres
 
 
 @dataclass(frozen=True)
@@ -121,6 +121,11 @@ class Scenario:
         """Whether there is anything to join or to cover."""
         return len(self.stations) > 1 or self.question.cover
 
+    @property
+    def has_network(self) -> bool:
+        """Whether there are stations with ways between them, whose hops and failures count."""
+        return len(self.stations) > 1 and self.question.needs_links
+
     @cached_property
     def joining(self) -> "Scenario | None":
         """If it covers, and has sites that must be joined: the same with just that to do."""
@@ -152,7 +157,7 @@ class Scenario:
             raise PlannerError(
                 "On a plane, say how near to a line relays stand (--within-distance)."
             )
-        return rules.within_distance or _NEAR_A_WAY
+        return rules.within_distance or NEAR_A_WAY
 
     @property
     def fixed_points(self) -> Floats:
@@ -275,11 +280,7 @@ class Scenario:
         return f"relay {relays.name(int(misplaced[0]))} stands {where}"
 
     def judged(self, plan: Plan, losses: Floats | None = None) -> Plan:
-        """Return `plan` with its cover, forecast and relays' heights here, with any `losses`."""
-        if self.question.cover:
-            from planner.model.audience import covered_by  # scipy is slow to import
-
-            plan = replace(plan, cover=covered_by(self, plan))
+        """Return `plan` with its forecast and its relays' heights here, with any known `losses`."""
         if self.ground is None:
             return replace(plan, forecast=None, relay_heights=None)
         return replace(

@@ -96,7 +96,9 @@ def outside(shapes: Shapes, distance: float, geographic: bool) -> BaseGeometry:
     corners, areas = shapes.corners, shapes.outlines
     lines = shapely.get_parts(shapely.line_merge(shapely.MultiLineString(list(shapes.paths))))
     if not geographic:
-        near: BaseGeometry = shapely.union_all([*areas, *shapely.buffer(lines, distance, quad_segs=16)])
+        near: BaseGeometry = shapely.union_all(
+            [*areas, *shapely.buffer(lines, distance, quad_segs=16)]
+        )
         room = 1e3 * (np.ptp(corners, axis=0).max() + distance)
         (west, south), (east, north) = corners.min(axis=0) - room, corners.max(axis=0) + room
         return shapely.box(west, south, east, north) - near
@@ -111,4 +113,5 @@ def outside(shapes: Shapes, distance: float, geographic: bool) -> BaseGeometry:
     strips = shapely.union_all(shapely.buffer(flat, distance, quad_segs=12))
     strips = shapely.make_valid(shapely.transform(shapely.segmentize(strips, 1000), restored))
     near = shapely.union_all([*side_by_side(areas, middle), strips])
-    return shapely.box(middle - 179.9, -90, middle + 179.9, 90) - near
+    world: BaseGeometry = shapely.box(middle - 179.9, -90, middle + 179.9, 90)
+    return world.difference(near)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from planner.geometry.arrays import NO_INDICES
-from planner.model.checker import network_faults
+from planner.model.checker import network_faults, with_cover
 from planner.model.goal import Figures
 from planner.model.naming import named
 from planner.model.plan import MAX_TOLERANCE, TIE, Plan
@@ -94,7 +94,8 @@ class Measurer:
 
     def _covering(self, plan: Plan, answer: Answer) -> Plan:
         """Only a choice among all the candidate sites has a bound."""
-        plan, proven, bound = self._scenario.judged(plan), answer.bound, None
+        plan = with_cover(self._scenario, self._scenario.judged(plan))
+        proven, bound = answer.bound, None
         assert plan.cover and self._scenario.target
         if self._scenario.rules.only_candidates and not self._goal.minimises_relays:
             bound = 1 - proven.missed if proven.reason else 1.0

@@ -1,4 +1,4 @@
-"""The bottleneck against the budget k."""
+"""The bottleneck, or the share that is covered, against the budget k."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -52,10 +52,11 @@ def steinerized_lines(scenario: Scenario, most: int) -> tuple[Line, Line]:
 
 def slow_points(scenario: Scenario, algorithm: Algorithm, most: int, stop: Stop) -> Iterator[Point]:
     """One solve for each of some budgets up to `most`, each starting from the one before."""
-    if len(scenario.fixed_points) < 2:
+    if len(scenario.fixed_points) < 2 and not scenario.question.cover:
         raise PlannerError(_TOO_FEW)
     pins = len(scenario.rules.pins)
-    count = _TERRAIN_SAMPLES if scenario.link_model.reads_ground else _SLOW_SAMPLES
+    is_slow = scenario.link_model.reads_ground or scenario.question.cover
+    count = _TERRAIN_SAMPLES if is_slow else _SLOW_SAMPLES
     last = min(most, QUICKLY_PROVEN + pins) if algorithm.untimed else most
     plan: Plan | None = None
     for k in _samples(pins, last, count).tolist():
@@ -66,9 +67,8 @@ def slow_points(scenario: Scenario, algorithm: Algorithm, most: int, stop: Stop)
                 raise
             continue
         stop.check()
-        yield Point(
-            algorithm.name, k, plan.bottleneck, Proof.of(plan), plan if plan.on_terrain else None
-        )
+        kept = plan if plan.on_terrain and not plan.cover else None
+        yield Point(algorithm.name, k, plan.score, Proof.of(plan), kept)
 
 
 def _samples(first: int, last: int, count: int) -> Ints:
@@ -81,6 +81,7 @@ def _samples(first: int, last: int, count: int) -> Ints:
 
 
 def _asking(scenario: Scenario, algorithm: str, k: int) -> Scenario:
-    seconds = _TERRAIN_SECONDS if scenario.link_model.reads_ground else _SECONDS_PER_POINT
+    is_slow = scenario.link_model.reads_ground or scenario.question.cover
+    seconds = _TERRAIN_SECONDS if is_slow else _SECONDS_PER_POINT
     question = scenario.question.overridden(algorithm=algorithm, k=k, seconds=seconds)
     return replace(scenario, question=replace(question, iterations=None))

@@ -22,14 +22,14 @@ NO_LINE = Line(np.empty(0, np.int64), np.empty(0))
 class Point(NamedTuple):
     algorithm: str
     k: int
-    bottleneck: float
+    score: float  # the bottleneck, or the share of a target that is missed
     proof: Proof
     plan: Plan | None = None  # kept on terrain, for its chance
 
 
 def line_through(points: list[Point]) -> Line:
     """A plan for a smaller budget serves a larger one too, so the line never rises."""
-    costs = np.array([point.bottleneck for point in points])
+    costs = np.array([point.score for point in points])
     return Line(np.array([point.k for point in points]), np.minimum.accumulate(costs))
 
 

@@ -83,12 +83,12 @@ def _of_site(
     model, ground = scenario.path_loss, scenario.path_loss.ground
     receiver = scenario.receiver_equipment
     reach = model.reach(limit + max(receiver[SENDING], receiver[RECEIVING], 0))
-    costs = np.full(ground.values[::step, ::step].shape, np.nan, np.float32)
+    costs: Values = np.full(ground.values[::step, ::step].shape, np.nan, np.float32)
     own = model.coverage(site, equipment, 1.1 * reach, limit, receiver, step)
     left, top = np.round(ground.cells_of(own.points_of(np.zeros((1, 2))))[0] / step).astype(int)
     costs[top : top + own.values.shape[0], left : left + own.values.shape[1]] = own.values
     # Beyond its reach in free space, the ground need not be known.
-    rows, columns = np.indices(costs.shape, sparse=True)
+    rows, columns = np.arange(len(costs))[:, None], np.arange(costs.shape[1])
     (x, y), (width, height) = ground.cells_of(site[None])[0], ground.cell_sides
     beyond = np.hypot((columns * step - x) * width, (rows * step - y) * height) > reach
     costs[(costs > limit) | (beyond & np.isnan(costs))] = np.inf

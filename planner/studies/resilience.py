@@ -53,9 +53,9 @@ class Resilience:
 
 def resilience(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> Resilience | None:
     """Return the plan's hops and failures; None for fewer than two stations or too many links."""
-    stations, nodes = len(scenario.stations), len(scenario.stations) + len(plan.relays)
+    nodes = len(scenario.stations) + len(plan.relays)
     model, limit = working_limit(scenario, plan)
-    if stations < 2 or nodes > MAX_SITES or not scenario.question.needs_links:
+    if not scenario.has_network or nodes > MAX_SITES:
         return None
     if (links := _links_within(scenario, plan, model, limit, stop)) is None:
         return None

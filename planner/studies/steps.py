@@ -37,6 +37,11 @@ def steps_of(
     scenario: Scenario, algorithm: Algorithm, stop: Stop, shown: Plan | None = None
 ) -> Steps:
     """Relays that end up near those of the `shown` plan bear their names."""
+    if scenario.question.cover:
+        raise PlannerError(
+            "These are the paper's algorithms, which only join stations. Choose a budget or a "
+            "range to step through them."
+        )
     if scenario.question.on_terrain:
         raise PlannerError(
             "These are the paper's algorithms, which place relays by distance and know nothing of "

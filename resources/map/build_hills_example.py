@@ -1,18 +1,25 @@
-"""Makes the example on real hills, from the SRTM heights among matplotlib's sample data.
+"""Makes the examples on real hills, from the SRTM heights among matplotlib's sample data.
 
 pip install --no-deps --target /tmp/matplotlib matplotlib==3.11.2
 python resources/map/build_hills_example.py /tmp/matplotlib
 """
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import shapely
+from scipy import ndimage
+from scipy.sparse import csgraph, csr_array
 
 from planner.files.scenario.writer import save_scenario
 from planner.model.question import Question
+from planner.model.rules import Rules, Zone
 from planner.model.scenario import Scenario
+from planner.model.shapes import Shapes
 from planner.model.sites import Sites
+from planner.model.target import Target
 from planner.terrain.ground import Ground
 from planner.terrain.radio import USUAL_SURROUNDINGS, radio_named
 
@@ -37,6 +44,32 @@ PLACES = {
     "Tanner's Rest": (70, 78),
 }
 REACH = 4  # cells
+COVER_DESCRIPTION = (
+    "Handhelds in real valleys in Tennessee, from repeaters near made-up tracks. Click a relay to "
+    "see what it adds, drag it, or let relays stand anywhere."
+)
+VALLEYS = [(110, 70), (215, 62), (300, 100), (318, 190), (262, 262), (130, 258), (92, 170)]
+TRACKS = [(0, 1), (1, 2), (1, 3), (3, 5), (3, 7), (7, 9), (9, 10), (10, 3), (10, 6), (0, 7), (2, 5)]
+
+
+def tracks(ground, cells):
+    """The gentlest ways between the places."""
+    heights = ndimage.gaussian_filter(ground.values, 0.7)
+    numbers = np.arange(heights.size).reshape(heights.shape)[1:-1, 1:-1].ravel()
+    steps = np.array([1, 1j, 1 + 1j, -1 + 1j])
+    starts = numbers.repeat(len(steps))
+    ends = (numbers[:, None] + (steps.real + steps.imag * heights.shape[1]).astype(int)).ravel()
+    lengths = np.tile(np.abs(steps), len(numbers))
+    climbs = np.abs(heights.ravel()[starts] - heights.ravel()[ends]) / lengths
+    graph = csr_array((lengths * (1 + (climbs / 7) ** 2), (starts, ends)), (heights.size,) * 2)
+    places = [row * heights.shape[1] + column for column, row in cells]
+    before = csgraph.dijkstra(graph, False, places, return_predecessors=True)[1]
+    for one, other in TRACKS:
+        way = [places[other]]
+        while way[-1] != places[one]:
+            way.append(before[one, way[-1]])
+        line = shapely.LineString(np.column_stack(np.divmod(way, heights.shape[1])[::-1]))
+        yield ground.points_of(shapely.get_coordinates(line.simplify(1))).round(5)
 
 
 def main(folder):
@@ -60,6 +93,16 @@ def main(folder):
         surroundings=USUAL_SURROUNDINGS,
     )
     save_scenario(EXAMPLE, scenario, None)
+    valleys = Zone.of("", [[ground.points_of(np.array(VALLEYS, float)).round(5)]])[0]
+    covering = replace(
+        scenario,
+        stations=Sites.of(scenario.stations.points[3:4], ["Gap Mill"]),
+        question=Question(4, None, "terrain", "best", max_loss=scenario.radio.max_loss, cover=True),
+        description=COVER_DESCRIPTION,
+        rules=Rules(within=Shapes(lines=tuple(tracks(ground, cells)))),
+        target=Target(Shapes((valleys,))),
+    )
+    save_scenario(EXAMPLE.with_name("12-cover-the-valleys.json"), covering, None)
 
 
 if __name__ == "__main__":

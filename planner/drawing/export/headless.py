@@ -5,6 +5,7 @@ from pathlib import Path
 
 from PySide6.QtGui import QGuiApplication
 
+from planner.drawing.coverage import exported_shading
 from planner.drawing.export.report.document import write_report
 from planner.drawing.export.sheet import write_sheet
 from planner.drawing.palette import LIGHT
@@ -24,6 +25,6 @@ def export_picture(path: Path, scenario: Scenario, plan: Plan) -> None:
     if path.suffix.lower() == ".pdf":
         write_report(path, path.stem, scenario, plan)
         return
-    picture = Picture(scenario, plan)
+    picture = Picture(scenario, plan, shading=exported_shading(scenario, plan))
     view = Viewport(width=1000, height=720).fitted(picture.extent(), scenario.geographic)
     write_sheet(path, [(caption(scenario, plan), Frame(picture, view, LIGHT, for_export=True))])

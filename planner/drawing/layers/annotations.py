@@ -121,7 +121,8 @@ def _paint_credit(painter: QPainter, frame: Frame) -> QRectF:
     view, ground = frame.view, frame.picture.scenario.ground
     if not view.geographic:
         return QRectF()
-    sources = frame.basemap.credit or "Natural Earth", "GeoNames" if frame.wants_towns else ""
+    sources = [frame.basemap.credit or "Natural Earth", "GeoNames" if frame.wants_towns else ""]
+    sources += [credit[:60] for credit in frame.picture.shape_credits if credit not in sources[0]]
     credits = [ground.credit if ground else "", " · ".join(filter(None, sources))]
     # The sources of the map come last, and the ground's credit is cut rather than theirs.
     room = view.width - 2 * INSET - fitted(f" · {credits[1]}", view.width, 10)[1]

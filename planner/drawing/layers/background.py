@@ -1,4 +1,4 @@
-"""What lies beneath a plan: the map or the picture, the grid, shading and keep-out zones."""
+"""What lies beneath a plan: the map or the picture, the grid, shading, zones and ways."""
 
 import math
 from typing import Any
@@ -8,11 +8,12 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath, QPen
 
-from planner.drawing.palette import LIGHT, translucent
+from planner.drawing.palette import LIGHT, Colours, translucent
 from planner.drawing.picture import Frame, decoded
+from planner.drawing.pixels import PixelPoints
 from planner.drawing.rasters.drapes import paint_patches
 from planner.drawing.selection import Kind
-from planner.drawing.strokes import draw_lines, path_through, pen
+from planner.drawing.strokes import Mark, draw_lines, draw_marks, path_through, pen
 from planner.drawing.viewport import Viewport
 from planner.geometry.globe.land import outline
 
@@ -38,6 +39,50 @@ def paint_background(painter: QPainter, frame: Frame) -> None:
 
 def paint_shading(painter: QPainter, frame: Frame) -> None:
     paint_patches(painter, frame.view, frame.patches(frame.bands, frame.basemap.shading))
+    if (shading := frame.picture.shading) and shading.edge is not None:
+        import shapely
+
+        x, y = shading.edge.T
+        edge = shapely.LinearRing(np.column_stack([np.unwrap(x, period=360), y]))
+        painter.strokePath(
+            _path(np.array([shapely.LineString(edge)]), frame.view), edge_pen(frame.colours)
+        )
+
+
+def edge_pen(colours: Colours) -> QPen:
+    return pen(colours.muted, 1.4, dashed=True)
+
+
+def way_pen(colours: Colours) -> QPen:
+    return pen(colours.way, 1.2)
+
+
+def target_pen(colours: Colours) -> QPen:
+    return pen(colours.target, 2.0)
+
+
+def target_mark(colours: Colours) -> Mark:
+    return Mark("disc", 1.6, colours.target, None)
+
+
+def paint_shapes(painter: QPainter, frame: Frame) -> None:
+    """Paint the land and the ways that hold relays, and then what is to be covered."""
+    scenario, colours, view = frame.picture.scenario, frame.colours, frame.view
+    within, target = scenario.rules.within, scenario.target
+    if within and within.areas:
+        painter.fillPath(_path(within.outlines, view), translucent(colours.way, 0.16))
+    for shapes, stroke in (
+        (within, way_pen(colours)),
+        (target and target.shapes, target_pen(colours)),
+    ):
+        for parts in (shapes.outlines, shapes.paths) if shapes else ():
+            path = _path(parts, view) if len(parts) else QPainterPath()
+            # Qt is slow to draw a long path with any pen but the thinnest.
+            painter.strokePath(
+                path, stroke if path.elementCount() < 4000 else QPen(stroke.color(), 0)
+            )
+    if target and len(target.points):
+        draw_marks(painter, frame, PixelPoints(target.points, view), target_mark(colours))
 
 
 def paint_zones(painter: QPainter, frame: Frame) -> None:

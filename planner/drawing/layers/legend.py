@@ -8,12 +8,14 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from planner.drawing.grades import grade_style
+from planner.drawing.layers.background import edge_pen, target_mark, target_pen, way_pen
 from planner.drawing.layers.measured import findings
 from planner.drawing.layers.plan import band_mark, bottleneck_style, marks
 from planner.drawing.layers.weak_points import severities, spare_links, spare_pen
 from planner.drawing.lettering import fitted, text_font
 from planner.drawing.palette import translucent
 from planner.drawing.picture import Frame
+from planner.drawing.pixels import PixelPoints
 from planner.drawing.rasters.relief import has_voids
 from planner.drawing.strokes import Mark, pen
 from planner.model.sites import Role
@@ -91,6 +93,8 @@ def _shading_entries(frame: Frame) -> Iterator[tuple[str, list[Entry]]]:
             else (band_mark(band, frame.colours), band.label)
             for band in shading.bands
         ]
+        if shading.edge is not None and len(PixelPoints(shading.edge, frame.view).visible):
+            entries.append((edge_pen(frame.colours), "Unknown beyond"))
         yield shading.title, entries
 
 
@@ -133,7 +137,7 @@ def _plan_entries(frame: Frame) -> list[Entry]:
     junctions = plan and plan.hubs and plan.is_junction[plan.pinned :].any()
     voids = frame.relief and has_voids(frame.relief.raster)
     cut_off = picture.out_of_reach and len(picture.out_of_reach.cut_off)
-    stations = len(picture.scenario.stations)
+    stations, target = len(picture.scenario.stations), picture.scenario.target
     repeat, gateways, ends, standing = (
         (stations, 0, 0, 0)
         if frame.roles is None
@@ -156,6 +160,14 @@ def _plan_entries(frame: Frame) -> list[Entry]:
         (tied, pen(colours.tie, 2.5), "Tied for longest"),
         (len(rules.candidates), style.candidate, "Candidate"),
         (rules.zones, Mark("square", 4.5, None, colours.zone, 1.4), "Keep out"),
+        (target and not len(target.points), target_pen(colours), "To cover"),
+        (target and len(target.points), target_mark(colours), "To cover"),
+        (rules.within and rules.within.lines, way_pen(colours), "Way"),
+        (
+            rules.within and rules.within.areas,
+            Swatch(translucent(colours.way, 0.3)),
+            "Land for relays",
+        ),
         (plan and len(plan.misplaced), style.misplaced, "Breaks a rule"),
         (cut_off, Mark("disc", 5, None, colours.bottleneck, 2.0), "Cut off"),
         (voids, Swatch(QColor(colours.window), colours.coast), "No elevation"),

@@ -4,13 +4,18 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from planner.drawing.layers.annotations import paint_annotations
-from planner.drawing.layers.background import paint_background, paint_shading, paint_zones
+from planner.drawing.layers.background import (
+    paint_background,
+    paint_shading,
+    paint_shapes,
+    paint_zones,
+)
 from planner.drawing.layers.measured import paint_measured
 from planner.drawing.layers.plan import paint_circles, paint_links, paint_marks
 from planner.drawing.layers.weak_points import paint_weak_points
 from planner.drawing.picture import Frame
 
-BACKGROUND_LAYERS = (paint_background, paint_shading, paint_zones)
+BACKGROUND_LAYERS = (paint_background, paint_shading, paint_shapes, paint_zones)
 PLAN_LAYERS = (
     paint_circles, paint_weak_points, paint_links, paint_measured, paint_marks, paint_annotations,
 )  # fmt: skip

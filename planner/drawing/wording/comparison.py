@@ -16,7 +16,7 @@ from planner.geometry.arrays import Floats
 from planner.model.plan import TIE, Plan
 from planner.model.question import Question
 from planner.model.scenario import cost_format
-from planner.model.units import CostFormat, LengthFormat, LossFormat, counted
+from planner.model.units import CostFormat, LengthFormat, LossFormat, counted, share_text
 from planner.studies.known_bounds import Proof, essence, sharpened
 from planner.terrain.radio import Grade, Radio
 
@@ -53,7 +53,9 @@ def comparison_rows(
                 cost(plan.bottleneck),
                 *((LossFormat()(_worst_loss(plan)), _failing_text(plan, radio)) if radio else ()),
                 _difference_text(entries, index, cost),
-                plan.goal.score_text(plan.bound, cost, down=True)
+                ""
+                if plan.cover
+                else plan.goal.score_text(plan.bound, cost, down=True)
                 + " without the rules" * plan.breaks_a_rule,
                 f"{len(plan.relays):,}",
                 show(plan.total_length),
@@ -134,6 +136,8 @@ def _difference(entries: Sequence[Entry], index: int) -> float | None:
     first, plan = entries[0][2], entries[index][2]
     if not (index and isinstance(first, Plan) and isinstance(plan, Plan)):
         return None
+    if plan.cover or first.cover:
+        return None
     if plan.on_terrain:
         return None if np.isnan(change := plan.bottleneck - _worst_loss(first)) else change
     if plan.metric != first.metric or not first.bottleneck:
@@ -165,6 +169,7 @@ def _remark(entries: Sequence[Entry], index: int) -> str:
         if isinstance(other, Plan) and _same(plan, other)
     ]
     remarks = (
+        f"covers {share_text(plan.cover.share)}" if plan.cover else "",
         f"same plan as {twins[0]}" if twins else "",
         "breaks a rule" if len(plan.misplaced) else "",
         f"breaks a network rule: {plan.broken[0]}" if plan.broken else "",

@@ -45,8 +45,9 @@ def outlook_sentences(scenario: Scenario, plan: Plan) -> list[str]:
 
     sentences = []
     if (chance := plan_chance(scenario, plan)) is not None:
+        who = "site" if plan.cover else "station"
         sentences.append(
-            f"The chance that every station is joined is {joined_odds(scenario, chance)}."
+            f"The chance that every {who} is joined is {joined_odds(scenario, chance)}."
         )
     if change := for_failing_links(scenario, plan):
         sentences.append(

@@ -129,6 +129,18 @@ def relay_figures(scenario: Scenario, plan: Plan, most: int) -> dict[str, list[s
     return columns
 
 
+def what_relays_add(scenario: Scenario, plan: Plan, most: int = 12) -> str:
+    """Return a sentence with what each relay covers that no other site does, the greatest first."""
+    if not (plan.cover and len(plan.relays)):
+        return ""
+    adds = plan.cover.adds[len(scenario.stations) :]
+    each = [
+        f"{plan.relay_name(relay)[:20]}\N{NO-BREAK SPACE}{adds[relay]:.1%}"
+        for relay in np.argsort(-adds, kind="stable")[:most].tolist()
+    ]
+    return f"Each relay adds: {', '.join(each)}{', …' if len(adds) > most else '.'}"
+
+
 def figures_in_brief(plan: Plan, show: CostFormat) -> str:
     figures = show(plan.bottleneck), plan.goal.score_text(plan.score, show)
     return ", ".join(dict.fromkeys(figures)) + ", breaks a rule" * plan.breaks_a_rule

@@ -24,7 +24,7 @@ from planner.files.scenario.shapes import (
 from planner.files.scenario.sites import figures, pack_sites
 from planner.files.site_list import SiteList
 from planner.geometry.arrays import NO_POINTS, Floats, frozen
-from planner.model.checker import undeclared_faults
+from planner.model.checker import undeclared_faults, with_cover
 from planner.model.limits import MAX_COORDINATE, MAX_RELAYS, MAX_STATIONS
 from planner.model.naming import named
 from planner.model.plan import Plan
@@ -194,7 +194,7 @@ def _plan(value: Any, scenario: Scenario) -> Plan:
             f'The stored plan does not fit the scenario: {faults[0]}. Remove the "plan" field '
             "to have it solved again."
         )
-    plan = scenario.judged(plan, losses)
+    plan = with_cover(scenario, scenario.judged(plan, losses))
     return named(scenario, plan) if plan.given_names is None else plan
 
 

@@ -29,9 +29,11 @@ from planner.gui.canvas.hits import (
     zone_at,
 )
 from planner.gui.canvas.surface import Surface
+from planner.gui.state.editing.covering import Sketch
 from planner.gui.state.workspace import Workspace
 
 _DRAG_FROM = 4  # pixels
+_SKETCH_COLOURS = {Sketch.ZONE: "zone", Sketch.AREA: "target", Sketch.ROUTE: "target"}
 _ARROWS: dict[int, tuple[int, int]] = {
     Qt.Key.Key_Left: (-1, 0),
     Qt.Key.Key_Right: (1, 0),
@@ -81,6 +83,7 @@ class Canvas(Surface):
         """A click on no mark."""
         adding, document = self.workspace.adding, self.workspace.document
         zone = zone_at(self.frame, at.x(), at.y(), adding and self.tool is not Kind.ZONE)
+        zone = zone if self.workspace.sketch is Sketch.ZONE else None
         if self.tool is Kind.LINK:
             self._sketch.append(self.view.place(at.x(), at.y()))
             if len(self._sketch) == 2:
@@ -96,7 +99,8 @@ class Canvas(Surface):
             if adding:
                 self._editor.add_at(self.tool, self.place_at(at))
         elif len(self._sketch) >= 3 and self._sketch_corner_at(at) == 0:
-            self._editor.draw_zone(self._take_sketch())
+            self._sketch += self._sketch[: not self.workspace.sketch.is_closed]
+            self._finish_sketch()
         elif self._sketch_corner_at(at) is None:
             self._sketch.append(self.place_at(at))
 
@@ -108,9 +112,11 @@ class Canvas(Surface):
             self._gesture = self._gesture_at(event.position(), shift)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        closing = self.tool is Kind.ZONE and len(self._sketch) >= 3
+        closing = (
+            self.tool is Kind.ZONE and len(self._sketch) >= self.workspace.sketch.least_corners
+        )
         if closing and self._sketch_corner_at(event.position()) is not None:
-            self._editor.draw_zone(self._take_sketch())
+            self._finish_sketch()
         else:
             self.mousePressEvent(event)
 
@@ -178,8 +184,11 @@ class Canvas(Surface):
         elif key == Qt.Key.Key_Escape:
             self._deselect()
             self.workspace.set_tool(Kind.STATION, self.workspace.adding)
-        elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and len(self._sketch) >= 3:
-            self._editor.draw_zone(self._take_sketch())
+        elif (
+            key in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+            and len(self._sketch) >= self.workspace.sketch.least_corners
+        ):
+            self._finish_sketch()
         elif self._takes_corner_back(event):
             self._sketch.pop()
         elif key == Qt.Key.Key_Backspace:
@@ -198,9 +207,12 @@ class Canvas(Surface):
         if self._sketch:
             sketch = PixelPoints(np.array(self._sketch), self.view)
             points = [QPointF(x, y) for x, y in zip(*self.view.pixels(sketch.points), strict=True)]
-            painter.setPen(pen(colours.zone, 1.6))
-            painter.setBrush(translucent(colours.zone, 0.13))
-            painter.drawPolygon([*points, cursor] if cursor else points)
+            drawn = self.workspace.sketch
+            colour = getattr(colours, _SKETCH_COLOURS.get(drawn, "way"))
+            painter.setPen(pen(colour, 1.6))
+            painter.setBrush(translucent(colour, 0.13))
+            draw = painter.drawPolygon if drawn.is_closed else painter.drawPolyline
+            draw([*points, cursor] if cursor else points)
             draw_marks(painter, frame, sketch, corner)
         elif self._gesture:
             if self._gesture.dragged:
@@ -268,6 +280,12 @@ class Canvas(Surface):
         self._sketch = []
         self.setCursor(self._usual_cursor)
         self.update()
+
+    def _finish_sketch(self) -> None:
+        """After anything but a zone, of which there are often several, the next click selects."""
+        self._editor.draw(self.workspace.sketch, self._take_sketch())
+        if self.workspace.sketch is not Sketch.ZONE:
+            self.workspace.set_tool(Kind.STATION, adding=False)
 
     def _take_sketch(self) -> Floats:
         corners, self._sketch = np.array(self._sketch), []

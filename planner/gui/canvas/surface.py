@@ -167,8 +167,10 @@ class Surface(QWidget):
         """Kept while only the plan changes, as in a drag."""
         scenario, tiles = frame.picture.scenario, [tile for tile, _ in frame.basemap.tiles]
         zones = scenario.rules.zones, frame.picture.selection.of(Kind.ZONE).tolist()
+        shading = frame.picture.shading
+        shapes = scenario.target, scenario.rules.within, shading and shading.edge is not None
         images = scenario.backdrop, tiles, frame.basemap.relief, frame.basemap.shading
-        key = frame.view, frame.colours, ratio, zones, images, frame.picture.display.snap
+        key = frame.view, frame.colours, ratio, zones, shapes, images, frame.picture.display.snap
         if self._background is None or self._background[0] != key:
             pixmap = QPixmap(self.size() * ratio)
             pixmap.setDevicePixelRatio(ratio)

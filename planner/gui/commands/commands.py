@@ -6,6 +6,7 @@ from PySide6.QtCore import QMimeData, QPointF
 
 import planner
 from planner.drawing.selection import Kind
+from planner.gui.commands.covering import CoverCommands
 from planner.gui.commands.elevation import ElevationCommands, is_for_elevation
 from planner.gui.commands.exporting import Exporter
 from planner.gui.commands.loading import Loader
@@ -24,7 +25,7 @@ class Commands:
         self.parts, self.saver, self.scenario = parts, Saver(parts), ScenarioCommands(parts)
         self.elevation, self.exporter = ElevationCommands(parts), Exporter(parts, self.saver)
         self.loader = Loader(parts, self.saver, self.elevation)
-        self.measuring = MeasuringCommands(parts)
+        self.measuring, self.covering = MeasuringCommands(parts), CoverCommands(parts)
 
     def take(self, data: QMimeData, kind: Kind = Kind.STATION) -> None:
         """What was dropped or pasted: the first file is opened, and further ones are added."""
@@ -35,6 +36,8 @@ class Commands:
             self.loader.paste(data.text(), kind)
         elif paths and paths[0].suffix.lower() in PICTURE_SUFFIXES:
             self.scenario.set_picture(paths[0])
+        elif paths and paths[0].suffix.lower() == ".pbf":
+            self.covering.import_within(paths[0])
         elif paths:
             self.loader.open(paths[0])
             for path in paths[1:]:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, cast
 from PySide6.QtCore import QPointF, QRectF, QSizeF, QTimer
 from PySide6.QtGui import QGuiApplication, QPainter
 
+from planner.drawing.export.coverage import COVERAGE_FORMATS, write_coverage
 from planner.drawing.export.curve import write_curve
 from planner.drawing.export.report.document import write_report
 from planner.drawing.export.report.maps import whole_view
@@ -45,6 +46,12 @@ class Exporter:
             scenario, plan = self._workspace.scenario, self._workspace.runner.plan_to_keep
             self._write(path, lambda: kind.write(path, scenario, plan))
 
+    def coverage(self, suffix: str) -> None:
+        if path := self._ask(COVERAGE_FORMATS[suffix], f"-coverage{suffix}"):
+            scenario, plan = self._workspace.scenario, self._workspace.runner.plan_to_keep
+            if plan:
+                self._write(path, partial(write_coverage, path, scenario, plan))
+
     def picture(self, suffix: str) -> None:
         """Of the view that is open."""
         views = self._parts.views
@@ -69,22 +76,25 @@ class Exporter:
         """As a table."""
         if path := self._ask("CSV table", "-curve.csv"):
             lines, show = self._curve_view.titled_lines(), self._workspace.scenario.cost_format
-            self._write(
-                path, partial(write_curve, path, lines, show, dict(self._curve_view.chances))
+            chances, covers = (
+                dict(self._curve_view.chances),
+                self._workspace.scenario.question.cover,
             )
+            self._write(path, partial(write_curve, path, lines, None if covers else show, chances))
 
     def report(self) -> None:
         if path := self._ask("PDF report", ".pdf"):
             scenario, plan = self._workspace.scenario, self._workspace.runner.plan_to_keep
             title, tiles = self._workspace.document.title, self._workspace.tiles
             title = path.stem if title == UNTITLED else title
+            coverage = self._workspace.inspection.coverage_view
             streets: Callable[[], Basemap] = Basemap
             if tiles.server and scenario.geographic:
                 streets = _streets_for(tiles, whole_view(Picture(scenario, plan)))
 
             def write() -> str:
                 basemap = streets()
-                write_report(path, title, scenario, plan, basemap)
+                write_report(path, title, scenario, plan, basemap, coverage)
                 lacking = streets is not Basemap and not basemap.tiles
                 return " Its street tiles could not all be fetched, so it has none." * lacking
 

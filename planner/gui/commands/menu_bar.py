@@ -7,6 +7,8 @@ from functools import partial
 import numpy as np
 from PySide6.QtGui import QGuiApplication, QKeySequence
 
+from planner.drawing.coverage import CoverageView
+from planner.drawing.export.coverage import COVERAGE_FORMATS
 from planner.drawing.export.sheet import PICTURE_FORMATS
 from planner.drawing.selection import Kind, Selection
 from planner.files.exporting import EXPORT_FORMATS
@@ -14,14 +16,15 @@ from planner.gui.commands.commands import Commands
 from planner.gui.commands.menus import Command, Entry, Submenu, unless
 from planner.gui.look.assets import examples
 from planner.gui.look.theme import SCHEMES
+from planner.gui.state.editing.covering import Sketch
 from planner.gui.studies.views import VIEWS
 from planner.model.units import MAP_UNITS, PLANE_UNITS
 
 Key = QKeySequence.StandardKey
 TOOLBAR = (
     "Open", "Save", None, "Undo", "Redo", None, "Select and pan", "Place stations",
-    "Draw keep-out zones", "Place candidate sites", None, "Go to", "Fit to view",
-    "Snap to grid", "Tables",
+    "Draw keep-out zones", "Place candidate sites", "Draw an area to cover", None, "Go to",
+    "Fit to view", "Snap to grid", "Tables",
 )  # fmt: skip
 _GO_TO_TIP = "Go to (Ctrl+F): a town, a site or coordinates"
 
@@ -59,18 +62,27 @@ def _file(commands: Commands) -> list[Entry]:
     def export(label: str, run: Callable[[], None], needs_map: bool = False) -> Command:
         return Command(f"{label}…", run, obstacle=partial(unexportable, needs_map))
 
+    def no_coverage() -> str:
+        return unexportable(True) or workspace.scenario.coverage_refusal
+
     exports: list[Entry] = [
         *(export(to.label, partial(exporter.data, to), to.needs_map) for to in EXPORT_FORMATS),
         None,
         *(export(PICTURE_FORMATS[to], partial(exporter.picture, to)) for to in (".png", ".svg")),
         export("PDF report", exporter.report),
         None,
+        *(
+            Command(f"{label}…", partial(exporter.coverage, suffix), obstacle=no_coverage)
+            for suffix, label in COVERAGE_FORMATS.items()
+        ),
         Command("Budget curve CSV…", exporter.curve, obstacle=exporter.curve_obstacle),
     ]
     imports: list[Entry] = [
         Command("&Stations…", partial(loader.choose_and_import, Kind.STATION), ["Ctrl+I"]),
         Command("&Candidate sites…", partial(loader.choose_and_import, Kind.CANDIDATE)),
         Command("&Keep-out zones…", partial(loader.choose_and_import, Kind.ZONE)),
+        Command("&What to cover…", commands.covering.choose_target),
+        Command("&Land or ways for relays…", commands.covering.choose_within),
         Command(
             "&Measured links…", commands.measuring.choose_and_import, obstacle=_no_ground(commands)
         ),
@@ -159,14 +171,16 @@ def _scenario(commands: Commands) -> list[Entry]:
     workspace, scenario = commands.parts.workspace, commands.scenario
     editor = workspace.editor
 
-    def tool(text: str, kind: Kind, key: str, icon: str, tip: str, adding: bool = True) -> Command:
+    def tool(
+        text: str, kind: Kind | Sketch, key: str, icon: str, tip: str, adding: bool = True
+    ) -> Command:
+        held = (Kind.ZONE, True, kind) if isinstance(kind, Sketch) else (kind, adding, Sketch.ZONE)
+
         def in_hand() -> bool:
-            return (workspace.tool, workspace.adding) == (kind, adding)
+            return (workspace.tool, workspace.adding, workspace.sketch) == held
 
         tip = f"{text.replace('&', '')} ({key}): {tip}"
-        return Command(
-            text, partial(workspace.set_tool, kind, adding), [key], icon, in_hand, tip=tip
-        )
+        return Command(text, partial(workspace.set_tool, *held), [key], icon, in_hand, tip=tip)
 
     def unit(name: str) -> Command:
         choose = partial(editor.change, "change the unit", unit=name)
@@ -187,12 +201,28 @@ def _scenario(commands: Commands) -> list[Entry]:
         lambda: not workspace.scenario.geographic, "A map cannot have a picture behind it."
     )
     no_picture = unless(lambda: workspace.scenario.backdrop, "There is no picture.")
+    no_target = unless(lambda: workspace.scenario.target, "There is nothing to cover.")
+    not_held = unless(lambda: workspace.scenario.rules.within, "They are not held anywhere.")
+    to_cover: list[Entry] = [
+        tool("Draw an &area to cover", Sketch.AREA, "A", "cover", "relays then cover it"),
+        tool("Draw a &route to cover", Sketch.ROUTE, "R", "", "relays then cover it"),
+        Command("&Import what to cover…", commands.covering.choose_target),
+        Command("Re&move what to cover", commands.covering.remove_target, obstacle=no_target),
+    ]
+    to_hold: list[Entry] = [
+        tool("Draw &land for relays", Sketch.LAND, "L", "", "they stand only on such land"),
+        tool("Draw a &way for relays", Sketch.WAY, "Y", "", "they stand only near such ways"),
+        Command("&Import land or ways…", commands.covering.choose_within),
+        Command("Let relays stand &anywhere", commands.covering.remove_within, obstacle=not_held),
+    ]
     remove_picture = partial(editor.change, "remove the picture", backdrop=None)
     return [
         tool("Se&lect and pan", Kind.STATION, "H", "select", "a click adds nothing", adding=False),
         tool("Place &stations", Kind.STATION, "S", "station", "click on empty ground"),
         tool("Draw keep-out &zones", Kind.ZONE, "Z", "zone", "where no relay may stand"),
         tool("Place &candidate sites", Kind.CANDIDATE, "C", "candidate", "where relays may stand"),
+        Submenu("Co&ver", to_cover),
+        Submenu("&Hold relays", to_hold),
         None,
         Command("&Generate stations…", scenario.generate, ["Ctrl+G"]),
         Submenu("Length &unit", units),
@@ -237,6 +267,15 @@ def _view(commands: Commands) -> list[Entry]:
         choose = partial(preferences.choose_scheme, name)
         return Command(name.capitalize(), choose, checked=lambda: preferences.scheme == name)
 
+    def coverage(view: CoverageView) -> Command:
+        return Command(
+            view.value,
+            partial(workspace.inspection.choose_coverage, view),
+            ["N"] * (view is CoverageView.MARGIN) + ["Shift+N"] * (view is CoverageView.NONE),
+            checked=lambda: workspace.inspection.coverage_view is view,
+            obstacle=lambda: workspace.scenario.coverage_refusal,
+        )
+
     no_ground = _no_ground(commands)
     on_a_plane = unless(lambda: workspace.scenario.geographic, "This needs a map: File > New map.")
     return [
@@ -253,6 +292,7 @@ def _view(commands: Commands) -> list[Entry]:
         None,
         replace(switch("Shaded re&lief", "relief"), obstacle=no_ground),
         replace(switch("&Coverage of the selected site", "coverage", ("V",)), obstacle=no_ground),
+        Submenu("Networ&k coverage", list(map(coverage, CoverageView))),
         replace(switch("Show m&easured links", "measured"), obstacle=no_ground),
         replace(switch("Towns on the &map", "towns"), obstacle=on_a_plane),
         replace(switch("&Street tiles", "tiles"), obstacle=on_a_plane),

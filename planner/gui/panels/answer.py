@@ -13,7 +13,7 @@ from planner.drawing.selection import Kind
 from planner.drawing.wording import network
 from planner.drawing.wording.claims import explanation
 from planner.drawing.wording.field import higher_antenna_text, joined_odds
-from planner.drawing.wording.summary import grade_counts, link_verdict, summary
+from planner.drawing.wording.summary import grade_counts, link_verdict, summary, what_relays_add
 from planner.gui.look.fold import Fold
 from planner.gui.look.widgets import (
     STRETCH,
@@ -57,6 +57,8 @@ class AnswerPanel(QWidget):
         self._remedies: list[Callable[[], None]] = []
         self.heading, self.figure = Label(role="heading", wrap=True), Label(role="figure")
         self.gain = Label(role="muted", wrap=True)
+        self.adds = Label(wrap=True)
+        self.adds.setToolTip("What it covers that no other site does")
         self.verdict, self.odds = Label(role="good", wrap=True), Label(wrap=True)
         self.odds.setToolTip(tooltip(_ODDS_TIP))
         self.proof, self.trade_offs = Label(role="strong", wrap=True), TradeOffs(workspace)
@@ -118,7 +120,8 @@ class AnswerPanel(QWidget):
         top = column(self.heading, self.figure, self.gain, spacing=0)
         self.details = Fold("Details", column(facts, self.basis, spacing=3))
         bound = proof, self.because, self.argument
-        parts = top, self.verdict, self.odds, self.warning, *bound, self.trade_offs, self.details
+        field = self.adds, self.verdict, self.odds
+        parts = top, *field, self.warning, *bound, self.trade_offs, self.details
         self._card = frame("card", column(*parts, margin=12, spacing=6))
         self.setLayout(
             column(self._card, *self._actions, self.progress, status, STRETCH, spacing=6)
@@ -135,7 +138,7 @@ class AnswerPanel(QWidget):
         if workspace.document.step:
             self._show_step(*workspace.document.step)
             return
-        plan = outcome.plan if outcome and len(outcome.scenario.stations) > 1 else None
+        plan = outcome.plan if outcome and outcome.scenario.wants_plan else None
         if plan and outcome:
             # Neither a name, the unit nor the radio's power asks for a new plan.
             shown = replace(outcome.scenario, unit=self._unit_for(plan), radio=scenario.radio)
@@ -145,7 +148,7 @@ class AnswerPanel(QWidget):
             self._show_plan(shown, plan)
         else:
             error = current.error if current else ""
-            self._show_no_plan(error, expected=len(scenario.stations) > 1)
+            self._show_no_plan(error, expected=scenario.wants_plan)
         self._card.setEnabled(not runner.outdated)
         self._offer_actions(plan)
         self._show_progress()
@@ -198,6 +201,11 @@ class AnswerPanel(QWidget):
             index = np.array([change.node - stations * (kind is Kind.RELAY)])
             self._workspace.editor.set_figure(kind, index, HEIGHT, change.after)
 
+    @property
+    def _heading(self) -> str:
+        question = self._workspace.scenario.question
+        return question.goal.heading if question.cover else "Bottleneck"
+
     def _unit_for(self, plan: Plan) -> str:
         scenario = self._workspace.scenario
         return scenario.unit if plan.geographic == scenario.geographic else ""
@@ -208,6 +216,7 @@ class AnswerPanel(QWidget):
         self.heading.setText(f"{told.heading}{', by the binary heap for now' * stand_in}")
         self.figure.show_text(told.figure)
         self.gain.show_text("\n".join(told.gains))
+        self.adds.show_text(what_relays_add(scenario, plan))
         counts = grade_counts(plan, scenario.radio)
         set_role(self.verdict, max(_WORST_FIRST, key=lambda grade: counts[grade] > 0).name.lower())
         self.verdict.show_text(link_verdict(scenario, plan))
@@ -221,14 +230,18 @@ class AnswerPanel(QWidget):
         self.warning.show_text("\n".join([*stopped, *plan.notes]))
         self._show_resilience(scenario, plan, told.facts)
         outlook, chance = self._workspace.weak_points.outlook, "…"
+        is_judged = plan.forecast and len(plan.links)
         if outlook:
             chance = "unknown" if outlook.chance is None else joined_odds(scenario, outlook.chance)
-        self.odds.show_text(f"Chance that all are joined: {chance}" if plan.forecast else "")
+        self.odds.show_text(f"Chance that all are joined: {chance}" if is_judged else "")
 
     def _show_resilience(self, scenario: Scenario, plan: Plan, facts: dict[str, str]) -> None:
         """Its lines are there from the start, so that nothing moves when its figures come."""
         found = self._workspace.resilience if self._workspace.runner.plan else None
-        if found and len(found.lost) == len(scenario.stations) + len(plan.relays):
+        if not scenario.has_network:
+            self._show_facts(facts)
+            self.basis.hide()
+        elif found and len(found.lost) == len(scenario.stations) + len(plan.relays):
             tips = network.resilience_in_full(scenario, plan, found)
             self._show_facts(facts | network.resilience_facts(found), tips)
             self.basis.show_text(network.resilience_basis(scenario, found))
@@ -251,13 +264,13 @@ class AnswerPanel(QWidget):
             part.hide()
 
     def _show_no_plan(self, error: str, expected: bool) -> None:
-        self.heading.setText("No plan" if error else "Bottleneck")
+        self.heading.setText("No plan" if error else self._heading)
         self.figure.show_text("…" if expected and not error else "")
         hint = "Place two stations or more to see a plan."
         self.gain.show_text("" if error or expected else hint)
         self.warning.show_text(error)
         bound = self.proof, self.why, self.because, self.argument
-        for part in (self.verdict, self.odds, *bound, self.basis):
+        for part in (self.adds, self.verdict, self.odds, *bound, self.basis):
             part.hide()
         self.trade_offs.show_plan(None)
         self._show_facts({})
@@ -275,7 +288,7 @@ class AnswerPanel(QWidget):
         self.status.show_text(runner.progress.text if runner.slow else "")
         self.progress.show_fraction(runner.progress.fraction)
         self.progress.setVisible(runner.slow)
-        self.stop.setVisible(runner.slow and len(self._workspace.scenario.stations) > 1)
+        self.stop.setVisible(runner.slow and self._workspace.scenario.wants_plan)
 
     def _use_terrain(self) -> None:
         scenario = self._workspace.scenario

@@ -79,7 +79,7 @@ class NetworkForm(QWidget):
     def _refresh(self) -> None:
         scenario, rules = self._workspace.scenario, self._workspace.scenario.rules
         self.fold.note.setText(brief := rules_in_brief(scenario))
-        self.setVisible(len(scenario.stations) > 1 or bool(brief))
+        self.setVisible((scenario.wants_plan or bool(brief)) and scenario.question.needs_links)
         self.apply.setVisible(bool(brief) and not scenario.question.network_rules)
         self.relays_only.setChecked(rules.relays_only)
         self.limited.setChecked(bool(rules.max_hops))

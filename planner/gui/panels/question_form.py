@@ -8,7 +8,7 @@ from typing import Any
 
 from PySide6.QtCore import Qt, Signal, SignalInstance
 from PySide6.QtGui import QStandardItemModel
-from PySide6.QtWidgets import QSlider, QWidget
+from PySide6.QtWidgets import QCheckBox, QSlider, QWidget
 
 from planner.drawing.viewport import round_step
 from planner.drawing.wording.summary import options_in_brief, promise
@@ -24,6 +24,7 @@ from planner.gui.look.widgets import (
     show_value,
     tooltip,
 )
+from planner.gui.state.editing.covering import to_cover
 from planner.gui.state.following import in_metric, limit_for
 from planner.model.limits import MAX_LOSS, MAX_RELAYS, MAX_SECONDS, MIN_EPSILON
 from planner.model.question import DISTANCES, METRICS, TERRAIN, Question
@@ -31,6 +32,7 @@ from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS
 
 _MOST = 2**31 - 1  # what a spin box holds
+_USUAL_SHARE = 90.0  # percent
 _MODES = {  # by distance and on terrain: the second mode's name, and what each mode finds
     False: (
         "Range",
@@ -52,10 +54,20 @@ class QuestionForm(QWidget):
         super().__init__()
         self.question, self._scenario = Question(), Scenario()
         self.usual_length = 0.0  # the range that switching to range mode starts from
-        self._showing = False
+        self._showing = self._cramped = False
         self._gestures = 0
 
-        self.mode = Switch({"budget": "Budget", "range": "Range"})
+        self.mode = Switch({"budget": "Budget", "range": "Range", "cover": "Cover"})
+        self.mode.buttons["cover"].setToolTip("Relays that cover the area, the route or the points")
+        self.aim = Switch({"most": "The most", "enough": "A share"})
+        self.aim.setProperty("role", "tight")
+        self.aim.buttons["most"].setToolTip("The greatest share for a number of relays")
+        self.aim.buttons["enough"].setToolTip("The fewest relays that cover a share")
+        self.share = NumberBox(0.1, 100)
+        self.share.setSuffix(" %")
+        self.share.setStepType(NumberBox.StepType.DefaultStepType)
+        self.unlinked = QCheckBox("Relays need no links")
+        self.unlinked.setToolTip("Each has its own way out, as a LoRaWAN gateway has")
         self.k = widgets.whole_number_box(0, MAX_RELAYS)
         self.k.setFixedWidth(92)
         self.slider = QSlider(Qt.Orientation.Horizontal)
@@ -89,9 +101,11 @@ class QuestionForm(QWidget):
         show, ranged = scenario.length_format, question.goal.minimises_relays
         name, *tips = _MODES[question.on_terrain]
         self.mode.buttons["range"].setText(name)
-        for choice, tip in zip(self.mode.buttons.values(), tips, strict=True):
-            choice.setToolTip(tip)
-        self.mode.show_value("range" if ranged else "budget")
+        for mode, tip in zip(("budget", "range"), tips, strict=True):
+            self.mode.buttons[mode].setToolTip(tip)
+        self.mode.offer(["budget", "range", *["cover"] * bool(scenario.target)])
+        self.mode.show_value("cover" if question.cover else "range" if ranged else "budget")
+        self._show_cover()
         self._show_metrics()
         self._form.show_row(self._budget_row, not ranged)
         self._form.show_row(self.link_range, question.link_range is not None)
@@ -111,7 +125,20 @@ class QuestionForm(QWidget):
         self._showing = False
 
     def save_room(self, cramped: bool) -> None:
-        self._form.show_row(self.promise, not cramped)
+        self._cramped = cramped
+        self._form.show_row(self.promise, not (cramped or self.question.cover))
+
+    def _show_cover(self) -> None:
+        question = self.question
+        for part in (self.aim, self.unlinked):
+            self._form.show_row(part, question.cover)
+        self._form.show_row(self.share, question.cover and question.share is not None)
+        self._form.show_row(self.algorithm, not question.cover or question.algorithm != "best")
+        self.save_room(self._cramped)
+        self.aim.show_value("enough" if question.share else "most")
+        self.unlinked.setChecked(question.unlinked)
+        if question.share:
+            show_value(self.share, question.share)
 
     def _show_metrics(self) -> None:
         scenario, metric = self._scenario, self.question.metric
@@ -152,12 +179,15 @@ class QuestionForm(QWidget):
     def _lay_out(self) -> None:
         form = self._form = Form()
         self._budget_row = row(self.k, self.slider)
+        form.add("Cover", self.aim)
+        form.add("S&hare", self.share)
         form.add("&Relays", self._budget_row, buddy=self.k)
         form.add("&Range", self.link_range)
         self._loss_row = row(self.max_loss, self.radio_limit)
         form.add("&Loss limit", self._loss_row, buddy=self.max_loss)
         form.add("Metric", self.metric_switch)
         form.add("&Algorithm", self.algorithm)
+        form.addRow(self.unlinked)
         form.addRow(self.promise)
         self._options_form = Form()
         titles = ("Epsilon", "Time limit", "Iterations", "Seed")
@@ -168,6 +198,8 @@ class QuestionForm(QWidget):
 
     def _connect(self) -> None:
         self.mode.chosen.connect(self._switch_mode)
+        self.aim.chosen.connect(self._switch_aim)
+        self.unlinked.clicked.connect(lambda unlinked: self._ask(None, unlinked=unlinked))
         self.metric_switch.chosen.connect(self._switch_metric)
         self.algorithm.activated.connect(
             lambda: self._ask(None, algorithm=self.algorithm.currentData())
@@ -179,6 +211,7 @@ class QuestionForm(QWidget):
             "k": self.k,
             "link_range": self.link_range,
             "max_loss": self.max_loss,
+            "share": self.share,
         }
         for field, box in (goals | self.options).items():
             box.valueChanged.connect(partial(self._typed, field))
@@ -200,8 +233,12 @@ class QuestionForm(QWidget):
         self._ask((field, self._gestures), **{field: None if cleared else value})
 
     def _switch_mode(self, mode: str) -> None:
-        if mode == "budget":
-            self._ask(None, link_range=None, max_loss=None)
+        if mode == "cover":
+            self.asked.emit(to_cover(self.question, self._scenario), None)
+        elif mode == "budget":
+            self._ask(None, cover=False, link_range=None, max_loss=None)
+        elif self.question.cover:
+            self._ask(None, cover=False)
         elif self.question.goal.minimises_relays:
             return
         elif self.question.on_terrain:
@@ -211,6 +248,9 @@ class QuestionForm(QWidget):
             length = (self.usual_length or 100 * factor) / factor
             step = 10.0 ** (math.floor(math.log10(length)) - 1)
             self._ask(None, link_range=float(f"{math.ceil(length / step) * step * factor:.12g}"))
+
+    def _switch_aim(self, aim: str) -> None:
+        self._ask(None, share=self.question.share or _USUAL_SHARE if aim == "enough" else None)
 
     def _use_radio_limit(self) -> None:
         self._ask(None, max_loss=limit_for(self._scenario.radio))

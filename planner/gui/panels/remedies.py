@@ -30,4 +30,6 @@ def remedies(editor: Editor, outcome: Outcome) -> dict[str, Callable[[], None]]:
         found[caption] = partial(editor.change_network, max_hops=needs.hops)
     if needs.relays:
         found[f"Use {counted(needs.relays, 'relay')}"] = partial(editor.ask_for, k=needs.relays)
+    if needs.share:
+        found[f"Cover {needs.share:g}%"] = partial(editor.ask_for, share=needs.share)
     return found

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QFrame, QLayout, QScrollArea, QWidget
 from planner.drawing.selection import Kind, Selection
 from planner.gui.look.widgets import STRETCH, button, column
 from planner.gui.panels.answer import AnswerPanel
+from planner.gui.panels.cover_form import CoverForm
 from planner.gui.panels.network_form import NetworkForm
 from planner.gui.panels.question_form import QuestionForm
 from planner.gui.panels.terrain_form import TerrainForm
@@ -58,12 +59,12 @@ class SidePanel(QWidget):
         self._workspace = workspace
         self._cramped: bool | None = None
         self.form, self.terrain = QuestionForm(), TerrainForm(workspace)
-        self.network = NetworkForm(workspace)
+        self.network, self.cover = NetworkForm(workspace), CoverForm(workspace)
         self.on_land = QCheckBox("Keep relays on land")
         self.only_candidates = QCheckBox("Only on candidate sites")
         self.unpin = button("", self._unpin_all, "small")
         self.unpin.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # it hides when pressed
-        rules = self.on_land, self.only_candidates, self.unpin, self.network
+        rules = self.cover, self.on_land, self.only_candidates, self.unpin, self.network
         self._above = _Part(
             self, column(self.form, self.terrain, *rules, STRETCH, spacing=7), 12, 4
         )

@@ -8,6 +8,7 @@ from planner.drawing.selection import Kind
 from planner.geometry.arrays import Floats
 from planner.gui.look.widgets import Label
 from planner.gui.panels.activity import Activity
+from planner.gui.state.editing.covering import Sketch
 from planner.gui.state.workspace import Workspace
 from planner.model.units import counted
 
@@ -63,6 +64,10 @@ class Status(QStatusBar):
         one_relay = len(workspace.document.selection.of(Kind.RELAY)) == 1
         if one_relay and self._view == "plan" and workspace.tool is Kind.STATION:
             return _RELAY_HINT
+        if workspace.sketch is not Sketch.ZONE:
+            return (
+                f"Click the corners of {workspace.sketch.value}. Enter or a double click ends it."
+            )
         return _TOOL_HINTS[workspace.tool] if workspace.adding else _SELECTING_HINT
 
     def _show_position(self, place: Floats | None, decimals: int) -> None:

@@ -1,11 +1,11 @@
-"""What the pins and the network rules cost, and whether fewer relays would do as well."""
+"""What the pins, the ways and the network rules cost, and whether fewer relays would do as well."""
 
 from dataclasses import replace
 from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from planner.drawing.wording.summary import pin_cost, rules_cost, spare_relays
+from planner.drawing.wording.summary import pin_cost, rules_cost, spare_relays, within_cost
 from planner.gui.look.widgets import Label, column
 from planner.gui.state import kernels
 from planner.gui.state.latest import Latest
@@ -27,18 +27,19 @@ class TradeOffs(QWidget):
         super().__init__()
         self._workspace = workspace
         self.unpinned, self.unruled = Runner(self, debounced=True), Runner(self, debounced=True)
-        self.pins, self.rules, self.spare = (Label(wrap=True) for _ in range(3))
-        self.setLayout(column(self.spare, self.pins, self.rules, spacing=6))
+        self.unheld = Runner(self, debounced=True)
+        self.pins, self.rules, self.within, self.spare = (Label(wrap=True) for _ in range(4))
+        self.setLayout(column(self.spare, self.pins, self.within, self.rules, spacing=6))
         self._shown: tuple[Scenario, Plan] | None = None
         self._enough: int | None = None  # relays that do as well as that plan's
         self._worker = Latest(self, workspace.editor.noticed.emit)
         workspace.document.changed.connect(self._ask_without)
-        for runner in (self.unpinned, self.unruled):
+        for runner in (self.unpinned, self.unruled, self.unheld):
             runner.changed.connect(self._refresh)
 
     @property
     def busy(self) -> bool:
-        solving = self.unpinned.busy or self.unruled.busy
+        solving = self.unpinned.busy or self.unruled.busy or self.unheld.busy
         return solving or self._worker.busy
 
     def show_plan(self, shown: tuple[Scenario, Plan] | None) -> None:
@@ -60,6 +61,12 @@ class TradeOffs(QWidget):
             )
         else:
             self.unpinned.cancel()
+        if scenario.rules.within:
+            self.unheld.request(
+                replace(scenario, rules=replace(scenario.rules, within=None, within_distance=None))
+            )
+        else:
+            self.unheld.cancel()
         if scenario.network_rules and scenario.network_rules.constrain:
             question = replace(scenario.question, network_rules=False)
             self.unruled.request(replace(scenario, question=question))
@@ -81,13 +88,15 @@ class TradeOffs(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        texts = dict.fromkeys((self.spare, self.pins, self.rules), "")
+        texts = dict.fromkeys((self.spare, self.pins, self.within, self.rules), "")
         if self._shown:
             scenario, plan = self._shown
             texts[self.spare] = spare_relays(plan, self._enough)
             ruled = scenario.network_rules and scenario.network_rules.constrain and not plan.broken
+            held = scenario.rules.within and not len(plan.misplaced)
             for label, applies, runner, words, waiting in (
                 (self.pins, plan.pinned, self.unpinned, pin_cost, "Pinning costs …"),
+                (self.within, held, self.unheld, within_cost, "Keeping to these places costs …"),
                 (self.rules, ruled, self.unruled, rules_cost, "The network rules cost …"),
             ):
                 free = runner.current
@@ -95,7 +104,7 @@ class TradeOffs(QWidget):
                     applies
                     and free
                     and free.plan
-                    and free.plan.metric == plan.metric
+                    and (free.plan.metric, free.plan.goal) == (plan.metric, plan.goal)
                     and not free.stands_in
                 ):
                     texts[label] = words(plan, free.plan, scenario.cost_format)

@@ -12,6 +12,7 @@ from planner.drawing.selection import Kind, Selection
 from planner.errors import PlannerError
 from planner.geometry.arrays import Floats, Ints
 from planner.gui.state.document import Document
+from planner.gui.state.editing.covering import Sketch, with_drawn_target, with_within
 from planner.gui.state.editing.relay_names import new_pins, with_relay_renamed, with_site_renamed
 from planner.gui.state.following import (
     ignored_rules,
@@ -24,6 +25,7 @@ from planner.model.plan import Plan
 from planner.model.question import Question
 from planner.model.rules import Zone
 from planner.model.scenario import Scenario
+from planner.model.shapes import Shapes
 from planner.model.site_figures import SiteFigure
 from planner.model.sites import Role, Sites
 from planner.model.units import counted
@@ -223,6 +225,19 @@ class Editor(QObject):
         name = next(f"Zone {n}" for n in range(1, len(taken) + 2) if f"Zone {n}" not in taken)
         self.add_zones([self._zone(name, [[corners]])])
         self.document.select(Selection(Kind.ZONE, np.array([len(self._zones) - 1])))
+
+    @_refusable
+    def draw(self, sketch: Sketch, corners: Floats) -> None:
+        if sketch is Sketch.ZONE:
+            self.draw_zone(corners)
+            return
+        if self.scenario.geographic:
+            corners[:, 0] = np.unwrap(corners[:, 0], period=360)
+        drawn = (
+            Shapes((self._zone("", [[corners]]),)) if sketch.is_closed else Shapes(lines=(corners,))
+        )
+        with_drawn = with_drawn_target if sketch in (Sketch.AREA, Sketch.ROUTE) else with_within
+        self.change(f"draw {sketch.value}", **with_drawn(self.scenario, drawn))
 
     @_refusable
     def reshape_zone(self, index: int, polygons: list[list[Floats]], gesture: Hashable) -> None:

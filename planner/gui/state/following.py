@@ -6,14 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from planner.geometry.arrays import Floats
 from planner.geometry.globe.geodesy import earth_centred
-from planner.model.question import DISTANCES, Question
+from planner.model.question import DISTANCES, TERRAIN, Question
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS
 from planner.terrain.ground import Ground
 from planner.terrain.radio import DEFAULT_RADIO, USUAL_SURROUNDINGS, Radio, usual_radio_at
 
 _LEAST_LIMIT = 1.0  # dB; a radio's figures may add up to less, but a limit is positive
+RANGES_ACROSS = 6  # what is to be covered, until the user gives a range
 
 
 def first_ground_fields(scenario: Scenario, ground: Ground) -> dict[str, Any]:
@@ -31,7 +33,21 @@ def limit_for(radio: Radio) -> float:
 
 
 def in_metric(question: Question, metric: str, scenario: Scenario) -> Question:
-    return question.in_metric(metric, limit_for(scenario.radio))
+    """A question of cover stays one. Coming off the terrain, it takes a range to start with."""
+    moved = question.in_metric(metric, limit_for(scenario.radio))
+    if question.cover and not moved.cover:
+        return replace(
+            moved,
+            cover=True,
+            link_range=usual_length(scenario.every_place, scenario, RANGES_ACROSS),
+        )
+    return moved
+
+
+def usual_length(points: Floats, scenario: Scenario, parts: int) -> float:
+    """Return a round length, of which so many about span these points."""
+    lengths = scenario.ruler.lengths(points, np.tile(points[0], (len(points), 1)))
+    return float(f"{lengths.max() / parts or 1000:.1g}")
 
 
 def by_distance(question: Question, scenario: Scenario) -> Question:
@@ -48,6 +64,8 @@ def with_fields(before: Scenario, **fields: Any) -> Scenario:
     def followed(question: Question) -> Question:
         if not grounded:
             return by_distance(question, after)
+        if question.cover and after.ground and not before.ground:
+            return in_metric(question, TERRAIN, after)
         if question.max_loss == limit_for(before.radio):
             return replace(question, max_loss=limit_for(after.radio))
         return question
@@ -70,9 +88,8 @@ def ignored_rules(before: Scenario, after: Scenario) -> str:
 
 
 def _area_rules(scenario: Scenario) -> set[str]:
-    return {
-        rule for rule in ("zones", "only_candidates", "on_land") if getattr(scenario.rules, rule)
-    }
+    names = "zones", "only_candidates", "on_land", "within"
+    return {rule for rule in names if getattr(scenario.rules, rule)}
 
 
 def _network_rules(scenario: Scenario) -> set[str]:
@@ -113,6 +130,9 @@ def variants_following(scenario: Scenario, question: Question) -> tuple[Question
     common = shared(("k", "epsilon", "seconds", "seed"), variants)
     limits = shared(("link_range", "max_loss"), list(filter(alike, variants)))
     metric = shared(("metric",), variants).get("metric")
+    if question.cover != before.cover or any(each.cover != question.cover for each in variants):
+        return ()  # they were made for the other goal
+    common |= shared(("share", "unlinked"), variants)
     followed = tuple(
         replace(
             in_metric(variant, metric or variant.metric, scenario),

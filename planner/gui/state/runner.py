@@ -223,7 +223,7 @@ class Runner(QObject):
 
 
 def _is_heavy(scenario: Scenario) -> bool:
-    if scenario.link_model.reads_ground:
+    if scenario.link_model.reads_ground or scenario.question.cover:
         return True
     algorithm = ALGORITHMS.get(scenario.question.algorithm)
     return len(scenario.stations) > _LIGHT_STATIONS and not (algorithm and algorithm.steinerized)
@@ -245,7 +245,7 @@ def _solve(scenario: Scenario, previous: Plan | None, compared: bool, channel: C
     algorithm = algorithm_for(scenario)
     # While a slow algorithm loads, the quick one has something to show, if it knows the metric.
     loading = not (algorithm.steinerized or kernels.is_ready(algorithm.name, scenario))
-    stand_in = loading and question.metric in ALGORITHMS["binary-heap"].metrics
+    stand_in = loading and not ALGORITHMS["binary-heap"].refusal(question, 0)
     require = kernels.load if compared and not stand_in else kernels.require
     require("binary-heap" if stand_in else algorithm.name, scenario, channel.stop, say)
     from planner.solvers.pipeline import Watcher, solve_scenario

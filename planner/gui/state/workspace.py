@@ -11,6 +11,7 @@ from PySide6.QtCore import QObject, Signal
 from planner.drawing.picture import Display, Picture
 from planner.drawing.selection import Kind, Selection
 from planner.gui.state.document import Document
+from planner.gui.state.editing.covering import Sketch
 from planner.gui.state.editor import Editor
 from planner.gui.state.inspecting.calibrator import Calibrator
 from planner.gui.state.inspecting.inspection import Inspection
@@ -50,6 +51,7 @@ class Workspace(QObject):
         self.atlas.failed.connect(self.editor.noticed)
         self.display, self.tool = Display(), Kind.STATION
         self.adding = True  # or else a click only selects
+        self.sketch = Sketch.ZONE  # what the corners make, while the tool is that for zones
         self.document.changed.connect(self._solve)  # first, so that all know that a plan is stale
         self.inspection = Inspection(self.document, self.runner)
         self.runner.dragging = lambda: self.inspection.subject.held
@@ -77,8 +79,8 @@ class Workspace(QObject):
         self.inspection.show_coverage(display.coverage)
         self.redraw_wanted.emit()
 
-    def set_tool(self, tool: Kind, adding: bool = True) -> None:
-        self.tool, self.adding = tool, adding
+    def set_tool(self, tool: Kind, adding: bool = True, sketch: Sketch = Sketch.ZONE) -> None:
+        self.tool, self.adding, self.sketch = tool, adding, sketch
         self.tool_changed.emit(tool)
 
     def contents(self, kind: Kind) -> Contents:
@@ -110,7 +112,7 @@ class Workspace(QObject):
         picture = replace(picture, shading=self.inspection.shading)
         if self.display.measured and (calibration := self.calibrator.calibration):
             picture = replace(picture, agreement=calibration.agreement)
-        if self.display.weak_points and picture.plan and len(self.scenario.stations) > 1:
+        if self.display.weak_points and picture.plan and self.scenario.has_network:
             ready = self.resilience if picture.plan is self.runner.plan else None
             remark = _TOO_LARGE if self.weak_points.too_large else "Finding the weak points…"
             picture = replace(picture, resilience=ready, remark="" if ready else remark)

@@ -55,19 +55,29 @@ class CurvePlot(Plot):
 
     def draw(self, scenario: Scenario, lines: Mapping[str, Line], bound: Line, most: int) -> None:
         show, limit = scenario.cost_format, scenario.link_model.link_budget
-        self.name_axes("Relays", show.titled(show.bottleneck_name))
+        covers = scenario.question.cover
+        limit = None if covers else limit
+
+        def heights(costs: Floats) -> Floats:
+            return 100 * (1 - costs) if covers else costs / show.factor
+
+        self.name_axes("Relays", "Covered (%)" if covers else show.titled(show.bottleneck_name))
+        self._legend.setOffset((-16, -16 if covers else 12))
+        self._band.setFillLevel(100 * covers)
         listed: list[tuple[object, str]] = []
         for name, curve in self._curves.items():
             budgets, costs = lines.get(name, NO_LINE)
             style = series_style(name, len(budgets) <= _MARKED)
             caveat = ignoring(name, scenario)
             style["pen"].setStyle(Qt.PenStyle.DotLine if caveat else Qt.PenStyle.SolidLine)
-            curve.setData(budgets, costs / show.factor, **style)
+            curve.setData(budgets, heights(costs), **style)
             curve.setDownsampling(auto=len(budgets) > 5000, method="peak")
-            if limit is None or scenario.question.metric in ALGORITHMS[name].metrics:
+            if not ((covers or limit) and ALGORITHMS[name].refusal(scenario.question, 0)):
                 listed.append((curve, line_title(name) + caveat))
-        self._draw_band(bound.budgets, bound.costs / show.factor)
-        self._list([*listed, (self._band, "Proven out of reach" + conditions(scenario))])
+        self._draw_band(bound.budgets, heights(bound.costs))
+        if scenario.rules.only_candidates or not covers:
+            listed.append((self._band, "Proven out of reach" + conditions(scenario)))
+        self._list(listed)
         self._budget.setPen(colours().bottleneck, width=1.5, style=Qt.PenStyle.DashLine)
         self._cursor.setPen(colours().link)
         self._budget.setValue(scenario.question.k)
@@ -81,7 +91,7 @@ class CurvePlot(Plot):
             span = losses.min() - _HEADROOM, losses.max() + _HEADROOM
             self.setRange(xRange=(0, most), yRange=span, padding=0.02)
         elif lines:
-            top = max(line.costs[0] for line in lines.values()) / show.factor
+            top = 100 if covers else max(line.costs[0] for line in lines.values()) / show.factor
             self.setRange(xRange=(0, most), yRange=(0, top), padding=0.02)
 
     def _draw_band(self, budgets: Ints, costs: Floats) -> None:

@@ -76,6 +76,15 @@ class CurveView(QWidget):
         return self._workspace.scenario.question.on_terrain
 
     @property
+    def _covers(self) -> bool:
+        return self._workspace.scenario.question.cover
+
+    @property
+    def _is_slow(self) -> bool:
+        """Whether only Best applies, and takes long for each point."""
+        return self._on_terrain or self._covers
+
+    @property
     def _outdated(self) -> bool:
         return self._charted is None or not self._charted.places_the_same(self._subject())
 
@@ -85,7 +94,8 @@ class CurveView(QWidget):
         lines = {
             line_title(name) + ignoring(name, scenario): line for name, line in self.lines.items()
         }
-        return lines | {f"Lower bound{conditions(scenario)}": self.bound}
+        bound = f"{'Upper' if self._covers else 'Lower'} bound{conditions(scenario)}"
+        return lines | {bound: self.bound}
 
     def showEvent(self, event: QShowEvent) -> None:
         if self._outdated:
@@ -115,7 +125,7 @@ class CurveView(QWidget):
         self._pointed = k = int(np.clip(k, first, self.most.value()))
         self._read(k)
         if chosen:
-            self._workspace.editor.ask_for(k=k, link_range=None, max_loss=None)
+            self._workspace.editor.ask(self._workspace.scenario.question.overridden(k=k))
         return True
 
     def _subject(self) -> Scenario:
@@ -125,7 +135,7 @@ class CurveView(QWidget):
 
     def _choose_span(self) -> None:
         """A point on terrain takes longer, so there are fewer."""
-        least, most = (10, MAX_TERRAIN_RELAYS) if self._on_terrain else (20, _MOST)
+        least, most = (10, MAX_TERRAIN_RELAYS) if self._is_slow else (20, _MOST)
         self.most.setMaximum(most)
         k = self._workspace.scenario.question.k
         self.most.setValue(min(int(round_step(max(least, 2 * k))), most))
@@ -133,7 +143,8 @@ class CurveView(QWidget):
     def _follow(self) -> None:
         if not self.isVisible():
             return
-        if self._charted and self._on_terrain != self._charted.question.on_terrain:
+        before = self._charted.question if self._charted else None
+        if before and (self._on_terrain, self._covers) != (before.on_terrain, before.cover):
             self.lines, self.bound = {}, NO_LINE  # they are in another unit
             self._choose_span()
         k = self._workspace.scenario.question.k
@@ -177,7 +188,7 @@ class CurveView(QWidget):
         names = [name for name, on in self.switches.items() if on.isChecked() and on.isEnabled()]
         self.lines, self._points, self.bound = {}, [], NO_LINE
         self.reading.setText(" ")
-        work = partial(_chart, scenario, self.most.value(), ["best"] if self._on_terrain else names)
+        work = partial(_chart, scenario, self.most.value(), ["best"] if self._is_slow else names)
         self._begun = True
         self._worker.run(work, self._end, self._receive)
 
@@ -211,19 +222,21 @@ class CurveView(QWidget):
     def _draw(self) -> None:
         scenario, advice = self._workspace.scenario, " "
         self.plot.draw(scenario, self.lines, self.bound, self.most.value())
-        self.chance_plot.setVisible(self._on_terrain)
+        judges_radio = self._on_terrain and not self._covers
+        self.chance_plot.setVisible(judges_radio)
         self.chance_plot.draw(self.chances)
         for switch in self.switches.values():
-            switch.setVisible(not self._on_terrain)
-        best = self.lines.get("best") if self._on_terrain else None
+            switch.setVisible(not self._is_slow)
+        best = self.lines.get("best") if judges_radio else None
         if best and (best.costs[-1] <= scenario.radio.max_loss or not self.busy):
             advice = relays_for_radio(*best, scenario.radio)
         self.advice.setText(advice)
-        self.advice.setVisible(self._on_terrain)
+        self.advice.setVisible(judges_radio)
 
     def _read(self, k: int) -> None:
         scenario = self._workspace.scenario
-        show, parts = scenario.cost_format, [f"k = {k:,}"]
+        goal, parts = self._subject().question.goal, [f"k = {k:,}"]
+        show = partial(goal.score_text, show=scenario.cost_format)
         for name, (budgets, costs) in self.lines.items():
             title = line_title(name).split(" (")[0] + ignoring(name, scenario)
             if k < budgets[0]:
@@ -232,7 +245,7 @@ class CurveView(QWidget):
                 index = np.searchsorted(budgets, k, "right") - 1
                 at = "" if budgets[index] == k else f" (k = {budgets[index]:,})"
                 parts.append(f"{title}: {show(costs[index])}{at}")
-                if self._on_terrain:
+                if self._on_terrain and not self._covers:
                     parts.append(margin_text(scenario.radio.max_loss - costs[index]))
         if k in self.chances:
             parts.append(f"Chance that all are joined: {joined_odds(scenario, self.chances[k])}")
@@ -252,11 +265,14 @@ def _chances(scenario: Scenario, plans: dict[int, Plan], channel: Channel) -> di
 
 def _chart(scenario: Scenario, most: int, names: list[str], channel: Channel) -> str:
     """Reports the quick lines, then the slow ones point by point. Returns what is left to say."""
-    kernels.require(QUICK, scenario, channel.stop, channel.report)
+    if not scenario.question.cover:
+        kernels.require(QUICK, scenario, channel.stop, channel.report)
     from planner.studies.budget_curve import slow_points, steinerized_lines
 
     rules, remarks = scenario.rules, []
-    if not scenario.question.on_terrain:
+    if scenario.question.cover:
+        remarks += ["The bound is for these sites."] * rules.only_candidates
+    elif not scenario.question.on_terrain:
         channel.progress(steinerized_lines(scenario, most))
         remarks += [f"All but Best ignore {rules.restrictions}."] * rules.restrict_area
         remarks += ["Only Best honours the network rules."] * bool(scenario.network_rules)

@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QBuffer
 from PySide6.QtGui import QPageSize
 
+from planner.drawing.coverage import CoverageView, exported_shading
 from planner.drawing.export.report.links import write_links
 from planner.drawing.export.report.maps import Maps
 from planner.drawing.export.report.pages import ALARM, QUIET, STRONG, Column, Pages, Row
@@ -24,9 +25,11 @@ from planner.drawing.wording.field import (
 from planner.drawing.wording.summary import link_verdict
 from planner.files.writers.statement import (
     breach_of,
+    cover_statement,
     limit_statement,
     network_statement,
     warnings_of,
+    within_statement,
 )
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
@@ -47,10 +50,16 @@ _NOT_COUNTED = (
 
 
 def write_report(
-    path: Path, title: str, scenario: Scenario, plan: Plan | None, streets: Basemap = _NO_STREETS
+    path: Path,
+    title: str,
+    scenario: Scenario,
+    plan: Plan | None,
+    streets: Basemap = _NO_STREETS,
+    coverage: CoverageView | None = None,
 ) -> None:
     """`streets` are tiles that cover all of `maps.whole_view`."""
-    pages, maps = Pages(), Maps(Picture(scenario, plan), streets)
+    shading = exported_shading(scenario, plan, coverage)
+    pages, maps = Pages(), Maps(Picture(scenario, plan, shading=shading), streets)
     today = date.today().isoformat()
     pages.text(title, _TITLE, most=2)
     pages.text(f"Relay plan of {today}", QUIET)
@@ -80,11 +89,14 @@ def _write_summary(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
         return
     pages.text(breach_of(plan), ALARM)
     said = f"{stations} and {counted(len(plan.relays), 'relay')}, "
-    said += f"joined by {counted(len(plan.links), 'link')}."
+    links = f"joined by {counted(len(plan.links), 'link')}."
+    said += links if scenario.question.needs_links else "each with its own way out."
     if len(plan.links):
         said += f" The longest is {scenario.length_format(plan.lengths.max())}."
     pages.text(f"{said} {limit_statement(scenario)}")
+    pages.text(cover_statement(scenario, plan), STRONG)
     pages.text(network_statement(scenario))
+    pages.text(within_statement(scenario))
     if plan.forecast:
         weakest, all_good = (
             weakest_link(scenario, plan),

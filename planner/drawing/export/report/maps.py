@@ -135,6 +135,7 @@ def _write(pages: Pages, sheet: MapSheet) -> None:
     ground, streets = frame.picture.scenario.ground, frame.basemap
     credits = [
         f"Map: {printed_credit(streets.credit) if streets.tiles else 'Natural Earth'}.",
+        *(f"Ways: {printed_credit(credit)}." for credit in frame.picture.shape_credits),
         "Towns: GeoNames, CC BY 4.0." if frame.wants_towns else "",
         f"Elevation: {(ground.credit or ground.name).rstrip('.')}."
         if ground and (ground.credit or ground.name)

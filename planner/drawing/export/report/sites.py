@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from planner.drawing.export.report.pages import ALARM, QUIET, STRONG, Column, Pages, Row
+from planner.drawing.wording.summary import relay_figures
 from planner.files.chunks import names_of
 from planner.files.writers.contents import ANTENNA, relay_sites, site_fields
 from planner.model.plan import Plan
@@ -30,11 +31,14 @@ def write_sites(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
     if not scenario.geographic:
         axes = [scenario.length_format.titled(axis) for axis in "xy"]
     figures = [*axes, *["Ground (m)"] * bool(ground), *["Antenna (m)"] * has_masts]
+    further = relay_figures(scenario, plan, MOST_SITES) if plan else {}
+    figures += further
     pages.heading("Sites")
     said = [
         "Positions are in degrees, on WGS84." * scenario.geographic,
         "Ground is above sea level, from the elevation." * bool(ground),
         "Antenna heights are above the ground." * has_masts,
+        "A relay adds what no other site covers." * bool(plan and plan.cover),
     ]
     pages.text(" ".join(filter(None, said)), QUIET)
 
@@ -49,6 +53,7 @@ def write_sites(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
         if has_masts:
             masts = sites.heights(usual if ground else np.nan)[: len(roles)]
             columns.append(["–" if np.isnan(mast) else f"{mast:.4g}" for mast in masts])
+        columns += [own if sites is relays else [""] * len(roles) for own in further.values()]
         return [
             Row(cells, [(_own_cells(sites, index), QUIET)])
             for index, cells in enumerate(zip(*columns, strict=True))

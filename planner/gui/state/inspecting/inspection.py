@@ -1,12 +1,14 @@
 """What is worked out about the subject, on workers: its profiles, and the shading round it."""
 
-from collections.abc import Callable, Hashable
+import time
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
+from planner.drawing.coverage import CoverageView, view_for
 from planner.drawing.picture import Picture
 from planner.drawing.rasters.shading import Shading
 from planner.drawing.selection import Kind
@@ -26,6 +28,7 @@ from planner.studies.higher_antennas import best_raise
 from planner.terrain.profile import Profile
 
 MOST_PROFILES = 3
+_SEARCH_UNDISTURBED = 2.5  # seconds between shadings of the plans that a search shows
 
 
 class LinkProfile(NamedTuple):
@@ -56,7 +59,10 @@ class Inspection(QObject):
         self._covering = self._closed = False
         self._profiler = Latest(self, self.failed.emit)
         self._shader = Latest(self, self.failed.emit)
-        self._shaded: Hashable = None  # what the last shading that was asked for depends on
+        self._shaded: object = None  # what the last shading that was asked for depends on
+        self._chosen_view: CoverageView | None = None
+        self._shaded_at = 0.0
+        document.replaced.connect(lambda: self.choose_coverage(None))
         self.subject.chosen.connect(self._start_afresh)
         self.subject.changed.connect(self._refresh)
 
@@ -86,6 +92,16 @@ class Inspection(QObject):
             self._drop_shading()
             self._shade()
 
+    @property
+    def coverage_view(self) -> CoverageView:
+        """Of the whole network."""
+        return view_for(self._document.scenario, self._chosen_view)
+
+    def choose_coverage(self, view: CoverageView | None) -> None:
+        self._chosen_view = view
+        self._drop_shading()
+        self._shade()
+
     def show_profiles(self, shown: bool) -> None:
         """Once closed, they stay so until a link is selected."""
         self._closed = not shown
@@ -98,7 +114,8 @@ class Inspection(QObject):
     def _start_afresh(self) -> None:
         self._closed &= not (self.subject.kind is Kind.LINK or self._document.selection.pair)
         self._profiler.drop()
-        self._drop_shading()
+        if self.coverage_view is CoverageView.NONE:  # or it would blink at every click
+            self._drop_shading()
         self._profile()
 
     def _refresh(self) -> None:
@@ -140,7 +157,9 @@ class Inspection(QObject):
             key = *place, *equipment, id(scenario.ground), scenario.radio, others
             work = partial(shadings.coverage_of, scenario, self.site_name, place, equipment)
             self._ask((key, self.site_name, scenario.unit), work, "Working out the coverage…")
-        elif subject.kind is not Kind.RELAY:
+        elif self.coverage_view is not CoverageView.NONE:
+            self._shade_network()
+        elif subject.kind is not Kind.RELAY or scenario.question.cover:
             self._drop_shading()
         elif subject.dragged:
             return  # it stays put, as the target of the drag
@@ -150,6 +169,27 @@ class Inspection(QObject):
             work = partial(shadings.alternatives_to, scenario, plan, subject.item)
             waiting = f"Finding where else {self.site_name} could stand…"
             self._ask((plan, scenario.unit, scenario.radio), work, waiting)
+
+    def _shade_network(self) -> None:
+        subject, scenario, outcome = self.subject, self._document.scenario, self._runner.outcome
+        fits = outcome and len(outcome.scenario.stations) == len(scenario.stations)
+        plan = subject.plan if subject.dragged else outcome.plan if outcome and fits else None
+        if plan is None or not len(scenario.stations) + len(plan.relays):
+            if not self._runner.busy:
+                self._drop_shading()
+            return
+        if not self._runner.busy:
+            self._shaded_at = 0.0
+        elif not subject.held:
+            self._shaded_at = self._shaded_at or time.monotonic()
+            if time.monotonic() < self._shaded_at + _SEARCH_UNDISTURBED:
+                return
+            self._shaded_at = time.monotonic()
+        is_site = subject.kind in (Kind.STATION, Kind.RELAY) and not subject.held
+        node = subject.item + len(scenario.stations) * (subject.kind is Kind.RELAY)
+        asked = scenario, plan, self.coverage_view, node if is_site else None
+        work = partial(shadings.network_coverage_of, *asked)
+        self._ask(asked, work, "Working out the coverage…")
 
     def _antenna(self) -> tuple[Floats, Floats] | None:
         """Return the subject's position and equipment, if it is a site."""
@@ -164,7 +204,7 @@ class Inspection(QObject):
             return None
         return points[subject.item], equipment[subject.item]
 
-    def _ask(self, key: Hashable, work: Callable[[Channel], Shading], waiting: str) -> None:
+    def _ask(self, key: object, work: Callable[[Channel], Shading], waiting: str) -> None:
         if key != self._shaded:
             self._shaded = key
             self._shader.run(work, self._show_shading)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from planner.drawing.coverage import CoverageView, margin_bands, shading_or_why_not
 from planner.drawing.rasters.shading import Band, Shading
 from planner.geometry.arrays import Floats
 from planner.gui.state import kernels
@@ -9,10 +10,8 @@ from planner.gui.state.tasks import Channel
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.studies.alternatives import alternatives, ceiling_for
-from planner.terrain.radio import MARGINAL
 
 _COVERAGE_RADIUS = 50_000.0  # metres
-_STRONG = 20.0  # dB to spare
 
 
 def coverage_of(
@@ -24,14 +23,21 @@ def coverage_of(
         return Shading(f"The coverage of {name} is unknown: it has no elevation")
     radius = min(model.reach(model.link_budget), _COVERAGE_RADIUS)
     losses = model.coverage(place, equipment, radius, model.link_budget)
-    bands = (
-        Band(radio.max_loss - _STRONG, f"{_STRONG:g} dB or more to spare", "station", 0.46),
-        Band(radio.max_loss - MARGINAL, f"{MARGINAL:g} to {_STRONG:g} dB", "station", 0.22),
-        Band(radio.max_loss, f"0 to {MARGINAL:g} dB", "marginal", 0.4),
+    rim = model.ground.outline()
+    is_cut = model.ruler.lengths(rim, np.tile(place, (len(rim), 1))).min() < radius
+    within = (
+        "as far as the elevation goes" if is_cut else f"within {scenario.length_format(radius, 3)}"
     )
-    within = scenario.length_format(radius, digits=3)
-    title = f"Coverage of {name} within {within}, at {other_mast:g} m above ground"
-    return Shading(title, losses, bands)
+    title = f"Coverage of {name} {within}, at {other_mast:g} m above ground"
+    return Shading(title, losses, margin_bands(radio.max_loss), edge=rim)
+
+
+def network_coverage_of(
+    scenario: Scenario, plan: Plan, view: CoverageView, node: int | None, channel: Channel
+) -> Shading:
+    if scenario.ground:
+        kernels.require_terrain(channel.stop, lambda _: None)
+    return shading_or_why_not(scenario, plan, view, node, channel.stop)
 
 
 def alternatives_to(scenario: Scenario, plan: Plan, relay: int, channel: Channel) -> Shading:

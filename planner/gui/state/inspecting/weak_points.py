@@ -54,12 +54,12 @@ class WeakPoints(QObject):
 
     def _follow(self) -> None:
         outcome = self._runner.current
-        plan = outcome.plan if outcome and len(outcome.scenario.stations) > 1 else None
+        plan = outcome.plan if outcome and outcome.scenario.wants_plan else None
         if plan and self._key(plan) == self._asked:
             return
         self.stop()
         self._asked = None
-        if self.resilience or self.too_large:
+        if self.resilience or self.outlook or self.too_large:
             self.resilience, self.outlook, self.too_large = None, None, False
             self.changed.emit()
         if plan and not (self._runner.busy or self._subject.held):
@@ -78,7 +78,7 @@ class WeakPoints(QObject):
 
     def _show(self, found: tuple[Resilience | None, Outlook | None]) -> None:
         self.resilience, self.outlook = found
-        self.too_large = self.resilience is None
+        self.too_large = self.resilience is None and self._document.scenario.has_network
         self.changed.emit()
 
 

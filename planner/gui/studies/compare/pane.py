@@ -57,7 +57,7 @@ class Pane(QFrame):
     @property
     def result(self) -> Plan | str | None:
         """The plan, or why there is none; None while there is nothing current to tell."""
-        if len(self._workspace.scenario.stations) < 2:
+        if not self._workspace.scenario.wants_plan:
             return "Place two stations or more."
         current = self.runner.current
         if current and current.plan:

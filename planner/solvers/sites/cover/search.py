@@ -40,6 +40,7 @@ from planner.terrain.ground import Ground
 
 _MOVES = 250  # between chances to stop
 _BATCHES, _BATCHES_WHEN_COMPLETE = 3, 30  # of those in an attempt
+_SITES_PER_BATCH = 60
 _PRICE_STEPS = 40  # in each round
 _ALL = 2 * WHOLE
 
@@ -184,9 +185,9 @@ class CoverRounds(Rounds):
                 break
         else:
             return []
-        batches = (
-            _BATCHES_WHEN_COMPLETE if self._pool.is_complete else _BATCHES * self._places.batch
-        )
+        # While the pool grows, new sites are worth more than moves.
+        most = _BATCHES_WHEN_COMPLETE if self._pool.is_complete else _BATCHES * self._places.batch
+        batches = min(len(sites) // _SITES_PER_BATCH + 1, most)
         with contextlib.suppress(Stopped):
             for _ in range(batches if self._search.iterations and len(sites) else 0):
                 self._search.stop.check()

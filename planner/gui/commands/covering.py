@@ -1,0 +1,127 @@
+"""Bringing in what is to be covered, and the land and the ways that hold relays."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtWidgets import QComboBox
+
+from planner.files import targets
+from planner.files.opening import SITE_SUFFIXES, ZONE_SUFFIXES, gather_shapes
+from planner.files.readers.layers.shapes import ShapeGatherer
+from planner.files.site_list import ImportOptions, SiteList
+from planner.gui.commands.parts import Parts
+from planner.gui.dialogs import prompts
+from planner.gui.state.editing.covering import with_target, with_within
+from planner.gui.state.tasks import Channel, without_flags
+from planner.model.scenario import Scenario
+from planner.model.shapes import Shapes
+from planner.model.target import Target
+
+_ALIKE = "Each counts alike"
+
+
+class CoverCommands:
+    def __init__(self, parts: Parts) -> None:
+        self._parts, self._workspace, self._editor = parts, parts.workspace, parts.workspace.editor
+
+    def choose_target(self) -> None:
+        self._choose("Import what to cover", (*SITE_SUFFIXES, ".json", ".pbf"), self.import_target)
+
+    def choose_within(self) -> None:
+        self._choose("Import land or ways for relays", (*ZONE_SUFFIXES, ".pbf"), self.import_within)
+
+    def import_target(self, path: Path) -> None:
+        scenario, notices = self._workspace.scenario, list[str]()
+        settled = scenario.geographic or not scenario.is_blank
+        options = ImportOptions(prefer_geographic=scenario.geographic if settled else None)
+
+        def read(channel: Channel) -> targets.Found:
+            return targets.read_wanted(
+                path, options, notices, scenario.every_place, channel.progress
+            )
+
+        def arrived(found: targets.Found) -> None:
+            column = self._weight_column(found) if isinstance(found, SiteList) else _ALIKE
+            if column is not None:
+                work = partial(_target, found, column, options, scenario, notices)
+                self._parts.activity.run(
+                    f"Importing {path.name}", work, partial(self._cover, notices)
+                )
+
+        self._parts.activity.run(f"Importing {path.name}", read, arrived)
+
+    def import_within(self, path: Path) -> None:
+        scenario = self._workspace.scenario
+        geographic = scenario.geographic or scenario.is_blank
+
+        def read(channel: Channel) -> tuple[Shapes, list[str]]:
+            gatherer = ShapeGatherer(geographic, scenario.every_place)
+            return gather_shapes(path, gatherer, channel.progress)
+
+        def arrived(found: tuple[Shapes, list[str]]) -> None:
+            now = self._on_surface(geographic)
+            self._change("add land or ways for relays", now, with_within(now, found[0]), found[1])
+
+        self._parts.activity.run(f"Importing {path.name}", read, arrived)
+
+    def remove_target(self) -> None:
+        self._editor.change("remove what to cover", **with_target(self._workspace.scenario, None))
+
+    def remove_within(self) -> None:
+        rules = replace(self._workspace.scenario.rules, within=None, within_distance=None)
+        self._editor.change("let relays stand anywhere", rules=rules)
+
+    def _choose(self, title: str, suffixes: tuple[str, ...], then: Callable[[Path], None]) -> None:
+        folder, window = self._workspace.storage.folder, self._parts.window
+        if path := prompts.path_to_open(window, title, folder, "Shapes and points", suffixes):
+            then(path)
+
+    def _weight_column(self, found: SiteList) -> str | None:
+        """Ask for it, if there is a choice. Return None if the user gives up."""
+        if not (columns := targets.weight_columns(found)):
+            return _ALIKE
+        choice = QComboBox()
+        choice.addItems([_ALIKE, *columns])
+        fields = {"&Weigh the points by": choice}
+        accepted = prompts.ask_fields(
+            self._parts.window, "Import what to cover", fields, accept="Import"
+        )
+        return choice.currentText() if accepted else None
+
+    def _cover(self, notices: list[str], found: tuple[Target, bool]) -> None:
+        target, now = found[0], self._on_surface(found[1])
+        self._change("add what to cover", now, with_target(now, target), notices)
+
+    def _on_surface(self, geographic: bool) -> Scenario:
+        """Return the scenario, which if it is blank goes onto the map or the plane of the file."""
+        scenario = self._workspace.scenario
+        is_moved = scenario.is_blank and scenario.geographic != geographic
+        return replace(scenario, geographic=geographic, unit="") if is_moved else scenario
+
+    def _change(self, text: str, now: Scenario, fields: dict[str, Any], notices: list[str]) -> None:
+        self._editor.change(text, geographic=now.geographic, unit=now.unit, **fields)
+        self._parts.views.surface.fit()
+        if notices:
+            self._parts.notices.post(without_flags("\n".join(notices[:5])))
+
+
+def _target(
+    found: targets.Found,
+    column: str,
+    options: ImportOptions,
+    scenario: Scenario,
+    notices: list[str],
+    channel: Channel,
+) -> tuple[Target, bool]:
+    """Return it, and whether it is on a map."""
+    target = targets.target_of(found, None if column == _ALIKE else column, notices)
+    stations = None if scenario.is_blank else SiteList(scenario.stations, scenario.geographic)
+    geographic = targets.is_geographic(
+        targets.stations_for(found, stations, targets.is_planar(options))
+    )
+    if geographic:
+        target.require_on_earth()
+    return target, geographic

@@ -1,0 +1,108 @@
+"""Two small parts of the side panel: the receiver, and how near to a way relays stand."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QWidget
+
+from planner.drawing.coverage import CoverageView
+from planner.errors import PlannerError
+from planner.gui.look import widgets
+from planner.gui.look.fold import Fold
+from planner.gui.look.widgets import Form, Label, NumberBox, column, row, show_value
+from planner.gui.state.workspace import Workspace
+from planner.model.scenario import NEAR_A_WAY
+from planner.model.target import Receiver
+
+_RECEIVER = {
+    "height": ("Height", "m above ground"),
+    "power": ("Power", "dBm"),
+    "gain": ("Antenna gain", "dBi"),
+    "sensitivity": ("Sensitivity", "dBm"),
+}
+
+
+class CoverForm(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace, self._gestures, form = workspace, 0, Form()
+        self._showing = False
+        self.boxes = {name: self._box(name, unit) for name, (_, unit) in _RECEIVER.items()}
+        for name, (title, _) in _RECEIVER.items():
+            form.add(title, self.boxes[name])
+        self.receiver = Fold("Receiver", form)
+        self.receiver.setToolTip("The handheld of those who are covered")
+        self.distance, self.held = self._box("within_distance", "m"), Label()
+        self.distance.setAccessibleName("Distance from a way")
+        self.distance.setMinimumWidth(80)
+        release = partial(workspace.command_wanted.emit, "Let relays stand anywhere")
+        self.release = widgets.button("Remove", release, "small")
+        self.release.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # it hides when pressed
+        self._within = QWidget()
+        self._within.setLayout(
+            row(self.held, self.distance, widgets.STRETCH, self.release, spacing=6)
+        )
+        self.setLayout(column(self.receiver, self._within, spacing=7))
+        workspace.document.changed.connect(self._refresh)
+        workspace.inspection.shading_changed.connect(self._show_parts)
+        self._refresh()
+
+    def _box(self, name: str, unit: str) -> NumberBox:
+        box = NumberBox(-1e15)
+        box.setSuffix(f" {unit}")
+        box.setStepType(NumberBox.StepType.DefaultStepType)
+        box.valueChanged.connect(partial(self._typed, name))
+        box.refused.connect(self._workspace.editor.noticed)
+        box.editingFinished.connect(self._new_gesture)
+        widgets.leave_undo_and_scrolling(box)
+        return box
+
+    def _show_parts(self) -> None:
+        scenario = self._workspace.scenario
+        is_shown = self._workspace.inspection.coverage_view is not CoverageView.NONE
+        listens = bool(scenario.ground) and (
+            scenario.question.on_terrain if scenario.question.cover else is_shown
+        )
+        self.receiver.setVisible(listens)
+        self._within.setVisible(scenario.rules.within is not None)
+        self.setVisible(listens or scenario.rules.within is not None)
+
+    def _refresh(self) -> None:
+        scenario = self._workspace.scenario
+        receiver, radio, within = scenario.receiver, scenario.radio, scenario.rules.within
+        usual = Receiver(receiver.height, radio.power, radio.receive_gain, radio.sensitivity)
+        self._show_parts()
+        self._showing = True
+        for name, box in self.boxes.items():
+            own = getattr(receiver, name)
+            show_value(box, getattr(usual, name) if own is None else own)
+        has_own = receiver != Receiver(receiver.height)
+        self.receiver.note.setText(f"{receiver.height:g} m{' · its own radio' * has_own}")
+        self.held.setText("Near ways" if within and within.lines else "Only on the land given")
+        self.distance.setVisible(bool(within and within.lines))
+        self.distance.setSuffix(f" {scenario.length_format.stored_unit}".rstrip())
+        show_value(self.distance, scenario.rules.within_distance or NEAR_A_WAY)
+        self._showing = False
+
+    def _new_gesture(self) -> None:
+        self._gestures += 1
+
+    def _typed(self, name: str, value: float) -> None:
+        if self._showing:
+            return
+        scenario, editor, gesture = (
+            self._workspace.scenario,
+            self._workspace.editor,
+            (name, self._gestures),
+        )
+        try:
+            if name in _RECEIVER:
+                receiver = replace(scenario.receiver, **{name: value})
+                editor.change("change the receiver", gesture, receiver=receiver)
+            else:
+                rules = replace(scenario.rules, within_distance=value)
+                editor.change("change the distance from a way", gesture, rules=rules)
+        except PlannerError as error:
+            editor.noticed.emit(str(error))
+        self._refresh()  # takes back a figure that was refused

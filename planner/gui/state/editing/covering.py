@@ -1,0 +1,77 @@
+"""What is to be covered and where relays are held, as the fields that an edit changes."""
+
+from dataclasses import replace
+from enum import Enum
+from typing import Any
+
+from planner.gui.state.following import RANGES_ACROSS, limit_for, usual_length
+from planner.model.question import TERRAIN, Question
+from planner.model.scenario import Scenario
+from planner.model.shapes import Shapes
+from planner.model.target import Target
+
+_DISTANCES_ALONG = 50  # a way on a plane, until the user says how near relays stand
+
+
+class Sketch(Enum):
+    """What the corners that are clicked will make."""
+
+    ZONE = "a keep-out zone"
+    AREA = "an area to cover"
+    ROUTE = "a route to cover"
+    LAND = "land for relays"
+    WAY = "a way for relays"
+
+    @property
+    def is_closed(self) -> bool:
+        return self not in (Sketch.ROUTE, Sketch.WAY)
+
+    @property
+    def least_corners(self) -> int:
+        return 2 + self.is_closed
+
+
+def to_cover(question: Question, scenario: Scenario) -> Question:
+    """Return the question as one of cover: on the terrain if there is some, and with a limit."""
+    if question.cover:
+        return question
+    if scenario.ground and question.link_range is None:
+        limit = question.max_loss or limit_for(scenario.radio)
+        return replace(question, metric=TERRAIN, algorithm="best", max_loss=limit, cover=True)
+    reach = question.link_range or usual_length(scenario.every_place, scenario, RANGES_ACROSS)
+    return replace(question, algorithm="best", link_range=reach, cover=True)
+
+
+def with_target(scenario: Scenario, target: Target | None) -> dict[str, Any]:
+    """Return the fields with which it covers `target`, or with None, only joins again."""
+    before = scenario.question
+    question = to_cover(before, replace(scenario, target=target)) if target else to_join(before)
+    variants = scenario.variants if target and before.cover else ()
+    return {"target": target, "question": question, "variants": variants}
+
+
+def to_join(question: Question) -> Question:
+    """Return a question of cover as one with the same budget for joining the stations."""
+    return (
+        replace(question, cover=False, link_range=None, max_loss=None)
+        if question.cover
+        else question
+    )
+
+
+def with_drawn_target(scenario: Scenario, drawn: Shapes) -> dict[str, Any]:
+    """It joins what is there to cover if that is of its kind, and else takes its place."""
+    before = scenario.target.shapes if scenario.target else Shapes()
+    is_alike = bool(before.areas if drawn.areas else before.lines)
+    return with_target(scenario, Target(before.extended(drawn) if is_alike else drawn))
+
+
+def with_within(scenario: Scenario, more: Shapes) -> dict[str, Any]:
+    """Return the fields with which relays may stand by these shapes too."""
+    rules = scenario.rules
+    rules = replace(rules, within=rules.within.extended(more) if rules.within else more)
+    if more.lines and not (scenario.geographic or rules.within_distance):
+        rules = replace(
+            rules, within_distance=usual_length(more.corners, scenario, _DISTANCES_ALONG)
+        )
+    return {"rules": rules}
