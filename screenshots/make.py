@@ -29,7 +29,7 @@ def photograph(home):
 
     def shoot(name, widget=window):
         window.tables.refresh()
-        wait_until(lambda: user.workspace.resilience)
+        wait_until(lambda: not user.workspace.weak_points.busy)
         pump()
         widget.grab().save(str(FOLDER / f"{name}.png"))
 
@@ -59,6 +59,11 @@ def photograph(home):
     user.document.select(Selection(Kind.LINK, user.runner.plan.losses.argsort()[-1:]))
     wait_until(lambda: not user.workspace.inspection.busy and user.canvas.sharp)
     shoot("terrain")
+
+    show("Cover the valleys")
+    wait_until(lambda: not (user.answer.trade_offs.busy or user.workspace.inspection.busy))
+    wait_until(lambda: user.canvas.sharp)
+    shoot("cover")
 
     window.commands.open_experiment()
     experiment = window.findChild(ExperimentWindow)

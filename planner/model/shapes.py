@@ -101,7 +101,8 @@ def outside(shapes: Shapes, distance: float, geographic: bool) -> BaseGeometry:
         )
         room = 1e3 * (np.ptp(corners, axis=0).max() + distance)
         (west, south), (east, north) = corners.min(axis=0) - room, corners.max(axis=0) + room
-        return shapely.box(west, south, east, north) - near
+        plane: BaseGeometry = shapely.box(west, south, east, north)
+        return plane.difference(near)
     chart, middle = AzimuthalChart(corners), middle_longitude(corners[:, 0])
 
     def restored(flat: Floats) -> Floats:

@@ -1,0 +1,115 @@
+"""Covering and holding relays, in the window."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import shapely
+from PySide6.QtWidgets import QComboBox
+
+from planner.drawing.coverage import CoverageView
+from planner.drawing.selection import Kind, Selection
+from planner.files.opening import read_file
+from planner.gui.look.assets import examples
+from tests.gui.driver import choose_file, press, scenario_of, type_into, wait_until
+
+
+def sketch(user, key, corners):
+    user.canvas.setFocus()
+    user.keys(key)
+    for corner in corners:
+        user.click(corner)
+    user.keys("Return")
+    return user.settle()
+
+
+def shading_of(user):
+    wait_until(lambda: not user.workspace.inspection.busy)
+    return user.canvas.picture.shading
+
+
+@pytest.fixture
+def valleys(user):
+    scenario = read_file(examples()["Cover the valleys"]).scenario
+    user.load(replace(scenario, question=replace(scenario.question, k=2, iterations=2)))
+    return user
+
+
+def test_drawing_an_area_offers_cover_and_a_way_holds_the_relays(user):
+    user.load(scenario_of([(0, 0), (100, 100)], k=12, iterations=3))
+    assert not user.form.mode.buttons["cover"].isVisible()
+    plan = sketch(user, "A", [(40, 10), (90, 10), (90, 60), (40, 60)])
+    assert user.form.mode.value == "cover" and plan.covered > 0.3
+    assert float(user.answer.figure.text()[:-1]) == pytest.approx(100 * plan.covered, abs=0.1)
+    assert "Each relay adds" in user.answer.adds.text() and shading_of(user).raster
+    type_into(user.form.link_range, 25)
+    plan = sketch(user, "Y", [(0, 5), (95, 100)])
+    way = shapely.LineString(user.scenario.rules.within.lines[0])
+    assert shapely.distance(way, shapely.points(plan.relays)).max() <= user.scenario.way_distance
+    wait_until(lambda: "without that reaches" in user.answer.trade_offs.within.text())
+
+    press(user.form, "A share")
+    user.settle()
+    (remedy,) = [each.text() for each in user.answer.remedies if each.isVisible()]
+    press(user.answer, remedy)
+    assert 90 > 100 * user.settle().covered >= float(remedy.removeprefix("Cover ")[:-1])
+    press(user.window.panel.cover, "Remove")
+    user.command("Remove what to cover")
+    assert user.settle().covered is None and not shading_of(user)
+    assert user.scenario.rules.within is None and user.form.mode.value == "budget"
+
+
+def test_importing_points_asks_for_their_weights_and_needs_no_station(user, tmp_path):
+    (tmp_path / "a.csv").write_text("lat,lon,people\n46,7,1\n46.5,7.5,8\n47,8,1\n")
+
+    def weigh(dialog):
+        dialog.findChild(QComboBox).setCurrentText("people")
+        dialog.accept()
+
+    with user.answering(choose_file(tmp_path / "a.csv"), weigh):
+        user.command("What to cover")
+    wait_until(lambda: user.scenario.target)
+    type_into(user.form.k, 1)
+    assert user.settle().covered == 0.8 and user.answer.figure.text() == "80.0%"
+    type_into(user.form.k, 3)
+    press(user.form, "Relays need no links")
+    assert user.settle().covered == 1 and user.answer.proof.text() == "All of it is covered."
+    for view in ("compare", "steps", "plan"):
+        user.open_view(view)
+    for _ in range(4):
+        user.keys("Ctrl+Z")
+    assert user.scenario.is_blank
+
+
+def test_coverage_shows_what_a_relay_adds_follows_it_and_is_exported(valleys, tmp_path):
+    user, plan = valleys, valleys.runner.plan
+    before = shading_of(user)
+    assert before.title == "Network coverage at 1.5 m"
+    user.document.select(Selection(Kind.RELAY, np.array([0])))
+    assert shading_of(user).bands[0].label == f"Only from {plan.relay_name(0)}"
+
+    def is_following():
+        assert not np.array_equal(shading_of(user).raster.values, before.raster.values, True)
+
+    user.drag(plan.relays[0], user.scenario.stations.points[0], midway=is_following)
+    user.keys("Ctrl+Z")
+    user.document.select(Selection())
+    user.command("Which site serves")
+    assert "Gap Mill" in [band.label for band in shading_of(user).bands]
+    user.window.panel.cover.receiver.set_open(True)
+    type_into(user.window.panel.cover.boxes["height"], 12)
+    assert user.settle().covered > plan.covered + 0.05
+    with user.answering(choose_file(tmp_path / "a.tif")):
+        user.command("Coverage GeoTIFF")
+    wait_until((tmp_path / "a.tif").exists)
+    user.command("No coverage")
+    assert user.workspace.inspection.coverage_view is CoverageView.NONE and not shading_of(user)
+
+
+def test_the_budget_curve_shows_the_share(valleys):
+    curve = valleys.open_view("curve")
+    curve.most.setValue(2)
+    wait_until(lambda: not curve.busy and curve.lines)
+    budgets, missed = curve.lines["best"]
+    assert budgets.tolist() == [0, 1, 2] and (np.diff(missed) < -0.05).all()
+    assert missed[0] == pytest.approx(1 - valleys.runner.plan.cover.unaided)
