@@ -50,7 +50,7 @@ def network_coverage(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> Netw
     best = np.full(ground.values[::step, ::step].shape, np.inf, np.float32)
     servers, counts = np.full(best.shape, -1, np.int32), np.zeros(best.shape, np.int32)
     unknown, receiver = np.isnan(ground.values[::step, ::step]), scenario.receiver_equipment
-    kept = _kept_rasters(ground, model.wave, receiver.tobytes(), limit)
+    kept = _kept_rasters(ground, model.wave, receiver.tobytes(), limit, step)
     for node in nodes.tolist():
         stop.check()
         key = points[node].tobytes() + equipment[node].tobytes()

@@ -42,6 +42,7 @@ from planner.terrain.raster import Raster, Values
 MAX_RADIUS = 100_000.0  # metres; rays are straight in the grid, and stray from geodesics
 _MOST_CELLS = 1400  # across the result; finer ground is thinned
 _NEAR = 3  # cells before the target that are read on its own line
+_TIE_BREAK = 1e-6  # cells; or one that lies midway between two rays would belong to neither
 _TASKS = 4  # for each of the four sides
 _LOOKS = 6  # at a ray that is in sight, for the ground that is deepest in its Fresnel zone
 
@@ -149,8 +150,8 @@ def _sweep(grid: Grid, wave: Propagation, sweep: _Sweep, costs: Values, task: in
         next_minor = (math.floor(sideways + 1e-6) + 1 - sideways) * turn
         for out in range(1, count + 1):
             forward = abs(home + sign * out - major)
-            beside = round(minor + lean * forward)
-            while min(next_major, next_minor) < forward * step - _NEAR:
+            beside = round(minor + _TIE_BREAK + lean * forward)
+            while min(next_major, next_minor) < forward * step - _NEAR + _TIE_BREAK:
                 gone = min(next_major, next_minor)
                 next_major += next_major <= gone + 1e-6
                 next_minor += turn * (next_minor <= gone + 1e-6)
@@ -158,7 +159,7 @@ def _sweep(grid: Grid, wave: Propagation, sweep: _Sweep, costs: Values, task: in
                 ray = _extended(ray, hull, x, height, height - low - bulge * x * x)
             if not 0 <= beside < minors or forward * step * scale > radius or math.isnan(ray.area):
                 break
-            mine = round((beside - minor) * farthest / forward) == number - count - 2
+            mine = round((beside - minor - _TIE_BREAK) * farthest / forward) == number - count - 2
             if not (mine and abs(beside - minor) < forward + 1e-9 * (across or out == 1)):
                 continue
             place = (home + sign * out) * ahead + beside * aside

@@ -160,7 +160,7 @@ def test_the_library_takes_geometries_arrays_and_weights():
     assert (plan.covered, plan.adds.tolist(), plan.covered_bound) == (0.75, [0.75], None)
     with pytest.raises(planner.PlannerError, match="1 weights for 2 points"):
         planner.cover([(0, 0), (5, 5)], k=1, weights=[1], **asked)
-    with pytest.raises(planner.PlannerError, match="within-distance"):
+    with pytest.raises(planner.PlannerError, match="within_distance="):
         planner.solve([(0, 0), (5, 5)], 1, within=line)
     with pytest.raises(TypeError, match="relays"):
         planner.cover(square, k=1, relays=3)

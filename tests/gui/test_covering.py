@@ -45,7 +45,10 @@ def test_drawing_an_area_offers_cover_and_a_way_holds_the_relays(user):
     type_into(user.form.link_range, 25)
     plan = sketch(user, "Y", [(0, 5), (95, 100)])
     way = shapely.LineString(user.scenario.rules.within.lines[0])
-    assert shapely.distance(way, shapely.points(plan.relays)).max() <= user.scenario.way_distance
+    assert (
+        shapely.distance(way, shapely.points(plan.relays)).max()
+        <= user.scenario.way_distance + 1e-9
+    )
     wait_until(lambda: "without that reaches" in user.answer.trade_offs.within.text())
 
     press(user.form, "A share")

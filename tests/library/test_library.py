@@ -55,13 +55,13 @@ def folder(tmp_path, monkeypatch):
 def test_importing_is_light_and_exports_little():
     code = "import sys, planner; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
-    assert planner.__all__ == ["PlannerError", "PlannerWarning", "check", "read", "solve"]
+    assert planner.__all__ == ["PlannerError", "PlannerWarning", "check", "cover", "read", "solve"]
 
 
 def test_every_option_of_the_command_line_is_a_keyword():
     keywords = {*inspect.signature(planner.solve).parameters, *Reading.__annotations__}
     flags = set(vars(command_parser("solve").parse_args(["file"])))
-    assert flags - keywords == {"file", "json", "output", "links", "decimal_mark"}
+    assert flags - keywords == {"file", "json", "output", "links", "coverage", "decimal_mark"}
     # A sequence under any of five keywords gives the stations' figures.
     assert {field.name for field in fields(Options)} - keywords == {"station_figures"}
     assert "decimal" in keywords

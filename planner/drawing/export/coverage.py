@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.files.atomic import atomic_write
-from planner.files.writers.kml import Overlay, write_kmz
+from planner.files.writers.kml import GroundOverlay, write_kmz
 from planner.geometry.globe.longitudes import middle_longitude, wrapped
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
@@ -58,7 +58,9 @@ def _write_overlay(path: Path, scenario: Scenario, plan: Plan) -> None:
     bands = np.searchsorted([band.most for band in shading.bands], costs)
     pixels = np.array([*colours, [0] * 4], np.uint8)[bands].T.reshape(4, side, side)
     key = [(band.label, band.colour_in(LIGHT), band.opacity) for band in shading.bands]
-    overlay = Overlay(shading.title, _encoded(pixels, grid, "PNG"), (west, south, east, north), key)
+    overlay = GroundOverlay(
+        shading.title, _encoded(pixels, grid, "PNG"), (west, south, east, north), key
+    )
     write_kmz(path, scenario, plan, overlay)
 
 

@@ -34,7 +34,8 @@ _FOR_COVER = ("target", "receiver", "cover", "share", "unlinked", "covered_bound
 # The version that brought each field. An older planner refuses a field that it does not know.
 _SINCE = dict.fromkeys(
     (*_ADDED_AT_TOP, *_ADDED_RULES, "max_loss", "network_rules", *_ADDED_TO_PLAN), 2
-) | dict.fromkeys(("surroundings", "measurements", *_FOR_COVER, "within", "within_distance"), 3)
+) | {"surroundings": 3, "measurements": 3}
+_SINCE |= dict.fromkeys((*_FOR_COVER, "within", "within_distance"), 4)
 
 
 def save_scenario(path: Path, scenario: Scenario, plan: Plan | None) -> None:
@@ -48,6 +49,7 @@ def _text(scenario: Scenario, plan: Plan | None) -> Iterator[str]:
     stored = plan and _plan(scenario, plan)
     # The lowest version that holds it all, which older planners then open too.
     version = 3 if _needs_version_3(scenario) else 1 + _needs_version_2(scenario, stored or {})
+    version = 4 if _needs_version_4(scenario) else version
 
     def in_version(members: dict[str, Any]) -> dict[str, Any]:
         return {name: value for name, value in members.items() if _SINCE.get(name, 1) <= version}
@@ -100,11 +102,18 @@ def _needs_version_3(scenario: Scenario) -> bool:
     every = scenario.stations, scenario.rules.candidates, scenario.rules.pins
     return (
         scenario.surroundings is not None
-        or bool(len(scenario.measurements) or scenario.target)
-        or bool(scenario.rules.within or scenario.rules.within_distance)
-        or scenario.receiver != Receiver()
+        or bool(len(scenario.measurements))
         or Role.STANDING in scenario.stations.roles
         or any(figure is not HEIGHT for sites in every for figure in sites.own_figures)
+    )
+
+
+def _needs_version_4(scenario: Scenario) -> bool:
+    rules, questions = scenario.rules, (scenario.question, *scenario.variants)
+    return (
+        bool(scenario.target or rules.within or rules.within_distance)
+        or scenario.receiver != Receiver()
+        or any(asked.share or asked.unlinked for asked in questions)
     )
 
 

@@ -45,7 +45,7 @@ def write_kml(path: Path, scenario: Scenario, plan: Plan | None) -> None:
     write_text(path, _pieces(Path(path).stem, scenario, plan))
 
 
-class Overlay(NamedTuple):
+class GroundOverlay(NamedTuple):
     """A picture that is laid on the ground."""
 
     title: str
@@ -55,7 +55,7 @@ class Overlay(NamedTuple):
 
 
 def write_kmz(
-    path: Path, scenario: Scenario, plan: Plan | None, overlay: Overlay | None = None
+    path: Path, scenario: Scenario, plan: Plan | None, overlay: GroundOverlay | None = None
 ) -> None:
     with atomic_write(path) as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
         with archive.open("doc.kml", "w") as member:
@@ -65,7 +65,7 @@ def write_kmz(
             archive.writestr(_OVERLAY_FILE, overlay.png)
 
 
-def _overlay(overlay: Overlay) -> str:
+def _overlay(overlay: GroundOverlay) -> str:
     sides = zip(("west", "south", "east", "north"), overlay.bounds, strict=True)
     key = "<br>".join(
         f'<span style="color:{colour};opacity:{2 * opacity:.2g}">■</span> {html.escape(label)}'
@@ -80,7 +80,7 @@ def _overlay(overlay: Overlay) -> str:
 
 
 def _pieces(
-    title: str, scenario: Scenario, plan: Plan | None, overlay: Overlay | None = None
+    title: str, scenario: Scenario, plan: Plan | None, overlay: GroundOverlay | None = None
 ) -> Iterator[str]:
     yield XML_DECLARATION
     yield '<kml xmlns="http://www.opengis.net/kml/2.2">\n<Document>\n'

@@ -29,11 +29,11 @@ from planner.gui.canvas.hits import (
     zone_at,
 )
 from planner.gui.canvas.surface import Surface
-from planner.gui.state.editing.covering import Sketch
+from planner.gui.state.editing.covering import Drawn
 from planner.gui.state.workspace import Workspace
 
 _DRAG_FROM = 4  # pixels
-_SKETCH_COLOURS = {Sketch.ZONE: "zone", Sketch.AREA: "target", Sketch.ROUTE: "target"}
+_SKETCH_COLOURS = {Drawn.ZONE: "zone", Drawn.AREA: "target", Drawn.ROUTE: "target"}
 _ARROWS: dict[int, tuple[int, int]] = {
     Qt.Key.Key_Left: (-1, 0),
     Qt.Key.Key_Right: (1, 0),
@@ -83,7 +83,7 @@ class Canvas(Surface):
         """A click on no mark."""
         adding, document = self.workspace.adding, self.workspace.document
         zone = zone_at(self.frame, at.x(), at.y(), adding and self.tool is not Kind.ZONE)
-        zone = zone if self.workspace.sketch is Sketch.ZONE else None
+        zone = zone if self.workspace.sketch is Drawn.ZONE else None
         if self.tool is Kind.LINK:
             self._sketch.append(self.view.place(at.x(), at.y()))
             if len(self._sketch) == 2:
@@ -284,7 +284,7 @@ class Canvas(Surface):
     def _finish_sketch(self) -> None:
         """After anything but a zone, of which there are often several, the next click selects."""
         self._editor.draw(self.workspace.sketch, self._take_sketch())
-        if self.workspace.sketch is not Sketch.ZONE:
+        if self.workspace.sketch is not Drawn.ZONE:
             self.workspace.set_tool(Kind.STATION, adding=False)
 
     def _take_sketch(self) -> Floats:

@@ -16,7 +16,7 @@ from planner.gui.commands.commands import Commands
 from planner.gui.commands.menus import Command, Entry, Submenu, unless
 from planner.gui.look.assets import examples
 from planner.gui.look.theme import SCHEMES
-from planner.gui.state.editing.covering import Sketch
+from planner.gui.state.editing.covering import Drawn
 from planner.gui.studies.views import VIEWS
 from planner.model.units import MAP_UNITS, PLANE_UNITS
 
@@ -172,9 +172,9 @@ def _scenario(commands: Commands) -> list[Entry]:
     editor = workspace.editor
 
     def tool(
-        text: str, kind: Kind | Sketch, key: str, icon: str, tip: str, adding: bool = True
+        text: str, kind: Kind | Drawn, key: str, icon: str, tip: str, adding: bool = True
     ) -> Command:
-        held = (Kind.ZONE, True, kind) if isinstance(kind, Sketch) else (kind, adding, Sketch.ZONE)
+        held = (Kind.ZONE, True, kind) if isinstance(kind, Drawn) else (kind, adding, Drawn.ZONE)
 
         def in_hand() -> bool:
             return (workspace.tool, workspace.adding, workspace.sketch) == held
@@ -204,14 +204,14 @@ def _scenario(commands: Commands) -> list[Entry]:
     no_target = unless(lambda: workspace.scenario.target, "There is nothing to cover.")
     not_held = unless(lambda: workspace.scenario.rules.within, "They are not held anywhere.")
     to_cover: list[Entry] = [
-        tool("Draw an &area to cover", Sketch.AREA, "A", "cover", "relays then cover it"),
-        tool("Draw a &route to cover", Sketch.ROUTE, "R", "", "relays then cover it"),
+        tool("Draw an &area to cover", Drawn.AREA, "A", "cover", "relays then cover it"),
+        tool("Draw a &route to cover", Drawn.ROUTE, "R", "", "relays then cover it"),
         Command("&Import what to cover…", commands.covering.choose_target),
         Command("Re&move what to cover", commands.covering.remove_target, obstacle=no_target),
     ]
     to_hold: list[Entry] = [
-        tool("Draw &land for relays", Sketch.LAND, "L", "", "they stand only on such land"),
-        tool("Draw a &way for relays", Sketch.WAY, "Y", "", "they stand only near such ways"),
+        tool("Draw &land for relays", Drawn.LAND, "L", "", "they stand only on such land"),
+        tool("Draw a &way for relays", Drawn.WAY, "Y", "", "they stand only near such ways"),
         Command("&Import land or ways…", commands.covering.choose_within),
         Command("Let relays stand &anywhere", commands.covering.remove_within, obstacle=not_held),
     ]

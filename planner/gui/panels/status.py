@@ -8,7 +8,7 @@ from planner.drawing.selection import Kind
 from planner.geometry.arrays import Floats
 from planner.gui.look.widgets import Label
 from planner.gui.panels.activity import Activity
-from planner.gui.state.editing.covering import Sketch
+from planner.gui.state.editing.covering import Drawn
 from planner.gui.state.workspace import Workspace
 from planner.model.units import counted
 
@@ -64,7 +64,7 @@ class Status(QStatusBar):
         one_relay = len(workspace.document.selection.of(Kind.RELAY)) == 1
         if one_relay and self._view == "plan" and workspace.tool is Kind.STATION:
             return _RELAY_HINT
-        if workspace.sketch is not Sketch.ZONE:
+        if workspace.sketch is not Drawn.ZONE:
             return (
                 f"Click the corners of {workspace.sketch.value}. Enter or a double click ends it."
             )

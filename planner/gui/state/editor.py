@@ -12,7 +12,7 @@ from planner.drawing.selection import Kind, Selection
 from planner.errors import PlannerError
 from planner.geometry.arrays import Floats, Ints
 from planner.gui.state.document import Document
-from planner.gui.state.editing.covering import Sketch, with_drawn_target, with_within
+from planner.gui.state.editing.covering import Drawn, with_drawn_target, with_within
 from planner.gui.state.editing.relay_names import new_pins, with_relay_renamed, with_site_renamed
 from planner.gui.state.following import (
     ignored_rules,
@@ -227,8 +227,8 @@ class Editor(QObject):
         self.document.select(Selection(Kind.ZONE, np.array([len(self._zones) - 1])))
 
     @_refusable
-    def draw(self, sketch: Sketch, corners: Floats) -> None:
-        if sketch is Sketch.ZONE:
+    def draw(self, sketch: Drawn, corners: Floats) -> None:
+        if sketch is Drawn.ZONE:
             self.draw_zone(corners)
             return
         if self.scenario.geographic:
@@ -236,7 +236,7 @@ class Editor(QObject):
         drawn = (
             Shapes((self._zone("", [[corners]]),)) if sketch.is_closed else Shapes(lines=(corners,))
         )
-        with_drawn = with_drawn_target if sketch in (Sketch.AREA, Sketch.ROUTE) else with_within
+        with_drawn = with_drawn_target if sketch in (Drawn.AREA, Drawn.ROUTE) else with_within
         self.change(f"draw {sketch.value}", **with_drawn(self.scenario, drawn))
 
     @_refusable

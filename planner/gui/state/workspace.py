@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject, Signal
 from planner.drawing.picture import Display, Picture
 from planner.drawing.selection import Kind, Selection
 from planner.gui.state.document import Document
-from planner.gui.state.editing.covering import Sketch
+from planner.gui.state.editing.covering import Drawn
 from planner.gui.state.editor import Editor
 from planner.gui.state.inspecting.calibrator import Calibrator
 from planner.gui.state.inspecting.inspection import Inspection
@@ -51,7 +51,7 @@ class Workspace(QObject):
         self.atlas.failed.connect(self.editor.noticed)
         self.display, self.tool = Display(), Kind.STATION
         self.adding = True  # or else a click only selects
-        self.sketch = Sketch.ZONE  # what the corners make, while the tool is that for zones
+        self.sketch = Drawn.ZONE  # what the corners make, while the tool is that for zones
         self.document.changed.connect(self._solve)  # first, so that all know that a plan is stale
         self.inspection = Inspection(self.document, self.runner)
         self.runner.dragging = lambda: self.inspection.subject.held
@@ -79,7 +79,7 @@ class Workspace(QObject):
         self.inspection.show_coverage(display.coverage)
         self.redraw_wanted.emit()
 
-    def set_tool(self, tool: Kind, adding: bool = True, sketch: Sketch = Sketch.ZONE) -> None:
+    def set_tool(self, tool: Kind, adding: bool = True, sketch: Drawn = Drawn.ZONE) -> None:
         self.tool, self.adding, self.sketch = tool, adding, sketch
         self.tool_changed.emit(tool)
 

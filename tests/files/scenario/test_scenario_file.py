@@ -40,11 +40,13 @@ def test_version_1_opens_and_saves_unchanged(tmp_path):
 
 def test_the_samples_use_every_field_so_a_new_one_cannot_be_forgotten():
     old, new = read_file(SAMPLE), read_file(SAMPLE.with_name("scenario-version-2.json"))
-    newest = read_file(SAMPLE.with_name("scenario-version-3.json"))
+    later = [read_file(SAMPLE.with_name(f"scenario-version-{number}.json")) for number in (3, 4)]
     parts = ("scenario", "scenario.rules", "scenario.stations", "plan")
     # The sample's own question keeps to the network rules, and its variant sets them aside.
     questions = old.scenario.question, new.scenario.question, *new.scenario.variants
-    for values in [questions, *(tuple(map(attrgetter(part), (old, new, newest))) for part in parts),
+    questions += later[1].scenario.question, *later[1].scenario.variants
+    saved = old, new, *later
+    for values in [questions, *(tuple(map(attrgetter(part), saved)) for part in parts),
                    (new.scenario.ground,), (new.scenario.radio,)]:  # fmt: skip
         for field in fields(values[0]):
             default = field.default if field.default_factory is MISSING else field.default_factory()
@@ -87,7 +89,7 @@ def test_a_plan_for_another_scenario_is_not_stored(tmp_path):
 @pytest.mark.parametrize(
     ("where", "value", "cause"),
     [
-        ("version", 4, "version 4.*newer"), ("version", "1", "version must be a whole number"),
+        ("version", 5, "version 5.*newer"), ("version", "1", "version must be a whole number"),
         ("format", "other", "neither a scenario"),
         ("question.k", -1, "question: k must be at least 0"),
         ("question.k", [[1]], "question.k"), ("question.rnage", 1, "unknown field, 'rnage'"),
@@ -127,7 +129,7 @@ def test_a_bad_field_is_named(tmp_path, where, value, cause):
         (TEXT.encode("cp1252"), "UTF-8"),
         (
             json.dumps(
-                {"stations": [7], "version": 4, "format": "relay-planner scenario"}
+                {"stations": [7], "version": 5, "format": "relay-planner scenario"}
             ).encode(),
             "newer",
         ),

@@ -13,7 +13,7 @@ from planner.model.target import Target
 _DISTANCES_ALONG = 50  # a way on a plane, until the user says how near relays stand
 
 
-class Sketch(Enum):
+class Drawn(Enum):
     """What the corners that are clicked will make."""
 
     ZONE = "a keep-out zone"
@@ -24,7 +24,7 @@ class Sketch(Enum):
 
     @property
     def is_closed(self) -> bool:
-        return self not in (Sketch.ROUTE, Sketch.WAY)
+        return self not in (Drawn.ROUTE, Drawn.WAY)
 
     @property
     def least_corners(self) -> int:

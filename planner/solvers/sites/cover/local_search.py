@@ -53,7 +53,8 @@ def improve(
         heat = best / max(len(relays), 1) * _COOLEST * (_HOTTEST / _COOLEST) ** uniform(rng)
         sound = True
         if tally.linked and uniform(rng) < 0.6:
-            for relay in nearest_relays(mesh, finder, finder.places[seed], below(rng, 4)):
+            taken = size if uniform(rng) < 0.1 else below(rng, 4)
+            for relay in nearest_relays(mesh, finder, finder.places[seed], taken):
                 switch(mesh, tally, relay, False)
             sound = _leap(mesh, finder, tally, aim, 3 * heat, rng)
             heat *= uniform(rng)

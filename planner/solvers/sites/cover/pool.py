@@ -20,7 +20,7 @@ _MOST_PAIRS = 20_000_000  # of a listed site and a place that it covers, or a si
 _CONTEXTS = 12
 
 
-class _Rows:
+class _SiteTable:
     """Some sites, with the places of a sample that each covers."""
 
     def __init__(self, places: CoverPlaces, audience: Audience, stop: Stop) -> None:
@@ -51,8 +51,8 @@ class CoverPool:
         count = 2_500 if on_terrain else int(np.clip(150 * relays, 4_000, 16_000))
         self.listed = places.every_site if self._can_list(on_terrain) else None
         judges = Audience(scenario, count if self.listed is None else None)
-        self._judged = _Rows(places, judges, stop)
-        self._surveyed = _Rows(places, Audience(scenario, count // 6), stop)
+        self._judged = _SiteTable(places, judges, stop)
+        self._surveyed = _SiteTable(places, Audience(scenario, count // 6), stop)
         self._is_near = np.zeros(0, bool)  # each surveyed site had a link when it was drawn
         self._size = places.pool_size + 3 * relays
         self._serves = np.append(scenario.traffic != Role.END, [True] * len(scenario.rules.pins))

@@ -30,7 +30,7 @@ from planner.solvers.sites.cover.local_search import Aim, improve, settle, shed
 from planner.solvers.sites.cover.places import CoverPlaces, places_for
 from planner.solvers.sites.cover.pool import CoverPool
 from planner.solvers.sites.cover.tally import WHOLE, Tally, covered, is_sound, switch
-from planner.solvers.sites.network.mesh import Mesh, mesh_of, sites_in_use, use_all
+from planner.solvers.sites.network.mesh import USED, Mesh, mesh_of, sites_in_use, use_all
 from planner.solvers.sites.network.needed_links import needed
 from planner.solvers.sites.network.paths import finder_for
 from planner.solvers.sites.places import NO_LINKS, NO_SITES, Network
@@ -38,7 +38,7 @@ from planner.solvers.sites.rounds import Attempt, Rounds, RoundSearch
 from planner.stopping import NEVER, Stopped
 from planner.terrain.ground import Ground
 
-_MOVES = 250  # between chances to stop
+_MOVES, _WORK = 250, 15_000_000  # between chances to stop: moves, and the entries that they touch
 _BATCHES, _BATCHES_WHEN_COMPLETE = 3, 30  # of those in an attempt
 _SITES_PER_BATCH = 60
 _PRICE_STEPS = 40  # in each round
@@ -52,7 +52,7 @@ def solve(problem: Problem, control: Control) -> Answer:
 
 
 @dataclass
-class _Lane:
+class _CoverLane:
     rng: np.random.Generator
     fewer: int  # for a share, it has so many relays fewer than the best plan
     relays: Points
@@ -72,11 +72,13 @@ class CoverRounds(Rounds):
             scenario.question.needs_links,
             np.random.default_rng(scenario.question.seed),
         )
-        self._lanes = [_Lane(rng, fewer, NO_SITES) for fewer, rng in enumerate(self._rng.spawn(2))]
+        self._lanes = [
+            _CoverLane(rng, fewer, NO_SITES) for fewer, rng in enumerate(self._rng.spawn(2))
+        ]
         self._pool = CoverPool(places, self._goal.count(25), search.stop)
         self._joiners = places.allowed_near(search.problem.joiners)
         self._spare = 0.0  # by which the pool's sample has flattered plans that were to be enough
-        self._most = -1.0  # the greatest share of any plan so far
+        self._widest: Network | None = None  # that covers most so far, whether enough or not
         self._prices: proofs.Prices | None = None
 
     def begin(self, previous: Points) -> None:
@@ -96,7 +98,8 @@ class CoverRounds(Rounds):
                 if measured > 1 - self._share:
                     self._spare = max(self._spare, measured - network.missed + 1e-4)
                 network = network._replace(missed=measured)
-            self._most = max(self._most, 1 - network.missed)
+            if self._widest is None or network.missed < self._widest.missed:
+                self._widest = network
             rank = incumbent.score_of(network), network.missed, len(network.relays)
             if not incumbent.exists or rank < (
                 incumbent.score,
@@ -128,17 +131,20 @@ class CoverRounds(Rounds):
                 incumbent.prove(Bound(0, fewest, Reason.PRICED_PLACES, missed=missed))
 
     def shortfall(self) -> float:
-        return -100 * self._most
+        return 100 * self._widest.missed if self._widest else 200.0
 
     def failure(self) -> Exception:
-        if self._most >= 0 and self._share:
+        if self._widest and self._share:
+            found = 1 - self._missed(self._widest)
             assert self._scenario.target
-            most = f"{share_text(self._most)} of {self._scenario.target.noun}"
+            most = f"{share_text(found)} of {self._scenario.target.noun}"
             message = (
                 f"No way was found to cover {100 * self._share:g}%. The most that was found is "
-                f"{most}: ask for that, or allow more sites, higher antennas or a wider limit."
+                f"{most}: ask for less, or allow more sites, higher antennas or a wider limit."
             )
-            needs = Needs(share=math.floor(1000 * self._most + 1e-6) / 10)
+            # Unless nothing better exists, a little less, which a new search is sure to find too.
+            tenths = math.floor(1000 * found + 1e-6)
+            needs = Needs(share=tenths / 10 if self._pool.is_complete else max(tenths - 3, 0) // 10)
         elif len(self._joiners) > self._goal.relays:
             joiners = len(self._joiners) + self._pins
             message = (
@@ -171,7 +177,7 @@ class CoverRounds(Rounds):
         mesh = mesh_of(rules, fixed, fixed + len(pool.sites), pool.offered.links, conflicts)
         return mesh._replace(serves_sites=True), Tally.empty(pool.footprints, self._linked)
 
-    def _attempt(self, lane: _Lane) -> list[Network]:
+    def _attempt(self, lane: _CoverLane) -> list[Network]:
         sites, fixed = self._pool.sites, len(self._places.fixed)
         state, enough = seeded_state(int(lane.rng.integers(2**62))), _ALL
         if self._share and (lane.fewer or not self._incumbent.exists):
@@ -187,11 +193,13 @@ class CoverRounds(Rounds):
             return []
         # While the pool grows, new sites are worth more than moves.
         most = _BATCHES_WHEN_COMPLETE if self._pool.is_complete else _BATCHES * self._places.batch
-        batches = min(len(sites) // _SITES_PER_BATCH + 1, most)
+        batches = min(len(sites) // _SITES_PER_BATCH + 4, most)
+        each = len(tally.footprints.nodes) / (mesh.counts[USED] + 1)
+        moves = int(min(_MOVES, _WORK / (each + 1)) + 1)
         with contextlib.suppress(Stopped):
             for _ in range(batches if self._search.iterations and len(sites) else 0):
                 self._search.stop.check()
-                improve(mesh, finder, tally, aim, _MOVES, state)
+                improve(mesh, finder, tally, aim, moves, state)
         shed(mesh, tally, aim.budget, min(covered(mesh, tally), enough))
         lane.relays, lane.weight = sites[sites_in_use(mesh)], covered(mesh, tally)
         return [self._network(mesh, tally)]
