@@ -1,4 +1,4 @@
-"""Makes the README's pictures from a real window under Xvfb: `python -m screenshots.make`."""
+"""Makes the docs' pictures from a real window under Xvfb: `python -m screenshots.make`."""
 
 import subprocess
 import sys
@@ -14,6 +14,7 @@ from tests import desktop
 from tests.gui.driver import Driver, press, pump, wait_until
 
 FOLDER = Path(__file__).parent
+IN_THE_MANUAL = FOLDER.parent / "resources" / "manual" / "pictures"
 
 
 def photograph(home):
@@ -31,7 +32,8 @@ def photograph(home):
         window.tables.refresh()
         wait_until(lambda: not user.workspace.weak_points.busy)
         pump()
-        widget.grab().save(str(FOLDER / f"{name}.png"))
+        folder = IN_THE_MANUAL if name in ("plan", "terrain", "cover", "experiment") else FOLDER
+        widget.grab().save(str(folder / f"{name}.png"))
 
     show("Valley villages")
     press(user.answer, "Improve")
@@ -54,14 +56,14 @@ def photograph(home):
     show("Cumberland hills")
     press(user.answer, "Plan on the terrain")
     user.settle()
-    press(user.form, "Make it work")
+    press(user.form, "Fewest relays")
     user.settle()
     user.document.select(Selection(Kind.LINK, user.runner.plan.losses.argsort()[-1:]))
     wait_until(lambda: not user.workspace.inspection.busy and user.canvas.sharp)
     shoot("terrain")
 
     show("Cover the valleys")
-    wait_until(lambda: not (user.answer.trade_offs.busy or user.workspace.inspection.busy))
+    wait_until(lambda: not (user.answer.details.trade_offs.busy or user.workspace.inspection.busy))
     wait_until(lambda: user.canvas.sharp)
     shoot("cover")
 

@@ -45,8 +45,8 @@ def test_the_window_starts_without_its_slowest_imports():
 
 def test_the_manual_lists_every_page_and_no_link_is_dead():
     manual = ROOT / "resources" / "manual"
-    assert {path.name for path in pages()} == {path.name for path in manual.iterdir()}
-    for page in (ROOT / "README.md", *manual.iterdir()):
+    assert {path.name for path in pages()} == {path.name for path in manual.glob("*.*")}
+    for page in (ROOT / "README.md", *manual.glob("*.md")):
         for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8")):
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
 

@@ -36,7 +36,8 @@ def run(arguments: Namespace) -> None:
     say_question(scenario, budget_assumed)
     rows = comparison_rows(entries, scenario.length_format, radio)
     marked = [("*" if row.winner else "", *row.cells) for row in rows]
-    say_table([("", *columns(radio)), *marked], right_aligned=range(2, len(columns(radio))))
+    headings = columns(radio, scenario.question.cover)
+    say_table([("", *headings), *marked], right_aligned=range(2, len(headings)))
     if any(row.winner for row in rows):
         say(f"* {scenario.question.goal.objective}")
 

@@ -25,7 +25,7 @@ def run(arguments: Namespace) -> None:
         list[str](),
     )
     wanted = targets.read_wanted(arguments.file, options, notices)
-    target = targets.target_of(wanted, arguments.weight_column, notices)
+    target = targets.target_of(wanted, arguments.weight_column, notices, options.decimal_mark)
     warn_all(notices)
     found = targets.stations_for(wanted, stations, targets.is_planar(options))
     answer(arguments, asked_of(asked, found, target), budget_assumed=False)

@@ -8,7 +8,7 @@ import numpy as np
 from planner.errors import PlannerError, brief
 from planner.files.opening import gather_shapes, read_file
 from planner.files.parsing.source import Progress
-from planner.files.readers.coordinates import AmbiguousMarkError, number, shown_mark
+from planner.files.readers.coordinates import number, shown_mark
 from planner.files.readers.layers.shapes import ShapeGatherer
 from planner.files.scenario.reader import Saved
 from planner.files.site_list import ImportOptions, SiteList
@@ -40,7 +40,9 @@ def read_wanted(
     return shapes
 
 
-def target_of(found: Found, weight_column: str | None, notices: list[str]) -> Target:
+def target_of(
+    found: Found, weight_column: str | None, notices: list[str], decimal: str | None = None
+) -> Target:
     if isinstance(found, Saved):
         if found.scenario.target is None:
             raise PlannerError(
@@ -60,7 +62,7 @@ def target_of(found: Found, weight_column: str | None, notices: list[str]) -> Ta
         )
     return Target(
         points=found.sites.points,
-        weights=None if weight_column is None else _weights(found, weight_column),
+        weights=None if weight_column is None else _weights(found, weight_column, decimal),
     )
 
 
@@ -73,7 +75,7 @@ def weight_columns(found: SiteList) -> list[str]:
     ]
 
 
-def _weights(found: SiteList, wanted: str) -> Floats:
+def _weights(found: SiteList, wanted: str, decimal: str | None) -> Floats:
     columns, headings = found.sites.columns, found.table.headings if found.table else ()
     if wanted not in columns and wanted.isdecimal() and 0 < int(wanted) <= len(headings):
         wanted = headings[int(wanted) - 1] or f"Column {wanted}"
@@ -85,15 +87,8 @@ def _weights(found: SiteList, wanted: str) -> Floats:
         )
     texts, rows = np.unique(columns[named[0]], return_inverse=True)
     marks = set(map(shown_mark, texts[:: len(texts) // 1000 + 1].tolist())) - {""}
-    try:
-        numbers = [
-            number(text, marks.copy().pop() if len(marks) == 1 else None) for text in texts.tolist()
-        ]
-    except AmbiguousMarkError as error:
-        raise PlannerError(
-            f"In the weight {brief(error.args[0])}, the comma may mark thousands or decimals. "
-            "Save the weights as plain numbers."
-        ) from None
+    mark = decimal or (marks.pop() if len(marks) == 1 else None)
+    numbers = [number(text, mark) for text in texts.tolist()]
     if None in numbers:
         row = int(np.flatnonzero(rows == numbers.index(None))[0])
         text = brief(texts[rows[row]]) if texts[rows[row]] else "nothing"

@@ -17,9 +17,8 @@ from planner.gui.commands.parts import Parts
 from planner.gui.commands.preferences import Preferences
 from planner.gui.commands.recovery import Recovery
 from planner.gui.look.theme import theme
-from planner.gui.look.widgets import STRETCH, Label, Switch, column, finish_typing, row
+from planner.gui.look.widgets import STRETCH, Switch, finish_typing, row
 from planner.gui.panels.activity import Activity
-from planner.gui.panels.notices import Notices
 from planner.gui.panels.profiles.panel import ProfilePanel
 from planner.gui.panels.side_panel import SidePanel
 from planner.gui.panels.status import Status
@@ -29,23 +28,23 @@ from planner.gui.state.storage import Storage
 from planner.gui.state.workspace import Workspace
 from planner.gui.studies.views import VIEWS, Views
 
+_TABLES_WIDTH = 296
+_UPRIGHT = Qt.Orientation.Vertical
+
 
 class MainWindow(QMainWindow):
     def __init__(self, storage: Storage) -> None:
         super().__init__()
         workspace = self.workspace = Workspace(storage, self)
         self.preferences = Preferences(workspace)
-        self.setCentralWidget(middle := QWidget())
-        self.activity, self.notices = Activity(), Notices(middle)
         self.recovery, self.views = Recovery(workspace), Views(workspace)
         self.panel, self.tables = SidePanel(workspace), Tables(workspace)
+        self.activity, self.notices = Activity(), self.panel.notices
         self.status, self.profiles = Status(workspace, self.activity), ProfilePanel(workspace)
         parts = self.preferences, self.views, self.tables, self.activity, self.notices
         self.commands = Commands(Parts(self, workspace, *parts))
         self.view_switch = Switch(VIEWS)
-        self._description = Label(role="muted", wrap=True)
-        self._description.setMargin(8)
-        middle.setLayout(column(self._description, self.views, spacing=0))
+        self.setCentralWidget(self.views)
         self.menus = Menus(self)
         self._may_close = False
 
@@ -103,7 +102,6 @@ class MainWindow(QMainWindow):
     def shut_down(self) -> None:
         settings = self.workspace.storage.settings
         settings.setValue("window/geometry", self.saveGeometry())
-        settings.setValue("window/state", self.saveState())
         settings.sync()
         self.hide()
         self.workspace.tiles.use(None)
@@ -121,7 +119,6 @@ class MainWindow(QMainWindow):
         self._dock("Plan", self.panel, Qt.DockWidgetArea.RightDockWidgetArea)
         bottom = Qt.DockWidgetArea.BottomDockWidgetArea
         self._profiles_dock = self._dock("Profiles", self.profiles, bottom)
-        self.resizeDocks([self._tables_dock], [296], Qt.Orientation.Horizontal)
         self.setStatusBar(self.status)
         for submenu in menu_bar(self.commands):
             self.menuBar().addMenu(self.menus.build(submenu))
@@ -137,10 +134,11 @@ class MainWindow(QMainWindow):
         self.menus.recolour()
         self.resize(self.screen().availableSize().boundedTo(QSize(1440, 900)) * 0.95)
         settings = self.workspace.storage.settings
-        for key, restore in (("geometry", self.restoreGeometry), ("state", self.restoreState)):
-            if isinstance(saved := settings.value(f"window/{key}"), QByteArray):
-                restore(saved)
+        # The panes' sizes are not kept: those from a larger screen would leave no map.
+        if isinstance(saved := settings.value("window/geometry"), QByteArray):
+            self.restoreGeometry(saved)
         self.setCorner(Qt.Corner.BottomRightCorner, Qt.DockWidgetArea.RightDockWidgetArea)
+        self._tables_dock.hide()
         self._profiles_dock.hide()
 
     def _dock(self, title: str, content: QWidget, area: Qt.DockWidgetArea) -> QDockWidget:
@@ -166,8 +164,8 @@ class MainWindow(QMainWindow):
         self.views.export_wanted.connect(self.commands.exporter.comparison)
         workspace.editor.typed.connect(self.views.plan_view.follow_typed)
         self.tables.picked.connect(self.views.plan_view.reveal)
-        self.panel.answer.explanation_wanted.connect(self.commands.open_manual)
-        workspace.inspection.profiles_changed.connect(self._show_profiles)
+        self.panel.answer.details.explanation_wanted.connect(self.commands.open_manual)
+        workspace.inspection.profiles_changed.connect(self._show_panes)
         workspace.command_wanted.connect(self._run_command)
         workspace.editor.noticed.connect(self.notices.tell)
         self.recovery.failed.connect(self.notices.post)
@@ -188,38 +186,25 @@ class MainWindow(QMainWindow):
         self.setWindowModified(document.modified)
 
     def _show_view(self) -> None:
-        in_plan = self.views.name == "plan"
-        self.notices.keep_below(10 if in_plan else 70)  # clear of the other views' controls
         self.view_switch.show_value(self.views.name)
         self.status.show_view(self.views.name)
-        self._tables_dock.setVisible(in_plan and self.preferences.is_on("tables"))
-        self._description.show_text(self.workspace.scenario.description[:400] if in_plan else "")
-        self._dock_profiles()
+        self._show_panes()
         self.menus.refresh()
 
-    def _show_profiles(self) -> None:
-        canvas = self.views.plan_view
-        if self._profiles_wanted != self._profiles_dock.isHidden():
-            return
-        # It waits, rather than open over a site that is being dragged.
-        covered = canvas.height() - self.profiles.sizeHint().height() - 20
-        if self._profiles_wanted and canvas.grip is not None and canvas.grip.y() > covered:
-            return
-        # When it comes with new ground, and not with a click, a whole plan stays in view.
-        unasked = self._profiles_wanted and self.workspace.inspection.subject.kind is None
-        whole = unasked and canvas.shows_all
-        with canvas.held_still():
-            self._dock_profiles()
-        if whole and not canvas.shows_all:
-            canvas.fit()
-
-    @property
-    def _profiles_wanted(self) -> bool:
-        return self.views.name == "plan" and self.workspace.inspection.profiles is not None
-
-    def _dock_profiles(self) -> None:
-        dock, layout = self._profiles_dock, self.layout()
-        if layout and self._profiles_wanted == dock.isHidden():
-            dock.setVisible(self._profiles_wanted)
-            self.resizeDocks([dock], [self.profiles.sizeHint().height()], Qt.Orientation.Vertical)
-            layout.activate()
+    def _show_panes(self) -> None:
+        """The map holds still as a pane opens, unless that would hide part of a whole plan."""
+        canvas, in_plan, layout = self.views.plan_view, self.views.name == "plan", self.layout()
+        tables = in_plan and self.preferences.is_on("tables")
+        profiles = in_plan and self.workspace.inspection.profiles is not None
+        for dock, wanted, size, way in (
+            (self._tables_dock, tables, _TABLES_WIDTH, Qt.Orientation.Horizontal),
+            (self._profiles_dock, profiles, self.profiles.sizeHint().height(), _UPRIGHT),
+        ):
+            if layout and wanted == dock.isHidden():
+                whole = wanted and canvas.shows_all
+                with canvas.held_still():
+                    dock.setVisible(wanted)
+                    self.resizeDocks([dock], [size], way)
+                    layout.activate()
+                if whole and not canvas.shows_all:
+                    canvas.fit()

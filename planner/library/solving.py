@@ -65,7 +65,7 @@ def covered(
         stations = stations_in(points, surface, notices)
     how = targets.options_beside(how, stations, column)
     wanted, how = wanted_in(what, how, notices)
-    target = targets.target_of(wanted, column, notices if weights is None else [])
+    target = targets.target_of(wanted, column, notices if weights is None else [], how.decimal_mark)
     if weights is not None:
         target = replace(target, weights=checked_weights(weights, len(target.points)))
     found = targets.stations_for(wanted, stations, targets.is_planar(how))

@@ -144,8 +144,8 @@ class Limit(Goal):
         return self.score_text(score - other, show) if score > other else ""
 
     def claim(self, conditions: str, bound: float | None, show: CostFormat) -> str:
-        fewer = "with fewer" if bound is None else fewer_than(int(bound))
-        return f"no plan{conditions} meets this {show.limit_name} {fewer}"
+        fewer = "with fewer relays" if bound is None else fewer_than(int(bound))
+        return f"no plan{conditions} works {fewer}"
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Units of length, and lengths and losses as text."""
 
 import math
+import re
 from dataclasses import dataclass
 
 PLANE_UNITS = ("", "m", "km", "ft", "mi", "mm", "µm")
@@ -142,3 +143,11 @@ def odds_text(chance: float) -> str:
         return "unknown"
     tenths = round(10 * chance)
     return {0: "under 1 in 10", 10: "over 9 in 10"}.get(tenths, f"about {tenths} in 10")
+
+
+_BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=(?:[kc]?m|mi|ft|dB[mi]?|[kMG]Hz|m?s|[kMG]B)\b|%)")
+
+
+def unbroken(text: str) -> str:
+    """Return the text with each number tied to its unit, so that no line ends between them."""
+    return _BEFORE_A_UNIT.sub("\N{NO-BREAK SPACE}", text)

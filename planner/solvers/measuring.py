@@ -1,5 +1,6 @@
 """Turns an algorithm's answers into plans, with the figures and bounds that every plan has."""
 
+import math
 import time
 from dataclasses import replace
 from functools import cached_property
@@ -105,6 +106,11 @@ class Measurer:
             f"For want of elevation, {percent_up(plan.cover.unknown)} of "
             f"{self._scenario.target.noun} is unknown, and does not count as covered."
         )
+        is_idle = len(plan.relays) == plan.pinned < self._goal.relays < math.inf
+        is_idle &= plan.cover.share + plan.cover.unknown < 1 - TIE and not answer.stopped
+        idle = "No relay was placed: none adds anything from a place that the rules allow"
+        if self._scenario.question.needs_links and len(self._scenario.fixed_points):
+            idle += " and that so few relays can join to the stations and pins"
         plan = replace(
             plan,
             seconds=time.perf_counter() - self._started,
@@ -113,7 +119,7 @@ class Measurer:
             bound_reason=str(proven.reason),
             stopped=answer.stopped,
             hubs=len(plan.relays),
-            notes=(unknown,) * bool(plan.cover.unknown),
+            notes=(f"{idle}.",) * is_idle + (unknown,) * bool(plan.cover.unknown),
             stats=answer.stats,
         )
         return named(self._scenario, plan, self._previous)

@@ -48,13 +48,14 @@ def test_a_claim_names_each_rule_that_the_plan_obeys():
     sites = Sites.of([(0, 0)])
     rules = Rules((zone,), sites, True, sites, on_land=True, survive=True)
     scenario = Scenario(Sites.of([(0, 1), (1, 0)]), SCENARIO.question, True, "m", rules)
-    assert proof(scenario, plan_of(900)) == (
-        "No plan with 1 relay on these sites, on land, outside these zones and under these "
-        "network rules that keeps these pins can beat 900 m."
+    assert proof(scenario, plan_of(900)) == "No plan with 1 relay under your rules can beat 900 m."
+    assert explanation(scenario, plan_of(900)).endswith(
+        "That holds for plans on these sites, on land, outside these zones, under these "
+        "network rules and keeping these pins."
     )
     breaking = plan_of(900, "binary-heap", misplaced=np.array([0]), broken=("a rule",))
     assert proof(scenario, breaking) == (
-        "Even ignoring the rules, no plan with 1 relay that keeps these pins can beat 900 m."
+        "Even ignoring the rules, no plan with 1 relay keeping these pins can beat 900 m."
     )
 
 

@@ -58,6 +58,12 @@ def click_on(button):
     QTest.mouseClick(button, LEFT, PLAIN, QPoint(8, button.height() // 2))
 
 
+def offered(user):
+    """The next step that the answer's card offers, if any."""
+    step = user.answer.next_step
+    return step.text() if step.isVisible() else ""
+
+
 def type_into(box, text):
     box.setFocus()
     box.selectAll()
@@ -79,6 +85,8 @@ def pick(combo, text):
 
 def table(user, kind):
     tables = user.window.tables
+    if not user.window.preferences.is_on("tables"):
+        user.command("Tables")
     tables.setCurrentWidget(tables.views[kind])
     tables.refresh()
     return tables.views[kind]
@@ -251,7 +259,7 @@ class Driver:
         dialog.setProperty("answered", True)
         if isinstance(dialog, QMessageBox):
             assert dialog.textFormat() == Qt.TextFormat.PlainText
-            self.messages.append(dialog.text())
+            self.messages.append(dialog.text().replace("\N{NO-BREAK SPACE}", " "))
         # From a timer of its own, since an answer may bring up the next dialog.
         QTimer.singleShot(0, lambda: self._give_answer(dialog))
 

@@ -41,7 +41,7 @@ def test_drawing_an_area_offers_cover_and_a_way_holds_the_relays(user):
     plan = sketch(user, "A", [(40, 10), (90, 10), (90, 60), (40, 60)])
     assert user.form.mode.value == "cover" and plan.covered > 0.3
     assert float(user.answer.figure.text()[:-1]) == pytest.approx(100 * plan.covered, abs=0.1)
-    assert "Each relay adds" in user.answer.adds.text() and shading_of(user).raster
+    assert "Each relay adds" in user.answer.details.adds.text() and shading_of(user).raster
     type_into(user.form.link_range, 25)
     plan = sketch(user, "Y", [(0, 5), (95, 100)])
     way = shapely.LineString(user.scenario.rules.within.lines[0])
@@ -49,11 +49,11 @@ def test_drawing_an_area_offers_cover_and_a_way_holds_the_relays(user):
         shapely.distance(way, shapely.points(plan.relays)).max()
         <= user.scenario.way_distance + 1e-9
     )
-    wait_until(lambda: "without that reaches" in user.answer.trade_offs.within.text())
+    wait_until(lambda: "without that reaches" in user.answer.details.trade_offs.within.text())
 
     press(user.form, "A share")
     user.settle()
-    (remedy,) = [each.text() for each in user.answer.remedies if each.isVisible()]
+    remedy = user.answer.next_step.text()
     press(user.answer, remedy)
     assert 90 > 100 * user.settle().covered >= float(remedy.removeprefix("Cover ")[:-1])
     press(user.window.panel.cover, "Remove")
@@ -76,7 +76,9 @@ def test_importing_points_asks_for_their_weights_and_needs_no_station(user, tmp_
     assert user.settle().covered == 0.8 and user.answer.figure.text() == "80.0%"
     type_into(user.form.k, 3)
     press(user.form, "Relays need no links")
-    assert user.settle().covered == 1 and user.answer.proof.text() == "All of it is covered."
+    assert (
+        user.settle().covered == 1 and user.answer.details.proof.text() == "All of it is covered."
+    )
     for view in ("compare", "steps", "plan"):
         user.open_view(view)
     for _ in range(4):

@@ -56,7 +56,7 @@ def test_the_plan_shown_always_answers_the_scenario_shown(user, tmp_path, long_r
             user.window.views.surface.setFocus()
             user.keys(keys)
 
-        @rule(text=st.sampled_from(["Budget", "Range", "Euclidean", "Rectilinear"]))
+        @rule(text=st.sampled_from(["Budget", "Fewest relays", "Euclidean", "Rectilinear"]))
         def switch(self, text):
             press(user.form, text)
 
@@ -128,7 +128,7 @@ def test_a_soak_of_edits_leaves_memory_and_threads_flat(user, long_run, monkeypa
                 gc.collect(1)
         user.settle()
         # The first of these studies imports scipy, which is no leak.
-        wait_until(lambda: user.workspace.resilience and not user.answer.trade_offs.busy)
+        wait_until(lambda: user.workspace.resilience and not user.answer.details.trade_offs.busy)
         user.window.recovery.save_now()
         wait_until(lambda: threading.active_count() == threads)
         gc.collect()

@@ -8,6 +8,7 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QTextLayout, Q
 
 from planner.drawing.lettering import text_font
 from planner.drawing.palette import LIGHT
+from planner.model.units import unbroken
 
 _MOST_CHARS = 4000
 
@@ -43,7 +44,7 @@ class Style(NamedTuple):
         text = _printable(text[:_MOST_CHARS])
         if self.width_of(text) <= width:
             return [text] if text else []
-        layout, option = QTextLayout(text, self.font), QTextOption()
+        layout, option = QTextLayout(unbroken(text), self.font), QTextOption()
         option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
         layout.setTextOption(option)
         layout.beginLayout()

@@ -7,22 +7,26 @@ from planner.model.scenario import Scenario
 from planner.model.units import counted, percent_up
 
 
-def conditions(scenario: Scenario, plan: Plan | None = None) -> str:
-    """Return the rules that `plan` obeys, to follow "no plan"; without a plan, all the rules."""
-    rules, parts = scenario.rules, []
+def conditions(scenario: Scenario, plan: Plan | None = None, in_full: bool = False) -> str:
+    """Return the rules that `plan` obeys, to follow "no plan"; without a plan, all the rules.
+
+    Several rules are "your rules", unless they are asked for in full.
+    """
+    rules, scope = scenario.rules, []
     obeys = not (plan and len(plan.misplaced))
-    if obeys and rules.only_candidates:
-        parts.append(Reason.EVERY_SITE.scope)
-    elif plan and (reason := REASONS.get(plan.bound_reason)) and reason.scope:
-        parts.append(reason.scope)
+    parts = [Reason.EVERY_SITE.scope] * (obeys and rules.only_candidates)
+    if not parts and plan and (reason := REASONS.get(plan.bound_reason)) and reason.scope:
+        scope = [reason.scope]
     parts += ["on land"] * (obeys and rules.on_land)
     parts += ["outside these zones"] * (obeys and bool(rules.zones))
     parts += ["in the places allowed"] * (obeys and bool(rules.within))
     if scenario.network_rules and not (plan and plan.broken):
         parts.append("under these network rules")
-    text = " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
-    pins = " that keeps these pins" if plan else " with these pins"
-    return f" {text}".rstrip() + pins * bool(len(rules.pins))
+    parts += ["keeping these pins"] * bool(len(rules.pins))
+    if len(scope + parts) > 1 and not (in_full or (plan and plan.breaks_a_rule)):
+        return " ".join(["", *scope, "under your rules"])
+    parts = scope + parts
+    return f" {' and '.join(filter(None, [', '.join(parts[:-1]), *parts[-1:]]))}".rstrip()
 
 
 def proof(scenario: Scenario, plan: Plan) -> str:
@@ -56,7 +60,7 @@ def optimality(plan: Plan) -> str:
 
 
 def explanation(scenario: Scenario, plan: Plan) -> str:
-    """Return one sentence on why the bound holds for this plan."""
+    """Return why the bound holds for this plan, and under which rules."""
     show = scenario.format_for(plan.metric)
     if plan.goal.minimises_relays:
         this = f"This plan has {counted(len(plan.relays), 'relay')}"
@@ -72,4 +76,6 @@ def explanation(scenario: Scenario, plan: Plan) -> str:
         better = "none can do better" if plan.attains_bound else better
     reason = REASONS.get(plan.bound_reason)
     because = reason.because if reason else f"of the argument “{plan.bound_reason}”"
-    return f"{this}, and {better}, because {because}."
+    scope = conditions(scenario, plan, in_full=True)
+    holds = f" That holds for plans{scope}." * (scope != conditions(scenario, plan))
+    return f"{this}, and {better}, because {because}.{holds}"

@@ -24,6 +24,7 @@ COLUMNS = (
     "Variant", "Bottleneck", "Difference", "Lower bound", "Relays", "Total length", "Time",
     "Remark",
 )  # fmt: skip
+_COVER_COLUMNS = {"Bottleneck": "Covered", "Lower bound": "Bound"}
 
 # A label, what was asked, and the plan, or why there is none, or None while it is being solved.
 Entry = tuple[str, Question, Plan | str | None]
@@ -35,9 +36,10 @@ class ComparisonRow:
     winner: bool = False
 
 
-def columns(radio: Radio | None) -> tuple[str, ...]:
+def columns(radio: Radio | None, covers: bool = False) -> tuple[str, ...]:
     """Here and below, `radio` is given when the plans were judged on the ground."""
-    return (*COLUMNS[:2], "Worst loss", "Failing", *COLUMNS[2:]) if radio else COLUMNS
+    names = [_COVER_COLUMNS.get(name, name) if covers else name for name in COLUMNS]
+    return (*names[:2], "Worst loss", "Failing", *names[2:]) if radio else tuple(names)
 
 
 def comparison_rows(
@@ -48,21 +50,27 @@ def comparison_rows(
     for index, (label, _, plan) in enumerate(entries):
         figures: tuple[str, ...] = ("",) * (len(columns(radio)) - 2)
         if isinstance(plan, Plan):
-            cost = cost_format(plan.metric, show)
+            cost, links = cost_format(plan.metric, show), ["", ""] * bool(radio)
+            if radio and not (plan.cover and not len(plan.links)):
+                links = [LossFormat()(_worst_loss(plan)), _failing_text(plan, radio)]
             figures = (
-                cost(plan.bottleneck),
-                *((LossFormat()(_worst_loss(plan)), _failing_text(plan, radio)) if radio else ()),
+                share_text(plan.cover.share) if plan.cover else cost(plan.bottleneck),
+                *links,
                 _difference_text(entries, index, cost),
-                ""
-                if plan.cover
-                else plan.goal.score_text(plan.bound, cost, down=True)
-                + " without the rules" * plan.breaks_a_rule,
+                _bound_text(plan, cost),
                 f"{len(plan.relays):,}",
                 show(plan.total_length),
                 time_text(plan.seconds),
             )
         rows.append(ComparisonRow((label, *figures, _remark(entries, index)), index in winners))
     return rows
+
+
+def _bound_text(plan: Plan, cost: CostFormat) -> str:
+    if plan.cover and not (plan.bound or plan.attains_bound):
+        return ""
+    bound = plan.goal.score_text(plan.bound, cost, down=not (plan.cover and plan.attains_bound))
+    return bound + " without the rules" * plan.breaks_a_rule
 
 
 def write_comparison(
@@ -101,13 +109,20 @@ def _figures(
         cost.titled("Bottleneck"), f"Difference ({cost.change_unit})", cost.titled("Lower bound"),
         "Relays", show.titled("Total length"), "Time (s)",
     )  # fmt: skip
+    if question.cover:
+        headings = "Covered (%)", "Difference (points)", "Upper bound (%)", *headings[3:]
     if not isinstance(plan, Plan):
         return dict.fromkeys(headings)
-    values = (
+    values: tuple[float | None, ...] = (
         plan.bottleneck / cost.factor, _difference(entries, index), plan.lower_bound / cost.factor,
         len(plan.relays), plan.total_length / show.factor, plan.seconds,
     )  # fmt: skip
-    figures: dict[str, float | None] = dict(zip(headings, values, strict=True))
+    if plan.cover:
+        bound = None if plan.covered_bound is None else 100 * plan.covered_bound
+        values = 100 * plan.cover.share, values[1], bound, *values[3:]
+    figures = dict(zip(headings, values, strict=True))
+    if plan.cover and not len(plan.links):
+        return figures
     if plan.losses is not None:
         figures["Worst loss (dB)"] = None if np.isnan(worst := _worst_loss(plan)) else worst
     if radio:
@@ -131,13 +146,13 @@ def _difference(entries: Sequence[Entry], index: int) -> float | None:
     """From the first variant; None if they cannot be compared.
 
     A plan on terrain goes by the worst loss of both, in dB; one by distance by the bottleneck, in
-    percent.
+    percent; one that covers by its share, in points.
     """
     first, plan = entries[0][2], entries[index][2]
     if not (index and isinstance(first, Plan) and isinstance(plan, Plan)):
         return None
     if plan.cover or first.cover:
-        return None
+        return 100 * (plan.cover.share - first.cover.share) if plan.cover and first.cover else None
     if plan.on_terrain:
         return None if np.isnan(change := plan.bottleneck - _worst_loss(first)) else change
     if plan.metric != first.metric or not first.bottleneck:
@@ -152,11 +167,12 @@ def _difference_text(entries: Sequence[Entry], index: int, show: CostFormat) -> 
     if (change := _difference(entries, index)) is None:
         return ""
     assert isinstance(first, Plan) and isinstance(plan, Plan)
-    size = show.change_text(change)
+    size = f"{abs(change):.1f} points" if plan.cover else show.change_text(change)
     if first.goal.minimises_relays and plan.goal.minimises_relays:
         change = len(plan.relays) - len(first.relays)
         size = counted(abs(change), "relay")
-    return ("" if size in (show.change_text(0), "0 relays") else "+" if change > 0 else "−") + size
+    is_nought = size in (show.change_text(0), "0 relays", "0.0 points")
+    return ("" if is_nought else "+" if change > 0 else "−") + size
 
 
 def _remark(entries: Sequence[Entry], index: int) -> str:
@@ -169,7 +185,6 @@ def _remark(entries: Sequence[Entry], index: int) -> str:
         if isinstance(other, Plan) and _same(plan, other)
     ]
     remarks = (
-        f"covers {share_text(plan.cover.share)}" if plan.cover else "",
         f"same plan as {twins[0]}" if twins else "",
         "breaks a rule" if len(plan.misplaced) else "",
         f"breaks a network rule: {plan.broken[0]}" if plan.broken else "",

@@ -14,6 +14,7 @@ from planner.model.units import CostFormat, LengthFormat, LossFormat, counted, s
 from planner.solvers.registry import ALGORITHMS, Algorithm
 from planner.terrain.radio import Grade, Radio
 
+_UNDER_RULES = "Under your rules, it cannot promise how near the best it comes."
 _FARING = {  # said of one link, and of several
     Grade.FAILING: ("fails", "fail"),
     Grade.MARGINAL: ("is marginal", "are marginal"),
@@ -57,6 +58,24 @@ def summary(scenario: Scenario, plan: Plan) -> Summary:
     return Summary(goal.heading, figure, gains, proof(scenario, plan), facts)
 
 
+def headline(scenario: Scenario, plan: Plan) -> tuple[str, bool]:
+    """Return the one sentence that matters most about a plan, and whether it is bad news."""
+    told, counts = summary(scenario, plan), grade_counts(plan, scenario.radio)
+    verdict = link_verdict(scenario, plan)
+    if plan.breaks_a_rule and plan.notes:
+        return " ".join(plan.notes), True
+    if counts[Grade.GOOD] < sum(counts.values()):
+        return verdict, bool(counts[Grade.FAILING])
+    if plan.cover and plan.notes:
+        return plan.notes[0], False
+    if plan.cover and told.gains:
+        return f"{told.gains[0]}.", False
+    if verdict and plan.forecast:
+        spare = margin_text(scenario.radio.max_loss - float(plan.forecast.net_losses.max()))
+        return f"{verdict[:-1]}, with {spare}.", False
+    return told.proof, False
+
+
 def margin_text(margin: float) -> str:
     return f"{LossFormat()(abs(margin))} {'to spare' if margin >= 0 else 'short'}"
 
@@ -91,10 +110,11 @@ def figures_in_full(plan: Plan, show: LengthFormat) -> dict[str, str]:
     proven = f" ({words})" if (words := optimality(plan)) else ""
     if plan.cover:
         bound = plan.covered_bound
-        limited = proven or f" (no plan has fewer than {plan.bound:,})" * bool(plan.bound)
+        is_telling = plan.bound > plan.pinned
+        limited = proven or f" (no plan has fewer than {plan.bound:,})" * is_telling
         return {
             "Covered": share_text(plan.cover.share) + proven * (not plan.goal.minimises_relays),
-            "Upper bound": "" if bound is None else share_text(bound, up=True),
+            "Upper bound": "" if bound is None else share_text(bound, up=not plan.attains_bound),
             "With no relays": share_text(plan.cover.unaided),
             "Relays": relays + (limited if plan.goal.minimises_relays else ""),
             "Bottleneck": bottleneck * bool(len(plan.links)),
@@ -121,7 +141,7 @@ def relay_figures(scenario: Scenario, plan: Plan, most: int) -> dict[str, list[s
     columns, within = {}, scenario.rules.within
     if plan.cover:
         adds = plan.cover.adds[len(scenario.stations) :][:most]
-        columns["Adds"] = [f"{share:.1%}" for share in adds.tolist()]
+        columns["Adds"] = [_added(plan, relay, share) for relay, share in enumerate(adds.tolist())]
     if within and within.lines and len(plan.relays):
         distances = within.distances(plan.relays[:most], scenario.geographic)
         distances = distances.round() if scenario.geographic else distances
@@ -135,14 +155,21 @@ def what_relays_add(scenario: Scenario, plan: Plan, most: int = 12) -> str:
         return ""
     adds = plan.cover.adds[len(scenario.stations) :]
     each = [
-        f"{plan.relay_name(relay)[:20]}\N{NO-BREAK SPACE}{adds[relay]:.1%}"
+        f"{plan.relay_name(relay)[:20]}\N{NO-BREAK SPACE}{_added(plan, relay, adds[relay])}"
         for relay in np.argsort(-adds, kind="stable")[:most].tolist()
     ]
     return f"Each relay adds: {', '.join(each)}{', …' if len(adds) > most else '.'}"
 
 
+def _added(plan: Plan, relay: int, share: float) -> str:
+    """A free relay that covers nothing of its own is kept only to join others."""
+    only_links = not share and relay >= plan.pinned and len(plan.links)
+    return "only links" if only_links else f"{share:.1%}"
+
+
 def figures_in_brief(plan: Plan, show: CostFormat) -> str:
-    figures = show(plan.bottleneck), plan.goal.score_text(plan.score, show)
+    first = share_text(plan.cover.share) if plan.cover else show(plan.bottleneck)
+    figures = first, plan.goal.score_text(plan.score, show)
     return ", ".join(dict.fromkeys(figures)) + ", breaks a rule" * plan.breaks_a_rule
 
 
@@ -192,21 +219,17 @@ def promise(algorithm: Algorithm, scenario: Scenario, question: Question) -> str
     if question.cover:
         return "On candidate sites it also proves a bound."
     if question.on_terrain:
-        return "No ratio is claimed on terrain."
+        return ""
     if rules.restrict_area and not algorithm.honours_area:
         return f"It ignores {rules.restrictions}."
     if scenario.network_rules and question.network_rules:
         if not algorithm.honours_network:
             return "It ignores the network rules."
-        return "No ratio is claimed under network rules."
-    if rules.within:
-        return "No ratio is claimed for relays held to some places."
-    if rules.on_land:
-        return "No ratio is claimed for relays kept on land."
-    if rules.restrict_area or len(rules.pins):
-        return "No ratio is claimed under zones, candidate sites or pins."
+        return _UNDER_RULES
+    if rules.bind:
+        return _UNDER_RULES
     if question.goal.minimises_relays:
-        return "Its guarantee is for a budget; for a range, see the bound."
+        return "Its guarantee is for a budget. For the fewest relays, see the bound."
     return f"{algorithm.guarantee}."
 
 
@@ -231,8 +254,8 @@ def question_label(question: Question, show: LengthFormat, among: tuple[Question
 
 
 def options_in_brief(question: Question, options: tuple[str, ...]) -> str:
-    unused = "seconds" if question.iterations else "iterations"
-    return " · ".join(_option_texts(question)[option] for option in options if option != unused)
+    unsaid = "seconds" if question.iterations else "iterations", "seed" * (not question.seed)
+    return " · ".join(_option_texts(question)[each] for each in options if each not in unsaid)
 
 
 def _option_texts(question: Question) -> dict[str, str]:

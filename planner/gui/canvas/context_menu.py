@@ -10,16 +10,16 @@ from planner.drawing.selection import Kind, Selection
 from planner.gui.canvas.hits import Handles, Hit, mark_at, profiled_link_at, zone_at
 from planner.gui.canvas.surface import Surface
 from planner.gui.dialogs import prompts
-from planner.gui.state.workspace import COVERAGE_COMMAND, MEASURE_COMMAND
+from planner.gui.state.workspace import COVERAGE_COMMAND, EQUIP_COMMAND, MEASURE_COMMAND
 from planner.model.site_figures import SURROUNDINGS
 from planner.model.sites import Role
 from planner.model.units import counted
 from planner.terrain.radio import SURROUNDINGS_NAMED
 
 _ROLES = {
-    Role.REPEATS: "Repeats",
+    Role.REPEATS: "Repeater",
     Role.GATEWAY: "Gateway",
-    Role.END: "End: passes nothing on",
+    Role.END: "Client: passes nothing on",
     Role.STANDING: "Standing repeater: need not be used",
 }
 
@@ -54,6 +54,9 @@ def _add_actions_for(hit: Hit, menu: QMenu, surface: Surface) -> None:
     if hit.kind is Kind.LINK:
         return
     if editor.scenario.ground and hit.kind is not Kind.ZONE:
+        menu.addAction(
+            f"{EQUIP_COMMAND}…", lambda: surface.workspace.command_wanted.emit(EQUIP_COMMAND)
+        )
         _add_surroundings(selection, menu.addMenu("Surroundings"), surface)
     if hit.kind is Kind.STATION:
         _add_roles(selection, menu, surface)
@@ -87,7 +90,7 @@ def _add_surroundings(sites: Selection, menu: QMenu, surface: Surface) -> None:
     own = every.figure(SURROUNDINGS)[sites.indices[sites.indices < len(every)]]
     named = {f"{name}, {height:g} m": height for name, height in SURROUNDINGS_NAMED.items()}
     for text, height in {"As in the side panel": np.nan, **named}.items():
-        choose = partial(editor.set_figure, sites.kind, sites.indices, SURROUNDINGS, height)
+        choose = partial(editor.set_figures, sites.kind, sites.indices, {SURROUNDINGS: height})
         action = menu.addAction(text, choose)
         action.setCheckable(True)
         action.setChecked(bool(np.isclose(own, height, equal_nan=True).all()))

@@ -14,6 +14,7 @@ from planner.drawing.selection import Kind, Selection
 from planner.files.exporting import EXPORT_FORMATS
 from planner.gui.commands.commands import Commands
 from planner.gui.commands.menus import Command, Entry, Submenu, unless
+from planner.gui.dialogs.equipment import ask_equipment
 from planner.gui.look.assets import examples
 from planner.gui.look.theme import SCHEMES
 from planner.gui.state.editing.covering import Drawn
@@ -121,6 +122,11 @@ def _edit(commands: Commands) -> list[Entry]:
         chosen = workspace.runner.plan and len(document.selection.of(Kind.RELAY))
         return "" if chosen else "Select a relay first."
 
+    def no_site_selected() -> str:
+        is_site = document.selection.kind in (Kind.STATION, Kind.RELAY, Kind.CANDIDATE)
+        chosen = is_site and len(document.selection.indices)
+        return _no_ground(commands)() or ("" if chosen else "Select a site first.")
+
     def kind_at_hand() -> Kind:
         if tables.isAncestorOf(commands.parts.window.focusWidget() or commands.parts.window):
             return tables.kind
@@ -164,6 +170,11 @@ def _edit(commands: Commands) -> list[Entry]:
             "Type a &new station", lambda: commands.type_site(site_kind()), ["Ins", "Ctrl+Return"]
         ),
         Command("P&in relays", pin, ["Ctrl+Shift+P"], obstacle=no_relay_selected),
+        Command(
+            "Antenna and radi&o…",
+            partial(ask_equipment, commands.parts.window, workspace),
+            obstacle=no_site_selected,
+        ),
     ]
 
 

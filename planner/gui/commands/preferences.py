@@ -13,7 +13,7 @@ from planner.gui.look.widgets import whole_number_box
 from planner.gui.state.tiles import MAX_ZOOM, TileServer
 from planner.gui.state.workspace import Workspace
 
-_USUAL = asdict(Display()) | {"tables": True, "tiles": False}
+_USUAL = asdict(Display()) | {"tables": False, "tiles": False}
 
 
 class Preferences(QObject):

@@ -8,6 +8,7 @@ from PySide6.QtCore import QSignalBlocker, QSize, Qt, QUrl
 from PySide6.QtGui import (
     QColor,
     QDesktopServices,
+    QImage,
     QKeySequence,
     QShortcut,
     QTextCursor,
@@ -22,6 +23,19 @@ from planner.gui.look.theme import colours
 from planner.gui.look.widgets import Label, button, column, row, tooltip
 from planner.model.units import counted
 
+_PICTURE_WIDTH = 560  # pixels, which fit the page on the smallest screen
+
+
+class _Page(QTextBrowser):
+    def loadResource(self, kind: int, name: QUrl | str) -> QImage:
+        """Qt would show a picture at its full size, or scale it coarsely."""
+        picture, ratio = QImage(str(FOLDER / QUrl(name).path())), self.devicePixelRatio()
+        if not picture.isNull():
+            smoothly = Qt.TransformationMode.SmoothTransformation
+            picture = picture.scaledToWidth(round(_PICTURE_WIDTH * ratio), smoothly)
+            picture.setDevicePixelRatio(ratio)
+        return picture
+
 
 class Manual(QDialog):
     def __init__(self, parent: QWidget) -> None:
@@ -32,7 +46,7 @@ class Manual(QDialog):
         self._listed: list[Section] = []
         self._path: Path | None = None
         self._history: list[tuple[Path, int]] = []  # pages, and how far each was scrolled
-        self.contents, self.page, self.search = QListWidget(), QTextBrowser(), QLineEdit()
+        self.contents, self.page, self.search = QListWidget(), _Page(), QLineEdit()
         self.back, self._count = button("Back", self._go_back), Label(role="muted")
         self.search.setPlaceholderText("Search")
         self.search.setAccessibleName("Search the manual")
@@ -131,7 +145,8 @@ class Manual(QDialog):
             if style.headingLevel():
                 style.setTopMargin(20)
                 style.setBottomMargin(8)
-            style.setLineHeight(118, 1)  # percent
+            is_picture = "\N{OBJECT REPLACEMENT CHARACTER}" in block.text()
+            style.setLineHeight(100 if is_picture else 118, 1)  # percent
             style.setNonBreakableLines(False)
             cursor.setBlockFormat(style)
             block = block.next()

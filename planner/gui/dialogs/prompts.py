@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 from planner.gui.look.widgets import Form, Label, column
+from planner.model.units import unbroken
 
 Role = QMessageBox.ButtonRole
 
@@ -114,5 +115,5 @@ def _message_box(parent: QWidget, icon: QMessageBox.Icon, title: str, message: s
     box.setIcon(icon)
     box.setWindowTitle(title)
     box.setTextFormat(Qt.TextFormat.PlainText)
-    box.setText(message)
+    box.setText(unbroken(message))
     return box

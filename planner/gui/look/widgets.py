@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QProgressBar,
     QPushButton,
+    QScrollArea,
     QSizePolicy,
     QSpinBox,
     QStyledItemDelegate,
@@ -32,12 +33,13 @@ from PySide6.QtWidgets import (
 
 from planner.errors import PlannerError, brief
 from planner.gui.look.quantities import typed_number
+from planner.model.units import unbroken
 
 STRETCH = None
 
 
 class Label(QLabel):
-    """It never reads its text as HTML."""
+    """It never reads its text as HTML, and never parts a number from its unit."""
 
     def __init__(self, text: str = "", role: str = "", wrap: bool = False) -> None:
         super().__init__()
@@ -45,6 +47,13 @@ class Label(QLabel):
         self.setText(text)
         self.setWordWrap(wrap)
         self.setProperty("role", role)
+
+    def setText(self, text: str) -> None:
+        self._text = text
+        super().setText(unbroken(text))
+
+    def text(self) -> str:
+        return self._text
 
     def show_text(self, text: str) -> None:
         """It hides while it has none."""
@@ -65,6 +74,34 @@ class ElidedLabel(Label):
             painter.drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter, text)
 
 
+class Scroller(QScrollArea):
+    """It scrolls up and down where its content does not fit."""
+
+    def __init__(self, layout: QLayout, margins: tuple[int, int, int, int] = (0, 0, 0, 0)) -> None:
+        super().__init__()
+        layout.setContentsMargins(*margins)
+        self.content = QWidget()
+        self.content.setLayout(layout)
+        self.setWidget(self.content)
+        self.setWidgetResizable(True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
+        for part in (self.viewport(), self.content):
+            part.setAutoFillBackground(False)
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.LayoutRequest, QEvent.Type.Resize):
+            # A bar left from before would wrap the text further, and so go on being needed.
+            wanted = self.content.heightForWidth(self.width())
+            policy, fits = Qt.ScrollBarPolicy, 0 <= wanted <= self.height()
+            self.setVerticalScrollBarPolicy(
+                policy.ScrollBarAlwaysOff if fits else policy.ScrollBarAsNeeded
+            )
+        return super().event(event)
+
+
 def finish_typing() -> None:
     """Commit what is half typed in a number box or a cell, before a command acts without it."""
     focus = QApplication.focusWidget()
@@ -76,7 +113,7 @@ def finish_typing() -> None:
 
 def tooltip(text: str) -> str:
     """Tooltips have no plain-text mode."""
-    return f"<p>{html.escape(text)}</p>" if text else ""
+    return f"<p>{html.escape(unbroken(text))}</p>" if text else ""
 
 
 def button(text: str, action: Callable[[], object] | None = None, role: str = "") -> QPushButton:

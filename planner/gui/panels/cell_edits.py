@@ -32,7 +32,7 @@ def type_in(
     if field is Field.ROLE:
         editor.set_role(np.array([row]), _role(text, editor.scenario))
     elif isinstance(field, SiteFigure):
-        editor.set_figure(kind, np.array([row]), field, _figure(text, field))
+        editor.set_figures(kind, np.array([row]), {field: _figure(text, field)})
     else:
         editor.type_place(kind, row, _place(text, place, int(field is Field.Y), editor.scenario))
 

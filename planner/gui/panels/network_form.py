@@ -1,4 +1,4 @@
-"""The network rules: gateways and ends, a hop limit, and surviving a failure."""
+"""The network rules: gateways and clients, a hop limit, and surviving a failure."""
 
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QCheckBox, QWidget
@@ -14,11 +14,11 @@ from planner.model.sites import Role
 from planner.model.units import counted
 
 _USUAL_HOPS = 4
-_ROLE_TIPS = {
-    Role.REPEATS: "Passes other stations' traffic on",
-    Role.GATEWAY: "Gateways count as joined to each other, and hops are counted to one",
-    Role.END: "Passes nothing on",
-    Role.STANDING: "A repeater that stands already: it costs nothing, and need not be used",
+_ROLES = {
+    Role.REPEATS: ("Repeater", "Passes other stations' traffic on"),
+    Role.GATEWAY: ("Gateway", "Gateways count as joined to each other. Hops are counted to one."),
+    Role.END: ("Client", "Passes nothing on"),
+    Role.STANDING: ("Standing", "A repeater that stands already, and need not be used"),
 }
 
 
@@ -28,12 +28,12 @@ class NetworkForm(QWidget):
         self._workspace, self._editor, self._gestures = workspace, workspace.editor, 0
         self.apply = button("Apply these rules again", self._editor.change_network, "small")
         self.chosen = ElidedLabel("muted")
-        self.role = Switch({role.name: role.name.capitalize() for role in Role})
+        self.role = Switch({role.name: name for role, (name, _) in _ROLES.items()})
         self.role.setProperty("role", "tight")
-        for role, tip in _ROLE_TIPS.items():
+        for role, (_, tip) in _ROLES.items():
             self.role.buttons[role.name].setToolTip(tip)
-        self.relays_only = QCheckBox("All but gateways are ends")
-        self.relays_only.setToolTip("Only relays and gateways pass traffic on")
+        self.relays_only = QCheckBox("Only relays and gateways repeat")
+        self.relays_only.setToolTip("Every other station is a client, which passes nothing on")
         self.limited = QCheckBox("Hop limit")
         self.limited.setToolTip("Every station is within so many links of a gateway")
         self.hops = widgets.whole_number_box(1, MAX_HOPS, _USUAL_HOPS)

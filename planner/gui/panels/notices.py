@@ -1,29 +1,30 @@
-"""Messages that float over the view, so that they neither move it nor demand an answer."""
+"""Messages at the foot of the side panel, which neither cover the map nor demand an answer."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from PySide6.QtCore import QEvent, QObject, QTimer
-from PySide6.QtGui import QRegion
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QToolButton, QWidget
 
 from planner.gui.look.assets import icon
 from planner.gui.look.theme import colours
-from planner.gui.look.widgets import Label, button, frame, row
+from planner.gui.look.widgets import Label, button, column, frame, row
 
 _MOST, _GAP = 4, 6
 _LINGER = 7000  # ms
 
 
 class Notices(QWidget):
-    """A card keeps its place for as long as it shows. A new one takes the first gap."""
+    """Cards stack upwards. Each keeps its place while it shows, and a new one takes a gap."""
 
-    def __init__(self, over: QWidget) -> None:
-        super().__init__(over)
-        self._over, self._top = over, 0
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
         self._cards: dict[str, QFrame] = {}
-        over.installEventFilter(self)
-        self.hide()
+        self._rises: dict[QFrame, int] = {}  # from the foot to each card's lower edge
+        self.setFixedHeight(0)
 
     @property
     def texts(self) -> list[str]:
@@ -45,74 +46,61 @@ class Notices(QWidget):
             return
         if len(self._cards) >= _MOST:
             self.dismiss(self.texts[0])
-        layout = row(margin=7)
-        layout.addWidget(Label(text, wrap=True), 1)
-        for caption, remedy in (remedies or {}).items():
-            layout.addWidget(button(caption, partial(self._apply, text, remedy), "small"))
         close = QToolButton()
         close.setIcon(icon("close", colours().muted))
         close.setAccessibleName("Dismiss")
         close.clicked.connect(lambda: self.dismiss(text))
-        layout.addWidget(close)
-        card = self._cards[text] = frame("notice", layout)
+        words = row(Label(text, wrap=True), close, spacing=0)
+        words.setStretch(0, 1)
+        words.setAlignment(close, Qt.AlignmentFlag.AlignTop)
+        offers = [
+            button(caption, partial(self._apply, text, remedy), "small")
+            for caption, remedy in (remedies or {}).items()
+        ]
+        card = self._cards[text] = frame("notice", column(words, *offers, margin=7, spacing=4))
         card.setProperty("lasting", lasting)
         card.setParent(self)
         card.ensurePolished()
-        self._put(card, [other for other in self._cards.values() if other is not card])
+        self._find_room(card)
         card.show()
-        self._frame_cards()
+        self._place_cards()
 
     def dismiss(self, text: str) -> None:
         if card := self._cards.pop(text, None):
+            del self._rises[card]
             card.hide()
             card.deleteLater()
-            self._frame_cards()
+            self._place_cards()
 
     def clear(self) -> None:
         for text in self.texts:
             if not self._cards[text].property("lasting"):
                 self.dismiss(text)
 
-    def keep_below(self, top: int) -> None:
-        self._top = top
-        self._frame_cards()
-
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.Resize:
-            self._place()
-        return False
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """Only a new width wraps the words anew."""
+        if any(card.width() != self.width() for card in self._rises):
+            cards, self._rises = sorted(self._rises, key=self._rises.__getitem__), {}
+            for card in cards:
+                self._find_room(card)
+            self._place_cards()
 
     def _apply(self, text: str, remedy: Callable[[], object]) -> None:
         self.dismiss(text)
         remedy()
 
-    @property
-    def _width(self) -> int:
-        return min(self._over.width() - 24, 640)
-
-    def _place(self) -> None:
-        """Only a new width wraps the words anew."""
-        cards = sorted(self._cards.values(), key=QFrame.y)
-        if cards and cards[0].width() != self._width:
-            for index, card in enumerate(cards):
-                self._put(card, cards[:index])
-        self._frame_cards()
-
-    def _put(self, card: QFrame, others: list[QFrame]) -> None:
-        top, height = 0, card.heightForWidth(self._width)
-        for other in sorted(others, key=QFrame.y):
-            if top + height + _GAP <= other.y():
+    def _find_room(self, card: QFrame) -> None:
+        card.resize(self.width(), card.heightForWidth(self.width()))
+        rise = _GAP
+        for other in sorted(self._rises, key=self._rises.__getitem__):
+            if rise + card.height() + _GAP <= self._rises[other]:
                 break
-            top = other.y() + other.height() + _GAP
-        card.setGeometry(0, top, self._width, height)
+            rise = self._rises[other] + other.height() + _GAP
+        self._rises[card] = rise
 
-    def _frame_cards(self) -> None:
-        """The gaps between them belong to the view beneath."""
-        region = QRegion()
-        for card in self._cards.values():
-            region += card.geometry()
-        left = (self._over.width() - self._width) // 2
-        self.setGeometry(left, self._top, self._width, region.boundingRect().bottom() + 1)
-        self.setMask(region)
-        self.setVisible(bool(self._cards))
-        self.raise_()
+    def _place_cards(self) -> None:
+        height = max((rise + card.height() for card, rise in self._rises.items()), default=0)
+        for card, rise in self._rises.items():
+            card.move(0, height - rise - card.height())
+        self.setFixedHeight(height)
+        self.changed.emit()

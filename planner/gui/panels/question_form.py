@@ -33,16 +33,14 @@ from planner.solvers.registry import ALGORITHMS
 
 _MOST = 2**31 - 1  # what a spin box holds
 _USUAL_SHARE = 90.0  # percent
-_MODES = {  # by distance and on terrain: the second mode's name, and what each mode finds
+_MODE_TIPS = {  # by distance and on terrain
     False: (
-        "Range",
         "The shortest bottleneck for a number of relays",
-        "The fewest relays for the reach of your radios",
+        "The fewest relays for the range of your radios",
     ),
     True: (
-        "Make it work",
         "The least loss on the worst link, for a number of relays",
-        "The fewest relays with which every link works",
+        "The fewest relays with which every link is within the link budget",
     ),
 }
 
@@ -57,7 +55,8 @@ class QuestionForm(QWidget):
         self._showing = self._cramped = False
         self._gestures = 0
 
-        self.mode = Switch({"budget": "Budget", "range": "Range", "cover": "Cover"})
+        self.mode = Switch({"budget": "Budget", "range": "Fewest relays", "cover": "Cover"})
+        self.mode.setProperty("role", "tight")
         self.mode.buttons["cover"].setToolTip("Relays that cover the area, the route or the points")
         self.aim = Switch({"most": "The most", "enough": "A share"})
         self.aim.setProperty("role", "tight")
@@ -76,8 +75,10 @@ class QuestionForm(QWidget):
         self.max_loss = NumberBox(1, MAX_LOSS)
         self.max_loss.setSuffix(" dB")
         self.max_loss.setStepType(NumberBox.StepType.DefaultStepType)
-        self.max_loss.setToolTip("It follows the radio, unless you type another limit")
-        self.radio_limit = widgets.button("Use the radio's", self._use_radio_limit, "small")
+        self.max_loss.setToolTip(
+            "It follows the radio's link budget, unless you type another limit"
+        )
+        self.radio_limit = widgets.button("Use link budget", self._use_radio_limit, "small")
         self.metric_switch = Switch({metric: metric.capitalize() for metric in METRICS})
         self.metric_switch.setProperty("role", "tight")
         self.algorithm = widgets.list_box()
@@ -99,9 +100,7 @@ class QuestionForm(QWidget):
     def show_question(self, question: Question, scenario: Scenario) -> None:
         self.question, self._scenario, self._showing = question, scenario, True
         show, ranged = scenario.length_format, question.goal.minimises_relays
-        name, *tips = _MODES[question.on_terrain]
-        self.mode.buttons["range"].setText(name)
-        for mode, tip in zip(("budget", "range"), tips, strict=True):
+        for mode, tip in zip(("budget", "range"), _MODE_TIPS[question.on_terrain], strict=True):
             self.mode.buttons[mode].setToolTip(tip)
         self.mode.offer(["budget", "range", *["cover"] * bool(scenario.target)])
         self.mode.show_value("cover" if question.cover else "range" if ranged else "budget")
@@ -126,14 +125,14 @@ class QuestionForm(QWidget):
 
     def save_room(self, cramped: bool) -> None:
         self._cramped = cramped
-        self._form.show_row(self.promise, not (cramped or self.question.cover))
+        is_plain = not (self.question.cover or self.question.on_terrain)
+        self._form.show_row(self.promise, is_plain and not cramped)
 
     def _show_cover(self) -> None:
         question = self.question
         for part in (self.aim, self.unlinked):
             self._form.show_row(part, question.cover)
         self._form.show_row(self.share, question.cover and question.share is not None)
-        self._form.show_row(self.algorithm, not question.cover or question.algorithm != "best")
         self.save_room(self._cramped)
         self.aim.show_value("enough" if question.share else "most")
         self.unlinked.setChecked(question.unlinked)
@@ -162,10 +161,12 @@ class QuestionForm(QWidget):
             item.setEnabled(not refusal)
             item.setText(f"{algorithm.label} ({refusal.brief})" if refusal else algorithm.label)
             item.setToolTip(tooltip(refusal.reason if refusal else algorithm.summary))
+        usable = [name for at, name in enumerate(ALGORITHMS) if model.item(at).isEnabled()]
+        self._form.show_row(self.algorithm, usable != [question.algorithm])
         self.algorithm.setCurrentIndex(self.algorithm.findData(question.algorithm))
         chosen = ALGORITHMS.get(question.algorithm)
         self.promise.setText(
-            f"{chosen.summary} {promise(chosen, scenario, question)}" if chosen else ""
+            f"{chosen.summary} {promise(chosen, scenario, question)}".strip() if chosen else ""
         )
         self.algorithm.setToolTip(tooltip(self.promise.text()))
         options = chosen.options if chosen else ()

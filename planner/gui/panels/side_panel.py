@@ -1,17 +1,18 @@
-"""The side panel: the question above, the answer below."""
+"""The side panel: the answer on top, the question under it, and notices at its foot."""
 
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QCheckBox, QFrame, QLayout, QScrollArea, QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from planner.drawing.selection import Kind, Selection
-from planner.gui.look.widgets import STRETCH, button, column
+from planner.gui.look.widgets import STRETCH, Label, Scroller, button, column
 from planner.gui.panels.answer import AnswerPanel
 from planner.gui.panels.cover_form import CoverForm
 from planner.gui.panels.network_form import NetworkForm
+from planner.gui.panels.notices import Notices
 from planner.gui.panels.question_form import QuestionForm
 from planner.gui.panels.terrain_form import TerrainForm
 from planner.gui.state.workspace import Workspace
@@ -19,41 +20,12 @@ from planner.model.units import counted
 
 _ROOMY = 46  # lines of text; in fewer, a scenario with ground starts with its parts folded
 _TIGHT = 36  # lines; in fewer, any scenario does
-_LEAST_SHARE = 0.4  # of the height, that the question keeps however long the answer is
-
-
-class _Part(QScrollArea):
-    def __init__(self, parent: QWidget, layout: QLayout, top: int, bottom: int) -> None:
-        super().__init__(parent)
-        layout.setContentsMargins(12, top, 12, bottom)
-        self.content = QWidget()
-        self.content.setLayout(layout)
-        self.setWidget(self.content)
-        self.setWidgetResizable(True)
-        self.setFrameShape(QFrame.Shape.NoFrame)
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-
-    def wanted_height(self, width: int) -> int:
-        content = self.content
-        return (
-            content.heightForWidth(width)
-            if content.hasHeightForWidth()
-            else content.sizeHint().height()
-        )
-
-    def place(self, top: int, width: int, height: int) -> None:
-        # A bar left from before would wrap the text further, and so go on being needed.
-        policy, fits = Qt.ScrollBarPolicy, height >= self.wanted_height(width)
-        self.setVerticalScrollBarPolicy(
-            policy.ScrollBarAlwaysOff if fits else policy.ScrollBarAsNeeded
-        )
-        self.setGeometry(0, top, width, height)
+_DETAILS_SHARE = 0.5  # of the height under the answer's card
+_NOTICES_SHARE = 0.6  # at most, of what that leaves
+_MARGIN = 10
 
 
 class SidePanel(QWidget):
-    """Where there is no room for both, the question scrolls and the answer stays in view."""
-
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
@@ -65,15 +37,17 @@ class SidePanel(QWidget):
         self.unpin = button("", self._unpin_all, "small")
         self.unpin.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # it hides when pressed
         rules = self.cover, self.on_land, self.only_candidates, self.unpin, self.network
-        self._above = _Part(
-            self, column(self.form, self.terrain, *rules, STRETCH, spacing=7), 12, 4
-        )
-        self.answer = AnswerPanel(workspace)
-        self._below = _Part(self, column(self.answer), 4, 6)
-        for part in (self._above, self._below):
-            part.content.installEventFilter(self)
+        self.description = Label(role="muted", wrap=True)
+        self.answer, self.notices = AnswerPanel(workspace), Notices()
+        controls = column(self.form, self.terrain, *rules, STRETCH, self.description, spacing=7)
+        self.controls = Scroller(controls, (12, 10, 12, 8))
+        self._foot = Scroller(column(self.notices), (_MARGIN, 0, _MARGIN, 0))
+        for part in (self.answer, self.controls, self._foot):
+            part.setParent(self)
         self.setFixedWidth(max(322, 23 * self.fontMetrics().height() - 20))
 
+        self.answer.more.toggled.connect(self._share_height)
+        self.notices.changed.connect(self._share_height)
         self.form.asked.connect(workspace.editor.ask)
         self.form.report_to(workspace.editor.noticed)
         self.network.fold.title.toggled.connect(self._show_network)
@@ -87,17 +61,13 @@ class SidePanel(QWidget):
         self._fold_to_fit()
         self._share_height()
 
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.LayoutRequest:
-            self._share_height()
-        return False
-
     def _share_height(self) -> None:
-        width, height = self.width(), self.height()
-        room = max(height - self._below.wanted_height(width), round(_LEAST_SHARE * height))
-        split = min(self._above.wanted_height(width), room)
-        self._above.place(0, width, split)
-        self._below.place(split, width, height - split)
+        width, height, top = self.width(), self.height(), _MARGIN + self.answer.card_height
+        top += round(_DETAILS_SHARE * (height - top)) * self.answer.more.isChecked()
+        foot = min(self.notices.height(), round(_NOTICES_SHARE * (height - top)))
+        self.answer.setGeometry(_MARGIN, _MARGIN, width - 2 * _MARGIN, top - _MARGIN)
+        self.controls.setGeometry(0, top, width, height - top - foot)
+        self._foot.setGeometry(0, height - foot, width, foot)
 
     def _fold_to_fit(self) -> None:
         """Only when the need changes, so that what the user unfolds stays so."""
@@ -108,11 +78,11 @@ class SidePanel(QWidget):
             self._cramped = cramped
             self.form.save_room(cramped)
             self.terrain.fold.set_open(not cramped)
-            self.answer.details.set_foldable(cramped)
 
     def _refresh(self) -> None:
         scenario, rules = self._workspace.scenario, self._workspace.scenario.rules
         self.form.show_question(scenario.question, scenario)
+        self.description.show_text(scenario.description[:400])
         self.on_land.setVisible(scenario.geographic)
         self.on_land.setChecked(rules.on_land)
         self.only_candidates.setVisible(bool(len(rules.candidates)) or rules.only_candidates)
@@ -125,7 +95,7 @@ class SidePanel(QWidget):
         """It is last, and may unfold out of view."""
         if is_open:
             QTimer.singleShot(
-                30, self, partial(self._above.ensureWidgetVisible, self.network, 0, 0)
+                30, self, partial(self.controls.ensureWidgetVisible, self.network, 0, 0)
             )
 
     def _note_longest_link(self) -> None:

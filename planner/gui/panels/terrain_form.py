@@ -126,7 +126,7 @@ class TerrainForm(QWidget):
         self._heights.show_row(self.boxes["surroundings"], not is_named)
         self._show_correction()
         self.fold.note.setText(f"{radio.frequency:,.0f} MHz · {radio.max_loss:,.4g} dB")
-        self.figures.note.setText(f"A link bears {LossFormat()(radio.max_loss)} of loss")
+        self.figures.note.setText(f"Link budget {LossFormat()(radio.max_loss)}")
         for name, box in self.boxes.items():
             box.blockSignals(True)
             widgets.show_value(box, getattr(radio if name in FIGURES else scenario.path_loss, name))

@@ -155,22 +155,24 @@ class Editor(QObject):
             runner.solve_again()  # the same plan, with its broken rules told in the new names
 
     @_refusable
-    def set_figure(self, kind: Kind, indices: Ints, figure: SiteFigure, value: float) -> None:
-        """Give sites a figure of their own, or with NaN the usual one again.
+    def set_figures(self, kind: Kind, indices: Ints, values: dict[SiteFigure, float]) -> None:
+        """Give sites figures of their own, or with NaN the usual ones again.
 
         Relays are those of the plan on screen, and a figure of its own pins one.
         """
         sites, shown = self.sites(kind), self._shown
         if kind is Kind.RELAY:
             indices, free = indices[indices < len(sites)], indices[indices >= len(sites)]
-            if shown and not np.isnan(value) and len(free := free[free < len(shown.relays)]):
+            is_own = not np.isnan([*values.values()]).all()
+            if shown and is_own and len(free := free[free < len(shown.relays)]):
                 indices = np.append(indices, len(sites) + np.arange(len(free)))
                 sites = sites.extended(
                     new_pins(self.scenario.rules, shown, self._allowed(shown.relays[free]), free)
                 )
-        self.set_sites(
-            f"change a site's {figure.noun}", kind, sites.with_figure(figure, indices, value)
-        )
+        for figure, value in values.items():
+            sites = sites.with_figure(figure, indices, value)
+        what = next(iter(values)).noun if len(values) == 1 else "antenna and radio"
+        self.set_sites(f"change a site's {what}", kind, sites)
 
     @_refusable
     def pin(self, index: int, place: Floats, gesture: Hashable = None, relay: int = -1) -> None:
@@ -237,7 +239,12 @@ class Editor(QObject):
             Shapes((self._zone("", [[corners]]),)) if sketch.is_closed else Shapes(lines=(corners,))
         )
         with_drawn = with_drawn_target if sketch in (Drawn.AREA, Drawn.ROUTE) else with_within
+        before = self.scenario.target
         self.change(f"draw {sketch.value}", **with_drawn(self.scenario, drawn))
+        if before and (now := self.scenario.target) and now.noun != before.noun:
+            self.noticed.emit(
+                f"Relays now cover {now.noun}, and not {before.noun}. Undo goes back."
+            )
 
     @_refusable
     def reshape_zone(self, index: int, polygons: list[list[Floats]], gesture: Hashable) -> None:

@@ -43,7 +43,7 @@ def test_the_papers_algorithms_mark_the_relays_that_break_a_rule(user):
     plan = user.settle()
     assert plan.misplaced.tolist() == [0]
     assert plan.guarantee == ""
-    assert "ignores zones" in user.answer.warning.text()
+    assert "ignores zones" in user.answer.sentence.text()
     assert "optimum" not in user.form.promise.text()
 
 
@@ -94,8 +94,11 @@ def test_dragging_a_relay_pins_it_and_the_panel_shows_the_cost(user):
     plan = user.settle()
     assert plan.pinned == len(plan.relays) == 1
     assert plan.bottleneck == pytest.approx(750, abs=2)
-    wait_until(lambda: "free plan" in user.answer.pins.text())
-    assert user.answer.pins.text() == "Pinning costs 50%: the free plan reaches 500 m."
+    wait_until(lambda: "free plan" in user.answer.details.trade_offs.pins.text())
+    assert (
+        user.answer.details.trade_offs.pins.text()
+        == "Pinning costs 50%: the free plan reaches 500 m."
+    )
     user.context_menu(plan.relays[0], "Unpin")
     assert user.settle().bottleneck == 500
     user.context_menu((500, 0), "Pin where it is")
@@ -115,8 +118,8 @@ def test_a_range_that_cannot_be_met_names_the_stations_and_shows_the_gap(user):
         [(0, 0), (900, 0), (900, 90)], ["Keep", "A", "B"], link_range=100, algorithm="best"
     )
     assert user.load(replace(scenario, rules=Rules(zones=(Zone.of("Moat", [moat])[0],)))) is None
-    assert "cannot join Keep" in user.answer.warning.text()
-    assert "400 m wide" in user.answer.warning.text()
+    assert "cannot join Keep" in user.answer.sentence.text()
+    assert "400 m wide" in user.answer.sentence.text()
     shown = user.canvas.picture.out_of_reach
     assert shown.cut_off.tolist() == [0]
     assert np.hypot(*np.subtract(*shown.gap)) == pytest.approx(400, rel=1e-3)

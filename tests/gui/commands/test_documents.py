@@ -233,10 +233,11 @@ def test_a_picture_is_scaled_by_two_clicks_and_kept_with_the_scenario(user, tmp_
 
 
 def test_choices_are_remembered_by_the_next_window(user, storage):
-    user.keys("Ctrl+T")
     assert not user.window.tables.isVisible()
+    user.keys("Ctrl+T")
+    assert user.window.tables.isVisible()
     other = Driver(storage)
-    assert not other.window.tables.isVisible()
+    assert other.window.tables.isVisible()
     other.leave()
 
 
@@ -246,7 +247,7 @@ def test_saving_takes_what_is_still_being_typed(user, saved):
     user.keys("Ctrl+S")
     user.settle()
     assert read_file(saved).scenario.stations.name(5) == "Harbour"
-    press(user.form, "Range")
+    press(user.form, "Fewest relays")
     user.form.link_range.setFocus()
     user.form.link_range.selectAll()
     QTest.keyClicks(user.form.link_range, "1,500")

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from PySide6.QtCore import QRect, Qt
-from PySide6.QtWidgets import QScrollArea, QWidget
+from PySide6.QtWidgets import QWidget
 
 from planner.drawing.selection import Kind
 from planner.gui.canvas.surface import Surface
@@ -23,10 +23,16 @@ def on_sites(**question):
 
 def test_a_bound_on_these_sites_is_not_set_beside_a_plan_that_leaves_them(user):
     user.load(on_sites(k=1))
-    assert user.answer.proof.text() == "Optimal: no plan with 1 relay on these sites is shorter."
+    assert (
+        user.answer.details.proof.text()
+        == "Optimal: no plan with 1 relay on these sites is shorter."
+    )
     pick(user.form.algorithm, "Binary heap")
     assert user.settle().bottleneck == 500
-    assert user.answer.proof.text() == "Even ignoring the rules, no plan with 1 relay is shorter."
+    assert (
+        user.answer.details.proof.text()
+        == "Even ignoring the rules, no plan with 1 relay is shorter."
+    )
 
 
 def test_a_question_keeps_its_best_bound_across_runs_and_panes(user):
@@ -34,12 +40,12 @@ def test_a_question_keeps_its_best_bound_across_runs_and_panes(user):
     assert weak < 570
     view = user.open_view("compare")
     wait_until(lambda: all(pane.runner.plan and not pane.runner.busy for pane in view.panes))
-    assert user.answer.proof.text() == "No plan with 1 relay can beat 577.3 m."
+    assert user.answer.details.proof.text() == "No plan with 1 relay can beat 577.3 m."
     assert [plan.lower_bound for *_, plan in view.entries()] == pytest.approx([1000 / 3**0.5] * 4)
     user.open_view("plan")
     pick(user.form.algorithm, "Du and Wang")
     user.settle()
-    assert user.answer.proof.text() == "No plan with 1 relay can beat 577.3 m."
+    assert user.answer.details.proof.text() == "No plan with 1 relay can beat 577.3 m."
     user.workspace.editor.move(Kind.STATION, np.array([2]), np.array([[500.0, 800]]))
     plan = user.settle()
     assert user.document.bounds.sharpened(user.scenario, plan) is plan
@@ -50,14 +56,14 @@ def test_a_question_keeps_its_best_bound_across_runs_and_panes(user):
 )
 def test_it_says_when_fewer_relays_would_do(user, k, said):
     user.load(scenario_of([(600 * step, 0) for step in range(5)], k=k))
-    wait_until(lambda: not user.answer.trade_offs.busy)
-    text = user.answer.trade_offs.spare.text()
+    wait_until(lambda: not user.answer.details.trade_offs.busy)
+    text = user.answer.details.trade_offs.spare.text()
     assert text.startswith(said) and bool(text) == bool(said)
 
 
 def test_an_impossible_range_offers_the_one_that_works(user):
     assert user.load(on_sites(link_range=400)) is None
-    assert "A range of 583.1 m would join" in user.answer.warning.text()
+    assert "A range of 583.1 m would join" in user.answer.sentence.text()
     press(user.answer, "Use a range of 583.1 m")
     assert user.settle().relay_names.tolist() == ["Mast"]
 
@@ -79,12 +85,12 @@ def test_in_step_through_the_words_the_labels_and_the_panel_agree(user):
     assert plan.relay_names.tolist() == final.relay_names.tolist()
     assert np.array_equal(plan.relays, final.relays)
     user.open_view("plan")
-    assert user.answer.heading.text() == "Bottleneck" and user.answer.proof.isVisible()
+    assert user.answer.heading.text() == "Bottleneck" and "No plan" in user.answer.sentence.text()
 
 
 def test_a_scroll_bar_does_not_keep_itself_needed(user):
     user.load(scenario_of())
-    question = user.window.panel.findChild(QScrollArea)
+    question = user.window.panel.controls
     for words in range(1, 25):  # some of these just fit in their lines without the bar
         for text in ("word " * 300, "word " * words):
             user.form.promise.setText(text)
@@ -115,6 +121,7 @@ def test_every_control_shows_that_it_has_the_focus(user, scheme):
     )
     theme().choose(scheme)
     press(user.window.panel.network, "Network")
+    press(user.answer, "Details")
     table(user, Kind.STATION)
     seen = set()
     try:
@@ -149,6 +156,6 @@ def test_every_control_shows_that_it_has_the_focus(user, scheme):
 
 def test_a_case_too_large_for_exact_is_refused_with_a_way_out(user):
     assert user.load(scenario_of(k=500, algorithm="exact")) is None
-    assert "exact" in user.answer.warning.text().lower()
+    assert "exact" in user.answer.sentence.text().lower()
     press(user.answer, "Use Best")
     assert user.settle().algorithm == "best"

@@ -25,6 +25,7 @@ from tests.gui.driver import (
     choose_file,
     click_on,
     drop,
+    offered,
     pick,
     press,
     scenario_of,
@@ -67,7 +68,7 @@ def test_an_older_scenario_is_told_once_what_open_ground_leaves_out(user, tmp_pa
     drop(user, tmp_path / "old.json")
     bare = user.settle().losses
     outlook_of(user)
-    assert user.answer.odds.text().endswith("if the ground is open")
+    assert user.answer.details.odds.text().endswith("if the ground is open")
     press(user.window.notices, "Count them")
     assert (user.settle().losses > bare).all() and not user.window.notices.texts
 
@@ -105,8 +106,11 @@ def test_the_panel_gives_the_chance_and_offers_the_antenna_worth_raising(user):
     assert -14 < plan.margins(user.scenario.radio)[0] < 0
     chance = outlook_of(user).chance
     assert (
-        user.answer.odds.text() == f"Chance that all are joined: about {round(10 * chance)} in 10"
+        user.answer.details.odds.text()
+        == f"Chance that all are joined: about {round(10 * chance)} in 10"
     )
+    press(user.answer, "Details")
+    press(user.answer, "Show the weakest link")
     assert "10 m instead of 5 m at Birch gains 14 dB." in card_of(user).finding.text().replace(
         "\xa0", " "
     )
@@ -116,8 +120,8 @@ def test_the_panel_gives_the_chance_and_offers_the_antenna_worth_raising(user):
         10,
     ]
     assert (
-        user.answer.verdict.text().startswith("The link is")
-        and not user.answer.raise_antenna.isVisible()
+        user.answer.sentence.text().startswith("The link is")
+        and offered(user) == "Show the weakest link"
     )
 
 
@@ -222,9 +226,12 @@ def test_a_standing_repeater_is_not_joined_for_its_own_sake(user):
 def test_links_that_do_not_join_the_stations_give_no_hops_and_no_false_remedy(user):
     user.load(valleys(k=0))
     outlook_of(user)
-    assert user.answer.facts["Most hops"] == "not joined"
-    assert user.answer.basis.text() == "The links of up to 147.0 dB do not join Cedar to the rest."
+    assert user.answer.details.facts["Most hops"] == "not joined"
+    assert (
+        user.answer.details.basis.text()
+        == "The links of up to 147.0 dB do not join Cedar to the rest."
+    )
     scenario = valleys(metric="terrain", algorithm="best", max_loss=147.0)
     site = Sites.of(scenario.ground.points_of(np.array([[12.0, 8.0]])), prefix="C")
     assert user.load(replace(scenario, rules=Rules(candidates=site, only_candidates=True))) is None
-    assert user.answer.remedies[0].text().startswith("Show the best found, 1")
+    assert offered(user).startswith("Show the best found, 1")

@@ -34,13 +34,13 @@ def test_every_plan_tells_its_hops_and_its_worst_failure(user):
     assert not user.window.panel.network.isVisible()
     user.load(scenario_of(ROW, k=0))
     wait_until(lambda: user.workspace.resilience)
-    assert user.answer.facts["Most hops"] == "4 links, 3 repeats"
-    assert user.answer.facts["Worst failure"] == "cuts off 2 stations"
+    assert user.answer.details.facts["Most hops"] == "4 links, 3 repeats"
+    assert user.answer.details.facts["Worst failure"] == "cuts off 2 stations"
     user.workspace.editor.ask_for(link_range=650)
-    assert user.answer.facts["Most hops"] == "…"
+    assert user.answer.details.facts["Most hops"] == "…"
     wait_until(lambda: user.workspace.resilience)
-    assert user.answer.facts["Worst failure"] == "cuts off no station"
-    assert user.answer.basis.text() == "Counting every link of up to 650 m."
+    assert user.answer.details.facts["Worst failure"] == "cuts off no station"
+    assert user.answer.details.basis.text() == "Counting every link of up to 650 m."
 
 
 def test_selected_stations_get_a_role_and_the_table_a_column(user, network):
@@ -50,7 +50,7 @@ def test_selected_stations_get_a_role_and_the_table_a_column(user, network):
     press(network, "Gateway")
     assert user.scenario.question.algorithm == "binary-heap"  # one gateway asks for nothing
     user.click(ROW[2])
-    press(network, "End")
+    press(network, "Client")
     assert user.window.notices.texts == [
         "Switched to Best, since the others ignore the network rules."
     ]
@@ -69,17 +69,17 @@ def test_a_hop_limit_brings_a_gateway_and_says_what_it_costs(user, network):
     assert user.document.history.count() == 1
     type_into(network.hops, 1)
     assert user.settle().bottleneck == pytest.approx(600)
-    wait_until(lambda: not user.answer.trade_offs.busy)
+    wait_until(lambda: not user.answer.details.trade_offs.busy)
     cost = "The network rules cost 100%: the plan without them reaches 300 m."
-    assert user.answer.trade_offs.rules.text() == cost
-    assert "under these network rules" in user.answer.proof.text()
+    assert user.answer.details.trade_offs.rules.text() == cost
+    assert "under these network rules" in user.answer.details.proof.text()
     pick(user.form.algorithm, "Binary heap")
     user.settle()
-    assert "2 links from a gateway, past the hop limit of 1" in user.answer.warning.text()
-    assert user.answer.proof.text().startswith("Even ignoring the rules")
+    assert "2 links from a gateway, past the hop limit of 1" in user.answer.sentence.text()
+    assert user.answer.details.proof.text().startswith("Even ignoring the rules")
     press(user.answer, "Use Best")
     user.click(ROW[2])
-    press(network, "Repeats")
+    press(network, "Repeater")
     assert user.settle() is None
     press(user.answer, "Choose a gateway")
     assert user.settle().bottleneck == pytest.approx(600)
@@ -92,8 +92,8 @@ def test_survival_keeps_relays_a_typed_distance_apart(user, network):
     type_into(network.separation, "100 ft")
     assert user.scenario.network_rules.separation == 30.48
     assert user.settle().broken == ()
-    assert user.form.promise.text().endswith("No ratio is claimed under network rules.")
-    assert user.answer.gain.text() == ""
+    assert user.form.promise.text().endswith("it cannot promise how near the best it comes.")
+    assert user.answer.details.gain.text() == ""
 
 
 def test_too_small_a_budget_offers_one_that_works(user, network):

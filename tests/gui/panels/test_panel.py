@@ -10,7 +10,15 @@ from PySide6.QtWidgets import QScrollArea
 from planner.drawing.selection import Kind
 from planner.gui.dialogs.manual import Manual
 from planner.solvers.paper.steinerized import binary_heap
-from tests.gui.driver import click_on, pick, press, pump, scenario_of, type_into, wait_until
+from tests.gui.driver import (
+    offered,
+    pick,
+    press,
+    pump,
+    scenario_of,
+    type_into,
+    wait_until,
+)
 
 TRIANGLE = [(0, 0), (1000, 0), (500, 500 * 3**0.5)]
 
@@ -39,8 +47,8 @@ def test_every_change_of_the_question_solves(user):
     pick(user.form.algorithm, "Fibonacci")
     assert user.settle().algorithm == "fibonacci-heap"
     assert user.answer.figure.text() == "280 m"
-    assert user.answer.gain.text() == "80% shorter than with no relays (1,400 m)"
-    assert user.answer.proof.text().startswith("Optimal")
+    assert user.answer.details.gain.text() == "80% shorter than with no relays (1,400 m)"
+    assert user.answer.details.proof.text().startswith("Optimal")
 
 
 def test_only_the_chosen_algorithms_options_show(user):
@@ -49,7 +57,7 @@ def test_only_the_chosen_algorithms_options_show(user):
 
     assert shown() == set()
     pick(user.form.algorithm, "√3 scan")
-    assert (shown(), user.form.more.note.text()) == (set(), "ε = 0.01 · seed 0")
+    assert (shown(), user.form.more.note.text()) == (set(), "ε = 0.01")
     press(user.form, "Options")
     assert shown() == {"epsilon", "seed"}
     type_into(user.form.options["epsilon"], "0,05")
@@ -60,7 +68,7 @@ def test_a_choice_that_does_not_apply_is_disabled_and_says_why(user):
     user.load(scenario_of(algorithm="sqrt3"))
     press(user.form, "Rectilinear")
     assert user.settle() is None
-    assert "Euclidean metric only" in user.answer.warning.text()
+    assert "Euclidean metric only" in user.answer.sentence.text()
     model, combo = user.form.algorithm.model(), user.form.algorithm
     item = model.item(combo.findData("sqrt3"))
     assert not item.isEnabled() and "Euclidean only" in item.text()
@@ -74,16 +82,19 @@ def test_improve_switches_to_best_and_shows_the_gain(user):
     plan = user.settle()
     assert plan.bottleneck == pytest.approx(1000 / 3**0.5)
     assert plan.is_junction.all()
-    assert "42% below the ratio-2 plan" in user.answer.gain.text()
-    assert not user.answer.improve.isVisible()
+    assert "42% below the ratio-2 plan" in user.answer.details.gain.text()
+    assert offered(user) == ""
 
 
 def test_why_starts_with_this_plan_and_leads_to_the_bounds_argument(user):
     plan = user.load(scenario_of())
+    press(user.answer, "Details")
     press(user.answer, "Why?")
     ends = plan.links[plan.lengths.argmax()]
     link = " – ".join(plan.node_name(user.scenario.stations, end) for end in ends)
-    assert user.answer.because.text().startswith(f"This plan's longest link, {link}, is 300 m, and")
+    assert user.answer.details.because.text().startswith(
+        f"This plan's longest link, {link}, is 300 m, and"
+    )
     press(user.answer, "The argument in full")
     manual = user.window.findChild(Manual)
     assert manual.isVisible()
@@ -92,7 +103,7 @@ def test_why_starts_with_this_plan_and_leads_to_the_bounds_argument(user):
 
 def test_range_mode_counts_relays_and_refuses_an_absurd_range(user):
     user.load(scenario_of([(0, 0), (1000, 0)]))
-    press(user.form, "Range")
+    press(user.form, "Fewest relays")
     type_into(user.form.link_range, 300)
     assert len(user.settle().relays) == 3
     assert user.answer.figure.text() == "3 relays"
@@ -101,7 +112,7 @@ def test_range_mode_counts_relays_and_refuses_an_absurd_range(user):
     assert user.window.notices.texts == ["'-4' cannot be used: it must be above 0."]
     type_into(user.form.link_range, 1e-6)
     assert user.settle() is None
-    assert "past the limit" in user.answer.warning.text()
+    assert "past the limit" in user.answer.sentence.text()
 
 
 def test_range_circles_show_the_reach(user):
@@ -115,13 +126,14 @@ def test_stop_keeps_the_best_so_far_without_its_guarantee(user):
     points = np.random.default_rng(1).random((300, 2))
     user.load(scenario_of(points, k=150))
     user.workspace.editor.ask_for(algorithm="best", seconds=3600, iterations=None)
-    wait_until(lambda: user.answer.stop.isVisible() and user.runner.plan and user.runner.plan.hubs)
-    click_on(user.answer.stop)
+    wait_until(lambda: offered(user) == "Stop" and user.runner.plan and user.runner.plan.hubs)
+    press(user.answer, "Stop")
     plan = user.settle()
     assert plan.stopped
     assert plan.guarantee == ""
     assert plan.bottleneck <= plan.steinerized.bottleneck
-    assert "Stopped" in user.answer.warning.text()
+    assert user.answer.heading.text() == "Bottleneck, stopped early"
+    assert "Stopped" in user.answer.details.warning.text()
     press(user.answer, "Solve again")
     assert user.runner.busy
 
@@ -146,7 +158,7 @@ def test_an_error_in_a_solver_is_shown_and_the_window_lives_on(user, monkeypatch
         patch.setattr(binary_heap, "solve", lambda *_: 1 / 0)
         type_into(user.form.k, 9)
         assert user.settle() is None
-    assert "ZeroDivisionError" in user.answer.warning.text()
+    assert "ZeroDivisionError" in user.answer.sentence.text()
     type_into(user.form.k, 8)
     assert len(user.settle().relays) == 8
 

@@ -28,8 +28,9 @@ def test_cells_edit_the_scenario_and_refuse_what_is_no_coordinate(user):
 
 def test_selection_is_shared_with_the_canvas(user):
     plan = user.load(scenario_of())
+    stations = table(user, Kind.STATION)
     user.click(SQUARE[3])
-    rows = user.window.tables.views[Kind.STATION].selectionModel().selectedRows()
+    rows = stations.selectionModel().selectedRows()
     assert [index.row() for index in rows] == [3]
     links = table(user, Kind.LINK)
     lengths = [float(links.model().index(row, 2).data()) for row in range(len(plan.links))]

@@ -17,6 +17,7 @@ from planner.terrain.radio import PRESETS
 from tests.gui.driver import (
     click_cell,
     click_on,
+    offered,
     pick,
     press,
     pump,
@@ -44,13 +45,14 @@ def terrain(user):
 
 def test_controls_appear_only_once_they_can_matter(user):
     panel, metric = user.window.panel, user.form.metric_switch.buttons["terrain"]
-    parts = panel.terrain.open, panel.on_land, panel.terrain.fold, metric, user.answer.verdict
+    parts = (panel.terrain.open, panel.on_land, panel.terrain.fold, metric)
     for scenario, expected in (
-        (scenario_of(), [False] * 5),
-        (replace(valleys(), ground=None), [True, True, False, False, False]),
-        (valleys(), [False, True, True, True, True]),
+        (scenario_of(), [False] * 4),
+        (replace(valleys(), ground=None), [True, True, False, False]),
+        (valleys(), [False, True, True, True]),
     ):
         user.load(scenario)
+        assert ("links" in user.answer.sentence.text()) == bool(scenario.ground)
         assert [part.isVisible() for part in parts] == expected
     buttons = panel.terrain.get, panel.terrain.open, panel.terrain.correct, panel.terrain.remove
     assert {button.accessibleName() for button in buttons} <= set(user.window.menus.actions)
@@ -60,12 +62,14 @@ def test_a_radio_or_a_height_only_judges_the_plan_again(user, terrain, monkeypat
     before = user.runner.plan
     monkeypatch.setattr(runner, "_solve", Mock(side_effect=AssertionError("It searched.")))
     click_on(terrain.figures.title)
-    assert user.answer.verdict.text().startswith("1 of 3 links fails")
+    assert user.answer.sentence.text().startswith("1 of 3 links fails")
     type_into(terrain.boxes["power"], 100)
     assert not user.runner.busy and user.runner.plan is before
-    assert user.answer.verdict.text() == "All 3 links are good."
+    assert user.answer.sentence.text() == (
+        f"All 3 links are good, with {225 - before.losses.max():.1f} dB to spare."
+    )
     assert terrain.radio.currentText() == "Your own figures"
-    assert terrain.figures.note.text() == "A link bears 225.0 dB of loss"
+    assert terrain.figures.note.text() == "Link budget 225.0 dB"
 
     pick(terrain.radio, "Wi-Fi")
     type_into(terrain.boxes["station_height"], "12,5")
@@ -95,13 +99,13 @@ def test_one_button_plans_on_the_terrain_and_removing_the_ground_comes_back(user
     plan = user.settle()
     assert plan.metric == "terrain" and plan.bottleneck < worst - 10
     assert user.answer.figure.text() == f"{plan.losses.max():.1f} dB"
-    assert user.answer.gain.text().startswith(f"{147 - plan.losses.max():.1f} dB to spare")
-    assert not user.answer.use_terrain.isVisible()
+    assert user.answer.details.gain.text().startswith(f"{147 - plan.losses.max():.1f} dB to spare")
+    assert offered(user) == "Show the weakest link" and not user.form.algorithm.isVisible()
     model = user.form.algorithm.model()
-    offered = [model.item(i).text() for i in range(model.rowCount()) if model.item(i).isEnabled()]
-    assert offered == ["Best"]
+    usable = [model.item(i).text() for i in range(model.rowCount()) if model.item(i).isEnabled()]
+    assert usable == ["Best"]
 
-    press(user.form, "Make it work")
+    press(user.form, "Fewest relays")
     user.workspace.editor.change("lose the ground", ground=None)
     assert user.settle().metric == "euclidean" and user.scenario.question.max_loss is None
     user.keys("Ctrl+Z")
@@ -110,14 +114,14 @@ def test_one_button_plans_on_the_terrain_and_removing_the_ground_comes_back(user
 
 def test_the_limit_follows_the_radio_until_another_is_typed(user, terrain):
     press(user.form, "Terrain")
-    press(user.form, "Make it work")
+    press(user.form, "Fewest relays")
     assert user.settle().losses.max() <= user.form.max_loss.value() == 147
     pick(terrain.radio, "Meshtastic ShortFast, Europe")
     assert user.scenario.question.max_loss == 137
     type_into(user.form.max_loss, 130)
     pick(terrain.radio, "Meshtastic MediumFast, Europe")
     assert user.scenario.question.max_loss == 130
-    press(user.form, "Use the radio's")
+    press(user.form, "Use link budget")
     assert user.scenario.question.max_loss == 142
     press(user.form, "Budget")
     assert user.scenario.question.goal.relays == 1
@@ -156,7 +160,7 @@ def test_the_answer_stays_in_view_in_a_small_window(user):
         for _ in range(5):
             pump()
         assert user.window.height() == 600
-        for part in (answer.figure, answer.verdict, answer.proof, answer.use_terrain):
+        for part in (answer.figure, answer.sentence, answer.next_step):
             assert part.visibleRegion().boundingRect() == part.rect()
 
 

@@ -63,7 +63,7 @@ def test_a_search_that_an_edit_stopped_comes_back_as_it_was_on_screen(user):
     user.workspace.editor.ask_for(k=20)
     user.keys("Ctrl+Z")
     assert not user.runner.busy and user.runner.plan.relays is shown.relays
-    assert user.runner.plan.stopped and user.answer.resume.isVisible()
+    assert user.runner.plan.stopped and user.answer.next_step.text() == "Solve again"
 
 
 def test_undoing_a_stations_name_lets_the_search_go_on(user):

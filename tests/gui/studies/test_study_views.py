@@ -116,7 +116,7 @@ def test_presets_and_variants_of_ones_own(user, compare):
 
     def fill(dialog):
         form = dialog.findChild(QuestionForm)
-        press(form, "Range")
+        press(form, "Fewest relays")
         type_into(form.link_range, 250)
         press(dialog, "OK")
 
@@ -246,7 +246,7 @@ def test_looking_at_the_other_views_changes_neither_the_scenario_nor_the_window(
 
 def test_a_range_does_not_flatten_variants_that_compare_budgets(user, compare):
     press(compare, "Budgets")
-    press(user.form, "Range")
+    press(user.form, "Fewest relays")
     assert [pane.question.k for pane in compare.panes if not pane.question.link_range] == [
         1,
         2,

@@ -59,7 +59,7 @@ def test_variants_follow_the_limit_that_is_in_their_unit(user):
     def limits():
         return [variant.max_loss for variant in user.scenario.variants]
 
-    press(user.form, "Make it work")
+    press(user.form, "Fewest relays")
     assert limits() == [147, 147, None]
     user.workspace.editor.change_radio(power=20)
     assert limits() == [145, 145, None]

@@ -150,7 +150,7 @@ def test_without_time_or_room_the_quick_bound_remains(k, patience):
 
 
 def test_each_reason_is_a_heading_of_the_manual():
-    pages = (Path(__file__).parents[3] / "resources" / "manual").iterdir()
+    pages = (Path(__file__).parents[3] / "resources" / "manual").glob("*.md")
     text = "".join(page.read_text(encoding="utf-8") for page in pages)
     assert [reason for reason in Reason if f"## {reason}\n" not in text] == []
 

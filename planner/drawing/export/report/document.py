@@ -90,7 +90,7 @@ def _write_summary(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
     pages.text(breach_of(plan), ALARM)
     said = f"{stations} and {counted(len(plan.relays), 'relay')}, "
     links = f"joined by {counted(len(plan.links), 'link')}."
-    said += links if scenario.question.needs_links else "each with its own way out."
+    said += links if scenario.question.needs_links else "which need no links."
     if len(plan.links):
         said += f" The longest is {scenario.length_format(plan.lengths.max())}."
     pages.text(f"{said} {limit_statement(scenario)}")
@@ -105,7 +105,7 @@ def _write_summary(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
         verdict = link_verdict(scenario, plan) + (weakest and f" The weakest loses {weakest}.")
         pages.text(verdict, STRONG if all_good else ALARM)
         pages.text(" ".join(outlook_sentences(scenario, plan)))
-    else:
+    elif len(plan.links):
         pages.text("Links are judged by distance alone. Check each for hills, trees and buildings.")
     # Which algorithm ignored a rule is nothing to an installer.
     for note in warnings_of(plan)[bool(breach_of(plan)) :]:

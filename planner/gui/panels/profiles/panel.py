@@ -127,7 +127,7 @@ class ProfilePanel(QFrame):
         if profiles and profiles.of and not links:
             self.title.setText(f"{site} has no link in this plan")
         elif not (profiles and links):
-            self.title.setText("A link's profile shows here, once there is a plan")
+            self.title.setText("There is no link to show")
         elif profiles.of is None:
             ends = " – ".join(links[0].names)
             self.title.setText(f"Weakest link: {ends} · click any other, a site, or two with Shift")

@@ -53,16 +53,17 @@ class Inspection(QObject):
         super().__init__(document)
         self._document, self._runner = document, runner
         self.subject = Subject(document, runner)
-        self.profiles: Profiles | None = None  # None without ground, or once they are closed
+        self.profiles: Profiles | None = None  # None without ground, or while they are closed
         self.shading: Shading | None = None
         self.spot: Floats | None = None  # the place that is pointed at on a profile
-        self._covering = self._closed = False
+        self._covering, self._closed = False, True
         self._profiler = Latest(self, self.failed.emit)
         self._shader = Latest(self, self.failed.emit)
         self._shaded: object = None  # what the last shading that was asked for depends on
         self._chosen_view: CoverageView | None = None
         self._shaded_at = 0.0
         document.replaced.connect(lambda: self.choose_coverage(None))
+        document.replaced.connect(lambda: self.show_profiles(False))
         self.subject.chosen.connect(self._start_afresh)
         self.subject.changed.connect(self._refresh)
 
@@ -103,7 +104,7 @@ class Inspection(QObject):
         self._shade()
 
     def show_profiles(self, shown: bool) -> None:
-        """Once closed, they stay so until a link is selected."""
+        """They are closed at first, and stay so until a link is selected."""
         self._closed = not shown
         self._profile()
 

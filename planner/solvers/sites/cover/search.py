@@ -22,7 +22,7 @@ from planner.model.rules import Rules
 from planner.model.scenario import Scenario
 from planner.model.sites import Role, Sites
 from planner.model.target import Target
-from planner.model.units import counted, share_text
+from planner.model.units import counted, percent_up, share_text
 from planner.solvers.control import Control
 from planner.solvers.problem import Answer, Bound, Problem
 from planner.solvers.sites.cover import proofs
@@ -138,10 +138,8 @@ class CoverRounds(Rounds):
             found = 1 - self._missed(self._widest)
             assert self._scenario.target
             most = f"{share_text(found)} of {self._scenario.target.noun}"
-            message = (
-                f"No way was found to cover {100 * self._share:g}%. The most that was found is "
-                f"{most}: ask for less, or allow more sites, higher antennas or a wider limit."
-            )
+            message = f"No way was found to cover {100 * self._share:g}%. The most that was found "
+            message += f"is {most}: {self._advice()}."
             # Unless nothing better exists, a little less, which a new search is sure to find too.
             tenths = math.floor(1000 * found + 1e-6)
             needs = Needs(share=tenths / 10 if self._pool.is_complete else max(tenths - 3, 0) // 10)
@@ -158,6 +156,15 @@ class CoverRounds(Rounds):
                 "Allow more relays or more sites."
             )
         return OutOfReachError(message, NO_INDICES, NO_POINTS, needs)
+
+    def _advice(self) -> str:
+        if not self._scenario.question.on_terrain:
+            return "ask for less, or allow more sites or a longer range"
+        sample = Audience(self._scenario).sample
+        unknown = sample.shares[np.isnan(self._scenario.path_loss.ground.at(sample.points))].sum()
+        if self._share and unknown > 1 - self._share:
+            return f"{percent_up(unknown)} of it has no elevation. Open more, or ask for less"
+        return "ask for less, or allow more sites, higher antennas or a wider limit"
 
     def finish(self) -> None:
         """Nothing is left to do, since each attempt has shed the relays that add nothing."""

@@ -1,0 +1,76 @@
+"""Asks for the antenna and the radio of the selected sites."""
+
+import math
+
+import numpy as np
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from planner.drawing.selection import Kind
+from planner.errors import PlannerError
+from planner.geometry.arrays import Floats
+from planner.gui.dialogs import prompts
+from planner.gui.look.quantities import typed_number
+from planner.gui.state.workspace import Workspace
+from planner.model.site_figures import GAIN, HEIGHT, POWER, SENSITIVITY, SiteFigure
+from planner.model.units import counted
+
+_TITLES = {
+    HEIGHT: "Antenna &height",
+    GAIN: "Antenna &gain",
+    POWER: "&Power",
+    SENSITIVITY: "&Sensitivity",
+}
+_HOW = "The height is above the ground. Leave a figure empty for the usual one."
+_MIXED = "Several"
+
+
+def ask_equipment(parent: QWidget, workspace: Workspace) -> None:
+    scenario, plan = workspace.scenario, workspace.runner.plan
+    selection = workspace.document.selection
+    kind, chosen, radio = selection.kind, selection.indices, scenario.radio
+    is_relay = kind is Kind.RELAY
+    sites = plan.relay_sites if is_relay and plan else workspace.editor.sites(kind)
+    sites = scenario.rules.equipped(sites) if is_relay else sites
+    if not len(chosen := chosen[chosen < len(sites)]):
+        return
+    model = scenario.path_loss
+    usual = {
+        HEIGHT: model.station_height if kind is Kind.STATION else model.relay_height,
+        GAIN: radio.transmit_gain,
+        POWER: radio.power,
+        SENSITIVITY: radio.sensitivity,
+    }
+    before = {each: _shared(np.unique(sites.figure(each)[chosen]), each) for each in _TITLES}
+    title = sites.name(chosen[0])[:40] if len(chosen) == 1 else counted(len(chosen), kind.value)
+    typed, note = before, _HOW + " A relay is pinned by a figure of its own." * is_relay
+    while True:
+        boxes = {figure: QLineEdit(text) for figure, text in typed.items()}
+        for figure, box in boxes.items():
+            box.setPlaceholderText(f"{usual[figure]:g} {figure.unit}, as usual")
+        fields = {_TITLES[figure]: box for figure, box in boxes.items()}
+        if not prompts.ask_fields(parent, f"Antenna and radio of {title}", fields, note):
+            return
+        typed = {figure: box.text().strip() for figure, box in boxes.items()}
+        try:
+            values = {
+                each: _read(text, each) for each, text in typed.items() if text != before[each]
+            }
+        except PlannerError as error:
+            note = str(error)
+            continue
+        # A better plan may have come meanwhile, in which the relays have other numbers.
+        if not len(chosen := workspace.document.selection.of(kind)):
+            workspace.editor.noticed.emit(f"The plan has changed, and no longer has {title}.")
+        elif values:
+            workspace.editor.set_figures(kind, chosen, values)
+        return
+
+
+def _shared(values: Floats, figure: SiteFigure) -> str:
+    if len(values) > 1:
+        return _MIXED
+    return "" if np.isnan(values[0]) else f"{values[0]:g} {figure.unit}"
+
+
+def _read(text: str, figure: SiteFigure) -> float:
+    return float(figure.checked([typed_number(text, figure.unit)], 1)[0]) if text else math.nan

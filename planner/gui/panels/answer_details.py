@@ -1,0 +1,125 @@
+"""All that is known about a plan beyond its headline."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QGridLayout, QWidget
+
+from planner.drawing.wording import network
+from planner.drawing.wording.claims import explanation
+from planner.drawing.wording.field import joined_odds
+from planner.drawing.wording.summary import Summary, link_verdict, what_relays_add
+from planner.gui.look.widgets import Label, button, column, row, tooltip
+from planner.gui.panels.trade_offs import TradeOffs
+from planner.gui.state.workspace import Workspace
+from planner.model.plan import Plan
+from planner.model.scenario import Scenario
+from planner.terrain.forecast import SPREAD
+
+_FACTS = 6
+_ODDS_TIP = (
+    f"Predictions are typically off by {SPREAD:g} dB. This is the chance that signals above the "
+    "sensitivity join every station, over any links, under the network rules."
+)
+
+
+class AnswerDetails(QWidget):
+    explanation_wanted = Signal(str)  # of the bound with this heading
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace, self._reason = workspace, ""
+        self.warning, self.gain = Label(role="warning", wrap=True), Label(wrap=True)
+        self.adds, self.verdict, self.odds = (Label(wrap=True) for _ in range(3))
+        self.adds.setToolTip("What it covers that no other site does")
+        self.odds.setToolTip(tooltip(_ODDS_TIP))
+        self.proof, self.because = Label(wrap=True), Label(role="muted", wrap=True)
+        self.why = button("Why?", self._show_argument, "small")
+        self.why.setCheckable(True)
+        self.why.setToolTip("The argument behind this bound")
+        self.argument = button(
+            "The argument in full", lambda: self.explanation_wanted.emit(self._reason), "small"
+        )
+        self.trade_offs, self.basis = TradeOffs(workspace), Label(role="muted", wrap=True)
+        self._facts = [(Label(role="muted"), Label()) for _ in range(_FACTS)]
+        facts = QGridLayout()
+        facts.setVerticalSpacing(3)
+        for index, (name, value) in enumerate(self._facts):
+            facts.addWidget(name, index, 0)
+            facts.addWidget(value, index, 1, Qt.AlignmentFlag.AlignRight)
+        proof = row(self.proof, self.why)
+        proof.setAlignment(self.why, Qt.AlignmentFlag.AlignTop)
+        proof.setStretch(0, 1)
+        words = self.warning, self.adds, self.verdict, self.odds, self.gain, self.trade_offs
+        bound = proof, self.because, self.argument
+        self.setLayout(column(*words, *bound, facts, self.basis, spacing=6))
+
+    @property
+    def facts(self) -> dict[str, str]:
+        return {name.text(): value.text() for name, value in self._facts if name.text()}
+
+    def show_plan(
+        self, scenario: Scenario, found: Plan, plan: Plan, told: Summary, headline: str
+    ) -> None:
+        """Show `plan`, which is `found` with the best bound known, but for its `headline`."""
+        stopped = ["Stopped: the best plan so far, without the guarantee."] * plan.stopped
+        for label, lines in (
+            (self.warning, [*stopped, *plan.notes]),
+            (self.gain, [] if plan.cover else told.gains),
+            (self.adds, [what_relays_add(scenario, plan)]),
+            (self.verdict, [link_verdict(scenario, plan)]),
+        ):
+            label.show_text("\n".join(line for line in lines if line not in headline))
+        self.trade_offs.show_plan((scenario, found))
+        self.proof.show_text(told.proof)
+        self._reason = plan.bound_reason
+        self.because.setText(explanation(scenario, plan) if self._reason else "")
+        self._show_argument()
+        self._show_resilience(scenario, plan, told.facts)
+        outlook, chance = self._workspace.weak_points.outlook, "…"
+        is_judged = plan.forecast and len(plan.links)
+        if outlook:
+            chance = "unknown" if outlook.chance is None else joined_odds(scenario, outlook.chance)
+        self.odds.show_text(f"Chance that all are joined: {chance}" if is_judged else "")
+
+    def show_step(self, plan: Plan) -> None:
+        show = self._workspace.scenario.length_format
+        self.show_nothing()
+        self._show_facts(
+            {"Relays": f"{len(plan.relays):,}", "Total length": show(plan.total_length)}
+        )
+
+    def show_nothing(self) -> None:
+        self._reason = ""
+        for part in (self.warning, self.gain, self.adds, self.verdict, self.odds, self.proof):
+            part.show_text("")
+        self.basis.hide()
+        self._show_argument()
+        self.trade_offs.show_plan(None)
+        self._show_facts({})
+
+    def _show_argument(self) -> None:
+        self.why.setVisible(bool(self._reason))
+        for part in (self.because, self.argument):
+            part.setVisible(bool(self._reason) and self.why.isChecked())
+
+    def _show_resilience(self, scenario: Scenario, plan: Plan, facts: dict[str, str]) -> None:
+        """Its lines are there from the start, so that nothing moves when its figures come."""
+        found = self._workspace.resilience if self._workspace.runner.plan else None
+        if not scenario.has_network:
+            self._show_facts(facts)
+            self.basis.hide()
+        elif found and len(found.lost) == len(scenario.stations) + len(plan.relays):
+            tips = network.resilience_in_full(scenario, plan, found)
+            self._show_facts(facts | network.resilience_facts(found), tips)
+            self.basis.show_text(network.resilience_basis(scenario, found))
+        else:
+            large = self._workspace.weak_points.too_large
+            names = network.MOST_HOPS, network.WORST_FAILURE
+            self._show_facts(facts | dict.fromkeys(names, "unknown" if large else "…"))
+            self.basis.show_text("The network is too large to count these." if large else " ")
+
+    def _show_facts(self, facts: dict[str, str], tips: dict[str, str] | None = None) -> None:
+        texts = [*facts.items(), *[("", "")] * _FACTS]
+        for labels, pair in zip(self._facts, texts, strict=False):
+            for target, text in zip(labels, pair, strict=True):
+                target.show_text(text)
+                target.setToolTip(tooltip((tips or {}).get(pair[0], "")))

@@ -1,0 +1,114 @@
+"""What the user could do next about an answer."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.drawing.lettering import fitted
+from planner.drawing.selection import Kind, Selection
+from planner.drawing.wording.field import higher_antenna_text
+from planner.drawing.wording.summary import grade_counts
+from planner.gui.panels.question_form import terrain_refusal
+from planner.gui.state.editor import Editor
+from planner.gui.state.following import in_metric
+from planner.gui.state.runner import Outcome
+from planner.gui.state.workspace import Workspace
+from planner.model.plan import Plan
+from planner.model.question import TERRAIN
+from planner.model.site_figures import HEIGHT
+from planner.model.sites import Role
+from planner.model.units import counted
+from planner.solvers.registry import ALGORITHMS
+from planner.terrain.radio import Grade
+
+
+class NextStep(NamedTuple):
+    caption: str
+    take: Callable[[], None]
+    tip: str = ""
+    urged: bool = True
+
+
+def next_steps(workspace: Workspace, plan: Plan | None) -> list[NextStep]:
+    """Return the steps that apply, the most useful first."""
+    runner, steps = workspace.runner, []
+    if runner.slow and workspace.scenario.wants_plan:
+        steps.append(NextStep("Stop", runner.stop, "Keep the best plan so far", urged=False))
+    if (current := runner.current) and current.error:
+        steps += [NextStep(*remedy) for remedy in _remedies(workspace.editor, current).items()]
+    if current and current.stopped and not runner.busy:
+        steps.append(NextStep("Solve again", runner.solve_again, urged=False))
+    return steps + _better_plan(workspace, plan) + _on_the_ground(workspace)
+
+
+def _better_plan(workspace: Workspace, plan: Plan | None) -> list[NextStep]:
+    scenario, editor, current = workspace.scenario, workspace.editor, workspace.runner.current
+    question, algorithm = scenario.question, ALGORITHMS.get(scenario.question.algorithm)
+    failing = plan and grade_counts(plan, scenario.radio)[Grade.FAILING]
+    if failing and not (question.on_terrain or terrain_refusal(scenario)):
+        # Shorter links would not get past the hills, so this takes the place of Improve.
+        take = partial(editor.ask, in_metric(question, TERRAIN, scenario))
+        return [NextStep("Plan on the terrain", take, "Place the relays by path loss")]
+    refused = algorithm is None or algorithm.refusal(question, 0, len(scenario.rules.pins))
+    # Exact may find only once it has started that a case is too large.
+    failed = current and current.error and not (current.stopped or current.out_of_reach)
+    take, tip = partial(editor.ask_for, algorithm="best"), "Best searches for a better plan"
+    if refused or (failed and question.algorithm == "exact") or (plan and plan.breaks_a_rule):
+        return [NextStep("Use Best", take, tip)]
+    improvable = plan and algorithm and algorithm.steinerized and not plan.optimal
+    return [NextStep("Improve", take, tip)] if improvable else []
+
+
+def _on_the_ground(workspace: Workspace) -> list[NextStep]:
+    plan, outlook, steps = workspace.runner.plan, workspace.weak_points.outlook, []
+    if not (plan and plan.forecast and len(plan.links)):
+        return []
+    if outlook and (change := outlook.higher_antenna):
+        stations = workspace.scenario.stations
+        name, is_relay = plan.node_name(stations, change.node)[:100], change.node >= len(stations)
+        site = np.array([change.node - len(stations) * is_relay])
+        kind = Kind.RELAY if is_relay else Kind.STATION
+        steps.append(
+            NextStep(
+                f"Raise {fitted(name, 100, 13)[0]} to {change.after:.3g} m: +{change.gain:.0f} dB",
+                partial(workspace.editor.set_figures, kind, site, {HEIGHT: change.after}),
+                higher_antenna_text(change, name),
+                urged=False,
+            )
+        )
+    weakest = Selection(Kind.LINK, np.array([plan.forecast.net_losses.argmax()]))
+
+    def show_weakest() -> None:
+        workspace.document.select(weakest)
+        workspace.inspection.show_profiles(True)
+
+    tip = "Its line of sight over the ground. A click on any link shows the same."
+    return [*steps, NextStep("Show the weakest link", show_weakest, tip, urged=False)]
+
+
+def _remedies(editor: Editor, outcome: Outcome) -> dict[str, Callable[[], None]]:
+    """Return the edits that would give a plan where there is none, by their captions."""
+    scenario = editor.scenario
+    if scenario.rules.max_hops and Role.GATEWAY not in scenario.stations.roles:
+        return {"Choose a gateway": editor.change_network} if len(scenario.stations) else {}
+    if outcome.out_of_reach is None:
+        return {}
+    needs = outcome.out_of_reach.needs
+    found: dict[str, Callable[[], None]] = {}
+    show = scenario.cost_format
+    if needs.limit < scenario.link_model.most_cost:
+        asked = {scenario.question.limit_field: needs.limit}
+        caption = f"Use a {show.limit_name} of {show(needs.limit)}"
+        if beyond := scenario.link_model.beyond_budget(needs.limit):
+            caption = f"Show the best found, {show(beyond)} short"
+        found[caption] = partial(editor.ask_for, **asked)
+    if needs.hops:
+        caption = f"Use a hop limit of {needs.hops:,}"
+        found[caption] = partial(editor.change_network, max_hops=needs.hops)
+    if needs.relays:
+        found[f"Use {counted(needs.relays, 'relay')}"] = partial(editor.ask_for, k=needs.relays)
+    if needs.share:
+        found[f"Cover {needs.share:g}%"] = partial(editor.ask_for, share=needs.share)
+    return found
