@@ -50,7 +50,8 @@ def _every_algorithm(scenario: Scenario) -> list[Entry]:
     for name, algorithm in ALGORITHMS.items():
         question = replace(scenario.question, algorithm=name)
         if refusal := algorithm.refusal(question, len(scenario.stations), len(scenario.rules.pins)):
-            warn(f"Left out: {refusal.reason}")
+            if not question.cover:  # only one algorithm covers
+                warn(f"Left out: {refusal.reason}")
             continue
         used = [len(plan.relays) for *_, plan in entries if isinstance(plan, Plan)]
         relays = question.goal.count(min(used, default=MAX_RELAYS))

@@ -164,3 +164,36 @@ def test_the_library_takes_geometries_arrays_and_weights():
         planner.solve([(0, 0), (5, 5)], 1, within=line)
     with pytest.raises(TypeError, match="relays"):
         planner.cover(square, k=1, relays=3)
+
+
+def test_the_decimal_mark_settles_a_weight(run, tmp_path):
+    (tmp_path / "towns.csv").write_text('x,y,People\n0,0,"1,200"\n9,9,3\n')
+    line = "cover towns.csv --weight-column People --range 1 -k 1 --iterations 2"
+    assert run(line, 2).startswith("planner: error: In 1,200, the mark may be")
+    assert run(f"{line} --decimal . --json")["covered"] == pytest.approx(1200 / 1203)
+    assert run(f"{line} --decimal , --json")["covered"] == pytest.approx(3 / 4.2)
+
+
+def test_a_share_past_the_elevation_names_that_cause(run, tmp_path):
+    wide = shapely.box(7.01, 45.94, 7.3, 45.99)
+    (tmp_path / "wide.geojson").write_text(shapely.to_geojson(wide))
+    assert "of it has no elevation" in run(f"cover wide.geojson {ON_HILLS} --share 90", 2)
+
+
+def test_it_says_why_no_relay_was_placed(tmp_path, run):
+    with pytest.warns(UserWarning, match="No relay was placed"):
+        plan = planner.cover(
+            "area.geojson", k=2, link_range=500, within="far.geojson", iterations=2
+        )
+    assert not len(plan.relays)
+
+
+def test_a_comparison_leads_with_the_share(run, tmp_path):
+    line = "people.csv --weight-column people --candidates people.csv --unlinked --range 1"
+    run(f"cover {line} -k 2 -o plan.json")
+    *_, headings, row = run("compare plan.json -o rows.csv").splitlines()
+    assert headings.split()[:4] == ["Variant", "Covered", "Difference", "Bound"]
+    assert row.split()[:3] == ["best", "82.5%", "82.5%"]
+    headings, row = (tmp_path / "rows.csv").read_text("utf-8-sig").splitlines()
+    assert headings.split(",")[1] == "Covered (%)"
+    assert float(row.split(",")[1]) == pytest.approx(82.5)

@@ -118,3 +118,18 @@ def test_the_budget_curve_shows_the_share(valleys):
     budgets, missed = curve.lines["best"]
     assert budgets.tolist() == [0, 1, 2] and (np.diff(missed) < -0.05).all()
     assert missed[0] == pytest.approx(1 - valleys.runner.plan.cover.unaided)
+
+
+def test_a_route_that_takes_an_areas_place_says_so(user):
+    user.load(scenario_of(k=1))
+    for key, corners in (
+        ("A", [(100, 100), (700, 100), (400, 500)]),
+        ("R", [(90, 300), (800, 300)]),
+    ):
+        user.keys(key)
+        for corner in corners:
+            user.click(corner)
+        user.keys("Return")
+    assert (
+        "Relays now cover the route, and not the area. Undo goes back." in user.window.notices.texts
+    )
