@@ -18,8 +18,8 @@ def one_line(text: str, width: float) -> str:
 
 
 @lru_cache(maxsize=4096)
-def fitted(text: str, width: float, size: int) -> tuple[str, float]:
+def fitted(text: str, width: float, size: int, bold: bool = False) -> tuple[str, float]:
     """`text` on one line, cut to `width`, and how wide it then is."""
-    metrics = QFontMetricsF(text_font(size=size))
+    metrics = QFontMetricsF(text_font(bold, size))
     line = metrics.elidedText(" ".join(text.split()), Qt.TextElideMode.ElideRight, width)
     return line, metrics.horizontalAdvance(line)

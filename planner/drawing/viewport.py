@@ -13,7 +13,7 @@ from planner.model.limits import MAX_COORDINATE
 LAST_LATITUDE = 89.9  # Mercator has no room for the poles
 _METRES_PER_DEGREE = 111_319.5
 _GRID_PIXELS = 36
-_LEGEND = 52  # pixels that one row of it needs, from the lower edge
+_SCALE_BAR = 52  # pixels that it needs, from the lower edge
 
 
 def mercator(latitudes: Floats) -> Floats:
@@ -125,7 +125,7 @@ class Viewport:
         return view._at(view.x, view.y, view.scale * factor)
 
     def fitted(self, points: Floats, geographic: bool) -> Self:
-        """Showing all `points`, with room for the legend and the scale bar."""
+        """Showing all `points`, with room for the scale bar."""
         view = replace(self, geographic=geographic)
         if not len(points):
             return view._at(10, 25, self.width / 360) if geographic else view._at(500, 350, 0.8)
@@ -136,7 +136,7 @@ class Viewport:
             south, north = mercator(np.array([south, north]))
         west, east = x.min(), x.max()
         margin = min(64, 0.11 * min(self.width, self.height))
-        lift = max(min(_LEGEND, 0.22 * self.height) - margin, 0)
+        lift = max(min(_SCALE_BAR, 0.22 * self.height) - margin, 0)
         width, height = self.width - 2 * margin, self.height - 2 * margin - lift
         per_pixel = max((east - west) / width, (north - south) / height)
         scale = 1 / max(per_pixel, 1e-300) if per_pixel else 5000.0 if geographic else 0.8

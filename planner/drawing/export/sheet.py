@@ -11,6 +11,7 @@ from PySide6.QtSvg import QSvgGenerator
 
 from planner.drawing.export.wrapping import Style
 from planner.drawing.grades import weakest_link
+from planner.drawing.layers.legend import Legend
 from planner.drawing.layers.painting import paint
 from planner.drawing.palette import Colours
 from planner.drawing.picture import EXPORT_RATIO, Frame
@@ -26,14 +27,16 @@ _Caption = list[tuple[str, Style]]  # its lines
 
 
 def write_sheet(path: Path, cells: Sequence[tuple[str, Frame]], columns: int = 1) -> None:
-    """Frames of one size in a grid, each under its caption and its plan's warnings."""
+    """Frames of one size in a grid, each under its caption and its plan's warnings; one legend."""
     view, colours = cells[0][1].view, cells[0][1].colours
     captions = [
         _caption(_with_verdict(text, frame), view.width, colours, frame) for text, frame in cells
     ]
     head = max(map(_height, captions))
     cell = QSizeF(view.width + 1, view.height + head)
-    size = QSizeF(cell.width() * columns - 1, cell.height() * math.ceil(len(cells) / columns))
+    width, foot = cell.width() * columns - 1, cell.height() * math.ceil(len(cells) / columns)
+    legend = Legend([frame for _, frame in cells], width)
+    size = QSizeF(width, foot + legend.height)
 
     def draw(painter: QPainter) -> None:
         painter.fillRect(QRectF(0, 0, size.width(), size.height()), QColor(colours.window))
@@ -45,6 +48,7 @@ def write_sheet(path: Path, cells: Sequence[tuple[str, Frame]], columns: int = 1
             credit = printed_credit(frame.basemap.credit)
             paint(painter, replace(frame, basemap=replace(frame.basemap, credit=credit)))
             painter.restore()
+        legend.paint(painter, colours, foot)
 
     write_painted(path, lambda buffer: _PAINTERS[path.suffix.lower()](buffer, size, draw))
 

@@ -1,11 +1,10 @@
-"""The words on a canvas: the bottleneck's label, names, the legend and the scale bar."""
+"""The words on a canvas: the bottleneck's label, names, the credit and the scale bar."""
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
 from planner.drawing.grades import weakest_link
-from planner.drawing.layers.legend import INSET, paint_legends
 from planner.drawing.layers.names import has_room_for_names, paint_names
 from planner.drawing.layers.occupancy import Occupancy
 from planner.drawing.layers.plan import bottleneck_pieces, bottleneck_style, edge_pieces
@@ -17,6 +16,7 @@ from planner.drawing.strokes import clipped, pen
 from planner.drawing.viewport import round_step
 from planner.geometry.arrays import Floats
 
+_INSET = 10  # pixels
 _SPARSE = 1500  # among more marks than this, a label hides some wherever it goes
 
 
@@ -41,8 +41,7 @@ def tag_width(text: str) -> float:
 
 
 def paint_annotations(painter: QPainter, frame: Frame) -> None:
-    taken = [*paint_legends(painter, frame), _paint_scale_bar(painter, frame)]
-    taken.append(_paint_credit(painter, frame))
+    taken = [_paint_scale_bar(painter, frame), _paint_credit(painter, frame)]
     taken.append(_paint_bottleneck_label(painter, frame, taken))
     if has_room_for_names(frame) and (frame.picture.display.names or frame.towns):
         room = Occupancy(frame, taken)
@@ -103,7 +102,7 @@ def _paint_bottleneck_label(painter: QPainter, frame: Frame, taken: list[QRectF]
 def _paint_scale_bar(painter: QPainter, frame: Frame) -> QRectF:
     view, show = frame.view, frame.picture.scenario.length_format
     length = round_step(48 * view.length_per_pixel / show.factor) * show.factor
-    right, y = view.width - INSET - 4, view.height - INSET - (14 if view.geographic else 4)
+    right, y = view.width - _INSET - 4, view.height - _INSET - (14 if view.geographic else 4)
     left = right - length / view.length_per_pixel
     box = QRectF(left - 6, y - 21, right - left + 12, 26)
     painter.setPen(Qt.PenStyle.NoPen)
@@ -125,10 +124,10 @@ def _paint_credit(painter: QPainter, frame: Frame) -> QRectF:
     sources += [credit[:60] for credit in frame.picture.shape_credits if credit not in sources[0]]
     credits = [ground.credit if ground else "", " · ".join(filter(None, sources))]
     # The sources of the map come last, and the ground's credit is cut rather than theirs.
-    room = view.width - 2 * INSET - fitted(f" · {credits[1]}", view.width, 10)[1]
+    room = view.width - 2 * _INSET - fitted(f" · {credits[1]}", view.width, 10)[1]
     credits[0] = fitted(short_credit(credits[0])[:300], max(room, 0), 10)[0]
     text, width = fitted(" · ".join(filter(None, credits)), view.width, 10)
-    box = QRectF(view.width - INSET - width - 3, view.height - 14, width + 6, 13)
+    box = QRectF(view.width - _INSET - width - 3, view.height - 14, width + 6, 13)
     if frame.relief:
         painter.fillRect(box, translucent(frame.colours.canvas, 0.6))
     painter.setFont(text_font(size=10))

@@ -1,6 +1,6 @@
-"""The legends: of the plan in the lower left corner, and of any shading in the upper."""
+"""The one legend of a map, laid out as a strip that goes under it and so covers no site."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,10 +10,10 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from planner.drawing.grades import grade_style
 from planner.drawing.layers.background import edge_pen, target_mark, target_pen, way_pen
 from planner.drawing.layers.measured import findings
-from planner.drawing.layers.plan import band_mark, bottleneck_style, marks
+from planner.drawing.layers.plan import band_mark, bottleneck_pens, marks
 from planner.drawing.layers.weak_points import severities, spare_links, spare_pen
 from planner.drawing.lettering import fitted, text_font
-from planner.drawing.palette import translucent
+from planner.drawing.palette import Colours, translucent
 from planner.drawing.picture import Frame
 from planner.drawing.pixels import PixelPoints
 from planner.drawing.rasters.relief import has_voids
@@ -22,9 +22,7 @@ from planner.model.sites import Role
 from planner.model.units import counted
 from planner.terrain.radio import Grade
 
-INSET = 10  # pixels
-_ROW, _SIZE = 20, 11
-_SMALL = 240_000  # square pixels; in less, a legend is folded until it is pointed at
+_ROW, _SIZE, _SIDE, _ABOVE = 17, 11, 10, 3  # pixels
 
 
 class Swatch(NamedTuple):
@@ -32,57 +30,70 @@ class Swatch(NamedTuple):
     hatch: str = ""
 
 
-Entry = tuple[Mark | QPen | Swatch, str]
+Symbol = Mark | QPen | list[QPen] | Swatch | None  # pens lie one over another; None is for a title
+Entry = tuple[Symbol, str]
 
 
-class Legend(NamedTuple):
-    box: QRectF
-    title: str
-    entries: list[Entry]
-    places: list[QPointF]  # the middle of each symbol, within the box
-    folded: bool  # some entries are left out
+class Legend:
+    """The entries of all `frames`, each once, flowed into rows of the given width."""
 
+    def __init__(self, frames: Sequence[Frame], width: float, most_rows: int = 99) -> None:
+        shown = [frame for frame in frames if frame.picture.legend]
+        plain = {text: symbol for frame in shown for symbol, text in _plan_entries(frame)}
+        titled = {
+            title: entries
+            for frame in shown
+            for source in (_shading_entries, _weak_point_entries, _measured_entries)
+            for title, entries in source(frame)
+        }
+        self._width = width
+        self.entries: list[Entry] = [(symbol, text) for text, symbol in plain.items()]
+        for title, entries in titled.items():
+            self.entries += [(None, title), *entries]
+        self.left_out, whole = 0, self.entries
+        self._flow()
+        while self._rows > most_rows:
+            # Marks are named when they are pointed at, but shades mean nothing without a key.
+            self.left_out += 1
+            kept = whole[: max(len(plain) - self.left_out, 0)] + whole[len(plain) :]
+            self.entries = [*kept[: len(whole) - self.left_out], (None, f"{self.left_out} more…")]
+            self._flow()
 
-def paint_legends(painter: QPainter, frame: Frame) -> list[QRectF]:
-    """The boxes that they take."""
-    small = frame.view.width * frame.view.height < _SMALL and not frame.for_export
-    return [_paint(painter, frame, legend) for legend in _legends(frame, small)]
+    @staticmethod
+    def height_of(rows: int) -> int:
+        return rows and rows * _ROW + 2 * _ABOVE
 
+    @property
+    def height(self) -> int:
+        return self.height_of(self._rows)
 
-def unfold_legend(painter: QPainter, frame: Frame, cursor: QPointF) -> bool:
-    """Over a finished picture: the whole of a folded legend, if one is pointed at."""
-    if frame.view.width * frame.view.height < _SMALL:
-        for short, whole in zip(_legends(frame, True), _legends(frame, False), strict=True):
-            if short.folded and short.box.contains(cursor):
-                _paint(painter, frame, whole, opacity=1.0)
-                return True
-    return False
+    def paint(self, painter: QPainter, colours: Colours, top: float = 0) -> None:
+        painter.save()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        for (symbol, _), (x, row, text) in zip(self.entries, self._places, strict=True):
+            y, half = top + _ABOVE + (row + 0.5) * _ROW, _half_width(symbol)
+            _draw_symbol(painter, symbol, QPointF(x + half, y))
+            painter.setFont(text_font(symbol is None, _SIZE))
+            painter.setPen(QColor(colours.text))
+            painter.drawText(QPointF(x + (half and 2 * half + 6), y + 4), text)
+        painter.restore()
 
-
-def _legends(frame: Frame, fold: bool) -> list[Legend]:
-    view, legends = frame.view, []
-    top, bottom = float(INSET), view.height - INSET - 6 * view.geographic
-    if frame.picture.legend and (entries := _plan_entries(frame)):
-        # The scale bar's corner stays free.
-        legends.append(_laid_out("", entries, view.width - 150, 1 if fold else None))
-        legends[0].box.moveBottomLeft(QPointF(INSET, bottom))
-        bottom = legends[0].box.top() - 6
-    for title, entries in (
-        *_shading_entries(frame),
-        *_weak_point_entries(frame),
-        *_measured_entries(frame),
-    ):
-        # Two rows, since a title may fill one, and shades mean nothing without their key.
-        legends.append(_laid_out(title, entries, view.width - 2 * INSET - 4, 2 if fold else None))
-        box = legends[-1].box
-        box.moveTopLeft(QPointF(INSET, top))
-        around = box.adjusted(-INSET, -INSET, INSET, INSET)
-        if any(around.contains(x, y) for x, y in frame.selected_site):
-            box.moveBottom(bottom)
-            bottom = box.top() - 6
-        else:
-            top = box.bottom() + 6
-    return legends
+    def _flow(self) -> None:
+        room, x, row = max(self._width - 2 * _SIDE, 60), 0.0, 0
+        indents = [(half := _half_width(symbol)) and 2 * half + 6 for symbol, _ in self.entries]
+        texts = [
+            fitted(text[:300], room - indent, _SIZE, symbol is None)
+            for (symbol, text), indent in zip(self.entries, indents, strict=True)
+        ]
+        widths = [indent + width for indent, (_, width) in zip(indents, texts, strict=True)]
+        self._places: list[tuple[float, int, str]] = []
+        for index, (symbol, _) in enumerate(self.entries):
+            # A title keeps the first of its entries beside it.
+            if x and x + sum(widths[index : index + 1 + (symbol is None)]) > room:
+                x, row = 0, row + 1
+            self._places.append((_SIDE + x, row, texts[index][0]))
+            x += widths[index] + 12
+        self._rows = row + bool(self.entries)
 
 
 def _shading_entries(frame: Frame) -> Iterator[tuple[str, list[Entry]]]:
@@ -134,7 +145,6 @@ def _plan_entries(frame: Frame) -> list[Entry]:
         return [(pen(colour, 2.5), text) for colour, text in lines]
     graded = [] if grades is None else [grade_style(g, colours) for g in Grade if g in grades]
     tied = plan and grades is None and np.count_nonzero(plan.is_bottleneck) > 1
-    junctions = plan and plan.hubs and plan.is_junction[plan.pinned :].any()
     voids = frame.relief and has_voids(frame.relief.raster)
     cut_off = picture.out_of_reach and len(picture.out_of_reach.cut_off)
     stations, target = len(picture.scenario.stations), picture.scenario.target
@@ -143,20 +153,19 @@ def _plan_entries(frame: Frame) -> list[Entry]:
         if frame.roles is None
         else np.bincount(frame.roles, minlength=len(Role))
     )
-    sites: list[tuple[object, Mark | QPen | Swatch, str]] = [
+    sites: list[tuple[object, Symbol, str]] = [
         (repeat, style.station, "Station"),
         (gateways, style.gateway, "Gateway"),
         (ends, style.end, "End"),
         (standing, style.standing, "Standing repeater"),
         (plan and len(plan.relays), style.relay, "Relay"),
-        (junctions, style.junction, "Junction"),
         (len(rules.pins), style.pin, "Pinned"),
     ]
     judged = [(True, each.pen(2.2), each.label) for each in graded]
     entries = [
-        *judged,  # first, since they matter most if the legend is folded
+        (plan and plan.bottleneck, bottleneck_pens(frame, 0.8), "Bottleneck"),
+        *judged,  # early, since the last are left out where room is short
         *sites,
-        (plan and plan.bottleneck, bottleneck_style(frame).pen(4 + bool(graded)), "Bottleneck"),
         (tied, pen(colours.tie, 2.5), "Tied for longest"),
         (len(rules.candidates), style.candidate, "Candidate"),
         (rules.zones, Mark("square", 4.5, None, colours.zone, 1.4), "Keep out"),
@@ -175,53 +184,26 @@ def _plan_entries(frame: Frame) -> list[Entry]:
     return [(symbol, text) for present, symbol, text in entries if present]
 
 
-def _half_width(symbol: Mark | QPen | Swatch) -> float:
-    """A dashed line needs room for its pattern."""
-    return 11 if isinstance(symbol, QPen) and symbol.dashPattern() else 5
+def _half_width(symbol: Symbol) -> float:
+    """Return half the symbol's width. A dashed or cased line needs room for its pattern."""
+    if isinstance(symbol, list) or (isinstance(symbol, QPen) and symbol.dashPattern()):
+        return 11
+    return 0 if symbol is None else 6
 
 
-def _laid_out(title: str, entries: list[Entry], room: float, rows: int | None) -> Legend:
-    title, width = fitted(title[:300], room - 14, _SIZE)
-    x = right = width + 14 if title else 0.0
-    y, places = 0.0, []
-    for symbol, text in entries:
-        width = fitted(text, room, _SIZE)[1] + 22 + 2 * _half_width(symbol)
-        if x and x + width > room:
-            x, y = 0, y + _ROW
-        places.append(QPointF(x + 10 + _half_width(symbol), y + 13))
-        x, right = x + width, max(right, x + width)
-    if rows is None or y < rows * _ROW:
-        return Legend(QRectF(0, 0, right + 4, y + 26), title, entries, places, False)
-    kept = sum(place.y() < rows * _ROW for place in places)
-    short = _laid_out(title, entries[:kept], room, None)
-    return short._replace(box=short.box.adjusted(0, 0, 12, 0), folded=True)
-
-
-def _paint(painter: QPainter, frame: Frame, legend: Legend, opacity: float = 0.92) -> QRectF:
-    box = legend.box
-    painter.setFont(text_font(size=_SIZE))
-    painter.setPen(pen(frame.colours.border, 1))
-    painter.setBrush(translucent(frame.colours.canvas, opacity))
-    painter.drawRoundedRect(box.translated(0.5, 0.5), 6, 6)
-    painter.setPen(QColor(frame.colours.text))
-    painter.drawText(box.topLeft() + QPointF(9, 17), legend.title)
-    if legend.folded:
-        painter.drawText(box.bottomRight() + QPointF(-17, -11), "…")
-    for (symbol, text), place in zip(legend.entries, legend.places, strict=True):
-        at, half = box.topLeft() + place, QPointF(_half_width(symbol), 0)
-        if isinstance(symbol, Mark):
-            symbol.draw(painter, at.x(), at.y())
-        elif isinstance(symbol, QPen):
-            painter.setPen(symbol)
+def _draw_symbol(painter: QPainter, symbol: Symbol, at: QPointF) -> None:
+    if isinstance(symbol, Mark):
+        symbol.draw(painter, at.x(), at.y())
+    elif isinstance(symbol, Swatch):
+        square = QRectF(at.x() - 6, at.y() - 6, 12, 12)
+        painter.fillRect(square, symbol.fill)
+        if symbol.hatch:
+            painter.setPen(pen(symbol.hatch, 1))
+            painter.setBrush(symbol.fill)
+            painter.drawRect(square)
+            painter.drawLine(square.bottomLeft(), square.topRight())
+    elif symbol is not None:
+        half = QPointF(_half_width(symbol) - 3 * isinstance(symbol, list), 0)
+        for stroke in symbol if isinstance(symbol, list) else [symbol]:
+            painter.setPen(stroke)
             painter.drawLine(at - half, at + half)
-        else:
-            square = QRectF(at.x() - 6, at.y() - 6, 12, 12)
-            painter.fillRect(square, symbol.fill)
-            if symbol.hatch:
-                painter.setPen(pen(symbol.hatch, 1))
-                painter.setBrush(symbol.fill)
-                painter.drawRect(square)
-                painter.drawLine(square.bottomLeft(), square.topRight())
-        painter.setPen(QColor(frame.colours.text))
-        painter.drawText(at + half + QPointF(7, 4), text)
-    return box

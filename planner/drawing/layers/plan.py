@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QPainter, QPen
 
 from planner.drawing.grades import GradeStyle, grade_style
 from planner.drawing.palette import Colours, translucent
@@ -29,7 +29,6 @@ class Marks(NamedTuple):
     end: Mark
     standing: Mark
     relay: Mark
-    junction: Mark
     pin: Mark
     misplaced: Mark
     candidate: Mark
@@ -44,7 +43,6 @@ def marks(colours: Colours, radius: float) -> Marks:
         end=Mark("square", radius * 0.85, colours.station, halo),
         standing=Mark("diamond", radius, colours.canvas, colours.station, 2.0),
         relay=Mark("diamond", radius, colours.relay, halo),
-        junction=Mark("triangle", radius, colours.relay, halo),
         pin=Mark("diamond", max(radius, 4) + 1, colours.relay, colours.text, 2.0),
         misplaced=Mark("cross", max(radius, 3) + 1, None, colours.zone, 2.2),
         candidate=Mark("square", min(max(radius * 0.6, 2), 3.5), None, colours.muted),
@@ -117,7 +115,7 @@ def paint_links(painter: QPainter, frame: Frame) -> None:
         draw(links, links.visible[~shared], colours.relay, width + 1)
     elif frame.grades is not None:
         if len(chosen):  # the usual highlight is the colour of a marginal link
-            glow = pen(translucent(colours.accent, 0.55), width + 12)
+            glow = pen(translucent(colours.accent, 0.55), width + 15)
             draw_lines(painter, frame, links.segments(chosen)[0], glow)
         for grade in Grade:
             pieces = links.segments(links.visible[frame.grades[links.visible] == grade])[0]
@@ -185,6 +183,13 @@ def bottleneck_style(frame: Frame) -> GradeStyle:
     return grade_style(frame.grades[link[0]], frame.colours)._replace(label="Bottleneck")
 
 
+def bottleneck_pens(frame: Frame, scale: float = 1) -> list[QPen]:
+    """Return its strokes, the lowest first. Among graded links, a casing sets it apart."""
+    colours, width = frame.colours, BOTTLENECK_WIDTH * scale
+    casing = [pen(colours.text, width + 5 * scale), pen(colours.canvas, width)]
+    return [*(casing if frame.grades is not None else ()), bottleneck_style(frame).pen(width)]
+
+
 def edge_pieces(frame: Frame, ends: Floats) -> Floats:
     if frame.view.geographic:
         return geodesic_pieces(ends[None], frame.view)
@@ -216,9 +221,7 @@ def _paint_relays(painter: QPainter, frame: Frame, style: Marks) -> None:
         draw_marks(painter, frame, PixelPoints(picture.compared.relays, frame.view), style.compared)
     if plan:
         free = frame.relays.visible[frame.relays.visible >= plan.pinned]
-        junction = plan.is_junction[free] if plan.hubs else np.zeros(len(free), bool)
-        draw_marks(painter, frame, frame.relays, style.relay, free[~junction])
-        draw_marks(painter, frame, frame.relays, style.junction, free[junction])
+        draw_marks(painter, frame, frame.relays, style.relay, free)
     painter.setOpacity(1)
 
 
@@ -226,9 +229,8 @@ def _paint_bottleneck(painter: QPainter, frame: Frame) -> None:
     pieces, style = bottleneck_pieces(frame), bottleneck_style(frame)
     if not len(pieces) or frame.picture.faded:
         return
-    if frame.grades is not None:
-        draw_lines(painter, frame, pieces, pen(frame.colours.canvas, BOTTLENECK_WIDTH + 3))
-    draw_lines(painter, frame, pieces, style.pen(BOTTLENECK_WIDTH + (frame.grades is not None)))
+    for stroke in bottleneck_pens(frame):
+        draw_lines(painter, frame, pieces, stroke)
     if np.abs(pieces[:, :2] - pieces[:, 2:]).sum() < 14:  # too short to find without a ring
         Mark("disc", 11, None, style.colour, 2.5).draw(painter, *pieces.reshape(-1, 2).mean(axis=0))
 

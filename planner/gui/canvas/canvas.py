@@ -5,7 +5,6 @@ from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QKeySequence, QMouseEvent, QPainter
 
 from planner.drawing.layers.annotations import draw_tag
-from planner.drawing.layers.legend import unfold_legend
 from planner.drawing.layers.weak_points import paint_failure
 from planner.drawing.lettering import one_line
 from planner.drawing.palette import translucent
@@ -217,9 +216,7 @@ class Canvas(Surface):
         elif self._gesture:
             if self._gesture.dragged:
                 self._gesture.paint(painter)
-        elif not cursor or unfold_legend(painter, frame, cursor):
-            return
-        elif hit := anything_at(frame, cursor.x(), cursor.y()):
+        elif cursor and (hit := anything_at(frame, cursor.x(), cursor.y())):
             if (node := node_of(frame, hit)) is not None:
                 paint_failure(painter, frame, node)
             text = one_line(describe(frame, hit), 340 + 100 * (hit.kind is Kind.LINK))

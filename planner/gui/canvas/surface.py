@@ -25,6 +25,7 @@ _HOLD = 25  # ms that a paint waits for a plan on its way, to spare painting twi
 
 class Surface(QWidget):
     view_changed = Signal(object)
+    redrawn = Signal()
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -183,3 +184,4 @@ class Surface(QWidget):
         self._frame = None
         self._holding.stop()
         self.update()
+        self.redrawn.emit()

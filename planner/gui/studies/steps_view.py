@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QSlider, QWidget
 
 from planner.drawing.picture import Picture
 from planner.gui.canvas.canvas import Canvas
+from planner.gui.canvas.legend_strip import LegendStrip
 from planner.gui.look.widgets import STRETCH, Label, Switch, button, column, row
 from planner.gui.state import kernels
 from planner.gui.state.tasks import Channel, Task, message_of
@@ -52,7 +53,8 @@ class StepsView(QWidget):
         self.story.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 4)
         controls = row(self.play, self.back, self.next, self.slider, self.count)
         below = column(self.story, controls, margin=10)
-        self.setLayout(column(row(self.choice, STRETCH, margin=6), self.surface, below, spacing=0))
+        above = row(self.choice, STRETCH, margin=6)
+        self.setLayout(column(above, self.surface, LegendStrip(self.surface), below, spacing=0))
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
 
         self._player = QTimer(self)

@@ -4,8 +4,10 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from planner.drawing.selection import Selection
+from planner.gui.canvas.legend_strip import LegendStrip
 from planner.gui.canvas.plan_view import PlanView
 from planner.gui.canvas.surface import Surface
+from planner.gui.look.widgets import column
 from planner.gui.state.workspace import Workspace
 from planner.gui.studies.compare.compare_view import CompareView
 from planner.gui.studies.steps_view import StepsView
@@ -22,9 +24,12 @@ class Views(QStackedWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self.plan_view = workspace, PlanView(workspace)
-        self._built: dict[str, QWidget] = {"plan": self.plan_view}
+        self.legend, page = LegendStrip(self.plan_view), QWidget()
+        page.setLayout(column(self.plan_view, self.legend, spacing=0))
+        page.setFocusProxy(self.plan_view)
+        self._built: dict[str, QWidget] = {"plan": page}
         self.name = "plan"
-        self.addWidget(self.plan_view)
+        self.addWidget(page)
         self.setMinimumSize(200, 200)  # or the widest view, even hidden, would widen the window
         workspace.document.replaced.connect(self._back_to_plan)
 

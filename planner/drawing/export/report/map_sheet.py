@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPolygonF
+from PySide6.QtGui import QColor, QPainter, QPolygonF
 
 from planner.drawing.export.wrapping import Style
-from planner.drawing.layers.legend import paint_legends
 from planner.drawing.layers.names import corners_round, paint_names
 from planner.drawing.layers.occupancy import TEXT_HEIGHT, Occupancy
 from planner.drawing.layers.painting import paint
@@ -42,9 +41,7 @@ class MapSheet:
         self.frame, view = frame, frame.view
         self._arrow = QRectF(view.width - 36, 8, 28, 46)
         self._scale = QRectF(view.width - 148, view.height - 38, 140, 30)
-        scrap = QImage(1, 1, QImage.Format.Format_RGB32)
-        with QPainter(scrap) as painter:
-            self._covers = [*paint_legends(painter, frame), self._arrow, self._scale]
+        self._covers = [self._arrow, self._scale]
         self._room = Occupancy(frame, self._covers)
         self._labels: list[_Label] = []
         self._insets: list[QRectF] = []
@@ -86,7 +83,6 @@ class MapSheet:
         paint_names(painter, replace(frame, picture=Picture(zones)), self._room)
         if len(frame.stations.visible) <= MOST_NAMES:
             paint_towns(painter, frame, self._room)
-        paint_legends(painter, frame)
         self._paint_arrow(painter)
         self._paint_scale(painter)
         painter.restore()

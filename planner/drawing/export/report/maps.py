@@ -5,17 +5,19 @@ from string import ascii_uppercase
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QPainter
 
 from planner.drawing.export.report.map_sheet import MOST_NAMES, MapSheet
 from planner.drawing.export.report.pages import QUIET, STRONG, WIDTH, Pages
 from planner.drawing.export.sheet import printed_credit
+from planner.drawing.layers.legend import Legend
 from planner.drawing.palette import LIGHT
 from planner.drawing.picture import Basemap, Frame, Picture
 from planner.drawing.viewport import Viewport
 from planner.geometry.arrays import Floats, Ints
 from planner.model.units import counted
 
-_HEIGHT, _DETAIL_HEIGHT = 560, 430
+_HEIGHT, _DETAIL_HEIGHT = 536, 430
 _MOST_DETAILS = 20
 _MOST_STATIONS = 300  # more get no details of their own
 _LEAST_ZOOM = 1.8
@@ -129,7 +131,13 @@ class Maps:
 
 def _write(pages: Pages, sheet: MapSheet) -> None:
     frame = sheet.frame
-    pages.add(frame.view.height + 4, sheet.paint)
+    legend = Legend([frame], WIDTH)
+
+    def paint(painter: QPainter) -> None:
+        sheet.paint(painter)
+        legend.paint(painter, LIGHT, frame.view.height)
+
+    pages.add(frame.view.height + legend.height + 4, paint)
     if not frame.view.geographic:
         return
     ground, streets = frame.picture.scenario.ground, frame.basemap

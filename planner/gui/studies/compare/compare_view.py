@@ -13,6 +13,7 @@ from planner.drawing.picture import Frame
 from planner.drawing.viewport import Viewport
 from planner.drawing.wording.comparison import Entry, columns, comparison_rows
 from planner.drawing.wording.summary import caption, question_label
+from planner.gui.canvas.legend_strip import LegendStrip
 from planner.gui.canvas.surface import Surface
 from planner.gui.dialogs import prompts
 from planner.gui.look.widgets import STRETCH, Label, button, column, frame, row
@@ -37,6 +38,7 @@ class CompareView(QWidget):
         self.panes: list[Pane] = []
         self._spare: list[Pane] = []  # kept, since a worker may still be drawing for one
         self.overlay, self.scoreboard = Overlay(workspace), Scoreboard()
+        self.legend = LegendStrip(self.overlay.canvas)
         self.presets = {
             name: button(name, partial(self._use_preset, name), "small") for name in PRESETS
         }
@@ -54,7 +56,7 @@ class CompareView(QWidget):
         self._lines = row(Label("Presets", "muted"), spacing=4), row(spacing=4)
         top = row(self._lines[0], STRETCH, self._tools, spacing=4)
         bar = column(top, row(self._lines[1], STRETCH), margin=6, spacing=2)
-        layout = column(bar, self._stack, self.scoreboard, spacing=0)
+        layout = column(bar, self._stack, self.legend, self.scoreboard, spacing=0)
         layout.setSizeConstraint(layout.SizeConstraint.SetNoConstraint)
         self.setLayout(layout)
         self._offered: list[tuple[str, int]] = []
@@ -158,6 +160,7 @@ class CompareView(QWidget):
     def _new_pane(self, question: Question) -> Pane:
         pane = Pane(self._workspace, question)
         pane.canvas.view_changed.connect(self._share_view)
+        self.legend.explain(pane.canvas)
         pane.changed.connect(self._pane_changed)
         pane.use_wanted.connect(self._use)
         pane.edit_wanted.connect(self._edit)

@@ -45,4 +45,4 @@ class Overlay(QWidget):
         failed = [pane.title.text() for pane in (first, second) if isinstance(pane.result, str)]
         self.remark.setText(f"{failed[0]} has no plan." if failed else "")
         captions = first.title.text(), second.title.text()
-        self.canvas.draw(replace(picture, compared=compared, captions=captions, legend=True))
+        self.canvas.draw(replace(picture, compared=compared, captions=captions))

@@ -74,7 +74,7 @@ class Pane(QFrame):
         if (current := self.runner.current) and current.plan:
             self._workspace.document.note_bound(current.scenario, Proof.of(current.plan))
         picture, result = self._workspace.picture(self.runner, self.question), self.result
-        self.canvas.draw(replace(picture, legend=False))
+        self.canvas.draw(picture)
         figure = "…" if result is None else ""
         if (plan := picture.plan) and not (picture.faded or isinstance(result, str)):
             show = picture.scenario.format_for(plan.metric)

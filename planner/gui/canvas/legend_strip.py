@@ -1,0 +1,71 @@
+"""The legend as a widget of its own, under the surfaces that it explains."""
+
+import math
+
+from PySide6.QtCore import QBuffer, QEvent, QSize
+from PySide6.QtGui import QColor, QHelpEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent
+from PySide6.QtWidgets import QToolTip, QWidget
+
+from planner.drawing.layers.legend import Legend
+from planner.drawing.picture import Frame
+from planner.gui.canvas.surface import Surface
+from planner.gui.look.theme import colours
+
+_USUAL_LENGTH = 1300  # pixels of entries, for a plan on terrain with a shading
+_MOST_ROWS = 3
+
+
+class LegendStrip(QWidget):
+    """Its height follows only its width, so no change of entries moves the map above it."""
+
+    def __init__(self, *surfaces: Surface) -> None:
+        super().__init__()
+        self._surfaces: list[Surface] = []
+        self.setAccessibleName("Legend")
+        self.setFixedHeight(Legend.height_of(2))
+        for surface in surfaces:
+            self.explain(surface)
+
+    def explain(self, surface: Surface) -> None:
+        """Include the entries of this surface whenever it shows."""
+        self._surfaces.append(surface)
+        surface.redrawn.connect(self.update)
+
+    @property
+    def legend(self) -> Legend:
+        return Legend(self._frames, self.width(), self._rows)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.setFixedHeight(Legend.height_of(self._rows))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(colours().canvas))
+            painter.fillRect(0, 0, self.width(), 1, QColor(colours().border))
+            self.legend.paint(painter, colours())
+
+    def event(self, event: QEvent) -> bool:
+        """Show the whole legend as a tooltip, if the strip has no room for some of it."""
+        if isinstance(event, QHelpEvent) and self.legend.left_out:
+            QToolTip.showText(event.globalPos(), self._whole_as_html(), self)
+            return True
+        return super().event(event)
+
+    @property
+    def _frames(self) -> list[Frame]:
+        return [surface.frame for surface in self._surfaces if surface.isVisible()]
+
+    @property
+    def _rows(self) -> int:
+        return min(math.ceil(_USUAL_LENGTH / max(self.width(), 1)), _MOST_ROWS)
+
+    def _whole_as_html(self) -> str:
+        legend, ratio = Legend(self._frames, self.width()), self.devicePixelRatioF()
+        pixmap, buffer = QPixmap(QSize(self.width(), legend.height) * ratio), QBuffer()
+        pixmap.setDevicePixelRatio(ratio)
+        pixmap.fill(QColor(colours().canvas))
+        with QPainter(pixmap) as painter:
+            legend.paint(painter, colours())
+        pixmap.save(buffer, "PNG")
+        data = bytes(buffer.data().toBase64().data()).decode()
+        return f'<img width="{self.width()}" src="data:image/png;base64,{data}">'
