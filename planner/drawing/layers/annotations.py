@@ -6,7 +6,7 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
 from planner.drawing.grades import weakest_link
 from planner.drawing.layers.names import has_room_for_names, paint_names
-from planner.drawing.layers.occupancy import Occupancy
+from planner.drawing.layers.occupancy import Occupancy, points_on_links
 from planner.drawing.layers.plan import bottleneck_pieces, bottleneck_style, edge_pieces
 from planner.drawing.layers.towns import paint_towns
 from planner.drawing.lettering import fitted, text_font
@@ -18,17 +18,25 @@ from planner.geometry.arrays import Floats
 
 _INSET = 10  # pixels
 _SPARSE = 1500  # among more marks than this, a label hides some wherever it goes
+_LEADERS = (18, 32, 50, 75, 110)  # pixels from the link to its label
+_TURNS = np.radians(np.arange(0, 360, 30))  # from square to the link
 
 
 def draw_tag(
-    painter: QPainter, frame: Frame, text: str, centre: QPointF, fill: str, ink: str
+    painter: QPainter,
+    frame: Frame,
+    text: str,
+    centre: QPointF,
+    fill: str,
+    ink: str,
+    edge: str | None = None,
 ) -> QRectF:
     """A rounded label, kept inside the view."""
     painter.setFont(text_font(bold=True))
     box = QRectF(0, 0, tag_width(text), 22)
     x = min(max(centre.x(), box.width() / 2 + 4), frame.view.width - box.width() / 2 - 4)
     box.moveCenter(QPointF(x, min(max(centre.y(), 15), frame.view.height - 15)))
-    painter.setPen(pen(frame.colours.canvas, 1))
+    painter.setPen(pen(edge, 1.5) if edge else pen(frame.colours.canvas, 1))
     painter.setBrush(QColor(fill))
     painter.drawRoundedRect(box, 6, 6)
     painter.setPen(QColor(ink))
@@ -72,31 +80,47 @@ def _paint_bottleneck_label(painter: QPainter, frame: Frame, taken: list[QRectF]
     middle, (across, down) = pieces[piece, :2] + steps[piece] / 2, steps[piece]
     if middle[0] > view.width or middle[1] > view.height:
         return QRectF()
-    # Beside the link, or further off on a leader if it would hide marks there.
     normal = np.array([down, -across]) / np.hypot(across, down) if across or down else np.eye(2)[1]
-    half = np.array([tag_width(text) / 2, 11])
-    offset = normal * (np.abs(normal) @ half + (8 if np.abs(steps).sum() >= 14 else 15))
-    tries = [(by, middle + offset * by) for by in (1, -1, 2, -2, 3, -3)]
-    clear = 36 if frame.bands else 10  # pixels; the best of a shading is next to its site
-    both = frame.stations, frame.relays
-    marks_in_view = np.concatenate([sites.at(sites.visible[:_SPARSE]) for sites in both])
-
-    def cost(by: int, centre: Floats) -> float:
-        if (centre < half).any() or (centre + half > (view.width, view.height)).any():
-            return 2 + abs(by) / 2  # it would be pushed back into view, onto who knows what
-        if (np.abs(frame.selected_site - centre) < half + clear).all(axis=1).any():
-            return 6
-        if any(box.intersects(QRectF(*(centre - half), *(2 * half))) for box in taken):
-            return 3 + abs(by) / 2
-        hidden = (np.abs(marks_in_view - centre) < half + 6).all(axis=1).sum()
-        return int(hidden) * (len(marks_in_view) < _SPARSE) + abs(by) / 2
-
-    by, centre = min(tries, key=lambda one: cost(*one))
-    if abs(by) > 1:
-        painter.setPen(pen(colours.text, 0.8))  # in the colour of the link it would pass for one
-        painter.drawLine(QPointF(*middle), QPointF(*centre))
+    centre = QPointF(*_label_place(frame, middle, normal, tag_width(text), taken))
+    # In the colour of the link, the leader would pass for another link.
+    for stroke in (pen(translucent(colours.canvas, 0.7), 3.5), pen(colours.text, 1.5)):
+        painter.setPen(stroke)
+        painter.drawLine(QPointF(*middle), centre)
     ink = LIGHT.text if fill == colours.marginal else colours.canvas
-    return draw_tag(painter, frame, text, QPointF(*centre), fill, ink)
+    edge = None if frame.grades is None else colours.text  # as the link's casing
+    return draw_tag(painter, frame, text, centre, fill, ink, edge)
+
+
+def _label_place(
+    frame: Frame, anchor: Floats, normal: Floats, width: float, taken: list[QRectF]
+) -> Floats:
+    """Return the centre of a label near `anchor` that hides no site, and few links."""
+    half, size = np.array([width / 2, 11]), np.array([frame.view.width, frame.view.height])
+    turns, leaders = (each.ravel() for each in np.meshgrid(_TURNS, _LEADERS))
+    ways = complex(*normal) * np.exp(1j * turns)
+    ways = np.column_stack([ways.real, ways.imag])
+    # The leader ends where its direction meets the label's edge.
+    reach = 1 / (np.abs(ways) / half).max(axis=1) + leaders
+    centres: Floats = (anchor + ways * reach[:, None]).clip(half + 4, size - half - 4)
+
+    def covered(points: Floats, margin: float) -> Floats:
+        points = points[(np.abs(points - anchor) < 2 * half + _LEADERS[-1] + margin).all(axis=1)]
+        across, down = (np.abs(points[:, i] - centres[:, i, None]) - half[i] for i in (0, 1))
+        counts: Floats = ((across < margin) & (down < margin)).sum(axis=1)
+        return counts
+
+    costs = leaders / 30 + np.abs(np.sin(turns)) + 100 * covered(anchor[None], 8)
+    for sites in (frame.stations, frame.relays, frame.candidates):
+        if len(sites.visible) < _SPARSE:
+            weight = 10 if sites is frame.candidates else 50
+            costs += weight * covered(sites.at(sites.visible), frame.mark_radius + 4)
+    costs += 1.5 * (covered(points_on_links(frame), 3) > 0)
+    costs += 8 * covered(frame.selected_site, 36 if frame.bands else 10)  # its shading is there
+    for box in taken:
+        apart = np.abs(centres - box.center().toTuple()) - (box.width() / 2, box.height() / 2)
+        costs += 20 * (apart < half).all(axis=1)
+    best: Floats = centres[costs.argmin()]
+    return best
 
 
 def _paint_scale_bar(painter: QPainter, frame: Frame) -> QRectF:

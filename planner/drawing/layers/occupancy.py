@@ -17,7 +17,7 @@ class Occupancy:
         self._width, self._height = frame.view.width, frame.view.height
         shape = int(self._height / _CELL) + 1, int(self._width / _CELL) + 1
         self._cells = np.zeros(shape, np.uint8)
-        for points, use in ((_on_links(frame), _LINK), (_on_marks(frame), _TAKEN)):
+        for points, use in ((points_on_links(frame), _LINK), (_on_marks(frame), _TAKEN)):
             columns, rows = (points / _CELL).astype(int).T
             self._cells[rows.clip(0, shape[0] - 1), columns.clip(0, shape[1] - 1)] = use
         for box in taken:
@@ -51,8 +51,8 @@ def _on_marks(frame: Frame) -> Floats:
     return np.reshape(np.concatenate(marks)[:, None] + around, (-1, 2))
 
 
-def _on_links(frame: Frame) -> Floats:
-    """While they are few."""
+def points_on_links(frame: Frame) -> Floats:
+    """Return pixels along the links in view, or none if the links are many."""
     if not frame.links or len(frame.links.visible) >= 1000:
         return np.empty((0, 2))
     pieces = clipped(frame.links.segments(frame.links.visible)[0], frame.view)[:, None]
