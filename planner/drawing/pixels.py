@@ -114,13 +114,17 @@ class PixelLinks:
         return pieces, links
 
     def nearest(self, x: float, y: float, reach: float) -> int | None:
-        pieces, links = self.segments(self.visible)
-        if not len(links):
-            return None
-        start, step = pieces[:, :2] - (x, y), pieces[:, 2:] - pieces[:, :2]
-        along = -(start * step).sum(axis=1) / np.maximum((step * step).sum(axis=1), 1e-12)
-        distances = np.hypot(*(start + step * along.clip(0, 1)[:, None]).T)
-        return int(links[distances.argmin()]) if distances.min() <= reach else None
+        return nearest_line(*self.segments(self.visible), x, y, reach)
+
+
+def nearest_line(pieces: Floats, lines: Ints, x: float, y: float, reach: float) -> int | None:
+    """Return the line that the nearest of `pieces` belongs to, if that is within `reach`."""
+    if not len(lines):
+        return None
+    start, step = pieces[:, :2] - (x, y), pieces[:, 2:] - pieces[:, :2]
+    along = -(start * step).sum(axis=1) / np.maximum((step * step).sum(axis=1), 1e-12)
+    distances = np.hypot(*(start + step * along.clip(0, 1)[:, None]).T)
+    return int(lines[distances.argmin()]) if distances.min() <= reach else None
 
 
 def geodesic_pieces(ends: Floats, view: Viewport) -> Floats:

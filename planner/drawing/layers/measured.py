@@ -9,7 +9,7 @@ from planner.drawing.palette import Colours, translucent
 from planner.drawing.picture import Frame
 from planner.drawing.pixels import PixelPoints, geodesic_pieces
 from planner.drawing.strokes import Mark, draw_lines, draw_marks, pen
-from planner.geometry.arrays import Ints
+from planner.geometry.arrays import NO_INDICES, Floats, Ints
 from planner.geometry.rulers import Geodesic
 from planner.terrain.calibration import Agreement
 from planner.terrain.forecast import SPREAD
@@ -39,6 +39,15 @@ def findings(agreement: Agreement, colours: Colours) -> list[Finding]:
     return [each for each in found if len(each.rows)]
 
 
+def measured_pieces(frame: Frame) -> tuple[Floats, Ints]:
+    """Return the pieces of the lines that are drawn, and the measurement that each belongs to."""
+    agreement = frame.picture.agreement
+    if agreement is None or not 0 < len(ends := agreement.measurements.ends) <= _MOST_LINES:
+        return np.empty((0, 4)), NO_INDICES
+    pieces = geodesic_pieces(ends, frame.view)
+    return pieces, np.arange(len(ends)).repeat(len(pieces) // len(ends))
+
+
 def paint_measured(painter: QPainter, frame: Frame) -> None:
     """Paint a few as lines marked in the middle, and many as marks at the end that moved."""
     if (agreement := frame.picture.agreement) is None:
@@ -46,7 +55,7 @@ def paint_measured(painter: QPainter, frame: Frame) -> None:
     ends = agreement.measurements.ends
     if len(ends) <= _MOST_LINES:
         stroke = pen(translucent(frame.colours.text, 0.45), 1, dashed=True)
-        draw_lines(painter, frame, geodesic_pieces(ends, frame.view), stroke)
+        draw_lines(painter, frame, measured_pieces(frame)[0], stroke)
         places = Geodesic().along(ends[:, 0], ends[:, 1], np.full(len(ends), 0.5))
     else:
         places = ends[:, np.diff(ends, axis=0).any(axis=2).sum(axis=0).argmax()]

@@ -11,6 +11,7 @@ from PySide6.QtGui import QColor, QPainter, QPen, QRegion
 from planner.drawing.palette import Colours, translucent
 from planner.drawing.picture import Frame
 from planner.drawing.pixels import PixelLinks
+from planner.drawing.selection import Kind
 from planner.drawing.strokes import Mark, draw_lines, draw_marks, pen
 from planner.geometry.arrays import Ints, Mask, as_complex
 from planner.model.plan import Plan
@@ -61,7 +62,13 @@ def paint_weak_points(painter: QPainter, frame: Frame) -> None:
     resilience, links = frame.picture.resilience, frame.links
     if resilience is None or links is None:
         return
-    _draw_links(painter, frame, spare_links(resilience, links.plan), spare_pen(frame.colours))
+    spare = spare_links(resilience, links.plan)
+    if (pair := frame.picture.selection.pair) and not frame.picture.selected_pair:
+        first = {Kind.STATION: 0, Kind.RELAY: len(frame.stations.points)}
+        ends = sorted(first[kind] + index if kind in first else -1 for kind, index in pair)
+        chosen = spare[(spare == ends).all(axis=1)]
+        _draw_links(painter, frame, chosen, pen(frame.colours.highlight, 6))
+    _draw_links(painter, frame, spare, spare_pen(frame.colours))
     for severity in severities(resilience):
         alike = (resilience.lost >= severity.least) & (resilience.lost <= severity.most)
         _draw_nodes(painter, frame, alike, severity.halo(frame.colours, frame.mark_radius))
@@ -116,12 +123,17 @@ def _cut_off(resilience: Resilience, node: int, stations: int) -> Mask:
     return np.isin(parts, parts[dark])
 
 
-def _draw_links(painter: QPainter, frame: Frame, links: Ints, stroke: QPen) -> None:
+def pixel_links(frame: Frame, links: Ints) -> PixelLinks:
+    """Return links between the plan's nodes, whether or not they are its own, in pixels."""
     assert frame.links
     plan, scenario = frame.links.plan, frame.picture.scenario
     lengths = scenario.ruler.link_lengths(plan.nodes(scenario.stations.points), links)
     others = replace(plan, links=links, lengths=lengths, forecast=None)
-    drawn = PixelLinks(others, frame.stations, frame.relays, frame.view)
+    return PixelLinks(others, frame.stations, frame.relays, frame.view)
+
+
+def _draw_links(painter: QPainter, frame: Frame, links: Ints, stroke: QPen) -> None:
+    drawn = pixel_links(frame, links)
     draw_lines(painter, frame, drawn.segments(drawn.visible)[0], stroke)
 
 

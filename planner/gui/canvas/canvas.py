@@ -18,13 +18,11 @@ from planner.gui.canvas.context_menu import open_context_menu
 from planner.gui.canvas.hits import (
     REACH,
     Handles,
-    Hit,
     anything_at,
     describe,
-    link_at,
+    link_selection_at,
     mark_at,
     node_of,
-    profiled_link_at,
     zone_at,
 )
 from planner.gui.canvas.surface import Surface
@@ -32,6 +30,7 @@ from planner.gui.state.editing.covering import Drawn
 from planner.gui.state.workspace import Workspace
 
 _DRAG_FROM = 4  # pixels
+_MEASURED_COMMAND = "Measured against predicted"
 _SKETCH_COLOURS = {Drawn.ZONE: "zone", Drawn.AREA: "target", Drawn.ROUTE: "target"}
 _ARROWS: dict[int, tuple[int, int]] = {
     Qt.Key.Key_Left: (-1, 0),
@@ -88,8 +87,7 @@ class Canvas(Surface):
             if len(self._sketch) == 2:
                 self.measured.emit(self._take_sketch())
         elif link := self._link_at(at):
-            document.select(Selection(Kind.LINK, np.array([link.item])))
-            self.workspace.inspection.show_profiles(True)
+            self._select_link(link)
         elif zone and not self._sketch:
             document.select(Selection(Kind.ZONE, np.array([zone.item])))
         elif len(self.picture.selection.indices) and not self._sketch:
@@ -229,10 +227,20 @@ class Canvas(Surface):
         measures = self.tool is Kind.LINK
         return Qt.CursorShape.CrossCursor if adds or measures else Qt.CursorShape.ArrowCursor
 
-    def _link_at(self, at: QPointF) -> Hit | None:
-        if not self.workspace.adding:
-            return link_at(self.frame, at.x(), at.y())
-        return profiled_link_at(self.frame, at.x(), at.y()) if self.tool is Kind.STATION else None
+    def _link_at(self, at: QPointF) -> Selection | None:
+        if self.workspace.adding and self.tool is not Kind.STATION:
+            return None  # a candidate site or a corner may well lie on a link
+        return link_selection_at(self.frame, at.x(), at.y())
+
+    def _select_link(self, link: Selection) -> None:
+        workspace, outcome = self.workspace, self.workspace.runner.outcome
+        if link.kind is Kind.LINK and not (outcome and outcome.plan is self.picture.plan):
+            return  # in a variant or a step, its number would stand for another link of the plan
+        workspace.document.select(link)
+        if len(link.indices):
+            workspace.inspection.show_profiles(True)
+        else:
+            workspace.command_wanted.emit(_MEASURED_COMMAND)
 
     def _gesture_at(self, at: QPointF, shift: bool) -> gestures.Gesture:
         if self._sketch or self.tool is Kind.LINK:

@@ -5,14 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.drawing.grades import loss_and_margin
+from planner.drawing.layers.measured import measured_pieces
+from planner.drawing.layers.weak_points import pixel_links, spare_links
 from planner.drawing.picture import Frame
-from planner.drawing.pixels import PixelPoints
-from planner.drawing.selection import Kind
+from planner.drawing.pixels import PixelPoints, nearest_line
+from planner.drawing.selection import Kind, Selection
 from planner.geometry.arrays import Floats
 from planner.model.sites import Role
 from planner.model.units import counted
 
 REACH = 9  # pixels
+_LINK_REACH = 4  # pixels; any further from a link, a click adds a station
+_SAME_SITE = 30  # metres from a site, within which a measurement was made at it
 _MAX_HANDLES = 2000
 _ROLES = {
     Role.GATEWAY: " · gateway",
@@ -88,13 +92,48 @@ def zone_at(frame: Frame, x: float, y: float, edge_only: bool = False) -> Hit | 
 
 
 def link_at(frame: Frame, x: float, y: float) -> Hit | None:
-    link = frame.links.nearest(x, y, REACH / 2) if frame.links else None
+    link = frame.links.nearest(x, y, _LINK_REACH) if frame.links else None
     return None if link is None else Hit(Kind.LINK, link)
 
 
 def profiled_link_at(frame: Frame, x: float, y: float) -> Hit | None:
-    """A link that has a profile to show. On any other, a click adds a station."""
+    """Return the plan's link at this pixel, if it has a profile to show."""
     return None if frame.grades is None else link_at(frame, x, y)
+
+
+def link_selection_at(frame: Frame, x: float, y: float) -> Selection | None:
+    """Return what selects the link drawn here: itself if it is the plan's, or else its two ends.
+
+    The selection is empty for a measured link that does not run between two sites.
+    """
+    if hit := link_at(frame, x, y):
+        return Selection(Kind.LINK, np.array([hit.item]))
+    picture, ends = frame.picture, list[Hit | None]()
+    if picture.resilience and picture.plan:
+        spare, count = spare_links(picture.resilience, picture.plan), len(frame.stations.points)
+        if (link := pixel_links(frame, spare).nearest(x, y, _LINK_REACH)) is not None:
+            ends = [
+                Hit(Kind.STATION, node) if node < count else Hit(Kind.RELAY, node - count)
+                for node in spare[link].tolist()
+            ]
+    row = nearest_line(*measured_pieces(frame), x, y, _LINK_REACH)
+    if picture.agreement and row is not None and not ends:
+        ends = [_site_at(frame, place) for place in picture.agreement.measurements.ends[row]]
+    if not ends:
+        return None
+    one, other = ends
+    if one is None or other is None or one == other:
+        return Selection()
+    return Selection(one.kind, np.array([one.item])).toggled(*other, may_pair=True)
+
+
+def _site_at(frame: Frame, place: Floats) -> Hit | None:
+    (x,), (y,) = frame.view.pixels(place[None])
+    for kind in (Kind.STATION, Kind.RELAY, Kind.CANDIDATE):
+        sites = PixelPoints(frame.sites(kind).points, frame.view)  # where they truly stand
+        if near := sites.nearest(x, y, _SAME_SITE / frame.view.length_per_pixel):
+            return Hit(kind, near[1])
+    return None
 
 
 def anything_at(frame: Frame, x: float, y: float) -> Hit | None:
