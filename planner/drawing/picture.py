@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from PySide6.QtGui import QImage
 
+from planner.drawing.fanning import fanned
 from planner.drawing.palette import Colours
 from planner.drawing.pixels import PixelLinks, PixelPoints
 from planner.drawing.rasters.drapes import Drape, patches_of
@@ -203,13 +204,21 @@ class Frame:
 
     @cached_property
     def pins(self) -> PixelPoints:
-        return PixelPoints(self.picture.scenario.rules.pins.points, self.view)
+        """A pin's mark goes with that of its relay, unless the pin has moved since the plan."""
+        pins, relays = self.picture.scenario.rules.pins.points, self.relays
+        both, drawn = min(len(pins), len(relays.points)), pins.copy()
+        same = np.flatnonzero((pins[:both] == relays.points[:both]).all(axis=1))
+        drawn[same] = relays.drawn[same]
+        return PixelPoints(pins, self.view, drawn)
 
     @cached_property
     def relays(self) -> PixelPoints:
-        """Without a plan, the pinned ones still stand."""
-        plan = self.picture.plan
-        return PixelPoints(plan.relays, self.view) if plan else self.pins
+        """Without a plan, the pinned ones still stand. Marks that would overlap are fanned out."""
+        picture, plan = self.picture, self.picture.plan
+        sites = PixelPoints(plan.relays if plan else picture.scenario.rules.pins.points, self.view)
+        if picture.compared:  # what two plans share is told by position
+            return sites
+        return fanned(sites, self.view, 2.4 * max(self.radius_among(len(sites.visible)), 4))
 
     @cached_property
     def links(self) -> PixelLinks | None:

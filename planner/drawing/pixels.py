@@ -19,12 +19,13 @@ _CURVED_FROM = 30_000  # metres; a shorter geodesic is straight to the eye
 
 
 class PixelPoints:
-    def __init__(self, points: Floats, view: Viewport) -> None:
+    def __init__(self, points: Floats, view: Viewport, drawn: Floats | None = None) -> None:
         self.points, self._view = points, view
+        self.drawn = points if drawn is None else drawn  # the places of their marks
 
     def at(self, indices: Ints) -> Floats:
         """(m, 2) pixels."""
-        return np.column_stack(self._view.pixels(self.points.take(indices, axis=0)))
+        return np.column_stack(self._view.pixels(self.drawn.take(indices, axis=0)))
 
     @cached_property
     def sides(self) -> NDArray[np.uint8]:
@@ -53,7 +54,7 @@ class PixelPoints:
             south = -90 if south <= -LAST_LATITUDE else south
             north = 90 if north >= LAST_LATITUDE else north
         for part in stretches(len(sides), SLICE):
-            x, y = self.points[part].T
+            x, y = self.drawn[part].T
             x = wrapped(x, view.x) if view.geographic else x
             beyond = np.array([x < west, x > east, y < south, y > north]).view(np.uint8)
             sides[part] = beyond[0] + 2 * beyond[1] + 4 * beyond[2] + 8 * beyond[3]
@@ -92,7 +93,7 @@ class PixelLinks:
         shape = (*nodes.shape, 2)
         places = stations.take(nodes, axis=0, mode="clip") if len(stations) else np.empty(shape)
         is_relay = nodes >= len(stations)
-        places[is_relay] = self.relays.points[nodes[is_relay] - len(stations)]
+        places[is_relay] = self.relays.drawn[nodes[is_relay] - len(stations)]
         return places
 
     def segments(self, links: Ints) -> tuple[Floats, Ints]:

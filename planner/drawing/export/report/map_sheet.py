@@ -15,6 +15,7 @@ from planner.drawing.layers.plan import paint_links, paint_marks
 from planner.drawing.layers.towns import paint_towns
 from planner.drawing.palette import LIGHT, translucent
 from planner.drawing.picture import Frame, Picture
+from planner.drawing.pixels import PixelPoints
 from planner.drawing.strokes import pen
 from planner.drawing.viewport import round_step
 from planner.geometry.arrays import NO_INDICES, Floats, Ints
@@ -48,8 +49,10 @@ class MapSheet:
         picture, stations = frame.picture, len(frame.picture.scenario.stations)
         few = [sites for sites in (frame.stations, frame.relays) if len(sites.visible) <= 3000]
         self._marks = np.concatenate([np.empty((0, 2)), *(s.at(s.visible) for s in few)])
-        relays = self._name(frame.relays.visible, picture.relays, _RELAY)
-        named = self._name(frame.stations.visible, picture.scenario.stations, _STATION)
+        places = np.concatenate([np.empty((0, 2)), *(s.points[s.visible] for s in few)])
+        self._unfanned = np.column_stack(view.pixels(places))
+        relays = self._name(frame.relays, picture.relays, _RELAY)
+        named = self._name(frame.stations, picture.scenario.stations, _STATION)
         self.named: Ints = np.concatenate([named, stations + relays])  # as the plan's links index
 
     def mark_detail(self, letter: str, box: QRectF) -> None:
@@ -90,12 +93,12 @@ class MapSheet:
         painter.setPen(pen(LIGHT.link, 0.8))
         painter.drawRect(whole)
 
-    def _name(self, shown: Ints, sites: Sites, style: Style) -> Ints:
+    def _name(self, marks: PixelPoints, sites: Sites, style: Style) -> Ints:
         """Those that it could name beyond doubt."""
-        if not 0 < len(shown) <= MOST_NAMES:
+        if not 0 < len(shown := marks.visible) <= MOST_NAMES:
             return NO_INDICES
         view, gap = self.frame.view, self.frame.mark_radius + 4
-        pixels = np.column_stack(view.pixels(sites.points[shown]))
+        pixels = marks.at(shown)
         inside = ((pixels >= 0) & (pixels <= (view.width, view.height))).all(axis=1)
         named = []
         for index, at in zip(shown[inside].tolist(), pixels[inside], strict=True):
@@ -103,13 +106,14 @@ class MapSheet:
                 continue
             (text,) = style.lines(sites.name(index), _WIDEST, 1) or [""]
             placed = self._place(text, style, at[0], at[1], gap, _LEADERS)
-            if placed and (style is _STATION or self._stands_clear(at)):
+            if placed and (style is _STATION or self._stands_clear(sites.points[index])):
                 named.append(index)
         return np.array(named, np.int64)
 
-    def _stands_clear(self, at: Floats) -> bool:
+    def _stands_clear(self, place: Floats) -> bool:
         """No closer view would part two marks on one spot."""
-        apart = np.hypot(*(self._marks - at).T)
+        at = np.column_stack(self.frame.view.pixels(place[None]))
+        apart = np.hypot(*(self._unfanned - at).T)
         return not ((apart > 0) & (apart < _APART)).any()
 
     def _place(
