@@ -49,8 +49,8 @@ DARK = Colours(
     muted="#9ba5b3", accent="#56b4e9", on_accent="#0d1b26", tint="#26445a", grid="#262b33",
     station="#56b4e9", relay="#1fc496", link="#737e8c", bottleneck="#f57a1f", tie="#b0703f",
     zone="#cc79a7", highlight="#f0e442", land="#21252b", sea="#111a24", coast="#414b57",
-    marginal="#f0e442", heights=("#34423d", "#3e4841", "#494d45", "#54524c", "#615f5e"),
-    shadow="#05070b", sunlit="#a3adb8", earth="#3a3d3c", way="#c2a077", target="#d4c8ff",
+    marginal="#f0e442", heights=("#394842", "#434e47", "#4f544b", "#5b5952", "#686665"),
+    shadow="#05070b", sunlit="#c0c8d0", earth="#3a3d3c", way="#c2a077", target="#d4c8ff",
 )  # fmt: skip
 
 

@@ -121,3 +121,11 @@ def test_exports_carry_the_relief_its_credit_and_the_verdict(tmp_path):
     (height,) = re.findall(r'<image [^>]*?height="([\d.]+)"', drawing)
     assert QImage.fromData(base64.b64decode(data)).height() == 2 * float(height) > 1000
     assert b"/Subtype /Image" in (tmp_path / "plan.pdf").read_bytes()
+
+
+def test_hills_show_about_as_plainly_in_the_dark_as_in_the_light():
+    ground, spreads = ground_of(hills(0)), []
+    for colours in (LIGHT, DARK):
+        colour = painted(frame_of(ground, colours))
+        spreads.append(np.std([colour(place).lightness() for place in scattered(ground, 200, 0)]))
+    assert spreads[1] >= 0.9 * spreads[0]
