@@ -50,7 +50,7 @@ def tag_width(text: str) -> float:
 
 def paint_annotations(painter: QPainter, frame: Frame) -> None:
     taken = [_paint_scale_bar(painter, frame), _paint_credit(painter, frame)]
-    taken.append(_paint_bottleneck_label(painter, frame, taken))
+    taken += _paint_bottleneck_label(painter, frame, taken)
     if has_room_for_names(frame) and (frame.picture.display.names or frame.towns):
         room = Occupancy(frame, taken)
         if frame.picture.display.names:
@@ -58,7 +58,8 @@ def paint_annotations(painter: QPainter, frame: Frame) -> None:
         paint_towns(painter, frame, room)
 
 
-def _paint_bottleneck_label(painter: QPainter, frame: Frame, taken: list[QRectF]) -> QRectF:
+def _paint_bottleneck_label(painter: QPainter, frame: Frame, taken: list[QRectF]) -> list[QRectF]:
+    """Paint the label on a leader from its link, and return the boxes that the two take."""
     picture, scenario = frame.picture, frame.picture.scenario
     colours, fill = frame.colours, frame.colours.bottleneck
     if picture.out_of_reach and len(picture.out_of_reach.gap):
@@ -71,33 +72,36 @@ def _paint_bottleneck_label(painter: QPainter, frame: Frame, taken: list[QRectF]
         if plan.on_terrain:
             text = weakest_link(scenario, plan)
     else:
-        return QRectF()
+        return []
     view, pieces = frame.view, clipped(pieces, frame.view, margin=0)
     if not len(pieces):
-        return QRectF()
+        return []
     steps = pieces[:, 2:] - pieces[:, :2]
     piece = np.hypot(*steps.T).argmax() if len(pieces) == 2 else len(pieces) // 2
-    middle, (across, down) = pieces[piece, :2] + steps[piece] / 2, steps[piece]
+    middle = pieces[piece, :2] + steps[piece] / 2
     if middle[0] > view.width or middle[1] > view.height:
-        return QRectF()
-    normal = np.array([down, -across]) / np.hypot(across, down) if across or down else np.eye(2)[1]
-    centre = QPointF(*_label_place(frame, middle, normal, tag_width(text), taken))
+        return []
+    centre = QPointF(*_label_place(frame, middle, steps[piece], tag_width(text), taken))
+    # The leader starts at the link's edge, or at the ring round a very short one.
+    way = centre.toTuple() - middle
+    start = middle + way / max(np.hypot(*way), 1) * (4 if np.abs(steps).sum() >= 14 else 12)
     # In the colour of the link, the leader would pass for another link.
     for stroke in (pen(translucent(colours.canvas, 0.7), 3.5), pen(colours.text, 1.5)):
         painter.setPen(stroke)
-        painter.drawLine(QPointF(*middle), centre)
+        painter.drawLine(QPointF(*start), centre)
     ink = LIGHT.text if fill == colours.marginal else colours.canvas
     edge = None if frame.grades is None else colours.text  # as the link's casing
-    return draw_tag(painter, frame, text, centre, fill, ink, edge)
+    leader = [QRectF(x - 1, y - 1, 2, 2) for x, y in np.linspace(middle, centre.toTuple(), 24)]
+    return [draw_tag(painter, frame, text, centre, fill, ink, edge), *leader]
 
 
 def _label_place(
-    frame: Frame, anchor: Floats, normal: Floats, width: float, taken: list[QRectF]
+    frame: Frame, anchor: Floats, link: Floats, width: float, taken: list[QRectF]
 ) -> Floats:
-    """Return the centre of a label near `anchor` that hides no site, and few links."""
+    """Return the centre of a label that hides no site, near `anchor`, the middle of `link`."""
     half, size = np.array([width / 2, 11]), np.array([frame.view.width, frame.view.height])
     turns, leaders = (each.ravel() for each in np.meshgrid(_TURNS, _LEADERS))
-    ways = complex(*normal) * np.exp(1j * turns)
+    ways = np.exp(1j * (turns + np.arctan2(-link[0], link[1])))
     ways = np.column_stack([ways.real, ways.imag])
     # The leader ends where its direction meets the label's edge.
     reach = 1 / (np.abs(ways) / half).max(axis=1) + leaders
@@ -110,11 +114,16 @@ def _label_place(
         return counts
 
     costs = leaders / 30 + np.abs(np.sin(turns)) + 100 * covered(anchor[None], 8)
+    costs += 6 * covered(np.linspace(anchor - link / 2, anchor + link / 2, 24), 6).clip(max=1)
+    costs += covered(points_on_links(frame), 3).clip(max=12) / 4
+    on_leaders = np.linspace(anchor, centres, 24) @ np.array([1, 1j])
     for sites in (frame.stations, frame.relays, frame.candidates):
         if len(sites.visible) < _SPARSE:
-            weight = 10 if sites is frame.candidates else 50
-            costs += weight * covered(sites.at(sites.visible), frame.mark_radius + 4)
-    costs += 1.5 * (covered(points_on_links(frame), 3) > 0)
+            marks, weight = sites.at(sites.visible), 10 if sites is frame.candidates else 50
+            costs += weight * covered(marks, frame.mark_radius + 4)
+            near = marks[np.hypot(*(marks - anchor).T).argsort()[:20]] @ np.array([1, 1j])
+            crossed = (np.abs(on_leaders[..., None] - near) < frame.mark_radius + 2).any(axis=0)
+            costs += 3 * crossed.sum(axis=1)
     costs += 8 * covered(frame.selected_site, 36 if frame.bands else 10)  # its shading is there
     for box in taken:
         apart = np.abs(centres - box.center().toTuple()) - (box.width() / 2, box.height() / 2)
