@@ -162,7 +162,7 @@ def _plan_entries(frame: Frame) -> list[Entry]:
         (len(rules.pins), style.pin, "Pinned"),
     ]
     judged = [(True, each.pen(2.2), each.label) for each in graded]
-    entries = [
+    entries: list[tuple[object, Symbol, str]] = [
         (plan and plan.bottleneck, bottleneck_pens(frame, 0.8), "Bottleneck"),
         *judged,  # early, since the last are left out where room is short
         *sites,

@@ -1,7 +1,5 @@
 """The legend as a widget of its own, under the surfaces that it explains."""
 
-import math
-
 from PySide6.QtCore import QBuffer, QEvent, QSize
 from PySide6.QtGui import QColor, QHelpEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QToolTip, QWidget
@@ -11,8 +9,7 @@ from planner.drawing.picture import Frame
 from planner.gui.canvas.surface import Surface
 from planner.gui.look.theme import colours
 
-_USUAL_LENGTH = 1300  # pixels of entries, for a plan on terrain with a shading
-_MOST_ROWS = 3
+_WIDE, _NARROW = 1250, 680  # pixels; between them, a shaded plan on terrain needs two rows
 
 
 class LegendStrip(QWidget):
@@ -42,7 +39,8 @@ class LegendStrip(QWidget):
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(colours().canvas))
             painter.fillRect(0, 0, self.width(), 1, QColor(colours().border))
-            self.legend.paint(painter, colours())
+            legend = self.legend
+            legend.paint(painter, colours(), (self.height() - legend.height) // 2)
 
     def event(self, event: QEvent) -> bool:
         """Show the whole legend as a tooltip, if the strip has no room for some of it."""
@@ -57,7 +55,7 @@ class LegendStrip(QWidget):
 
     @property
     def _rows(self) -> int:
-        return min(math.ceil(_USUAL_LENGTH / max(self.width(), 1)), _MOST_ROWS)
+        return 1 + (self.width() < _WIDE) + (self.width() < _NARROW)
 
     def _whole_as_html(self) -> str:
         legend, ratio = Legend(self._frames, self.width()), self.devicePixelRatioF()

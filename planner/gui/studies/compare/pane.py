@@ -24,6 +24,7 @@ class Pane(QFrame):
         super().__init__()
         self._workspace, self.question = workspace, question
         self.runner, self.canvas = Runner(self, debounced=True), Canvas(workspace)
+        self.canvas.setMinimumHeight(60)  # two rows of panes must fit on a small screen
         self.title, self.figure = ElidedLabel("strong"), ElidedLabel("warning")
         self.use = button("Use this plan", lambda: self.use_wanted.emit(self), "small")
         self.menu = QMenu(self)
