@@ -3,16 +3,15 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPointF
 
-from planner.drawing.layers.legend import unfold_legend
+from planner.drawing.layers.legend import Legend
 from planner.drawing.palette import LIGHT
 from planner.drawing.picture import Basemap, Display, Frame, Picture
 from planner.drawing.rasters.shading import Band, Shading
 from planner.drawing.viewport import Viewport
 from planner.geometry.globe.towns import towns
 from planner.solvers.pipeline import solve_scenario
-from tests.drawing.written import words_on
+from tests.drawing.written import legend_words, words_on
 from tests.gui.driver import scenario_of
 
 pytestmark = pytest.mark.usefixtures("qapp")
@@ -48,13 +47,13 @@ def test_towns_take_only_the_room_that_the_plans_names_leave():
     assert any("GeoNames" in text for text in texts)
 
 
-def test_on_a_small_canvas_the_legend_keeps_to_a_row_until_it_is_pointed_at():
-    frame = frame_of(scenario_of([(0, 0), (900, 0)], k=2), 400, 260)
-    shown = dict(words_on(frame))
-    assert "Station" in shown and "Tied for longest" not in shown
-    for at, unfolds in ((shown["Station"].center(), True), (QPointF(200, 20), False)):
-        whole = dict(words_on(frame, lambda *both, at=at: unfold_legend(*both, at)))
-        assert ("Tied for longest" in whole) == unfolds
+def test_a_legend_that_is_short_of_rows_says_how_much_it_leaves_out():
+    frame = frame_of(scenario_of([(0, 0), (900, 0)], k=2), 300, 260)
+    whole, short = (legend_words(Legend([frame], 300, rows), frame) for rows in (3, 1))
+    assert [text for text, _ in whole] == ["Bottleneck", "Station", "Relay", "Tied for longest"]
+    assert [text for text, _ in short] == ["Bottleneck", "Station", "2 more…"]
+    assert apart(whole) and all(box.right() < 300 for _, box in whole + short)
+    assert not Legend([replace(frame, picture=replace(frame.picture, legend=False))], 300).height
 
 
 def test_on_a_small_canvas_both_shades_round_a_relay_have_their_key():
@@ -62,4 +61,15 @@ def test_on_a_small_canvas_both_shades_round_a_relay_have_their_key():
     labels = "Within 1 dB of the bottleneck", "Still working, within 147.0 dB"
     bands = tuple(Band(1, label, "relay", 0.5) for label in labels)
     picture = replace(frame.picture, shading=Shading("Where else R2 could stand", bands=bands))
-    assert set(labels) <= dict(words_on(replace(frame, picture=picture))).keys()
+    legend = Legend([replace(frame, picture=picture)], 540, 2)
+    assert set(labels) <= dict(legend_words(legend, frame)).keys()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_bottlenecks_label_covers_no_site(seed):
+    scenario = scenario_of(np.random.default_rng(seed).random((70, 2)) * 1000, k=12)
+    frame = frame_of(scenario, 480, 360)
+    box = dict(words_on(frame))[scenario.length_format(frame.picture.plan.bottleneck)]
+    box.adjust(*frame.mark_radius * np.array([-1, -1, 1, 1]))
+    for sites in (frame.stations, frame.relays):
+        assert not any(box.contains(x, y) for x, y in sites.at(sites.visible))

@@ -21,6 +21,10 @@ class Listener(QPainter):
         self.words += [(text, box)] if text else []
 
 
+def legend_words(legend, frame):
+    return words_on(frame, lambda painter, _: legend.paint(painter, frame.colours))
+
+
 def words_on(frame, painting=paint):
     """Each with its box."""
     image = QImage(int(frame.view.width), int(frame.view.height), QImage.Format.Format_RGB32)

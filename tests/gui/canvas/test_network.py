@@ -15,7 +15,7 @@ from planner.gui.look.assets import examples
 from planner.model.rules import Rules
 from planner.model.sites import Role, Sites
 from planner.solvers.pipeline import solve_scenario
-from tests.drawing.written import words_on
+from tests.drawing.written import legend_words, words_on
 from tests.gui.canvas.test_ground import rest, ridged
 from tests.gui.driver import SHIFT, SQUARE, scenario_of, wait_until
 from tests.solvers.sites.network.ruled import demands_of, under
@@ -29,7 +29,8 @@ def weak_points(user):
 
 
 def words(user):
-    return [text for text, _ in words_on(user.canvas.frame)]
+    frame, legend = user.canvas.frame, user.window.views.legend.legend
+    return [text for text, _ in words_on(frame) + legend_words(legend, frame)]
 
 
 def test_the_menu_gives_the_selected_stations_a_role_with_a_mark_of_its_own(user):

@@ -1,8 +1,27 @@
+from dataclasses import replace
+
+import numpy as np
 import pytest
+from PySide6.QtCore import QPoint
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLineEdit
 
 from planner.drawing.selection import Kind
-from tests.gui.driver import SQUARE, press, scenario_of, table, type_in_cell, type_into
+from planner.gui.studies.measured_window import MeasuredWindow
+from planner.model.sites import Sites
+from tests.gui.canvas.test_ground import names
+from tests.gui.driver import (
+    LEFT,
+    PLAIN,
+    SQUARE,
+    press,
+    scenario_of,
+    table,
+    type_in_cell,
+    type_into,
+    wait_until,
+)
+from tests.terrain.made_up import ground_of, hills, measured, on_terrain
 
 
 @pytest.mark.parametrize("tool", ["S", "C", "Z", "H"])
@@ -67,3 +86,41 @@ def test_the_view_follows_a_typed_site_only_if_it_lies_out_of_view(user):
     type_in_cell(table(user, Kind.STATION), 0, 1, "90000")
     user.settle()
     assert len(user.canvas.frame.stations.visible) == 5
+
+
+def test_a_click_on_a_link_selects_it_and_one_beside_it_adds_a_station(user):
+    user.load(scenario_of([(0, 0), (1000, 0), (1000, 700)], k=0))
+    on = user.pixel((500, 0))
+    QTest.mouseClick(user.canvas, LEFT, PLAIN, on - QPoint(0, 3))
+    assert len(user.document.selection.of(Kind.LINK)) == 1 and not user.document.modified
+    user.keys("Esc")
+    QTest.mouseClick(user.canvas, LEFT, PLAIN, on - QPoint(0, 6))
+    assert len(user.scenario.stations) == 4
+
+
+def test_a_click_on_a_spare_link_selects_its_ends(user):
+    plan = user.load(scenario_of([(0, 0), (90, 0), (90, 100), (0, 100)], k=0))
+    user.command("Weak points")
+    wait_until(lambda: user.canvas.picture.resilience)
+    place, ends = (
+        ((0, 57), [0, 3]) if [1, 2] in np.sort(plan.links).tolist() else ((90, 57), [1, 2])
+    )
+    before = user.colour_at(place)
+    user.click(place)
+    assert user.document.selection.of(Kind.STATION).tolist() == ends
+    assert user.colour_at(place) != before and not user.document.modified
+
+
+def test_a_click_on_a_measured_link_shows_its_profile_or_else_the_measurements(user):
+    ground = ground_of(hills(0))
+    corners = np.array([(0.2, 0.2), (0.5, 0.5), (0.8, 0.2), (0.2, 0.8)]) * ground.size
+    places = ground.points_of(corners)
+    links = measured([places[[0, 2]], places[[0, 3]]], [130, 130])
+    stations = Sites.of(places[:3], ["Ash", "Birch", "Cedar"])
+    asked = on_terrain(ground, stations, metric="euclidean", algorithm="binary-heap", k=0)
+    user.load(replace(asked, measurements=links))
+    wait_until(lambda: user.canvas.picture.agreement)
+    user.click(places[[0, 2]].mean(axis=0))
+    assert names(user) == [("Ash", "Cedar")]
+    user.click(0.7 * places[0] + 0.3 * places[3])
+    assert user.window.findChild(MeasuredWindow).isVisible() and not user.document.modified
