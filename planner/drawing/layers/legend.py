@@ -156,7 +156,7 @@ def _plan_entries(frame: Frame) -> list[Entry]:
     sites: list[tuple[object, Symbol, str]] = [
         (repeat, style.station, "Station"),
         (gateways, style.gateway, "Gateway"),
-        (ends, style.end, "End"),
+        (ends, style.end, "Client"),
         (standing, style.standing, "Standing repeater"),
         (plan and len(plan.relays), style.relay, "Relay"),
         (len(rules.pins), style.pin, "Pinned"),

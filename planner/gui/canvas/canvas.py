@@ -27,10 +27,9 @@ from planner.gui.canvas.hits import (
 )
 from planner.gui.canvas.surface import Surface
 from planner.gui.state.editing.covering import Drawn
-from planner.gui.state.workspace import Workspace
+from planner.gui.state.workspace import MEASURED_COMMAND, Workspace
 
 _DRAG_FROM = 4  # pixels
-_MEASURED_COMMAND = "Measured against predicted"
 _SKETCH_COLOURS = {Drawn.ZONE: "zone", Drawn.AREA: "target", Drawn.ROUTE: "target"}
 _ARROWS: dict[int, tuple[int, int]] = {
     Qt.Key.Key_Left: (-1, 0),
@@ -240,7 +239,7 @@ class Canvas(Surface):
         if len(link.indices):
             workspace.inspection.show_profiles(True)
         else:
-            workspace.command_wanted.emit(_MEASURED_COMMAND)
+            workspace.command_wanted.emit(MEASURED_COMMAND)
 
     def _gesture_at(self, at: QPointF, shift: bool) -> gestures.Gesture:
         if self._sketch or self.tool is Kind.LINK:

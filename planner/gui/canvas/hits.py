@@ -20,7 +20,7 @@ _SAME_SITE = 30  # metres from a site, within which a measurement was made at it
 _MAX_HANDLES = 2000
 _ROLES = {
     Role.GATEWAY: " · gateway",
-    Role.END: " · end, passes nothing on",
+    Role.END: " · client, passes nothing on",
     Role.STANDING: " · standing repeater",
 }
 

@@ -40,7 +40,7 @@ def test_the_menu_gives_the_selected_stations_a_role_with_a_mark_of_its_own(user
     user.context_menu(SQUARE[4], "Client: passes nothing on")
     assert user.scenario.stations.roles.tolist() == [1, 1, 0, 0, 2]
     assert len(user.settle().links) == 8  # two trees
-    assert {"Station", "Gateway", "End"} <= set(words(user))
+    assert {"Station", "Gateway", "Client"} <= set(words(user))
     user.document.select(Selection())
     shapes = set()
     for station in (0, 2, 4):
