@@ -1,6 +1,7 @@
 """A running solver's line to whoever started it."""
 
 import math
+import threading
 import time
 from collections.abc import Callable
 from typing import NamedTuple
@@ -35,13 +36,16 @@ class Control(Stop):
         super().__init__(stop)
         self._on_progress, self._on_answer, self._on_trial = on_progress, on_answer, on_trial
         self._deadline, self._is_done = deadline, is_done
-        self._next_progress = self._next_answer = 0.0
+        self._next_progress = self._next_answer = self._answer_seconds = 0.0
+        self._outer = stop if isinstance(stop, Control) else None
+        self._held: tuple[int, Callable[[], Answer]] | None = None  # with the offering thread
 
     @property
     def seconds_left(self) -> float:
         return self._deadline - time.perf_counter()
 
     def should_stop(self) -> bool:
+        self.flush()
         return self.stopped or self.seconds_left <= 0 or self._is_done()
 
     def within(self, seconds: float) -> "Control":
@@ -64,17 +68,34 @@ class Control(Stop):
         return Control(stop=self)
 
     def progress(self, text: str, fraction: float | None = None) -> None:
+        self.flush()
         if self._on_progress and time.perf_counter() >= self._next_progress:
             self._on_progress(text, fraction)
             self._next_progress = time.perf_counter() + _REPORT_INTERVAL
 
     def offer(self, make_answer: Callable[[], Answer]) -> None:
-        """Show a valid answer so far. It is made only if someone is watching and ready for it."""
-        started = time.perf_counter()
-        if self._on_answer and started >= self._next_answer:
-            self._on_answer(make_answer())
-            now = time.perf_counter()
-            self._next_answer = now + max(_REPORT_INTERVAL, 10 * (now - started))
+        """Show a valid answer so far, if someone is watching. One that comes too soon is held."""
+        if self._on_answer is None:
+            return
+        if (started := time.perf_counter()) < self._next_answer:
+            self._held = threading.get_ident(), make_answer
+            return
+        self._held = None
+        self._on_answer(make_answer())
+        now = time.perf_counter()
+        self._answer_seconds = now - started
+        self._next_answer = now + max(_REPORT_INTERVAL, 10 * self._answer_seconds)
+
+    def flush(self, ahead: float = 0.0) -> None:
+        """Show a held answer that is due within `ahead` seconds, here or in an outer control."""
+        # Another thread would read the search's state while it changes.
+        if (held := self._held) and held[0] == threading.get_ident():
+            is_ending = self.stopped or self.seconds_left <= self._answer_seconds
+            if not is_ending and time.perf_counter() + ahead >= self._next_answer:
+                self._next_answer = 0.0
+                self.offer(held[1])
+        if self._outer:
+            self._outer.flush(ahead)
 
     def tried(self, make_trial: Callable[[], Trial]) -> None:
         """Record a step for the step-through view, if it is open."""

@@ -30,10 +30,18 @@ def solve(problem: Problem, control: Control) -> Answer:
     builder = LayoutBuilder(problem, NO_ZONES)
     incumbent: Incumbent[Layout] = Incumbent(goal, control, builder.score, lambda it: it, TIE)
     proof = prover.Prover(problem, control, lambda: incumbent.score)
+
+    def show(answer: Answer) -> None:
+        # Each search starts afresh. Its plans are only shown, so that watching changes no result.
+        if builder.score(answer.layout) < incumbent.score:
+            control.offer(lambda: answer)
+
     for iterations in (1, min(_ITERATIONS_PER_STATION * len(problem.points), _MOST_ITERATIONS)):
         question = problem.question.overridden(iterations=iterations, seed=0)
-        incumbent.consider(search.solve(replace(problem, question=question), control).layout)
+        stage = control.stage(control.seconds_left, show)
+        incumbent.consider(search.solve(replace(problem, question=question), stage).layout)
         _refuse("" if control.stopped else proof.excess)
+        incumbent.offer()
     try:
         for news in proof.to_the_end():
             incumbent.take(news)

@@ -70,7 +70,7 @@ class Incumbent(Generic[Solution]):
             self.consider(news)
 
     def offer(self) -> None:
-        """Show what is new. An offer that comes too soon is made again next time."""
+        """Show the best solution and its bound, if either is new."""
         if self.exists and not self._shown:
             self._control.offer(self.answer)
 

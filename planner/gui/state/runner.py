@@ -134,9 +134,14 @@ class Runner(QObject):
             self.request(scenario)
 
     def stop(self) -> None:
-        """Keep the best plan so far."""
-        if self._task:
-            self._task.stop()
+        """Keep the plan on screen as a stopped one, without waiting for the solver to notice."""
+        if self.busy and (scenario := self._wanted):
+            plan = self.plan_to_keep
+            self.cancel()
+            self._wanted = scenario
+            reason = "" if plan else "Stopped before the first plan."
+            self._accept(Outcome(scenario, plan, reason, stopped=True))
+            self.changed.emit()
 
     def cancel(self) -> None:
         """Drop the running job, and forget the request."""
@@ -173,13 +178,8 @@ class Runner(QObject):
             self.changed.emit()
 
     def _fail(self, scenario: Scenario, error: Exception) -> None:
-        if self._task and self._task.stopping:
-            plan = self.plan_to_keep
-            reason = "" if plan else "Stopped before the first plan."
-            self._finish(Outcome(scenario, plan, reason, stopped=True))
-        else:
-            gap = error if isinstance(error, OutOfReachError) else None
-            self._finish(Outcome(scenario, None, message_of(error), gap))
+        gap = error if isinstance(error, OutOfReachError) else None
+        self._finish(Outcome(scenario, None, message_of(error), gap))
 
     def _finish(self, outcome: Outcome) -> None:
         self._task = None

@@ -6,6 +6,7 @@ them and polishes its choice. How it chooses depends on what the relays must for
 
 import contextlib
 import math
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -95,6 +96,7 @@ class RoundSearch:
     def is_late(self, seconds_to_spare: float = 0.0) -> bool:
         """Return whether to stop. Only the user can stop it before its first plan with relays."""
         incumbent, control = self.incumbent, self.control
+        control.flush()
         has_plan = incumbent.exists and bool(self.iterations or len(incumbent.best.relays))
         return control.stopped or (
             has_plan and control.seconds_left <= self._reserve + seconds_to_spare
@@ -103,12 +105,16 @@ class RoundSearch:
     def _search(self, rounds: Rounds) -> None:
         incumbent, most, idle = self.incumbent, self.problem.question.iterations, 0
         rounds.begin(self.places.allowed_near(self.problem.previous))
+        round_seconds = math.inf
         while not (incumbent.optimal or rounds.exhausted or idle > PATIENCE):
             if incumbent.exists and self.iterations >= (most or math.inf):
                 return
             self.stop.check()
             before = rounds.shortfall()
+            self.control.flush(round_seconds)  # this thread shows nothing while attempts run
+            started = time.perf_counter()
             found = in_parallel(lambda attempt: attempt(), rounds.attempts())
+            round_seconds = time.perf_counter() - started
             rounds.take([network for each in found for network in each])
             self.iterations += 1
             incumbent.offer()
@@ -117,6 +123,7 @@ class RoundSearch:
             idle = 0 if nearer else idle + 1
             if not incumbent.optimal:
                 rounds.prove()
+                incumbent.offer()
 
     def _score(self, network: Network) -> float:
         if network.worst > self.places.most_cost:

@@ -36,6 +36,7 @@ def with_best_margin(
 
     best = Incumbent(Budget(count), control, worst, lambda layout: layout)
     best.consider(fewest.layout)
+    control.offer(lambda: fewest)
 
     def take(answer: Answer) -> None:
         if best.consider_tie(answer.layout):

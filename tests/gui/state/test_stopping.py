@@ -1,0 +1,39 @@
+"""Stop answers at once, whatever the solver is doing."""
+
+import threading
+
+import pytest
+
+from planner.gui.state import runner
+from tests.gui.driver import click_on, pump, scenario_of, type_into, wait_until
+
+
+@pytest.mark.parametrize("has_plan", [True, False])
+def test_stop_does_not_wait_for_a_solver_that_is_not_listening(user, monkeypatch, has_plan):
+    released, solve = threading.Event(), runner._solve
+
+    def deaf(*arguments):
+        plan, channel = solve(*arguments), arguments[-1]
+        if has_plan:
+            channel.report(plan)
+        released.wait()
+        return plan
+
+    user.load(scenario_of())
+    monkeypatch.setattr(runner, "_solve", deaf)
+    try:
+        type_into(user.form.k, 7)
+        wait_until(lambda: user.answer.stop.isVisible() and bool(user.runner.plan) == has_plan)
+        click_on(user.answer.stop)
+        stopped = user.runner.current
+        assert stopped.stopped and not user.runner.busy
+        assert (stopped.plan.stopped and not stopped.plan.guarantee) if has_plan else stopped.error
+        pump()
+        assert user.answer.resume.isVisible() and "Stopped" in user.answer.warning.text()
+    finally:
+        released.set()
+    wait_until(lambda: all(thread.name != "task" for thread in threading.enumerate()))
+    pump()
+    assert user.runner.current is stopped
+    click_on(user.answer.resume)
+    assert not user.settle().stopped
