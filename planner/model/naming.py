@@ -15,10 +15,12 @@ _NEAR = 0.5  # of its longest link; a relay that has moved less is the same rela
 _FEW, _MOST = 200, 50_000  # relays: for a table of all distances, and for matching at all
 
 
-def named(scenario: Scenario, plan: Plan, previous: Plan | None = None) -> Plan:
+def named(
+    scenario: Scenario, plan: Plan, previous: Plan | None = None, renumber: bool = False
+) -> Plan:
     """A pin has its own name, a relay on a candidate site that site's, and others their old ones.
 
-    A new relay takes the lowest number that neither plan uses.
+    A new relay takes the lowest number that neither plan uses. To `renumber` is to leave no gaps.
     """
     pins, candidates = scenario.rules.pins, scenario.rules.candidates
     if previous and not (
@@ -35,15 +37,32 @@ def named(scenario: Scenario, plan: Plan, previous: Plan | None = None) -> Plan:
     on_site = on_site[(names[on_site] == "") | _is_numbered(names[on_site])]
     names[on_site] = candidates.names[sites[on_site]]
     old_names = previous.relay_names if previous else None
-    taken = [names[names != ""], scenario.stations.given_names, old_names]
+    taken = [names[names != ""], scenario.stations.given_names]
+    unbound = np.flatnonzero(names == "")
     if previous:
         _inherit(scenario, plan, previous, names)
     if len(blank := np.flatnonzero(names == "")):
-        used = np.concatenate([_numbers(each) for each in taken if each is not None])
-        free = np.ones(len(blank) + len(used) + 1, bool)
-        free[0] = free[used[used < len(free)]] = False
-        names[blank] = numbered(RELAY_PREFIX, np.flatnonzero(free)[: len(blank)])
+        names[blank] = numbered(RELAY_PREFIX, _lowest_free(len(blank), [*taken, old_names]))
+    if renumber and previous:
+        _close_gaps(names, unbound[_is_numbered(names[unbound])], taken)
     return replace(plan, given_names=frozen(names))
+
+
+def _lowest_free(count: int, taken: list[Names | None]) -> Ints:
+    """Return the `count` lowest numbers that none of these names bears."""
+    used = np.concatenate([_numbers(each) for each in taken if each is not None])
+    free = np.ones(count + len(used) + 1, bool)
+    free[0] = free[used[used < len(free)]] = False
+    return np.flatnonzero(free)[:count]
+
+
+def _close_gaps(names: Names, relays: Ints, taken: list[Names | None]) -> None:
+    """Give the lowest free numbers to those of `relays` whose number is past the plan's count."""
+    numbers = _numbers(names[relays])
+    highest = _lowest_free(len(relays), taken).max(initial=len(names))
+    past = relays[numbers > highest][numbers[numbers > highest].argsort()]
+    kept = names[relays[numbers <= highest]]
+    names[past] = numbered(RELAY_PREFIX, _lowest_free(len(past), [*taken, kept]))
 
 
 def _inherit(scenario: Scenario, plan: Plan, previous: Plan, names: Names) -> None:

@@ -3,7 +3,7 @@
 import math
 import time
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -22,9 +22,14 @@ from planner.solvers.registry import Algorithm
 
 class Measurer:
     def __init__(
-        self, reduction: Reduction, algorithm: Algorithm, started: float, previous: Plan | None
+        self,
+        reduction: Reduction,
+        algorithm: Algorithm,
+        started: float,
+        previous: Plan | None,
+        renumber: bool = False,
     ) -> None:
-        self._previous = previous
+        self._named = partial(named, reduction.scenario, previous=previous, renumber=renumber)
         self._reduction, self._algorithm, self._started = reduction, algorithm, started
         self._scenario, self._goal = reduction.scenario, reduction.question.goal
         self._model = reduction.scenario.link_model
@@ -86,7 +91,7 @@ class Measurer:
             lower_bound=self._clipped(plan.lower_bound, plan.bottleneck),
             seconds=time.perf_counter() - self._started,
         )
-        plan = named(scenario, self._with_tolerance(plan, answer.bound), self._previous)
+        plan = self._named(self._with_tolerance(plan, answer.bound))
         if not self._reduction.rules and (broken := network_faults(scenario, plan)):
             note = f"{self._algorithm.label} ignores the network rules: {'; '.join(broken)}."
             notes.append(f"{note} Best honours them.")
@@ -122,7 +127,7 @@ class Measurer:
             notes=(f"{idle}.",) * is_idle + (unknown,) * bool(plan.cover.unknown),
             stats=answer.stats,
         )
-        return named(self._scenario, plan, self._previous)
+        return self._named(plan)
 
     def _with_tolerance(self, plan: Plan, proven: Bound) -> Plan:
         """Where a proof of the optimum ran to its end, and only that or the chart leaves a gap."""

@@ -79,25 +79,32 @@ def prepare(scenario: Scenario, algorithm: Algorithm) -> bool:
 
 
 def solve_scenario(
-    scenario: Scenario, watcher: Watcher | None = None, previous: Plan | None = None
+    scenario: Scenario,
+    watcher: Watcher | None = None,
+    previous: Plan | None = None,
+    renumber: bool = False,
 ) -> Plan:
     """`previous` is the plan from before an edit, whose relays hand on their names.
 
-    An algorithm that can, starts from it.
+    An algorithm that can, starts from it. To `renumber` is to close the gaps in their numbers.
     """
     algorithm = algorithm_for(scenario)
     with interpreted(prepare(scenario, algorithm)):
-        return _solve(scenario, algorithm, watcher or Watcher(), previous)
+        return _solve(scenario, algorithm, watcher or Watcher(), previous, renumber)
 
 
 def _solve(
-    scenario: Scenario, algorithm: Algorithm, watcher: Watcher, previous: Plan | None
+    scenario: Scenario,
+    algorithm: Algorithm,
+    watcher: Watcher,
+    previous: Plan | None,
+    renumber: bool = False,
 ) -> Plan:
     question, started = scenario.question, time.perf_counter()
     reduction = reduction_for(scenario, algorithm)
     if previous and previous.geographic != scenario.geographic:
         previous = None
-    measurer = Measurer(reduction, algorithm, started, previous)
+    measurer = Measurer(reduction, algorithm, started, previous, renumber)
     if reduction.is_trivial:
         return measurer.plan(Answer(Layout.bare(reduction.tree.edges)))
 

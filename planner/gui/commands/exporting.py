@@ -148,6 +148,7 @@ class Exporter:
 
     def _write(self, path: Path, work: Callable[[], str | None]) -> None:
         """`work` may give something more to say."""
+        self._workspace.document.hold_names()
         self._parts.activity.run(
             f"Exporting {path.name}",
             lambda _: work(),

@@ -153,6 +153,9 @@ class Loader:
         self._workspace.set_tool(Kind.STATION)
         self._document.replace(saved.scenario, origin.title, origin.path, saved.plan, modified)
         self._document.stamp = origin.stamp
+        is_own_work = origin.path or modified  # and not a copy of an example
+        if is_own_work and (saved.plan or len(saved.scenario.rules.pins)):
+            self._document.hold_names()
         if saved.scenario.leaves_out_surroundings:
             count = partial(
                 self._editor.change, "count the surroundings", surroundings=USUAL_SURROUNDINGS

@@ -75,6 +75,7 @@ class Saver:
     def _write(self, path: Path, then: Then | None) -> None:
         scenario, plan = self._workspace.scenario, self._workspace.runner.plan_to_keep
         generation = self._document.generation
+        self._document.hold_names()
 
         def write(_: object) -> Stamp:
             save_scenario(path, scenario, plan)

@@ -89,6 +89,11 @@ class Document(QObject):
         self._saved, self.title, self.path, self.stamp = scenario, path.stem, path, stamp
         self.saved_state_changed.emit()
 
+    def hold_names(self) -> None:
+        """Renumber no relay from now on, since its name may be known outside the window."""
+        if self.runner:
+            self.runner.sketching = False
+
     def select(self, selection: Selection) -> None:
         self.selection = selection
         self.selection_changed.emit()

@@ -9,7 +9,7 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from planner.drawing.selection import Kind, Selection
-from planner.errors import PlannerError
+from planner.errors import PlannerError, brief
 from planner.geometry.arrays import Floats, Ints
 from planner.gui.state.document import Document
 from planner.gui.state.editing.covering import Drawn, with_drawn_target, with_within
@@ -29,6 +29,7 @@ from planner.model.shapes import Shapes
 from planner.model.site_figures import SiteFigure
 from planner.model.sites import Role, Sites
 from planner.model.units import counted
+from planner.solvers.registry import algorithm_named
 
 _Arguments = ParamSpec("_Arguments")
 
@@ -80,7 +81,7 @@ class Editor(QObject):
         """Ask `question`, keeping a plan that was already found for it."""
         after, runner = with_fields(self.scenario, question=question), self.document.runner
         if plan and runner:
-            plan = named(after, plan, runner.previous)
+            plan = named(after, plan, runner.previous, runner.sketching)
         self.document.edit("use a variant", after, plan=plan)
 
     @_refusable
@@ -101,6 +102,8 @@ class Editor(QObject):
         if kind is Kind.STATION:
             self.change(text, gesture, stations=sites)
         elif kind is Kind.RELAY:
+            if len(sites):
+                self.document.hold_names()
             self._change_rules(text, gesture, pins=replace(sites, given_names=sites.names))
         else:
             rules = self.scenario.rules
@@ -135,7 +138,7 @@ class Editor(QObject):
 
     @_refusable
     def rename(self, kind: Kind, index: int, name: str) -> None:
-        """It needs no search. A relay is the current plan's, and is not pinned by it."""
+        """Rename a site or a zone. A relay is the current plan's, and a name pins a free one."""
         text, scenario, runner = f"rename a {kind.value}", self.scenario, self.document.runner
         rules, plan = scenario.rules, runner.plan_to_restore if runner else None
         if kind is Kind.STATION:
@@ -150,9 +153,28 @@ class Editor(QObject):
                 renaming = with_relay_renamed if kind is Kind.RELAY else with_site_renamed
                 rules, renamed = renaming(rules, plan, index, name)
             if rules != scenario.rules or (kind is Kind.RELAY and renamed is not plan):
-                self.document.edit(text, replace(scenario, rules=rules), plan=renamed)
+                gesture = object()
+                self.document.edit(text, replace(scenario, rules=rules), gesture, renamed)
+                if kind is Kind.RELAY:
+                    self.document.hold_names()
+                    # If the rules took the name, a pin or a candidate site holds it in place.
+                    if name and renamed and rules is scenario.rules:
+                        self._pin_named(renamed, index, gesture)
         if runner and plan and plan.broken and self.scenario is not scenario:
             runner.solve_again()  # the same plan, with its broken rules told in the new names
+
+    def _pin_named(self, plan: Plan, relay: int, gesture: Hashable) -> None:
+        """Pin a relay that has just been named, unless that would leave the user with no plan."""
+        scenario, name, relays = self.scenario, brief(plan.relay_name(relay)), np.array([relay])
+        question, rules = scenario.question, scenario.rules
+        algorithm = algorithm_named(question.algorithm)
+        if refusal := algorithm.refusal(question, len(scenario.stations), len(rules.pins) + 1):
+            self.noticed.emit(f"{name} is not pinned, so it may move. {refusal.reason}")
+            return
+        pin = new_pins(rules, plan, self._allowed(plan.relays[relays]), relays)
+        self.set_sites("pin a relay", Kind.RELAY, rules.pins.extended(pin), gesture)
+        if self.scenario is not scenario:
+            self.noticed.emit(f"Pinned {name}, so that it stays where it is.")
 
     @_refusable
     def set_figures(self, kind: Kind, indices: Ints, values: dict[SiteFigure, float]) -> None:

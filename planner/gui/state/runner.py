@@ -58,6 +58,7 @@ class Runner(QObject):
         self._wanted: Scenario | None = None
         self._finished: Outcome | None = None  # the last one, unless that was a plan so far
         self.previous: Plan | None = None  # whose relays hand their names on to the next plan
+        self.sketching = True  # relays are numbered without gaps, until someone relies on a name
         self.dragging: Callable[[], bool] = lambda: False  # whether a site is under the pointer
         self._task: Task | None = None
         self._superseded = False
@@ -156,7 +157,7 @@ class Runner(QObject):
             return
         self._superseded = False
         previous, placed = self.previous, self._placed(scenario)
-        solve = partial(_solve, scenario, previous, self._debounced)
+        solve = partial(_solve, scenario, previous, self.sketching, self._debounced)
         self._task = Task(
             partial(_judge, scenario, placed) if placed else solve,
             on_done=lambda plan: self._finish(Outcome(scenario, plan, stopped=plan.stopped)),
@@ -235,7 +236,9 @@ def _judge(scenario: Scenario, plan: Plan, channel: Channel) -> Plan:
     return scenario.judged(plan)
 
 
-def _solve(scenario: Scenario, previous: Plan | None, compared: bool, channel: Channel) -> Plan:
+def _solve(
+    scenario: Scenario, previous: Plan | None, renumber: bool, compared: bool, channel: Channel
+) -> Plan:
     """A plan that is `compared` is never interpreted, since its time is shown beside others."""
 
     def say(text: str, fraction: float | None = None) -> None:
@@ -255,7 +258,8 @@ def _solve(scenario: Scenario, previous: Plan | None, compared: bool, channel: C
         has_rules = scenario.rules.restrict_area or scenario.network_rules
         if not has_rules or kernels.must_compile(algorithm.name, scenario):
             quick = replace(scenario, question=replace(question, algorithm="binary-heap"))
-            channel.report(solve_scenario(quick, previous=previous))
+            channel.report(solve_scenario(quick, previous=previous, renumber=renumber))
         kernels.require(algorithm.name, scenario, channel.stop, say)
     say("Solving…")
-    return solve_scenario(scenario, Watcher(say, channel.report, stop=channel.stop), previous)
+    watcher = Watcher(say, channel.report, stop=channel.stop)
+    return solve_scenario(scenario, watcher, previous, renumber)

@@ -124,6 +124,7 @@ class Workspace(QObject):
         return picture
 
     def _start_afresh(self, plan: Plan | None) -> None:
+        self.runner.sketching = True
         self.runner.adopt(self.scenario, plan)
 
     def _solve(self) -> None:

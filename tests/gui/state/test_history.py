@@ -43,6 +43,12 @@ def places(plan):
     return dict(zip(plan.relay_names.tolist(), plan.relays.tolist(), strict=True))
 
 
+def name_and_unpin(user, relay, name):
+    user.workspace.editor.rename(Kind.RELAY, relay, name)
+    user.context_menu(places(user.settle())[name], "Unpin")
+    user.settle()
+
+
 def test_undo_and_redo_restore_the_very_plan(user, searches):
     first = user.load(scenario_of(TOWNS, k=12, algorithm="best"))
     user.click((1040, 500))
@@ -89,19 +95,19 @@ def test_past_the_memory_limit_the_oldest_plans_are_solved_again(user, searches,
     assert 1000 in solved and 1003 not in solved
 
 
-def test_a_relay_is_renamed_in_one_step_with_no_pin_and_no_search(user, searches, tmp_path):
+def test_a_relay_is_named_and_pinned_in_one_step(user, tmp_path):
     before = user.load(scenario_of(TOWNS, k=6, algorithm="best"))
-    searches.clear()
     type_in_cell(table(user, Kind.RELAY), 3, 0, "Silo")
-    assert places(user.runner.plan)["Silo"] == places(before)["R4"]
+    assert places(user.settle())["Silo"] == places(before)["R4"]
     assert user.document.modified and user.document.history.count() == 1
-    assert searches == [] and not len(user.scenario.rules.pins)
+    assert user.scenario.rules.pins.names.tolist() == ["Silo"]
+    assert user.window.notices.texts == ["Pinned 'Silo', so that it stays where it is."]
     links = table(user, Kind.LINK)
     assert "Silo" in column_of(links, 0) + column_of(links, 1)
     type_in_cell(table(user, Kind.RELAY), 0, 0, "Silo")
-    assert user.window.notices.texts == ["Another relay is already called 'Silo'."]
+    assert "Another relay is already called 'Silo'." in user.window.notices.texts
     user.keys("Ctrl+Z")
-    assert user.runner.plan is before
+    assert user.runner.plan is before and not len(user.scenario.rules.pins)
     user.keys("Ctrl+Y")
     named = places(user.runner.plan)
     save_scenario(tmp_path / "kept.json", user.scenario, user.runner.plan_to_keep)
@@ -132,7 +138,7 @@ def test_a_typed_position_pins_the_relay_under_its_name_and_on_its_line(user):
 
 def test_names_last_through_a_refusal_no_relays_and_a_stand_in(user, monkeypatch):
     user.load(scenario_of(TOWNS, k=6))
-    user.workspace.editor.rename(Kind.RELAY, 2, "Silo")
+    name_and_unpin(user, 2, "Silo")
     named = places(user.runner.plan)
     user.workspace.editor.ask_for(link_range=1e-7)
     assert user.settle() is None
@@ -161,7 +167,7 @@ def test_names_last_through_a_refusal_no_relays_and_a_stand_in(user, monkeypatch
 
 def test_an_adopted_variant_takes_over_the_names(user):
     before = user.load(scenario_of())
-    user.workspace.editor.rename(Kind.RELAY, 0, "Silo")
+    name_and_unpin(user, 0, "Silo")
     question = replace(user.scenario.question, algorithm="du-wang")
     user.workspace.editor.change("compare", variants=(user.scenario.question, question))
     pane = user.open_view("compare").panes[1]
@@ -205,9 +211,9 @@ def test_a_rough_plan_in_the_middle_of_a_drag_renames_nothing(user, monkeypatch)
     user.load(scenario_of([(0, 0), (900, 0), (900, 900)], k=4))
     before, solve = places(user.runner.plan), runner._solve
 
-    def roughly(scenario, previous, compared, channel):
+    def roughly(scenario, previous, renumber, compared, channel):
         fewer = replace(scenario, question=replace(scenario.question, k=1))
-        channel.report(solve(fewer, previous, compared, channel))
+        channel.report(solve(fewer, previous, renumber, compared, channel))
         channel.stop.wait()
         raise Stopped
 
