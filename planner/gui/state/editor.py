@@ -14,6 +14,7 @@ from planner.geometry.arrays import Floats, Ints
 from planner.gui.state.document import Document
 from planner.gui.state.editing.covering import Drawn, with_drawn_target, with_within
 from planner.gui.state.editing.relay_names import new_pins, with_relay_renamed, with_site_renamed
+from planner.gui.state.editing.undo_texts import question_change
 from planner.gui.state.following import (
     ignored_rules,
     middle_station,
@@ -88,7 +89,8 @@ class Editor(QObject):
     def ask(self, question: Question, gesture: Hashable = None) -> None:
         """Change the question. Variants follow in whatever they all shared with it."""
         variants = variants_following(self.scenario, question)
-        self.change("change the question", gesture, question=question, variants=variants)
+        text = question_change(self.scenario.question, question)
+        self.change(text, gesture, question=question, variants=variants)
 
     def ask_for(self, **fields: Any) -> None:
         self.ask(replace(self.scenario.question, **fields))
