@@ -33,8 +33,11 @@ def network_clauses(scenario: Scenario) -> Iterator[Clause]:
         yield Clause("stations do not repeat", f"only {who} pass traffic on")
     elif ends:
         passing = "passes" if ends == 1 else "pass"
-        yield Clause(counted(ends, "end"), f"{counted(ends, 'station')} that {passing} nothing on")
+        yield Clause(
+            counted(ends, "client"), f"{counted(ends, 'station')} that {passing} nothing on"
+        )
     if rules.survive:
         apart = scenario.length_format(scenario.separation)
-        in_full = f"to survive the loss of any one site, with relays {apart} apart or more"
+        site = "any one site" + " but the only gateway" * (gateways == 1)
+        in_full = f"to survive the loss of {site}, with relays {apart} apart or more"
         yield Clause("survives a failure", in_full)

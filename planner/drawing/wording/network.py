@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from planner.geometry.globe.geodesy import earth_centred
 from planner.model.plan import Plan
 from planner.model.rule_clauses import network_clauses
 from planner.model.scenario import Scenario
@@ -14,6 +17,7 @@ if TYPE_CHECKING:
 
 MOST_HOPS, WORST_FAILURE = "Most hops", "Worst failure"
 _MESHTASTIC = {4: ", Meshtastic's default", 8: ", Meshtastic's most"}  # by links
+_STORM, _STORMS_ACROSS = 1000.0, 10  # metres; and at least so many span a small network
 
 
 def repeats_text(links: int) -> str:
@@ -25,6 +29,37 @@ def repeats_text(links: int) -> str:
 def rules_in_brief(scenario: Scenario) -> str:
     brief = " · ".join(clause.in_brief for clause in network_clauses(scenario))
     return f"Set aside: {brief}" if brief and not scenario.question.network_rules else brief
+
+
+def storm_distance(scenario: Scenario, relays: int = 0) -> float:
+    """Return the round distance in metres within which one storm could take two relays on a map.
+
+    It is less where the stations' span would otherwise have no room for so many `relays`.
+    """
+    points = scenario.every_place if scenario.question.cover else scenario.stations.points
+    if not len(points):
+        return 0.0
+    places = earth_centred(points)
+    outermost = places[np.linalg.norm(places - places[0], axis=1).argmax()]
+    span = np.linalg.norm(places - outermost, axis=1).max()
+    return float(f"{min(_STORM, span / max(_STORMS_ACROSS, relays)):.1g}")
+
+
+def close_relays(scenario: Scenario, plan: Plan) -> str:
+    """Return a warning if a plan that survives a failure has two relays within one storm."""
+    rules = scenario.network_rules
+    survives = rules and rules.survive and not plan.broken
+    if not (survives and scenario.geographic and len(plan.relays) > 1):
+        return ""
+    from scipy.spatial import KDTree  # slow to import
+
+    places = earth_centred(plan.relays)
+    apart, nearest = KDTree(places).query(places, 2)
+    relay = apart[:, 1].argmin()
+    if (gap := round(apart[relay, 1])) >= storm_distance(scenario):
+        return ""
+    pair = " and ".join(map(plan.relay_name, sorted(nearest[relay])))
+    return f"{pair} stand {scenario.length_format(gap)} apart, so one storm could take both."
 
 
 def resilience_facts(found: Resilience) -> dict[str, str]:

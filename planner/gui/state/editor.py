@@ -16,6 +16,7 @@ from planner.gui.state.editing.covering import Drawn, with_drawn_target, with_wi
 from planner.gui.state.editing.relay_names import new_pins, with_relay_renamed, with_site_renamed
 from planner.gui.state.editing.undo_texts import question_change
 from planner.gui.state.following import (
+    first_separation,
     ignored_rules,
     middle_station,
     variants_following,
@@ -293,6 +294,8 @@ class Editor(QObject):
         """
         before = self.scenario
         rules, stations = replace(before.rules, **fields), before.stations
+        if rules.survive and not before.rules.survive and rules.separation is None:
+            rules = replace(rules, separation=first_separation(before))
         if rules.max_hops and len(stations) and Role.GATEWAY not in stations.roles:
             chosen = self.document.selection.of(Kind.STATION)
             gateways = chosen if len(chosen) == 1 else np.array([middle_station(before)])

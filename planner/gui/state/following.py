@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from planner.drawing.wording.network import storm_distance
 from planner.geometry.arrays import Floats
 from planner.geometry.globe.geodesy import earth_centred
 from planner.model.question import DISTANCES, TERRAIN, Question
@@ -15,6 +16,7 @@ from planner.terrain.ground import Ground
 from planner.terrain.radio import DEFAULT_RADIO, USUAL_SURROUNDINGS, Radio, usual_radio_at
 
 _LEAST_LIMIT = 1.0  # dB; a radio's figures may add up to less, but a limit is positive
+_SEPARATIONS_IN_RANGE = 3  # relays that must stand a range apart could form no chain
 RANGES_ACROSS = 6  # what is to be covered, until the user gives a range
 
 
@@ -25,6 +27,16 @@ def first_ground_fields(scenario: Scenario, ground: Ground) -> dict[str, Any]:
     place = scenario.stations.points[0] if len(scenario.stations) else ground.outline()[0]
     radio = usual_radio_at(*place) if scenario.radio == DEFAULT_RADIO else scenario.radio
     return {"surroundings": USUAL_SURROUNDINGS, "radio": radio}
+
+
+def first_separation(scenario: Scenario) -> float | None:
+    """Return how far apart relays start once a failure is to be survived; None for the usual."""
+    if not scenario.geographic:
+        return None
+    apart = storm_distance(scenario, scenario.question.goal.count(0))
+    if reach := scenario.question.link_range:
+        apart = min(apart, float(f"{reach / _SEPARATIONS_IN_RANGE:.1g}"))
+    return apart if apart > scenario.separation else None
 
 
 def limit_for(radio: Radio) -> float:
