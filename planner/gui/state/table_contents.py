@@ -21,7 +21,13 @@ from planner.terrain.forecast import Forecast
 from planner.terrain.radio import Grade
 
 Cell = str | float | None  # None is a figure that is unknown
-ROLE_NAMES = np.array([role.name.lower() for role in Role], TEXT)
+# A copied role keeps its stored word: "client" is unclear in a site list, as Meshtastic's repeats.
+_STORED_ROLES = np.array([role.name.lower() for role in Role], TEXT)
+ROLE_NAMES = np.array(["client" if role is Role.END else role.name.lower() for role in Role], TEXT)
+_ROLES_BY_WORD = {
+    **{words[role]: role for words in (ROLE_NAMES, _STORED_ROLES) for role in Role},
+    "repeater": Role.REPEATS,
+}
 _GRADE_NAMES = np.array([grade.name.lower() for grade in sorted(Grade)], TEXT)
 _FIGURE_TITLES = {  # as copied, and as shown
     HEIGHT: ("Antenna height above ground (m)", "Antenna (m)\nabove ground"),
@@ -122,11 +128,20 @@ class SiteContents(Contents):
             TableColumn(name, cells.__getitem__) for name, cells in sites.columns.items()
         ]
 
+    def text(self, row: int, column: int) -> str:
+        text = super().text(row, column)
+        return ROLE_NAMES[_ROLES_BY_WORD[text]] if self._is_role(column) else text
+
     def typed(self, row: int, column: int) -> str:
+        if self._is_role(column):
+            return self.text(row, column)
         return "" if self._is_usual(row, column) else super().typed(row, column)
 
     def ink(self, row: int, column: int) -> str:
         return "muted" if self._is_usual(row, column) else ""
+
+    def _is_role(self, column: int) -> bool:
+        return self.columns[column].field is Field.ROLE
 
     def _is_usual(self, row: int, column: int) -> bool:
         field = self.columns[column].field
@@ -157,11 +172,7 @@ class _Relays(SiteContents):
 
     def text(self, row: int, column: int) -> str:
         text, plan = super().text(row, column), self._plan
-        if column:
-            return text
-        if not plan or row < plan.pinned:
-            return f"{text} pinned"
-        return text + " junction" * bool(row < plan.hubs and plan.is_junction[row])
+        return f"{text} pinned" if not column and (not plan or row < plan.pinned) else text
 
     def ink(self, row: int, column: int) -> str:
         misplaced = self._plan and row in self._plan.misplaced
@@ -251,7 +262,13 @@ def _names(sites: Sites, rows: Ints) -> Names:
 
 
 def _roles(scenario: Scenario, rows: Ints) -> Names:
-    return ROLE_NAMES[scenario.traffic[rows]]
+    return _STORED_ROLES[scenario.traffic[rows]]
+
+
+def role_typed(text: str) -> Role | None:
+    """Return the role whose shown or stored word starts with `text`, if there is one."""
+    meant = (role for word, role in _ROLES_BY_WORD.items() if word.startswith(text.casefold()))
+    return next(meant, None) if text else None
 
 
 def _coordinates(points: Floats, geographic: bool) -> list[TableColumn]:
