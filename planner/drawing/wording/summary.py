@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.drawing.wording.claims import optimality, proof
+from planner.drawing.wording.network import close_relays
 from planner.geometry.arrays import Floats, Ints
 from planner.model.plan import Plan
 from planner.model.question import Question
@@ -66,6 +67,8 @@ def headline(scenario: Scenario, plan: Plan) -> tuple[str, bool]:
         return " ".join(plan.notes), True
     if counts[Grade.GOOD] < sum(counts.values()):
         return verdict, bool(counts[Grade.FAILING])
+    if close := close_relays(scenario, plan):
+        return close, False
     if plan.cover and plan.notes:
         return plan.notes[0], False
     if plan.cover and told.gains:

@@ -58,11 +58,6 @@ class Canvas(Surface):
         """What a click adds; LINK measures between two clicks."""
         return self.workspace.tool
 
-    @property
-    def grip(self) -> QPointF | None:
-        """Where the pointer is, while a button is down."""
-        return self._cursor or self._gesture.start if self._gesture else None
-
     def draw(self, picture: Picture) -> None:
         before, after = self.picture.scenario, picture.scenario
         counts = [

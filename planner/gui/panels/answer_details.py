@@ -62,7 +62,7 @@ class AnswerDetails(QWidget):
         """Show `plan`, which is `found` with the best bound known, but for its `headline`."""
         stopped = ["Stopped: the best plan so far, without the guarantee."] * plan.stopped
         for label, lines in (
-            (self.warning, [*stopped, *plan.notes]),
+            (self.warning, [*stopped, *plan.notes, network.close_relays(scenario, plan)]),
             (self.gain, [] if plan.cover else told.gains),
             (self.adds, [what_relays_add(scenario, plan)]),
             (self.verdict, [link_verdict(scenario, plan)]),

@@ -11,7 +11,7 @@ from planner.files.readers.positions import parse_coordinate, parse_position
 from planner.geometry.arrays import Floats
 from planner.gui.look.quantities import typed_number
 from planner.gui.state.editor import Editor
-from planner.gui.state.table_contents import ROLE_NAMES, Contents, Field, SiteContents
+from planner.gui.state.table_contents import ROLE_NAMES, Contents, Field, SiteContents, role_typed
 from planner.model.scenario import Scenario
 from planner.model.site_figures import SURROUNDINGS, SiteFigure
 from planner.model.sites import Role
@@ -67,9 +67,8 @@ def _place(text: str, before: Floats, axis: int, scenario: Scenario) -> Floats:
 
 
 def _role(text: str, scenario: Scenario) -> Role:
-    meant = [role for role in Role if text and ROLE_NAMES[role].startswith(text.casefold())]
-    if not meant:
+    if (meant := role_typed(text)) is None:
         raise PlannerError(f"{brief(text)} is not a role. Use {', '.join(ROLE_NAMES)}.")
-    if meant[0] is Role.REPEATS and scenario.rules.relays_only:
+    if meant is Role.REPEATS and scenario.rules.relays_only:
         raise PlannerError("Only relays and gateways repeat, by the rule under Network.")
-    return meant[0]
+    return meant

@@ -17,7 +17,7 @@ _USUAL_HOPS = 4
 _ROLES = {
     Role.REPEATS: ("Repeater", "Passes other stations' traffic on"),
     Role.GATEWAY: ("Gateway", "Gateways count as joined to each other. Hops are counted to one."),
-    Role.END: ("Client", "Passes nothing on"),
+    Role.END: ("Client", "Passes nothing on, like Meshtastic's CLIENT_MUTE"),
     Role.STANDING: ("Standing", "A repeater that stands already, and need not be used"),
 }
 

@@ -40,7 +40,7 @@ def first_separation(scenario: Scenario) -> float | None:
 
 
 def limit_for(radio: Radio) -> float:
-    """The loss limit that makes it work."""
+    """Return the loss limit at which every link is within the link budget."""
     return max(radio.max_loss, _LEAST_LIMIT)
 
 

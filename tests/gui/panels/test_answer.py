@@ -71,6 +71,8 @@ def test_an_impossible_range_offers_the_one_that_works(user):
 def test_in_step_through_the_words_the_labels_and_the_panel_agree(user):
     user.load(scenario_of([(0, 0), (500, 0), (500, 1200)], k=3))
     user.workspace.editor.rename(Kind.RELAY, 0, "Silo")
+    user.context_menu(user.settle().relays[0], "Unpin")
+    user.settle()
     final, view, names = user.runner.plan, user.open_view("steps"), set()
     wait_until(lambda: view.step)
     for step in (1, 2, 3):

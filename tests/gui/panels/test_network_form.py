@@ -56,10 +56,10 @@ def test_selected_stations_get_a_role_and_the_table_a_column(user, network):
     ]
     assert user.settle().bottleneck == pytest.approx(600)
     view = table(user, Kind.STATION)
-    assert column_of(view, 3) == ["gateway", "repeats", "end", "repeats", "repeats"]
+    assert column_of(view, 3) == ["gateway", "repeats", "client", "repeats", "repeats"]
     type_in_cell(view, 4, 3, "g")
     assert user.scenario.stations.roles.tolist() == [1, 0, 2, 0, 1]
-    assert network.fold.note.text() == "2 gateways · 1 end"
+    assert network.fold.note.text() == "2 gateways · 1 client"
 
 
 def test_a_hop_limit_brings_a_gateway_and_says_what_it_costs(user, network):

@@ -200,7 +200,7 @@ def test_undo_reaches_the_scenario_from_inside_a_number_box(user):
     user.load(scenario_of())
     user.form.k.setFocus()
     QTest.keyClick(user.form.k, Qt.Key.Key_Up)
-    assert user.window.menus.actions["Undo"].text() == "&Undo change the question"
+    assert user.window.menus.actions["Undo"].text() == "&Undo change the number of relays"
     user.keys("Ctrl+Z")
     assert user.form.k.value() == 5
     assert not user.document.modified

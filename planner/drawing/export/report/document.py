@@ -22,6 +22,7 @@ from planner.drawing.wording.field import (
     outlook_sentences,
     surroundings_text,
 )
+from planner.drawing.wording.network import close_relays
 from planner.drawing.wording.summary import link_verdict
 from planner.files.writers.statement import (
     breach_of,
@@ -96,6 +97,7 @@ def _write_summary(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
     pages.text(f"{said} {limit_statement(scenario)}")
     pages.text(cover_statement(scenario, plan), STRONG)
     pages.text(network_statement(scenario))
+    pages.text(close_relays(scenario, plan), ALARM)
     pages.text(within_statement(scenario))
     if plan.forecast:
         weakest, all_good = (
