@@ -133,3 +133,7 @@ def test_a_route_that_takes_an_areas_place_says_so(user):
     assert (
         "Relays now cover the route, and not the area. Undo goes back." in user.window.notices.texts
     )
+    press(user.window.panel.cover, "Only near it")
+    plan = user.settle()
+    assert len(plan.relays) and not user.window.panel.cover.by_route.isVisible()
+    assert np.abs(plan.relays[:, 1] - 300).max() <= user.scenario.way_distance + 2

@@ -63,7 +63,10 @@ def test_every_option_of_the_command_line_is_a_keyword():
     flags = set(vars(command_parser("solve").parse_args(["file"])))
     assert flags - keywords == {"file", "json", "output", "links", "coverage", "decimal_mark"}
     # A sequence under any of five keywords gives the stations' figures.
+    keywords |= {"cover", *inspect.signature(planner.cover).parameters}
     assert {field.name for field in fields(Options)} - keywords == {"station_figures"}
+    flags = set(vars(command_parser("cover").parse_args(["file"])))
+    assert flags - keywords == {"file", "json", "output", "links", "coverage", "decimal_mark"}
     assert "decimal" in keywords
     flags = set(vars(command_parser("check").parse_args(["file"])))
     assert flags ^ set(inspect.signature(planner.check).parameters) == {"file", "json", "links"}

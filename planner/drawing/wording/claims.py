@@ -68,6 +68,8 @@ def explanation(scenario: Scenario, plan: Plan) -> str:
     elif plan.cover:
         this = f"This plan covers {plan.goal.score_text(plan.score, show)}"
         better = f"none covers over {plan.goal.score_text(plan.bound, show, down=True)}"
+    elif not len(plan.links):
+        return "This plan needs no link."
     else:
         ends = plan.links[plan.costs.argmax()].tolist()
         link = " – ".join(plan.node_name(scenario.stations, end)[:40] for end in ends)

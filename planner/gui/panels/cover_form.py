@@ -11,6 +11,7 @@ from planner.errors import PlannerError
 from planner.gui.look import widgets
 from planner.gui.look.fold import Fold
 from planner.gui.look.widgets import Form, Label, NumberBox, column, row, show_value
+from planner.gui.state.editing.covering import with_within
 from planner.gui.state.workspace import Workspace
 from planner.model.scenario import NEAR_A_WAY
 from planner.model.target import Receiver
@@ -43,7 +44,13 @@ class CoverForm(QWidget):
         self._within.setLayout(
             row(self.held, self.distance, widgets.STRETCH, self.release, spacing=6)
         )
-        self.setLayout(column(self.receiver, self._within, spacing=7))
+        self.by_route = widgets.button("Only near it", self._hold_by_route, "small")
+        self.by_route.setToolTip("Let relays stand only near the route, where you can drive to")
+        self.by_route.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self._route = QWidget()
+        invitation = Label("Relays for the route", "muted")
+        self._route.setLayout(row(invitation, widgets.STRETCH, self.by_route, spacing=6))
+        self.setLayout(column(self._route, self._within, self.receiver, spacing=7))
         workspace.document.changed.connect(self._refresh)
         workspace.inspection.shading_changed.connect(self._show_parts)
         self._refresh()
@@ -66,7 +73,14 @@ class CoverForm(QWidget):
         )
         self.receiver.setVisible(listens)
         self._within.setVisible(scenario.rules.within is not None)
-        self.setVisible(listens or scenario.rules.within is not None)
+        has_route = bool(scenario.target and scenario.target.shapes.lines)
+        self._route.setVisible(has_route and scenario.rules.within is None)
+        self.setVisible(listens or has_route or scenario.rules.within is not None)
+
+    def _hold_by_route(self) -> None:
+        if target := (scenario := self._workspace.scenario).target:
+            fields = with_within(scenario, target.shapes)
+            self._workspace.editor.change("hold relays near the route", **fields)
 
     def _refresh(self) -> None:
         scenario = self._workspace.scenario

@@ -36,10 +36,11 @@ class SidePanel(QWidget):
         self.only_candidates = QCheckBox("Only on candidate sites")
         self.unpin = button("", self._unpin_all, "small")
         self.unpin.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # it hides when pressed
-        rules = self.cover, self.on_land, self.only_candidates, self.unpin, self.network
+        rules = self.on_land, self.only_candidates, self.unpin, self.network
+        parts = self.form, self.cover, self.terrain, *rules
         self.description = Label(role="muted", wrap=True)
         self.answer, self.notices = AnswerPanel(workspace), Notices()
-        controls = column(self.form, self.terrain, *rules, STRETCH, self.description, spacing=7)
+        controls = column(*parts, STRETCH, self.description, spacing=7)
         self.controls = Scroller(controls, (12, 10, 12, 8))
         self._foot = Scroller(column(self.notices), (_MARGIN, 0, _MARGIN, 0))
         for part in (self.answer, self.controls, self._foot):

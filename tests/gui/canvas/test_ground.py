@@ -62,6 +62,8 @@ def middle(user, station):
 @pytest.fixture
 def hiker(user):
     user.load(ridged())
+    assert not user.window.profiles.isVisible()
+    user.workspace.inspection.show_profiles(True)
     rest(user)
     return user
 
@@ -131,6 +133,7 @@ def test_a_click_on_a_link_shows_its_profile_in_words_too(hiker):
 
 def test_closing_and_opening_leaves_the_map_where_it_is_and_the_keyboard_opens_it(hiker):
     hiker.window.resize(1024, 600)
+    links = table(hiker, Kind.LINK)
     rest(hiker)
     assert (hiker.window.width(), hiker.window.height()) == (1024, 600)
 
@@ -142,8 +145,6 @@ def test_closing_and_opening_leaves_the_map_where_it_is_and_the_keyboard_opens_i
     hiker.click(hiker.scenario.stations.points[0])
     assert hiker.canvas.height() > height + 150
     assert (on_screen(), cards(hiker)) == (before, [])
-    links = hiker.window.tables.views[Kind.LINK]
-    hiker.window.tables.setCurrentWidget(links)
     links.setFocus()
     QTest.keyClick(links, Qt.Key.Key_Down)
     (link,) = hiker.runner.plan.links[hiker.document.selection.of(Kind.LINK)]
@@ -215,6 +216,8 @@ def test_on_terrain_profiles_follow_a_dragged_relay(user, cancelled):
     user.canvas.fit()
     start = user.runner.plan.relays[1]
     user.document.select(Selection(Kind.RELAY, np.array([1])))
+    user.context_menu(start, "Show its links' profiles")
+    user.focus()
     rest(user)
     shading = user.canvas.picture.shading
     assert shading.title == "Where else R2 could stand"

@@ -80,8 +80,9 @@ def test_a_selected_relay_is_followed_by_its_name_when_it_is_pinned(user):
 
 def test_the_view_follows_a_typed_site_only_if_it_lies_out_of_view(user):
     user.load(scenario_of())
+    stations = table(user, Kind.STATION)
     view = user.canvas.view
-    type_in_cell(table(user, Kind.STATION), 0, 1, "100")
+    type_in_cell(stations, 0, 1, "100")
     assert user.canvas.view == view
     type_in_cell(table(user, Kind.STATION), 0, 1, "90000")
     user.settle()

@@ -5,7 +5,7 @@ import threading
 import pytest
 
 from planner.gui.state import runner
-from tests.gui.driver import click_on, pump, scenario_of, type_into, wait_until
+from tests.gui.driver import click_on, offered, pump, scenario_of, type_into, wait_until
 
 
 @pytest.mark.parametrize("has_plan", [True, False])
@@ -23,13 +23,14 @@ def test_stop_does_not_wait_for_a_solver_that_is_not_listening(user, monkeypatch
     monkeypatch.setattr(runner, "_solve", deaf)
     try:
         type_into(user.form.k, 7)
-        wait_until(lambda: user.answer.stop.isVisible() and bool(user.runner.plan) == has_plan)
-        click_on(user.answer.stop)
+        wait_until(lambda: offered(user) == "Stop" and bool(user.runner.plan) == has_plan)
+        click_on(user.answer.next_step)
         stopped = user.runner.current
         assert stopped.stopped and not user.runner.busy
         assert (stopped.plan.stopped and not stopped.plan.guarantee) if has_plan else stopped.error
         pump()
-        assert user.answer.resume.isVisible() and "Stopped" in user.answer.warning.text()
+        said = user.answer.heading if has_plan else user.answer.sentence
+        assert offered(user) == "Solve again" and "stopped" in said.text().lower()
     finally:
         released.set()
     wait_until(lambda: all(thread.name != "task" for thread in threading.enumerate()))
