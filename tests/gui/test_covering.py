@@ -121,7 +121,8 @@ def test_the_budget_curve_shows_the_share(valleys):
 
 
 def test_a_route_that_takes_an_areas_place_says_so(user):
-    user.load(scenario_of(k=1))
+    user.load(scenario_of([(0, 0), (450, 330), (900, 600)], k=12))
+    user.workspace.editor.delete(Selection(Kind.STATION, np.array([0, 2])))
     for key, corners in (
         ("A", [(100, 100), (700, 100), (400, 500)]),
         ("R", [(90, 300), (800, 300)]),

@@ -145,7 +145,7 @@ def test_closing_and_opening_leaves_the_map_where_it_is_and_the_keyboard_opens_i
     hiker.click(hiker.scenario.stations.points[0])
     assert hiker.canvas.height() > height + 150
     assert (on_screen(), cards(hiker)) == (before, [])
-    links.setFocus()
+    table(hiker, Kind.LINK).setFocus()
     QTest.keyClick(links, Qt.Key.Key_Down)
     (link,) = hiker.runner.plan.links[hiker.document.selection.of(Kind.LINK)]
     assert set(names(hiker)[0]) == set(map(hiker.scenario.stations.name, link))

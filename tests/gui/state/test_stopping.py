@@ -36,5 +36,5 @@ def test_stop_does_not_wait_for_a_solver_that_is_not_listening(user, monkeypatch
     wait_until(lambda: all(thread.name != "task" for thread in threading.enumerate()))
     pump()
     assert user.runner.current is stopped
-    click_on(user.answer.resume)
+    click_on(user.answer.next_step)
     assert not user.settle().stopped
