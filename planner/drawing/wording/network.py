@@ -58,7 +58,7 @@ def close_relays(scenario: Scenario, plan: Plan) -> str:
     relay = apart[:, 1].argmin()
     if (gap := round(apart[relay, 1])) >= storm_distance(scenario):
         return ""
-    pair = " and ".join(map(plan.relay_name, sorted(nearest[relay])))
+    pair = " and ".join(sorted(map(plan.relay_name, nearest[relay]), key=lambda it: (len(it), it)))
     return f"{pair} stand {scenario.length_format(gap)} apart, so one storm could take both."
 
 

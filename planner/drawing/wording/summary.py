@@ -65,7 +65,12 @@ def headline(scenario: Scenario, plan: Plan) -> tuple[str, bool]:
     verdict = link_verdict(scenario, plan)
     if plan.breaks_a_rule and plan.notes:
         return " ".join(plan.notes), True
-    if counts[Grade.GOOD] < sum(counts.values()):
+    # Relays that cover reach as far as they can, so a marginal link is no news.
+    if (
+        counts[Grade.FAILING]
+        or counts[Grade.UNKNOWN]
+        or (counts[Grade.MARGINAL] and not plan.cover)
+    ):
         return verdict, bool(counts[Grade.FAILING])
     if close := close_relays(scenario, plan):
         return close, False

@@ -72,12 +72,13 @@ class AnswerPanel(QWidget):
         parts = column(head, self.figure, words, foot, self.progress, spacing=2)
         parts.setContentsMargins(12, 8, 12, 8)
         parts.setStretch(2, 1)
-        card = frame("card", parts)
-        card.setFixedHeight(self.card_height)
-        rest = Scroller(column(*self.other_steps, self.details, STRETCH, spacing=6), (4, 6, 4, 6))
+        brief = QWidget()
+        brief.setLayout(parts)
+        brief.setFixedHeight(self.card_height - 2)  # within the card's border
+        rest = Scroller(column(*self.other_steps, self.details, STRETCH, spacing=6), (12, 0, 12, 8))
         rest.hide()
         self.more.toggled.connect(rest.setVisible)
-        self.setLayout(column(card, rest, spacing=0))
+        self.setLayout(column(frame("card", column(brief, rest, spacing=0))))
 
     def _note_bound(self) -> None:
         if (outcome := self._workspace.runner.current) and outcome.plan:
@@ -102,6 +103,7 @@ class AnswerPanel(QWidget):
         for part in (self.figure, self.sentence, self.details):
             part.setEnabled(bool(step) or not runner.outdated)
         self._offer([] if step else next_steps(workspace, plan))
+        self.more.setEnabled(bool(plan or step or self._steps[1:]) or self.more.isChecked())
         self._show_progress()
 
     def _show_plan(self, scenario: Scenario, found: Plan) -> None:
