@@ -54,7 +54,10 @@ class TerrainBench(Bench):
         self.frames("30 million cells: pan or zoom frame")
 
     def drag(self, title, place):
-        canvas, at, times = self.user.canvas, self.user.pixel(place), []
+        canvas, times = self.user.canvas, []
+        self.inspection.show_profiles(True)
+        self.rest()
+        at = self.user.pixel(place)
         QTest.mousePress(canvas, LEFT, PLAIN, at)
         self.rest()
 
