@@ -47,6 +47,8 @@ def weakest_link(scenario: Scenario, plan: Plan) -> str:
 
 
 def loss_and_margin(forecast: Forecast, link: int, radio: Radio) -> str:
-    if math.isnan(loss := forecast.losses[link]):
+    """Return the loss that counts against the link budget: net of the ends' own radios, if any."""
+    if math.isnan(loss := forecast.net_losses[link]):
         return "no elevation"
-    return f"{LossFormat()(loss)}, {margin_text(radio.max_loss - forecast.net_losses[link])}"
+    net = " net" * bool(loss != forecast.losses[link])
+    return f"{LossFormat()(loss)}{net}, {margin_text(radio.max_loss - loss)}"

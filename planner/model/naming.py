@@ -75,6 +75,7 @@ def _inherit(scenario: Scenario, plan: Plan, previous: Plan, names: Names) -> No
     unmoved = np.flatnonzero((names == "") & (stood >= 0) & spare[stood])
     unmoved = unmoved[np.unique(stood[unmoved], return_index=True)[1]]
     names[unmoved], spare[stood[unmoved]] = old_names[stood[unmoved]], False
+    spare[spare] = _is_numbered(old_names[spare])  # a user's name belongs to its place
     new, reach = np.flatnonzero(names == ""), _NEAR * _longest_links(previous)
     while len(old := np.flatnonzero(spare)) and len(new):
         nearest = old[_nearest(_spread(plan, new), _spread(previous, old))]

@@ -69,7 +69,9 @@ def _remedy(scenario: Scenario, others: list[str], limit: float) -> str:
     remedies = others + [f"a {show.limit_name} of {show(limit)}"] * (
         limit < math.inf and not beyond
     )
-    sentences = [f"That works with {' or '.join(remedies)}."] * bool(remedies)
+    sentences = [f"It would work with {' or '.join(remedies)}."] * bool(remedies)
+    if scenario.rules.within:
+        sentences.insert(0, "Relays may stand only on the land or near the ways given.")
     if beyond and limit < math.inf:
         sentences.append(
             f"The best found loses {show(limit)}, which is {show(beyond)} more than this radio's "

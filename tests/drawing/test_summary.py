@@ -73,7 +73,7 @@ def test_losses_differ_in_decibels():
     assert words.summary(SCENARIO, unknown).gains == told.gains[:1]
     assert words.figures_in_full(unknown, KM)["With no relays"] == "unknown"
     cost = words.pin_cost(plan, plan_of([145.5]), SCENARIO.cost_format)
-    assert cost == "Pinning costs 4.5 dB: the free plan reaches 145.5 dB."
+    assert cost == "Pinning costs 4.5 dB: the plan without pins reaches 145.5 dB."
     limited = replace(SCENARIO, question=replace(ASKED, max_loss=155))
     assert (
         words.caption(limited, plan) == "Best · Terrain · loss limit 155.0 dB: bottleneck 150.0 dB"

@@ -138,3 +138,22 @@ def test_a_route_that_takes_an_areas_place_says_so(user):
     plan = user.settle()
     assert len(plan.relays) and not user.window.panel.cover.by_route.isVisible()
     assert np.abs(plan.relays[:, 1] - 300).max() <= user.scenario.way_distance + 2
+
+
+def test_pins_and_a_narrow_way_each_offer_a_way_out(user):
+    user.load(scenario_of([(0, 0), (1000, 0)], link_range=600, algorithm="best"))
+    editor = user.workspace.editor
+    editor.pin_all(np.array([[500.0, 0], [500, 50]]))
+    user.settle()
+    user.document.select(Selection(Kind.RELAY, np.array([0])))
+    user.keys("Y")
+    for corner in ((50, 300), (950, 300)):  # the first counts, though a relay is selected
+        user.click(corner)
+    user.keys("Return")
+    assert user.settle() is None
+    press(user.answer, "Unpin 2 relays")
+    editor.ask_for(link_range=250)
+    type_into(user.window.panel.cover.distance, 30)
+    assert user.settle() is None
+    press(user.answer, "Try 90 m from a way")
+    assert 210 - 1e-6 <= user.settle().relays[:, 1].min() <= 250

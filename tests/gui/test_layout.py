@@ -7,6 +7,7 @@ import pytest
 from PySide6.QtCore import QPoint, QRect
 from PySide6.QtWidgets import QLabel, QLineEdit
 
+from planner.drawing.grades import weakest_link
 from planner.drawing.selection import Kind, Selection
 from planner.gui.dialogs.manual import Manual
 from planner.model.site_figures import GAIN, HEIGHT, POWER
@@ -124,3 +125,20 @@ def test_a_walk_shows_its_picture_within_the_page(user):
     document = manual.page.document()
     picture = document.documentLayout().blockBoundingRect(document.findBlockByNumber(2))
     assert picture.height() > 250 and not manual.page.horizontalScrollBar().maximum()
+
+
+def test_the_card_and_the_map_give_one_loss_for_a_link_with_a_better_antenna(user):
+    scenario = valleys(metric="terrain", algorithm="best")
+    stations = scenario.stations.with_figure(GAIN, np.arange(3), 8.0)
+    plan = user.load(replace(scenario, stations=stations))
+    assert plan.bottleneck < plan.losses[plan.costs.argmax()] - 5
+    assert weakest_link(user.scenario, plan).startswith(f"{user.answer.figure.text()} net, ")
+
+
+def test_a_name_does_not_follow_an_unpinned_relay_elsewhere(user):
+    user.load(scenario_of([(0, 0), (1000, 0)], k=1))
+    user.workspace.editor.rename(Kind.RELAY, 0, "Barn")
+    user.context_menu(user.settle().relays[0], "Unpin")
+    assert user.settle().relay_names.tolist() == ["Barn"]
+    type_into(user.form.k, 2)
+    assert "Barn" not in user.settle().relay_names

@@ -80,7 +80,11 @@ def headline(scenario: Scenario, plan: Plan) -> tuple[str, bool]:
         return f"{told.gains[0]}.", False
     if verdict and plan.forecast:
         spare = margin_text(scenario.radio.max_loss - float(plan.forecast.net_losses.max()))
-        return f"{verdict[:-1]}, with {spare}.", False
+        survives = scenario.network_rules and scenario.network_rules.survive
+        return (
+            f"{verdict[:-1]}, with {spare}{', and it survives a failure' * bool(survives)}.",
+            False,
+        )
     return told.proof, False
 
 
@@ -149,7 +153,9 @@ def relay_figures(scenario: Scenario, plan: Plan, most: int) -> dict[str, list[s
     columns, within = {}, scenario.rules.within
     if plan.cover:
         adds = plan.cover.adds[len(scenario.stations) :][:most]
-        columns["Adds"] = [_added(plan, relay, share) for relay, share in enumerate(adds.tolist())]
+        columns["Cover it adds"] = [
+            _added(plan, relay, share) for relay, share in enumerate(adds.tolist())
+        ]
     if within and within.lines and len(plan.relays):
         distances = within.distances(plan.relays[:most], scenario.geographic)
         distances = distances.round() if scenario.geographic else distances
@@ -190,7 +196,7 @@ def time_text(seconds: float) -> str:
 def pin_cost(plan: Plan, free: Plan, show: CostFormat) -> str:
     """What the pins cost against the plan found without them."""
     cost, figure = _cost(plan, free, show)
-    return f"Pinning costs {cost or 'nothing'}: the free plan {figure}."
+    return f"Pinning costs {cost or 'nothing'}: the plan without pins {figure}."
 
 
 def rules_cost(plan: Plan, free: Plan, show: CostFormat) -> str:

@@ -75,7 +75,8 @@ class Canvas(Surface):
         """A click on no mark."""
         adding, document = self.workspace.adding, self.workspace.document
         zone = zone_at(self.frame, at.x(), at.y(), adding and self.tool is not Kind.ZONE)
-        zone = zone if self.workspace.sketch is Drawn.ZONE else None
+        draws_for_cover = self.workspace.sketch is not Drawn.ZONE
+        zone = None if draws_for_cover else zone
         if self.tool is Kind.LINK:
             self._sketch.append(self.view.place(at.x(), at.y()))
             if len(self._sketch) == 2:
@@ -84,7 +85,7 @@ class Canvas(Surface):
             self._select_link(link)
         elif zone and not self._sketch:
             document.select(Selection(Kind.ZONE, np.array([zone.item])))
-        elif len(self.picture.selection.indices) and not self._sketch:
+        elif len(self.picture.selection.indices) and not (self._sketch or draws_for_cover):
             self._deselect()
         elif self.tool is not Kind.ZONE:
             if adding:

@@ -27,8 +27,13 @@ from planner.terrain.profile import Profile
 
 _WAIT = 30  # ms
 _HOW = (
-    "Give the usual signal of packets that were heard directly, such as −112 dBm, and add the SNR "
-    "if that is negative. Or give a loss, such as 138 dB. Left empty, the link has no measurement."
+    "Give the usual RSSI of packets that were heard directly, such as −112 dBm. If the SNR is "
+    "negative, give their sum: −112 and −5 make −117 dBm. Or give a loss, such as 138 dB. Left "
+    "empty, the link has no measurement."
+)
+_TAKEN = (
+    "That link now uses your figure, and it corrects the predictions of all others, so the plan "
+    "may change."
 )
 
 
@@ -90,19 +95,20 @@ class MeasuringCommands:
             )
             failed = bool(measurements.failed[rows].all())
             text = "" if failed else f"{signal:.4g} dBm"
-        title, note = " – ".join(name[:40] for name in link.names), _HOW
+        title, note = " – ".join(name[:40] for name in link.names), ""
         while True:
             level, fails = QLineEdit(text), QCheckBox("It does not work")
             fails.toggled.connect(level.setDisabled)
             fails.setChecked(failed)
-            if not prompts.ask_fields(self._window, title, {"It gives": level, "": fails}, note):
+            fields = {"Signal (RSSI)": level, "": fails}
+            if not prompts.ask_fields(self._window, title, fields, _HOW, error=note):
                 return
             text, failed = level.text().strip(), fails.isChecked()
             try:
                 self._record(profile, text, failed)
                 return
             except PlannerError as error:
-                note = f"{error} {_HOW}"
+                note = str(error)
 
     def _record(self, profile: Profile, text: str, failed: bool) -> None:
         """Put this in place of the link's measurements. A relay at either end is pinned by it."""
@@ -119,6 +125,9 @@ class MeasuringCommands:
                 free = plan.relay_sites.rows_at(profile.ends) >= plan.pinned
                 self._editor.pin_all(profile.ends[free], gesture)
         self._editor.change("enter a measurement", gesture, measurements=measurements)
+        if text or failed:
+            pinned = len(self._workspace.scenario.rules.pins) > len(scenario.rules.pins)
+            self._notices.tell(_TAKEN + " Its relay is now pinned." * pinned)
 
     def _loss(self, profile: Profile, text: str, failed: bool) -> float:
         forecast, radio = profile.forecast, self._workspace.scenario.radio

@@ -43,12 +43,15 @@ def ask_equipment(parent: QWidget, workspace: Workspace) -> None:
     before = {each: _shared(np.unique(sites.figure(each)[chosen]), each) for each in _TITLES}
     title = sites.name(chosen[0])[:40] if len(chosen) == 1 else counted(len(chosen), kind.value)
     typed, note = before, _HOW + " A relay is pinned by a figure of its own." * is_relay
+    refusal = ""
     while True:
         boxes = {figure: QLineEdit(text) for figure, text in typed.items()}
         for figure, box in boxes.items():
             box.setPlaceholderText(f"{usual[figure]:g} {figure.unit}, as usual")
         fields = {_TITLES[figure]: box for figure, box in boxes.items()}
-        if not prompts.ask_fields(parent, f"Antenna and radio of {title}", fields, note):
+        if not prompts.ask_fields(
+            parent, f"Antenna and radio of {title}", fields, note, error=refusal
+        ):
             return
         typed = {figure: box.text().strip() for figure, box in boxes.items()}
         try:
@@ -56,7 +59,7 @@ def ask_equipment(parent: QWidget, workspace: Workspace) -> None:
                 each: _read(text, each) for each, text in typed.items() if text != before[each]
             }
         except PlannerError as error:
-            note = str(error)
+            refusal = str(error)
             continue
         # A better plan may have come meanwhile, in which the relays have other numbers.
         if not len(chosen := workspace.document.selection.of(kind)):

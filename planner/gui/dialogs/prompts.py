@@ -45,7 +45,12 @@ def choose(parent: QWidget, title: str, message: str, choices: Mapping[str, Role
 
 
 def ask_fields(
-    parent: QWidget, title: str, fields: Mapping[str, QWidget], note: str = "", accept: str = "OK"
+    parent: QWidget,
+    title: str,
+    fields: Mapping[str, QWidget],
+    note: str = "",
+    accept: str = "OK",
+    error: str = "",
 ) -> bool:
     """Whether the form was accepted. Read the fields before returning to the event loop."""
     dialog, form = QDialog(parent), Form()
@@ -59,7 +64,7 @@ def ask_fields(
     buttons.button(standard.Ok).setProperty("role", "primary")
     buttons.accepted.connect(dialog.accept)
     buttons.rejected.connect(dialog.reject)
-    notes = [Label(note, "muted", wrap=True)] if note else []
+    notes = [Label(*said, wrap=True) for said in ((error, "warning"), (note, "muted")) if said[0]]
     dialog.setLayout(column(form, *notes, buttons, margin=16, spacing=12))
     if isinstance(first := next(iter(fields.values())), QLineEdit | QAbstractSpinBox):
         first.selectAll()

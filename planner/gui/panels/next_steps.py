@@ -1,6 +1,7 @@
 """What the user could do next about an answer."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from planner.drawing.wording.field import higher_antenna_text
 from planner.drawing.wording.summary import grade_counts
 from planner.gui.panels.question_form import terrain_refusal
 from planner.gui.state.editor import Editor
-from planner.gui.state.following import in_metric
+from planner.gui.state.following import in_metric, limit_for
 from planner.gui.state.runner import Outcome
 from planner.gui.state.workspace import Workspace
 from planner.model.plan import Plan
@@ -22,6 +23,8 @@ from planner.model.sites import Role
 from planner.model.units import counted
 from planner.solvers.registry import ALGORITHMS
 from planner.terrain.radio import Grade
+
+_FARTHER = 3  # times as far from a way
 
 
 class NextStep(NamedTuple):
@@ -78,6 +81,11 @@ def _on_the_ground(workspace: Workspace) -> list[NextStep]:
                 urged=False,
             )
         )
+    limit = limit_for(workspace.scenario.radio)
+    is_over = (workspace.scenario.question.max_loss or 0) > limit
+    if is_over and not grade_counts(plan, workspace.scenario.radio)[Grade.FAILING]:
+        back = partial(workspace.editor.ask_for, max_loss=limit)
+        steps.append(NextStep("Use link budget", back, "The loss limit is above it", urged=False))
     weakest = Selection(Kind.LINK, np.array([plan.forecast.net_losses.argmax()]))
 
     def show_weakest() -> None:
@@ -94,10 +102,18 @@ def _remedies(editor: Editor, outcome: Outcome) -> dict[str, Callable[[], None]]
     if scenario.rules.max_hops and Role.GATEWAY not in scenario.stations.roles:
         return {"Choose a gateway": editor.change_network} if len(scenario.stations) else {}
     if outcome.out_of_reach is None:
-        return {}
+        pins = scenario.rules.pins
+        if outcome.stopped or not len(barred := scenario.misplaced(pins.points)):
+            return {}
+        which = pins.name(barred[0])[:20] if len(barred) == 1 else counted(len(barred), "relay")
+        return {f"Unpin {which}": partial(editor.delete, Selection(Kind.RELAY, barred))}
     needs = outcome.out_of_reach.needs
     found: dict[str, Callable[[], None]] = {}
     show = scenario.cost_format
+    if (within := scenario.rules.within) and within.lines and not (needs.share or needs.relays):
+        rules = replace(scenario.rules, within_distance=(far := _FARTHER * scenario.way_distance))
+        widen = partial(editor.change, "change the distance from a way", rules=rules)
+        found[f"Try {scenario.length_format(far)} from a way"] = widen
     if needs.limit < scenario.link_model.most_cost:
         asked = {scenario.question.limit_field: needs.limit}
         caption = f"Use a {show.limit_name} of {show(needs.limit)}"

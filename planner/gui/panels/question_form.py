@@ -146,7 +146,8 @@ class QuestionForm(QWidget):
         )
         self.metric_switch.show_value(metric)
         for name, refusal, tip in (
-            ("rectilinear", scenario.rectilinear_refusal(), ""),
+            ("euclidean", "", "A link costs its length in a straight line"),
+            ("rectilinear", scenario.rectilinear_refusal(), "Lengths go along a street grid"),
             (TERRAIN, terrain_refusal(scenario), "A link costs its path loss over the ground"),
         ):
             self.metric_switch.buttons[name].setEnabled(not refusal)

@@ -94,10 +94,10 @@ def test_dragging_a_relay_pins_it_and_the_panel_shows_the_cost(user):
     plan = user.settle()
     assert plan.pinned == len(plan.relays) == 1
     assert plan.bottleneck == pytest.approx(750, abs=2)
-    wait_until(lambda: "free plan" in user.answer.details.trade_offs.pins.text())
+    wait_until(lambda: "without pins" in user.answer.details.trade_offs.pins.text())
     assert (
         user.answer.details.trade_offs.pins.text()
-        == "Pinning costs 50%: the free plan reaches 500 m."
+        == "Pinning costs 50%: the plan without pins reaches 500 m."
     )
     user.context_menu(plan.relays[0], "Unpin")
     assert user.settle().bottleneck == 500

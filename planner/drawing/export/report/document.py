@@ -128,8 +128,9 @@ def _write_radio(pages: Pages, scenario: Scenario) -> None:
     pages.heading(f"Radio: {radio.preset_label}" if radio.preset_label else "Radio")
     pages.table(list(map(Column, figures)), [Row([f.replace("-", "−") for f in figures.values()])])
     pages.text(
-        f"A link can bear a loss of {LossFormat()(radio.max_loss)}. Its margin is that less its "
-        f"loss: under {MARGINAL:g} dB it is marginal, and under 0 it fails."
+        f"The link budget is {LossFormat()(radio.max_loss)}. A link's margin is what its loss, net "
+        "of what a site's own antenna or radio gains, leaves of that. With under "
+        f"{MARGINAL:g} dB it is marginal, and under 0 it fails."
     )
     pages.text(OPEN_GROUND if scenario.leaves_out_surroundings else surroundings_text(scenario))
     if len(scenario.measurements):

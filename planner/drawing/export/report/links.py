@@ -92,7 +92,9 @@ def _card(link: _Link, profile: Profile, radio: Radio) -> tuple[float, Drawing]:
     style = grade_style(grade, LIGHT)
     verdict = "Unknown: it crosses ground with no elevation"
     if grade != Grade.UNKNOWN:
+        net = float(profile.forecast.net_losses[0])
         verdict = f"{style.label}: loss {show(profile.loss)}, "
+        verdict += f"net {show(net)}, " * (net != profile.loss)
         verdict += f"margin {show(profile.forecast.margins(radio)[0])}"
     texts = [
         (" – ".join(link.names), STRONG),
@@ -100,6 +102,8 @@ def _card(link: _Link, profile: Profile, radio: Radio) -> tuple[float, Drawing]:
         (verdict, BODY if grade == Grade.GOOD else ALARM),
     ]
     texts += [(expectation(profile.forecast, radio), BODY)] * (grade != Grade.UNKNOWN)
+    if grade != Grade.UNKNOWN and profile.worst and profile.worst.clearance < 0:
+        texts.append(("No line of sight: the signal must bend over the ground", BODY))
     for name, bearing, tilt, mast in zip(
         link.names, link.bearings, profile.tilts, profile.masts, strict=True
     ):
