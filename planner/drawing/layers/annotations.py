@@ -107,21 +107,27 @@ def _label_place(
     reach = 1 / (np.abs(ways) / half).max(axis=1) + leaders
     centres: Floats = (anchor + ways * reach[:, None]).clip(half + 4, size - half - 4)
 
-    def covered(points: Floats, margin: float) -> Floats:
-        points = points[(np.abs(points - anchor) < 2 * half + _LEADERS[-1] + margin).all(axis=1)]
-        across, down = (np.abs(points[:, i] - centres[:, i, None]) - half[i] for i in (0, 1))
-        counts: Floats = ((across < margin) & (down < margin)).sum(axis=1)
+    def covered(points: Floats, margin: float, most: int = _SPARSE) -> Floats:
+        """Return how many points each place covers, estimated from the `most` of them."""
+        x, y = (points - anchor).T
+        reach = 2 * half + _LEADERS[-1] + margin
+        near = np.flatnonzero((np.abs(x) < reach[0]) & (np.abs(y) < reach[1]))
+        points = points[near[:: (step := len(near) // most + 1)]]
+        across, down = (
+            np.abs(points[:, i, None] - centres[:, i]) < half[i] + margin for i in (0, 1)
+        )
+        counts: Floats = step * (across & down).sum(axis=0)
         return counts
 
     costs = leaders / 30 + np.abs(np.sin(turns)) + 100 * covered(anchor[None], 8)
     costs += 6 * covered(np.linspace(anchor - link / 2, anchor + link / 2, 24), 6).clip(max=1)
-    costs += covered(points_on_links(frame), 3).clip(max=12) / 4
-    on_leaders = np.linspace(anchor, centres, 24) @ np.array([1, 1j])
+    costs += covered(points_on_links(frame), 3, 200).clip(max=12) / 4
+    on_leaders = np.linspace(anchor, centres, 16) @ np.array([1, 1j])
     for sites in (frame.stations, frame.relays, frame.candidates):
-        if len(sites.visible) < _SPARSE:
+        if 0 < len(sites.visible) < _SPARSE:
             marks, weight = sites.at(sites.visible), 10 if sites is frame.candidates else 50
             costs += weight * covered(marks, frame.mark_radius + 4)
-            near = marks[np.hypot(*(marks - anchor).T).argsort()[:20]] @ np.array([1, 1j])
+            near = marks[np.hypot(*(marks - anchor).T).argsort()[:10]] @ np.array([1, 1j])
             crossed = (np.abs(on_leaders[..., None] - near) < frame.mark_radius + 2).any(axis=0)
             costs += 3 * crossed.sum(axis=1)
     costs += 8 * covered(frame.selected_site, 36 if frame.bands else 10)  # its shading is there
