@@ -12,18 +12,12 @@ from planner.files.site_list import ImportOptions
 
 
 def run(arguments: Namespace) -> None:
-    asked, options, stations = (
-        given_as(Options, arguments),
-        given_as(ImportOptions, arguments),
-        None,
-    )
+    asked, options = given_as(Options, arguments), given_as(ImportOptions, arguments)
+    stations, notices = None, list[str]()
     if arguments.stations:
         surface = ImportOptions(geographic=options.geographic, preferred_epsg=options.epsg)
         review(stations := read_file(arguments.stations, surface), ImportOptions())
-    options, notices = (
-        targets.options_beside(options, stations, arguments.weight_column),
-        list[str](),
-    )
+    options = targets.options_beside(options, stations, arguments.weight_column)
     wanted = targets.read_wanted(arguments.file, options, notices)
     target = targets.target_of(wanted, arguments.weight_column, notices, options.decimal_mark)
     warn_all(notices)

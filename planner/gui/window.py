@@ -29,7 +29,6 @@ from planner.gui.state.workspace import Workspace
 from planner.gui.studies.views import VIEWS, Views
 
 _TABLES_WIDTH = 296
-_UPRIGHT = Qt.Orientation.Vertical
 
 
 class MainWindow(QMainWindow):
@@ -198,7 +197,12 @@ class MainWindow(QMainWindow):
         profiles = in_plan and self.workspace.inspection.profiles is not None
         for dock, wanted, size, way in (
             (self._tables_dock, tables, _TABLES_WIDTH, Qt.Orientation.Horizontal),
-            (self._profiles_dock, profiles, self.profiles.sizeHint().height(), _UPRIGHT),
+            (
+                self._profiles_dock,
+                profiles,
+                self.profiles.sizeHint().height(),
+                Qt.Orientation.Vertical,
+            ),
         ):
             if layout and wanted == dock.isHidden():
                 whole = wanted and canvas.shows_all

@@ -117,6 +117,11 @@ class Scenario:
         return not (sites or shapes or self.backdrop or self.ground or len(self.measurements))
 
     @property
+    def planned_places(self) -> Floats:
+        """Return the places that a plan spans: the stations or, to cover, every place."""
+        return self.every_place if self.question.cover else self.stations.points
+
+    @property
     def wants_plan(self) -> bool:
         """Whether there is anything to join or to cover."""
         return len(self.stations) > 1 or self.question.cover
@@ -201,7 +206,7 @@ class Scenario:
         """How far apart relays must stand, to survive a failure."""
         if self.rules.separation or self.geographic:
             return self.rules.separation or _MAP_SEPARATION
-        points = self.every_place if self.question.cover else self.stations.points
+        points = self.planned_places
         span = math.hypot(*np.ptp(points, axis=0)) if len(points) else 0.0
         return float(f"{_PLANE_SEPARATION * span:.1g}")
 
@@ -244,8 +249,7 @@ class Scenario:
         from planner.terrain.sea import sea_round
 
         rules = self.rules
-        around = self.every_place if self.question.cover else self.stations.points
-        barred = [sea_round(around, self.ground)] if rules.on_land else []
+        barred = [sea_round(self.planned_places, self.ground)] if rules.on_land else []
         barred += (
             [outside(rules.within, self.way_distance, self.geographic)] if rules.within else []
         )

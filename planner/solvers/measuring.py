@@ -38,10 +38,8 @@ class Measurer:
     def plan(self, answer: Answer, final: bool = True, as_it_is: bool = False) -> Plan:
         scenario, pins = self._scenario, self._reduction.pins
         relays, links, lengths, hubs = self._reduction.expanded(answer.layout, as_it_is)
-        free, relays = (
-            len(relays),
-            np.concatenate([scenario.rules.pins.points, relays]) if pins else relays,
-        )
+        free = len(relays)
+        relays = np.concatenate([scenario.rules.pins.points, relays]) if pins else relays
         if self._goal.covers:
             asked = self._algorithm.name, scenario.question.metric, scenario.question.goal
             plan = Plan(relays, links, lengths, 0.0, *asked, scenario.geographic, pinned=pins)

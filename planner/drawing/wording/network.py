@@ -36,8 +36,7 @@ def storm_distance(scenario: Scenario, relays: int = 0) -> float:
 
     It is less where the stations' span would otherwise have no room for so many `relays`.
     """
-    points = scenario.every_place if scenario.question.cover else scenario.stations.points
-    if not len(points):
+    if not len(points := scenario.planned_places):
         return 0.0
     places = earth_centred(points)
     outermost = places[np.linalg.norm(places - places[0], axis=1).argmax()]

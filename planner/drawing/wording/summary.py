@@ -59,10 +59,9 @@ def summary(scenario: Scenario, plan: Plan) -> Summary:
     return Summary(goal.heading, figure, gains, proof(scenario, plan), facts)
 
 
-def headline(scenario: Scenario, plan: Plan) -> tuple[str, bool]:
+def headline(scenario: Scenario, plan: Plan, told: Summary) -> tuple[str, bool]:
     """Return the one sentence that matters most about a plan, and whether it is bad news."""
-    told, counts = summary(scenario, plan), grade_counts(plan, scenario.radio)
-    verdict = link_verdict(scenario, plan)
+    counts, verdict = grade_counts(plan, scenario.radio), link_verdict(scenario, plan)
     if plan.breaks_a_rule and plan.notes:
         return " ".join(plan.notes), True
     # Relays that cover reach as far as they can, so a marginal link is no news.

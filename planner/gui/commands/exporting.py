@@ -76,10 +76,8 @@ class Exporter:
         """As a table."""
         if path := self._ask("CSV table", "-curve.csv"):
             lines, show = self._curve_view.titled_lines(), self._workspace.scenario.cost_format
-            chances, covers = (
-                dict(self._curve_view.chances),
-                self._workspace.scenario.question.cover,
-            )
+            chances = dict(self._curve_view.chances)
+            covers = self._workspace.scenario.question.cover
             self._write(path, partial(write_curve, path, lines, None if covers else show, chances))
 
     def report(self) -> None:

@@ -270,6 +270,15 @@ class NumberBox(QDoubleSpinBox):
         return state, text, position
 
 
+def figure_box(unit: str) -> NumberBox:
+    """Return a box that takes any number, so that the scenario can say what is wrong with one."""
+    box = NumberBox(-1e15)
+    box.setSuffix(f" {unit}")
+    box.setStepType(NumberBox.StepType.DefaultStepType)
+    leave_undo_and_scrolling(box)
+    return box
+
+
 class Switch(QWidget):
     """A few choices side by side, of which one is on."""
 

@@ -108,7 +108,8 @@ class AnswerPanel(QWidget):
 
     def _show_plan(self, scenario: Scenario, found: Plan) -> None:
         plan = self._workspace.document.bounds.sharpened(scenario, found)
-        told, (sentence, bad) = summary(scenario, plan), headline(scenario, plan)
+        told = summary(scenario, plan)
+        sentence, bad = headline(scenario, plan, told)
         stand_in = plan.algorithm != scenario.question.algorithm
         state = ", stopped early" if plan.stopped else ", a first plan" * stand_in
         self._say(told.heading + state, told.figure, sentence, bad)

@@ -26,7 +26,8 @@ class AnswerDetails(QWidget):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._workspace, self._reason = workspace, ""
+        self._workspace = workspace
+        self._bounded: tuple[Scenario, Plan] | None = None  # on show, if its bound has a reason
         self.warning, self.gain = Label(role="warning", wrap=True), Label(wrap=True)
         self.adds, self.verdict, self.odds = (Label(wrap=True) for _ in range(3))
         self.adds.setToolTip("What it covers that no other site does")
@@ -35,9 +36,7 @@ class AnswerDetails(QWidget):
         self.why = button("Why?", self._show_argument, "small")
         self.why.setCheckable(True)
         self.why.setToolTip("The argument behind this bound")
-        self.argument = button(
-            "The argument in full", lambda: self.explanation_wanted.emit(self._reason), "small"
-        )
+        self.argument = button("The argument in full", self._explain, "small")
         self.trade_offs, self.basis = TradeOffs(workspace), Label(role="muted", wrap=True)
         self._facts = [(Label(role="muted"), Label()) for _ in range(_FACTS)]
         facts = QGridLayout()
@@ -70,8 +69,7 @@ class AnswerDetails(QWidget):
             label.show_text("\n".join(line for line in lines if line not in headline))
         self.trade_offs.show_plan((scenario, found))
         self.proof.show_text(told.proof)
-        self._reason = plan.bound_reason
-        self.because.setText(explanation(scenario, plan) if self._reason else "")
+        self._bounded = (scenario, plan) if plan.bound_reason else None
         self._show_argument()
         self._show_resilience(scenario, plan, told.facts)
         outlook, chance = self._workspace.weak_points.outlook, "…"
@@ -88,7 +86,7 @@ class AnswerDetails(QWidget):
         )
 
     def show_nothing(self) -> None:
-        self._reason = ""
+        self._bounded = None
         for part in (self.warning, self.gain, self.adds, self.verdict, self.odds, self.proof):
             part.show_text("")
         self.basis.hide()
@@ -97,9 +95,14 @@ class AnswerDetails(QWidget):
         self._show_facts({})
 
     def _show_argument(self) -> None:
-        self.why.setVisible(bool(self._reason))
-        for part in (self.because, self.argument):
-            part.setVisible(bool(self._reason) and self.why.isChecked())
+        asked = self._bounded if self.why.isChecked() else None
+        self.why.setVisible(self._bounded is not None)
+        self.because.show_text(explanation(*asked) if asked else "")
+        self.argument.setVisible(asked is not None)
+
+    def _explain(self) -> None:
+        if self._bounded:
+            self.explanation_wanted.emit(self._bounded[1].bound_reason)
 
     def _show_resilience(self, scenario: Scenario, plan: Plan, facts: dict[str, str]) -> None:
         """Its lines are there from the start, so that nothing moves when its figures come."""

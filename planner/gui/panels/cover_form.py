@@ -56,13 +56,10 @@ class CoverForm(QWidget):
         self._refresh()
 
     def _box(self, name: str, unit: str) -> NumberBox:
-        box = NumberBox(-1e15)
-        box.setSuffix(f" {unit}")
-        box.setStepType(NumberBox.StepType.DefaultStepType)
+        box = widgets.figure_box(unit)
         box.valueChanged.connect(partial(self._typed, name))
         box.refused.connect(self._workspace.editor.noticed)
         box.editingFinished.connect(self._new_gesture)
-        widgets.leave_undo_and_scrolling(box)
         return box
 
     def _show_parts(self) -> None:
@@ -105,11 +102,8 @@ class CoverForm(QWidget):
     def _typed(self, name: str, value: float) -> None:
         if self._showing:
             return
-        scenario, editor, gesture = (
-            self._workspace.scenario,
-            self._workspace.editor,
-            (name, self._gestures),
-        )
+        scenario, editor = self._workspace.scenario, self._workspace.editor
+        gesture = name, self._gestures
         try:
             if name in _RECEIVER:
                 receiver = replace(scenario.receiver, **{name: value})

@@ -97,15 +97,11 @@ class TerrainForm(QWidget):
         return result
 
     def _box(self, name: str, unit: str) -> NumberBox:
-        """It takes any number, so that the scenario can say what is wrong with one."""
-        box = NumberBox(-1e15)
-        box.setSuffix(f" {unit}")
-        box.setStepType(NumberBox.StepType.DefaultStepType)
+        box = widgets.figure_box(unit)
         box.setMinimumWidth(100)
         box.valueChanged.connect(partial(self._typed, name))
         box.refused.connect(self._workspace.editor.noticed)
         box.editingFinished.connect(self._new_gesture)
-        widgets.leave_undo_and_scrolling(box)
         return box
 
     def _refresh(self) -> None:
