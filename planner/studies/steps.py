@@ -39,8 +39,8 @@ def steps_of(
     """Relays that end up near those of the `shown` plan bear their names."""
     if scenario.question.cover:
         raise PlannerError(
-            "These are the paper's algorithms, which only join stations. Choose a budget or a "
-            "range to step through them."
+            "These are the paper's algorithms, which only join stations. Choose Budget or "
+            "Fewest relays to step through them."
         )
     if scenario.question.on_terrain:
         raise PlannerError(
