@@ -5,10 +5,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from planner.kernels import jit
-from planner.kernels.compiling import compile_apart
-from planner.kernels.threads import in_parallel
-from planner.solvers.registry import compilables
+from planner.kernels import compiling, jit
+from planner.solvers.warm_ups import all_warm_ups
 from planner.stopping import Stop
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
@@ -37,18 +35,7 @@ def pytest_addoption(parser):
 def pytest_configure(config):
     config.addinivalue_line("markers", "sampled(n): without --long, run every nth case")
     if config.getoption("numprocesses", None) and not config.getoption("--quick"):
-        compile_everything()
-
-
-def compile_everything():
-    """Or each worker would. From both ends of the list, which share few kernels."""
-    stop, wanted = Stop(), compilables()
-
-    def compile_in_turn(order):
-        for each in order:
-            compile_apart(each, stop)
-
-    in_parallel(compile_in_turn, (wanted, wanted[::-1]))
+        compiling.compile_apart(all_warm_ups(), Stop())  # or each worker would
 
 
 def pytest_collection_modifyitems(config, items):
@@ -79,8 +66,13 @@ def skipping_searches(request):
         if module.startswith(SEARCHES):
             pytest.skip("--quick compiles no search")
 
+    def compile_no_search(warm_ups, *others, compile_apart=compiling.compile_apart):
+        for warm_up in warm_ups:
+            skip_if_slow_to_compile(warm_up)
+        compile_apart(warm_ups, *others)
+
     if request.config.getoption("--quick"):
-        jit._before_loading = skip_if_slow_to_compile
+        jit._before_loading, compiling.compile_apart = skip_if_slow_to_compile, compile_no_search
 
 
 @pytest.fixture(scope="session")

@@ -1,7 +1,5 @@
 """`planner solve`: one plan, printed and exported."""
 
-import sys
-import threading
 from argparse import Namespace
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
@@ -9,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from planner.cli.inputs import read_inputs, require_writable, say_question
-from planner.cli.terminal import print_json, say, say_table, warn, warn_all
+from planner.cli.terminal import print_json, progress_line, say, say_table, warn_all
 from planner.drawing.export.formats import coverage_writer_for, writer_for
 from planner.drawing.wording.field import outlook_sentences
 from planner.drawing.wording.network import resilience_basis
@@ -65,14 +63,8 @@ def solved(scenario: Scenario) -> Plan:
     # Imported late, so that bad input is refused without waiting for numba.
     from planner.solvers.pipeline import prepare, solve_scenario
 
-    algorithm = algorithm_for(scenario)
-    if sys.stderr and sys.stderr.isatty():
-        # Loading from the cache is over before this speaks.
-        notice = threading.Timer(3, warn, [f"Compiling {algorithm.name}. This happens only once."])
-        notice.daemon = True
-        notice.start()
-        prepare(scenario, algorithm)
-        notice.cancel()
+    with progress_line() as show:
+        prepare(scenario, algorithm_for(scenario), show)
     return solve_scenario(scenario)
 
 

@@ -2,10 +2,12 @@
 
 import json
 import re
+import shutil
 import sys
-from collections.abc import Collection, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 
+_BAR = 12  # characters
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 _NOT_ASCII = re.compile("[^\x00-\x7e]+")
 _ASCII_FORMS = {"−": "-", "–": "-", "√": "sqrt", "ε": "epsilon", "…": "...", "±": "+/-", "µ": "u"}
@@ -33,6 +35,25 @@ def warn(message: str, kind: str = "note") -> None:
 def warn_all(notices: Iterable[str]) -> None:
     for notice in notices:
         warn(notice)
+
+
+@contextmanager
+def progress_line() -> Iterator[Callable[[str, float | None], None]]:
+    """Give a function that shows progress on one line, which is then erased; in a terminal only."""
+    shown = 0
+
+    def rewrite(line: str) -> None:
+        nonlocal shown
+        if (line or shown) and sys.stderr and sys.stderr.isatty():
+            line = printable(line, sys.stderr.encoding)[: shutil.get_terminal_size().columns - 1]
+            with suppress(OSError):
+                print(f"\r{line:<{shown}}", end="" if line else "\r", file=sys.stderr, flush=True)
+            shown = len(line)
+
+    try:
+        yield lambda text, share: rewrite(f"[{'#' * round(_BAR * (share or 0)):<{_BAR}}] {text}")
+    finally:
+        rewrite("")
 
 
 def say_table(rows: Sequence[Sequence[str]], right_aligned: Collection[int] = ()) -> None:

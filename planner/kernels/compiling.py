@@ -1,111 +1,179 @@
-"""Compiles kernels in a process of their own, so that a window stays lively and can close.
+"""Compiles kernels in processes of their own: one for each core, while a window stays lively.
 
 Compiling holds the GIL and numba's one lock for many seconds, and cannot be interrupted.
 """
 
-import gc
-import importlib.util
 import os
 import subprocess
 import sys
 import threading
-from collections.abc import Sequence
-from functools import cache
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
-from typing import Protocol
+from typing import NamedTuple
 
-from planner.kernels import jit, store
-from planner.kernels.fingerprint import digest
+from planner.kernels import compiler_process, jit, manifests, store
 from planner.stopping import Stop
 
-_PACKAGE = Path(__file__).parents[1]
-_processes: dict[str, "subprocess.Popen[bytes]"] = {}
-_lock = threading.Lock()
+_PROCESSES = min(os.cpu_count() or 1, 4)  # no plan needs more that are long
+_POLL = 0.03  # seconds
 
 
-class Compilable(Protocol):
-    @property
-    def kernel_modules(self) -> tuple[str, ...]:
-        """Each has a `warm_up()`. The last one names the whole."""
+class Compiled(NamedTuple):
+    """How far a wait has come."""
+
+    done: tuple[str, ...]  # of the warm-ups that were missing
+    missing: int
+    kernels: int  # compiled meanwhile
 
 
-def is_compiled(wanted: Compilable) -> bool:
-    """Whether a compiling process has nothing to add."""
-    if jit.JIT_DISABLED or store.read(_no_cache_entry()):
-        return True
-    return _is_complete(wanted.kernel_modules) or not store.is_writable()
+def is_compiled(warm_ups: Sequence[str]) -> bool:
+    """Return whether a compiling process has nothing to add for these warm-ups."""
+    return not _missing(warm_ups)
 
 
-def compile_apart(wanted: Compilable, stop: Stop) -> None:
-    """Wait until the cache is filled or a stop is requested. The process outlives a stop."""
-    if stop.stopped or is_compiled(wanted):
+def compile_apart(
+    warm_ups: Sequence[str],
+    stop: Stop,
+    on_progress: Callable[[Compiled], None] = lambda _: None,
+) -> None:
+    """Wait until the cache has what the warm-ups need, or a stop. The processes outlive a stop.
+
+    They are begun in their order, and ahead of what nobody is waiting for.
+    """
+    if stop.stopped or not (missing := _missing(warm_ups)):
         return
-    name = wanted.kernel_modules[-1]
-    with _lock:
-        # After one that succeeded, the cache has been damaged. One that failed would fail again.
-        if name not in _processes or _processes[name].poll() == 0:
-            _processes[name] = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__, *wanted.kernel_modules],
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.DEVNULL,
-                # If it fails, the solve itself will meet the error and report it.
-                stderr=subprocess.DEVNULL,
-            )
-        process = _processes[name]
-    while process.poll() is None and not stop.wait(0.03):
-        pass
+    before, reported = _pool.kernels, None
+    _pool.request(missing, urgent=True)
+    while True:
+        waiting = _pool.waiting()
+        done = tuple(each for each in missing if each not in waiting)
+        if (progress := Compiled(done, len(missing), _pool.kernels - before)) != reported:
+            on_progress(reported := progress)
+        if len(done) == len(missing) or stop.wait(_POLL):
+            return
+
+
+def begin(warm_ups: Sequence[str]) -> None:
+    """Have these compiled whenever nothing else is wanted, and return at once."""
+    _pool.request(_missing(warm_ups), urgent=False)
 
 
 def abandon_compiling() -> None:
-    with _lock:
-        for process in _processes.values():
-            process.kill()
-            process.wait()
-        _processes.clear()
+    _pool.abandon()
 
 
-def _is_complete(modules: Sequence[str]) -> bool:
-    listed = store.read(_manifest(modules))
-    return listed is not None and all(store.read(name) for name in listed.decode().split())
+def _missing(warm_ups: Sequence[str]) -> list[str]:
+    if jit.JIT_DISABLED or not _can_start_python() or manifests.has_no_cache():
+        return []
+    missing = [each for each in manifests.incomplete(warm_ups) if each not in _pool.failed]
+    return missing if missing and store.is_writable() else []
 
 
-def _manifest(modules: Sequence[str]) -> str:
-    """The entry that lists those which these modules need."""
-    return f"{_build()}-{modules[-1]}"
+def _can_start_python() -> bool:
+    """A program that embeds Python may give itself as the executable."""
+    return Path(sys.executable or "").name.lower().startswith(("python", "planner", "relay"))
 
 
-def _no_cache_entry() -> str:
-    """Return the name of the entry which records that our cache does not work with this numba."""
-    return f"{_build()}-no-cache"
+class _Pool:
+    """A queue of warm-ups, and a thread for each process that takes them. An idle process ends."""
 
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._queue: list[str] = []
+        self._running: dict[str, subprocess.Popen[str]] = {}
+        self._urgent: set[str] = set()
+        self._threads: set[threading.Thread] = set()
+        self.failed: set[str] = set()  # they would fail again; the solve will report the error
+        self.kernels = 0
 
-@cache
-def _build() -> str:
-    """Changes with whatever makes numba compile again."""
-    folders = ("kernels", "geometry", "terrain", "model", "solvers")
-    sources = sorted(path for folder in folders for path in (_PACKAGE / folder).rglob("*.py"))
-    libraries = map(importlib.util.find_spec, ("numba", "llvmlite", "numpy"))
-    sources += [Path(spec.origin) for spec in libraries if spec and spec.origin]
-    return digest((sys.version, [(str(path), path.stat().st_mtime_ns) for path in sources]))
+    def request(self, warm_ups: Sequence[str], urgent: bool) -> None:
+        with self._lock:
+            new = [each for each in warm_ups if each not in self._running]
+            self._queue = list(dict.fromkeys(new + self._queue if urgent else self._queue + new))
+            if urgent:
+                self._urgent.update(warm_ups)
+                self._make_way(len(new) - (_PROCESSES - len(self._running)))
+            while len(self._threads) < min(_PROCESSES, len(self._queue) + len(self._running)):
+                self._threads.add(thread := threading.Thread(target=self._work, daemon=True))
+                thread.start()
 
+    def waiting(self) -> set[str]:
+        with self._lock:
+            return {*self._queue, *self._running}
 
-def _compile(modules: Sequence[str]) -> bool:
-    if hasattr(os, "nice"):
-        os.nice(5)
-    gc.set_threshold(100_000)  # or collecting takes a tenth of the time
-    jit.allow_interpreting(0)
-    os.environ["NUMBA_DISABLE_JIT"] = "0"  # or numba's settings file could pass for a broken cache
-    from planner.kernels.dispatching import can_cache
+    def abandon(self) -> None:
+        with self._lock:
+            self._queue.clear()
+            while self._running:
+                self._running.popitem()[1].kill()
+            threads = list(self._threads)
+        for thread in threads:
+            thread.join()
+        self.failed.clear()
 
-    if not can_cache(jit.OPTIONS):
-        store.write(_no_cache_entry(), b"1")
+    def _make_way(self, count: int) -> None:
+        """End so many processes whose work can wait. Each kernel that they finished is kept."""
+        can_wait = [each for each in self._running if each not in self._urgent]
+        for warm_up in can_wait[: max(count, 0)]:
+            self._running.pop(warm_up).kill()
+            self._queue.append(warm_up)
+
+    def _work(self) -> None:
+        process = None
+        while True:
+            with self._lock:
+                if not self._queue:
+                    self._threads.remove(threading.current_thread())
+                    break
+                warm_up = self._queue.pop(0)
+                try:
+                    process = self._running[warm_up] = process or _start()
+                except OSError:
+                    self.failed.add(warm_up)
+                    continue
+            is_whole = self._run(process, warm_up) and not manifests.incomplete([warm_up])
+            with self._lock:
+                was_killed = self._running.get(warm_up) is not process
+                if not was_killed:
+                    del self._running[warm_up]
+                    if not is_whole:
+                        self.failed.add(warm_up)
+            if was_killed or not is_whole:
+                _end(process)
+                process = None
+        if process:
+            _end(process)
+
+    def _run(self, process: "subprocess.Popen[str]", warm_up: str) -> bool:
+        """Return whether `process` ran the warm-up to its end."""
+        assert process.stdin and process.stdout
+        with suppress(OSError):
+            print(warm_up, file=process.stdin, flush=True)
+            for line in map(str.strip, process.stdout):
+                self.kernels += line == compiler_process.KERNEL
+                if line == compiler_process.DONE:
+                    return True
         return False
-    manifest = _manifest(modules)
-    for module in modules:
-        importlib.import_module(module).warm_up()
-    store.write(manifest, " ".join(sorted(store.used)).encode())
-    return _is_complete(modules)
 
 
-if __name__ == "__main__":
-    sys.exit(0 if _compile(sys.argv[1:]) else 1)
+def _start() -> "subprocess.Popen[str]":
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", compiler_process.__name__],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        # It must compile this very copy of the planner, however that was found.
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+        text=True,
+        errors="replace",
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+    )
+
+
+def _end(process: "subprocess.Popen[str]") -> None:
+    with suppress(OSError), process:
+        process.kill()
+
+
+_pool = _Pool()

@@ -7,24 +7,39 @@ from typing import Any
 import numba
 from numba.extending import typeof_impl
 
-_PUBLIC_OPTIONS = ("nogil", "error_model", "inline")
+_PUBLIC_OPTIONS = ("nogil", "error_model", "forceinline")
 
 
-def dispatcher_for(function: Callable[..., Any], options: Mapping[str, object]) -> Any:
-    """Return `function` as numba compiles it, with only its public options if need be."""
+def entry_for(
+    function: Callable[..., Any], options: Mapping[str, object], callee: Callable[[], Any]
+) -> Any:
+    """Return `function` compiled for Python to call, with only numba's public options if need be.
+
+    `callee` gives what `callee_for` returned for it.
+    """
     try:
-        from planner.kernels.caching import cached_dispatcher
+        from planner.kernels.caching import entry_dispatcher
 
-        return cached_dispatcher(function, options)
+        return entry_dispatcher(function, options, callee)
     except Exception:  # a later numba may differ in any way
         public = {name: value for name, value in options.items() if name in _PUBLIC_OPTIONS}
         return numba.njit(**public)(function)
 
 
+def callee_for(function: Callable[..., Any], options: Mapping[str, object]) -> Any:
+    """Return `function` compiled for kernels to call, or None if this numba cannot do just that."""
+    try:
+        from planner.kernels import caching, linking
+
+        return caching.callee_dispatcher(function, options) if linking.works() else None
+    except Exception:
+        return None
+
+
 @cache
 def register_stand_in(kind: type) -> None:
-    """Have numba take an instance of `kind` for its `dispatcher`, so that kernels can call it."""
-    typeof_impl.register(kind)(lambda stand_in, _: numba.typeof(stand_in.dispatcher))
+    """Have numba take an instance of `kind` for its `callee` or else its `dispatcher`."""
+    typeof_impl.register(kind)(lambda kernel, _: numba.typeof(kernel.callee or kernel.dispatcher))
 
 
 def can_cache(options: Mapping[str, object]) -> bool:
@@ -33,7 +48,7 @@ def can_cache(options: Mapping[str, object]) -> bool:
         from planner.kernels import caching
 
         for _ in range(2):
-            caching.cached_dispatcher(lambda: 0, options)()
+            caching.entry_dispatcher(lambda: 0, options, lambda: None)()
     except Exception:
         return False
     return not caching.faults

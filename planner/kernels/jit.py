@@ -15,7 +15,14 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+# The last two are set even where they are off, or a kernel would take them from its first caller.
+OPTIONS = {
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "forceinline": False,
+    "_nrt": False,
+}
 # numba's switch for debugging, read here so that heeding it does not import numba.
 JIT_DISABLED = os.environ.get("NUMBA_DISABLE_JIT", "").strip().lstrip("0").isdecimal()
 
@@ -33,9 +40,8 @@ _before_loading: Callable[[str], None] | None = None
 class Kernel:
     """Stands for numba's dispatcher, to Python and to numba, and makes that when it is needed."""
 
-    def __init__(self, function: Callable[..., Any], **options: str | bool) -> None:
+    def __init__(self, function: Callable[..., Any], **options: bool) -> None:
         functools.update_wrapper(self, function)
-        # numba reads these two to paste a kernel into its caller.
         self.py_func, self.targetoptions = function, OPTIONS | options
         self._dispatcher: Any = None
         self._called = False
@@ -64,10 +70,17 @@ class Kernel:
     def _new_dispatcher(self) -> Any:
         if JIT_DISABLED:
             return functools.partial(_run_uncompiled, self.py_func)
-        from planner.kernels.dispatching import dispatcher_for, register_stand_in
+        from planner.kernels.dispatching import entry_for, register_stand_in
 
         register_stand_in(Kernel)
-        return dispatcher_for(self.py_func, self.targetoptions)
+        return entry_for(self.py_func, self.targetoptions, lambda: self.callee)
+
+    @functools.cached_property
+    def callee(self) -> Any:
+        """The dispatcher that other kernels call, or None. Only a compiling numba asks for it."""
+        from planner.kernels.dispatching import callee_for
+
+        return callee_for(self.py_func, self.targetoptions)
 
 
 def _run_uncompiled(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
@@ -97,18 +110,21 @@ def _as_record(value: Any) -> Any:
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile at first call, cache on disk, and run without the GIL."""
+    """Compile at first call, cache on disk, and run without the GIL.
+
+    It counts no references to arrays, so it may not make or return one, nor be returned one.
+    """
     return cast(_Function, Kernel(function))
 
 
 def inline_kernel(function: _Function) -> _Function:
-    """A small `kernel` that is pasted into its callers, which spares arrays' reference counts."""
-    return cast(_Function, Kernel(function, inline="always"))
+    """Make a small `kernel` that is always pasted into its callers."""
+    return cast(_Function, Kernel(function, forceinline=True))
 
 
-def borrowing_kernel(function: _Function) -> _Function:
-    """A `kernel` that makes and returns no array, and so need not count references to any."""
-    return cast(_Function, Kernel(function, _nrt=False))
+def allocating_kernel(function: _Function) -> _Function:
+    """Make a `kernel` that counts references, and so may make, return and be returned arrays."""
+    return cast(_Function, Kernel(function, _nrt=True))
 
 
 @contextmanager

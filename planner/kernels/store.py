@@ -16,12 +16,11 @@ from pathlib import Path
 
 import platformdirs
 
+SHIPPED = Path(__file__).with_name("compiled")  # only in the download, and only read
 _DAY = 86_400
 _KEPT_UNUSED = 30 * _DAY
 _OURS = re.compile(r"[0-9a-f]{16,32}([-.].*)?")
 _CHECKSUM = hashlib.sha256().digest_size
-
-used: set[str] = set()  # the entries that this process has read or tried to write
 
 
 def folder() -> Path:
@@ -41,24 +40,27 @@ def is_writable() -> bool:
 
 def read(name: str) -> bytes | None:
     """None unless the entry is whole: damaged machine code would crash the process."""
-    path = folder() / name
+    shipped = _content(SHIPPED / name)
+    if shipped is not None:
+        return shipped
+    content = _content(path := folder() / name)
+    with suppress(OSError):
+        if content is not None and time.time() - path.stat().st_mtime > _DAY:
+            os.utime(path)
+    return content
+
+
+def _content(path: Path) -> bytes | None:
     try:
         stored = path.read_bytes()
     except OSError:
         return None
     checksum, content = stored[:_CHECKSUM], stored[_CHECKSUM:]
-    if checksum != hashlib.sha256(content).digest():
-        return None
-    used.add(name)
-    with suppress(OSError):
-        if time.time() - path.stat().st_mtime > _DAY:
-            os.utime(path)
-    return content
+    return content if checksum == hashlib.sha256(content).digest() else None
 
 
 def write(name: str, content: bytes) -> None:
     """If it can be done."""
-    used.add(name)
     place = folder()
     _prune(place)
     temporary = place / f"{name}.{secrets.token_hex(4)}.tmp"

@@ -60,7 +60,3 @@ def solve(problem: Problem, control: Control) -> Answer:
 def _refuse(excess: str) -> None:
     if excess:
         raise PlannerError(f"exact handles {excess}. Use best.")
-
-
-def warm_up() -> None:
-    search.warm_up()

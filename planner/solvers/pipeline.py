@@ -1,6 +1,5 @@
 """The one entry point: a scenario in, a measured plan out."""
 
-import importlib
 import math
 import time
 from collections.abc import Callable
@@ -9,6 +8,7 @@ from functools import cache, partial
 
 from planner.geometry.arrays import NO_POINTS
 from planner.geometry.tree import minimum
+from planner.kernels import compiling, loading
 from planner.kernels.jit import JIT_DISABLED, interpreted, interpreting_pays
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
@@ -17,9 +17,10 @@ from planner.solvers.explanations import gap_explained, rules_explained
 from planner.solvers.layout import Layout
 from planner.solvers.measuring import Measurer
 from planner.solvers.problem import Answer, GapError, UnmetRulesError
-from planner.solvers.reduction import reduction_for
-from planner.solvers.registry import JUDGING, Algorithm, algorithm_for
-from planner.stopping import Stop
+from planner.solvers.reduction import interprets_tree, reduction_for
+from planner.solvers.registry import Algorithm, algorithm_for
+from planner.solvers.warm_ups import LINKS, TREE, warm_ups_of
+from planner.stopping import NEVER, Stop
 from planner.terrain import links, paths
 
 # Plain Python solves so many sooner than numba is imported.
@@ -37,15 +38,10 @@ class Watcher:
 
 
 @cache
-def warm_up(algorithm: Algorithm, geographic: bool = False) -> None:
-    """Compile or load all that a solve will need, so that none of it counts as solve time."""
-    minimum.warm_up(geographic)
-    importlib.import_module(algorithm.kernel_modules[-1]).warm_up()
-
-
-@cache
-def warm_up_judging() -> None:
-    importlib.import_module(JUDGING.kernel_modules[-1]).warm_up()
+def _warm_up_globe() -> None:
+    """A map's tree has the plane's kernels, but libraries of its own to load."""
+    with interpreted():
+        minimum.warm_up(geographic=True)
 
 
 def is_sketch(scenario: Scenario, algorithm: Algorithm) -> bool:
@@ -63,19 +59,30 @@ def is_sketch(scenario: Scenario, algorithm: Algorithm) -> bool:
     )
 
 
-def prepare(scenario: Scenario, algorithm: Algorithm) -> bool:
-    """Warm up what this solve needs. True if it is to be interpreted instead."""
+def prepare(
+    scenario: Scenario, algorithm: Algorithm, on_progress: loading.Say | None = None
+) -> bool:
+    """Load what this solve needs, so that none of it counts as solve time.
+
+    Return whether it is to be interpreted instead.
+    """
     if JIT_DISABLED:
         return False
-    if scenario.joining:
-        prepare(scenario.joining, algorithm_for(scenario.joining))
     sketch = is_sketch(scenario, algorithm)
+    as_python = sketch and interpreting_pays(algorithm.module_name)
+    wanted = []
     if scenario.ground and not (sketch and interpreting_pays(links.__name__)):
-        warm_up_judging()
-    if sketch and interpreting_pays(algorithm.kernel_modules[-1]):
-        return True
-    warm_up(algorithm, scenario.geographic)
-    return False
+        wanted.append(LINKS)
+    if scenario.joining:
+        wanted += warm_ups_of(algorithm_for(scenario.joining), scenario.joining)
+    if not as_python:
+        wanted += warm_ups_of(algorithm, scenario)
+    if interprets_tree(scenario) and not compiling.is_compiled([TREE]):
+        wanted = [each for each in wanted if each != TREE]
+    loading.load(wanted, algorithm.label, NEVER, on_progress)
+    if scenario.geographic and not as_python:
+        _warm_up_globe()
+    return as_python
 
 
 def solve_scenario(
@@ -83,14 +90,16 @@ def solve_scenario(
     watcher: Watcher | None = None,
     previous: Plan | None = None,
     renumber: bool = False,
+    algorithm: Algorithm | None = None,
 ) -> Plan:
     """`previous` is the plan from before an edit, whose relays hand on their names.
 
     An algorithm that can, starts from it. To `renumber` is to close the gaps in their numbers.
+    `algorithm` takes the place of the one that the scenario names.
     """
-    algorithm = algorithm_for(scenario)
-    with interpreted(prepare(scenario, algorithm)):
-        return _solve(scenario, algorithm, watcher or Watcher(), previous, renumber)
+    algorithm, watcher = algorithm or algorithm_for(scenario), watcher or Watcher()
+    with interpreted(prepare(scenario, algorithm, watcher.on_progress)):
+        return _solve(scenario, algorithm, watcher, previous, renumber)
 
 
 def _solve(

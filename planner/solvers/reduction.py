@@ -5,6 +5,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -15,9 +16,11 @@ from planner.errors import PlannerError
 from planner.geometry.arrays import NO_INDICES, NO_POINTS, Floats, Ints
 from planner.geometry.globe.charts import Chart, chart_for
 from planner.geometry.rulers import ruler_for
+from planner.geometry.tree import exits
 from planner.geometry.tree.cache import cached_tree
 from planner.geometry.tree.minimum import spanning_tree
 from planner.geometry.tree.spanning_tree import SpanningTree
+from planner.kernels.jit import interpreted, interpreting_pays
 from planner.model.goal import Figures
 from planner.model.limits import (
     MAX_COVER_RELAYS,
@@ -32,6 +35,8 @@ from planner.solvers.beads import fitted_beads, within_limit
 from planner.solvers.layout import Layout
 from planner.solvers.problem import Problem
 from planner.solvers.registry import Algorithm
+
+_MOST_INTERPRETED = 200  # stations and pins
 
 
 class Expansion(NamedTuple):
@@ -57,17 +62,19 @@ class Reduction:
         self.area = scenario.allowed_area() if restricted else None
         self.tree = self._tree(
             scenario.geographic,
-            lambda: spanning_tree(self.points, question.metric, scenario.geographic),
+            lambda: self._shortest_tree(self.points),
         )
         self.stretch = self.tree.stretch  # of the problem's lengths
 
     @property
     def tree_without_pins(self) -> SpanningTree:
         stations, geographic = self.scenario.stations.points, self.scenario.geographic
-        metric = self.question.metric
-        return cached_tree(
-            stations, (geographic, metric, b""), lambda: spanning_tree(stations, metric, geographic)
-        )
+        key = geographic, self.question.metric, b""
+        return cached_tree(stations, key, lambda: self._shortest_tree(stations))
+
+    def _shortest_tree(self, points: Floats) -> SpanningTree:
+        with interpreted() if interprets_tree(self.scenario) else nullcontext():
+            return spanning_tree(points, self.question.metric, self.scenario.geographic)
 
     @cached_property
     def unaided(self) -> float:
@@ -234,6 +241,12 @@ def _require_on_ground(scenario: Scenario) -> None:
             f"{scenario.node_names(unknown)} {stand} off the elevation, or where it has no "
             "heights. Add elevation that reaches there, or plan by distance."
         )
+
+
+def interprets_tree(scenario: Scenario) -> bool:
+    """Return whether its tree by distance is not worth compiling. On terrain it is needed once."""
+    is_small = len(scenario.fixed_points) <= _MOST_INTERPRETED
+    return scenario.question.on_terrain and is_small and interpreting_pays(exits.__name__)
 
 
 def reduction_for(scenario: Scenario, algorithm: Algorithm) -> Reduction:

@@ -14,14 +14,13 @@ from planner.model.limits import MAX_COVER_STATIONS, MAX_STATIONS, MAX_TERRAIN_S
 from planner.model.question import DISTANCES, METRICS, TERRAIN, Question
 
 if TYPE_CHECKING:
-    from planner.kernels.compiling import Compilable
     from planner.model.scenario import Scenario
     from planner.solvers.control import Control
     from planner.solvers.problem import Answer, Problem
 
 
 # Modules of `sites`, and what each adds to an algorithm's label.
-_SEARCHES = {
+SEARCHES = {
     "planar.by_length": "on candidate sites",
     "terrain.by_loss": "on terrain",
     "network.plane": "under network rules",
@@ -52,13 +51,19 @@ class Algorithm:
     max_stations: int = MAX_STATIONS
 
     def solve(self, problem: Problem, control: Control) -> Answer:
-        answer: Answer = importlib.import_module(self.kernel_modules[-1]).solve(problem, control)
+        answer: Answer = importlib.import_module(self.module_name).solve(problem, control)
         return answer
 
     @property
-    def kernel_modules(self) -> tuple[str, ...]:
-        """Those whose `warm_up()` compiles all that a solve needs."""
-        return "planner.geometry.tree.minimum", f"planner.solvers.{self.module}"
+    def module_name(self) -> str:
+        return f"planner.solvers.{self.module}"
+
+    @property
+    def draft(self) -> Algorithm | None:
+        """A part of it that is compiled sooner, and whose plan may be shown meanwhile."""
+        if self.module == "best.search":
+            return replace(self, label="the search", module="best.draft")
+        return None
 
     def under(self, scenario: Scenario) -> Algorithm:
         """Itself; but rules, terrain and candidate sites each have a search, compiled apart."""
@@ -74,7 +79,7 @@ class Algorithm:
         return self
 
     def searching(self, search: str) -> Algorithm:
-        return replace(self, label=f"{self.label} {_SEARCHES[search]}", module=f"sites.{search}")
+        return replace(self, label=f"{self.label} {SEARCHES[search]}", module=f"sites.{search}")
 
     def refusal(self, question: Question, stations: int, pins: int = 0) -> Refusal | None:
         """Why it cannot answer `question`."""
@@ -98,15 +103,6 @@ class Algorithm:
             return Refusal("too many stations", f"{self.name} handles up to {why}")
         return None
 
-
-class _Judging(NamedTuple):
-    """What judging links on the ground needs compiled, whichever algorithm placed them."""
-
-    label: str = "the terrain model"
-    kernel_modules: tuple[str, ...] = ("planner.terrain.coverage",)
-
-
-JUDGING = _Judging()
 
 _RATIO_2 = "At most 2 times the optimum"
 _RATIO_SQRT3 = "At most √3 (1 + ε) times the optimum"
@@ -181,12 +177,6 @@ ALGORITHMS = {
         ),
     )
 }
-
-
-def compilables() -> list[Compilable]:
-    """All that can be compiled, with what users are likely to want soonest first."""
-    best = ALGORITHMS["best"]
-    return [best, JUDGING, *ALGORITHMS.values(), *map(best.searching, _SEARCHES)]
 
 
 def algorithm_named(name: str) -> Algorithm:

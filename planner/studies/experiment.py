@@ -7,14 +7,16 @@ from functools import partial
 
 from planner.geometry.patterns import scatter
 from planner.geometry.tree.minimum import spanning_tree
+from planner.kernels import loading
 from planner.model.question import Question
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites
 from planner.solvers.control import Control
 from planner.solvers.paper.steinerized import binary_heap, du_wang, fibonacci_heap
-from planner.solvers.pipeline import Watcher, solve_scenario, warm_up
+from planner.solvers.pipeline import Watcher, solve_scenario
 from planner.solvers.registry import ALGORITHMS
-from planner.stopping import Stop
+from planner.solvers.warm_ups import warm_ups_of
+from planner.stopping import NEVER, Stop
 from planner.studies.experiment_design import PLACERS, SEARCHES, Design, Timing
 
 _PLACERS = dict(zip(PLACERS, (du_wang.place, binary_heap.place, fibonacci_heap.place), strict=True))
@@ -23,7 +25,7 @@ _PLACERS = dict(zip(PLACERS, (du_wang.place, binary_heap.place, fibonacci_heap.p
 def run(design: Design, stop: Stop) -> Iterator[Timing]:
     """`design.count` timings, unless it is stopped."""
     for name in (*_PLACERS, *SEARCHES):
-        warm_up(ALGORITHMS[name])
+        loading.load(warm_ups_of(ALGORITHMS[name]), name, NEVER)
     medians = partial(_medians, design.repeats, stop)
     for size in design.sizes:
         points = scatter("uniform", size, seed=size)

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.geometry.arrays import Floats
-from planner.kernels.jit import inline_kernel, kernel
+from planner.kernels.jit import allocating_kernel, inline_kernel, kernel
 from planner.kernels.threads import in_parallel
-from planner.terrain.antennas import Antenna, Antennas
+from planner.terrain.antennas import Antenna
 from planner.terrain.ground import Ground
-from planner.terrain.links import ground_between, least_excess, link_cost, link_losses
+from planner.terrain.links import least_excess, link_cost
 from planner.terrain.path_loss import (
     NO_HORIZONS,
     Horizons,
@@ -111,16 +111,12 @@ def coverage(
 
 
 def warm_up() -> None:
-    """Compile all that judges links on the ground."""
     ground = Ground(np.zeros((3, 3), np.float32), (0.01, 0, 0, 0, -0.01, 0))
-    wave, ends = Propagation.at(868), ground.points_of(np.array([[0.0, 0.0], [2.0, 2.0]]))
-    link_losses(ground, wave, Antennas(np.array([0j, 2j]), np.ones((2, 4))), np.array([[0, 1]]))
-    ground_between(ground, ends)
     site = Antenna(1 + 1j, 1.0, 0.0, 0.0, 0.0)
-    coverage(ground, wave, site, site, 2000.0, math.inf)
+    coverage(ground, Propagation.at(868), site, site, 2000.0, math.inf)
 
 
-@kernel
+@allocating_kernel
 def _sweep(grid: Grid, wave: Propagation, sweep: _Sweep, costs: Values, task: int) -> None:
     """Raise the costs along a share of the rays towards one side. Each cell belongs to one ray."""
     source, masts, radius, corner, step, excess, ceiling = sweep

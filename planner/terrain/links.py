@@ -7,7 +7,7 @@ import numpy as np
 from planner.geometry.arrays import Floats, Ints, for_kernel
 from planner.geometry.globe.geodesy import bearings_and_lengths
 from planner.geometry.rulers import Geodesic
-from planner.kernels.jit import interpreted, interpreting_pays, kernel
+from planner.kernels.jit import allocating_kernel, interpreted, interpreting_pays, kernel
 from planner.kernels.threads import in_parallel
 from planner.terrain.antennas import Antenna, Antennas, advantage, antenna_at, clutter_loss
 from planner.terrain.ground import Ground
@@ -66,6 +66,15 @@ def ground_between(ground: Ground, ends: Floats) -> tuple[Floats, Floats]:
     return distances, ground.at(Geodesic().along(starts, stops, shares))
 
 
+def warm_up() -> None:
+    ground = Ground(np.zeros((3, 3), np.float32), (0.01, 0, 0, 0, -0.01, 0))
+    wave, antennas = Propagation.at(868), Antennas(np.array([0j, 2j]), np.ones((2, 4)))
+    # First, since links are no longer interpreted once a kernel of this module is loaded.
+    least_excess(wave, *[Antenna(0j, 1.0, 0.0, 0.0, 0.0)] * 2)
+    link_losses(ground, wave, antennas, np.array([[0, 1]]))
+    ground_between(ground, ground.points_of(np.array([[0.0, 0.0], [2.0, 2.0]])))
+
+
 @kernel
 def link_loss(
     grid: Grid, wave: Propagation, one: Antenna, other: Antenna, ceiling: float, scratch: Floats
@@ -101,7 +110,7 @@ def least_excess(wave: Propagation, one: Antenna, other: Antenna) -> float:
     return clutter + wave.correction - advantage(one, other)
 
 
-@kernel
+@allocating_kernel
 def _fill_losses(
     grid: Grid, wave: Propagation, antennas: Antennas, links: Ints, ceiling: float, losses: Floats
 ) -> None:

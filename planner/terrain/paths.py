@@ -12,7 +12,7 @@ import numpy as np
 
 from planner.geometry.arrays import Floats
 from planner.geometry.globe.geodesy import earth_centred
-from planner.kernels.jit import inline_kernel, kernel
+from planner.kernels.jit import allocating_kernel, inline_kernel, kernel
 from planner.terrain.ground import Ground
 from planner.terrain.path_loss import (
     CLEAR,
@@ -79,7 +79,7 @@ def grid_of(ground: Ground) -> Grid:
     return Grid(ground.values, lattice, spacing, step / 1000, stride, int(longest / step) + 4)
 
 
-@kernel
+@allocating_kernel
 def new_scratch(grid: Grid) -> Floats:
     """Return working space for `loss_over_ground`; one for each thread."""
     return np.empty((3, grid.room))

@@ -5,6 +5,7 @@ import time
 
 import numpy as np
 
+from planner.solvers.bounds import strong
 from planner.solvers.control import Control
 from planner.solvers.sites.planar import by_length
 from tests.solvers.sites.cases import measured, problem_of
@@ -51,6 +52,7 @@ def seconds_to_stop(problem, after):
 
 def run():
     by_length.warm_up()
+    strong.warm_up()
     for stations, sites, question in CASES:
         rng = np.random.default_rng(7)
         problem = problem_of(rng.random((stations, 2)), rng.random((sites, 2)), **question)

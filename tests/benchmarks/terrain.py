@@ -9,7 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from planner.files.elevation.reader import read_ground
-from planner.terrain.coverage import warm_up
+from planner.kernels import loading
+from planner.solvers.warm_ups import JUDGING
+from planner.stopping import NEVER
 from tests.benchmarks._timing import medians_in_turns, reference_folder, seconds_of
 from tests.oracles.path_loss import Judge
 from tests.terrain.made_up import coverage_on, losses_on
@@ -20,7 +22,7 @@ SITE, RADIUS, MASTS, MHZ = np.array([-71.5, 44.5]), 35_000, (10.0, 2.0), 906
 
 def run():
     if folder := reference_folder():
-        warm_up()
+        loading.load(JUDGING, "", NEVER)
         _links(folder / "terrain" / "elevation")
         _coverage(folder / "terrain" / "elevation" / "N44W072.hgt")
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from planner.files.elevation.reader import read_ground
-from planner.solvers.pipeline import Watcher, solve_scenario, warm_up
+from planner.solvers.pipeline import Watcher, prepare, solve_scenario
 from planner.solvers.registry import algorithm_for
 from planner.solvers.sites.terrain import tables
 from planner.terrain.ground import Ground
@@ -31,7 +31,7 @@ def solved(scenario, previous=None, **question):
     scenario = replace(
         scenario, question=replace(scenario.question, **{"iterations": None} | question)
     )
-    warm_up(algorithm_for(scenario), True)
+    prepare(scenario, algorithm_for(scenario))
     if previous is None:
         tables._kept_tables.cache_clear()
     shown = []

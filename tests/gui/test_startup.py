@@ -11,6 +11,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox
 
 from planner.gui import startup
+from planner.solvers.warm_ups import JUDGING
 from tests.gui.driver import scenario_of
 
 # The compiling processes never finish, so nothing here can have waited for one.
@@ -25,7 +26,8 @@ from planner.gui.state.storage import Storage
 from planner.kernels import compiling
 from tests.gui.driver import Driver, wait_until
 
-compiling.compile_apart = lambda wanted, stop: stop.wait()
+compiling.begin = lambda wanted: None
+compiling.compile_apart = lambda wanted, stop, *_: stop.wait()
 home, app = Path(sys.argv[1]), application()
 user = Driver(Storage(home / "config", home / "data", home / "cache"))
 user.window.begin()
@@ -57,7 +59,7 @@ from tests.terrain.made_up import ground_of, hills, losses_on, scattered
 
 def compile_apart(wanted, stop):
     assert "numba" not in sys.modules
-    print(wanted.label)
+    print(*wanted)
     sys.exit()
 
 compiling.compile_apart = compile_apart
@@ -89,7 +91,7 @@ def test_sketches_and_examples_show_a_plan_with_nothing_compiled(with_empty_cach
 
 
 def test_judging_a_large_plan_does_not_compile_in_the_windows_process(with_empty_cache):
-    assert with_empty_cache(LARGE_PLAN_ON_TERRAIN) == "the terrain model\n"
+    assert with_empty_cache(LARGE_PLAN_ON_TERRAIN).split() == list(JUDGING)
 
 
 @pytest.mark.parametrize(("platform", "seconds"), [("win32", 1e-3), ("linux", 5e-4)])

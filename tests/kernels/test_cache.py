@@ -8,11 +8,11 @@ import subprocess
 import sys
 import time
 from pathlib import Path
-from types import SimpleNamespace
 
+import psutil
 import pytest
 
-from planner.kernels import compiling, store
+from planner.kernels import compiling, linking, loading, manifests, store
 from planner.stopping import Stop
 
 ROOT = Path(__file__).parents[2]
@@ -38,8 +38,8 @@ USER = """
 import numpy as np
 import cached_facts
 from cached_facts import KIND, SCALE, START, TABLE, pasted
-from planner.kernels.jit import kernel
-@kernel
+from planner.kernels.jit import allocating_kernel
+@allocating_kernel
 def total(pair):
     wrapped = np.full(1, 300).astype(KIND)[0] - 300
     constants = cached_facts.OFFSET + TABLE[0] + START.one + wrapped
@@ -119,7 +119,7 @@ def test_another_process_finds_the_entry(run):
 )
 def test_a_damaged_entry_is_made_again(run, damage):
     run()
-    (entry,) = store.folder().iterdir()
+    (entry,) = store.folder().glob("*-total")
     entry.write_bytes(damage(entry.read_bytes()))
     assert [run(), run()] == [(3, False), (3, True)]
 
@@ -139,18 +139,18 @@ def test_a_cache_that_cannot_be_written_is_still_read(run, monkeypatch, cause):
     run()
     monkeypatch.setattr(Path, "write_bytes", fail)
     assert [run(), run(SMALL.replace("+ 1", "+ 2"))] == [(3, True), (4, False)]
-    assert len(list(store.folder().iterdir())) == 1
+    assert len(list(store.folder().iterdir())) == 2  # the first kernel, and its bitcode
 
 
 def test_a_file_in_the_folders_place(run, tmp_path):
     (tmp_path / "cache").touch()
     assert run() == (3, False)
-    assert compiling.is_compiled(SimpleNamespace(kernel_modules=("cached_user",)))
+    assert compiling.is_compiled(["cached_user:warm_up"])
 
 
 def test_only_entries_long_unused_are_dropped(run):
     run()
-    (in_use,) = store.folder().iterdir()
+    (in_use,) = store.folder().glob("*-total")
     stale, earlier, foreign = (store.folder() / name for name in ("a" * 32 + "-f", "b" * 16, "x"))
     stale.touch(), foreign.touch(), (earlier / "module").mkdir(parents=True)
     for path in store.folder().iterdir():
@@ -163,10 +163,141 @@ def test_only_entries_long_unused_are_dropped(run):
 
 def test_a_damaged_cache_is_mended_by_the_compiling_process(run):
     run()
-    wanted = SimpleNamespace(kernel_modules=("cached_user",))
+    wanted = ["cached_user:warm_up"]
     for _ in range(2):
         next(store.folder().glob("*-total")).write_bytes(b"")
         assert not compiling.is_compiled(wanted)
         compiling.compile_apart(wanted, Stop())
         assert compiling.is_compiled(wanted)
     assert run() == (3, True)
+
+
+PARTS = """
+import os, time
+from pathlib import Path
+def part(name, until=None):
+    def warm_up():
+        with open(Path(__file__).with_name("begun"), "a") as begun:
+            print(name, os.getpid(), file=begun)
+        while until and not Path(__file__).with_name(until).exists():
+            time.sleep(0.01)
+    return warm_up
+held, also_held, free = part("held", "go"), part("also_held", "go"), part("free")
+def broken():
+    raise ValueError
+"""
+
+
+@pytest.fixture
+def begun(run, tmp_path, monkeypatch):
+    """Waits until so many warm-ups have begun, and gives each with its process."""
+    monkeypatch.setattr(compiling, "_PROCESSES", 2)
+    (tmp_path / "parts.py").write_text(PARTS)
+    (log := tmp_path / "begun").touch()
+
+    def begun(count):
+        deadline = time.monotonic() + 120
+        while log.read_text().count("\n") < count:
+            assert time.monotonic() < deadline
+            time.sleep(0.01)
+        return [line.split() for line in log.read_text().splitlines()]
+
+    return begun
+
+
+def test_what_is_waited_for_goes_before_what_was_begun(begun, tmp_path):
+    compiling.begin(["parts:held", "parts:also_held"])
+    assert len({process for _, process in begun(2)}) == 2
+    compiling.compile_apart(["parts:free"], Stop())
+    assert compiling.is_compiled(["parts:free"])
+    assert not (compiling.is_compiled(["parts:held"]) or compiling.is_compiled(["parts:also_held"]))
+    # The one that gave way is taken up again.
+    assert begun(4)[3][0] in ("held", "also_held")
+    (tmp_path / "go").touch()
+    compiling.compile_apart(["parts:held", "parts:also_held"], Stop())
+    assert manifests.incomplete(["parts:held", "parts:also_held"]) == []
+
+
+def test_the_processes_outlive_a_stop_but_not_abandoning(begun):
+    stop = Stop()
+    compiling.compile_apart(["parts:held"], stop, lambda _: stop.request())
+    ((_, process),) = begun(1)
+    assert psutil.pid_exists(int(process))
+    compiling.abandon_compiling()
+    assert not psutil.pid_exists(int(process))
+
+
+def test_a_failing_warm_up_is_left_to_raise_here_and_holds_up_no_other(begun):
+    with pytest.raises(ValueError):
+        loading.load(["parts:broken", "parts:free"], "it", Stop())
+    assert manifests.incomplete(["parts:broken", "parts:free"]) == ["parts:broken"]
+    sys.modules.pop("parts")
+
+
+def test_progress_counts_parts_and_kernels(run, tmp_path, monkeypatch):
+    monkeypatch.setattr(loading, "_loaded", set())
+    (tmp_path / "cached_facts.py").write_text(FACTS)
+    (tmp_path / "counted.py").write_text(USER)
+    said = []
+    loading.load(["counted:warm_up"], "it", Stop(), lambda *news: said.append(news))
+    assert said[0] == ("Compiling it, only this once: 0 of 1 parts", 0)
+    # The three kernels, and the wrapper of the outer one.
+    assert said[-1] == ("Compiling it, only this once: 1 of 1 parts, 4 routines", 1)
+    assert sys.modules.pop("counted").total.dispatcher.stats.cache_hits
+
+
+def test_a_callee_is_compiled_once_and_gets_no_machine_code(run):
+    run(USER)
+    assert linking.works()
+    assert run(USER.replace("SCALE *", "2 * SCALE *")) == (6, False)
+    deep = sys.modules["cached_facts"].deep
+    assert deep.callee.stats.cache_hits and not deep.callee.stats.cache_misses
+    assert not list(store.folder().glob("*-deep"))
+    assert (deep(), len(list(store.folder().glob("*-deep")))) == (0, 1)
+
+
+def test_a_kernel_from_cached_bitcode_returns_arrays_to_python(run):
+    user = SMALL.replace("kernel\n", "allocating_kernel\n").replace("x + 1", "np.arange(x)")
+    user = "import numpy as np" + user.replace("total(2)", "total(2).tolist()")
+    run(user)
+    next(store.folder().glob("*-total")).unlink()
+    code = "import cached_user as u; u.total.callee.compile('int64,'); assert u.warm_up() == [0, 1]"
+    subprocess.run([sys.executable, "-c", code], check=True)
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+@pytest.mark.parametrize("body", ["return x[1:], 0", "return len(made())"])
+def test_only_an_allocating_kernel_returns_arrays_or_is_returned_them(run, body):
+    user = f"""
+import numpy as np
+from planner.kernels.jit import allocating_kernel, kernel
+made = allocating_kernel(lambda: np.ones(2))
+@kernel
+def total(x):
+    {body}
+def warm_up():
+    total(np.ones(3))
+"""
+    with pytest.raises(TypeError, match="total must be an allocating_kernel"):
+        run(user)
+
+
+def test_a_shipped_cache_is_found_and_never_written(run, tmp_path, monkeypatch):
+    run()
+    compiling.compile_apart(["cached_user:warm_up"], Stop())
+    shipped = store.folder().rename(tmp_path / "elsewhere")
+    before = sorted(shipped.iterdir())
+    monkeypatch.setattr(store, "SHIPPED", shipped)
+    assert manifests.incomplete(["cached_user:warm_up"]) == []
+    assert run() == (3, True) and not store.folder().exists()
+    assert run(SMALL.replace("+ 1", "+ 2")) == (4, False)
+    assert sorted(shipped.iterdir()) == before
+
+
+def test_a_copy_of_the_package_has_the_same_manifests_until_it_is_edited(tmp_path):
+    shutil.copytree(ROOT / "planner", tmp_path / "planner", copy_function=shutil.copyfile)
+    command = [sys.executable, "-c", "import planner.kernels.manifests as m; print(m._build())"]
+    assert subprocess.check_output(command, cwd=tmp_path, text=True).strip() == manifests._build()
+    with (tmp_path / "planner" / "terrain" / "links.py").open("a") as source:
+        source.write("#")
+    assert subprocess.check_output(command, cwd=tmp_path, text=True).strip() != manifests._build()

@@ -12,11 +12,11 @@ from tests.elevation_files import geotiff, hills
 
 ROOT = Path(__file__).parents[2]
 KERNELS = """
-from planner.kernels.jit import borrowing_kernel, inline_kernel, kernel
+from planner.kernels.jit import allocating_kernel, inline_kernel, kernel
 @inline_kernel
 def twice(x):
     return 2 * x
-@borrowing_kernel
+@allocating_kernel
 def more(x):
     return x + 1
 @kernel
@@ -27,15 +27,16 @@ def warm_up():
     return total(2)
 """
 HOST = """
-import types
 from planner.kernels import compiling
 from planner.stopping import Stop
+started, start = [], compiling._start
+compiling._start = lambda: started.append(1) or start()
 for name in ("small", "never_imported"):
-    wanted = types.SimpleNamespace(kernel_modules=(name,))
+    wanted = [f"{name}:warm_up"]
     compiling.compile_apart(wanted, Stop())
     assert compiling.is_compiled(wanted)
 import small
-print(len(compiling._processes), small.warm_up(), hasattr(small.total.dispatcher, "signatures"))
+print(len(started), small.warm_up(), hasattr(small.total.dispatcher, "signatures"))
 """
 CHANGES = {
     "import": "sys.modules['planner.kernels.caching'] = None",
@@ -53,6 +54,15 @@ def python(folder, *arguments, **settings):
     done = subprocess.run(command, cwd=folder, env=os.environ | settings, capture_output=True)
     assert (done.returncode, done.stderr.decode()) == (0, "")
     return done.stdout.decode()
+
+
+def test_where_bitcode_cannot_be_linked_kernels_are_compiled_whole_and_cached(tmp_path):
+    (tmp_path / "small.py").write_text(KERNELS)
+    change = "import planner.kernels.linking as it; del it._Bitcode"
+    (tmp_path / "sitecustomize.py").write_text(change)
+    host = HOST.replace(', "never_imported"', ",")
+    host += "assert small.total.dispatcher.stats.cache_hits"
+    assert python(tmp_path, "-c", host).split() == ["1", "8", "True"]
 
 
 @pytest.mark.parametrize("change", CHANGES)

@@ -116,5 +116,5 @@ class TradeOffs(QWidget):
 
 
 def _fewer(asked: Scenario, plan: Plan, channel: Channel) -> int | None:
-    kernels.require(asked.question.algorithm, asked, channel.stop, lambda _: None)
+    kernels.require(asked.question.algorithm, asked, channel.stop)
     return fewer_relays(asked, plan, channel.stop)

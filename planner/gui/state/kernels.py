@@ -1,15 +1,15 @@
 """Gets the compiled solvers ready. All of it runs on workers: numba is slow even to import."""
 
 import gc
-from collections.abc import Callable, Hashable
+from collections.abc import Sequence
 
-from planner.kernels import compiling, jit
+from planner.kernels import compiling, jit, loading
+from planner.kernels.loading import Say
 from planner.model.scenario import Scenario
-from planner.solvers.registry import ALGORITHMS, JUDGING, Algorithm, compilables
+from planner.solvers.registry import ALGORITHMS, Algorithm
+from planner.solvers.warm_ups import JUDGING, TREE, all_warm_ups, warm_ups_of
 from planner.stopping import Stop
 
-Say = Callable[[str], None]
-_ready: set[Hashable] = set()
 _QUICK = [ALGORITHMS[name] for name in ("binary-heap", "du-wang", "fibonacci-heap")]
 
 
@@ -19,57 +19,43 @@ def keep_compiling_apart() -> None:
 
 
 def is_ready(name: str, scenario: Scenario) -> bool:
-    return _needs(name, scenario) in _ready
+    return loading.are_loaded(_needs(ALGORITHMS[name].under(scenario), scenario))
 
 
-def require(name: str, scenario: Scenario, stop: Stop, say: Say) -> None:
+def require(name: str, scenario: Scenario, stop: Stop, say: Say | None = None) -> None:
     """`load`, unless this is a sketch, which need not wait."""
     from planner.solvers import pipeline
 
     if not pipeline.is_sketch(scenario, ALGORITHMS[name]):
-        load(name, scenario, stop, say)
+        load(ALGORITHMS[name].under(scenario), scenario, stop, say)
 
 
 def must_compile(name: str, scenario: Scenario) -> bool:
     """Whether `load` would take more than a moment."""
-    return not (is_ready(name, scenario) or compiling.is_compiled(ALGORITHMS[name].under(scenario)))
+    needed = _needs(ALGORITHMS[name].under(scenario), scenario)
+    return not (loading.are_loaded(needed) or compiling.is_compiled(needed))
 
 
-def load(name: str, scenario: Scenario, stop: Stop, say: Say) -> None:
-    """Compile and load what this algorithm needs for `scenario`, saying what the wait is for."""
-    if scenario.ground:
-        require_terrain(stop, say)
-    if scenario.joining:
-        load(name, scenario.joining, stop, say)
-    if is_ready(name, scenario):
-        return
-    say("Loading the solver…")
-    from planner.solvers import pipeline
-
-    algorithm, geographic = _needs(name, scenario)
-    _compile(algorithm, algorithm.label, stop, say)
-    pipeline.warm_up(algorithm, geographic)
-    _keep((algorithm, geographic))
+def load(algorithm: Algorithm, scenario: Scenario, stop: Stop, say: Say | None = None) -> None:
+    """Compile and load what `algorithm` needs for `scenario`, saying what the wait is for."""
+    needed = _needs(algorithm, scenario)
+    # With the rest of it, if that is compiled, so that no edit has to wait for loading.
+    every = needed + warm_ups_of(algorithm)
+    if not loading.are_loaded(needed) and compiling.is_compiled(every):
+        needed = every
+    _load(needed, algorithm.label, stop, say)
 
 
-def require_terrain(stop: Stop, say: Say) -> None:
+def require_terrain(stop: Stop, say: Say | None = None) -> None:
     """The same for path loss, profiles and coverage."""
-    if JUDGING in _ready:
-        return
-    say(f"Loading {JUDGING.label}…")
-    from planner.solvers import pipeline
-
-    _compile(JUDGING, JUDGING.label, stop, say)
-    pipeline.warm_up_judging()
-    _keep(JUDGING)
+    _load(JUDGING, "the terrain model", stop, say)
 
 
 def compile_the_rest(stop: Stop) -> None:
     """So that an algorithm is ready by the time that it is first chosen."""
-    for quick in _QUICK:
-        load(quick.name, Scenario(), stop, lambda _: None)
-    for wanted in compilables():
-        compiling.compile_apart(wanted, stop)
+    quick = [each for algorithm in _QUICK for each in warm_ups_of(algorithm)]
+    compiling.begin([*quick, *all_warm_ups()])
+    _load(quick, "the ratio-2 algorithms", stop, None)
 
 
 def shut_down() -> None:
@@ -78,28 +64,28 @@ def shut_down() -> None:
 
 def _await_compiling(module: str) -> None:
     """For work that began as a sketch or with no `require`, such as checking a saved plan."""
-    wanted: dict[str, compiling.Compilable] = {
+    wanted = {
         "planner.terrain.": JUDGING,
-        "planner.geometry.tree.": _QUICK[0],
-        **{quick.kernel_modules[-1]: quick for quick in _QUICK},
+        "planner.geometry.tree.": [TREE],
+        **{quick.module_name: warm_ups_of(quick) for quick in _QUICK},
     }
-    for prefix, compilable in wanted.items():
-        if module.startswith(prefix):
-            compiling.compile_apart(compilable, Stop())
+    for prefix, warm_ups in wanted.items():
+        if module.startswith(prefix) and not loading.are_loaded(warm_ups):
+            compiling.compile_apart(warm_ups, Stop())
 
 
-def _compile(wanted: compiling.Compilable, label: str, stop: Stop, say: Say) -> None:
-    if not compiling.is_compiled(wanted):
-        say(f"Compiling {label} for this computer. This happens only once…")
-        compiling.compile_apart(wanted, stop)
-    stop.check()
-
-
-def _keep(loaded: Hashable) -> None:
+def _load(warm_ups: Sequence[str], label: str, stop: Stop, say: Say | None) -> None:
+    if loading.are_loaded(warm_ups):
+        return
+    if say:
+        say(f"Loading {label}…", None)
+    loading.load(warm_ups, label, stop, say)
     # What was just loaded lives on; a collection that walked it would stall the window.
     gc.freeze()
-    _ready.add(loaded)
 
 
-def _needs(name: str, scenario: Scenario) -> tuple[Algorithm, bool]:
-    return ALGORITHMS[name].under(scenario), scenario.geographic
+def _needs(algorithm: Algorithm, scenario: Scenario) -> list[str]:
+    needed = warm_ups_of(algorithm, scenario)
+    if joining := scenario.joining:
+        needed = _needs(ALGORITHMS[algorithm.name].under(joining), joining) + needed
+    return needed + list(JUDGING) if scenario.ground else needed

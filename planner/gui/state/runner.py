@@ -16,6 +16,7 @@ from planner.solvers.registry import ALGORITHMS, algorithm_for
 
 _PATIENCE = 150  # ms; a shorter wait shown as "busy" would only flicker
 _LIGHT_STATIONS = 50  # any algorithm follows a drag of so few
+_DRAFT_SECONDS = 1.0
 
 
 class Progress(NamedTuple):
@@ -230,9 +231,13 @@ def _is_heavy(scenario: Scenario) -> bool:
     return len(scenario.stations) > _LIGHT_STATIONS and not (algorithm and algorithm.steinerized)
 
 
+def _say(channel: Channel, text: str, fraction: float | None = None) -> None:
+    channel.report(Progress(text, fraction))
+
+
 def _judge(scenario: Scenario, plan: Plan, channel: Channel) -> Plan:
     if scenario.ground:
-        kernels.require_terrain(channel.stop, lambda text: channel.report(Progress(text)))
+        kernels.require_terrain(channel.stop, partial(_say, channel))
     return scenario.judged(plan)
 
 
@@ -240,26 +245,29 @@ def _solve(
     scenario: Scenario, previous: Plan | None, renumber: bool, compared: bool, channel: Channel
 ) -> Plan:
     """A plan that is `compared` is never interpreted, since its time is shown beside others."""
-
-    def say(text: str, fraction: float | None = None) -> None:
-        channel.report(Progress(text, fraction))
-
-    question = scenario.question
-    algorithm = algorithm_for(scenario)
+    question, algorithm, say = scenario.question, algorithm_for(scenario), partial(_say, channel)
     # While a slow algorithm loads, the quick one has something to show, if it knows the metric.
     loading = not (algorithm.steinerized or kernels.is_ready(algorithm.name, scenario))
     stand_in = loading and not ALGORITHMS["binary-heap"].refusal(question, 0)
-    require = kernels.load if compared and not stand_in else kernels.require
-    require("binary-heap" if stand_in else algorithm.name, scenario, channel.stop, say)
+    if compared and not stand_in:
+        kernels.load(algorithm, scenario, channel.stop, say)
+    else:
+        kernels.require("binary-heap" if stand_in else algorithm.name, scenario, channel.stop, say)
     from planner.solvers.pipeline import Watcher, solve_scenario
 
+    watcher = Watcher(say, channel.report, stop=channel.stop)
     if stand_in:
         # One that may break a rule, and says so, is worth showing only through a long wait.
         has_rules = scenario.rules.restrict_area or scenario.network_rules
         if not has_rules or kernels.must_compile(algorithm.name, scenario):
             quick = replace(scenario, question=replace(question, algorithm="binary-heap"))
             channel.report(solve_scenario(quick, previous=previous, renumber=renumber))
+        # A repeatable run must not depend on what was compiled.
+        draft = algorithm.draft if question.iterations is None else None
+        if draft and kernels.must_compile(algorithm.name, scenario):
+            kernels.load(draft, scenario, channel.stop, say)
+            brief = replace(scenario, question=replace(question, seconds=_DRAFT_SECONDS))
+            channel.report(previous := solve_scenario(brief, watcher, previous, renumber, draft))
         kernels.require(algorithm.name, scenario, channel.stop, say)
     say("Solving…")
-    watcher = Watcher(say, channel.report, stop=channel.stop)
     return solve_scenario(scenario, watcher, previous, renumber)

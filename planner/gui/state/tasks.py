@@ -26,6 +26,10 @@ class Channel:
     def report(self, value: object) -> None:
         _mailbox().post(self._ticket, "report", value)
 
+    def say(self, text: str, share: float | None = None) -> None:
+        """Report what is being done, to a view that has no bar for the `share` that is done."""
+        self.report(text)
+
     def progress(self, value: object) -> None:
         """Report, and end the work here if it was asked to stop."""
         self.stop.check()

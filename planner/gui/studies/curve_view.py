@@ -266,7 +266,7 @@ def _chances(scenario: Scenario, plans: dict[int, Plan], channel: Channel) -> di
 def _chart(scenario: Scenario, most: int, names: list[str], channel: Channel) -> str:
     """Reports the quick lines, then the slow ones point by point. Returns what is left to say."""
     if not scenario.question.cover:
-        kernels.require(QUICK, scenario, channel.stop, channel.report)
+        kernels.require(QUICK, scenario, channel.stop, channel.say)
     from planner.studies.budget_curve import slow_points, steinerized_lines
 
     rules, remarks = scenario.rules, []
@@ -281,7 +281,7 @@ def _chart(scenario: Scenario, most: int, names: list[str], channel: Channel) ->
     elif len(rules.pins) < most:
         remarks.append("With one free relay, the bound is for this elevation's cells.")
     for name in names:
-        kernels.require(name, scenario, channel.stop, channel.report)
+        kernels.require(name, scenario, channel.stop, channel.say)
         channel.report(f"Filling in {line_title(name)}…")
         try:
             for point in slow_points(scenario, ALGORITHMS[name], most, channel.stop):

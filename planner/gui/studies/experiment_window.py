@@ -126,7 +126,7 @@ def _finding(x: float, seconds: dict[str, float]) -> str:
 
 def _measure(design: Design, channel: Channel) -> None:
     for name in (*PLACERS, *SEARCHES):
-        kernels.require(name, Scenario(), channel.stop, channel.report)
+        kernels.require(name, Scenario(), channel.stop, channel.say)
     from planner.studies.experiment import run
 
     for timing in run(design, channel.stop):

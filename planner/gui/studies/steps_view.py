@@ -160,7 +160,7 @@ class StepsView(QWidget):
 
 
 def _record(scenario: Scenario, name: str, shown: Plan | None, channel: Channel) -> Steps:
-    kernels.require(name, scenario, channel.stop, channel.report)
+    kernels.require(name, scenario, channel.stop, channel.say)
     from planner.studies.steps import steps_of
 
     if not ALGORITHMS[name].steinerized:

@@ -6,7 +6,7 @@ import numpy as np
 
 from planner.geometry.arrays import Floats, Ints, Points
 from planner.geometry.zones.edges import between, bounds_of, box_steps, cross, dot, onward
-from planner.kernels.jit import kernel
+from planner.kernels.jit import allocating_kernel, kernel
 from planner.solvers.best.annealing.trial_places import turned, turned_back
 from planner.solvers.best.chains import ChainCost, norm
 
@@ -122,7 +122,7 @@ def _centre_on_segment(
     return between(start, end, inner)
 
 
-@kernel
+@allocating_kernel
 def shortest_hops(cost: ChainCost, places: Points, runs: Ints, limit: float) -> tuple[Points, Ints]:
     """From each run of places, the shortest hop to a zone's edge: its ends (r, 2), and its segment.
 

@@ -8,7 +8,7 @@ import numpy as np
 from planner.geometry.arrays import Floats, Ints, Mask, Points
 from planner.geometry.rounding import TOLERANCE
 from planner.geometry.zones.edges import ZoneEdges, between, crossings, dot, in_zone
-from planner.kernels.jit import kernel
+from planner.kernels.jit import allocating_kernel, kernel
 
 # Added to the count of a chain that meets a zone too wide to hop: more than any budget.
 BLOCKED = 1 << 30
@@ -81,7 +81,7 @@ def chain_weight(cost: ChainCost, start: complex, end: complex) -> int:
     return ((beads + BLOCKED * blocked) << BEAD_SHIFT) + weight % (1 << BEAD_SHIFT)
 
 
-@kernel
+@allocating_kernel
 def chain_weights(cost: ChainCost, places: Points, edges: Ints) -> Ints:
     weights = np.empty(len(edges), np.int64)
     for edge in range(len(edges)):
@@ -105,7 +105,7 @@ def spaces_evenly(zones: ZoneEdges, start: complex, end: complex, beads: int) ->
     return True
 
 
-@kernel
+@allocating_kernel
 def crossing_edges(zones: ZoneEdges, places: Points, edges: Ints) -> Mask:
     """Which edges touch a zone between their ends."""
     crossing = np.empty(len(edges), np.bool_)
@@ -117,7 +117,7 @@ def crossing_edges(zones: ZoneEdges, places: Points, edges: Ints) -> Mask:
     return crossing
 
 
-@kernel
+@allocating_kernel
 def uneven_stops(cost: ChainCost, start: complex, end: complex, beads: int) -> Floats:
     """Where a chain that cannot be spaced evenly changes pace: rows of share and beads before."""
     stops, count, done = np.empty((beads + 1, 2)), 0, 0.0
@@ -128,7 +128,7 @@ def uneven_stops(cost: ChainCost, start: complex, end: complex, beads: int) -> F
     return stops[:count]
 
 
-@kernel
+@allocating_kernel
 def even_edges(zones: ZoneEdges, places: Points, edges: Ints, beads: Ints) -> Mask:
     even = np.empty(len(edges), np.bool_)
     for edge in range(len(edges)):
@@ -138,7 +138,7 @@ def even_edges(zones: ZoneEdges, places: Points, edges: Ints, beads: Ints) -> Ma
     return even
 
 
-@kernel
+@allocating_kernel
 def places_in_zone(zones: ZoneEdges, places: Points) -> Mask:
     inside = np.empty(len(places), np.bool_)
     for index in range(len(places)):

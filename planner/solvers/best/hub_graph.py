@@ -12,7 +12,7 @@ import numpy as np
 from planner.geometry.arrays import Ints, Mask, Points
 from planner.geometry.tree.boruvka import root_of
 from planner.kernels.indices import Indices
-from planner.kernels.jit import inline_kernel, kernel
+from planner.kernels.jit import allocating_kernel, inline_kernel
 from planner.solvers.best.chains import BEAD_SHIFT
 
 
@@ -24,7 +24,7 @@ class HubGraph(NamedTuple):
     edges: Ints
 
 
-@inline_kernel
+@allocating_kernel
 def _singletons(count: int) -> Indices:
     leaders = np.empty(count, np.uint32)
     for node in range(count):
@@ -39,7 +39,7 @@ def put_edge(edges: Ints, row: int, one: int, other: int, weight: int) -> int:
     return row + 1
 
 
-@kernel
+@allocating_kernel
 def cheapest_tree(graph: HubGraph) -> tuple[Mask, int]:
     """Kruskal: which edges make the tree, and the relays that it takes."""
     edges, leaders = graph.edges, _singletons(len(graph.places))
@@ -53,7 +53,7 @@ def cheapest_tree(graph: HubGraph) -> tuple[Mask, int]:
     return chosen, relays
 
 
-@kernel
+@allocating_kernel
 def _number(graph: HubGraph, kept: Mask) -> tuple[Ints, int, int]:
     """Each node's number in the part, or -1; how many are fixed there; how many there are."""
     edges, numbers = graph.edges, np.empty(len(kept), np.int64)
@@ -76,7 +76,7 @@ def _number(graph: HubGraph, kept: Mask) -> tuple[Ints, int, int]:
     return numbers, fixed, count
 
 
-@kernel
+@allocating_kernel
 def carve(graph: HubGraph, kept: Mask) -> tuple[HubGraph, Ints]:
     """The part on the `kept` nodes, and each node's number in it. A hub linked outside is fixed."""
     numbers, fixed, count = _number(graph, kept)
@@ -102,7 +102,7 @@ def carve(graph: HubGraph, kept: Mask) -> tuple[HubGraph, Ints]:
     return HubGraph(places, fixed, inner[:rows]), numbers
 
 
-@kernel
+@allocating_kernel
 def graft(graph: HubGraph, numbers: Ints, part: HubGraph) -> HubGraph:
     """`graph` with the hubs and links of a carved part replaced by those it has now."""
     places = np.empty(len(numbers) + len(part.places) - part.fixed, np.complex128)

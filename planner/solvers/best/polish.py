@@ -6,7 +6,7 @@ import numpy as np
 
 from planner.geometry.arrays import Floats, Ints, Mask, Points
 from planner.geometry.zones.edges import ZoneEdges, between, in_zone
-from planner.kernels.jit import kernel
+from planner.kernels.jit import allocating_kernel, kernel
 from planner.solvers.best.centres import centre, centre_on_outline, longest_link
 from planner.solvers.best.chains import ChainCost, norm, spaces_evenly
 
@@ -29,7 +29,7 @@ def spokes_of(edges: Ints, beads: Ints, fixed: int, hubs: int) -> Spokes:
     return Spokes(starts, edges.ravel()[halves ^ 1], (beads[halves // 2] + 1).astype(np.float64))
 
 
-@kernel
+@allocating_kernel
 def centre_hubs(
     cost: ChainCost, places: Points, spokes: Spokes, restless: Mask, hubs: Ints, sweeps: int
 ) -> None:
@@ -76,7 +76,7 @@ def _better_place(
     return old
 
 
-@kernel
+@allocating_kernel
 def drop_idle_hubs(zones: ZoneEdges, places: Points, fixed: int, edges: Ints, beads: Ints) -> None:
     """Cut off dead ends, and straighten the chain through each hub that is a mere bend.
 

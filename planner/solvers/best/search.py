@@ -26,7 +26,6 @@ from planner.solvers.best.detours import Detours
 from planner.solvers.best.gaps import Gaps
 from planner.solvers.best.hub_search import HubSearch
 from planner.solvers.best.resuming import resumed_skeleton
-from planner.solvers.bounds import strong
 from planner.solvers.bounds.quick import quick_bound
 from planner.solvers.control import Control
 from planner.solvers.incumbent import Incumbent
@@ -46,21 +45,29 @@ _PROOF_SHARE = 0.95  # of the time, so that its last bound is in before the end
 
 def solve(problem: Problem, control: Control) -> Answer:
     """One iteration is one subproblem of a few dozen nodes, annealed once."""
-    return _FreeSearch(problem, control).run()
+    return FreeSearch(problem, control).run()
 
 
-def warm_up() -> None:
-    for helper in (bisect, optimum, prover, strong):
-        helper.warm_up()
-    # A row of stations too long to sweep at once, and a lake with an island across its way.
+def warm_up(area: AllowedArea | None = None) -> None:
+    # A row of stations too long to sweep at once, and a triangle that needs a junction.
     points = np.column_stack([np.r_[-6.0, 0.0, 6.0:500], np.zeros(496)])
-    lake = AllowedArea([shapely.box(-4, -4, 4, 4) - shapely.box(-1, -3, 1, 1)])
+    points = np.concatenate([points, [[500.0, 9.0], [508.0, 4.0]]])
     tree, question = spanning_tree(points, "euclidean"), Question(link_range=1.5, iterations=1)
-    solve(Problem(points, tree, question, area=lake, previous=points[:1] / 2), Control())
+    previous = np.array([[-3.0, 0.0], [502.3, 4.3]])
+    problem = Problem(points, tree, question, area=area, previous=previous)
+    FreeSearch(problem, Control(), alone=True).run()
 
 
-class _FreeSearch:
-    def __init__(self, problem: Problem, control: Control) -> None:
+def warm_up_zones() -> None:
+    # A lake with an island lies across that row.
+    warm_up(AllowedArea([shapely.box(-4, -4, 4, 4) - shapely.box(-1, -3, 1, 1)]))
+
+
+class FreeSearch:
+    """If it is `alone`, it consults no other algorithm and starts no proof."""
+
+    def __init__(self, problem: Problem, control: Control, alone: bool = False) -> None:
+        self._alone = alone
         self._problem, self._control, self._question = problem, control, problem.question
         self._unzoned, area = replace(problem, area=None), problem.area
         self._zones = ZoneRings(area.keep_out) if area and not area.keep_out.is_empty else None
@@ -197,7 +204,7 @@ class _FreeSearch:
     def _consult(self, solver: Callable[[Problem, Control], Answer], share: float) -> None:
         """Take another algorithm's bound, and its plan, fitted to the zones, if that is better."""
         incumbent = self._incumbent
-        if self._clock.should_stop():
+        if self._alone or self._clock.should_stop():
             return
         try:
             answer = solver(self._unzoned, self._control.within(share * self._clock.seconds_left))
@@ -214,7 +221,8 @@ class _FreeSearch:
         def work(control: Control) -> Iterator[Bound | Layout]:
             return prover.Prover(self._problem, control, lambda: self._incumbent.score).in_time()
 
-        if self._question.iterations is None and not (self._proof or self._clock.should_stop()):
+        is_timed = self._question.iterations is None
+        if is_timed and not (self._alone or self._proof or self._clock.should_stop()):
             self._proof = Background(
                 work, self._control.within(_PROOF_SHARE * self._clock.seconds_left)
             )

@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple
 
 from planner.geometry.arrays import Floats, Ints
-from planner.kernels.jit import borrowing_kernel, inline_kernel
+from planner.kernels.jit import inline_kernel, kernel
 from planner.solvers.components.cluster_sets import set_of
 from planner.solvers.components.lunes import links_of, outside_lunes
 from planner.solvers.components.polygons import EPSILON, Ring, gap, tighten
@@ -55,7 +55,7 @@ def _box_gap(one: Floats, row: int, other: Floats, other_row: int) -> float:
     )
 
 
-@borrowing_kernel
+@kernel
 def join_level(table: Table, ring: Ring, ones: Ints, others: Level, same: bool) -> int:
     """Add to the table the branches that join one of `ones` to one of `others`.
 

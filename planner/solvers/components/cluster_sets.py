@@ -3,7 +3,7 @@
 import numpy as np
 
 from planner.geometry.arrays import Ints
-from planner.kernels.jit import borrowing_kernel, inline_kernel
+from planner.kernels.jit import inline_kernel, kernel
 from planner.solvers.components.table import (
     CHAINED,
     FEWEST,
@@ -38,7 +38,7 @@ def _slot_of(table: Table, key: int) -> int:
     return slot
 
 
-@borrowing_kernel
+@kernel
 def set_of(table: Table, clusters: Ints, size: int, chained: int) -> int:
     """Return the index of the set of the first `size` of `clusters`; NONE if there is no room.
 
@@ -90,7 +90,7 @@ def set_of(table: Table, clusters: Ints, size: int, chained: int) -> int:
     return int(new)
 
 
-@borrowing_kernel
+@kernel
 def rest_of(table: Table, whole: int, row: int) -> int:
     """Return the relays that join the rest of set `whole` to its subset `table.subsets[row]`.
 

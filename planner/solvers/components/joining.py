@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.optimize import LinearConstraint
 
 from planner.geometry.arrays import Floats, Ints, Mask
-from planner.kernels.jit import kernel
+from planner.kernels.jit import allocating_kernel, kernel
 from planner.solvers.branch_and_cut import UNUSED, Cuts, Program
 from planner.solvers.components.listing import Component
 
@@ -71,7 +71,7 @@ def _subtour_cuts(holds: Mask, use: Floats) -> Cuts | None:
     return Cuts(sparse.csr_array(-joins[over]), -capacity[over]) if over.any() else None
 
 
-@kernel
+@allocating_kernel
 def _most_violated_sets(holds: Mask, use: Floats, sets: Mask) -> None:
     """Fill `sets[i]` with the smallest set with cluster i that has the most joins beyond its size.
 

@@ -8,7 +8,7 @@ the component, so it loses even to a mend of as many links; any other loses only
 """
 
 from planner.geometry.arrays import Floats
-from planner.kernels.jit import borrowing_kernel, inline_kernel
+from planner.kernels.jit import inline_kernel, kernel
 from planner.solvers.components.polygons import EMPTY, EPSILON, Ring, box_of, cut, reaches, tighten
 from planner.solvers.components.table import CLUSTERS, LONGEST, PLACES, RELAYS, WORK, Table
 
@@ -25,7 +25,7 @@ def _longest_mend(chain: int) -> int:
     return (chain - 1) >> 1
 
 
-@borrowing_kernel
+@kernel
 def outside_lunes(
     table: Table, ring: Ring, region: Floats, size: int, parts: tuple[int, int, int, int]
 ) -> bool:
@@ -48,7 +48,7 @@ def outside_lunes(
     )
 
 
-@borrowing_kernel
+@kernel
 def _top_clears(table: Table, ring: Ring, region: Floats, size: int) -> bool:
     """Cut from `region` the places where the top relay is near a station that mends a cut.
 
@@ -73,7 +73,7 @@ def _top_clears(table: Table, ring: Ring, region: Floats, size: int) -> bool:
     return True
 
 
-@borrowing_kernel
+@kernel
 def _part_clears(
     table: Table, ring: Ring, region: Floats, size: int, hung: tuple[int, int], is_first: bool
 ) -> bool:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.geometry.arrays import Floats, Ints, Points
-from planner.kernels.jit import borrowing_kernel, inline_kernel
+from planner.kernels.jit import inline_kernel, kernel
 
 EPSILON = 1e-9  # in links; a smaller difference is rounding error
 SQUARE = 4  # sides
@@ -57,7 +57,7 @@ def gap(one: Floats, other: Floats) -> float:
     return most
 
 
-@borrowing_kernel
+@kernel
 def tighten(ring: Ring, polygon: Floats) -> bool:
     """Move each side in until it touches what all the sides enclose; return False if that is empty.
 
@@ -136,7 +136,7 @@ def is_within(polygon: Floats, others: Floats, row: int, grown: int) -> bool:
     return side == len(polygon)
 
 
-@borrowing_kernel
+@kernel
 def cut(ring: Ring, polygon: Floats, other: Floats, grown: float) -> int:
     """Shrink `polygon`, in place, round its part outside `other` grown by `grown` links.
 

@@ -4,7 +4,7 @@ A rival is another branch on the same clusters, or on some of them.
 """
 
 from planner.geometry.arrays import Floats, Ints
-from planner.kernels.jit import borrowing_kernel, inline_kernel
+from planner.kernels.jit import inline_kernel, kernel
 from planner.solvers.components.cluster_sets import rest_of
 from planner.solvers.components.polygons import EMPTY, Ring, box_of, cut, is_within, reaches
 from planner.solvers.components.table import (
@@ -30,7 +30,7 @@ from planner.solvers.components.table import (
 )
 
 
-@borrowing_kernel
+@kernel
 def outside_rivals(table: Table, ring: Ring, region: Floats, set_id: int, relays: int) -> bool:
     """Cut from a new branch's `region` what its rivals dominate, and return whether any is left.
 
@@ -84,7 +84,7 @@ def _swap(rows: Ints, one: int, other: int) -> None:
         rows[one, column], rows[other, column] = rows[other, column], rows[one, column]
 
 
-@borrowing_kernel
+@kernel
 def add_branch(
     table: Table,
     region: Floats,

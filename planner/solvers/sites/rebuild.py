@@ -7,8 +7,8 @@ import numpy as np
 from planner.geometry.arrays import Floats, Ints, Mask
 from planner.geometry.tree.boruvka import root_of
 from planner.kernels.indices import Indices
-from planner.kernels.jit import kernel
-from planner.solvers.sites.connect import unite
+from planner.kernels.jit import allocating_kernel, kernel
+from planner.solvers.sites.connect import connected, unite
 from planner.solvers.sites.graph import Graph
 from planner.solvers.sites.stars import FAR, MOST_PIECES, Subgraph, join_pieces
 
@@ -70,7 +70,16 @@ class Rebuilder:
         _improve(*state, max(most_relays, 0), work, rng)
 
 
-@kernel
+def warm_up() -> None:
+    """Compile the choice among sites, on two clusters and a site between them."""
+    graph = Graph(2, np.array([0, 1, 2, 4]), np.array([2, 2, 0, 1], np.uint32), np.array([0]))
+    rng = np.random.default_rng(0)
+    chosen = connected(graph, np.arange(3) < 2, rng)
+    assert chosen is not None
+    Rebuilder(graph, np.zeros((1, 2)), chosen).improve(1, 1, rng)
+
+
+@allocating_kernel
 def _improve(
     graph: Graph,
     places: Floats,

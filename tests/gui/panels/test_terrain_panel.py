@@ -10,7 +10,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from planner.drawing.selection import Kind, Selection
-from planner.gui.state import kernels, runner
+from planner.gui.state import runner
+from planner.kernels import loading
 from planner.model.question import Question
 from planner.model.scenario import Scenario
 from planner.terrain.radio import PRESETS
@@ -128,7 +129,7 @@ def test_the_limit_follows_the_radio_until_another_is_typed(user, terrain):
 
 
 def test_no_plan_by_distance_stands_in_on_terrain(user, monkeypatch):
-    monkeypatch.setattr(kernels, "_ready", set())
+    monkeypatch.setattr(loading, "_loaded", set())
     seen = []
     user.runner.changed.connect(lambda: seen.append(user.runner.plan))
     user.load(valleys(metric="terrain", algorithm="best"))

@@ -1,14 +1,12 @@
 """`best` on open ground."""
 
 import itertools
-import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 
 import planner
-from planner.kernels.jit import Kernel
 from planner.model.checker import plan_faults
 from planner.model.question import DISTANCES
 from planner.solvers.best import search
@@ -18,7 +16,7 @@ from planner.stopping import Stop
 from tests.oracles.prim import distances
 from tests.oracles.relay_search import searched_bottleneck
 from tests.reference import instance, table
-from tests.solvers.best.zoned import best, lakes, scenario
+from tests.solvers.best.zoned import best, scenario
 from tests.solvers.station_sets import KINDS, problem_of, stations
 
 each_metric = pytest.mark.parametrize("metric", DISTANCES)
@@ -221,23 +219,3 @@ def test_an_unrelated_plan_does_no_harm_as_a_start(metric):
     ):
         plan = best(points, previous=best(other, k=k), k=6, metric=metric, iterations=400)
         assert plan.bottleneck <= fresh.bottleneck * 1.01
-
-
-def test_warm_up_leaves_nothing_to_compile():
-    def signatures():
-        return {
-            (name, key): len(value.dispatcher.signatures)
-            for name, module in list(sys.modules.items())
-            if name.startswith("planner.solvers.best")
-            for key, value in vars(module).items()
-            if isinstance(value, Kernel)
-        }
-
-    search.warm_up()
-    warm, plan, random = signatures(), None, np.random.default_rng(0)
-    for count, metric, zones in itertools.product((2, 500), DISTANCES, (0, 6)):
-        points = random.uniform(0, 100, (count, 2))
-        plan = best(
-            points, lakes(random, zones, (10, 30), 1), plan, k=40, metric=metric, iterations=30
-        )
-    assert signatures() == warm

@@ -42,5 +42,5 @@ class Calibrator(QObject):
 
 
 def _calibration(scenario: Scenario, channel: Channel) -> Calibration:
-    kernels.require_terrain(channel.stop, lambda _: None)
+    kernels.require_terrain(channel.stop)
     return scenario.path_loss.calibration

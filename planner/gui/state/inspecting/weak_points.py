@@ -90,7 +90,7 @@ def _weak_points(
 
     outlook = None
     if scenario.ground:
-        kernels.require_terrain(channel.stop, lambda _: None)
+        kernels.require_terrain(channel.stop)
         chance = plan_chance(scenario, plan, channel.stop)
         outlook = Outlook(chance, for_failing_links(scenario, plan))
     return resilience(scenario, plan, channel.stop), outlook

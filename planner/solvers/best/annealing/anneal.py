@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.geometry.arrays import Floats, Mask, Points
 from planner.geometry.zones.edges import between, dot, in_zone
-from planner.kernels.jit import kernel
+from planner.kernels.jit import allocating_kernel, kernel
 from planner.kernels.random_state import RandomState, below, jitter, uniform
 from planner.solvers.best.annealing.subproblem import (
     BATCH,
@@ -52,7 +52,7 @@ def new_scratch() -> Scratch:
     return np.zeros(1, SUBPROBLEM), np.zeros(3, TREE)
 
 
-@kernel
+@allocating_kernel
 def improve(
     graph: HubGraph,
     cost: ChainCost,
@@ -164,7 +164,7 @@ def _add_best_hub(sub: Subproblem, trees: Tree, cost: ChainCost, most: int) -> i
     return -1
 
 
-@kernel
+@allocating_kernel
 def _neighbourhood(graph: HubGraph, centre: complex, size: int) -> Mask:
     """About `size` nodes round `centre`, and what the hubs among them link to.
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from planner.geometry.zones.edges import box_around, in_zone, is_near
-from planner.kernels.jit import kernel
+from planner.kernels.jit import allocating_kernel, kernel
 from planner.solvers.best.chains import (
     BEAD_SHIFT,
     ChainCost,
@@ -189,7 +189,7 @@ def load(sub: Subproblem, tree: Tree, part: HubGraph, cost: ChainCost) -> None:
     span(sub, tree, cost)
 
 
-@kernel
+@allocating_kernel
 def unload(sub: Subproblem, tree: Tree) -> HubGraph:
     """The tree's hubs and links, as a part to be grafted."""
     places, numbers = np.empty(tree.size, np.complex128), np.empty(_SLOTS, np.int64)

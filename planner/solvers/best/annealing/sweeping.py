@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from planner.geometry.arrays import Ints, Mask
-from planner.geometry.zones.edges import Box, box_steps, dot
-from planner.kernels.jit import kernel
+from planner.geometry.zones.edges import NO_ZONES, Box, box_steps, dot
+from planner.kernels.jit import allocating_kernel
 from planner.kernels.random_state import seeded_state
-from planner.solvers.best.annealing.anneal import Schedule, improve, new_scratch
+from planner.solvers.best.annealing.anneal import BRISK, Schedule, improve, new_scratch
 from planner.solvers.best.chains import BEAD_SHIFT, BLOCKED, ChainCost
 from planner.solvers.best.hub_graph import HubGraph, carve, graft
-from planner.stopping import Stop
+from planner.stopping import NEVER, Stop
 
 _EVERYWHERE = (-math.inf, -math.inf, math.inf, math.inf)
 _REGION = 400  # nodes; cutting a subproblem out of many more would cost more than annealing it
@@ -86,7 +86,12 @@ class Sweeper:
         return graph
 
 
-@kernel
+def warm_up() -> None:
+    graph = HubGraph(np.array([0j, 2j]), 2, np.array([[0, 1, 1 << BEAD_SHIFT]]))
+    Sweeper(0, 1, NEVER).sweep(graph, ChainCost(NO_ZONES, False, 1.5), BRISK)
+
+
+@allocating_kernel
 def _region(graph: HubGraph, box: Box, link: float) -> tuple[Mask, Mask, Ints]:
     """The nodes inside a box, those that matter to it, and its busy edges, lightest first.
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.geometry.arrays import Ints
-from planner.kernels.jit import kernel
+from planner.kernels.jit import allocating_kernel, kernel
 from planner.solvers.control import Control
 from planner.solvers.paper.sqrt3.elimination import SeriesMatrix, lowest_minor
 from planner.solvers.paper.sqrt3.limits import MAX_MATRIX_TERMS, TooLargeError
@@ -79,7 +79,7 @@ def _numbered(ends: Ints, ranks: int) -> tuple[Ints, int]:
     return numbers[ends], len(used)
 
 
-@kernel
+@allocating_kernel
 def _write_terms(triples: Ints, weights: Ints, parent: Ints, level: Ints, table: Ints) -> int:
     """Rows of (triple, merge, merge, gain), as many as fit. Returns how many there are."""
     count = 0

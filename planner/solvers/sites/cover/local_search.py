@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.geometry.arrays import Floats, Ints
-from planner.kernels.jit import kernel
+from planner.kernels.jit import allocating_kernel, kernel
 from planner.kernels.random_state import RandomState, below, uniform
 from planner.solvers.sites.cover.tally import Tally, count, covered, is_sound, own_weight, switch
 from planner.solvers.sites.network.local_search import nearest_relays, repair, restore
@@ -39,7 +39,7 @@ def settle(mesh: Mesh, finder: PathFinder, tally: Tally, aim: Aim, rng: RandomSt
     return True
 
 
-@kernel
+@allocating_kernel
 def improve(
     mesh: Mesh, finder: PathFinder, tally: Tally, aim: Aim, moves: int, rng: RandomState
 ) -> None:
@@ -72,7 +72,7 @@ def improve(
         moves -= steps + 5
 
 
-@kernel
+@allocating_kernel
 def shed(mesh: Mesh, tally: Tally, budget: int, enough: int) -> None:
     """Drop the relays that add least while the rules hold: to the budget, or down to `enough`."""
     while True:
@@ -97,7 +97,7 @@ def shed(mesh: Mesh, tally: Tally, budget: int, enough: int) -> None:
             return
 
 
-@kernel
+@allocating_kernel
 def _relays(mesh: Mesh) -> Ints:
     return mesh.members[mesh.fixed : mesh.counts[USED]].copy()
 
@@ -110,7 +110,7 @@ def _largest(values: Floats, count: int) -> int:
     return best
 
 
-@kernel
+@allocating_kernel
 def _mend(mesh: Mesh, finder: PathFinder, tally: Tally, aim: Aim, rng: RandomState) -> bool:
     joined = not tally.linked or repair(mesh, finder, aim.reach, _MOST_PATHS, rng) == 1
     for relay in _relays(mesh):
@@ -158,7 +158,7 @@ def _moved(mesh: Mesh, tally: Tally, relay: int, heat: float, rng: RandomState) 
     return relay if site == NOBODY else site
 
 
-@kernel
+@allocating_kernel
 def _use_better(
     mesh: Mesh, tally: Tally, least: float, heat: float, other_than: int, rng: RandomState
 ) -> int:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from planner.geometry.arrays import Ints
-from planner.kernels.jit import kernel
+from planner.kernels.jit import allocating_kernel, kernel
 from planner.kernels.random_state import RandomState, below, uniform
 from planner.solvers.sites.network.demands import demand_of, is_clearly_needed
 from planner.solvers.sites.network.mesh import NOBODY, USED, Mesh, release, use
@@ -49,7 +49,7 @@ def prune(mesh: Mesh, relays: Ints) -> None:
                 _release_dead_ends(mesh, relay)
 
 
-@kernel
+@allocating_kernel
 def improve(
     mesh: Mesh,
     finder: PathFinder,
@@ -86,7 +86,7 @@ def improve(
     return fewest
 
 
-@kernel
+@allocating_kernel
 def _move(mesh: Mesh, finder: PathFinder, reach: float, relays: Ints, rng: RandomState) -> bool:
     """Take out or add a few sites near a random one of `relays`, then repair and prune.
 
@@ -164,7 +164,7 @@ def _add_nearby_sites(mesh: Mesh, node: int, rng: RandomState) -> int:
     return node
 
 
-@kernel
+@allocating_kernel
 def nearest_relays(mesh: Mesh, finder: PathFinder, place: complex, count: int) -> Ints:
     """Return the `count` relays in use that are nearest to `place`, nearest first."""
     count = min(count, mesh.counts[USED] - mesh.fixed)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.geometry.arrays import Ints, Mask, for_kernel
-from planner.kernels.jit import inline_kernel, kernel
+from planner.kernels.jit import allocating_kernel, inline_kernel, kernel
 from planner.model.network_rules import NetworkRules
 
 REPEATER, GATEWAY, END, STANDING, PIN, SITE = range(6)  # the first four are the stations' `Role`
@@ -68,7 +68,7 @@ def sites_in_use(mesh: Mesh) -> Ints:
     return np.sort(mesh.members[mesh.fixed : mesh.counts[USED]]) - mesh.fixed
 
 
-@kernel
+@allocating_kernel
 def _rows(pairs: Ints, nodes: int) -> tuple[Ints, Ints]:
     """Return the offsets and neighbours, in compressed rows, of the undirected edges `pairs`."""
     offsets, ends = np.zeros(nodes + 2, np.int64), np.empty(2 * len(pairs), np.int64)

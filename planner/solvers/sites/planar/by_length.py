@@ -46,7 +46,6 @@ def warm_up() -> None:
     problem = Problem(stations, tree, question, area=AllowedArea([], sites), previous=sites[:1])
     solve(problem, Control())
     warm_up_proofs(LengthPool(problem).link_graph(2.0, Control()))
-    strong.warm_up()
 
 
 class LengthPool(SitePool):

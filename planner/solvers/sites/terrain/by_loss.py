@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from planner.geometry.tree.minimum import spanning_tree
+from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.model.question import TERRAIN, Question
 from planner.model.rules import Rules
 from planner.model.scenario import Scenario
@@ -15,7 +15,9 @@ from planner.solvers.sites.proofs import warm_up_proofs
 from planner.solvers.sites.rounds import RoundSearch
 from planner.solvers.sites.terrain.best_margin import with_best_margin
 from planner.solvers.sites.terrain.places import places_for
+from planner.solvers.sites.terrain.polish import Annealing
 from planner.solvers.sites.terrain.tree_rounds import OPENING_ROUNDS, TreeRounds
+from planner.stopping import NEVER
 from planner.terrain.ground import Ground
 
 
@@ -41,13 +43,25 @@ def small_problem(k: int, on_sites: bool = False) -> Problem:
     rules = Rules(candidates=Sites.of(sites), only_candidates=True)
     scenario = Scenario(Sites.of(points), question, True, rules=rules, ground=ground)
     area = scenario.allowed_area() if on_sites else None
-    tree = spanning_tree(points, "euclidean", True)
+    edges = np.array([[0, 1], [1, 2]])
+    tree = SpanningTree(edges, scenario.ruler.link_lengths(points, edges))
     return Problem(points, tree, question, area=area, path_loss=scenario.path_loss)
 
 
 def warm_up() -> None:
-    for k, on_sites in ((1, False), (2, False), (2, True)):
-        solve(problem := small_problem(k, on_sites), Control())
+    # The polish first: another core is meanwhile compiling the choice among sites.
+    places = places_for(problem := small_problem(2))
+    annealing, rng = Annealing(1, 1.0, 0.0, math.inf), np.random.default_rng(0)
+    places.moved(places.linked(places.batch(0)[:1], math.inf, NEVER), annealing, rng, NEVER)
+    solve(problem, Control())
+
+
+def warm_up_one_relay() -> None:
+    solve(small_problem(1), Control())
+
+
+def warm_up_candidates() -> None:
+    solve(problem := small_problem(2, on_sites=True), Control())
     places = places_for(problem)
     pool = places.pool(places.batch(0), math.inf)
     warm_up_proofs(pool.link_graph(pool.on_every_site.tree.longest, Control()))

@@ -8,7 +8,7 @@ import shapely
 from planner.geometry.arrays import Floats, Ints, Mask, Points, as_pairs
 from planner.geometry.globe.longitudes import middle_longitude, wrapped
 from planner.geometry.zones.allowed_area import AllowedArea
-from planner.kernels.jit import kernel
+from planner.kernels.jit import allocating_kernel, kernel
 from planner.terrain.ground import Ground
 from planner.terrain.raster import Values
 from planner.terrain.sea import dry_cells
@@ -53,7 +53,7 @@ def allowed_cells(
     return allowed
 
 
-@kernel
+@allocating_kernel
 def block_tops(heights: Values, allowed: Mask, low: Ints, high: Ints, block: int) -> Points:
     """Return the highest allowed cell of each square block between the corners `low` and `high`."""
     across, down = (high[0] - low[0] + block - 1) // block, (high[1] - low[1] + block - 1) // block

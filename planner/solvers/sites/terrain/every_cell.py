@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.geometry.arrays import Ints, Mask
 from planner.geometry.tree.boruvka import joined_groups
-from planner.kernels.jit import kernel
+from planner.kernels.jit import allocating_kernel
 from planner.kernels.threads import in_parallel
 from planner.solvers.control import Control
 from planner.solvers.sites.terrain.places import OpenGround
@@ -59,7 +59,7 @@ def try_every_cell(
                 limit = lower
 
 
-@kernel
+@allocating_kernel
 def _first_joining(
     grid: Grid,
     wave: Propagation,

@@ -11,7 +11,7 @@ import numpy as np
 
 from planner.geometry.arrays import Floats, Ints, Mask
 from planner.geometry.tree.boruvka import root_of
-from planner.kernels.jit import kernel
+from planner.kernels.jit import allocating_kernel, kernel
 from planner.kernels.random_state import RandomState, below, jitter, uniform
 from planner.solvers.sites.terrain.cells import climbed
 from planner.solvers.sites.terrain.tables import space_at, spaces_of
@@ -54,7 +54,7 @@ class _Parts(NamedTuple):
     members: Ints  # the present neighbour first
 
 
-@kernel
+@allocating_kernel
 def move_relays(
     grid: Grid,
     wave: Propagation,
@@ -128,7 +128,7 @@ def _largest(values: Floats) -> float:
     return largest
 
 
-@kernel
+@allocating_kernel
 def _parts_of(links: Ints, costs: Floats, spaces: Floats, relay: int, others: int) -> _Parts:
     """Return the parts that `relay` joins, each with those of the nearest `others` in it."""
     parents, own, count = np.empty(len(spaces), np.uint32), np.empty(len(links), np.int64), 0

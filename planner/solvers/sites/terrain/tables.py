@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.geometry.arrays import Floats, Mask, Points
-from planner.kernels.jit import kernel
+from planner.kernels.jit import allocating_kernel, kernel
 from planner.kernels.threads import in_parallel
 from planner.model.path_loss import PathLoss
 from planner.stopping import NEVER, Stop
@@ -91,7 +91,7 @@ def _kept_tables(ground: Ground, wave: Propagation) -> dict[Hashable, _Table]:
     return {}
 
 
-@kernel
+@allocating_kernel
 def spaces_of(grid: Grid, cells: Points) -> Floats:
     """Return where each cell is in space, in km from the earth's centre."""
     spaces = np.empty((len(cells), 3))
@@ -105,7 +105,7 @@ def space_at(spaces: Floats, row: int) -> Vector:
     return spaces[row, 0], spaces[row, 1], spaces[row, 2]
 
 
-@kernel
+@allocating_kernel
 def _fill(
     grid: Grid,
     wave: Propagation,

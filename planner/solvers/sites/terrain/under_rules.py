@@ -19,7 +19,6 @@ from planner.model.sites import Role
 from planner.solvers.bounds.quick import hop_bound
 from planner.solvers.control import Control
 from planner.solvers.problem import Answer, Problem
-from planner.solvers.sites.network import plane
 from planner.solvers.sites.network.rule_rounds import RuleRounds
 from planner.solvers.sites.network.settling import Settler
 from planner.solvers.sites.places import NO_SITES, Network, distinct
@@ -47,8 +46,6 @@ def _search(problem: Problem, control: Control) -> Answer:
 
 
 def warm_up() -> None:
-    for helper in (by_loss, plane):
-        helper.warm_up()
     rules = NetworkRules(np.array([Role.GATEWAY, Role.REPEATS, Role.REPEATS]), 3, True, 10.0)
     solve(replace(by_loss.small_problem(2), rules=rules), Control())
 

@@ -1,0 +1,107 @@
+"""The warm-ups that a scenario is said to need leave its solve nothing to compile."""
+
+import pkgutil
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numba
+import numpy as np
+import pytest
+import shapely
+
+from planner.files.opening import read_file
+from planner.kernels import jit
+from planner.model.question import Question
+from planner.model.rules import Rules
+from planner.model.scenario import Scenario
+from planner.model.sites import Sites
+from planner.solvers import pipeline
+from planner.solvers.registry import ALGORITHMS, algorithm_for
+from planner.solvers.warm_ups import LINKS, warm_ups_of
+from tests.solvers.station_sets import stations
+
+EXAMPLES = Path(__file__).parents[2] / "resources" / "examples"
+
+
+def calls_in(work):
+    """Each kernel that Python called, with the types of its arguments."""
+    calls, call = {}, jit.Kernel.__call__
+
+    def recorded(kernel, *arguments, **keywords):
+        if not jit._thread.interpreting:
+            kinds = tuple(map(numba.typeof, (*arguments, *keywords.values())))
+            calls[kernel.__module__, kernel.__name__, kinds] = kernel
+        return call(kernel, *arguments, **keywords)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(jit.Kernel, "__call__", recorded)
+        patch.setattr(jit, "_allowance", 0)
+        work()
+    return calls
+
+
+@cache
+def calls_of(warm_up):
+    return calls_in(pkgutil.resolve_name(warm_up))
+
+
+def assert_covered(scenario, previous=None):
+    algorithm = algorithm_for(scenario)
+    needed = warm_ups_of(algorithm, scenario) + [LINKS] * bool(scenario.ground)
+    if joining := scenario.joining:
+        needed += warm_ups_of(algorithm_for(joining), joining)
+    pipeline.prepare(scenario, algorithm)
+    plans = []
+    calls = calls_in(lambda: plans.append(pipeline.solve_scenario(scenario, previous=previous)))
+    assert calls
+    assert not set(calls).difference(*map(calls_of, needed))
+    return plans[0]
+
+
+def example(number, **question):
+    scenario = read_file(next(EXAMPLES.glob(f"{number}-*"))).scenario
+    return replace(scenario, question=replace(scenario.question, seconds=0.5, **question))
+
+
+@pytest.mark.parametrize("number", range(2, 13))
+def test_the_examples(number):
+    scenario = example(number, **{"algorithm": "sqrt3"} if number == 8 else {})
+    assert_covered(scenario, assert_covered(scenario))
+
+
+@pytest.mark.parametrize("rules", [{}, {"relays_only": True}, {"only_candidates": True}])
+@pytest.mark.parametrize("goal", [{"k": 1}, {"k": 4}, {"max_loss": 175.0}])
+def test_on_terrain(rules, goal):
+    hills = example(9, metric="terrain", **goal)
+    cells = np.random.default_rng(0).uniform(0, hills.ground.size - 1, (150, 2))
+    rules = Rules(candidates=Sites.of(hills.ground.points_of(cells)), **rules)
+    assert_covered(replace(hills, rules=rules))
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "rectilinear"])
+@pytest.mark.parametrize("algorithm", ["best", "exact"])
+@pytest.mark.parametrize("goal", [{"k": 1}, {"k": 2}, {"k": 5}, {"link_range": 0.2}])
+def test_on_a_plane(metric, algorithm, goal):
+    question = Question(metric=metric, algorithm=algorithm, seconds=0.3, **goal)
+    assert_covered(Scenario(Sites.of(stations("uniform", 12, 0)), question))
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "rectilinear"])
+@pytest.mark.parametrize("zoned", [False, True])
+def test_a_repeatable_search_after_edits(metric, zoned):
+    question, plan = Question(40, metric=metric, algorithm="best", iterations=30), None
+    lake = example(5).rules if zoned else Rules()
+    low, high = np.reshape(shapely.total_bounds(shapely.points(example(5).stations.points)), (2, 2))
+    for count in (5, 500):
+        points = np.random.default_rng(count).uniform(low, high, (count, 2))
+        plan = assert_covered(Scenario(Sites.of(points), question, rules=lake), plan)
+
+
+def test_a_draft_needs_no_proof():
+    scenario, draft = example(3), ALGORITHMS["best"].draft
+    needed = warm_ups_of(draft, scenario)
+    pipeline.prepare(scenario, draft)
+    calls = calls_in(lambda: pipeline.solve_scenario(scenario, algorithm=draft))
+    assert not set(calls).difference(*map(calls_of, needed))
+    assert not any("components" in module for each in needed for module, *_ in calls_of(each))
