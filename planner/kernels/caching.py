@@ -71,6 +71,7 @@ class _Cache:
     _suffix: str
     _reduced: Callable[[Any], object]
     _rebuilt: Callable[..., Any]
+    _depends_on_processor: bool
 
     def __init__(
         self, function: Callable[..., Any], options: Mapping[str, object], own: Any
@@ -102,13 +103,16 @@ class _Cache:
 
     def _entry(self, signature: Any, codegen: Any) -> str:
         arguments = [_described(each) for each in signature]
-        settings = self._options, numba.config.OPT, numba.config.BOUNDSCHECK, codegen.magic_tuple()
+        triple, *processor = codegen.magic_tuple()
+        system = triple.rstrip("0123456789.")  # a Mac's ends in the version that it is running
+        target = system, processor if self._depends_on_processor else None
+        settings = self._options, numba.config.OPT, numba.config.BOUNDSCHECK, target
         key = digest((_VERSIONS, settings, self._fingerprint, arguments))
         return f"{key}-{self._function.__name__}{self._suffix}"
 
 
 class _MachineCodeCache(_Cache):
-    _suffix = ""
+    _suffix, _depends_on_processor = "", True
 
     def _reduced(self, result: Any) -> object:
         return result._reduce()
@@ -124,7 +128,7 @@ class _MachineCodeCache(_Cache):
 class _BitcodeCache(_Cache):
     """Lets one compiling process use the callees of another."""
 
-    _suffix = ".bitcode"
+    _suffix, _depends_on_processor = ".bitcode", False
     _reduced, _rebuilt = staticmethod(linking.reduced), staticmethod(linking.rebuilt)
 
 

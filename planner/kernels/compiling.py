@@ -71,8 +71,8 @@ def _missing(warm_ups: Sequence[str]) -> list[str]:
 
 
 def _can_start_python() -> bool:
-    """A program that embeds Python may give itself as the executable."""
-    return Path(sys.executable or "").name.lower().startswith(("python", "planner", "relay"))
+    """Return False in a program that embeds Python, such as the download."""
+    return Path(sys.executable or "").name.lower().startswith("python")
 
 
 class _Pool:

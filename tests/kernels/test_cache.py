@@ -11,6 +11,7 @@ from pathlib import Path
 
 import psutil
 import pytest
+from numba.core.codegen import JITCPUCodegen
 
 from planner.kernels import compiling, linking, loading, manifests, store
 from planner.stopping import Stop
@@ -292,6 +293,18 @@ def test_a_shipped_cache_is_found_and_never_written(run, tmp_path, monkeypatch):
     assert run() == (3, True) and not store.folder().exists()
     assert run(SMALL.replace("+ 1", "+ 2")) == (4, False)
     assert sorted(shipped.iterdir()) == before
+
+
+def test_machine_code_is_for_one_processor_but_any_version_of_its_system(run, monkeypatch):
+    def is_found_on(*target):
+        monkeypatch.setattr(JITCPUCodegen, "magic_tuple", lambda _: target)
+        return run()[1]
+
+    assert not is_found_on("arm64-apple-darwin23.4.0", "generic", "")
+    assert is_found_on("arm64-apple-darwin25.0.0", "generic", "")
+    assert not is_found_on("arm64-apple-darwin25.0.0", "apple-m1", "")
+    assert len(list(store.folder().glob("*.bitcode"))) == 1  # which serves both processors
+    assert not is_found_on("x86_64-apple-darwin25.0.0", "generic", "")
 
 
 def test_a_copy_of_the_package_has_the_same_manifests_until_it_is_edited(tmp_path):
