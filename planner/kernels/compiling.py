@@ -3,6 +3,7 @@
 Compiling holds the GIL and numba's one lock for many seconds, and cannot be interrupted.
 """
 
+import math
 import os
 import subprocess
 import sys
@@ -10,7 +11,6 @@ import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
 
 from planner.kernels import compiler_process, jit, manifests, store
 from planner.stopping import Stop
@@ -18,13 +18,8 @@ from planner.stopping import Stop
 _PROCESSES = min(os.cpu_count() or 1, 4)  # no plan needs more that are long
 _POLL = 0.03  # seconds
 
-
-class Compiled(NamedTuple):
-    """How far a wait has come."""
-
-    done: tuple[str, ...]  # of the warm-ups that were missing
-    missing: int
-    kernels: int  # compiled meanwhile
+# For each warm-up that was found missing, the kernels compiled so far; infinite once it has ended.
+KernelCounts = dict[str, float]
 
 
 def is_compiled(warm_ups: Sequence[str]) -> bool:
@@ -35,7 +30,7 @@ def is_compiled(warm_ups: Sequence[str]) -> bool:
 def compile_apart(
     warm_ups: Sequence[str],
     stop: Stop,
-    on_progress: Callable[[Compiled], None] = lambda _: None,
+    on_progress: Callable[[KernelCounts], None] = lambda _: None,
 ) -> None:
     """Wait until the cache has what the warm-ups need, or a stop. The processes outlive a stop.
 
@@ -43,14 +38,12 @@ def compile_apart(
     """
     if stop.stopped or not (missing := _missing(warm_ups)):
         return
-    before, reported = _pool.kernels, None
     _pool.request(missing, urgent=True)
+    reported = None
     while True:
-        waiting = _pool.waiting()
-        done = tuple(each for each in missing if each not in waiting)
-        if (progress := Compiled(done, len(missing), _pool.kernels - before)) != reported:
-            on_progress(reported := progress)
-        if len(done) == len(missing) or stop.wait(_POLL):
+        if (counts := _pool.counts()) != reported:
+            on_progress(reported := counts)
+        if all(counts[each] == math.inf for each in missing) or stop.wait(_POLL):
             return
 
 
@@ -84,13 +77,15 @@ class _Pool:
         self._running: dict[str, subprocess.Popen[str]] = {}
         self._urgent: set[str] = set()
         self._threads: set[threading.Thread] = set()
+        self._kernels: dict[str, int] = {}  # compiled so far, by warm-up
         self.failed: set[str] = set()  # they would fail again; the solve will report the error
-        self.kernels = 0
 
     def request(self, warm_ups: Sequence[str], urgent: bool) -> None:
         with self._lock:
             new = [each for each in warm_ups if each not in self._running]
             self._queue = list(dict.fromkeys(new + self._queue if urgent else self._queue + new))
+            for each in new:
+                self._kernels.setdefault(each, 0)
             if urgent:
                 self._urgent.update(warm_ups)
                 self._make_way(len(new) - (_PROCESSES - len(self._running)))
@@ -98,9 +93,10 @@ class _Pool:
                 self._threads.add(thread := threading.Thread(target=self._work, daemon=True))
                 thread.start()
 
-    def waiting(self) -> set[str]:
+    def counts(self) -> KernelCounts:
         with self._lock:
-            return {*self._queue, *self._running}
+            waiting = {*self._queue, *self._running}
+            return {each: n if each in waiting else math.inf for each, n in self._kernels.items()}
 
     def abandon(self) -> None:
         with self._lock:
@@ -151,7 +147,7 @@ class _Pool:
         with suppress(OSError):
             print(warm_up, file=process.stdin, flush=True)
             for line in map(str.strip, process.stdout):
-                self.kernels += line == compiler_process.KERNEL
+                self._kernels[warm_up] += line == compiler_process.KERNEL
                 if line == compiler_process.DONE:
                     return True
         return False

@@ -8,10 +8,11 @@ from functools import cache, partial
 
 from planner.geometry.arrays import NO_POINTS
 from planner.geometry.tree import minimum
-from planner.kernels import compiling, loading
+from planner.kernels import compiling
 from planner.kernels.jit import JIT_DISABLED, interpreted, interpreting_pays
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
+from planner.solvers import loading
 from planner.solvers.control import Control, Trial
 from planner.solvers.explanations import gap_explained, rules_explained
 from planner.solvers.layout import Layout
@@ -79,7 +80,7 @@ def prepare(
         wanted += warm_ups_of(algorithm, scenario)
     if interprets_tree(scenario) and not compiling.is_compiled([TREE]):
         wanted = [each for each in wanted if each != TREE]
-    loading.load(wanted, algorithm.label, NEVER, on_progress)
+    loading.load(wanted, NEVER, on_progress)
     if scenario.geographic and not as_python:
         _warm_up_globe()
     return as_python

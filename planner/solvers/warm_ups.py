@@ -47,7 +47,7 @@ _SQRT3, _TWO_RELAYS = _of("paper.sqrt3.bisect"), _of("two_relays.optimum")
 _CHOOSING, _BY_LOSS = _of("sites.rebuild"), _of("sites.terrain.by_loss")
 _EVERY_CELL = _of("sites.terrain.by_loss", "warm_up_one_relay")
 _ON_CANDIDATES = _of("sites.terrain.by_loss", "warm_up_candidates")
-_NETWORK = _of("sites.network.plane")
+_NETWORK, _COVER = _of("sites.network.plane"), _of("sites.cover.search")
 _ON_TERRAIN = LINKS, _CHOOSING, _BY_LOSS, TREE, _EVERY_CELL, _ON_CANDIDATES
 
 # By an algorithm's module. One that is not here needs the tree and its own.
@@ -58,7 +58,7 @@ _WARM_UPS = {
     "sites.planar.by_length": (_CHOOSING, TREE, _of("sites.planar.by_length"), _MOATS),
     "sites.terrain.by_loss": _ON_TERRAIN,
     "sites.terrain.under_rules": (_NETWORK, *_ON_TERRAIN, _of("sites.terrain.under_rules")),
-    "sites.cover.search": (TREE, *JUDGING, _of("sites.cover.search")),
+    "sites.cover.search": (TREE, *JUDGING, _COVER),
 }
 # When an algorithm that has one of these warm-ups besides its own can reach their kernels.
 _ONLY_IF: dict[str, Callable[[Scenario], bool]] = {
@@ -70,6 +70,24 @@ _ONLY_IF: dict[str, Callable[[Scenario], bool]] = {
     _EVERY_CELL: _may_take(1),
     _ON_CANDIDATES: lambda scenario: scenario.rules.only_candidates,
 }
+# About how many kernels the larger ones compile. Only the progress that is shown depends on it.
+_KERNELS = {
+    TREE: 30,
+    LINKS: 36,
+    _ANNEALING: 59,
+    _FREE_SEARCH: 21,
+    _PROOF: 34,
+    _SQRT3: 36,
+    _CHOOSING: 28,
+    _BY_LOSS: 23,
+    _NETWORK: 47,
+    _COVER: 25,
+}
+
+
+def kernels_in(warm_up: str) -> int:
+    """Return about how many kernels `warm_up` compiles."""
+    return _KERNELS.get(warm_up, 10)
 
 
 def warm_ups_of(algorithm: Algorithm, scenario: Scenario | None = None) -> list[str]:

@@ -7,10 +7,10 @@ from functools import partial
 
 from planner.geometry.patterns import scatter
 from planner.geometry.tree.minimum import spanning_tree
-from planner.kernels import loading
 from planner.model.question import Question
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites
+from planner.solvers import loading
 from planner.solvers.control import Control
 from planner.solvers.paper.steinerized import binary_heap, du_wang, fibonacci_heap
 from planner.solvers.pipeline import Watcher, solve_scenario
@@ -25,7 +25,7 @@ _PLACERS = dict(zip(PLACERS, (du_wang.place, binary_heap.place, fibonacci_heap.p
 def run(design: Design, stop: Stop) -> Iterator[Timing]:
     """`design.count` timings, unless it is stopped."""
     for name in (*_PLACERS, *SEARCHES):
-        loading.load(warm_ups_of(ALGORITHMS[name]), name, NEVER)
+        loading.load(warm_ups_of(ALGORITHMS[name]), NEVER)
     medians = partial(_medians, design.repeats, stop)
     for size in design.sizes:
         points = scatter("uniform", size, seed=size)

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from planner.files.elevation.reader import read_ground
-from planner.kernels import loading
+from planner.solvers import loading
 from planner.solvers.warm_ups import JUDGING
 from planner.stopping import NEVER
 from tests.benchmarks._timing import medians_in_turns, reference_folder, seconds_of
@@ -22,7 +22,7 @@ SITE, RADIUS, MASTS, MHZ = np.array([-71.5, 44.5]), 35_000, (10.0, 2.0), 906
 
 def run():
     if folder := reference_folder():
-        loading.load(JUDGING, "", NEVER)
+        loading.load(JUDGING, NEVER)
         _links(folder / "terrain" / "elevation")
         _coverage(folder / "terrain" / "elevation" / "N44W072.hgt")
 

@@ -13,7 +13,8 @@ import psutil
 import pytest
 from numba.core.codegen import JITCPUCodegen
 
-from planner.kernels import compiling, linking, loading, manifests, store
+from planner.kernels import compiling, linking, manifests, store
+from planner.solvers import loading
 from planner.stopping import Stop
 
 ROOT = Path(__file__).parents[2]
@@ -184,6 +185,7 @@ def part(name, until=None):
             time.sleep(0.01)
     return warm_up
 held, also_held, free = part("held", "go"), part("also_held", "go"), part("free")
+after_the_first = part("after_the_first", "go-on")
 def broken():
     raise ValueError
 """
@@ -230,21 +232,34 @@ def test_the_processes_outlive_a_stop_but_not_abandoning(begun):
 
 def test_a_failing_warm_up_is_left_to_raise_here_and_holds_up_no_other(begun):
     with pytest.raises(ValueError):
-        loading.load(["parts:broken", "parts:free"], "it", Stop())
+        loading.load(["parts:broken", "parts:free"], Stop())
     assert manifests.incomplete(["parts:broken", "parts:free"]) == ["parts:broken"]
     sys.modules.pop("parts")
 
 
-def test_progress_counts_parts_and_kernels(run, tmp_path, monkeypatch):
+def test_progress_follows_the_kernels_and_runs_on_into_a_later_wait(begun, tmp_path, monkeypatch):
     monkeypatch.setattr(loading, "_loaded", set())
+    monkeypatch.setattr(compiling, "_pool", compiling._Pool())
     (tmp_path / "cached_facts.py").write_text(FACTS)
-    (tmp_path / "counted.py").write_text(USER)
-    said = []
-    loading.load(["counted:warm_up"], "it", Stop(), lambda *news: said.append(news))
-    assert said[0] == ("Compiling it, only this once: 0 of 1 parts", 0)
-    # The three kernels, and the wrapper of the outer one.
-    assert said[-1] == ("Compiling it, only this once: 1 of 1 parts, 4 routines", 1)
+    held = "\ndef held():\n    import parts\n    warm_up()\n    parts.held()"
+    (tmp_path / "counted.py").write_text(USER + held)
+    said, later = [], ["parts:after_the_first"]
+
+    def say(text, share):
+        said.append((text, share))
+        if share >= 0.2:  # three kernels and the outer one's wrapper, of twice the usual ten
+            (tmp_path / gate).touch()
+
+    gate = "go"
+    compiling.begin(later)
+    loading.load(["counted:held"], Stop(), say, later)
+    assert said[0] == ("Compiling, only this once: 0%", 0)
+    assert ("Compiling, only this once: 20%", 0.2) in said and said[-1][1] == 0.5
     assert sys.modules.pop("counted").total.dispatcher.stats.cache_hits
+    said, gate = [], "go-on"
+    loading.load(["counted:held", *later], Stop(), say)
+    assert [share for _, share in said] == [0.5, 1]
+    sys.modules.pop("parts")
 
 
 def test_a_callee_is_compiled_once_and_gets_no_machine_code(run):

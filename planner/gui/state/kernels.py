@@ -3,10 +3,11 @@
 import gc
 from collections.abc import Sequence
 
-from planner.kernels import compiling, jit, loading
-from planner.kernels.loading import Say
+from planner.kernels import compiling, jit
 from planner.model.scenario import Scenario
-from planner.solvers.registry import ALGORITHMS, Algorithm
+from planner.solvers import loading
+from planner.solvers.loading import Say
+from planner.solvers.registry import ALGORITHMS, Algorithm, algorithm_for
 from planner.solvers.warm_ups import JUDGING, TREE, all_warm_ups, warm_ups_of
 from planner.stopping import Stop
 
@@ -23,7 +24,7 @@ def is_ready(name: str, scenario: Scenario) -> bool:
 
 
 def require(name: str, scenario: Scenario, stop: Stop, say: Say | None = None) -> None:
-    """`load`, unless this is a sketch, which need not wait."""
+    """Load the algorithm `name`, unless `scenario` is a sketch, which need not wait."""
     from planner.solvers import pipeline
 
     if not pipeline.is_sketch(scenario, ALGORITHMS[name]):
@@ -46,13 +47,19 @@ def load(algorithm: Algorithm, scenario: Scenario, stop: Stop, say: Say | None =
     _load(needed, algorithm.label, stop, say)
 
 
+def load_draft(draft: Algorithm, scenario: Scenario, stop: Stop, say: Say) -> None:
+    """Load `draft`, as the first part of the wait for the scenario's own algorithm."""
+    later = _needs(algorithm_for(scenario), scenario)
+    _load(_needs(draft, scenario), draft.label, stop, say, later)
+
+
 def require_terrain(stop: Stop, say: Say | None = None) -> None:
-    """The same for path loss, profiles and coverage."""
+    """Compile and load path loss, profiles and coverage."""
     _load(JUDGING, "the terrain model", stop, say)
 
 
 def compile_the_rest(stop: Stop) -> None:
-    """So that an algorithm is ready by the time that it is first chosen."""
+    """Begin compiling everything, so that an algorithm is ready when it is first chosen."""
     quick = [each for algorithm in _QUICK for each in warm_ups_of(algorithm)]
     compiling.begin([*quick, *all_warm_ups()])
     _load(quick, "the ratio-2 algorithms", stop, None)
@@ -63,7 +70,7 @@ def shut_down() -> None:
 
 
 def _await_compiling(module: str) -> None:
-    """For work that began as a sketch or with no `require`, such as checking a saved plan."""
+    """Wait for the kernels of work that had no `require`, such as checking a saved plan."""
     wanted = {
         "planner.terrain.": JUDGING,
         "planner.geometry.tree.": [TREE],
@@ -74,12 +81,14 @@ def _await_compiling(module: str) -> None:
             compiling.compile_apart(warm_ups, Stop())
 
 
-def _load(warm_ups: Sequence[str], label: str, stop: Stop, say: Say | None) -> None:
+def _load(
+    warm_ups: Sequence[str], label: str, stop: Stop, say: Say | None, later: Sequence[str] = ()
+) -> None:
     if loading.are_loaded(warm_ups):
         return
     if say:
         say(f"Loading {label}…", None)
-    loading.load(warm_ups, label, stop, say)
+    loading.load(warm_ups, stop, say, later)
     # What was just loaded lives on; a collection that walked it would stall the window.
     gc.freeze()
 

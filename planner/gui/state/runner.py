@@ -265,7 +265,7 @@ def _solve(
         # A repeatable run must not depend on what was compiled.
         draft = algorithm.draft if question.iterations is None else None
         if draft and kernels.must_compile(algorithm.name, scenario):
-            kernels.load(draft, scenario, channel.stop, say)
+            kernels.load_draft(draft, scenario, channel.stop, say)
             brief = replace(scenario, question=replace(question, seconds=_DRAFT_SECONDS))
             channel.report(previous := solve_scenario(brief, watcher, previous, renumber, draft))
         kernels.require(algorithm.name, scenario, channel.stop, say)

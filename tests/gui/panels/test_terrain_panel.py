@@ -11,9 +11,9 @@ from PySide6.QtWidgets import QApplication
 
 from planner.drawing.selection import Kind, Selection
 from planner.gui.state import runner
-from planner.kernels import loading
 from planner.model.question import Question
 from planner.model.scenario import Scenario
+from planner.solvers import loading
 from planner.terrain.radio import PRESETS
 from tests.gui.driver import (
     click_cell,
