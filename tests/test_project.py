@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 
+from planner.cli import main
 from planner.drawing import system
 from planner.errors import PlannerError
 from planner.gui.dialogs.manual import pages
@@ -51,12 +52,14 @@ def test_the_manual_lists_every_page_and_no_link_is_dead():
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
 
 
-def test_a_missing_library_is_named_with_its_install_line(monkeypatch):
+def test_a_missing_library_is_named_with_its_install_line(monkeypatch, capsys):
     monkeypatch.setattr(sys, "platform", "linux")
     monkeypatch.setenv("QT_QPA_PLATFORM", "xcb")
     monkeypatch.setattr(system, "_loads", lambda library: "cursor" not in library)
     with pytest.raises(PlannerError, match=r"apt install libxcb-cursor0$"):
         system.require_window_system()
+    assert main([]) == 2
+    assert capsys.readouterr().err.endswith("Ubuntu, run: sudo apt install libxcb-cursor0\n")
 
 
 def test_no_two_classes_share_a_name():

@@ -42,8 +42,8 @@ def require_libraries(for_x11: bool = False) -> None:
     needed = _ALWAYS | _FOR_X11 if for_x11 else _ALWAYS
     if missing := [package for library, package in needed.items() if not _loads(library)]:
         raise PlannerError(
-            "Qt needs system libraries that are missing. On Debian or Ubuntu:\n"
-            f"    sudo apt install {' '.join(missing)}"
+            "Qt needs system libraries that are missing. On Debian or Ubuntu, run: "
+            f"sudo apt install {' '.join(missing)}"
         )
 
 
