@@ -1,5 +1,7 @@
 """The warm-ups that a scenario is said to need leave its solve nothing to compile."""
 
+import ast
+import importlib
 import pkgutil
 from dataclasses import replace
 from functools import cache
@@ -18,10 +20,11 @@ from planner.model.scenario import Scenario
 from planner.model.sites import Sites
 from planner.solvers import pipeline
 from planner.solvers.registry import ALGORITHMS, algorithm_for
-from planner.solvers.warm_ups import LINKS, warm_ups_of
+from planner.solvers.warm_ups import LINKS, all_warm_ups, warm_ups_of
 from tests.solvers.station_sets import stations
 
-EXAMPLES = Path(__file__).parents[2] / "resources" / "examples"
+ROOT = Path(__file__).parents[2]
+EXAMPLES = ROOT / "resources" / "examples"
 
 
 def calls_in(work):
@@ -62,6 +65,25 @@ def assert_covered(scenario, previous=None):
 def example(number, **question):
     scenario = read_file(next(EXAMPLES.glob(f"{number}-*"))).scenario
     return replace(scenario, question=replace(scenario.question, seconds=0.5, **question))
+
+
+def kernels_that_python_names():
+    """Each kernel that a function of the planner mentions, unless that is a kernel too."""
+    for path in (ROOT / "planner").rglob("[!_]*.py"):
+        name = ".".join(path.relative_to(ROOT).with_suffix("").parts)
+        space = vars(importlib.import_module(name))
+        for part in ast.parse(path.read_text("utf-8")).body:
+            is_definition = isinstance(part, ast.FunctionDef | ast.ClassDef)
+            if is_definition and not isinstance(space[part.name], jit.Kernel):
+                names = (node.id for node in ast.walk(part) if isinstance(node, ast.Name))
+                yield from (each for each in map(space.get, names) if isinstance(each, jit.Kernel))
+
+
+def test_some_warm_up_calls_every_kernel_that_python_can():
+    named = set(kernels_that_python_names())
+    called = {kernel for each in all_warm_ups() for kernel in calls_of(each).values()}
+    assert len(named) > 50
+    assert [(kernel.__module__, kernel.__name__) for kernel in named - called] == []
 
 
 @pytest.mark.parametrize("number", range(2, 13))
