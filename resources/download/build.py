@@ -2,7 +2,8 @@
 
 python3 resources/download/build.py [FOLDER]
 
-Both go to FOLDER, or else to dist. Only the Linux one has been built and run.
+Both go to FOLDER, or else to dist. Only the Linux one has been built and run; see the manual's
+page on installing.
 """
 
 import os

@@ -12,6 +12,8 @@ from pathlib import Path
 HERE = Path(__file__).parent
 INCLUDED = HERE / "included"
 _LICENCE = re.compile(r"licen[cs]e|copying|notice|authors", re.IGNORECASE)
+# The libraries that wheels hold without their licences.
+_UNDECLARED = re.compile(r"/(rasterio|pyproj|osmium)\.libs/|/libicu")
 
 
 def gather_licences(sources: Collection[Path], folder: Path) -> None:
@@ -29,8 +31,8 @@ def gather_licences(sources: Collection[Path], folder: Path) -> None:
             _copy(folder / f"{package.name}-{package.version}", sorted(filter(_is_licence, paths)))
         others -= paths
     if sys.platform == "linux":
-        libraries = [path for path in others if path.name.startswith("lib") and ".so" in path.name]
-        _gather_system_licences(libraries, folder)
+        others |= {path for path in sources if _UNDECLARED.search(str(path))}
+        _gather_debian_licences(others, folder)
 
 
 def _is_licence(path: Path) -> bool:
@@ -39,25 +41,25 @@ def _is_licence(path: Path) -> bool:
     return path.name == "METADATA" or (bool(_LICENCE.search(path.name)) and not is_code)
 
 
-def _gather_system_licences(libraries: Collection[Path], folder: Path) -> None:
-    """Copy what Debian's or Ubuntu's packages say of these libraries."""
-    for library in libraries:
-        if library.name.startswith("libpython"):
-            continue
-        if (package := _package_of(library)) is None:
-            print(f"Add the licence of {library} to the download yourself.", file=sys.stderr)
-        else:
+def _gather_debian_licences(files: Collection[Path], folder: Path) -> None:
+    """Copy what this system's Debian or Ubuntu packages say of the libraries among `files`."""
+    libraries = [path.name for path in files if path.match("lib*.so*")]
+    names = {re.split(r"-[0-9a-f]{8}|[._]", library)[0] for library in libraries}
+    for name in sorted(names - {"libpython3"}):
+        if package := _package_of(name):
             _copy(folder / package, [Path("/usr/share/doc", package, "copyright")])
+        else:
+            print(f"No licence of {name} was found. See licences/NOTICES.txt.", file=sys.stderr)
     _copy(folder / "common-licenses", sorted(Path("/usr/share/common-licenses").glob("*")))
 
 
-def _package_of(library: Path) -> str | None:
+def _package_of(library: str) -> str | None:
+    """Return an installed package that has some version of `library`, and has kept its licence."""
     if not shutil.which("dpkg"):
         return None
-    # The package may list it with or without /usr.
-    pattern = f"*{library.as_posix().removeprefix('/usr')}"
-    found = subprocess.run(["dpkg", "-S", pattern], capture_output=True, text=True)
-    return found.stdout.partition(":")[0] or None
+    found = subprocess.run(["dpkg", "-S", f"*/{library}[._]*so.*"], capture_output=True, text=True)
+    package = found.stdout.partition(":")[0]
+    return package if Path("/usr/share/doc", package, "copyright").exists() else None
 
 
 def _copy(folder: Path, texts: list[Path]) -> None:

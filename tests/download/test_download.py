@@ -155,6 +155,7 @@ def test_it_holds_the_licences_and_nothing_that_only_builds_or_tests_it(download
         "llvmlite-*",
         "rasterio-*",
         "libxcb-cursor0",
+        "libtiff*",
     ):
         assert any(path.name != "METADATA" for path in licences.glob(f"{name}/*")), name
     of_the_system = "libreadline*", "libgtk*", "libglib*", "libstdc++*"
