@@ -58,7 +58,7 @@ _WARM_UPS = {
     "sites.planar.by_length": (_CHOOSING, TREE, _of("sites.planar.by_length"), _MOATS),
     "sites.terrain.by_loss": _ON_TERRAIN,
     "sites.terrain.under_rules": (_NETWORK, *_ON_TERRAIN, _of("sites.terrain.under_rules")),
-    "sites.cover.search": (TREE, *JUDGING, _COVER),
+    "sites.cover.search": (_COVER, *JUDGING, TREE),
 }
 # When an algorithm that has one of these warm-ups besides its own can reach their kernels.
 _ONLY_IF: dict[str, Callable[[Scenario], bool]] = {

@@ -8,8 +8,8 @@ from scipy.spatial import KDTree
 
 from planner.geometry.arrays import Floats, Ints, Points, as_complex, as_pairs
 from planner.geometry.rulers import ruler_for
-from planner.geometry.tree.minimum import spanning_tree
 from planner.geometry.tree.pruning import pruned
+from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.geometry.zones.allowed_area import AllowedArea
 from planner.geometry.zones.edges import NO_ZONES, ZoneRings
 from planner.model.link_model import Distance
@@ -48,7 +48,9 @@ def solve(problem: Problem, control: Control) -> Answer:
 def warm_up() -> None:
     points = np.array([[0.0, 0.0], [4.0, 0.0], [0.0, 4.0], [4.0, 5.0]])
     sites = np.array([[x, y] for x in (0.5, 2.0, 3.5) for y in (0.5, 2.0, 3.5)])
-    tree, first = spanning_tree(points, "euclidean"), np.arange(4) == 0
+    # Given, since another core is meanwhile compiling the spanning tree.
+    tree = SpanningTree(np.array([[0, 1], [0, 2], [2, 3]]), np.sqrt([16.0, 16.0, 17.0]))
+    first = np.arange(4) == 0
     for max_hops, area in (
         (None, AllowedArea([shapely.box(1, 1, 2, 2)])),
         (4, AllowedArea([], sites)),
