@@ -45,10 +45,11 @@ _ZONES = _of("best.search", "warm_up_zones")
 _PROOF, _MOATS = _of("best.prover"), _of("bounds.strong")
 _SQRT3, _TWO_RELAYS = _of("paper.sqrt3.bisect"), _of("two_relays.optimum")
 _CHOOSING, _BY_LOSS = _of("sites.rebuild"), _of("sites.terrain.by_loss")
+_POLISH = _of("sites.terrain.by_loss", "warm_up_polish")
 _EVERY_CELL = _of("sites.terrain.by_loss", "warm_up_one_relay")
 _ON_CANDIDATES = _of("sites.terrain.by_loss", "warm_up_candidates")
 _NETWORK, _COVER = _of("sites.network.plane"), _of("sites.cover.search")
-_ON_TERRAIN = LINKS, _CHOOSING, _BY_LOSS, TREE, _EVERY_CELL, _ON_CANDIDATES
+_ON_TERRAIN = LINKS, _CHOOSING, _POLISH, _BY_LOSS, TREE, _EVERY_CELL, _ON_CANDIDATES
 
 # By an algorithm's module. One that is not here needs the tree and its own.
 _WARM_UPS = {
@@ -79,7 +80,7 @@ _KERNELS = {
     _PROOF: 34,
     _SQRT3: 36,
     _CHOOSING: 28,
-    _BY_LOSS: 23,
+    _POLISH: 19,
     _NETWORK: 47,
     _COVER: 25,
 }

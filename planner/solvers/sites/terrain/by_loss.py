@@ -11,6 +11,7 @@ from planner.model.scenario import Scenario
 from planner.model.sites import Sites
 from planner.solvers.control import Control
 from planner.solvers.problem import Answer, Problem
+from planner.solvers.sites.places import Network
 from planner.solvers.sites.proofs import warm_up_proofs
 from planner.solvers.sites.rounds import RoundSearch
 from planner.solvers.sites.terrain.best_margin import with_best_margin
@@ -49,11 +50,13 @@ def small_problem(k: int, on_sites: bool = False) -> Problem:
 
 
 def warm_up() -> None:
-    # The polish first: another core is meanwhile compiling the choice among sites.
-    places = places_for(problem := small_problem(2))
+    solve(small_problem(2), Control())
+
+
+def warm_up_polish() -> None:
+    star = Network(np.array([5 + 5j]), np.array([[0, 3], [1, 3], [2, 3]]), np.full(3, 100.0))
     annealing, rng = Annealing(1, 1.0, 0.0, math.inf), np.random.default_rng(0)
-    places.moved(places.linked(places.batch(0)[:1], math.inf, NEVER), annealing, rng, NEVER)
-    solve(problem, Control())
+    places_for(small_problem(2)).moved(star, annealing, rng, NEVER)
 
 
 def warm_up_one_relay() -> None:
