@@ -21,6 +21,15 @@ from launcher import APP, PROCESSORS
 HERE = Path(__file__).resolve().parent
 PROJECT, INCLUDED = HERE.parents[1], HERE / "included"
 SYSTEM = {"darwin": "macos", "win32": "windows"}.get(sys.platform, sys.platform)
+# For the finished program to run: it fails unless that finds all its kernels for a processor.
+_TRIAL = """
+import sys, __main__
+__main__.use_processor(sys.argv[1])
+from planner.kernels.manifests import incomplete
+from planner.solvers.warm_ups import all_warm_ups
+if missing := incomplete(all_warm_ups()):
+    sys.exit(f"The download would have to compile {', '.join(missing)}")
+"""
 
 
 def build(output: Path, work: Path) -> Path:
@@ -41,15 +50,13 @@ def build(output: Path, work: Path) -> Path:
     else:
         shutil.move(work / "dist" / "planner", folder)
     if SYSTEM == "linux":
-        for path in (
-            INCLUDED / "add-to-menu",
-            INCLUDED / "relay-planner.desktop",
-            work / "icon.png",
-        ):
-            shutil.copy(path, folder)
-        (folder / "add-to-menu").chmod(0o755)
+        shutil.copy(work / "icon.png", folder)
+        shutil.copy(INCLUDED / "relay-planner.desktop", folder)
+        Path(shutil.copy(INCLUDED / "add-to-menu", folder)).chmod(0o755)
     shutil.move(work / "licences", folder)
     shutil.copy(INCLUDED / "README.txt", folder)
+    for processor in PROCESSORS:
+        _run(folder / "planner", "-P", "-c", _TRIAL, processor, cwd=work)
     print("Packing", flush=True)
     return _archive(folder)
 
