@@ -2,6 +2,9 @@
 
 import os
 import statistics
+import subprocess
+import sys
+import tempfile
 import time
 from pathlib import Path
 
@@ -21,6 +24,19 @@ def medians_in_turns(actions, repeats):
         for name, action in actions.items():
             times[name].append(seconds_of(action))
     return {name: statistics.median(values) for name, values in times.items()}
+
+
+def python(*arguments, cwd=None, **settings):
+    """What another Python prints. It runs the planner that is in `cwd`."""
+    environment = os.environ | settings | {"QT_QPA_PLATFORM": "offscreen"}
+    command = [sys.executable, *arguments]
+    return subprocess.run(command, cwd=cwd, env=environment, capture_output=True, check=True).stdout
+
+
+def afresh(*arguments, cwd=None):
+    """What `python` prints with nothing compiled."""
+    with tempfile.TemporaryDirectory() as cache:
+        return python(*arguments, cwd=cwd, NUMBA_CACHE_DIR=cache)
 
 
 def reference_folder():

@@ -1,14 +1,12 @@
 """The wait for a first searched plan with an empty cache, in turns with the release dc63d04."""
 
-import os
 import statistics
 import subprocess
-import sys
 import tempfile
 from functools import partial
 from pathlib import Path
 
-from tests.benchmarks._timing import medians_in_turns
+from tests.benchmarks._timing import afresh, medians_in_turns
 
 ROOT, RELEASE, REPEATS = Path(__file__).parents[2], "dc63d04", 3
 STATIONS = [(100, 100), (700, 100), (100, 600), (750, 650)]
@@ -50,20 +48,11 @@ def run():
             ("on terrain, the hills example", (hills, "--metric", "terrain")),
         ):
             command = "-m", "planner", "solve", *arguments
-            actions = {folder: partial(afresh, folder, *command) for folder in (ROOT, release)}
+            actions = {folder: partial(afresh, *command, cwd=folder) for folder in (ROOT, release)}
             now, before = medians_in_turns(actions, REPEATS).values()
             print(f"{title:<32} {now:5.1f} s; {RELEASE} {before:5.1f} s; {now / before:.2f} times")
-    runs = [map(float, afresh(ROOT, "-c", IN_WINDOW).split()) for _ in range(REPEATS)]
+    runs = [map(float, afresh("-c", IN_WINDOW, cwd=ROOT).split()) for _ in range(REPEATS)]
     improved, finished = map(statistics.median, zip(*runs, strict=True))
     print(
         f"window, four clicks and Improve: improved in {improved:.1f} s, done in {finished:.1f} s"
     )
-
-
-def afresh(folder, *arguments):
-    """Run Python on the planner in `folder`, with an empty cache, and return what it prints."""
-    with tempfile.TemporaryDirectory() as cache:
-        settings = os.environ | {"NUMBA_CACHE_DIR": cache, "QT_QPA_PLATFORM": "offscreen"}
-        return subprocess.check_output(
-            [sys.executable, *arguments], cwd=folder, env=settings, stderr=subprocess.DEVNULL
-        )

@@ -1,13 +1,9 @@
 """The first plan on a new computer, when nothing is compiled."""
 
-import os
-import subprocess
-import sys
-import tempfile
 from functools import partial
 from pathlib import Path
 
-from tests.benchmarks._timing import medians_in_turns
+from tests.benchmarks._timing import afresh, medians_in_turns, python
 
 EXAMPLES = sorted(
     (Path(__file__).parents[2] / "resources" / "examples").iterdir(),
@@ -47,14 +43,3 @@ def run():
         title = arguments[0].stem if arguments else "two clicks"
         seconds = float(afresh("-c", IN_WINDOW, *arguments))
         print(f"window, to a plan: {title:<25} {seconds:5.2f} s", flush=True)
-
-
-def afresh(*arguments):
-    with tempfile.TemporaryDirectory() as cache:
-        return python(*arguments, NUMBA_CACHE_DIR=cache)
-
-
-def python(*arguments, **settings):
-    environment = os.environ | settings | {"QT_QPA_PLATFORM": "offscreen"}
-    command = [sys.executable, *arguments]
-    return subprocess.run(command, env=environment, capture_output=True, check=True).stdout
