@@ -1,4 +1,4 @@
-"""Compiles kernels in processes of their own: one for each core, while a window stays lively.
+"""Compiles kernels in processes of their own, up to four at once, while a window stays lively.
 
 Compiling holds the GIL and numba's one lock for many seconds, and cannot be interrupted.
 """
@@ -15,7 +15,7 @@ from pathlib import Path
 from planner.kernels import compiler_process, jit, manifests, store
 from planner.stopping import Stop
 
-_PROCESSES = min(os.cpu_count() or 1, 4)  # no plan needs more that are long
+_PROCESSES = min(os.cpu_count() or 1, 4)  # no solve has more long warm-ups to share out
 _POLL = 0.03  # seconds
 
 # For each warm-up that was found missing, the kernels compiled so far; infinite once it has ended.
@@ -34,7 +34,7 @@ def compile_apart(
 ) -> None:
     """Wait until the cache has what the warm-ups need, or a stop. The processes outlive a stop.
 
-    They are begun in their order, and ahead of what nobody is waiting for.
+    They are begun in their order. Running work gives way to them, unless it was ever waited for.
     """
     if stop.stopped or not (missing := _missing(warm_ups)):
         return

@@ -112,7 +112,8 @@ def _as_record(value: Any) -> Any:
 def kernel(function: _Function) -> _Function:
     """Compile at first call, cache on disk, and run without the GIL.
 
-    It counts no references to arrays, so it may not make or return one, nor be returned one.
+    It counts no references to arrays, so it may not make or return one, or call a kernel that
+    returns one.
     """
     return cast(_Function, Kernel(function))
 
@@ -123,7 +124,7 @@ def inline_kernel(function: _Function) -> _Function:
 
 
 def allocating_kernel(function: _Function) -> _Function:
-    """Make a `kernel` that counts references, and so may make, return and be returned arrays."""
+    """Make a `kernel` that counts references, and so may make arrays and pass them back."""
     return cast(_Function, Kernel(function, _nrt=True))
 
 

@@ -40,7 +40,7 @@ class Watcher:
 
 @cache
 def _warm_up_globe() -> None:
-    """A map's tree has the plane's kernels, but libraries of its own to load."""
+    """Import the libraries that a spanning tree on a map needs, and compile nothing."""
     with interpreted():
         minimum.warm_up(geographic=True)
 
@@ -74,8 +74,6 @@ def prepare(
     wanted = []
     if scenario.ground and not (sketch and interpreting_pays(links.__name__)):
         wanted.append(LINKS)
-    if scenario.joining:
-        wanted += warm_ups_of(algorithm_for(scenario.joining), scenario.joining)
     if not as_python:
         wanted += warm_ups_of(algorithm, scenario)
     if interprets_tree(scenario) and not compiling.is_compiled([TREE]):

@@ -244,7 +244,10 @@ def _require_on_ground(scenario: Scenario) -> None:
 
 
 def interprets_tree(scenario: Scenario) -> bool:
-    """Return whether its tree by distance is not worth compiling. On terrain it is needed once."""
+    """Return whether the scenario's spanning tree by distance is to be found in plain Python.
+
+    A search on terrain needs just one such tree, so a small one is not worth compiling.
+    """
     is_small = len(scenario.fixed_points) <= _MOST_INTERPRETED
     return scenario.question.on_terrain and is_small and interpreting_pays(exits.__name__)
 

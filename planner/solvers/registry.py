@@ -38,7 +38,7 @@ class Refusal(NamedTuple):
 class Algorithm:
     name: str
     label: str
-    module: str  # in this package; it has `solve(problem, control)` and `warm_up()`
+    module: str  # in this package; it has `solve(problem, control)`
     summary: str
     guarantee: str
     metrics: tuple[str, ...] = DISTANCES
@@ -60,7 +60,7 @@ class Algorithm:
 
     @property
     def draft(self) -> Algorithm | None:
-        """A part of it that is compiled sooner, and whose plan may be shown meanwhile."""
+        """The part of this algorithm that can show a plan while the rest is compiled, if any."""
         if self.module == "best.search":
             return replace(self, label="the search", module="best.draft")
         return None

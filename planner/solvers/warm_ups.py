@@ -1,6 +1,6 @@
 """The warm-ups that compile what each algorithm needs. It imports nothing heavy.
 
-Two cores take them in order, so each comes well after those with which it shares kernels.
+Processes take them in order, so each is listed well after those with which it shares kernels.
 """
 
 from __future__ import annotations
@@ -61,7 +61,7 @@ _WARM_UPS = {
     "sites.terrain.under_rules": (_NETWORK, *_ON_TERRAIN, _of("sites.terrain.under_rules")),
     "sites.cover.search": (_COVER, *JUDGING, TREE),
 }
-# When an algorithm that has one of these warm-ups besides its own can reach their kernels.
+# A warm-up that is listed here is needed only if its test holds for the scenario.
 _ONLY_IF: dict[str, Callable[[Scenario], bool]] = {
     _ZONES: lambda scenario: scenario.rules.restrict_area,
     _SQRT3: _is_euclidean,
@@ -98,7 +98,10 @@ def warm_ups_of(algorithm: Algorithm, scenario: Scenario | None = None) -> list[
         return list(every)
     if algorithm.name == "exact" and scenario.question.goal.relays <= 2:
         return [TREE, _TWO_RELAYS]
-    return [each for each in every if each not in _ONLY_IF or _ONLY_IF[each](scenario)]
+    needed = [each for each in every if each not in _ONLY_IF or _ONLY_IF[each](scenario)]
+    if joining := scenario.joining:  # which is solved first
+        return warm_ups_of(ALGORITHMS[algorithm.name].under(joining), joining) + needed
+    return needed
 
 
 def all_warm_ups() -> list[str]:

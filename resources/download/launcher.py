@@ -22,6 +22,7 @@ def newest_supported() -> str:
     """Return the last of `PROCESSORS` whose code this computer can run."""
     import numpy as np
 
+    # numpy before 2.4, as on an Intel Mac, does not name it, and so gets the older kernels.
     has_v3 = "X86_V3" in np.show_config("dicts")["SIMD Extensions"].get("found", ())
     return PROCESSORS[-1] if has_v3 else PROCESSORS[0]
 
@@ -32,7 +33,8 @@ def main() -> int:
     if own := os.environ.pop("LD_LIBRARY_PATH_ORIG", None):
         os.environ["LD_LIBRARY_PATH"] = own
     os.environ["PYINSTALLER_RESET_ENVIRONMENT"] = "1"  # so that it can still start itself
-    if sys.argv[1:3] == ["-P", "-c"]:  # it tries a workbook as it would in another Python
+    # workbook_trial.py and build.py start this program as they would start Python.
+    if sys.argv[1:3] == ["-P", "-c"]:
         code, sys.argv = sys.argv[3], ["-c", *sys.argv[4:]]
         exec(code, {"__name__": "__main__"})
         return 0

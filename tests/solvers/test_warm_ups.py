@@ -52,8 +52,6 @@ def calls_of(warm_up):
 def assert_covered(scenario, previous=None):
     algorithm = algorithm_for(scenario)
     needed = warm_ups_of(algorithm, scenario) + [LINKS] * bool(scenario.ground)
-    if joining := scenario.joining:
-        needed += warm_ups_of(algorithm_for(joining), joining)
     pipeline.prepare(scenario, algorithm)
     plans = []
     calls = calls_in(lambda: plans.append(pipeline.solve_scenario(scenario, previous=previous)))
@@ -118,6 +116,16 @@ def test_a_repeatable_search_after_edits(metric, zoned):
     for count in (5, 500):
         points = np.random.default_rng(count).uniform(low, high, (count, 2))
         plan = assert_covered(Scenario(Sites.of(points), question, rules=lake), plan)
+
+
+def test_covering_from_stations_that_must_first_be_joined():
+    valleys = example(12)
+    stations = Sites.of(valleys.stations.points + np.array([[0, 0], [0.01, 0.01]]))
+    scenario = replace(valleys, stations=stations)
+    assert set(warm_ups_of(algorithm_for(scenario.joining), scenario.joining)) < set(
+        warm_ups_of(algorithm_for(scenario), scenario)
+    )
+    assert_covered(scenario)
 
 
 def test_a_draft_needs_no_proof():

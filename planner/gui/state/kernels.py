@@ -95,6 +95,4 @@ def _load(
 
 def _needs(algorithm: Algorithm, scenario: Scenario) -> list[str]:
     needed = warm_ups_of(algorithm, scenario)
-    if joining := scenario.joining:
-        needed = _needs(ALGORITHMS[algorithm.name].under(joining), joining) + needed
     return needed + list(JUDGING) if scenario.ground else needed

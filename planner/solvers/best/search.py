@@ -64,7 +64,7 @@ def warm_up_zones() -> None:
 
 
 class FreeSearch:
-    """If it is `alone`, it consults no other algorithm and starts no proof."""
+    """The search on open ground. If `alone`, it consults no other algorithm and starts no proof."""
 
     def __init__(self, problem: Problem, control: Control, alone: bool = False) -> None:
         self._alone = alone

@@ -48,7 +48,7 @@ def solve(problem: Problem, control: Control) -> Answer:
 def warm_up() -> None:
     points = np.array([[0.0, 0.0], [4.0, 0.0], [0.0, 4.0], [4.0, 5.0]])
     sites = np.array([[x, y] for x in (0.5, 2.0, 3.5) for y in (0.5, 2.0, 3.5)])
-    # Given, since another core is meanwhile compiling the spanning tree.
+    # Written out, so that this does not compile the spanning tree too.
     tree = SpanningTree(np.array([[0, 1], [0, 2], [2, 3]]), np.sqrt([16.0, 16.0, 17.0]))
     first = np.arange(4) == 0
     for max_hops, area in (
