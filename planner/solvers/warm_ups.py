@@ -81,8 +81,8 @@ _KERNELS = {
     _SQRT3: 36,
     _CHOOSING: 28,
     _POLISH: 19,
-    _NETWORK: 47,
-    _COVER: 25,
+    _NETWORK: 82,
+    _COVER: 66,
 }
 
 
