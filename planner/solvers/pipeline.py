@@ -61,11 +61,14 @@ def is_sketch(scenario: Scenario, algorithm: Algorithm) -> bool:
 
 
 def prepare(
-    scenario: Scenario, algorithm: Algorithm, on_progress: loading.Say | None = None
+    scenario: Scenario,
+    algorithm: Algorithm,
+    on_progress: loading.Say | None = None,
+    stop: Stop = NEVER,
 ) -> bool:
     """Load what this solve needs, so that none of it counts as solve time.
 
-    Return whether it is to be interpreted instead.
+    Return whether it is to be interpreted instead. A stop during compiling raises Stopped.
     """
     if JIT_DISABLED:
         return False
@@ -78,7 +81,7 @@ def prepare(
         wanted += warm_ups_of(algorithm, scenario)
     if interprets_tree(scenario) and not compiling.is_compiled([TREE]):
         wanted = [each for each in wanted if each != TREE]
-    loading.load(wanted, NEVER, on_progress)
+    loading.load(wanted, stop, on_progress)
     if scenario.geographic and not as_python:
         _warm_up_globe()
     return as_python
@@ -97,7 +100,7 @@ def solve_scenario(
     `algorithm` takes the place of the one that the scenario names.
     """
     algorithm, watcher = algorithm or algorithm_for(scenario), watcher or Watcher()
-    with interpreted(prepare(scenario, algorithm, watcher.on_progress)):
+    with interpreted(prepare(scenario, algorithm, watcher.on_progress, watcher.stop)):
         return _solve(scenario, algorithm, watcher, previous, renumber)
 
 

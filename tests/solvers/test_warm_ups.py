@@ -13,14 +13,15 @@ import pytest
 import shapely
 
 from planner.files.opening import read_file
-from planner.kernels import jit
+from planner.kernels import compiling, jit
 from planner.model.question import Question
 from planner.model.rules import Rules
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites
-from planner.solvers import pipeline
+from planner.solvers import loading, pipeline
 from planner.solvers.registry import ALGORITHMS, algorithm_for
 from planner.solvers.warm_ups import LINKS, all_warm_ups, warm_ups_of
+from planner.stopping import Stopped
 from tests.solvers.station_sets import stations
 
 ROOT = Path(__file__).parents[2]
@@ -126,6 +127,15 @@ def test_covering_from_stations_that_must_first_be_joined():
         warm_ups_of(algorithm_for(scenario), scenario)
     )
     assert_covered(scenario)
+
+
+def test_a_solve_that_waits_for_compiling_can_be_stopped(monkeypatch):
+    watcher = pipeline.Watcher()
+    monkeypatch.setattr(loading, "_loaded", set())
+    monkeypatch.setattr(compiling, "is_compiled", lambda _: False)
+    monkeypatch.setattr(compiling, "compile_apart", lambda *_: watcher.stop.request())
+    with pytest.raises(Stopped):
+        pipeline.solve_scenario(example(3), watcher)
 
 
 def test_a_draft_needs_no_proof():
