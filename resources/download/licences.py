@@ -14,6 +14,7 @@ INCLUDED = HERE / "included"
 _LICENCE = re.compile(r"licen[cs]e|copying|notice|authors", re.IGNORECASE)
 # The libraries that wheels hold without their licences.
 _UNDECLARED = re.compile(r"/(rasterio|pyproj|osmium)\.libs/|/libicu")
+_COVERED = {"libpython3", "libsharpyuv"}  # by the licences of Python and of libwebp
 
 
 def gather_licences(sources: Collection[Path], folder: Path) -> None:
@@ -45,7 +46,7 @@ def _gather_debian_licences(files: Collection[Path], folder: Path) -> None:
     """Copy what this system's Debian or Ubuntu packages say of the libraries among `files`."""
     libraries = [path.name for path in files if path.match("lib*.so*")]
     names = {re.split(r"-[0-9a-f]{8}|[._]", library)[0] for library in libraries}
-    for name in sorted(names - {"libpython3"}):
+    for name in sorted(names - _COVERED):
         if package := _package_of(name):
             _copy(folder / package, [Path("/usr/share/doc", package, "copyright")])
         else:
