@@ -185,11 +185,11 @@ class Loader:
         self._editor.add_zones(zones)
         self._views.surface.fit()
         if notices:
-            self._notices.post(without_flags("\n".join(notices[:5])))
+            self._notices.remark(without_flags("\n".join(notices[:5])))
 
     def _review(self, kind: Kind, found: SiteList) -> None:
         if found.notices:
-            self._notices.post(without_flags("\n".join(found.notices)))
+            self._notices.remark(without_flags("\n".join(found.notices)))
         self._activity.run(
             "Checking the sites",
             lambda _: suspects(found.sites, found.geographic),
@@ -199,7 +199,7 @@ class Loader:
     def _warn(self, kind: Kind, found: list[Suspect]) -> None:
         for suspect in found:
             remedy = partial(self._remedy, kind, suspect)
-            self._notices.post(suspect.message, {suspect.remedy_label: remedy})
+            self._notices.remark(suspect.message, {suspect.remedy_label: remedy})
 
     def _remedy(self, kind: Kind, suspect: Suspect) -> None:
         self._editor.set_sites("mend the sites", kind, suspect.remedy(self._editor.sites(kind)))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QResizeEvent
+from PySide6.QtGui import QResizeEvent, QUndoStack
 from PySide6.QtWidgets import QFrame, QToolButton, QWidget
 
 from planner.gui.look.assets import icon
@@ -13,6 +13,7 @@ from planner.gui.look.widgets import Label, button, column, frame, row
 
 _MOST, _GAP = 4, 6
 _LINGER = 7000  # ms
+_Remedies = Mapping[str, Callable[[], object]]
 
 
 class Notices(QWidget):
@@ -20,8 +21,11 @@ class Notices(QWidget):
 
     changed = Signal()
 
-    def __init__(self) -> None:
+    def __init__(self, history: QUndoStack) -> None:
         super().__init__()
+        self._history = history
+        # Queued, since the history also signals while the window is being destroyed.
+        history.indexChanged.connect(self._dismiss_undone, Qt.ConnectionType.QueuedConnection)
         self._cards: dict[str, QFrame] = {}
         self._rises: dict[QFrame, int] = {}  # from the foot to each card's lower edge
         self.setFixedHeight(0)
@@ -35,12 +39,13 @@ class Notices(QWidget):
         self.post(text)
         QTimer.singleShot(_LINGER, self._cards[text], partial(self.dismiss, text))
 
-    def post(
-        self,
-        text: str,
-        remedies: Mapping[str, Callable[[], object]] | None = None,
-        lasting: bool = False,
-    ) -> None:
+    def remark(self, text: str, remedies: _Remedies | None = None) -> None:
+        """Post a notice about the last edit, which also goes if that edit is undone."""
+        if text not in self._cards:
+            self.post(text, remedies)
+            self._cards[text].setProperty("edits", self._history.index())
+
+    def post(self, text: str, remedies: _Remedies | None = None, lasting: bool = False) -> None:
         """A notice that stays until it is answered or, unless `lasting`, the scenario goes."""
         if text in self._cards:
             return
@@ -84,6 +89,11 @@ class Notices(QWidget):
             for card in cards:
                 self._find_room(card)
             self._place_cards()
+
+    def _dismiss_undone(self) -> None:
+        for text in self.texts:
+            if (self._cards[text].property("edits") or 0) > self._history.index():
+                self.dismiss(text)
 
     def _apply(self, text: str, remedy: Callable[[], object]) -> None:
         self.dismiss(text)

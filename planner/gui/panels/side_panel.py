@@ -39,7 +39,7 @@ class SidePanel(QWidget):
         rules = self.on_land, self.only_candidates, self.unpin, self.network
         parts = self.form, self.cover, self.terrain, *rules
         self.description = Label(role="muted", wrap=True)
-        self.answer, self.notices = AnswerPanel(workspace), Notices()
+        self.answer, self.notices = AnswerPanel(workspace), Notices(workspace.document.history)
         controls = column(*parts, STRETCH, self.description, spacing=7)
         self.controls = Scroller(controls, (12, 10, 12, 8))
         self._foot = Scroller(column(self.notices), (_MARGIN, 0, _MARGIN, 0))

@@ -1,7 +1,9 @@
+import json
+
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QPushButton
 
-from tests.gui.driver import click_on, pump
+from tests.gui.driver import choose_file, click_on, pump, scenario_of, wait_until
 
 
 def test_a_button_stays_put_while_other_notices_come_and_go(user):
@@ -24,3 +26,22 @@ def test_a_button_stays_put_while_other_notices_come_and_go(user):
     assert window.childAt(gap).text() == "Short"
     click_on(mend)
     assert pressed and "Newer" not in notices.texts
+
+
+def test_an_imports_notice_goes_when_that_import_is_undone(user, tmp_path):
+    ring, notices = [[47, 10], [47.01, 10], [47.01, 10.01], [47, 10]], user.window.notices
+    path = tmp_path / "far.geojson"
+    path.write_text(json.dumps({"type": "Polygon", "coordinates": [ring]}))
+    user.load(scenario_of([(10, 47), (10.1, 47)], geographic=True, algorithm="best"))
+    with user.answering(choose_file(path)):
+        user.command("Keep-out zones")
+    wait_until(lambda: user.scenario.rules.zones)
+    (warning,) = notices.texts
+    notices.post("About no edit")
+    user.click((20, 30))
+    assert len(user.scenario.stations) == 3
+    for left in ([warning, "About no edit"], ["About no edit"]):
+        user.keys("Ctrl+Z")
+        pump()
+        assert notices.texts == left
+    assert not user.scenario.rules.zones
