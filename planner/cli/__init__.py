@@ -46,7 +46,10 @@ def _run(words: list[str]) -> int:
     except SystemExit:  # after --help or --version
         return 0
     if command:
-        import_module(f"planner.cli.{command}").run(arguments)
+        from planner.cli.waiting import compiling_shown
+
+        with compiling_shown():
+            import_module(f"planner.cli.{command}").run(arguments)
         return 0
     if arguments.file and not os.path.lexists(arguments.file):
         raise PlannerError(f"There is no file {arguments.file}, and no such command. See --help.")

@@ -9,11 +9,10 @@ from planner.cli.terminal import print_json, say, say_table, warn, warn_all
 from planner.drawing.wording.comparison import Entry, columns, comparison_rows, write_comparison
 from planner.errors import PlannerError
 from planner.kernels.jit import allow_interpreting
-from planner.model.limits import MAX_RELAYS
+from planner.model.limits import MAX_RELAYS, QUICKLY_PROVEN
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS
-from planner.studies.curve_lines import QUICKLY_PROVEN
 
 
 def run(arguments: Namespace) -> None:

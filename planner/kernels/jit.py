@@ -4,7 +4,6 @@ Importing this does not import numba.
 """
 
 import functools
-import math
 import os
 import threading
 import time
@@ -15,6 +14,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+Hook = Callable[[str], None]
 # The last two are set even where they are off, or a kernel would take them from its first caller.
 OPTIONS = {
     "nogil": True,
@@ -34,7 +34,7 @@ class _Thread(threading.local):
 _thread, _lock = _Thread(), threading.Lock()
 _loaded_modules: set[str] = set()
 _allowance = 1.0  # seconds of interpreting left; loading from the cache costs about as much
-_before_loading: Callable[[str], None] | None = None
+_before_loading: Hook | None = None
 
 
 class Kernel:
@@ -157,11 +157,11 @@ def allow_interpreting(seconds: float) -> None:
     _allowance = seconds
 
 
-def load_in_background(before_loading: Callable[[str], None]) -> None:
-    """For a process that loads kernels by itself, so that small work never has to.
+def call_before_loading(hook: Hook | None) -> Hook | None:
+    """Have each kernel pass its module's name to `hook` before its first compiled call.
 
-    A kernel that is called too early first passes its module's name to `before_loading`.
+    Return the hook that this replaces.
     """
     global _before_loading
-    _before_loading = before_loading
-    allow_interpreting(math.inf)
+    replaced, _before_loading = _before_loading, hook
+    return replaced

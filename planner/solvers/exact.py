@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from planner.errors import PlannerError
 from planner.geometry.zones.edges import NO_ZONES
+from planner.model.limits import QUICKLY_PROVEN
 from planner.model.plan import TIE
 from planner.solvers.best import prover, search
 from planner.solvers.best.builder import LayoutBuilder
@@ -21,7 +22,7 @@ _ITERATIONS_PER_STATION, _MOST_ITERATIONS = 20, 1500
 
 def solve(problem: Problem, control: Control) -> Answer:
     goal = problem.goal
-    if goal.minimises_relays or goal.relays <= optimum.MAX_RELAYS:
+    if goal.minimises_relays or goal.relays <= QUICKLY_PROVEN:
         try:
             return optimum.solve(problem, control)
         except optimum.MoreRelaysError:

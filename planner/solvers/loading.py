@@ -3,14 +3,17 @@
 import math
 import pkgutil
 from collections.abc import Callable, Iterable, Sequence
+from contextvars import ContextVar
+from functools import partial
 
 from planner.kernels import compiling
-from planner.solvers.warm_ups import kernels_in
-from planner.stopping import Stop
+from planner.solvers.warm_ups import kernels_in, warm_ups_of_module
+from planner.stopping import NEVER, Stop
 
 Say = Callable[[str, float | None], None]  # what is being done, and the share that is done
 
 _loaded: set[str] = set()
+_warming_up = ContextVar("warming up", default=False)  # in this thread
 
 
 def are_loaded(warm_ups: Iterable[str]) -> bool:
@@ -28,9 +31,7 @@ def load(
     wanted = [each for each in dict.fromkeys(warm_ups) if each not in _loaded]
 
     def report(counts: compiling.KernelCounts) -> None:
-        if say:
-            share = _share({each: counts[each] for each in counts.keys() & {*warm_ups, *later}})
-            say(f"Compiling, only this once: {share:.0%}", share)
+        _say_share(say, [*warm_ups, *later], counts)
         done = [each for each in wanted if counts.get(each, math.inf) == math.inf]
         if len(done) == len(wanted) - 1:  # a core is free
             _run(each for each in done if each not in _loaded and compiling.is_compiled([each]))
@@ -41,17 +42,35 @@ def load(
     _run(wanted)
 
 
-def _share(counts: compiling.KernelCounts) -> float:
-    """Return the share of their kernels that are compiled. A part is whole only once it ends."""
-    done = sum(
-        kernels_in(each) if count == math.inf else min(count, kernels_in(each) - 1)
-        for each, count in counts.items()
-    )
-    return done / sum(map(kernels_in, counts))
+def await_compiling(module: str, say: Say | None = None) -> None:
+    """Have the kernels in `module` compiled apart, for work that had no `load`.
+
+    Judging links is such work: it is interpreted, unless it turns out to be large.
+    """
+    if _warming_up.get():  # what that calls is compiled, even if the rest of the module is not
+        return
+    unloaded = (each for each in warm_ups_of_module(module) if each not in _loaded)
+    if wanted := [each for each in unloaded if not compiling.is_compiled([each])]:
+        compiling.compile_apart(wanted, NEVER, partial(_say_share, say, wanted))
+
+
+def _say_share(say: Say | None, warm_ups: Iterable[str], counts: compiling.KernelCounts) -> None:
+    """Say what share of their kernels is compiled. A warm-up is whole only once it has ended."""
+    if say:
+        sizes = {each: kernels_in(each) for each in warm_ups if each in counts}
+        share = sum(
+            size if counts[each] == math.inf else min(counts[each], size - 1)
+            for each, size in sizes.items()
+        ) / sum(sizes.values())
+        say(f"Compiling, only this once: {share:.0%}", share)
 
 
 def _run(warm_ups: Iterable[str]) -> None:
-    for warm_up in warm_ups:
-        if warm_up not in _loaded:
-            pkgutil.resolve_name(warm_up)()
-            _loaded.add(warm_up)
+    _warming_up.set(True)
+    try:
+        for warm_up in warm_ups:
+            if warm_up not in _loaded:
+                pkgutil.resolve_name(warm_up)()
+                _loaded.add(warm_up)
+    finally:
+        _warming_up.set(False)

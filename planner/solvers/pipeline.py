@@ -74,6 +74,8 @@ def prepare(
         return False
     sketch = is_sketch(scenario, algorithm)
     as_python = sketch and interpreting_pays(algorithm.module_name)
+    if scenario.geographic and not as_python:
+        _warm_up_globe()  # first, since it spends some of the time allowed for interpreting
     wanted = []
     if scenario.ground and not (sketch and interpreting_pays(links.__name__)):
         wanted.append(LINKS)
@@ -82,8 +84,6 @@ def prepare(
     if interprets_tree(scenario) and not compiling.is_compiled([TREE]):
         wanted = [each for each in wanted if each != TREE]
     loading.load(wanted, stop, on_progress)
-    if scenario.geographic and not as_python:
-        _warm_up_globe()
     return as_python
 
 

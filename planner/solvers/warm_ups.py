@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from planner.model.limits import QUICKLY_PROVEN
 from planner.solvers.registry import ALGORITHMS, SEARCHES, Algorithm
 
 if TYPE_CHECKING:
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 TREE = "planner.geometry.tree.minimum:warm_up"
 LINKS = "planner.terrain.links:warm_up"
 JUDGING = LINKS, "planner.terrain.coverage:warm_up"  # whichever algorithm placed the relays
+RATIO_2 = [ALGORITHMS[name] for name in ("binary-heap", "du-wang", "fibonacci-heap")]
 
 
 def _of(module: str, function: str = "warm_up") -> str:
@@ -65,7 +67,7 @@ _WARM_UPS = {
 _ONLY_IF: dict[str, Callable[[Scenario], bool]] = {
     _ZONES: lambda scenario: scenario.rules.restrict_area,
     _SQRT3: _is_euclidean,
-    _TWO_RELAYS: _may_take(2),
+    _TWO_RELAYS: _may_take(QUICKLY_PROVEN),
     _MOATS: _is_timed,
     _PROOF: lambda scenario: _is_timed(scenario) or scenario.question.algorithm == "exact",
     _EVERY_CELL: _may_take(1),
@@ -96,12 +98,23 @@ def warm_ups_of(algorithm: Algorithm, scenario: Scenario | None = None) -> list[
     every = _WARM_UPS.get(algorithm.module, (TREE, _of(algorithm.module)))
     if scenario is None:
         return list(every)
-    if algorithm.name == "exact" and scenario.question.goal.relays <= 2:
+    if algorithm.name == "exact" and scenario.question.goal.relays <= QUICKLY_PROVEN:
         return [TREE, _TWO_RELAYS]
     needed = [each for each in every if each not in _ONLY_IF or _ONLY_IF[each](scenario)]
     if joining := scenario.joining:  # which is solved first
         return warm_ups_of(ALGORITHMS[algorithm.name].under(joining), joining) + needed
     return needed
+
+
+def warm_ups_of_module(module: str) -> list[str]:
+    """Return the warm-ups for the kernels in `module`, if those are ever called unprepared."""
+    by_prefix = {
+        "planner.terrain.coverage": JUDGING,
+        "planner.terrain.": [LINKS],
+        "planner.geometry.tree.": [TREE],
+        **{each.module_name: warm_ups_of(each) for each in RATIO_2},
+    }
+    return next((list(each) for name, each in by_prefix.items() if module.startswith(name)), [])
 
 
 def all_warm_ups() -> list[str]:

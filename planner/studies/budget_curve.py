@@ -7,6 +7,7 @@ import numpy as np
 
 from planner.errors import PlannerError
 from planner.geometry.arrays import Ints
+from planner.model.limits import QUICKLY_PROVEN
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.solvers.bounds.quick import Spans
@@ -16,7 +17,7 @@ from planner.solvers.pipeline import Watcher, solve_scenario
 from planner.solvers.reduction import reduction_for
 from planner.solvers.registry import ALGORITHMS, Algorithm
 from planner.stopping import Stop
-from planner.studies.curve_lines import QUICKLY_PROVEN, Line, Point, bound_line
+from planner.studies.curve_lines import Line, Point, bound_line
 from planner.studies.known_bounds import Proof
 
 _BOUND_SAMPLES = 120

@@ -8,8 +8,6 @@ from planner.geometry.arrays import Floats, Ints
 from planner.model.plan import Plan
 from planner.studies.known_bounds import Proof
 
-QUICKLY_PROVEN = 2  # free relays; with more, an untimed algorithm runs only when asked to
-
 
 class Line(NamedTuple):
     budgets: Ints  # rising

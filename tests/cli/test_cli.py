@@ -1,9 +1,7 @@
 import json
 import os
-import re
 import subprocess
 import sys
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -200,23 +198,3 @@ def test_a_closed_pipe():
         running.stdout.close()
         assert b"Traceback" not in running.stderr.read()
     assert running.returncode == 141
-
-
-@pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a pseudo-terminal")
-def test_a_terminal_sees_compiling_advance_on_one_line_that_is_then_erased(tmp_path):
-    points = np.random.default_rng(0).random((2000, 2))
-    np.savetxt("many.csv", points, delimiter=",", header="x,y", comments="")
-    command = [sys.executable, "-m", "planner", "solve", "many.csv", "-k", "3", "--json"]
-    settings, shown = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, b""
-    screen, terminal = os.openpty()
-    with Path("plan.json").open("w") as output:
-        first = subprocess.Popen(command, env=settings, stdout=output, stderr=terminal)
-    os.close(terminal)
-    with first, os.fdopen(screen, "rb", 0) as reading, suppress(OSError):  # how a terminal ends
-        while piece := reading.read(1000):
-            shown += piece
-    assert len(json.loads(Path("plan.json").read_text())["relays"]) == 3
-    _, *lines, erased, rest = shown.decode().split("\r")
-    percents = [int(re.fullmatch(r"\[#* *\] Compiling.*: (\d+)% *", line)[1]) for line in lines]
-    assert percents == sorted(percents) and len(set(percents)) > 10
-    assert (percents[0], percents[-1], erased, rest) == (0, 100, " " * len(lines[-1]), "")

@@ -11,7 +11,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox
 
 from planner.gui import startup
-from planner.solvers.warm_ups import JUDGING
+from planner.solvers.warm_ups import LINKS
 from tests.gui.driver import scenario_of
 
 # The compiling processes never finish, so nothing here can have waited for one.
@@ -57,7 +57,7 @@ from planner.gui.state import kernels
 from planner.kernels import compiling
 from tests.terrain.made_up import ground_of, hills, losses_on, scattered
 
-def compile_apart(wanted, stop):
+def compile_apart(wanted, stop, on_progress):
     assert "numba" not in sys.modules
     print(*wanted)
     sys.exit()
@@ -91,7 +91,7 @@ def test_sketches_and_examples_show_a_plan_with_nothing_compiled(with_empty_cach
 
 
 def test_judging_a_large_plan_does_not_compile_in_the_windows_process(with_empty_cache):
-    assert with_empty_cache(LARGE_PLAN_ON_TERRAIN).split() == list(JUDGING)
+    assert with_empty_cache(LARGE_PLAN_ON_TERRAIN).split() == [LINKS]
 
 
 @pytest.mark.parametrize(("platform", "seconds"), [("win32", 1e-3), ("linux", 5e-4)])

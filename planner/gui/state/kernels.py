@@ -1,6 +1,7 @@
 """Gets the compiled solvers ready. All of it runs on workers: numba is slow even to import."""
 
 import gc
+import math
 from collections.abc import Sequence
 
 from planner.kernels import compiling, jit
@@ -8,15 +9,14 @@ from planner.model.scenario import Scenario
 from planner.solvers import loading
 from planner.solvers.loading import Say
 from planner.solvers.registry import ALGORITHMS, Algorithm, algorithm_for
-from planner.solvers.warm_ups import JUDGING, TREE, all_warm_ups, warm_ups_of
+from planner.solvers.warm_ups import JUDGING, RATIO_2, all_warm_ups, warm_ups_of
 from planner.stopping import Stop
-
-_QUICK = [ALGORITHMS[name] for name in ("binary-heap", "du-wang", "fibonacci-heap")]
 
 
 def keep_compiling_apart() -> None:
     """From now on sketches are interpreted until `compile_the_rest` has loaded their kernels."""
-    jit.load_in_background(_await_compiling)
+    jit.call_before_loading(loading.await_compiling)
+    jit.allow_interpreting(math.inf)
 
 
 def is_ready(name: str, scenario: Scenario) -> bool:
@@ -60,25 +60,13 @@ def require_terrain(stop: Stop, say: Say | None = None) -> None:
 
 def compile_the_rest(stop: Stop) -> None:
     """Begin compiling everything, so that an algorithm is ready when it is first chosen."""
-    quick = [each for algorithm in _QUICK for each in warm_ups_of(algorithm)]
+    quick = [each for algorithm in RATIO_2 for each in warm_ups_of(algorithm)]
     compiling.begin([*quick, *all_warm_ups()])
     _load(quick, "the ratio-2 algorithms", stop, None)
 
 
 def shut_down() -> None:
     compiling.abandon_compiling()
-
-
-def _await_compiling(module: str) -> None:
-    """Wait for the kernels of work that had no `require`, such as checking a saved plan."""
-    wanted = {
-        "planner.terrain.": JUDGING,
-        "planner.geometry.tree.": [TREE],
-        **{quick.module_name: warm_ups_of(quick) for quick in _QUICK},
-    }
-    for prefix, warm_ups in wanted.items():
-        if module.startswith(prefix) and not loading.are_loaded(warm_ups):
-            compiling.compile_apart(warm_ups, Stop())
 
 
 def _load(

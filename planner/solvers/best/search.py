@@ -13,6 +13,7 @@ from planner.geometry.tree.minimum import spanning_tree
 from planner.geometry.zones.allowed_area import AllowedArea
 from planner.geometry.zones.edges import NO_ZONES, ZoneRings
 from planner.model.goal import Figures
+from planner.model.limits import QUICKLY_PROVEN
 from planner.model.plan import TIE
 from planner.model.question import Question
 from planner.model.reasons import Reason
@@ -187,7 +188,7 @@ class FreeSearch:
         return detours
 
     def _consult_exact(self) -> None:
-        if self._problem.goal.relays <= optimum.MAX_RELAYS:
+        if self._problem.goal.relays <= QUICKLY_PROVEN:
             self._consult(optimum.solve, share=0.3 if self._zones else 0.8)
         # Two relays join at most nine clusters, so they do the work of a dozen or so at best.
         elif self._problem.goal.limit < math.inf and self._clock.relays <= 12:

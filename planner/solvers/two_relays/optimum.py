@@ -16,6 +16,7 @@ from planner.geometry.rounding import TOLERANCE
 from planner.geometry.rulers import ruler_for
 from planner.geometry.tree.linkage import lineup
 from planner.geometry.tree.minimum import spanning_tree
+from planner.model.limits import QUICKLY_PROVEN
 from planner.model.question import Question
 from planner.model.reasons import Reason
 from planner.solvers.beads import spread, steinerized_layout
@@ -27,7 +28,6 @@ from planner.solvers.two_relays.placement import improve
 from planner.solvers.two_relays.reach import GAP, Reach, shortest_reach
 from planner.stopping import Stopped
 
-MAX_RELAYS = 2
 _TURN = 1 + 1j  # makes |x| + |y| the larger of |x| and |y|
 _CENTRING_ROUNDS = 3
 
@@ -64,7 +64,7 @@ def warm_up() -> None:
 
 def _fewest_relays(problem: Problem, limit: float, control: Control) -> Answer:
     needed, quiet = 0, control.within(math.inf)
-    for k in range(MAX_RELAYS + 1):
+    for k in range(QUICKLY_PROVEN + 1):
         search = _PlacementSearch(problem, k)
         try:
             search.run(quiet)

@@ -4,11 +4,10 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from planner.gui.state.following import by_distance, in_metric
-from planner.model.limits import MAX_VARIANTS
+from planner.model.limits import MAX_VARIANTS, QUICKLY_PROVEN
 from planner.model.question import DISTANCES, TERRAIN, Question
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS
-from planner.studies.curve_lines import QUICKLY_PROVEN
 
 Variants = tuple[Question, ...]
 ON_THE_GROUND = "By distance, by terrain"
