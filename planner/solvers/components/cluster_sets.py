@@ -58,6 +58,7 @@ def set_of(table: Table, clusters: Ints, size: int, chained: int) -> int:
         members[new, place], marks[clusters[place]] = clusters[place], new * 64 + place
     sets[new, SIZE] = size
     sets[new, KEY] = key
+    sets[new, SAVES] = 0
     sets[new, CHAINED] = chained
     sets[new, FEWEST] = chained
     sets[new, FIRST], sets[new, SAVERS], finished = NONE, counts[LISTED], table.finished

@@ -74,9 +74,9 @@ def table_of(
         most_relays,
         regions=np.empty((room, sides)),
         boxes=np.empty((room, 4)),
-        branches=np.zeros((room, 8), np.int64),
-        longest=np.zeros((room, MOST_LEAVES), np.int16),
-        sets=np.zeros((_MOST_SETS, 9), np.int64),
+        branches=np.empty((room, 8), np.int64),
+        longest=np.empty((room, MOST_LEAVES), np.int16),
+        sets=np.empty((_MOST_SETS, 9), np.int64),
         members=np.empty((_MOST_SETS, MOST_LEAVES), np.int16),
         slots=np.full(2 * _MOST_SETS, NONE),
         finished=np.empty((0, 3), np.int64),
@@ -91,6 +91,8 @@ def table_of(
         union=np.empty((3, 2 * MOST_LEAVES), np.int64),
         nearest=np.empty(clusters, np.int64),
     )
+    # Other rows are filled as they are taken: clearing them all would outlast a small listing.
+    table.branches[:count] = table.longest[:count] = table.sets[:clusters] = 0
     table.regions[:count] = (stations[:, None] * ring.normals.conj()).real
     table.boxes[:count] = table.regions[:count, :: sides // 4]
     table.branches[:count, SET], table.branches[:count, ALIVE] = cluster_of, 1

@@ -1,14 +1,19 @@
 """A false proof is worse than none: verdicts against solved lattices, and planted plans."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 import shapely
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist
 
+from planner.geometry.arrays import as_complex
 from planner.geometry.rounding import relays_needed
 from planner.geometry.tree.minimum import spanning_tree
 from planner.model.question import DISTANCES
+from planner.solvers.components import table
+from planner.solvers.components.listing import Listing
 from planner.solvers.components.polygons import SQUARE, corner, ring_of, tighten
 from planner.solvers.components.verdict import discounted_count, overshoot, verdict_on
 from planner.solvers.control import Control
@@ -33,10 +38,11 @@ def verdict(points, link, relays, sides):
 def fewest_on_lattice(points, side, link, metric):
     """Dreyfus and Wagner's method, with a relay allowed at every whole-numbered place."""
     nodes = np.vstack([points, np.indices((side, side)).reshape(2, -1).T])
-    costs = 1.0 * (np.arange(len(nodes)) >= len(points))
+    costs = np.int16(np.arange(len(nodes)) >= len(points))
     # A path pays for the nodes that it enters. The trace tells a free link from none.
-    entering = np.rint(shortest_path((cdist(nodes, nodes, metric) <= link) * (costs + 1e-6)))
-    trees = np.zeros((2 ** (len(points) - 1), len(nodes)))
+    paths = shortest_path((cdist(nodes, nodes, metric) <= link) * (costs + 1e-6))
+    entering = np.rint(paths).astype(np.int16)
+    trees = np.zeros((2 ** (len(points) - 1), len(nodes)), np.int16)
     for members in range(1, len(trees)):
         parts = np.flatnonzero(np.arange(members) & members == np.arange(members))[1:]
         if len(parts):
@@ -111,6 +117,20 @@ def test_a_discounted_count_is_just_under_a_plan_for_many_stations(metric, long_
             points, k=40, metric=metric, algorithm="best", iterations=300
         ).bottleneck
         assert 33 < discounted_count(points, link * CLEAR, 40, sides, Control()) <= 40, seed
+
+
+def test_a_listing_reads_no_row_that_it_has_not_filled(monkeypatch):
+    def listed(litter):
+        def littered(shape, dtype=float):
+            return np.full(shape, litter, dtype)
+
+        monkeypatch.setattr(table, "np", SimpleNamespace(**vars(np) | {"empty": littered}))
+        listing = Listing(as_complex(np.random.default_rng(0).uniform(0, 12, (30, 2))), 32, 30)
+        found = [(each.clusters.tolist(), *each[1:]) for each in listing.components(Control())]
+        return found, listing._work
+
+    clean = listed(0)
+    assert len(clean[0]) > 20 and listed(7) == clean
 
 
 @pytest.mark.parametrize("sides", [SQUARE, 32])
