@@ -102,6 +102,7 @@ def test_only_our_own_errors(tmp_path, long_run, kind):
     rounds = (400 if kind in ("tables", "scenario-version-2") else 100) * (30 if long_run else 1)
     for seed in range(rounds):
         rng = random.Random(seed)
+        path.unlink(missing_ok=True)  # some file systems flush a file that is overwritten
         path.write_bytes(mutated(rng.choice(seeds), rng))
         with warnings.catch_warnings(action="error"):
             with suppress(PlannerError):

@@ -105,6 +105,7 @@ def test_only_our_own_errors(tmp_path, long_run, kind):
         rng = random.Random(seed)
         data = rng.choice(seeds)
         is_binary = data.startswith((b"SQLite", b"\xd0\xcf"))
+        path.unlink(missing_ok=True)  # some file systems flush a file that is overwritten
         path.write_bytes((overwritten if is_binary else mutated)(data, rng))
         with warnings.catch_warnings(action="error"):
             with suppress(PlannerError):

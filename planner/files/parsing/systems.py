@@ -106,6 +106,7 @@ def _modern(text: str) -> str:
     return text
 
 
+@lru_cache(maxsize=64)
 def checked_crs(text: str) -> str:
     """Return `text` if it is an EPSG code, or WKT that stands by itself; refuse any other."""
     if text == DEGREES:
