@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from typing import TypeVar
 
 _Item = TypeVar("_Item")
@@ -11,8 +12,9 @@ _THREADS = min(os.cpu_count() or 1, 8)
 
 
 def in_parallel(work: Callable[[_Item], _Result], items: Sequence[_Item]) -> list[_Result]:
-    """The results, in the order of `items`."""
+    """Return the results in the order of `items`. The work sees the caller's context variables."""
     if len(items) < 2 or _THREADS < 2:
         return [work(item) for item in items]
+    context = copy_context()
     with ThreadPoolExecutor(min(_THREADS, len(items))) as pool:
-        return list(pool.map(work, items))
+        return list(pool.map(lambda item: context.copy().run(work, item), items))

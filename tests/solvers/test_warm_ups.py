@@ -3,6 +3,8 @@
 import ast
 import importlib
 import pkgutil
+import subprocess
+import sys
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -20,8 +22,8 @@ from planner.model.scenario import Scenario
 from planner.model.sites import Sites
 from planner.solvers import loading, pipeline
 from planner.solvers.registry import ALGORITHMS, algorithm_for
-from planner.solvers.warm_ups import LINKS, all_warm_ups, warm_ups_of
-from planner.stopping import Stopped
+from planner.solvers.warm_ups import LINKS, TREE, all_warm_ups, warm_ups_of
+from planner.stopping import Stop, Stopped
 from tests.solvers.station_sets import stations
 
 ROOT = Path(__file__).parents[2]
@@ -136,6 +138,25 @@ def test_a_solve_that_waits_for_compiling_can_be_stopped(monkeypatch):
     monkeypatch.setattr(compiling, "compile_apart", lambda *_: watcher.stop.request())
     with pytest.raises(Stopped):
         pipeline.solve_scenario(example(3), watcher)
+
+
+def test_a_warm_up_never_waits_for_another_in_any_of_its_threads():
+    """A search on terrain calls a few of the tree's kernels, and must not wait for them all."""
+    script = """
+from planner.kernels import compiling, jit
+from planner.solvers import loading, warm_ups
+from planner.stopping import NEVER
+
+compiling.is_compiled = lambda wanted: wanted != [warm_ups.TREE]
+compiling.compile_apart = lambda wanted, *_: print(*wanted)
+jit.call_before_loading(loading.await_compiling)
+loading.load([each for each in warm_ups.all_warm_ups()[::-1] if each != warm_ups.TREE], NEVER)
+print("loaded")
+loading.await_compiling("planner.geometry.tree.boruvka")
+"""
+    compiling.compile_apart(all_warm_ups(), Stop())
+    printed = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True)
+    assert printed.split() == ["loaded", TREE]
 
 
 def test_a_draft_needs_no_proof():
