@@ -105,7 +105,7 @@ class CoverCommands:
         self._editor.change(text, geographic=now.geographic, unit=now.unit, **fields)
         self._parts.views.surface.fit()
         if notices:
-            self._parts.notices.remark(without_flags("\n".join(notices[:5])))
+            self._parts.notices.post_about_edit(without_flags("\n".join(notices[:5])))
 
 
 def _target(

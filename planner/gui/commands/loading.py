@@ -185,21 +185,23 @@ class Loader:
         self._editor.add_zones(zones)
         self._views.surface.fit()
         if notices:
-            self._notices.remark(without_flags("\n".join(notices[:5])))
+            self._notices.post_about_edit(without_flags("\n".join(notices[:5])))
 
     def _review(self, kind: Kind, found: SiteList) -> None:
         if found.notices:
-            self._notices.remark(without_flags("\n".join(found.notices)))
+            self._notices.post_about_edit(without_flags("\n".join(found.notices)))
         self._activity.run(
             "Checking the sites",
             lambda _: suspects(found.sites, found.geographic),
-            partial(self._warn, kind),
+            partial(self._warn, kind, self._document.history.index()),
         )
 
-    def _warn(self, kind: Kind, found: list[Suspect]) -> None:
+    def _warn(self, kind: Kind, undo_index: int, found: list[Suspect]) -> None:
         for suspect in found:
             remedy = partial(self._remedy, kind, suspect)
-            self._notices.remark(suspect.message, {suspect.remedy_label: remedy})
+            self._notices.post_about_edit(
+                suspect.message, {suspect.remedy_label: remedy}, undo_index
+            )
 
     def _remedy(self, kind: Kind, suspect: Suspect) -> None:
         self._editor.set_sites("mend the sites", kind, suspect.remedy(self._editor.sites(kind)))

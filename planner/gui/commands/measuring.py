@@ -84,7 +84,7 @@ class MeasuringCommands:
         self._editor.change(f"add {added}", measurements=after)
         again = len(before) + len(table.measurements) - len(after)
         said = [f"Added {added}{f'; {again:,} were here already' * bool(again)}.", *table.notices]
-        self._notices.remark(without_flags("\n".join(said)))
+        self._notices.post_about_edit(without_flags("\n".join(said)))
 
     def _ask(self, link: LinkProfile) -> None:
         profile, radio = link.profile, self._workspace.scenario.radio

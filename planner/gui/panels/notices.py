@@ -39,11 +39,14 @@ class Notices(QWidget):
         self.post(text)
         QTimer.singleShot(_LINGER, self._cards[text], partial(self.dismiss, text))
 
-    def remark(self, text: str, remedies: _Remedies | None = None) -> None:
-        """Post a notice about the last edit, which also goes if that edit is undone."""
-        if text not in self._cards:
+    def post_about_edit(
+        self, text: str, remedies: _Remedies | None = None, undo_index: int | None = None
+    ) -> None:
+        """Post a notice that also goes if its edit is undone: the last, or that of `undo_index`."""
+        undo_index = self._history.index() if undo_index is None else undo_index
+        if text not in self._cards and undo_index <= self._history.index():
             self.post(text, remedies)
-            self._cards[text].setProperty("edits", self._history.index())
+            self._cards[text].setProperty("undo_index", undo_index)
 
     def post(self, text: str, remedies: _Remedies | None = None, lasting: bool = False) -> None:
         """A notice that stays until it is answered or, unless `lasting`, the scenario goes."""
@@ -92,7 +95,7 @@ class Notices(QWidget):
 
     def _dismiss_undone(self) -> None:
         for text in self.texts:
-            if (self._cards[text].property("edits") or 0) > self._history.index():
+            if (self._cards[text].property("undo_index") or 0) > self._history.index():
                 self.dismiss(text)
 
     def _apply(self, text: str, remedy: Callable[[], object]) -> None:

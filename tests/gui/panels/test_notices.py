@@ -1,8 +1,12 @@
 import json
+import threading
 
+import pytest
 from PySide6.QtCore import QPoint
-from PySide6.QtWidgets import QPushButton
+from PySide6.QtWidgets import QApplication, QPushButton
 
+from planner.files.suspects import suspects
+from planner.gui.commands import loading
 from tests.gui.driver import choose_file, click_on, pump, scenario_of, wait_until
 
 
@@ -45,3 +49,18 @@ def test_an_imports_notice_goes_when_that_import_is_undone(user, tmp_path):
         pump()
         assert notices.texts == left
     assert not user.scenario.rules.zones
+
+
+@pytest.mark.parametrize("undone", [False, True])
+def test_sites_that_were_undone_while_being_checked_get_no_warning(user, monkeypatch, undone):
+    may_end = threading.Event()
+    monkeypatch.setattr(loading, "suspects", lambda *sites: may_end.wait() and suspects(*sites))
+    user.load(scenario_of([], geographic=True))
+    QApplication.clipboard().setText("lon,lat\n47,-1\n47.1,-1\n")
+    user.command("Paste")
+    wait_until(lambda: len(user.scenario.stations))
+    if undone:
+        user.keys("Ctrl+Z")
+    may_end.set()
+    user.settle()
+    assert any("swap" in text for text in user.window.notices.texts) != undone
