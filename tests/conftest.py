@@ -72,7 +72,8 @@ def skipping_searches(request):
         compile_apart(warm_ups, *others)
 
     if request.config.getoption("--quick"):
-        jit._before_loading, compiling.compile_apart = skip_if_slow_to_compile, compile_no_search
+        jit.call_before_loading(skip_if_slow_to_compile)
+        compiling.compile_apart = compile_no_search
 
 
 @pytest.fixture(scope="session")

@@ -15,6 +15,8 @@ def compiling_shown() -> Iterator[None]:
     one_line = threading.Lock()  # several threads may call the same kernel at once
 
     def wait(module: str) -> None:
+        if outer:
+            outer(module)
         with one_line, progress_line() as show:
             loading.await_compiling(module, show)
 

@@ -43,11 +43,12 @@ def load(
 
 
 def await_compiling(module: str, say: Say | None = None) -> None:
-    """Have the kernels in `module` compiled apart, for work that had no `load`.
+    """Wait while other processes compile the kernels in `module`, if the cache lacks them.
 
-    Judging links is such work: it is interpreted, unless it turns out to be large.
+    This serves work that does not call `load` first, since it is interpreted unless it turns out
+    to be large. Judging links is such work.
     """
-    if _warming_up.get():  # what that calls is compiled, even if the rest of the module is not
+    if _warming_up.get():  # a running warm-up's own kernels are in the cache already
         return
     unloaded = (each for each in warm_ups_of_module(module) if each not in _loaded)
     if wanted := [each for each in unloaded if not compiling.is_compiled([each])]:

@@ -107,8 +107,8 @@ def warm_ups_of(algorithm: Algorithm, scenario: Scenario | None = None) -> list[
 
 
 def warm_ups_of_module(module: str) -> list[str]:
-    """Return the warm-ups for the kernels in `module`, if those are ever called unprepared."""
-    by_prefix = {
+    """Return the warm-ups for the kernels in `module`, if any is called outside a solve."""
+    by_prefix = {  # the first that matches counts
         "planner.terrain.coverage": JUDGING,
         "planner.terrain.": [LINKS],
         "planner.geometry.tree.": [TREE],

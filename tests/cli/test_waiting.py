@@ -18,7 +18,7 @@ pytestmark = pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a pseu
 
 
 def on_a_terminal(folder, *words):
-    """The command's JSON, and the percentages of each wait, whose line must then be erased."""
+    """Return the command's JSON and each wait's percentages. Each line must end erased."""
     command = [sys.executable, "-m", "planner", *map(str, words), "--json"]
     settings, shown = os.environ | {"NUMBA_CACHE_DIR": str(folder)}, b""
     screen, terminal = os.openpty()
@@ -49,7 +49,7 @@ def test_compiling_advances_on_one_line_that_is_then_erased(tmp_path):
     assert len(result["relays"]) == 3 and len(set(percents)) > 10
 
 
-def test_so_does_what_is_needed_only_after_the_solve(tmp_path):
+def test_judging_links_and_coverage_after_a_solve_each_show_their_wait(tmp_path):
     picture = tmp_path / "coverage.tif"
     quick = "--metric", "euclidean", "--algorithm", "binary-heap"
     result, (links, coverage) = on_a_terminal(
