@@ -39,7 +39,7 @@ def paint_names(painter: QPainter, frame: Frame, room: Occupancy) -> None:
         for left, top in corners:
             if room.claim(left, top, width, over_links):
                 if frame.relief or over_links:
-                    veil = translucent(colours.canvas, 0.85 if over_links else 0.5)
+                    veil = translucent(colours.canvas, 0.85 if over_links or frame.bands else 0.5)
                     painter.fillRect(QRectF(left - 2, top, width + 4, TEXT_HEIGHT + 1), veil)
                 painter.drawText(QPointF(left, top + TEXT_HEIGHT - 2), text)
                 return True
