@@ -51,6 +51,9 @@ _POLISH = _of("sites.terrain.by_loss", "warm_up_polish")
 _EVERY_CELL = _of("sites.terrain.by_loss", "warm_up_one_relay")
 _ON_CANDIDATES = _of("sites.terrain.by_loss", "warm_up_candidates")
 _NETWORK, _COVER = _of("sites.network.plane"), _of("sites.cover.search")
+_NETWORK_MOVES = _of("sites.network.plane", "warm_up_moves")
+_RULED_TERRAIN = _of("sites.terrain.under_rules")
+_COVER_MOVES = _of("sites.cover.search", "warm_up_moves")
 _ON_TERRAIN = LINKS, _CHOOSING, _POLISH, _BY_LOSS, TREE, _EVERY_CELL, _ON_CANDIDATES
 
 # By an algorithm's module. One that is not here needs the tree and its own.
@@ -60,8 +63,9 @@ _WARM_UPS = {
     "exact": (_ANNEALING, TREE, _PROOF, _FREE_SEARCH, _SQRT3, _TWO_RELAYS),
     "sites.planar.by_length": (_CHOOSING, TREE, _of("sites.planar.by_length"), _MOATS),
     "sites.terrain.by_loss": _ON_TERRAIN,
-    "sites.terrain.under_rules": (_NETWORK, *_ON_TERRAIN, _of("sites.terrain.under_rules")),
-    "sites.cover.search": (_COVER, *JUDGING, TREE),
+    "sites.network.plane": (_NETWORK_MOVES, TREE, _NETWORK),
+    "sites.terrain.under_rules": (_NETWORK_MOVES, *_ON_TERRAIN, _NETWORK, _RULED_TERRAIN),
+    "sites.cover.search": (_COVER_MOVES, *JUDGING, TREE, _COVER),
 }
 # A warm-up that is listed here is needed only if its test holds for the scenario.
 _ONLY_IF: dict[str, Callable[[Scenario], bool]] = {
@@ -83,8 +87,10 @@ _KERNELS = {
     _SQRT3: 36,
     _CHOOSING: 28,
     _POLISH: 19,
-    _NETWORK: 82,
-    _COVER: 66,
+    _NETWORK_MOVES: 37,
+    _NETWORK: 45,
+    _COVER_MOVES: 48,
+    _COVER: 20,
 }
 
 

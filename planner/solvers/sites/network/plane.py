@@ -26,10 +26,11 @@ from planner.solvers.layout import Layout
 from planner.solvers.problem import Answer, Problem
 from planner.solvers.sites.network.chains import Chains
 from planner.solvers.sites.network.rule_rounds import RuleRounds
+from planner.solvers.sites.network.settling import Settler
 from planner.solvers.sites.network.tour import round_tour
 from planner.solvers.sites.places import Network, Places, distinct
 from planner.solvers.sites.rounds import RoundSearch
-from planner.stopping import Stop
+from planner.stopping import NEVER, Stop
 
 _LISTED = 1_000  # candidate sites; of more, each round takes a sample
 _SITES_PER_NODE, _FEWEST_SITES = 8, 150
@@ -45,18 +46,30 @@ def solve(problem: Problem, control: Control) -> Answer:
     return search.run(RuleRounds(search, (least, quick_bound(problem))))
 
 
-def warm_up() -> None:
+def _small_problem(max_hops: int | None, area: AllowedArea) -> Problem:
+    """Return a problem for warming up: a gateway and three stations, to survive a failure."""
     points = np.array([[0.0, 0.0], [4.0, 0.0], [0.0, 4.0], [4.0, 5.0]])
-    sites = np.array([[x, y] for x in (0.5, 2.0, 3.5) for y in (0.5, 2.0, 3.5)])
     # Written out, so that this does not compile the spanning tree too.
     tree = SpanningTree(np.array([[0, 1], [0, 2], [2, 3]]), np.sqrt([16.0, 16.0, 17.0]))
-    first = np.arange(4) == 0
-    for max_hops, area in (
-        (None, AllowedArea([shapely.box(1, 1, 2, 2)])),
-        (4, AllowedArea([], sites)),
-    ):
-        rules = NetworkRules(first * Role.GATEWAY, max_hops, True, 0.01)
-        solve(Problem(points, tree, Question(k=4, iterations=2), area=area, rules=rules), Control())
+    rules = NetworkRules((np.arange(4) == 0) * Role.GATEWAY, max_hops, True, 0.01)
+    return Problem(points, tree, Question(k=4, iterations=2), area=area, rules=rules)
+
+
+def _nine_sites() -> AllowedArea:
+    return AllowedArea([], np.array([[x, y] for x in (0.5, 2.0, 3.5) for y in (0.5, 2.0, 3.5)]))
+
+
+def warm_up_moves() -> None:
+    """Choose sites once. Its moves are the largest kernels, and so get a core to themselves."""
+    places = _PlanarPlaces(problem := _small_problem(None, _nine_sites()))
+    assert problem.rules and places.every_site is not None
+    settler, rng = Settler(places, problem.rules, NEVER), np.random.default_rng(0)
+    settler.fewest(places.every_site, 0, 3.0, 0, iter([0]), False, rng)
+
+
+def warm_up() -> None:
+    solve(_small_problem(None, AllowedArea([shapely.box(1, 1, 2, 2)])), Control())
+    solve(_small_problem(4, _nine_sites()), Control())
 
 
 class _PlanarPlaces(Places):
