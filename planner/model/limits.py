@@ -19,6 +19,6 @@ MAX_SHAPE_CORNERS = 1_000_000  # of what is to be covered, and of where relays a
 MAX_TARGET_POINTS = 1_000_000
 MAX_TARGET_SPAN = 5_000_000.0  # metres on a map, from end to end
 MAX_COVER_RELAYS = MAX_COVER_STATIONS = 1_000
-# The free relays whose every placement `solvers/two_relays` tries; its method holds for no more.
-# With more, `exact` runs only when asked to.
+# The most free relays for which `solvers/two_relays` can try every placement. With more, `exact`
+# runs only when asked to.
 QUICKLY_PROVEN = 2

@@ -13,7 +13,7 @@ from planner.stopping import NEVER, Stop
 Say = Callable[[str, float | None], None]  # what is being done, and the share that is done
 
 _loaded: set[str] = set()
-_warming_up = ContextVar("warming up", default=False)  # in this thread, or the one that it serves
+_warming_up = ContextVar("warming up", default=False)  # `in_parallel`'s workers see it too
 
 
 def are_loaded(warm_ups: Iterable[str]) -> bool:

@@ -18,7 +18,7 @@ pytestmark = pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a pseu
 
 
 def on_a_terminal(folder, *words):
-    """Return the command's JSON and each wait's percentages. Each line must end erased."""
+    """Return the command's JSON and each wait's percentages. Assert that each line is erased."""
     command = [sys.executable, "-m", "planner", *map(str, words), "--json"]
     settings, shown = os.environ | {"NUMBA_CACHE_DIR": str(folder)}, b""
     screen, terminal = os.openpty()

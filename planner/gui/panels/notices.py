@@ -42,7 +42,10 @@ class Notices(QWidget):
     def post_about_edit(
         self, text: str, remedies: _Remedies | None = None, undo_index: int | None = None
     ) -> None:
-        """Post a notice that also goes if its edit is undone: the last, or that of `undo_index`."""
+        """Post a notice that goes when its edit is undone, or nothing if it is undone already.
+
+        `undo_index` is the history's index just after that edit; by default, the current one.
+        """
         undo_index = self._history.index() if undo_index is None else undo_index
         if text not in self._cards and undo_index <= self._history.index():
             self.post(text, remedies)

@@ -91,7 +91,7 @@ def table_of(
         union=np.empty((3, 2 * MOST_LEAVES), np.int64),
         nearest=np.empty(clusters, np.int64),
     )
-    # Other rows are filled as they are taken, as clearing them takes longer than a small listing.
+    # Other rows are filled as they are taken: clearing them all costs more than a small proof.
     table.branches[:count] = table.longest[:count] = table.sets[:clusters] = 0
     table.regions[:count] = (stations[:, None] * ring.normals.conj()).real
     table.boxes[:count] = table.regions[:count, :: sides // 4]

@@ -261,9 +261,10 @@ def _small_problem(on_terrain: bool) -> Problem:
     """Return a problem for warming up: nine points to cover, on terrain or from candidate sites."""
     points = np.array([[x, y] for x in (0.0, 0.01, 0.02) for y in (0.0, -0.01, -0.02)])
     ground = Ground(np.ones((9, 9), np.float32), (0.005, 0, -0.01, 0, -0.005, 0.01))
-    question = Question(2, 1200.0, cover=True, iterations=2)
     if on_terrain:
         question = Question(2, metric=TERRAIN, max_loss=100.0, cover=True, iterations=2)
+    else:
+        question = Question(2, 1200.0, cover=True, iterations=2)
     rules = Rules(candidates=Sites.of(points[1:]), only_candidates=not on_terrain)
     station, target = Sites.of(points[:1]), Target(points=points)
     scenario = Scenario(station, question, True, rules=rules, ground=ground, target=target)
@@ -272,8 +273,9 @@ def _small_problem(on_terrain: bool) -> Problem:
 
 
 def warm_up_moves() -> None:
-    """Make one attempt. Its moves are the largest kernels, and so get a core to themselves."""
-    places = places_for(problem := _small_problem(on_terrain=False))
+    """Call the kernels that move relays, which are large enough to be compiled beside the rest."""
+    problem = _small_problem(on_terrain=False)
+    places = places_for(problem)
     search = RoundSearch(problem, places, Control())
     search.iterations = 1  # the first round makes no moves
     CoverRounds(search, places).attempts()[0]()

@@ -60,11 +60,14 @@ def _nine_sites() -> AllowedArea:
 
 
 def warm_up_moves() -> None:
-    """Choose sites once. Its moves are the largest kernels, and so get a core to themselves."""
-    places = _PlanarPlaces(problem := _small_problem(None, _nine_sites()))
+    """Call the kernels that move relays, which are large enough to be compiled beside the rest."""
+    problem = _small_problem(None, _nine_sites())
+    places = _PlanarPlaces(problem)
     assert problem.rules and places.every_site is not None
     settler, rng = Settler(places, problem.rules, NEVER), np.random.default_rng(0)
-    settler.fewest(places.every_site, 0, 3.0, 0, iter([0]), False, rng)
+    settler.fewest(
+        places.every_site, used=0, limit=3.0, enough=0, batches=iter([0]), hurry=False, rng=rng
+    )
 
 
 def warm_up() -> None:
