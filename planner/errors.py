@@ -13,6 +13,10 @@ class PlannerError(ValueError):
     """The input cannot be used. The message names the cause."""
 
 
+class Caution(str):
+    """A notice that something in the input looks wrong, and not only of what was assumed."""
+
+
 class Needs(NamedTuple):
     """Each figure that is given would lead to a plan."""
 

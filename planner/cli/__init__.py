@@ -6,12 +6,11 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from planner.cli.arguments import command_parser, spelled_out, window_parser
+from planner.cli.arguments import COMMANDS, command_parser, window_parser
 from planner.cli.terminal import warn
 from planner.errors import PlannerError
 
 _BAD_INPUT, _FAILED, _INTERRUPTED, _PIPE_CLOSED = 2, 1, 130, 141
-_COMMANDS = ("solve", "cover", "compare", "check")  # each is a module here, with `run(arguments)`
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -39,10 +38,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(words: list[str]) -> int:
-    command = words[0] if words and words[0] in _COMMANDS else None
+    command = words[0] if words and words[0] in COMMANDS else None
     parser = command_parser(command) if command else window_parser()
     try:
-        arguments = parser.parse_args(spelled_out(words[1:]) if command else words)
+        arguments = parser.parse_args(words[1:] if command else words)
     except SystemExit:  # after --help or --version
         return 0
     if command:

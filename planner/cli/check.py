@@ -5,23 +5,21 @@ from argparse import Namespace
 
 import numpy as np
 
-from planner.cli.inputs import given_as, say_ground
-from planner.cli.terminal import print_json, say, say_table, warn_all
+from planner.cli.arguments import options_in
+from planner.cli.question import say_ground
+from planner.cli.terminal import noticing, print_json, say, say_table
 from planner.drawing.wording.field import agreement_text, correction_text, surroundings_text
-from planner.files.options import Options
 from planner.files.writers.json_text import figure_rows, json_document
 from planner.model.units import LossFormat
-from planner.studies.link_check import LinkCheck, checked_links
+from planner.request.checking import link_check_of
+from planner.studies.link_check import LinkCheck
 
 _LISTED = 10
 
 
 def run(arguments: Namespace) -> None:
-    notices: list[str] = []
-    try:
-        check = checked_links(arguments.file, given_as(Options, arguments), notices)
-    finally:
-        warn_all(notices)
+    with noticing() as notices:
+        check = link_check_of(arguments.file, options_in(arguments), notices)
     if arguments.json:
         _print_result(check)
         return
@@ -31,7 +29,16 @@ def run(arguments: Namespace) -> None:
         say(correction_text(check.calibration))
     say()
     say(agreement_text(check.agreement))
+    if check.failed.any():
+        say(_outcomes_text(check))
     _say_farthest(check)
+
+
+def _outcomes_text(check: LinkCheck) -> str:
+    """Return how many of the links worked, against how many the planner would have expected."""
+    known = ~np.isnan(check.chances)
+    worked, expected = np.count_nonzero(~check.failed[known]), check.chances[known].sum()
+    return f"{worked:,} of {known.sum():,} worked, where their chances add up to {expected:,.0f}."
 
 
 def _print_result(check: LinkCheck) -> None:
@@ -39,9 +46,11 @@ def _print_result(check: LinkCheck) -> None:
     members = {
         **{name: None if math.isnan(figure) else figure for name, figure in figures.items()},
         "surroundings": check.scenario.surroundings,
+        **{name: getattr(check.scenario.radio, name) for name in ("frequency", "noise")},
         "rows": check.rows.tolist(),
         "predicted": figure_rows(check.predicted),
         "measured": figure_rows(check.measured),
+        "chances": figure_rows(check.chances),
     }
     print_json(json_document(members))
 

@@ -3,25 +3,28 @@
 from argparse import Namespace
 from dataclasses import replace
 
-from planner.cli.inputs import read_inputs, require_writable, say_question
+from planner.cli.arguments import options_in
+from planner.cli.question import require_writable, say_question
 from planner.cli.solve import result_of, solved
-from planner.cli.terminal import print_json, say, say_table, warn, warn_all
+from planner.cli.terminal import noticing, print_json, say, say_table, warn, warn_all
 from planner.drawing.wording.comparison import Entry, columns, comparison_rows, write_comparison
 from planner.errors import PlannerError
 from planner.kernels.jit import allow_interpreting
 from planner.model.limits import MAX_RELAYS, QUICKLY_PROVEN
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
+from planner.request.building import scenario_to_join
 from planner.solvers.registry import ALGORITHMS
 
 
 def run(arguments: Namespace) -> None:
-    arguments.algorithm = "best"  # each gets its turn, so none is to be chosen and announced
-    scenario, budget_assumed = read_inputs(arguments)
+    with noticing() as notices:
+        built = scenario_to_join(arguments.file, options_in(arguments), notices)
+    scenario = built.scenario
     if arguments.output:
         if arguments.output.suffix.lower() != ".csv":
             raise PlannerError(f"The comparison is written as .csv, not {arguments.output.name}.")
-        require_writable(arguments.output, arguments)
+        require_writable(arguments.output, built.inputs)
     entries, radio = _every_algorithm(scenario), scenario.radio if scenario.ground else None
     if arguments.output:
         write_comparison(arguments.output, entries, scenario.length_format, radio)
@@ -32,7 +35,7 @@ def run(arguments: Namespace) -> None:
             print_json(result_of(replace(scenario, question=question), plan))
         print("]")
         return
-    say_question(scenario, budget_assumed)
+    say_question(scenario, built.budget_assumed)
     rows = comparison_rows(entries, scenario.length_format, radio)
     marked = [("*" if row.winner else "", *row.cells) for row in rows]
     headings = columns(radio, scenario.question.cover)

@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from planner.cli.inputs import read_inputs, require_writable, say_question
-from planner.cli.terminal import print_json, progress_line, say, say_table, warn_all
+from planner.cli.arguments import options_in
+from planner.cli.question import require_writable, say_question
+from planner.cli.terminal import noticing, print_json, progress_line, say, say_table, warn, warn_all
 from planner.drawing.export.formats import coverage_writer_for, writer_for
-from planner.drawing.wording.field import outlook_sentences
-from planner.drawing.wording.network import resilience_basis
+from planner.drawing.wording.field import hop_setting, mast_advice, outlook_sentences
+from planner.drawing.wording.network import counted_links, resilience_basis
 from planner.drawing.wording.summary import (
     axis_titles,
     figures_in_full,
@@ -19,12 +20,13 @@ from planner.drawing.wording.summary import (
 )
 from planner.errors import PlannerError
 from planner.files.exporting import LINKS_CSV
-from planner.files.scenario.format import SCENARIO_SUFFIX
+from planner.files.scenario.writer import save_scenario
 from planner.files.writers.contents import grade_names
 from planner.files.writers.result import result_text
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.model.units import LossFormat, counted, odds_text, signal_text
+from planner.request.building import Built, scenario_to_join
 from planner.solvers.registry import algorithm_for
 
 if TYPE_CHECKING:
@@ -34,20 +36,25 @@ _RELAYS_LISTED, _LINKS_LISTED = 50, 10
 
 
 def run(arguments: Namespace) -> None:
-    answer(arguments, *read_inputs(arguments))
+    with noticing() as notices:
+        built = scenario_to_join(arguments.file, options_in(arguments), notices)
+    answer(arguments, built)
 
 
-def answer(arguments: Namespace, scenario: Scenario, budget_assumed: bool) -> None:
+def answer(arguments: Namespace, built: Built) -> None:
+    """Solve the scenario, write the exports that the arguments ask for, and print the plan."""
+    scenario = built.scenario
+    if built.ignored_rules:
+        warn(f"Using the algorithm best, since the others ignore {built.ignored_rules}.")
     # Before solving, so that a mistyped name does not cost a long search.
     exports = [(path, writer_for(path, scenario)) for path in arguments.output]
     exports += [(path, coverage_writer_for(path, scenario)) for path in arguments.coverage]
     if arguments.links:
         exports.append((arguments.links, LINKS_CSV.write))
-    for index, (path, _) in enumerate(exports):
+    for index, (path, write) in enumerate(exports):
         if any(path.resolve() == other.resolve() for other, _ in exports[:index]):
             raise PlannerError(f"{path.name} is named twice as an output.")
-        is_scenario = path.suffix.lower() == SCENARIO_SUFFIX
-        require_writable(path, arguments, resaves=is_scenario and "cover" not in arguments)
+        require_writable(path, built.inputs, is_scenario=write is save_scenario)
     plan = solved(scenario)
     warn_all(plan.notes)
     for path, write in exports:
@@ -55,7 +62,7 @@ def answer(arguments: Namespace, scenario: Scenario, budget_assumed: bool) -> No
     if arguments.json:
         print_json(result_of(scenario, plan))
     else:
-        say_question(scenario, budget_assumed)
+        say_question(scenario, built.budget_assumed)
         _say_plan(scenario, plan)
 
 
@@ -73,15 +80,17 @@ def result_of(scenario: Scenario, plan: Plan) -> Iterator[str]:
     studied = {name: found and getattr(found, name) for name in ("most_hops", "worst_failure")}
     studied["unjoined"] = found and found.unjoined.tolist()
     if scenario.ground:
-        from planner.studies.odds import plan_chance  # scipy is slow to import
+        from planner.studies.odds import plan_odds  # scipy is slow to import
 
-        studied["chance"] = plan_chance(scenario, plan)
+        odds = plan_odds(scenario, plan)
+        studied |= {"chance": odds and odds.chance, "repeats": odds and odds.repeats}
+        studied["hop_setting"] = (odds and hop_setting(scenario.radio, odds)) or None
     return result_text(scenario, plan, studied)
 
 
 def _resilience(scenario: Scenario, plan: Plan) -> "Resilience | None":
     """Not for a plain plan, which takes less time than scipy does to load."""
-    has_more = scenario.network_rules or scenario.stations.roles.any() or scenario.ground
+    has_more = scenario.network_rules or scenario.has_roles or scenario.ground
     if algorithm_for(scenario).steinerized and not has_more:
         return None
     from planner.studies.resilience import resilience
@@ -101,8 +110,8 @@ def _network_figures(scenario: Scenario, plan: Plan) -> dict[str, str]:
         failure = f"the loss of {weakest} cuts off {counted(found.worst_failure, 'station')}"
     repeats = counted(max(found.most_hops - 1, 0), "repeat")
     return {
-        "Most hops": f"{counted(found.most_hops, 'link')} ({repeats}) {way}, using any link "
-        f"of up to {found.limit_text}",
+        "Most hops": f"{counted(found.most_hops, 'link')} ({repeats}) {way}, using "
+        f"{counted_links(scenario, found)}",
         "Worst failure": failure,
     }
 
@@ -111,6 +120,9 @@ def _say_links(scenario: Scenario, plan: Plan) -> None:
     """How they fare on the ground, and the worst of them, the unknown first."""
     forecast, radio = plan.forecast, scenario.radio
     if forecast is None or not len(plan.links):
+        if advice := mast_advice(scenario, plan):
+            say()
+            say(advice)
         return
     margins, signals, chances = (
         forecast.margins(radio),

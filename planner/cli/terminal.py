@@ -7,6 +7,8 @@ import sys
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
+from planner.errors import Caution
+
 _BAR = 12  # characters
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 _NOT_ASCII = re.compile("[^\x00-\x7e]+")
@@ -34,7 +36,17 @@ def warn(message: str, kind: str = "note") -> None:
 
 def warn_all(notices: Iterable[str]) -> None:
     for notice in notices:
-        warn(notice)
+        warn(notice, "warning" if isinstance(notice, Caution) else "note")
+
+
+@contextmanager
+def noticing() -> Iterator[list[str]]:
+    """Give a list whose notices are then printed, also before an error, which they may explain."""
+    notices: list[str] = []
+    try:
+        yield notices
+    finally:
+        warn_all(notices)
 
 
 @contextmanager

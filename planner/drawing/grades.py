@@ -12,7 +12,7 @@ from planner.drawing.strokes import pen
 from planner.drawing.wording.summary import margin_text
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
-from planner.model.units import LossFormat
+from planner.model.units import NOT_CLEAR, LossFormat
 from planner.terrain.forecast import Forecast
 from planner.terrain.radio import Grade, Radio
 
@@ -50,5 +50,7 @@ def loss_and_margin(forecast: Forecast, link: int, radio: Radio) -> str:
     """Return the loss that counts against the link budget: net of the ends' own radios, if any."""
     if math.isnan(loss := forecast.net_losses[link]):
         return "no elevation"
+    if forecast.is_blocked[link]:
+        return f"{LossFormat()(forecast.losses[link])}, {NOT_CLEAR}"
     net = " net" * bool(loss != forecast.losses[link])
     return f"{LossFormat()(loss)}{net}, {margin_text(radio.max_loss - loss)}"

@@ -196,7 +196,7 @@ class Frame:
     def roles(self) -> Ints | None:
         """Of the stations, as the rules have them; None if all repeat."""
         scenario = self.picture.scenario
-        return scenario.traffic if scenario.rules.relays_only else scenario.stations.own_roles
+        return scenario.traffic if scenario.has_roles else None
 
     @cached_property
     def candidates(self) -> PixelPoints:

@@ -69,9 +69,8 @@ def joined_sites(parts: Sequence[tuple[Any, ...]], prefix: str = "S") -> Sites:
     }
     roles = np.concatenate([NO_INDICES, *(batch.roles for batch in batches)])
     return replace(
-        Sites.of(points, None, prefix).with_figures(figures),
+        Sites.of(points, None, prefix).with_figures(figures).with_roles(roles),
         given_names=_joined_names(batches, count, prefix),
-        own_roles=frozen(roles) if roles.any() else None,
         columns=_joined_columns(batches, count),
     )
 

@@ -23,7 +23,7 @@ from planner.files.parsing.json_stream import Packed, is_json_lines, json_lines,
 from planner.files.parsing.source import Progress, Source, opened
 from planner.files.readers.collector import Collector
 from planner.files.readers.json_records import read_records
-from planner.files.readers.layers.choice import layer_named, listed
+from planner.files.readers.layers.choice import is_in_layer, layer_named, listed
 from planner.files.readers.layers.feature import SEPARATOR, Gatherer
 from planner.files.readers.layers.geojson import feature_packers, finish_geojson, gather_feature
 from planner.files.readers.layers.geopackage import gather_geopackage
@@ -66,7 +66,7 @@ def read_text(text: str, options: ImportOptions = _GUESS) -> SiteList:
 
 
 def read_zones(
-    path: Path, geographic: bool, sites: Floats | None = None
+    path: Path, geographic: bool, sites: Floats | None = None, epsg: int | None = None
 ) -> tuple[tuple[Zone, ...], tuple[str, ...]]:
     """The zones of a file, and notices: first of all, if they lie far from the `sites`.
 
@@ -75,7 +75,7 @@ def read_zones(
     from planner.files.stray_zones import stray_warnings  # it needs shapely
 
     with opened(path) as source:
-        gatherer = ZoneGatherer(geographic)
+        gatherer = ZoneGatherer(geographic, epsg)
         saved = _gather(source, gatherer, Path(path).name)
         zones, notices = (_zones_of(saved, geographic), []) if saved else gatherer.zones()
         warnings = stray_warnings(zones, NO_POINTS if sites is None else sites, geographic)
@@ -186,6 +186,10 @@ def _gather(
                 raise PlannerError(_NO_ZONES)
             names = readable_members(archive, ZONE_SUFFIXES)
             names = [each for each in names if suffix_of(each) not in GPX_AND_OSM] or names
+            if isinstance(gatherer, ShapeGatherer) and gatherer.layer:
+                wanted = [each for each in names if is_in_layer(each, gatherer.layer)]
+                if len(wanted) == 1:  # a file of the archive, and not a layer in one
+                    names, gatherer.layer = wanted, None
             return _gather_members(source, archive, names, gatherer, depth)
     if kind is FileKind.JSON:
         document = _gather_json(source, gatherer)

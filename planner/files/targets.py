@@ -29,13 +29,17 @@ def read_wanted(
     progress: Progress | None = None,
 ) -> Found:
     """Return a file's areas and lines, or if it has none, its points or its scenario."""
-    gatherer = ShapeGatherer(not is_planar(options), around)
+    epsg = options.epsg or options.preferred_epsg
+    gatherer = ShapeGatherer(not is_planar(options), around, epsg, options.layer)
     try:
         shapes, said = gather_shapes(path, gatherer, progress)
-    except PlannerError:
+    except PlannerError as error:
         if gatherer.has_shapes or path.suffix.lower() == ".pbf":
             raise
-        return read_file(path, options, progress)
+        try:
+            return read_file(path, options, progress)
+        except PlannerError as other:
+            raise error if gatherer.other_layers else other from None
     notices += said
     return shapes
 
@@ -48,6 +52,7 @@ def target_of(
             raise PlannerError(
                 "There is nothing to cover in that scenario: no area, route or point."
             )
+        notices += found.notices
         return found.scenario.target
     if isinstance(found, Shapes):
         if weight_column is not None:

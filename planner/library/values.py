@@ -1,55 +1,25 @@
 """What the library hands back."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
 
 from planner.drawing.export.formats import coverage_writer_for, writer_for
 from planner.files.exporting import LINKS_CSV
-from planner.files.scenario.reader import Saved
-from planner.files.site_list import SiteList
+from planner.files.overwriting import InputFiles
+from planner.files.scenario.writer import save_scenario
 from planner.files.writers.geojson import feature_collection
 from planner.geometry.arrays import Floats
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.model.units import counted
+from planner.request.building import Built
 
-
-@dataclass(frozen=True, eq=False, repr=False)
-class SitesRead:
-    """Stations. Their own figures and roles, or a whole scenario, go with them to `solve`."""
-
-    found: Saved | SiteList
-
-    @property
-    def site_list(self) -> SiteList:
-        return self.found.site_list if isinstance(self.found, Saved) else self.found
-
-    @property
-    def points(self) -> Floats:
-        """(n, 2): x and y, or longitude and latitude."""
-        return self.site_list.sites.points
-
-    @property
-    def names(self) -> list[str]:
-        return list(self.site_list.sites.names.tolist())
-
-    @property
-    def columns(self) -> dict[str, list[str]]:
-        """The further columns, as text."""
-        return {name: cells.tolist() for name, cells in self.site_list.sites.columns.items()}
-
-    @property
-    def geographic(self) -> bool:
-        return self.site_list.geographic
-
-    def __len__(self) -> int:
-        return len(self.points)
-
-    def __repr__(self) -> str:
-        return f"<{counted(len(self), 'site')} on a {'map' if self.geographic else 'plane'}>"
+if TYPE_CHECKING:
+    from planner.studies.odds import Odds
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,6 +27,18 @@ class SolvedPlan(Plan):
     """A plan that knows its scenario, and so can be exported."""
 
     scenario: Scenario = field(kw_only=True)
+    inputs: InputFiles = field(kw_only=True)
+
+    @classmethod
+    def of(cls, built: Built, notices: list[str]) -> Self:
+        """Return the plan for a scenario, and add its notes to `notices`."""
+        # Imported late, so that bad input is refused without waiting for numba.
+        from planner.solvers.pipeline import solve_scenario
+
+        plan = solve_scenario(built.scenario)
+        notices += plan.notes
+        members = {each.name: getattr(plan, each.name) for each in fields(Plan)}
+        return cls(**members, scenario=built.scenario, inputs=built.inputs)
 
     @property
     def signals(self) -> Floats | None:
@@ -68,12 +50,21 @@ class SolvedPlan(Plan):
         """With elevation, each link's chance of working, from 0 to 1."""
         return self.forecast.chances(self.scenario.radio) if self.forecast else None
 
-    @cached_property
+    @property
     def chance(self) -> float | None:
         """With elevation, the chance that every station is joined. None for a very large plan."""
-        from planner.studies.odds import plan_chance  # scipy is slow to import
+        return self._odds.chance if self._odds else None
 
-        return plan_chance(self.scenario, self)
+    @property
+    def repeats(self) -> int | None:
+        """With elevation and Meshtastic or MeshCore, the repeats of a packet's longest way."""
+        return self._odds.repeats if self._odds else None
+
+    @cached_property
+    def _odds(self) -> "Odds | None":
+        from planner.studies.odds import plan_odds  # scipy is slow to import
+
+        return plan_odds(self.scenario, self)
 
     @property
     def adds(self) -> Floats | None:
@@ -82,15 +73,19 @@ class SolvedPlan(Plan):
 
     def save(self, path: str | PathLike[str]) -> None:
         """By extension: .csv .kml .kmz .geojson .gpx .png .svg .pdf, or .json for a scenario."""
-        writer_for(Path(path), self.scenario)(Path(path), self.scenario, self)
+        self._write(Path(path), writer_for(Path(path), self.scenario))
 
     def save_coverage(self, path: str | PathLike[str]) -> None:
         """What the network covers: as a GeoTIFF (.tif), or as an overlay (.kmz)."""
-        coverage_writer_for(Path(path), self.scenario)(Path(path), self.scenario, self)
+        self._write(Path(path), coverage_writer_for(Path(path), self.scenario))
 
     def save_links(self, path: str | PathLike[str]) -> None:
         """As CSV."""
-        LINKS_CSV.write(Path(path), self.scenario, self)
+        self._write(Path(path), LINKS_CSV.write)
+
+    def _write(self, path: Path, write: Callable[[Path, Scenario, Plan], None]) -> None:
+        self.inputs.require_spared(path, is_scenario=write is save_scenario)
+        write(path, self.scenario, self)
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:

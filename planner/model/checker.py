@@ -20,17 +20,25 @@ def plan_faults(scenario: Scenario, plan: Plan) -> list[str]:
 
 def undeclared_faults(scenario: Scenario, plan: Plan) -> list[str]:
     """`plan_faults`, except for the rules that the plan itself says that it breaks."""
-    return _shape_faults(scenario, plan) or (
-        _length_faults(scenario, plan) + _rule_faults(scenario, plan)
-    )
+    if faults := shape_faults(scenario, plan):
+        return faults
+    afresh = measured_afresh(scenario, plan)
+    return misstatements(plan, afresh) + undeclared_breaches(scenario, afresh)
+
+
+def measured_afresh(scenario: Scenario, plan: Plan) -> Plan:
+    """Return the plan with its lengths, losses and cover worked out from its sites and links."""
+    lengths = scenario.ruler.link_lengths(plan.nodes(scenario.stations.points), plan.links)
+    plan = scenario.judged(replace(plan, lengths=lengths))
+    return plan if plan.on_terrain and not scenario.ground else with_cover(scenario, plan)
 
 
 def network_faults(scenario: Scenario, plan: Plan) -> list[str]:
     if scenario.network_rules is None:
         return []
-    from planner.model.network_checker import broken_rules  # scipy is slow to import
+    from planner.model.network_checker import broken_network_rules  # scipy is slow to import
 
-    return broken_rules(scenario, plan)
+    return broken_network_rules(scenario, plan)
 
 
 def with_cover(scenario: Scenario, plan: Plan) -> Plan:
@@ -42,7 +50,8 @@ def with_cover(scenario: Scenario, plan: Plan) -> Plan:
     return replace(plan, cover=measured_cover(scenario, plan))
 
 
-def _shape_faults(scenario: Scenario, plan: Plan) -> list[str]:
+def shape_faults(scenario: Scenario, plan: Plan) -> list[str]:
+    """Return why the plan is no network of the scenario's stations; nothing, if it is one."""
     if (plan.metric, plan.geographic) != (scenario.question.metric, scenario.geographic):
         return ["it was made for another metric or surface"]
     if plan.relays.shape[1:] != (2,) or not np.isfinite(plan.relays).all():
@@ -84,19 +93,14 @@ def _connected(links: Ints, required: Mask) -> bool:
     return bool((roots[required] == roots[required.argmax()]).all())
 
 
-def _length_faults(scenario: Scenario, plan: Plan) -> list[str]:
-    goal, model, faults = scenario.question.goal, scenario.link_model, []
-    if (plan.losses is not None) != bool(scenario.ground) or (
-        model.reads_ground and not scenario.ground
+def misstatements(plan: Plan, afresh: Plan) -> list[str]:
+    """Return which of the plan's figures and bounds disagree with it when it is measured afresh."""
+    if (plan.losses is None) != (afresh.losses is None) or (
+        plan.on_terrain and not afresh.forecast
     ):
         return ["it has losses without elevation, or elevation without losses"]
-    nodes = plan.nodes(scenario.stations.points)
-    lengths = model.ruler.link_lengths(nodes, plan.links)
-    afresh = with_cover(scenario, scenario.judged(replace(plan, lengths=lengths)))
-    worst = afresh.bottleneck
-    # Far from the origin, a relay cannot stand exactly where it should.
-    grain = 1e-7 if plan.geographic else 4 * np.spacing(np.abs(nodes).max(initial=0.0))
-    if not np.allclose(plan.lengths, lengths, rtol=TIE, atol=grain):
+    faults, worst = [], afresh.bottleneck
+    if not np.allclose(plan.lengths, afresh.lengths, rtol=TIE, atol=_length_grain(afresh)):
         faults.append("its stated lengths differ from its coordinates")
     for stated, found, fault in (
         (plan.losses, afresh.losses, "its stated losses differ from those on the ground"),
@@ -108,18 +112,8 @@ def _length_faults(scenario: Scenario, plan: Plan) -> list[str]:
             faults.append(fault)
     if np.isnan(worst):
         return [*faults, "a link crosses unknown ground"]
-    if model.reads_ground:
-        grain = _LOSS_TIE
-    if not plan.lower_bound <= worst * (1 + TIE) + grain:
+    if not plan.lower_bound <= worst * (1 + TIE) + _cost_grain(afresh):
         faults.append("its lower bound exceeds its own bottleneck")
-    if len(plan.relays) > goal.relays:
-        faults.append(f"it has {len(plan.relays):,} relays, for a budget of {goal.relays:,}")
-    if worst > goal.limit * (1 + TIE) + grain:
-        faults.append(f"a link of {worst:g} exceeds the {model.show.limit_name} of {goal.limit:g}")
-    if afresh.cover and math.isinf(
-        goal.valid_score(afresh.figures._replace(bottleneck=0, relays=0))
-    ):
-        faults.append("it covers less than the share that is asked for")
     if afresh.cover and afresh.cover.share > (plan.covered_bound or 1) + _SHARE_TIE:
         faults.append("it covers more than its own bound")
     if (plan.fewest_relays or 0) > len(plan.relays):
@@ -127,10 +121,34 @@ def _length_faults(scenario: Scenario, plan: Plan) -> list[str]:
     return faults
 
 
-def _rule_faults(scenario: Scenario, plan: Plan) -> list[str]:
+def undeclared_breaches(scenario: Scenario, plan: Plan) -> list[str]:
+    """Return the rules that a measured plan breaks without saying so."""
     rules, faults = scenario.rules, []
     if not np.array_equal(plan.relays[: len(rules.pins)], rules.pins.points):
         faults.append("a pinned relay has moved")
     if breach := scenario.first_breach(plan.relay_sites, plan.misplaced):
         faults.append(breach)
-    return faults if plan.broken else faults + network_faults(scenario, plan)
+    return faults if plan.broken else faults + broken_rules(scenario, plan)
+
+
+def broken_rules(scenario: Scenario, plan: Plan) -> list[str]:
+    """Return in words how a measured plan misses its goal's caps, or breaks the network rules."""
+    goal, show, faults = scenario.question.goal, scenario.cost_format, []
+    if len(plan.relays) > goal.relays:
+        faults.append(f"it has {len(plan.relays):,} relays, for a budget of {goal.relays:,}")
+    if plan.bottleneck > goal.limit * (1 + TIE) + _cost_grain(plan):
+        worst, limit = show(plan.bottleneck, digits=6), show(goal.limit, digits=6)
+        faults.append(f"its worst link, {worst}, exceeds the {show.limit_name} of {limit}")
+    if plan.cover and math.isinf(goal.valid_score(plan.figures._replace(bottleneck=0, relays=0))):
+        faults.append("it covers less than the share that is asked for")
+    return faults + network_faults(scenario, plan)
+
+
+def _length_grain(plan: Plan) -> float:
+    """Return by how much a length may be off because a relay cannot stand just where it should."""
+    size = np.abs(plan.relays).max(initial=0.0) + plan.lengths.max(initial=0.0)
+    return 1e-7 if plan.geographic else float(4 * np.spacing(size))
+
+
+def _cost_grain(plan: Plan) -> float:
+    return _LOSS_TIE if plan.on_terrain else _length_grain(plan)

@@ -61,12 +61,17 @@ class Backbone:
             hops[np.arange(len(sources)), sources] = 0
         return np.where(np.isin(np.arange(nodes), self._stations), hops[..., :nodes], 0)
 
+    def most_hops(self) -> int:
+        """Return the greatest of the `hops`, among the nodes that have a way."""
+        hops = self.hops()
+        return int(hops.max(initial=0, where=np.isfinite(hops)))
+
     def _graph(self, arcs: Ints, copies: int = 1) -> csr_array:
         tails, heads = arcs.T.astype(np.int32)
         return csr_array((np.ones(len(arcs)), (tails, heads)), (copies * len(self._passes),) * 2)
 
 
-def broken_rules(scenario: Scenario, plan: Plan) -> list[str]:
+def broken_network_rules(scenario: Scenario, plan: Plan) -> list[str]:
     """Each in words. The plan's links join everything, if ends are allowed to pass traffic on."""
     rules, faults = scenario.network_rules, []
     if rules and plan.goal.covers:

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from planner.errors import PlannerError
-from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask, Points, as_complex
+from planner.geometry.arrays import NO_INDICES, Floats, Ints, Points, as_complex
 from planner.geometry.rulers import Geodesic, Ruler
 from planner.model import site_figures
 from planner.model.limits import MAX_LOSS, MAX_TERRAIN_RELAYS
@@ -34,7 +34,7 @@ from planner.terrain.ground import Ground
 from planner.terrain.links import LEAST_COST, ground_between, link_losses
 from planner.terrain.measurements import Measurements
 from planner.terrain.profile import Profile
-from planner.terrain.propagation import Propagation
+from planner.terrain.propagation import BLOCKED, Propagation
 from planner.terrain.radio import Radio
 from planner.terrain.raster import Raster
 
@@ -46,6 +46,7 @@ class PathLoss(LinkModel):
     """A link's cost is its loss in dB, less the advantage that its ends' own radios give it.
 
     So every link has the same link budget, the usual radio's, and its margin is that less its cost.
+    Between dishes, a link whose path is not clear costs `BLOCKED` more.
     """
 
     elevation: Ground | None  # a scenario may ask for terrain before it has any
@@ -77,7 +78,7 @@ class PathLoss(LinkModel):
     @cached_property
     def wave(self) -> Propagation:
         correction = self.calibration.correction if len(self.measurements) else 0.0
-        return Propagation.at(self.radio.frequency, correction)
+        return Propagation.at(self.radio.frequency, correction, self.radio.aimed)
 
     @cached_property
     def calibration(self) -> Calibration:
@@ -128,25 +129,25 @@ class PathLoss(LinkModel):
 
     def losses(self, relays: Floats, links: Ints) -> Floats:
         """Return the loss of each link in dB, or NaN where the ground is unknown."""
-        return self._losses(self.antennas(relays), links)
+        return self.forecast(relays, links).losses
 
-    def is_measured(self, antennas: Antennas, links: Ints) -> Mask:
-        """Return which of these links have a measured loss in place of the model's."""
-        return self._measured.rows_of(antennas.cells[links]) >= 0
-
-    def forecast(self, relays: Floats, links: Ints, losses: Floats | None = None) -> Forecast:
-        """Return what to expect of these links. Their `losses` are worked out, unless given."""
+    def forecast(self, relays: Floats, links: Ints, ceiling: float = math.inf) -> Forecast:
+        """Return what to expect of these links. One that costs over `ceiling` may lose more."""
         antennas, equipped = self.antennas(relays), self.rules.equipped(Sites(relays))
         one, other = antennas.equipment[links[:, 0]].T, antennas.equipment[links[:, 1]].T
         there, back = one[SENDING] + other[RECEIVING], other[SENDING] + one[RECEIVING]
         sensitivities = np.append(self.stations.figure(SENSITIVITY), equipped.figure(SENSITIVITY))
         entries = self._measured.rows_of(antennas.cells[links])
+        better = np.minimum(there, back)
+        losses = self._losses(antennas, links, ceiling + better.max(initial=0.0))
+        is_blocked = (losses >= BLOCKED) & self.radio.aimed
         return Forecast(
-            self._losses(antennas, links) if losses is None else losses,
-            np.minimum(there, back),
+            losses - BLOCKED * is_blocked,
+            better,
             sensitivities[np.where(there <= back, links[:, 1], links[:, 0])],
             entries >= 0,
             np.append(self._measured.failed, False)[entries],
+            is_blocked,
         )
 
     def profile(self, relays: Floats, link: Ints) -> Profile:
@@ -242,6 +243,7 @@ class PathLoss(LinkModel):
         return (
             self.elevation is other.elevation
             and self.radio.frequency == other.radio.frequency
+            and self.radio.aimed == other.radio.aimed
             and (self.radio == other.radio or not own_radios)
             and np.array_equal(self.usual_relay, other.usual_relay)
             and self.station_height == other.station_height
@@ -255,18 +257,28 @@ class PathLoss(LinkModel):
         if sites.own_figures:
             table[:, MAST] = sites.heights(usual_mast)
             table[:, SURROUNDINGS] = sites.figure(site_figures.SURROUNDINGS, self.surroundings)
-            table[:, SENDING] = sites.figure(POWER, radio.power) - radio.power
+            table[:, SENDING] = self.powers_of(sites) - radio.power
             table[:, SENDING] += sites.figure(GAIN, radio.transmit_gain) - radio.transmit_gain
             table[:, RECEIVING] = radio.sensitivity - sites.figure(SENSITIVITY, radio.sensitivity)
             table[:, RECEIVING] += sites.figure(GAIN, radio.receive_gain) - radio.receive_gain
         return table
+
+    def powers_of(self, sites: Sites) -> Floats:
+        """Return each site's power in dBm: its own, or else the radio's with that site's gain."""
+        own, radio = sites.figure(POWER), self.radio
+        if GAIN not in sites.own_figures:
+            return np.nan_to_num(own, nan=radio.power)
+        return np.where(
+            np.isnan(own), radio.powers_with(sites.figure(GAIN, radio.transmit_gain)), own
+        )
 
     def _losses(self, antennas: Antennas, links: Ints, ceiling: float = math.inf) -> Floats:
         losses = link_losses(self.ground, self.wave, antennas, links, ceiling)
         if len(self._measured.ends):
             entries = self._measured.rows_of(antennas.cells[links])
             rows = np.flatnonzero(entries >= 0)
-            exact = link_losses(self.ground, self.wave, antennas, links[rows])
+            # What was measured holds, whether or not the path looks clear.
+            exact = link_losses(self.ground, self.wave._replace(aimed=False), antennas, links[rows])
             losses[rows] = self._measured.applied(entries[rows], exact, self.wave.correction)
         return losses
 

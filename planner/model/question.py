@@ -86,15 +86,6 @@ class Question:
         """The field that holds a limit in this metric."""
         return "max_loss" if self.on_terrain else "link_range"
 
-    def in_metric(self, metric: str, bearable: float) -> Self:
-        """Going onto terrain, a range becomes the `bearable` loss; coming off, a limit a budget."""
-        if (metric == TERRAIN) == self.on_terrain:
-            return replace(self, metric=metric)
-        if metric != TERRAIN:
-            return replace(self, metric=metric, max_loss=None, cover=False)
-        limit = bearable if self.link_range else None
-        return replace(self, metric=metric, algorithm="best", link_range=None, max_loss=limit)
-
     def with_more_relays(self, factor: float) -> Self:
         """One that takes about `factor` times the relays."""
         if self.cover:

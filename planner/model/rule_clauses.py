@@ -17,8 +17,8 @@ class Clause(NamedTuple):
 
 def network_clauses(scenario: Scenario) -> Iterator[Clause]:
     """Yield a clause for each rule that is set, even if the question sets them aside."""
-    rules, roles = scenario.rules, scenario.stations.own_roles
-    counts = np.bincount([] if roles is None else roles, minlength=len(Role))
+    rules, firmware = scenario.rules, scenario.radio.firmware
+    counts = np.bincount(scenario.traffic if scenario.has_roles else [], minlength=len(Role))
     _, gateways, ends, standing = counts.tolist()
     if gateways:
         yield Clause(counted(gateways, "gateway"), counted(gateways, "gateway"))
@@ -33,9 +33,10 @@ def network_clauses(scenario: Scenario) -> Iterator[Clause]:
         yield Clause("stations do not repeat", f"only {who} pass traffic on")
     elif ends:
         passing = "passes" if ends == 1 else "pass"
-        yield Clause(
-            counted(ends, "client"), f"{counted(ends, 'station')} that {passing} nothing on"
-        )
+        in_full = f"{counted(ends, 'station')} that {passing} nothing on"
+        if firmware and not firmware.stations_repeat:
+            in_full += f", since with {firmware.name} a station repeats only if its role says so"
+        yield Clause(counted(ends, "client"), in_full)
     if rules.survive:
         apart = scenario.length_format(scenario.separation)
         site = "any one site" + " but the only gateway" * (gateways == 1)

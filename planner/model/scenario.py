@@ -10,6 +10,7 @@ import numpy as np
 from planner.errors import PlannerError, brief
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, frozen
 from planner.geometry.globe.charts import EastNorthChart
+from planner.geometry.globe.geodesy import earth_centred
 from planner.geometry.rulers import Ruler
 from planner.model.limits import MAX_COORDINATE, MAX_EAST_NORTH_STRETCH, MAX_VARIANTS
 from planner.model.link_model import Distance, LinkModel
@@ -19,16 +20,16 @@ from planner.model.plan import Plan
 from planner.model.question import TERRAIN, Question
 from planner.model.rules import Rules
 from planner.model.shapes import outside
-from planner.model.site_figures import SURROUNDINGS
-from planner.model.sites import Role, Sites
+from planner.model.sites import NO_ROLE, Role, Sites
 from planner.model.target import Receiver, Target
 from planner.model.units import MAP_UNITS, PLANE_UNITS, CostFormat, LengthFormat
 from planner.terrain.ground import Ground
 from planner.terrain.measurements import NO_MEASUREMENTS, Measurements
 from planner.terrain.radio import (
-    DEFAULT_RADIO,
     MAX_ANTENNA_HEIGHT,
     MAX_SURROUNDINGS,
+    UNCHOSEN_RADIO,
+    USUAL_SURROUNDINGS,
     Radio,
     checked_figure,
 )
@@ -36,8 +37,10 @@ from planner.terrain.radio import (
 if TYPE_CHECKING:
     from planner.geometry.zones.allowed_area import AllowedArea
 
-# The usual distance between relays: metres on a map, and on a plane a share of the stations' span.
-_MAP_SEPARATION, _PLANE_SEPARATION = 25.0, 1e-3
+_STORM, _STORMS_ACROSS = 1000.0, 10  # metres; and at least so many span a small network
+_LEAST_SEPARATION = 25.0  # metres between relays on a map, unless the user says less
+_SEPARATIONS_IN_RANGE = 3  # relays that must stand a range apart could form no chain
+_PLANE_SEPARATION = 1e-3  # of the stations' span
 NEAR_A_WAY = 200.0  # metres
 
 
@@ -67,11 +70,10 @@ class Scenario:
     backdrop: Backdrop | None = None
     description: str = ""
     ground: Ground | None = None  # with it, links are judged on the terrain too
-    radio: Radio = DEFAULT_RADIO
+    radio: Radio = UNCHOSEN_RADIO
     station_height: float = 5.0  # of an antenna, in metres above the ground, unless it has its own
     relay_height: float = 10.0
-    # Metres of trees and houses round a site with no figure of its own. Unsaid, it is open ground.
-    surroundings: float | None = None
+    surroundings: float = USUAL_SURROUNDINGS  # metres of trees and houses, likewise
     measurements: Measurements = NO_MEASUREMENTS
     target: Target | None = None  # what there is to cover
     receiver: Receiver = field(default_factory=Receiver)
@@ -103,10 +105,9 @@ class Scenario:
             label, name = f"A {kind}'s antenna height", f"{kind}_height"
             height = checked_figure(getattr(self, name), label, 0, MAX_ANTENNA_HEIGHT, "m")
             object.__setattr__(self, name, height)
-        if self.surroundings is not None:
-            label = "The height of the surroundings"
-            height = checked_figure(self.surroundings, label, 0, MAX_SURROUNDINGS, "m")
-            object.__setattr__(self, "surroundings", height)
+        label = "The height of the surroundings"
+        height = checked_figure(self.surroundings, label, 0, MAX_SURROUNDINGS, "m")
+        object.__setattr__(self, "surroundings", height)
 
     @property
     def is_blank(self) -> bool:
@@ -178,16 +179,22 @@ class Scenario:
         return np.concatenate([self.fixed_points, self.rules.candidates.points, ends, *target])
 
     @property
-    def leaves_out_surroundings(self) -> bool:
-        """Whether some stations are on open ground only because nobody has said otherwise."""
-        unsaid = self.ground is not None and self.surroundings is None
-        return unsaid and bool(np.isnan(self.stations.figure(SURROUNDINGS)).any())
+    def has_roles(self) -> bool:
+        """Whether any station does something other than repeat."""
+        is_plain = self.stations.own_roles is None and self._usual_role is Role.REPEATS
+        return self.rules.relays_only or (not is_plain and bool(self.traffic.any()))
 
     @cached_property
     def traffic(self) -> Ints:
-        """Each station's `Role`, once the rules have had their say."""
+        """Each station's `Role`, once the rules and the radio's firmware have had their say."""
         roles = self.stations.roles
+        roles = np.where(roles == NO_ROLE, self._usual_role, roles)
         return frozen(np.where((roles == Role.REPEATS) & self.rules.relays_only, Role.END, roles))
+
+    @property
+    def _usual_role(self) -> Role:
+        firmware = self.radio.firmware
+        return Role.END if firmware and not firmware.stations_repeat else Role.REPEATS
 
     @cached_property
     def network_rules(self) -> NetworkRules | None:
@@ -195,20 +202,36 @@ class Scenario:
         rules = self.rules
         asked = rules.relays_only or rules.survive or rules.max_hops
         in_force = self.question.network_rules and self.question.needs_links
-        if not (in_force and (asked or self.stations.own_roles is not None)):
+        if not (in_force and (asked or self.has_roles)):
             return None
-        separation = self.separation * rules.survive
+        separation = self.separation if rules.survive else 0.0
         network = NetworkRules(self.traffic, rules.max_hops, rules.survive, separation)
         return network if asked or network.constrain or network.standing.any() else None
 
     @property
     def separation(self) -> float:
         """How far apart relays must stand, to survive a failure."""
-        if self.rules.separation or self.geographic:
-            return self.rules.separation or _MAP_SEPARATION
+        if self.rules.separation:
+            return self.rules.separation
+        if self.geographic:
+            in_range = (self.question.link_range or math.inf) / _SEPARATIONS_IN_RANGE
+            apart = min(self.storm_distance(self.question.goal.count(0)), float(f"{in_range:.1g}"))
+            return max(apart, _LEAST_SEPARATION)
         points = self.planned_places
         span = math.hypot(*np.ptp(points, axis=0)) if len(points) else 0.0
         return float(f"{_PLANE_SEPARATION * span:.1g}")
+
+    def storm_distance(self, relays: int = 0) -> float:
+        """Return the round distance in metres within which one storm could take two relays.
+
+        It is less where the stations' span would otherwise have no room for so many `relays`.
+        """
+        if not len(points := self.planned_places):
+            return 0.0
+        places = earth_centred(points)
+        outermost = places[np.linalg.norm(places - places[0], axis=1).argmax()]
+        span = np.linalg.norm(places - outermost, axis=1).max()
+        return float(f"{min(_STORM, span / max(_STORMS_ACROSS, relays)):.1g}")
 
     @cached_property
     def link_model(self) -> LinkModel:
@@ -223,7 +246,7 @@ class Scenario:
     @cached_property
     def path_loss(self) -> PathLoss:
         """The link model on terrain. With elevation it judges the links of plans in any metric."""
-        heights = self.station_height, self.relay_height, self.surroundings or 0.0
+        heights = self.station_height, self.relay_height, self.surroundings
         return PathLoss(
             self.ground, self.radio, self.stations, self.rules, *heights, self.measurements
         )
@@ -283,13 +306,13 @@ class Scenario:
             )
         return f"relay {relays.name(int(misplaced[0]))} stands {where}"
 
-    def judged(self, plan: Plan, losses: Floats | None = None) -> Plan:
-        """Return `plan` with its forecast and its relays' heights here, with any known `losses`."""
+    def judged(self, plan: Plan) -> Plan:
+        """Return `plan` with its forecast and its relays' heights here."""
         if self.ground is None:
             return replace(plan, forecast=None, relay_heights=None)
         return replace(
             plan,
-            forecast=self.path_loss.forecast(plan.relays, plan.links, losses),
+            forecast=self.path_loss.forecast(plan.relays, plan.links),
             relay_heights=self.path_loss.relay_heights(plan.relays),
         )
 
@@ -324,6 +347,7 @@ class Scenario:
             and self.geographic == other.geographic
             and self.rules == other.rules
             and self.stations.has_roles_of(other.stations)
+            and self._usual_role is other._usual_role
             and (self.ground is other.ground or not self.rules.on_land)
             and (not self.link_model.reads_ground or self._has_losses_of(other))
             and (not self.question.cover or self._has_audience_of(other))

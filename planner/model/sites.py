@@ -27,6 +27,9 @@ class Role(IntEnum):
     STANDING = 3  # a repeater that stands already, and need not be joined
 
 
+NO_ROLE = -1  # of a station that was given none; it repeats if its radio's firmware has it so
+
+
 def checked_points(points: ArrayLike, noun: str) -> Floats:
     """A read-only (n, 2) copy of `points`, or an error that names the row."""
     try:
@@ -66,7 +69,7 @@ class Sites:
     given_names: Names | None = None  # None spares a large unnamed set a million strings
     prefix: str = "S"
     own_figures: OwnFigures = field(default_factory=dict)  # only those that some site has
-    own_roles: Ints | None = None  # None if all repeat
+    own_roles: Ints | None = None  # each a `Role` or `NO_ROLE`; None if no site has one
     # Further text that came in with each site, by its heading. It goes out again.
     columns: Mapping[str, Names] = field(default_factory=dict)
 
@@ -117,12 +120,16 @@ class Sites:
 
     @property
     def roles(self) -> Ints:
-        return np.zeros(len(self), np.int64) if self.own_roles is None else self.own_roles
+        """The `Role` that each site was given, or `NO_ROLE`."""
+        return np.full(len(self), NO_ROLE) if self.own_roles is None else self.own_roles
+
+    def with_roles(self, roles: Ints) -> Self:
+        return replace(self, own_roles=frozen(roles) if (roles != NO_ROLE).any() else None)
 
     def with_role(self, indices: Ints | Mask, role: Role) -> Self:
         roles = self.roles.copy()
         roles[indices] = role
-        return replace(self, own_roles=frozen(roles) if roles.any() else None)
+        return self.with_roles(roles)
 
     def with_columns(self, columns: Mapping[str, Sequence[str] | Names]) -> Self:
         try:

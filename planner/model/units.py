@@ -4,6 +4,8 @@ import math
 import re
 from dataclasses import dataclass
 
+from planner.terrain.propagation import BLOCKED
+
 PLANE_UNITS = ("", "m", "km", "ft", "mi", "mm", "µm")
 MAP_UNITS = {"m": 1.0, "km": 1000.0, "mi": 1609.344}  # in metres
 
@@ -109,15 +111,21 @@ class LossFormat:
         places = 1 if digits <= 4 else 2
         if math.isnan(loss):
             return "unknown"
+        if is_blocked(loss):
+            return "blocked"
         if down:
             loss = math.floor(loss * 10**places * (1 + 1e-12)) / 10**places
         return f"{loss:.{places}f} dB".replace("-", "−")
+
+    def margin(self, margin: float) -> str:
+        """Return a link's margin with that word, or else what leaves it none."""
+        return NOT_CLEAR if is_blocked(margin) else f"margin {self(margin)}"
 
     def titled(self, title: str) -> str:
         return f"{title} (dB)"
 
     def gap(self, gap: float, base: float) -> str:
-        return self(gap) if gap > 0.05 else ""
+        return self(gap) if gap > 0.05 and not is_blocked(gap) else ""
 
     def narrow_gap(self, gap: float, bound: float) -> str:
         return self(self.rounded_up(gap)) if gap <= 1 else ""
@@ -127,6 +135,14 @@ class LossFormat:
 
     def rounded_up(self, loss: float) -> float:
         return math.ceil(loss * 10) / 10
+
+
+NOT_CLEAR = "too near the ground for dishes"
+
+
+def is_blocked(decibels: float) -> bool:
+    """Return whether a cost, a margin or a difference is that of a blocked link between dishes."""
+    return abs(decibels) > 0.7 * BLOCKED
 
 
 CostFormat = LengthFormat | LossFormat

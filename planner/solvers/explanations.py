@@ -7,7 +7,7 @@ import numpy as np
 from planner.errors import Needs, OutOfReachError, PlannerError
 from planner.geometry.arrays import NO_POINTS, Floats
 from planner.model.scenario import Scenario
-from planner.model.units import counted
+from planner.model.units import counted, is_blocked
 from planner.solvers.problem import GapError, UnmetRulesError
 from planner.solvers.reduction import Reduction
 
@@ -72,7 +72,9 @@ def _remedy(scenario: Scenario, others: list[str], limit: float) -> str:
     sentences = [f"It would work with {' or '.join(remedies)}."] * bool(remedies)
     if scenario.rules.within:
         sentences.insert(0, "Relays may stand only on the land or near the ways given.")
-    if beyond and limit < math.inf:
+    if limit < math.inf and is_blocked(limit):
+        sentences.append("The best found has a link that is too near the ground for dishes.")
+    elif beyond and limit < math.inf:
         sentences.append(
             f"The best found loses {show(limit)}, which is {show(beyond)} more than this radio's "
             "link budget."

@@ -6,10 +6,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 
+from planner.errors import PlannerError
 from planner.geometry.arrays import NO_POINTS
 from planner.geometry.tree import minimum
 from planner.kernels import compiling
 from planner.kernels.jit import JIT_DISABLED, interpreted, interpreting_pays
+from planner.model.checker import shape_faults, undeclared_breaches
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.solvers import loading
@@ -121,10 +123,15 @@ def _solve(
 
     interim = partial(measurer.plan, final=False)
     on_plan, on_trial = watcher.on_plan, watcher.on_trial
+
+    def show(answer: Answer) -> None:
+        if on_plan and not _faults(scenario, algorithm, plan := interim(answer)):
+            on_plan(plan)
+
     timed = "seconds" in algorithm.options and question.iterations is None
     control = Control(
         watcher.on_progress,
-        (lambda answer: on_plan(interim(answer))) if on_plan else None,
+        show if on_plan else None,
         (lambda trial: on_trial(trial, interim(trial.answer, as_it_is=True))) if on_trial else None,
         watcher.stop,
         started + question.seconds if timed else math.inf,
@@ -136,8 +143,21 @@ def _solve(
         joined = _solve(scenario.joining, algorithm_for(scenario.joining), silent, previous)
         problem = replace(problem, joiners=joined.relays[joined.pinned :])
     try:
-        return measurer.plan(algorithm.solve(problem, control))
+        plan = measurer.plan(algorithm.solve(problem, control))
     except GapError as error:
         raise gap_explained(reduction, error) from None
     except UnmetRulesError as error:
         raise rules_explained(scenario, error) from None
+    if faults := _faults(scenario, algorithm, plan):
+        raise PlannerError(
+            f"The plan that {algorithm.name} found fails its check: {faults[0]}. That is a fault "
+            "of the planner's. Another seed may avoid it."
+        )
+    return plan
+
+
+def _faults(scenario: Scenario, algorithm: Algorithm, plan: Plan) -> list[str]:
+    """Return why a search's plan must not be shown. A steinerized tree is valid as it is made."""
+    if algorithm.steinerized:
+        return []
+    return shape_faults(scenario, plan) or undeclared_breaches(scenario, plan)

@@ -185,6 +185,34 @@ def algorithm_named(name: str) -> Algorithm:
     return ALGORITHMS[name]
 
 
+def newly_ignored_rules(before: Scenario, after: Scenario) -> str:
+    """Return in words the rules that a change turns on and the algorithm ignores; empty if none."""
+    if (algorithm := ALGORITHMS.get(after.question.algorithm)) is None:
+        return ""
+    if not algorithm.honours_network and _network_rules(after) - _network_rules(before):
+        return "the network rules"
+    if not algorithm.honours_area and _area_rules(after) - _area_rules(before):
+        return after.rules.restrictions
+    return ""
+
+
+def _area_rules(scenario: Scenario) -> set[str]:
+    names = "zones", "only_candidates", "on_land", "within"
+    return {rule for rule in names if getattr(scenario.rules, rule)}
+
+
+def _network_rules(scenario: Scenario) -> set[str]:
+    if (rules := scenario.network_rules) is None:
+        return set()
+    kinds = {
+        "ends": rules.ends.any(),
+        "gateways": rules.extra_gateways,
+        "standing": rules.standing.any(),
+    }
+    kinds |= {"hops": rules.max_hops or 0, "survive": rules.survive}
+    return {kind for kind, is_on in kinds.items() if is_on}
+
+
 def algorithm_for(scenario: Scenario) -> Algorithm:
     """The one that its question names, or the error that says why that cannot answer it."""
     question, rules = scenario.question, scenario.rules

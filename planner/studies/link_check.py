@@ -1,36 +1,44 @@
 """Measured links against predicted ones, with no plan: `planner check` and `planner.check`."""
 
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import dataclass
 
 import numpy as np
 
-from planner.errors import PlannerError
-from planner.files.measured.reader import read_measured
-from planner.files.options import Options
-from planner.geometry.arrays import Floats, Ints
+from planner.files.measured.reader import MeasuredTable
+from planner.geometry.arrays import Floats, Ints, Mask
 from planner.model.scenario import Scenario
 from planner.terrain.calibration import Agreement, Calibration, end_cells
-from planner.terrain.radio import USUAL_SURROUNDINGS, usual_radio_at
+from planner.terrain.forecast import link_chances
+from planner.terrain.measurements import Measurements
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LinkCheck:
     scenario: Scenario  # without stations: the ground, the radio and the other measured links
-    agreement: Agreement  # of the table's links, with any correction
-    rows: Ints  # of the table, that they came from
+    table: MeasuredTable
+    predicted: Floats  # the loss of each link in dB, with any correction; NaN over unknown ground
+    chances: Floats  # that each works, as the planner would give it without that row
     calibration: Calibration | None  # by the other links
 
     @property
-    def predicted(self) -> Floats:
-        """The loss of each link in dB; NaN over unknown ground."""
-        return self.agreement.predicted
+    def rows(self) -> Ints:
+        """The number of each link's row in the table."""
+        return self.table.numbers
+
+    @property
+    def failed(self) -> Mask:
+        return self.table.measurements.failed
 
     @property
     def measured(self) -> Floats:
-        """The loss of each link in dB; NaN for one that did not work."""
-        measurements = self.agreement.measurements
-        return np.where(measurements.failed, np.nan, measurements.losses)
+        """The loss of each link in dB; NaN for one that did not work, or has no level."""
+        return np.where(self.failed | self.table.only_heard, np.nan, self.table.measurements.losses)
+
+    @property
+    def agreement(self) -> Agreement:
+        """The predictions against the links that failed or have a level."""
+        told = ~self.table.only_heard
+        return Agreement(Measurements(self.table.measurements.table[told]), self.predicted[told])
 
     @property
     def bias(self) -> float:
@@ -51,30 +59,20 @@ class LinkCheck:
         return f"<check of {len(self.rows):,} links, {figures}>"
 
 
-def checked_links(path: Path, options: Options, notices: list[str]) -> LinkCheck:
-    if not options.elevation:
-        raise PlannerError("Measured links are compared on elevation. Give it (--elevation).")
-    if options.fade_margin is not None:
-        notices.append("The fade margin has no effect here: only losses are compared.")
-    blank = Scenario(geographic=True, surroundings=USUAL_SURROUNDINGS)
-    table = read_measured(path, scenario := options.equipped(blank))
-    local = options.equipped(replace(blank, radio=usual_radio_at(*table.measurements.ends[0, 0])))
-    if local.radio != scenario.radio:
-        table = read_measured(path, scenario := local)
-    notices += table.notices
-    links = table.measurements
-    # The other links count if they are in the band of these, which is theirs too unless they say.
-    radio = replace(scenario.radio, frequency=float(np.median(links.frequencies)))
-    scenario = options.with_measured(replace(scenario, radio=radio), notices)
-    ground = options.ground_round(np.concatenate([links.ends.reshape(-1, 2), scenario.every_place]))
-    scenario = replace(scenario, ground=ground)
-    notices += filter(None, [*ground.notes, radio.caveat])
-    agreement = Agreement.on(ground, links, np.full((len(links), 2), scenario.surroundings))
-    if not len(scenario.measurements):
-        return LinkCheck(scenario, agreement, table.numbers, None)
-    calibration = scenario.path_loss.calibration
-    predicted, measured = agreement.predicted + calibration.correction, calibration.links
-    entries = measured.rows_of(end_cells(ground, links))
-    own = entries >= 0
-    predicted[own] = measured.applied(entries[own], predicted[own], calibration.correction)
-    return LinkCheck(scenario, Agreement(links, predicted), table.numbers, calibration)
+def checked_links(scenario: Scenario, table: MeasuredTable) -> LinkCheck:
+    """Return the table's links against their predictions on the scenario's ground."""
+    ground, links = scenario.path_loss.ground, table.measurements
+    surroundings = np.full((len(links), 2), scenario.surroundings)
+    predicted = Agreement.on(ground, links, surroundings).predicted
+    blocking, is_measured, calibration = np.zeros(len(links)), np.zeros(len(links), bool), None
+    if scenario.radio.aimed:
+        blocking = Agreement.on(ground, links, surroundings, aimed=True).predicted - predicted
+    if len(scenario.measurements):
+        calibration = scenario.path_loss.calibration
+        predicted, others = predicted + calibration.correction, calibration.links
+        entries = others.rows_of(end_cells(ground, links))
+        is_measured = entries >= 0
+        own = entries[is_measured], predicted[is_measured], calibration.correction
+        predicted[is_measured], blocking[is_measured] = others.applied(*own), 0
+    chances = link_chances(table.bearable - predicted - blocking, is_measured)
+    return LinkCheck(scenario, table, predicted, chances, calibration)

@@ -5,6 +5,7 @@ are packed 64 to a word, so that one search of the network serves them all.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,11 +13,12 @@ from scipy.spatial import KDTree
 
 from planner.geometry.arrays import Floats, Ints, Mask
 from planner.geometry.globe.geodesy import earth_centred
+from planner.model.network_checker import Backbone
 from planner.model.network_rules import NetworkRules
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.stopping import NEVER, Stop
-from planner.studies.resilience import MAX_SITES, rules_in_force
+from planner.studies.resilience import MAX_SITES, rules_in_force, working_links
 from planner.terrain.forecast import MEASURED_SPREAD, SITE_SPREAD, SPREAD, SUREST
 
 Trials = NDArray[np.uint64]  # a row of words for each link or node, with a bit for each trial
@@ -25,28 +27,46 @@ _MOST_PAIRS = 20_000  # beyond so many, a site is tried only with its nearest
 _HOPELESS = 3.5 * SPREAD  # dB below the sensitivity
 _DRAWS, _FEWEST_WORDS, _MOST_WORDS = 2_000_000, 16, 1024
 _OWN_SPREAD = math.sqrt(SPREAD**2 - 2 * SITE_SPREAD**2)
+_EVERY_TRIAL = ~np.uint64(0)
 _AT_ONCE = 2_000  # links between chances to stop
 
 
-def plan_chance(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> float | None:
-    """Return the chance that every station is joined; None without elevation, or if too large."""
+class Odds(NamedTuple):
+    chance: float  # that every station is joined
+    repeats: int | None = (
+        None  # of a packet on its longest way; None unless the firmware counts them
+    )
+
+
+def plan_odds(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> Odds | None:
+    """Return the plan's odds in the field; None without elevation or links, or if it is too large.
+
+    A path counts only if the firmware, set to the repeats that the plan needs, would use it.
+    """
     nodes = plan.nodes(scenario.stations.points)
     if scenario.ground is None or len(nodes) > MAX_SITES or not scenario.question.needs_links:
         return None
     rules = rules_in_force(scenario).with_relays(len(plan.relays) * plan.goal.covers)
     if len(rules.roles) < 2:
-        return SUREST
-    model, links = scenario.path_loss, _pairs(nodes, plan)
-    antennas = model.antennas(plan.relays)
-    breaking, headroom = scenario.radio.max_loss + scenario.radio.fade_margin, np.empty(len(links))
+        return Odds(SUREST)
+    radio, repeats, most_links = scenario.radio, None, None
+    if (firmware := radio.firmware) and firmware.usual_repeats and firmware.most_repeats:
+        working = working_links(scenario, plan, stop)
+        usable = plan.links if working is None else np.concatenate([working, plan.links])
+        repeats = max(Backbone(rules, usable, len(nodes)).most_hops() - 1, 0)
+        setting = max(repeats, firmware.usual_repeats, (rules.max_hops or 0) - 1)
+        most_links = min(setting, firmware.most_repeats) + 1
+    links = plan.links if radio.aimed else _pairs(nodes, plan)
+    headroom, is_measured = np.empty(len(links)), np.empty(len(links), bool)
     for first in range(0, len(links), _AT_ONCE):
         stop.check()
         some = slice(first, first + _AT_ONCE)
-        headroom[some] = breaking - model.costs_between(antennas, links[some], breaking + _HOPELESS)
-    usable = headroom >= -_HOPELESS
-    links, headroom = links[usable], headroom[usable]
-    is_measured = model.is_measured(antennas, links)
-    return joined_chance(rules, len(nodes), links, headroom, is_measured, stop)
+        ceiling = radio.max_loss + radio.fade_margin + _HOPELESS
+        forecast = scenario.path_loss.forecast(plan.relays, links[some], ceiling)
+        headroom[some], is_measured[some] = forecast.headrooms(radio), forecast.is_measured
+    kept = headroom >= -_HOPELESS
+    tried = links[kept], headroom[kept], is_measured[kept]
+    return Odds(joined_chance(rules, len(nodes), *tried, most_links, stop), repeats)
 
 
 def joined_chance(
@@ -55,11 +75,13 @@ def joined_chance(
     links: Ints,
     headroom: Floats,
     is_measured: Mask,
+    most_links: int | None = None,
     stop: Stop = NEVER,
 ) -> float:
     """Return the chance that these links join the stations, with ends and the hop limit observed.
 
-    A link works unless its error is more than its `headroom`, in dB.
+    A link works unless its error is more than its `headroom`, in dB. No path counts that has
+    more than `most_links`: to a gateway or, with none, between any two stations.
     """
     if not len(links):
         return 0.0
@@ -73,10 +95,25 @@ def joined_chance(
     joined = np.zeros(works.shape[1], np.uint64)
     if len(stations) == 2:  # two ends need nobody to pass traffic on
         joined |= np.bitwise_or.reduce(works[np.isin(links, stations).all(axis=1)])
-    hops = rules.max_hops if rules.max_hops and rules.gateways.any() else nodes
+    most_links = most_links or nodes
+    hops = min(rules.max_hops or nodes, most_links) if rules.gateways.any() else nodes
     for sources in _backbone_starts(rules, arcs, passes):
-        reached = _reached(nodes, outward, outward_works, sources, hops, stop)
+        reached = np.zeros((nodes, len(joined)), np.uint64)
+        reached[sources] = _EVERY_TRIAL
+        _spread(reached, outward, outward_works, hops, stop)
         joined |= np.bitwise_and.reduce(reached[stations])
+    could_be_longer = not rules.gateways.any() and most_links < min(nodes - 1, passes.sum() + 1)
+    for station in stations[:-1].tolist() if could_be_longer else ():
+        if not joined.any():
+            break
+        # The first link is taken here, since an end sends though it passes nothing on.
+        reached, own = (
+            np.zeros((nodes, len(joined)), np.uint64),
+            np.flatnonzero(arcs[:, 0] == station),
+        )
+        reached[station], reached[arcs[own, 1]] = _EVERY_TRIAL, works[own % len(links)]
+        _spread(reached, outward, outward_works, most_links - 1, stop)
+        joined &= np.bitwise_and.reduce(reached[stations])
     return min(float(np.unpackbits(joined.view(np.uint8)).mean()), SUREST)
 
 
@@ -119,10 +156,8 @@ def _backbone_starts(rules: NetworkRules, arcs: Ints, passes: Mask) -> list[Ints
     return list(neighbours[passes[neighbours], None])
 
 
-def _reached(nodes: int, arcs: Ints, works: Trials, sources: Ints, hops: int, stop: Stop) -> Trials:
-    """Return the trials in which each node is within `hops` of a source. Arcs are by their head."""
-    reached = np.zeros((nodes, works.shape[1]), np.uint64)
-    reached[sources] = ~np.uint64(0)
+def _spread(reached: Trials, arcs: Ints, works: Trials, hops: int, stop: Stop) -> None:
+    """Add to `reached` each node that is within `hops` of one in it. Arcs are by their head."""
     heads, firsts = np.unique(arcs[:, 1], return_index=True)
     for _ in range(hops if len(arcs) else 0):
         stop.check()
@@ -130,4 +165,3 @@ def _reached(nodes: int, arcs: Ints, works: Trials, sources: Ints, hops: int, st
         if not more.any():
             break
         reached[heads] |= more
-    return reached

@@ -2,10 +2,9 @@
 
 Radios use any link that works, so those count too that are not the plan's own. With elevation,
 a link works if it is within the loss limit, or else the link budget. Without, it does if it is no
-longer than the range, or else the plan's bottleneck.
+longer than the range, or else the plan's bottleneck. Dishes have only the plan's own links.
 """
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -57,7 +56,7 @@ def resilience(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> Resilience
     model, limit = working_limit(scenario, plan)
     if not scenario.has_network or nodes > MAX_SITES:
         return None
-    if (links := _links_within(scenario, plan, model, limit, stop)) is None:
+    if (links := working_links(scenario, plan, stop)) is None:
         return None
     rules = rules_in_force(scenario)
     backbone, cut_off = Backbone(rules, links, nodes), [NO_INDICES] * nodes
@@ -66,8 +65,7 @@ def resilience(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> Resilience
         for node in backbone.fallible():
             stop.check()
             cut_off[node] = backbone.cut_off(node)
-        hops = backbone.hops()
-        most_hops = int(hops.max(initial=0, where=hops < math.inf))
+        most_hops = backbone.most_hops()
     return Resilience(
         links, model.show(limit), unjoined, bool(rules.gateways.any()), most_hops, cut_off
     )
@@ -87,9 +85,15 @@ def working_limit(scenario: Scenario, plan: Plan) -> tuple[LinkModel, float]:
     return scenario.link_model, max(plan.goal.link(0.0), plan.bottleneck)
 
 
-def _links_within(
-    scenario: Scenario, plan: Plan, model: LinkModel, limit: float, stop: Stop
-) -> Ints | None:
+def working_links(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> Ints | None:
+    """Return the links among the plan's sites that are within the `working_limit`.
+
+    It is None if too many sites are within reach of each other.
+    """
+    model, limit = working_limit(scenario, plan)
+    if scenario.radio.aimed:
+        costs = plan.forecast.net_losses if plan.forecast else np.zeros(len(plan.links))
+        return np.sort(plan.links[costs <= limit * (1 + TIE)], axis=1)
     points = plan.nodes(scenario.stations.points)
     tree = KDTree(earth_centred(points) if plan.geographic else points)
     if tree.count_neighbors(tree, reach := 1.001 * model.reach(limit)) > 2 * _MAX_PAIRS:

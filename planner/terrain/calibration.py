@@ -9,16 +9,19 @@ import numpy as np
 
 from planner.geometry.arrays import Floats, Ints, Mask, Points, as_complex
 from planner.terrain.antennas import MAST, SURROUNDINGS, Antennas
-from planner.terrain.forecast import MEASURED_SPREAD, SPREAD, normal_share_below
+from planner.terrain.forecast import MEASURED_SPREAD, normal_share_below
 from planner.terrain.ground import Ground
 from planner.terrain.links import link_losses
 from planner.terrain.measurements import Measurements
 from planner.terrain.propagation import Propagation
 
+RESIDUAL_SPREAD = 9.0  # dB, of measured losses about the corrected model
 _PRIOR_LINKS = 2  # the uncorrected model counts as so many links that agree with it
 _NEAR_FREQUENCY = 1.5  # as a ratio; a measurement farther off says little about this band
 _FAILED_BY = 2 * MEASURED_SPREAD  # dB; a link that failed is taken to miss by at least this
-_OUTLYING = 2 * SPREAD  # dB from the correction; an error beyond this counts as only so far off
+_OUTLYING = (
+    2 * RESIDUAL_SPREAD
+)  # dB from the correction; an error beyond this counts as only so far off
 _FITTING_ROUNDS = 200
 
 
@@ -30,7 +33,9 @@ class Agreement:
     predicted: Floats
 
     @classmethod
-    def on(cls, ground: Ground, measurements: Measurements, surroundings: Floats) -> Self:
+    def on(
+        cls, ground: Ground, measurements: Measurements, surroundings: Floats, aimed: bool = False
+    ) -> Self:
         """Return the uncorrected predictions, given the (n, 2) surroundings of the ends."""
         equipment = np.zeros((2 * len(measurements), 4))
         equipment[:, MAST] = measurements.heights.ravel()
@@ -39,7 +44,8 @@ class Agreement:
         links, predicted = np.arange(len(equipment)).reshape(-1, 2), np.empty(len(measurements))
         for frequency in np.unique(measurements.frequencies).tolist():
             rows = measurements.frequencies == frequency
-            predicted[rows] = link_losses(ground, Propagation.at(frequency), antennas, links[rows])
+            wave = Propagation.at(frequency, aimed=aimed)
+            predicted[rows] = link_losses(ground, wave, antennas, links[rows])
         return cls(measurements, predicted)
 
     @cached_property
@@ -135,7 +141,7 @@ def _correction(links: MeasuredLinks) -> float:
     correction, count = 0.0, len(links.errors)
     for _ in range(_FITTING_ROUNDS):
         off = links.errors - correction
-        off[links.failed] = SPREAD * _mean_above(off[links.failed] / SPREAD)
+        off[links.failed] = RESIDUAL_SPREAD * _mean_above(off[links.failed] / RESIDUAL_SPREAD)
         total = count * correction + float(off.clip(-_OUTLYING, _OUTLYING).sum())
         before, correction = correction, total / (count + _PRIOR_LINKS)
         if abs(correction - before) < 1e-9:

@@ -19,6 +19,7 @@ from planner.terrain.links import least_excess, link_cost
 from planner.terrain.path_loss import (
     NO_HORIZONS,
     Horizons,
+    blocking,
     bullington,
     free_space,
     lowest_point,
@@ -225,6 +226,7 @@ def _loss(
 ) -> float:
     low, high = ends[0] + masts[0], ends[1] + masts[1]
     loss = free_space(wave, length, high - low) + bullington(wave, length, seen[0])
+    loss += blocking(wave, length, seen[0])
     if loss > ceiling:
         return loss
     area, moment = with_stretch(ray.area, ray.moment, (ray.distance, length), (ray.height, ends[1]))

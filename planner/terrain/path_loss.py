@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 from planner.geometry.arrays import Floats
 from planner.kernels.jit import inline_kernel, kernel
-from planner.terrain.propagation import LIGHT, Propagation
+from planner.terrain.propagation import BLOCKED, CLEARED_SHARE, LIGHT, Propagation
 
 CLEAR = -0.78  # a ray whose diffraction parameter is below this loses nothing
+CLEAR_FOR_DISHES = -CLEARED_SHARE * math.sqrt(2)  # likewise, one that has the room they need
 
 
 class Horizons(NamedTuple):
@@ -62,6 +63,13 @@ def bullington(wave: Propagation, length: float, horizons: Horizons) -> float:
         return 0.0
     edge = knife_edge(nu)
     return edge + (1 - math.exp(-edge / 6)) * (10 + 0.02 * length)
+
+
+@kernel
+def blocking(wave: Propagation, length: float, horizons: Horizons) -> float:
+    """Return `BLOCKED` if the link is between dishes and the ground is too near its ray, else 0."""
+    squared = 0.002 * length * wave.frequency / LIGHT * horizons.fresnel  # ν |ν|
+    return BLOCKED if wave.aimed and squared > -CLEAR_FOR_DISHES * CLEAR_FOR_DISHES else 0.0
 
 
 @kernel

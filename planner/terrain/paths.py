@@ -16,8 +16,10 @@ from planner.kernels.jit import allocating_kernel, inline_kernel, kernel
 from planner.terrain.ground import Ground
 from planner.terrain.path_loss import (
     CLEAR,
+    CLEAR_FOR_DISHES,
     NO_HORIZONS,
     Horizons,
+    blocking,
     bullington,
     diffraction,
     free_space,
@@ -211,6 +213,7 @@ def loss_over_ground(
     """Return the loss between two masts in dB, or NaN if some of the ground is unknown.
 
     The signal gets `lifts` metres higher to clear the surroundings, which costs `clutter` dB.
+    Between dishes the loss includes any `blocking` of the ray from mast to mast.
     A loss above `ceiling` may be given too low, but is still above it.
     """
     (one, other), (mast, other_mast), (lift, other_lift) = cells, masts, lifts
@@ -245,7 +248,7 @@ def loss_over_ground(
             horizons = with_point(horizons, rise, x, length - x)
         if math.isnan(total):
             return math.nan
-        least = loss + bullington(wave, length, horizons)
+        least = loss + bullington(wave, length, horizons) + blocking(wave, length, horizons)
         if least > ceiling + _ROUNDING:
             return least
         if gap == 1:
@@ -267,11 +270,18 @@ def loss_over_ground(
     if not points:
         return math.nan
     distances, ground = scratch[0, :points], scratch[1, :points]
-    loss += diffraction(wave, distances, ground, ground, low, high)
+    near_ground = NO_HORIZONS
+    for point in range(1, points - 1 if wave.aimed else 0):
+        x = distances[point]
+        ray = direct.low + (direct.high - direct.low) * x / length
+        rise = ground[point] + bulge * x * (length - x) - ray
+        near_ground = with_point(near_ground, rise, x, length - x)
+    blocked = blocking(wave, length, near_ground)
+    loss += diffraction(wave, distances, ground, ground, low, high) + blocked
     if not clutter or loss > ceiling:
         return loss
     # Trees never help, though lifting a signal over them can: a search would find those places.
-    bare = free_space(wave, length, direct.high - direct.low)
+    bare = free_space(wave, length, direct.high - direct.low) + blocked
     return max(loss, bare + diffraction(wave, distances, ground, ground, direct.low, direct.high))
 
 
@@ -306,7 +316,8 @@ def _refine(
     """Write the looks, and each step between them that may matter. Their count; 0 if unknown."""
     (steps, stride), bulge = pacing, 500 / wave.radius
     pace, differ = length / steps, direct.horizons.rise > -math.inf
-    harmless = -CLEAR * CLEAR * LIGHT / (0.002 * length * wave.frequency)
+    clear = CLEAR_FOR_DISHES if wave.aimed else CLEAR
+    harmless = -clear * clear * LIGHT / (0.002 * length * wave.frequency)
     count, cell = 0, path.start
     for look in range((steps + stride - 1) // stride):
         first, last = look * stride, min((look + 1) * stride, steps)

@@ -10,9 +10,7 @@ import numpy as np
 from planner.geometry.arrays import Floats
 from planner.geometry.rulers import Geodesic
 from planner.terrain.forecast import Forecast
-from planner.terrain.propagation import LIGHT, MEDIAN_RADIUS, Propagation
-
-CLEARED_SHARE = 0.6  # of the first Fresnel zone; a ray with so much room loses nothing to an edge
+from planner.terrain.propagation import CLEARED_SHARE, LIGHT, MEDIAN_RADIUS, Propagation
 
 
 class Obstruction(NamedTuple):

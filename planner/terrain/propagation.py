@@ -5,6 +5,10 @@ from typing import NamedTuple
 
 LIGHT = 0.2998  # metres in a nanosecond
 MEDIAN_RADIUS = 4 / 3 * 6371  # km; the air bends rays as if the earth were this large
+CLEARED_SHARE = 0.6  # of the first Fresnel zone; a ray with so much room loses nothing to an edge
+# The dB added to a link between dishes that lacks that room. No limit is so high, so such a link
+# fails everywhere, and a search can still tell which of two is nearer to being clear.
+BLOCKED = 1000.0
 
 
 class Propagation(NamedTuple):
@@ -13,10 +17,11 @@ class Propagation(NamedTuple):
     vertical: bool = True  # the polarisation
     sea: float = 0.0  # the share of the path that is over it
     correction: float = 0.0  # dB added to every loss; it may be negative
+    aimed: bool = False  # between dishes
 
     @classmethod
-    def at(cls, megahertz: float, correction: float = 0.0) -> "Propagation":
-        return cls(megahertz / 1000, correction=float(correction))
+    def at(cls, megahertz: float, correction: float = 0.0, aimed: bool = False) -> "Propagation":
+        return cls(megahertz / 1000, correction=float(correction), aimed=aimed)
 
     def free_space_loss(self, length: float) -> float:
         """In dB, over so many metres."""

@@ -1,22 +1,29 @@
 """Radios, and how a link's loss stands against what one can bear."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from numbers import Real
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any, Self, cast
 
 from planner.errors import PlannerError, brief
+from planner.terrain.presets import PRESETS, Firmware, Preset
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from planner.geometry.arrays import Ints
+    from planner.geometry.arrays import Floats, Ints
 
 MIN_FREQUENCY, MAX_FREQUENCY = 30.0, 50_000.0  # MHz
 MAX_ANTENNA_HEIGHT = 3_000.0  # metres above the ground
 MAX_SURROUNDINGS = 100.0  # metres
-SURROUNDINGS_NAMED = {"Open": 0.0, "Houses or trees": 10.0, "Tall forest": 20.0}  # metres
-USUAL_SURROUNDINGS = SURROUNDINGS_NAMED["Houses or trees"]
+# In metres; houses and trees are as ITU-R P.2108 has them.
+SURROUNDINGS_NAMED = {"Open": 0.0, "Houses": 10.0, "Trees": 15.0, "Tall forest": 20.0}
+USUAL_SURROUNDINGS = SURROUNDINGS_NAMED["Houses"]
+_SAME_BAND = 0.03  # the share by which a frequency may differ from its preset's
+_LORA_TUNING = 137.0, 1020.0  # MHz
+_USUAL_BANDWIDTH = 250.0  # kHz
+_FLOOR_AT_ONE_KHZ = -138.0  # dBm: thermal noise, and a noise figure of 6 dB
 MARGINAL = 6.0  # dB; a link with less to spare is marginal
 
 # What each figure is called, its range and its unit.
@@ -27,6 +34,7 @@ FIGURES = {
     "receive_gain": ("The receiving antenna's gain", -30.0, 70.0, "dBi"),
     "sensitivity": ("The sensitivity", -200.0, 0.0, "dBm"),
     "fade_margin": ("The fade margin", 0.0, 100.0, "dB"),
+    "noise": ("The noise", 0.0, 100.0, "dB"),
 }
 
 
@@ -55,20 +63,59 @@ class Radio:
     receive_gain: float
     sensitivity: float  # dBm
     fade_margin: float = 10.0  # dB, kept back for what the model does not count
+    noise: float = 0.0  # dB by which the noise at a site is above the receiver's own
+    aimed: bool = False  # its antennas are dishes, so a link needs a clear path and its own pair
+    preset: str = ""  # the name of the one that these figures started from
+    typed_power: bool = False  # if not, the power is the most that the preset allows with the gain
 
     def __post_init__(self) -> None:
         for name, limits in FIGURES.items():
             object.__setattr__(self, name, checked_figure(getattr(self, name), *limits))
+        if not isinstance(self.aimed, bool):
+            raise PlannerError(f"aimed must be true or false, not {brief(self.aimed)}.")
+        if self.preset:
+            _preset_named(self.preset)
+
+    def with_figures(self, **figures: Any) -> Self:
+        """Return the radio with these figures. Unless a power was typed, it follows the gain."""
+        radio = replace(self, typed_power=self.typed_power or "power" in figures, **figures)
+        return replace(radio, power=float(radio.powers_with(radio.transmit_gain)))
+
+    def powers_with(self, gains: "ArrayLike") -> "Floats":
+        """Return the power in dBm that is used with an antenna of each of these gains."""
+        import numpy as np  # `planner --help` lists the radios, and stays quick
+
+        if self.typed_power or not self.preset:
+            return np.full(np.shape(gains), self.power)
+        allowed = np.floor(self.eirp_limit - np.asarray(gains, float) + 1e-9)
+        return np.asarray(allowed.clip(FIGURES["power"][1], PRESETS[self.preset].power))
 
     @property
     def max_loss(self) -> float:
-        """What a link can bear, in dB. A link's *margin* is this less its loss."""
+        """The link budget in dB. A link's *margin* is this less its loss."""
         gains = self.transmit_gain + self.receive_gain
-        return round(self.power + gains - self.sensitivity - self.fade_margin, 6)
+        return round(self.power + gains - self.sensitivity - self.noise - self.fade_margin, 6)
+
+    @property
+    def noise_floor(self) -> float:
+        """The dBm that an SNR is measured from: the receiver's own floor, and the site's noise."""
+        bandwidth = PRESETS[self.preset].bandwidth if self.preset else _USUAL_BANDWIDTH
+        return round(_FLOOR_AT_ONE_KHZ + 10 * math.log10(bandwidth)) + self.noise
+
+    @property
+    def eirp_limit(self) -> float:
+        """The most dBm of power plus gain that its region allows; infinite if that is unknown."""
+        return (self._preset_in_band and self._preset_in_band.eirp_limit) or math.inf
+
+    @property
+    def firmware(self) -> Firmware | None:
+        """Its preset's, unless it has been given a frequency that no LoRa chip can tune to."""
+        is_lora = _LORA_TUNING[0] <= self.frequency <= _LORA_TUNING[1]
+        return PRESETS[self.preset].firmware if self.preset and is_lora else None
 
     def grades(self, losses: "ArrayLike") -> "Ints":
         """The `Grade` of each loss; NaN is a loss over unknown ground."""
-        import numpy as np  # `planner --help` lists the radios, and stays quick
+        import numpy as np
 
         margins = self.max_loss - np.asarray(losses, float)
         tests = [margins >= MARGINAL, margins >= 0, margins < 0]
@@ -83,52 +130,29 @@ class Radio:
 
     @property
     def preset_label(self) -> str:
-        """The label of the preset that has just these figures; empty if none does."""
-        return next((each.label for each in PRESETS.values() if each.radio == self), "")
+        """The label of its preset; empty if it has none, or has left that one's band."""
+        return self._preset_in_band.label if self._preset_in_band else ""
 
-
-@dataclass(frozen=True)
-class Preset:
-    label: str
-    radio: Radio
-
-
-def _meshtastic(name: str, region: str, *frequencies: float) -> dict[str, Preset]:
-    """Return a preset for each frequency given: LongFast, then MediumFast, then ShortFast."""
-    speeds = ("", "LongFast", -131), ("-medium", "MediumFast", -126), ("-short", "ShortFast", -121)
-    return {
-        f"meshtastic-{name}{suffix}": Preset(
-            f"Meshtastic {speed}, {region}", Radio(frequency, 22, 2, 2, sensitivity)
+    @property
+    def _preset_in_band(self) -> Preset | None:
+        preset = PRESETS.get(self.preset)
+        return (
+            preset if preset and abs(self.frequency / preset.frequency - 1) <= _SAME_BAND else None
         )
-        for (suffix, speed, sensitivity), frequency in zip(speeds, frequencies, strict=False)
-    }
-
-
-PRESETS = {
-    **_meshtastic("eu", "Europe", 869.525, 869.525, 869.525),
-    **_meshtastic("us", "US", 906.875, 913.125, 918.875),
-    **_meshtastic("anz", "Australia and NZ", 919.875),
-    "meshcore-eu": Preset("MeshCore, Europe (narrow)", Radio(869.618, 22, 2, 2, -130)),
-    "meshcore-us": Preset("MeshCore, US and Canada", Radio(910.525, 22, 2, 2, -127.5)),
-    "lorawan-eu": Preset("LoRaWAN EU868, SF12", Radio(868.1, 14, 2, 2, -137)),
-    "lorawan-us": Preset("LoRaWAN US915, SF10", Radio(908.7, 20, 2, 2, -132)),
-    "wifi": Preset("Wi-Fi, 2.4 GHz", Radio(2440, 18, 2, 2, -82)),
-    "point-to-point": Preset("Point to point, 5 GHz", Radio(5600, 7, 23, 23, -92, 15)),
-    "vhf": Preset("Voice, 145 MHz, 5 W", Radio(145, 37, 0, 0, -120)),
-    "uhf": Preset("Voice, 446 MHz, 5 W", Radio(446, 37, 0, 0, -120)),
-    "pmr446": Preset("PMR446, 0.5 W", Radio(446, 27, 0, 0, -120)),
-}
-DEFAULT_RADIO = PRESETS["meshtastic-eu"].radio
-
-
-def usual_radio_at(longitude: float, latitude: float) -> Radio:
-    """Return Meshtastic's radio for the Americas, for Australia and New Zealand, or for Europe."""
-    if longitude > 110 and latitude < -9:
-        return PRESETS["meshtastic-anz"].radio
-    return PRESETS["meshtastic-us"].radio if longitude < -32 else DEFAULT_RADIO
 
 
 def radio_named(name: str) -> Radio:
+    """Return the radio of the preset with this name."""
+    preset = _preset_named(name)
+    figures = preset.frequency, preset.power, preset.gain, preset.gain, preset.sensitivity
+    return Radio(*figures, preset.fade_margin, preset.noise, preset.aimed, name)
+
+
+def _preset_named(name: str) -> Preset:
     if not isinstance(name, str) or name not in PRESETS:
         raise PlannerError(f"There is no radio {brief(name)}. Use {', '.join(PRESETS)}.")
-    return PRESETS[name].radio
+    return PRESETS[name]
+
+
+# A scenario has this until elevation makes its radio matter, and then gets its country's.
+UNCHOSEN_RADIO = replace(radio_named("meshtastic-eu"), preset="")

@@ -9,7 +9,7 @@ from scipy import stats
 import planner
 from planner.errors import OutOfReachError
 from planner.files.elevation.reader import read_ground
-from planner.studies.odds import plan_chance
+from planner.studies.odds import plan_odds
 from planner.terrain.calibration import Agreement, Calibration
 from planner.terrain.forecast import SPREAD
 from tests.benchmarks._timing import reference_folder, seconds_of
@@ -70,9 +70,7 @@ def making_it_work(folder):
             except OutOfReachError as error:
                 print(name, error)
                 break
-            row += (
-                f"{len(plan.relays):8} {_worst(asked, plan):6.1f} {plan_chance(asked, plan):7.2f}"
-            )
+            row += f"{len(plan.relays):8} {_worst(asked, plan):6.1f} {plan_odds(asked, plan).chance:7.2f}"
         else:
             budgeted = _worst(asked, solved(asked, k=len(plan.relays), seconds=2)[0])
             print(f"{row} {budgeted:6.1f} {_worst(asked, plan) - budgeted:+5.1f}", flush=True)

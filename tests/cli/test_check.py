@@ -11,7 +11,6 @@ from scipy import stats
 
 import planner
 from planner.cli import main
-from planner.cli.arguments import spelled_out
 from planner.files.opening import read_file
 from planner.model.site_figures import GAIN, SURROUNDINGS
 from planner.model.sites import Role
@@ -159,8 +158,3 @@ def test_standing_repeaters_are_named_like_gateways(run):
     result, notices = run(f"solve {HILLS} -k 0 --standing Beyond --json -o saved.json")
     assert result["links"] == [[0, 1]] and "best" in notices
     assert read_file(Path("saved.json")).scenario.stations.roles[2] == Role.STANDING
-
-
-def test_short_forms_that_were_released_still_work():
-    short = ["--sur", "--sta=3", "--me", "--st"]
-    assert spelled_out(short) == ["--survive", "--station-height=3", "--metric", "--station-height"]

@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 
 from planner.cli import main
-from planner.cli.arguments import command_parser, spelled_out
 from planner.files.opening import read_file
 from planner.terrain.radio import Radio
 from tests.cli.test_cli import process
@@ -128,17 +127,6 @@ def test_bad_input_exits_2_with_one_message(capsys, command, cause):
     out, err = capsys.readouterr()
     (error,) = (line for line in err.splitlines() if not line.startswith("planner: note"))
     assert out == "" and cause in error
-
-
-def test_released_short_forms_keep_their_meaning():
-    def parsed(command):
-        return command_parser("solve").parse_args(spelled_out(command.split()))
-
-    assert parsed("f --ra 5 --m=rectilinear --o a --g") == parsed(
-        "f --range 5 --metric rectilinear --output a --geographic"
-    )
-    assert parsed("f --r 5 --p --rad wifi") == parsed("f --range 5 --planar --radio wifi")
-    assert parsed("-- --r").file == Path("--r")
 
 
 def test_help_imports_nothing_heavy():

@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 import warnings
 from contextlib import suppress
 from pathlib import Path
@@ -14,6 +15,7 @@ from planner.files.exporting import EXPORT_FORMATS
 from planner.files.opening import read_file, read_zones
 from planner.files.site_list import ImportOptions, SiteList
 from planner.files.suspects import suspects
+from planner.files.writers.xml_text import escaped
 from planner.model.scenario import Scenario
 from tests.files.readers.test_table_positions import PLACED, REFUSED
 from tests.files.readers.test_tables import FORMS
@@ -66,9 +68,20 @@ def mutated_json(value, rng):
     return value
 
 
+def mutated_cell(sheet, rng):
+    """The XML stays well formed, so that the damage gets past the library to the table's reader."""
+    cell = rng.choice(list(re.finditer(rb"(?<=>)[^<>]+(?=</)", sheet)))
+    text = escaped(mutated_bytes(cell[0], rng).decode(errors="replace"))
+    return sheet[: cell.start()] + text.encode() + sheet[cell.end() :]
+
+
 def mutated(data, rng):
     if data.startswith(b"PK") and rng.random() < 0.7:
         members = unpacked(data)
+        sheets = [name for name in members if re.search(r"sheet\d+\.xml|content\.xml", name)]
+        if sheets and rng.random() < 0.5:
+            name = rng.choice(sheets)
+            return archive(members | {name: mutated_cell(members[name], rng)})
         name = rng.choice([name for name in members if "theme" not in name])
         return archive(members | {name: mutated_bytes(members[name], rng)})
     if data.startswith(b"{") and rng.random() < 0.7:

@@ -1,9 +1,7 @@
-import inspect
 import json
 import pickle
 import subprocess
 import sys
-from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
@@ -15,8 +13,6 @@ import planner
 from planner.cli import main
 from planner.cli.arguments import command_parser
 from planner.files.opening import read_file
-from planner.files.options import Options
-from planner.library import Reading
 from tests.files.samples import ridge, workbook
 
 pytestmark = pytest.mark.filterwarnings("error::planner.PlannerWarning")
@@ -58,18 +54,15 @@ def test_importing_is_light_and_exports_little():
     assert planner.__all__ == ["PlannerError", "PlannerWarning", "check", "cover", "read", "solve"]
 
 
-def test_every_option_of_the_command_line_is_a_keyword():
-    keywords = {*inspect.signature(planner.solve).parameters, *Reading.__annotations__}
-    flags = set(vars(command_parser("solve").parse_args(["file"])))
-    assert flags - keywords == {"file", "json", "output", "links", "coverage", "decimal_mark"}
-    # A sequence under any of five keywords gives the stations' figures.
-    keywords |= {"cover", *inspect.signature(planner.cover).parameters}
-    assert {field.name for field in fields(Options)} - keywords == {"station_figures"}
-    flags = set(vars(command_parser("cover").parse_args(["file"])))
-    assert flags - keywords == {"file", "json", "output", "links", "coverage", "decimal_mark"}
-    assert "decimal" in keywords
-    flags = set(vars(command_parser("check").parse_args(["file"])))
-    assert flags ^ set(inspect.signature(planner.check).parameters) == {"file", "json", "links"}
+@pytest.mark.parametrize("command", ["solve", "cover", "check"])
+def test_every_option_of_the_command_line_is_a_keyword(command):
+    flags = vars(command_parser(command).parse_args(["file"]))
+    keywords = dict.fromkeys(flags.keys() - {"file", "json", "output", "links", "coverage"})
+    assert {"noise", "aimed", "radio"} <= keywords.keys()
+    with pytest.raises(planner.PlannerError, match=r"nowhere|elevation"):
+        getattr(planner, command)("nowhere.csv", **keywords)
+    with pytest.raises(TypeError, match="'colour'"):
+        getattr(planner, command)("nowhere.csv", **keywords, colour=None)
 
 
 def test_the_released_call_and_fields():

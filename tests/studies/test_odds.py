@@ -58,10 +58,10 @@ def test_links_that_are_not_the_plans_count_too(monkeypatch):
     plan, links = solve_scenario(asked), np.array(list(combinations(range(4), 2)))
     headroom = 157 - asked.path_loss.losses(NO_POINTS, links)
     expected = exact_chance([R] * 4, None, 4, links, headroom, np.arange(6) == 0)
-    assert odds.plan_chance(asked, plan) == pytest.approx(expected, abs=0.007)
+    assert odds.plan_odds(asked, plan).chance == pytest.approx(expected, abs=0.007)
     monkeypatch.setattr(odds, "_MOST_PAIRS", 1)  # leaves only the plan's own
-    assert odds.plan_chance(asked, plan) < expected - 0.02
-    assert odds.plan_chance(replace(asked, ground=None), plan) is None
+    assert odds.plan_odds(asked, plan).chance < expected - 0.02
+    assert odds.plan_odds(replace(asked, ground=None), plan) is None
 
 
 def test_odds_are_rounded_and_never_certain():

@@ -1,7 +1,5 @@
 """Ground and scenarios that the tests make themselves."""
 
-from dataclasses import replace
-
 import numpy as np
 from scipy import ndimage
 
@@ -11,7 +9,7 @@ from planner.model.scenario import Scenario
 from planner.model.sites import Sites
 from planner.terrain.ground import Ground
 from planner.terrain.measurements import Measurements
-from planner.terrain.radio import DEFAULT_RADIO
+from planner.terrain.radio import Radio
 
 CELL = 1 / 1200  # degrees, as SRTM's
 
@@ -36,12 +34,12 @@ def scattered(ground, count, seed):
 
 
 def on_terrain(ground, stations, frequency=868.0, **fields):
-    """Fields of the scenario and of its question alike."""
+    """Fields of the scenario and of its question alike; by default on quiet, open ground."""
     asked = {name: fields.pop(name) for name in list(fields) if hasattr(Question, name)}
     question = Question(**{"metric": "terrain", "algorithm": "best", "iterations": 5} | asked)
     stations = stations if isinstance(stations, Sites) else Sites.of(stations)
-    radio = replace(DEFAULT_RADIO, frequency=frequency)
-    return Scenario(stations, question, True, ground=ground, radio=radio, **fields)
+    fields = {"radio": Radio(frequency, 22, 2, 2, -131), "surroundings": 0} | fields
+    return Scenario(stations, question, True, ground=ground, **fields)
 
 
 def model_of(ground, frequency, nodes, masts):

@@ -10,7 +10,6 @@ from planner.geometry.arrays import NO_POINTS
 from planner.model.site_figures import GAIN, HEIGHT, POWER, SENSITIVITY, SURROUNDINGS
 from planner.model.sites import Sites
 from planner.studies.higher_antennas import best_raise
-from planner.terrain.radio import PRESETS, usual_radio_at
 from tests.oracles.path_loss import Judge
 from tests.terrain.made_up import ground_of, hills, measured, on_terrain, scattered
 
@@ -142,22 +141,3 @@ def test_the_antenna_worth_raising_is_the_one_among_trees():
         (1, 5, 10, 14.2), abs=0.06
     )
     assert best_raise(replace(asked, stations=ends).path_loss, NO_POINTS, LINKS[:1]) is None
-
-
-@pytest.mark.parametrize(
-    ("name", "speed", "band"),
-    [("us", "LongFast", 902), ("us-medium", "MediumFast", 902), ("us-short", "ShortFast", 902),
-     ("anz", "LongFast", 915)],
-)  # fmt: skip
-def test_meshtastic_is_on_the_slot_that_its_speed_hashes_to(name, speed, band):
-    slot = 5381
-    for letter in speed.encode():
-        slot = (33 * slot + letter) % 2**32
-    expected = band + 0.125 + slot % (4 * (928 - band)) / 4
-    assert PRESETS[f"meshtastic-{name}"].radio.frequency == expected
-
-
-def test_the_usual_radio_goes_by_the_continent():
-    places = (-84, 36), (-157, 21), (13, 46), (-26, 38), (151, -34), (175, -41)
-    found = [usual_radio_at(*place).frequency for place in places]
-    assert found == [906.875, 906.875, 869.525, 869.525, 919.875, 919.875]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from planner.errors import PlannerError
-from planner.terrain.radio import PRESETS, Radio
+from planner.terrain.radio import Radio, radio_named
 from tests.oracles.path_loss import GEOD, Judge
 from tests.terrain.made_up import (
     coverage_on,
@@ -77,7 +77,7 @@ def test_coverage_is_unknown_behind_a_void():
 
 def test_a_radio_bears_power_and_gains_less_sensitivity_and_margin():
     assert Radio(868, 22, 2, 3, -131, 10).max_loss == 148
-    assert PRESETS["point-to-point"].radio.max_loss == 130
+    assert radio_named("point-to-point").max_loss == 130
     assert "rain" in Radio(24_000, 0, 0, 0, -70).caveat and not Radio(6_000, 0, 0, 0, -70).caveat
     assert Radio(10_000, 0, 0, 0, -70).caveat == "The model is stated only up to 6 GHz."
 

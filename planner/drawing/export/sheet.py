@@ -18,6 +18,7 @@ from planner.drawing.picture import EXPORT_RATIO, Frame
 from planner.drawing.wording.summary import link_verdict
 from planner.files.atomic import atomic_write
 from planner.files.writers.statement import warnings_of
+from planner.files.writers.xml_text import without_forbidden
 
 PICTURE_FORMATS = {".png": "PNG picture", ".svg": "SVG drawing", ".pdf": "PDF"}
 _CAPTION, _INDENT = 30, 10  # pixels; a caption of one line is so high
@@ -150,13 +151,15 @@ def _png(buffer: QBuffer, size: QSizeF, draw: Callable[[QPainter], None]) -> Non
 
 def _svg(buffer: QBuffer, size: QSizeF, draw: Callable[[QPainter], None]) -> None:
     generator = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)  # the version that can clip
-    generator.setOutputDevice(buffer)
+    generator.setOutputDevice(raw := QBuffer())
     generator.setTitle("Relay plan")
     generator.setDescription("Made with Relay Planner")
     generator.setResolution(96)
     generator.setSize(size.toSize())
     generator.setViewBox(QRectF(0, 0, size.width(), size.height()))
     _paint_on(generator, draw)
+    # Qt writes control characters as they are, which no reader of XML accepts.
+    buffer.write(without_forbidden(bytes(raw.data().data()).decode()).encode())
 
 
 def _pdf(buffer: QBuffer, size: QSizeF, draw: Callable[[QPainter], None]) -> None:

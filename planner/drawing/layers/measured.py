@@ -11,8 +11,7 @@ from planner.drawing.pixels import PixelPoints, geodesic_pieces
 from planner.drawing.strokes import Mark, draw_lines, draw_marks, pen
 from planner.geometry.arrays import NO_INDICES, Floats, Ints
 from planner.geometry.rulers import Geodesic
-from planner.terrain.calibration import Agreement
-from planner.terrain.forecast import SPREAD
+from planner.terrain.calibration import RESIDUAL_SPREAD, Agreement
 
 _MOST_LINES = 60  # more would hide the map, and are a walk round one or two radios
 
@@ -26,11 +25,19 @@ class Finding(NamedTuple):
 def findings(agreement: Agreement, colours: Colours) -> list[Finding]:
     """Return each way in which some measurements stand against their predictions."""
     errors, failed = agreement.errors, agreement.measurements.failed
-    by, halo = f"over {SPREAD:g} dB", colours.canvas
+    by, halo = f"over {RESIDUAL_SPREAD:g} dB", colours.canvas
     kinds = (
-        (f"Within {SPREAD:g} dB", Mark("disc", 3, colours.muted, halo), np.abs(errors) <= SPREAD),
-        (f"Stronger by {by}", Mark("triangle", 3.5, colours.accent, halo), errors < -SPREAD),
-        (f"Weaker by {by}", Mark("wedge", 3.5, colours.bottleneck, halo), errors > SPREAD),
+        (
+            f"Within {RESIDUAL_SPREAD:g} dB",
+            Mark("disc", 3, colours.muted, halo),
+            np.abs(errors) <= RESIDUAL_SPREAD,
+        ),
+        (
+            f"Stronger by {by}",
+            Mark("triangle", 3.5, colours.accent, halo),
+            errors < -RESIDUAL_SPREAD,
+        ),
+        (f"Weaker by {by}", Mark("wedge", 3.5, colours.bottleneck, halo), errors > RESIDUAL_SPREAD),
         ("No elevation", Mark("disc", 3, None, colours.muted), np.isnan(errors)),
     )
     found = [Finding(label, mark, np.flatnonzero(rows & ~failed)) for label, mark, rows in kinds]

@@ -1,26 +1,27 @@
 """What to expect of links in the field, and what measurements say, in the user's words."""
 
+from __future__ import annotations
+
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from planner.geometry.arrays import Floats
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
-from planner.model.site_figures import SURROUNDINGS
+from planner.model.site_figures import GAIN, POWER, SURROUNDINGS
+from planner.model.sites import NO_ROLE
 from planner.model.units import LossFormat, counted, odds_text, signal_text
 from planner.studies.higher_antennas import HigherAntenna, for_failing_links
 from planner.terrain.antennas import MAST
 from planner.terrain.calibration import Agreement, Calibration
 from planner.terrain.forecast import Forecast
-from planner.terrain.radio import USUAL_SURROUNDINGS, Radio
+from planner.terrain.radio import Radio
 
-OPEN_GROUND = (
-    "This is judged on open ground, without the trees and houses that cost real links about 20 dB."
-)
-COUNT_SURROUNDINGS = (
-    f"To count them, give their height, such as --surroundings {USUAL_SURROUNDINGS:g}."
-)
+if TYPE_CHECKING:
+    from planner.studies.odds import Odds
+
 _MUCH_BETTER = 6.0  # dB
 _SHORTEST_PATH, _LOWEST_ANTENNA = 250.0, 1.0  # metres, that ITU-R P.1812 is stated for
 
@@ -34,27 +35,99 @@ def expectation(link: Forecast, radio: Radio) -> str:
     return f"{said} · chance {odds_text(link.chances(radio)[0])}"
 
 
-def joined_odds(scenario: Scenario, chance: float) -> str:
-    """Return the chance that every station is joined, with the condition that it may rest on."""
-    return odds_text(chance) + ", if the ground is open" * scenario.leaves_out_surroundings
+def chance_sentence(plan: Plan, odds: Odds) -> str:
+    who = "site" if plan.cover else "station"
+    return f"The chance that every {who} is joined is {odds_text(odds.chance)}."
+
+
+def hop_setting(radio: Radio, odds: Odds) -> str:
+    """Return a sentence with the setting that a plan needs; empty if stock radios will do."""
+    firmware, repeats = radio.firmware, odds.repeats or 0
+    if not firmware or repeats <= (firmware.usual_repeats or math.inf):
+        return ""
+    if repeats > (firmware.most_repeats or math.inf):
+        return (
+            f"It needs {repeats} repeats, and {firmware.name} allows only {firmware.most_repeats}."
+        )
+    return (
+        f"It needs {repeats} repeats: set {firmware.name}'s hop limit to {repeats} on every radio, "
+        f"from the usual {firmware.usual_repeats}."
+    )
+
+
+def mast_advice(scenario: Scenario, plan: Plan) -> str:
+    """Return what the builder must know about the height of the relays; empty if there are none."""
+    if not (scenario.ground and len(plan.relays)):
+        return ""
+    height = scenario.surroundings
+    taken = f"those of {height:g} m" if height else "none"
+    return (
+        f"Each relay's mast must clear the real trees and houses round it; the plan counts {taken}."
+    )
+
+
+def radio_notes(scenario: Scenario) -> list[str]:
+    """Return sentences on powers that were lowered or are too high, and on the model's limits."""
+    radio, limit, notes = scenario.radio, scenario.radio.eirp_limit, []
+    region = f"the region's limit of {limit:g} dBm EIRP"
+    if (excess := radio.power + radio.transmit_gain - limit) > 1e-9:
+        notes.append(
+            f"{radio.power:g} dBm with {radio.transmit_gain:g} dBi is {excess:.3g} dB over "
+            f"{region}."
+        )
+    elif radio.power < radio.powers_with(-math.inf):
+        notes.append(
+            f"With {radio.transmit_gain:g} dBi, the power comes down to {radio.power:g} dBm to "
+            f"keep {region}."
+        )
+    for sites in (scenario.stations, scenario.rules.pins, scenario.rules.candidates):
+        if not sites.own_figures.keys() & {POWER, GAIN}:
+            continue
+        powers, gains = scenario.path_loss.powers_of(sites), sites.figure(GAIN, radio.transmit_gain)
+        is_usual = np.isnan(sites.figure(POWER))
+        is_own = ~(is_usual & np.isnan(sites.figure(GAIN)))
+        for rows, what in (
+            (is_own & (powers + gains > limit + 1e-9), "the power and gain are over"),
+            (
+                is_usual & (powers < radio.power),
+                "with its own antenna, the power comes down to keep",
+            ),
+        ):
+            if count := np.count_nonzero(rows):
+                others = f" and {count - 1:,} more" if count > 1 else ""
+                notes.append(f"{sites.name(int(rows.argmax()))[:40]}{others}: {what} {region}.")
+    return [*notes, *filter(None, [radio.caveat])]
+
+
+def clients_by_firmware(scenario: Scenario) -> str:
+    """Return a sentence if the radio makes clients of stations that have no role; else nothing."""
+    firmware = scenario.radio.firmware
+    if not firmware or firmware.stations_repeat or scenario.rules.relays_only:
+        return ""
+    if not (count := np.count_nonzero(scenario.stations.roles == NO_ROLE)):
+        return ""
+    which = (
+        "1 has no role, and is a client"
+        if count == 1
+        else f"{count:,} have no role, and are clients"
+    )
+    return f"With {firmware.name}, a station repeats only if its role says so: {which}."
 
 
 def outlook_sentences(scenario: Scenario, plan: Plan) -> list[str]:
-    """Return the plan's chance, the antenna to raise, and where the model ends. It takes time."""
-    from planner.studies.odds import plan_chance  # scipy is slow to import
+    """Return the plan's odds, the antenna to raise, and where the model ends. It takes time."""
+    from planner.studies.odds import plan_odds  # scipy is slow to import
 
     sentences = []
-    if (chance := plan_chance(scenario, plan)) is not None:
-        who = "site" if plan.cover else "station"
-        sentences.append(
-            f"The chance that every {who} is joined is {joined_odds(scenario, chance)}."
-        )
+    if odds := plan_odds(scenario, plan):
+        sentences += [hop_setting(scenario.radio, odds), chance_sentence(plan, odds)]
     if change := for_failing_links(scenario, plan):
         sentences.append(
             higher_antenna_text(change, plan.node_name(scenario.stations, change.node))
         )
     masts = scenario.path_loss.equipment(plan.relays)[:, MAST]
-    return list(filter(None, [*sentences, beyond_the_model(plan.lengths, masts)]))
+    sentences += [mast_advice(scenario, plan), beyond_the_model(plan.lengths, masts)]
+    return list(filter(None, sentences))
 
 
 def higher_antenna_text(change: HigherAntenna, name: str) -> str:
@@ -63,7 +136,7 @@ def higher_antenna_text(change: HigherAntenna, name: str) -> str:
 
 
 def surroundings_text(scenario: Scenario) -> str:
-    height = scenario.path_loss.surroundings
+    height = scenario.surroundings
     usual = f"trees or houses {height:g} m high" if height else "open ground"
     every = scenario.stations, scenario.rules.pins, scenario.rules.candidates
     differ = any(SURROUNDINGS in sites.own_figures for sites in every)

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from planner.geometry.globe.geodesy import earth_centred
 from planner.model.plan import Plan
 from planner.model.rule_clauses import network_clauses
@@ -17,7 +15,6 @@ if TYPE_CHECKING:
 
 MOST_HOPS, WORST_FAILURE = "Most hops", "Worst failure"
 _MESHTASTIC = {4: ", Meshtastic's default", 8: ", Meshtastic's most"}  # by links
-_STORM, _STORMS_ACROSS = 1000.0, 10  # metres; and at least so many span a small network
 
 
 def repeats_text(links: int) -> str:
@@ -31,19 +28,6 @@ def rules_in_brief(scenario: Scenario) -> str:
     return f"Set aside: {brief}" if brief and not scenario.question.network_rules else brief
 
 
-def storm_distance(scenario: Scenario, relays: int = 0) -> float:
-    """Return the round distance in metres within which one storm could take two relays on a map.
-
-    It is less where the stations' span would otherwise have no room for so many `relays`.
-    """
-    if not len(points := scenario.planned_places):
-        return 0.0
-    places = earth_centred(points)
-    outermost = places[np.linalg.norm(places - places[0], axis=1).argmax()]
-    span = np.linalg.norm(places - outermost, axis=1).max()
-    return float(f"{min(_STORM, span / max(_STORMS_ACROSS, relays)):.1g}")
-
-
 def close_relays(scenario: Scenario, plan: Plan) -> str:
     """Return a warning if a plan that survives a failure has two relays within one storm."""
     rules = scenario.network_rules
@@ -55,7 +39,7 @@ def close_relays(scenario: Scenario, plan: Plan) -> str:
     places = earth_centred(plan.relays)
     apart, nearest = KDTree(places).query(places, 2)
     relay = apart[:, 1].argmin()
-    if (gap := round(apart[relay, 1])) >= storm_distance(scenario):
+    if (gap := round(apart[relay, 1])) >= scenario.storm_distance():
         return ""
     pair = " and ".join(sorted(map(plan.relay_name, nearest[relay]), key=lambda it: (len(it), it)))
     return f"{pair} stand {scenario.length_format(gap)} apart, so one storm could take both."
@@ -76,7 +60,14 @@ def resilience_basis(scenario: Scenario, found: Resilience) -> str:
     if len(found.unjoined):
         left = scenario.node_names(found.unjoined)
         return f"The links of up to {found.limit_text} do not join {left} to the rest."
-    return f"Counting every link of up to {found.limit_text}."
+    return f"Counting {counted_links(scenario, found)}."
+
+
+def counted_links(scenario: Scenario, found: Resilience) -> str:
+    """Return in words the links over which hops and failures are counted."""
+    if scenario.radio.aimed:
+        return "only the links that dishes point along"
+    return f"every link of up to {found.limit_text}"
 
 
 def resilience_in_full(scenario: Scenario, plan: Plan, found: Resilience) -> dict[str, str]:

@@ -11,7 +11,15 @@ from planner.geometry.arrays import Floats, Ints
 from planner.model.plan import Plan
 from planner.model.question import Question
 from planner.model.scenario import Scenario, cost_format
-from planner.model.units import CostFormat, LengthFormat, LossFormat, counted, share_text
+from planner.model.units import (
+    NOT_CLEAR,
+    CostFormat,
+    LengthFormat,
+    LossFormat,
+    counted,
+    is_blocked,
+    share_text,
+)
 from planner.solvers.registry import ALGORITHMS, Algorithm
 from planner.terrain.radio import Grade, Radio
 
@@ -88,6 +96,8 @@ def headline(scenario: Scenario, plan: Plan, told: Summary) -> tuple[str, bool]:
 
 
 def margin_text(margin: float) -> str:
+    if is_blocked(margin):
+        return NOT_CLEAR
     return f"{LossFormat()(abs(margin))} {'to spare' if margin >= 0 else 'short'}"
 
 
@@ -110,7 +120,10 @@ def link_verdict(scenario: Scenario, plan: Plan) -> str:
     whole = {1: "The link", 2: "Both links"}.get(links, f"All {links:,} links")
     subject = whole if first == links else f"{first:,} of {links:,} links"
     clauses[0] = f"{subject} {_FARING[found[0]][first != 1]}"
-    return " and ".join(filter(None, [", ".join(clauses[:-1]), clauses[-1]])) + "."
+    verdict = " and ".join(filter(None, [", ".join(clauses[:-1]), clauses[-1]])) + "."
+    blocked = np.count_nonzero(plan.forecast.is_blocked) if plan.forecast else 0
+    which = "It is" if links == 1 else f"{blocked:,} {'is' if blocked == 1 else 'are'}"
+    return f"{verdict} {which} {NOT_CLEAR}." if blocked else verdict
 
 
 def figures_in_full(plan: Plan, show: LengthFormat) -> dict[str, str]:

@@ -21,7 +21,7 @@ ELEVATION_SUFFIXES = (*GRID_SUFFIXES, ".zip", ".gz", ".tar", ".tgz")
 MAX_FILES = 50_000
 MAX_FOLDER_DEPTH = 12
 
-_IN_FOLDERS = (*ELEVATION_SUFFIXES, ".txt", ".grd", ".agr")
+SUFFIXES_IN_FOLDERS = (*ELEVATION_SUFFIXES, ".txt", ".grd", ".agr")
 _ARCHIVES = (".zip", ".tar", ".tgz", ".gz")
 _GLANCE_BYTES = 30_000_000  # unpacked only to tell elevation from sites
 
@@ -101,7 +101,7 @@ class _Search:
         name = PurePosixPath(member).name
         if not (self.advice and name.lower().endswith((".hdr", ".prj", ".tfw", ".xml"))):
             self.advice = advice_for(name) or self.advice
-        return name.lower().endswith(_IN_FOLDERS) and not name.startswith(".")
+        return name.lower().endswith(SUFFIXES_IN_FOLDERS) and not name.startswith(".")
 
     def _in_file(self, path: Path, archives: int) -> Iterator[Entry]:
         with path.open("rb") as file:

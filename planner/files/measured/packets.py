@@ -9,9 +9,10 @@ import numpy as np
 
 from planner.files.measured.rows import LinkRows
 from planner.geometry.arrays import Floats, Mask
+from planner.model.units import signal_text
+from planner.terrain.radio import Radio
 
 CARRIED_HEIGHT = 1.5  # metres
-_NOISE_FLOOR = -114.0  # dBm, over the 250 kHz of Meshtastic's usual presets
 _SATURATED = 5.0  # dB; an SNR rises little beyond this, however strong the signal
 _USUAL_HOP_LIMIT = 3
 _RANGE_TEST = re.compile(r"seq \d+")
@@ -39,7 +40,7 @@ def leave_out_repeated(rows: LinkRows) -> None:
         rows.leave_out(heard & ~is_direct, f"{cause}, going by the hop limit")
 
 
-def signals(rows: LinkRows) -> Floats:
+def signals(rows: LinkRows, radio: Radio) -> Floats:
     """Return each signal in dBm. Below the noise floor, an RSSI is too high by the SNR."""
     rssi, snr = rows.levels("signal", "dbm"), rows.levels("snr", "db")
     if rows.has("signal") or rows.has("loss"):
@@ -48,8 +49,11 @@ def signals(rows: LinkRows) -> Floats:
     strong = np.isfinite(snr) & (snr > _SATURATED)
     rows.leave_out(strong, f"with no RSSI, and an SNR above {_SATURATED:g} dB that hides the level")
     if rows.has("snr"):
-        rows.notices.append(f"Signals are the SNR over a noise floor of −{-_NOISE_FLOOR:g} dBm.")
-    return _NOISE_FLOOR + snr
+        rows.notices.append(
+            f"Signals are the SNR over a noise floor of {signal_text(radio.noise_floor)}: this "
+            f"radio's own, and {radio.noise:g} dB of noise."
+        )
+    return radio.noise_floor + snr
 
 
 def carried(rows: LinkRows, ends: Floats) -> Mask:

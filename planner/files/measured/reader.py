@@ -19,8 +19,9 @@ from planner.files.readers.tables.raw_table import RawTable, filled_rows, is_bla
 from planner.files.readers.tables.workbook import sheet_tables
 from planner.geometry.arrays import Floats, Ints, Mask, as_complex
 from planner.geometry.globe.geodesy import earth_centred
+from planner.model.path_loss import PathLoss
 from planner.model.scenario import Scenario
-from planner.model.site_figures import GAIN, HEIGHT, POWER, SENSITIVITY
+from planner.model.site_figures import GAIN, HEIGHT, SENSITIVITY
 from planner.model.sites import Sites
 from planner.terrain.measurements import (
     IMPOSSIBLE_GAIN,
@@ -31,7 +32,7 @@ from planner.terrain.measurements import (
     Measurements,
     gains_over_free_space,
 )
-from planner.terrain.radio import MAX_FREQUENCY, MIN_FREQUENCY, Radio
+from planner.terrain.radio import MAX_FREQUENCY, MIN_FREQUENCY
 
 MEASURED_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 AT_A_SITE = 30.0  # metres; an end that is so near a site is taken to be on it
@@ -46,18 +47,22 @@ class MeasuredTable(NamedTuple):
     measurements: Measurements
     numbers: Ints  # of the rows that they came from
     notices: tuple[str, ...]
+    bearable: Floats  # for each, the loss in dB at which its radios would stop hearing each other
+    only_heard: Mask  # it worked but has no level, so its loss is given as the bearable one
 
 
 def read_measured(
-    path: Path, scenario: Scenario, progress: Progress | None = None
+    path: Path, scenario: Scenario, progress: Progress | None = None, keep_heard: bool = False
 ) -> MeasuredTable:
-    """Return the links that can be used, with notices about the rest and about what was assumed."""
+    """Return the links that can be used, with notices about the rest and about what was assumed.
+
+    A link that worked but has no level is among them only with `keep_heard`.
+    """
     if not scenario.geographic:
         raise PlannerError("Measured links need stations on a map, and these are on a plane.")
     with opened(path, None, progress) as source:
         rows = _rows_in(source, suffix_of(Path(path).name))
-        measurements = _measurements(rows, scenario)
-        return MeasuredTable(measurements, rows.numbers[rows.kept], tuple(rows.notices))
+        return _measured_table(rows, scenario, keep_heard)
 
 
 def _rows_in(source: Source, suffix: str) -> LinkRows:
@@ -96,7 +101,7 @@ def _headed_rows(tables: Iterable[RawTable]) -> LinkRows:
     raise PlannerError(f"No column was found for {lacking}. {_EXPECTED}")
 
 
-def _measurements(rows: LinkRows, scenario: Scenario) -> Measurements:
+def _measured_table(rows: LinkRows, scenario: Scenario, keep_heard: bool) -> MeasuredTable:
     packets.leave_out_repeated(rows)
     ends = _ends(rows, scenario.path_loss.fixed_sites)
     sites = scenario.path_loss.sites_at(ends.reshape(-1, 2))
@@ -106,10 +111,11 @@ def _measurements(rows: LinkRows, scenario: Scenario) -> Measurements:
         f"whose frequency is not from {MIN_FREQUENCY:g} to {MAX_FREQUENCY:,g} MHz",
     )
     rows.refuse(HEIGHT.is_impossible(heights), f"with a height that is not {HEIGHT.span}")
-    losses = _losses(rows, sites, scenario.radio, failed)
+    heard = rows.ticks("works") & keep_heard
+    losses, bearable, only_heard = _losses(rows, sites, scenario.path_loss, failed, heard)
     unstated = np.isnan(frequencies)
     frequencies = np.where(unstated | ~rows.kept, scenario.radio.frequency, frequencies)
-    gains = np.where(failed, 0.0, gains_over_free_space(ends, frequencies, losses))
+    gains = np.where(failed | only_heard, 0.0, gains_over_free_space(ends, frequencies, losses))
     rows.refuse(
         gains > IMPOSSIBLE_GAIN, "with an impossible level, far stronger than in free space"
     )
@@ -132,7 +138,11 @@ def _measurements(rows: LinkRows, scenario: Scenario) -> Measurements:
             rows.notices.append(
                 f"An antenna that has no height and {which} is taken to be {height:g} m up."
             )
-    return Measurements.of(ends[kept], heights[kept], frequencies[kept], losses[kept], failed[kept])
+    links = Measurements.of(
+        ends[kept], heights[kept], frequencies[kept], losses[kept], failed[kept]
+    )
+    notices = tuple(rows.notices)
+    return MeasuredTable(links, rows.numbers[kept], notices, bearable[kept], only_heard[kept])
 
 
 def _ends(rows: LinkRows, sites: Sites) -> Floats:
@@ -167,24 +177,29 @@ def _named(sites: Sites, names: list[str]) -> Floats:
     return np.array([places.get(name.casefold(), (np.nan, np.nan)) for name in names])
 
 
-def _losses(rows: LinkRows, sites: Sites, radio: Radio, failed: Mask) -> Floats:
-    """Return each row's loss: as given, from its signal or, if it `failed`, from the sensitivity.
+def _losses(
+    rows: LinkRows, sites: Sites, model: PathLoss, failed: Mask, heard: Mask
+) -> tuple[Floats, Floats, Mask]:
+    """Return each row's loss, the loss that it could bear, and whether it was only `heard`.
 
-    `sites` has both ends of each row in turn.
+    The loss is as given, or from its signal. With neither, or if it `failed`, it is the bearable
+    one. `sites` has both ends of each row in turn.
     """
-    losses, signals = rows.levels("loss", "db"), packets.signals(rows)
+    radio = model.radio
+    losses, signals = rows.levels("loss", "db"), packets.signals(rows, radio)
     stated = (
         rows.levels("power", "dbm"),
         *(rows.levels(end.gain, "dbi") for end in rows.columns.ends),
     )
     usual = (
-        sites.figure(POWER, radio.power)[::2],
+        model.powers_of(sites)[::2],
         sites.figure(GAIN, radio.transmit_gain)[::2],
         sites.figure(GAIN, radio.receive_gain)[1::2],
     )
     by_signal = np.isnan(losses) | failed
     sensitivities = sites.figure(SENSITIVITY, radio.sensitivity)[1::2]
-    signals = np.where(failed, sensitivities, signals)
+    only_heard = heard & ~failed & by_signal & np.isnan(signals)
+    signals = np.where(failed | only_heard, sensitivities + radio.noise, signals)
     rows.refuse(by_signal & np.isnan(signals), "with no level")
     possible = (signals >= _WEAKEST_SIGNAL) & (signals < 0)
     lossless = np.where(np.isnan(stated), usual, stated).sum(axis=0)
@@ -201,4 +216,4 @@ def _losses(rows: LinkRows, sites: Sites, radio: Radio, failed: Mask) -> Floats:
         )
     if (by_signal & np.isfinite(stated[0]) & rows.kept).any() and not rows.unit("power"):
         rows.notices.append("A power with no unit is taken to be in dBm.")
-    return losses
+    return losses, lossless - sensitivities - radio.noise, only_heard

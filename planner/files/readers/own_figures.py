@@ -16,11 +16,11 @@ from planner.model.sites import Names, Sites
 from planner.model.units import counted
 from planner.terrain.radio import SURROUNDINGS_NAMED
 
-_OPEN, _LOW, _TALL = SURROUNDINGS_NAMED.values()
+_OPEN, _HOUSES, _, _TALL = SURROUNDINGS_NAMED.values()
 SURROUNDINGS_WORDS = {
     **{name.casefold(): height for name, height in SURROUNDINGS_NAMED.items()},
     **dict.fromkeys(("none", "field", "fields", "open ground"), _OPEN),
-    **dict.fromkeys(("houses", "trees", "trees or houses", "suburban", "village"), _LOW),
+    **dict.fromkeys(("houses or trees", "trees or houses", "suburban", "village"), _HOUSES),
     "forest": _TALL,
 }
 _UNIT = r"(?:in)?(?:db[mwid]?|m?w|watts?|m|ft|feet|met(?:er|re)s)?"

@@ -12,10 +12,10 @@ from planner.files.readers.headings import words_of
 from planner.files.readers.mesh_nodes import own_role_words
 from planner.files.roles import TRAFFIC, TRAFFIC_WORDS
 from planner.geometry.arrays import Ints
-from planner.model.sites import Names, Role, Sites
+from planner.model.sites import NO_ROLE, Names, Role, Sites
 from planner.model.units import counted
 
-_OWN = {"": Role.REPEATS} | dict(zip(TRAFFIC_WORDS, Role, strict=True))
+_OWN: dict[str, int] = {"": NO_ROLE} | dict(zip(TRAFFIC_WORDS, Role, strict=True))
 
 _BASES = ("base", "basestation")
 _WORDS = {
@@ -67,11 +67,11 @@ def with_roles(sites: Sites, is_export: bool, headings: Sequence[str]) -> tuple[
         own = {text: _OWN.get(text.casefold()) for text in kinds}
         if None not in own.values():
             roles = _mapped(columns.pop(TRAFFIC), own)
-            sites = _with(replace(sites, columns=columns), roles)
+            sites = replace(sites, columns=columns).with_roles(roles)
             return sites, [] if is_export else _told(roles, [TRAFFIC])
     if is_export:  # its other columns are as they came in, and may since have been overruled
         return sites, []
-    roles = np.zeros(len(sites), np.int64)
+    roles = np.full(len(sites), NO_ROLE)
     used: list[str] = []
     unclear: list[str] = []
     for heading in sorted(filter(role_rank, columns), key=role_rank, reverse=True):
@@ -80,12 +80,14 @@ def with_roles(sites: Sites, is_export: bool, headings: Sequence[str]) -> tuple[
             continue
         known = _ROLES | own_role_words(headings, kinds)
         said = _by_words(kinds, rank, known) if rank > 1 else _by_ticks(kinds, _subject(heading))
-        if any(said.values()):
+        if any(role != NO_ROLE for role in said.values()):
             more = _mapped(columns[heading], said)
-            roles = np.where((roles == Role.REPEATS) | (more == Role.GATEWAY), more, roles)
+            roles = np.where(
+                (more == Role.GATEWAY) | ((roles <= Role.REPEATS) & (more != NO_ROLE)), more, roles
+            )
             used.append(heading)
             unclear += [text for text in kinds if text and text not in said]
-    return _with(sites, roles), _told(roles, used, unclear)
+    return sites.with_roles(roles), _told(roles, used, unclear)
 
 
 def _kinds(cells: Names) -> Counter[str]:
@@ -93,7 +95,7 @@ def _kinds(cells: Names) -> Counter[str]:
     return kinds if len(kinds) <= _MOST_KINDS else Counter()
 
 
-def _by_words(kinds: Counter[str], rank: int, meant: Mapping[str, Role]) -> dict[str, Role]:
+def _by_words(kinds: Counter[str], rank: int, meant: Mapping[str, Role]) -> Mapping[str, int]:
     words = {text: "".join(words_of(text)) for text in kinds if text}
     said = {text: meant[word] for text, word in words.items() if word in meant}
     if rank == _NAMED_KIND:
@@ -104,37 +106,30 @@ def _by_words(kinds: Counter[str], rank: int, meant: Mapping[str, Role]) -> dict
     return said
 
 
-def _by_ticks(kinds: Counter[str], subject: str) -> dict[str, Role]:
+def _by_ticks(kinds: Counter[str], subject: str) -> Mapping[str, int]:
     """Any other value, and the column is about something else, such as each node's gateway."""
     ticks = {text: text.casefold() for text in kinds if text}
     if not set(ticks.values()) <= _YES | _NO or list(kinds) == ["1"]:
         return {}
-    yes, no = (Role.GATEWAY, Role.REPEATS) if subject in _IS_GATEWAY else (Role.REPEATS, Role.END)
+    yes, no = (Role.GATEWAY, NO_ROLE) if subject in _IS_GATEWAY else (Role.REPEATS, Role.END)
     return {text: yes if tick in _YES else no for text, tick in ticks.items()}
 
 
-def _mapped(cells: Names, said: Mapping[str, Role | None]) -> Ints:
-    roles = np.zeros(len(cells), np.int64)
+def _mapped(cells: Names, said: Mapping[str, int | None]) -> Ints:
+    roles = np.full(len(cells), NO_ROLE)
     for text, role in said.items():
-        if role:
-            roles[cells == text] = role
+        roles[cells == text] = role
     return roles
 
 
-def _with(sites: Sites, roles: Ints) -> Sites:
-    for role in (Role.GATEWAY, Role.END, Role.STANDING):
-        sites = sites.with_role(roles == role, role)
-    return sites
-
-
 def _told(roles: Ints, headings: list[str], unclear: list[str] | None = None) -> list[str]:
-    if not roles.any():
+    if not (roles > Role.REPEATS).any():
         return []
-    repeating, gateways, ends, standing = np.bincount(roles, minlength=len(Role)).tolist()
+    repeating, gateways, ends, standing = (int((roles == role).sum()) for role in Role)
     counts = [(gateways, "gateway"), (ends, "end station"), (repeating, "repeating station")]
     counts.append((standing, "standing repeater"))
     taken = ", ".join(counted(number, noun) for number, noun in counts if number)
     notice = f"Took roles from {' and '.join(map(brief, headings))}: {taken}."
     if unclear:
-        notice += f" Not clear, and left as repeating: {', '.join(map(brief, unclear[:5]))}."
+        notice += f" Not clear, and left with no role: {', '.join(map(brief, unclear[:5]))}."
     return [notice]

@@ -4,7 +4,8 @@ SCENARIO_SUFFIX = ".json"
 FORMAT = "relay-planner scenario"
 # Each version only adds fields. 2: terrain, network rules, columns and relays' names.
 # 3: surroundings, sites' own radios, standing repeaters and measured links. 4: cover and ways.
-VERSION = 4
+# 5: the radio's noise, dishes and preset.
+VERSION = 5
 
 # The plan's plain fields and their types. Its arrays, notes and stats are handled by name.
 PLAN_FIELDS: dict[str, type] = {

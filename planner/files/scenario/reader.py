@@ -14,6 +14,7 @@ from planner.files.parsing.json_stream import Packed, Packer
 from planner.files.parsing.source import Source
 from planner.files.scenario.format import FORMAT, PLAN_FIELDS, VERSION
 from planner.files.scenario.ground import BLOCKS_PACKER, ground_from
+from planner.files.scenario.migration import from_version_4
 from planner.files.scenario.shapes import (
     SHAPE_PACKERS,
     receiver_from,
@@ -24,17 +25,17 @@ from planner.files.scenario.shapes import (
 from planner.files.scenario.sites import figures, pack_sites
 from planner.files.site_list import SiteList
 from planner.geometry.arrays import NO_POINTS, Floats, frozen
-from planner.model.checker import undeclared_faults, with_cover
 from planner.model.limits import MAX_COORDINATE, MAX_RELAYS, MAX_STATIONS
 from planner.model.naming import named
 from planner.model.plan import Plan
 from planner.model.question import Question
+from planner.model.rejudging import rejudged
 from planner.model.rules import CANDIDATE_PREFIX, RELAY_PREFIX, Rules
 from planner.model.scenario import Backdrop, Scenario
 from planner.model.sites import TEXT, Names, Sites
 from planner.terrain.forecast import Forecast
 from planner.terrain.measurements import COLUMNS, MAX_MEASUREMENTS, NO_MEASUREMENTS, Measurements
-from planner.terrain.radio import DEFAULT_RADIO, FIGURES, Radio
+from planner.terrain.radio import FIGURES, UNCHOSEN_RADIO, Radio
 
 _PLAN_LISTS = ("relays", "names", "links", "losses", "misplaced", "broken", "notes", "stats")
 
@@ -43,6 +44,7 @@ _PLAN_LISTS = ("relays", "names", "links", "losses", "misplaced", "broken", "not
 class Saved:
     scenario: Scenario
     plan: Plan | None
+    notices: tuple[str, ...] = ()
 
     @property
     def site_list(self) -> SiteList:
@@ -68,6 +70,7 @@ def scenario_from(document: Any, source: Source) -> Saved:
     top = JsonFields(document, "", ["format", "version", "plan", *_field_names(Scenario)])
     backdrop, stored = top.get("backdrop", dict, {}), top.get("plan", dict, {})
     ground, radio = top.get("ground", dict, {}), top.get("radio", dict, {})
+    states_surroundings = top.members.get("surroundings") is not None
     scenario = Scenario(
         joined_sites(top.get("stations", Packed).parts),
         _question(top.get("question", dict, {}), "question"),
@@ -81,10 +84,10 @@ def scenario_from(document: Any, source: Source) -> Saved:
         _backdrop(backdrop) if backdrop else None,
         top.get("description", str, ""),
         ground_from(ground) if ground else None,
-        _radio(radio) if radio else DEFAULT_RADIO,
+        _radio(radio) if radio else UNCHOSEN_RADIO,
         top.get("station_height", float, Scenario.station_height),
         top.get("relay_height", float, Scenario.relay_height),
-        None if top.members.get("surroundings") is None else top.get("surroundings", float),
+        top.get("surroundings", float) if states_surroundings else Scenario.surroundings,
         Measurements(
             np.concatenate(
                 [NO_MEASUREMENTS.table, *top.get("measurements", Packed, Packed()).parts]
@@ -93,7 +96,14 @@ def scenario_from(document: Any, source: Source) -> Saved:
         target_from(top.get("target", dict, {})),
         receiver_from(top.get("receiver", dict, {})),
     )
-    return Saved(scenario, _plan(stored, scenario) if stored else None)
+    if version < 5:
+        scenario = from_version_4(scenario, states_surroundings)
+    if not stored:
+        return Saved(scenario, None)
+    plan, notice = rejudged(scenario, _plan(stored, scenario))
+    if plan and plan.given_names is None:
+        plan = named(scenario, plan)
+    return Saved(scenario, plan, (notice,) if notice else ())
 
 
 def _field_names(model: type) -> list[str]:
@@ -113,8 +123,14 @@ def _question(value: Any, where: str) -> Question:
 
 
 def _radio(value: Any) -> Radio:
-    radio = JsonFields(value, "radio", FIGURES)
-    return Radio(**{name: radio.get(name, float) for name in FIGURES})
+    radio = JsonFields(value, "radio", _field_names(Radio))
+    return Radio(
+        **{name: radio.get(name, float) for name in FIGURES if name != "noise"},
+        noise=radio.get("noise", float, 0.0),
+        aimed=radio.get("aimed", bool, False),
+        preset=radio.get("preset", str, ""),
+        typed_power=radio.get("typed_power", bool, True),
+    )
 
 
 def _rules(value: Any) -> Rules:
@@ -189,17 +205,16 @@ def _plan(value: Any, scenario: Scenario) -> Plan:
         broken=texts("broken"),
         **(plain | {"steinerized": ratio_2}),
     )
-    if faults := _field_faults(plan, plain) or undeclared_faults(scenario, plan):
+    if faults := _field_faults(plan, plain):
         raise PlannerError(
-            f'The stored plan does not fit the scenario: {faults[0]}. Remove the "plan" field '
-            "to have it solved again."
+            f'The stored plan is damaged: {faults[0]}. Remove the "plan" field to have it solved '
+            "again."
         )
-    plan = with_cover(scenario, scenario.judged(plan, losses))
-    return named(scenario, plan) if plan.given_names is None else plan
+    return plan
 
 
 def _field_faults(plan: Plan, plain: dict[str, Any]) -> list[str]:
-    """What the checker takes for granted in a plan that comes from a solver."""
+    """Return what is wrong with the plan in itself, which no planner would have written."""
     reach = (180, 90) if plan.geographic else 2 * MAX_COORDINATE
     if (np.abs(plan.relays) > reach).any():
         return ["a relay is out of bounds"]

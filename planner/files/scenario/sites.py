@@ -10,7 +10,7 @@ from planner.files import roles
 from planner.files.chunks import Cells, SiteBatch, name_array
 from planner.files.parsing.json_fields import JsonFields, number_rows, refuse, typed
 from planner.geometry.arrays import Floats
-from planner.model.sites import TEXT, Role
+from planner.model.sites import NO_ROLE, TEXT, Role
 
 _FIELDS = frozenset({"name", "x", "y", *roles.JSON_KEYS.values(), "columns"})
 _STATION_FIELDS = _FIELDS | {roles.TRAFFIC}
@@ -20,7 +20,7 @@ _ROLES = {word: role for role, word in zip(Role, roles.TRAFFIC_WORDS, strict=Tru
 
 def pack_sites(where: str, items: list[Any], before: int) -> SiteBatch:
     known = _STATION_FIELDS if where == "stations" else _FIELDS
-    own_roles = np.zeros(len(items), np.int64)
+    own_roles = np.full(len(items), NO_ROLE)
     for row, item in enumerate(items, before + 1):
         if type(item) is not dict or not item.keys() <= known:
             JsonFields(item, f"{where}, row {row:,}", known)

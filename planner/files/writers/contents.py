@@ -61,17 +61,13 @@ Site = tuple[str, float, float, Properties, Properties]  # name, x, y, figures, 
 def site_fields(scenario: Scenario, plan: Plan | None) -> tuple[str, ...]:
     """The names of the figures that any site has."""
     wanted = {
-        roles.TRAFFIC: _has_roles(scenario),
+        roles.TRAFFIC: scenario.has_roles,
         ANTENNA: HEIGHT in stated_figures(scenario),
         GROUND: scenario.ground,
         MISPLACED: plan and len(plan.misplaced),
         **{figure.column: True for figure in stated_figures(scenario)},
     }
     return tuple(field for field, present in wanted.items() if present)
-
-
-def _has_roles(scenario: Scenario) -> bool:
-    return scenario.rules.relays_only or bool(scenario.stations.roles.any())
 
 
 def stated_figures(scenario: Scenario, of_stations: bool = True) -> dict[SiteFigure, float]:
@@ -236,7 +232,7 @@ def link_text(link: Link, scenario: Scenario) -> str:
     (loss, margin, signal, chance), show = link.unrounded, LossFormat()
     if link.figures[LOSS] is None or link.figures[MARGIN] is None:
         return f"{text}. Loss unknown: it crosses ground with no elevation."
-    text += f". Loss {show(loss)}, margin {show(margin)}: {link.figures[GRADE]}."
+    text += f". Loss {show(loss)}, {show.margin(margin)}: {link.figures[GRADE]}."
     return f"{text} Expect {signal_text(signal)}; chance of working {odds_text(chance)}."
 
 

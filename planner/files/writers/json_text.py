@@ -48,8 +48,8 @@ def _site_batch(sites: Sites, rows: slice) -> list[str]:
             ["" if own is None else f', "{key}": {own!r}' for own in known(values[rows])]
         )
     if sites.own_roles is not None:
-        said = ["", *(f', "{roles.TRAFFIC}": "{word}"' for word in roles.TRAFFIC_WORDS[1:])]
-        members.append([said[role] for role in sites.own_roles[rows].tolist()])
+        said = {at: f', "{roles.TRAFFIC}": "{word}"' for at, word in enumerate(roles.TRAFFIC_WORDS)}
+        members.append([said.get(role, "") for role in sites.own_roles[rows].tolist()])
     if sites.columns:
         cells = zip(*(column[rows].tolist() for column in sites.columns.values()), strict=True)
         members.append(

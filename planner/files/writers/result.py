@@ -71,7 +71,9 @@ def _judged(scenario: Scenario, plan: Plan) -> dict[str, object]:
     if forecast is None:
         return {}
     return {
-        "surroundings": scenario.path_loss.surroundings,
+        "radio": radio.preset or None,
+        **{name: getattr(radio, name) for name in ("frequency", "power", "noise", "aimed")},
+        "surroundings": scenario.surroundings,
         "correction": scenario.path_loss.wave.correction,
         "losses": figure_rows(forecast.losses),
         "margins": figure_rows(forecast.margins(radio)),

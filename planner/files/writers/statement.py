@@ -67,7 +67,8 @@ def statement(scenario: Scenario, plan: Plan) -> str:
         figures, bound = cover_statement(scenario, plan), ""
     asked = [limit_statement(scenario), network_statement(scenario), within_statement(scenario)]
     if scenario.ground and scenario.surroundings:
-        asked.append(f"Losses count surroundings of {scenario.surroundings:g} m.")
+        masts = " Each relay's mast must clear the real ones." if len(plan.relays) else ""
+        asked.append(f"Losses count surroundings of {scenario.surroundings:g} m.{masts}")
     return " ".join(filter(None, [*warnings_of(plan), *asked, figures, bound]))
 
 

@@ -12,8 +12,12 @@ _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def escaped(text: str) -> str:
-    """XML has no way to write most control characters, so they become U+FFFD."""
-    return _FORBIDDEN.sub("\ufffd", text).translate(_ESCAPES)
+    return without_forbidden(text).translate(_ESCAPES)
+
+
+def without_forbidden(text: str) -> str:
+    """Return the text with U+FFFD for each control character that XML has no way to write."""
+    return _FORBIDDEN.sub("\ufffd", text)
 
 
 def quoted(text: str) -> str:

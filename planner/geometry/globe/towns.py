@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.geometry.arrays import Floats, Ints
+from planner.geometry.globe.geodesy import earth_centred
 from planner.geometry.globe.longitudes import wrapped
 
 STEP = 1e-4  # degrees
+_DEGREE = 110_000.0  # metres along a meridian, at least
 ZOOM_STEPS = 8  # to each doubling of the scale
 
 
@@ -49,6 +51,20 @@ class Towns:
 
     def region(self, town: int) -> str:
         return self.region_names[int(self.regions[town])].partition("\t")[0]
+
+    def country(self, town: int) -> tuple[str, str]:
+        """Return the ISO 3166 code and the name of the town's country."""
+        name, _, abbreviations = self.region_names[int(self.regions[town])].partition("\t")
+        codes = abbreviations.split()
+        return ("US", "the United States") if "USA" in codes else (codes[0], name)
+
+    def nearest(self, point: Floats, within: float) -> int | None:
+        """Return the town nearest to a point, unless none is `within` so many metres."""
+        reach = within / _DEGREE
+        first, end = np.searchsorted(self.points[:, 1], (point[1] - reach, point[1] + reach))
+        steps = earth_centred(self.points[first:end]) - earth_centred(point[None])
+        away = np.linalg.norm(steps, axis=1)
+        return int(first + away.argmin()) if away.min(initial=np.inf) <= within else None
 
     def shown(self, bounds: tuple[float, float, float, float], scale: float) -> Ints:
         """Those for a map of `scale` pixels to a degree of longitude, the largest first."""

@@ -73,8 +73,8 @@ def _add_actions_for(hit: Hit, menu: QMenu, surface: Surface) -> None:
 
 
 def _add_roles(stations: Selection, menu: QMenu, surface: Surface) -> None:
-    editor, shown = surface.workspace.editor, surface.frame.roles
-    roles = (editor.scenario.stations.roles if shown is None else shown)[stations.indices]
+    editor = surface.workspace.editor
+    roles = editor.scenario.traffic[stations.indices]
     for role, text in _ROLES.items():
         action = menu.addAction(text, partial(editor.set_role, stations.indices, role))
         action.setCheckable(True)

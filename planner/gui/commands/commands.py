@@ -1,5 +1,6 @@
 """All that a menu, a drop or a button can ask of one window."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QMimeData, QPointF
@@ -28,22 +29,27 @@ class Commands:
         self.measuring, self.covering = MeasuringCommands(parts), CoverCommands(parts)
 
     def take(self, data: QMimeData, kind: Kind = Kind.STATION) -> None:
-        """What was dropped or pasted: the first file is opened, and further ones are added."""
+        """Take in what was dropped or pasted: the first site list is opened, and the rest added."""
         paths = [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
+        if not paths and data.text().strip():
+            self.loader.paste(data.text(), kind)
         ground = list(filter(is_for_elevation, paths))
         paths = [path for path in paths if path not in ground]
-        if not (paths or ground) and data.text().strip():
-            self.loader.paste(data.text(), kind)
-        elif paths and paths[0].suffix.lower() in PICTURE_SUFFIXES:
-            self.scenario.set_picture(paths[0])
-        elif paths and paths[0].suffix.lower() == ".pbf":
-            self.covering.import_within(paths[0])
-        elif paths:
-            self.loader.open(paths[0])
-            for path in paths[1:]:
-                self.loader.import_file(path, kind)
+        pictures = [path for path in paths if path.suffix.lower() in PICTURE_SUFFIXES]
+        roads = [path for path in paths if path.suffix.lower() == ".pbf"]
+        sites = [path for path in paths if path not in (*pictures, *roads)]
+        # Opening replaces the scenario, so all that is added to it comes afterwards.
+        steps = [partial(self.loader.open, path) for path in sites[:1]]
+        steps += [partial(self.loader.import_file, path, kind) for path in sites[1:]]
+        steps += [partial(self.scenario.set_picture, path) for path in pictures[:1]]
+        steps += [partial(self.covering.import_within, path) for path in roads]
+        if left_out := ", ".join(path.name for path in pictures[1:]):
+            notice = f"A scenario has one picture, so these were not opened: {left_out}."
+            steps.append(partial(self.parts.notices.post, notice))
         if ground:
-            self.elevation.open(ground)
+            steps.append(partial(self.elevation.open, ground))
+        for step in steps:
+            self.parts.activity.in_turn(step)
 
     def type_site(self, kind: Kind) -> None:
         """Add a site in the middle of the view, and open its row for typing."""

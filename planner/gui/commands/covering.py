@@ -34,6 +34,7 @@ class CoverCommands:
         self._choose("Import land or ways for relays", (*ZONE_SUFFIXES, ".pbf"), self.import_within)
 
     def import_target(self, path: Path) -> None:
+        self._workspace.document.note_inputs(path)
         scenario, notices = self._workspace.scenario, list[str]()
         settled = scenario.geographic or not scenario.is_blank
         options = ImportOptions(prefer_geographic=scenario.geographic if settled else None)
@@ -54,6 +55,7 @@ class CoverCommands:
         self._parts.activity.run(f"Importing {path.name}", read, arrived)
 
     def import_within(self, path: Path) -> None:
+        self._workspace.document.note_inputs(path)
         scenario = self._workspace.scenario
         geographic = scenario.geographic or scenario.is_blank
 

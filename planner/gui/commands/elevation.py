@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Self
 from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QObject, QTimer
@@ -26,10 +26,12 @@ from planner.gui.commands.parts import Parts
 from planner.gui.dialogs import prompts
 from planner.gui.dialogs.elevation_download import DownloadDialog
 from planner.gui.dialogs.elevation_options import ask_options
-from planner.gui.state.following import first_ground_fields
+from planner.gui.dialogs.radio_choice import ask_radio
 from planner.gui.state.tasks import Channel, without_flags
 from planner.gui.state.tile_client import TileClient
+from planner.model.local_radio import LocalRadio, local_radio
 from planner.terrain.ground import Ground
+from planner.terrain.radio import UNCHOSEN_RADIO
 
 _ON_A_PLANE = (
     "Elevation needs longitudes and latitudes, and this scenario is on a plane. Start a map with "
@@ -47,6 +49,19 @@ class Files(NamedTuple):
     paths: tuple[Path, ...]
     options: GroundOptions = GroundOptions()
     areas: tuple[Area, ...] = ()  # that they cover
+
+
+class _Arrival(NamedTuple):
+    """Elevation that has been read or downloaded, with the usual radio for that place."""
+
+    ground: Ground
+    local: LocalRadio
+    files: Files | None
+
+    @classmethod
+    def of(cls, ground: Ground, sites: Floats, files: Files | None = None) -> Self:
+        middle = ground.points_of(ground.size[None] / 2)
+        return cls(ground, local_radio(sites if len(sites) else middle), files)
 
 
 def is_for_elevation(path: Path) -> bool:
@@ -84,14 +99,13 @@ class ElevationCommands(QObject):
     def open(self, paths: Sequence[Path]) -> None:
         """In place of the ground that there is; beside it, if stations lie beyond that."""
 
-        def start(_: None) -> None:
+        def start() -> None:
             files, known = Files(tuple(paths)), self._known_files()
             if known and known.options == files.options and len(self._stations_off()):
                 files = Files(tuple(dict.fromkeys((*paths, *known.paths))))
             self._read("add elevation", files)
 
-        # Stations that were dropped with it are still on their way.
-        self._activity.run("Opening elevation", lambda _: None, start)
+        self._activity.in_turn(start)  # stations that were opened just before may be on their way
 
     def correct(self) -> None:
         ground, files = self._workspace.scenario.ground, self._known_files()
@@ -126,19 +140,19 @@ class ElevationCommands(QObject):
         window, answers = dialog.tile_window, dialog.download.answers
         generation = self._document.generation
 
-        def assemble(channel: Channel) -> Ground | DamagedTileError:
+        def assemble(channel: Channel) -> _Arrival | DamagedTileError:
             try:
-                return window.ground(answers, channel.progress)
+                return _Arrival.of(window.ground(answers, channel.progress), sites)
             except DamagedTileError as error:
                 return error
 
-        def arrived(found: Ground | DamagedTileError) -> None:
+        def arrived(found: _Arrival | DamagedTileError) -> None:
             if isinstance(found, DamagedTileError):
                 for tile in answers:  # or the next try would find the same on the disk
                     self._client_for(window.source.address).forget(tile)
                 prompts.show_error(self._window, "Getting elevation failed", str(found))
             elif generation == self._document.generation:
-                self._lay("add elevation", found, None)
+                self._lay("add elevation", found)
 
         self._activity.run("Getting elevation", assemble, arrived)
 
@@ -173,17 +187,17 @@ class ElevationCommands(QObject):
         seen = Area(*view.bounds())
         in_view = seen if view.geographic and seen.east - seen.west < _WIDEST_VIEW else None
 
-        def arrived(found: tuple[Ground, Files] | PlannerError) -> None:
+        def arrived(found: _Arrival | PlannerError) -> None:
             if generation != self._document.generation or self._refuses():
                 return
             if isinstance(found, PlannerError):
                 self._ask(step, files, without_flags(str(found)))
                 return
-            self._lay(step, *found)
+            self._lay(step, found)
             self._workspace.storage.remember(files.paths[0])
             if not len(self._sites()):
                 surface = self._views.surface
-                surface.look(surface.view.fitted(found[0].outline(), True))
+                surface.look(surface.view.fitted(found.ground.outline(), True))
 
         name = files.paths[0].name if len(files.paths) == 1 else "elevation"
         work = partial(_read, files, self._sites(), in_view)
@@ -193,15 +207,21 @@ class ElevationCommands(QObject):
         if options := ask_options(self._window, files.options, note):
             self._read(step, files._replace(options=options))
 
-    def _lay(self, step: str, ground: Ground, files: Files | None) -> None:
-        scenario = self._workspace.scenario
+    def _lay(self, step: str, found: _Arrival) -> None:
+        scenario, (ground, (radio, doubt), files) = self._workspace.scenario, found
+        if scenario.radio != UNCHOSEN_RADIO:
+            radio = scenario.radio
+        elif doubt:
+            if (chosen := ask_radio(self._window, radio, doubt)) is None:
+                return
+            radio = chosen
         unit = scenario.unit if scenario.geographic else ""
-        usual = first_ground_fields(scenario, ground)
-        self._workspace.editor.change(step, ground=ground, geographic=True, unit=unit, **usual)
+        self._workspace.editor.change(step, ground=ground, geographic=True, unit=unit, radio=radio)
         # An equal ground is no change, and then the scenario keeps the one that it has.
         if not (laid := self._workspace.scenario.ground):
             return
         if files:
+            self._document.note_inputs(*files.paths)
             self._files.pop(laid, None)
             self._files[laid] = files
         assumed = "\n".join(filter(is_assumption, laid.notes))
@@ -248,7 +268,7 @@ class ElevationCommands(QObject):
 
 def _read(
     files: Files, sites: Floats, view: Area | None, channel: Channel
-) -> tuple[Ground, Files] | PlannerError:
+) -> _Arrival | PlannerError:
     """An error is returned, not raised, if other options might mend it."""
     try:
         ground = read_ground(files.paths, sites, files.options, channel.progress, view)
@@ -256,4 +276,5 @@ def _read(
         if isinstance(error, PlacementError) or files.options.crs:
             return error.with_traceback(None)
         raise
-    return ground, files._replace(areas=areas_of(files.paths, sites, files.options))
+    areas = areas_of(files.paths, sites, files.options)
+    return _Arrival.of(ground, sites, files._replace(areas=areas))

@@ -22,7 +22,6 @@ from planner.files.exporting import LINKS_CSV, ExportFormat
 from planner.files.spreadsheet import table_text
 from planner.gui.commands.parts import Parts
 from planner.gui.commands.saving import Saver
-from planner.gui.dialogs import prompts
 from planner.gui.look.theme import colours
 from planner.gui.state.document import UNTITLED
 from planner.gui.state.table_contents import contents_of
@@ -141,8 +140,7 @@ class Exporter:
         return chart_picture(suffix, text, size, colours(), chart)
 
     def _ask(self, kind: str, ending: str) -> Path | None:
-        suggestion = self._saver.suggestion(ending)
-        return prompts.path_to_save(self._parts.window, f"Export {kind}", suggestion, kind)
+        return self._saver.ask_path(f"Export {kind}", kind, ending)
 
     def _write(self, path: Path, work: Callable[[], str | None]) -> None:
         """`work` may give something more to say."""

@@ -10,7 +10,6 @@ import numpy as np
 
 from planner.drawing.picture import decoded
 from planner.drawing.selection import Kind
-from planner.drawing.wording.field import OPEN_GROUND
 from planner.errors import PlannerError
 from planner.files.elevation.finding import ELEVATION_SUFFIXES
 from planner.files.opening import SITE_SUFFIXES, ZONE_SUFFIXES, read_file, read_text, read_zones
@@ -27,8 +26,8 @@ from planner.gui.state.tasks import Channel, without_flags
 from planner.model.rules import Zone
 from planner.model.scenario import Scenario
 from planner.model.units import counted
+from planner.request.building import scenario_of
 from planner.solvers.registry import algorithm_named
-from planner.terrain.radio import USUAL_SURROUNDINGS
 
 Read = Saved | SiteList | AmbiguousTableError
 _Then = Callable[[Saved | SiteList, Stamp], None]
@@ -94,6 +93,7 @@ class Loader:
             self.import_file(path, kind)
 
     def import_file(self, path: Path, kind: Kind) -> None:
+        self._document.note_inputs(path)
         if is_for_elevation(path):
             self._elevation.open([path])
         elif kind is Kind.ZONE:
@@ -138,8 +138,8 @@ class Loader:
 
     def _opened(self, path: Path, found: Saved | SiteList, stamp: Stamp, as_copy: bool) -> None:
         if isinstance(found, SiteList):
-            scenario = Scenario(found.sites, geographic=found.geographic)
-            self._replace(Saved(scenario, None), Origin(path.stem))
+            self._replace(Saved(scenario_of(found), None), Origin(path.stem))
+            self._document.note_inputs(path)
             self._review(Kind.STATION, found)
         elif as_copy:
             self._replace(found, Origin(example_title(path)))
@@ -156,11 +156,8 @@ class Loader:
         is_own_work = origin.path or modified  # and not a copy of an example
         if is_own_work and (saved.plan or len(saved.scenario.rules.pins)):
             self._document.hold_names()
-        if saved.scenario.leaves_out_surroundings:
-            count = partial(
-                self._editor.change, "count the surroundings", surroundings=USUAL_SURROUNDINGS
-            )
-            self._notices.post(OPEN_GROUND, {"Count them": count})
+        for notice in saved.notices:
+            self._notices.post(notice)
 
     def _add(self, kind: Kind, found: Saved | SiteList) -> None:
         if isinstance(found, Saved):

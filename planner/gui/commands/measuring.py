@@ -61,6 +61,7 @@ class MeasuringCommands:
             self.import_file(path)
 
     def import_file(self, path: Path) -> None:
+        self._workspace.document.note_inputs(path)
         scenario, generation = self._workspace.scenario, self._workspace.document.generation
         self._activity.run(
             f"Importing {path.name}",

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from planner.errors import PlannerError
+from planner.files.scenario.format import SCENARIO_SUFFIX
 from planner.files.scenario.writer import save_scenario
 from planner.gui.commands.parts import Parts
 from planner.gui.dialogs import prompts
@@ -26,10 +28,18 @@ class Saver:
         self._workspace, self._document = parts.workspace, parts.workspace.document
         self._activity, self._window = parts.activity, parts.window
 
-    def suggestion(self, ending: str) -> Path:
-        path = self._document.path
-        folder = path.parent if path else self._workspace.storage.folder
-        return folder / f"{self._document.title}{ending}"
+    def ask_path(self, title: str, kind: str, ending: str) -> Path | None:
+        """Ask where to write a file, until the answer is none of the scenario's own inputs."""
+        document = self._document
+        folder = document.path.parent if document.path else self._workspace.storage.folder
+        suggestion = folder / f"{document.title}{ending}"
+        while path := prompts.path_to_save(self._window, title, suggestion, kind):
+            try:
+                document.inputs.require_spared(path, is_scenario=ending == SCENARIO_SUFFIX)
+                return path
+            except PlannerError as error:
+                prompts.show_error(self._window, title, str(error))
+        return None
 
     def keep_work(self, then: Then) -> None:
         """Go on to `then` once unsaved changes are saved or given up."""
@@ -68,8 +78,7 @@ class Saver:
                 self.save_as(then)
 
     def save_as(self, then: Then | None = None) -> None:
-        suggestion = self.suggestion(".json")
-        if path := prompts.path_to_save(self._window, "Save scenario", suggestion, "Scenario"):
+        if path := self.ask_path("Save scenario", "Scenario", SCENARIO_SUFFIX):
             self._write(path, then)
 
     def _write(self, path: Path, then: Then | None) -> None:

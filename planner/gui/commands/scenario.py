@@ -68,6 +68,7 @@ class ScenarioCommands(QObject):
             self.set_picture(path)
 
     def set_picture(self, path: Path) -> None:
+        self._workspace.document.note_inputs(path)
         self._activity.run(
             f"Opening {path.name}", lambda _: _read_picture(path), self._place_picture
         )

@@ -55,6 +55,11 @@ class Activity(QWidget):
         self._waiting.append(start)
         self._next()
 
+    def in_turn(self, step: Callable[[], None]) -> None:
+        """Take a step once the jobs before it are done. Any that it starts go before later ones."""
+        self._waiting.append(lambda: self._finish(step))
+        self._next()
+
     def after_writing(self, then: Callable[[], None]) -> None:
         if self.writing:
             self._waiting.append(then)

@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from planner.drawing.wording.field import hop_setting
 from planner.drawing.wording.summary import headline, summary
 from planner.gui.look.fold import FoldTitle
 from planner.gui.look.widgets import (
@@ -26,10 +27,16 @@ from planner.gui.panels.next_steps import NextStep, next_steps
 from planner.gui.state.workspace import Workspace
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
+from planner.model.units import odds_text
 from planner.studies.known_bounds import Proof
+from planner.terrain.forecast import SPREAD
 
 _CARD_LINES = 10.6  # of text
 _OTHER_STEPS = 4
+_ODDS_TIP = (
+    f"Predictions are typically off by {SPREAD:g} dB. This is the chance that signals above the "
+    "sensitivity and the noise join every station, over any links that the radios would use."
+)
 
 
 class AnswerPanel(QWidget):
@@ -41,6 +48,9 @@ class AnswerPanel(QWidget):
         self._steps: list[NextStep] = []
         self.heading, self.figure = ElidedLabel("heading"), Label(role="figure")
         self.sentence, self.status = Label(wrap=True), ElidedLabel("muted")
+        self.chance = Label(role="muted")
+        self.chance.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.chance.setToolTip(tooltip(_ODDS_TIP))
         self.progress, self.more = ProgressBar(), FoldTitle("Details")
         self.next_step = button("", partial(self._take, 0))
         self.other_steps = [button("", partial(self._take, at + 1)) for at in range(_OTHER_STEPS)]
@@ -68,8 +78,10 @@ class AnswerPanel(QWidget):
         head, foot = row(self.heading, self.more), row(self.next_step, self.status)
         head.setStretch(0, 1)
         foot.setStretch(1, 1)
+        figures = row(self.figure, self.chance)
+        figures.setStretch(0, 1)
         words = Scroller(column(self.sentence, STRETCH, spacing=0))
-        parts = column(head, self.figure, words, foot, self.progress, spacing=2)
+        parts = column(head, figures, words, foot, self.progress, spacing=2)
         parts.setContentsMargins(12, 8, 12, 8)
         parts.setStretch(2, 1)
         brief = QWidget()
@@ -100,7 +112,7 @@ class AnswerPanel(QWidget):
             self._show_plan(scenario if current else shown, plan)
         else:
             self._show_no_plan(current.error if current else "")
-        for part in (self.figure, self.sentence, self.details):
+        for part in (self.figure, self.chance, self.sentence, self.details):
             part.setEnabled(bool(step) or not runner.outdated)
         self._offer([] if step else next_steps(workspace, plan))
         self.more.setEnabled(bool(plan or step or self._steps[1:]) or self.more.isChecked())
@@ -112,7 +124,13 @@ class AnswerPanel(QWidget):
         sentence, bad = headline(scenario, plan, told)
         stand_in = plan.algorithm != scenario.question.algorithm
         state = ", stopped early" if plan.stopped else ", a first plan" * stand_in
-        self._say(told.heading + state, told.figure, sentence, bad)
+        outlook, chance = self._workspace.weak_points.outlook, "…"
+        if outlook:
+            chance = odds_text(outlook.odds.chance) if outlook.odds else "unknown"
+        setting = hop_setting(scenario.radio, outlook.odds) if outlook and outlook.odds else ""
+        self._say(told.heading + state, told.figure, f"{sentence} {setting}".strip(), bad)
+        if plan.forecast and len(plan.links):
+            self.chance.setText(f"Chance that all join:\n{chance}")
         self.details.show_plan(scenario, found, plan, told, sentence)
 
     def _show_no_plan(self, error: str) -> None:
@@ -130,6 +148,7 @@ class AnswerPanel(QWidget):
         self.heading.setText(heading)
         self.figure.show_text(figure)
         self.sentence.setText(sentence)
+        self.chance.setText("")
         set_role(self.figure, "alarming" if bad else "figure")
 
     def _offer(self, steps: list[NextStep]) -> None:

@@ -5,20 +5,15 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from planner.drawing.wording import network
 from planner.drawing.wording.claims import explanation
-from planner.drawing.wording.field import joined_odds
+from planner.drawing.wording.field import mast_advice
 from planner.drawing.wording.summary import Summary, link_verdict, what_relays_add
 from planner.gui.look.widgets import Label, button, column, row, tooltip
 from planner.gui.panels.trade_offs import TradeOffs
 from planner.gui.state.workspace import Workspace
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
-from planner.terrain.forecast import SPREAD
 
 _FACTS = 6
-_ODDS_TIP = (
-    f"Predictions are typically off by {SPREAD:g} dB. This is the chance that signals above the "
-    "sensitivity join every station, over any links, under the network rules."
-)
 
 
 class AnswerDetails(QWidget):
@@ -29,9 +24,8 @@ class AnswerDetails(QWidget):
         self._workspace = workspace
         self._bounded: tuple[Scenario, Plan] | None = None  # on show, if its bound has a reason
         self.warning, self.gain = Label(role="warning", wrap=True), Label(wrap=True)
-        self.adds, self.verdict, self.odds = (Label(wrap=True) for _ in range(3))
+        self.adds, self.verdict, self.masts = (Label(wrap=True) for _ in range(3))
         self.adds.setToolTip("What it covers that no other site does")
-        self.odds.setToolTip(tooltip(_ODDS_TIP))
         self.proof, self.because = Label(wrap=True), Label(role="muted", wrap=True)
         self.why = button("Why?", self._show_argument, "small")
         self.why.setCheckable(True)
@@ -47,7 +41,7 @@ class AnswerDetails(QWidget):
         proof = row(self.proof, self.why)
         proof.setAlignment(self.why, Qt.AlignmentFlag.AlignTop)
         proof.setStretch(0, 1)
-        words = self.warning, self.adds, self.verdict, self.odds, self.gain, self.trade_offs
+        words = self.warning, self.adds, self.verdict, self.masts, self.gain, self.trade_offs
         bound = proof, self.because, self.argument
         self.setLayout(column(*words, *bound, facts, self.basis, spacing=6))
 
@@ -65,6 +59,7 @@ class AnswerDetails(QWidget):
             (self.gain, [] if plan.cover else told.gains),
             (self.adds, [what_relays_add(scenario, plan)]),
             (self.verdict, [link_verdict(scenario, plan)]),
+            (self.masts, [mast_advice(scenario, plan)]),
         ):
             label.show_text("\n".join(line for line in lines if line not in headline))
         self.trade_offs.show_plan((scenario, found))
@@ -72,11 +67,6 @@ class AnswerDetails(QWidget):
         self._bounded = (scenario, plan) if plan.bound_reason else None
         self._show_argument()
         self._show_resilience(scenario, plan, told.facts)
-        outlook, chance = self._workspace.weak_points.outlook, "…"
-        is_judged = plan.forecast and len(plan.links)
-        if outlook:
-            chance = "unknown" if outlook.chance is None else joined_odds(scenario, outlook.chance)
-        self.odds.show_text(f"Chance that all are joined: {chance}" if is_judged else "")
 
     def show_step(self, plan: Plan) -> None:
         show = self._workspace.scenario.length_format
@@ -87,7 +77,7 @@ class AnswerDetails(QWidget):
 
     def show_nothing(self) -> None:
         self._bounded = None
-        for part in (self.warning, self.gain, self.adds, self.verdict, self.odds, self.proof):
+        for part in (self.warning, self.gain, self.adds, self.verdict, self.masts, self.proof):
             part.show_text("")
         self.basis.hide()
         self._show_argument()

@@ -13,11 +13,11 @@ from planner.drawing.wording.field import higher_antenna_text
 from planner.drawing.wording.summary import grade_counts
 from planner.gui.panels.question_form import terrain_refusal
 from planner.gui.state.editor import Editor
-from planner.gui.state.following import in_metric, limit_for
 from planner.gui.state.runner import Outcome
 from planner.gui.state.workspace import Workspace
 from planner.model.plan import Plan
 from planner.model.question import TERRAIN
+from planner.model.revising import in_metric, limit_for
 from planner.model.site_figures import HEIGHT
 from planner.model.sites import Role
 from planner.model.units import counted

@@ -24,10 +24,9 @@ from planner.gui.look.widgets import (
     show_value,
     tooltip,
 )
-from planner.gui.state.editing.covering import to_cover
-from planner.gui.state.following import in_metric, limit_for
 from planner.model.limits import MAX_LOSS, MAX_RELAYS, MAX_SECONDS, MIN_EPSILON
 from planner.model.question import DISTANCES, METRICS, TERRAIN, Question
+from planner.model.revising import in_metric, limit_for, to_cover
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS
 

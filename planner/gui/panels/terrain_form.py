@@ -1,17 +1,19 @@
 """The ground, the radio, and the usual antennas and surroundings; or the way to get ground."""
 
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
-from planner.drawing.wording.field import correction_text
+from planner.drawing.wording.field import clients_by_firmware, correction_text, radio_notes
+from planner.gui.dialogs.radio_choice import preset_list
 from planner.gui.look import widgets
 from planner.gui.look.fold import Fold
 from planner.gui.look.widgets import ElidedLabel, Form, Label, NumberBox, column, row, tooltip
 from planner.gui.state.workspace import MEASURED_COMMAND, Workspace
 from planner.model.units import LossFormat, counted
-from planner.terrain.radio import FIGURES, PRESETS, SURROUNDINGS_NAMED
+from planner.terrain.radio import FIGURES, SURROUNDINGS_NAMED, radio_named
 
 _FIGURE_TITLES = {
     "frequency": "Frequency",
@@ -21,6 +23,10 @@ _FIGURE_TITLES = {
     "sensitivity": "Sensitivity",
     "fade_margin": "Fade margin",
 }
+_NOISE_TIP = (
+    "How far the noise at a site is above the receiver's own. It comes off the link budget."
+)
+_DISHES_TIP = "A link needs a clear path over the ground, and only the plan's links exist"
 _HEIGHT_TITLES = {"station_height": "Station antennas", "relay_height": "Relay antennas"}
 _OWN = "Your own figures"
 _SURROUNDINGS_TIP = "What stands round an antenna. One that is lower loses up to 20 dB to it."
@@ -36,14 +42,16 @@ class TerrainForm(QWidget):
         self.correct = self._command("Correct…", "Correct the elevation")
         self.remove = self._command("Remove", "Remove the elevation")
         self.name, self.caveat = ElidedLabel(""), Label(role="warning", wrap=True)
-        self.radio = widgets.list_box()
-        self.radio.addItems([*(preset.label for preset in PRESETS.values()), _OWN])
-        self.radio.setMaxVisibleItems(self.radio.count())
-        self.radio.setAccessibleName("Radio")
+        self.radio, self.aimed = preset_list(), QCheckBox("The antennas are dishes")
+        self.radio.addItem(_OWN, "")
+        self.aimed.setToolTip(tooltip(_DISHES_TIP))
+        self.aimed.clicked.connect(lambda aimed: workspace.editor.change_radio(aimed=aimed))
         self.radio.activated.connect(self._choose_radio)
         widgets.leave_undo_and_scrolling(self.radio)
         self.boxes = {name: self._box(name, FIGURES[name][-1]) for name in _FIGURE_TITLES}
         self.boxes |= {name: self._box(name, "m above ground") for name in _HEIGHT_TITLES}
+        self.boxes["noise"] = self._box("noise", "dB")
+        self.boxes["noise"].setToolTip(tooltip(_NOISE_TIP))
         self.boxes["surroundings"] = self._box("surroundings", "m high")
         self.surroundings = widgets.list_box()
         self.surroundings.addItems(
@@ -69,8 +77,11 @@ class TerrainForm(QWidget):
         self._heights = heights
         for name, title in _FIGURE_TITLES.items():
             figures.add(title, self.boxes[name])
+        figures.addRow(self.aimed)
         self.figures = Fold("Figures", figures)
-        self.figures.note.setToolTip("Power, plus both gains, less sensitivity and fade margin")
+        self.figures.note.setToolTip(
+            "Power, plus both gains, less sensitivity, noise and fade margin"
+        )
         ground = row(self.name, self.correct, self.remove, spacing=6)
         ground.setStretch(0, 1)
         for name, title in _HEIGHT_TITLES.items():
@@ -78,6 +89,7 @@ class TerrainForm(QWidget):
             self.boxes[name].setToolTip("The antenna's height, where a site has none of its own")
         heights.add("Surroundings", self.surroundings)
         heights.add("Their height", self.boxes["surroundings"])
+        heights.add("Noise", self.boxes["noise"])
         measured = row(self.correction, self.plot, spacing=6)
         measured.setStretch(0, 1)
         self.fold = Fold(
@@ -110,13 +122,15 @@ class TerrainForm(QWidget):
         self.setHidden(not scenario.geographic)
         self._way_in.setVisible(ground is None)
         self.fold.setVisible(ground is not None)
-        self.caveat.show_text(radio.caveat if ground else "")
+        notes = [*radio_notes(scenario), clients_by_firmware(scenario)] if ground else []
+        self.caveat.show_text("\n".join(filter(None, notes)))
         if ground is None:
             return
         self.name.setText(f"{ground.height_range} · {ground.name or 'Elevation'}")
         self.name.setToolTip(tooltip(" · ".join(filter(None, (ground.name, ground.credit)))))
         self.radio.setCurrentText(radio.preset_label or _OWN)
-        named, height = list(SURROUNDINGS_NAMED.values()), scenario.path_loss.surroundings
+        self.aimed.setChecked(radio.aimed)
+        named, height = list(SURROUNDINGS_NAMED.values()), scenario.surroundings
         is_named = height in named and not self.boxes["surroundings"].hasFocus()
         self.surroundings.setCurrentIndex(named.index(height) if is_named else len(named))
         self._heights.show_row(self.boxes["surroundings"], not is_named)
@@ -125,7 +139,7 @@ class TerrainForm(QWidget):
         self.figures.note.setText(f"Link budget {LossFormat()(radio.max_loss)}")
         for name, box in self.boxes.items():
             box.blockSignals(True)
-            widgets.show_value(box, getattr(radio if name in FIGURES else scenario.path_loss, name))
+            widgets.show_value(box, getattr(radio if name in FIGURES else scenario, name))
             box.blockSignals(False)
 
     def _show_correction(self) -> None:
@@ -160,9 +174,13 @@ class TerrainForm(QWidget):
         self._refresh()  # takes back a figure that was refused
 
     def _choose_radio(self, index: int) -> None:
-        if index < len(PRESETS):
-            radio = list(PRESETS.values())[index].radio
-            self._workspace.editor.change("change the radio", radio=radio)
+        editor = self._workspace.editor
+        if name := self.radio.itemData(index):
+            editor.change("change the radio", radio=radio_named(name))
         else:
+            editor.change(
+                "change the radio",
+                radio=replace(editor.scenario.radio, preset="", typed_power=True),
+            )
             self.figures.set_open(True)
             self.boxes["frequency"].setFocus()

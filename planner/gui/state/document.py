@@ -1,12 +1,14 @@
 """The open scenario, its history, and what is selected in it."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from planner.drawing.selection import Kind, Selection
+from planner.files.overwriting import InputFiles
 from planner.gui.state.editing.revisions import KeptPlans, Revision
 from planner.gui.state.runner import Runner
 from planner.model.plan import Plan
@@ -36,6 +38,7 @@ class Document(QObject):
         self.title = UNTITLED
         self.path: Path | None = None
         self.stamp: Stamp = None  # of that file, when it was last read or written here
+        self.inputs = InputFiles()  # that were opened or imported, and must not be overwritten
         self.generation = 0  # counts the scenarios that were opened in it
         self.history = QUndoStack(self)
         self.history.setUndoLimit(_UNDO_STEPS)
@@ -77,7 +80,7 @@ class Document(QObject):
         self.history.clear()
         self.generation += 1
         self.bounds = KnownBounds()
-        self.title, self.path = title, path
+        self.title, self.path, self.inputs = title, path, InputFiles(scenario=path)
         self._saved = None if modified else scenario
         self._revision, self.selection = Revision(scenario), Selection()
         self.replaced.emit(plan)
@@ -87,7 +90,12 @@ class Document(QObject):
 
     def mark_saved(self, scenario: Scenario, path: Path, stamp: Stamp) -> None:
         self._saved, self.title, self.path, self.stamp = scenario, path.stem, path, stamp
+        self.inputs = replace(self.inputs, scenario=path)
         self.saved_state_changed.emit()
+
+    def note_inputs(self, *paths: Path) -> None:
+        """Remember that these files were read into the scenario, so that no export replaces one."""
+        self.inputs = self.inputs.including(*paths)
 
     def hold_names(self) -> None:
         """Renumber no relay from now on, since its name may be known outside the window."""

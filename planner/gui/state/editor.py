@@ -15,22 +15,18 @@ from planner.gui.state.document import Document
 from planner.gui.state.editing.covering import Drawn, with_drawn_target, with_within
 from planner.gui.state.editing.relay_names import new_pins, with_relay_renamed, with_site_renamed
 from planner.gui.state.editing.undo_texts import question_change
-from planner.gui.state.following import (
-    first_separation,
-    ignored_rules,
-    middle_station,
-    variants_following,
-    with_fields,
-)
+from planner.gui.state.following import middle_station, variants_following
 from planner.model.naming import named
 from planner.model.plan import Plan
 from planner.model.question import Question
+from planner.model.revising import revised
 from planner.model.rules import Zone
 from planner.model.scenario import Scenario
 from planner.model.shapes import Shapes
 from planner.model.site_figures import SiteFigure
 from planner.model.sites import Role, Sites
 from planner.model.units import counted
+from planner.request.building import with_able_algorithm
 from planner.solvers.registry import algorithm_named
 
 _Arguments = ParamSpec("_Arguments")
@@ -72,16 +68,17 @@ class Editor(QObject):
     @_refusable
     def change(self, /, text: str, gesture: Hashable = None, **fields: Any) -> None:
         """A new rule that the algorithm would ignore brings Best with it."""
-        after = with_fields(self.scenario, **fields)
-        if "question" not in fields and (ignored := ignored_rules(self.scenario, after)):
-            after = replace(after, question=replace(after.question, algorithm="best"))
-            self.noticed.emit(f"Switched to Best, since the others ignore {ignored}.")
+        after = revised(self.scenario, **fields)
+        if "question" not in fields:
+            after, ignored = with_able_algorithm(self.scenario, after)
+            if ignored:
+                self.noticed.emit(f"Switched to Best, since the others ignore {ignored}.")
         self.document.edit(text, after, gesture)
 
     @_refusable
     def adopt(self, question: Question, plan: Plan | None) -> None:
         """Ask `question`, keeping a plan that was already found for it."""
-        after, runner = with_fields(self.scenario, question=question), self.document.runner
+        after, runner = revised(self.scenario, question=question), self.document.runner
         if plan and runner:
             plan = named(after, plan, runner.previous, runner.sketching)
         self.document.edit("use a variant", after, plan=plan)
@@ -97,8 +94,8 @@ class Editor(QObject):
         self.ask(replace(self.scenario.question, **fields))
 
     @_refusable
-    def change_radio(self, /, gesture: Hashable = None, **figures: float) -> None:
-        self.change("change the radio", gesture, radio=replace(self.scenario.radio, **figures))
+    def change_radio(self, /, gesture: Hashable = None, **figures: float | bool) -> None:
+        self.change("change the radio", gesture, radio=self.scenario.radio.with_figures(**figures))
 
     @_refusable
     def set_sites(self, text: str, kind: Kind, sites: Sites, gesture: Hashable = None) -> None:
@@ -294,8 +291,6 @@ class Editor(QObject):
         """
         before = self.scenario
         rules, stations = replace(before.rules, **fields), before.stations
-        if rules.survive and not before.rules.survive and rules.separation is None:
-            rules = replace(rules, separation=first_separation(before))
         if rules.max_hops and len(stations) and Role.GATEWAY not in stations.roles:
             chosen = self.document.selection.of(Kind.STATION)
             gateways = chosen if len(chosen) == 1 else np.array([middle_station(before)])

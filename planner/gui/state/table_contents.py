@@ -36,6 +36,7 @@ _FIGURE_TITLES = {  # as copied, and as shown
     GAIN: ("Gain (dBi)", "Gain\n(dBi)"),
     SENSITIVITY: ("Sensitivity (dBm)", "Sensitivity\n(dBm)"),
 }
+_MARGIN = "Margin (dB)"
 _DEGREE_DECIMALS = 5  # about a metre
 _SAMPLE = 1_000  # rows that decide a column's decimals
 
@@ -102,7 +103,7 @@ class SiteContents(Contents):
     def __init__(
         self, scenario: Scenario, sites: Sites, usual_height: float, roles: bool = False
     ) -> None:
-        self.sites, self.count = sites, len(sites)
+        self._scenario, self.sites, self.count = scenario, sites, len(sites)
         self.columns = [TableColumn("Name", partial(_names, sites), field=Field.NAME)]
         self.columns += _coordinates(sites.points, scenario.geographic)
         if ground := scenario.ground:
@@ -117,7 +118,7 @@ class SiteContents(Contents):
         if roles:
             self.columns.append(TableColumn("Role", partial(_roles, scenario), field=Field.ROLE))
         radio = scenario.radio
-        usual = {SURROUNDINGS: scenario.path_loss.surroundings, POWER: radio.power}
+        usual = {SURROUNDINGS: scenario.surroundings, POWER: radio.power}
         usual |= {GAIN: radio.transmit_gain, SENSITIVITY: radio.sensitivity}
         self.columns += [
             self._figure_column(figure, value)
@@ -149,6 +150,8 @@ class SiteContents(Contents):
 
     def _figure_column(self, figure: SiteFigure, usual: float) -> TableColumn:
         def values(rows: Ints) -> Floats:
+            if figure is POWER and GAIN in self.sites.own_figures:
+                return self._scenario.path_loss.powers_of(self.sites)[rows]
             return np.nan_to_num(self._own(figure, rows), nan=usual)
 
         heading, caption = _FIGURE_TITLES[figure]
@@ -203,11 +206,16 @@ class _Links(Contents):
 
             self.columns += [
                 figures("Loss (dB)", ".1f", lambda links: links.losses),
-                figures("Margin (dB)", ".1f", lambda links: links.margins(radio)),
+                figures(_MARGIN, ".1f", lambda links: links.margins(radio)),
                 TableColumn("Grade", lambda rows: _GRADE_NAMES[self._grades(rows)]),
                 figures("Signal (dBm)", "z.0f", lambda links: links.signals(radio)),
                 TableColumn("Chance", self._chances, ranks=lambda at: forecast(at).chances(radio)),
             ]
+
+    def text(self, row: int, column: int) -> str:
+        is_margin = self.columns[column].heading == _MARGIN
+        is_blocked = is_margin and self._forecast(np.array([row])).is_blocked[0]
+        return "blocked" if is_blocked else super().text(row, column)
 
     def items(self, rows: Ints) -> Ints:
         return self._order[rows]
@@ -298,7 +306,7 @@ def _style(figures: Floats, size: float, digits: int) -> str:
 def contents_of(kind: Kind, scenario: Scenario, plan: Plan | None) -> Contents:
     stations, rules = scenario.stations, scenario.rules
     if kind is Kind.STATION:
-        roles = stations.own_roles is not None or rules.relays_only or rules.survive
+        roles = scenario.has_roles or rules.survive
         return SiteContents(scenario, stations, scenario.station_height, roles)
     if kind is Kind.CANDIDATE:
         return SiteContents(scenario, rules.candidates, scenario.relay_height)

@@ -14,6 +14,7 @@ from planner.gui.look.theme import colours
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS
 from planner.studies.curve_lines import NO_LINE, Line
+from planner.terrain.propagation import BLOCKED
 
 QUICK = "binary-heap"  # the three ratio-2 algorithms share this line
 SLOW = ("exact", "sqrt3", "best")
@@ -59,6 +60,8 @@ class CurvePlot(Plot):
         limit = None if covers else limit
 
         def heights(costs: Floats) -> Floats:
+            if scenario.question.on_terrain and not covers:  # a blocked link is off any scale
+                return np.where(costs < BLOCKED, costs, np.nan)
             return 100 * (1 - costs) if covers else costs / show.factor
 
         self.name_axes("Relays", "Covered (%)" if covers else show.titled(show.bottleneck_name))
@@ -88,7 +91,7 @@ class CurvePlot(Plot):
             losses = np.concatenate(
                 [[limit], bound.costs, *(line.costs for line in lines.values())]
             )
-            span = losses.min() - _HEADROOM, losses.max() + _HEADROOM
+            span = losses.min() - _HEADROOM, losses[losses < BLOCKED].max() + _HEADROOM
             self.setRange(xRange=(0, most), yRange=span, padding=0.02)
         elif lines:
             top = 100 if covers else max(line.costs[0] for line in lines.values()) / show.factor

@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from planner.drawing.viewport import round_step
 from planner.drawing.wording.claims import conditions
-from planner.drawing.wording.field import joined_odds
 from planner.drawing.wording.summary import margin_text, relays_for_radio
 from planner.errors import PlannerError
 from planner.gui.look.theme import theme
@@ -23,6 +22,7 @@ from planner.gui.studies.curve_plot import QUICK, SLOW, ChancePlot, CurvePlot, i
 from planner.model.limits import MAX_TERRAIN_RELAYS
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
+from planner.model.units import odds_text
 from planner.solvers.registry import ALGORITHMS
 from planner.studies.curve_lines import NO_LINE, Line, Point, line_through, strongest_bound
 
@@ -248,7 +248,7 @@ class CurveView(QWidget):
                 if self._on_terrain and not self._covers:
                     parts.append(margin_text(scenario.radio.max_loss - costs[index]))
         if k in self.chances:
-            parts.append(f"Chance that all are joined: {joined_odds(scenario, self.chances[k])}")
+            parts.append(f"Chance that all are joined: {odds_text(self.chances[k])}")
         if (index := np.searchsorted(self.bound.budgets, k)) < len(self.bound.costs):
             bound = show(self.bound.costs[index], down=True)
             parts.append(f"Bound{conditions(scenario)}: {bound}")
@@ -257,10 +257,10 @@ class CurveView(QWidget):
 
 
 def _chances(scenario: Scenario, plans: dict[int, Plan], channel: Channel) -> dict[int, float]:
-    from planner.studies.odds import plan_chance  # scipy is slow to import
+    from planner.studies.odds import plan_odds  # scipy is slow to import
 
-    found = {k: plan_chance(scenario, plan, channel.stop) for k, plan in plans.items()}
-    return {k: chance for k, chance in found.items() if chance is not None}
+    found = {k: plan_odds(scenario, plan, channel.stop) for k, plan in plans.items()}
+    return {k: odds.chance for k, odds in found.items() if odds}
 
 
 def _chart(scenario: Scenario, most: int, names: list[str], channel: Channel) -> str:

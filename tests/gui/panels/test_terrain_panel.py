@@ -14,7 +14,7 @@ from planner.gui.state import runner
 from planner.model.question import Question
 from planner.model.scenario import Scenario
 from planner.solvers import loading
-from planner.terrain.radio import PRESETS
+from planner.terrain.radio import radio_named
 from tests.gui.driver import (
     click_cell,
     click_on,
@@ -75,7 +75,7 @@ def test_a_radio_or_a_height_only_judges_the_plan_again(user, terrain, monkeypat
     pick(terrain.radio, "Wi-Fi")
     type_into(terrain.boxes["station_height"], "12,5")
     after = user.settle()
-    assert (user.scenario.radio, user.scenario.station_height) == (PRESETS["wifi"].radio, 12.5)
+    assert (user.scenario.radio, user.scenario.station_height) == (radio_named("wifi"), 12.5)
     assert after.relays is before.relays
     assert (
         after.losses.tolist() == user.scenario.path_loss.losses(after.relays, after.links).tolist()

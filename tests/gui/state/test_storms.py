@@ -7,7 +7,6 @@ import pytest
 
 from planner.drawing.wording.network import close_relays
 from planner.files.writers.statement import network_statement
-from planner.gui.state.following import first_separation
 from planner.model.rules import Rules
 from planner.model.sites import Role, Sites
 from planner.solvers.pipeline import solve_scenario
@@ -24,15 +23,15 @@ def pair(degrees, geographic=True, **question):
     [
         (pair(0.5), 1000),
         (pair(0.04), 400),
-        (pair(0.001), None),
+        (pair(0.001), 25),
         (pair(0.1, k=50), 200),
         (pair(0.1, link_range=600), 200),
-        (pair(5000, geographic=False), None),
-        (scenario_of([], geographic=True), None),
+        (pair(5000, geographic=False), 5),
+        (scenario_of([], geographic=True), 25),
     ],
 )
 def test_the_separation_suits_the_size_of_the_network(scenario, apart):
-    assert first_separation(scenario) == apart
+    assert scenario.separation == apart
 
 
 @pytest.mark.parametrize(("own", "apart"), [(None, 400), (60, 60)])

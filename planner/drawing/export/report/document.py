@@ -16,10 +16,10 @@ from planner.drawing.export.wrapping import Style
 from planner.drawing.grades import weakest_link
 from planner.drawing.picture import Basemap, Picture
 from planner.drawing.wording.field import (
-    OPEN_GROUND,
     agreement_text,
     correction_text,
     outlook_sentences,
+    radio_notes,
     surroundings_text,
 )
 from planner.drawing.wording.network import close_relays
@@ -37,6 +37,7 @@ from planner.model.scenario import Scenario
 from planner.model.units import LossFormat, counted
 from planner.solvers.registry import ALGORITHMS
 from planner.terrain.forecast import SPREAD
+from planner.terrain.propagation import CLEARED_SHARE
 from planner.terrain.radio import MARGINAL
 
 _TITLE = Style(22, bold=True)
@@ -44,9 +45,13 @@ _NO_STREETS = Basemap()
 _NOT_COUNTED = (
     "Losses count distance, the earth's curve, hills in or near the way, and the surroundings of "
     "each antenna. They do not count trees or buildings farther along the way, rain, fading, "
-    "reflections, cables, antenna patterns or interference: the fade margin is kept back for "
+    "reflections, cables or antenna patterns: the fade margin is kept back for "
     f"those. A prediction is typically off by {SPREAD:g} dB, and a link's chance is that of a "
-    "signal above the sensitivity. Survey a marginal link before you build it."
+    "signal above the sensitivity and the noise. Survey a marginal link before you build it."
+)
+_DISHES = (
+    f"The antennas are dishes: a link needs {CLEARED_SHARE:.0%} of its first Fresnel zone clear of "
+    "the ground, and a dish at each end."
 )
 
 
@@ -123,6 +128,7 @@ def _write_radio(pages: Pages, scenario: Scenario) -> None:
         "Gain, sending": f"{radio.transmit_gain:g} dBi",
         "Gain, receiving": f"{radio.receive_gain:g} dBi",
         "Sensitivity": f"{radio.sensitivity:g} dBm",
+        "Noise": f"{radio.noise:g} dB",
         "Fade margin": f"{radio.fade_margin:g} dB",
     }
     pages.heading(f"Radio: {radio.preset_label}" if radio.preset_label else "Radio")
@@ -132,11 +138,13 @@ def _write_radio(pages: Pages, scenario: Scenario) -> None:
         "of what a site's own antenna or radio gains, leaves of that. With under "
         f"{MARGINAL:g} dB it is marginal, and under 0 it fails."
     )
-    pages.text(OPEN_GROUND if scenario.leaves_out_surroundings else surroundings_text(scenario))
+    pages.text(surroundings_text(scenario))
+    pages.text(_DISHES if radio.aimed else "")
+    pages.text(" ".join(radio_notes(scenario)), STRONG)
     if len(scenario.measurements):
         calibration = model.calibration
         pages.text(f"{agreement_text(calibration.agreement)} {correction_text(calibration)}")
-    pages.text(f"{_NOT_COUNTED} {radio.caveat}")
+    pages.text(_NOT_COUNTED)
     ground = model.ground
     heights = f"{ground.name or 'The elevation'} has {ground.height_range}."
     pages.text(" ".join(["About the elevation:", heights, *ground.notes]), QUIET)

@@ -26,7 +26,7 @@ from planner.files.writers.contents import bearings_of
 from planner.geometry.arrays import Floats, Ints
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
-from planner.model.units import LossFormat, counted
+from planner.model.units import LossFormat, counted, is_blocked
 from planner.terrain.profile import Profile
 from planner.terrain.radio import Grade, Radio
 
@@ -94,8 +94,10 @@ def _card(link: _Link, profile: Profile, radio: Radio) -> tuple[float, Drawing]:
     if grade != Grade.UNKNOWN:
         net = float(profile.forecast.net_losses[0])
         verdict = f"{style.label}: loss {show(profile.loss)}, "
-        verdict += f"net {show(net)}, " * (net != profile.loss)
-        verdict += f"margin {show(profile.forecast.margins(radio)[0])}"
+        verdict += f"net {show(net)}, " * bool(
+            profile.forecast.advantages[0] and not is_blocked(net)
+        )
+        verdict += show.margin(profile.forecast.margins(radio)[0])
     texts = [
         (" – ".join(link.names), STRONG),
         (f"Length {link.length}", BODY),

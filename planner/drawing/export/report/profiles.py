@@ -9,7 +9,8 @@ from planner.drawing.grades import GradeStyle
 from planner.drawing.palette import LIGHT, translucent
 from planner.drawing.strokes import pen
 from planner.geometry.arrays import Floats
-from planner.terrain.profile import CLEARED_SHARE, Profile
+from planner.terrain.profile import Profile
+from planner.terrain.propagation import CLEARED_SHARE
 
 WIDTH, HEIGHT = 330, 96
 KEY = (

@@ -29,6 +29,12 @@ def layer_named(layers: Sequence[str], wanted: str) -> str:
     raise PlannerError(f"There is no layer {brief(wanted)} with sites, {others}.")
 
 
+def is_in_layer(layer: str, wanted: str) -> bool:
+    """Return whether a layer, or a folder that holds it, has the `wanted` name or path."""
+    path, part = (SEPARATOR + each.strip().casefold() + SEPARATOR for each in (layer, wanted))
+    return part in path
+
+
 def others_notice(noun: str, chosen: str, names: Sequence[str]) -> tuple[str, ...]:
     others = [name for name in names if name != chosen]
     return (

@@ -3,8 +3,8 @@
 import numpy as np
 
 from planner.errors import PlannerError, brief
-from planner.files.parsing.systems import to_degrees
-from planner.files.readers.layers.feature import LINE, Feature
+from planner.files.readers.layers.choice import is_in_layer, listed
+from planner.files.readers.layers.feature import LINE, POLYGON, Feature
 from planner.files.readers.layers.osm import CREDIT, NOUN, is_road
 from planner.files.readers.layers.zones import ZoneGatherer
 from planner.geometry.arrays import NO_POINTS, Floats
@@ -18,10 +18,17 @@ _FROM_OPENSTREETMAP = {"highway", "@id", "osm_id"}  # fields that its exports ha
 class ShapeGatherer(ZoneGatherer):
     """A line stays a line, even if it is closed. Of OpenStreetMap's data, roads are wanted most."""
 
-    def __init__(self, geographic: bool, around: Floats = NO_POINTS) -> None:
+    def __init__(
+        self,
+        geographic: bool,
+        around: Floats = NO_POINTS,
+        epsg: int | None = None,
+        layer: str | None = None,
+    ) -> None:
         """Of an extract of OpenStreetMap, only the part `around` these places is read."""
-        super().__init__(geographic)
-        self.around = around
+        super().__init__(geographic, epsg)
+        self.around, self.layer = around, layer
+        self.other_layers: dict[str, None] = {}  # that have shapes, and were not asked for
         self._lines: dict[bool, list[tuple[str, Floats]]] = {False: [], True: []}  # by being roads
         self._line_corners, self._credit = 0, ""
 
@@ -30,6 +37,10 @@ class ShapeGatherer(ZoneGatherer):
         return bool(self._outlines or self._line_corners)
 
     def _take(self, feature: Feature) -> None:
+        if self.layer is not None and not is_in_layer(feature.layer, self.layer):
+            if any(shape.kind in (LINE, POLYGON) for shape in feature.shapes):
+                self.other_layers[feature.layer] = None
+            return
         is_osm, properties = self.noun == NOUN, feature.properties
         if is_osm or _FROM_OPENSTREETMAP & properties.keys():
             self._credit = CREDIT
@@ -61,6 +72,10 @@ class ShapeGatherer(ZoneGatherer):
             return Shapes((), lines, CREDIT), [*self.notices, taken]
         lines = self._converted(self._lines[False])
         if not (lines or self._outlines):
+            if self.other_layers:
+                named = list(filter(None, self.other_layers))
+                others = f"only {listed(named)}" if named else "nor any other"
+                raise PlannerError(f"There is no layer {brief(self.layer)} with shapes, {others}.")
             raise PlannerError(" ".join(["No areas or lines were found.", *self._account()]))
         areas, notices = self.zones() if self._outlines else ((), self.notices + self._account())
         return Shapes(areas, lines, self._credit), notices
@@ -71,12 +86,12 @@ class ShapeGatherer(ZoneGatherer):
             paths = [path for own, path in lines if own == system]
             corners = np.concatenate(paths)
             if self._geographic:
-                corners, notices = to_degrees(corners, system or self.system)
+                corners, notices = self._in_degrees(corners, system or self.system)
                 self.notices += [notice.replace("The sites", "The lines") for notice in notices]
             if not (np.abs(corners) <= ((360, 90) if self._geographic else MAX_COORDINATE)).all():
                 raise PlannerError(
-                    "A line is not in longitude and latitude. Save it in WGS 84, or with the name "
-                    "of its grid (a .prj file, or a crs)."
+                    "A line is not in longitude and latitude. Save it in WGS 84, or name its "
+                    "grid: in a .prj file, a crs, or by its code (--epsg)."
                     if self._geographic
                     else "A line has a corner that is not a finite number."
                 )

@@ -9,8 +9,9 @@ import numpy as np
 
 from planner.errors import PlannerError, brief
 from planner.files import roles
-from planner.files.parsing.systems import to_degrees
+from planner.files.parsing.systems import system_of, to_degrees
 from planner.files.readers.collector import tidy
+from planner.files.readers.degrees import fits_degrees
 from planner.files.readers.headings import words_of
 from planner.files.readers.layers.feature import (
     LINE,
@@ -56,9 +57,10 @@ class _Outline(NamedTuple):
 class ZoneGatherer(Gatherer):
     wants_outlines = True
 
-    def __init__(self, geographic: bool) -> None:
+    def __init__(self, geographic: bool, epsg: int | None = None) -> None:
+        """`epsg` is the grid of any corners that are not in degrees."""
         super().__init__()
-        self._geographic = geographic
+        self._geographic, self._epsg = geographic, epsg
         self._outlines: list[_Outline] = []
         self._corners = self._paths = 0
         self._layers: dict[str, None] = {}
@@ -152,10 +154,16 @@ class ZoneGatherer(Gatherer):
             arrays = filter(len, outline.arrays)
             by_system.setdefault(outline.system or self.system, []).extend(arrays)
         for system, rings in by_system.items():
-            corners, notices = to_degrees(np.concatenate([NO_POINTS, *rings]), system)
+            corners, notices = self._in_degrees(np.concatenate([NO_POINTS, *rings]), system)
             self.notices += [notice.replace("The sites", "The zones") for notice in notices]
             for ring, end in zip(rings, np.cumsum(list(map(len, rings))), strict=True):
                 ring[:] = corners[end - len(ring) : end]
+
+    def _in_degrees(self, corners: Floats, system: str) -> tuple[Floats, list[str]]:
+        """Return corners in degrees, and notices. A given grid overrides their `system`."""
+        if self._epsg and (not fits_degrees(*corners.T) or system_of(str(self._epsg)).in_degrees):
+            system = f"EPSG:{self._epsg}"
+        return to_degrees(corners, system)
 
     def _require_sound(self, outline: _Outline) -> None:
         sizes, zone = np.abs(np.concatenate(outline.arrays)), f"Zone {brief(outline.name)}"
@@ -163,7 +171,8 @@ class ZoneGatherer(Gatherer):
             advice = (
                 "Its latitude seems to come first; longitude must."
                 if (sizes <= (90, 180)).all()
-                else "Save it in WGS 84, or with the name of its grid (a .prj file, or a crs)."
+                else "Save it in WGS 84, or name its grid: in a .prj file, a crs, or by its code "
+                "(--epsg)."
             )
             raise PlannerError(f"{zone} is not in longitude and latitude. {advice}")
         if not (sizes <= MAX_COORDINATE).all():

@@ -104,7 +104,7 @@ def _sheet_table(
     book: "CalamineWorkbook", sheets: tuple[str, ...], name: str, progress: Progress
 ) -> RawTable:
     with _calamine_errors():
-        sheet = book.get_sheet_by_name(name)
+        sheet = book.get_sheet_by_name(name, load_merged_cells=False)
     height = sheet.end[0] + 1 if sheet.end else 0
     margin = [""] * (sheet.start[1] if sheet.start else 0)
 

@@ -28,7 +28,7 @@ with open(sys.argv[1], "rb") as file:
     try:
         book = CalamineWorkbook.from_filelike(file)
         for name in book.sheet_names:
-            row, column = book.get_sheet_by_name(name).end or (0, 0)
+            row, column = book.get_sheet_by_name(name, load_merged_cells=False).end or (0, 0)
             most = max(most, (row + 1) * (column + 1))
     except MemoryError:
         raise

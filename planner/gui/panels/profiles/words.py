@@ -7,7 +7,7 @@ import numpy as np
 from planner.drawing.wording.field import beyond_the_model
 from planner.gui.state.inspecting.inspection import LinkProfile
 from planner.model.units import LengthFormat
-from planner.terrain.profile import CLEARED_SHARE
+from planner.terrain.propagation import CLEARED_SHARE
 from planner.terrain.radio import MAX_ANTENNA_HEIGHT
 
 

@@ -4,8 +4,7 @@ from dataclasses import replace
 from enum import Enum
 from typing import Any
 
-from planner.gui.state.following import RANGES_ACROSS, limit_for, usual_length
-from planner.model.question import TERRAIN, Question
+from planner.model.revising import to_cover, to_join, usual_length
 from planner.model.scenario import Scenario
 from planner.model.shapes import Shapes
 from planner.model.target import Target
@@ -31,32 +30,12 @@ class Drawn(Enum):
         return 2 + self.is_closed
 
 
-def to_cover(question: Question, scenario: Scenario) -> Question:
-    """Return the question as one of cover: on the terrain if there is some, and with a limit."""
-    if question.cover:
-        return question
-    if scenario.ground and question.link_range is None:
-        limit = question.max_loss or limit_for(scenario.radio)
-        return replace(question, metric=TERRAIN, algorithm="best", max_loss=limit, cover=True)
-    reach = question.link_range or usual_length(scenario.every_place, scenario, RANGES_ACROSS)
-    return replace(question, algorithm="best", link_range=reach, cover=True)
-
-
 def with_target(scenario: Scenario, target: Target | None) -> dict[str, Any]:
     """Return the fields with which it covers `target`, or with None, only joins again."""
     before = scenario.question
     question = to_cover(before, replace(scenario, target=target)) if target else to_join(before)
     variants = scenario.variants if target and before.cover else ()
     return {"target": target, "question": question, "variants": variants}
-
-
-def to_join(question: Question) -> Question:
-    """Return a question of cover as one with the same budget for joining the stations."""
-    return (
-        replace(question, cover=False, link_range=None, max_loss=None)
-        if question.cover
-        else question
-    )
 
 
 def with_drawn_target(scenario: Scenario, drawn: Shapes) -> dict[str, Any]:

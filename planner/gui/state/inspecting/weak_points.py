@@ -19,6 +19,7 @@ from planner.model.scenario import Scenario
 from planner.studies.higher_antennas import HigherAntenna, for_failing_links
 
 if TYPE_CHECKING:
+    from planner.studies.odds import Odds
     from planner.studies.resilience import Resilience
 
 _REST = 200  # ms
@@ -27,7 +28,7 @@ _REST = 200  # ms
 class Outlook(NamedTuple):
     """What to expect in the field."""
 
-    chance: float | None  # that every station is joined; None if the plan is too large
+    odds: Odds | None  # None if the plan is too large
     higher_antenna: HigherAntenna | None  # for links that fail
 
 
@@ -85,12 +86,12 @@ class WeakPoints(QObject):
 def _weak_points(
     scenario: Scenario, plan: Plan, channel: Channel
 ) -> tuple[Resilience | None, Outlook | None]:
-    from planner.studies.odds import plan_chance  # scipy is slow to import
+    from planner.studies.odds import plan_odds  # scipy is slow to import
     from planner.studies.resilience import resilience
 
     outlook = None
     if scenario.ground:
         kernels.require_terrain(channel.stop)
-        chance = plan_chance(scenario, plan, channel.stop)
-        outlook = Outlook(chance, for_failing_links(scenario, plan))
+        odds = plan_odds(scenario, plan, channel.stop)
+        outlook = Outlook(odds, for_failing_links(scenario, plan))
     return resilience(scenario, plan, channel.stop), outlook

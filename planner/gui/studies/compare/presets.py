@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from planner.gui.state.following import by_distance, in_metric
 from planner.model.limits import MAX_VARIANTS, QUICKLY_PROVEN
 from planner.model.question import DISTANCES, TERRAIN, Question
+from planner.model.revising import by_distance, in_metric
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS
 

@@ -108,12 +108,11 @@ def find_parts(mesh: Mesh, failed: int) -> int:
         node = queue[0] = members[place]
         if parts[node] == NOBODY and kinds[node] != END and node != failed:
             flood(mesh, 1, failed, count)
-            is_asked = (
-                kinds[node] >= PIN if mesh.serves_sites else kinds[node] == PIN and failed < 0
-            )
-            if main == NOBODY and (kinds[node] == REPEATER or is_asked):
-                main = count
             count += 1
+        # A node may have been labelled from a standing repeater that is listed before it.
+        is_asked = kinds[node] >= PIN if mesh.serves_sites else kinds[node] == PIN and failed < 0
+        if main == NOBODY and node != failed and (kinds[node] == REPEATER or is_asked):
+            main = parts[node]
     mesh.counts[MAIN] = mesh.counts[UNSERVED] = 0
     if main == NOBODY:
         if _need_no_relay(mesh, failed):

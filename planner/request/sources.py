@@ -2,16 +2,17 @@
 
 import json
 from collections.abc import Iterator, Mapping
-from dataclasses import fields, replace
+from dataclasses import dataclass, fields, replace
+from functools import partial
+from numbers import Real
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from planner.errors import PlannerError, brief
-from planner.files.opening import read_file, read_text
-from planner.files.options import candidate_options
+from planner.errors import Caution, PlannerError, brief
+from planner.files.opening import gather_shapes, read_file, read_text, read_zones
 from planner.files.parsing.systems import from_grid
 from planner.files.readers.degrees import fits_degrees
 from planner.files.readers.layers.geojson import gather_feature
@@ -22,17 +23,64 @@ from planner.files.site_list import ImportOptions, SiteList
 from planner.files.suspects import suspects
 from planner.files.targets import Found, is_planar, read_wanted
 from planner.geometry.arrays import Floats
-from planner.library.values import SitesRead
 from planner.model.rules import CANDIDATE_PREFIX, Zone
 from planner.model.scenario import Scenario
 from planner.model.shapes import Shapes
 from planner.model.sites import Sites, checked_points
+from planner.model.units import counted
 
-_AS_TEXT = ("x_column", "y_column", "name_column", "height_column", "sheet", "layer")
-_READING = (*_AS_TEXT, "swap_halves", "geographic", "epsg", "decimal", "encoding")
+_Gatherer = TypeVar("_Gatherer", bound=ZoneGatherer)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SitesRead:
+    """Stations. Their own figures and roles, or a whole scenario, go with them to `solve`."""
+
+    found: Saved | SiteList
+    paths: tuple[Path, ...] = ()  # that they were read from
+
+    @property
+    def site_list(self) -> SiteList:
+        return self.found.site_list if isinstance(self.found, Saved) else self.found
+
+    @property
+    def points(self) -> Floats:
+        """(n, 2): x and y, or longitude and latitude."""
+        return self.site_list.sites.points
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.site_list.sites.names.tolist())
+
+    @property
+    def columns(self) -> dict[str, list[str]]:
+        """The further columns, as text."""
+        return {name: cells.tolist() for name, cells in self.site_list.sites.columns.items()}
+
+    @property
+    def geographic(self) -> bool:
+        return self.site_list.geographic
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def __repr__(self) -> str:
+        return f"<{counted(len(self), 'site')} on a {'map' if self.geographic else 'plane'}>"
+
+
+def paths_in(value: Any) -> list[Path]:
+    """Return the files that a source of sites or shapes, or a list of such sources, stands for."""
+    if isinstance(value, SitesRead):
+        return list(value.paths)
+    if _is_path(value):
+        return [Path(value).absolute()]
+    is_coordinates = isinstance(value, list | tuple) and len(value) and _is_position(value[0])
+    is_nested = isinstance(value, list | tuple) and not is_coordinates
+    return [path for each in value for path in paths_in(each)] if is_nested else []
 
 
 def stations_in(source: Any, options: ImportOptions, notices: list[str]) -> Saved | SiteList:
+    """Return the stations in a file, an array or a geometry, and add to `notices` any doubts."""
     if isinstance(source, SitesRead):
         _require_read_as(source.geographic, options)
         return source.found
@@ -44,11 +92,17 @@ def stations_in(source: Any, options: ImportOptions, notices: list[str]) -> Save
         found = _array(source, options)
         if not found.geographic:
             return found
+    notices += found.notices
     if isinstance(found, SiteList):
-        notices += [*found.notices, *(s.message for s in suspects(found.sites, found.geographic))]
-    elif replace(options, encoding=None) != ImportOptions():
+        notices += [Caution(each.message) for each in suspects(found.sites, found.geographic)]
+    elif replace(_insisted_on(options), encoding=None) != ImportOptions():
         notices.append("The options for reading a site list do not apply to a scenario file.")
     return found
+
+
+def _insisted_on(options: ImportOptions) -> ImportOptions:
+    """Return the options without those that settle only what a source leaves open."""
+    return replace(options, prefer_geographic=None, preferred_epsg=None)
 
 
 def _for_shapes(shapes: list[dict[str, Any]], options: ImportOptions) -> ImportOptions:
@@ -66,15 +120,15 @@ def wanted_in(what: Any, options: ImportOptions, notices: list[str]) -> tuple[Fo
         return read_wanted(Path(what), options, notices), options
     if shapes := _shapes(what):
         options = _for_shapes(shapes, options)
-        if (gatherer := _gathered(shapes, ShapeGatherer(not is_planar(options)))).has_shapes:
+        gatherer = ShapeGatherer(
+            not is_planar(options), epsg=options.epsg or options.preferred_epsg
+        )
+        if _gathered(shapes, gatherer).has_shapes:
             found, said = gatherer.shapes()
             notices += said
             return found, options
     elif not isinstance(what, SitesRead):
-        geographic = options.geographic or options.prefer_geographic
-        return _array(
-            what, replace(options, geographic=geographic, prefer_geographic=None)
-        ), options
+        return _array(what, options), options
     return stations_in(what, options if shapes else ImportOptions(), []), options
 
 
@@ -88,61 +142,74 @@ def checked_weights(weights: Any, count: int) -> Floats:
     return array
 
 
-def shapes_in(value: Any, geographic: bool, notices: list[str]) -> list[Path | Shapes]:
-    """Return the files and the shapes that hold the relays."""
-    sources = list(_zone_sources(value, "within"))
-    found: list[Path | Shapes] = [source for source in sources if isinstance(source, Path)]
-    if shapes := [source for source in sources if not isinstance(source, Path)]:
-        own, said = _gathered(shapes, ShapeGatherer(geographic)).shapes()
-        found, notices[:] = [*found, own], notices + [f"within: {notice}" for notice in said]
-    return found
+def shapes_in(value: Any, scenario: Scenario, epsg: int | None, notices: list[str]) -> list[Shapes]:
+    """Return the land and the ways that hold the relays: each file's, then the geometries'."""
+    sources, found = list(_zone_sources(value, "within")), []
+    gatherer = partial(ShapeGatherer, scenario.geographic, scenario.every_place, epsg)
+    for path in (source for source in sources if isinstance(source, Path)):
+        found.append((path.name, *gather_shapes(path, gatherer())))
+    if geometries := [source for source in sources if not isinstance(source, Path)]:
+        found.append(("within", *_gathered(geometries, gatherer()).shapes()))
+    notices += [f"{label}: {notice}" for label, _, said in found for notice in said]
+    return [shapes for _, shapes, _ in found]
 
 
-def _gathered(shapes: list[dict[str, Any]], gatherer: ShapeGatherer) -> ShapeGatherer:
+def _gathered(shapes: list[dict[str, Any]], gatherer: _Gatherer) -> _Gatherer:
     for shape in shapes:
         gather_feature(json.loads(_as_json(shape)), gatherer)
     return gatherer
 
 
-def candidates_in(value: Any, geographic: bool, epsg: int | None) -> list[Path | SiteList]:
+def candidates_in(
+    value: Any, geographic: bool, epsg: int | None, notices: list[str]
+) -> list[Sites]:
+    """Return the candidate sites of each source, which must be on the stations' surface."""
+    options = ImportOptions(prefer_geographic=geographic, preferred_epsg=epsg, as_candidates=True)
+    label = "candidates"
     if isinstance(value, SitesRead):
         found = value.found
-        own = found.scenario.rules.candidates if isinstance(found, Saved) else None
-        return [SiteList(own or value.site_list.sites, value.geographic)]
-    if _is_path(value):
-        return [Path(value)]
-    if shapes := _shapes(value):
-        options = candidate_options(geographic, epsg)
+    elif _is_path(value):
+        label, found = Path(value).name, read_file(Path(value), options)
+    elif shapes := _shapes(value):
         if not geographic:
             options = replace(options, geographic=False, prefer_geographic=None)
-        return [read_text(_collection(shapes), options)]
-    if _holds_sources(value):
-        return [listed for each in value for listed in candidates_in(each, geographic, epsg)]
-    sites = Sites.of(value, prefix=CANDIDATE_PREFIX)
-    if not len(sites):
+        found = read_text(_collection(shapes), options)
+    elif _holds_sources(value):
+        return [sites for each in value for sites in candidates_in(each, geographic, epsg, notices)]
+    elif not len((found := _array(value, options)).sites):
         raise PlannerError("candidates holds no sites. Leave it out to allow relays anywhere.")
-    if epsg and not fits_degrees(*sites.points.T):
-        return [_converted(sites, epsg)]
-    return [SiteList(sites, geographic)]
+    if isinstance(found, Saved):
+        sites = found.scenario.rules.candidates or found.scenario.stations
+        found = SiteList(sites, found.scenario.geographic)
+    if found.geographic != geographic:
+        theirs, ours = ("map", "plane") if found.geographic else ("plane", "map")
+        raise PlannerError(
+            f"{label}: The candidate sites are on a {theirs}, and the stations on a {ours}."
+        )
+    notices += [f"{label}: {notice}" for notice in found.notices]
+    return [replace(found.sites, prefix=CANDIDATE_PREFIX)]
 
 
-def zones_in(value: Any, stations: SiteList, notices: list[str]) -> list[Path | Zone]:
-    sources = list(_zone_sources(value, "keep_out"))
-    paths: list[Path | Zone] = [source for source in sources if isinstance(source, Path)]
-    if len(paths) == len(sources):
-        return paths
+def zones_in(value: Any, scenario: Scenario, epsg: int | None, notices: list[str]) -> list[Zone]:
+    """Return the keep-out zones of these files and geometries."""
+    sources, zones = list(_zone_sources(value, "keep_out")), list[Zone]()
+    stations, geographic = scenario.stations.points, scenario.geographic
+    for path in (source for source in sources if isinstance(source, Path)):
+        found, remarks = read_zones(path, geographic, stations, epsg)
+        notices += [f"{path.name}: {notice}" for notice in remarks]
+        zones += found
+    if not (geometries := [source for source in sources if not isinstance(source, Path)]):
+        return zones
     from planner.files.stray_zones import stray_warnings  # it needs shapely
 
-    gatherer = ZoneGatherer(stations.geographic)
     try:
-        for shape in (source for source in sources if not isinstance(source, Path)):
-            gather_feature(json.loads(_as_json(shape)), gatherer)
-        zones, said = gatherer.zones()
+        found, said = _gathered(geometries, ZoneGatherer(geographic, epsg)).zones()
     except PlannerError as error:
         raise PlannerError(f"keep_out: {error}") from None
-    stray = stray_warnings(zones, stations.sites.points, stations.geographic)
-    notices += [f"keep_out: {notice}" for notice in (*stray, *said)]
-    return [*paths, *zones]
+    notices += [
+        f"keep_out: {each}" for each in (*stray_warnings(found, stations, geographic), *said)
+    ]
+    return [*zones, *found]
 
 
 def _zone_sources(value: Any, keyword: str) -> Iterator[Path | dict[str, Any]]:
@@ -152,38 +219,16 @@ def _zone_sources(value: Any, keyword: str) -> Iterator[Path | dict[str, Any]]:
         yield from shapes
     elif not _is_list(value):
         raise PlannerError(f"{keyword} takes paths, outlines or geometries, not {brief(value)}.")
-    elif len(value) and _is_list(value[0]) and all(map(np.isscalar, value[0])):
+    elif len(value) and _is_position(value[0]):
         yield {"type": "Polygon", "coordinates": [checked_points(value, "corner").tolist()]}
     else:
         for each in value:
             yield from _zone_sources(each, keyword)
 
 
-def import_options(reading: Mapping[str, Any]) -> ImportOptions:
-    if unknown := sorted(reading.keys() - set(_READING)):
-        hint = "; give link_range" if unknown[0] == "range" else ""
-        raise TypeError(f"got an unexpected keyword argument {unknown[0]!r}{hint}")
-    given: dict[str, Any] = {
-        "decimal_mark" if name == "decimal" else name: str(value) if name in _AS_TEXT else value
-        for name, value in reading.items()
-        if value is not None
-    }
-    if given.get("decimal_mark", ".") not in (".", ","):
-        raise PlannerError(f'decimal must be "." or ",", not {brief(given["decimal_mark"])}.')
-    if "epsg" in given:
-        if not (code := str(given["epsg"]).upper().removeprefix("EPSG:")).isdecimal():
-            raise PlannerError(f"epsg must be a code such as 27700, not {brief(given['epsg'])}.")
-        if not given.get("geographic", True):
-            raise PlannerError("epsg puts the sites on a map, and geographic=False on a plane.")
-        given |= {"epsg": int(code), "geographic": None}
-    if given.get("geographic") is not None:
-        given["geographic"] = bool(given["geographic"])
-    return ImportOptions(**given)
-
-
 def _require_read_as(geographic: bool, options: ImportOptions) -> None:
     """On a map, `epsg` may still be meant for candidate sites."""
-    unused = replace(options, epsg=None if geographic else options.epsg)
+    unused = replace(_insisted_on(options), epsg=None if geographic else options.epsg)
     if replace(unused, geographic=None) != ImportOptions() or options.geographic == (
         not geographic
     ):
@@ -191,16 +236,19 @@ def _require_read_as(geographic: bool, options: ImportOptions) -> None:
 
 
 def _array(value: Any, options: ImportOptions) -> SiteList:
+    insisted = replace(_insisted_on(options), geographic=None, epsg=None, as_candidates=False)
     for field in fields(options):
-        if field.name not in ("geographic", "epsg") and getattr(options, field.name):
+        if getattr(insisted, field.name):
             name = field.name.removesuffix("_mark")
             raise PlannerError(f"{name} is for reading a file, and these sites are an array.")
-    if options.epsg:
-        return _converted(Sites.of(value), options.epsg)
-    sites = Sites.of(value)
-    if options.geographic:
+    sites = Sites.of(value, prefix=CANDIDATE_PREFIX if options.as_candidates else "S")
+    epsg = options.epsg or (None if fits_degrees(*sites.points.T) else options.preferred_epsg)
+    if epsg and len(sites):
+        return _converted(sites, epsg)
+    geographic = bool(options.geographic or options.prefer_geographic or epsg)
+    if geographic and not options.as_candidates:
         Scenario(sites, geographic=True)  # it refuses a place that is not on the earth
-    return SiteList(sites, bool(options.geographic))
+    return SiteList(sites, geographic)
 
 
 def _converted(sites: Sites, epsg: int) -> SiteList:
@@ -216,6 +264,10 @@ def _is_path(value: Any) -> bool:
 
 def _is_list(value: Any) -> bool:
     return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
+
+
+def _is_position(value: Any) -> bool:
+    return _is_list(value) and len(value) > 0 and all(isinstance(each, Real) for each in value)
 
 
 def _is_shape(value: Any) -> bool:

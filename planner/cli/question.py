@@ -1,0 +1,50 @@
+"""What the commands share about a question: saying it, and where its answer may be written."""
+
+from pathlib import Path
+
+from planner.cli.terminal import say
+from planner.drawing.wording.field import surroundings_text
+from planner.errors import PlannerError
+from planner.files.overwriting import InputFiles
+from planner.files.writers.statement import network_statement, within_statement
+from planner.model.scenario import Scenario
+from planner.model.units import LossFormat, counted
+
+
+def require_writable(path: Path, inputs: InputFiles, is_scenario: bool = False) -> None:
+    """Refuse an output whose folder is missing, or that would take the place of an input."""
+    if not path.parent.is_dir():
+        raise PlannerError(f"Could not save {path.name}: there is no folder {path.parent}.")
+    inputs.require_spared(path, is_scenario)
+
+
+def say_question(scenario: Scenario, budget_assumed: bool) -> None:
+    question = scenario.question
+    asked = question.goal.phrase(scenario.cost_format)
+    if budget_assumed:
+        limit = "--max-loss" if question.on_terrain else "--range"
+        asked += f" (the default; set it with -k or {limit})"
+    surface = "map" if scenario.geographic else "plane"
+    say(f"{counted(len(scenario.stations), 'station')} on a {surface}, {question.metric}, {asked}")
+    for rules in filter(None, [network_statement(scenario), within_statement(scenario)]):
+        say(rules)
+    if scenario.ground:
+        radio = scenario.radio
+        say_ground(scenario)
+        say(
+            f"{radio.preset_label or 'The radio'}: {radio.power:g} dBm at {radio.frequency:g} MHz"
+            f"{', between dishes' if radio.aimed else ''}. With {radio.noise:g} dB of noise, "
+            f"a link can bear a loss of {LossFormat()(radio.max_loss)}"
+        )
+        say(
+            f"Antennas above ground: stations {scenario.station_height:g} m and relays "
+            f"{scenario.relay_height:g} m, unless they have their own height"
+        )
+        say(surroundings_text(scenario))
+    say()
+
+
+def say_ground(scenario: Scenario) -> None:
+    ground = scenario.path_loss.ground
+    source = f"{ground.name or 'the scenario'}{ground.credit and f' ({ground.credit})'}"
+    say(f"Elevation from {source}: {ground.height_range}")

@@ -1,0 +1,34 @@
+"""The radio that a scenario starts with: Meshtastic's, for the country that it lies in."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.geometry.arrays import Floats
+from planner.geometry.globe.towns import towns
+from planner.terrain.presets import PRESET_OF_COUNTRY, preset_of_continent
+from planner.terrain.radio import Radio, radio_named
+
+_VOTERS = 15  # points whose countries are looked up
+_FARTHEST_TOWN = 500_000.0  # metres; beyond it, a point is in no known country
+
+
+class LocalRadio(NamedTuple):
+    radio: Radio
+    doubt: str  # a sentence on why the radio is only a guess; empty if it is the country's own
+
+
+def local_radio(points: Floats) -> LocalRadio:
+    """Return the radio for the country that most of these points lie in, by their nearest towns.
+
+    It reads the list of towns, so it is not for the GUI thread.
+    """
+    voters, known = points[:: len(points) // _VOTERS + 1], towns()
+    nearest = [known.nearest(point, _FARTHEST_TOWN) for point in voters]
+    countries = Counter(known.country(town) for town in nearest if town is not None)
+    code, name = countries.most_common(1)[0][0] if countries else ("", "this place")
+    if code in PRESET_OF_COUNTRY:
+        return LocalRadio(radio_named(PRESET_OF_COUNTRY[code]), "")
+    guess = radio_named(preset_of_continent(float(np.median(voters[:, 0]))))
+    return LocalRadio(guess, f"Meshtastic has no region for {name}.")

@@ -1,0 +1,137 @@
+"""The rules for changing a scenario or its question, which the window and scripts share."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from planner.errors import PlannerError
+from planner.geometry.arrays import Floats
+from planner.model.question import DISTANCES, TERRAIN, Question
+from planner.model.scenario import Scenario
+from planner.terrain.radio import Radio
+
+_LEAST_LIMIT = 1.0  # dB; a radio's figures may add up to less, but a limit is positive
+_RANGES_ACROSS = 6  # what is to be covered, until the user gives a range
+
+
+def revised(before: Scenario, **fields: Any) -> Scenario:
+    """Return the scenario with these fields, and with all that follows from them.
+
+    Unless a question is among them, the terrain metric comes and goes with the ground, and a
+    limit that was the radio's link budget follows the radio.
+    """
+    if not fields.get("geographic", True):
+        fields["rules"] = replace(fields.get("rules", before.rules), on_land=False)
+    after = replace(before, **fields)
+    has_lost_ground = before.ground is not None and after.ground is None
+
+    def followed(question: Question) -> Question:
+        if has_lost_ground:
+            return by_distance(question, after)
+        if question.cover and after.ground and not before.ground:
+            question = in_metric(question, TERRAIN, after)
+        if question.max_loss == limit_for(before.radio):
+            return replace(question, max_loss=limit_for(after.radio))
+        return question
+
+    variants = tuple(map(followed, after.variants))
+    if has_lost_ground:  # those that differed only by the ground are now one
+        variants = tuple(dict.fromkeys(variants)) if len(set(variants)) > 1 else ()
+    question = after.question if "question" in fields else followed(after.question)
+    after = replace(after, question=question, variants=variants)
+    if after.geographic and after.rules.survive and after.rules.separation is None:
+        # Written down, so that it holds still while stations move and the budget changes.
+        after = replace(after, rules=replace(after.rules, separation=after.separation))
+    return after
+
+
+def limit_for(radio: Radio) -> float:
+    """Return the loss limit at which every link is within the link budget."""
+    return max(radio.max_loss, _LEAST_LIMIT)
+
+
+def in_metric(question: Question, metric: str, scenario: Scenario) -> Question:
+    """Return the question in another metric.
+
+    Going onto terrain, a range becomes the link budget. Coming off it, a loss limit becomes a
+    budget of relays or, to cover, a range to start with.
+    """
+    if (metric == TERRAIN) == question.on_terrain:
+        return replace(question, metric=metric)
+    if metric != TERRAIN:
+        reach = _first_range(scenario) if question.cover else None
+        return replace(question, metric=metric, max_loss=None, link_range=reach)
+    limit = limit_for(scenario.radio) if question.link_range else None
+    return replace(question, metric=metric, algorithm="best", link_range=None, max_loss=limit)
+
+
+def by_distance(question: Question, scenario: Scenario) -> Question:
+    """Return the question in the Euclidean metric if it is on terrain, and else as it is."""
+    return in_metric(question, DISTANCES[0], scenario) if question.on_terrain else question
+
+
+def to_cover(question: Question, scenario: Scenario) -> Question:
+    """Return the question as one of cover: on the terrain if there is some, and with a limit."""
+    if question.cover:
+        return question
+    if scenario.ground and question.link_range is None:
+        limit = question.max_loss or limit_for(scenario.radio)
+        return replace(question, metric=TERRAIN, algorithm="best", max_loss=limit, cover=True)
+    reach = question.link_range or _first_range(scenario)
+    return replace(question, algorithm="best", link_range=reach, cover=True)
+
+
+def to_join(question: Question) -> Question:
+    """Return a question of cover as one with the same budget for joining the stations."""
+    if not question.cover:
+        return question
+    return replace(question, cover=False, link_range=None, max_loss=None)
+
+
+def asked_with(scenario: Scenario, fields: Mapping[str, Any], covers: bool) -> Question:
+    """Return the scenario's question with these of its fields given all at once, as a script does.
+
+    If it `covers`, or did so already, it is a question of cover.
+    """
+    question = scenario.question
+    if covers or question.cover:
+        question = _covering_with(scenario, fields)
+    elif "metric" in fields:
+        question = in_metric(question, fields["metric"], scenario)
+    question = question.overridden(**fields)
+    is_timed = "seconds" in fields and "iterations" not in fields
+    return replace(question, iterations=None) if is_timed else question
+
+
+def usual_length(points: Floats, scenario: Scenario, parts: int) -> float:
+    """Return a round length, of which so many about span these points."""
+    lengths = scenario.ruler.lengths(points, np.tile(points[0], (len(points), 1)))
+    return float(f"{lengths.max() / parts or 1000:.1g}")
+
+
+def _first_range(scenario: Scenario) -> float:
+    return usual_length(scenario.every_place, scenario, _RANGES_ACROSS)
+
+
+def _covering_with(scenario: Scenario, fields: Mapping[str, Any]) -> Question:
+    """Return a question of cover in the metric that the fields imply. It invents no range."""
+    question = scenario.question
+    if not (question.cover or fields.keys() & {"k", "share"}):
+        raise PlannerError("Give either a budget of relays (-k) or a share to cover (--share).")
+    if "metric" in fields:
+        metric = fields["metric"]
+    elif "link_range" in fields:
+        metric = DISTANCES[0] if question.on_terrain else question.metric
+    elif "max_loss" in fields or (scenario.ground and not question.cover):
+        metric = TERRAIN
+    else:
+        metric = question.metric
+    if metric == TERRAIN:
+        reach, limit = None, question.max_loss or limit_for(scenario.radio)
+    else:
+        reach, limit = fields.get("link_range", question.link_range), None
+    return replace(
+        question, cover=True, algorithm="best", metric=metric, link_range=reach, max_loss=limit
+    )

@@ -1,0 +1,45 @@
+"""Reads what `check` is given, and compares those measured links with predicted ones."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from planner.drawing.wording.field import radio_notes
+from planner.errors import PlannerError
+from planner.files.measured.reader import read_measured
+from planner.geometry.arrays import NO_POINTS, Floats
+from planner.model.scenario import Scenario
+from planner.request import terrain
+from planner.request.given import Given, checked_path
+from planner.request.options import ElevationOption, GroundAndRadioOptions
+from planner.studies.link_check import LinkCheck, checked_links
+
+
+def link_check_of(links: Any, options: Mapping[str, Any], notices: list[str]) -> LinkCheck:
+    """Return the check of the links in a table, and add to `notices` what was noticed."""
+    given, blank = Given(options, ElevationOption, GroundAndRadioOptions), Scenario(geographic=True)
+    if given.station_figures:
+        raise PlannerError("A check has no stations, so give one figure for all of its links.")
+    if not given.among("elevation"):
+        raise PlannerError(terrain.NEEDS_ELEVATION)
+    path = checked_path("links", links)
+
+    def equipped(places: Floats) -> Scenario:
+        radio = terrain.starting_radio(blank, given, places, notices)
+        return replace(blank, **terrain.equipment_fields(blank, given, radio))
+
+    # The radio depends on where the links are, and their losses on the radio.
+    table = read_measured(path, first := equipped(NO_POINTS), keep_heard=True)
+    ends = table.measurements.ends.reshape(-1, 2)
+    if (scenario := equipped(ends)).radio != first.radio:
+        table = read_measured(path, scenario, keep_heard=True)
+    notices += table.notices
+    # The other links count if they are in the band of these, which is theirs too unless they say.
+    radio = replace(scenario.radio, frequency=float(np.median(table.measurements.frequencies)))
+    scenario = replace(scenario, radio=radio)
+    scenario = replace(scenario, measurements=terrain.all_measurements(scenario, given, notices))
+    ground = terrain.ground_round(np.concatenate([ends, scenario.every_place]), given)
+    notices += [*ground.notes, *radio_notes(scenario)]
+    return checked_links(replace(scenario, ground=ground), table)

@@ -1,0 +1,207 @@
+"""Every option, declared once: as a keyword of the library, with its flag on the command line.
+
+It imports nothing heavy, since `planner --help` lists them.
+"""
+
+from collections.abc import Callable, Collection, Iterable
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple, TypedDict, get_type_hints
+
+from planner.errors import PlannerError, brief
+from planner.model.question import METRICS, Question
+from planner.solvers.registry import ALGORITHMS
+from planner.terrain.presets import PRESETS
+from planner.terrain.radio import USUAL_SURROUNDINGS
+
+Paths = str | PathLike[str] | Iterable[str | PathLike[str]]
+_Stations = str | int | Iterable[str | int]  # by name, or by index from 0
+_Figure = float | Iterable[float | None]  # for all sites, or one for each station
+_Column = str | int  # a heading, or a number from 1
+
+
+class Flag(NamedTuple):
+    """How an option is given on the command line. With no `value`, it is a switch."""
+
+    help: str
+    value: str = ""  # as the help shows it
+    parse: Callable[[str], Any] = float
+    choices: Collection[str] | None = None
+    repeats: bool = False
+    spellings: tuple[str, ...] = ()  # unless it is the keyword with dashes
+    opposite: tuple[str, str] | None = None  # a switch that turns it off, and that one's help
+
+
+def epsg_code(value: object) -> int:
+    """Return the number in a code such as 27700 or "EPSG:27700"."""
+    digits = str(value).upper().removeprefix("EPSG:")
+    if not (digits.isdecimal() and len(digits) < 10):
+        raise PlannerError(f"{brief(value)} is not an EPSG code such as 27700.")
+    return int(digits)
+
+
+def _files(help: str, value: str = "FILE") -> Flag:
+    return Flag(help, value, Path, repeats=True)
+
+
+def _station(help: str) -> Flag:
+    return Flag(help, "NAME", str, repeats=True)
+
+
+def _column(help: str, *spellings: str) -> Flag:
+    return Flag(help, "COLUMN", str, spellings=spellings)
+
+
+# fmt: off
+class LeadingOptions(TypedDict, total=False):
+    """The budget and the method; these override a scenario's own."""
+
+    k: Annotated[int | None, Flag(
+        f"budget of relays (default {Question.k})", "N", int, spellings=("-k",))]
+    metric: Annotated[str | None, Flag(
+        f"{', '.join(METRICS)}; on terrain a link costs its path loss", "M", str, METRICS)]
+    algorithm: Annotated[str | None, Flag(
+        f"{', '.join(ALGORITHMS)} (default {Question.algorithm})", "A", str, ALGORITHMS)]
+
+
+class QuestionOptions(TypedDict, total=False):
+    """A limit in place of the budget, and the search."""
+
+    link_range: Annotated[float | None, Flag(
+        "find the fewest relays that keep links within R; metres on a map", "R",
+        spellings=("--range",))]
+    max_loss: Annotated[float | None, Flag(
+        "on terrain, find the fewest relays that keep path losses within DB", "DB")]
+    epsilon: Annotated[float | None, Flag(f"sqrt3's tolerance (default {Question.epsilon})", "E")]
+    seconds: Annotated[float | None, Flag(f"time for best (default {Question.seconds:g})", "S")]
+    iterations: Annotated[int | None, Flag("end best by steps, not time: repeatable", "N", int)]
+    seed: Annotated[int | None, Flag(f"for random choices (default {Question.seed})", "N", int)]
+
+
+class CoverOptions(TypedDict, total=False):
+    """Covering."""
+
+    share: Annotated[float | None, Flag("find the fewest relays that cover so much", "PERCENT")]
+    weight_column: Annotated[_Column | None, _column("what each point counts for")]
+    unlinked: Annotated[bool, Flag("each relay has its own way out, and needs no link")]
+
+
+class PlacingOptions(TypedDict, total=False):
+    """Where relays may stand."""
+
+    keep_out: Annotated[Any, _files("zones where no relay may stand, from any map format")]
+    candidates: Annotated[Any, _files("site list of the only places where relays may stand")]
+    within: Annotated[Any, _files("relays stand only inside its areas or near its lines")]
+    within_distance: Annotated[float | None, Flag("how near (default 200 m on a map)", "D")]
+    on_land: Annotated[bool, Flag("keep relays out of the sea")]
+
+
+class NetworkOptions(TypedDict, total=False):
+    """The network, whose rules best honours."""
+
+    gateway: Annotated[_Stations | None, _station("a station; gateways count as joined")]
+    max_hops: Annotated[int | None, Flag("every station within H links of a gateway", "H", int)]
+    end: Annotated[_Stations | None, _station("a station that passes no traffic on")]
+    standing: Annotated[_Stations | None, _station(
+        "a repeater that stands already, and need not be used")]
+    relays_only: Annotated[bool, Flag("no station but a gateway passes traffic on")]
+    survive: Annotated[bool, Flag("stay joined after the loss of any one site")]
+    separation: Annotated[float | None, Flag(
+        "with --survive, the least distance between relays (default up to 1000 m on a map)", "D")]
+
+
+class GroundAndRadioOptions(TypedDict, total=False):
+    """The ground and the radio; with elevation, every link is judged."""
+
+    elevation_epsg: Annotated[int | None, Flag(
+        "the elevation's coordinate system, if that was missing or wrong", "CODE", str,
+        spellings=("--elevation-epsg", "--elevation-crs"))]
+    elevation_unit: Annotated[str | None, Flag(
+        "of its heights: m, ft, dm or cm", "UNIT", str, ("m", "ft", "dm", "cm"))]
+    surroundings: Annotated[_Figure | None, Flag(
+        "height of what stands round each antenna: 0 for open ground, 10 for houses, 15 for trees "
+        f"(default {USUAL_SURROUNDINGS:g})", "M")]
+    measured: Annotated[Paths | None, _files("measured links, by which predictions are corrected")]
+    radio: Annotated[str | None, Flag(
+        f"{', '.join(PRESETS)} (default: Meshtastic for the country); the next six override it",
+        "NAME", str, PRESETS)]
+    frequency: Annotated[float | None, Flag("from 30 to 50000", "MHZ")]
+    power: Annotated[_Figure | None, Flag(
+        "of the transmitter (default: the preset's, within its region's limit)", "DBM")]
+    gain: Annotated[_Figure | None, Flag("of each antenna, less its cable's loss", "DBI")]
+    sensitivity: Annotated[_Figure | None, Flag("of the receiver, such as -131", "DBM")]
+    noise: Annotated[float | None, Flag(
+        "at a site, above the receiver's own (default 10 for LoRa, else 0)", "DB")]
+    aimed: Annotated[bool | None, Flag(
+        "the antennas are dishes: a link needs a clear path, and only the plan's links exist",
+        opposite=("--no-aimed", "they are not, though the radio's are"))]
+    station_height: Annotated[_Figure | None, Flag(
+        "of a station's antenna above ground, unless it has its own", "M")]
+
+
+class ElevationOption(TypedDict, total=False):
+    """Elevation."""
+
+    elevation: Annotated[Paths | None, _files(
+        "a grid such as SRTM or GeoTIFF, or a folder of them", "PATH")]
+
+
+class PlanningOptions(TypedDict, total=False):
+    """The margin, the relays, and those who are covered."""
+
+    fade_margin: Annotated[float | None, Flag("kept back for fading and error", "DB")]
+    relay_height: Annotated[float | None, Flag(
+        "of a relay's antenna above ground, unless it has its own", "M")]
+    receiver_height: Annotated[float | None, Flag("of those covered (default 1.5)", "M")]
+    receiver_power: Annotated[float | None, Flag("if not the radio's", "DBM")]
+    receiver_gain: Annotated[float | None, Flag("if not the radio's", "DBI")]
+    receiver_sensitivity: Annotated[float | None, Flag("if not the radio's", "DBM")]
+
+
+class ReadingOptions(TypedDict, total=False):
+    """Reading the file; a column is a heading, or a number from 1."""
+
+    x_column: Annotated[_Column | None, _column(
+        "x, longitude or easting", "--x-column", "--lon-column")]
+    y_column: Annotated[_Column | None, _column(
+        "y, latitude or northing; the same column if one cell holds both",
+        "--y-column", "--lat-column")]
+    swap_halves: Annotated[bool, Flag("read such a cell the other way round")]
+    name_column: Annotated[_Column | None, _column('names; "" for none')]
+    height_column: Annotated[_Column | None, _column('antenna heights above ground; "" for none')]
+    sheet: Annotated[str | int | None, Flag("sheet of a workbook, by name or number", "NAME", str)]
+    layer: Annotated[str | None, Flag(
+        "a GIS layer, a KML folder, or a file in an archive", "NAME", str)]
+    geographic: Annotated[bool | None, Flag(
+        "take the coordinates as degrees",
+        opposite=("--planar", "take them as x and y on a plane"))]
+    epsg: Annotated[int | None, Flag("take them as this projected grid", "CODE", str)]
+    decimal: Annotated[str | None, Flag('decimal mark, "." or ","', "MARK", str, (".", ","))]
+    encoding: Annotated[str | None, Flag("text encoding, such as cp1250", "NAME", str)]
+# fmt: on
+
+
+class SolveOptions(
+    QuestionOptions,
+    PlacingOptions,
+    NetworkOptions,
+    ElevationOption,
+    GroundAndRadioOptions,
+    PlanningOptions,
+    ReadingOptions,
+    total=False,
+):
+    """The keywords that `solve` and `cover` share, after their leading ones."""
+
+
+class SolveAndCoverOptions(SolveOptions, CoverOptions, total=False):
+    """The keywords of `cover`, after its leading ones."""
+
+
+def flags_of(*groups: type) -> dict[str, Flag]:
+    """Return the flag of each option in these groups, by its keyword."""
+    return {
+        keyword: hint.__metadata__[0]
+        for group in groups
+        for keyword, hint in get_type_hints(group, include_extras=True).items()
+    }

@@ -1,0 +1,84 @@
+"""The radio, the ground and the measured links that options ask for."""
+
+from dataclasses import fields, replace
+from typing import Any
+
+from planner.drawing.wording.field import correction_text, radio_notes
+from planner.errors import PlannerError
+from planner.files.elevation.reader import GroundOptions, read_ground
+from planner.files.measured.reader import read_measured
+from planner.files.suspects import heights_above_sea
+from planner.geometry.arrays import Floats
+from planner.model.local_radio import local_radio
+from planner.model.scenario import Scenario
+from planner.model.target import Receiver
+from planner.request.given import Given
+from planner.terrain.ground import Ground
+from planner.terrain.measurements import Measurements
+from planner.terrain.radio import UNCHOSEN_RADIO, Radio, radio_named
+
+RADIO_FIGURES = ("frequency", "power", "gain", "sensitivity", "fade_margin", "noise")
+HEIGHTS = ("station_height", "relay_height", "surroundings")
+NEEDS_ELEVATION = "Measured links are compared on elevation. Give it (--elevation)."
+
+
+def equipment_fields(scenario: Scenario, given: Given, radio: Radio) -> dict[str, Any]:
+    """Return the scenario's fields for this radio, the receiver and the heights, as overridden."""
+    figures = given.among(*RADIO_FIGURES, "aimed")
+    if (gain := figures.pop("gain", None)) is not None:
+        figures |= {"transmit_gain": gain, "receive_gain": gain}
+    own = given.among(*(f"receiver_{field.name}" for field in fields(Receiver)))
+    own = {name.removeprefix("receiver_"): value for name, value in own.items()}
+    return given.among(*HEIGHTS) | {
+        "radio": radio.with_figures(**figures) if figures else radio,
+        "receiver": replace(scenario.receiver, **own),
+    }
+
+
+def starting_radio(scenario: Scenario, given: Given, places: Floats, notices: list[str]) -> Radio:
+    """Return the preset that is named, or the scenario's radio, or that of the places' country."""
+    if (name := given.get("radio")) is not None:
+        return radio_named(name)
+    if scenario.radio != UNCHOSEN_RADIO or not (scenario.geographic and len(places)):
+        return scenario.radio
+    radio, doubt = local_radio(places)
+    if doubt:
+        notices.append(
+            f"{doubt} The radio is assumed to be {radio.preset}, at {radio.frequency:g} MHz. Check "
+            "what is allowed there, and name the right one (--radio)."
+        )
+    return radio
+
+
+def all_measurements(scenario: Scenario, given: Given, notices: list[str]) -> Measurements:
+    """Return the scenario's measured links, and those in the files that were given."""
+    measurements = scenario.measurements
+    for path in given.get("measured", ()):
+        table = read_measured(path, scenario)
+        notices += [f"{path.name}: {notice}" for notice in table.notices]
+        measurements = measurements.extended(table.measurements)
+    return measurements
+
+
+def ground_options(given: Given) -> GroundOptions:
+    code = given.get("elevation_epsg")
+    options = GroundOptions(crs=code and f"EPSG:{code}", unit=given.get("elevation_unit"))
+    if options != GroundOptions() and not given.get("elevation"):
+        raise PlannerError("A grid or a unit for elevation needs its files too (--elevation).")
+    return options
+
+
+def ground_round(points: Floats, given: Given) -> Ground:
+    """Return the elevation that was given, as far as these points need it."""
+    return read_ground(given.get("elevation"), points, ground_options(given))
+
+
+def ground_notices(scenario: Scenario) -> list[str]:
+    """Return what there is to say about a scenario's elevation, its radio and its measurements."""
+    ground = scenario.path_loss.ground
+    notices = [*ground.notes, *radio_notes(scenario)]
+    for sites in (scenario.stations, scenario.rules.candidates):
+        notices += [each.message for each in heights_above_sea(sites, ground)]
+    if len(scenario.measurements):
+        notices.append(correction_text(scenario.path_loss.calibration))
+    return notices
