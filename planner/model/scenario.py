@@ -181,18 +181,19 @@ class Scenario:
     @property
     def has_roles(self) -> bool:
         """Whether any station does something other than repeat."""
-        is_plain = self.stations.own_roles is None and self._usual_role is Role.REPEATS
+        is_plain = self.stations.own_roles is None and self.usual_role is Role.REPEATS
         return self.rules.relays_only or (not is_plain and bool(self.traffic.any()))
 
     @cached_property
     def traffic(self) -> Ints:
         """Each station's `Role`, once the rules and the radio's firmware have had their say."""
         roles = self.stations.roles
-        roles = np.where(roles == NO_ROLE, self._usual_role, roles)
+        roles = np.where(roles == NO_ROLE, self.usual_role, roles)
         return frozen(np.where((roles == Role.REPEATS) & self.rules.relays_only, Role.END, roles))
 
     @property
-    def _usual_role(self) -> Role:
+    def usual_role(self) -> Role:
+        """What a station does that was given no role."""
         firmware = self.radio.firmware
         return Role.END if firmware and not firmware.stations_repeat else Role.REPEATS
 
@@ -347,7 +348,7 @@ class Scenario:
             and self.geographic == other.geographic
             and self.rules == other.rules
             and self.stations.has_roles_of(other.stations)
-            and self._usual_role is other._usual_role
+            and self.usual_role is other.usual_role
             and (self.ground is other.ground or not self.rules.on_land)
             and (not self.link_model.reads_ground or self._has_losses_of(other))
             and (not self.question.cover or self._has_audience_of(other))

@@ -70,7 +70,8 @@ def making_it_work(folder):
             except OutOfReachError as error:
                 print(name, error)
                 break
-            row += f"{len(plan.relays):8} {_worst(asked, plan):6.1f} {plan_odds(asked, plan).chance:7.2f}"
+            chance = plan_odds(asked, plan).chance
+            row += f"{len(plan.relays):8} {_worst(asked, plan):6.1f} {chance:7.2f}"
         else:
             budgeted = _worst(asked, solved(asked, k=len(plan.relays), seconds=2)[0])
             print(f"{row} {budgeted:6.1f} {_worst(asked, plan) - budgeted:+5.1f}", flush=True)

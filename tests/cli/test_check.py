@@ -66,11 +66,17 @@ def test_it_compares_each_row_with_ten_metres_of_surroundings(run):
     )
 
 
-def test_a_fade_margin_is_said_to_have_no_effect(run):
-    write_links("links.csv", slice(None), predictions(10))
-    usual, silence = run("check links.csv --elevation ridge.asc --json")
-    result, notices = run("check links.csv --elevation ridge.asc --fade-margin 30 --json")
-    assert result == usual and "fade margin has no effect" in notices and "fade" not in silence
+def test_each_row_gets_a_chance_and_one_that_was_only_heard_is_a_row_too(run):
+    rows = [f"{a},{b},3,{c},{d},12,433" for a, b, c, d in ENDS.reshape(-1, 4)]
+    lines = [f"{row},{'yes' if at % 2 else 'no'}" for at, row in enumerate(rows)]
+    Path("links.csv").write_text("\n".join([HEAD.replace("loss_db", "works"), *lines]))
+    command = "check links.csv --elevation ridge.asc --radio meshcore-eu"
+    for flags, bearable in (("", 22 + 4 + 130 - 10), ("--noise 25", 22 + 4 + 130 - 25)):
+        result = run(f"{command} {flags} --json")[0]
+        assert result["rows"] == list(range(2, 14)) and result["measured"] == [None] * 12
+        expected = stats.norm.cdf((bearable - predictions(10)) / 12)
+        assert result["chances"] == pytest.approx(expected, abs=0.01) and result["bias"] is None
+    assert "6 of 12 worked, where their chances add up to" in run(command)[0]
 
 
 def test_other_links_correct_the_rest_and_a_link_that_was_measured_uses_its_measurement(run):
@@ -84,6 +90,7 @@ def test_other_links_correct_the_rest_and_a_link_that_was_measured_uses_its_meas
     ("command", "cause"),
     [
         ("check hills.csv", "--elevation"),
+        ("check hills.csv --elevation ridge.asc --fade-margin 3", "--fade-margin"),
         ("check hills.csv --elevation ridge.asc", "two ends"),
         ("solve hills.csv --measured hills.csv", "--elevation"),
         (f"solve {HILLS} --surroundings -1", "from 0 to 100 m"),
@@ -94,14 +101,15 @@ def test_bad_input_is_named(capsys, command, cause):
     assert main(command.split()) == 2 and cause in capsys.readouterr().err
 
 
-def test_a_site_list_stays_on_open_ground_and_is_told_so_once(run):
-    bare, notices = run(f"solve {HILLS} -k 0 --json")
-    assert notices.count("--surroundings 10") == 1
-    said, notices = run(f"solve {HILLS} -k 0 --surroundings 0 --json")
-    assert said["losses"] == bare["losses"] and "open ground" not in notices
-    amid = run(f"solve {HILLS} -k 0 --surroundings 10 --json")[0]
+def test_a_site_list_is_among_houses_and_noise_unless_told_otherwise(run):
+    amid = run(f"solve {HILLS} -k 0 --json")[0]
+    assert (amid["surroundings"], amid["noise"], amid["frequency"]) == (10, 10, 869.525)
+    bare = run(f"solve {HILLS} -k 0 --surroundings 0 --json")[0]
+    quiet = run(f"solve {HILLS} -k 0 --noise 0 --json")[0]
+    assert (quiet["losses"], quiet["signals"]) == (amid["losses"], amid["signals"])
+    assert np.subtract(quiet["margins"], amid["margins"]) == pytest.approx(10)
     assert (np.array(amid["losses"]) > np.array(bare["losses"]) + 10).all()
-    expected = stats.norm.cdf((np.array(amid["margins"]) + 10) / 9).clip(max=0.999)
+    expected = stats.norm.cdf((np.array(amid["margins"]) + 10) / 12).clip(max=0.999)
     assert amid["chances"] == pytest.approx(expected, abs=1e-4)
     assert amid["signals"] == pytest.approx(26 - np.array(amid["losses"]))
     assert min(amid["chances"]) - 0.02 < amid["chance"] < bare["chance"] < 1
@@ -112,7 +120,7 @@ def test_own_radios_and_measurements_reach_the_result_the_exports_and_the_scenar
         "name,lat,lon,gain_dbi,surroundings_m\nA,48.05,11.1,9,0\nB,48.05,11.11,,\n"
     )
     Path("heard.csv").write_text("from,to,rssi\nA,B,-100\n")
-    command = "solve own.csv --elevation ridge.asc -k 0 --surroundings 10 --measured heard.csv"
+    command = "solve own.csv --elevation ridge.asc -k 0 --noise 0 --power 22 --measured heard.csv"
     result, notices = run(f"{command} --json -o saved.json -o sites.csv --links links.csv")
     assert (result["losses"], result["margins"], result["signals"]) == ([133], [21], [-100])
     assert result["stations"][0]["gain_dbi"] == 9 and "Going by 1 measured link" in notices
@@ -127,7 +135,7 @@ def test_own_radios_and_measurements_reach_the_result_the_exports_and_the_scenar
         [9, 2],
         [0, 15],
     )
-    assert json.loads(Path("saved.json").read_text())["version"] == 3
+    assert json.loads(Path("saved.json").read_text())["version"] == 5
     assert run("solve saved.json --json")[0]["margins"] == [21]
     assert "-100 dBm measured" in run(command)[0].replace("−", "-")
 
@@ -144,9 +152,10 @@ def test_the_library_takes_a_figure_for_each_station():
     points = [(11.1, 48.05), (11.19, 48.05)]
     with warnings.catch_warnings(action="error"):
         usual = planner.solve(points, **asked)
-    own = planner.solve(
-        points, **asked, power=[30, 25], gain=np.array([8, np.nan]), surroundings=[0, None]
-    )
+    with pytest.warns(planner.PlannerWarning, match="S1: the power and gain are over"):
+        own = planner.solve(
+            points, **asked, power=[30, 25], gain=np.array([8, np.nan]), surroundings=[10, None]
+        )
     assert own.losses == usual.losses and own.signals - usual.signals == pytest.approx([3 + 6])
     assert own.chance == pytest.approx(own.chances[0], abs=0.01)
     assert planner.solve(points, 0).chances is planner.solve(points, 0).chance is None

@@ -25,12 +25,13 @@ def folder(tmp_path, monkeypatch):
 
 
 def test_links_are_judged_in_any_metric(run):
-    result, notices = run("solve wide.csv --elevation ridge.asc -k 0 --height-column height --json")
+    flags = "-k 0 --height-column height --surroundings 0 --json"
+    result, notices = run(f"solve wide.csv --elevation ridge.asc {flags}")
     losses = dict(zip(map(tuple, map(sorted, result["links"])), result["losses"], strict=True))
     free_space = 32.45 + 20 * math.log10(869.525 * 0.7456)
     assert losses[0, 1] == pytest.approx(free_space, abs=0.1)
     assert losses[1, 2] > 145 and losses[2, 3] is None
-    assert result["margins"] == [loss and pytest.approx(147 - loss) for loss in result["losses"]]
+    assert result["margins"] == [loss and pytest.approx(137 - loss) for loss in result["losses"]]
     assert sorted(result["grades"]) == ["failing", "good", "unknown"]
     assert (result["bottleneck_unit"], result["max_loss"]) == ("m", None)
     assert result["stations"][0]["antenna_height"] == 60 and "assumed" in notices
@@ -44,9 +45,7 @@ def test_the_terminal_lists_the_worst_links_first(run):
     grades = [line[column:].split()[0] for line in lines[start + 1 :]]
     assert grades == ["unknown", "failing", "good"] and lines[-1].endswith("over 9 in 10")
     assert "1 of 3 links fails and 1 crosses unknown ground." in lines
-    assert (
-        "The chance that every station is joined is under 1 in 10, if the ground is open." in lines
-    )
+    assert "The chance that every station is joined is under 1 in 10." in lines
 
 
 def test_a_scenario_keeps_the_ground_and_the_radio_unless_overridden(run):
@@ -58,7 +57,7 @@ def test_a_scenario_keeps_the_ground_and_the_radio_unless_overridden(run):
     assert run("solve s.json --json")[0]["losses"] == first["losses"]
     run("solve s.json --power 12 -o s.json")
     saved = read_file(Path("s.json")).scenario
-    assert saved.radio == Radio(24000, 12, 30, 30, -70, 0)
+    assert saved.radio == Radio(24000, 12, 30, 30, -70, 0, preset="wifi", typed_power=True)
     assert (saved.station_height, saved.relay_height) == (0, 25)
 
 
@@ -86,7 +85,7 @@ def test_the_terrain_metric_is_in_decibels(run):
 def test_a_saved_range_becomes_the_radio_s_limit_on_terrain(run):
     run(f"solve {HILLS} --range 2000 -o s.json")
     result, notices = run("solve s.json --metric terrain --iterations 5 --json -o s.json")
-    assert result["max_loss"] == 147 and "147" in notices
+    assert result["max_loss"] == 137 and "137" in notices
     assert run("solve s.json --max-loss 130 --json")[0]["max_loss"] == 130
     assert run("solve s.json --metric euclidean --range 3000 --json")[0]["bottleneck"] <= 3000
 
@@ -94,7 +93,7 @@ def test_a_saved_range_becomes_the_radio_s_limit_on_terrain(run):
 def test_on_land_selects_best(run):
     Path("bay.csv").write_text("lat,lon\n43.3,-3.0\n46.2,-1.0\n")
     result, notices = run("solve bay.csv -k 1 --on-land --iterations 200 --json")
-    assert result["algorithm"] == "best" and "on land" in notices and not result["misplaced"]
+    assert result["algorithm"] == "best" and "ignore the sea" in notices and not result["misplaced"]
     assert run("solve bay.csv -k 1 --on-land --algorithm du-wang --json")[0]["misplaced"] == [0]
 
 
@@ -130,5 +129,5 @@ def test_bad_input_exits_2_with_one_message(capsys, command, cause):
 
 
 def test_help_imports_nothing_heavy():
-    out, imports = process("solve --h", text=True).communicate()
+    out, imports = process("solve --help", text=True).communicate()
     assert "--elevation" in out and "numpy" not in imports

@@ -11,9 +11,10 @@ from planner.model.question import Question
 from planner.model.reasons import Reason
 from planner.model.scenario import Scenario
 from planner.terrain.forecast import Forecast
+from planner.terrain.radio import Radio
 
 ASKED = Question(k=1, metric="terrain", algorithm="best")
-SCENARIO = Scenario(question=ASKED, geographic=True)  # its radio bears 147 dB
+SCENARIO = Scenario(question=ASKED, geographic=True, radio=Radio(868, 22, 2, 2, -131))  # 147 dB
 KM = SCENARIO.length_format
 
 

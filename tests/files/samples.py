@@ -14,6 +14,7 @@ from planner.model.rules import Rules, Zone
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites
 from planner.terrain.ground import Ground
+from planner.terrain.radio import Radio
 
 AWKWARD_NAMES = [
     "=1+1", "<b>x & y</b>", " padded ", 'say "hi", twice', "'=quoted", "two\nlines", "-5", "@home",
@@ -72,7 +73,7 @@ def hilly_scenario():
     stations = Sites.of(points, names, heights=[30, np.nan, 2.5, np.nan, 0])
     rules = Rules(candidates=Sites.of([(11.15, 48.02), (11.1, 48.0)], None, "C", [45, np.nan]))
     scenario = Scenario(stations, Question(k=1), True, rules=rules, ground=ridge())
-    scenario = replace(scenario, radio=replace(scenario.radio, fade_margin=20))
+    scenario = replace(scenario, radio=Radio(869.525, 22, 2, 2, -131, 20), surroundings=0)
     return scenario, chain_plan(scenario, [(11.15, 48.02)])
 
 

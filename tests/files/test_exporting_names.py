@@ -50,7 +50,7 @@ def test_columns_and_roles_come_back(tmp_path, suffix):
     stations = scenario.stations.with_columns({'Owner & "co"': cells, "=Asset": ids})
     stations = stations.with_role([1], Role.GATEWAY).with_role([2, 5], Role.END)
     path = exported(tmp_path, suffix, replace(scenario, stations=stations), plan)
-    assert read_file(path).sites == stations
+    assert read_file(path).sites == stations.with_roles(stations.roles.clip(Role.REPEATS))
 
 
 @pytest.mark.parametrize("suffix", FORMATS)

@@ -55,7 +55,7 @@ def test_an_end_near_a_site_or_named_for_it_has_that_sites_antenna_and_radio(rea
     for found in (named, near):
         assert found.measurements.table.tolist() == [
             [11, 48, 12, 11.1, 48.05, 5, 869.525, 30 + 2 + 6 + 100, 0],
-            [11.1, 48.05, 5, 11, 48, 12, 869.525, 22 + 6 + 2 + 131, 1],
+            [11.1, 48.05, 5, 11, 48, 12, 869.525, 22 + 6 + 2 + 131 - 10, 1],
         ]
     assert (
         named.notices[0]
@@ -124,7 +124,7 @@ def test_a_range_test_keeps_only_packets_that_were_heard_directly(read):
 
 def test_a_log_with_no_rssi_uses_the_snr_where_that_tells_the_level(read):
     found = read(LOG, packet(1, -10, 0), packet(2, 6.25, 0), packet(3, 0, 0))
-    assert found.measurements.losses.tolist() == [26 + 124] and "hides the level" in " ".join(
+    assert found.measurements.losses.tolist() == [26 + 114] and "hides the level" in " ".join(
         found.notices
     )
 

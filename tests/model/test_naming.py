@@ -6,7 +6,7 @@ import pytest
 from planner.model.question import Question
 from planner.model.rules import Rules
 from planner.model.scenario import Scenario
-from planner.model.sites import Role, Sites
+from planner.model.sites import NO_ROLE, Role, Sites
 from planner.solvers.pipeline import solve_scenario
 
 
@@ -65,5 +65,5 @@ def test_columns_and_roles_stay_with_their_sites():
     edited = sites.with_role([2], Role.END).without([0]).extended(more).moved([0], (9, 9))
     columns = {name: cells.tolist() for name, cells in edited.columns.items()}
     assert columns == {"owner": ["b", "c", ""], "id": ["", "", "7"]}
-    assert edited.roles.tolist() == [Role.REPEATS, Role.END, Role.REPEATS]
+    assert edited.roles.tolist() == [NO_ROLE, Role.END, NO_ROLE]
     assert sites != replace(sites, columns={}) and sites != sites.with_role([0], Role.GATEWAY)

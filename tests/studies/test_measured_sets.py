@@ -16,8 +16,16 @@ def checked(folder, links=None, **options):
 def test_bias_and_spread(reference_data):
     checks = [checked(reference_data / "measured" / name) for name in SETS]
     assert [len(check.predicted) for check in checks] == [550, 662, 30, 61]
-    assert all(abs(check.bias) <= 8 for check in checks)
-    assert np.mean([check.rmse for check in checks]) <= 10.5
+    assert [round(check.bias, 1) for check in checks] == [-4.1, -2.4, -4.1, 3.9]
+    assert [round(check.rmse, 1) for check in checks] == [14.0, 6.2, 8.6, 10.0]
+
+
+def test_the_odds_of_a_real_mesh_with_nothing_learnt(reference_data):
+    folder = reference_data / "measured" / "rhine"
+    heard = np.genfromtxt(folder / "heard.csv", str, delimiter=",", skip_header=1)[:, -1] == "yes"
+    for radio in ("meshcore-eu", None):
+        chances = checked(folder, folder / "heard.csv", radio=radio).chances
+        assert len(chances) == 458 and np.mean((chances - heard) ** 2) <= 0.27
 
 
 @pytest.mark.parametrize("name", SETS)

@@ -5,31 +5,45 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from planner.drawing.wording.field import hop_setting
 from planner.geometry.arrays import NO_POINTS
 from planner.model.network_rules import NetworkRules
 from planner.model.sites import Role
 from planner.model.units import odds_text
 from planner.solvers.pipeline import solve_scenario
 from planner.studies import odds
+from planner.terrain.radio import radio_named
 from tests.oracles.network import Demands
 from tests.terrain.made_up import ground_of, hills, measured, on_terrain, scattered
 
 R, G, E, S = Role
 
 
-def exact_chance(roles, max_hops, nodes, links, headroom, is_measured):
+def longest_way(roles, nodes, links):
+    """The most links between two stations, by Floyd and Warshall, through no end."""
+    hops = np.where(np.eye(nodes), 0, np.inf)
+    hops[*links.T] = hops[*links.T[::-1]] = 1
+    for through in range(nodes):
+        if through >= len(roles) or roles[through] != E:
+            hops = np.minimum(hops, hops[:, [through]] + hops[[through]])
+    return hops[: len(roles), : len(roles)].max()
+
+
+def exact_chance(roles, max_hops, nodes, links, headroom, is_measured, most_links=None):
     """The sum over every set of working links, integrated over the sites' shared errors."""
     having = {role: frozenset(np.flatnonzero(np.array(roles) == role).tolist()) for role in Role}
     demands = Demands(len(roles), having[G], having[E], max_hops, False, having[S])
     errors, weights = np.polynomial.hermite_e.hermegauss(7)
     grid = np.array(list(product(range(7), repeat=nodes)))
-    shared = 4.5 * errors[grid][:, links].sum(axis=2)
+    shared = 7 * errors[grid][:, links].sum(axis=2)
     works = np.where(
-        is_measured, stats.norm.cdf(headroom / 3), stats.norm.cdf((headroom - shared) / 40.5**0.5)
+        is_measured, stats.norm.cdf(headroom / 3), stats.norm.cdf((headroom - shared) / 46**0.5)
     )
     total = np.zeros(len(grid))
     for state in map(np.array, product([False, True], repeat=len(links))):
-        if demands.met(range(nodes), links[state].tolist()):
+        if demands.met(range(nodes), links[state].tolist()) and (
+            not most_links or longest_way(roles, nodes, links[state]) <= most_links
+        ):
             total += np.where(state, works, 1 - works).prod(axis=1)
     return total @ (weights / weights.sum())[grid].prod(axis=1)
 
@@ -49,6 +63,44 @@ def test_the_chance_matches_an_exact_sum(roles, max_hops):
     assert odds.joined_chance(rules, 5, links, headroom, is_measured) == pytest.approx(
         expected, abs=0.007
     )
+
+
+@pytest.mark.parametrize("roles", [[R, R, R, R], [E, R, E], [R, E, E, R]])
+def test_with_no_gateway_no_two_stations_are_farther_apart_than_the_firmware_allows(roles):
+    links = np.array([(0, 3), (3, 4), (4, 1), (1, 2), (0, 4), (3, 2), (4, 2), (0, 1)])
+    headroom, unmeasured = np.array([9.0, 12, 8, 10, -4, -6, 2, -3]), np.zeros(8, bool)
+    tried = 5, links, headroom, unmeasured
+    expected = exact_chance(roles, None, *tried, most_links=2)
+    assert expected < exact_chance(roles, None, *tried) - 0.03
+    found = odds.joined_chance(NetworkRules(np.array(roles)), *tried, 2)
+    assert found == pytest.approx(expected, abs=0.007)
+
+
+def chain(links, radio="meshtastic-eu", **fields):
+    """Stations on summits 1 km apart, each hidden from all but the next by the ground's curve."""
+    columns = 12 * links + 1
+    heights = np.tile(8000 - 0.55 * (np.arange(columns) - columns // 2) ** 2.0, (5, 1))
+    heights[:, np.arange(columns) % 12 > 0] -= 60
+    ground = ground_of(heights)
+    places = ground.points_of(np.column_stack([12.0 * np.arange(links + 1), np.full(links + 1, 2)]))
+    radio = replace(radio_named(radio), noise=40)
+    fields = {"k": 0, "metric": "euclidean", "algorithm": "binary-heap", "radio": radio} | fields
+    asked = on_terrain(ground, places, **fields)
+    return asked, solve_scenario(asked)
+
+
+@pytest.mark.parametrize(
+    ("links", "said"),
+    [(4, ""), (5, "set Meshtastic's hop limit to 4 on every radio"), (9, "allows only 7")],
+)
+def test_the_setting_that_a_plan_needs_is_named_and_no_longer_path_counts(links, said):
+    asked, plan = chain(links)
+    found = odds.plan_odds(asked, plan)
+    assert found.repeats == links - 1 and said in hop_setting(asked.radio, found)
+    assert bool(said) == bool(hop_setting(asked.radio, found))
+    unlimited = odds.plan_odds(replace(asked, radio=replace(asked.radio, preset="")), plan)
+    assert unlimited.repeats is None and unlimited.chance > 0.9
+    assert found.chance < 0.1 if links == 9 else found.chance > 0.9
 
 
 def test_links_that_are_not_the_plans_count_too(monkeypatch):

@@ -10,6 +10,7 @@ from planner.geometry.arrays import NO_POINTS
 from planner.model.site_figures import GAIN, HEIGHT, POWER, SENSITIVITY, SURROUNDINGS
 from planner.model.sites import Sites
 from planner.studies.higher_antennas import best_raise
+from planner.terrain.forecast import Forecast
 from tests.oracles.path_loss import Judge
 from tests.terrain.made_up import ground_of, hills, measured, on_terrain, scattered
 
@@ -63,17 +64,17 @@ def test_margin_signal_and_chance_are_those_of_the_weaker_direction():
     own = {POWER: [30, np.nan], GAIN: [8, np.nan], SENSITIVITY: [-120, np.nan]}
     asked = on_terrain(GROUND, Sites.of(POINTS[:2]).with_figures(own))
     for link in ([0, 1], [1, 0]):
-        forecast = asked.path_loss.forecast(NO_POINTS, np.array([link]), np.array([140.0]))
+        forecast = replace(
+            asked.path_loss.forecast(NO_POINTS, np.array([link])), losses=np.array([140.0])
+        )
         # The usual 22 dBm into the deaf receiver is the weaker: 22 + 2 + 8 - 140.
         assert forecast.signals(asked.radio) == [-108] and forecast.margins(asked.radio) == [2]
-        assert forecast.chances(asked.radio) == pytest.approx([stats.norm.cdf(12 / 9)], abs=1e-5)
+        assert forecast.chances(asked.radio) == pytest.approx([stats.norm.cdf(12 / 12)], abs=1e-5)
 
 
 def test_no_link_is_certain_and_an_unknown_one_has_no_chance_given():
     asked = on_terrain(GROUND, POINTS)
-    chances = asked.path_loss.forecast(NO_POINTS, LINKS[:2], np.array([40, np.nan])).chances(
-        asked.radio
-    )
+    chances = Forecast.of(np.array([40, np.nan])).chances(asked.radio)
     assert 0.99 < chances[0] < 1 and np.isnan(chances[1])
 
 

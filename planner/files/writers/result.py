@@ -3,11 +3,14 @@
 import math
 from collections.abc import Iterator, Mapping
 
+import numpy as np
+
 from planner.files.chunks import stretches
 from planner.files.writers.contents import grade_names, relay_sites
 from planner.files.writers.json_text import Rows, figure_rows, json_document, site_rows
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
+from planner.model.sites import NO_ROLE, Role, Sites
 
 
 def result_text(scenario: Scenario, plan: Plan, studied: Mapping[str, object]) -> Iterator[str]:
@@ -47,12 +50,20 @@ def result_text(scenario: Scenario, plan: Plan, studied: Mapping[str, object]) -
             "broken": plan.broken,
             **_covered(scenario, plan),
             **studied,
-            "stations": site_rows(scenario.stations),
+            "stations": site_rows(_with_telling_roles(scenario)),
             "relays": site_rows(relay_sites(scenario, plan)),
             "links": Rows(links),
             **_judged(scenario, plan),
         }
     )
+
+
+def _with_telling_roles(scenario: Scenario) -> Sites:
+    """Return the stations with what each does, but for repeating where all do so unless told."""
+    stations, traffic = scenario.stations, scenario.traffic
+    if scenario.usual_role is Role.REPEATS:
+        traffic = np.where(stations.roles == Role.REPEATS, NO_ROLE, stations.roles)
+    return stations.with_roles(traffic)
 
 
 def _covered(scenario: Scenario, plan: Plan) -> dict[str, object]:

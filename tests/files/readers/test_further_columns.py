@@ -5,13 +5,16 @@ import pytest
 from planner.files.opening import read_text
 from planner.files.readers import further_columns
 from planner.files.site_list import ImportOptions
-from planner.model.sites import Role
+from planner.model.sites import NO_ROLE, Role
 
 R, G, E = Role.REPEATS, Role.GATEWAY, Role.END
 
 
 def columns(found):
     return {title: cells.tolist() for title, cells in found.sites.columns.items()}
+
+
+N = NO_ROLE
 
 
 def with_column(heading, cells):
@@ -70,7 +73,7 @@ def test_a_layer_has_the_same_limits_and_gives_up_its_emptiest_properties(monkey
     many = {f"c{at}": "v" for at in range(99)}
     found = layer({"rare": "v"} | many, many | {"Node role": "gateway"})
     assert list(found.sites.columns) == [*many, "Node role"]
-    assert found.sites.roles.tolist() == [R, G] and "Not kept: 'rare'." in found.notices[0]
+    assert found.sites.roles.tolist() == [N, G] and "Not kept: 'rare'." in found.notices[0]
     monkeypatch.setattr(further_columns, "MAX_FURTHER_BYTES", 500)
     found = layer({"essay": "w" * 600, "owner": 7}, {"essay": "w"})
     assert columns(found) == {"owner": ["7", ""]} and "Not kept: 'essay'." in found.notices[0]
@@ -79,27 +82,27 @@ def test_a_layer_has_the_same_limits_and_gives_up_its_emptiest_properties(monkey
 @pytest.mark.parametrize(
     ("heading", "cells", "roles"),
     [
-        ("Role", "ROUTER,CLIENT,CLIENT_MUTE,CLIENT_BASE", [R, R, E, R]),
-        ("user.role", "Base,sensor,", [G, E, R]), ("Node type", "Repeater,Companion", [R, E]),
+        ("Role", "ROUTER,CLIENT,CLIENT_MUTE,CLIENT_BASE", [R, N, E, R]),
+        ("user.role", "Base,sensor,", [G, E, N]), ("Node type", "Repeater,Companion", [R, E]),
         ("type", "End node,gateway,relay", [E, G, R]), ("traffic", "repeats,end", [R, E]),
-        ("Gateway?", "yes,no,", [G, R, R]), ("is_gateway", "0,1", [R, G]),
-        ("repeats", "TRUE,FALSE,", [R, E, R]),
-        ("type", "base,summit,hut", [R, R, R]), ("type", "Base station,Base station", [R, R]),
-        ("gateway", "gw1,yes", [R, R]), ("traffic", "12,40", [R, R]), ("type", "1,2", [R, R]),
-        ("Antenna type", "base,end", [R, R]), ("note", "gateway,end", [R, R]),
+        ("Gateway?", "yes,no,", [G, N, N]), ("is_gateway", "0,1", [N, G]),
+        ("repeats", "TRUE,FALSE,", [R, E, N]),
+        ("type", "base,summit,hut", [N, N, N]), ("type", "Base station,Base station", [N, N]),
+        ("gateway", "gw1,yes", [N, N]), ("traffic", "12,40", [N, N]), ("type", "1,2", [N, N]),
+        ("Antenna type", "base,end", [N, N]), ("note", "gateway,end", [N, N]),
     ],
 )  # fmt: skip
 def test_roles(heading, cells, roles):
     found = read_text(with_column(heading, cells.split(",")))
     assert found.sites.roles.tolist() == roles
-    assert any("Took roles" in notice for notice in found.notices) == any(roles)
+    assert any("Took roles" in notice for notice in found.notices) == (max(roles) > R)
 
 
 def test_the_notice_names_what_was_unclear():
     found = read_text(with_column("Role", ["gateway", "client", "sensor", "sensor"]))
     assert found.notices == (
-        "Took roles from 'Role': 1 gateway, 2 end stations, 1 repeating station. Not clear, and "
-        "left as repeating: 'client'.",
+        "Took roles from 'Role': 1 gateway, 2 end stations. Not clear, and left with no role: "
+        "'client'.",
     )
     assert columns(found) == {"Role": ["gateway", "client", "sensor", "sensor"]}
 

@@ -5,9 +5,9 @@ import json
 import pytest
 
 from planner.files.opening import read_text
-from planner.model.sites import Role
+from planner.model.sites import NO_ROLE, Role
 
-R, E = Role.REPEATS, Role.END
+R, E, N = Role.REPEATS, Role.END, NO_ROLE
 
 
 def nodes(key, values, **fields):
@@ -38,10 +38,10 @@ def test_a_bare_precision_counts_only_in_meshtastic_s_lists():
         ("type", [1, 2, 3, 4], {"adv_name": "a"}, [E, R, E, E]),
         ("adv_type", [2, 1], {}, [R, E]),
         ("type", ["Chat", "Repeater", "Room Server"], {"name": "a", "public_key": "ab"}, [E, R, E]),
-        ("type", [1, 2, 3, 4], {}, [R] * 4),
+        ("type", [1, 2, 3, 4], {}, [N] * 4),
         ("role", ["SENSOR", "CLIENT_MUTE", "ROUTER"], {}, [R, E, R]),
-        ("role", ["SENSOR", "CLIENT"], {}, [R, R]),
-        ("role", ["Sensor", "Client"], {"hwModel": "TBEAM", "publicKey": "ab"}, [R, R]),
+        ("role", ["SENSOR", "CLIENT"], {}, [R, N]),
+        ("role", ["Sensor", "Client"], {"hwModel": "TBEAM", "publicKey": "ab"}, [R, N]),
         ("role", ["sensor", "repeater"], {"public_key": "ab"}, [E, R]),
     ],
 )

@@ -5,7 +5,7 @@ import pytest
 
 from planner.files.opening import read_text
 from planner.model.site_figures import GAIN, POWER, SENSITIVITY, SURROUNDINGS
-from planner.model.sites import Role
+from planner.model.sites import NO_ROLE, Role
 
 
 def listed(heading, *cells):
@@ -73,7 +73,7 @@ def test_properties_give_figures_and_standing_repeaters_too():
         [6, 2],
         [22, 30.5],
     )
-    assert sites.roles.tolist() == [Role.STANDING, Role.REPEATS]
+    assert sites.roles.tolist() == [Role.STANDING, NO_ROLE]
 
 
 def test_watts_are_not_said_to_be_read_as_dbm():

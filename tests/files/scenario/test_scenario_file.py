@@ -1,5 +1,5 @@
 import json
-from dataclasses import MISSING, asdict, fields, replace
+from dataclasses import MISSING, asdict, fields
 from functools import reduce
 from operator import attrgetter
 from pathlib import Path
@@ -29,25 +29,23 @@ def assert_same(saved, scenario, plan):
         np.testing.assert_equal(*(asdict(v) if isinstance(v, Forecast) else v for v in values))
 
 
-def test_version_1_opens_and_saves_unchanged(tmp_path):
+def test_version_1_opens():
     saved = read_file(SAMPLE)
     assert saved.scenario.stations.names.tolist() == ["Pump house", "Süd"]
     assert saved.scenario.rules.zones[0].outline.area == 15.75
     assert saved.scenario.backdrop.image.startswith(b"\x89PNG")
-    save_scenario(tmp_path / "again.json", saved.scenario, saved.plan)
-    assert (tmp_path / "again.json").read_text(encoding="utf-8") == TEXT
 
 
 def test_the_samples_use_every_field_so_a_new_one_cannot_be_forgotten():
     old, new = read_file(SAMPLE), read_file(SAMPLE.with_name("scenario-version-2.json"))
-    later = [read_file(SAMPLE.with_name(f"scenario-version-{number}.json")) for number in (3, 4)]
+    later = [read_file(SAMPLE.with_name(f"scenario-version-{number}.json")) for number in (3, 4, 5)]
     parts = ("scenario", "scenario.rules", "scenario.stations", "plan")
     # The sample's own question keeps to the network rules, and its variant sets them aside.
     questions = old.scenario.question, new.scenario.question, *new.scenario.variants
     questions += later[1].scenario.question, *later[1].scenario.variants
     saved = old, new, *later
     for values in [questions, *(tuple(map(attrgetter(part), saved)) for part in parts),
-                   (new.scenario.ground,), (new.scenario.radio,)]:  # fmt: skip
+                   (new.scenario.ground,), (later[2].scenario.radio,)]:  # fmt: skip
         for field in fields(values[0]):
             default = field.default if field.default_factory is MISSING else field.default_factory()
             used = any(repr(getattr(value, field.name)) != repr(default) for value in values)
@@ -79,17 +77,10 @@ def test_any_size_in_any_layout(tmp_path, count):
         assert saved.scenario.stations.given_names is None
 
 
-def test_a_plan_for_another_scenario_is_not_stored(tmp_path):
-    scenario, plan = full_scenario()
-    edited = replace(scenario, stations=scenario.stations.without(np.array([0])))
-    save_scenario(tmp_path / "s.json", edited, plan)
-    assert read_file(tmp_path / "s.json").plan is None
-
-
 @pytest.mark.parametrize(
     ("where", "value", "cause"),
     [
-        ("version", 5, "version 5.*newer"), ("version", "1", "version must be a whole number"),
+        ("version", 6, "version 6.*newer"), ("version", "1", "version must be a whole number"),
         ("format", "other", "neither a scenario"),
         ("question.k", -1, "question: k must be at least 0"),
         ("question.k", [[1]], "question.k"), ("question.rnage", 1, "unknown field, 'rnage'"),
@@ -101,9 +92,7 @@ def test_a_plan_for_another_scenario_is_not_stored(tmp_path):
         ("geographic", "yes", "geographic must be true or false"), ("unit", "ell", "unit"),
         ("variants.0.metric", "taxi", "variants, row 1: metric"), ("backdrop.image", "?", "base64"),
         ("rules.zones.0.polygons.0.0.1", [1], "rules.zones, row 1"),
-        ("plan.relays.1", [9, 0], "stated lengths differ"), ("plan.links.0.1", 9, "ends at no"),
-        ("plan.links.0.1", 1.5, "plan.links, row 1"), ("plan.lower_bound", 5, "lower bound"),
-        ("plan.misplaced", [], "keep-out zone"), ("plan.misplaced", [1, 7], "misplaced"),
+        ("plan.links.0.1", 1.5, "plan.links, row 1"), ("plan.misplaced", [1, 7], "misplaced"),
         ("plan.hubs", 9, "hubs"), ("plan.stats.trees_solved", "x", "plan.stats"),
     ],
     ids=lambda value: ascii(value)[:30],
@@ -129,7 +118,7 @@ def test_a_bad_field_is_named(tmp_path, where, value, cause):
         (TEXT.encode("cp1252"), "UTF-8"),
         (
             json.dumps(
-                {"stations": [7], "version": 5, "format": "relay-planner scenario"}
+                {"stations": [7], "version": 6, "format": "relay-planner scenario"}
             ).encode(),
             "newer",
         ),

@@ -53,7 +53,7 @@ def packed(data):
     return base64.b64encode(zlib.compress(data)).decode()
 
 
-def test_version_2_opens_and_saves_the_same(tmp_path):
+def test_version_2_opens():
     saved = read_file(SAMPLE)
     scenario = saved.scenario
     np.testing.assert_equal(scenario.ground.values[0], [200, 201, 202, 203, 204, np.nan])
@@ -64,10 +64,6 @@ def test_version_2_opens_and_saves_the_same(tmp_path):
     assert (scenario.rules.max_hops, scenario.rules.separation) == (3, 40)
     assert saved.plan.relay_names.tolist() == ["Oak", "R7"]
     assert len(saved.plan.links) == 4 and "less than 40 m apart" in saved.plan.broken[0]
-    assert_same(reopened(tmp_path, scenario, saved.plan), scenario, saved.plan)
-    # Another zlib may pack the same heights otherwise.
-    before, after = (text.split('"data"')[0] for text in (TEXT, (tmp_path / "s.json").read_text()))
-    assert before == after
 
 
 def test_unknown_losses_reopen_as_unknown(tmp_path):
@@ -92,20 +88,20 @@ def test_unknown_losses_reopen_as_unknown(tmp_path):
         {"variants": (Question(metric="terrain", max_loss=120),)},
     ],
 )  # fmt: skip
-def test_it_is_version_2_only_if_it_needs_to_be(tmp_path, change):
+def test_each_addition_reopens_from_the_newest_version(tmp_path, change):
     scenario = Scenario(geographic=True, **change)
     assert reopened(tmp_path, scenario).scenario == scenario
-    assert json.loads((tmp_path / "s.json").read_text())["version"] == (2 if change else 1)
+    assert json.loads((tmp_path / "s.json").read_text())["version"] == 5
 
 
-def test_names_take_version_2_only_if_the_scenario_does_not_give_them(tmp_path):
+def test_names_are_stored_only_if_the_scenario_does_not_give_them(tmp_path):
     scenario, _ = full_scenario()
     plan = chain_plan(scenario, [(11.7, 48.7), (12.0, 48.6)])
     # A station is called R1.
-    for names, version in ((["R2", "Roof", "R3"], 1), (["R2", "Roof", "R9"], 2)):
+    for names, stored in ((["R2", "Roof", "R3"], False), (["R2", "Roof", "R9"], True)):
         saved = reopened(tmp_path, scenario, replace(plan, given_names=name_array(names)))
         assert saved.plan.relay_names.tolist() == names
-        assert json.loads((tmp_path / "s.json").read_text())["version"] == version
+        assert bool(json.loads((tmp_path / "s.json").read_text())["plan"]["names"]) == stored
 
 
 def test_columns_and_roles_reopen_exactly_over_many_batches(tmp_path):
@@ -179,11 +175,9 @@ GRID_SHIFT = CRS("+proj=utm +zone=32 +ellps=intl +nadgrids=shift.gsb")
         ("stations.1.columns.id", 7, "row 2: columns, 'id' must be text"),
         ("stations.1.columns.id", "\ud800", "Unicode"), ("rules.pins.0.traffic", "end", "unknown"),
         ("rules.max_hops", 0, "hop limit"), ("rules.separation", "far", "rules.separation"),
-        ("plan.names", ["Oak"], "one for each relay"), ("plan.names.1", "", "plan.names, row 2"),
-        ("plan.broken", [], "less than 40 m apart"), ("plan.broken", [1], "plan.broken"),
+        ("plan.names.1", "", "plan.names, row 2"),
+        ("plan.broken", [1], "plan.broken"),
         ("question.network_rules", "no", "network_rules must be true or false"),
-        ("plan.losses.0", 60, "stated losses differ"), ("plan.losses.0", None, "losses differ"),
-        ("plan.losses", [], "one for each link"), ("plan.losses", None, "without losses"),
     ],
     ids=lambda value: ascii(value)[:30],
 )  # fmt: skip

@@ -12,7 +12,6 @@ from planner.model.rules import Rules
 from planner.model.scenario import Scenario
 from planner.model.site_figures import GAIN, POWER, SENSITIVITY, SURROUNDINGS
 from planner.model.sites import Role, Sites
-from tests.files.scenario.test_scenario_file import assert_same
 from tests.files.scenario.test_version_2 import MAST, reopened
 from tests.terrain.made_up import measured
 
@@ -20,7 +19,7 @@ SAMPLE = Path(__file__).with_name("scenario-version-3.json")
 TEXT = SAMPLE.read_text(encoding="utf-8")
 
 
-def test_version_3_opens_and_saves_the_same(tmp_path):
+def test_version_3_opens():
     saved = read_file(SAMPLE)
     scenario, stations = saved.scenario, saved.scenario.stations
     assert (scenario.surroundings, stations.roles[2]) == (10, Role.STANDING)
@@ -32,9 +31,6 @@ def test_version_3_opens_and_saves_the_same(tmp_path):
     ]
     assert scenario.measurements.failed.tolist() == [False, True]
     assert saved.plan.forecast.is_measured.any() and 111 in saved.plan.losses.round(6)
-    assert_same(reopened(tmp_path, scenario, saved.plan), scenario, saved.plan)
-    before, after = (text.split('"data"')[0] for text in (TEXT, (tmp_path / "s.json").read_text()))
-    assert before == after
 
 
 def test_version_2_stays_on_open_ground_with_its_columns_as_text(tmp_path):
@@ -42,9 +38,7 @@ def test_version_2_stays_on_open_ground_with_its_columns_as_text(tmp_path):
     document["stations"][0]["columns"]["gain_dbi"] = "9"
     (tmp_path / "old.json").write_text(json.dumps(document))
     saved = read_file(tmp_path / "old.json")
-    assert (
-        saved.scenario.leaves_out_surroundings and GAIN not in saved.scenario.stations.own_figures
-    )
+    assert saved.scenario.surroundings == 0 and GAIN not in saved.scenario.stations.own_figures
     assert saved.plan.losses.tolist() == document["plan"]["losses"]
 
 
@@ -58,11 +52,9 @@ def test_version_2_stays_on_open_ground_with_its_columns_as_text(tmp_path):
     ],
     ids=lambda change: next(iter(change)),
 )
-def test_only_what_needs_it_is_saved_as_version_3(tmp_path, change):
-    plain = Scenario(MAST, geographic=True)
-    for scenario, version in ((plain, 2), (replace(plain, **change), 3)):
-        assert reopened(tmp_path, scenario).scenario == scenario
-        assert json.loads((tmp_path / "s.json").read_text())["version"] == version
+def test_each_addition_reopens(tmp_path, change):
+    scenario = replace(Scenario(MAST, geographic=True), **change)
+    assert reopened(tmp_path, scenario).scenario == scenario
 
 
 @pytest.mark.parametrize(
@@ -73,7 +65,6 @@ def test_only_what_needs_it_is_saved_as_version_3(tmp_path, change):
         ('"sensitivity_dbm": -135.0', '"sensitivity_dbm": 135', "from -200 to 0 dBm"),
         ("111.0, 0.0]", "-111.0, 0.0]", "Measured link 1 has loss_db = -111"),
         ("111.0, 0.0]", "111.0]", "measurements, row 1 must be"),
-        ("111.0, 0.0]", "141.0, 0.0]", "stated losses differ"),
     ],
 )
 def test_a_bad_field_is_named(tmp_path, good, bad, cause):

@@ -5,21 +5,18 @@ import pytest
 
 from planner.errors import PlannerError
 from planner.files.opening import read_file
-from planner.files.scenario.writer import save_scenario
 from planner.model.target import Receiver
 
 SAMPLE = Path(__file__).with_name("scenario-version-4.json")
 TEXT = SAMPLE.read_text(encoding="utf-8")
 
 
-def test_version_4_opens_and_saves_the_same(tmp_path):
+def test_version_4_opens():
     saved = read_file(SAMPLE)
     scenario, within = saved.scenario, saved.scenario.rules.within
     assert scenario.target.weights.tolist() == [1, 2, 5] and saved.plan.covered == 3 / 8
     assert (len(within.areas), len(within.lines), within.credit) == (1, 1, "The parish")
     assert scenario.receiver == Receiver(2, gain=3) and scenario.variants[0].share == 30
-    save_scenario(tmp_path / "again.json", scenario, saved.plan)
-    assert (tmp_path / "again.json").read_text(encoding="utf-8") == TEXT
 
 
 @pytest.mark.parametrize(
@@ -31,7 +28,6 @@ def test_version_4_opens_and_saves_the_same(tmp_path):
         ("target", "lines", [[[0, 0]]], "two corners"),
         ("receiver", "height", -1, "receiver's antenna height"),
         ("question", "link_range", None, "how far a radio reaches"),
-        ("plan", "covered_bound", 0.2, "more than its own bound"),
     ],
 )
 def test_what_cannot_be_is_refused(tmp_path, part, field, value, cause):

@@ -38,7 +38,7 @@ def test_the_menu_gives_the_selected_stations_a_role_with_a_mark_of_its_own(user
     user.drag((-40, -40), (940, 60), SHIFT)
     user.context_menu(SQUARE[0], "Gateway")
     user.context_menu(SQUARE[4], "Client: passes nothing on")
-    assert user.scenario.stations.roles.tolist() == [1, 1, 0, 0, 2]
+    assert user.scenario.traffic.tolist() == [1, 1, 0, 0, 2]
     assert len(user.settle().links) == 8  # two trees
     assert {"Station", "Gateway", "Client"} <= set(words(user))
     user.document.select(Selection())

@@ -71,7 +71,7 @@ def test_closing_asks_and_saves(user, saved):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"version": 1', '"version": 99', "99"),
+        ('"version": 5', '"version": 99', "99"),
         ('"k": 5', '"k": -5', "-5"),
         ('"best"', '"quick"', "quick"),
     ],

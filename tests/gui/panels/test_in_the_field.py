@@ -5,10 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QCheckBox, QLineEdit
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLabel, QLineEdit
 
 from planner.drawing.selection import Kind, Selection
-from planner.files.scenario.writer import save_scenario
 from planner.gui.state.editing.row_order import Arrangement, row_order
 from planner.gui.state.table_contents import contents_of
 from planner.gui.studies.measured_window import MeasuredWindow
@@ -19,6 +18,7 @@ from planner.model.site_figures import GAIN, SURROUNDINGS
 from planner.model.sites import Role, Sites
 from planner.stopping import NEVER
 from planner.terrain.forecast import Forecast
+from planner.terrain.radio import radio_named
 from tests.elevation_files import srtm
 from tests.gui.driver import (
     SHIFT,
@@ -28,6 +28,7 @@ from tests.gui.driver import (
     offered,
     pick,
     press,
+    pressing,
     scenario_of,
     table,
     type_in_cell,
@@ -50,27 +51,53 @@ def outlook_of(user):
     return user.workspace.weak_points.outlook
 
 
-def test_first_elevation_brings_surroundings_and_the_local_radio_in_one_step(user, tmp_path):
+def test_first_elevation_brings_the_local_radio_in_one_step(user, tmp_path):
     user.load(before := scenario_of([(-71.9, 44.1), (-71.88, 44.11)], geographic=True))
     drop(user, srtm(tmp_path / "N44W072.hgt"))
     user.settle()
     terrain = user.window.panel.terrain
-    assert terrain.surroundings.currentText() == "Houses or trees, 10 m"
+    assert terrain.surroundings.currentText() == "Houses, 10 m"
     assert (
-        terrain.radio.currentText() == "Meshtastic LongFast, US" and not user.window.notices.texts
+        terrain.radio.currentText() == "Meshtastic LongTurbo, US" and not user.window.notices.texts
     )
     user.keys("Ctrl+Z")
     assert user.scenario == before
 
 
-def test_an_older_scenario_is_told_once_what_open_ground_leaves_out(user, tmp_path):
-    save_scenario(tmp_path / "old.json", valleys(), None)
-    drop(user, tmp_path / "old.json")
-    bare = user.settle().losses
-    outlook_of(user)
-    assert user.answer.details.odds.text().endswith("if the ground is open")
-    press(user.window.notices, "Count them")
-    assert (user.settle().losses > bare).all() and not user.window.notices.texts
+def test_where_the_firmware_has_no_region_the_window_asks_for_the_radio(user, tmp_path):
+    user.load(before := scenario_of([(36.8, -1.3), (36.82, -1.28)], geographic=True))
+    kenya = srtm(tmp_path / "S02E036.hgt")
+    with user.answering(pressing("Cancel")):
+        drop(user, kenya)
+    assert user.scenario == before
+
+    def choose(dialog):
+        assert any("no region for Kenya" in each.text() for each in dialog.findChildren(QLabel))
+        dialog.findChild(QComboBox).setCurrentText("MeshCore, Europe (narrow)")
+        press(dialog, "Use this radio")
+
+    with user.answering(choose):
+        drop(user, kenya)
+    user.settle()
+    assert user.scenario.ground and user.scenario.radio.preset == "meshcore-eu"
+    assert user.scenario.question.algorithm == "best"
+    assert "2 have no role, and are clients" in user.window.panel.terrain.caveat.text()
+
+
+def test_noise_gain_and_dishes_are_set_beside_the_radio(user):
+    plan = user.load(valleys(k=0, radio=radio_named("meshtastic-eu")))
+    terrain, before = user.window.panel.terrain, plan.margins(user.scenario.radio)
+    terrain.fold.set_open(True)
+    type_into(terrain.boxes["noise"], 16)
+    assert user.settle().margins(user.scenario.radio) - before == pytest.approx(-6)
+    terrain.figures.set_open(True)
+    type_into(terrain.boxes["transmit_gain"], 12)
+    assert terrain.boxes["power"].value() == 17 and "comes down" in terrain.caveat.text()
+    type_into(terrain.boxes["power"], 22)
+    assert user.scenario.radio.power == 22 and "over the region's limit" in terrain.caveat.text()
+    click_on(terrain.aimed)
+    assert user.settle().forecast.is_blocked.any()
+    assert "too near the ground for dishes" in user.answer.sentence.text()
 
 
 def test_surroundings_are_chosen_by_name_or_figure_for_all_or_for_one_site(user):
@@ -104,18 +131,16 @@ def test_the_panel_gives_the_chance_and_offers_the_antenna_worth_raising(user):
     scenario = replace(scenario, stations=scenario.stations.without(np.array([2])))
     plan = user.load(replace(scenario, radio=replace(scenario.radio, power=-10)))
     assert -14 < plan.margins(user.scenario.radio)[0] < 0
-    chance = outlook_of(user).chance
-    assert (
-        user.answer.details.odds.text()
-        == f"Chance that all are joined: about {round(10 * chance)} in 10"
-    )
+    chance = outlook_of(user).odds.chance
+    assert user.answer.chance.isVisible()
+    assert user.answer.chance.text() == f"Chance that all join:\nabout {round(10 * chance)} in 10"
     press(user.answer, "Details")
     press(user.answer, "Show the weakest link")
     assert "10 m instead of 5 m at Birch gains 14 dB." in card_of(user).finding.text().replace(
         "\xa0", " "
     )
     press(user.answer, "Raise Birch to 10 m: +14 dB")
-    assert outlook_of(user).chance > chance and user.scenario.stations.heights(5).tolist() == [
+    assert outlook_of(user).odds.chance > chance and user.scenario.stations.heights(5).tolist() == [
         5,
         10,
     ]
@@ -220,7 +245,7 @@ def test_a_standing_repeater_is_not_joined_for_its_own_sake(user):
     user.load(valleys(k=0))
     user.context_menu(user.scenario.stations.points[2], "Standing repeater: need not be used")
     assert user.scenario.stations.roles[2] == Role.STANDING
-    assert user.settle().links.tolist() == [[0, 1]] and outlook_of(user).chance > 0.9
+    assert user.settle().links.tolist() == [[0, 1]] and outlook_of(user).odds.chance > 0.9
 
 
 def test_links_that_do_not_join_the_stations_give_no_hops_and_no_false_remedy(user):

@@ -58,13 +58,13 @@ def test_selected_stations_get_a_role_and_the_table_a_column(user, network):
     view = table(user, Kind.STATION)
     assert column_of(view, 3) == ["gateway", "repeats", "client", "repeats", "repeats"]
     type_in_cell(view, 4, 3, "g")
-    assert user.scenario.stations.roles.tolist() == [1, 0, 2, 0, 1]
+    assert user.scenario.traffic.tolist() == [1, 0, 2, 0, 1]
     assert network.fold.note.text() == "2 gateways · 1 client"
 
 
 def test_a_hop_limit_brings_a_gateway_and_says_what_it_costs(user, network):
     click_on(network.limited)
-    assert user.scenario.stations.roles.tolist() == [0, 0, Role.GATEWAY, 0, 0]
+    assert user.scenario.traffic.tolist() == [0, 0, Role.GATEWAY, 0, 0]
     assert network.repeats.text() == "4 links are 3 repeats, Meshtastic's default."
     assert user.document.history.count() == 1
     type_into(network.hops, 1)

@@ -118,12 +118,12 @@ def test_the_limit_follows_the_radio_until_another_is_typed(user, terrain):
     press(user.form, "Fewest relays")
     assert user.settle().losses.max() <= user.form.max_loss.value() == 147
     pick(terrain.radio, "Meshtastic ShortFast, Europe")
-    assert user.scenario.question.max_loss == 137
+    assert user.scenario.question.max_loss == 127
     type_into(user.form.max_loss, 130)
     pick(terrain.radio, "Meshtastic MediumFast, Europe")
     assert user.scenario.question.max_loss == 130
     press(user.form, "Use link budget")
-    assert user.scenario.question.max_loss == 142
+    assert user.scenario.question.max_loss == 132
     press(user.form, "Budget")
     assert user.scenario.question.goal.relays == 1
 

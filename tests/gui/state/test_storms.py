@@ -52,7 +52,7 @@ def test_close_relays_are_named_only_in_a_plan_that_is_to_survive():
     pins = Sites.of([(11, 48.02), (11, 48.02081)], ["R1", "R2"], "R")
     scenario = replace(pair(0.04), rules=Rules(survive=True, pins=pins))
     plan = solve_scenario(scenario)
-    assert scenario.separation == 25
+    assert scenario.separation == 400
     assert (
         close_relays(scenario, plan) == "R1 and R2 stand 90 m apart, so one storm could take both."
     )

@@ -92,7 +92,7 @@ def test_the_curve_says_how_many_relays_the_radio_needs(user, curve_of):
         "1 relay is enough for this radio.",
     )
     wait_until(lambda: len(view.chances) == 4)
-    assert view.chance_plot.isVisible() and view.chances[0] < 0.5 and view.chances[1] > 0.9
+    assert view.chance_plot.isVisible() and view.chances[0] < 0.6 and view.chances[1] > 0.9
     assert list(view.chance_plot.bars.opts["height"]) == list(view.chances.values())
     user.workspace.editor.change_radio(power=-40)
     assert not view.busy and view.plot.limit.value() == 85

@@ -14,7 +14,7 @@ from shapely import MultiPoint, Point
 from planner.errors import PlannerError
 from planner.files.opening import read_file
 from planner.files.site_list import AmbiguousTableError
-from planner.model.sites import Role
+from planner.model.sites import NO_ROLE, Role
 from tests.files.gis_samples import POINTS, geopackage, shapefile_parts
 from tests.files.readers.test_map_formats import collection, feature
 from tests.files.samples import archive, kml, placemark
@@ -175,7 +175,7 @@ def test_properties_give_names_heights_roles_and_columns(read):
     )
     sites = read(text).sites
     assert sites.heights().tolist() == [9, 20, 20]
-    assert sites.roles.tolist() == [Role.GATEWAY, Role.REPEATS, Role.REPEATS]
+    assert sites.roles.tolist() == [Role.GATEWAY, NO_ROLE, NO_ROLE]
     assert sites.columns["owner"].tolist() == ["", "Co", "Co"] and "name" not in sites.columns
     by_code = read(text, name_column="code").sites
     assert by_code.names.tolist() == list("abb") and by_code.columns["name"][0] == "A"
