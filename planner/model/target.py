@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from planner.errors import PlannerError
 from planner.geometry.arrays import NO_POINTS, Floats, frozen
-from planner.geometry.globe.geodesy import earth_centred
+from planner.geometry.globe.geodesy import earth_centred, ellipsoid
 from planner.geometry.globe.longitudes import middle_longitude, wrapped
 from planner.geometry.rulers import ruler_for
 from planner.model.limits import MAX_TARGET_POINTS, MAX_TARGET_SPAN
@@ -100,6 +101,18 @@ class Target:
         axes = [x, wrapped(x, middle_longitude(wrapped(x))), points[:, 1]]
         return points[[pick(axis) for axis in axes for pick in (np.argmin, np.argmax)]]
 
+    def area(self, geographic: bool) -> float:
+        """Return the size of its areas, in square metres on a map; 0 for routes and points."""
+        if not self.shapes.areas:
+            return 0.0
+        import shapely
+
+        parts = _separate_areas(self, geographic)
+        if not geographic:
+            return float(shapely.area(parts).sum())
+        outlines = shapely.orient_polygons(shapely.segmentize(parts, 0.1))
+        return sum(ellipsoid().geometry_area_perimeter(outline)[0] for outline in outlines)
+
     def require_on_earth(self) -> None:
         if (np.abs(self.extent) > (360, 90)).any():
             raise PlannerError("What is to be covered is not in longitude and latitude.")
@@ -143,13 +156,20 @@ def _along(target: Target, geographic: bool, count: int) -> Floats:
     return points
 
 
-def _strips(target: Target, geographic: bool, count: int) -> Floats:
+def _separate_areas(target: Target, geographic: bool) -> NDArray[Any]:
+    """Return its areas as polygons that do not overlap."""
     import shapely
 
     areas = target.shapes.outlines
     if geographic:
         areas = side_by_side(areas, float(target.extent[0, 0]))
-    parts = shapely.get_parts(shapely.union_all(areas))
+    return np.asarray(shapely.get_parts(shapely.union_all(areas)))
+
+
+def _strips(target: Target, geographic: bool, count: int) -> Floats:
+    import shapely
+
+    parts = _separate_areas(target, geographic)
     west, south, east, north = shapely.bounds(parts).T
     narrowing = np.cos(np.radians(south + north) / 2) if geographic else 1.0
     gap = np.sqrt((shapely.area(parts) * narrowing).sum() / count)

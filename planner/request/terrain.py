@@ -73,12 +73,16 @@ def ground_round(points: Floats, given: Given) -> Ground:
     return read_ground(given.get("elevation"), points, ground_options(given))
 
 
+def antenna_doubts(scenario: Scenario, ground: Ground) -> list[str]:
+    """Return a notice for each list of sites whose antenna heights look like the ground's own."""
+    lists = scenario.stations, scenario.rules.candidates
+    return [doubt.message for sites in lists for doubt in heights_above_sea(sites, ground)]
+
+
 def ground_notices(scenario: Scenario) -> list[str]:
     """Return what there is to say about a scenario's elevation, its radio and its measurements."""
     ground = scenario.path_loss.ground
-    notices = [*ground.notes, *radio_notes(scenario)]
-    for sites in (scenario.stations, scenario.rules.candidates):
-        notices += [each.message for each in heights_above_sea(sites, ground)]
+    notices = [*ground.notes, *radio_notes(scenario), *antenna_doubts(scenario, ground)]
     if len(scenario.measurements):
         notices.append(correction_text(scenario.path_loss.calibration))
     return notices

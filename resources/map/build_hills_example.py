@@ -21,7 +21,7 @@ from planner.model.shapes import Shapes
 from planner.model.sites import Sites
 from planner.model.target import Target
 from planner.terrain.ground import Ground
-from planner.terrain.radio import USUAL_SURROUNDINGS, radio_named
+from planner.terrain.radio import radio_named
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "9-cumberland-hills.json"
 DESCRIPTION = (
@@ -89,8 +89,7 @@ def main(folder):
         geographic=True,
         description=DESCRIPTION,
         ground=ground,
-        radio=radio_named("meshtastic-us"),
-        surroundings=USUAL_SURROUNDINGS,
+        radio=radio_named("meshtastic-us-turbo"),
     )
     save_scenario(EXAMPLE, scenario, None)
     valleys = Zone.of("", [[ground.points_of(np.array(VALLEYS, float)).round(5)]])[0]

@@ -75,7 +75,8 @@ def test_on_terrain_each_link_has_tilt_loss_and_margin(report):
     assert text.count("Unknown: it crosses") == 2 and "nan" not in text
     assert "869.525 MHz" in text and "Elevation: Survey." in text
     flowing = " ".join(text.split())
-    assert "do not count trees" in flowing and "is judged on open ground" in flowing
+    assert "do not count trees" in flowing and "Round each antenna: open ground" in flowing
+    assert "mast must clear the real trees and houses round it" in flowing
     assert "Meshtastic" not in text and "The chance that every station" in text
     assert f"Expect −{plan.losses[0] - 26:.0f} dBm · chance over 9 in 10" in text
 
@@ -153,6 +154,13 @@ def test_a_picture_states_the_range_and_the_broken_rule(qapp, tmp_path):
         each.text for each in ElementTree.parse(tmp_path / "a.svg").iterfind(".//{*}text")
     )
     assert "range 6" in text and "This plan breaks a rule: R1 stands where no relay may." in text
+
+
+def test_a_control_character_in_a_name_leaves_the_svg_well_formed(qapp, tmp_path):
+    scenario = Scenario(Sites.of([(0, 0), (10, 0)], ["Bell\x07tower", "<Mill\x1b&\ufffe>"]))
+    export_picture(tmp_path / "a.svg", scenario, solve_scenario(scenario))
+    text = "".join(ElementTree.parse(tmp_path / "a.svg").getroot().itertext())
+    assert "tower" in text and "<Mill" in text
 
 
 def test_print_gives_the_street_map_s_licence():

@@ -1,7 +1,7 @@
 """Plans that cover, against brute force and the oracles."""
 
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, permutations
 
 import numpy as np
 import pytest
@@ -17,7 +17,8 @@ from planner.model.shapes import Shapes
 from planner.model.sites import Role, Sites
 from planner.model.target import Receiver, Target, sample_of
 from planner.solvers.pipeline import Watcher, solve_scenario
-from planner.solvers.sites.cover import proofs
+from planner.solvers.sites.cover import proofs, search
+from planner.solvers.sites.rounds import PATIENCE
 from tests.oracles.network import Demands
 from tests.oracles.path_loss import Judge
 from tests.terrain.made_up import ground_of, hills, on_terrain, scattered
@@ -266,3 +267,90 @@ def test_every_goal_holds_relays_near_the_ways_or_on_the_land(goal):
         away = GEOD.inv(*along.T, *np.tile(relay, (len(along), 1)).T)[2].min()
         assert told == pytest.approx(away, abs=1)
         assert away <= 150.01 or shapely.intersects_xy(within.areas[0].outline, *relay)
+
+
+@pytest.mark.parametrize("unlinked", [False, True])
+@pytest.mark.parametrize("reach", [71, 40, 25, 12, 6])
+def test_the_whole_of_a_square_can_be_covered(reach, unlinked):
+    question = asking(link_range=float(reach), share=100.0, unlinked=unlinked, iterations=2)
+    scenario = Scenario(question=question, target=Target(box(0, 0, 100, 100)))
+    plan, places = solve_scenario(scenario), np.random.default_rng(0).uniform(0, 100, (3000, 2))
+    assert plan.covered == 1 and not plan_faults(scenario, plan)
+    away = np.linalg.norm(places[:, None] - plan.relays, axis=2).min(axis=1)
+    assert away.max() <= reach + 1  # the places at which a share is measured are 0.65 apart
+
+
+@pytest.mark.parametrize(
+    ("square", "fields", "most"),
+    [
+        (box(0, 0, 100, 100), {"link_range": 1.0}, "31.5%"),
+        (box(0, 0, 100, 100), {"link_range": 1.0, "metric": "rectilinear"}, "20.0%"),
+        (box(179.5, 0, 180.5, 1), {"link_range": 1000.0}, "25.6%"),  # of 12,309 square km
+    ],
+)
+def test_a_share_beyond_all_the_discs_is_refused_with_no_search(square, fields, most, monkeypatch):
+    monkeypatch.delattr(search.CoverRounds, "attempts")
+    on_map, question = fields["link_range"] > 1, asking(share=90.0, **fields)
+    with pytest.raises(PlannerError, match=f"1,000 relays covers at most {most}"):
+        solve_scenario(Scenario(question=question, geographic=on_map, target=Target(square)))
+
+
+def test_a_share_is_given_up_soon_after_the_relays_run_out():
+    scenario = Scenario(
+        question=asking(link_range=2.0, share=100.0), target=Target(box(0, 0, 100, 100))
+    )
+    rounds = []
+    with pytest.raises(OutOfReachError) as refusal:
+        solve_scenario(scenario, Watcher(on_progress=lambda *said: rounds.append(said)))
+    assert len(rounds) < PATIENCE
+    less = replace(scenario.question, share=refusal.value.needs.share, iterations=1)
+    assert solve_scenario(replace(scenario, question=less)).covered >= less.share / 100 > 0.5
+
+
+@pytest.mark.parametrize("covers", [True, False])
+@pytest.mark.parametrize("seed", range(6))
+def test_the_order_of_the_rows_changes_nothing(seed, covers):
+    scenario = small_case("standing", seed)
+    if not covers:
+        stations = scenario.stations.extended(Sites.of([(5, 9)]))
+        question = Question(link_range=RANGE, algorithm="best", iterations=5)
+        scenario = replace(scenario, stations=stations, question=question, target=None)
+    scores = set()
+    for order in permutations(range(len(scenario.stations))):
+        rows = list(order)
+        stations = Sites.of(scenario.stations.points[rows])
+        shuffled = replace(scenario, stations=stations.with_roles(scenario.traffic[rows]))
+        try:
+            plan = solve_scenario(shuffled)
+        except OutOfReachError:
+            scores.add(None)
+            continue
+        assert not plan_faults(shuffled, plan)
+        assert not covers or plan.covered == pytest.approx(
+            share_by_definition(shuffled, plan.relays)
+        )
+        scores.add(round(plan.covered, 9) if covers else len(plan.relays))
+    assert len(scores) == 1
+
+
+def test_a_relay_is_not_linked_to_a_repeater_that_is_not_joined():
+    stations = Sites.of([(20, 0), (22, 0), (0, 0)]).with_roles(np.array([S, S, R]))
+    rules = Rules(candidates=Sites.of([(24, 0), (2, 0)]), only_candidates=True)
+    target = Target(points=np.array([(26.0, 0)]))
+    scenario = Scenario(stations, asking(1, link_range=3.0), rules=rules, target=target)
+    assert solve_scenario(scenario).covered == 0
+
+
+def test_a_plan_that_fails_its_check_is_neither_shown_nor_given(monkeypatch):
+    network = search.CoverRounds._network
+
+    def unlinked(self, mesh, tally):
+        found = network(self, mesh, tally)
+        return found._replace(links=found.links[:0], costs=found.costs[:0])
+
+    monkeypatch.setattr(search.CoverRounds, "_network", unlinked)
+    shown, target = [], Target(box(0, 0, 9, 9))
+    scenario = Scenario(Sites.of([(0, 0)]), asking(2, link_range=2.0), target=target)
+    with pytest.raises(PlannerError, match="fails its check"):
+        solve_scenario(scenario, Watcher(on_plan=shown.append))
+    assert not shown

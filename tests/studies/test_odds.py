@@ -100,7 +100,10 @@ def test_the_setting_that_a_plan_needs_is_named_and_no_longer_path_counts(links,
     assert bool(said) == bool(hop_setting(asked.radio, found))
     unlimited = odds.plan_odds(replace(asked, radio=replace(asked.radio, preset="")), plan)
     assert unlimited.repeats is None and unlimited.chance > 0.9
-    assert found.chance < 0.1 if links == 9 else found.chance > 0.9
+    if links == 9:  # one of the eight links that skip a station must work, and each is 21 dB short
+        assert found.chance == pytest.approx(1 - stats.norm.cdf(21 / 12) ** 8, abs=0.03)
+    else:
+        assert found.chance > 0.9
 
 
 def test_links_that_are_not_the_plans_count_too(monkeypatch):

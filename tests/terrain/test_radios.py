@@ -79,7 +79,8 @@ def test_a_sites_own_antenna_lowers_its_power_unless_it_has_its_own():
 
 @pytest.mark.parametrize(
     ("name", "floor"),
-    [("meshtastic-eu", -114), ("meshtastic-us-turbo", -111), ("lorawan-eu", -117), ("meshcore-eu", -120)],
+    [("meshtastic-eu", -114), ("meshtastic-us-turbo", -111), ("lorawan-eu", -117),
+     ("meshcore-eu", -120)],
 )  # fmt: skip
 def test_the_floor_follows_the_bandwidth_and_the_noise(name, floor):
     assert radio_named(name).noise_floor == floor + 10

@@ -30,6 +30,7 @@ from planner.gui.dialogs.radio_choice import ask_radio
 from planner.gui.state.tasks import Channel, without_flags
 from planner.gui.state.tile_client import TileClient
 from planner.model.local_radio import LocalRadio, local_radio
+from planner.request.terrain import antenna_doubts
 from planner.terrain.ground import Ground
 from planner.terrain.radio import UNCHOSEN_RADIO
 
@@ -231,6 +232,16 @@ class ElevationCommands(QObject):
         if done:
             self._notices.post(done)
         self._noticed = laid, [assumed, done]
+        self._activity.run(
+            "Checking the antennas",
+            lambda _: antenna_doubts(scenario, laid),
+            partial(self._post_doubts, laid),
+        )
+
+    def _post_doubts(self, ground: Ground, doubts: list[str]) -> None:
+        for doubt in doubts if ground is self._noticed[0] else ():
+            self._notices.post(doubt)
+            self._noticed[1].append(doubt)
 
     def _follow_scenario(self) -> None:
         ground = self._workspace.scenario.ground

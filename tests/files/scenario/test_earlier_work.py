@@ -15,7 +15,6 @@ from planner.model.checker import undeclared_faults
 from planner.model.sites import Role
 from planner.terrain.radio import UNCHOSEN_RADIO
 from tests.files.samples import full_scenario
-from tests.files.scenario.test_scenario_file import assert_same
 
 
 def sample(version):
@@ -52,7 +51,9 @@ def test_every_version_opens_whole_and_is_saved_as_the_newest(tmp_path, version)
     if saved.scenario.radio == UNCHOSEN_RADIO:
         stored.pop("radio", None)
     assert again["version"] == VERSION and holds(again, stored)
-    assert_same(read_file(tmp_path / "again.json"), saved.scenario, saved.plan)
+    reopened = read_file(tmp_path / "again.json")
+    save_scenario(tmp_path / "once more.json", reopened.scenario, reopened.plan)
+    assert json.loads((tmp_path / "once more.json").read_text("utf-8")) == again
 
 
 @pytest.mark.parametrize("version", [2, 3])
@@ -85,7 +86,8 @@ def test_a_scenario_that_was_never_on_terrain_gets_todays_defaults():
     ("version", "where", "value", "cause"),
     [
         (2, "plan__losses__0", lambda loss: loss + 0.002, "stated losses differ"),
-        (2, "plan__losses__0", None, "losses differ"), (2, "plan__losses", [], "one for each link"),
+        (2, "plan__losses__0", None, "losses differ"),
+        (2, "plan__losses", [], "one for each link"),
         (2, "plan__losses", None, "without losses"), (2, "plan__broken", [], "less than 40 m apart"),
         (2, "plan__names", ["Oak"], "one for each relay"),
         (2, "question__max_loss", 60, "exceeds the loss limit"),

@@ -45,7 +45,8 @@ def test_the_samples_use_every_field_so_a_new_one_cannot_be_forgotten():
     questions += later[1].scenario.question, *later[1].scenario.variants
     saved = old, new, *later
     for values in [questions, *(tuple(map(attrgetter(part), saved)) for part in parts),
-                   (new.scenario.ground,), (later[2].scenario.radio,)]:  # fmt: skip
+                   (new.scenario.ground,),
+                   (new.scenario.radio, later[2].scenario.radio)]:  # fmt: skip
         for field in fields(values[0]):
             default = field.default if field.default_factory is MISSING else field.default_factory()
             used = any(repr(getattr(value, field.name)) != repr(default) for value in values)

@@ -7,7 +7,8 @@ from PySide6.QtGui import QColor, QImage, QPainter
 
 from planner.drawing.picture import decoded
 from planner.files.scenario.writer import save_scenario
-from planner.model.scenario import Backdrop
+from planner.model.scenario import Backdrop, Scenario
+from tests.cli.test_cover_command import extract
 from tests.gui.driver import choose_file, drop, scenario_of, wait_until
 
 
@@ -72,3 +73,16 @@ def test_a_kml_file_is_previewed(user, tmp_path):
         drop(user, path)
     user.settle()
     assert user.scenario.stations.names.tolist() == ["Mast"]
+
+
+def test_files_dropped_after_a_picture_or_roads_are_opened_too(user, tmp_path):
+    (gpx := tmp_path / "a.gpx").write_text('<gpx><wpt lat="45.99" lon="7.01"/></gpx>')
+    drop(user, extract(tmp_path / "roads.osm.pbf"), gpx)
+    wait_until(lambda: user.scenario.rules.within)
+    assert len(user.scenario.stations) == 1
+    user.load(Scenario())
+    save_scenario(tmp_path / "plane.json", scenario_of(), None)
+    pictures = photo(tmp_path / "plan.jpg", 1), photo(tmp_path / "other.jpg", 1)
+    drop(user, *pictures, tmp_path / "plane.json")
+    wait_until(lambda: any("other.jpg" in text for text in user.window.notices.texts))
+    assert user.scenario.backdrop and len(user.scenario.stations) == 5

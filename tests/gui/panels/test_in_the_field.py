@@ -8,6 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLabel, QLineEdit
 
 from planner.drawing.selection import Kind, Selection
+from planner.drawing.wording.field import outlook_sentences
 from planner.gui.state.editing.row_order import Arrangement, row_order
 from planner.gui.state.table_contents import contents_of
 from planner.gui.studies.measured_window import MeasuredWindow
@@ -36,6 +37,7 @@ from tests.gui.driver import (
     wait_until,
 )
 from tests.gui.valleys import valleys
+from tests.studies.test_odds import chain
 
 
 def card_of(user):
@@ -260,3 +262,10 @@ def test_links_that_do_not_join_the_stations_give_no_hops_and_no_false_remedy(us
     site = Sites.of(scenario.ground.points_of(np.array([[12.0, 8.0]])), prefix="C")
     assert user.load(replace(scenario, rules=Rules(candidates=site, only_candidates=True))) is None
     assert offered(user).startswith("Show the best found, 1")
+
+
+def test_the_card_and_the_report_name_the_setting_that_a_plan_needs(user):
+    asked, plan = chain(5)
+    user.load(asked)
+    wait_until(lambda: "hop limit to 4" in user.answer.sentence.text())
+    assert "hop limit to 4" in " ".join(outlook_sentences(asked, plan))

@@ -214,7 +214,13 @@ def test_links_show_and_copy_their_figures(user):
     view = table(user, Kind.LINK)
     loss = np.nanmax(plan.losses)
     assert [row[3:] for row in shown(view)] == [
-        [f"{loss:.1f}", f"{147 - loss:.1f}", "failing", f"{26 - loss:.0f}", "about 3 in 10"],
+        [
+            f"{loss:.1f}",
+            f"{147 - loss:.1f}",
+            "failing",
+            f"{26 - loss:.0f}",
+            "about 4 in 10",
+        ],  # -4.3 dB of 12
         ["unknown"] * 5,
     ]
     click_cell(view, 0, 0)

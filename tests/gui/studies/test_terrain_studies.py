@@ -7,7 +7,9 @@ import pytest
 
 from planner.gui.studies.compare.presets import presets_for
 from planner.model.sites import Sites
+from planner.solvers.pipeline import solve_scenario
 from planner.studies import budget_curve
+from planner.studies.odds import plan_odds
 from tests.gui.driver import press, wait_until
 from tests.gui.valleys import valleys
 
@@ -92,7 +94,9 @@ def test_the_curve_says_how_many_relays_the_radio_needs(user, curve_of):
         "1 relay is enough for this radio.",
     )
     wait_until(lambda: len(view.chances) == 4)
-    assert view.chance_plot.isVisible() and view.chances[0] < 0.6 and view.chances[1] > 0.9
+    assert view.chance_plot.isVisible() and view.chances[1] > 0.9
+    unaided = valleys(k=0)
+    assert view.chances[0] == plan_odds(unaided, solve_scenario(unaided)).chance < view.chances[1]
     assert list(view.chance_plot.bars.opts["height"]) == list(view.chances.values())
     user.workspace.editor.change_radio(power=-40)
     assert not view.busy and view.plot.limit.value() == 85

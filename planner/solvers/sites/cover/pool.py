@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from planner.geometry.arrays import Floats, Ints, Points, as_pairs
+from planner.geometry.arrays import Floats, Ints, Points, as_complex, as_pairs
 from planner.model.audience import Audience
 from planner.model.sites import Role
 from planner.solvers.sites.cover.places import CoverPlaces
@@ -18,6 +18,8 @@ _MOST_SURVEYED = 8_000
 _MOST_LISTED = 1_500, 20_000  # candidate sites that are all held: on terrain, and by distance
 _MOST_PAIRS = 20_000_000  # of a listed site and a place that it covers, or a site that it links to
 _CONTEXTS = 12
+_LAST_GAPS = 0.01  # of the target
+_LONGEST_WAY = 4  # sites towards a gap, in one round
 
 
 class _SiteTable:
@@ -56,7 +58,6 @@ class CoverPool:
         self._is_near = np.zeros(0, bool)  # each surveyed site had a link when it was drawn
         self._size = places.pool_size + 3 * relays
         self._serves = np.append(scenario.traffic != Role.END, [True] * len(scenario.rules.pins))
-        self.is_exact = judges.is_finest  # its shares are those that a plan is shown with
         self.offered = NO_NETWORK  # the pool's sites, with all their links
         self.footprints = Footprints.of(self._judged.fixed, self.shares)
 
@@ -69,6 +70,11 @@ class CoverPool:
         return self._judged.shares
 
     @property
+    def is_exact(self) -> bool:
+        """Whether its shares are those that a plan is shown with."""
+        return self._judged.audience.is_finest
+
+    @property
     def is_complete(self) -> bool:
         """Whether it holds every site where a relay may stand."""
         return self.listed is not None and len(self.sites) == len(self.listed)
@@ -79,8 +85,11 @@ class CoverPool:
         fixed = self._judged.fixed[np.flatnonzero(self._serves)]
         return sparse.vstack([fixed, self._judged.heard], format="csr"), fixed.shape[0]
 
-    def grow(self, relays: Points, kept: Points, rng: np.random.Generator) -> None:
-        """Add sites that may help a plan with these relays. Those and the `kept` ones stay."""
+    def grow(self, relays: Points, kept: Points, is_short: bool, rng: np.random.Generator) -> None:
+        """Add sites that may help a plan with these relays. Those and the `kept` ones stay.
+
+        While the plan `is_short` of a share that was asked for, it is offered many more.
+        """
         if self.is_complete and len(self.sites):
             return
         judged, kept = self._judged, np.concatenate([relays, kept])
@@ -88,10 +97,11 @@ class CoverPool:
             judged.extend(self.listed, self._stop)
         else:
             judged.extend(np.concatenate([kept, self._promising(relays, rng)]), self._stop)
+            judged.extend(self._by_gaps(relays, is_short, rng), self._stop)
         if self.listed is not None:
             rest = self.listed[~np.isin(self.listed, judged.sites)]
             judged.extend(rest[: 2 * _PICKED], self._stop)
-        elif (excess := len(judged.sites) - self._size) > 0:
+        elif (excess := len(judged.sites) - max(self._size, 2 * len(kept))) > 0:
             ages = rng.random(len(judged.sites)) * np.arange(len(judged.sites), 0, -1)
             ages[judged.rows_of(kept)] = -1
             judged.keep(np.sort(ages.argsort()[:-excess]))
@@ -102,6 +112,10 @@ class CoverPool:
         )
         heard = sparse.vstack([judged.fixed, judged.heard], format="csr")
         self.footprints = Footprints.of(heard, self.shares)
+
+    def refine(self) -> None:
+        """Judge sites from now on at the very places at which a plan is measured."""
+        self._judged = _SiteTable(self._places, Audience(self._places.scenario), self._stop)
 
     def among(self, rows: Ints) -> Network:
         """Return the sites in these rising rows, with all the links among them and fixed nodes."""
@@ -121,6 +135,18 @@ class CoverPool:
         share = audience.heard(as_pairs(some), self._places.equipment(some), self._stop).mean()
         others = len(audience.sample.points) + len(sites) * self._linked
         return bool(share * len(sites) * others <= _MOST_PAIRS)
+
+    def _by_gaps(self, relays: Points, is_short: bool, rng: np.random.Generator) -> Points:
+        """Return sites that cover places which these relays miss, and the survey may overlook."""
+        places, judged, missed = self._places, self._judged, np.ones(len(self.shares), bool)
+        missed[judged.heard[judged.rows_of(relays)].indices] = False
+        missed[judged.fixed[np.flatnonzero(self._serves)].indices] = False
+        if not len(relays) or not (is_short or self.shares[missed].sum() <= _LAST_GAPS):
+            return NO_SITES
+        count = max(_PICKED, len(relays) * is_short) * places.batch // 4
+        gaps = rng.permutation(judged.audience.sample.points[missed])[:count]
+        ways = [places.towards(gap, relays, rng) for gap in as_complex(gaps) if self._linked]
+        return np.concatenate([places.allowed_near(gaps), *(way[:_LONGEST_WAY] for way in ways)])
 
     def _promising(self, relays: Points, rng: np.random.Generator) -> Points:
         """Return the surveyed sites that would gain most if a few of the relays were taken out."""

@@ -13,7 +13,7 @@ from planner.geometry.arrays import NO_INDICES, NO_POINTS, Points, as_pairs
 from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.kernels.random_state import seeded_state
 from planner.model.audience import Audience, serving
-from planner.model.goal import EnoughCover
+from planner.model.goal import EnoughCover, Limit
 from planner.model.limits import MAX_COVER_RELAYS
 from planner.model.network_rules import NetworkRules
 from planner.model.question import TERRAIN, Question
@@ -42,6 +42,7 @@ _MOVES, _WORK = 250, 15_000_000  # between chances to stop: moves, and the entri
 _BATCHES, _BATCHES_WHEN_COMPLETE = 3, 30  # of those in an attempt
 _SITES_PER_BATCH = 60
 _PRICE_STEPS = 40  # in each round
+_ROUNDS_OF_HOPE = 3  # at the last one's gain, which only shrinks
 _ALL = 2 * WHOLE
 
 
@@ -82,16 +83,18 @@ class CoverRounds(Rounds):
         self._prices: proofs.Prices | None = None
 
     def begin(self, previous: Points) -> None:
+        self._require_enough_discs()
         self._lanes[0].relays, self._lanes[1].relays = previous, self._joiners
 
     def attempts(self) -> Sequence[Attempt]:
         lane, other = self._lanes[:: 1 if self._search.iterations % 2 else -1]
         kept = np.concatenate([other.relays, self._best, self._joiners])
-        self._pool.grow(lane.relays, kept, self._rng)
+        is_short = bool(self._share) and not self._incumbent.exists
+        self._pool.grow(lane.relays, kept, is_short, self._rng)
         return [partial(self._attempt, lane) for lane in self._lanes]
 
     def take(self, found: list[Network]) -> None:
-        incumbent = self._incumbent
+        incumbent, before = self._incumbent, self.shortfall()
         for network in found:
             if self._share and not self._pool.is_exact and network.missed <= 1.01 - self._share:
                 measured = self._missed(network)
@@ -107,10 +110,14 @@ class CoverRounds(Rounds):
                 len(self._best),
             ):
                 incumbent.consider_tie(network)
+        if self._share and self._spare and self._share + self._spare >= 1:
+            # No share of the pool's sample would be enough.
+            self._pool.refine()
+            self._spare = 0.0
         if not self._share and self._search.iterations % 8 == 7:
             leader, follower = sorted(self._lanes, key=lambda lane: -lane.weight)
             follower.relays = leader.relays
-        self.exhausted |= not self._goal.relays
+        self.exhausted |= not self._goal.relays or self._is_hopeless(before)
 
     def prove(self) -> None:
         pool, incumbent = self._pool, self._incumbent
@@ -156,6 +163,27 @@ class CoverRounds(Rounds):
                 "Allow more relays or more sites."
             )
         return OutOfReachError(message, NO_INDICES, NO_POINTS, needs)
+
+    def _is_hopeless(self, before: float) -> bool:
+        """Whether a share is out of reach: every relay is in use, and a round gained too little."""
+        if not (self._share and self._widest) or self._incumbent.exists:
+            return False
+        gap, gain = self.shortfall() - 100 * (1 - self._share), before - self.shortfall()
+        return len(self._widest.relays) >= self._budget(0) and gap > _ROUNDS_OF_HOPE * gain
+
+    def _require_enough_discs(self) -> None:
+        """Refuse at once a share of an area that is more than all the sites' ranges add up to."""
+        scenario, limit = self._scenario, self._goal.limit
+        if not self._share or scenario.question.on_terrain or not scenario.target:
+            return
+        disc = (2 if scenario.question.metric == "rectilinear" else math.pi) * limit**2
+        most = (MAX_COVER_RELAYS + len(scenario.stations)) * disc
+        if most < self._share * (area := scenario.target.area(scenario.geographic)):
+            raise PlannerError(
+                f"With {Limit(limit).phrase(scenario.cost_format)}, even the limit of "
+                f"{MAX_COVER_RELAYS:,} relays covers at most {share_text(most / area, up=True)} of "
+                "the area. Ask for less, or allow a longer range."
+            )
 
     def _advice(self) -> str:
         if not self._scenario.question.on_terrain:
