@@ -15,12 +15,14 @@ from planner.terrain.forecast import SPREAD
 from tests.benchmarks._timing import reference_folder, seconds_of
 from tests.benchmarks.terrain_plans import real_cases, solved, towns_in
 from tests.oracles.path_loss import Judge
+from tests.studies.test_measured_sets import rhine_chances
 from tests.terrain.made_up import masts_of, on_terrain
 
 
 def run():
     if folder := reference_folder():
         agreement(folder / "measured")
+        odds_on_a_real_mesh(folder / "measured" / "rhine")
         making_it_work(folder / "terrain")
         time_of_surroundings(folder / "terrain")
 
@@ -49,6 +51,13 @@ def _bias_left(check, seed):
         + 15
         - Calibration.of(check.scenario.ground, known, links.frequencies[0]).correction
     )
+
+
+def odds_on_a_real_mesh(folder):
+    chances, heard = rhine_chances(folder)
+    print(f"The Rhine mesh, {len(heard)} pairs, {heard.mean():.0%} heard", end=": ")
+    print(f"Brier score {np.mean((chances - heard) ** 2):.3f}", end="; ")
+    print(f"{heard[chances >= 0.8].mean():.0%} heard of {sum(chances >= 0.8)} given 8 in 10")
 
 
 def making_it_work(folder):

@@ -20,12 +20,16 @@ def test_bias_and_spread(reference_data):
     assert [round(check.rmse, 1) for check in checks] == [14.0, 6.2, 8.6, 10.0]
 
 
-def test_the_odds_of_a_real_mesh_with_nothing_learnt(reference_data):
-    folder = reference_data / "measured" / "rhine"
+def rhine_chances(folder, radio="meshcore-eu"):
+    """The chance that each pair is given, and whether it was heard."""
     heard = np.genfromtxt(folder / "heard.csv", str, delimiter=",", skip_header=1)[:, -1] == "yes"
-    for radio in ("meshcore-eu", None):
-        chances = checked(folder, folder / "heard.csv", radio=radio).chances
-        assert len(chances) == 458 and np.mean((chances - heard) ** 2) <= 0.27
+    return checked(folder, folder / "heard.csv", radio=radio).chances, heard
+
+
+@pytest.mark.parametrize("radio", ["meshcore-eu", None])
+def test_the_odds_of_a_real_mesh_with_nothing_learnt(reference_data, radio):
+    chances, heard = rhine_chances(reference_data / "measured" / "rhine", radio)
+    assert len(chances) == 458 and np.mean((chances - heard) ** 2) <= 0.27
 
 
 @pytest.mark.parametrize("name", SETS)
