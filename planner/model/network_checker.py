@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 from scipy.spatial import KDTree
 
-from planner.geometry.arrays import NO_INDICES, Floats, Ints
+from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask
 from planner.geometry.globe.geodesy import earth_centred
 from planner.model.network_rules import NetworkRules
 from planner.model.plan import Plan
@@ -26,6 +26,7 @@ class Backbone:
         degrees = np.bincount(self._arcs[:, 0], minlength=len(self._passes))
         matters = self._passes & (degrees > 1)
         matters[self._gateways] = len(self._gateways) > 1
+        matters &= self._is_only_way()
         return np.argsort(-degrees * matters - matters, kind="stable")[: matters.sum()]
 
     def cut_off(self, lost: int = -1) -> Ints:
@@ -66,9 +67,39 @@ class Backbone:
         hops = self.hops()
         return int(hops.max(initial=0, where=np.isfinite(hops)))
 
+    def _is_only_way(self) -> Mask:
+        """Return which sites part their backbone if lost, or are an end's only link to one."""
+        nodes, passes, gateways = len(self._passes), self._passes, self._gateways
+        arcs = np.unique(self._arcs[passes[self._arcs[:, 1]]], axis=0)
+        ring = np.column_stack([gateways, np.roll(gateways, 1)])
+        inner = np.concatenate([arcs[passes[arcs[:, 0]]], ring, ring[:, ::-1]])
+        graph, found = self._graph(inner), np.zeros(nodes, bool)
+        parts = csgraph.connected_components(graph, directed=False)[1]
+        ends, onto = arcs[~passes[arcs[:, 0]]].T
+        _, way, links = np.unique(
+            ends * nodes + parts[onto], return_inverse=True, return_counts=True
+        )
+        found[onto[links[way] == 1]] = True
+        for root in np.unique(parts, return_index=True)[1][np.bincount(parts) > 2].tolist():
+            found[_cut_nodes(graph, root)] = True
+        return found
+
     def _graph(self, arcs: Ints, copies: int = 1) -> csr_array:
         tails, heads = arcs.T.astype(np.int32)
         return csr_array((np.ones(len(arcs)), (tails, heads)), (copies * len(self._passes),) * 2)
+
+
+def _cut_nodes(graph: csr_array, root: int) -> Ints:
+    """Return the nodes whose loss parts the root's piece of a graph, by Tarjan's test."""
+    order, parents = csgraph.depth_first_order(graph, root)
+    rank = np.zeros(graph.shape[0], np.int64)
+    rank[order] = np.arange(len(order))
+    lowest, (tails, heads) = rank.copy(), graph.nonzero()
+    np.minimum.at(lowest, tails, rank[heads])
+    for node in order[:0:-1].tolist():
+        lowest[parents[node]] = min(lowest[parents[node]], lowest[node])
+    cut = parents[order[1:]][lowest[order[1:]] >= rank[parents[order[1:]]]]
+    return np.asarray(cut[1:])  # the root's first child does not count
 
 
 def broken_network_rules(scenario: Scenario, plan: Plan) -> list[str]:
