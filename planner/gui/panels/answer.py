@@ -48,8 +48,7 @@ class AnswerPanel(QWidget):
         self._steps: list[NextStep] = []
         self.heading, self.figure = ElidedLabel("heading"), Label(role="figure")
         self.sentence, self.status = Label(wrap=True), ElidedLabel("muted")
-        self.chance = Label(role="muted")
-        self.chance.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.chance, self._brief = ElidedLabel("heading"), QWidget()
         self.chance.setToolTip(tooltip(_ODDS_TIP))
         self.progress, self.more = ProgressBar(), FoldTitle("Details")
         self.next_step = button("", partial(self._take, 0))
@@ -69,7 +68,8 @@ class AnswerPanel(QWidget):
 
     @property
     def card_height(self) -> int:
-        return round(_CARD_LINES * self.fontMetrics().height())
+        lines = _CARD_LINES + (1 if self._workspace.scenario.ground else 0)  # for the chance
+        return round(lines * self.fontMetrics().height())
 
     def _lay_out(self) -> None:
         for text in (self.figure, self.sentence):
@@ -78,19 +78,15 @@ class AnswerPanel(QWidget):
         head, foot = row(self.heading, self.more), row(self.next_step, self.status)
         head.setStretch(0, 1)
         foot.setStretch(1, 1)
-        figures = row(self.figure, self.chance)
-        figures.setStretch(0, 1)
         words = Scroller(column(self.sentence, STRETCH, spacing=0))
-        parts = column(head, figures, words, foot, self.progress, spacing=2)
+        parts = column(head, self.figure, self.chance, words, foot, self.progress, spacing=2)
         parts.setContentsMargins(12, 8, 12, 8)
-        parts.setStretch(2, 1)
-        brief = QWidget()
-        brief.setLayout(parts)
-        brief.setFixedHeight(self.card_height - 2)  # within the card's border
+        parts.setStretch(3, 1)
+        self._brief.setLayout(parts)
         rest = Scroller(column(*self.other_steps, self.details, STRETCH, spacing=6), (12, 0, 12, 8))
         rest.hide()
         self.more.toggled.connect(rest.setVisible)
-        self.setLayout(column(frame("card", column(brief, rest, spacing=0))))
+        self.setLayout(column(frame("card", column(self._brief, rest, spacing=0))))
 
     def _note_bound(self) -> None:
         if (outcome := self._workspace.runner.current) and outcome.plan:
@@ -101,6 +97,8 @@ class AnswerPanel(QWidget):
         workspace, runner = self._workspace, self._workspace.runner
         scenario, outcome, current = workspace.scenario, runner.outcome, runner.current
         plan = outcome.plan if outcome and outcome.scenario.wants_plan else None
+        self._brief.setFixedHeight(self.card_height - 2)  # within the card's border
+        self.chance.setVisible(scenario.ground is not None)
         if step := workspace.document.step:
             title, so_far = step
             self._say(f"Bottleneck at {title}", scenario.length_format(so_far.bottleneck))
@@ -130,7 +128,7 @@ class AnswerPanel(QWidget):
         setting = hop_setting(scenario.radio, outlook.odds) if outlook and outlook.odds else ""
         self._say(told.heading + state, told.figure, f"{sentence} {setting}".strip(), bad)
         if plan.forecast and len(plan.links):
-            self.chance.setText(f"Chance that all join:\n{chance}")
+            self.chance.setText(f"Chance that all join: {chance}")
         self.details.show_plan(scenario, found, plan, told, sentence)
 
     def _show_no_plan(self, error: str) -> None:

@@ -91,6 +91,7 @@ class SidePanel(QWidget):
         self.unpin.setText(f"Unpin {counted(len(rules.pins), 'relay')}")
         self.unpin.setVisible(bool(len(rules.pins)))
         self._fold_to_fit()
+        self._share_height()
 
     def _show_network(self, is_open: bool) -> None:
         """It is last, and may unfold out of view."""

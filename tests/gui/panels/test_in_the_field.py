@@ -135,7 +135,7 @@ def test_the_panel_gives_the_chance_and_offers_the_antenna_worth_raising(user):
     assert -14 < plan.margins(user.scenario.radio)[0] < 0
     chance = outlook_of(user).odds.chance
     assert user.answer.chance.isVisible()
-    assert user.answer.chance.text() == f"Chance that all join:\nabout {round(10 * chance)} in 10"
+    assert user.answer.chance.text() == f"Chance that all join: about {round(10 * chance)} in 10"
     press(user.answer, "Details")
     press(user.answer, "Show the weakest link")
     assert "10 m instead of 5 m at Birch gains 14 dB." in card_of(user).finding.text().replace(

@@ -185,7 +185,9 @@ class _Section(pg.GraphicsObject):
             painter.drawLine(QLineF(self._at(x, foot), top))
             Mark("disc", 2.5, palette.text, None).draw(painter, top.x(), top.y())
         side = Qt.AlignmentFlag.AlignRight if end else Qt.AlignmentFlag.AlignLeft
-        height = f"{mast:g} m up, trees {around:g} m" if around else f"{mast:g} m above ground"
+        height = (
+            f"{mast:g} m up, surroundings {around:g} m" if around else f"{mast:g} m above ground"
+        )
         lines = (link.names[end][:100], palette.text), (height, palette.muted)
         for index, (text, colour) in enumerate(lines):
             line = QRectF(box.left() + 6, box.top() + _LINE * index, box.width() - 10, _LINE + 2)
