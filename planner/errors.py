@@ -6,7 +6,8 @@ import math
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
-    from planner.geometry.arrays import Floats, Ints
+    import numpy as np
+    from numpy.typing import NDArray
 
 
 class PlannerError(ValueError):
@@ -29,7 +30,9 @@ class Needs(NamedTuple):
 class OutOfReachError(PlannerError):
     """No allowed relay positions join the stations within the range and the rules."""
 
-    def __init__(self, message: str, cut_off: Ints, gap: Floats, needs: Needs) -> None:
+    def __init__(
+        self, message: str, cut_off: NDArray[np.int64], gap: NDArray[np.float64], needs: Needs
+    ) -> None:
         super().__init__(message)
         self.cut_off = cut_off  # the stations that the largest group cannot reach
         self.gap = gap  # (2, 2): the ends of the narrowest gap that is too wide; empty under rules

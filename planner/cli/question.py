@@ -24,7 +24,7 @@ def say_question(scenario: Scenario, budget_assumed: bool) -> None:
     if budget_assumed:
         limit = "--max-loss" if question.on_terrain else "--range"
         asked += f" (the default; set it with -k or {limit})"
-    surface = "map" if scenario.geographic else "plane"
+    surface = scenario.surface.noun
     say(f"{counted(len(scenario.stations), 'station')} on a {surface}, {question.metric}, {asked}")
     for rules in filter(None, [network_statement(scenario), within_statement(scenario)]):
         say(rules)

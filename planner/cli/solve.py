@@ -13,7 +13,6 @@ from planner.drawing.export.formats import coverage_writer_for, writer_for
 from planner.drawing.wording.field import hop_setting, mast_advice, outlook_sentences
 from planner.drawing.wording.network import counted_links, resilience_basis
 from planner.drawing.wording.summary import (
-    axis_titles,
     figures_in_full,
     link_verdict,
     relay_figures,
@@ -165,7 +164,7 @@ def _say_plan(scenario: Scenario, plan: Plan) -> None:
     if not len(plan.relays):
         return
     say()
-    style = ".6f" if plan.geographic else ".10g"
+    style = plan.surface.coordinate_style
     further = relay_figures(scenario, plan, _RELAYS_LISTED)
     listed = [
         (
@@ -176,6 +175,6 @@ def _say_plan(scenario: Scenario, plan: Plan) -> None:
         )
         for at, (x, y) in enumerate(plan.relays[:_RELAYS_LISTED].tolist())
     ]
-    say_table([("Relay", *axis_titles(plan.geographic), *further), *listed], range(1, 5))
+    say_table([("Relay", *plan.surface.axes, *further), *listed], range(1, 5))
     if len(plan.relays) > _RELAYS_LISTED:
         say(f"and {len(plan.relays) - _RELAYS_LISTED:,} more; --json or -o gives them all")

@@ -170,7 +170,9 @@ class Frame:
     @property
     def wants_towns(self) -> bool:
         """Street tiles bring their own."""
-        return self.view.geographic and self.picture.display.towns and not self.basemap.tiles
+        return (
+            self.view.surface.geographic and self.picture.display.towns and not self.basemap.tiles
+        )
 
     @property
     def towns(self) -> Towns | None:

@@ -5,17 +5,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.drawing.viewport import LAST_LATITUDE, Viewport
+from planner.drawing.viewport import Viewport
 from planner.files.chunks import stretches
 from planner.geometry.arrays import Floats, Ints, Mask
-from planner.geometry.globe.longitudes import wrapped
-from planner.geometry.rulers import Geodesic
 from planner.model.plan import Plan
 
 _MARGIN = 12  # pixels; a mark just outside the view still shows in part
 SLICE = 32_768  # fits the processor's cache, where a million would first have to be paged in
 _CURVE_PIECES = 24
-_CURVED_FROM = 30_000  # metres; a shorter geodesic is straight to the eye
 
 
 class PixelPoints:
@@ -50,12 +47,10 @@ class PixelPoints:
 
     def _sides_of(self, west: float, south: float, east: float, north: float) -> NDArray[np.uint8]:
         view, sides = self._view, np.empty(len(self.points), np.uint8)
-        if view.geographic:  # the poles are drawn short of where they are
-            south = -90 if south <= -LAST_LATITUDE else south
-            north = 90 if north >= LAST_LATITUDE else north
+        south, north = view.drawn_within(south, north)
         for part in stretches(len(sides), SLICE):
             x, y = self.drawn[part].T
-            x = wrapped(x, view.x) if view.geographic else x
+            x = view.surface.wrapped(x, view.x)
             beyond = np.array([x < west, x > east, y < south, y > north]).view(np.uint8)
             sides[part] = beyond[0] + 2 * beyond[1] + 4 * beyond[2] + 8 * beyond[3]
         return sides
@@ -82,8 +77,7 @@ class PixelLinks:
         for part in stretches(len(shown), SLICE):
             sides = self.sides.take(plan.links[part])
             in_view = (sides[:, 0] & sides[:, 1]) == 0
-            if view.geographic:  # a long geodesic may bow into view
-                in_view |= plan.lengths[part] > 10 * _CURVED_FROM
+            in_view |= plan.lengths[part] > 10 * view.curved_from  # it may bow into view
             shown[part] &= in_view
         return np.flatnonzero(shown)
 
@@ -103,14 +97,12 @@ class PixelLinks:
         if plan.metric == "rectilinear":
             across, down = pieces[:, [0, 1, 2, 1]], pieces[:, [2, 1, 2, 3]]
             pieces, links = np.concatenate([across, down]), np.tile(links, 2)
-        elif view.geographic:
-            curved = plan.lengths[links] > max(_CURVED_FROM, 30 * view.length_per_pixel)
+        else:
+            curved = plan.lengths[links] > max(view.curved_from, 30 * view.length_per_pixel)
             if curved.any():
-                pieces = np.concatenate([pieces[~curved], geodesic_pieces(ends[curved], view)])
+                pieces = np.concatenate([pieces[~curved], curve_pieces(ends[curved], view)])
                 links = np.concatenate([links[~curved], links[curved].repeat(_CURVE_PIECES)])
-        if view.geographic:
-            # A piece whose ends fall on opposite edges of the world is not to be drawn across it.
-            whole = np.abs(pieces[:, 0] - pieces[:, 2]) < 180 * view.scale
+        if not (whole := view.is_unbroken(pieces)).all():
             pieces, links = pieces.compress(whole, axis=0), links[whole]
         return pieces, links
 
@@ -128,10 +120,11 @@ def nearest_line(pieces: Floats, lines: Ints, x: float, y: float, reach: float) 
     return int(lines[distances.argmin()]) if distances.min() <= reach else None
 
 
-def geodesic_pieces(ends: Floats, view: Viewport) -> Floats:
-    """(m, 2, 2) ends to (m * pieces, 4) pixels."""
+def curve_pieces(ends: Floats, view: Viewport) -> Floats:
+    """Return (m * pieces, 4) pixels along the shortest ways between (m, 2, 2) ends."""
     repeated = ends.repeat(_CURVE_PIECES + 1, axis=0)
     fractions = np.tile(np.linspace(0, 1, _CURVE_PIECES + 1), len(ends))
-    path = np.column_stack(view.pixels(Geodesic().along(repeated[:, 0], repeated[:, 1], fractions)))
+    places = view.surface.ruler().along(repeated[:, 0], repeated[:, 1], fractions)
+    path = np.column_stack(view.pixels(places))
     path = path.reshape(-1, _CURVE_PIECES + 1, 2)
     return np.concatenate([path[:, :-1], path[:, 1:]], axis=2).reshape(-1, 4)

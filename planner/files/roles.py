@@ -3,8 +3,8 @@
 import unicodedata
 from functools import lru_cache
 
+from planner.geometry.surface import PLANE
 from planner.model.site_figures import HEIGHT, SITE_FIGURES
-from planner.model.units import PLANE_UNITS
 
 FIELD = "role"
 ANTENNA_HEIGHT = HEIGHT.column  # above the ground; an import takes this field back too
@@ -17,7 +17,7 @@ OUTLINE = "outline"
 TRAFFIC = "traffic"  # what a station does with other stations' traffic
 TRAFFIC_WORDS = ("repeats", "gateway", "end", "standing")  # by `Role`
 RANGE, MAX_LOSS, WARNING = "plan_range", "plan_max_loss_db", "plan_warning"
-_RANGES = [f"{RANGE}_{unit}".rstrip("_") for unit in PLANE_UNITS]
+_RANGES = [f"{RANGE}_{unit}".rstrip("_") for unit in PLANE.units]
 # These no longer hold once an export is imported again.
 OF_THE_PLAN = (*_RANGES, MAX_LOSS, WARNING, MISPLACED)
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from planner.errors import PlannerError
+from planner.geometry.surface import Surface, surface_for
 from planner.model.sites import Sites
 
 Column = int | str  # an index from 0; or text: a heading, else a number from 1
@@ -58,6 +59,10 @@ class SiteList:
     geographic: bool
     notices: tuple[str, ...] = ()  # what was skipped, and what was guessed
     table: TablePreview | None = None
+
+    @property
+    def surface(self) -> Surface:
+        return surface_for(self.geographic)
 
     @property
     def is_table(self) -> bool:

@@ -11,6 +11,7 @@ from planner.errors import brief
 from planner.geometry.arrays import Floats
 from planner.geometry.globe.geodesy import bearings_and_lengths
 from planner.geometry.globe.longitudes import middle_longitude, wrapped
+from planner.geometry.surface import surface_for
 from planner.model.units import LengthFormat, counted
 from planner.model.zone import Zone
 
@@ -52,7 +53,7 @@ def stray_warnings(zones: Sequence[Zone], sites: Floats, geographic: bool) -> li
         ]
     rows = np.flatnonzero(stray)
     first = int(rows[fits[rows].argmax()])
-    zone, gap = zones[first], LengthFormat("km" if geographic else "", geographic)(gaps[first])
+    zone, gap = zones[first], LengthFormat.on(surface_for(geographic))(gaps[first])
     where = f"lies {gap} from the sites"
     if zone.outline.covers(area):
         where = f"covers all the sites, and its nearest hole is {gap} from them"

@@ -110,8 +110,8 @@ def stations_for(
     own = wanted.site_list if isinstance(wanted, Saved) else wanted
     if stations is None:
         return wanted if isinstance(wanted, Saved) else SiteList(Sites.of(), own.geographic)
-    if own.geographic != is_geographic(stations):
-        theirs, ours = ("map", "plane") if own.geographic else ("plane", "map")
+    if own.surface is not stations.surface:
+        theirs, ours = own.surface.noun, stations.surface.noun
         raise PlannerError(f"What is to be covered is on a {theirs}, and the stations on a {ours}.")
     return stations
 
@@ -120,7 +120,7 @@ def options_beside(
     options: ImportOptions, stations: Saved | SiteList | None, weight_column: str | None
 ) -> ImportOptions:
     """Return the options for reading what is to be covered, once the stations are known."""
-    options = replace(options, prefer_geographic=is_geographic(stations) if stations else None)
+    options = replace(options, prefer_geographic=stations.surface.geographic if stations else None)
     # Points need no names, and a column of weights might be taken for them.
     return (
         replace(options, name_column="") if weight_column and not options.name_column else options
@@ -129,7 +129,3 @@ def options_beside(
 
 def is_planar(options: ImportOptions) -> bool:
     return False in (options.geographic, options.prefer_geographic)
-
-
-def is_geographic(found: Saved | SiteList) -> bool:
-    return found.scenario.geographic if isinstance(found, Saved) else found.geographic

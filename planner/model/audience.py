@@ -11,7 +11,6 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask, as_complex
-from planner.geometry.globe.geodesy import POLAR_RADIUS, earth_centred
 from planner.geometry.rounding import TOLERANCE
 from planner.model.network_checker import Backbone
 from planner.model.plan import Covered, Plan
@@ -38,7 +37,7 @@ class Audience:
         finest = _finest(scenario.target, self._on_terrain)
         self._count = min(count or finest, finest)
         self.is_finest = self._count == finest
-        self.sample: Sample = sample_of(scenario.target, scenario.geographic, self._count)
+        self.sample: Sample = sample_of(scenario.target, scenario.surface, self._count)
 
     def heard(self, sites: Floats, equipment: Floats, stop: Stop = NEVER) -> sparse.csr_array:
         """Return a row for each site, which marks the places within the limit of it."""
@@ -57,7 +56,7 @@ class Audience:
 
     @cached_property
     def _index(self) -> KDTree:
-        return KDTree(in_space(self.sample.points, self._scenario.geographic))
+        return KDTree(self._scenario.surface.in_space(self.sample.points))
 
     @cached_property
     def _receivers(self) -> Antennas:
@@ -104,24 +103,18 @@ def _kept_rows(*conditions: object) -> dict[bytes, NDArray[Any]]:
     return {}
 
 
-def in_space(points: Floats, geographic: bool) -> Floats:
-    """Return coordinates whose straight distances are no more than the true ones."""
-    return earth_centred(points) if geographic else points
-
-
 def pairs_within(
     scenario: Scenario, sites: Floats, others: Floats, index: KDTree, stop: Stop = NEVER
 ) -> Ints:
     """Return the pairs of a site and another within the range. `index` has the others in space."""
-    limit, geographic = scenario.question.goal.limit * (1 + TOLERANCE), scenario.geographic
-    # A chord this short is within the range along the surface too.
-    sure = limit * (1 - 1e-9 - geographic * (limit / POLAR_RADIUS) ** 2 / 20)
+    limit, surface = scenario.question.goal.limit * (1 + TOLERANCE), scenario.surface
+    sure = surface.chord(limit) * (1 - 1e-9)
     if scenario.question.metric == "rectilinear":
         sure = 0.7 * limit
     found, step = [NO_INDICES.reshape(0, 2)], max(4_000_000 // max(len(others), 1), 1)
     for first in range(0, len(sites), step):
         stop.check()
-        own = KDTree(in_space(sites[first : first + step], geographic))
+        own = KDTree(surface.in_space(sites[first : first + step]))
         near = own.sparse_distance_matrix(index, 1.001 * limit, output_type="ndarray")
         pairs, within = np.column_stack([near["i"] + first, near["j"]]), near["v"] < sure
         one, other = pairs[~within].T

@@ -52,7 +52,7 @@ def with_cover(scenario: Scenario, plan: Plan) -> Plan:
 
 def shape_faults(scenario: Scenario, plan: Plan) -> list[str]:
     """Return why the plan is no network of the scenario's stations; nothing, if it is one."""
-    if (plan.metric, plan.geographic) != (scenario.question.metric, scenario.geographic):
+    if (plan.metric, plan.surface) != (scenario.question.metric, scenario.surface):
         return ["it was made for another metric or surface"]
     if plan.relays.shape[1:] != (2,) or not np.isfinite(plan.relays).all():
         return ["its relays are not pairs of finite numbers"]
@@ -147,7 +147,7 @@ def broken_rules(scenario: Scenario, plan: Plan) -> list[str]:
 def _length_grain(plan: Plan) -> float:
     """Return by how much a length may be off because a relay cannot stand just where it should."""
     size = np.abs(plan.relays).max(initial=0.0) + plan.lengths.max(initial=0.0)
-    return 1e-7 if plan.geographic else float(4 * np.spacing(size))
+    return 4 * plan.surface.grain(size)
 
 
 def _cost_grain(plan: Plan) -> float:

@@ -8,7 +8,8 @@ from typing import ClassVar
 import numpy as np
 
 from planner.geometry.arrays import Floats, Ints
-from planner.geometry.rulers import Ruler, ruler_for
+from planner.geometry.rulers import Ruler
+from planner.geometry.surface import Surface
 from planner.model.limits import MAX_RELAYS
 from planner.model.units import CostFormat, LengthFormat
 
@@ -65,6 +66,7 @@ class Distance(LinkModel):
     """A link costs its length: Euclidean, rectilinear or geodesic."""
 
     metric: str
+    surface: Surface
     show: LengthFormat
     stations: Floats
     link_budget = None
@@ -73,7 +75,7 @@ class Distance(LinkModel):
 
     @property
     def ruler(self) -> Ruler:
-        return ruler_for(self.metric, self.show.geographic)
+        return self.surface.ruler(self.metric)
 
     def costs(self, relays: Floats, links: Ints, ceiling: float = math.inf) -> Floats:
         return self.ruler.link_lengths(np.concatenate([self.stations, relays]), links)

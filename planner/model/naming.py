@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from planner.geometry.arrays import Floats, Ints, Mask, frozen
-from planner.geometry.globe.geodesy import earth_centred
 from planner.model.plan import Plan
 from planner.model.rules import RELAY_PREFIX
 from planner.model.scenario import Scenario
@@ -78,7 +77,8 @@ def _inherit(scenario: Scenario, plan: Plan, previous: Plan, names: Names) -> No
     spare[spare] = _is_numbered(old_names[spare])  # a user's name belongs to its place
     new, reach = np.flatnonzero(names == ""), _NEAR * _longest_links(previous)
     while len(old := np.flatnonzero(spare)) and len(new):
-        nearest = old[_nearest(_spread(plan, new), _spread(previous, old))]
+        places = map(scenario.surface.in_space, (plan.relays[new], previous.relays[old]))
+        nearest = old[_nearest(*places)]
         apart = scenario.ruler.lengths(plan.relays[new], previous.relays[nearest])
         order = np.flatnonzero(apart <= reach[nearest])
         order = order[apart[order].argsort(kind="stable")]
@@ -86,11 +86,6 @@ def _inherit(scenario: Scenario, plan: Plan, previous: Plan, names: Names) -> No
         names[new[heirs]], spare[nearest[heirs]] = old_names[nearest[heirs]], False
         # Only those that lost a name to a nearer relay have another chance.
         new = new[np.setdiff1d(order, heirs)]
-
-
-def _spread(plan: Plan, relays: Ints) -> Floats:
-    """Positions whose straight distances order them as the plan's own do."""
-    return earth_centred(plan.relays[relays]) if plan.geographic else plan.relays[relays]
 
 
 def _nearest(points: Floats, among: Floats) -> Ints:

@@ -5,7 +5,6 @@ from scipy.sparse import csgraph, csr_array
 from scipy.spatial import KDTree
 
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask
-from planner.geometry.globe.geodesy import earth_centred
 from planner.model.network_rules import NetworkRules
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
@@ -126,7 +125,7 @@ def broken_network_rules(scenario: Scenario, plan: Plan) -> list[str]:
             faults.append(f"the loss of {name(node)} cuts off {name(lost[0])}")
             break
     if rules.separation and len(plan.relays) > max(plan.pinned, 1):
-        places = earth_centred(plan.relays) if plan.geographic else plan.relays
+        places = plan.surface.in_space(plan.relays)
         apart, nearest = KDTree(places).query(places[plan.pinned :], 2)
         if apart[:, 1].min() < rules.separation * (1 - 1e-6):
             pair = " and ".join(map(plan.relay_name, sorted(nearest[apart[:, 1].argmin()])))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask, frozen
+from planner.geometry.surface import PLANE, Surface
 from planner.model.goal import Figures, Goal
 from planner.model.path_loss import costs_of
 from planner.model.question import TERRAIN
@@ -41,7 +42,7 @@ class Plan:
     algorithm: str
     metric: str
     goal: Goal
-    geographic: bool = False
+    surface: Surface = PLANE
     seconds: float = 0.0
     fewest_relays: int | None = None  # range mode, proven: no plan meets the range with fewer
     bound_reason: str = ""  # the argument behind the bound, by its heading in the manual

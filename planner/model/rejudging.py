@@ -61,7 +61,7 @@ def _bare_plan(scenario: Scenario, stored: Plan) -> Plan:
         stored.algorithm,
         question.metric,
         question.goal,
-        scenario.geographic,
+        scenario.surface,
         stored.seconds,
         pinned=len(pins),
         hubs=len(relays),
@@ -71,5 +71,5 @@ def _bare_plan(scenario: Scenario, stored: Plan) -> Plan:
         return plan
     nodes, links = plan.nodes(scenario.stations.points), NO_INDICES.reshape(0, 2)
     if question.needs_links:
-        links = spanning_tree(nodes, scenario.ruler.metric, scenario.geographic).edges
+        links = spanning_tree(nodes, scenario.ruler.metric, scenario.surface).edges
     return replace(plan, links=links, lengths=scenario.ruler.link_lengths(nodes, links))

@@ -22,7 +22,8 @@ def revised(before: Scenario, **fields: Any) -> Scenario:
     Unless a question is among them, the terrain metric comes and goes with the ground, and a
     limit that was the radio's link budget follows the radio.
     """
-    if not fields.get("geographic", True):
+    if fields.get("surface", before.surface) is not before.surface:
+        fields.setdefault("unit", "")
         fields["rules"] = replace(fields.get("rules", before.rules), on_land=False)
     after = replace(before, **fields)
     has_lost_ground = before.ground is not None and after.ground is None

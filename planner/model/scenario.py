@@ -9,9 +9,9 @@ import numpy as np
 
 from planner.errors import PlannerError, brief
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, frozen
-from planner.geometry.globe.charts import EastNorthChart
 from planner.geometry.globe.geodesy import earth_centred
 from planner.geometry.rulers import Ruler
+from planner.geometry.surface import PLANE, Surface
 from planner.model.limits import MAX_COORDINATE, MAX_EAST_NORTH_STRETCH, MAX_VARIANTS
 from planner.model.link_model import Distance, LinkModel
 from planner.model.network_rules import NetworkRules
@@ -22,7 +22,7 @@ from planner.model.rules import Rules
 from planner.model.shapes import outside
 from planner.model.sites import NO_ROLE, Role, Sites
 from planner.model.target import Receiver, Target
-from planner.model.units import MAP_UNITS, PLANE_UNITS, CostFormat, LengthFormat
+from planner.model.units import CostFormat, LengthFormat
 from planner.terrain.ground import Ground
 from planner.terrain.measurements import NO_MEASUREMENTS, Measurements
 from planner.terrain.radio import (
@@ -63,7 +63,7 @@ class Backdrop:
 class Scenario:
     stations: Sites = field(default_factory=Sites.of)
     question: Question = field(default_factory=Question)
-    geographic: bool = False  # x is longitude, y is latitude, and lengths are metres
+    surface: Surface = PLANE
     unit: str = ""  # of coordinates on a plane; on a map, the unit that lengths are shown in
     rules: Rules = field(default_factory=Rules)
     variants: tuple[Question, ...] = ()
@@ -79,9 +79,9 @@ class Scenario:
     receiver: Receiver = field(default_factory=Receiver)
 
     def __post_init__(self) -> None:
-        if self.geographic and self.unit == "":
-            object.__setattr__(self, "unit", "km")
-        units = MAP_UNITS if self.geographic else PLANE_UNITS
+        if self.unit == "":
+            object.__setattr__(self, "unit", self.surface.usual_unit)
+        units = self.surface.units
         if not isinstance(self.unit, str) or self.unit not in units:
             choices = ", ".join(map(repr, units))
             raise PlannerError(f"unit must be one of {choices}, not {brief(self.unit)}.")
@@ -89,12 +89,12 @@ class Scenario:
             raise PlannerError(f"A scenario holds at most {MAX_VARIANTS} variants.")
         if self.target is None and any(asked.cover for asked in (self.question, *self.variants)):
             raise PlannerError("There is nothing to cover: no area, route or point.")
-        if self.geographic and self.target:
-            self.target.require_on_earth()
+        self.surface.require_holds(self.stations.points, "Station")
+        self.surface.require_holds(self.rules.candidates.points, "Candidate site")
+        self.surface.require_holds(self.rules.pins.points, "Pinned relay")
         if self.geographic:
-            _require_on_earth(self.stations.points, "Station")
-            _require_on_earth(self.rules.candidates.points, "Candidate site")
-            _require_on_earth(self.rules.pins.points, "Pinned relay")
+            if self.target:
+                self.target.require_on_earth()
             if self.backdrop:
                 raise PlannerError("Only a planar scenario can have a picture behind it.")
         elif self.ground or self.rules.on_land or len(self.measurements):
@@ -108,6 +108,11 @@ class Scenario:
         label = "The height of the surroundings"
         height = checked_figure(self.surroundings, label, 0, MAX_SURROUNDINGS, "m")
         object.__setattr__(self, "surroundings", height)
+
+    @property
+    def geographic(self) -> bool:
+        """Whether it is on a map, where x is longitude, y is latitude and lengths are metres."""
+        return self.surface.geographic
 
     @property
     def is_blank(self) -> bool:
@@ -242,7 +247,7 @@ class Scenario:
     def link_model_for(self, metric: str) -> LinkModel:
         if metric == TERRAIN:
             return self.path_loss
-        return Distance(metric, self.length_format, self.stations.points)
+        return Distance(metric, self.surface, self.length_format, self.stations.points)
 
     @cached_property
     def path_loss(self) -> PathLoss:
@@ -258,7 +263,7 @@ class Scenario:
 
     @property
     def length_format(self) -> LengthFormat:
-        return LengthFormat(self.unit, self.geographic)
+        return LengthFormat.on(self.surface, self.unit)
 
     @property
     def cost_format(self) -> CostFormat:
@@ -274,12 +279,10 @@ class Scenario:
 
         rules = self.rules
         barred = [sea_round(self.planned_places, self.ground)] if rules.on_land else []
-        barred += (
-            [outside(rules.within, self.way_distance, self.geographic)] if rules.within else []
-        )
+        barred += [outside(rules.within, self.way_distance, self.surface)] if rules.within else []
         barred += [rules.keep_out] if rules.zones or not barred else []
         candidates = rules.candidates.points if rules.only_candidates else None
-        return AllowedArea(barred, candidates, self.geographic)
+        return AllowedArea(barred, candidates, self.surface)
 
     def misplaced(self, relays: Floats) -> Ints:
         """Those that stand where none may."""
@@ -326,9 +329,9 @@ class Scenario:
     def rectilinear_refusal(self) -> str:
         """Why the rectilinear metric means nothing here; empty if it does."""
         points = self.every_place if self.question.cover else self.fixed_points
-        if not (self.geographic and (len(self.stations) or self.question.cover)):
+        if not len(self.planned_places):
             return ""
-        if EastNorthChart(points).stretch <= MAX_EAST_NORTH_STRETCH:
+        if self.surface.chart(points, "rectilinear").stretch <= MAX_EAST_NORTH_STRETCH:
             return ""
         return (
             "These stations are too far apart for the rectilinear metric: a degree east differs by "
@@ -345,7 +348,7 @@ class Scenario:
         return (
             self.stations.points is other.stations.points
             and self.question == other.question
-            and self.geographic == other.geographic
+            and self.surface is other.surface
             and self.rules == other.rules
             and self.stations.has_roles_of(other.stations)
             and self.usual_role is other.usual_role
@@ -367,13 +370,3 @@ class Scenario:
 def cost_format(metric: str, lengths: LengthFormat) -> CostFormat:
     """Return the format of costs in `metric`, given that of lengths."""
     return PathLoss.show if metric == TERRAIN else lengths
-
-
-def _require_on_earth(points: Floats, noun: str) -> None:
-    for axis, (label, limit) in enumerate([("longitude", 180), ("latitude", 90)]):
-        beyond = np.abs(points[:, axis]) > limit
-        if beyond.any():
-            row = beyond.argmax()
-            raise PlannerError(
-                f"{noun} {row + 1} has {label} {points[row, axis]:g}, outside ±{limit}°."
-            )

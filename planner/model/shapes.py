@@ -14,7 +14,7 @@ from planner.errors import PlannerError
 from planner.geometry.arrays import NO_POINTS, Floats
 from planner.geometry.globe.charts import AzimuthalChart
 from planner.geometry.globe.longitudes import middle_longitude, wrapped
-from planner.geometry.rulers import ruler_for
+from planner.geometry.surface import Surface
 from planner.model.limits import MAX_SHAPE_CORNERS
 from planner.model.zone import Zone
 
@@ -53,20 +53,16 @@ class Shapes:
     def paths(self) -> NDArray[Any]:
         return _linestrings(self.lines)
 
-    def distances(self, points: Floats, geographic: bool) -> Floats:
+    def distances(self, points: Floats, surface: Surface) -> Floats:
         """Return how far each point is from the nearest line, in metres on a map."""
         import shapely
 
-        paths, flat = self.paths, points
-        if geographic:
-            chart = AzimuthalChart(points)
-            paths = shapely.transform(shapely.segmentize(paths, _STRAIGHT), chart.flatten)
-            flat = chart.flatten(points)
-        places = shapely.points(flat)
+        chart = surface.chart(points)
+        paths = shapely.transform(surface.subdivided(self.paths, _STRAIGHT), chart.flatten)
+        places = shapely.points(chart.flatten(points))
         ways = shapely.shortest_line(places, paths[shapely.STRtree(paths).nearest(places)])
         nearest = shapely.get_coordinates(ways)[1::2]
-        ruler = ruler_for("euclidean", geographic)
-        return ruler.lengths(points, chart.restore(nearest) if geographic else nearest)
+        return surface.ruler().lengths(points, chart.restore(nearest))
 
 
 def _linestrings(lines: Sequence[Floats]) -> NDArray[Any]:
@@ -78,24 +74,14 @@ def _linestrings(lines: Sequence[Floats]) -> NDArray[Any]:
     return np.asarray(shapely.linestrings(np.concatenate(lines), indices=owners))
 
 
-def side_by_side(shapes: NDArray[Any], middle: float) -> NDArray[Any]:
-    """Return the parts of shapes on a map, each moved by whole turns to near this longitude."""
-    import shapely
-
-    parts = shapely.get_parts(shapes)
-    points, owners = shapely.get_coordinates(parts, return_index=True)
-    points[:, 0] += 360 * np.round((middle - shapely.bounds(parts)[:, 0]) / 360)[owners]
-    return np.asarray(shapely.set_coordinates(parts, points))
-
-
 @lru_cache(maxsize=2)
-def outside(shapes: Shapes, distance: float, geographic: bool) -> BaseGeometry:
+def outside(shapes: Shapes, distance: float, surface: Surface) -> BaseGeometry:
     """Return, as a zone, all that is neither in the areas nor within `distance` of the lines."""
     import shapely
 
     corners, areas = shapes.corners, shapes.outlines
     lines = shapely.get_parts(shapely.line_merge(shapely.MultiLineString(list(shapes.paths))))
-    if not geographic:
+    if not surface.geographic:
         near: BaseGeometry = shapely.union_all(
             [*areas, *shapely.buffer(lines, distance, quad_segs=16)]
         )
@@ -113,6 +99,6 @@ def outside(shapes: Shapes, distance: float, geographic: bool) -> BaseGeometry:
     flat = shapely.transform(shapely.segmentize(lines, _STRAIGHT), chart.flatten)
     strips = shapely.union_all(shapely.buffer(flat, distance, quad_segs=12))
     strips = shapely.make_valid(shapely.transform(shapely.segmentize(strips, 1000), restored))
-    near = shapely.union_all([*side_by_side(areas, middle), strips])
+    near = shapely.union_all([*surface.side_by_side(areas, middle), strips])
     world: BaseGeometry = shapely.box(middle - 179.9, -90, middle + 179.9, 90)
     return world.difference(near)

@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 
 from planner.errors import PlannerError
 from planner.geometry.arrays import NO_POINTS, Floats, frozen
-from planner.geometry.globe.geodesy import earth_centred, ellipsoid
+from planner.geometry.globe.geodesy import earth_centred
 from planner.geometry.globe.longitudes import middle_longitude, wrapped
-from planner.geometry.rulers import ruler_for
+from planner.geometry.surface import Surface
 from planner.model.limits import MAX_TARGET_POINTS, MAX_TARGET_SPAN
-from planner.model.shapes import Shapes, side_by_side
+from planner.model.shapes import Shapes
 from planner.model.site_figures import GAIN, HEIGHT, POWER, SENSITIVITY, SiteFigure
 from planner.model.sites import Sites
 from planner.terrain.radio import checked_figure
@@ -101,17 +101,9 @@ class Target:
         axes = [x, wrapped(x, middle_longitude(wrapped(x))), points[:, 1]]
         return points[[pick(axis) for axis in axes for pick in (np.argmin, np.argmax)]]
 
-    def area(self, geographic: bool) -> float:
+    def area(self, surface: Surface) -> float:
         """Return the size of its areas, in square metres on a map; 0 for routes and points."""
-        if not self.shapes.areas:
-            return 0.0
-        import shapely
-
-        parts = _separate_areas(self, geographic)
-        if not geographic:
-            return float(shapely.area(parts).sum())
-        outlines = shapely.orient_polygons(shapely.segmentize(parts, 0.1))
-        return sum(ellipsoid().geometry_area_perimeter(outline)[0] for outline in outlines)
+        return surface.area(_separate_areas(self, surface)) if self.shapes.areas else 0.0
 
     def require_on_earth(self) -> None:
         if (np.abs(self.extent) > (360, 90)).any():
@@ -122,10 +114,10 @@ class Target:
 
 
 @lru_cache(maxsize=6)
-def sample_of(target: Target, geographic: bool, count: int) -> Sample:
+def sample_of(target: Target, surface: Surface, count: int) -> Sample:
     """Return about `count` even places, or all of the points if they are no more than that."""
     if not len(target.points):
-        points = _along(target, geographic, count)
+        points = _along(target, surface, count)
         return Sample(frozen(points), frozen(np.full(count, 1 / count)))
     weights = np.ones(len(target.points)) if target.weights is None else target.weights
     if len(rows := np.flatnonzero(weights)) <= count:
@@ -138,40 +130,35 @@ def sample_of(target: Target, geographic: bool, count: int) -> Sample:
     return Sample(target.points[order[rows]], times / count)
 
 
-def _along(target: Target, geographic: bool, count: int) -> Floats:
+def _along(target: Target, surface: Surface, count: int) -> Floats:
     """Return places at equal steps along the lines, or along even strips across the areas."""
     import shapely
 
-    lines = target.shapes.paths if target.shapes.lines else _strips(target, geographic, count)
-    lines = shapely.segmentize(lines, 0.1) if geographic else lines
+    lines = target.shapes.paths if target.shapes.lines else _strips(target, surface, count)
+    lines = surface.subdivided(lines, 0.1)
     corners, owners = shapely.get_coordinates(lines, return_index=True)
     starts, ends = corners[:-1][np.diff(owners) == 0], corners[1:][np.diff(owners) == 0]
-    lengths = ruler_for("euclidean", geographic).lengths(starts, ends)
+    lengths = surface.ruler().lengths(starts, ends)
     steps = (np.arange(count) + 0.5) / count * lengths.sum()
     pieces = np.searchsorted(lengths.cumsum(), steps)
     left = (lengths.cumsum()[pieces] - steps) / lengths[pieces]
-    points: Floats = ends[pieces] + (starts - ends)[pieces] * left[:, None]
-    if geographic:
-        points[:, 0] = wrapped(points[:, 0])
-    return points
+    return surface.confined(ends[pieces] + (starts - ends)[pieces] * left[:, None])
 
 
-def _separate_areas(target: Target, geographic: bool) -> NDArray[Any]:
+def _separate_areas(target: Target, surface: Surface) -> NDArray[Any]:
     """Return its areas as polygons that do not overlap."""
     import shapely
 
-    areas = target.shapes.outlines
-    if geographic:
-        areas = side_by_side(areas, float(target.extent[0, 0]))
+    areas = surface.side_by_side(target.shapes.outlines, float(target.extent[0, 0]))
     return np.asarray(shapely.get_parts(shapely.union_all(areas)))
 
 
-def _strips(target: Target, geographic: bool, count: int) -> Floats:
+def _strips(target: Target, surface: Surface, count: int) -> Floats:
     import shapely
 
-    parts = _separate_areas(target, geographic)
+    parts = _separate_areas(target, surface)
     west, south, east, north = shapely.bounds(parts).T
-    narrowing = np.cos(np.radians(south + north) / 2) if geographic else 1.0
+    narrowing = np.divide(*surface.scales((south + north) / 2).T)
     gap = np.sqrt((shapely.area(parts) * narrowing).sum() / count)
     height = (north - south).sum()
     gap = np.clip(gap, height / max(_MOST_STRIPS, 2 * len(parts)), height / _LEAST_STRIPS)

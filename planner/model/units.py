@@ -3,11 +3,12 @@
 import math
 import re
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Self
 
 from planner.terrain.propagation import BLOCKED
 
-PLANE_UNITS = ("", "m", "km", "ft", "mi", "mm", "µm")
-MAP_UNITS = {"m": 1.0, "km": 1000.0, "mi": 1609.344}  # in metres
+if TYPE_CHECKING:
+    from planner.geometry.surface import Surface
 
 
 def number_text(value: float, digits: int = 4, down: bool = False) -> str:
@@ -53,22 +54,19 @@ class LengthFormat:
     """Lengths as text, and the words for comparing them. They are compared by ratio."""
 
     unit: str = ""
-    geographic: bool = False
+    factor: float = 1.0  # a plan's lengths, divided by this, are in `unit`
+    stored_unit: str = ""  # of a plan's own figures, and of exports
     limit_name, bottleneck_name, change_unit = "range", "Bottleneck", "%"
     worst, less, beats = "longest", "shorter", "is shorter"
 
-    @property
-    def factor(self) -> float:
-        """A plan's lengths, divided by this, are in `unit`."""
-        return MAP_UNITS[self.unit] if self.geographic else 1.0
-
-    @property
-    def stored_unit(self) -> str:
-        """The unit of a plan's own figures, and of exports."""
-        return "m" if self.geographic else self.unit
+    @classmethod
+    def on(cls, surface: "Surface", unit: str = "") -> Self:
+        """Return the format of lengths on a surface, in this unit or else its usual one."""
+        unit = unit or surface.usual_unit
+        return cls(unit, surface.units[unit], surface.stored_unit or unit)
 
     def __call__(self, length: float, digits: int = 4, down: bool = False) -> str:
-        if self.geographic and self.unit == "km" and length < 1000:
+        if self.factor == 1000 and length < 1000:
             return f"{number_text(length, digits, down)} m"
         return f"{number_text(length / self.factor, digits, down)} {self.unit}".rstrip()
 

@@ -83,7 +83,7 @@ def scenario_to_cover(
 
 def scenario_of(found: SiteList) -> Scenario:
     """Return the scenario that a site list starts as, with best if its roles need that."""
-    scenario = Scenario(found.sites, geographic=found.geographic)
+    scenario = Scenario(found.sites, surface=found.surface)
     return with_able_algorithm(Scenario(), scenario)[0]
 
 
@@ -130,9 +130,7 @@ def _built(
 ) -> Built:
     is_saved = isinstance(found, Saved)
     base = (
-        found.scenario
-        if isinstance(found, Saved)
-        else Scenario(found.sites, geographic=found.geographic)
+        found.scenario if isinstance(found, Saved) else Scenario(found.sites, surface=found.surface)
     )
     scenario = replace(base, target=target or base.target)
     _require_ground_where_needed(scenario, given)
@@ -175,7 +173,7 @@ def _with_places(scenario: Scenario, given: Given, notices: list[str]) -> Rules:
         rules = replace(rules, within=rules.within.extended(shapes) if rules.within else shapes)
     zones = zones_in(given.get("keep_out", ()), scenario, epsg, notices)
     if (candidates := given.get("candidates")) is not None:
-        for sites in candidates_in(candidates, scenario.geographic, epsg, notices):
+        for sites in candidates_in(candidates, scenario.surface, epsg, notices):
             rules = replace(
                 rules, candidates=rules.candidates.extended(sites), only_candidates=True
             )

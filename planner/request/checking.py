@@ -10,6 +10,7 @@ from planner.drawing.wording.field import radio_notes
 from planner.errors import PlannerError
 from planner.files.measured.reader import read_measured
 from planner.geometry.arrays import NO_POINTS, Floats
+from planner.geometry.surface import GLOBE
 from planner.model.scenario import Scenario
 from planner.request import terrain
 from planner.request.given import Given, checked_path
@@ -19,7 +20,7 @@ from planner.studies.link_check import LinkCheck, checked_links
 
 def link_check_of(links: Any, options: Mapping[str, Any], notices: list[str]) -> LinkCheck:
     """Return the check of the links in a table, and add to `notices` what was noticed."""
-    given, blank = Given(options, ElevationOption, GroundAndRadioOptions), Scenario(geographic=True)
+    given, blank = Given(options, ElevationOption, GroundAndRadioOptions), Scenario(surface=GLOBE)
     if given.station_figures:
         raise PlannerError("A check has no stations, so give one figure for all of its links.")
     if not given.among("elevation"):

@@ -23,6 +23,7 @@ from planner.files.site_list import ImportOptions, SiteList
 from planner.files.suspects import suspects
 from planner.files.targets import Found, is_planar, read_wanted
 from planner.geometry.arrays import Floats
+from planner.geometry.surface import Surface, surface_for
 from planner.model.rules import CANDIDATE_PREFIX, Zone
 from planner.model.scenario import Scenario
 from planner.model.shapes import Shapes
@@ -65,7 +66,7 @@ class SitesRead:
         return len(self.points)
 
     def __repr__(self) -> str:
-        return f"<{counted(len(self), 'site')} on a {'map' if self.geographic else 'plane'}>"
+        return f"<{counted(len(self), 'site')} on a {self.found.surface.noun}>"
 
 
 def paths_in(value: Any) -> list[Path]:
@@ -161,9 +162,10 @@ def _gathered(shapes: list[dict[str, Any]], gatherer: _Gatherer) -> _Gatherer:
 
 
 def candidates_in(
-    value: Any, geographic: bool, epsg: int | None, notices: list[str]
+    value: Any, surface: Surface, epsg: int | None, notices: list[str]
 ) -> list[Sites]:
     """Return the candidate sites of each source, which must be on the stations' surface."""
+    geographic = surface.geographic
     options = ImportOptions(prefer_geographic=geographic, preferred_epsg=epsg, as_candidates=True)
     label = "candidates"
     if isinstance(value, SitesRead):
@@ -175,14 +177,14 @@ def candidates_in(
             options = replace(options, geographic=False, prefer_geographic=None)
         found = read_text(_collection(shapes), options)
     elif _holds_sources(value):
-        return [sites for each in value for sites in candidates_in(each, geographic, epsg, notices)]
+        return [sites for each in value for sites in candidates_in(each, surface, epsg, notices)]
     elif not len((found := _array(value, options)).sites):
         raise PlannerError("candidates holds no sites. Leave it out to allow relays anywhere.")
     if isinstance(found, Saved):
         sites = found.scenario.rules.candidates or found.scenario.stations
         found = SiteList(sites, found.scenario.geographic)
-    if found.geographic != geographic:
-        theirs, ours = ("map", "plane") if found.geographic else ("plane", "map")
+    if found.surface is not surface:
+        theirs, ours = found.surface.noun, surface.noun
         raise PlannerError(
             f"{label}: The candidate sites are on a {theirs}, and the stations on a {ours}."
         )
@@ -246,8 +248,8 @@ def _array(value: Any, options: ImportOptions) -> SiteList:
     if epsg and len(sites):
         return _converted(sites, epsg)
     geographic = bool(options.geographic or options.prefer_geographic or epsg)
-    if geographic and not options.as_candidates:
-        Scenario(sites, geographic=True)  # it refuses a place that is not on the earth
+    if not options.as_candidates:
+        surface_for(geographic).require_holds(sites.points, "Station")
     return SiteList(sites, geographic)
 
 

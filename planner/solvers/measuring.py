@@ -42,7 +42,7 @@ class Measurer:
         relays = np.concatenate([scenario.rules.pins.points, relays]) if pins else relays
         if self._goal.covers:
             asked = self._algorithm.name, scenario.question.metric, scenario.question.goal
-            plan = Plan(relays, links, lengths, 0.0, *asked, scenario.geographic, pinned=pins)
+            plan = Plan(relays, links, lengths, 0.0, *asked, scenario.surface, pinned=pins)
             return self._covering(plan, answer)
         ratio_2 = self._ratio_2(answer)
         bound, fewest = self._bounds(answer.bound, free, ratio_2)
@@ -70,7 +70,7 @@ class Measurer:
             self._algorithm.name,
             scenario.question.metric,
             scenario.question.goal,
-            scenario.geographic,
+            scenario.surface,
             fewest_relays=fewest.relays + pins if fewest else None,
             bound_reason=str((fewest or bound).reason),
             unaided=0.0 if self._reduction.rules else self._reduction.unaided,
@@ -181,7 +181,7 @@ class Measurer:
         if abs(bound - bottleneck) > 1e-3 * bottleneck:
             return bound
         size = np.abs(self._reduction.points).max(initial=0)
-        grain = 1e-7 if self._scenario.geographic else np.spacing(size)
+        grain = self._scenario.surface.grain(size)
         return bottleneck if abs(bound - bottleneck) <= TIE * bottleneck + 4 * grain else bound
 
     def _guarantee(self) -> str:

@@ -8,6 +8,7 @@ from functools import cache, partial
 
 from planner.errors import PlannerError
 from planner.geometry.arrays import NO_POINTS
+from planner.geometry.surface import GLOBE
 from planner.geometry.tree import minimum
 from planner.kernels import compiling
 from planner.kernels.jit import JIT_DISABLED, interpreted, interpreting_pays
@@ -44,7 +45,7 @@ class Watcher:
 def _warm_up_globe() -> None:
     """Import the libraries that a spanning tree on a map needs, and compile nothing."""
     with interpreted():
-        minimum.warm_up(geographic=True)
+        minimum.warm_up(GLOBE)
 
 
 def is_sketch(scenario: Scenario, algorithm: Algorithm) -> bool:
@@ -115,7 +116,7 @@ def _solve(
 ) -> Plan:
     question, started = scenario.question, time.perf_counter()
     reduction = reduction_for(scenario, algorithm)
-    if previous and previous.geographic != scenario.geographic:
+    if previous and previous.surface is not scenario.surface:
         previous = None
     measurer = Measurer(reduction, algorithm, started, previous, renumber)
     if reduction.is_trivial:

@@ -14,8 +14,8 @@ import numpy as np
 
 from planner.errors import PlannerError
 from planner.geometry.arrays import NO_INDICES, NO_POINTS, Floats, Ints
-from planner.geometry.globe.charts import Chart, chart_for
-from planner.geometry.rulers import ruler_for
+from planner.geometry.globe.charts import Chart
+from planner.geometry.surface import PLANE
 from planner.geometry.tree import exits
 from planner.geometry.tree.cache import cached_tree
 from planner.geometry.tree.minimum import spanning_tree
@@ -60,21 +60,18 @@ class Reduction:
         self.points, question = scenario.fixed_points, scenario.question
         self.question = replace(question, k=max(question.k - self.pins, 0))
         self.area = scenario.allowed_area() if restricted else None
-        self.tree = self._tree(
-            scenario.geographic,
-            lambda: self._shortest_tree(self.points),
-        )
+        self.tree = self._tree(scenario.surface, lambda: self._shortest_tree(self.points))
         self.stretch = self.tree.stretch  # of the problem's lengths
 
     @property
     def tree_without_pins(self) -> SpanningTree:
-        stations, geographic = self.scenario.stations.points, self.scenario.geographic
-        key = geographic, self.question.metric, b""
+        stations = self.scenario.stations.points
+        key = self.scenario.surface, self.question.metric, b""
         return cached_tree(stations, key, lambda: self._shortest_tree(stations))
 
     def _shortest_tree(self, points: Floats) -> SpanningTree:
         with interpreted() if interprets_tree(self.scenario) else nullcontext():
-            return spanning_tree(points, self.question.metric, self.scenario.geographic)
+            return spanning_tree(points, self.question.metric, self.scenario.surface)
 
     @cached_property
     def unaided(self) -> float:
@@ -166,7 +163,7 @@ class _OnChartInPlace(_OnChart):
         return replace(super().problem(previous), area=area)
 
     def expanded(self, layout: Layout, as_it_is: bool = False) -> Expansion:
-        relays, links = layout.expanded(self._flat_points, ruler_for(self.question.metric))
+        relays, links = layout.expanded(self._flat_points, PLANE.ruler(self.question.metric))
         candidates = self.area.candidates if self.area else None
         if candidates is None or not len(relays):
             return self._measured(layout, self.restore(relays), links)
@@ -214,7 +211,7 @@ class _Covering(Reduction):
         if scenario.link_model.reads_ground:
             _require_on_ground(scenario)
             assert scenario.target
-            places = sample_of(scenario.target, True, 2000).points
+            places = sample_of(scenario.target, scenario.surface, 2000).points
             if np.isnan(scenario.path_loss.ground.at(places)).all():
                 raise PlannerError(
                     "What is to be covered lies off the elevation, or where it has no heights. Add "
@@ -273,7 +270,7 @@ def reduction_for(scenario: Scenario, algorithm: Algorithm) -> Reduction:
     points = scenario.fixed_points
     if not (scenario.geographic and len(points)) or algorithm.steinerized:
         return Reduction(scenario, restricted, ruled)
-    chart = chart_for(points, question.metric)
+    chart = scenario.surface.chart(points, question.metric)
     if math.isinf(chart.stretch):
         raise PlannerError(
             f"{algorithm.name} works on a flat chart, and these stations span more than "
@@ -281,7 +278,8 @@ def reduction_for(scenario: Scenario, algorithm: Algorithm) -> Reduction:
         )
     if restricted and rules.only_candidates:
         # Relays may now stand outside the stations' hull, and the bounds must hold there.
-        chart = chart_for(np.concatenate([points, rules.candidates.points]), question.metric)
+        everywhere = np.concatenate([points, rules.candidates.points])
+        chart = scenario.surface.chart(everywhere, question.metric)
         if math.isinf(chart.stretch):
             raise PlannerError("The candidate sites span more than a hemisphere.")
     return (_OnChartInPlace if restricted or ruled else _OnChart)(

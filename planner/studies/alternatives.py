@@ -10,7 +10,6 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from planner.geometry.arrays import Floats, Ints, Mask
-from planner.geometry.globe.geodesy import earth_centred
 from planner.model.plan import TIE, Plan
 from planner.model.scenario import Scenario
 from planner.stopping import NEVER, Stop
@@ -75,9 +74,7 @@ def _crowded(plan: Plan, relay: int, points: Floats, separation: float) -> Mask:
     """Whether each is too near another relay."""
     from scipy.spatial import KDTree
 
-    others = np.delete(plan.relays, relay, axis=0)
-    if plan.geographic:
-        others, points = earth_centred(others), earth_centred(points)
+    others, points = map(plan.surface.in_space, (np.delete(plan.relays, relay, axis=0), points))
     return np.asarray(KDTree(others).query(points)[0] < separation * (1 - TIE))
 
 

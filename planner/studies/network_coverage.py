@@ -10,19 +10,17 @@ from scipy.spatial import KDTree
 
 from planner.errors import PlannerError
 from planner.geometry.arrays import Floats, Ints, Mask
-from planner.geometry.globe.geodesy import metres_per_degree
-from planner.geometry.globe.longitudes import middle_longitude, wrapped
-from planner.model.audience import in_space, serving
+from planner.model.audience import serving
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.stopping import NEVER, Stop
 from planner.terrain.antennas import RECEIVING, SENDING
-from planner.terrain.coverage import MAX_RADIUS
-from planner.terrain.raster import DEGREES, PLANE, Raster, Values
+from planner.terrain.raster import Raster, Values
 
 MOST_ON_TERRAIN, MOST_BY_DISTANCE = 300, 100_000  # sites
 _CELLS = 200_000  # of the result on terrain, at the most
 _SIDE = 560  # cells across it by distance
+_EXACT = 1.25e-5  # of a length; a chord of 100 km is so much shorter than its arc
 _MOST_KEPT = 120  # sites' own rasters
 
 
@@ -96,32 +94,20 @@ def _of_site(
 
 
 def _by_distance(scenario: Scenario, points: Floats, nodes: Ints) -> NetworkCoverage:
-    limit, geographic = scenario.question.goal.limit, scenario.geographic
-    shown = np.concatenate([points, scenario.every_place])
-    reach = np.full(2, 1.02 * limit)
-    if geographic:
-        shown[:, 0] = wrapped(shown[:, 0], middle_longitude(shown[:, 0]))
-        poleward = min(np.abs(shown[:, 1]).max() + limit / 110_000, 89)
-        reach /= np.ravel(metres_per_degree(np.array([poleward])))
-    low, high = shown.min(axis=0) - reach, shown.max(axis=0) + reach
-    if geographic:
-        low[1], high[1] = max(low[1], -90), min(high[1], 90)
-        high[0] = min(high[0], low[0] + 360)
-    width, height = (high - low) / _SIDE
-    empty = np.zeros((_SIDE, _SIDE), np.float32)
-    grid = Raster(empty, (width, 0, low[0], 0, -height, high[1]), DEGREES if geographic else PLANE)
+    limit, surface, ruler = scenario.question.goal.limit, scenario.surface, scenario.ruler
+    shown = surface.gathered(np.concatenate([points, scenario.every_place]))
+    reach = surface.extent_of(1.02 * limit, shown)
+    low, high = surface.confined_box(shown.min(axis=0) - reach, shown.max(axis=0) + reach)
+    grid, middle = Raster.over(low, high, _SIDE, surface.crs), (low + high) / 2
+    empty, index = grid.values, KDTree(ruler.embedded(points[nodes], middle))
     cells = grid.points_of(np.indices(empty.shape)[::-1].reshape(2, -1).T.astype(float))
-    index, is_grid = (
-        KDTree(in_space(points[nodes], geographic)),
-        scenario.question.metric == "rectilinear",
-    )
-    # East and north are not the axes of space, so on a map the few nearest are measured again.
-    again = geographic and (is_grid or limit > MAX_RADIUS)
-    norm, tries = 1 if is_grid and not geographic else 2, 4 if again else 2
-    lengths, found = index.query(in_space(cells, geographic), tries, 0, norm, 1.001 * limit)
-    if again:
+    # Where the index's distances are not quite the true ones, the few nearest are measured again.
+    is_rough = ruler.nearest_tries > 1 or surface.chord(limit) < (1 - _EXACT) * limit
+    search = 4 if is_rough else 2, 0, ruler.norm, ruler.embedding_error * limit
+    lengths, found = index.query(ruler.embedded(cells, middle), *search)
+    if is_rough:
         at, rank = np.nonzero(np.isfinite(lengths))
-        lengths[at, rank] = scenario.ruler.lengths(cells[at], points[nodes[found[at, rank]]])
+        lengths[at, rank] = ruler.lengths(cells[at], points[nodes[found[at, rank]]])
     lengths[lengths > limit] = np.inf
     best = np.take_along_axis(found, lengths.argmin(axis=1)[:, None], 1).reshape(empty.shape)
     counts = np.isfinite(lengths).sum(axis=1).reshape(empty.shape)

@@ -10,15 +10,13 @@ from scipy import ndimage
 from scipy.spatial import KDTree
 
 from planner.geometry.arrays import Floats, Ints, Mask, as_complex, as_pairs
-from planner.geometry.globe.geodesy import earth_centred, metres_per_degree
-from planner.geometry.globe.longitudes import wrapped
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites
 from planner.stopping import Stop
 from planner.terrain.antennas import Antennas, joined
 from planner.terrain.ground import Ground
-from planner.terrain.raster import DEGREES, PLANE, Raster, Values
+from planner.terrain.raster import Raster, Values
 from planner.terrain.sea import dry_cells
 
 Judge = Callable[[Floats], Floats]  # the cost at each point; NaN where it will not do
@@ -50,39 +48,30 @@ class ByDistance(_Reach):
     def worst_links(self, points: Floats, on_sites: bool = False) -> Floats:
         """Return the relay's worst link from each point; infinite if far above the ceiling."""
         worst, flat = np.zeros(len(points)), self._embedded(points)
-        # East and north are measured at each link's own latitude, so the nearest is not certain.
-        tries = 4 if self._norm == 1 and self.scenario.geographic else 1
+        ruler, tries = self.scenario.ruler, range(1, self.scenario.ruler.nearest_tries + 1)
         for part, tree in zip(self.parts, self._trees, strict=True):
             self.stop.check()
             left = np.flatnonzero(worst <= self.ceiling)
-            found = tree.query(flat[left], range(1, tries + 1), 0, self._norm, self._bound)[1]
+            found = tree.query(flat[left], tries, 0, ruler.norm, self._bound)[1]
             rows, ranks = np.nonzero(found < len(part))
             lengths, others = np.full(found.shape, np.inf), self.nodes[part[found[rows, ranks]]]
-            lengths[rows, ranks] = self.scenario.ruler.lengths(points[left[rows]], others)
+            lengths[rows, ranks] = ruler.lengths(points[left[rows]], others)
             worst[left] = np.maximum(worst[left], lengths.min(axis=1))
         return worst
 
     def grid(self) -> Raster:
         """Round the sites of the smallest part that are near enough to all the others."""
-        here, geographic = self.nodes[self.node], self.scenario.geographic
+        here, surface, ruler = self.nodes[self.node], self.scenario.surface, self.scenario.ruler
         near = self.nodes[self.parts[0]] if self.parts else here[None]
         for tree in self._trees[1:]:
-            gaps = tree.query(self._embedded(near), 1, 0, self._norm, 2 * self._bound)[0]
+            gaps = tree.query(self._embedded(near), 1, 0, ruler.norm, 2 * self._bound)[0]
             near = near[np.isfinite(gaps)]
-        offsets = near - here if len(near) else np.zeros((1, 2))
-        reach = np.full(2, 1.02 * self.ceiling or 1.0)
-        if geographic:
-            offsets[:, 0], reach[1] = wrapped(offsets[:, 0]), reach[1] / 110_500
-            poleward = min(np.abs(here[1] + offsets[:, 1]).max() + reach[1], 89.9)
-            reach[0] /= metres_per_degree(np.array([poleward]))[0][0]
-        low = np.maximum(offsets.min(axis=0) - reach, -_FARTHEST * reach).clip(max=0)
-        high = np.minimum(offsets.max(axis=0) + reach, _FARTHEST * reach).clip(min=0)
-        if geographic:
-            low, high = low.clip((-180, -90 - here[1])), high.clip(None, (180, 90 - here[1]))
-        width, height = (high - low) / _SIDE
-        transform = (width, 0, here[0] + low[0], 0, -height, here[1] + high[1])
-        values = np.empty((_SIDE, _SIDE), np.float32)
-        return Raster(values, transform, DEGREES if geographic else PLANE)
+        near = near if len(near) else here[None]
+        near = np.column_stack([surface.wrapped(near[:, 0], here[0]), near[:, 1]])
+        reach = surface.extent_of(1.02 * self.ceiling or 1.0, near)
+        low = (near.min(axis=0) - reach).clip(here - _FARTHEST * reach, here)
+        high = (near.max(axis=0) + reach).clip(here, here + _FARTHEST * reach)
+        return Raster.over(*surface.confined_box(low, high), _SIDE, surface.crs)
 
     def survey(self, judge: Judge) -> Raster:
         grid = self.grid()
@@ -91,13 +80,9 @@ class ByDistance(_Reach):
         return replace(grid, values=costs.astype(np.float32))
 
     @property
-    def _norm(self) -> int:
-        return 1 if self.plan.metric == "rectilinear" else 2
-
-    @property
     def _bound(self) -> float:
-        """No link within the ceiling is longer than this once it is embedded."""
-        return self.ceiling * (1.5 if self._norm == 1 and self.scenario.geographic else 1.001)
+        """The length that no link within the ceiling exceeds, once it is embedded."""
+        return self.ceiling * self.scenario.ruler.embedding_error
 
     @cached_property
     def _trees(self) -> list[KDTree]:
@@ -106,13 +91,7 @@ class ByDistance(_Reach):
         ]
 
     def _embedded(self, points: Floats) -> Floats:
-        if not self.scenario.geographic:
-            return points
-        if self._norm == 2:
-            return earth_centred(points)
-        here = self.nodes[self.node]
-        east, north = metres_per_degree(here[1:])
-        return np.column_stack([wrapped(points[:, 0] - here[0]) * east, points[:, 1] * north])
+        return self.scenario.ruler.embedded(points, self.nodes[self.node])
 
 
 class ByTerrain(_Reach):

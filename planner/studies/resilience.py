@@ -12,7 +12,6 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from planner.geometry.arrays import NO_INDICES, Ints
-from planner.geometry.globe.geodesy import earth_centred
 from planner.model.link_model import LinkModel
 from planner.model.network_checker import Backbone
 from planner.model.network_rules import NetworkRules
@@ -95,7 +94,7 @@ def working_links(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> Ints | 
         costs = plan.forecast.net_losses if plan.forecast else np.zeros(len(plan.links))
         return np.sort(plan.links[costs <= limit * (1 + TIE)], axis=1)
     points = plan.nodes(scenario.stations.points)
-    tree = KDTree(earth_centred(points) if plan.geographic else points)
+    tree = KDTree(plan.surface.in_space(points))
     if tree.count_neighbors(tree, reach := 1.001 * model.reach(limit)) > 2 * _MAX_PAIRS:
         return None
     # Far from the origin, lengths from coordinates may be a hair above the plan's own.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,13 +13,11 @@ from planner.geometry.arrays import Floats, Mask, frozen
 from planner.geometry.globe.geodesy import bearings_and_lengths
 from planner.geometry.globe.longitudes import wrapped
 from planner.geometry.globe.transforms import DEGREES as DEGREES
-from planner.geometry.globe.transforms import is_geographic, transformed
+from planner.geometry.globe.transforms import NO_CRS, is_geographic, transformed
 
 Values = NDArray[np.float32]
 # As rasterio's: x = a column + b row + c and y = d column + e row + f, from the grid's corner.
 Affine = tuple[float, float, float, float, float, float]
-
-PLANE = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +27,12 @@ class Raster:
     values: Values  # (rows, columns), NaN where unknown
     transform: Affine
     crs: str = DEGREES  # as pyproj takes it; x is east whatever order it declares
+
+    @classmethod
+    def over(cls, low: Floats, high: Floats, side: int, crs: str) -> Self:
+        """Return a raster of zeros, with `side` rows and columns, between two corners."""
+        width, height = (high - low) / side
+        return cls(np.zeros((side, side), np.float32), (width, 0, low[0], 0, -height, high[1]), crs)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "values", frozen(np.ascontiguousarray(self.values, np.float32)))
@@ -55,7 +60,7 @@ class Raster:
         columns, rows = cells.T + 0.5
         grid = np.column_stack([a * columns + b * rows + c, d * columns + e * rows + f])
         points = self._projected(grid, "INVERSE")
-        if self.crs != PLANE:
+        if self.crs != NO_CRS:
             points[:, 0] = wrapped(points[:, 0])
         return points
 
@@ -86,7 +91,7 @@ class Raster:
         """The width and the height of the middle cell; metres on the earth."""
         middle = (self.size - 1) / 2
         starts, ends = (self.points_of(middle + side * np.eye(2)) for side in (-0.5, 0.5))
-        if self.crs == PLANE:
+        if self.crs == NO_CRS:
             width, height = np.hypot(*(ends - starts).T)
         else:
             width, height = bearings_and_lengths(starts, ends)[1]
@@ -101,11 +106,11 @@ class Raster:
 
     @cached_property
     def _in_degrees(self) -> bool:
-        if self.crs in (DEGREES, PLANE):
+        if self.crs in (DEGREES, NO_CRS):
             return self.crs == DEGREES
         return is_geographic(self.crs)
 
     def _projected(self, points: Floats, direction: str) -> Floats:
-        if self.crs in (DEGREES, PLANE):
+        if self.crs in (DEGREES, NO_CRS):
             return points
         return transformed(points, DEGREES, self.crs, direction)

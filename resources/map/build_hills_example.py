@@ -14,6 +14,7 @@ from scipy import ndimage
 from scipy.sparse import csgraph, csr_array
 
 from planner.files.scenario.writer import save_scenario
+from planner.geometry.surface import GLOBE
 from planner.model.question import Question
 from planner.model.rules import Rules, Zone
 from planner.model.scenario import Scenario
@@ -86,7 +87,7 @@ def main(folder):
     scenario = Scenario(
         Sites.of(ground.points_of(np.array(cells, float)).round(5), list(PLACES)),
         Question(k=5, algorithm="best"),
-        geographic=True,
+        surface=GLOBE,
         description=DESCRIPTION,
         ground=ground,
         radio=radio_named("meshtastic-us-turbo"),

@@ -12,6 +12,7 @@ from PySide6.QtTest import QTest
 
 from planner.drawing.selection import Kind, Selection
 from planner.files.elevation.reader import read_ground
+from planner.geometry.surface import GLOBE
 from planner.model.scenario import Scenario
 from tests.benchmarks._in_window import Bench
 from tests.benchmarks._timing import report, seconds_of
@@ -33,11 +34,11 @@ class TerrainBench(Bench):
         self.until(lambda: user.canvas.sharp and not (user.runner.busy or self.inspection.busy))
 
     def show(self, ground):
-        self.user.load(Scenario(geographic=True))
+        self.user.load(Scenario(surface=GLOBE))
         self.rest()
 
         def open_it():
-            self.user.document.replace(Scenario(geographic=True, ground=ground()), "Ground")
+            self.user.document.replace(Scenario(surface=GLOBE, ground=ground()), "Ground")
             self.until(lambda: self.user.canvas.frame.basemap.relief)
 
         return seconds_of(open_it)

@@ -14,6 +14,7 @@ import numpy as np
 from planner.files.exporting import EXPORT_FORMATS
 from planner.files.opening import read_file
 from planner.files.scenario.writer import save_scenario
+from planner.geometry.surface import GLOBE
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites
 from tests.benchmarks._timing import medians_in_turns
@@ -65,7 +66,7 @@ def run():
                 path.write_bytes(content)
                 report(f"read {count:,} rows, {label}", partial(read_file, path))
             scenario = Scenario(
-                Sites.of(points, [f"Site {n}" for n in range(count)]), geographic=True
+                Sites.of(points, [f"Site {n}" for n in range(count)]), surface=GLOBE
             )
             plan = chain_plan(scenario)
             save_scenario(path, Scenario(), chain_plan(Scenario()))  # imports are not timed

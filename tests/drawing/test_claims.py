@@ -5,6 +5,7 @@ import pytest
 
 from planner.drawing.wording.claims import explanation, proof
 from planner.drawing.wording.comparison import comparison_rows
+from planner.geometry.surface import GLOBE
 from planner.model.goal import Limit
 from planner.model.plan import Plan
 from planner.model.question import Question
@@ -47,7 +48,7 @@ def test_a_claim_names_each_rule_that_the_plan_obeys():
     zone, _ = Zone.of("Lake", [[np.array([(1, 1), (2, 1), (2, 2)], float)]], True)
     sites = Sites.of([(0, 0)])
     rules = Rules((zone,), sites, True, sites, on_land=True, survive=True)
-    scenario = Scenario(Sites.of([(0, 1), (1, 0)]), SCENARIO.question, True, "m", rules)
+    scenario = Scenario(Sites.of([(0, 1), (1, 0)]), SCENARIO.question, GLOBE, "m", rules)
     assert proof(scenario, plan_of(900)) == "No plan with 1 relay under your rules can beat 900 m."
     assert explanation(scenario, plan_of(900)).endswith(
         "That holds for plans on these sites, on land, outside these zones, under these "

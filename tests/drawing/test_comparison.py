@@ -4,11 +4,12 @@ from dataclasses import replace
 import numpy as np
 
 from planner.drawing.wording.comparison import COLUMNS, comparison_rows, write_comparison
+from planner.geometry.surface import GLOBE
 from planner.model.plan import Plan
 from planner.model.question import Question
 from planner.model.units import LengthFormat
 
-KM = LengthFormat("km", geographic=True)
+KM = LengthFormat.on(GLOBE, "km")
 
 
 def entry(label, bottleneck, relays=((1, 2), (3, 4)), misplaced=(), **question):

@@ -20,7 +20,7 @@ ALPS = [(11.39, 47.27), (10.9, 47.1), (12.1, 47.5), (11.35, 46.5)]
 
 def frame_of(scenario, width=700, height=520):
     picture = Picture(scenario, solve_scenario(scenario))
-    view = Viewport(width=width, height=height).fitted(picture.extent(), scenario.geographic)
+    view = Viewport(width=width, height=height).on(scenario.surface).fitted(picture.extent())
     return Frame(picture, view, LIGHT, Basemap(towns=towns()))
 
 

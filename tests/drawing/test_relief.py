@@ -16,6 +16,7 @@ from planner.drawing.picture import Basemap, Frame, Picture
 from planner.drawing.rasters.shading import Band, Shading
 from planner.drawing.viewport import Viewport
 from planner.drawing.wording.summary import link_verdict
+from planner.geometry.surface import GLOBE
 from planner.model.scenario import Scenario
 from planner.solvers.pipeline import solve_scenario
 from planner.terrain.ground import Ground
@@ -44,8 +45,8 @@ def island(grid, side=200):
 
 
 def frame_of(ground, colours=LIGHT, **fields):
-    picture = Picture(Scenario(geographic=True, ground=ground), legend=False, **fields)
-    return Frame(picture, Viewport().fitted(picture.extent(), True), colours, for_export=True)
+    picture = Picture(Scenario(surface=GLOBE, ground=ground), legend=False, **fields)
+    return Frame(picture, Viewport().on(GLOBE).fitted(picture.extent()), colours, for_export=True)
 
 
 def painted(frame):
@@ -79,7 +80,7 @@ def test_the_coast_stays_in_place_at_any_zoom(zoom):
     heights[:, 768:] = 0
     ground = ground_of(heights, cell=1 / 3600)
     frame, coast = frame_of(ground), ground.points_of(np.array([[767.5, 700]]))
-    view = frame.view.fitted(coast, True)
+    view = frame.view.on(GLOBE).fitted(coast)
     colour = painted(replace(frame, view=replace(view, scale=frame.view.scale * zoom)))
     near = max(3, zoom / 100)  # pixels; at the closest, a thirtieth of a cell
     assert colour(coast[0], near).name() == LIGHT.sea

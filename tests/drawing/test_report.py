@@ -15,6 +15,7 @@ from planner.drawing.export.headless import export_picture
 from planner.drawing.export.report import links, sites
 from planner.drawing.export.sheet import printed_credit
 from planner.files.elevation.web_tiles import SOURCES
+from planner.geometry.surface import GLOBE
 from planner.model.question import Question
 from planner.model.rules import Rules
 from planner.model.scenario import Scenario
@@ -53,7 +54,7 @@ def report(qapp, tmp_path):
 @needs_poppler
 def test_it_gives_positions_and_bearings_both_ways_and_no_solver_talk(report):
     stations = Sites.of([(0, 60), (1, 60)], ["West", "East"]).with_columns({"Owner": ["Ann", ""]})
-    text = report(Scenario(stations.with_role([0], Role.GATEWAY), Question(link_range=6e4), True))
+    text = report(Scenario(stations.with_role([0], Role.GATEWAY), Question(link_range=6e4), GLOBE))
     assert text.startswith("Valley") and date.today().isoformat() in text and "Page 1 of " in text
     assert re.search(r"West Gateway 60.000000 0.000000\s+Owner: Ann", text)
     # Along a parallel, the way there and the way back each lean north by sin 60° × 0.5°.
@@ -133,7 +134,7 @@ def test_a_large_plan_says_what_is_left_out(report, monkeypatch):
 @needs_poppler
 @pytest.mark.parametrize("count", [0, 1, 3])
 def test_nothing_to_join(report, count):
-    assert f"{count} station" in report(Scenario(Sites.of([(11, 48)] * count), geographic=True))
+    assert f"{count} station" in report(Scenario(Sites.of([(11, 48)] * count), surface=GLOBE))
 
 
 def misplacing():

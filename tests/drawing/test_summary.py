@@ -6,6 +6,7 @@ import pytest
 
 from planner.drawing.wording import summary as words
 from planner.drawing.wording.comparison import comparison_rows, write_comparison
+from planner.geometry.surface import GLOBE
 from planner.model.plan import Plan
 from planner.model.question import Question
 from planner.model.reasons import Reason
@@ -14,14 +15,16 @@ from planner.terrain.forecast import Forecast
 from planner.terrain.radio import Radio
 
 ASKED = Question(k=1, metric="terrain", algorithm="best")
-SCENARIO = Scenario(question=ASKED, geographic=True, radio=Radio(868, 22, 2, 2, -131))  # 147 dB
+SCENARIO = Scenario(question=ASKED, surface=GLOBE, radio=Radio(868, 22, 2, 2, -131))  # 147 dB
 KM = SCENARIO.length_format
 
 
 def plan_of(losses, metric="terrain", **fields):
     links, lengths = np.zeros((len(losses), 2), int), np.full(len(losses), 2000.0)
     fields["forecast"] = Forecast.of(np.array(losses, float))
-    return Plan(np.zeros((1, 2)), links, lengths, 100.0, "best", metric, ASKED.goal, True, **fields)
+    return Plan(
+        np.zeros((1, 2)), links, lengths, 100.0, "best", metric, ASKED.goal, GLOBE, **fields
+    )
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import openpyxl
 
+from planner.geometry.surface import GLOBE, surface_for
 from planner.model.naming import named
 from planner.model.plan import Plan
 from planner.model.question import Question
@@ -40,7 +41,7 @@ def chain_plan(scenario, relays=()):
         question.algorithm,
         question.metric,
         question.goal,
-        scenario.geographic,
+        scenario.surface,
         pinned=pins,
         hubs=pins,
     )
@@ -55,7 +56,9 @@ def full_scenario(geographic=True):
         candidates=Sites.of([(11.6, 48.6), (11.7, 48.7)], ["Mast", "Roof"], "C"),
         pins=Sites.of([(11.8, 48.6)], prefix="R"),
     )
-    scenario = Scenario(Sites.of(points, AWKWARD_NAMES), Question(k=3), geographic, rules=rules)
+    scenario = Scenario(
+        Sites.of(points, AWKWARD_NAMES), Question(k=3), surface_for(geographic), rules=rules
+    )
     return scenario, chain_plan(scenario, [(11.9, 48.7), (12.0, 48.6)])
 
 
@@ -72,7 +75,7 @@ def hilly_scenario():
     names = ["Farm", "=Mill", "Foot", "Beyond", "Away"]
     stations = Sites.of(points, names, heights=[30, np.nan, 2.5, np.nan, 0])
     rules = Rules(candidates=Sites.of([(11.15, 48.02), (11.1, 48.0)], None, "C", [45, np.nan]))
-    scenario = Scenario(stations, Question(k=1), True, rules=rules, ground=ridge())
+    scenario = Scenario(stations, Question(k=1), GLOBE, rules=rules, ground=ridge())
     scenario = replace(scenario, radio=Radio(869.525, 22, 2, 2, -131, 20), surroundings=0)
     return scenario, chain_plan(scenario, [(11.15, 48.02)])
 

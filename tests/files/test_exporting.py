@@ -17,6 +17,7 @@ from planner.files.exporting import EXPORT_FORMATS, LINKS_CSV
 from planner.files.opening import read_file, read_text, read_zones
 from planner.files.site_list import ImportOptions
 from planner.files.spreadsheet import table_text, unguarded
+from planner.geometry.surface import GLOBE, surface_for
 from planner.model.question import Question
 from planner.model.rules import Rules, Zone
 from planner.model.scenario import Scenario
@@ -48,7 +49,7 @@ def test_stations_come_back_exactly_and_nothing_else_does(tmp_path, suffix):
 def test_without_a_plan_and_without_stations(tmp_path, suffix):
     scenario, _ = full_scenario()
     assert read_file(exported(tmp_path, suffix, scenario, None)).sites == scenario.stations
-    empty = Scenario(geographic=True)
+    empty = Scenario(surface=GLOBE)
     with pytest.raises(PlannerError, match="No positions"):
         read_file(exported(tmp_path, suffix, empty, chain_plan(empty)))
 
@@ -83,7 +84,9 @@ def test_roles_outlast_an_edit_by_hand():
     ("geographic", "lengths"), [(False, [2, 1]), (True, [221_149.45, 111_319.49])]
 )
 def test_links_have_length_and_bearing_longest_first(tmp_path, geographic, lengths):
-    scenario = Scenario(Sites.of([(1, 0), (0, 0), (0, 2)], ["=A", "B", "C"]), geographic=geographic)
+    scenario = Scenario(
+        Sites.of([(1, 0), (0, 0), (0, 2)], ["=A", "B", "C"]), surface=surface_for(geographic)
+    )
     LINKS_CSV.write(tmp_path / "links.csv", scenario, chain_plan(scenario))
     _, north, west = csv.reader(io.StringIO((tmp_path / "links.csv").read_text("utf-8-sig")))
     assert north[:2] + north[3:5] == ["B", "C", "0.0", "yes"]
@@ -110,7 +113,7 @@ def test_kml_has_folders_styles_and_the_bottleneck(tmp_path):
 
 @pytest.mark.parametrize("suffix", [".kml", ".gpx"])
 def test_xml_stays_valid_whatever_a_name_holds(tmp_path, suffix):
-    scenario = Scenario(Sites.of([(1e-7, 0)], ["a\x1b[0m\0"]), geographic=True)
+    scenario = Scenario(Sites.of([(1e-7, 0)], ["a\x1b[0m\0"]), surface=GLOBE)
     path = exported(tmp_path, suffix, scenario, None)
     assert "a\ufffd[0m\ufffd" in [
         name.text for name in ElementTree.parse(path).findall(".//{*}name")
@@ -122,7 +125,7 @@ def test_xml_stays_valid_whatever_a_name_holds(tmp_path, suffix):
 def test_geojson_is_cut_at_the_180th_meridian_and_wound_by_the_right_hand(tmp_path, metric):
     zone, _ = Zone.of("Reef", [[[(179, 5), (179, 6), (-179, 6), (-179, 5)]]], geographic=True)
     stations = Sites.of([(179.9, 0), (-179.9, 0.2)])
-    scenario = Scenario(stations, Question(metric=metric), True, rules=Rules((zone,)))
+    scenario = Scenario(stations, Question(metric=metric), GLOBE, rules=Rules((zone,)))
     path = exported(tmp_path, ".geojson", scenario, chain_plan(scenario))
     *_, link, reef = (
         shapely.geometry.shape(each["geometry"])
@@ -135,7 +138,7 @@ def test_geojson_is_cut_at_the_180th_meridian_and_wound_by_the_right_hand(tmp_pa
 
 
 def test_a_long_link_follows_the_geodesic(tmp_path):
-    scenario = Scenario(Sites.of([(-45, 45), (45, 45)]), geographic=True)
+    scenario = Scenario(Sites.of([(-45, 45), (45, 45)]), surface=GLOBE)
     path = exported(tmp_path, ".geojson", scenario, chain_plan(scenario))
     course = json.loads(path.read_bytes())["features"][-1]["geometry"]["coordinates"]
     assert max(latitude for _, latitude in course) == pytest.approx(54.74, abs=0.1)

@@ -13,6 +13,7 @@ import pytest
 from planner.files.chunks import name_array
 from planner.files.exporting import LINKS_CSV
 from planner.files.opening import read_file
+from planner.geometry.surface import GLOBE, surface_for
 from planner.model.question import Question
 from planner.model.rules import Rules, Zone
 from planner.model.scenario import Scenario
@@ -27,7 +28,7 @@ LINE = Sites.of([(11, 48), (11.1, 48), (11.2, 48)], ["A", "<b>B", "C"])
 
 
 def on_map(stations=LINE, question=None, **rules):
-    return Scenario(stations, question or Question(), True, rules=Rules(**rules))
+    return Scenario(stations, question or Question(), GLOBE, rules=Rules(**rules))
 
 
 @pytest.mark.parametrize("suffix", PARSED)
@@ -147,7 +148,7 @@ def test_gdal_finds_the_columns(tmp_path, suffix):
     ],
 )
 def test_old_positions_come_back_as_columns_and_not_as_positions(tmp_path, geographic, columns):
-    scenario = Scenario(LINE.with_columns(columns), geographic=geographic)
+    scenario = Scenario(LINE.with_columns(columns), surface=surface_for(geographic))
     found = read_file(exported(tmp_path, ".csv", scenario, None))
     assert (found.geographic, found.notices) == (geographic, ())
     assert found.sites.points.tolist() == LINE.points.tolist()
@@ -159,7 +160,7 @@ def test_old_positions_come_back_as_columns_and_not_as_positions(tmp_path, geogr
 def test_the_plan_s_fields_do_not_come_back_but_their_namesakes_do(tmp_path, geographic, unit):
     theirs = ("plan_warning", "plan_range_ft", "plan_max_loss_db", "misplaced")
     stations = LINE.with_columns({name: ["a", "b", "c"] for name in (*theirs, "plan_b")})
-    scenario = Scenario(stations, Question(link_range=1e5), geographic, unit)
+    scenario = Scenario(stations, Question(link_range=1e5), surface_for(geographic), unit)
     plan = replace(solve_scenario(scenario), notes=("Mind the gap.",))
     path = exported(tmp_path, ".csv", scenario, plan)
     assert not len(plan.relays) and "Mind the gap." in path.read_text("utf-8")

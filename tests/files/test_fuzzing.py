@@ -126,6 +126,6 @@ def test_only_our_own_errors(tmp_path, long_run, kind):
                     read_zones(path, rng.random() < 0.5)
             if accepted and isinstance(found, SiteList):
                 assert len(found.sites) and np.isfinite(found.sites.points).all()
-                Scenario(found.sites, geographic=found.geographic)
+                Scenario(found.sites, surface=found.surface)
                 suspects(found.sites, found.geographic)
     assert 0 < accepted < rounds

@@ -8,13 +8,14 @@ from hypothesis import strategies as st
 
 from planner.errors import PlannerError
 from planner.files.measured.reader import read_measured
+from planner.geometry.surface import GLOBE, PLANE
 from planner.model.scenario import Scenario
 from planner.model.site_figures import GAIN, HEIGHT, POWER
 from planner.model.sites import Sites
 
 STATIONS = Sites.of([(11, 48), (11.1, 48.05)], ["Mill", "Farm"])
 STATIONS = STATIONS.with_figures({HEIGHT: [12, np.nan], POWER: [30, np.nan], GAIN: [np.nan, 6]})
-SCENARIO = Scenario(STATIONS, geographic=True)
+SCENARIO = Scenario(STATIONS, surface=GLOBE)
 LOG = "time,from,sender name,sender lat,sender long,rx lat,rx long,rx elevation,rx snr,distance,"
 LOG += "hop limit,payload"
 
@@ -161,9 +162,9 @@ def test_a_table_of_no_use_is_refused_with_the_cause(read, lines, cause):
 
 def test_it_needs_a_map_and_names_need_sites(read):
     with pytest.raises(PlannerError, match="on a plane"):
-        read("from,to,loss", "Mill,Farm,120", scenario=replace(SCENARIO, geographic=False, unit=""))
+        read("from,to,loss", "Mill,Farm,120", scenario=replace(SCENARIO, surface=PLANE, unit=""))
     with pytest.raises(PlannerError, match="gives no positions"):
-        read("from,to,loss", "Mill,Farm,120", scenario=Scenario(geographic=True))
+        read("from,to,loss", "Mill,Farm,120", scenario=Scenario(surface=GLOBE))
 
 
 def test_a_workbook_is_read_from_the_sheet_that_has_links(tmp_path):

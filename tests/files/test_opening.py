@@ -111,7 +111,7 @@ def test_only_our_own_errors(tmp_path, long_run, kind):
             with suppress(PlannerError):
                 found = read_file(path)
                 accepted += 1
-                assert len(Scenario(found.sites, geographic=found.geographic).stations)
+                assert len(Scenario(found.sites, surface=found.surface).stations)
             with suppress(PlannerError):
                 zones, _ = read_zones(path, rng.random() < 0.7, np.array(POINTS))
                 accepted += 1

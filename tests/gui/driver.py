@@ -11,6 +11,7 @@ from PySide6.QtGui import QContextMenuEvent, QDragEnterEvent, QDropEvent, QKeySe
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLineEdit, QMessageBox
 
+from planner.geometry.surface import surface_for
 from planner.gui.window import MainWindow
 from planner.model.checker import undeclared_faults
 from planner.model.question import Question
@@ -25,7 +26,9 @@ SQUARE = [(0, 0), (900, 0), (900, 600), (0, 600), (450, 900)]
 def scenario_of(points=SQUARE, names=None, geographic=False, **question):
     """With an iteration limit, so that `best` is quick and repeats."""
     question = Question(**{"iterations": 50, **question})
-    return Scenario(Sites.of(points, names), question, geographic, "km" if geographic else "m")
+    return Scenario(
+        Sites.of(points, names), question, surface_for(geographic), "km" if geographic else "m"
+    )
 
 
 def pump():

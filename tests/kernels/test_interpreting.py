@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from planner.geometry.surface import surface_for
 from planner.kernels import jit
 from planner.model.question import DISTANCES, Question
 from planner.model.rules import Rules
@@ -68,7 +69,7 @@ def assert_same_plan(both_ways, points, geographic=False, pins=(), **question):
         # New arrays each time, or the spanning tree would be remembered.
         rules = Rules(pins=Sites.of(np.array(pins).reshape(-1, 2)))
         sites = Sites.of(np.array(points))
-        asked = Scenario(sites, Question(**question), geographic=geographic, rules=rules)
+        asked = Scenario(sites, Question(**question), surface=surface_for(geographic), rules=rules)
         return bits(pipeline.solve_scenario(asked))
 
     plain, compiled = both_ways(solve)

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from planner.geometry.surface import surface_for
 from planner.model.question import Question
 from planner.model.rules import Rules
 from planner.model.scenario import Scenario
@@ -18,7 +19,7 @@ def places(plan):
 @pytest.mark.parametrize("geographic", [False, True])
 def test_a_relay_that_stays_keeps_its_name_and_no_name_moves_far(count, geographic):
     points = np.random.default_rng(count).random((count, 2))
-    asked = Scenario(Sites.of(points), Question(k=count // 2), geographic)
+    asked = Scenario(Sites.of(points), Question(k=count // 2), surface_for(geographic))
     before = solve_scenario(asked)
     edited = replace(asked, stations=Sites.of(points[:0:-1]))
     after = solve_scenario(edited, previous=before)

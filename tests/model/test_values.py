@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from planner.errors import PlannerError
+from planner.geometry.surface import GLOBE, PLANE
 from planner.model.rules import Zone
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites
@@ -24,7 +25,7 @@ def test_sites_own_their_points():
 
 def test_a_map_refuses_places_off_the_earth():
     with pytest.raises(PlannerError, match="Station 2 has latitude 91"):
-        Scenario(Sites.of([(0, 0), (0, 91)]), geographic=True)
+        Scenario(Sites.of([(0, 0), (0, 91)]), surface=GLOBE)
 
 
 def test_a_zone_is_repaired_with_a_notice_or_refused():
@@ -38,12 +39,12 @@ def test_a_zone_is_repaired_with_a_notice_or_refused():
 @pytest.mark.parametrize(
     ("show", "length", "text", "bound"),
     [
-        (LengthFormat("m"), 839.96, "840 m", "839.9 m"),
+        (LengthFormat.on(PLANE, "m"), 839.96, "840 m", "839.9 m"),
         (LengthFormat(), 12345.6, "12,346", "12,345"),
         (LengthFormat(), 0.3, "0.3", "0.3"),
         (LengthFormat(), 1.23456e-9, "1.235e-09", "1.234e-09"),
-        (LengthFormat("km", True), 840, "840 m", "840 m"),
-        (LengthFormat("mi", True), 16093.44, "10 mi", "10 mi"),
+        (LengthFormat.on(GLOBE, "km"), 840, "840 m", "840 m"),
+        (LengthFormat.on(GLOBE, "mi"), 16093.44, "10 mi", "10 mi"),
     ],
 )
 def test_lengths_read_well_and_bounds_are_never_rounded_up(show, length, text, bound):

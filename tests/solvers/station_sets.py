@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.geometry.rulers import ruler_for
+from planner.geometry.surface import PLANE, surface_for
 from planner.geometry.tree.minimum import spanning_tree
 from planner.model.checker import plan_faults
 from planner.model.question import Question
@@ -37,7 +37,7 @@ def stations(kind, count, seed):
 
 def planted(seed, metric, relays):
     """Stations round a tree of relays, every link 1 long and spread wide: a very good plan."""
-    random, ruler = np.random.default_rng(seed), ruler_for(metric)
+    random, ruler = np.random.default_rng(seed), PLANE.ruler(metric)
     nodes, is_relay = np.zeros((1, 2)), [True]
 
     def sprout(parent, relay, room):
@@ -69,7 +69,7 @@ def problem_of(points, stretch=1.0, **question):
 
 
 def checked_plan(points, geographic=False, **question):
-    scenario = Scenario(Sites.of(points), Question(**question), geographic=geographic)
+    scenario = Scenario(Sites.of(points), Question(**question), surface=surface_for(geographic))
     plan = solve_scenario(scenario)
     assert plan_faults(scenario, plan) == []
     return plan

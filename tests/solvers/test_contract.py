@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import planner
+from planner.geometry.surface import surface_for
 from planner.model.checker import plan_faults, undeclared_faults
 from planner.model.question import DISTANCES, TERRAIN, Question
 from planner.model.rules import Rules, Zone
@@ -45,7 +46,7 @@ def scenario(points, name, metric="euclidean", geographic=False, rules=None, **q
     question = Question(algorithm=name, metric=metric, **{"iterations": 60, **question})
     if ALGORITHMS[name].untimed and question.k > 20:
         question = replace(question, k=7)
-    return Scenario(Sites.of(points), question, geographic, rules=rules or Rules())
+    return Scenario(Sites.of(points), question, surface_for(geographic), rules=rules or Rules())
 
 
 def checked(asked):

@@ -9,6 +9,7 @@ import shapely
 from pyproj import Geod
 
 from planner.errors import OutOfReachError, PlannerError
+from planner.geometry.surface import GLOBE, PLANE, surface_for
 from planner.model.checker import plan_faults
 from planner.model.question import Question
 from planner.model.rules import Rules, Zone
@@ -159,7 +160,7 @@ def test_an_area_far_away_is_reached_by_a_chain(metric, reached):
 def test_the_share_of_an_area_on_a_map(west):
     question = asking(2, link_range=2000.0, unlinked=True)
     target = Target(box(west, 60, west + 0.2, 60.1))
-    plan = solve_scenario(Scenario(question=question, geographic=True, target=target))
+    plan = solve_scenario(Scenario(question=question, surface=GLOBE, target=target))
     area = GEOD.geometry_area_perimeter(shapely.box(0, 60, 0.2, 60.1))[0]
     assert plan.covered == pytest.approx(2 * np.pi * 2000**2 / area, abs=0.004)
     assert plan.cover.adds == pytest.approx(plan.covered / 2, abs=0.004)
@@ -168,13 +169,13 @@ def test_the_share_of_an_area_on_a_map(west):
 def test_samples_are_even_over_parts_holes_lengths_and_weights():
     ring = shapely.box(0, 0, 4, 4) - shapely.box(1, 1, 3, 3)
     areas = Shapes((Zone("", shapely.MultiPolygon([ring, shapely.box(50, 50, 52, 52)])),))
-    points = sample_of(Target(areas), False, 4000).points
+    points = sample_of(Target(areas), PLANE, 4000).points
     assert shapely.intersects_xy(areas.areas[0].outline, *points.T).all()
     assert (points[:, 0] > 10).mean() == pytest.approx(4 / 16, abs=0.01)
     lines = Shapes(lines=(np.array([[0.0, 0], [1, 0], [1, 2]]), np.array([[9.0, 9], [9, 10]])))
-    assert (sample_of(Target(lines), False, 400).points[:, 0] == 9).mean() == 0.25
+    assert (sample_of(Target(lines), PLANE, 400).points[:, 0] == 9).mean() == 0.25
     places = np.random.default_rng(0).random((5000, 2))
-    sample = sample_of(Target(points=places, weights=places[:, 0]), False, 500)
+    sample = sample_of(Target(points=places, weights=places[:, 0]), PLANE, 500)
     assert sample.shares[sample.points[:, 0] > 0.5].sum() == pytest.approx(0.75, abs=0.02)
 
 
@@ -263,7 +264,7 @@ def test_every_goal_holds_relays_near_the_ways_or_on_the_land(goal):
     plan = solve_scenario(scenario)
     assert len(plan.relays) and not plan_faults(scenario, plan)
     along = shapely.get_coordinates(shapely.segmentize(shapely.LineString(way), 1e-5))
-    for relay, told in zip(plan.relays, within.distances(plan.relays, True), strict=True):
+    for relay, told in zip(plan.relays, within.distances(plan.relays, GLOBE), strict=True):
         away = GEOD.inv(*along.T, *np.tile(relay, (len(along), 1)).T)[2].min()
         assert told == pytest.approx(away, abs=1)
         assert away <= 150.01 or shapely.intersects_xy(within.areas[0].outline, *relay)
@@ -292,7 +293,9 @@ def test_a_share_beyond_all_the_discs_is_refused_with_no_search(square, fields, 
     monkeypatch.delattr(search.CoverRounds, "attempts")
     on_map, question = fields["link_range"] > 1, asking(share=90.0, **fields)
     with pytest.raises(PlannerError, match=f"1,000 relays covers at most {most}"):
-        solve_scenario(Scenario(question=question, geographic=on_map, target=Target(square)))
+        solve_scenario(
+            Scenario(question=question, surface=surface_for(on_map), target=Target(square))
+        )
 
 
 def test_a_share_is_given_up_soon_after_the_relays_run_out():

@@ -7,8 +7,7 @@ from pyproj import Geod
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 from planner.errors import PlannerError
-from planner.geometry.globe.charts import chart_for
-from planner.geometry.rulers import ruler_for
+from planner.geometry.surface import GLOBE, PLANE
 from planner.model.checker import plan_faults
 from planner.model.question import Question
 from planner.model.rules import Rules, Zone
@@ -26,7 +25,7 @@ def scattered(seed, centre, extent, count=12):
 
 def on_map(points, rules=None, **question):
     question = Question(iterations=60, **question)
-    return Scenario(Sites.of(points), question, True, rules=rules or Rules())
+    return Scenario(Sites.of(points), question, GLOBE, rules=rules or Rules())
 
 
 @pytest.mark.parametrize("extent", [0.01, 5, 60, (360, 180)])
@@ -44,9 +43,9 @@ def test_the_steinerized_bottleneck_is_the_geodesic_one(centre, extent):
 @pytest.mark.parametrize(("centre", "extent"), [((11, 48), 2), ((180, 0), 30), ((-70, -60), 25)])
 def test_a_chart_never_shrinks_a_link_nor_stretches_it_past_its_word(metric, centre, extent):
     points = scattered(2, centre, extent, 40)
-    chart, pairs = chart_for(points, metric), np.array(list(itertools.combinations(range(40), 2)))
+    chart, pairs = GLOBE.chart(points, metric), np.array(list(itertools.combinations(range(40), 2)))
     flat = chart.flatten(points)
-    ratios = ruler_for(metric).link_lengths(flat, pairs) / ruler_for(metric, True).link_lengths(
+    ratios = PLANE.ruler(metric).link_lengths(flat, pairs) / GLOBE.ruler(metric).link_lengths(
         points, pairs
     )
     assert 1 - 1e-12 <= ratios.min() <= ratios.max() <= chart.stretch

@@ -7,6 +7,7 @@ import pytest
 import shapely
 from pyproj import Geod
 
+from planner.geometry.surface import surface_for
 from planner.model.question import Question
 from planner.model.rules import Rules, Zone
 from planner.model.scenario import Scenario
@@ -82,7 +83,7 @@ def test_by_distance_it_is_exactly_the_places_that_hold_the_network(
     else:
         points *= 9000
     question = Question(metric=metric, **{goal: {"k": 4, "link_range": 1900.0}[goal]})
-    scenario = Scenario(Sites.of(points), question, geographic)
+    scenario = Scenario(Sites.of(points), question, surface_for(geographic))
     plan = solve_scenario(scenario)
     nodes, ceiling = plan.nodes(points), 1900 if question.link_range else 1.05 * plan.bottleneck
     assert len(plan.relays) > 1

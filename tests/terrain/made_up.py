@@ -4,6 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from planner.geometry.arrays import NO_POINTS
+from planner.geometry.surface import GLOBE
 from planner.model.question import Question
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites
@@ -39,7 +40,7 @@ def on_terrain(ground, stations, frequency=868.0, **fields):
     question = Question(**{"metric": "terrain", "algorithm": "best", "iterations": 5} | asked)
     stations = stations if isinstance(stations, Sites) else Sites.of(stations)
     fields = {"radio": Radio(frequency, 22, 2, 2, -131), "surroundings": 0} | fields
-    return Scenario(stations, question, True, ground=ground, **fields)
+    return Scenario(stations, question, GLOBE, ground=ground, **fields)
 
 
 def model_of(ground, frequency, nodes, masts):

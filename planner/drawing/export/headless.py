@@ -26,5 +26,5 @@ def export_picture(path: Path, scenario: Scenario, plan: Plan) -> None:
         write_report(path, path.stem, scenario, plan)
         return
     picture = Picture(scenario, plan, shading=exported_shading(scenario, plan))
-    view = Viewport(width=1000, height=720).fitted(picture.extent(), scenario.geographic)
+    view = Viewport(width=1000, height=720).on(scenario.surface).fitted(picture.extent())
     write_sheet(path, [(caption(scenario, plan), Frame(picture, view, LIGHT, for_export=True))])

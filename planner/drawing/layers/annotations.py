@@ -141,7 +141,10 @@ def _label_place(
 def _paint_scale_bar(painter: QPainter, frame: Frame) -> QRectF:
     view, show = frame.view, frame.picture.scenario.length_format
     length = round_step(48 * view.length_per_pixel / show.factor) * show.factor
-    right, y = view.width - _INSET - 4, view.height - _INSET - (14 if view.geographic else 4)
+    right, y = (
+        view.width - _INSET - 4,
+        view.height - _INSET - (14 if view.surface.geographic else 4),
+    )
     left = right - length / view.length_per_pixel
     box = QRectF(left - 6, y - 21, right - left + 12, 26)
     painter.setPen(Qt.PenStyle.NoPen)
@@ -157,7 +160,7 @@ def _paint_scale_bar(painter: QPainter, frame: Frame) -> QRectF:
 
 def _paint_credit(painter: QPainter, frame: Frame) -> QRectF:
     view, ground = frame.view, frame.picture.scenario.ground
-    if not view.geographic:
+    if not view.surface.geographic:
         return QRectF()
     sources = [frame.basemap.credit or "Natural Earth", "GeoNames" if frame.wants_towns else ""]
     sources += [credit[:60] for credit in frame.picture.shape_credits if credit not in sources[0]]

@@ -21,9 +21,11 @@ from planner.geometry.globe.land import outline
 def paint_background(painter: QPainter, frame: Frame) -> None:
     view, colours = frame.view, frame.colours
     whole = QRectF(0, 0, view.width, view.height)
-    painter.fillRect(whole, QColor(colours.sea if view.geographic else colours.canvas))
-    if view.geographic:
+    if view.surface.geographic:
+        painter.fillRect(whole, QColor(colours.sea))
         _paint_land(painter, frame)
+    else:
+        painter.fillRect(whole, QColor(colours.canvas))
     relief, streets = frame.patches(frame.relief, frame.basemap.relief), bool(frame.basemap.tiles)
     paint_patches(painter, view, () if streets else relief)
     if not relief or frame.picture.display.snap:
@@ -110,7 +112,7 @@ def _paint_grid(painter: QPainter, frame: Frame) -> None:
     lines = np.zeros((len(columns) + len(rows), 4))
     lines[: len(columns), 0::2], lines[: len(columns), 3] = across[:, None], view.height
     lines[len(columns) :, 1::2], lines[len(columns) :, 2] = down[:, None], view.width
-    if view.geographic:
+    if view.surface.geographic:
         draw_lines(painter, frame, lines, QPen(translucent(frame.colours.coast, 0.3), 0))
         return
     major = np.concatenate([columns, rows]) % 5 == 0

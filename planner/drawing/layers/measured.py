@@ -7,7 +7,7 @@ from PySide6.QtGui import QPainter
 
 from planner.drawing.palette import Colours, translucent
 from planner.drawing.picture import Frame
-from planner.drawing.pixels import PixelPoints, geodesic_pieces
+from planner.drawing.pixels import PixelPoints, curve_pieces
 from planner.drawing.strokes import Mark, draw_lines, draw_marks, pen
 from planner.geometry.arrays import NO_INDICES, Floats, Ints
 from planner.geometry.rulers import Geodesic
@@ -51,7 +51,7 @@ def measured_pieces(frame: Frame) -> tuple[Floats, Ints]:
     agreement = frame.picture.agreement
     if agreement is None or not 0 < len(ends := agreement.measurements.ends) <= _MOST_LINES:
         return np.empty((0, 4)), NO_INDICES
-    pieces = geodesic_pieces(ends, frame.view)
+    pieces = curve_pieces(ends, frame.view)
     return pieces, np.arange(len(ends)).repeat(len(pieces) // len(ends))
 
 

@@ -58,7 +58,7 @@ def paint_names(painter: QPainter, frame: Frame, room: Occupancy) -> None:
     painter.setFont(text_font(size=_SIZE))
     # The user knows the stations. The relays are the news, so they go first.
     write_beside(frame.relays, frame.picture.relays, colours.relay, insist=True)
-    ink = colours.text if frame.relief or view.geographic else colours.muted
+    ink = colours.text if frame.relief or view.surface.geographic else colours.muted
     write_beside(frame.stations, scenario.stations, ink, insist=False)
     painter.setPen(QColor(colours.zone))
     for zone in scenario.rules.zones[:_NAMED_ZONES]:

@@ -1,5 +1,6 @@
 """The plan itself: range circles, links and marks."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from PySide6.QtGui import QPainter, QPen
 from planner.drawing.grades import GradeStyle, grade_style
 from planner.drawing.palette import Colours, translucent
 from planner.drawing.picture import Frame
-from planner.drawing.pixels import PixelLinks, PixelPoints, geodesic_pieces
+from planner.drawing.pixels import PixelLinks, PixelPoints, curve_pieces
 from planner.drawing.rasters.shading import Band
 from planner.drawing.selection import Kind
 from planner.drawing.strokes import Mark, draw_lines, draw_marks, pen
@@ -71,17 +72,10 @@ def paint_circles(painter: QPainter, frame: Frame) -> None:
     rectilinear = picture.scenario.question.metric == "rectilinear"
     angles = np.linspace(0, 360, (4 if rectilinear else _CIRCLE_CORNERS) + 1)
     starts, bearings = centres.repeat(len(angles), axis=0), np.tile(angles, len(centres))
-    if frame.view.geographic:
-        from planner.geometry.globe.geodesy import travel
-
-        rim = travel(starts, bearings, np.full(len(starts), reach))
-    else:
-        turns = np.radians(bearings)
-        rim = starts + reach * np.column_stack([np.sin(turns), np.cos(turns)])
+    rim = frame.view.surface.travel(starts, bearings, np.full(len(starts), reach))
     corners = np.column_stack(frame.view.pixels(rim)).reshape(len(centres), len(angles), 2)
     pieces = np.concatenate([corners[:, :-1], corners[:, 1:]], axis=2).reshape(-1, 4)
-    if frame.view.geographic:
-        pieces = pieces[np.abs(pieces[:, 0] - pieces[:, 2]) < 180 * frame.view.scale]
+    pieces = pieces[frame.view.is_unbroken(pieces)]
     draw_lines(painter, frame, pieces, pen(translucent(frame.colours.station, 0.3), 0))
 
 
@@ -191,8 +185,8 @@ def bottleneck_pens(frame: Frame, scale: float = 1) -> list[QPen]:
 
 
 def edge_pieces(frame: Frame, ends: Floats) -> Floats:
-    if frame.view.geographic:
-        return geodesic_pieces(ends[None], frame.view)
+    if frame.view.curved_from < math.inf:
+        return curve_pieces(ends[None], frame.view)
     return np.column_stack(frame.view.pixels(ends)).reshape(1, 4)
 
 

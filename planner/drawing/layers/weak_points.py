@@ -82,7 +82,7 @@ def paint_failure(painter: QPainter, frame: Frame, node: int) -> None:
     dark, own = _cut_off(resilience, node, len(frame.stations.points)), frame.links.plan.links
     failed = np.arange(len(dark)) == node
     dead = own[(dark | failed)[own].any(axis=1)]
-    paper = colours.land if frame.view.geographic else colours.canvas
+    paper = colours.land if frame.view.surface.geographic else colours.canvas
     veil = translucent(paper, 0.8)
     painter.save()
     painter.setClipRegion(_all_but(frame, dead[~(dark | failed)[dead]]))

@@ -6,7 +6,7 @@ pixel, so that a coast or a band's edge stays sharp at any zoom.
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,9 @@ from PySide6.QtGui import QImage, QPainter, QTransform
 from planner.drawing.viewport import Viewport, mercator
 from planner.geometry.arrays import Floats
 from planner.geometry.globe.longitudes import wrapped
-from planner.terrain.raster import PLANE, Raster
+from planner.geometry.globe.transforms import NO_CRS
+from planner.geometry.surface import surface_for
+from planner.terrain.raster import Raster
 
 Channels = NDArray[np.uint8]  # (rows, columns, 4)
 Pixels = NDArray[np.uint32]  # (rows, columns) of premultiplied ARGB
@@ -111,7 +113,7 @@ def overview_of(raster: Raster) -> Viewport:
     scale = _OVERVIEW / max(east - west, north - south)
     view = Viewport((west + east) / 2, (south + north) / 2, scale)
     view = view.sized(round((east - west) * scale), round((north - south) * scale))
-    return replace(view, geographic=raster.crs != PLANE)
+    return view.on(surface_for(raster.crs != NO_CRS))
 
 
 def packed(colours: Floats, opacity: Floats | float = 1.0) -> Pixels:
@@ -128,7 +130,7 @@ def rgb(colour: str) -> Floats:
 
 def _box_of(raster: Raster) -> Box:
     x, y = raster.outline().T
-    if raster.crs != PLANE:
+    if raster.crs != NO_CRS:
         x = wrapped(x, raster.points_of((raster.size[None] - 1) / 2)[0, 0])
         poles = np.array([[0.0, -90.0], [0.0, 90.0]])
         if (held := raster.holds(raster.cells_of(poles))).any() and np.ptp(x) > 180:

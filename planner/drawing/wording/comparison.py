@@ -201,7 +201,7 @@ def _same(one: Plan, other: Plan) -> bool:
     ours, theirs = ((plan.bottleneck, plan.total_length) for plan in (one, other))
     if not np.allclose(ours, theirs, rtol=TIE, atol=0):
         return False
-    scale = 1e-3 if one.geographic else one.bottleneck
+    scale = 1e-3 if one.surface.geographic else one.bottleneck
     grain = 1e-7 * scale + 8 * np.spacing(np.abs(one.relays).max(initial=0.0))
     return bool(np.allclose(_spread(one.relays), _spread(other.relays), rtol=0, atol=grain))
 

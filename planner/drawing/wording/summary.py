@@ -169,7 +169,7 @@ def relay_figures(scenario: Scenario, plan: Plan, most: int) -> dict[str, list[s
             _added(plan, relay, share) for relay, share in enumerate(adds.tolist())
         ]
     if within and within.lines and len(plan.relays):
-        distances = within.distances(plan.relays[:most], scenario.geographic)
+        distances = within.distances(plan.relays[:most], scenario.surface)
         distances = distances.round() if scenario.geographic else distances
         columns["From a way"] = [scenario.length_format(each, 3) for each in distances.tolist()]
     return columns
@@ -312,10 +312,6 @@ def relays_for_radio(budgets: Ints, losses: Floats, radio: Radio) -> str:
     return (
         f"{counted(enough[0], 'relay')} {'is' if enough[0] == 1 else 'are'} enough for this radio."
     )
-
-
-def axis_titles(geographic: bool) -> tuple[str, str]:
-    return ("Longitude", "Latitude") if geographic else ("x", "y")
 
 
 def _gains(plan: Plan, show: CostFormat) -> list[str]:

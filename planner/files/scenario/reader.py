@@ -25,6 +25,7 @@ from planner.files.scenario.shapes import (
 from planner.files.scenario.sites import figures, pack_sites
 from planner.files.site_list import SiteList
 from planner.geometry.arrays import NO_POINTS, Floats, frozen
+from planner.geometry.surface import Surface, surface_for
 from planner.model.limits import MAX_COORDINATE, MAX_RELAYS, MAX_STATIONS
 from planner.model.naming import named
 from planner.model.plan import Plan
@@ -45,6 +46,10 @@ class Saved:
     scenario: Scenario
     plan: Plan | None
     notices: tuple[str, ...] = ()
+
+    @property
+    def surface(self) -> Surface:
+        return self.scenario.surface
 
     @property
     def site_list(self) -> SiteList:
@@ -74,7 +79,7 @@ def scenario_from(document: Any, source: Source) -> Saved:
     scenario = Scenario(
         joined_sites(top.get("stations", Packed).parts),
         _question(top.get("question", dict, {}), "question"),
-        top.get("geographic", bool, False),
+        surface_for(top.get("geographic", bool, False)),
         top.get("unit", str, ""),
         _rules(top.get("rules", dict, {})),
         tuple(
@@ -196,7 +201,7 @@ def _plan(value: Any, scenario: Scenario) -> Plan:
         links[:, :2].astype(np.int64),
         links[:, 2].copy(),
         goal=scenario.question.goal,
-        geographic=scenario.geographic,
+        surface=scenario.surface,
         misplaced=np.array(misplaced, np.int64),
         notes=texts("notes"),
         stats=stats,
@@ -215,7 +220,7 @@ def _plan(value: Any, scenario: Scenario) -> Plan:
 
 def _field_faults(plan: Plan, plain: dict[str, Any]) -> list[str]:
     """Return what is wrong with the plan in itself, which no planner would have written."""
-    reach = (180, 90) if plan.geographic else 2 * MAX_COORDINATE
+    reach = (180, 90) if plan.surface.geographic else 2 * MAX_COORDINATE
     if (np.abs(plan.relays) > reach).any():
         return ["a relay is out of bounds"]
     if not 0 <= plan.pinned <= plan.hubs <= len(plan.relays):

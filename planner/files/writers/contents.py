@@ -12,7 +12,8 @@ import numpy as np
 from planner.files import roles
 from planner.files.chunks import known, names_of, stretches
 from planner.files.writers.own_columns import relay_columns, without_clashes
-from planner.geometry.arrays import NO_INDICES, Floats, Ints
+from planner.geometry.arrays import NO_INDICES, Ints
+from planner.geometry.surface import GLOBE, Surface
 from planner.model.plan import Plan
 from planner.model.rules import Zone
 from planner.model.scenario import Scenario
@@ -180,7 +181,7 @@ def link_batches(scenario: Scenario, plan: Plan | None) -> Iterator[list[Link]]:
         starts, ends = nodes[first], nodes[second]
         columns = (
             plan.lengths[chosen],
-            bearings_of(starts, ends, scenario.geographic),
+            scenario.surface.bearings(starts, ends),
             plan.is_bottleneck[chosen],
             starts,
             ends,
@@ -236,15 +237,6 @@ def link_text(link: Link, scenario: Scenario) -> str:
     return f"{text} Expect {signal_text(signal)}; chance of working {odds_text(chance)}."
 
 
-def bearings_of(starts: Floats, ends: Floats, geographic: bool) -> Floats:
-    if geographic:
-        from planner.geometry.globe.geodesy import bearings_and_lengths
-
-        return bearings_and_lengths(starts, ends)[0]
-    bearings: Floats = np.degrees(np.arctan2(*(ends - starts).T)) % 360
-    return bearings
-
-
 _STRAIGHT_ENOUGH = 50_000.0  # metres of a geodesic that may be drawn straight in degrees
 
 
@@ -274,14 +266,14 @@ def courses(link: Link, scenario: Scenario) -> list[list[Position]]:
     return lines
 
 
-def closed_polygons(zone: Zone, geographic: bool = True) -> list[list[list[Position]]]:
+def closed_polygons(zone: Zone, surface: Surface = GLOBE) -> list[list[list[Position]]]:
     """Closed rings, shells anticlockwise, and on a map cut at the 180th meridian."""
     import shapely
     from shapely.affinity import translate
 
     west, _, east, _ = zone.outline.bounds
     parts = list(zone.outline.geoms)
-    if geographic and (west < -180 or east > 180):
+    if surface.geographic and (west < -180 or east > 180):
         pieces = [
             translate(zone.outline, turn).intersection(shapely.box(-180, -90, 180, 90))
             for turn in (0, -360, 360)

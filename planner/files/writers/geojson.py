@@ -44,7 +44,7 @@ def _features(scenario: Scenario, plan: Plan | None) -> Iterator[list[_Object]]:
     for links in contents.link_batches(scenario, plan):
         yield [_link(link, scenario, whole) for link in links]
     for zone in scenario.rules.zones:
-        polygons = contents.closed_polygons(zone, scenario.geographic)
+        polygons = contents.closed_polygons(zone, scenario.surface)
         yield [_feature(zone.name, roles.ZONE, "Polygon", polygons, {})]
 
 

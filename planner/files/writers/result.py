@@ -25,7 +25,7 @@ def result_text(scenario: Scenario, plan: Plan, studied: Mapping[str, object]) -
         {
             "algorithm": plan.algorithm,
             "metric": plan.metric,
-            "geographic": plan.geographic,
+            "geographic": plan.surface.geographic,
             "unit": scenario.length_format.stored_unit,
             "k": None if plan.goal.minimises_relays else question.k,
             "range": question.link_range,

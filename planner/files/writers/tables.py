@@ -30,8 +30,8 @@ def write_links_csv(path: Path, scenario: Scenario, plan: Plan | None) -> None:
     write_csv(path, _link_rows(scenario, plan))
 
 
-def _axes(scenario: Scenario) -> tuple[str, str]:
-    return ("longitude", "latitude") if scenario.geographic else ("x", "y")
+def _axes(scenario: Scenario) -> list[str]:
+    return [axis.lower() for axis in scenario.surface.axes]
 
 
 def _site_rows(scenario: Scenario, plan: Plan | None) -> _Batches:

@@ -19,11 +19,22 @@ class Chart(ABC):
 
     @abstractmethod
     def flatten(self, points: Floats) -> Floats:
-        """Longitude and latitude to metres east and north."""
+        """Return these longitudes and latitudes as metres east and north on the chart."""
 
     @abstractmethod
     def restore(self, points: Floats) -> Floats:
-        """The inverse of `flatten`."""
+        """Return these points of the chart as longitudes and latitudes."""
+
+
+class FlatChart(Chart):
+    """A plane is its own chart."""
+
+    stretch = 1.0
+
+    def flatten(self, points: Floats) -> Floats:
+        return points
+
+    restore = flatten
 
 
 class AzimuthalChart(Chart):
@@ -73,8 +84,3 @@ class EastNorthChart(Chart):
     def restore(self, points: Floats) -> Floats:
         places: Floats = points / self._scale + self._centre
         return np.column_stack([wrapped(places[:, 0]), places[:, 1].clip(-90, 90)])
-
-
-def chart_for(points: Floats, metric: str) -> Chart:
-    """A chart that covers `points`, of which there is at least one."""
-    return EastNorthChart(points) if metric == "rectilinear" else AzimuthalChart(points)

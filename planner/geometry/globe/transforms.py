@@ -21,7 +21,7 @@ from planner.geometry.globe.geodesy import for_pyproj
 if TYPE_CHECKING:
     from pyproj import Transformer
 
-DEGREES = "EPSG:4326"
+DEGREES, NO_CRS = "EPSG:4326", ""  # the second is that of a plane
 
 Bounds = tuple[float, float, float, float]  # least x and y, then greatest
 

@@ -11,6 +11,7 @@ from shapely.geometry.base import BaseGeometry
 from planner.geometry.arrays import Floats, Mask, as_complex
 from planner.geometry.globe.charts import Chart
 from planner.geometry.globe.longitudes import middle_longitude, wrapped
+from planner.geometry.surface import PLANE, Surface
 
 # A point this near a zone's edge, relative to the size of its coordinates, is on the edge.
 _EDGE = 1e-12
@@ -24,7 +25,7 @@ class AllowedArea:
         self,
         outlines: Sequence[BaseGeometry],
         candidates: Floats | None = None,
-        geographic: bool = False,
+        surface: Surface = PLANE,
     ) -> None:
         # A union, so that the seam between two zones that touch is no place to stand.
         # One outline is only copied: a prepared geometry must not be shared between threads.
@@ -34,10 +35,10 @@ class AllowedArea:
         )
         self.candidates = candidates
         # An outline that crosses the 180th meridian runs on past it, or is cut there.
-        self._turns = (0.0, -360.0, 360.0) if geographic else (0.0,)
+        self._turns = surface.turns
         self._closed = self.keep_out
         west, _, east, _ = self.keep_out.bounds
-        if geographic and east - west >= 360:  # the cut is no place to stand either
+        if surface.geographic and east - west >= 360:  # the cut is no place to stand either
             self._closed = shapely.union_all([translate(self.keep_out, x) for x in self._turns])
             self._turns = (0.0,)
         self._edge = self._closed.boundary

@@ -264,7 +264,7 @@ class Canvas(Surface):
             return
         step = view.grid_step if self.picture.display.snap else view.grid_step / 10
         points = self.frame.sites(selection.kind).points[selection.indices]
-        places = self.kept_on_earth(np.round(points + step * np.array([across, -down]), 12))
+        places = self.view.surface.confined(np.round(points + step * np.array([across, -down]), 12))
         self._editor.move(selection.kind, selection.indices, places, selection)
 
     def _sketch_corner_at(self, at: QPointF) -> int | None:

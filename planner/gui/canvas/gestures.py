@@ -63,7 +63,7 @@ class MoveSites(Gesture):
 
     def drag(self, to: QPointF) -> None:
         place = self.surface.place_at(to + self._grip)
-        places = self.surface.kept_on_earth(self._origins + (place - self._anchor))
+        places = self.surface.view.surface.confined(self._origins + (place - self._anchor))
         places[self._indices == self._hit.item] = place
         self.workspace.editor.move(self._hit.kind, self._indices, places, self.key)
 

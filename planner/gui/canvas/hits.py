@@ -84,7 +84,7 @@ def zone_at(frame: Frame, x: float, y: float, edge_only: bool = False) -> Hit | 
     if edge_only:
         shapes = shapely.boundary(shapes)
     east, north = frame.view.place(x, y)
-    for turn in (0, 360, -360) if frame.view.geographic else (0,):
+    for turn in frame.view.surface.turns:
         near = shapely.dwithin(shapes, shapely.Point(east + turn, north), 4 / frame.view.scale)
         if near.any():
             return Hit(Kind.ZONE, int(np.flatnonzero(near)[-1]))

@@ -46,7 +46,7 @@ class PlanView(Canvas):
     def follow_typed(self, kind: Kind, index: int) -> None:
         """A site that was typed in may lie anywhere. The others stay in view with it."""
         sites = self.frame.pins if kind is Kind.RELAY else self.frame.sites(kind)
-        whole = self.view.fitted(self.picture.extent(), self.view.geographic)
+        whole = self.view.fitted(self.picture.extent())
         specks = is_far_out(self.view) and whole.scale > _SPECKS * self.view.scale
         if specks or sites.sides[index : index + 1].any():
             self.fit()

@@ -15,7 +15,6 @@ from planner.drawing.pixels import PixelPoints
 from planner.drawing.selection import Kind, Selection
 from planner.drawing.viewport import Viewport
 from planner.geometry.arrays import Floats
-from planner.geometry.globe.longitudes import wrapped
 from planner.gui.canvas.drapery import Drapery
 from planner.gui.look.theme import colours, theme
 from planner.gui.state.workspace import Workspace
@@ -80,7 +79,7 @@ class Surface(QWidget):
 
     def draw(self, picture: Picture) -> None:
         before, self.picture = self.picture, picture
-        if picture.scenario.geographic != self.view.geographic:
+        if picture.scenario.surface is not self.view.surface:
             self.fit()
         elif picture.scenario.stations.points is not before.scenario.stations.points:
             self._fitted = None
@@ -93,8 +92,8 @@ class Surface(QWidget):
 
     def fit(self) -> None:
         points = self.picture.extent()
-        self.look(self.view.fitted(points, self.picture.scenario.geographic))
-        self._fitted = points if len(points) or self.view.geographic else None
+        self.look(self.view.on(self.picture.scenario.surface).fitted(points))
+        self._fitted = points if len(points) or self.view.surface.geographic else None
 
     def look(self, view: Viewport) -> None:
         self.follow(view)
@@ -123,12 +122,7 @@ class Surface(QWidget):
 
     def place_at(self, at: QPointF) -> Floats:
         places = self.view.tidied(self.view.place(at.x(), at.y())[None], self.picture.display.snap)
-        return self.kept_on_earth(places).ravel()
-
-    def kept_on_earth(self, places: Floats) -> Floats:
-        if not self.view.geographic:
-            return places
-        return np.column_stack([wrapped(places[:, 0]), places[:, 1].clip(-90, 90)])
+        return self.view.surface.confined(places).ravel()
 
     def paint_overlay(self, painter: QPainter) -> None:
         """What changes with the cursor, and so is not kept."""
@@ -136,7 +130,7 @@ class Surface(QWidget):
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.view = self.view.sized(self.width(), self.height())
         if self._fitted is not None:
-            self.view = self.view.fitted(self._fitted, self.view.geographic)
+            self.view = self.view.fitted(self._fitted)
             self.view_changed.emit(self.view)
         self._redraw()
 

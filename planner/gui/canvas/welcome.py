@@ -20,7 +20,7 @@ _HERE = "Place your stations, then get elevation for the hills."
 
 def is_far_out(view: Viewport) -> bool:
     """Whether it is of a map, and not yet of anyone's own area."""
-    return view.geographic and view.length_per_pixel * view.width > _LOCAL
+    return view.surface.geographic and view.length_per_pixel * view.width > _LOCAL
 
 
 class Welcome:

@@ -66,8 +66,7 @@ class Commands:
         dialog = GoToDialog(Finder(workspace.scenario, workspace.runner.plan), self.parts.window)
         if not (prompts.run(dialog) and dialog.chosen):
             return
-        if dialog.chosen.geographic and not workspace.scenario.geographic:
-            workspace.editor.change("start a map", geographic=True, unit="")
+        workspace.editor.change("start a map", surface=dialog.chosen.surface)
         views.open("plan")
         views.plan_view.go_to(dialog.chosen)
 

@@ -12,10 +12,12 @@ from planner.files import targets
 from planner.files.opening import SITE_SUFFIXES, ZONE_SUFFIXES, gather_shapes
 from planner.files.readers.layers.shapes import ShapeGatherer
 from planner.files.site_list import ImportOptions, SiteList
+from planner.geometry.surface import Surface, surface_for
 from planner.gui.commands.parts import Parts
 from planner.gui.dialogs import prompts
 from planner.gui.state.editing.covering import with_target, with_within
 from planner.gui.state.tasks import Channel, without_flags
+from planner.model.revising import revised
 from planner.model.scenario import Scenario
 from planner.model.shapes import Shapes
 from planner.model.target import Target
@@ -64,7 +66,7 @@ class CoverCommands:
             return gather_shapes(path, gatherer, channel.progress)
 
         def arrived(found: tuple[Shapes, list[str]]) -> None:
-            now = self._on_surface(geographic)
+            now = self._on_surface(surface_for(geographic))
             self._change("add land or ways for relays", now, with_within(now, found[0]), found[1])
 
         self._parts.activity.run(f"Importing {path.name}", read, arrived)
@@ -93,18 +95,17 @@ class CoverCommands:
         )
         return choice.currentText() if accepted else None
 
-    def _cover(self, notices: list[str], found: tuple[Target, bool]) -> None:
+    def _cover(self, notices: list[str], found: tuple[Target, Surface]) -> None:
         target, now = found[0], self._on_surface(found[1])
         self._change("add what to cover", now, with_target(now, target), notices)
 
-    def _on_surface(self, geographic: bool) -> Scenario:
+    def _on_surface(self, surface: Surface) -> Scenario:
         """Return the scenario, which if it is blank goes onto the map or the plane of the file."""
         scenario = self._workspace.scenario
-        is_moved = scenario.is_blank and scenario.geographic != geographic
-        return replace(scenario, geographic=geographic, unit="") if is_moved else scenario
+        return revised(scenario, surface=surface) if scenario.is_blank else scenario
 
     def _change(self, text: str, now: Scenario, fields: dict[str, Any], notices: list[str]) -> None:
-        self._editor.change(text, geographic=now.geographic, unit=now.unit, **fields)
+        self._editor.change(text, surface=now.surface, **fields)
         self._parts.views.surface.fit()
         if notices:
             self._parts.notices.post_about_edit(without_flags("\n".join(notices[:5])))
@@ -117,13 +118,10 @@ def _target(
     scenario: Scenario,
     notices: list[str],
     channel: Channel,
-) -> tuple[Target, bool]:
-    """Return it, and whether it is on a map."""
+) -> tuple[Target, Surface]:
+    """Return the target that was found, and the surface that it is on."""
     target = targets.target_of(found, None if column == _ALIKE else column, notices)
     stations = None if scenario.is_blank else SiteList(scenario.stations, scenario.geographic)
-    geographic = targets.is_geographic(
-        targets.stations_for(found, stations, targets.is_planar(options))
-    )
-    if geographic:
-        target.require_on_earth()
-    return target, geographic
+    surface = targets.stations_for(found, stations, targets.is_planar(options)).surface
+    Scenario(surface=surface, target=target)  # it refuses a target that is not on the surface
+    return target, surface

@@ -22,6 +22,7 @@ from planner.files.elevation.reader import (
 )
 from planner.files.elevation.web_tiles import SOURCES, DamagedTileError, TileWindow
 from planner.geometry.arrays import NO_POINTS, Floats
+from planner.geometry.surface import GLOBE
 from planner.gui.commands.parts import Parts
 from planner.gui.dialogs import prompts
 from planner.gui.dialogs.elevation_download import DownloadDialog
@@ -186,7 +187,7 @@ class ElevationCommands(QObject):
             return
         generation, view = self._document.generation, self._views.plan_view.view
         seen = Area(*view.bounds())
-        in_view = seen if view.geographic and seen.east - seen.west < _WIDEST_VIEW else None
+        in_view = seen if view.surface.geographic and seen.east - seen.west < _WIDEST_VIEW else None
 
         def arrived(found: _Arrival | PlannerError) -> None:
             if generation != self._document.generation or self._refuses():
@@ -198,7 +199,7 @@ class ElevationCommands(QObject):
             self._workspace.storage.remember(files.paths[0])
             if not len(self._sites()):
                 surface = self._views.surface
-                surface.look(surface.view.fitted(found.ground.outline(), True))
+                surface.look(surface.view.on(GLOBE).fitted(found.ground.outline()))
 
         name = files.paths[0].name if len(files.paths) == 1 else "elevation"
         work = partial(_read, files, self._sites(), in_view)
@@ -216,8 +217,7 @@ class ElevationCommands(QObject):
             if (chosen := ask_radio(self._window, radio, doubt)) is None:
                 return
             radio = chosen
-        unit = scenario.unit if scenario.geographic else ""
-        self._workspace.editor.change(step, ground=ground, geographic=True, unit=unit, radio=radio)
+        self._workspace.editor.change(step, ground=ground, surface=GLOBE, radio=radio)
         # An equal ground is no change, and then the scenario keeps the one that it has.
         if not (laid := self._workspace.scenario.ground):
             return

@@ -16,6 +16,7 @@ from planner.files.opening import SITE_SUFFIXES, ZONE_SUFFIXES, read_file, read_
 from planner.files.scenario.reader import Saved
 from planner.files.site_list import AmbiguousTableError, ImportOptions, SiteList
 from planner.files.suspects import Suspect, suspects
+from planner.geometry.surface import Surface
 from planner.gui.commands.elevation import ElevationCommands, is_for_elevation
 from planner.gui.commands.parts import Parts
 from planner.gui.commands.saving import Saver, stamp_of
@@ -49,8 +50,8 @@ class Loader:
         self._document, self._editor = parts.workspace.document, parts.workspace.editor
         self._window, self._activity, self._notices = parts.window, parts.activity, parts.notices
 
-    def new(self, geographic: bool) -> None:
-        scenario = Scenario(geographic=geographic, unit="" if geographic else "m")
+    def new(self, surface: Surface) -> None:
+        scenario = Scenario(surface=surface, unit=surface.usual_unit or "m")
         self._saver.keep_work(lambda: self._replace(Saved(scenario, None), Origin()))
 
     def choose_and_open(self) -> None:
@@ -163,16 +164,14 @@ class Loader:
         if isinstance(found, Saved):
             found = found.site_list
         scenario = self._workspace.scenario
-        if found.geographic != scenario.geographic and not scenario.is_blank:
+        if found.surface is not scenario.surface and not scenario.is_blank:
             theirs = "longitudes and latitudes" if found.geographic else "points on a plane"
-            ours = "a map" if scenario.geographic else "a plane"
-            message = f"These sites are {theirs}, and this scenario is {ours}. Open them instead."
+            ours = scenario.surface.noun
+            message = f"These sites are {theirs}, and this scenario is a {ours}. Open them instead."
             prompts.show_error(self._window, "Import failed", message)
             return
-        gesture = object()
-        if found.geographic != scenario.geographic:
-            text = f"add {counted(len(found.sites), kind.value)}"
-            self._editor.change(text, gesture, geographic=found.geographic, unit="")
+        gesture, text = object(), f"add {counted(len(found.sites), kind.value)}"
+        self._editor.change(text, gesture, surface=found.surface)
         self._editor.add(kind, found.sites, gesture)
         self._views.surface.fit()
         self._review(kind, found)

@@ -12,6 +12,7 @@ from planner.drawing.export.coverage import COVERAGE_FORMATS
 from planner.drawing.export.sheet import PICTURE_FORMATS
 from planner.drawing.selection import Kind, Selection
 from planner.files.exporting import EXPORT_FORMATS
+from planner.geometry.surface import GLOBE, PLANE
 from planner.gui.commands.commands import Commands
 from planner.gui.commands.menus import Command, Entry, Submenu, unless
 from planner.gui.dialogs.equipment import ask_equipment
@@ -19,7 +20,6 @@ from planner.gui.look.assets import examples
 from planner.gui.look.theme import SCHEMES
 from planner.gui.state.editing.covering import Drawn
 from planner.gui.studies.views import VIEWS
-from planner.model.units import MAP_UNITS, PLANE_UNITS
 
 Key = QKeySequence.StandardKey
 TOOLBAR = (
@@ -95,8 +95,8 @@ def _file(commands: Commands) -> list[Entry]:
         for title, path in examples().items()
     ]
     return [
-        Command("&New plane", partial(loader.new, False), [Key.New]),
-        Command("New &map", partial(loader.new, True), ["Ctrl+Shift+N"]),
+        Command("&New plane", partial(loader.new, PLANE), [Key.New]),
+        Command("New &map", partial(loader.new, GLOBE), ["Ctrl+Shift+N"]),
         Command("&Open…", loader.choose_and_open, [Key.Open], "open"),
         Submenu("Open &recent", recent),
         Submenu("E&xamples", samples),
@@ -198,8 +198,7 @@ def _scenario(commands: Commands) -> list[Entry]:
         return Command(name or "None", choose, checked=lambda: workspace.scenario.unit == name)
 
     def units() -> list[Entry]:
-        names = MAP_UNITS if workspace.scenario.geographic else PLANE_UNITS
-        return [unit(name) for name in names]
+        return [unit(name) for name in workspace.scenario.surface.units]
 
     def in_plan_view(action: Callable[[], None]) -> Callable[[], None]:
         def run() -> None:

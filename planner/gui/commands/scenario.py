@@ -14,13 +14,13 @@ from planner.drawing.viewport import Viewport
 from planner.errors import PlannerError
 from planner.geometry.arrays import Floats
 from planner.geometry.patterns import PATTERNS, scatter
+from planner.geometry.surface import PLANE
 from planner.gui.commands.parts import Parts
 from planner.gui.dialogs import prompts
 from planner.gui.look.widgets import NumberBox, whole_number_box
 from planner.model.limits import MAX_PICTURE_BYTES, MAX_STATIONS
 from planner.model.scenario import Backdrop
 from planner.model.sites import Sites
-from planner.model.units import PLANE_UNITS
 
 PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".bmp", ".gif", ".tif", ".tiff")
 _SCALE_HINT = (
@@ -93,7 +93,7 @@ class ScenarioCommands(QObject):
             return
         distance, unit = NumberBox(1e-6, 1e9), QComboBox()
         distance.setValue(float(f"{measured:.3g}"))
-        unit.addItems([name for name in PLANE_UNITS if name])
+        unit.addItems([name for name in PLANE.units if name])
         unit.setCurrentText(scenario.unit)
         fields = {"&Distance": distance, "&Unit": unit}
         if not prompts.ask_fields(self._view, "Scale the picture", fields):

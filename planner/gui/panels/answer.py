@@ -105,7 +105,7 @@ class AnswerPanel(QWidget):
             self.details.show_step(so_far)
         elif plan and outcome:
             # Neither a name, the unit nor the radio's power asks for a new plan.
-            unit = scenario.unit if plan.geographic == scenario.geographic else ""
+            unit = scenario.unit if plan.surface is scenario.surface else ""
             shown = replace(outcome.scenario, unit=unit, radio=scenario.radio)
             self._show_plan(scenario if current else shown, plan)
         else:

@@ -90,7 +90,7 @@ class NetworkForm(QWidget):
             widgets.show_value(self.hops, rules.max_hops or self.hops.value())
             self.hops.setSuffix(" link" if self.hops.value() == 1 else " links")
             if rules.survive:
-                unit = "m" if scenario.geographic else scenario.unit
+                unit = scenario.length_format.stored_unit
                 self.separation.setSuffix(f" {unit} apart" if unit else "")
                 self._apart.setText("Relays at least" if unit else "Relays apart by")
                 widgets.show_value(self.separation, scenario.separation)

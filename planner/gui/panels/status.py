@@ -75,11 +75,7 @@ class Status(QStatusBar):
             self.position.clear()
             return
         scenario, digits = self._workspace.scenario, max(decimals, 0)
-        x, y = place.tolist()
-        if scenario.geographic:
-            text = f"{abs(y):.{digits}f}° {'NS'[y < 0]},  {abs(x):.{digits}f}° {'EW'[x < 0]}"
-        else:
-            text = f"x {x:,.{digits}f}   y {y:,.{digits}f} {scenario.unit}"
+        text = scenario.surface.position_text(place, digits, scenario.unit)
         if scenario.ground:
             height = float(scenario.ground.at(place[None])[0])
             text += f"  ·  ground {'unknown' if math.isnan(height) else f'{round(height):,} m'}"

@@ -255,8 +255,7 @@ class Editor(QObject):
         if sketch is Drawn.ZONE:
             self.draw_zone(corners)
             return
-        if self.scenario.geographic:
-            corners[:, 0] = np.unwrap(corners[:, 0], period=360)
+        corners = self.scenario.surface.unwrapped(corners)
         drawn = (
             Shapes((self._zone("", [[corners]]),)) if sketch.is_closed else Shapes(lines=(corners,))
         )

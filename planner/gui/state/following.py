@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from planner.geometry.globe.geodesy import earth_centred
 from planner.model.question import Question
 from planner.model.revising import in_metric
 from planner.model.scenario import Scenario
@@ -14,8 +13,7 @@ from planner.model.scenario import Scenario
 
 def middle_station(scenario: Scenario) -> int:
     """The one nearest to the middle of their extent, from which the farthest is about least."""
-    points = scenario.stations.points
-    points = earth_centred(points) if scenario.geographic else points
+    points = scenario.surface.in_space(scenario.stations.points)
     middle = (points.min(axis=0) + points.max(axis=0)) / 2
     return int(np.square(points - middle).sum(axis=1).argmin())
 

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from planner.drawing.selection import Kind
 from planner.geometry.arrays import NO_INDICES, Floats, Ints
+from planner.geometry.surface import Surface
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.model.site_figures import GAIN, HEIGHT, POWER, SENSITIVITY, SURROUNDINGS, SiteFigure
@@ -105,7 +106,7 @@ class SiteContents(Contents):
     ) -> None:
         self._scenario, self.sites, self.count = scenario, sites, len(sites)
         self.columns = [TableColumn("Name", partial(_names, sites), field=Field.NAME)]
-        self.columns += _coordinates(sites.points, scenario.geographic)
+        self.columns += _coordinates(sites.points, scenario.surface)
         if ground := scenario.ground:
 
             def elevations(rows: Ints) -> Floats:
@@ -279,19 +280,17 @@ def role_typed(text: str) -> Role | None:
     return next(meant, None) if text else None
 
 
-def _coordinates(points: Floats, geographic: bool) -> list[TableColumn]:
-    """On a map, latitude first."""
+def _coordinates(points: Floats, surface: Surface) -> list[TableColumn]:
+    """Return the columns of x and y, in the order in which people read them."""
     sample = points[:: len(points) // _SAMPLE + 1]
     span = np.ptp(sample, axis=0).max() if len(sample) else 0.0
-    style = _style(sample, span or np.abs(sample).max(initial=0), 5)
-    x = TableColumn("x", lambda rows: points[rows, 0], style, Field.X)
-    y = TableColumn("y", lambda rows: points[rows, 1], style, Field.Y)
-    if not geographic:
-        return [x, y]
-    style = _style(sample, 1, _DEGREE_DECIMALS + 1)
+    size = (
+        (1, _DEGREE_DECIMALS + 1) if surface.geographic else (span or abs(sample).max(initial=0), 5)
+    )
+    style, fields = _style(sample, *size), (Field.X, Field.Y)
     return [
-        y._replace(heading="Latitude", style=style),
-        x._replace(heading="Longitude", style=style),
+        TableColumn(surface.axes[axis], points[:, axis].__getitem__, style, fields[axis])
+        for axis in surface.listed_axes
     ]
 
 

@@ -94,7 +94,7 @@ class Tiles(QObject):
 
     def covering(self, view: Viewport) -> tuple[tuple[Tile, QImage], ...]:
         """What is at hand, coarse stand-ins first. The rest is fetched."""
-        if not (self.server and view.geographic):
+        if not (self.server and view.surface.geographic):
             return ()
         tiles = tiles_in_view(view, self.server.top_zoom)
         if (wanted := set(map(_on_earth, tiles))) != self._wanted:

@@ -94,7 +94,7 @@ class Workspace(QObject):
         if runner is not self.runner and selection.kind in (Kind.RELAY, Kind.LINK):
             selection = Selection()
         picture = Picture(scenario, selection=selection, display=self.display)
-        if outcome is None or outcome.scenario.geographic != scenario.geographic:
+        if outcome is None or outcome.scenario.surface is not scenario.surface:
             return picture
         # Until the next plan comes, links stretch to follow the stations that have moved.
         planned = outcome.scenario.stations

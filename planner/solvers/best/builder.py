@@ -10,7 +10,7 @@ import numpy as np
 from planner.geometry import arrays
 from planner.geometry.arrays import NO_POINTS, Floats, Ints, Mask, Points
 from planner.geometry.rounding import TOLERANCE, relays_needed
-from planner.geometry.rulers import ruler_for
+from planner.geometry.surface import PLANE
 from planner.geometry.zones.edges import ZoneEdges
 from planner.model.goal import Figures
 from planner.solvers.beads import spread
@@ -58,7 +58,7 @@ class LayoutBuilder:
     def __init__(self, problem: Problem, zones: ZoneEdges, stop: Stop = NEVER) -> None:
         self.points, self.spanning_tree, self.goal = problem.points, problem.tree, problem.goal
         self._metric = problem.question.metric
-        self.ruler, self.zoned = ruler_for(self._metric), bool(len(zones.segments))
+        self.ruler, self.zoned = PLANE.ruler(self._metric), bool(len(zones.segments))
         self._zones, self.stop = zones, stop
 
     @cached_property

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from planner.geometry.arrays import Floats, Ints, Mask, as_complex, as_pairs, for_kernel
 from planner.geometry.rounding import TOLERANCE
-from planner.geometry.rulers import ruler_for
+from planner.geometry.surface import PLANE
 from planner.geometry.tree.boruvka import joined_groups
 from planner.geometry.zones.edges import ZoneRings
 from planner.solvers.best.centres import shortest_hops
@@ -32,7 +32,7 @@ class Gaps:
 
     def __init__(self, problem: Problem, zones: ZoneRings, cost: ChainCost, stop: Stop) -> None:
         self._zones, self._cost, self._stop = zones, cost, stop
-        self._ruler, tree = ruler_for(problem.question.metric), problem.tree
+        self._ruler, tree = PLANE.ruler(problem.question.metric), problem.tree
         self._places, stations = as_complex(problem.points), len(problem.points)
         crossing = crossing_edges(zones.edges, self._places, for_kernel(tree.edges))
         ends = np.unique(tree.edges[crossing])

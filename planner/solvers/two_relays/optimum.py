@@ -13,7 +13,7 @@ import numpy as np
 
 from planner.geometry.arrays import NO_POINTS, Floats, Ints, Points, as_complex, as_pairs
 from planner.geometry.rounding import TOLERANCE
-from planner.geometry.rulers import ruler_for
+from planner.geometry.surface import PLANE
 from planner.geometry.tree.linkage import lineup
 from planner.geometry.tree.minimum import spanning_tree
 from planner.model.limits import QUICKLY_PROVEN
@@ -105,7 +105,7 @@ class _PlacementSearch:
 
     def __init__(self, problem: Problem, k: int) -> None:
         points, tree, metric = problem.points, problem.tree, problem.question.metric
-        self._problem, self._k, self._ruler = problem, k, ruler_for(metric)
+        self._problem, self._k, self._ruler = problem, k, PLANE.ruler(metric)
         self.layout = Layout(NO_POINTS, tree.edges, spread(tree.lengths, k))
         self.bottleneck = self._unit = float((tree.lengths / (self.layout.beads + 1)).max())
         self._square = metric == "rectilinear"

@@ -21,6 +21,7 @@ from planner.files.opening import read_file
 from planner.files.scenario import ground as stored_ground
 from planner.files.scenario.height_blocks import decoded, encoded
 from planner.files.scenario.writer import save_scenario
+from planner.geometry.surface import GLOBE
 from planner.model.question import Question
 from planner.model.rules import Rules
 from planner.model.scenario import Scenario
@@ -89,7 +90,7 @@ def test_unknown_losses_reopen_as_unknown(tmp_path):
     ],
 )  # fmt: skip
 def test_each_addition_reopens_from_the_newest_version(tmp_path, change):
-    scenario = Scenario(geographic=True, **change)
+    scenario = Scenario(surface=GLOBE, **change)
     assert reopened(tmp_path, scenario).scenario == scenario
     assert json.loads((tmp_path / "s.json").read_text())["version"] == 5
 
@@ -137,7 +138,7 @@ def test_a_large_ground_is_small_exact_and_packed_once(tmp_path, monkeypatch, cr
     heights = np.random.default_rng(0).integers(-3, 4, (700, 900)).cumsum(axis=1).astype("f4")
     heights[5:9, 100:300], heights[-1] = np.nan, heights[-1] / 3
     ground = Ground(heights, (30, 0, 6e5, 0, -30, 5.3e6), crs, "Süd.tif", "© Us", ("In feet.",))
-    scenario = Scenario(geographic=True, ground=ground)
+    scenario = Scenario(surface=GLOBE, ground=ground)
     again = reopened(tmp_path, scenario).scenario.ground
     assert again == ground and again.values.tobytes() == heights.tobytes()
     assert (tmp_path / "s.json").stat().st_size < heights.size
@@ -187,7 +188,7 @@ def test_a_bad_field_is_named(read, where, value, cause):
 
 
 def test_a_file_that_would_not_open_is_not_saved(tmp_path):
-    scenario = Scenario(geographic=True, ground=replace(ridge(), crs=GRID_SHIFT.to_wkt()))
+    scenario = Scenario(surface=GLOBE, ground=replace(ridge(), crs=GRID_SHIFT.to_wkt()))
     with pytest.raises(PlannerError, match="would not open again"):
         save_scenario(tmp_path / "s.json", scenario, None)
     assert not list(tmp_path.iterdir())

@@ -8,6 +8,7 @@ import pytest
 
 from planner.errors import PlannerError
 from planner.files.opening import read_file
+from planner.geometry.surface import GLOBE
 from planner.model.rules import Rules
 from planner.model.scenario import Scenario
 from planner.model.site_figures import GAIN, POWER, SENSITIVITY, SURROUNDINGS
@@ -53,7 +54,7 @@ def test_version_2_stays_on_open_ground_with_its_columns_as_text(tmp_path):
     ids=lambda change: next(iter(change)),
 )
 def test_each_addition_reopens(tmp_path, change):
-    scenario = replace(Scenario(MAST, geographic=True), **change)
+    scenario = replace(Scenario(MAST, surface=GLOBE), **change)
     assert reopened(tmp_path, scenario).scenario == scenario
 
 

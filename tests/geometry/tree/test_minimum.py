@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from scipy.sparse import coo_array, csgraph
 from scipy.spatial import Delaunay
 
+from planner.geometry.surface import surface_for
 from planner.geometry.tree import near_pairs
 from planner.geometry.tree.box_tree import box_tree
 from planner.geometry.tree.minimum import spanning_tree
@@ -48,7 +49,7 @@ SHAPES = {
 
 
 def assert_minimal(points, metric):
-    tree, matrix = spanning_tree(points, metric), prim.distances(points, metric)
+    tree, matrix = spanning_tree(points, metric), prim.distances(points, surface_for(metric))
     graph = coo_array((np.ones(len(tree.edges)), tuple(tree.edges.T)), shape=matrix.shape)
     assert csgraph.connected_components(graph, directed=False)[0] == 1
     assert tree.stretch == 1
@@ -60,7 +61,7 @@ def assert_minimal(points, metric):
 @pytest.mark.parametrize("geographic", [False, True])
 @pytest.mark.parametrize("count", [0, 1])
 def test_too_few_points_have_no_edges(count, metric, geographic):
-    tree = spanning_tree(np.zeros((count, 2)), metric, geographic)
+    tree = spanning_tree(np.zeros((count, 2)), metric, surface_for(geographic))
     assert (tree.edges.shape, tree.lengths.shape, tree.longest) == ((0, 2), (0,), 0)
 
 

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QFrame
 from planner.drawing.palette import LIGHT
 from planner.drawing.rasters.relief import Relief
 from planner.drawing.selection import Kind, Selection
+from planner.geometry.surface import GLOBE
 from planner.gui.canvas import drapery
 from planner.gui.canvas.hits import Hit, describe
 from planner.model.scenario import Scenario
@@ -70,7 +71,7 @@ def hiker(user):
 
 def test_ground_alone_is_fitted_and_shown_with_no_welcome_over_it(user):
     ground = ground_of(hills(0))
-    user.load(Scenario(geographic=True, ground=ground))
+    user.load(Scenario(surface=GLOBE, ground=ground))
     rest(user)
     x, y = user.canvas.view.pixels(ground.outline())
     assert x.min() > 0 and y.min() > 0 and 0.7 < y.max() / user.canvas.height() < 1
@@ -83,7 +84,7 @@ def test_ground_alone_is_fitted_and_shown_with_no_welcome_over_it(user):
 
 def test_opening_another_scenario_leaves_nothing_of_the_last(hiker):
     hiker.click(middle(hiker, 1))
-    hiker.load(Scenario(geographic=True, ground=ground_of(hills(0))))
+    hiker.load(Scenario(surface=GLOBE, ground=ground_of(hills(0))))
     rest(hiker)
     assert (cards(hiker), hiker.window.notices.texts) == ([], [])
     hiker.load(scenario_of())

@@ -5,7 +5,8 @@ from PySide6.QtGui import QColor, QImage
 from PySide6.QtWidgets import QLineEdit
 
 from planner.drawing.palette import LIGHT
-from planner.drawing.viewport import Viewport
+from planner.drawing.viewport import MapViewport, Viewport
+from planner.geometry.surface import GLOBE
 from planner.gui.state.tile_client import USER_AGENT
 from planner.gui.state.tiles import Tiles, TileServer, tiles_in_view
 from tests.gui.driver import press, scenario_of, type_into, wait_until
@@ -91,7 +92,7 @@ def test_nothing_more_is_asked_for_once_the_map_is_gone(user, server):
 
 
 def test_tiles_are_numbered_as_servers_number_them():
-    view = Viewport(width=2, height=2).fitted(np.array([[13.4, 52.52]]), True)
+    view = Viewport(width=2, height=2).on(GLOBE).fitted(np.array([[13.4, 52.52]]))
     view = view.zoomed(256 * 2**10 / 360 / view.scale, 1, 1)
     assert tiles_in_view(view) == [(10, 550, 335)]
 
@@ -111,7 +112,7 @@ def test_a_silent_or_failing_server_blocks_nothing_and_gets_a_quiet_notice(user,
 @pytest.mark.parametrize(("max_age", "requests"), [(3600, 1), (-3600, 2)])
 def test_the_disk_cache_honours_expiry(server, tmp_path, max_age, requests):
     server.max_age = max_age
-    view = Viewport(11.5, 55.1, 100, 2, 2, geographic=True)
+    view = MapViewport(11.5, 55.1, 100, 2, 2)
     for _ in range(2):
         tiles = Tiles(tmp_path)
         tiles.use(TileServer(server.address))

@@ -10,6 +10,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from planner.drawing.selection import Kind, Selection
+from planner.geometry.surface import GLOBE, PLANE
 from planner.gui.state import runner
 from planner.model.question import Question
 from planner.model.scenario import Scenario
@@ -146,9 +147,9 @@ def test_keeping_relays_on_land_switches_to_best_in_one_step(user, terrain):
 
 
 def test_an_empty_map_that_becomes_a_plane_forgets_the_land(user):
-    user.load(Scenario(geographic=True))
+    user.load(Scenario(surface=GLOBE))
     click_on(user.window.panel.on_land)
-    user.workspace.editor.change("use a plane", geographic=False, unit="")
+    user.workspace.editor.change("use a plane", surface=PLANE, unit="")
     assert not (user.scenario.geographic or user.scenario.rules.on_land)
 
 
@@ -167,7 +168,7 @@ def test_the_answer_stays_in_view_in_a_small_window(user):
 
 def test_the_status_bar_gives_the_height_under_the_pointer(user, terrain):
     wait_until(lambda: not user.workspace.inspection.busy)
-    user.canvas.look(user.canvas.view.fitted(user.scenario.ground.outline(), True))
+    user.canvas.look(user.canvas.view.on(GLOBE).fitted(user.scenario.ground.outline()))
     for cell, expected in (((25, 20), "ground 100 m"), ((25, 52), "ground unknown")):
         place = user.scenario.ground.points_of(np.array([cell], float))[0]
         QTest.mouseMove(user.canvas, user.pixel(place) + QPoint(1, 0))

@@ -3,13 +3,14 @@ import pytest
 
 from planner.geometry.globe.land import on_land
 from planner.geometry.globe.towns import towns
+from planner.geometry.surface import GLOBE
 from planner.gui.state.places.destinations import Finder
 from planner.model.scenario import Scenario
 from tests.gui.driver import scenario_of
 
 
 def find(text, scenario=None):
-    return Finder(scenario or Scenario(geographic=True), None).find(text)
+    return Finder(scenario or Scenario(surface=GLOBE), None).find(text)
 
 
 @pytest.mark.parametrize(

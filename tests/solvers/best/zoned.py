@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 
+from planner.geometry.surface import surface_for
 from planner.model.checker import plan_faults
 from planner.model.question import Question
 from planner.model.rules import Rules, Zone
@@ -43,7 +44,10 @@ def scenario(points, zones=(), geographic=False, **question):
     outlines = (shapely.MultiPolygon(list(shapely.get_parts(zone))) for zone in zones)
     rules = Rules(tuple(Zone("Lake", outline) for outline in outlines))
     return Scenario(
-        Sites.of(points), Question(**{"algorithm": "best"} | question), geographic, rules=rules
+        Sites.of(points),
+        Question(**{"algorithm": "best"} | question),
+        surface_for(geographic),
+        rules=rules,
     )
 
 

@@ -22,7 +22,6 @@ from planner.drawing.export.report.pages import (
 from planner.drawing.grades import grade_style
 from planner.drawing.palette import LIGHT
 from planner.drawing.wording.field import expectation
-from planner.files.writers.contents import bearings_of
 from planner.geometry.arrays import Floats, Ints
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
@@ -49,8 +48,7 @@ def write_links(pages: Pages, scenario: Scenario, plan: Plan) -> None:
     costs = np.nan_to_num(plan.forecast.net_losses, nan=np.inf) if plan.forecast else plan.lengths
     most, order = (MOST_PROFILES, "weakest") if ground else (MOST_LINKS, "longest")
     links = list(_links(scenario, plan, np.argsort(-costs, kind="stable")[:most]))
-    north = "true north, not magnetic north" if scenario.geographic else "north, which is +y"
-    said = f"The {order} come first. Bearings are clockwise from {north}."
+    said = f"The {order} come first. Bearings are clockwise from {scenario.surface.north}."
     if plan.metric == "rectilinear":
         said += " Lengths are along the grid, and bearings along the straight line."
     pages.heading("Links", 190 if ground else 80)
@@ -74,8 +72,8 @@ def write_links(pages: Pages, scenario: Scenario, plan: Plan) -> None:
 
 def _links(scenario: Scenario, plan: Plan, chosen: Ints) -> Iterator[_Link]:
     ends = plan.nodes(scenario.stations.points)[plan.links[chosen]]
-    there = bearings_of(ends[:, 0], ends[:, 1], scenario.geographic)
-    back = bearings_of(ends[:, 1], ends[:, 0], scenario.geographic)
+    there = scenario.surface.bearings(ends[:, 0], ends[:, 1])
+    back = scenario.surface.bearings(ends[:, 1], ends[:, 0])
     for link, places, *bearings in zip(chosen.tolist(), ends, there, back, strict=True):
         length, nodes = plan.lengths[link], plan.links[link]
         yield _Link(

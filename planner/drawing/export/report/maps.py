@@ -29,7 +29,7 @@ def whole_view(picture: Picture) -> Viewport:
     if plan and len(plan.relays) <= _MOST_DETAILS * MOST_NAMES:
         points.append(plan.relays)
     view = Viewport(width=WIDTH, height=_HEIGHT)
-    return view.fitted(np.concatenate(points), picture.scenario.geographic)
+    return view.on(picture.scenario.surface).fitted(np.concatenate(points))
 
 
 class Maps:
@@ -138,7 +138,7 @@ def _write(pages: Pages, sheet: MapSheet) -> None:
         legend.paint(painter, LIGHT, frame.view.height)
 
     pages.add(frame.view.height + legend.height + 4, paint)
-    if not frame.view.geographic:
+    if not frame.view.surface.geographic:
         return
     ground, streets = frame.picture.scenario.ground, frame.basemap
     credits = [

@@ -27,15 +27,18 @@ _LONGEST_CELL = 300
 def write_sites(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
     stations, relays, ground = scenario.stations, relay_sites(scenario, plan), scenario.ground
     has_masts = ANTENNA in site_fields(scenario, plan)
-    axes = ["Latitude", "Longitude"]
-    if not scenario.geographic:
-        axes = [scenario.length_format.titled(axis) for axis in "xy"]
+    surface = scenario.surface
+    axes, style = [surface.axes[axis] for axis in surface.listed_axes], surface.coordinate_style
+    datum = "Positions are in degrees, on WGS84."
+    if not surface.geographic:
+        axes = list(map(scenario.length_format.titled, axes))
+        style, datum = _plane_style(scenario), ""
     figures = [*axes, *["Ground (m)"] * bool(ground), *["Antenna (m)"] * has_masts]
     further = relay_figures(scenario, plan, MOST_SITES) if plan else {}
     figures += further
     pages.heading("Sites")
     said = [
-        "Positions are in degrees, on WGS84." * scenario.geographic,
+        datum,
         "Ground is above sea level, from the elevation." * bool(ground),
         "Antenna heights are above the ground." * has_masts,
         "A relay adds what no other site covers." * bool(plan and plan.cover),
@@ -44,8 +47,7 @@ def write_sites(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
 
     def rows(sites: Sites, roles: list[str], usual: float) -> list[Row]:
         points = sites.points[: len(roles)]
-        places = points[:, ::-1] if scenario.geographic else points
-        style = ".6f" if scenario.geographic else _plane_style(scenario)
+        places = points[:, surface.listed_axes]
         columns = [names_of(sites, slice(0, len(roles))), roles]
         columns += [[format(value, "z" + style) for value in axis] for axis in places.T.tolist()]
         if ground:

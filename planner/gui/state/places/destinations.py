@@ -12,6 +12,7 @@ from planner.files.readers.positions import parse_position
 from planner.geometry.arrays import Floats
 from planner.geometry.globe.longitudes import wrapped
 from planner.geometry.globe.towns import Lines, towns
+from planner.geometry.surface import GLOBE, PLANE, Surface
 from planner.gui.state.places.name_index import NameIndex, folded
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
@@ -27,7 +28,7 @@ class Destination(NamedTuple):
     name: str
     detail: str
     place: Floats
-    geographic: bool
+    surface: Surface
     span: float = 0.0  # metres to have in view; 0 keeps the scale
     site: Selection | None = None
 
@@ -57,10 +58,10 @@ class Finder:
             x, y = position
             name = f"{abs(y):.5f}° {'NS'[y < 0]}, {abs(x):.5f}° {'EW'[x < 0]}"
             place = np.array(position)
-            yield Destination(name, _near(place, 0) or "On the map", place, True, _VALLEY)
+            yield Destination(name, _near(place, 0) or "On the map", place, GLOBE, _VALLEY)
         if not self._scenario.geographic and (position := parse_position(text, False)):
             name = f"x {position[0]:.12g}, y {position[1]:.12g}"
-            yield Destination(name, "On the plane", np.array(position), False)
+            yield Destination(name, "On the plane", np.array(position), PLANE)
 
     @cached_property
     def _indexes(self) -> Mapping[Kind, NameIndex]:
@@ -76,7 +77,7 @@ class Finder:
                 self._sites[kind].name(row),
                 kind.value.capitalize(),
                 self._sites[kind].points[row],
-                self._scenario.geographic,
+                self._scenario.surface,
                 site=Selection(kind, np.array([row])),
             )
             for kind, row in list(found)[:_MOST]
@@ -119,7 +120,7 @@ def _town(row: int) -> Destination:
     people, place = int(known.populations[row]), known.points[row]
     details = known.region(row), _near(place, people), f"{people:,} people" if people else ""
     span = _VALLEY + 15 * math.sqrt(people)
-    return Destination(known.names[row], " · ".join(filter(None, details)), place, True, span)
+    return Destination(known.names[row], " · ".join(filter(None, details)), place, GLOBE, span)
 
 
 def _near(place: Floats, people: int) -> str:

@@ -6,9 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from planner.geometry.arrays import Floats, Mask, Points, as_complex, as_pairs, scatter
-from planner.geometry.globe.geodesy import metres_per_degree
-from planner.geometry.globe.longitudes import wrapped
-from planner.model.audience import Audience, in_space, pairs_within
+from planner.model.audience import Audience, pairs_within
 from planner.model.scenario import Scenario
 from planner.solvers.problem import Problem
 from planner.solvers.sites.places import NO_SITES, Network, Places, distinct
@@ -32,9 +30,8 @@ class CoverPlaces(Places):
         self.scenario, self.link_model, self._area = scenario, scenario.link_model, problem.area
         self.fixed, self._limit = as_complex(scenario.fixed_points), scenario.question.goal.limit
         self._wanted = as_complex(Audience(scenario, 2000).sample.points)
-        self._scale = np.ones(2)  # lengths for a unit of x and of y, about
-        if scenario.geographic:
-            self._scale = np.ravel(metres_per_degree(self._wanted.imag.mean(keepdims=True)))
+        self._surface = scenario.surface
+        self._scale = self._surface.scales(self._wanted.imag.mean(keepdims=True))[0]  # about
         if self._area and self._area.candidates is not None:
             self.every_site = distinct(as_complex(self._known(self._area.usable_candidates)))
 
@@ -60,7 +57,7 @@ class CoverPlaces(Places):
     def reaches(self, sites: Points, relays: Points, stop: Stop) -> Mask:
         """Return which of the sites have a link to a fixed node or to one of these relays."""
         nodes = as_pairs(np.concatenate([self.fixed, relays]))
-        index = KDTree(in_space(nodes, self.scenario.geographic))
+        index = KDTree(self._surface.in_space(nodes))
         pairs = pairs_within(self.scenario, as_pairs(sites), nodes, index, stop)
         return np.isin(np.arange(len(sites)), pairs[:, 0])
 
@@ -88,7 +85,7 @@ class CoverPlaces(Places):
         return as_pairs(sites)
 
     def in_space(self, sites: Points) -> Floats:
-        return in_space(as_pairs(sites), self.scenario.geographic)
+        return self._surface.in_space(as_pairs(sites))
 
     def reach(self, limit: float) -> float:
         return float(self.link_model.reach(limit) / self._scale.min())
@@ -114,7 +111,7 @@ class CoverPlaces(Places):
             np.concatenate([rng.choice(self._wanted, 3 * len(nodes) + 1), nodes]), count
         )
         steps = rng.choice(places, (count, 30)) - one[:, None]
-        east = wrapped(steps.real) if self.scenario.geographic else steps.real
+        east = self._surface.wrapped(steps.real)
         steps = east * self._scale[0] + 1j * steps.imag * self._scale[1]
         reach = self._limit * (0.999 if self.scenario.geographic else 1 - 1e-9)
         way = steps[np.arange(count), ((steps != 0) & (np.abs(steps) < 2 * reach)).argmax(axis=1)]
@@ -126,10 +123,7 @@ class CoverPlaces(Places):
 
     def _shifted(self, sites: Points, steps: Points) -> Points:
         """Return the sites moved by so many metres, or units of the plane."""
-        x, y = (as_pairs(sites) + as_pairs(steps) / self._scale).T
-        return np.asarray(
-            wrapped(x) + 1j * y.clip(-90, 90) if self.scenario.geographic else x + 1j * y
-        )
+        return as_complex(self._surface.confined(as_pairs(sites) + as_pairs(steps) / self._scale))
 
     def _near(self, sites: Points, rng: np.random.Generator | None) -> Points:
         """Return an allowed site by each that has one. With `rng`, it may look a little farther."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from planner.errors import Needs, OutOfReachError, PlannerError
 from planner.geometry.arrays import NO_INDICES, NO_POINTS, Points, as_pairs
+from planner.geometry.surface import GLOBE
 from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.kernels.random_state import seeded_state
 from planner.model.audience import Audience, serving
@@ -178,7 +179,7 @@ class CoverRounds(Rounds):
             return
         disc = (2 if scenario.question.metric == "rectilinear" else math.pi) * limit**2
         most = (MAX_COVER_RELAYS + len(scenario.stations)) * disc
-        if most < self._share * (area := scenario.target.area(scenario.geographic)):
+        if most < self._share * (area := scenario.target.area(scenario.surface)):
             raise PlannerError(
                 f"With {Limit(limit).phrase(scenario.cost_format)}, even the limit of "
                 f"{MAX_COVER_RELAYS:,} relays covers at most {share_text(most / area, up=True)} of "
@@ -295,7 +296,7 @@ def _small_problem(on_terrain: bool) -> Problem:
         question = Question(2, 1200.0, cover=True, iterations=2)
     rules = Rules(candidates=Sites.of(points[1:]), only_candidates=not on_terrain)
     station, target = Sites.of(points[:1]), Target(points=points)
-    scenario = Scenario(station, question, True, rules=rules, ground=ground, target=target)
+    scenario = Scenario(station, question, GLOBE, rules=rules, ground=ground, target=target)
     tree, area = SpanningTree(NO_LINKS, np.empty(0)), scenario.allowed_area()
     return Problem(points[:1], tree, question, area=area, covering=scenario)
 

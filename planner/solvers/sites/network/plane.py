@@ -7,7 +7,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from planner.geometry.arrays import Floats, Ints, Points, as_complex, as_pairs
-from planner.geometry.rulers import ruler_for
+from planner.geometry.surface import PLANE
 from planner.geometry.tree.pruning import pruned
 from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.geometry.zones.allowed_area import AllowedArea
@@ -41,7 +41,7 @@ _DIRECTIONS = np.exp(2j * np.pi * np.arange(16) / 16)
 
 def solve(problem: Problem, control: Control) -> Answer:
     assert problem.rules
-    least = hop_bound(problem.points, ruler_for(problem.question.metric), problem.rules)
+    least = hop_bound(problem.points, PLANE.ruler(problem.question.metric), problem.rules)
     search = RoundSearch(problem, _PlanarPlaces(problem), control)
     return search.run(RuleRounds(search, (least, quick_bound(problem))))
 
@@ -81,7 +81,7 @@ class _PlanarPlaces(Places):
     def __init__(self, problem: Problem) -> None:
         assert problem.rules
         self._problem, self._rules, area = problem, problem.rules, problem.area
-        self.link_model = Distance(problem.question.metric, LengthFormat(), problem.points)
+        self.link_model = Distance(problem.question.metric, PLANE, LengthFormat(), problem.points)
         self.fixed, self._rectilinear = (
             as_complex(problem.points),
             problem.question.metric == "rectilinear",

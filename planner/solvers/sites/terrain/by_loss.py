@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from planner.geometry.surface import GLOBE
 from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.model.question import TERRAIN, Question
 from planner.model.rules import Rules
@@ -42,7 +43,7 @@ def small_problem(k: int, on_sites: bool = False) -> Problem:
     sites = ground.points_of(np.array([[5.0, 1.0], [5.0, 8.0], [10.0, 6.0]]))
     question = Question(k, metric=TERRAIN, iterations=OPENING_ROUNDS + 1)
     rules = Rules(candidates=Sites.of(sites), only_candidates=True)
-    scenario = Scenario(Sites.of(points), question, True, rules=rules, ground=ground)
+    scenario = Scenario(Sites.of(points), question, GLOBE, rules=rules, ground=ground)
     area = scenario.allowed_area() if on_sites else None
     edges = np.array([[0, 1], [1, 2]])
     tree = SpanningTree(edges, scenario.ruler.link_lengths(points, edges))

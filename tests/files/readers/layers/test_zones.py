@@ -9,6 +9,7 @@ from pyproj import Geod, Transformer
 
 from planner.errors import PlannerError
 from planner.files.opening import read_file, read_zones
+from planner.geometry.surface import GLOBE
 from planner.geometry.zones.allowed_area import AllowedArea
 from planner.model.question import Question
 from planner.model.rules import Rules
@@ -38,7 +39,7 @@ def zones(tmp_path):
 
 
 def forbidden(zones, *points):
-    area = AllowedArea([zone.outline for zone in zones], geographic=True)
+    area = AllowedArea([zone.outline for zone in zones], surface=GLOBE)
     return area.in_zone(np.array(points, float)).tolist()
 
 
@@ -125,7 +126,7 @@ def test_the_solver_keeps_out(zones, case):
     found, notices = zones(ROUND_11_48[case], sites=stations)
     assert not any("Swapping" in notice for notice in notices)
     question = Question(k=1, algorithm="best", iterations=50)
-    plan = solve_scenario(Scenario(Sites.of(stations), question, True, rules=Rules(found)))
+    plan = solve_scenario(Scenario(Sites.of(stations), question, GLOBE, rules=Rules(found)))
     ((x, y),) = plan.relays
     assert 1450 < Geod(ellps="WGS84").inv(11, 48, x, y)[2] < 3000
 
