@@ -45,7 +45,7 @@ def _print_result(check: LinkCheck) -> None:
     figures = {"bias": check.bias, "rmse": check.rmse, "correction": check.correction}
     members = {
         **{name: None if math.isnan(figure) else figure for name, figure in figures.items()},
-        "surroundings": check.scenario.surroundings,
+        "surroundings": check.scenario.terrain.surroundings,
         **{name: getattr(check.scenario.radio, name) for name in ("frequency", "noise")},
         "rows": check.rows.tolist(),
         "predicted": figure_rows(check.predicted),

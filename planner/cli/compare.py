@@ -38,10 +38,10 @@ def run(arguments: Namespace) -> None:
     say_question(scenario, built.budget_assumed)
     rows = comparison_rows(entries, scenario.length_format, radio)
     marked = [("*" if row.winner else "", *row.cells) for row in rows]
-    headings = columns(radio, scenario.question.cover)
+    headings = columns(radio, scenario.goal)
     say_table([("", *headings), *marked], right_aligned=range(2, len(headings)))
     if any(row.winner for row in rows):
-        say(f"* {scenario.question.goal.objective}")
+        say(f"* {scenario.goal.objective}")
 
 
 def _every_algorithm(scenario: Scenario) -> list[Entry]:
@@ -52,11 +52,11 @@ def _every_algorithm(scenario: Scenario) -> list[Entry]:
     for name, algorithm in ALGORITHMS.items():
         question = replace(scenario.question, algorithm=name)
         if refusal := algorithm.refusal(question, len(scenario.stations), len(scenario.rules.pins)):
-            if not question.cover:  # only one algorithm covers
+            if not question.goal.covers:  # only one algorithm covers
                 warn(f"Left out: {refusal.reason}")
             continue
         used = [len(plan.relays) for *_, plan in entries if isinstance(plan, Plan)]
-        relays = question.goal.count(min(used, default=MAX_RELAYS))
+        relays = question.goal.budget_or(min(used, default=MAX_RELAYS))
         if algorithm.untimed and relays - len(scenario.rules.pins) > QUICKLY_PROVEN:
             why = f"may take very long with more than {QUICKLY_PROVEN} relays"
             warn(f"Left out: {name} {why}. Use planner solve --algorithm {name}.")

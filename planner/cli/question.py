@@ -22,8 +22,7 @@ def say_question(scenario: Scenario, budget_assumed: bool) -> None:
     question = scenario.question
     asked = question.goal.phrase(scenario.cost_format)
     if budget_assumed:
-        limit = "--max-loss" if question.on_terrain else "--range"
-        asked += f" (the default; set it with -k or {limit})"
+        asked += f" (the default; set it with -k or {scenario.cost_format.limit_flag})"
     surface = scenario.surface.noun
     say(f"{counted(len(scenario.stations), 'station')} on a {surface}, {question.metric}, {asked}")
     for rules in filter(None, [network_statement(scenario), within_statement(scenario)]):
@@ -37,8 +36,8 @@ def say_question(scenario: Scenario, budget_assumed: bool) -> None:
             f"a link can bear a loss of {LossFormat()(radio.max_loss)}"
         )
         say(
-            f"Antennas above ground: stations {scenario.station_height:g} m and relays "
-            f"{scenario.relay_height:g} m, unless they have their own height"
+            f"Antennas above ground: stations {scenario.terrain.station_height:g} m and relays "
+            f"{scenario.terrain.relay_height:g} m, unless they have their own height"
         )
         say(surroundings_text(scenario))
     say()

@@ -33,7 +33,7 @@ def margin_bands(limit: float) -> tuple[Band, ...]:
 
 def view_for(scenario: Scenario, chosen: CoverageView | None) -> CoverageView:
     """Return the view to show. Until one is chosen, a plan that covers shows its margins."""
-    usual = CoverageView.MARGIN if scenario.question.cover else CoverageView.NONE
+    usual = CoverageView.MARGIN if scenario.goal.covers else CoverageView.NONE
     return CoverageView.NONE if scenario.coverage_refusal else chosen or usual
 
 

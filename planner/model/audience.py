@@ -12,8 +12,9 @@ from scipy.spatial import KDTree
 
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask, as_complex
 from planner.geometry.rounding import TOLERANCE
+from planner.model.goals.goal import Covered
 from planner.model.network_checker import Backbone
-from planner.model.plan import Covered, Plan
+from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.model.sites import Role
 from planner.model.target import Sample, Target, sample_of
@@ -32,7 +33,7 @@ class Audience:
     def __init__(self, scenario: Scenario, count: int | None = None) -> None:
         assert scenario.target
         self._scenario, self._target = scenario, scenario.target
-        self._limit = scenario.question.goal.limit * (1 + TOLERANCE)
+        self._limit = scenario.goal.limit * (1 + TOLERANCE)
         self._on_terrain = scenario.link_model.reads_ground
         finest = _finest(scenario.target, self._on_terrain)
         self._count = min(count or finest, finest)
@@ -107,7 +108,7 @@ def pairs_within(
     scenario: Scenario, sites: Floats, others: Floats, index: KDTree, stop: Stop = NEVER
 ) -> Ints:
     """Return the pairs of a site and another within the range. `index` has the others in space."""
-    limit, surface = scenario.question.goal.limit * (1 + TOLERANCE), scenario.surface
+    limit, surface = scenario.goal.limit * (1 + TOLERANCE), scenario.surface
     sure = surface.chord(limit) * (1 - 1e-9)
     if scenario.question.metric == "rectilinear":
         sure = 0.7 * limit

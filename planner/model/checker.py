@@ -1,6 +1,5 @@
 """Measures a plan again from its coordinates, trusting nothing that the solver said."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -43,7 +42,7 @@ def network_faults(scenario: Scenario, plan: Plan) -> list[str]:
 
 def with_cover(scenario: Scenario, plan: Plan) -> Plan:
     """Return the plan with what it covers, if that is its goal."""
-    if not scenario.question.cover:
+    if not scenario.goal.covers:
         return plan
     from planner.model.audience import measured_cover  # scipy is slow to import
 
@@ -58,7 +57,7 @@ def shape_faults(scenario: Scenario, plan: Plan) -> list[str]:
         return ["its relays are not pairs of finite numbers"]
     nodes = len(scenario.stations) + len(plan.relays)
     wanted, joins, rules = max(nodes - 1, 0), plan.links, scenario.network_rules
-    if not scenario.question.needs_links:
+    if not scenario.goal.needs_links:
         wanted = 0
     elif rules and joins.shape[1:] == (2,):
         gateways = np.flatnonzero(rules.gateways)
@@ -73,7 +72,7 @@ def shape_faults(scenario: Scenario, plan: Plan) -> list[str]:
     if wanted and not 0 <= plan.links.min() <= plan.links.max() < nodes:
         return ["a link ends at no station or relay"]
     required = rules.required(nodes) if rules else np.ones(nodes, bool)
-    if nodes > 1 and scenario.question.needs_links and not _connected(joins, required):
+    if nodes > 1 and scenario.goal.needs_links and not _connected(joins, required):
         return ["its links do not join everything"]
     return []
 
@@ -133,14 +132,13 @@ def undeclared_breaches(scenario: Scenario, plan: Plan) -> list[str]:
 
 def broken_rules(scenario: Scenario, plan: Plan) -> list[str]:
     """Return in words how a measured plan misses its goal's caps, or breaks the network rules."""
-    goal, show, faults = scenario.question.goal, scenario.cost_format, []
+    goal, show, faults = scenario.goal, scenario.cost_format, []
     if len(plan.relays) > goal.relays:
         faults.append(f"it has {len(plan.relays):,} relays, for a budget of {goal.relays:,}")
     if plan.bottleneck > goal.limit * (1 + TIE) + _cost_grain(plan):
         worst, limit = show(plan.bottleneck, digits=6), show(goal.limit, digits=6)
         faults.append(f"its worst link, {worst}, exceeds the {show.limit_name} of {limit}")
-    if plan.cover and math.isinf(goal.valid_score(plan.figures._replace(bottleneck=0, relays=0))):
-        faults.append("it covers less than the share that is asked for")
+    faults += filter(None, [goal.shortfall(plan.figures)])
     return faults + network_faults(scenario, plan)
 
 

@@ -16,6 +16,7 @@ from planner.model.reasons import Reason
 from planner.model.rules import Rules
 from planner.model.site_figures import GAIN, HEIGHT, POWER, RADIO_FIGURES, SENSITIVITY
 from planner.model.sites import Sites
+from planner.model.terrain import Terrain
 from planner.model.units import LossFormat
 from planner.terrain.antennas import (
     MAST,
@@ -49,23 +50,22 @@ class PathLoss(LinkModel):
     Between dishes, a link whose path is not clear costs `BLOCKED` more.
     """
 
-    elevation: Ground | None  # a scenario may ask for terrain before it has any
-    radio: Radio
+    terrain: Terrain  # it may lack ground, since a scenario can ask for terrain before it has any
     stations: Sites
     rules: Rules  # for their pins and candidate sites
-    station_height: float
-    relay_height: float
-    surroundings: float
-    measurements: Measurements
     show = LossFormat()
     reads_ground, most_relays, most_cost = True, MAX_TERRAIN_RELAYS, MAX_LOSS
     floor_reason, near_ratio, near_text = Reason.FREE_SPACE, 10 ** (1 / 20), "1 dB"
 
     @property
     def ground(self) -> Ground:
-        if self.elevation is None:
+        if self.terrain.ground is None:
             raise PlannerError("The terrain metric needs elevation. Add some, or plan by distance.")
-        return self.elevation
+        return self.terrain.ground
+
+    @property
+    def radio(self) -> Radio:
+        return self.terrain.radio
 
     @property
     def ruler(self) -> Ruler:
@@ -77,24 +77,26 @@ class PathLoss(LinkModel):
 
     @cached_property
     def wave(self) -> Propagation:
-        correction = self.calibration.correction if len(self.measurements) else 0.0
+        correction = self.calibration.correction if len(self.terrain.measurements) else 0.0
         return Propagation.at(self.radio.frequency, correction, self.radio.aimed)
 
     @cached_property
     def calibration(self) -> Calibration:
         """What the measurements say. It reads the ground, so it is not for the GUI thread."""
-        ends = self.sites_at(self.measurements.ends.reshape(-1, 2))
-        surroundings = ends.figure(site_figures.SURROUNDINGS, self.surroundings).tobytes()
-        return _calibration(self.ground, self.measurements, self.radio.frequency, surroundings)
+        ends = self.sites_at(self.terrain.measurements.ends.reshape(-1, 2))
+        surroundings = ends.figure(site_figures.SURROUNDINGS, self.terrain.surroundings).tobytes()
+        return _calibration(
+            self.ground, self.terrain.measurements, self.radio.frequency, surroundings
+        )
 
     @cached_property
     def fixed_sites(self) -> Sites:
         """The stations, then the pins, then the candidate sites, each with its antenna's height."""
         every, rules = Sites.of(), self.rules
         for sites, usual in (
-            (self.stations, self.station_height),
-            (rules.equipped(rules.pins), self.relay_height),
-            (rules.candidates, self.relay_height),
+            (self.stations, self.terrain.station_height),
+            (rules.equipped(rules.pins), self.terrain.relay_height),
+            (rules.candidates, self.terrain.relay_height),
         ):
             bare = Sites(sites.points, sites.names, own_figures=sites.own_figures)
             every = every.extended(bare.with_figures({HEIGHT: sites.heights(usual)}))
@@ -190,7 +192,9 @@ class PathLoss(LinkModel):
 
         On each stands the equipment `receiver`, or else a usual station.
         """
-        receiver = self.usual_equipment(self.station_height) if receiver is None else receiver
+        receiver = (
+            self.usual_equipment(self.terrain.station_height) if receiver is None else receiver
+        )
         one = Antenna(complex(*self.ground.cells_of(site[None])[0]), *equipment.tolist())
         other = Antenna(0j, *receiver.tolist())
         return coverage(self.ground, self.wave, one, other, radius, ceiling, step)
@@ -202,53 +206,55 @@ class PathLoss(LinkModel):
 
     def equipment(self, relays: Floats) -> Floats:
         """Return a row for each station and then each relay, of which the first are the pins."""
-        stations = self.equipment_of(self.stations, self.station_height)
+        stations = self.equipment_of(self.stations, self.terrain.station_height)
         equipped = self.rules.equipped(Sites(relays))
-        return np.concatenate([stations, self.equipment_of(equipped, self.relay_height)])
+        return np.concatenate([stations, self.equipment_of(equipped, self.terrain.relay_height)])
 
     def relay_heights(self, relays: Floats) -> Floats:
         """Return the height above the ground of each relay's antenna."""
-        return self.rules.equipped(Sites(relays)).heights(self.relay_height)
+        return self.rules.equipped(Sites(relays)).heights(self.terrain.relay_height)
 
     def equipment_on(self, sites: Sites, relay: int) -> Floats:
         """Return the equipment that one of a plan's relays would have on each of these sites."""
         for figure, values in self.rules.pins.own_figures.items():
             if relay < len(values) and not np.isnan(values[relay]):
                 sites = sites.with_figures({figure: np.full(len(sites), values[relay])})
-        return self.equipment_of(sites, self.relay_height)
+        return self.equipment_of(sites, self.terrain.relay_height)
 
     def usual_equipment(self, mast: float) -> Floats:
         """Return the equipment of a site that has no figure of its own."""
-        return np.array([mast, self.surroundings, 0.0, 0.0])
+        return np.array([mast, self.terrain.surroundings, 0.0, 0.0])
 
     @cached_property
     def usual_relay(self) -> Floats:
-        return self.usual_equipment(self.relay_height)
+        return self.usual_equipment(self.terrain.relay_height)
 
     @property
     def relay_advantage(self) -> float:
         """The dB by which a usual relay loses less to its surroundings than a usual station."""
-        heights = self.station_height, self.relay_height
-        station, relay = (clutter_loss(self.wave, each, self.surroundings) for each in heights)
+        heights = self.terrain.station_height, self.terrain.relay_height
+        station, relay = (
+            clutter_loss(self.wave, each, self.terrain.surroundings) for each in heights
+        )
         return max(station - relay, 0.0)
 
     @cached_property
     def candidate_equipment(self) -> Floats:
-        return self.equipment_of(self.rules.candidates, self.relay_height)
+        return self.equipment_of(self.rules.candidates, self.terrain.relay_height)
 
     def costs_as(self, other: "PathLoss") -> bool:
         """Return whether links cost the same in both, given that their rules are the same."""
         every = self.stations, self.rules.pins, self.rules.candidates
         own_radios = any(each in sites.own_figures for sites in every for each in RADIO_FIGURES)
         return (
-            self.elevation is other.elevation
+            self.terrain.ground is other.terrain.ground
             and self.radio.frequency == other.radio.frequency
             and self.radio.aimed == other.radio.aimed
             and (self.radio == other.radio or not own_radios)
             and np.array_equal(self.usual_relay, other.usual_relay)
-            and self.station_height == other.station_height
+            and self.terrain.station_height == other.terrain.station_height
             and self.stations.has_figures_of(other.stations)
-            and self.measurements == other.measurements
+            and self.terrain.measurements == other.terrain.measurements
         )
 
     def equipment_of(self, sites: Sites, usual_mast: float) -> Floats:
@@ -256,7 +262,9 @@ class PathLoss(LinkModel):
         table, radio = np.tile(self.usual_equipment(usual_mast), (len(sites), 1)), self.radio
         if sites.own_figures:
             table[:, MAST] = sites.heights(usual_mast)
-            table[:, SURROUNDINGS] = sites.figure(site_figures.SURROUNDINGS, self.surroundings)
+            table[:, SURROUNDINGS] = sites.figure(
+                site_figures.SURROUNDINGS, self.terrain.surroundings
+            )
             table[:, SENDING] = self.powers_of(sites) - radio.power
             table[:, SENDING] += sites.figure(GAIN, radio.transmit_gain) - radio.transmit_gain
             table[:, RECEIVING] = radio.sensitivity - sites.figure(SENSITIVITY, radio.sensitivity)
@@ -292,7 +300,7 @@ class PathLoss(LinkModel):
     @cached_property
     def _measured(self) -> MeasuredLinks:
         """The measured links between `fixed_sites`, which alone use their own measurements."""
-        if not len(self.measurements):
+        if not len(self.terrain.measurements):
             return NO_MEASURED_LINKS
         links = self.calibration.links
         return links.take(np.isin(links.ends, self._fixed_antennas.cells).sum(axis=1) == 2)

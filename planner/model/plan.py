@@ -1,15 +1,15 @@
 """A plan: the answer to a scenario."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask, frozen
 from planner.geometry.surface import PLANE, Surface
-from planner.model.goal import Figures, Goal
+from planner.model.goals.goal import Covered, Figures, Goal, Standing
 from planner.model.path_loss import costs_of
 from planner.model.question import TERRAIN
 from planner.model.rules import RELAY_PREFIX
@@ -20,15 +20,6 @@ from planner.terrain.radio import Radio
 # Lengths this close, relatively, are the same length.
 TIE = 1e-9
 MAX_TOLERANCE = 0.01  # a plan that is further above its bound is never called optimal
-
-
-class Covered(NamedTuple):
-    """Shares of a scenario's target."""
-
-    share: float
-    unaided: float  # by the stations alone
-    unknown: float  # not counted as covered, for want of elevation
-    adds: Floats  # for each station and then each relay, what no other site covers
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,6 +129,23 @@ class Plan:
     @property
     def attains_bound(self) -> bool:
         return bool(self.score <= self.bound * (1 + TIE))
+
+    @property
+    def standing(self) -> Standing:
+        """The figures from which its goal puts it in words."""
+        is_unknown = self.on_terrain and len(self.links) and not self.unaided
+        return Standing(
+            self.figures,
+            self.bound,
+            self.attains_bound,
+            self.lower_bound,
+            math.nan if is_unknown else self.unaided,
+            self.steinerized,
+            self.pinned,
+            len(self.links),
+            self.cover,
+            self.covered_bound,
+        )
 
     @property
     def breaks_a_rule(self) -> bool:

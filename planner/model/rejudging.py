@@ -70,6 +70,6 @@ def _bare_plan(scenario: Scenario, stored: Plan) -> Plan:
     if not shape_faults(scenario, plan):
         return plan
     nodes, links = plan.nodes(scenario.stations.points), NO_INDICES.reshape(0, 2)
-    if question.needs_links:
+    if question.goal.needs_links:
         links = spanning_tree(nodes, scenario.ruler.metric, scenario.surface).edges
     return replace(plan, links=links, lengths=scenario.ruler.link_lengths(nodes, links))

@@ -31,10 +31,10 @@ def revised(before: Scenario, **fields: Any) -> Scenario:
     def followed(question: Question) -> Question:
         if has_lost_ground:
             return by_distance(question, after)
-        if question.cover and after.ground and not before.ground:
+        if question.goal.covers and after.ground and not before.ground:
             question = in_metric(question, TERRAIN, after)
         if question.max_loss == limit_for(before.radio):
-            return replace(question, max_loss=limit_for(after.radio))
+            return question.with_fields(max_loss=limit_for(after.radio))
         return question
 
     variants = tuple(map(followed, after.variants))
@@ -60,12 +60,12 @@ def in_metric(question: Question, metric: str, scenario: Scenario) -> Question:
     budget of relays or, to cover, a range to start with.
     """
     if (metric == TERRAIN) == question.on_terrain:
-        return replace(question, metric=metric)
+        return question.with_fields(metric=metric)
     if metric != TERRAIN:
-        reach = _first_range(scenario) if question.cover else None
-        return replace(question, metric=metric, max_loss=None, link_range=reach)
+        reach = _first_range(scenario) if question.goal.covers else None
+        return question.with_fields(metric=metric, max_loss=None, link_range=reach)
     limit = limit_for(scenario.radio) if question.link_range else None
-    return replace(question, metric=metric, algorithm="best", link_range=None, max_loss=limit)
+    return question.with_fields(metric=metric, algorithm="best", link_range=None, max_loss=limit)
 
 
 def by_distance(question: Question, scenario: Scenario) -> Question:
@@ -75,20 +75,20 @@ def by_distance(question: Question, scenario: Scenario) -> Question:
 
 def to_cover(question: Question, scenario: Scenario) -> Question:
     """Return the question as one of cover: on the terrain if there is some, and with a limit."""
-    if question.cover:
+    if question.goal.covers:
         return question
     if scenario.ground and question.link_range is None:
         limit = question.max_loss or limit_for(scenario.radio)
-        return replace(question, metric=TERRAIN, algorithm="best", max_loss=limit, cover=True)
+        return question.with_fields(metric=TERRAIN, algorithm="best", max_loss=limit, cover=True)
     reach = question.link_range or _first_range(scenario)
-    return replace(question, algorithm="best", link_range=reach, cover=True)
+    return question.with_fields(algorithm="best", link_range=reach, cover=True)
 
 
 def to_join(question: Question) -> Question:
     """Return a question of cover as one with the same budget for joining the stations."""
-    if not question.cover:
+    if not question.goal.covers:
         return question
-    return replace(question, cover=False, link_range=None, max_loss=None)
+    return question.with_fields(cover=False, link_range=None, max_loss=None)
 
 
 def asked_with(scenario: Scenario, fields: Mapping[str, Any], covers: bool) -> Question:
@@ -97,13 +97,13 @@ def asked_with(scenario: Scenario, fields: Mapping[str, Any], covers: bool) -> Q
     If it `covers`, or did so already, it is a question of cover.
     """
     question = scenario.question
-    if covers or question.cover:
+    if covers or question.goal.covers:
         question = _covering_with(scenario, fields)
     elif "metric" in fields:
         question = in_metric(question, fields["metric"], scenario)
     question = question.overridden(**fields)
     is_timed = "seconds" in fields and "iterations" not in fields
-    return replace(question, iterations=None) if is_timed else question
+    return question.with_fields(iterations=None) if is_timed else question
 
 
 def usual_length(points: Floats, scenario: Scenario, parts: int) -> float:
@@ -119,13 +119,13 @@ def _first_range(scenario: Scenario) -> float:
 def _covering_with(scenario: Scenario, fields: Mapping[str, Any]) -> Question:
     """Return a question of cover in the metric that the fields imply. It invents no range."""
     question = scenario.question
-    if not (question.cover or fields.keys() & {"k", "share"}):
+    if not (question.goal.covers or fields.keys() & {"k", "share"}):
         raise PlannerError("Give either a budget of relays (-k) or a share to cover (--share).")
     if "metric" in fields:
         metric = fields["metric"]
     elif "link_range" in fields:
         metric = DISTANCES[0] if question.on_terrain else question.metric
-    elif "max_loss" in fields or (scenario.ground and not question.cover):
+    elif "max_loss" in fields or (scenario.ground and not question.goal.covers):
         metric = TERRAIN
     else:
         metric = question.metric
@@ -133,6 +133,6 @@ def _covering_with(scenario: Scenario, fields: Mapping[str, Any]) -> Question:
         reach, limit = None, question.max_loss or limit_for(scenario.radio)
     else:
         reach, limit = fields.get("link_range", question.link_range), None
-    return replace(
-        question, cover=True, algorithm="best", metric=metric, link_range=reach, max_loss=limit
+    return question.with_fields(
+        cover=True, algorithm="best", metric=metric, link_range=reach, max_loss=limit
     )

@@ -77,7 +77,7 @@ class Rules:
         return bool(self.zones) or self.only_candidates or self.on_land or bool(self.within)
 
     @property
-    def bind(self) -> bool:
+    def restricts_placement(self) -> bool:
         """Whether any rule applies, so that the algorithms' ratios do not."""
         return self.restrict_area or bool(len(self.pins))
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -12,26 +12,22 @@ from planner.geometry.arrays import NO_INDICES, Floats, Ints, frozen
 from planner.geometry.globe.geodesy import earth_centred
 from planner.geometry.rulers import Ruler
 from planner.geometry.surface import PLANE, Surface
+from planner.model.goals.goal import Goal
 from planner.model.limits import MAX_COORDINATE, MAX_EAST_NORTH_STRETCH, MAX_VARIANTS
 from planner.model.link_model import Distance, LinkModel
 from planner.model.network_rules import NetworkRules
 from planner.model.path_loss import PathLoss
 from planner.model.plan import Plan
-from planner.model.question import TERRAIN, Question
+from planner.model.question import TERRAIN, Question, cost_format
 from planner.model.rules import Rules
 from planner.model.shapes import outside
 from planner.model.sites import NO_ROLE, Role, Sites
 from planner.model.target import Receiver, Target
+from planner.model.terrain import Terrain
 from planner.model.units import CostFormat, LengthFormat
 from planner.terrain.ground import Ground
-from planner.terrain.measurements import NO_MEASUREMENTS, Measurements
 from planner.terrain.radio import (
-    MAX_ANTENNA_HEIGHT,
-    MAX_SURROUNDINGS,
-    UNCHOSEN_RADIO,
-    USUAL_SURROUNDINGS,
     Radio,
-    checked_figure,
 )
 
 if TYPE_CHECKING:
@@ -69,12 +65,7 @@ class Scenario:
     variants: tuple[Question, ...] = ()
     backdrop: Backdrop | None = None
     description: str = ""
-    ground: Ground | None = None  # with it, links are judged on the terrain too
-    radio: Radio = UNCHOSEN_RADIO
-    station_height: float = 5.0  # of an antenna, in metres above the ground, unless it has its own
-    relay_height: float = 10.0
-    surroundings: float = USUAL_SURROUNDINGS  # metres of trees and houses, likewise
-    measurements: Measurements = NO_MEASUREMENTS
+    terrain: Terrain = field(default_factory=Terrain)
     target: Target | None = None  # what there is to cover
     receiver: Receiver = field(default_factory=Receiver)
 
@@ -87,8 +78,8 @@ class Scenario:
             raise PlannerError(f"unit must be one of {choices}, not {brief(self.unit)}.")
         if len(self.variants) > MAX_VARIANTS:
             raise PlannerError(f"A scenario holds at most {MAX_VARIANTS} variants.")
-        if self.target is None and any(asked.cover for asked in (self.question, *self.variants)):
-            raise PlannerError("There is nothing to cover: no area, route or point.")
+        object.__setattr__(self, "question", self._with_audience(self.question))
+        object.__setattr__(self, "variants", tuple(map(self._with_audience, self.variants)))
         self.surface.require_holds(self.stations.points, "Station")
         self.surface.require_holds(self.rules.candidates.points, "Candidate site")
         self.surface.require_holds(self.rules.pins.points, "Pinned relay")
@@ -97,17 +88,37 @@ class Scenario:
                 self.target.require_on_earth()
             if self.backdrop:
                 raise PlannerError("Only a planar scenario can have a picture behind it.")
-        elif self.ground or self.rules.on_land or len(self.measurements):
+        elif self.ground or self.rules.on_land or len(self.terrain.measurements):
             what = "Keeping relays on land" if self.rules.on_land else "A measured link"
             what = "Elevation" if self.ground else what
             raise PlannerError(f"{what} needs stations on a map, and these are on a plane.")
-        for kind in ("station", "relay"):
-            label, name = f"A {kind}'s antenna height", f"{kind}_height"
-            height = checked_figure(getattr(self, name), label, 0, MAX_ANTENNA_HEIGHT, "m")
-            object.__setattr__(self, name, height)
-        label = "The height of the surroundings"
-        height = checked_figure(self.surroundings, label, 0, MAX_SURROUNDINGS, "m")
-        object.__setattr__(self, "surroundings", height)
+
+    def _with_audience(self, question: Question) -> Question:
+        goal = question.goal.about(self.target, self.receiver)
+        return question if goal is question.goal else replace(question, goal=goal)
+
+    def with_terrain(self, **fields: Any) -> Self:
+        """Return the scenario with these fields of its terrain changed."""
+        return replace(self, terrain=replace(self.terrain, **fields))
+
+    def asking(self, **fields: Any) -> Self:
+        """Return the scenario with these fields of its question changed."""
+        return self.asking(**fields)
+
+    @property
+    def goal(self) -> Goal:
+        """What a plan is to achieve."""
+        return self.question.goal
+
+    @property
+    def ground(self) -> Ground | None:
+        """The elevation, if there is some."""
+        return self.terrain.ground
+
+    @property
+    def radio(self) -> Radio:
+        """The radio of every site that has no figures of its own."""
+        return self.terrain.radio
 
     @property
     def geographic(self) -> bool:
@@ -120,32 +131,39 @@ class Scenario:
         rules = self.rules
         sites = len(self.stations) + len(rules.candidates) + len(rules.pins)
         shapes = rules.zones or rules.within or self.target
-        return not (sites or shapes or self.backdrop or self.ground or len(self.measurements))
+        return not (
+            sites or shapes or self.backdrop or self.ground or len(self.terrain.measurements)
+        )
 
     @property
     def planned_places(self) -> Floats:
         """Return the places that a plan spans: the stations or, to cover, every place."""
-        return self.every_place if self.question.cover else self.stations.points
+        return self.every_place if self.goal.covers else self.stations.points
 
     @property
     def wants_plan(self) -> bool:
         """Whether there is anything to join or to cover."""
-        return len(self.stations) > 1 or self.question.cover
+        return len(self.stations) > 1 or self.goal.covers
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether only a search among sites can answer it, so that even a first plan takes time."""
+        return self.link_model.reads_ground or self.goal.covers
 
     @property
     def has_network(self) -> bool:
         """Whether there are stations with ways between them, whose hops and failures count."""
-        return len(self.stations) > 1 and self.question.needs_links
+        return len(self.stations) > 1 and self.goal.needs_links
 
     @cached_property
-    def joining(self) -> "Scenario | None":
-        """If it covers, and has sites that must be joined: the same with just that to do."""
+    def connectivity_subproblem(self) -> "Scenario | None":
+        """The scenario of only joining its sites, if it covers and has several to join first."""
         question = self.question
         required = np.count_nonzero(self.traffic != Role.STANDING)
         required += len(self.rules.pins) * (required > 1 or Role.STANDING not in self.traffic)
-        if not (question.cover and question.needs_links and required > 1):
+        if not (question.goal.covers and question.goal.needs_links and required > 1):
             return None
-        return replace(self, question=replace(question, cover=False, seconds=question.seconds / 4))
+        return self.asking(cover=False, seconds=question.seconds / 4)
 
     @property
     def coverage_refusal(self) -> str:
@@ -179,7 +197,7 @@ class Scenario:
     @property
     def every_place(self) -> Floats:
         """All that elevation should reach: the sites, the target and the measured links."""
-        ends = self.measurements.ends.reshape(-1, 2)
+        ends = self.terrain.measurements.ends.reshape(-1, 2)
         target = [self.target.extent] if self.target else []
         return np.concatenate([self.fixed_points, self.rules.candidates.points, ends, *target])
 
@@ -207,7 +225,7 @@ class Scenario:
         """None unless they ask for more than a tree: a single gateway alone does not."""
         rules = self.rules
         asked = rules.relays_only or rules.survive or rules.max_hops
-        in_force = self.question.network_rules and self.question.needs_links
+        in_force = self.question.network_rules and self.goal.needs_links
         if not (in_force and (asked or self.has_roles)):
             return None
         separation = self.separation if rules.survive else 0.0
@@ -221,7 +239,7 @@ class Scenario:
             return self.rules.separation
         if self.geographic:
             in_range = (self.question.link_range or math.inf) / _SEPARATIONS_IN_RANGE
-            apart = min(self.storm_distance(self.question.goal.count(0)), float(f"{in_range:.1g}"))
+            apart = min(self.storm_distance(self.goal.budget_or(0)), float(f"{in_range:.1g}"))
             return max(apart, _LEAST_SEPARATION)
         points = self.planned_places
         span = math.hypot(*np.ptp(points, axis=0)) if len(points) else 0.0
@@ -252,10 +270,7 @@ class Scenario:
     @cached_property
     def path_loss(self) -> PathLoss:
         """The link model on terrain. With elevation it judges the links of plans in any metric."""
-        heights = self.station_height, self.relay_height, self.surroundings
-        return PathLoss(
-            self.ground, self.radio, self.stations, self.rules, *heights, self.measurements
-        )
+        return PathLoss(self.terrain, self.stations, self.rules)
 
     @property
     def ruler(self) -> Ruler:
@@ -328,7 +343,7 @@ class Scenario:
 
     def rectilinear_refusal(self) -> str:
         """Why the rectilinear metric means nothing here; empty if it does."""
-        points = self.every_place if self.question.cover else self.fixed_points
+        points = self.every_place if self.goal.covers else self.fixed_points
         if not len(self.planned_places):
             return ""
         if self.surface.chart(points, "rectilinear").stretch <= MAX_EAST_NORTH_STRETCH:
@@ -339,11 +354,11 @@ class Scenario:
             "grid. Use the Euclidean metric."
         )
 
-    def asks_the_same(self, other: "Scenario") -> bool:
+    def same_problem(self, other: "Scenario") -> bool:
         """Whether a plan for one is a plan for the other. Quick, so it may miss equal copies."""
-        return self.places_the_same(other) and self._has_losses_of(other)
+        return self.same_placement_problem(other) and self._has_losses_of(other)
 
-    def places_the_same(self, other: "Scenario") -> bool:
+    def same_placement_problem(self, other: "Scenario") -> bool:
         """Whether a plan for one, once its links are judged again, is a plan for the other."""
         return (
             self.stations.points is other.stations.points
@@ -354,7 +369,7 @@ class Scenario:
             and self.usual_role is other.usual_role
             and (self.ground is other.ground or not self.rules.on_land)
             and (not self.link_model.reads_ground or self._has_losses_of(other))
-            and (not self.question.cover or self._has_audience_of(other))
+            and (not self.goal.covers or self._has_audience_of(other))
         )
 
     def _has_audience_of(self, other: "Scenario") -> bool:
@@ -365,8 +380,3 @@ class Scenario:
         return self.ground is other.ground and (
             self.ground is None or self.path_loss.costs_as(other.path_loss)
         )
-
-
-def cost_format(metric: str, lengths: LengthFormat) -> CostFormat:
-    """Return the format of costs in `metric`, given that of lengths."""
-    return PathLoss.show if metric == TERRAIN else lengths

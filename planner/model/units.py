@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Self
 from planner.terrain.propagation import BLOCKED
 
 if TYPE_CHECKING:
+    from planner.geometry.arrays import Floats
     from planner.geometry.surface import Surface
 
 
@@ -57,6 +58,7 @@ class LengthFormat:
     factor: float = 1.0  # a plan's lengths, divided by this, are in `unit`
     stored_unit: str = ""  # of a plan's own figures, and of exports
     limit_name, bottleneck_name, change_unit = "range", "Bottleneck", "%"
+    limit_field, limit_flag = "link_range", "--range"  # the option that gives a limit
     worst, less, beats = "longest", "shorter", "is shorter"
 
     @classmethod
@@ -69,6 +71,19 @@ class LengthFormat:
         if self.factor == 1000 and length < 1000:
             return f"{number_text(length, digits, down)} m"
         return f"{number_text(length / self.factor, digits, down)} {self.unit}".rstrip()
+
+    def in_unit(self, lengths: "Floats") -> "Floats":
+        """Return a plan's lengths as plain numbers in `unit`."""
+        return lengths / self.factor
+
+    def shortened(self, limit: float, factor: float) -> float:
+        """Return the round limit of links that are `factor` times shorter."""
+        return float(f"{limit / factor:.3g}")
+
+    def change(self, length: float, base: float) -> float:
+        """Return by how much a length is above `base`, in `change_unit`; NaN if that is nothing."""
+        share = length / base - 1 if base else math.nan
+        return 0.0 if abs(share) <= 1e-9 else 100 * share
 
     def titled(self, title: str) -> str:
         """Return a column or axis title with the unit."""
@@ -102,6 +117,7 @@ class LossFormat:
     unit = stored_unit = change_unit = "dB"
     factor = 1.0
     limit_name, bottleneck_name = "loss limit", "Worst loss"
+    limit_field, limit_flag = "max_loss", "--max-loss"
     worst, less, beats = "worst", "less", "loses less"
 
     def __call__(self, loss: float, digits: int = 4, down: bool = False) -> str:
@@ -118,6 +134,18 @@ class LossFormat:
     def margin(self, margin: float) -> str:
         """Return a link's margin with that word, or else what leaves it none."""
         return NOT_CLEAR if is_blocked(margin) else f"margin {self(margin)}"
+
+    def in_unit(self, losses: "Floats") -> "Floats":
+        """Return losses as plain numbers. A blocked link's is off any scale, and so is NaN."""
+        plain = losses.astype(float)
+        plain[losses >= BLOCKED] = math.nan
+        return plain
+
+    def shortened(self, limit: float, factor: float) -> float:
+        return max(round(limit - 20 * math.log10(factor), 1), 1)
+
+    def change(self, loss: float, base: float) -> float:
+        return loss - base
 
     def titled(self, title: str) -> str:
         return f"{title} (dB)"

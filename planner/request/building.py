@@ -90,20 +90,20 @@ def scenario_of(found: SiteList) -> Scenario:
 def with_able_algorithm(before: Scenario, after: Scenario) -> tuple[Scenario, str]:
     """Return `after`, with best if its algorithm ignores some new rules, and those in words."""
     if ignored := newly_ignored_rules(before, after):
-        after = replace(after, question=replace(after.question, algorithm="best"))
+        after = after.asking(algorithm="best")
     return after, ignored
 
 
 def _checked(given: Given, covers: bool) -> Given:
     """Try the figures on an empty scenario, so that a bad one is refused before a file is read."""
     metric = given.get("metric", TERRAIN if given.among("max_loss") else Question.metric)
-    question = Question(metric=metric)
+    question = Question.of(metric=metric)
     if covers:
         limit: dict[str, Any] = {question.limit_field: 1.0}
-        question = replace(question, cover=True, **limit)
+        question = question.with_fields(cover=True, **limit)
     question.overridden(**_question_fields(given))
     radio = UNCHOSEN_RADIO if (name := given.get("radio")) is None else radio_named(name)
-    Scenario(**terrain.equipment_fields(Scenario(), given, radio))
+    terrain.equipped(Scenario(), given, radio)
     Rules(**given.among(*_PLAIN_RULES))
     terrain.ground_options(given)
     return given
@@ -185,17 +185,17 @@ def _on_its_ground(scenario: Scenario, given: Given, notices: list[str]) -> Scen
     matters = scenario.ground or given.among("elevation", *terrain.RADIO_FIGURES, "aimed")
     places = scenario.every_place if matters else scenario.stations.points[:0]
     radio = terrain.starting_radio(scenario, given, places, notices)
-    fields = terrain.equipment_fields(scenario, given, radio)
-    fields["measurements"] = terrain.all_measurements(replace(scenario, **fields), given, notices)
+    after = terrain.equipped(scenario, given, radio)
+    after = after.with_terrain(measurements=terrain.all_measurements(after, given, notices))
     if given.among("elevation"):
-        fields["ground"] = terrain.ground_round(replace(scenario, **fields).every_place, given)
-    return revised(scenario, **fields)
+        after = after.with_terrain(ground=terrain.ground_round(after.every_place, given))
+    return revised(scenario, terrain=after.terrain, receiver=after.receiver)
 
 
 def _goal_change(before: Scenario, question: Question, given: Given) -> list[str]:
     """Return a notice if a scenario's own goal could not go with it into another metric."""
     goal = before.question.goal
-    if question.cover or question.goal == goal or given.among("k", "link_range", "max_loss"):
+    if question.goal.covers or question.goal == goal or given.among("k", "link_range", "max_loss"):
         return []
     old, new = goal.phrase(before.cost_format), before.format_for(question.metric)
     return [f"The scenario has {old}; in this metric that became {question.goal.phrase(new)}."]
@@ -213,7 +213,7 @@ def _idle_options(scenario: Scenario, given: Given) -> list[str]:
             given.among("separation") and not rules.survive
         ),
         "With no links (--unlinked), hops and failures do not count.": (
-            not scenario.question.needs_links and (rules.max_hops or rules.survive)
+            not scenario.goal.needs_links and (rules.max_hops or rules.survive)
         ),
         "The radio's figures and antenna heights count only with elevation (--elevation).": (
             not scenario.ground and (for_ground or given.station_figures)

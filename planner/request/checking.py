@@ -29,7 +29,7 @@ def link_check_of(links: Any, options: Mapping[str, Any], notices: list[str]) ->
 
     def equipped(places: Floats) -> Scenario:
         radio = terrain.starting_radio(blank, given, places, notices)
-        return replace(blank, **terrain.equipment_fields(blank, given, radio))
+        return terrain.equipped(blank, given, radio)
 
     # The radio depends on where the links are, and their losses on the radio.
     table = read_measured(path, first := equipped(NO_POINTS), keep_heard=True)
@@ -39,8 +39,10 @@ def link_check_of(links: Any, options: Mapping[str, Any], notices: list[str]) ->
     notices += table.notices
     # The other links count if they are in the band of these, which is theirs too unless they say.
     radio = replace(scenario.radio, frequency=float(np.median(table.measurements.frequencies)))
-    scenario = replace(scenario, radio=radio)
-    scenario = replace(scenario, measurements=terrain.all_measurements(scenario, given, notices))
+    scenario = scenario.with_terrain(radio=radio)
+    scenario = scenario.with_terrain(
+        measurements=terrain.all_measurements(scenario, given, notices)
+    )
     ground = terrain.ground_round(np.concatenate([ends, scenario.every_place]), given)
     notices += [*ground.notes, *radio_notes(scenario)]
-    return checked_links(replace(scenario, ground=ground), table)
+    return checked_links(scenario.with_terrain(ground=ground), table)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Annotated, Any, NamedTuple, TypedDict, get_type_hints
 
 from planner.errors import PlannerError, brief
-from planner.model.question import METRICS, Question
+from planner.model.question import METRICS, USUAL_BUDGET, Question
 from planner.solvers.registry import ALGORITHMS
 from planner.terrain.presets import PRESETS
 from planner.terrain.radio import USUAL_SURROUNDINGS
@@ -57,7 +57,7 @@ class LeadingOptions(TypedDict, total=False):
     """The budget and the method; these override a scenario's own."""
 
     k: Annotated[int | None, Flag(
-        f"budget of relays (default {Question.k})", "N", int, spellings=("-k",))]
+        f"budget of relays (default {USUAL_BUDGET})", "N", int, spellings=("-k",))]
     metric: Annotated[str | None, Flag(
         f"{', '.join(METRICS)}; on terrain a link costs its path loss", "M", str, METRICS)]
     algorithm: Annotated[str | None, Flag(

@@ -1,7 +1,6 @@
 """The radio, the ground and the measured links that options ask for."""
 
 from dataclasses import fields, replace
-from typing import Any
 
 from planner.drawing.wording.field import correction_text, radio_notes
 from planner.errors import PlannerError
@@ -22,17 +21,16 @@ HEIGHTS = ("station_height", "relay_height", "surroundings")
 NEEDS_ELEVATION = "Measured links are compared on elevation. Give it (--elevation)."
 
 
-def equipment_fields(scenario: Scenario, given: Given, radio: Radio) -> dict[str, Any]:
-    """Return the scenario's fields for this radio, the receiver and the heights, as overridden."""
+def equipped(scenario: Scenario, given: Given, radio: Radio) -> Scenario:
+    """Return the scenario with this radio, and with the figures and heights that were given."""
     figures = given.among(*RADIO_FIGURES, "aimed")
     if (gain := figures.pop("gain", None)) is not None:
         figures |= {"transmit_gain": gain, "receive_gain": gain}
     own = given.among(*(f"receiver_{field.name}" for field in fields(Receiver)))
     own = {name.removeprefix("receiver_"): value for name, value in own.items()}
-    return given.among(*HEIGHTS) | {
-        "radio": radio.with_figures(**figures) if figures else radio,
-        "receiver": replace(scenario.receiver, **own),
-    }
+    scenario = replace(scenario, receiver=replace(scenario.receiver, **own))
+    radio = radio.with_figures(**figures) if figures else radio
+    return scenario.with_terrain(radio=radio, **given.among(*HEIGHTS))
 
 
 def starting_radio(scenario: Scenario, given: Given, places: Floats, notices: list[str]) -> Radio:
@@ -52,7 +50,7 @@ def starting_radio(scenario: Scenario, given: Given, places: Floats, notices: li
 
 def all_measurements(scenario: Scenario, given: Given, notices: list[str]) -> Measurements:
     """Return the scenario's measured links, and those in the files that were given."""
-    measurements = scenario.measurements
+    measurements = scenario.terrain.measurements
     for path in given.get("measured", ()):
         table = read_measured(path, scenario)
         notices += [f"{path.name}: {notice}" for notice in table.notices]
@@ -83,6 +81,6 @@ def ground_notices(scenario: Scenario) -> list[str]:
     """Return what there is to say about a scenario's elevation, its radio and its measurements."""
     ground = scenario.path_loss.ground
     notices = [*ground.notes, *radio_notes(scenario), *antenna_doubts(scenario, ground)]
-    if len(scenario.measurements):
+    if len(scenario.terrain.measurements):
         notices.append(correction_text(scenario.path_loss.calibration))
     return notices

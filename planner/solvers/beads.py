@@ -6,7 +6,7 @@ from planner.errors import PlannerError
 from planner.geometry.arrays import NO_POINTS, Floats, Ints
 from planner.geometry.rounding import TOLERANCE, relays_needed
 from planner.geometry.rulers import Ruler
-from planner.model.goal import Goal
+from planner.model.goals.goal import Goal
 from planner.model.limits import MAX_RELAYS
 from planner.solvers.layout import Layout
 from planner.solvers.problem import Problem

@@ -27,7 +27,7 @@ def solve(problem: Problem, control: Control) -> Answer:
             return optimum.solve(problem, control)
         except optimum.MoreRelaysError:
             pass
-    _refuse(prover.excess(len(problem.points), 0, goal.count(quick_bound(problem).relays)))
+    _refuse(prover.excess(len(problem.points), 0, goal.budget_or(quick_bound(problem).relays)))
     builder = LayoutBuilder(problem, NO_ZONES)
     incumbent: Incumbent[Layout] = Incumbent(goal, control, builder.score, lambda it: it, TIE)
     proof = prover.Prover(problem, control, lambda: incumbent.score)

@@ -15,7 +15,7 @@ from planner.solvers.reduction import Reduction
 def gap_explained(reduction: Reduction, error: GapError) -> OutOfReachError:
     scenario, gap = reduction.scenario, reduction.restore(error.gap)
     show, names = scenario.cost_format, scenario.node_names(error.cut_off)
-    limit, needs = scenario.question.goal.limit, Needs(_rounded_up(scenario, error.enough))
+    limit, needs = scenario.goal.limit, Needs(_rounded_up(scenario, error.enough))
     if not scenario.link_model.reads_ground:
         message = (
             f"A range of {show(limit)} cannot join {names} to the rest. The narrowest gap is "
@@ -36,7 +36,7 @@ def gap_explained(reduction: Reduction, error: GapError) -> OutOfReachError:
 
 
 def rules_explained(scenario: Scenario, error: UnmetRulesError) -> PlannerError:
-    goal, rules, show = scenario.question.goal, scenario.rules, scenario.cost_format
+    goal, rules, show = scenario.goal, scenario.rules, scenario.cost_format
     relays = error.relays and error.relays + len(rules.pins)
     needs = Needs(_rounded_up(scenario, error.limit), error.hops, relays)
     if not len(error.cut_off) and math.isinf(error.limit):
@@ -100,7 +100,7 @@ def _where(scenario: Scenario, gap: Floats) -> str:
             scenario.ruler.lengths(sites.points, np.tile(end, (len(sites), 1))) for sites in known
         ]
         sites, lengths = min(zip(known, away, strict=True), key=lambda pair: pair[1].min())
-        on_site = lengths.min() <= 1e-6 * scenario.question.goal.limit
+        on_site = lengths.min() <= 1e-6 * scenario.goal.limit
         places.append(
             ("" if on_site else "a zone's edge near ") + sites.name(int(lengths.argmin()))
         )

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
-from planner.model.goal import Goal
+from planner.model.goals.goal import Goal
 from planner.model.plan import TIE
 from planner.solvers.control import Control
 from planner.solvers.layout import Layout

@@ -9,7 +9,7 @@ import numpy as np
 
 from planner.geometry.arrays import NO_INDICES
 from planner.model.checker import network_faults, with_cover
-from planner.model.goal import Figures
+from planner.model.goals.goal import Figures
 from planner.model.naming import named
 from planner.model.plan import MAX_TOLERANCE, TIE, Plan
 from planner.model.units import counted, percent_up
@@ -41,7 +41,7 @@ class Measurer:
         free = len(relays)
         relays = np.concatenate([scenario.rules.pins.points, relays]) if pins else relays
         if self._goal.covers:
-            asked = self._algorithm.name, scenario.question.metric, scenario.question.goal
+            asked = self._algorithm.name, scenario.question.metric, scenario.goal
             plan = Plan(relays, links, lengths, 0.0, *asked, scenario.surface, pinned=pins)
             return self._covering(plan, answer)
         ratio_2 = self._ratio_2(answer)
@@ -69,7 +69,7 @@ class Measurer:
             bound.bottleneck,
             self._algorithm.name,
             scenario.question.metric,
-            scenario.question.goal,
+            scenario.goal,
             scenario.surface,
             fewest_relays=fewest.relays + pins if fewest else None,
             bound_reason=str((fewest or bound).reason),
@@ -112,7 +112,7 @@ class Measurer:
         is_idle = len(plan.relays) == plan.pinned < self._goal.relays < math.inf
         is_idle &= plan.cover.share + plan.cover.unknown < 1 - TIE and not answer.stopped
         idle = "No relay was placed: none adds anything from a place that the rules allow"
-        if self._scenario.question.needs_links and len(self._scenario.fixed_points):
+        if self._scenario.goal.needs_links and len(self._scenario.fixed_points):
             idle += " and that so few relays can join to the stations and pins"
         plan = replace(
             plan,
@@ -163,7 +163,7 @@ class Measurer:
     ) -> tuple[Bound, Bound | None]:
         """Return the bound on the bottleneck and, under a limit, the bound on the relay count."""
         stretch, goal, model = self._reduction.tree.stretch, self._goal, self._model
-        rules, spans, k = self._scenario.network_rules, self._spans, goal.count(relays)
+        rules, spans, k = self._scenario.network_rules, self._spans, goal.budget_or(relays)
         if rules and (rules.extra_gateways or rules.standing.any()) and not self._reduction.rules:
             # The bound was for a tree over all the stations, which may be more than is needed.
             proven = Bound()
@@ -186,7 +186,7 @@ class Measurer:
 
     def _guarantee(self) -> str:
         scenario = self._scenario
-        ruled = scenario.rules.bind or scenario.network_rules
+        ruled = scenario.rules.restricts_placement or scenario.network_rules
         if ruled or self._goal.minimises_relays or self._model.reads_ground:
             return ""
         error = self._reduction.stretch - 1

@@ -50,13 +50,13 @@ def _warm_up_globe() -> None:
 
 def is_sketch(scenario: Scenario, algorithm: Algorithm) -> bool:
     """Whether it is small and simple enough to solve with nothing compiled."""
-    points, goal = scenario.fixed_points, scenario.question.goal
+    points, goal = scenario.fixed_points, scenario.goal
     if not algorithm.steinerized or len(points) > _SKETCH_POINTS:
         return False
     # About the spanning tree's length, if the points are spread evenly.
     reach = scenario.ruler.lengths(points[:1].repeat(len(points), axis=0), points).max(initial=0.0)
     length = math.sqrt(len(points)) * float(reach)
-    relays = goal.count(min(length / goal.limit, _SKETCH_RELAYS + 1))
+    relays = goal.budget_or(min(length / goal.limit, _SKETCH_RELAYS + 1))
     return relays <= _SKETCH_RELAYS and (
         scenario.ground is None
         or paths.is_brief(paths.grid_of(scenario.ground), len(points) + relays, length / 1000)
@@ -139,9 +139,14 @@ def _solve(
     )
     hubs = previous.relays[previous.pinned : previous.hubs] if previous else NO_POINTS
     problem = reduction.problem(hubs)
-    if scenario.joining:
+    if scenario.connectivity_subproblem:
         silent = Watcher(watcher.on_progress, stop=watcher.stop)
-        joined = _solve(scenario.joining, algorithm_for(scenario.joining), silent, previous)
+        joined = _solve(
+            scenario.connectivity_subproblem,
+            algorithm_for(scenario.connectivity_subproblem),
+            silent,
+            previous,
+        )
         problem = replace(problem, joiners=joined.relays[joined.pinned :])
     try:
         plan = measurer.plan(algorithm.solve(problem, control))

@@ -11,7 +11,7 @@ import numpy as np
 
 from planner.geometry.arrays import NO_POINTS, Floats, Ints, Mask
 from planner.geometry.tree.spanning_tree import SpanningTree
-from planner.model.goal import Figures, Goal
+from planner.model.goals.goal import Figures, Goal
 from planner.model.network_rules import NetworkRules
 from planner.model.question import Question
 from planner.model.units import LengthFormat

@@ -21,7 +21,7 @@ from planner.geometry.tree.cache import cached_tree
 from planner.geometry.tree.minimum import spanning_tree
 from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.kernels.jit import interpreted, interpreting_pays
-from planner.model.goal import Figures
+from planner.model.goals.goal import Figures
 from planner.model.limits import (
     MAX_COVER_RELAYS,
     MAX_RULED_RELAYS,
@@ -58,7 +58,7 @@ class Reduction:
         self.rules = scenario.network_rules if ruled else None
         self.scenario, self.ruler, self.pins = scenario, scenario.ruler, len(scenario.rules.pins)
         self.points, question = scenario.fixed_points, scenario.question
-        self.question = replace(question, k=max(question.k - self.pins, 0))
+        self.question = replace(question, goal=question.goal.without(self.pins))
         self.area = scenario.allowed_area() if restricted else None
         self.tree = self._tree(scenario.surface, lambda: self._shortest_tree(self.points))
         self.stretch = self.tree.stretch  # of the problem's lengths
@@ -178,7 +178,7 @@ class _OnTerrain(Reduction):
 
     def __init__(self, scenario: Scenario, restricted: bool, ruled: bool) -> None:
         _require_on_ground(scenario)
-        if MAX_TERRAIN_RELAYS < scenario.question.goal.relays < math.inf:
+        if MAX_TERRAIN_RELAYS < scenario.goal.relays < math.inf:
             raise PlannerError(f"On terrain a budget is at most {MAX_TERRAIN_RELAYS:,} relays.")
         super().__init__(scenario, restricted, ruled)
         self.stretch = 1.0
@@ -206,7 +206,7 @@ class _Covering(Reduction):
     """There may be no stations, and nothing is charted: the search works on the scenario itself."""
 
     def __init__(self, scenario: Scenario, restricted: bool, ruled: bool) -> None:
-        if MAX_COVER_RELAYS < scenario.question.goal.relays < math.inf:
+        if MAX_COVER_RELAYS < scenario.goal.relays < math.inf:
             raise PlannerError(f"To cover, a budget is at most {MAX_COVER_RELAYS:,} relays.")
         if scenario.link_model.reads_ground:
             _require_on_ground(scenario)
@@ -263,7 +263,7 @@ def reduction_for(scenario: Scenario, algorithm: Algorithm) -> Reduction:
         raise PlannerError(f"Pinned {breach}. Move or unpin it.")
     if question.metric == "rectilinear" and (refusal := scenario.rectilinear_refusal()):
         raise PlannerError(refusal)
-    if question.cover:
+    if question.goal.covers:
         return _Covering(scenario, restricted, ruled)
     if scenario.link_model.reads_ground:
         return _OnTerrain(scenario, restricted, ruled)
@@ -289,15 +289,15 @@ def reduction_for(scenario: Scenario, algorithm: Algorithm) -> Reduction:
 
 def _require_rules_possible(scenario: Scenario, ruled: bool) -> None:
     rules = scenario.network_rules
-    is_asked = len(scenario.stations) or scenario.question.cover
+    is_asked = len(scenario.stations) or scenario.goal.covers
     if rules and rules.max_hops and not rules.gateways.any() and is_asked:
         raise PlannerError("A hop limit counts the links to a gateway. Mark a station as one.")
-    is_joining = ruled and not scenario.question.cover
+    is_joining = ruled and not scenario.goal.covers
     if is_joining and rules and rules.standing.any() and np.count_nonzero(~rules.standing) < 2:
         raise PlannerError("Standing repeaters need not be joined. Add two stations that must be.")
     if ruled and len(scenario.fixed_points) > MAX_RULED_STATIONS:
         raise PlannerError(
             f"Under network rules, best handles up to {MAX_RULED_STATIONS:,} stations."
         )
-    if ruled and MAX_RULED_RELAYS < scenario.question.goal.relays < math.inf:
+    if ruled and MAX_RULED_RELAYS < scenario.goal.relays < math.inf:
         raise PlannerError(f"Under network rules, best places up to {MAX_RULED_RELAYS:,} relays.")

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from planner.errors import PlannerError, brief
-from planner.model.limits import MAX_COVER_STATIONS, MAX_STATIONS, MAX_TERRAIN_STATIONS
+from planner.model.limits import MAX_STATIONS, MAX_TERRAIN_STATIONS
 from planner.model.question import DISTANCES, METRICS, TERRAIN, Question
 
 if TYPE_CHECKING:
@@ -68,7 +68,7 @@ class Algorithm:
     def under(self, scenario: Scenario) -> Algorithm:
         """Itself; but rules, terrain and candidate sites each have a search, compiled apart."""
         on_terrain = scenario.question.on_terrain
-        if self.covers and scenario.question.cover:
+        if self.covers and scenario.goal.covers:
             return self.searching("cover.search")
         if self.honours_network and scenario.network_rules:
             return self.searching("terrain.under_rules" if on_terrain else "network.plane")
@@ -83,11 +83,11 @@ class Algorithm:
 
     def refusal(self, question: Question, stations: int, pins: int = 0) -> Refusal | None:
         """Why it cannot answer `question`."""
-        if question.cover and not self.covers:
+        if question.goal.covers and not self.covers:
             return Refusal("joins only", f"{self.name} only joins stations. Use best to cover.")
-        if question.cover and stations + pins > MAX_COVER_STATIONS:
-            why = f"up to {MAX_COVER_STATIONS:,} stations and pins, not {stations + pins:,}"
-            return Refusal("too many stations", f"To cover, {self.name} handles {why}.")
+        if stations + pins > (most := question.goal.most_stations):
+            why = f"{self.name} handles up to {most:,} stations and pins, not {stations + pins:,}"
+            return Refusal("too many stations", f"{question.goal.purpose}, {why}.")
         if question.on_terrain and TERRAIN not in self.metrics:
             why = "places relays by distance, and knows nothing of hills. Use best on terrain."
             return Refusal("by distance only", f"{self.name} {why}")

@@ -36,7 +36,7 @@ def _may_take(relays: int) -> Callable[[Scenario], bool]:
     """Return a test of whether a plan may be sought with at most so many relays besides pins."""
 
     def test(scenario: Scenario) -> bool:
-        goal = scenario.question.goal
+        goal = scenario.goal
         return goal.minimises_relays or goal.relays - len(scenario.rules.pins) <= relays
 
     return test
@@ -104,10 +104,10 @@ def warm_ups_of(algorithm: Algorithm, scenario: Scenario | None = None) -> list[
     every = _WARM_UPS.get(algorithm.module, (TREE, _of(algorithm.module)))
     if scenario is None:
         return list(every)
-    if algorithm.name == "exact" and scenario.question.goal.relays <= QUICKLY_PROVEN:
+    if algorithm.name == "exact" and scenario.goal.relays <= QUICKLY_PROVEN:
         return [TREE, _TWO_RELAYS]
     needed = [each for each in every if each not in _ONLY_IF or _ONLY_IF[each](scenario)]
-    if joining := scenario.joining:  # which is solved first
+    if joining := scenario.connectivity_subproblem:  # which is solved first
         return warm_ups_of(ALGORITHMS[algorithm.name].under(joining), joining) + needed
     return needed
 

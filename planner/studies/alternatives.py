@@ -27,7 +27,7 @@ class Alternatives(Raster):
 def ceiling_for(scenario: Scenario, plan: Plan) -> float:
     model = scenario.link_model_for(plan.metric)
     near = model.scaled(plan.bottleneck, model.near_ratio)
-    return scenario.question.goal.link(near) * (1 + TIE)
+    return scenario.goal.limit_or(near) * (1 + TIE)
 
 
 def alternatives(

@@ -53,11 +53,10 @@ def steinerized_lines(scenario: Scenario, most: int) -> tuple[Line, Line]:
 
 def slow_points(scenario: Scenario, algorithm: Algorithm, most: int, stop: Stop) -> Iterator[Point]:
     """One solve for each of some budgets up to `most`, each starting from the one before."""
-    if len(scenario.fixed_points) < 2 and not scenario.question.cover:
+    if len(scenario.fixed_points) < 2 and not scenario.goal.covers:
         raise PlannerError(_TOO_FEW)
     pins = len(scenario.rules.pins)
-    is_slow = scenario.link_model.reads_ground or scenario.question.cover
-    count = _TERRAIN_SAMPLES if is_slow else _SLOW_SAMPLES
+    count = _TERRAIN_SAMPLES if scenario.is_slow else _SLOW_SAMPLES
     last = min(most, QUICKLY_PROVEN + pins) if algorithm.untimed else most
     plan: Plan | None = None
     for k in _samples(pins, last, count).tolist():
@@ -82,7 +81,6 @@ def _samples(first: int, last: int, count: int) -> Ints:
 
 
 def _asking(scenario: Scenario, algorithm: str, k: int) -> Scenario:
-    is_slow = scenario.link_model.reads_ground or scenario.question.cover
-    seconds = _TERRAIN_SECONDS if is_slow else _SECONDS_PER_POINT
+    seconds = _TERRAIN_SECONDS if scenario.is_slow else _SECONDS_PER_POINT
     question = scenario.question.overridden(algorithm=algorithm, k=k, seconds=seconds)
     return replace(scenario, question=replace(question, iterations=None))

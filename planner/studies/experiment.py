@@ -39,7 +39,7 @@ def run(design: Design, stop: Stop) -> Iterator[Timing]:
             yield from medians(k, size, placers)
     stations = Sites.of(scatter("uniform", design.search_size, seed=1))
     for epsilon in design.epsilons:
-        question = Question(k=design.search_size // 2, epsilon=epsilon)
+        question = Question.of(k=design.search_size // 2, epsilon=epsilon)
         searches = {
             name: partial(
                 solve_scenario,

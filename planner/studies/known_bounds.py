@@ -36,18 +36,9 @@ class Proof(NamedTuple):
         )
 
 
-def essence(question: Question) -> Question:
-    """Without how it is to be answered."""
-    return Question(
-        question.goal.count(0),
-        question.link_range,
-        question.metric,
-        max_loss=question.max_loss,
-        network_rules=question.network_rules,
-        cover=question.cover,
-        share=question.share if question.cover else None,
-        unlinked=not question.needs_links,
-    )
+def without_solver_settings(question: Question) -> Question:
+    """Return what a question asks, whatever algorithm is to answer it and for however long."""
+    return Question(question.goal, question.metric, network_rules=question.network_rules)
 
 
 def sharpened(plan: Plan, proofs: Iterable[Proof]) -> Plan:
@@ -81,7 +72,7 @@ class KnownBounds:
 
     def proofs(self, scenario: Scenario) -> list[Proof]:
         asked = _essential(scenario)
-        return [proof for each, proof in self._known if each.places_the_same(asked)]
+        return [proof for each, proof in self._known if each.same_placement_problem(asked)]
 
     def sharpened(self, scenario: Scenario, plan: Plan) -> Plan:
         return sharpened(plan, self.proofs(scenario))
@@ -93,11 +84,11 @@ class KnownBounds:
             (each.question.k, proof)
             for each, proof in self._known
             if each.stations.points is scenario.stations.points
-            and each.places_the_same(
+            and each.same_placement_problem(
                 replace(scenario, question=asked.overridden(k=each.question.k))
             )
         ]
 
 
 def _essential(scenario: Scenario) -> Scenario:
-    return replace(scenario, question=essence(scenario.question))
+    return replace(scenario, question=without_solver_settings(scenario.question))

@@ -62,12 +62,12 @@ class LinkCheck:
 def checked_links(scenario: Scenario, table: MeasuredTable) -> LinkCheck:
     """Return the table's links against their predictions on the scenario's ground."""
     ground, links = scenario.path_loss.ground, table.measurements
-    surroundings = np.full((len(links), 2), scenario.surroundings)
+    surroundings = np.full((len(links), 2), scenario.terrain.surroundings)
     predicted = Agreement.on(ground, links, surroundings).predicted
     blocking, is_measured, calibration = np.zeros(len(links)), np.zeros(len(links), bool), None
     if scenario.radio.aimed:
         blocking = Agreement.on(ground, links, surroundings, aimed=True).predicted - predicted
-    if len(scenario.measurements):
+    if len(scenario.terrain.measurements):
         calibration = scenario.path_loss.calibration
         predicted, others = predicted + calibration.correction, calibration.links
         entries = others.rows_of(end_cells(ground, links))

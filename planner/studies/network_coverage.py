@@ -37,7 +37,7 @@ def network_coverage(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> Netw
     """With elevation it is on the terrain, unless the plan is to cover by distance."""
     question, points = scenario.question, plan.nodes(scenario.stations.points)
     nodes = np.flatnonzero(serving(scenario, plan.links, len(points)))
-    on_terrain = bool(scenario.ground) and (question.on_terrain or not question.cover)
+    on_terrain = bool(scenario.ground) and (question.on_terrain or not question.goal.covers)
     if len(nodes) > (most := MOST_ON_TERRAIN if on_terrain else MOST_BY_DISTANCE):
         raise PlannerError(f"Coverage is worked out for up to {most:,} sites that repeat.")
     if not on_terrain:
@@ -94,7 +94,7 @@ def _of_site(
 
 
 def _by_distance(scenario: Scenario, points: Floats, nodes: Ints) -> NetworkCoverage:
-    limit, surface, ruler = scenario.question.goal.limit, scenario.surface, scenario.ruler
+    limit, surface, ruler = scenario.goal.limit, scenario.surface, scenario.ruler
     shown = surface.gathered(np.concatenate([points, scenario.every_place]))
     reach = surface.extent_of(1.02 * limit, shown)
     low, high = surface.confined_box(shown.min(axis=0) - reach, shown.max(axis=0) + reach)

@@ -44,7 +44,7 @@ def plan_odds(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> Odds | None
     A path counts only if the firmware, set to the repeats that the plan needs, would use it.
     """
     nodes = plan.nodes(scenario.stations.points)
-    if scenario.ground is None or len(nodes) > MAX_SITES or not scenario.question.needs_links:
+    if scenario.ground is None or len(nodes) > MAX_SITES or not scenario.goal.needs_links:
         return None
     rules = rules_in_force(scenario).with_relays(len(plan.relays) * plan.goal.covers)
     if len(rules.roles) < 2:

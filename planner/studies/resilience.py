@@ -81,7 +81,7 @@ def working_limit(scenario: Scenario, plan: Plan) -> tuple[LinkModel, float]:
     """Return the link model that tells whether a link works, and the most that it may cost."""
     if scenario.ground:
         return scenario.path_loss, scenario.question.max_loss or scenario.path_loss.link_budget
-    return scenario.link_model, max(plan.goal.link(0.0), plan.bottleneck)
+    return scenario.link_model, max(plan.goal.limit_or(0.0), plan.bottleneck)
 
 
 def working_links(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> Ints | None:

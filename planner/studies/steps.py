@@ -37,7 +37,7 @@ def steps_of(
     scenario: Scenario, algorithm: Algorithm, stop: Stop, shown: Plan | None = None
 ) -> Steps:
     """Relays that end up near those of the `shown` plan bear their names."""
-    if scenario.question.cover:
+    if scenario.goal.covers:
         raise PlannerError(
             "These are the paper's algorithms, which only join stations. Choose Budget or "
             "Fewest relays to step through them."
@@ -47,7 +47,7 @@ def steps_of(
             "These are the paper's algorithms, which place relays by distance and know nothing of "
             "hills. Choose the Euclidean metric to step through them."
         )
-    asked = replace(scenario, question=replace(scenario.question, algorithm=algorithm.name))
+    asked = scenario.asking(algorithm=algorithm.name)
     if not reduction_for(asked, ALGORITHMS["binary-heap"]).tree.longest:
         raise PlannerError("Place two stations or more to watch an algorithm at work.")
     if algorithm.steinerized:

@@ -21,6 +21,7 @@ from planner.model.scenario import Scenario
 from planner.model.shapes import Shapes
 from planner.model.sites import Sites
 from planner.model.target import Target
+from planner.model.terrain import Terrain
 from planner.terrain.ground import Ground
 from planner.terrain.radio import radio_named
 
@@ -86,18 +87,19 @@ def main(folder):
         cells.append((column - REACH + across, row - REACH + down))
     scenario = Scenario(
         Sites.of(ground.points_of(np.array(cells, float)).round(5), list(PLACES)),
-        Question(k=5, algorithm="best"),
+        Question.of(k=5, algorithm="best"),
         surface=GLOBE,
         description=DESCRIPTION,
-        ground=ground,
-        radio=radio_named("meshtastic-us-turbo"),
+        terrain=Terrain(ground=ground, radio=radio_named("meshtastic-us-turbo")),
     )
     save_scenario(EXAMPLE, scenario, None)
     valleys = Zone.of("", [[ground.points_of(np.array(VALLEYS, float)).round(5)]])[0]
     covering = replace(
         scenario,
         stations=Sites.of(scenario.stations.points[3:4], ["Gap Mill"]),
-        question=Question(4, None, "terrain", "best", max_loss=scenario.radio.max_loss, cover=True),
+        question=Question.of(
+            4, None, "terrain", "best", max_loss=scenario.radio.max_loss, cover=True
+        ),
         description=COVER_DESCRIPTION,
         rules=Rules(within=Shapes(lines=tuple(tracks(ground, cells)))),
         target=Target(Shapes((valleys,))),

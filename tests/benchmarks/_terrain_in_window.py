@@ -14,6 +14,7 @@ from planner.drawing.selection import Kind, Selection
 from planner.files.elevation.reader import read_ground
 from planner.geometry.surface import GLOBE
 from planner.model.scenario import Scenario
+from planner.model.terrain import Terrain
 from tests.benchmarks._in_window import Bench
 from tests.benchmarks._timing import report, seconds_of
 from tests.gui.driver import LEFT, PLAIN
@@ -38,7 +39,9 @@ class TerrainBench(Bench):
         self.rest()
 
         def open_it():
-            self.user.document.replace(Scenario(surface=GLOBE, ground=ground()), "Ground")
+            self.user.document.replace(
+                Scenario(surface=GLOBE, terrain=Terrain(ground=ground())), "Ground"
+            )
             self.until(lambda: self.user.canvas.frame.basemap.relief)
 
         return seconds_of(open_it)

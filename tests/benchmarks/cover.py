@@ -161,7 +161,7 @@ def growth(folder):
     """The time for the same number of rounds."""
     rng, question = (
         np.random.default_rng(0),
-        Question(30, 0.06, algorithm="best", cover=True, iterations=5),
+        Question.of(30, 0.06, algorithm="best", cover=True, iterations=5),
     )
     for count in (1_000, 10_000, 100_000, 1_000_000):
         target = Target(points=rng.random((count, 2)) ** 2, weights=rng.random(count))

@@ -71,9 +71,9 @@ def making_it_work(folder):
     )
     for name, asked in towns.items():
         radio = replace(asked.radio, frequency=868.0)
-        asked = replace(asked, radio=radio, station_height=5, relay_height=10, surroundings=10)
+        asked = asked.with_terrain(radio=radio, station_height=5, relay_height=10, surroundings=10)
         row = f"{name:16}"
-        for planned in (replace(asked, surroundings=0), asked):
+        for planned in (asked.with_terrain(surroundings=0), asked):
             try:
                 plan = solved(planned, max_loss=147.0, seconds=2)[0]
             except OutOfReachError as error:
@@ -91,7 +91,7 @@ def time_of_surroundings(folder):
     times = {0: [], 10: []}
     for _, case, _ in real_cases(folder):
         for height in times if case.question.k > 1 else ():
-            asked = replace(case, surroundings=height)
+            asked = case.with_terrain(surroundings=height)
             model, (plan, shown) = asked.path_loss, solved(asked, iterations=4)
             site = plan.relays[0], model.usual_relay, 50_000, model.link_budget
             actions = (

@@ -28,9 +28,7 @@ def towns_in(folder, name):
 
 def solved(scenario, previous=None, **question):
     """The plan, and each one shown before it. Without `previous`, nothing is remembered."""
-    scenario = replace(
-        scenario, question=replace(scenario.question, **{"iterations": None} | question)
-    )
+    scenario = scenario.asking(**{"iterations": None} | question)
     prepare(scenario, algorithm_for(scenario))
     if previous is None:
         tables._kept_tables.cache_clear()

@@ -88,7 +88,7 @@ def test_on_terrain_it_is_saved_whole_and_exported_with_its_coverage(run, tmp_pa
     assert (result["metric"], result["surroundings"]) == ("terrain", 10)
     saved = read_file(tmp_path / "plan.json")
     scenario, plan = saved.scenario, saved.plan
-    assert plan.covered == result["covered"] and scenario.question.cover
+    assert plan.covered == result["covered"] and scenario.question.goal.covers
     assert scenario.target.shapes.areas[0].outline.equals(AREA)
     assert np.array_equal(scenario.rules.within.lines[0], ROAD.coords)
     assert len(run("solve plan.json -k 1 --json")["relays"]) == 1

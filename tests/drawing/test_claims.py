@@ -6,14 +6,14 @@ import pytest
 from planner.drawing.wording.claims import explanation, proof
 from planner.drawing.wording.comparison import comparison_rows
 from planner.geometry.surface import GLOBE
-from planner.model.goal import Limit
+from planner.model.goals.joining import Limit
 from planner.model.plan import Plan
 from planner.model.question import Question
 from planner.model.rules import Rules, Zone
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites
 
-SCENARIO = Scenario(Sites.of([(0, 0), (2000, 0)]), Question(k=1, algorithm="best"), unit="m")
+SCENARIO = Scenario(Sites.of([(0, 0), (2000, 0)]), Question.of(k=1, algorithm="best"), unit="m")
 
 
 def plan_of(bound, algorithm="best", length=1000.0, **fields):
@@ -74,7 +74,7 @@ def test_variants_share_a_bound_only_with_plans_that_keep_its_rules():
         ("Best", asked, plan_of(800)),
         ("Keeps them", replace(asked, algorithm="du-wang"), plan_of(500, "du-wang", 1200)),
         ("Breaks them", asked, plan_of(500, "sqrt3", 900, broken=("the loss of R1 cuts off S1",))),
-        ("Another budget", replace(asked, k=2), plan_of(400, length=1100)),
+        ("Another budget", asked.with_fields(k=2), plan_of(400, length=1100)),
     ]
     rows = comparison_rows(entries, SCENARIO.length_format)
     assert [row.cells[3] for row in rows] == ["800 m", "800 m", "500 m without the rules", "400 m"]

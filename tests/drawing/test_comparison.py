@@ -13,7 +13,7 @@ KM = LengthFormat.on(GLOBE, "km")
 
 
 def entry(label, bottleneck, relays=((1, 2), (3, 4)), misplaced=(), **question):
-    asked = Question(**question)
+    asked = Question.of(**question)
     count = len(relays) + 1
     plan = Plan(
         np.array(relays, float), np.zeros((count, 2), int), np.full(count, float(bottleneck)),

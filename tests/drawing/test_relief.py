@@ -18,6 +18,7 @@ from planner.drawing.viewport import Viewport
 from planner.drawing.wording.summary import link_verdict
 from planner.geometry.surface import GLOBE
 from planner.model.scenario import Scenario
+from planner.model.terrain import Terrain
 from planner.solvers.pipeline import solve_scenario
 from planner.terrain.ground import Ground
 from tests.terrain.made_up import ground_of, hills, on_terrain, scattered
@@ -45,7 +46,9 @@ def island(grid, side=200):
 
 
 def frame_of(ground, colours=LIGHT, **fields):
-    picture = Picture(Scenario(surface=GLOBE, ground=ground), legend=False, **fields)
+    picture = Picture(
+        Scenario(surface=GLOBE, terrain=Terrain(ground=ground)), legend=False, **fields
+    )
     return Frame(picture, Viewport().on(GLOBE).fitted(picture.extent()), colours, for_export=True)
 
 

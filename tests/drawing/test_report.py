@@ -54,7 +54,9 @@ def report(qapp, tmp_path):
 @needs_poppler
 def test_it_gives_positions_and_bearings_both_ways_and_no_solver_talk(report):
     stations = Sites.of([(0, 60), (1, 60)], ["West", "East"]).with_columns({"Owner": ["Ann", ""]})
-    text = report(Scenario(stations.with_role([0], Role.GATEWAY), Question(link_range=6e4), GLOBE))
+    text = report(
+        Scenario(stations.with_role([0], Role.GATEWAY), Question.of(link_range=6e4), GLOBE)
+    )
     assert text.startswith("Valley") and date.today().isoformat() in text and "Page 1 of " in text
     assert re.search(r"West Gateway 60.000000 0.000000\s+Owner: Ann", text)
     # Along a parallel, the way there and the way back each lean north by sin 60° × 0.5°.
@@ -66,7 +68,7 @@ def test_it_gives_positions_and_bearings_both_ways_and_no_solver_talk(report):
 @needs_poppler
 def test_on_terrain_each_link_has_tilt_loss_and_margin(report):
     scenario, plan = hilly_scenario()
-    text = report(replace(scenario, ground=replace(scenario.ground, credit="Survey")), plan)
+    text = report(scenario.with_terrain(ground=replace(scenario.ground, credit="Survey")), plan)
     assert "Farm Station 48.050000 11.010000 100 30" in text and "11.300000 unknown 0" in text
     # From a mast of 30 m to one of 5 m, over 746 m of level ground.
     assert "At Farm: bearing 90.0°, tilt 1.9° down, antenna 30 m" in text
@@ -86,8 +88,8 @@ def test_on_terrain_each_link_has_tilt_loss_and_margin(report):
 def test_a_preset_is_named_with_the_surroundings_and_the_correction(report):
     scenario, plan = hilly_scenario()
     links = measured([scenario.stations.points[:2]], [150], frequency=910.0)
-    scenario = replace(
-        scenario, radio=radio_named("meshcore-us"), surroundings=20, measurements=links
+    scenario = scenario.with_terrain(
+        radio=radio_named("meshcore-us"), surroundings=20, measurements=links
     )
     text = " ".join(report(scenario, scenario.judged(plan)).split())
     assert "Radio: MeshCore, US and Canada" in text and "trees or houses 20 m high" in text
@@ -98,7 +100,7 @@ def test_a_preset_is_named_with_the_surroundings_and_the_correction(report):
 def test_every_relay_is_named_on_some_map(report):
     town = np.random.default_rng(0).uniform(0, 300, (12, 2))
     pins = Sites.of([*(town + 9), (5000, 100), (5000.01, 100)], prefix="R")
-    scenario = Scenario(Sites.of([*town, (10_000, 0)]), Question(k=160), rules=Rules(pins=pins))
+    scenario = Scenario(Sites.of([*town, (10_000, 0)]), Question.of(k=160), rules=Rules(pins=pins))
     maps = report(scenario).partition("\nSites\n")[0].partition("\fSites\n")[0]
     assert "Detail A" in maps and "no room" not in maps
     assert set(re.findall(r"R\d+", maps)) == {f"R{number}" for number in range(1, 161)}
@@ -114,7 +116,7 @@ def test_long_and_foreign_text_stays_on_the_page(report):
     )
     scenario = replace(scenario, stations=stations.with_columns(columns))
     assert "Ж" * 20 in report(scenario, plan, "Title" * 40)
-    flat = replace(scenario, ground=None)
+    flat = scenario.with_terrain(ground=None)
     assert "Llanfair Llanfair" in report(flat, chain_plan(flat))
 
 
@@ -123,7 +125,7 @@ def test_a_large_plan_says_what_is_left_out(report, monkeypatch):
     monkeypatch.setattr(sites, "MOST_SITES", 50)
     monkeypatch.setattr(links, "MOST_LINKS", 60)
     points = np.random.default_rng(0).uniform(0, 1000, (400, 2))
-    text = " ".join(report(Scenario(Sites.of(points), Question(k=1000))).split())
+    text = " ".join(report(Scenario(Sites.of(points), Question.of(k=1000))).split())
     assert "no room to name 1,000 relays and 400 stations" in text
     assert "leaves out 950 more relays and 350 more stations" in text
     assert "leaves out 1,339 more links" in text
@@ -139,7 +141,7 @@ def test_nothing_to_join(report, count):
 
 def misplacing():
     rules = Rules(candidates=Sites.of([(5, 5)], prefix="C"), only_candidates=True)
-    return Scenario(Sites.of([(0, 0), (10, 0)]), Question(link_range=6), rules=rules)
+    return Scenario(Sites.of([(0, 0), (10, 0)]), Question.of(link_range=6), rules=rules)
 
 
 @needs_poppler
@@ -177,7 +179,9 @@ def test_print_gives_the_street_map_s_licence():
 @pytest.mark.parametrize("source", SOURCES, ids=lambda source: source.name)
 def test_the_credit_for_downloaded_ground_is_printed_whole(report, source):
     scenario, plan = hilly_scenario()
-    text = report(replace(scenario, ground=replace(scenario.ground, credit=source.credit)), plan)
+    text = report(
+        scenario.with_terrain(ground=replace(scenario.ground, credit=source.credit)), plan
+    )
     text = unicodedata.normalize("NFKC", text)  # for ligatures
     # A line may break at a hyphen or a slash.
     assert re.sub(r"\W", "", f"Elevation: {source.credit}") in re.sub(r"\W", "", text)

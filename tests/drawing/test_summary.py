@@ -11,11 +11,14 @@ from planner.model.plan import Plan
 from planner.model.question import Question
 from planner.model.reasons import Reason
 from planner.model.scenario import Scenario
+from planner.model.terrain import Terrain
 from planner.terrain.forecast import Forecast
 from planner.terrain.radio import Radio
 
-ASKED = Question(k=1, metric="terrain", algorithm="best")
-SCENARIO = Scenario(question=ASKED, surface=GLOBE, radio=Radio(868, 22, 2, 2, -131))  # 147 dB
+ASKED = Question.of(k=1, metric="terrain", algorithm="best")
+SCENARIO = Scenario(
+    question=ASKED, surface=GLOBE, terrain=Terrain(radio=Radio(868, 22, 2, 2, -131))
+)  # 147 dB
 KM = SCENARIO.length_format
 
 
@@ -78,7 +81,7 @@ def test_losses_differ_in_decibels():
     assert words.figures_in_full(unknown, KM)["With no relays"] == "unknown"
     cost = words.pin_cost(plan, plan_of([145.5]), SCENARIO.cost_format)
     assert cost == "Pinning costs 4.5 dB: the plan without pins reaches 145.5 dB."
-    limited = replace(SCENARIO, question=replace(ASKED, max_loss=155))
+    limited = replace(SCENARIO, question=ASKED.with_fields(max_loss=155))
     assert (
         words.caption(limited, plan) == "Best · Terrain · loss limit 155.0 dB: bottleneck 150.0 dB"
     )

@@ -2,7 +2,6 @@
 
 import io
 import zipfile
-from dataclasses import replace
 
 import numpy as np
 import openpyxl
@@ -14,6 +13,7 @@ from planner.model.question import Question
 from planner.model.rules import Rules, Zone
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites
+from planner.model.terrain import Terrain
 from planner.terrain.ground import Ground
 from planner.terrain.radio import Radio
 
@@ -57,7 +57,7 @@ def full_scenario(geographic=True):
         pins=Sites.of([(11.8, 48.6)], prefix="R"),
     )
     scenario = Scenario(
-        Sites.of(points, AWKWARD_NAMES), Question(k=3), surface_for(geographic), rules=rules
+        Sites.of(points, AWKWARD_NAMES), Question.of(k=3), surface_for(geographic), rules=rules
     )
     return scenario, chain_plan(scenario, [(11.9, 48.7), (12.0, 48.6)])
 
@@ -75,8 +75,10 @@ def hilly_scenario():
     names = ["Farm", "=Mill", "Foot", "Beyond", "Away"]
     stations = Sites.of(points, names, heights=[30, np.nan, 2.5, np.nan, 0])
     rules = Rules(candidates=Sites.of([(11.15, 48.02), (11.1, 48.0)], None, "C", [45, np.nan]))
-    scenario = Scenario(stations, Question(k=1), GLOBE, rules=rules, ground=ridge())
-    scenario = replace(scenario, radio=Radio(869.525, 22, 2, 2, -131, 20), surroundings=0)
+    scenario = Scenario(
+        stations, Question.of(k=1), GLOBE, rules=rules, terrain=Terrain(ground=ridge())
+    )
+    scenario = scenario.with_terrain(radio=Radio(869.525, 22, 2, 2, -131, 20), surroundings=0)
     return scenario, chain_plan(scenario, [(11.15, 48.02)])
 
 

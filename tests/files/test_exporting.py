@@ -125,7 +125,7 @@ def test_xml_stays_valid_whatever_a_name_holds(tmp_path, suffix):
 def test_geojson_is_cut_at_the_180th_meridian_and_wound_by_the_right_hand(tmp_path, metric):
     zone, _ = Zone.of("Reef", [[[(179, 5), (179, 6), (-179, 6), (-179, 5)]]], geographic=True)
     stations = Sites.of([(179.9, 0), (-179.9, 0.2)])
-    scenario = Scenario(stations, Question(metric=metric), GLOBE, rules=Rules((zone,)))
+    scenario = Scenario(stations, Question.of(metric=metric), GLOBE, rules=Rules((zone,)))
     path = exported(tmp_path, ".geojson", scenario, chain_plan(scenario))
     *_, link, reef = (
         shapely.geometry.shape(each["geometry"])
@@ -171,7 +171,7 @@ def test_text_is_never_a_formula_and_always_comes_back(text, delimiter):
 
 
 def test_rectilinear_plans_export_too(tmp_path):
-    scenario = replace(full_scenario()[0], question=Question(metric="rectilinear"))
+    scenario = replace(full_scenario()[0], question=Question.of(metric="rectilinear"))
     path = exported(tmp_path, ".kml", scenario, chain_plan(scenario))
     for line in ElementTree.parse(path).findall(".//{*}LineString/{*}coordinates"):
         start, corner, end = (position.split(",") for position in line.text.split())

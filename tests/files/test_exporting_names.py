@@ -104,22 +104,24 @@ def test_a_broken_rule_and_a_limit_are_stated(tmp_path, suffix):
 
     is_table = suffix in (".csv", "links")
     lake = Zone.of("Lake", [[[(11.01, 47), (11.19, 47), (11.19, 49), (11.01, 49)]]])[0]
-    assert "breaks a rule: R1, R2 stand where" in said(on_map(question=Question(2), zones=(lake,)))
-    through_an_end = on_map(LINE.with_role([1], Role.END), Question(k=0))
+    assert "breaks a rule: R1, R2 stand where" in said(
+        on_map(question=Question.of(2), zones=(lake,))
+    )
+    through_an_end = on_map(LINE.with_role([1], Role.END), Question.of(k=0))
     assert "breaks a rule: " in said(through_an_end)
     assert "rule" not in said(on_map()) and "range" not in said(on_map())
     for limit in (5000, 9000):  # with relays, and with none
         wanted = f"plan_range_m={limit}.0" if is_table else f"a range of {limit // 1000} km"
-        assert wanted in said(on_map(question=Question(link_range=limit)))
-    hills = on_map(question=Question(metric="terrain", max_loss=140))
-    hills = replace(hills, ground=hilly_scenario()[0].ground)
+        assert wanted in said(on_map(question=Question.of(link_range=limit)))
+    hills = on_map(question=Question.of(metric="terrain", max_loss=140))
+    hills = hills.with_terrain(ground=hilly_scenario()[0].ground)
     wanted = "plan_max_loss_db=140.0" if is_table else "a loss limit of 140.00 dB"
     assert wanted in said(hills, chain_plan(hills))
 
 
 def test_kml_marks_the_relay_that_breaks_a_rule_and_shows_columns_as_text(tmp_path):
     stations = LINE.with_columns({"<i>": ["<script>$[name]", "", ""]})
-    scenario = on_map(stations, Question(k=1), only_candidates=True, candidates=LINE)
+    scenario = on_map(stations, Question.of(k=1), only_candidates=True, candidates=LINE)
     root = ElementTree.parse(exported(tmp_path, ".kml", scenario, solve_scenario(scenario)))
     assert root.findtext("{*}Document/{*}name") == "plan (breaks a rule)"
     marks = {each.findtext("{*}name"): each for each in root.findall(".//{*}Placemark")[:4]}
@@ -160,7 +162,7 @@ def test_old_positions_come_back_as_columns_and_not_as_positions(tmp_path, geogr
 def test_the_plan_s_fields_do_not_come_back_but_their_namesakes_do(tmp_path, geographic, unit):
     theirs = ("plan_warning", "plan_range_ft", "plan_max_loss_db", "misplaced")
     stations = LINE.with_columns({name: ["a", "b", "c"] for name in (*theirs, "plan_b")})
-    scenario = Scenario(stations, Question(link_range=1e5), surface_for(geographic), unit)
+    scenario = Scenario(stations, Question.of(link_range=1e5), surface_for(geographic), unit)
     plan = replace(solve_scenario(scenario), notes=("Mind the gap.",))
     path = exported(tmp_path, ".csv", scenario, plan)
     assert not len(plan.relays) and "Mind the gap." in path.read_text("utf-8")

@@ -77,7 +77,7 @@ def test_every_format_carries_the_figures(tmp_path, suffix):
 
 @pytest.mark.parametrize("suffix", [".csv", ".geojson", ".kml", ".gpx"])
 def test_without_elevation_only_own_heights_go_out(tmp_path, suffix):
-    scenario = replace(hilly_scenario()[0], ground=None)
+    scenario = hilly_scenario()[0].with_terrain(ground=None)
     found = things(tmp_path, suffix, scenario, chain_plan(scenario, [(11.15, 48.02), (11, 48)]))
     heights = [figures(found[name], "antenna_height_m")[0] for name in (*SITES, "R1")]
     assert heights == [30, None, 2.5, None, 0, 45, None, None]
@@ -90,7 +90,7 @@ def test_heights_come_back(tmp_path, suffix):
     path = exported(tmp_path, suffix, scenario, plan)
     assert read_file(path).sites.heights().tolist() == [30, 5, 2.5, 5, 0]
     assert read_file(path, ImportOptions(as_candidates=True)).sites.heights().tolist() == [45, 10]
-    path = exported(tmp_path, suffix, replace(scenario, ground=None), None)
+    path = exported(tmp_path, suffix, scenario.with_terrain(ground=None), None)
     assert read_file(path).sites == scenario.stations
 
 

@@ -25,7 +25,7 @@ SQUARE = [(0, 0), (900, 0), (900, 600), (0, 600), (450, 900)]
 
 def scenario_of(points=SQUARE, names=None, geographic=False, **question):
     """With an iteration limit, so that `best` is quick and repeats."""
-    question = Question(**{"iterations": 50, **question})
+    question = Question.of(**{"iterations": 50, **question})
     return Scenario(
         Sites.of(points, names), question, surface_for(geographic), "km" if geographic else "m"
     )

@@ -1,7 +1,5 @@
 """Covering and holding relays, in the window."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 import shapely
@@ -31,7 +29,7 @@ def shading_of(user):
 @pytest.fixture
 def valleys(user):
     scenario = read_file(examples()["Cover the valleys"]).scenario
-    user.load(replace(scenario, question=replace(scenario.question, k=2, iterations=2)))
+    user.load(scenario.asking(k=2, iterations=2))
     return user
 
 

@@ -69,7 +69,9 @@ def assert_same_plan(both_ways, points, geographic=False, pins=(), **question):
         # New arrays each time, or the spanning tree would be remembered.
         rules = Rules(pins=Sites.of(np.array(pins).reshape(-1, 2)))
         sites = Sites.of(np.array(points))
-        asked = Scenario(sites, Question(**question), surface=surface_for(geographic), rules=rules)
+        asked = Scenario(
+            sites, Question.of(**question), surface=surface_for(geographic), rules=rules
+        )
         return bits(pipeline.solve_scenario(asked))
 
     plain, compiled = both_ways(solve)
@@ -137,7 +139,7 @@ def test_losses(both_ways, seed, long_run):
 
 def test_only_small_work_is_a_sketch():
     def is_sketch(count, algorithm="binary-heap", **question):
-        asked = Scenario(Sites.of(stations("uniform", count, 0)), Question(**question))
+        asked = Scenario(Sites.of(stations("uniform", count, 0)), Question.of(**question))
         return pipeline.is_sketch(asked, ALGORITHMS[algorithm])
 
     assert is_sketch(500, k=2000) and is_sketch(20, link_range=0.01)

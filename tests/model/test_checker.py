@@ -7,14 +7,14 @@ from hypothesis import strategies as st
 from scipy.sparse import coo_array, csgraph
 
 from planner.model.checker import plan_faults
-from planner.model.goal import Budget
+from planner.model.goals.joining import Budget
 from planner.model.plan import Plan
 from planner.model.question import Question
 from planner.model.rules import Rules, Zone
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites
 
-SCENARIO = Scenario(Sites.of([(0, 0), (4, 0), (4, 1)]), Question(k=1))
+SCENARIO = Scenario(Sites.of([(0, 0), (4, 0), (4, 1)]), Question.of(k=1))
 PLAN = Plan(
     np.array([[2.0, 0]]), np.array([[0, 3], [3, 1], [1, 2]]), np.array([2.0, 2, 1]), 1.0,
     "binary-heap", "euclidean", SCENARIO.question.goal,
@@ -51,8 +51,8 @@ def test_a_spoilt_plan_is_caught(change, fault):
 @pytest.mark.parametrize(
     ("change", "fault"),
     [
-        ({"question": Question(k=0)}, "budget of 0"),
-        ({"question": Question(link_range=1.9)}, "exceeds the range"),
+        ({"question": Question.of(k=0)}, "budget of 0"),
+        ({"question": Question.of(link_range=1.9)}, "exceeds the range"),
         ({"rules": zones((1, -1, 3, 1))}, "inside a keep-out zone"),
         ({"rules": zones((1, -1, 2, 1), (2, -1, 3, 1))}, "inside a keep-out zone"),
         ({"rules": Rules(candidates=Sites.of([(2, 1e-9)]), only_candidates=True)}, "no candidate"),

@@ -19,7 +19,7 @@ def places(plan):
 @pytest.mark.parametrize("geographic", [False, True])
 def test_a_relay_that_stays_keeps_its_name_and_no_name_moves_far(count, geographic):
     points = np.random.default_rng(count).random((count, 2))
-    asked = Scenario(Sites.of(points), Question(k=count // 2), surface_for(geographic))
+    asked = Scenario(Sites.of(points), Question.of(k=count // 2), surface_for(geographic))
     before = solve_scenario(asked)
     edited = replace(asked, stations=Sites.of(points[:0:-1]))
     after = solve_scenario(edited, previous=before)
@@ -33,7 +33,7 @@ def test_a_relay_that_stays_keeps_its_name_and_no_name_moves_far(count, geograph
 
 
 def test_a_new_relay_takes_a_number_that_neither_plan_nor_a_station_has():
-    asked = Scenario(Sites.of([(0, 0), (10, 0), (10, 9)], ["A", "R3", "B"]), Question(k=2))
+    asked = Scenario(Sites.of([(0, 0), (10, 0), (10, 9)], ["A", "R3", "B"]), Question.of(k=2))
     before = solve_scenario(asked)
     after = solve_scenario(
         replace(asked, stations=asked.stations.moved([2], (30, 0))), None, before
@@ -43,7 +43,7 @@ def test_a_new_relay_takes_a_number_that_neither_plan_nor_a_station_has():
 
 
 def test_a_pin_keeps_its_name_and_no_other_relay_takes_it():
-    asked = Scenario(Sites.of([(0, 0), (50, 0)]), Question(k=4))
+    asked = Scenario(Sites.of([(0, 0), (50, 0)]), Question.of(k=4))
     before = solve_scenario(asked)
     pinned = replace(asked, rules=Rules(pins=Sites.of(before.relays[3:], ["R4"], "R")))
     assert places(solve_scenario(pinned, previous=before)) == places(before)
@@ -53,7 +53,7 @@ def test_a_pin_keeps_its_name_and_no_other_relay_takes_it():
 def test_a_relay_on_a_candidate_site_bears_its_name_and_leaves_it_there():
     sites = Sites.of([(5, 0), (5, 1), (5, 9)], ["Church", "Silo", "Mast"], "C")
     rules = Rules(candidates=sites, only_candidates=True)
-    asked = Scenario(Sites.of([(0, 1), (10, 1)]), Question(k=1, algorithm="best"), rules=rules)
+    asked = Scenario(Sites.of([(0, 1), (10, 1)]), Question.of(k=1, algorithm="best"), rules=rules)
     plan = solve_scenario(asked)
     assert [plan.node_name(asked.stations, node) for node in range(3)] == ["S1", "S2", "Silo"]
     freed = replace(asked, stations=Sites.of([(0, 1), (11, 1)]), rules=Rules(candidates=sites))

@@ -38,7 +38,11 @@ def test_a_site_list_is_among_houses_with_its_country_s_radio(
     stations, notices = [(west + 0.01, north - 0.01), (west + 0.05, north - 0.05)], []
     options = {"geographic": True, "elevation": ground(tmp_path, west, north)}
     scenario = scenario_to_join(stations, options, notices).scenario
-    assert (scenario.radio.preset, scenario.radio.noise, scenario.surroundings) == (preset, 10, 10)
+    assert (scenario.radio.preset, scenario.radio.noise, scenario.terrain.surroundings) == (
+        preset,
+        10,
+        10,
+    )
     assert any(f"assumed to be {preset}" in notice for notice in notices) == is_assumed
 
 

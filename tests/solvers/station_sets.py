@@ -64,12 +64,12 @@ def arc(count, start, end, radius=1.0):
 
 
 def problem_of(points, stretch=1.0, **question):
-    asked = Question(**question)
+    asked = Question.of(**question)
     return Problem(points, spanning_tree(points, asked.metric), asked, stretch)
 
 
 def checked_plan(points, geographic=False, **question):
-    scenario = Scenario(Sites.of(points), Question(**question), surface=surface_for(geographic))
+    scenario = Scenario(Sites.of(points), Question.of(**question), surface=surface_for(geographic))
     plan = solve_scenario(scenario)
     assert plan_faults(scenario, plan) == []
     return plan

@@ -1,7 +1,6 @@
 """What every algorithm in the registry promises."""
 
 import itertools
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -43,9 +42,9 @@ each_algorithm = pytest.mark.parametrize(("name", "metric"), WORKING)
 
 
 def scenario(points, name, metric="euclidean", geographic=False, rules=None, **question):
-    question = Question(algorithm=name, metric=metric, **{"iterations": 60, **question})
+    question = Question.of(algorithm=name, metric=metric, **{"iterations": 60, **question})
     if ALGORITHMS[name].untimed and question.k > 20:
-        question = replace(question, k=7)
+        question = question.with_fields(k=7)
     return Scenario(Sites.of(points), question, surface_for(geographic), rules=rules or Rules())
 
 
@@ -97,7 +96,7 @@ def test_plans_on_a_map_are_valid_in_both_modes(name, metric, corner):
     points = RANDOM * 0.4 + corner
     points[:, 0] = (points[:, 0] + 180) % 360 - 180
     asked = scenario(points, name, metric, True, k=2)
-    quick = checked(replace(asked, question=replace(asked.question, algorithm="binary-heap")))
+    quick = checked(asked.asking(algorithm="binary-heap"))
     assert checked(asked).bottleneck <= quick.bottleneck * (
         1 + 1e-3 * (metric == "rectilinear") + 1e-9
     )
@@ -139,7 +138,7 @@ def test_rules_are_honoured_or_their_breaches_marked(name, metric, geographic):
     st.sampled_from(DISTANCES),
 )
 def test_no_algorithms_bound_exceeds_anothers_plan(points, k, metric):
-    question = Question(k=k, metric=metric)
+    question = Question.of(k=k, metric=metric)
     names = [name for name, a in ALGORITHMS.items() if not a.refusal(question, len(points))]
     plans = [checked(scenario(points, name, metric, k=k, epsilon=0.05)) for name in names]
     assert max(p.lower_bound for p in plans) <= min(p.bottleneck for p in plans) * (1 + 1e-9)

@@ -50,7 +50,7 @@ def box(west, south, east, north):
 
 
 def asking(k=3, **fields):
-    return Question(k, **{"algorithm": "best", "iterations": 12, "cover": True} | fields)
+    return Question.of(k, **{"algorithm": "best", "iterations": 12, "cover": True} | fields)
 
 
 def small_case(name, seed):
@@ -76,7 +76,7 @@ def share_by_definition(scenario, relays):
     ]
     gateways, ends, standing = (frozenset(n for n in every if roles[n] == r) for r in (G, E, S))
     serving = set(every) - ends
-    if len(nodes) and not scenario.question.unlinked:
+    if len(nodes) and not scenario.question.fields["unlinked"]:
         demands = Demands(len(nodes), gateways, ends, rules.max_hops, rules.survive, standing)
         if len(nodes) > 1 and not demands.met(every, links):
             return None
@@ -121,7 +121,7 @@ def test_small_cases_match_brute_force(name, tries_all, monkeypatch):
         assert plan.covered == pytest.approx(best[3])
         assert plan.covered == pytest.approx(share_by_definition(scenario, plan.relays))
         assert plan.covered <= plan.covered_bound + 1e-12 and (plan.optimal or not tries_all)
-        enough = replace(scenario, question=replace(scenario.question, share=100 * best[3]))
+        enough = scenario.asking(share=100 * best[3])
         plan = solve_scenario(enough)
         assert not plan_faults(enough, plan) and plan.covered >= best[3] - 1e-9
         assert plan.fewest_relays <= len(plan.relays) == best.index(best[3])
@@ -260,7 +260,7 @@ def test_every_goal_holds_relays_near_the_ways_or_on_the_land(goal):
         "discs": by_distance | {"link_range": 2900.0, "cover": True},
     }[goal]
     rules = Rules(within=within, within_distance=150, survive=goal == "survival")
-    scenario = replace(scenario, rules=rules, question=replace(scenario.question, **asked))
+    scenario = replace(scenario, rules=rules, question=scenario.question.with_fields(**asked))
     plan = solve_scenario(scenario)
     assert len(plan.relays) and not plan_faults(scenario, plan)
     along = shapely.get_coordinates(shapely.segmentize(shapely.LineString(way), 1e-5))
@@ -306,8 +306,10 @@ def test_a_share_is_given_up_soon_after_the_relays_run_out():
     with pytest.raises(OutOfReachError) as refusal:
         solve_scenario(scenario, Watcher(on_progress=lambda *said: rounds.append(said)))
     assert len(rounds) < PATIENCE
-    less = replace(scenario.question, share=refusal.value.needs.share, iterations=1)
-    assert solve_scenario(replace(scenario, question=less)).covered >= less.share / 100 > 0.5
+    less = scenario.question.with_fields(share=refusal.value.needs.share, iterations=1)
+    assert (
+        solve_scenario(replace(scenario, question=less)).covered >= less.fields["share"] / 100 > 0.5
+    )
 
 
 @pytest.mark.parametrize("covers", [True, False])
@@ -316,7 +318,7 @@ def test_the_order_of_the_rows_changes_nothing(seed, covers):
     scenario = small_case("standing", seed)
     if not covers:
         stations = scenario.stations.extended(Sites.of([(5, 9)]))
-        question = Question(link_range=RANGE, algorithm="best", iterations=5)
+        question = Question.of(link_range=RANGE, algorithm="best", iterations=5)
         scenario = replace(scenario, stations=stations, question=question, target=None)
     scores = set()
     for order in permutations(range(len(scenario.stations))):

@@ -24,7 +24,7 @@ def scattered(seed, centre, extent, count=12):
 
 
 def on_map(points, rules=None, **question):
-    question = Question(iterations=60, **question)
+    question = Question.of(iterations=60, **question)
     return Scenario(Sites.of(points), question, GLOBE, rules=rules or Rules())
 
 

@@ -1,6 +1,5 @@
 """scipy 1.14 finds shortest paths only in graphs with 32-bit indices."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -26,7 +25,7 @@ def index_types(monkeypatch):
 
 def test_round_a_lake(index_types):
     lake = read_file(next((Path(__file__).parents[2] / "resources/examples").glob("5-*"))).scenario
-    solve_scenario(replace(lake, question=replace(lake.question, iterations=50)))
+    solve_scenario(lake.asking(iterations=50))
     assert index_types == {"int32"}
 
 

@@ -65,7 +65,7 @@ def assert_covered(scenario, previous=None):
 
 def example(number, **question):
     scenario = read_file(next(EXAMPLES.glob(f"{number}-*"))).scenario
-    return replace(scenario, question=replace(scenario.question, seconds=0.5, **question))
+    return scenario.asking(seconds=0.5, **question)
 
 
 def kernels_that_python_names():
@@ -106,14 +106,14 @@ def test_on_terrain(rules, goal):
 @pytest.mark.parametrize("algorithm", ["best", "exact"])
 @pytest.mark.parametrize("goal", [{"k": 1}, {"k": 2}, {"k": 5}, {"link_range": 0.2}])
 def test_on_a_plane(metric, algorithm, goal):
-    question = Question(metric=metric, algorithm=algorithm, seconds=0.3, **goal)
+    question = Question.of(metric=metric, algorithm=algorithm, seconds=0.3, **goal)
     assert_covered(Scenario(Sites.of(stations("uniform", 12, 0)), question))
 
 
 @pytest.mark.parametrize("metric", ["euclidean", "rectilinear"])
 @pytest.mark.parametrize("zoned", [False, True])
 def test_a_repeatable_search_after_edits(metric, zoned):
-    question, plan = Question(40, metric=metric, algorithm="best", iterations=30), None
+    question, plan = Question.of(40, metric=metric, algorithm="best", iterations=30), None
     lake = example(5).rules if zoned else Rules()
     low, high = np.reshape(shapely.total_bounds(shapely.points(example(5).stations.points)), (2, 2))
     for count in (5, 500):
@@ -125,9 +125,11 @@ def test_covering_from_stations_that_must_first_be_joined():
     valleys = example(12)
     stations = Sites.of(valleys.stations.points + np.array([[0, 0], [0.01, 0.01]]))
     scenario = replace(valleys, stations=stations)
-    assert set(warm_ups_of(algorithm_for(scenario.joining), scenario.joining)) < set(
-        warm_ups_of(algorithm_for(scenario), scenario)
-    )
+    assert set(
+        warm_ups_of(
+            algorithm_for(scenario.connectivity_subproblem), scenario.connectivity_subproblem
+        )
+    ) < set(warm_ups_of(algorithm_for(scenario), scenario))
     assert_covered(scenario)
 
 

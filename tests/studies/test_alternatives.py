@@ -82,7 +82,7 @@ def test_by_distance_it_is_exactly_the_places_that_hold_the_network(
         points = (points * 0.1 + (179.95 + 180, 50)) % 360 - (180, 0)
     else:
         points *= 9000
-    question = Question(metric=metric, **{goal: {"k": 4, "link_range": 1900.0}[goal]})
+    question = Question.of(metric=metric, **{goal: {"k": 4, "link_range": 1900.0}[goal]})
     scenario = Scenario(Sites.of(points), question, surface_for(geographic))
     plan = solve_scenario(scenario)
     nodes, ceiling = plan.nodes(points), 1900 if question.link_range else 1.05 * plan.bottleneck
@@ -103,7 +103,7 @@ def test_by_distance_it_is_exactly_the_places_that_hold_the_network(
 
 def test_no_place_in_a_zone_counts():
     zone, _ = Zone.of("Lake", [[[(400, 20), (600, 20), (600, 400), (400, 400)]]])
-    question = Question(link_range=600, algorithm="best", iterations=5)
+    question = Question.of(link_range=600, algorithm="best", iterations=5)
     scenario = Scenario(Sites.of([(0, 0), (1000, 0)]), question, rules=Rules((zone,)))
     found = alternatives(scenario, solve_scenario(scenario), 0)
     assert found.at(np.array([(480.0, -200)])) == pytest.approx(np.hypot(520, 200), rel=1e-4)
@@ -124,10 +124,12 @@ def test_on_terrain_it_is_exactly_the_known_land_that_holds_the_network(coast, l
     plan, scenario = solve_scenario(coast), coast
     ceiling = plan.bottleneck + (15 if limited else 1)
     if limited:
-        scenario = replace(coast, question=replace(coast.question, max_loss=ceiling))
+        scenario = coast.asking(max_loss=ceiling)
     for relay in range(2):
         found = alternatives(scenario, plan, relay)
-        true = losses_from(scenario, plan, relay, centres(coast.ground), scenario.relay_height)
+        true = losses_from(
+            scenario, plan, relay, centres(coast.ground), scenario.terrain.relay_height
+        )
         true[(true > ceiling) | (coast.ground.values.ravel() == 0)] = np.nan
         assert np.isfinite(true).any()
         np.testing.assert_allclose(found.at(centres(coast.ground)), true, atol=1e-3)

@@ -50,7 +50,7 @@ def test_what_lies_in_or_behind_a_void_is_unknown_and_the_edge_is_shown():
 
 
 def test_by_distance_each_view_tells_the_places_apart():
-    scenario = Scenario(Sites.of([(0, 0), (3, 0)], ["West", "East"]), Question(link_range=4))
+    scenario = Scenario(Sites.of([(0, 0), (3, 0)], ["West", "East"]), Question.of(link_range=4))
     plan = solve_scenario(scenario)
 
     def labels(view, node=None):

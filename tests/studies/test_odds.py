@@ -98,7 +98,7 @@ def test_the_setting_that_a_plan_needs_is_named_and_no_longer_path_counts(links,
     found = odds.plan_odds(asked, plan)
     assert found.repeats == links - 1 and said in hop_setting(asked.radio, found)
     assert bool(said) == bool(hop_setting(asked.radio, found))
-    unlimited = odds.plan_odds(replace(asked, radio=replace(asked.radio, preset="")), plan)
+    unlimited = odds.plan_odds(asked.with_terrain(radio=replace(asked.radio, preset="")), plan)
     assert unlimited.repeats is None and unlimited.chance > 0.9
     if links == 9:  # one of the eight links that skip a station must work, and each is 21 dB short
         assert found.chance == pytest.approx(1 - stats.norm.cdf(21 / 12) ** 8, abs=0.03)
@@ -109,14 +109,14 @@ def test_the_setting_that_a_plan_needs_is_named_and_no_longer_path_counts(links,
 def test_links_that_are_not_the_plans_count_too(monkeypatch):
     ground = ground_of(hills(1, relief=500))
     asked = on_terrain(ground, scattered(ground, 4, 3), k=0, metric="euclidean", surroundings=10)
-    asked = replace(asked, measurements=measured([asked.stations.points[:2]], [156]))
+    asked = asked.with_terrain(measurements=measured([asked.stations.points[:2]], [156]))
     plan, links = solve_scenario(asked), np.array(list(combinations(range(4), 2)))
     headroom = 157 - asked.path_loss.losses(NO_POINTS, links)
     expected = exact_chance([R] * 4, None, 4, links, headroom, np.arange(6) == 0)
     assert odds.plan_odds(asked, plan).chance == pytest.approx(expected, abs=0.007)
     monkeypatch.setattr(odds, "_MOST_PAIRS", 1)  # leaves only the plan's own
     assert odds.plan_odds(asked, plan).chance < expected - 0.02
-    assert odds.plan_odds(replace(asked, ground=None), plan) is None
+    assert odds.plan_odds(asked.with_terrain(ground=None), plan) is None
 
 
 def test_odds_are_rounded_and_never_certain():

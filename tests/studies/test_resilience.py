@@ -20,7 +20,7 @@ def test_a_line_is_cut_in_the_middle_and_a_square_is_a_ring():
     square = planar([(0, 0), (1, 0), (1, 1), (0, 1)], k=0, algorithm="binary-heap")
     found = resilience(square, solve_scenario(square))
     assert (len(found.links), found.most_hops, found.worst_failure) == (4, 2, 0)
-    ranged = replace(square, question=replace(square.question, link_range=1.5))
+    ranged = square.asking(link_range=1.5)
     assert resilience(ranged, solve_scenario(ranged)).most_hops == 1
 
 
@@ -61,9 +61,7 @@ def test_with_elevation_only_the_links_that_work_count(metric):
 
     def found_with(budget, **question):
         radio = replace(asked.radio, power=asked.radio.power + budget - asked.radio.max_loss)
-        return resilience(
-            replace(asked, radio=radio, question=replace(asked.question, **question)), plan
-        )
+        return resilience(asked.asking(**question).with_terrain(radio=radio), plan)
 
     for budget in (needed - 1, needed + 1, needed + 20):
         found = found_with(budget)

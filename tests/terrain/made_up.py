@@ -1,5 +1,7 @@
 """Ground and scenarios that the tests make themselves."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import ndimage
 
@@ -8,6 +10,7 @@ from planner.geometry.surface import GLOBE
 from planner.model.question import Question
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites
+from planner.model.terrain import Terrain
 from planner.terrain.ground import Ground
 from planner.terrain.measurements import Measurements
 from planner.terrain.radio import Radio
@@ -36,11 +39,17 @@ def scattered(ground, count, seed):
 
 def on_terrain(ground, stations, frequency=868.0, **fields):
     """Fields of the scenario and of its question alike; by default on quiet, open ground."""
-    asked = {name: fields.pop(name) for name in list(fields) if hasattr(Question, name)}
-    question = Question(**{"metric": "terrain", "algorithm": "best", "iterations": 5} | asked)
+    asked = {name: fields.pop(name) for name in list(fields) if name in Question().fields}
+    question = Question.of(**{"metric": "terrain", "algorithm": "best", "iterations": 5} | asked)
     stations = stations if isinstance(stations, Sites) else Sites.of(stations)
     fields = {"radio": Radio(frequency, 22, 2, 2, -131), "surroundings": 0} | fields
-    return Scenario(stations, question, GLOBE, ground=ground, **fields)
+    return changed(Scenario(stations, surface=GLOBE), ground=ground, question=question, **fields)
+
+
+def changed(scenario, **fields):
+    """Fields of the scenario and of its terrain alike."""
+    terrain = {name: fields.pop(name) for name in list(fields) if hasattr(Terrain, name)}
+    return replace(scenario, **fields).with_terrain(**terrain)
 
 
 def model_of(ground, frequency, nodes, masts):
@@ -64,7 +73,7 @@ def coverage_on(ground, frequency, site, masts, radius):
 
 
 def masts_of(scenario, plan):
-    return np.append(scenario.stations.heights(scenario.station_height), plan.relay_heights)
+    return np.append(scenario.stations.heights(scenario.terrain.station_height), plan.relay_heights)
 
 
 def measured(ends, losses, heights=(5, 5), frequency=868.0, failed=False):

@@ -50,7 +50,7 @@ def test_a_link_fails_just_where_the_ground_is_in_its_zone(around, megahertz):
     assert (forecast.is_blocked == (shares < 0.6))[sure].all()
     assert (forecast.grades(radio)[forecast.is_blocked] == Grade.FAILING).all()
     assert (forecast.chances(radio)[forecast.is_blocked] < 1e-6).all()
-    unaimed = replace(asked, radio=replace(radio, aimed=False)).path_loss
+    unaimed = asked.with_terrain(radio=replace(radio, aimed=False)).path_loss
     assert forecast.losses == pytest.approx(unaimed.losses(NO_POINTS, links), abs=0.01)
     limited = asked.path_loss.costs(NO_POINTS, links, 400) <= 400
     assert (limited == ~forecast.is_blocked).all()
@@ -94,7 +94,7 @@ def test_only_the_plans_links_carry_hops_and_chances():
     aimed = on_terrain(
         flat, points, radio=replace(DISHES, sensitivity=-68, fade_margin=0), **fields
     )
-    open_sky = replace(aimed, radio=replace(aimed.radio, aimed=False))
+    open_sky = aimed.with_terrain(radio=replace(aimed.radio, aimed=False))
     plan = solve_scenario(aimed)
     assert [resilience(each, plan).most_hops for each in (aimed, open_sky)] == [3, 1]
     assert plan_odds(aimed, plan).chance < plan_odds(open_sky, plan).chance - 0.02

@@ -8,6 +8,7 @@ from planner.model.local_radio import local_radio
 from planner.model.scenario import Scenario
 from planner.model.site_figures import GAIN, POWER
 from planner.model.sites import Role, Sites
+from planner.model.terrain import Terrain
 from planner.terrain.presets import PRESETS
 from planner.terrain.radio import radio_named
 from tests.terrain.made_up import ground_of, measured, on_terrain
@@ -74,7 +75,9 @@ def test_the_power_follows_the_gain_until_it_is_typed():
 def test_a_sites_own_antenna_lowers_its_power_unless_it_has_its_own():
     own = {GAIN: [12, 12, np.nan], POWER: [np.nan, 22, np.nan]}
     stations = Sites.of([(11, 48)] * 3).with_figures(own)
-    scenario = Scenario(stations, surface=GLOBE, radio=radio_named("meshtastic-eu"))
+    scenario = Scenario(
+        stations, surface=GLOBE, terrain=Terrain(radio=radio_named("meshtastic-eu"))
+    )
     assert scenario.path_loss.powers_of(stations).tolist() == [17, 22, 22]
 
 
@@ -94,7 +97,7 @@ def test_the_floor_follows_the_bandwidth_and_the_noise(name, floor):
 )
 def test_the_firmware_says_what_a_station_with_no_role_does(name, unsaid):
     stations = Sites.of([(11, 48)] * 3).with_role([1], Role.REPEATS).with_role([2], Role.GATEWAY)
-    scenario = Scenario(stations, surface=GLOBE, radio=radio_named(name))
+    scenario = Scenario(stations, surface=GLOBE, terrain=Terrain(radio=radio_named(name)))
     assert scenario.traffic.tolist() == [unsaid, Role.REPEATS, Role.GATEWAY]
 
 

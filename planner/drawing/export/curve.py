@@ -7,23 +7,19 @@ import numpy as np
 
 from planner.files.chunks import known, stretches
 from planner.files.spreadsheet import write_csv
-from planner.model.units import CostFormat
+from planner.model.goals.goal import Axis
 from planner.studies.curve_lines import Line
 
 
 def write_curve(
-    path: Path, lines: Mapping[str, Line], show: CostFormat | None, chances: Mapping[int, float]
+    path: Path, lines: Mapping[str, Line], axis: Axis, chances: Mapping[int, float]
 ) -> None:
-    """Write a row for each budget, with each line's cost and any chance; empty where unknown.
-
-    With no format to `show` costs in, the lines hold the share of a target that is missed.
-    """
+    """Write a row for each budget, with each line's cost and any chance; empty where unknown."""
     budgets = np.unique(np.concatenate([line.budgets for line in lines.values()]))
     table = np.full((len(lines), len(budgets)), np.nan)
     for column, line in zip(table, lines.values(), strict=True):
-        figures = line.costs / show.factor if show else 100 * (1 - line.costs)
-        column[np.searchsorted(budgets, line.budgets)] = figures
-    headings = [show.titled(title) if show else f"{title} (% covered)" for title in lines]
+        column[np.searchsorted(budgets, line.budgets)] = axis.scaled(line.costs)
+    headings = list(map(axis.titled, lines))
     if chances:
         table = np.vstack([table, [round(chances.get(k, np.nan), 3) for k in budgets.tolist()]])
         headings.append("Chance that all are joined")

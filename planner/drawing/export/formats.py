@@ -37,7 +37,7 @@ def writer_for(path: Path, scenario: Scenario) -> Callable[[Path, Scenario, Plan
         from planner.drawing.export.headless import export_picture
 
         return export_picture
-    if suffix == ".tif" or (suffix == ".kmz" and scenario.question.cover):
+    if suffix == ".tif" or (suffix == ".kmz" and scenario.goal.covers):
         return coverage_writer_for(path, scenario)
     for export in EXPORT_FORMATS:
         if export.suffix == suffix:

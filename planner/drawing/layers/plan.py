@@ -62,7 +62,7 @@ def paint_circles(painter: QPainter, frame: Frame) -> None:
     on_terrain = picture.scenario.question.on_terrain or (links and links.plan.on_terrain)
     if not picture.display.circles or on_terrain:
         return
-    reach = picture.scenario.question.goal.link(links.plan.bottleneck if links else 0)
+    reach = picture.scenario.goal.limit_or(links.plan.bottleneck if links else 0)
     both = frame.stations, frame.relays
     if not reach or sum(len(sites.visible) for sites in both) > _MAX_CIRCLES:
         return

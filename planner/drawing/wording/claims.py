@@ -1,10 +1,9 @@
 """What is proven about a plan, with the conditions under which it holds."""
 
-from planner.model.goal import fewer_than
 from planner.model.plan import Plan
 from planner.model.reasons import REASONS, Reason
 from planner.model.scenario import Scenario
-from planner.model.units import counted, percent_up
+from planner.model.units import percent_up
 
 
 def conditions(scenario: Scenario, plan: Plan | None = None, in_full: bool = False) -> str:
@@ -32,12 +31,8 @@ def conditions(scenario: Scenario, plan: Plan | None = None, in_full: bool = Fal
 def proof(scenario: Scenario, plan: Plan) -> str:
     """Return one sentence on how far from the optimum the plan can be."""
     show, bound = scenario.format_for(plan.metric), None if plan.attains_bound else plan.bound
-    if plan.cover and not (
-        plan.attains_bound or plan.bound > plan.goal.minimises_relays * plan.pinned
-    ):
-        return "The best that was found. Nothing is proven about it."
-    if plan.cover and not (plan.score or plan.goal.minimises_relays):
-        return "All of it is covered."
+    if said := plan.goal.without_claim(plan.standing):
+        return said
     claim = plan.goal.claim(conditions(scenario, plan), bound, show)
     claim += ", even in free space" * (bound is not None and plan.bound_reason == Reason.FREE_SPACE)
     if plan.breaks_a_rule:
@@ -46,9 +41,7 @@ def proof(scenario: Scenario, plan: Plan) -> str:
         return f"Optimal: {claim}."
     if plan.optimal:
         return f"Optimal, to within {percent_up(plan.tolerance)}: {claim}."
-    if not (plan.goal.minimises_relays or plan.cover) and (
-        gap := show.narrow_gap(plan.score - plan.bound, plan.bound)
-    ):
+    if gap := plan.goal.narrow_gap(plan.standing, show):
         return f"Within {gap} of optimal: {claim}."
     return f"N{claim[1:]}."
 
@@ -62,22 +55,12 @@ def optimality(plan: Plan) -> str:
 def explanation(scenario: Scenario, plan: Plan) -> str:
     """Return why the bound holds for this plan, and under which rules."""
     show = scenario.format_for(plan.metric)
-    if plan.goal.minimises_relays:
-        this = f"This plan has {counted(len(plan.relays), 'relay')}"
-        better = f"none can do {fewer_than(int(plan.bound))}"
-    elif plan.cover:
-        this = f"This plan covers {plan.goal.score_text(plan.score, show)}"
-        better = f"none covers over {plan.goal.score_text(plan.bound, show, down=True)}"
-    elif not len(plan.links):
+    if not (len(plan.links) or len(plan.relays)):
         return "This plan needs no link."
-    else:
-        ends = plan.links[plan.costs.argmax()].tolist()
-        link = " – ".join(plan.node_name(scenario.stations, end)[:40] for end in ends)
-        this = f"This plan's {show.worst} link, {link}, is {show(plan.bottleneck)}"
-        better = f"none can get below {show(plan.lower_bound, down=True)}"
-        better = "none can do better" if plan.attains_bound else better
+    ends = plan.links[plan.costs.argmax()].tolist() if len(plan.links) else []
+    link = " – ".join(plan.node_name(scenario.stations, end)[:40] for end in ends)
     reason = REASONS.get(plan.bound_reason)
     because = reason.because if reason else f"of the argument “{plan.bound_reason}”"
     scope = conditions(scenario, plan, in_full=True)
     holds = f" That holds for plans{scope}." * (scope != conditions(scenario, plan))
-    return f"{this}, and {better}, because {because}.{holds}"
+    return f"{plan.goal.against_bound(plan.standing, show, link)}, because {because}.{holds}"

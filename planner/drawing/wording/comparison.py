@@ -13,18 +13,12 @@ from planner.drawing.wording.summary import (
 )
 from planner.files.spreadsheet import write_csv
 from planner.geometry.arrays import Floats
+from planner.model.goals.goal import Goal
 from planner.model.plan import TIE, Plan
-from planner.model.question import Question
-from planner.model.scenario import cost_format
-from planner.model.units import CostFormat, LengthFormat, LossFormat, counted, share_text
-from planner.studies.known_bounds import Proof, essence, sharpened
+from planner.model.question import Question, cost_format
+from planner.model.units import CostFormat, LengthFormat, LossFormat, counted
+from planner.studies.known_bounds import Proof, sharpened, without_solver_settings
 from planner.terrain.radio import Grade, Radio
-
-COLUMNS = (
-    "Variant", "Bottleneck", "Difference", "Lower bound", "Relays", "Total length", "Time",
-    "Remark",
-)  # fmt: skip
-_COVER_COLUMNS = {"Bottleneck": "Covered", "Lower bound": "Bound"}
 
 # A label, what was asked, and the plan, or why there is none, or None while it is being solved.
 Entry = tuple[str, Question, Plan | str | None]
@@ -36,10 +30,11 @@ class ComparisonRow:
     winner: bool = False
 
 
-def columns(radio: Radio | None, covers: bool = False) -> tuple[str, ...]:
-    """Here and below, `radio` is given when the plans were judged on the ground."""
-    names = [_COVER_COLUMNS.get(name, name) if covers else name for name in COLUMNS]
-    return (*names[:2], "Worst loss", "Failing", *names[2:]) if radio else tuple(names)
+def columns(radio: Radio | None, goal: Goal) -> tuple[str, ...]:
+    """Return the table's headings. `radio` is given when the plans were judged on the ground."""
+    axis, links = goal.axis(LengthFormat()), ("Worst loss", "Failing") if radio else ()
+    rest = "Relays", "Total length", "Time", "Remark"
+    return "Variant", axis.name, *links, "Difference", f"{axis.bound_side} bound", *rest
 
 
 def comparison_rows(
@@ -47,14 +42,14 @@ def comparison_rows(
 ) -> list[ComparisonRow]:
     entries = _with_best_bounds(entries)
     rows, winners = [], _winners(entries)
-    for index, (label, _, plan) in enumerate(entries):
-        figures: tuple[str, ...] = ("",) * (len(columns(radio)) - 2)
+    for index, (label, question, plan) in enumerate(entries):
+        figures: tuple[str, ...] = ("",) * (len(columns(radio, question.goal)) - 2)
         if isinstance(plan, Plan):
-            cost, links = cost_format(plan.metric, show), ["", ""] * bool(radio)
-            if radio and not (plan.cover and not len(plan.links)):
+            cost, links = cost_format(plan.metric, show), ["", ""] if radio else []
+            if radio and len(plan.links):
                 links = [LossFormat()(_worst_loss(plan)), _failing_text(plan, radio)]
             figures = (
-                share_text(plan.cover.share) if plan.cover else cost(plan.bottleneck),
+                plan.goal.main_text(plan.standing, cost),
                 *links,
                 _difference_text(entries, index, cost),
                 _bound_text(plan, cost),
@@ -67,10 +62,8 @@ def comparison_rows(
 
 
 def _bound_text(plan: Plan, cost: CostFormat) -> str:
-    if plan.cover and not (plan.bound or plan.attains_bound):
-        return ""
-    bound = plan.goal.score_text(plan.bound, cost, down=not (plan.cover and plan.attains_bound))
-    return bound + " without the rules" * plan.breaks_a_rule
+    bound = plan.goal.bound_text(plan.standing, cost)
+    return f"{bound} without the rules" if bound and plan.breaks_a_rule else bound
 
 
 def write_comparison(
@@ -80,7 +73,7 @@ def write_comparison(
     entries = _with_best_bounds(entries)
     figures = [_figures(entries, index, show, radio) for index in range(len(entries))]
     headings = list(dict.fromkeys(heading for row in figures for heading in row))
-    rows: list[Sequence[object]] = [[COLUMNS[0], *headings, COLUMNS[-1], "Winner"]]
+    rows: list[Sequence[object]] = [["Variant", *headings, "Remark", "Winner"]]
     winners = _winners(entries)
     for index, (label, _, _) in enumerate(entries):
         cells = map(figures[index].get, headings)
@@ -90,11 +83,18 @@ def write_comparison(
 
 def _with_best_bounds(entries: Sequence[Entry]) -> list[Entry]:
     """Variants that ask the same question share its bound."""
-    proofs = [(essence(q), Proof.of(plan)) for _, q, plan in entries if isinstance(plan, Plan)]
+    proofs = [
+        (without_solver_settings(q), Proof.of(plan))
+        for _, q, plan in entries
+        if isinstance(plan, Plan)
+    ]
     shared: list[Entry] = []
     for label, question, plan in entries:
         if isinstance(plan, Plan):
-            plan = sharpened(plan, (proof for asked, proof in proofs if asked == essence(question)))
+            plan = sharpened(
+                plan,
+                (proof for asked, proof in proofs if asked == without_solver_settings(question)),
+            )
         shared.append((label, question, plan))
     return shared
 
@@ -102,26 +102,21 @@ def _with_best_bounds(entries: Sequence[Entry]) -> list[Entry]:
 def _figures(
     entries: Sequence[Entry], index: int, show: LengthFormat, radio: Radio | None
 ) -> dict[str, float | None]:
-    """By their headings."""
+    """Return one variant's figures as plain numbers, by their headings."""
     _, question, plan = entries[index]
     cost = cost_format(question.metric, show)
+    axis = question.goal.axis(cost)
     headings = (
-        cost.titled("Bottleneck"), f"Difference ({cost.change_unit})", cost.titled("Lower bound"),
-        "Relays", show.titled("Total length"), "Time (s)",
+        axis.titled(axis.name), f"Difference ({axis.change_unit})",
+        axis.titled(f"{axis.bound_side} bound"), "Relays", show.titled("Total length"), "Time (s)",
     )  # fmt: skip
-    if question.cover:
-        headings = "Covered (%)", "Difference (points)", "Upper bound (%)", *headings[3:]
     if not isinstance(plan, Plan):
         return dict.fromkeys(headings)
-    values: tuple[float | None, ...] = (
-        plan.bottleneck / cost.factor, _difference(entries, index), plan.lower_bound / cost.factor,
-        len(plan.relays), plan.total_length / show.factor, plan.seconds,
-    )  # fmt: skip
-    if plan.cover:
-        bound = None if plan.covered_bound is None else 100 * plan.covered_bound
-        values = 100 * plan.cover.share, values[1], bound, *values[3:]
-    figures = dict(zip(headings, values, strict=True))
-    if plan.cover and not len(plan.links):
+    main, bound = plan.goal.main_figures(plan.standing, cost)
+    values = main, _difference(entries, index), bound, len(plan.relays)
+    rest = plan.total_length / show.factor, plan.seconds
+    figures: dict[str, float | None] = dict(zip(headings, values + rest, strict=True))
+    if not len(plan.links):
         return figures
     if plan.losses is not None:
         figures["Worst loss (dB)"] = None if np.isnan(worst := _worst_loss(plan)) else worst
@@ -153,12 +148,11 @@ def _difference(entries: Sequence[Entry], index: int) -> float | None:
         return None
     if plan.cover or first.cover:
         return 100 * (plan.cover.share - first.cover.share) if plan.cover and first.cover else None
-    if plan.on_terrain:
-        return None if np.isnan(change := plan.bottleneck - _worst_loss(first)) else change
-    if plan.metric != first.metric or not first.bottleneck:
-        return None
-    change = plan.bottleneck / first.bottleneck - 1
-    return 100 * change if abs(change) > TIE else 0.0
+    base = first.bottleneck if plan.metric == first.metric else np.nan
+    change = cost_format(plan.metric).change(
+        plan.bottleneck, _worst_loss(first) if plan.on_terrain else base
+    )
+    return None if np.isnan(change) else change
 
 
 def _difference_text(entries: Sequence[Entry], index: int, show: CostFormat) -> str:

@@ -36,8 +36,7 @@ def expectation(link: Forecast, radio: Radio) -> str:
 
 
 def chance_sentence(plan: Plan, odds: Odds) -> str:
-    who = "site" if plan.cover else "station"
-    return f"The chance that every {who} is joined is {odds_text(odds.chance)}."
+    return f"The chance that every {plan.goal.member} is joined is {odds_text(odds.chance)}."
 
 
 def hop_setting(radio: Radio, odds: Odds) -> str:
@@ -59,7 +58,7 @@ def mast_advice(scenario: Scenario, plan: Plan) -> str:
     """Return what the builder must know about the height of the relays; empty if there are none."""
     if not (scenario.ground and len(plan.relays)):
         return ""
-    height = scenario.surroundings
+    height = scenario.terrain.surroundings
     taken = f"those of {height:g} m" if height else "none"
     return (
         f"Each relay's mast must clear the real trees and houses round it; the plan counts {taken}."
@@ -136,7 +135,7 @@ def higher_antenna_text(change: HigherAntenna, name: str) -> str:
 
 
 def surroundings_text(scenario: Scenario) -> str:
-    height = scenario.surroundings
+    height = scenario.terrain.surroundings
     usual = f"trees or houses {height:g} m high" if height else "open ground"
     every = scenario.stations, scenario.rules.pins, scenario.rules.candidates
     differ = any(SURROUNDINGS in sites.own_figures for sites in every)

@@ -1,6 +1,5 @@
 """A plan's figures in plain words."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +8,8 @@ from planner.drawing.wording.claims import optimality, proof
 from planner.drawing.wording.network import close_relays
 from planner.geometry.arrays import Floats, Ints
 from planner.model.plan import Plan
-from planner.model.question import Question
-from planner.model.scenario import Scenario, cost_format
+from planner.model.question import Question, cost_format
+from planner.model.scenario import Scenario
 from planner.model.units import (
     NOT_CLEAR,
     CostFormat,
@@ -18,7 +17,6 @@ from planner.model.units import (
     LossFormat,
     counted,
     is_blocked,
-    share_text,
 )
 from planner.solvers.registry import ALGORITHMS, Algorithm
 from planner.terrain.radio import Grade, Radio
@@ -41,29 +39,19 @@ class Summary(NamedTuple):
 
 
 def summary(scenario: Scenario, plan: Plan) -> Summary:
-    model, goal, relays = scenario.link_model_for(plan.metric), plan.goal, len(plan.relays)
-    show, total = model.show, scenario.length_format(plan.total_length)
-    facts = {"Total length": total, "Time": time_text(plan.seconds)}
+    """Return what the answer's card and its details say about a plan."""
+    model, goal, standing = scenario.link_model_for(plan.metric), plan.goal, plan.standing
+    margin = "" if model.link_budget is None else margin_text(model.link_budget - plan.bottleneck)
+    facts = goal.facts(standing, model.show, margin)
+    if len(plan.links):
+        facts["Total length"] = scenario.length_format(plan.total_length)
+    facts["Time"] = time_text(plan.seconds)
     if "trees_solved" in plan.stats:
         facts["Trees solved"] = f"{plan.stats['trees_solved']:,.0f}"
-    margin = "" if model.link_budget is None else margin_text(model.link_budget - plan.bottleneck)
-    if plan.cover and scenario.target:
-        share = f"{share_text(plan.cover.share)} " * goal.minimises_relays
-        alone = f"; the stations alone cover {share_text(plan.cover.unaided)}"
-        gains = [f"{share}of {scenario.target.noun}{alone * bool(len(scenario.stations))}"]
-        used = {"Relays used": f"{relays:,} of {goal.relays:,}"} if not share else {}
-        facts = used | {"Bottleneck": show(plan.bottleneck)} | facts
-        facts = facts if len(plan.links) else used | {"Time": facts["Time"]}
-    elif not goal.minimises_relays:
-        facts = {"Relays used": f"{relays:,} of {goal.relays:,}", **facts}
-        gains = [f"{margin} with this radio"] * bool(margin) + _gains(plan, show)
-    elif margin:
-        gains = [f"Bottleneck {show(plan.bottleneck)}, {margin}"]
-    else:
-        saved = plan.steinerized.relays - relays
-        gains = [f"{saved:,} fewer than the ratio-2 plan"] * (saved > 0)
-        facts = {"Bottleneck": show(plan.bottleneck), **facts}
-    figure = goal.score_text(plan.score, show)
+    figure, gains = (
+        goal.score_text(plan.score, model.show),
+        goal.gains(standing, model.show, margin),
+    )
     return Summary(goal.heading, figure, gains, proof(scenario, plan), facts)
 
 
@@ -81,10 +69,8 @@ def headline(scenario: Scenario, plan: Plan, told: Summary) -> tuple[str, bool]:
         return verdict, bool(counts[Grade.FAILING])
     if close := close_relays(scenario, plan):
         return close, False
-    if plan.cover and plan.notes:
-        return plan.notes[0], False
-    if plan.cover and told.gains:
-        return f"{told.gains[0]}.", False
+    if plan.cover:
+        return plan.notes[0] if plan.notes else f"{told.gains[0]}.", False
     if verdict and plan.forecast:
         spare = margin_text(scenario.radio.max_loss - float(plan.forecast.net_losses.max()))
         survives = scenario.network_rules and scenario.network_rules.survive
@@ -127,32 +113,9 @@ def link_verdict(scenario: Scenario, plan: Plan) -> str:
 
 
 def figures_in_full(plan: Plan, show: LengthFormat) -> dict[str, str]:
-    """For a terminal. Those that the plan lacks are empty."""
-    cost = cost_format(plan.metric, show)
-    bottleneck, relays = cost(plan.bottleneck, digits=6), f"{len(plan.relays):,}"
-    unknown = plan.on_terrain and len(plan.links) and not plan.unaided
+    """Return a plan's figures for a terminal, by their headings. Those it lacks are empty."""
     proven = f" ({words})" if (words := optimality(plan)) else ""
-    if plan.cover:
-        bound = plan.covered_bound
-        is_telling = plan.bound > plan.pinned
-        limited = proven or f" (no plan has fewer than {plan.bound:,})" * is_telling
-        return {
-            "Covered": share_text(plan.cover.share) + proven * (not plan.goal.minimises_relays),
-            "Upper bound": "" if bound is None else share_text(bound, up=not plan.attains_bound),
-            "With no relays": share_text(plan.cover.unaided),
-            "Relays": relays + (limited if plan.goal.minimises_relays else ""),
-            "Bottleneck": bottleneck * bool(len(plan.links)),
-            "Time": time_text(plan.seconds),
-        }
-    if plan.goal.minimises_relays:
-        relays += proven or f" (no plan has fewer than {plan.bound:,})"
-    else:
-        bottleneck += proven
-    return {
-        "Bottleneck": bottleneck,
-        "Lower bound": cost(plan.lower_bound, digits=6, down=True),
-        "With no relays": cost(math.nan if unknown else plan.unaided, digits=6),
-        "Relays": relays,
+    return plan.goal.figures_in_full(plan.standing, cost_format(plan.metric, show), proven) | {
         "Total length": show(plan.total_length, digits=6),
         "Algorithm": plan.algorithm,
         "Guarantee": plan.guarantee,
@@ -194,8 +157,7 @@ def _added(plan: Plan, relay: int, share: float) -> str:
 
 
 def figures_in_brief(plan: Plan, show: CostFormat) -> str:
-    first = share_text(plan.cover.share) if plan.cover else show(plan.bottleneck)
-    figures = first, plan.goal.score_text(plan.score, show)
+    figures = plan.goal.main_text(plan.standing, show), plan.goal.score_text(plan.score, show)
     return ", ".join(dict.fromkeys(figures)) + ", breaks a rule" * plan.breaks_a_rule
 
 
@@ -224,15 +186,14 @@ def within_cost(plan: Plan, free: Plan, show: CostFormat) -> str:
 
 
 def _cost(plan: Plan, free: Plan, show: CostFormat) -> tuple[str, str]:
-    reaches = f"reaches {plan.goal.score_text(free.score, show)}"
-    has = f"has {len(free.relays):,}" if plan.goal.minimises_relays else reaches
+    has = plan.goal.achievement(free.score, show)
     return plan.goal.excess_text(plan.score, free.score, show), has
 
 
 def spare_relays(plan: Plan, enough: int | None) -> str:
     """Say if the budget is larger than needed. `enough` is a count known to do as well."""
     goal, used = plan.goal, len(plan.relays) if enough is None else enough
-    if goal.minimises_relays or used >= goal.relays or plan.stopped:
+    if used >= goal.budget_or(0) or plan.stopped:
         return ""
     if not used:
         return "It would do as well with no relays."
@@ -242,8 +203,8 @@ def spare_relays(plan: Plan, enough: int | None) -> str:
 def promise(algorithm: Algorithm, scenario: Scenario, question: Question) -> str:
     """What the algorithm guarantees for this question, before it runs."""
     rules = scenario.rules
-    if question.cover:
-        return "On candidate sites it also proves a bound."
+    if question.goal.covers:
+        return question.goal.caveat
     if question.on_terrain:
         return ""
     if rules.restrict_area and not algorithm.honours_area:
@@ -252,11 +213,9 @@ def promise(algorithm: Algorithm, scenario: Scenario, question: Question) -> str
         if not algorithm.honours_network:
             return "It ignores the network rules."
         return _UNDER_RULES
-    if rules.bind:
+    if rules.restricts_placement:
         return _UNDER_RULES
-    if question.goal.minimises_relays:
-        return "Its guarantee is for a budget. For the fewest relays, see the bound."
-    return f"{algorithm.guarantee}."
+    return question.goal.caveat or f"{algorithm.guarantee}."
 
 
 def question_label(question: Question, show: LengthFormat, among: tuple[Question, ...] = ()) -> str:
@@ -297,9 +256,7 @@ def caption(scenario: Scenario, plan: Plan | None, among: tuple[Question, ...] =
     title = question_label(scenario.question, scenario.length_format, among)
     if plan is None:
         return title
-    if plan.cover:
-        return f"{title}: {share_text(plan.cover.share)} with {counted(len(plan.relays), 'relay')}"
-    return f"{title}: bottleneck {scenario.format_for(plan.metric)(plan.bottleneck)}"
+    return f"{title}: {plan.goal.outcome(plan.standing, scenario.format_for(plan.metric))}"
 
 
 def relays_for_radio(budgets: Ints, losses: Floats, radio: Radio) -> str:
@@ -312,15 +269,3 @@ def relays_for_radio(budgets: Ints, losses: Floats, radio: Radio) -> str:
     return (
         f"{counted(enough[0], 'relay')} {'is' if enough[0] == 1 else 'are'} enough for this radio."
     )
-
-
-def _gains(plan: Plan, show: CostFormat) -> list[str]:
-    gains = []
-    if gain := show.gap(plan.unaided - plan.bottleneck, plan.unaided):
-        gains.append(f"{gain} {show.less} than with no relays ({show(plan.unaided)})")
-    elif len(plan.relays) and plan.unaided:
-        gains.append(f"No gain over no relays ({show(plan.unaided)})")
-    ratio_2 = plan.steinerized.bottleneck
-    if gain := show.gap(ratio_2 - plan.bottleneck, ratio_2):
-        gains.append(f"{gain} below the ratio-2 plan ({show(ratio_2)})")
-    return gains

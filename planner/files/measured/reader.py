@@ -131,7 +131,7 @@ def _measured_table(rows: LinkRows, scenario: Scenario, keep_heard: bool) -> Mea
     carried = packets.carried(rows, ends)
     for unknown, height, which in (
         (np.isnan(heights) & carried, packets.CARRIED_HEIGHT, "moved about"),
-        (np.isnan(heights) & ~carried, scenario.station_height, "is at no site"),
+        (np.isnan(heights) & ~carried, scenario.terrain.station_height, "is at no site"),
     ):
         heights[unknown] = height
         if unknown[kept].any():

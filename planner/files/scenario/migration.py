@@ -21,7 +21,7 @@ def from_version_4(scenario: Scenario, states_surroundings: bool) -> Scenario:
         scenario = replace(scenario, rules=replace(rules, separation=_EARLIER_SEPARATION))
     was_on_terrain = scenario.ground or scenario.question.on_terrain or states_surroundings
     if not was_on_terrain and radio == _without_later_figures(UNCHOSEN_RADIO):
-        return replace(scenario, radio=UNCHOSEN_RADIO)
+        return scenario.with_terrain(radio=UNCHOSEN_RADIO)
     preset = next(
         (name for name in PRESETS if _without_later_figures(radio_named(name)) == radio), ""
     )
@@ -29,8 +29,8 @@ def from_version_4(scenario: Scenario, states_surroundings: bool) -> Scenario:
     if radio.firmware and not radio.firmware.stations_repeat:
         stations = stations.with_role(stations.roles == NO_ROLE, Role.REPEATS)
     is_open = was_on_terrain and not states_surroundings
-    surroundings = 0.0 if is_open else scenario.surroundings
-    return replace(scenario, stations=stations, radio=radio, surroundings=surroundings)
+    surroundings = 0.0 if is_open else scenario.terrain.surroundings
+    return replace(scenario, stations=stations).with_terrain(radio=radio, surroundings=surroundings)
 
 
 def _without_later_figures(radio: Radio) -> Radio:

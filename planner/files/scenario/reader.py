@@ -34,6 +34,7 @@ from planner.model.rejudging import rejudged
 from planner.model.rules import CANDIDATE_PREFIX, RELAY_PREFIX, Rules
 from planner.model.scenario import Backdrop, Scenario
 from planner.model.sites import TEXT, Names, Sites
+from planner.model.terrain import Terrain
 from planner.terrain.forecast import Forecast
 from planner.terrain.measurements import COLUMNS, MAX_MEASUREMENTS, NO_MEASUREMENTS, Measurements
 from planner.terrain.radio import FIGURES, UNCHOSEN_RADIO, Radio
@@ -72,7 +73,18 @@ def scenario_from(document: Any, source: Source) -> Saved:
         )
     if version < 1:
         refuse("version", "at least 1", version)
-    top = JsonFields(document, "", ["format", "version", "plan", *_field_names(Scenario)])
+    top = JsonFields(
+        document,
+        "",
+        [
+            "format",
+            "version",
+            "plan",
+            *_field_names(Scenario),
+            *_field_names(Terrain),
+            "geographic",
+        ],
+    )
     backdrop, stored = top.get("backdrop", dict, {}), top.get("plan", dict, {})
     ground, radio = top.get("ground", dict, {}), top.get("radio", dict, {})
     states_surroundings = top.members.get("surroundings") is not None
@@ -88,15 +100,17 @@ def scenario_from(document: Any, source: Source) -> Saved:
         ),
         _backdrop(backdrop) if backdrop else None,
         top.get("description", str, ""),
-        ground_from(ground) if ground else None,
-        _radio(radio) if radio else UNCHOSEN_RADIO,
-        top.get("station_height", float, Scenario.station_height),
-        top.get("relay_height", float, Scenario.relay_height),
-        top.get("surroundings", float) if states_surroundings else Scenario.surroundings,
-        Measurements(
-            np.concatenate(
-                [NO_MEASUREMENTS.table, *top.get("measurements", Packed, Packed()).parts]
-            )
+        Terrain(
+            ground_from(ground) if ground else None,
+            _radio(radio) if radio else UNCHOSEN_RADIO,
+            top.get("station_height", float, Terrain.station_height),
+            top.get("relay_height", float, Terrain.relay_height),
+            top.get("surroundings", float) if states_surroundings else Terrain.surroundings,
+            Measurements(
+                np.concatenate(
+                    [NO_MEASUREMENTS.table, *top.get("measurements", Packed, Packed()).parts]
+                )
+            ),
         ),
         target_from(top.get("target", dict, {})),
         receiver_from(top.get("receiver", dict, {})),
@@ -116,13 +130,13 @@ def _field_names(model: type) -> list[str]:
 
 
 def _question(value: Any, where: str) -> Question:
-    members = JsonFields(value, where, _field_names(Question)).members
+    members = JsonFields(value, where, list(Question().fields)).members
     for name, member in members.items():
         if isinstance(member, list | dict):
             refuse(f"{where}.{name}", "a single value", member)
     typed(members.get("network_rules", True), bool, f"{where}.network_rules")
     try:
-        return Question(**members)
+        return Question.of(**members)
     except PlannerError as error:
         raise PlannerError(f"{where}: {error}") from None
 
@@ -195,12 +209,12 @@ def _plan(value: Any, scenario: Scenario) -> Plan:
         if stored.members.get(name) is not None or name in ("algorithm", "metric", "lower_bound")
     }
     losses = optional("losses", float)
-    ratio_2: Any = scenario.question.goal.scoring(plain.get("steinerized", 0.0))
+    ratio_2: Any = scenario.goal.scoring(plain.get("steinerized", 0.0))
     plan = Plan(
         relays,
         links[:, :2].astype(np.int64),
         links[:, 2].copy(),
-        goal=scenario.question.goal,
+        goal=scenario.goal,
         surface=scenario.surface,
         misplaced=np.array(misplaced, np.int64),
         notes=texts("notes"),

@@ -75,7 +75,9 @@ def stated_figures(scenario: Scenario, of_stations: bool = True) -> dict[SiteFig
     """Return the figures that go out with sites, and what a site without its own gets, or NaN."""
     usual = {}
     if scenario.ground:
-        usual[HEIGHT] = scenario.station_height if of_stations else scenario.relay_height
+        usual[HEIGHT] = (
+            scenario.terrain.station_height if of_stations else scenario.terrain.relay_height
+        )
     own = {figure for sites in _every(scenario) for figure in sites.own_figures}
     return {each: usual.get(each, np.nan) for each in SITE_FIGURES if each in {*usual, *own}}
 
@@ -154,7 +156,7 @@ def link_batches(scenario: Scenario, plan: Plan | None) -> Iterator[list[Link]]:
         return
     nodes, order = plan.nodes(scenario.stations.points), np.argsort(-plan.costs, kind="stable")
     name, radio = partial(plan.node_name, scenario.stations), scenario.radio
-    masts = scenario.stations.heights(scenario.station_height)
+    masts = scenario.stations.heights(scenario.terrain.station_height)
     if plan.relay_heights is not None:
         masts = np.append(masts, plan.relay_heights)
 

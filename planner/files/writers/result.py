@@ -84,7 +84,7 @@ def _judged(scenario: Scenario, plan: Plan) -> dict[str, object]:
     return {
         "radio": radio.preset or None,
         **{name: getattr(radio, name) for name in ("frequency", "power", "noise", "aimed")},
-        "surroundings": scenario.surroundings,
+        "surroundings": scenario.terrain.surroundings,
         "correction": scenario.path_loss.wave.correction,
         "losses": figure_rows(forecast.losses),
         "margins": figure_rows(forecast.margins(radio)),

@@ -6,7 +6,6 @@ from planner.files import roles
 from planner.model.plan import Plan
 from planner.model.rule_clauses import network_clauses
 from planner.model.scenario import Scenario
-from planner.model.units import counted, share_text
 
 BREAKS_A_RULE = "breaks a rule"
 _MOST_NAMED = 5
@@ -30,7 +29,7 @@ def warnings_of(plan: Plan) -> list[str]:
 
 def limit_statement(scenario: Scenario) -> str:
     """Empty for a budget."""
-    goal = scenario.question.goal
+    goal = scenario.goal
     return f"Planned for {goal.phrase(scenario.cost_format)}." if goal.limit < math.inf else ""
 
 
@@ -43,33 +42,23 @@ def within_statement(scenario: Scenario) -> str:
     return f"Relays stand {places}{f' ({within.credit})' * bool(within.credit)}."
 
 
-def cover_statement(scenario: Scenario, plan: Plan) -> str:
-    """Return a sentence with what a plan covers; empty if that is not its goal."""
-    if not (plan.cover and scenario.target):
-        return ""
-    height = f", for a receiver {scenario.receiver.height:g} m high" * plan.on_terrain
-    return f"It covers {share_text(plan.cover.share)} of {scenario.target.noun}{height}."
-
-
 def network_statement(scenario: Scenario) -> str:
     """Return a sentence with the network rules that were asked for; empty if none."""
     clauses = [clause.in_full for clause in network_clauses(scenario)]
     return f"Network rules: {'; '.join(clauses)}." * (
-        bool(clauses) and scenario.question.network_rules and scenario.question.needs_links
+        bool(clauses) and scenario.question.network_rules and scenario.goal.needs_links
     )
 
 
 def statement(scenario: Scenario, plan: Plan) -> str:
     show = scenario.format_for(plan.metric)
-    figures = f"Bottleneck {show(plan.bottleneck)} with {counted(len(plan.relays), 'relay')}."
-    bound = f"Lower bound {show(plan.lower_bound, down=True)}."
-    if plan.cover:
-        figures, bound = cover_statement(scenario, plan), ""
     asked = [limit_statement(scenario), network_statement(scenario), within_statement(scenario)]
-    if scenario.ground and scenario.surroundings:
+    if scenario.ground and scenario.terrain.surroundings:
         masts = " Each relay's mast must clear the real ones." if len(plan.relays) else ""
-        asked.append(f"Losses count surroundings of {scenario.surroundings:g} m.{masts}")
-    return " ".join(filter(None, [*warnings_of(plan), *asked, figures, bound]))
+        asked.append(f"Losses count surroundings of {scenario.terrain.surroundings:g} m.{masts}")
+    return " ".join(
+        filter(None, [*warnings_of(plan), *asked, plan.goal.statement(plan.standing, show)])
+    )
 
 
 def plan_fields(scenario: Scenario, plan: Plan | None) -> dict[str, float | str]:
@@ -78,8 +67,8 @@ def plan_fields(scenario: Scenario, plan: Plan | None) -> dict[str, float | str]
         return {}
     question = scenario.question
     limit = roles.MAX_LOSS if question.on_terrain else titled(roles.RANGE, scenario)
-    fields = {
-        limit: getattr(question, question.limit_field),
+    fields: dict[str, float | str] = {
+        limit: question.goal.limit_or(0),
         roles.WARNING: " ".join(warnings_of(plan)),
     }
     return {name: value for name, value in fields.items() if value}

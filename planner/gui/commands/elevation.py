@@ -1,6 +1,7 @@
 """Bringing in the ground, from files or from the web."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple, Self
@@ -124,7 +125,7 @@ class ElevationCommands(QObject):
                 self.choose()
 
     def remove(self) -> None:
-        self._workspace.editor.change("remove the elevation", ground=None)
+        self._workspace.editor.change_terrain("remove the elevation", ground=None)
 
     def download(self) -> None:
         sites = self._sites()
@@ -217,7 +218,8 @@ class ElevationCommands(QObject):
             if (chosen := ask_radio(self._window, radio, doubt)) is None:
                 return
             radio = chosen
-        self._workspace.editor.change(step, ground=ground, surface=GLOBE, radio=radio)
+        terrain = replace(scenario.terrain, ground=ground, radio=radio)
+        self._workspace.editor.change(step, surface=GLOBE, terrain=terrain)
         # An equal ground is no change, and then the scenario keeps the one that it has.
         if not (laid := self._workspace.scenario.ground):
             return

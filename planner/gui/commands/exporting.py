@@ -74,10 +74,10 @@ class Exporter:
     def curve(self) -> None:
         """As a table."""
         if path := self._ask("CSV table", "-curve.csv"):
-            lines, show = self._curve_view.titled_lines(), self._workspace.scenario.cost_format
+            lines, scenario = self._curve_view.titled_lines(), self._workspace.scenario
             chances = dict(self._curve_view.chances)
-            covers = self._workspace.scenario.question.cover
-            self._write(path, partial(write_curve, path, lines, None if covers else show, chances))
+            axis = scenario.goal.axis(scenario.cost_format)
+            self._write(path, partial(write_curve, path, lines, axis, chances))
 
     def report(self) -> None:
         if path := self._ask("PDF report", ".pdf"):

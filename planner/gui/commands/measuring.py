@@ -70,26 +70,26 @@ class MeasuringCommands:
         )
 
     def remove_all(self) -> None:
-        self._editor.change("remove the measured links", measurements=NO_MEASUREMENTS)
+        self._editor.change_terrain("remove the measured links", measurements=NO_MEASUREMENTS)
 
     def _add(self, generation: int, table: MeasuredTable) -> None:
         if generation != self._workspace.document.generation:
             return
-        before = self._workspace.scenario.measurements
+        before = self._workspace.scenario.terrain.measurements
         try:
             after = before.extended(table.measurements)
         except PlannerError as error:
             prompts.show_error(self._window, "Import failed", str(error))
             return
         added = counted(len(after) - len(before), "measurement")
-        self._editor.change(f"add {added}", measurements=after)
+        self._editor.change_terrain(f"add {added}", measurements=after)
         again = len(before) + len(table.measurements) - len(after)
         said = [f"Added {added}{f'; {again:,} were here already' * bool(again)}.", *table.notices]
         self._notices.post_about_edit(without_flags("\n".join(said)))
 
     def _ask(self, link: LinkProfile) -> None:
         profile, radio = link.profile, self._workspace.scenario.radio
-        measurements, text, failed = self._workspace.scenario.measurements, "", False
+        measurements, text, failed = self._workspace.scenario.terrain.measurements, "", False
         if len(rows := measurements.rows_between(profile.ends)):
             signal = profile.forecast.lossless_signals(radio)[0] - np.median(
                 measurements.losses[rows]
@@ -114,8 +114,8 @@ class MeasuringCommands:
     def _record(self, profile: Profile, text: str, failed: bool) -> None:
         """Put this in place of the link's measurements. A relay at either end is pinned by it."""
         scenario, plan, gesture = self._workspace.scenario, self._workspace.runner.plan, object()
-        measurements = scenario.measurements.without(
-            scenario.measurements.rows_between(profile.ends)
+        measurements = scenario.terrain.measurements.without(
+            scenario.terrain.measurements.rows_between(profile.ends)
         )
         if text or failed:
             loss = np.array([self._loss(profile, text, failed)])
@@ -125,7 +125,7 @@ class MeasuringCommands:
             if plan:
                 free = plan.relay_sites.rows_at(profile.ends) >= plan.pinned
                 self._editor.pin_all(profile.ends[free], gesture)
-        self._editor.change("enter a measurement", gesture, measurements=measurements)
+        self._editor.change_terrain("enter a measurement", gesture, measurements=measurements)
         if text or failed:
             pinned = len(self._workspace.scenario.rules.pins) > len(scenario.rules.pins)
             self._notices.tell(_TAKEN + " Its relay is now pinned." * pinned)

@@ -35,7 +35,9 @@ def ask_equipment(parent: QWidget, workspace: Workspace) -> None:
         return
     model = scenario.path_loss
     usual = {
-        HEIGHT: model.station_height if kind is Kind.STATION else model.relay_height,
+        HEIGHT: model.terrain.station_height
+        if kind is Kind.STATION
+        else model.terrain.relay_height,
         GAIN: radio.transmit_gain,
         POWER: radio.power,
         SENSITIVITY: radio.sensitivity,

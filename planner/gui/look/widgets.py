@@ -275,7 +275,6 @@ def figure_box(unit: str) -> NumberBox:
     box = NumberBox(-1e15)
     box.setSuffix(f" {unit}")
     box.setStepType(NumberBox.StepType.DefaultStepType)
-    leave_undo_and_scrolling(box)
     return box
 
 

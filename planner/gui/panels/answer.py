@@ -31,7 +31,7 @@ from planner.model.units import odds_text
 from planner.studies.known_bounds import Proof
 from planner.terrain.forecast import SPREAD
 
-_CARD_LINES = 10.6  # of text
+_CARD_LINES = 11.6  # of text
 _OTHER_STEPS = 4
 _ODDS_TIP = (
     f"Predictions are typically off by {SPREAD:g} dB. This is the chance that signals above the "
@@ -48,7 +48,7 @@ class AnswerPanel(QWidget):
         self._steps: list[NextStep] = []
         self.heading, self.figure = ElidedLabel("heading"), Label(role="figure")
         self.sentence, self.status = Label(wrap=True), ElidedLabel("muted")
-        self.chance, self._brief = ElidedLabel("heading"), QWidget()
+        self.chance = ElidedLabel("heading")
         self.chance.setToolTip(tooltip(_ODDS_TIP))
         self.progress, self.more = ProgressBar(), FoldTitle("Details")
         self.next_step = button("", partial(self._take, 0))
@@ -68,8 +68,7 @@ class AnswerPanel(QWidget):
 
     @property
     def card_height(self) -> int:
-        lines = _CARD_LINES + (1 if self._workspace.scenario.ground else 0)  # for the chance
-        return round(lines * self.fontMetrics().height())
+        return round(_CARD_LINES * self.fontMetrics().height())
 
     def _lay_out(self) -> None:
         for text in (self.figure, self.sentence):
@@ -82,11 +81,13 @@ class AnswerPanel(QWidget):
         parts = column(head, self.figure, self.chance, words, foot, self.progress, spacing=2)
         parts.setContentsMargins(12, 8, 12, 8)
         parts.setStretch(3, 1)
-        self._brief.setLayout(parts)
+        brief = QWidget()
+        brief.setLayout(parts)
+        brief.setFixedHeight(self.card_height - 2)  # within the card's border
         rest = Scroller(column(*self.other_steps, self.details, STRETCH, spacing=6), (12, 0, 12, 8))
         rest.hide()
         self.more.toggled.connect(rest.setVisible)
-        self.setLayout(column(frame("card", column(self._brief, rest, spacing=0))))
+        self.setLayout(column(frame("card", column(brief, rest, spacing=0))))
 
     def _note_bound(self) -> None:
         if (outcome := self._workspace.runner.current) and outcome.plan:
@@ -97,7 +98,6 @@ class AnswerPanel(QWidget):
         workspace, runner = self._workspace, self._workspace.runner
         scenario, outcome, current = workspace.scenario, runner.outcome, runner.current
         plan = outcome.plan if outcome and outcome.scenario.wants_plan else None
-        self._brief.setFixedHeight(self.card_height - 2)  # within the card's border
         self.chance.setVisible(scenario.ground is not None)
         if step := workspace.document.step:
             title, so_far = step
@@ -106,7 +106,7 @@ class AnswerPanel(QWidget):
         elif plan and outcome:
             # Neither a name, the unit nor the radio's power asks for a new plan.
             unit = scenario.unit if plan.surface is scenario.surface else ""
-            shown = replace(outcome.scenario, unit=unit, radio=scenario.radio)
+            shown = replace(outcome.scenario, unit=unit).with_terrain(radio=scenario.radio)
             self._show_plan(scenario if current else shown, plan)
         else:
             self._show_no_plan(current.error if current else "")
@@ -133,7 +133,7 @@ class AnswerPanel(QWidget):
 
     def _show_no_plan(self, error: str) -> None:
         scenario = self._workspace.scenario
-        heading = scenario.question.goal.heading if scenario.question.cover else "Bottleneck"
+        heading = scenario.goal.heading if scenario.goal.covers else "Bottleneck"
         if error:
             self._say("No plan", "", error)
         elif scenario.wants_plan:

@@ -1,5 +1,6 @@
 """Two small parts of the side panel: the receiver, and how near to a way relays stand."""
 
+from collections.abc import Hashable
 from dataclasses import replace
 from functools import partial
 
@@ -9,8 +10,9 @@ from PySide6.QtWidgets import QWidget
 from planner.drawing.coverage import CoverageView
 from planner.errors import PlannerError
 from planner.gui.look import widgets
+from planner.gui.look.bound_fields import BoundFields
 from planner.gui.look.fold import Fold
-from planner.gui.look.widgets import Form, Label, NumberBox, column, row, show_value
+from planner.gui.look.widgets import Form, Label, column, row
 from planner.gui.state.editing.covering import with_within
 from planner.gui.state.workspace import Workspace
 from planner.model.scenario import NEAR_A_WAY
@@ -27,14 +29,15 @@ _RECEIVER = {
 class CoverForm(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._workspace, self._gestures, form = workspace, 0, Form()
-        self._showing = False
-        self.boxes = {name: self._box(name, unit) for name, (_, unit) in _RECEIVER.items()}
-        for name, (title, _) in _RECEIVER.items():
-            form.add(title, self.boxes[name])
+        self._workspace, self._fields, form = workspace, BoundFields(self, self._typed), Form()
+        self.boxes = self._fields.boxes
+        for name, (title, unit) in _RECEIVER.items():
+            form.add(title, self._fields.bind(name, widgets.figure_box(unit)))
         self.receiver = Fold("Receiver", form)
         self.receiver.setToolTip("The handheld of those who are covered")
-        self.distance, self.held = self._box("within_distance", "m"), Label()
+        self.distance = self._fields.bind("within_distance", widgets.figure_box("m"))
+        self._fields.report_to(workspace.editor.noticed)
+        self.held = Label()
         self.distance.setAccessibleName("Distance from a way")
         self.distance.setMinimumWidth(80)
         release = partial(workspace.command_wanted.emit, "Let relays stand anywhere")
@@ -55,18 +58,11 @@ class CoverForm(QWidget):
         workspace.inspection.shading_changed.connect(self._show_parts)
         self._refresh()
 
-    def _box(self, name: str, unit: str) -> NumberBox:
-        box = widgets.figure_box(unit)
-        box.valueChanged.connect(partial(self._typed, name))
-        box.refused.connect(self._workspace.editor.noticed)
-        box.editingFinished.connect(self._new_gesture)
-        return box
-
     def _show_parts(self) -> None:
         scenario = self._workspace.scenario
         is_shown = self._workspace.inspection.coverage_view is not CoverageView.NONE
         listens = bool(scenario.ground) and (
-            scenario.question.on_terrain if scenario.question.cover else is_shown
+            scenario.question.on_terrain if scenario.goal.covers else is_shown
         )
         self.receiver.setVisible(listens)
         self._within.setVisible(scenario.rules.within is not None)
@@ -84,26 +80,18 @@ class CoverForm(QWidget):
         receiver, radio, within = scenario.receiver, scenario.radio, scenario.rules.within
         usual = Receiver(receiver.height, radio.power, radio.receive_gain, radio.sensitivity)
         self._show_parts()
-        self._showing = True
-        for name, box in self.boxes.items():
+        for name in _RECEIVER:
             own = getattr(receiver, name)
-            show_value(box, getattr(usual, name) if own is None else own)
+            self._fields.show(name, getattr(usual, name) if own is None else own)
         has_own = receiver != Receiver(receiver.height)
         self.receiver.note.setText(f"{receiver.height:g} m{' · its own radio' * has_own}")
         self.held.setText("Near ways" if within and within.lines else "Only on the land given")
         self.distance.setVisible(bool(within and within.lines))
         self.distance.setSuffix(f" {scenario.length_format.stored_unit}".rstrip())
-        show_value(self.distance, scenario.rules.within_distance or NEAR_A_WAY)
-        self._showing = False
+        self._fields.show("within_distance", scenario.rules.within_distance or NEAR_A_WAY)
 
-    def _new_gesture(self) -> None:
-        self._gestures += 1
-
-    def _typed(self, name: str, value: float) -> None:
-        if self._showing:
-            return
+    def _typed(self, name: str, value: float, gesture: Hashable) -> None:
         scenario, editor = self._workspace.scenario, self._workspace.editor
-        gesture = name, self._gestures
         try:
             if name in _RECEIVER:
                 receiver = replace(scenario.receiver, **{name: value})

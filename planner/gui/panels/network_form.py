@@ -1,11 +1,13 @@
 """The network rules: gateways and clients, a hop limit, and surviving a failure."""
 
-from PySide6.QtCore import QSignalBlocker
+from collections.abc import Hashable
+
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from planner.drawing.selection import Kind
 from planner.drawing.wording.network import repeats_text, rules_in_brief
 from planner.gui.look import widgets
+from planner.gui.look.bound_fields import BoundFields
 from planner.gui.look.fold import Fold
 from planner.gui.look.widgets import ElidedLabel, Label, NumberBox, Switch, button, column, row
 from planner.gui.state.workspace import Workspace
@@ -25,7 +27,8 @@ _ROLES = {
 class NetworkForm(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._workspace, self._editor, self._gestures = workspace, workspace.editor, 0
+        self._workspace, self._editor = workspace, workspace.editor
+        self._fields = BoundFields(self, self._typed)
         self.apply = button("Apply these rules again", self._editor.change_network, "small")
         self.chosen = ElidedLabel("muted")
         self.role = Switch({role.name: name for role, (name, _) in _ROLES.items()})
@@ -36,7 +39,9 @@ class NetworkForm(QWidget):
         self.relays_only.setToolTip("Every other station is a client, which passes nothing on")
         self.limited = QCheckBox("Hop limit")
         self.limited.setToolTip("Every station is within so many links of a gateway")
-        self.hops = widgets.whole_number_box(1, MAX_HOPS, _USUAL_HOPS)
+        self.hops = self._fields.bind(
+            "max_hops", widgets.whole_number_box(1, MAX_HOPS, _USUAL_HOPS)
+        )
         self.hops.setAccessibleName("Hop limit, in links")
         self.hops.setKeyboardTracking(False)
         self.repeats = Label(role="muted", wrap=True)
@@ -44,7 +49,8 @@ class NetworkForm(QWidget):
         self.survive.setToolTip(
             "After the loss of any one site, the other stations are still joined"
         )
-        self.separation, self._apart = NumberBox(), Label("Relays at least", "muted")
+        self.separation = self._fields.bind("separation", NumberBox())
+        self._apart = Label("Relays at least", "muted")
         self.separation.setAccessibleName("Least distance between relays")
         self.separation.setToolTip("Two relays on one spot would fail together")
         self.separation.setMinimumWidth(100)
@@ -66,12 +72,7 @@ class NetworkForm(QWidget):
         self.relays_only.clicked.connect(lambda on: change(relays_only=on))
         self.limited.clicked.connect(lambda on: change(max_hops=self.hops.value() if on else None))
         self.survive.clicked.connect(lambda on: change(survive=on))
-        self.hops.valueChanged.connect(lambda hops: change(("hops", self._gestures), max_hops=hops))
-        self.separation.valueChanged.connect(self._set_separation)
-        self.separation.refused.connect(self._editor.noticed)
-        for box in (self.hops, self.separation):
-            widgets.leave_undo_and_scrolling(box)
-            box.editingFinished.connect(self._new_gesture)
+        self._fields.report_to(self._editor.noticed)
         document.changed.connect(self._refresh)
         document.selection_changed.connect(self._show_roles)
         self.fold.title.toggled.connect(self._refresh)
@@ -79,21 +80,20 @@ class NetworkForm(QWidget):
     def _refresh(self) -> None:
         scenario, rules = self._workspace.scenario, self._workspace.scenario.rules
         self.fold.note.setText(brief := rules_in_brief(scenario))
-        self.setVisible((scenario.wants_plan or bool(brief)) and scenario.question.needs_links)
+        self.setVisible((scenario.wants_plan or bool(brief)) and scenario.goal.needs_links)
         self.apply.setVisible(bool(brief) and not scenario.question.network_rules)
         self.relays_only.setChecked(rules.relays_only)
         self.limited.setChecked(bool(rules.max_hops))
         self.survive.setChecked(rules.survive)
         self.hops.setEnabled(bool(rules.max_hops))
         self.repeats.show_text(repeats_text(rules.max_hops) if rules.max_hops else "")
-        with QSignalBlocker(self.hops), QSignalBlocker(self.separation):
-            widgets.show_value(self.hops, rules.max_hops or self.hops.value())
-            self.hops.setSuffix(" link" if self.hops.value() == 1 else " links")
-            if rules.survive:
-                unit = scenario.length_format.stored_unit
-                self.separation.setSuffix(f" {unit} apart" if unit else "")
-                self._apart.setText("Relays at least" if unit else "Relays apart by")
-                widgets.show_value(self.separation, scenario.separation)
+        self._fields.show("max_hops", rules.max_hops or self.hops.value())
+        self.hops.setSuffix(" link" if self.hops.value() == 1 else " links")
+        if rules.survive:
+            unit = scenario.length_format.stored_unit
+            self.separation.setSuffix(f" {unit} apart" if unit else "")
+            self._apart.setText("Relays at least" if unit else "Relays apart by")
+            self._fields.show("separation", scenario.separation)
         for part in (self._apart, self.separation):
             part.setVisible(rules.survive)
         self._show_roles()
@@ -120,8 +120,5 @@ class NetworkForm(QWidget):
     def _set_role(self, name: str) -> None:
         self._editor.set_role(self._workspace.document.selection.of(Kind.STATION), Role[name])
 
-    def _set_separation(self, length: float) -> None:
-        self._editor.change_network(("separation", self._gestures), separation=length)
-
-    def _new_gesture(self) -> None:
-        self._gestures += 1
+    def _typed(self, name: str, value: float, gesture: Hashable) -> None:
+        self._editor.change_network(gesture, **{name: value})

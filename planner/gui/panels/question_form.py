@@ -2,17 +2,17 @@
 
 import math
 from collections.abc import Hashable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal, SignalInstance
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QStandardItemModel
 from PySide6.QtWidgets import QCheckBox, QSlider, QWidget
 
 from planner.drawing.viewport import round_step
 from planner.drawing.wording.summary import options_in_brief, promise
 from planner.gui.look import widgets
+from planner.gui.look.bound_fields import BoundFields
 from planner.gui.look.fold import Fold
 from planner.gui.look.widgets import (
     Form,
@@ -21,7 +21,6 @@ from planner.gui.look.widgets import (
     Switch,
     column,
     row,
-    show_value,
     tooltip,
 )
 from planner.model.limits import MAX_LOSS, MAX_RELAYS, MAX_SECONDS, MIN_EPSILON
@@ -51,8 +50,7 @@ class QuestionForm(QWidget):
         super().__init__()
         self.question, self._scenario = Question(), Scenario()
         self.usual_length = 0.0  # the range that switching to range mode starts from
-        self._showing = self._cramped = False
-        self._gestures = 0
+        self._cramped, self.fields = False, BoundFields(self, self._typed)
 
         self.mode = Switch({"budget": "Budget", "range": "Fewest relays", "cover": "Cover"})
         self.mode.setProperty("role", "tight")
@@ -97,46 +95,51 @@ class QuestionForm(QWidget):
         self._connect()
 
     def show_question(self, question: Question, scenario: Scenario) -> None:
-        self.question, self._scenario, self._showing = question, scenario, True
+        """Show a question, with the choices that its scenario leaves open."""
+        self.question, self._scenario = question, scenario
         show, ranged = scenario.length_format, question.goal.minimises_relays
         for mode, tip in zip(("budget", "range"), _MODE_TIPS[question.on_terrain], strict=True):
             self.mode.buttons[mode].setToolTip(tip)
-        self.mode.offer(["budget", "range", *["cover"] * bool(scenario.target)])
-        self.mode.show_value("cover" if question.cover else "range" if ranged else "budget")
+        self.mode.offer(["budget", "range", "cover"] if scenario.target else ["budget", "range"])
+        self.mode.show_value(question.goal.mode)
         self._show_cover()
         self._show_metrics()
         self._form.show_row(self._budget_row, not ranged)
-        self._form.show_row(self.link_range, question.link_range is not None)
-        self._form.show_row(self._loss_row, question.max_loss is not None)
-        if not self.slider.isSliderDown():
-            most = round_step(max(20, 2 * len(scenario.stations), question.k))
-            self.slider.setMaximum(min(int(most), MAX_RELAYS))
-        self.slider.setValue(question.k)
-        show_value(self.k, question.k)
-        if question.link_range is not None:
-            self.link_range.setSuffix(f" {show.unit}".rstrip())
-            show_value(self.link_range, question.link_range / show.factor)
-        if question.max_loss is not None:
-            show_value(self.max_loss, question.max_loss)
-            self.radio_limit.setEnabled(question.max_loss != limit_for(scenario.radio))
+        asked = question.fields
+        asked["share"] = question.goal.fields.get("share")
+        asked["link_range"] = asked["link_range"] and asked["link_range"] / show.factor
+        self.link_range.setSuffix(f" {show.unit}".rstrip())
+        rows: dict[str, Any] = {
+            "link_range": self.link_range,
+            "max_loss": self._loss_row,
+            "share": self.share,
+        }
+        for name, line in rows.items():
+            self._form.show_row(line, asked[name] is not None)
+        for name in (*filter(asked.get, rows), "k", *self.options):
+            self.fields.show(
+                name, min(asked[name] or 0, _MOST) if name in self.options else asked[name]
+            )
+        self.radio_limit.setEnabled(question.max_loss != limit_for(scenario.radio))
+        with QSignalBlocker(self.slider):
+            if not self.slider.isSliderDown():
+                most = round_step(max(20, 2 * len(scenario.stations), question.k))
+                self.slider.setMaximum(min(int(most), MAX_RELAYS))
+            self.slider.setValue(question.k)
         self._show_algorithms()
-        self._showing = False
 
     def save_room(self, cramped: bool) -> None:
         self._cramped = cramped
-        is_plain = not (self.question.cover or self.question.on_terrain)
+        is_plain = not (self.question.goal.covers or self.question.on_terrain)
         self._form.show_row(self.promise, is_plain and not cramped)
 
     def _show_cover(self) -> None:
-        question = self.question
+        goal = self.question.goal
         for part in (self.aim, self.unlinked):
-            self._form.show_row(part, question.cover)
-        self._form.show_row(self.share, question.cover and question.share is not None)
+            self._form.show_row(part, goal.covers)
         self.save_room(self._cramped)
-        self.aim.show_value("enough" if question.share else "most")
-        self.unlinked.setChecked(question.unlinked)
-        if question.share:
-            show_value(self.share, question.share)
+        self.aim.show_value("enough" if goal.minimises_relays else "most")
+        self.unlinked.setChecked(not goal.needs_links)
 
     def _show_metrics(self) -> None:
         scenario, metric = self._scenario, self.question.metric
@@ -174,7 +177,6 @@ class QuestionForm(QWidget):
         self.more.note.setText(options_in_brief(question, options))
         for field, box in self.options.items():
             self._options_form.show_row(box, field in options)
-            show_value(box, min(getattr(question, field) or 0, _MOST))
         self.options["seconds"].setEnabled(question.iterations is None)
 
     def _lay_out(self) -> None:
@@ -205,40 +207,26 @@ class QuestionForm(QWidget):
         self.algorithm.activated.connect(
             lambda: self._ask(None, algorithm=self.algorithm.currentData())
         )
-        self.slider.valueChanged.connect(partial(self._typed, "k"))
-        self.slider.sliderPressed.connect(self._new_gesture)
-        self.slider.sliderReleased.connect(self._new_gesture)
-        goals: dict[str, Any] = {
-            "k": self.k,
-            "link_range": self.link_range,
-            "max_loss": self.max_loss,
-            "share": self.share,
-        }
-        for field, box in (goals | self.options).items():
-            box.valueChanged.connect(partial(self._typed, field))
-            widgets.leave_undo_and_scrolling(box)
-            box.editingFinished.connect(self._new_gesture)
+        self.slider.valueChanged.connect(partial(self.fields.enter, "k"))
+        self.slider.sliderPressed.connect(self.fields.end_gesture)
+        self.slider.sliderReleased.connect(self.fields.end_gesture)
+        for name in ("k", "link_range", "max_loss", "share"):
+            self.fields.bind(name, getattr(self, name))
+        for name, box in self.options.items():
+            self.fields.bind(name, box)
 
-    def report_to(self, listener: SignalInstance) -> None:
-        """What is typed and cannot be used. Otherwise each box says so itself."""
-        for box in self.findChildren(NumberBox):
-            box.refused.connect(listener)
-
-    def _new_gesture(self) -> None:
-        self._gestures += 1
-
-    def _typed(self, field: str, value: float) -> None:
+    def _typed(self, field: str, value: float, gesture: Hashable) -> None:
         if field == "link_range":
             value = float(f"{value * self._scenario.length_format.factor:.12g}")
         cleared = field == "iterations" and not value
-        self._ask((field, self._gestures), **{field: None if cleared else value})
+        self._ask(gesture, **{field: None if cleared else value})
 
     def _switch_mode(self, mode: str) -> None:
         if mode == "cover":
             self.asked.emit(to_cover(self.question, self._scenario), None)
         elif mode == "budget":
             self._ask(None, cover=False, link_range=None, max_loss=None)
-        elif self.question.cover:
+        elif self.question.goal.covers:
             self._ask(None, cover=False)
         elif self.question.goal.minimises_relays:
             return
@@ -251,7 +239,9 @@ class QuestionForm(QWidget):
             self._ask(None, link_range=float(f"{math.ceil(length / step) * step * factor:.12g}"))
 
     def _switch_aim(self, aim: str) -> None:
-        self._ask(None, share=self.question.share or _USUAL_SHARE if aim == "enough" else None)
+        self._ask(
+            None, share=self.question.fields["share"] or _USUAL_SHARE if aim == "enough" else None
+        )
 
     def _use_radio_limit(self) -> None:
         self._ask(None, max_loss=limit_for(self._scenario.radio))
@@ -260,12 +250,11 @@ class QuestionForm(QWidget):
         self.asked.emit(in_metric(self.question, metric, self._scenario), None)
 
     def _ask(self, gesture: Hashable, **fields: Any) -> None:
-        if not self._showing:
-            self.asked.emit(replace(self.question, **fields), gesture)
+        self.asked.emit(self.question.with_fields(**fields), gesture)
 
 
 def terrain_refusal(scenario: Scenario) -> str:
     """Why its relays cannot be placed on terrain; empty if they can."""
     sizes = len(scenario.stations), len(scenario.rules.pins)
-    refusal = ALGORITHMS["best"].refusal(Question(metric=TERRAIN), *sizes)
+    refusal = ALGORITHMS["best"].refusal(Question.of(metric=TERRAIN), *sizes)
     return refusal.reason if refusal else ""

@@ -50,7 +50,7 @@ class SidePanel(QWidget):
         self.answer.more.toggled.connect(self._share_height)
         self.notices.changed.connect(self._share_height)
         self.form.asked.connect(workspace.editor.ask)
-        self.form.report_to(workspace.editor.noticed)
+        self.form.fields.report_to(workspace.editor.noticed)
         self.network.fold.title.toggled.connect(self._show_network)
         self.on_land.clicked.connect(workspace.editor.keep_on_land)
         self.only_candidates.clicked.connect(workspace.editor.restrict_to_candidates)
@@ -91,7 +91,6 @@ class SidePanel(QWidget):
         self.unpin.setText(f"Unpin {counted(len(rules.pins), 'relay')}")
         self.unpin.setVisible(bool(len(rules.pins)))
         self._fold_to_fit()
-        self._share_height()
 
     def _show_network(self, is_open: bool) -> None:
         """It is last, and may unfold out of view."""

@@ -1,5 +1,6 @@
 """The ground, the radio, and the usual antennas and surroundings; or the way to get ground."""
 
+from collections.abc import Hashable
 from dataclasses import replace
 from functools import partial
 
@@ -9,8 +10,9 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from planner.drawing.wording.field import clients_by_firmware, correction_text, radio_notes
 from planner.gui.dialogs.radio_choice import preset_list
 from planner.gui.look import widgets
+from planner.gui.look.bound_fields import BoundFields
 from planner.gui.look.fold import Fold
-from planner.gui.look.widgets import ElidedLabel, Form, Label, NumberBox, column, row, tooltip
+from planner.gui.look.widgets import ElidedLabel, Form, Label, column, row, tooltip
 from planner.gui.state.workspace import MEASURED_COMMAND, Workspace
 from planner.model.units import LossFormat, counted
 from planner.terrain.radio import FIGURES, SURROUNDINGS_NAMED, radio_named
@@ -35,8 +37,7 @@ _SURROUNDINGS_TIP = "What stands round an antenna. One that is lower loses up to
 class TerrainForm(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._workspace = workspace
-        self._gestures = 0
+        self._workspace, self._fields = workspace, BoundFields(self, self._typed)
         self.get = self._command("Get…", "Get elevation for this area")
         self.open = self._command("Open…", "Open elevation")
         self.correct = self._command("Correct…", "Correct the elevation")
@@ -48,11 +49,13 @@ class TerrainForm(QWidget):
         self.aimed.clicked.connect(lambda aimed: workspace.editor.change_radio(aimed=aimed))
         self.radio.activated.connect(self._choose_radio)
         widgets.leave_undo_and_scrolling(self.radio)
-        self.boxes = {name: self._box(name, FIGURES[name][-1]) for name in _FIGURE_TITLES}
-        self.boxes |= {name: self._box(name, "m above ground") for name in _HEIGHT_TITLES}
-        self.boxes["noise"] = self._box("noise", "dB")
+        units = {name: FIGURES[name][-1] for name in (*_FIGURE_TITLES, "noise")}
+        units |= dict.fromkeys(_HEIGHT_TITLES, "m above ground") | {"surroundings": "m high"}
+        for name, unit in units.items():
+            self._fields.bind(name, widgets.figure_box(unit)).setMinimumWidth(100)
+        self._fields.report_to(workspace.editor.noticed)
+        self.boxes = self._fields.boxes
         self.boxes["noise"].setToolTip(tooltip(_NOISE_TIP))
-        self.boxes["surroundings"] = self._box("surroundings", "m high")
         self.surroundings = widgets.list_box()
         self.surroundings.addItems(
             [
@@ -108,14 +111,6 @@ class TerrainForm(QWidget):
         result.setAccessibleName(command)
         return result
 
-    def _box(self, name: str, unit: str) -> NumberBox:
-        box = widgets.figure_box(unit)
-        box.setMinimumWidth(100)
-        box.valueChanged.connect(partial(self._typed, name))
-        box.refused.connect(self._workspace.editor.noticed)
-        box.editingFinished.connect(self._new_gesture)
-        return box
-
     def _refresh(self) -> None:
         scenario = self._workspace.scenario
         ground, radio = scenario.ground, scenario.radio
@@ -130,21 +125,19 @@ class TerrainForm(QWidget):
         self.name.setToolTip(tooltip(" · ".join(filter(None, (ground.name, ground.credit)))))
         self.radio.setCurrentText(radio.preset_label or _OWN)
         self.aimed.setChecked(radio.aimed)
-        named, height = list(SURROUNDINGS_NAMED.values()), scenario.surroundings
+        named, height = list(SURROUNDINGS_NAMED.values()), scenario.terrain.surroundings
         is_named = height in named and not self.boxes["surroundings"].hasFocus()
         self.surroundings.setCurrentIndex(named.index(height) if is_named else len(named))
         self._heights.show_row(self.boxes["surroundings"], not is_named)
         self._show_correction()
         self.fold.note.setText(f"{radio.frequency:,.0f} MHz · {radio.max_loss:,.4g} dB")
         self.figures.note.setText(f"Link budget {LossFormat()(radio.max_loss)}")
-        for name, box in self.boxes.items():
-            box.blockSignals(True)
-            widgets.show_value(box, getattr(radio if name in FIGURES else scenario, name))
-            box.blockSignals(False)
+        for name in self.boxes:
+            self._fields.show(name, getattr(radio if name in FIGURES else scenario.terrain, name))
 
     def _show_correction(self) -> None:
         count, calibration = (
-            len(self._workspace.scenario.measurements),
+            len(self._workspace.scenario.terrain.measurements),
             self._workspace.calibrator.calibration,
         )
         change = f"{calibration.correction:+z.1f} dB".replace("-", "−") if calibration else "…"
@@ -155,30 +148,27 @@ class TerrainForm(QWidget):
 
     def _choose_surroundings(self, index: int) -> None:
         if index < len(SURROUNDINGS_NAMED):
-            self._typed("surroundings", list(SURROUNDINGS_NAMED.values())[index])
-            self._new_gesture()
+            self._fields.enter("surroundings", list(SURROUNDINGS_NAMED.values())[index])
+            self._fields.end_gesture()
         else:
             self._heights.show_row(self.boxes["surroundings"], True)
             self.boxes["surroundings"].setFocus()
 
-    def _new_gesture(self) -> None:
-        self._gestures += 1
-
-    def _typed(self, name: str, value: float) -> None:
-        editor, gesture = self._workspace.editor, (name, self._gestures)
+    def _typed(self, name: str, value: float, gesture: Hashable) -> None:
+        editor = self._workspace.editor
         if name in FIGURES:
             editor.change_radio(gesture, **{name: value})
         else:
             what = "the surroundings" if name == "surroundings" else "an antenna height"
-            editor.change(f"change {what}", gesture, **{name: value})
+            editor.change_terrain(f"change {what}", gesture, **{name: value})
         self._refresh()  # takes back a figure that was refused
 
     def _choose_radio(self, index: int) -> None:
         editor = self._workspace.editor
         if name := self.radio.itemData(index):
-            editor.change("change the radio", radio=radio_named(name))
+            editor.change_terrain("change the radio", radio=radio_named(name))
         else:
-            editor.change(
+            editor.change_terrain(
                 "change the radio",
                 radio=replace(editor.scenario.radio, preset="", typed_power=True),
             )

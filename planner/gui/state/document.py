@@ -119,7 +119,7 @@ class Document(QObject):
         before, scenario, runner = self.scenario, revision.scenario, self.runner
         plan = revision.plan
         if runner:
-            goes_on = runner.busy and not plan and before.asks_the_same(scenario)
+            goes_on = runner.busy and not plan and before.same_problem(scenario)
             self._kept.keep(self._revision, None if goes_on else runner.plan_to_restore)
         self._revision, kind = revision, self.selection.kind
         kinds = {kind, *(each for each, _ in self.selection.pair)}

@@ -91,11 +91,17 @@ class Editor(QObject):
         self.change(text, gesture, question=question, variants=variants)
 
     def ask_for(self, **fields: Any) -> None:
-        self.ask(replace(self.scenario.question, **fields))
+        self.ask(self.scenario.question.with_fields(**fields))
+
+    @_refusable
+    def change_terrain(self, /, text: str, gesture: Hashable = None, **fields: Any) -> None:
+        """Change these fields of the scenario's terrain."""
+        self.change(text, gesture, terrain=replace(self.scenario.terrain, **fields))
 
     @_refusable
     def change_radio(self, /, gesture: Hashable = None, **figures: float | bool) -> None:
-        self.change("change the radio", gesture, radio=self.scenario.radio.with_figures(**figures))
+        radio = self.scenario.radio.with_figures(**figures)
+        self.change_terrain("change the radio", gesture, radio=radio)
 
     @_refusable
     def set_sites(self, text: str, kind: Kind, sites: Sites, gesture: Hashable = None) -> None:

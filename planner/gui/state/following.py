@@ -1,7 +1,6 @@
 """What follows in the window from an edit, within the same undo step."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -24,9 +23,9 @@ def variants_following(scenario: Scenario, question: Question) -> tuple[Question
 
     def shared(fields: Sequence[str], among: Sequence[Question]) -> dict[str, Any]:
         return {
-            field: getattr(question, field)
+            field: question.fields[field]
             for field in fields
-            if all(getattr(variant, field) == getattr(before, field) for variant in among)
+            if all(variant.fields[field] == before.fields[field] for variant in among)
         }
 
     def alike(other: Question) -> bool:
@@ -36,12 +35,13 @@ def variants_following(scenario: Scenario, question: Question) -> tuple[Question
     common = shared(("k", "epsilon", "seconds", "seed"), variants)
     limits = shared(("link_range", "max_loss"), list(filter(alike, variants)))
     metric = shared(("metric",), variants).get("metric")
-    if question.cover != before.cover or any(each.cover != question.cover for each in variants):
+    if question.goal.covers != before.goal.covers or any(
+        each.goal.covers != question.goal.covers for each in variants
+    ):
         return ()  # they were made for the other goal
     common |= shared(("share", "unlinked"), variants)
     followed = tuple(
-        replace(
-            in_metric(variant, metric or variant.metric, scenario),
+        in_metric(variant, metric or variant.metric, scenario).with_fields(
             **common,
             **(limits if alike(variant) and alike(before) else {}),
         )
@@ -53,4 +53,4 @@ def variants_following(scenario: Scenario, question: Question) -> tuple[Question
 
 def _distinct(questions: Sequence[Question]) -> int:
     """How many differ, other than in a budget that a limit only remembers."""
-    return len({(each.goal, replace(each, k=0)) for each in questions})
+    return len({(each.goal, each.with_fields(k=0)) for each in questions})

@@ -75,7 +75,7 @@ class Runner(QObject):
     @property
     def current(self) -> Outcome | None:
         """The outcome, if it answers the newest request. It may still improve while `busy`."""
-        fresh = self.outcome and self._wanted and self.outcome.scenario.asks_the_same(self._wanted)
+        fresh = self.outcome and self._wanted and self.outcome.scenario.same_problem(self._wanted)
         return self.outcome if fresh else None
 
     @property
@@ -95,7 +95,7 @@ class Runner(QObject):
         return None if self.outcome and self.outcome.stands_in else self.plan_to_keep
 
     def request(self, scenario: Scenario) -> None:
-        unchanged = self._wanted and self._wanted.asks_the_same(scenario)
+        unchanged = self._wanted and self._wanted.same_problem(scenario)
         self._wanted = scenario
         if unchanged:
             return
@@ -169,7 +169,7 @@ class Runner(QObject):
     def _placed(self, scenario: Scenario) -> Plan | None:
         """The plan whose relays serve `scenario` too, so that only its links need judging."""
         last = self._finished
-        return last.plan if last and last.scenario.places_the_same(scenario) else None
+        return last.plan if last and last.scenario.same_placement_problem(scenario) else None
 
     def _report(self, scenario: Scenario, news: Plan | Progress) -> None:
         if isinstance(news, Progress):
@@ -225,7 +225,7 @@ class Runner(QObject):
 
 
 def _is_heavy(scenario: Scenario) -> bool:
-    if scenario.link_model.reads_ground or scenario.question.cover:
+    if scenario.is_slow:
         return True
     algorithm = ALGORITHMS.get(scenario.question.algorithm)
     return len(scenario.stations) > _LIGHT_STATIONS and not (algorithm and algorithm.steinerized)

@@ -119,7 +119,7 @@ class SiteContents(Contents):
         if roles:
             self.columns.append(TableColumn("Role", partial(_roles, scenario), field=Field.ROLE))
         radio = scenario.radio
-        usual = {SURROUNDINGS: scenario.surroundings, POWER: radio.power}
+        usual = {SURROUNDINGS: scenario.terrain.surroundings, POWER: radio.power}
         usual |= {GAIN: radio.transmit_gain, SENSITIVITY: radio.sensitivity}
         self.columns += [
             self._figure_column(figure, value)
@@ -167,7 +167,7 @@ class _Relays(SiteContents):
     """Typing a position or a figure pins the relay."""
 
     def __init__(self, scenario: Scenario, plan: Plan | None) -> None:
-        pins, usual = scenario.rules.pins, scenario.relay_height
+        pins, usual = scenario.rules.pins, scenario.terrain.relay_height
         relays = scenario.rules.equipped(plan.relay_sites if plan else replace(pins, columns={}))
         super().__init__(scenario, relays, usual)
         self._plan = plan
@@ -306,9 +306,9 @@ def contents_of(kind: Kind, scenario: Scenario, plan: Plan | None) -> Contents:
     stations, rules = scenario.stations, scenario.rules
     if kind is Kind.STATION:
         roles = scenario.has_roles or rules.survive
-        return SiteContents(scenario, stations, scenario.station_height, roles)
+        return SiteContents(scenario, stations, scenario.terrain.station_height, roles)
     if kind is Kind.CANDIDATE:
-        return SiteContents(scenario, rules.candidates, scenario.relay_height)
+        return SiteContents(scenario, rules.candidates, scenario.terrain.relay_height)
     if kind is Kind.ZONE:
         return _Zones(scenario)
     return _Relays(scenario, plan) if kind is Kind.RELAY else _Links(scenario, plan)

@@ -35,6 +35,11 @@ def ignoring(name: str, scenario: Scenario) -> str:
     return ", ignoring the rules" * (area or network)
 
 
+def radio_limit(scenario: Scenario) -> float | None:
+    """Return the link budget, if the curve is one of losses that can be set against it."""
+    return None if scenario.goal.covers else scenario.link_model.link_budget
+
+
 class CurvePlot(Plot):
     def __init__(self) -> None:
         super().__init__("Relays", "Bottleneck")
@@ -55,36 +60,29 @@ class CurvePlot(Plot):
         self._cursor.show()
 
     def draw(self, scenario: Scenario, lines: Mapping[str, Line], bound: Line, most: int) -> None:
-        show, limit = scenario.cost_format, scenario.link_model.link_budget
-        covers = scenario.question.cover
-        limit = None if covers else limit
-
-        def heights(costs: Floats) -> Floats:
-            if scenario.question.on_terrain and not covers:  # a blocked link is off any scale
-                return np.where(costs < BLOCKED, costs, np.nan)
-            return 100 * (1 - costs) if covers else costs / show.factor
-
-        self.name_axes("Relays", "Covered (%)" if covers else show.titled(show.bottleneck_name))
-        self._legend.setOffset((-16, -16 if covers else 12))
-        self._band.setFillLevel(100 * covers)
+        show, limit = scenario.cost_format, radio_limit(scenario)
+        axis = scenario.goal.axis(show)
+        self.name_axes("Relays", axis.titled(show.bottleneck_name if limit else axis.name))
+        self._legend.setOffset((-16, -16 if axis.best else 12))
+        self._band.setFillLevel(axis.best)
         listed: list[tuple[object, str]] = []
         for name, curve in self._curves.items():
             budgets, costs = lines.get(name, NO_LINE)
             style = series_style(name, len(budgets) <= _MARKED)
             caveat = ignoring(name, scenario)
             style["pen"].setStyle(Qt.PenStyle.DotLine if caveat else Qt.PenStyle.SolidLine)
-            curve.setData(budgets, heights(costs), **style)
+            curve.setData(budgets, axis.scaled(costs), **style)
             curve.setDownsampling(auto=len(budgets) > 5000, method="peak")
-            if not ((covers or limit) and ALGORITHMS[name].refusal(scenario.question, 0)):
+            if not (scenario.is_slow and ALGORITHMS[name].refusal(scenario.question, 0)):
                 listed.append((curve, line_title(name) + caveat))
-        self._draw_band(bound.budgets, heights(bound.costs))
-        if scenario.rules.only_candidates or not covers:
+        self._draw_band(bound.budgets, axis.scaled(bound.costs))
+        if scenario.rules.only_candidates or not scenario.goal.covers:
             listed.append((self._band, "Proven out of reach" + conditions(scenario)))
         self._list(listed)
         self._budget.setPen(colours().bottleneck, width=1.5, style=Qt.PenStyle.DashLine)
         self._cursor.setPen(colours().link)
         self._budget.setValue(scenario.question.k)
-        self._budget.setVisible(not scenario.question.goal.minimises_relays)
+        self._budget.setVisible(not scenario.goal.minimises_relays)
         self.limit.setVisible(limit is not None)
         if limit is not None:
             self._draw_limit(limit, show(limit))
@@ -94,7 +92,7 @@ class CurvePlot(Plot):
             span = losses.min() - _HEADROOM, losses[losses < BLOCKED].max() + _HEADROOM
             self.setRange(xRange=(0, most), yRange=span, padding=0.02)
         elif lines:
-            top = 100 if covers else max(line.costs[0] for line in lines.values()) / show.factor
+            top = axis.best or max(line.costs[0] for line in lines.values()) / show.factor
             self.setRange(xRange=(0, most), yRange=(0, top), padding=0.02)
 
     def _draw_band(self, budgets: Ints, costs: Floats) -> None:

@@ -18,7 +18,15 @@ from planner.gui.state import kernels
 from planner.gui.state.latest import Latest
 from planner.gui.state.tasks import Channel
 from planner.gui.state.workspace import Workspace
-from planner.gui.studies.curve_plot import QUICK, SLOW, ChancePlot, CurvePlot, ignoring, line_title
+from planner.gui.studies.curve_plot import (
+    QUICK,
+    SLOW,
+    ChancePlot,
+    CurvePlot,
+    ignoring,
+    line_title,
+    radio_limit,
+)
 from planner.model.limits import MAX_TERRAIN_RELAYS
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
@@ -72,21 +80,13 @@ class CurveView(QWidget):
         return self._worker.busy
 
     @property
-    def _on_terrain(self) -> bool:
-        return self._workspace.scenario.question.on_terrain
-
-    @property
-    def _covers(self) -> bool:
-        return self._workspace.scenario.question.cover
-
-    @property
     def _is_slow(self) -> bool:
         """Whether only Best applies, and takes long for each point."""
-        return self._on_terrain or self._covers
+        return self._workspace.scenario.is_slow
 
     @property
     def _outdated(self) -> bool:
-        return self._charted is None or not self._charted.places_the_same(self._subject())
+        return self._charted is None or not self._charted.same_placement_problem(self._subject())
 
     def titled_lines(self) -> dict[str, Line]:
         """For an export."""
@@ -94,7 +94,7 @@ class CurveView(QWidget):
         lines = {
             line_title(name) + ignoring(name, scenario): line for name, line in self.lines.items()
         }
-        bound = f"{'Upper' if self._covers else 'Lower'} bound{conditions(scenario)}"
+        bound = f"{scenario.goal.axis(scenario.cost_format).bound_side} bound{conditions(scenario)}"
         return lines | {bound: self.bound}
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -143,8 +143,7 @@ class CurveView(QWidget):
     def _follow(self) -> None:
         if not self.isVisible():
             return
-        before = self._charted.question if self._charted else None
-        if before and (self._on_terrain, self._covers) != (before.on_terrain, before.cover):
+        if self._charted and _kind(self._charted) != _kind(self._workspace.scenario):
             self.lines, self.bound = {}, NO_LINE  # they are in another unit
             self._choose_span()
         k = self._workspace.scenario.question.k
@@ -222,7 +221,7 @@ class CurveView(QWidget):
     def _draw(self) -> None:
         scenario, advice = self._workspace.scenario, " "
         self.plot.draw(scenario, self.lines, self.bound, self.most.value())
-        judges_radio = self._on_terrain and not self._covers
+        judges_radio = radio_limit(scenario) is not None
         self.chance_plot.setVisible(judges_radio)
         self.chance_plot.draw(self.chances)
         for switch in self.switches.values():
@@ -245,8 +244,8 @@ class CurveView(QWidget):
                 index = np.searchsorted(budgets, k, "right") - 1
                 at = "" if budgets[index] == k else f" (k = {budgets[index]:,})"
                 parts.append(f"{title}: {show(costs[index])}{at}")
-                if self._on_terrain and not self._covers:
-                    parts.append(margin_text(scenario.radio.max_loss - costs[index]))
+                if (limit := radio_limit(scenario)) is not None:
+                    parts.append(margin_text(limit - costs[index]))
         if k in self.chances:
             parts.append(f"Chance that all are joined: {odds_text(self.chances[k])}")
         if (index := np.searchsorted(self.bound.budgets, k)) < len(self.bound.costs):
@@ -254,6 +253,11 @@ class CurveView(QWidget):
             parts.append(f"Bound{conditions(scenario)}: {bound}")
         self.reading.setText("   ·   ".join(parts))
         self.plot.point_at(k)
+
+
+def _kind(scenario: Scenario) -> tuple[bool, bool]:
+    """Return what decides the unit of a scenario's curve."""
+    return scenario.question.on_terrain, scenario.goal.covers
 
 
 def _chances(scenario: Scenario, plans: dict[int, Plan], channel: Channel) -> dict[int, float]:
@@ -265,20 +269,18 @@ def _chances(scenario: Scenario, plans: dict[int, Plan], channel: Channel) -> di
 
 def _chart(scenario: Scenario, most: int, names: list[str], channel: Channel) -> str:
     """Reports the quick lines, then the slow ones point by point. Returns what is left to say."""
-    if not scenario.question.cover:
+    if not scenario.is_slow:
         kernels.require(QUICK, scenario, channel.stop, channel.say)
     from planner.studies.budget_curve import slow_points, steinerized_lines
 
     rules, remarks = scenario.rules, []
-    if scenario.question.cover:
-        remarks += ["The bound is for these sites."] * rules.only_candidates
-    elif not scenario.question.on_terrain:
+    if not scenario.is_slow:
         channel.progress(steinerized_lines(scenario, most))
-        remarks += [f"All but Best ignore {rules.restrictions}."] * rules.restrict_area
-        remarks += ["Only Best honours the network rules."] * bool(scenario.network_rules)
+        remarks += [f"All but Best ignore {rules.restrictions}."] if rules.restrict_area else []
+        remarks += ["Only Best honours the network rules."] if scenario.network_rules else []
     elif rules.only_candidates:
         remarks.append("The bound is for these sites.")
-    elif len(rules.pins) < most:
+    elif radio_limit(scenario) is not None and len(rules.pins) < most:
         remarks.append("With one free relay, the bound is for this elevation's cells.")
     for name in names:
         kernels.require(name, scenario, channel.stop, channel.say)

@@ -50,12 +50,12 @@ class MeasuredWindow(QDialog):
     def _refresh(self) -> None:
         calibration, scenario = self._workspace.calibrator.calibration, self._workspace.scenario
         self.plot.getPlotItem().clear()
-        self.remove.setEnabled(bool(len(scenario.measurements)))
+        self.remove.setEnabled(bool(len(scenario.terrain.measurements)))
         if calibration:
             texts = agreement_text(calibration.agreement), correction_text(calibration)
             self.summary.setText(" ".join(texts))
             self._draw(calibration)
-        elif len(scenario.measurements):
+        elif len(scenario.terrain.measurements):
             self.summary.setText("…" if scenario.ground else "Comparing them needs elevation.")
         else:
             self.summary.setText(_NONE)

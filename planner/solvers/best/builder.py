@@ -12,7 +12,7 @@ from planner.geometry.arrays import NO_POINTS, Floats, Ints, Mask, Points
 from planner.geometry.rounding import TOLERANCE, relays_needed
 from planner.geometry.surface import PLANE
 from planner.geometry.zones.edges import ZoneEdges
-from planner.model.goal import Figures
+from planner.model.goals.goal import Figures
 from planner.solvers.beads import spread
 from planner.solvers.best import chains
 from planner.solvers.best.centres import shortest_hops
@@ -101,7 +101,7 @@ class LayoutBuilder:
     def finished(self, skeleton: Skeleton, link: float = 0.0) -> Layout:
         """The tree at its best. `link` is the length that its hubs were placed for, if known."""
         skeleton = Skeleton(self.out_of_zones(skeleton.hubs), skeleton.edges)
-        link = self.goal.link(link)
+        link = self.goal.limit_or(link)
         layout = self.at_link(skeleton, link) if link else self._with_budget(skeleton)
         best = layout = self.centred(self.tidied(layout))
         if self.goal.minimises_relays:

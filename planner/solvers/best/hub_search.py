@@ -141,7 +141,7 @@ class HubSearch:
 
     def _aim(self, skeleton: Skeleton, link: float) -> None:
         link = min(max(link, self._incumbent.floor), self._cautious_link())
-        self._link = self._goal.link(link)
+        self._link = self._goal.limit_or(link)
         self._graph = self._builder.hub_graph(skeleton, self._link)
         self._relays = cheapest_tree(self._graph)[1]
 

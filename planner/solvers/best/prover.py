@@ -84,8 +84,8 @@ class Prover:
 
     def _size(self) -> tuple[int, int]:
         """Clusters and relays."""
-        needed = relays_needed(self._problem.tree.lengths, self._goal.link(self._score))
-        return int(np.count_nonzero(needed)) + 1, self._goal.count(self._score)
+        needed = relays_needed(self._problem.tree.lengths, self._goal.limit_or(self._score))
+        return int(np.count_nonzero(needed)) + 1, self._goal.budget_or(self._score)
 
     def _moats(self, seconds: float) -> Bound:
         return strong_bound(self._problem, self._control.within(seconds), self._score)

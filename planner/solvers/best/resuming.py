@@ -58,7 +58,7 @@ def steadied(builder: LayoutBuilder, new: Layout, old: Layout) -> Layout:
     stations, count = len(builder.points), len(new.hubs) + len(old.hubs)
     if not 0 < count * (stations + count) <= _MAX_EFFORT:
         return new
-    link = builder.goal.link(builder.bottleneck(new))
+    link = builder.goal.limit_or(builder.bottleneck(new))
     old_edges = np.where(old.edges < stations, old.edges, old.edges + len(new.hubs))
     edges = np.concatenate([new.edges, old_edges])
     both = builder.hub_graph(Skeleton(np.concatenate([new.hubs, old.hubs]), edges), link)

@@ -12,7 +12,7 @@ from planner.errors import PlannerError
 from planner.geometry.tree.minimum import spanning_tree
 from planner.geometry.zones.allowed_area import AllowedArea
 from planner.geometry.zones.edges import NO_ZONES, ZoneRings
-from planner.model.goal import Figures
+from planner.model.goals.goal import Figures
 from planner.model.limits import QUICKLY_PROVEN
 from planner.model.plan import TIE
 from planner.model.question import Question
@@ -53,7 +53,7 @@ def warm_up(area: AllowedArea | None = None) -> None:
     # A row of stations too long to sweep at once, and a triangle that needs a junction.
     points = np.column_stack([np.r_[-6.0, 0.0, 6.0:500], np.zeros(496)])
     points = np.concatenate([points, [[500.0, 9.0], [508.0, 4.0]]])
-    tree, question = spanning_tree(points, "euclidean"), Question(link_range=1.5, iterations=1)
+    tree, question = spanning_tree(points, "euclidean"), Question.of(link_range=1.5, iterations=1)
     previous = np.array([[-3.0, 0.0], [502.3, 4.3]])
     problem = Problem(points, tree, question, area=area, previous=previous)
     FreeSearch(problem, Control(), alone=True).run()

@@ -4,7 +4,7 @@ import math
 
 from planner.geometry.arrays import Ints
 from planner.geometry.rounding import TOLERANCE
-from planner.model.goal import Figures, Goal
+from planner.model.goals.goal import Figures, Goal
 from planner.model.reasons import Reason
 from planner.solvers.control import Control
 from planner.solvers.incumbent import Incumbent

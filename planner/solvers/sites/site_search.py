@@ -31,7 +31,11 @@ class SiteSearch:
     def slices(self) -> Iterator[None]:
         """Return an endless iterator, each step of which does one slice of the search."""
         goal = self._selection.goal
-        return self._fewer_relays() if goal.minimises_relays else self._cheaper_links(goal.count(0))
+        return (
+            self._fewer_relays()
+            if goal.minimises_relays
+            else self._cheaper_links(goal.budget_or(0))
+        )
 
     def _fewer_relays(self) -> Iterator[None]:
         """Search for fewer relays within the limit, with more patience at each attempt."""

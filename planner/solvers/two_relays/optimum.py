@@ -59,7 +59,7 @@ def solve(problem: Problem, control: Control) -> Answer:
 def warm_up() -> None:
     # Two relays that are linked to each other join these best.
     corners = np.array([[0.0, 0.0], [1.5, 0.0], [0.0, 1.0], [1.5, 1.0]])
-    solve(Problem(corners, spanning_tree(corners, "euclidean"), Question(k=2)), Control())
+    solve(Problem(corners, spanning_tree(corners, "euclidean"), Question.of(k=2)), Control())
 
 
 def _fewest_relays(problem: Problem, limit: float, control: Control) -> Answer:

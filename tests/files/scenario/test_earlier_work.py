@@ -64,7 +64,7 @@ def test_an_earlier_plan_keeps_its_losses_and_margins(tmp_path, version):
     budget = figures["power"] + gains - figures["sensitivity"] - figures["fade_margin"]
     assert (radio.max_loss, radio.noise, radio.aimed) == (budget, 0, False)
     assert saved.plan.losses.tolist() == stored["plan"]["losses"]
-    assert saved.scenario.surroundings == stored.get("surroundings", 0)
+    assert saved.scenario.terrain.surroundings == stored.get("surroundings", 0)
 
 
 def test_what_the_earlier_defaults_were_is_written_down(tmp_path):
@@ -79,7 +79,7 @@ def test_what_the_earlier_defaults_were_is_written_down(tmp_path):
 
 def test_a_scenario_that_was_never_on_terrain_gets_todays_defaults():
     scenario = read_file(sample(1)).scenario
-    assert (scenario.radio, scenario.surroundings) == (UNCHOSEN_RADIO, 10)
+    assert (scenario.radio, scenario.terrain.surroundings) == (UNCHOSEN_RADIO, 10)
 
 
 @pytest.mark.parametrize(

@@ -26,11 +26,12 @@ from planner.model.question import Question
 from planner.model.rules import Rules
 from planner.model.scenario import Scenario
 from planner.model.sites import Role, Sites
+from planner.model.terrain import Terrain
 from planner.terrain.ground import Ground
 from planner.terrain.radio import radio_named
 from tests.files.samples import AWKWARD_NAMES, chain_plan, full_scenario, hilly_scenario, ridge
 from tests.files.scenario.test_scenario_file import assert_same
-from tests.terrain.made_up import masts_of
+from tests.terrain.made_up import changed, masts_of
 
 SAMPLE = Path(__file__).with_name("scenario-version-2.json")
 TEXT = SAMPLE.read_text(encoding="utf-8")
@@ -84,13 +85,13 @@ def test_unknown_losses_reopen_as_unknown(tmp_path):
         {"rules": Rules(survive=True)}, {"rules": Rules(separation=9)},
         {"stations": Sites.of([(11, 48)]).with_role([0], Role.END)},
         {"stations": Sites.of([(11, 48)]).with_columns({"id": [""]})},
-        {"variants": (Question(network_rules=False),)},
-        {"question": Question(metric="terrain")},
-        {"variants": (Question(metric="terrain", max_loss=120),)},
+        {"variants": (Question.of(network_rules=False),)},
+        {"question": Question.of(metric="terrain")},
+        {"variants": (Question.of(metric="terrain", max_loss=120),)},
     ],
 )  # fmt: skip
 def test_each_addition_reopens_from_the_newest_version(tmp_path, change):
-    scenario = Scenario(surface=GLOBE, **change)
+    scenario = changed(Scenario(surface=GLOBE), **change)
     assert reopened(tmp_path, scenario).scenario == scenario
     assert json.loads((tmp_path / "s.json").read_text())["version"] == 5
 
@@ -138,7 +139,7 @@ def test_a_large_ground_is_small_exact_and_packed_once(tmp_path, monkeypatch, cr
     heights = np.random.default_rng(0).integers(-3, 4, (700, 900)).cumsum(axis=1).astype("f4")
     heights[5:9, 100:300], heights[-1] = np.nan, heights[-1] / 3
     ground = Ground(heights, (30, 0, 6e5, 0, -30, 5.3e6), crs, "Süd.tif", "© Us", ("In feet.",))
-    scenario = Scenario(surface=GLOBE, ground=ground)
+    scenario = Scenario(surface=GLOBE, terrain=Terrain(ground=ground))
     again = reopened(tmp_path, scenario).scenario.ground
     assert again == ground and again.values.tobytes() == heights.tobytes()
     assert (tmp_path / "s.json").stat().st_size < heights.size
@@ -188,7 +189,9 @@ def test_a_bad_field_is_named(read, where, value, cause):
 
 
 def test_a_file_that_would_not_open_is_not_saved(tmp_path):
-    scenario = Scenario(surface=GLOBE, ground=replace(ridge(), crs=GRID_SHIFT.to_wkt()))
+    scenario = Scenario(
+        surface=GLOBE, terrain=Terrain(ground=replace(ridge(), crs=GRID_SHIFT.to_wkt()))
+    )
     with pytest.raises(PlannerError, match="would not open again"):
         save_scenario(tmp_path / "s.json", scenario, None)
     assert not list(tmp_path.iterdir())
@@ -205,7 +208,7 @@ def test_no_more_is_unpacked_than_the_size_allows():
 
 
 def test_a_plan_that_is_optimal_within_a_tolerance_reopens_so(tmp_path):
-    scenario = Scenario(Sites.of([(0, 0), (10, 0)]), Question(k=1))
+    scenario = Scenario(Sites.of([(0, 0), (10, 0)]), Question.of(k=1))
     plan = chain_plan(scenario, [(5, 0)])
     plan = replace(plan, lower_bound=plan.bottleneck / 1.0005, tolerance=1e-3)
     saved = reopened(tmp_path, scenario, plan).plan

@@ -1,7 +1,6 @@
 """What version 3 added."""
 
 import json
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -14,7 +13,7 @@ from planner.model.scenario import Scenario
 from planner.model.site_figures import GAIN, POWER, SENSITIVITY, SURROUNDINGS
 from planner.model.sites import Role, Sites
 from tests.files.scenario.test_version_2 import MAST, reopened
-from tests.terrain.made_up import measured
+from tests.terrain.made_up import changed, measured
 
 SAMPLE = Path(__file__).with_name("scenario-version-3.json")
 TEXT = SAMPLE.read_text(encoding="utf-8")
@@ -23,14 +22,14 @@ TEXT = SAMPLE.read_text(encoding="utf-8")
 def test_version_3_opens():
     saved = read_file(SAMPLE)
     scenario, stations = saved.scenario, saved.scenario.stations
-    assert (scenario.surroundings, stations.roles[2]) == (10, Role.STANDING)
+    assert (scenario.terrain.surroundings, stations.roles[2]) == (10, Role.STANDING)
     assert [stations.figure(each)[0] for each in (SURROUNDINGS, POWER, GAIN, SENSITIVITY)] == [
         20,
         27,
         6,
         -135,
     ]
-    assert scenario.measurements.failed.tolist() == [False, True]
+    assert scenario.terrain.measurements.failed.tolist() == [False, True]
     assert saved.plan.forecast.is_measured.any() and 111 in saved.plan.losses.round(6)
 
 
@@ -39,7 +38,9 @@ def test_version_2_stays_on_open_ground_with_its_columns_as_text(tmp_path):
     document["stations"][0]["columns"]["gain_dbi"] = "9"
     (tmp_path / "old.json").write_text(json.dumps(document))
     saved = read_file(tmp_path / "old.json")
-    assert saved.scenario.surroundings == 0 and GAIN not in saved.scenario.stations.own_figures
+    assert (
+        saved.scenario.terrain.surroundings == 0 and GAIN not in saved.scenario.stations.own_figures
+    )
     assert saved.plan.losses.tolist() == document["plan"]["losses"]
 
 
@@ -54,7 +55,7 @@ def test_version_2_stays_on_open_ground_with_its_columns_as_text(tmp_path):
     ids=lambda change: next(iter(change)),
 )
 def test_each_addition_reopens(tmp_path, change):
-    scenario = replace(Scenario(MAST, surface=GLOBE), **change)
+    scenario = changed(Scenario(MAST, surface=GLOBE), **change)
     assert reopened(tmp_path, scenario).scenario == scenario
 
 

@@ -18,6 +18,7 @@ from planner.gui.canvas import drapery
 from planner.gui.canvas.hits import Hit, describe
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites
+from planner.model.terrain import Terrain
 from planner.terrain.radio import Grade
 from tests.gui.driver import click_on, column_of, pump, scenario_of, table, wait_until
 from tests.terrain.made_up import ground_of, hills, on_terrain, scattered
@@ -33,10 +34,12 @@ def ridged():
     places = ground.points_of(np.array([(20.0, 45), (68, 45), (120, 45), (170, 45), (220, 45)]))
     stations = Sites.of(places, ["Ash", "<b>Birch</b>", "Cedar", "Elm", "Fir"])
     scenario = on_terrain(ground, stations, metric="euclidean", algorithm="binary-heap", k=0)
-    scenario = replace(scenario, station_height=30.0)
+    scenario = scenario.with_terrain(station_height=30.0)
     (loss,) = scenario.path_loss.losses(np.empty((0, 2)), np.array([[1, 2]]))
     radio = scenario.radio
-    return replace(scenario, radio=replace(radio, power=radio.power + loss + 3 - radio.max_loss))
+    return scenario.with_terrain(
+        radio=replace(radio, power=radio.power + loss + 3 - radio.max_loss)
+    )
 
 
 def rest(user):
@@ -71,7 +74,7 @@ def hiker(user):
 
 def test_ground_alone_is_fitted_and_shown_with_no_welcome_over_it(user):
     ground = ground_of(hills(0))
-    user.load(Scenario(surface=GLOBE, ground=ground))
+    user.load(Scenario(surface=GLOBE, terrain=Terrain(ground=ground)))
     rest(user)
     x, y = user.canvas.view.pixels(ground.outline())
     assert x.min() > 0 and y.min() > 0 and 0.7 < y.max() / user.canvas.height() < 1
@@ -84,7 +87,7 @@ def test_ground_alone_is_fitted_and_shown_with_no_welcome_over_it(user):
 
 def test_opening_another_scenario_leaves_nothing_of_the_last(hiker):
     hiker.click(middle(hiker, 1))
-    hiker.load(Scenario(surface=GLOBE, ground=ground_of(hills(0))))
+    hiker.load(Scenario(surface=GLOBE, terrain=Terrain(ground=ground_of(hills(0)))))
     rest(hiker)
     assert (cards(hiker), hiker.window.notices.texts) == ([], [])
     hiker.load(scenario_of())

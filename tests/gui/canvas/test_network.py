@@ -136,7 +136,7 @@ def test_gateways_that_need_no_links_are_drawn(user):
 @pytest.mark.parametrize("title", ["Mesh with a hop limit", "Backhaul ring"])
 def test_the_examples_meet_rules_that_the_plain_plan_breaks(title):
     ruled = read_file(examples()[title]).scenario
-    ruled = replace(ruled, question=replace(ruled.question, iterations=20))
+    ruled = ruled.asking(iterations=20)
     plain = replace(ruled, stations=Sites.of(ruled.stations.points), rules=Rules())
     for scenario in (ruled, plain):
         plan = solve_scenario(scenario)

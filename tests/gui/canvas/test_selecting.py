@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint
@@ -119,7 +117,7 @@ def test_a_click_on_a_measured_link_shows_its_profile_or_else_the_measurements(u
     links = measured([places[[0, 2]], places[[0, 3]]], [130, 130])
     stations = Sites.of(places[:3], ["Ash", "Birch", "Cedar"])
     asked = on_terrain(ground, stations, metric="euclidean", algorithm="binary-heap", k=0)
-    user.load(replace(asked, measurements=links))
+    user.load(asked.with_terrain(measurements=links))
     wait_until(lambda: user.canvas.picture.agreement)
     user.click(places[[0, 2]].mean(axis=0))
     assert names(user) == [("Ash", "Cedar")]

@@ -170,7 +170,7 @@ def test_a_page_in_place_of_a_tile_is_not_kept(user, server):
 def test_the_examples_show_what_they_are_for():
     def solved(title):
         scenario = read_file(examples()[title]).scenario
-        scenario = replace(scenario, question=replace(scenario.question, iterations=50))
+        scenario = scenario.asking(iterations=50)
         return scenario, solve_scenario(scenario)
 
     scenario, plan = solved("Cumberland hills")
@@ -190,7 +190,7 @@ def test_the_examples_show_what_they_are_for():
 )
 def test_downloaded_ground_is_known_by_its_credit(user, credit):
     scenario = hilly_scenario()[0]
-    user.load(replace(scenario, ground=replace(scenario.ground, credit=credit)))
+    user.load(scenario.with_terrain(ground=replace(scenario.ground, credit=credit)))
     assert user.window.findChild(ElevationCommands)._is_downloaded()
 
 

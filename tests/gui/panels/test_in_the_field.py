@@ -107,10 +107,12 @@ def test_surroundings_are_chosen_by_name_or_figure_for_all_or_for_one_site(user)
     terrain = user.window.panel.terrain
     terrain.fold.set_open(True)
     pick(terrain.surroundings, "Tall forest")
-    assert user.scenario.surroundings == 20 and not terrain.boxes["surroundings"].isVisible()
+    assert (
+        user.scenario.terrain.surroundings == 20 and not terrain.boxes["surroundings"].isVisible()
+    )
     pick(terrain.surroundings, "Another")
     type_into(terrain.boxes["surroundings"], "50 ft")
-    assert user.scenario.surroundings == 15.24 and terrain.boxes["surroundings"].isVisible()
+    assert user.scenario.terrain.surroundings == 15.24 and terrain.boxes["surroundings"].isVisible()
     type_in_cell(table(user, Kind.STATION), 1, 5, "open")
     assert user.scenario.stations.figure(SURROUNDINGS, 15).tolist() == [15, 0, 15]
 
@@ -131,7 +133,7 @@ def test_a_sites_own_gain_changes_its_margins_and_pins_a_relay(user):
 def test_the_panel_gives_the_chance_and_offers_the_antenna_worth_raising(user):
     scenario = valleys(k=0, surroundings=10)
     scenario = replace(scenario, stations=scenario.stations.without(np.array([2])))
-    plan = user.load(replace(scenario, radio=replace(scenario.radio, power=-10)))
+    plan = user.load(scenario.with_terrain(radio=replace(scenario.radio, power=-10)))
     assert -14 < plan.margins(user.scenario.radio)[0] < 0
     chance = outlook_of(user).odds.chance
     assert user.answer.chance.isVisible()
@@ -169,7 +171,7 @@ def test_any_two_sites_show_the_link_between_them(user):
 
 
 def test_without_elevation_a_site_of_another_kind_takes_the_selection(user):
-    plan = user.load(Scenario(Sites.of([(0, 0), (10, 0)]), Question(1)))
+    plan = user.load(Scenario(Sites.of([(0, 0), (10, 0)]), Question.of(1)))
     user.click(user.scenario.stations.points[0])
     user.click(plan.relays[0], SHIFT)
     assert user.document.selection.of(Kind.RELAY).tolist() == [0]
@@ -203,10 +205,10 @@ def test_a_measurement_is_typed_changed_and_taken_back(user):
     card_of(user)
     with user.answering(entering("12"), entering("-112")):
         click_on(user.window.profiles.measure)
-    assert user.scenario.measurements.losses == [138] and len(user.scenario.rules.pins) == 1
+    assert user.scenario.terrain.measurements.losses == [138] and len(user.scenario.rules.pins) == 1
     assert 138 in user.settle().losses.round(6)
     user.keys("Ctrl+Z")
-    assert user.scenario == replace(valleys(), ground=user.scenario.ground)
+    assert user.scenario == valleys().with_terrain(ground=user.scenario.ground)
 
     user.settle()
     user.document.select(Selection(Kind.STATION, np.array([0, 1])))
@@ -216,10 +218,13 @@ def test_a_measurement_is_typed_changed_and_taken_back(user):
     ):
         with user.answering(entering(text)):
             user.keys("Ctrl+M")
-        assert expected in card_of(user).expected.text() and len(user.scenario.measurements) == 1
+        assert (
+            expected in card_of(user).expected.text()
+            and len(user.scenario.terrain.measurements) == 1
+        )
     with user.answering(entering(None)):
         user.keys("Ctrl+M")
-    assert not len(user.scenario.measurements)
+    assert not len(user.scenario.terrain.measurements)
 
 
 def test_imported_links_correct_the_rest_and_show_on_the_map_and_in_a_plot(user, tmp_path):

@@ -50,7 +50,7 @@ def test_controls_appear_only_once_they_can_matter(user):
     parts = (panel.terrain.open, panel.on_land, panel.terrain.fold, metric)
     for scenario, expected in (
         (scenario_of(), [False] * 4),
-        (replace(valleys(), ground=None), [True, True, False, False]),
+        (valleys().with_terrain(ground=None), [True, True, False, False]),
         (valleys(), [False, True, True, True]),
     ):
         user.load(scenario)
@@ -76,7 +76,10 @@ def test_a_radio_or_a_height_only_judges_the_plan_again(user, terrain, monkeypat
     pick(terrain.radio, "Wi-Fi")
     type_into(terrain.boxes["station_height"], "12,5")
     after = user.settle()
-    assert (user.scenario.radio, user.scenario.station_height) == (radio_named("wifi"), 12.5)
+    assert (user.scenario.radio, user.scenario.terrain.station_height) == (
+        radio_named("wifi"),
+        12.5,
+    )
     assert after.relays is before.relays
     assert (
         after.losses.tolist() == user.scenario.path_loss.losses(after.relays, after.links).tolist()
@@ -108,7 +111,7 @@ def test_one_button_plans_on_the_terrain_and_removing_the_ground_comes_back(user
     assert usable == ["Best"]
 
     press(user.form, "Fewest relays")
-    user.workspace.editor.change("lose the ground", ground=None)
+    user.workspace.editor.change_terrain("lose the ground", ground=None)
     assert user.settle().metric == "euclidean" and user.scenario.question.max_loss is None
     user.keys("Ctrl+Z")
     assert user.scenario.ground and user.scenario.question.max_loss == 147
@@ -192,7 +195,7 @@ def test_a_station_takes_its_own_antenna_height_and_gives_it_back(user, terrain)
 
 def test_a_height_pins_a_relay_and_stays_with_it(user, terrain):
     editor = user.workspace.editor
-    editor.ask(Question(k=3))
+    editor.ask(Question.of(k=3))
     relays = user.settle().relays
     editor.pin_all(relays[:1])
     place, view = user.settle().relays[2], table(user, Kind.RELAY)

@@ -212,7 +212,7 @@ def test_a_rough_plan_in_the_middle_of_a_drag_renames_nothing(user, monkeypatch)
     before, solve = places(user.runner.plan), runner._solve
 
     def roughly(scenario, previous, renumber, compared, channel):
-        fewer = replace(scenario, question=replace(scenario.question, k=1))
+        fewer = scenario.asking(k=1)
         channel.report(solve(fewer, previous, renumber, compared, channel))
         channel.stop.wait()
         raise Stopped

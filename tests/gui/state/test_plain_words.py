@@ -14,8 +14,8 @@ from planner.model.question import Question
 from planner.model.sites import Role
 from tests.gui.driver import column_of, pick, press, scenario_of, table, type_in_cell, type_into
 
-LOSS = Question(metric="terrain", algorithm="best", max_loss=140)
-COVER = replace(LOSS, cover=True, share=80)
+LOSS = Question.of(metric="terrain", algorithm="best", max_loss=140)
+COVER = LOSS.with_fields(cover=True, share=80)
 
 
 def test_undo_names_what_changed_and_a_gesture_is_still_one_step(user):
@@ -35,10 +35,10 @@ def test_undo_names_what_changed_and_a_gesture_is_still_one_step(user):
 @pytest.mark.parametrize(
     ("before", "after", "noun"),
     [
-        (Question(link_range=9), LOSS, "metric"),
+        (Question.of(link_range=9), LOSS, "metric"),
         (Question(), COVER, "goal"),
-        (LOSS, replace(LOSS, max_loss=130), "loss limit"),
-        (COVER, replace(COVER, share=90), "share"),
+        (LOSS, LOSS.with_fields(max_loss=130), "loss limit"),
+        (COVER, COVER.with_fields(share=90), "share"),
         (LOSS, replace(LOSS, seconds=9), "search time"),
     ],
 )

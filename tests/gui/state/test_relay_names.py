@@ -82,7 +82,7 @@ def test_a_pin_holds_the_names_even_when_it_is_gone(user):
 def test_renumbering_passes_over_the_names_of_pins_and_stations():
     rules = Rules(pins=Sites.of([(450, 300)], ["R9"], "R"))
     few = replace(scenario_of(names=["R1", "b", "c", "d", "e"], k=3), rules=rules)
-    many = solve_scenario(replace(few, question=replace(few.question, k=30)))
+    many = solve_scenario(few.asking(k=30))
     plan = solve_scenario(few, previous=many, renumber=True)
     assert plan.relay_name(0) == "R9" and sorted(plan.relay_names[1:]) == ["R2", "R3"]
 

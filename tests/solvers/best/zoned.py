@@ -45,7 +45,7 @@ def scenario(points, zones=(), geographic=False, **question):
     rules = Rules(tuple(Zone("Lake", outline) for outline in outlines))
     return Scenario(
         Sites.of(points),
-        Question(**{"algorithm": "best"} | question),
+        Question.of(**{"algorithm": "best"} | question),
         surface_for(geographic),
         rules=rules,
     )

@@ -76,5 +76,5 @@ def test_changing_k_or_the_algorithm_does_not_compute_the_tree_again(monkeypatch
     scenario = Scenario(Sites.of(np.random.default_rng(0).random((30, 2))))
     solve_scenario(scenario)
     monkeypatch.setattr(reduction, "spanning_tree", None)
-    question = replace(scenario.question, k=9, algorithm="fibonacci-heap")
+    question = scenario.question.with_fields(k=9, algorithm="fibonacci-heap")
     assert len(solve_scenario(replace(scenario, question=question)).relays) == 9

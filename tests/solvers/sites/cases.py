@@ -19,7 +19,7 @@ def problem_of(stations, sites, zones=(), previous=(), stretch=1.0, **question):
     stations, sites, previous = (
         np.array(points, float).reshape(-1, 2) for points in (stations, sites, previous)
     )
-    question = Question(algorithm="best", **question)
+    question = Question.of(algorithm="best", **question)
     tree = spanning_tree(stations, question.metric)
     return Problem(stations, tree, question, stretch, AllowedArea(zones, sites), previous)
 

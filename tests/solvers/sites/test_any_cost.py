@@ -7,7 +7,7 @@ import pytest
 from scipy.sparse import csgraph, csr_array
 
 from planner.geometry.tree.spanning_tree import SpanningTree
-from planner.model.goal import Budget, Limit
+from planner.model.goals.joining import Budget, Limit
 from planner.model.question import Question
 from planner.solvers.control import Control
 from planner.solvers.problem import Bound
@@ -55,5 +55,5 @@ def test_it_finds_and_proves_the_optimum(seed):
     fewest = int(np.argmax(least <= least[3]))
     for goal, expected in ((Budget(2), least[2]), (Limit(least[3]), fewest)):
         selection = SiteSelection(pool, goal, Control(), Bound())
-        answer = choose(selection, Question(iterations=400), np.arange(0))
+        answer = choose(selection, Question.of(iterations=400), np.arange(0))
         assert selection.incumbent.score == expected == goal.score(answer.bound.figures)

@@ -26,7 +26,6 @@ from planner.drawing.wording.network import close_relays
 from planner.drawing.wording.summary import link_verdict
 from planner.files.writers.statement import (
     breach_of,
-    cover_statement,
     limit_statement,
     network_statement,
     warnings_of,
@@ -96,11 +95,12 @@ def _write_summary(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
     pages.text(breach_of(plan), ALARM)
     said = f"{stations} and {counted(len(plan.relays), 'relay')}, "
     links = f"joined by {counted(len(plan.links), 'link')}."
-    said += links if scenario.question.needs_links else "which need no links."
+    said += links if scenario.goal.needs_links else "which need no links."
     if len(plan.links):
         said += f" The longest is {scenario.length_format(plan.lengths.max())}."
     pages.text(f"{said} {limit_statement(scenario)}")
-    pages.text(cover_statement(scenario, plan), STRONG)
+    if plan.cover:
+        pages.text(plan.goal.statement(plan.standing, scenario.cost_format), STRONG)
     pages.text(network_statement(scenario))
     pages.text(close_relays(scenario, plan), ALARM)
     pages.text(within_statement(scenario))
@@ -141,7 +141,7 @@ def _write_radio(pages: Pages, scenario: Scenario) -> None:
     pages.text(surroundings_text(scenario))
     pages.text(_DISHES if radio.aimed else "")
     pages.text(" ".join(radio_notes(scenario)), STRONG)
-    if len(scenario.measurements):
+    if len(scenario.terrain.measurements):
         calibration = model.calibration
         pages.text(f"{agreement_text(calibration.agreement)} {correction_text(calibration)}")
     pages.text(_NOT_COUNTED)

@@ -61,13 +61,13 @@ def write_sites(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
             for index, cells in enumerate(zip(*columns, strict=True))
         ]
 
-    listed = rows(relays, ["Relay"] * min(len(relays), MOST_SITES), scenario.relay_height)
+    listed = rows(relays, ["Relay"] * min(len(relays), MOST_SITES), scenario.terrain.relay_height)
     for index in plan.misplaced[plan.misplaced < MOST_SITES].tolist() if plan else ():
         warning = "Breaks a rule: no relay may stand here.", ALARM
         listed[index] = listed[index]._replace(below=[warning, *listed[index].below])
     listed.sort(key=lambda row: _natural(row.cells[0]))
     roles = [_ROLES[role] for role in scenario.traffic[:MOST_SITES].tolist()]
-    listed += rows(stations, roles, scenario.station_height)
+    listed += rows(stations, roles, scenario.terrain.station_height)
     titles = [Column("Site"), Column("Role"), *(Column(title, True) for title in figures)]
     pages.table(titles, listed)
     counts = (len(relays) - MOST_SITES, "more relay"), (len(stations) - MOST_SITES, "more station")

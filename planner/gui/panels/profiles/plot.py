@@ -2,26 +2,23 @@
 
 import math
 
-import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPolygonF
+from PySide6.QtGui import QColor, QMouseEvent, QPainter
 
 from planner.drawing.grades import grade_style
 from planner.drawing.lettering import fitted, text_font
-from planner.drawing.palette import translucent
+from planner.drawing.side_view import SideView
 from planner.drawing.strokes import Mark, pen
 from planner.drawing.viewport import round_step
-from planner.geometry.arrays import Floats
 from planner.gui.look.plots import Plot
 from planner.gui.look.theme import colours
 from planner.gui.state.inspecting.inspection import LinkProfile
 from planner.model.units import LengthFormat
 from planner.terrain.radio import Grade
 
-_POINTS = 500  # along a curve
 _HEADROOM = 0.4  # of the heights' span, for the names
-_LINE, _TREE = 13, 6  # pixels
+_LINE = 13  # pixels
 
 
 class ProfilePlot(Plot):
@@ -41,11 +38,8 @@ class ProfilePlot(Plot):
     def show_link(self, link: LinkProfile, grade: Grade, show: LengthFormat) -> None:
         section, profile = self.section, link.profile
         section.link, section.grade, section.show_length = link, grade, show
-        heights = np.concatenate([profile.surface, profile.ray + profile.fresnel, profile.ray])
-        heights = np.append(
-            heights, profile.surface[[0, -1]] + np.maximum(profile.masts, profile.surroundings)
-        )
-        known = heights[~np.isnan(heights)]
+        section.side_view = SideView.of(profile)
+        known = section.side_view.heights
         low, high = (known.min(), known.max()) if len(known) else (0.0, 100.0)
         span, length = max(high - low, 20.0), max(profile.length, 1.0) / show.factor
         heights_shown = low - 0.08 * span, low + (1 + _HEADROOM) * span
@@ -95,6 +89,7 @@ class _Section(pg.GraphicsObject):
     def __init__(self) -> None:
         super().__init__()
         self.link: LinkProfile | None = None
+        self.side_view: SideView | None = None
         self.grade, self.show_length = Grade.UNKNOWN, LengthFormat()
         self._marked: float | None = None
 
@@ -110,63 +105,24 @@ class _Section(pg.GraphicsObject):
         self.prepareGeometryChange()
 
     def paint(self, painter: QPainter, *_: object) -> None:
-        if self.link is None:
+        if self.link is None or self.side_view is None:
             return
         # In pixels from here on, so that marks and words are not stretched with the axes.
-        self._to_pixels = painter.worldTransform()
-        self._box = self._to_pixels.mapRect(self.boundingRect())
+        self._box = painter.worldTransform().mapRect(self.boundingRect())
+        self._to_pixels = painter.worldTransform().scale(1 / self.show_length.factor, 1)
         painter.resetTransform()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setFont(text_font(size=11))
-        self._paint_ground(painter, self.link)
-        self._paint_ray(painter, self.link)
+        style = grade_style(self.grade, colours())
+        self.side_view.paint(painter, self._to_pixels, self._box, colours(), style)
+        self._paint_obstruction(painter, self.link)
         for end in (0, -1):
-            self._paint_mast(painter, self.link, end)
+            self._paint_caption(painter, self.link, end)
         if self._marked is not None:
             self._paint_reading(painter, self.link, self._marked)
 
-    def _paint_ground(self, painter: QPainter, link: LinkProfile) -> None:
-        profile, box, palette = link.profile, self._box, colours()
-        # The highest of each stretch, so that no ridge is lost.
-        starts = np.arange(0, len(profile.distances), math.ceil(len(profile.distances) / _POINTS))
-        along = np.append(profile.distances[starts], profile.length)
-        heights = np.append(np.maximum.reduceat(profile.surface, starts), profile.surface[-1])
-        heights[0] = profile.surface[0]
-        unknown = np.isnan(heights)
-        for run in np.split(np.arange(len(along)), np.flatnonzero(np.diff(unknown)) + 1):
-            painter.setPen(Qt.PenStyle.NoPen)
-            if unknown[run[0]]:
-                left, right = (self._at(x, 0).x() for x in along[run[[0, -1]]])
-                gap = QRectF(left - 1, box.top(), right - left + 2, box.height())
-                painter.fillRect(gap, QBrush(QColor(palette.coast), Qt.BrushStyle.BDiagPattern))
-                if gap.width() > 80:
-                    painter.setPen(QColor(palette.text))
-                    painter.drawText(gap, Qt.AlignmentFlag.AlignCenter, "No elevation")
-                continue
-            top = self._curve(along[run], heights[run])
-            body = QPolygonF(top)
-            body.append([QPointF(end.x(), box.bottom()) for end in (top.last(), top.first())])
-            painter.setBrush(QColor(palette.earth))
-            painter.drawPolygon(body)
-            painter.setPen(pen(palette.muted, 0))
-            painter.drawPolyline(top)
-
-    def _paint_ray(self, painter: QPainter, link: LinkProfile) -> None:
+    def _paint_obstruction(self, painter: QPainter, link: LinkProfile) -> None:
         profile, palette = link.profile, colours()
-        if math.isnan(profile.ray[0]):
-            return
-        # Closer together towards the ends, where the zone curves most.
-        along = profile.length * (1 - np.cos(np.linspace(0, np.pi, 60))) / 2
-        ray, radii = (
-            np.interp(along, profile.distances, y) for y in (profile.ray, profile.fresnel)
-        )
-        painter.setPen(pen(translucent(palette.accent, 0.5), 0))
-        painter.setBrush(translucent(palette.accent, 0.16))
-        rim = np.append(along, along[::-1]), np.append(ray + radii, (ray - radii)[::-1])
-        painter.drawPolygon(self._curve(*rim))
-        style = grade_style(self.grade, palette)
-        painter.setPen(style.pen(2))
-        painter.drawLine(QLineF(self._at(0, ray[0]), self._at(profile.length, ray[-1])))
         if (worst := profile.worst) and profile.remedy:
             x = profile.distances[worst.point]
             top = self._at(x, profile.surface[worst.point])
@@ -174,16 +130,9 @@ class _Section(pg.GraphicsObject):
             painter.drawLine(QLineF(top, self._at(x, profile.ray[worst.point])))
             Mark("disc", 3.5, palette.canvas, palette.text, 1.6).draw(painter, top.x(), top.y())
 
-    def _paint_mast(self, painter: QPainter, link: LinkProfile, end: int) -> None:
-        profile, palette, box = link.profile, colours(), self._box
-        x, foot, mast = profile.distances[end], profile.surface[end], profile.masts[end]
-        around = profile.surroundings[end]
-        if not math.isnan(foot):
-            self._paint_surroundings(painter, self._at(x, foot), self._at(x, foot + around).y())
-            top = self._at(x, foot + mast)
-            painter.setPen(pen(palette.text, 2))
-            painter.drawLine(QLineF(self._at(x, foot), top))
-            Mark("disc", 2.5, palette.text, None).draw(painter, top.x(), top.y())
+    def _paint_caption(self, painter: QPainter, link: LinkProfile, end: int) -> None:
+        palette, box = colours(), self._box
+        mast, around = link.profile.masts[end], link.profile.surroundings[end]
         side = Qt.AlignmentFlag.AlignRight if end else Qt.AlignmentFlag.AlignLeft
         height = (
             f"{mast:g} m up, surroundings {around:g} m" if around else f"{mast:g} m above ground"
@@ -193,17 +142,6 @@ class _Section(pg.GraphicsObject):
             line = QRectF(box.left() + 6, box.top() + _LINE * index, box.width() - 10, _LINE + 2)
             painter.setPen(QColor(colour))
             painter.drawText(line, side, fitted(text, round(line.width() / 2) - 2, 11)[0])
-
-    def _paint_surroundings(self, painter: QPainter, foot: QPointF, top: float) -> None:
-        """Paint a clump of trees, which is true in height unless it would be too low to see."""
-        if top == foot.y():
-            return
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(translucent(colours().relay, 0.55))
-        for aside in (-_TREE, 0, _TREE):
-            x, tip = foot.x() + aside, min(top, foot.y() - 7)
-            corners = (x - 0.7 * _TREE, foot.y()), (x, tip), (x + 0.7 * _TREE, foot.y())
-            painter.drawPolygon(QPolygonF([QPointF(*corner) for corner in corners]))
 
     def _paint_reading(self, painter: QPainter, link: LinkProfile, distance: float) -> None:
         profile, palette, box = link.profile, colours(), self._box
@@ -221,10 +159,4 @@ class _Section(pg.GraphicsObject):
         painter.drawText(tag, Qt.AlignmentFlag.AlignCenter, text)
 
     def _at(self, distance: float, height: float) -> QPointF:
-        return self._to_pixels.map(QPointF(distance / self.show_length.factor, height))
-
-    def _curve(self, distances: Floats, heights: Floats) -> QPolygonF:
-        curve = pg.functions.create_qpolygonf(len(distances))
-        points = np.column_stack([distances / self.show_length.factor, heights])
-        pg.functions.ndarray_from_qpolygonf(curve)[:] = points
-        return QPolygonF(self._to_pixels.map(curve))
+        return self._to_pixels.map(QPointF(distance, height))

@@ -34,7 +34,7 @@ def with_target(scenario: Scenario, target: Target | None) -> dict[str, Any]:
     """Return the fields with which it covers `target`, or with None, only joins again."""
     before = scenario.question
     question = to_cover(before, replace(scenario, target=target)) if target else to_join(before)
-    variants = scenario.variants if target and before.cover else ()
+    variants = scenario.variants if target and before.goal.covers else ()
     return {"target": target, "question": question, "variants": variants}
 
 

@@ -21,8 +21,8 @@ _NOUNS = {
 def question_change(before: Question, after: Question) -> str:
     """Return the undo text for asking `after`, which names the main thing that changed."""
     # Cover takes the terrain metric by itself, while a metric may turn a limit into a budget.
-    if before.cover == after.cover and before.metric != after.metric:
+    if before.goal.covers == after.goal.covers and before.metric != after.metric:
         return "change the metric"
-    changed = (noun for at, noun in _NOUNS.items() if getattr(before, at) != getattr(after, at))
+    changed = (noun for at, noun in _NOUNS.items() if before.fields[at] != after.fields[at])
     same_goal = type(before.goal) is type(after.goal)
     return f"change {next(changed, 'the goal') if same_goal else 'the goal'}"

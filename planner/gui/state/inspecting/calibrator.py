@@ -28,9 +28,11 @@ class Calibrator(QObject):
 
     def _follow(self) -> None:
         scenario, shown = self._document.scenario, self.calibration
-        is_wanted = scenario.ground is not None and len(scenario.measurements) > 0
+        is_wanted = scenario.ground is not None and len(scenario.terrain.measurements) > 0
         self._worker.drop()
-        if shown and not (is_wanted and shown.agreement.measurements == scenario.measurements):
+        if shown and not (
+            is_wanted and shown.agreement.measurements == scenario.terrain.measurements
+        ):
             self._show(None)
         if is_wanted:
             self._worker.run(partial(_calibration, scenario), self._show)

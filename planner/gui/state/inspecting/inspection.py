@@ -129,7 +129,7 @@ class Inspection(QObject):
         kind = None if subject.kind is Kind.CANDIDATE else subject.kind
         # Just after a file is opened, the runner still answers for the one before it.
         outcome = self._runner.outcome
-        fresh = outcome.plan if outcome and outcome.scenario.asks_the_same(scenario) else None
+        fresh = outcome.plan if outcome and outcome.scenario.same_problem(scenario) else None
         plan = subject.plan if kind else fresh
         picture = Picture(scenario, fresh, selection=self._document.selection)
         if shown and picture.selected_pair:
@@ -154,13 +154,17 @@ class Inspection(QObject):
         subject, scenario, runner = self.subject, self._document.scenario, self._runner
         if self._covering and scenario.ground and (antenna := self._antenna()):
             place, equipment = antenna
-            others = scenario.station_height, scenario.surroundings, scenario.measurements
+            others = (
+                scenario.terrain.station_height,
+                scenario.terrain.surroundings,
+                scenario.terrain.measurements,
+            )
             key = *place, *equipment, id(scenario.ground), scenario.radio, others
             work = partial(shadings.coverage_of, scenario, self.site_name, place, equipment)
             self._ask((key, self.site_name, scenario.unit), work, "Working out the coverage…")
         elif self.coverage_view is not CoverageView.NONE:
             self._shade_network()
-        elif subject.kind is not Kind.RELAY or scenario.question.cover:
+        elif subject.kind is not Kind.RELAY or scenario.goal.covers:
             self._drop_shading()
         elif subject.dragged:
             return  # it stays put, as the target of the drag

@@ -18,7 +18,7 @@ def coverage_of(
     scenario: Scenario, name: str, place: Floats, equipment: Floats, channel: Channel
 ) -> Shading:
     kernels.require_terrain(channel.stop)
-    model, radio, other_mast = scenario.path_loss, scenario.radio, scenario.station_height
+    model, radio, other_mast = scenario.path_loss, scenario.radio, scenario.terrain.station_height
     if np.isnan(model.ground.at(place[None])[0]):
         return Shading(f"The coverage of {name} is unknown: it has no elevation")
     radius = min(model.reach(model.link_budget), _COVERAGE_RADIUS)

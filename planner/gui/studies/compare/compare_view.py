@@ -185,9 +185,7 @@ class CompareView(QWidget):
         for index, pane in enumerate(self.panes):
             if pane.runner.busy:  # what it has so far is not yet its plan
                 rows[index] = replace(rows[index], cells=(*rows[index].cells[:-1], "solving…"))
-        self.scoreboard.show_rows(
-            columns(self.radio, self._workspace.scenario.question.cover), rows
-        )
+        self.scoreboard.show_rows(columns(self.radio, self._workspace.scenario.goal), rows)
 
     def _set_variants(self, text: str, variants: Variants) -> None:
         self._workspace.editor.change(text, variants=variants)

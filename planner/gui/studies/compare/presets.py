@@ -16,7 +16,7 @@ NETWORK_RULES = "With and without the network rules"
 
 def overview(scenario: Scenario) -> Variants:
     """The quick plan against the better ones."""
-    if scenario.question.cover:
+    if scenario.goal.covers:
         return budgets(scenario)
     if scenario.question.on_terrain:
         return distance_and_terrain(scenario)
@@ -63,9 +63,9 @@ def network_rules(scenario: Scenario) -> Variants:
 
 def presets_for(scenario: Scenario) -> list[str]:
     """Those that can matter."""
-    ruled = replace(scenario, question=replace(scenario.question, network_rules=True))
+    ruled = scenario.asking(network_rules=True)
     needs = {ON_THE_GROUND: scenario.ground, NETWORK_RULES: ruled.network_rules}
-    if scenario.question.cover:  # only one algorithm covers
+    if scenario.goal.covers:  # only one algorithm covers
         needs |= dict.fromkeys(("Algorithms", "Metrics", "Budgets"))
     return [name for name in PRESETS if needs.get(name, True) is not None]
 

@@ -106,5 +106,5 @@ def solver_of(figure: Callable[[Search], None]) -> Solver:
     """It warms up on a square, whose triples tie, so that every kernel is reached."""
     corners = np.array([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]])
     tree = SpanningTree(np.array([[0, 1], [1, 2], [2, 3]]), np.ones(3))
-    square = Problem(corners, tree, Question(k=2, epsilon=0.5))
+    square = Problem(corners, tree, Question.of(k=2, epsilon=0.5))
     return partial(run, figure), partial(run, figure, square, Control())

@@ -28,7 +28,7 @@ class CoverPlaces(Places):
 
     def __init__(self, problem: Problem, scenario: Scenario) -> None:
         self.scenario, self.link_model, self._area = scenario, scenario.link_model, problem.area
-        self.fixed, self._limit = as_complex(scenario.fixed_points), scenario.question.goal.limit
+        self.fixed, self._limit = as_complex(scenario.fixed_points), scenario.goal.limit
         self._wanted = as_complex(Audience(scenario, 2000).sample.points)
         self._surface = scenario.surface
         self._scale = self._surface.scales(self._wanted.imag.mean(keepdims=True))[0]  # about

@@ -49,7 +49,7 @@ class CoverPool:
     def __init__(self, places: CoverPlaces, relays: int, stop: Stop) -> None:
         """`relays` is about how many a plan will have."""
         self._places, scenario, self._stop = places, places.scenario, stop
-        self._linked, on_terrain = scenario.question.needs_links, scenario.question.on_terrain
+        self._linked, on_terrain = scenario.goal.needs_links, scenario.question.on_terrain
         count = 2_500 if on_terrain else int(np.clip(150 * relays, 4_000, 16_000))
         self.listed = places.every_site if self._can_list(on_terrain) else None
         judges = Audience(scenario, count if self.listed is None else None)
@@ -105,7 +105,7 @@ class CoverPool:
             ages = rng.random(len(judged.sites)) * np.arange(len(judged.sites), 0, -1)
             ages[judged.rows_of(kept)] = -1
             judged.keep(np.sort(ages.argsort()[:-excess]))
-        limit = self._places.scenario.question.goal.limit
+        limit = self._places.scenario.goal.limit
         offered = NO_NETWORK._replace(relays=judged.sites)
         self.offered = (
             self._places.linked(judged.sites, limit, self._stop) if self._linked else offered

@@ -14,7 +14,8 @@ from planner.geometry.surface import GLOBE
 from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.kernels.random_state import seeded_state
 from planner.model.audience import Audience, serving
-from planner.model.goal import EnoughCover, Limit
+from planner.model.goals.covering import EnoughCover
+from planner.model.goals.joining import Limit
 from planner.model.limits import MAX_COVER_RELAYS
 from planner.model.network_rules import NetworkRules
 from planner.model.question import TERRAIN, Question
@@ -23,6 +24,7 @@ from planner.model.rules import Rules
 from planner.model.scenario import Scenario
 from planner.model.sites import Role, Sites
 from planner.model.target import Target
+from planner.model.terrain import Terrain
 from planner.model.units import counted, percent_up, share_text
 from planner.solvers.control import Control
 from planner.solvers.problem import Answer, Bound, Problem
@@ -71,13 +73,13 @@ class CoverRounds(Rounds):
         self._share = search.goal.share if isinstance(search.goal, EnoughCover) else None
         self._rules = scenario.network_rules or NetworkRules(scenario.traffic)
         self._linked, self._rng = (
-            scenario.question.needs_links,
+            scenario.goal.needs_links,
             np.random.default_rng(scenario.question.seed),
         )
         self._lanes = [
             _CoverLane(rng, fewer, NO_SITES) for fewer, rng in enumerate(self._rng.spawn(2))
         ]
-        self._pool = CoverPool(places, self._goal.count(25), search.stop)
+        self._pool = CoverPool(places, self._goal.budget_or(25), search.stop)
         self._joiners = places.allowed_near(search.problem.joiners)
         self._spare = 0.0  # by which the pool's sample has flattered plans that were to be enough
         self._widest: Network | None = None  # that covers most so far, whether enough or not
@@ -291,12 +293,14 @@ def _small_problem(on_terrain: bool) -> Problem:
     points = np.array([[x, y] for x in (0.0, 0.01, 0.02) for y in (0.0, -0.01, -0.02)])
     ground = Ground(np.ones((9, 9), np.float32), (0.005, 0, -0.01, 0, -0.005, 0.01))
     if on_terrain:
-        question = Question(2, metric=TERRAIN, max_loss=100.0, cover=True, iterations=2)
+        question = Question.of(2, metric=TERRAIN, max_loss=100.0, cover=True, iterations=2)
     else:
-        question = Question(2, 1200.0, cover=True, iterations=2)
+        question = Question.of(2, 1200.0, cover=True, iterations=2)
     rules = Rules(candidates=Sites.of(points[1:]), only_candidates=not on_terrain)
     station, target = Sites.of(points[:1]), Target(points=points)
-    scenario = Scenario(station, question, GLOBE, rules=rules, ground=ground, target=target)
+    scenario = Scenario(
+        station, question, GLOBE, rules=rules, target=target, terrain=Terrain(ground=ground)
+    )
     tree, area = SpanningTree(NO_LINKS, np.empty(0)), scenario.allowed_area()
     return Problem(points[:1], tree, question, area=area, covering=scenario)
 

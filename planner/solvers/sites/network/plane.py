@@ -52,7 +52,7 @@ def _small_problem(max_hops: int | None, area: AllowedArea) -> Problem:
     # Written out, so that this does not compile the spanning tree too.
     tree = SpanningTree(np.array([[0, 1], [0, 2], [2, 3]]), np.sqrt([16.0, 16.0, 17.0]))
     rules = NetworkRules((np.arange(4) == 0) * Role.GATEWAY, max_hops, True, 0.01)
-    return Problem(points, tree, Question(k=4, iterations=2), area=area, rules=rules)
+    return Problem(points, tree, Question.of(k=4, iterations=2), area=area, rules=rules)
 
 
 def _nine_sites() -> AllowedArea:

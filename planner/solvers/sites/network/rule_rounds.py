@@ -99,7 +99,7 @@ class RuleRounds(Rounds):
         if outcome == exhaustive.REFUTED:
             incumbent.prove(Bound.at(goal.scoring(score), Reason.EVERY_CHOICE))
         elif outcome == exhaustive.FOUND:
-            link = goal.link(score) * (1 + TOLERANCE)
+            link = goal.limit_or(score) * (1 + TOLERANCE)
             if network := self._settler.settled(sites[sites_in_use(proof.mesh)], link):
                 incumbent.consider(network)
 
@@ -207,7 +207,10 @@ class RuleRounds(Rounds):
         with contextlib.suppress(Stopped):
             others = best.relays, self._suggested, settler.pool(lane.network, lane.aim, rng)
             sites = np.concatenate([own, np.setdiff1d(np.concatenate(others), own)])
-            enough, hurry = self._goal.count(self._incumbent.floor), self._goal.relays < math.inf
+            enough, hurry = (
+                self._goal.budget_or(self._incumbent.floor),
+                self._goal.relays < math.inf,
+            )
             relays = settler.fewest(sites, len(own), lane.aim, enough, self._batches(), hurry, rng)
             if relays is not None and (network := settler.settled(relays, lane.aim)):
                 found = [network, *settler.polished(network, self._goal.relays, rng)]

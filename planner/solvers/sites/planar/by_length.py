@@ -42,7 +42,7 @@ def solve(problem: Problem, control: Control) -> Answer:
 def warm_up() -> None:
     stations = np.array([[0.0, 0.0], [4.0, 0.0], [0.0, 4.0]])
     sites = np.array([[x, y] for x in (0.5, 1.5, 2.5) for y in (0.5, 1.5, 2.5)])
-    tree, question = spanning_tree(stations, "euclidean"), Question(k=3, iterations=8)
+    tree, question = spanning_tree(stations, "euclidean"), Question.of(k=3, iterations=8)
     problem = Problem(stations, tree, question, area=AllowedArea([], sites), previous=sites[:1])
     solve(problem, Control())
     warm_up_proofs(LengthPool(problem).link_graph(2.0, Control()))

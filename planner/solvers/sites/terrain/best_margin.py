@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from planner.errors import PlannerError
-from planner.model.goal import Budget
+from planner.model.goals.joining import Budget
 from planner.solvers.control import Control
 from planner.solvers.incumbent import Incumbent
 from planner.solvers.layout import Layout

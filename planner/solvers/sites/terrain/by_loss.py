@@ -10,6 +10,7 @@ from planner.model.question import TERRAIN, Question
 from planner.model.rules import Rules
 from planner.model.scenario import Scenario
 from planner.model.sites import Sites
+from planner.model.terrain import Terrain
 from planner.solvers.control import Control
 from planner.solvers.problem import Answer, Problem
 from planner.solvers.sites.places import Network
@@ -41,9 +42,11 @@ def small_problem(k: int, on_sites: bool = False) -> Problem:
     ground = Ground(heights, (0.001, 0, 0, 0, -0.001, 0))
     points = ground.points_of(np.array([[1.0, 1.0], [10.0, 2.0], [9.0, 10.0]]))
     sites = ground.points_of(np.array([[5.0, 1.0], [5.0, 8.0], [10.0, 6.0]]))
-    question = Question(k, metric=TERRAIN, iterations=OPENING_ROUNDS + 1)
+    question = Question.of(k, metric=TERRAIN, iterations=OPENING_ROUNDS + 1)
     rules = Rules(candidates=Sites.of(sites), only_candidates=True)
-    scenario = Scenario(Sites.of(points), question, GLOBE, rules=rules, ground=ground)
+    scenario = Scenario(
+        Sites.of(points), question, GLOBE, rules=rules, terrain=Terrain(ground=ground)
+    )
     area = scenario.allowed_area() if on_sites else None
     edges = np.array([[0, 1], [1, 2]])
     tree = SpanningTree(edges, scenario.ruler.link_lengths(points, edges))

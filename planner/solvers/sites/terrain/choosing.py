@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from planner.geometry.arrays import Points
-from planner.model.goal import Goal
+from planner.model.goals.goal import Goal
 from planner.solvers.control import Control
 from planner.solvers.problem import Bound, GapError
 from planner.solvers.sites.places import Network, distinct

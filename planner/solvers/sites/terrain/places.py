@@ -88,7 +88,7 @@ class TerrainPlaces(Places):
         # No tree has a link worse than the stations' own.
         tables = self._tables_of(sites, min(ceiling, self.unaided.worst, KNOWN), stop, lower_among)
         return LossPool(
-            self, self.tree, sites, *tables, self.required, self._problem.goal.link(0.0)
+            self, self.tree, sites, *tables, self.required, self._problem.goal.limit_or(0.0)
         )
 
     def starts(self, budget: int, rng: np.random.Generator) -> list[Points]:

@@ -13,7 +13,8 @@ import numpy as np
 from planner.geometry.arrays import Points, as_pairs
 from planner.geometry.rounding import TOLERANCE
 from planner.geometry.tree.spanning_tree import SpanningTree
-from planner.model.goal import Budget, Goal
+from planner.model.goals.goal import Goal
+from planner.model.goals.joining import Budget
 from planner.model.reasons import Reason
 from planner.solvers.control import Control
 from planner.solvers.incumbent import Incumbent
@@ -52,7 +53,7 @@ class TreeRounds(Rounds):
         self.incumbent, self._proof_control = incumbent, proof_control
         self._chooser = TreeChooser(places, search.stop)
         self._rng = np.random.default_rng(search.problem.question.seed)
-        self._limit, self._budget = min(self._goal.limit, KNOWN), self._goal.count(0)
+        self._limit, self._budget = min(self._goal.limit, KNOWN), self._goal.budget_or(0)
         self.leader, self.elite = places.unaided, NO_SITES  # the latter: relays of good plans
         self.rounds = 0
 
@@ -156,7 +157,7 @@ class TreeRounds(Rounds):
         incumbent = self.incumbent
 
         def limit() -> float:
-            return self._goal.link(incumbent.score * (1 - TOLERANCE))
+            return self._goal.limit_or(incumbent.score * (1 - TOLERANCE))
 
         def found(cell: complex) -> float | None:
             self.consider(np.array([cell]))
@@ -169,7 +170,7 @@ class TreeRounds(Rounds):
     def _choose_among_all(self, places: CandidateSites) -> None:
         """With a table of all the candidate sites, their own search and its proofs take over."""
         incumbent, worst, self.exhausted = self.incumbent, self.leader.worst, True
-        ceiling = self._goal.link(worst) if incumbent.exists else worst
+        ceiling = self._goal.limit_or(worst) if incumbent.exists else worst
         pool = places.pool(places.sites, ceiling, self._search.stop)
         if pool.on_every_site.tree.longest > self._limit:
             self.leader = pool.network(pool.on_every_site)

@@ -125,7 +125,7 @@ def test_the_solver_keeps_out(zones, case):
     stations = [(10.9, 48), (11.1, 48)]
     found, notices = zones(ROUND_11_48[case], sites=stations)
     assert not any("Swapping" in notice for notice in notices)
-    question = Question(k=1, algorithm="best", iterations=50)
+    question = Question.of(k=1, algorithm="best", iterations=50)
     plan = solve_scenario(Scenario(Sites.of(stations), question, GLOBE, rules=Rules(found)))
     ((x, y),) = plan.relays
     assert 1450 < Geod(ellps="WGS84").inv(11, 48, x, y)[2] < 3000

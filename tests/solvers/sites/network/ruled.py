@@ -23,7 +23,7 @@ SINGLES_AND_PAIRS = [
 
 
 def planar(points, **question):
-    asked = Question(**{"algorithm": "best", "iterations": 12} | question)
+    asked = Question.of(**{"algorithm": "best", "iterations": 12} | question)
     return Scenario(Sites.of(points), asked)
 
 

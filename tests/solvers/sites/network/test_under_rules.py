@@ -37,7 +37,7 @@ each_rule = pytest.mark.parametrize("kinds", SINGLES_AND_PAIRS, ids="+".join)
 
 
 def asking(scenario, **fields):
-    return replace(scenario, question=replace(scenario.question, **fields))
+    return scenario.asking(**fields)
 
 
 def assert_matches_brute_force(asked, costs, limit_field):
@@ -161,7 +161,11 @@ def test_no_plan_breaks_a_rule(seed):
         iterations=2,
         rules=rules,
     )
-    asked = replace(asked, surface=PLANE, unit="", ground=None) if surface == "plane" else asked
+    asked = (
+        replace(asked, surface=PLANE, unit="").with_terrain(ground=None)
+        if surface == "plane"
+        else asked
+    )
     asked = under(asked, kinds, int(random.integers(2, 7)))
     plan = checked(asked)
     assert len(plan.relays) <= asked.question.k

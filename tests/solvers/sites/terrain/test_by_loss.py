@@ -31,7 +31,7 @@ def solved(scenario, previous=None):
 
 def loss_table(scenario, sites, masts):
     nodes = np.concatenate([scenario.stations.points, sites])
-    masts = np.concatenate([scenario.stations.heights(scenario.station_height), masts])
+    masts = np.concatenate([scenario.stations.heights(scenario.terrain.station_height), masts])
     pairs = np.argwhere(np.ones((len(nodes),) * 2))
     losses = losses_on(scenario.ground, scenario.radio.frequency, nodes, masts, pairs)
     return losses.reshape(len(nodes), -1)
@@ -56,11 +56,11 @@ def test_one_and_two_relays_match_brute_force_over_every_cell(seed):
     cells = ground.points_of(np.argwhere(np.ones((11, 12)))[:, ::-1] * 1.0)
     least = least_by_count(loss_table(asked, cells, np.full(len(cells), 10.0)), 4, 2)
     for k in range(3):
-        plan = solved(replace(asked, question=replace(asked.question, k=k)))
+        plan = solved(asked.asking(k=k))
         assert plan.bottleneck == pytest.approx(least[k], abs=1e-6)
         assert plan.unaided == pytest.approx(least[0]) and plan.lower_bound <= least[k] + 1e-9
         assert plan.optimal == (k < 2)
-    plan = solved(replace(asked, question=replace(asked.question, max_loss=least[2] + 0.001)))
+    plan = solved(asked.asking(max_loss=least[2] + 0.001))
     assert len(plan.relays) == plan.fewest_relays == np.argmax(least <= least[2] + 0.001)
 
 
@@ -88,7 +88,7 @@ def test_candidate_sites_with_their_own_heights_match_brute_force_and_are_proven
     least = least_by_count(loss_table(asked, sites.points, sites.heights(10)), 5, 3)
     plan = solved(asked)
     assert plan.bottleneck == pytest.approx(least[3], abs=1e-6) and plan.optimal
-    plan = solved(replace(asked, question=replace(asked.question, max_loss=least[3] + 0.001)))
+    plan = solved(asked.asking(max_loss=least[3] + 0.001))
     assert len(plan.relays) == np.argmax(least <= least[3] + 0.001) and plan.optimal
 
 
@@ -173,11 +173,11 @@ def test_a_limit_that_cannot_be_met_names_who_is_cut_off_and_what_would_do():
         solve_scenario(asked)
     words = str(caught.value).split()
     limit, metres = float(words[words.index("of") + 1]), float(words[words.index("antennas") + 1])
-    solved(replace(asked, question=replace(asked.question, max_loss=limit)))
-    solved(replace(asked, station_height=5 + metres, relay_height=10 + metres))
+    solved(asked.asking(max_loss=limit))
+    solved(asked.with_terrain(station_height=5 + metres, relay_height=10 + metres))
     for almost in (
-        replace(asked, question=replace(asked.question, max_loss=limit - 0.11)),
-        replace(asked, station_height=metres, relay_height=5 + metres),
+        asked.asking(max_loss=limit - 0.11),
+        asked.with_terrain(station_height=metres, relay_height=5 + metres),
     ):
         with pytest.raises(OutOfReachError):
             solve_scenario(almost)
@@ -221,7 +221,7 @@ def test_a_seeded_run_repeats_whatever_is_remembered():
     ground = ground_of(hills(4))
     asked = on_terrain(ground, scattered(ground, 9, 4), k=4)
     first = solve_scenario(asked)
-    solve_scenario(replace(asked, question=replace(asked.question, k=9)))
+    solve_scenario(asked.asking(k=9))
     assert np.array_equal(solve_scenario(asked).relays, first.relays)
 
 
@@ -283,6 +283,6 @@ def test_with_elevation_every_algorithms_links_are_judged(name):
         Judge.of(ground).losses(nodes, masts, plan.links, 868), abs=0.2
     )
     assert plan.bottleneck == plan.lengths.max()
-    taller = replace(asked, relay_height=60)
-    assert taller.places_the_same(asked) and not taller.asks_the_same(asked)
+    taller = asked.with_terrain(relay_height=60)
+    assert taller.same_placement_problem(asked) and not taller.same_problem(asked)
     assert plan_faults(taller, plan) and not plan_faults(taller, taller.judged(plan))

@@ -58,7 +58,7 @@ def test_on_candidate_sites_the_weakest_margin_is_the_greatest_and_bounds_hold(s
         mixed(scattered(ground, 4, seed), 9),
     )
     asked = on_terrain(ground, stations, rules=rules, surroundings=10, iterations=300)
-    asked = replace(asked, measurements=lowering(ground, seed, 40))
+    asked = asked.with_terrain(measurements=lowering(ground, seed, 40))
     assert asked.path_loss.wave.correction == pytest.approx(-30, abs=0.1)
     costs = 147 - margins_by_oracle(asked, sites, -30)
     least = least_by_count(costs, 4, 3)
@@ -116,7 +116,7 @@ def test_a_link_that_does_not_work_is_planned_round():
     points = ground.points_of(np.array([[5.0, 20], [15, 20]]))
     asked = on_terrain(ground, points, max_loss=147.0)
     assert len(solve_scenario(asked).relays) == 0
-    plan = solve_scenario(replace(asked, measurements=measured([points], [157], failed=True)))
+    plan = solve_scenario(asked.with_terrain(measurements=measured([points], [157], failed=True)))
     assert len(plan.relays) == 1 and [0, 1] not in np.sort(plan.links).tolist()
 
 

@@ -1,0 +1,205 @@
+"""What a plan is to achieve: one of its figures is made least, and the others are capped.
+
+The figure that is made least is the plan's *score*. Bounds are on the score too. A goal also says
+how its plans are summed up, compared and charted, so that callers need not ask which goal it is.
+"""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
+
+from planner.model.limits import MAX_RELAYS, MAX_STATIONS
+from planner.model.units import CostFormat
+
+if TYPE_CHECKING:
+    from planner.geometry.arrays import Floats
+    from planner.model.target import Receiver, Target
+
+
+class Figures(NamedTuple):
+    bottleneck: float = 0.0
+    relays: int = 0
+    missed: float = 0.0  # the share of what is to be covered that is not
+
+
+class Covered(NamedTuple):
+    """The shares of a scenario's target that a plan covers."""
+
+    share: float
+    unaided: float  # by the stations alone
+    unknown: float  # not counted as covered, for want of elevation
+    adds: Floats  # for each station and then each relay, what no other site covers
+
+
+class Standing(NamedTuple):
+    """The figures of a plan that its goal reads, to put it in words."""
+
+    figures: Figures
+    bound: float  # on the score
+    attains_bound: bool
+    lower_bound: float  # on the bottleneck
+    unaided: float  # the bottleneck with no relays; NaN if unknown ground parts the stations
+    steinerized: Figures  # of the ratio-2 plan
+    pinned: int
+    links: int
+    cover: Covered | None
+    covered_bound: float | None
+
+
+class Axis(NamedTuple):
+    """How a goal's main figure is headed and scaled, in a chart or a table of plain numbers."""
+
+    name: str
+    bound_side: str  # "Lower" or "Upper"
+    unit: str
+    change_unit: str  # of a difference between two plans
+    scaled: Callable[[Any], Any]  # from the scores of plans at a budget, to this unit
+    best: float = 0.0  # the value that no plan betters
+
+    def titled(self, title: str) -> str:
+        """Return a heading with the unit."""
+        return f"{title} ({self.unit})" if self.unit else title
+
+
+class Goal(ABC):
+    relays: float  # the most that a plan may have; infinite if they are not capped
+    limit: float  # the most that a link may cost; likewise
+    minimises_relays: ClassVar[bool]
+    mode: ClassVar[str]  # the choice in the window that leads to it
+    objective: ClassVar[str]  # the least score, in words
+    heading: ClassVar[str]  # over the score
+    covers: ClassVar[bool] = False  # it is about a target, and its relays serve that
+    purpose: ClassVar[str] = "To join stations"  # opens a refusal
+    most_stations: ClassVar[int] = MAX_STATIONS
+    most_relays: ClassVar[int] = MAX_RELAYS
+    member: ClassVar[str] = "station"  # what must be joined
+    caveat: ClassVar[str] = ""  # said in place of an algorithm's guarantee, which is for a budget
+
+    @abstractmethod
+    def score(self, figures: Figures) -> float:
+        """Return the one of these figures that is to be made least."""
+
+    @abstractmethod
+    def scoring(self, score: float) -> Figures:
+        """Return the least figures that have this score."""
+
+    @abstractmethod
+    def to_beat(self, score: float, tolerance: float, stretch: float) -> Figures:
+        """Return the figures within which any better plan stays, on a chart of this `stretch`.
+
+        Costs that differ by less than the share `tolerance` count as equal.
+        """
+
+    def valid_score(self, figures: Figures, slack: float = 0.0) -> float:
+        """Return the score, or infinity if a cap is broken. A link may be `slack` over."""
+        fits = figures.relays <= self.relays and figures.bottleneck <= self.limit + slack
+        return self.score(figures) if fits and not self.shortfall(figures) else math.inf
+
+    def shortfall(self, figures: Figures) -> str:
+        """Return in words any cap that is broken, other than those on relays and links."""
+        return ""
+
+    @property
+    def needs_links(self) -> bool:
+        """Whether the stations and relays must be joined to each other."""
+        return True
+
+    @property
+    def fields(self) -> dict[str, Any]:
+        """Its figures other than the limit, by their names as options and in a scenario file."""
+        return {"k": self.relays} if self.relays < math.inf else {}
+
+    def about(self, target: Target | None, receiver: Receiver) -> Self:
+        """Return the goal with what a scenario has to cover, if it is one that covers."""
+        return self
+
+    def limit_or(self, default: float) -> float:
+        """Return the most that a link may cost, or `default` if there is no limit."""
+        return self.limit if self.limit < math.inf else default
+
+    def budget_or(self, default: float) -> int:
+        """Return the most relays that a plan may have, or `default` if there is no budget."""
+        return int(self.relays if self.relays < math.inf else default)
+
+    def without(self, relays: int) -> Self:
+        """Return what is left of the goal once so many relays are placed."""
+        return self
+
+    @abstractmethod
+    def with_more_relays(self, factor: float, show: CostFormat, budget: int) -> Goal:
+        """Return a goal for about `factor` times the relays, or else times the last `budget`."""
+
+    @abstractmethod
+    def phrase(self, show: CostFormat) -> str:
+        """Return the goal in words, such as "a budget of 3 relays"."""
+
+    @abstractmethod
+    def label(self, show: CostFormat) -> str:
+        """Return the goal in brief, for a caption."""
+
+    @abstractmethod
+    def score_text(self, score: float, show: CostFormat, down: bool = False) -> str:
+        """Return a score with its unit. A bound is rounded `down`."""
+
+    @abstractmethod
+    def excess_text(self, score: float, other: float, show: CostFormat) -> str:
+        """Return by how much `score` is worse than `other`; empty if not enough to tell."""
+
+    def achievement(self, score: float, show: CostFormat) -> str:
+        """Return what a plan of this score does, to follow "the plan"."""
+        return f"reaches {self.score_text(score, show)}"
+
+    @abstractmethod
+    def claim(self, conditions: str, bound: float | None, show: CostFormat) -> str:
+        """Return what a bound proves, from "no plan" on. `bound` is None if it is attained."""
+
+    def without_claim(self, plan: Standing) -> str:
+        """Return a sentence to stand for the `claim` of a bound that says nothing; else nothing."""
+        return ""
+
+    def narrow_gap(self, plan: Standing, show: CostFormat) -> str:
+        """Return how near a plan is to its bound, if that is so near as to be worth saying."""
+        return ""
+
+    @abstractmethod
+    def against_bound(self, plan: Standing, show: CostFormat, worst_link: str) -> str:
+        """Return a clause with what the plan achieves, and what no plan can."""
+
+    @abstractmethod
+    def gains(self, plan: Standing, show: CostFormat, margin: str) -> list[str]:
+        """Return lines on what the relays buy. `margin` is the worst link's, if it has one."""
+
+    @abstractmethod
+    def facts(self, plan: Standing, show: CostFormat, margin: str) -> dict[str, str]:
+        """Return the figures that the score and the `gains` leave out, by their headings."""
+
+    @abstractmethod
+    def figures_in_full(self, plan: Standing, show: CostFormat, proven: str) -> dict[str, str]:
+        """Return a plan's figures for a terminal, with the words `proven` after its score."""
+
+    @abstractmethod
+    def axis(self, show: CostFormat) -> Axis:
+        """Return how the main figure of its plans is charted and tabled."""
+
+    @abstractmethod
+    def main_figures(self, plan: Standing, show: CostFormat) -> tuple[float, float | None]:
+        """Return a plan's main figure and the bound on that, in the unit of the `axis`."""
+
+    @abstractmethod
+    def main_text(self, plan: Standing, show: CostFormat) -> str:
+        """Return a plan's main figure with its unit."""
+
+    @abstractmethod
+    def bound_text(self, plan: Standing, show: CostFormat) -> str:
+        """Return the bound on a plan's score, for a table; empty if it says nothing."""
+
+    @abstractmethod
+    def outcome(self, plan: Standing, show: CostFormat) -> str:
+        """Return what a plan achieves, for a caption."""
+
+    @abstractmethod
+    def statement(self, plan: Standing, show: CostFormat) -> str:
+        """Return what a plan achieves in sentences, for an export."""
