@@ -1,10 +1,8 @@
-"""Our own cache in place of numba's. This uses numba's internals, and may fail."""
+"""Our own cache in place of numba's. This uses numba's internals."""
 
-import inspect
 import pickle
 import sys
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -12,86 +10,38 @@ import llvmlite
 import numba
 import numpy as np
 from numba.core import serialize
+from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.types.containers import BaseNamedTuple, BaseTuple
-from numba.core.types.misc import unliteral
 
 from planner.kernels import linking, store
 from planner.kernels.fingerprint import digest, fingerprint
 
 _VERSIONS = sys.version, numba.__version__, llvmlite.__version__, np.__version__
 
-faults: list[str] = []  # how the internals have failed at loading or saving, in this process
 used: set[str] = set()  # the entries of machine code that this process has looked for
 
 
-def entry_dispatcher(
-    function: Callable[..., Any], options: Mapping[str, object], callee: Callable[[], Any]
-) -> Any:
-    """Return a dispatcher for Python to call, which wraps `callee()` unless that is None."""
-    return _dispatcher(function, options, linking.entry_compiler(callee), _MachineCodeCache)
-
-
-def callee_dispatcher(function: Callable[..., Any], options: Mapping[str, object]) -> Any:
-    """Return a dispatcher that only kernels can call."""
-    return _dispatcher(function, options, linking.CalleeCompiler, _BitcodeCache)
-
-
-def _dispatcher(
-    function: Callable[..., Any], options: Mapping[str, object], compiler: type, cache: type
-) -> Any:
-    """Return numba's dispatcher with our cache. Raise if its internals are not as expected."""
-    dispatcher = numba.njit(pipeline_class=compiler, **options)(function)
-    # numba would object to these only once it compiles, which is too late to fall back.
-    for option in options:
-        getattr(dispatcher.targetdescr.options, option)
-    template_for, own = dispatcher.get_call_template, dispatcher._cache
-    for method in (template_for, own.load_overload, own.save_overload):
-        if len(inspect.signature(method).parameters) != 2:
-            raise TypeError(f"numba has changed the parameters of {method.__name__}.")
-    dispatcher._cache = cache(function, options, own)
-    # Left alone, numba compiles a kernel again for each constant that another kernel passes it.
-    dispatcher.get_call_template = lambda kinds, keywords: template_for(
-        tuple(map(unliteral, kinds)), {name: unliteral(kind) for name, kind in keywords.items()}
-    )
-    return dispatcher
-
-
-@contextmanager
-def _as_a_miss() -> Iterator[None]:
-    try:
-        yield
-    except Exception as error:
-        faults.append(repr(error))
-
-
-class _Cache:
-    """What a dispatcher asks of its cache. Anything unforeseen goes to numba's `own`, empty one."""
+class _Cache(NullCache):
+    """Loads and saves what a dispatcher compiles, in an entry for each set of argument types."""
 
     _suffix: str
     _reduced: Callable[[Any], object]
     _rebuilt: Callable[..., Any]
     _depends_on_processor: bool
 
-    def __init__(
-        self, function: Callable[..., Any], options: Mapping[str, object], own: Any
-    ) -> None:
-        self._function, self._options, self._own = function, sorted(options.items()), own
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._own, name)
+    def __init__(self, function: Callable[..., Any], options: Mapping[str, object]) -> None:
+        self._function, self._options = function, sorted(options.items())
 
     @property
     def cache_path(self) -> str:
         return str(store.folder())
 
-    @_as_a_miss()
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
         content = store.read(self._entry(signature, context.codegen()))
         return self._rebuilt(context, *pickle.loads(content)) if content else None
 
-    @_as_a_miss()
     def save_overload(self, signature: Any, result: Any) -> None:
         if not result.library.has_dynamic_globals:  # addresses, which hold in this process only
             content = serialize.dumps(self._reduced(result))
@@ -111,7 +61,7 @@ class _Cache:
         return f"{key}-{self._function.__name__}{self._suffix}"
 
 
-class _MachineCodeCache(_Cache):
+class MachineCodeCache(_Cache):
     _suffix, _depends_on_processor = "", True
 
     def _reduced(self, result: Any) -> object:
@@ -125,7 +75,7 @@ class _MachineCodeCache(_Cache):
         return name
 
 
-class _BitcodeCache(_Cache):
+class BitcodeCache(_Cache):
     """Lets one compiling process use the callees of another."""
 
     _suffix, _depends_on_processor = ".bitcode", False

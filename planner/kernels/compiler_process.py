@@ -7,7 +7,6 @@ import gc
 import os
 import pkgutil
 import sys
-from contextlib import suppress
 from typing import Any
 
 from planner.kernels import jit, manifests
@@ -17,17 +16,10 @@ _STACK_SLOTS = 2**17
 
 
 def _serve() -> None:
-    from planner.kernels.dispatching import can_cache
+    from planner.kernels import caching
 
-    if not can_cache(jit.OPTIONS):
-        manifests.record_no_cache()
-        return
-    from planner.kernels import caching, linking
-
-    linking.works()  # now, so that its trial is not counted
     _report_kernels()
-    with suppress(AttributeError, ImportError):
-        _remember_types()
+    _remember_types()
     for warm_up in map(str.strip, sys.stdin):
         pkgutil.resolve_name(warm_up)()
         manifests.record(warm_up, caching.used)
@@ -75,7 +67,7 @@ if __name__ == "__main__":
         os.nice(5)
     gc.set_threshold(5_000_000)  # or collecting takes a sixth of the time
     jit.allow_interpreting(0)
-    os.environ["NUMBA_DISABLE_JIT"] = "0"  # or numba's settings file could pass for a broken cache
+    os.environ["NUMBA_DISABLE_JIT"] = "0"  # or numba's settings file could switch compiling off
     # It colours a message for every instruction, in case of an error.
     os.environ["NUMBA_DISABLE_ERROR_MESSAGE_HIGHLIGHTING"] = "1"
     # Python maps and unmaps memory whenever numba's deep calls cross the end of a block of frames,

@@ -57,7 +57,7 @@ def abandon_compiling() -> None:
 
 
 def _missing(warm_ups: Sequence[str]) -> list[str]:
-    if jit.JIT_DISABLED or not _can_start_python() or manifests.has_no_cache():
+    if jit.JIT_DISABLED or not _can_start_python():
         return []
     missing = [each for each in manifests.incomplete(warm_ups) if each not in _pool.failed]
     return missing if missing and store.is_writable() else []

@@ -1,54 +1,47 @@
-"""Makes numba's dispatchers: with our cache if this numba allows it, and otherwise plain."""
+"""Makes numba's dispatchers, with our compilers and our cache. This uses numba's internals."""
 
 from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
 import numba
+from numba.core.types.misc import unliteral
 from numba.extending import typeof_impl
 
-_PUBLIC_OPTIONS = ("nogil", "error_model", "forceinline")
+from planner.kernels.caching import BitcodeCache, MachineCodeCache
+from planner.kernels.linking import CalleeCompiler, entry_compiler
 
 
-def entry_for(
+def entry_dispatcher(
     function: Callable[..., Any], options: Mapping[str, object], callee: Callable[[], Any]
 ) -> Any:
-    """Return `function` compiled for Python to call, with only numba's public options if need be.
+    """Return the dispatcher by which Python calls `function`.
 
-    `callee` gives what `callee_for` returned for it.
+    It wraps the code of `callee()`, which gives the `callee_dispatcher` of the same function.
     """
-    try:
-        from planner.kernels.caching import entry_dispatcher
-
-        return entry_dispatcher(function, options, callee)
-    except Exception:  # a later numba may differ in any way
-        public = {name: value for name, value in options.items() if name in _PUBLIC_OPTIONS}
-        return numba.njit(**public)(function)
+    return _dispatcher(function, options, entry_compiler(callee), MachineCodeCache)
 
 
-def callee_for(function: Callable[..., Any], options: Mapping[str, object]) -> Any:
-    """Return `function` compiled for kernels to call, or None if this numba cannot do just that."""
-    try:
-        from planner.kernels import caching, linking
-
-        return caching.callee_dispatcher(function, options) if linking.works() else None
-    except Exception:
-        return None
+def callee_dispatcher(function: Callable[..., Any], options: Mapping[str, object]) -> Any:
+    """Return the dispatcher by which other kernels call `function`. Python cannot call it."""
+    return _dispatcher(function, options, CalleeCompiler, BitcodeCache)
 
 
 @cache
 def register_stand_in(kind: type) -> None:
-    """Have numba take an instance of `kind` for its `callee` or else its `dispatcher`."""
-    typeof_impl.register(kind)(lambda kernel, _: numba.typeof(kernel.callee or kernel.dispatcher))
+    """Have numba take any instance of `kind` for the dispatcher in its `callee` attribute."""
+    typeof_impl.register(kind)(lambda kernel, _: numba.typeof(kernel.callee))
 
 
-def can_cache(options: Mapping[str, object]) -> bool:
-    """Return whether our cache works with this numba, by saving and loading a trivial kernel."""
-    try:
-        from planner.kernels import caching
-
-        for _ in range(2):
-            caching.entry_dispatcher(lambda: 0, options, lambda: None)()
-    except Exception:
-        return False
-    return not caching.faults
+def _dispatcher(
+    function: Callable[..., Any], options: Mapping[str, object], compiler: type, cache_class: type
+) -> Any:
+    """Return numba's dispatcher for `function`, with one of our compilers and one of our caches."""
+    dispatcher = numba.njit(pipeline_class=compiler, **options)(function)
+    dispatcher._cache = cache_class(function, options)
+    template_for = dispatcher.get_call_template
+    # Left alone, numba compiles a kernel again for each constant that another kernel passes it.
+    dispatcher.get_call_template = lambda kinds, keywords: template_for(
+        tuple(map(unliteral, kinds)), {name: unliteral(kind) for name, kind in keywords.items()}
+    )
+    return dispatcher

@@ -68,19 +68,28 @@ class Kernel:
         return self._dispatcher
 
     def _new_dispatcher(self) -> Any:
-        if JIT_DISABLED:
+        if _is_numba_off():
             return functools.partial(_run_uncompiled, self.py_func)
-        from planner.kernels.dispatching import entry_for, register_stand_in
+        from planner.kernels.dispatching import entry_dispatcher, register_stand_in
 
         register_stand_in(Kernel)
-        return entry_for(self.py_func, self.targetoptions, lambda: self.callee)
+        return entry_dispatcher(self.py_func, self.targetoptions, lambda: self.callee)
 
     @functools.cached_property
     def callee(self) -> Any:
-        """The dispatcher that other kernels call, or None. Only a compiling numba asks for it."""
-        from planner.kernels.dispatching import callee_for
+        """Return the dispatcher that other kernels call. Only a compiling numba asks for it."""
+        from planner.kernels.dispatching import callee_dispatcher
 
-        return callee_for(self.py_func, self.targetoptions)
+        return callee_dispatcher(self.py_func, self.targetoptions)
+
+
+def _is_numba_off() -> bool:
+    """Return whether compiling is switched off, in the environment or in numba's own settings."""
+    if JIT_DISABLED:
+        return True
+    import numba
+
+    return bool(numba.config.DISABLE_JIT)
 
 
 def _run_uncompiled(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:

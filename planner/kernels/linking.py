@@ -1,12 +1,11 @@
 """Compiles each kernel once, to bitcode, and makes machine code only of those that Python calls.
 
 Left alone, numba wraps, optimises and assembles every kernel, and again inside each of its callers.
-This uses numba's internals, and may fail.
+This uses numba's internals.
 """
 
 import copy
 from collections.abc import Callable
-from functools import cache
 from typing import Any
 
 import llvmlite.binding as llvm
@@ -66,8 +65,7 @@ def entry_compiler(callee: Callable[[], Any]) -> type:
 
     class EntryCompiler(Compiler):
         def compile_extra(self, function: Callable[..., Any]) -> Any:
-            if (dispatcher := callee()) is None:
-                return super().compile_extra(function)
+            dispatcher = callee()
             context, arguments = self.state.targetctx, tuple(self.state.args)
             dispatcher.compile(arguments)
             inner = dispatcher.overloads[arguments]
@@ -118,23 +116,6 @@ def rebuilt(context: Any, bitcode: bytes, fndesc: Any, environment: Any, signatu
         reload_init=[],
         metadata={},
     )
-
-
-@cache
-def works() -> bool:
-    """Return whether this numba compiles and runs two trivial kernels in this way."""
-
-    def compiled(function: Callable[..., Any], compiler: type = CalleeCompiler) -> Any:
-        return numba.njit(pipeline_class=compiler, _nrt=False)(function)
-
-    def outer() -> Any:
-        return inner()
-
-    try:
-        inner = compiled(lambda: 1)
-        return bool(compiled(outer, entry_compiler(lambda: compiled(outer)))() == 1)
-    except Exception:  # a later numba may differ in any way
-        return False
 
 
 def _token() -> object:

@@ -19,7 +19,6 @@ from planner.kernels.fingerprint import digest
 _PACKAGE = Path(__file__).parents[1]
 _FOLDERS = ("kernels", "geometry", "terrain", "model", "solvers")
 _SETTINGS = ("NUMBA_CPU_FEATURES", "NUMBA_OPT", "NUMBA_BOUNDSCHECK")
-_NO_CACHE = "no-cache"
 
 
 def record(warm_up: str, entries: Iterable[str]) -> None:
@@ -35,15 +34,6 @@ def incomplete(warm_ups: Iterable[str]) -> list[str]:
         return listed is not None and all(map(is_whole, listed.decode().split()))
 
     return [warm_up for warm_up in warm_ups if not is_complete(warm_up)]
-
-
-def record_no_cache() -> None:
-    """Note that our cache does not work with this numba."""
-    record(_NO_CACHE, ())
-
-
-def has_no_cache() -> bool:
-    return not incomplete([_NO_CACHE])
 
 
 def _name(warm_up: str) -> str:

@@ -13,7 +13,7 @@ import psutil
 import pytest
 from numba.core.codegen import JITCPUCodegen
 
-from planner.kernels import compiling, linking, manifests, store
+from planner.kernels import compiling, manifests, store
 from planner.solvers import loading
 from planner.stopping import Stop
 
@@ -264,7 +264,6 @@ def test_progress_follows_the_kernels_and_runs_on_into_a_later_wait(begun, tmp_p
 
 def test_a_callee_is_compiled_once_and_gets_no_machine_code(run):
     run(USER)
-    assert linking.works()
     assert run(USER.replace("SCALE *", "2 * SCALE *")) == (6, False)
     deep = sys.modules["cached_facts"].deep
     assert deep.callee.stats.cache_hits and not deep.callee.stats.cache_misses

@@ -1,4 +1,4 @@
-"""Kernels with a numba whose internals have changed, and with numba switched off."""
+"""Kernels with numba switched off."""
 
 import json
 import os
@@ -38,13 +38,6 @@ for name in ("small", "never_imported"):
 import small
 print(len(started), small.warm_up(), hasattr(small.total.dispatcher, "signatures"))
 """
-CHANGES = {
-    "import": "sys.modules['planner.kernels.caching'] = None",
-    "option": "del numba.core.cpu._options_mixin.no_cfunc_wrapper",
-    "parameters": "numba.core.caching.NullCache.load_overload = lambda self, a, b, c=0: None",
-    "load": "del numba.core.compiler.CompileResult._rebuild",
-    "save": "del numba.core.compiler.CompileResult._reduce",
-}
 
 
 def python(folder, *arguments, **settings):
@@ -56,28 +49,16 @@ def python(folder, *arguments, **settings):
     return done.stdout.decode()
 
 
-def test_where_bitcode_cannot_be_linked_kernels_are_compiled_whole_and_cached(tmp_path):
-    (tmp_path / "small.py").write_text(KERNELS)
-    change = "import planner.kernels.linking as it; del it._Bitcode"
-    (tmp_path / "sitecustomize.py").write_text(change)
-    host = HOST.replace(', "never_imported"', ",")
-    host += "assert small.total.dispatcher.stats.cache_hits"
-    assert python(tmp_path, "-c", host).split() == ["1", "8", "True"]
-
-
-@pytest.mark.parametrize("change", CHANGES)
-def test_with_changed_internals_kernels_compile_and_no_process_compiles_in_vain(tmp_path, change):
-    (tmp_path / "small.py").write_text(KERNELS)
-    # It reaches the compiling process too.
-    (tmp_path / "sitecustomize.py").write_text(f"import numba, sys\n{CHANGES[change]}")
-    assert python(tmp_path, "-c", HOST).split() == ["1", "8", "True"]
-    assert python(tmp_path, "-c", HOST).split() == ["0", "8", "True"]
-    assert (tmp_path / "warmed").read_text() == "xx"
-
-
 def test_with_numba_off_no_process_is_started_and_the_cache_is_untouched(tmp_path):
     (tmp_path / "small.py").write_text(KERNELS)
     assert python(tmp_path, "-c", HOST, NUMBA_DISABLE_JIT="1").split() == ["0", "8", "False"]
+    assert not (tmp_path / "cache").exists()
+
+
+def test_with_numba_off_in_its_own_settings_kernels_run_as_python(tmp_path):
+    (tmp_path / "small.py").write_text(KERNELS)
+    host = "import numba, small; numba.config.DISABLE_JIT = 1; print(small.warm_up())"
+    assert python(tmp_path, "-c", host).split() == ["8"]
     assert not (tmp_path / "cache").exists()
 
 
@@ -91,6 +72,6 @@ def test_solving_with_numba_off(tmp_path, algorithm, on_terrain, long_run):
     surface = "--elevation hills.tif --surroundings 10" if on_terrain else "--planar"
     command = f"-m planner solve sites.csv -k 1 --json --algorithm {algorithm} {surface}"
     if algorithm == "best":  # the only one that can place relays by path loss
-        command += " --iterations 1" + " --metric terrain" * on_terrain
+        command += " --iterations 1" + (" --metric terrain" if on_terrain else "")
     plan = json.loads(python(tmp_path, *command.split(), NUMBA_DISABLE_JIT="1"))
     assert (plan["algorithm"], len(plan["relays"])) == (algorithm, 1)
