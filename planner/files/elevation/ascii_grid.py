@@ -1,4 +1,8 @@
-"""Esri ASCII and XYZ grids. GDAL would read a word that is no number as 0, which is the sea."""
+"""Esri ASCII and XYZ grids. GDAL would read a word that is no number as 0, which is the sea.
+
+Its driver also makes 0 of a missing last height, and puts a grid at 0, 0 if the header spells
+"xllcentre" so. Its XYZ driver refuses points that are out of order.
+"""
 
 import math
 import re

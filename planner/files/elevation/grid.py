@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from planner.errors import PlannerError
 from planner.files.elevation.area import Area
 from planner.files.parsing.systems import system_of
 from planner.geometry.globe.transforms import Bounds, transformed_bounds
-from planner.terrain.raster import Affine, Values
+from planner.terrain.raster import PLANE, Affine, Raster, Values
 
 # Takes rows and columns. Yields strips of those rows in order, with NaN for no data.
 Strips = Callable[[range, range], Iterator[Values]]
@@ -37,15 +38,19 @@ class HeightGrid:
     credit: str = ""
     other_unit: str = ""  # what the file gives as its unit, if that is not known as a length
 
+    @cached_property
+    def plane(self) -> Raster:
+        """Return an empty raster that converts between this grid's cells and its own x and y."""
+        return Raster(np.empty((0, 0), np.float32), self.transform, PLANE)
+
 
 def cut(indices: range) -> slice:
     return slice(indices.start, indices.stop, indices.step)
 
 
 def bounds_of(grid: HeightGrid) -> Bounds:
-    a, b, c, d, e, f = grid.transform
-    columns, rows = np.array([[0, 0, 1, 1], [0, 1, 0, 1]]) * [[grid.columns], [grid.rows]]
-    x, y = (a * columns + b * rows + c).tolist(), (d * columns + e * rows + f).tolist()
+    corners = np.array([(0, 0), (0, 1), (1, 0), (1, 1)]) * (grid.columns, grid.rows) - 0.5
+    x, y = grid.plane.points_of(corners).T.tolist()
     return min(x), min(y), max(x), max(y)
 
 
@@ -62,4 +67,4 @@ def area_of(grid: HeightGrid) -> Area:
             f"In {system.name}, {grid.name} would lie off the earth. Give the EPSG code of its "
             "true coordinate system (--elevation-epsg)."
         )
-    return Area(west, south, east + 360 * (east < west), north)
+    return Area(west, south, east + 360 if east < west else east, north)

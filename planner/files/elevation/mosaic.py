@@ -144,7 +144,7 @@ def pieces_of(grids: Sequence[HeightGrid], wanted: Area | None) -> list[Piece]:
         for turn in (nearest, nearest - 360, nearest + 360) if wanted else (nearest,):
             if part := area.turned(turn).overlap(wanted or area.turned(turn)):
                 a, b, c, d, e, f = grid.transform
-                c += turn * system_of(grid.crs).in_degrees
+                c += turn if system_of(grid.crs).in_degrees else 0
                 pieces.append(Piece(replace(grid, transform=(a, b, c, d, e, f)), part))
     pieces = [piece for piece in pieces if _has_cells(_window(*piece))]
     # A name alone does not make a side layer: "north_slope.tif" may be a tile among others.
@@ -189,15 +189,8 @@ def _shared(axis: range, start: int, stop: int, offset: int) -> tuple[range, ran
 
 
 def _placed(grid: HeightGrid, rows: range, columns: range) -> Affine:
-    nothing = np.empty((0, 0), np.float32)
-    whole = Raster(nothing, grid.transform)
-    return whole.part(nothing, columns.start, rows.start, rows.step).transform
-
-
-def _cells(transform: Affine, x: Floats, y: Floats) -> Floats:
-    """Columns, then rows, counted from the grid's corner."""
-    a, b, c, d, e, f = transform
-    return np.array([e * (x - c) - b * (y - f), a * (y - f) - d * (x - c)]) / (a * e - b * d)
+    """Return the transform of a raster that holds only these rows and columns of `grid`."""
+    return grid.plane.part(grid.plane.values, columns.start, rows.start, rows.step).transform
 
 
 def _cells_over(grid: HeightGrid, area: Area) -> list[int]:
@@ -207,8 +200,9 @@ def _cells_over(grid: HeightGrid, area: Area) -> list[int]:
     west, south, east, north = bounds
     if not np.isfinite(bounds).all():
         raise PlannerError(f"The files lie too far apart to share the system of {grid.name}.")
-    cells = _cells(grid.transform, np.array([west, east] * 2), np.repeat([south, north], 2))
-    low, high = np.floor(cells.min(axis=1) + _ALIGNED), np.ceil(cells.max(axis=1) - _ALIGNED)
+    corners = np.array([(x, y) for x in (west, east) for y in (south, north)])
+    cells = grid.plane.cells_of(corners) + 0.5  # from the grid's corner, not its first centre
+    low, high = np.floor(cells.min(axis=0) + _ALIGNED), np.ceil(cells.max(axis=0) - _ALIGNED)
     return [int(edge) for edge in (*low, *high)]
 
 
@@ -226,11 +220,10 @@ def _offset(grid: HeightGrid, base: HeightGrid) -> list[int] | None:
     """The column and row of `base` at which `grid` starts, if their cells coincide."""
     if grid.crs != base.crs:
         return None
-    a, b, c, d, e, f = grid.transform
-    own = np.array([[0, grid.columns, 0], [0, 0, grid.rows]], float)
-    shifts = _cells(base.transform, a * own[0] + b * own[1] + c, d * own[0] + e * own[1] + f) - own
-    whole = np.round(shifts[:, :1])
-    return [int(shift) for shift in whole[:, 0]] if abs(shifts - whole).max() < _ALIGNED else None
+    corners = np.array([(0, 0), (grid.columns, 0), (0, grid.rows)]) - 0.5
+    shifts = base.plane.cells_of(grid.plane.points_of(corners)) - corners
+    whole = np.round(shifts[0])
+    return [int(shift) for shift in whole] if abs(shifts - whole).max() < _ALIGNED else None
 
 
 def _cell_side(grid: HeightGrid) -> float:

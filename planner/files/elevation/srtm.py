@@ -1,6 +1,7 @@
 """SRTM tiles: bare big-endian heights, placed by the south-west corner in their name.
 
-GDAL takes only the names that NASA gave them, and not "n44w072 (1).hgt".
+GDAL takes only the names that NASA gave them, and not "n44w072 (1).hgt". To hand it a
+packed tile under such a name, each tile of a folder would be unpacked just to learn where it lies.
 """
 
 import re
