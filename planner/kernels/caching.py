@@ -62,6 +62,8 @@ class _Cache(NullCache):
 
 
 class MachineCodeCache(_Cache):
+    """Keeps the machine code of the kernels that Python calls, for one kind of processor."""
+
     _suffix, _depends_on_processor = "", True
 
     def _reduced(self, result: Any) -> object:
@@ -76,14 +78,14 @@ class MachineCodeCache(_Cache):
 
 
 class BitcodeCache(_Cache):
-    """Lets one compiling process use the callees of another."""
+    """Keeps kernels' bitcode, so that one compiling process can use the callees of another."""
 
     _suffix, _depends_on_processor = ".bitcode", False
-    _reduced, _rebuilt = staticmethod(linking.reduced), staticmethod(linking.rebuilt)
+    _reduced, _rebuilt = staticmethod(linking.to_bitcode), staticmethod(linking.from_bitcode)
 
 
 def _described(kind: Any) -> object:
-    """A type's own name leaves out the fields of a named tuple."""
+    """Return a description of a numba type, whose own name leaves out a named tuple's fields."""
     if not isinstance(kind, BaseTuple):
         return str(kind)
     home = kind.instance_class.__module__ if isinstance(kind, BaseNamedTuple) else None

@@ -32,9 +32,10 @@ def compile_apart(
     stop: Stop,
     on_progress: Callable[[KernelCounts], None] = lambda _: None,
 ) -> None:
-    """Wait until the cache has what the warm-ups need, or a stop. The processes outlive a stop.
+    """Compile the warm-ups' kernels in other processes, and wait until they are cached or a stop.
 
-    They are begun in their order. Running work gives way to them, unless it was ever waited for.
+    The processes outlive a stop. The warm-ups are begun in their order. Running work gives way to
+    them, unless it was ever waited for.
     """
     if stop.stopped or not (missing := _missing(warm_ups)):
         return
@@ -48,11 +49,12 @@ def compile_apart(
 
 
 def begin(warm_ups: Sequence[str]) -> None:
-    """Have these compiled whenever nothing else is wanted, and return at once."""
+    """Queue the warm-ups to be compiled whenever nothing else is wanted, and return at once."""
     _pool.request(_missing(warm_ups), urgent=False)
 
 
 def abandon_compiling() -> None:
+    """End every compiling process, and forget the warm-ups that were queued or had failed."""
     _pool.abandon()
 
 

@@ -14,11 +14,15 @@ import numpy as np
 
 
 def fingerprint(function: Callable[..., Any]) -> str:
-    """The same in every process, until the function or anything that it reaches changes."""
+    """Return a digest of a function's code and of all the globals and kernels that it reaches.
+
+    It is the same in every process, until any of those changes.
+    """
     return digest(_Walk().function(function))
 
 
 def digest(description: object) -> str:
+    """Return 32 hexadecimal digits that are a hash of how `description` prints."""
     return hashlib.sha256(ascii(description).encode()).hexdigest()[:32]
 
 
@@ -42,7 +46,7 @@ class _Walk:
         return [(name, self._value(space[name], names)) for name in names if name in space]
 
     def _value(self, value: Any, names: list[str]) -> object:
-        """`names` are the globals and attributes that the function in hand mentions."""
+        """Describe a value. `names` are the globals and attributes that its function mentions."""
         if isinstance(value, ModuleType):
             # What numpy holds depends on what has been imported; its version stands for it.
             if value.__name__.partition(".")[0] == "numpy" or (value, *names) in self._seen:

@@ -16,7 +16,7 @@ import numpy as np
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 Hook = Callable[[str], None]
 # The last two are set even where they are off, or a kernel would take them from its first caller.
-OPTIONS = {
+_OPTIONS = {
     "nogil": True,
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
@@ -38,11 +38,14 @@ _before_loading: Hook | None = None
 
 
 class Kernel:
-    """Stands for numba's dispatcher, to Python and to numba, and makes that when it is needed."""
+    """A function that numba compiles at its first call.
+
+    It stands for numba's dispatcher, to Python and to numba, and makes that when it is needed.
+    """
 
     def __init__(self, function: Callable[..., Any], **options: bool) -> None:
         functools.update_wrapper(self, function)
-        self.py_func, self.targetoptions = function, OPTIONS | options
+        self.py_func, self.targetoptions = function, _OPTIONS | options
         self._dispatcher: Any = None
         self._called = False
 
@@ -60,6 +63,7 @@ class Kernel:
 
     @property
     def dispatcher(self) -> Any:
+        """Return the dispatcher that Python calls, which is made at the first use."""
         if self._dispatcher is None:
             # Not under the lock: numba takes its own, which a caller of this may hold.
             made = self._new_dispatcher()
@@ -119,7 +123,7 @@ def _as_record(value: Any) -> Any:
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile at first call, cache on disk, and run without the GIL.
+    """Make `function` a kernel: compiled at its first call, cached on disk, and free of the GIL.
 
     It counts no references to arrays, so it may not make or return one, or call a kernel that
     returns one.
@@ -139,7 +143,7 @@ def allocating_kernel(function: _Function) -> _Function:
 
 @contextmanager
 def interpreted(wanted: bool = True) -> Iterator[None]:
-    """Within this, the thread runs kernels as plain Python; unless `wanted`, compiled.
+    """In this context and thread, run kernels as plain Python or, if not `wanted`, compiled.
 
     Only for kernels that are tested to give the same bits both ways. numpy keeps a scalar's width
     where numba widens it, and Python raises where numba gives NaN.
@@ -156,12 +160,18 @@ def interpreted(wanted: bool = True) -> Iterator[None]:
 
 
 def interpreting_pays(module: str) -> bool:
-    """For small work: this module's kernels are not loaded, and little was interpreted so far."""
+    """Return whether small work is done sooner as plain Python than by loading `module`'s kernels.
+
+    It is while those are not loaded, and little was interpreted so far.
+    """
     return module not in _loaded_modules and (_allowance > 0 or _thread.interpreting)
 
 
 def allow_interpreting(seconds: float) -> None:
-    """From now on. A process that compares times allows none."""
+    """Set how many more seconds small work may run as plain Python before kernels are loaded.
+
+    A process that compares times allows none.
+    """
     global _allowance
     _allowance = seconds
 

@@ -91,15 +91,17 @@ def entry_compiler(callee: Callable[[], Any]) -> type:
     return EntryCompiler
 
 
-def reduced(result: Any) -> tuple[object, ...]:
-    """Return what `rebuilt` needs of a `CalleeCompiler`'s result, fit for pickling."""
+def to_bitcode(result: Any) -> tuple[object, ...]:
+    """Return a `CalleeCompiler`'s result as the parts that `from_bitcode` takes, fit to pickle."""
     result.fndesc.typemap = result.fndesc.calltypes = None
     bitcode = result.library._get_module_for_linking().as_bitcode()
     return bitcode, result.fndesc, result.environment, result.signature
 
 
-def rebuilt(context: Any, bitcode: bytes, fndesc: Any, environment: Any, signature: Any) -> Any:
-    """Return the `CalleeCompiler`'s result that was `reduced` to these."""
+def from_bitcode(
+    context: Any, bitcode: bytes, fndesc: Any, environment: Any, signature: Any
+) -> Any:
+    """Return a `CalleeCompiler`'s result, rebuilt from the parts that `to_bitcode` gave."""
     library = _Bitcode(context.codegen(), fndesc.qualname)
     library._final_module = library._shared_module = llvm.parse_bitcode(bitcode)
     library._finalize_final_module()

@@ -22,6 +22,7 @@ _SETTINGS = ("NUMBA_CPU_FEATURES", "NUMBA_OPT", "NUMBA_BOUNDSCHECK")
 
 
 def record(warm_up: str, entries: Iterable[str]) -> None:
+    """Write down the names of the cache's entries that a warm-up needs."""
     store.write(_name(warm_up), " ".join(sorted(entries)).encode())
 
 

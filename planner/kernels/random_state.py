@@ -15,6 +15,7 @@ _DROPPED_BITS = np.uint64(11)
 
 
 def seeded_state(seed: int) -> RandomState:
+    """Return a new state of the random generator, from `seed`, for kernels to draw from."""
     return np.random.SeedSequence(seed).generate_state(1, np.uint64).view(_STATE)[0]
 
 

@@ -24,12 +24,14 @@ _CHECKSUM = hashlib.sha256().digest_size
 
 
 def folder() -> Path:
+    """Return the folder of the kernel cache, which `NUMBA_CACHE_DIR` moves. It may not exist."""
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         return Path(chosen) / "relay-planner-kernels"  # other programs may use it too
     return platformdirs.user_cache_path("relay-planner") / "kernels"
 
 
 def is_writable() -> bool:
+    """Return whether a file can be written in the cache's folder, which this makes if need be."""
     try:
         folder().mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder()).close()
@@ -39,7 +41,10 @@ def is_writable() -> bool:
 
 
 def read(name: str) -> bytes | None:
-    """None unless the entry is whole: damaged machine code would crash the process."""
+    """Return the content of the cache's entry `name`, or None if it is missing or damaged.
+
+    Damaged machine code would crash the process.
+    """
     shipped = _content(SHIPPED / name)
     if shipped is not None:
         return shipped
@@ -60,7 +65,7 @@ def _content(path: Path) -> bytes | None:
 
 
 def write(name: str, content: bytes) -> None:
-    """If it can be done."""
+    """Store `content` as the cache's entry `name`, or do nothing if it cannot be written."""
     place = folder()
     _prune(place)
     temporary = place / f"{name}.{secrets.token_hex(4)}.tmp"
@@ -75,7 +80,7 @@ def write(name: str, content: bytes) -> None:
 
 @cache
 def _prune(place: Path) -> None:
-    """Once in each process that adds to it."""
+    """Delete the entries that are long unused, once in each process that adds to the cache."""
     with suppress(OSError):
         for path in list(place.iterdir()):
             with suppress(OSError):

@@ -12,7 +12,10 @@ _THREADS = min(os.cpu_count() or 1, 8)
 
 
 def in_parallel(work: Callable[[_Item], _Result], items: Sequence[_Item]) -> list[_Result]:
-    """Return the results in the order of `items`. The work sees the caller's context variables."""
+    """Call `work` on each item in several threads, and return the results in the items' order.
+
+    The work sees the caller's context variables.
+    """
     if len(items) < 2 or _THREADS < 2:
         return [work(item) for item in items]
     context = copy_context()

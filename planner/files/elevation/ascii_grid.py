@@ -14,7 +14,7 @@ import numpy as np
 
 from planner.errors import PlannerError, brief
 from planner.files.elevation.entry import Entry
-from planner.files.elevation.grid import HeightGrid, cut
+from planner.files.elevation.grid import HeightGrid, as_slice
 from planner.files.limits import MAX_UNPACKED_BYTES
 from planner.files.parsing.source import Source
 from planner.geometry.arrays import Floats
@@ -28,6 +28,7 @@ _THOUSANDS = re.compile(r"(?<!\S)-?[1-9]\d{0,2},\d{3}(?!\S)")
 
 
 def ascii_grid(entry: Entry) -> HeightGrid:
+    """Return the grid that an Esri ASCII file's header describes. Its heights are read later."""
     with _text(entry) as pieces:
         header, body = _header(entry, next(pieces, ""))
     if "," in body and body.count(",") - 1 <= len(_THOUSANDS.findall(body)) and "." not in body:
@@ -60,7 +61,7 @@ def ascii_grid(entry: Entry) -> HeightGrid:
             count = len(waiting) // columns
             strip, waiting = np.split(waiting, [count * columns])
             chosen = [row in wanted_rows for row in range(done, done + count)]
-            values = strip.reshape(count, columns)[chosen, cut(wanted_columns)]
+            values = strip.reshape(count, columns)[chosen, as_slice(wanted_columns)]
             with np.errstate(over="ignore"):
                 strip32 = np.where(values == void, np.nan, values).astype(np.float32)
             yield strip32
@@ -73,11 +74,16 @@ def ascii_grid(entry: Entry) -> HeightGrid:
             )
 
     transform = (across, 0.0, west, 0.0, -down, south + rows * down)
-    return HeightGrid(entry.name, rows, columns, transform, strips, entry.beside(".prj") or None)
+    return HeightGrid(
+        entry.name, rows, columns, transform, strips, entry.companion_text(".prj") or None
+    )
 
 
 def xyz_grid(entry: Entry) -> HeightGrid:
-    """Read points that lie on a regular grid, in any order. Those left out have no data."""
+    """Return the regular grid on which the points of an XYZ file lie, in any order.
+
+    Points that are left out have no data.
+    """
     with _text(entry) as pieces:
         start = next(pieces, "")
     heading = start[: found.start()] if (found := _FIRST_POINT.search(start)) else ""
@@ -106,12 +112,14 @@ def xyz_grid(entry: Entry) -> HeightGrid:
         column = np.rint((x - west) / across).astype(int)
         values = np.full((rows, columns), np.nan, np.float32)
         values[row, column] = heights.clip(-1e30, 1e30)
-        yield values[cut(wanted_rows), cut(wanted_columns)]
+        yield values[as_slice(wanted_rows), as_slice(wanted_columns)]
 
     if not len(x) <= rows * columns <= 50 * len(x):
         raise _irregular(entry)
     transform = (across, 0.0, west - across / 2, 0.0, -down, south + (rows - 0.5) * down)
-    return HeightGrid(entry.name, rows, columns, transform, strips, entry.beside(".prj") or None)
+    return HeightGrid(
+        entry.name, rows, columns, transform, strips, entry.companion_text(".prj") or None
+    )
 
 
 def _axis(entry: Entry, coordinates: Floats) -> tuple[float, float, int]:
@@ -143,7 +151,7 @@ def _text(entry: Entry) -> Iterator[Iterator[str]]:
 
 
 def _header(entry: Entry, text: str) -> tuple[dict[str, float], str]:
-    """Its figures, and the text after them."""
+    """Return the figures of the Esri header that starts `text`, and the text after them."""
     header, end = {}, 0
     while found := _HEADING.match(text, end):
         header[found[1].lower()], end = float(_parsed(entry, [found[2]])[0]), found.end()
@@ -151,7 +159,7 @@ def _header(entry: Entry, text: str) -> tuple[dict[str, float], str]:
 
 
 def _numbers(entry: Entry, body: Callable[[str], str], separators: str = "") -> Iterator[Floats]:
-    """Yield them in pieces. `body` takes the heading off the first piece of text."""
+    """Yield a file's numbers in pieces. `body` takes the heading off the first piece of text."""
     spaces = str.maketrans(dict.fromkeys("\x1a" + separators, " "))
     with _text(entry) as pieces:
         unfinished = ""

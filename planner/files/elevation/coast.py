@@ -19,7 +19,10 @@ _CASPIAN, _CASPIAN_LEVEL = Area(46.0, 36.0, 55.5, 48.5), -28.0
 
 
 class Coast:
-    """What the outline says of a lattice of a raster's cells. It is read only when asked."""
+    """Tells sea from land by the world's outline, at a coarse lattice of a raster's cells.
+
+    The outline is read only when asked.
+    """
 
     def __init__(self, raster: Raster) -> None:
         self._raster = raster
@@ -29,22 +32,26 @@ class Coast:
 
     @cached_property
     def at_sea(self) -> Mask:
+        """Return which points of the lattice the outline has at sea."""
         return self._within(0.0)
 
     @cached_property
     def far_inland(self) -> Mask:
+        """Return which points of the lattice are so far from the sea that no inlet reaches them."""
         return ~self._within(_FAR_INLAND)
 
     @property
     def inland(self) -> Mask:
+        """Return which points of the lattice are on land by more than the outline's error."""
         return ~self.near(self.at_sea)
 
     @property
     def offshore(self) -> Mask:
+        """Return which points of the lattice are at sea by more than the outline's error."""
         return ~self.near(~self.at_sea)
 
     def near(self, points: Mask) -> Mask:
-        """Return those within the outline's error of some points of the lattice."""
+        """Return which points of the lattice are within the outline's error of any of `points`."""
         from scipy import ndimage
 
         spacing = np.array(self._raster.cell_sides[::-1]) * self._step
@@ -52,6 +59,7 @@ class Coast:
         return np.asarray(ndimage.maximum_filter(points, 2 * reach + 1))
 
     def on_cells(self, points: Mask) -> Mask:
+        """Return a mask of the raster's cells, enlarged from a mask of the lattice's points."""
         rows, columns = self._raster.values.shape
         return points.repeat(self._step, 0).repeat(self._step, 1)[:rows, :columns]
 
@@ -78,7 +86,10 @@ class Coast:
 
 
 def raise_sea_floor(values: Values, coast: Coast) -> bool:
-    """A hollow below 0 is sea floor if the outline has it out at sea, and else is land."""
+    """Raise the sea floor in `values` to the surface, and return whether there was any.
+
+    A hollow below 0 is sea floor if the outline has it out at sea, and else is land.
+    """
     from scipy import ndimage
 
     below, sampled = (values < 0) & (values > _DEEPEST), values[coast.lattice]
@@ -97,7 +108,10 @@ def raise_sea_floor(values: Values, coast: Coast) -> bool:
 
 
 def flood_voids(values: Values, voids: Mask, coast: Coast) -> bool:
-    """A void is sea if the outline has most of it at sea, except beside land that is missing."""
+    """Give the voids at sea the sea's height in `values`, and return whether there were any.
+
+    A void is sea if the outline has most of it at sea, except beside land that is missing.
+    """
     from scipy import ndimage
 
     empty = voids[coast.lattice]

@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory, mkdtemp
 from typing import IO
 
 from planner.errors import PlannerError
-from planner.files.elevation.entry import Entry, explained
+from planner.files.elevation.entry import Entry, explaining_errors
 from planner.files.elevation.formats import FORMATS, GRID_SUFFIXES, TIFF, XYZ, advice_for, format_of
 from planner.files.limits import MAX_ARCHIVE_DEPTH, MAX_ARCHIVE_MEMBERS
 from planner.files.parsing.archive import GZIP, ZIP, require_in_proportion
@@ -31,7 +31,7 @@ class _TooLargeToGlanceError(Exception):
 
 
 def is_elevation(path: Path) -> bool:
-    """Whether to read it as elevation, which may yet prove damaged."""
+    """Return whether a file, archive or folder holds elevation, which may yet prove damaged."""
     try:
         with TemporaryDirectory(prefix="planner-") as scratch:
             found = _Search(Path(scratch), glancing=True).within(Path(path))
@@ -44,8 +44,11 @@ def is_elevation(path: Path) -> bool:
 
 
 @contextmanager
-def entries_of(paths: Sequence[Path]) -> Iterator[list[Entry]]:
-    """Yield them, for as long as what had to be unpacked is kept."""
+def find_entries(paths: Sequence[Path]) -> Iterator[list[Entry]]:
+    """Yield a list of the elevation files in `paths`, searching folders and archives too.
+
+    What had to be unpacked is kept until the context ends.
+    """
     entries: dict[Entry, None] = {}
     with TemporaryDirectory(prefix="planner-") as scratch:
         for path in map(Path, paths):
@@ -74,7 +77,10 @@ def _refusal(path: Path) -> str:
 
 
 class _Search:
-    """A zip is read in place. A tar, or an archive inside another, is unpacked to `scratch`."""
+    """A search of folders and archives for elevation files.
+
+    A zip is read in place. A tar, or an archive inside another, is unpacked to `scratch`.
+    """
 
     def __init__(self, scratch: Path, glancing: bool = False) -> None:
         self.advice = ""  # about something that was passed over
@@ -83,7 +89,7 @@ class _Search:
         self._packed = self._unpacked = self._members = 0
 
     def within(self, path: Path, depth: int = 0, archives: int = 0) -> Iterator[Entry]:
-        with explained(path):
+        with explaining_errors(path):
             path.stat()
             if path.is_file():
                 self._worth_a_look(path.name)

@@ -34,7 +34,7 @@ _COLOURS = (2, 5, 6)  # RGB, CMYK and YCbCr
 
 
 def format_of(entry: Entry) -> str:
-    """Return one of the formats, or nothing if it is in none."""
+    """Return GDAL's name for the format of a file of elevation, or "" for any other file."""
     name = entry.name.lower().removesuffix(".gz")
     with entry.opened() as file:
         head = file.read(1024)
@@ -50,7 +50,7 @@ def format_of(entry: Entry) -> str:
     text = head.replace(b"\0", b"").replace(b"\r", b"\n")
     if len(_ASCII_HEADING.findall(text)) == 2:
         return ASCII
-    if name.endswith(RAW_SUFFIXES) and "nrows" in entry.beside(".hdr").lower():
+    if name.endswith(RAW_SUFFIXES) and "nrows" in entry.companion_text(".hdr").lower():
         return RAW
     # A grid's first points are in one row or one column, which a list of sites seldom is.
     points = _THREE_NUMBERS.findall(text)[:8]
@@ -61,13 +61,16 @@ def format_of(entry: Entry) -> str:
 
 
 def advice_for(name: str) -> str:
-    """Return what a file that is not read is, by its name, and what to do; or nothing."""
+    """Return a message that says what an unreadable file is, by its name, and what to do.
+
+    It is empty if the name tells nothing.
+    """
     kinds = (what for ends, what in _NOT_READ.items() if re.search(rf"\.({ends})$", name, re.I))
     return next((f"{name} is {what}" for what in kinds), "")
 
 
 def _is_picture(file: IO[bytes], head: bytes, placed: bool) -> bool:
-    """Whether a TIFF has colours or no place. A damaged one is left for GDAL to explain."""
+    """Return whether a TIFF has colours or no place. A damaged one is left for GDAL to explain."""
     order, big = "<" if head.startswith(b"II") else ">", b"+" in head[:4]
     start, count, tag = ("8xQ", "Q", "H10xH6x") if big else ("4xI", "H", "H6xH2x")
     try:

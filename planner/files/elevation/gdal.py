@@ -52,7 +52,11 @@ class _QuietReader(DatasetReader):  # type: ignore[misc]
 
 @contextmanager
 def dataset(source: Entry | bytes, driver: str, name: str) -> Iterator[Any]:
-    """Read it at full resolution only: its overviews may be named as any file or address."""
+    """Open a file or its bytes with one GDAL driver, and yield rasterio's dataset.
+
+    GDAL's errors become a `PlannerError` about `name`. Read the dataset at full resolution only:
+    its overviews may be named as any file or address.
+    """
     try:
         with rasterio.Env(**_ALONE), ExitStack() as stack:
             if isinstance(source, Entry) and driver in _SECOND_FILES:
@@ -80,7 +84,10 @@ def _held(entry: Entry) -> Path | bytes:
 
 @contextmanager
 def _with_second_file(entry: Entry) -> Iterator[Any]:
-    """GDAL asks for files by name, and is given these two whatever else it asks for."""
+    """Open a grid whose format has two files, such as a .bil and its .hdr.
+
+    GDAL asks for files by name, and is given these two whatever else it asks for.
+    """
     ending = _SECOND_FILES[entry.format]
     own = PurePath(entry.name.lower().removesuffix(".gz")).suffix
     parts = {own: entry, ending: entry.companion(ending)}
@@ -108,7 +115,11 @@ def _height_variable(file: Any, name: str) -> str:
 
 
 def gdal_grid(entry: Entry) -> HeightGrid:
-    described, mask = entry.beside(".aux.xml"), entry.companion(".msk")
+    """Return the grid in a binary file, as GDAL and the files beside it describe it.
+
+    Its heights are read later.
+    """
+    described, mask = entry.companion_text(".aux.xml"), entry.companion(".msk")
 
     def strips(rows: range, columns: range) -> Iterator[Values]:
         height = 1 if rows.step > 1 else max(_STRIP_CELLS // (columns.stop - columns.start), 1)
@@ -146,7 +157,7 @@ def gdal_grid(entry: Entry) -> HeightGrid:
         unit = 1.0 if entry.format == DTED else _unit(words)
         other_unit = "" if unit or words in ("unknown", "none", "unspecified") else words
         own_crs = file.crs.to_wkt(version="WKT2_2019") if file.crs else None
-        crs = own_crs or entry.beside(".prj") or _element(described, "SRS") or None
+        crs = own_crs or entry.companion_text(".prj") or _element(described, "SRS") or None
         is_placed = not file.transform.is_identity
         transform = file.transform[:6] if is_placed else _placed_beside(entry, described)
         credit = " ".join(file.tags().get("TIFFTAG_COPYRIGHT", "").split())[:200]
@@ -195,7 +206,7 @@ def _placed_beside(entry: Entry, described: str) -> Affine:
         if corner := _element(described, "GeoTransform"):
             x, a, b, y, d, e = map(float, corner.split(","))
             return a, b, x, d, e, y
-        a, d, b, e, x, y = map(float, entry.beside(*WORLD_FILES).replace(",", ".").split())
+        a, d, b, e, x, y = map(float, entry.companion_text(*WORLD_FILES).replace(",", ".").split())
     except ValueError:
         raise PlannerError(f"{entry.name} does not say where on the earth it lies.") from None
     return a, b, x - (a + b) / 2, d, e, y - (d + e) / 2

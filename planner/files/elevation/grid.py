@@ -28,6 +28,8 @@ class PlacementError(PlannerError):
 
 @dataclass(frozen=True)
 class HeightGrid:
+    """The size, place and unit of one file's grid, and the function that reads its heights."""
+
     name: str
     rows: int
     columns: int
@@ -44,17 +46,19 @@ class HeightGrid:
         return Raster(np.empty((0, 0), np.float32), self.transform, PLANE)
 
 
-def cut(indices: range) -> slice:
+def as_slice(indices: range) -> slice:
     return slice(indices.start, indices.stop, indices.step)
 
 
 def bounds_of(grid: HeightGrid) -> Bounds:
+    """Return the least x and y of a grid and the greatest, in its own coordinate system."""
     corners = np.array([(0, 0), (0, 1), (1, 0), (1, 1)]) * (grid.columns, grid.rows) - 0.5
     x, y = grid.plane.points_of(corners).T.tolist()
     return min(x), min(y), max(x), max(y)
 
 
 def area_of(grid: HeightGrid) -> Area:
+    """Return the longitudes and latitudes that a grid covers, or refuse one off the earth."""
     assert grid.crs
     system = system_of(grid.crs)
     west, south, east, north = bounds = bounds_of(grid)

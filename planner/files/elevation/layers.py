@@ -13,7 +13,10 @@ _WORDS = {
 
 
 def layer_of(name: str) -> int:
-    """Return the layer that the last telling word names, as in "north_slope_dem.tif"."""
+    """Return GROUND, SURFACE or SIDE for a file's name, by the last word in it that tells.
+
+    So "north_slope_dem.tif" is ground, as is a name with no such word.
+    """
     for word in reversed(re.findall(r"am2|[a-z]+", name.lower().rpartition(".")[0])):
         for layer, words in _WORDS.items():
             if re.fullmatch(words, word):

@@ -20,8 +20,11 @@ _WIDEST_SPIKE = 16  # cells
 _Box = tuple[slice, ...]
 
 
-def mended(raster: Raster) -> tuple[Values, list[str]]:
-    """The heights, and a note for each thing that was done to them. Every source passes here."""
+def mend_heights(raster: Raster) -> tuple[Values, list[str]]:
+    """Return a raster's heights with voids, spikes and sea mended, and a note for each change.
+
+    Every source of elevation passes here.
+    """
     values, coast, cell, notes = raster.values.copy(), Coast(raster), max(raster.cell_sides), []
     lowest = np.fmin.reduce(values, axis=None)
     if lowest <= max(_UNDECLARED_VOIDS):
@@ -52,7 +55,7 @@ def mended(raster: Raster) -> tuple[Values, list[str]]:
 
 
 def _remove_spikes(values: Values, sheer: float) -> list[str]:
-    """Make voids of them, and return notes on that and on the steps that are left."""
+    """Make voids of the spikes in `values`, and return notes on that and on steps that are left."""
     steep, notes = _steps(values, sheer), []
     if steep.any() and (spikes := _spikes(values, steep, sheer)).any():
         values[spikes] = np.nan
@@ -99,7 +102,10 @@ def _fill_small(values: Values, voids: Mask, cell: float) -> int:
 
 
 def _blocks(cells: Mask, margin: int) -> Iterator[tuple[_Box, _Box]]:
-    """Those that hold any of `cells`, each also with a margin. Most of a grid needs no work."""
+    """Yield the blocks of a grid that hold any of `cells`, each without and with a margin.
+
+    Most of a grid needs no work.
+    """
     side = max(200, 4 * margin)
     for corner in product(*(range(0, size, side) for size in cells.shape)):
         block = tuple(slice(start, start + side) for start in corner)

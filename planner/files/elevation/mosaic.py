@@ -9,7 +9,7 @@ import numpy as np
 
 from planner.errors import PlannerError
 from planner.files.elevation.area import Area
-from planner.files.elevation.grid import HeightGrid, area_of, cut
+from planner.files.elevation.grid import HeightGrid, area_of, as_slice
 from planner.files.elevation.layers import SIDE, layer_of
 from planner.files.parsing.source import Progress
 from planner.files.parsing.systems import system_of
@@ -25,18 +25,19 @@ _AGREEING = 2.0  # metres between two files, on average
 
 
 class Piece(NamedTuple):
-    """What is wanted of one grid."""
+    """A grid, and the part of its area that is wanted."""
 
     grid: HeightGrid  # in degrees, moved by whole turns to lie beside the others
     area: Area
 
     def share_under(self, other: "Piece") -> float:
+        """Return the share of this piece's area, from 0 to 1, that `other` covers too."""
         both = self.area.overlap(other.area)
         return math.prod(both.sides) / math.prod(self.area.sides) if both else 0.0
 
 
 class Mosaic:
-    """On the finest grid among those that hold the most of `points`."""
+    """Joins pieces into one raster, on the finest grid among those that hold the most `points`."""
 
     def __init__(self, pieces: Sequence[Piece], points: Floats) -> None:
         # Where they overlap the first is taken: the finest, and the ground before its surface.
@@ -61,6 +62,7 @@ class Mosaic:
         self._rows, self._columns = range(top, bottom, self.step), range(left, right, self.step)
 
     def read(self, progress: Progress) -> Raster:
+        """Read the pieces into one raster of metres, and note their `disagreements`."""
         windows = [_window(*piece) for piece in self._pieces]
         cells = sum((right - left) * (bottom - top) for left, top, right, bottom in windows)
         if cells > MAX_CELLS_READ:
@@ -85,7 +87,7 @@ class Mosaic:
         return Raster(values, transform, str(self._base.crs))
 
     def _span(self, piece: Piece) -> Sequence[int]:
-        """Its window, in the columns and rows of the base."""
+        """Return a piece's window, in the columns and rows of the base grid."""
         if (offset := _offset(piece.grid, self._base)) is None:
             return _cells_over(self._base, piece.area)
         return [edge + shift for edge, shift in zip(_window(*piece), offset * 2, strict=True)]
@@ -98,15 +100,19 @@ class Mosaic:
         values: Values,
         report: Progress,
     ) -> float:
+        """Merge a grid whose cells are the base's into `values`, and return how far they differ."""
         (columns, into_columns), (rows, into_rows) = (
             _shared(axis, window[index], window[index + 2], offset[index])
             for index, axis in enumerate((self._columns, self._rows))
         )
         if not (rows and columns):
             return 0.0
-        return _fill(values[cut(into_rows), cut(into_columns)], grid, rows, columns, report)
+        return _fill(
+            values[as_slice(into_rows), as_slice(into_columns)], grid, rows, columns, report
+        )
 
     def _resample(self, piece: Piece, window: list[int], values: Values, report: Progress) -> float:
+        """Warp a piece onto the base grid, merge it into `values`, and return how they differ."""
         from rasterio import Affine as Matrix
         from rasterio.warp import Resampling, reproject
 
@@ -133,8 +139,11 @@ class Mosaic:
         return _merge(values, warped)
 
 
-def pieces_of(grids: Sequence[HeightGrid], wanted: Area | None) -> list[Piece]:
-    """A grid round the whole earth may give two, from its two ends. Side layers give none."""
+def pieces_within(grids: Sequence[HeightGrid], wanted: Area | None) -> list[Piece]:
+    """Return the parts of `grids` that lie in the `wanted` area or, with none, the whole of each.
+
+    A grid round the whole earth may give two, from its two ends. Side layers give none.
+    """
     areas = [area_of(grid) for grid in grids]
     middles = np.array([(area.middle + 180) % 360 - 180 for area in areas])
     middle = wanted.middle if wanted else middle_longitude(middles)
@@ -142,7 +151,7 @@ def pieces_of(grids: Sequence[HeightGrid], wanted: Area | None) -> list[Piece]:
     for grid, area in zip(grids, areas, strict=True):
         nearest = 360 * round((middle - area.middle) / 360)
         for turn in (nearest, nearest - 360, nearest + 360) if wanted else (nearest,):
-            if part := area.turned(turn).overlap(wanted or area.turned(turn)):
+            if part := area.moved_east(turn).overlap(wanted or area.moved_east(turn)):
                 a, b, c, d, e, f = grid.transform
                 c += turn if system_of(grid.crs).in_degrees else 0
                 pieces.append(Piece(replace(grid, transform=(a, b, c, d, e, f)), part))
@@ -181,7 +190,7 @@ def _merge(into: Values, heights: Values) -> float:
 
 
 def _shared(axis: range, start: int, stop: int, offset: int) -> tuple[range, range]:
-    """Those of a grid's rows or columns that are on `axis`, and their places along it."""
+    """Return those of a grid's rows or columns that are on `axis`, and their places along it."""
     first, last = (max(-((axis.start - end - offset) // axis.step), 0) for end in (start, stop))
     on_axis = axis[first:last]
     own = range(on_axis.start - offset, min(on_axis.stop - offset, stop), axis.step)
@@ -194,7 +203,7 @@ def _placed(grid: HeightGrid, rows: range, columns: range) -> Affine:
 
 
 def _cells_over(grid: HeightGrid, area: Area) -> list[int]:
-    """Left, top, right and bottom, which may lie beyond the grid."""
+    """Return the left, top, right and bottom of `area` in cells, which may lie beyond the grid."""
     crs = str(grid.crs)
     bounds = area if system_of(crs).in_degrees else transformed_bounds(area, crs)
     west, south, east, north = bounds
@@ -207,8 +216,9 @@ def _cells_over(grid: HeightGrid, area: Area) -> list[int]:
 
 
 def _window(grid: HeightGrid, area: Area) -> list[int]:
+    """Return the left, top, right and bottom of the cells of `grid` to read for `area`."""
     whole = area_of(grid)
-    if np.allclose(area.turned(whole.middle - area.middle), whole, rtol=0, atol=1e-9):
+    if np.allclose(area.moved_east(whole.middle - area.middle), whole, rtol=0, atol=1e-9):
         return [0, 0, grid.columns, grid.rows]
     left, top, right, bottom = _cells_over(grid, area)
     # One more all round, to interpolate to.
@@ -217,7 +227,7 @@ def _window(grid: HeightGrid, area: Area) -> list[int]:
 
 
 def _offset(grid: HeightGrid, base: HeightGrid) -> list[int] | None:
-    """The column and row of `base` at which `grid` starts, if their cells coincide."""
+    """Return the column and row of `base` at which `grid` starts, if their cells coincide."""
     if grid.crs != base.crs:
         return None
     corners = np.array([(0, 0), (grid.columns, 0), (0, grid.rows)]) - 0.5
@@ -227,7 +237,7 @@ def _offset(grid: HeightGrid, base: HeightGrid) -> list[int] | None:
 
 
 def _cell_side(grid: HeightGrid) -> float:
-    """Roughly, in metres."""
+    """Return the rough side of a grid's cells, in metres."""
     a, b, _, d, e, _ = grid.transform
     return math.sqrt(abs(a * e - b * d)) * (system_of(grid.crs).length_unit or 100_000)
 

@@ -12,7 +12,7 @@ from planner.errors import PlannerError, brief
 from planner.files.elevation.area import Area, area_round, utm_zone
 from planner.files.elevation.ascii_grid import ascii_grid, xyz_grid
 from planner.files.elevation.entry import Entry
-from planner.files.elevation.finding import entries_of, is_elevation
+from planner.files.elevation.finding import find_entries, is_elevation
 from planner.files.elevation.formats import ASCII, SRTM, XYZ
 from planner.files.elevation.grid import (
     FOOT,
@@ -23,7 +23,7 @@ from planner.files.elevation.grid import (
     bounds_of,
 )
 from planner.files.elevation.layers import SIDE, layer_of
-from planner.files.elevation.mending import mended
+from planner.files.elevation.mending import mend_heights
 from planner.files.elevation.srtm import srtm_grid
 from planner.files.parsing.source import Progress
 from planner.files.parsing.systems import system_of
@@ -48,7 +48,10 @@ _OWN_READERS = {SRTM: srtm_grid, ASCII: ascii_grid, XYZ: xyz_grid}
 
 @dataclass(frozen=True)
 class GroundOptions:
-    """Each is for the files that do not say. If all of them do, it overrules them."""
+    """The coordinate system and the unit of height to take for files that do not give them.
+
+    If all the files give one, the option overrules them.
+    """
 
     crs: str | None = None
     unit: str | None = None  # of the heights
@@ -62,7 +65,7 @@ _AS_STATED = GroundOptions()
 
 
 def is_assumption(note: str) -> bool:
-    """Whether one of a ground's notes tells of something that `GroundOptions` can correct."""
+    """Return whether a ground's note tells of something that `GroundOptions` can correct."""
     return note.endswith(_ASSUMED)
 
 
@@ -73,8 +76,12 @@ def read_ground(
     progress: Progress | None = None,
     view: Area | None = None,
 ) -> Ground:
-    """The part round the sites `around`, or all of it. The `view` too, if that costs no detail."""
-    with entries_of(paths) as entries:
+    """Return one `Ground` from the elevation files, archives and folders at `paths`.
+
+    It covers the area round the sites `around` or, with none, all that the files do. It covers the
+    `view` too, if that costs no detail.
+    """
+    with find_entries(paths) as entries:
         return _ground_of(entries, around, options, progress or (lambda _: None), view)
 
 
@@ -85,20 +92,20 @@ def _ground_of(
     report: Progress,
     view: Area | None,
 ) -> Ground:
-    from planner.files.elevation.mosaic import Mosaic, pieces_of
+    from planner.files.elevation.mosaic import Mosaic, pieces_within
 
     stated, left_out = _grids_of(entries, options, lambda share: report(0.1 * share))
     grids, assumptions = _settled(stated, around, options)
 
     wanted = area_round(around) if len(around) else None
-    pieces = pieces_of(grids, wanted)
+    pieces = pieces_within(grids, wanted)
     if not pieces:
         raise _miss(grids, around, assumptions)
     mosaic = Mosaic(pieces, around)
     if view:
         wider = Area.of(np.concatenate([wanted.corners, view.corners])) if wanted else view
         # With no sites the whole file is best, unless it is too large to keep its detail.
-        if (wanted or mosaic.step > 1) and (seen := pieces_of(grids, wider)):
+        if (wanted or mosaic.step > 1) and (seen := pieces_within(grids, wider)):
             other = Mosaic(seen, around)
             if other.step <= mosaic.step and not (wanted and _cuts(wider, wanted)):
                 pieces, mosaic = seen, other
@@ -130,7 +137,7 @@ def _ground_of(
             f"Coarsened {mosaic.step} times, to cells of {max(raster.cell_sides):,.0f} m, to stay "
             f"within {MAX_CELLS:,} cells. Narrow ridges may be missed."
         )
-    values, mends = mended(raster)
+    values, mends = mend_heights(raster)
     credit = "; ".join(dict.fromkeys(grid.credit for grid, _ in pieces if grid.credit))
     name = _listed(list(used))
     ground = Ground(values, raster.transform, raster.crs, name, credit, (*notes, *mends))
@@ -146,22 +153,25 @@ def _ground_of(
 
 
 def areas_of(paths: Sequence[Path], around: Floats, options: GroundOptions) -> tuple[Area, ...]:
-    """What each of the files covers, as `read_ground` would place it."""
-    with entries_of(paths) as entries:
+    """Return the area that each elevation file covers, as `read_ground` would place it."""
+    with find_entries(paths) as entries:
         grids = _settled(_grids_of(entries, options, lambda _: None)[0], around, options)[0]
     return tuple(map(area_of, grids))
 
 
 def _cuts(wider: Area, wanted: Area) -> bool:
-    """The shortest way round a very wide view may leave out the sites' own area."""
-    turned = wanted.turned(360 * round((wider.middle - wanted.middle) / 360))
+    """Return whether `wider` leaves out any longitude of `wanted`.
+
+    The shortest way round a very wide view may leave out the sites' own area.
+    """
+    turned = wanted.moved_east(360 * round((wider.middle - wanted.middle) / 360))
     return turned.west < wider.west - 1e-9 or turned.east > wider.east + 1e-9
 
 
 def _grids_of(
     entries: list[Entry], options: GroundOptions, progress: Progress
 ) -> tuple[list[HeightGrid], list[str]]:
-    """Return their grids, and the names of those that are not heights, such as shaded relief."""
+    """Return the files' grids, and the names of files that are not heights, such as relief."""
     grids, left_out = [], []
     namesakes = Counter(entry.name for entry in entries)
     for done, entry in enumerate(entries):
@@ -203,7 +213,7 @@ def _grid_of(entry: Entry) -> HeightGrid:
 def _settled(
     grids: list[HeightGrid], around: Floats, options: GroundOptions
 ) -> tuple[list[HeightGrid], dict[str, list[str]]]:
-    """Each with a system and a unit; and what was assumed, with the files that it is about."""
+    """Return the grids, each with a system and a unit, and what was assumed of which files."""
     assumptions: dict[str, list[str]] = {}
     all_placed, placed = all(grid.crs for grid in grids), []
     for grid in grids:
@@ -237,7 +247,11 @@ def _settled(
 
 
 def _likely_system(grid: HeightGrid, around: Floats) -> str:
-    """Degrees if its figures can be, or else the stations' UTM zone if that puts it under them."""
+    """Return the coordinate system to assume for a grid that gives none.
+
+    That is degrees if its figures can be, or else the stations' UTM zone if that puts it under
+    them.
+    """
     west, south, east, north = bounds_of(grid)
     fits = -181 <= west < east <= 361 and -91 <= south < north <= 91
     if fits and (west, south) != (0, 0) and abs(grid.transform[0]) < 0.5:
@@ -258,7 +272,7 @@ def _unplaced(grid: HeightGrid, why: str) -> str:
 
 
 def _upright(raster: Raster) -> Raster:
-    """The same cells with north at the top, and longitudes from -180 to 180 at the middle."""
+    """Return the same cells with north at the top, and the middle's longitude from -180 to 180."""
     (a, b, c, d, e, f), values = raster.transform, raster.values
     if e > 0 and b == d == 0:
         values, e, f = values[::-1], -e, f + e * len(values)

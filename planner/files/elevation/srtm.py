@@ -11,7 +11,7 @@ import numpy as np
 
 from planner.errors import PlannerError
 from planner.files.elevation.entry import Entry
-from planner.files.elevation.grid import HeightGrid, cut
+from planner.files.elevation.grid import HeightGrid, as_slice
 from planner.terrain.raster import DEGREES, Values
 
 _CORNER = re.compile(r"([NS])(\d{1,3})[ _-]?([EW])(\d{1,3})(?!\d)", re.I)
@@ -23,6 +23,7 @@ _VOID = -32768
 
 
 def srtm_grid(entry: Entry) -> HeightGrid:
+    """Return the grid of an SRTM tile, from its name and size. Its heights are read later."""
     if re.search(_CORNER.pattern + r"[A-Z]\d\d", entry.name, re.I):
         raise PlannerError(
             f"{entry.name} is one of Radio Mobile's parts of a degree, which are not read. "
@@ -43,7 +44,7 @@ def srtm_grid(entry: Entry) -> HeightGrid:
         if len(data) != size:
             raise PlannerError(f"{entry.name} is cut short.")
         heights = np.frombuffer(data, ">i2").reshape(rows, columns)
-        values = heights[cut(wanted_rows), cut(wanted_columns)].astype(np.float32)
+        values = heights[as_slice(wanted_rows), as_slice(wanted_columns)].astype(np.float32)
         values[values == _VOID] = np.nan
         yield values
 
@@ -52,6 +53,7 @@ def srtm_grid(entry: Entry) -> HeightGrid:
 
 
 def _corner(entry: Entry) -> tuple[int, int]:
+    """Return the longitude and latitude of a tile's south-west corner, from its name."""
     if found := _CORNER.search(entry.name) or _CORNER.search(entry.path.name):
         south = int(found[2]) * (1 if found[1] in "Nn" else -1)
         west = int(found[4]) * (1 if found[3] in "Ee" else -1)

@@ -10,7 +10,7 @@ import numpy as np
 
 from planner.errors import PlannerError
 from planner.files.elevation.area import Area
-from planner.files.elevation.mending import mended
+from planner.files.elevation.mending import mend_heights
 from planner.files.parsing.source import Progress
 from planner.model.units import counted
 from planner.terrain.ground import Ground
@@ -32,6 +32,8 @@ class DamagedTileError(PlannerError):
 
 @dataclass(frozen=True)
 class TileSource:
+    """A server of elevation tiles, with its address, its credit and the size of its tiles."""
+
     name: str
     address: str
     credit: str
@@ -73,7 +75,10 @@ SOURCES = (
 
 @dataclass(frozen=True)
 class TileWindow:
-    """Cells of one zoom level, counted from the north-west of the world, and on past 180."""
+    """The cells to download from a source, at one zoom level.
+
+    They are counted from the north-west of the world, and on past 180.
+    """
 
     source: TileSource
     zoom: int
@@ -83,7 +88,7 @@ class TileWindow:
 
     @classmethod
     def over(cls, area: Area, source: TileSource) -> Self:
-        """As fine as is of use, within the cap."""
+        """Return the window over `area` that is as fine as is of use, within the cap on cells."""
         if area.south >= _LAST_LATITUDE or area.north <= -_LAST_LATITUDE:
             raise PlannerError("Web tiles end at 85° of latitude. Open an elevation file instead.")
         windows = [cls._at(area, source, zoom) for zoom in range(source.top_zoom + 1)]
@@ -114,16 +119,20 @@ class TileWindow:
 
     @property
     def tiles(self) -> list[Tile]:
-        """Row by row."""
+        """Return the tiles that hold the window's cells, row by row."""
         columns, rows = self._tiles_along(self.columns), self._tiles_along(self.rows)
         return [(self.zoom, column % 2**self.zoom, row) for row in rows for column in columns]
 
     def lacking(self, answers: Mapping[Tile, bytes | None]) -> list[Tile]:
-        """What to ask for next. An answer of None says that the server has no such tile."""
+        """Return the tiles to ask the server for next, given its `answers` so far.
+
+        An answer of None says that the server has no such tile, so its parent is asked for.
+        """
         wanted = (_stand_in(tile, answers) for tile in self.tiles)
         return list(dict.fromkeys(tile for tile in wanted if tile and tile not in answers))
 
     def ground(self, answers: Mapping[Tile, bytes | None], progress: Progress) -> Ground:
+        """Return the window's mended `Ground`, from the tiles that the server has sent."""
         side, name, tiles = self.source.side, self.source.name, self.tiles
         across = len(self._tiles_along(self.columns))
         values = np.full((len(tiles) // across * side, across * side), np.nan, np.float32)
@@ -137,7 +146,7 @@ class TileWindow:
                 coarser += held != tile
         values = values[self.rows.start % side :, self.columns.start % side :]
         raster = self._placed(values[: len(self.rows), : len(self.columns)])
-        values, notes = mended(raster)
+        values, notes = mend_heights(raster)
         if np.isnan(values).all():
             raise PlannerError(f"{name} has no elevation for this area.")
         if coarser:
@@ -163,7 +172,7 @@ class TileWindow:
 
 
 def _stand_in(tile: Tile, answers: Mapping[Tile, bytes | None]) -> Tile | None:
-    """The tile, or its nearest parent that the server has not denied having."""
+    """Return the tile, or its nearest parent that the server has not denied having."""
     zoom, column, row = tile
     line = ((zoom - up, column >> up, row >> up) for up in range(min(zoom, _MOST_LEVELS_UP) + 1))
     return next((one for one in line if answers.get(one, b"") is not None), None)
@@ -193,7 +202,7 @@ def _decoded(data: bytes, source: TileSource) -> Values:
 
 
 def _without_spikes(heights: Values, cell: float) -> Values:
-    """A cell far above or below all eight of its neighbours takes their middle height."""
+    """Give each cell far above or below all eight of its neighbours their median height."""
     padded, side = np.pad(heights, 1, "reflect"), len(heights)
     shifts = [
         (down, across) for down in range(3) for across in range(3) if (down, across) != (1, 1)
@@ -206,7 +215,7 @@ def _without_spikes(heights: Values, cell: float) -> Values:
 
 
 def _enlarged(heights: Values, parent: Tile, tile: Tile) -> Values:
-    """The part of a parent's heights that lies under `tile`."""
+    """Return the part of a parent's heights that lies under `tile`, at the size of a tile."""
     factor, side = 2 ** (tile[0] - parent[0]), len(heights)
     if factor == 1:
         return heights

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from planner.files.elevation.mending import mended
+from planner.files.elevation.mending import mend_heights
 from planner.terrain.raster import Raster
 from tests.elevation_files import hills
 
 
 def mend(values, west=10.0, north=47.0, cell=0.001, crs="EPSG:4326"):
-    heights, notes = mended(Raster(values, (cell, 0, west, 0, -cell, north), crs))
+    heights, notes = mend_heights(Raster(values, (cell, 0, west, 0, -cell, north), crs))
     return heights, " ".join(notes)
 
 
