@@ -21,17 +21,18 @@ def seeded_state(seed: int) -> RandomState:
 
 @kernel
 def uniform(rng: RandomState) -> float:
-    """In [0, 1)."""
+    """Return a random number in [0, 1), and advance `rng`."""
     rng.state = rng.state * _MULTIPLIER + _INCREMENT
     return float(np.int64(rng.state >> _DROPPED_BITS)) * 2.0**-53
 
 
 @kernel
 def below(rng: RandomState, count: int) -> int:
+    """Return a random whole number from 0 to `count` - 1, and advance `rng`."""
     return int(uniform(rng) * count)
 
 
 @kernel
 def jitter(rng: RandomState, radius: float) -> complex:
-    """A step of at most `radius` along each axis."""
+    """Return a random step of at most `radius` along each axis, as x + iy, and advance `rng`."""
     return complex((2 * uniform(rng) - 1) * radius, (2 * uniform(rng) - 1) * radius)
