@@ -1,12 +1,11 @@
 """Compiles each kernel once, to bitcode, and makes machine code only of those that Python calls.
 
 Left alone, numba wraps, optimises and assembles every kernel, and again inside each of its callers.
-This uses numba's internals, and may fail.
+This uses numba's internals.
 """
 
 import copy
 from collections.abc import Callable
-from functools import cache
 from typing import Any
 
 import llvmlite.binding as llvm
@@ -66,8 +65,7 @@ def entry_compiler(callee: Callable[[], Any]) -> type:
 
     class EntryCompiler(Compiler):
         def compile_extra(self, function: Callable[..., Any]) -> Any:
-            if (dispatcher := callee()) is None:
-                return super().compile_extra(function)
+            dispatcher = callee()
             context, arguments = self.state.targetctx, tuple(self.state.args)
             dispatcher.compile(arguments)
             inner = dispatcher.overloads[arguments]
@@ -93,15 +91,17 @@ def entry_compiler(callee: Callable[[], Any]) -> type:
     return EntryCompiler
 
 
-def reduced(result: Any) -> tuple[object, ...]:
-    """Return what `rebuilt` needs of a `CalleeCompiler`'s result, fit for pickling."""
+def to_bitcode(result: Any) -> tuple[object, ...]:
+    """Return a `CalleeCompiler`'s result as the parts that `from_bitcode` takes, fit to pickle."""
     result.fndesc.typemap = result.fndesc.calltypes = None
     bitcode = result.library._get_module_for_linking().as_bitcode()
     return bitcode, result.fndesc, result.environment, result.signature
 
 
-def rebuilt(context: Any, bitcode: bytes, fndesc: Any, environment: Any, signature: Any) -> Any:
-    """Return the `CalleeCompiler`'s result that was `reduced` to these."""
+def from_bitcode(
+    context: Any, bitcode: bytes, fndesc: Any, environment: Any, signature: Any
+) -> Any:
+    """Return a `CalleeCompiler`'s result, rebuilt from the parts that `to_bitcode` gave."""
     library = _Bitcode(context.codegen(), fndesc.qualname)
     library._final_module = library._shared_module = llvm.parse_bitcode(bitcode)
     library._finalize_final_module()
@@ -118,23 +118,6 @@ def rebuilt(context: Any, bitcode: bytes, fndesc: Any, environment: Any, signatu
         reload_init=[],
         metadata={},
     )
-
-
-@cache
-def works() -> bool:
-    """Return whether this numba compiles and runs two trivial kernels in this way."""
-
-    def compiled(function: Callable[..., Any], compiler: type = CalleeCompiler) -> Any:
-        return numba.njit(pipeline_class=compiler, _nrt=False)(function)
-
-    def outer() -> Any:
-        return inner()
-
-    try:
-        inner = compiled(lambda: 1)
-        return bool(compiled(outer, entry_compiler(lambda: compiled(outer)))() == 1)
-    except Exception:  # a later numba may differ in any way
-        return False
 
 
 def _token() -> object:
