@@ -9,8 +9,8 @@ import numpy as np
 from planner.errors import PlannerError
 from planner.files.elevation.area import Area
 from planner.files.parsing.systems import system_of
-from planner.geometry.globe.transforms import Bounds, transformed_bounds
-from planner.terrain.raster import PLANE, Affine, Raster, Values
+from planner.geometry.globe.transforms import NO_CRS, Bounds, transformed_bounds
+from planner.terrain.raster import Affine, Raster, Values
 
 # Takes rows and columns. Yields strips of those rows in order, with NaN for no data.
 Strips = Callable[[range, range], Iterator[Values]]
@@ -43,7 +43,7 @@ class HeightGrid:
     @cached_property
     def plane(self) -> Raster:
         """Return an empty raster that converts between this grid's cells and its own x and y."""
-        return Raster(np.empty((0, 0), np.float32), self.transform, PLANE)
+        return Raster(np.empty((0, 0), np.float32), self.transform, NO_CRS)
 
 
 def as_slice(indices: range) -> slice:
