@@ -4,8 +4,6 @@ from argparse import Namespace
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from planner.cli.arguments import options_in
 from planner.cli.question import require_writable, say_question
 from planner.cli.terminal import noticing, print_json, progress_line, say, say_table, warn, warn_all
@@ -24,6 +22,7 @@ from planner.files.writers.contents import grade_names
 from planner.files.writers.result import result_text
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
+from planner.model.tables import LinkTable
 from planner.model.units import LossFormat, counted, odds_text, signal_text
 from planner.request.building import Built, scenario_to_join
 from planner.solvers.registry import algorithm_for
@@ -79,7 +78,7 @@ def result_of(scenario: Scenario, plan: Plan) -> Iterator[str]:
     studied = {name: found and getattr(found, name) for name in ("most_hops", "worst_failure")}
     studied["unjoined"] = found and found.unjoined.tolist()
     if scenario.ground:
-        from planner.studies.odds import plan_odds  # scipy is slow to import
+        from planner.model.odds import plan_odds  # scipy is slow to import
 
         odds = plan_odds(scenario, plan)
         studied |= {"chance": odds and odds.chance, "repeats": odds and odds.repeats}
@@ -123,27 +122,24 @@ def _say_links(scenario: Scenario, plan: Plan) -> None:
             say()
             say(advice)
         return
-    margins, signals, chances = (
-        forecast.margins(radio),
-        forecast.signals(radio),
-        forecast.chances(radio),
-    )
-    worst = np.argsort(np.nan_to_num(margins, nan=-np.inf), kind="stable")[:_LINKS_LISTED]
-    decibels = LossFormat()
-    rows = [
-        (
-            " – ".join(plan.node_name(scenario.stations, end) for end in plan.links[link].tolist()),
-            scenario.length_format(plan.lengths[link]),
-            decibels(forecast.losses[link]),
-            decibels(margins[link]),
-            grade,
-            "did not work"
-            if forecast.has_failed[link]
-            else signal_text(signals[link]) + " measured" * bool(forecast.is_measured[link]),
-            odds_text(chances[link]),
+    table, first = LinkTable(scenario, plan, on_the_ground=True), slice(_LINKS_LISTED)
+    forecast, decibels = table.forecast(first), LossFormat()
+    signals = [
+        "did not work" if failed else signal_text(signal) + (" measured" if measured else "")
+        for signal, measured, failed in zip(
+            forecast.signals(radio), forecast.is_measured, forecast.has_failed, strict=True
         )
-        for link, grade in zip(worst, grade_names(forecast.grades(radio)[worst]), strict=True)
     ]
+    rows = zip(
+        (table.names(first, 0) + " – " + table.names(first, 1)).tolist(),
+        map(scenario.length_format, table.lengths(first)),
+        map(decibels, forecast.losses),
+        map(decibels, forecast.margins(radio)),
+        grade_names(forecast.grades(radio)),
+        signals,
+        map(odds_text, forecast.chances(radio)),
+        strict=True,
+    )
     say()
     say(link_verdict(scenario, plan))
     for sentence in outlook_sentences(scenario, plan):
@@ -151,8 +147,8 @@ def _say_links(scenario: Scenario, plan: Plan) -> None:
     say()
     headings = "Worst links", "Length", "Loss", "Margin", "Grade", "Signal", "Chance"
     say_table([headings, *rows], (1, 2, 3))
-    if len(margins) > _LINKS_LISTED:
-        say(f"and {len(margins) - _LINKS_LISTED:,} more; --json or --links gives them all")
+    if len(plan.links) > _LINKS_LISTED:
+        say(f"and {len(plan.links) - _LINKS_LISTED:,} more; --json or --links gives them all")
 
 
 def _say_plan(scenario: Scenario, plan: Plan) -> None:

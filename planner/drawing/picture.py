@@ -75,7 +75,7 @@ class Picture:
     @property
     def relays(self) -> Sites:
         """Without a plan, the pinned ones still stand."""
-        return self.plan.relay_sites if self.plan else self.scenario.rules.pins
+        return self.plan.relay_sites if self.plan else self.scenario.rules.pinned_relays
 
     def sites(self, kind: Kind) -> Sites:
         others = {Kind.RELAY: self.relays, Kind.CANDIDATE: self.scenario.rules.candidates}

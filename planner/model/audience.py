@@ -141,7 +141,7 @@ def measured_cover(scenario: Scenario, plan: Plan) -> Covered:
     """Measure what a plan covers, at the finest sample."""
     audience, nodes = Audience(scenario), plan.nodes(scenario.stations.points)
     serves, shares = serving(scenario, plan.links, len(nodes)), audience.sample.shares
-    sites = nodes[serves], scenario.path_loss.equipment(plan.relays)[serves]
+    sites = nodes[serves], scenario.path_loss.equipment(plan.relay_sites)[serves]
     heard, adds = audience.heard(*sites), np.zeros(len(nodes))
     servers = np.bincount(heard.indices, minlength=len(shares))
     adds[serves] = heard @ (shares * (servers == 1))

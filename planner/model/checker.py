@@ -28,7 +28,8 @@ def undeclared_faults(scenario: Scenario, plan: Plan) -> list[str]:
 def measured_afresh(scenario: Scenario, plan: Plan) -> Plan:
     """Return the plan with its lengths, losses and cover worked out from its sites and links."""
     lengths = scenario.ruler.link_lengths(plan.nodes(scenario.stations.points), plan.links)
-    plan = scenario.judged(replace(plan, lengths=lengths))
+    equipment = scenario.rules.equipped(plan.relays).own_figures
+    plan = scenario.judged(replace(plan, lengths=lengths, equipment=equipment))
     return plan if plan.on_terrain and not scenario.ground else with_cover(scenario, plan)
 
 
@@ -101,14 +102,11 @@ def misstatements(plan: Plan, afresh: Plan) -> list[str]:
     faults, worst = [], afresh.bottleneck
     if not np.allclose(plan.lengths, afresh.lengths, rtol=TIE, atol=_length_grain(afresh)):
         faults.append("its stated lengths differ from its coordinates")
-    for stated, found, fault in (
-        (plan.losses, afresh.losses, "its stated losses differ from those on the ground"),
-        (plan.relay_heights, afresh.relay_heights, "its relays' heights are not the scenario's"),
-    ):
-        if stated is None or found is None:
-            continue
-        if not np.allclose(stated, found, rtol=0, atol=_LOSS_TIE, equal_nan=True):
-            faults.append(fault)
+    stated, found = plan.losses, afresh.losses
+    if not (stated is None or found is None or np.allclose(stated, found, 0, _LOSS_TIE, True)):
+        faults.append("its stated losses differ from those on the ground")
+    if not plan.relay_sites.has_figures_of(afresh.relay_sites):
+        faults.append("its relays' equipment is not the scenario's")
     if np.isnan(worst):
         return [*faults, "a link crosses unknown ground"]
     if not plan.lower_bound <= worst * (1 + TIE) + _cost_grain(afresh):

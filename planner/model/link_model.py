@@ -11,6 +11,7 @@ from planner.geometry.arrays import Floats, Ints
 from planner.geometry.rulers import Ruler
 from planner.geometry.surface import Surface
 from planner.model.limits import MAX_RELAYS
+from planner.model.sites import Sites
 from planner.model.units import CostFormat, LengthFormat
 
 
@@ -34,7 +35,7 @@ class LinkModel(ABC):
     def ruler(self) -> Ruler: ...
 
     @abstractmethod
-    def costs(self, relays: Floats, links: Ints, ceiling: float = math.inf) -> Floats:
+    def costs(self, relays: Sites, links: Ints, ceiling: float = math.inf) -> Floats:
         """Return the cost of each link, or NaN where it is unknown.
 
         A cost above `ceiling` may be given too low, but is still above it.
@@ -77,8 +78,8 @@ class Distance(LinkModel):
     def ruler(self) -> Ruler:
         return self.surface.ruler(self.metric)
 
-    def costs(self, relays: Floats, links: Ints, ceiling: float = math.inf) -> Floats:
-        return self.ruler.link_lengths(np.concatenate([self.stations, relays]), links)
+    def costs(self, relays: Sites, links: Ints, ceiling: float = math.inf) -> Floats:
+        return self.ruler.link_lengths(np.concatenate([self.stations, relays.points]), links)
 
     def floor(self, length: float) -> float:
         return length

@@ -95,7 +95,7 @@ class PathLoss(LinkModel):
         every, rules = Sites.of(), self.rules
         for sites, usual in (
             (self.stations, self.terrain.station_height),
-            (rules.equipped(rules.pins), self.terrain.relay_height),
+            (rules.pinned_relays, self.terrain.relay_height),
             (rules.candidates, self.terrain.relay_height),
         ):
             bare = Sites(sites.points, sites.names, own_figures=sites.own_figures)
@@ -109,7 +109,7 @@ class PathLoss(LinkModel):
             {each: np.where(rows >= 0, values[rows], np.nan) for each, values in figures.items()}
         )
 
-    def costs(self, relays: Floats, links: Ints, ceiling: float = math.inf) -> Floats:
+    def costs(self, relays: Sites, links: Ints, ceiling: float = math.inf) -> Floats:
         return self.costs_between(self.antennas(relays), links, ceiling)
 
     def floor(self, length: float) -> float:
@@ -129,16 +129,16 @@ class PathLoss(LinkModel):
         better = advantages(antennas.equipment, links)
         return costs_of(self._losses(antennas, links, ceiling + better.max(initial=0.0)) - better)
 
-    def losses(self, relays: Floats, links: Ints) -> Floats:
+    def losses(self, relays: Sites, links: Ints) -> Floats:
         """Return the loss of each link in dB, or NaN where the ground is unknown."""
         return self.forecast(relays, links).losses
 
-    def forecast(self, relays: Floats, links: Ints, ceiling: float = math.inf) -> Forecast:
+    def forecast(self, relays: Sites, links: Ints, ceiling: float = math.inf) -> Forecast:
         """Return what to expect of these links. One that costs over `ceiling` may lose more."""
-        antennas, equipped = self.antennas(relays), self.rules.equipped(Sites(relays))
+        antennas = self.antennas(relays)
         one, other = antennas.equipment[links[:, 0]].T, antennas.equipment[links[:, 1]].T
         there, back = one[SENDING] + other[RECEIVING], other[SENDING] + one[RECEIVING]
-        sensitivities = np.append(self.stations.figure(SENSITIVITY), equipped.figure(SENSITIVITY))
+        sensitivities = np.append(self.stations.figure(SENSITIVITY), relays.figure(SENSITIVITY))
         entries = self._measured.rows_of(antennas.cells[links])
         better = np.minimum(there, back)
         losses = self._losses(antennas, links, ceiling + better.max(initial=0.0))
@@ -152,9 +152,9 @@ class PathLoss(LinkModel):
             is_blocked,
         )
 
-    def profile(self, relays: Floats, link: Ints) -> Profile:
+    def profile(self, relays: Sites, link: Ints) -> Profile:
         """Return the view from the side of the link between these two nodes."""
-        ends = np.concatenate([self.stations.points, relays])[link]
+        ends = np.concatenate([self.stations.points, relays.points])[link]
         masts, surroundings = self.equipment(relays)[link][:, [MAST, SURROUNDINGS]].T.tolist()
         return Profile(
             ends,
@@ -199,20 +199,15 @@ class PathLoss(LinkModel):
         other = Antenna(0j, *receiver.tolist())
         return coverage(self.ground, self.wave, one, other, radius, ceiling, step)
 
-    def antennas(self, relays: Floats) -> Antennas:
+    def antennas(self, relays: Sites) -> Antennas:
         """Return the antennas of the stations and then of these relays."""
-        nodes = np.concatenate([self.stations.points, relays])
+        nodes = np.concatenate([self.stations.points, relays.points])
         return Antennas(as_complex(self.ground.cells_of(nodes)), self.equipment(relays))
 
-    def equipment(self, relays: Floats) -> Floats:
-        """Return a row for each station and then each relay, of which the first are the pins."""
+    def equipment(self, relays: Sites) -> Floats:
+        """Return a row for each station and then each relay."""
         stations = self.equipment_of(self.stations, self.terrain.station_height)
-        equipped = self.rules.equipped(Sites(relays))
-        return np.concatenate([stations, self.equipment_of(equipped, self.terrain.relay_height)])
-
-    def relay_heights(self, relays: Floats) -> Floats:
-        """Return the height above the ground of each relay's antenna."""
-        return self.rules.equipped(Sites(relays)).heights(self.terrain.relay_height)
+        return np.concatenate([stations, self.equipment_of(relays, self.terrain.relay_height)])
 
     def equipment_on(self, sites: Sites, relay: int) -> Floats:
         """Return the equipment that one of a plan's relays would have on each of these sites."""
@@ -309,7 +304,7 @@ class PathLoss(LinkModel):
     def _least_excess(self) -> float:
         """The least by which any cost exceeds the loss in free space. It may be negative."""
         every = np.vstack(
-            [self.equipment(self.rules.pins.points), self.candidate_equipment, self.usual_relay]
+            [self.equipment(self.rules.pinned_relays), self.candidate_equipment, self.usual_relay]
         )
         # A link's weaker direction is no better than the mean of the two.
         excess = self.wave.correction - float((every[:, SENDING] + every[:, RECEIVING]).max())

@@ -13,6 +13,7 @@ from planner.model.goals.goal import Covered, Figures, Goal, Standing
 from planner.model.path_loss import costs_of
 from planner.model.question import TERRAIN
 from planner.model.rules import RELAY_PREFIX
+from planner.model.site_figures import OwnFigures
 from planner.model.sites import Names, Sites
 from planner.terrain.forecast import Forecast
 from planner.terrain.radio import Radio
@@ -47,7 +48,7 @@ class Plan:
     notes: tuple[str, ...] = ()  # warnings for the user
     stats: Mapping[str, float] = field(default_factory=dict)  # such as "trees_solved"
     forecast: Forecast | None = None  # with elevation: what to expect of each link
-    relay_heights: Floats | None = None  # with elevation: of their antennas, above the ground
+    equipment: OwnFigures = field(default_factory=dict)  # the relays' own, where not the usual
     given_names: Names | None = None  # of the relays; None if they are R1, R2, ... in order
     broken: tuple[str, ...] = ()  # how it breaks the network rules, if its algorithm ignores them
     tolerance: float = 0.0  # the share by which a proof that it is optimal may fall short
@@ -55,8 +56,7 @@ class Plan:
     covered_bound: float | None = None  # proven: no plan with so many relays covers more
 
     def __post_init__(self) -> None:
-        judged = self.losses, self.relay_heights
-        for array in (self.relays, self.links, self.lengths, self.misplaced, *judged):
+        for array in (self.relays, self.links, self.lengths, self.misplaced, self.losses):
             if array is not None:
                 frozen(array)
 
@@ -71,7 +71,8 @@ class Plan:
 
     @cached_property
     def relay_sites(self) -> Sites:
-        return Sites(self.relays, self.given_names, RELAY_PREFIX)
+        """The relays, each with its position, its name and its equipment."""
+        return Sites(self.relays, self.given_names, RELAY_PREFIX, self.equipment)
 
     @property
     def relay_names(self) -> Names:

@@ -25,7 +25,9 @@ def rejudged(scenario: Scenario, stored: Plan) -> tuple[Plan | None, str]:
     """
     if not (faults := shape_faults(scenario, stored)):
         plan = measured_afresh(scenario, stored)
-        faults = misstatements(stored, plan) or undeclared_breaches(scenario, plan)
+        faults = misstatements(
+            replace(stored, equipment=plan.equipment), plan
+        ) or undeclared_breaches(scenario, plan)
         if not faults:
             return _with_stated_figures(plan, stored), ""
     cause = f"The stored plan no longer fits its scenario: {faults[0]}."

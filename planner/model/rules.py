@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from planner.errors import PlannerError
-from planner.geometry.arrays import NO_POINTS
+from planner.geometry.arrays import NO_POINTS, Floats
 from planner.model.limits import MAX_COORDINATE, MAX_HOPS, MAX_ZONE_CORNERS, MAX_ZONES
 from planner.model.question import positive_number, whole_number
 from planner.model.shapes import Shapes
@@ -60,8 +60,12 @@ class Rules:
             if corners > MAX_ZONE_CORNERS:
                 raise PlannerError(f"The zones have more than {MAX_ZONE_CORNERS:,} corners.")
 
-    def equipped(self, relays: Sites) -> Sites:
-        """Return a plan's relays with the figures of their pins, or else their candidate sites."""
+    def equipped(self, points: Floats) -> Sites:
+        """Return relays on these points, with the equipment that their pins or sites prescribe.
+
+        The pins come first. A plan carries the result, so only a new plan's relays need this.
+        """
+        relays = Sites(points, prefix=RELAY_PREFIX)
         candidates, pins, figures = self.candidates, self.pins, {}
         sites = candidates.rows_at(relays.points) if candidates.own_figures else None
         for figure in {**candidates.own_figures, **pins.own_figures}:
@@ -71,6 +75,11 @@ class Rules:
             pinned = pins.figure(figure)[: len(relays)]
             np.copyto(values[: len(pinned)], pinned, where=~np.isnan(pinned))
         return relays.with_figures(figures)
+
+    @property
+    def pinned_relays(self) -> Sites:
+        """The pins, with any figures of the candidate sites that they stand on."""
+        return replace(self.pins, own_figures=self.equipped(self.pins.points).own_figures)
 
     @property
     def restrict_area(self) -> bool:

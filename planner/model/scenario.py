@@ -103,7 +103,7 @@ class Scenario:
 
     def asking(self, **fields: Any) -> Self:
         """Return the scenario with these fields of its question changed."""
-        return self.asking(**fields)
+        return replace(self, question=self.question.with_fields(**fields))
 
     @property
     def goal(self) -> Goal:
@@ -326,14 +326,9 @@ class Scenario:
         return f"relay {relays.name(int(misplaced[0]))} stands {where}"
 
     def judged(self, plan: Plan) -> Plan:
-        """Return `plan` with its forecast and its relays' heights here."""
-        if self.ground is None:
-            return replace(plan, forecast=None, relay_heights=None)
-        return replace(
-            plan,
-            forecast=self.path_loss.forecast(plan.relays, plan.links),
-            relay_heights=self.path_loss.relay_heights(plan.relays),
-        )
+        """Return the plan with a forecast of its links on this ground, if there is ground."""
+        forecast = self.path_loss.forecast(plan.relay_sites, plan.links) if self.ground else None
+        return replace(plan, forecast=forecast)
 
     def node_names(self, nodes: Ints) -> str:
         """Of the first few of these `fixed_points`, for a message."""

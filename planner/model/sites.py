@@ -184,6 +184,11 @@ class Sites:
             return self.given_names
         return frozen(numbered(self.prefix, np.arange(1, len(self) + 1)))
 
+    def names_at(self, rows: Ints) -> Names:
+        """Return the names of the sites in these rows, without making those of all the others."""
+        given = self.given_names
+        return numbered(self.prefix, rows + 1) if given is None else given[rows]
+
     def name(self, index: int) -> str:
         given = self.given_names
         return f"{self.prefix}{index + 1}" if given is None else str(given[index])

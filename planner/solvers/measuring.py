@@ -40,9 +40,11 @@ class Measurer:
         relays, links, lengths, hubs = self._reduction.expanded(answer.layout, as_it_is)
         free = len(relays)
         relays = np.concatenate([scenario.rules.pins.points, relays]) if pins else relays
+        asked = self._algorithm.name, scenario.question.metric, scenario.goal, scenario.surface
+        equipment = scenario.rules.equipped(relays).own_figures
+        plan = Plan(relays, links, lengths, 0.0, *asked, pinned=pins, equipment=equipment)
+        plan = scenario.judged(replace(plan, stopped=answer.stopped, stats=answer.stats))
         if self._goal.covers:
-            asked = self._algorithm.name, scenario.question.metric, scenario.goal
-            plan = Plan(relays, links, lengths, 0.0, *asked, scenario.surface, pinned=pins)
             return self._covering(plan, answer)
         ratio_2 = self._ratio_2(answer)
         bound, fewest = self._bounds(answer.bound, free, ratio_2)
@@ -62,31 +64,17 @@ class Measurer:
                 f"{self._algorithm.label} joins every standing repeater. "
                 "Best uses only those that help."
             )
-        plan = Plan(
-            relays,
-            links,
-            lengths,
-            bound.bottleneck,
-            self._algorithm.name,
-            scenario.question.metric,
-            scenario.goal,
-            scenario.surface,
+        plan = replace(
+            plan,
+            lower_bound=self._clipped(bound.bottleneck, plan.bottleneck),
             fewest_relays=fewest.relays + pins if fewest else None,
             bound_reason=str((fewest or bound).reason),
             unaided=0.0 if self._reduction.rules else self._reduction.unaided,
             steinerized=Figures() if self._reduction.rules or not ratio_2 else ratio_2,
             guarantee=self._guarantee() if final and not answer.stopped else "",
-            stopped=answer.stopped,
-            pinned=pins,
             hubs=pins + hubs,
             misplaced=misplaced,
             notes=tuple(notes),
-            stats=answer.stats,
-        )
-        plan = scenario.judged(plan) if scenario.ground else plan
-        plan = replace(
-            plan,
-            lower_bound=self._clipped(plan.lower_bound, plan.bottleneck),
             seconds=time.perf_counter() - self._started,
         )
         plan = self._named(self._with_tolerance(plan, answer.bound))
@@ -98,7 +86,7 @@ class Measurer:
 
     def _covering(self, plan: Plan, answer: Answer) -> Plan:
         """Only a choice among all the candidate sites has a bound."""
-        plan = with_cover(self._scenario, self._scenario.judged(plan))
+        plan = with_cover(self._scenario, plan)
         proven, bound = answer.bound, None
         assert plan.cover and self._scenario.target
         if self._scenario.rules.only_candidates and not self._goal.minimises_relays:
@@ -120,10 +108,8 @@ class Measurer:
             fewest_relays=fewest,
             covered_bound=bound,
             bound_reason=str(proven.reason),
-            stopped=answer.stopped,
             hubs=len(plan.relays),
             notes=(f"{idle}.",) * is_idle + (unknown,) * bool(plan.cover.unknown),
-            stats=answer.stats,
         )
         return self._named(plan)
 

@@ -29,6 +29,7 @@ from planner.model.limits import (
     MAX_TERRAIN_RELAYS,
 )
 from planner.model.scenario import Scenario
+from planner.model.sites import Sites
 from planner.model.target import sample_of
 from planner.model.units import counted
 from planner.solvers.beads import fitted_beads, within_limit
@@ -191,7 +192,7 @@ class _OnTerrain(Reduction):
         if len(self.scenario.stations) < 2:
             return 0.0
         model, name = self.scenario.path_loss, "stations" if self.pins else "fixed"
-        tree = station_tree(model, model.antennas(NO_POINTS), self.tree_without_pins, name)
+        tree = station_tree(model, model.antennas(Sites.of()), self.tree_without_pins, name)
         return tree.longest if tree.longest <= KNOWN else 0.0
 
     @property

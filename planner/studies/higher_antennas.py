@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.geometry.arrays import Floats, Ints
+from planner.geometry.arrays import Ints
 from planner.model.path_loss import PathLoss
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
+from planner.model.sites import Sites
 from planner.terrain.antennas import MAST, SURROUNDINGS, joined
 from planner.terrain.radio import MAX_ANTENNA_HEIGHT
 
@@ -30,10 +31,10 @@ def for_failing_links(scenario: Scenario, plan: Plan) -> HigherAntenna | None:
     if (margins := plan.margins(scenario.radio)) is None:
         return None
     worst = margins.argsort(kind="stable")[:_MOST_LINKS]
-    return best_raise(scenario.path_loss, plan.relays, plan.links[worst[margins[worst] < 0]])
+    return best_raise(scenario.path_loss, plan.relay_sites, plan.links[worst[margins[worst] < 0]])
 
 
-def best_raise(model: PathLoss, relays: Floats, links: Ints) -> HigherAntenna | None:
+def best_raise(model: PathLoss, relays: Sites, links: Ints) -> HigherAntenna | None:
     """Return the change at one end that mends most of these links, and then gains most per metre.
 
     It is None if no modest change gains enough to matter.

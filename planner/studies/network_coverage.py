@@ -43,7 +43,7 @@ def network_coverage(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> Netw
     if not on_terrain:
         return _by_distance(scenario, points, nodes)
     model, ground = scenario.path_loss, scenario.path_loss.ground
-    limit, equipment = question.max_loss or model.link_budget, model.equipment(plan.relays)
+    limit, equipment = question.max_loss or model.link_budget, model.equipment(plan.relay_sites)
     step = math.ceil(math.sqrt(ground.values.size / _CELLS))
     best = np.full(ground.values[::step, ::step].shape, np.inf, np.float32)
     servers, counts = np.full(best.shape, -1, np.int32), np.zeros(best.shape, np.int32)

@@ -188,7 +188,7 @@ class ByTerrain(_Reach):
 
     @cached_property
     def _antennas(self) -> Antennas:
-        return self.scenario.path_loss.antennas(self.plan.relays)
+        return self.scenario.path_loss.antennas(self.plan.relay_sites)
 
     @cached_property
     def _cells(self) -> Floats:

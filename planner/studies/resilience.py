@@ -1,27 +1,16 @@
-"""How deep a plan's network is, and what one failure would cost it.
-
-Radios use any link that works, so those count too that are not the plan's own. With elevation,
-a link works if it is within the loss limit, or else the link budget. Without, it does if it is no
-longer than the range, or else the plan's bottleneck. Dishes have only the plan's own links.
-"""
+"""How deep a plan's network is, and what one failure costs it, over all the links that work."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from planner.geometry.arrays import NO_INDICES, Ints
-from planner.model.link_model import LinkModel
 from planner.model.network_checker import Backbone
-from planner.model.network_rules import NetworkRules
-from planner.model.plan import TIE, Plan
+from planner.model.plan import Plan
 from planner.model.scenario import Scenario
-from planner.model.sites import Role
+from planner.model.working_links import MAX_SITES, rules_in_force, working_limit, working_links
 from planner.stopping import NEVER, Stop
-
-MAX_SITES, _MAX_PAIRS = 2_500, 200_000
-_AT_ONCE = 10_000  # links between chances to stop
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,43 +57,3 @@ def resilience(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> Resilience
     return Resilience(
         links, model.show(limit), unjoined, bool(rules.gateways.any()), most_hops, cut_off
     )
-
-
-def rules_in_force(scenario: Scenario) -> NetworkRules:
-    """Return the network rules or, if there are none or they are set aside, just the gateways."""
-    return scenario.network_rules or NetworkRules(
-        (scenario.stations.roles == Role.GATEWAY) * Role.GATEWAY
-    )
-
-
-def working_limit(scenario: Scenario, plan: Plan) -> tuple[LinkModel, float]:
-    """Return the link model that tells whether a link works, and the most that it may cost."""
-    if scenario.ground:
-        return scenario.path_loss, scenario.question.max_loss or scenario.path_loss.link_budget
-    return scenario.link_model, max(plan.goal.limit_or(0.0), plan.bottleneck)
-
-
-def working_links(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> Ints | None:
-    """Return the links among the plan's sites that are within the `working_limit`.
-
-    It is None if too many sites are within reach of each other.
-    """
-    model, limit = working_limit(scenario, plan)
-    if scenario.radio.aimed:
-        costs = plan.forecast.net_losses if plan.forecast else np.zeros(len(plan.links))
-        return np.sort(plan.links[costs <= limit * (1 + TIE)], axis=1)
-    points = plan.nodes(scenario.stations.points)
-    tree = KDTree(plan.surface.in_space(points))
-    if tree.count_neighbors(tree, reach := 1.001 * model.reach(limit)) > 2 * _MAX_PAIRS:
-        return None
-    # Far from the origin, lengths from coordinates may be a hair above the plan's own.
-    found = [NO_INDICES.reshape(0, 2) if scenario.ground else np.sort(plan.links, axis=1)]
-    pairs, limit = (
-        tree.query_pairs(reach, output_type="ndarray").astype(np.int64),
-        limit * (1 + TIE),
-    )
-    for first in range(0, len(pairs), _AT_ONCE):
-        stop.check()
-        some = pairs[first : first + _AT_ONCE]
-        found.append(some[model.costs(plan.relays, some, limit) <= limit])
-    return np.unique(np.concatenate(found), axis=0)

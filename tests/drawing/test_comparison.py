@@ -3,8 +3,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.drawing.wording.comparison import COLUMNS, comparison_rows, write_comparison
+from planner.drawing.wording.comparison import columns, comparison_rows, write_comparison
 from planner.geometry.surface import GLOBE
+from planner.model.goals.joining import Budget
 from planner.model.plan import Plan
 from planner.model.question import Question
 from planner.model.units import LengthFormat
@@ -38,7 +39,7 @@ def test_cells():
         ("G", Question(), None),
     ]
     rows = [row.cells for row in comparison_rows(entries, KM)]
-    assert {len(row) for row in rows} == {len(COLUMNS)}
+    assert {len(row) for row in rows} == {len(columns(None, Budget(0)))}
     assert rows[1] == ("B", "3 km", "−25.0%", "1 km", "2", "9 km", "250 ms", "")
     assert [row[2] for row in rows] == ["", "−25.0%", "0%", "0%", "", "", ""]
     assert [row[-1] for row in rows[2:]] == ["same plan as A", "", "", "It failed.", "solving…"]

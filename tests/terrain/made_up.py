@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage
 
-from planner.geometry.arrays import NO_POINTS
 from planner.geometry.surface import GLOBE
 from planner.model.question import Question
 from planner.model.scenario import Scenario
@@ -58,11 +57,11 @@ def model_of(ground, frequency, nodes, masts):
 
 
 def losses_on(ground, frequency, nodes, masts, links):
-    return model_of(ground, frequency, nodes, masts).losses(NO_POINTS, links)
+    return model_of(ground, frequency, nodes, masts).losses(Sites.of(), links)
 
 
 def profile_on(ground, frequency, ends, masts):
-    return model_of(ground, frequency, ends, masts).profile(NO_POINTS, np.array([0, 1]))
+    return model_of(ground, frequency, ends, masts).profile(Sites.of(), np.array([0, 1]))
 
 
 def coverage_on(ground, frequency, site, masts, radius):
@@ -73,7 +72,10 @@ def coverage_on(ground, frequency, site, masts, radius):
 
 
 def masts_of(scenario, plan):
-    return np.append(scenario.stations.heights(scenario.terrain.station_height), plan.relay_heights)
+    return np.append(
+        scenario.stations.heights(scenario.terrain.station_height),
+        plan.relay_sites.heights(scenario.terrain.relay_height),
+    )
 
 
 def measured(ends, losses, heights=(5, 5), frequency=868.0, failed=False):

@@ -8,12 +8,11 @@ import pytest
 from pyproj import Geod
 
 from planner.errors import OutOfReachError
-from planner.geometry.arrays import NO_POINTS
+from planner.model.odds import plan_odds
 from planner.model.rules import Rules
 from planner.model.sites import Sites
 from planner.model.target import Target
 from planner.solvers.pipeline import solve_scenario
-from planner.studies.odds import plan_odds
 from planner.studies.resilience import resilience
 from planner.terrain.radio import Grade, radio_named
 from tests.oracles.path_loss import Judge
@@ -45,14 +44,14 @@ def test_a_link_fails_just_where_the_ground_is_in_its_zone(around, megahertz):
     radio = replace(DISHES, frequency=megahertz)
     asked = on_terrain(GROUND, points, radio=radio, station_height=25, surroundings=around)
     shares = np.array([cleared_share(*points[link], (25, 25), megahertz) for link in links])
-    forecast, sure = asked.path_loss.forecast(NO_POINTS, links), np.abs(shares - 0.6) > 0.02
+    forecast, sure = asked.path_loss.forecast(Sites.of(), links), np.abs(shares - 0.6) > 0.02
     assert ((shares > 0) & (shares < 0.58)).any() and (shares > 0.62).sum() > 20
     assert (forecast.is_blocked == (shares < 0.6))[sure].all()
     assert (forecast.grades(radio)[forecast.is_blocked] == Grade.FAILING).all()
     assert (forecast.chances(radio)[forecast.is_blocked] < 1e-6).all()
     unaimed = asked.with_terrain(radio=replace(radio, aimed=False)).path_loss
-    assert forecast.losses == pytest.approx(unaimed.losses(NO_POINTS, links), abs=0.01)
-    limited = asked.path_loss.costs(NO_POINTS, links, 400) <= 400
+    assert forecast.losses == pytest.approx(unaimed.losses(Sites.of(), links), abs=0.01)
+    limited = asked.path_loss.costs(Sites.of(), links, 400) <= 400
     assert (limited == ~forecast.is_blocked).all()
 
 
@@ -105,7 +104,7 @@ def test_the_shading_agrees_with_the_links():
     places, fields = GROUND.points_of(places * 1.0), {"radio": DISHES, "station_height": 30}
     model = on_terrain(GROUND, np.concatenate([site, places]), **fields).path_loss
     shaded = model.coverage(site[0], model.usual_equipment(30), 20_000, 200)
-    exact = model.costs(NO_POINTS, np.column_stack([np.zeros(400, int), 1 + np.arange(400)]))
+    exact = model.costs(Sites.of(), np.column_stack([np.zeros(400, int), 1 + np.arange(400)]))
     columns, rows = shaded.cells_of(places).round().astype(int).T
     assert 0.1 < np.mean(exact <= 200) < 0.9
     assert np.mean((shaded.values[rows, columns] <= 200) == (exact <= 200)) > 0.96

@@ -20,7 +20,7 @@ LINKS = np.arange(40).reshape(-1, 2)
 
 
 def losses(stations=POINTS, links=LINKS, ground=GROUND, **fields):
-    return on_terrain(ground, stations, **fields).path_loss.losses(NO_POINTS, links)
+    return on_terrain(ground, stations, **fields).path_loss.losses(Sites.of(), links)
 
 
 @pytest.mark.parametrize(("mast", "term"), [(2, 18.1), (5, 14.2), (8, 7.4), (10, 0)])
@@ -52,10 +52,10 @@ def test_coverage_counts_surroundings_radios_and_the_correction():
     stations = Sites.of(POINTS[:1]).with_figures({GAIN: [8], SURROUNDINGS: [20]})
     fields = {"surroundings": 10, "measurements": measured([POINTS[2:4]], [60])}
     model = on_terrain(GROUND, stations, **fields).path_loss
-    shaded = model.coverage(POINTS[0], model.equipment(NO_POINTS)[0], 20_000)
+    shaded = model.coverage(POINTS[0], model.equipment(Sites.of())[0], 20_000)
     places = GROUND.points_of(np.random.default_rng(0).integers(2, 118, (300, 2)) * 1.0)
     receivers = on_terrain(GROUND, stations.extended(Sites.of(places)), **fields).path_loss
-    exact = receivers.costs(NO_POINTS, np.column_stack([np.zeros(300, int), 1 + np.arange(300)]))
+    exact = receivers.costs(Sites.of(), np.column_stack([np.zeros(300, int), 1 + np.arange(300)]))
     assert model.wave.correction == pytest.approx(-9)
     assert np.nanmedian(np.abs(shaded.at(places) - exact)) < 0.5
 
@@ -65,7 +65,7 @@ def test_margin_signal_and_chance_are_those_of_the_weaker_direction():
     asked = on_terrain(GROUND, Sites.of(POINTS[:2]).with_figures(own))
     for link in ([0, 1], [1, 0]):
         forecast = replace(
-            asked.path_loss.forecast(NO_POINTS, np.array([link])), losses=np.array([140.0])
+            asked.path_loss.forecast(Sites.of(), np.array([link])), losses=np.array([140.0])
         )
         # The usual 22 dBm into the deaf receiver is the weaker: 22 + 2 + 8 - 140.
         assert forecast.signals(asked.radio) == [-108] and forecast.margins(asked.radio) == [2]

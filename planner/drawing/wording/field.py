@@ -20,7 +20,7 @@ from planner.terrain.forecast import Forecast
 from planner.terrain.radio import Radio
 
 if TYPE_CHECKING:
-    from planner.studies.odds import Odds
+    from planner.model.odds import Odds
 
 _MUCH_BETTER = 6.0  # dB
 _SHORTEST_PATH, _LOWEST_ANTENNA = 250.0, 1.0  # metres, that ITU-R P.1812 is stated for
@@ -115,7 +115,7 @@ def clients_by_firmware(scenario: Scenario) -> str:
 
 def outlook_sentences(scenario: Scenario, plan: Plan) -> list[str]:
     """Return the plan's odds, the antenna to raise, and where the model ends. It takes time."""
-    from planner.studies.odds import plan_odds  # scipy is slow to import
+    from planner.model.odds import plan_odds  # scipy is slow to import
 
     sentences = []
     if odds := plan_odds(scenario, plan):
@@ -124,7 +124,7 @@ def outlook_sentences(scenario: Scenario, plan: Plan) -> list[str]:
         sentences.append(
             higher_antenna_text(change, plan.node_name(scenario.stations, change.node))
         )
-    masts = scenario.path_loss.equipment(plan.relays)[:, MAST]
+    masts = scenario.path_loss.equipment(plan.relay_sites)[:, MAST]
     sentences += [mast_advice(scenario, plan), beyond_the_model(plan.lengths, masts)]
     return list(filter(None, sentences))
 

@@ -2,8 +2,6 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
-from functools import partial
 from itertools import pairwise, repeat
 from typing import Any, NamedTuple
 
@@ -11,14 +9,15 @@ import numpy as np
 
 from planner.files import roles
 from planner.files.chunks import known, names_of, stretches
-from planner.files.writers.own_columns import relay_columns, without_clashes
-from planner.geometry.arrays import NO_INDICES, Ints
+from planner.files.writers.own_columns import without_clashes
+from planner.geometry.arrays import Ints
 from planner.geometry.surface import GLOBE, Surface
 from planner.model.plan import Plan
 from planner.model.rules import Zone
 from planner.model.scenario import Scenario
 from planner.model.site_figures import HEIGHT, RADIO_FIGURES, SITE_FIGURES, SURROUNDINGS, SiteFigure
 from planner.model.sites import Sites
+from planner.model.tables import LinkTable, SiteTable
 from planner.model.units import LossFormat, odds_text, signal_text
 from planner.terrain.radio import Grade
 
@@ -60,26 +59,21 @@ Site = tuple[str, float, float, Properties, Properties]  # name, x, y, figures, 
 
 
 def site_fields(scenario: Scenario, plan: Plan | None) -> tuple[str, ...]:
-    """The names of the figures that any site has."""
+    """Return the names of the figures that any site has."""
     wanted = {
         roles.TRAFFIC: scenario.has_roles,
-        ANTENNA: HEIGHT in stated_figures(scenario),
+        ANTENNA: HEIGHT in _stated_figures(scenario),
         GROUND: scenario.ground,
         MISPLACED: plan and len(plan.misplaced),
-        **{figure.column: True for figure in stated_figures(scenario)},
+        **{figure.column: True for figure in _stated_figures(scenario)},
     }
     return tuple(field for field, present in wanted.items() if present)
 
 
-def stated_figures(scenario: Scenario, of_stations: bool = True) -> dict[SiteFigure, float]:
-    """Return the figures that go out with sites, and what a site without its own gets, or NaN."""
-    usual = {}
-    if scenario.ground:
-        usual[HEIGHT] = (
-            scenario.terrain.station_height if of_stations else scenario.terrain.relay_height
-        )
+def _stated_figures(scenario: Scenario) -> list[SiteFigure]:
+    """Return the figures that go out with sites: any that a site has, and on ground the height."""
     own = {figure for sites in _every(scenario) for figure in sites.own_figures}
-    return {each: usual.get(each, np.nan) for each in SITE_FIGURES if each in {*usual, *own}}
+    return [each for each in SITE_FIGURES if each in own or (each is HEIGHT and scenario.ground)]
 
 
 def _every(scenario: Scenario) -> tuple[Sites, ...]:
@@ -96,47 +90,33 @@ def link_fields(plan: Plan) -> tuple[str, ...]:
     return () if plan.losses is None else (LOSS, MARGIN, GRADE, *MASTS, SIGNAL, CHANCE)
 
 
-def relay_sites(scenario: Scenario, plan: Plan | None) -> Sites:
-    """Return the relays with the figures and columns of their pins and candidate sites."""
-    relays = scenario.rules.pins if plan is None else plan.relay_sites
-    return replace(scenario.rules.equipped(relays), columns=relay_columns(scenario.rules, relays))
-
-
 def site_groups(scenario: Scenario, plan: Plan | None) -> list[tuple[str, Iterator[list[Site]]]]:
-    """Each role that has any sites, with its sites in batches."""
-    relays, rules = relay_sites(scenario, plan), scenario.rules
+    """Return each role that has any sites, with its sites in batches."""
+    relays, rules = SiteTable.of_relays(scenario, plan), scenario.rules
     groups = (
-        (roles.STATION, scenario.stations, range(len(scenario.stations))),
+        (roles.STATION, SiteTable.of_stations(scenario), range(len(scenario.stations))),
         (roles.PIN, relays, range(len(rules.pins))),
-        (roles.RELAY, relays, range(len(rules.pins), len(relays))),
-        (roles.CANDIDATE, rules.candidates, range(len(rules.candidates))),
+        (roles.RELAY, relays, range(len(rules.pins), len(relays.sites))),
+        (roles.CANDIDATE, SiteTable.of_candidates(scenario), range(len(rules.candidates))),
     )
-    return [
-        (role, _batches(scenario, plan, role, sites, span)) for role, sites, span in groups if span
-    ]
+    return [(role, _batches(table, plan, role, span)) for role, table, span in groups if span]
 
 
-def _batches(
-    scenario: Scenario, plan: Plan | None, role: str, sites: Sites, span: range
-) -> Iterator[list[Site]]:
-    ground, is_station = scenario.ground, role == roles.STATION
-    stated = stated_figures(scenario, is_station).items()
-    own, traffic = (
-        {each.column: sites.figure(each, usual) for each, usual in stated},
-        scenario.traffic,
-    )
-    misplaced = plan.misplaced if plan and role in (roles.PIN, roles.RELAY) else NO_INDICES
+def _batches(table: SiteTable, plan: Plan | None, role: str, span: range) -> Iterator[list[Site]]:
+    scenario, sites = table.scenario, table.sites
     fields, headings = site_fields(scenario, plan), own_headings(scenario)
     for part in stretches(len(span)):
         rows = slice(part.start + span.start, part.stop + span.start)
         figures: dict[str, Sequence[Any]] = {}
-        if is_station and roles.TRAFFIC in fields:
-            figures[roles.TRAFFIC] = [roles.TRAFFIC_WORDS[each] for each in traffic[rows].tolist()]
-        figures |= {column: known(values[rows]) for column, values in own.items()}
-        if ground:
-            figures[GROUND] = known(ground.at(sites.points[rows]).round(2))
-        if len(misplaced):
-            flags = np.isin(np.arange(rows.start, rows.stop), misplaced)
+        if role == roles.STATION and roles.TRAFFIC in fields:
+            traffic = scenario.traffic[rows].tolist()
+            figures[roles.TRAFFIC] = [roles.TRAFFIC_WORDS[each] for each in traffic]
+        for figure in _stated_figures(scenario):
+            figures[figure.column] = known(table.stated(figure, rows))
+        if GROUND in fields:
+            figures[GROUND] = known(table.elevations(rows).round(2))
+        if len(table.misplaced):
+            flags = np.isin(np.arange(rows.start, rows.stop), table.misplaced)
             figures[MISPLACED] = np.where(flags, "yes", "no").tolist()
         cells = {headings[name]: column[rows].tolist() for name, column in sites.columns.items()}
         properties = (_by_name(tuple(each), list(each.values())) for each in (figures, cells))
@@ -151,45 +131,39 @@ def _by_name(fields: tuple[str, ...], columns: Sequence[Sequence[Any]]) -> Itera
 
 
 def link_batches(scenario: Scenario, plan: Plan | None) -> Iterator[list[Link]]:
-    """Worst first, in the plan's metric."""
+    """Yield the plan's links in batches, the worst in its metric first."""
     if plan is None:
         return
-    nodes, order = plan.nodes(scenario.stations.points), np.argsort(-plan.costs, kind="stable")
-    name, radio = partial(plan.node_name, scenario.stations), scenario.radio
-    masts = scenario.stations.heights(scenario.terrain.station_height)
-    if plan.relay_heights is not None:
-        masts = np.append(masts, plan.relay_heights)
+    table, radio = LinkTable(scenario, plan), scenario.radio
 
-    def judged(chosen: Ints) -> tuple[Iterable[Any], ...]:
-        if plan.forecast is None or plan.relay_heights is None:
+    def judged(rows: slice) -> tuple[Iterable[Any], ...]:
+        if plan.forecast is None:
             return (repeat({}),)
-        forecast = plan.forecast.take(chosen)
+        forecast = table.forecast(rows)
         losses, margins = forecast.losses, forecast.margins(radio)
         signals, chances = forecast.signals(radio), forecast.chances(radio)
         figures: list[Sequence[Any]] = [
             known(losses.round(2)),
             known(margins.round(2)),
             grade_names(forecast.grades(radio)),
-            *masts[plan.links[chosen]].T.tolist(),
+            *table.masts(rows).T.tolist(),
             known(signals.round(2)),
             known(chances.round(3)),
         ]
         unrounded = np.column_stack([losses, margins, signals, chances]).tolist()
         return _by_name(link_fields(plan), figures), unrounded
 
-    for rows in stretches(len(order)):
-        chosen = order[rows]
-        first, second = plan.links[chosen].T
-        starts, ends = nodes[first], nodes[second]
+    for rows in stretches(len(plan.links)):
         columns = (
-            plan.lengths[chosen],
-            scenario.surface.bearings(starts, ends),
-            plan.is_bottleneck[chosen],
-            starts,
-            ends,
+            table.names(rows, 0),
+            table.names(rows, 1),
+            table.lengths(rows),
+            table.bearings(rows),
+            plan.is_bottleneck[table.order[rows]],
+            table.ends(rows, 0),
+            table.ends(rows, 1),
         )
-        names = (map(name, first.tolist()), map(name, second.tolist()))
-        yield list(map(Link, *names, *(column.tolist() for column in columns), *judged(chosen)))
+        yield list(map(Link, *(column.tolist() for column in columns), *judged(rows)))
 
 
 def grade_names(grades: Ints) -> list[str]:

@@ -6,11 +6,12 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from planner.files.chunks import stretches
-from planner.files.writers.contents import grade_names, relay_sites
+from planner.files.writers.contents import grade_names
 from planner.files.writers.json_text import Rows, figure_rows, json_document, site_rows
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.model.sites import NO_ROLE, Role, Sites
+from planner.model.tables import SiteTable
 
 
 def result_text(scenario: Scenario, plan: Plan, studied: Mapping[str, object]) -> Iterator[str]:
@@ -51,7 +52,7 @@ def result_text(scenario: Scenario, plan: Plan, studied: Mapping[str, object]) -
             **_covered(scenario, plan),
             **studied,
             "stations": site_rows(_with_telling_roles(scenario)),
-            "relays": site_rows(relay_sites(scenario, plan)),
+            "relays": site_rows(SiteTable.of_relays(scenario, plan).sites),
             "links": Rows(links),
             **_judged(scenario, plan),
         }

@@ -86,7 +86,6 @@ def _add_roles(stations: Selection, menu: QMenu, surface: Surface) -> None:
 
 def _add_surroundings(sites: Selection, menu: QMenu, surface: Surface) -> None:
     editor, every = surface.workspace.editor, surface.picture.sites(sites.kind)
-    every = editor.scenario.rules.equipped(every) if sites.kind is Kind.RELAY else every
     own = every.figure(SURROUNDINGS)[sites.indices[sites.indices < len(every)]]
     named = {f"{name}, {height:g} m": height for name, height in SURROUNDINGS_NAMED.items()}
     for text, height in {"As in the side panel": np.nan, **named}.items():

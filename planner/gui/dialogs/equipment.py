@@ -10,6 +10,7 @@ from planner.errors import PlannerError
 from planner.geometry.arrays import Floats
 from planner.gui.dialogs import prompts
 from planner.gui.look.quantities import typed_number
+from planner.gui.state.table_contents import site_table
 from planner.gui.state.workspace import Workspace
 from planner.model.site_figures import GAIN, HEIGHT, POWER, SENSITIVITY, SiteFigure
 from planner.model.units import counted
@@ -27,21 +28,12 @@ _MIXED = "Several"
 def ask_equipment(parent: QWidget, workspace: Workspace) -> None:
     scenario, plan = workspace.scenario, workspace.runner.plan
     selection = workspace.document.selection
-    kind, chosen, radio = selection.kind, selection.indices, scenario.radio
+    kind, chosen = selection.kind, selection.indices
     is_relay = kind is Kind.RELAY
-    sites = plan.relay_sites if is_relay and plan else workspace.editor.sites(kind)
-    sites = scenario.rules.equipped(sites) if is_relay else sites
+    table = site_table(kind, scenario, plan)
+    sites = table.sites
     if not len(chosen := chosen[chosen < len(sites)]):
         return
-    model = scenario.path_loss
-    usual = {
-        HEIGHT: model.terrain.station_height
-        if kind is Kind.STATION
-        else model.terrain.relay_height,
-        GAIN: radio.transmit_gain,
-        POWER: radio.power,
-        SENSITIVITY: radio.sensitivity,
-    }
     before = {each: _shared(np.unique(sites.figure(each)[chosen]), each) for each in _TITLES}
     title = sites.name(chosen[0])[:40] if len(chosen) == 1 else counted(len(chosen), kind.value)
     typed, note = before, _HOW + " A relay is pinned by a figure of its own." * is_relay
@@ -49,7 +41,7 @@ def ask_equipment(parent: QWidget, workspace: Workspace) -> None:
     while True:
         boxes = {figure: QLineEdit(text) for figure, text in typed.items()}
         for figure, box in boxes.items():
-            box.setPlaceholderText(f"{usual[figure]:g} {figure.unit}, as usual")
+            box.setPlaceholderText(f"{table.usual(figure):g} {figure.unit}, as usual")
         fields = {_TITLES[figure]: box for figure, box in boxes.items()}
         if not prompts.ask_fields(
             parent, f"Antenna and radio of {title}", fields, note, error=refusal

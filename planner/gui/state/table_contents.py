@@ -11,12 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.drawing.selection import Kind
-from planner.geometry.arrays import NO_INDICES, Floats, Ints
+from planner.geometry.arrays import NO_INDICES, NO_POINTS, Floats, Ints
 from planner.geometry.surface import Surface
+from planner.model.goals.joining import Budget
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.model.site_figures import GAIN, HEIGHT, POWER, SENSITIVITY, SURROUNDINGS, SiteFigure
-from planner.model.sites import TEXT, Names, Role, Sites, numbered
+from planner.model.sites import TEXT, Names, Role
+from planner.model.tables import LinkTable, SiteTable
 from planner.model.units import odds_text
 from planner.terrain.forecast import Forecast
 from planner.terrain.radio import Grade
@@ -101,29 +103,25 @@ class Contents:
 
 
 class SiteContents(Contents):
-    def __init__(
-        self, scenario: Scenario, sites: Sites, usual_height: float, roles: bool = False
-    ) -> None:
-        self._scenario, self.sites, self.count = scenario, sites, len(sites)
-        self.columns = [TableColumn("Name", partial(_names, sites), field=Field.NAME)]
+    def __init__(self, table: SiteTable, roles: bool = False) -> None:
+        scenario, sites, self._table = table.scenario, table.sites, table
+        self.sites, self.count = sites, len(sites)
+        self.columns = [TableColumn("Name", sites.names_at, field=Field.NAME)]
         self.columns += _coordinates(sites.points, scenario.surface)
         if ground := scenario.ground:
 
             def elevations(rows: Ints) -> Floats:
-                return ground.at(sites.points[rows]).astype(float).round()  # as in the report
+                return table.elevations(rows).round()  # as in the report
 
             self.columns += [
                 TableColumn("Ground elevation (m)", elevations, "z.0f", caption="Ground\n(m)"),
-                self._figure_column(HEIGHT, usual_height),
+                self._figure_column(HEIGHT),
             ]
         if roles:
             self.columns.append(TableColumn("Role", partial(_roles, scenario), field=Field.ROLE))
-        radio = scenario.radio
-        usual = {SURROUNDINGS: scenario.terrain.surroundings, POWER: radio.power}
-        usual |= {GAIN: radio.transmit_gain, SENSITIVITY: radio.sensitivity}
         self.columns += [
-            self._figure_column(figure, value)
-            for figure, value in usual.items()
+            self._figure_column(figure)
+            for figure in (SURROUNDINGS, POWER, GAIN, SENSITIVITY)
             if ground or figure in sites.own_figures
         ]
         self.columns += [
@@ -147,29 +145,22 @@ class SiteContents(Contents):
 
     def _is_usual(self, row: int, column: int) -> bool:
         field = self.columns[column].field
-        return isinstance(field, SiteFigure) and math.isnan(self._own(field, np.array([row]))[0])
+        return isinstance(field, SiteFigure) and math.isnan(
+            self._table.own(field, np.array([row]))[0]
+        )
 
-    def _figure_column(self, figure: SiteFigure, usual: float) -> TableColumn:
-        def values(rows: Ints) -> Floats:
-            if figure is POWER and GAIN in self.sites.own_figures:
-                return self._scenario.path_loss.powers_of(self.sites)[rows]
-            return np.nan_to_num(self._own(figure, rows), nan=usual)
-
+    def _figure_column(self, figure: SiteFigure) -> TableColumn:
         heading, caption = _FIGURE_TITLES[figure]
-        return TableColumn(heading, values, ".4g", figure, caption)
-
-    def _own(self, figure: SiteFigure, rows: Ints) -> Floats:
-        own = self.sites.own_figures.get(figure)
-        return np.full(len(rows), np.nan) if own is None else own[rows]
+        return TableColumn(heading, partial(self._table.values, figure), ".4g", figure, caption)
 
 
 class _Relays(SiteContents):
     """Typing a position or a figure pins the relay."""
 
     def __init__(self, scenario: Scenario, plan: Plan | None) -> None:
-        pins, usual = scenario.rules.pins, scenario.terrain.relay_height
-        relays = scenario.rules.equipped(plan.relay_sites if plan else replace(pins, columns={}))
-        super().__init__(scenario, relays, usual)
+        table = SiteTable.of_relays(scenario, plan)
+        relays = replace(table.sites, columns={})
+        super().__init__(replace(table, sites=relays))
         self._plan = plan
         if relays.given_names is not None:  # a plan lists its pins first, and a row should stay
             self.usual_sort = 0
@@ -183,23 +174,27 @@ class _Relays(SiteContents):
         return super().ink(row, column) or ("bottleneck" if misplaced else "")
 
 
+_NO_PLAN = Plan(NO_POINTS, NO_INDICES.reshape(0, 2), np.empty(0), 0.0, "", "", Budget(0))
+
+
 class _Links(Contents):
     """The worst first."""
 
     def __init__(self, scenario: Scenario, plan: Plan | None) -> None:
         self._scenario, self._plan = scenario, plan
-        self._order = np.argsort(-plan.costs) if plan else NO_INDICES
+        table = self._table = LinkTable(scenario, plan or _NO_PLAN)
+        self._order = table.order
         self.count, show = len(self._order), scenario.length_format
-        lengths = plan.lengths / show.factor if plan else np.empty(0)
+        lengths = table.plan.lengths / show.factor
         style, title = _style(lengths, lengths.max(initial=0), 4), show.titled("Length")
         caption = title.replace(" (", "\n(") if scenario.ground else title
         self.columns = [
-            TableColumn("From", partial(self._ends, 0)),
-            TableColumn("To", partial(self._ends, 1)),
+            TableColumn("From", partial(table.names, end=0)),
+            TableColumn("To", partial(table.names, end=1)),
             TableColumn(title, lambda rows: lengths[self._order[rows]], style, caption=caption),
         ]
         if scenario.ground:
-            radio, forecast = scenario.radio, self._forecast
+            radio, forecast = scenario.radio, self._table.forecast
 
             def figures(title: str, style: str, of: Callable[[Forecast], Floats]) -> TableColumn:
                 caption = title.replace(" (", "\n(")
@@ -215,7 +210,7 @@ class _Links(Contents):
 
     def text(self, row: int, column: int) -> str:
         is_margin = self.columns[column].heading == _MARGIN
-        is_blocked = is_margin and self._forecast(np.array([row])).is_blocked[0]
+        is_blocked = is_margin and self._table.forecast(np.array([row])).is_blocked[0]
         return "blocked" if is_blocked else super().text(row, column)
 
     def items(self, rows: Ints) -> Ints:
@@ -230,27 +225,11 @@ class _Links(Contents):
             return {Grade.FAILING: "bottleneck", Grade.UNKNOWN: "muted"}.get(grade, "")
         return "bottleneck" if self._plan and self._plan.is_bottleneck[self._order[row]] else ""
 
-    def _ends(self, end: int, rows: Ints) -> Names:
-        assert self._plan
-        stations, nodes = self._scenario.stations, self._plan.links[self._order[rows], end]
-        names, relay = np.empty(len(rows), TEXT), nodes >= len(stations)
-        names[~relay] = _names(stations, nodes[~relay])
-        names[relay] = _names(self._plan.relay_sites, nodes[relay] - len(stations))
-        return names
-
-    def _forecast(self, rows: Ints) -> Forecast:
-        forecast = self._plan.forecast if self._plan else None
-        return (
-            forecast.take(self._order[rows])
-            if forecast
-            else Forecast.of(np.full(len(rows), np.nan))
-        )
-
     def _grades(self, rows: Ints) -> Ints:
-        return self._forecast(rows).grades(self._scenario.radio)
+        return self._table.forecast(rows).grades(self._scenario.radio)
 
     def _chances(self, rows: Ints) -> Names:
-        chances = self._forecast(rows).chances(self._scenario.radio)
+        chances = self._table.forecast(rows).chances(self._scenario.radio)
         tenths, kinds = np.unique(chances.round(1), return_inverse=True)
         return np.array(list(map(odds_text, tenths.tolist())), TEXT)[kinds]
 
@@ -263,11 +242,6 @@ class _Zones(Contents):
             return np.array([zones[row].name for row in rows.tolist()], TEXT)
 
         self.columns, self.count = [TableColumn("Name", names, field=Field.NAME)], len(zones)
-
-
-def _names(sites: Sites, rows: Ints) -> Names:
-    given = sites.given_names
-    return numbered(sites.prefix, rows + 1) if given is None else given[rows]
 
 
 def _roles(scenario: Scenario, rows: Ints) -> Names:
@@ -302,13 +276,18 @@ def _style(figures: Floats, size: float, digits: int) -> str:
     return f"z.{next(enough, most)}f"
 
 
+def site_table(kind: Kind, scenario: Scenario, plan: Plan | None) -> SiteTable:
+    """Return what is known of the stations, the candidate sites or the relays."""
+    if kind is Kind.RELAY:
+        return SiteTable.of_relays(scenario, plan)
+    return (SiteTable.of_stations if kind is Kind.STATION else SiteTable.of_candidates)(scenario)
+
+
 def contents_of(kind: Kind, scenario: Scenario, plan: Plan | None) -> Contents:
-    stations, rules = scenario.stations, scenario.rules
-    if kind is Kind.STATION:
-        roles = scenario.has_roles or rules.survive
-        return SiteContents(scenario, stations, scenario.terrain.station_height, roles)
-    if kind is Kind.CANDIDATE:
-        return SiteContents(scenario, rules.candidates, scenario.terrain.relay_height)
+    """Return what the table of one kind shows."""
+    if kind in (Kind.STATION, Kind.CANDIDATE):
+        roles = kind is Kind.STATION and (scenario.has_roles or scenario.rules.survive)
+        return SiteContents(site_table(kind, scenario, plan), roles)
     if kind is Kind.ZONE:
         return _Zones(scenario)
     return _Relays(scenario, plan) if kind is Kind.RELAY else _Links(scenario, plan)

@@ -37,7 +37,7 @@ from tests.gui.driver import (
     wait_until,
 )
 from tests.gui.valleys import valleys
-from tests.studies.test_odds import chain
+from tests.model.test_odds import chain
 
 
 def card_of(user):

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from planner.gui.studies.compare.presets import presets_for
+from planner.model.odds import plan_odds
 from planner.model.sites import Sites
 from planner.solvers.pipeline import solve_scenario
 from planner.studies import budget_curve
-from planner.studies.odds import plan_odds
 from tests.gui.driver import press, wait_until
 from tests.gui.valleys import valleys
 

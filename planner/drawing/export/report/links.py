@@ -22,9 +22,10 @@ from planner.drawing.export.report.pages import (
 from planner.drawing.grades import grade_style
 from planner.drawing.palette import LIGHT
 from planner.drawing.wording.field import expectation
-from planner.geometry.arrays import Floats, Ints
+from planner.geometry.arrays import Ints
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
+from planner.model.tables import LinkTable
 from planner.model.units import LossFormat, counted, is_blocked
 from planner.terrain.profile import Profile
 from planner.terrain.radio import Grade, Radio
@@ -35,7 +36,6 @@ _TEXT_WIDTH = WIDTH - profiles.WIDTH - 16
 
 class _Link(NamedTuple):
     nodes: Ints
-    ends: Floats  # (2, 2)
     names: list[str]
     length: str
     bearings: list[str]  # from each end
@@ -45,9 +45,8 @@ def write_links(pages: Pages, scenario: Scenario, plan: Plan) -> None:
     if not len(plan.links):
         return
     ground = scenario.ground if plan.losses is not None else None
-    costs = np.nan_to_num(plan.forecast.net_losses, nan=np.inf) if plan.forecast else plan.lengths
     most, order = (MOST_PROFILES, "weakest") if ground else (MOST_LINKS, "longest")
-    links = list(_links(scenario, plan, np.argsort(-costs, kind="stable")[:most]))
+    links = list(_links(LinkTable(scenario, plan, on_the_ground=True), slice(most)))
     said = f"The {order} come first. Bearings are clockwise from {scenario.surface.north}."
     if plan.metric == "rectilinear":
         said += " Lengths are along the grid, and bearings along the straight line."
@@ -57,7 +56,7 @@ def write_links(pages: Pages, scenario: Scenario, plan: Plan) -> None:
             f"{said} Tilt is from the horizontal, to the other antenna. {profiles.KEY}", QUIET
         )
         for link in links:
-            profile = scenario.path_loss.profile(plan.relays, link.nodes)
+            profile = scenario.path_loss.profile(plan.relay_sites, link.nodes)
             pages.add(*_card(link, profile, scenario.radio))
     else:
         pages.text(said, QUIET)
@@ -70,18 +69,16 @@ def write_links(pages: Pages, scenario: Scenario, plan: Plan) -> None:
         pages.text(f"This list is cut short: it leaves out {left}. The CSV export has all.", STRONG)
 
 
-def _links(scenario: Scenario, plan: Plan, chosen: Ints) -> Iterator[_Link]:
-    ends = plan.nodes(scenario.stations.points)[plan.links[chosen]]
-    there = scenario.surface.bearings(ends[:, 0], ends[:, 1])
-    back = scenario.surface.bearings(ends[:, 1], ends[:, 0])
-    for link, places, *bearings in zip(chosen.tolist(), ends, there, back, strict=True):
-        length, nodes = plan.lengths[link], plan.links[link]
+def _links(table: LinkTable, rows: slice) -> Iterator[_Link]:
+    names, bearings = (
+        [of(rows, end).tolist() for end in (0, 1)] for of in (table.names, table.bearings)
+    )
+    for row, (nodes, length) in enumerate(zip(table.nodes(rows), table.lengths(rows), strict=True)):
         yield _Link(
             nodes,
-            places,
-            [plan.node_name(scenario.stations, node) for node in nodes.tolist()],
-            scenario.length_format(length),
-            [f"{round(bearing, 1) % 360:.1f}°" if length else "–" for bearing in bearings],
+            [end[row] for end in names],
+            table.scenario.length_format(length),
+            [f"{round(end[row], 1) % 360:.1f}°" if length else "–" for end in bearings],
         )
 
 

@@ -7,11 +7,12 @@ import numpy as np
 from planner.drawing.export.report.pages import ALARM, QUIET, STRONG, Column, Pages, Row
 from planner.drawing.wording.summary import relay_figures
 from planner.files.chunks import names_of
-from planner.files.writers.contents import ANTENNA, relay_sites, site_fields
+from planner.files.writers.contents import ANTENNA, site_fields
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.model.site_figures import HEIGHT
 from planner.model.sites import Role, Sites
+from planner.model.tables import SiteTable
 from planner.model.units import counted
 
 MOST_SITES = 1_000  # of each kind
@@ -25,7 +26,8 @@ _LONGEST_CELL = 300
 
 
 def write_sites(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
-    stations, relays, ground = scenario.stations, relay_sites(scenario, plan), scenario.ground
+    relay_table = SiteTable.of_relays(scenario, plan)
+    stations, relays, ground = scenario.stations, relay_table.sites, scenario.ground
     has_masts = ANTENNA in site_fields(scenario, plan)
     surface = scenario.surface
     axes, style = [surface.axes[axis] for axis in surface.listed_axes], surface.coordinate_style
@@ -45,15 +47,17 @@ def write_sites(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
     ]
     pages.text(" ".join(filter(None, said)), QUIET)
 
-    def rows(sites: Sites, roles: list[str], usual: float) -> list[Row]:
-        points = sites.points[: len(roles)]
-        places = points[:, surface.listed_axes]
-        columns = [names_of(sites, slice(0, len(roles))), roles]
+    def rows(table: SiteTable, roles: list[str]) -> list[Row]:
+        sites, first = table.sites, slice(0, len(roles))
+        places = sites.points[first, surface.listed_axes]
+        columns = [names_of(sites, first), roles]
         columns += [[format(value, "z" + style) for value in axis] for axis in places.T.tolist()]
         if ground:
-            columns.append(["unknown" if np.isnan(z) else f"{z:z,.0f}" for z in ground.at(points)])
+            columns.append(
+                ["unknown" if np.isnan(z) else f"{z:z,.0f}" for z in table.elevations(first)]
+            )
         if has_masts:
-            masts = sites.heights(usual if ground else np.nan)[: len(roles)]
+            masts = table.stated(HEIGHT, first)
             columns.append(["–" if np.isnan(mast) else f"{mast:.4g}" for mast in masts])
         columns += [own if sites is relays else [""] * len(roles) for own in further.values()]
         return [
@@ -61,13 +65,13 @@ def write_sites(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
             for index, cells in enumerate(zip(*columns, strict=True))
         ]
 
-    listed = rows(relays, ["Relay"] * min(len(relays), MOST_SITES), scenario.terrain.relay_height)
+    listed = rows(relay_table, ["Relay"] * min(len(relays), MOST_SITES))
     for index in plan.misplaced[plan.misplaced < MOST_SITES].tolist() if plan else ():
         warning = "Breaks a rule: no relay may stand here.", ALARM
         listed[index] = listed[index]._replace(below=[warning, *listed[index].below])
     listed.sort(key=lambda row: _natural(row.cells[0]))
     roles = [_ROLES[role] for role in scenario.traffic[:MOST_SITES].tolist()]
-    listed += rows(stations, roles, scenario.terrain.station_height)
+    listed += rows(SiteTable.of_stations(scenario), roles)
     titles = [Column("Site"), Column("Role"), *(Column(title, True) for title in figures)]
     pages.table(titles, listed)
     counts = (len(relays) - MOST_SITES, "more relay"), (len(stations) - MOST_SITES, "more station")

@@ -13,7 +13,7 @@ from planner.drawing.picture import Picture
 from planner.drawing.rasters.shading import Shading
 from planner.drawing.selection import Kind
 from planner.drawing.wording.field import higher_antenna_text
-from planner.geometry.arrays import NO_POINTS, Floats, Ints
+from planner.geometry.arrays import Floats, Ints
 from planner.gui.state import kernels
 from planner.gui.state.document import Document
 from planner.gui.state.inspecting import shadings
@@ -24,6 +24,7 @@ from planner.gui.state.tasks import Channel
 from planner.model.path_loss import PathLoss
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
+from planner.model.sites import Sites
 from planner.studies.higher_antennas import best_raise
 from planner.terrain.profile import Profile
 
@@ -200,9 +201,12 @@ class Inspection(QObject):
         """Return the subject's position and equipment, if it is a site."""
         subject, model = self.subject, self._document.scenario.path_loss
         if subject.kind is Kind.RELAY and (plan := subject.plan):
-            points, equipment = plan.relays, model.equipment(plan.relays)[len(model.stations) :]
+            points, equipment = (
+                plan.relays,
+                model.equipment(plan.relay_sites)[len(model.stations) :],
+            )
         elif subject.kind is Kind.STATION:
-            points, equipment = model.stations.points, model.equipment(NO_POINTS)
+            points, equipment = model.stations.points, model.equipment(Sites.of())
         elif subject.kind is Kind.CANDIDATE:
             points, equipment = model.rules.candidates.points, model.candidate_equipment
         else:
@@ -242,10 +246,10 @@ def _profiles(
         node = item + len(scenario.stations) * (kind is Kind.RELAY)
         others = np.setdiff1d(plan.links[(plan.links == node).any(axis=1)], [node])
         links = np.column_stack([np.full(len(others), node), others])
-    costs = np.nan_to_num(model.costs(plan.relays, links), nan=np.inf)
+    costs = np.nan_to_num(model.costs(plan.relay_sites, links), nan=np.inf)
     name = partial(plan.node_name, scenario.stations)
     worst = [
-        _link_profile(model, plan.relays, np.array(link), (name(link[0]), name(link[1])))
+        _link_profile(model, plan.relay_sites, np.array(link), (name(link[0]), name(link[1])))
         for link in links[np.argsort(-costs, kind="stable")[:MOST_PROFILES]].tolist()
     ]
     return Profiles(tuple(worst), len(links), kind)
@@ -254,13 +258,14 @@ def _profiles(
 def _pair_profile(picture: Picture, channel: Channel) -> Profiles:
     """Return the profile between the two selected sites, whether or not a plan links them."""
     kernels.require_terrain(channel.stop)
-    stations, relays = len(picture.scenario.stations), picture.relays.points
+    stations, relays = len(picture.scenario.stations), picture.relays
     nodes, places, names = [], [], []
     for kind, index in picture.selected_pair:
         places.append(picture.sites(kind).points[index])
         names.append(picture.sites(kind).name(index))
         if kind is Kind.CANDIDATE:  # as one more relay, which has the site's figures there
-            index, relays = len(relays), np.vstack([relays, places[-1]])
+            site = picture.scenario.path_loss.sites_at(places[-1][None])
+            index, relays = len(relays), relays.extended(site)
         nodes.append(index + stations * (kind is not Kind.STATION))
     one, other = _west_first(np.array(places)).tolist()
     link, model = np.array([nodes[one], nodes[other]]), picture.scenario.path_loss
@@ -268,7 +273,7 @@ def _pair_profile(picture: Picture, channel: Channel) -> Profiles:
 
 
 def _link_profile(
-    model: PathLoss, relays: Floats, link: Ints, names: tuple[str, str]
+    model: PathLoss, relays: Sites, link: Ints, names: tuple[str, str]
 ) -> LinkProfile:
     change = best_raise(model, relays, link[None])
     gain = higher_antenna_text(change, names[int(change.node == link[1])]) if change else ""

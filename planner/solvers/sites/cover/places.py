@@ -44,7 +44,7 @@ class CoverPlaces(Places):
 
     @cached_property
     def fixed_equipment(self) -> Floats:
-        return self.scenario.path_loss.equipment(self.scenario.rules.pins.points)
+        return self.scenario.path_loss.equipment(self.scenario.rules.pinned_relays)
 
     def linked(self, sites: Points, limit: float, stop: Stop) -> Network:
         nodes = np.concatenate([self.fixed, sites])

@@ -44,7 +44,7 @@ class TerrainPlaces(Places):
         assert problem.path_loss
         model = self.link_model = problem.path_loss
         self._problem, self.ground, self.tables = problem, model.ground, CostTables(model)
-        self.fixed_antennas = model.antennas(model.rules.pins.points)
+        self.fixed_antennas = model.antennas(model.rules.pinned_relays)
         self.fixed = self.fixed_antennas.cells
         gateways = np.flatnonzero(problem.rules.gateways) if problem.rules else NO_INDICES
         self.tree = station_tree(model, self.fixed_antennas, problem.tree, "fixed", gateways)

@@ -17,8 +17,8 @@ from planner.model.network_checker import Backbone
 from planner.model.network_rules import NetworkRules
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
+from planner.model.working_links import MAX_SITES, rules_in_force, working_links
 from planner.stopping import NEVER, Stop
-from planner.studies.resilience import MAX_SITES, rules_in_force, working_links
 from planner.terrain.forecast import MEASURED_SPREAD, SITE_SPREAD, SPREAD, SUREST
 
 Trials = NDArray[np.uint64]  # a row of words for each link or node, with a bit for each trial
@@ -62,7 +62,7 @@ def plan_odds(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> Odds | None
         stop.check()
         some = slice(first, first + _AT_ONCE)
         ceiling = radio.max_loss + radio.fade_margin + _HOPELESS
-        forecast = scenario.path_loss.forecast(plan.relays, links[some], ceiling)
+        forecast = scenario.path_loss.forecast(plan.relay_sites, links[some], ceiling)
         headroom[some], is_measured[some] = forecast.headrooms(radio), forecast.is_measured
     kept = headroom >= -_HOPELESS
     tried = links[kept], headroom[kept], is_measured[kept]

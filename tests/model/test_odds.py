@@ -6,12 +6,11 @@ import pytest
 from scipy import stats
 
 from planner.drawing.wording.field import hop_setting
-from planner.geometry.arrays import NO_POINTS
+from planner.model import odds
 from planner.model.network_rules import NetworkRules
-from planner.model.sites import Role
+from planner.model.sites import Role, Sites
 from planner.model.units import odds_text
 from planner.solvers.pipeline import solve_scenario
-from planner.studies import odds
 from planner.terrain.radio import radio_named
 from tests.oracles.network import Demands
 from tests.terrain.made_up import ground_of, hills, measured, on_terrain, scattered
@@ -111,7 +110,7 @@ def test_links_that_are_not_the_plans_count_too(monkeypatch):
     asked = on_terrain(ground, scattered(ground, 4, 3), k=0, metric="euclidean", surroundings=10)
     asked = asked.with_terrain(measurements=measured([asked.stations.points[:2]], [156]))
     plan, links = solve_scenario(asked), np.array(list(combinations(range(4), 2)))
-    headroom = 157 - asked.path_loss.losses(NO_POINTS, links)
+    headroom = 157 - asked.path_loss.losses(Sites.of(), links)
     expected = exact_chance([R] * 4, None, 4, links, headroom, np.arange(6) == 0)
     assert odds.plan_odds(asked, plan).chance == pytest.approx(expected, abs=0.007)
     monkeypatch.setattr(odds, "_MOST_PAIRS", 1)  # leaves only the plan's own
