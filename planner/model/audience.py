@@ -1,9 +1,10 @@
 """Which of some places hear which sites within the limit, and how much a plan covers."""
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import replace
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,52 +13,68 @@ from scipy.spatial import KDTree
 
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask, as_complex
 from planner.geometry.rounding import TOLERANCE
+from planner.model.goals.covering import Covering
 from planner.model.goals.goal import Covered
+from planner.model.limits import MAX_TARGET_POINTS
 from planner.model.network_checker import Backbone
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.model.sites import Role
-from planner.model.target import Sample, Target, sample_of
+from planner.model.target import Sample, sample_of
 from planner.stopping import NEVER, Stop
 from planner.terrain.antennas import Antennas, joined
 
-_ON_TERRAIN, _BY_DISTANCE = 6_000, 24_000  # places at which the share of a plan is measured
-_MOST_ON_TERRAIN = 20_000  # points; of more, a sample is measured
 _AT_ONCE = 30_000  # links between chances to stop
 _MOST_KEPT = 60_000_000  # bytes, for each sample
 
 
-class Audience:
+class Audience(ABC):
     """Receivers at a sample of the scenario's target: of `count` places, or else the finest."""
 
+    _FINEST: ClassVar[int]  # places of an area or a route, at which a plan's share is measured
+    _MOST_POINTS: ClassVar[int]  # of more, a sample is measured
+
     def __init__(self, scenario: Scenario, count: int | None = None) -> None:
-        assert scenario.target
-        self._scenario, self._target = scenario, scenario.target
-        self._limit = scenario.goal.limit * (1 + TOLERANCE)
-        self._on_terrain = scenario.link_model.reads_ground
-        finest = _finest(scenario.target, self._on_terrain)
+        goal = scenario.goal
+        assert isinstance(goal, Covering)
+        self._scenario, self._target = scenario, goal.target
+        self._limit = goal.limit * (1 + TOLERANCE)
+        finest = min(len(goal.target.points), self._MOST_POINTS) or self._FINEST
         self._count = min(count or finest, finest)
         self.is_finest = self._count == finest
-        self.sample: Sample = sample_of(scenario.target, scenario.surface, self._count)
+        self.sample: Sample = sample_of(goal.target, scenario.surface, self._count)
 
+    @abstractmethod
     def heard(self, sites: Floats, equipment: Floats, stop: Stop = NEVER) -> sparse.csr_array:
         """Return a row for each site, which marks the places within the limit of it."""
-        if self._on_terrain:
-            return sparse.csr_array(self._over_terrain(sites, equipment, stop)[0])
+
+    def unknown(self, sites: Floats, equipment: Floats) -> Mask:
+        """Return the places that have no elevation, or none on the way to one of the sites."""
+        return np.zeros(len(self.sample.points), bool)
+
+
+class _InRange(Audience):
+    _FINEST, _MOST_POINTS = 24_000, MAX_TARGET_POINTS
+
+    def heard(self, sites: Floats, equipment: Floats, stop: Stop = NEVER) -> sparse.csr_array:
         pairs = pairs_within(self._scenario, sites, self.sample.points, self._index, stop)
         shape = len(sites), len(self.sample.points)
         return sparse.csr_array((np.ones(len(pairs), bool), tuple(pairs.T.astype(np.int32))), shape)
 
-    def unknown(self, sites: Floats, equipment: Floats) -> Mask:
-        """Return the places that have no elevation, or none on the way to one of the sites."""
-        if not self._on_terrain:
-            return np.zeros(len(self.sample.points), bool)
-        voids = np.isnan(self._scenario.path_loss.ground.at(self.sample.points))
-        return np.asarray(voids | self._over_terrain(sites, equipment, NEVER)[1].any(axis=0))
-
     @cached_property
     def _index(self) -> KDTree:
         return KDTree(self._scenario.surface.in_space(self.sample.points))
+
+
+class _OverTerrain(Audience):
+    _FINEST, _MOST_POINTS = 6_000, 20_000
+
+    def heard(self, sites: Floats, equipment: Floats, stop: Stop = NEVER) -> sparse.csr_array:
+        return sparse.csr_array(self._over_terrain(sites, equipment, stop)[0])
+
+    def unknown(self, sites: Floats, equipment: Floats) -> Mask:
+        voids = np.isnan(self._scenario.path_loss.ground.at(self.sample.points))
+        return np.asarray(voids | self._over_terrain(sites, equipment, NEVER)[1].any(axis=0))
 
     @cached_property
     def _receivers(self) -> Antennas:
@@ -92,10 +109,9 @@ class Audience:
         return np.unpackbits(packed, axis=2, count=places).view(bool).swapaxes(0, 1)
 
 
-def _finest(target: Target, on_terrain: bool) -> int:
-    if len(target.points):
-        return min(len(target.points), _MOST_ON_TERRAIN) if on_terrain else len(target.points)
-    return _ON_TERRAIN if on_terrain else _BY_DISTANCE
+def audience_of(scenario: Scenario, count: int | None = None) -> Audience:
+    """Return receivers at `count` places of a scenario's target, or else at its finest sample."""
+    return (_OverTerrain if scenario.link_model.reads_ground else _InRange)(scenario, count)
 
 
 @lru_cache(maxsize=3)
@@ -139,7 +155,7 @@ def serving(scenario: Scenario, links: Ints, nodes: int) -> Mask:
 
 def measured_cover(scenario: Scenario, plan: Plan) -> Covered:
     """Measure what a plan covers, at the finest sample."""
-    audience, nodes = Audience(scenario), plan.nodes(scenario.stations.points)
+    audience, nodes = audience_of(scenario), plan.nodes(scenario.stations.points)
     serves, shares = serving(scenario, plan.links, len(nodes)), audience.sample.shares
     sites = nodes[serves], scenario.path_loss.equipment(plan.relay_sites)[serves]
     heard, adds = audience.heard(*sites), np.zeros(len(nodes))

@@ -9,6 +9,7 @@ import numpy as np
 
 from planner.geometry.arrays import NO_INDICES
 from planner.model.checker import network_faults, with_cover
+from planner.model.goals.covering import Covering
 from planner.model.goals.goal import Figures
 from planner.model.naming import named
 from planner.model.plan import MAX_TOLERANCE, TIE, Plan
@@ -88,14 +89,14 @@ class Measurer:
         """Only a choice among all the candidate sites has a bound."""
         plan = with_cover(self._scenario, plan)
         proven, bound = answer.bound, None
-        assert plan.cover and self._scenario.target
+        assert plan.cover and isinstance(self._goal, Covering)
         if self._scenario.rules.only_candidates and not self._goal.minimises_relays:
             bound = 1 - proven.missed if proven.reason else 1.0
             bound = plan.cover.share if abs(bound - plan.cover.share) < TIE else bound
         fewest = proven.relays + plan.pinned if self._goal.minimises_relays else None
         unknown = (
             f"For want of elevation, {percent_up(plan.cover.unknown)} of "
-            f"{self._scenario.target.noun} is unknown, and does not count as covered."
+            f"{self._goal.target.noun} is unknown, and does not count as covered."
         )
         is_idle = len(plan.relays) == plan.pinned < self._goal.relays < math.inf
         is_idle &= plan.cover.share + plan.cover.unknown < 1 - TIE and not answer.stopped

@@ -21,9 +21,9 @@ from planner.geometry.tree.cache import cached_tree
 from planner.geometry.tree.minimum import spanning_tree
 from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.kernels.jit import interpreted, interpreting_pays
+from planner.model.goals.covering import Covering
 from planner.model.goals.goal import Figures
 from planner.model.limits import (
-    MAX_COVER_RELAYS,
     MAX_RULED_RELAYS,
     MAX_RULED_STATIONS,
     MAX_TERRAIN_RELAYS,
@@ -207,12 +207,11 @@ class _Covering(Reduction):
     """There may be no stations, and nothing is charted: the search works on the scenario itself."""
 
     def __init__(self, scenario: Scenario, restricted: bool, ruled: bool) -> None:
-        if MAX_COVER_RELAYS < scenario.goal.relays < math.inf:
-            raise PlannerError(f"To cover, a budget is at most {MAX_COVER_RELAYS:,} relays.")
         if scenario.link_model.reads_ground:
             _require_on_ground(scenario)
-            assert scenario.target
-            places = sample_of(scenario.target, scenario.surface, 2000).points
+            goal = scenario.goal
+            assert isinstance(goal, Covering)
+            places = sample_of(goal.target, scenario.surface, 2000).points
             if np.isnan(scenario.path_loss.ground.at(places)).all():
                 raise PlannerError(
                     "What is to be covered lies off the elevation, or where it has no heights. Add "
@@ -257,6 +256,8 @@ def reduction_for(scenario: Scenario, algorithm: Algorithm) -> Reduction:
             f"A budget of {question.k:,} cannot hold {counted(len(rules.pins), 'pinned relay')}. "
             "Raise it, or unpin some."
         )
+    if (goal := question.goal).budget_or(0) > goal.most_relays:
+        raise PlannerError(f"{goal.purpose}, a budget is at most {goal.most_relays:,} relays.")
     restricted = algorithm.honours_area and rules.restrict_area
     ruled = algorithm.honours_network and scenario.network_rules is not None
     _require_rules_possible(scenario, ruled)

@@ -18,7 +18,8 @@ from planner.model.shapes import Shapes
 from planner.model.sites import Role, Sites
 from planner.model.target import Receiver, Target, sample_of
 from planner.solvers.pipeline import Watcher, solve_scenario
-from planner.solvers.sites.cover import proofs, search
+from planner.solvers.sites.cover import proofs
+from planner.solvers.sites.cover.rounds import CoverRounds
 from planner.solvers.sites.rounds import PATIENCE
 from tests.oracles.network import Demands
 from tests.oracles.path_loss import Judge
@@ -290,7 +291,7 @@ def test_the_whole_of_a_square_can_be_covered(reach, unlinked):
     ],
 )
 def test_a_share_beyond_all_the_discs_is_refused_with_no_search(square, fields, most, monkeypatch):
-    monkeypatch.delattr(search.CoverRounds, "attempts")
+    monkeypatch.delattr(CoverRounds, "attempts")
     on_map, question = fields["link_range"] > 1, asking(share=90.0, **fields)
     with pytest.raises(PlannerError, match=f"1,000 relays covers at most {most}"):
         solve_scenario(
@@ -347,13 +348,13 @@ def test_a_relay_is_not_linked_to_a_repeater_that_is_not_joined():
 
 
 def test_a_plan_that_fails_its_check_is_neither_shown_nor_given(monkeypatch):
-    network = search.CoverRounds._network
+    network = CoverRounds._network
 
     def unlinked(self, mesh, tally):
         found = network(self, mesh, tally)
         return found._replace(links=found.links[:0], costs=found.costs[:0])
 
-    monkeypatch.setattr(search.CoverRounds, "_network", unlinked)
+    monkeypatch.setattr(CoverRounds, "_network", unlinked)
     shown, target = [], Target(box(0, 0, 9, 9))
     scenario = Scenario(Sites.of([(0, 0)]), asking(2, link_range=2.0), target=target)
     with pytest.raises(PlannerError, match="fails its check"):

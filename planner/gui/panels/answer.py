@@ -133,7 +133,7 @@ class AnswerPanel(QWidget):
 
     def _show_no_plan(self, error: str) -> None:
         scenario = self._workspace.scenario
-        heading = scenario.goal.heading if scenario.goal.covers else "Bottleneck"
+        heading = scenario.goal.heading if scenario.wants_plan else "Bottleneck"
         if error:
             self._say("No plan", "", error)
         elif scenario.wants_plan:

@@ -53,9 +53,9 @@ def load_draft(draft: Algorithm, scenario: Scenario, stop: Stop, say: Say) -> No
     _load(_needs(draft, scenario), draft.label, stop, say, later)
 
 
-def require_terrain(stop: Stop, say: Say | None = None) -> None:
-    """Compile and load path loss, profiles and coverage."""
-    _load(JUDGING, "the terrain model", stop, say)
+def require_terrain(scenario: Scenario, stop: Stop, say: Say | None = None) -> None:
+    """Compile and load path loss, profiles and coverage, if the scenario has ground to judge on."""
+    _load(_judging(scenario), "the terrain model", stop, say)
 
 
 def compile_the_rest(stop: Stop) -> None:
@@ -83,4 +83,8 @@ def _load(
 
 def _needs(algorithm: Algorithm, scenario: Scenario) -> list[str]:
     needed = warm_ups_of(algorithm, scenario)
-    return needed + list(JUDGING) if scenario.ground else needed
+    return needed + _judging(scenario)
+
+
+def _judging(scenario: Scenario) -> list[str]:
+    return list(JUDGING) if scenario.ground else []

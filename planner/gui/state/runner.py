@@ -236,8 +236,7 @@ def _say(channel: Channel, text: str, fraction: float | None = None) -> None:
 
 
 def _judge(scenario: Scenario, plan: Plan, channel: Channel) -> Plan:
-    if scenario.ground:
-        kernels.require_terrain(channel.stop, partial(_say, channel))
+    kernels.require_terrain(scenario, channel.stop, partial(_say, channel))
     return scenario.judged(plan)
 
 

@@ -44,5 +44,5 @@ class Calibrator(QObject):
 
 
 def _calibration(scenario: Scenario, channel: Channel) -> Calibration:
-    kernels.require_terrain(channel.stop)
+    kernels.require_terrain(scenario, channel.stop)
     return scenario.path_loss.calibration

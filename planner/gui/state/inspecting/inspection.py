@@ -235,7 +235,7 @@ def _profiles(
     scenario: Scenario, plan: Plan, kind: Kind | None, item: int, channel: Channel
 ) -> Profiles:
     """Of a link, of a site's links, which then all start from it, or else of the worst link."""
-    kernels.require_terrain(channel.stop)
+    kernels.require_terrain(scenario, channel.stop)
     model, nodes = scenario.path_loss, plan.nodes(scenario.stations.points)
     if kind is None and plan.forecast:
         item = int(plan.forecast.net_losses.argmax())  # an unknown one, if there is one
@@ -257,7 +257,7 @@ def _profiles(
 
 def _pair_profile(picture: Picture, channel: Channel) -> Profiles:
     """Return the profile between the two selected sites, whether or not a plan links them."""
-    kernels.require_terrain(channel.stop)
+    kernels.require_terrain(picture.scenario, channel.stop)
     stations, relays = len(picture.scenario.stations), picture.relays
     nodes, places, names = [], [], []
     for kind, index in picture.selected_pair:

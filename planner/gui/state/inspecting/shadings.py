@@ -17,7 +17,7 @@ _COVERAGE_RADIUS = 50_000.0  # metres
 def coverage_of(
     scenario: Scenario, name: str, place: Floats, equipment: Floats, channel: Channel
 ) -> Shading:
-    kernels.require_terrain(channel.stop)
+    kernels.require_terrain(scenario, channel.stop)
     model, radio, other_mast = scenario.path_loss, scenario.radio, scenario.terrain.station_height
     if np.isnan(model.ground.at(place[None])[0]):
         return Shading(f"The coverage of {name} is unknown: it has no elevation")
@@ -35,15 +35,13 @@ def coverage_of(
 def network_coverage_of(
     scenario: Scenario, plan: Plan, view: CoverageView, node: int | None, channel: Channel
 ) -> Shading:
-    if scenario.ground:
-        kernels.require_terrain(channel.stop)
+    kernels.require_terrain(scenario, channel.stop)
     return shading_or_why_not(scenario, plan, view, node, channel.stop)
 
 
 def alternatives_to(scenario: Scenario, plan: Plan, relay: int, channel: Channel) -> Shading:
     model, ceiling = scenario.link_model_for(plan.metric), ceiling_for(scenario, plan)
-    if model.reads_ground:
-        kernels.require_terrain(channel.stop)
+    kernels.require_terrain(scenario, channel.stop)
     show, budget, limited = model.show, model.link_budget, plan.goal.minimises_relays
     near = f"Within {model.near_text} of the bottleneck"
     condition = f"Links within {show(plan.goal.limit)}" if limited else near

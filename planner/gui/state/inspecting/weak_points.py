@@ -91,7 +91,7 @@ def _weak_points(
 
     outlook = None
     if scenario.ground:
-        kernels.require_terrain(channel.stop)
+        kernels.require_terrain(scenario, channel.stop)
         odds = plan_odds(scenario, plan, channel.stop)
         outlook = Outlook(odds, for_failing_links(scenario, plan))
     return resilience(scenario, plan, channel.stop), outlook

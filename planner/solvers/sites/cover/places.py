@@ -1,13 +1,16 @@
 """Where relays that cover may stand. A site is its position in the scenario, as x + iy."""
 
+import math
 from functools import cached_property
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from planner.geometry.arrays import Floats, Mask, Points, as_complex, as_pairs, scatter
-from planner.model.audience import Audience, pairs_within
+from planner.model.audience import audience_of, pairs_within
+from planner.model.goals.covering import Covering
 from planner.model.scenario import Scenario
+from planner.model.units import percent_up
 from planner.solvers.problem import Problem
 from planner.solvers.sites.places import NO_SITES, Network, Places, distinct
 from planner.solvers.sites.terrain.cells import allowed_cells, block_tops, climb_all
@@ -25,15 +28,33 @@ class CoverPlaces(Places):
     """By distance: the candidate sites, or else any point that the rules allow."""
 
     pool_size, batch = 900, 4  # sites that are chosen among, and how many usual draws make one
+    most_listed = 20_000  # candidate sites that are all held
+    judges_all_at_once = True  # of those, since that is quick
 
     def __init__(self, problem: Problem, scenario: Scenario) -> None:
         self.scenario, self.link_model, self._area = scenario, scenario.link_model, problem.area
         self.fixed, self._limit = as_complex(scenario.fixed_points), scenario.goal.limit
-        self._wanted = as_complex(Audience(scenario, 2000).sample.points)
+        self._wanted = as_complex(audience_of(scenario, 2000).sample.points)
         self._surface = scenario.surface
         self._scale = self._surface.scales(self._wanted.imag.mean(keepdims=True))[0]  # about
         if self._area and self._area.candidates is not None:
             self.every_site = distinct(as_complex(self._known(self._area.usable_candidates)))
+
+    @property
+    def most_share(self) -> float:
+        """A share of the target that no one site covers more than."""
+        goal = self.scenario.goal
+        assert isinstance(goal, Covering)
+        disc = (2 if self.scenario.question.metric == "rectilinear" else math.pi) * self._limit**2
+        return disc / max(goal.target.area(self._surface), disc)
+
+    def sample_size(self, relays: int) -> int:
+        """Return at how many places to judge sites, for plans of about so many relays."""
+        return int(np.clip(150 * relays, 4_000, 16_000))
+
+    def advice(self, share: float) -> str:
+        """Return what the user can do when this share cannot be covered."""
+        return "ask for less, or allow more sites or a longer range"
 
     def equipment(self, sites: Points) -> Floats:
         """Return the equipment of a relay on each of these sites."""
@@ -145,7 +166,8 @@ class CoverPlaces(Places):
 class TerrainCoverPlaces(CoverPlaces):
     """On terrain: the candidate sites, or else the centre of any allowed cell."""
 
-    pool_size, batch = 500, 1
+    pool_size, batch, most_listed, judges_all_at_once = 500, 1, 1_500, False
+    most_share = 1.0
 
     def __init__(self, problem: Problem, scenario: Scenario) -> None:
         self._ground, self._tables = scenario.path_loss.ground, CostTables(scenario.path_loss)
@@ -158,6 +180,15 @@ class TerrainCoverPlaces(CoverPlaces):
             corner.clip(0, self._ground.size).astype(np.int64) for corner in corners
         ]
         self._block, self._summits = max(round(self._extent / _FIRST_BLOCKS), 1), NO_SITES
+
+    def sample_size(self, relays: int) -> int:
+        return 2_500
+
+    def advice(self, share: float) -> str:
+        sample = audience_of(self.scenario).sample
+        if (unknown := sample.shares[np.isnan(self._ground.at(sample.points))].sum()) > 1 - share:
+            return f"{percent_up(unknown)} of it has no elevation. Open more, or ask for less"
+        return "ask for less, or allow more sites, higher antennas or a wider limit"
 
     def linked(self, sites: Points, limit: float, stop: Stop) -> Network:
         nodes = self._with_fixed(sites)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from planner.geometry.arrays import Floats, Ints, Points, as_complex, as_pairs
-from planner.model.audience import Audience
+from planner.model.audience import Audience, audience_of
 from planner.model.sites import Role
 from planner.solvers.sites.cover.places import CoverPlaces
 from planner.solvers.sites.cover.tally import Footprints
@@ -15,7 +15,6 @@ from planner.stopping import Stop
 
 _PICKED = 12  # sites in one round, from each usual draw
 _MOST_SURVEYED = 8_000
-_MOST_LISTED = 1_500, 20_000  # candidate sites that are all held: on terrain, and by distance
 _MOST_PAIRS = 20_000_000  # of a listed site and a place that it covers, or a site that it links to
 _CONTEXTS = 12
 _LAST_GAPS = 0.01  # of the target
@@ -49,12 +48,11 @@ class CoverPool:
     def __init__(self, places: CoverPlaces, relays: int, stop: Stop) -> None:
         """`relays` is about how many a plan will have."""
         self._places, scenario, self._stop = places, places.scenario, stop
-        self._linked, on_terrain = scenario.goal.needs_links, scenario.question.on_terrain
-        count = 2_500 if on_terrain else int(np.clip(150 * relays, 4_000, 16_000))
-        self.listed = places.every_site if self._can_list(on_terrain) else None
-        judges = Audience(scenario, count if self.listed is None else None)
+        self._linked, count = scenario.goal.needs_links, places.sample_size(relays)
+        self.listed = places.every_site if self._can_list() else None
+        judges = audience_of(scenario, count if self.listed is None else None)
         self._judged = _SiteTable(places, judges, stop)
-        self._surveyed = _SiteTable(places, Audience(scenario, count // 6), stop)
+        self._surveyed = _SiteTable(places, audience_of(scenario, count // 6), stop)
         self._is_near = np.zeros(0, bool)  # each surveyed site had a link when it was drawn
         self._size = places.pool_size + 3 * relays
         self._serves = np.append(scenario.traffic != Role.END, [True] * len(scenario.rules.pins))
@@ -93,7 +91,7 @@ class CoverPool:
         if self.is_complete and len(self.sites):
             return
         judged, kept = self._judged, np.concatenate([relays, kept])
-        if self.listed is not None and not self._places.scenario.question.on_terrain:
+        if self.listed is not None and self._places.judges_all_at_once:
             judged.extend(self.listed, self._stop)
         else:
             judged.extend(np.concatenate([kept, self._promising(relays, rng)]), self._stop)
@@ -115,7 +113,7 @@ class CoverPool:
 
     def refine(self) -> None:
         """Judge sites from now on at the very places at which a plan is measured."""
-        self._judged = _SiteTable(self._places, Audience(self._places.scenario), self._stop)
+        self._judged = _SiteTable(self._places, audience_of(self._places.scenario), self._stop)
 
     def among(self, rows: Ints) -> Network:
         """Return the sites in these rising rows, with all the links among them and fixed nodes."""
@@ -125,13 +123,13 @@ class CoverPool:
         kept = used[links].all(axis=1)
         return Network(sites[rows], (used.cumsum() - 1)[links[kept]], costs[kept])
 
-    def _can_list(self, on_terrain: bool) -> bool:
+    def _can_list(self) -> bool:
         sites = self._places.every_site
-        if sites is None or len(sites) > _MOST_LISTED[not on_terrain]:
+        if sites is None or len(sites) > self._places.most_listed:
             return False
-        if on_terrain or not len(sites):
+        if not (self._places.judges_all_at_once and len(sites)):
             return True
-        some, audience = sites[:: len(sites) // 30 + 1], Audience(self._places.scenario)
+        some, audience = sites[:: len(sites) // 30 + 1], audience_of(self._places.scenario)
         share = audience.heard(as_pairs(some), self._places.equipment(some), self._stop).mean()
         others = len(audience.sample.points) + len(sites) * self._linked
         return bool(share * len(sites) * others <= _MOST_PAIRS)
