@@ -10,6 +10,7 @@ import re
 import stat
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
@@ -29,29 +30,28 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["'](?!(?i:[\w.-]*utf))([\w.-]+)""")
 _STRAY_BYTES = "planner-stray-bytes"
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 
 
+@dataclass
 class Source:
-    """A file or pasted text. `notices` says so if its encoding had to be guessed."""
+    """An open file or pasted text, which can be read as text in whatever encoding it has."""
 
-    def __init__(
-        self,
-        file: IO[bytes],
-        size: int,
-        encoding: str | None = None,
-        progress: Progress | None = None,
-        path: Path | None = None,
-    ) -> None:
-        self.file, self.size, self.path = file, size, path
-        self.progress: Progress = progress or (lambda _: None)
+    file: IO[bytes]
+    size: int
+    given_encoding: str | None = None
+    progress: Progress = lambda _: None
+    path: Path | None = None  # None for a pipe or pasted text
+    name: str = ""  # as the user or an archive gave it
+    depth: int = 0  # the archives that it was inside
+
+    def __post_init__(self) -> None:
         self.notices: list[str] = []
-        self.given_encoding = encoding
         self.guessed = False  # whether the encoding was
         self._on_error = "replace"
-        self.head = file.read(4096)
+        self.head = self.file.read(4096)
 
     @classmethod
     def of_text(cls, text: str) -> Self:
@@ -60,6 +60,7 @@ class Source:
 
     @cached_property
     def encoding(self) -> str:
+        """The encoding that a byte-order mark, the user or the XML states, or else a guess."""
         for mark, encoding in _MARKS:
             if self.head.startswith(mark):
                 return encoding
@@ -74,10 +75,8 @@ class Source:
         if foreign is None:
             return "utf-8"
         declared = _DECLARED.match(self.head)
-        if declared and b"utf" not in declared[1].lower():
-            encoding = declared[1].decode("ascii")
-            if _is_text_encoding(encoding):
-                return encoding
+        if declared and _is_text_encoding(encoding := declared[1].decode("ascii")):
+            return encoding
         self.guessed = True
         if _mostly_utf8(foreign):
             self.notices.append("Some bytes are not UTF-8, and were read as cp1252.")
@@ -88,11 +87,13 @@ class Source:
 
     @staticmethod
     def checked_encoding(name: str) -> str:
+        """Return `name` if it is the name of a text encoding, and refuse it otherwise."""
         if not _is_text_encoding(name):
             raise PlannerError(f"There is no text encoding {name!r}.")
         return name
 
     def note_guess(self, encoding: str) -> None:
+        """Add the notice that the text was read in a guessed `encoding`."""
         self.notices.append(
             f"The text is not UTF-8, and was read as {encoding}. If names look wrong, give the "
             "encoding (--encoding)."
@@ -100,7 +101,7 @@ class Source:
 
     @contextmanager
     def on_disk(self) -> Iterator[Path]:
-        """For a library that takes only a name. What came from a pipe is written out."""
+        """Yield a path to the content, for a library that needs one. A pipe is written out."""
         if self.path:
             yield self.path
             return
@@ -111,11 +112,11 @@ class Source:
 
     @cached_property
     def start(self) -> str:
-        """The first of the text, without leading blanks: enough to tell what kind it is."""
+        """The first piece of the text, without leading blanks, which is enough to tell its kind."""
         return next(filter(None, map(str.lstrip, self.pieces(report=False))), "")
 
     def pieces(self, report: bool = True) -> Iterator[str]:
-        """The text from its beginning. Only one such iterator may be in use at a time."""
+        """Yield the text in pieces, from its beginning. Use only one such iterator at a time."""
         decoder = codecs.getincrementaldecoder(self.encoding)(self._on_error)
         done, damaged = 0, False
         for data in self._byte_pieces():
@@ -132,11 +133,11 @@ class Source:
             self.notices.append("Some characters are damaged, and show as \ufffd.")
 
     def lines(self) -> Iterator[str]:
-        """With their ends, which may be of any kind."""
+        """Return the lines of the text with their line endings, which may be of any kind."""
         return chain.from_iterable(io.StringIO(text, newline="") for text in self._whole_lines())
 
     def count_lines(self) -> int:
-        """Quickly, and without disturbing a read that is under way."""
+        """Return the number of lines (0 in UTF-16), without disturbing a read that is under way."""
         position, feeds, returns, last = self.file.tell(), 0, 0, b"\n"
         for last in self._byte_pieces():
             feeds += last.count(b"\n")
@@ -177,8 +178,8 @@ class Source:
 
 
 def _mostly_utf8(data: bytes) -> bool:
-    """As when a line from another editor was added. Legacy text is seldom UTF-8 by chance."""
-    text = data.decode("utf-8", "replace")
+    """Return whether only a few bytes are not UTF-8, as when another editor added a line."""
+    text = data.decode("utf-8", "replace")  # legacy text is seldom UTF-8 by chance
     stray = text.count("\ufffd")
     return len(text) - len(text.encode("ascii", "ignore")) - stray >= 2 * stray
 
@@ -203,9 +204,9 @@ def _is_text_encoding(name: str) -> bool:
 def opened(
     path: Path, encoding: str | None = None, progress: Progress | None = None
 ) -> Iterator[Source]:
-    """Whatever goes wrong inside comes out as a `PlannerError` that starts with the file's name."""
+    """Open a file as a `Source`. Any failure inside becomes a `PlannerError` that names it."""
     path = Path(path)
-    label = path.name or str(path)
+    label, progress = path.name or str(path), progress or (lambda _: None)
     try:
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
@@ -216,12 +217,12 @@ def opened(
             )
         with path.open("rb") as file:
             if stat.S_ISREG(status.st_mode):
-                yield Source(file, status.st_size, encoding, progress, path)
+                yield Source(file, status.st_size, encoding, progress, path, path.name)
                 return
             data = file.read(MAX_PIPE_BYTES + 1)
         if len(data) > MAX_PIPE_BYTES:
             raise PlannerError(f"It is past the limit of {MAX_PIPE_BYTES:,} bytes for a pipe.")
-        yield Source(io.BytesIO(data), len(data), encoding, progress)
+        yield Source(io.BytesIO(data), len(data), encoding, progress, name=path.name)
     except OSError as error:
         raise PlannerError(f"Could not read {path}: {error.strerror or error}.") from error
     except MemoryError:

@@ -324,6 +324,16 @@ def test_code_pages(read, encoding, names):
         assert read(text.encode(encoding), **options).sites.names.tolist() == names.split(",")
 
 
+@pytest.mark.parametrize("row", ["50.5°N;3.5°W", "50º30´N;3º30´W", "50°30’N;3°30’W", "50.5°;–3.5°"])
+def test_signs_after_numbers_are_not_taken_for_letters_of_another_code_page(read, row):
+    assert read(f"lat;lon\n{row}\n".encode("cp1252")).sites.points.tolist() == [[-3.5, 50.5]]
+
+
+def test_a_code_page_is_told_from_one_name_late_in_a_long_list(read):
+    text = "name,x,y\n" + "Mill,1,2\n" * 25_000 + "Łódź Białystok,3,4\n"
+    assert read(text.encode("cp1250")).sites.names[-1] == "Łódź Białystok"
+
+
 def test_one_stray_byte_does_not_spoil_the_other_names(read):
     found = read("name,x,y\nŁódź,1,2\n".encode() + "Café,3,4\n".encode("cp1252"))
     assert found.sites.names.tolist() == ["Łódź", "Café"]
