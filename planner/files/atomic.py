@@ -3,7 +3,7 @@
 import errno
 import os
 import secrets
-import stat
+import shutil
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -15,7 +15,7 @@ from planner.errors import PlannerError
 
 @contextmanager
 def atomic_write(path: Path) -> Iterator[BinaryIO]:
-    """A file that takes the place of `path` only once it is complete and on the disk."""
+    """Yield a file that takes the place of `path` only once it is complete and on the disk."""
     path = Path(path)
     existed = False
     try:
@@ -26,7 +26,7 @@ def atomic_write(path: Path) -> Iterator[BinaryIO]:
         # Replacing needs only the folder's permission, and would defeat a write-protected file.
         if existed and not os.access(target, os.W_OK):
             raise OSError(errno.EACCES, "the file is read-only")
-        with _replacement(target, existed) as file:
+        with _replacement(target) as file:
             yield file
     except OSError as error:
         outcome = "The old file is whole." if existed else "Nothing was written."
@@ -37,29 +37,27 @@ def atomic_write(path: Path) -> Iterator[BinaryIO]:
 
 
 def write_text(path: Path, pieces: Iterable[str]) -> None:
-    """The pieces as UTF-8, atomically."""
+    """Write the pieces of a text to `path` as UTF-8, atomically."""
     with atomic_write(path) as file:
         for piece in pieces:
             file.write(piece.encode("utf-8", "backslashreplace"))
 
 
 @contextmanager
-def _replacement(target: Path, keep_mode: bool) -> Iterator[BinaryIO]:
+def _replacement(target: Path) -> Iterator[BinaryIO]:
     # The name is cut so that it fits wherever the target's own does.
     temporary = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.tmp")
     try:
         with temporary.open("xb") as file:
-            if keep_mode:
-                with suppress(OSError):  # FAT and some network shares have no modes
-                    temporary.chmod(stat.S_IMODE(target.stat().st_mode))
+            with suppress(OSError):  # it may be new; FAT and some network shares have no modes
+                shutil.copymode(target, temporary)
             yield file
             file.flush()
             _sync(file.fileno())
         temporary.replace(target)
-    except BaseException:
+    finally:
         with suppress(OSError):
             temporary.unlink()
-        raise
     _sync_folder(target.parent)
 
 

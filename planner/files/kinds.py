@@ -6,7 +6,8 @@ from enum import Enum, auto
 from pathlib import PurePosixPath
 
 from planner.errors import PlannerError
-from planner.files.parsing.archive import GZIP, ZIP, file_names
+from planner.files.limits import MAX_ARCHIVE_DEPTH
+from planner.files.parsing.archive import GZIP, ZIP, opened_archive
 from planner.files.parsing.source import Source
 from planner.files.readers.layers import geopackage, shapefiles
 from planner.files.readers.layers.choice import listed
@@ -22,17 +23,21 @@ SITE_SUFFIXES = (*_TABLES, *_TEXTS, *_LAYERS, *GPX_AND_OSM, ".tsp", *_PACKED)
 
 
 class FileKind(Enum):
-    TABLE, TSPLIB, JSON, KML, GPX, OSM = auto(), auto(), auto(), auto(), auto(), auto()
-    SHAPEFILE, GEOPACKAGE, XLS, ZIP, GZIP = auto(), auto(), auto(), auto(), auto()
-    PBF = auto()
+    TABLE, TSPLIB, JSON, KML, GPX, OSM, PBF = auto(), auto(), auto(), auto(), auto(), auto(), auto()
+    SHAPEFILE, GEOPACKAGE, ZIP, GZIP, XLSX = auto(), auto(), auto(), auto(), auto()
+    OTHER_WORKBOOK = auto()  # .xls, .xlsb or .ods
 
 
 _SIGNATURES = {
-    ZIP: FileKind.ZIP,
     GZIP: FileKind.GZIP,
     shapefiles.SIGNATURE: FileKind.SHAPEFILE,
     geopackage.SIGNATURE: FileKind.GEOPACKAGE,
-    b"\xd0\xcf\x11\xe0": FileKind.XLS,
+    b"\xd0\xcf\x11\xe0": FileKind.OTHER_WORKBOOK,
+}
+_WORKBOOK_PARTS = {
+    "xl/workbook.xml": FileKind.XLSX,
+    "xl/workbook.bin": FileKind.OTHER_WORKBOOK,
+    "content.xml": FileKind.OTHER_WORKBOOK,
 }
 _UNREAD = {
     b"%PDF-": "It is a PDF document, not a scenario or a site list.",
@@ -51,14 +56,22 @@ _ROOTS = "gpx|osm|kml|Document|Folder|Placemark|NetworkLink"
 _XML = re.compile(rf"<[?!]|<(?:[\w.-]+:)?(?:{_ROOTS}|html|svg|table)\b", re.I)
 _ROOT = re.compile(rf"<(?:[\w.-]+:)?({_ROOTS})(?![\w:.-])", re.I)
 _WEB_TABLE = re.compile(r"<(?:\w+:)?table\b", re.I)
+_NO_FILE = re.compile(r"/$|(?:^|/)\.[^/]*$")
 _ABOUT = re.compile(r"read_?me|licen[cs]e|copying|metadata|datapackage", re.I)
 
 
-def kind_of(source: Source, suffix: str) -> FileKind:
-    if suffix in shapefiles.COMPANIONS:
+def kind_of(source: Source) -> FileKind:
+    """Return the kind of a file, or refuse one that the planner does not read."""
+    if source.depth > MAX_ARCHIVE_DEPTH:
+        raise PlannerError(f"It is packed more than {MAX_ARCHIVE_DEPTH} times over.")
+    if (suffix := suffix_of(source.name)) in shapefiles.COMPANIONS:
         raise PlannerError(
             "It is one part of a shapefile. Open the .shp file, or a zip of them all."
         )
+    if source.head.startswith(ZIP):
+        with opened_archive(source) as archive:
+            names = {name.lower().replace("\\", "/") for name in archive.namelist()}
+        return next((kind for part, kind in _WORKBOOK_PARTS.items() if part in names), FileKind.ZIP)
     for signature, kind in _SIGNATURES.items():
         if source.head.startswith(signature):
             return kind
@@ -90,20 +103,17 @@ def kind_of(source: Source, suffix: str) -> FileKind:
 
 
 def suffix_of(name: str) -> str:
-    """Of what is inside, if it is gzipped."""
+    """Return the suffix of a file name in lower case, passing over a final .gz."""
     return PurePosixPath(name.lower().removesuffix(".gz")).suffix
 
 
-def workbook_kind(archive: zipfile.ZipFile) -> str:
-    """Empty if the archive is no workbook."""
-    names = {name.lower().replace("\\", "/") for name in archive.namelist()}
-    parts = {"xl/workbook.xml": "xlsx", "xl/workbook.bin": "xlsb", "content.xml": "ods"}
-    return next((kind for part, kind in parts.items() if part in names), "")
-
-
 def readable_members(archive: zipfile.ZipFile, suffixes: tuple[str, ...]) -> list[str]:
-    """Of a KMZ, its KML files with the main one first. Notes count only as a last resort."""
-    names = file_names(archive)
+    """Return the names in an archive that have one of `suffixes`, and notes as a last resort.
+
+    Of a KMZ, they are its KML files with the main one first.
+    """
+    # Without folders, and without the shadow that macOS adds to each file.
+    names = [name for name in dict.fromkeys(archive.namelist()) if not _NO_FILE.search(name)]
     if "doc.kml" in map(str.lower, names):
         kml = [name for name in names if suffix_of(name) == ".kml"]
         return sorted(kml, key=lambda name: name.lower() != "doc.kml")

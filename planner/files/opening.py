@@ -1,27 +1,22 @@
 """Opens any file that the planner reads, and hands it to the reader of its kind."""
 
 import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from planner.errors import PlannerError
 from planner.files.chunks import joined_sites
-from planner.files.kinds import (
-    GPX_AND_OSM,
-    FileKind,
-    kind_of,
-    readable_members,
-    suffix_of,
-    workbook_kind,
-)
+from planner.files.kinds import GPX_AND_OSM, FileKind, kind_of, readable_members, suffix_of
 from planner.files.kinds import SITE_SUFFIXES as SITE_SUFFIXES
 from planner.files.kinds import ZONE_SUFFIXES as ZONE_SUFFIXES
-from planner.files.limits import MAX_ARCHIVE_DEPTH, MAX_VALUE_CHARS
+from planner.files.limits import MAX_VALUE_CHARS
 from planner.files.parsing.archive import gunzipped, opened_archive, unzipped
 from planner.files.parsing.json_stream import Packed, is_json_lines, json_lines, load_json
 from planner.files.parsing.source import Progress, Source, opened
-from planner.files.readers.collector import Collector
 from planner.files.readers.json_records import read_records
 from planner.files.readers.layers.choice import is_in_layer, layer_named, listed
 from planner.files.readers.layers.feature import SEPARATOR, Gatherer
@@ -37,7 +32,7 @@ from planner.files.readers.layers.zones import ZoneGatherer
 from planner.files.readers.tables.delimited import text_table
 from planner.files.readers.tables.table import read_table
 from planner.files.readers.tables.workbook import read_workbook
-from planner.files.readers.tsplib import collect_tsplib
+from planner.files.readers.tsplib import read_tsplib
 from planner.files.scenario.reader import SCENARIO_PACKERS, Saved, is_scenario, scenario_from
 from planner.files.site_list import AmbiguousTableError, ImportOptions, SiteList, TablePreview
 from planner.geometry.arrays import NO_POINTS, Floats
@@ -54,21 +49,22 @@ _NO_ZONES = (
 def read_file(
     path: Path, options: ImportOptions = _GUESS, progress: Progress | None = None
 ) -> Saved | SiteList:
+    """Return the scenario or the site list in a file of any kind that the planner reads."""
     with opened(path, options.encoding, progress) as source:
-        return _noticed(_read(source, options, Path(path).name), source)
+        return _noticed(_read(source, options), source)
 
 
 def read_text(text: str, options: ImportOptions = _GUESS) -> SiteList:
-    """Pasted text, in any of the text formats."""
+    """Return the sites in pasted text, which may be in any of the text formats."""
     source = Source.of_text(text)
-    found = _noticed(_read(source, options, ""), source)
+    found = _noticed(_read(source, options), source)
     return found.site_list if isinstance(found, Saved) else found
 
 
 def read_zones(
     path: Path, geographic: bool, sites: Floats | None = None, epsg: int | None = None
 ) -> tuple[tuple[Zone, ...], tuple[str, ...]]:
-    """The zones of a file, and notices: first of all, if they lie far from the `sites`.
+    """Return the zones of a file, and notices: first of all, if they lie far from the `sites`.
 
     For a plane, coordinates are taken as they stand.
     """
@@ -76,7 +72,7 @@ def read_zones(
 
     with opened(path) as source:
         gatherer = ZoneGatherer(geographic, epsg)
-        saved = _gather(source, gatherer, Path(path).name)
+        saved = _gather(source, gatherer)
         zones, notices = (_zones_of(saved, geographic), []) if saved else gatherer.zones()
         warnings = stray_warnings(zones, NO_POINTS if sites is None else sites, geographic)
         return zones, (*warnings, *source.notices, *notices)
@@ -87,7 +83,7 @@ def gather_shapes(
 ) -> tuple[Shapes, list[str]]:
     """Return the areas and the lines of a file, and notices."""
     with opened(path, progress=progress) as source:
-        if _gather(source, gatherer, Path(path).name):
+        if _gather(source, gatherer):
             raise PlannerError("It is a scenario, not a file of areas or lines.")
         shapes, notices = gatherer.shapes()
         return shapes, [*source.notices, *notices]
@@ -107,53 +103,47 @@ def _noticed(found: Saved | SiteList, source: Source) -> Saved | SiteList:
     return replace(found, notices=(*dict.fromkeys(source.notices), *found.notices))
 
 
-def _kind(source: Source, name: str, depth: int) -> FileKind:
-    if depth > MAX_ARCHIVE_DEPTH:
-        raise PlannerError(f"It is packed more than {MAX_ARCHIVE_DEPTH} times over.")
-    return kind_of(source, suffix_of(name))
+def _read(source: Source, options: ImportOptions) -> Saved | SiteList:
+    with _reader_of(source) as (reader, content):
+        return reader.read(content, options)
 
 
-def _read(source: Source, options: ImportOptions, name: str, depth: int = 0) -> Saved | SiteList:
-    kind = _kind(source, name, depth)
-    if kind is FileKind.GZIP:
-        with gunzipped(source) as inner:
-            return _read(inner, options, name, depth + 1)
-    if kind is FileKind.ZIP:
-        with opened_archive(source) as archive:
-            return _read_archive(source, archive, options, depth)
-    if kind is FileKind.JSON:
-        return _read_json(source, options)
-    if kind is FileKind.XLS:
-        return read_workbook(source, None, options)
-    if kind is FileKind.TABLE:
-        return read_table(text_table(source), options)
-    if kind is FileKind.TSPLIB:
-        collector = Collector("line")
-        geographic = collect_tsplib(source, collector) or options.geographic or options.epsg
-        if options.geographic is False:
-            return collector.site_list(options, False)
-        return collector.site_list(options, bool(geographic), options.epsg)
-    _gather(source, gatherer := SiteGatherer(), name, depth)
-    found = gatherer.site_list(
-        options, as_they_stand=kind in (FileKind.SHAPEFILE, FileKind.GEOPACKAGE)
-    )
-    # A GPX file leaves nothing to choose.
-    return replace(found, table=None) if kind is FileKind.GPX else found
+def _gather(source: Source, gatherer: Gatherer, layer: str = "") -> Saved | None:
+    """Hand a file's features to `gatherer`, or return the scenario if the file is one."""
+    with _reader_of(source) as (reader, content):
+        return reader.gather(content, gatherer, layer)
 
 
-def _read_archive(
-    source: Source, archive: zipfile.ZipFile, options: ImportOptions, depth: int
-) -> Saved | SiteList:
-    if book := workbook_kind(archive):
-        return read_workbook(source, archive if book == "xlsx" else None, options)
-    names = readable_members(archive, SITE_SUFFIXES)
-    suffixes = set(map(suffix_of, names))
-    if suffixes in ({".kml"}, {".shp"}):
-        _gather_members(source, archive, names, gatherer := SiteGatherer(), depth)
-        return gatherer.site_list(options, as_they_stand=suffixes == {".shp"})
-    if len(names) == 1:
+@contextmanager
+def _reader_of(source: Source) -> Iterator[tuple["_Reader", Source]]:
+    """Yield the reader for a file and what it is to read, which is unpacked if it was gzipped."""
+    with ExitStack() as stack:
+        while (kind := kind_of(source)) is FileKind.GZIP:
+            source = stack.enter_context(gunzipped(source))
+        yield _READERS[kind], source
+
+
+def _read_points(source: Source, options: ImportOptions, as_they_stand: bool = False) -> SiteList:
+    _gather(source, gatherer := SiteGatherer())
+    return gatherer.site_list(options, as_they_stand=as_they_stand)
+
+
+def _read_archive(source: Source, options: ImportOptions) -> Saved | SiteList:
+    with opened_archive(source) as archive:
+        names = readable_members(archive, SITE_SUFFIXES)
+        suffixes = set(map(suffix_of, names))
+        if suffixes in ({".kml"}, {".shp"}):
+            _gather_members(source, archive, names, gatherer := SiteGatherer())
+            return gatherer.site_list(options, as_they_stand=suffixes == {".shp"})
+        if len(names) > 1:
+            return _read_chosen_member(source, archive, names, options)
         with unzipped(source, archive, names[0], COMPANIONS) as member:
-            return _read(member, options, names[0], depth + 1)
+            return _read(member, options)
+
+
+def _read_chosen_member(
+    source: Source, archive: zipfile.ZipFile, names: list[str], options: ImportOptions
+) -> Saved | SiteList:
     view = TablePreview((), (), (), layers=tuple(names))
     if options.layer is None:
         message = f"The archive holds several files. Choose one (--layer): {listed(names)}."
@@ -165,64 +155,28 @@ def _read_archive(
 
     try:
         with unzipped(source, archive, name, COMPANIONS) as member:
-            found = _read(member, replace(options, layer=None), name, depth + 1)
+            found = _read(member, replace(options, layer=None))
     except PlannerError as error:
         table = error.table if isinstance(error, AmbiguousTableError) else None
         raise AmbiguousTableError(str(error), among_them(table)) from None
     return found if isinstance(found, Saved) else replace(found, table=among_them(found.table))
 
 
-def _gather(
-    source: Source, gatherer: Gatherer, name: str, depth: int = 0, layer: str = ""
-) -> Saved | None:
-    """Hands over the file's features, unless it is a scenario."""
-    kind = _kind(source, name, depth)
-    if kind is FileKind.GZIP:
-        with gunzipped(source) as inner:
-            return _gather(inner, gatherer, name, depth + 1, layer)
-    if kind is FileKind.ZIP:
-        with opened_archive(source) as archive:
-            if workbook_kind(archive):
-                raise PlannerError(_NO_ZONES)
-            names = readable_members(archive, ZONE_SUFFIXES)
-            names = [each for each in names if suffix_of(each) not in GPX_AND_OSM] or names
-            if isinstance(gatherer, ShapeGatherer) and gatherer.layer:
-                wanted = [each for each in names if is_in_layer(each, gatherer.layer)]
-                if len(wanted) == 1:  # a file of the archive, and not a layer in one
-                    names, gatherer.layer = wanted, None
-            return _gather_members(source, archive, names, gatherer, depth)
-    if kind is FileKind.JSON:
-        document = _gather_json(source, gatherer)
-        if is_scenario(document):
-            return scenario_from(document, source)
-        if not gatherer.saw_shapes:
-            raise PlannerError("It is JSON, but has none of the shapes of GeoJSON or ArcGIS.")
-    elif kind is FileKind.KML:
-        gather_kml(source, gatherer, layer)
-    elif kind is FileKind.SHAPEFILE:
-        gather_shapefile(source, gatherer, layer)
-    elif kind is FileKind.GEOPACKAGE:
-        gather_geopackage(source, gatherer)
-    elif kind is FileKind.GPX:
-        gather_gpx(source, gatherer)
-    elif kind is FileKind.PBF:
-        if not isinstance(gatherer, ShapeGatherer):
-            raise PlannerError(
-                "It is OpenStreetMap's PBF, of which only roads are read: to cover, or to hold "
-                "relays near (--within). Save other things as .osm XML."
-            )
-        gather_roads(source, gatherer, gatherer.around)
-    elif kind is FileKind.OSM:
-        gather_osm(xml_elements(source), gatherer)
-    else:
-        raise PlannerError(_NO_ZONES if isinstance(gatherer, ZoneGatherer) else "It is damaged.")
-    return None
+def _gather_archive(source: Source, gatherer: Gatherer, _layer: str) -> Saved | None:
+    with opened_archive(source) as archive:
+        names = readable_members(archive, ZONE_SUFFIXES)
+        names = [each for each in names if suffix_of(each) not in GPX_AND_OSM] or names
+        if isinstance(gatherer, ShapeGatherer) and gatherer.layer:
+            wanted = [each for each in names if is_in_layer(each, gatherer.layer)]
+            if len(wanted) == 1:  # a file of the archive, and not a layer in one
+                names, gatherer.layer = wanted, None
+        return _gather_members(source, archive, names, gatherer)
 
 
 def _gather_members(
-    source: Source, archive: zipfile.ZipFile, names: list[str], gatherer: Gatherer, depth: int
+    source: Source, archive: zipfile.ZipFile, names: list[str], gatherer: Gatherer
 ) -> Saved | None:
-    """Several files are as many layers."""
+    """Hand the features of these members to `gatherer`. Several files are as many layers."""
     if len(names) > 1 and not set(map(suffix_of, names)) <= {".kml", ".shp", ".gpkg"}:
         raise PlannerError(
             f"The archive holds several files: {listed(names)}. Unpack it, and import those that "
@@ -231,8 +185,30 @@ def _gather_members(
     for done, name in enumerate(names):
         layer = name.rpartition(".")[0].replace("\\", SEPARATOR) if len(names) > 1 else ""
         with unzipped(source, archive, name, COMPANIONS, (done, len(names))) as member:
-            if saved := _gather(member, gatherer, name, depth + 1, layer):
+            if saved := _gather(member, gatherer, layer):
                 return saved
+    return None
+
+
+def _gather_pbf(source: Source, gatherer: Gatherer, _layer: str) -> None:
+    if not isinstance(gatherer, ShapeGatherer):
+        raise PlannerError(
+            "It is OpenStreetMap's PBF, of which only roads are read: to cover, or to hold "
+            "relays near (--within). Save other things as .osm XML."
+        )
+    gather_roads(source, gatherer, gatherer.around)
+
+
+def _refuse_shapes(_source: Source, gatherer: Gatherer, _layer: str) -> None:
+    raise PlannerError(_NO_ZONES if isinstance(gatherer, ZoneGatherer) else "It is damaged.")
+
+
+def _gather_json_shapes(source: Source, gatherer: Gatherer, _layer: str) -> Saved | None:
+    document = _gather_json(source, gatherer)
+    if is_scenario(document):
+        return scenario_from(document, source)
+    if not gatherer.saw_shapes:
+        raise PlannerError("It is JSON, but has none of the shapes of GeoJSON or ArcGIS.")
     return None
 
 
@@ -279,3 +255,35 @@ def _printed_result(document: dict[str, object]) -> SiteList:
         raise PlannerError("No positions were found.")
     notice = "It is a printed result: its stations were imported, and not its relays."
     return SiteList(joined_sites(stations.parts), document.get("geographic") is True, (notice,))
+
+
+class _Reader(NamedTuple):
+    """How one kind of file gives its sites, and how it hands over its features under a layer."""
+
+    read: Callable[[Source, ImportOptions], Saved | SiteList]
+    gather: Callable[[Source, Gatherer, str], Saved | None] = _refuse_shapes
+
+
+_read_gis_points = partial(_read_points, as_they_stand=True)
+_READERS = {
+    FileKind.TABLE: _Reader(lambda source, options: read_table(text_table(source), options)),
+    FileKind.XLSX: _Reader(partial(read_workbook, is_xlsx=True)),
+    FileKind.OTHER_WORKBOOK: _Reader(partial(read_workbook, is_xlsx=False)),
+    FileKind.TSPLIB: _Reader(read_tsplib),
+    FileKind.JSON: _Reader(_read_json, _gather_json_shapes),
+    FileKind.ZIP: _Reader(_read_archive, _gather_archive),
+    FileKind.KML: _Reader(_read_points, gather_kml),
+    FileKind.SHAPEFILE: _Reader(_read_gis_points, gather_shapefile),
+    FileKind.GEOPACKAGE: _Reader(
+        _read_gis_points, lambda source, gatherer, _: gather_geopackage(source, gatherer)
+    ),
+    # A GPX file leaves nothing to choose.
+    FileKind.GPX: _Reader(
+        lambda source, options: replace(_read_points(source, options), table=None),
+        lambda source, gatherer, _: gather_gpx(source, gatherer),
+    ),
+    FileKind.OSM: _Reader(
+        _read_points, lambda source, gatherer, _: gather_osm(xml_elements(source), gatherer)
+    ),
+    FileKind.PBF: _Reader(_read_points, _gather_pbf),
+}

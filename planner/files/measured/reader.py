@@ -8,10 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.errors import PlannerError
-from planner.files.kinds import FileKind, kind_of, suffix_of, workbook_kind
+from planner.files.kinds import FileKind, kind_of
 from planner.files.measured import packets
 from planner.files.measured.rows import LinkRows
-from planner.files.parsing.archive import opened_archive
 from planner.files.parsing.source import Progress, Source, opened
 from planner.files.readers.link_columns import link_columns
 from planner.files.readers.tables.delimited import text_table
@@ -61,20 +60,14 @@ def read_measured(
     if not scenario.geographic:
         raise PlannerError("Measured links need stations on a map, and these are on a plane.")
     with opened(path, None, progress) as source:
-        rows = _rows_in(source, suffix_of(Path(path).name))
-        return _measured_table(rows, scenario, keep_heard)
+        return _measured_table(_headed_rows(_tables_in(source)), scenario, keep_heard)
 
 
-def _rows_in(source: Source, suffix: str) -> LinkRows:
-    kind = kind_of(source, suffix)
-    if kind is FileKind.TABLE:
-        return _headed_rows([text_table(source)])
-    if kind is FileKind.XLS:
-        return _headed_rows(sheet_tables(source, None))
-    if kind is FileKind.ZIP:
-        with opened_archive(source) as archive:
-            if book := workbook_kind(archive):
-                return _headed_rows(sheet_tables(source, archive if book == "xlsx" else None))
+def _tables_in(source: Source) -> Iterable[RawTable]:
+    if (kind := kind_of(source)) is FileKind.TABLE:
+        return [text_table(source)]
+    if kind in (FileKind.XLSX, FileKind.OTHER_WORKBOOK):
+        return sheet_tables(source, kind is FileKind.XLSX)
     raise PlannerError("Measured links are read from a CSV table or a workbook, and it is neither.")
 
 

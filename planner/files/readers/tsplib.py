@@ -6,6 +6,7 @@ import re
 from planner.errors import PlannerError, brief
 from planner.files.parsing.source import Source
 from planner.files.readers.collector import Collector
+from planner.files.site_list import ImportOptions, SiteList
 
 _SECTIONS = ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION")
 _SIGNATURE = re.compile(r"^\s*(?:NODE_COORD_SECTION|EDGE_WEIGHT_TYPE\s*:)", re.M | re.I)
@@ -24,8 +25,9 @@ def is_tsplib(start: str) -> bool:
     return bool(_SIGNATURE.search(re.sub(r"\s*[\r\n]\s*", "\n", start[:5000])))
 
 
-def collect_tsplib(source: Source, collector: Collector) -> bool:
-    """Returns whether the nodes are geographic."""
+def read_tsplib(source: Source, options: ImportOptions) -> SiteList:
+    """Return the nodes of a TSPLIB file as sites, on the map if they are geographic."""
+    collector = Collector("line")
     fields: dict[str, str] = {}
     reading, nodes = False, 0
     for line_number, line in enumerate(source.lines(), 1):
@@ -46,7 +48,10 @@ def collect_tsplib(source: Source, collector: Collector) -> bool:
         )
     if meant := _METRICS.get(kind := fields.get("EDGE_WEIGHT_TYPE", "EUC_2D"), _OTHER_METRIC):
         collector.notices.append(f"Its own metric is {brief(kind)}: {meant}")
-    return fields.get("EDGE_WEIGHT_TYPE") in ("GEO", "GEOM")
+    if options.geographic is False:
+        return collector.site_list(options, False)
+    geographic = kind in ("GEO", "GEOM") or options.geographic or options.epsg
+    return collector.site_list(options, bool(geographic), options.epsg)
 
 
 def _node(words: list[str], line: int, count: int, kind: str, collector: Collector) -> None:

@@ -2,13 +2,13 @@
 
 import datetime
 import re
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from planner.errors import PlannerError, brief
+from planner.files.parsing.archive import opened_archive
 from planner.files.parsing.source import Progress, Source
 from planner.files.readers.tables.raw_table import RawTable, Row, batched
 from planner.files.readers.tables.table import read_table
@@ -22,9 +22,9 @@ if TYPE_CHECKING:
 _THREE_DECIMALS = re.compile(r"-?\d{1,3}\.\d{3}")
 
 
-def read_workbook(source: Source, xlsx: zipfile.ZipFile | None, options: ImportOptions) -> SiteList:
-    """The chosen sheet, or else the first that has positions. `xlsx` is None for other kinds."""
-    book, sheets, visible = _opened_book(source, xlsx)
+def read_workbook(source: Source, options: ImportOptions, is_xlsx: bool) -> SiteList:
+    """Return the sites on the chosen sheet, or else on the first that has positions."""
+    book, sheets, visible = _opened_book(source, is_xlsx)
     tried = visible if options.sheet is None else [_named(sheets, options.sheet)]
     failures: list[PlannerError] = []
     # A sheet with headings comes before one that merely has two columns of numbers.
@@ -45,20 +45,21 @@ def read_workbook(source: Source, xlsx: zipfile.ZipFile | None, options: ImportO
     raise max(failures, key=_cells_shown, default=PlannerError("The workbook has no sheet."))
 
 
-def sheet_tables(source: Source, xlsx: zipfile.ZipFile | None) -> Iterator[RawTable]:
+def sheet_tables(source: Source, is_xlsx: bool) -> Iterator[RawTable]:
     """Yield the table on each sheet that is not hidden."""
-    book, sheets, visible = _opened_book(source, xlsx)
+    book, sheets, visible = _opened_book(source, is_xlsx)
     return (_sheet_table(book, sheets, sheet, source.progress) for sheet in visible)
 
 
 def _opened_book(
-    source: Source, xlsx: zipfile.ZipFile | None
+    source: Source, is_xlsx: bool
 ) -> tuple["CalamineWorkbook", tuple[str, ...], list[str]]:
     """Return the workbook, its sheets, and those that are not hidden, unless all are."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    if xlsx:
-        require_modest_sheets(xlsx, lambda done: source.progress(0.3 * done))
+    if is_xlsx:
+        with opened_archive(source) as archive:
+            require_modest_sheets(archive, lambda done: source.progress(0.3 * done))
     else:
         require_loadable(source)
     source.file.seek(0)
@@ -130,7 +131,8 @@ def _text(value: object) -> str:
     if isinstance(value, datetime.timedelta):  # what becomes of an angle typed as 50:22:15
         total = round(value / datetime.timedelta(milliseconds=1))
         minutes, milliseconds = divmod(abs(total), 60_000)
-        return f"{'-' * (total < 0)}{minutes // 60}:{minutes % 60:02}:{milliseconds / 1000:06.3f}"
+        sign = "-" if total < 0 else ""
+        return f"{sign}{minutes // 60}:{minutes % 60:02}:{milliseconds / 1000:06.3f}"
     if not isinstance(value, float):
         return str(value)
     text = repr(value).removesuffix(".0")
