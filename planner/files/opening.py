@@ -51,13 +51,12 @@ def read_file(
 ) -> Saved | SiteList:
     """Return the scenario or the site list in a file of any kind that the planner reads."""
     with opened(path, options.encoding, progress) as source:
-        return _noticed(_read(source, options), source)
+        return _read_with_notices(source, options)
 
 
 def read_text(text: str, options: ImportOptions = _GUESS) -> SiteList:
     """Return the sites in pasted text, which may be in any of the text formats."""
-    source = Source.of_text(text)
-    found = _noticed(_read(source, options), source)
+    found = _read_with_notices(Source.of_text(text), options)
     return found.site_list if isinstance(found, Saved) else found
 
 
@@ -97,8 +96,8 @@ def _zones_of(saved: Saved, geographic: bool) -> tuple[Zone, ...]:
     return saved.scenario.rules.zones
 
 
-def _noticed(found: Saved | SiteList, source: Source) -> Saved | SiteList:
-    if isinstance(found, Saved):
+def _read_with_notices(source: Source, options: ImportOptions) -> Saved | SiteList:
+    if isinstance(found := _read(source, options), Saved):
         return found
     return replace(found, notices=(*dict.fromkeys(source.notices), *found.notices))
 
@@ -115,7 +114,7 @@ def _gather(source: Source, gatherer: Gatherer, layer: str = "") -> Saved | None
 
 
 @contextmanager
-def _reader_of(source: Source) -> Iterator[tuple["_Reader", Source]]:
+def _reader_of(source: Source) -> Iterator[tuple["_KindReader", Source]]:
     """Yield the reader for a file and what it is to read, which is unpacked if it was gzipped."""
     with ExitStack() as stack:
         while (kind := kind_of(source)) is FileKind.GZIP:
@@ -257,7 +256,7 @@ def _printed_result(document: dict[str, object]) -> SiteList:
     return SiteList(joined_sites(stations.parts), document.get("geographic") is True, (notice,))
 
 
-class _Reader(NamedTuple):
+class _KindReader(NamedTuple):
     """How one kind of file gives its sites, and how it hands over its features under a layer."""
 
     read: Callable[[Source, ImportOptions], Saved | SiteList]
@@ -266,24 +265,24 @@ class _Reader(NamedTuple):
 
 _read_gis_points = partial(_read_points, as_they_stand=True)
 _READERS = {
-    FileKind.TABLE: _Reader(lambda source, options: read_table(text_table(source), options)),
-    FileKind.XLSX: _Reader(partial(read_workbook, is_xlsx=True)),
-    FileKind.OTHER_WORKBOOK: _Reader(partial(read_workbook, is_xlsx=False)),
-    FileKind.TSPLIB: _Reader(read_tsplib),
-    FileKind.JSON: _Reader(_read_json, _gather_json_shapes),
-    FileKind.ZIP: _Reader(_read_archive, _gather_archive),
-    FileKind.KML: _Reader(_read_points, gather_kml),
-    FileKind.SHAPEFILE: _Reader(_read_gis_points, gather_shapefile),
-    FileKind.GEOPACKAGE: _Reader(
+    FileKind.TABLE: _KindReader(lambda source, options: read_table(text_table(source), options)),
+    FileKind.XLSX: _KindReader(partial(read_workbook, is_xlsx=True)),
+    FileKind.OTHER_WORKBOOK: _KindReader(partial(read_workbook, is_xlsx=False)),
+    FileKind.TSPLIB: _KindReader(read_tsplib),
+    FileKind.JSON: _KindReader(_read_json, _gather_json_shapes),
+    FileKind.ZIP: _KindReader(_read_archive, _gather_archive),
+    FileKind.KML: _KindReader(_read_points, gather_kml),
+    FileKind.SHAPEFILE: _KindReader(_read_gis_points, gather_shapefile),
+    FileKind.GEOPACKAGE: _KindReader(
         _read_gis_points, lambda source, gatherer, _: gather_geopackage(source, gatherer)
     ),
     # A GPX file leaves nothing to choose.
-    FileKind.GPX: _Reader(
+    FileKind.GPX: _KindReader(
         lambda source, options: replace(_read_points(source, options), table=None),
         lambda source, gatherer, _: gather_gpx(source, gatherer),
     ),
-    FileKind.OSM: _Reader(
+    FileKind.OSM: _KindReader(
         _read_points, lambda source, gatherer, _: gather_osm(xml_elements(source), gatherer)
     ),
-    FileKind.PBF: _Reader(_read_points, _gather_pbf),
+    FileKind.PBF: _KindReader(_read_points, _gather_pbf),
 }

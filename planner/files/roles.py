@@ -32,6 +32,6 @@ ALL = (STATION, RELAY, PIN, CANDIDATE, LINK, ZONE)
 
 
 @lru_cache(maxsize=256)
-def as_meant(text: str) -> str:
-    """A role that may have been typed again by hand."""
+def normalized(text: str) -> str:
+    """Return a role as exports spell it, from text that may have been typed again by hand."""
     return unicodedata.normalize("NFKC", text).casefold().strip(" .\t")

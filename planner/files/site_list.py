@@ -10,7 +10,7 @@ Column = int | str  # an index from 0; or text: a heading, else a number from 1
 
 @dataclass(frozen=True)
 class ImportOptions:
-    """Whatever is left as None is worked out from the file."""
+    """The user's choices for reading a site list. Any left as None is worked out from the file."""
 
     x_column: Column | None = None  # x, longitude or easting
     y_column: Column | None = None  # the same as x_column when one cell holds both
@@ -34,7 +34,7 @@ ROWS_SHOWN, COLUMNS_SHOWN = 100, 300  # in a preview
 
 @dataclass(frozen=True)
 class TablePreview:
-    """The top of a table and the columns that were used, for the preview."""
+    """The top of a table and the columns that were used, which the import preview shows."""
 
     headings: tuple[str, ...]  # one for each column; empty text where it has none
     rows: tuple[tuple[str, ...], ...]
@@ -54,6 +54,8 @@ class TablePreview:
 
 @dataclass(frozen=True)
 class SiteList:
+    """The sites that were read from a file, and what to tell the user about the reading."""
+
     sites: Sites
     geographic: bool
     notices: tuple[str, ...] = ()  # what was skipped, and what was guessed

@@ -13,13 +13,13 @@ _NUMBER = re.compile(r"-\d+(?:[.,]\d+)*(?:[eE][-+]?\d+)?")
 _QUOTED_FORMULA = re.compile(r'="([^"]*)"')
 
 
-def guarded(text: str) -> str:
-    """With an apostrophe in front, if a spreadsheet would take it for a formula."""
+def _guarded(text: str) -> str:
+    """Return `text` with an apostrophe in front, if a spreadsheet would take it for a formula."""
     return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
 
 
 def unguarded(text: str) -> str:
-    """Undoes `guarded`, and also the ="007" that other programs write for the same end."""
+    """Return a cell without a guard against formulas: our apostrophe, or others' ="007"."""
     if text.startswith("'") and _FORMULA.match(text):
         return text[1:]
     quoted = _QUOTED_FORMULA.fullmatch(text) if text.startswith("=") else None
@@ -27,19 +27,19 @@ def unguarded(text: str) -> str:
 
 
 def table_text(rows: Iterable[Iterable[object]], delimiter: str = ",") -> str:
-    """A line for each row. Numbers keep every digit, and None is an empty cell."""
+    """Return the rows as lines of text. Numbers keep every digit, and None is an empty cell."""
     # Any separator is quoted: a spreadsheet may split on another one than ours.
     needs_quotes = re.compile(f'["\r\n\t;{re.escape(delimiter)}]|^ | $').search
 
     def cell(value: object) -> str:
         if not isinstance(value, str):
             return "" if value is None else str(value)
-        text = guarded(value)
+        text = _guarded(value)
         return '"' + text.replace('"', '""') + '"' if needs_quotes(text) else text
 
     return "".join([delimiter.join(map(cell, row)) + "\n" for row in rows])
 
 
 def write_csv(path: Path, batches: Iterable[Iterable[Iterable[object]]]) -> None:
-    """Batches of rows. Without the byte-order mark, Excel would garble accented names."""
+    """Write batches of rows as CSV, with the byte-order mark that Excel needs for accents."""
     write_text(path, chain("\ufeff", map(table_text, batches)))

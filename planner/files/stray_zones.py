@@ -1,6 +1,6 @@
 """Zones that lie so far from the sites that they must be in another system or order."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -24,25 +24,31 @@ _IN_DEGREES = (
 
 
 def stray_warnings(zones: Sequence[Zone], sites: Floats, geographic: bool) -> list[str]:
+    """Return a warning if zones lie far from the `sites`, or are specks that look like degrees."""
     if not (len(sites) and zones):
         return []
-    if geographic:
-        sites = np.column_stack([wrapped(sites[:, 0], middle_longitude(sites[:, 0])), sites[:, 1]])
-    corners = np.array([sites.min(axis=0), sites.max(axis=0)])
-    area = shapely.envelope(shapely.multipoints(corners))
     outlines = np.array([zone.outline for zone in zones])
     bounds = shapely.bounds(outlines)
     sizes = np.hypot(*(bounds[:, 2:] - bounds[:, :2]).T)
-    extent = float(_lengths(corners[:1], corners[1:], geographic)[0])
-    extent = max(extent, _LEAST_EXTENT) if geographic else extent or float(sizes.max())
-    gaps = _gaps(outlines, area, geographic)
+    if geographic:
+        sites = np.column_stack([wrapped(sites[:, 0], middle_longitude(sites[:, 0])), sites[:, 1]])
+        lengths, turns, least_extent = _on_map, [0, -360, 360], _LEAST_EXTENT
+        axes, length_text = "latitude and longitude", LengthFormat("km", True)
+        like_degrees = np.zeros(len(zones), bool)
+    else:
+        lengths, turns, least_extent = _on_plane, [0], 0.0
+        axes, length_text = "x and y", LengthFormat()
+        like_degrees = np.all(np.abs(bounds) <= (180, 90, 180, 90), axis=1)
+    corners = np.array([sites.min(axis=0), sites.max(axis=0)])
+    area = shapely.envelope(shapely.multipoints(corners))
+    extent = max(float(lengths(corners[:1], corners[1:])[0]), least_extent) or float(sizes.max())
+    gaps = _gaps(outlines, area, lengths, turns)
     stray = gaps > _FAR * extent
     swapped = shapely.transform(outlines[stray], lambda points: points[:, ::-1])
     fits = np.zeros(len(zones), bool)
-    fits[stray] = _gaps(swapped, area, geographic) <= extent
+    fits[stray] = _gaps(swapped, area, lengths, turns) <= extent
     if not stray.all():  # a file may well cover more ground than the sites do
         stray = fits | (gaps > _FAR_AMONG_NEAR * extent)
-    like_degrees: Any = (np.abs(bounds) <= (180, 90, 180, 90)).all(axis=1) & (not geographic)
     if not stray.any():
         if not (like_degrees & (sizes < _SPECK * extent)).all():
             return []
@@ -52,11 +58,10 @@ def stray_warnings(zones: Sequence[Zone], sites: Floats, geographic: bool) -> li
         ]
     rows = np.flatnonzero(stray)
     first = int(rows[fits[rows].argmax()])
-    zone, gap = zones[first], LengthFormat("km" if geographic else "", geographic)(gaps[first])
+    zone, gap = zones[first], length_text(gaps[first])
     where = f"lies {gap} from the sites"
     if zone.outline.covers(area):
         where = f"covers all the sites, and its nearest hole is {gap} from them"
-    axes = "latitude and longitude" if geographic else "x and y"
     if fits.any():
         advice = f"With its {axes} swapped it would lie among them: check their order."
     elif like_degrees[first] and np.abs(corners).max() > 360:
@@ -67,8 +72,8 @@ def stray_warnings(zones: Sequence[Zone], sites: Floats, geographic: bool) -> li
     return [f"Zone {brief(zone.name)} {where}. {advice}{others}"]
 
 
-def _gaps(outlines: Any, area: Any, geographic: bool) -> Floats:
-    """From the sites' `area` to each zone; of a zone round them that has holes, to its holes."""
+def _gaps(outlines: Any, area: Any, lengths: Callable[..., Floats], turns: list[int]) -> Floats:
+    """Return the distance from `area` to each zone, or to the holes of a zone that surrounds it."""
     shapes = outlines.copy()
     for at in np.flatnonzero(shapely.intersects(shapely.envelope(outlines), area)).tolist():
         parts = outlines[at].geoms
@@ -76,13 +81,18 @@ def _gaps(outlines: Any, area: Any, geographic: bool) -> Floats:
         if holes := [shapely.Polygon(ring) for part in around for ring in part.interiors]:
             shapes[at] = shapely.MultiPolygon(holes)
     gaps = []
-    for turn in (0, -360, 360) if geographic else (0,):
+    for turn in turns:
         lines = shapely.shortest_line(shapes, translate(area, turn))
         ends = shapely.get_coordinates(lines)
-        gaps.append(_lengths(ends[0::2], ends[1::2], geographic))
+        gaps.append(lengths(ends[0::2], ends[1::2]))
     least: Floats = np.nan_to_num(gaps, nan=np.inf).min(axis=0)
     return least
 
 
-def _lengths(starts: Floats, ends: Floats, geographic: bool) -> Floats:
-    return bearings_and_lengths(starts, ends)[1] if geographic else np.hypot(*(ends - starts).T)
+def _on_map(starts: Floats, ends: Floats) -> Floats:
+    return bearings_and_lengths(starts, ends)[1]
+
+
+def _on_plane(starts: Floats, ends: Floats) -> Floats:
+    lengths: Floats = np.hypot(*(ends - starts).T)
+    return lengths

@@ -8,6 +8,7 @@ import numpy as np
 
 from planner.errors import brief
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask, as_complex
+from planner.geometry.globe.geodesy import earth_centred
 from planner.geometry.globe.land import looks_swapped
 from planner.model.site_figures import HEIGHT
 from planner.model.sites import Sites
@@ -19,43 +20,59 @@ _MOST_OUTLIERS = 3
 _SAMPLE = 10_000
 _TALLEST_MAST, _TALL_MAST, _USUAL_MAST = 630.0, 200.0, 60.0  # metres
 
+_OfPoints = Callable[[Floats], Floats]
+
 
 @dataclass(frozen=True)
 class Suspect:
+    """A warning about some sites, with a remedy that the user can apply in one click."""
+
     message: str
     remedy_label: str
     remedy: Callable[[Sites], Sites]  # finds its sites by position, so it outlasts other edits
 
 
 def suspects(sites: Sites, geographic: bool) -> list[Suspect]:
-    points, found = sites.points, heights_above_sea(sites)
-    rows = np.arange(len(points))
+    """Return warnings about sites whose position or antenna height is probably a mistake."""
+    found, rows = heights_above_sea(sites), np.arange(len(sites))
     if geographic:
-        at_origin = (points[:, 0] == 0) & (points[:, 1] == 0)
-        if at_origin.any():
-            cause = "at 0, 0, which usually stands for a missing position."
-            found.append(_to_remove(sites, rows[at_origin], cause))
-            rows = rows[~at_origin]
-        if looks_swapped(points[rows]):
-            message = (
-                "Latitude and longitude may be swapped: the sites lie at sea or on polar ice, and "
-                "would lie on land the other way round."
-            )
-            return [*found, Suspect(message, "Swap them", partial(_swapped_at, points))]
+        return found + _misplaced_on_map(sites, rows)
     if len(rows) < 4:
         return found
-    distance = _distance_from_middle(points[rows], geographic)
+    return found + _far_from_the_rest(
+        sites, rows, _distance_from_middle(sites.points)(sites.points)
+    )
+
+
+def _misplaced_on_map(sites: Sites, rows: Ints) -> list[Suspect]:
+    points, found = sites.points, []
+    if (at_origin := (points[:, 0] == 0) & (points[:, 1] == 0)).any():
+        cause = "at 0, 0, which usually stands for a missing position."
+        found.append(_to_remove(sites, rows[at_origin], cause))
+        rows = rows[~at_origin]
+    if looks_swapped(points[rows]):
+        message = (
+            "Latitude and longitude may be swapped: the sites lie at sea or on polar ice, and "
+            "would lie on land the other way round."
+        )
+        return [*found, Suspect(message, "Swap them", partial(_swapped_at, points))]
+    if len(rows) < 4:
+        return found
+    distance = _distance_from_middle(points[rows], earth_centred)  # chords, which ignore the seam
     distances = distance(points[rows])
-    if geographic:
-        swapped = _swapped_rows(points[rows], distances, distance)
-        if len(swapped):
-            found.append(_to_swap(sites, rows[swapped]))
-            rows, distances = np.delete(rows, swapped), np.delete(distances, swapped)
-    if len(far := _outliers(distances)):
-        place = "at 0, 0, " if not points[rows[far]].any() else ""
-        cause = f"{place}far from all the others, and would swallow the budget of relays."
-        found.append(_to_remove(sites, rows[far], cause))
-    return found
+    if len(swapped := _swapped_rows(points[rows], distances, distance)):
+        message = f"Latitude and longitude look swapped for {_named(sites, rows[swapped])}."
+        found.append(Suspect(message, "Swap them", partial(_swapped_at, points[rows[swapped]])))
+    kept = np.delete(np.arange(len(rows)), swapped)
+    return found + _far_from_the_rest(sites, rows[kept], distances[kept])
+
+
+def _far_from_the_rest(sites: Sites, rows: Ints, distances: Floats) -> list[Suspect]:
+    if not len(far := rows[_outliers(distances)]):
+        return []
+    place = "" if sites.points[far].any() else "at 0, 0, "
+    cause = f"{place}far from all the others, and would swallow the budget of relays."
+    return [_to_remove(sites, far, cause)]
 
 
 def heights_above_sea(sites: Sites, ground: Ground | None = None) -> list[Suspect]:
@@ -82,23 +99,14 @@ def _lowered(places: Floats, sites: Sites) -> Sites:
     return sites.with_figure(HEIGHT, np.flatnonzero(_standing_at(places, sites)), np.nan)
 
 
-def _distance_from_middle(points: Floats, geographic: bool) -> Callable[[Floats], Floats]:
-    """Measures places from the median of `points`; on a map as chords, which ignore the seam."""
-    embed = _on_sphere if geographic else np.asarray
+def _distance_from_middle(points: Floats, embed: _OfPoints = np.asarray) -> _OfPoints:
+    """Return a function that measures places from the median of `points`, after `embed`."""
     middle = np.median(embed(points[:: len(points) // _SAMPLE + 1]), axis=0)
     return lambda places: np.linalg.norm(embed(places) - middle, axis=1)
 
 
-def _on_sphere(points: Floats) -> Floats:
-    longitudes, latitudes = np.radians(points.T)
-    ring = np.cos(latitudes)
-    return np.column_stack(
-        [ring * np.cos(longitudes), ring * np.sin(longitudes), np.sin(latitudes)]
-    )
-
-
-def _swapped_rows(points: Floats, distances: Floats, distance: Callable[[Floats], Floats]) -> Ints:
-    """Those far from the rest that would be among them with their two values exchanged."""
+def _swapped_rows(points: Floats, distances: Floats, distance: _OfPoints) -> Ints:
+    """Return the rows far from the rest that would be among them with their values exchanged."""
     usual = 2 * np.quantile(distances, 0.7, method="lower")
     far = np.flatnonzero((distances > 2 * usual) & (np.abs(points[:, 0]) <= 90))
     mended = distance(points[far, ::-1])
@@ -127,11 +135,6 @@ def _to_remove(sites: Sites, rows: Ints, cause: str) -> Suspect:
     verb, label = ("is", "Remove it") if len(rows) == 1 else ("are", "Remove them")
     remedy = partial(_without, sites.points[rows])
     return Suspect(f"{_named(sites, rows)} {verb} {cause}", label, remedy)
-
-
-def _to_swap(sites: Sites, rows: Ints) -> Suspect:
-    message = f"Latitude and longitude look swapped for {_named(sites, rows)}."
-    return Suspect(message, "Swap them", partial(_swapped_at, sites.points[rows]))
 
 
 def _standing_at(places: Floats, sites: Sites) -> Mask:

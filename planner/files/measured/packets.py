@@ -20,7 +20,8 @@ _PLACES_OF_A_WALK, _PLACE = 4, 1e-3  # so many squares of this side, in degrees
 
 
 def leave_out_repeated(rows: LinkRows) -> None:
-    rows.leave_out(rows.ticks("via_mqtt"), "that came by the internet")
+    """Leave out the packets that were repeated or came by the internet, as far as the log shows."""
+    rows.leave_out(rows.says_yes("via_mqtt"), "that came by the internet")
     cause, heard = "that another node repeated", ~rows.failed()
     if rows.has("hops"):
         rows.leave_out(heard & (rows.counts("hops") != 0), cause)
@@ -40,7 +41,7 @@ def leave_out_repeated(rows: LinkRows) -> None:
         rows.leave_out(heard & ~is_direct, f"{cause}, going by the hop limit")
 
 
-def signals(rows: LinkRows, radio: Radio) -> Floats:
+def signal_levels(rows: LinkRows, radio: Radio) -> Floats:
     """Return each signal in dBm. Below the noise floor, an RSSI is too high by the SNR."""
     rssi, snr = rows.levels("signal", "dbm"), rows.levels("snr", "db")
     if rows.has("signal") or rows.has("loss"):
@@ -56,7 +57,7 @@ def signals(rows: LinkRows, radio: Radio) -> Floats:
     return radio.noise_floor + snr
 
 
-def carried(rows: LinkRows, ends: Floats) -> Mask:
+def moving_ends(rows: LinkRows, ends: Floats) -> Mask:
     """Return, for the (n, 2) ends of a log's packets, whether that radio moved about."""
     moved = np.zeros((len(ends), 2), bool)
     for side, columns in enumerate(rows.columns.ends if rows.has("hop_limit") else ()):

@@ -14,7 +14,7 @@ from planner.files.measured.rows import LinkRows
 from planner.files.parsing.source import Progress, Source, opened
 from planner.files.readers.link_columns import link_columns
 from planner.files.readers.tables.delimited import text_table
-from planner.files.readers.tables.raw_table import RawTable, filled_rows, is_blank
+from planner.files.readers.tables.raw_table import RawTable, header_candidates, is_blank
 from planner.files.readers.tables.workbook import sheet_tables
 from planner.geometry.arrays import Floats, Ints, Mask, as_complex
 from planner.geometry.globe.geodesy import earth_centred
@@ -43,6 +43,8 @@ _EXPECTED = (
 
 
 class MeasuredTable(NamedTuple):
+    """The links that were read from a table, with their rows and the notices about them."""
+
     measurements: Measurements
     numbers: Ints  # of the rows that they came from
     notices: tuple[str, ...]
@@ -75,7 +77,7 @@ def _headed_rows(tables: Iterable[RawTable]) -> LinkRows:
     """Return the rows under the first headings that give two ends and a level."""
     lacking = "the two ends of each link"
     for table in tables:
-        for header in filled_rows(table.top):
+        for header in header_candidates(table.top):
             columns = link_columns(table.top[header])
             if not (columns.has_ends and columns.has_levels):
                 lacking = "a loss or a signal" if columns.has_ends else lacking
@@ -104,7 +106,7 @@ def _measured_table(rows: LinkRows, scenario: Scenario, keep_heard: bool) -> Mea
         f"whose frequency is not from {MIN_FREQUENCY:g} to {MAX_FREQUENCY:,g} MHz",
     )
     rows.refuse(HEIGHT.is_impossible(heights), f"with a height that is not {HEIGHT.span}")
-    heard = rows.ticks("works") & keep_heard
+    heard = rows.says_yes("works") & keep_heard
     losses, bearable, only_heard = _losses(rows, sites, scenario.path_loss, failed, heard)
     unstated = np.isnan(frequencies)
     frequencies = np.where(unstated | ~rows.kept, scenario.radio.frequency, frequencies)
@@ -121,7 +123,7 @@ def _measured_table(rows: LinkRows, scenario: Scenario, keep_heard: bool) -> Mea
     if unstated[kept].any():
         rows.notices.append(f"Where no frequency is given, it is {scenario.radio.frequency:g} MHz.")
     heights = np.where(np.isnan(heights), sites.heights().reshape(-1, 2), heights)
-    carried = packets.carried(rows, ends)
+    carried = packets.moving_ends(rows, ends)
     for unknown, height, which in (
         (np.isnan(heights) & carried, packets.CARRIED_HEIGHT, "moved about"),
         (np.isnan(heights) & ~carried, scenario.station_height, "is at no site"),
@@ -179,7 +181,7 @@ def _losses(
     one. `sites` has both ends of each row in turn.
     """
     radio = model.radio
-    losses, signals = rows.levels("loss", "db"), packets.signals(rows, radio)
+    losses, signals = rows.levels("loss", "db"), packets.signal_levels(rows, radio)
     stated = (
         rows.levels("power", "dbm"),
         *(rows.levels(end.gain, "dbi") for end in rows.columns.ends),

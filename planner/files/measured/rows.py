@@ -4,12 +4,13 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
-from planner.files.readers import antenna_heights, levels
-from planner.files.readers.collector import tidy
+from planner.files.readers import levels
+from planner.files.readers.antenna_heights import parse_lone_height
+from planner.files.readers.collector import and_more, tidy
 from planner.files.readers.coordinates import number, plain
 from planner.files.readers.link_columns import LinkColumns
 from planner.files.readers.positions import parse_coordinate
@@ -30,7 +31,7 @@ _NAMED = 8  # rows that a notice names
 
 @dataclass
 class LinkRows:
-    """A figure is NaN where its cell is empty or missing, and infinite where it is unreadable."""
+    """A table's rows of links. A figure is NaN if its cell is empty, and infinite if unreadable."""
 
     columns: LinkColumns
     cells: list[Row]
@@ -44,9 +45,8 @@ class LinkRows:
         """Leave out each row that has any of these faults and is still kept, and say which."""
         rows = faults.any(axis=tuple(range(1, faults.ndim)))
         if len(numbers := self._dropped(np.asarray(rows))):
-            named = ", ".join(f"{each:,}" for each in numbers[:_NAMED].tolist())
-            more = f" and {len(numbers) - _NAMED:,} more" if len(numbers) > _NAMED else ""
-            self.notices.append(f"Refused {counted(len(numbers), 'row')} {cause}: {named}{more}.")
+            named = and_more([f"{each:,}" for each in numbers[:_NAMED].tolist()], len(numbers))
+            self.notices.append(f"Refused {counted(len(numbers), 'row')} {cause}: {named}.")
 
     def leave_out(self, rows: Mask, cause: str) -> None:
         """Leave out packets that are no fault of the table's, and say how many."""
@@ -59,6 +59,7 @@ class LinkRows:
             self.notices.append(f"Kept {counted(count, 'row')} {doubt}")
 
     def has(self, kind: str) -> bool:
+        """Return whether the table has a column of this kind, such as "snr"."""
         return kind in self.columns.by_kind
 
     def texts(self, column: int | str | None) -> list[str]:
@@ -68,17 +69,20 @@ class LinkRows:
 
     def unit(self, column: int | str | None) -> str:
         """Return the unit of level that a column's heading names; empty if it names none."""
-        return levels.unit_in(self._heading(column))
+        return levels.unit_in_heading(self._heading(column))
 
     def levels(self, column: int | str | None, wanted: str) -> Floats:
+        """Return the levels in a column, converted to the `wanted` unit."""
         unit = self.unit(column) or wanted
         unit = "dbm" if (unit, wanted) == ("db", "dbm") else unit  # as RSSI is often headed
-        return self._figures(column, lambda text: levels.level(text, unit, wanted))
+        return self._figures(column, lambda text: levels.parse_level(text, unit, wanted))
 
     def counts(self, kind: str) -> Floats:
+        """Return the plain numbers in the column of this kind."""
         return self.levels(kind, "")
 
-    def ticks(self, kind: str) -> Mask:
+    def says_yes(self, kind: str) -> Mask:
+        """Return, for each row, whether the column of this kind says yes."""
         return np.array([text.casefold() in _YES for text in self.texts(kind)], bool)
 
     def ends(self) -> Floats:
@@ -93,17 +97,14 @@ class LinkRows:
 
     def heights(self) -> Floats:
         """Return the (n, 2) heights of the antennas, in metres."""
-
-        def of(at: int | None) -> Floats:
-            unit = antenna_heights.unit_of(self._heading(at))
-            return self._figures(
-                at, lambda text: antenna_heights.metres(text, unit, "," * ("," in text))
-            )
-
-        return np.column_stack([of(end.height) for end in self.columns.ends])
+        heights = [
+            self._figures(end.height, partial(parse_lone_height, heading=self._heading(end.height)))
+            for end in self.columns.ends
+        ]
+        return np.column_stack(heights)
 
     def frequencies(self) -> Floats:
-        """Return them in MHz."""
+        """Return each row's frequency in MHz."""
         heading = "".join(self._heading("frequency").casefold().split())
 
         def megahertz(text: str) -> float:

@@ -34,6 +34,8 @@ _REACHES_OUT = re.compile(
 
 
 class System(NamedTuple):
+    """A coordinate system, with what the planner needs to know of its units."""
+
     crs: str  # as a Ground holds it
     name: str
     in_degrees: bool  # from Greenwich, so that x and y are nearly longitude and latitude
@@ -62,7 +64,7 @@ def system_of(text: str) -> System:
     if text == DEGREES:
         return System(DEGREES, "WGS 84", True, None, None)
     try:
-        whole = CRS(f"EPSG:{text.strip()}" if text.strip().isdigit() else _modern(text))
+        whole = CRS(f"EPSG:{text.strip()}" if text.strip().isdigit() else _proj_from_arcinfo(text))
         flat = whole.to_2d()
         if not (flat.is_projected or flat.is_geographic):
             raise ProjError("not on a map")
@@ -91,8 +93,8 @@ def system_of(text: str) -> System:
     return System(crs, flat.name, in_degrees, length_unit, upward[0] if upward else None)
 
 
-def _modern(text: str) -> str:
-    """ArcInfo's .prj files, of a keyword to a line, are beyond PROJ. These are the usual ones."""
+def _proj_from_arcinfo(text: str) -> str:
+    """Return a PROJ string for the usual ArcInfo .prj files, which are beyond PROJ; else `text`."""
     if not re.match(r"Projection\s", text, re.I):
         return text
     said = dict(re.findall(r"^(\w+)[ \t]+(\S+)", text.upper(), re.M))
@@ -102,7 +104,7 @@ def _modern(text: str) -> str:
     if datum and said["PROJECTION"] == "UTM" and said.get("UNITS") == "METERS":
         zone = said.get("ZONE", "")
         south = zone.startswith("-") or said.get("YSHIFT", "").startswith("10000000")
-        return f"+proj=utm +datum={datum} +zone={zone.lstrip('-')}{' +south' * south}"
+        return f"+proj=utm +datum={datum} +zone={zone.lstrip('-')}{' +south' if south else ''}"
     return text
 
 

@@ -21,7 +21,7 @@ Record = tuple[Element, tuple[str, ...]]
 def records(
     source: Source, tags: Collection[str], folders: Collection[str] = ()
 ) -> Iterator[Record]:
-    """Each outermost element with one of `tags`, and the names of the `folders` that it is in.
+    """Yield each outermost element with one of `tags`, and the names of the `folders` it is in.
 
     All tags are in lower case, without prefix. An outermost document is the file, and no folder.
     """

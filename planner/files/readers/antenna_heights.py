@@ -8,14 +8,13 @@ from functools import lru_cache
 
 from planner.files import roles
 from planner.files.readers.coordinates import AmbiguousMarkError, number, plain
-from planner.files.readers.cut_headings import uncut
+from planner.files.readers.cut_headings import full_heading
 from planner.files.readers.headings import folded, words_of
-
-UNREADABLE = math.inf  # a cell that holds something, but no height
+from planner.files.readers.levels import EMPTY, UNREADABLE
 
 
 def _any_of(patterns: str) -> re.Pattern[str]:
-    """To search a heading's words with, once they are joined by underscores."""
+    """Return a pattern that finds any of these in a heading's words, joined by underscores."""
     return re.compile(
         "|".join(folded(patterns).split()).replace("<", "(?<![^_])").replace(">", "(?![^_])")
     )
@@ -63,12 +62,12 @@ _CELL = re.compile(r"(.*?\d\.?) ?([^\W\d]+?|')??\.? ?(?:agl)?")
 
 
 def _joined(heading: str) -> str:
-    return re.sub("_in_(?=.)", "_", "_".join(words_of(uncut(heading))))  # "height in feet"
+    return re.sub("_in_(?=.)", "_", "_".join(words_of(full_heading(heading))))  # "height in feet"
 
 
 @lru_cache(maxsize=4096)
 def height_rank(heading: str) -> int:
-    """0 unless it clearly means a height above the ground. An antenna's outranks its mast's."""
+    """Return 0 unless a heading clearly means height above ground; 3 for antennas, 1 for masts."""
     text = _joined(heading)
     is_height, antenna, mast = (bool(words.search(text)) for words in (_HEIGHT, _ANTENNA, _MAST))
     if any(words.search(text) for words in (_ABOVE_SEA, _UNIT, _NO_HEIGHT_OF_OURS)):
@@ -81,7 +80,7 @@ def height_rank(heading: str) -> int:
 
 
 def is_bare_height(heading: str) -> bool:
-    """Such as "Height (m)", which may be above the ground or the sea."""
+    """Return whether a heading is just like "Height (m)", which may be above ground or sea."""
     words = [word for word in _joined(heading).split("_") if word not in _METRES_IN]
     return len(words) == 1 and len(words[0]) > 1 and bool(_HEIGHT.fullmatch(words[0]))
 
@@ -95,24 +94,24 @@ def may_be_height(heading: str) -> bool:
     return bool(height_rank(heading) or _HEIGHT.search(text) or (is_ours and _LEVEL.search(text)))
 
 
-def unit_field(headings: Sequence[str]) -> int | None:
-    """One such as "Height unit", which gives each row's own."""
+def unit_column(headings: Sequence[str]) -> int | None:
+    """Return the index of a heading such as "Height unit", which gives each row's own unit."""
     texts = enumerate(map(_joined, headings))
     return next((at for at, text in texts if _UNIT.search(text) and _HEIGHT.search(text)), None)
 
 
 @lru_cache(maxsize=64)
-def unit_of(heading: str) -> float:
-    """In metres."""
+def metres_per_unit(heading: str) -> float:
+    """Return the length in metres of the unit that a heading names, or 1 if it names none."""
     units = [_METRES_IN[word] for word in words_of(heading) if word in _METRES_IN]
     return units[-1] if units else _FOOT if re.search(r"[(\[]['′][)\]]", heading) else 1.0
 
 
 @lru_cache(maxsize=4096)
-def metres(text: str, unit: float, mark: str | None, unit_cell: str = "") -> float:
-    """NaN for an empty cell. A unit in the cell, or in the row, overrules the heading's."""
+def parse_height(text: str, unit: float, mark: str | None, unit_cell: str = "") -> float:
+    """Return a cell's height in metres, or NaN if empty. Its own or its row's unit beats `unit`."""
     text = folded(plain(text[:200]))
-    if text in ("", "-", "nan", "null", "none", "na", "n/a", "#n/a"):
+    if text in (*EMPTY, "none"):
         return math.nan
     found = _CELL.fullmatch(text)
     named = (found[2] if found else "") or folded(unit_cell.strip(" ."))
@@ -124,9 +123,14 @@ def metres(text: str, unit: float, mark: str | None, unit_cell: str = "") -> flo
     return UNREADABLE
 
 
+def parse_lone_height(text: str, heading: str) -> float:
+    """Return a cell's height in metres, where no other cell settles its unit or decimal mark."""
+    return parse_height(text, metres_per_unit(heading), "," if "," in text else ".")
+
+
 def source_notices(heading: str, label: str) -> list[str]:
-    """Where the heights came from, unless it is one of our own exports."""
+    """Return a notice of the column that gave the heights, unless it is our own export's."""
     if heading == roles.ANTENNA_HEIGHT:
         return []
-    unit = ", in feet" if unit_of(heading) == _FOOT else ""
+    unit = ", in feet" if metres_per_unit(heading) == _FOOT else ""
     return [f"Read {label} as antenna heights above ground{unit}."]

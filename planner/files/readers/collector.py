@@ -37,13 +37,15 @@ class _Batch(NamedTuple):
 
 
 def tidy(name: str) -> str:
-    """A name as it was meant: without padding, and with accents in their composed form."""
+    """Return a name without padding, and with its accents in their composed form."""
     if not name.isascii():
         name = unicodedata.normalize("NFC", name).replace("\xa0", " ").replace("\ufeff", "")
     return name.strip(" \t\r\n\0\x1a")
 
 
 class Collector:
+    """Gathers the sites that a reader finds, and notices of what it skips, into a `SiteList`."""
+
     def __init__(self, noun: str, headed: bool = False) -> None:
         self.noun = noun  # "row", "placemark", ...
         self._headed = headed  # each coordinate has a heading, which could give its scale
@@ -56,6 +58,7 @@ class Collector:
         self._skipped_named: list[str] = []
 
     def add(self, number: int, name: str, x: float, y: float) -> None:
+        """Add one site, which is on the line or row `number` of its file."""
         self._pending.append((x, y, name, number))
         if len(self._pending) == CHUNK:
             self._flush()
@@ -68,7 +71,7 @@ class Collector:
         given_roles: Sequence[str],
         heights: Floats,
     ) -> None:
-        """`given_roles` may be empty. A site with one of our roles keeps its name exactly."""
+        """Add sites. `given_roles` may be empty; a site with one of ours keeps its exact name."""
         self._count += len(points)
         if self._count > MAX_STATIONS:
             raise PlannerError(f"It is past the limit of {MAX_STATIONS:,} sites.")
@@ -80,7 +83,7 @@ class Collector:
                 f"{'NaN' if math.isnan(value) else format(value, 'g')}; it must be "
                 f"finite and within ±{MAX_COORDINATE:g}."
             )
-        codes = [_ROLE_CODES.get(roles.as_meant(role), _FOREIGN_ROLE) for role in given_roles]
+        codes = [_ROLE_CODES.get(roles.normalized(role), _FOREIGN_ROLE) for role in given_roles]
         codes = codes or [0] * len(names)
         kept = [
             name if 0 < code < _FOREIGN_ROLE else name and tidy(name)
@@ -91,7 +94,7 @@ class Collector:
         )
 
     def skip(self, number: int, name: str, cause: str = "") -> None:
-        """Give the `cause`, unless it simply has no position."""
+        """Record that a row gave no site. Give the `cause`, unless it simply has no position."""
         self._skipped += 1
         self._with_cause += bool(cause)
         if len(self._skipped_named) < _NAMED:
@@ -100,7 +103,7 @@ class Collector:
     def site_list(
         self, options: ImportOptions, geographic: bool, epsg: int | None = None
     ) -> SiteList:
-        """`epsg` is the grid that the positions are in, if any."""
+        """Return the sites and the notices. `epsg` is the grid of the positions, if any."""
         self._flush()
         batches = self._wanted(options.as_candidates)
         if epsg:
@@ -112,12 +115,12 @@ class Collector:
         sites = joined_sites([(*batch[:2], {HEIGHT: batch.heights}) for batch in batches], prefix)
         if not len(sites):
             verdict = "could be read" if self._with_cause else "were found"
-            raise PlannerError(" ".join([f"No positions {verdict}.", *self._account()]))
+            raise PlannerError(" ".join([f"No positions {verdict}.", *self._all_notices()]))
         self.numbers = np.concatenate([batch.numbers for batch in batches])
-        return SiteList(sites, geographic, self._account())
+        return SiteList(sites, geographic, self._all_notices())
 
     def points(self) -> Floats:
-        """Those so far, as they were written."""
+        """Return the positions that have been added so far, as they were written."""
         self._flush()
         return np.concatenate([NO_POINTS, *(batch.points for batch in self._batches)])
 
@@ -133,7 +136,7 @@ class Collector:
         return f"{self.noun} {number:,}" + (f" ({details})" if details else "")
 
     def _wanted(self, as_candidates: bool) -> list[_Batch]:
-        """From one of our exports, only the sites of the role that was asked for."""
+        """Return the batches; of one of our exports, only the sites of the role that is wanted."""
         counts = np.zeros(_FOREIGN_ROLE + 1, np.int64)
         for batch in self._batches:
             counts += np.bincount(batch.roles, minlength=len(counts))
@@ -159,7 +162,7 @@ class Collector:
         return [batch._replace(points=part) for batch, part in zip(batches, parts, strict=True)]
 
     def _on_earth(self, batches: list[_Batch]) -> list[_Batch]:
-        """A few impossible positions are skipped. Many mean that the file was misunderstood."""
+        """Skip a few impossible positions, and refuse many: the file was then misunderstood."""
         points = np.concatenate([NO_POINTS, *(batch.points for batch in batches)])
         longitudes, latitudes = points.T
         # Longitudes from 0 to 360, or running on a little past the 180th meridian.
@@ -183,7 +186,7 @@ class Collector:
         return batches
 
     def _drop_impossible_heights(self, batches: list[_Batch]) -> None:
-        """Their sites are kept."""
+        """Forget the antenna heights that are out of range, and keep their sites."""
         count = 0
         named: list[str] = []
         for batch in batches:
@@ -194,16 +197,16 @@ class Collector:
         if count:
             self.notices.append(
                 f"The default antenna height holds for {counted(count, self.noun)} whose own is "
-                f"not a clear number from 0 to {MAX_ANTENNA_HEIGHT:,g} m: {_listed(named, count)}."
+                f"not a clear number from 0 to {MAX_ANTENNA_HEIGHT:,g} m: {and_more(named, count)}."
             )
 
-    def _account(self) -> tuple[str, ...]:
+    def _all_notices(self) -> tuple[str, ...]:
         lines = list(self.notices)
         if self._skipped:
             lacking = "a position that can be used" if self._with_cause else "a position"
             lines.append(
                 f"Skipped {counted(self._skipped, self.noun)} without {lacking}: "
-                f"{_listed(self._skipped_named, self._skipped)}."
+                f"{and_more(self._skipped_named, self._skipped)}."
             )
         if self.passed_over:
             things = ", ".join(counted(count, kind) for kind, count in self.passed_over.items())
@@ -211,7 +214,8 @@ class Collector:
         return tuple(lines)
 
 
-def _listed(named: list[str], count: int) -> str:
+def and_more(named: list[str], count: int) -> str:
+    """Return the `named` ones of `count` things as a list that ends "and 7 more"."""
     return ", ".join(named) + (f" and {count - len(named):,} more" if count > len(named) else "")
 
 

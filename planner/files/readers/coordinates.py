@@ -63,6 +63,8 @@ _LONGEST_CELL = 100
 
 
 class AmbiguousMarkError(PlannerError):
+    """A number such as 1,234 can be read in two ways, and nothing says which is meant."""
+
     def __init__(self, text: str) -> None:
         super().__init__(
             f"In {text}, the mark may be a decimal mark or a thousands separator. Give the decimal "
@@ -71,6 +73,8 @@ class AmbiguousMarkError(PlannerError):
 
 
 class Angle(NamedTuple):
+    """An angle that was read from text, with what its form shows about it."""
+
     degrees: float
     hemisphere: str = ""  # N, S, E, W or O, if it had a letter
     marked: bool = False  # it has a letter or a degree sign, so it is surely an angle
@@ -78,12 +82,12 @@ class Angle(NamedTuple):
 
     @property
     def axis(self) -> str:
-        """Which of x and y its letter makes it, if any."""
+        """The axis, "x" or "y", that the hemisphere's letter implies; empty if it has none."""
         return self.hemisphere and ("y" if self.hemisphere in "NS" else "x")
 
 
 def plain(text: str) -> str:
-    """With typographic signs, wide digits and odd spaces made ASCII."""
+    """Return `text` with typographic signs, wide digits and odd spaces made ASCII."""
     if not text.isascii() or _ASCII_NOISE.search(text):
         text = unicodedata.normalize("NFKC", text.translate(_SIGNS))
     text = " ".join(text.split())
@@ -91,7 +95,7 @@ def plain(text: str) -> str:
 
 
 def number(text: str, mark: str | None = ",") -> float | None:
-    """`mark` is the decimal mark, and only decides forms such as 1,234 that do not show it."""
+    """Return the number in `text`, or None. The decimal `mark` only decides forms such as 1,234."""
     if len(text) > _LONGEST_CELL:
         return None
     text = plain(text).removesuffix("m").rstrip()
@@ -110,7 +114,7 @@ def number(text: str, mark: str | None = ",") -> float | None:
 
 
 def shown_mark(text: str) -> str:
-    """The decimal mark that a number proves by its form alone; empty if it proves none."""
+    """Return the decimal mark that a number proves by its form alone, or "" if it proves none."""
     text = plain(text)
     marks = [sign for sign in text if sign in ".,"]
     if not marks or _EITHER_WAY.fullmatch(text) or number(text) is None:
@@ -121,7 +125,7 @@ def shown_mark(text: str) -> str:
 
 
 def angle(text: str, o_is_east: bool = False) -> Angle | None:
-    """Decimal degrees, or degrees, minutes and seconds.
+    """Return the angle in `text`, as decimal degrees or degrees, minutes and seconds, or None.
 
     O is west in the Romance languages, and east in German and Dutch.
     """
@@ -158,7 +162,7 @@ def _bare_angle(text: str) -> Angle | None:
 
 
 def _with_signs(text: str) -> str:
-    """With words and look-alikes turned into the letters and signs of `_ANGLE`."""
+    """Return `text` with words and look-alikes turned into the letters and signs of `_ANGLE`."""
     signs = list(_WORDS)
     text = _LETTERED_SECONDS.sub(r'\1"', plain(text))
     text = _WORD.sub(lambda word: signs[(word.lastindex or 1) - 1], text)
@@ -166,7 +170,7 @@ def _with_signs(text: str) -> str:
 
 
 def _unpacked(digits: str) -> tuple[str, str, str]:
-    """DDMMSS and DDMM.mm, as aviation and GPS receivers write them before a letter."""
+    """Split DDMMSS or DDMM.mm, as aviation and GPS receivers write them before a letter."""
     length = len(re.split("[.,]", digits)[0])
     if length in (6, 7):
         return digits[: length - 4], digits[length - 4 : length - 2], digits[length - 2 :]
@@ -176,13 +180,15 @@ def _unpacked(digits: str) -> tuple[str, str, str]:
 
 
 class Pair(NamedTuple):
+    """The two values of a position that was written in one cell, still as text."""
+
     first: str
     second: str
     x_first: bool = False  # its form says so: WKT, or KML's longitude,latitude,height
 
 
 def pair(text: str) -> Pair | None:
-    """The two values in a cell that holds a whole position."""
+    """Return the two values in a cell that holds a whole position, or None for any other."""
     if "\n(" in text:  # an address, with its position on the last line
         text = text[text.rindex("\n(") :]
     if len(text) > 2 * _LONGEST_CELL:
@@ -210,8 +216,8 @@ def pair(text: str) -> Pair | None:
     return None
 
 
-def degrees_in(both: Pair) -> tuple[float, float] | None:
-    """Longitude and latitude. Latitude is written first, unless the letters or the form say no."""
+def degrees_from_pair(both: Pair) -> tuple[float, float] | None:
+    """Return a pair's longitude and latitude. Latitude is first, unless letters or form say no."""
     y, x = angle(both.first), angle(both.second)
     if not (x and y):
         return None
@@ -222,10 +228,10 @@ def degrees_in(both: Pair) -> tuple[float, float] | None:
 
 
 def is_coordinate(text: str) -> bool:
-    """Whether a cell could be one half of a position, with no heading to say so."""
+    """Return whether a cell could be one half of a position, with no heading to say so."""
     return number(text) is not None or ((found := angle(text)) is not None and found.marked)
 
 
 def is_position(text: str) -> bool:
-    """Whether a cell could be a whole one."""
+    """Return whether a cell could hold both halves of a position."""
     return not is_coordinate(text) and pair(text) is not None

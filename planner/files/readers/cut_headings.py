@@ -14,7 +14,7 @@ _WHOLE = (
 _BY_LETTERS = {"".join(words_of(heading)): heading for heading in _WHOLE}
 
 
-def uncut(heading: str) -> str:
+def full_heading(heading: str) -> str:
     """Return the known heading that this is the first ten letters of, or else this one."""
     letters = "".join(words_of(heading))
     if len(heading) != 10 or len(letters) < 8 or letters in _BY_LETTERS:

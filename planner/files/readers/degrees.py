@@ -8,7 +8,7 @@ from planner.geometry.globe.longitudes import wrapped
 
 
 def fits_degrees(xs: Floats, ys: Floats, either_way: bool = False, share: float = 1.0) -> bool:
-    """Whether at least `share` of the values are possible longitudes and latitudes."""
+    """Return whether at least `share` of the values are possible longitudes and latitudes."""
     if not (len(xs) and len(ys)):
         return False
     fits = min(np.mean(np.abs(xs) <= 360), np.mean(np.abs(ys) <= 90)) >= share
@@ -16,9 +16,10 @@ def fits_degrees(xs: Floats, ys: Floats, either_way: bool = False, share: float 
 
 
 def looks_like_degrees(first: Floats, second: Floats, decimals: int = 3) -> bool:
-    """In either order. A drawing starts near its origin; places are far off it, and precise."""
+    """Return whether two columns, in either order, are more like places than like a drawing."""
     if not fits_degrees(first, second, either_way=True, share=0.9):
         return False
+    # A drawing starts near its origin; places are far off it, and precise.
     axes = [values[(np.abs(values) <= 180) & (values != 0)] for values in (first, second)]
     if any(not len(v) or np.mean(np.round(v, decimals - 1) != v) < 0.5 for v in axes):
         return False
@@ -28,18 +29,18 @@ def looks_like_degrees(first: Floats, second: Floats, decimals: int = 3) -> bool
         return True
     if offset < max(1, 0.2 * spread) or min(values.min() for values in axes) > 0:
         return False
-    points = paired(first, second)
+    points = paired_points(first, second)
     return on_land(points) or on_land(points[:, ::-1])
 
 
-def paired(first: Floats, second: Floats) -> Floats:
-    """Two columns as points. Where one has gaps the pairs shift, which a rough test can bear."""
+def paired_points(first: Floats, second: Floats) -> Floats:
+    """Return two columns as points. Where one has gaps the pairs shift, which rough tests bear."""
     count = min(len(first), len(second))
     return np.column_stack([first[:count], second[:count]])
 
 
 def longitude_comes_first(points: Floats, near: tuple[float, float] | None) -> bool:
-    """For pairs of degrees with nothing to label them. By custom, latitude comes first."""
+    """Return whether unlabelled pairs of degrees start with longitude, against the custom."""
     beyond = np.mean(np.abs(points) > 90, axis=0)
     if abs(beyond[0] - beyond[1]) > 0.2:  # one mistyped value must not decide
         return bool(beyond[0] > beyond[1])

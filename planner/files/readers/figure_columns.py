@@ -14,12 +14,12 @@ class FigureColumns:
     """The columns that give antenna heights, by their headings or as the options choose."""
 
     def __init__(self, titles: Sequence[str] = (), sparse: bool = False) -> None:
-        """`sparse` is for features, which differ: a lesser column fills the gaps of a better."""
+        """Rank the `titles`. In `sparse` features, a lesser column fills the gaps of a better."""
         self._titles, self._sparse = dict(enumerate(titles)), sparse
         ranks = list(map(antenna_heights.height_rank, titles))
         ranked = sorted((at for at, rank in enumerate(ranks) if rank), key=lambda at: -ranks[at])
         self._heights = ranked if sparse else ranked[:1]
-        self._units = antenna_heights.unit_field(titles)
+        self._units = antenna_heights.unit_column(titles)
         self._used: list[int] = []
 
     def choose(self, options: ImportOptions, column_of: Callable[[Column], int]) -> None:
@@ -29,7 +29,7 @@ class FigureColumns:
 
     @property
     def height(self) -> int | None:
-        """The main column of antenna heights."""
+        """The index of the main column of antenna heights, or None if there is none."""
         return self._heights[0] if self._heights else None
 
     @property
@@ -43,9 +43,9 @@ class FigureColumns:
         """Return the heights of `count` sites in metres, or NaN, from each column's texts."""
         heights = np.full(count, np.nan)
         for at in self._heights:
-            unit = repeat(antenna_heights.unit_of(self._titles.get(at, "")))
+            unit = repeat(antenna_heights.metres_per_unit(self._titles.get(at, "")))
             unit_cells = repeat("") if self._units is None else texts_of(self._units)
-            metres = map(antenna_heights.metres, texts_of(at), unit, repeat(mark), unit_cells)
+            metres = map(antenna_heights.parse_height, texts_of(at), unit, repeat(mark), unit_cells)
             own = np.fromiter(metres, float)
             taken = np.isnan(heights) & ~np.isnan(own)
             heights[taken] = own[taken]

@@ -10,9 +10,10 @@ import numpy as np
 from planner.errors import brief
 from planner.files import roles
 from planner.files.readers.antenna_heights import may_be_height
-from planner.files.readers.cut_headings import uncut
-from planner.files.readers.mesh_nodes import gives_precision, with_blur
-from planner.files.readers.own_figures import figure_headed, with_own_figures
+from planner.files.readers.collector import and_more
+from planner.files.readers.cut_headings import full_heading
+from planner.files.readers.mesh_nodes import is_precision_heading, with_blur_column
+from planner.files.readers.own_figures import figure_for_heading, with_own_figures
 from planner.files.readers.station_roles import role_rank, with_roles
 from planner.files.site_list import ImportOptions, SiteList
 from planner.geometry.arrays import Ints, frozen
@@ -22,18 +23,18 @@ from planner.model.sites import Names, Sites
 MAX_FURTHER_COLUMNS = 100
 MAX_FURTHER_BYTES = 200_000_000
 _CELL_BYTES = 16  # that numpy takes for any text
-_IN_THE_PLAN = (role_rank, figure_headed, gives_precision)
+_IN_THE_PLAN = (role_rank, figure_for_heading, is_precision_heading)
 
 
 class FurtherColumns:
     """Gathers columns of text a batch of rows at a time, and gives up those past the limits."""
 
     def __init__(self, titles: dict[int, str], filled: Mapping[str, int] | None = None) -> None:
-        """`titles` are by column. `filled` counts the cells under each, if that is known."""
+        """Start with `titles` by column. `filled` counts the cells under each, if that is known."""
         # Our exports work these out afresh.
         derived = (roles.ANTENNA_HEIGHT, roles.GROUND)
         self._titles = {
-            at: title if may_be_height(title) else uncut(title)
+            at: title if may_be_height(title) else full_heading(title)
             for at, title in titles.items()
             if title not in derived
         }
@@ -71,7 +72,7 @@ class FurtherColumns:
         """
         columns = self._columns(rows)
         field = next((title for title in columns if title.casefold() == roles.FIELD), None)
-        kinds = set() if field is None else set(map(roles.as_meant, set(columns[field].tolist())))
+        kinds = set() if field is None else set(map(roles.normalized, set(columns[field].tolist())))
         is_export = bool(kinds) and kinds <= {"", *roles.ALL}
         if field and is_export:
             ours = (field, *roles.OF_THE_PLAN)
@@ -82,7 +83,7 @@ class FurtherColumns:
         sites, more = with_own_figures(sites, is_export)
         if found.geographic and options.height_column is None and not is_export:
             more += _unused_heights(sites)
-        sites, blurred = with_blur(sites, headings)
+        sites, blurred = with_blur_column(sites, headings)
         notices = [*blurred, *found.notices, *self._notices(), *notices, *more]
         return replace(found, sites=sites, notices=tuple(notices))
 
@@ -99,19 +100,20 @@ class FurtherColumns:
         return columns
 
     def _notices(self) -> list[str]:
-        if not self._left_out:
+        if not (lost := self._left_out):
             return []
-        names = ", ".join(brief(self._titles[at]) for at in self._left_out[:5])
-        more = f" and {len(self._left_out) - 5:,} more" if len(self._left_out) > 5 else ""
+        names = and_more([brief(self._titles[at]) for at in lost[:5]], len(lost))
         return [
             f"Sites keep at most {MAX_FURTHER_COLUMNS} further columns and "
-            f"{MAX_FURTHER_BYTES // 10**6} MB of their text. Not kept: {names}{more}."
+            f"{MAX_FURTHER_BYTES // 10**6} MB of their text. Not kept: {names}."
         ]
 
 
 def _unused_heights(sites: Sites) -> list[str]:
     """Return a notice of the columns that look like heights, if no other gave any."""
-    unused = [title for title in sites.columns if may_be_height(title) and not figure_headed(title)]
+    unused = [
+        title for title in sites.columns if may_be_height(title) and not figure_for_heading(title)
+    ]
     if not unused or HEIGHT in sites.own_figures:
         return []
     return [

@@ -11,13 +11,14 @@ _UNACCENTED = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "ı": "i", "æ": "
 
 
 def folded(text: str) -> str:
-    """In lower case and without accents."""
+    """Return `text` in lower case and without accents."""
     letters = unicodedata.normalize("NFKD", text.casefold()).translate(_UNACCENTED)
     bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
     return unicodedata.normalize("NFC", bare)
 
 
 def words_of(heading: str) -> list[str]:
+    """Return the words and numbers of a heading, in lower case and without accents."""
     return _WORD.findall(folded(_CAMEL_JOINT.sub(" ", heading[:200])))
 
 
@@ -104,6 +105,8 @@ _TOTAL = _vocabulary("""total totals totale totaal sum summe suma somme gesamt r
 
 
 class Meaning(NamedTuple):
+    """What a heading says about the coordinate or the position in its column."""
+
     axis: str  # "x" or "y"; or "xy", "yx" or "?" for a whole position
     degrees: bool  # the heading says that it is in degrees
     sureness: int  # 1 for a hint that the values must bear out, up to 3
@@ -112,6 +115,7 @@ class Meaning(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def meaning(heading: str) -> Meaning | None:
+    """Return the axis or the position that a heading names, or None if it names neither."""
     words = words_of(heading)
     joined = "".join(words)
     if both := _BOTH_IN_DEGREES.search(joined):
@@ -151,6 +155,7 @@ def _axis_meaning(axis: str, words: list[str], joined: str) -> Meaning | None:
 
 
 def names_both_axes(row: list[str]) -> bool:
+    """Return whether a row has a heading for x or longitude, and one for y or latitude."""
     return {"x", "y"} <= {sense.axis for cell in row if cell and (sense := meaning(cell))}
 
 
@@ -159,11 +164,12 @@ def says_wgs84(heading: str) -> bool:
 
 
 def o_is_east(heading: str) -> bool:
+    """Return whether a heading is in a language, such as German, in which O stands for east."""
     return bool(_GERMANIC.search(folded(heading)))
 
 
-def sides_in(heading: str) -> set[str]:
-    """Those of N, S, E and W that it names, as in "Long W". None if it only explains the signs."""
+def hemispheres_named(heading: str) -> set[str]:
+    """Return those of N, S, E and W that a heading names, unless it only explains the signs."""
     text = re.sub(r"['’]s\b", "", heading[:200]).replace("º", "°")
     if _SIGN_RULE.search(folded(text)):
         return set()
@@ -182,7 +188,7 @@ def sides_in(heading: str) -> set[str]:
 
 
 def power_of_ten(heading: str) -> int | None:
-    """That its degrees were multiplied by, as in latitudeE7 and Meshtastic's latitude_i."""
+    """Return the power of ten that a heading puts on degrees, as latitudeE7 and latitude_i do."""
     found = _SCALE.search(_spaced(heading))
     return int(found[1] or 7) if found else None
 
@@ -192,34 +198,36 @@ def _spaced(heading: str) -> str:
 
 
 def is_national_grid(heading: str) -> bool:
+    """Return whether a heading names the British or the Irish grid."""
     return bool(_NATIONAL_GRID.search(_spaced(heading)))
 
 
-def is_grid(heading: str) -> bool:
-    """One of lettered squares."""
+def is_lettered_grid(heading: str) -> bool:
+    """Return whether a heading names a grid of lettered squares, such as MGRS or Maidenhead."""
     return is_national_grid(heading) or bool(_LETTERED_GRID.search(_spaced(heading)))
 
 
-def may_name_places(heading: str) -> bool:
+def may_name_position(heading: str) -> bool:
+    """Return whether a heading could stand over whole positions or grid references."""
     joined = "".join(words_of(heading))
-    return is_grid(heading) or bool(_POSITION.search(joined)) or joined in ("loc", "utm")
+    return is_lettered_grid(heading) or bool(_POSITION.search(joined)) or joined in ("loc", "utm")
 
 
 def says_utm(heading: str) -> bool:
     return bool(_UTM.search(_spaced(heading)))
 
 
-def is_zone(heading: str) -> bool:
+def is_utm_zone(heading: str) -> bool:
     return bool(_ZONE.search(_spaced(heading)))
 
 
-def is_band(heading: str) -> bool:
-    """Or the hemisphere: the letter that goes with a zone's number."""
+def is_utm_band(heading: str) -> bool:
+    """Return whether a heading names the letter after a zone's number: its band or hemisphere."""
     return bool(re.search("band|hemi|letter|^n ?s$", _spaced(heading)))
 
 
-def is_code(heading: str) -> bool:
-    """Of a coordinate system."""
+def is_epsg(heading: str) -> bool:
+    """Return whether a heading names the code of a coordinate system."""
     return not {"epsg", "srid", "crs", "srs", "wkid"}.isdisjoint(words_of(heading))
 
 
@@ -232,17 +240,19 @@ def is_seconds(heading: str) -> bool:
 
 
 def is_hemisphere(heading: str) -> bool:
-    """Or is blank. A column of N and S under another heading may be a yes and no, or a sector."""
+    """Return whether a heading names a hemisphere or is blank, so N and S under it are no codes."""
     words = words_of(heading)
+    # Under another heading they may be a yes and no, or a sector.
     return not words or bool(_HEMISPHERE.search("".join(words)))
 
 
 def is_vague_direction(heading: str) -> bool:
-    """Such as "dir", which may as well be the way that an antenna faces."""
+    """Return whether a heading is blank or like "dir", which may be the way an antenna faces."""
     return "".join(words_of(heading)) in ("", "dir", "direction")
 
 
 def is_total(text: str) -> bool:
+    """Return whether a cell has a word such as "total" or "mean", which marks a summary row."""
     return not _TOTAL.isdisjoint(words_of(text))
 
 
@@ -251,7 +261,7 @@ SURELY_A_NAME = 5
 
 @lru_cache(maxsize=4096)
 def name_rank(heading: str) -> int:
-    """How likely a column is to name its sites: from 0, up to 6 for plain "name"."""
+    """Return how likely a heading's column is to name its sites, from 0 up to 6 for "name"."""
     words = {part for word in words_of(heading) for part in _without_id(word)}
     is_name = bool(words & _NAME) or any(word.endswith(("name", "名称", "名")) for word in words)
     is_site = any(word.removesuffix("name") in _SITE for word in words)
@@ -267,13 +277,13 @@ def name_rank(heading: str) -> int:
 
 
 def _without_id(word: str) -> tuple[str, ...]:
-    """SITEID as two words."""
+    """Return a word such as "siteid" as two words, and any other as it is."""
     bare = word.removeprefix("id").removesuffix("id")
     return (bare, "id") if bare != word and bare in _SITE else (word,)
 
 
 @lru_cache(maxsize=64)
 def best_name(keys: tuple[str, ...]) -> str:
-    """The one of a feature's properties that most likely names it; empty if none does."""
+    """Return the property that most likely holds a feature's name, or "" if none does."""
     best = max(keys, key=name_rank, default="")
     return best if name_rank(best) > 1 else ""

@@ -5,7 +5,7 @@ import re
 
 from planner.files.readers.coordinates import number, plain
 
-UNREADABLE = math.inf  # a cell that holds something, but no level
+UNREADABLE = math.inf  # a cell that holds something, but no level or height
 LEVEL_UNITS = ("dbm", "dbw", "mw", "w", "dbi", "dbd", "db")
 _MILLIWATTS = {"mw": 1.0, "w": 1e3}
 _OFFSETS = {("dbw", "dbm"): 30.0, ("db", "dbi"): 0.0, ("dbd", "dbi"): 2.15}
@@ -22,14 +22,14 @@ def converted(value: float, given: str, wanted: str) -> float | None:
     return value + _OFFSETS[given, wanted] if (given, wanted) in _OFFSETS else None
 
 
-def unit_in(heading: str) -> str:
+def unit_in_heading(heading: str) -> str:
     """Return the one of `LEVEL_UNITS` that a heading names; empty if it names none."""
     words = re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[dD][bB])", " ", heading[:200]).casefold())
     words = [re.sub("^watts?$", "w", word) for word in words]
     return next((word for word in reversed(words) if word in LEVEL_UNITS), "")
 
 
-def level(text: str, unit: str, wanted: str) -> float:
+def parse_level(text: str, unit: str, wanted: str) -> float:
     """Return a cell's figure in the `wanted` unit, or NaN if it is empty.
 
     It is in `unit`, unless it names its own. Units are in lower case.

@@ -31,7 +31,7 @@ _KINDS = {
 
 
 class EndColumns(NamedTuple):
-    """Each is None if the table lacks it."""
+    """The columns about one end of a link. Each is None if the table lacks it."""
 
     longitude: int | None
     latitude: int | None
@@ -42,6 +42,8 @@ class EndColumns(NamedTuple):
 
 
 class LinkColumns(NamedTuple):
+    """The columns of a table in which each row is a link between two ends."""
+
     headings: list[str]
     ends: tuple[EndColumns, EndColumns]  # the sender first
     by_kind: dict[str, int]  # the others, under the keys of `_KINDS`
@@ -60,6 +62,7 @@ class LinkColumns(NamedTuple):
 
 
 def link_columns(headings: list[str]) -> LinkColumns:
+    """Return which columns hold each end of a link and its levels, going by the headings."""
     words = [re.findall(r"[^\W\d]+|\d+", " ".join(words_of(each))) for each in headings]
     by_kind: dict[str, int] = {}
     for at, own in enumerate(words):

@@ -28,7 +28,7 @@ def _run_together(texts: Collection[str]) -> str:
     return " ".join("".join(words_of(text)) for text in texts)
 
 
-def own_role_words(headings: Sequence[str], cells: Collection[str]) -> dict[str, Role]:
+def firmware_role_words(headings: Sequence[str], cells: Collection[str]) -> dict[str, Role]:
     """Return the words and numbers for roles that the list's firmware uses in its own way."""
     text = _run_together([*headings, *cells])
     is_meshcore = _MESHCORE.search(text)
@@ -39,15 +39,15 @@ def own_role_words(headings: Sequence[str], cells: Collection[str]) -> dict[str,
     return {}
 
 
-def gives_precision(heading: str) -> bool:
+def is_precision_heading(heading: str) -> bool:
     """Return whether a column may count the bits that Meshtastic left in a position."""
     return bool(re.search("precision(?:bits)?$", _run_together([heading])))
 
 
-def with_blur(sites: Sites, headings: Sequence[str]) -> tuple[Sites, list[str]]:
+def with_blur_column(sites: Sites, headings: Sequence[str]) -> tuple[Sites, list[str]]:
     """Return the sites with a column for how far each was blurred, and a notice if any was."""
     blur = np.zeros(len(sites), np.int64)
-    for heading in filter(gives_precision, sites.columns):
+    for heading in filter(is_precision_heading, sites.columns):
         if _MESHTASTIC.search(_run_together([*headings, heading])) or "position_" in heading:
             cells = np.strings.replace(sites.columns[heading], ".0", "")
             for bits in _BITS:  # a position is moved to the middle of a cell of 32 - bits bits
@@ -57,7 +57,7 @@ def with_blur(sites: Sites, headings: Sequence[str]) -> tuple[Sites, list[str]]:
     names = ", ".join(brief(sites.name(row)) for row in np.flatnonzero(blur)[:5].tolist())
     notice = (
         f"Meshtastic has blurred the position of {counted(int(count), 'site')}, by up to "
-        f"{blur.max():,} m along each axis: {names}{', …' * int(count > 5)}. The column "
+        f"{blur.max():,} m along each axis: {names}{', …' if count > 5 else ''}. The column "
         f"{roles.BLUR} marks them. Move each to its true place before trusting its links."
     )
     marks = frozen(np.where(blur > 0, blur.astype(TEXT), ""))

@@ -38,7 +38,7 @@ _NAMED = 5  # sites that a notice names
 
 
 @lru_cache(maxsize=1024)
-def figure_headed(heading: str) -> SiteFigure | None:
+def figure_for_heading(heading: str) -> SiteFigure | None:
     """Return the figure that a column may give, by its heading less any keys that it is under."""
     text = "".join(words_of(heading.rstrip(". ").rpartition(".")[2]))
     return next((figure for figure, words in _HEADINGS.items() if words.fullmatch(text)), None)
@@ -52,14 +52,14 @@ def with_own_figures(sites: Sites, is_export: bool) -> tuple[Sites, list[str]]:
     columns, notices = dict(sites.columns), []
     sources: dict[SiteFigure, str] = {}
     # Our own spelling first. An export's other columns are as they came in, and were not used then.
-    headed = [(heading, figure) for heading in columns if (figure := figure_headed(heading))]
+    headed = [(heading, figure) for heading in columns if (figure := figure_for_heading(heading))]
     for heading, figure in sorted(headed, key=lambda pair: pair[0] != pair[1].column):
         if is_export and heading != figure.column:
             continue
         values = _values(columns[heading], heading, figure)
         wrong = np.flatnonzero(figure.is_impossible(values))
         values[wrong] = np.nan
-        if why_not := _why_not(heading, figure, sources, values, columns[heading]):
+        if why_not := _reason_not_used(heading, figure, sources, values, columns[heading]):
             notices.append(f"The column {brief(heading)} is kept, but not used: {why_not}.")
             continue
         sites, sources[figure] = sites.with_figures({figure: values}), heading
@@ -69,7 +69,7 @@ def with_own_figures(sites: Sites, is_export: bool) -> tuple[Sites, list[str]]:
             names = ", ".join(brief(sites.name(row)) for row in wrong[:_NAMED].tolist())
             notices.append(
                 f"The usual {figure.noun} holds for {counted(len(wrong), 'site')} whose own is not "
-                f"a clear number {figure.span}: {names}{', …' * (len(wrong) > _NAMED)}."
+                f"a clear number {figure.span}: {names}{', …' if len(wrong) > _NAMED else ''}."
             )
         else:
             del columns[heading]
@@ -79,20 +79,20 @@ def with_own_figures(sites: Sites, is_export: bool) -> tuple[Sites, list[str]]:
 def _values(cells: Names, heading: str, figure: SiteFigure) -> Floats:
     """Return NaN for an empty cell, and infinity for one that cannot be read."""
     # A bare power may be in watts or in dBm.
-    unit = levels.unit_in(heading) or figure.unit.casefold() * (figure is not POWER)
+    unit = levels.unit_in_heading(heading) or ("" if figure is POWER else figure.unit.casefold())
 
     @lru_cache(maxsize=4096)
     def value(text: str) -> float:
         if figure is not SURROUNDINGS:
-            return levels.level(text, unit, figure.unit.casefold())
+            return levels.parse_level(text, unit, figure.unit.casefold())
         if not math.isnan(named := SURROUNDINGS_WORDS.get(text.casefold(), math.nan)):
             return named
-        return antenna_heights.metres(text, antenna_heights.unit_of(heading), "," * ("," in text))
+        return antenna_heights.parse_lone_height(text, heading)
 
     return np.fromiter(map(value, cells.tolist()), float, len(cells))
 
 
-def _why_not(
+def _reason_not_used(
     heading: str, figure: SiteFigure, sources: dict[SiteFigure, str], values: Floats, cells: Names
 ) -> str:
     if figure in sources:
@@ -101,7 +101,7 @@ def _why_not(
         return f"it includes the antenna's gain. Give {POWER.column} and {GAIN.column}"
     if not np.isnan(values).all():
         return ""
-    is_number = math.isfinite(levels.level(str(cells[cells != ""][0]), "dbm", "dbm"))
-    if figure is POWER and is_number and not levels.unit_in(heading):
+    is_number = math.isfinite(levels.parse_level(str(cells[cells != ""][0]), "dbm", "dbm"))
+    if figure is POWER and is_number and not levels.unit_in_heading(heading):
         return f"it does not say whether it is in dBm or watts. Call it {POWER.column} or power_w"
     return f"a site's {figure.noun} is a number {figure.span}"

@@ -9,7 +9,7 @@ import numpy as np
 
 from planner.errors import brief
 from planner.files.readers.headings import words_of
-from planner.files.readers.mesh_nodes import own_role_words
+from planner.files.readers.mesh_nodes import firmware_role_words
 from planner.files.roles import TRAFFIC, TRAFFIC_WORDS
 from planner.geometry.arrays import Ints
 from planner.model.sites import NO_ROLE, Names, Role, Sites
@@ -44,14 +44,14 @@ _NAMED_ROLE, _NAMED_KIND = 3, 2
 
 
 def _subject(heading: str) -> str:
-    """Without the keys that JSON nests it in, and words such as "node"."""
+    """Return a heading without the keys that JSON nests it in, or words such as "node"."""
     words = words_of(heading.rstrip(". ").rpartition(".")[2])
     return " ".join(word for word in words if word not in _OF_A_STATION)
 
 
 @lru_cache(maxsize=1024)
 def role_rank(heading: str) -> int:
-    """0 unless the column may give roles."""
+    """Return how surely a heading names a column of roles, from 0 (it does not) to 3."""
     subject = _subject(heading)
     if subject in (TRAFFIC, "role", "rolle", "rol", "noderole"):
         return _NAMED_ROLE
@@ -61,25 +61,29 @@ def role_rank(heading: str) -> int:
 
 
 def with_roles(sites: Sites, is_export: bool, headings: Sequence[str]) -> tuple[Sites, list[str]]:
-    """With the roles that their further columns give, and notices."""
+    """Return the sites with the roles that their further columns give, and notices."""
     columns = dict(sites.columns)
-    if TRAFFIC in columns and (kinds := _kinds(columns[TRAFFIC])):
+    if TRAFFIC in columns and (kinds := _value_counts(columns[TRAFFIC])):
         own = {text: _OWN.get(text.casefold()) for text in kinds}
         if None not in own.values():
             roles = _mapped(columns.pop(TRAFFIC), own)
             sites = replace(sites, columns=columns).with_roles(roles)
-            return sites, [] if is_export else _told(roles, [TRAFFIC])
+            return sites, [] if is_export else _role_notices(roles, [TRAFFIC])
     if is_export:  # its other columns are as they came in, and may since have been overruled
         return sites, []
     roles = np.full(len(sites), NO_ROLE)
     used: list[str] = []
     unclear: list[str] = []
     for heading in sorted(filter(role_rank, columns), key=role_rank, reverse=True):
-        rank, kinds = role_rank(heading), _kinds(columns[heading])
+        rank, kinds = role_rank(heading), _value_counts(columns[heading])
         if rank > 1 and used:
             continue
-        known = _ROLES | own_role_words(headings, kinds)
-        said = _by_words(kinds, rank, known) if rank > 1 else _by_ticks(kinds, _subject(heading))
+        known = _ROLES | firmware_role_words(headings, kinds)
+        said = (
+            _roles_from_words(kinds, rank, known)
+            if rank > 1
+            else _roles_from_yes_no(kinds, _subject(heading))
+        )
         if any(role != NO_ROLE for role in said.values()):
             more = _mapped(columns[heading], said)
             roles = np.where(
@@ -87,15 +91,17 @@ def with_roles(sites: Sites, is_export: bool, headings: Sequence[str]) -> tuple[
             )
             used.append(heading)
             unclear += [text for text in kinds if text and text not in said]
-    return sites.with_roles(roles), _told(roles, used, unclear)
+    return sites.with_roles(roles), _role_notices(roles, used, unclear)
 
 
-def _kinds(cells: Names) -> Counter[str]:
+def _value_counts(cells: Names) -> Counter[str]:
     kinds = Counter(cells.tolist())
     return kinds if len(kinds) <= _MOST_KINDS else Counter()
 
 
-def _by_words(kinds: Counter[str], rank: int, meant: Mapping[str, Role]) -> Mapping[str, int]:
+def _roles_from_words(
+    kinds: Counter[str], rank: int, meant: Mapping[str, Role]
+) -> Mapping[str, int]:
     words = {text: "".join(words_of(text)) for text in kinds if text}
     said = {text: meant[word] for text, word in words.items() if word in meant}
     if rank == _NAMED_KIND:
@@ -106,11 +112,11 @@ def _by_words(kinds: Counter[str], rank: int, meant: Mapping[str, Role]) -> Mapp
     return said
 
 
-def _by_ticks(kinds: Counter[str], subject: str) -> Mapping[str, int]:
-    """Any other value, and the column is about something else, such as each node's gateway."""
+def _roles_from_yes_no(kinds: Counter[str], subject: str) -> Mapping[str, int]:
+    """Return the role for each yes and no, or nothing if the column has any other value."""
     ticks = {text: text.casefold() for text in kinds if text}
     if not set(ticks.values()) <= _YES | _NO or list(kinds) == ["1"]:
-        return {}
+        return {}  # it is about something else, such as each node's gateway
     yes, no = (Role.GATEWAY, NO_ROLE) if subject in _IS_GATEWAY else (Role.REPEATS, Role.END)
     return {text: yes if tick in _YES else no for text, tick in ticks.items()}
 
@@ -122,7 +128,7 @@ def _mapped(cells: Names, said: Mapping[str, int | None]) -> Ints:
     return roles
 
 
-def _told(roles: Ints, headings: list[str], unclear: list[str] | None = None) -> list[str]:
+def _role_notices(roles: Ints, headings: list[str], unclear: list[str] | None = None) -> list[str]:
     if not (roles > Role.REPEATS).any():
         return []
     repeating, gateways, ends, standing = (int((roles == role).sum()) for role in Role)

@@ -22,6 +22,7 @@ _METRICS = {
 
 
 def is_tsplib(start: str) -> bool:
+    """Return whether the start of a text has TSPLIB's keywords."""
     return bool(_SIGNATURE.search(re.sub(r"\s*[\r\n]\s*", "\n", start[:5000])))
 
 
@@ -70,6 +71,6 @@ def _node(words: list[str], line: int, count: int, kind: str, collector: Collect
 
 
 def _degrees(value: float) -> float:
-    """GEO coordinates are DDD.MM: degrees, then minutes after the point."""
+    """Return the degrees of a GEO coordinate, DDD.MM, which has minutes after the point."""
     minutes, whole = math.modf(value)
     return whole + minutes * 100 / 60

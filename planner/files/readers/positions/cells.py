@@ -5,8 +5,8 @@ import re
 import struct
 
 from planner.files.readers.coordinates import angle, number, pair, plain
-from planner.files.readers.positions.grids import grid_reference
-from planner.files.readers.positions.links import is_link, linked_place
+from planner.files.readers.positions.grids import parse_grid_reference
+from planner.files.readers.positions.links import is_link, parse_map_link
 from planner.files.readers.positions.place import Place, PlaceForm
 
 CODED = PlaceForm("points with the code of their grid", has_numbers=True)
@@ -22,11 +22,12 @@ _LATITUDE = re.compile(rf"\b(?:latitude|lat){_VALUE}", re.I)
 _GEOJSON = re.compile(r"""coordinates["']: ?\[ ?([-\d.e]+), ?([-\d.e]+)[^\[]*$""")
 
 
-def place_in(text: str) -> Place | None:
+def parse_place(text: str) -> Place | None:
+    """Return the place in a cell with a grid reference, a link or a database's point, or None."""
     if not 4 <= len(text) <= _LONGEST_CELL:
         return None
     if is_link(text):
-        return linked_place(text)
+        return parse_map_link(text)
     text = plain(text)
     if (found := _SRID.fullmatch(text)) and (both := pair(found[2])) and both.x_first:
         return coded_place(int(found[1]), number(both.first, "."), number(both.second, "."))
@@ -38,10 +39,11 @@ def place_in(text: str) -> Place | None:
         across, up = _LONGITUDE.findall(text), _LATITUDE.findall(text)
         if len(across) == len(up) == 1:
             return _labelled(across[0], up[0])
-    return grid_reference(text) if len(text) <= _LONGEST_REFERENCE else None
+    return parse_grid_reference(text) if len(text) <= _LONGEST_REFERENCE else None
 
 
 def coded_place(epsg: int, x: float | None, y: float | None) -> Place | None:
+    """Return the place at `x`, `y` in the grid `epsg`, or None unless both are finite."""
     if x is None or y is None or not math.isfinite(x + y):
         return None
     return Place(x, y, CODED, (epsg,))

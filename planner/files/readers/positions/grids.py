@@ -34,8 +34,8 @@ _MGRS_LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ"  # 8 columns to a zone, and the first
 _MGRS_CYCLE = 2_000_000  # metres north, after which the rows' letters repeat
 
 
-def grid_reference(text: str) -> Place | None:
-    """`text` is plain, with single blanks."""
+def parse_grid_reference(text: str) -> Place | None:
+    """Return the place of a reference in any of our grids, or None. `text` has single blanks."""
     text = text.upper()
     if _LOCATOR.fullmatch(text):
         import maidenhead
@@ -52,7 +52,7 @@ def grid_reference(text: str) -> Place | None:
 
 
 def _halves(first: str, second: str) -> tuple[str, str] | None:
-    """The digits of the easting and of the northing, which are equally many."""
+    """Return the digits of the easting and of the northing, if they are equally many."""
     if not second:
         first, second = first[: len(first) // 2], first[len(first) // 2 :]
     return (first, second) if len(first) == len(second) else None
@@ -63,7 +63,7 @@ def _military(square: str, first: str, second: str) -> Place | None:
     square, halves = square.replace(" ", ""), _halves(first, second)
     zone, band = int(square[:-3]), square[-3]
     column, row = map(_MGRS_LETTERS.find, square[-2:])
-    east, north = column - 8 * ((zone - 1) % 3), row - 5 * (zone % 2 == 0)
+    east, north = column - 8 * ((zone - 1) % 3), row if zone % 2 else row - 5
     if not (halves and 1 <= zone <= 60 and band in _BANDS and 0 <= east < 8 and row >= 0):
         return None
     if band == "X" and zone in (32, 34, 36):  # Svalbard's wide zones cover these
@@ -94,7 +94,7 @@ def _latitudes(band: str) -> tuple[int, int]:
 
 
 def _national(major: str, minor: str, first: str, second: str) -> Place | None:
-    """Britain's squares have two letters, and Ireland's one."""
+    """Return the place of a reference in Britain's grid (two letters) or Ireland's (one)."""
     halves = _halves(first, second)
     if not halves or len(halves[0]) < 2:
         return None
@@ -112,8 +112,12 @@ def _national(major: str, minor: str, first: str, second: str) -> Place | None:
 
 
 def utm_place(zone: str, easting: str, northing: str) -> Place | None:
-    """The zone's letter is a band of latitude, or N or S for a hemisphere."""
-    found, x, y = _UTM_ZONE.fullmatch(zone.strip().upper()), metres(easting), metres(northing)
+    """Return the place of a UTM position, or None. The zone's letter is a band or a hemisphere."""
+    found, x, y = (
+        _UTM_ZONE.fullmatch(zone.strip().upper()),
+        parse_grid_metres(easting),
+        parse_grid_metres(northing),
+    )
     if not found or x is None or y is None:
         return None
     if not (1 <= int(found[1]) <= 60 and 0 < x < 1e6 and 0 <= y <= 1e7):
@@ -123,7 +127,7 @@ def utm_place(zone: str, easting: str, northing: str) -> Place | None:
         return Place(x, y, UTM, (south if letter == "SOUTH" else north,))
     if not letter:
         return Place(x, y, UTM, (north, south), like_a_code=True)
-    latitude = (y - 1e7 * (letter < "N")) / _METRES_PER_DEGREE
+    latitude = (y - 1e7 if letter < "N" else y) / _METRES_PER_DEGREE
     bottom, top = _latitudes(letter)
     in_band = bottom - 1 < latitude < top + 1
     if letter == "S":
@@ -131,8 +135,8 @@ def utm_place(zone: str, easting: str, northing: str) -> Place | None:
     return Place(x, y, UTM, (south if letter < "N" else north,)) if in_band else None
 
 
-def metres(text: str) -> float | None:
-    """On a map grid, 722,000 and 722.000 are both hundreds of kilometres."""
+def parse_grid_metres(text: str) -> float | None:
+    """Return an easting or northing, taking both 722,000 and 722.000 as hundreds of kilometres."""
     if text.isascii() and text.isdigit() and len(text) < 10:
         return float(text)
     values = [value for mark in ".," if (value := number(text, mark)) is not None]

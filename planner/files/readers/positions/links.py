@@ -3,7 +3,7 @@
 import re
 from urllib.parse import parse_qsl, unquote_plus, urlsplit
 
-from planner.files.readers.coordinates import degrees_in, pair
+from planner.files.readers.coordinates import degrees_from_pair, pair
 from planner.files.readers.positions.place import Place, PlaceForm
 
 LINK = PlaceForm("map links")
@@ -25,8 +25,8 @@ def is_link(text: str) -> bool:
     return bool(_START.match(text))
 
 
-def linked_place(text: str) -> Place | None:
-    """The link's marker; failing that, the middle of its view."""
+def parse_map_link(text: str) -> Place | None:
+    """Return the place of a link's marker, or else of the middle of its view, or else None."""
     text = text.strip()
     try:
         link = urlsplit(text if re.match("https?:|geo:", text, re.I) else f"//{text}")
@@ -46,6 +46,6 @@ def linked_place(text: str) -> Place | None:
         texts += map(", ".join, _VIEW.findall(f"{path} {link.fragment}"))
     for candidate in texts:
         both = pair(candidate.removeprefix("loc:").split("(")[0])
-        if both and (point := degrees_in(both)):
+        if both and (point := degrees_from_pair(both)):
             return Place(*point, LINK)
     return None

@@ -3,27 +3,27 @@
 import math
 
 from planner.errors import PlannerError
-from planner.files.readers.coordinates import angle, degrees_in, is_coordinate, number, pair
-from planner.files.readers.positions.cells import place_in
+from planner.files.readers.coordinates import angle, degrees_from_pair, is_coordinate, number, pair
+from planner.files.readers.positions.cells import parse_place
 from planner.files.readers.positions.links import is_link
-from planner.files.readers.positions.place import in_degrees
+from planner.files.readers.positions.place import places_in_degrees
 from planner.model.limits import MAX_COORDINATE
 
 
 def parse_position(text: str, geographic: bool) -> tuple[float, float] | None:
-    """x and y, or longitude and latitude. None if the text is no position, or leaves it open."""
+    """Return x and y, or longitude and latitude; None if `text` is no position or is ambiguous."""
     both = None if is_link(text) else pair(text)
     if not geographic:
         x, y = (parse_coordinate(half, 0, False) for half in (both or ("", ""))[:2])
         return None if x is None or y is None else (x, y)
     point = None
-    if place := place_in(text):
+    if place := parse_place(text):
         try:
-            point = in_degrees([place])[0].tolist()
+            point = places_in_degrees([place])[0].tolist()
         except PlannerError:
             return None
     elif both and not is_coordinate(text):  # 50,37 is one number
-        point = degrees_in(both)
+        point = degrees_from_pair(both)
     if point is None:
         return None
     x, y = _on_earth(point[0], 0), _on_earth(point[1], 1)
@@ -31,7 +31,7 @@ def parse_position(text: str, geographic: bool) -> tuple[float, float] | None:
 
 
 def parse_coordinate(text: str, axis: int, geographic: bool) -> float | None:
-    """`axis` is 0 for x or longitude, and 1 for y or latitude. In 1,234 the comma is decimal."""
+    """Return x or longitude (`axis` 0), or y or latitude (1), or None. In 1,234 "," is decimal."""
     if not geographic:
         value = number(text, "," if "," in text else ".")
         return value if value is not None and abs(value) <= MAX_COORDINATE else None

@@ -16,11 +16,15 @@ Systems = tuple[int, ...]  # EPSG codes: one, or two for a UTM zone of either he
 
 
 class PlaceForm(NamedTuple):
+    """One way of writing a place, such as an MGRS reference or a link to a map."""
+
     name: str  # in the plural, for a message
     has_numbers: bool = False  # x and y stand in the text, so another grid's code can apply to them
 
 
 class Place(NamedTuple):
+    """A position with the coordinate system that its own text implies."""
+
     x: float
     y: float
     form: PlaceForm
@@ -29,6 +33,8 @@ class Place(NamedTuple):
 
 
 class OpenHemisphereError(PlannerError):
+    """Neither the text nor the land shows whether a UTM zone is north or south of the equator."""
+
     def __init__(self, zone: int, at_sea: bool) -> None:
         super().__init__(
             f"Nothing shows whether UTM zone {zone} is north or south of the equator here. Write "
@@ -37,8 +43,8 @@ class OpenHemisphereError(PlannerError):
         self.at_sea = at_sea  # either way; otherwise it is on land either way
 
 
-def in_degrees(places: Sequence[Place], settled: dict[Systems, int] | None = None) -> Floats:
-    """Longitudes and latitudes; infinite for those that are off their grid.
+def places_in_degrees(places: Sequence[Place], settled: dict[Systems, int] | None = None) -> Floats:
+    """Return the places' longitudes and latitudes, which are infinite for any off their grid.
 
     An open hemisphere is the one that has land there. `settled` remembers it from call to call.
     """

@@ -23,6 +23,8 @@ _USUAL_ANGLE = re.compile(
 
 @dataclass(frozen=True)
 class Axis:
+    """The column, and any further ones, from which one coordinate of each row is read."""
+
     column: int
     half: int | None = None  # which of the two values, where a cell holds a whole position
     finer: tuple[int, ...] = ()  # columns of minutes and seconds
@@ -30,10 +32,11 @@ class Axis:
 
     @property
     def columns(self) -> list[int]:
+        """The indices of all the columns that this coordinate is spread over."""
         return [self.column, *self.finer, *([] if self.hemisphere is None else [self.hemisphere])]
 
     def with_companions(self, titles: Row, rows: list[Row], axis: str = "") -> Self:
-        """With the neighbouring columns that hold its minutes, seconds and hemisphere."""
+        """Return this axis with the neighbouring columns of its minutes, seconds and hemisphere."""
         finer: list[int] = []
         if all(re.fullmatch(r"[-+]?\d*(\.0*)?°?", text.strip()) for text in self.texts(rows)):
             for is_next in (headings.is_minutes, headings.is_seconds):
@@ -52,6 +55,7 @@ class Axis:
         return replace(self, finer=tuple(finer))
 
     def texts(self, rows: list[Row]) -> list[str]:
+        """Return this coordinate of each row as one text, with its parts joined."""
         column = self.column
         texts = [row[column] if column < len(row) else "" for row in rows]
         if self.half is not None:
@@ -68,12 +72,12 @@ class Axis:
         return texts
 
     def angles(self, rows: list[Row]) -> list[Angle]:
-        """Those that can be read."""
+        """Return this coordinate as an angle, for those rows in which it can be read."""
         return [found for found in map(angle, self.texts(rows)) if found]
 
 
 def _continues(titles: Row, rows: list[Row], column: int) -> bool:
-    """Whether a column has sixtieths, under the same axis as the one before it or no heading."""
+    """Return whether a column has sixtieths, under the axis of the one before it or no heading."""
     before, own = (headings.meaning(cell(titles, at)) for at in (column - 1, column))
     same_axis = before and own and before.axis == own.axis and own.degrees
     if not titles or not (same_axis or not cell(titles, column).strip()):
@@ -87,7 +91,7 @@ def _continues(titles: Row, rows: list[Row], column: int) -> bool:
 
 
 def _all_plain(texts: list[str], comma_is_decimal: bool) -> Floats | None:
-    """The quick way, for a batch of nothing but plain numbers."""
+    """Return a batch of nothing but plain numbers quickly, or None for any other batch."""
     joined = "\0".join(texts)
     if "_" in joined or "E" in joined:  # float() would misread 1_0 and 16E21
         return None
@@ -99,6 +103,7 @@ def _all_plain(texts: list[str], comma_is_decimal: bool) -> Floats | None:
 
 
 def plane_values(texts: list[str], mark: str | None) -> list[float | None] | Floats:
+    """Return the number in each cell, or None where it has none. `mark` is the decimal mark."""
     if mark != "," or "." not in "".join(texts):
         quick = _all_plain(texts, mark == ",")
         if quick is not None:
@@ -107,7 +112,7 @@ def plane_values(texts: list[str], mark: str | None) -> list[float | None] | Flo
 
 
 def degree_values(texts: list[str], axis: str, o_is_east: bool) -> list[float | None] | Floats:
-    """An angle whose letter belongs to the other axis is not a value."""
+    """Return the degrees in each cell, or None where it has none or has the other axis's letter."""
     quick = _all_plain(texts, True)
     if quick is not None:
         return quick
@@ -126,10 +131,10 @@ def degree_values(texts: list[str], axis: str, o_is_east: bool) -> list[float | 
     return list(map(value, texts))
 
 
-def is_lettered(text: str) -> bool:
-    """Whether an angle gives its own hemisphere."""
+def has_hemisphere_letter(text: str) -> bool:
+    """Return whether an angle gives its own hemisphere."""
     return not _DECIMAL.fullmatch(text) and bool((found := angle(text)) and found.hemisphere)
 
 
-def finite(angles: list[Angle]) -> Floats:
+def finite_degrees(angles: list[Angle]) -> Floats:
     return np.array([found.degrees for found in angles if math.isfinite(found.degrees)])

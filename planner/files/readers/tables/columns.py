@@ -10,9 +10,9 @@ from planner.errors import PlannerError, brief
 from planner.files.readers import headings
 from planner.files.readers.coordinates import angle, is_coordinate, is_position, number, pair
 from planner.files.readers.degrees import fits_degrees, looks_like_degrees
-from planner.files.readers.tables.axes import Axis, finite
+from planner.files.readers.tables.axes import Axis, finite_degrees
 from planner.files.readers.tables.places import PlaceColumns
-from planner.files.readers.tables.raw_table import Row, cell, filled_rows, sample_below
+from planner.files.readers.tables.raw_table import Row, cell, header_candidates, sample_below
 from planner.files.site_list import Column, ImportOptions
 
 _PER_AXIS = 6  # columns of one axis that are considered
@@ -23,6 +23,8 @@ _ASK = "Choose the columns (--x-column and --y-column)."
 
 @dataclass(frozen=True)
 class Columns:
+    """The columns that hold a table's positions, and how sure that choice is."""
+
     x: Axis
     y: Axis
     header: int | None  # the index of its row
@@ -33,22 +35,23 @@ class Columns:
     borne_out: bool = True  # by the values, and not merely the only numbers or the only headings
 
 
-def label(titles: Row, column: int) -> str:
+def column_label(titles: Row, column: int) -> str:
+    """Return what a message calls a column: its heading if that is unique, or else its number."""
     title = cell(titles, column).strip()
     return brief(title) if title and titles.count(titles[column]) == 1 else f"column {column + 1}"
 
 
-def by_headings(top: list[Row], options: ImportOptions) -> Columns | None:
-    """The first row whose headings name a position, with values under them that bear it out."""
+def infer_columns_from_headings(top: list[Row], options: ImportOptions) -> Columns | None:
+    """Return the columns under the first headings that name a position which the values confirm."""
     unproven = block = None
     data_rows = 0  # under the first header
-    for header in filled_rows(top):
+    for header in header_candidates(top):
         if block and _is_data(top[header]):
             if (data_rows := data_rows + 1) > 1:
                 break
         elif block and not (data_rows and headings.names_both_axes(top[header])):
             continue
-        elif found := _under(top, header, options):
+        elif found := _best_columns_under(top, header, options):
             if not found.borne_out:
                 unproven = unproven or found
             elif block is None:
@@ -59,7 +62,7 @@ def by_headings(top: list[Row], options: ImportOptions) -> Columns | None:
     return block or unproven
 
 
-def _under(top: list[Row], header: int, options: ImportOptions) -> Columns | None:
+def _best_columns_under(top: list[Row], header: int, options: ImportOptions) -> Columns | None:
     if not any(text and headings.meaning(text) for text in top[header]):
         return None
     rows = sample_below(top, header)
@@ -76,7 +79,7 @@ def _under(top: list[Row], header: int, options: ImportOptions) -> Columns | Non
 
 
 def _alike(top: list[Row], first: Columns, second: Columns) -> bool:
-    """Whether two headers give positions and names the same headings."""
+    """Return whether two headers give positions and names the same headings."""
 
     def key(columns: Columns) -> list[tuple[int, str]]:
         titles = top[columns.header or 0]
@@ -88,7 +91,7 @@ def _alike(top: list[Row], first: Columns, second: Columns) -> bool:
 
 
 def _headed_pairs(top: list[Row], header: int, rows: list[Row]) -> Iterator[tuple[Columns, int]]:
-    """Each pair that the headings suggest, and how sure they are of it."""
+    """Yield each pair of columns that the headings suggest, and how sure they are of it."""
     senses = [
         (column, sense)
         for column, title in enumerate(top[header])
@@ -112,11 +115,14 @@ def _headed_pairs(top: list[Row], header: int, rows: list[Row]) -> Iterator[tupl
             yield Columns(x, y, header, across.degrees), 2 * sureness + alike
     for column, sense in [entry for entry in senses if entry[1].axis not in "x y"][:_PER_AXIS]:
         if any(is_position(cell(row, column)) for row in rows):
-            columns = replace(one_cell(column, header, rows, sense.axis), degrees=sense.degrees)
+            columns = replace(
+                columns_in_one_cell(column, header, rows, sense.axis), degrees=sense.degrees
+            )
             yield columns, _SURE
 
 
 def axis_at(top: list[Row], header: int | None, column: int, axis: str = "") -> Axis:
+    """Return the axis in `column`, with any neighbouring columns of minutes, seconds or letters."""
     titles, rows = [] if header is None else top[header], sample_below(top, header)
     if rows and header is not None and not any(map(is_coordinate, rows[0])):
         # A second row of headings, such as Deg, Min and Sec under Latitude.
@@ -126,7 +132,10 @@ def axis_at(top: list[Row], header: int | None, column: int, axis: str = "") -> 
     return Axis(column).with_companions(titles, rows, axis)
 
 
-def one_cell(column: int, header: int | None, rows: list[Row], order: str = "?") -> Columns:
+def columns_in_one_cell(
+    column: int, header: int | None, rows: list[Row], order: str = "?"
+) -> Columns:
+    """Return the two axes of a column whose cells each hold a whole position, in this `order`."""
     if any((both := pair(cell(row, column))) and both.x_first for row in rows):
         order = "xy"
     x_half = int(order == "yx")
@@ -136,11 +145,11 @@ def one_cell(column: int, header: int | None, rows: list[Row], order: str = "?")
 def _rank(
     columns: Columns, sureness: int, titles: Row, rows: list[Row], options: ImportOptions
 ) -> tuple[int, ...] | None:
-    """Higher is better; the first figure is 0 if no row has a position. None rules the pair out."""
+    """Return a key that is higher for a better pair and starts with 0 for an empty one, or None."""
     xs, ys = columns.x.angles(rows), columns.y.angles(rows)
     filled = min(len(xs), len(ys))
     marked = any(found.marked for found in xs + ys)
-    in_range = fits_degrees(finite(xs), finite(ys), either_way=True, share=0.5)
+    in_range = fits_degrees(finite_degrees(xs), finite_degrees(ys), either_way=True, share=0.5)
     if sureness < _SURE and not (
         filled and (marked or _degree_like(columns.x, columns.y, rows, 2))
     ):
@@ -166,7 +175,8 @@ def _rank(
 
 
 def _degree_like(first: Axis, second: Axis, rows: list[Row], decimals: int = 3) -> bool:
-    return looks_like_degrees(finite(first.angles(rows)), finite(second.angles(rows)), decimals)
+    xs, ys = (finite_degrees(axis.angles(rows)) for axis in (first, second))
+    return looks_like_degrees(xs, ys, decimals)
 
 
 def _is_data(row: Row) -> bool:
@@ -174,9 +184,9 @@ def _is_data(row: Row) -> bool:
     return sum(map(is_coordinate, cells)) > 1 or any(map(is_position, cells))
 
 
-def header_by_values(top: list[Row]) -> int | None:
-    """The row of text just above the first row of numbers, if it is wide enough to head them."""
-    filled = filled_rows(top)
+def infer_header_from_values(top: list[Row]) -> int | None:
+    """Return the row of text just above the first row of numbers, if it is wide enough for them."""
+    filled = header_candidates(top)
     first = next((index for index in filled if _is_data(top[index])), None)
     if first is None:
         return max(filled[:10], key=lambda index: sum(map(bool, top[index])), default=None)
@@ -192,9 +202,9 @@ def header_by_values(top: list[Row]) -> int | None:
     return above[-1] if titled >= min(used, max(2, used / 2)) else None
 
 
-def by_values(top: list[Row]) -> Columns:
-    """Where no heading helps."""
-    header = header_by_values(top)
+def infer_columns_from_values(top: list[Row]) -> Columns:
+    """Return the columns whose values look like positions, for a table whose headings name none."""
+    header = infer_header_from_values(top)
     rows = [row for row in sample_below(top, header) if _is_data(row)]
     if not rows:
         raise PlannerError(
@@ -209,10 +219,12 @@ def by_values(top: list[Row]) -> Columns:
     numeric = [column for column in every if mostly(column, is_coordinate)]
     axes = [axis_at(top, header, column) for column in numeric]
     marked = [axis for axis in axes if 2 * sum(a.marked for a in axis.angles(rows)) > len(rows)]
-    wholes = [one_cell(column, header, rows) for column in every if mostly(column, is_position)]
+    wholes = [
+        columns_in_one_cell(column, header, rows) for column in every if mostly(column, is_position)
+    ]
     plain = [Axis(column) for column in numeric]
     likely = [pairing for pairing in pairwise(plain) if _degree_like(*pairing, rows)]
-    if len(plain) == 3 and counts_up(plain[0].texts(rows)):
+    if len(plain) == 3 and is_index_column(plain[0].texts(rows)):
         del plain[0]
     if len(marked) == 2:
         return Columns(marked[0], marked[1], header, ordered=False)
@@ -226,29 +238,31 @@ def by_values(top: list[Row]) -> Columns:
         raise PlannerError("No positions were found: no two columns hold coordinates.")
     if header is None:
         raise PlannerError(f"It has no header, and {len(numeric)} columns of numbers. {_ASK}")
-    titles = ", ".join(label(top[header], column) for column in every[:12])
+    titles = ", ".join(column_label(top[header], column) for column in every[:12])
     raise PlannerError(
         f"No two headings name a latitude and longitude, or x and y: {titles}. {_ASK}"
     )
 
 
-def counts_up(texts: list[str]) -> bool:
-    """Whether a column is an index."""
+def is_index_column(texts: list[str]) -> bool:
+    """Return whether the cells are rising whole numbers, as in a column that numbers the rows."""
     values = np.array([number(text) for text in texts], float)
     return bool(
         np.isfinite(values).all() and not (values % 1).any() and (np.diff(values) > 0).all()
     )
 
 
-def matches(titles: Row, wanted: str) -> list[int]:
+def columns_titled(titles: Row, wanted: str) -> list[int]:
+    """Return the columns whose heading is `wanted`, whatever its case and accents."""
     key = headings.folded(wanted.strip())
     return [at for at, title in enumerate(titles) if headings.folded(title.strip()) == key]
 
 
 def column_of(wanted: Column, titles: Row, top: list[Row]) -> int:
+    """Return the index of the column that the user gave by its heading or its number."""
     width = max(map(len, top), default=0)
     if isinstance(wanted, str):
-        if found := matches(titles, wanted):
+        if found := columns_titled(titles, wanted):
             return found[0]
         if not (wanted.isdecimal() and len(wanted) < 10):
             known = ", ".join(brief(title) for title in titles[:30] if title) or "no headings"

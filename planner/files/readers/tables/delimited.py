@@ -10,8 +10,8 @@ from planner.errors import PlannerError
 from planner.files.limits import MAX_COLUMNS, MAX_LINE_CHARS
 from planner.files.parsing.source import Source
 from planner.files.readers.coordinates import is_coordinate, is_position
-from planner.files.readers.headings import may_name_places, names_both_axes
-from planner.files.readers.positions.cells import place_in
+from planner.files.readers.headings import may_name_position, names_both_axes
+from planner.files.readers.positions.cells import parse_place
 from planner.files.readers.tables.raw_table import RawTable, Row, batched, is_blank
 from planner.model.limits import MAX_STATIONS
 
@@ -29,6 +29,7 @@ csv.field_size_limit(MAX_LINE_CHARS)  # our own export holds a zone's outline in
 
 
 def text_table(source: Source) -> RawTable:
+    """Return the rows of a text file, split into cells at the separator that fits it best."""
     lines = source.lines()
     sample = _sample(lines)
     if len(sample) < 10 and _SPLAT.fullmatch("\n".join(line.rstrip()[:200] for line in sample)):
@@ -79,7 +80,7 @@ def _split(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
 
 
 def _swallows_rows(row: Row, delimiter: str, width: int) -> bool:
-    """Whether a cell of several lines holds what look like rows of the table."""
+    """Return whether a cell of several lines holds what look like rows of the table."""
     for text in row:
         for line in text.splitlines()[1:50]:
             cells = line.split(delimiter)
@@ -89,7 +90,7 @@ def _swallows_rows(row: Row, delimiter: str, width: int) -> bool:
 
 
 def _position_digits(row: Row) -> int:
-    """How many digits the row has in cells that are coordinates; 0 unless they make a position."""
+    """Return how many digits a row has in its coordinates, or 0 unless they make a position."""
     cells = [text for text in row[:_SAMPLE_CELLS] if any(map(str.isdigit, text[:100]))]
     halves = list(filter(is_coordinate, cells))
     wholes = [text for text in cells if is_position(text) or _is_long_place(text)]
@@ -99,12 +100,12 @@ def _position_digits(row: Row) -> int:
 
 
 def _is_long_place(text: str) -> bool:
-    """Such as TQ 300 803 or a link, which the wrong separator would tear apart."""
-    return (" " in text.strip() or "," in text) and place_in(text) is not None
+    """Return whether a cell is like TQ 300 803 or a link, which a wrong separator tears apart."""
+    return (" " in text.strip() or "," in text) and parse_place(text) is not None
 
 
 def _delimiter(sample: list[str]) -> str:
-    """The one under which the headings, and then the most digits, make sense."""
+    """Return the separator under which the headings, and then the most digits, make sense."""
 
     def fit(rows: list[Row]) -> tuple[bool, bool, int]:
         rows = [row[:_SAMPLE_CELLS] for row in rows if len(row) > 1]
@@ -123,7 +124,12 @@ def _delimiter(sample: list[str]) -> str:
         return best
     if not found and any(is_position(line) and re.search("[°NS(]", line) for line in sample):
         return best
-    if not fits and len(sample) > 1 and may_name_places(sample[0]) and place_in(sample[1].strip()):
+    if (
+        not fits
+        and len(sample) > 1
+        and may_name_position(sample[0])
+        and parse_place(sample[1].strip())
+    ):
         return best  # one column of references
     if ruled := next((each for each in fits if _is_ruled_by(sample, each)), None):
         return best if found else ruled
@@ -135,7 +141,7 @@ def _delimiter(sample: list[str]) -> str:
 
 
 def _is_ruled_by(sample: list[str], delimiter: str) -> bool:
-    """Whether it cuts every line alike. Numbers within the cells are then not columns."""
+    """Return whether `delimiter` cuts every line alike, so numbers within cells are no columns."""
     cut = csv.reader(sample, delimiter=delimiter, skipinitialspace=True)
     rows = [row for row in cut if not is_blank(row)]
     if len(rows) < 2 or len(set(map(len, rows))) > 1 or sum(map(bool, rows[0])) < 2:
@@ -154,7 +160,7 @@ def _tokens(line: str) -> Row:
 
 
 def _blank_splitter(sample: list[str]) -> Callable[[str], Row]:
-    """Splits on blanks, but keeps a name with spaces in one cell."""
+    """Return a function that splits a line on blanks, but keeps a name with spaces in one cell."""
     lines = [line for line in sample if _position_digits(_tokens(line))]
     aligned = Counter(len(_aligned(line)) for line in lines if _position_digits(_aligned(line)))
     headers = [row for line in sample if names_both_axes(row := _tokens(line.lstrip("#% ")))]

@@ -6,7 +6,7 @@ from planner.errors import PlannerError, brief
 from planner.files.readers import headings
 from planner.files.readers.coordinates import angle, is_coordinate
 from planner.files.readers.link_columns import link_columns
-from planner.files.readers.tables.columns import Columns, label
+from planner.files.readers.tables.columns import Columns, column_label
 from planner.files.readers.tables.raw_table import Row, cell
 from planner.geometry.arrays import Floats
 
@@ -31,7 +31,7 @@ class TwoEndsError(PlannerError):
 
 
 def require_aligned(titles: Row, rows: list[Row]) -> None:
-    """Refuses rows that repeat the first one's pattern of numbers and text, but one cell along."""
+    """Refuse rows that repeat the first one's pattern of numbers and text, but one cell along."""
     if len(rows) < 2 or not titles:
         return
     first, *others = ([is_coordinate(text) for text in row[:_WIDEST]] for row in rows[:10])
@@ -45,7 +45,7 @@ def require_aligned(titles: Row, rows: list[Row]) -> None:
 
 
 def require_far_ends(columns: Columns, titles: Row, rows: list[Row]) -> None:
-    """Refuses a table of links in which some site is only ever at the end that was not taken."""
+    """Refuse a table of links in which some site is only ever at the end that was not taken."""
     used = {columns.x.column, columns.y.column}
     for other in columns.others:
         if other.degrees != columns.degrees or used & {other.x.column, other.y.column}:
@@ -63,7 +63,7 @@ def require_far_ends(columns: Columns, titles: Row, rows: list[Row]) -> None:
         twice = cell(titles, other.x.column) == cell(titles, columns.x.column)
         chained = ((gaps == 0).any(axis=1) & ~same.diagonal()).mean() >= 0.3 if rows else False
         if far_end == far_again and lost.any() and (named or twice or chained):
-            first, second = (label(titles, each.y.column) for each in (columns, other))
+            first, second = (column_label(titles, each.y.column) for each in (columns, other))
             raise TwoEndsError(
                 f"Each row has two positions, under {first} and {second}, like the ends of a link. "
                 "Reading one end would lose sites. Choose one end's columns (--x-column and "
@@ -72,7 +72,7 @@ def require_far_ends(columns: Columns, titles: Row, rows: list[Row]) -> None:
             )
 
 
-def other_end(titles: Row, column: int) -> frozenset[int]:
+def columns_of_other_end(titles: Row, column: int) -> frozenset[int]:
     """Return the columns about a link's other end, if `column` has one end's longitude."""
     one, other = link_columns(titles[:_WIDEST]).ends
     near, far = (one, other) if one.longitude == column else (other, one)
@@ -88,14 +88,14 @@ def _end(title: str) -> frozenset[str]:
 
 
 def _points(columns: Columns, rows: list[Row]) -> Floats:
-    """Infinite or NaN for a row that has none, and so equal to nothing."""
+    """Return each row's position, with NaN, which is equal to nothing, where it has none."""
     angles = [map(angle, axis.texts(rows)) for axis in (columns.x, columns.y)]
     values = np.array([[found.degrees if found else np.nan for found in each] for each in angles]).T
     return np.where(np.abs(values) < 1e100, values, np.nan)
 
 
 def require_one_table(titles: Row, used: set[int], row: Row, below: Row, number: int) -> None:
-    """Refuses a further header that puts the positions in other columns."""
+    """Refuse a further header that puts the positions in other columns."""
     senses = {
         column: sense.axis
         for column, title in enumerate(row[:_WIDEST])

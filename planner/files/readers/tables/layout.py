@@ -15,23 +15,25 @@ from planner.files.readers.coordinates import (
 )
 from planner.files.readers.figure_columns import FigureColumns
 from planner.files.readers.positions.place import PlaceForm, Systems
-from planner.files.readers.tables.axes import Axis, finite
+from planner.files.readers.tables.axes import Axis, finite_degrees
 from planner.files.readers.tables.choosing import (
-    is_chosen,
-    name_column,
-    position_columns,
+    find_name_column,
+    find_position_columns,
+    user_chose_columns,
 )
-from planner.files.readers.tables.columns import Columns, column_of, label
-from planner.files.readers.tables.doubts import other_end
+from planner.files.readers.tables.columns import Columns, column_label, column_of
+from planner.files.readers.tables.doubts import columns_of_other_end
 from planner.files.readers.tables.places import PlaceColumns
 from planner.files.readers.tables.raw_table import RawTable, Row, cell, sample_below
-from planner.files.readers.tables.signs import counts_backwards, power_of_ten
+from planner.files.readers.tables.signs import counts_west_and_south, power_of_ten
 from planner.files.site_list import ImportOptions
 from planner.geometry.globe.land import on_land
 
 
 @dataclass
 class TableLayout:
+    """Everything that has been settled about how to read the rows of one table."""
+
     x: Axis
     y: Axis
     header: int | None  # the index of its row
@@ -52,10 +54,10 @@ class TableLayout:
     notices: list[str] = field(default_factory=list)
 
     @property
-    def place(self) -> str:
-        """Where the positions are, for a message."""
+    def label(self) -> str:
+        """The names of the columns that hold the positions, as a message gives them."""
         columns = self.places.columns if self.places else (self.x.column, self.y.column)
-        *first, last = (label(self.titles, column) for column in dict.fromkeys(columns))
+        *first, last = (column_label(self.titles, column) for column in dict.fromkeys(columns))
         return f"{', '.join(first)} and {last}" if first else last
 
     @property
@@ -63,15 +65,16 @@ class TableLayout:
         return {*self.x.columns, *self.y.columns, *(self.places.columns if self.places else ())}
 
 
-def layout_of(
+def infer_layout(
     table: RawTable, options: ImportOptions, headed_only: bool, foreign: frozenset[int]
 ) -> TableLayout:
-    columns = position_columns(table.top, options, headed_only)
+    """Return how to read a table, from its first rows and the options."""
+    columns = find_position_columns(table.top, options, headed_only)
     titles = [] if columns.header is None else table.top[columns.header]
     rows = sample_below(table.top, columns.header)
     layout = TableLayout(columns.x, columns.y, columns.header, titles)
     layout.places = columns.places
-    _tell_others(layout, columns)
+    _note_spare_columns(layout, columns)
     if columns.places:
         _settle_places(layout, columns.places, rows, options)
     else:
@@ -79,29 +82,29 @@ def layout_of(
         _settle_surface(layout, columns, rows, options)
         if layout.degrees:
             _settle_order(layout, columns.ordered, rows, options)
-            _settle_signs(layout, rows, is_chosen(options))
+            _settle_signs(layout, rows, user_chose_columns(options))
         else:
             layout.mark = options.decimal_mark or _decimal_mark(layout, table)
     if options.swap_halves and layout.x.half is not None:
         layout.x, layout.y = layout.y, layout.x
-    layout.foreign = foreign | other_end(titles, layout.x.column)
+    layout.foreign = foreign | columns_of_other_end(titles, layout.x.column)
     _settle_figures(layout, table.top, rows, options)
     _settle_names(layout, table.top, rows, options)
     return layout
 
 
-def _tell_others(layout: TableLayout, columns: Columns) -> None:
+def _note_spare_columns(layout: TableLayout, columns: Columns) -> None:
     axes = [axis for each in columns.others for axis in (each.x, each.y)]
     layout.spare = tuple(sorted({axis.column for axis in axes} - layout.position_columns))
     if layout.spare:
-        others = ", ".join(label(layout.titles, column) for column in layout.spare)
-        layout.notices.append(f"Took the positions from {layout.place}, and not from {others}.")
+        others = ", ".join(column_label(layout.titles, column) for column in layout.spare)
+        layout.notices.append(f"Took the positions from {layout.label}, and not from {others}.")
 
 
 def _settle_places(
     layout: TableLayout, columns: PlaceColumns, rows: list[Row], options: ImportOptions
 ) -> None:
-    """They go on the map, unless the options have another use for their numbers."""
+    """Put references and links on the map, unless the options have another use for the numbers."""
     places = list(filter(None, columns.read(rows)))
     forms: list[PlaceForm] = list(dict.fromkeys(place.form for place in places))
     has_numbers = all(form.has_numbers for form in forms)
@@ -113,11 +116,11 @@ def _settle_places(
         layout.degrees = True
         names = " and ".join(form.name for form in forms)
         unused = f", to which EPSG:{options.epsg} does not apply" if options.epsg else ""
-        layout.notices.append(f"Read {layout.place} as {names}{unused}.")
+        layout.notices.append(f"Read {layout.label} as {names}{unused}.")
 
 
 def _settle_companions(layout: TableLayout) -> None:
-    """Beside one axis only, a column of minutes or letters is most likely something else."""
+    """Drop a column of minutes or letters beside only one axis: it is likely something else."""
     x, y = layout.x, layout.y
     if len(x.finer) != len(y.finer):
         x, y = replace(x, finer=()), replace(y, finer=())
@@ -127,20 +130,20 @@ def _settle_companions(layout: TableLayout) -> None:
     layout.x, layout.y = x, y
     parts = [at for axis in (x, y) for at in (*axis.finer, axis.hemisphere) if at is not None]
     if parts:
-        joined = ", ".join(label(layout.titles, column) for column in parts)
-        layout.notices.append(f"Completed {layout.place} from {joined}.")
+        joined = ", ".join(column_label(layout.titles, column) for column in parts)
+        layout.notices.append(f"Completed {layout.label} from {joined}.")
 
 
 def _settle_surface(
     layout: TableLayout, columns: Columns, rows: list[Row], options: ImportOptions
 ) -> None:
     across, up = layout.x.angles(rows), layout.y.angles(rows)
-    xs, ys = finite(across), finite(up)
+    xs, ys = finite_degrees(across), finite_degrees(up)
     in_range = degrees.fits_degrees(xs, ys, either_way=True, share=0.5)
     marked = in_range and 2 * sum(found.marked for found in across + up) > len(across + up)
     says_degrees = marked or (columns.degrees and (in_range or not _called_x_and_y(layout)))
     could_be_degrees = (
-        f"Read {layout.place} as a plane, though the numbers could be degrees. For a map, say so "
+        f"Read {layout.label} as a plane, though the numbers could be degrees. For a map, say so "
         "(--geographic)."
     )
     if options.epsg:
@@ -156,7 +159,7 @@ def _settle_surface(
     elif degrees.looks_like_degrees(xs, ys):
         # Headings x and y mean a plane, except in a GIS layer's table with its sites on land.
         layout.degrees = not _called_x_and_y(layout) or (
-            _like_a_layer(layout) and on_land(degrees.paired(xs, ys))
+            _like_a_layer(layout) and on_land(degrees.paired_points(xs, ys))
         )
         layout.notices.append(
             "The numbers look like degrees, and were read as such. For a plane, say so (--planar)."
@@ -167,11 +170,11 @@ def _settle_surface(
         layout.notices.append(could_be_degrees)
     elif len(ys) and ys.min() > 50_000 and len(cell(layout.titles, layout.x.column).strip()) > 1:
         layout.notices.append(
-            f"Read {layout.place} as a plane. If they are a map grid, its code (--epsg) puts the "
+            f"Read {layout.label} as a plane. If they are a map grid, its code (--epsg) puts the "
             "sites on the map."
         )
     if not (columns.ordered or layout.degrees):
-        layout.notices.append(f"No heading says which is which: read {layout.place} as x, then y.")
+        layout.notices.append(f"No heading says which is which: read {layout.label} as x, then y.")
 
 
 def _called_x_and_y(layout: TableLayout) -> bool:
@@ -180,7 +183,7 @@ def _called_x_and_y(layout: TableLayout) -> bool:
 
 
 def _like_a_layer(layout: TableLayout) -> bool:
-    """More than a name, a position and a height, and not one of our own exports."""
+    """Return whether a table has more than names, positions and heights, and is not our export."""
     titles = [title for title in layout.titles if title.strip()]
     return len(titles) > 4 and roles.FIELD not in titles
 
@@ -188,18 +191,19 @@ def _like_a_layer(layout: TableLayout) -> bool:
 def _settle_order(
     layout: TableLayout, ordered: bool, rows: list[Row], options: ImportOptions
 ) -> None:
-    """Letters in the cells overrule the headings."""
+    """Settle which column is the longitude. Letters in the cells overrule the headings."""
     sides = [found.axis for found in layout.x.angles(rows) if found.axis]
     if sides:
         swap = sides.count("y") > sides.count("x")
         if swap and ordered:
-            layout.notices.append(f"Exchanged {layout.place}, going by the letters in their cells.")
+            layout.notices.append(f"Exchanged {layout.label}, going by the letters in their cells.")
     elif not ordered:
-        points = degrees.paired(finite(layout.x.angles(rows)), finite(layout.y.angles(rows)))
+        xs, ys = (finite_degrees(axis.angles(rows)) for axis in (layout.x, layout.y))
+        points = degrees.paired_points(xs, ys)
         swap = not (len(points) and degrees.longitude_comes_first(points, options.near))
         latitude_first = swap != (options.swap_halves and layout.x.half is not None)
         order = "latitude, then longitude" if latitude_first else "longitude, then latitude"
-        layout.notices.append(f"No heading says which is which: read {layout.place} as {order}.")
+        layout.notices.append(f"No heading says which is which: read {layout.label} as {order}.")
     else:
         swap = False
     if swap:
@@ -208,13 +212,13 @@ def _settle_order(
 
 def _settle_signs(layout: TableLayout, rows: list[Row], chosen: bool) -> None:
     x, y, titles = layout.x, layout.y, _with_units(layout, rows)
-    west, south = layout.backwards = counts_backwards(x, y, titles, rows, chosen)
+    west, south = layout.backwards = counts_west_and_south(x, y, titles, rows, chosen)
     for axis, backwards, side in ((x, west, "west"), (y, south, "south")):
         if backwards:
             layout.notices.append(f"Read {brief(cell(titles, axis.column))} as degrees {side}.")
     layout.power = power_of_ten(x, y, titles, rows)
     if layout.power:
-        layout.notices.append(f"Read {layout.place} as degrees times 10^{layout.power}.")
+        layout.notices.append(f"Read {layout.label} as degrees times 10^{layout.power}.")
     letters = {found.hemisphere for found in layout.x.angles(rows)}
     if "O" in letters:
         german = headings.o_is_east(cell(layout.titles, layout.x.column))
@@ -245,7 +249,7 @@ def _decimal_mark(layout: TableLayout, table: RawTable) -> str | None:
 
 
 def _with_units(layout: TableLayout, rows: list[Row]) -> Row:
-    """The headings, with a second row of them that may give a unit, a side or a datum."""
+    """Return the headings, joined to any second row of them that gives a unit, side or datum."""
     if not rows or any(map(is_coordinate, rows[0])):
         return layout.titles
     if pair(cell(rows[0], layout.x.column)) or (layout.places and layout.places.read(rows[:1])[0]):
@@ -257,11 +261,11 @@ def _settle_figures(
     layout: TableLayout, top: list[Row], rows: list[Row], options: ImportOptions
 ) -> None:
     titles = [
-        text * (at not in layout.foreign) for at, text in enumerate(_with_units(layout, rows))
+        "" if at in layout.foreign else text for at, text in enumerate(_with_units(layout, rows))
     ]
     layout.figures = figures = FigureColumns(titles)
     figures.choose(options, lambda wanted: column_of(wanted, layout.titles, top))
-    layout.notices += figures.notices(lambda at: label(layout.titles, at))
+    layout.notices += figures.notices(lambda at: column_label(layout.titles, at))
     if figures.claimed and not layout.mark:  # angles need none, but they may show it
         shown = set(map(shown_mark, layout.x.texts(rows))) - {""}
         certain = layout.degrees and len(shown) == 1
@@ -277,6 +281,6 @@ def _settle_names(
         taken = {layout.role, *layout.figures.claimed, *layout.position_columns, *layout.foreign}
         taken |= {*layout.spare, *(at for at, title in enumerate(titles) if title == roles.TRAFFIC)}
         placed = [row for row, text in zip(rows, layout.x.texts(rows), strict=True) if angle(text)]
-        layout.name = name_column(layout.titles, placed or rows, taken)
+        layout.name = find_name_column(layout.titles, placed or rows, taken)
     elif options.name_column != "":
         layout.name = column_of(options.name_column, layout.titles, top)

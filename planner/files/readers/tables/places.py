@@ -8,18 +8,18 @@ from typing import Literal
 from planner.errors import PlannerError, brief
 from planner.files.readers import headings
 from planner.files.readers.coordinates import is_coordinate
-from planner.files.readers.positions.cells import coded_place, place_in
+from planner.files.readers.positions.cells import coded_place, parse_place
 from planner.files.readers.positions.grids import (
     BRITISH,
     IRISH,
     MAIDENHEAD,
     UTM,
-    metres,
+    parse_grid_metres,
     utm_place,
 )
 from planner.files.readers.positions.links import is_link
-from planner.files.readers.positions.place import OpenHemisphereError, Place, in_degrees
-from planner.files.readers.tables.raw_table import Row, cell, filled_rows, sample_below
+from planner.files.readers.positions.place import OpenHemisphereError, Place, places_in_degrees
+from planner.files.readers.tables.raw_table import Row, cell, header_candidates, sample_below
 from planner.geometry.globe.land import on_land
 
 _WIDEST = 100  # columns that are searched
@@ -31,7 +31,7 @@ _ZONES_SPANNED = 4  # more numbers than this under a plain "zone" are districts
 
 @dataclass(frozen=True)
 class PlaceColumns:
-    """One column; or some that name a grid, then the easting's and the northing's."""
+    """One column of places; or some that name a grid, then the easting's and the northing's."""
 
     columns: tuple[int, ...]
     kind: Literal["cell", "square", "zone", "code"] = "cell"
@@ -39,10 +39,11 @@ class PlaceColumns:
     is_last: bool = False  # so the commas of an unquoted link may have spread it over more cells
 
     def read(self, rows: list[Row]) -> list[Place | None]:
+        """Return the place in each row, or None where it has none."""
         return list(map(self._place, rows))
 
-    def takes_rest(self, rows: list[Row]) -> bool:
-        """Whether cells beyond the column are pieces of its links."""
+    def links_spill_over(self, rows: list[Row]) -> bool:
+        """Return whether the cells beyond the column are pieces of its links."""
         texts = (cell(row, self.columns[0]) for row in rows)
         return self.is_last and any(is_link(text) and "," not in text for text in texts)
 
@@ -51,8 +52,8 @@ class PlaceColumns:
         if self.kind == "cell":
             if self.is_last and is_link(texts[0]) and "," not in texts[0]:
                 whole = ",".join(row[self.columns[0] :]).rstrip(",")
-                return place_in(whole) or place_in(texts[0])
-            return place_in(texts[0])
+                return parse_place(whole) or parse_place(texts[0])
+            return parse_place(texts[0])
         *before, x, y = texts
         grid = " ".join(before)
         if self.kind == "zone":
@@ -62,11 +63,11 @@ class PlaceColumns:
             return coded_place(int(code[1]), *map(_coordinate, (x, y))) if code else None
         if not (_PREFIX.fullmatch(grid) and x.isdigit() and y.isdigit()):
             return None
-        found = place_in(f"{grid} {x.zfill(self.digits)} {y.zfill(self.digits)}")
+        found = parse_place(f"{grid} {x.zfill(self.digits)} {y.zfill(self.digits)}")
         return None if found and found.form == UTM else found
 
-    def borne_out(self, rows: list[Row]) -> list[Place]:
-        """The rows' places, if most rows that hold any digit there have one."""
+    def confirmed_places(self, rows: list[Row]) -> list[Place]:
+        """Return the rows' places if most rows with a digit there have one, or else nothing."""
         rows = [row for row in rows if any(map(str.isdigit, cell(row, self.columns[-1])[:300]))]
         if not any(self.read(rows[:: len(rows) // 8 + 1])):
             return []
@@ -78,46 +79,46 @@ class PlaceColumns:
 
 
 def _coordinate(text: str) -> float | None:
-    """In degrees or metres, whichever its grid has."""
+    """Return a coordinate in degrees or metres, whichever its grid has."""
     try:
         return float(text.replace(",", "."))
     except ValueError:
-        return metres(text)
+        return parse_grid_metres(text)
 
 
-def in_one_column(top: list[Row], column: int) -> tuple[PlaceColumns, int | None] | None:
-    """With the index of its header's row."""
+def find_places_in_column(top: list[Row], column: int) -> tuple[PlaceColumns, int | None] | None:
+    """Return `column` as a column of places and the index of its header's row, if it is one."""
     loose = PlaceColumns((column,), is_last=True)
-    first = next((at for at in filled_rows(top) if loose.read([top[at]])[0]), None)
+    first = next((at for at in header_candidates(top) if loose.read([top[at]])[0]), None)
     if first is None:
         return None
     header = _header_above(top, first, column)
     found = replace(loose, is_last=header is None or column >= len(top[header]) - 1)
-    return (found, header) if found.borne_out(sample_below(top, header)) else None
+    return (found, header) if found.confirmed_places(sample_below(top, header)) else None
 
 
 def _header_above(top: list[Row], first: int, column: int) -> int | None:
     above = [
         at
-        for at in filled_rows(top[:first])
+        for at in header_candidates(top[:first])
         if cell(top[at], column).strip()
         and not is_link(top[at][column])
         and not any(map(is_coordinate, top[at][:_WIDEST]))
     ]
 
     def fit(at: int) -> tuple[int, bool]:
-        return sum(map(bool, top[at])), headings.may_name_places(top[at][column])
+        return sum(map(bool, top[at])), headings.may_name_position(top[at][column])
 
     return max(above, key=fit, default=None)
 
 
-def candidates(top: list[Row]) -> Iterator[tuple[PlaceColumns, int | None, bool]]:
-    """Each column of places, finest first, with its header's row and whether it is beyond doubt."""
+def find_place_columns(top: list[Row]) -> Iterator[tuple[PlaceColumns, int | None, bool]]:
+    """Yield each column of places, finest first, with its header's row and whether it is sure."""
     ranked = []
     for column in range(min(max(map(len, top[:200]), default=0), _WIDEST)):
-        if found := in_one_column(top, column):
+        if found := find_places_in_column(top, column):
             columns, header = found
-            places = columns.borne_out(sample_below(top, header))
+            places = columns.confirmed_places(sample_below(top, header))
             sure = _is_sure(places, None if header is None else cell(top[header], column))
             ranked.append(((not sure, places[0].form == MAIDENHEAD, column), found))
     for (doubtful, _, _), found in sorted(ranked, key=lambda entry: entry[0]):
@@ -125,29 +126,29 @@ def candidates(top: list[Row]) -> Iterator[tuple[PlaceColumns, int | None, bool]
 
 
 def _is_sure(places: list[Place], title: str | None) -> bool:
-    """What may as well be a code needs its heading's word, or else to lie on land."""
+    """Return whether these are surely places. What may be a code needs its heading, or land."""
     if 2 * sum(place.like_a_code for place in places) <= len(places):
         return True
     if title is not None and places[0].form == MAIDENHEAD and headings.is_national_grid(title):
         return False
-    if title is not None and headings.is_grid(title):
+    if title is not None and headings.is_lettered_grid(title):
         return True
-    return (title is None or headings.may_name_places(title)) and _on_land(places)
+    return (title is None or headings.may_name_position(title)) and _on_land(places)
 
 
 def _on_land(places: list[Place]) -> bool:
     try:
-        return on_land(in_degrees(places))
+        return on_land(places_in_degrees(places))
     except OpenHemisphereError:
         return False
 
 
-def beside(x: int, y: int, titles: Row, rows: list[Row]) -> PlaceColumns | None:
-    """The columns that name the grid of two plain numbers, row by row."""
+def find_grid_columns(x: int, y: int, titles: Row, rows: list[Row]) -> PlaceColumns | None:
+    """Return columns `x` and `y` with those that name their grid row by row, if there are any."""
     others = [at for at in range(min(len(titles), _WIDEST)) if at not in (x, y)]
+    tests = headings.is_utm_zone, headings.is_utm_band, headings.is_lettered_grid, headings.is_epsg
     zones, bands, squares, codes = (
-        tuple(at for at in others if test(titles[at]))[:3]
-        for test in (headings.is_zone, headings.is_band, headings.is_grid, headings.is_code)
+        tuple(at for at in others if test(titles[at]))[:3] for test in tests
     )
     start = min(x, y)
     adjacent = [tuple(range(start - count, start)) for count in (3, 2, 1) if count <= start]
@@ -155,13 +156,14 @@ def beside(x: int, y: int, titles: Row, rows: list[Row]) -> PlaceColumns | None:
     digits = max((len(cell(row, at).strip()) for row in rows for at in (x, y)), default=0)
     for before in named + adjacent:
         found = PlaceColumns((*before, x, y), "square", digits if 2 < digits < 6 else 0)
-        if (places := found.borne_out(rows)) and _are_squares(found, places, rows, before in named):
+        places = found.confirmed_places(rows)
+        if places and _are_squares(found, places, rows, before in named):
             return found
     named = [(zone, band) for zone in zones for band in bands if band != zone]
     named += [(at,) for at in zones + squares]
     for before in named + adjacent[-2:]:
         found = PlaceColumns((*before, x, y), "zone")
-        if not (places := found.borne_out(rows)):
+        if not (places := found.confirmed_places(rows)):
             continue
         if not places[0].like_a_code:
             return found
@@ -170,13 +172,14 @@ def beside(x: int, y: int, titles: Row, rows: list[Row]) -> PlaceColumns | None:
     for at in zones:
         _require_no_zones(at, (x, y), titles, rows)
     coded = (PlaceColumns((at, x, y), "code") for at in codes)
-    return next((found for found in coded if found.borne_out(rows)), None)
+    return next((found for found in coded if found.confirmed_places(rows)), None)
 
 
 def _require_no_zones(column: int, axes: tuple[int, int], titles: Row, rows: list[Row]) -> None:
-    """Zones that differ by row, yet do not fit their numbers, make no plane either."""
+    """Refuse zones that differ by row yet do not fit their numbers: they make no plane either."""
     zones = {found[1] for row in rows if (found := _LETTERED_ZONE.fullmatch(cell(row, column)))}
-    if len(zones) > 1 and any((metres(cell(row, at)) or 0) > 1e5 for row in rows for at in axes):
+    values = (parse_grid_metres(cell(row, at)) or 0 for row in rows for at in axes)
+    if len(zones) > 1 and any(value > 1e5 for value in values):
         raise PlannerError(
             f"{brief(titles[column])} seems to hold UTM zones, but the eastings and northings do "
             "not fit them. Check the letters and the columns; for a plane, say so (--planar)."
@@ -184,7 +187,7 @@ def _require_no_zones(column: int, axes: tuple[int, int], titles: Row, rows: lis
 
 
 def _are_squares(found: PlaceColumns, places: list[Place], rows: list[Row], named: bool) -> bool:
-    """A letter or two before the numbers may also be a site's name or class."""
+    """Return whether letters before the numbers are grid squares, and not names or classes."""
     form = places[0].form
     if form not in (BRITISH, IRISH):
         return found.digits > 0
@@ -205,13 +208,13 @@ def _are_squares(found: PlaceColumns, places: list[Place], rows: list[Row], name
 
 
 def _are_zones(places: list[Place], titles: Row) -> bool:
-    """Numbers with no letter. Within one zone, a plane is as good if the hemisphere is open."""
+    """Return whether bare numbers are UTM zones. For one of open hemisphere, a plane will do."""
     zones = {place.systems[0] for place in places}
     surely = any(map(headings.says_utm, titles))
     if not surely and max(zones) - min(zones) >= _ZONES_SPANNED:
         return False
     try:
-        in_degrees(places)
+        places_in_degrees(places)
     except OpenHemisphereError as error:
         return len(zones) > 1 and (surely or not error.at_sea)
     return True

@@ -17,6 +17,8 @@ _SAMPLE = 150  # rows that a guess is tested on
 
 @dataclass(frozen=True)
 class RawTable:
+    """A table's cells as text, in batches of rows, before anything is known of its columns."""
+
     top: list[Row]  # the first batch of rows, empty ones included
     rest: Iterator[list[Row]]  # the other batches; can be read once
     height: Callable[[], int]  # all the rows; a small table may say 0 instead of counting
@@ -26,6 +28,7 @@ class RawTable:
 
 
 def batched(rows: Iterable[Row]) -> Iterator[list[Row]]:
+    """Yield the rows in batches of a bounded size, and refuse a row that is too wide."""
     batch: list[Row] = []
     cells = 0
     for row in rows:
@@ -41,6 +44,7 @@ def batched(rows: Iterable[Row]) -> Iterator[list[Row]]:
 
 
 def cell(row: Row, column: int) -> str:
+    """Return the text in a column of a row, or "" if the row is too short."""
     return row[column] if column < len(row) else ""
 
 
@@ -48,13 +52,13 @@ def is_blank(row: Row) -> bool:
     return not "".join(row).strip(" \t\r\n\xa0\x1a\0")
 
 
-def filled_rows(top: list[Row]) -> list[int]:
-    """The indices of those among which a header may be."""
+def header_candidates(top: list[Row]) -> list[int]:
+    """Return the indices of the first rows that are not blank, among which a header may be."""
     return list(islice((at for at, row in enumerate(top) if not is_blank(row)), _HEADER_WITHIN))
 
 
 def sample_below(top: list[Row], header: int | None) -> list[Row]:
-    """Spread over the first batch, since a list may begin with its incomplete rows."""
+    """Return rows from all over the batch under `header`, since its first may be incomplete."""
     rows = [row for row in top[0 if header is None else header + 1 :] if not is_blank(row)]
     if len(rows) > 2 and any(map(headings.is_total, rows[-1][:10])):
         rows.pop()

@@ -7,20 +7,20 @@ import numpy as np
 from planner.errors import PlannerError, brief
 from planner.files import roles
 from planner.files.readers.collector import Collector
-from planner.files.readers.coordinates import angle, degrees_in, is_coordinate, number, pair
+from planner.files.readers.coordinates import angle, degrees_from_pair, is_coordinate, number, pair
 from planner.files.readers.headings import SURELY_A_NAME, is_total, name_rank
-from planner.files.readers.positions.cells import place_in
+from planner.files.readers.positions.cells import parse_place
 from planner.files.readers.positions.grids import UTM
 from planner.files.readers.positions.links import is_link
-from planner.files.readers.positions.place import Place, in_degrees
+from planner.files.readers.positions.place import Place, places_in_degrees
 from planner.files.readers.tables.axes import (
     HEMISPHERE,
     Axis,
     degree_values,
-    is_lettered,
+    has_hemisphere_letter,
     plane_values,
 )
-from planner.files.readers.tables.columns import label
+from planner.files.readers.tables.columns import column_label
 from planner.files.readers.tables.doubts import require_one_table
 from planner.files.readers.tables.layout import TableLayout
 from planner.files.readers.tables.raw_table import Row, cell, is_blank
@@ -33,6 +33,8 @@ _NOTHING = frozenset(("n/a", "#n/a", "na", "null", "none", "unknown", "tbd", "-"
 
 
 class MixedGridsError(PlannerError):
+    """The rows are in several grids or zones, where the options allow only one."""
+
     def __init__(self) -> None:
         super().__init__(
             "The rows name different grids or zones, so they fit neither one grid's code nor a "
@@ -41,6 +43,8 @@ class MixedGridsError(PlannerError):
 
 
 class RowReader:
+    """Reads batches of rows by a table's layout, and hands their sites to a collector."""
+
     def __init__(
         self, layout: TableLayout, collector: Collector, exact_width: bool, as_written: bool
     ) -> None:
@@ -52,6 +56,7 @@ class RowReader:
         self._grids: set[int] = set()
 
     def collect(self, rows: list[Row], first_number: int) -> None:
+        """Add the sites of these rows to the collector, and tell it why each other is skipped."""
         layout, collector = self._layout, self._collector
         points, placed = self._positions(rows)
         misfit = _misfits(layout, rows, self._exact_width)
@@ -90,13 +95,13 @@ class RowReader:
                 heights[placed],
             )
 
-    def doubt(self) -> str:
-        """Why the sites should not be trusted; empty if they can be."""
+    def reason_for_doubt(self) -> str:
+        """Return a message if too many rows were unreadable to trust the rest, or else ""."""
         total = self._placed + self._unread
         if self._unread <= max(1, _MOST_UNREAD * total):
             return ""
         return (
-            f"In {self._unread:,} of {counted(total, 'row')}, {self._layout.place} cannot be read "
+            f"In {self._unread:,} of {counted(total, 'row')}, {self._layout.label} cannot be read "
             f"as a position, as in {self._first_unread}. To take the other rows, or to read "
             "elsewhere, choose the columns (--x-column and --y-column)."
         )
@@ -118,7 +123,7 @@ class RowReader:
             self._first_unread = self._first_unread or f"row {row_number:,} ({cause})"
 
     def _cause(self, row: Row) -> str:
-        """Empty if the row has no position at all."""
+        """Return why a row's position cannot be read, or "" if the row has none at all."""
         layout = self._layout
         texts = [text for at in self._columns if (text := cell(row, at).strip())]
         if texts and is_link(texts[0]):
@@ -126,7 +131,7 @@ class RowReader:
         if not self._has_digits(row):
             for at in layout.spare:
                 if any(map(str.isdigit, cell(row, at))):
-                    return f"its position is only in {label(layout.titles, at)}"
+                    return f"its position is only in {column_label(layout.titles, at)}"
         unreadable = [text for text in texts if number(text) is None]
         if layout.places or not unreadable:
             unreadable = texts if self._has_digits(row) else unreadable
@@ -134,21 +139,23 @@ class RowReader:
         return " and ".join(map(brief, unreadable)) + alone
 
     def _positions(self, rows: list[Row]) -> tuple[Floats, Mask]:
-        """Each row's position, and whether it has one."""
+        """Return each row's position, and whether it has one."""
         layout = self._layout
         if layout.places is None:
             points, placed = _coordinates(layout, rows)
             if layout.x.half is None or not layout.degrees:
                 return points, placed
             cells = zip(Axis(layout.x.column).texts(rows), placed.tolist(), strict=True)
-            places = [None if has and not is_link(text) else place_in(text) for text, has in cells]
+            places = [
+                None if has and not is_link(text) else parse_place(text) for text, has in cells
+            ]
         else:
             points, placed = np.zeros((len(rows), 2)), np.zeros(len(rows), bool)
             places = layout.places.read(rows)
             if layout.degrees and layout.x.half is not None:  # plain degrees among them
                 for at, text in enumerate(Axis(layout.x.column).texts(rows)):
                     both = None if places[at] or is_link(text) else pair(text)
-                    if both and not is_coordinate(text) and (point := degrees_in(both)):
+                    if both and not is_coordinate(text) and (point := degrees_from_pair(both)):
                         points[at], placed[at] = point, True
         found = np.array([place is not None for place in places], bool)
         points[found] = self._located(list(filter(None, places)))
@@ -157,7 +164,7 @@ class RowReader:
 
     def _located(self, places: list[Place]) -> Floats:
         if self._layout.degrees:
-            return in_degrees(places, self._layout.hemispheres)
+            return places_in_degrees(places, self._layout.hemispheres)
         self._grids |= {each.systems[0] % (100 if each.form == UTM else 10**6) for each in places}
         if len(self._grids) > 1 and not self._as_written:
             raise MixedGridsError
@@ -189,7 +196,7 @@ def _coordinates(layout: TableLayout, rows: list[Row]) -> tuple[Floats, Mask]:
             values = plane_values(column, layout.mark)
         points[:, axis] = np.array(values, float)
         if layout.backwards[axis]:
-            lettered = np.array(list(map(is_lettered, column)), bool)
+            lettered = np.array(list(map(has_hemisphere_letter, column)), bool)
             points[(points[:, axis] > 0) & ~lettered, axis] *= -1
         if isinstance(values, list):
             placed &= np.array([value is not None for value in values], bool)
@@ -199,11 +206,11 @@ def _coordinates(layout: TableLayout, rows: list[Row]) -> tuple[Floats, Mask]:
 
 
 def _misfits(layout: TableLayout, rows: list[Row], exact_width: bool) -> Mask:
-    """Rows whose cells have slid from under their headings, as an unquoted comma makes them."""
+    """Return which rows' cells have slid from under their headings, as by an unquoted comma."""
     width = len(layout.titles)
     if width <= max(layout.x.column, layout.y.column) or set(map(len, rows)) <= {width}:
         return np.zeros(len(rows), bool)
-    if layout.places and layout.places.takes_rest(rows):
+    if layout.places and layout.places.links_spill_over(rows):
         return np.zeros(len(rows), bool)
     if exact_width:
         return np.array([len(row) != width for row in rows])
@@ -217,7 +224,7 @@ def _misfits(layout: TableLayout, rows: list[Row], exact_width: bool) -> Mask:
         return spilled and not (notes or has_comment(row))
 
     def has_comment(row: Row) -> bool:
-        """Words beyond the header, with degrees where they belong and none pushed further along."""
+        """Return whether only words spill over, with degrees in place and none pushed along."""
         angles = [angle(row[axis.column]) for axis in (layout.x, layout.y)]
         after = [angle(text) for text in row[last + 1 : width][:1]]
         return (
@@ -232,7 +239,7 @@ def _misfits(layout: TableLayout, rows: list[Row], exact_width: bool) -> Mask:
 
 
 def _totals(rows: list[Row], points: Floats, placed: Mask, collector: Collector) -> list[int]:
-    """Last rows that say "Total" and do hold the sum or mean: a site may be called that too."""
+    """Return the last rows that say "Total" and hold the sum or mean: a site may be so named."""
     kept = np.flatnonzero(placed)
     labelled = [at for at in kept[-3:].tolist() if any(map(is_total, rows[at][:10]))]
     if not labelled:

@@ -4,15 +4,15 @@ import numpy as np
 
 from planner.errors import PlannerError, brief
 from planner.files.readers import headings
-from planner.files.readers.tables.axes import Axis, finite
+from planner.files.readers.tables.axes import Axis, finite_degrees
 from planner.files.readers.tables.raw_table import Row, cell
 
 
-def counts_backwards(
+def counts_west_and_south(
     x: Axis, y: Axis, titles: Row, rows: list[Row], chosen: bool
 ) -> tuple[bool, bool]:
-    """Whether numbers with no sign lie to the west, and to the south, as under "Long W"."""
-    across, up = (headings.sides_in(cell(titles, axis.column)) for axis in (x, y))
+    """Return whether numbers with no sign lie to the west, and to the south, as under "Long W"."""
+    across, up = (headings.hemispheres_named(cell(titles, axis.column)) for axis in (x, y))
     if x.column != y.column:  # what both have, as in s_lat and s_lon, is no hemisphere
         across, up = across - up, up - across
     west = across & {"E", "W"} == {"W"} and not _is_an_edge(titles, x, "x", "E")
@@ -21,11 +21,11 @@ def counts_backwards(
 
 
 def _is_an_edge(titles: Row, own: Axis, axis: str, opposite: str) -> bool:
-    """Of a box, as west_lon is beside east_lon."""
+    """Return whether a column is the edge of a box, as west_lon is beside east_lon."""
     return any(
         (sense := headings.meaning(title))
         and (sense.axis, sense.degrees) == (axis, True)
-        and opposite in headings.sides_in(title)
+        and opposite in headings.hemispheres_named(title)
         for column, title in enumerate(titles)
         if column not in own.columns
     )
@@ -44,8 +44,8 @@ def _unsigned(axis: Axis, titles: Row, rows: list[Row], chosen: bool) -> bool:
 
 
 def power_of_ten(x: Axis, y: Axis, titles: Row, rows: list[Row]) -> int:
-    """7 for whole numbers such as 524312000, if the heading says so or no other power fits."""
-    xs, ys = (np.abs(finite(axis.angles(rows))) for axis in (x, y))
+    """Return the power of ten that the degrees were multiplied by: 7 for 524312000, usually 0."""
+    xs, ys = (np.abs(finite_degrees(axis.angles(rows))) for axis in (x, y))
     values = np.concatenate([xs, ys])
     values = values[values != 0]
     if not (len(xs) and len(ys) and len(values)) or (values % 1).any() or np.median(values) <= 360:

@@ -14,10 +14,14 @@ from planner.files.readers.further_columns import FurtherColumns
 from planner.files.readers.link_columns import LinkColumns, link_columns
 from planner.files.readers.positions.place import OpenHemisphereError
 from planner.files.readers.tables.axes import Axis
-from planner.files.readers.tables.choosing import is_chosen
-from planner.files.readers.tables.columns import column_of, counts_up, header_by_values
+from planner.files.readers.tables.choosing import user_chose_columns
+from planner.files.readers.tables.columns import (
+    column_of,
+    infer_header_from_values,
+    is_index_column,
+)
 from planner.files.readers.tables.doubts import TwoEndsError
-from planner.files.readers.tables.layout import TableLayout, layout_of
+from planner.files.readers.tables.layout import TableLayout, infer_layout
 from planner.files.readers.tables.raw_table import RawTable, Row, cell, is_blank, sample_below
 from planner.files.readers.tables.rows import MixedGridsError, RowReader
 from planner.files.site_list import (
@@ -42,14 +46,14 @@ def read_table(
     headed_only: bool = False,
     foreign: frozenset[int] = frozenset(),
 ) -> SiteList:
-    """Whatever other options might mend is raised as `AmbiguousTableError`.
+    """Return a table's sites, or raise `AmbiguousTableError` if other options might find them.
 
     The `foreign` columns are not about these sites, and are left out.
     """
     if all(map(is_blank, table.top)):
         raise AmbiguousTableError("It is empty.", _preview(table, None) if table.sheets else None)
     try:
-        layout = layout_of(table, options, headed_only, foreign)
+        layout = infer_layout(table, options, headed_only, foreign)
     except PlannerError as error:
         if isinstance(error, TwoEndsError) and (link := link_columns(error.titles)).has_positions:
             return _both_ends(table, options, link)
@@ -74,7 +78,7 @@ def read_table(
         found = collector.site_list(options, layout.degrees or bool(layout.epsg), layout.epsg)
     except PlannerError as error:
         raise AmbiguousTableError(str(error), view) from None
-    if not is_chosen(options) and (doubt := reader.doubt()):
+    if not user_chose_columns(options) and (doubt := reader.reason_for_doubt()):
         raise AmbiguousTableError(doubt, replace(view, x_column=None, y_column=None))
     found = further.attached(found, collector.numbers - first, options, layout.titles)
     return replace(found, table=view)
@@ -115,14 +119,16 @@ def _further(table: RawTable, layout: TableLayout, foreign: frozenset[int]) -> d
     rows = sample_below(table.top, layout.header)
     used = {*layout.position_columns, *layout.spare, layout.name, *layout.figures.claimed, *foreign}
     width = max([len(layout.titles), *map(len, rows)])
-    if layout.name == len(layout.titles) - 1 or (layout.places and layout.places.takes_rest(rows)):
+    if layout.name == len(layout.titles) - 1 or (
+        layout.places and layout.places.links_spill_over(rows)
+    ):
         width = max(len(layout.titles), layout.x.column)  # what spills over belongs to that cell
 
     def is_wanted(at: int) -> bool:
         if cell(layout.titles, at).strip():
             return True
         texts = Axis(at).texts(rows)
-        return any(texts) and not counts_up(texts)
+        return any(texts) and not is_index_column(texts)
 
     def title(at: int) -> str:
         text = unguarded(cell(layout.titles, at).strip())[:_LONGEST_HEADING]
@@ -155,7 +161,7 @@ def _above_header(rows: list[Row]) -> list[str]:
 
 
 def _preview(table: RawTable, layout: TableLayout | None) -> TablePreview:
-    header = layout.header if layout else header_by_values(table.top)
+    header = layout.header if layout else infer_header_from_values(table.top)
     start = 0 if header is None else header + 1
     shown = [
         (place, row) for place, row in enumerate(table.top[start:], start + 1) if not is_blank(row)

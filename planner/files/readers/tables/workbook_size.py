@@ -24,6 +24,7 @@ _SHORT_TEXT = 200  # bytes; texts this short are bounded by the limit on cells
 
 
 def require_modest_sheets(archive: zipfile.ZipFile, progress: Progress) -> None:
+    """Refuse an .xlsx workbook whose cells or shared texts would take too much memory."""
     members = archive.infolist()
     long_texts: dict[int, int] = {}
     for member in members:
@@ -71,7 +72,7 @@ class _Extent:
 
 
 def _pieces(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:
-    """Cut between tags, where it can be."""
+    """Yield a member's bytes in pieces, which are cut between tags where they can be."""
     held = b""
     with archive.open(member) as file:
         while data := file.read(_PIECE_BYTES):
@@ -84,7 +85,7 @@ def _pieces(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes
 
 
 def _long_texts(pieces: Iterator[bytes]) -> dict[int, int]:
-    """The size of each long shared text, by its index."""
+    """Return the size of each long shared text, by its index."""
     sizes, index, size = {}, 0, 0
     for piece in pieces:
         if any(int(count[:12]) > MAX_SHEET_CELLS for count in _SHARED_COUNT.findall(piece)):

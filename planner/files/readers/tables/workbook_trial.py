@@ -39,6 +39,7 @@ print(most)
 
 
 def require_loadable(source: Source) -> None:
+    """Refuse a workbook that a trial load finds to be past the limits of time, memory or cells."""
     deadline = time.monotonic() + MAX_WORKBOOK_SECONDS
     with (
         source.on_disk() as path,
