@@ -8,14 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.errors import PlannerError
-from planner.files.kinds import FileKind, kind_of, suffix_of, workbook_kind
+from planner.files.kinds import FileKind, kind_of
 from planner.files.measured import packets
 from planner.files.measured.rows import LinkRows
-from planner.files.parsing.archive import opened_archive
 from planner.files.parsing.source import Progress, Source, opened
 from planner.files.readers.link_columns import link_columns
 from planner.files.readers.tables.delimited import text_table
-from planner.files.readers.tables.raw_table import RawTable, filled_rows, is_blank
+from planner.files.readers.tables.raw_table import RawTable, header_candidates, is_blank
 from planner.files.readers.tables.workbook import sheet_tables
 from planner.geometry.arrays import Floats, Ints, Mask, as_complex
 from planner.geometry.globe.geodesy import earth_centred
@@ -44,6 +43,8 @@ _EXPECTED = (
 
 
 class MeasuredTable(NamedTuple):
+    """The links that were read from a table, with their rows and the notices about them."""
+
     measurements: Measurements
     numbers: Ints  # of the rows that they came from
     notices: tuple[str, ...]
@@ -61,20 +62,14 @@ def read_measured(
     if not scenario.geographic:
         raise PlannerError("Measured links need stations on a map, and these are on a plane.")
     with opened(path, None, progress) as source:
-        rows = _rows_in(source, suffix_of(Path(path).name))
-        return _measured_table(rows, scenario, keep_heard)
+        return _measured_table(_headed_rows(_tables_in(source)), scenario, keep_heard)
 
 
-def _rows_in(source: Source, suffix: str) -> LinkRows:
-    kind = kind_of(source, suffix)
-    if kind is FileKind.TABLE:
-        return _headed_rows([text_table(source)])
-    if kind is FileKind.XLS:
-        return _headed_rows(sheet_tables(source, None))
-    if kind is FileKind.ZIP:
-        with opened_archive(source) as archive:
-            if book := workbook_kind(archive):
-                return _headed_rows(sheet_tables(source, archive if book == "xlsx" else None))
+def _tables_in(source: Source) -> Iterable[RawTable]:
+    if (kind := kind_of(source)) is FileKind.TABLE:
+        return [text_table(source)]
+    if kind in (FileKind.XLSX, FileKind.OTHER_WORKBOOK):
+        return sheet_tables(source, kind is FileKind.XLSX)
     raise PlannerError("Measured links are read from a CSV table or a workbook, and it is neither.")
 
 
@@ -82,7 +77,7 @@ def _headed_rows(tables: Iterable[RawTable]) -> LinkRows:
     """Return the rows under the first headings that give two ends and a level."""
     lacking = "the two ends of each link"
     for table in tables:
-        for header in filled_rows(table.top):
+        for header in header_candidates(table.top):
             columns = link_columns(table.top[header])
             if not (columns.has_ends and columns.has_levels):
                 lacking = "a loss or a signal" if columns.has_ends else lacking
@@ -111,7 +106,7 @@ def _measured_table(rows: LinkRows, scenario: Scenario, keep_heard: bool) -> Mea
         f"whose frequency is not from {MIN_FREQUENCY:g} to {MAX_FREQUENCY:,g} MHz",
     )
     rows.refuse(HEIGHT.is_impossible(heights), f"with a height that is not {HEIGHT.span}")
-    heard = rows.ticks("works") & keep_heard
+    heard = rows.says_yes("works") & keep_heard
     losses, bearable, only_heard = _losses(rows, sites, scenario.path_loss, failed, heard)
     unstated = np.isnan(frequencies)
     frequencies = np.where(unstated | ~rows.kept, scenario.radio.frequency, frequencies)
@@ -128,7 +123,7 @@ def _measured_table(rows: LinkRows, scenario: Scenario, keep_heard: bool) -> Mea
     if unstated[kept].any():
         rows.notices.append(f"Where no frequency is given, it is {scenario.radio.frequency:g} MHz.")
     heights = np.where(np.isnan(heights), sites.heights().reshape(-1, 2), heights)
-    carried = packets.carried(rows, ends)
+    carried = packets.moving_ends(rows, ends)
     for unknown, height, which in (
         (np.isnan(heights) & carried, packets.CARRIED_HEIGHT, "moved about"),
         (np.isnan(heights) & ~carried, scenario.terrain.station_height, "is at no site"),
@@ -186,7 +181,7 @@ def _losses(
     one. `sites` has both ends of each row in turn.
     """
     radio = model.radio
-    losses, signals = rows.levels("loss", "db"), packets.signals(rows, radio)
+    losses, signals = rows.levels("loss", "db"), packets.signal_levels(rows, radio)
     stated = (
         rows.levels("power", "dbm"),
         *(rows.levels(end.gain, "dbi") for end in rows.columns.ends),
