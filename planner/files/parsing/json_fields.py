@@ -1,38 +1,45 @@
-"""Takes typed values out of parsed JSON, with errors that name the field."""
+"""Takes typed values out of parsed JSON, with errors that name the field in the user's words."""
 
 import re
-from collections.abc import Iterable
-from typing import Any, NoReturn, TypeVar
+from itertools import chain
+from typing import Annotated, Any, NoReturn
 
+import msgspec
 import numpy as np
 
 from planner.errors import PlannerError, brief
+from planner.files.chunks import stretches
 from planner.files.parsing.json_stream import Packed
 from planner.geometry.arrays import Floats
 
-_T = TypeVar("_T")
-_REQUIRED: Any = object()
-_KINDS = {
-    str: "text",
-    float: "a finite number",
-    int: "a whole number",
-    bool: "true or false",
-    list: "a list",
-    Packed: "a list",
-    dict: "an object",
+Number = Annotated[float, msgspec.Meta(gt=-1e308, lt=1e308)]
+Whole = int | Annotated[float, msgspec.Meta(multiple_of=1)]  # some programs write 3 as 3.0
+# JSON can hold half a character, which cannot be saved again.
+Text = Annotated[str, msgspec.Meta(pattern="^[^\ud800-\udfff]*$")]
+
+_CONTAINERS = {list: "a list", Packed: "a list", dict: "an object"}
+_FAULT = re.compile(r"(.*?)(?: - at (?:`key` in )?`\$([\w.\[\]]*)`)?", re.DOTALL)
+# What msgspec says that it expected, and the words for it. The first that matches holds.
+_WANTED = {
+    "`int|multiple of": "a whole number",
+    "`float|Number": "a finite number",
+    "regex": "valid Unicode text",
+    "`str": "text",
+    "`bool": "true or false",
+    "`bytes|base64": "base64 text",
+    "`array|`Packed": "a list",
+    "": "an object",
 }
 
 
 def described(value: Any) -> str:
-    """For a message. Containers are not spelled out: they may be huge or deep."""
-    if type(value) in (list, dict, Packed):
-        return _KINDS[type(value)]
+    """Return a JSON value in a few words. Containers are not spelled out: they may be huge."""
     words = {"None": "null", "True": "true", "False": "false", "nan": "NaN", "inf": "infinity"}
-    return words.get(text := brief(value), text)
+    return _CONTAINERS.get(type(value)) or words.get(text := brief(value), text)
 
 
 def cell_text(value: Any) -> str:
-    """As a table would hold it. Of an object or a list, only its plain members."""
+    """Return a JSON value as a table's cell. An object or a list gives only its plain members."""
     if isinstance(value, str):
         # JSON can hold half a character, as when a name was cut in the middle of an emoji.
         return value if value.isascii() else re.sub("[\ud800-\udfff]", "\ufffd", value)
@@ -45,53 +52,65 @@ def cell_text(value: Any) -> str:
 
 
 def refuse(where: str, wanted: str, value: Any) -> NoReturn:
+    """Raise the error that says what the field at `where` must be, and what it is instead."""
     raise PlannerError(f"{where} must be {wanted}, not {described(value)}.")
 
 
-def typed(value: Any, kind: type[_T], where: str) -> _T:
-    if kind is float and type(value) in (int, float) and abs(value) < 1e308:
-        value = float(value)
-    elif kind is int and type(value) in (int, float) and abs(value) < 2**63 and value % 1 == 0:
-        value = int(value)
-    elif kind in (int, float) or type(value) is not kind:
-        refuse(where, _KINDS[kind], value)
-    elif isinstance(value, str) and not value.isascii():
-        try:
-            value.encode()
-        except UnicodeEncodeError:
-            refuse(where, "valid Unicode text", value)
-    result: _T = value
-    return result
+def typed(value: Any, kind: Any, where: str, before: int = 0, columns: tuple[str, ...] = ()) -> Any:
+    """Return parsed JSON as `kind`, or raise an error that names the field under `where`.
 
-
-class JsonFields:
-    """An object's members. One that is not `known` is refused: it is most likely a misspelling."""
-
-    def __init__(self, value: Any, where: str, known: Iterable[str]) -> None:
-        self.members = typed(value, dict, where)
-        self._prefix = f"{where}." if where else ""
-        if unknown := sorted(self.members.keys() - set(known)):
-            raise PlannerError(f"{where or 'It'} has an unknown field, {brief(unknown[0])}.")
-
-    def get(self, name: str, kind: type[_T], default: _T = _REQUIRED) -> _T:
-        if self.members.get(name) is None and default is not _REQUIRED:
-            return default
-        if name not in self.members:
-            raise PlannerError(f"The field {self._prefix}{name} is missing.")
-        return typed(self.members[name], kind, self._prefix + name)
+    If `value` is part of a list, `before` rows came earlier. `columns` names the items of a row.
+    """
+    try:
+        return msgspec.convert(value, kind)
+    except UnicodeEncodeError:
+        raise PlannerError(f"{where or 'It'} holds text that is not valid Unicode.") from None
+    except msgspec.ValidationError as error:
+        raise PlannerError(_explained(str(error), value, where, before, columns)) from None
 
 
 def number_rows(items: list[Any], columns: tuple[str, ...], where: str, before: int = 0) -> Floats:
-    """(len(items), len(columns)) finite numbers. `before` rows of the list came earlier."""
-    width = len(columns)
-    if set(map(type, items)) <= {list} and set(map(len, items)) <= {width}:
-        flat = [number for item in items for number in item]
-        if set(map(type, flat)) <= {int, float} and all(abs(value) < 1e308 for value in flat):
-            return np.array(flat, np.float64).reshape(-1, width)
-    rows = []
-    for row, item in enumerate(items, before + 1):
-        if type(item) is not list or len(item) != width:
-            raise PlannerError(f"{where}, row {row:,} must be [{', '.join(columns)}].")
-        labels = (f"{where}, row {row:,}: {column}" for column in columns)
-        rows.append([typed(cell, float, label) for cell, label in zip(item, labels, strict=True)])
-    return np.array(rows)
+    """Return rows of finite numbers, one for each of the `columns`, as an array.
+
+    `before` rows of the list came earlier.
+    """
+    kind = list[tuple[(Number,) * len(columns)]]  # type: ignore[misc,valid-type]
+    parts = (
+        chain.from_iterable(typed(items[rows], kind, where, before + rows.start, columns))
+        for rows in stretches(len(items))
+    )
+    return np.fromiter(chain.from_iterable(parts), np.float64).reshape(-1, len(columns))
+
+
+def _explained(fault: str, value: Any, where: str, before: int, columns: tuple[str, ...]) -> str:
+    """Return msgspec's complaint, such as "Expected `float` - at `$[0].x`", in the user's words."""
+    parts = _FAULT.fullmatch(fault)
+    assert parts
+    cause, steps = parts[1], re.findall(r"\w+", parts[2] or "")
+    if cause.startswith("Object"):
+        field = cause.partition("`")[2][:-1]
+        if "unknown field `" in cause:
+            return f"{_label(where, steps, before) or 'It'} has an unknown field, {brief(field)}."
+        return f"The field {_label(where, [*steps, field], before)} is missing."
+    for step in steps:
+        value = value[int(step) if step.isdigit() else step]
+    if columns and len(steps) == 1:
+        return f"{_label(where, steps, before)} must be [{', '.join(columns)}]."
+    label = _label(where, [steps[0], columns[int(steps[1])]] if columns else steps, before)
+    if length := re.search(r"of length (\d+)", cause):
+        return f"{label} must be {length[1]} numbers, not {len(value):,}."
+    expected = cause.partition(", got")[0]
+    wanted = next(words for pattern, words in _WANTED.items() if re.search(pattern, expected))
+    return f"{label} must be {wanted}, not {described(value)}."
+
+
+def _label(where: str, steps: list[str], before: int) -> str:
+    """Return a path as "rules.pins, row 2: x"."""
+    joint = "." if where else ""
+    for step in steps:
+        if step.isdigit():
+            noun = "item" if joint == ": " else "row"
+            where, joint, before = f"{where}, {noun} {before + int(step) + 1:,}", ": ", 0
+        else:
+            where, joint = f"{where}{joint}{step}", joint or "."
+    return where

@@ -1,9 +1,12 @@
-"""JSON of any size, read without ever holding all of it as Python objects."""
+"""JSON of any size, read without ever holding all of it as Python objects.
+
+The parser is the standard library's, since msgspec's needs the whole text in one call, refuses NaN
+and half characters, and takes the last of two fields of one name in silence.
+"""
 
 import json
 import re
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
 from typing import Any, NamedTuple, NoReturn
 
 from planner.errors import PlannerError, brief
@@ -17,21 +20,23 @@ _YIELDING = json.JSONDecoder(parse_float=lambda text: float(text), parse_int=lam
 
 
 class Packer(NamedTuple):
-    """How a list that may be long is kept."""
+    """A rule that turns a long list into something compact, batch by batch, as it is read."""
 
     pack: Callable[[list[Any], int], Any]  # takes a batch of items, and how many came before them
     limit: int  # on the number of items
 
 
-@dataclass
 class Packed:
-    """A long list, as its packer left it."""
+    """A long list that has been read, held as what its `Packer` made of each batch."""
 
-    count: int = 0
-    _parts: list[Any] = field(default_factory=list)
-    _error: PlannerError | None = None
+    # Not a dataclass, which msgspec would build from any JSON object that stood in its place.
+    def __init__(self) -> None:
+        self.count = 0
+        self._parts: list[Any] = []
+        self._error: PlannerError | None = None
 
     def add(self, items: list[Any], packer: Packer) -> None:
+        """Pack the next batch of the list's items."""
         # The complaint waits: a field further on, such as the version, may explain it better.
         if items and not self._error:
             try:
@@ -40,18 +45,20 @@ class Packed:
                 self._error = error
         self.count += len(items)
 
-    def require_sound(self) -> None:
+    def raise_any_error(self) -> None:
+        """Raise the error of the first batch that could not be packed, if there was one."""
         if self._error:
             raise self._error
 
     @property
     def parts(self) -> list[Any]:
-        self.require_sound()
+        """Return the packed batches, or raise the error of the first that could not be packed."""
+        self.raise_any_error()
         return self._parts
 
 
 def load_json(pieces: Iterator[str], packers: Mapping[str, Packer]) -> Any:
-    """The document. A list at a dotted path in `packers` comes back `Packed`."""
+    """Return the value of a JSON text. A list at a dotted path in `packers` comes back `Packed`."""
     reader = _Reader(pieces, packers)
     document = reader.at_path("")
     if reader.peek():
@@ -60,7 +67,7 @@ def load_json(pieces: Iterator[str], packers: Mapping[str, Packer]) -> Any:
 
 
 def is_json_lines(start: str) -> bool:
-    """Whether a text's first line is a whole value, and another follows."""
+    """Return whether a text's first line is a whole JSON value, and another follows."""
     first, _, rest = start.lstrip("\x1e").partition("\n")
     if not rest.lstrip().startswith(("{", "[")):
         return False
@@ -72,7 +79,7 @@ def is_json_lines(start: str) -> bool:
 
 
 def json_lines(pieces: Iterator[str]) -> Iterator[Any]:
-    """The values of JSON Lines, or of a sequence by RFC 7464."""
+    """Yield the values of JSON Lines, or of a sequence by RFC 7464."""
     reader = _Reader(pieces, {})
     while reader.peek():
         yield reader.at_path("")
@@ -92,7 +99,7 @@ class _Reader:
         return self._value()
 
     def peek(self) -> str:
-        """The next character that is not blank; empty at the end."""
+        """Return the next character that is not blank, or nothing at the end."""
         while True:
             if blank := _BLANK.match(self._text, self._at):
                 self._at = blank.end()
@@ -157,7 +164,7 @@ class _Reader:
         return packed
 
     def _batch(self) -> list[Any]:
-        """One or more items, leaving the comma or bracket after the last."""
+        """Return one or more items, leaving the comma or bracket after the last."""
         closer = {"{": "}", "[": "]"}.get(self.peek(), "")
         self._fill(_WINDOW)
         start = self._at

@@ -1,30 +1,28 @@
 """The ground inside a scenario file, whole, so that it reopens anywhere with no other file."""
 
-from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from planner.errors import PlannerError
 from planner.files.chunks import stretches
-from planner.files.parsing.json_fields import JsonFields, refuse, typed
-from planner.files.parsing.json_stream import Packed, Packer
+from planner.files.parsing.json_fields import refuse
+from planner.files.parsing.json_stream import Packed
 from planner.files.parsing.systems import checked_crs
+from planner.files.scenario.format import StoredGround, StoredHeights
 from planner.files.scenario.height_blocks import BLOCK_CELLS, decoded, encoded
-from planner.files.writers.json_text import Rows
+from planner.files.writers.json_text import Rows, compact
 from planner.terrain.ground import HIGHEST, LOWEST, MAX_CELLS, Ground
-from planner.terrain.raster import Affine, Values
+from planner.terrain.raster import Values
 
-BLOCKS_PACKER = Packer(lambda blocks, _: blocks, MAX_CELLS // BLOCK_CELLS + 1)
-
-_FIELDS = ("name", "credit", "notes", "crs", "transform", "columns", "rows", "heights")
 _CELL_SIDES = (1e-3, 1e6)  # metres
 
 # Packing takes long enough to notice, and every autosave would repeat it.
 _blocks: WeakKeyDictionary[Ground, list[str]] = WeakKeyDictionary()
 
 
-def ground_members(ground: Ground) -> dict[str, Any]:
+def ground_members(ground: Ground) -> StoredGround[Rows]:
+    """Return the elevation as the file is to hold it, or refuse if it would not open again."""
     if ground not in _blocks:
         try:
             checked_crs(ground.crs)
@@ -36,31 +34,31 @@ def ground_members(ground: Ground) -> dict[str, Any]:
             ) from None
         cells = ground.values.ravel()
         _blocks[ground] = [
-            '{{"type": "{}", "data": "{}"}}'.format(*encoded(cells[part]))
+            compact(StoredHeights(*encoded(cells[part])))
             for part in stretches(len(cells), BLOCK_CELLS)
         ]
     rows, columns = ground.values.shape
-    return {
-        "name": ground.name,
-        "credit": ground.credit,
-        "notes": ground.notes,
-        "crs": ground.crs,
-        "transform": ground.transform,
-        "columns": columns,
-        "rows": rows,
-        "heights": Rows([block] for block in _blocks[ground]),
-    }
+    return StoredGround(
+        name=ground.name,
+        credit=ground.credit,
+        notes=ground.notes,
+        crs=ground.crs,
+        transform=ground.transform,
+        columns=columns,
+        rows=rows,
+        heights=Rows([block] for block in _blocks[ground]),
+    )
 
 
-def ground_from(value: Any) -> Ground:
-    stored = JsonFields(value, "ground", _FIELDS)
+def ground_from(stored: StoredGround[Packed]) -> Ground:
+    """Return the elevation that a file holds, with its heights unpacked and checked."""
     ground = Ground(
         _heights(stored),
-        _transform(stored.get("transform", list)),
-        checked_crs(stored.get("crs", str)),
-        stored.get("name", str, ""),
-        stored.get("credit", str, ""),
-        tuple(typed(note, str, "ground.notes") for note in stored.get("notes", list, [])),
+        stored.transform,
+        checked_crs(stored.crs),
+        stored.name or "",
+        stored.credit or "",
+        stored.notes or (),
     )
     _require_placed(ground)
     return ground
@@ -73,34 +71,25 @@ def _require_placed(ground: Ground) -> None:
         raise PlannerError("ground.transform does not lay cells of a usable size on the earth.")
 
 
-def _heights(stored: JsonFields) -> Values:
-    rows, columns = (stored.get(side, int) for side in ("rows", "columns"))
+def _heights(stored: StoredGround[Packed]) -> Values:
+    rows, columns = int(stored.rows), int(stored.columns)
     if min(rows, columns) < 2:
         refuse(f"ground.{'rows' if rows < 2 else 'columns'}", "at least 2", min(rows, columns))
     if rows * columns > MAX_CELLS:
         raise PlannerError(f"ground is past the limit of {MAX_CELLS:,} cells.")
-    blocks = [block for part in stored.get("heights", Packed).parts for block in part]
+    blocks = [block for part in stored.heights.parts for block in part]
     parts = list(stretches(rows * columns, BLOCK_CELLS))
     if len(blocks) != len(parts):
         raise PlannerError(
             f"ground.heights must have {len(parts)} blocks for its size, not {len(blocks)}."
         )
     cells = np.empty(rows * columns, np.float32)
-    for number, (part, item) in enumerate(zip(parts, blocks, strict=True), 1):
+    for number, (part, block) in enumerate(zip(parts, blocks, strict=True), 1):
         where = f"ground.heights, block {number}"
-        block = JsonFields(item, where, ("type", "data"))
-        kind, text = block.get("type", str), block.get("data", str)
         try:
-            heights = cells[part] = decoded(kind, text, part.stop - part.start)
+            heights = cells[part] = decoded(block.type, block.data, part.stop - part.start)
         except PlannerError as error:
             raise PlannerError(f"{where}: {error}.") from None
         if (wrong := (heights < LOWEST) | (heights > HIGHEST)).any():
             raise PlannerError(f"{where}: no land is {heights[wrong][0]:g} m high.")
     return cells.reshape(rows, columns)
-
-
-def _transform(numbers: list[Any]) -> Affine:
-    if len(numbers) != 6:
-        raise PlannerError(f"ground.transform must be 6 numbers, not {len(numbers):,}.")
-    a, b, c, d, e, f = (typed(number, float, "ground.transform") for number in numbers)
-    return a, b, c, d, e, f

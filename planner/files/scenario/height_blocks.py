@@ -23,7 +23,7 @@ _BIAS = 128  # so that a small step down leaves the upper bytes 0, as a small st
 
 
 def encoded(heights: Values) -> tuple[str, str]:
-    """One block's type and text."""
+    """Return the type of cell and the text that store one block of heights."""
     whole = np.where(np.abs(heights) < -_UNKNOWN, heights, _UNKNOWN).astype("<i2")
     exact = _from_whole(whole).tobytes() == heights.tobytes()
     kind, cells = ("int16", whole) if exact else ("float32", heights.astype("<f4"))
@@ -35,7 +35,7 @@ def encoded(heights: Values) -> tuple[str, str]:
 
 
 def decoded(kind: str, text: str, count: int) -> Values:
-    """It unpacks no more than `count` heights, whatever the text holds."""
+    """Return the `count` heights of one block. No more are unpacked, whatever the text holds."""
     if kind not in _WORDS:
         raise PlannerError(f"its type must be {' or '.join(_WORDS)}, not {brief(kind)}")
     word, unpacker = _WORDS[kind], zlib.decompressobj()

@@ -5,71 +5,77 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import msgspec
 import numpy as np
+from numpy.typing import NDArray
 
 from planner.files import roles
 from planner.files.chunks import known, names_of, stretches
-from planner.geometry.arrays import Floats
 from planner.model.sites import Sites
 
 
-def _plain_number(value: Any) -> Any:
-    if isinstance(value, np.generic):
-        return value.item()
-    raise TypeError(f"{type(value).__name__} has no JSON form")
+def _plain(value: Any) -> Any:
+    return value.item() if isinstance(value, np.generic) else msgspec.to_builtins(value)
 
 
-compact = json.JSONEncoder(ensure_ascii=False, allow_nan=False, default=_plain_number).encode
+# Returns one value as a line of JSON. It refuses NaN, for which msgspec would write null.
+compact = json.JSONEncoder(ensure_ascii=False, allow_nan=False, default=_plain).encode
 
 
 @dataclass(frozen=True)
 class Rows:
-    """A list, given as batches of items that are JSON already."""
+    """A list to be written, given as batches of items that are JSON already."""
 
     batches: Iterable[list[str]]
 
 
+def json_rows(batches: Iterable[Iterable[Any]]) -> Rows:
+    """Return batches of plain Python values as a list to be written. NaN becomes null."""
+    encode, spaced = msgspec.json.encode, msgspec.json.format
+    return Rows([spaced(encode(item), indent=0).decode() for item in batch] for batch in batches)
+
+
+def figure_rows(figures: NDArray[Any]) -> Rows:
+    """Return an array's numbers, or its rows, as a list to be written. NaN becomes null."""
+    return json_rows(figures[rows].tolist() for rows in stretches(len(figures)))
+
+
 def site_rows(sites: Sites) -> Rows:
-    return Rows(_site_batch(sites, rows) for rows in stretches(len(sites)))
+    """Return the sites as a list to be written, each with only the fields that it has."""
+    return json_rows(_site_objects(sites, rows) for rows in stretches(len(sites)))
 
 
-def _site_batch(sites: Sites, rows: slice) -> list[str]:
-    members = [
-        [
-            f'"name": {compact(name)}, "x": {x!r}, "y": {y!r}'
-            for name, x, y in zip(
-                names_of(sites, rows), *sites.points[rows].T.tolist(), strict=True
-            )
-        ]
-    ]
-    for figure, values in sites.own_figures.items():
-        key = roles.JSON_KEYS[figure]
-        members.append(
-            ["" if own is None else f', "{key}": {own!r}' for own in known(values[rows])]
-        )
+def _site_objects(sites: Sites, rows: slice) -> list[dict[str, Any]]:
+    places = zip(names_of(sites, rows), *sites.points[rows].T.tolist(), strict=True)
+    objects = [{"name": name, "x": x, "y": y} for name, x, y in places]
+    optional: dict[str, list[Any]] = {
+        roles.JSON_KEYS[figure]: known(values[rows]) for figure, values in sites.own_figures.items()
+    }
     if sites.own_roles is not None:
-        said = {at: f', "{roles.TRAFFIC}": "{word}"' for at, word in enumerate(roles.TRAFFIC_WORDS)}
-        members.append([said.get(role, "") for role in sites.own_roles[rows].tolist()])
+        words = dict(enumerate(roles.TRAFFIC_WORDS))
+        optional[roles.TRAFFIC] = list(map(words.get, sites.own_roles[rows].tolist()))
     if sites.columns:
         cells = zip(*(column[rows].tolist() for column in sites.columns.values()), strict=True)
-        members.append(
-            [f', "columns": {compact(dict(zip(sites.columns, row, strict=True)))}' for row in cells]
-        )
-    return [f"{{{''.join(site)}}}" for site in zip(*members, strict=True)]
+        optional["columns"] = [dict(zip(sites.columns, row, strict=True)) for row in cells]
+    for key, values in optional.items():
+        for site, value in zip(objects, values, strict=True):
+            if value is not None:
+                site[key] = value
+    return objects
 
 
-def figure_rows(figures: Floats) -> Rows:
-    """Null where one is unknown."""
-    return Rows(list(map(compact, known(figures[rows]))) for rows in stretches(len(figures)))
-
-
-def json_document(members: dict[str, Any]) -> Iterator[str]:
+def json_document(members: dict[str, Any] | msgspec.Struct) -> Iterator[str]:
+    """Yield the text of a JSON object in pieces, with a line for each field and for each row."""
     yield from _pieces(members, "")
     yield "\n"
 
 
 def _pieces(value: Any, indent: str) -> Iterator[str]:
     inner = f"{indent}  "
+    if isinstance(value, msgspec.Struct):
+        value = msgspec.structs.asdict(value)
+    elif isinstance(value, list) and value and isinstance(value[0], msgspec.Struct):
+        value = Rows([list(map(compact, value))])
     if isinstance(value, Rows):
         opener = "["
         for batch in filter(None, value.batches):

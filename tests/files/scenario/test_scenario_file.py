@@ -95,6 +95,15 @@ def test_any_size_in_any_layout(tmp_path, count):
         ("rules.zones.0.polygons.0.0.1", [1], "rules.zones, row 1"),
         ("plan.links.0.1", 1.5, "plan.links, row 1"), ("plan.misplaced", [1, 7], "misplaced"),
         ("plan.hubs", 9, "hubs"), ("plan.stats.trees_solved", "x", "plan.stats"),
+        ("stations.1", {"x": 1}, "The field stations, row 2: y is missing"),
+        ("stations.1.z", 1, "stations, row 2 has an unknown field, 'z'"),
+        ("stations", {"count": 1}, "stations must be a list, not an object"),
+        ("plan.links.1", [0, 1], r"plan.links, row 2 must be \[from, to, length\]"),
+        ("plan.links.1.2", "far", "plan.links, row 2: length must be a finite number, not 'far'"),
+        ("plan.hubs", 1.5, "plan.hubs must be a whole number, not 1.5"),
+        ("plan.seconds", -1, "seconds is negative"), ("rules", [], "rules must be an object"),
+        ("question.k", None, "question.k must be a whole number, not null"),
+        ("description", "\ud800", "description must be valid Unicode"), ("\ud800", 1, "Unicode"),
     ],
     ids=lambda value: ascii(value)[:30],
 )  # fmt: skip
@@ -105,6 +114,19 @@ def test_a_bad_field_is_named(tmp_path, where, value, cause):
     (tmp_path / "s.json").write_text(json.dumps(document))
     with pytest.raises(PlannerError, match=f"^s.json: .*{cause}"):
         read_file(tmp_path / "s.json")
+
+
+def test_a_bad_row_far_down_a_list_is_given_its_own_number(read):
+    stations = [{"x": 1, "y": 2}] * 20_000 + [{"x": 1, "y": None}]
+    with pytest.raises(PlannerError, match="stations, row 20,001: y must be a finite number"):
+        read(json.dumps(json.loads(TEXT) | {"stations": stations}), "s.json")
+
+
+def test_null_and_an_empty_part_stand_for_the_default_and_3_may_be_written_3_0(read):
+    document = json.loads(TEXT, parse_int=float) | {"backdrop": {}, "relay_height": None}
+    saved = read(json.dumps(document), "s.json")
+    assert (saved.scenario.backdrop, saved.scenario.relay_height) == (None, 10)
+    assert type(saved.plan.hubs) is int and saved.plan.hubs == document["plan"]["hubs"]
 
 
 @pytest.mark.parametrize(

@@ -47,7 +47,7 @@ def finish_geojson(document: Any, gatherer: Gatherer) -> None:
         raise PlannerError("It is TopoJSON, which is not read. Convert it to GeoJSON.")
     features = document.get("features") if isinstance(document, dict) else document
     if isinstance(features, Packed):
-        features.require_sound()
+        features.raise_any_error()
     else:
         gather_feature(document, gatherer)
     if isinstance(document, dict) and gatherer.saw_shapes:

@@ -1,0 +1,244 @@
+"""Converts between the model's classes and those of the file, in both directions."""
+
+import math
+from dataclasses import asdict, replace
+from typing import Any
+
+import msgspec
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.errors import PlannerError
+from planner.files.chunks import joined_sites, names_of, stretches
+from planner.files.parsing.json_fields import Number, typed
+from planner.files.parsing.json_stream import Packed
+from planner.files.scenario.format import (
+    StoredBackdrop,
+    StoredPlan,
+    StoredQuestion,
+    StoredRadio,
+    StoredReceiver,
+    StoredRules,
+    StoredScenario,
+    StoredShapes,
+    StoredTarget,
+)
+from planner.files.scenario.ground import ground_from, ground_members
+from planner.files.writers.json_text import Rows, compact, figure_rows, json_rows, site_rows
+from planner.geometry.arrays import NO_POINTS, Floats, frozen
+from planner.model.limits import MAX_COORDINATE
+from planner.model.naming import named
+from planner.model.plan import Plan
+from planner.model.question import Question
+from planner.model.rules import CANDIDATE_PREFIX, RELAY_PREFIX, Rules
+from planner.model.scenario import Backdrop, Scenario
+from planner.model.shapes import Shapes
+from planner.model.sites import TEXT, checked_points
+from planner.model.target import Receiver, Target
+from planner.model.zone import Zone
+from planner.terrain.forecast import Forecast
+from planner.terrain.measurements import NO_MEASUREMENTS, Measurements
+from planner.terrain.radio import UNCHOSEN_RADIO, Radio
+
+# The fields that have the same name and the same value in the model and in the file.
+_SCENARIO = ("description", "geographic", "unit", "station_height", "relay_height", "surroundings")
+_RULES = ("only_candidates", "within_distance", "on_land", "relays_only", "max_hops", "survive",
+          "separation")  # fmt: skip
+_PLAN_COUNTS = ("fewest_relays", "pinned", "hubs")
+_PLAN_FIGURES = ("lower_bound", "unaided", "seconds", "tolerance", "covered_bound")
+_PLAN = ("algorithm", "metric", "bound_reason", "guarantee", "stopped", "notes", "broken",
+         *_PLAN_COUNTS, *_PLAN_FIGURES)  # fmt: skip
+
+
+def stored_scenario(scenario: Scenario, plan: Plan | None) -> StoredScenario[Rows]:
+    """Return a scenario and its plan as the file is to hold them."""
+    return StoredScenario(
+        **_given(scenario, _SCENARIO),
+        question=_stored_question(scenario.question),
+        variants=list(map(_stored_question, scenario.variants)),
+        radio=StoredRadio(**asdict(scenario.radio)),
+        stations=site_rows(scenario.stations),
+        rules=_stored_rules(scenario.rules),
+        measurements=figure_rows(scenario.measurements.table),
+        target=_stored_target(scenario.target) if scenario.target else None,
+        receiver=StoredReceiver(**asdict(scenario.receiver)),
+        plan=_stored_plan(plan, scenario) if plan else None,
+        backdrop=StoredBackdrop(**asdict(scenario.backdrop)) if scenario.backdrop else None,
+        ground=ground_members(scenario.ground) if scenario.ground else None,
+    )
+
+
+def scenario_from_stored(stored: StoredScenario[Packed]) -> Scenario:
+    """Return the scenario that a file holds, with no regard to the file's version."""
+    return Scenario(
+        **_given(stored, _SCENARIO),
+        stations=joined_sites(stored.stations.parts),
+        question=_question(stored.question or StoredQuestion(), "question"),
+        variants=tuple(
+            _question(variant, f"variants, row {row}")
+            for row, variant in enumerate(stored.variants or (), 1)
+        ),
+        radio=_radio(stored.radio) if stored.radio else UNCHOSEN_RADIO,
+        rules=_rules(stored.rules or StoredRules()),
+        measurements=Measurements(_array(stored.measurements, NO_MEASUREMENTS.table)),
+        target=_target(stored.target) if stored.target else None,
+        receiver=Receiver(**_given(stored.receiver or StoredReceiver())),
+        backdrop=Backdrop(**_given(stored.backdrop)) if stored.backdrop else None,
+        ground=ground_from(stored.ground) if stored.ground else None,
+    )
+
+
+def _stored_question(question: Question) -> StoredQuestion:
+    return StoredQuestion(**asdict(question))
+
+
+def _question(stored: StoredQuestion, where: str) -> Question:
+    try:
+        return Question(**_given(stored))
+    except PlannerError as error:
+        raise PlannerError(f"{where}: {error}") from None
+
+
+def _radio(stored: StoredRadio) -> Radio:
+    # A power that the file gives stands, unless the file says that it follows the gain.
+    return replace(Radio(**_given(stored)), typed_power=stored.typed_power is not False)
+
+
+def _stored_rules(rules: Rules) -> StoredRules[Rows]:
+    return StoredRules(
+        **_given(rules, _RULES),
+        zones=_zone_rows(rules.zones),
+        candidates=site_rows(rules.candidates),
+        pins=site_rows(rules.pins),
+        within=_stored_shapes(rules.within) if rules.within else None,
+    )
+
+
+def _rules(stored: StoredRules[Packed]) -> Rules:
+    return Rules(
+        **_given(stored, _RULES),
+        zones=_items(stored.zones),
+        candidates=joined_sites(_parts(stored.candidates), CANDIDATE_PREFIX),
+        pins=joined_sites(_parts(stored.pins), RELAY_PREFIX),
+        within=_shapes(stored.within) if stored.within else None,
+    )
+
+
+def _zone_rows(zones: tuple[Zone, ...]) -> Rows:
+    def row(zone: Zone) -> str:
+        polygons = [[ring.tolist() for ring in polygon] for polygon in zone.polygons]
+        return compact({"name": zone.name, "polygons": polygons})
+
+    return Rows([row(zone)] for zone in zones)
+
+
+def _stored_shapes(shapes: Shapes) -> StoredShapes[Rows]:
+    lines = json_rows([line.tolist()] for line in shapes.lines)
+    return StoredShapes(_zone_rows(shapes.areas), lines, shapes.credit)
+
+
+def _shapes(stored: StoredShapes[Packed]) -> Shapes | None:
+    areas, lines = _items(stored.areas), _items(stored.lines)
+    return Shapes(areas, lines, stored.credit or "") if areas or lines else None
+
+
+def _stored_target(target: Target) -> StoredTarget[Rows]:
+    return StoredTarget(
+        **_given(_stored_shapes(target.shapes)),
+        points=figure_rows(target.points),
+        weights=None if target.weights is None else figure_rows(target.weights),
+    )
+
+
+def _target(stored: StoredTarget[Packed]) -> Target:
+    points = _array(stored.points, NO_POINTS)
+    weights = _array(stored.weights, np.empty(0)) if stored.weights else None
+    if weights is not None and len(weights) != len(points):
+        raise PlannerError("target.weights must hold a weight for each point.")
+    return Target(_shapes(stored) or Shapes(), checked_points(points, "point"), weights)
+
+
+def _stored_plan(plan: Plan, scenario: Scenario) -> StoredPlan[Rows]:
+    links = (
+        zip(*plan.links[rows].T.tolist(), plan.lengths[rows].tolist(), strict=True)
+        for rows in stretches(len(plan.links))
+    )
+    return StoredPlan(
+        **_given(plan, _PLAN),
+        steinerized=float(scenario.question.goal.score(plan.steinerized)),
+        stats={name: value for name, value in plan.stats.items() if math.isfinite(value)},
+        misplaced=plan.misplaced.tolist(),
+        relays=figure_rows(plan.relays),
+        names=_name_rows(plan, scenario),
+        links=json_rows(links),
+        losses=None if plan.losses is None else figure_rows(plan.losses),
+    )
+
+
+def _name_rows(plan: Plan, scenario: Scenario) -> Rows | None:
+    """Return the relays' names, or None if they are those that the relays would be given afresh."""
+    afresh = named(scenario, replace(plan, given_names=None))
+    if afresh.given_names is plan.given_names or np.array_equal(
+        afresh.relay_names, plan.relay_names
+    ):
+        return None
+    sites = plan.relay_sites
+    return json_rows(names_of(sites, rows) for rows in stretches(len(sites)))
+
+
+def plan_from_stored(stored: StoredPlan[Packed], scenario: Scenario) -> Plan:
+    """Return the plan that a file holds, checked in itself but not yet against its scenario."""
+    relays, links = _array(stored.relays, NO_POINTS), _array(stored.links, np.empty((0, 3)))
+    if fault := _plan_fault(stored, relays, scenario.geographic):
+        raise PlannerError(
+            f'The stored plan is damaged: {fault}. Remove the "plan" field to have it solved again.'
+        )
+    for name, number in (stored.stats or {}).items():
+        typed(number, Number, f"plan.stats.{name[:40]}")
+    plain = _given(stored, _PLAN)
+    plain |= {name: int(count) for name, count in _given(stored, _PLAN_COUNTS).items()}
+    goal = scenario.question.goal
+    ratio_2: Any = goal.scoring(stored.steinerized or 0.0)
+    return Plan(
+        **plain,
+        relays=relays,
+        links=links[:, :2].astype(np.int64),
+        lengths=links[:, 2].copy(),
+        goal=goal,
+        geographic=scenario.geographic,
+        steinerized=ratio_2,
+        misplaced=np.array(stored.misplaced or (), np.int64),
+        stats=stored.stats or {},
+        forecast=Forecast.of(frozen(_array(stored.losses, np.empty(0)))) if stored.losses else None,
+        given_names=frozen(_array(stored.names, np.empty(0, TEXT))) if stored.names else None,
+    )
+
+
+def _plan_fault(stored: StoredPlan[Packed], relays: Floats, geographic: bool) -> str:
+    """Return what is wrong with the plan in itself, which no planner would have written."""
+    if (np.abs(relays) > ((180, 90) if geographic else 2 * MAX_COORDINATE)).any():
+        return "a relay is out of bounds"
+    if not 0 <= (stored.pinned or 0) <= (stored.hubs or 0) <= len(relays):
+        return "pinned and hubs do not count its relays"
+    if not all(0 <= relay < len(relays) for relay in stored.misplaced or ()):
+        return "misplaced names a relay that it does not have"
+    numbers = _given(stored, (*_PLAN_COUNTS, *_PLAN_FIGURES, "steinerized"))
+    return next((f"{name} is negative" for name, number in numbers.items() if number < 0), "")
+
+
+def _given(holder: Any, names: tuple[str, ...] = ()) -> dict[str, Any]:
+    """Return the fields of these names, or all of a stored object, but for those with no value."""
+    values = {name: getattr(holder, name) for name in names or holder.__struct_fields__}
+    return {name: v for name, v in values.items() if v is not None and v is not msgspec.UNSET}
+
+
+def _parts(packed: Packed | None) -> list[Any]:
+    return packed.parts if packed else []
+
+
+def _items(packed: Packed | None) -> tuple[Any, ...]:
+    return tuple(item for part in _parts(packed) for item in part)
+
+
+def _array(packed: Packed | None, empty: NDArray[Any]) -> NDArray[Any]:
+    return np.concatenate([empty, *_parts(packed)])
