@@ -29,7 +29,7 @@ _Path = tuple[str, ...]
 
 
 def read_records(document: Any, options: ImportOptions) -> SiteList:
-    """The chosen list, or else the one with the most positions."""
+    """Return the sites in plain JSON: of the chosen list, or the one with the most positions."""
     lists: dict[_Path, list[Any]] = {}
     _search(document, (), lists)
     by_name = {cell_text(".".join(path)) or _TOP: records for path, records in lists.items()}
@@ -57,7 +57,10 @@ def read_records(document: Any, options: ImportOptions) -> SiteList:
 
 
 def _search(value: Any, path: _Path, lists: dict[_Path, list[Any]]) -> None:
-    """Lists at the same path, such as each network's nodes, are joined."""
+    """Add the lists of records under `value` to `lists`, by their paths.
+
+    Lists at the same path, such as each network's nodes, are joined.
+    """
     if len(path) > _DEEPEST or (path not in lists and len(lists) >= _MOST_LISTS):
         return
     records = _records(value)
@@ -81,7 +84,7 @@ def _search(value: Any, path: _Path, lists: dict[_Path, list[Any]]) -> None:
 
 
 def _records(value: Any) -> list[Any]:
-    """The items of a list, or the values of an object that is keyed by their ids."""
+    """Return the items of a list, or the values of an object that is keyed by their ids."""
     if isinstance(value, list):
         is_records = any(isinstance(item, dict) for item in value[:_SAMPLE])
         return value if is_records or _is_rows(value) else []
@@ -118,7 +121,7 @@ def _sample(records: list[Any]) -> list[Any]:
 
 
 def _placed(records: list[Any]) -> float:
-    """About how many of them have a position."""
+    """Return about how many of the records have a position."""
     sample = _sample(records)
     return len(records) * sum(map(_has_position, sample)) / len(sample)
 
@@ -135,7 +138,10 @@ def _has_position(record: Any, own: bool = False) -> bool:
 
 
 def _flat(record: dict[str, Any], own: bool = False) -> dict[str, str]:
-    """Of a list of objects the first stands for all, unless only the record's `own` are wanted."""
+    """Return a record's fields, nested ones too, as cells by their headings.
+
+    Of a list of objects the first stands for all, unless only the record's `own` are wanted.
+    """
     cells: dict[str, str] = {}
     # A record's own fields have the first claim on a heading.
     for path, text in sorted(_fields(record, (), own), key=lambda field: field[0][0] in _WRAPPERS):
@@ -159,7 +165,7 @@ def _fields(record: dict[str, Any], path: _Path, own: bool) -> Iterator[tuple[_P
 
 
 def _is_keyed_list(value: dict[str, Any]) -> bool:
-    """Records inside a record would give it columns without end."""
+    """Return whether an object holds records, which would give its own columns without end."""
     return len(value) > 3 and bool(_records(value))
 
 

@@ -9,12 +9,13 @@ _LISTED = 20
 
 
 def listed(names: Sequence[str]) -> str:
+    """Return the first few names, quoted for a message, and how many more there are."""
     more = f" and {len(names) - _LISTED:,} more" if len(names) > _LISTED else ""
     return ", ".join(map(brief, names[:_LISTED])) + more
 
 
 def layer_named(layers: Sequence[str], wanted: str) -> str:
-    """By its whole path or, if that is enough, by its own name."""
+    """Return the layer whose whole path is `wanted`, or the only one with that name of its own."""
     if wanted in layers:
         return wanted
     key = wanted.strip().casefold()
@@ -36,6 +37,7 @@ def is_in_layer(layer: str, wanted: str) -> bool:
 
 
 def others_notice(noun: str, chosen: str, names: Sequence[str]) -> tuple[str, ...]:
+    """Return a notice of which of the `names` were not read, or none if there is no other."""
     others = [name for name in names if name != chosen]
     return (
         (f"Read the {noun} {brief(chosen)}, and not {listed(others)} (--layer).",) if others else ()

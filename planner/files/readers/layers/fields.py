@@ -27,22 +27,26 @@ from planner.model.sites import TEXT
 
 
 class SiteFields:
+    """Decides which property gives the sites' names, which their heights, and so on."""
+
     def __init__(
         self, properties: Properties, numbers: Ints, groups: Ints, namings: list[str]
     ) -> None:
-        """For each site, its feature's number and its group; for each group, what names it."""
+        """Take each site's feature number and group, and the key that names each group."""
         self._properties, self._numbers = properties, numbers
-        self._keys = list(properties.keys_of(numbers))
+        self._keys = list(properties.key_counts(numbers))
         places = {key: at for at, key in enumerate(self._keys)}
         self._naming: Ints = np.array([places.get(key, -1) for key in namings], np.int64)[groups]
         self._figures = FigureColumns(self._keys, sparse=True)
 
-    def choose(self, options: ImportOptions) -> None:
+    def choose_columns(self, options: ImportOptions) -> None:
+        """Use the properties that the options name, in place of those that were guessed."""
         if options.name_column is not None:
             self._naming[:] = -1 if options.name_column == "" else self._at(options.name_column)
         self._figures.choose(options, self._at)
 
-    def hand_over(self, points: Floats, collector: Collector) -> None:
+    def add_sites(self, points: Floats, collector: Collector) -> None:
+        """Add the sites at `points` to `collector`, with their names, roles and heights."""
         role = self._keys.index(roles.FIELD) if roles.FIELD in self._keys else None
         for rows in stretches(len(points)):
             numbers, naming = self._numbers[rows], self._naming[rows]
@@ -55,11 +59,13 @@ class SiteFields:
             collector.add_many(numbers, names.tolist(), points[rows], given_roles, heights)
         collector.notices += self._figures.notices(lambda at: brief(self._keys[at]))
 
-    def with_further(self, found: SiteList, numbers: Ints, options: ImportOptions) -> SiteList:
+    def with_further_columns(
+        self, found: SiteList, numbers: Ints, options: ImportOptions
+    ) -> SiteList:
         """Return `found` with the other properties of its features, which have these numbers."""
         used, filled = (
             {self._name_column, *self._figures.claimed},
-            self._properties.keys_of(numbers),
+            self._properties.key_counts(numbers),
         )
         keys = {at: key for at, key in enumerate(self._keys) if key and key in filled}
         further = FurtherColumns({at: key for at, key in keys.items() if at not in used}, filled)
@@ -67,6 +73,7 @@ class SiteFields:
         return further.attached(found, np.arange(len(numbers)), options, self._keys)
 
     def preview(self, view: TablePreview, points: Floats) -> TablePreview:
+        """Return `view` with the first sites' properties and positions as its table."""
         height = self._figures.height
         width = max(COLUMNS_SHOWN, (height or 0) + 1, (self._name_column or 0) + 1)
         keys, numbers = self._keys[:width], self._numbers[:ROWS_SHOWN]
@@ -87,7 +94,7 @@ class SiteFields:
 
     @property
     def _name_column(self) -> int | None:
-        """The one that names the most."""
+        """Return the index of the property that names the most sites."""
         named = self._naming[self._naming >= 0]
         return int(np.bincount(named).argmax()) if len(named) else None
 

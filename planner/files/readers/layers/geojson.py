@@ -22,8 +22,8 @@ from planner.files.readers.layers.feature import (
     Polygons,
     Position,
     Shape,
-    nested_rings,
 )
+from planner.files.readers.layers.outlines import esri_polygons
 from planner.geometry.arrays import Floats
 from planner.model.limits import MAX_RELAYS, MAX_STATIONS
 
@@ -32,7 +32,7 @@ _OUTLINES = ("polygon", "multipolygon", "linestring", "multilinestring", "linear
 
 
 def feature_packers(gatherer: Gatherer) -> dict[str, Packer]:
-    """They hand the features of a collection, or of a bare list, to `gatherer` as they arrive."""
+    """Return packers that hand a collection's or a bare list's features to `gatherer`."""
 
     def pack(features: list[Any], _: int) -> None:
         for feature in features:
@@ -42,7 +42,7 @@ def feature_packers(gatherer: Gatherer) -> dict[str, Packer]:
 
 
 def finish_geojson(document: Any, gatherer: Gatherer) -> None:
-    """Gathers what the packers did not."""
+    """Hand `gatherer` what the packers left of a document, and the document's grid."""
     if _type(document) == "topology":
         raise PlannerError("It is TopoJSON, which is not read. Convert it to GeoJSON.")
     features = document.get("features") if isinstance(document, dict) else document
@@ -57,6 +57,7 @@ def finish_geojson(document: Any, gatherer: Gatherer) -> None:
 
 
 def gather_feature(item: Any, gatherer: Gatherer, system: str = "") -> None:
+    """Hand `gatherer` a parsed feature, geometry or plain record, or a collection's members."""
     if not isinstance(item, dict):
         gatherer.add(Feature({}, ()))
         return
@@ -100,7 +101,7 @@ def _text(value: Any) -> str:
 
 
 def _shapes(geometry: Any, is_geometry: bool, depth: int = 0) -> Iterator[Shape]:
-    """A geometry, or each one in a collection. It may be a plain record, unless `is_geometry`."""
+    """Yield a geometry's shapes. It may be a plain record instead, unless `is_geometry`."""
     if depth > MAX_NESTING:
         raise PlannerError(f"A geometry is nested more than {MAX_NESTING} deep.")
     if not isinstance(geometry, dict):
@@ -128,7 +129,7 @@ def _esri_shapes(geometry: dict[str, Any]) -> Iterator[Shape]:
     elif isinstance(points := geometry.get("points"), list):
         yield from map(_point, points)
     elif "rings" in geometry:
-        yield Shape(POLYGON, None, lambda: nested_rings(_rings(geometry["rings"])))
+        yield Shape(POLYGON, None, lambda: esri_polygons(_rings(geometry["rings"])))
     elif "paths" in geometry:
         yield Shape(LINE, None, partial(_parts, "multilinestring", geometry["paths"]))
     elif geometry.keys() & {"curveRings", "curvePaths", "xmin"}:

@@ -37,6 +37,7 @@ _STEPS_PER_BYTE = 50  # reading a table takes less than 2; a view may join table
 
 
 def gather_geopackage(source: Source, gatherer: Gatherer) -> None:
+    """Hand `gatherer` each row of every layer of points, lines or polygons."""
     with source.on_disk() as path:
         journal = path.with_name(f"{path.name}-wal")
         if journal.is_file() and journal.stat().st_size:

@@ -21,15 +21,18 @@ from planner.files.readers.layers.feature import (
     Feature,
     Gatherer,
     Shape,
-    enclosed,
 )
-from planner.files.readers.layers.zones import encloses
+from planner.files.readers.layers.outlines import encloses, polygons_inside
 from planner.geometry.arrays import NO_POINTS, Floats
 
 _OTHER_POINTS = {"rtept": "route point", "trkpt": "track point"}
 
 
 def gather_gpx(source: Source, gatherer: Gatherer) -> None:
+    """Hand `gatherer` the waypoints, and the routes and tracks if it wants outlines.
+
+    For sites, the points of routes stand in where there is no waypoint.
+    """
     gatherer.noun = "waypoint"
     stops: dict[tuple[str | None, ...], Feature] = {}  # a route may pass a place twice
     others = ("rte", "trk") if gatherer.wants_outlines else _OTHER_POINTS
@@ -80,7 +83,7 @@ def _outline(element: Element) -> Shape:
     if not np.isfinite(whole := np.concatenate([NO_POINTS, *paths])).all():
         return Shape(UNREADABLE, fault="a point with no position")
     if element.findtext("type") == roles.ZONE:  # our own, whose segments are shells and holes
-        return Shape(POLYGON, None, partial(enclosed, paths))
+        return Shape(POLYGON, None, partial(polygons_inside, paths))
     # A pause in a walk starts another segment.
     if encloses(whole, True) and not all(encloses(path, True) for path in paths if len(path)):
         paths = [whole]

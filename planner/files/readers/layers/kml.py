@@ -32,6 +32,7 @@ _COMMA_NOTICE = "Its coordinates are written with decimal commas, and were read 
 
 
 def gather_kml(source: Source, gatherer: Gatherer, layer: str = "") -> None:
+    """Hand `gatherer` each placemark, in the layer that its folders make under `layer`."""
     gatherer.noun = "placemark"
     link = ""
     for element, folders in records(source, {"placemark", *_OTHER_RECORDS}, ("document", "folder")):
@@ -81,7 +82,7 @@ def _shapes(parent: Element, gatherer: Gatherer) -> Iterator[Shape]:
 
 
 def _position(text: str, gatherer: Gatherer) -> Position | None:
-    """Longitude and latitude from "longitude,latitude[,height]", however it is spaced."""
+    """Return the position in "longitude,latitude[,height]", however it is spaced."""
     text = text[:1000].replace("−", "-")
     values = text.rstrip(",").split(",") if "," in text else text.split()
     if len(values) > 3 and (commas := _DECIMAL_COMMAS.fullmatch(text)):

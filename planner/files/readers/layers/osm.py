@@ -21,9 +21,9 @@ from planner.files.readers.layers.feature import (
     Feature,
     Gatherer,
     Shape,
-    enclosed,
 )
 from planner.files.readers.layers.gpx import path_of, point_of
+from planner.files.readers.layers.outlines import polygons_inside
 from planner.geometry.arrays import Floats
 from planner.model.limits import MAX_STATIONS
 
@@ -61,7 +61,7 @@ def is_road(tags: Mapping[str, Any]) -> bool:
 
 
 def gather_roads(source: Source, gatherer: Gatherer, around: Floats) -> None:
-    """Hand over the roads of a PBF extract: those round these places, if there are any."""
+    """Hand `gatherer` the roads of a PBF extract: those `around` these places, if any are given."""
     import osmium
 
     if source.size > _MOST_PBF_BYTES:
@@ -89,7 +89,8 @@ def gather_roads(source: Source, gatherer: Gatherer, around: Floats) -> None:
         except (RuntimeError, UnicodeError) as error:
             raise PlannerError(f"It is damaged or cut short ({error}).") from None
     if not gatherer.count:
-        raise PlannerError("It has no roads or tracks" + " near the sites" * bool(area) + ".")
+        where = " near the sites" if area else ""
+        raise PlannerError(f"It has no roads or tracks{where}.")
 
 
 def _as_json(element: Element) -> _Item:
@@ -104,7 +105,7 @@ def _as_json(element: Element) -> _Item:
 
 
 def gather_osm(elements: Iterable[Any], gatherer: Gatherer) -> None:
-    """Hand over each element once, but for those with no tags that are only parts of others."""
+    """Hand `gatherer` each element once, but for untagged ones that are only parts of others."""
     gatherer.noun = NOUN
     items: _Items = {}
     for at, item in enumerate(each for each in elements if isinstance(each, dict)):
@@ -159,7 +160,8 @@ def _shapes(item: _Item, tags: _Item, items: _Items, gatherer: Gatherer) -> list
     if item["type"] == "way" and is_open:
         return [Shape(LINE, None, lambda: [paths])]
     if not gatherer.wants_outlines and np.ptp(corners, axis=0).max() < _FOOTPRINT:
-        gatherer.notices += [_CENTRES] * (_CENTRES not in gatherer.notices)
+        if _CENTRES not in gatherer.notices:
+            gatherer.notices.append(_CENTRES)
         x, y = ((corners.min(axis=0) + corners.max(axis=0)) / 2).round(7).tolist()
         return [Shape(POINT, (x, y))]
-    return [Shape(POLYGON, None, partial(enclosed, paths))]
+    return [Shape(POLYGON, None, partial(polygons_inside, paths))]

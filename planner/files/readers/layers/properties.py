@@ -13,13 +13,15 @@ _PENDING_CELLS = 20_000
 
 
 class Properties:
+    """Holds the properties of numbered features compactly, and gives them back by column."""
+
     def __init__(self) -> None:
         self._parts: dict[str, list[tuple[Ints, Names]]] = {}  # feature numbers, and their cells
         self._pending: dict[str, tuple[list[int], list[str]]] = {}
         self._cells = 0
 
     def add(self, number: int, properties: Mapping[str, Any]) -> None:
-        """Numbers must rise."""
+        """Keep the properties of the feature with this number, which must exceed the last."""
         for key, value in properties.items():
             if text := cell_text(value):
                 numbers, texts = self._pending.get(key) or self._pending.setdefault(key, ([], []))
@@ -29,8 +31,8 @@ class Properties:
         if self._cells > _PENDING_CELLS:
             self._flush()
 
-    def keys_of(self, numbers: Ints) -> dict[str, int]:
-        """Those that any of these features have, and how many have each."""
+    def key_counts(self, numbers: Ints) -> dict[str, int]:
+        """Return each key that any of these features has, with how many of them have it."""
         self._flush()
         wanted = np.zeros(numbers.max(initial=0) + 2, bool)
         wanted[numbers] = True
@@ -41,7 +43,7 @@ class Properties:
         return {key: count for key, count in counts.items() if count}
 
     def column(self, key: str, numbers: Ints) -> Names:
-        """For `numbers` that never fall."""
+        """Return one property's text for each feature in `numbers`, which must never fall."""
         cells = np.full(len(numbers), "", TEXT)
         for own, texts in self._parts[key]:
             rows = slice(np.searchsorted(numbers, own[0]), np.searchsorted(numbers, own[-1] + 1))

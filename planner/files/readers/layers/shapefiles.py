@@ -24,8 +24,8 @@ from planner.files.readers.layers.feature import (
     Gatherer,
     Polygons,
     Shape,
-    nested_rings,
 )
+from planner.files.readers.layers.outlines import esri_polygons
 
 SIGNATURE = b"\x00\x00\x27\x0a"
 COMPANIONS = (".dbf", ".shx", ".prj", ".cpg")
@@ -35,8 +35,8 @@ _MULTIPATCH = 31
 _SAMPLE_BYTES = 1 << 21
 
 
-def beside(path: Path | None, suffix: str) -> Path | None:
-    """The file of the same name with that suffix, in either case."""
+def _beside(path: Path | None, suffix: str) -> Path | None:
+    """Return the file of the same name with that suffix, in either case, if there is one."""
     others = [path.with_suffix(each) for each in (suffix, suffix.upper())] if path else []
     found = next((other for other in others if other.is_file()), None)
     if found and found.stat().st_size > MAX_FILE_BYTES:
@@ -45,11 +45,12 @@ def beside(path: Path | None, suffix: str) -> Path | None:
 
 
 def gather_shapefile(source: Source, gatherer: Gatherer, layer: str = "") -> None:
-    system = _start(beside(source.path, ".prj"), 50_000).decode("utf-8-sig", "replace")
+    """Hand `gatherer` each shape of a .shp file, with its record from the .dbf file beside it."""
+    system = _start(_beside(source.path, ".prj"), 50_000).decode("utf-8-sig", "replace")
     system = system.strip(" \t\r\n\0") or UNSTATED
     if len(source.head) < 100 or 2 * int.from_bytes(source.head[24:28]) > source.size:
         raise PlannerError("The shapefile is cut short.")
-    table = beside(source.path, ".dbf")
+    table = _beside(source.path, ".dbf")
     if not table:
         gatherer.notices.append("No .dbf file lies beside it, so it has no names or properties.")
     encoding = _encoding(source, table) if table else "utf-8"
@@ -69,7 +70,7 @@ def _start(path: Path | None, size: int) -> bytes:
 def _encoding(source: Source, table: Path) -> str:
     if source.given_encoding:
         return source.checked_encoding(source.given_encoding)
-    declared = _start(beside(source.path, ".cpg"), 50).decode("ascii", "ignore").strip()
+    declared = _start(_beside(source.path, ".cpg"), 50).decode("ascii", "ignore").strip()
     if number := re.fullmatch(r"(?:ANSI|OEM)? ?(\d+)", declared, re.I):
         declared = re.sub("^cp8859", "iso8859-", f"cp{number[1]}").replace("cp65001", "utf-8")
     if declared:
@@ -97,7 +98,7 @@ def _records(
         source.file.seek(0)
         files: dict[str, Any] = {"shp": source.file}
         # An edited file may have gaps between its shapes, which only the index shows.
-        for suffix, path in (("dbf", table), ("shx", beside(source.path, ".shx"))):
+        for suffix, path in (("dbf", table), ("shx", _beside(source.path, ".shx"))):
             files |= {suffix: stack.enter_context(path.open("rb"))} if path else {}
         stack.enter_context(_explained())
         reader = shapefile.Reader(encoding=encoding, encodingErrors="replace", **files)
@@ -137,4 +138,4 @@ def _shapes(shape: Any) -> list[Shape]:
 
 def _parts(kind: str, shape: Any) -> Polygons:
     rings = np.split(np.array(shape.points, float)[:, :2], list(shape.parts)[1:])
-    return nested_rings(rings) if kind == POLYGON else [[path] for path in rings]
+    return esri_polygons(rings) if kind == POLYGON else [[path] for path in rings]

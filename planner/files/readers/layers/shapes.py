@@ -16,7 +16,10 @@ _FROM_OPENSTREETMAP = {"highway", "@id", "osm_id"}  # fields that its exports ha
 
 
 class ShapeGatherer(ZoneGatherer):
-    """A line stays a line, even if it is closed. Of OpenStreetMap's data, roads are wanted most."""
+    """Keeps features as areas and lines. A line stays a line, even if it is closed.
+
+    Of OpenStreetMap's data, only the roads are taken if there are any.
+    """
 
     def __init__(
         self,
@@ -25,7 +28,7 @@ class ShapeGatherer(ZoneGatherer):
         epsg: int | None = None,
         layer: str | None = None,
     ) -> None:
-        """Of an extract of OpenStreetMap, only the part `around` these places is read."""
+        """Gather one `layer` or all. Of a PBF extract, the part `around` these places is read."""
         super().__init__(geographic, epsg)
         self.around, self.layer = around, layer
         self.other_layers: dict[str, None] = {}  # that have shapes, and were not asked for
@@ -34,6 +37,7 @@ class ShapeGatherer(ZoneGatherer):
 
     @property
     def has_shapes(self) -> bool:
+        """Return whether any area or line has been gathered."""
         return bool(self._outlines or self._line_corners)
 
     def _take(self, feature: Feature) -> None:
@@ -65,7 +69,7 @@ class ShapeGatherer(ZoneGatherer):
             super()._take(feature._replace(shapes=others))
 
     def shapes(self) -> tuple[Shapes, list[str]]:
-        """Return them with notices. For a plane, coordinates are taken as they stand."""
+        """Return the areas and lines, and notices. On a plane, coordinates stand as they are."""
         if roads := self._lines[True]:
             lines = self._converted(roads)
             taken = f"Took {counted(len(lines), 'way')}: roads and tracks, but no paths or tunnels."

@@ -28,6 +28,8 @@ _AS_THEY_STAND = "Took its coordinates as they stand, as x and y on the plane."
 
 
 class SiteGatherer(Gatherer):
+    """Keeps the points of features, with their properties, and makes sites of them."""
+
     def __init__(self) -> None:
         super().__init__()
         self._properties = Properties()
@@ -42,7 +44,7 @@ class SiteGatherer(Gatherer):
         layer, role = feature.layer, feature.role
         self._all_ours = self._all_ours and bool(role)
         if positions := [shape.position for shape in feature.shapes if shape.position]:
-            key = (layer, feature.system, feature.naming)
+            key = (layer, feature.system, feature.naming_key)
             group = self._groups.setdefault(key, len(self._groups))
             self._properties.add(self.count, feature.properties)
             for position in positions:
@@ -60,7 +62,10 @@ class SiteGatherer(Gatherer):
             self._others.update((layer, kind) for kind in sorted(kinds))
 
     def site_list(self, options: ImportOptions, as_they_stand: bool = False) -> SiteList:
-        """`as_they_stand` allows a plane where one is preferred. Our own exports get no preview."""
+        """Return the sites of the chosen layer, or of all. Our own exports get no preview.
+
+        `as_they_stand` allows a plane where one is preferred.
+        """
         layers = self._layers()
         chosen = None if options.layer is None else layer_named(layers, options.layer)
         numbers, groups = np.array(self._sites, np.int64).reshape(-1, 2).T
@@ -81,20 +86,20 @@ class SiteGatherer(Gatherer):
             if on_plane:
                 collector.notices.append(_AS_THEY_STAND)
         try:
-            fields.choose(options)
+            fields.choose_columns(options)
             if not on_plane:
                 points = self._in_degrees(points, groups, options, collector.notices)
-            fields.hand_over(points, collector)
+            fields.add_sites(points, collector)
             found = collector.site_list(options, not on_plane)
         except PlannerError as error:
             if not len(points):
                 raise
             raise AmbiguousTableError(str(error), fields.preview(view, points)) from None
         table = None if self._all_ours else fields.preview(view, points)
-        return replace(fields.with_further(found, collector.numbers, options), table=table)
+        return replace(fields.with_further_columns(found, collector.numbers, options), table=table)
 
     def _layers(self) -> list[str]:
-        """Those with sites, and the folders that they are in."""
+        """Return the layers that have sites, and the folders that they are in."""
         paths = (layer.split(SEPARATOR) for layer, _, _ in self._groups if layer)
         joined = (accumulate(path, lambda above, name: above + SEPARATOR + name) for path in paths)
         return list(dict.fromkeys(name for names in joined for name in names if name))

@@ -23,6 +23,7 @@ from planner.files.readers.layers.feature import (
     Polygons,
     Position,
 )
+from planner.files.readers.layers.outlines import encloses
 from planner.geometry.arrays import NO_POINTS, Floats
 from planner.geometry.globe.longitudes import wrapped
 from planner.model.limits import MAX_COORDINATE, MAX_ZONE_CORNERS, MAX_ZONES
@@ -30,7 +31,6 @@ from planner.model.units import counted
 from planner.model.zone import Zone
 
 _CIRCLE_CORNERS = 72
-_GAP = 0.1  # of a path's length: ends as near as this were meant to meet
 _RADIUS = {"radius", "radio", "rayon", "raggio", "raio", "straal", "radie", "promien", "buffer"}
 _METRES_IN = {
     **dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0),
@@ -55,10 +55,12 @@ class _Outline(NamedTuple):
 
 
 class ZoneGatherer(Gatherer):
+    """Keeps the features that enclose ground, and makes keep-out zones of them."""
+
     wants_outlines = True
 
     def __init__(self, geographic: bool, epsg: int | None = None) -> None:
-        """`epsg` is the grid of any corners that are not in degrees."""
+        """Gather for a map or a plane. `epsg` is the grid of corners that are not in degrees."""
         super().__init__()
         self._geographic, self._epsg = geographic, epsg
         self._outlines: list[_Outline] = []
@@ -72,7 +74,7 @@ class ZoneGatherer(Gatherer):
             self.passed_over[feature.role] += 1
             return
         try:
-            polygons, centres, others = self._sorted(feature)
+            polygons, centres, others = self._split(feature)
             # Beside an outline, a point is where its label goes.
             radius = _radius(feature.properties) if centres and not polygons else 0.0
         except PlannerError as error:
@@ -93,8 +95,8 @@ class ZoneGatherer(Gatherer):
         self._outlines.append(outline)
         self._layers[feature.layer] = None
 
-    def _sorted(self, feature: Feature) -> tuple[Polygons, list[Position], list[str]]:
-        """What encloses ground, the points, and the kinds of the rest."""
+    def _split(self, feature: Feature) -> tuple[Polygons, list[Position], list[str]]:
+        """Return a feature's polygons, its points, and the kinds of its other shapes."""
         polygons, points, others = [], [], []
         for shape in feature.shapes:
             if shape.kind == UNREADABLE:
@@ -114,7 +116,7 @@ class ZoneGatherer(Gatherer):
         return polygons, points, others
 
     def zones(self) -> tuple[tuple[Zone, ...], list[str]]:
-        """For a plane, coordinates are taken as they stand."""
+        """Return the zones, and notices. For a plane, coordinates are taken as they stand."""
         if not self._outlines:
             causes = ["No polygons, closed paths or circles were found.", *self._account()]
             raise PlannerError(" ".join(causes))
@@ -136,7 +138,8 @@ class ZoneGatherer(Gatherer):
     def _readings(self) -> list[str]:
         lines = []
         if circles := [outline for outline in self._outlines if outline.radius]:
-            count, unit = sum(len(each.centres) for each in circles), " m" * self._geographic
+            count = sum(len(each.centres) for each in circles)
+            unit = " m" if self._geographic else ""
             lines.append(
                 f"Took {counted(count, 'point')} with a radius for a circle: "
                 f"{brief(circles[0].name)} reaches {circles[0].radius:,g}{unit} from its centre."
@@ -179,7 +182,7 @@ class ZoneGatherer(Gatherer):
             raise PlannerError(f"{zone} has a corner that is not a finite number.")
 
     def _circle(self, outline: _Outline, centre: Floats) -> Floats:
-        """Its sides touch the circle from outside, so that none of the circle is left out."""
+        """Return a ring whose sides touch the circle from outside, so none of it is left out."""
         bearings = np.linspace(0, -360, _CIRCLE_CORNERS, endpoint=False)
         reach = outline.radius / math.cos(math.pi / _CIRCLE_CORNERS)
         if not self._geographic:
@@ -197,20 +200,8 @@ class ZoneGatherer(Gatherer):
         return corners
 
 
-def encloses(path: Floats, geographic: bool) -> bool:
-    """Return whether a path comes back to near its start, with ground inside it."""
-    if len(path) < 4 or not np.abs(path).max() <= MAX_COORDINATE:
-        return False
-    steps = np.diff(path, axis=0, append=path[:1])
-    if geographic and np.abs(path).max() <= 180:
-        steps[:, 0] = wrapped(steps[:, 0])
-    lengths = np.hypot(*steps.T)
-    is_flat = np.linalg.matrix_rank(steps) < 2
-    return bool(lengths[-1] <= _GAP * lengths[:-1].sum() and not is_flat)
-
-
 def _radius(properties: Mapping[str, Any]) -> float:
-    """In metres if it has a unit; 0 if there is none."""
+    """Return the radius that the properties give, in metres if it has a unit, or else 0."""
     named = {key: words_of(key) for key, value in properties.items() if value not in (None, "")}
     about = [key for key, words in named.items() if _RADIUS.intersection(words)]
     units = [key for key, words in named.items() if {"unit", "units", "uom"}.intersection(words)]
