@@ -35,7 +35,7 @@ def pytest_addoption(parser):
 def pytest_configure(config):
     config.addinivalue_line("markers", "sampled(n): without --long, run every nth case")
     if config.getoption("numprocesses", None) and not config.getoption("--quick"):
-        compiling.compile_apart(all_warm_ups(), Stop())  # or each worker would
+        compiling.compile_in_processes(all_warm_ups(), Stop())  # or each worker would
 
 
 def pytest_collection_modifyitems(config, items):
@@ -66,14 +66,14 @@ def skipping_searches(request):
         if module.startswith(SEARCHES):
             pytest.skip("--quick compiles no search")
 
-    def compile_no_search(warm_ups, *others, compile_apart=compiling.compile_apart):
+    def compile_no_search(warm_ups, *others, compile_in_processes=compiling.compile_in_processes):
         for warm_up in warm_ups:
             skip_if_slow_to_compile(warm_up)
-        compile_apart(warm_ups, *others)
+        compile_in_processes(warm_ups, *others)
 
     if request.config.getoption("--quick"):
         jit.call_before_loading(skip_if_slow_to_compile)
-        compiling.compile_apart = compile_no_search
+        compiling.compile_in_processes = compile_no_search
 
 
 @pytest.fixture(scope="session")

@@ -11,6 +11,7 @@ from planner.errors import brief
 from planner.geometry.arrays import Floats
 from planner.geometry.globe.geodesy import bearings_and_lengths
 from planner.geometry.globe.longitudes import middle_longitude, wrapped
+from planner.geometry.surface import GLOBE
 from planner.model.units import LengthFormat, counted
 from planner.model.zone import Zone
 

@@ -27,7 +27,7 @@ def is_compiled(warm_ups: Sequence[str]) -> bool:
     return not _missing(warm_ups)
 
 
-def compile_apart(
+def compile_in_processes(
     warm_ups: Sequence[str],
     stop: Stop,
     on_progress: Callable[[KernelCounts], None] = lambda _: None,

@@ -37,7 +37,7 @@ def load(
             _run(each for each in done if each not in _loaded and compiling.is_compiled([each]))
 
     if wanted and not compiling.is_compiled(wanted):
-        compiling.compile_apart(wanted, stop, report)
+        compiling.compile_in_processes(wanted, stop, report)
         stop.check()
     _run(wanted)
 
@@ -52,7 +52,7 @@ def await_compiling(module: str, say: Say | None = None) -> None:
         return
     unloaded = (each for each in warm_ups_of_module(module) if each not in _loaded)
     if wanted := [each for each in unloaded if not compiling.is_compiled([each])]:
-        compiling.compile_apart(wanted, NEVER, partial(_say_share, say, wanted))
+        compiling.compile_in_processes(wanted, NEVER, partial(_say_share, say, wanted))
 
 
 def _say_share(say: Say | None, warm_ups: Iterable[str], counts: compiling.KernelCounts) -> None:

@@ -12,7 +12,7 @@ from planner.stopping import Stop
 
 use_processor(sys.argv[1])
 os.environ["NUMBA_CACHE_DIR"] = str(Path("cache").resolve())
-compiling.compile_apart(all_warm_ups(), Stop())
+compiling.compile_in_processes(all_warm_ups(), Stop())
 if failed := manifests.incomplete(all_warm_ups()):
     sys.exit(f"These could not be compiled: {', '.join(failed)}")
 print(store.folder())

@@ -30,7 +30,7 @@ def run():
     if not archive():
         print("skipped: PLANNER_DOWNLOAD is not set")
         return
-    compiling.compile_apart(all_warm_ups(), Stop())
+    compiling.compile_in_processes(all_warm_ups(), Stop())
     with unpacked() as download:
         files = [path for path in download.folder.rglob("*") if not path.is_symlink()]
         sizes = Path(archive()).stat().st_size, sum(path.stat().st_size for path in files)

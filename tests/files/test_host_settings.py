@@ -46,7 +46,7 @@ from planner.files.elevation.gdal import dataset
 from planner.files.elevation.reader import read_ground
 from planner.files.opening import read_file, read_text
 from planner.files.readers.positions import parse_position
-from planner.files.scenario.ground import ground_members
+from planner.files.scenario.ground import stored_ground
 warnings.simplefilter("error", UserWarning)
 warnings.simplefilter("error", RuntimeWarning)
 filters = list(warnings.filters)
@@ -57,7 +57,7 @@ def read():
         tile.read()
     read_ground([folder / "unplaced.tif"])
     ground = read_ground([folder / "grid.tif", folder / "degrees.tif"])
-    ground_members(ground)
+    stored_ground(ground)
     table = read_text("name,grid ref\\na,SK 00000 00000\\nb,SK 01000 01000").sites.points
     layer = read_file(folder / "masts.shp").sites.points
     figures = [*table.flat, *layer.flat, *ground.at(table), np.nansum(ground.values, dtype=float)]

@@ -27,7 +27,7 @@ from planner.kernels import compiling
 from tests.gui.driver import Driver, wait_until
 
 compiling.begin = lambda wanted: None
-compiling.compile_apart = lambda wanted, stop, *_: stop.wait()
+compiling.compile_in_processes = lambda wanted, stop, *_: stop.wait()
 home, app = Path(sys.argv[1]), application()
 user = Driver(Storage(home / "config", home / "data", home / "cache"))
 user.window.begin()
@@ -57,12 +57,12 @@ from planner.gui.state import kernels
 from planner.kernels import compiling
 from tests.terrain.made_up import ground_of, hills, losses_on, scattered
 
-def compile_apart(wanted, stop, on_progress):
+def compile_in_processes(wanted, stop, on_progress):
     assert "numba" not in sys.modules
     print(*wanted)
     sys.exit()
 
-compiling.compile_apart = compile_apart
+compiling.compile_in_processes = compile_in_processes
 kernels.keep_compiling_apart()
 ground, links = ground_of(hills(0)), np.arange(800).reshape(-1, 2)
 losses_on(ground, 868.0, scattered(ground, 800, 0), np.ones(800), links)

@@ -169,7 +169,7 @@ def test_a_damaged_cache_is_mended_by_the_compiling_process(run):
     for _ in range(2):
         next(store.folder().glob("*-total")).write_bytes(b"")
         assert not compiling.is_compiled(wanted)
-        compiling.compile_apart(wanted, Stop())
+        compiling.compile_in_processes(wanted, Stop())
         assert compiling.is_compiled(wanted)
     assert run() == (3, True)
 
@@ -211,19 +211,19 @@ def begun(run, tmp_path, monkeypatch):
 def test_what_is_waited_for_goes_before_what_was_begun(begun, tmp_path):
     compiling.begin(["parts:held", "parts:also_held"])
     assert len({process for _, process in begun(2)}) == 2
-    compiling.compile_apart(["parts:free"], Stop())
+    compiling.compile_in_processes(["parts:free"], Stop())
     assert compiling.is_compiled(["parts:free"])
     assert not (compiling.is_compiled(["parts:held"]) or compiling.is_compiled(["parts:also_held"]))
     # The one that gave way is taken up again.
     assert begun(4)[3][0] in ("held", "also_held")
     (tmp_path / "go").touch()
-    compiling.compile_apart(["parts:held", "parts:also_held"], Stop())
+    compiling.compile_in_processes(["parts:held", "parts:also_held"], Stop())
     assert manifests.incomplete(["parts:held", "parts:also_held"]) == []
 
 
 def test_the_processes_outlive_a_stop_but_not_abandoning(begun):
     stop = Stop()
-    compiling.compile_apart(["parts:held"], stop, lambda _: stop.request())
+    compiling.compile_in_processes(["parts:held"], stop, lambda _: stop.request())
     ((_, process),) = begun(1)
     assert psutil.pid_exists(int(process))
     compiling.abandon_compiling()
@@ -299,7 +299,7 @@ def warm_up():
 
 def test_a_shipped_cache_is_found_and_never_written(run, tmp_path, monkeypatch):
     run()
-    compiling.compile_apart(["cached_user:warm_up"], Stop())
+    compiling.compile_in_processes(["cached_user:warm_up"], Stop())
     shipped = store.folder().rename(tmp_path / "elsewhere")
     before = sorted(shipped.iterdir())
     monkeypatch.setattr(store, "SHIPPED", shipped)

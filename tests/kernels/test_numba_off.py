@@ -33,7 +33,7 @@ started, start = [], compiling._start
 compiling._start = lambda: started.append(1) or start()
 for name in ("small", "never_imported"):
     wanted = [f"{name}:warm_up"]
-    compiling.compile_apart(wanted, Stop())
+    compiling.compile_in_processes(wanted, Stop())
     assert compiling.is_compiled(wanted)
 import small
 print(len(started), small.warm_up(), hasattr(small.total.dispatcher, "signatures"))

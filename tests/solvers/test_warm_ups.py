@@ -137,7 +137,7 @@ def test_a_solve_that_waits_for_compiling_can_be_stopped(monkeypatch):
     watcher = pipeline.Watcher()
     monkeypatch.setattr(loading, "_loaded", set())
     monkeypatch.setattr(compiling, "is_compiled", lambda _: False)
-    monkeypatch.setattr(compiling, "compile_apart", lambda *_: watcher.stop.request())
+    monkeypatch.setattr(compiling, "compile_in_processes", lambda *_: watcher.stop.request())
     with pytest.raises(Stopped):
         pipeline.solve_scenario(example(3), watcher)
 
@@ -150,13 +150,13 @@ from planner.solvers import loading, warm_ups
 from planner.stopping import NEVER
 
 compiling.is_compiled = lambda wanted: wanted != [warm_ups.TREE]
-compiling.compile_apart = lambda wanted, *_: print(*wanted)
+compiling.compile_in_processes = lambda wanted, *_: print(*wanted)
 jit.call_before_loading(loading.await_compiling)
 loading.load([each for each in warm_ups.all_warm_ups()[::-1] if each != warm_ups.TREE], NEVER)
 print("loaded")
 loading.await_compiling("planner.geometry.tree.boruvka")
 """
-    compiling.compile_apart(all_warm_ups(), Stop())
+    compiling.compile_in_processes(all_warm_ups(), Stop())
     printed = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True)
     assert printed.split() == ["loaded", TREE]
 

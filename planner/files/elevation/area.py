@@ -82,7 +82,7 @@ class Area(NamedTuple):
         return f"{span(self.south, self.north, 'SN')}, {span(west, east, 'WE')}"
 
 
-def area_round(points: Floats) -> Area:
+def area_around(points: Floats) -> Area:
     """Return the area that holds `points`, with a margin in which relays may stand."""
     return Area.of(points).with_margin()
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from planner.errors import PlannerError, brief
-from planner.files.elevation.area import Area, area_round, utm_zone
+from planner.files.elevation.area import Area, area_around, utm_zone
 from planner.files.elevation.ascii_grid import ascii_grid, xyz_grid
 from planner.files.elevation.entry import Entry
 from planner.files.elevation.finding import find_entries, is_elevation
@@ -97,7 +97,7 @@ def _ground_of(
     stated, left_out = _grids_of(entries, options, lambda share: report(0.1 * share))
     grids, assumptions = _settled(stated, around, options)
 
-    wanted = area_round(around) if len(around) else None
+    wanted = area_around(around) if len(around) else None
     pieces = pieces_within(grids, wanted)
     if not pieces:
         raise _miss(grids, around, assumptions)
@@ -259,7 +259,7 @@ def _likely_system(grid: HeightGrid, around: Floats) -> str:
     if len(around) and 100_000 <= west < east <= 900_000 and 0 <= south < north <= 10_000_000:
         zone = utm_zone(around)
         area = area_of(replace(grid, crs=zone))
-        if area.overlap(area_round(around)):
+        if area.overlap(area_around(around)):
             return zone
     raise PlacementError(_unplaced(grid, "is not given, and its figures are not degrees"))
 

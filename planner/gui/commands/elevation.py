@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject, QTimer
 
 from planner.drawing.picture import short_credit
 from planner.errors import PlannerError
-from planner.files.elevation.area import Area, area_round
+from planner.files.elevation.area import Area, area_around
 from planner.files.elevation.finding import ELEVATION_SUFFIXES
 from planner.files.elevation.reader import (
     GroundOptions,
@@ -129,7 +129,7 @@ class ElevationCommands(QObject):
 
     def download(self) -> None:
         sites = self._sites()
-        area = area_round(sites) if len(sites) else Area(*self._views.plan_view.view.bounds())
+        area = area_around(sites) if len(sites) else Area(*self._views.plan_view.view.bounds())
         where = "round the sites" if len(sites) else "in view"
         try:
             TileWindow.over(area, SOURCES[0])

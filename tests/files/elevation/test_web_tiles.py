@@ -3,7 +3,7 @@ import pytest
 from PySide6.QtGui import QImage
 
 from planner.errors import PlannerError
-from planner.files.elevation.area import Area, area_round
+from planner.files.elevation.area import Area, area_around
 from planner.files.elevation.web_tiles import MAX_TILE_CELLS, SOURCES, TileWindow
 from tests.elevation_files import slope, terrarium
 
@@ -22,7 +22,7 @@ def ground_of(window, body_of):
 def test_heights_land_where_they_belong(source, middle):
     places = np.random.default_rng(0).uniform(-0.05, 0.05, (50, 2)) + middle
     places[:, 0] = (places[:, 0] + 180) % 360 - 180
-    window = TileWindow.over(area_round(places), source)
+    window = TileWindow.over(area_around(places), source)
     ground = ground_of(window, lambda tile: terrarium(tile, source.side))
     assert ground.at(places) == pytest.approx(slope(*places.T), abs=0.02)
     assert (ground.credit, ground.notes) == (source.credit, ())
@@ -31,7 +31,7 @@ def test_heights_land_where_they_belong(source, middle):
 
 def test_a_missing_tile_comes_from_its_parent_and_is_otherwise_unknown():
     places = np.array([(10.5, 46.5), (10.53, 46.52)])
-    window = TileWindow.over(area_round(places), AWS)
+    window = TileWindow.over(area_around(places), AWS)
     ground = ground_of(window, lambda tile: terrarium(tile, 256) if tile[0] <= 10 else None)
     assert ground.at(places) == pytest.approx(slope(*places.T), abs=0.02)
     assert "only coarser heights" in ground.notes[0]

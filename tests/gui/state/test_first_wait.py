@@ -18,7 +18,7 @@ def proofs_compiled(monkeypatch):
     """Holds the proofs half compiled until it is set."""
     compiled = threading.Event()
 
-    def compile_apart(wanted, stop, on_progress):
+    def compile_in_processes(wanted, stop, on_progress):
         on_progress({PROOF: 17})
         while not (compiled.is_set() or stop.wait(0.01)):
             pass
@@ -26,7 +26,7 @@ def proofs_compiled(monkeypatch):
 
     monkeypatch.setattr(loading, "_loaded", set())
     monkeypatch.setattr(compiling, "is_compiled", lambda ups: compiled.is_set() or PROOF not in ups)
-    monkeypatch.setattr(compiling, "compile_apart", compile_apart)
+    monkeypatch.setattr(compiling, "compile_in_processes", compile_in_processes)
     yield compiled
     compiled.set()
 
