@@ -78,7 +78,7 @@ def result_of(scenario: Scenario, plan: Plan) -> Iterator[str]:
     studied = {name: found and getattr(found, name) for name in ("most_hops", "worst_failure")}
     studied["unjoined"] = found and found.unjoined.tolist()
     if scenario.ground:
-        from planner.model.odds import plan_odds  # scipy is slow to import
+        from planner.model.judging.odds import plan_odds  # scipy is slow to import
 
         odds = plan_odds(scenario, plan)
         studied |= {"chance": odds and odds.chance, "repeats": odds and odds.repeats}

@@ -83,7 +83,9 @@ def network_shading(
         for rank, colour in enumerate(_SITE_COLOURS[: max(len(servers), 1)]):
             own = servers[rank :: len(_SITE_COLOURS)].tolist()
             names = [plan.node_name(scenario.stations, each)[:16] for each in own[:2]]
-            bands.append(Band(rank, ", ".join(names + ["…"] * (len(own) > 2)), colour, 0.45))
+            bands.append(
+                Band(rank, ", ".join(names + (["…"] if len(own) > 2 else [])), colour, 0.45)
+            )
     elif found.on_terrain:
         values, bands = costs, list(margin_bands(found.limit))
     else:

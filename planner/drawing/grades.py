@@ -52,5 +52,5 @@ def loss_and_margin(forecast: Forecast, link: int, radio: Radio) -> str:
         return "no elevation"
     if forecast.is_blocked[link]:
         return f"{LossFormat()(forecast.losses[link])}, {NOT_CLEAR}"
-    net = " net" * bool(loss != forecast.losses[link])
+    net = " net" if loss != forecast.losses[link] else ""
     return f"{LossFormat()(loss)}{net}, {margin_text(radio.max_loss - loss)}"

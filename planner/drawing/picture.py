@@ -22,9 +22,9 @@ from planner.errors import OutOfReachError
 from planner.geometry.arrays import NO_POINTS, Floats, Ints
 from planner.geometry.globe.longitudes import middle_longitude, wrapped
 from planner.geometry.globe.towns import Towns, towns
+from planner.model.places.sites import Sites
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
 
 if TYPE_CHECKING:
     from planner.studies.resilience import Resilience

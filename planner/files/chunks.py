@@ -12,8 +12,8 @@ from planner.errors import PlannerError
 from planner.files.limits import MAX_SHEET_CELLS
 from planner.geometry.arrays import NO_INDICES, NO_POINTS, Floats, Ints, frozen
 from planner.model.limits import MAX_STATIONS
-from planner.model.site_figures import OwnFigures
-from planner.model.sites import TEXT, Names, Sites, numbered
+from planner.model.places.site_figures import OwnFigures
+from planner.model.places.sites import TEXT, Names, Sites, numbered
 
 CHUNK = 5_000
 

@@ -36,8 +36,9 @@ from planner.files.readers.tsplib import read_tsplib
 from planner.files.scenario.reader import SCENARIO_PACKERS, Saved, is_scenario, scenario_from
 from planner.files.site_list import AmbiguousTableError, ImportOptions, SiteList, TablePreview
 from planner.geometry.arrays import NO_POINTS, Floats
-from planner.model.shapes import Shapes
-from planner.model.zone import Zone
+from planner.geometry.surface import Surface, surface_for
+from planner.model.places.shapes import Shapes
+from planner.model.places.zone import Zone
 
 _GUESS = ImportOptions()
 _NO_ZONES = (
@@ -70,10 +71,10 @@ def read_zones(
     from planner.files.stray_zones import stray_warnings  # it needs shapely
 
     with opened(path) as source:
-        gatherer = ZoneGatherer(geographic, epsg)
+        gatherer, surface = ZoneGatherer(geographic, epsg), surface_for(geographic)
         saved = _gather(source, gatherer)
-        zones, notices = (_zones_of(saved, geographic), []) if saved else gatherer.zones()
-        warnings = stray_warnings(zones, NO_POINTS if sites is None else sites, geographic)
+        zones, notices = (_zones_of(saved, surface), []) if saved else gatherer.zones()
+        warnings = stray_warnings(zones, NO_POINTS if sites is None else sites, surface)
         return zones, (*warnings, *source.notices, *notices)
 
 
@@ -88,9 +89,9 @@ def gather_shapes(
         return shapes, [*source.notices, *notices]
 
 
-def _zones_of(saved: Saved, geographic: bool) -> tuple[Zone, ...]:
-    if saved.scenario.geographic != geographic:
-        raise PlannerError(f"That scenario is not on a {'map' if geographic else 'plane'}.")
+def _zones_of(saved: Saved, surface: Surface) -> tuple[Zone, ...]:
+    if saved.surface is not surface:
+        raise PlannerError(f"That scenario is not on a {surface.noun}.")
     if not saved.scenario.rules.zones:
         raise PlannerError("That scenario has no zones.")
     return saved.scenario.rules.zones

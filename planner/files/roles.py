@@ -4,7 +4,7 @@ import unicodedata
 from functools import lru_cache
 
 from planner.geometry.surface import PLANE
-from planner.model.site_figures import HEIGHT, SITE_FIGURES
+from planner.model.places.site_figures import HEIGHT, SITE_FIGURES
 
 FIELD = "role"
 ANTENNA_HEIGHT = HEIGHT.column  # above the ground; an import takes this field back too

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from planner.errors import PlannerError
 from planner.geometry.surface import Surface, surface_for
-from planner.model.sites import Sites
+from planner.model.places.sites import Sites
 
 Column = int | str  # an index from 0; or text: a heading, else a number from 1
 

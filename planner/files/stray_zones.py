@@ -1,6 +1,6 @@
 """Zones that lie so far from the sites that they must be in another system or order."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,11 +9,9 @@ from shapely.affinity import translate
 
 from planner.errors import brief
 from planner.geometry.arrays import Floats
-from planner.geometry.globe.geodesy import bearings_and_lengths
-from planner.geometry.globe.longitudes import middle_longitude, wrapped
-from planner.geometry.surface import GLOBE
+from planner.geometry.surface import Surface
+from planner.model.places.zone import Zone
 from planner.model.units import LengthFormat, counted
-from planner.model.zone import Zone
 
 _FAR, _FAR_AMONG_NEAR = 3.0, 30.0  # times the sites' own extent
 _LEAST_EXTENT = 10_000.0  # metres, on a map
@@ -24,30 +22,25 @@ _IN_DEGREES = (
 )
 
 
-def stray_warnings(zones: Sequence[Zone], sites: Floats, geographic: bool) -> list[str]:
+def stray_warnings(zones: Sequence[Zone], sites: Floats, surface: Surface) -> list[str]:
     """Return a warning if zones lie far from the `sites`, or are specks that look like degrees."""
     if not (len(sites) and zones):
         return []
     outlines = np.array([zone.outline for zone in zones])
     bounds = shapely.bounds(outlines)
     sizes = np.hypot(*(bounds[:, 2:] - bounds[:, :2]).T)
-    if geographic:
-        sites = np.column_stack([wrapped(sites[:, 0], middle_longitude(sites[:, 0])), sites[:, 1]])
-        lengths, turns, least_extent = _on_map, [0, -360, 360], _LEAST_EXTENT
-        axes, length_text = "latitude and longitude", LengthFormat.on(GLOBE)
-        like_degrees = np.zeros(len(zones), bool)
-    else:
-        lengths, turns, least_extent = _on_plane, [0], 0.0
-        axes, length_text = "x and y", LengthFormat()
-        like_degrees = np.all(np.abs(bounds) <= (180, 90, 180, 90), axis=1)
+    sites, least_extent = surface.gathered(sites), _LEAST_EXTENT if surface.geographic else 0.0
+    lengths, length_text = surface.ruler().lengths, LengthFormat.on(surface)
+    axes = " and ".join(surface.axes[axis].lower() for axis in surface.listed_axes)
+    like_degrees = np.all(np.abs(bounds) <= (180, 90, 180, 90), axis=1) & (not surface.geographic)
     corners = np.array([sites.min(axis=0), sites.max(axis=0)])
     area = shapely.envelope(shapely.multipoints(corners))
     extent = max(float(lengths(corners[:1], corners[1:])[0]), least_extent) or float(sizes.max())
-    gaps = _gaps(outlines, area, lengths, turns)
+    gaps = _gaps(outlines, area, surface)
     stray = gaps > _FAR * extent
     swapped = shapely.transform(outlines[stray], lambda points: points[:, ::-1])
     fits = np.zeros(len(zones), bool)
-    fits[stray] = _gaps(swapped, area, lengths, turns) <= extent
+    fits[stray] = _gaps(swapped, area, surface) <= extent
     if not stray.all():  # a file may well cover more ground than the sites do
         stray = fits | (gaps > _FAR_AMONG_NEAR * extent)
     if not stray.any():
@@ -73,7 +66,7 @@ def stray_warnings(zones: Sequence[Zone], sites: Floats, geographic: bool) -> li
     return [f"Zone {brief(zone.name)} {where}. {advice}{others}"]
 
 
-def _gaps(outlines: Any, area: Any, lengths: Callable[..., Floats], turns: list[int]) -> Floats:
+def _gaps(outlines: Any, area: Any, surface: Surface) -> Floats:
     """Return the distance from `area` to each zone, or to the holes of a zone that surrounds it."""
     shapes = outlines.copy()
     for at in np.flatnonzero(shapely.intersects(shapely.envelope(outlines), area)).tolist():
@@ -82,18 +75,9 @@ def _gaps(outlines: Any, area: Any, lengths: Callable[..., Floats], turns: list[
         if holes := [shapely.Polygon(ring) for part in around for ring in part.interiors]:
             shapes[at] = shapely.MultiPolygon(holes)
     gaps = []
-    for turn in turns:
+    for turn in surface.turns:
         lines = shapely.shortest_line(shapes, translate(area, turn))
         ends = shapely.get_coordinates(lines)
-        gaps.append(lengths(ends[0::2], ends[1::2]))
+        gaps.append(surface.ruler().lengths(ends[0::2], ends[1::2]))
     least: Floats = np.nan_to_num(gaps, nan=np.inf).min(axis=0)
     return least
-
-
-def _on_map(starts: Floats, ends: Floats) -> Floats:
-    return bearings_and_lengths(starts, ends)[1]
-
-
-def _on_plane(starts: Floats, ends: Floats) -> Floats:
-    lengths: Floats = np.hypot(*(ends - starts).T)
-    return lengths

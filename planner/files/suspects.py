@@ -10,8 +10,8 @@ from planner.errors import brief
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask, as_complex
 from planner.geometry.globe.geodesy import earth_centred
 from planner.geometry.globe.land import looks_swapped
-from planner.model.site_figures import HEIGHT
-from planner.model.sites import Sites
+from planner.model.places.site_figures import HEIGHT
+from planner.model.places.sites import Sites
 from planner.terrain.ground import Ground
 
 _FAR = 6.0  # an outlier is this many times as far from the middle as any of the rest

@@ -13,9 +13,9 @@ from planner.files.readers.layers.shapes import ShapeGatherer
 from planner.files.scenario.reader import Saved
 from planner.files.site_list import ImportOptions, SiteList
 from planner.geometry.arrays import NO_POINTS, Floats
-from planner.model.shapes import Shapes
-from planner.model.sites import Sites
-from planner.model.target import Target
+from planner.model.places.shapes import Shapes
+from planner.model.places.sites import Sites
+from planner.model.places.target import Target
 from planner.model.units import counted
 
 Found = Saved | SiteList | Shapes

@@ -22,7 +22,7 @@ from planner.gui.panels.activity import Activity
 from planner.gui.panels.profiles.panel import ProfilePanel
 from planner.gui.panels.side_panel import SidePanel
 from planner.gui.panels.status import Status
-from planner.gui.panels.tables import Tables
+from planner.gui.panels.tables.tabs import Tables
 from planner.gui.state import kernels, tasks
 from planner.gui.state.storage import Storage
 from planner.gui.state.workspace import Workspace

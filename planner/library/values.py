@@ -19,7 +19,7 @@ from planner.model.units import counted
 from planner.request.building import Built
 
 if TYPE_CHECKING:
-    from planner.model.odds import Odds
+    from planner.model.judging.odds import Odds
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,7 +62,7 @@ class SolvedPlan(Plan):
 
     @cached_property
     def _odds(self) -> "Odds | None":
-        from planner.model.odds import plan_odds  # scipy is slow to import
+        from planner.model.judging.odds import plan_odds  # scipy is slow to import
 
         return plan_odds(self.scenario, self)
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from planner.geometry.arrays import Floats, Ints, Mask, frozen
+from planner.model.places.rules import RELAY_PREFIX
+from planner.model.places.sites import TEXT, Names, Sites, numbered
 from planner.model.plan import Plan
-from planner.model.rules import RELAY_PREFIX
 from planner.model.scenario import Scenario
-from planner.model.sites import TEXT, Names, Sites, numbered
 
 _NEAR = 0.5  # of its longest link; a relay that has moved less is the same relay
 _FEW, _MOST = 200, 50_000  # relays: for a table of all distances, and for matching at all

@@ -10,11 +10,11 @@ import numpy as np
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask, frozen
 from planner.geometry.surface import PLANE, Surface
 from planner.model.goals.goal import Covered, Figures, Goal, Standing
-from planner.model.path_loss import costs_of
+from planner.model.links.path_loss import costs_of
+from planner.model.places.rules import RELAY_PREFIX
+from planner.model.places.site_figures import OwnFigures
+from planner.model.places.sites import Names, Sites
 from planner.model.question import TERRAIN
-from planner.model.rules import RELAY_PREFIX
-from planner.model.site_figures import OwnFigures
-from planner.model.sites import Names, Sites
 from planner.terrain.forecast import Forecast
 from planner.terrain.radio import Radio
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.model.places.sites import Role
 from planner.model.scenario import Scenario
-from planner.model.sites import Role
 from planner.model.units import counted
 
 
@@ -39,6 +39,6 @@ def network_clauses(scenario: Scenario) -> Iterator[Clause]:
         yield Clause(counted(ends, "client"), in_full)
     if rules.survive:
         apart = scenario.length_format(scenario.separation)
-        site = "any one site" + " but the only gateway" * (gateways == 1)
+        site = "any one site" + (" but the only gateway" if gateways == 1 else "")
         in_full = f"to survive the loss of {site}, with relays {apart} apart or more"
         yield Clause("survives a failure", in_full)

@@ -14,16 +14,16 @@ from planner.geometry.rulers import Ruler
 from planner.geometry.surface import PLANE, Surface
 from planner.model.goals.goal import Goal
 from planner.model.limits import MAX_COORDINATE, MAX_EAST_NORTH_STRETCH, MAX_VARIANTS
-from planner.model.link_model import Distance, LinkModel
-from planner.model.network_rules import NetworkRules
-from planner.model.path_loss import PathLoss
+from planner.model.links.link_model import Distance, LinkModel
+from planner.model.links.path_loss import PathLoss
+from planner.model.links.terrain import Terrain
+from planner.model.places.network_rules import NetworkRules
+from planner.model.places.rules import Rules
+from planner.model.places.shapes import outside
+from planner.model.places.sites import NO_ROLE, Role, Sites
+from planner.model.places.target import Receiver, Target
 from planner.model.plan import Plan
 from planner.model.question import TERRAIN, Question, cost_format
-from planner.model.rules import Rules
-from planner.model.shapes import outside
-from planner.model.sites import NO_ROLE, Role, Sites
-from planner.model.target import Receiver, Target
-from planner.model.terrain import Terrain
 from planner.model.units import CostFormat, LengthFormat
 from planner.terrain.ground import Ground
 from planner.terrain.radio import (

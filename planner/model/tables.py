@@ -7,11 +7,18 @@ from typing import Self
 import numpy as np
 
 from planner.geometry.arrays import NO_INDICES, Floats, Ints
+from planner.model.places.rules import Rules
+from planner.model.places.site_figures import (
+    GAIN,
+    HEIGHT,
+    POWER,
+    SENSITIVITY,
+    SURROUNDINGS,
+    SiteFigure,
+)
+from planner.model.places.sites import TEXT, Names, Sites
 from planner.model.plan import Plan
-from planner.model.rules import Rules
 from planner.model.scenario import Scenario
-from planner.model.site_figures import GAIN, HEIGHT, POWER, SENSITIVITY, SURROUNDINGS, SiteFigure
-from planner.model.sites import TEXT, Names, Sites
 from planner.terrain.forecast import Forecast
 
 

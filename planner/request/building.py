@@ -10,11 +10,11 @@ from planner.files import targets
 from planner.files.overwriting import InputFiles
 from planner.files.scenario.reader import Saved
 from planner.files.site_list import ImportOptions, SiteList
+from planner.model.places.rules import Rules
+from planner.model.places.target import Target
 from planner.model.question import TERRAIN, Question
 from planner.model.revising import asked_with, revised
-from planner.model.rules import Rules
 from planner.model.scenario import Scenario
-from planner.model.target import Target
 from planner.request import terrain
 from planner.request.given import Given
 from planner.request.options import (

@@ -9,7 +9,14 @@ import numpy as np
 
 from planner.errors import PlannerError, brief
 from planner.files.site_list import ImportOptions
-from planner.model.site_figures import GAIN, HEIGHT, POWER, SENSITIVITY, SURROUNDINGS, SiteFigure
+from planner.model.places.site_figures import (
+    GAIN,
+    HEIGHT,
+    POWER,
+    SENSITIVITY,
+    SURROUNDINGS,
+    SiteFigure,
+)
 from planner.request.options import ReadingOptions, epsg_code, flags_of
 
 _OF_EACH_STATION = {

@@ -5,8 +5,8 @@ import difflib
 import numpy as np
 
 from planner.errors import PlannerError, brief
-from planner.model.question import whole_number
-from planner.model.sites import Role, Sites
+from planner.model.numbers import whole_number
+from planner.model.places.sites import Role, Sites
 from planner.request.given import Given
 
 _ROLE_NOUNS = {Role.GATEWAY: "a gateway", Role.END: "an end", Role.STANDING: "a standing repeater"}

@@ -24,10 +24,10 @@ from planner.files.suspects import suspects
 from planner.files.targets import Found, is_planar, read_wanted
 from planner.geometry.arrays import Floats
 from planner.geometry.surface import Surface, surface_for
-from planner.model.rules import CANDIDATE_PREFIX, Zone
+from planner.model.places.rules import CANDIDATE_PREFIX, Zone
+from planner.model.places.shapes import Shapes
+from planner.model.places.sites import Sites, checked_points
 from planner.model.scenario import Scenario
-from planner.model.shapes import Shapes
-from planner.model.sites import Sites, checked_points
 from planner.model.units import counted
 
 _Gatherer = TypeVar("_Gatherer", bound=ZoneGatherer)
@@ -209,7 +209,7 @@ def zones_in(value: Any, scenario: Scenario, epsg: int | None, notices: list[str
     except PlannerError as error:
         raise PlannerError(f"keep_out: {error}") from None
     notices += [
-        f"keep_out: {each}" for each in (*stray_warnings(found, stations, geographic), *said)
+        f"keep_out: {each}" for each in (*stray_warnings(found, stations, scenario.surface), *said)
     ]
     return [*zones, *found]
 

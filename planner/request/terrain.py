@@ -9,8 +9,8 @@ from planner.files.measured.reader import read_measured
 from planner.files.suspects import heights_above_sea
 from planner.geometry.arrays import Floats
 from planner.model.local_radio import local_radio
+from planner.model.places.target import Receiver
 from planner.model.scenario import Scenario
-from planner.model.target import Receiver
 from planner.request.given import Given
 from planner.terrain.ground import Ground
 from planner.terrain.measurements import Measurements

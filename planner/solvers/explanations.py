@@ -28,7 +28,9 @@ def gap_explained(reduction: Reduction, error: GapError) -> OutOfReachError:
             "Add elevation for the ground between them, or more relays."
         )
     else:
-        higher = [f"antennas {error.raised} m higher on the links that fail"] * bool(error.raised)
+        higher = (
+            [f"antennas {error.raised} m higher on the links that fail"] if error.raised else []
+        )
         message = f"No way was found to join {names} to the rest within {show(limit)}. "
         message += _remedy(scenario, higher, needs.limit)
     cut_off = error.cut_off[error.cut_off < len(scenario.stations)]
@@ -56,7 +58,7 @@ def rules_explained(scenario: Scenario, error: UnmetRulesError) -> PlannerError:
         what = f"give {names} a second way that survives a failure"
     elif rules.max_hops:
         what = f"bring {names} within {counted(rules.max_hops, 'link')} of a gateway"
-    remedies = [f"a hop limit of {error.hops}"] * bool(error.hops)
+    remedies = [f"a hop limit of {error.hops}"] if error.hops else []
     remedy = _remedy(scenario, remedies, needs.limit) or "Allow more sites."
     cut_off = error.cut_off[error.cut_off < len(scenario.stations)]
     message = f"With {goal.phrase(show)}, no way was found to {what}. {remedy}"
@@ -66,10 +68,10 @@ def rules_explained(scenario: Scenario, error: UnmetRulesError) -> PlannerError:
 def _remedy(scenario: Scenario, others: list[str], limit: float) -> str:
     """Return what would give a plan: the `others`, and this limit if the radio can bear it."""
     show, beyond = scenario.cost_format, scenario.link_model.beyond_budget(limit)
-    remedies = others + [f"a {show.limit_name} of {show(limit)}"] * (
-        limit < math.inf and not beyond
+    remedies = others + (
+        [f"a {show.limit_name} of {show(limit)}"] if limit < math.inf and not beyond else []
     )
-    sentences = [f"It would work with {' or '.join(remedies)}."] * bool(remedies)
+    sentences = [f"It would work with {' or '.join(remedies)}."] if remedies else []
     if scenario.rules.within:
         sentences.insert(0, "Relays may stand only on the land or near the ways given.")
     if limit < math.inf and is_blocked(limit):

@@ -8,9 +8,9 @@ from functools import cached_property, partial
 import numpy as np
 
 from planner.geometry.arrays import NO_INDICES
-from planner.model.checker import network_faults, with_cover
 from planner.model.goals.covering import Covering
 from planner.model.goals.goal import Figures
+from planner.model.judging.checker import network_faults, with_cover
 from planner.model.naming import named
 from planner.model.plan import MAX_TOLERANCE, TIE, Plan
 from planner.model.units import counted, percent_up
@@ -110,7 +110,7 @@ class Measurer:
             covered_bound=bound,
             bound_reason=str(proven.reason),
             hubs=len(plan.relays),
-            notes=(f"{idle}.",) * is_idle + (unknown,) * bool(plan.cover.unknown),
+            notes=((f"{idle}.",) if is_idle else ()) + ((unknown,) if plan.cover.unknown else ()),
         )
         return self._named(plan)
 

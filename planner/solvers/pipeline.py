@@ -12,7 +12,7 @@ from planner.geometry.surface import GLOBE
 from planner.geometry.tree import minimum
 from planner.kernels import compiling
 from planner.kernels.jit import JIT_DISABLED, interpreted, interpreting_pays
-from planner.model.checker import shape_faults, undeclared_breaches
+from planner.model.judging.checker import shape_faults, undeclared_breaches
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.solvers import loading

@@ -12,14 +12,14 @@ import numpy as np
 from planner.geometry.arrays import NO_POINTS, Floats, Ints, Mask
 from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.model.goals.goal import Figures, Goal
-from planner.model.network_rules import NetworkRules
+from planner.model.places.network_rules import NetworkRules
 from planner.model.question import Question
 from planner.model.units import LengthFormat
 from planner.solvers.layout import Layout
 
 if TYPE_CHECKING:
     from planner.geometry.zones.allowed_area import AllowedArea
-    from planner.model.path_loss import PathLoss
+    from planner.model.links.path_loss import PathLoss
     from planner.model.scenario import Scenario
 
 

@@ -28,9 +28,9 @@ from planner.model.limits import (
     MAX_RULED_STATIONS,
     MAX_TERRAIN_RELAYS,
 )
+from planner.model.places.sites import Sites
+from planner.model.places.target import sample_of
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
-from planner.model.target import sample_of
 from planner.model.units import counted
 from planner.solvers.beads import fitted_beads, within_limit
 from planner.solvers.layout import Layout

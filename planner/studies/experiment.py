@@ -7,9 +7,9 @@ from functools import partial
 
 from planner.geometry.patterns import scatter
 from planner.geometry.tree.minimum import spanning_tree
+from planner.model.places.sites import Sites
 from planner.model.question import Question
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
 from planner.solvers import loading
 from planner.solvers.control import Control
 from planner.solvers.paper.steinerized import binary_heap, du_wang, fibonacci_heap

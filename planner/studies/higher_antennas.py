@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.geometry.arrays import Ints
-from planner.model.path_loss import PathLoss
+from planner.model.links.path_loss import PathLoss
+from planner.model.places.sites import Sites
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
 from planner.terrain.antennas import MAST, SURROUNDINGS, joined
 from planner.terrain.radio import MAX_ANTENNA_HEIGHT
 

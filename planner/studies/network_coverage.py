@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from planner.errors import PlannerError
 from planner.geometry.arrays import Floats, Ints, Mask
-from planner.model.audience import serving
+from planner.model.judging.audience import serving
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.stopping import NEVER, Stop

@@ -10,9 +10,9 @@ from scipy import ndimage
 from scipy.spatial import KDTree
 
 from planner.geometry.arrays import Floats, Ints, Mask, as_complex, as_pairs
+from planner.model.places.sites import Sites
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
 from planner.stopping import Stop
 from planner.terrain.antennas import Antennas, joined
 from planner.terrain.ground import Ground

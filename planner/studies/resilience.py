@@ -6,10 +6,15 @@ from functools import cached_property
 import numpy as np
 
 from planner.geometry.arrays import NO_INDICES, Ints
-from planner.model.network_checker import Backbone
+from planner.model.judging.network_checker import Backbone
+from planner.model.judging.working_links import (
+    MAX_SITES,
+    rules_in_force,
+    working_limit,
+    working_links,
+)
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
-from planner.model.working_links import MAX_SITES, rules_in_force, working_limit, working_links
 from planner.stopping import NEVER, Stop
 
 

@@ -126,7 +126,7 @@ class Radio:
         if self.frequency <= 6_000:
             return ""
         rain = " Above 10 GHz rain and gases add loss, which is not counted. Allow for them."
-        return "The model is stated only up to 6 GHz." + rain * (self.frequency > 10_000)
+        return "The model is stated only up to 6 GHz." + (rain if self.frequency > 10_000 else "")
 
     @property
     def preset_label(self) -> str:

@@ -15,13 +15,13 @@ from scipy.sparse import csgraph, csr_array
 
 from planner.files.scenario.writer import save_scenario
 from planner.geometry.surface import GLOBE
+from planner.model.links.terrain import Terrain
+from planner.model.places.rules import Rules, Zone
+from planner.model.places.shapes import Shapes
+from planner.model.places.sites import Sites
+from planner.model.places.target import Target
 from planner.model.question import Question
-from planner.model.rules import Rules, Zone
 from planner.model.scenario import Scenario
-from planner.model.shapes import Shapes
-from planner.model.sites import Sites
-from planner.model.target import Target
-from planner.model.terrain import Terrain
 from planner.terrain.ground import Ground
 from planner.terrain.radio import radio_named
 

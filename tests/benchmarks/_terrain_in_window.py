@@ -13,8 +13,8 @@ from PySide6.QtTest import QTest
 from planner.drawing.selection import Kind, Selection
 from planner.files.elevation.reader import read_ground
 from planner.geometry.surface import GLOBE
+from planner.model.links.terrain import Terrain
 from planner.model.scenario import Scenario
-from planner.model.terrain import Terrain
 from tests.benchmarks._in_window import Bench
 from tests.benchmarks._timing import report, seconds_of
 from tests.gui.driver import LEFT, PLAIN

@@ -12,12 +12,12 @@ import shapely
 
 import planner
 from planner.files.elevation.reader import read_ground
-from planner.model import audience
+from planner.model.judging import audience
+from planner.model.places.shapes import Shapes
+from planner.model.places.target import Target
+from planner.model.places.zone import Zone
 from planner.model.question import Question
 from planner.model.scenario import Scenario
-from planner.model.shapes import Shapes
-from planner.model.target import Target
-from planner.model.zone import Zone
 from planner.solvers.pipeline import Watcher, solve_scenario
 from planner.solvers.sites.terrain import tables
 from planner.studies import network_coverage

@@ -15,8 +15,8 @@ from planner.files.exporting import EXPORT_FORMATS
 from planner.files.opening import read_file
 from planner.files.scenario.writer import save_scenario
 from planner.geometry.surface import GLOBE
+from planner.model.places.sites import Sites
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
 from tests.benchmarks._timing import medians_in_turns
 from tests.files.samples import chain_plan, workbook
 

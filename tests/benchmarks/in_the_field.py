@@ -9,7 +9,7 @@ from scipy import stats
 import planner
 from planner.errors import OutOfReachError
 from planner.files.elevation.reader import read_ground
-from planner.model.odds import plan_odds
+from planner.model.judging.odds import plan_odds
 from planner.terrain.calibration import Agreement, Calibration
 from planner.terrain.forecast import SPREAD
 from tests.benchmarks._timing import reference_folder, seconds_of

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.model.checker import plan_faults
+from planner.model.judging.checker import plan_faults
 from planner.solvers.pipeline import Watcher, solve_scenario
 from tests.solvers.sites.network.ruled import planar, under
 

@@ -4,7 +4,7 @@ import os
 
 import numpy as np
 
-from planner.model.checker import plan_faults
+from planner.model.judging.checker import plan_faults
 from tests.benchmarks._timing import reference_folder
 from tests.benchmarks.terrain_plans import real_cases, solved
 from tests.solvers.sites.network.ruled import under

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from planner.model.checker import plan_faults
+from planner.model.judging.checker import plan_faults
 from planner.model.question import DISTANCES
 from planner.solvers.pipeline import Watcher, solve_scenario
 from tests.oracles.lakes import best_crossing

@@ -12,8 +12,8 @@ from scipy import stats
 import planner
 from planner.cli import main
 from planner.files.opening import read_file
-from planner.model.site_figures import GAIN, SURROUNDINGS
-from planner.model.sites import Role
+from planner.model.places.site_figures import GAIN, SURROUNDINGS
+from planner.model.places.sites import Role
 from tests.cli.test_terrain_flags import HILLS, folder  # noqa: F401
 from tests.files.samples import ridge
 from tests.oracles.path_loss import Judge

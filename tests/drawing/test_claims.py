@@ -7,11 +7,11 @@ from planner.drawing.wording.claims import explanation, proof
 from planner.drawing.wording.comparison import comparison_rows
 from planner.geometry.surface import GLOBE
 from planner.model.goals.joining import Limit
+from planner.model.places.rules import Rules, Zone
+from planner.model.places.sites import Sites
 from planner.model.plan import Plan
 from planner.model.question import Question
-from planner.model.rules import Rules, Zone
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
 
 SCENARIO = Scenario(Sites.of([(0, 0), (2000, 0)]), Question.of(k=1, algorithm="best"), unit="m")
 

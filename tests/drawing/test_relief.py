@@ -17,8 +17,8 @@ from planner.drawing.rasters.shading import Band, Shading
 from planner.drawing.viewport import Viewport
 from planner.drawing.wording.summary import link_verdict
 from planner.geometry.surface import GLOBE
+from planner.model.links.terrain import Terrain
 from planner.model.scenario import Scenario
-from planner.model.terrain import Terrain
 from planner.solvers.pipeline import solve_scenario
 from planner.terrain.ground import Ground
 from tests.terrain.made_up import ground_of, hills, on_terrain, scattered

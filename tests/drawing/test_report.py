@@ -16,10 +16,10 @@ from planner.drawing.export.report import links, sites
 from planner.drawing.export.sheet import printed_credit
 from planner.files.elevation.web_tiles import SOURCES
 from planner.geometry.surface import GLOBE
+from planner.model.places.rules import Rules
+from planner.model.places.sites import Role, Sites
 from planner.model.question import Question
-from planner.model.rules import Rules
 from planner.model.scenario import Scenario
-from planner.model.sites import Role, Sites
 from planner.solvers.pipeline import solve_scenario
 from planner.terrain.radio import radio_named
 from tests.files.samples import AWKWARD_NAMES, chain_plan, hilly_scenario

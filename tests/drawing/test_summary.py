@@ -7,11 +7,11 @@ import pytest
 from planner.drawing.wording import summary as words
 from planner.drawing.wording.comparison import comparison_rows, write_comparison
 from planner.geometry.surface import GLOBE
+from planner.model.links.terrain import Terrain
 from planner.model.plan import Plan
 from planner.model.question import Question
 from planner.model.reasons import Reason
 from planner.model.scenario import Scenario
-from planner.model.terrain import Terrain
 from planner.terrain.forecast import Forecast
 from planner.terrain.radio import Radio
 

@@ -7,13 +7,13 @@ import numpy as np
 import openpyxl
 
 from planner.geometry.surface import GLOBE, surface_for
+from planner.model.links.terrain import Terrain
 from planner.model.naming import named
+from planner.model.places.rules import Rules, Zone
+from planner.model.places.sites import Sites
 from planner.model.plan import Plan
 from planner.model.question import Question
-from planner.model.rules import Rules, Zone
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
-from planner.model.terrain import Terrain
 from planner.terrain.ground import Ground
 from planner.terrain.radio import Radio
 

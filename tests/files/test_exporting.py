@@ -18,10 +18,10 @@ from planner.files.opening import read_file, read_text, read_zones
 from planner.files.site_list import ImportOptions
 from planner.files.spreadsheet import table_text, unguarded
 from planner.geometry.surface import GLOBE, surface_for
+from planner.model.places.rules import Rules, Zone
+from planner.model.places.sites import Sites
 from planner.model.question import Question
-from planner.model.rules import Rules, Zone
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
 from tests.files.samples import AWKWARD_NAMES, chain_plan, full_scenario
 
 FORMATS = {export.suffix: export for export in EXPORT_FORMATS if export is not LINKS_CSV}

@@ -14,10 +14,10 @@ from planner.files.chunks import name_array
 from planner.files.exporting import LINKS_CSV
 from planner.files.opening import read_file
 from planner.geometry.surface import GLOBE, surface_for
+from planner.model.places.rules import Rules, Zone
+from planner.model.places.sites import Role, Sites
 from planner.model.question import Question
-from planner.model.rules import Rules, Zone
 from planner.model.scenario import Scenario
-from planner.model.sites import Role, Sites
 from planner.solvers.pipeline import solve_scenario
 from tests.files.samples import AWKWARD_NAMES, chain_plan, full_scenario, hilly_scenario
 from tests.files.test_exporting import FORMATS, exported

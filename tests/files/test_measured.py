@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from planner.errors import PlannerError
 from planner.files.measured.reader import read_measured
 from planner.geometry.surface import GLOBE, PLANE
+from planner.model.places.site_figures import GAIN, HEIGHT, POWER
+from planner.model.places.sites import Sites
 from planner.model.scenario import Scenario
-from planner.model.site_figures import GAIN, HEIGHT, POWER
-from planner.model.sites import Sites
 
 STATIONS = Sites.of([(11, 48), (11.1, 48.05)], ["Mill", "Farm"])
 STATIONS = STATIONS.with_figures({HEIGHT: [12, np.nan], POWER: [30, np.nan], GAIN: [np.nan, 6]})

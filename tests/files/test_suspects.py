@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from planner.files.suspects import heights_above_sea, suspects
-from planner.model.sites import Sites
+from planner.model.places.sites import Sites
 
 
 def around(x, y, count=30, spread=0.2):

@@ -13,10 +13,10 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLineE
 
 from planner.geometry.surface import surface_for
 from planner.gui.window import MainWindow
-from planner.model.checker import undeclared_faults
+from planner.model.judging.checker import undeclared_faults
+from planner.model.places.sites import Sites
 from planner.model.question import Question
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
 
 LEFT = Qt.MouseButton.LeftButton
 PLAIN, SHIFT = Qt.KeyboardModifier.NoModifier, Qt.KeyboardModifier.ShiftModifier

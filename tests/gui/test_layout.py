@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QLabel, QLineEdit
 from planner.drawing.grades import weakest_link
 from planner.drawing.selection import Kind, Selection
 from planner.gui.dialogs.manual import Manual
-from planner.model.site_figures import GAIN, HEIGHT, POWER
+from planner.model.places.site_figures import GAIN, HEIGHT, POWER
 from planner.model.units import unbroken
 from tests.gui.driver import Driver, offered, press, pump, scenario_of, type_into, wait_until
 from tests.gui.valleys import valleys

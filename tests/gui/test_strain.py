@@ -16,7 +16,7 @@ from PySide6.QtWidgets import QApplication
 
 from planner.drawing.selection import Kind
 from planner.gui.state.editing import revisions
-from planner.model.checker import undeclared_faults
+from planner.model.judging.checker import undeclared_faults
 from planner.solvers.registry import ALGORITHMS
 from planner.studies import known_bounds
 from tests.gui.driver import LEFT, PLAIN, press, pump, scenario_of, wait_until

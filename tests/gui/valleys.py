@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.model.sites import Sites
+from planner.model.places.sites import Sites
 from tests.terrain.made_up import ground_of, on_terrain
 
 

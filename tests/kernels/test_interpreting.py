@@ -15,10 +15,10 @@ import pytest
 
 from planner.geometry.surface import surface_for
 from planner.kernels import jit
+from planner.model.places.rules import Rules
+from planner.model.places.sites import Sites
 from planner.model.question import DISTANCES, Question
-from planner.model.rules import Rules
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
 from planner.solvers import pipeline
 from planner.solvers.registry import ALGORITHMS
 from planner.terrain import links as link_kernels

@@ -6,13 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.sparse import coo_array, csgraph
 
-from planner.model.checker import plan_faults
 from planner.model.goals.joining import Budget
+from planner.model.judging.checker import plan_faults
+from planner.model.places.rules import Rules, Zone
+from planner.model.places.sites import Sites
 from planner.model.plan import Plan
 from planner.model.question import Question
-from planner.model.rules import Rules, Zone
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
 
 SCENARIO = Scenario(Sites.of([(0, 0), (4, 0), (4, 1)]), Question.of(k=1))
 PLAN = Plan(

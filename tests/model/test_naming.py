@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from planner.geometry.surface import surface_for
+from planner.model.places.rules import Rules
+from planner.model.places.sites import NO_ROLE, Role, Sites
 from planner.model.question import Question
-from planner.model.rules import Rules
 from planner.model.scenario import Scenario
-from planner.model.sites import NO_ROLE, Role, Sites
 from planner.solvers.pipeline import solve_scenario
 
 

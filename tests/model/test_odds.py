@@ -6,9 +6,9 @@ import pytest
 from scipy import stats
 
 from planner.drawing.wording.field import hop_setting
-from planner.model import odds
-from planner.model.network_rules import NetworkRules
-from planner.model.sites import Role, Sites
+from planner.model.judging import odds
+from planner.model.places.network_rules import NetworkRules
+from planner.model.places.sites import Role, Sites
 from planner.model.units import odds_text
 from planner.solvers.pipeline import solve_scenario
 from planner.terrain.radio import radio_named

@@ -3,9 +3,9 @@ import pytest
 
 from planner.errors import PlannerError
 from planner.geometry.surface import GLOBE, PLANE
-from planner.model.rules import Zone
+from planner.model.places.rules import Zone
+from planner.model.places.sites import Sites
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
 from planner.model.units import LengthFormat
 
 

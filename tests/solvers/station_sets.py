@@ -4,10 +4,10 @@ import numpy as np
 
 from planner.geometry.surface import PLANE, surface_for
 from planner.geometry.tree.minimum import spanning_tree
-from planner.model.checker import plan_faults
+from planner.model.judging.checker import plan_faults
+from planner.model.places.sites import Sites
 from planner.model.question import Question
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
 from planner.solvers.control import Control
 from planner.solvers.pipeline import solve_scenario
 from planner.solvers.problem import Problem

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 import planner
 from planner.geometry.surface import surface_for
-from planner.model.checker import plan_faults, undeclared_faults
+from planner.model.judging.checker import plan_faults, undeclared_faults
+from planner.model.places.rules import Rules, Zone
+from planner.model.places.sites import Sites
 from planner.model.question import DISTANCES, TERRAIN, Question
-from planner.model.rules import Rules, Zone
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
 from planner.solvers.pipeline import Watcher, solve_scenario
 from planner.solvers.registry import ALGORITHMS
 from planner.stopping import Stop

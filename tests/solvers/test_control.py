@@ -4,9 +4,9 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from planner.model.places.sites import Sites
 from planner.model.question import Question
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
 from planner.solvers import control as control_module
 from planner.solvers.best.prover import Prover
 from planner.solvers.control import Control

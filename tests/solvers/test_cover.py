@@ -10,13 +10,13 @@ from pyproj import Geod
 
 from planner.errors import OutOfReachError, PlannerError
 from planner.geometry.surface import GLOBE, PLANE, surface_for
-from planner.model.checker import plan_faults
+from planner.model.judging.checker import plan_faults
+from planner.model.places.rules import Rules, Zone
+from planner.model.places.shapes import Shapes
+from planner.model.places.sites import Role, Sites
+from planner.model.places.target import Receiver, Target, sample_of
 from planner.model.question import Question
-from planner.model.rules import Rules, Zone
 from planner.model.scenario import Scenario
-from planner.model.shapes import Shapes
-from planner.model.sites import Role, Sites
-from planner.model.target import Receiver, Target, sample_of
 from planner.solvers.pipeline import Watcher, solve_scenario
 from planner.solvers.sites.cover import proofs
 from planner.solvers.sites.cover.rounds import CoverRounds

@@ -8,11 +8,11 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 
 from planner.errors import PlannerError
 from planner.geometry.surface import GLOBE, PLANE
-from planner.model.checker import plan_faults
+from planner.model.judging.checker import plan_faults
+from planner.model.places.rules import Rules, Zone
+from planner.model.places.sites import Sites
 from planner.model.question import Question
-from planner.model.rules import Rules, Zone
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
 from planner.solvers.pipeline import solve_scenario
 
 GEOD = Geod(ellps="WGS84")

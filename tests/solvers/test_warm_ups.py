@@ -16,10 +16,10 @@ import shapely
 
 from planner.files.opening import read_file
 from planner.kernels import compiling, jit
+from planner.model.places.rules import Rules
+from planner.model.places.sites import Sites
 from planner.model.question import Question
-from planner.model.rules import Rules
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
 from planner.solvers import loading, pipeline
 from planner.solvers.registry import ALGORITHMS, algorithm_for
 from planner.solvers.warm_ups import LINKS, TREE, all_warm_ups, warm_ups_of

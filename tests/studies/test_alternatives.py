@@ -8,10 +8,10 @@ import shapely
 from pyproj import Geod
 
 from planner.geometry.surface import surface_for
+from planner.model.places.rules import Rules, Zone
+from planner.model.places.sites import Sites
 from planner.model.question import Question
-from planner.model.rules import Rules, Zone
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
 from planner.solvers.pipeline import solve_scenario
 from planner.studies import reach
 from planner.studies.alternatives import alternatives

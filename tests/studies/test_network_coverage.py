@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from planner.drawing.coverage import CoverageView, network_shading
+from planner.model.places.sites import Role, Sites
 from planner.model.question import Question
 from planner.model.scenario import Scenario
-from planner.model.sites import Role, Sites
 from planner.solvers.pipeline import solve_scenario
 from planner.studies import network_coverage as study
 from tests.oracles.path_loss import Judge

@@ -6,10 +6,10 @@ import numpy as np
 from scipy import ndimage
 
 from planner.geometry.surface import GLOBE
+from planner.model.links.terrain import Terrain
+from planner.model.places.sites import Sites
 from planner.model.question import Question
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
-from planner.model.terrain import Terrain
 from planner.terrain.ground import Ground
 from planner.terrain.measurements import Measurements
 from planner.terrain.radio import Radio

@@ -8,10 +8,10 @@ import pytest
 from pyproj import Geod
 
 from planner.errors import OutOfReachError
-from planner.model.odds import plan_odds
-from planner.model.rules import Rules
-from planner.model.sites import Sites
-from planner.model.target import Target
+from planner.model.judging.odds import plan_odds
+from planner.model.places.rules import Rules
+from planner.model.places.sites import Sites
+from planner.model.places.target import Target
 from planner.solvers.pipeline import solve_scenario
 from planner.studies.resilience import resilience
 from planner.terrain.radio import Grade, radio_named

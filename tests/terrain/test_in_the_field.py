@@ -7,8 +7,8 @@ import pytest
 from scipy import optimize, stats
 
 from planner.geometry.arrays import NO_POINTS
-from planner.model.site_figures import GAIN, HEIGHT, POWER, SENSITIVITY, SURROUNDINGS
-from planner.model.sites import Sites
+from planner.model.places.site_figures import GAIN, HEIGHT, POWER, SENSITIVITY, SURROUNDINGS
+from planner.model.places.sites import Sites
 from planner.studies.higher_antennas import best_raise
 from planner.terrain.forecast import Forecast
 from tests.oracles.path_loss import Judge

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from planner.geometry.surface import GLOBE
+from planner.model.links.terrain import Terrain
 from planner.model.local_radio import local_radio
+from planner.model.places.site_figures import GAIN, POWER
+from planner.model.places.sites import Role, Sites
 from planner.model.scenario import Scenario
-from planner.model.site_figures import GAIN, POWER
-from planner.model.sites import Role, Sites
-from planner.model.terrain import Terrain
 from planner.terrain.presets import PRESETS
 from planner.terrain.radio import radio_named
 from tests.terrain.made_up import ground_of, measured, on_terrain

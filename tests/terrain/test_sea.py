@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from planner.model.checker import plan_faults
-from planner.model.rules import Rules
+from planner.model.judging.checker import plan_faults
+from planner.model.places.rules import Rules
 from planner.solvers.pipeline import solve_scenario
 from tests.terrain.made_up import ground_of, on_terrain
 

@@ -85,7 +85,7 @@ def _caption(text: str, width: float, colours: Colours, frame: Frame | None = No
     for plan, label in zip(plans, frame.picture.captions if frame else (), strict=True):
         if plan and (warnings := " ".join(warnings_of(plan))):
             texts.append(
-                (f"{label}: " * bool(label) + warnings, Style(12, colours.bottleneck, True))
+                ((f"{label}: " if label else "") + warnings, Style(12, colours.bottleneck, True))
             )
     return [
         (line, style) for said, style in texts for line in style.lines(said, width - 2 * _INDENT)

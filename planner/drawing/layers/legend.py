@@ -18,7 +18,7 @@ from planner.drawing.picture import Frame
 from planner.drawing.pixels import PixelPoints
 from planner.drawing.rasters.relief import has_voids
 from planner.drawing.strokes import Mark, pen
-from planner.model.sites import Role
+from planner.model.places.sites import Role
 from planner.model.units import counted
 from planner.terrain.radio import Grade
 

@@ -9,7 +9,7 @@ from planner.drawing.lettering import fitted, text_font
 from planner.drawing.palette import translucent
 from planner.drawing.picture import Frame
 from planner.drawing.pixels import PixelPoints
-from planner.model.sites import Sites
+from planner.model.places.sites import Sites
 
 _ROOM_PER_NAME = 4500  # square pixels; with more of a kind in view, names would only be clutter
 _CROWD = 5  # times as many stations leave no room for any name

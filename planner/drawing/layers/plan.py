@@ -15,7 +15,7 @@ from planner.drawing.selection import Kind
 from planner.drawing.strokes import Mark, draw_lines, draw_marks, pen
 from planner.drawing.viewport import Viewport
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask
-from planner.model.sites import Role
+from planner.model.places.sites import Role
 from planner.terrain.radio import Grade
 
 _MAX_CIRCLES = 1500  # more would be a grey smear

@@ -13,15 +13,15 @@ def conditions(scenario: Scenario, plan: Plan | None = None, in_full: bool = Fal
     """
     rules, scope = scenario.rules, []
     obeys = not (plan and len(plan.misplaced))
-    parts = [Reason.EVERY_SITE.scope] * (obeys and rules.only_candidates)
+    parts = [Reason.EVERY_SITE.scope] if obeys and rules.only_candidates else []
     if not parts and plan and (reason := REASONS.get(plan.bound_reason)) and reason.scope:
         scope = [reason.scope]
-    parts += ["on land"] * (obeys and rules.on_land)
-    parts += ["outside these zones"] * (obeys and bool(rules.zones))
-    parts += ["in the places allowed"] * (obeys and bool(rules.within))
+    parts += ["on land"] if obeys and rules.on_land else []
+    parts += ["outside these zones"] if obeys and bool(rules.zones) else []
+    parts += ["in the places allowed"] if obeys and bool(rules.within) else []
     if scenario.network_rules and not (plan and plan.broken):
         parts.append("under these network rules")
-    parts += ["keeping these pins"] * bool(len(rules.pins))
+    parts += ["keeping these pins"] if len(rules.pins) else []
     if len(scope + parts) > 1 and not (in_full or (plan and plan.breaks_a_rule)):
         return " ".join(["", *scope, "under your rules"])
     parts = scope + parts
@@ -34,7 +34,11 @@ def proof(scenario: Scenario, plan: Plan) -> str:
     if said := plan.goal.without_claim(plan.standing):
         return said
     claim = plan.goal.claim(conditions(scenario, plan), bound, show)
-    claim += ", even in free space" * (bound is not None and plan.bound_reason == Reason.FREE_SPACE)
+    claim += (
+        ", even in free space"
+        if bound is not None and plan.bound_reason == Reason.FREE_SPACE
+        else ""
+    )
     if plan.breaks_a_rule:
         return f"Even ignoring the rules, {claim}."
     if plan.attains_bound:
@@ -62,5 +66,5 @@ def explanation(scenario: Scenario, plan: Plan) -> str:
     reason = REASONS.get(plan.bound_reason)
     because = reason.because if reason else f"of the argument “{plan.bound_reason}”"
     scope = conditions(scenario, plan, in_full=True)
-    holds = f" That holds for plans{scope}." * (scope != conditions(scenario, plan))
+    holds = f" That holds for plans{scope}." if scope != conditions(scenario, plan) else ""
     return f"{plan.goal.against_bound(plan.standing, show, link)}, because {because}.{holds}"

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from planner.geometry.arrays import Floats
+from planner.model.places.site_figures import GAIN, POWER, SURROUNDINGS
+from planner.model.places.sites import NO_ROLE
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
-from planner.model.site_figures import GAIN, POWER, SURROUNDINGS
-from planner.model.sites import NO_ROLE
 from planner.model.units import LossFormat, counted, odds_text, signal_text
 from planner.studies.higher_antennas import HigherAntenna, for_failing_links
 from planner.terrain.antennas import MAST
@@ -20,7 +20,7 @@ from planner.terrain.forecast import Forecast
 from planner.terrain.radio import Radio
 
 if TYPE_CHECKING:
-    from planner.model.odds import Odds
+    from planner.model.judging.odds import Odds
 
 _MUCH_BETTER = 6.0  # dB
 _SHORTEST_PATH, _LOWEST_ANTENNA = 250.0, 1.0  # metres, that ITU-R P.1812 is stated for
@@ -115,7 +115,7 @@ def clients_by_firmware(scenario: Scenario) -> str:
 
 def outlook_sentences(scenario: Scenario, plan: Plan) -> list[str]:
     """Return the plan's odds, the antenna to raise, and where the model ends. It takes time."""
-    from planner.model.odds import plan_odds  # scipy is slow to import
+    from planner.model.judging.odds import plan_odds  # scipy is slow to import
 
     sentences = []
     if odds := plan_odds(scenario, plan):
@@ -139,7 +139,7 @@ def surroundings_text(scenario: Scenario) -> str:
     usual = f"trees or houses {height:g} m high" if height else "open ground"
     every = scenario.stations, scenario.rules.pins, scenario.rules.candidates
     differ = any(SURROUNDINGS in sites.own_figures for sites in every)
-    return f"Round each antenna: {usual}{', unless its site has its own figure' * differ}."
+    return f"Round each antenna: {usual}{', unless its site has its own figure' if differ else ''}."
 
 
 def beyond_the_model(lengths: Floats, masts: Floats) -> str:

@@ -75,7 +75,7 @@ def headline(scenario: Scenario, plan: Plan, told: Summary) -> tuple[str, bool]:
         spare = margin_text(scenario.radio.max_loss - float(plan.forecast.net_losses.max()))
         survives = scenario.network_rules and scenario.network_rules.survive
         return (
-            f"{verdict[:-1]}, with {spare}{', and it survives a failure' * bool(survives)}.",
+            f"{verdict[:-1]}, with {spare}{', and it survives a failure' if survives else ''}.",
             False,
         )
     return told.proof, False
@@ -158,7 +158,7 @@ def _added(plan: Plan, relay: int, share: float) -> str:
 
 def figures_in_brief(plan: Plan, show: CostFormat) -> str:
     figures = plan.goal.main_text(plan.standing, show), plan.goal.score_text(plan.score, show)
-    return ", ".join(dict.fromkeys(figures)) + ", breaks a rule" * plan.breaks_a_rule
+    return ", ".join(dict.fromkeys(figures)) + (", breaks a rule" if plan.breaks_a_rule else "")
 
 
 def time_text(seconds: float) -> str:
@@ -234,12 +234,12 @@ def question_label(question: Question, show: LengthFormat, among: tuple[Question
     parts += [
         options[o] for o in (algorithm.options if algorithm else ()) if varies(o, peers=twins)
     ]
-    parts += ["without the network rules"] * (not question.network_rules)
+    parts += ["without the network rules"] if not question.network_rules else []
     return " · ".join(parts)
 
 
 def options_in_brief(question: Question, options: tuple[str, ...]) -> str:
-    unsaid = "seconds" if question.iterations else "iterations", "seed" * (not question.seed)
+    unsaid = "seconds" if question.iterations else "iterations", "seed" if not question.seed else ""
     return " · ".join(_option_texts(question)[each] for each in options if each not in unsaid)
 
 

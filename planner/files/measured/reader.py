@@ -18,10 +18,10 @@ from planner.files.readers.tables.raw_table import RawTable, header_candidates, 
 from planner.files.readers.tables.workbook import sheet_tables
 from planner.geometry.arrays import Floats, Ints, Mask, as_complex
 from planner.geometry.globe.geodesy import earth_centred
-from planner.model.path_loss import PathLoss
+from planner.model.links.path_loss import PathLoss
+from planner.model.places.site_figures import GAIN, HEIGHT, SENSITIVITY
+from planner.model.places.sites import Sites
 from planner.model.scenario import Scenario
-from planner.model.site_figures import GAIN, HEIGHT, SENSITIVITY
-from planner.model.sites import Sites
 from planner.terrain.measurements import (
     IMPOSSIBLE_GAIN,
     LEAST_LOSS,

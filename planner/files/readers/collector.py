@@ -17,9 +17,9 @@ from planner.files.site_list import ImportOptions, SiteList
 from planner.geometry.arrays import NO_INDICES, NO_POINTS, Floats, Ints, Mask
 from planner.geometry.globe.longitudes import wrapped
 from planner.model.limits import MAX_COORDINATE, MAX_STATIONS
-from planner.model.rules import CANDIDATE_PREFIX
-from planner.model.site_figures import HEIGHT
-from planner.model.sites import Names
+from planner.model.places.rules import CANDIDATE_PREFIX
+from planner.model.places.site_figures import HEIGHT
+from planner.model.places.sites import Names
 from planner.model.units import counted
 from planner.terrain.radio import MAX_ANTENNA_HEIGHT
 

@@ -2,7 +2,7 @@
 
 from planner.files import roles
 from planner.files.readers.headings import words_of
-from planner.model.site_figures import SITE_FIGURES
+from planner.model.places.site_figures import SITE_FIGURES
 
 _WHOLE = (
     *(figure.column for figure in SITE_FIGURES), roles.BLUR, "mast_height", "tower_height",

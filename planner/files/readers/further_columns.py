@@ -17,8 +17,8 @@ from planner.files.readers.own_figures import figure_for_heading, with_own_figur
 from planner.files.readers.station_roles import role_rank, with_roles
 from planner.files.site_list import ImportOptions, SiteList
 from planner.geometry.arrays import Ints, frozen
-from planner.model.site_figures import HEIGHT
-from planner.model.sites import Names, Sites
+from planner.model.places.site_figures import HEIGHT
+from planner.model.places.sites import Names, Sites
 
 MAX_FURTHER_COLUMNS = 100
 MAX_FURTHER_BYTES = 200_000_000

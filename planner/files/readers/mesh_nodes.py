@@ -10,7 +10,7 @@ from planner.errors import brief
 from planner.files import roles
 from planner.files.readers.headings import words_of
 from planner.geometry.arrays import frozen
-from planner.model.sites import TEXT, Role, Sites
+from planner.model.places.sites import TEXT, Role, Sites
 from planner.model.units import counted
 
 # The first two are searched for in headings and roles, in lower case and run together.

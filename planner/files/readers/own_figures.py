@@ -11,8 +11,8 @@ from planner.errors import brief
 from planner.files.readers import antenna_heights, levels
 from planner.files.readers.headings import words_of
 from planner.geometry.arrays import Floats
-from planner.model.site_figures import GAIN, POWER, SENSITIVITY, SURROUNDINGS, SiteFigure
-from planner.model.sites import Names, Sites
+from planner.model.places.site_figures import GAIN, POWER, SENSITIVITY, SURROUNDINGS, SiteFigure
+from planner.model.places.sites import Names, Sites
 from planner.model.units import counted
 from planner.terrain.radio import SURROUNDINGS_NAMED
 

@@ -12,7 +12,7 @@ from planner.files.readers.headings import words_of
 from planner.files.readers.mesh_nodes import firmware_role_words
 from planner.files.roles import TRAFFIC, TRAFFIC_WORDS
 from planner.geometry.arrays import Ints
-from planner.model.sites import NO_ROLE, Names, Role, Sites
+from planner.model.places.sites import NO_ROLE, Names, Role, Sites
 from planner.model.units import counted
 
 _OWN: dict[str, int] = {"": NO_ROLE} | dict(zip(TRAFFIC_WORDS, Role, strict=True))

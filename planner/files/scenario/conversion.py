@@ -28,16 +28,16 @@ from planner.files.writers.json_text import Rows, compact, figure_rows, json_row
 from planner.geometry.arrays import NO_POINTS, Floats, frozen
 from planner.geometry.surface import surface_for
 from planner.model.limits import MAX_COORDINATE
+from planner.model.links.terrain import Terrain
 from planner.model.naming import named
+from planner.model.places.rules import CANDIDATE_PREFIX, RELAY_PREFIX, Rules
+from planner.model.places.shapes import Shapes
+from planner.model.places.sites import TEXT, checked_points
+from planner.model.places.target import Receiver, Target
+from planner.model.places.zone import Zone
 from planner.model.plan import Plan
 from planner.model.question import Question
-from planner.model.rules import CANDIDATE_PREFIX, RELAY_PREFIX, Rules
 from planner.model.scenario import Backdrop, Scenario
-from planner.model.shapes import Shapes
-from planner.model.sites import TEXT, checked_points
-from planner.model.target import Receiver, Target
-from planner.model.terrain import Terrain
-from planner.model.zone import Zone
 from planner.terrain.forecast import Forecast
 from planner.terrain.measurements import NO_MEASUREMENTS, Measurements
 from planner.terrain.radio import UNCHOSEN_RADIO, Radio

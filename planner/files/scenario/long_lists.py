@@ -23,8 +23,8 @@ from planner.model.limits import (
     MAX_TARGET_POINTS,
     MAX_ZONES,
 )
-from planner.model.sites import NO_ROLE, TEXT, Names, checked_points
-from planner.model.zone import Zone
+from planner.model.places.sites import NO_ROLE, TEXT, Names, checked_points
+from planner.model.places.zone import Zone
 from planner.terrain.ground import MAX_CELLS
 from planner.terrain.measurements import COLUMNS, MAX_MEASUREMENTS
 

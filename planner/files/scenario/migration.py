@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from planner.model.places.sites import NO_ROLE, Role
 from planner.model.scenario import Scenario
-from planner.model.sites import NO_ROLE, Role
 from planner.terrain.presets import PRESETS
 from planner.terrain.radio import UNCHOSEN_RADIO, Radio, radio_named
 

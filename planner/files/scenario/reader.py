@@ -13,9 +13,9 @@ from planner.files.scenario.long_lists import SCENARIO_PACKERS as SCENARIO_PACKE
 from planner.files.scenario.migration import from_version_4
 from planner.files.site_list import SiteList
 from planner.geometry.surface import Surface
+from planner.model.judging.rejudging import rejudged
 from planner.model.naming import named
 from planner.model.plan import Plan
-from planner.model.rejudging import rejudged
 from planner.model.scenario import Scenario
 
 _ABSENT_IF_EMPTY = ("radio", "target", "plan", "backdrop", "ground")

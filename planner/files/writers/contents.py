@@ -12,11 +12,17 @@ from planner.files.chunks import known, names_of, stretches
 from planner.files.writers.own_columns import without_clashes
 from planner.geometry.arrays import Ints
 from planner.geometry.surface import GLOBE, Surface
+from planner.model.places.rules import Zone
+from planner.model.places.site_figures import (
+    HEIGHT,
+    RADIO_FIGURES,
+    SITE_FIGURES,
+    SURROUNDINGS,
+    SiteFigure,
+)
+from planner.model.places.sites import Sites
 from planner.model.plan import Plan
-from planner.model.rules import Zone
 from planner.model.scenario import Scenario
-from planner.model.site_figures import HEIGHT, RADIO_FIGURES, SITE_FIGURES, SURROUNDINGS, SiteFigure
-from planner.model.sites import Sites
 from planner.model.tables import LinkTable, SiteTable
 from planner.model.units import LossFormat, odds_text, signal_text
 from planner.terrain.radio import Grade

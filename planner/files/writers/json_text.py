@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from planner.files import roles
 from planner.files.chunks import known, names_of, stretches
-from planner.model.sites import Sites
+from planner.model.places.sites import Sites
 
 
 def _plain(value: Any) -> Any:

@@ -12,8 +12,8 @@ from planner.files.writers import contents
 from planner.files.writers.contents import Link, Position, Properties
 from planner.files.writers.statement import BREAKS_A_RULE, statement
 from planner.files.writers.xml_text import XML_DECLARATION, decimal, escaped, quoted
+from planner.model.places.rules import Zone
 from planner.model.plan import Plan
-from planner.model.rules import Zone
 from planner.model.scenario import Scenario
 
 _FOLDERS = {

@@ -8,9 +8,9 @@ import numpy as np
 from planner.files.chunks import stretches
 from planner.files.writers.contents import grade_names
 from planner.files.writers.json_text import Rows, figure_rows, json_document, site_rows
+from planner.model.places.sites import NO_ROLE, Role, Sites
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
-from planner.model.sites import NO_ROLE, Role, Sites
 from planner.model.tables import SiteTable
 
 

@@ -38,15 +38,18 @@ def within_statement(scenario: Scenario) -> str:
     if not (within := scenario.rules.within):
         return ""
     near = within.lines and f"within {scenario.length_format(scenario.way_distance)} of a way"
-    places = " or ".join(filter(None, ["on the land given" * bool(within.areas), near or ""]))
-    return f"Relays stand {places}{f' ({within.credit})' * bool(within.credit)}."
+    places = " or ".join(filter(None, ["on the land given" if within.areas else "", near or ""]))
+    credit = f" ({within.credit})" if within.credit else ""
+    return f"Relays stand {places}{credit}."
 
 
 def network_statement(scenario: Scenario) -> str:
     """Return a sentence with the network rules that were asked for; empty if none."""
     clauses = [clause.in_full for clause in network_clauses(scenario)]
-    return f"Network rules: {'; '.join(clauses)}." * (
-        bool(clauses) and scenario.question.network_rules and scenario.goal.needs_links
+    return (
+        f"Network rules: {'; '.join(clauses)}."
+        if bool(clauses) and scenario.question.network_rules and scenario.goal.needs_links
+        else ""
     )
 
 

@@ -11,8 +11,8 @@ from planner.gui.canvas.hits import Handles, Hit, mark_at, profiled_link_at, zon
 from planner.gui.canvas.surface import Surface
 from planner.gui.dialogs import prompts
 from planner.gui.state.workspace import COVERAGE_COMMAND, EQUIP_COMMAND, MEASURE_COMMAND
-from planner.model.site_figures import SURROUNDINGS
-from planner.model.sites import Role
+from planner.model.places.site_figures import SURROUNDINGS
+from planner.model.places.sites import Role
 from planner.model.units import counted
 from planner.terrain.radio import SURROUNDINGS_NAMED
 

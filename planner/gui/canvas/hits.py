@@ -11,7 +11,7 @@ from planner.drawing.picture import Frame
 from planner.drawing.pixels import PixelPoints, nearest_line
 from planner.drawing.selection import Kind, Selection
 from planner.geometry.arrays import Floats
-from planner.model.sites import Role
+from planner.model.places.sites import Role
 from planner.model.units import counted
 
 REACH = 9  # pixels

@@ -17,10 +17,10 @@ from planner.gui.commands.parts import Parts
 from planner.gui.dialogs import prompts
 from planner.gui.state.editing.covering import with_target, with_within
 from planner.gui.state.tasks import Channel, without_flags
+from planner.model.places.shapes import Shapes
+from planner.model.places.target import Target
 from planner.model.revising import revised
 from planner.model.scenario import Scenario
-from planner.model.shapes import Shapes
-from planner.model.target import Target
 
 _ALIKE = "Each counts alike"
 

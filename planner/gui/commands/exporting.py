@@ -57,7 +57,9 @@ class Exporter:
         view, name = views.currentWidget(), views.name
         if isinstance(view, CompareView):
             self.comparison(view, suffix)
-        elif path := self._ask(PICTURE_FORMATS[suffix], f"-{name}" * (name != "plan") + suffix):
+        elif path := self._ask(
+            PICTURE_FORMATS[suffix], (f"-{name}" if name != "plan" else "") + suffix
+        ):
             if name == "curve":
                 self._write(path, partial(write_bytes, path, self._curve_picture(suffix)))
             elif isinstance(view, StepsView):
@@ -93,7 +95,9 @@ class Exporter:
                 basemap = streets()
                 write_report(path, title, scenario, plan, basemap, coverage)
                 lacking = streets is not Basemap and not basemap.tiles
-                return " Its street tiles could not all be fetched, so it has none." * lacking
+                return (
+                    " Its street tiles could not all be fetched, so it has none." if lacking else ""
+                )
 
             self._write(path, write)
 

@@ -24,7 +24,7 @@ from planner.gui.dialogs import prompts
 from planner.gui.look.assets import example_title
 from planner.gui.state.document import UNTITLED, Stamp
 from planner.gui.state.tasks import Channel, without_flags
-from planner.model.rules import Zone
+from planner.model.places.rules import Zone
 from planner.model.scenario import Scenario
 from planner.model.units import counted
 from planner.request.building import scenario_of

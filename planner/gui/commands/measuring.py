@@ -84,7 +84,8 @@ class MeasuringCommands:
         added = counted(len(after) - len(before), "measurement")
         self._editor.change_terrain(f"add {added}", measurements=after)
         again = len(before) + len(table.measurements) - len(after)
-        said = [f"Added {added}{f'; {again:,} were here already' * bool(again)}.", *table.notices]
+        repeats = f"; {again:,} were here already" if again else ""
+        said = [f"Added {added}{repeats}.", *table.notices]
         self._notices.post_about_edit(without_flags("\n".join(said)))
 
     def _ask(self, link: LinkProfile) -> None:
@@ -128,7 +129,7 @@ class MeasuringCommands:
         self._editor.change_terrain("enter a measurement", gesture, measurements=measurements)
         if text or failed:
             pinned = len(self._workspace.scenario.rules.pins) > len(scenario.rules.pins)
-            self._notices.tell(_TAKEN + " Its relay is now pinned." * pinned)
+            self._notices.tell(f"{_TAKEN} Its relay is now pinned." if pinned else _TAKEN)
 
     def _loss(self, profile: Profile, text: str, failed: bool) -> float:
         forecast, radio = profile.forecast, self._workspace.scenario.radio

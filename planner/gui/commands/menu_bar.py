@@ -281,7 +281,8 @@ def _view(commands: Commands) -> list[Entry]:
         return Command(
             view.value,
             partial(workspace.inspection.choose_coverage, view),
-            ["N"] * (view is CoverageView.MARGIN) + ["Shift+N"] * (view is CoverageView.NONE),
+            (["N"] if view is CoverageView.MARGIN else [])
+            + (["Shift+N"] if view is CoverageView.NONE else []),
             checked=lambda: workspace.inspection.coverage_view is view,
             obstacle=lambda: workspace.scenario.coverage_refusal,
         )

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 from planner.gui.commands.preferences import Preferences
 from planner.gui.panels.activity import Activity
 from planner.gui.panels.notices import Notices
-from planner.gui.panels.tables import Tables
+from planner.gui.panels.tables.tabs import Tables
 from planner.gui.state.workspace import Workspace
 from planner.gui.studies.views import Views
 

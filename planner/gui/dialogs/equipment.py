@@ -12,7 +12,7 @@ from planner.gui.dialogs import prompts
 from planner.gui.look.quantities import typed_number
 from planner.gui.state.table_contents import site_table
 from planner.gui.state.workspace import Workspace
-from planner.model.site_figures import GAIN, HEIGHT, POWER, SENSITIVITY, SiteFigure
+from planner.model.places.site_figures import GAIN, HEIGHT, POWER, SENSITIVITY, SiteFigure
 from planner.model.units import counted
 
 _TITLES = {
@@ -36,7 +36,7 @@ def ask_equipment(parent: QWidget, workspace: Workspace) -> None:
         return
     before = {each: _shared(np.unique(sites.figure(each)[chosen]), each) for each in _TITLES}
     title = sites.name(chosen[0])[:40] if len(chosen) == 1 else counted(len(chosen), kind.value)
-    typed, note = before, _HOW + " A relay is pinned by a figure of its own." * is_relay
+    typed, note = before, _HOW + (" A relay is pinned by a figure of its own." if is_relay else "")
     refusal = ""
     while True:
         boxes = {figure: QLineEdit(text) for figure, text in typed.items()}

@@ -9,12 +9,12 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from planner.drawing.selection import Kind, Selection
 from planner.gui.look.widgets import STRETCH, Label, Scroller, button, column
-from planner.gui.panels.answer import AnswerPanel
-from planner.gui.panels.cover_form import CoverForm
-from planner.gui.panels.network_form import NetworkForm
+from planner.gui.panels.answer.card import AnswerPanel
+from planner.gui.panels.forms.cover import CoverForm
+from planner.gui.panels.forms.network import NetworkForm
+from planner.gui.panels.forms.question import QuestionForm
+from planner.gui.panels.forms.terrain import TerrainForm
 from planner.gui.panels.notices import Notices
-from planner.gui.panels.question_form import QuestionForm
-from planner.gui.panels.terrain_form import TerrainForm
 from planner.gui.state.workspace import Workspace
 from planner.model.units import counted
 

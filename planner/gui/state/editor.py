@@ -17,14 +17,14 @@ from planner.gui.state.editing.relay_names import new_pins, with_relay_renamed, 
 from planner.gui.state.editing.undo_texts import question_change
 from planner.gui.state.following import middle_station, variants_following
 from planner.model.naming import named
+from planner.model.places.rules import Zone
+from planner.model.places.shapes import Shapes
+from planner.model.places.site_figures import SiteFigure
+from planner.model.places.sites import Role, Sites
 from planner.model.plan import Plan
 from planner.model.question import Question
 from planner.model.revising import revised
-from planner.model.rules import Zone
 from planner.model.scenario import Scenario
-from planner.model.shapes import Shapes
-from planner.model.site_figures import SiteFigure
-from planner.model.sites import Role, Sites
 from planner.model.units import counted
 from planner.request.building import with_able_algorithm
 from planner.solvers.registry import algorithm_named

@@ -14,10 +14,17 @@ from planner.drawing.selection import Kind
 from planner.geometry.arrays import NO_INDICES, NO_POINTS, Floats, Ints
 from planner.geometry.surface import Surface
 from planner.model.goals.joining import Budget
+from planner.model.places.site_figures import (
+    GAIN,
+    HEIGHT,
+    POWER,
+    SENSITIVITY,
+    SURROUNDINGS,
+    SiteFigure,
+)
+from planner.model.places.sites import TEXT, Names, Role
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
-from planner.model.site_figures import GAIN, HEIGHT, POWER, SENSITIVITY, SURROUNDINGS, SiteFigure
-from planner.model.sites import TEXT, Names, Role
 from planner.model.tables import LinkTable, SiteTable
 from planner.model.units import odds_text
 from planner.terrain.forecast import Forecast

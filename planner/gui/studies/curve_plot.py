@@ -32,7 +32,7 @@ def ignoring(name: str, scenario: Scenario) -> str:
     algorithm = ALGORITHMS[name]
     area = scenario.rules.restrict_area and not algorithm.honours_area
     network = scenario.network_rules is not None and not algorithm.honours_network
-    return ", ignoring the rules" * (area or network)
+    return ", ignoring the rules" if area or network else ""
 
 
 def radio_limit(scenario: Scenario) -> float | None:

@@ -261,7 +261,7 @@ def _kind(scenario: Scenario) -> tuple[bool, bool]:
 
 
 def _chances(scenario: Scenario, plans: dict[int, Plan], channel: Channel) -> dict[int, float]:
-    from planner.model.odds import plan_odds  # scipy is slow to import
+    from planner.model.judging.odds import plan_odds  # scipy is slow to import
 
     found = {k: plan_odds(scenario, plan, channel.stop) for k, plan in plans.items()}
     return {k: odds.chance for k, odds in found.items() if odds}

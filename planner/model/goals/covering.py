@@ -12,7 +12,7 @@ from planner.model.limits import MAX_COVER_RELAYS, MAX_COVER_STATIONS
 from planner.model.units import CostFormat, counted, share_text
 
 if TYPE_CHECKING:
-    from planner.model.target import Receiver, Target
+    from planner.model.places.target import Receiver, Target
 
 _NOTHING_PROVEN = "The best that was found. Nothing is proven about it."
 

@@ -16,7 +16,7 @@ from planner.model.units import CostFormat
 
 if TYPE_CHECKING:
     from planner.geometry.arrays import Floats
-    from planner.model.target import Receiver, Target
+    from planner.model.places.target import Receiver, Target
 
 
 class Figures(NamedTuple):

@@ -11,7 +11,7 @@ from planner.geometry.rulers import Ruler
 from planner.geometry.tree.linkage import merges
 from planner.geometry.tree.pruning import pruned
 from planner.geometry.tree.spanning_tree import SpanningTree
-from planner.model.network_rules import NetworkRules
+from planner.model.places.network_rules import NetworkRules
 from planner.model.reasons import Reason
 from planner.solvers.beads import steinerized_bottleneck
 from planner.solvers.problem import Bound, Problem

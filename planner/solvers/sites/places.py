@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, Points, frozen
 from planner.model.goals.goal import Figures
-from planner.model.link_model import LinkModel
+from planner.model.links.link_model import LinkModel
 from planner.solvers.layout import Layout
 from planner.stopping import Stop
 

@@ -5,7 +5,7 @@ import pytest
 from planner.files.opening import read_text
 from planner.files.readers import further_columns
 from planner.files.site_list import ImportOptions
-from planner.model.sites import NO_ROLE, Role
+from planner.model.places.sites import NO_ROLE, Role
 
 R, G, E = Role.REPEATS, Role.GATEWAY, Role.END
 

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from planner.files.opening import read_text
-from planner.model.sites import NO_ROLE, Role
+from planner.model.places.sites import NO_ROLE, Role
 
 R, E, N = Role.REPEATS, Role.END, NO_ROLE
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from planner.files.opening import read_text
-from planner.model.site_figures import GAIN, POWER, SENSITIVITY, SURROUNDINGS
-from planner.model.sites import NO_ROLE, Role
+from planner.model.places.site_figures import GAIN, POWER, SENSITIVITY, SURROUNDINGS
+from planner.model.places.sites import NO_ROLE, Role
 
 
 def listed(heading, *cells):

@@ -11,8 +11,8 @@ import pytest
 from planner.files.opening import read_file
 from planner.files.scenario.format import VERSION
 from planner.files.scenario.writer import save_scenario
-from planner.model.checker import undeclared_faults
-from planner.model.sites import Role
+from planner.model.judging.checker import undeclared_faults
+from planner.model.places.sites import Role
 from planner.terrain.radio import UNCHOSEN_RADIO
 from tests.files.samples import full_scenario
 

@@ -13,8 +13,8 @@ from planner.errors import PlannerError
 from planner.files.opening import read_file
 from planner.files.parsing import json_stream
 from planner.files.scenario.writer import save_scenario
+from planner.model.places.sites import Sites
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
 from planner.terrain.forecast import Forecast
 from tests.files.samples import chain_plan, full_scenario
 

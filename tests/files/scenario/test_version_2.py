@@ -22,11 +22,11 @@ from planner.files.scenario import ground as stored_ground
 from planner.files.scenario.height_blocks import decoded, encoded
 from planner.files.scenario.writer import save_scenario
 from planner.geometry.surface import GLOBE
+from planner.model.links.terrain import Terrain
+from planner.model.places.rules import Rules
+from planner.model.places.sites import Role, Sites
 from planner.model.question import Question
-from planner.model.rules import Rules
 from planner.model.scenario import Scenario
-from planner.model.sites import Role, Sites
-from planner.model.terrain import Terrain
 from planner.terrain.ground import Ground
 from planner.terrain.radio import radio_named
 from tests.files.samples import AWKWARD_NAMES, chain_plan, full_scenario, hilly_scenario, ridge

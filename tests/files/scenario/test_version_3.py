@@ -8,10 +8,10 @@ import pytest
 from planner.errors import PlannerError
 from planner.files.opening import read_file
 from planner.geometry.surface import GLOBE
-from planner.model.rules import Rules
+from planner.model.places.rules import Rules
+from planner.model.places.site_figures import GAIN, POWER, SENSITIVITY, SURROUNDINGS
+from planner.model.places.sites import Role, Sites
 from planner.model.scenario import Scenario
-from planner.model.site_figures import GAIN, POWER, SENSITIVITY, SURROUNDINGS
-from planner.model.sites import Role, Sites
 from tests.files.scenario.test_version_2 import MAST, reopened
 from tests.terrain.made_up import changed, measured
 

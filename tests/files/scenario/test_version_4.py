@@ -5,7 +5,7 @@ import pytest
 
 from planner.errors import PlannerError
 from planner.files.opening import read_file
-from planner.model.target import Receiver
+from planner.model.places.target import Receiver
 
 SAMPLE = Path(__file__).with_name("scenario-version-4.json")
 TEXT = SAMPLE.read_text(encoding="utf-8")

@@ -16,9 +16,9 @@ from planner.drawing.selection import Kind, Selection
 from planner.geometry.surface import GLOBE
 from planner.gui.canvas import drapery
 from planner.gui.canvas.hits import Hit, describe
+from planner.model.links.terrain import Terrain
+from planner.model.places.sites import Sites
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
-from planner.model.terrain import Terrain
 from planner.terrain.radio import Grade
 from tests.gui.driver import click_on, column_of, pump, scenario_of, table, wait_until
 from tests.terrain.made_up import ground_of, hills, on_terrain, scattered

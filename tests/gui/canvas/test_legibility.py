@@ -13,8 +13,8 @@ from planner.drawing.export.sheet import write_sheet
 from planner.drawing.layers.plan import bottleneck_pieces
 from planner.drawing.palette import LIGHT
 from planner.drawing.selection import Kind
-from planner.model.rules import Rules
-from planner.model.sites import Sites
+from planner.model.places.rules import Rules
+from planner.model.places.sites import Sites
 from tests.drawing.written import words_on
 from tests.gui.canvas.test_ground import middle, rest, ridged
 from tests.gui.driver import LEFT, PLAIN, SQUARE, pump, scenario_of, wait_until

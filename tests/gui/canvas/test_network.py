@@ -12,8 +12,8 @@ from planner.drawing.selection import Kind, Selection
 from planner.files.opening import read_file
 from planner.gui.canvas.hits import Hit, describe
 from planner.gui.look.assets import examples
-from planner.model.rules import Rules
-from planner.model.sites import Role, Sites
+from planner.model.places.rules import Rules
+from planner.model.places.sites import Role, Sites
 from planner.solvers.pipeline import solve_scenario
 from tests.drawing.written import legend_words, words_on
 from tests.gui.canvas.test_ground import rest, ridged

@@ -6,8 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from planner.drawing.selection import Kind
-from planner.model.checker import plan_faults
-from planner.model.rules import Rules, Zone
+from planner.model.judging.checker import plan_faults
+from planner.model.places.rules import Rules, Zone
 from tests.gui.driver import choose_file, click_on, pick, scenario_of, wait_until
 
 SHORES = [(0, 0), (1000, 0), (1000, 500), (1000, -500)]

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QLineEdit
 
 from planner.drawing.selection import Kind
 from planner.gui.studies.measured_window import MeasuredWindow
-from planner.model.sites import Sites
+from planner.model.places.sites import Sites
 from tests.gui.canvas.test_ground import names
 from tests.gui.driver import (
     LEFT,

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QWidget
 from planner.drawing.selection import Kind
 from planner.gui.canvas.surface import Surface
 from planner.gui.look.theme import theme
-from planner.model.rules import Rules
-from planner.model.sites import Sites
+from planner.model.places.rules import Rules
+from planner.model.places.sites import Sites
 from tests.gui.driver import click_on, pick, press, pump, scenario_of, table, wait_until
 
 TRIANGLE = [(0, 0), (1000, 0), (500, 500 * 3**0.5)]

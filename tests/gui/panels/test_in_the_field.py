@@ -12,11 +12,11 @@ from planner.drawing.wording.field import outlook_sentences
 from planner.gui.state.editing.row_order import Arrangement, row_order
 from planner.gui.state.table_contents import contents_of
 from planner.gui.studies.measured_window import MeasuredWindow
+from planner.model.places.rules import Rules
+from planner.model.places.site_figures import GAIN, SURROUNDINGS
+from planner.model.places.sites import Role, Sites
 from planner.model.question import Question
-from planner.model.rules import Rules
 from planner.model.scenario import Scenario
-from planner.model.site_figures import GAIN, SURROUNDINGS
-from planner.model.sites import Role, Sites
 from planner.stopping import NEVER
 from planner.terrain.forecast import Forecast
 from planner.terrain.radio import radio_named

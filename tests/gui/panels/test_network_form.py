@@ -6,8 +6,8 @@ from PySide6.QtTest import QTest
 
 from planner.drawing.selection import Kind
 from planner.gui.studies.compare.presets import NETWORK_RULES
-from planner.model.rules import Rules
-from planner.model.sites import Role
+from planner.model.places.rules import Rules
+from planner.model.places.sites import Role
 from tests.gui.driver import (
     click_on,
     column_of,

@@ -10,8 +10,8 @@ from planner.drawing.selection import Kind, Selection
 from planner.files.scenario.writer import save_scenario
 from planner.gui.state import kernels, runner
 from planner.gui.state.editing import revisions
-from planner.model.rules import Rules
-from planner.model.sites import Sites
+from planner.model.places.rules import Rules
+from planner.model.places.sites import Sites
 from planner.stopping import Stopped
 from tests.gui.driver import (
     click_on,

@@ -10,8 +10,8 @@ from planner.drawing.selection import Kind
 from planner.drawing.wording.network import rules_in_brief
 from planner.gui.state.editing.undo_texts import question_change
 from planner.gui.state.table_contents import role_typed
+from planner.model.places.sites import Role
 from planner.model.question import Question
-from planner.model.sites import Role
 from tests.gui.driver import column_of, pick, press, scenario_of, table, type_in_cell, type_into
 
 LOSS = Question.of(metric="terrain", algorithm="best", max_loss=140)

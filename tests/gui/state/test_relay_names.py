@@ -7,8 +7,8 @@ import pytest
 
 from planner.drawing.selection import Kind
 from planner.files.scenario.writer import save_scenario
-from planner.model.rules import Rules
-from planner.model.sites import Sites
+from planner.model.places.rules import Rules
+from planner.model.places.sites import Sites
 from planner.solvers import registry
 from planner.solvers.pipeline import solve_scenario
 from tests.gui.driver import choose_file, scenario_of, table, type_in_cell, type_into

@@ -7,8 +7,8 @@ import pytest
 
 from planner.drawing.wording.network import close_relays
 from planner.files.writers.statement import network_statement
-from planner.model.rules import Rules
-from planner.model.sites import Role, Sites
+from planner.model.places.rules import Rules
+from planner.model.places.sites import Role, Sites
 from planner.solvers.pipeline import solve_scenario
 from tests.gui.driver import click_on, press, scenario_of
 

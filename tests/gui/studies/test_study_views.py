@@ -9,9 +9,9 @@ from PySide6.QtTest import QTest
 
 import planner
 from planner.drawing.palette import LIGHT
-from planner.gui.panels.question_form import QuestionForm
+from planner.gui.panels.forms.question import QuestionForm
 from planner.gui.studies.experiment_window import ExperimentWindow
-from planner.model.checker import plan_faults
+from planner.model.judging.checker import plan_faults
 from planner.solvers.paper.sqrt3 import bisect
 from planner.solvers.registry import ALGORITHMS
 from planner.stopping import Stop

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from planner.gui.studies.compare.presets import presets_for
-from planner.model.odds import plan_odds
-from planner.model.sites import Sites
+from planner.model.judging.odds import plan_odds
+from planner.model.places.sites import Sites
 from planner.solvers.pipeline import solve_scenario
 from planner.studies import budget_curve
 from tests.gui.driver import press, wait_until

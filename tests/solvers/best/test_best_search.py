@@ -8,7 +8,7 @@ import pytest
 
 import planner
 from planner.geometry.surface import surface_for
-from planner.model.checker import plan_faults
+from planner.model.judging.checker import plan_faults
 from planner.model.question import DISTANCES
 from planner.solvers.best import search
 from planner.solvers.control import Control

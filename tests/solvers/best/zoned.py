@@ -4,11 +4,11 @@ import numpy as np
 import shapely
 
 from planner.geometry.surface import surface_for
-from planner.model.checker import plan_faults
+from planner.model.judging.checker import plan_faults
+from planner.model.places.rules import Rules, Zone
+from planner.model.places.sites import Sites
 from planner.model.question import Question
-from planner.model.rules import Rules, Zone
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
 from planner.solvers.pipeline import Watcher, solve_scenario
 
 

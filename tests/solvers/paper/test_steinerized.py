@@ -9,9 +9,9 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import pdist, squareform
 
 import planner
+from planner.model.places.sites import Sites
 from planner.model.question import DISTANCES
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
 from planner.solvers import reduction
 from planner.solvers.beads import spread
 from planner.solvers.control import Control

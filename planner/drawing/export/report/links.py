@@ -89,8 +89,8 @@ def _card(link: _Link, profile: Profile, radio: Radio) -> tuple[float, Drawing]:
     if grade != Grade.UNKNOWN:
         net = float(profile.forecast.net_losses[0])
         verdict = f"{style.label}: loss {show(profile.loss)}, "
-        verdict += f"net {show(net)}, " * bool(
-            profile.forecast.advantages[0] and not is_blocked(net)
+        verdict += (
+            f"net {show(net)}, " if profile.forecast.advantages[0] and not is_blocked(net) else ""
         )
         verdict += show.margin(profile.forecast.margins(radio)[0])
     texts = [
@@ -98,7 +98,7 @@ def _card(link: _Link, profile: Profile, radio: Radio) -> tuple[float, Drawing]:
         (f"Length {link.length}", BODY),
         (verdict, BODY if grade == Grade.GOOD else ALARM),
     ]
-    texts += [(expectation(profile.forecast, radio), BODY)] * (grade != Grade.UNKNOWN)
+    texts += [(expectation(profile.forecast, radio), BODY)] if grade != Grade.UNKNOWN else []
     if grade != Grade.UNKNOWN and profile.worst and profile.worst.clearance < 0:
         texts.append(("No line of sight: the signal must bend over the ground", BODY))
     for name, bearing, tilt, mast in zip(

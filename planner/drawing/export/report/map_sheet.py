@@ -19,8 +19,8 @@ from planner.drawing.pixels import PixelPoints
 from planner.drawing.strokes import pen
 from planner.drawing.viewport import round_step
 from planner.geometry.arrays import NO_INDICES, Floats, Ints
-from planner.model.rules import Rules
-from planner.model.sites import Sites
+from planner.model.places.rules import Rules
+from planner.model.places.sites import Sites
 
 MOST_NAMES = 130  # of one kind, on one map
 _WIDEST = 170  # pixels

@@ -8,10 +8,10 @@ from planner.drawing.export.report.pages import ALARM, QUIET, STRONG, Column, Pa
 from planner.drawing.wording.summary import relay_figures
 from planner.files.chunks import names_of
 from planner.files.writers.contents import ANTENNA, site_fields
+from planner.model.places.site_figures import HEIGHT
+from planner.model.places.sites import Role, Sites
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
-from planner.model.site_figures import HEIGHT
-from planner.model.sites import Role, Sites
 from planner.model.tables import SiteTable
 from planner.model.units import counted
 
@@ -35,15 +35,15 @@ def write_sites(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
     if not surface.geographic:
         axes = list(map(scenario.length_format.titled, axes))
         style, datum = _plane_style(scenario), ""
-    figures = [*axes, *["Ground (m)"] * bool(ground), *["Antenna (m)"] * has_masts]
+    figures = [*axes, *(["Ground (m)"] if ground else []), *(["Antenna (m)"] if has_masts else [])]
     further = relay_figures(scenario, plan, MOST_SITES) if plan else {}
     figures += further
     pages.heading("Sites")
     said = [
         datum,
-        "Ground is above sea level, from the elevation." * bool(ground),
-        "Antenna heights are above the ground." * has_masts,
-        "A relay adds what no other site covers." * bool(plan and plan.cover),
+        "Ground is above sea level, from the elevation." if ground else "",
+        "Antenna heights are above the ground." if has_masts else "",
+        "A relay adds what no other site covers." if plan and plan.cover else "",
     ]
     pages.text(" ".join(filter(None, said)), QUIET)
 

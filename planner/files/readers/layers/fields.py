@@ -23,7 +23,7 @@ from planner.files.site_list import (
     TablePreview,
 )
 from planner.geometry.arrays import Floats, Ints
-from planner.model.sites import TEXT
+from planner.model.places.sites import TEXT
 
 
 class SiteFields:

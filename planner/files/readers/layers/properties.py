@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.files.parsing.json_fields import cell_text
 from planner.geometry.arrays import Ints
-from planner.model.sites import TEXT, Names
+from planner.model.places.sites import TEXT, Names
 
 _PENDING_CELLS = 20_000
 

@@ -9,7 +9,7 @@ from planner.files.readers.layers.osm import CREDIT, NOUN, is_road
 from planner.files.readers.layers.zones import ZoneGatherer
 from planner.geometry.arrays import NO_POINTS, Floats
 from planner.model.limits import MAX_COORDINATE, MAX_SHAPE_CORNERS
-from planner.model.shapes import Shapes
+from planner.model.places.shapes import Shapes
 from planner.model.units import counted
 
 _FROM_OPENSTREETMAP = {"highway", "@id", "osm_id"}  # fields that its exports have

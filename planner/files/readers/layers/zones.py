@@ -27,8 +27,8 @@ from planner.files.readers.layers.outlines import encloses
 from planner.geometry.arrays import NO_POINTS, Floats
 from planner.geometry.globe.longitudes import wrapped
 from planner.model.limits import MAX_COORDINATE, MAX_ZONE_CORNERS, MAX_ZONES
+from planner.model.places.zone import Zone
 from planner.model.units import counted
-from planner.model.zone import Zone
 
 _CIRCLE_CORNERS = 72
 _RADIUS = {"radius", "radio", "rayon", "raggio", "raio", "straal", "radie", "promien", "buffer"}

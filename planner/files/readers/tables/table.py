@@ -34,7 +34,7 @@ from planner.files.site_list import (
 )
 from planner.files.spreadsheet import unguarded
 from planner.model.limits import MAX_STATIONS
-from planner.model.sites import TEXT, Names
+from planner.model.places.sites import TEXT, Names
 from planner.model.units import counted
 
 _LONGEST_HEADING = 200

@@ -4,10 +4,10 @@ from dataclasses import replace
 from enum import Enum
 from typing import Any
 
+from planner.model.places.shapes import Shapes
+from planner.model.places.target import Target
 from planner.model.revising import to_cover, to_join, usual_length
 from planner.model.scenario import Scenario
-from planner.model.shapes import Shapes
-from planner.model.target import Target
 
 _DISTANCES_ALONG = 50  # a way on a plane, until the user says how near relays stand
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from planner.errors import PlannerError, brief
 from planner.geometry.arrays import Floats, Ints, frozen
+from planner.model.places.rules import RELAY_PREFIX, Rules
+from planner.model.places.sites import Sites
 from planner.model.plan import Plan
-from planner.model.rules import RELAY_PREFIX, Rules
-from planner.model.sites import Sites
 
 
 def new_pins(rules: Rules, shown: Plan | None, places: Floats, relays: Ints) -> Sites:

@@ -21,10 +21,10 @@ from planner.gui.state.inspecting.subject import Subject
 from planner.gui.state.latest import Latest
 from planner.gui.state.runner import Runner
 from planner.gui.state.tasks import Channel
-from planner.model.path_loss import PathLoss
+from planner.model.links.path_loss import PathLoss
+from planner.model.places.sites import Sites
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
 from planner.studies.higher_antennas import best_raise
 from planner.terrain.profile import Profile
 

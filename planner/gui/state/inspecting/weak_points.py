@@ -19,7 +19,7 @@ from planner.model.scenario import Scenario
 from planner.studies.higher_antennas import HigherAntenna, for_failing_links
 
 if TYPE_CHECKING:
-    from planner.model.odds import Odds
+    from planner.model.judging.odds import Odds
     from planner.studies.resilience import Resilience
 
 _REST = 200  # ms
@@ -86,7 +86,7 @@ class WeakPoints(QObject):
 def _weak_points(
     scenario: Scenario, plan: Plan, channel: Channel
 ) -> tuple[Resilience | None, Outlook | None]:
-    from planner.model.odds import plan_odds  # scipy is slow to import
+    from planner.model.judging.odds import plan_odds  # scipy is slow to import
     from planner.studies.resilience import resilience
 
     outlook = None

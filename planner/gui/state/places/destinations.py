@@ -14,9 +14,9 @@ from planner.geometry.globe.longitudes import wrapped
 from planner.geometry.globe.towns import Lines, towns
 from planner.geometry.surface import GLOBE, PLANE, Surface
 from planner.gui.state.places.name_index import NameIndex, folded
+from planner.model.places.sites import Sites
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
 
 _MOST = 30  # of sites of each kind, and of towns
 _BLOCK = 2000  # names

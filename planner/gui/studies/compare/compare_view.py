@@ -17,7 +17,7 @@ from planner.gui.canvas.legend_strip import LegendStrip
 from planner.gui.canvas.surface import Surface
 from planner.gui.dialogs import prompts
 from planner.gui.look.widgets import STRETCH, Label, button, column, frame, row
-from planner.gui.panels.question_form import QuestionForm
+from planner.gui.panels.forms.question import QuestionForm
 from planner.gui.state.workspace import Workspace
 from planner.gui.studies.compare.overlay import Overlay
 from planner.gui.studies.compare.pane import Pane

@@ -80,7 +80,7 @@ class Pane(QFrame):
         if (plan := picture.plan) and not (picture.faded or isinstance(result, str)):
             show = picture.scenario.format_for(plan.metric)
             figure = figures_in_brief(plan, show)
-            figure += " …" * self.runner.slow
+            figure += " …" if self.runner.slow else ""
         self.figure.setText(figure)
         self.figure.setToolTip(tooltip(figure))
         self.reason.show_text(result if isinstance(result, str) else "")

@@ -6,9 +6,9 @@ import numpy as np
 
 from planner.errors import Needs, OutOfReachError, PlannerError
 from planner.geometry.arrays import NO_INDICES, NO_POINTS, Floats, Points, as_pairs
-from planner.model.audience import audience_of, serving
 from planner.model.goals.covering import EnoughCover
 from planner.model.goals.joining import limit_phrase
+from planner.model.judging.audience import audience_of, serving
 from planner.model.limits import MAX_COVER_RELAYS
 from planner.model.reasons import Reason
 from planner.model.units import share_text

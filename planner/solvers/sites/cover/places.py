@@ -7,8 +7,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from planner.geometry.arrays import Floats, Mask, Points, as_complex, as_pairs, scatter
-from planner.model.audience import audience_of, pairs_within
 from planner.model.goals.covering import Covering
+from planner.model.judging.audience import audience_of, pairs_within
 from planner.model.scenario import Scenario
 from planner.model.units import percent_up
 from planner.solvers.problem import Problem

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from planner.geometry.arrays import Floats, Ints, Points, as_complex, as_pairs
-from planner.model.audience import Audience, audience_of
-from planner.model.sites import Role
+from planner.model.judging.audience import Audience, audience_of
+from planner.model.places.sites import Role
 from planner.solvers.sites.cover.places import CoverPlaces
 from planner.solvers.sites.cover.tally import Footprints
 from planner.solvers.sites.places import NO_NETWORK, NO_SITES, Network, distinct

@@ -11,9 +11,9 @@ import numpy as np
 from planner.errors import Needs, OutOfReachError, PlannerError
 from planner.geometry.arrays import NO_INDICES, NO_POINTS, Floats, Points
 from planner.kernels.random_state import seeded_state
-from planner.model.network_rules import NetworkRules
+from planner.model.places.network_rules import NetworkRules
+from planner.model.places.sites import Role
 from planner.model.reasons import Reason
-from planner.model.sites import Role
 from planner.model.units import counted
 from planner.solvers.problem import Bound
 from planner.solvers.sites.cover import proofs

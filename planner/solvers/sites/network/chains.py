@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 from planner.geometry.arrays import Floats, Ints, Points, as_pairs, scatter
 from planner.geometry.rounding import TOLERANCE
 from planner.kernels.jit import kernel
-from planner.model.network_rules import NetworkRules
+from planner.model.places.network_rules import NetworkRules
 from planner.solvers.best.annealing.trial_places import taut_near
 from planner.solvers.layout import even_fractions
 from planner.solvers.sites.places import Network

@@ -6,7 +6,7 @@ import numpy as np
 
 from planner.geometry.arrays import Ints, Mask, for_kernel
 from planner.kernels.jit import allocating_kernel, inline_kernel, kernel
-from planner.model.network_rules import NetworkRules
+from planner.model.places.network_rules import NetworkRules
 
 REPEATER, GATEWAY, END, STANDING, PIN, SITE = range(6)  # the first four are the stations' `Role`
 USED, MAIN, UNSERVED = range(3)  # in `Mesh.counts`

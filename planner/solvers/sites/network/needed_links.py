@@ -6,7 +6,7 @@ import numpy as np
 
 from planner.geometry.arrays import Ints, Mask
 from planner.kernels.jit import kernel
-from planner.model.network_rules import NetworkRules
+from planner.model.places.network_rules import NetworkRules
 from planner.solvers.sites.network.demands import demand_of
 from planner.solvers.sites.network.mesh import Mesh, mesh_of, swap_remove, use_all
 from planner.solvers.sites.places import NO_LINKS, Network

@@ -12,10 +12,10 @@ from planner.geometry.tree.pruning import pruned
 from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.geometry.zones.allowed_area import AllowedArea
 from planner.geometry.zones.edges import NO_ZONES, ZoneRings
-from planner.model.link_model import Distance
-from planner.model.network_rules import NetworkRules
+from planner.model.links.link_model import Distance
+from planner.model.places.network_rules import NetworkRules
+from planner.model.places.sites import Role
 from planner.model.question import Question
-from planner.model.sites import Role
 from planner.model.units import LengthFormat
 from planner.solvers.beads import spread
 from planner.solvers.best.builder import LayoutBuilder

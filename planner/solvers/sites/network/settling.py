@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.geometry.arrays import Points
 from planner.kernels.random_state import seeded_state
-from planner.model.network_rules import NetworkRules
+from planner.model.places.network_rules import NetworkRules
 from planner.solvers.sites.network.demands import demand_of
 from planner.solvers.sites.network.local_search import improve, prune, repair
 from planner.solvers.sites.network.mesh import Mesh, mesh_of, sites_in_use, use_all

@@ -6,11 +6,11 @@ import numpy as np
 
 from planner.geometry.surface import GLOBE
 from planner.geometry.tree.spanning_tree import SpanningTree
+from planner.model.links.terrain import Terrain
+from planner.model.places.rules import Rules
+from planner.model.places.sites import Sites
 from planner.model.question import TERRAIN, Question
-from planner.model.rules import Rules
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
-from planner.model.terrain import Terrain
 from planner.solvers.control import Control
 from planner.solvers.problem import Answer, Problem
 from planner.solvers.sites.places import Network

@@ -6,7 +6,7 @@ from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask, Points, as_p
 from planner.geometry.tree.boruvka import joined_groups
 from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.kernels.jit import kernel
-from planner.model.path_loss import PathLoss
+from planner.model.links.path_loss import PathLoss
 from planner.solvers.control import Control
 from planner.solvers.layout import Layout
 from planner.solvers.sites.graph import Graph

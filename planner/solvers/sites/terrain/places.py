@@ -12,7 +12,7 @@ from planner.geometry.arrays import NO_INDICES, Floats, Ints, Points, as_complex
 from planner.geometry.globe.geodesy import earth_centred
 from planner.geometry.tree.pruning import pruned
 from planner.kernels.random_state import seeded_state
-from planner.model.path_loss import PathLoss
+from planner.model.links.path_loss import PathLoss
 from planner.solvers.beads import spread
 from planner.solvers.problem import Problem
 from planner.solvers.sites.network.chains import Chains

@@ -10,7 +10,7 @@ import numpy as np
 from planner.geometry.arrays import Floats, Mask, Points
 from planner.kernels.jit import allocating_kernel, kernel
 from planner.kernels.threads import in_parallel
-from planner.model.path_loss import PathLoss
+from planner.model.links.path_loss import PathLoss
 from planner.stopping import NEVER, Stop
 from planner.terrain.antennas import Antennas, antenna_at, joined
 from planner.terrain.ground import Ground

@@ -13,9 +13,9 @@ from dataclasses import replace
 import numpy as np
 
 from planner.geometry.arrays import Points
-from planner.model.network_rules import NetworkRules
+from planner.model.places.network_rules import NetworkRules
+from planner.model.places.sites import Role
 from planner.model.plan import TIE
-from planner.model.sites import Role
 from planner.solvers.bounds.quick import hop_bound
 from planner.solvers.control import Control
 from planner.solvers.problem import Answer, Problem

@@ -14,7 +14,7 @@ from shapely import MultiPoint, Point
 from planner.errors import PlannerError
 from planner.files.opening import read_file
 from planner.files.site_list import AmbiguousTableError
-from planner.model.sites import NO_ROLE, Role
+from planner.model.places.sites import NO_ROLE, Role
 from tests.files.gis_samples import POINTS, geopackage, shapefile_parts
 from tests.files.readers.test_map_formats import collection, feature
 from tests.files.samples import archive, kml, placemark

@@ -11,10 +11,10 @@ from planner.errors import PlannerError
 from planner.files.opening import read_file, read_zones
 from planner.geometry.surface import GLOBE
 from planner.geometry.zones.allowed_area import AllowedArea
+from planner.model.places.rules import Rules
+from planner.model.places.sites import Sites
 from planner.model.question import Question
-from planner.model.rules import Rules
 from planner.model.scenario import Scenario
-from planner.model.sites import Sites
 from planner.solvers.pipeline import solve_scenario
 from tests.files.gis_samples import geopackage, shapefile_parts
 from tests.files.readers.test_map_formats import collection, feature, kml_polygon

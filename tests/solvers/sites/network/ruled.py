@@ -5,10 +5,10 @@ from itertools import combinations
 
 import numpy as np
 
-from planner.model.checker import plan_faults
+from planner.model.judging.checker import plan_faults
+from planner.model.places.sites import Role, Sites
 from planner.model.question import Question
 from planner.model.scenario import Scenario
-from planner.model.sites import Role, Sites
 from planner.solvers.pipeline import solve_scenario
 from tests.oracles.network import Demands
 

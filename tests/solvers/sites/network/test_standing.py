@@ -7,8 +7,8 @@ import pytest
 
 from planner.errors import PlannerError
 from planner.geometry.surface import surface_for
-from planner.model.rules import Rules
-from planner.model.sites import Role, Sites
+from planner.model.places.rules import Rules
+from planner.model.places.sites import Role, Sites
 from planner.solvers.pipeline import solve_scenario
 from planner.studies.resilience import resilience
 from tests.oracles.prim import distances

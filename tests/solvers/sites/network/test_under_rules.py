@@ -11,11 +11,11 @@ from scipy.spatial.distance import pdist
 
 from planner.errors import OutOfReachError, PlannerError
 from planner.geometry.surface import PLANE, surface_for
-from planner.model.checker import plan_faults, undeclared_faults
+from planner.model.judging.checker import plan_faults, undeclared_faults
+from planner.model.places.rules import Rules
+from planner.model.places.sites import Role, Sites
+from planner.model.places.zone import Zone
 from planner.model.question import DISTANCES
-from planner.model.rules import Rules
-from planner.model.sites import Role, Sites
-from planner.model.zone import Zone
 from planner.solvers.pipeline import Watcher, solve_scenario
 from planner.solvers.registry import ALGORITHMS
 from planner.solvers.sites.network.rule_rounds import RuleRounds

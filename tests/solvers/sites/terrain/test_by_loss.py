@@ -6,9 +6,9 @@ import pytest
 import shapely
 
 from planner.errors import OutOfReachError, PlannerError
-from planner.model.checker import plan_faults
-from planner.model.rules import Rules, Zone
-from planner.model.sites import Sites
+from planner.model.judging.checker import plan_faults
+from planner.model.places.rules import Rules, Zone
+from planner.model.places.sites import Sites
 from planner.solvers.pipeline import Watcher, solve_scenario
 from planner.solvers.registry import ALGORITHMS
 from planner.solvers.sites.terrain import tables, tree_rounds

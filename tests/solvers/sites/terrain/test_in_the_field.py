@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from planner.errors import OutOfReachError
-from planner.model.checker import plan_faults
-from planner.model.rules import Rules
-from planner.model.site_figures import GAIN, HEIGHT, POWER, SENSITIVITY, SURROUNDINGS
-from planner.model.sites import Sites
+from planner.model.judging.checker import plan_faults
+from planner.model.places.rules import Rules
+from planner.model.places.site_figures import GAIN, HEIGHT, POWER, SENSITIVITY, SURROUNDINGS
+from planner.model.places.sites import Sites
 from planner.solvers.pipeline import Watcher, solve_scenario
 from tests.oracles.path_loss import GEOD, Judge
 from tests.solvers.sites.network.ruled import checked, demands_of, under

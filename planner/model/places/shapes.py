@@ -16,7 +16,7 @@ from planner.geometry.globe.charts import AzimuthalChart
 from planner.geometry.globe.longitudes import middle_longitude, wrapped
 from planner.geometry.surface import Surface
 from planner.model.limits import MAX_SHAPE_CORNERS
-from planner.model.zone import Zone
+from planner.model.places.zone import Zone
 
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry

@@ -8,11 +8,11 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from planner.geometry.arrays import NO_INDICES, Ints
-from planner.model.link_model import LinkModel
-from planner.model.network_rules import NetworkRules
+from planner.model.links.link_model import LinkModel
+from planner.model.places.network_rules import NetworkRules
+from planner.model.places.sites import Role
 from planner.model.plan import TIE, Plan
 from planner.model.scenario import Scenario
-from planner.model.sites import Role
 from planner.stopping import NEVER, Stop
 
 MAX_SITES, _MAX_PAIRS = 2_500, 200_000

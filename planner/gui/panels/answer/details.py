@@ -8,7 +8,7 @@ from planner.drawing.wording.claims import explanation
 from planner.drawing.wording.field import mast_advice
 from planner.drawing.wording.summary import Summary, link_verdict, what_relays_add
 from planner.gui.look.widgets import Label, button, column, row, tooltip
-from planner.gui.panels.trade_offs import TradeOffs
+from planner.gui.panels.answer.trade_offs import TradeOffs
 from planner.gui.state.workspace import Workspace
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
@@ -53,7 +53,7 @@ class AnswerDetails(QWidget):
         self, scenario: Scenario, found: Plan, plan: Plan, told: Summary, headline: str
     ) -> None:
         """Show `plan`, which is `found` with the best bound known, but for its `headline`."""
-        stopped = ["Stopped: the best plan so far, without the guarantee."] * plan.stopped
+        stopped = ["Stopped: the best plan so far, without the guarantee."] if plan.stopped else []
         for label, lines in (
             (self.warning, [*stopped, *plan.notes, network.close_relays(scenario, plan)]),
             (self.gain, [] if plan.cover else told.gains),

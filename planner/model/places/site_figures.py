@@ -36,7 +36,7 @@ class SiteFigure(NamedTuple):
                 f"There are {array.size:,} values of the {self.noun} for {count:,} positions."
             )
         if (wrong := self.is_impossible(array)).any():
-            span = self.span + " above ground" * (self.unit == "m")
+            span = self.span + (" above ground" if self.unit == "m" else "")
             raise PlannerError(f"A site's {self.noun} must be {span}, not {array[wrong][0]:g}.")
         return array
 

@@ -11,15 +11,15 @@ from planner.drawing.lettering import fitted
 from planner.drawing.selection import Kind, Selection
 from planner.drawing.wording.field import higher_antenna_text
 from planner.drawing.wording.summary import grade_counts
-from planner.gui.panels.question_form import terrain_refusal
+from planner.gui.panels.forms.question import terrain_refusal
 from planner.gui.state.editor import Editor
 from planner.gui.state.runner import Outcome
 from planner.gui.state.workspace import Workspace
+from planner.model.places.site_figures import HEIGHT
+from planner.model.places.sites import Role
 from planner.model.plan import Plan
 from planner.model.question import TERRAIN
 from planner.model.revising import in_metric, limit_for
-from planner.model.site_figures import HEIGHT
-from planner.model.sites import Role
 from planner.model.units import counted
 from planner.solvers.registry import ALGORITHMS
 from planner.terrain.radio import Grade

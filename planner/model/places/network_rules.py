@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from planner.geometry.arrays import Ints, Mask
-from planner.model.sites import Role
+from planner.model.places.sites import Role
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,10 +11,10 @@ import numpy as np
 from planner.errors import PlannerError
 from planner.geometry.arrays import NO_POINTS, Floats
 from planner.model.limits import MAX_COORDINATE, MAX_HOPS, MAX_ZONE_CORNERS, MAX_ZONES
-from planner.model.question import positive_number, whole_number
-from planner.model.shapes import Shapes
-from planner.model.sites import Sites
-from planner.model.zone import Zone as Zone
+from planner.model.numbers import positive_number, whole_number
+from planner.model.places.shapes import Shapes
+from planner.model.places.sites import Sites
+from planner.model.places.zone import Zone as Zone
 
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry

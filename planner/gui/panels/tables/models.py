@@ -12,13 +12,13 @@ from planner.errors import PlannerError
 from planner.geometry.arrays import Ints
 from planner.gui.look.theme import colours
 from planner.gui.look.widgets import tooltip
-from planner.gui.panels.cell_edits import type_in
+from planner.gui.panels.tables.cell_edits import type_in
 from planner.gui.state.editing.row_order import Arrangement, row_order
 from planner.gui.state.latest import Latest
 from planner.gui.state.table_contents import Contents, Field, contents_of
 from planner.gui.state.tasks import Channel
 from planner.gui.state.workspace import Workspace
-from planner.model.site_figures import SiteFigure
+from planner.model.places.site_figures import SiteFigure
 from planner.stopping import NEVER
 
 Index = QModelIndex | QPersistentModelIndex

@@ -12,9 +12,9 @@ from planner.geometry.arrays import Floats
 from planner.gui.look.quantities import typed_number
 from planner.gui.state.editor import Editor
 from planner.gui.state.table_contents import ROLE_NAMES, Contents, Field, SiteContents, role_typed
+from planner.model.places.site_figures import SURROUNDINGS, SiteFigure
+from planner.model.places.sites import Role
 from planner.model.scenario import Scenario
-from planner.model.site_figures import SURROUNDINGS, SiteFigure
-from planner.model.sites import Role
 
 _AXES = "longitude", "latitude"
 _EXAMPLES = "-72.58 or 72.58 W", "44.26 or 44.26 N, within ±90°"

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from planner.errors import PlannerError
 from planner.geometry.arrays import NO_POINTS, Floats, Ints, Mask, as_complex, frozen
 from planner.model.limits import MAX_COORDINATE, MAX_STATIONS
-from planner.model.site_figures import HEIGHT, SITE_FIGURES, OwnFigures, SiteFigure
+from planner.model.places.site_figures import HEIGHT, SITE_FIGURES, OwnFigures, SiteFigure
 
 Names = NDArray[Any]  # of dtype TEXT
 TEXT = np.dtypes.StringDType()

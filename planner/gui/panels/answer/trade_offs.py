@@ -12,8 +12,8 @@ from planner.gui.state.latest import Latest
 from planner.gui.state.runner import Runner
 from planner.gui.state.tasks import Channel
 from planner.gui.state.workspace import Workspace
+from planner.model.places.rules import Rules
 from planner.model.plan import Plan
-from planner.model.rules import Rules
 from planner.model.scenario import Scenario
 from planner.studies.smaller_budget import converse, fewer_relays
 

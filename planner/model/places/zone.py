@@ -9,7 +9,7 @@ import numpy as np
 
 from planner.errors import PlannerError, brief
 from planner.geometry.arrays import Floats
-from planner.model.sites import checked_points
+from planner.model.places.sites import checked_points
 
 if TYPE_CHECKING:
     from collections.abc import Sequence

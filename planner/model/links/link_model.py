@@ -11,7 +11,7 @@ from planner.geometry.arrays import Floats, Ints
 from planner.geometry.rulers import Ruler
 from planner.geometry.surface import Surface
 from planner.model.limits import MAX_RELAYS
-from planner.model.sites import Sites
+from planner.model.places.sites import Sites
 from planner.model.units import CostFormat, LengthFormat
 
 

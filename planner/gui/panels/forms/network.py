@@ -12,7 +12,7 @@ from planner.gui.look.fold import Fold
 from planner.gui.look.widgets import ElidedLabel, Label, NumberBox, Switch, button, column, row
 from planner.gui.state.workspace import Workspace
 from planner.model.limits import MAX_HOPS
-from planner.model.sites import Role
+from planner.model.places.sites import Role
 from planner.model.units import counted
 
 _USUAL_HOPS = 4

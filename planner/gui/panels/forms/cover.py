@@ -15,8 +15,8 @@ from planner.gui.look.fold import Fold
 from planner.gui.look.widgets import Form, Label, column, row
 from planner.gui.state.editing.covering import with_within
 from planner.gui.state.workspace import Workspace
+from planner.model.places.target import Receiver
 from planner.model.scenario import NEAR_A_WAY
-from planner.model.target import Receiver
 
 _RECEIVER = {
     "height": ("Height", "m above ground"),
@@ -84,7 +84,7 @@ class CoverForm(QWidget):
             own = getattr(receiver, name)
             self._fields.show(name, getattr(usual, name) if own is None else own)
         has_own = receiver != Receiver(receiver.height)
-        self.receiver.note.setText(f"{receiver.height:g} m{' · its own radio' * has_own}")
+        self.receiver.note.setText(f"{receiver.height:g} m{' · its own radio' if has_own else ''}")
         self.held.setText("Near ways" if within and within.lines else "Only on the land given")
         self.distance.setVisible(bool(within and within.lines))
         self.distance.setSuffix(f" {scenario.length_format.stored_unit}".rstrip())

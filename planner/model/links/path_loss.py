@@ -9,14 +9,14 @@ import numpy as np
 from planner.errors import PlannerError
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, Points, as_complex
 from planner.geometry.rulers import Geodesic, Ruler
-from planner.model import site_figures
 from planner.model.limits import MAX_LOSS, MAX_TERRAIN_RELAYS
-from planner.model.link_model import LinkModel
+from planner.model.links.link_model import LinkModel
+from planner.model.links.terrain import Terrain
+from planner.model.places import site_figures
+from planner.model.places.rules import Rules
+from planner.model.places.site_figures import GAIN, HEIGHT, POWER, RADIO_FIGURES, SENSITIVITY
+from planner.model.places.sites import Sites
 from planner.model.reasons import Reason
-from planner.model.rules import Rules
-from planner.model.site_figures import GAIN, HEIGHT, POWER, RADIO_FIGURES, SENSITIVITY
-from planner.model.sites import Sites
-from planner.model.terrain import Terrain
 from planner.model.units import LossFormat
 from planner.terrain.antennas import (
     MAST,

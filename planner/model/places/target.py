@@ -15,9 +15,9 @@ from planner.geometry.globe.geodesy import earth_centred
 from planner.geometry.globe.longitudes import middle_longitude, wrapped
 from planner.geometry.surface import Surface
 from planner.model.limits import MAX_TARGET_POINTS, MAX_TARGET_SPAN
-from planner.model.shapes import Shapes
-from planner.model.site_figures import GAIN, HEIGHT, POWER, SENSITIVITY, SiteFigure
-from planner.model.sites import Sites
+from planner.model.places.shapes import Shapes
+from planner.model.places.site_figures import GAIN, HEIGHT, POWER, SENSITIVITY, SiteFigure
+from planner.model.places.sites import Sites
 from planner.terrain.radio import checked_figure
 
 _LEAST_STRIPS, _MOST_STRIPS = 20, 4000  # across an area

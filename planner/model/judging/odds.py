@@ -13,11 +13,11 @@ from scipy.spatial import KDTree
 
 from planner.geometry.arrays import Floats, Ints, Mask
 from planner.geometry.globe.geodesy import earth_centred
-from planner.model.network_checker import Backbone
-from planner.model.network_rules import NetworkRules
+from planner.model.judging.network_checker import Backbone
+from planner.model.judging.working_links import MAX_SITES, rules_in_force, working_links
+from planner.model.places.network_rules import NetworkRules
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
-from planner.model.working_links import MAX_SITES, rules_in_force, working_links
 from planner.stopping import NEVER, Stop
 from planner.terrain.forecast import MEASURED_SPREAD, SITE_SPREAD, SPREAD, SUREST
 

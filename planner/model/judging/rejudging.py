@@ -6,7 +6,7 @@ import numpy as np
 
 from planner.geometry.arrays import NO_INDICES
 from planner.geometry.tree.minimum import spanning_tree
-from planner.model.checker import (
+from planner.model.judging.checker import (
     broken_rules,
     measured_afresh,
     misstatements,

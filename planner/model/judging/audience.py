@@ -15,12 +15,12 @@ from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask, as_complex
 from planner.geometry.rounding import TOLERANCE
 from planner.model.goals.covering import Covering
 from planner.model.goals.goal import Covered
+from planner.model.judging.network_checker import Backbone
 from planner.model.limits import MAX_TARGET_POINTS
-from planner.model.network_checker import Backbone
+from planner.model.places.sites import Role
+from planner.model.places.target import Sample, sample_of
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
-from planner.model.sites import Role
-from planner.model.target import Sample, sample_of
 from planner.stopping import NEVER, Stop
 from planner.terrain.antennas import Antennas, joined
 

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 
 from planner.files.readers.positions import parse_position
 from planner.geometry.arrays import NO_INDICES, Ints
-from planner.gui.panels.table_models import Index, TableModel
+from planner.gui.panels.tables.models import Index, TableModel
 from planner.gui.state.table_contents import ROLE_NAMES, Field
 
 _LEAST_NAME, _ROOMY_NAME, _WIDEST = 72, 115, 200

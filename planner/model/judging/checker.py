@@ -36,7 +36,9 @@ def measured_afresh(scenario: Scenario, plan: Plan) -> Plan:
 def network_faults(scenario: Scenario, plan: Plan) -> list[str]:
     if scenario.network_rules is None:
         return []
-    from planner.model.network_checker import broken_network_rules  # scipy is slow to import
+    from planner.model.judging.network_checker import (
+        broken_network_rules,
+    )  # scipy is slow to import
 
     return broken_network_rules(scenario, plan)
 
@@ -45,7 +47,7 @@ def with_cover(scenario: Scenario, plan: Plan) -> Plan:
     """Return the plan with what it covers, if that is its goal."""
     if not scenario.goal.covers:
         return plan
-    from planner.model.audience import measured_cover  # scipy is slow to import
+    from planner.model.judging.audience import measured_cover  # scipy is slow to import
 
     return replace(plan, cover=measured_cover(scenario, plan))
 

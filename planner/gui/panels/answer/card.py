@@ -22,8 +22,8 @@ from planner.gui.look.widgets import (
     set_role,
     tooltip,
 )
-from planner.gui.panels.answer_details import AnswerDetails
-from planner.gui.panels.next_steps import NextStep, next_steps
+from planner.gui.panels.answer.details import AnswerDetails
+from planner.gui.panels.answer.next_steps import NextStep, next_steps
 from planner.gui.state.workspace import Workspace
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
@@ -121,7 +121,7 @@ class AnswerPanel(QWidget):
         told = summary(scenario, plan)
         sentence, bad = headline(scenario, plan, told)
         stand_in = plan.algorithm != scenario.question.algorithm
-        state = ", stopped early" if plan.stopped else ", a first plan" * stand_in
+        state = ", stopped early" if plan.stopped else ", a first plan" if stand_in else ""
         outlook, chance = self._workspace.weak_points.outlook, "…"
         if outlook:
             chance = odds_text(outlook.odds.chance) if outlook.odds else "unknown"

@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QDockWidget, QLineEdit, QMainWindow, QTabWidget, Q
 from planner.drawing.selection import Kind, Selection
 from planner.geometry.arrays import Ints
 from planner.gui.look.widgets import Label, column, row
-from planner.gui.panels.swap_warning import SwapWarning
-from planner.gui.panels.table_models import TableModel
-from planner.gui.panels.table_view import TableView
+from planner.gui.panels.tables.models import TableModel
+from planner.gui.panels.tables.swap_warning import SwapWarning
+from planner.gui.panels.tables.view import TableView
 from planner.gui.state.editing.row_order import Arrangement
 from planner.gui.state.table_contents import Contents
 from planner.gui.state.workspace import Workspace

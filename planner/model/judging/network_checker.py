@@ -5,7 +5,7 @@ from scipy.sparse import csgraph, csr_array
 from scipy.spatial import KDTree
 
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask
-from planner.model.network_rules import NetworkRules
+from planner.model.places.network_rules import NetworkRules
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.model.units import counted

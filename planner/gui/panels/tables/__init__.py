@@ -1,0 +1,1 @@
+"""The tables of sites, links and zones, and the edits that are typed in them."""
