@@ -44,6 +44,7 @@ def chain_plan(scenario, relays=()):
         scenario.surface,
         pinned=pins,
         hubs=pins,
+        equipment=scenario.rules.equipped(relays).own_figures,
     )
     return named(scenario, scenario.judged(plan))
 

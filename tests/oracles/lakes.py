@@ -4,7 +4,6 @@ import numpy as np
 import shapely
 from scipy.sparse import csgraph
 
-from planner.geometry.surface import surface_for
 from tests.oracles.prim import distances
 
 
@@ -18,7 +17,7 @@ def best_crossing(stations, lake, k, metric, samples=400):
     Some best chain runs straight and evenly spaced between relays that stand on the shore.
     """
     nodes = np.concatenate([stations, shore_samples(lake, lake.length / samples)])
-    lengths, water = distances(nodes, surface_for(metric)), lake.buffer(-1e-9)
+    lengths, water = distances(nodes, metric), lake.buffer(-1e-9)
     shapely.prepare(water)
     runs = []  # by the number of relays between two nodes
     for beads in range(k + 1):
@@ -43,7 +42,7 @@ def shortest_possible_link(stations, zone, metric, spacing):
     pieces = shapely.get_parts(shapely.box(-1e4, -1e4, 1e4, 1e4) - zone)
     shores = [shore_samples(piece & zone.buffer(1e-9), spacing) for piece in pieces]
     nodes = np.concatenate([stations, *shores])
-    lengths = distances(nodes, surface_for(metric))
+    lengths = distances(nodes, metric)
     for piece in pieces:
         on_it = shapely.dwithin(piece, shapely.points(nodes), 1e-7)
         lengths[np.ix_(on_it, on_it)] = 0
@@ -61,7 +60,7 @@ def fewest_on_line(start, end, zone, link, metric, steps=20_000):
     dry = ~shapely.contains_xy(zone, *places.T)
     dry[[0, -1]] = True
     stops = np.flatnonzero(dry)
-    reach = link / distances(np.array([start, end]), surface_for(metric))[0, 1] * steps
+    reach = link / distances(np.array([start, end]), metric)[0, 1] * steps
     at, relays = 0, -1
     while at < steps:
         onward = stops[np.searchsorted(stops, at + reach, "right") - 1]

@@ -3,7 +3,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from planner.geometry.surface import surface_for
 from planner.solvers.pipeline import solve_scenario
 from planner.studies.resilience import resilience
 from tests.oracles.prim import distances, tree_lengths
@@ -35,7 +34,7 @@ def test_it_matches_the_oracle(kinds, surface):
     asked = under(asked, kinds, 4)
     plan, demands = solve_scenario(asked), demands_of(asked)
     if surface == "plane":
-        costs = distances(plan.nodes(points), surface_for("euclidean"))
+        costs = distances(plan.nodes(points), "euclidean")
     else:
         costs = loss_table(asked, plan.relays, np.full(len(plan.relays), 10.0))
     near = costs <= (plan.bottleneck if surface == "plane" else 147) * (1 + 1e-9)

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from planner.geometry.arrays import NO_POINTS
 from planner.model.places.site_figures import GAIN, HEIGHT, POWER, SENSITIVITY, SURROUNDINGS
 from planner.model.places.sites import Sites
 from planner.studies.higher_antennas import best_raise
@@ -138,7 +137,7 @@ def test_the_antenna_worth_raising_is_the_one_among_trees():
     )
     ends = Sites.of(ground.points_of(np.array([[2.0, 10], [17, 10]])))
     asked = on_terrain(ground, ends.with_figures({SURROUNDINGS: [0, 10]}))
-    assert best_raise(asked.path_loss, NO_POINTS, LINKS[:1]) == pytest.approx(
+    assert best_raise(asked.path_loss, Sites.of(), LINKS[:1]) == pytest.approx(
         (1, 5, 10, 14.2), abs=0.06
     )
-    assert best_raise(replace(asked, stations=ends).path_loss, NO_POINTS, LINKS[:1]) is None
+    assert best_raise(replace(asked, stations=ends).path_loss, Sites.of(), LINKS[:1]) is None

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from pyproj import Transformer
 
+from planner.model.places.sites import Sites
 from planner.terrain.ground import Ground
 from planner.terrain.path_loss import diffraction, free_space
 from planner.terrain.propagation import Propagation
@@ -114,7 +115,7 @@ def test_a_ceiling_changes_no_loss_below_it_and_hides_none_above():
     exact = losses_on(ground, 868, nodes, masts, links)
     model = model_of(ground, 868, nodes, masts)
     for ceiling in np.percentile(exact, [20, 50, 80]):
-        quick = model.costs(nodes[:0], links, ceiling)
+        quick = model.costs(Sites.of(), links, ceiling)
         assert np.array_equal(quick[exact <= ceiling], exact[exact <= ceiling])
         assert (quick[exact > ceiling] > ceiling).all() and (quick <= exact + 1e-9).all()
 

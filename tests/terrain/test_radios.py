@@ -108,5 +108,5 @@ def test_a_link_that_was_heard_is_not_drowned_by_the_usual_noise():
     for failed in (False, True):
         links = measured([ends], [151 - 4 * failed], failed=failed)  # -125 dBm, or not even -121
         asked = on_terrain(ground, ends, radio=radio_named("meshtastic-eu"), measurements=links)
-        chances += [*asked.path_loss.forecast(ends[:0], np.array([[0, 1]])).chances(asked.radio)]
+        chances += [*asked.path_loss.forecast(Sites.of(), np.array([[0, 1]])).chances(asked.radio)]
     assert chances[0] > 0.8 and chances[1] < 0.1

@@ -7,12 +7,12 @@ import numpy as np
 
 from planner.files.chunks import known, stretches
 from planner.files.spreadsheet import write_csv
-from planner.model.goals.goal import Axis
+from planner.model.goals.goal import FigureAxis
 from planner.studies.curve_lines import Line
 
 
 def write_curve(
-    path: Path, lines: Mapping[str, Line], axis: Axis, chances: Mapping[int, float]
+    path: Path, lines: Mapping[str, Line], axis: FigureAxis, chances: Mapping[int, float]
 ) -> None:
     """Write a row for each budget, with each line's cost and any chance; empty where unknown."""
     budgets = np.unique(np.concatenate([line.budgets for line in lines.values()]))

@@ -34,7 +34,7 @@ def columns(radio: Radio | None, goal: Goal) -> tuple[str, ...]:
     """Return the table's headings. `radio` is given when the plans were judged on the ground."""
     axis, links = goal.axis(LengthFormat()), ("Worst loss", "Failing") if radio else ()
     rest = "Relays", "Total length", "Time", "Remark"
-    return "Variant", axis.name, *links, "Difference", f"{axis.bound_side} bound", *rest
+    return "Variant", axis.name, *links, "Difference", axis.bound_heading, *rest
 
 
 def comparison_rows(

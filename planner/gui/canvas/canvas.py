@@ -25,7 +25,7 @@ from planner.gui.canvas.hits import (
     node_of,
     zone_at,
 )
-from planner.gui.canvas.surface import Surface
+from planner.gui.canvas.picture_view import PictureView
 from planner.gui.state.editing.covering import Drawn
 from planner.gui.state.workspace import MEASURED_COMMAND, Workspace
 
@@ -39,7 +39,7 @@ _ARROWS: dict[int, tuple[int, int]] = {
 }
 
 
-class Canvas(Surface):
+class Canvas(PictureView):
     measured = Signal(object)  # two places
 
     def __init__(self, workspace: Workspace) -> None:

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QMenu
 
 from planner.drawing.selection import Kind, Selection
 from planner.gui.canvas.hits import Handles, Hit, mark_at, profiled_link_at, zone_at
-from planner.gui.canvas.surface import Surface
+from planner.gui.canvas.picture_view import PictureView
 from planner.gui.dialogs import prompts
 from planner.gui.state.workspace import COVERAGE_COMMAND, EQUIP_COMMAND, MEASURE_COMMAND
 from planner.model.places.site_figures import SURROUNDINGS
@@ -24,7 +24,7 @@ _ROLES = {
 }
 
 
-def open_context_menu(surface: Surface, at: QPoint) -> None:
+def open_context_menu(surface: PictureView, at: QPoint) -> None:
     menu, frame, editor = QMenu(surface), surface.frame, surface.workspace.editor
     menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     place, handles = surface.place_at(QPointF(at)), Handles(frame)
@@ -44,7 +44,7 @@ def open_context_menu(surface: Surface, at: QPoint) -> None:
     menu.popup(surface.mapToGlobal(at))
 
 
-def _add_actions_for(hit: Hit, menu: QMenu, surface: Surface) -> None:
+def _add_actions_for(hit: Hit, menu: QMenu, surface: PictureView) -> None:
     editor, chosen = surface.workspace.editor, surface.picture.selection.of(hit.kind)
     selection = Selection(hit.kind, chosen if hit.item in chosen else np.array([hit.item]))
     editor.document.select(selection)
@@ -72,7 +72,7 @@ def _add_actions_for(hit: Hit, menu: QMenu, surface: Surface) -> None:
         menu.addAction("Pin where it is", lambda: editor.pin_all(place[None]))
 
 
-def _add_roles(stations: Selection, menu: QMenu, surface: Surface) -> None:
+def _add_roles(stations: Selection, menu: QMenu, surface: PictureView) -> None:
     editor = surface.workspace.editor
     roles = editor.scenario.traffic[stations.indices]
     for role, text in _ROLES.items():
@@ -84,7 +84,7 @@ def _add_roles(stations: Selection, menu: QMenu, surface: Surface) -> None:
             action.setEnabled(False)
 
 
-def _add_surroundings(sites: Selection, menu: QMenu, surface: Surface) -> None:
+def _add_surroundings(sites: Selection, menu: QMenu, surface: PictureView) -> None:
     editor, every = surface.workspace.editor, surface.picture.sites(sites.kind)
     own = every.figure(SURROUNDINGS)[sites.indices[sites.indices < len(every)]]
     named = {f"{name}, {height:g} m": height for name, height in SURROUNDINGS_NAMED.items()}
@@ -95,7 +95,7 @@ def _add_surroundings(sites: Selection, menu: QMenu, surface: Surface) -> None:
         action.setChecked(bool(np.isclose(own, height, equal_nan=True).all()))
 
 
-def _add_terrain_actions(kind: Kind, menu: QMenu, surface: Surface) -> None:
+def _add_terrain_actions(kind: Kind, menu: QMenu, surface: PictureView) -> None:
     workspace = surface.workspace
     if kind is not Kind.CANDIDATE:
         text = "Show its profile" if kind is Kind.LINK else "Show its links' profiles"
@@ -109,7 +109,7 @@ def _add_terrain_actions(kind: Kind, menu: QMenu, surface: Surface) -> None:
         )
 
 
-def _rename(hit: Hit, surface: Surface) -> None:
+def _rename(hit: Hit, surface: PictureView) -> None:
     editor = surface.workspace.editor
     if hit.kind is Kind.ZONE:
         name = editor.scenario.rules.zones[hit.item].name

@@ -10,13 +10,13 @@ from planner.drawing.palette import translucent
 from planner.drawing.selection import Kind, Selection
 from planner.drawing.strokes import pen
 from planner.gui.canvas.hits import Handles, Hit
-from planner.gui.canvas.surface import Surface
+from planner.gui.canvas.picture_view import PictureView
 
 
 class Gesture:
     """Dragging pans, and a click does nothing. The others change one or both."""
 
-    def __init__(self, surface: Surface, start: QPointF) -> None:
+    def __init__(self, surface: PictureView, start: QPointF) -> None:
         self.surface, self.workspace, self.start = surface, surface.workspace, start
         self.last, self.dragged = start, False
         self.key = object()  # makes the whole drag one undo step
@@ -40,7 +40,9 @@ class Gesture:
 
 
 class UseTool(Gesture):
-    def __init__(self, surface: Surface, start: QPointF, use: Callable[[QPointF], None]) -> None:
+    def __init__(
+        self, surface: PictureView, start: QPointF, use: Callable[[QPointF], None]
+    ) -> None:
         super().__init__(surface, start)
         self._use = use
 
@@ -51,7 +53,7 @@ class UseTool(Gesture):
 class MoveSites(Gesture):
     """Moves a station or candidate site, and with it the rest of the selection."""
 
-    def __init__(self, surface: Surface, start: QPointF, hit: Hit) -> None:
+    def __init__(self, surface: PictureView, start: QPointF, hit: Hit) -> None:
         super().__init__(surface, start)
         self._hit, chosen = hit, self.surface.picture.selection.of(hit.kind)
         self._indices = chosen if hit.item in chosen else np.array([hit.item])
@@ -74,7 +76,7 @@ class MoveSites(Gesture):
 class MoveRelay(Gesture):
     """A relay that is dragged is pinned."""
 
-    def __init__(self, surface: Surface, start: QPointF, relay: int) -> None:
+    def __init__(self, surface: PictureView, start: QPointF, relay: int) -> None:
         super().__init__(surface, start)
         self._pin = min(relay, len(self.surface.picture.scenario.rules.pins))
         self.workspace.inspection.subject.hold(True)
@@ -87,7 +89,7 @@ class MoveRelay(Gesture):
 
 class MoveCorner(Gesture):
     def __init__(
-        self, surface: Surface, start: QPointF, handles: Handles, corner: int, insert: bool
+        self, surface: PictureView, start: QPointF, handles: Handles, corner: int, insert: bool
     ) -> None:
         super().__init__(surface, start)
         self._handles, self._corner, self._insert = handles, corner, insert
@@ -100,7 +102,7 @@ class MoveCorner(Gesture):
 class SelectBox(Gesture):
     """With Shift: a drag selects what it encloses, and a click adds or removes one."""
 
-    def __init__(self, surface: Surface, start: QPointF, hit: Hit | None) -> None:
+    def __init__(self, surface: PictureView, start: QPointF, hit: Hit | None) -> None:
         super().__init__(surface, start)
         self._hit = hit
 

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QToolTip, QWidget
 
 from planner.drawing.layers.legend import Legend
 from planner.drawing.picture import Frame
-from planner.gui.canvas.surface import Surface
+from planner.gui.canvas.picture_view import PictureView
 from planner.gui.look.theme import colours
 
 _WIDE, _NARROW = 1250, 680  # pixels; between them, a shaded plan on terrain needs two rows
@@ -15,15 +15,15 @@ _WIDE, _NARROW = 1250, 680  # pixels; between them, a shaded plan on terrain nee
 class LegendStrip(QWidget):
     """Its height follows only its width, so no change of entries moves the map above it."""
 
-    def __init__(self, *surfaces: Surface) -> None:
+    def __init__(self, *surfaces: PictureView) -> None:
         super().__init__()
-        self._surfaces: list[Surface] = []
+        self._surfaces: list[PictureView] = []
         self.setAccessibleName("Legend")
         self.setFixedHeight(Legend.height_of(2))
         for surface in surfaces:
             self.explain(surface)
 
-    def explain(self, surface: Surface) -> None:
+    def explain(self, surface: PictureView) -> None:
         """Include the entries of this surface whenever it shows."""
         self._surfaces.append(surface)
         surface.redrawn.connect(self.update)

@@ -21,7 +21,7 @@ from planner.model.units import counted
 _ROOMY = 46  # lines of text; in fewer, a scenario with ground starts with its parts folded
 _TIGHT = 36  # lines; in fewer, any scenario does
 _DETAILS_SHARE = 0.5  # of the height under the answer's card
-_NOTICES_SHARE = 0.6  # at most, of what that leaves
+_NOTICES_SHARE = 0.62  # at most, of what that leaves
 _MARGIN = 10
 
 

@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from planner.drawing.selection import Selection
 from planner.gui.canvas.legend_strip import LegendStrip
+from planner.gui.canvas.picture_view import PictureView
 from planner.gui.canvas.plan_view import PlanView
-from planner.gui.canvas.surface import Surface
 from planner.gui.look.widgets import column
 from planner.gui.state.workspace import Workspace
 from planner.gui.studies.compare.compare_view import CompareView
@@ -34,7 +34,7 @@ class Views(QStackedWidget):
         workspace.document.replaced.connect(self._back_to_plan)
 
     @property
-    def surface(self) -> Surface:
+    def surface(self) -> PictureView:
         """The one that zooming and fitting apply to."""
         view = self.currentWidget()
         return view.surface if isinstance(view, CompareView | StepsView) else self.plan_view

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Self
 
 from planner.errors import PlannerError
-from planner.model.goals.goal import Axis, Covered, Figures, Goal, Standing
+from planner.model.goals.goal import Covered, FigureAxis, Figures, Goal, Standing
 from planner.model.goals.joining import LeastRelays, fewer_than, larger_budget, limit_phrase
 from planner.model.limits import MAX_COVER_RELAYS, MAX_COVER_STATIONS
 from planner.model.units import CostFormat, counted, share_text
@@ -75,8 +75,10 @@ class Covering(Goal):
             "Bottleneck": show(plan.figures.bottleneck, digits=6) if plan.links else "",
         }
 
-    def axis(self, show: CostFormat) -> Axis:
-        return Axis("Covered", "Upper", "%", "points", lambda missed: 100 * (1 - missed), 100.0)
+    def axis(self, show: CostFormat) -> FigureAxis:
+        return FigureAxis(
+            "Covered", "Upper", "Bound", "%", "points", lambda missed: 100 * (1 - missed), 100.0
+        )
 
     def main_figures(self, plan: Standing, show: CostFormat) -> tuple[float, float | None]:
         bound = plan.covered_bound

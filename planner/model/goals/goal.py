@@ -49,11 +49,12 @@ class Standing(NamedTuple):
     covered_bound: float | None
 
 
-class Axis(NamedTuple):
+class FigureAxis(NamedTuple):
     """How a goal's main figure is headed and scaled, in a chart or a table of plain numbers."""
 
     name: str
     bound_side: str  # "Lower" or "Upper"
+    bound_heading: str  # over the bounds on scores, which may be counts of relays
     unit: str
     change_unit: str  # of a difference between two plans
     scaled: Callable[[Any], Any]  # from the scores of plans at a budget, to this unit
@@ -181,7 +182,7 @@ class Goal(ABC):
         """Return a plan's figures for a terminal, with the words `proven` after its score."""
 
     @abstractmethod
-    def axis(self, show: CostFormat) -> Axis:
+    def axis(self, show: CostFormat) -> FigureAxis:
         """Return how the main figure of its plans is charted and tabled."""
 
     @abstractmethod

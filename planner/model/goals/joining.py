@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Self
 
-from planner.model.goals.goal import Axis, Figures, Goal, Standing
+from planner.model.goals.goal import FigureAxis, Figures, Goal, Standing
 from planner.model.limits import MAX_RELAYS
 from planner.model.units import CostFormat, counted
 
@@ -49,8 +49,10 @@ class _Joining(Goal):
             "Relays": f"{plan.figures.relays:,}",
         }
 
-    def axis(self, show: CostFormat) -> Axis:
-        return Axis("Bottleneck", "Lower", show.unit, show.change_unit, show.in_unit)
+    def axis(self, show: CostFormat) -> FigureAxis:
+        return FigureAxis(
+            "Bottleneck", "Lower", "Lower bound", show.unit, show.change_unit, show.in_unit
+        )
 
     def main_figures(self, plan: Standing, show: CostFormat) -> tuple[float, float | None]:
         return plan.figures.bottleneck / show.factor, plan.lower_bound / show.factor

@@ -16,7 +16,7 @@ def test_version_4_opens():
     scenario, within = saved.scenario, saved.scenario.rules.within
     assert scenario.target.weights.tolist() == [1, 2, 5] and saved.plan.covered == 3 / 8
     assert (len(within.areas), len(within.lines), within.credit) == (1, 1, "The parish")
-    assert scenario.receiver == Receiver(2, gain=3) and scenario.variants[0].share == 30
+    assert scenario.receiver == Receiver(2, gain=3) and scenario.variants[0].goal.percent == 30
 
 
 @pytest.mark.parametrize(

@@ -49,7 +49,7 @@ SHAPES = {
 
 
 def assert_minimal(points, metric):
-    tree, matrix = spanning_tree(points, metric), prim.distances(points, surface_for(metric))
+    tree, matrix = spanning_tree(points, metric), prim.distances(points, metric)
     graph = coo_array((np.ones(len(tree.edges)), tuple(tree.edges.T)), shape=matrix.shape)
     assert csgraph.connected_components(graph, directed=False)[0] == 1
     assert tree.stretch == 1

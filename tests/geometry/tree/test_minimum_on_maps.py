@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from planner.geometry.rulers import EastNorth
-from planner.geometry.surface import GLOBE, surface_for
+from planner.geometry.surface import GLOBE
 from planner.geometry.tree import geodesic as globe_tree
 from planner.geometry.tree.minimum import spanning_tree
 from tests.oracles import prim
@@ -52,7 +52,7 @@ def test_geodesic_trees_are_within_their_stretch(region):
     for count in (3, 4, 5, 8, 12, 20, 40, 150):
         points = REGIONS[region](rng, count)
         tree = spanning_tree(points, "euclidean", surface=GLOBE)
-        assert_within_stretch(tree, prim.distances(points, surface_for("geodesic")))
+        assert_within_stretch(tree, prim.distances(points, "geodesic"))
         assert 1 <= tree.stretch < (1 + 1e-8 if region == "town" else 1.0001)
 
 
@@ -61,16 +61,14 @@ def test_a_crowded_search_owns_up_to_what_it_gave_up(region, monkeypatch):
     monkeypatch.setattr(globe_tree, "_CROWD", 0)
     points = REGIONS[region](np.random.default_rng(5), 300)
     tree = spanning_tree(points, "euclidean", surface=GLOBE)
-    assert_within_stretch(tree, prim.distances(points, surface_for("geodesic")))
+    assert_within_stretch(tree, prim.distances(points, "geodesic"))
     assert 1 < tree.stretch < 1.001
 
 
 def test_the_shorter_chord_can_be_the_longer_geodesic():
     points = np.array([[0.0, 0.0], [179.0, 0.0], [180.0, 0.9]])
     tree = spanning_tree(points, "euclidean", surface=GLOBE)
-    assert tree.longest == pytest.approx(
-        prim.distances(points, surface_for("geodesic"))[0, 1:].min(), rel=1e-12
-    )
+    assert tree.longest == pytest.approx(prim.distances(points, "geodesic")[0, 1:].min(), rel=1e-12)
 
 
 @pytest.mark.parametrize("metric", ["euclidean", "rectilinear"])

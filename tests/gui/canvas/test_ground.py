@@ -35,7 +35,7 @@ def ridged():
     stations = Sites.of(places, ["Ash", "<b>Birch</b>", "Cedar", "Elm", "Fir"])
     scenario = on_terrain(ground, stations, metric="euclidean", algorithm="binary-heap", k=0)
     scenario = scenario.with_terrain(station_height=30.0)
-    (loss,) = scenario.path_loss.losses(np.empty((0, 2)), np.array([[1, 2]]))
+    (loss,) = scenario.path_loss.losses(Sites.of(), np.array([[1, 2]]))
     radio = scenario.radio
     return scenario.with_terrain(
         radio=replace(radio, power=radio.power + loss + 3 - radio.max_loss)

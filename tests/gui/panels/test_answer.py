@@ -6,7 +6,7 @@ from PySide6.QtCore import QRect, Qt
 from PySide6.QtWidgets import QWidget
 
 from planner.drawing.selection import Kind
-from planner.gui.canvas.surface import Surface
+from planner.gui.canvas.picture_view import PictureView
 from planner.gui.look.theme import theme
 from planner.model.places.rules import Rules
 from planner.model.places.sites import Sites
@@ -133,7 +133,9 @@ def test_every_control_shows_that_it_has_the_focus(user, scheme):
                 tabbed = (
                     control.focusPolicy() & Qt.FocusPolicy.TabFocus and not control.focusProxy()
                 )
-                plain = isinstance(control, Surface) or control is user.window.views.currentWidget()
+                plain = (
+                    isinstance(control, PictureView) or control is user.window.views.currentWidget()
+                )
                 if (
                     control in seen
                     or plain

@@ -82,7 +82,8 @@ def test_a_radio_or_a_height_only_judges_the_plan_again(user, terrain, monkeypat
     )
     assert after.relays is before.relays
     assert (
-        after.losses.tolist() == user.scenario.path_loss.losses(after.relays, after.links).tolist()
+        after.losses.tolist()
+        == user.scenario.path_loss.losses(after.relay_sites, after.links).tolist()
     )
     assert after.losses.tolist() != before.losses.tolist()
 

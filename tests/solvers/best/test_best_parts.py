@@ -6,7 +6,6 @@ import shapely
 from scipy.optimize import minimize
 
 from planner.geometry.arrays import as_complex, as_pairs
-from planner.geometry.surface import surface_for
 from planner.geometry.zones.allowed_area import AllowedArea
 from planner.geometry.zones.edges import NO_ZONES, ZoneRings
 from planner.model.question import DISTANCES
@@ -49,7 +48,7 @@ def test_sweeps_never_add_relays_and_their_count_is_real(metric):
     assert counts == sorted(counts, reverse=True)
     assert counts[-1] < 0.85 * counts[0]
     last = graphs[-1]
-    lengths = tree_lengths(distances(as_pairs(last.places), surface_for(metric)))
+    lengths = tree_lengths(distances(as_pairs(last.places), metric))
     beads = np.maximum(np.ceil(lengths / LINK - 1e-9) - 1, 0).sum()
     assert counts[-1] - 2 <= len(last.places) - last.fixed + beads <= counts[-1]
 

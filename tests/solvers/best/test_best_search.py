@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import planner
-from planner.geometry.surface import surface_for
 from planner.model.judging.checker import plan_faults
 from planner.model.question import DISTANCES
 from planner.solvers.best import search
@@ -120,7 +119,7 @@ def test_chains_are_even_and_no_junction_can_shorten_its_longest_link(metric):
             assert np.ptp(plan.lengths[own]) < 1e-9
         else:
             ends = nodes[plan.links[own].sum(axis=1) - relay]
-            longest = distances(np.concatenate([ends, nodes[relay] + steps]), surface_for(metric))[
+            longest = distances(np.concatenate([ends, nodes[relay] + steps]), metric)[
                 degree:, :degree
             ].max(axis=1)
             # Its chains stay put here, and so it gains nothing by moving.
@@ -180,7 +179,7 @@ def test_running_out_of_time_is_not_being_stopped():
 
 
 def relays_moved(before, after):
-    apart = distances(np.concatenate([after.relays, before.relays]), surface_for(before.metric))
+    apart = distances(np.concatenate([after.relays, before.relays]), before.metric)
     return (
         apart[: len(after.relays), len(after.relays) :].min(axis=1) > 0.1 * before.bottleneck
     ).sum()

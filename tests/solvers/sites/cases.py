@@ -7,7 +7,6 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csgraph
 
-from planner.geometry.surface import surface_for
 from planner.geometry.tree.minimum import spanning_tree
 from planner.geometry.zones.allowed_area import AllowedArea
 from planner.model.question import Question
@@ -26,7 +25,7 @@ def problem_of(stations, sites, zones=(), previous=(), stretch=1.0, **question):
 
 def bottlenecks_by_count(stations, sites, metric):
     """By brute force: entry k is the least bottleneck with at most k relays."""
-    matrix = prim.distances(np.concatenate([stations, sites]), surface_for(metric))
+    matrix = prim.distances(np.concatenate([stations, sites]), metric)
     least = []
     for count in range(len(sites) + 1):
         choices = combinations(range(len(stations), len(matrix)), count)
@@ -38,7 +37,7 @@ def bottlenecks_by_count(stations, sites, metric):
 def fewest_relays(stations, sites, link, metric):
     """By an integer program in which one flow from the first station feeds all the others."""
     count, nodes = len(stations), len(stations) + len(sites)
-    joined = prim.distances(np.concatenate([stations, sites]), surface_for(metric)) <= link
+    joined = prim.distances(np.concatenate([stations, sites]), metric) <= link
     tails, heads = np.nonzero(joined & ~np.eye(nodes, dtype=bool))
     arcs = np.arange(len(heads))
     entering, leaving = (

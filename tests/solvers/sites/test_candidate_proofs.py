@@ -6,7 +6,6 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from planner.geometry.surface import surface_for
 from planner.solvers.control import Control
 from planner.solvers.sites.ascent import ascend, narrowed
 from planner.solvers.sites.connect import connected
@@ -34,12 +33,7 @@ def case(request):
 
 
 def joins(pool, sites, link):
-    return (
-        prim.tree_lengths(prim.distances(pool.index.nodes(sites), surface_for(pool.index.metric)))[
-            -1
-        ]
-        <= link
-    )
+    return prim.tree_lengths(prim.distances(pool.index.nodes(sites), pool.index.metric))[-1] <= link
 
 
 def settled(graph, goal):

@@ -6,7 +6,6 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from planner.geometry.surface import surface_for
 from planner.model.reasons import Reason
 from planner.solvers.control import Control
 from planner.solvers.problem import GapError
@@ -177,8 +176,6 @@ def test_a_sample_keeps_the_only_way_across(monkeypatch):
     shore = scattered(0, 1500)[1]
     sites = np.concatenate([shore, shore + [2, 0], [[1.5, 0.5]]])  # noqa: RUF005
     stations = np.array([[0, 0.5], [3, 0.5]])
-    reach = prim.tree_lengths(
-        prim.distances(sites[np.abs(sites[:, 0] - 1.5) < 0.7], surface_for("euclidean"))
-    )
+    reach = prim.tree_lengths(prim.distances(sites[np.abs(sites[:, 0] - 1.5) < 0.7], "euclidean"))
     problem = problem_of(stations, sites, link_range=reach[-1], iterations=3)
     assert measured(problem, solve(problem, Control())) <= 7

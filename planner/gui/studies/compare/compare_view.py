@@ -14,7 +14,7 @@ from planner.drawing.viewport import Viewport
 from planner.drawing.wording.comparison import Entry, columns, comparison_rows
 from planner.drawing.wording.summary import caption, question_label
 from planner.gui.canvas.legend_strip import LegendStrip
-from planner.gui.canvas.surface import Surface
+from planner.gui.canvas.picture_view import PictureView
 from planner.gui.dialogs import prompts
 from planner.gui.look.widgets import STRETCH, Label, button, column, frame, row
 from planner.gui.panels.forms.question import QuestionForm
@@ -69,7 +69,7 @@ class CompareView(QWidget):
         workspace.redraw_wanted.connect(self._refresh)
 
     @property
-    def surface(self) -> Surface:
+    def surface(self) -> PictureView:
         tiled = self.panes and not self.overlaid.isChecked()
         return self.panes[0].canvas if tiled else self.overlay.canvas
 

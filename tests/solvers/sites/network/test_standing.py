@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from planner.errors import PlannerError
-from planner.geometry.surface import surface_for
 from planner.model.places.rules import Rules
 from planner.model.places.sites import Role, Sites
 from planner.solvers.pipeline import solve_scenario
@@ -32,7 +31,7 @@ def test_on_candidate_sites_it_matches_brute_force(kinds, seed):
     points[2] += 1  # of no use, and far out
     sites = {"candidates": Sites.of(points[7:], prefix="C"), "only_candidates": True}
     asked = with_standing(under(planar(points[:7]), kinds, **sites), range(2, 4 + seed))
-    assert_matches_brute_force(asked, distances(points, surface_for("euclidean")), "link_range")
+    assert_matches_brute_force(asked, distances(points, "euclidean"), "link_range")
 
 
 @each_rule

@@ -10,7 +10,7 @@ import shapely
 from scipy.spatial.distance import pdist
 
 from planner.errors import OutOfReachError, PlannerError
-from planner.geometry.surface import PLANE, surface_for
+from planner.geometry.surface import PLANE
 from planner.model.judging.checker import plan_faults, undeclared_faults
 from planner.model.places.rules import Rules
 from planner.model.places.sites import Role, Sites
@@ -57,7 +57,7 @@ def test_on_candidate_sites_it_matches_brute_force_and_proves_it(kinds, seed):
     points, metric = np.random.default_rng(seed).random((15, 2)), DISTANCES[seed % 2]
     sites = {"candidates": Sites.of(points[6:], prefix="C"), "only_candidates": True}
     asked = under(planar(points[:6], metric=metric), kinds, 2 + seed // 2, **sites)
-    assert_matches_brute_force(asked, distances(points, surface_for(metric)), "link_range")
+    assert_matches_brute_force(asked, distances(points, metric), "link_range")
 
 
 @each_rule
@@ -76,7 +76,7 @@ def test_trying_every_choice_finds_the_optimum_by_itself(kinds, monkeypatch):
     points = np.random.default_rng(9).random((16, 2))
     sites = {"candidates": Sites.of(points[6:], prefix="C"), "only_candidates": True}
     asked = under(planar(points[:6], k=3, iterations=99), kinds, **sites)
-    least = demands_of(asked).least_by_count(distances(points, surface_for("euclidean")), 3)
+    least = demands_of(asked).least_by_count(distances(points, "euclidean"), 3)
     assert checked(asked).bottleneck == pytest.approx(least[3], rel=1e-9)
 
 
@@ -90,9 +90,7 @@ def test_with_no_relays_it_is_exact(kinds):
         points = np.random.default_rng(seed).integers(0, 40 if seed else 4, (25, 2)) * 1.0
         asked = under(planar(points, k=0), kinds)
         plan = checked(asked)
-        expected = demands_of(asked).least_worst(
-            distances(points, surface_for("euclidean")), range(25)
-        )
+        expected = demands_of(asked).least_worst(distances(points, "euclidean"), range(25))
         assert plan.bottleneck == pytest.approx(expected) and plan.optimal
 
 
@@ -127,7 +125,7 @@ def test_a_star_round_a_gateway(arms, k, hops, links):
 @pytest.mark.parametrize("seed", range(6))
 def test_a_surviving_plan_is_never_worse_than_the_best_round_tour(seed):
     points, k = np.random.default_rng(seed).random((8, 2)), (3, 8, 30)[seed % 3]
-    table = distances(points, surface_for("euclidean"))
+    table = distances(points, "euclidean")
     tours = np.array([(0, *rest) for rest in permutations(range(1, 8))])
     legs = table[tours, np.roll(tours, 1, axis=1)]
     legs, beads = legs[legs.sum(axis=1).argmin()], np.zeros(8)
@@ -162,7 +160,7 @@ def test_no_plan_breaks_a_rule(seed):
         rules=rules,
     )
     asked = (
-        replace(asked, surface=PLANE, unit="").with_terrain(ground=None)
+        replace(asked.with_terrain(ground=None), surface=PLANE, unit="")
         if surface == "plane"
         else asked
     )

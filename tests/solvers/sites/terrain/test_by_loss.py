@@ -259,7 +259,7 @@ def test_slack_goes_to_the_next_worst_links_and_to_a_relay_that_stands_30_m_off(
         for bearing in (0, 90, 180, 270):
             count = len(plan.relays)
             off = np.column_stack(GEOD.fwd(*plan.relays.T, [bearing] * count, [30] * count)[:2])
-            losses.append(asked.path_loss.losses(off, plan.links))
+            losses.append(asked.path_loss.losses(Sites(off), plan.links))
         return np.max(losses, axis=0)[plan.links.max(axis=1) >= 9].mean()
 
     cases = []

@@ -83,7 +83,7 @@ def test_on_open_ground_no_bound_is_above_the_best_of_every_cell(seed):
     asked = on_terrain(ground, stations, surroundings=10, measurements=lowering(ground, seed, 40))
     cells = ground.points_of(np.argwhere(np.ones((7, 8)))[:, ::-1] * 1.0)
     pairs = np.argwhere(np.ones((59, 59)))
-    least = least_by_count(asked.path_loss.costs(cells, pairs).reshape(59, 59), 3, 2)
+    least = least_by_count(asked.path_loss.costs(Sites(cells), pairs).reshape(59, 59), 3, 2)
     for k in range(3):
         plan = solve_scenario(asking(asked, k=k))
         assert plan.lower_bound <= least[k] + 1e-9

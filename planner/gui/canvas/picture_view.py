@@ -22,7 +22,7 @@ from planner.gui.state.workspace import Workspace
 _HOLD = 25  # ms that a paint waits for a plan on its way, to spare painting twice
 
 
-class Surface(QWidget):
+class PictureView(QWidget):
     view_changed = Signal(object)
     redrawn = Signal()
 
