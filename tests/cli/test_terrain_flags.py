@@ -58,7 +58,7 @@ def test_a_scenario_keeps_the_ground_and_the_radio_unless_overridden(run):
     run("solve s.json --power 12 -o s.json")
     saved = read_file(Path("s.json")).scenario
     assert saved.radio == Radio(24000, 12, 30, 30, -70, 0, preset="wifi", typed_power=True)
-    assert (saved.station_height, saved.relay_height) == (0, 25)
+    assert (saved.terrain.station_height, saved.terrain.relay_height) == (0, 25)
 
 
 def test_what_was_assumed_can_be_corrected(run):
