@@ -158,7 +158,7 @@ def _strips(target: Target, surface: Surface, count: int) -> Floats:
 
     parts = _separate_areas(target, surface)
     west, south, east, north = shapely.bounds(parts).T
-    narrowing = np.divide(*surface.scales((south + north) / 2).T)
+    narrowing = np.cos(np.radians(south + north) / 2) if surface.geographic else 1.0
     gap = np.sqrt((shapely.area(parts) * narrowing).sum() / count)
     height = (north - south).sum()
     gap = np.clip(gap, height / max(_MOST_STRIPS, 2 * len(parts)), height / _LEAST_STRIPS)
