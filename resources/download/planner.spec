@@ -37,11 +37,13 @@ found = Analysis(
     hiddenimports=[
         *collect_submodules("planner", lambda name: "resources." not in name),
         *collect_submodules("rasterio", lambda name: ".rio" not in name),  # it has no hook
+        *collect_submodules("chardet"),  # its compiled modules import each other unseen
     ],
     datas=[
         (str(work / "kernels"), "planner/kernels/compiled"),
         *collect_data_files("planner", excludes=["resources/download", "**/*.py"]),
         *collect_data_files("rasterio", includes=["gdal_data", "proj_data"]),
+        *collect_data_files("chardet", includes=["models/*.bin"]),
         *(each for name in ("numba", "llvmlite", "numpy") for each in copy_metadata(name)),
     ],
     # GNU readline is under the GPL.

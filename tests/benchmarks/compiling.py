@@ -1,14 +1,13 @@
-"""The wait for a first searched plan with an empty cache, in turns with the release dc63d04."""
+"""The wait for a first searched plan with an empty cache."""
 
 import statistics
-import subprocess
 import tempfile
 from functools import partial
 from pathlib import Path
 
 from tests.benchmarks._timing import afresh, medians_in_turns
 
-ROOT, RELEASE, REPEATS = Path(__file__).parents[2], "dc63d04", 3
+ROOT, REPEATS = Path(__file__).parents[2], 3
 STATIONS = [(100, 100), (700, 100), (100, 600), (750, 650)]
 IN_WINDOW = f"""
 import os, time
@@ -35,22 +34,16 @@ user.leave()
 
 def run():
     with tempfile.TemporaryDirectory() as scratch:
-        release, sites = Path(scratch), Path(scratch, "sites.csv")
-        tree = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
-        if tree.returncode:
-            print(f"skipped: needs the git history back to {RELEASE}")
-            return
-        subprocess.run(["tar", "-x"], input=tree.stdout, cwd=release, check=True)
+        sites = Path(scratch, "sites.csv")
         sites.write_text("x,y\n" + "".join(f"{x},{y}\n" for x, y in STATIONS))
-        hills = release / "resources" / "examples" / "9-cumberland-hills.json"
-        for title, arguments in (
-            ("best, four stations", (sites, "-k", "5", "--algorithm", "best")),
-            ("on terrain, the hills example", (hills, "--metric", "terrain")),
-        ):
-            command = "-m", "planner", "solve", *arguments
-            actions = {folder: partial(afresh, *command, cwd=folder) for folder in (ROOT, release)}
-            now, before = medians_in_turns(actions, REPEATS).values()
-            print(f"{title:<32} {now:5.1f} s; {RELEASE} {before:5.1f} s; {now / before:.2f} times")
+        hills = ROOT / "resources" / "examples" / "9-cumberland-hills.json"
+        solve = partial(afresh, "-m", "planner", "solve", cwd=ROOT)
+        actions = {
+            "best, four stations": partial(solve, sites, "-k", "5", "--algorithm", "best"),
+            "on terrain, the hills example": partial(solve, hills, "--metric", "terrain"),
+        }
+        for title, seconds in medians_in_turns(actions, REPEATS).items():
+            print(f"{title:<32} {seconds:5.1f} s")
     runs = [map(float, afresh("-c", IN_WINDOW, cwd=ROOT).split()) for _ in range(REPEATS)]
     improved, finished = map(statistics.median, zip(*runs, strict=True))
     print(
