@@ -8,6 +8,7 @@ _FIRST_PAINT = 100  # ms that the window has to itself, before workers compete f
 
 
 def run(path: Path | None) -> int:
+    """Open the window, with the file at `path` if given, and return the exit code when it ends."""
     require_window_system()
     # Only now is it safe to import Qt.
     from PySide6.QtCore import QTimer

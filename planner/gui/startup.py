@@ -14,6 +14,7 @@ from planner.gui.state import kernels
 
 
 def application() -> QApplication:
+    """Create and return the Qt application, with the interpreter tuned for it."""
     app = QApplication(sys.argv[:1])
     app.setApplicationName("Relay Planner")
     app.setApplicationVersion(planner.__version__)
@@ -27,16 +28,23 @@ def application() -> QApplication:
 
 
 def let_tab_reach_everything(app: QApplication) -> None:
-    """macOS has no Alt mnemonics, and by default its Tab key skips buttons and drop-down lists."""
+    """Make the Tab key reach every control.
+
+    By default it skips buttons and drop-down lists on macOS, which has no Alt mnemonics.
+    """
     app.styleHints().setTabFocusBehavior(Qt.TabFocusBehavior.TabFocusAllControls)
 
 
 def switch_interval() -> float:
-    """In seconds. Windows cuts it to whole milliseconds, and with none a waiting thread spins."""
+    """Return the interval at which Python should switch threads, in seconds.
+
+    Windows cuts it to whole milliseconds, and with none a waiting thread spins.
+    """
     return 0.001 if sys.platform == "win32" else 0.0005
 
 
 def tune_interpreter(app: QApplication) -> None:
+    """Make threads switch sooner, and collect garbage only on the GUI thread, by a timer."""
     # A paint gives up the GIL many times, and each time waits this long for a busy worker.
     sys.setswitchinterval(switch_interval())
     # The cyclic collector must not run on a worker, where it would destroy Qt objects.

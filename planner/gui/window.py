@@ -32,6 +32,8 @@ _TABLES_WIDTH = 296
 
 
 class MainWindow(QMainWindow):
+    """The application's window, which builds its parts and connects them."""
+
     def __init__(self, storage: Storage) -> None:
         super().__init__()
         workspace = self.workspace = Workspace(storage, self)
@@ -55,7 +57,7 @@ class MainWindow(QMainWindow):
         self._show_view()
 
     def begin(self, path: Path | None = None) -> None:
-        """What can wait until the window shows."""
+        """Do the start-up that can wait until the window shows: compile, recover, open `path`."""
         importlib.import_module("pyqtgraph")  # now, rather than at the first click
         self.workspace.runner.request(self.workspace.scenario)
         # A failure here will show in the first solve that needs the kernels.
@@ -67,6 +69,8 @@ class MainWindow(QMainWindow):
             self.commands.loader.open(path)
 
     def report_uncaught_errors(self) -> None:
+        """From now on show uncaught exceptions as notices, besides printing them."""
+
         def report(
             kind: type[BaseException], error: BaseException, trace: TracebackType | None
         ) -> None:
@@ -77,7 +81,7 @@ class MainWindow(QMainWindow):
         sys.excepthook = report
 
     def createPopupMenu(self) -> QMenu:
-        """Qt's own would offer to hide the toolbar and the side panel."""
+        """Return no menu, since Qt's own would offer to hide the toolbar and the side panel."""
         return None  # type: ignore[return-value]
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -99,6 +103,7 @@ class MainWindow(QMainWindow):
         event.accept()
 
     def shut_down(self) -> None:
+        """Save the window's geometry, end all background work, and delete the autosave."""
         settings = self.workspace.storage.settings
         settings.setValue("window/geometry", self.saveGeometry())
         settings.sync()
@@ -191,7 +196,10 @@ class MainWindow(QMainWindow):
         self.menus.refresh()
 
     def _show_panes(self) -> None:
-        """The map holds still as a pane opens, unless that would hide part of a whole plan."""
+        """Show or hide the tables and the profiles.
+
+        The map holds still as a pane opens, unless that would hide part of a whole plan.
+        """
         canvas, in_plan, layout = self.views.plan_view, self.views.name == "plan", self.layout()
         tables = in_plan and self.preferences.is_on("tables")
         profiles = in_plan and self.workspace.inspection.profiles is not None

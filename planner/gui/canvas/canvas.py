@@ -40,6 +40,8 @@ _ARROWS: dict[int, tuple[int, int]] = {
 
 
 class Canvas(PictureView):
+    """A picture view in which the mouse and the keys select, add, move and draw things."""
+
     measured = Signal(object)  # two places
 
     def __init__(self, workspace: Workspace) -> None:
@@ -55,7 +57,7 @@ class Canvas(PictureView):
 
     @property
     def tool(self) -> Kind:
-        """What a click adds; LINK measures between two clicks."""
+        """The kind of thing that a click adds; with LINK, two clicks measure a distance."""
         return self.workspace.tool
 
     def draw(self, picture: Picture) -> None:
@@ -72,7 +74,7 @@ class Canvas(PictureView):
             ended.end()
 
     def _use_tool(self, at: QPointF) -> None:
-        """A click on no mark."""
+        """Handle a click on no mark: measure, select, deselect, or add a site or a corner."""
         adding, document = self.workspace.adding, self.workspace.document
         zone = zone_at(self.frame, at.x(), at.y(), adding and self.tool is not Kind.ZONE)
         draws_for_cover = self.workspace.sketch is not Drawn.ZONE
@@ -151,7 +153,7 @@ class Canvas(PictureView):
         open_context_menu(self, event.pos())
 
     def event(self, event: QEvent) -> bool:
-        """While a zone is being drawn, Undo takes back a corner."""
+        """Keep Undo from the menus while a zone is being drawn, so it takes back a corner."""
         overriding = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride
         if overriding and self._takes_corner_back(event):
             event.accept()
@@ -217,7 +219,7 @@ class Canvas(PictureView):
 
     @property
     def _usual_cursor(self) -> Qt.CursorShape:
-        """A cross promises that a click will add something."""
+        """The cursor over empty ground: a cross if a click will add or measure, or an arrow."""
         adds = self.workspace.adding and not len(self.picture.selection.indices)
         measures = self.tool is Kind.LINK
         return Qt.CursorShape.CrossCursor if adds or measures else Qt.CursorShape.ArrowCursor
@@ -257,7 +259,7 @@ class Canvas(PictureView):
         return gestures.MoveRelay(self, at, hit.item)
 
     def _nudge(self, across: int, down: int) -> None:
-        """Arrow keys move the selection, or else the view."""
+        """Move the selected sites one step for an arrow key, or pan if none are selected."""
         view, selection = self.view, self.picture.selection
         if not (len(selection.indices) and selection.kind in (Kind.STATION, Kind.CANDIDATE)):
             self.look(view.panned(-60 * across, -60 * down))
@@ -282,7 +284,10 @@ class Canvas(PictureView):
         self.update()
 
     def _finish_sketch(self) -> None:
-        """After anything but a zone, of which there are often several, the next click selects."""
+        """Add the drawn shape to the scenario.
+
+        Then switch to selecting, unless it was a zone, of which there are often several.
+        """
         self._editor.draw(self.workspace.sketch, self._take_sketch())
         if self.workspace.sketch is not Drawn.ZONE:
             self.workspace.set_tool(Kind.STATION, adding=False)

@@ -25,6 +25,7 @@ _ROLES = {
 
 
 def open_context_menu(surface: PictureView, at: QPoint) -> None:
+    """Show the right-click menu for whatever lies at the pixel `at`."""
     menu, frame, editor = QMenu(surface), surface.frame, surface.workspace.editor
     menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     place, handles = surface.place_at(QPointF(at)), Handles(frame)

@@ -15,7 +15,7 @@ _REST = 60  # ms that a view stays still before it gets an image of its own
 
 
 class Drapery(QObject):
-    """A sharp image of the last view at rest, over a coarse one of the whole raster."""
+    """Draws a raster on a worker: a sharp image of the view at rest, over a coarse whole one."""
 
     changed = Signal()
 
@@ -32,17 +32,19 @@ class Drapery(QObject):
         return self._worker.busy
 
     def patches(self, drape: Drape | None, view: Viewport) -> tuple[Patch, ...]:
-        """The best that there are yet."""
+        """Return the best images of `drape` so far, and ask for a sharp one if it is due."""
         before = self._wanted
         self._wanted = (drape, view, self._surface.devicePixelRatioF()) if drape else None
         if drape is None:
             self._worker.drop()
             self._shown, self._sharp, self._coarse = None, (), ()
         elif before != self._wanted:
-            self._worker.after_pause(_REST if before and before[0] == drape else 0, self._sharpen)
+            self._worker.after_pause(
+                _REST if before and before[0] == drape else 0, self._request_sharp
+            )
         return self._sharp + self._coarse
 
-    def _sharpen(self) -> None:
+    def _request_sharp(self) -> None:
         if not (self._wanted and self._surface.isVisible()):
             self._wanted = None
             return
@@ -54,9 +56,11 @@ class Drapery(QObject):
             self._coarse = ()
         self._shown, self._sharp = drape, sharp
         if not (self._coarse or self._worker.busy):
-            self._worker.run(lambda _: patches_of(drape, overview_of(drape.raster), 1), self._back)
+            self._worker.run(
+                lambda _: patches_of(drape, overview_of(drape.raster), 1), self._show_coarse
+            )
         self.changed.emit()
 
-    def _back(self, coarse: tuple[Patch, ...]) -> None:
+    def _show_coarse(self, coarse: tuple[Patch, ...]) -> None:
         self._coarse = coarse
         self.changed.emit()

@@ -14,7 +14,7 @@ from planner.gui.canvas.picture_view import PictureView
 
 
 class Gesture:
-    """Dragging pans, and a click does nothing. The others change one or both."""
+    """One press of the mouse. A drag pans and a click does nothing; subclasses change either."""
 
     def __init__(self, surface: PictureView, start: QPointF) -> None:
         self.surface, self.workspace, self.start = surface, surface.workspace, start
@@ -22,24 +22,27 @@ class Gesture:
         self.key = object()  # makes the whole drag one undo step
 
     def drag(self, to: QPointF) -> None:
+        """Follow the pointer, which has been dragged to the pixel `to`."""
         step = to - self.last
         self.surface.look(self.surface.view.panned(step.x(), step.y()))
 
     def click(self) -> None:
-        """A release with no drag."""
+        """Act on a release that came with no drag."""
 
     def drop(self) -> None:
-        """The end of a drag."""
+        """Act on the release that ends a drag."""
 
     def end(self) -> None:
-        """After the release, or in place of it."""
+        """Let go of the dragged item, after the release or when the gesture is cancelled."""
         self.workspace.inspection.subject.hold(False)
 
     def paint(self, painter: QPainter) -> None:
-        """What shows during a drag."""
+        """Paint what shows over the canvas during the drag."""
 
 
 class UseTool(Gesture):
+    """A press whose click applies the current tool, and whose drag pans."""
+
     def __init__(
         self, surface: PictureView, start: QPointF, use: Callable[[QPointF], None]
     ) -> None:
@@ -74,7 +77,7 @@ class MoveSites(Gesture):
 
 
 class MoveRelay(Gesture):
-    """A relay that is dragged is pinned."""
+    """Moves a relay, and pins it where it is dragged to."""
 
     def __init__(self, surface: PictureView, start: QPointF, relay: int) -> None:
         super().__init__(surface, start)
@@ -88,6 +91,8 @@ class MoveRelay(Gesture):
 
 
 class MoveCorner(Gesture):
+    """Moves a corner of the selected zone, or inserts one in a side."""
+
     def __init__(
         self, surface: PictureView, start: QPointF, handles: Handles, corner: int, insert: bool
     ) -> None:
@@ -100,7 +105,7 @@ class MoveCorner(Gesture):
 
 
 class SelectBox(Gesture):
-    """With Shift: a drag selects what it encloses, and a click adds or removes one."""
+    """A press with Shift: a drag selects what it encloses, and a click adds or removes one."""
 
     def __init__(self, surface: PictureView, start: QPointF, hit: Hit | None) -> None:
         super().__init__(surface, start)

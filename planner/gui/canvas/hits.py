@@ -26,12 +26,14 @@ _ROLES = {
 
 
 class Hit(NamedTuple):
+    """What lies under the cursor: its kind, and its index among those of that kind."""
+
     kind: Kind
     item: int
 
 
 class Handles:
-    """The corners of the one selected zone, then the middles of its sides."""
+    """The points by which the one selected zone is reshaped: corners, and middles of sides."""
 
     def __init__(self, frame: Frame) -> None:
         chosen = frame.picture.selection.of(Kind.ZONE)
@@ -45,14 +47,17 @@ class Handles:
         self.shown = 0 < len(self.corners.visible) <= _MAX_HANDLES
 
     def at(self, x: float, y: float) -> tuple[int, bool] | None:
-        """The corner's number, and whether the hit is on the side after it."""
+        """Return the corner whose handle is at a pixel, and whether it is the next side's."""
         for handles, is_middle in ((self.corners, False), (self.middles, True)):
             if self.shown and (found := handles.nearest(x, y, REACH - 2)):
                 return found[1], is_middle
         return None
 
     def edited(self, corner: int, place: Floats | None, insert: bool) -> list[list[Floats]]:
-        """The zone with a corner moved to `place`, added after it, or (None) removed."""
+        """Return the zone's polygons with a corner moved, inserted or removed.
+
+        `corner` moves to `place`, or with `insert` a new one follows it there. None removes it.
+        """
         polygons = [list(polygon) for polygon in self.polygons]
         for polygon in polygons:
             for index, ring in enumerate(polygon):
@@ -65,7 +70,7 @@ class Handles:
 
 
 def mark_at(frame: Frame, x: float, y: float) -> Hit | None:
-    """The nearest mark; a relay wins over the candidate site that it stands on."""
+    """Return the nearest site within reach of a pixel; a relay wins over its candidate site."""
     found = [
         (near[0], order, Hit(kind, near[1]))
         for order, kind in enumerate((Kind.STATION, Kind.RELAY, Kind.CANDIDATE))
@@ -75,6 +80,7 @@ def mark_at(frame: Frame, x: float, y: float) -> Hit | None:
 
 
 def zone_at(frame: Frame, x: float, y: float, edge_only: bool = False) -> Hit | None:
+    """Return the last keep-out zone that lies at a pixel, or whose edge does if `edge_only`."""
     zones = frame.picture.scenario.rules.zones
     if not zones:
         return None
@@ -92,6 +98,7 @@ def zone_at(frame: Frame, x: float, y: float, edge_only: bool = False) -> Hit | 
 
 
 def link_at(frame: Frame, x: float, y: float) -> Hit | None:
+    """Return the plan's link that passes within a few pixels of this one, if any."""
     link = frame.links.nearest(x, y, _LINK_REACH) if frame.links else None
     return None if link is None else Hit(Kind.LINK, link)
 
@@ -137,16 +144,18 @@ def _site_at(frame: Frame, place: Floats) -> Hit | None:
 
 
 def anything_at(frame: Frame, x: float, y: float) -> Hit | None:
+    """Return the site at a pixel, or failing that the link, or failing that the zone."""
     return mark_at(frame, x, y) or link_at(frame, x, y) or zone_at(frame, x, y)
 
 
 def node_of(frame: Frame, hit: Hit) -> int | None:
-    """A station's or a relay's number among the ends of links."""
+    """Return a station's or a relay's number among the ends of links; None for other hits."""
     first = {Kind.STATION: 0, Kind.RELAY: len(frame.stations.points)}.get(hit.kind)
     return None if first is None else first + hit.item
 
 
 def describe(frame: Frame, hit: Hit) -> str:
+    """Return the one-line label that shows when the cursor rests on `hit`."""
     scenario, plan = frame.picture.scenario, frame.picture.plan
     resilience = frame.picture.resilience
     if resilience and not len(resilience.unjoined) and (node := node_of(frame, hit)) is not None:

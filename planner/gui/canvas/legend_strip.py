@@ -13,7 +13,7 @@ _WIDE, _NARROW = 1250, 680  # pixels; between them, a shaded plan on terrain nee
 
 
 class LegendStrip(QWidget):
-    """Its height follows only its width, so no change of entries moves the map above it."""
+    """The legend. Its height follows only its width, so new entries never move the map."""
 
     def __init__(self, *surfaces: PictureView) -> None:
         super().__init__()
@@ -24,12 +24,13 @@ class LegendStrip(QWidget):
             self.explain(surface)
 
     def explain(self, surface: PictureView) -> None:
-        """Include the entries of this surface whenever it shows."""
+        """Include the legend entries of `surface` whenever it is visible."""
         self._surfaces.append(surface)
         surface.redrawn.connect(self.update)
 
     @property
     def legend(self) -> Legend:
+        """The legend of the visible views, laid out for the strip's present size."""
         return Legend(self._frames, self.width(), self._rows)
 
     def resizeEvent(self, event: QResizeEvent) -> None:

@@ -23,6 +23,8 @@ _HOLD = 25  # ms that a paint waits for a plan on its way, to spare painting twi
 
 
 class PictureView(QWidget):
+    """A widget that paints a picture, and can pan and zoom but not edit."""
+
     view_changed = Signal(object)
     redrawn = Signal()
 
@@ -50,6 +52,7 @@ class PictureView(QWidget):
 
     @property
     def frame(self) -> Frame:
+        """All that a paint needs: picture, viewport, colours and basemap. It is cached."""
         if self._frame is None:
             basemap = Basemap(self.workspace.tiles.covering(self.view), self.workspace.tiles.credit)
             bare = Frame(self.picture, self.view, colours(), basemap)
@@ -67,17 +70,19 @@ class PictureView(QWidget):
 
     @property
     def shows_all(self) -> bool:
+        """Whether the picture's whole extent is in view."""
         return not PixelPoints(self.picture.extent(), self.view).sides.any()
 
     @contextmanager
     def held_still(self) -> Iterator[None]:
-        """While its lower edge moves, the picture stays where it is."""
+        """Keep the picture still on screen while the block moves the widget's lower edge."""
         before, self._fitted = self.view, None
         yield
         if self.height() != before.height:
             self.look(before.panned(0, (before.height - self.height()) / 2))
 
     def draw(self, picture: Picture) -> None:
+        """Show `picture`. If a new plan is on its way, wait a moment before painting."""
         before, self.picture = self.picture, picture
         if picture.scenario.surface is not self.view.surface:
             self.fit()
@@ -91,20 +96,23 @@ class PictureView(QWidget):
             self._holding.start()
 
     def fit(self) -> None:
+        """Pan and zoom so that the whole picture is in view."""
         points = self.picture.extent()
         self.look(self.view.on(self.picture.scenario.surface).fitted(points))
         self._fitted = points if len(points) or self.view.surface.geographic else None
 
     def look(self, view: Viewport) -> None:
+        """Move to the viewport `view`, and emit `view_changed`."""
         self.follow(view)
         self.view_changed.emit(self.view)
 
     def follow(self, view: Viewport) -> None:
-        """Take another surface's centre and scale."""
+        """Take the centre and scale of `view`, without emitting `view_changed`."""
         self.view, self._fitted = view.sized(self.width(), self.height()), None
         self._redraw()
 
     def zoom(self, factor: float, about: QPointF | None = None) -> None:
+        """Zoom in by `factor` about a pixel, by default the middle one."""
         about = about or QPointF(self.rect().center())
         self.look(self.view.zoomed(factor, about.x(), about.y()))
 
@@ -121,11 +129,12 @@ class PictureView(QWidget):
             self.look(self.view.panned(self.width() / 2 - x, self.height() / 2 - y))
 
     def place_at(self, at: QPointF) -> Floats:
+        """Return the coordinates at a pixel, rounded or snapped, and kept on the surface."""
         places = self.view.tidied(self.view.place(at.x(), at.y())[None], self.picture.display.snap)
         return self.view.surface.confined(places).ravel()
 
     def paint_overlay(self, painter: QPainter) -> None:
-        """What changes with the cursor, and so is not kept."""
+        """Paint what changes with the cursor, and so is left out of the cached image."""
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.view = self.view.sized(self.width(), self.height())
@@ -154,12 +163,12 @@ class PictureView(QWidget):
             self.paint_overlay(painter)
 
     def export_frame(self) -> Frame:
-        """What is on screen, without the selection."""
+        """Return the frame that is on screen, without the selection, for an export."""
         picture = replace(self.picture, selection=Picture().selection)
         return replace(self.frame, picture=picture, for_export=True)
 
     def _background_pixmap(self, frame: Frame, ratio: float) -> QPixmap:
-        """Kept while only the plan changes, as in a drag."""
+        """Return the painted background, cached while only the plan changes, as in a drag."""
         scenario, tiles = frame.picture.scenario, [tile for tile, _ in frame.basemap.tiles]
         zones = scenario.rules.zones, frame.picture.selection.of(Kind.ZONE).tolist()
         shading = frame.picture.shading

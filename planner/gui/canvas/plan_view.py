@@ -20,6 +20,8 @@ _SPECKS = 20  # sites that would fit into the view so many times over cannot be 
 
 
 class PlanView(Canvas):
+    """The main canvas, which shows the workspace's own scenario and plan."""
+
     example_chosen = Signal(Path)
 
     def __init__(self, workspace: Workspace) -> None:
@@ -39,12 +41,13 @@ class PlanView(Canvas):
         self._refresh()
 
     def go_to(self, destination: Destination) -> None:
+        """Centre the view on a destination; select it if it is a site, or else mark it."""
         self._reached = None if destination.site else destination
         self.look(self.view.centred(destination.place, destination.span))
         self.workspace.document.select(destination.site or Selection())
 
     def follow_typed(self, kind: Kind, index: int) -> None:
-        """A site that was typed in may lie anywhere. The others stay in view with it."""
+        """Fit all sites into view if a typed one is out of it, or the map is too far out."""
         sites = self.frame.pins if kind is Kind.RELAY else self.frame.sites(kind)
         whole = self.view.fitted(self.picture.extent())
         specks = is_far_out(self.view) and whole.scale > _SPECKS * self.view.scale
@@ -53,16 +56,16 @@ class PlanView(Canvas):
 
     def paint_overlay(self, painter: QPainter) -> None:
         colours = self.frame.colours
-        if self._reached and (at := self._ring(painter, self._reached.place)):
+        if self._reached and (at := self._draw_ring(painter, self._reached.place)):
             name = one_line(self._reached.name, 300)
             beside = at + QPointF(10 + tag_width(name) / 2, 0)  # over a town's own name
             draw_tag(painter, self.frame, name, beside, colours.text, colours.canvas)
         super().paint_overlay(painter)
         if (spot := self.workspace.inspection.spot) is not None:
-            self._ring(painter, spot)
+            self._draw_ring(painter, spot)
 
-    def _ring(self, painter: QPainter, place: Floats) -> QPointF | None:
-        """Where it is, if that is in view."""
+    def _draw_ring(self, painter: QPainter, place: Floats) -> QPointF | None:
+        """Draw a ring round `place` and return its pixel, or None if it is out of view."""
         (x,), (y,) = self.view.pixels(np.array([place]))
         if not (0 <= x <= self.width() and 0 <= y <= self.height()):
             return None

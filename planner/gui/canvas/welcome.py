@@ -19,12 +19,12 @@ _HERE = "Place your stations, then get elevation for the hills."
 
 
 def is_far_out(view: Viewport) -> bool:
-    """Whether it is of a map, and not yet of anyone's own area."""
+    """Return whether `view` shows a map too widely to be of anyone's own area."""
     return view.surface.geographic and view.length_per_pixel * view.width > _LOCAL
 
 
 class Welcome:
-    """Its widgets go straight on the canvas, which gets every click between them."""
+    """The hints and buttons on an empty canvas, which still gets every click between them."""
 
     def __init__(self, workspace: Workspace, open_example: Callable[[Path], None]) -> None:
         self._workspace = workspace
@@ -59,6 +59,7 @@ class Welcome:
         self.layout.setSizeConstraint(QLayout.SizeConstraint.SetNoConstraint)
 
     def refresh(self, view: Viewport) -> None:
+        """Show the parts that suit the scenario, the tool and `view`, and hide the rest."""
         workspace, scenario = self._workspace, self._workspace.scenario
         wanted = scenario.is_blank and workspace.tool is Kind.STATION
         for part in (self._invitation, self._choices):

@@ -22,6 +22,8 @@ from planner.gui.state.places.destinations import Finder
 
 
 class Commands:
+    """One window's groups of commands, and the few commands that belong to no group."""
+
     def __init__(self, parts: Parts) -> None:
         self.parts, self.saver, self.scenario = parts, Saver(parts), ScenarioCommands(parts)
         self.elevation, self.exporter = ElevationCommands(parts), Exporter(parts, self.saver)
@@ -29,7 +31,7 @@ class Commands:
         self.measuring, self.covering = MeasuringCommands(parts), CoverCommands(parts)
 
     def take(self, data: QMimeData, kind: Kind = Kind.STATION) -> None:
-        """Take in what was dropped or pasted: the first site list is opened, and the rest added."""
+        """Load what was dropped or pasted: open the first site list, and add the rest."""
         paths = [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
         if not paths and data.text().strip():
             self.loader.paste(data.text(), kind)
@@ -62,6 +64,7 @@ class Commands:
         self.parts.tables.edit_last(kind)
 
     def go_to(self) -> None:
+        """Ask for a town, a site or a position, and move the plan view there."""
         workspace, views = self.parts.workspace, self.parts.views
         dialog = GoToDialog(Finder(workspace.scenario, workspace.runner.plan), self.parts.window)
         if not (prompts.run(dialog) and dialog.chosen):
@@ -77,6 +80,7 @@ class Commands:
         manual.show_heading(heading)
 
     def open_experiment(self) -> None:
+        """Show the window that runs the paper's timing experiment."""
         from planner.gui.studies.experiment_window import ExperimentWindow  # it imports pyqtgraph
 
         window = self.parts.window
@@ -85,6 +89,7 @@ class Commands:
         experiment.raise_()
 
     def open_measured(self) -> None:
+        """Show the window that plots measured losses against predicted ones."""
         from planner.gui.studies.measured_window import MeasuredWindow  # it imports pyqtgraph
 
         window, actions = (
@@ -98,6 +103,7 @@ class Commands:
         plot.raise_()
 
     def about(self) -> None:
+        """Show the version and the credits."""
         prompts.inform(
             self.parts.window,
             "About Relay Planner",

@@ -26,16 +26,21 @@ _ALIKE = "Each counts alike"
 
 
 class CoverCommands:
+    """The commands that import or remove what to cover, and where relays may stand."""
+
     def __init__(self, parts: Parts) -> None:
         self._parts, self._workspace, self._editor = parts, parts.workspace, parts.workspace.editor
 
     def choose_target(self) -> None:
+        """Ask for a file of areas, routes or points to cover, and import it."""
         self._choose("Import what to cover", (*SITE_SUFFIXES, ".json", ".pbf"), self.import_target)
 
     def choose_within(self) -> None:
+        """Ask for a file of land or ways that relays must keep to, and import it."""
         self._choose("Import land or ways for relays", (*ZONE_SUFFIXES, ".pbf"), self.import_within)
 
     def import_target(self, path: Path) -> None:
+        """Read a file in the background, and make its shapes or points what is to be covered."""
         self._workspace.document.note_inputs(path)
         scenario, notices = self._workspace.scenario, list[str]()
         settled = scenario.geographic or not scenario.is_blank
@@ -51,12 +56,13 @@ class CoverCommands:
             if column is not None:
                 work = partial(_target, found, column, options, scenario, notices)
                 self._parts.activity.run(
-                    f"Importing {path.name}", work, partial(self._cover, notices)
+                    f"Importing {path.name}", work, partial(self._set_target, notices)
                 )
 
         self._parts.activity.run(f"Importing {path.name}", read, arrived)
 
     def import_within(self, path: Path) -> None:
+        """Read a file in the background, and add its shapes to where relays may stand."""
         self._workspace.document.note_inputs(path)
         scenario = self._workspace.scenario
         geographic = scenario.geographic or scenario.is_blank
@@ -75,6 +81,7 @@ class CoverCommands:
         self._editor.change("remove what to cover", **with_target(self._workspace.scenario, None))
 
     def remove_within(self) -> None:
+        """Remove the land and ways that relays must keep to."""
         rules = replace(self._workspace.scenario.rules, within=None, within_distance=None)
         self._editor.change("let relays stand anywhere", rules=rules)
 
@@ -84,7 +91,7 @@ class CoverCommands:
             then(path)
 
     def _weight_column(self, found: SiteList) -> str | None:
-        """Ask for it, if there is a choice. Return None if the user gives up."""
+        """Ask which column weighs the points, if there is a choice; None if cancelled."""
         if not (columns := targets.weight_columns(found)):
             return _ALIKE
         choice = QComboBox()
@@ -95,7 +102,7 @@ class CoverCommands:
         )
         return choice.currentText() if accepted else None
 
-    def _cover(self, notices: list[str], found: tuple[Target, Surface]) -> None:
+    def _set_target(self, notices: list[str], found: tuple[Target, Surface]) -> None:
         target, now = found[0], self._on_surface(found[1])
         self._change("add what to cover", now, with_target(now, target), notices)
 

@@ -47,7 +47,7 @@ _MOST_CHECKED = 10_000  # stations
 
 
 class Files(NamedTuple):
-    """What a ground was read from."""
+    """The files that a ground was read from, and the options that they were read with."""
 
     paths: tuple[Path, ...]
     options: GroundOptions = GroundOptions()
@@ -68,11 +68,16 @@ class _Arrival(NamedTuple):
 
 
 def is_for_elevation(path: Path) -> bool:
-    """A folder can be nothing else, and is not searched on the GUI thread."""
+    """Return whether `path` is an elevation file or a folder.
+
+    A folder can hold nothing else that is read, and is not searched on the GUI thread.
+    """
     return path.is_dir() or is_elevation(path)
 
 
 class ElevationCommands(QObject):
+    """The commands that open, download, correct and remove the scenario's elevation."""
+
     def __init__(self, parts: Parts) -> None:
         super().__init__(parts.workspace)
         self._workspace, self._document = parts.workspace, parts.workspace.document
@@ -87,6 +92,7 @@ class ElevationCommands(QObject):
         self._document.changed.connect(self._follow_scenario)
 
     def choose(self) -> None:
+        """Ask for elevation files, and open them."""
         folder = self._workspace.storage.folder
         paths = prompts.paths_to_open(
             self._window, "Open elevation", folder, "Elevation", ELEVATION_SUFFIXES
@@ -95,22 +101,24 @@ class ElevationCommands(QObject):
             self.open(paths)
 
     def choose_folder(self) -> None:
+        """Ask for a folder of elevation files, and open it."""
         folder = self._workspace.storage.folder
         if path := prompts.folder_to_open(self._window, "Folder of elevation files", folder):
             self.open([path])
 
     def open(self, paths: Sequence[Path]) -> None:
-        """In place of the ground that there is; beside it, if stations lie beyond that."""
+        """Read elevation files in place of the ground, or with it if stations lie beyond it."""
 
         def start() -> None:
             files, known = Files(tuple(paths)), self._known_files()
-            if known and known.options == files.options and len(self._stations_off()):
+            if known and known.options == files.options and len(self._stations_off_ground()):
                 files = Files(tuple(dict.fromkeys((*paths, *known.paths))))
             self._read("add elevation", files)
 
         self._activity.in_turn(start)  # stations that were opened just before may be on their way
 
     def correct(self) -> None:
+        """Ask for the elevation's coordinate system and unit, and read its files again."""
         ground, files = self._workspace.scenario.ground, self._known_files()
         if ground and files:
             assumed = "\n".join(filter(is_assumption, ground.notes))
@@ -128,6 +136,7 @@ class ElevationCommands(QObject):
         self._workspace.editor.change_terrain("remove the elevation", ground=None)
 
     def download(self) -> None:
+        """Offer to download elevation round the sites, or for the view if there are none."""
         sites = self._sites()
         area = area_around(sites) if len(sites) else Area(*self._views.plan_view.view.bounds())
         where = "round the sites" if len(sites) else "in view"
@@ -155,7 +164,7 @@ class ElevationCommands(QObject):
                     self._client_for(window.source.address).forget(tile)
                 prompts.show_error(self._window, "Getting elevation failed", str(found))
             elif generation == self._document.generation:
-                self._lay("add elevation", found)
+                self._apply_ground("add elevation", found)
 
         self._activity.run("Getting elevation", assemble, arrived)
 
@@ -177,26 +186,26 @@ class ElevationCommands(QObject):
         credits = {short_credit(source.credit) for source in SOURCES}  # older files hold no more
         return ground is not None and short_credit(ground.credit) in credits
 
-    def _refuses(self) -> bool:
+    def _refuse_if_on_plane(self) -> bool:
         scenario = self._workspace.scenario
         if refused := not (scenario.geographic or scenario.is_blank):
             prompts.show_error(self._window, "Opening elevation failed", _ON_A_PLANE)
         return refused
 
     def _read(self, step: str, files: Files) -> None:
-        if self._refuses():
+        if self._refuse_if_on_plane():
             return
         generation, view = self._document.generation, self._views.plan_view.view
         seen = Area(*view.bounds())
         in_view = seen if view.surface.geographic and seen.east - seen.west < _WIDEST_VIEW else None
 
         def arrived(found: _Arrival | PlannerError) -> None:
-            if generation != self._document.generation or self._refuses():
+            if generation != self._document.generation or self._refuse_if_on_plane():
                 return
             if isinstance(found, PlannerError):
                 self._ask(step, files, without_flags(str(found)))
                 return
-            self._lay(step, found)
+            self._apply_ground(step, found)
             self._workspace.storage.remember(files.paths[0])
             if not len(self._sites()):
                 surface = self._views.surface
@@ -210,7 +219,7 @@ class ElevationCommands(QObject):
         if options := ask_options(self._window, files.options, note):
             self._read(step, files._replace(options=options))
 
-    def _lay(self, step: str, found: _Arrival) -> None:
+    def _apply_ground(self, step: str, found: _Arrival) -> None:
         scenario, (ground, (radio, doubt), files) = self._workspace.scenario, found
         if scenario.radio != UNCHOSEN_RADIO:
             radio = scenario.radio
@@ -254,7 +263,7 @@ class ElevationCommands(QObject):
         if ground:
             self._at_rest.start()
 
-    def _stations_off(self) -> Floats:
+    def _stations_off_ground(self) -> Floats:
         scenario = self._workspace.scenario
         if not (scenario.ground and len(scenario.stations)):
             return NO_POINTS
@@ -264,9 +273,9 @@ class ElevationCommands(QObject):
         return off
 
     def _offer_more(self) -> None:
-        """Once, until all the stations are on the ground again."""
+        """Offer more elevation if stations lie beyond it: once, until all are on it again."""
         files, offer = self._known_files(), ""
-        off = self._stations_off() if files or self._is_downloaded() else NO_POINTS
+        off = self._stations_off_ground() if files or self._is_downloaded() else NO_POINTS
         if files and any(area.holds(off).any() for area in files.areas):
             offer = _MORE_IN_FILES
             remedy = {"Read the rest": partial(self._read, "extend the elevation", files)}
@@ -282,7 +291,7 @@ class ElevationCommands(QObject):
 def _read(
     files: Files, sites: Floats, view: Area | None, channel: Channel
 ) -> _Arrival | PlannerError:
-    """An error is returned, not raised, if other options might mend it."""
+    """Read the ground from `files`. Return, not raise, an error that other options might mend."""
     try:
         ground = read_ground(files.paths, sites, files.options, channel.progress, view)
     except PlannerError as error:

@@ -36,23 +36,27 @@ _TILE_PATIENCE = 6.0  # seconds
 
 
 class Exporter:
+    """The commands that export to a file or copy to the clipboard."""
+
     def __init__(self, parts: Parts, saver: Saver) -> None:
         self._parts, self._workspace, self._saver = parts, parts.workspace, saver
 
     def data(self, kind: ExportFormat) -> None:
+        """Ask for a path, and write the scenario and its plan there in the format `kind`."""
         ending = f"-{'links' if kind is LINKS_CSV else 'plan'}{kind.suffix}"
         if path := self._ask(kind.label, ending):
             scenario, plan = self._workspace.scenario, self._workspace.runner.plan_to_keep
             self._write(path, lambda: kind.write(path, scenario, plan))
 
     def coverage(self, suffix: str) -> None:
+        """Ask for a path, and write the plan's coverage there in the format of `suffix`."""
         if path := self._ask(COVERAGE_FORMATS[suffix], f"-coverage{suffix}"):
             scenario, plan = self._workspace.scenario, self._workspace.runner.plan_to_keep
             if plan:
                 self._write(path, partial(write_coverage, path, scenario, plan))
 
     def picture(self, suffix: str) -> None:
-        """Of the view that is open."""
+        """Ask for a path, and write a picture of the open view there."""
         views = self._parts.views
         view, name = views.currentWidget(), views.name
         if isinstance(view, CompareView):
@@ -71,10 +75,11 @@ class Exporter:
                 self._write(path, partial(write_sheet, path, [cell]))
 
     def curve_obstacle(self) -> str:
+        """Return why the budget curve cannot be exported now; empty if it can."""
         return "" if self._parts.views.name == "curve" else "Open the budget curve first."
 
     def curve(self) -> None:
-        """As a table."""
+        """Ask for a path, and write the budget curve there as a CSV table."""
         if path := self._ask("CSV table", "-curve.csv"):
             lines, scenario = self._curve_view.titled_lines(), self._workspace.scenario
             chances = dict(self._curve_view.chances)
@@ -82,6 +87,7 @@ class Exporter:
             self._write(path, partial(write_curve, path, lines, axis, chances))
 
     def report(self) -> None:
+        """Ask for a path, and write the PDF report there."""
         if path := self._ask("PDF report", ".pdf"):
             scenario, plan = self._workspace.scenario, self._workspace.runner.plan_to_keep
             title, tiles = self._workspace.document.title, self._workspace.tiles
@@ -102,7 +108,7 @@ class Exporter:
             self._write(path, write)
 
     def comparison(self, view: CompareView, suffix: str) -> None:
-        """A picture, or else the table."""
+        """Ask for a path, and write the comparison as a picture or as CSV, by `suffix`."""
         path = self._ask(PICTURE_FORMATS.get(suffix, "CSV table"), f"-comparison{suffix}")
         if path and suffix in PICTURE_FORMATS:
             self._write(path, partial(write_sheet, path, *view.sheet()))
@@ -111,7 +117,7 @@ class Exporter:
             self._write(path, partial(write_comparison, path, view.entries(), show, view.radio))
 
     def copy(self) -> None:
-        """The selection, as rows for a spreadsheet."""
+        """Copy the selection to the clipboard, as rows for a spreadsheet."""
         selection = self._workspace.document.selection
         scenario, plan = self._workspace.scenario, self._workspace.runner.plan
 
@@ -132,7 +138,7 @@ class Exporter:
         return cast("CurveView", self._parts.views.currentWidget())
 
     def _curve_picture(self, suffix: str) -> bytes:
-        """A widget paints only on the GUI thread."""
+        """Return the budget curve as a picture file. Widgets paint only on the GUI thread."""
         view, scenario = self._curve_view, self._workspace.scenario
         about = f"Budget curve · {scenario.question.metric.capitalize()}"
         text = " · ".join(filter(None, [about, view.status.text()]))
@@ -147,7 +153,7 @@ class Exporter:
         return self._saver.ask_path(f"Export {kind}", kind, ending)
 
     def _write(self, path: Path, work: Callable[[], str | None]) -> None:
-        """`work` may give something more to say."""
+        """Run the export `work` in the background, then announce it with any text it returns."""
         self._workspace.document.hold_names()
         self._parts.activity.run(
             f"Exporting {path.name}",
@@ -158,7 +164,10 @@ class Exporter:
 
 
 def _streets_for(tiles: Tiles, view: Viewport) -> Callable[[], Basemap]:
-    """Fetches the tiles of `view`. A worker waits on the result, and gets all of them or none."""
+    """Start fetching the tiles of `view`, and return a function that waits for them.
+
+    A worker calls that function, and gets a basemap with all of the tiles or with none.
+    """
     assert tiles.server is not None
     server, found, ended = tiles.server, [Basemap()], threading.Event()
     wanted = set(tiles_in_view(view, server.top_zoom))

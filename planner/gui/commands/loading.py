@@ -36,7 +36,7 @@ _GUESS = ImportOptions()
 
 
 class Origin(NamedTuple):
-    """Where a scenario came from."""
+    """Where a scenario came from: its title, its file, and that file's stamp."""
 
     title: str = UNTITLED
     path: Path | None = None
@@ -44,6 +44,8 @@ class Origin(NamedTuple):
 
 
 class Loader:
+    """The commands that start, open or restore a scenario, or import into the open one."""
+
     def __init__(self, parts: Parts, saver: Saver, elevation: ElevationCommands) -> None:
         self._elevation = elevation
         self._workspace, self._saver, self._views = parts.workspace, saver, parts.views
@@ -51,6 +53,7 @@ class Loader:
         self._window, self._activity, self._notices = parts.window, parts.activity, parts.notices
 
     def new(self, surface: Surface) -> None:
+        """Start an empty scenario on `surface`, after asking about unsaved work."""
         scenario = Scenario(surface=surface, unit=surface.usual_unit or "m")
         self._saver.keep_work(lambda: self._replace(Saved(scenario, None), Origin()))
 
@@ -60,7 +63,7 @@ class Loader:
             self.open(path)
 
     def open(self, path: Path, as_copy: bool = False) -> None:
-        """A scenario or a site list. The open scenario stays until the file has been read.
+        """Open a scenario or a site list. The open scenario stays until the file is read.
 
         Elevation is added to the open scenario.
         """
@@ -74,7 +77,7 @@ class Loader:
             self._read(path, arrived)
 
     def restore(self, path: Path, origin: Origin, then: Callable[[], None]) -> None:
-        """Autosaved work, as an unsaved scenario."""
+        """Open autosaved work as an unsaved scenario, and then call `then`."""
 
         def take(found: Saved | SiteList) -> None:
             assert isinstance(found, Saved)
@@ -84,6 +87,7 @@ class Loader:
         self._read(path, lambda found, _: self._saver.keep_work(partial(take, found)))
 
     def choose_and_import(self, kind: Kind) -> None:
+        """Ask for a file of stations, candidate sites or zones, and import it."""
         if kind is Kind.ZONE:
             path = self._choose(
                 "Import keep-out zones", "GeoJSON, KML, GPX and GIS layers", ZONE_SUFFIXES
@@ -94,6 +98,7 @@ class Loader:
             self.import_file(path, kind)
 
     def import_file(self, path: Path, kind: Kind) -> None:
+        """Add a file's sites or zones to the scenario as `kind`, or open it as elevation."""
         self._document.note_inputs(path)
         if is_for_elevation(path):
             self._elevation.open([path])
@@ -103,17 +108,20 @@ class Loader:
             read = partial(read_zones, path, scenario.geographic, sites=sites)
             self._activity.run(f"Importing {path.name}", lambda _: read(), self._add_zones)
         else:
-            self._read(path, lambda found, _: self._add(kind, found), self._adding(kind))
+            self._read(
+                path, lambda found, _: self._add(kind, found), self._options_for_adding(kind)
+            )
 
     def paste(self, text: str, kind: Kind) -> None:
-        options = self._adding(kind)
+        """Add the sites in pasted text to the scenario, as `kind`."""
+        options = self._options_for_adding(kind)
         self._activity.run("Pasting", lambda _: read_text(text, options), partial(self._add, kind))
 
     def _choose(self, title: str, kind: str, suffixes: tuple[str, ...]) -> Path | None:
         folder = self._workspace.storage.folder
         return prompts.path_to_open(self._window, title, folder, kind, suffixes)
 
-    def _adding(self, kind: Kind) -> ImportOptions:
+    def _options_for_adding(self, kind: Kind) -> ImportOptions:
         scenario = self._workspace.scenario
         points = scenario.stations.points
         settled = scenario.geographic or not scenario.is_blank

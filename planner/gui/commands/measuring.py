@@ -38,12 +38,14 @@ _TAKEN = (
 
 
 class MeasuringCommands:
+    """The commands that enter, import and remove measured links."""
+
     def __init__(self, parts: Parts) -> None:
         self._workspace, self._editor = parts.workspace, parts.workspace.editor
         self._window, self._activity, self._notices = parts.window, parts.activity, parts.notices
 
     def type_measurement(self) -> None:
-        """Ask what the link whose profile shows really gives, once that profile is there."""
+        """Ask for the measured signal of the link whose profile shows, once that is ready."""
         inspection = self._workspace.inspection
         if inspection.profiles is None:
             inspection.show_profiles(True)
@@ -55,12 +57,14 @@ class MeasuringCommands:
             self._editor.noticed.emit("Select a link first, or two sites with Shift.")
 
     def choose_and_import(self) -> None:
+        """Ask for a file of measured links, and import it."""
         folder = self._workspace.storage.folder
         title, kind = "Import measured links", "Tables of links, and range tests"
         if path := prompts.path_to_open(self._window, title, folder, kind, MEASURED_SUFFIXES):
             self.import_file(path)
 
     def import_file(self, path: Path) -> None:
+        """Read measured links from a file in the background, and add them to the scenario."""
         self._workspace.document.note_inputs(path)
         scenario, generation = self._workspace.scenario, self._workspace.document.generation
         self._activity.run(
@@ -113,7 +117,7 @@ class MeasuringCommands:
                 note = str(error)
 
     def _record(self, profile: Profile, text: str, failed: bool) -> None:
-        """Put this in place of the link's measurements. A relay at either end is pinned by it."""
+        """Replace a link's measurements with the typed one, and pin any relay at its ends."""
         scenario, plan, gesture = self._workspace.scenario, self._workspace.runner.plan, object()
         measurements = scenario.terrain.measurements.without(
             scenario.terrain.measurements.rows_between(profile.ends)

@@ -31,6 +31,7 @@ _GO_TO_TIP = "Go to (Ctrl+F): a town, a site or coordinates"
 
 
 def menu_bar(commands: Commands) -> list[Submenu]:
+    """Return the window's menus, with their entries bound to `commands`."""
     return [
         Submenu("&File", _file(commands)),
         Submenu("&Edit", _edit(commands)),

@@ -16,6 +16,8 @@ from planner.gui.look.widgets import finish_typing
 
 @dataclass(frozen=True)
 class Command:
+    """A menu entry: its text, what it runs, its keys, and when it is checked or disabled."""
+
     text: str
     run: Callable[[], object]
     keys: Sequence[str | QKeySequence.StandardKey] = ()
@@ -35,12 +37,12 @@ Entry = Command | Submenu | None  # None is a separator
 
 
 def unless(applies: Callable[[], object], reason: str) -> Callable[[], str]:
-    """An obstacle."""
+    """Return a command's obstacle: a function that gives `reason` unless `applies()` is true."""
     return lambda: "" if applies() else reason
 
 
 class Menus(QObject):
-    """Builds the actions, and keeps their state in step."""
+    """Builds the menus' Qt actions from commands, and keeps their state in step."""
 
     def __init__(self, window: QWidget) -> None:
         super().__init__(window)
@@ -49,6 +51,7 @@ class Menus(QObject):
         self._commands: dict[QAction, Command] = {}
 
     def build(self, submenu: Submenu) -> QMenu:
+        """Return a Qt menu with an action for each command of `submenu`."""
         menu, entries = QMenu(submenu.text, self._window), submenu.entries
         menu.setToolTipsVisible(True)
         if callable(entries):
@@ -66,11 +69,13 @@ class Menus(QObject):
         return menu
 
     def refresh(self) -> None:
+        """Bring each action's enabled and checked state up to date."""
         for action, command in self._commands.items():
             if command.checked or command.obstacle:
                 _show_state(action, command)
 
     def recolour(self) -> None:
+        """Redraw the actions' icons in the theme's text colour."""
         for action, command in self._commands.items():
             if command.icon:
                 action.setIcon(icon(command.icon, colours().text))

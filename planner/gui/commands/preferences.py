@@ -17,6 +17,8 @@ _USUAL = asdict(Display()) | {"tables": False, "tiles": False}
 
 
 class Preferences(QObject):
+    """The View menu's switches, theme and tile server, kept between runs."""
+
     changed = Signal()
 
     def __init__(self, workspace: Workspace) -> None:
@@ -31,14 +33,17 @@ class Preferences(QObject):
         return self._on[name]
 
     def toggle(self, name: str) -> None:
+        """Flip the switch `name`, apply it and remember it."""
         self._on[name] = not self._on[name]
         self._keep(f"show/{name}", self._on[name])
 
     def choose_scheme(self, scheme: str) -> None:
+        """Apply and remember a colour scheme: "system", "light" or "dark"."""
         self.scheme = scheme
         self._keep("theme", scheme)
 
     def choose_tile_server(self, parent: QWidget) -> None:
+        """Ask for a street tile server until it is valid or cancelled, and remember it."""
         server = self._tile_server()
         address, credit = QLineEdit(server.address), QLineEdit(server.credit)
         address.setMinimumWidth(380)

@@ -30,7 +30,7 @@ _DELAY_PER_STATION = 0.03  # ms; a million stations take seconds to write
 
 
 class Slot:
-    """One window's folder."""
+    """The folder that holds one window's autosave, and the lock on it."""
 
     def __init__(self, folder: Path) -> None:
         self.folder, self.file = folder, folder / "scenario.json"
@@ -38,13 +38,15 @@ class Slot:
         self._lock.setStaleLockTime(0)  # stale only once its process is gone
 
     def claim(self) -> bool:
+        """Create and lock the folder, and return whether this slot now holds the lock."""
         with suppress(OSError):
             self.folder.mkdir(parents=True, exist_ok=True)
         return self._lock.isLocked() or self._lock.tryLock(0)
 
     def claim_abandoned(self) -> bool:
-        """Qt never finds a lock stale that is empty, damaged or from another host.
+        """Lock a folder that another window left, and return whether that succeeded.
 
+        Qt never finds a lock stale that is empty, damaged or from another host.
         A living window also holds the system's own lock on that file, which forbids its removal.
         """
         return self.claim() or (
@@ -55,11 +57,13 @@ class Slot:
         self._lock.unlock()
 
     def discard(self) -> None:
+        """Unlock the folder and delete it."""
         self.release()
         shutil.rmtree(self.folder, ignore_errors=True)
 
     @property
     def origin(self) -> Origin:
+        """Where the autosaved scenario came from; untitled if that cannot be read."""
         try:
             title, path, stamp = json.loads((self.folder / _ORIGIN).read_bytes())
             return Origin(str(title), path and Path(path), stamp and tuple(stamp))
@@ -68,10 +72,13 @@ class Slot:
 
     @property
     def time(self) -> datetime:
+        """The time of the last autosave."""
         return datetime.fromtimestamp(self.file.stat().st_mtime)
 
 
 class Recovery(QObject):
+    """Autosaves one window's unsaved work, and offers back what crashed windows left."""
+
     failed = Signal(str)
 
     def __init__(self, workspace: Workspace) -> None:
@@ -89,7 +96,7 @@ class Recovery(QObject):
         workspace.document.saved_state_changed.connect(self._schedule)
 
     def offer_abandoned(self, notices: Notices, loader: Loader) -> None:
-        """Offer what crashed windows left. No other window will offer the same."""
+        """Offer to restore what crashed windows left. No other window will offer the same."""
         for folder in self._root.glob("*/"):
             if folder != self.slot.folder and (slot := Slot(folder)).claim_abandoned():
                 self._found.append(slot) if slot.file.exists() else slot.discard()
@@ -104,11 +111,12 @@ class Recovery(QObject):
             )
 
     def _take_over(self, slot: Slot) -> None:
-        """The document now holds this slot's work. The slot goes once that is safe here."""
+        """Autosave the work restored from `slot`, and discard that slot once this is done."""
         self._superseded.append(slot)
         self.save_now()
 
     def save_now(self) -> None:
+        """Autosave in the background, or delete the autosave if nothing is unsaved."""
         document = self._workspace.document
         if self._task and self._task.running:
             self._timer.start(_DELAY)
@@ -119,10 +127,10 @@ class Recovery(QObject):
             path = document.path and document.path.resolve()
             origin = Origin(document.title, path, document.stamp)
             work = self.slot.file, origin, document.scenario, self._workspace.runner.plan_to_keep
-            self._task = Task(lambda _: _write(*work), self._written, self._complain)
+            self._task = Task(lambda _: _write(*work), self._written, self._warn_once)
 
     def close(self) -> None:
-        """After a clean exit, with every task finished."""
+        """Delete the autosave and unlock found ones. Call at a clean exit, after all tasks."""
         self._timer.stop()
         self._drop()
         for slot in self._found:
@@ -146,7 +154,7 @@ class Recovery(QObject):
         while self._superseded:
             self._superseded.pop().discard()
 
-    def _complain(self, error: Exception) -> None:
+    def _warn_once(self, error: Exception) -> None:
         if not self._warned:
             self._warned = True
             self.failed.emit(f"Autosave is not working, so save your work. {message_of(error)}")

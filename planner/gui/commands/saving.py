@@ -15,7 +15,7 @@ Then = Callable[[], object]
 
 
 def stamp_of(path: Path) -> Stamp:
-    """Changes when the file does."""
+    """Return a file's time and size, which change when it does; None if they cannot be read."""
     try:
         status = path.stat()
     except OSError:
@@ -24,6 +24,8 @@ def stamp_of(path: Path) -> Stamp:
 
 
 class Saver:
+    """The commands that save the document, and the question before work is lost."""
+
     def __init__(self, parts: Parts) -> None:
         self._workspace, self._document = parts.workspace, parts.workspace.document
         self._activity, self._window = parts.activity, parts.window
@@ -42,7 +44,7 @@ class Saver:
         return None
 
     def keep_work(self, then: Then) -> None:
-        """Go on to `then` once unsaved changes are saved or given up."""
+        """Ask whether to save any unsaved changes, and call `then` unless that is cancelled."""
         if not self._document.modified:
             then()
             return
@@ -59,6 +61,7 @@ class Saver:
             then()
 
     def save(self, then: Then | None = None) -> None:
+        """Save to the document's file, asking first if it changed on disk; then call `then`."""
         path = self._document.path
         if path is None:
             self.save_as(then)
@@ -78,6 +81,7 @@ class Saver:
                 self.save_as(then)
 
     def save_as(self, then: Then | None = None) -> None:
+        """Ask for a path and save there; then call `then`."""
         if path := self.ask_path("Save scenario", "Scenario", SCENARIO_SUFFIX):
             self._write(path, then)
 

@@ -29,6 +29,8 @@ _SCALE_HINT = (
 
 
 class ScenarioCommands(QObject):
+    """The commands that generate stations, and set and scale the background picture."""
+
     def __init__(self, parts: Parts) -> None:
         super().__init__(parts.workspace)
         self._workspace, self._editor = parts.workspace, parts.workspace.editor
@@ -38,6 +40,7 @@ class ScenarioCommands(QObject):
         self._workspace.tool_changed.connect(lambda: notices.dismiss(_SCALE_HINT))
 
     def generate(self) -> None:
+        """Ask for a pattern, a count and a seed, and generate random stations from them."""
         pattern, keep = QComboBox(), QCheckBox("Keep the stations that are there")
         pattern.addItems([name.capitalize() for name in PATTERNS])
         count, seed = whole_number_box(1, MAX_STATIONS, 40), whole_number_box(0, 2**31 - 1, 1)
@@ -68,12 +71,14 @@ class ScenarioCommands(QObject):
             self.set_picture(path)
 
     def set_picture(self, path: Path) -> None:
+        """Read a picture file, put it behind the plan, and start scaling it."""
         self._workspace.document.note_inputs(path)
         self._activity.run(
             f"Opening {path.name}", lambda _: _read_picture(path), self._place_picture
         )
 
     def start_scaling(self) -> None:
+        """Let the user scale the picture by clicking two points a known distance apart."""
         self._workspace.set_tool(Kind.LINK)
         self._notices.post(_SCALE_HINT)
         self._view.setFocus()
@@ -134,7 +139,7 @@ def _read_picture(path: Path) -> bytes:
 
 
 def _upright(image: bytes, name: str) -> bytes:
-    """Turned as its camera said. A scenario's picture is always drawn as its pixels lie."""
+    """Return `image` turned as its camera said, since pictures are drawn as their pixels lie."""
     source, turned = QBuffer(), QBuffer()
     source.setData(QByteArray(image))
     reader = QImageReader(source)

@@ -17,7 +17,7 @@ from planner.model.units import counted
 
 
 class DownloadDialog(QDialog):
-    """Once it is accepted, `download` has the answers for `tile_window`."""
+    """Downloads elevation tiles. Once accepted, `download` has the answers for `tile_window`."""
 
     def __init__(
         self,

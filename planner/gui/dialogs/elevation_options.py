@@ -15,6 +15,7 @@ _UNITS = {
 
 
 def ask_options(parent: QWidget, options: GroundOptions, note: str) -> GroundOptions | None:
+    """Ask for an elevation file's coordinate system and unit of height; None if cancelled."""
     system, unit = QLineEdit(options.crs or ""), QComboBox()
     system.setPlaceholderText("An EPSG code, such as 25830")
     system.setToolTip("Or WKT, or a PROJ string. Leave it empty to keep the file's own.")

@@ -26,6 +26,7 @@ _MIXED = "Several"
 
 
 def ask_equipment(parent: QWidget, workspace: Workspace) -> None:
+    """Ask for the selected sites' antenna and radio figures, and set those that were changed."""
     scenario, plan = workspace.scenario, workspace.runner.plan
     selection = workspace.document.selection
     kind, chosen = selection.kind, selection.indices

@@ -36,7 +36,7 @@ _ON_A_PLANE = (
 
 
 class GoToDialog(QDialog):
-    """Once it is accepted, `chosen` is where to go."""
+    """Searches for a place as it is typed. Once it is accepted, `chosen` is where to go."""
 
     def __init__(self, finder: Finder, parent: QWidget) -> None:
         super().__init__(parent)
@@ -115,7 +115,7 @@ def _find(finder: Finder, text: str, channel: Channel) -> list[Destination]:
 
 
 class _TwoTones(QStyledItemDelegate):
-    """A name, and after it the details in grey."""
+    """Paints a search result: its name, and after it the details in grey."""
 
     def paint(
         self,

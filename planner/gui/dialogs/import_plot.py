@@ -20,6 +20,8 @@ _MARGIN = 14
 
 
 class SitePlot(QWidget):
+    """A small plot of the sites that were read, with a world map that locates them."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setMinimumSize(280, 150)
@@ -85,7 +87,7 @@ class SitePlot(QWidget):
 
 
 def _thinned(points: Floats) -> Floats:
-    """With the extremes kept, since a stray site is what the plot is there to show."""
+    """Return a sample of `points` that keeps the extremes, as the plot is to show stray sites."""
     if len(points) <= _MOST_DOTS:
         return points
     extremes = [pick(axis) for axis in points.T for pick in (np.argmin, np.argmax)]

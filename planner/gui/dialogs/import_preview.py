@@ -34,7 +34,7 @@ _ENCODINGS = {
 
 
 class ImportPreview(QDialog):
-    """Once it is accepted, `site_list` is what to import."""
+    """Previews and corrects how a file is read. Once accepted, `site_list` is what to import."""
 
     def __init__(
         self,
@@ -220,7 +220,7 @@ class ImportPreview(QDialog):
         self._fields[self.encoding].setVisible(not table.sheets)
 
     def _name_axes(self) -> None:
-        """In the words of the chosen surface."""
+        """Title, order and show the column choices to suit the chosen kind of coordinates."""
         table, surface = self._table, self.surface.value
         across, up = _AXES[surface]
         self._fields[self.x_column].show_title(across)

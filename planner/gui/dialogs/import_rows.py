@@ -16,6 +16,7 @@ _WIDEST_COLUMN = 170  # pixels
 
 
 def column_title(table: TablePreview, column: int) -> str:
+    """Return a column's heading on one short line, or "Column N" if it has none."""
     return " ".join(table.headings[column].split())[:40] or f"Column {column + 1}"
 
 
@@ -52,6 +53,8 @@ class _Model(QAbstractTableModel):
 
 
 class RowsView(QTableView):
+    """A read-only table of a file's first rows."""
+
     def __init__(self) -> None:
         super().__init__()
         self._model = _Model(self)
@@ -72,7 +75,7 @@ class RowsView(QTableView):
         header.setResizeContentsPrecision(20)
 
     def show_rows(self, table: TablePreview, uses: dict[int, str]) -> None:
-        """`uses` says what some columns were read as. Those come first, in its order."""
+        """Show a file's first rows, with the columns in `uses` first, titled by their use."""
         self._model.beginResetModel()
         self._model.table, self._model.uses = table, uses
         self._model.endResetModel()

@@ -28,7 +28,7 @@ _PICTURE_WIDTH = 560  # pixels, which fit the page on the smallest screen
 
 class _Page(QTextBrowser):
     def loadResource(self, kind: int, name: QUrl | str) -> QImage:
-        """Qt would show a picture at its full size, or scale it coarsely."""
+        """Return a picture scaled smoothly to the page; Qt would not scale it, or coarsely."""
         picture, ratio = QImage(str(FOLDER / QUrl(name).path())), self.devicePixelRatio()
         if not picture.isNull():
             smoothly = Qt.TransformationMode.SmoothTransformation
@@ -38,6 +38,8 @@ class _Page(QTextBrowser):
 
 
 class Manual(QDialog):
+    """The window that shows and searches the manual."""
+
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Relay Planner manual")
@@ -68,7 +70,7 @@ class Manual(QDialog):
         self.search.setFocus()
 
     def show_heading(self, heading: str) -> None:
-        """Open the page that has this heading, at it."""
+        """Open the page that has this heading, scrolled to it."""
         if found := [each for each in self._sections if each.heading == heading]:
             self._visit(found[0].page, heading)
 
@@ -77,7 +79,7 @@ class Manual(QDialog):
         self.search.selectAll()
 
     def _list(self) -> None:
-        """The sections that match or, with no words to match, the pages."""
+        """List the sections that match the search or, with no words to match, the pages."""
         words = self.search.text().split()
         if words:
             self._listed = matching(self._sections, words)
@@ -121,7 +123,7 @@ class Manual(QDialog):
         self.back.setEnabled(bool(self._history))
 
     def _mark(self) -> None:
-        """The words that are searched for or, with none, the open page in the list."""
+        """Highlight the words searched for or, with none, the open page in the list."""
         words, marks, document = self.search.text().split(), [], self.page.document()
         if self._path and not words:
             with QSignalBlocker(self.contents):

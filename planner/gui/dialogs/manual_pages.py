@@ -10,19 +10,22 @@ FOLDER = RESOURCES / "manual"
 
 
 class Section(NamedTuple):
+    """One heading of a manual page, with the text under it."""
+
     page: Path
     heading: str
     text: str = ""
 
 
 def pages() -> dict[Path, str]:
-    """With their titles, in the order of the contents page."""
+    """Return the title of each manual page by its path, in the order of the contents page."""
     contents = FOLDER / "README.md"
     links = re.findall(r"\[([^]]+)\]\(([\w-]+\.md)\)", contents.read_text(encoding="utf-8"))
     return {contents: "Contents"} | {FOLDER / name: title for title, name in links}
 
 
 def sections() -> list[Section]:
+    """Return every section of every page, without the targets of its links."""
     found = []
     for page in pages():
         # Code is indented, so that a comment in it is not taken for a heading.
@@ -35,7 +38,7 @@ def sections() -> list[Section]:
 
 
 def matching(among: list[Section], words: list[str]) -> list[Section]:
-    """Those with all the words: first by their heading, then by how much they say of them."""
+    """Return the sections that have all the words, ranked by hits in the heading, then the text."""
 
     def counts(text: str) -> list[int]:
         return [text.casefold().count(word.casefold()) for word in words]

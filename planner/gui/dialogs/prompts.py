@@ -21,6 +21,7 @@ Role = QMessageBox.ButtonRole
 
 
 def run(dialog: QDialog) -> bool:
+    """Show a dialog modally, schedule its deletion, and return whether it was accepted."""
     accepted = bool(dialog.exec())
     dialog.deleteLater()
     return accepted
@@ -35,7 +36,7 @@ def inform(parent: QWidget, title: str, message: str) -> None:
 
 
 def choose(parent: QWidget, title: str, message: str, choices: Mapping[str, Role]) -> str:
-    """The choice that was pressed; the first is the default. Empty for Cancel."""
+    """Ask, and return the choice pressed, or "" for Cancel. The first one is the default."""
     box = _message_box(parent, QMessageBox.Icon.Question, title, message)
     buttons = {text: box.addButton(text, role) for text, role in choices.items()}
     box.addButton(QMessageBox.StandardButton.Cancel)
@@ -52,7 +53,10 @@ def ask_fields(
     accept: str = "OK",
     error: str = "",
 ) -> bool:
-    """Whether the form was accepted. Read the fields before returning to the event loop."""
+    """Show `fields` as a form, and return whether it was accepted.
+
+    Read the fields before returning to the event loop.
+    """
     dialog, form = QDialog(parent), Form()
     dialog.setWindowTitle(title)
     dialog.setMinimumWidth(380)
@@ -72,6 +76,7 @@ def ask_fields(
 
 
 def ask_text(parent: QWidget, title: str, name: str, text: str) -> str:
+    """Ask for one line of text, starting from `text`. Return it, or "" if cancelled."""
     field = QLineEdit(text)
     return field.text().strip() if ask_fields(parent, title, {name: field}) else ""
 
@@ -79,6 +84,7 @@ def ask_text(parent: QWidget, title: str, name: str, text: str) -> str:
 def path_to_open(
     parent: QWidget, title: str, folder: Path, kind: str, suffixes: tuple[str, ...]
 ) -> Path | None:
+    """Ask for one file to open; None if cancelled."""
     name, _ = QFileDialog.getOpenFileName(parent, title, str(folder), _filters(kind, suffixes))
     return Path(name) if name else None
 
@@ -86,16 +92,19 @@ def path_to_open(
 def paths_to_open(
     parent: QWidget, title: str, folder: Path, kind: str, suffixes: tuple[str, ...]
 ) -> list[Path]:
+    """Ask for several files to open; none if cancelled."""
     names, _ = QFileDialog.getOpenFileNames(parent, title, str(folder), _filters(kind, suffixes))
     return list(map(Path, names))
 
 
 def folder_to_open(parent: QWidget, title: str, folder: Path) -> Path | None:
+    """Ask for a folder; None if cancelled."""
     name = QFileDialog.getExistingDirectory(parent, title, str(folder))
     return Path(name) if name else None
 
 
 def path_to_save(parent: QWidget, title: str, suggestion: Path, kind: str) -> Path | None:
+    """Ask where to save, and return a path with the suggestion's suffix; None if cancelled."""
     dialog = QFileDialog(parent, title, str(suggestion), f"{kind} (*{suggestion.suffix})")
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(suggestion.suffix)

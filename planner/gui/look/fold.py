@@ -9,7 +9,7 @@ from planner.gui.look.widgets import ElidedLabel, column, row
 
 
 class FoldTitle(QPushButton):
-    """It is checked while what it folds is open."""
+    """The button that opens and closes a fold. It is checked while the fold is open."""
 
     def __init__(self, title: str) -> None:
         super().__init__(title)
@@ -26,7 +26,7 @@ class FoldTitle(QPushButton):
 
 
 class Fold(QWidget):
-    """It starts closed. The `note` beside its title says in brief what is inside."""
+    """A section that folds under its title, closed at first. Its `note` sums up what is inside."""
 
     def __init__(self, title: str, content: QLayout) -> None:
         super().__init__()

@@ -21,12 +21,16 @@ _SERIES = {
 
 
 def series_colour(name: str) -> str:
+    """Return the colour of the plotted series `name`, in the current theme."""
     colour = _SERIES[name][0]
     return str(getattr(colours(), colour, colour))
 
 
 def series_style(name: str, marked: bool = True) -> dict[str, Any]:
-    """Without marks the line is taken to be long, and is drawn thin, which is far quicker."""
+    """Return pyqtgraph's options for drawing the series `name`.
+
+    Without marks the line is taken to be long, and is drawn thin, which is far quicker.
+    """
     colour = series_colour(name)
     return {
         "pen": pg.mkPen(colour, width=2 if marked else 1),
@@ -39,6 +43,8 @@ def series_style(name: str, marked: bool = True) -> dict[str, Any]:
 
 
 class Plot(pg.PlotWidget):
+    """A plot that follows the theme, and cannot be panned or zoomed."""
+
     def __init__(self, across: str, up: str, axes: dict[str, Any] | None = None) -> None:
         super().__init__(enableMenu=False, axisItems=axes)
         self.name_axes(across, up)

@@ -28,7 +28,7 @@ _WITH_UNIT = re.compile(r"(.*[\d.]) ?([^\W\d]+|')\.?")
 
 
 def typed_number(text: str, unit: str = "") -> float:
-    """In `unit`, from any unit of its kind.
+    """Return the number in `text` in `unit`, converted from any unit of the same kind.
 
     A comma is a decimal mark, except between thousands where the system writes them so.
     """

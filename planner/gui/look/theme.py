@@ -15,6 +15,8 @@ SCHEMES = ("system", "light", "dark")
 
 
 class Theme(QObject):
+    """The colours in use, which it applies to the whole application."""
+
     changed = Signal()
 
     def __init__(self) -> None:
@@ -24,6 +26,7 @@ class Theme(QObject):
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._apply)
 
     def choose(self, scheme: str) -> None:
+        """Apply a colour scheme: "system", "light" or "dark"."""
         if scheme != self._scheme:
             self._scheme = scheme
             self._apply()
@@ -44,10 +47,12 @@ class Theme(QObject):
 
 @cache
 def theme() -> Theme:
+    """Return the application's one theme."""
     return Theme()
 
 
 def colours() -> Colours:
+    """Return the colours of the current theme."""
     return theme().colours
 
 

@@ -39,7 +39,7 @@ STRETCH = None
 
 
 class Label(QLabel):
-    """It never reads its text as HTML, and never parts a number from its unit."""
+    """A label that never reads its text as HTML, and never parts a number from its unit."""
 
     def __init__(self, text: str = "", role: str = "", wrap: bool = False) -> None:
         super().__init__()
@@ -56,13 +56,13 @@ class Label(QLabel):
         return self._text
 
     def show_text(self, text: str) -> None:
-        """It hides while it has none."""
+        """Set the text, and hide the label if that is empty."""
         self.setText(text)
         self.setVisible(bool(text))
 
 
 class ElidedLabel(Label):
-    """One line that takes the room it is given, and is cut to fit it."""
+    """A one-line label that takes the room it is given, and cuts its text to fit."""
 
     def __init__(self, role: str) -> None:
         super().__init__(" ", role)
@@ -75,7 +75,7 @@ class ElidedLabel(Label):
 
 
 class Scroller(QScrollArea):
-    """It scrolls up and down where its content does not fit."""
+    """An area that scrolls up and down where its content does not fit."""
 
     def __init__(self, layout: QLayout, margins: tuple[int, int, int, int] = (0, 0, 0, 0)) -> None:
         super().__init__()
@@ -112,11 +112,12 @@ def finish_typing() -> None:
 
 
 def tooltip(text: str) -> str:
-    """Tooltips have no plain-text mode."""
+    """Return `text` escaped as HTML for a tooltip, since tooltips have no plain-text mode."""
     return f"<p>{html.escape(unbroken(text))}</p>" if text else ""
 
 
 def button(text: str, action: Callable[[], object] | None = None, role: str = "") -> QPushButton:
+    """Return a push button that calls `action`, with the look that `role` picks."""
     result = QPushButton(text)
     result.setProperty("role", role)
     result.setAutoDefault(False)
@@ -126,6 +127,7 @@ def button(text: str, action: Callable[[], object] | None = None, role: str = ""
 
 
 def set_role(widget: QWidget, role: str) -> None:
+    """Give a widget the look that `role` picks from the style sheet."""
     if widget.property("role") != role:
         widget.setProperty("role", role)
         widget.style().unpolish(widget)
@@ -133,7 +135,7 @@ def set_role(widget: QWidget, role: str) -> None:
 
 
 def list_box() -> QComboBox:
-    """It takes the room that it is given, however long its entries are."""
+    """Return a drop-down list that takes the room it is given, however long its entries are."""
     box = QComboBox()
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     box.setItemDelegate(QStyledItemDelegate(box))  # the one that heeds the style
@@ -142,12 +144,13 @@ def list_box() -> QComboBox:
 
 
 def show_value(box: Any, value: float) -> None:
-    """Setting the value that a box already has would disturb the typing in it."""
+    """Set a spin box's value unless it has it already, which would disturb the typing in it."""
     if box.value() != value:
         box.setValue(value)
 
 
 def frame(role: str, layout: QLayout) -> QFrame:
+    """Return a frame round `layout`, with the look that `role` picks."""
     result = QFrame()
     result.setProperty("role", role)
     result.setLayout(layout)
@@ -155,10 +158,12 @@ def frame(role: str, layout: QLayout) -> QFrame:
 
 
 def row(*items: QWidget | QLayout | None, margin: int = 0, spacing: int = 8) -> QBoxLayout:
+    """Return a layout of `items` from left to right, in which `STRETCH` takes spare room."""
     return _filled(QHBoxLayout(), items, margin, spacing)
 
 
 def column(*items: QWidget | QLayout | None, margin: int = 0, spacing: int = 8) -> QBoxLayout:
+    """Return a layout of `items` from top to bottom, in which `STRETCH` takes spare room."""
     return _filled(QVBoxLayout(), items, margin, spacing)
 
 
@@ -199,12 +204,17 @@ class _Passer(QObject):
 
 
 def leave_undo_and_scrolling(box: QWidget) -> None:
-    """A box would keep Ctrl+Z for its own text, and change as the panel is scrolled past it."""
+    """Make a box pass on Undo and Redo, and the wheel unless it has the focus.
+
+    It would otherwise keep Ctrl+Z for its own text, and change as the panel is scrolled past it.
+    """
     box.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
     box.installEventFilter(_Passer(box))
 
 
 class Form(QFormLayout):
+    """A form layout with its titles on the left, and fields that fill the width."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setVerticalSpacing(7)
@@ -212,6 +222,7 @@ class Form(QFormLayout):
         self.setLabelAlignment(Qt.AlignmentFlag.AlignLeft)
 
     def add(self, title: str, field: QWidget | QLayout, buddy: QWidget | None = None) -> None:
+        """Add a titled row. If `field` is a layout, the title's Alt key focuses `buddy`."""
         name = Label(title, "field")
         name.setBuddy(field if isinstance(field, QWidget) else buddy or name)
         self.addRow(name, field)
@@ -222,7 +233,7 @@ class Form(QFormLayout):
 
 
 class NumberBox(QDoubleSpinBox):
-    """A number of any size, without padding zeros. Its suffix starts with its unit."""
+    """A box for a number of any size, without padding zeros. Its suffix starts with its unit."""
 
     refused = Signal(str)  # why what was typed is not taken; unheard, the box says so itself
 
@@ -244,7 +255,7 @@ class NumberBox(QDoubleSpinBox):
             return math.nan
 
     def fixup(self, text: str) -> str:
-        """Qt calls this just before it gives up on the text."""
+        """Say why `text` is refused. Qt calls this just before it gives up on the text."""
         try:
             if text.removesuffix(self.suffix()).strip():
                 self._read(text)
@@ -296,7 +307,7 @@ class Switch(QWidget):
         self.offer(list(choices))
 
     def offer(self, keys: Sequence[str]) -> None:
-        """Show only these, of which there are two or more."""
+        """Show only the choices in `keys`, of which there must be two or more."""
         roles = dict(zip(keys, ["first", *["middle"] * (len(keys) - 2), "last"], strict=True))
         for key, choice in self.buttons.items():
             choice.setVisible(key in roles)
@@ -304,10 +315,11 @@ class Switch(QWidget):
 
     @property
     def value(self) -> str:
+        """The key of the choice that is on."""
         return next(key for key, choice in self.buttons.items() if choice.isChecked())
 
     def show_value(self, key: str | None) -> None:
-        """None is for a mixture, or for nothing to show."""
+        """Turn on the choice `key`; None turns all off, for a mixture or for nothing to show."""
         self._group.setExclusive(False)
         for each, choice in self.buttons.items():
             choice.setChecked(each == key)
@@ -320,6 +332,6 @@ class ProgressBar(QProgressBar):
         self.setTextVisible(False)
 
     def show_fraction(self, fraction: float | None) -> None:
-        """None is work of unknown length."""
+        """Show the fraction that is done, or with None that the work is of unknown length."""
         self.setMaximum(0 if fraction is None else 1000)
         self.setValue(round(1000 * min(fraction or 0, 1)))

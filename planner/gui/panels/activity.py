@@ -11,7 +11,7 @@ from planner.gui.state.tasks import Channel, Task, message_of, without_flags
 
 
 class Activity(QWidget):
-    """Jobs run one at a time, in the order given."""
+    """Runs background jobs one at a time, in the order given, and shows their progress."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -29,6 +29,7 @@ class Activity(QWidget):
 
     @property
     def writing(self) -> bool:
+        """Whether the running job writes a file, and so cannot be cancelled."""
         return self.busy and self.cancel.isHidden()
 
     def run(
@@ -38,7 +39,7 @@ class Activity(QWidget):
         on_done: Callable[[Any], None],
         writes: bool = False,
     ) -> None:
-        """A job that `writes` cannot be cancelled."""
+        """Queue `work`, and pass its result to `on_done`. If it `writes`, it has no Cancel."""
 
         def start() -> None:
             self._text.setText(f"{title[:50]}…")
@@ -48,7 +49,7 @@ class Activity(QWidget):
             self._task = Task(
                 work,
                 lambda result: self._finish(lambda: on_done(result)),
-                lambda error: self._finish(lambda: self._complain(title, error)),
+                lambda error: self._finish(lambda: self._show_failure(title, error)),
                 self._progress.show_fraction,
             )
 
@@ -56,17 +57,18 @@ class Activity(QWidget):
         self._next()
 
     def in_turn(self, step: Callable[[], None]) -> None:
-        """Take a step once the jobs before it are done. Any that it starts go before later ones."""
+        """Call `step` once the jobs before it are done. Any it starts go before later ones."""
         self._waiting.append(lambda: self._finish(step))
         self._next()
 
     def after_writing(self, then: Callable[[], None]) -> None:
+        """Call `then` now or, if a file is being written, after the jobs that are queued."""
         if self.writing:
             self._waiting.append(then)
         else:
             then()
 
-    def _complain(self, title: str, error: Exception) -> None:
+    def _show_failure(self, title: str, error: Exception) -> None:
         prompts.show_error(self.window(), f"{title} failed", without_flags(message_of(error)))
 
     def _cancel(self) -> None:

@@ -17,7 +17,7 @@ _Remedies = Mapping[str, Callable[[], object]]
 
 
 class Notices(QWidget):
-    """Cards stack upwards. Each keeps its place while it shows, and a new one takes a gap."""
+    """A stack of notices, from the foot up. Each keeps its place, and a new one takes a gap."""
 
     changed = Signal()
 
@@ -35,7 +35,7 @@ class Notices(QWidget):
         return list(self._cards)
 
     def tell(self, text: str) -> None:
-        """A notice that goes by itself."""
+        """Post a notice that goes by itself after a few seconds."""
         self.post(text)
         QTimer.singleShot(_LINGER, self._cards[text], partial(self.dismiss, text))
 
@@ -52,7 +52,7 @@ class Notices(QWidget):
             self._cards[text].setProperty("undo_index", undo_index)
 
     def post(self, text: str, remedies: _Remedies | None = None, lasting: bool = False) -> None:
-        """A notice that stays until it is answered or, unless `lasting`, the scenario goes."""
+        """Post a notice that stays until answered or, unless `lasting`, the scenario goes."""
         if text in self._cards:
             return
         if len(self._cards) >= _MOST:
@@ -84,12 +84,13 @@ class Notices(QWidget):
             self._place_cards()
 
     def clear(self) -> None:
+        """Dismiss every notice but the lasting ones."""
         for text in self.texts:
             if not self._cards[text].property("lasting"):
                 self.dismiss(text)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        """Only a new width wraps the words anew."""
+        """Lay the cards out again if the width changed, as only that wraps the words anew."""
         if any(card.width() != self.width() for card in self._rises):
             cards, self._rises = sorted(self._rises, key=self._rises.__getitem__), {}
             for card in cards:

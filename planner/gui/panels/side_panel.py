@@ -26,6 +26,8 @@ _MARGIN = 10
 
 
 class SidePanel(QWidget):
+    """The panel that holds the answer, the forms and the notices."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
@@ -71,7 +73,10 @@ class SidePanel(QWidget):
         self._foot.setGeometry(0, height - foot, width, foot)
 
     def _fold_to_fit(self) -> None:
-        """Only when the need changes, so that what the user unfolds stays so."""
+        """Fold or unfold parts to suit the height, only as the need changes.
+
+        What the user has unfolded therefore stays so.
+        """
         short = self.height() < _ROOMY * self.fontMetrics().height()
         cramped = short and self._workspace.scenario.ground is not None
         cramped |= self.height() < _TIGHT * self.fontMetrics().height()
@@ -93,7 +98,7 @@ class SidePanel(QWidget):
         self._fold_to_fit()
 
     def _show_network(self, is_open: bool) -> None:
-        """It is last, and may unfold out of view."""
+        """Scroll to the network form as it unfolds, since it is last and may be out of view."""
         if is_open:
             QTimer.singleShot(
                 30, self, partial(self.controls.ensureWidgetVisible, self.network, 0, 0)

@@ -28,6 +28,8 @@ _VIEW_HINTS = {
 
 
 class Status(QStatusBar):
+    """The status bar: a hint, file work in progress, the cursor's position, and counts."""
+
     def __init__(self, workspace: Workspace, activity: Activity) -> None:
         super().__init__()
         self._workspace, self._view = workspace, "plan"
@@ -47,6 +49,7 @@ class Status(QStatusBar):
             signal.connect(self._refresh)
 
     def show_view(self, name: str) -> None:
+        """Show the hint for the view `name`, which has just been opened."""
         self._view = name
         self._refresh()
 

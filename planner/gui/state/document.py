@@ -21,6 +21,8 @@ Stamp = tuple[int, int] | None  # a file's time and size
 
 
 class Document(QObject):
+    """The open scenario, with its file, its undo history and its selection."""
+
     changed = Signal()
     replaced = Signal(object)  # by another scenario, with its stored plan or None; before `changed`
     selection_changed = Signal()
@@ -50,12 +52,13 @@ class Document(QObject):
 
     @property
     def modified(self) -> bool:
+        """Whether the scenario is another than the one that was last saved or opened."""
         return self.scenario is not self._saved
 
     def edit(
         self, text: str, scenario: Scenario, gesture: Hashable = None, plan: Plan | None = None
     ) -> None:
-        """One undo step; edits in a row with the same `gesture` merge into one.
+        """Change to `scenario` as one undo step; edits in a row with one `gesture` merge.
 
         A `plan` answers the scenario without a search, and is a change even by itself.
         """
@@ -65,6 +68,7 @@ class Document(QObject):
             self.history.push(_Change(self, text, after, gesture, joins=self.modified))
 
     def take_back(self, gesture: Hashable) -> None:
+        """Undo the last step if it was made by `gesture`."""
         last = self.history.command(self.history.index() - 1)
         if isinstance(last, _Change) and last.gesture == gesture:
             self.history.undo()
@@ -77,6 +81,7 @@ class Document(QObject):
         plan: object = None,
         modified: bool = False,
     ) -> None:
+        """Open another scenario in place of this one, with an empty history and selection."""
         self.history.clear()
         self.generation += 1
         self.bounds = KnownBounds()
@@ -89,6 +94,7 @@ class Document(QObject):
         self.selection_changed.emit()
 
     def mark_saved(self, scenario: Scenario, path: Path, stamp: Stamp) -> None:
+        """Record that `scenario` was written to `path`, which becomes the document's file."""
         self._saved, self.title, self.path, self.stamp = scenario, path.stem, path, stamp
         self.inputs = replace(self.inputs, scenario=path)
         self.saved_state_changed.emit()
@@ -107,10 +113,12 @@ class Document(QObject):
         self.selection_changed.emit()
 
     def note_bound(self, scenario: Scenario, proof: Proof) -> None:
+        """Remember a proven bound for `scenario`, and emit `bounds_changed` if it is news."""
         if self.bounds.note(scenario, proof):
             self.bounds_changed.emit()
 
     def show_step(self, step: tuple[str, Plan] | None) -> None:
+        """Publish the title and plan that Step through shows, or None when it shows none."""
         if step or self.step:
             self.step = step
             self.step_changed.emit()
@@ -124,7 +132,7 @@ class Document(QObject):
         self._revision, kind = revision, self.selection.kind
         kinds = {kind, *(each for each, _ in self.selection.pair)}
         if len(self.selection.indices) and any(
-            _count(before, each) != _count(scenario, each) for each in kinds
+            _selection_key(before, each) != _selection_key(scenario, each) for each in kinds
         ):
             self.selection = Selection(kind)
         # In the order of any other edit: all hear of the scenario, and then of its plan.
@@ -136,8 +144,8 @@ class Document(QObject):
         self.saved_state_changed.emit()
 
 
-def _count(scenario: Scenario, kind: Kind) -> object:
-    """While this stays the same, a selection of that kind keeps its meaning."""
+def _selection_key(scenario: Scenario, kind: Kind) -> object:
+    """Return a value such that, while it stays the same, a selection of `kind` stays valid."""
     if kind is Kind.STATION:
         return len(scenario.stations)
     if kind is Kind.CANDIDATE:

@@ -13,7 +13,7 @@ _LONGEST_WAIT = 30.0  # seconds
 
 
 class Download(QObject):
-    """The client outlives it, and so remembers a server's wish to be left alone."""
+    """One download of tiles. Its client outlives it, and remembers a server's wish for a pause."""
 
     progressed = Signal(float, str)  # the fraction done, and why it waits if it does
     finished = Signal()
@@ -29,16 +29,16 @@ class Download(QObject):
     def start(self) -> None:
         self._running, self._failures = True, self._client.failures
         self._client.answered.connect(self._take)
-        self._client.troubled.connect(self._consider)
+        self._client.troubled.connect(self._wait_or_give_up)
         self._client.want(self._window.tiles)
         if self._client.refused or self._client.pause:
-            self._consider()
+            self._wait_or_give_up()
 
     def stop(self) -> None:
         if self._running:
             self._running = False
             self._client.answered.disconnect(self._take)
-            self._client.troubled.disconnect(self._consider)
+            self._client.troubled.disconnect(self._wait_or_give_up)
             self._client.want(())
 
     @property
@@ -58,7 +58,7 @@ class Download(QObject):
             self.stop()
             self.finished.emit()
 
-    def _consider(self) -> None:
+    def _wait_or_give_up(self) -> None:
         client = self._client
         message = f"{self._window.source.name} {client.trouble}."
         if client.gave_up or client.failures - self._failures >= _MOST_FAILURES:

@@ -35,7 +35,7 @@ _Arguments = ParamSpec("_Arguments")
 def _refusable(
     edit: Callable[Concatenate["Editor", _Arguments], None],
 ) -> Callable[Concatenate["Editor", _Arguments], None]:
-    """An edit that would make the scenario invalid changes nothing, and says why."""
+    """Wrap an edit so that, if it would make the scenario invalid, it only emits the reason."""
 
     @wraps(edit)
     def guarded(self: "Editor", /, *args: _Arguments.args, **kwargs: _Arguments.kwargs) -> None:
@@ -48,6 +48,8 @@ def _refusable(
 
 
 class Editor(QObject):
+    """Makes each edit of the scenario an undo step, and emits `noticed` if it refuses one."""
+
     noticed = Signal(str)
     typed = Signal(object, int)  # a site of this kind got a typed position; of relays, a pin
 
@@ -60,14 +62,17 @@ class Editor(QObject):
         return self.document.scenario
 
     def sites(self, kind: Kind) -> Sites:
-        """The stations, the candidate sites, or of relays the pinned ones."""
+        """Return the sites of a kind: the stations, the candidate sites or the pinned relays."""
         rules = self.scenario.rules
         others = {Kind.CANDIDATE: rules.candidates, Kind.RELAY: rules.pins}
         return others.get(kind, self.scenario.stations)
 
     @_refusable
     def change(self, /, text: str, gesture: Hashable = None, **fields: Any) -> None:
-        """A new rule that the algorithm would ignore brings Best with it."""
+        """Change fields of the scenario, as an undo step called `text`.
+
+        A new rule that the algorithm would ignore also switches the algorithm to Best.
+        """
         after = revised(self.scenario, **fields)
         if "question" not in fields:
             after, ignored = with_able_algorithm(self.scenario, after)
@@ -91,6 +96,7 @@ class Editor(QObject):
         self.change(text, gesture, question=question, variants=variants)
 
     def ask_for(self, **fields: Any) -> None:
+        """Change these fields of the question."""
         self.ask(self.scenario.question.with_fields(**fields))
 
     @_refusable
@@ -100,11 +106,13 @@ class Editor(QObject):
 
     @_refusable
     def change_radio(self, /, gesture: Hashable = None, **figures: float | bool) -> None:
+        """Change these figures of the scenario's radio."""
         radio = self.scenario.radio.with_figures(**figures)
         self.change_terrain("change the radio", gesture, radio=radio)
 
     @_refusable
     def set_sites(self, text: str, kind: Kind, sites: Sites, gesture: Hashable = None) -> None:
+        """Replace the stations, candidate sites or pins, as an undo step called `text`."""
         if kind is Kind.STATION:
             self.change(text, gesture, stations=sites)
         elif kind is Kind.RELAY:
@@ -119,6 +127,7 @@ class Editor(QObject):
 
     @_refusable
     def add(self, kind: Kind, sites: Sites, gesture: Hashable = None) -> None:
+        """Append `sites` to the stations, the candidate sites or the pins."""
         text = f"add {counted(len(sites), kind.value)}"
         self.set_sites(text, kind, self.sites(kind).extended(sites), gesture)
 
@@ -128,11 +137,15 @@ class Editor(QObject):
 
     @_refusable
     def move(self, kind: Kind, indices: Ints, places: Floats, gesture: Hashable = None) -> None:
+        """Move the sites at `indices` to `places`."""
         moved = self.sites(kind).moved(indices, places)
         self.set_sites(f"move {counted(len(indices), kind.value)}", kind, moved, gesture)
 
     def type_place(self, kind: Kind, index: int, place: Floats) -> None:
-        """As `move`, but the view may have to follow. A relay is the plan's, and is pinned."""
+        """Move a site to a typed place, and emit `typed` so that the view can follow.
+
+        A relay's `index` is that in the plan, and the relay is pinned.
+        """
         before = self.scenario
         if kind is Kind.RELAY:
             relay, index = index, min(index, len(before.rules.pins))
@@ -177,7 +190,7 @@ class Editor(QObject):
         if refusal := algorithm.refusal(question, len(scenario.stations), len(rules.pins) + 1):
             self.noticed.emit(f"{name} is not pinned, so it may move. {refusal.reason}")
             return
-        pin = new_pins(rules, plan, self._allowed(plan.relays[relays]), relays)
+        pin = new_pins(rules, plan, self._nearest_allowed(plan.relays[relays]), relays)
         self.set_sites("pin a relay", Kind.RELAY, rules.pins.extended(pin), gesture)
         if self.scenario is not scenario:
             self.noticed.emit(f"Pinned {name}, so that it stays where it is.")
@@ -195,7 +208,9 @@ class Editor(QObject):
             if shown and is_own and len(free := free[free < len(shown.relays)]):
                 indices = np.append(indices, len(sites) + np.arange(len(free)))
                 sites = sites.extended(
-                    new_pins(self.scenario.rules, shown, self._allowed(shown.relays[free]), free)
+                    new_pins(
+                        self.scenario.rules, shown, self._nearest_allowed(shown.relays[free]), free
+                    )
                 )
         for figure, value in values.items():
             sites = sites.with_figure(figure, indices, value)
@@ -208,7 +223,7 @@ class Editor(QObject):
 
         That keeps the name of the plan's `relay`, which in a gesture is the selected one.
         """
-        rules, places = self.scenario.rules, self._allowed(place[None])
+        rules, places = self.scenario.rules, self._nearest_allowed(place[None])
         if index < len(rules.pins):
             pins = rules.pins.moved(np.array([index]), places)
         else:
@@ -221,16 +236,18 @@ class Editor(QObject):
 
     @_refusable
     def pin_all(self, places: Floats, gesture: Hashable = None) -> None:
-        """The relays that stand there, under their names."""
+        """Pin relays at `places`. Those of the plan that stand there keep their names."""
         rules, shown = self.scenario.rules, self._shown
         relays = shown.relay_sites.rows_at(places) if shown else np.full(len(places), -1)
         if len(places):
-            pins = rules.pins.extended(new_pins(rules, shown, self._allowed(places), relays))
+            pins = rules.pins.extended(
+                new_pins(rules, shown, self._nearest_allowed(places), relays)
+            )
             text = "pin a relay" if len(places) == 1 else f"pin {len(places):,} relays"
             self.set_sites(text, Kind.RELAY, pins, gesture)
 
     def delete(self, selection: Selection) -> None:
-        """Deleting a pinned relay unpins it."""
+        """Delete the selected sites or zones, or unpin the selected relays."""
         kind, indices = selection.kind, selection.indices
         if kind is Kind.ZONE:
             gone = set(indices.tolist())
@@ -251,6 +268,7 @@ class Editor(QObject):
 
     @_refusable
     def draw_zone(self, corners: Floats) -> None:
+        """Add a keep-out zone with these corners under the next free name, and select it."""
         taken = {zone.name for zone in self._zones}
         name = next(f"Zone {n}" for n in range(1, len(taken) + 2) if f"Zone {n}" not in taken)
         self.add_zones([self._zone(name, [[corners]])])
@@ -258,6 +276,7 @@ class Editor(QObject):
 
     @_refusable
     def draw(self, sketch: Drawn, corners: Floats) -> None:
+        """Add the zone, area, route, land or way that was drawn with these corners."""
         if sketch is Drawn.ZONE:
             self.draw_zone(corners)
             return
@@ -290,7 +309,7 @@ class Editor(QObject):
 
     @_refusable
     def change_network(self, /, gesture: Hashable = None, **fields: Any) -> None:
-        """These fields of the rules, which all apply again if they were set aside.
+        """Change these fields of the rules, and apply network rules that were set aside.
 
         Hops are counted to a gateway, so a hop limit brings one: the selected, or the middle one.
         """
@@ -315,7 +334,7 @@ class Editor(QObject):
         runner = self.document.runner
         return runner.outcome.plan if runner and runner.outcome else None
 
-    def _allowed(self, places: Floats) -> Floats:
+    def _nearest_allowed(self, places: Floats) -> Floats:
         if not self.scenario.rules.restrict_area:
             return places
         return np.array(list(map(self.scenario.allowed_area().nearest_allowed, places)))

@@ -11,14 +11,14 @@ from planner.model.scenario import Scenario
 
 
 def middle_station(scenario: Scenario) -> int:
-    """The one nearest to the middle of their extent, from which the farthest is about least."""
+    """Return the station nearest the middle of all, from which the farthest is about least far."""
     points = scenario.surface.in_space(scenario.stations.points)
     middle = (points.min(axis=0) + points.max(axis=0)) / 2
     return int(np.square(points - middle).sum(axis=1).argmin())
 
 
 def variants_following(scenario: Scenario, question: Question) -> tuple[Question, ...]:
-    """When `question` is asked, they follow in whatever they all shared with the one before."""
+    """Return the variants, changed to follow `question` in what they all shared with the last."""
     before, variants = scenario.question, scenario.variants
 
     def shared(fields: Sequence[str], among: Sequence[Question]) -> dict[str, Any]:
@@ -52,5 +52,5 @@ def variants_following(scenario: Scenario, question: Question) -> tuple[Question
 
 
 def _distinct(questions: Sequence[Question]) -> int:
-    """How many differ, other than in a budget that a limit only remembers."""
+    """Return how many questions differ, other than in a budget that a limit only remembers."""
     return len({(each.goal, each.with_fields(k=0)) for each in questions})

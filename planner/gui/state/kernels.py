@@ -14,12 +14,13 @@ from planner.stopping import Stop
 
 
 def keep_compiling_apart() -> None:
-    """From now on sketches are interpreted until `compile_the_rest` has loaded their kernels."""
+    """Interpret small cases from now on, until `compile_the_rest` has loaded their kernels."""
     jit.call_before_loading(loading.await_compiling)
     jit.allow_interpreting(math.inf)
 
 
 def is_ready(name: str, scenario: Scenario) -> bool:
+    """Return whether the kernels that algorithm `name` needs for `scenario` are loaded."""
     return loading.are_loaded(_needs(ALGORITHMS[name].under(scenario), scenario))
 
 
@@ -32,7 +33,7 @@ def require(name: str, scenario: Scenario, stop: Stop, say: Say | None = None) -
 
 
 def must_compile(name: str, scenario: Scenario) -> bool:
-    """Whether `load` would take more than a moment."""
+    """Return whether `load` would have to compile, and so take more than a moment."""
     needed = _needs(ALGORITHMS[name].under(scenario), scenario)
     return not (loading.are_loaded(needed) or compiling.is_compiled(needed))
 
@@ -55,7 +56,7 @@ def load_draft(draft: Algorithm, scenario: Scenario, stop: Stop, say: Say) -> No
 
 def require_terrain(scenario: Scenario, stop: Stop, say: Say | None = None) -> None:
     """Compile and load path loss, profiles and coverage, if the scenario has ground to judge on."""
-    _load(_judging(scenario), "the terrain model", stop, say)
+    _load(_terrain_warm_ups(scenario), "the terrain model", stop, say)
 
 
 def compile_the_rest(stop: Stop) -> None:
@@ -66,6 +67,7 @@ def compile_the_rest(stop: Stop) -> None:
 
 
 def shut_down() -> None:
+    """Abandon any compiling that is under way."""
     compiling.abandon_compiling()
 
 
@@ -83,8 +85,8 @@ def _load(
 
 def _needs(algorithm: Algorithm, scenario: Scenario) -> list[str]:
     needed = warm_ups_of(algorithm, scenario)
-    return needed + _judging(scenario)
+    return needed + _terrain_warm_ups(scenario)
 
 
-def _judging(scenario: Scenario) -> list[str]:
+def _terrain_warm_ups(scenario: Scenario) -> list[str]:
     return list(JUDGING) if scenario.ground else []

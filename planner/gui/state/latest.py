@@ -13,7 +13,7 @@ _Job = tuple[Callable[[Channel], Any], _Receiver, _Receiver | None]
 
 
 class Latest:
-    """One job runs at a time, and only the newest waits. None delivers once `owner` is gone."""
+    """Runs one job at a time, and only the newest waits. None delivers once `owner` is gone."""
 
     def __init__(self, owner: QObject, on_error: Callable[[str], None]) -> None:
         owner.destroyed.connect(self._forget)  # by then Qt may have deleted the timer too

@@ -20,6 +20,8 @@ _DRAFT_SECONDS = 1.0
 
 
 class Progress(NamedTuple):
+    """What a solve is doing, and the fraction of it that is done, if known."""
+
     text: str
     fraction: float | None = None
 
@@ -41,13 +43,13 @@ class Outcome:
 
 
 class Runner(QObject):
-    """One job runs at a time. A new request stops it, and only the newest request waits."""
+    """Solves scenarios on a worker, one at a time. A new request stops it; the newest waits."""
 
     changed = Signal()  # the outcome, or whether it is current
     progressed = Signal()
 
     def __init__(self, parent: QObject | None = None, debounced: bool = False) -> None:
-        """A `debounced` one holds back slow work until edits pause, in favour of the others."""
+        """Start idle. If `debounced`, hold back slow work until edits pause, to favour others."""
         super().__init__(parent)
         self._debounced = debounced
         self._resting = QTimer(self, singleShot=True, interval=_PATIENCE)
@@ -80,6 +82,7 @@ class Runner(QObject):
 
     @property
     def plan(self) -> Plan | None:
+        """The plan that answers the newest request, if there is one yet."""
         return current.plan if (current := self.current) else None
 
     @property
@@ -91,10 +94,11 @@ class Runner(QObject):
 
     @property
     def plan_to_restore(self) -> Plan | None:
-        """The same, for undo. The algorithm's own plan is still to come after a stand-in."""
+        """The current plan, for undo; None for a stand-in, as the real one is still to come."""
         return None if self.outcome and self.outcome.stands_in else self.plan_to_keep
 
     def request(self, scenario: Scenario) -> None:
+        """Start solving `scenario`, unless it is the same problem as the last request."""
         unchanged = self._wanted and self._wanted.same_problem(scenario)
         self._wanted = scenario
         if unchanged:
@@ -104,7 +108,7 @@ class Runner(QObject):
                 timer.start()
         # On terrain a search would take the processor from the dragged site's profiles.
         yields = self._debounced or (scenario.link_model.reads_ground and self.dragging())
-        if yields and self.outcome and _is_heavy(scenario) and not self._placed(scenario):
+        if yields and self.outcome and _is_heavy(scenario) and not self._reusable_plan(scenario):
             self._resting.start()
         else:
             self._resting.stop()
@@ -114,7 +118,7 @@ class Runner(QObject):
         self._start_wanted()
 
     def expect(self, scenario: Scenario) -> None:
-        """A plan for it is about to be adopted, so a request for it starts no search."""
+        """Note that a plan for `scenario` is about to be adopted, so no search need start."""
         self.cancel()
         self._wanted = scenario
 
@@ -131,6 +135,7 @@ class Runner(QObject):
         self.changed.emit()
 
     def solve_again(self) -> None:
+        """Solve the last request again, even though it has not changed."""
         if scenario := self._wanted:
             self._wanted = self._finished = None
             self.request(scenario)
@@ -157,7 +162,7 @@ class Runner(QObject):
         if (scenario := self._wanted) is None or self.busy:
             return
         self._superseded = False
-        previous, placed = self.previous, self._placed(scenario)
+        previous, placed = self.previous, self._reusable_plan(scenario)
         solve = partial(_solve, scenario, previous, self.sketching, self._debounced)
         self._task = Task(
             partial(_judge, scenario, placed) if placed else solve,
@@ -166,8 +171,8 @@ class Runner(QObject):
             on_report=partial(self._report, scenario),
         )
 
-    def _placed(self, scenario: Scenario) -> Plan | None:
-        """The plan whose relays serve `scenario` too, so that only its links need judging."""
+    def _reusable_plan(self, scenario: Scenario) -> Plan | None:
+        """Return the last plan if its relays serve `scenario` too, so only links need judging."""
         last = self._finished
         return last.plan if last and last.scenario.same_placement_problem(scenario) else None
 
@@ -220,7 +225,7 @@ class Runner(QObject):
 
     @property
     def _shut_down(self) -> bool:
-        """The window is closing and has cancelled the job; a signal now would start more work."""
+        """Whether the closing window cancelled the job; a signal then would start more work."""
         return self._task is not None and not self._task.running
 
 
@@ -243,7 +248,10 @@ def _judge(scenario: Scenario, plan: Plan, channel: Channel) -> Plan:
 def _solve(
     scenario: Scenario, previous: Plan | None, renumber: bool, compared: bool, channel: Channel
 ) -> Plan:
-    """A plan that is `compared` is never interpreted, since its time is shown beside others."""
+    """Load the kernels and return a plan, reporting quicker ones while a slow algorithm loads.
+
+    A plan that is `compared` is never interpreted, since its time is shown beside others.
+    """
     question, algorithm, say = scenario.question, algorithm_for(scenario), partial(_say, channel)
     # While a slow algorithm loads, the quick one has something to show, if it knows the metric.
     loading = not (algorithm.steinerized or kernels.is_ready(algorithm.name, scenario))

@@ -52,7 +52,7 @@ _SAMPLE = 1_000  # rows that decide a column's decimals
 
 
 class Field(Enum):
-    """What typing in a column changes."""
+    """The part of a site that typing in a column changes."""
 
     NAME = auto()
     X = auto()
@@ -61,6 +61,8 @@ class Field(Enum):
 
 
 class TableColumn(NamedTuple):
+    """One column of a table: its heading, its values, and how they are shown and edited."""
+
     heading: str
     values: Callable[[Ints], NDArray[Any]]  # of these rows: texts, or figures with NaN for unknown
     style: str = ""  # a figure's format; empty for text
@@ -85,31 +87,36 @@ class Contents:
         return tuple(column.heading for column in self.columns)
 
     def cell(self, row: int, column: int) -> Cell:
+        """Return a cell's value: text, a figure, or None for a figure that is unknown."""
         cell: str | float = self.columns[column].values(np.array([row])).item()
         return None if isinstance(cell, float) and math.isnan(cell) else cell
 
     def text(self, row: int, column: int) -> str:
+        """Return a cell as it is shown."""
         cell = self.cell(row, column)
         return "unknown" if cell is None else format(cell, self.columns[column].style)
 
     def typed(self, row: int, column: int) -> str:
-        """What an edit of the cell starts from."""
+        """Return the text that an edit of the cell starts from."""
         cell = self.cell(row, column)
         return f"{cell:.12g}" if isinstance(cell, float) else str(cell)
 
     def items(self, rows: Ints) -> Ints:
-        """The stations, links or zones that these rows show."""
+        """Return the indices of the stations, links or zones that these rows show."""
         return rows
 
     def rows(self, items: Ints) -> Ints:
+        """Return the rows that show these stations, links or zones."""
         return items[items < self.count]
 
     def ink(self, row: int, column: int) -> str:
-        """The name of its colour in the palette; empty for plain text."""
+        """Return the name of a cell's colour in the palette; empty for plain text."""
         return ""
 
 
 class SiteContents(Contents):
+    """The table of some sites: names, positions, figures and imported columns."""
+
     def __init__(self, table: SiteTable, roles: bool = False) -> None:
         scenario, sites, self._table = table.scenario, table.sites, table
         self.sites, self.count = sites, len(sites)
@@ -162,7 +169,7 @@ class SiteContents(Contents):
 
 
 class _Relays(SiteContents):
-    """Typing a position or a figure pins the relay."""
+    """The table of relays, in which typing a position or a figure pins the relay."""
 
     def __init__(self, scenario: Scenario, plan: Plan | None) -> None:
         table = SiteTable.of_relays(scenario, plan)
@@ -185,7 +192,7 @@ _NO_PLAN = Plan(NO_POINTS, NO_INDICES.reshape(0, 2), np.empty(0), 0.0, "", "", B
 
 
 class _Links(Contents):
-    """The worst first."""
+    """The table of a plan's links, the worst first."""
 
     def __init__(self, scenario: Scenario, plan: Plan | None) -> None:
         self._scenario, self._plan = scenario, plan
@@ -193,7 +200,7 @@ class _Links(Contents):
         self._order = table.order
         self.count, show = len(self._order), scenario.length_format
         lengths = table.plan.lengths / show.factor
-        style, title = _style(lengths, lengths.max(initial=0), 4), show.titled("Length")
+        style, title = _column_format(lengths, lengths.max(initial=0), 4), show.titled("Length")
         caption = title.replace(" (", "\n(") if scenario.ground else title
         self.columns = [
             TableColumn("From", partial(table.names, end=0)),
@@ -268,15 +275,15 @@ def _coordinates(points: Floats, surface: Surface) -> list[TableColumn]:
     size = (
         (1, _DEGREE_DECIMALS + 1) if surface.geographic else (span or abs(sample).max(initial=0), 5)
     )
-    style, fields = _style(sample, *size), (Field.X, Field.Y)
+    style, fields = _column_format(sample, *size), (Field.X, Field.Y)
     return [
         TableColumn(surface.axes[axis], points[:, axis].__getitem__, style, fields[axis])
         for axis in surface.listed_axes
     ]
 
 
-def _style(figures: Floats, size: float, digits: int) -> str:
-    """The same down a column: so many `digits` of a figure of this `size`, or fewer if they do."""
+def _column_format(figures: Floats, size: float, digits: int) -> str:
+    """Return one format for a column: `digits` digits of a figure of `size`, or fewer if enough."""
     sample = figures[:: len(figures) // _SAMPLE + 1]
     most = min(max(digits - 1 - math.floor(math.log10(size or 1)), 0), 15)
     enough = (d for d in range(most) if np.allclose(sample.round(d), sample, 1e-12, 0))

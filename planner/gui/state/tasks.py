@@ -24,6 +24,7 @@ class Channel:
         self.stop = Stop()
 
     def report(self, value: object) -> None:
+        """Send `value` to the task's `on_report`, on the GUI thread."""
         _mailbox().post(self._ticket, "report", value)
 
     def say(self, text: str, share: float | None = None) -> None:
@@ -31,7 +32,7 @@ class Channel:
         self.report(text)
 
     def progress(self, value: object) -> None:
-        """Report, and end the work here if it was asked to stop."""
+        """Report `value`, or end the work here if it was asked to stop."""
         self.stop.check()
         self.report(value)
 
@@ -65,6 +66,7 @@ class Task:
 
     @property
     def stopping(self) -> bool:
+        """Whether the work has been asked to stop."""
         return self._channel.stop.stopped
 
     def stop(self) -> None:
@@ -72,7 +74,7 @@ class Task:
         self._channel.stop.request()
 
     def cancel(self) -> None:
-        """Stop, and deliver nothing more."""
+        """Ask the work to stop, and call none of its callbacks from now on."""
         self.stop()
         self.running = False
         self._callbacks.clear()
@@ -83,6 +85,7 @@ _live: dict[int, Task] = {}
 
 
 def message_of(error: Exception) -> str:
+    """Return what to tell the user about an exception."""
     if isinstance(error, PlannerError):
         return str(error)
     if isinstance(error, MemoryError):
@@ -91,7 +94,7 @@ def message_of(error: Exception) -> str:
 
 
 def without_flags(message: str) -> str:
-    """Without the command-line options that a message names in brackets."""
+    """Return `message` without the command-line options that it names in brackets."""
     return re.sub(r" \(--[^()]*\)", "", message)
 
 
@@ -124,10 +127,12 @@ class _Mailbox(QObject):
         self._posted.connect(self.deliver, Qt.ConnectionType.QueuedConnection)
 
     def post(self, ticket: int, kind: str, value: object) -> None:
+        """Queue a task's result, error or report for the GUI thread. Any thread may call it."""
         self._letters.put((ticket, kind, value))
         self._posted.emit()
 
     def deliver(self) -> None:
+        """Pass each queued message to its task's callback."""
         # Only what is here now: a busy worker must not keep the event loop from painting.
         for _ in range(self._letters.qsize()):
             if self._letters.empty():  # a callback's dialog has delivered the rest

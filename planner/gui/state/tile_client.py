@@ -31,6 +31,7 @@ _Attribute = QNetworkRequest.Attribute
 
 
 def checked_address(address: str) -> str:
+    """Return a tile address, or raise `PlannerError` unless it is HTTP(S) with {z}, {x} and {y}."""
     if not address.startswith(("http://", "https://")):
         raise PlannerError("A tile address starts with https:// or http://.")
     if missing := [part for part in ("{z}", "{x}", "{y}") if part not in address]:
@@ -39,6 +40,8 @@ def checked_address(address: str) -> str:
 
 
 class TileClient(QObject):
+    """Fetches tiles from one server through a disk cache, and backs off when it fails."""
+
     answered = Signal(object, object)  # a tile, and its bytes or None if the server has none
     troubled = Signal()
 
@@ -57,15 +60,16 @@ class TileClient(QObject):
 
     @property
     def pause(self) -> float:
-        """Seconds until the server may be asked again."""
+        """The seconds until the server may be asked again."""
         return max(self._resume_at - time.monotonic(), 0.0)
 
     @property
     def gave_up(self) -> bool:
+        """Whether the server has refused for good, or failed too often to be retried unasked."""
         return self.refused or self.failures > MOST_RETRIES
 
     def want(self, tiles: Iterable[Tile]) -> None:
-        """These, in this order, and no others."""
+        """Fetch these tiles in this order, and abort the requests for any others."""
         self._wanted = dict.fromkeys(tiles)
         self._not_on_disk.clear()
         for tile in self._pending.keys() - self._wanted.keys():
@@ -79,12 +83,16 @@ class TileClient(QObject):
         self._network.cache().remove(self._url(tile))
 
     def close(self) -> None:
+        """Abort all requests, and schedule the client's deletion."""
         self.want(())
         self.deleteLater()
 
     @cached_property
     def _network(self) -> QNetworkAccessManager:
-        """Qt allows a folder only one cache, so the clients of one parent share theirs."""
+        """The network manager, shared with the parent's other clients for the same folder.
+
+        Qt allows a folder only one cache.
+        """
         owner, folder = self.parent() or self, str(self._cache_folder)
         if network := owner.findChild(QNetworkAccessManager, folder):
             return network
@@ -171,7 +179,7 @@ class TileClient(QObject):
 
 
 def _retry_after(reply: QNetworkReply) -> float:
-    """In seconds. The header gives those, or a date."""
+    """Return the seconds that a reply's Retry-After asks for, as a count or a date; 0 if none."""
     text = bytes(reply.rawHeader("Retry-After").data()).decode("latin-1").strip()
     try:
         if text.isdigit():

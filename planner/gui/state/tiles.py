@@ -19,6 +19,8 @@ _IN_MEMORY = 400
 
 @dataclass(frozen=True)
 class TileServer:
+    """An XYZ server of street tiles, with the credit that it asks for."""
+
     address: str = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
     credit: str = "© OpenStreetMap contributors"
     top_zoom: int = 19  # closer in, its tiles are enlarged
@@ -30,7 +32,7 @@ class TileServer:
 
 
 def tiles_in_view(view: Viewport, top_zoom: int = TileServer.top_zoom) -> list[Tile]:
-    """Their columns may run past the world's edge, onto its next copy."""
+    """Return the tiles that cover `view`. Columns may run past the world's edge, onto a copy."""
     zoom = min(max(round(math.log2(view.scale * 360 / 256)), 0), top_zoom)
     side, across, down = 360 / 2**zoom, view.width / view.scale / 2, view.height / view.scale / 2
     west, east = (math.floor((view.x + offset + 180) / side) for offset in (-across, across))
@@ -39,12 +41,14 @@ def tiles_in_view(view: Viewport, top_zoom: int = TileServer.top_zoom) -> list[T
     return [(zoom, column, row) for row in rows for column in range(west, east + 1)]
 
 
-def _on_earth(tile: Tile) -> Tile:
+def _wrapped_tile(tile: Tile) -> Tile:
     zoom, column, row = tile
     return zoom, column % 2**zoom, row
 
 
 class Tiles(QObject):
+    """The street tiles in memory, and the fetching of those that a view lacks."""
+
     changed = Signal()
 
     def __init__(self, cache_folder: Path, parent: QObject | None = None) -> None:
@@ -61,6 +65,7 @@ class Tiles(QObject):
 
     @property
     def credit(self) -> str:
+        """The map's attribution, after a notice if wanted tiles cannot be had."""
         if not (self.server and self._client):
             return ""
         lacking = self._wanted.difference(self._images)
@@ -75,7 +80,7 @@ class Tiles(QObject):
         return f"{notice} · {self.server.credit if self._images else 'Natural Earth'}"
 
     def use(self, server: TileServer | None) -> None:
-        """None switches the tiles off."""
+        """Take tiles from `server` from now on, or with None switch them off."""
         if self._client:
             self._client.close()
         self.server, self._client, self._wanted = server, None, set()
@@ -88,23 +93,23 @@ class Tiles(QObject):
         self.changed.emit()
 
     def want_none(self) -> None:
-        """Until a map is next in view."""
+        """Stop fetching tiles until a map is next in view."""
         self._wanted = set()
         self._fetch()
 
     def covering(self, view: Viewport) -> tuple[tuple[Tile, QImage], ...]:
-        """What is at hand, coarse stand-ins first. The rest is fetched."""
+        """Return the tiles at hand for `view`, coarse stand-ins first, and fetch the rest."""
         if not (self.server and view.surface.geographic):
             return ()
         tiles = tiles_in_view(view, self.server.top_zoom)
-        if (wanted := set(map(_on_earth, tiles))) != self._wanted:
+        if (wanted := set(map(_wrapped_tile, tiles))) != self._wanted:
             self._wanted = wanted
             self._rest.start()
         found = {}
         for zoom, column, row in tiles:
             for up in range(min(zoom, 5) + 1):
                 tile = (zoom - up, column >> up, row >> up)
-                if (key := _on_earth(tile)) in self._images:
+                if (key := _wrapped_tile(tile)) in self._images:
                     self._images.move_to_end(key)
                     found[tile] = self._images[key]
                     break

@@ -35,6 +35,8 @@ _TOO_LARGE = "This network is too large to find its weak points"
 
 
 class Workspace(QObject):
+    """The state that one window's views share: document, editor, runner, tool and display."""
+
     redraw_wanted = Signal()  # the scenario, the selection or the display changed
     command_wanted = Signal(str)  # by its name in the menus, for a button that stands for it
     tool_changed = Signal(object)
@@ -72,7 +74,7 @@ class Workspace(QObject):
 
     @property
     def resilience(self) -> Resilience | None:
-        """Of the current plan; None until it has settled, and for one that is too large."""
+        """The current plan's resilience; None until it has settled, or if it is too large."""
         return self.weak_points.resilience
 
     def set_display(self, display: Display) -> None:
@@ -81,14 +83,16 @@ class Workspace(QObject):
         self.redraw_wanted.emit()
 
     def set_tool(self, tool: Kind, adding: bool = True, sketch: Drawn = Drawn.ZONE) -> None:
+        """Choose what a click adds, whether it adds at all, and what drawn corners make."""
         self.tool, self.adding, self.sketch = tool, adding, sketch
         self.tool_changed.emit(tool)
 
     def contents(self, kind: Kind) -> Contents:
+        """Return the table of one kind, for the current scenario and plan."""
         return contents_of(kind, self.scenario, self.runner.plan)
 
     def picture(self, runner: Runner, question: Question | None = None) -> Picture:
-        """The scenario with the latest that `runner` has for it, or for a variant of it."""
+        """Return a picture of the scenario, or of a variant, with `runner`'s latest plan."""
         scenario = replace(self.scenario, question=question) if question else self.scenario
         selection, outcome, current = self.document.selection, runner.outcome, runner.current
         if runner is not self.runner and selection.kind in (Kind.RELAY, Kind.LINK):
@@ -108,7 +112,7 @@ class Workspace(QObject):
         )
 
     def inspected_picture(self) -> Picture:
-        """The main view's: with the shading, and a dragged relay ahead of the next plan."""
+        """Return the main view's picture, with shading and a dragged relay ahead of its plan."""
         picture, subject = self.picture(self.runner), self.inspection.subject
         picture = replace(picture, shading=self.inspection.shading)
         if self.display.measured and (calibration := self.calibrator.calibration):

@@ -24,11 +24,12 @@ _HEADROOM = 3.0  # dB
 
 
 def line_title(name: str) -> str:
+    """Return the legend's title for the line of the algorithm `name`."""
     return "Ratio 2 (steinerized)" if name == QUICK else ALGORITHMS[name].label
 
 
 def ignoring(name: str, scenario: Scenario) -> str:
-    """To follow the title of a line whose plans may break the scenario's rules."""
+    """Return a caveat for the title of a line whose plans may break the rules; else ""."""
     algorithm = ALGORITHMS[name]
     area = scenario.rules.restrict_area and not algorithm.honours_area
     network = scenario.network_rules is not None and not algorithm.honours_network
@@ -41,6 +42,8 @@ def radio_limit(scenario: Scenario) -> float | None:
 
 
 class CurvePlot(Plot):
+    """The chart of each algorithm's result against the number of relays."""
+
     def __init__(self) -> None:
         super().__init__("Relays", "Bottleneck")
         self._legend = self.addLegend(offset=(-16, 12), verSpacing=-2)
@@ -56,10 +59,12 @@ class CurvePlot(Plot):
         self._cursor.hide()
 
     def point_at(self, k: int) -> None:
+        """Show the cursor's line at `k` relays."""
         self._cursor.setValue(k)
         self._cursor.show()
 
     def draw(self, scenario: Scenario, lines: Mapping[str, Line], bound: Line, most: int) -> None:
+        """Draw the algorithms' lines, the bound and the radio's limit, up to `most` relays."""
         show, limit = scenario.cost_format, radio_limit(scenario)
         axis = scenario.goal.axis(show)
         self.name_axes("Relays", axis.titled(show.bottleneck_name if limit else axis.name))
@@ -137,6 +142,7 @@ class ChancePlot(Plot):
         self.addItem(self.bars)
 
     def draw(self, chances: Mapping[int, float]) -> None:
+        """Draw a bar for each budget's chance."""
         self.bars.setOpts(
             x=list(chances), height=list(chances.values()), brush=colours().accent, pen=None
         )

@@ -40,6 +40,8 @@ _STEPS = {Qt.Key.Key_Left.value: -1, Qt.Key.Key_Right.value: 1}
 
 
 class CurveView(QWidget):
+    """The view that computes the budget curve on a worker, and lets the user pick a budget."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
@@ -89,7 +91,7 @@ class CurveView(QWidget):
         return self._charted is None or not self._charted.same_placement_problem(self._subject())
 
     def titled_lines(self) -> dict[str, Line]:
-        """For an export."""
+        """Return each line and the bound by its title, for an export."""
         scenario = self._workspace.scenario
         lines = {
             line_title(name) + ignoring(name, scenario): line for name, line in self.lines.items()
@@ -123,18 +125,18 @@ class CurveView(QWidget):
             return False
         first = min(line.budgets[0] for line in self.lines.values())
         self._pointed = k = int(np.clip(k, first, self.most.value()))
-        self._read(k)
+        self._show_reading(k)
         if chosen:
             self._workspace.editor.ask(self._workspace.scenario.question.overridden(k=k))
         return True
 
     def _subject(self) -> Scenario:
-        """The scenario without the parts of its question that the curve ranges over."""
+        """Return the scenario without the parts of its question that the curve ranges over."""
         scenario = self._workspace.scenario
         return replace(scenario, question=scenario.question.overridden(k=0, algorithm=QUICK))
 
     def _choose_span(self) -> None:
-        """A point on terrain takes longer, so there are fewer."""
+        """Choose how many relays the curve runs to: fewer on terrain, where points are slow."""
         least, most = (10, MAX_TERRAIN_RELAYS) if self._is_slow else (20, _MOST)
         self.most.setMaximum(most)
         k = self._workspace.scenario.question.k
@@ -143,7 +145,7 @@ class CurveView(QWidget):
     def _follow(self) -> None:
         if not self.isVisible():
             return
-        if self._charted and _kind(self._charted) != _kind(self._workspace.scenario):
+        if self._charted and _unit_key(self._charted) != _unit_key(self._workspace.scenario):
             self.lines, self.bound = {}, NO_LINE  # they are in another unit
             self._choose_span()
         k = self._workspace.scenario.question.k
@@ -161,7 +163,7 @@ class CurveView(QWidget):
         self.chances, self._odds_radio = {}, self._workspace.scenario.radio
 
     def _ask_chances(self) -> None:
-        """Ask for those that are lacking. Unlike the plans, they change with the radio's power."""
+        """Start finding the chances that are lacking. Unlike plans, they change with power."""
         plans = {
             each.k: each.plan for each in self._points if each.plan and each.k not in self.chances
         }
@@ -232,7 +234,7 @@ class CurveView(QWidget):
         self.advice.setText(advice)
         self.advice.setVisible(judges_radio)
 
-    def _read(self, k: int) -> None:
+    def _show_reading(self, k: int) -> None:
         scenario = self._workspace.scenario
         goal, parts = self._subject().question.goal, [f"k = {k:,}"]
         show = partial(goal.score_text, show=scenario.cost_format)
@@ -255,7 +257,7 @@ class CurveView(QWidget):
         self.plot.point_at(k)
 
 
-def _kind(scenario: Scenario) -> tuple[bool, bool]:
+def _unit_key(scenario: Scenario) -> tuple[bool, bool]:
     """Return what decides the unit of a scenario's curve."""
     return scenario.question.on_terrain, scenario.goal.covers
 
@@ -268,7 +270,7 @@ def _chances(scenario: Scenario, plans: dict[int, Plan], channel: Channel) -> di
 
 
 def _chart(scenario: Scenario, most: int, names: list[str], channel: Channel) -> str:
-    """Reports the quick lines, then the slow ones point by point. Returns what is left to say."""
+    """Report the quick lines, then the slow ones point by point, and return closing remarks."""
     if not scenario.is_slow:
         kernels.require(QUICK, scenario, channel.stop, channel.say)
     from planner.studies.budget_curve import slow_points, steinerized_lines

@@ -20,6 +20,8 @@ _FIRST_FIGURE = 5
 
 
 class ExperimentWindow(QDialog):
+    """The window that runs the paper's timing experiment, and plots it as it goes."""
+
     def __init__(self, parent: QWidget, design: Design | None = None) -> None:
         super().__init__(parent)
         self.setWindowTitle("The experiment of Li, Wang and Ma")

@@ -25,6 +25,8 @@ _NONE = (
 
 
 class MeasuredWindow(QDialog):
+    """The window that plots measured losses against predicted ones."""
+
     def __init__(
         self,
         parent: QWidget,

@@ -32,6 +32,8 @@ _CHOICES = {
 
 
 class StepsView(QWidget):
+    """The view that plays an algorithm's steps on a canvas."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace

@@ -16,7 +16,7 @@ VIEWS = {"plan": "Plan", "compare": "Compare", "curve": "Budget curve", "steps":
 
 
 class Views(QStackedWidget):
-    """A view is built when it is first opened, and works only while it shows."""
+    """The stack of views. Each is built when first opened, and works only while it shows."""
 
     changed = Signal()
     export_wanted = Signal(object, str)  # of this view, to a file with this suffix
@@ -35,11 +35,12 @@ class Views(QStackedWidget):
 
     @property
     def surface(self) -> PictureView:
-        """The one that zooming and fitting apply to."""
+        """The canvas that zooming and fitting apply to."""
         view = self.currentWidget()
         return view.surface if isinstance(view, CompareView | StepsView) else self.plan_view
 
     def open(self, name: str) -> None:
+        """Show the view `name`, building it if this is the first time."""
         if name not in self._built:
             self._built[name] = self._build(name)
             self.addWidget(self._built[name])

@@ -40,7 +40,7 @@ _ODDS_TIP = (
 
 
 class AnswerPanel(QWidget):
-    """Its card keeps one size whatever it says, so that the controls under it never move."""
+    """The answer's card. It keeps one size, so that the controls under it never move."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()

@@ -17,6 +17,8 @@ _FACTS = 6
 
 
 class AnswerDetails(QWidget):
+    """The part of the answer under Details: warnings, advice, the bound and a table of facts."""
+
     explanation_wanted = Signal(str)  # of the bound with this heading
 
     def __init__(self, workspace: Workspace) -> None:
@@ -47,12 +49,13 @@ class AnswerDetails(QWidget):
 
     @property
     def facts(self) -> dict[str, str]:
+        """The facts on show, as each one's text by its name."""
         return {name.text(): value.text() for name, value in self._facts if name.text()}
 
     def show_plan(
         self, scenario: Scenario, found: Plan, plan: Plan, told: Summary, headline: str
     ) -> None:
-        """Show `plan`, which is `found` with the best bound known, but for its `headline`."""
+        """Show `plan`, which is `found` with the best known bound, omitting the `headline`."""
         stopped = ["Stopped: the best plan so far, without the guarantee."] if plan.stopped else []
         for label, lines in (
             (self.warning, [*stopped, *plan.notes, network.close_relays(scenario, plan)]),
@@ -69,6 +72,7 @@ class AnswerDetails(QWidget):
         self._show_resilience(scenario, plan, told.facts)
 
     def show_step(self, plan: Plan) -> None:
+        """Show only the relay count and total length of a plan from Step through."""
         show = self._workspace.scenario.length_format
         self.show_nothing()
         self._show_facts(
@@ -95,7 +99,7 @@ class AnswerDetails(QWidget):
             self.explanation_wanted.emit(self._bounded[1].bound_reason)
 
     def _show_resilience(self, scenario: Scenario, plan: Plan, facts: dict[str, str]) -> None:
-        """Its lines are there from the start, so that nothing moves when its figures come."""
+        """Show `facts` and the resilience figures, with placeholders so that nothing moves."""
         found = self._workspace.resilience if self._workspace.runner.plan else None
         if not scenario.has_network:
             self._show_facts(facts)

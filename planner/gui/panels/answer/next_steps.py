@@ -28,6 +28,8 @@ _FARTHER = 3  # times as far from a way
 
 
 class NextStep(NamedTuple):
+    """A button that the answer offers: its caption, its action, and whether it stands out."""
+
     caption: str
     take: Callable[[], None]
     tip: str = ""
@@ -43,10 +45,10 @@ def next_steps(workspace: Workspace, plan: Plan | None) -> list[NextStep]:
         steps += [NextStep(*remedy) for remedy in _remedies(workspace.editor, current).items()]
     if current and current.stopped and not runner.busy:
         steps.append(NextStep("Solve again", runner.solve_again, urged=False))
-    return steps + _better_plan(workspace, plan) + _on_the_ground(workspace)
+    return steps + _steps_to_better_plan(workspace, plan) + _terrain_steps(workspace)
 
 
-def _better_plan(workspace: Workspace, plan: Plan | None) -> list[NextStep]:
+def _steps_to_better_plan(workspace: Workspace, plan: Plan | None) -> list[NextStep]:
     scenario, editor, current = workspace.scenario, workspace.editor, workspace.runner.current
     question, algorithm = scenario.question, ALGORITHMS.get(scenario.question.algorithm)
     failing = plan and grade_counts(plan, scenario.radio)[Grade.FAILING]
@@ -64,7 +66,7 @@ def _better_plan(workspace: Workspace, plan: Plan | None) -> list[NextStep]:
     return [NextStep("Improve", take, tip)] if improvable else []
 
 
-def _on_the_ground(workspace: Workspace) -> list[NextStep]:
+def _terrain_steps(workspace: Workspace) -> list[NextStep]:
     plan, outlook, steps = workspace.runner.plan, workspace.weak_points.outlook, []
     if not (plan and plan.forecast and len(plan.links)):
         return []

@@ -21,7 +21,7 @@ _REST = 400  # ms
 
 
 class TradeOffs(QWidget):
-    """Each takes a solve of its own, in the background."""
+    """Says what each rule costs, and if fewer relays would do, each by a background solve."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -33,7 +33,7 @@ class TradeOffs(QWidget):
         self._shown: tuple[Scenario, Plan] | None = None
         self._enough: int | None = None  # relays that do as well as that plan's
         self._worker = Latest(self, workspace.editor.noticed.emit)
-        workspace.document.changed.connect(self._ask_without)
+        workspace.document.changed.connect(self._solve_without_each_rule)
         for runner in (self.unpinned, self.unruled, self.unheld):
             runner.changed.connect(self._refresh)
 
@@ -43,6 +43,7 @@ class TradeOffs(QWidget):
         return solving or self._worker.busy
 
     def show_plan(self, shown: tuple[Scenario, Plan] | None) -> None:
+        """Show the trade-offs of a scenario and its plan, or with None hide them."""
         if not (shown and self._shown and shown[1] is self._shown[1]):
             self._enough = None
             self._worker.drop()
@@ -51,7 +52,7 @@ class TradeOffs(QWidget):
         self._shown = shown
         self._refresh()
 
-    def _ask_without(self) -> None:
+    def _solve_without_each_rule(self) -> None:
         scenario = self._workspace.scenario
         if not self._workspace.runner.plan:
             self._worker.drop()
@@ -81,7 +82,7 @@ class TradeOffs(QWidget):
         if self._workspace.inspection.subject.held:
             self._worker.after_pause(_REST, self._try_fewer)
         elif asked := converse(self._workspace.scenario, runner.plan):
-            self._worker.run(partial(_fewer, asked, runner.plan), self._take_fewer)
+            self._worker.run(partial(_find_fewer_relays, asked, runner.plan), self._take_fewer)
 
     def _take_fewer(self, relays: int | None) -> None:
         self._enough = relays
@@ -115,6 +116,6 @@ class TradeOffs(QWidget):
         self.setVisible(any(texts.values()))
 
 
-def _fewer(asked: Scenario, plan: Plan, channel: Channel) -> int | None:
+def _find_fewer_relays(asked: Scenario, plan: Plan, channel: Channel) -> int | None:
     kernels.require(asked.question.algorithm, asked, channel.stop)
     return fewer_relays(asked, plan, channel.stop)

@@ -27,6 +27,8 @@ _RECEIVER = {
 
 
 class CoverForm(QWidget):
+    """The form for the receiver to be covered, and for the land or ways that relays keep to."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self._fields, form = workspace, BoundFields(self, self._typed), Form()
@@ -47,7 +49,7 @@ class CoverForm(QWidget):
         self._within.setLayout(
             row(self.held, self.distance, widgets.STRETCH, self.release, spacing=6)
         )
-        self.by_route = widgets.button("Only near it", self._hold_by_route, "small")
+        self.by_route = widgets.button("Only near it", self._keep_relays_near_route, "small")
         self.by_route.setToolTip("Let relays stand only near the route, where you can drive to")
         self.by_route.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self._route = QWidget()
@@ -70,7 +72,7 @@ class CoverForm(QWidget):
         self._route.setVisible(has_route and scenario.rules.within is None)
         self.setVisible(listens or has_route or scenario.rules.within is not None)
 
-    def _hold_by_route(self) -> None:
+    def _keep_relays_near_route(self) -> None:
         if target := (scenario := self._workspace.scenario).target:
             fields = with_within(scenario, target.shapes)
             self._workspace.editor.change("hold relays near the route", **fields)

@@ -25,6 +25,8 @@ _ROLES = {
 
 
 class NetworkForm(QWidget):
+    """The form for the stations' roles, the hop limit, and surviving a failure."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self._editor = workspace, workspace.editor

@@ -44,6 +44,8 @@ _MODE_TIPS = {  # by distance and on terrain
 
 
 class QuestionForm(QWidget):
+    """The form for the goal, the metric and the algorithm. It emits each change as `asked`."""
+
     asked = Signal(object, object)  # the question, and the gesture that it is part of
 
     def __init__(self) -> None:
@@ -129,6 +131,7 @@ class QuestionForm(QWidget):
         self._show_algorithms()
 
     def save_room(self, cramped: bool) -> None:
+        """Hide the algorithm's description if `cramped`, or if the question is not a plain one."""
         self._cramped = cramped
         is_plain = not (self.question.goal.covers or self.question.on_terrain)
         self._form.show_row(self.promise, is_plain and not cramped)
@@ -254,7 +257,7 @@ class QuestionForm(QWidget):
 
 
 def terrain_refusal(scenario: Scenario) -> str:
-    """Why its relays cannot be placed on terrain; empty if they can."""
+    """Return why the scenario's relays cannot be placed on terrain; empty if they can."""
     sizes = len(scenario.stations), len(scenario.rules.pins)
     refusal = ALGORITHMS["best"].refusal(Question.of(metric=TERRAIN), *sizes)
     return refusal.reason if refusal else ""

@@ -35,6 +35,8 @@ _SURROUNDINGS_TIP = "What stands round an antenna. One that is lower loses up to
 
 
 class TerrainForm(QWidget):
+    """The form for the elevation, the radio, and the default antennas and surroundings."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self._fields = workspace, BoundFields(self, self._typed)

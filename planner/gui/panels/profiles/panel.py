@@ -24,6 +24,8 @@ _NARROWEST = 320  # pixels for one profile
 
 
 class ProfileCard(QWidget):
+    """One link's profile, with its figures above it and what it shows in words below."""
+
     def __init__(self, workspace: Workspace) -> None:
         from planner.gui.panels.profiles.plot import ProfilePlot  # it imports pyqtgraph
 
@@ -42,7 +44,7 @@ class ProfileCard(QWidget):
         self.setLayout(column(self._heading, self.plot, self.finding, spacing=1))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        """The two lines of figures share one where there is room."""
+        """Put the two lines of figures side by side where there is room."""
         ways, is_wide = QBoxLayout.Direction, self.width() >= 2 * _NARROWEST + 60
         self._heading.setDirection(ways.LeftToRight if is_wide else ways.TopToBottom)
 
@@ -68,6 +70,8 @@ class ProfileCard(QWidget):
 
 
 class ProfilePanel(QFrame):
+    """The panel under the map that holds as many profile cards as fit."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self._inspection = workspace, workspace.inspection

@@ -22,6 +22,8 @@ _LINE = 13  # pixels
 
 
 class ProfilePlot(Plot):
+    """A plot of one link from the side, which emits the place under the cursor."""
+
     pointed = Signal(object)  # a place on the map, or None
 
     def __init__(self) -> None:
@@ -61,7 +63,7 @@ class ProfilePlot(Plot):
 
 
 class _Axis(pg.AxisItem):
-    """Its figures carry their unit, as there is no room for a title."""
+    """An axis whose figures carry their unit, as there is no room for a title."""
 
     _unit = "m"
 
@@ -70,7 +72,7 @@ class _Axis(pg.AxisItem):
             self._unit, self.picture = unit, None
 
     def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
-        """Only those with a figure."""
+        """Return round ticks far enough apart for each to have a figure, and no others."""
         apart = 24 if self.orientation == "left" else 56  # pixels, at the least
         step = round_step((high - low) * apart / max(pixels, apart))
         if self.orientation == "left":  # a figure at the very top would be cut in half
@@ -84,7 +86,7 @@ class _Axis(pg.AxisItem):
 
 
 class _Section(pg.GraphicsObject):
-    """All that is plotted, as one item, which is several times quicker to renew than a dozen."""
+    """The whole profile as one plot item, which is several times quicker to renew than a dozen."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -94,6 +96,7 @@ class _Section(pg.GraphicsObject):
         self._marked: float | None = None
 
     def mark(self, distance: float | None) -> None:
+        """Show the reading at `distance` along the link, or with None hide it."""
         self._marked = distance
         self.update()
 

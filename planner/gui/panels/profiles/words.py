@@ -18,7 +18,7 @@ def finding(link: LinkProfile, show: LengthFormat) -> str:
         outcome = "cannot be judged" if math.isnan(profile.loss) else "rests on its measurement"
         return f"Some of the ground has no elevation, so the link {outcome}."
     beyond = beyond_the_model(np.array(profile.length), np.array(profile.masts))
-    sentences = _obstruction(link, show), link.higher_antenna, _clearing(link), beyond
+    sentences = _obstruction(link, show), link.higher_antenna, _clearing_masts_text(link), beyond
     return " ".join(filter(None, sentences))
 
 
@@ -34,7 +34,7 @@ def _obstruction(link: LinkProfile, show: LengthFormat) -> str:
     return f"In sight, but near the ground {where}."
 
 
-def _clearing(link: LinkProfile) -> str:
+def _clearing_masts_text(link: LinkProfile) -> str:
     if (remedy := link.profile.remedy) is None:
         return ""
     start, end = link.names
@@ -49,5 +49,5 @@ def _clearing(link: LinkProfile) -> str:
 
 
 def metres(height: float) -> str:
-    """Rounded up, so that a mast of this height is enough."""
+    """Return a height as text in whole metres, rounded up so that such a mast is enough."""
     return f"{math.ceil(height):,}\N{NO-BREAK SPACE}m"

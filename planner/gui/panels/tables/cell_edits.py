@@ -23,7 +23,7 @@ _EXAMPLES = "-72.58 or 72.58 W", "44.26 or 44.26 N, within ±90°"
 def type_in(
     editor: Editor, kind: Kind, table: Contents, row: int, field: Field | SiteFigure, text: str
 ) -> None:
-    """Raises a `PlannerError` for what cannot be read."""
+    """Apply text typed in a table's cell as an edit; raise `PlannerError` if it is unreadable."""
     if field is Field.NAME:
         editor.rename(kind, row, text)
         return
@@ -45,7 +45,7 @@ def _figure(text: str, figure: SiteFigure) -> float:
 
 
 def _place(text: str, before: Floats, axis: int, scenario: Scenario) -> Floats:
-    """From one coordinate, or from a whole position."""
+    """Return `before` with the typed coordinate on `axis`, or the typed whole position."""
     place = before.copy()
     if not scenario.geographic:
         try:

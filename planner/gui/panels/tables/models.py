@@ -36,7 +36,7 @@ _AT_ONCE = 5_000  # rows; more are arranged on a worker
 
 
 class TableModel(QAbstractTableModel):
-    """Qt's rows are lines on screen. Each shows one row of the `contents`."""
+    """One table for Qt. Qt's rows are lines on screen, each showing a row of the `contents`."""
 
     arranged = Signal(object, object)  # contents and the order of their rows, from the worker
 
@@ -53,7 +53,10 @@ class TableModel(QAbstractTableModel):
         return self._worker.busy
 
     def order_for(self, contents: Contents) -> Ints | None:
-        """By the arrangement. A large table's comes later, and this one serves until then."""
+        """Return the sorted and filtered rows of `contents`; None for all, as they come.
+
+        A large table gets a provisional order, and its true one comes later through `arranged`.
+        """
         if contents.headings != self.contents.headings:
             column = self.arrangement.column
             heading = self.contents.headings[column] if column >= 0 else None
@@ -76,7 +79,7 @@ class TableModel(QAbstractTableModel):
         return self.order[:0] if self.arrangement.words else None
 
     def show_contents(self, contents: Contents, order: Ints | None) -> bool:
-        """Returns whether the lines show other rows now, so that the selection must follow."""
+        """Show `contents` in `order`; return whether rows moved, so the selection must too."""
         count = contents.count if order is None else len(order)
         renewed = (count, contents.headings) != (self.rowCount(), self.contents.headings)
         moved = order is not self.order
@@ -88,12 +91,15 @@ class TableModel(QAbstractTableModel):
         return renewed or moved
 
     def row_on(self, line: int) -> int:
+        """Return the row of the contents that shows on a line of the screen."""
         return line if self.order is None else int(self.order[line])
 
     def items_on(self, lines: Ints) -> Ints:
+        """Return the indices of the sites, links or zones that show on these lines."""
         return self.contents.items(lines if self.order is None else np.sort(self.order[lines]))
 
     def lines_of(self, items: Ints) -> Ints:
+        """Return the lines, in rising order, on which these sites, links or zones show."""
         rows = self.contents.rows(items)
         if self.order is None or not len(rows):
             return np.sort(rows)
@@ -122,6 +128,7 @@ class TableModel(QAbstractTableModel):
         return _EDITABLE if self.field_of(index) else _FIXED
 
     def field_of(self, index: Index) -> Field | SiteFigure | None:
+        """Return what typing in a cell changes; None if the cell cannot be edited."""
         return self.contents.columns[index.column()].field if index.isValid() else None
 
     def data(self, index: Index, role: int = _DISPLAY) -> Any:

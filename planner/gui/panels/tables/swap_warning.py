@@ -15,7 +15,7 @@ from planner.gui.state.tasks import Channel
 
 
 class SwapWarning(QFrame):
-    """It lasts until the next edit."""
+    """A warning that a typed position seems swapped, which lasts until the next edit."""
 
     def __init__(self, editor: Editor) -> None:
         super().__init__()

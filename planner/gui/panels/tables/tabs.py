@@ -30,6 +30,8 @@ _FEW_ROWS = 12  # that need no filter
 
 
 class Tables(QWidget):
+    """The tabs of tables, with their filter, kept in step with the document's selection."""
+
     picked = Signal(object)  # a selection that was made here
 
     def __init__(self, workspace: Workspace) -> None:
@@ -61,13 +63,14 @@ class Tables(QWidget):
 
     @property
     def kind(self) -> Kind:
+        """The kind of thing that the open tab lists."""
         return list(_TITLES)[self.tabs.currentIndex()]
 
     def setCurrentWidget(self, view: TableView) -> None:
         self.tabs.setCurrentWidget(view)
 
     def edit_last(self, kind: Kind) -> None:
-        """Put the cursor in the newest row, ready for typing. It is the last line too."""
+        """Open the newest row of a table for typing, unsorted so that it is the last line."""
         view = self.views[kind]
         self.setCurrentWidget(view)
         view.lines.arrangement = Arrangement()
@@ -78,6 +81,7 @@ class Tables(QWidget):
         view.edit(cell)
 
     def refresh(self, rearrange: bool = False) -> None:
+        """Update the open table. While it is being edited, rows move only if `rearrange`."""
         if self._syncing or not self.isVisible():
             return
         workspace, rules = self._workspace, self._workspace.scenario.rules
@@ -139,7 +143,7 @@ class Tables(QWidget):
             self.found.show_text(f"{model.rowCount():,} of {contents.count:,}" if words else "")
 
     def _sort_by(self, column: int) -> None:
-        """Rising, then falling, then in the usual order again."""
+        """Sort by `column`: rising at first, then falling, then in the usual order again."""
         view = self.views[self.kind]
         now = view.lines.arrangement
         if now.column != column:

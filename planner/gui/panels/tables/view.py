@@ -36,6 +36,8 @@ class _Editors(QStyledItemDelegate):
 
 
 class TableView(QTableView):
+    """One table on screen. `lines` is its model."""
+
     def __init__(self, lines: TableModel) -> None:
         super().__init__()
         self.lines = lines
@@ -60,7 +62,7 @@ class TableView(QTableView):
         self.fit_columns()
 
     def event(self, event: QEvent) -> bool:
-        """Here a letter starts an edit, rather than choosing the canvas tool of that letter.
+        """Keep some keys from the menus: a letter starts an edit, not a canvas tool.
 
         Select all leaves out what a filter hides, and a position is pasted into its cell.
         """
@@ -79,7 +81,7 @@ class TableView(QTableView):
             super().keyPressEvent(event)
 
     def _pasted(self, event: QKeyEvent) -> str:
-        """The one position on the clipboard, if this key pastes it into a coordinate's cell."""
+        """Return the one position on the clipboard if this key pastes it into a coordinate."""
         field = self.lines.field_of(self.currentIndex())
         if not (event.matches(_Key.Paste) and field in (Field.X, Field.Y)):
             return ""
@@ -89,13 +91,14 @@ class TableView(QTableView):
         return text if "\t" not in text or parse_position(text, False) else ""
 
     def chosen_lines(self) -> Ints:
+        """Return the selected lines, in rising order."""
         spans = self.selectionModel().selection()
         ranges = (spans.at(index) for index in range(spans.count()))
         lines = (np.arange(span.top(), span.bottom() + 1) for span in ranges)
         return np.unique(np.concatenate([NO_INDICES, *lines]))
 
     def choose_lines(self, lines: Ints, go_there: bool) -> None:
-        """`lines` rise."""
+        """Select `lines`, which must be in rising order; if `go_there`, move to the first."""
         model, chosen, flags = self.lines, QItemSelection(), QItemSelectionModel.SelectionFlag
         firsts, lasts = np.diff(lines, prepend=-2) > 1, np.diff(lines, append=2**62) > 1
         for first, last in np.column_stack([lines[firsts], lines[lasts]])[:_MAX_RUNS].tolist():
@@ -105,6 +108,7 @@ class TableView(QTableView):
             self.selectionModel().setCurrentIndex(model.index(int(lines[0]), 0), flags.NoUpdate)
 
     def cells_in_view(self) -> dict[tuple[int, int], object]:
+        """Return the text and colour of each visible cell, by its line and column."""
         model, contents = self.lines, self.lines.contents
         top, height = max(self.rowAt(0), 0), self.verticalHeader().defaultSectionSize()
         left, right = max(self.columnAt(0), 0), self.columnAt(self.viewport().width())
@@ -116,7 +120,7 @@ class TableView(QTableView):
         }
 
     def fit_columns(self) -> None:
-        """Figures get the room that they need, and the names before them the rest."""
+        """Give columns of figures the width they need, and the names before them the rest."""
         model, columns = self.lines, self.lines.contents.columns
         width, rows = self.fontMetrics().horizontalAdvance, range(min(model.contents.count, 12))
         names = next((at for at, column in enumerate(columns) if column.numeric), len(columns))

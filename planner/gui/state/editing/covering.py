@@ -13,7 +13,7 @@ _DISTANCES_ALONG = 50  # a way on a plane, until the user says how near relays s
 
 
 class Drawn(Enum):
-    """What the corners that are clicked will make."""
+    """The kind of shape that the clicked corners will make."""
 
     ZONE = "a keep-out zone"
     AREA = "an area to cover"
@@ -23,6 +23,7 @@ class Drawn(Enum):
 
     @property
     def is_closed(self) -> bool:
+        """Whether the shape is a polygon rather than a line."""
         return self not in (Drawn.ROUTE, Drawn.WAY)
 
     @property
@@ -31,7 +32,7 @@ class Drawn(Enum):
 
 
 def with_target(scenario: Scenario, target: Target | None) -> dict[str, Any]:
-    """Return the fields with which it covers `target`, or with None, only joins again."""
+    """Return the fields with which a scenario covers `target`, or with None only joins again."""
     before = scenario.question
     question = to_cover(before, replace(scenario, target=target)) if target else to_join(before)
     variants = scenario.variants if target and before.goal.covers else ()
@@ -39,7 +40,7 @@ def with_target(scenario: Scenario, target: Target | None) -> dict[str, Any]:
 
 
 def with_drawn_target(scenario: Scenario, drawn: Shapes) -> dict[str, Any]:
-    """It joins what is there to cover if that is of its kind, and else takes its place."""
+    """Return the fields that add `drawn` to a target of its kind, or replace any other target."""
     before = scenario.target.shapes if scenario.target else Shapes()
     is_alike = bool(before.areas if drawn.areas else before.lines)
     return with_target(scenario, Target(before.extended(drawn) if is_alike else drawn))

@@ -14,7 +14,7 @@ from planner.model.plan import Plan
 
 
 def new_pins(rules: Rules, shown: Plan | None, places: Floats, relays: Ints) -> Sites:
-    """Each is that relay of the plan on screen, or with -1 a new one.
+    """Return pins at `places`, named after these `relays` of the plan shown; -1 is a new relay.
 
     A candidate site's name stays with the site, since the pin may leave it.
     """
@@ -29,7 +29,7 @@ def new_pins(rules: Rules, shown: Plan | None, places: Floats, relays: Ints) -> 
 def with_relay_renamed(
     rules: Rules, plan: Plan | None, index: int, name: str
 ) -> tuple[Rules, Plan | None]:
-    """A relay that bears its candidate site's name renames the site."""
+    """Return the rules and plan after renaming a relay and any candidate site it is named after."""
     relays = plan.relay_sites if plan else rules.pins
     if index >= len(relays):
         raise PlannerError("The plan is changing. Rename the relay once the new one is there.")
@@ -50,7 +50,7 @@ def with_relay_renamed(
 def with_site_renamed(
     rules: Rules, plan: Plan | None, site: int, name: str
 ) -> tuple[Rules, Plan | None]:
-    """The relay that bears the candidate site's name follows."""
+    """Return the rules and plan after renaming a candidate site and the relay named after it."""
     before, after = rules.candidates, rules.candidates.renamed(site, name)
     if plan:
         on_site = (plan.relays == before.points[site]).all(axis=1)

@@ -11,17 +11,20 @@ KEPT_BYTES = 300_000_000
 
 @dataclass(eq=False)
 class Revision:
+    """One state in the undo history: a scenario, and the plan kept for it."""
+
     scenario: Scenario
     plan: Plan | None = None  # None if it must be solved
 
 
 class KeptPlans:
-    """Past `KEPT_BYTES`, the revisions that were left longest ago give up their plans."""
+    """Limits the plans kept for undo: past `KEPT_BYTES`, those left longest ago are dropped."""
 
     def __init__(self) -> None:
         self._sizes: weakref.WeakKeyDictionary[Revision, int] = weakref.WeakKeyDictionary()
 
     def keep(self, revision: Revision, plan: Plan | None) -> None:
+        """Store `plan` in `revision`, and drop older revisions' plans if room runs out."""
         revision.plan = plan
         self._sizes.pop(revision, None)
         if plan is None:

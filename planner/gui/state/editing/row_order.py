@@ -17,13 +17,15 @@ _DIGITS = re.compile(r"\d+")
 
 
 class Arrangement(NamedTuple):
+    """How a table is sorted and filtered."""
+
     column: int = -1  # to sort by; -1 for the table's usual order
     descending: bool = False
     words: tuple[str, ...] = ()  # each must be in one of a row's texts
 
 
 def row_order(contents: Contents, wanted: Arrangement, stop: Stop) -> Ints:
-    """Rows of `contents`. Unknown figures and empty texts come last, either way."""
+    """Return the rows of `contents`, filtered and sorted, with unknown and empty cells last."""
     rows = np.arange(contents.count)
     for word in wanted.words:
         found = (_with_word(contents, block, word.casefold()) for block in _blocks(rows, stop))
@@ -55,7 +57,7 @@ def _with_word(contents: Contents, rows: Ints, word: str) -> Ints:
 
 
 def _keys(blocks: list[NDArray[Any]], stop: Stop) -> NDArray[Any]:
-    """Numbers if all are, even as text. Otherwise bytes by which R2 comes before R10."""
+    """Return sort keys: numbers if all values are, even as text; else bytes with R2 before R10."""
     if blocks[0].dtype.kind == "f":
         return np.concatenate(blocks)
     try:
@@ -64,15 +66,15 @@ def _keys(blocks: list[NDArray[Any]], stop: Stop) -> NDArray[Any]:
         keys = []
     for block in blocks:
         stop.check()
-        keys.append(np.array([_natural(text) for text in block.tolist()], bytes))
+        keys.append(np.array([_natural_sort_key(text) for text in block.tolist()], bytes))
     return np.concatenate(keys)
 
 
-def _natural(text: str) -> bytes:
+def _natural_sort_key(text: str) -> bytes:
     return _DIGITS.sub(_by_length, text.casefold()).encode()[:_KEY_BYTES]
 
 
 def _by_length(digits: re.Match[str]) -> str:
-    """Fewer digits are a smaller number, so their count goes first."""
+    """Return a run of digits with its length in front, so that smaller numbers sort first."""
     number = digits[0].lstrip("0")
     return f"0{chr(48 + len(number[:70]))}{number}"

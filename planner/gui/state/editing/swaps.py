@@ -11,7 +11,10 @@ _SAMPLE = 10_000
 
 
 def swap_doubt(place: Floats, others: Floats) -> str:
-    """Why it seems so; empty if it does not. It may load the map's outline, so use a worker."""
+    """Return why `place` seems to have latitude and longitude swapped; empty if it does not.
+
+    It may load the map's outline, so call it on a worker.
+    """
     if abs(place[0]) > 90:
         return ""
     if len(others):

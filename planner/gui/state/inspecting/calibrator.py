@@ -13,6 +13,8 @@ from planner.terrain.calibration import Calibration
 
 
 class Calibrator(QObject):
+    """Keeps `calibration` up to date with the scenario's measured links, on a worker."""
+
     changed = Signal()
     failed = Signal(str)
 

@@ -33,18 +33,24 @@ _SEARCH_UNDISTURBED = 2.5  # seconds between shadings of the plans that a search
 
 
 class LinkProfile(NamedTuple):
+    """A link's profile, with the names of its ends and advice on a higher antenna."""
+
     names: tuple[str, str]
     profile: Profile
     higher_antenna: str  # what one would gain, in words; empty if it would gain little
 
 
 class Profiles(NamedTuple):
+    """The profiles to show for the selection: the worst few of its links."""
+
     worst: tuple[LinkProfile, ...] = ()  # the worst first
     links: int = 0  # of which those are a few
     of: Kind | None = None  # the subject's; None for the worst link of the whole plan
 
 
 class Inspection(QObject):
+    """Works out, on workers, the profiles and the shading for the selected site or link."""
+
     profiles_changed = Signal()
     shading_changed = Signal()
     spot_changed = Signal()
@@ -78,7 +84,7 @@ class Inspection(QObject):
 
     @property
     def site_name(self) -> str:
-        """Empty unless the subject is a site."""
+        """The name of the selected site; empty unless exactly one site is selected."""
         subject, scenario = self.subject, self._document.scenario
         if subject.kind is Kind.CANDIDATE:
             return scenario.rules.candidates.name(subject.item)
@@ -89,6 +95,7 @@ class Inspection(QObject):
         return ""
 
     def show_coverage(self, covering: bool) -> None:
+        """Turn the shading of the selected site's coverage on or off."""
         if covering != self._covering:
             self._covering = covering
             self._drop_shading()
@@ -96,20 +103,22 @@ class Inspection(QObject):
 
     @property
     def coverage_view(self) -> CoverageView:
-        """Of the whole network."""
+        """The way in which the whole network's coverage is shaded."""
         return view_for(self._document.scenario, self._chosen_view)
 
     def choose_coverage(self, view: CoverageView | None) -> None:
+        """Choose how the whole network's coverage is shaded; None is the scenario's default."""
         self._chosen_view = view
         self._drop_shading()
         self._shade()
 
     def show_profiles(self, shown: bool) -> None:
-        """They are closed at first, and stay so until a link is selected."""
+        """Open or close the profiles. They start closed, and open when a link is selected."""
         self._closed = not shown
         self._profile()
 
     def point_at(self, spot: Floats | None) -> None:
+        """Mark on the map the place that is pointed at on a profile; None removes the mark."""
         self.spot = spot
         self.spot_changed.emit()
 
@@ -162,7 +171,9 @@ class Inspection(QObject):
             )
             key = *place, *equipment, id(scenario.ground), scenario.radio, others
             work = partial(shadings.coverage_of, scenario, self.site_name, place, equipment)
-            self._ask((key, self.site_name, scenario.unit), work, "Working out the coverage…")
+            self._request_shading(
+                (key, self.site_name, scenario.unit), work, "Working out the coverage…"
+            )
         elif self.coverage_view is not CoverageView.NONE:
             self._shade_network()
         elif subject.kind is not Kind.RELAY or scenario.goal.covers:
@@ -174,7 +185,7 @@ class Inspection(QObject):
         elif subject.is_in(plan) and not (runner.busy and self.shading):
             work = partial(shadings.alternatives_to, scenario, plan, subject.item)
             waiting = f"Finding where else {self.site_name} could stand…"
-            self._ask((plan, scenario.unit, scenario.radio), work, waiting)
+            self._request_shading((plan, scenario.unit, scenario.radio), work, waiting)
 
     def _shade_network(self) -> None:
         subject, scenario, outcome = self.subject, self._document.scenario, self._runner.outcome
@@ -195,7 +206,7 @@ class Inspection(QObject):
         node = subject.item + len(scenario.stations) * (subject.kind is Kind.RELAY)
         asked = scenario, plan, self.coverage_view, node if is_site else None
         work = partial(shadings.network_coverage_of, *asked)
-        self._ask(asked, work, "Working out the coverage…")
+        self._request_shading(asked, work, "Working out the coverage…")
 
     def _antenna(self) -> tuple[Floats, Floats] | None:
         """Return the subject's position and equipment, if it is a site."""
@@ -213,7 +224,9 @@ class Inspection(QObject):
             return None
         return points[subject.item], equipment[subject.item]
 
-    def _ask(self, key: object, work: Callable[[Channel], Shading], waiting: str) -> None:
+    def _request_shading(
+        self, key: object, work: Callable[[Channel], Shading], waiting: str
+    ) -> None:
         if key != self._shaded:
             self._shaded = key
             self._shader.run(work, self._show_shading)
@@ -234,7 +247,10 @@ class Inspection(QObject):
 def _profiles(
     scenario: Scenario, plan: Plan, kind: Kind | None, item: int, channel: Channel
 ) -> Profiles:
-    """Of a link, of a site's links, which then all start from it, or else of the worst link."""
+    """Return the profiles of a link, of a site's worst links, or else of the plan's worst link.
+
+    A site's profiles all start from that site.
+    """
     kernels.require_terrain(scenario, channel.stop)
     model, nodes = scenario.path_loss, plan.nodes(scenario.stations.points)
     if kind is None and plan.forecast:

@@ -17,6 +17,7 @@ _COVERAGE_RADIUS = 50_000.0  # metres
 def coverage_of(
     scenario: Scenario, name: str, place: Floats, equipment: Floats, channel: Channel
 ) -> Shading:
+    """Return the shading of what one antenna at `place` reaches, titled with its `name`."""
     kernels.require_terrain(scenario, channel.stop)
     model, radio, other_mast = scenario.path_loss, scenario.radio, scenario.terrain.station_height
     if np.isnan(model.ground.at(place[None])[0]):
@@ -35,11 +36,13 @@ def coverage_of(
 def network_coverage_of(
     scenario: Scenario, plan: Plan, view: CoverageView, node: int | None, channel: Channel
 ) -> Shading:
+    """Return the shading of the whole network's coverage, or one that says why there is none."""
     kernels.require_terrain(scenario, channel.stop)
     return shading_or_why_not(scenario, plan, view, node, channel.stop)
 
 
 def alternatives_to(scenario: Scenario, plan: Plan, relay: int, channel: Channel) -> Shading:
+    """Return the shading of the other places where one relay of `plan` could stand."""
     model, ceiling = scenario.link_model_for(plan.metric), ceiling_for(scenario, plan)
     kernels.require_terrain(scenario, channel.stop)
     show, budget, limited = model.show, model.link_budget, plan.goal.minimises_relays

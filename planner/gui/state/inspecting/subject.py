@@ -12,6 +12,8 @@ from planner.model.plan import Plan
 
 
 class Subject(QObject):
+    """The one selected site or link, followed from plan to plan as its number changes."""
+
     chosen = Signal()  # it is another one, or none; before `changed`
     changed = Signal()  # it, or the scenario or the plan round it
 
@@ -36,7 +38,7 @@ class Subject(QObject):
 
     @property
     def plan(self) -> Plan | None:
-        """The last one for these stations, with a dragged relay where it is now."""
+        """The last plan for these stations, with a dragged relay where it is now."""
         basis, scenario = self._basis, self._document.scenario
         if not (basis and basis.plan and len(basis.scenario.stations) == len(scenario.stations)):
             return None
@@ -47,15 +49,17 @@ class Subject(QObject):
         return replace(basis.plan, relays=relays)
 
     def is_in(self, plan: Plan | None) -> bool:
+        """Return whether `plan` is the one that the subject was last found in."""
         return self._basis is not None and self._basis.plan is plan
 
     def hold(self, held: bool) -> None:
+        """Record whether the pointer holds the subject; on release, catch up with the plan."""
         self.held = held
         if not held:
             self._follow_plan()
 
     def become_pin(self, pin: int) -> None:
-        """Said before the edit that pins the selected relay, or moves its pin."""
+        """Note that the selected relay will be pin `pin`. Call it before that edit is made."""
         if self.kind is Kind.RELAY and self._basis:
             self._pin = pin
 
@@ -78,7 +82,7 @@ class Subject(QObject):
         self.changed.emit()
 
     def _follow_edit(self) -> None:
-        """The document drops a selection whose number an edit may have changed."""
+        """Forget the subject if an edit may have changed its number, as the document does."""
         document = self._document
         if self._pin is not None:
             stays = self._pin < len(document.scenario.rules.pins) and self.plan is not None
@@ -140,7 +144,10 @@ def _count(plan: Plan | None, kind: Kind) -> int:
 
 
 def _successor(before: Plan, relay: int, after: Plan) -> int | None:
-    """The relay of `after` with this one's name; or the nearest, unless nearer to another."""
+    """Return the relay of `after` that `relay` of `before` has become, or None.
+
+    That is the one with its name; or else the nearest, unless that is nearer to another.
+    """
     if after.given_names is not None:
         namesakes = np.flatnonzero(after.given_names == before.relay_name(relay))
         if len(namesakes) == 1:

@@ -26,13 +26,15 @@ _REST = 200  # ms
 
 
 class Outlook(NamedTuple):
-    """What to expect in the field."""
+    """What to expect of a plan in the field: its odds, and an antenna worth raising."""
 
     odds: Odds | None  # None if the plan is too large
     higher_antenna: HigherAntenna | None  # for links that fail
 
 
 class WeakPoints(QObject):
+    """Works out the current plan's resilience and outlook on a worker, once it has settled."""
+
     changed = Signal()
     failed = Signal(str)
 
@@ -74,7 +76,10 @@ class WeakPoints(QObject):
             )
 
     def _key(self, plan: Plan) -> Hashable:
-        """Another radio or unit keeps the plan, but changes the links that work, or the words."""
+        """Return what the result depends on: the plan, the radio and the unit.
+
+        Another radio or unit keeps the plan, but changes the links that work, or the words.
+        """
         return plan, self._document.scenario.radio, self._document.scenario.unit
 
     def _show(self, found: tuple[Resilience | None, Outlook | None]) -> None:

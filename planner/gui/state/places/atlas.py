@@ -7,6 +7,8 @@ from planner.gui.state.tasks import Task, message_of
 
 
 class Atlas(QObject):
+    """The towns to draw on a map, read on a worker when they are first asked for."""
+
     changed = Signal()
     failed = Signal(str)
 
@@ -16,7 +18,7 @@ class Atlas(QObject):
         self._task: Task | None = None
 
     def towns(self) -> Towns | None:
-        """None until they have been read."""
+        """Return the towns, or None until they have been read, which the first call starts."""
         if self._task is None:
             self._task = Task(lambda _: towns(), self._take, self._fail)
         return self._towns

@@ -25,6 +25,8 @@ _CITY, _NEAR = 100_000, 1.0  # people, and degrees of latitude from them
 
 
 class Destination(NamedTuple):
+    """A place that Go to can move the view to."""
+
     name: str
     detail: str
     place: Floats
@@ -34,6 +36,8 @@ class Destination(NamedTuple):
 
 
 class Finder:
+    """Searches one scenario's sites, and the world's towns, for what is typed in Go to."""
+
     def __init__(self, scenario: Scenario, plan: Plan | None) -> None:
         self._scenario, rules = scenario, scenario.rules
         self._sites = {
@@ -44,7 +48,7 @@ class Finder:
         self.on_earth = scenario.geographic or scenario.is_blank  # which can still become a map
 
     def find(self, text: str) -> list[Destination]:
-        """The likeliest first."""
+        """Return the positions, sites and towns that `text` may mean, the likeliest first."""
         found, key = list(self._positions(text.strip())), folded(" ".join(text.split())).strip()
         if self.on_earth:
             _town_indexes()  # even for no text, so that they are ready for the first letter
@@ -58,7 +62,9 @@ class Finder:
             x, y = position
             name = f"{abs(y):.5f}° {'NS'[y < 0]}, {abs(x):.5f}° {'EW'[x < 0]}"
             place = np.array(position)
-            yield Destination(name, _near(place, 0) or "On the map", place, GLOBE, _VALLEY)
+            yield Destination(
+                name, _near_city_text(place, 0) or "On the map", place, GLOBE, _VALLEY
+            )
         if not self._scenario.geographic and (position := parse_position(text, False)):
             name = f"x {position[0]:.12g}, y {position[1]:.12g}"
             yield Destination(name, "On the plane", np.array(position), PLANE)
@@ -99,7 +105,10 @@ def _town_indexes() -> list[NameIndex]:
 
 
 def _towns_named(key: str) -> list[int]:
-    """Whole names before parts of names, and the largest first. Last words may be a region."""
+    """Return the towns that match `key`: whole names before parts of names, and largest first.
+
+    The last words of `key` may name a region.
+    """
     known, (names, aliases, regions) = towns(), _town_indexes()
     words = key.split()[:12]
     for count in range(len(words), 0, -1):
@@ -118,13 +127,20 @@ def _towns_named(key: str) -> list[int]:
 def _town(row: int) -> Destination:
     known = towns()
     people, place = int(known.populations[row]), known.points[row]
-    details = known.region(row), _near(place, people), f"{people:,} people" if people else ""
+    details = (
+        known.region(row),
+        _near_city_text(place, people),
+        f"{people:,} people" if people else "",
+    )
     span = _VALLEY + 15 * math.sqrt(people)
     return Destination(known.names[row], " · ".join(filter(None, details)), place, GLOBE, span)
 
 
-def _near(place: Floats, people: int) -> str:
-    """The city that weighs most there, which tells apart a country's towns of one name."""
+def _near_city_text(place: Floats, people: int) -> str:
+    """Return "near" and the city that weighs most at `place`, or "" for a city or if none is near.
+
+    This tells apart a country's towns of one name.
+    """
     known = towns()
     first, end = np.searchsorted(known.points[:, 1], (place[1] - _NEAR, place[1] + _NEAR))
     cities = first + np.flatnonzero(known.populations[first:end] >= _CITY)

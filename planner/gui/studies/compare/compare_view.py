@@ -29,6 +29,8 @@ from planner.terrain.radio import Radio
 
 
 class CompareView(QWidget):
+    """The view that solves variants of the scenario side by side, above a table of results."""
+
     adopted = Signal()
     export_wanted = Signal(object, str)  # this view, and a suffix
 
@@ -70,17 +72,18 @@ class CompareView(QWidget):
 
     @property
     def surface(self) -> PictureView:
+        """The canvas that zooming and fitting apply to: the first pane's, or the overlay's."""
         tiled = self.panes and not self.overlaid.isChecked()
         return self.panes[0].canvas if tiled else self.overlay.canvas
 
     @property
     def variants(self) -> Variants:
-        """Until the user chooses some, the overview; merely looking changes no scenario."""
+        """The scenario's variants, or else the overview, so that looking changes no scenario."""
         return self._workspace.scenario.variants or overview(self._workspace.scenario)
 
     @property
     def radio(self) -> Radio | None:
-        """That the plans are judged by, if there is ground to judge them on."""
+        """The radio that the plans are judged by; None without ground to judge them on."""
         scenario = self._workspace.scenario
         return scenario.radio if scenario.ground else None
 
@@ -98,7 +101,7 @@ class CompareView(QWidget):
         self._offer_presets()
 
     def _offer_presets(self) -> None:
-        """Those that do not fit beside the tools go on a second line."""
+        """Show the presets that apply, on a second line where they do not fit by the tools."""
         title = self.fontMetrics().horizontalAdvance("Presets")
         room, offered = self.width() - self._tools.sizeHint().width() - title - 24, []
         for name in presets_for(self._workspace.scenario):
@@ -132,7 +135,10 @@ class CompareView(QWidget):
         self.overlaid.setEnabled(len(variants) > 1)
 
     def _arrange(self, variants: Variants) -> bool:
-        """A variant that stays keeps its pane and its plan. Returns whether the grid changed."""
+        """Give each variant a pane, and return whether the number of panes changed.
+
+        A variant that stays keeps its pane and its plan.
+        """
         spare, before = [*self.panes, *self._spare], len(self.panes)
         kept: list[Pane | None] = []
         for question in variants:
@@ -178,6 +184,7 @@ class CompareView(QWidget):
             self._scoring.start()
 
     def entries(self) -> list[Entry]:
+        """Return each pane's title, question and result."""
         return [(pane.title.text(), pane.question, pane.result) for pane in self.panes]
 
     def _score(self) -> None:
@@ -234,7 +241,7 @@ class CompareView(QWidget):
         self.export_wanted.emit(self, suffix)
 
     def sheet(self) -> tuple[list[tuple[str, Frame]], int]:
-        """What is on screen as captioned frames, and how many stand in a row."""
+        """Return what is on screen as captioned frames, and how many stand in a row."""
         if self.overlaid.isChecked():
             shown = self.overlay.canvas.export_frame()
             return [(" over ".join(shown.picture.captions), shown)], 1

@@ -12,6 +12,8 @@ from planner.gui.studies.compare.pane import Pane
 
 
 class Overlay(QWidget):
+    """One canvas that draws two chosen variants over each other."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._panes: Sequence[Pane] = ()
@@ -26,6 +28,7 @@ class Overlay(QWidget):
         self.setLayout(column(header, self.canvas, spacing=0))
 
     def offer(self, panes: Sequence[Pane]) -> None:
+        """Make these panes the ones that can be chosen, keeping the choices where possible."""
         self._panes = panes
         titles = [pane.title.text() for pane in panes]
         for usual, choice in enumerate(self.choices):
@@ -36,6 +39,7 @@ class Overlay(QWidget):
                 choice.setCurrentIndex(min(usual if chosen < 0 else chosen, len(titles) - 1))
 
     def refresh(self) -> None:
+        """Draw the two chosen variants, if the overlay is visible."""
         if not (self._panes and self.isVisible()):
             return
         first, second = (self._panes[choice.currentIndex()] for choice in self.choices)

@@ -17,6 +17,8 @@ from planner.studies.known_bounds import Proof
 
 
 class Pane(QFrame):
+    """One variant in the comparison, with its own canvas and runner."""
+
     changed = Signal()
     use_wanted, edit_wanted, removal_wanted = Signal(object), Signal(object), Signal(object)
 
@@ -66,12 +68,14 @@ class Pane(QFrame):
         return current.error if current else None
 
     def solve(self, question: Question, title: str) -> None:
+        """Show `title`, and start solving the scenario with this variant's question."""
         self.question = question
         self.title.setText(title)
         self.title.setToolTip(tooltip(title))
         self.runner.request(replace(self._workspace.scenario, question=question))
 
     def refresh(self) -> None:
+        """Show the runner's latest plan and figures, and note the bound that it proves."""
         if (current := self.runner.current) and current.plan:
             self._workspace.document.note_bound(current.scenario, Proof.of(current.plan))
         picture, result = self._workspace.picture(self.runner, self.question), self.result

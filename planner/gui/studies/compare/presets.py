@@ -15,7 +15,7 @@ NETWORK_RULES = "With and without the network rules"
 
 
 def overview(scenario: Scenario) -> Variants:
-    """The quick plan against the better ones."""
+    """Return the default variants: the quick plan against the better ones."""
     if scenario.goal.covers:
         return budgets(scenario)
     if scenario.question.on_terrain:
@@ -25,7 +25,10 @@ def overview(scenario: Scenario) -> Variants:
 
 
 def algorithms(scenario: Scenario) -> Variants:
-    """On terrain only one applies, so it stands beside those that go by distance."""
+    """Return a variant for each algorithm that applies, as many as fit.
+
+    On terrain only one applies, so it stands beside those that go by distance.
+    """
     variants = _applicable(scenario)
     last = distance_and_terrain(scenario)[1:] if scenario.question.on_terrain else ()
     room = MAX_VARIANTS - len(last)
@@ -37,6 +40,7 @@ def algorithms(scenario: Scenario) -> Variants:
 
 
 def metrics(scenario: Scenario) -> Variants:
+    """Return a quick variant and a Best one for each metric of distance."""
     return tuple(
         replace(in_metric(scenario.question, metric, scenario), algorithm=name)
         for metric in DISTANCES
@@ -45,24 +49,29 @@ def metrics(scenario: Scenario) -> Variants:
 
 
 def budgets(scenario: Scenario) -> Variants:
+    """Return the scenario's question, and the same for about 1.5, 2 and 3 times the relays."""
     question = scenario.question
     larger = (question.with_more_relays(by) for by in (1.5, 2, 3))
     return tuple(dict.fromkeys([question, *larger]))
 
 
 def distance_and_terrain(scenario: Scenario) -> Variants:
-    """A loss limit has no range to match it, so then both get the budget."""
+    """Return the question by distance and on terrain.
+
+    A loss limit has no range to match it, so then both get the budget.
+    """
     question = by_distance(scenario.question, scenario)
     return question, in_metric(question, TERRAIN, scenario)
 
 
 def network_rules(scenario: Scenario) -> Variants:
+    """Return the question for Best, without and with the network rules."""
     question = replace(scenario.question, algorithm="best")
     return replace(question, network_rules=False), replace(question, network_rules=True)
 
 
 def presets_for(scenario: Scenario) -> list[str]:
-    """Those that can matter."""
+    """Return the names of the presets that can matter for `scenario`."""
     ruled = scenario.asking(network_rules=True)
     needs = {ON_THE_GROUND: scenario.ground, NETWORK_RULES: ruled.network_rules}
     if scenario.goal.covers:  # only one algorithm covers

@@ -14,6 +14,8 @@ _WINNER = "★ "
 
 
 class Scoreboard(QTableWidget):
+    """The table of the variants' figures, with a star for the best of each metric."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setAccessibleName("Comparison")
