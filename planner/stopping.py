@@ -16,6 +16,7 @@ class Stop:
         self._flag: threading.Event = parent._flag if parent else threading.Event()
 
     def request(self) -> None:
+        """Raise the flag, which asks all work that shares it to stop."""
         self._flag.set()
 
     @property

@@ -20,16 +20,17 @@ def frozen(array: _Array) -> _Array:
 
 
 def for_kernel(array: _Array) -> _Array:
-    """A writable C-ordered array: numba compiles a second copy of a kernel for any other kind."""
+    """Return `array` writable and C-ordered: numba compiles a kernel again for any other kind."""
     return array if array.flags.writeable and array.flags.c_contiguous else array.copy()
 
 
 def as_complex(points: Floats) -> Points:
-    """A writable copy of (n, 2) points."""
+    """Return a writable copy of (n, 2) points as complex numbers, x + iy."""
     return np.array(points, np.float64, order="C").view(np.complex128)[:, 0]
 
 
 def as_pairs(points: Points) -> Floats:
+    """Return complex points as an (n, 2) array of x and y."""
     return np.column_stack([points.real, points.imag])
 
 
@@ -38,5 +39,5 @@ NO_INDICES: Ints = frozen(np.empty(0, np.int64))
 
 
 def scatter(count: int, rng: np.random.Generator) -> Points:
-    """Random steps, normal along each axis."""
+    """Return `count` random steps, as complex numbers that are standard normal on each axis."""
     return rng.normal(size=count) + 1j * rng.normal(size=count)

@@ -9,7 +9,7 @@ NOWHERE = complex(math.inf, 0.0)  # infinitely far from every point
 
 @kernel
 def norm(step: complex) -> float:
-    """`abs`, several times faster, for steps whose square neither overflows nor underflows."""
+    """Return `abs(step)`, several times faster; its square must not overflow or underflow."""
     return math.sqrt(step.real * step.real + step.imag * step.imag)
 
 
@@ -23,7 +23,7 @@ def nearest_in_disc(target: complex, centre: complex, radius: float) -> complex:
 def nearest_in_lens(
     target: complex, first: complex, first_radius: float, second: complex, second_radius: float
 ) -> complex:
-    """The point of both discs that is nearest to `target`; NOWHERE if they are apart."""
+    """Return the point of both discs that is nearest to `target`; NOWHERE if they are apart."""
     apart = norm(second - first)
     if apart > first_radius + second_radius:
         return NOWHERE

@@ -10,7 +10,7 @@ PATTERNS = ("uniform", "clustered", "grid")
 
 
 def scatter(pattern: str, count: int, seed: int) -> Floats:
-    """(count, 2) points in the unit square."""
+    """Return (count, 2) points in the unit square, laid out in one of the `PATTERNS`."""
     random = np.random.default_rng(seed)
     if pattern == "grid":
         side = math.isqrt(max(count - 1, 1)) + 1

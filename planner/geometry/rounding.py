@@ -9,9 +9,9 @@ TOLERANCE = 1e-10
 
 
 def relays_needed(distances: Floats, link: float) -> Floats:
-    """Evenly spaced relays that cut each distance into links of at most `link`.
+    """Return how many evenly spaced relays cut each distance into links of at most `link`.
 
-    Whole numbers, as floats: a tiny `link` would overflow integers.
+    They are whole numbers, as floats: a tiny `link` would overflow integers.
     """
     with np.errstate(over="ignore"):
         needed: Floats = np.maximum(np.ceil(distances / link * (1 - TOLERANCE)) - 1, 0)

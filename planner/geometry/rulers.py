@@ -41,12 +41,16 @@ class Ruler(ABC):
 
 
 class Euclidean(Ruler):
+    """Measures straight lines on a plane."""
+
     def lengths(self, starts: Floats, ends: Floats) -> Floats:
         steps = ends - starts
         return np.hypot(steps[:, 0], steps[:, 1])
 
 
 class Rectilinear(Ruler):
+    """Measures links on a plane as the distance in x plus the distance in y."""
+
     metric, norm = "rectilinear", 1
 
     def lengths(self, starts: Floats, ends: Floats) -> Floats:
@@ -55,6 +59,8 @@ class Rectilinear(Ruler):
 
 
 class Geodesic(Ruler):
+    """Measures the shortest way over the WGS84 ellipsoid, in metres."""
+
     def lengths(self, starts: Floats, ends: Floats) -> Floats:
         return bearings_and_lengths(starts, ends)[1]
 
@@ -67,7 +73,7 @@ class Geodesic(Ruler):
 
 
 class EastNorth(Ruler):
-    """Rectilinear on a map: metres east plus metres north, at the link's middle latitude."""
+    """Measures links on a map as metres east plus metres north, at the link's middle latitude."""
 
     metric, divides_evenly = "rectilinear", False
     norm, embedding_error, nearest_tries = 1, 1.5, 4

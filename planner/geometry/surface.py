@@ -114,6 +114,8 @@ class Surface(ABC):
 
 
 class Plane(Surface):
+    """A flat surface, on which lengths are in the unit of the coordinates."""
+
     geographic, noun, crs, turns = False, "plane", NO_CRS, (0.0,)
     axes, listed_axes, coordinate_style, north = ("x", "y"), (0, 1), ".10g", "north, which is +y"
     units = dict.fromkeys(("", "m", "km", "ft", "mi", "mm", "µm"), 1.0)
@@ -175,7 +177,7 @@ class Plane(Surface):
 
 
 class Globe(Surface):
-    """The WGS84 ellipsoid."""
+    """The surface of the WGS84 ellipsoid, on which points are longitude and latitude."""
 
     geographic, noun, crs, turns = True, "map", DEGREES, (0.0, -360.0, 360.0)
     axes, listed_axes, coordinate_style = ("Longitude", "Latitude"), (1, 0), ".6f"

@@ -13,7 +13,7 @@ from planner.solvers.problem import Problem
 
 
 def bead_count(lengths: Floats, goal: Goal) -> int:
-    """The budget, or as many as edges of these lengths need to meet the limit."""
+    """Return the goal's budget, or the relays that edges of these lengths need for its limit."""
     if not goal.minimises_relays:
         return int(goal.relays)
     needed = relays_needed(lengths, goal.limit).sum()
@@ -26,9 +26,10 @@ def bead_count(lengths: Floats, goal: Goal) -> int:
 
 
 def spread(lengths: Floats, k: int) -> Ints:
-    """Relays per edge that make the longest link least: Figure 4's result, without its k steps.
+    """Return how many of `k` relays each edge gets so that the longest link is least.
 
-    For the bounds and the other algorithms, which need it often and for any k.
+    This is Figure 4's result, without its k steps. It serves the bounds and the other algorithms,
+    which need it often and for any k.
     """
     beads = np.zeros(len(lengths), np.int64)
     if k <= 0 or not lengths.any():
@@ -57,20 +58,22 @@ def spread(lengths: Floats, k: int) -> Ints:
 
 
 def steinerized_bottleneck(lengths: Floats, k: int) -> float:
+    """Return the longest link once `k` relays are best spread over edges of these lengths."""
     return float((lengths / (spread(lengths, k) + 1)).max(initial=0.0))
 
 
 def fitted_beads(lengths: Floats, goal: Goal) -> Ints:
+    """Return the relays on each edge that spend the goal's budget best, or meet its limit."""
     return spread(lengths, bead_count(lengths, goal))
 
 
 def steinerized_layout(problem: Problem) -> Layout:
-    """The ratio-2 plan, as the start and the fallback of the slower algorithms."""
+    """Return the spanning tree with beads: the ratio-2 start and fallback of slower algorithms."""
     return Layout(NO_POINTS, problem.tree.edges, fitted_beads(problem.tree.lengths, problem.goal))
 
 
 def within_limit(layout: Layout, points: Floats, ruler: Ruler, limit: float) -> Layout:
-    """For a ruler that does not divide evenly: with beads added until the longest piece fits."""
+    """Return `layout` with beads added until no link is over `limit`, for an uneven ruler."""
     nodes = np.concatenate([points, layout.hubs])
     starts, ends = nodes[layout.edges[:, 0]], nodes[layout.edges[:, 1]]
     while limit < np.inf:

@@ -21,12 +21,14 @@ _SOLVED, _OUT_OF_TIME, _INFEASIBLE = 0, 1, 2
 
 
 class Cuts(NamedTuple):
+    """Linear constraints that are added to a program, each as `row @ columns >= least`."""
+
     rows: sparse.csr_array
     least: Floats  # that each row must come to
 
 
 class Program(NamedTuple):
-    """Columns run from 0 to 1. The last of them are the choices, which are taken whole or not."""
+    """An integer program with columns from 0 to 1. The last are the choices, each 0 or 1."""
 
     constraints: LinearConstraint  # that always hold
     usable: Mask  # each column before the choices
@@ -36,7 +38,7 @@ class Program(NamedTuple):
 
 
 class BranchAndCut:
-    """Call `step` until it is `done`. Then `chosen` is a plan within `relays`, if there is any."""
+    """Solves a program `step` by step. Once `done`, `chosen` is a plan within `relays`, if any."""
 
     def __init__(self, program: Program, relays: int) -> None:
         self._program, self._relays = program, relays
@@ -56,7 +58,7 @@ class BranchAndCut:
 
     @property
     def entries(self) -> int:
-        """The size of the next program."""
+        """The number of nonzero coefficients in the next linear program."""
         return int(self._cuts.rows.nnz + self._program.constraints.A.nnz)
 
     def step(self, seconds: float) -> bool:

@@ -68,6 +68,7 @@ class Control(Stop):
         return Control(stop=self)
 
     def progress(self, text: str, fraction: float | None = None) -> None:
+        """Report what is being done and the share that is done, unless a report was just made."""
         self.flush()
         if self._on_progress and time.perf_counter() >= self._next_progress:
             self._on_progress(text, fraction)

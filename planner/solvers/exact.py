@@ -21,6 +21,7 @@ _ITERATIONS_PER_STATION, _MOST_ITERATIONS = 20, 1500
 
 
 def solve(problem: Problem, control: Control) -> Answer:
+    """Return the optimal plan and the bound that proves it; refuse a case that is too large."""
     goal = problem.goal
     if goal.minimises_relays or goal.relays <= QUICKLY_PROVEN:
         try:

@@ -13,6 +13,7 @@ from planner.solvers.reduction import Reduction
 
 
 def gap_explained(reduction: Reduction, error: GapError) -> OutOfReachError:
+    """Return the user's error for a gap that no link spans: what is cut off, and the remedy."""
     scenario, gap = reduction.scenario, reduction.restore(error.gap)
     show, names = scenario.cost_format, scenario.node_names(error.cut_off)
     limit, needs = scenario.goal.limit, Needs(_rounded_up(scenario, error.enough))
@@ -38,6 +39,7 @@ def gap_explained(reduction: Reduction, error: GapError) -> OutOfReachError:
 
 
 def rules_explained(scenario: Scenario, error: UnmetRulesError) -> PlannerError:
+    """Return the user's error for network rules that were not met, with what would meet them."""
     goal, rules, show = scenario.goal, scenario.rules, scenario.cost_format
     relays = error.relays and error.relays + len(rules.pins)
     needs = Needs(_rounded_up(scenario, error.limit), error.hops, relays)
@@ -90,7 +92,7 @@ def _rounded_up(scenario: Scenario, cost: float) -> float:
 
 
 def _where(scenario: Scenario, gap: Floats) -> str:
-    """By the sites nearest to its ends."""
+    """Return in words where a gap is, by the sites nearest to its ends."""
     places = []
     for end in gap:
         known = [

@@ -17,7 +17,7 @@ _ROUNDING = 1e-12
 
 
 class Incumbent(Generic[Solution]):
-    """Scores are the goal's. `score_of` is infinite for a solution that is not valid."""
+    """A search's best solution and bound, by the goal's score. An invalid one scores infinity."""
 
     best: Solution  # once it `exists`
 
@@ -37,33 +37,37 @@ class Incumbent(Generic[Solution]):
 
     @property
     def exists(self) -> bool:
+        """Whether a valid solution has been found."""
         return self.score < math.inf
 
     @property
     def optimal(self) -> bool:
+        """Whether the best score has reached the floor, below which nothing is worth seeking."""
         return self.score <= self.floor * (1 + TIE)
 
     @property
     def settled(self) -> bool:
-        """Proven optimal, to the proof's tolerance."""
+        """Whether the best solution is proven optimal, to the proof's tolerance."""
         return self.score <= self.floor * (1 + self.bound.tolerance + TIE)
 
     def consider(self, solution: Solution, score: float | None = None) -> bool:
-        """Keep `solution` if it is better."""
+        """Keep `solution` if it is better than the best, and return whether it was kept."""
         score = self.score_of(solution) if score is None else score
         return score < self.score * (1 - self._least_gain) and self._keep(solution, score)
 
     def consider_tie(self, solution: Solution) -> bool:
-        """Keep `solution` unless it is worse."""
+        """Keep `solution` unless it is worse than the best, and return whether it was kept."""
         score = self.score_of(solution)
         tied = score < math.inf and score <= self.score * (1 + _ROUNDING)
         return tied and self._keep(solution, score)
 
     def prove(self, bound: Bound) -> None:
+        """Keep `bound` if it is higher than the bound so far, and raise the floor to it."""
         if (score := self.goal.score(bound.figures)) > self.goal.score(self.bound.figures):
             self.bound, self.floor, self._shown = bound, max(self.floor, score), False
 
     def take(self, news: Bound | Solution) -> None:
+        """Keep a bound or a solution, whichever `news` is, if it is better than the last."""
         if isinstance(news, Bound):
             self.prove(news)
         else:
@@ -75,11 +79,13 @@ class Incumbent(Generic[Solution]):
             self._control.offer(self.answer)
 
     def report(self, text: str, iterations: int, most_iterations: int | None) -> None:
+        """Show `text` as progress, with the share done by iterations or else by the clock."""
         spent = time.perf_counter() - self.started
         by_clock = spent / (spent + max(self._control.seconds_left, 1e-9))
         self._control.progress(text, iterations / most_iterations if most_iterations else by_clock)
 
     def answer(self) -> Answer:
+        """Return the best solution and its bound as an answer, and mark them as shown."""
         self._shown, bound = True, self.bound
         if self.score <= self.goal.score(bound.figures) * (1 + TIE):
             bound = Bound.at(self.goal.scoring(self.score), bound.reason, bound.tolerance)

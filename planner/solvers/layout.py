@@ -11,6 +11,8 @@ from planner.geometry.rulers import Ruler
 
 @dataclass(frozen=True, eq=False)
 class Layout:
+    """A tree over points and hubs, with a count of evenly spaced relays (beads) on each edge."""
+
     hubs: Floats  # (h, 2): relays with a position of their own, such as junctions
     edges: Ints  # (n + h - 1, 2): points first, then hubs
     beads: Ints  # (n + h - 1,): how many relays each edge carries
@@ -18,7 +20,7 @@ class Layout:
 
     @classmethod
     def bare(cls, edges: Ints, hubs: Floats = NO_POINTS) -> Self:
-        """With no beads."""
+        """Return a layout of these edges and hubs, with no beads on any edge."""
         return cls(hubs, edges, np.zeros(len(edges), np.int64))
 
     @property
@@ -29,10 +31,11 @@ class Layout:
         return ruler.link_lengths(np.concatenate([points, self.hubs]), self.edges)
 
     def bottleneck(self, points: Floats, ruler: Ruler) -> float:
+        """Return the length of the longest link, with each edge divided evenly by its beads."""
         return float((self.edge_lengths(points, ruler) / (self.beads + 1)).max(initial=0.0))
 
     def expanded(self, points: Floats, ruler: Ruler) -> tuple[Floats, Ints]:
-        """All relays (hubs first) and all links. Link i is edge i, or its first piece."""
+        """Return all relays (hubs first) and all links. Link i is edge i, or its first piece."""
         nodes = np.concatenate([points, self.hubs]) if len(self.hubs) else points
         carrying = np.flatnonzero(self.beads)
         counts = self.beads[carrying]
@@ -50,7 +53,7 @@ class Layout:
 
 
 def even_fractions(beads: Ints) -> Floats:
-    """Where relays stand that divide their edges evenly, edge by edge."""
+    """Return each bead's share of the way along its edge, evenly spaced, edge by edge."""
     counts = beads[beads > 0]
     before = (counts.cumsum() - counts).repeat(counts)
     fractions: Floats = (np.arange(1, len(before) + 1) - before) / (counts + 1).repeat(counts)

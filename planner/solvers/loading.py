@@ -17,6 +17,7 @@ _warming_up = ContextVar("warming up", default=False)  # `in_parallel`'s workers
 
 
 def are_loaded(warm_ups: Iterable[str]) -> bool:
+    """Return whether all these warm-ups have run in this process."""
     return _loaded.issuperset(warm_ups)
 
 

@@ -22,6 +22,8 @@ from planner.solvers.registry import Algorithm
 
 
 class Measurer:
+    """Turns an algorithm's answers for one scenario into plans, with figures, bounds and names."""
+
     def __init__(
         self,
         reduction: Reduction,
@@ -37,6 +39,7 @@ class Measurer:
         self._steinerized: float | None = None
 
     def plan(self, answer: Answer, final: bool = True, as_it_is: bool = False) -> Plan:
+        """Return the plan for `answer`. It states a guarantee only if `final` and not stopped."""
         scenario, pins = self._scenario, self._reduction.pins
         relays, links, lengths, hubs = self._reduction.expanded(answer.layout, as_it_is)
         free = len(relays)
@@ -86,7 +89,7 @@ class Measurer:
         return plan
 
     def _covering(self, plan: Plan, answer: Answer) -> Plan:
-        """Only a choice among all the candidate sites has a bound."""
+        """Return `plan` with its cover. Only a choice among all candidate sites has a bound."""
         plan = with_cover(self._scenario, plan)
         proven, bound = answer.bound, None
         assert plan.cover and isinstance(self._goal, Covering)
@@ -115,7 +118,7 @@ class Measurer:
         return self._named(plan)
 
     def _with_tolerance(self, plan: Plan, proven: Bound) -> Plan:
-        """Where a proof of the optimum ran to its end, and only that or the chart leaves a gap."""
+        """Return `plan` with a finished proof's tolerance, if that and the chart are its gap."""
         if plan.optimal or not proven.tolerance:
             return plan
         tolerance = min((1 + proven.tolerance) * self._reduction.stretch - 1, MAX_TOLERANCE)
@@ -131,7 +134,7 @@ class Measurer:
 
     @cached_property
     def _beads(self) -> int:
-        """Of the ratio-2 plan."""
+        """The number of beads in the ratio-2 plan."""
         return bead_count(self._reduction.tree.lengths, self._goal)
 
     def _ratio_2(self, answer: Answer) -> Figures | None:
@@ -164,7 +167,10 @@ class Measurer:
         return quick, max(fewest, proven._replace(bottleneck=0.0))
 
     def _clipped(self, bound: float, bottleneck: float) -> float:
-        """Only rounding is forgiven: a bound that is really too high stays, for the checker."""
+        """Return `bound`, or `bottleneck` if they differ by rounding alone.
+
+        A bound that is really too high stays, for the checker.
+        """
         if abs(bound - bottleneck) > 1e-3 * bottleneck:
             return bound
         size = np.abs(self._reduction.points).max(initial=0)

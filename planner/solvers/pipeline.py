@@ -33,7 +33,7 @@ _SKETCH_POINTS, _SKETCH_RELAYS = 500, 2000
 
 @dataclass(frozen=True)
 class Watcher:
-    """Who follows a solve. The callbacks run on the solver's thread."""
+    """The callbacks that follow a solve, which run on the solver's thread, and its stop."""
 
     on_progress: Callable[[str, float | None], None] | None = None
     on_plan: Callable[[Plan], None] | None = None
@@ -49,7 +49,7 @@ def _warm_up_globe() -> None:
 
 
 def is_sketch(scenario: Scenario, algorithm: Algorithm) -> bool:
-    """Whether it is small and simple enough to solve with nothing compiled."""
+    """Return whether the scenario is small and simple enough to solve with nothing compiled."""
     points, goal = scenario.fixed_points, scenario.goal
     if not algorithm.steinerized or len(points) > _SKETCH_POINTS:
         return False
@@ -97,10 +97,11 @@ def solve_scenario(
     renumber: bool = False,
     algorithm: Algorithm | None = None,
 ) -> Plan:
-    """`previous` is the plan from before an edit, whose relays hand on their names.
+    """Solve `scenario`, and return its measured plan.
 
-    An algorithm that can, starts from it. To `renumber` is to close the gaps in their numbers.
-    `algorithm` takes the place of the one that the scenario names.
+    `previous` is the plan from before an edit, whose relays hand on their names. An algorithm that
+    can, starts from it. To `renumber` is to close the gaps in their numbers. `algorithm` takes the
+    place of the one that the scenario names.
     """
     algorithm, watcher = algorithm or algorithm_for(scenario), watcher or Watcher()
     with interpreted(prepare(scenario, algorithm, watcher.on_progress, watcher.stop)):

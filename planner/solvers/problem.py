@@ -50,13 +50,13 @@ class Problem:
 
     @property
     def required(self) -> Mask:
-        """For each point, whether it must be joined. A standing repeater need not be."""
+        """A mask of the points that must be joined. A standing repeater need not be."""
         count = len(self.points)
         return self.rules.required(count) if self.rules else np.ones(count, bool)
 
 
 class Bound(NamedTuple):
-    """Proven: no plan that meets the goal has a smaller bottleneck, or fewer relays."""
+    """A proven limit: no plan that meets the goal has a smaller bottleneck, or fewer relays."""
 
     bottleneck: float = 0.0
     relays: int = 0
@@ -66,6 +66,7 @@ class Bound(NamedTuple):
 
     @classmethod
     def at(cls, figures: Figures, reason: str, tolerance: float = 0.0) -> Bound:
+        """Return the bound which says that no plan does better than `figures`."""
         return cls(figures.bottleneck, figures.relays, reason, tolerance, figures.missed)
 
     @property
@@ -73,11 +74,14 @@ class Bound(NamedTuple):
         return Figures(self.bottleneck, self.relays, self.missed)
 
     def shrunk(self, stretch: float) -> Bound:
+        """Return this bound with its bottleneck divided by a chart's `stretch`."""
         return self._replace(bottleneck=self.bottleneck / stretch)
 
 
 @dataclass(frozen=True, eq=False)
 class Answer:
+    """What an algorithm returns: a layout, and the bound that it has proven."""
+
     layout: Layout
     bound: Bound = field(default_factory=Bound)  # beyond `bounds`' quick ones, which all plans get
     stopped: bool = False  # cut short by the user, so the algorithm's guarantee does not hold
@@ -85,7 +89,7 @@ class Answer:
 
 
 class GapError(Exception):
-    """Under a limit: the allowed ground leaves a gap that no link was found to span."""
+    """The allowed ground leaves a gap that no link within the limit was found to span."""
 
     def __init__(
         self, cut_off: Ints, gap: Floats, enough: float, raised: float | None = None

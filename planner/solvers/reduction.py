@@ -50,7 +50,7 @@ class Expansion(NamedTuple):
 
 
 class Reduction:
-    """The algorithm works in the scenario's own coordinates.
+    """Turns a scenario into an algorithm's problem, in the same coordinates, and layouts back.
 
     To it, a pinned relay is one more station and one less in the budget.
     """
@@ -66,6 +66,7 @@ class Reduction:
 
     @property
     def tree_without_pins(self) -> SpanningTree:
+        """The minimum spanning tree of the stations alone."""
         stations = self.scenario.stations.points
         key = self.scenario.surface, self.question.metric, b""
         return cached_tree(stations, key, lambda: self._shortest_tree(stations))
@@ -85,6 +86,7 @@ class Reduction:
         return len(self.points) < 2 if self.rules else self.tree.longest == 0
 
     def problem(self, previous: Floats = NO_POINTS) -> Problem:
+        """Return the problem for an algorithm. `previous` is the hubs of the plan before."""
         show = self.scenario.length_format
         return Problem(
             self.points,
@@ -98,11 +100,14 @@ class Reduction:
         )
 
     def restore(self, points: Floats) -> Floats:
-        """From the problem's coordinates to the scenario's."""
+        """Return points of the problem in the scenario's coordinates."""
         return points
 
     def expanded(self, layout: Layout, as_it_is: bool = False) -> Expansion:
-        """`as_it_is` keeps each edge's count of beads, whatever the goal allows."""
+        """Return the layout's relays, links and lengths in the scenario's coordinates.
+
+        `as_it_is` keeps each edge's count of beads, whatever the goal allows.
+        """
         if not self.ruler.divides_evenly:
             layout = within_limit(layout, self.points, self.ruler, self.question.goal.limit)
             return self._measured(layout, *layout.expanded(self.points, self.ruler))
@@ -124,7 +129,7 @@ class Reduction:
 
 
 class _OnChart(Reduction):
-    """A map, for an algorithm that needs a plane."""
+    """Reduces a map to a flat chart, for an algorithm that needs a plane."""
 
     def __init__(self, scenario: Scenario, restricted: bool, ruled: bool, chart: Chart) -> None:
         super().__init__(scenario, restricted, ruled)
@@ -141,7 +146,7 @@ class _OnChart(Reduction):
         return self._chart.restore(points)
 
     def expanded(self, layout: Layout, as_it_is: bool = False) -> Expansion:
-        """The beads are shared out again by lengths on the earth, where the plain tree may win."""
+        """Expand `layout`, or the plain tree if better, with beads shared by lengths on earth."""
         layout = replace(layout, hubs=self.restore(layout.hubs))
         if as_it_is:
             return super().expanded(layout)
@@ -157,7 +162,7 @@ class _OnChart(Reduction):
 
 
 class _OnChartInPlace(_OnChart):
-    """Each relay stays where the rules allowed it, though a geodesic might be shorter."""
+    """Reduces to a chart, and leaves relays where the rules allowed, not on shorter geodesics."""
 
     def problem(self, previous: Floats = NO_POINTS) -> Problem:
         area = self.area and self.area.charted(self._chart, self.points)
@@ -175,7 +180,7 @@ class _OnChartInPlace(_OnChart):
 
 
 class _OnTerrain(Reduction):
-    """A link costs its path loss."""
+    """Reduces a scenario in which a link costs its path loss."""
 
     def __init__(self, scenario: Scenario, restricted: bool, ruled: bool) -> None:
         _require_on_ground(scenario)
@@ -204,7 +209,7 @@ class _OnTerrain(Reduction):
 
 
 class _Covering(Reduction):
-    """There may be no stations, and nothing is charted: the search works on the scenario itself."""
+    """Hands a search for cover the scenario itself, uncharted, which may have no stations."""
 
     def __init__(self, scenario: Scenario, restricted: bool, ruled: bool) -> None:
         if scenario.link_model.reads_ground:
@@ -250,6 +255,7 @@ def interprets_tree(scenario: Scenario) -> bool:
 
 
 def reduction_for(scenario: Scenario, algorithm: Algorithm) -> Reduction:
+    """Return the reduction that suits the scenario and the algorithm, or raise why none can."""
     question, rules = scenario.question, scenario.rules
     if len(rules.pins) > question.goal.relays:
         raise PlannerError(

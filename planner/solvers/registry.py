@@ -30,12 +30,16 @@ SEARCHES = {
 
 
 class Refusal(NamedTuple):
+    """Why an algorithm cannot answer a question, in a few words and in full."""
+
     brief: str  # for a menu
     reason: str
 
 
 @dataclass(frozen=True)
 class Algorithm:
+    """An entry of the registry: an algorithm's names, its module, and what it can handle."""
+
     name: str
     label: str
     module: str  # in this package; it has `solve(problem, control)`
@@ -51,6 +55,7 @@ class Algorithm:
     max_stations: int = MAX_STATIONS
 
     def solve(self, problem: Problem, control: Control) -> Answer:
+        """Import the algorithm's module, and return its answer to `problem`."""
         answer: Answer = importlib.import_module(self.module_name).solve(problem, control)
         return answer
 
@@ -66,7 +71,10 @@ class Algorithm:
         return None
 
     def under(self, scenario: Scenario) -> Algorithm:
-        """Itself; but rules, terrain and candidate sites each have a search, compiled apart."""
+        """Return this algorithm, or its separate search for cover, rules, terrain or sites.
+
+        Each of those searches is compiled apart.
+        """
         on_terrain = scenario.question.on_terrain
         if self.covers and scenario.goal.covers:
             return self.searching("cover.search")
@@ -79,10 +87,11 @@ class Algorithm:
         return self
 
     def searching(self, search: str) -> Algorithm:
+        """Return this algorithm with the module and the label of one of the `SEARCHES`."""
         return replace(self, label=f"{self.label} {SEARCHES[search]}", module=f"sites.{search}")
 
     def refusal(self, question: Question, stations: int, pins: int = 0) -> Refusal | None:
-        """Why it cannot answer `question`."""
+        """Return why this algorithm cannot answer `question` at this size; None if it can."""
         if question.goal.covers and not self.covers:
             return Refusal("joins only", f"{self.name} only joins stations. Use best to cover.")
         if stations + pins > (most := question.goal.most_stations):
@@ -214,7 +223,7 @@ def _network_rules(scenario: Scenario) -> set[str]:
 
 
 def algorithm_for(scenario: Scenario) -> Algorithm:
-    """The one that its question names, or the error that says why that cannot answer it."""
+    """Return the algorithm that the scenario names, or raise why that one cannot answer it."""
     question, rules = scenario.question, scenario.rules
     algorithm = algorithm_named(question.algorithm)
     if refusal := algorithm.refusal(question, len(scenario.stations), len(rules.pins)):

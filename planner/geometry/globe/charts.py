@@ -15,6 +15,8 @@ from planner.geometry.globe.longitudes import middle_longitude, wrapped
 
 
 class Chart(ABC):
+    """A projection of a piece of the earth onto a plane, which never shrinks a link."""
+
     stretch: float  # infinite where the points do not fit a chart
 
     @abstractmethod
@@ -27,7 +29,7 @@ class Chart(ABC):
 
 
 class FlatChart(Chart):
-    """A plane is its own chart."""
+    """The chart of a plane, which leaves every point as it is."""
 
     stretch = 1.0
 
@@ -38,7 +40,7 @@ class FlatChart(Chart):
 
 
 class AzimuthalChart(Chart):
-    """Azimuthal equidistant, about the middle of the points."""
+    """An azimuthal equidistant chart, centred on the middle of the given points."""
 
     def __init__(self, points: Floats) -> None:
         space = geodesy.earth_centred(points)
@@ -63,7 +65,7 @@ class AzimuthalChart(Chart):
 
 
 class EastNorthChart(Chart):
-    """Equirectangular: its axes are east and north everywhere, as the rectilinear metric needs."""
+    """An equirectangular chart, with axes east and north everywhere for the rectilinear metric."""
 
     def __init__(self, points: Floats) -> None:
         south, north = points[:, 1].min(), points[:, 1].max()

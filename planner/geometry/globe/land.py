@@ -21,7 +21,7 @@ _POLAR = (-60, 80)  # latitudes beyond which land is no likely place for a netwo
 
 @cache
 def outline(level: str, layer: str) -> NDArray[Any]:
-    """Polygons of "land" or lines of "borders", at the level "110m", "50m" or "10m".
+    """Return the polygons of "land" or lines of "borders", at the level "110m", "50m" or "10m".
 
     resources/map/build_outline.py writes what this reads.
     """
@@ -37,14 +37,14 @@ def outline(level: str, layer: str) -> NDArray[Any]:
 
 
 def looks_swapped(points: Floats) -> bool:
-    """Whether nearly all are at sea or polar, and would be on land as latitude and longitude."""
+    """Return whether most points are at sea or polar, but on land with x and y swapped."""
     if not len(points) or np.abs(points[:, 0]).max() > 90:
         return False
     return _share_on_land(points) < 0.25 and on_land(points[:, ::-1])
 
 
 def on_land(points: Floats) -> bool:
-    """Whether nearly all are."""
+    """Return whether nearly all of these longitudes and latitudes are on land."""
     return bool(len(points)) and _share_on_land(points) > 0.8
 
 

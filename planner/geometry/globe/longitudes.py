@@ -6,12 +6,12 @@ from planner.geometry.arrays import Floats
 
 
 def wrapped(longitudes: Floats, centre: float = 0.0) -> Floats:
-    """The same meridians, within 180 degrees of `centre`. Those already there keep every bit."""
+    """Return the longitudes within 180 degrees of `centre`; any already there keep every bit."""
     return longitudes - 360 * np.round((longitudes - centre) / 360)
 
 
 def middle_longitude(longitudes: Floats) -> float:
-    """The middle of the shortest arc that holds them all."""
+    """Return the middle of the shortest arc that holds all the longitudes."""
     if not len(longitudes):
         return 0.0
     west, east = longitudes.min(), longitudes.max()

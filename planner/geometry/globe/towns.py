@@ -32,13 +32,13 @@ class Lines:
         return self.between(row, row + 1)[:-1]
 
     def between(self, first: int, end: int) -> str:
-        """Each ends in a newline."""
+        """Return the rows from `first` up to `end` as one text, each ending in a newline."""
         return self._block[self._starts[first] : self._starts[min(end, len(self))]].decode()
 
 
 @dataclass(frozen=True, eq=False)
 class Towns:
-    """From south to north."""
+    """A table of the world's towns, sorted from south to north."""
 
     points: Floats
     populations: Ints  # to two digits
@@ -50,6 +50,7 @@ class Towns:
     aliased: Ints  # the town of each
 
     def region(self, town: int) -> str:
+        """Return the name of the region that the town is in."""
         return self.region_names[int(self.regions[town])].partition("\t")[0]
 
     def country(self, town: int) -> tuple[str, str]:
@@ -67,7 +68,7 @@ class Towns:
         return int(first + away.argmin()) if away.min(initial=np.inf) <= within else None
 
     def shown(self, bounds: tuple[float, float, float, float], scale: float) -> Ints:
-        """Those for a map of `scale` pixels to a degree of longitude, the largest first."""
+        """Return the towns to show at `scale` pixels to a degree of longitude, largest first."""
         west, south, east, north = bounds
         first, end = np.searchsorted(self.points[:, 1], (south, north))
         rows = first + np.flatnonzero(self.zooms[first:end] <= int(ZOOM_STEPS * np.log2(scale)))
@@ -78,7 +79,7 @@ class Towns:
 
 @cache
 def towns() -> Towns:
-    """resources/map/build_towns.py writes what this reads."""
+    """Return the towns that ship with the planner, as resources/map/build_towns.py wrote them."""
     resource = files("planner.resources") / "map" / "towns.npz"
     with resource.open("rb") as file, np.load(file) as arrays:
 

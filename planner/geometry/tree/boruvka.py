@@ -16,7 +16,7 @@ from planner.kernels.jit import kernel
 
 
 def minimum_edges(points: Floats, metric: str) -> Ints:
-    """The (n - 1, 2) edges of a minimum spanning tree of one or more points in 2-D or 3-D."""
+    """Return the (n - 1, 2) edges of a minimum spanning tree of n >= 1 points in 2-D or 3-D."""
     norm = norm_for(points, metric)
     tree, repeats = box_tree(points, LEAF_SIZE)
     pairs = near_pairs(tree, norm)
@@ -41,7 +41,7 @@ def minimum_edges(points: Floats, metric: str) -> Ints:
 
 
 def joined_groups(count: int, edges: Ints) -> Ints:
-    """A label for each of `count` points, from 0 up, shared by those that `edges` join."""
+    """Return a label for each of `count` points, from 0 up, shared by those that `edges` join."""
     rows = np.arange(count, dtype=np.uint32)
     groups, links = rows.copy(), edges.astype(np.uint32, order="C")
     _merge(groups, links, rows.copy(), rows, np.empty(edges.shape, np.int64))
@@ -102,6 +102,7 @@ def _merge(groups: Indices, links: Indices, parents: Indices, rows: Indices, edg
 
 @kernel
 def root_of(parents: Indices, group: int) -> int:
+    """Return the root of `group` in the union-find forest `parents`, halving the path to it."""
     while parents[group] != group:
         parents[group] = parents[parents[group]]
         group = parents[group]

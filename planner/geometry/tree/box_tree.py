@@ -13,7 +13,7 @@ MIXED = -1
 
 
 class BoxTree(NamedTuple):
-    """Nodes are in preorder, so a node's first child is the next node."""
+    """A k-d tree as arrays. Nodes are in preorder, so a node's first child is the next node."""
 
     points: Floats  # (m, 2 or 3), leaf by leaf
     order: Indices  # (m,): the input row of each
@@ -23,7 +23,7 @@ class BoxTree(NamedTuple):
 
 
 def box_tree(points: Floats, leaf_size: int) -> tuple[BoxTree, Ints]:
-    """The tree of one or more points, and pairs of rows (kept, left out) that coincide."""
+    """Return the k-d tree of one or more points, and the row pairs (kept, left out) of repeats."""
     count, most = len(points), 2 * len(points)
     # Room for the worst case; memory that is never touched costs nothing.
     tree = BoxTree(
@@ -61,7 +61,10 @@ def label_nodes(tree: BoxTree, groups: Indices, labels: Ints) -> None:
 
 @kernel
 def _grow(tree: BoxTree, leaf_size: int, pending: Ints, repeats: Ints) -> tuple[int, int]:
-    """Returns the numbers of nodes and of points kept. `pending`: start, stop, parent's size."""
+    """Build `tree` in place, and return the numbers of nodes and of points kept.
+
+    `pending` is a stack of the nodes still to build: start, stop and the parent's size.
+    """
     points, order, boxes, starts, afters = tree
     pending[0, 0], pending[0, 1], pending[0, 2] = 0, len(points), 2 * len(points)
     waiting, nodes, kept = 1, signed(0), signed(0)

@@ -21,6 +21,7 @@ _MAGNIFIED = 2.0**600
 
 
 def norm_for(points: Floats, metric: str) -> int:
+    """Return the norm that orders steps in `metric`: SUM, SQUARED, or ROOTED for tiny numbers."""
     if metric == "rectilinear":
         return SUM
     tiny = points[(points < _SAFE_TO_SQUARE) & (points > -_SAFE_TO_SQUARE)]
@@ -29,6 +30,7 @@ def norm_for(points: Floats, metric: str) -> int:
 
 @kernel
 def point_at(points: Floats, index: int) -> Point:
+    """Return a row of `points` as (x, y, z), with z = 0 if there are only two columns."""
     return points[index, 0], points[index, 1], points[index, 2] if points.shape[1] > 2 else 0.0
 
 
@@ -42,6 +44,7 @@ def box_at(boxes: Floats, index: int) -> Box:
 
 @kernel
 def step_key(norm: int, x: float, y: float, z: float) -> float:
+    """Return a key that orders steps by length: the length, or its square under SQUARED."""
     if norm == SQUARED:
         return x * x + y * y + z * z
     if norm == SUM:
@@ -54,7 +57,7 @@ def step_key(norm: int, x: float, y: float, z: float) -> float:
 
 @kernel
 def gap_key(norm: int, box: Box, other: Box) -> float:
-    """The key of the shortest step between two boxes. `point + point` is the box of one point."""
+    """Return the key of the shortest step between two boxes. A point's box is `point + point`."""
     return step_key(
         norm,
         max(box[0] - other[3], other[0] - box[3], 0.0),

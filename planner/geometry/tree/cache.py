@@ -23,7 +23,7 @@ _lock = threading.Lock()
 
 
 def cached_tree(stations: Floats, kind: Hashable, make: Callable[[], SpanningTree]) -> SpanningTree:
-    """The tree of this `kind` for this very array, which is read-only. Made once across threads."""
+    """Return the tree of this `kind` for this very read-only array, made once across threads."""
     key = (id(stations), kind)
     with _lock:
         for dead in [other for other, entry in _entries.items() if entry.owner() is None]:

@@ -24,6 +24,8 @@ class Exits(NamedTuple):
 
 
 class Forest(NamedTuple):
+    """The groups of points that are joined so far, and what is known of the links out of them."""
+
     groups: Indices  # for each point
     labels: Ints  # for each node: its points' group, or MIXED
     covered: Floats  # for each node: no link out with a key below this is still unknown
@@ -32,7 +34,9 @@ class Forest(NamedTuple):
 
 
 def corner_insets(tree: BoxTree, norm: int) -> Floats:
-    """The rectilinear distance from each box's corners to its nearest point; none for other norms.
+    """Return the rectilinear distance from each box's corners to its nearest point.
+
+    For other norms the result has no rows.
 
     Corner 0 is the south-west, then come the south-east, north-west and north-east.
     """
@@ -148,7 +152,7 @@ def _box_of(points: Floats, boxes: Floats, part: int) -> Box:
 
 @kernel
 def _points_of(starts: Indices, part: int) -> tuple[int, int]:
-    """The range of a leaf or of a single point."""
+    """Return the start and stop of the rows of a leaf's points, or of a single point."""
     if part < 0:
         return ~part, ~part + 1
     return signed(starts[part]), signed(starts[part + 1])
@@ -161,7 +165,7 @@ def _width(box: Box) -> float:
 
 @kernel
 def _diagonal_gap(insets: Floats, part: int, box: Box, other: int, other_box: Box) -> float:
-    """No rectilinear link between the two parts is shorter, but for a tie."""
+    """Return a length that no rectilinear link between the two parts is below, but for a tie."""
     eastward, westward = other_box[0] - box[3], box[0] - other_box[3]
     northward, southward = other_box[1] - box[4], box[1] - other_box[4]
     corner = (eastward > westward) + 2 * (northward > southward)

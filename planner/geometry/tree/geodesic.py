@@ -23,7 +23,7 @@ _CROWD, _GOOD_ENOUGH = 20_000, 1.0005
 
 
 def globe_tree(points: Floats) -> SpanningTree:
-    """For two or more longitudes and latitudes."""
+    """Return the minimum spanning tree, by geodesics, of two or more longitudes and latitudes."""
     space = earth_centred(points)
     edges = minimum_edges(space, "euclidean")
     chords = np.linalg.norm(space[edges[:, 0]] - space[edges[:, 1]], axis=1)
@@ -38,7 +38,10 @@ def globe_tree(points: Floats) -> SpanningTree:
 
 
 def _arcs(chords: Floats, radius: float) -> Floats:
-    """A geodesic is no shorter than its chord's arc of _FLATTEST, nor longer than of _TIGHTEST."""
+    """Return the length of each chord's arc on a circle of `radius`; infinite if it has none.
+
+    A geodesic is no shorter than its chord's arc of _FLATTEST, nor longer than of _TIGHTEST.
+    """
     sines = chords / (2 * radius)
     return np.where(sines < 1, 2 * radius * np.arcsin(np.minimum(sines, 1)), np.inf)
 
@@ -53,7 +56,7 @@ class _Bridges:
         self._ends = np.zeros((count, count, 2), np.int64)
 
     def measure(self, pairs: Ints) -> Floats:
-        """The lengths of these pairs of points, of which the best are kept."""
+        """Return the lengths of these pairs of points, and keep the shortest between groups."""
         lengths = Geodesic().link_lengths(self._points, pairs)
         for one, other in (self._groups[pairs].T, self._groups[pairs].T[::-1]):
             np.minimum.at(self._lengths, (one, other), lengths)
@@ -62,7 +65,7 @@ class _Bridges:
         return lengths
 
     def tree(self) -> tuple[Ints, Floats]:
-        """Prim's tree over the groups, and the longest bridge on its path between each two."""
+        """Return Prim's tree over the groups, and the longest bridge on each path in it."""
         count = len(self._lengths)
         longest, inside = np.zeros((count, count)), np.arange(count) == 0
         distances, parents, edges = self._lengths[0].copy(), np.zeros(count, np.int64), []
@@ -78,7 +81,7 @@ class _Bridges:
 
 
 def _long_edges(points: Floats, space: Floats, groups: Ints, start: Ints) -> tuple[Ints, float]:
-    """The geodesics that join `groups` best, and their stretch, by branch and bound."""
+    """Return the geodesics that join `groups` best, and their stretch, by branch and bound."""
     tree, _ = box_tree(space, 1)
     labels = np.empty(len(tree.afters), np.int64)
     label_nodes(tree, groups[tree.order].astype(np.uint32), labels)
@@ -104,7 +107,7 @@ def _long_edges(points: Floats, space: Floats, groups: Ints, start: Ints) -> tup
 
 
 def _split(pairs: Ints, afters: Indices, labels: Ints) -> Ints:
-    """Pairs of the nodes' children, but not within one group. A leaf stands for itself."""
+    """Return the pairs of the nodes' children, except within a group. A leaf stands for itself."""
     is_leaf = afters[pairs] == pairs + 1
     lefts = np.where(is_leaf, pairs, pairs + 1)
     children = np.stack([lefts, np.where(is_leaf, -1, afters[lefts].astype(np.int64))], axis=2)

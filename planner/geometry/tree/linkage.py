@@ -28,14 +28,14 @@ class Lineup(NamedTuple):
 
 
 def merges(count: int, edges: Ints) -> Merges:
-    """Add `edges` in the order given, passing over those that close a cycle."""
+    """Return the forest of merges from adding `edges` in order, except any that close a cycle."""
     forest = Merges(np.arange(count), np.full(count, -1), np.zeros(count, np.int64))
     _merge(for_kernel(edges), forest, np.ones(count, np.int64))
     return forest
 
 
 def lineup(tree: SpanningTree) -> Lineup:
-    """Of stations that coincide, only one is listed."""
+    """Return the tree's stations in a row that keeps each cluster together, without repeats."""
     count = len(tree.lengths) + 1
     by_length = np.argsort(tree.lengths, kind="stable")
     forest = merges(count, tree.edges.take(by_length, axis=0))
@@ -66,7 +66,7 @@ def _merge(edges: Ints, forest: Merges, sizes: Ints) -> None:
 
 @kernel
 def _line_up(forest: Merges, stations: Ints) -> None:
-    """Each cluster stands right after the stations that its parent had before it."""
+    """Fill `stations` so that each cluster follows the stations that its parent had before it."""
     for station in range(len(stations)):
         cluster, place = station, 0
         while forest.parent[cluster] != cluster:

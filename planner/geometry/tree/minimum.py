@@ -28,5 +28,6 @@ def spanning_tree(points: Floats, metric: str, surface: Surface = PLANE) -> Span
 
 
 def warm_up(surface: Surface = PLANE) -> None:
+    """Compile the spanning tree's kernels, by spanning three points in both metrics."""
     for metric in ("euclidean", "rectilinear"):
         spanning_tree(np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 2.0]]), metric, surface)

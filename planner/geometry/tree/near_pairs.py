@@ -25,6 +25,8 @@ _TWO_THREADS = 200_000  # points; for fewer the wait is short, and the window ne
 
 
 class NearPairs(NamedTuple):
+    """Pairs of points that are near each other, with the `step_key` of each pair."""
+
     firsts: Indices
     seconds: Indices
     keys: Floats
@@ -40,7 +42,7 @@ class _Nearby(NamedTuple):
 
 
 def near_pairs(tree: BoxTree, norm: int) -> NearPairs:
-    """At most _PAIRS_PER_POINT pairs a point, nearly all of them once."""
+    """Return pairs of close points: at most _PAIRS_PER_POINT a point, nearly all listed once."""
     nodes, points = len(tree.afters), len(tree.points)
     room = _PAIRS_PER_POINT * points + 2 * LEAF_SIZE * _NEARBY_ROOM
     columns: list[NDArray[Any]] = [np.empty(room, kind) for kind in (np.uint32, np.uint32, float)]
@@ -74,7 +76,7 @@ def near_pairs(tree: BoxTree, norm: int) -> NearPairs:
 def _list_pairs(
     tree: BoxTree, norm: int, first: int, stop: int, pairs: NearPairs, nearby: _Nearby
 ) -> int:
-    """For the leaves among the nodes from `first` to `stop`. Returns the number of pairs."""
+    """List the near pairs of the leaves among nodes `first` to `stop`, and return how many."""
     starts, afters = tree.starts, tree.afters
     count, block_end, reach = signed(0), 0, 0.0
     for node in range(first, stop):
@@ -100,7 +102,7 @@ def _list_pairs(
 
 @kernel
 def _spacing(box: Box, count: int) -> float:
-    """Between `count` points that lie evenly on a line or a surface in `box`."""
+    """Return the spacing of `count` points that lie evenly on a line or a surface in `box`."""
     x, y, z = box[3] - box[0], box[4] - box[1], box[5] - box[2]
     longest, middle = max(x, y, z), max(min(x, y), min(max(x, y), z))
     return max(math.sqrt(longest) * math.sqrt(middle / count), 3 * longest / count)

@@ -13,4 +13,5 @@ class SpanningTree:
 
     @property
     def longest(self) -> float:
+        """The length of the longest edge, or 0 if there is none."""
         return float(self.lengths.max(initial=0.0))

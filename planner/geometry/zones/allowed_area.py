@@ -19,7 +19,7 @@ _EARTH_RADIUS = 6.4e6  # metres, rounded up
 
 
 class AllowedArea:
-    """Everywhere but inside `outlines`; if `candidates` are given, only on those."""
+    """Where relays may stand: outside `outlines` and, if `candidates` are given, only on those."""
 
     def __init__(
         self,
@@ -46,16 +46,19 @@ class AllowedArea:
 
     @property
     def usable_candidates(self) -> Floats:
+        """The candidate sites that are not inside a keep-out zone."""
         assert self.candidates is not None
         return self.candidates[~self.in_zone(self.candidates)]
 
     def allows(self, points: Floats) -> Mask:
+        """Return for each point whether a relay may stand there."""
         allowed = ~self.in_zone(points)
         if self.candidates is not None:
             allowed &= np.isin(as_complex(points), as_complex(self.candidates))
         return allowed
 
     def in_zone(self, points: Floats) -> Mask:
+        """Return for each point whether it is inside a keep-out zone, and not on its edge."""
         inside = np.zeros(len(points), bool)
         if self.keep_out.is_empty:
             return inside
@@ -68,7 +71,7 @@ class AllowedArea:
         return inside
 
     def nearest_allowed(self, point: Floats) -> Floats:
-        """`point` (2,) if a relay may stand there, or else the nearest place where one may."""
+        """Return `point` (2,) if a relay may stand there, or else the nearest allowed place."""
         if self.candidates is not None:
             usable = self.usable_candidates
             return usable[np.hypot(*(usable - point).T).argmin()] if len(usable) else point
@@ -88,7 +91,7 @@ class AllowedArea:
         return np.concatenate([points[~inside], moved[~self.in_zone(moved)]])
 
     def charted(self, chart: Chart, stations: Floats) -> "AllowedArea":
-        """The same on a chart, with its zones grown by a hair to cover the chart's error."""
+        """Return this area on `chart`, with its zones grown a hair to cover the chart's error."""
         if self.candidates is not None:
             return AllowedArea([], chart.flatten(self.usable_candidates))
         # Where all the ground round them is barred, relays have to go as far as this.

@@ -19,6 +19,8 @@ _MARGIN = 1e-13
 
 
 class ZoneEdges(NamedTuple):
+    """The segments of the keep-out zones' outlines, with a tree of boxes to search them by."""
+
     segments: Points  # (s, 2), ring by ring
     # A binary tree in heap order, from row 1, with a leaf for each segment. A row is the box round
     # its segments, and then how far west their rings reach.
@@ -27,7 +29,7 @@ class ZoneEdges(NamedTuple):
 
 
 def edges_of(corners: Floats, rings: Ints) -> ZoneEdges:
-    """From closed rings, given as all their corners in order and the ring that each belongs to."""
+    """Return the indexed edges of closed rings, from their corners in order and each one's ring."""
     firsts = np.flatnonzero(rings[:-1] == rings[1:])
     starts, ends = corners[firsts], corners[firsts + 1]
     ring_starts = np.diff(rings, prepend=-1) != 0
@@ -63,6 +65,7 @@ def cross(first: complex, second: complex) -> float:
 
 @kernel
 def between(start: complex, end: complex, share: float) -> complex:
+    """Return the point that is `share` of the way from `start` to `end`."""
     step = end - start
     return complex(start.real + step.real * share, start.imag + step.imag * share)
 
@@ -79,11 +82,13 @@ def box_around(first: complex, second: complex, margin: float) -> Box:
 
 @kernel
 def meets(box: Box, other: Box) -> bool:
+    """Return whether two boxes overlap or touch."""
     return (box[0] <= other[2]) & (box[1] <= other[3]) & (box[2] >= other[0]) & (box[3] >= other[1])
 
 
 @inline_kernel
 def bounds_of(zones: ZoneEdges, node: int) -> Box:
+    """Return the box round the segments under a node of the zones' tree."""
     return (
         zones.boxes[node, 0],
         zones.boxes[node, 1],
@@ -94,7 +99,7 @@ def bounds_of(zones: ZoneEdges, node: int) -> Box:
 
 @inline_kernel
 def onward(node: int, wanted: bool, leaves: int) -> int:
-    """The next node of a walk through the tree, which enters only `wanted` ones. 0 ends it."""
+    """Return the next node of a depth-first walk that enters only `wanted` ones; 0 at the end."""
     if wanted and node < leaves:
         return 2 * node
     while node & 1:
@@ -127,9 +132,9 @@ def in_zone(zones: ZoneEdges, place: complex) -> bool:
 def crossings(
     zones: ZoneEdges, start: complex, end: complex, low: float, high: float
 ) -> tuple[float, float]:
-    """The first and last share of the way, between `low` and `high`, at which it meets an edge.
+    """Return the first and last share of the way, from `low` to `high`, that meets a zone's edge.
 
-    Infinity and its negative if it does not.
+    Return infinity and its negative if it meets none.
     """
     way, leaves, node = end - start, len(zones.boxes) // 2, 1
     length = math.sqrt(dot(way, way))
@@ -164,7 +169,7 @@ def _straddles(box: Box, start: complex, way: complex, near: float) -> bool:
 
 @kernel
 def is_near(zones: ZoneEdges, box: Box) -> bool:
-    """Whether `box` may hold any zone's edge."""
+    """Return whether `box` may hold any zone's edge."""
     leaves, node = len(zones.boxes) // 2, 1
     while node:
         wanted = meets(bounds_of(zones, node), box)
@@ -176,7 +181,7 @@ def is_near(zones: ZoneEdges, box: Box) -> bool:
 
 @kernel
 def box_steps(box: Box, place: complex) -> tuple[complex, complex]:
-    """The steps from `place` to the nearest and to the farthest point of a box, signs aside."""
+    """Return the steps from `place` to the nearest and the farthest point of a box, unsigned."""
     west, south, east, north = box
     x, y = place.real, place.imag
     nearest = complex(max(west - x, x - east, 0.0), max(south - y, y - north, 0.0))
@@ -184,6 +189,8 @@ def box_steps(box: Box, place: complex) -> tuple[complex, complex]:
 
 
 class ZoneRings:
+    """The keep-out zones as polygons, as their outer and inner rings, and as indexed edges."""
+
     def __init__(self, keep_out: shapely.Geometry) -> None:
         polygons = shapely.get_parts(keep_out)
         # In strips, so that neighbours in the index of edges are near each other.
@@ -198,11 +205,11 @@ class ZoneRings:
         self.holes = np.flatnonzero(np.diff(self.owners, prepend=-1) == 0)
 
     def corners_of(self, ring: int) -> Floats:
-        """The first is repeated at the end."""
+        """Return a ring's corners in order, with the first repeated at the end."""
         return self._corners[self._firsts[ring] : self._firsts[ring + 1]]
 
     def part(self, rings: Mask) -> tuple[ZoneEdges, Ints]:
-        """The edges of some rings alone, and the ring of each of its segments."""
+        """Return the indexed edges of the marked rings alone, and the ring of each segment."""
         chosen = rings[self._ring_of]
         ring_of = self._ring_of[chosen]
         return edges_of(self._corners[chosen], ring_of), ring_of[1:][np.diff(ring_of) == 0]

@@ -13,7 +13,7 @@ News = TypeVar("News")
 
 
 class Background(Generic[News]):
-    """The work has a control of its own, with the same deadline. `stop` it when done."""
+    """Runs work on a thread, under its own control with the same deadline. `stop` it when done."""
 
     def __init__(self, work: Callable[[Control], Iterator[News]], control: Control) -> None:
         self._news: queue.SimpleQueue[News | Exception] = queue.SimpleQueue()
@@ -21,14 +21,14 @@ class Background(Generic[News]):
         threading.Thread(target=self._run, args=(work,)).start()
 
     def news(self) -> Iterator[News]:
-        """Since the last call. A fault in the work is raised here."""
+        """Yield what the work has produced since the last call. A fault in it is raised here."""
         while not self._news.empty():
             if isinstance(item := self._news.get(), Exception):
                 raise item
             yield item
 
     def stop(self) -> None:
-        """The thread ends by itself, at its next chance."""
+        """Ask the work to stop, without waiting: the thread ends at its next chance."""
         self._control.request()
 
     def _run(self, work: Callable[[Control], Iterator[News]]) -> None:

@@ -40,12 +40,13 @@ class Skeleton(NamedTuple):
 
     @classmethod
     def cheapest(cls, graph: HubGraph) -> Self:
+        """Return the hubs of `graph`, and the edges of its tree of fewest relays."""
         edges = graph.edges[:, :2].compress(cheapest_tree(graph)[0], axis=0)
         return cls(arrays.as_pairs(graph.places[graph.fixed :]), edges)
 
 
 def least_link(fits: Callable[[float], bool], short: float, long: float, precision: float) -> float:
-    """Bisect for the shortest link that `fits`; `long` does."""
+    """Return the shortest link that `fits`, by bisection from `short` to `long`, which must fit."""
     while long > short * (1 + precision):
         middle = math.sqrt(short) * math.sqrt(long)
         short, long = (short, middle) if fits(middle) else (middle, long)
@@ -63,7 +64,7 @@ class LayoutBuilder:
 
     @cached_property
     def spanning_edges(self) -> Ints:
-        """The stations' own tree, shortest edge first."""
+        """The edges of the stations' own spanning tree, shortest first."""
         order = self.spanning_tree.lengths.argsort()
         self.stop.check()
         return self.spanning_tree.edges.take(order, axis=0)
@@ -74,10 +75,11 @@ class LayoutBuilder:
         return bool(self.crossing(Skeleton(NO_POINTS, self.spanning_edges)).any())
 
     def chain_cost(self, link: float = 1.0) -> ChainCost:
+        """Return the zones, the metric and `link`, bundled for the kernels that price chains."""
         return ChainCost(self._zones, self._metric == "rectilinear", float(link))
 
     def hub_graph(self, skeleton: Skeleton, link: float) -> HubGraph:
-        """The stations' own tree, with the skeleton's hubs and edges on offer as well."""
+        """Return the graph of the stations' tree plus the skeleton's, weighed at length `link`."""
         stations, (hubs, edges) = len(self.points), skeleton
         if not self._obstructed:
             edges = edges.compress(np.maximum(edges[:, 0], edges[:, 1]) >= stations, axis=0)
@@ -89,6 +91,7 @@ class LayoutBuilder:
         return HubGraph(places, stations, np.column_stack([edges, weights]).take(order, axis=0))
 
     def weights(self, places: Points, edges: Ints, link: float) -> Ints:
+        """Return each edge's weight at length `link`, which orders by beads and then length."""
         cost, edges = self.chain_cost(link), arrays.for_kernel(edges)
         weights = np.empty(len(edges), np.int64)
         at_once = _ZONED_CHUNK if self.zoned else 20 * _OPEN_CHUNK
@@ -99,7 +102,10 @@ class LayoutBuilder:
         return weights
 
     def finished(self, skeleton: Skeleton, link: float = 0.0) -> Layout:
-        """The tree at its best. `link` is the length that its hubs were placed for, if known."""
+        """Return the best layout found for a skeleton: with beads, tidied and its hubs centred.
+
+        `link` is the length that its hubs were placed for, if known.
+        """
         skeleton = Skeleton(self.out_of_zones(skeleton.hubs), skeleton.edges)
         link = self.goal.limit_or(link)
         layout = self.at_link(skeleton, link) if link else self._with_budget(skeleton)
@@ -119,7 +125,7 @@ class LayoutBuilder:
         return best
 
     def pulled_taut(self, layout: Layout) -> Layout:
-        """With each relay near a zone free to move alone, so that chains curve along its edge."""
+        """Return `layout` with relays near zones moved singly, so chains curve along the edge."""
         bends = np.bincount(layout.edges.ravel()) == 2
         bends[: len(self.points)] = False
         loose = bends[layout.edges].any(axis=1) | self.crossing(Skeleton.of(layout))
@@ -131,7 +137,7 @@ class LayoutBuilder:
         return self.centred(self.tidied(self.centred(Layout(hubs, edges, beads), passes=20)))
 
     def at_link(self, skeleton: Skeleton, link: float) -> Layout:
-        """The fewest relays for links of this length, except across zones too wide for one."""
+        """Return the layout of fewest relays for links of `link`, save across zones too wide."""
         (hubs, edges), places = skeleton, self._places(skeleton.hubs)
         beads = (self.weights(places, edges, link) >> BEAD_SHIFT) % BLOCKED
         if not self.zoned or (even := chains.even_edges(self._zones, places, edges, beads)).all():
@@ -153,7 +159,7 @@ class LayoutBuilder:
         return Layout(np.concatenate([hubs, added]), edges, beads)
 
     def tidied(self, layout: Layout) -> Layout:
-        """Without dead ends and needless bends."""
+        """Return `layout` without the hubs that are dead ends or needless bends."""
         self.stop.check()
         fixed, edges, beads = len(self.points), layout.edges.copy(), layout.beads.copy()
         drop_idle_hubs(self._zones, self._places(layout.hubs), fixed, edges, beads)
@@ -164,7 +170,7 @@ class LayoutBuilder:
         return Layout(layout.hubs[used[fixed:]], (used.cumsum() - 1)[edges], beads)
 
     def stripped(self, layout: Layout) -> Layout:
-        """Without the chains that put a relay in a zone: a poor plan, but valid and quick."""
+        """Return `layout` with no beads on edges that put one in a zone: poor, valid and quick."""
         places, edges = self._places(layout.hubs), arrays.for_kernel(layout.edges)
         return Layout(
             layout.hubs,
@@ -173,7 +179,7 @@ class LayoutBuilder:
         )
 
     def out_of_zones(self, hubs: Floats) -> Floats:
-        """Each hub that is inside a zone, taken to the nearest edge."""
+        """Return the hubs, with each that is inside a zone moved to the nearest edge."""
         places = arrays.as_complex(hubs)
         inside = chains.places_in_zone(self._zones, places)
         runs = np.arange(inside.sum() + 1)
@@ -184,7 +190,7 @@ class LayoutBuilder:
         return layout.bottleneck(self.points, self.ruler)
 
     def score(self, layout: Layout) -> float:
-        """Infinite for a layout that breaks a rule or misses the goal."""
+        """Return the goal's score of `layout`; infinite if it breaks a rule or misses the goal."""
         self.stop.check()
         figures, goal = Figures(self.bottleneck(layout), layout.relay_count), self.goal
         # Far from the origin, a hub cannot stand exactly where it should.
@@ -194,6 +200,7 @@ class LayoutBuilder:
         return score if score < math.inf and is_tree and self.allows(layout) else math.inf
 
     def allows(self, layout: Layout) -> bool:
+        """Return whether none of the layout's hubs and beads stands in a zone."""
         if not self.zoned:
             return True
         places, edges = self._places(layout.hubs), arrays.for_kernel(layout.edges)
@@ -203,7 +210,7 @@ class LayoutBuilder:
         )
 
     def crossing(self, skeleton: Skeleton) -> Mask:
-        """Which edges touch a zone."""
+        """Return a mask of the skeleton's edges that touch a zone."""
         if not self.zoned:
             return np.zeros(len(skeleton.edges), bool)
         return chains.crossing_edges(self._zones, self._places(skeleton.hubs), skeleton.edges)
@@ -212,7 +219,7 @@ class LayoutBuilder:
         return arrays.as_complex(np.concatenate([self.points, hubs]))
 
     def _with_budget(self, skeleton: Skeleton) -> Layout:
-        """The shortest links that the budget, less the hubs, gives this tree."""
+        """Return the layout with the shortest links that the budget, less the hubs, allows."""
         (hubs, edges), crossing = skeleton, self.crossing(skeleton)
         lengths = self.ruler.link_lengths(np.concatenate([self.points, hubs]), edges)
         spare = int(self.goal.relays) - len(hubs)
@@ -234,7 +241,7 @@ class LayoutBuilder:
         return layout
 
     def centred(self, layout: Layout, passes: int = 6) -> Layout:
-        """With each hub where its own longest link is least."""
+        """Return `layout` with each hub moved to where its own longest link is least."""
         self.stop.check()
         fixed, count = len(self.points), len(layout.hubs)
         places, restless = self._places(layout.hubs), np.ones(count, bool)

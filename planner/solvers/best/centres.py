@@ -15,7 +15,7 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 
 @kernel
 def longest_link(place: complex, ends: Points, hops: Floats, rectilinear: bool) -> float:
-    """With a hub at `place`, and `hops[i]` equal links from there to `ends[i]`."""
+    """Return the longest link of a hub at `place` with `hops[i]` equal links to `ends[i]`."""
     longest = 0.0
     for index in range(len(ends)):
         longest = max(longest, norm(ends[index] - place, rectilinear) / hops[index])
@@ -24,7 +24,7 @@ def longest_link(place: complex, ends: Points, hops: Floats, rectilinear: bool) 
 
 @kernel
 def centre(ends: Points, hops: Floats, rectilinear: bool) -> complex:
-    """The place that makes `longest_link` least."""
+    """Return the place for a hub that makes its `longest_link` to `ends` least."""
     if rectilinear:
         # Turned by 45 degrees, the axes part ways.
         x, y = _on_axis(ends, hops, 1 + 0j), _on_axis(ends, hops, 1j)
@@ -37,7 +37,7 @@ def centre(ends: Points, hops: Floats, rectilinear: bool) -> complex:
                     share = hops[first] / (hops[first] + hops[second])
                     place = between(ends[first], ends[second], share)
                 else:
-                    place = ends[first] + _level_with(
+                    place = ends[first] + _place_at_ratios(
                         (ends[second] - ends[first], ends[third] - ends[first]),
                         (hops[second] / hops[first], hops[third] / hops[first]),
                     )
@@ -50,7 +50,10 @@ def centre(ends: Points, hops: Floats, rectilinear: bool) -> complex:
 
 @kernel
 def _on_axis(ends: Points, hops: Floats, axis: complex) -> float:
-    """In one dimension, the two ends that are hardest to join decide. Relative to the first end."""
+    """Return the centre's coordinate along a turned `axis`, relative to the first end.
+
+    In one dimension, the two ends that are hardest to join decide.
+    """
     best, longest = 0.0, 0.0
     for first in range(len(ends)):
         for second in range(first):
@@ -64,8 +67,8 @@ def _on_axis(ends: Points, hops: Floats, axis: complex) -> float:
 
 
 @kernel
-def _level_with(ends: tuple[complex, complex], ratios: tuple[float, float]) -> complex:
-    """The nearer place whose distances to `ends` are `ratios` times that to the origin, or NaN."""
+def _place_at_ratios(ends: tuple[complex, complex], ratios: tuple[float, float]) -> complex:
+    """Return the nearer place that is `ratios` times as far from `ends` as from 0, or NaN."""
     one, other = ends
     # With s the squared distance to the origin, the place is base + s * drift.
     across = 0.5j / cross(one, other) if cross(one, other) else complex(math.nan, 0)
@@ -80,7 +83,7 @@ def _level_with(ends: tuple[complex, complex], ratios: tuple[float, float]) -> c
 def centre_on_outline(
     cost: ChainCost, ends: Points, hops: Floats, limit: float
 ) -> tuple[complex, float, int]:
-    """The place on a zone's edge that makes `longest_link` least, that length, and its segment.
+    """Return the place on a zone's edge of least `longest_link`, that length, and its segment.
 
     The segment is -1 if no place does better than `limit`.
     """
@@ -109,7 +112,7 @@ def centre_on_outline(
 def _centre_on_segment(
     start: complex, end: complex, ends: Points, hops: Floats, rectilinear: bool
 ) -> complex:
-    """By golden section, since the longest link is convex along a line."""
+    """Return the segment's place of least `longest_link`, by golden section, as that is convex."""
     outer, far, inner = 0.0, 1.0, 1 - _GOLDEN
     least = longest_link(between(start, end, inner), ends, hops, rectilinear)
     while abs(far - outer) > 1e-14:
@@ -124,7 +127,7 @@ def _centre_on_segment(
 
 @allocating_kernel
 def shortest_hops(cost: ChainCost, places: Points, runs: Ints, limit: float) -> tuple[Points, Ints]:
-    """From each run of places, the shortest hop to a zone's edge: its ends (r, 2), and its segment.
+    """Return the ends (r, 2) and segment of each run of places' shortest hop to a zone's edge.
 
     Run r is `places[runs[r]:runs[r + 1]]`. Its segment is -1 if no hop is shorter than `limit`.
     """

@@ -27,17 +27,19 @@ class ChainCost(NamedTuple):
 
 @kernel
 def norm(step: complex, rectilinear: bool) -> float:
+    """Return the length of `step`, rectilinear or Euclidean."""
     return abs(step.real) + abs(step.imag) if rectilinear else math.sqrt(dot(step, step))
 
 
 @kernel
 def hops_per_length(link: float) -> float:
+    """Return the links in a unit of length: 1 / `link`, less the tolerance for rounding."""
     return (1 - TOLERANCE) / link
 
 
 @kernel
 def open_weight(hops: float) -> int:
-    """The weight of a chain `hops` links long that meets no zone."""
+    """Return the weight of a chain `hops` links long that meets no zone."""
     hops = hops if hops < BLOCKED else float(BLOCKED)
     beads = max(math.ceil(hops) - 1, 0)
     return (beads << BEAD_SHIFT) + 2 * int((hops - beads) * _LENGTH_STEPS)
@@ -69,7 +71,10 @@ def stride(cost: ChainCost, start: complex, end: complex, done: float) -> tuple[
 
 @kernel
 def chain_weight(cost: ChainCost, start: complex, end: complex) -> int:
-    """Each relay goes as far along the line as it may, which takes the fewest."""
+    """Return the weight of a straight chain: its fewest beads outside zones, then its length.
+
+    Each relay goes as far along the line as it may, which takes the fewest.
+    """
     weight = open_weight(norm(end - start, cost.rectilinear) * hops_per_length(cost.link))
     if weight >> BEAD_SHIFT == 0 or not len(cost.zones.segments):
         return weight
@@ -83,6 +88,7 @@ def chain_weight(cost: ChainCost, start: complex, end: complex) -> int:
 
 @allocating_kernel
 def chain_weights(cost: ChainCost, places: Points, edges: Ints) -> Ints:
+    """Return the `chain_weight` of each edge between `places`."""
     weights = np.empty(len(edges), np.int64)
     for edge in range(len(edges)):
         weights[edge] = chain_weight(cost, places[edges[edge, 0]], places[edges[edge, 1]])
@@ -91,7 +97,7 @@ def chain_weights(cost: ChainCost, places: Points, edges: Ints) -> Ints:
 
 @kernel
 def spaces_evenly(zones: ZoneEdges, start: complex, end: complex, beads: int) -> bool:
-    """Whether `beads` relays can divide the way evenly, none of them in a zone."""
+    """Return whether `beads` relays can divide the way evenly, none of them in a zone."""
     bead = 1
     while bead <= beads:
         share = bead / (beads + 1)
@@ -107,7 +113,7 @@ def spaces_evenly(zones: ZoneEdges, start: complex, end: complex, beads: int) ->
 
 @allocating_kernel
 def crossing_edges(zones: ZoneEdges, places: Points, edges: Ints) -> Mask:
-    """Which edges touch a zone between their ends."""
+    """Return a mask of the edges that touch a zone between their ends."""
     crossing = np.empty(len(edges), np.bool_)
     for edge in range(len(edges)):
         start, end = places[edges[edge, 0]], places[edges[edge, 1]]
@@ -119,7 +125,7 @@ def crossing_edges(zones: ZoneEdges, places: Points, edges: Ints) -> Mask:
 
 @allocating_kernel
 def uneven_stops(cost: ChainCost, start: complex, end: complex, beads: int) -> Floats:
-    """Where a chain that cannot be spaced evenly changes pace: rows of share and beads before."""
+    """Return where an unevenly spaced chain changes pace, as rows of share and beads before."""
     stops, count, done = np.empty((beads + 1, 2)), 0, 0.0
     while done < 1:
         done, links, _ = stride(cost, start, end, done)
@@ -130,6 +136,7 @@ def uneven_stops(cost: ChainCost, start: complex, end: complex, beads: int) -> F
 
 @allocating_kernel
 def even_edges(zones: ZoneEdges, places: Points, edges: Ints, beads: Ints) -> Mask:
+    """Return a mask of the edges whose beads can be evenly spaced with none in a zone."""
     even = np.empty(len(edges), np.bool_)
     for edge in range(len(edges)):
         even[edge] = spaces_evenly(

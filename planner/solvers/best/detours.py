@@ -19,11 +19,13 @@ _FEWEST_SAMPLES, _SAMPLES_PER_LINK = 200, 4
 
 
 class Detours:
+    """Reroutes the edges of a tree that cross zones too wide for one link."""
+
     def __init__(self, builder: LayoutBuilder, zones: ZoneRings, gaps: Gaps) -> None:
         self._builder, self._zones, self._gaps = builder, zones, gaps
 
     def mended(self, skeleton: Skeleton, link: float) -> Skeleton:
-        """The tree with its blocked edges replaced. The gaps must allow `link`."""
+        """Return the tree with its blocked edges led round zones. The gaps must allow `link`."""
         builder, stations = self._builder, len(self._builder.points)
         cut = builder.at_link(skeleton, link)
         nodes = np.concatenate([builder.points, cut.hubs])
@@ -61,7 +63,7 @@ class Detours:
     def _ways_round(
         self, nodes: Floats, terminals: Ints, blocked: Ints, link: float
     ) -> tuple[Floats, Ints]:
-        """`nodes` with more after them, and edges worth trying.
+        """Return `nodes` with more after them, and edges worth trying round the `blocked` ones.
 
         The outlines and the bridges make sure that there is a way; a mesh makes it a short one.
         """
@@ -83,7 +85,7 @@ class Detours:
     def _outline_path(
         self, nodes: Floats, blocked: Ints, contacts: Ints, link: float
     ) -> tuple[Floats, Ints]:
-        """New nodes along the zones in the way, and edges that follow each ring through them.
+        """Return new nodes along the zones in the way, and edges that follow each ring.
 
         The `contacts` that lie on a ring are threaded in.
         """
@@ -122,7 +124,7 @@ class Detours:
         return np.concatenate(samples), np.concatenate(arcs)
 
     def _bends(self, path: Floats, link: float) -> Floats:
-        """The bends that are left when every short cut that saves relays has been taken."""
+        """Return the bends of `path` that are left after every short cut that saves relays."""
         last = len(path) - 1
         leaps = np.unique(np.geomspace(1, last, 4 * last.bit_length()).round().astype(np.int64))
         starts = [np.arange(0, last - leap + 1, max(leap // 8, 1)) for leap in leaps]
@@ -137,7 +139,10 @@ class Detours:
 
 
 def _joining_paths(ways: Ints, lengths: Floats, groups: Ints) -> list[Ints]:
-    """Mehlhorn's Steiner tree: nodes go to their nearest group, and the groups are spanned."""
+    """Return paths that join the groups, by Mehlhorn's Steiner tree algorithm.
+
+    Nodes go to their nearest group, and the groups are spanned.
+    """
     graph = csr_array((lengths, tuple(ways.T.astype(np.int32))), shape=(len(groups), len(groups)))
     sources = np.unique(ways[groups[ways] >= 0])
     distances, back, nearest = csgraph.dijkstra(
@@ -157,7 +162,7 @@ def _thinned(nodes: Ints) -> Ints:
 
 
 def _mesh(nodes: Floats, chosen: Ints) -> Ints:
-    """The edges of a triangulation. Qhull needs the points near the origin, and shaken apart."""
+    """Return the edges of a triangulation of `chosen`, centred and shaken apart as Qhull needs."""
     chosen = np.unique(chosen)
     points = nodes[chosen] - nodes[chosen].mean(axis=0)
     triangles = chosen[Delaunay(points / np.abs(points).max(), qhull_options="QJ Qbb").simplices]

@@ -6,4 +6,5 @@ from planner.solvers.problem import Answer, Problem
 
 
 def solve(problem: Problem, control: Control) -> Answer:
+    """Return the free search's plan, found with no proof and no other algorithm's help."""
     return FreeSearch(problem, control, alone=True).run()

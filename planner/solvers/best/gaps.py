@@ -53,21 +53,21 @@ class Gaps:
         self._add_hops(self._stranded, ~every_ring, every_ring, math.inf)
 
     def widest_hop(self, link: float) -> float:
-        """The shortest link with which any plan exists, or 0 if one exists with `link`."""
+        """Return the shortest link with which any plan exists, or 0 if one exists with `link`."""
         return self._shortest_link(int(self._populations.argmax()), len(self._places), link)
 
     def bridges(self, link: float) -> Floats:
-        """(b, 2, 2): the ends of the hops found so far that `link` spans."""
+        """Return the (b, 2, 2) ends of the hops between regions, found so far, within `link`."""
         apart = self._joins[:, 0] != self._joins[:, 1]
         return self._ends.compress(apart & (self._lengths * (1 - TOLERANCE) <= link), axis=0)
 
     def error(self, link: float) -> GapError:
-        """For a link shorter than the widest hop."""
+        """Return the error that says what is cut off by a `link` shorter than the widest hop."""
         too_long = math.nextafter(link / (1 - TOLERANCE), math.inf)
         while True:
             groups = self._groups(too_long)
             largest = groups == np.bincount(groups, self._populations).argmax()
-            if not self._reach_out(largest, too_long):
+            if not self._add_hops_out_of(largest, too_long):
                 break
         # The hop that first brings in another station; a narrower one leads to empty ground.
         home = int(largest.argmax())
@@ -78,11 +78,11 @@ class Gaps:
         return GapError(np.flatnonzero(~largest[self._of_stations]), gap, self.widest_hop(link))
 
     def _groups(self, limit: float) -> Ints:
-        """The regions, as hops shorter than `limit` join them."""
+        """Return a label for each region, shared by those that hops shorter than `limit` join."""
         return joined_groups(len(self._populations), self._joins[self._lengths < limit])
 
     def _shortest_link(self, home: int, stations: int, trifle: float = 0.0) -> float:
-        """The shortest that joins the region `home` to so many stations; 0 if `trifle` will do."""
+        """Return the least link joining region `home` to so many stations; 0 if `trifle` does."""
 
         def enough(link: float) -> bool:
             groups = self._groups(math.nextafter(link, math.inf))
@@ -99,11 +99,11 @@ class Gaps:
             if stations == len(self._places):
                 populations = np.bincount(groups, self._populations)
                 group = np.where(populations, populations, np.inf).argmin()
-            if not self._reach_out(groups == group, link):
+            if not self._add_hops_out_of(groups == group, link):
                 return link
 
-    def _reach_out(self, regions: Mask, limit: float) -> bool:
-        """Look for hops shorter than `limit` between these regions and the rest. Whether any exist.
+    def _add_hops_out_of(self, regions: Mask, limit: float) -> bool:
+        """Add hops shorter than `limit` from `regions` to the rest; return whether any exist.
 
         A shortest hop has a station or a corner at one end, so each side looks at the other.
         """
@@ -114,7 +114,7 @@ class Gaps:
         return len(self._lengths) > known
 
     def _add_hops(self, stations: Ints, rings: Mask, targets: Mask, limit: float) -> None:
-        """The shortest hop to the `targets` from each of these stations and rings."""
+        """Record the shortest hop to the `targets` from each of these stations and rings."""
         if not targets.any():
             return
         (target, target_of), (own, ring_of) = self._zones.part(targets), self._zones.part(rings)
@@ -137,7 +137,7 @@ class Gaps:
             self._ends = np.concatenate([self._ends, np.stack([starts, stops], axis=1)[shorter]])
 
     def _pieces_at(self, points: NDArray[np.object_]) -> Ints:
-        """One more than the number of the innermost hole's ring round each point; 0 outside all."""
+        """Return for each point 1 + the ring of the innermost hole round it; 0 outside all."""
         zones, pieces = self._zones, np.zeros(len(points), np.int64)
         holes = np.asarray(shapely.polygons(zones.rings[zones.holes]))
         hole, point = shapely.STRtree(points).query(holes, "dwithin", 2 * zones.edges.margin)

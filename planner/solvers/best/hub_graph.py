@@ -17,6 +17,8 @@ from planner.solvers.best.chains import BEAD_SHIFT
 
 
 class HubGraph(NamedTuple):
+    """Fixed nodes and movable hubs, with the weighted edges from which their tree is chosen."""
+
     places: Points  # the fixed nodes, then the hubs
     fixed: int
     # (e, 3): two nodes and a weight, lightest first. An odd weight marks a link, which the search
@@ -41,7 +43,7 @@ def put_edge(edges: Ints, row: int, one: int, other: int, weight: int) -> int:
 
 @allocating_kernel
 def cheapest_tree(graph: HubGraph) -> tuple[Mask, int]:
-    """Kruskal: which edges make the tree, and the relays that it takes."""
+    """Return a mask of the minimum spanning tree's edges, by Kruskal, and the relays it takes."""
     edges, leaders = graph.edges, _singletons(len(graph.places))
     chosen, relays = np.empty(len(edges), np.bool_), len(graph.places) - graph.fixed
     for edge in range(len(edges)):
@@ -55,7 +57,7 @@ def cheapest_tree(graph: HubGraph) -> tuple[Mask, int]:
 
 @allocating_kernel
 def _number(graph: HubGraph, kept: Mask) -> tuple[Ints, int, int]:
-    """Each node's number in the part, or -1; how many are fixed there; how many there are."""
+    """Return each node's number in the part, or -1; how many are fixed there; and the total."""
     edges, numbers = graph.edges, np.empty(len(kept), np.int64)
     movable = np.empty(len(kept), np.bool_)
     for node in range(len(kept)):
@@ -78,7 +80,7 @@ def _number(graph: HubGraph, kept: Mask) -> tuple[Ints, int, int]:
 
 @allocating_kernel
 def carve(graph: HubGraph, kept: Mask) -> tuple[HubGraph, Ints]:
-    """The part on the `kept` nodes, and each node's number in it. A hub linked outside is fixed."""
+    """Return the part on `kept`, and each node's number in it. Hubs linked outside are fixed."""
     numbers, fixed, count = _number(graph, kept)
     places = np.empty(count, np.complex128)
     for node in range(len(kept)):
@@ -104,7 +106,7 @@ def carve(graph: HubGraph, kept: Mask) -> tuple[HubGraph, Ints]:
 
 @allocating_kernel
 def graft(graph: HubGraph, numbers: Ints, part: HubGraph) -> HubGraph:
-    """`graph` with the hubs and links of a carved part replaced by those it has now."""
+    """Return `graph` with the hubs and links of a carved part replaced by those it has now."""
     places = np.empty(len(numbers) + len(part.places) - part.fixed, np.complex128)
     from_whole, from_part = np.empty(len(numbers), np.int64), np.empty(len(part.places), np.int64)
     count = 0

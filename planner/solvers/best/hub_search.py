@@ -23,7 +23,10 @@ _BARE = Skeleton(NO_POINTS, np.empty((0, 2), np.int64))
 
 
 class HubSearch:
-    """An aim is cautious if it is just below the best plan, and bold if it skips ahead."""
+    """Improves the best plan by aiming at a link length, and saving relays at that length.
+
+    An aim is cautious if it is just below the best plan, and bold if it skips ahead.
+    """
 
     _link: float  # the aim
     _graph: HubGraph
@@ -43,7 +46,7 @@ class HubSearch:
         self._familiar: Layout | None = None
 
     def start(self, layout: Layout) -> None:
-        """Aim boldly: at the link that the steinerized tree would reach with some more relays."""
+        """Start from `layout`, aiming at the limit or the ratio-2 link for a few more relays."""
         link = self._goal.limit
         if not self._goal.minimises_relays:
             k, edges = int(self._goal.relays), len(self._builder.points) - 1
@@ -68,7 +71,7 @@ class HubSearch:
         return steinerized_bottleneck(self._builder.spanning_tree.lengths, k)
 
     def run_round(self) -> None:
-        """Sweep once, and act on the result."""
+        """Anneal the whole graph once, submit any better plan, and adjust the aim or restart."""
         incumbent, before, score = self._incumbent, self._relays, self._incumbent.score
         cost = self._builder.chain_cost(self._link)
         self._graph = self._sweeper.sweep(self._graph, cost, self._schedule())
@@ -76,7 +79,7 @@ class HubSearch:
         self._relays = cheapest_tree(self._graph)[1]
         mended = not self._sweeper.exhausted() and self._mend()
         if not self._goal.minimises_relays:
-            self._steer(
+            self._adjust_aim(
                 int(self._goal.relays), saved=self._relays if mended else before - self._relays
             )
         elif self._relays < score:
@@ -92,7 +95,7 @@ class HubSearch:
             return CALM
         return BROAD if self._idle_rounds > 2 and self._idle_rounds % 4 else BRISK
 
-    def _steer(self, k: int, saved: int) -> None:
+    def _adjust_aim(self, k: int, saved: int) -> None:
         """Turn spare relays into a shorter link, or give up a hopeless aim."""
         link = self._link
         excess, bold = self._relays - k, link < self._cautious_link() * (1 - _NUDGE)
@@ -111,7 +114,7 @@ class HubSearch:
             self._aim(skeleton, link + gap / 2 if excess > 2 else math.inf)
 
     def _submit(self, layout: Layout) -> float:
-        """Returns its score."""
+        """Give `layout` to the incumbent, refine it if it is the best, and return its score."""
         incumbent, builder = self._incumbent, self._builder
         score = incumbent.score_of(layout)
         if incumbent.consider(layout, score):
@@ -122,7 +125,7 @@ class HubSearch:
         return score
 
     def _restart(self) -> None:
-        """In turn from nothing and, boldly, from the best plan."""
+        """Start the search again, by turns from no hubs and, boldly, from the best plan."""
         self._idle_rounds, self._restarts = 0, self._restarts + 1
         if not self._restarts % 2:
             self.start(self._incumbent.best)
@@ -130,7 +133,7 @@ class HubSearch:
             self._aim(_BARE, math.inf)
 
     def _mend(self) -> bool:
-        """Go round the zones that the tree cannot hop. Whether there were any."""
+        """Lead the tree round the zones that it cannot hop, and return whether there were any."""
         if self._relays < BLOCKED or self._detours is None:
             return False
         self._aim(self._detours.mended(self._skeleton(), self._link), self._link)

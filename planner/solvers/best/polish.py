@@ -22,6 +22,7 @@ class Spokes(NamedTuple):
 
 
 def spokes_of(edges: Ints, beads: Ints, fixed: int, hubs: int) -> Spokes:
+    """Return the chains at each hub of a tree, whose first `fixed` nodes are not hubs."""
     owners = edges.ravel() - fixed
     halves = np.flatnonzero(owners >= 0)
     halves = halves[np.argsort(owners[halves], kind="stable")]

@@ -38,7 +38,7 @@ _MOATS_SHARE, _MOATS_SECONDS = 0.15, 0.3  # at first; more time seldom adds to t
 
 
 def excess(stations: int, clusters: int, relays: int) -> str:
-    """The limit that a case is past, if any."""
+    """Return in words the proof's limit on size that a case is past; empty if there is none."""
     if relays > _MOST_RELAYS:
         return f"up to {_MOST_RELAYS} relays, not {relays:,}"
     if stations > _MOST_STATIONS:
@@ -49,7 +49,7 @@ def excess(stations: int, clusters: int, relays: int) -> str:
 
 
 class Prover:
-    """For relays anywhere. `known` gives the score of the search's best plan at any moment."""
+    """Proves bounds for relays that may stand anywhere. `known` gives the best score so far."""
 
     def __init__(self, problem: Problem, control: Control, known: Callable[[], float]) -> None:
         self._problem, self._control, self._known = replace(problem, area=None), control, known
@@ -59,10 +59,11 @@ class Prover:
 
     @property
     def excess(self) -> str:
+        """The proof's limit on size that this problem is past, in words; empty if none."""
         return excess(len(self._problem.points), *self._size())
 
     def in_time(self) -> Iterator[Bound | Layout]:
-        """Ever closer bounds, and any better plan, for as long as the control allows."""
+        """Yield ever closer bounds, and any better plan, for as long as the control allows."""
         if not self.excess:
             if not (small := max(self._size()) <= _FEW):
                 yield self._moats(min(_MOATS_SHARE * self._control.seconds_left, _MOATS_SECONDS))
@@ -75,15 +76,18 @@ class Prover:
         yield self._moats(math.inf)
 
     def to_the_end(self) -> Iterator[Bound | Layout]:
-        """The same, by full components alone. It raises TooManyError, ProgramError or Stopped."""
-        yield from self._closing_in(*_FINE[self._metric])
+        """Yield bounds and better plans, by full components alone, until the proof ends.
+
+        It raises TooManyError, ProgramError or Stopped.
+        """
+        yield from self._refute_or_improve(*_FINE[self._metric])
 
     @property
     def _score(self) -> float:
         return min(self._known(), self._own_best)
 
     def _size(self) -> tuple[int, int]:
-        """Clusters and relays."""
+        """Return the numbers of clusters and of relays that the proof has to handle."""
         needed = relays_needed(self._problem.tree.lengths, self._goal.limit_or(self._score))
         return int(np.count_nonzero(needed)) + 1, self._goal.budget_or(self._score)
 
@@ -91,7 +95,7 @@ class Prover:
         return strong_bound(self._problem, self._control.within(seconds), self._score)
 
     def _discounted(self) -> Iterator[Bound]:
-        """Close bounds, long before the proof. Each count steers the next guess."""
+        """Yield close bounds by discounted counts, long before the proof. Each steers the next."""
         goal, sides = self._goal, _ROUGH_SIDES[self._metric]
 
         def count(link: float, relays: int) -> int:
@@ -114,10 +118,10 @@ class Prover:
 
     @property
     def _widest_link(self) -> float:
-        """That a range allows on the chart."""
+        """The longest link on the chart that the goal's range may allow."""
         return self._goal.limit * self._problem.stretch * (1 + _CLEAR_OF_TIES)
 
-    def _closing_in(self, sides: int, tolerance: float) -> Iterator[Bound | Layout]:
+    def _refute_or_improve(self, sides: int, tolerance: float) -> Iterator[Bound | Layout]:
         goal, stretch = self._goal, self._problem.stretch
         while score := self._score:
             if not goal.minimises_relays:
@@ -151,15 +155,15 @@ class Prover:
                 return
 
     def _fewer_on_the_chart(self, sides: int) -> Iterator[Layout]:
-        """The chart's own optimum, where its stretch leaves the count on the earth open."""
+        """Yield plans to the chart's own optimum, where stretch leaves the earth's count open."""
         chart = Prover(replace(self._problem, stretch=1.0), self._control, lambda: self._score)
-        return (news for news in chart._closing_in(sides, 0.0) if isinstance(news, Layout))
+        return (news for news in chart._refute_or_improve(sides, 0.0) if isinstance(news, Layout))
 
     def _is_below(self, score: float) -> bool:
         return self._score < score
 
     def _layout(self, hubs: Floats, link: float) -> Layout:
-        """Links of this length join the stations by way of these hubs."""
+        """Return a finished layout through `hubs`, by which links of `link` join the stations."""
         builder, nodes = self._builder, np.concatenate([self._problem.points, hubs])
         skeleton = Skeleton(hubs, spanning_tree(nodes, self._metric).edges)
         found = builder.tidied(builder.at_link(skeleton, link * (1 + _CLEAR_OF_TIES)))

@@ -17,7 +17,7 @@ _MAX_EFFORT = 1_500_000  # of steadying: hubs times nodes
 
 
 def resumed_skeleton(problem: Problem, builder: LayoutBuilder) -> Skeleton | None:
-    """The earlier hubs and the cheapest tree through them; None if there is nothing to resume."""
+    """Return the previous plan's hubs and their cheapest tree; None if nothing can be resumed."""
     stations, question = len(problem.points), problem.question
     if not len(problem.previous) or stations + len(problem.previous) > _MAX_NODES:
         return None
@@ -47,14 +47,14 @@ def resumed_skeleton(problem: Problem, builder: LayoutBuilder) -> Skeleton | Non
 
 
 def _within_reach(hubs: Floats, points: Floats) -> Floats:
-    """Without the hubs that must belong to some other scenario."""
+    """Return `hubs` without those so far from `points` that they must be another scenario's."""
     low, high = points.min(axis=0), points.max(axis=0)
     margin = 5 * (high - low).max()
     return hubs.compress(((hubs >= low - margin) & (hubs <= high + margin)).all(axis=1), axis=0)
 
 
 def steadied(builder: LayoutBuilder, new: Layout, old: Layout) -> Layout:
-    """`new`, with the hubs of `old` brought back wherever its links and relay count allow."""
+    """Return `new`, with the hubs of `old` put back wherever its links and relay count allow."""
     stations, count = len(builder.points), len(new.hubs) + len(old.hubs)
     if not 0 < count * (stations + count) <= _MAX_EFFORT:
         return new

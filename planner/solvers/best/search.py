@@ -45,7 +45,10 @@ _PROOF_SHARE = 0.95  # of the time, so that its last bound is in before the end
 
 
 def solve(problem: Problem, control: Control) -> Answer:
-    """One iteration is one subproblem of a few dozen nodes, annealed once."""
+    """Return the best plan that the free search finds in its time or iterations, with a bound.
+
+    One iteration is one subproblem of a few dozen nodes, annealed once.
+    """
     return FreeSearch(problem, control).run()
 
 
@@ -85,6 +88,7 @@ class FreeSearch:
         self._proof: Background[Bound | Layout] | None = None
 
     def run(self) -> Answer:
+        """Search until the plan is proven or the search must stop, and return the best answer."""
         incumbent = self._incumbent
         try:
             with contextlib.suppress(Stopped):
@@ -137,14 +141,14 @@ class FreeSearch:
         self._clock.check()
         if self._control.seconds_left < (1 - _OPENING_SHARE) * self._question.seconds:
             self._start_proof()
-        self._hear_proof()
+        self._collect_proof_results()
         self._offer()
         iterations = self._sweeper.subproblems, self._question.iterations
         self._incumbent.report("Searching for a better plan", *iterations)
         return self._clock.should_stop()
 
     def _offer(self) -> None:
-        """Unless the final answer is about to follow."""
+        """Show the best plan so far, unless the final answer is about to follow."""
         if not self._clock.should_stop() and self._clock.seconds_left > self._clock.measuring_time:
             self._incumbent.offer()
 
@@ -160,7 +164,7 @@ class FreeSearch:
         incumbent.floor = problem.goal.score(quick_bound(replace(problem, stretch=1.0)).figures)
 
     def _resume(self) -> Layout | None:
-        """The plan from before the edit, refitted. It need not be valid any longer."""
+        """Return the plan from before the edit, refitted, if any. It may no longer be valid."""
         skeleton = resumed_skeleton(self._problem, self._builder)
         if skeleton is None:
             return None
@@ -217,7 +221,7 @@ class FreeSearch:
         self._offer()
 
     def _start_proof(self) -> None:
-        """It goes on for as long as it is let, so a run without a clock does without."""
+        """Start the proof in the background; only in a timed run, as it goes on until stopped."""
 
         def work(control: Control) -> Iterator[Bound | Layout]:
             return prover.Prover(self._problem, control, lambda: self._incumbent.score).in_time()
@@ -228,7 +232,7 @@ class FreeSearch:
                 work, self._control.within(_PROOF_SHARE * self._clock.seconds_left)
             )
 
-    def _hear_proof(self) -> None:
+    def _collect_proof_results(self) -> None:
         for news in self._proof.news() if self._proof else ():
             self._incumbent.take(news)
         if self._proof and self._incumbent.settled:

@@ -36,6 +36,7 @@ class Spans(NamedTuple):
     def of(
         cls, tree: SpanningTree, metric: str, planar: bool, rules: NetworkRules | None
     ) -> "Spans":
+        """Return what plans must span, from the stations' tree, gateways and standing repeaters."""
         nodes = len(tree.lengths) + 1
         if rules and rules.extra_gateways:
             gateways, order = np.flatnonzero(rules.gateways), tree.lengths.argsort(kind="stable")
@@ -50,11 +51,13 @@ class Spans(NamedTuple):
         return cls(tree.lengths, metric, planar)
 
     def least_length(self, k: int, steinerized: float | None = None) -> Bound:
+        """Return a lower bound on the bottleneck with `k` relays; `steinerized` is ratio-2's."""
         if steinerized is None or self.metric in (JOINED, ONE_GAP):
             steinerized = steinerized_bottleneck(self.lengths, k)
         return self._named(length_bound(self.lengths, k, steinerized, self.metric, self.planar))
 
     def fewest_relays(self, limit: float) -> Bound:
+        """Return a lower bound on the relays that links of at most `limit` need."""
         return self._named(count_bound(self.lengths, limit, self.metric, self.planar))
 
     def _named(self, bound: Bound) -> Bound:

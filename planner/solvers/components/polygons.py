@@ -30,6 +30,7 @@ class Ring(NamedTuple):
 
 
 def ring_of(sides: int) -> Ring:
+    """Return the outward normals of a regular polygon of `sides` sides, with scratch arrays."""
     normals = np.exp(2j * np.pi * np.arange(sides) / sides)
     normals[:: sides // 4] = 1, 1j, -1, -1j
     before, after, stack = np.empty((3, 3 * sides), np.int64)
@@ -45,6 +46,7 @@ def norms(steps: Points, sides: int) -> Floats:
 
 @inline_kernel
 def along(normal: complex, point: complex) -> float:
+    """Return how far `point` lies in the direction of `normal`: their dot product."""
     return normal.real * point.real + normal.imag * point.imag
 
 

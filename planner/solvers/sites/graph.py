@@ -22,6 +22,7 @@ class Graph(NamedTuple):
 
     @property
     def size(self) -> int:
+        """The number of nodes: clusters and sites together."""
         return len(self.offsets) - 1
 
     def mask_of(self, sites: Ints) -> Mask:

@@ -27,6 +27,7 @@ class Network(NamedTuple):
 
     @property
     def worst(self) -> float:
+        """The cost of the costliest link, or 0 if there is none."""
         return float(self.costs.max(initial=0.0))
 
     @property
@@ -38,7 +39,10 @@ NO_NETWORK = Network(NO_SITES, NO_LINKS, np.empty(0))
 
 
 class Places(ABC):
-    """A site is a complex number, in coordinates of the places' own. Costs are the link model's."""
+    """Where relays may stand, and what the links among them cost by the link model.
+
+    A site is a complex number, in coordinates of the places' own.
+    """
 
     link_model: LinkModel
     fixed: Points  # the stations, then the pins
@@ -83,6 +87,7 @@ class Places(ABC):
         """Return about how far apart two sites can be and still have a link within `limit`."""
 
     def layout(self, network: Network) -> Layout:
+        """Return `network` as a layout in the problem's coordinates, with every relay a hub."""
         return Layout.bare(network.links, self.points_of(network.relays))
 
     def conflicts(self, sites: Points, stations: int, separation: float) -> Ints:

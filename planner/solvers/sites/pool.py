@@ -33,7 +33,7 @@ class SitePool(ABC):
     def __init__(
         self, stations: Floats, tree: SpanningTree, sites: Floats, required: Mask | None = None
     ) -> None:
-        """`tree` spans all the stations, of which only those that are `required` must be joined."""
+        """Hold the stations, the `tree` of them all, and sites. Only `required` ones must join."""
         self.stations, self.sites = stations, sites
         self.required = np.ones(len(stations), bool) if required is None else required
         self.unaided = Choice(np.empty(0, np.int64), pruned(tree, self.required))
@@ -70,6 +70,7 @@ class SitePool(ABC):
         return self.choice(np.arange(len(self.sites)))
 
     def choice(self, sites: Ints) -> Choice:
+        """Return the cheapest tree over the stations and these sites, without its dead ends."""
         if not len(sites):
             return self.unaided
         kept = np.append(self.required, np.zeros(len(sites), bool))

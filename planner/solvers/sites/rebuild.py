@@ -51,10 +51,12 @@ class Rebuilder:
 
     @property
     def chosen(self) -> Mask:
+        """A mask of the graph's nodes that are in the current plan, with the clusters."""
         return self._plan.chosen
 
     @property
     def count(self) -> int:
+        """The number of relays in the current plan."""
         return int(self._plan.counts[0])
 
     def start_from(self, chosen: Mask) -> None:

@@ -79,6 +79,7 @@ class RoundSearch:
         return Incumbent(self.goal, control, self._score, self.places.layout)
 
     def run(self, rounds: Rounds) -> Answer:
+        """Run `rounds` to the end and return the best answer, or raise why there is no plan."""
         incumbent, seconds = self.incumbent, self.problem.question.seconds
         self._reserve = min(rounds.finishing_share * seconds, _LONGEST_FINISH)
         with contextlib.suppress(Stopped):

@@ -35,6 +35,7 @@ class SiteSelection:
 
     @property
     def to_beat(self) -> Figures:
+        """The longest link and the most relays that a plan better than the best may have."""
         return self.goal.to_beat(self.incumbent.score, TOLERANCE, self._stretch)
 
     def start_with(self, sites: Ints) -> None:

@@ -44,6 +44,7 @@ class _Sharing(NamedTuple):
 
 
 def solve(problem: Problem, control: Control) -> Answer:
+    """Return the proven optimum for at most two relays; raise MoreRelaysError if too few."""
     if problem.goal.minimises_relays:
         return _fewest_relays(problem, problem.goal.limit, control)
     search = _PlacementSearch(problem, problem.question.k)
@@ -80,7 +81,7 @@ def _fewest_relays(problem: Problem, limit: float, control: Control) -> Answer:
 
 
 def _sharings(clusters: int, k: int, degree: int) -> Iterator[_Sharing]:
-    """Every way for k relays, with at most `degree` links each, to join the clusters."""
+    """Yield every way for k relays, with at most `degree` links each, to join the clusters."""
     everything = tuple(range(clusters))
     if clusters <= degree:
         yield _Sharing((everything,), linked=False)
@@ -101,7 +102,10 @@ def _sharings(clusters: int, k: int, degree: int) -> Iterator[_Sharing]:
 
 
 class _PlacementSearch:
-    """Works in units of the steinerized bottleneck, about the longest edge."""
+    """Finds the best places for k <= 2 relays.
+
+    It works in units of the steinerized bottleneck, with the origin on the longest edge.
+    """
 
     def __init__(self, problem: Problem, k: int) -> None:
         points, tree, metric = problem.points, problem.tree, problem.question.metric
@@ -202,7 +206,7 @@ class _PlacementSearch:
 
 
 def _junctions(relays: Floats, neighbours: list[list[int]], count: int) -> tuple[Floats, Ints]:
-    """The relays with three links or more, and the edges. The others will be spaced on edges."""
+    """Return the relays with three links or more, and the edges. The others become beads."""
     links = {
         (min(node, count + relay), max(node, count + relay))
         for relay, nodes in enumerate(neighbours)

@@ -14,7 +14,7 @@ _HAIR = 1 + 1e-13  # lets a point on a circle count as inside it
 
 @kernel
 def _nearest_in_reach(target: complex, stations: Points, origin: complex, link: float) -> complex:
-    """The nearest point to `target` within `link` of all stations; both measured from `origin`."""
+    """Return the point nearest `target` within `link` of all stations; both are from `origin`."""
     for one in range(len(stations)):
         for other in range(one + 1):
             first, second = stations[one] - origin, stations[other] - origin
@@ -83,7 +83,7 @@ def _within_squares(mine: Points, theirs: Points, link: float) -> tuple[complex,
 
 @kernel
 def improve(mine: Points, theirs: Points, square: bool, limit: float, relays: Points) -> float:
-    """The shortest longest link of a relay for `mine`, linked to one for `theirs` if any.
+    """Return the least longest link of a relay for `mine`, linked to one for `theirs` if any.
 
     If that is within `limit`, their places go into `relays`. If not, the result is infinite.
     """

@@ -25,6 +25,8 @@ _CHUNK = 1_000_000
 
 
 class Reach(NamedTuple):
+    """Places for one or two relays, and the longest link with which they reach their clusters."""
+
     length: float  # infinite if the limit cannot be beaten
     relays: Points
 
@@ -43,7 +45,10 @@ class _BoxSearch(NamedTuple):
 def shortest_reach(
     sides: Sequence[Sequence[Points]], square: bool, floor: float, limit: float, control: Control
 ) -> Reach:
-    """`sides` has the clusters of each relay. Any length down to `floor` is short enough."""
+    """Return the relays' places that reach their clusters by the shortest link under `limit`.
+
+    `sides` has the clusters of each relay. Any length down to `floor` is short enough.
+    """
     clusters = [cluster for side in sides for cluster in side]
     sizes = np.array([len(cluster) for cluster in clusters])
     search = _BoxSearch(
@@ -68,8 +73,8 @@ def shortest_reach(
 
 
 @kernel
-def _apart(low: complex, high: complex, station: complex, square: bool) -> float:
-    """From a box to a station."""
+def _box_distance(low: complex, high: complex, station: complex, square: bool) -> float:
+    """Return the distance from the box with corners `low` and `high` to a station."""
     across = max(low.real - station.real, station.real - high.real, 0.0)
     up = max(low.imag - station.imag, station.imag - high.imag, 0.0)
     return max(across, up) if square else norm(complex(across, up))
@@ -77,17 +82,19 @@ def _apart(low: complex, high: complex, station: complex, square: bool) -> float
 
 @kernel
 def _nearer_on_axis(low: float, high: float, rival: float, station: float, away: float) -> bool:
-    """Whether along one axis `rival` is never farther than a station that is `away` or more."""
+    """Return whether on one axis `rival` is never farther than a station `away` or more off."""
     at_low = abs(low - rival) - max(abs(low - station), away)
     at_high = abs(high - rival) - max(abs(high - station), away)
     return max(at_low, at_high) <= _TIE
 
 
 @kernel
-def _outdone(low: complex, high: complex, rival: complex, station: complex, square: bool) -> bool:
-    """Whether `rival` is at least as near as `station` to every point of a box."""
+def _is_dominated(
+    low: complex, high: complex, rival: complex, station: complex, square: bool
+) -> bool:
+    """Return whether `rival` is at least as near as `station` to every point of a box."""
     if square:
-        away = _apart(low, high, station, square)
+        away = _box_distance(low, high, station, square)
         return _nearer_on_axis(
             low.real, high.real, rival.real, station.real, away
         ) and _nearer_on_axis(low.imag, high.imag, rival.imag, station.imag, away)
@@ -117,7 +124,9 @@ def _narrow(stations: Points, box: Points, square: bool, link: float) -> int:
     for index in range(len(stations)):
         # Of those that tie on a square's side, the one straight ahead outdoes the most.
         station = stations[index]
-        away = _apart(middle, middle, station, square) + _SMALLEST_BOX * norm(station - middle)
+        away = _box_distance(middle, middle, station, square) + _SMALLEST_BOX * norm(
+            station - middle
+        )
         if away < least:
             least, stations[index], stations[0] = away, stations[0], station
     nearest, kept = stations[0], 0
@@ -125,9 +134,9 @@ def _narrow(stations: Points, box: Points, square: bool, link: float) -> int:
     west, south, east, north = math.inf, math.inf, -math.inf, -math.inf
     for index in range(len(stations)):
         station = stations[index]
-        if _apart(low, high, station, square) > link:
+        if _box_distance(low, high, station, square) > link:
             continue
-        if index and (tiny or _outdone(low, high, nearest, station, square)):
+        if index and (tiny or _is_dominated(low, high, nearest, station, square)):
             continue
         stations[index], stations[kept] = stations[kept], station
         kept += 1
@@ -139,7 +148,7 @@ def _narrow(stations: Points, box: Points, square: bool, link: float) -> int:
 @kernel
 def _can_link(boxes: Points, square: bool, link: float) -> bool:
     one, other = boxes[0], boxes[len(boxes) - 1]
-    if _apart(one[0] - other[1], one[1] - other[0], 0j, square) > link:
+    if _box_distance(one[0] - other[1], one[1] - other[0], 0j, square) > link:
         return False
     return _clip(one, other[0], other[1], link) and _clip(other, one[0], one[1], link)
 
@@ -160,7 +169,7 @@ def _halve(boxes: Points, top: int, relay: int) -> None:
 
 @kernel
 def _explore(search: _BoxSearch, waiting: int, floor: float, length: float) -> tuple[int, float]:
-    """One chunk. Returns the boxes still waiting and the shortest length so far."""
+    """Search a chunk of boxes; return how many still wait, and the shortest length so far."""
     stations, starts, first_clusters, square, boxes, counts, chosen, relays = search
     work = 0
     while waiting and work < _CHUNK:

@@ -34,6 +34,8 @@ _FEWEST_NODES, _MOST_NODES = 12, 30  # of a subproblem, before its hubs' neighbo
 
 
 class Schedule(NamedTuple):
+    """The settings with which each subproblem is annealed."""
+
     moves: int  # in each subproblem
     temperature: float  # in relays
     hub_cost: float  # in relays; it keeps idle hubs from piling up
@@ -49,6 +51,7 @@ Scratch = tuple[Subproblem, Tree]  # arrays of one subproblem and of three trees
 
 
 def new_scratch() -> Scratch:
+    """Return the working arrays that `improve` needs: one subproblem and three trees."""
     return np.zeros(1, SUBPROBLEM), np.zeros(3, TREE)
 
 
@@ -61,7 +64,7 @@ def improve(
     scratch: Scratch,
     rng: RandomState,
 ) -> HubGraph:
-    """Anneal a subproblem round each centre in turn. The network never takes more relays for it."""
+    """Return `graph` after annealing a subproblem round each centre. It takes no more relays."""
     sub, trees = scratch[0][0], scratch[1]
     kept, trial = trees[_KEPT], trees[_TRIAL]
     for centre in centres:
@@ -113,7 +116,7 @@ def _move(sub: Subproblem, trees: Tree, cost: ChainCost, boldness: float, rng: R
 
 @kernel
 def _random_focus(sub: Subproblem, tree: Tree, rng: RandomState) -> complex:
-    """Somewhere between a node and its neighbour in the tree, or another node nearby."""
+    """Return a random place between a node and its tree neighbour, or another node nearby."""
     position = 1 + below(rng, tree.size - 1)
     start, end = sub.places[tree.slots[position]], sub.places[parent_of(tree, position)]
     if uniform(rng) < 0.5:
@@ -128,7 +131,7 @@ def _random_focus(sub: Subproblem, tree: Tree, rng: RandomState) -> complex:
 
 @kernel
 def _drop_nearest_hub(sub: Subproblem, tree: Tree, focus: complex) -> complex:
-    """Returns where it stood, or `focus` if there is no hub."""
+    """Drop the hub nearest to `focus`, and return where it stood; `focus` if there is no hub."""
     nearest, found, distance = tree.size, focus, math.inf
     for position in range(tree.size):
         place = sub.places[tree.slots[position]]
@@ -141,7 +144,10 @@ def _drop_nearest_hub(sub: Subproblem, tree: Tree, focus: complex) -> complex:
 
 @kernel
 def _add_best_hub(sub: Subproblem, trees: Tree, cost: ChainCost, most: int) -> int:
-    """Add the best place of the batch that leaves at most `most` relays. Its index, or -1."""
+    """Add a hub at the batch's best place that leaves at most `most` relays; return its index.
+
+    Return -1 if no hub was added.
+    """
     kept, trial = trees[_KEPT], trees[_TRIAL]
     price_batch(sub, trial)
     for _ in range(3):  # the prices take no account of zones, so the best may disappoint
@@ -166,7 +172,7 @@ def _add_best_hub(sub: Subproblem, trees: Tree, cost: ChainCost, most: int) -> i
 
 @allocating_kernel
 def _neighbourhood(graph: HubGraph, centre: complex, size: int) -> Mask:
-    """About `size` nodes round `centre`, and what the hubs among them link to.
+    """Return a mask of about `size` nodes round `centre`, and of what their hubs link to.
 
     The nearest node in each direction joins them, to see across the gaps between dense towns.
     """
@@ -180,7 +186,7 @@ def _neighbourhood(graph: HubGraph, centre: complex, size: int) -> Mask:
         squares[node], sector = dot(step, step), sector_of(step)
         if nearest[sector] < 0 or squares[node] < squares[nearest[sector]]:
             nearest[sector] = node
-    limit = _about_least(squares, size)
+    limit = _threshold_for_count(squares, size)
     for sector in range(SECTORS):
         if nearest[sector] >= 0:
             squares[nearest[sector]] = -1.0
@@ -194,8 +200,8 @@ def _neighbourhood(graph: HubGraph, centre: complex, size: int) -> Mask:
 
 
 @kernel
-def _about_least(values: Floats, count: int) -> float:
-    """A limit that `count` of the values are below, or a few fewer."""
+def _threshold_for_count(values: Floats, count: int) -> float:
+    """Return a limit that `count` of the values are below, or a few fewer."""
     if len(values) <= count:
         return math.inf
     low = high = 0.0

@@ -57,18 +57,20 @@ TREE = np.dtype(
 
 @kernel
 def parent_of(tree: Tree, position: int) -> int:
+    """Return the slot of the parent of the tree's node at `position`."""
     parent: int = tree.joins[position] & (_SLOTS - 1)
     return parent
 
 
 @kernel
 def weight_of(tree: Tree, position: int) -> int:
+    """Return the weight of the edge from the tree's node at `position` to its parent."""
     weight: int = tree.joins[position] >> _SLOT_BITS
     return weight
 
 
 @kernel
-def _enter(sub: Subproblem, tree: Tree, slot: int, place: complex) -> None:
+def _add_node(sub: Subproblem, tree: Tree, slot: int, place: complex) -> None:
     sub.places[slot] = place
     scale = hops_per_length(sub.link)
     for position in range(tree.size):
@@ -100,7 +102,7 @@ def _prim(sub: Subproblem, tree: Tree) -> None:
 
 @kernel
 def _check_zones(sub: Subproblem, tree: Tree, cost: ChainCost) -> bool:
-    """Put right the weights of the tree's links. Whether they all stood."""
+    """Correct the weights of the tree's links for the zones; return whether none changed."""
     stood = True
     for position in range(1, tree.size):
         one, other = tree.slots[position], parent_of(tree, position)
@@ -133,18 +135,19 @@ def add_hub(sub: Subproblem, tree: Tree, kept: Tree, place: complex) -> None:
     slot = sub.fixed
     while sub.taken[slot]:
         slot += 1
-    _enter(sub, tree, slot, place)
+    _add_node(sub, tree, slot, place)
 
 
 @kernel
 def drop_hub(tree: Tree, position: int) -> None:
+    """Remove the hub at `position` from `tree`, which must then be spanned again."""
     tree.size -= 1
     tree.slots[position] = tree.slots[tree.size]
 
 
 @kernel
 def price_batch(sub: Subproblem, tree: Tree) -> None:
-    """The relays that the tree would take with a hub at each place of the batch, zones aside.
+    """Fill `sub.batch_relays` with the tree's relays given a hub at each place, zones aside.
 
     In Prim's order, the heaviest edge between two nodes is the heaviest join between their
     positions. So the tree may be taken for a path, and one pass along it adds a node.
@@ -170,12 +173,13 @@ def price_batch(sub: Subproblem, tree: Tree) -> None:
 
 @kernel
 def load(sub: Subproblem, tree: Tree, part: HubGraph, cost: ChainCost) -> None:
+    """Fill `sub` with the nodes and weights of `part`, and make `tree` their minimum tree."""
     sub.fixed, sub.link, sub.rectilinear = part.fixed, cost.link, cost.rectilinear
     tree.size = 0
     low = high = part.places[0]
     for node in range(len(part.places)):
         place = part.places[node]
-        _enter(sub, tree, node, place)
+        _add_node(sub, tree, node, place)
         low = complex(min(low.real, place.real), min(low.imag, place.imag))
         high = complex(max(high.real, place.real), max(high.imag, place.imag))
     box = box_around(low, high, cost.link)
@@ -191,7 +195,7 @@ def load(sub: Subproblem, tree: Tree, part: HubGraph, cost: ChainCost) -> None:
 
 @allocating_kernel
 def unload(sub: Subproblem, tree: Tree) -> HubGraph:
-    """The tree's hubs and links, as a part to be grafted."""
+    """Return the tree's hubs and links as a graph, ready for `graft`."""
     places, numbers = np.empty(tree.size, np.complex128), np.empty(_SLOTS, np.int64)
     edges, rows, count = np.empty((tree.size, 3), np.int64), 0, sub.fixed
     for position in range(tree.size):

@@ -20,7 +20,7 @@ _HEAVY_SHARE, _STRAY_SHARE = 0.15, 0.1
 
 
 class Sweeper:
-    """Counts the subproblems that it anneals: they are the search's iterations."""
+    """Anneals subproblems all over a graph, and counts them: they are the search's iterations."""
 
     def __init__(self, seed: int, limit: int | None, stop: Stop) -> None:
         self._random, self._rng = np.random.default_rng(seed), seeded_state(seed)
@@ -29,11 +29,13 @@ class Sweeper:
         self.subproblems = 0
 
     def exhausted(self) -> bool:
+        """Return whether the limit on subproblems is reached, or it is time to stop."""
         return self.subproblems >= self._limit or self._stop.should_stop()
 
     def sweep(
         self, graph: HubGraph, cost: ChainCost, schedule: Schedule, box: Box = _EVERYWHERE
     ) -> HubGraph:
+        """Return `graph` after one pass of annealing subproblems within `box`."""
         inside, _, busy = _region(graph, box, cost.link)
         halves = self._halves(graph, inside, box) if inside.sum() > _REGION else None
         if halves is None:
@@ -51,7 +53,7 @@ class Sweeper:
         return graph
 
     def _halves(self, graph: HubGraph, inside: Mask, box: Box) -> list[Box] | None:
-        """Cut across the longer side, somewhere new each time. None if all nodes coincide."""
+        """Return `box` cut at random across its nodes' longer side; None if they all coincide."""
         sample = graph.places[self._random.choice(np.flatnonzero(inside), 16)]
         axis = int(np.ptp(sample.imag) > np.ptp(sample.real))
         values = np.unique(sample.imag if axis else sample.real)
@@ -66,7 +68,7 @@ class Sweeper:
     def _anneal(
         self, graph: HubGraph, cost: ChainCost, schedule: Schedule, busy: Ints, subproblems: int
     ) -> HubGraph:
-        """Subproblems on the busy edges; a few favour the heaviest, and a few fall anywhere."""
+        """Anneal subproblems on the busy edges; a few favour the heaviest, a few fall anywhere."""
         subproblems = int(min(subproblems, self._limit - self.subproblems))
         kinds, draws, shares = self._random.random((3, subproblems))
         chosen = (draws * len(graph.edges)).astype(np.int64)
@@ -93,7 +95,7 @@ def warm_up() -> None:
 
 @allocating_kernel
 def _region(graph: HubGraph, box: Box, link: float) -> tuple[Mask, Mask, Ints]:
-    """The nodes inside a box, those that matter to it, and its busy edges, lightest first.
+    """Return the nodes inside a box, those that matter to it, and its busy edges, lightest first.
 
     An edge is busy if it takes relays or ends at a hub. Its ends matter as far off as it is long.
     """

@@ -25,12 +25,13 @@ _GRAIN = 2.0**-51  # how far rounding can move a place, relative to its coordina
 
 @kernel
 def turned(step: complex) -> complex:
-    """Coordinates in which a rectilinear disc is a square, of the same radius along each axis."""
+    """Return `step` in coordinates where a rectilinear disc is a square of the same radius."""
     return complex(step.real + step.imag, step.real - step.imag)
 
 
 @kernel
 def turned_back(step: complex) -> complex:
+    """Return a `turned` step in the usual coordinates again."""
     return between(0j, turned(step), 0.5)
 
 
@@ -38,7 +39,7 @@ def turned_back(step: complex) -> complex:
 def _rims_meet(
     other: complex, radius: float, other_radius: float, near: complex, rectilinear: bool
 ) -> complex:
-    """The corner towards `near` of what two discs share, one of them about the origin."""
+    """Return the corner towards `near` of the overlap of discs about the origin and `other`."""
     if rectilinear:
         other, near = turned(other), turned(near)
         west, east = max(-radius, other.real - other_radius), min(radius, other.real + other_radius)
@@ -55,7 +56,10 @@ def _rims_meet(
 def taut_near(
     aim: complex, one: complex, other: complex, link: float, inset: float, rectilinear: bool
 ) -> tuple[complex, float]:
-    """A place near `aim` that is whole links, less `inset`, from two others; how far from `one`."""
+    """Return a place near `aim` that is whole links, less `inset`, from `one` and `other`.
+
+    Its distance from `one` is returned with it.
+    """
     scale = hops_per_length(link)
     hops = max(round(norm(aim - one, rectilinear) * scale), 1)
     other_hops = max(round(norm(aim - other, rectilinear) * scale), 1)
@@ -71,7 +75,7 @@ def taut_near(
 def _rim_meets_edge(
     zones: ZoneEdges, centre: complex, radius: float, near: complex, rectilinear: bool
 ) -> complex:
-    """The place nearest to `near` where a disc's rim meets a zone's edge; `centre` if none."""
+    """Return the place nearest `near` where a disc's rim meets a zone's edge; `centre` if none."""
     found, distance, leaves, node = centre, math.inf, len(zones.boxes) // 2, 1
     while node:
         inner, outer = box_steps(bounds_of(zones, node), centre)
@@ -91,7 +95,7 @@ def _rim_meets_edge(
 def _shares_in_disc(
     start: complex, step: complex, radius: float, rectilinear: bool
 ) -> tuple[float, float]:
-    """The multiples of `step` at which a line enters and leaves a disc about the origin."""
+    """Return the multiples of `step` at which a line enters and leaves a disc about the origin."""
     if rectilinear:
         start, step = turned(start), turned(step)
         west, east = (-radius - start.real) / step.real, (radius - start.real) / step.real
@@ -106,7 +110,7 @@ def _shares_in_disc(
 
 @kernel
 def sector_of(step: complex) -> int:
-    """Which of the equal sectors a step points into."""
+    """Return which of the `SECTORS` sectors round the origin a step points into."""
     tilt = step.imag / (abs(step.real) + abs(step.imag) + 1e-300)
     quarter_turns = 1 + tilt if step.real >= 0 else 3 - tilt
     return min(int(quarter_turns * SECTORS / 4), SECTORS - 1)
@@ -114,7 +118,10 @@ def sector_of(step: complex) -> int:
 
 @kernel
 def _find_anchors(sub: Subproblem, tree: Tree, focus: complex) -> int:
-    """The nearest node in each direction, nearest first: all that a hub there would link to."""
+    """Fill `sub.anchors` with the nearest node in each direction, and return how many.
+
+    They come nearest first, and are all that a hub at `focus` would link to.
+    """
     anchors, distances = sub.anchors, sub.anchor_distances
     for sector in range(SECTORS):
         distances[sector] = math.inf
@@ -138,7 +145,7 @@ def _find_anchors(sub: Subproblem, tree: Tree, focus: complex) -> int:
 
 @kernel
 def _fermat_point(first: complex, second: complex, third: complex, rectilinear: bool) -> complex:
-    """The place with the least total distance to three others."""
+    """Return the place with the least total distance to three others."""
     one, other = second - first, third - first
     if rectilinear:
         x = max(min(one.real, other.real), min(max(one.real, other.real), 0.0))
@@ -154,7 +161,7 @@ def _fermat_point(first: complex, second: complex, third: complex, rectilinear: 
 
 
 @kernel
-def _near_rank(rng: RandomState, count: int) -> int:
+def _random_low_rank(rng: RandomState, count: int) -> int:
     return min(below(rng, count), below(rng, count))
 
 
@@ -162,18 +169,18 @@ def _near_rank(rng: RandomState, count: int) -> int:
 def fill_batch(
     sub: Subproblem, tree: Tree, cost: ChainCost, focus: complex, rng: RandomState
 ) -> float:
-    """Draw places for a hub near `focus`. Returns how far off the nodes round there are."""
+    """Draw a batch of places for a hub near `focus`; return how far off the nodes there are."""
     count, anchors = _find_anchors(sub, tree, focus), sub.anchors
     link, rectilinear = sub.link, sub.rectilinear
     inset = _GRAIN * (abs(focus.real) + abs(focus.imag))
     long_chains = count > 2 and sub.anchor_distances[2] > 2 * link
     for index in range(BATCH):
-        rank = _near_rank(rng, count)
-        other_rank = _near_rank(rng, count - 1)
+        rank = _random_low_rank(rng, count)
+        other_rank = _random_low_rank(rng, count - 1)
         other_rank = min(other_rank + (other_rank >= rank), count - 1)
         one, other, aim = anchors[rank], anchors[other_rank], focus
         if long_chains and index % 2:
-            aim = _fermat_point(one, other, anchors[_near_rank(rng, count)], rectilinear)
+            aim = _fermat_point(one, other, anchors[_random_low_rank(rng, count)], rectilinear)
         aim += jitter(rng, 0.7 * link)
         place, radius = taut_near(aim, one, other, link, inset, rectilinear)
         if sub.zoned and in_zone(cost.zones, place):

@@ -27,7 +27,7 @@ _FULL = -1
 
 
 class SeriesMatrix(NamedTuple):
-    """Square. Row i has the terms from `starts[i]` to `starts[i + 1]`, sorted by key."""
+    """A square sparse matrix. Row i has the terms `starts[i]` to `starts[i + 1]`, sorted by key."""
 
     starts: Ints
     keys: Ints
@@ -53,6 +53,7 @@ class _Rows(NamedTuple):
 
 
 def lowest_minor(matrix: SeriesMatrix, control: Control) -> Minor:
+    """Return the matrix's minor that starts with the lowest power of x, by Gaussian elimination."""
     size, terms = len(matrix.starts) - 1, len(matrix.keys)
     rows = _stored(matrix)
     stored, waiting, work = size, len(rows.queue), 0
@@ -112,7 +113,7 @@ def _extended(array: Ints, length: int) -> Ints:
 
 
 @kernel
-def _sink(queue: Ints, waiting: int, entry: int) -> None:
+def _replace_top(queue: Ints, waiting: int, entry: int) -> None:
     """Replace the top of the heap."""
     slot = 0
     while 2 * slot + 1 < waiting:
@@ -173,7 +174,7 @@ def _reduce(rows: _Rows, source: int, target: int) -> int:
 
 @kernel
 def _eliminate(rows: _Rows, stored: int, waiting: int) -> tuple[int, int, int, bool]:
-    """One chunk. Returns the rows stored and waiting, the work done, and whether room ran out.
+    """Do a chunk of elimination; return rows stored and waiting, work done, and if room ran out.
 
     Rows are taken lowest power first, so no later row could have made a better pivot.
     """
@@ -192,18 +193,18 @@ def _eliminate(rows: _Rows, stored: int, waiting: int) -> tuple[int, int, int, b
             rows.current[row] = stored
             stored += 1
             if entry != queue[0] or rows.pivots[column] >= 0:
-                _sink(queue, waiting, entry)
+                _replace_top(queue, waiting, entry)
                 continue
             rows.pivots[column], rows.inverses[column] = stored - 1, inverse(rows.values[lead])
             work += 100
         waiting -= 1
-        _sink(queue, waiting, queue[waiting])
+        _replace_top(queue, waiting, queue[waiting])
     return stored, waiting, work, False
 
 
 @kernel
 def _seek(keys: Ints, start: int, end: int, key: int) -> int:
-    """The first place from `start` whose key is not below `key`, or else the last place."""
+    """Return the first place from `start` whose key is not below `key`, or else the last place."""
     end -= 1
     if start < end and keys[start + 1] >= key:
         end = start + 1
@@ -218,7 +219,7 @@ def _seek(keys: Ints, start: int, end: int, key: int) -> int:
 
 @kernel
 def _differentiate(rows: _Rows, slopes: Ints, stored: int) -> int:
-    """One chunk of the chain rule, back through the steps. Returns the rows still to do."""
+    """Apply the chain rule back through one chunk of the steps; return the rows still to do."""
     keys, values, spans, size = rows.keys, rows.values, rows.spans, len(rows.pivots)
     work = 0
     while stored > size and work < CHUNK:

@@ -16,7 +16,7 @@ _PRICED_AT_ONCE = 10_000  # light triples; a heavy one takes the square root of 
 
 
 class Hypergraph(NamedTuple):
-    """An edge's weight is the number of relays that join its stations."""
+    """Pairs and triples of stations, each weighted by the number of relays that join it."""
 
     points: Floats
     pairs: Ints  # (n - 1, 2): the minimum spanning tree, shortest first
@@ -26,12 +26,13 @@ class Hypergraph(NamedTuple):
 
     @property
     def triple_weights(self) -> Ints:
+        """The number of relays in each triple's star, with its junction."""
         weights: Ints = self.legs.sum(axis=1) - 2
         return weights
 
 
 class Hypergraphs:
-    """One set of stations, weighed at any link length."""
+    """Makes the hypergraph of one set of stations at any link length."""
 
     def __init__(self, points: Floats, tree: SpanningTree) -> None:
         by_length = np.argsort(tree.lengths, kind="stable")
@@ -39,6 +40,7 @@ class Hypergraphs:
         self._pairs, self._lengths = tree.edges[by_length], tree.lengths[by_length]
 
     def at(self, length: float, control: Control) -> Hypergraph:
+        """Return the hypergraph for links of `length`, with only the triples that save relays."""
         stations = self._lineup.stations
         gaps = relays_needed(self._lineup.gaps, length).astype(np.int64)
         unit = length / (1 - TOLERANCE)  # as `relays_needed` rounds
@@ -64,6 +66,6 @@ class Hypergraphs:
 
 
 def star_corners(points: Floats, triples: Ints, unit: float) -> Points:
-    """(t, 2): each triple's second and third station, seen from its first, in `unit`s."""
+    """Return the (t, 2) steps from each triple's first station to its other two, in `unit`s."""
     steps = (points[triples[:, 1:]] - points[triples[:, :1]]) / unit
     return as_complex(steps.reshape(-1, 2)).reshape(-1, 2)

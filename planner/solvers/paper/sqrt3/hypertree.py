@@ -21,6 +21,8 @@ _MAX_DRAWS = 20
 
 
 class Hypertree(NamedTuple):
+    """A spanning tree of a hypergraph: its pairs and triples, and the relays that they take."""
+
     weight: int
     pairs: Ints  # indices into the hypergraph's pairs
     triples: Ints  # and into its triples
@@ -37,7 +39,7 @@ class _Outlook(NamedTuple):
 
 
 def spatial_ranks(points: Floats) -> Ints:
-    """Each station's place in a balanced k-d tree."""
+    """Return each point's rank in a balanced k-d tree, so that near points get close ranks."""
     ranks: Ints = np.argsort(KDTree(points, leafsize=1).indices)
     return ranks
 
@@ -45,7 +47,7 @@ def spatial_ranks(points: Floats) -> Ints:
 def minimum_hypertree(
     graph: Hypergraph, ranks: Ints, random: np.random.Generator, control: Control
 ) -> Hypertree:
-    """The tree is always valid. The chance that it is not a minimum is below n / 2^61."""
+    """Return a valid spanning tree of `graph`: a minimum one, but for a chance below n / 2^61."""
     for _ in range(_MAX_DRAWS):
         if tree := _Recovery(graph, ranks, random, control).tree():
             return tree
@@ -60,7 +62,7 @@ class _Recovery:
         self._weights = graph.triple_weights
 
     def tree(self) -> Hypertree | None:
-        """None on a miss: the random values were unlucky."""
+        """Return a minimum spanning hypertree, or None if the random values were unlucky."""
         outlook = self._outlook(NO_INDICES, np.arange(len(self._weights)))
         goal, boldness = outlook.least_weight, 0.25
         while len(outlook.open):
@@ -103,9 +105,9 @@ class _Recovery:
         )
 
     def _picks(self, terms: Terms, boldness: float) -> tuple[Ints, bool]:
-        """Open triples to take, and whether that is safe.
+        """Return open triples to take, and whether it is safe to take them.
 
-        One from each independent block is. More are a guess, which the next determinant checks.
+        One per independent block is safe. More are a guess, which the next determinant checks.
         """
         self._control.check()
         count, triples = len(self._graph.points), len(self._weights)

@@ -12,7 +12,7 @@ _HAIR = 1e-13  # relative: above the rounding of a few operations, far below the
 
 @kernel
 def shortest_star(second: complex, third: complex) -> tuple[float, float, float]:
-    """The legs from the Fermat point to stations at 0, `second` and `third`."""
+    """Return the distances from the Fermat point to stations at 0, `second` and `third`."""
     turn = _SIXTH_TURN if (third * second.conjugate()).imag < 0 else _SIXTH_TURN.conjugate()
     total = norm(third - second * turn)  # Simpson's line
     to_second, to_third, between = norm(second), norm(third), norm(third - second)
@@ -34,13 +34,13 @@ def shortest_star(second: complex, third: complex) -> tuple[float, float, float]
 
 @kernel
 def _last_leg(second: complex, third: complex, first_leg: float, second_leg: float) -> float:
-    """How far `third` is from the discs of these radii about 0 and `second`."""
+    """Return how far `third` is from the overlap of discs of these radii about 0 and `second`."""
     return norm(nearest_in_lens(third, 0j, first_leg, second, second_leg) - third)
 
 
 @kernel
 def _best_second_leg(second: complex, third: complex, first: int, guess: int) -> tuple[int, float]:
-    """Given the first leg: the whole second leg and real third leg, each 1 or more, of least sum.
+    """Return the whole second leg and real third leg, each >= 1, of least sum given the first.
 
     That sum is convex in the second leg, so walking downhill finds it.
     """
@@ -58,7 +58,7 @@ def _best_second_leg(second: complex, third: complex, first: int, guess: int) ->
 
 @kernel
 def _fewest_links(second: complex, third: complex, limit: int) -> tuple[int, int, int]:
-    """Links of length 1 on each leg, fewest in all; zeros unless they are fewer than `limit`."""
+    """Return the unit links on each leg of the star with fewest; zeros unless under `limit`."""
     ideal = shortest_star(second, third)
     floor = max(3, math.ceil((ideal[0] + ideal[1] + ideal[2]) * (1 - _HAIR)))
     best = (0, 0, 0)

@@ -11,5 +11,7 @@ CHUNK = 1_000_000  # steps between two chances to stop
 
 
 class TooLargeError(PlannerError):
+    """The case would take the √3 algorithm more work or memory than it is allowed."""
+
     def __init__(self, cause: str) -> None:
         super().__init__(f"This is too large for the √3 algorithm: {cause}. Use best.")

@@ -18,7 +18,7 @@ from planner.solvers.paper.sqrt3.modular import PRIME, plus, times
 
 
 class Terms(NamedTuple):
-    """Above or below the diagonal, not both: the matrix is skew."""
+    """The matrix's terms, each above or below the diagonal but not both, since it is skew."""
 
     triples: Ints
     merges: Ints  # (terms, 2): row and column, each named by the cluster that it takes in
@@ -26,6 +26,8 @@ class Terms(NamedTuple):
 
 
 class Saving(NamedTuple):
+    """The most relays that triples can save together, and which triples do so."""
+
     relays: int  # the most that any choice of triples saves
     # Per triple, the derivative of log(the minor's first coefficient) by log r. That coefficient
     # is a sum over pairs of best choices, so this is 0 for a triple in none and 2 for one in all.
@@ -33,7 +35,10 @@ class Saving(NamedTuple):
 
 
 def terms_of(triples: Ints, weights: Ints, parent: Ints, level: Ints) -> Terms:
-    """`parent` is the forest of merges, and `level` the weight at which each was made."""
+    """Return the matrix's terms for these weighted triples.
+
+    `parent` is the forest of merges, and `level` the weight at which each was made.
+    """
     # Merges of one weight may be made in any order. Straight into the last gives fewest terms.
     while (tied := (level[parent] == level) & (parent[parent] != parent)).any():
         parent = np.where(tied, parent[parent], parent)
@@ -46,7 +51,10 @@ def terms_of(triples: Ints, weights: Ints, parent: Ints, level: Ints) -> Terms:
 
 
 def most_saved(terms: Terms, ranks: Ints, randoms: Ints, control: Control) -> Saving:
-    """`ranks` orders the stations so that near ones are close. `randoms` has an r per triple."""
+    """Return the most relays that triples can save together, from the matrix's lowest minor.
+
+    `ranks` orders the stations so that near ones are close. `randoms` has an r per triple.
+    """
     if not len(terms.gains):
         return Saving(0, np.zeros_like(randoms))
     ends, size = _numbered(ranks[terms.merges], len(ranks))
@@ -61,7 +69,7 @@ def most_saved(terms: Terms, ranks: Ints, randoms: Ints, control: Control) -> Sa
     starts = np.searchsorted(codes, np.arange(size + 1) * span)
     minor = lowest_minor(SeriesMatrix(starts, codes % span - span, values), control)
     shares = np.zeros_like(randoms)
-    _share_out(terms.triples, slots, randoms, minor.slopes, shares)
+    _sum_shares(terms.triples, slots, randoms, minor.slopes, shares)
     return Saving(minor.gain // 2, shares)
 
 
@@ -81,7 +89,7 @@ def _numbered(ends: Ints, ranks: int) -> tuple[Ints, int]:
 
 @allocating_kernel
 def _write_terms(triples: Ints, weights: Ints, parent: Ints, level: Ints, table: Ints) -> int:
-    """Rows of (triple, merge, merge, gain), as many as fit. Returns how many there are."""
+    """Fill `table` with as many rows (triple, merge, merge, gain) as fit; return how many exist."""
     count = 0
     # The merges above a triple's stations, each with the set of those under it as three bits.
     merges, under = np.empty(192, np.int64), np.empty(192, np.int64)
@@ -110,7 +118,7 @@ def _write_terms(triples: Ints, weights: Ints, parent: Ints, level: Ints, table:
 
 @kernel
 def _wedge(row: int, column: int) -> int:
-    """The entry of (b - a)^(c - a), given which of a, b, c lie under each merge: -1, 0 or 1."""
+    """Return the entry of (b - a)^(c - a), -1, 0 or 1, from which of a, b, c each merge is over."""
     row_b, row_c = (row >> 1 & 1) - (row & 1), (row >> 2) - (row & 1)
     column_b, column_c = (column >> 1 & 1) - (column & 1), (column >> 2) - (column & 1)
     return row_b * column_c - row_c * column_b
@@ -125,7 +133,7 @@ def _add_up(triples: Ints, slots: Ints, randoms: Ints, values: Ints) -> None:
 
 
 @kernel
-def _share_out(triples: Ints, slots: Ints, randoms: Ints, slopes: Ints, shares: Ints) -> None:
+def _sum_shares(triples: Ints, slots: Ints, randoms: Ints, slopes: Ints, shares: Ints) -> None:
     for term in range(len(triples)):
         triple = triples[term]
         slope = plus(slopes[slots[0, term]], PRIME - slopes[slots[1, term]])

@@ -8,12 +8,14 @@ _LOW_31, _LOW_30 = 2**31 - 1, 2**30 - 1
 
 @kernel
 def plus(first: int, second: int) -> int:
+    """Return the sum of two residues modulo `PRIME`."""
     total = first + second
     return total - PRIME if total >= PRIME else total
 
 
 @kernel
 def times(first: int, second: int) -> int:
+    """Return the product of two residues modulo `PRIME`, without overflowing 64 bits."""
     first_high, first_low = first >> 31, first & _LOW_31
     second_high, second_low = second >> 31, second & _LOW_31
     middle, low = first_high * second_low + first_low * second_high, first_low * second_low
@@ -25,7 +27,7 @@ def times(first: int, second: int) -> int:
 
 @kernel
 def inverse(value: int) -> int:
-    """By Fermat's little theorem."""
+    """Return the inverse of `value` modulo `PRIME`, by Fermat's little theorem."""
     result, exponent = value, PRIME - 3
     while exponent:
         if exponent & 1:

@@ -22,6 +22,8 @@ from planner.stopping import Stopped
 
 
 class Search:
+    """One run of Figure 1 or 2, which tries link lengths B and keeps the best plan and bound."""
+
     def __init__(self, problem: Problem, control: Control) -> None:
         self._problem, self._control = problem, control
         # Step 1: X, from the ratio-2 algorithm.
@@ -35,7 +37,7 @@ class Search:
         self.last_step = math.ceil(1 / problem.question.epsilon)
 
     def fits(self, step: int, progress: float) -> bool:
-        """Whether the minimum tree at B = X/2 (1 + step ε), at most X, is within the budget.
+        """Return whether the minimum tree at B = X/2 (1 + step ε), at most X, is within budget.
 
         If so, it becomes the plan. Each step that fits must be below those that did before.
         """
@@ -57,7 +59,7 @@ class Search:
         return True
 
     def meet_limit(self, limit: float) -> None:
-        """One tree for the plan, and one with links √3 times as long for the bound."""
+        """Solve the tree at `limit` for the plan, and at √3 times that length for the bound."""
         self._settled = self._best = self._tree_at(limit, 0.0)
         self._record(limit, self._best, True)
         self._stats["settled_length"] = limit
@@ -70,7 +72,7 @@ class Search:
         return Answer(self._best, self._bound, stopped, dict(self._stats))
 
     def answer(self) -> Answer:
-        """The tree at the smallest B that fits, whichever way the search came to it."""
+        """Return the tree at the smallest B that fits, whichever way the search came to it."""
         return Answer(self._settled, self._bound, stats=self._stats)
 
     def _tree_at(self, length: float, progress: float) -> Layout:
@@ -91,6 +93,7 @@ class Search:
 
 
 def run(figure: Callable[[Search], None], problem: Problem, control: Control) -> Answer:
+    """Return the answer of `figure`'s search at a budget, or of a single tree under a limit."""
     search = Search(problem, control)
     try:
         if not problem.goal.minimises_relays:
@@ -103,7 +106,7 @@ def run(figure: Callable[[Search], None], problem: Problem, control: Control) ->
 
 
 def solver_of(figure: Callable[[Search], None]) -> Solver:
-    """It warms up on a square, whose triples tie, so that every kernel is reached."""
+    """Return `figure`'s `solve`, and a `warm_up` on a square, whose ties reach every kernel."""
     corners = np.array([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]])
     tree = SpanningTree(np.array([[0, 1], [1, 2], [2, 3]]), np.ones(3))
     square = Problem(corners, tree, Question.of(k=2, epsilon=0.5))

@@ -15,7 +15,7 @@ _MAX_ROUNDS = 4
 
 
 def layout_of(graph: Hypergraph, tree: Hypertree, length: float) -> Layout:
-    """With exactly `tree.weight` relays. Its last edges are the legs, three to a junction."""
+    """Return a hypertree's layout, of `tree.weight` relays. Legs come last, three to a junction."""
     triples, legs = graph.triples[tree.triples], graph.legs[tree.triples]
     junctions = len(graph.points) + np.arange(len(triples))
     return Layout(
@@ -30,7 +30,7 @@ def layout_of(graph: Hypergraph, tree: Hypertree, length: float) -> Layout:
 def with_budget_spent(
     layout: Layout, points: Floats, k: int, length: float, control: Control
 ) -> Layout:
-    """Spread all k relays over a `layout_of` and centre its junctions, in turns."""
+    """Return a `layout_of` with all k relays spread over it and its junctions centred, by turns."""
     first_leg = len(layout.edges) - 3 * len(layout.hubs)
     triples = layout.edges[first_leg:, 0].reshape(-1, 3)
     for _ in range(_MAX_ROUNDS):

@@ -36,7 +36,7 @@ class _Cells(NamedTuple):
 
 
 def candidate_triples(places: Points, gaps: Ints, control: Control) -> tuple[Ints, Ints]:
-    """Triples (t, 3) of a lineup, and the most relays that each could save.
+    """Return the (t, 3) triples of a lineup that a tree may need, and the most each could save.
 
     `places` are in link lengths, from the first station; `gaps` are in relays.
     """
@@ -73,7 +73,7 @@ def _distinct(rows: Ints) -> Ints:
 
 @kernel
 def _fewest_links(place: complex, low: complex, high: complex) -> int:
-    """From `place` to the nearest point of a cell."""
+    """Return the fewest links, at least 1, from `place` to the nearest point of a cell."""
     across = max(low.real - place.real, place.real - high.real, 0.0)
     up = max(low.imag - place.imag, place.imag - high.imag, 0.0)
     return max(1, math.ceil(norm(complex(across, up)) - _SLACK))
@@ -83,7 +83,7 @@ def _fewest_links(place: complex, low: complex, high: complex) -> int:
 def _serves_as_well(
     rival: complex, place: complex, links: int, low: complex, high: complex
 ) -> bool:
-    """Whether no point of a cell is more links from `rival` than from `place`, `links` away."""
+    """Return whether no point of a cell is more links from `rival` than `place`, `links` away."""
     toward = place - rival
     corner = complex(
         high.real if toward.real > 0 else low.real, high.imag if toward.imag > 0 else low.imag
@@ -159,7 +159,7 @@ def _list_triples(places: Points, cells: _Cells, cell: int, end: int, batch: Int
 
 @kernel
 def _explore(places: Points, cells: _Cells, waiting: int, batch: Ints) -> tuple[int, int]:
-    """One chunk of the search. Returns the cells still waiting (-1: stuck) and the rows written."""
+    """Search a chunk of cells; return how many still wait (-1 if stuck), and the rows written."""
     boxes, frames = cells.boxes, cells.frames
     work = listed = 0
     while waiting and work < CHUNK and listed < _BATCH:

@@ -12,6 +12,7 @@ _CHUNK = 100_000
 
 
 def place(lengths: Floats, k: int, control: Control) -> Placement:
+    """Give `k` relays one by one to the edge with the longest links, kept in a binary heap."""
     lengths = for_kernel(lengths)
     # Step 2.
     keys, edges = lengths.copy(), np.arange(len(lengths))
@@ -41,7 +42,7 @@ def _sift_down(keys: Floats, edges: Ints, slot: int) -> None:
 
 @kernel
 def _build(keys: Floats, edges: Ints) -> None:
-    """Step 3: bottom-up, in linear time."""
+    """Build the heap bottom-up, in linear time (step 3)."""
     for slot in range(len(keys) // 2 - 1, -1, -1):
         _sift_down(keys, edges, slot)
 

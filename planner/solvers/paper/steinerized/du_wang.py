@@ -13,6 +13,7 @@ _CHUNK_STEPS = 5e6
 
 
 def place(lengths: Floats, k: int, control: Control) -> Placement:
+    """Give `k` relays one by one to the edge with the longest links, kept in a sorted list."""
     lengths = for_kernel(lengths)
     steps_per_relay = len(lengths) + k * lengths.max() / lengths.sum()
     if k * steps_per_relay > _MAX_STEPS:

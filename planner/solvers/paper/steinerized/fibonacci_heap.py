@@ -19,6 +19,7 @@ _LEFT, _RIGHT, _CHILD, _DEGREE = range(4)
 
 
 def place(lengths: Floats, k: int, control: Control) -> Placement:
+    """Give `k` relays one by one to the edge with the longest links, kept in a Fibonacci heap."""
     lengths = for_kernel(lengths)
     # Step 2.
     keys, beads = lengths.copy(), np.zeros(len(lengths), np.int64)
@@ -44,7 +45,7 @@ def _join_ring(nodes: Ints, node: int, member: int) -> None:
 
 @inline_kernel
 def _add_root(nodes: Ints, keys: Floats, node: int, top: int) -> int:
-    """Returns the new top."""
+    """Add `node` to the ring of roots, and return the new top."""
     _join_ring(nodes, node, top)
     return node if top == _NONE or precedes(keys[node], node, keys[top], top) else top
 
@@ -71,7 +72,7 @@ def _consolidate(nodes: Ints, keys: Floats, by_degree: Ints, first: int, end: in
 
 @kernel
 def _extract_top(nodes: Ints, keys: Floats, by_degree: Ints, top: int) -> int:
-    """Returns the new top."""
+    """Remove `top` from the heap, consolidate the remaining trees, and return the new top."""
     child, neighbour, highest = nodes[top, _CHILD], nodes[top, _RIGHT], 0
     if neighbour != top:
         highest = _consolidate(nodes, keys, by_degree, neighbour, top)
@@ -87,7 +88,7 @@ def _extract_top(nodes: Ints, keys: Floats, by_degree: Ints, top: int) -> int:
 
 @kernel
 def _build(nodes: Ints, keys: Floats) -> int:
-    """Step 3: n insertions, each O(1)."""
+    """Build the heap by n insertions, each O(1), and return its top (step 3)."""
     top = _NONE
     for node in range(len(keys)):
         nodes[node, _CHILD], nodes[node, _DEGREE] = _NONE, 0

@@ -15,6 +15,8 @@ from planner.solvers.problem import Answer, Problem
 
 
 class Placement(NamedTuple):
+    """The edges that a ratio-2 algorithm gave its relays to, and where they stand on them."""
+
     picks: Ints  # the edge that each relay went to, in order
     beads: Ints  # relays per edge
     fractions: Floats  # where each stands on its edge, edge by edge
@@ -25,12 +27,15 @@ Place = Callable[[Floats, int, Control], Placement]
 
 @inline_kernel
 def precedes(key: float, edge: int, other_key: float, other_edge: int) -> bool:
-    """Longer links first, then lower edge numbers, so that all three give the same plan."""
+    """Return whether an edge ranks before another: longer links first, then the lower number.
+
+    All three algorithms break ties so, and therefore give the same plan.
+    """
     return key > other_key or (key == other_key and edge < other_edge)
 
 
 def chunks(k: int, size: int, control: Control) -> Iterator[tuple[int, int]]:
-    """Ranges of relay numbers, with a chance to stop between them."""
+    """Yield (start, stop) ranges of `size` of the `k` relays, with a chance to stop between."""
     for start in range(0, k, size):
         if start:
             if control.should_stop():
@@ -52,4 +57,5 @@ def steinerize(place: Place, problem: Problem, control: Control) -> Answer:
 
 
 def solver_of(place: Place) -> Solver:
+    """Return the `solve` and the `warm_up` of the ratio-2 algorithm that uses `place`."""
     return partial(steinerize, place), partial(place, np.array([3.0, 1.0, 2.0]), 3, Control())

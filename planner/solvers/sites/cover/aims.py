@@ -21,7 +21,10 @@ _ROUNDS_OF_HOPE = 3  # at the last one's gain, which only shrinks
 
 
 class MostCoverRounds(CoverRounds):
-    """Both lanes spend the whole budget, and now and then the weaker follows the stronger."""
+    """Rounds for the most cover at a budget.
+
+    Both lanes spend the whole budget, and now and then the weaker follows the stronger.
+    """
 
     def take(self, found: list[Network]) -> None:
         super().take(found)
@@ -42,7 +45,10 @@ class MostCoverRounds(CoverRounds):
 
 
 class ShareRounds(CoverRounds):
-    """One lane covers more with the best plan's relays, and one tries for the share with fewer."""
+    """Rounds for the fewest relays that cover a share.
+
+    One lane covers more with the best plan's relays, and one tries for the share with fewer.
+    """
 
     _goal: EnoughCover
     _spare = 0.0  # by which the pool's sample has flattered plans that were to be enough
@@ -105,7 +111,7 @@ class ShareRounds(CoverRounds):
         return network._replace(missed=missed)
 
     def _is_hopeless(self, before: float) -> bool:
-        """Whether the share is out of reach: every relay is in use, and a round gained little."""
+        """Return whether the share is out of reach: all relays are used, with little gain."""
         if self._widest is None or self._incumbent.exists:
             return False
         gap, gain = self.shortfall() - 100 * (1 - self._share), before - self.shortfall()

@@ -25,6 +25,8 @@ _MOST_PATHS = 200  # in one repair
 
 
 class Aim(NamedTuple):
+    """What an attempt to cover may spend, and how much cover is enough."""
+
     budget: int  # relays, without the pins
     enough: int  # weight, past which no relay is added
     reach: float  # about the length of a link

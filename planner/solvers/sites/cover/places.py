@@ -25,7 +25,7 @@ _MOST_HOPS = 40  # of a chain
 
 
 class CoverPlaces(Places):
-    """By distance: the candidate sites, or else any point that the rules allow."""
+    """Sites for covering by distance: the candidates, or else any point that the rules allow."""
 
     pool_size, batch = 900, 4  # sites that are chosen among, and how many usual draws make one
     most_listed = 20_000  # candidate sites that are all held
@@ -42,7 +42,7 @@ class CoverPlaces(Places):
 
     @property
     def most_share(self) -> float:
-        """A share of the target that no one site covers more than."""
+        """An upper bound on the share of the target that any one site covers."""
         goal = self.scenario.goal
         assert isinstance(goal, Covering)
         disc = (2 if self.scenario.question.metric == "rectilinear" else math.pi) * self._limit**2
@@ -86,8 +86,8 @@ class CoverPlaces(Places):
         """Return sites near its relays and its fixed nodes, and others all over the target."""
         nodes = np.concatenate([network.relays.repeat(4), self.fixed])
         count = _NEARBY * self.batch * bool(len(nodes))
-        nearby = self._beside(nodes[rng.integers(max(len(nodes), 1), size=count)], rng)
-        return distinct(nearby, self._afar(_AFAR * self.batch, nodes, rng))
+        nearby = self._sites_near_nodes(nodes[rng.integers(max(len(nodes), 1), size=count)], rng)
+        return distinct(nearby, self._sites_over_target(_AFAR * self.batch, nodes, rng))
 
     def towards(self, site: complex, relays: Points, rng: np.random.Generator) -> Points:
         """Return sites that may join `site` to the nearest fixed node or relay."""
@@ -119,11 +119,11 @@ class CoverPlaces(Places):
         hops = np.arange(1, _MOST_HOPS) * self._limit * (1 - 0.1 * rng.random() ** 3 - 1e-9)
         return np.asarray(hops[hops < length] / length)
 
-    def _beside(self, nodes: Points, rng: np.random.Generator) -> Points:
+    def _sites_near_nodes(self, nodes: Points, rng: np.random.Generator) -> Points:
         sizes = self._limit * 0.003 ** rng.random(len(nodes))
         return self._near(self._shifted(nodes, sizes * scatter(len(nodes), rng)), rng)
 
-    def _afar(self, count: int, nodes: Points, rng: np.random.Generator) -> Points:
+    def _sites_over_target(self, count: int, nodes: Points, rng: np.random.Generator) -> Points:
         """Return sites by places of the target, and others that just reach two places or nodes."""
         if self.every_site is not None:
             return rng.permutation(self.every_site)[:count]
@@ -164,7 +164,7 @@ class CoverPlaces(Places):
 
 
 class TerrainCoverPlaces(CoverPlaces):
-    """On terrain: the candidate sites, or else the centre of any allowed cell."""
+    """Sites for covering on terrain: the candidates, or else the centre of any allowed cell."""
 
     pool_size, batch, most_listed, judges_all_at_once = 500, 1, 1_500, False
     most_share = 1.0
@@ -213,15 +213,15 @@ class TerrainCoverPlaces(CoverPlaces):
         hops += int(rng.integers(2, 5))
         return np.arange(1, hops) / hops
 
-    def _beside(self, nodes: Points, rng: np.random.Generator) -> Points:
+    def _sites_near_nodes(self, nodes: Points, rng: np.random.Generator) -> Points:
         cell = min(self._ground.cell_sides)
         sizes = cell * (self._extent / 4) ** rng.random(len(nodes)) ** 2
         return self._near(self._shifted(nodes, sizes * scatter(len(nodes), rng)), rng)
 
-    def _afar(self, count: int, nodes: Points, rng: np.random.Generator) -> Points:
+    def _sites_over_target(self, count: int, nodes: Points, rng: np.random.Generator) -> Points:
         """Return the highest allowed cells of square blocks, which get ever smaller."""
         if self.every_site is not None:
-            return super()._afar(count, nodes, rng)
+            return super()._sites_over_target(count, nodes, rng)
         while len(self._summits) < count and self._block:
             tops = block_tops(
                 self._ground.values, self._allowed, self._low, self._high, self._block
@@ -250,6 +250,7 @@ class TerrainCoverPlaces(CoverPlaces):
 
 
 def places_for(problem: Problem) -> CoverPlaces:
+    """Return the places where a covering problem's relays may stand, on terrain or by distance."""
     scenario = problem.covering
     assert scenario
     return (TerrainCoverPlaces if scenario.question.on_terrain else CoverPlaces)(problem, scenario)

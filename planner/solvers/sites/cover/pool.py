@@ -43,10 +43,10 @@ class _SiteTable:
 
 
 class CoverPool:
-    """A site is first surveyed at a few places. If it promises much, it is judged at many."""
+    """The sites to choose among: surveyed at a few places and, if promising, judged at many."""
 
     def __init__(self, places: CoverPlaces, relays: int, stop: Stop) -> None:
-        """`relays` is about how many a plan will have."""
+        """Start an empty pool, sized for plans of about `relays` relays."""
         self._places, scenario, self._stop = places, places.scenario, stop
         self._linked, count = scenario.goal.needs_links, places.sample_size(relays)
         self.listed = places.every_site if self._can_list() else None
@@ -65,6 +65,7 @@ class CoverPool:
 
     @property
     def shares(self) -> Floats:
+        """The share of the target that each place stands for, in the sample that judges sites."""
         return self._judged.shares
 
     @property
@@ -79,7 +80,7 @@ class CoverPool:
 
     @cached_property
     def whole_table(self) -> tuple[sparse.csr_array, int]:
-        """The rows of the fixed nodes that serve, then of all sites; and how many are fixed."""
+        """What the serving fixed nodes and then all sites cover, by row; and how many are fixed."""
         fixed = self._judged.fixed[np.flatnonzero(self._serves)]
         return sparse.vstack([fixed, self._judged.heard], format="csr"), fixed.shape[0]
 
@@ -95,7 +96,7 @@ class CoverPool:
             judged.extend(self.listed, self._stop)
         else:
             judged.extend(np.concatenate([kept, self._promising(relays, rng)]), self._stop)
-            judged.extend(self._by_gaps(relays, is_short, rng), self._stop)
+            judged.extend(self._sites_for_gaps(relays, is_short, rng), self._stop)
         if self.listed is not None:
             rest = self.listed[~np.isin(self.listed, judged.sites)]
             judged.extend(rest[: 2 * _PICKED], self._stop)
@@ -134,7 +135,7 @@ class CoverPool:
         others = len(audience.sample.points) + len(sites) * self._linked
         return bool(share * len(sites) * others <= _MOST_PAIRS)
 
-    def _by_gaps(self, relays: Points, is_short: bool, rng: np.random.Generator) -> Points:
+    def _sites_for_gaps(self, relays: Points, is_short: bool, rng: np.random.Generator) -> Points:
         """Return sites that cover places which these relays miss, and the survey may overlook."""
         places, judged, missed = self._places, self._judged, np.ones(len(self.shares), bool)
         missed[judged.heard[judged.rows_of(relays)].indices] = False

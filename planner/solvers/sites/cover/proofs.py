@@ -23,7 +23,7 @@ class Prices:
     """
 
     def __init__(self, heard: sparse.csr_array, shares: Floats, given: int) -> None:
-        """The first `given` rows are of sites that every plan may use for nothing."""
+        """Start from the places that each site covers. The first `given` sites cost no relay."""
         self._free = float(shares[np.unique(heard[:given].indices)].sum())
         self._heard, self._shares = heard[given:].astype(float), shares.copy()
         self._shares[heard[:given].indices] = 0
@@ -31,6 +31,7 @@ class Prices:
         self._way, self._step, self._idle, self._budget = np.zeros(len(shares)), 1.0, 0, -1
 
     def is_settled(self, budget: int) -> bool:
+        """Return whether the steps for `budget` have become too short to lower the bound."""
         return budget == self._budget and self._step < _SHORTEST_STEP
 
     def most_covered(self) -> Floats:

@@ -25,6 +25,7 @@ class Footprints(NamedTuple):
 
     @classmethod
     def of(cls, heard: sparse.csr_array, shares: Floats) -> "Footprints":
+        """Return the footprints from a (nodes, places) matrix of cover, and the places' shares."""
         across = heard.tocsc()
         return cls(
             heard.indptr.astype(np.int64),
@@ -36,6 +37,8 @@ class Footprints(NamedTuple):
 
 
 class Tally(NamedTuple):
+    """A running count of what the nodes in use cover, and of what each other node would add."""
+
     footprints: Footprints
     linked: bool  # the mesh must meet its rules
     counted: Mask  # for each node
@@ -45,6 +48,7 @@ class Tally(NamedTuple):
 
     @classmethod
     def empty(cls, footprints: Footprints, linked: bool) -> "Tally":
+        """Return a tally in which no node is counted yet."""
         offsets, places, _, _, weights = footprints
         sums = np.concatenate([[0], weights[places].cumsum()])  # it may wrap, which cancels out
         counted, servers = np.zeros(len(offsets) - 1, bool), np.zeros(len(weights), np.int64)
@@ -92,6 +96,7 @@ def switch(mesh: Mesh, tally: Tally, site: int, wanted: bool) -> None:
 
 @kernel
 def is_sound(mesh: Mesh, tally: Tally) -> bool:
+    """Return whether the mesh meets the network rules, or need not because no links are asked."""
     return not (tally.linked and demand_of(mesh, 0).unserved)
 
 

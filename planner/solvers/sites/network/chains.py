@@ -26,6 +26,7 @@ class Chains:
         self._rules, self._link, self._rectilinear = rules, link * (1 - TOLERANCE / 2), rectilinear
 
     def lengths(self, steps: Points) -> Floats:
+        """Return the length of each step, rectilinear or Euclidean."""
         return np.abs(steps.real) + np.abs(steps.imag) if self._rectilinear else np.abs(steps)
 
     def between(self, starts: Points, ends: Points, most: int, aside: float = 0.0) -> Points:

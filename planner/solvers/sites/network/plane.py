@@ -40,6 +40,7 @@ _DIRECTIONS = np.exp(2j * np.pi * np.arange(16) / 16)
 
 
 def solve(problem: Problem, control: Control) -> Answer:
+    """Return the best plan found that meets the network rules on a plane, with its bound."""
     assert problem.rules
     least = hop_bound(problem.points, PLANE.ruler(problem.question.metric), problem.rules)
     search = RoundSearch(problem, _PlanarPlaces(problem), control)
@@ -76,7 +77,7 @@ def warm_up() -> None:
 
 
 class _PlanarPlaces(Places):
-    """Any point of the plane outside the zones, or the candidate sites."""
+    """Sites on a plane: any point outside the zones, or else the candidate sites."""
 
     def __init__(self, problem: Problem) -> None:
         assert problem.rules
@@ -114,7 +115,7 @@ class _PlanarPlaces(Places):
             shapes = [nodes[tour], *shapes]
         placed = [self._spaced(Layout.bare(edges), budget) for edges in shapes]
         if rules.ends.any():
-            placed.append(self._apart(self._among_stations(budget), np.empty((0, 2), np.int64)))
+            placed.append(self._separated(self._among_stations(budget), np.empty((0, 2), np.int64)))
         return placed
 
     def drawn(self, network: Network, limit: float, rng: np.random.Generator) -> Points:
@@ -144,7 +145,9 @@ class _PlanarPlaces(Places):
         builder, relays = self._builder, as_pairs(network.relays)
         if not len(relays):
             return []
-        layout = builder.centred(builder.tidied(Layout.bare(self._decisive(network), relays)))
+        layout = builder.centred(
+            builder.tidied(Layout.bare(self._links_for_centring(network), relays))
+        )
         placed = [self._expanded(layout)]
         if layout.relay_count <= budget < math.inf:
             placed.append(self._spaced(layout, int(budget)))
@@ -176,9 +179,9 @@ class _PlanarPlaces(Places):
 
     def _expanded(self, layout: Layout) -> Points:
         relays, links = layout.expanded(self._problem.points, self._builder.ruler)
-        return self._apart(as_complex(relays), links)
+        return self._separated(as_complex(relays), links)
 
-    def _apart(self, relays: Points, links: Ints) -> Points:
+    def _separated(self, relays: Points, links: Ints) -> Points:
         """Return `relays` with those too near each other moved sideways, which costs least."""
         count, least = len(self.fixed), self._rules.separation * self._problem.stretch * 1.001
         nodes = np.concatenate([self.fixed, relays])
@@ -199,7 +202,7 @@ class _PlanarPlaces(Places):
             nodes[one] -= step * np.where(one < count, 0, 0.5)
         return self.allowed_near(as_pairs(nodes[count:]))
 
-    def _decisive(self, network: Network) -> Ints:
+    def _links_for_centring(self, network: Network) -> Ints:
         """Return the links of its relays, less those to fixed nodes well within their others."""
         nodes, links = np.concatenate([self.fixed, network.relays]), np.sort(network.links, axis=1)
         kept = links[:, 1] >= len(self.fixed)

@@ -44,12 +44,12 @@ class _Lane:
 
 
 class RuleRounds(Rounds):
-    """Each attempt aims at a link cost, and uses as few relays for it as it can find."""
+    """Rounds under network rules: each attempt seeks the fewest relays for some link cost."""
 
     activity = "Searching under the rules"
 
     def __init__(self, search: RoundSearch, known: Sequence[Bound]) -> None:
-        """`known` holds the bounds that need no search."""
+        """Set up the rounds of `search`, from the `known` bounds, which need no search."""
         assert search.problem.rules
         self._search, self._places, self._goal = search, search.places, search.goal
         self._incumbent, self._model = search.incumbent, search.places.link_model
@@ -121,7 +121,7 @@ class RuleRounds(Rounds):
         return self._incumbent.best if self._incumbent.exists else NO_NETWORK
 
     def _begin_with_budget(self, previous: Points, budget: int) -> None:
-        """With links that are long enough, almost any relays meet the rules."""
+        """Find first plans and bounds at a budget: with long links, almost any relays will do."""
         incumbent, settler, every_site = self._incumbent, self._settler, self._places.every_site
         guess = self._least or self._model.floor(self._search.problem.tree.longest) or 1.0
         if 0 < len(previous) <= budget:

@@ -22,6 +22,8 @@ _WIDEST = 1e30  # times the first limit that is tried
 
 
 class Settler:
+    """Turns sites into networks that meet the rules, with few relays and cheap links."""
+
     def __init__(self, places: Places, rules: NetworkRules, stop: Stop) -> None:
         self.places, self.rules, self.stop = places, rules, stop
         self._fixed = len(places.fixed)

@@ -27,6 +27,7 @@ _MOST_ARCS = 5_000_000
 
 
 def solve(problem: Problem, control: Control) -> Answer:
+    """Return the best choice found among the candidate sites, by length, with its bound."""
     assert problem.area and problem.area.candidates is not None
     goal, tree = problem.goal, problem.tree
     slow_start = len(problem.points) + len(problem.area.candidates) > _SLOW_START
@@ -49,6 +50,8 @@ def warm_up() -> None:
 
 
 class LengthPool(SitePool):
+    """The usable candidate sites on a plane, where a link costs its length."""
+
     def __init__(self, problem: Problem) -> None:
         assert problem.area
         sites = problem.area.usable_candidates if problem.goal.relays else NO_POINTS
@@ -78,5 +81,5 @@ class LengthPool(SitePool):
         return self.choice(np.concatenate([choice.sites, added])) if len(added) else None
 
     def bound_without_graph(self, control: Control, upper: float) -> Bound:
-        """Sites so dense are nearly as good as open ground, whose bounds hold too."""
+        """Return the bound for open ground, which holds here and is close for sites so dense."""
         return strong.strong_bound(replace(self._problem, area=None), control, upper)

@@ -39,6 +39,7 @@ class SiteIndex:
 
     @cached_property
     def station_boxes(self) -> BoxTree:
+        """The k-d tree of the stations alone."""
         return box_tree(self.stations, LEAF_SIZE)[0]
 
     def nodes(self, sites: Ints) -> Floats:

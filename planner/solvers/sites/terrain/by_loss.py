@@ -25,7 +25,10 @@ from planner.terrain.ground import Ground
 
 
 def solve(problem: Problem, control: Control) -> Answer:
-    """One iteration is one round, or one step of the search among all the candidate sites."""
+    """Return the best tree of relays found on terrain, by path loss, with its bound.
+
+    One iteration is one round, or one step of the search among all the candidate sites.
+    """
     return with_best_margin(_search, problem, control)
 
 

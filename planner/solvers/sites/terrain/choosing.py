@@ -37,7 +37,7 @@ def rank(tree: Network) -> tuple[float, float]:
 
 
 class TreeChooser:
-    """When `stop` is due, each step gives what it has so far."""
+    """Chooses and polishes trees of relays. When `stop` is due, each step gives what it has."""
 
     def __init__(self, places: TerrainPlaces, stop: Stop) -> None:
         self._places, self._stop = places, stop

@@ -17,7 +17,7 @@ from planner.terrain.antennas import Antennas
 
 
 class LossPool(SitePool):
-    """`to_stations` and `among` are tables of costs with a row for each site.
+    """A pool of sites on terrain, with costs in `to_stations` and `among`, a row for each site.
 
     No spare relay goes to a link that costs no more than `enough`.
     """
@@ -41,6 +41,7 @@ class LossPool(SitePool):
         self._costs = np.block([[own, to_stations.T], [to_stations, among]])
 
     def network(self, choice: Choice) -> Network:
+        """Return `choice` as a network: its sites' cells, its links and their costs."""
         return Network(self._cells[choice.sites], choice.tree.edges, choice.tree.lengths)
 
     def layout(self, choice: Choice) -> Layout:

@@ -37,6 +37,8 @@ _RELAYS_AT_ONCE = 8  # between chances to stop
 
 
 class TerrainPlaces(Places):
+    """Where relays may stand on terrain, where a site is a cell and a link costs its path loss."""
+
     link_model: PathLoss
     most_cost = KNOWN
 
@@ -185,6 +187,8 @@ class TerrainPlaces(Places):
 
 
 class OpenGround(TerrainPlaces):
+    """Places on terrain where a relay may stand at the centre of any allowed cell."""
+
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         ground, corners = self.ground, as_pairs(self.fixed)
@@ -243,6 +247,8 @@ class OpenGround(TerrainPlaces):
 
 
 class CandidateSites(TerrainPlaces):
+    """Places on terrain where a relay may stand only on a usable candidate site."""
+
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         assert problem.area and problem.area.candidates is not None
@@ -256,6 +262,7 @@ class CandidateSites(TerrainPlaces):
         self.every_site = self.sites if len(self.sites) <= _LISTED else None
 
     def rows_of(self, sites: Points) -> Ints:
+        """Return the index in `self.sites` of each of these sites."""
         return np.searchsorted(self.sites, sites)
 
     def batch(self, number: int) -> Points:
@@ -283,5 +290,6 @@ class CandidateSites(TerrainPlaces):
 
 
 def places_for(problem: Problem) -> TerrainPlaces:
+    """Return the places of a problem on terrain: its candidate sites, or else open ground."""
     on_sites = problem.area and problem.area.candidates is not None
     return CandidateSites(problem) if on_sites else OpenGround(problem)

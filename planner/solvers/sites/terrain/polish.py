@@ -91,7 +91,7 @@ def move_relays(
             )
             if math.isnan(cell.real) or cell == cells[relay]:
                 continue
-            if annealing.apart and _crowds(
+            if annealing.apart and _is_too_near(
                 spaces[stations:], relay - stations, in_space(grid, cell), annealing.apart
             ):
                 continue
@@ -112,7 +112,7 @@ _State = tuple[Grid, Propagation, Antennas, Annealing, Floats]
 
 
 @kernel
-def _crowds(relays: Floats, relay: int, place: Vector, apart: float) -> bool:
+def _is_too_near(relays: Floats, relay: int, place: Vector, apart: float) -> bool:
     """Return whether `place` is less than `apart` km from a relay other than `relay`."""
     near = False
     for other in range(len(relays)):

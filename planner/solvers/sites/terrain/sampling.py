@@ -28,6 +28,7 @@ class Survey:
 
     @property
     def is_full(self) -> bool:
+        """Whether the survey holds as many sites, or as many costs, as it may."""
         return len(self._surveyed) >= _MOST_PLACES or self._costs.size >= _MOST_ENTRIES
 
     def extend(self, batch: Antennas, ceiling: float, stop: Stop) -> None:

@@ -39,6 +39,8 @@ class _Table(NamedTuple):
 
 
 class CostTables:
+    """Works out tables of path loss between antennas, reusing the entries of named tables."""
+
     def __init__(self, model: PathLoss) -> None:
         self.grid, self.wave, self._model = grid_of(model.ground), model.wave, model
         self._kept = _kept_tables(model.ground, model.wave)
@@ -102,6 +104,7 @@ def spaces_of(grid: Grid, cells: Points) -> Floats:
 
 @kernel
 def space_at(spaces: Floats, row: int) -> Vector:
+    """Return one row of `spaces_of` as a vector."""
     return spaces[row, 0], spaces[row, 1], spaces[row, 2]
 
 

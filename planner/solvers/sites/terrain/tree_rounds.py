@@ -38,7 +38,10 @@ _RAISES = (*range(1, 20), *range(20, 100, 5), *range(100, 301, 20))  # metres
 
 
 class TreeRounds(Rounds):
-    """One attempt starts from the leader, the best tree within the budget, and one afresh."""
+    """Rounds that look for the best tree on terrain.
+
+    One attempt starts from the leader, the best tree within the budget, and one afresh.
+    """
 
     activity, finishing_share = "Searching the terrain", 0.1
 

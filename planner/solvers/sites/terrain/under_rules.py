@@ -36,6 +36,7 @@ _BOLDEST = 30.0  # dB below the best plan
 
 
 def solve(problem: Problem, control: Control) -> Answer:
+    """Return the best plan found that meets the network rules on terrain, with its bound."""
     return with_best_margin(_search, problem, control)
 
 
@@ -100,7 +101,7 @@ class _TreeLedRounds(RuleRounds):
         return 0.0 if self._tree.incumbent.exists else 1 + self._tree.shortfall()
 
     def failure(self) -> Exception:
-        """Where unknown ground parts the stations, the rules are not to blame."""
+        """Return the tree's error if unknown ground parts the stations, and else the rules'."""
         parted = not self._tree.incumbent.exists and self._tree.leader.worst > KNOWN
         return self._tree.failure() if parted else super().failure()
 
