@@ -14,6 +14,7 @@ _BAD_INPUT, _FAILED, _INTERRUPTED, _PIPE_CLOSED = 2, 1, 130, 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command that the arguments name, or open the window; return the exit status."""
     words = list(sys.argv[1:] if argv is None else argv)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -63,5 +64,5 @@ def _fail(message: str, status: int) -> int:
 
 
 def _discard_output() -> None:
-    """Or Python would try the failed write again as it exits, and complain."""
+    """Send standard output nowhere, or Python would retry the failed write at exit."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -53,6 +53,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def window_parser() -> argparse.ArgumentParser:
+    """Return the parser for `planner [FILE]`, whose help also lists the commands."""
     parser = _Parser(
         prog="planner",
         usage="planner [FILE] | planner {solve,cover,compare,check} FILE ...",
@@ -66,6 +67,7 @@ def window_parser() -> argparse.ArgumentParser:
 
 
 def command_parser(command: str) -> argparse.ArgumentParser:
+    """Return the parser for one of the `COMMANDS`, with all its options."""
     file, holds, usage, description = _ABOUT[command]
     parser = _Parser(f"planner {command}", f"%(prog)s {file} {usage}", description)
     parser.add_argument("file", type=Path, metavar=file, help=holds)

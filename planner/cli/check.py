@@ -18,6 +18,7 @@ _LISTED = 10
 
 
 def run(arguments: Namespace) -> None:
+    """Run `planner check`: print how measured links compare with their predictions."""
     with noticing() as notices:
         check = link_check_of(arguments.file, options_in(arguments), notices)
     if arguments.json:

@@ -18,6 +18,7 @@ from planner.solvers.registry import ALGORITHMS
 
 
 def run(arguments: Namespace) -> None:
+    """Run `planner compare`: solve with every algorithm that applies, and print the table."""
     with noticing() as notices:
         built = scenario_to_join(arguments.file, options_in(arguments), notices)
     scenario = built.scenario
@@ -45,7 +46,7 @@ def run(arguments: Namespace) -> None:
 
 
 def _every_algorithm(scenario: Scenario) -> list[Entry]:
-    """Those that apply. One that fails gives its reason, and the others go on."""
+    """Return an entry for each algorithm that applies. One that fails gives its reason."""
     allow_interpreting(0)  # their times are compared
     entries: list[Entry] = []
     failures = []

@@ -9,6 +9,7 @@ from planner.request.building import scenario_to_cover
 
 
 def run(arguments: Namespace) -> None:
+    """Run `planner cover`: build the scenario, solve it, then export and print the plan."""
     with noticing() as notices:
         built = scenario_to_cover(
             arguments.file, arguments.stations, options_in(arguments), notices

@@ -19,6 +19,7 @@ def require_writable(path: Path, inputs: InputFiles, is_scenario: bool = False) 
 
 
 def say_question(scenario: Scenario, budget_assumed: bool) -> None:
+    """Print what is asked: the stations, the goal, the rules, and any ground and radio."""
     question = scenario.question
     asked = question.goal.phrase(scenario.cost_format)
     if budget_assumed:
@@ -44,6 +45,7 @@ def say_question(scenario: Scenario, budget_assumed: bool) -> None:
 
 
 def say_ground(scenario: Scenario) -> None:
+    """Print the source of the scenario's elevation, and its range of heights."""
     ground = scenario.path_loss.ground
     source = f"{ground.name or 'the scenario'}{ground.credit and f' ({ground.credit})'}"
     say(f"Elevation from {source}: {ground.height_range}")

@@ -34,6 +34,7 @@ _RELAYS_LISTED, _LINKS_LISTED = 50, 10
 
 
 def run(arguments: Namespace) -> None:
+    """Run `planner solve`: build the scenario, solve it, then export and print the plan."""
     with noticing() as notices:
         built = scenario_to_join(arguments.file, options_in(arguments), notices)
     answer(arguments, built)
@@ -65,6 +66,7 @@ def answer(arguments: Namespace, built: Built) -> None:
 
 
 def solved(scenario: Scenario) -> Plan:
+    """Return the scenario's plan, with a progress line while its kernels are prepared."""
     # Imported late, so that bad input is refused without waiting for numba.
     from planner.solvers.pipeline import prepare, solve_scenario
 
@@ -74,6 +76,7 @@ def solved(scenario: Scenario) -> Plan:
 
 
 def result_of(scenario: Scenario, plan: Plan) -> Iterator[str]:
+    """Return the pieces of a plan's JSON, with its hops, failures and odds where known."""
     found = _resilience(scenario, plan)
     studied = {name: found and getattr(found, name) for name in ("most_hops", "worst_failure")}
     studied["unjoined"] = found and found.unjoined.tolist()
@@ -87,7 +90,7 @@ def result_of(scenario: Scenario, plan: Plan) -> Iterator[str]:
 
 
 def _resilience(scenario: Scenario, plan: Plan) -> "Resilience | None":
-    """Not for a plain plan, which takes less time than scipy does to load."""
+    """Return the plan's resilience; None for a plain plan, which is quicker than scipy loads."""
     has_more = scenario.network_rules or scenario.has_roles or scenario.ground
     if algorithm_for(scenario).steinerized and not has_more:
         return None
@@ -115,7 +118,7 @@ def _network_figures(scenario: Scenario, plan: Plan) -> dict[str, str]:
 
 
 def _say_links(scenario: Scenario, plan: Plan) -> None:
-    """How they fare on the ground, and the worst of them, the unknown first."""
+    """Print how the links fare on the ground, and the worst of them, the unknown first."""
     forecast, radio = plan.forecast, scenario.radio
     if forecast is None or not len(plan.links):
         if advice := mast_advice(scenario, plan):

@@ -16,7 +16,7 @@ _ASCII_FORMS = {"−": "-", "–": "-", "√": "sqrt", "ε": "epsilon", "…": "
 
 
 def printable(text: str, encoding: str | None) -> str:
-    """Control characters are spelled out, and so are the signs that `encoding` lacks."""
+    """Return the text with control characters, and signs that `encoding` lacks, spelled out."""
     text = text.replace("\N{NO-BREAK SPACE}", " ")
     for sign, plain in _ASCII_FORMS.items():
         if sign in text and not sign.encode(encoding or "utf-8", "ignore"):
@@ -25,16 +25,19 @@ def printable(text: str, encoding: str | None) -> str:
 
 
 def say(line: str = "") -> None:
+    """Print a line to standard output, made `printable`."""
     print(printable(line, getattr(sys.stdout, "encoding", None)))
 
 
 def warn(message: str, kind: str = "note") -> None:
+    """Print "planner: kind: message" to standard error, if that can be written to."""
     if sys.stderr:
         with suppress(OSError):
             print(f"planner: {kind}: {printable(message, sys.stderr.encoding)}", file=sys.stderr)
 
 
 def warn_all(notices: Iterable[str]) -> None:
+    """Print each notice to standard error: a `Caution` as a warning, and others as notes."""
     for notice in notices:
         warn(notice, "warning" if isinstance(notice, Caution) else "note")
 
@@ -69,6 +72,7 @@ def progress_line() -> Iterator[Callable[[str, float | None], None]]:
 
 
 def say_table(rows: Sequence[Sequence[str]], right_aligned: Collection[int] = ()) -> None:
+    """Print rows in aligned columns. `right_aligned` holds the indices of columns."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         cells = (
@@ -79,6 +83,6 @@ def say_table(rows: Sequence[Sequence[str]], right_aligned: Collection[int] = ()
 
 
 def print_json(pieces: Iterable[str]) -> None:
-    """In ASCII, which every console and pipe passes on unchanged."""
+    """Print pieces of JSON in ASCII, which every console and pipe passes on unchanged."""
     for piece in pieces:
         sys.stdout.write(_NOT_ASCII.sub(lambda found: json.dumps(found[0])[1:-1], piece))

@@ -17,6 +17,8 @@ _SITE_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00
 
 
 class CoverageView(Enum):
+    """A way to shade a network's coverage. Its value is its label in the menu."""
+
     NONE = "N&o coverage"
     MARGIN = "Best &margin"
     SERVER = "&Which site serves"
@@ -24,6 +26,7 @@ class CoverageView(Enum):
 
 
 def margin_bands(limit: float) -> tuple[Band, ...]:
+    """Return the bands that shade strong, good and marginal signals under a loss limit."""
     return (
         Band(limit - _STRONG, f"{_STRONG:g} dB or more to spare", "station", 0.46),
         Band(limit - MARGINAL, f"{MARGINAL:g} to {_STRONG:g} dB", "station", 0.22),
@@ -40,6 +43,7 @@ def view_for(scenario: Scenario, chosen: CoverageView | None) -> CoverageView:
 def exported_shading(
     scenario: Scenario, plan: Plan | None, chosen: CoverageView | None = None
 ) -> Shading | None:
+    """Return the coverage shading for an export; None with no plan, or no view to show."""
     view = view_for(scenario, chosen)
     return (
         shading_or_why_not(scenario, plan, view) if plan and view is not CoverageView.NONE else None
@@ -49,6 +53,7 @@ def exported_shading(
 def shading_or_why_not(
     scenario: Scenario, plan: Plan, view: CoverageView, node: int | None = None, stop: Stop = NEVER
 ) -> Shading:
+    """Return the `network_shading` or, if that is refused, a blank one titled with the reason."""
     try:
         return network_shading(scenario, plan, view, node, stop)
     except PlannerError as error:
@@ -62,7 +67,7 @@ def network_shading(
     node: int | None = None,
     stop: Stop = NEVER,
 ) -> Shading:
-    """Return the shading; or with a `node`, one that shows what that site adds."""
+    """Return the shading of a plan's coverage or, with a `node`, of what that site adds."""
     from planner.studies.network_coverage import network_coverage  # scipy is slow to import
 
     found = network_coverage(scenario, plan, stop)

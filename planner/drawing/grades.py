@@ -18,6 +18,8 @@ from planner.terrain.radio import Grade, Radio
 
 
 class GradeStyle(NamedTuple):
+    """The name, colour and dashes of the links of one grade."""
+
     label: str
     colour: str
     dashes: tuple[float, ...] = ()  # drawn and left out, in widths of the line
@@ -31,6 +33,7 @@ class GradeStyle(NamedTuple):
 
 
 def grade_style(grade: int, colours: Colours) -> GradeStyle:
+    """Return how a link of this `Grade` is named and drawn."""
     return {
         Grade.GOOD: GradeStyle("Good", colours.relay),
         Grade.MARGINAL: GradeStyle("Marginal", colours.marginal, (5, 1.2)),
@@ -47,7 +50,7 @@ def weakest_link(scenario: Scenario, plan: Plan) -> str:
 
 
 def loss_and_margin(forecast: Forecast, link: int, radio: Radio) -> str:
-    """Return the loss that counts against the link budget: net of the ends' own radios, if any."""
+    """Return in words a link's loss, net of any radios of its ends' own, and its margin."""
     if math.isnan(loss := forecast.net_losses[link]):
         return "no elevation"
     if forecast.is_blocked[link]:

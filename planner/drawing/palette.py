@@ -7,6 +7,8 @@ from PySide6.QtGui import QColor
 
 @dataclass(frozen=True)
 class Colours:
+    """A palette: the "#rrggbb" colour of each thing that is drawn."""
+
     window: str
     canvas: str
     field: str
@@ -55,6 +57,7 @@ DARK = Colours(
 
 
 def translucent(colour: str, opacity: float) -> QColor:
+    """Return the colour with an opacity from 0 to 1."""
     result = QColor(colour)
     result.setAlphaF(opacity)
     return result

@@ -36,6 +36,7 @@ EXPORT_RATIO = 2  # an exported bitmap's pixels to each of a screen's
 
 @lru_cache(maxsize=1)
 def decoded(image: bytes) -> QImage:
+    """Return the image in the bytes of a picture file. The latest is cached."""
     return QImage.fromData(image).convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
 
 
@@ -55,6 +56,8 @@ class Display:
 
 @dataclass(frozen=True, eq=False)
 class Picture:
+    """Everything that a canvas shows: a scenario, its plan, the selection and any overlays."""
+
     scenario: Scenario = field(default_factory=Scenario)
     plan: Plan | None = None
     planned_for: Sites | None = None  # the plan's stations, if they are not the scenario's
@@ -74,10 +77,11 @@ class Picture:
 
     @property
     def relays(self) -> Sites:
-        """Without a plan, the pinned ones still stand."""
+        """The plan's relays or, without a plan, the pinned ones."""
         return self.plan.relay_sites if self.plan else self.scenario.rules.pinned_relays
 
     def sites(self, kind: Kind) -> Sites:
+        """Return the relays, the candidate sites or, for any other kind, the stations."""
         others = {Kind.RELAY: self.relays, Kind.CANDIDATE: self.scenario.rules.candidates}
         return others.get(kind, self.scenario.stations)
 
@@ -89,13 +93,13 @@ class Picture:
 
     @property
     def shape_credits(self) -> list[str]:
-        """Of the ways, and of what is to be covered."""
+        """The credits for the data of the ways, and of what is to be covered."""
         target = self.scenario.target
         every = self.scenario.rules.within, target and target.shapes
         return list(dict.fromkeys(shapes.credit for shapes in every if shapes and shapes.credit))
 
     def extent(self) -> Floats:
-        """The points that "fit" brings into view."""
+        """Return the points that "fit" brings into view."""
         rules = self.scenario.rules
         parts = [self.scenario.stations.points, rules.candidates.points, rules.pins.points]
         if target := self.scenario.target:
@@ -116,7 +120,7 @@ class Picture:
         return np.concatenate([self._outermost(part) for part in parts])
 
     def _outermost(self, points: Floats) -> Floats:
-        """Two corners stand for them all, unless they may lie across the 180th meridian."""
+        """Return two corners round the points, or them all if they may cross 180° longitude."""
         if len(points) < 3:
             return points
         corners = np.array([(axis.min(), axis.max()) for axis in points.T]).T
@@ -124,7 +128,7 @@ class Picture:
 
 
 def _with_room(places: Floats) -> Floats:
-    """Two corners, a twelfth of the extent beyond them all."""
+    """Return two corners that lie a twelfth of the places' extent beyond them all."""
     x, y = wrapped(places[:, 0], middle_longitude(places[:, 0])), places[:, 1]
     low, high = np.array([x.min(), y.min()]), np.array([x.max(), y.max()])
     return np.array([low - (high - low) / 12, high + (high - low) / 12])
@@ -153,6 +157,7 @@ class Frame:
 
     @property
     def relief(self) -> Relief | None:
+        """The shaded relief to draw; None if there is no ground, or it is switched off."""
         ground, sheer = self.picture.scenario.ground, bool(self.basemap.tiles)
         return (
             Relief(ground, self.colours, sheer) if ground and self.picture.display.relief else None
@@ -160,6 +165,7 @@ class Frame:
 
     @property
     def bands(self) -> Bands | None:
+        """The shading's raster with its colours; None if there is none to draw."""
         shading = self.picture.shading
         return (
             Bands(shading.raster, shading.bands, self.colours)
@@ -169,24 +175,25 @@ class Frame:
 
     @property
     def wants_towns(self) -> bool:
-        """Street tiles bring their own."""
+        """Whether to draw towns: on a map, if switched on, unless street tiles bring theirs."""
         return (
             self.view.surface.geographic and self.picture.display.towns and not self.basemap.tiles
         )
 
     @property
     def towns(self) -> Towns | None:
+        """The towns to draw; None if they are not wanted or, on a screen, not yet loaded."""
         if not self.wants_towns:
             return None
         return towns() if self.for_export else self.basemap.towns
 
     def patches(self, drape: Drape | None, ready: tuple[Patch, ...]) -> tuple[Patch, ...]:
-        """A screen shows what is `ready`; an export waits for sharp ones."""
+        """Return a drape's images: those `ready` for a screen, or sharp ones for an export."""
         return patches_of(drape, self.view, EXPORT_RATIO) if drape and self.for_export else ready
 
     @cached_property
     def grades(self) -> Ints | None:
-        """Of the plan's links, if they were judged on the ground."""
+        """The `Grade` of each of the plan's links; None unless they were judged on the ground."""
         plan, scenario = self.picture.plan, self.picture.scenario
         return plan.grades(scenario.radio) if plan and scenario.ground else None
 
@@ -196,7 +203,7 @@ class Frame:
 
     @cached_property
     def roles(self) -> Ints | None:
-        """Of the stations, as the rules have them; None if all repeat."""
+        """The `Role` of each station, as the rules have it; None if all repeat."""
         scenario = self.picture.scenario
         return scenario.traffic if scenario.has_roles else None
 
@@ -206,7 +213,7 @@ class Frame:
 
     @cached_property
     def pins(self) -> PixelPoints:
-        """A pin's mark goes with that of its relay, unless the pin has moved since the plan."""
+        """The pins in pixels. Each is drawn with its relay, unless it moved since the plan."""
         pins, relays = self.picture.scenario.rules.pins.points, self.relays
         both, drawn = min(len(pins), len(relays.points)), pins.copy()
         same = np.flatnonzero((pins[:both] == relays.points[:both]).all(axis=1))
@@ -215,7 +222,7 @@ class Frame:
 
     @cached_property
     def relays(self) -> PixelPoints:
-        """Without a plan, the pinned ones still stand. Marks that would overlap are fanned out."""
+        """The plan's relays in pixels, or else the pins. Overlapping marks are fanned out."""
         picture, plan = self.picture, self.picture.plan
         sites = PixelPoints(plan.relays if plan else picture.scenario.rules.pins.points, self.view)
         if picture.compared:  # what two plans share is told by position
@@ -224,30 +231,34 @@ class Frame:
 
     @cached_property
     def links(self) -> PixelLinks | None:
+        """The plan's links in pixels; None without a plan."""
         return self._links_of(self.picture.plan)
 
     @cached_property
     def compared_links(self) -> PixelLinks | None:
+        """The compared plan's links in pixels; None if no plan is compared."""
         return self._links_of(self.picture.compared)
 
     @cached_property
     def mark_radius(self) -> float:
+        """The radius of a site's mark in pixels, given how many are in view."""
         return self.radius_among(len(self.stations.visible) + len(self.relays.visible))
 
     def radius_among(self, count: int) -> float:
-        """Marks shrink as the view fills."""
+        """Return a mark's radius in pixels with `count` in view. It shrinks as the view fills."""
         room = (self.view.width * self.view.height / max(count, 1)) ** 0.5
         largest = min(2.2 + min(self.view.width, self.view.height) / 150, 6.0)
         return round(2 * min(max(0.6 + room / 11, 1.5), largest)) / 2
 
     def sites(self, kind: Kind) -> PixelPoints:
+        """Return the sites of one kind in pixels; none for links and zones."""
         if kind in (Kind.LINK, Kind.ZONE):
             return PixelPoints(NO_POINTS, self.view)
         return {Kind.RELAY: self.relays, Kind.CANDIDATE: self.candidates}.get(kind, self.stations)
 
     @cached_property
     def selected_site(self) -> Floats:
-        """(1, 2) pixels of the first, or (0, 2). Labels keep off it."""
+        """The (1, 2) pixels of the first selected site, or (0, 2). Labels keep off it."""
         sites, first = self.sites(self.picture.selection.kind), self.picture.selection.indices[:1]
         return sites.at(first[first < len(sites.points)])
 

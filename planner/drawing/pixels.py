@@ -16,29 +16,33 @@ _CURVE_PIECES = 24
 
 
 class PixelPoints:
+    """Sites in one view, which tells which are visible and where they fall in pixels."""
+
     def __init__(self, points: Floats, view: Viewport, drawn: Floats | None = None) -> None:
         self.points, self._view = points, view
         self.drawn = points if drawn is None else drawn  # the places of their marks
 
     def at(self, indices: Ints) -> Floats:
-        """(m, 2) pixels."""
+        """Return the (m, 2) pixels of the marks of these sites."""
         return np.column_stack(self._view.pixels(self.drawn.take(indices, axis=0)))
 
     @cached_property
     def sides(self) -> NDArray[np.uint8]:
-        """A bit for each side of the view that a site lies beyond."""
+        """For each site, a bit for each side of the view that it lies beyond."""
         return self._sides_of(*self._view.bounds(_MARGIN))
 
     @cached_property
     def visible(self) -> Ints:
+        """The indices of the sites that are in view."""
         return np.flatnonzero(self.sides == 0)
 
     def within(self, left: float, top: float, right: float, bottom: float) -> Ints:
+        """Return the indices of the sites inside a rectangle of pixels."""
         corners = self._view.places(np.array([left, right]), np.array([bottom, top]), wrap=False)
         return np.flatnonzero(self._sides_of(*corners.ravel().tolist()) == 0)
 
     def nearest(self, x: float, y: float, reach: float) -> tuple[float, int] | None:
-        """The distance to and the index of the nearest site within `reach`."""
+        """Return the distance and index of the nearest site within `reach` pixels, or None."""
         near = self.within(x - reach, y - reach, x + reach, y + reach)
         distances = np.hypot(*(self.at(near) - (x, y)).T)
         if not len(near) or distances.min() > reach:
@@ -57,7 +61,7 @@ class PixelPoints:
 
 
 class PixelLinks:
-    """A plan's links. Its nodes are the stations, then the relays."""
+    """A plan's links in one view. Its nodes are the stations, then the relays."""
 
     def __init__(
         self, plan: Plan, stations: PixelPoints, relays: PixelPoints, view: Viewport
@@ -66,11 +70,12 @@ class PixelLinks:
 
     @cached_property
     def sides(self) -> NDArray[np.uint8]:
+        """For each node, a bit for each side of the view that it lies beyond."""
         return np.concatenate([self.stations.sides, self.relays.sides])
 
     @cached_property
     def visible(self) -> Ints:
-        """Without the links that are too short to show between their own marks."""
+        """The indices of links that may be in view, less any too short to show between marks."""
         plan, view = self.plan, self._view
         shortest = 2 * view.length_per_pixel if len(plan.links) > 20_000 else 0
         shown: Mask = plan.lengths > shortest
@@ -82,7 +87,7 @@ class PixelLinks:
         return np.flatnonzero(shown)
 
     def ends(self, links: Ints) -> Floats:
-        """(m, 2, 2) places."""
+        """Return the (m, 2, 2) places of the two ends of these links, as they are drawn."""
         nodes, stations = self.plan.links.take(links, axis=0), self.stations.points
         shape = (*nodes.shape, 2)
         places = stations.take(nodes, axis=0, mode="clip") if len(stations) else np.empty(shape)
@@ -91,7 +96,7 @@ class PixelLinks:
         return places
 
     def segments(self, links: Ints) -> tuple[Floats, Ints]:
-        """(s, 4) straight pieces that draw `links`, and the link that each belongs to."""
+        """Return the (s, 4) straight pieces that draw `links`, and the link of each piece."""
         plan, view, ends = self.plan, self._view, self.ends(links)
         pieces = np.column_stack(view.pixels(ends.reshape(-1, 2))).reshape(-1, 4)
         if plan.metric == "rectilinear":
@@ -107,6 +112,7 @@ class PixelLinks:
         return pieces, links
 
     def nearest(self, x: float, y: float, reach: float) -> int | None:
+        """Return the index of the nearest link within `reach` pixels of (x, y), or None."""
         return nearest_line(*self.segments(self.visible), x, y, reach)
 
 

@@ -9,6 +9,8 @@ from planner.geometry.arrays import NO_INDICES, Ints
 
 
 class Kind(Enum):
+    """A kind of thing that can be selected."""
+
     STATION = "station"
     RELAY = "relay"
     LINK = "link"
@@ -18,11 +20,14 @@ class Kind(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Selection:
+    """The selected things, by their indices. All are of one kind, but for a `partner`."""
+
     kind: Kind = Kind.STATION
     indices: Ints = field(default_factory=lambda: NO_INDICES)
     partner: tuple[Kind, int] | None = None  # a site of another kind, for the link to it
 
     def of(self, kind: Kind) -> Ints:
+        """Return the indices of the selected things of this kind, not counting a partner."""
         return self.indices if kind is self.kind else NO_INDICES
 
     @property

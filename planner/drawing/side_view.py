@@ -20,7 +20,7 @@ _TREE = 6  # pixels
 
 @dataclass(frozen=True)
 class SideView:
-    """It keeps only what is drawn, as rows of a distance and a height, both in metres.
+    """What is drawn of a link's profile, as rows of a distance and a height in metres.
 
     A whole profile may have 40,000 points.
     """

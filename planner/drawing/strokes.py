@@ -36,6 +36,8 @@ _OUTLINES: dict[str, list[tuple[float, float]]] = {
 
 @dataclass(frozen=True)
 class Mark:
+    """The shape, size and colours of a symbol that marks a point."""
+
     shape: str  # "disc", "cross", or one of _OUTLINES
     radius: float
     fill: str | None
@@ -43,6 +45,7 @@ class Mark:
     edge_width: float = 1.0
 
     def draw(self, painter: QPainter, x: float, y: float) -> None:
+        """Draw the mark with its centre at the pixel (x, y)."""
         painter.setBrush(QColor(self.fill) if self.fill else Qt.BrushStyle.NoBrush)
         painter.setPen(pen(self.edge, self.edge_width) if self.edge else Qt.PenStyle.NoPen)
         size = self.radius
@@ -57,12 +60,13 @@ class Mark:
 
 
 def pen(colour: str | QColor, width: float, dashed: bool = False) -> QPen:
+    """Return a solid or dashed pen with round caps and joins."""
     style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
     return QPen(QColor(colour), width, style, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
 
 
 def draw_lines(painter: QPainter, frame: Frame, pieces: Floats, stroke: QPen) -> None:
-    """`pieces` is (s, 4): the two ends of each, in pixels."""
+    """Draw straight lines, given as (s, 4) `pieces`: the two ends of each, in pixels."""
     pieces = clipped(pieces, frame.view)
     if not len(pieces):
         return
@@ -81,7 +85,7 @@ def draw_lines(painter: QPainter, frame: Frame, pieces: Floats, stroke: QPen) ->
 
 
 def _primitives(kind: type, table: Floats) -> Any:
-    """Rows of numbers as an array of Qt's structures."""
+    """Return rows of numbers as an array of Qt's structures of this `kind`."""
     from pyqtgraph.Qt.internals import PrimitiveArray
 
     array = PrimitiveArray(kind, table.shape[1])
@@ -91,7 +95,7 @@ def _primitives(kind: type, table: Floats) -> Any:
 
 
 def clipped(pieces: Floats, view: Viewport, margin: float = 200.0) -> Floats:
-    """Cut to the view and a margin: Qt's rasteriser overflows on lines that run far beyond."""
+    """Return the pieces cut to the view and a margin: Qt overflows on lines far beyond it."""
     size = max(view.width, view.height)
     if not len(pieces) or (pieces.min() > -margin and pieces.max() < size + margin):
         return pieces
@@ -106,7 +110,7 @@ def clipped(pieces: Floats, view: Viewport, margin: float = 200.0) -> Floats:
 
 
 def path_through(x: Floats, y: Floats, parts: Ints) -> QPainterPath:
-    """A path that joins neighbouring points of the same part."""
+    """Return a path that joins neighbouring points of the same part."""
     from pyqtgraph import arrayToQPath
 
     connect = np.append(parts[1:] == parts[:-1], False)
@@ -117,6 +121,7 @@ def path_through(x: Floats, y: Floats, parts: Ints) -> QPainterPath:
 def draw_marks(
     painter: QPainter, frame: Frame, sites: PixelPoints, mark: Mark, among: Ints | None = None
 ) -> None:
+    """Draw a mark on each site in view, or on those `among` them. A crowd is drawn as dots."""
     shown = sites.visible if among is None else among[sites.sides[among] == 0]
     if len(shown) > (_SHAPES if frame.for_export else _SPRITES):
         _draw_dots(painter, frame.view, sites, shown, mark.fill or mark.edge or "")
@@ -156,7 +161,7 @@ def _sprite(mark: Mark, ratio: float) -> QPixmap:
 def _draw_dots(
     painter: QPainter, view: Viewport, sites: PixelPoints, shown: Ints, colour: str
 ) -> None:
-    """A crowd, as one bitmap."""
+    """Draw a crowd of sites as dots in one bitmap."""
     pad = 16
     width, height = int(view.width) + 2 * pad, int(view.height) + 2 * pad
     cells = np.zeros(width * height, np.uint8)

@@ -26,6 +26,7 @@ _FOR_X11 = {
 
 
 def require_window_system() -> None:
+    """Raise PlannerError on Linux if there is no display, or Qt lacks a system library."""
     if sys.platform != "linux":
         return
     platform = os.environ.get("QT_QPA_PLATFORM", "")
@@ -36,7 +37,7 @@ def require_window_system() -> None:
 
 
 def require_libraries(for_x11: bool = False) -> None:
-    """Painting a picture needs most of them too."""
+    """Raise PlannerError on Linux if Qt lacks a system library. Pictures need most too."""
     if sys.platform != "linux":
         return
     needed = _ALWAYS | _FOR_X11 if for_x11 else _ALWAYS

@@ -16,14 +16,14 @@ _SCALE_BAR = 52  # pixels that it needs, from the lower edge
 
 
 def mercator(latitudes: Floats) -> Floats:
-    """Web Mercator's y, in units of a degree of longitude."""
+    """Return Web Mercator's y for these latitudes, in units of a degree of longitude."""
     sines = np.sin(np.radians(np.clip(latitudes, -LAST_LATITUDE, LAST_LATITUDE)))
     heights: Floats = np.degrees(np.arctanh(sines))
     return heights
 
 
 def round_step(least: float) -> float:
-    """The smallest of 1, 2, 5, 10, ... times a power of ten that is at least `least`."""
+    """Return the smallest of 1, 2 or 5 times a power of ten that is at least `least`."""
     power = 10.0 ** math.floor(math.log10(least))
     return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
 
@@ -64,6 +64,7 @@ class Viewport:
         return np.column_stack([self.surface.wrapped(x) if wrap else x, self._unprojected(y)])
 
     def place(self, across: float, down: float) -> Floats:
+        """Return the coordinates of the place at one pixel."""
         place: Floats = self.places(np.array([across]), np.array([down]))[0]
         return place
 
@@ -76,7 +77,7 @@ class Viewport:
 
     @property
     def turns(self) -> list[float]:
-        """What to add to a longitude to get each copy of it that may be in view."""
+        """The offsets to add to a longitude to get each copy of it that may be in view."""
         return [0.0]
 
     @property
@@ -86,6 +87,7 @@ class Viewport:
 
     @property
     def grid_step(self) -> float:
+        """The round distance between grid lines at this scale, in coordinates."""
         return round_step(self._GRID_PIXELS / self.scale)
 
     @property
@@ -108,9 +110,11 @@ class Viewport:
         return np.round(places, self.decimals) + 0.0
 
     def sized(self, width: float, height: float) -> Self:
+        """Return the view with this size in pixels, and the same centre and scale."""
         return replace(self, width=max(width, 1), height=max(height, 1))
 
     def panned(self, across: float, down: float) -> Self:
+        """Return the view with its contents dragged by so many pixels."""
         return self._at(self.x - across / self.scale, self.y + down / self.scale, self.scale)
 
     def zoomed(self, factor: float, across: float, down: float) -> Self:

@@ -21,6 +21,8 @@ Cells = Mapping[str, tuple[Ints, Names]]  # by heading: the rows that have a cel
 
 
 class SiteBatch(NamedTuple):
+    """The arrays of a run of sites that were read together, for `joined_sites`."""
+
     points: Floats
     names: Names
     figures: OwnFigures
@@ -29,24 +31,28 @@ class SiteBatch(NamedTuple):
 
 
 def stretches(count: int, size: int = CHUNK) -> Iterator[slice]:
+    """Return slices of at most `size` rows that together cover `count` rows."""
     return (slice(start, min(start + size, count)) for start in range(0, count, size))
 
 
 def default_names(prefix: str, rows: slice) -> Names:
+    """Return the numbered names, such as S1, of the sites in these rows."""
     return numbered(prefix, np.arange(rows.start + 1, rows.stop + 1))
 
 
 def names_of(sites: Sites, rows: slice) -> list[str]:
+    """Return the names of the sites in these rows, without making those of the others."""
     given = sites.given_names
     return list((default_names(sites.prefix, rows) if given is None else given[rows]).tolist())
 
 
 def known(values: Floats) -> list[float | None]:
-    """With None for NaN, which neither JSON nor a spreadsheet has."""
+    """Return the values as a list with None for NaN, which JSON and spreadsheets lack."""
     return [None if math.isnan(value) else value for value in values.tolist()]
 
 
 def name_array(names: Sequence[str]) -> Names:
+    """Return the names as an array of text, or refuse them if one is not valid Unicode."""
     try:
         return np.array(names, dtype=TEXT)
     except ValueError:
@@ -54,7 +60,7 @@ def name_array(names: Sequence[str]) -> Names:
 
 
 def joined_sites(parts: Sequence[tuple[Any, ...]], prefix: str = "S") -> Sites:
-    """Sites from the fields of each `SiteBatch`. Blank names are numbered.
+    """Return one list of sites from the fields of each `SiteBatch`. Blank names are numbered.
 
     All the batches have the same kinds of figure.
     """

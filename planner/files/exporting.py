@@ -15,12 +15,15 @@ from planner.model.scenario import Scenario
 
 @dataclass(frozen=True)
 class ExportFormat:
+    """A file format for plans, with the function that writes it."""
+
     label: str
     suffix: str
     needs_map: bool
     writer: Callable[[Path, Scenario, Plan | None], None]
 
     def require_fit(self, scenario: Scenario) -> None:
+        """Raise PlannerError if the format needs a map and the scenario is on a plane."""
         if self.needs_map and not scenario.geographic:
             raise PlannerError(
                 f"{self.label} holds longitudes and latitudes, and this scenario is on a plane. "
@@ -28,7 +31,7 @@ class ExportFormat:
             )
 
     def write(self, path: Path, scenario: Scenario, plan: Plan | None) -> None:
-        """Atomically."""
+        """Write the file atomically, or refuse if the format does not fit the scenario."""
         self.require_fit(scenario)
         self.writer(path, scenario, plan)
 

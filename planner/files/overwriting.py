@@ -16,6 +16,8 @@ _COMPANION_SUFFIXES = (*COMPANIONS, *WORLD_FILES, ".hdr", ".aux.xml", ".msk")
 
 @dataclass(frozen=True)
 class InputFiles:
+    """The paths that a scenario was read from, kept so that no output overwrites one."""
+
     paths: tuple[Path, ...] = ()  # files, and folders of elevation
     scenario: Path | None = None  # the scenario file that the others only added to
 

@@ -47,6 +47,7 @@ def read_wanted(
 def target_of(
     found: Found, weight_column: str | None, notices: list[str], decimal: str | None = None
 ) -> Target:
+    """Return the target to cover from what was read, and add to `notices` any doubts."""
     if isinstance(found, Saved):
         if found.scenario.target is None:
             raise PlannerError(
@@ -128,4 +129,5 @@ def options_beside(
 
 
 def is_planar(options: ImportOptions) -> bool:
+    """Return whether the options ask for, or prefer, coordinates on a plane."""
     return False in (options.geographic, options.prefer_geographic)

@@ -27,7 +27,7 @@ class PlannerWarning(UserWarning):
 
 
 def read(source: Any, **reading: Unpack[ReadingOptions]) -> SitesRead:
-    """The stations in a file of any format that the window opens, or in an array or a geometry.
+    """Read the stations in a file of any format that the window opens, an array or a geometry.
 
     The result has `points` (n, 2), `names`, `columns` and `geographic`, and `solve` takes it.
     """

@@ -14,7 +14,7 @@ _CALLER = 4  # frames up: past this module, contextlib and the library's functio
 
 @contextmanager
 def as_warnings(category: type[Warning]) -> Iterator[list[str]]:
-    """Warns of what is added to the list, also when an error follows: it may explain that."""
+    """Give a list whose notices become warnings, also before an error that they may explain."""
     notices: list[str] = []
     try:
         yield notices
@@ -27,5 +27,5 @@ def as_warnings(category: type[Warning]) -> Iterator[list[str]]:
 
 
 def _with_keywords(message: str) -> str:
-    """In place of the command line's flags."""
+    """Return the message with the library's keywords in place of the command line's flags."""
     return _FLAG.sub(lambda flag: _KEYWORDS.get(flag[1], f"{flag[1].replace('-', '_')}="), message)

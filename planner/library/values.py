@@ -68,19 +68,22 @@ class SolvedPlan(Plan):
 
     @property
     def adds(self) -> Floats | None:
-        """If it covers: for each relay, the share that no other site covers."""
+        """For each relay, the share that no other site covers; None unless the plan covers."""
         return self.cover.adds[len(self.scenario.stations) :] if self.cover else None
 
     def save(self, path: str | PathLike[str]) -> None:
-        """By extension: .csv .kml .kmz .geojson .gpx .png .svg .pdf, or .json for a scenario."""
+        """Export the plan in the format that the path's extension names.
+
+        That is .csv .kml .kmz .geojson .gpx .png .svg .pdf, or .json for a scenario.
+        """
         self._write(Path(path), writer_for(Path(path), self.scenario))
 
     def save_coverage(self, path: str | PathLike[str]) -> None:
-        """What the network covers: as a GeoTIFF (.tif), or as an overlay (.kmz)."""
+        """Export what the network covers, as a GeoTIFF (.tif) or as an overlay (.kmz)."""
         self._write(Path(path), coverage_writer_for(Path(path), self.scenario))
 
     def save_links(self, path: str | PathLike[str]) -> None:
-        """As CSV."""
+        """Export the plan's links as CSV."""
         self._write(Path(path), LINKS_CSV.write)
 
     def _write(self, path: Path, write: Callable[[Path, Scenario, Plan], None]) -> None:

@@ -15,6 +15,8 @@ _FARTHEST_TOWN = 500_000.0  # metres; beyond it, a point is in no known country
 
 
 class LocalRadio(NamedTuple):
+    """The radio that was chosen for a place, and any doubt about it."""
+
     radio: Radio
     doubt: str  # a sentence on why the radio is only a guess; empty if it is the country's own
 

@@ -17,8 +17,9 @@ _FEW, _MOST = 200, 50_000  # relays: for a table of all distances, and for match
 def named(
     scenario: Scenario, plan: Plan, previous: Plan | None = None, renumber: bool = False
 ) -> Plan:
-    """A pin has its own name, a relay on a candidate site that site's, and others their old ones.
+    """Return the plan with a name for each relay, keeping those of `previous` where it can.
 
+    A pin has its own name, a relay on a candidate site that site's, and others their old ones.
     A new relay takes the lowest number that neither plan uses. To `renumber` is to leave no gaps.
     """
     pins, candidates = scenario.rules.pins, scenario.rules.candidates
@@ -65,7 +66,10 @@ def _close_gaps(names: Names, relays: Ints, taken: list[Names | None]) -> None:
 
 
 def _inherit(scenario: Scenario, plan: Plan, previous: Plan, names: Names) -> None:
-    """Nearest pairs first. A name that a pin holds, or that is a site's, is not handed on."""
+    """Fill blank `names` with those of nearby relays of `previous`, nearest pairs first.
+
+    A name that a pin holds, or that is a site's, is not handed on.
+    """
     old_names, candidates = previous.relay_names, scenario.rules.candidates
     held = set(names[names != ""].tolist()) | set(candidates.names.tolist())
     spare = ~np.fromiter(map(held.__contains__, old_names.tolist()), bool)

@@ -25,6 +25,8 @@ MAX_TOLERANCE = 0.01  # a plan that is further above its bound is never called o
 
 @dataclass(frozen=True, eq=False)
 class Plan:
+    """The relays and links that answer a scenario, with the bounds proven about them."""
+
     relays: Floats  # (m, 2): pinned relays, then other hubs, then those spaced along edges
     links: (
         Ints  # (l, 2): stations first, in input order, then relays; a tree, but for network rules
@@ -62,6 +64,7 @@ class Plan:
 
     @cached_property
     def node_count(self) -> int:
+        """The number of stations and relays together."""
         return len(self.cover.adds) if self.cover else int(self.links.max(initial=0)) + 1
 
     @property
@@ -82,12 +85,13 @@ class Plan:
         return self.relay_sites.name(index)
 
     def node_name(self, stations: Sites, node: int) -> str:
-        """Of what `links` index: the stations, then the relays."""
+        """Return the name of a node. As in `links`, the stations come first, then the relays."""
         count = len(stations)
         return stations.name(node) if node < count else self.relay_name(node - count)
 
     @property
     def on_terrain(self) -> bool:
+        """Whether its links cost their path loss, and not their length."""
         return self.metric == TERRAIN
 
     @property
@@ -97,7 +101,7 @@ class Plan:
 
     @cached_property
     def costs(self) -> Floats:
-        """Of each link, in the plan's metric. The bottleneck and its bounds are in this unit."""
+        """The cost of each link in the plan's metric: the unit of the bottleneck and bounds."""
         return (
             costs_of(self.forecast.net_losses)
             if self.on_terrain and self.forecast
@@ -106,6 +110,7 @@ class Plan:
 
     @cached_property
     def bottleneck(self) -> float:
+        """The cost of the worst link; 0 if there are no links."""
         return float(self.costs.max(initial=0.0))
 
     @cached_property
@@ -114,6 +119,7 @@ class Plan:
 
     @property
     def figures(self) -> Figures:
+        """Its bottleneck, its number of relays, and the share of any target that it misses."""
         return Figures(self.bottleneck, len(self.relays), 1 - self.cover.share if self.cover else 0)
 
     @property
@@ -129,6 +135,7 @@ class Plan:
 
     @property
     def attains_bound(self) -> bool:
+        """Whether its score equals its proven bound, to within rounding."""
         return bool(self.score <= self.bound * (1 + TIE))
 
     @property
@@ -150,6 +157,7 @@ class Plan:
 
     @property
     def breaks_a_rule(self) -> bool:
+        """Whether a relay stands where none may, or a network rule is broken."""
         return bool(len(self.misplaced) or self.broken)
 
     @property
@@ -180,13 +188,13 @@ class Plan:
         return (self.costs >= self.bottleneck * (1 - 1e-6)) & (self.lengths > 0)
 
     def margins(self, radio: Radio) -> Floats | None:
-        """What each link has to spare, in dB."""
+        """Return the dB that each link has to spare with this radio; None without elevation."""
         return self.forecast.margins(radio) if self.forecast else None
 
     def grades(self, radio: Radio) -> Ints | None:
-        """The `Grade` of each link."""
+        """Return the `Grade` of each link with this radio; None without elevation."""
         return self.forecast.grades(radio) if self.forecast else None
 
     def nodes(self, stations: Floats) -> Floats:
-        """The positions that `links` index."""
+        """Return the positions that `links` index: the stations, then the relays."""
         return np.concatenate([stations, self.relays])

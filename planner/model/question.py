@@ -28,6 +28,8 @@ class SetAside(NamedTuple):
 
 @dataclass(frozen=True)
 class Question:
+    """A goal and a metric, with the algorithm that is to answer them and its settings."""
+
     goal: Goal = Budget(USUAL_BUDGET)  # noqa: RUF009
     metric: str = "euclidean"
     algorithm: str = "binary-heap"
@@ -54,7 +56,7 @@ class Question:
             raise PlannerError(
                 f"metric must be {', '.join(DISTANCES)} or {TERRAIN}, not {brief(self.metric)}."
             )
-        _switch(self.network_rules, "network_rules")
+        _checked_bool(self.network_rules, "network_rules")
         if not isinstance(self.algorithm, str):
             raise PlannerError(f"algorithm must be a name, not {brief(self.algorithm)}.")
 
@@ -87,8 +89,8 @@ class Question:
             raise PlannerError(_MISPLACED_LIMIT[question.on_terrain])
         if share is not None:
             share = positive_number(share, "The share, in percent,", 100)
-        figures = SetAside(k, share, _switch(unlinked, "unlinked"))
-        goal = _goal_for(figures, limit, _switch(cover, "cover"))
+        figures = SetAside(k, share, _checked_bool(unlinked, "unlinked"))
+        goal = _goal_for(figures, limit, _checked_bool(cover, "cover"))
         unused = {name: each for name, each in figures._asdict().items() if name not in goal.fields}
         return replace(question, goal=goal, set_aside=SetAside(**unused))
 
@@ -177,7 +179,7 @@ def cost_format(metric: str, lengths: LengthFormat = LengthFormat()) -> CostForm
     return LossFormat() if metric == TERRAIN else lengths
 
 
-def _switch(value: Any, name: str) -> bool:
+def _checked_bool(value: Any, name: str) -> bool:
     if not isinstance(value, bool):
         raise PlannerError(f"{name} must be true or false, not {brief(value)}.")
     return value

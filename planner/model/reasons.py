@@ -9,6 +9,8 @@ _THESE_SITES = "on these sites"
 
 
 class Reason(StrEnum):
+    """An argument that proves a bound. Its value is its heading in the manual."""
+
     because: str  # the argument in one clause
     scope: str  # where relays stand for it to hold; empty for anywhere
 

@@ -11,6 +11,8 @@ from planner.model.units import counted
 
 
 class Clause(NamedTuple):
+    """One network rule in words, in a short form and a long one."""
+
     in_brief: str
     in_full: str
 

@@ -57,6 +57,8 @@ class Backdrop:
 
 @dataclass(frozen=True)
 class Scenario:
+    """One immutable planning problem: the stations, the question, the rules and the terrain."""
+
     stations: Sites = field(default_factory=Sites.of)
     question: Question = field(default_factory=Question)
     surface: Surface = PLANE
@@ -137,7 +139,7 @@ class Scenario:
 
     @property
     def planned_places(self) -> Floats:
-        """Return the places that a plan spans: the stations or, to cover, every place."""
+        """The places that a plan spans: the stations or, to cover, every place."""
         return self.every_place if self.goal.covers else self.stations.points
 
     @property
@@ -167,7 +169,7 @@ class Scenario:
 
     @property
     def coverage_refusal(self) -> str:
-        """Why there is no telling what a plan covers; empty if there is."""
+        """The reason that coverage cannot be worked out here; empty if it can."""
         return (
             ""
             if self.ground or self.question.link_range
@@ -176,6 +178,7 @@ class Scenario:
 
     @property
     def receiver_equipment(self) -> Floats:
+        """The receiver's row of equipment: mast, surroundings, sending and receiving."""
         return np.asarray(self.path_loss.equipment_of(self.receiver.as_site, 0.0)[0])
 
     @property
@@ -222,7 +225,7 @@ class Scenario:
 
     @cached_property
     def network_rules(self) -> NetworkRules | None:
-        """None unless they ask for more than a tree: a single gateway alone does not."""
+        """The network rules in force; None if a tree meets them, as with a lone gateway."""
         rules = self.rules
         asked = rules.relays_only or rules.survive or rules.max_hops
         in_force = self.question.network_rules and self.goal.needs_links
@@ -263,6 +266,7 @@ class Scenario:
         return self.link_model_for(self.question.metric)
 
     def link_model_for(self, metric: str) -> LinkModel:
+        """Return the model of what a link costs in `metric`."""
         if metric == TERRAIN:
             return self.path_loss
         return Distance(metric, self.surface, self.length_format, self.stations.points)
@@ -274,21 +278,25 @@ class Scenario:
 
     @property
     def ruler(self) -> Ruler:
+        """The measure of lengths in the question's metric."""
         return self.link_model.ruler
 
     @property
     def length_format(self) -> LengthFormat:
+        """The format that writes lengths in the scenario's unit."""
         return LengthFormat.on(self.surface, self.unit)
 
     @property
     def cost_format(self) -> CostFormat:
-        """For a bottleneck, a bound or a limit."""
+        """The format that writes a bottleneck, a bound or a limit in the question's metric."""
         return self.link_model.show
 
     def format_for(self, metric: str) -> CostFormat:
+        """Return the format that writes costs in `metric`."""
         return cost_format(metric, self.length_format)
 
     def allowed_area(self) -> "AllowedArea":
+        """Return where relays may stand, given the zones, sea, ways and candidate sites."""
         from planner.geometry.zones.allowed_area import AllowedArea  # shapely is slow to import
         from planner.terrain.sea import sea_round
 
@@ -300,13 +308,13 @@ class Scenario:
         return AllowedArea(barred, candidates, self.surface)
 
     def misplaced(self, relays: Floats) -> Ints:
-        """Those that stand where none may."""
+        """Return the indices of the relays that stand where none may."""
         if not (self.rules.restrict_area and len(relays)):
             return NO_INDICES
         return np.flatnonzero(~self.allowed_area().allows(relays))
 
     def first_breach(self, relays: Sites, excused: Ints = NO_INDICES) -> str:
-        """Which relay stands where none may; empty if all is well."""
+        """Return in words the first misplaced relay that is not `excused`; empty if none is."""
         misplaced = np.setdiff1d(self.misplaced(relays.points), excused)
         if not len(misplaced):
             return ""
@@ -331,13 +339,13 @@ class Scenario:
         return replace(plan, forecast=forecast)
 
     def node_names(self, nodes: Ints) -> str:
-        """Of the first few of these `fixed_points`, for a message."""
+        """Return the names of the first five of these `fixed_points`, for a message."""
         count, pins = len(self.stations), self.rules.pins
         names = [self.stations.name(n) if n < count else pins.name(n - count) for n in nodes[:5]]
         return ", ".join(names) + (f" and {len(nodes) - 5:,} more" if len(nodes) > 5 else "")
 
     def rectilinear_refusal(self) -> str:
-        """Why the rectilinear metric means nothing here; empty if it does."""
+        """Return why the rectilinear metric cannot be used here; empty if it can."""
         points = self.every_place if self.goal.covers else self.fixed_points
         if not len(self.planned_places):
             return ""
@@ -350,11 +358,11 @@ class Scenario:
         )
 
     def same_problem(self, other: "Scenario") -> bool:
-        """Whether a plan for one is a plan for the other. Quick, so it may miss equal copies."""
+        """Return whether a plan for this fits `other` too. Quick: it may miss equal copies."""
         return self.same_placement_problem(other) and self._has_losses_of(other)
 
     def same_placement_problem(self, other: "Scenario") -> bool:
-        """Whether a plan for one, once its links are judged again, is a plan for the other."""
+        """Return whether a plan for this fits `other` too, once its links are judged again."""
         return (
             self.stations.points is other.stations.points
             and self.question == other.question

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def number_text(value: float, digits: int = 4, down: bool = False) -> str:
-    """About `digits` significant digits. A bound is rounded `down`, so that it stays true."""
+    """Return a number to about `digits` significant digits. Round a bound `down`, to stay true."""
     if value == 0:
         return "0"
     places = digits - 1 - math.floor(math.log10(abs(value)))
@@ -29,10 +29,12 @@ def number_text(value: float, digits: int = 4, down: bool = False) -> str:
 
 
 def counted(count: int, noun: str) -> str:
+    """Return a count with its noun, such as "1 relay" or "3 relays"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def percent(share: float) -> str:
+    """Return a share as a percentage, with a decimal below 20% and just short of 100%."""
     if 0.9995 <= share < 1:
         return "Over 99.9%"
     return f"{share:.1%}" if share < 0.2 or 0.99 < share < 1 else f"{share:,.0%}"
@@ -68,6 +70,7 @@ class LengthFormat:
         return cls(unit, surface.units[unit], surface.stored_unit or unit)
 
     def __call__(self, length: float, digits: int = 4, down: bool = False) -> str:
+        """Return a length as text with its unit. A bound is rounded `down`."""
         if self.factor == 1000 and length < 1000:
             return f"{number_text(length, digits, down)} m"
         return f"{number_text(length / self.factor, digits, down)} {self.unit}".rstrip()
@@ -112,7 +115,7 @@ class LengthFormat:
 
 @dataclass(frozen=True)
 class LossFormat:
-    """The same for losses, which are compared by their difference."""
+    """Losses as text, and the words for comparing them. They are compared by difference."""
 
     unit = stored_unit = change_unit = "dB"
     factor = 1.0
@@ -121,7 +124,7 @@ class LossFormat:
     worst, less, beats = "worst", "less", "loses less"
 
     def __call__(self, loss: float, digits: int = 4, down: bool = False) -> str:
-        """To a tenth of a dB, or with more `digits` to a hundredth: the model is no finer."""
+        """Return a loss to 0.1 dB, or with over 4 `digits` to 0.01: the model is no finer."""
         places = 1 if digits <= 4 else 2
         if math.isnan(loss):
             return "unknown"
@@ -142,24 +145,31 @@ class LossFormat:
         return plain
 
     def shortened(self, limit: float, factor: float) -> float:
+        """Return the loss limit of links that are `factor` times shorter in free space."""
         return max(round(limit - 20 * math.log10(factor), 1), 1)
 
     def change(self, loss: float, base: float) -> float:
+        """Return the dB by which a loss is above `base`."""
         return loss - base
 
     def titled(self, title: str) -> str:
+        """Return a column or axis title with the unit."""
         return f"{title} (dB)"
 
     def gap(self, gap: float, base: float) -> str:
+        """Return a difference in dB as text; empty if it is tiny, or a blocked link's."""
         return self(gap) if gap > 0.05 and not is_blocked(gap) else ""
 
     def narrow_gap(self, gap: float, bound: float) -> str:
+        """Return a gap above a bound, rounded up; empty if it is over 1 dB."""
         return self(self.rounded_up(gap)) if gap <= 1 else ""
 
     def change_text(self, change: float) -> str:
+        """Return the size of a change in dB as text, without its sign."""
         return self(abs(change))
 
     def rounded_up(self, loss: float) -> float:
+        """Return a loss rounded up to a tenth of a dB."""
         return math.ceil(loss * 10) / 10
 
 

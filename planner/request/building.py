@@ -43,6 +43,8 @@ _FILES = ("keep_out", "candidates", "within", "elevation", "measured")
 
 
 class Built(NamedTuple):
+    """A scenario that was built from options, with its input files and what was assumed."""
+
     scenario: Scenario
     inputs: InputFiles
     ignored_rules: str = ""  # in words, if the algorithm became best since the others ignore them
@@ -148,7 +150,7 @@ def _built(
         # A scenario file has chosen its algorithm for its own rules, until an option adds one.
         is_settled = is_saved and not given.among(PlacingOptions, NetworkOptions)
         scenario, ignored = with_able_algorithm(base if is_settled else Scenario(), scenario)
-    notices += _idle_options(scenario, given)
+    notices += _ineffective_option_notices(scenario, given)
     notices += terrain.ground_notices(scenario) if scenario.ground else []
     notices += filter(None, [clients_by_firmware(scenario)])
     has_goal = is_saved or target or given.among("k", "link_range", "max_loss")
@@ -201,7 +203,7 @@ def _goal_change(before: Scenario, question: Question, given: Given) -> list[str
     return [f"The scenario has {old}; in this metric that became {question.goal.phrase(new)}."]
 
 
-def _idle_options(scenario: Scenario, given: Given) -> list[str]:
+def _ineffective_option_notices(scenario: Scenario, given: Given) -> list[str]:
     """Return a notice for each option that has no effect in this scenario."""
     rules = scenario.rules
     for_ground = given.among("radio", *terrain.RADIO_FIGURES, *terrain.HEIGHTS)

@@ -33,7 +33,7 @@ class Given:
     """Options by their keywords. What is left out, or None, stays as the scenario has it."""
 
     def __init__(self, options: Mapping[str, Any], *groups: type) -> None:
-        """An option that is in none of the `groups` raises TypeError, as a wrong keyword does."""
+        """Check and keep the options. One in none of the `groups` raises TypeError."""
         flags = flags_of(*groups)
         if unknown := sorted(options.keys() - flags.keys()):
             hint = "; give link_range" if unknown[0] == "range" else ""
@@ -58,6 +58,7 @@ class Given:
                 self._values[name] = epsg_code(value) if name.endswith("epsg") else value
 
     def get(self, name: str, default: Any = None) -> Any:
+        """Return the value that was given for an option, or else `default`."""
         return self._values.get(name, default)
 
     def among(self, *names: str | type) -> dict[str, Any]:
@@ -87,6 +88,7 @@ def _is_several(value: Any) -> bool:
 
 
 def checked_path(keyword: str, value: Any) -> Path:
+    """Return an option's value as a Path, or refuse it by its keyword if it is no path."""
     if not isinstance(value, str | PathLike):
         kinds = "files or folders" if keyword == "elevation" else "files"
         raise PlannerError(f"{keyword} takes the paths of {kinds}, not {brief(value)}.")

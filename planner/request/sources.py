@@ -35,18 +35,19 @@ _Gatherer = TypeVar("_Gatherer", bound=ZoneGatherer)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SitesRead:
-    """Stations. Their own figures and roles, or a whole scenario, go with them to `solve`."""
+    """The stations that `read` found. Their figures, roles or whole scenario go to `solve`."""
 
     found: Saved | SiteList
     paths: tuple[Path, ...] = ()  # that they were read from
 
     @property
     def site_list(self) -> SiteList:
+        """The sites that were found, also if the file was a scenario."""
         return self.found.site_list if isinstance(self.found, Saved) else self.found
 
     @property
     def points(self) -> Floats:
-        """(n, 2): x and y, or longitude and latitude."""
+        """The (n, 2) positions: x and y, or longitude and latitude."""
         return self.site_list.sites.points
 
     @property
@@ -60,6 +61,7 @@ class SitesRead:
 
     @property
     def geographic(self) -> bool:
+        """Whether the points are longitudes and latitudes."""
         return self.site_list.geographic
 
     def __len__(self) -> int:
@@ -96,18 +98,18 @@ def stations_in(source: Any, options: ImportOptions, notices: list[str]) -> Save
     notices += found.notices
     if isinstance(found, SiteList):
         notices += [Caution(each.message) for each in suspects(found.sites, found.geographic)]
-    elif replace(_insisted_on(options), encoding=None) != ImportOptions():
+    elif replace(_without_preferences(options), encoding=None) != ImportOptions():
         notices.append("The options for reading a site list do not apply to a scenario file.")
     return found
 
 
-def _insisted_on(options: ImportOptions) -> ImportOptions:
+def _without_preferences(options: ImportOptions) -> ImportOptions:
     """Return the options without those that settle only what a source leaves open."""
     return replace(options, prefer_geographic=None, preferred_epsg=None)
 
 
 def _for_shapes(shapes: list[dict[str, Any]], options: ImportOptions) -> ImportOptions:
-    """Bare geometries say no more about their coordinates than an array does."""
+    """Return the options for these shapes. Like an array, bare ones are planar by default."""
     is_bare = all(shape.get("type") not in ("Feature", "FeatureCollection") for shape in shapes)
     is_placed = (
         options.geographic or options.prefer_geographic or options.epsg or "crs" in shapes[0]
@@ -134,6 +136,7 @@ def wanted_in(what: Any, options: ImportOptions, notices: list[str]) -> tuple[Fo
 
 
 def checked_weights(weights: Any, count: int) -> Floats:
+    """Return the weights as an array, or refuse them unless they are `count` numbers."""
     try:
         array = np.array(list(weights), float)
     except (TypeError, ValueError):
@@ -229,8 +232,8 @@ def _zone_sources(value: Any, keyword: str) -> Iterator[Path | dict[str, Any]]:
 
 
 def _require_read_as(geographic: bool, options: ImportOptions) -> None:
-    """On a map, `epsg` may still be meant for candidate sites."""
-    unused = replace(_insisted_on(options), epsg=None if geographic else options.epsg)
+    """Refuse reading options for sites already read. On a map, `epsg` may be for candidates."""
+    unused = replace(_without_preferences(options), epsg=None if geographic else options.epsg)
     if replace(unused, geographic=None) != ImportOptions() or options.geographic == (
         not geographic
     ):
@@ -238,7 +241,9 @@ def _require_read_as(geographic: bool, options: ImportOptions) -> None:
 
 
 def _array(value: Any, options: ImportOptions) -> SiteList:
-    insisted = replace(_insisted_on(options), geographic=None, epsg=None, as_candidates=False)
+    insisted = replace(
+        _without_preferences(options), geographic=None, epsg=None, as_candidates=False
+    )
     for field in fields(options):
         if getattr(insisted, field.name):
             name = field.name.removesuffix("_mark")
@@ -277,14 +282,14 @@ def _is_shape(value: Any) -> bool:
 
 
 def _holds_sources(value: Any) -> bool:
-    """Rather than pairs of numbers."""
+    """Return whether a value is a list of paths, read sites or geometries, not of numbers."""
     if not (_is_list(value) and len(value)):
         return False
     return _is_path(first := value[0]) or isinstance(first, SitesRead) or _is_shape(first)
 
 
 def _shapes(value: Any) -> list[dict[str, Any]]:
-    """As GeoJSON objects; none unless it is a geometry, or a list of nothing else."""
+    """Return a geometry, or a list of only geometries, as GeoJSON objects; else nothing."""
     if _is_shape(value):
         shape = dict(getattr(value, "__geo_interface__", value))
         if crs := getattr(value, "crs", None):  # as a GeoDataFrame has

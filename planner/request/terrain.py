@@ -59,6 +59,7 @@ def all_measurements(scenario: Scenario, given: Given, notices: list[str]) -> Me
 
 
 def ground_options(given: Given) -> GroundOptions:
+    """Return the coordinate system and the unit that were given for the elevation's files."""
     code = given.get("elevation_epsg")
     options = GroundOptions(crs=code and f"EPSG:{code}", unit=given.get("elevation_unit"))
     if options != GroundOptions() and not given.get("elevation"):

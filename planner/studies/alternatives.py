@@ -25,6 +25,7 @@ class Alternatives(Raster):
 
 
 def ceiling_for(scenario: Scenario, plan: Plan) -> float:
+    """Return the most that a moved relay's link may cost: the limit, or near the bottleneck."""
     model = scenario.link_model_for(plan.metric)
     near = model.scaled(plan.bottleneck, model.near_ratio)
     return scenario.goal.limit_or(near) * (1 + TIE)
@@ -71,7 +72,7 @@ def alternatives(
 
 
 def _crowded(plan: Plan, relay: int, points: Floats, separation: float) -> Mask:
-    """Whether each is too near another relay."""
+    """Return which points are within `separation` of a relay other than `relay`."""
     from scipy.spatial import KDTree
 
     others, points = map(plan.surface.in_space, (np.delete(plan.relays, relay, axis=0), points))
@@ -79,12 +80,12 @@ def _crowded(plan: Plan, relay: int, points: Floats, separation: float) -> Mask:
 
 
 def _neighbours(plan: Plan, node: int) -> list[Ints]:
-    """Each as a part of its own."""
+    """Return the nodes that `node` links to, each as a part of its own."""
     return list(np.setdiff1d(plan.links[(plan.links == node).any(axis=1)], [node])[:, None])
 
 
 def _parts(plan: Plan, node: int) -> list[Ints]:
-    """The nodes of each part that `node` joins, the smallest part first."""
+    """Return the nodes of each part that `node` joins, the smallest part first."""
     from scipy.sparse import coo_array, csgraph
 
     own, count = (plan.links == node).any(axis=1), int(plan.links.max(initial=node)) + 1

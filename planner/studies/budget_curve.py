@@ -28,7 +28,7 @@ _TOO_FEW = "Place two stations or more to see what each relay buys."
 
 
 def steinerized_lines(scenario: Scenario, most: int) -> tuple[Line, Line]:
-    """The ratio-2 bottleneck for every k up to `most`, from one pass, and the lower bound."""
+    """Return the ratio-2 bottleneck for each k up to `most`, from one pass, and a lower bound."""
     reduction = reduction_for(_asking(scenario, "binary-heap", most), ALGORITHMS["binary-heap"])
     tree, pins = reduction.tree, reduction.pins
     if not tree.longest:
@@ -52,7 +52,7 @@ def steinerized_lines(scenario: Scenario, most: int) -> tuple[Line, Line]:
 
 
 def slow_points(scenario: Scenario, algorithm: Algorithm, most: int, stop: Stop) -> Iterator[Point]:
-    """One solve for each of some budgets up to `most`, each starting from the one before."""
+    """Yield a point for some budgets up to `most`. Each solve starts from the plan before."""
     if len(scenario.fixed_points) < 2 and not scenario.goal.covers:
         raise PlannerError(_TOO_FEW)
     pins = len(scenario.rules.pins)
@@ -72,7 +72,7 @@ def slow_points(scenario: Scenario, algorithm: Algorithm, most: int, stop: Stop)
 
 
 def _samples(first: int, last: int, count: int) -> Ints:
-    """Every budget if they are few; otherwise closer together where the curve is steep."""
+    """Return up to `count` budgets from `first` to `last`, closer where the curve is steep."""
     if last - first < count:
         return np.arange(first, last + 1)
     steps = np.arange(count)

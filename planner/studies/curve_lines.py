@@ -10,6 +10,8 @@ from planner.studies.known_bounds import Proof
 
 
 class Line(NamedTuple):
+    """A cost, or a bound on it, at each of some budgets of relays."""
+
     budgets: Ints  # rising
     costs: Floats  # never rising
 
@@ -18,6 +20,8 @@ NO_LINE = Line(np.empty(0, np.int64), np.empty(0))
 
 
 class Point(NamedTuple):
+    """One algorithm's result at one budget of relays."""
+
     algorithm: str
     k: int
     score: float  # the bottleneck, or the share of a target that is missed
@@ -26,19 +30,19 @@ class Point(NamedTuple):
 
 
 def line_through(points: list[Point]) -> Line:
-    """A plan for a smaller budget serves a larger one too, so the line never rises."""
+    """Return the line of the best score so far, as a smaller budget's plan serves a larger."""
     costs = np.array([point.score for point in points])
     return Line(np.array([point.k for point in points]), np.minimum.accumulate(costs))
 
 
 def strongest_bound(quick: Line, proofs: list[tuple[int, Proof]]) -> Line:
-    """`proofs` come with their budgets."""
+    """Return the line of the best bounds, from `quick` and from (budget, proof) pairs."""
     budgets = np.append(quick.budgets, [k for k, _ in proofs]).astype(np.int64)
     return bound_line(budgets, np.append(quick.costs, [proof.bound for _, proof in proofs]))
 
 
 def bound_line(budgets: Ints, bounds: Floats) -> Line:
-    """A bound for one budget holds for every smaller one."""
+    """Return the best bound at each budget, given that a bound holds for every smaller one."""
     distinct, owners = np.unique(budgets, return_inverse=True)
     best = np.zeros(len(distinct))
     np.maximum.at(best, owners, bounds)

@@ -23,7 +23,7 @@ _PLACERS = dict(zip(PLACERS, (du_wang.place, binary_heap.place, fibonacci_heap.p
 
 
 def run(design: Design, stop: Stop) -> Iterator[Timing]:
-    """`design.count` timings, unless it is stopped."""
+    """Run the experiment and yield its `design.count` timings, unless it is stopped."""
     for name in (*_PLACERS, *SEARCHES):
         loading.load(warm_ups_of(ALGORITHMS[name]), NEVER)
     medians = partial(_medians, design.repeats, stop)
@@ -58,7 +58,7 @@ def _medians(
     x: float,
     actions: Mapping[str, Callable[[], object]],
 ) -> Iterator[Timing]:
-    """In turns, so that noise falls on all alike."""
+    """Yield each action's median time. They run in turns, so that noise falls on all alike."""
     times: dict[str, list[float]] = {name: [] for name in actions}
     for _ in range(repeats):
         for name, action in actions.items():

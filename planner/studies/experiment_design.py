@@ -8,6 +8,8 @@ SEARCHES = ("sqrt3-scan", "sqrt3")
 
 
 class Timing(NamedTuple):
+    """One point of one of the experiment's plots."""
+
     plot: int | str  # a budget k, for the placing of relays; or "tree"; or "epsilon"
     series: str
     x: float  # the number of stations, or epsilon
@@ -16,6 +18,8 @@ class Timing(NamedTuple):
 
 @dataclass(frozen=True)
 class Design:
+    """The sizes, budgets and epsilons that the experiment times, and how often."""
+
     sizes: tuple[int, ...] = (500, *range(1000, 15_001, 1000))
     budgets: tuple[int, ...] = (50, 100, 500, 2000)  # Figures 5 to 8
     epsilons: tuple[float, ...] = (0.1, 0.05, 0.02, 0.01, 0.005, 0.002)
@@ -24,6 +28,6 @@ class Design:
 
     @property
     def count(self) -> int:
-        """Of timings."""
+        """The number of timings that the experiment yields."""
         placing = len(self.budgets) * len(PLACERS)
         return len(self.sizes) * (1 + placing) + len(self.epsilons) * len(SEARCHES)

@@ -20,6 +20,8 @@ _MOST_LINKS = 40
 
 
 class HigherAntenna(NamedTuple):
+    """A proposal to raise one node's antenna, and what that gains."""
+
     node: int
     before: float  # metres above the ground
     after: float

@@ -13,6 +13,8 @@ _MOST_PROOFS, _MOST_STATIONS = 400, 3_000_000  # that are kept, over all scenari
 
 
 class Proof(NamedTuple):
+    """A proven bound, with its argument and the algorithm that proved it."""
+
     bound: float  # on the goal's score
     reason: str
     algorithm: str
@@ -20,11 +22,13 @@ class Proof(NamedTuple):
 
     @classmethod
     def of(cls, plan: Plan) -> Self:
+        """Return the proof of a plan's own bound."""
         return cls(plan.bound, plan.bound_reason, plan.algorithm, plan.tolerance)
 
     def covers(self, plan: Plan) -> bool:
-        """An algorithm that honours a rule proves nothing about a plan that breaks it.
+        """Return whether this bound holds for `plan`.
 
+        An algorithm that honours a rule proves nothing about a plan that breaks it.
         Nor does a proof on the elevation's cells, about a plan that does better between them.
         """
         prover = ALGORITHMS.get(self.algorithm)
@@ -42,7 +46,7 @@ def without_solver_settings(question: Question) -> Question:
 
 
 def sharpened(plan: Plan, proofs: Iterable[Proof]) -> Plan:
-    """With the strongest of these, which are for the same question, if that beats its own."""
+    """Return the plan with the strongest bound among its own and these, for the same question."""
     own = Proof.of(plan)
     best = max([own, *(proof for proof in proofs if proof.covers(plan))], key=lambda p: p.bound)
     if best.bound <= own.bound * (1 + TIE):
@@ -58,11 +62,11 @@ class KnownBounds:
         self._known: list[tuple[Scenario, Proof]] = []
 
     def note(self, scenario: Scenario, proof: Proof) -> bool:
-        """Returns whether it is news."""
+        """Record a proof, and return whether it beats its algorithm's earlier ones here."""
         earlier = [each for each in self.proofs(scenario) if each.algorithm == proof.algorithm]
         if any(each.bound >= proof.bound for each in earlier):
             return False
-        self._known = [*self._known[-_MOST_PROOFS:], (_essential(scenario), proof)]
+        self._known = [*self._known[-_MOST_PROOFS:], (_bare_scenario(scenario), proof)]
         # Each holds on to its stations, and a drag makes new ones at every move.
         room = _MOST_STATIONS // max(len(scenario.stations), 1)
         latest = list(dict.fromkeys(id(each.stations.points) for each, _ in reversed(self._known)))
@@ -71,15 +75,17 @@ class KnownBounds:
         return True
 
     def proofs(self, scenario: Scenario) -> list[Proof]:
-        asked = _essential(scenario)
+        """Return the recorded proofs for this scenario, whatever their solver settings."""
+        asked = _bare_scenario(scenario)
         return [proof for each, proof in self._known if each.same_placement_problem(asked)]
 
     def sharpened(self, scenario: Scenario, plan: Plan) -> Plan:
+        """Return the plan with the strongest bound that is known for its scenario."""
         return sharpened(plan, self.proofs(scenario))
 
     def by_budget(self, scenario: Scenario) -> list[tuple[int, Proof]]:
-        """For the same scenario with any budget."""
-        asked = _essential(scenario).question
+        """Return the recorded proofs for this scenario at any budget, each with its budget."""
+        asked = _bare_scenario(scenario).question
         return [
             (each.question.k, proof)
             for each, proof in self._known
@@ -90,5 +96,5 @@ class KnownBounds:
         ]
 
 
-def _essential(scenario: Scenario) -> Scenario:
+def _bare_scenario(scenario: Scenario) -> Scenario:
     return replace(scenario, question=without_solver_settings(scenario.question))

@@ -14,6 +14,8 @@ from planner.terrain.measurements import Measurements
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LinkCheck:
+    """A table of measured links, with the loss and the chance predicted for each."""
+
     scenario: Scenario  # without stations: the ground, the radio and the other measured links
     table: MeasuredTable
     predicted: Floats  # the loss of each link in dB, with any correction; NaN over unknown ground
@@ -27,6 +29,7 @@ class LinkCheck:
 
     @property
     def failed(self) -> Mask:
+        """For each link, whether it was tried and did not work."""
         return self.table.measurements.failed
 
     @property
@@ -47,6 +50,7 @@ class LinkCheck:
 
     @property
     def rmse(self) -> float:
+        """The root mean square of measured less predicted, in dB; NaN if no link has both."""
         return self.agreement.rmse
 
     @property

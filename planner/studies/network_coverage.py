@@ -26,6 +26,8 @@ _MOST_KEPT = 120  # sites' own rasters
 
 @dataclass(frozen=True, eq=False)
 class NetworkCoverage:
+    """For each cell, a receiver's best link to the network, and the site that it goes to."""
+
     costs: Raster  # of the best link; infinite above the limit, and NaN where that is not known
     servers: NDArray[np.int32]  # the node that it goes to; -1 where there is none
     is_only: Mask  # no other node is within the limit
@@ -34,7 +36,7 @@ class NetworkCoverage:
 
 
 def network_coverage(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> NetworkCoverage:
-    """With elevation it is on the terrain, unless the plan is to cover by distance."""
+    """Return what a plan covers: on any terrain, unless the plan is to cover by distance."""
     question, points = scenario.question, plan.nodes(scenario.stations.points)
     nodes = np.flatnonzero(serving(scenario, plan.links, len(points)))
     on_terrain = bool(scenario.ground) and (question.on_terrain or not question.goal.covers)
@@ -54,7 +56,7 @@ def network_coverage(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> Netw
         key = points[node].tobytes() + equipment[node].tobytes()
         costs = kept.pop(key, None)
         if costs is None:
-            costs = _of_site(scenario, points[node], equipment[node], limit, step)
+            costs = _site_costs(scenario, points[node], equipment[node], limit, step)
         kept[key] = costs
         if len(kept) > _MOST_KEPT:
             kept.pop(next(iter(kept)), None)
@@ -70,11 +72,11 @@ def network_coverage(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> Netw
 
 @lru_cache(maxsize=1)
 def _kept_rasters(*conditions: object) -> dict[bytes, Values]:
-    """Kept, since a drag moves one site at a time."""
+    """Return the cache of each site's costs under these conditions: a drag moves only one."""
     return {}
 
 
-def _of_site(
+def _site_costs(
     scenario: Scenario, site: Floats, equipment: Floats, limit: float, step: int
 ) -> Values:
     """Return one site's costs on every `step`-th cell of the whole ground."""

@@ -45,6 +45,8 @@ class _Reach:
 
 
 class ByDistance(_Reach):
+    """Finds the worst link that one relay would have from other places, by length."""
+
     def worst_links(self, points: Floats, on_sites: bool = False) -> Floats:
         """Return the relay's worst link from each point; infinite if far above the ceiling."""
         worst, flat = np.zeros(len(points)), self._embedded(points)
@@ -60,7 +62,7 @@ class ByDistance(_Reach):
         return worst
 
     def grid(self) -> Raster:
-        """Round the sites of the smallest part that are near enough to all the others."""
+        """Return a blank raster round the smallest part's sites that are near all other parts."""
         here, surface, ruler = self.nodes[self.node], self.scenario.surface, self.scenario.ruler
         near = self.nodes[self.parts[0]] if self.parts else here[None]
         for tree in self._trees[1:]:
@@ -74,6 +76,7 @@ class ByDistance(_Reach):
         return Raster.over(*surface.confined_box(low, high), _SIDE, surface.crs)
 
     def survey(self, judge: Judge) -> Raster:
+        """Return the `grid` with the cost that `judge` gives to each cell."""
         grid = self.grid()
         cells = np.indices(grid.values.shape)[::-1].reshape(2, -1).T.astype(float)
         costs = judge(grid.points_of(cells)).reshape(grid.values.shape)
@@ -95,6 +98,8 @@ class ByDistance(_Reach):
 
 
 class ByTerrain(_Reach):
+    """Finds the worst link that one relay would have from other places, by path loss."""
+
     def worst_links(self, points: Floats, on_sites: bool = False) -> Floats:
         """Return the relay's worst link from each point, which are the candidates if `on_sites`.
 
@@ -115,13 +120,14 @@ class ByTerrain(_Reach):
         return worst
 
     def grid(self) -> Raster:
+        """Return the part of the ground that is within reach of every part, thinned if large."""
         rows, columns = self._window
         step = math.ceil(max(self._ground.values[rows, columns].shape) / _MOST_ACROSS)
         values = self._ground.values[rows, columns][::step, ::step]
         return self._ground.part(values, columns.start, rows.start, step)
 
     def survey(self, judge: Judge) -> Raster:
-        """Every cell of the promising blocks, then of the blocks beside any place that is found."""
+        """Return `judge`'s costs in promising blocks, then in those beside any place found."""
         ground, (rows, columns) = self._ground, self._window
         heights, corner = ground.values[rows, columns], np.array([columns.start, rows.start])
         block = math.ceil(math.sqrt(heights.size / _BLOCKS))
@@ -196,7 +202,7 @@ class ByTerrain(_Reach):
 
     @cached_property
     def _reach(self) -> Floats:
-        """In columns and rows, with room for cells that are narrower than the middle one."""
+        """The longest link in columns and rows, with room for cells narrower than the middle."""
         metres = 1.2 * self.scenario.path_loss.reach(self.ceiling)
         return np.array([metres / side for side in self._ground.cell_sides])
 

@@ -20,7 +20,7 @@ from planner.stopping import NEVER, Stop
 
 @dataclass(frozen=True, eq=False)
 class Resilience:
-    """Nodes are the plan's: the stations, then the relays."""
+    """A plan's hop count and its single failures. Nodes are the stations, then the relays."""
 
     links: Ints  # all that count
     limit_text: str  # the cost up to which they do
@@ -36,6 +36,7 @@ class Resilience:
 
     @property
     def worst_failure(self) -> int | None:
+        """The most stations that one site's loss cuts off; None if some are unjoined already."""
         return None if len(self.unjoined) else int(self.lost.max(initial=0))
 
     def cut_off_by(self, node: int) -> Ints:

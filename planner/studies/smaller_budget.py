@@ -15,7 +15,7 @@ _MOST_SITES, _MOST_SEARCHED = 100_000, 2_000
 
 
 def converse(scenario: Scenario, plan: Plan) -> Scenario | None:
-    """Asks briefly for the fewest relays that keep this bottleneck. None unless that is cheap."""
+    """Return a scenario asking briefly for the fewest relays at this bottleneck; None if slow."""
     question, algorithm = scenario.question, ALGORITHMS.get(plan.algorithm)
     free = len(plan.relays) - plan.pinned
     if not (algorithm and plan.goal.limit == math.inf and free and plan.bottleneck):
@@ -36,7 +36,7 @@ def converse(scenario: Scenario, plan: Plan) -> Scenario | None:
 
 
 def fewer_relays(asked: Scenario, plan: Plan, stop: Stop) -> int | None:
-    """Of the plan found for the `converse`, if it has fewer than `plan` and keeps its rules."""
+    """Solve the `converse`; return its relay count if it beats `plan` and keeps the rules."""
     from planner.solvers.pipeline import Watcher, solve_scenario  # numba is slow to import
 
     try:

@@ -22,12 +22,16 @@ _MAX_LINKS_KEPT = 20_000_000
 
 
 class Step(NamedTuple):
+    """The plan at one step of an algorithm, with words on what that step did."""
+
     plan: Plan
     text: str
     edge: Floats | None = None  # (2, 2): the ends of the edge that this step changed
 
 
 class Steps(Protocol):
+    """A sequence of steps, which may be made only when they are asked for."""
+
     def __len__(self) -> int: ...
 
     def __getitem__(self, index: int, /) -> Step: ...
@@ -36,7 +40,7 @@ class Steps(Protocol):
 def steps_of(
     scenario: Scenario, algorithm: Algorithm, stop: Stop, shown: Plan | None = None
 ) -> Steps:
-    """Relays that end up near those of the `shown` plan bear their names."""
+    """Return the steps of an algorithm's run. Relays near the `shown` plan's take their names."""
     if scenario.goal.covers:
         raise PlannerError(
             "These are the paper's algorithms, which only join stations. Choose Budget or "
@@ -52,11 +56,11 @@ def steps_of(
         raise PlannerError("Place two stations or more to watch an algorithm at work.")
     if algorithm.steinerized:
         return _RelayByRelay(asked, shown)
-    return _length_by_length(asked, stop, shown)
+    return _search_steps(asked, stop, shown)
 
 
 class _RelayByRelay:
-    """Step j is the plan with j relays; it is made when asked for."""
+    """The steps of a steinerized plan. Step j has j relays, and is made when asked for."""
 
     def __init__(self, scenario: Scenario, shown: Plan | None) -> None:
         self._scenario = scenario
@@ -95,7 +99,7 @@ class _RelayByRelay:
         return solve_scenario(replace(self._scenario, question=question), previous=previous)
 
 
-def _length_by_length(scenario: Scenario, stop: Stop, shown: Plan | None) -> list[Step]:
+def _search_steps(scenario: Scenario, stop: Stop, shown: Plan | None) -> list[Step]:
     steps: list[Step] = []
     show, pins = scenario.length_format, len(scenario.rules.pins)
 

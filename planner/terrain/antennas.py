@@ -16,6 +16,8 @@ _STREET_WIDTH = 27.0  # metres, as ITU-R P.2108 assumes
 
 
 class Antenna(NamedTuple):
+    """One end of a link, as kernels take it."""
+
     cell: complex  # of the ground: column + i row
     mast: float  # metres above the ground
     surroundings: float  # the height of the trees and houses round it, in metres
@@ -24,10 +26,13 @@ class Antenna(NamedTuple):
 
 
 class Antennas(NamedTuple):
+    """Many antennas as arrays: the cell of each, and its row of equipment."""
+
     cells: Points
     equipment: Floats  # (antennas, 4)
 
     def take(self, rows: Ints | Mask | slice) -> "Antennas":
+        """Return only the antennas that `rows` selects."""
         return Antennas(self.cells[rows], self.equipment[rows])
 
     def rows_of(self, others: "Antennas") -> Ints:
@@ -41,6 +46,7 @@ class Antennas(NamedTuple):
 
 
 def joined(*parts: Antennas) -> Antennas:
+    """Return several sets of antennas as one, in order."""
     return Antennas(*map(np.concatenate, zip(*parts, strict=True)))
 
 
@@ -58,12 +64,14 @@ def advantage(one: Antenna, other: Antenna) -> float:
 
 @inline_kernel
 def antenna_at(antennas: Antennas, row: int) -> Antenna:
+    """Return one row of `antennas` as an `Antenna`."""
     table = antennas.equipment
     return Antenna(antennas.cells[row], table[row, 0], table[row, 1], table[row, 2], table[row, 3])
 
 
 @kernel
 def moved_to(antenna: Antenna, cell: complex) -> Antenna:
+    """Return the same antenna on another cell."""
     return Antenna(cell, antenna.mast, antenna.surroundings, antenna.sending, antenna.receiving)
 
 

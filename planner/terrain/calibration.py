@@ -50,7 +50,7 @@ class Agreement:
 
     @cached_property
     def errors(self) -> Floats:
-        """Measured less predicted, so a positive one means that the prediction is optimistic."""
+        """The measured less the predicted losses. If positive, the prediction is optimistic."""
         return self.measurements.losses - self.predicted
 
     @cached_property
@@ -65,6 +65,7 @@ class Agreement:
 
     @property
     def rmse(self) -> float:
+        """The root mean square of the errors that are compared; NaN if none is."""
         squares = np.square(self.errors[self.is_compared])
         return math.sqrt(squares.mean()) if len(squares) else math.nan
 
@@ -91,6 +92,7 @@ class MeasuredLinks(NamedTuple):
         return rows
 
     def take(self, rows: Mask) -> "MeasuredLinks":
+        """Return only the entries that `rows` selects."""
         return MeasuredLinks._make(array[rows] for array in self)
 
     def applied(self, rows: Ints, predicted: Floats, correction: float) -> Floats:
@@ -111,6 +113,8 @@ NO_MEASURED_LINKS = MeasuredLinks(
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
+    """The measured links, and the correction that they give to every predicted loss."""
+
     agreement: Agreement  # before the correction
     in_band: Mask  # for each measurement, whether its frequency is near enough to count
     links: MeasuredLinks

@@ -112,6 +112,7 @@ def coverage(
 
 
 def warm_up() -> None:
+    """Call this module's kernels on a tiny case, so that they are compiled or loaded."""
     ground = Ground(np.zeros((3, 3), np.float32), (0.01, 0, 0, 0, -0.01, 0))
     site = Antenna(1 + 1j, 1.0, 0.0, 0.0, 0.0)
     coverage(ground, Propagation.at(868), site, site, 2000.0, math.inf)
@@ -171,7 +172,7 @@ def _sweep(grid: Grid, wave: Propagation, sweep: _Sweep, costs: Values, task: in
                 tangent = _tangent(hull, ray.corners, tangent, length, link[1])
                 summit = _summit(hull, ray.corners, summit, link[1] / length)
                 seen = _along_hull(
-                    _with(seen, link, *ray.steepest), link, hull, ray, tangent, summit
+                    _seen_with_point(seen, link, *ray.steepest), link, hull, ray, tangent, summit
                 )
             # The first cell and the last ones, on the link's own line.
             cells, known = forward * step, last
@@ -179,7 +180,10 @@ def _sweep(grid: Grid, wave: Propagation, sweep: _Sweep, costs: Values, task: in
                 if 0 < gone < cells:
                     x = length * gone / cells
                     height = height_at(heights, source + (target - source) * (gone / cells))
-                    seen, known = _with(seen, link, x, height - low - bulge * x * x), known + height
+                    seen, known = (
+                        _seen_with_point(seen, link, x, height - low - bulge * x * x),
+                        known + height,
+                    )
             if not math.isnan(known):
                 cost = excess + _loss(
                     wave, length, (first, last), masts, ray, seen, ceiling - excess
@@ -206,11 +210,11 @@ def _extended(ray: _Ray, hull: Floats, x: float, height: float, y: float) -> _Ra
 def _along_hull(
     seen: _Seen, link: Vector, hull: Floats, ray: _Ray, tangent: int, summit: int
 ) -> _Seen:
-    seen = _with(seen, link, hull[tangent, 0], hull[tangent, 1])
-    seen = _with(seen, link, hull[summit, 0], hull[summit, 1])
+    seen = _seen_with_point(seen, link, hull[tangent, 0], hull[tangent, 1])
+    seen = _seen_with_point(seen, link, hull[summit, 0], hull[summit, 1])
     for look in range(_LOOKS + 1 if seen[0].rise < 0 else 0):
         corner = look * (ray.corners - 1) // _LOOKS
-        seen = _with(seen, link, hull[corner, 0], hull[corner, 1])
+        seen = _seen_with_point(seen, link, hull[corner, 0], hull[corner, 1])
     return seen
 
 
@@ -231,12 +235,12 @@ def _loss(
         return loss
     area, moment = with_stretch(ray.area, ray.moment, (ray.distance, length), (ray.height, ends[1]))
     start, end = smooth_ends(length, area, moment, seen[1], *ends)
-    return loss + _over_flat(wave, length, low - start, high - end)
+    return loss + _smooth_earth_excess(wave, length, low - start, high - end)
 
 
 @inline_kernel
 def _tangent(hull: Floats, corners: int, corner: int, x: float, y: float) -> int:
-    """The corner of the hull that is the horizon from (x, y), found from one nearby."""
+    """Return the hull's corner that is the horizon from (x, y), searching from `corner`."""
     corner = min(corner, corners - 1)
     for way in (-1, 1):
         while 0 <= corner + way < corners:
@@ -249,7 +253,7 @@ def _tangent(hull: Floats, corners: int, corner: int, x: float, y: float) -> int
 
 @inline_kernel
 def _summit(hull: Floats, corners: int, corner: int, slope: float) -> int:
-    """The corner of the hull that is highest above a line of this slope."""
+    """Return the hull's corner that is highest above a line of this slope."""
     corner = min(corner, corners - 1)
     for way in (-1, 1):
         while 0 <= corner + way < corners:
@@ -261,8 +265,11 @@ def _summit(hull: Floats, corners: int, corner: int, slope: float) -> int:
 
 
 @kernel
-def _with(seen: _Seen, link: Vector, x: float, y: float) -> _Seen:
-    """Given one more point. `link` is its far antenna as a point, and the earth's bulge."""
+def _seen_with_point(seen: _Seen, link: Vector, x: float, y: float) -> _Seen:
+    """Return the horizons `seen` with one more point of the ground, (x, y).
+
+    `link` is the far antenna as a point, and the earth's bulge.
+    """
     length, high, bulge = link
     rest, rise = max(length - x, 1e-6), y - high * x / length
     bare = rise - bulge * x * rest
@@ -271,8 +278,8 @@ def _with(seen: _Seen, link: Vector, x: float, y: float) -> _Seen:
 
 
 @kernel
-def _over_flat(wave: Propagation, length: float, one: float, other: float) -> float:
-    """What a smooth earth takes beyond its Bullington loss, from the three points that decide."""
+def _smooth_earth_excess(wave: Propagation, length: float, one: float, other: float) -> float:
+    """Return a smooth earth's loss beyond its Bullington loss, from the 3 points that decide."""
     one, other = max(one, 1e-3), max(other, 1e-3)
     spherical, bulge = spherical_earth(wave, length, one, other), 500 / wave.radius
     if spherical <= 0:

@@ -22,7 +22,7 @@ _SHARES_BELOW = np.array([math.erfc(-each / math.sqrt(2)) / 2 for each in _DEVIA
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
-    """Each array has an entry for each link. `radio` is the usual one, that of the scenario."""
+    """What to expect of some links, with an entry for each. `radio` is the scenario's own."""
 
     losses: Floats  # dB, with surroundings and correction; NaN over unknown ground
     advantages: Floats  # dB that the ends' own radios add, in the weaker direction
@@ -38,6 +38,7 @@ class Forecast:
         return cls(losses, np.zeros(count), np.full(count, np.nan), *np.zeros((3, count), bool))
 
     def take(self, rows: Ints | Mask | list[int]) -> Self:
+        """Return the forecast of only the links that `rows` selects."""
         return type(self)(*(getattr(self, each.name)[rows] for each in fields(self)))
 
     @cached_property
@@ -50,6 +51,7 @@ class Forecast:
         return radio.max_loss - self.net_losses
 
     def grades(self, radio: Radio) -> Ints:
+        """Return the `Grade` of each link with this radio."""
         return radio.grades(self.net_losses)
 
     def breaking_losses(self, radio: Radio) -> Floats:

@@ -15,7 +15,7 @@ LOWEST, HIGHEST = -500.0, 9_000.0  # metres; no land lies beyond
 
 @dataclass(frozen=True, eq=False)
 class Ground(Raster):
-    """The sea is its surface, at exactly 0."""
+    """A raster of heights in metres. The sea is given by its surface, at exactly 0."""
 
     name: str = ""  # of its files, or of the source that it was downloaded from
     credit: str = ""
@@ -38,14 +38,16 @@ class Ground(Raster):
         return "no heights" if np.isnan(low) else f"{round(low):,} to {round(high):,} m"
 
     def __eq__(self, other: object) -> bool:
-        return self is other or (isinstance(other, Ground) and self._facts == other._facts)
+        return self is other or (
+            isinstance(other, Ground) and self._comparison_key == other._comparison_key
+        )
 
     def __hash__(self) -> int:
         return hash((self.values.shape, self.transform, self.name))
 
     @cached_property
-    def _facts(self) -> tuple[object, ...]:
-        """With a digest of the heights, since caches compare grounds at every look-up."""
+    def _comparison_key(self) -> tuple[object, ...]:
+        """The values that decide equality, with the heights as a digest: caches compare often."""
         heights = np.where(np.isnan(self.values), np.float32(np.inf), self.values)
         placed = self.values.shape, self.transform, self.crs, self.name, self.credit, self.notes
         return *placed, hashlib.sha256(heights.data).digest()

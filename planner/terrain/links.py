@@ -67,6 +67,7 @@ def ground_between(ground: Ground, ends: Floats) -> tuple[Floats, Floats]:
 
 
 def warm_up() -> None:
+    """Call this module's kernels on a tiny case, so that they are compiled or loaded."""
     ground = Ground(np.zeros((3, 3), np.float32), (0.01, 0, 0, 0, -0.01, 0))
     wave, antennas = Propagation.at(868), Antennas(np.array([0j, 2j]), np.ones((2, 4)))
     # First, since links are no longer interpreted once a kernel of this module is loaded.

@@ -28,7 +28,10 @@ COLUMNS = {
 
 @dataclass(frozen=True, eq=False)
 class Measurements:
-    """For a link that `failed`, the loss is what its radios could bear: the true one is more."""
+    """A table of measured links.
+
+    For a link that `failed`, the loss is what its radios could bear: the true one is more.
+    """
 
     table: Floats  # a row for each, in the order of `COLUMNS`
 
@@ -66,24 +69,27 @@ class Measurements:
 
     @property
     def ends(self) -> Floats:
-        """(n, 2, 2): the longitude and latitude of each end."""
+        """The longitude and latitude of each end of each link, with shape (n, 2, 2)."""
         return self.table[:, :6].reshape(-1, 2, 3)[:, :, :2]
 
     @property
     def heights(self) -> Floats:
-        """(n, 2): of the antennas, in metres above the ground."""
+        """The (n, 2) heights of the antennas, in metres above the ground."""
         return self.table[:, [2, 5]]
 
     @property
     def frequencies(self) -> Floats:
+        """The frequency of each measurement, in MHz."""
         return self.table[:, 6]
 
     @property
     def losses(self) -> Floats:
+        """The loss of each measurement, in dB."""
         return self.table[:, 7]
 
     @property
     def failed(self) -> Mask:
+        """For each measurement, whether the link was tried and did not work."""
         return self.table[:, 8] > 0
 
     def rows_between(self, ends: Floats) -> Ints:
@@ -92,6 +98,7 @@ class Measurements:
         return np.flatnonzero((own == np.sort(as_complex(ends))).all(axis=1))
 
     def without(self, rows: Ints) -> Self:
+        """Return the measurements without these rows."""
         return type(self)(np.delete(self.table, rows, axis=0))
 
     def extended(self, more: "Measurements") -> Self:

@@ -29,6 +29,7 @@ NO_HORIZONS = Horizons(-math.inf, -math.inf, -math.inf, -math.inf)
 
 @inline_kernel
 def with_point(horizons: Horizons, rise: float, before: float, after: float) -> Horizons:
+    """Return the horizons with one more point, `rise` above the ray and so far from each end."""
     share = rise / (before * after)
     return Horizons(
         max(horizons.from_start, share * after),
@@ -40,20 +41,20 @@ def with_point(horizons: Horizons, rise: float, before: float, after: float) -> 
 
 @kernel
 def free_space(wave: Propagation, length: float, climb: float) -> float:
-    """(8), for antennas at least a metre apart."""
+    """Return the loss in free space in dB (8), taking the antennas as at least 1 m apart."""
     slant_squared = max(length * length + climb * climb * 1e-6, 1e-6)
     return 92.4 + 10 * math.log10(wave.frequency * wave.frequency * slant_squared)
 
 
 @inline_kernel
 def knife_edge(nu: float) -> float:
-    """(12): the loss over one edge, for a diffraction parameter above `CLEAR`."""
+    """Return the loss over one edge in dB (12), for a diffraction parameter above `CLEAR`."""
     return 6.9 + 20 * math.log10(math.sqrt((nu - 0.1) * (nu - 0.1) + 1) + nu - 0.1)
 
 
 @kernel
 def bullington(wave: Propagation, length: float, horizons: Horizons) -> float:
-    """(13) to (21). It never falls as a horizon rises."""
+    """Return the Bullington loss in dB, (13) to (21). It never falls as a horizon rises."""
     scale = 0.002 * length * wave.frequency / LIGHT
     if horizons.from_start < 0:
         nu = -math.sqrt(-scale * horizons.fresnel)
@@ -74,7 +75,7 @@ def blocking(wave: Propagation, length: float, horizons: Horizons) -> float:
 
 @kernel
 def _height_gain(height: float, admittance: float) -> float:
-    """(34) and (35)."""
+    """Return the height gain in dB of an antenna at this normalised height, (34) and (35)."""
     if height > 2:
         gain = 17.6 * math.sqrt(height - 1.1) - 5 * math.log10(height - 1.1) - 8
     else:
@@ -84,7 +85,7 @@ def _height_gain(height: float, admittance: float) -> float:
 
 @kernel
 def _first_term(wave: Propagation, radius: float, length: float, one: float, other: float) -> float:
-    """(28) to (36), over land and over sea."""
+    """Return the first-term spherical-earth loss in dB over land and sea, (28) to (36)."""
     loss, cube_root = 0.0, (radius * wave.frequency) ** (1 / 3)
     for share, permittivity, conductivity in ((1 - wave.sea, 22.0, 0.003), (wave.sea, 80.0, 5.0)):
         if not share:
@@ -110,7 +111,7 @@ def _first_term(wave: Propagation, radius: float, length: float, one: float, oth
 
 @kernel
 def lowest_point(wave: Propagation, length: float, one: float, other: float) -> float:
-    """(24): how far along the ray between antennas of these heights is nearest a smooth earth."""
+    """Return how far along the ray between these heights is nearest a smooth earth (24)."""
     c, m = (one - other) / (one + other), 250 * length * length / (wave.radius * (one + other))
     angle = math.acos(
         min(max(1.5 * c * math.sqrt(3 * m / ((m + 1) * (m + 1) * (m + 1))), -1.0), 1.0)
@@ -121,7 +122,7 @@ def lowest_point(wave: Propagation, length: float, one: float, other: float) -> 
 
 @kernel
 def spherical_earth(wave: Propagation, length: float, one: float, other: float) -> float:
-    """(22) to (27), for antennas at these heights above a smooth earth."""
+    """Return the loss in dB between these heights above a smooth earth, (22) to (27)."""
     radius, roots = wave.radius, math.sqrt(one) + math.sqrt(other)
     if length >= math.sqrt(0.002 * radius) * roots:
         return _first_term(wave, radius, length, one, other)
@@ -139,7 +140,7 @@ def spherical_earth(wave: Propagation, length: float, one: float, other: float) 
 def with_stretch(
     area: float, moment: float, distances: tuple[float, float], heights: tuple[float, float]
 ) -> tuple[float, float]:
-    """The sums (83) and (84), given the ground between two more points."""
+    """Return the sums (83) and (84), with the ground between two more points added."""
     (near, far), (before, after) = distances, heights
     lever = after * (2 * far + near) + before * (far + 2 * near)
     return area + (far - near) * (after + before), moment + (far - near) * lever
@@ -149,7 +150,7 @@ def with_stretch(
 def smooth_ends(
     length: float, area: float, moment: float, bare: Horizons, first: float, last: float
 ) -> tuple[float, float]:
-    """(85) to (89): the ends of the line that stands in for the ground.
+    """Return the end heights of the line that stands in for the ground, (85) to (89).
 
     `bare` is over an earth without its curve.
     """
@@ -165,7 +166,7 @@ def smooth_ends(
 def diffraction(
     wave: Propagation, distances: Floats, ground: Floats, surface: Floats, start: float, end: float
 ) -> float:
-    """(39), between antennas at heights `start` and `end` above the sea.
+    """Return the diffraction loss in dB (39), between heights `start` and `end` above the sea.
 
     `surface` is the ground with whatever stands on it. Points need not be evenly spaced.
     """

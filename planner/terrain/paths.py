@@ -68,6 +68,7 @@ class Path(NamedTuple):
 
 @lru_cache(maxsize=2)
 def grid_of(ground: Ground) -> Grid:
+    """Return the ground in the form that kernels take, with a lattice of its places in space."""
     side = min(ground.cell_sides)
     spacing = max(_LATTICE_SIDE / max(ground.cell_sides), ground.size.max() / _MOST_LATTICE_NODES)
     spacing = min(spacing, ground.size.min())
@@ -89,7 +90,7 @@ def new_scratch(grid: Grid) -> Floats:
 
 @inline_kernel
 def height_at(heights: Values, cell: complex) -> float:
-    """As `Raster.at`."""
+    """Return the height at a cell as `Raster.at` does: bilinear, and NaN if unknown."""
     rows, columns = heights.shape
     x, y = cell.real, cell.imag
     if not ((x >= -0.5) & (x <= columns - 0.5) & (y >= -0.5) & (y <= rows - 0.5)):
@@ -104,8 +105,8 @@ def height_at(heights: Values, cell: complex) -> float:
 
 
 @inline_kernel
-def _ceiling(heights: Values, one: complex, other: complex) -> float:
-    """No ground between two nearby cells is higher. Infinite if some of it may be unknown."""
+def _height_bound(heights: Values, one: complex, other: complex) -> float:
+    """Return a height that no ground between two nearby cells exceeds; inf if any is unknown."""
     rows, columns = heights.shape
     left, right = int(max(min(one.real, other.real), 0.0)), int(max(one.real, other.real)) + 2
     top, bottom = int(max(min(one.imag, other.imag), 0.0)), int(max(one.imag, other.imag)) + 2
@@ -118,7 +119,7 @@ def _ceiling(heights: Values, one: complex, other: complex) -> float:
 
 @inline_kernel
 def _frame(lattice: Floats, spacing: float, cell: complex) -> tuple[Vector, Vector, Vector]:
-    """Where a cell is in space, and how that changes with its column and with its row."""
+    """Return where a cell is in space, and how that changes with its column and its row."""
     x, y = (cell.real + 0.5) / spacing, (cell.imag + 0.5) / spacing
     left = np.uint32(min(max(x, 0.0), lattice.shape[1] - 2.0))
     top = np.uint32(min(max(y, 0.0), lattice.shape[0] - 2.0))
@@ -146,7 +147,7 @@ def _dot(one: Vector, other: Vector) -> float:
 
 @kernel
 def _towards(start: Vector, end: Vector, share: float, origin: Vector) -> Vector:
-    """From `origin` to a point on the line between two others."""
+    """Return the vector from `origin` to the point `share` of the way from `start` to `end`."""
     return (
         start[0] + (end[0] - start[0]) * share - origin[0],
         start[1] + (end[1] - start[1]) * share - origin[1],
@@ -156,19 +157,23 @@ def _towards(start: Vector, end: Vector, share: float, origin: Vector) -> Vector
 
 @kernel
 def in_space(grid: Grid, cell: complex) -> Vector:
+    """Return a cell's position as x, y and z, in km from the earth's centre."""
     return _frame(grid.lattice, grid.spacing, cell)[0]
 
 
 @kernel
 def arc_length(start: Vector, end: Vector) -> float:
+    """Return the km along the earth's surface between two positions in space."""
     chord = _towards(start, end, 1.0, start)
     half = math.sqrt(_dot(chord, chord)) / (2 * _EARTH_RADIUS)
     return 2 * _EARTH_RADIUS * half * (1 + half * half * (1 / 6 + 0.075 * half * half))
 
 
 @kernel
-def _bow(grid: Grid, start: Vector, end: Vector, share: float, straight: complex) -> complex:
-    """From a cell on the grid's straight line to the one above that share of the chord."""
+def _geodesic_offset(
+    grid: Grid, start: Vector, end: Vector, share: float, straight: complex
+) -> complex:
+    """Return the step from the cell `straight` to the cell above that `share` of the chord."""
     cell = straight
     for _ in range(4):
         here, east, south = _frame(grid.lattice, grid.spacing, cell)
@@ -183,15 +188,17 @@ def _bow(grid: Grid, start: Vector, end: Vector, share: float, straight: complex
 
 @kernel
 def path_between(grid: Grid, one: complex, other: complex, start: Vector, end: Vector) -> Path:
+    """Return the geodesic between two cells, whose positions in space are `start` and `end`."""
     way = other - one
-    first = _bow(grid, start, end, 1 / 3, one + way * (1 / 3))
-    second = _bow(grid, start, end, 2 / 3, one + way * (2 / 3))
+    first = _geodesic_offset(grid, start, end, 1 / 3, one + way * (1 / 3))
+    second = _geodesic_offset(grid, start, end, 2 / 3, one + way * (2 / 3))
     cube = 13.5 * (first - second)
     return Path(one, way + 9 * first - 4.5 * second, 18 * second - 22.5 * first, cube)
 
 
 @inline_kernel
 def cell_along(path: Path, share: float) -> complex:
+    """Return the cell at this share of the way along a path."""
     start, linear, square, cube = path
     return complex(
         start.real + share * (linear.real + share * (square.real + share * cube.real)),
@@ -313,7 +320,10 @@ def _refine(
     direct: _Sightline,
     scratch: Floats,
 ) -> int:
-    """Write the looks, and each step between them that may matter. Their count; 0 if unknown."""
+    """Write a profile to `scratch`: the looks, and each step between them that may matter.
+
+    Return the number of its points, or 0 if some of the ground is unknown.
+    """
     (steps, stride), bulge = pacing, 500 / wave.radius
     pace, differ = length / steps, direct.horizons.rise > -math.inf
     clear = CLEAR_FOR_DISHES if wave.aimed else CLEAR
@@ -328,7 +338,7 @@ def _refine(
             continue
         widest = min(max(length / 2, near), far)
         widest *= length - widest
-        top, stretch = _ceiling(heights, cell, onward) + bulge * widest, (near, far, widest)
+        top, stretch = _height_bound(heights, cell, onward) + bulge * widest, (near, far, widest)
         cell, matters = onward, _may_matter(lifted, top, stretch, length, harmless)
         if differ and not matters:
             matters = _may_matter(direct, top, stretch, length, harmless)
@@ -351,5 +361,5 @@ def heights_along(grid: Grid, one: complex, other: complex, heights: Floats) -> 
 
 
 def is_brief(grid: Grid, links: float, length: float) -> bool:
-    """Whether so many links, of so many km in all, can be judged with nothing compiled."""
+    """Return whether so many links, of so many km in all, can be judged with nothing compiled."""
     return links * _FEWEST_LOOKS + length / grid.step <= _BRIEF_STEPS

@@ -25,6 +25,8 @@ LORAWAN = Firmware("LoRaWAN", False)
 
 
 class Preset(NamedTuple):
+    """The figures of a radio that can be chosen by name."""
+
     label: str
     frequency: float  # MHz
     power: float  # dBm

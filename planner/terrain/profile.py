@@ -31,7 +31,7 @@ class Remedy(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """All in metres. Rays are straight, so the earth bulges up between the ends."""
+    """The ground and the ray along a link, in metres. Rays are straight, so the earth bulges."""
 
     ends: Floats  # (2, 2): longitude and latitude
     masts: tuple[float, float]  # above the ground
@@ -43,7 +43,7 @@ class Profile:
 
     @property
     def loss(self) -> float:
-        """In dB; NaN if any ground is unknown, unless the link was measured."""
+        """The link's loss in dB; NaN if any ground is unknown, unless the link was measured."""
         return float(self.forecast.losses[0])
 
     @property
@@ -52,26 +52,30 @@ class Profile:
 
     @cached_property
     def bulge(self) -> Floats:
+        """The height that the earth's curve adds at each point."""
         return self.distances * (self.length - self.distances) / (2000 * MEDIAN_RADIUS)
 
     @cached_property
     def surface(self) -> Floats:
+        """The height of the ground at each point, with the earth's bulge."""
         return self.ground + self.bulge
 
     @cached_property
     def ray(self) -> Floats:
+        """The height of the straight line between the antennas at each point."""
         start, end = self.ground[[0, -1]] + self.masts
         return np.linspace(float(start), float(end), len(self.distances))
 
     @cached_property
     def fresnel(self) -> Floats:
-        """The radius of the first zone."""
+        """The radius of the first Fresnel zone at each point."""
         spans = self.distances * (self.length - self.distances) / max(self.length, 1e-9)
         radii: Floats = np.sqrt(1000 * LIGHT / self.frequency * spans)
         return radii
 
     @property
     def free_space_loss(self) -> float:
+        """The dB that the link would lose with nothing in its way."""
         slant = math.hypot(self.length, np.nan_to_num(self.ray[-1] - self.ray[0]))
         return Propagation.at(self.frequency).free_space_loss(slant)
 
@@ -84,7 +88,7 @@ class Profile:
 
     @cached_property
     def worst(self) -> Obstruction | None:
-        """None if the ground is unknown, or the ends coincide."""
+        """The worst obstruction; None if the ground is unknown, or the ends coincide."""
         if math.isnan(self.loss + self.ground.sum()) or self.length < 0.01:
             return None
         clearances = self.ray - self.surface
@@ -94,7 +98,7 @@ class Profile:
 
     @cached_property
     def remedy(self) -> Remedy | None:
-        """None if it is clear already, or unknown."""
+        """The antenna heights that would clear the link; None if it is clear, or unknown."""
         if self.worst is None or self.worst.share >= CLEARED_SHARE:
             return None
         lacking = (self.surface + CLEARED_SHARE * self.fresnel - self.ray)[1:-1]
@@ -107,7 +111,7 @@ class Profile:
         )
 
     def point_at(self, distance: float) -> Floats:
-        """The longitude and latitude so far along."""
+        """Return the longitude and latitude at `distance` metres along the link."""
         share = np.array([distance / max(self.length, 1e-9)])
         point: Floats = Geodesic().along(self.ends[:1], self.ends[1:], share)[0]
         return point

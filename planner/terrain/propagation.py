@@ -12,6 +12,8 @@ BLOCKED = 1000.0
 
 
 class Propagation(NamedTuple):
+    """The frequency and the other conditions that the loss model needs, as kernels take them."""
+
     frequency: float  # GHz
     radius: float = MEDIAN_RADIUS
     vertical: bool = True  # the polarisation
@@ -21,12 +23,13 @@ class Propagation(NamedTuple):
 
     @classmethod
     def at(cls, megahertz: float, correction: float = 0.0, aimed: bool = False) -> "Propagation":
+        """Return the usual conditions for a frequency in MHz."""
         return cls(megahertz / 1000, correction=float(correction), aimed=aimed)
 
     def free_space_loss(self, length: float) -> float:
-        """In dB, over so many metres."""
+        """Return the loss in dB over `length` metres of free space."""
         return 92.4 + 20 * math.log10(self.frequency * max(length, 1.0) / 1000)
 
     def free_space_reach(self, loss: float) -> float:
-        """No link longer than this, in metres, loses so little."""
+        """Return the greatest length in metres over which free space loses only `loss` dB."""
         return 1000 * math.pow(10, min((loss + 1e-9 - 92.4) / 20, 12)) / self.frequency

@@ -39,6 +39,8 @@ FIGURES = {
 
 
 class Grade(IntEnum):
+    """How a link's margin stands: enough, under `MARGINAL` dB, negative or unknown."""
+
     GOOD = 0
     MARGINAL = 1
     FAILING = 2
@@ -46,6 +48,7 @@ class Grade(IntEnum):
 
 
 def checked_figure(value: Any, label: str, least: float, most: float, unit: str) -> float:
+    """Return the value as a float, or refuse it by its `label` unless it is a number in range."""
     if isinstance(value, bool) or not (
         isinstance(value, Real) and least <= cast(float, value) <= most
     ):
@@ -57,6 +60,8 @@ def checked_figure(value: Any, label: str, least: float, most: float, unit: str)
 
 @dataclass(frozen=True)
 class Radio:
+    """The figures of a radio and its antennas, from which the link budget follows."""
+
     frequency: float  # MHz
     power: float  # dBm
     transmit_gain: float  # dBi
@@ -109,12 +114,12 @@ class Radio:
 
     @property
     def firmware(self) -> Firmware | None:
-        """Its preset's, unless it has been given a frequency that no LoRa chip can tune to."""
+        """Its preset's firmware; None if it has none, or no LoRa chip tunes to its frequency."""
         is_lora = _LORA_TUNING[0] <= self.frequency <= _LORA_TUNING[1]
         return PRESETS[self.preset].firmware if self.preset and is_lora else None
 
     def grades(self, losses: "ArrayLike") -> "Ints":
-        """The `Grade` of each loss; NaN is a loss over unknown ground."""
+        """Return the `Grade` of each loss. NaN is a loss over unknown ground."""
         import numpy as np
 
         margins = self.max_loss - np.asarray(losses, float)
@@ -123,6 +128,7 @@ class Radio:
 
     @property
     def caveat(self) -> str:
+        """A warning if the frequency is above those that the model is stated for; else empty."""
         if self.frequency <= 6_000:
             return ""
         rain = " Above 10 GHz rain and gases add loss, which is not counted. Allow for them."

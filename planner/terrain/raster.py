@@ -22,7 +22,7 @@ Affine = tuple[float, float, float, float, float, float]
 
 @dataclass(frozen=True, eq=False)
 class Raster:
-    """A *cell* is a column and a row, which are whole numbers at the centre of one."""
+    """A georeferenced grid. A *cell* is a column and a row, which are whole at its centre."""
 
     values: Values  # (rows, columns), NaN where unknown
     transform: Affine
@@ -40,11 +40,11 @@ class Raster:
 
     @property
     def size(self) -> Floats:
-        """Columns and rows."""
+        """The number of columns and of rows."""
         return np.array(self.values.shape[::-1], float)
 
     def cells_of(self, points: Floats) -> Floats:
-        """For longitudes and latitudes; on a plane, for x and y."""
+        """Return the fractional cells of longitudes and latitudes or, on a plane, of x and y."""
         a, b, c, d, e, f = self.transform
         x, y = self._projected(points, "FORWARD").T
         if self._in_degrees:
@@ -56,6 +56,7 @@ class Raster:
         return rounded
 
     def points_of(self, cells: Floats) -> Floats:
+        """Return the longitudes and latitudes of cells or, on a plane, their x and y."""
         a, b, c, d, e, f = self.transform
         columns, rows = cells.T + 0.5
         grid = np.column_stack([a * columns + b * rows + c, d * columns + e * rows + f])
@@ -65,10 +66,11 @@ class Raster:
         return points
 
     def holds(self, cells: Floats) -> Mask:
+        """Return which of these cells are on the grid."""
         return np.asarray(((cells >= -0.5) & (cells <= self.size - 0.5)).all(axis=1))
 
     def at(self, points: Floats) -> Floats:
-        """Bilinear between cell centres. NaN off the grid, or where one of those is unknown."""
+        """Return the bilinear value at each point; NaN off the grid or by an unknown cell."""
         cells = self.cells_of(points)
         inside = self.holds(cells)
         cells = np.where(inside[:, None], cells, 0).clip(0, self.size - 1)
@@ -81,7 +83,7 @@ class Raster:
         return np.where(inside, upper * (1 - down) + lower * down, np.nan)
 
     def outline(self) -> Floats:
-        """Points round its edge."""
+        """Return 64 points round the raster's edge."""
         steps = np.linspace(0, 1, 16, endpoint=False)
         across = np.concatenate([steps, np.ones(16), 1 - steps, np.zeros(16)])
         return self.points_of(np.column_stack([across, np.roll(across, 16)]) * self.size - 0.5)
@@ -98,7 +100,7 @@ class Raster:
         return float(width), float(height)
 
     def part(self, values: Values, left: int, top: int, step: int = 1) -> Raster:
-        """`values` for every `step`-th cell, starting with this one."""
+        """Return a raster of `values` that lie on every `step`-th cell from (`left`, `top`)."""
         a, b, c, d, e, f = self.transform
         x, y = left + (1 - step) / 2, top + (1 - step) / 2
         moved = (a * step, b * step, c + a * x + b * y, d * step, e * step, f + d * x + e * y)

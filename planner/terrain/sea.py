@@ -17,7 +17,7 @@ _MOST_TRACED = 1200  # cells along a side
 
 @lru_cache(maxsize=2)
 def sea_cells(ground: Ground) -> Mask:
-    """Ground that is nowhere above 0 says nothing about the sea."""
+    """Return which cells are sea: large patches at exactly 0. None are if no land is above 0."""
     level: Mask = ground.values == 0
     if not (level.any() and (ground.values > 0).any()):
         return frozen(np.zeros_like(level))
@@ -39,7 +39,7 @@ def dry_cells(ground: Ground, sites: Floats) -> Mask:
 
 
 def sea_round(points: Floats, ground: Ground | None) -> BaseGeometry:
-    """As a zone, out to well beyond anywhere that a relay for `points` would go."""
+    """Return the sea as a zone, out to well beyond anywhere that a relay for `points` would go."""
     if not len(points):
         return shapely.Polygon()
     longitudes = wrapped(points[:, 0], middle_longitude(points[:, 0]))
@@ -72,7 +72,7 @@ def _sea_within(bounds: tuple[float, float, float, float], ground: Ground | None
 
 
 def _traced(ground: Ground, cells: Mask, middle: float) -> BaseGeometry:
-    """A smooth outline round these cells, within 180 degrees of the longitude `middle`."""
+    """Return a smooth outline round these cells, within 180° of the longitude `middle`."""
     from rasterio import features  # slow to import
 
     block = -(-max(cells.shape) // _MOST_TRACED)

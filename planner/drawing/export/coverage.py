@@ -19,6 +19,7 @@ _OVERLAY_SIDE = 1024  # pixels; handheld receivers take no more
 
 
 def write_coverage(path: Path, scenario: Scenario, plan: Plan) -> None:
+    """Write what a plan covers: as an overlay if the path ends in .kmz, else as a GeoTIFF."""
     (_write_overlay if path.suffix.lower() == ".kmz" else _write_geotiff)(path, scenario, plan)
 
 

@@ -15,6 +15,7 @@ _PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 def coverage_writer_for(path: Path, scenario: Scenario) -> Callable[[Path, Scenario, Plan], None]:
+    """Return the function that writes coverage to `path`, or raise PlannerError if none can."""
     from planner.drawing.export.coverage import COVERAGE_FORMATS, write_coverage
 
     if path.suffix.lower() not in COVERAGE_FORMATS:
@@ -29,6 +30,7 @@ def coverage_writer_for(path: Path, scenario: Scenario) -> Callable[[Path, Scena
 
 
 def writer_for(path: Path, scenario: Scenario) -> Callable[[Path, Scenario, Plan], None]:
+    """Return the function that exports a plan to `path`, or raise PlannerError if none can."""
     suffix = path.suffix.lower()
     if suffix == SCENARIO_SUFFIX:
         return save_scenario

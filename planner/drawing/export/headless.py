@@ -17,7 +17,7 @@ from planner.model.scenario import Scenario
 
 
 def export_picture(path: Path, scenario: Scenario, plan: Plan) -> None:
-    """PNG or SVG, or for PDF the report."""
+    """Write a plan as a PNG or SVG picture or, for a PDF, as the report. It needs no display."""
     # Qt needs an application for its fonts; PySide keeps it alive. Only on Linux does Qt's usual
     # platform need a display, and only there does the offscreen one find the system's fonts.
     if QGuiApplication.instance() is None:

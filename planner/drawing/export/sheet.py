@@ -28,7 +28,7 @@ _Caption = list[tuple[str, Style]]  # its lines
 
 
 def write_sheet(path: Path, cells: Sequence[tuple[str, Frame]], columns: int = 1) -> None:
-    """Frames of one size in a grid, each under its caption and its plan's warnings; one legend."""
+    """Write frames of one size as a grid with one legend, each under its caption and warnings."""
     view, colours = cells[0][1].view, cells[0][1].colours
     captions = [
         _caption(_with_verdict(text, frame), view.width, colours, frame) for text, frame in cells
@@ -57,7 +57,7 @@ def write_sheet(path: Path, cells: Sequence[tuple[str, Frame]], columns: int = 1
 def chart_picture(
     suffix: str, text: str, size: QSizeF, colours: Colours, chart: Callable[[QPainter], None]
 ) -> bytes:
-    """The file for what `chart` paints, under a caption."""
+    """Return the bytes of a picture file of what `chart` paints, under the caption `text`."""
     caption = _caption(text, size.width(), colours)
     whole = size + QSizeF(0, _height(caption))
 
@@ -71,7 +71,7 @@ def chart_picture(
 
 
 def printed_credit(credit: str) -> str:
-    """On paper no link leads to the licence, so OpenStreetMap asks for its address."""
+    """Return a credit with any OpenStreetMap licence's address, since paper has no links."""
     if "openstreetmap" not in credit.lower() or "/copyright" in credit:
         return credit
     if credit.endswith(_OPENSTREETMAP):
@@ -111,16 +111,18 @@ def _with_verdict(caption: str, frame: Frame) -> str:
 
 
 def write_painted(path: Path, fill: Callable[[QBuffer], None]) -> None:
+    """Write to a file, atomically, what `fill` puts into a buffer."""
     write_bytes(path, _painted(fill))
 
 
 def write_bytes(path: Path, data: bytes) -> None:
+    """Write the data to a file atomically."""
     with atomic_write(path) as file:
         file.write(data)
 
 
 def _painted(fill: Callable[[QBuffer], None]) -> bytes:
-    """Qt's generators do not report a full disk, so they paint into memory."""
+    """Return what `fill` puts into a buffer: Qt's generators would not report a full disk."""
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
     fill(buffer)
@@ -128,7 +130,7 @@ def _painted(fill: Callable[[QBuffer], None]) -> bytes:
 
 
 def pdf_writer(buffer: QBuffer, page: QPageSize) -> QPdfWriter:
-    """Its units are a screen's pixels."""
+    """Return a PDF writer into the buffer, with no margins, whose units are a screen's pixels."""
     writer = QPdfWriter(buffer)
     writer.setCreator("Relay Planner")
     writer.setResolution(96)

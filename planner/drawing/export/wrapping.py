@@ -21,6 +21,8 @@ def _font(bold: bool, size: int) -> QFont:
 
 
 class Style(NamedTuple):
+    """The size, colour and weight of some text, which it can measure, wrap and draw."""
+
     size: int = 11
     colour: str = LIGHT.text
     bold: bool = False
@@ -31,16 +33,18 @@ class Style(NamedTuple):
 
     @property
     def leading(self) -> float:
+        """The pixels from one line of text to the next."""
         return round(1.4 * self.size)
 
     def width_of(self, text: str) -> float:
         return QFontMetricsF(self.font).horizontalAdvance(text)
 
     def cut(self, text: str, width: float) -> str:
+        """Return the text, cut short with an ellipsis if it is wider than `width`."""
         return QFontMetricsF(self.font).elidedText(text, Qt.TextElideMode.ElideRight, width)
 
     def lines(self, text: str, width: float, most: int = 12) -> list[str]:
-        """Past the `most` lines, it ends in an ellipsis."""
+        """Return the text wrapped to `width`. Past the `most` lines, it ends in an ellipsis."""
         text = _printable(text[:_MOST_CHARS])
         if self.width_of(text) <= width:
             return [text] if text else []
@@ -61,7 +65,7 @@ class Style(NamedTuple):
     def draw(
         self, painter: QPainter, lines: list[str], x: float, top: float, align: float = 0.0
     ) -> None:
-        """`align` is the share of each line that lies to the left of `x`."""
+        """Draw lines from `top` down. `align` is the share of each that lies left of `x`."""
         painter.setLayoutDirection(Qt.LayoutDirection.LeftToRight)  # whatever name comes first
         painter.setFont(self.font)
         painter.setPen(QColor(self.colour))
@@ -71,6 +75,6 @@ class Style(NamedTuple):
 
 
 def _printable(text: str) -> str:
-    """On one line, with a mark for each control character."""
+    """Return the text on one line, with a mark for each control character."""
     line = " ".join(filter(None, text.replace("\t", " ").splitlines())).strip()
     return "".join("\ufffd" if letter < " " else letter for letter in line)

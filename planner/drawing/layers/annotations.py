@@ -31,7 +31,7 @@ def draw_tag(
     ink: str,
     edge: str | None = None,
 ) -> QRectF:
-    """A rounded label, kept inside the view."""
+    """Draw a rounded label at `centre`, kept inside the view, and return its box."""
     painter.setFont(text_font(bold=True))
     box = QRectF(0, 0, tag_width(text), 22)
     x = min(max(centre.x(), box.width() / 2 + 4), frame.view.width - box.width() / 2 - 4)
@@ -45,10 +45,12 @@ def draw_tag(
 
 
 def tag_width(text: str) -> float:
+    """Return the width in pixels of the label that `draw_tag` draws for this text."""
     return QFontMetricsF(text_font(bold=True)).horizontalAdvance(text) + 14
 
 
 def paint_annotations(painter: QPainter, frame: Frame) -> None:
+    """Paint the scale bar, the credit, the bottleneck's label, and any names and towns."""
     taken = [_paint_scale_bar(painter, frame), _paint_credit(painter, frame)]
     taken += _paint_bottleneck_label(painter, frame, taken)
     if has_room_for_names(frame) and (frame.picture.display.names or frame.towns):

@@ -19,6 +19,7 @@ from planner.geometry.globe.land import outline
 
 
 def paint_background(painter: QPainter, frame: Frame) -> None:
+    """Paint the land and sea or the blank plane, with any relief, grid, tiles and backdrop."""
     view, colours = frame.view, frame.colours
     whole = QRectF(0, 0, view.width, view.height)
     if view.surface.geographic:
@@ -40,6 +41,7 @@ def paint_background(painter: QPainter, frame: Frame) -> None:
 
 
 def paint_shading(painter: QPainter, frame: Frame) -> None:
+    """Paint the picture's shading, and the edge beyond which the ground is unknown."""
     paint_patches(painter, frame.view, frame.patches(frame.bands, frame.basemap.shading))
     if (shading := frame.picture.shading) and shading.edge is not None:
         import shapely
@@ -52,18 +54,22 @@ def paint_shading(painter: QPainter, frame: Frame) -> None:
 
 
 def edge_pen(colours: Colours) -> QPen:
+    """Return the pen for the edge of the known ground."""
     return pen(colours.muted, 1.4, dashed=True)
 
 
 def way_pen(colours: Colours) -> QPen:
+    """Return the pen for the ways and the land that relays must keep to."""
     return pen(colours.way, 1.2)
 
 
 def target_pen(colours: Colours) -> QPen:
+    """Return the pen for the areas and routes that are to be covered."""
     return pen(colours.target, 2.0)
 
 
 def target_mark(colours: Colours) -> Mark:
+    """Return the mark for a point that is to be covered."""
     return Mark("disc", 1.6, colours.target, None)
 
 
@@ -88,6 +94,7 @@ def paint_shapes(painter: QPainter, frame: Frame) -> None:
 
 
 def paint_zones(painter: QPainter, frame: Frame) -> None:
+    """Paint the keep-out zones, with the selected ones highlighted."""
     zones, colour = frame.picture.scenario.rules.zones, frame.colours.zone
     if not zones:
         return
@@ -132,7 +139,7 @@ def _paint_land(painter: QPainter, frame: Frame) -> None:
 
 
 def _path(shapes: NDArray[Any], view: Viewport) -> QPainterPath:
-    """The part of some polygons or lines that is in view."""
+    """Return the part of some polygons or lines that is in view, as a path in pixels."""
     import shapely
 
     path, boxes = QPainterPath(), shapely.bounds(shapes)

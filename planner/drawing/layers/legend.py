@@ -26,6 +26,8 @@ _ROW, _SIZE, _SIDE, _ABOVE = 17, 11, 10, 3  # pixels
 
 
 class Swatch(NamedTuple):
+    """A square of colour in the legend, which may be hatched in another."""
+
     fill: QColor
     hatch: str = ""
 
@@ -61,6 +63,7 @@ class Legend:
 
     @staticmethod
     def height_of(rows: int) -> int:
+        """Return the height in pixels of a legend of so many rows."""
         return rows and rows * _ROW + 2 * _ABOVE
 
     @property
@@ -68,6 +71,7 @@ class Legend:
         return self.height_of(self._rows)
 
     def paint(self, painter: QPainter, colours: Colours, top: float = 0) -> None:
+        """Paint the legend's rows, from the height `top` down."""
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for (symbol, _), (x, row, text) in zip(self.entries, self._places, strict=True):
@@ -136,7 +140,7 @@ def _weak_point_entries(frame: Frame) -> Iterator[tuple[str, list[Entry]]]:
 
 
 def _plan_entries(frame: Frame) -> list[Entry]:
-    """A mark or a line for each thing in the picture."""
+    """Return a legend entry, a mark or a line, for each kind of thing in the picture."""
     picture, colours, plan = frame.picture, frame.colours, frame.picture.plan
     rules, style, grades = picture.scenario.rules, marks(colours, 4.5), frame.grades
     if picture.compared:

@@ -17,6 +17,8 @@ _MOST_LINES = 60  # more would hide the map, and are a walk round one or two rad
 
 
 class Finding(NamedTuple):
+    """One way in which measurements stand against their predictions, with its mark."""
+
     label: str
     mark: Mark
     rows: Ints  # the measurements that it is true of
@@ -56,7 +58,7 @@ def measured_pieces(frame: Frame) -> tuple[Floats, Ints]:
 
 
 def paint_measured(painter: QPainter, frame: Frame) -> None:
-    """Paint a few as lines marked in the middle, and many as marks at the end that moved."""
+    """Paint measured links: a few as lines marked midway, many as marks at the end that moved."""
     if (agreement := frame.picture.agreement) is None:
         return
     ends = agreement.measurements.ends

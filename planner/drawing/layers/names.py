@@ -20,11 +20,12 @@ Corners = list[tuple[float, float]]
 
 
 def has_room_for_names(frame: Frame) -> bool:
+    """Return whether the stations in view are few enough for any names to be painted."""
     return len(frame.stations.visible) <= _CROWD * _most_names(frame)
 
 
 def corners_round(x: float, y: float, width: float, gap: float) -> Corners:
-    """The upper left corners that a name could have, the best first."""
+    """Return the upper left corners that a name beside (x, y) could have, the best first."""
     right, left, middle = x + gap, x - gap - width, x - width / 2
     level, above, below = y - TEXT_HEIGHT / 2, y - gap - TEXT_HEIGHT, y + gap
     sides = (right + 2, level), (left - 2, level), (middle, above - 2), (middle, below + 2)
@@ -32,6 +33,7 @@ def corners_round(x: float, y: float, width: float, gap: float) -> Corners:
 
 
 def paint_names(painter: QPainter, frame: Frame, room: Occupancy) -> None:
+    """Paint the names of the relays, then stations, then zones, wherever there is `room`."""
     view, scenario, colours = frame.view, frame.picture.scenario, frame.colours
     gap = frame.mark_radius * (1.8 if frame.picture.display.weak_points else 1) + 4
 

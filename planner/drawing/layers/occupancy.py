@@ -13,6 +13,8 @@ _LINK, _TAKEN = 1, 2
 
 
 class Occupancy:
+    """A coarse grid over a view, which records where links, marks and words are."""
+
     def __init__(self, frame: Frame, taken: list[QRectF]) -> None:
         self._width, self._height = frame.view.width, frame.view.height
         shape = int(self._height / _CELL) + 1, int(self._width / _CELL) + 1

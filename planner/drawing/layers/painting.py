@@ -22,6 +22,7 @@ PLAN_LAYERS = (
 
 
 def paint(painter: QPainter, frame: Frame, background: bool = True, plan: bool = True) -> None:
+    """Paint a frame's background layers, its plan's layers, or both."""
     painter.save()
     if frame.for_export:
         painter.setClipRect(QRectF(0, 0, frame.view.width, frame.view.height))

@@ -25,6 +25,8 @@ BOTTLENECK_WIDTH = 4.5
 
 
 class Marks(NamedTuple):
+    """The mark for each kind of site."""
+
     station: Mark
     gateway: Mark
     end: Mark
@@ -37,6 +39,7 @@ class Marks(NamedTuple):
 
 
 def marks(colours: Colours, radius: float) -> Marks:
+    """Return the mark for each kind of site, in these colours and about this size."""
     halo = colours.canvas if radius >= 3 else None
     return Marks(
         station=Mark("disc", radius, colours.station, halo),
@@ -52,12 +55,12 @@ def marks(colours: Colours, radius: float) -> Marks:
 
 
 def band_mark(band: Band, colours: Colours) -> Mark:
-    """Round a candidate site that is in it."""
+    """Return the mark that is drawn round a candidate site whose cost is in this band."""
     return Mark("square", 5.5, None, band.colour_in(colours), 2.0)
 
 
 def paint_circles(painter: QPainter, frame: Frame) -> None:
-    """How far each radio reaches: the range, or else the bottleneck. A loss has no circle."""
+    """Paint each radio's reach: the range, or else the bottleneck. A loss has no circle."""
     picture, links = frame.picture, frame.links
     on_terrain = picture.scenario.question.on_terrain or (links and links.plan.on_terrain)
     if not picture.display.circles or on_terrain:
@@ -80,6 +83,7 @@ def paint_circles(painter: QPainter, frame: Frame) -> None:
 
 
 def paint_links(painter: QPainter, frame: Frame) -> None:
+    """Paint the plan's links, with any highlight, selection, gap or compared plan."""
     links, colours, picture = frame.links, frame.colours, frame.picture
     if picture.highlighted is not None:
         glow = pen(translucent(colours.highlight, 0.35), 16)
@@ -123,6 +127,7 @@ def paint_links(painter: QPainter, frame: Frame) -> None:
 
 
 def paint_marks(painter: QPainter, frame: Frame) -> None:
+    """Paint the sites' marks, the bottleneck link, and rings round those selected or cut off."""
     picture, plan, colours = frame.picture, frame.picture.plan, frame.colours
     style = marks(colours, frame.mark_radius)
     draw_marks(painter, frame, frame.candidates, style.candidate)
@@ -157,7 +162,7 @@ def paint_marks(painter: QPainter, frame: Frame) -> None:
 
 
 def bottleneck_link(frame: Frame) -> Ints:
-    """The one worst link that carries the label, if there is one; one in view, if any is."""
+    """Return the index of the worst link to label, as an array of 0 or 1; in view if any is."""
     links = frame.links
     if links is None or frame.picture.compared or not links.plan.bottleneck:
         return NO_INDICES
@@ -167,24 +172,26 @@ def bottleneck_link(frame: Frame) -> Ints:
 
 
 def bottleneck_pieces(frame: Frame) -> Floats:
+    """Return the (s, 4) pieces of line, in pixels, that draw the `bottleneck_link`."""
     return frame.links.segments(bottleneck_link(frame))[0] if frame.links else np.empty((0, 4))
 
 
 def bottleneck_style(frame: Frame) -> GradeStyle:
-    """On the ground it keeps its grade's look, since orange would say that it fails."""
+    """Return the bottleneck's style: on the ground its grade's, as orange would say it fails."""
     if frame.grades is None or not len(link := bottleneck_link(frame)):
         return GradeStyle("Bottleneck", frame.colours.bottleneck)
     return grade_style(frame.grades[link[0]], frame.colours)._replace(label="Bottleneck")
 
 
 def bottleneck_pens(frame: Frame, scale: float = 1) -> list[QPen]:
-    """Return its strokes, the lowest first. Among graded links, a casing sets it apart."""
+    """Return the bottleneck's pens, lowest first. Among graded links, a casing sets it apart."""
     colours, width = frame.colours, BOTTLENECK_WIDTH * scale
     casing = [pen(colours.text, width + 5 * scale), pen(colours.canvas, width)]
     return [*(casing if frame.grades is not None else ()), bottleneck_style(frame).pen(width)]
 
 
 def edge_pieces(frame: Frame, ends: Floats) -> Floats:
+    """Return the (s, 4) pieces of line, in pixels, between two places; curved on a map."""
     if frame.view.curved_from < math.inf:
         return curve_pieces(ends[None], frame.view)
     return np.column_stack(frame.view.pixels(ends)).reshape(1, 4)
@@ -230,7 +237,7 @@ def _paint_bottleneck(painter: QPainter, frame: Frame) -> None:
 
 
 def _shared(links: PixelLinks, other: PixelLinks, view: Viewport) -> Mask:
-    """Which of the visible links the other has too, to a tenth of a pixel."""
+    """Return which of the visible links `other` has too, to a tenth of a pixel."""
 
     def keys(of: PixelLinks) -> Floats:
         x, y = np.round(view.pixels(of.ends(of.visible).reshape(-1, 2)), 1)

@@ -15,6 +15,7 @@ _WIDEST, _DOT = 150, 1.5  # pixels
 
 
 def paint_towns(painter: QPainter, frame: Frame, room: Occupancy) -> None:
+    """Paint a dot and a name for each town in view that there is still `room` for."""
     if (towns := frame.towns) is None:
         return
     view, stations = frame.view, frame.picture.scenario.stations

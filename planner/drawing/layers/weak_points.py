@@ -29,17 +29,18 @@ class Severity(NamedTuple):
 
     @property
     def label(self) -> str:
+        """The range of stations cut off, as text for the legend."""
         return f"{self.least:,}" if self.least == self.most else f"{self.least:,} to {self.most:,}"
 
     def halo(self, colours: Colours, radius: float) -> Mark:
-        """The worse, the larger as well as the stronger."""
+        """Return the mark to draw round such a site: the worse, the larger and stronger."""
         colour = colours.bottleneck if self.rank else colours.marginal
         fill = translucent(colour, (0.4, 0.4, 0.75)[self.rank]).name(QColor.NameFormat.HexArgb)
         return Mark("disc", radius * (1.6 + 0.45 * self.rank), fill, None)
 
 
 def severities(resilience: Resilience) -> list[Severity]:
-    """One station; up to half as many as the worst failure; and more."""
+    """Return the classes of failure that occur: one station, up to half the worst, and more."""
     lost, found = resilience.lost, []
     ranks = (lost > 1).astype(int) + (lost > max(lost.max() / 2, 2))
     for rank in range(3):
@@ -55,10 +56,12 @@ def spare_links(resilience: Resilience, plan: Plan) -> Ints:
 
 
 def spare_pen(colours: Colours) -> QPen:
+    """Return the pen for links that work and are not the plan's own."""
     return pen(translucent(colours.link, 0.5), 1)
 
 
 def paint_weak_points(painter: QPainter, frame: Frame) -> None:
+    """Paint the spare links, and a halo round each site whose loss would cut stations off."""
     resilience, links = frame.picture.resilience, frame.links
     if resilience is None or links is None:
         return
@@ -75,7 +78,7 @@ def paint_weak_points(painter: QPainter, frame: Frame) -> None:
 
 
 def paint_failure(painter: QPainter, frame: Frame, node: int) -> None:
-    """Over a finished picture: greys out what the loss of `node` would cut off."""
+    """Grey out, over a finished picture, what the loss of `node` would cut off."""
     resilience, colours, radius = frame.picture.resilience, frame.colours, frame.mark_radius
     if resilience is None or frame.links is None or not resilience.lost[node]:
         return
@@ -85,7 +88,7 @@ def paint_failure(painter: QPainter, frame: Frame, node: int) -> None:
     paper = colours.land if frame.view.surface.geographic else colours.canvas
     veil = translucent(paper, 0.8)
     painter.save()
-    painter.setClipRegion(_all_but(frame, dead[~(dark | failed)[dead]]))
+    painter.setClipRegion(_region_without_marks(frame, dead[~(dark | failed)[dead]]))
     _draw_links(painter, frame, dead, pen(veil, 6))
     _draw_links(painter, frame, dead, pen(colours.coast, 1.2, dashed=True))
     painter.restore()
@@ -98,8 +101,8 @@ def paint_failure(painter: QPainter, frame: Frame, node: int) -> None:
     _draw_nodes(painter, frame, failed, Mark("cross", radius + 1, None, colours.text, 2.2))
 
 
-def _all_but(frame: Frame, nodes: Ints) -> QRegion:
-    """The view, without the marks of these."""
+def _region_without_marks(frame: Frame, nodes: Ints) -> QRegion:
+    """Return the region of the view, without the marks of these nodes."""
     assert frame.links
     view, reach = frame.view, round(frame.mark_radius) + 1
     region = QRegion(0, 0, int(view.width), int(view.height))
@@ -110,7 +113,7 @@ def _all_but(frame: Frame, nodes: Ints) -> QRegion:
 
 
 def _cut_off(resilience: Resilience, node: int, stations: int) -> Mask:
-    """The stations, and the relays that lead only to them."""
+    """Return which stations the loss of `node` cuts off, and the relays that lead only to them."""
     from scipy.sparse import coo_array, csgraph
 
     dark = np.zeros(len(resilience.lost), bool)

@@ -15,12 +15,12 @@ Drape = Relief | Bands
 
 
 def patches_of(drape: Drape, view: Viewport, ratio: float) -> tuple[Patch, ...]:
-    """Too slow for the GUI thread."""
+    """Return the images that draw a drape in a view. It is too slow for the GUI thread."""
     return tuple(drape.patch(warp, ratio) for warp in warps(drape.raster, view, ratio))
 
 
 def paint_patches(painter: QPainter, view: Viewport, patches: Sequence[Patch]) -> None:
-    """They may have been made for other views. Where they overlap, only the first shows."""
+    """Paint patches, even those made for other views. Where they overlap, the first shows."""
     whole, painted = QRectF(0, 0, view.width, view.height), QRegion()
     for patch in patches:
         west, south, east, north = patch.box

@@ -20,8 +20,8 @@ _HATCH = 8  # pixels
 _KNOWN, _VOID = 255, 85  # in their channel, where 0 is off the ground
 
 
-class _Character(NamedTuple):
-    """Of a whole ground, so that a place looks the same in every view."""
+class _ReliefScale(NamedTuple):
+    """The range of tints and the exaggeration of a whole ground, the same in every view."""
 
     low: float
     high: float
@@ -30,11 +30,14 @@ class _Character(NamedTuple):
 
 @dataclass(frozen=True)
 class Relief:
+    """A ground with a palette, from which images of its shaded relief are made."""
+
     raster: Ground
     colours: Colours
     sheer: bool = False  # only its shadows, for laying over streets
 
     def patch(self, warp: Warp, ratio: float) -> Patch:
+        """Return the image of the relief over a warp, at `ratio` device pixels to a pixel."""
         ground = self.raster
         step = 2 ** int(math.log2(max(min(1.3 * warp.cells_per_pixel, ground.size.min() / 2), 1)))
         window = warp.window(ground, step)
@@ -52,15 +55,15 @@ class Relief:
 
 
 def has_voids(ground: Ground) -> bool:
-    """Large enough to be seen on a map of all of it. Quick, for the legend."""
+    """Return whether a quick sample finds unknown ground, enough to see on a map of it all."""
     return bool(np.isnan(ground.values[_sample(ground)]).any())
 
 
 def _channels(ground: Ground, window: tuple[slice, slice], step: int) -> Channels:
-    """Shade, tint, sea and whether it is known, for each block of `step` by `step` cells."""
+    """Return shade, tint, sea and whether it is known, for each `step` by `step` cells."""
     from planner.terrain.sea import sea_cells  # shapely is slow to import
 
-    character, heights = _character(ground), ground.values[window]
+    character, heights = _relief_scale(ground), ground.values[window]
     for _ in range(int(math.log2(step))):
         heights = _halved(heights)
     rows, columns = heights.shape
@@ -102,7 +105,7 @@ def _sample(ground: Ground) -> tuple[slice, slice]:
 
 
 @lru_cache(maxsize=2)
-def _character(ground: Ground) -> _Character:
+def _relief_scale(ground: Ground) -> _ReliefScale:
     values, sample, (width, height) = ground.values, _sample(ground), ground.cell_sides
     heights = values[sample]
     slopes = np.hypot(
@@ -110,15 +113,15 @@ def _character(ground: Ground) -> _Character:
     )
     land = slopes > 0
     if not land.any():
-        return _Character(0.0, _LEAST_SPAN, 1.0)
+        return _ReliefScale(0.0, _LEAST_SPAN, 1.0)
     low, high = np.percentile(heights[land], [1, 99.7]).tolist()
     exaggeration = np.clip(_USUAL_SLOPE / np.percentile(slopes[land], 80), 0.8, 5)
-    return _Character(low, max(high, low + _LEAST_SPAN), float(exaggeration))
+    return _ReliefScale(low, max(high, low + _LEAST_SPAN), float(exaggeration))
 
 
 @lru_cache(maxsize=4)
 def _land_colours(colours: Colours, sheer: bool) -> Pixels:
-    """By 256 times the tint, plus the shade."""
+    """Return the table of the land's pixels, indexed by 256 times the tint plus the shade."""
     levels = np.linspace(0, 1, 256)
     stops = np.array([rgb(colour) for colour in colours.heights])
     tints = np.column_stack([np.interp(levels, np.linspace(0, 1, len(stops)), c) for c in stops.T])

@@ -12,6 +12,8 @@ from planner.terrain.raster import Raster
 
 
 class Band(NamedTuple):
+    """A range of costs that is shaded in one colour, with its label in the legend."""
+
     most: float  # the cost up to which a cell is in it
     label: str
     colour: str  # a field of `Colours`, or itself a colour
@@ -19,11 +21,14 @@ class Band(NamedTuple):
     outlined: bool = False  # so that the smallest spot can be found
 
     def colour_in(self, colours: Colours) -> str:
+        """Return the band's colour in this palette."""
         return str(getattr(colours, self.colour, self.colour))
 
 
 @dataclass(frozen=True, eq=False)
 class Shading:
+    """A titled raster of costs, and the bands in which it is shaded."""
+
     title: str
     raster: Raster | None = None  # None while it is worked out, or if the title says it all
     bands: tuple[Band, ...] = ()  # the best first
@@ -34,11 +39,14 @@ class Shading:
 
 @dataclass(frozen=True)
 class Bands:
+    """A raster of costs with its bands and a palette, from which images are made."""
+
     raster: Raster
     bands: tuple[Band, ...]
     colours: Colours
 
     def patch(self, warp: Warp, ratio: float) -> Patch:
+        """Return the image of the bands over a warp, at `ratio` device pixels to a pixel."""
         window = warp.window(self.raster)
         costs = self.raster.values[window]
         parts = []

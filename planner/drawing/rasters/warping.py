@@ -31,6 +31,8 @@ _FORMAT = QImage.Format.Format_ARGB32_Premultiplied
 
 @dataclass(frozen=True, eq=False)
 class Patch:
+    """An image, and the box of the map or the plane that it covers."""
+
     image: QImage
     box: Box
 
@@ -46,7 +48,7 @@ class Warp:
 
     @property
     def cells_per_pixel(self) -> float:
-        """Along the raster's coarser side."""
+        """How many of the raster's cells a pixel spans, along their coarser side."""
         steps = [
             np.diff(self.cells, axis=1)[:-1] / np.diff(self.across)[None, :, None],
             np.diff(self.cells, axis=0)[:, :-1] / np.diff(self.down)[:, None, None],
@@ -54,7 +56,7 @@ class Warp:
         return float(np.nanmedian(np.hypot(*steps), axis=(0, 1)).min())
 
     def window(self, raster: Raster, step: int = 1) -> tuple[slice, slice]:
-        """The rows and columns that it needs, from a multiple of `step`; never fewer than two."""
+        """Return the raster's rows and columns needed: 2 or more, from a multiple of `step`."""
         low = (np.nanmin(self.cells, axis=(0, 1)) // step - 3) * step
         high = (np.nanmax(self.cells, axis=(0, 1)) // step + 4) * step
         left, top = low.clip(0, np.maximum(raster.size // step - 2, 0) * step).astype(int)
@@ -62,7 +64,10 @@ class Warp:
         return slice(top, bottom), slice(left, right)
 
     def resampled(self, channels: Channels, window: tuple[slice, slice], step: int = 1) -> Channels:
-        """`channels` has one entry for `step` by `step` cells of `window`. Beyond it, all are 0."""
+        """Return the channels resampled onto its pixels, with 0 beyond the `window`.
+
+        `channels` has one entry for `step` by `step` cells of `window`.
+        """
         result = np.zeros((int(self.down[-1]), int(self.across[-1]), 4), np.uint8)
         source, target = _image_on(channels), _image_on(result)
         at = (self.cells + 0.5 - (window[1].start, window[0].start)) / step
@@ -74,7 +79,7 @@ class Warp:
                 x, y = across[column], down[row]
                 block = QRect(x, y, across[column + 1] - x, down[row + 1] - y)
                 corners = at[row : row + 2, column : column + 2]
-                if transform := _onto(block, corners):
+                if transform := _transform_onto(block, corners):
                     painter.resetTransform()
                     painter.setClipRect(block)
                     painter.setTransform(transform)
@@ -82,11 +87,12 @@ class Warp:
         return result
 
     def patch(self, pixels: Pixels) -> Patch:
+        """Return a patch with a copy of these pixels, over its box."""
         return Patch(_image_on(pixels).copy(), self.box)
 
 
 def warps(raster: Raster, view: Viewport, ratio: float) -> Iterator[Warp]:
-    """One for each copy of the raster that is in view; a map repeats."""
+    """Yield a warp for each copy of the raster that is in view, since a map repeats."""
     west, south, east, north = _box_of(raster)
     for turn in view.turns:
         x, y = view.flat_pixels(np.array([west, east]) + turn, np.array([north, south]))
@@ -108,7 +114,7 @@ def warps(raster: Raster, view: Viewport, ratio: float) -> Iterator[Warp]:
 
 
 def overview_of(raster: Raster) -> Viewport:
-    """A view of all of it, to stand in until a sharp image is ready."""
+    """Return a view of the whole raster, whose image stands in until a sharp one is ready."""
     west, south, east, north = _box_of(raster)
     scale = _OVERVIEW / max(east - west, north - south)
     view = Viewport((west + east) / 2, (south + north) / 2, scale)
@@ -117,7 +123,7 @@ def overview_of(raster: Raster) -> Viewport:
 
 
 def packed(colours: Floats, opacity: Floats | float = 1.0) -> Pixels:
-    """From red, green and blue along the last axis, each up to 1."""
+    """Return premultiplied ARGB pixels from red, green and blue (0 to 1) on the last axis."""
     alpha = np.broadcast_to(opacity, colours.shape[:-1])[..., None]
     parts = np.rint(255 * np.concatenate([alpha, colours * alpha], axis=-1)).astype(np.uint32)
     pixels: Pixels = (parts << np.array([24, 16, 8, 0], np.uint32)).sum(axis=-1, dtype=np.uint32)
@@ -125,6 +131,7 @@ def packed(colours: Floats, opacity: Floats | float = 1.0) -> Pixels:
 
 
 def rgb(colour: str) -> Floats:
+    """Return the red, green and blue of a "#rrggbb" colour, each from 0 to 1."""
     return np.array([part / 255 for part in bytes.fromhex(colour[1:])])
 
 
@@ -139,8 +146,8 @@ def _box_of(raster: Raster) -> Box:
     return float(x.min()), float(y.min()), float(x.max()), float(y.max())
 
 
-def _onto(block: QRect, corners: Floats) -> QTransform | None:
-    """What takes these (2, 2) places in an image to the corners of `block`."""
+def _transform_onto(block: QRect, corners: Floats) -> QTransform | None:
+    """Return the transform from (2, 2) places in an image to `block`'s corners, if any."""
     ((ax, ay), (bx, by)), ((cx, cy), (dx, dy)) = corners.tolist()
     wide, high = 2 * block.width(), 2 * block.height()
     a, b = (bx - ax + dx - cx) / wide, (by - ay + dy - cy) / wide
@@ -154,6 +161,6 @@ def _onto(block: QRect, corners: Floats) -> QTransform | None:
 
 
 def _image_on(array: Channels | Pixels) -> QImage:
-    """It shares the array's memory."""
+    """Return a QImage that shares the array's memory."""
     height, width = array.shape[:2]
     return QImage(array.data, width, height, 4 * width, _FORMAT)

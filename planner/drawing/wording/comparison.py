@@ -26,6 +26,8 @@ Entry = tuple[str, Question, Plan | str | None]
 
 @dataclass(frozen=True)
 class ComparisonRow:
+    """One variant's cells in the table, and whether it is the best of its kind."""
+
     cells: tuple[str, ...]  # one for each of `columns`
     winner: bool = False
 
@@ -40,6 +42,7 @@ def columns(radio: Radio | None, goal: Goal) -> tuple[str, ...]:
 def comparison_rows(
     entries: Sequence[Entry], show: LengthFormat, radio: Radio | None = None
 ) -> list[ComparisonRow]:
+    """Return a row of text for each variant, with the winners marked."""
     entries = _with_best_bounds(entries)
     rows, winners = [], _winners(entries)
     for index, (label, question, plan) in enumerate(entries):
@@ -69,7 +72,7 @@ def _bound_text(plan: Plan, cost: CostFormat) -> str:
 def write_comparison(
     path: Path, entries: Sequence[Entry], show: LengthFormat, radio: Radio | None = None
 ) -> None:
-    """As CSV with plain numbers; the units are in the headings, and dB has its own columns."""
+    """Write the table as CSV of plain numbers, with units in the headings and dB apart."""
     entries = _with_best_bounds(entries)
     figures = [_figures(entries, index, show, radio) for index in range(len(entries))]
     headings = list(dict.fromkeys(heading for row in figures for heading in row))
@@ -82,7 +85,7 @@ def write_comparison(
 
 
 def _with_best_bounds(entries: Sequence[Entry]) -> list[Entry]:
-    """Variants that ask the same question share its bound."""
+    """Return the entries, each with the best bound of those that ask the same question."""
     proofs = [
         (without_solver_settings(q), Proof.of(plan))
         for _, q, plan in entries
@@ -127,7 +130,7 @@ def _figures(
 
 
 def _worst_loss(plan: Plan) -> float:
-    """NaN if any link's is unknown."""
+    """Return the greatest loss of a plan's links; NaN if any is unknown."""
     return np.nan if plan.losses is None else float(plan.losses.max(initial=0.0))
 
 
@@ -138,7 +141,7 @@ def _failing_text(plan: Plan, radio: Radio) -> str:
 
 
 def _difference(entries: Sequence[Entry], index: int) -> float | None:
-    """From the first variant; None if they cannot be compared.
+    """Return how a variant differs from the first; None if they cannot be compared.
 
     A plan on terrain goes by the worst loss of both, in dB; one by distance by the bottleneck, in
     percent; one that covers by its share, in points.
@@ -197,16 +200,20 @@ def _same(one: Plan, other: Plan) -> bool:
         return False
     scale = 1e-3 if one.surface.geographic else one.bottleneck
     grain = 1e-7 * scale + 8 * np.spacing(np.abs(one.relays).max(initial=0.0))
-    return bool(np.allclose(_spread(one.relays), _spread(other.relays), rtol=0, atol=grain))
+    return bool(
+        np.allclose(
+            _sorted_projections(one.relays), _sorted_projections(other.relays), rtol=0, atol=grain
+        )
+    )
 
 
-def _spread(relays: Floats) -> Floats:
-    """The relays' places along three directions, each sorted: the same for any order of relays."""
+def _sorted_projections(relays: Floats) -> Floats:
+    """Return the relays' sorted places along three directions: the same in any order of relays."""
     return np.sort(np.vstack([relays.T, relays @ [0.6, 0.7071]]), axis=1)
 
 
 def _winners(entries: Sequence[Entry]) -> set[int]:
-    """The best of each group that asks a comparable question, where some variant does worse."""
+    """Return the indices of the best in each group of like questions, if some there do worse."""
     groups: dict[tuple[str, str, bool], dict[int, float]] = {}
     for index, (_, question, plan) in enumerate(entries):
         if isinstance(plan, Plan):

@@ -36,6 +36,7 @@ def expectation(link: Forecast, radio: Radio) -> str:
 
 
 def chance_sentence(plan: Plan, odds: Odds) -> str:
+    """Return a sentence with the chance that the whole network is joined."""
     return f"The chance that every {plan.goal.member} is joined is {odds_text(odds.chance)}."
 
 
@@ -130,11 +131,13 @@ def outlook_sentences(scenario: Scenario, plan: Plan) -> list[str]:
 
 
 def higher_antenna_text(change: HigherAntenna, name: str) -> str:
+    """Return a sentence with what a higher antenna gains at the site called `name`."""
     after, before = (f"{height:.3g}\N{NO-BREAK SPACE}m" for height in (change.after, change.before))
     return f"{after} instead of {before} at {name} gains {change.gain:.0f}\N{NO-BREAK SPACE}dB."
 
 
 def surroundings_text(scenario: Scenario) -> str:
+    """Return a sentence with the height of trees or houses assumed round each antenna."""
     height = scenario.terrain.surroundings
     usual = f"trees or houses {height:g} m high" if height else "open ground"
     every = scenario.stations, scenario.rules.pins, scenario.rules.candidates

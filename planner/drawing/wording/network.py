@@ -18,12 +18,14 @@ _MESHTASTIC = {4: ", Meshtastic's default", 8: ", Meshtastic's most"}  # by link
 
 
 def repeats_text(links: int) -> str:
+    """Return a sentence with how many repeats a path of so many links has."""
     repeats = counted(links - 1, "repeat") if links > 1 else "no repeat"
     verb = "is" if links == 1 else "are"
     return f"{counted(links, 'link')} {verb} {repeats}{_MESHTASTIC.get(links, '')}."
 
 
 def rules_in_brief(scenario: Scenario) -> str:
+    """Return the scenario's network rules on one line, saying if they are set aside."""
     brief = " · ".join(clause.in_brief for clause in network_clauses(scenario))
     return f"Set aside: {brief}" if brief and not scenario.question.network_rules else brief
 
@@ -46,6 +48,7 @@ def close_relays(scenario: Scenario, plan: Plan) -> str:
 
 
 def resilience_facts(found: Resilience) -> dict[str, str]:
+    """Return the most hops and the worst failure in words, by their headings."""
     hops, lost = found.most_hops, found.worst_failure
     if hops is None:
         return dict.fromkeys((MOST_HOPS, WORST_FAILURE), "not joined")

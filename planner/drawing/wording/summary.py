@@ -31,6 +31,8 @@ _FARING = {  # said of one link, and of several
 
 
 class Summary(NamedTuple):
+    """The texts of the answer's card: its main figure, gains, proof and further facts."""
+
     heading: str
     figure: str
     gains: list[str]
@@ -82,19 +84,20 @@ def headline(scenario: Scenario, plan: Plan, told: Summary) -> tuple[str, bool]:
 
 
 def margin_text(margin: float) -> str:
+    """Return a margin in words, such as "3.0 dB to spare" or "3.0 dB short"."""
     if is_blocked(margin):
         return NOT_CLEAR
     return f"{LossFormat()(abs(margin))} {'to spare' if margin >= 0 else 'short'}"
 
 
 def grade_counts(plan: Plan, radio: Radio) -> dict[Grade, int]:
-    """How many links have each grade; all zero without elevation."""
+    """Return how many links have each grade; all zero without elevation."""
     grades = plan.grades(radio)
     return {grade: 0 if grades is None else int(np.sum(grades == grade)) for grade in Grade}
 
 
 def link_verdict(scenario: Scenario, plan: Plan) -> str:
-    """How the links fare on the ground with this radio; empty without elevation."""
+    """Return in words how the links fare on the ground; empty without elevation."""
     counts = grade_counts(plan, scenario.radio)
     if not (links := sum(counts.values())):
         return ""
@@ -151,36 +154,38 @@ def what_relays_add(scenario: Scenario, plan: Plan, most: int = 12) -> str:
 
 
 def _added(plan: Plan, relay: int, share: float) -> str:
-    """A free relay that covers nothing of its own is kept only to join others."""
+    """Return the cover that a relay adds, or "only links" if a free one just joins others."""
     only_links = not share and relay >= plan.pinned and len(plan.links)
     return "only links" if only_links else f"{share:.1%}"
 
 
 def figures_in_brief(plan: Plan, show: CostFormat) -> str:
+    """Return a plan's main figure and its score in a few words, noting any broken rule."""
     figures = plan.goal.main_text(plan.standing, show), plan.goal.score_text(plan.score, show)
     return ", ".join(dict.fromkeys(figures)) + (", breaks a rule" if plan.breaks_a_rule else "")
 
 
 def time_text(seconds: float) -> str:
+    """Return a duration as text, in seconds or, under one, in milliseconds."""
     if seconds >= 0.9995:
         return f"{seconds:,.2f} s"
     return f"{seconds * 1000:.{1 if seconds < 0.01 else 0}f} ms"
 
 
 def pin_cost(plan: Plan, free: Plan, show: CostFormat) -> str:
-    """What the pins cost against the plan found without them."""
+    """Return a sentence on what the pins cost, against the plan `free` of them."""
     cost, figure = _cost(plan, free, show)
     return f"Pinning costs {cost or 'nothing'}: the plan without pins {figure}."
 
 
 def rules_cost(plan: Plan, free: Plan, show: CostFormat) -> str:
-    """The same for the network rules."""
+    """Return a sentence on what the network rules cost, against the plan `free` of them."""
     cost, figure = _cost(plan, free, show)
     return f"The network rules cost {cost or 'nothing'}: the plan without them {figure}."
 
 
 def within_cost(plan: Plan, free: Plan, show: CostFormat) -> str:
-    """The same for holding relays on some land, or near ways."""
+    """Return a sentence on what keeping to some land or ways costs, against the `free` plan."""
     cost, figure = _cost(plan, free, show)
     return f"Keeping to these places costs {cost or 'nothing'}: the plan without that {figure}."
 
@@ -191,7 +196,7 @@ def _cost(plan: Plan, free: Plan, show: CostFormat) -> tuple[str, str]:
 
 
 def spare_relays(plan: Plan, enough: int | None) -> str:
-    """Say if the budget is larger than needed. `enough` is a count known to do as well."""
+    """Return a sentence if the budget is more than needed. `enough` is known to do as well."""
     goal, used = plan.goal, len(plan.relays) if enough is None else enough
     if used >= goal.budget_or(0) or plan.stopped:
         return ""
@@ -201,7 +206,7 @@ def spare_relays(plan: Plan, enough: int | None) -> str:
 
 
 def promise(algorithm: Algorithm, scenario: Scenario, question: Question) -> str:
-    """What the algorithm guarantees for this question, before it runs."""
+    """Return in words what the algorithm guarantees for this question, before it runs."""
     rules = scenario.rules
     if question.goal.covers:
         return question.goal.caveat
@@ -219,7 +224,7 @@ def promise(algorithm: Algorithm, scenario: Scenario, question: Question) -> str
 
 
 def question_label(question: Question, show: LengthFormat, among: tuple[Question, ...] = ()) -> str:
-    """With only the parts that tell it from the others, if there are others."""
+    """Return a question's algorithm and goal as a label, with what sets it apart `among` others."""
     algorithm = ALGORITHMS.get(question.algorithm)
     parts = [algorithm.label if algorithm else question.algorithm]
 
@@ -239,6 +244,7 @@ def question_label(question: Question, show: LengthFormat, among: tuple[Question
 
 
 def options_in_brief(question: Question, options: tuple[str, ...]) -> str:
+    """Return a question's values of these solver options as a label, less those not in use."""
     unsaid = "seconds" if question.iterations else "iterations", "seed" if not question.seed else ""
     return " · ".join(_option_texts(question)[each] for each in options if each not in unsaid)
 
@@ -253,6 +259,7 @@ def _option_texts(question: Question) -> dict[str, str]:
 
 
 def caption(scenario: Scenario, plan: Plan | None, among: tuple[Question, ...] = ()) -> str:
+    """Return a picture's caption: the question's label, then what any plan achieves."""
     title = question_label(scenario.question, scenario.length_format, among)
     if plan is None:
         return title
@@ -260,7 +267,7 @@ def caption(scenario: Scenario, plan: Plan | None, among: tuple[Question, ...] =
 
 
 def relays_for_radio(budgets: Ints, losses: Floats, radio: Radio) -> str:
-    """What a budget curve on terrain, which never rises, says about how many relays to buy."""
+    """Return a sentence on how many relays a radio needs, from a never-rising curve of losses."""
     if not len(enough := budgets[losses <= radio.max_loss]):
         most, margin = counted(budgets[-1], "relay"), margin_text(radio.max_loss - losses[-1])
         return f"With {most}, the best plan found is still {margin} for this radio."

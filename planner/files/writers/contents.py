@@ -46,6 +46,8 @@ _OUR_FIELDS = (
 
 
 class Link(NamedTuple):
+    """One link of a plan, in the plain values that exports write."""
+
     start_name: str
     end_name: str
     length: float  # metres on a map
@@ -78,21 +80,22 @@ def site_fields(scenario: Scenario, plan: Plan | None) -> tuple[str, ...]:
 
 def _stated_figures(scenario: Scenario) -> list[SiteFigure]:
     """Return the figures that go out with sites: any that a site has, and on ground the height."""
-    own = {figure for sites in _every(scenario) for figure in sites.own_figures}
+    own = {figure for sites in _site_lists(scenario) for figure in sites.own_figures}
     return [each for each in SITE_FIGURES if each in own or (each is HEIGHT and scenario.ground)]
 
 
-def _every(scenario: Scenario) -> tuple[Sites, ...]:
+def _site_lists(scenario: Scenario) -> tuple[Sites, ...]:
     return scenario.stations, scenario.rules.pins, scenario.rules.candidates
 
 
 def own_headings(scenario: Scenario) -> dict[str, str]:
-    """For each column that came in with any site, its heading in an export."""
-    theirs = (heading for sites in _every(scenario) for heading in sites.columns)
+    """Return the heading in an export of each column that came in with any site."""
+    theirs = (heading for sites in _site_lists(scenario) for heading in sites.columns)
     return without_clashes(theirs, _OUR_FIELDS)
 
 
 def link_fields(plan: Plan) -> tuple[str, ...]:
+    """Return the names of the figures that links have; none unless judged on the ground."""
     return () if plan.losses is None else (LOSS, MARGIN, GRADE, *MASTS, SIGNAL, CHANCE)
 
 
@@ -173,6 +176,7 @@ def link_batches(scenario: Scenario, plan: Plan | None) -> Iterator[list[Link]]:
 
 
 def grade_names(grades: Ints) -> list[str]:
+    """Return each `Grade` as a word in lower case."""
     names = [grade.name.lower() for grade in Grade]
     return [names[grade] for grade in grades.tolist()]
 
@@ -185,7 +189,7 @@ _TRAFFIC: dict[object, str] = {
 
 
 def site_text(figures: Properties) -> str:
-    """Its figures in words, for a format that people browse; empty if it has none."""
+    """Return a site's figures in words, for a format that people browse; empty if it has none."""
     parts = []
     if figures.get(MISPLACED) == "yes":
         parts.append("It breaks a rule: no relay may stand here.")
@@ -209,6 +213,7 @@ def site_text(figures: Properties) -> str:
 
 
 def link_text(link: Link, scenario: Scenario) -> str:
+    """Return a link's length and bearing in words, with any loss, signal and chance."""
     text = f"{scenario.length_format(link.length)}, bearing {link.bearing:.1f}°"
     if not link.figures:
         return text
@@ -223,7 +228,7 @@ _STRAIGHT_ENOUGH = 50_000.0  # metres of a geodesic that may be drawn straight i
 
 
 def courses(link: Link, scenario: Scenario) -> list[list[Position]]:
-    """On a map, lines that are straight in degrees and cut at the 180th meridian."""
+    """Return the lines that draw a link; on a map, straight in degrees and cut at 180°."""
     crosses = scenario.geographic and abs(link.end[0] - link.start[0]) > 180
     if scenario.question.metric == "rectilinear":
         course = [link.start, (link.end[0], link.start[1]), link.end]
@@ -249,7 +254,7 @@ def courses(link: Link, scenario: Scenario) -> list[list[Position]]:
 
 
 def closed_polygons(zone: Zone, surface: Surface = GLOBE) -> list[list[list[Position]]]:
-    """Closed rings, shells anticlockwise, and on a map cut at the 180th meridian."""
+    """Return a zone's polygons as closed rings, shells anticlockwise, on a map cut at 180°."""
     import shapely
     from shapely.affinity import translate
 

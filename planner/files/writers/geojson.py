@@ -17,12 +17,13 @@ _Object = dict[str, Any]
 
 
 def write_geojson(path: Path, scenario: Scenario, plan: Plan | None) -> None:
+    """Write the sites, links and zones as a GeoJSON file."""
     features = Rows(list(map(compact, batch)) for batch in _features(scenario, plan))
     write_text(path, json_document(_collection(scenario, plan, features)))
 
 
 def feature_collection(scenario: Scenario, plan: Plan) -> _Object:
-    """On a plane too, in its x and y."""
+    """Return the sites, links and zones as a GeoJSON object; on a plane, in its x and y."""
     features = [feature for batch in _features(scenario, plan) for feature in batch]
     return _collection(scenario, plan, features)
 

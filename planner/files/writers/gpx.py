@@ -16,6 +16,7 @@ _OUR_NAMESPACE = "urn:relay-planner:gpx:1"
 
 
 def write_gpx(path: Path, scenario: Scenario, plan: Plan | None) -> None:
+    """Write the sites, the zones and any links judged on terrain as a GPX file."""
     write_text(path, _pieces(scenario, plan))
 
 

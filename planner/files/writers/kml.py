@@ -42,6 +42,7 @@ _ALOFT = "<altitudeMode>relativeToGround</altitudeMode>"
 
 
 def write_kml(path: Path, scenario: Scenario, plan: Plan | None) -> None:
+    """Write the sites, links and zones as a KML file."""
     write_text(path, _pieces(Path(path).stem, scenario, plan))
 
 
@@ -57,6 +58,7 @@ class GroundOverlay(NamedTuple):
 def write_kmz(
     path: Path, scenario: Scenario, plan: Plan | None, overlay: GroundOverlay | None = None
 ) -> None:
+    """Write the sites, links and zones as zipped KML, with any overlay's picture."""
     with atomic_write(path) as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
         with archive.open("doc.kml", "w") as member:
             for piece in _pieces(Path(path).stem, scenario, plan, overlay):
@@ -115,7 +117,7 @@ def _pieces(
 
 
 def _as_text(text: str) -> str:
-    """For a description, which viewers read as HTML, and in which $[...] names a field."""
+    """Escape text for a description, which viewers read as HTML, and where $[...] is a field."""
     return escaped(html.escape(text, quote=False).replace("$", "&#36;"))
 
 
@@ -144,7 +146,7 @@ def _style_id(role: str) -> str:
 
 
 def _folder(title: str, placemarks: Iterator[str]) -> Iterator[str]:
-    """Nothing at all, if it would be empty."""
+    """Yield the pieces of a KML folder of these placemarks; nothing, if there are none."""
     if first := next(placemarks, ""):
         yield f"<Folder>\n<name>{title}</name>\n{first}"
         yield from placemarks

@@ -5,7 +5,7 @@ from itertools import count
 
 
 def without_clashes(headings: Iterable[str], ours: Iterable[str]) -> dict[str, str]:
-    """What each is called in an export. A GIS takes no notice of case, so neither does this."""
+    """Return a unique name for each heading, not among `ours`. Like a GIS, it ignores case."""
     theirs, taken = dict.fromkeys(headings), set(map(_plain, ours))
     wanted, names = set(map(_plain, theirs)), {}
     for heading in theirs:

@@ -15,7 +15,7 @@ from planner.model.tables import SiteTable
 
 
 def result_text(scenario: Scenario, plan: Plan, studied: Mapping[str, object]) -> Iterator[str]:
-    """`studied` holds further fields, which studies of the plan give."""
+    """Return the plan's JSON in pieces. `studied` holds further fields, from studies of it."""
     rules = scenario.rules
     question = scenario.question
     links = (
@@ -49,9 +49,9 @@ def result_text(scenario: Scenario, plan: Plan, studied: Mapping[str, object]) -
             "pinned": plan.pinned,
             "misplaced": plan.misplaced.tolist(),
             "broken": plan.broken,
-            **_covered(scenario, plan),
+            **_cover_fields(scenario, plan),
             **studied,
-            "stations": site_rows(_with_telling_roles(scenario)),
+            "stations": site_rows(_stations_with_roles(scenario)),
             "relays": site_rows(SiteTable.of_relays(scenario, plan).sites),
             "links": Rows(links),
             **_judged(scenario, plan),
@@ -59,7 +59,7 @@ def result_text(scenario: Scenario, plan: Plan, studied: Mapping[str, object]) -
     )
 
 
-def _with_telling_roles(scenario: Scenario) -> Sites:
+def _stations_with_roles(scenario: Scenario) -> Sites:
     """Return the stations with what each does, but for repeating where all do so unless told."""
     stations, traffic = scenario.stations, scenario.traffic
     if scenario.usual_role is Role.REPEATS:
@@ -67,7 +67,7 @@ def _with_telling_roles(scenario: Scenario) -> Sites:
     return stations.with_roles(traffic)
 
 
-def _covered(scenario: Scenario, plan: Plan) -> dict[str, object]:
+def _cover_fields(scenario: Scenario, plan: Plan) -> dict[str, object]:
     if plan.cover is None:
         return {}
     return {

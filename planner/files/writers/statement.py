@@ -12,7 +12,7 @@ _MOST_NAMED = 5
 
 
 def breach_of(plan: Plan) -> str:
-    """Which rules it breaks; empty if none."""
+    """Return a sentence with the rules that a plan breaks; empty if it breaks none."""
     clauses = list(plan.broken)
     if count := len(plan.misplaced):
         names = ", ".join(map(plan.relay_name, plan.misplaced[:_MOST_NAMED].tolist()))
@@ -22,13 +22,13 @@ def breach_of(plan: Plan) -> str:
 
 
 def warnings_of(plan: Plan) -> list[str]:
-    """Sentences: the rules that it breaks, then the notes that do not only say so again."""
+    """Return a sentence on the rules that a plan breaks, then its notes that say more."""
     notes = [note for note in plan.notes if not any(rule in note for rule in plan.broken)]
     return list(filter(None, [breach_of(plan), *notes]))
 
 
 def limit_statement(scenario: Scenario) -> str:
-    """Empty for a budget."""
+    """Return a sentence with the goal and its limit on links; empty if it has no limit."""
     goal = scenario.goal
     return f"Planned for {goal.phrase(scenario.cost_format)}." if goal.limit < math.inf else ""
 
@@ -54,6 +54,7 @@ def network_statement(scenario: Scenario) -> str:
 
 
 def statement(scenario: Scenario, plan: Plan) -> str:
+    """Return a paragraph on a plan: its warnings, what was asked, and what it achieves."""
     show = scenario.format_for(plan.metric)
     asked = [limit_statement(scenario), network_statement(scenario), within_statement(scenario)]
     if scenario.ground and scenario.terrain.surroundings:
@@ -65,7 +66,7 @@ def statement(scenario: Scenario, plan: Plan) -> str:
 
 
 def plan_fields(scenario: Scenario, plan: Plan | None) -> dict[str, float | str]:
-    """The same for a format that has only rows. Empty for a budget's plan that breaks no rule."""
+    """Return a plan's limit and warnings, if it has any, as fields for a format of rows."""
     if plan is None:
         return {}
     question = scenario.question
@@ -78,5 +79,5 @@ def plan_fields(scenario: Scenario, plan: Plan | None) -> dict[str, float | str]
 
 
 def titled(length: str, scenario: Scenario) -> str:
-    """A field's name, with the unit that lengths go out in."""
+    """Return the name of a field of lengths with its exported unit, such as "length_m"."""
     return f"{length}_{scenario.length_format.stored_unit}".rstrip("_")

@@ -21,10 +21,12 @@ _Batches = Iterator[Sequence[Sequence[object]]]
 
 
 def write_sites_csv(path: Path, scenario: Scenario, plan: Plan | None) -> None:
+    """Write a CSV file with a row for each station, relay, candidate site and zone."""
     write_csv(path, _site_rows(scenario, plan))
 
 
 def write_links_csv(path: Path, scenario: Scenario, plan: Plan | None) -> None:
+    """Write a CSV file with a row for each link, the worst first. It needs a plan."""
     if plan is None:
         raise PlannerError("There is no plan yet, so there are no links to export.")
     write_csv(path, _link_rows(scenario, plan))

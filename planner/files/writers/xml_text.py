@@ -12,6 +12,7 @@ _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def escaped(text: str) -> str:
+    """Return the text as XML content, with markup escaped and forbidden characters replaced."""
     return without_forbidden(text).translate(_ESCAPES)
 
 
@@ -21,11 +22,11 @@ def without_forbidden(text: str) -> str:
 
 
 def quoted(text: str) -> str:
-    """As an attribute's value."""
+    """Return the text as an XML attribute's value, escaped and in quotes."""
     return f'"{escaped(text).translate(_IN_ATTRIBUTES)}"'
 
 
 def decimal(number: float) -> str:
-    """Every digit, and no exponent, which the GPX schema forbids."""
+    """Return a number with every digit and no exponent, which the GPX schema forbids."""
     text = repr(number)
     return np.format_float_positional(number, trim="0") if "e" in text else text

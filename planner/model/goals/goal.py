@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 
 class Figures(NamedTuple):
+    """The three numbers of a plan that a goal may minimise or cap."""
+
     bottleneck: float = 0.0
     relays: int = 0
     missed: float = 0.0  # the share of what is to be covered that is not
@@ -66,6 +68,8 @@ class FigureAxis(NamedTuple):
 
 
 class Goal(ABC):
+    """The base of all goals: it scores a plan, caps its other figures, and puts it in words."""
+
     relays: float  # the most that a plan may have; infinite if they are not capped
     limit: float  # the most that a link may cost; likewise
     minimises_relays: ClassVar[bool]

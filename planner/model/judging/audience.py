@@ -116,7 +116,7 @@ def audience_of(scenario: Scenario, count: int | None = None) -> Audience:
 
 @lru_cache(maxsize=3)
 def _kept_rows(*conditions: object) -> dict[bytes, NDArray[Any]]:
-    """Kept, since an edit leaves most sites where they were."""
+    """Return the cache of each site's row under these conditions: an edit moves few sites."""
     return {}
 
 

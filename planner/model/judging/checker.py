@@ -13,12 +13,12 @@ _SHARE_TIE = 1e-3  # and so by a place at the very limit
 
 
 def plan_faults(scenario: Scenario, plan: Plan) -> list[str]:
-    """What is wrong with `plan` as an answer to `scenario`; nothing, if it is valid."""
+    """Return in words what is wrong with `plan` as an answer to `scenario`; empty if valid."""
     return undeclared_faults(scenario, replace(plan, misplaced=NO_INDICES, broken=()))
 
 
 def undeclared_faults(scenario: Scenario, plan: Plan) -> list[str]:
-    """`plan_faults`, except for the rules that the plan itself says that it breaks."""
+    """Return the `plan_faults`, except for the rules that the plan itself says it breaks."""
     if faults := shape_faults(scenario, plan):
         return faults
     afresh = measured_afresh(scenario, plan)
@@ -34,6 +34,7 @@ def measured_afresh(scenario: Scenario, plan: Plan) -> Plan:
 
 
 def network_faults(scenario: Scenario, plan: Plan) -> list[str]:
+    """Return in words each of the scenario's network rules that the plan breaks."""
     if scenario.network_rules is None:
         return []
     from planner.model.judging.network_checker import (
@@ -102,7 +103,7 @@ def misstatements(plan: Plan, afresh: Plan) -> list[str]:
     ):
         return ["it has losses without elevation, or elevation without losses"]
     faults, worst = [], afresh.bottleneck
-    if not np.allclose(plan.lengths, afresh.lengths, rtol=TIE, atol=_length_grain(afresh)):
+    if not np.allclose(plan.lengths, afresh.lengths, rtol=TIE, atol=_length_tolerance(afresh)):
         faults.append("its stated lengths differ from its coordinates")
     stated, found = plan.losses, afresh.losses
     if not (stated is None or found is None or np.allclose(stated, found, 0, _LOSS_TIE, True)):
@@ -111,7 +112,7 @@ def misstatements(plan: Plan, afresh: Plan) -> list[str]:
         faults.append("its relays' equipment is not the scenario's")
     if np.isnan(worst):
         return [*faults, "a link crosses unknown ground"]
-    if not plan.lower_bound <= worst * (1 + TIE) + _cost_grain(afresh):
+    if not plan.lower_bound <= worst * (1 + TIE) + _cost_tolerance(afresh):
         faults.append("its lower bound exceeds its own bottleneck")
     if afresh.cover and afresh.cover.share > (plan.covered_bound or 1) + _SHARE_TIE:
         faults.append("it covers more than its own bound")
@@ -135,18 +136,18 @@ def broken_rules(scenario: Scenario, plan: Plan) -> list[str]:
     goal, show, faults = scenario.goal, scenario.cost_format, []
     if len(plan.relays) > goal.relays:
         faults.append(f"it has {len(plan.relays):,} relays, for a budget of {goal.relays:,}")
-    if plan.bottleneck > goal.limit * (1 + TIE) + _cost_grain(plan):
+    if plan.bottleneck > goal.limit * (1 + TIE) + _cost_tolerance(plan):
         worst, limit = show(plan.bottleneck, digits=6), show(goal.limit, digits=6)
         faults.append(f"its worst link, {worst}, exceeds the {show.limit_name} of {limit}")
     faults += filter(None, [goal.shortfall(plan.figures)])
     return faults + network_faults(scenario, plan)
 
 
-def _length_grain(plan: Plan) -> float:
+def _length_tolerance(plan: Plan) -> float:
     """Return by how much a length may be off because a relay cannot stand just where it should."""
     size = np.abs(plan.relays).max(initial=0.0) + plan.lengths.max(initial=0.0)
     return 4 * plan.surface.grain(size)
 
 
-def _cost_grain(plan: Plan) -> float:
-    return _LOSS_TIE if plan.on_terrain else _length_grain(plan)
+def _cost_tolerance(plan: Plan) -> float:
+    return _LOSS_TIE if plan.on_terrain else _length_tolerance(plan)

@@ -21,7 +21,7 @@ class Backbone:
         self._arcs = np.concatenate([links, links[:, ::-1]])
 
     def fallible(self) -> Ints:
-        """The sites whose loss could cut another off, the best linked first."""
+        """Return the sites whose loss could cut another off, the best linked first."""
         degrees = np.bincount(self._arcs[:, 0], minlength=len(self._passes))
         matters = self._passes & (degrees > 1)
         matters[self._gateways] = len(self._gateways) > 1
@@ -29,7 +29,10 @@ class Backbone:
         return np.argsort(-degrees * matters - matters, kind="stable")[: matters.sum()]
 
     def cut_off(self, lost: int = -1) -> Ints:
-        """The other stations that are not on the gateways' backbone, or else on the largest."""
+        """Return the other stations that are cut off once the node `lost`, if any, has failed.
+
+        They are those that are not on the gateways' backbone or, with no gateway, on the largest.
+        """
         stations, nodes = self._stations[self._stations != lost], len(self._passes)
         arcs = self._arcs[(self._arcs[:, 0] != lost) & (self._arcs[:, 1] != lost)]
         if len(stations) < 2 or (len(stations) == 2 and np.isin(arcs, stations).all(axis=1).any()):
@@ -102,7 +105,10 @@ def _cut_nodes(graph: csr_array, root: int) -> Ints:
 
 
 def broken_network_rules(scenario: Scenario, plan: Plan) -> list[str]:
-    """Each in words. The plan's links join everything, if ends are allowed to pass traffic on."""
+    """Return in words each network rule that the plan breaks.
+
+    The plan's links must join everything, if ends are allowed to pass traffic on.
+    """
     rules, faults = scenario.network_rules, []
     if rules and plan.goal.covers:
         rules = rules.with_relays(len(plan.relays))

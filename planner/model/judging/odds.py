@@ -32,6 +32,8 @@ _AT_ONCE = 2_000  # links between chances to stop
 
 
 class Odds(NamedTuple):
+    """How likely a plan is to work in the field, and how many repeats its packets need."""
+
     chance: float  # that every station is joined
     repeats: int | None = (
         None  # of a packet on its longest way; None unless the firmware counts them
@@ -56,7 +58,7 @@ def plan_odds(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> Odds | None
         repeats = max(Backbone(rules, usable, len(nodes)).most_hops() - 1, 0)
         setting = max(repeats, firmware.usual_repeats, (rules.max_hops or 0) - 1)
         most_links = min(setting, firmware.most_repeats) + 1
-    links = plan.links if radio.aimed else _pairs(nodes, plan)
+    links = plan.links if radio.aimed else _pairs_to_try(nodes, plan)
     headroom, is_measured = np.empty(len(links)), np.empty(len(links), bool)
     for first in range(0, len(links), _AT_ONCE):
         stop.check()
@@ -85,7 +87,7 @@ def joined_chance(
     """
     if not len(links):
         return 0.0
-    works = _working(nodes, links, headroom, is_measured, stop)
+    works = _working_trials(nodes, links, headroom, is_measured, stop)
     stations = np.flatnonzero(~rules.standing)
     passes = rules.passes(nodes)
     arcs = np.concatenate([links, links[:, ::-1]])
@@ -117,7 +119,7 @@ def joined_chance(
     return min(float(np.unpackbits(joined.view(np.uint8)).mean()), SUREST)
 
 
-def _pairs(nodes: Floats, plan: Plan) -> Ints:
+def _pairs_to_try(nodes: Floats, plan: Plan) -> Ints:
     """Return every two nodes or, of very many, the plan's links and each node's nearest."""
     count, places = len(nodes), earth_centred(nodes)
     if math.comb(count, 2) <= _MOST_PAIRS:
@@ -128,7 +130,9 @@ def _pairs(nodes: Floats, plan: Plan) -> Ints:
     return np.unique(np.sort(pairs), axis=0)
 
 
-def _working(nodes: int, links: Ints, headroom: Floats, is_measured: Mask, stop: Stop) -> Trials:
+def _working_trials(
+    nodes: int, links: Ints, headroom: Floats, is_measured: Mask, stop: Stop
+) -> Trials:
     """Return the trials in which each link works. The same network always gets the same trials."""
     words = min(max(_DRAWS // (64 * (len(links) + nodes)), _FEWEST_WORDS), _MOST_WORDS)
     rng, works = np.random.default_rng(0), np.empty((len(links), words), np.uint64)

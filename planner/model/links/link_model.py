@@ -16,7 +16,7 @@ from planner.model.units import CostFormat, LengthFormat
 
 
 class LinkModel(ABC):
-    """Costs are positive, and the same in both directions.
+    """The base of the models of a link's cost, which is positive and the same both ways.
 
     As in a plan, links index the stations and then some `relays`, which may be any sites.
     """
@@ -64,7 +64,7 @@ class LinkModel(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Distance(LinkModel):
-    """A link costs its length: Euclidean, rectilinear or geodesic."""
+    """The link model in which a link costs its length: Euclidean, rectilinear or geodesic."""
 
     metric: str
     surface: Surface

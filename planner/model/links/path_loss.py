@@ -44,9 +44,10 @@ _SLACK = 0.01  # dB; the model's lengths are not quite the geodesic's
 
 @dataclass(frozen=True, eq=False)
 class PathLoss(LinkModel):
-    """A link's cost is its loss in dB, less the advantage that its ends' own radios give it.
+    """The link model in which a link costs its loss in dB, less the advantage of its radios.
 
-    So every link has the same link budget, the usual radio's, and its margin is that less its cost.
+    The advantage is what its ends' own radios give it over the usual one. So every link has the
+    same link budget, the usual radio's, and its margin is that less its cost.
     Between dishes, a link whose path is not clear costs `BLOCKED` more.
     """
 
@@ -59,6 +60,7 @@ class PathLoss(LinkModel):
 
     @property
     def ground(self) -> Ground:
+        """The elevation. It raises PlannerError if there is none."""
         if self.terrain.ground is None:
             raise PlannerError("The terrain metric needs elevation. Add some, or plan by distance.")
         return self.terrain.ground
@@ -77,12 +79,13 @@ class PathLoss(LinkModel):
 
     @cached_property
     def wave(self) -> Propagation:
+        """The conditions of propagation for the radio, with any measured correction."""
         correction = self.calibration.correction if len(self.terrain.measurements) else 0.0
         return Propagation.at(self.radio.frequency, correction, self.radio.aimed)
 
     @cached_property
     def calibration(self) -> Calibration:
-        """What the measurements say. It reads the ground, so it is not for the GUI thread."""
+        """The correction from measured links. It reads the ground: not for the GUI thread."""
         ends = self.sites_at(self.terrain.measurements.ends.reshape(-1, 2))
         surroundings = ends.figure(site_figures.SURROUNDINGS, self.terrain.surroundings).tobytes()
         return _calibration(
@@ -205,7 +208,7 @@ class PathLoss(LinkModel):
         return Antennas(as_complex(self.ground.cells_of(nodes)), self.equipment(relays))
 
     def equipment(self, relays: Sites) -> Floats:
-        """Return a row for each station and then each relay."""
+        """Return a row of equipment for each station and then each relay."""
         stations = self.equipment_of(self.stations, self.terrain.station_height)
         return np.concatenate([stations, self.equipment_of(relays, self.terrain.relay_height)])
 
@@ -222,6 +225,7 @@ class PathLoss(LinkModel):
 
     @cached_property
     def usual_relay(self) -> Floats:
+        """The row of equipment of a relay that has no figure of its own."""
         return self.usual_equipment(self.terrain.relay_height)
 
     @property
@@ -235,6 +239,7 @@ class PathLoss(LinkModel):
 
     @cached_property
     def candidate_equipment(self) -> Floats:
+        """A row of equipment for a relay on each candidate site."""
         return self.equipment_of(self.rules.candidates, self.terrain.relay_height)
 
     def costs_as(self, other: "PathLoss") -> bool:
@@ -253,7 +258,7 @@ class PathLoss(LinkModel):
         )
 
     def equipment_of(self, sites: Sites, usual_mast: float) -> Floats:
-        """Return a row for each of these sites, with any figures of its own."""
+        """Return a row of equipment for each of these sites, with any figures of its own."""
         table, radio = np.tile(self.usual_equipment(usual_mast), (len(sites), 1)), self.radio
         if sites.own_figures:
             table[:, MAST] = sites.heights(usual_mast)
@@ -318,6 +323,7 @@ class PathLoss(LinkModel):
 
 
 def costs_of(net_losses: Floats) -> Floats:
+    """Return the costs of links with these net losses: the same, but at least `LEAST_COST`."""
     return np.maximum(net_losses, LEAST_COST)
 
 
@@ -325,6 +331,6 @@ def costs_of(net_losses: Floats) -> Floats:
 def _calibration(
     ground: Ground, measurements: Measurements, frequency: float, surroundings: bytes
 ) -> Calibration:
-    """Kept, since most edits leave it as it is."""
+    """Return the calibration by these measurements. It is cached, as few edits change it."""
     agreement = Agreement.on(ground, measurements, np.frombuffer(surroundings))
     return Calibration.of(ground, agreement, frequency)

@@ -22,7 +22,10 @@ _HEIGHTS = {  # each with its label and its greatest value
 
 @dataclass(frozen=True)
 class Terrain:
-    """The ground is optional, since a radio may be chosen before it and outlasts its removal."""
+    """The ground, the radio, the usual antenna heights and the measured links.
+
+    The ground is optional, since a radio may be chosen before it and outlasts its removal.
+    """
 
     ground: Ground | None = None  # with it, links are judged on the terrain too
     radio: Radio = UNCHOSEN_RADIO

@@ -11,8 +11,9 @@ from planner.model.places.sites import Role
 
 @dataclass(frozen=True, eq=False)
 class NetworkRules:
-    """A path passes through no end. Gateways count as joined to each other.
+    """The stations' roles and the limits on hops and failures that a network must meet.
 
+    A path passes through no end. Gateways count as joined to each other.
     What is asked for every station is not asked for a standing repeater.
     """
 
@@ -23,24 +24,27 @@ class NetworkRules:
 
     @cached_property
     def gateways(self) -> Mask:
+        """For each station, whether it is a gateway."""
         return np.asarray(self.roles == Role.GATEWAY)
 
     @cached_property
     def ends(self) -> Mask:
+        """For each station, whether it is a client, which passes nothing on."""
         return np.asarray(self.roles == Role.END)
 
     @cached_property
     def standing(self) -> Mask:
+        """For each station, whether it is an existing repeater that need not be joined."""
         return np.asarray(self.roles == Role.STANDING)
 
     @property
     def extra_gateways(self) -> int:
-        """So many links fewer than a tree's join everything."""
+        """The number of gateways beyond the first. Each saves one of a tree's links."""
         return max(int(self.gateways.sum()) - 1, 0)
 
     @property
     def constrain(self) -> bool:
-        """Whether they are more than a list of standing repeaters and at most one gateway."""
+        """Whether the rules are more than standing repeaters and at most one gateway."""
         return bool(self.max_hops or self.survive or self.ends.any() or self.extra_gateways)
 
     def with_relays(self, count: int) -> "NetworkRules":

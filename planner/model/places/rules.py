@@ -25,6 +25,8 @@ _FARTHEST = 1e6
 
 @dataclass(frozen=True)
 class Rules:
+    """A scenario's limits on where relays stand, and its settings for the network rules."""
+
     zones: tuple[Zone, ...] = ()
     candidates: Sites = field(default_factory=lambda: Sites(NO_POINTS, prefix=CANDIDATE_PREFIX))
     only_candidates: bool = False
@@ -83,6 +85,7 @@ class Rules:
 
     @property
     def restrict_area(self) -> bool:
+        """Whether any rule other than a pin limits where relays may stand."""
         return bool(self.zones) or self.only_candidates or self.on_land or bool(self.within)
 
     @property
@@ -92,7 +95,7 @@ class Rules:
 
     @property
     def restrictions(self) -> str:
-        """In words, for an algorithm that ignores them."""
+        """The limits on where relays stand, in words, for an algorithm that ignores them."""
         if self.within:
             return "where relays may stand"
         if not self.on_land:
@@ -105,12 +108,13 @@ class Rules:
 
     @property
     def keep_out(self) -> BaseGeometry:
+        """The union of the keep-out zones."""
         return _union(self.zones)
 
 
 @lru_cache(maxsize=2)
 def _union(zones: tuple[Zone, ...]) -> BaseGeometry:
-    """Kept, since zones change far less often than stations."""
+    """Return the union of the zones. It is cached, since they change less than stations do."""
     import shapely
 
     return shapely.union_all([zone.outline for zone in zones])

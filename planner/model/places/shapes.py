@@ -26,7 +26,7 @@ _STRAIGHT = 0.005  # degrees; over so little, a line on a chart is one in degree
 
 @dataclass(frozen=True, eq=False)
 class Shapes:
-    """Two are the same only if they are one object, which caches can tell at once."""
+    """Areas and lines. Two are equal only if they are one object, which caches tell at once."""
 
     areas: tuple[Zone, ...] = ()
     lines: tuple[Floats, ...] = ()  # on a map, each runs on past the 180th meridian
@@ -37,20 +37,24 @@ class Shapes:
             raise PlannerError(f"The shapes are past the limit of {MAX_SHAPE_CORNERS:,} corners.")
 
     def extended(self, more: Shapes) -> Shapes:
+        """Return these shapes and `more` together, with the credits of both."""
         credit = "; ".join(dict.fromkeys(filter(None, (self.credit, more.credit))))
         return Shapes(self.areas + more.areas, self.lines + more.lines, credit)
 
     @cached_property
     def corners(self) -> Floats:
+        """The (n, 2) corners of all the areas and lines."""
         rings = [ring for area in self.areas for polygon in area.polygons for ring in polygon]
         return np.concatenate([NO_POINTS, *rings, *self.lines])
 
     @cached_property
     def outlines(self) -> NDArray[Any]:
+        """The areas as an array of shapely geometries."""
         return np.array([area.outline for area in self.areas], object)
 
     @cached_property
     def paths(self) -> NDArray[Any]:
+        """The lines as an array of shapely geometries."""
         return _linestrings(self.lines)
 
     def distances(self, points: Floats, surface: Surface) -> Floats:

@@ -12,6 +12,8 @@ from planner.terrain.radio import FIGURES, MAX_ANTENNA_HEIGHT, MAX_SURROUNDINGS
 
 
 class SiteFigure(NamedTuple):
+    """A kind of number that a site can have, such as its antenna height, with its range."""
+
     column: str  # its heading in an export
     noun: str
     least: float
@@ -20,9 +22,11 @@ class SiteFigure(NamedTuple):
 
     @property
     def span(self) -> str:
+        """Its allowed range in words, with the unit."""
         return f"from {self.least:,g} to {self.most:,g} {self.unit}"
 
     def is_impossible(self, values: Floats) -> Mask:
+        """Return which values are outside its range. NaN is not."""
         return (values < self.least) | (values > self.most)
 
     def checked(self, values: ArrayLike, count: int) -> Floats:

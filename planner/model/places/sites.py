@@ -31,7 +31,7 @@ NO_ROLE = -1  # of a station that was given none; it repeats if its radio's firm
 
 
 def checked_points(points: ArrayLike, noun: str) -> Floats:
-    """A read-only (n, 2) copy of `points`, or an error that names the row."""
+    """Return a read-only (n, 2) copy of `points`, or raise an error that names the bad row."""
     try:
         given = np.asarray(points)
         if given.dtype.kind == "c":
@@ -57,13 +57,17 @@ def checked_points(points: ArrayLike, noun: str) -> Floats:
 
 
 def numbered(prefix: str, numbers: Ints) -> Names:
+    """Return a name for each number, such as "S1" for the prefix "S" and 1."""
     names: Names = np.strings.add(prefix, numbers.astype(TEXT))
     return names
 
 
 @dataclass(frozen=True, eq=False)
 class Sites:
-    """Build with `Sites.of`, which validates. Sites without a name are called S1, S2, ..."""
+    """An immutable list of places, with their names, figures, roles and further columns.
+
+    Build it with `Sites.of`, which validates. Sites without a name are called S1, S2, ...
+    """
 
     points: Floats  # (n, 2)
     given_names: Names | None = None  # None spares a large unnamed set a million strings
@@ -81,6 +85,7 @@ class Sites:
         prefix: str = "S",
         heights: ArrayLike | None = None,
     ) -> Self:
+        """Return validated sites at `points`. A blank name becomes the prefix and a number."""
         array = checked_points(points, "station" if prefix == "S" else "site")
         unnamed = cls(array, None, prefix).with_figures(
             {} if heights is None else {HEIGHT: heights}
@@ -116,6 +121,7 @@ class Sites:
         return list(self.columns) == list(other.columns) and all(same)
 
     def has_roles_of(self, other: "Sites") -> bool:
+        """Return whether each site has the same role as in `other`."""
         return self.own_roles is other.own_roles or np.array_equal(self.roles, other.roles)
 
     @property
@@ -124,14 +130,17 @@ class Sites:
         return np.full(len(self), NO_ROLE) if self.own_roles is None else self.own_roles
 
     def with_roles(self, roles: Ints) -> Self:
+        """Return the sites with these roles, one for each site."""
         return replace(self, own_roles=frozen(roles) if (roles != NO_ROLE).any() else None)
 
     def with_role(self, indices: Ints | Mask, role: Role) -> Self:
+        """Return the sites with `role` given to those at `indices`."""
         roles = self.roles.copy()
         roles[indices] = role
         return self.with_roles(roles)
 
     def with_columns(self, columns: Mapping[str, Sequence[str] | Names]) -> Self:
+        """Return the sites with these further columns of text in place of their own."""
         try:
             texts = {name: frozen(np.array(cells, dtype=TEXT)) for name, cells in columns.items()}
         except ValueError:
@@ -144,7 +153,7 @@ class Sites:
         return replace(self, columns=texts)
 
     def rows_at(self, points: Floats) -> Ints:
-        """The first site that stands exactly on each point, or -1."""
+        """Return for each point the row of the first site that stands exactly on it, or -1."""
         if not len(self):
             return np.full(len(points), -1)
         own, wanted = as_complex(self.points), as_complex(points)
@@ -153,6 +162,7 @@ class Sites:
         return np.where(own[rows] == wanted, rows, -1)
 
     def has_figures_of(self, other: "Sites") -> bool:
+        """Return whether each site has the same figures of its own as in `other`."""
         own, theirs = self.own_figures, other.own_figures
         same = (np.array_equal(own[figure], theirs[figure], equal_nan=True) for figure in own)
         return own is theirs or (own.keys() == theirs.keys() and all(same))
@@ -174,12 +184,14 @@ class Sites:
         return replace(self, own_figures={figure: frozen(every[figure]) for figure in kept})
 
     def with_figure(self, figure: SiteFigure, indices: Ints, value: float) -> Self:
+        """Return the sites with one figure set to `value` for those at `indices`."""
         values = self.figure(figure)
         values[indices] = value
         return self.with_figures({figure: values})
 
     @cached_property
     def names(self) -> Names:
+        """The name of every site, given or else numbered."""
         if self.given_names is not None:
             return self.given_names
         return frozen(numbered(self.prefix, np.arange(1, len(self) + 1)))
@@ -194,16 +206,19 @@ class Sites:
         return f"{self.prefix}{index + 1}" if given is None else str(given[index])
 
     def moved(self, indices: Ints, places: Floats) -> Self:
+        """Return the sites with those at `indices` moved to `places`."""
         points = self.points.copy()
         points[indices] = places
         return replace(self, points=checked_points(points, "station"))
 
     def renamed(self, index: int, name: str) -> Self:
+        """Return the sites with one renamed. An empty name restores its numbered one."""
         names = self.names.copy()
         names[index] = name or f"{self.prefix}{index + 1}"
         return replace(self, given_names=frozen(names))
 
     def without(self, indices: Ints) -> Self:
+        """Return the sites without those at `indices`. The rest keep their names."""
         keep = np.ones(len(self), bool)
         keep[indices] = False
         figures = {figure: values[keep] for figure, values in self.own_figures.items()}
@@ -213,7 +228,7 @@ class Sites:
         return type(self)(points, names, self.prefix, {}, roles, columns).with_figures(figures)
 
     def extended(self, more: "Sites") -> Self:
-        """With `more` after these. If they have no names, they get numbers that are still free."""
+        """Return these sites and then `more`, which get free numbers if they have no names."""
         points = checked_points(np.concatenate([self.points, more.points]), "station")
         names = roles = None
         figures = {

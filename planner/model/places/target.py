@@ -39,6 +39,7 @@ class Receiver:
 
     @property
     def figures(self) -> dict[SiteFigure, float]:
+        """The figures that it has of its own, each with its value."""
         own = {
             HEIGHT: self.height,
             POWER: self.power,
@@ -49,17 +50,20 @@ class Receiver:
 
     @property
     def as_site(self) -> Sites:
+        """The receiver as one site at the origin, with its figures."""
         return Sites(np.zeros((1, 2))).with_figures({f: [v] for f, v in self.figures.items()})
 
 
 class Sample(NamedTuple):
+    """Places that stand for a target, each with its share of the whole."""
+
     points: Floats
     shares: Floats  # of the whole that each stands for
 
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    """It is of one kind, since areas, lengths and weights have no common measure."""
+    """What is to be covered: areas, routes or points, never mixed, as they share no measure."""
 
     shapes: Shapes = field(default_factory=Shapes)
     points: Floats = field(default_factory=lambda: NO_POINTS)
@@ -89,6 +93,7 @@ class Target:
 
     @property
     def noun(self) -> str:
+        """The target in words, such as "the area"."""
         if len(self.points):
             return "the points" if self.weights is None else "the points' weight"
         return "the area" if self.shapes.areas else "the route"
@@ -106,6 +111,7 @@ class Target:
         return surface.area(_separate_areas(self, surface)) if self.shapes.areas else 0.0
 
     def require_on_earth(self) -> None:
+        """Raise PlannerError unless it is in degrees and within the greatest span allowed."""
         if (np.abs(self.extent) > (360, 90)).any():
             raise PlannerError("What is to be covered is not in longitude and latitude.")
         if np.linalg.norm(np.ptp(earth_centred(self.extent), axis=0)) > MAX_TARGET_SPAN:
@@ -117,7 +123,7 @@ class Target:
 def sample_of(target: Target, surface: Surface, count: int) -> Sample:
     """Return about `count` even places, or all of the points if they are no more than that."""
     if not len(target.points):
-        points = _along(target, surface, count)
+        points = _even_places(target, surface, count)
         return Sample(frozen(points), frozen(np.full(count, 1 / count)))
     weights = np.ones(len(target.points)) if target.weights is None else target.weights
     if len(rows := np.flatnonzero(weights)) <= count:
@@ -130,7 +136,7 @@ def sample_of(target: Target, surface: Surface, count: int) -> Sample:
     return Sample(target.points[order[rows]], times / count)
 
 
-def _along(target: Target, surface: Surface, count: int) -> Floats:
+def _even_places(target: Target, surface: Surface, count: int) -> Floats:
     """Return places at equal steps along the lines, or along even strips across the areas."""
     import shapely
 

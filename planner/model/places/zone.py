@@ -31,7 +31,7 @@ _AS_WRITTEN = (
 
 @dataclass(frozen=True)
 class Zone:
-    """No relay stands inside; its edge is allowed, and links may cross it."""
+    """A named area in which no relay stands. Its edge is allowed, and links may cross it."""
 
     name: str
     outline: shapely.MultiPolygon  # valid; on a map its edges are straight in degrees
@@ -40,10 +40,10 @@ class Zone:
     def of(
         cls, name: str, polygons: Sequence[Sequence[ArrayLike]], geographic: bool = False
     ) -> tuple[Zone, str]:
-        """The zone, and a notice if it was repaired or in doubt. A polygon is a shell, then holes.
+        """Return the zone of these polygons, and a notice if it was repaired or in doubt.
 
-        On a map, edges run as written (RFC 7946), unless only a hop over the 180th meridian makes
-        sense. Such a ring is made to run on past 180°.
+        A polygon is a shell, then holes. On a map, edges run as written (RFC 7946), unless only a
+        hop over the 180th meridian makes sense. Such a ring is made to run on past 180°.
         """
         import shapely
 
@@ -53,8 +53,8 @@ class Zone:
             if not rings or min(map(len, rings)) < 3:
                 raise PlannerError(f"Zone {brief(name)} has an outline of fewer than 3 corners.")
             if geographic:
-                shell, doubt = _as_meant(rings[0], rings[1:])
-                parts += _with_holes(shell, [_as_meant(hole)[0] for hole in rings[1:]])
+                shell, doubt = _resolve_antimeridian(rings[0], rings[1:])
+                parts += _with_holes(shell, [_resolve_antimeridian(hole)[0] for hole in rings[1:]])
                 notices += [doubt.format(brief(name))] if doubt else []
             else:
                 parts.append(shapely.Polygon(rings[0], rings[1:]))
@@ -68,7 +68,7 @@ class Zone:
 
     @property
     def polygons(self) -> list[list[Floats]]:
-        """As `of` takes them; a ring does not repeat its first corner."""
+        """Its polygons, as `of` takes them. A ring does not repeat its first corner."""
         return [
             [np.array(ring.coords)[:-1] for ring in (part.exterior, *part.interiors)]
             for part in self.outline.geoms
@@ -81,8 +81,8 @@ def _repaired(shape: shapely.Geometry) -> shapely.geometry.base.BaseGeometry:
     return shapely.make_valid(shape, method="structure", keep_collapsed=False)
 
 
-def _as_meant(ring: Floats, holes: Sequence[Floats] = ()) -> tuple[Floats, str]:
-    """The ring as written or as hopping the 180th meridian, and a notice if both made sense."""
+def _resolve_antimeridian(ring: Floats, holes: Sequence[Floats] = ()) -> tuple[Floats, str]:
+    """Return the ring as written or as crossing the 180th meridian, and a notice if in doubt."""
     import shapely
 
     closed = np.vstack([ring, ring[:1]])
@@ -123,7 +123,10 @@ def _as_meant(ring: Floats, holes: Sequence[Floats] = ()) -> tuple[Floats, str]:
 
 
 def _with_holes(shell: Floats, holes: list[Floats]) -> list[shapely.Polygon]:
-    """A hole is cut wherever the shell covers its ground, which may be a turn of the earth away."""
+    """Return the polygons that are left of a shell once the holes are cut from it.
+
+    A hole is cut wherever the shell covers its ground, which may be a turn of the earth away.
+    """
     import shapely
 
     west, east = shell[:, 0].min(), shell[:, 0].max()

@@ -62,7 +62,7 @@ def write_report(
     streets: Basemap = _NO_STREETS,
     coverage: CoverageView | None = None,
 ) -> None:
-    """`streets` are tiles that cover all of `maps.whole_view`."""
+    """Write the PDF report. Any `streets` are tiles that cover all of `maps.whole_view`."""
     shading = exported_shading(scenario, plan, coverage)
     pages, maps = Pages(), Maps(Picture(scenario, plan, shading=shading), streets)
     today = date.today().isoformat()

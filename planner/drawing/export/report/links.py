@@ -42,6 +42,7 @@ class _Link(NamedTuple):
 
 
 def write_links(pages: Pages, scenario: Scenario, plan: Plan) -> None:
+    """Add the links to the report: with a profile each on terrain, and else as a table."""
     if not len(plan.links):
         return
     ground = scenario.ground if plan.losses is not None else None

@@ -38,6 +38,8 @@ class _Label(NamedTuple):
 
 
 class MapSheet:
+    """A frame with its labels laid out. `named` holds the nodes that it names clearly."""
+
     def __init__(self, frame: Frame) -> None:
         self.frame, view = frame, frame.view
         self._arrow = QRectF(view.width - 36, 8, 28, 46)
@@ -51,12 +53,12 @@ class MapSheet:
         self._marks = np.concatenate([np.empty((0, 2)), *(s.at(s.visible) for s in few)])
         places = np.concatenate([np.empty((0, 2)), *(s.points[s.visible] for s in few)])
         self._unfanned = np.column_stack(view.pixels(places))
-        relays = self._name(frame.relays, picture.relays, _RELAY)
-        named = self._name(frame.stations, picture.scenario.stations, _STATION)
+        relays = self._label_sites(frame.relays, picture.relays, _RELAY)
+        named = self._label_sites(frame.stations, picture.scenario.stations, _STATION)
         self.named: Ints = np.concatenate([named, stations + relays])  # as the plan's links index
 
     def mark_detail(self, letter: str, box: QRectF) -> None:
-        """The part that another map enlarges."""
+        """Mark with a lettered box the part that another map enlarges."""
         self._insets.append(box)
         corners = box.topLeft(), box.topRight(), box.bottomLeft(), box.bottomRight()
         for leaders in (_LEADERS[:1], (*_LEADERS[1:], 44, 64)):
@@ -64,6 +66,7 @@ class MapSheet:
                 return
 
     def paint(self, painter: QPainter) -> None:
+        """Paint the map with its labels, detail boxes, north arrow and scale."""
         frame, whole = self.frame, QRectF(0, 0, self.frame.view.width, self.frame.view.height)
         painter.save()
         painter.setClipRect(whole)
@@ -93,8 +96,8 @@ class MapSheet:
         painter.setPen(pen(LIGHT.link, 0.8))
         painter.drawRect(whole)
 
-    def _name(self, marks: PixelPoints, sites: Sites, style: Style) -> Ints:
-        """Those that it could name beyond doubt."""
+    def _label_sites(self, marks: PixelPoints, sites: Sites, style: Style) -> Ints:
+        """Label the sites in view, and return the indices of those named beyond doubt."""
         if not 0 < len(shown := marks.visible) <= MOST_NAMES:
             return NO_INDICES
         view, gap = self.frame.view, self.frame.mark_radius + 4
@@ -111,7 +114,10 @@ class MapSheet:
         return np.array(named, np.int64)
 
     def _stands_clear(self, place: Floats) -> bool:
-        """No closer view would part two marks on one spot."""
+        """Return whether no other mark is too near a place.
+
+        Marks on the very same spot do not count, since no closer view would part them.
+        """
         at = np.column_stack(self.frame.view.pixels(place[None]))
         apart = np.hypot(*(self._unfanned - at).T)
         return not ((apart > 0) & (apart < _APART)).any()
@@ -138,7 +144,7 @@ class MapSheet:
         return bool(np.count_nonzero(apart < own + 4) > 1)
 
     def _paint_arrow(self, painter: QPainter) -> None:
-        box = _veiled(painter, self._arrow)
+        box = _paint_backing(painter, self._arrow)
         x, top, bottom = box.center().x(), box.top() + 18, box.bottom() - 4
         painter.setBrush(QColor(LIGHT.text))
         corners = (x, top), (x + 7, bottom), (x, bottom - 6), (x - 7, bottom)
@@ -151,7 +157,7 @@ class MapSheet:
         width, text = length / view.length_per_pixel, show(length)
         box = QRectF(self._scale)
         box.setLeft(box.right() - max(width, _SMALL.width_of(text)) - 16)
-        left, top = _veiled(painter, box).center().x() - width / 2, box.bottom() - 11
+        left, top = _paint_backing(painter, box).center().x() - width / 2, box.bottom() - 11
         painter.setPen(pen(LIGHT.text, 0.8))
         for half, colour in enumerate((LIGHT.text, LIGHT.canvas)):
             painter.setBrush(QColor(colour))
@@ -159,7 +165,7 @@ class MapSheet:
         _SMALL.draw(painter, [text], box.center().x(), box.top() + 3, align=0.5)
 
 
-def _veiled(painter: QPainter, box: QRectF) -> QRectF:
+def _paint_backing(painter: QPainter, box: QRectF) -> QRectF:
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(translucent(LIGHT.canvas, 0.85))
     painter.drawRoundedRect(box, 4, 4)

@@ -25,6 +25,7 @@ _TILE_ZOOM = 4  # street tiles may be enlarged so many times
 
 
 def whole_view(picture: Picture) -> Viewport:
+    """Return the view of the report's main map, which shows the whole plan."""
     plan, points = picture.plan, [picture.extent()]
     if plan and len(plan.relays) <= _MOST_DETAILS * MOST_NAMES:
         points.append(plan.relays)
@@ -33,8 +34,10 @@ def whole_view(picture: Picture) -> Viewport:
 
 
 class Maps:
+    """The report's map of the whole plan, and the detail maps that name its crowded sites."""
+
     def __init__(self, picture: Picture, streets: Basemap) -> None:
-        """`streets` cover the `whole_view`, if there are any."""
+        """Lay out the maps. Any `streets` are tiles that cover the `whole_view`."""
         self._frame = Frame(picture, whole_view(picture), LIGHT, streets, for_export=True)
         self._whole, self._details = MapSheet(self._frame), list[MapSheet]()
         stations, relays = picture.scenario.stations.points, picture.relays.points
@@ -47,6 +50,7 @@ class Maps:
             self._enlarge(first + np.flatnonzero(self._unnamed[first:]))
 
     def write_whole(self, pages: Pages) -> None:
+        """Add the map of the whole plan, with a note on any sites that no map names."""
         pages.skip(8)
         _write(pages, self._whole)
         if self._details:
@@ -59,12 +63,13 @@ class Maps:
             pages.text(f"The maps have no room to name {left}: go by their positions.", STRONG)
 
     def write_details(self, pages: Pages) -> None:
+        """Add each detail map under its lettered heading."""
         for letter, sheet in zip(ascii_uppercase, self._details, strict=False):
             pages.heading(f"Detail {letter}", _DETAIL_HEIGHT + 22)
             _write(pages, sheet)
 
     def _enlarge(self, nodes: Ints) -> None:
-        """A group that one closer view cannot name is cut in two."""
+        """Make detail maps that name these nodes, halving any group that one cannot name."""
         groups = [nodes]
         while groups and len(self._details) < _MOST_DETAILS:
             group = groups.pop()
@@ -83,7 +88,7 @@ class Maps:
         return np.column_stack(self._frame.view.pixels(self._nodes[nodes]))
 
     def _view_of(self, group: Ints) -> Viewport:
-        """With some of what is round it, unless its nearest neighbour is too near for that."""
+        """Return a close view of a group, with some context unless a neighbour is too near."""
         pixels, whole = self._pixels(group), self._frame.view
         low, high = pixels.min(axis=0), pixels.max(axis=0)
         zoom = 8.0
@@ -107,7 +112,7 @@ class Maps:
         return Frame(replace(frame.picture, legend=False), view, LIGHT, streets, for_export=True)
 
     def _box_of(self, view: Viewport) -> QRectF:
-        """On the map of the whole."""
+        """Return the box that a detail's view takes on the map of the whole."""
         whole = self._frame.view
         (x,), (y,) = whole.pixels(view.place(view.width / 2, view.height / 2)[None])
         share = max(whole.scale / view.scale, 0.03)
@@ -121,7 +126,10 @@ class Maps:
         self._unnamed[sheet.named] = False
 
     def _halves(self, group: Ints) -> list[Ints]:
-        """Across its longer side, at a wide gap near the middle. The first to take comes last."""
+        """Split a group across its longer side, at a wide gap near the middle.
+
+        The half to take first comes last.
+        """
         pixels = self._pixels(group) / (WIDTH, _DETAIL_HEIGHT)
         along = pixels[:, np.ptp(pixels, axis=0).argmax()]
         order, shares = along.argsort(), np.arange(1, len(group)) / len(group)

@@ -22,47 +22,59 @@ Drawing = Callable[[QPainter], None]  # from the upper left corner of its place
 
 
 class Column(NamedTuple):
+    """The heading of a table's column, and whether it holds figures."""
+
     title: str
     is_figure: bool = False  # it stands to the right, and is never broken
 
 
 class Row(NamedTuple):
+    """The cells of a table's row, and any lines of text that go under them."""
+
     cells: Sequence[str]
     below: Sequence[tuple[str, Style]] = ()  # across the whole width
 
 
 class Pages:
+    """A document that is laid out from the top, page after page, and painted afterwards."""
+
     def __init__(self) -> None:
         self._pages: list[list[tuple[float, Drawing]]] = [[]]
         self._y: float = MARGIN
 
     def fits(self, height: float) -> bool:
+        """Return whether so many pixels of height are left on the current page."""
         return self._y + height <= _BOTTOM
 
     def make_room(self, height: float) -> None:
+        """Start a new page, unless `height` fits on this one or it is still empty."""
         if not self.fits(height) and self._pages[-1]:
             self._pages.append([])
             self._y = MARGIN
 
     def skip(self, height: float) -> None:
+        """Leave a gap of so many pixels."""
         self._y += height
 
     def add(self, height: float, drawing: Drawing) -> None:
+        """Add a drawing of this height, on a new page if it does not fit."""
         self.make_room(height)
         self._pages[-1].append((self._y, drawing))
         self._y += height
 
     def text(self, text: str, style: Style = BODY, most: int = 12) -> None:
+        """Add a paragraph of at most `most` lines; nothing, if the text is empty."""
         if lines := style.lines(text, WIDTH, most):
             self.add(len(lines) * style.leading + 3, partial(style.draw, lines=lines, x=0, top=0))
 
     def heading(self, text: str, kept_with: float = 130) -> None:
+        """Add a heading, on a new page unless `kept_with` pixels fit under it."""
         self.skip(16)
         self.make_room(_HEADING.leading + kept_with)
         self.text(text, _HEADING)
 
     def table(self, columns: Sequence[Column], rows: Sequence[Row]) -> None:
-        """Its titles are repeated on each page."""
+        """Add a table, whose titles are repeated on each page."""
         widths = _widths(columns, rows)
         titles = _laid_out(columns, widths, Row([each.title for each in columns]), _TITLES)
         for index, row in enumerate(rows):
@@ -74,6 +86,7 @@ class Pages:
         self.skip(4)
 
     def paint(self, writer: QPdfWriter, footer: str) -> None:
+        """Paint every page into the PDF, each with the footer and its page number."""
         with QPainter(writer) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for number, page in enumerate(self._pages, 1):
@@ -90,12 +103,13 @@ class Pages:
 
 
 def draw_rule(painter: QPainter, y: float) -> None:
+    """Draw a thin line across the page at height `y`."""
     painter.setPen(pen(LIGHT.border, 0.7))
     painter.drawLine(QLineF(0, y, WIDTH, y))
 
 
 def _widths(columns: Sequence[Column], rows: Sequence[Row]) -> list[float]:
-    """Spare room is shared by all. Where there is too little, the widest texts are broken."""
+    """Return each column's width. All share spare room; if it is short, the widest texts wrap."""
 
     def widest(texts: Iterable[str]) -> float:
         return max((BODY.width_of(text[:200]) for text in set(texts)), default=0.0)

@@ -26,6 +26,7 @@ _LONGEST_CELL = 300
 
 
 def write_sites(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
+    """Add the table of relays and stations to the report."""
     relay_table = SiteTable.of_relays(scenario, plan)
     stations, relays, ground = scenario.stations, relay_table.sites, scenario.ground
     has_masts = ANTENNA in site_fields(scenario, plan)
@@ -69,7 +70,7 @@ def write_sites(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
     for index in plan.misplaced[plan.misplaced < MOST_SITES].tolist() if plan else ():
         warning = "Breaks a rule: no relay may stand here.", ALARM
         listed[index] = listed[index]._replace(below=[warning, *listed[index].below])
-    listed.sort(key=lambda row: _natural(row.cells[0]))
+    listed.sort(key=lambda row: _natural_sort_key(row.cells[0]))
     roles = [_ROLES[role] for role in scenario.traffic[:MOST_SITES].tolist()]
     listed += rows(SiteTable.of_stations(scenario), roles)
     titles = [Column("Site"), Column("Role"), *(Column(title, True) for title in figures)]
@@ -80,7 +81,7 @@ def write_sites(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
 
 
 def _plane_style(scenario: Scenario) -> str:
-    """To a hundred-thousandth of the stations' span."""
+    """Return the format that gives coordinates to a hundred-thousandth of the stations' span."""
     points = scenario.stations.points
     span = float(np.ptp(points, axis=0).max()) if len(points) else 0.0
     return f".{max(5 - int(np.floor(np.log10(span))), 0)}f" if span > 1e-9 else ".10g"
@@ -99,6 +100,6 @@ def _own_cells(sites: Sites, index: int) -> str:
     return "  ·  ".join(f"{heading}: {short(cell)}" for heading, cell in cells if cell)
 
 
-def _natural(name: str) -> str:
-    """R2 before R10."""
+def _natural_sort_key(name: str) -> str:
+    """Return a key that sorts names by their numbers, so that R2 comes before R10."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name.casefold())
