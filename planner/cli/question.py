@@ -15,7 +15,7 @@ def require_writable(path: Path, inputs: InputFiles, is_scenario: bool = False) 
     """Refuse an output whose folder is missing, or that would take the place of an input."""
     if not path.parent.is_dir():
         raise PlannerError(f"Could not save {path.name}: there is no folder {path.parent}.")
-    inputs.require_spared(path, is_scenario)
+    inputs.require_not_input(path, is_scenario)
 
 
 def say_question(scenario: Scenario, budget_assumed: bool) -> None:

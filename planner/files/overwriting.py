@@ -25,7 +25,7 @@ class InputFiles:
         """Return these inputs and more. They stay the same files if the working folder changes."""
         return replace(self, paths=(*self.paths, *(path.absolute() for path in paths)))
 
-    def require_spared(self, output: Path, is_scenario: bool = False) -> None:
+    def require_not_input(self, output: Path, is_scenario: bool = False) -> None:
         """Refuse an output that is an input by any name, unless it is the scenario saved again."""
         if not output.exists():
             return

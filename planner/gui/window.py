@@ -96,7 +96,7 @@ class MainWindow(QMainWindow):
         finish_typing()
         if self.activity.writing or (self.workspace.document.modified and not self._may_close):
             event.ignore()
-            ask = partial(self.commands.saver.keep_work, self._close_regardless)
+            ask = partial(self.commands.saver.confirm_unsaved_then, self._close_regardless)
             self.activity.after_writing(ask)
             return
         self.shut_down()

@@ -87,7 +87,7 @@ class SolvedPlan(Plan):
         self._write(Path(path), LINKS_CSV.write)
 
     def _write(self, path: Path, write: Callable[[Path, Scenario, Plan], None]) -> None:
-        self.inputs.require_spared(path, is_scenario=write is save_scenario)
+        self.inputs.require_not_input(path, is_scenario=write is save_scenario)
         write(path, self.scenario, self)
 
     @property

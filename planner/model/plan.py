@@ -9,7 +9,7 @@ import numpy as np
 
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask, frozen
 from planner.geometry.surface import PLANE, Surface
-from planner.model.goals.goal import Covered, Figures, Goal, Standing
+from planner.model.goals.goal import Covered, Figures, Goal, PlanFigures
 from planner.model.links.path_loss import costs_of
 from planner.model.places.rules import RELAY_PREFIX
 from planner.model.places.site_figures import OwnFigures
@@ -139,10 +139,10 @@ class Plan:
         return bool(self.score <= self.bound * (1 + TIE))
 
     @property
-    def standing(self) -> Standing:
+    def all_figures(self) -> PlanFigures:
         """The figures from which its goal puts it in words."""
         is_unknown = self.on_terrain and len(self.links) and not self.unaided
-        return Standing(
+        return PlanFigures(
             self.figures,
             self.bound,
             self.attains_bound,

@@ -1,7 +1,7 @@
 """What is asked about a set of stations: a goal, a metric, and how to search."""
 
 import math
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
 from planner.errors import PlannerError, brief
@@ -97,7 +97,7 @@ class Question:
     @property
     def fields(self) -> dict[str, Any]:
         """The keywords of `of` that give this question."""
-        settings = {each.name: getattr(self, each.name) for each in fields(self)[1:-1]}
+        settings = {name: v for name, v in vars(self).items() if name not in ("goal", "set_aside")}
         limit = {self.limit_field: self.goal.limit} if self.goal.limit < math.inf else {}
         blank = {"k": None, "link_range": None, **settings, "max_loss": None, "cover": False}
         return blank | self.set_aside._asdict() | self.goal.fields | limit

@@ -96,7 +96,7 @@ class Scenario:
             raise PlannerError(f"{what} needs stations on a map, and these are on a plane.")
 
     def _with_audience(self, question: Question) -> Question:
-        goal = question.goal.about(self.target, self.receiver)
+        goal = question.goal.with_target(self.target, self.receiver)
         return question if goal is question.goal else replace(question, goal=goal)
 
     def with_terrain(self, **fields: Any) -> Self:
@@ -381,5 +381,5 @@ class Scenario:
 
     def _has_losses_of(self, other: "Scenario") -> bool:
         return self.ground is other.ground and (
-            self.ground is None or self.path_loss.costs_as(other.path_loss)
+            self.ground is None or self.path_loss.has_costs_of(other.path_loss)
         )

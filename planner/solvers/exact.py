@@ -45,7 +45,7 @@ def solve(problem: Problem, control: Control) -> Answer:
         _refuse("" if control.stopped else proof.excess)
         incumbent.offer()
     try:
-        for news in proof.to_the_end():
+        for news in proof.run_to_the_end():
             incumbent.take(news)
             incumbent.offer()
     except Stopped:

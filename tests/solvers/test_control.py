@@ -77,7 +77,7 @@ def test_exact_shows_its_best_plan_during_the_proof_and_never_a_worse_one(clock,
         watcher.stop.request()
         prover._control.check()
 
-    monkeypatch.setattr(Prover, "to_the_end", long_proof)
+    monkeypatch.setattr(Prover, "run_to_the_end", long_proof)
     stations = Sites.of(np.random.default_rng(3).random((25, 2)))
     plan = solve_scenario(Scenario(stations, Question.of(k=12, algorithm="exact")), watcher)
     assert plan.stopped and plan.bottleneck < plan.steinerized.bottleneck

@@ -290,13 +290,14 @@ def test_the_whole_of_a_square_can_be_covered(reach, unlinked):
         (box(179.5, 0, 180.5, 1), {"link_range": 1000.0}, "25.6%"),  # of 12,309 square km
     ],
 )
-def test_a_share_beyond_all_the_discs_is_refused_with_no_search(square, fields, most, monkeypatch):
-    monkeypatch.delattr(CoverRounds, "attempts")
+def test_a_share_beyond_all_the_discs_is_refused_with_no_search(square, fields, most):
+    said = []
+    watcher = Watcher(on_progress=lambda text, _: said.append(text))
     on_map, question = fields["link_range"] > 1, asking(share=90.0, **fields)
     with pytest.raises(PlannerError, match=f"1,000 relays covers at most {most}"):
-        solve_scenario(
-            Scenario(question=question, surface=surface_for(on_map), target=Target(square))
-        )
+        surface = surface_for(on_map)
+        solve_scenario(Scenario(question=question, surface=surface, target=Target(square)), watcher)
+    assert CoverRounds.activity not in said
 
 
 def test_a_share_is_given_up_soon_after_the_relays_run_out():
@@ -306,7 +307,7 @@ def test_a_share_is_given_up_soon_after_the_relays_run_out():
     rounds = []
     with pytest.raises(OutOfReachError) as refusal:
         solve_scenario(scenario, Watcher(on_progress=lambda *said: rounds.append(said)))
-    assert len(rounds) < PATIENCE
+    assert 0 < [text for text, _ in rounds].count(CoverRounds.activity) < PATIENCE
     less = scenario.question.with_fields(share=refusal.value.needs.share, iterations=1)
     assert (
         solve_scenario(replace(scenario, question=less)).covered >= less.fields["share"] / 100 > 0.5

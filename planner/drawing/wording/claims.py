@@ -31,7 +31,7 @@ def conditions(scenario: Scenario, plan: Plan | None = None, in_full: bool = Fal
 def proof(scenario: Scenario, plan: Plan) -> str:
     """Return one sentence on how far from the optimum the plan can be."""
     show, bound = scenario.format_for(plan.metric), None if plan.attains_bound else plan.bound
-    if said := plan.goal.without_claim(plan.standing):
+    if said := plan.goal.without_claim(plan.all_figures):
         return said
     claim = plan.goal.claim(conditions(scenario, plan), bound, show)
     claim += (
@@ -45,7 +45,7 @@ def proof(scenario: Scenario, plan: Plan) -> str:
         return f"Optimal: {claim}."
     if plan.optimal:
         return f"Optimal, to within {percent_up(plan.tolerance)}: {claim}."
-    if gap := plan.goal.narrow_gap(plan.standing, show):
+    if gap := plan.goal.narrow_gap(plan.all_figures, show):
         return f"Within {gap} of optimal: {claim}."
     return f"N{claim[1:]}."
 
@@ -67,4 +67,4 @@ def explanation(scenario: Scenario, plan: Plan) -> str:
     because = reason.because if reason else f"of the argument “{plan.bound_reason}”"
     scope = conditions(scenario, plan, in_full=True)
     holds = f" That holds for plans{scope}." if scope != conditions(scenario, plan) else ""
-    return f"{plan.goal.against_bound(plan.standing, show, link)}, because {because}.{holds}"
+    return f"{plan.goal.against_bound(plan.all_figures, show, link)}, because {because}.{holds}"

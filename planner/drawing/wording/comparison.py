@@ -52,7 +52,7 @@ def comparison_rows(
             if radio and len(plan.links):
                 links = [LossFormat()(_worst_loss(plan)), _failing_text(plan, radio)]
             figures = (
-                plan.goal.main_text(plan.standing, cost),
+                plan.goal.main_text(plan.all_figures, cost),
                 *links,
                 _difference_text(entries, index, cost),
                 _bound_text(plan, cost),
@@ -65,7 +65,7 @@ def comparison_rows(
 
 
 def _bound_text(plan: Plan, cost: CostFormat) -> str:
-    bound = plan.goal.bound_text(plan.standing, cost)
+    bound = plan.goal.bound_text(plan.all_figures, cost)
     return f"{bound} without the rules" if bound and plan.breaks_a_rule else bound
 
 
@@ -115,7 +115,7 @@ def _figures(
     )  # fmt: skip
     if not isinstance(plan, Plan):
         return dict.fromkeys(headings)
-    main, bound = plan.goal.main_figures(plan.standing, cost)
+    main, bound = plan.goal.main_figures(plan.all_figures, cost)
     values = main, _difference(entries, index), bound, len(plan.relays)
     rest = plan.total_length / show.factor, plan.seconds
     figures: dict[str, float | None] = dict(zip(headings, values + rest, strict=True))

@@ -42,9 +42,9 @@ class Summary(NamedTuple):
 
 def summary(scenario: Scenario, plan: Plan) -> Summary:
     """Return what the answer's card and its details say about a plan."""
-    model, goal, standing = scenario.link_model_for(plan.metric), plan.goal, plan.standing
+    model, goal, figures = scenario.link_model_for(plan.metric), plan.goal, plan.all_figures
     margin = "" if model.link_budget is None else margin_text(model.link_budget - plan.bottleneck)
-    facts = goal.facts(standing, model.show, margin)
+    facts = goal.facts(figures, model.show, margin)
     if len(plan.links):
         facts["Total length"] = scenario.length_format(plan.total_length)
     facts["Time"] = time_text(plan.seconds)
@@ -52,7 +52,7 @@ def summary(scenario: Scenario, plan: Plan) -> Summary:
         facts["Trees solved"] = f"{plan.stats['trees_solved']:,.0f}"
     figure, gains = (
         goal.score_text(plan.score, model.show),
-        goal.gains(standing, model.show, margin),
+        goal.gains(figures, model.show, margin),
     )
     return Summary(goal.heading, figure, gains, proof(scenario, plan), facts)
 
@@ -118,7 +118,7 @@ def link_verdict(scenario: Scenario, plan: Plan) -> str:
 def figures_in_full(plan: Plan, show: LengthFormat) -> dict[str, str]:
     """Return a plan's figures for a terminal, by their headings. Those it lacks are empty."""
     proven = f" ({words})" if (words := optimality(plan)) else ""
-    return plan.goal.figures_in_full(plan.standing, cost_format(plan.metric, show), proven) | {
+    return plan.goal.figures_in_full(plan.all_figures, cost_format(plan.metric, show), proven) | {
         "Total length": show(plan.total_length, digits=6),
         "Algorithm": plan.algorithm,
         "Guarantee": plan.guarantee,
@@ -161,7 +161,7 @@ def _added(plan: Plan, relay: int, share: float) -> str:
 
 def figures_in_brief(plan: Plan, show: CostFormat) -> str:
     """Return a plan's main figure and its score in a few words, noting any broken rule."""
-    figures = plan.goal.main_text(plan.standing, show), plan.goal.score_text(plan.score, show)
+    figures = plan.goal.main_text(plan.all_figures, show), plan.goal.score_text(plan.score, show)
     return ", ".join(dict.fromkeys(figures)) + (", breaks a rule" if plan.breaks_a_rule else "")
 
 
@@ -263,7 +263,7 @@ def caption(scenario: Scenario, plan: Plan | None, among: tuple[Question, ...] =
     title = question_label(scenario.question, scenario.length_format, among)
     if plan is None:
         return title
-    return f"{title}: {plan.goal.outcome(plan.standing, scenario.format_for(plan.metric))}"
+    return f"{title}: {plan.goal.outcome(plan.all_figures, scenario.format_for(plan.metric))}"
 
 
 def relays_for_radio(budgets: Ints, losses: Floats, radio: Radio) -> str:

@@ -61,7 +61,7 @@ def statement(scenario: Scenario, plan: Plan) -> str:
         masts = " Each relay's mast must clear the real ones." if len(plan.relays) else ""
         asked.append(f"Losses count surroundings of {scenario.terrain.surroundings:g} m.{masts}")
     return " ".join(
-        filter(None, [*warnings_of(plan), *asked, plan.goal.statement(plan.standing, show)])
+        filter(None, [*warnings_of(plan), *asked, plan.goal.statement(plan.all_figures, show)])
     )
 
 

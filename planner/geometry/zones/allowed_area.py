@@ -33,7 +33,7 @@ class AllowedArea:
         self.keep_out = (
             shapely.force_2d(outlines[0]) if single else shapely.union_all(list(outlines))
         )
-        self.candidates = candidates
+        self.candidates, self._surface = candidates, surface
         # An outline that crosses the 180th meridian runs on past it, or is cut there.
         self._turns = surface.turns
         self._closed = self.keep_out
@@ -74,7 +74,8 @@ class AllowedArea:
         """Return `point` (2,) if a relay may stand there, or else the nearest allowed place."""
         if self.candidates is not None:
             usable = self.usable_candidates
-            return usable[np.hypot(*(usable - point).T).argmin()] if len(usable) else point
+            away = self._surface.ruler().lengths(usable, np.tile(point, (len(usable), 1)))
+            return usable[away.argmin()] if len(usable) else point
         for turn in self._turns:
             place = shapely.Point(point[0] + turn, point[1])
             if self._closed.contains(place):
@@ -84,10 +85,11 @@ class AllowedArea:
 
     def moved_out(self, points: Floats) -> Floats:
         """Return the points, with those in a zone moved just beyond its edge, or else left out."""
-        inside = self.in_zone(points)
-        lines = shapely.shortest_line(self._edge, shapely.points(points[inside]))
-        edges = shapely.get_coordinates(lines)[::2]
-        moved = edges + 1e-6 * (edges - points[inside])
+        inside, (west, _, east, _) = self.in_zone(points), self.keep_out.bounds
+        x, y = points[inside].T
+        starts = np.column_stack([self._surface.wrapped(x, (west + east) / 2), y])
+        edges = shapely.get_coordinates(shapely.shortest_line(self._edge, shapely.points(starts)))
+        moved = self._surface.confined(edges[::2] + 1e-6 * (edges[::2] - starts))
         return np.concatenate([points[~inside], moved[~self.in_zone(moved)]])
 
     def charted(self, chart: Chart, stations: Floats) -> "AllowedArea":

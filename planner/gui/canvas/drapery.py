@@ -14,7 +14,7 @@ from planner.gui.state.latest import Latest
 _REST = 60  # ms that a view stays still before it gets an image of its own
 
 
-class Drapery(QObject):
+class RasterImages(QObject):
     """Draws a raster on a worker: a sharp image of the view at rest, over a coarse whole one."""
 
     changed = Signal()

@@ -15,7 +15,7 @@ from planner.drawing.pixels import PixelPoints
 from planner.drawing.selection import Kind, Selection
 from planner.drawing.viewport import Viewport
 from planner.geometry.arrays import Floats
-from planner.gui.canvas.drapery import Drapery
+from planner.gui.canvas.drapery import RasterImages
 from planner.gui.look.theme import colours, theme
 from planner.gui.state.workspace import Workspace
 
@@ -42,8 +42,8 @@ class PictureView(QWidget):
         self._painted: tuple[Frame, QPixmap] | None = None
         self._holding = QTimer(self, singleShot=True, interval=_HOLD)
         self._holding.timeout.connect(self._redraw)
-        self._relief = Drapery(self, workspace.editor.noticed.emit)
-        self._shading = Drapery(self, workspace.editor.noticed.emit)
+        self._relief = RasterImages(self, workspace.editor.noticed.emit)
+        self._shading = RasterImages(self, workspace.editor.noticed.emit)
         self._relief.changed.connect(self._redraw)
         self._shading.changed.connect(self._redraw)
         theme().changed.connect(self._redraw)

@@ -15,7 +15,7 @@ from planner.files.site_list import ImportOptions, SiteList
 from planner.geometry.surface import Surface, surface_for
 from planner.gui.commands.parts import Parts
 from planner.gui.dialogs import prompts
-from planner.gui.state.editing.covering import with_target, with_within
+from planner.gui.state.editing.covering import with_allowed_shapes, with_target
 from planner.gui.state.tasks import Channel, without_flags
 from planner.model.places.shapes import Shapes
 from planner.model.places.target import Target
@@ -55,11 +55,9 @@ class CoverCommands:
             column = self._weight_column(found) if isinstance(found, SiteList) else _ALIKE
             if column is not None:
                 work = partial(_target, found, column, options, scenario, notices)
-                self._parts.activity.run(
-                    f"Importing {path.name}", work, partial(self._set_target, notices)
-                )
+                self._import(path, work, partial(self._set_target, notices))
 
-        self._parts.activity.run(f"Importing {path.name}", read, arrived)
+        self._import(path, read, arrived)
 
     def import_within(self, path: Path) -> None:
         """Read a file in the background, and add its shapes to where relays may stand."""
@@ -73,9 +71,11 @@ class CoverCommands:
 
         def arrived(found: tuple[Shapes, list[str]]) -> None:
             now = self._on_surface(surface_for(geographic))
-            self._change("add land or ways for relays", now, with_within(now, found[0]), found[1])
+            self._change(
+                "add land or ways for relays", now, with_allowed_shapes(now, found[0]), found[1]
+            )
 
-        self._parts.activity.run(f"Importing {path.name}", read, arrived)
+        self._import(path, read, arrived)
 
     def remove_target(self) -> None:
         self._editor.change("remove what to cover", **with_target(self._workspace.scenario, None))
@@ -84,6 +84,13 @@ class CoverCommands:
         """Remove the land and ways that relays must keep to."""
         rules = replace(self._workspace.scenario.rules, within=None, within_distance=None)
         self._editor.change("let relays stand anywhere", rules=rules)
+
+    def _import(
+        self, path: Path, work: Callable[[Channel], Any], then: Callable[..., None]
+    ) -> None:
+        self._parts.activity.run(
+            f"Importing {path.name}", work, self._parts.for_this_scenario(then)
+        )
 
     def _choose(self, title: str, suffixes: tuple[str, ...], then: Callable[[Path], None]) -> None:
         folder, window = self._workspace.storage.folder, self._parts.window

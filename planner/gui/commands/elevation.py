@@ -83,6 +83,7 @@ class ElevationCommands(QObject):
         self._workspace, self._document = parts.workspace, parts.workspace.document
         self._window, self._views = parts.window, parts.views
         self._activity, self._notices = parts.activity, parts.notices
+        self._for_this_scenario = parts.for_this_scenario
         self._files: WeakKeyDictionary[Ground, Files] = WeakKeyDictionary()  # so through undo too
         self._clients: dict[str, TileClient] = {}
         self._noticed: tuple[Ground | None, list[str]] = None, []
@@ -150,7 +151,6 @@ class ElevationCommands(QObject):
         if not (prompts.run(dialog) and dialog.tile_window and dialog.download):
             return
         window, answers = dialog.tile_window, dialog.download.answers
-        generation = self._document.generation
 
         def assemble(channel: Channel) -> _Arrival | DamagedTileError:
             try:
@@ -163,10 +163,10 @@ class ElevationCommands(QObject):
                 for tile in answers:  # or the next try would find the same on the disk
                     self._client_for(window.source.address).forget(tile)
                 prompts.show_error(self._window, "Getting elevation failed", str(found))
-            elif generation == self._document.generation:
+            else:
                 self._apply_ground("add elevation", found)
 
-        self._activity.run("Getting elevation", assemble, arrived)
+        self._activity.run("Getting elevation", assemble, self._for_this_scenario(arrived))
 
     def _client_for(self, address: str) -> TileClient:
         if address not in self._clients:
@@ -195,12 +195,12 @@ class ElevationCommands(QObject):
     def _read(self, step: str, files: Files) -> None:
         if self._refuse_if_on_plane():
             return
-        generation, view = self._document.generation, self._views.plan_view.view
+        view = self._views.plan_view.view
         seen = Area(*view.bounds())
         in_view = seen if view.surface.geographic and seen.east - seen.west < _WIDEST_VIEW else None
 
         def arrived(found: _Arrival | PlannerError) -> None:
-            if generation != self._document.generation or self._refuse_if_on_plane():
+            if self._refuse_if_on_plane():
                 return
             if isinstance(found, PlannerError):
                 self._ask(step, files, without_flags(str(found)))
@@ -213,7 +213,7 @@ class ElevationCommands(QObject):
 
         name = files.paths[0].name if len(files.paths) == 1 else "elevation"
         work = partial(_read, files, self._sites(), in_view)
-        self._activity.run(f"Opening {name}", work, arrived)
+        self._activity.run(f"Opening {name}", work, self._for_this_scenario(arrived))
 
     def _ask(self, step: str, files: Files, note: str) -> None:
         if options := ask_options(self._window, files.options, note):

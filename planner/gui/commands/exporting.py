@@ -154,7 +154,7 @@ class Exporter:
 
     def _write(self, path: Path, work: Callable[[], str | None]) -> None:
         """Run the export `work` in the background, then announce it with any text it returns."""
-        self._workspace.document.hold_names()
+        self._workspace.document.freeze_relay_names()
         self._parts.activity.run(
             f"Exporting {path.name}",
             lambda _: work(),

@@ -47,7 +47,7 @@ class Loader:
     """The commands that start, open or restore a scenario, or import into the open one."""
 
     def __init__(self, parts: Parts, saver: Saver, elevation: ElevationCommands) -> None:
-        self._elevation = elevation
+        self._elevation, self._for_this_scenario = elevation, parts.for_this_scenario
         self._workspace, self._saver, self._views = parts.workspace, saver, parts.views
         self._document, self._editor = parts.workspace.document, parts.workspace.editor
         self._window, self._activity, self._notices = parts.window, parts.activity, parts.notices
@@ -55,7 +55,7 @@ class Loader:
     def new(self, surface: Surface) -> None:
         """Start an empty scenario on `surface`, after asking about unsaved work."""
         scenario = Scenario(surface=surface, unit=surface.usual_unit or "m")
-        self._saver.keep_work(lambda: self._replace(Saved(scenario, None), Origin()))
+        self._saver.confirm_unsaved_then(lambda: self._replace(Saved(scenario, None), Origin()))
 
     def choose_and_open(self) -> None:
         suffixes = (".json", *SITE_SUFFIXES, *ELEVATION_SUFFIXES)
@@ -69,7 +69,7 @@ class Loader:
         """
 
         def arrived(found: Saved | SiteList, stamp: Stamp) -> None:
-            self._saver.keep_work(partial(self._opened, path, found, stamp, as_copy))
+            self._saver.confirm_unsaved_then(partial(self._opened, path, found, stamp, as_copy))
 
         if is_for_elevation(path):
             self._elevation.open([path])
@@ -84,7 +84,7 @@ class Loader:
             self._replace(found, origin, modified=True)
             then()
 
-        self._read(path, lambda found, _: self._saver.keep_work(partial(take, found)))
+        self._read(path, lambda found, _: self._saver.confirm_unsaved_then(partial(take, found)))
 
     def choose_and_import(self, kind: Kind) -> None:
         """Ask for a file of stations, candidate sites or zones, and import it."""
@@ -106,16 +106,17 @@ class Loader:
             scenario = self._workspace.scenario
             sites = np.concatenate([scenario.fixed_points, scenario.rules.candidates.points])
             read = partial(read_zones, path, scenario.geographic, sites=sites)
-            self._activity.run(f"Importing {path.name}", lambda _: read(), self._add_zones)
+            add = self._for_this_scenario(self._add_zones)
+            self._activity.run(f"Importing {path.name}", lambda _: read(), add)
         else:
-            self._read(
-                path, lambda found, _: self._add(kind, found), self._options_for_adding(kind)
-            )
+            add = self._for_this_scenario(lambda found, _: self._add(kind, found))
+            self._read(path, add, self._options_for_adding(kind))
 
     def paste(self, text: str, kind: Kind) -> None:
         """Add the sites in pasted text to the scenario, as `kind`."""
         options = self._options_for_adding(kind)
-        self._activity.run("Pasting", lambda _: read_text(text, options), partial(self._add, kind))
+        add = self._for_this_scenario(partial(self._add, kind))
+        self._activity.run("Pasting", lambda _: read_text(text, options), add)
 
     def _choose(self, title: str, kind: str, suffixes: tuple[str, ...]) -> Path | None:
         folder = self._workspace.storage.folder
@@ -164,7 +165,7 @@ class Loader:
         self._document.stamp = origin.stamp
         is_own_work = origin.path or modified  # and not a copy of an example
         if is_own_work and (saved.plan or len(saved.scenario.rules.pins)):
-            self._document.hold_names()
+            self._document.freeze_relay_names()
         for notice in saved.notices:
             self._notices.post(notice)
 

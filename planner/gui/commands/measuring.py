@@ -1,7 +1,6 @@
 """Measured links: typed in, imported or removed."""
 
 import re
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -41,6 +40,7 @@ class MeasuringCommands:
     """The commands that enter, import and remove measured links."""
 
     def __init__(self, parts: Parts) -> None:
+        self._for_this_scenario = parts.for_this_scenario
         self._workspace, self._editor = parts.workspace, parts.workspace.editor
         self._window, self._activity, self._notices = parts.window, parts.activity, parts.notices
 
@@ -66,19 +66,17 @@ class MeasuringCommands:
     def import_file(self, path: Path) -> None:
         """Read measured links from a file in the background, and add them to the scenario."""
         self._workspace.document.note_inputs(path)
-        scenario, generation = self._workspace.scenario, self._workspace.document.generation
+        scenario = self._workspace.scenario
         self._activity.run(
             f"Importing {path.name}",
             lambda channel: read_measured(path, scenario, channel.progress),
-            partial(self._add, generation),
+            self._for_this_scenario(self._add),
         )
 
     def remove_all(self) -> None:
         self._editor.change_terrain("remove the measured links", measurements=NO_MEASUREMENTS)
 
-    def _add(self, generation: int, table: MeasuredTable) -> None:
-        if generation != self._workspace.document.generation:
-            return
+    def _add(self, table: MeasuredTable) -> None:
         before = self._workspace.scenario.terrain.measurements
         try:
             after = before.extended(table.measurements)

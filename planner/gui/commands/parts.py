@@ -1,5 +1,6 @@
 """The parts of a window that its commands work with."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from PySide6.QtWidgets import QWidget
@@ -20,3 +21,16 @@ class Parts(NamedTuple):
     tables: Tables
     activity: Activity
     notices: Notices
+
+    def for_this_scenario(self, then: Callable[..., None]) -> Callable[..., None]:
+        """Wrap the last step of an import, so that it adds nothing to a scenario opened since."""
+        document = self.workspace.document
+        generation = document.generation
+
+        def guarded(*results: object) -> None:
+            if generation == document.generation:
+                then(*results)
+            else:
+                self.notices.tell("An import was left out, since another scenario was opened.")
+
+        return guarded

@@ -37,13 +37,13 @@ class Saver:
         suggestion = folder / f"{document.title}{ending}"
         while path := prompts.path_to_save(self._window, title, suggestion, kind):
             try:
-                document.inputs.require_spared(path, is_scenario=ending == SCENARIO_SUFFIX)
+                document.inputs.require_not_input(path, is_scenario=ending == SCENARIO_SUFFIX)
                 return path
             except PlannerError as error:
                 prompts.show_error(self._window, title, str(error))
         return None
 
-    def keep_work(self, then: Then) -> None:
+    def confirm_unsaved_then(self, then: Then) -> None:
         """Ask whether to save any unsaved changes, and call `then` unless that is cancelled."""
         if not self._document.modified:
             then()
@@ -56,7 +56,7 @@ class Saver:
         )
         if choice == "&Save":
             # Edits made while it was being written are asked about in their turn.
-            self.save(lambda: self.keep_work(then))
+            self.save(lambda: self.confirm_unsaved_then(then))
         elif choice:
             then()
 
@@ -88,7 +88,7 @@ class Saver:
     def _write(self, path: Path, then: Then | None) -> None:
         scenario, plan = self._workspace.scenario, self._workspace.runner.plan_to_keep
         generation = self._document.generation
-        self._document.hold_names()
+        self._document.freeze_relay_names()
 
         def write(_: object) -> Stamp:
             save_scenario(path, scenario, plan)

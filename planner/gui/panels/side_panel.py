@@ -82,7 +82,7 @@ class SidePanel(QWidget):
         cramped |= self.height() < _TIGHT * self.fontMetrics().height()
         if cramped != self._cramped:
             self._cramped = cramped
-            self.form.save_room(cramped)
+            self.form.set_compact(cramped)
             self.terrain.fold.set_open(not cramped)
 
     def _refresh(self) -> None:

@@ -103,7 +103,7 @@ class Document(QObject):
         """Remember that these files were read into the scenario, so that no export replaces one."""
         self.inputs = self.inputs.including(*paths)
 
-    def hold_names(self) -> None:
+    def freeze_relay_names(self) -> None:
         """Renumber no relay from now on, since its name may be known outside the window."""
         if self.runner:
             self.runner.sketching = False

@@ -12,7 +12,7 @@ from planner.drawing.selection import Kind, Selection
 from planner.errors import PlannerError, brief
 from planner.geometry.arrays import Floats, Ints
 from planner.gui.state.document import Document
-from planner.gui.state.editing.covering import Drawn, with_drawn_target, with_within
+from planner.gui.state.editing.covering import Drawn, with_allowed_shapes, with_drawn_target
 from planner.gui.state.editing.relay_names import new_pins, with_relay_renamed, with_site_renamed
 from planner.gui.state.editing.undo_texts import question_change
 from planner.gui.state.following import middle_station, variants_following
@@ -117,7 +117,7 @@ class Editor(QObject):
             self.change(text, gesture, stations=sites)
         elif kind is Kind.RELAY:
             if len(sites):
-                self.document.hold_names()
+                self.document.freeze_relay_names()
             self._change_rules(text, gesture, pins=replace(sites, given_names=sites.names))
         else:
             rules = self.scenario.rules
@@ -175,7 +175,7 @@ class Editor(QObject):
                 gesture = object()
                 self.document.edit(text, replace(scenario, rules=rules), gesture, renamed)
                 if kind is Kind.RELAY:
-                    self.document.hold_names()
+                    self.document.freeze_relay_names()
                     # If the rules took the name, a pin or a candidate site holds it in place.
                     if name and renamed and rules is scenario.rules:
                         self._pin_named(renamed, index, gesture)
@@ -284,7 +284,9 @@ class Editor(QObject):
         drawn = (
             Shapes((self._zone("", [[corners]]),)) if sketch.is_closed else Shapes(lines=(corners,))
         )
-        with_drawn = with_drawn_target if sketch in (Drawn.AREA, Drawn.ROUTE) else with_within
+        with_drawn = (
+            with_drawn_target if sketch in (Drawn.AREA, Drawn.ROUTE) else with_allowed_shapes
+        )
         before = self.scenario.target
         self.change(f"draw {sketch.value}", **with_drawn(self.scenario, drawn))
         if before and (now := self.scenario.target) and now.noun != before.noun:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Self
 
 from planner.errors import PlannerError
-from planner.model.goals.goal import Covered, FigureAxis, Figures, Goal, Standing
+from planner.model.goals.goal import Covered, FigureAxis, Figures, Goal, PlanFigures
 from planner.model.goals.joining import LeastRelays, fewer_than, larger_budget, limit_phrase
 from planner.model.limits import MAX_COVER_RELAYS, MAX_COVER_STATIONS
 from planner.model.units import CostFormat, counted, share_text
@@ -47,7 +47,7 @@ class Covering(Goal):
     def fields(self) -> dict[str, Any]:
         return super().fields | {"cover": True, "share": None, "unlinked": self.unlinked}
 
-    def about(self, target: Target | None, receiver: Receiver) -> Self:
+    def with_target(self, target: Target | None, receiver: Receiver) -> Self:
         if target is None:
             raise PlannerError("There is nothing to cover: no area, route or point.")
         is_known = self.audience == (target, receiver)
@@ -57,16 +57,16 @@ class Covering(Goal):
         relays = larger_budget(budget, factor)
         return MostCover(relays, self.limit, unlinked=self.unlinked, audience=self.audience)
 
-    def gains(self, plan: Standing, show: CostFormat, margin: str) -> list[str]:
+    def gains(self, plan: PlanFigures, show: CostFormat, margin: str) -> list[str]:
         cover = _cover_of(plan)
         has_stations = len(cover.adds) > plan.figures.relays
         alone = f"; the stations alone cover {share_text(cover.unaided)}" if has_stations else ""
         return [f"of {self.target.noun}{alone}"]
 
-    def facts(self, plan: Standing, show: CostFormat, margin: str) -> dict[str, str]:
+    def facts(self, plan: PlanFigures, show: CostFormat, margin: str) -> dict[str, str]:
         return {"Bottleneck": show(plan.figures.bottleneck)} if plan.links else {}
 
-    def figures_in_full(self, plan: Standing, show: CostFormat, proven: str) -> dict[str, str]:
+    def figures_in_full(self, plan: PlanFigures, show: CostFormat, proven: str) -> dict[str, str]:
         return {
             "Covered": self.main_text(plan, show),
             "Upper bound": "",
@@ -80,21 +80,21 @@ class Covering(Goal):
             "Covered", "Upper", "Bound", "%", "points", lambda missed: 100 * (1 - missed), 100.0
         )
 
-    def main_figures(self, plan: Standing, show: CostFormat) -> tuple[float, float | None]:
+    def main_figures(self, plan: PlanFigures, show: CostFormat) -> tuple[float, float | None]:
         bound = plan.covered_bound
         return 100 * _cover_of(plan).share, None if bound is None else 100 * bound
 
-    def main_text(self, plan: Standing, show: CostFormat) -> str:
+    def main_text(self, plan: PlanFigures, show: CostFormat) -> str:
         return share_text(_cover_of(plan).share)
 
-    def bound_text(self, plan: Standing, show: CostFormat) -> str:
+    def bound_text(self, plan: PlanFigures, show: CostFormat) -> str:
         is_telling = plan.bound or plan.attains_bound
         return self.score_text(plan.bound, show, down=not plan.attains_bound) if is_telling else ""
 
-    def outcome(self, plan: Standing, show: CostFormat) -> str:
+    def outcome(self, plan: PlanFigures, show: CostFormat) -> str:
         return f"{self.main_text(plan, show)} with {counted(plan.figures.relays, 'relay')}"
 
-    def statement(self, plan: Standing, show: CostFormat) -> str:
+    def statement(self, plan: PlanFigures, show: CostFormat) -> str:
         height = f", for a receiver {self.receiver.height:g} m high" if show.unit == "dB" else ""
         return f"It covers {self.main_text(plan, show)} of {self.target.noun}{height}."
 
@@ -136,20 +136,20 @@ class MostCover(Covering):
         than = "" if bound is None else f" than {self.score_text(bound, show, down=True)}"
         return f"no plan with {counted(self.relays, 'relay')}{conditions} covers more{than}"
 
-    def without_claim(self, plan: Standing) -> str:
+    def without_claim(self, plan: PlanFigures) -> str:
         if not (plan.attains_bound or plan.bound):
             return _NOTHING_PROVEN
         return "" if plan.figures.missed else "All of it is covered."
 
-    def against_bound(self, plan: Standing, show: CostFormat, worst_link: str) -> str:
+    def against_bound(self, plan: PlanFigures, show: CostFormat, worst_link: str) -> str:
         most = self.score_text(plan.bound, show, down=True)
         return f"This plan covers {self.main_text(plan, show)}, and none covers over {most}"
 
-    def facts(self, plan: Standing, show: CostFormat, margin: str) -> dict[str, str]:
+    def facts(self, plan: PlanFigures, show: CostFormat, margin: str) -> dict[str, str]:
         used = {"Relays used": f"{plan.figures.relays:,} of {self.relays:,}"}
         return used | super().facts(plan, show, margin)
 
-    def figures_in_full(self, plan: Standing, show: CostFormat, proven: str) -> dict[str, str]:
+    def figures_in_full(self, plan: PlanFigures, show: CostFormat, proven: str) -> dict[str, str]:
         figures, bound = super().figures_in_full(plan, show, proven), plan.covered_bound
         most = "" if bound is None else share_text(bound, up=not plan.attains_bound)
         return figures | {"Covered": figures["Covered"] + proven, "Upper bound": most}
@@ -185,19 +185,19 @@ class EnoughCover(LeastRelays, Covering):
         fewer = "with fewer" if bound is None else fewer_than(int(bound))
         return f"no plan{conditions} covers {self.percent:g}% {fewer}"
 
-    def without_claim(self, plan: Standing) -> str:
+    def without_claim(self, plan: PlanFigures) -> str:
         return "" if plan.attains_bound or plan.bound > plan.pinned else _NOTHING_PROVEN
 
-    def gains(self, plan: Standing, show: CostFormat, margin: str) -> list[str]:
+    def gains(self, plan: PlanFigures, show: CostFormat, margin: str) -> list[str]:
         share = self.main_text(plan, show)
         return [f"{share} {gain}" for gain in super().gains(plan, show, margin)]
 
-    def figures_in_full(self, plan: Standing, show: CostFormat, proven: str) -> dict[str, str]:
+    def figures_in_full(self, plan: PlanFigures, show: CostFormat, proven: str) -> dict[str, str]:
         figures = super().figures_in_full(plan, show, proven)
         fewest = f" (no plan has fewer than {plan.bound:,})" if plan.bound > plan.pinned else ""
         return figures | {"Relays": figures["Relays"] + (proven or fewest)}
 
 
-def _cover_of(plan: Standing) -> Covered:
+def _cover_of(plan: PlanFigures) -> Covered:
     assert plan.cover
     return plan.cover

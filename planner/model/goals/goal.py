@@ -36,7 +36,7 @@ class Covered(NamedTuple):
     adds: Floats  # for each station and then each relay, what no other site covers
 
 
-class Standing(NamedTuple):
+class PlanFigures(NamedTuple):
     """The figures of a plan that its goal reads, to put it in words."""
 
     figures: Figures
@@ -117,7 +117,7 @@ class Goal(ABC):
         """Its figures other than the limit, by their names as options and in a scenario file."""
         return {"k": self.relays} if self.relays < math.inf else {}
 
-    def about(self, target: Target | None, receiver: Receiver) -> Self:
+    def with_target(self, target: Target | None, receiver: Receiver) -> Self:
         """Return the goal with what a scenario has to cover, if it is one that covers."""
         return self
 
@@ -161,28 +161,28 @@ class Goal(ABC):
     def claim(self, conditions: str, bound: float | None, show: CostFormat) -> str:
         """Return what a bound proves, from "no plan" on. `bound` is None if it is attained."""
 
-    def without_claim(self, plan: Standing) -> str:
+    def without_claim(self, plan: PlanFigures) -> str:
         """Return a sentence to stand for the `claim` of a bound that says nothing; else nothing."""
         return ""
 
-    def narrow_gap(self, plan: Standing, show: CostFormat) -> str:
+    def narrow_gap(self, plan: PlanFigures, show: CostFormat) -> str:
         """Return how near a plan is to its bound, if that is so near as to be worth saying."""
         return ""
 
     @abstractmethod
-    def against_bound(self, plan: Standing, show: CostFormat, worst_link: str) -> str:
+    def against_bound(self, plan: PlanFigures, show: CostFormat, worst_link: str) -> str:
         """Return a clause with what the plan achieves, and what no plan can."""
 
     @abstractmethod
-    def gains(self, plan: Standing, show: CostFormat, margin: str) -> list[str]:
+    def gains(self, plan: PlanFigures, show: CostFormat, margin: str) -> list[str]:
         """Return lines on what the relays buy. `margin` is the worst link's, if it has one."""
 
     @abstractmethod
-    def facts(self, plan: Standing, show: CostFormat, margin: str) -> dict[str, str]:
+    def facts(self, plan: PlanFigures, show: CostFormat, margin: str) -> dict[str, str]:
         """Return the figures that the score and the `gains` leave out, by their headings."""
 
     @abstractmethod
-    def figures_in_full(self, plan: Standing, show: CostFormat, proven: str) -> dict[str, str]:
+    def figures_in_full(self, plan: PlanFigures, show: CostFormat, proven: str) -> dict[str, str]:
         """Return a plan's figures for a terminal, with the words `proven` after its score."""
 
     @abstractmethod
@@ -190,21 +190,21 @@ class Goal(ABC):
         """Return how the main figure of its plans is charted and tabled."""
 
     @abstractmethod
-    def main_figures(self, plan: Standing, show: CostFormat) -> tuple[float, float | None]:
+    def main_figures(self, plan: PlanFigures, show: CostFormat) -> tuple[float, float | None]:
         """Return a plan's main figure and the bound on that, in the unit of the `axis`."""
 
     @abstractmethod
-    def main_text(self, plan: Standing, show: CostFormat) -> str:
+    def main_text(self, plan: PlanFigures, show: CostFormat) -> str:
         """Return a plan's main figure with its unit."""
 
     @abstractmethod
-    def bound_text(self, plan: Standing, show: CostFormat) -> str:
+    def bound_text(self, plan: PlanFigures, show: CostFormat) -> str:
         """Return the bound on a plan's score, for a table; empty if it says nothing."""
 
     @abstractmethod
-    def outcome(self, plan: Standing, show: CostFormat) -> str:
+    def outcome(self, plan: PlanFigures, show: CostFormat) -> str:
         """Return what a plan achieves, for a caption."""
 
     @abstractmethod
-    def statement(self, plan: Standing, show: CostFormat) -> str:
+    def statement(self, plan: PlanFigures, show: CostFormat) -> str:
         """Return what a plan achieves in sentences, for an export."""

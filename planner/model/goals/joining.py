@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Self
 
-from planner.model.goals.goal import FigureAxis, Figures, Goal, Standing
+from planner.model.goals.goal import FigureAxis, Figures, Goal, PlanFigures
 from planner.model.limits import MAX_RELAYS
 from planner.model.units import CostFormat, counted
 
@@ -33,7 +33,7 @@ class LeastRelays(Goal):
     def achievement(self, score: float, show: CostFormat) -> str:
         return f"has {int(score):,}"
 
-    def against_bound(self, plan: Standing, show: CostFormat, worst_link: str) -> str:
+    def against_bound(self, plan: PlanFigures, show: CostFormat, worst_link: str) -> str:
         relays = counted(plan.figures.relays, "relay")
         return f"This plan has {relays}, and none can do {fewer_than(int(plan.bound))}"
 
@@ -41,7 +41,7 @@ class LeastRelays(Goal):
 class _Joining(Goal):
     """A goal whose main figure is the bottleneck."""
 
-    def figures_in_full(self, plan: Standing, show: CostFormat, proven: str) -> dict[str, str]:
+    def figures_in_full(self, plan: PlanFigures, show: CostFormat, proven: str) -> dict[str, str]:
         return {
             "Bottleneck": show(plan.figures.bottleneck, digits=6),
             "Lower bound": show(plan.lower_bound, digits=6, down=True),
@@ -54,19 +54,19 @@ class _Joining(Goal):
             "Bottleneck", "Lower", "Lower bound", show.unit, show.change_unit, show.in_unit
         )
 
-    def main_figures(self, plan: Standing, show: CostFormat) -> tuple[float, float | None]:
+    def main_figures(self, plan: PlanFigures, show: CostFormat) -> tuple[float, float | None]:
         return plan.figures.bottleneck / show.factor, plan.lower_bound / show.factor
 
-    def main_text(self, plan: Standing, show: CostFormat) -> str:
+    def main_text(self, plan: PlanFigures, show: CostFormat) -> str:
         return show(plan.figures.bottleneck)
 
-    def bound_text(self, plan: Standing, show: CostFormat) -> str:
+    def bound_text(self, plan: PlanFigures, show: CostFormat) -> str:
         return self.score_text(plan.bound, show, down=True)
 
-    def outcome(self, plan: Standing, show: CostFormat) -> str:
+    def outcome(self, plan: PlanFigures, show: CostFormat) -> str:
         return f"bottleneck {self.main_text(plan, show)}"
 
-    def statement(self, plan: Standing, show: CostFormat) -> str:
+    def statement(self, plan: PlanFigures, show: CostFormat) -> str:
         relays, bound = counted(plan.figures.relays, "relay"), show(plan.lower_bound, down=True)
         return f"Bottleneck {self.main_text(plan, show)} with {relays}. Lower bound {bound}."
 
@@ -110,15 +110,15 @@ class Budget(_Joining):
         beats = show.beats if bound is None else f"can beat {show(bound, down=True)}"
         return f"no plan with {counted(self.relays, 'relay')}{conditions} {beats}"
 
-    def narrow_gap(self, plan: Standing, show: CostFormat) -> str:
+    def narrow_gap(self, plan: PlanFigures, show: CostFormat) -> str:
         return show.narrow_gap(plan.figures.bottleneck - plan.bound, plan.bound)
 
-    def against_bound(self, plan: Standing, show: CostFormat, worst_link: str) -> str:
+    def against_bound(self, plan: PlanFigures, show: CostFormat, worst_link: str) -> str:
         this = f"This plan's {show.worst} link, {worst_link}, is {show(plan.figures.bottleneck)}"
         better = "do better" if plan.attains_bound else f"get below {show(plan.bound, down=True)}"
         return f"{this}, and none can {better}"
 
-    def gains(self, plan: Standing, show: CostFormat, margin: str) -> list[str]:
+    def gains(self, plan: PlanFigures, show: CostFormat, margin: str) -> list[str]:
         worst, unaided, ratio_2 = plan.figures.bottleneck, plan.unaided, plan.steinerized.bottleneck
         gains = [f"{margin} with this radio"] if margin else []
         if gain := show.gap(unaided - worst, unaided):
@@ -129,10 +129,10 @@ class Budget(_Joining):
             gains.append(f"{gain} below the ratio-2 plan ({show(ratio_2)})")
         return gains
 
-    def facts(self, plan: Standing, show: CostFormat, margin: str) -> dict[str, str]:
+    def facts(self, plan: PlanFigures, show: CostFormat, margin: str) -> dict[str, str]:
         return {"Relays used": f"{plan.figures.relays:,} of {self.relays:,}"}
 
-    def figures_in_full(self, plan: Standing, show: CostFormat, proven: str) -> dict[str, str]:
+    def figures_in_full(self, plan: PlanFigures, show: CostFormat, proven: str) -> dict[str, str]:
         figures = super().figures_in_full(plan, show, proven)
         return figures | {"Bottleneck": figures["Bottleneck"] + proven}
 
@@ -158,16 +158,16 @@ class Limit(LeastRelays, _Joining):
         fewer = "with fewer relays" if bound is None else fewer_than(int(bound))
         return f"no plan{conditions} works {fewer}"
 
-    def gains(self, plan: Standing, show: CostFormat, margin: str) -> list[str]:
+    def gains(self, plan: PlanFigures, show: CostFormat, margin: str) -> list[str]:
         if margin:
             return [f"Bottleneck {show(plan.figures.bottleneck)}, {margin}"]
         saved = plan.steinerized.relays - plan.figures.relays
         return [f"{saved:,} fewer than the ratio-2 plan"] if saved > 0 else []
 
-    def facts(self, plan: Standing, show: CostFormat, margin: str) -> dict[str, str]:
+    def facts(self, plan: PlanFigures, show: CostFormat, margin: str) -> dict[str, str]:
         return {} if margin else {"Bottleneck": show(plan.figures.bottleneck)}
 
-    def figures_in_full(self, plan: Standing, show: CostFormat, proven: str) -> dict[str, str]:
+    def figures_in_full(self, plan: PlanFigures, show: CostFormat, proven: str) -> dict[str, str]:
         figures = super().figures_in_full(plan, show, proven)
         remark = proven or f" (no plan has fewer than {plan.bound:,})"
         return figures | {"Relays": figures["Relays"] + remark}

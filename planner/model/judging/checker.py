@@ -114,7 +114,8 @@ def misstatements(plan: Plan, afresh: Plan) -> list[str]:
         return [*faults, "a link crosses unknown ground"]
     if not plan.lower_bound <= worst * (1 + TIE) + _cost_tolerance(afresh):
         faults.append("its lower bound exceeds its own bottleneck")
-    if afresh.cover and afresh.cover.share > (plan.covered_bound or 1) + _SHARE_TIE:
+    most = 1 if plan.covered_bound is None else plan.covered_bound
+    if afresh.cover and afresh.cover.share > most + _SHARE_TIE:
         faults.append("it covers more than its own bound")
     if (plan.fewest_relays or 0) > len(plan.relays):
         faults.append("its bound on the relay count exceeds its own count")

@@ -242,7 +242,7 @@ class PathLoss(LinkModel):
         """A row of equipment for a relay on each candidate site."""
         return self.equipment_of(self.rules.candidates, self.terrain.relay_height)
 
-    def costs_as(self, other: "PathLoss") -> bool:
+    def has_costs_of(self, other: "PathLoss") -> bool:
         """Return whether links cost the same in both, given that their rules are the same."""
         every = self.stations, self.rules.pins, self.rules.candidates
         own_radios = any(each in sites.own_figures for sites in every for each in RADIO_FIGURES)

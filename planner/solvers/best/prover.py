@@ -71,11 +71,11 @@ class Prover:
                 # A plan round zones may be far above the optimum that the proof has to reach.
                 if self._zoned or not small:
                     yield from self._discounted()
-                yield from self.to_the_end()
+                yield from self.run_to_the_end()
                 return
         yield self._moats(math.inf)
 
-    def to_the_end(self) -> Iterator[Bound | Layout]:
+    def run_to_the_end(self) -> Iterator[Bound | Layout]:
         """Yield bounds and better plans, by full components alone, until the proof ends.
 
         It raises TooManyError, ProgramError or Stopped.

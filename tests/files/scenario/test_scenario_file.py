@@ -125,7 +125,7 @@ def test_a_bad_row_far_down_a_list_is_given_its_own_number(read):
 def test_null_and_an_empty_part_stand_for_the_default_and_3_may_be_written_3_0(read):
     document = json.loads(TEXT, parse_int=float) | {"backdrop": {}, "relay_height": None}
     saved = read(json.dumps(document), "s.json")
-    assert (saved.scenario.backdrop, saved.scenario.relay_height) == (None, 10)
+    assert (saved.scenario.backdrop, saved.scenario.terrain.relay_height) == (None, 10)
     assert type(saved.plan.hubs) is int and saved.plan.hubs == document["plan"]["hubs"]
 
 

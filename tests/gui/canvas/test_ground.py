@@ -255,7 +255,7 @@ def test_a_surface_deleted_during_a_job_hears_no_more_of_it(qtbot, monkeypatch):
     monkeypatch.setattr(drapery, "patches_of", slowly)
     surface = QFrame()
     surface.show()
-    images = drapery.Drapery(surface, errors.append)
+    images = drapery.RasterImages(surface, errors.append)
     worker = images._worker
     images.patches(Relief(ground_of(hills(0)), LIGHT, False), None)
     wait_until(started.is_set)

@@ -1,5 +1,6 @@
 import json
 import struct
+import threading
 from dataclasses import replace
 
 import pytest
@@ -7,6 +8,7 @@ from PySide6.QtGui import QColor, QImage, QPainter
 
 from planner.drawing.picture import decoded
 from planner.files.scenario.writer import save_scenario
+from planner.geometry.surface import GLOBE
 from planner.model.scenario import Backdrop, Scenario
 from tests.cli.test_cover_command import extract
 from tests.gui.driver import choose_file, drop, scenario_of, wait_until
@@ -86,3 +88,21 @@ def test_files_dropped_after_a_picture_or_roads_are_opened_too(user, tmp_path):
     drop(user, *pictures, tmp_path / "plane.json")
     wait_until(lambda: any("other.jpg" in text for text in user.window.notices.texts))
     assert user.scenario.backdrop and len(user.scenario.stations) == 5
+
+
+@pytest.mark.parametrize("command", ["Stations", "Keep-out zones", "What to cover"])
+def test_an_import_adds_nothing_to_a_scenario_that_was_opened_meanwhile(user, tmp_path, command):
+    ring = [[10, 47], [10.01, 47], [10.01, 47.01], [10, 47]]
+    (area := tmp_path / "a.geojson").write_text(
+        json.dumps({"type": "Polygon", "coordinates": [ring]})
+    )
+    (gpx := tmp_path / "a.gpx").write_text('<gpx><wpt lat="47" lon="10"/></gpx>')
+    user.load(Scenario(surface=GLOBE))
+    released = threading.Event()
+    user.window.activity.run("Waiting", lambda _: released.wait(), lambda _: None)
+    with user.answering(choose_file(gpx if command == "Stations" else area)):
+        user.command(command)
+    user.command("New map")
+    released.set()
+    wait_until(lambda: not user.window.activity.busy)
+    assert user.scenario.is_blank and "left out" in user.window.notices.texts[-1]

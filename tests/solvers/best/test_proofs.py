@@ -51,7 +51,7 @@ def test_the_proof_alone_gets_from_the_spanning_tree_to_the_optimum(metric):
     points = stations("uniform", 10, 4)
     problem = problem_of(points, k=7, metric=metric)
     start = steinerized_bottleneck(problem.tree.lengths, 7)
-    *layouts, bound = Prover(problem, Control(), lambda: start).to_the_end()
+    *layouts, bound = Prover(problem, Control(), lambda: start).run_to_the_end()
     least = checked_plan(points, k=7, metric=metric, algorithm="best", iterations=500).bottleneck
     assert layouts and isinstance(bound, Bound)
     assert least / 1.001 < bound.bottleneck <= least < start

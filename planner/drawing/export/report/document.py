@@ -100,7 +100,7 @@ def _write_summary(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
         said += f" The longest is {scenario.length_format(plan.lengths.max())}."
     pages.text(f"{said} {limit_statement(scenario)}")
     if plan.cover:
-        pages.text(plan.goal.statement(plan.standing, scenario.cost_format), STRONG)
+        pages.text(plan.goal.statement(plan.all_figures, scenario.cost_format), STRONG)
     pages.text(network_statement(scenario))
     pages.text(close_relays(scenario, plan), ALARM)
     pages.text(within_statement(scenario))

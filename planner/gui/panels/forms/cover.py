@@ -13,7 +13,7 @@ from planner.gui.look import widgets
 from planner.gui.look.bound_fields import BoundFields
 from planner.gui.look.fold import Fold
 from planner.gui.look.widgets import Form, Label, column, row
-from planner.gui.state.editing.covering import with_within
+from planner.gui.state.editing.covering import with_allowed_shapes
 from planner.gui.state.workspace import Workspace
 from planner.model.places.target import Receiver
 from planner.model.scenario import NEAR_A_WAY
@@ -74,7 +74,7 @@ class CoverForm(QWidget):
 
     def _keep_relays_near_route(self) -> None:
         if target := (scenario := self._workspace.scenario).target:
-            fields = with_within(scenario, target.shapes)
+            fields = with_allowed_shapes(scenario, target.shapes)
             self._workspace.editor.change("hold relays near the route", **fields)
 
     def _refresh(self) -> None:

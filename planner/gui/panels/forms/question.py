@@ -130,7 +130,7 @@ class QuestionForm(QWidget):
             self.slider.setValue(question.k)
         self._show_algorithms()
 
-    def save_room(self, cramped: bool) -> None:
+    def set_compact(self, cramped: bool) -> None:
         """Hide the algorithm's description if `cramped`, or if the question is not a plain one."""
         self._cramped = cramped
         is_plain = not (self.question.goal.covers or self.question.on_terrain)
@@ -140,7 +140,7 @@ class QuestionForm(QWidget):
         goal = self.question.goal
         for part in (self.aim, self.unlinked):
             self._form.show_row(part, goal.covers)
-        self.save_room(self._cramped)
+        self.set_compact(self._cramped)
         self.aim.show_value("enough" if goal.minimises_relays else "most")
         self.unlinked.setChecked(not goal.needs_links)
 

@@ -46,7 +46,7 @@ def with_drawn_target(scenario: Scenario, drawn: Shapes) -> dict[str, Any]:
     return with_target(scenario, Target(before.extended(drawn) if is_alike else drawn))
 
 
-def with_within(scenario: Scenario, more: Shapes) -> dict[str, Any]:
+def with_allowed_shapes(scenario: Scenario, more: Shapes) -> dict[str, Any]:
     """Return the fields with which relays may stand by these shapes too."""
     rules = scenario.rules
     rules = replace(rules, within=rules.within.extended(more) if rules.within else more)

@@ -156,6 +156,7 @@ def _successor(before: Plan, relay: int, after: Plan) -> int | None:
         return relay
     if not len(after.relays):
         return None
-    nearest = int(np.hypot(*(after.relays - before.relays[relay]).T).argmin())
-    gaps = np.hypot(*(before.relays - after.relays[nearest]).T)
+    old, new = (plan.surface.in_space(plan.relays) for plan in (before, after))
+    nearest = int(np.linalg.norm(new - old[relay], axis=1).argmin())
+    gaps = np.linalg.norm(old - new[nearest], axis=1)
     return nearest if gaps[relay] <= gaps.min() else None

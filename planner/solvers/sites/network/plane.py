@@ -131,11 +131,7 @@ class _PlanarPlaces(Places):
         sites = distinct(sites)
         sites = sites[~places_in_zone(self._zones, sites)]
         # Where links are long, the sites that were drawn last have to go.
-        probes = (
-            sites[rng.integers(len(sites), size=20 * bool(len(sites))), None]
-            if len(sites)
-            else sites[:, None]
-        )
+        probes = sites[rng.integers(len(sites), size=20), None] if len(sites) else sites[:, None]
         share = np.sum(chains.lengths(sites - probes) <= limit) / max(20 * len(sites), 1)
         return sites[: int(math.sqrt(2 * _MOST_LINKS / max(share, 1e-9)))]
 
