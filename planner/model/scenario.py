@@ -9,16 +9,17 @@ import numpy as np
 
 from planner.errors import PlannerError, brief
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, frozen
-from planner.geometry.globe.geodesy import earth_centred
 from planner.geometry.rulers import Ruler
 from planner.geometry.surface import PLANE, Surface
 from planner.model.goals.goal import Goal
-from planner.model.limits import MAX_COORDINATE, MAX_EAST_NORTH_STRETCH, MAX_VARIANTS
+from planner.model.limits import MAX_EAST_NORTH_STRETCH, MAX_VARIANTS
 from planner.model.links.link_model import Distance, LinkModel
 from planner.model.links.path_loss import PathLoss
 from planner.model.links.terrain import Terrain
+from planner.model.places.backdrop import Backdrop
 from planner.model.places.network_rules import NetworkRules
 from planner.model.places.rules import Rules
+from planner.model.places.separation import usual_separation
 from planner.model.places.shapes import outside
 from planner.model.places.sites import NO_ROLE, Role, Sites
 from planner.model.places.target import Receiver, Target
@@ -33,26 +34,7 @@ from planner.terrain.radio import (
 if TYPE_CHECKING:
     from planner.geometry.zones.allowed_area import AllowedArea
 
-_STORM, _STORMS_ACROSS = 1000.0, 10  # metres; and at least so many span a small network
-_LEAST_SEPARATION = 25.0  # metres between relays on a map, unless the user says less
-_SEPARATIONS_IN_RANGE = 3  # relays that must stand a range apart could form no chain
-_PLANE_SEPARATION = 1e-3  # of the stations' span
 NEAR_A_WAY = 200.0  # metres
-
-
-@dataclass(frozen=True)
-class Backdrop:
-    """A picture behind a planar scenario."""
-
-    image: bytes = field(repr=False)  # the picture's file, as it was opened
-    left: float
-    top: float
-    pixel: float  # the side of one pixel, in the scenario's unit
-
-    def __post_init__(self) -> None:
-        placed = abs(self.left) <= MAX_COORDINATE and abs(self.top) <= MAX_COORDINATE
-        if not (placed and 0 < self.pixel < math.inf):
-            raise PlannerError("The picture needs a finite position and a positive pixel size.")
 
 
 @dataclass(frozen=True)
@@ -238,27 +220,10 @@ class Scenario:
     @property
     def separation(self) -> float:
         """How far apart relays must stand, to survive a failure."""
-        if self.rules.separation:
-            return self.rules.separation
-        if self.geographic:
-            in_range = (self.question.link_range or math.inf) / _SEPARATIONS_IN_RANGE
-            apart = min(self.storm_distance(self.goal.budget_or(0)), float(f"{in_range:.1g}"))
-            return max(apart, _LEAST_SEPARATION)
-        points = self.planned_places
-        span = math.hypot(*np.ptp(points, axis=0)) if len(points) else 0.0
-        return float(f"{_PLANE_SEPARATION * span:.1g}")
-
-    def storm_distance(self, relays: int = 0) -> float:
-        """Return the round distance in metres within which one storm could take two relays.
-
-        It is less where the stations' span would otherwise have no room for so many `relays`.
-        """
-        if not len(points := self.planned_places):
-            return 0.0
-        places = earth_centred(points)
-        outermost = places[np.linalg.norm(places - places[0], axis=1).argmax()]
-        span = np.linalg.norm(places - outermost, axis=1).max()
-        return float(f"{min(_STORM, span / max(_STORMS_ACROSS, relays)):.1g}")
+        relays, link_range = self.goal.budget_or(0), self.question.link_range or math.inf
+        return self.rules.separation or usual_separation(
+            self.planned_places, self.surface, relays, link_range
+        )
 
     @cached_property
     def link_model(self) -> LinkModel:

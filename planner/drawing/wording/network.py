@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from planner.geometry.globe.geodesy import earth_centred
+from planner.model.places.separation import storm_distance
 from planner.model.plan import Plan
 from planner.model.rule_clauses import network_clauses
 from planner.model.scenario import Scenario
@@ -41,7 +42,7 @@ def close_relays(scenario: Scenario, plan: Plan) -> str:
     places = earth_centred(plan.relays)
     apart, nearest = KDTree(places).query(places, 2)
     relay = apart[:, 1].argmin()
-    if (gap := round(apart[relay, 1])) >= scenario.storm_distance():
+    if (gap := round(apart[relay, 1])) >= storm_distance(scenario.planned_places):
         return ""
     pair = " and ".join(sorted(map(plan.relay_name, nearest[relay]), key=lambda it: (len(it), it)))
     return f"{pair} stand {scenario.length_format(gap)} apart, so one storm could take both."

@@ -30,6 +30,7 @@ from planner.geometry.surface import surface_for
 from planner.model.limits import MAX_COORDINATE
 from planner.model.links.terrain import Terrain
 from planner.model.naming import named
+from planner.model.places.backdrop import Backdrop
 from planner.model.places.rules import CANDIDATE_PREFIX, RELAY_PREFIX, Rules
 from planner.model.places.shapes import Shapes
 from planner.model.places.sites import TEXT, checked_points
@@ -37,7 +38,7 @@ from planner.model.places.target import Receiver, Target
 from planner.model.places.zone import Zone
 from planner.model.plan import Plan
 from planner.model.question import Question
-from planner.model.scenario import Backdrop, Scenario
+from planner.model.scenario import Scenario
 from planner.terrain.forecast import Forecast
 from planner.terrain.measurements import NO_MEASUREMENTS, Measurements
 from planner.terrain.radio import UNCHOSEN_RADIO, Radio

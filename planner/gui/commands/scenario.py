@@ -19,8 +19,8 @@ from planner.gui.commands.parts import Parts
 from planner.gui.dialogs import prompts
 from planner.gui.look.widgets import NumberBox, whole_number_box
 from planner.model.limits import MAX_PICTURE_BYTES, MAX_STATIONS
+from planner.model.places.backdrop import Backdrop
 from planner.model.places.sites import Sites
-from planner.model.scenario import Backdrop
 
 PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".bmp", ".gif", ".tif", ".tiff")
 _SCALE_HINT = (

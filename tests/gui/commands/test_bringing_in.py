@@ -9,7 +9,8 @@ from PySide6.QtGui import QColor, QImage, QPainter
 from planner.drawing.picture import decoded
 from planner.files.scenario.writer import save_scenario
 from planner.geometry.surface import GLOBE
-from planner.model.scenario import Backdrop, Scenario
+from planner.model.places.backdrop import Backdrop
+from planner.model.scenario import Scenario
 from tests.cli.test_cover_command import extract
 from tests.gui.driver import choose_file, drop, scenario_of, wait_until
 
