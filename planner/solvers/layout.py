@@ -17,11 +17,12 @@ class Layout:
     edges: Ints  # (n + h - 1, 2): points first, then hubs
     beads: Ints  # (n + h - 1,): how many relays each edge carries
     fractions: Floats | None = None  # `even_fractions(beads)`, if the algorithm worked them out
+    heights: Floats | None = None  # of the hubs' masts, if a search chose them; NaN where not
 
     @classmethod
-    def bare(cls, edges: Ints, hubs: Floats = NO_POINTS) -> Self:
+    def bare(cls, edges: Ints, hubs: Floats = NO_POINTS, heights: Floats | None = None) -> Self:
         """Return a layout of these edges and hubs, with no beads on any edge."""
-        return cls(hubs, edges, np.zeros(len(edges), np.int64))
+        return cls(hubs, edges, np.zeros(len(edges), np.int64), heights=heights)
 
     @property
     def relay_count(self) -> int:

@@ -45,7 +45,7 @@ class Measurer:
         free = len(relays)
         relays = np.concatenate([scenario.rules.pins.points, relays]) if pins else relays
         asked = self._algorithm.name, scenario.question.metric, scenario.goal, scenario.surface
-        equipment = scenario.rules.equipped(relays).own_figures
+        equipment = scenario.rules.equipped(relays, answer.layout.heights).own_figures
         plan = Plan(relays, links, lengths, 0.0, *asked, pinned=pins, equipment=equipment)
         plan = scenario.judged(replace(plan, stopped=answer.stopped, stats=answer.stats))
         if self._goal.covers:

@@ -17,6 +17,7 @@ from planner.model.goals.covering import Covering
 from planner.model.goals.goal import Covered
 from planner.model.judging.network_checker import Backbone
 from planner.model.limits import MAX_TARGET_POINTS
+from planner.model.links.link_model import Distance
 from planner.model.places.sites import Role
 from planner.model.places.target import Sample, sample_of
 from planner.model.plan import Plan
@@ -57,7 +58,9 @@ class _InRange(Audience):
     _FINEST, _MOST_POINTS = 24_000, MAX_TARGET_POINTS
 
     def heard(self, sites: Floats, equipment: Floats, stop: Stop = NEVER) -> sparse.csr_array:
-        pairs = pairs_within(self._scenario, sites, self.sample.points, self._index, stop)
+        model = self._scenario.link_model
+        assert isinstance(model, Distance)
+        pairs = pairs_within(model, self._limit, sites, self.sample.points, self._index, stop)
         shape = len(sites), len(self.sample.points)
         return sparse.csr_array((np.ones(len(pairs), bool), tuple(pairs.T.astype(np.int32))), shape)
 
@@ -121,12 +124,12 @@ def _kept_rows(*conditions: object) -> dict[bytes, NDArray[Any]]:
 
 
 def pairs_within(
-    scenario: Scenario, sites: Floats, others: Floats, index: KDTree, stop: Stop = NEVER
+    model: Distance, limit: float, sites: Floats, others: Floats, index: KDTree, stop: Stop
 ) -> Ints:
-    """Return the pairs of a site and another within the range. `index` has the others in space."""
-    limit, surface = scenario.goal.limit * (1 + TOLERANCE), scenario.surface
+    """Return the pairs of a site and another within `limit`. `index` has the others in space."""
+    surface = model.surface
     sure = surface.chord(limit) * (1 - 1e-9)
-    if scenario.question.metric == "rectilinear":
+    if model.metric == "rectilinear":
         sure = 0.7 * limit
     found, step = [NO_INDICES.reshape(0, 2)], max(4_000_000 // max(len(others), 1), 1)
     for first in range(0, len(sites), step):
@@ -135,7 +138,7 @@ def pairs_within(
         near = own.sparse_distance_matrix(index, 1.001 * limit, output_type="ndarray")
         pairs, within = np.column_stack([near["i"] + first, near["j"]]), near["v"] < sure
         one, other = pairs[~within].T
-        within[~within] = scenario.ruler.lengths(sites[one], others[other]) <= limit
+        within[~within] = model.ruler.lengths(sites[one], others[other]) <= limit
         found.append(pairs[within])
     return np.concatenate(found)
 

@@ -13,6 +13,7 @@ from planner.geometry.arrays import NO_POINTS, Floats
 from planner.model.limits import MAX_COORDINATE, MAX_HOPS, MAX_ZONE_CORNERS, MAX_ZONES
 from planner.model.numbers import positive_number, whole_number
 from planner.model.places.shapes import Shapes
+from planner.model.places.site_figures import HEIGHT
 from planner.model.places.sites import Sites
 from planner.model.places.zone import Zone as Zone
 
@@ -62,10 +63,11 @@ class Rules:
             if corners > MAX_ZONE_CORNERS:
                 raise PlannerError(f"The zones have more than {MAX_ZONE_CORNERS:,} corners.")
 
-    def equipped(self, points: Floats) -> Sites:
+    def equipped(self, points: Floats, heights: Floats | None = None) -> Sites:
         """Return relays on these points, with the equipment that their pins or sites prescribe.
 
-        The pins come first. A plan carries the result, so only a new plan's relays need this.
+        The pins come first. `heights` are the masts that a search chose for the rest, or NaN.
+        A plan carries the result, so only a new plan's relays need this.
         """
         relays = Sites(points, prefix=RELAY_PREFIX)
         candidates, pins, figures = self.candidates, self.pins, {}
@@ -76,6 +78,9 @@ class Rules:
                 values[sites >= 0] = candidates.figure(figure)[sites[sites >= 0]]
             pinned = pins.figure(figure)[: len(relays)]
             np.copyto(values[: len(pinned)], pinned, where=~np.isnan(pinned))
+        if heights is not None:
+            chosen = np.append(np.full(len(pins), np.nan), heights)
+            figures[HEIGHT] = np.where(np.isnan(chosen), figures.get(HEIGHT, np.nan), chosen)
         return relays.with_figures(figures)
 
     @property

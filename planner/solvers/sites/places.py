@@ -1,105 +1,96 @@
-"""Where relays may stand and what the links there cost: all that a search in rounds plugs in."""
+"""Where relays may stand, with which masts, and what their links cost. Every search asks this."""
 
 import math
 from abc import ABC, abstractmethod
-from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from planner.geometry.arrays import NO_INDICES, Floats, Ints, Points, frozen
-from planner.model.goals.goal import Figures
+from planner.geometry.arrays import Floats, Ints, Mask, Points
 from planner.model.links.link_model import LinkModel
 from planner.solvers.layout import Layout
+from planner.solvers.sites.relays import (
+    NO_LINKS,
+    USUAL_MASTS,
+    Mast,
+    Network,
+    Relays,
+    distinct_places,
+    relays_at,
+)
 from planner.stopping import Stop
-
-NO_SITES: Points = frozen(np.empty(0, np.complex128))
-NO_LINKS = NO_INDICES.reshape(0, 2)
-
-
-class Network(NamedTuple):
-    """Some relays, and links among the fixed nodes and them."""
-
-    relays: Points
-    links: Ints  # index the stations, then the pins, then the relays
-    costs: Floats
-    missed: float = 0.0  # the share of a target that they leave out
-
-    @property
-    def worst(self) -> float:
-        """The cost of the costliest link, or 0 if there is none."""
-        return float(self.costs.max(initial=0.0))
-
-    @property
-    def figures(self) -> Figures:
-        return Figures(self.worst, len(self.relays), self.missed)
-
-
-NO_NETWORK = Network(NO_SITES, NO_LINKS, np.empty(0))
 
 
 class Places(ABC):
     """Where relays may stand, and what the links among them cost by the link model.
 
-    A site is a complex number, in coordinates of the places' own.
+    A place is a complex number: a point of the problem or, on terrain, a cell of the ground.
     """
 
     link_model: LinkModel
     fixed: Points  # the stations, then the pins
-    every_site: Points | None = None  # where relays may stand, if that is few enough to list
+    candidates: Points | None = None  # the only places where relays may stand, if there is a list
+    masts: tuple[Mast, ...] = USUAL_MASTS  # on offer at every place
     most_cost = math.inf  # a higher cost stands for a link that cannot be used
 
     @abstractmethod
-    def linked(self, sites: Points, limit: float, stop: Stop) -> Network:
+    def near(self, places: Points, climb: int = 0) -> Points:
+        """Return an allowed place by each that has one, up to `climb` cells uphill on terrain."""
+
+    @abstractmethod
+    def linked(self, sites: Relays, limit: float, stop: Stop) -> Network:
         """Return every link that costs at most `limit`, among the fixed nodes and `sites`."""
 
-    def starts(self, budget: int, rng: np.random.Generator) -> list[Points]:
-        """Return a few ways to place at most `budget` relays, found without a search."""
-        return []
-
-    def prepare(self, limit: float, stop: Stop) -> None:  # noqa: B027
-        """Get ready for a round at this `limit`, whose calls of `drawn` then run side by side."""
+    @abstractmethod
+    def has_link(self, sites: Relays, relays: Relays, limit: float, stop: Stop) -> Mask:
+        """Return which of `sites` have a link within `limit` to a fixed node or one of `relays`."""
 
     @abstractmethod
-    def drawn(self, network: Network, limit: float, rng: np.random.Generator) -> Points:
-        """Return a random pool of sites that may let a network like this keep within `limit`."""
-
-    def polished(
-        self, network: Network, budget: float, rng: np.random.Generator, stop: Stop
-    ) -> list[Points]:
-        """Return its relays moved so that its links cost less; the first way keeps their number."""
-        return []
+    def equipment(self, relays: Relays) -> Floats:
+        """Return a row of equipment for each fixed node, and then for each of these relays."""
 
     @abstractmethod
-    def allowed_near(self, points: Floats) -> Points:
-        """Return the sites at or near these points of the problem where relays may stand."""
+    def places_of(self, points: Floats) -> Points:
+        """Return the places that these points of the problem are at."""
 
     @abstractmethod
-    def points_of(self, sites: Points) -> Floats:
-        """Return the sites in the problem's coordinates."""
+    def points_of(self, places: Points) -> Floats:
+        """Return allowed places as points of the problem."""
 
     @abstractmethod
-    def in_space(self, sites: Points) -> Floats:
+    def in_space(self, places: Points) -> Floats:
         """Return coordinates whose straight distances are no more than the true ones."""
 
-    @abstractmethod
-    def reach(self, limit: float) -> float:
-        """Return about how far apart two sites can be and still have a link within `limit`."""
+    def relays_at(self, places: Points) -> Relays:
+        """Return a relay with each mast on offer at each of these places, without repeats."""
+        return relays_at(distinct_places(places), self.masts)
+
+    def relays_near(self, points: Floats) -> Relays:
+        """Return the relays that may stand at or near these points of the problem."""
+        return self.relays_at(self.near(self.places_of(points)))
+
+    def every_site(self, most: int) -> Relays | None:
+        """Return every relay that may stand, if there are candidates and no more than `most`."""
+        if self.candidates is None or len(self.candidates) > most:
+            return None
+        return self.relays_at(self.candidates)
+
+    def nodes(self, relays: Relays) -> Points:
+        """Return the places of the fixed nodes, and then of these relays."""
+        return np.concatenate([self.fixed, relays["place"]])
 
     def layout(self, network: Network) -> Layout:
         """Return `network` as a layout in the problem's coordinates, with every relay a hub."""
-        return Layout.bare(network.links, self.points_of(network.relays))
+        relays = network.relays
+        return Layout.bare(network.links, self.points_of(relays["place"]), relays["height"])
 
-    def conflicts(self, sites: Points, stations: int, separation: float) -> Ints:
-        """Return the pairs of nodes, other than stations, that are nearer than `separation`."""
-        if not (separation and len(sites)):
+    def conflicts(self, places: Points, stations: int, separation: float) -> Ints:
+        """Return the pairs of nodes, other than stations, that are too near to both be used.
+
+        The nodes are the fixed ones and then `places`. Two masts at one place are always too near.
+        """
+        if not len(places) or not (separation or len(self.masts) > 1):
             return NO_LINKS
-        places = self.in_space(np.concatenate([self.fixed[stations:], sites]))
-        pairs = stations + KDTree(places).query_pairs(separation, output_type="ndarray")
+        space = self.in_space(np.concatenate([self.fixed[stations:], places]))
+        pairs = stations + KDTree(space).query_pairs(separation, output_type="ndarray")
         return np.asarray(pairs[pairs[:, 1] >= len(self.fixed)], np.int64)
-
-
-def distinct(*sites: Points) -> Points:
-    """Return all these sites in their order, without repeats."""
-    every = np.concatenate(sites)
-    return every[np.sort(np.unique(every, return_index=True)[1])]

@@ -1,4 +1,4 @@
-"""The stations, the sites that relays may take, and what the links among them cost.
+"""Some of the sites that `Places` allow, with the trees and graphs of the links among them.
 
 The search and the proofs know a link only through a `SitePool`. They use positions for nothing
 but to try changes near each other, so any cost that is the same both ways can be plugged in.
@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.geometry.arrays import Floats, Ints, Mask
+from planner.geometry.arrays import Ints, Mask, as_pairs
 from planner.geometry.tree.boruvka import joined_groups
 from planner.geometry.tree.pruning import pruned
 from planner.geometry.tree.spanning_tree import SpanningTree
@@ -18,6 +18,8 @@ from planner.solvers.control import Control
 from planner.solvers.layout import Layout
 from planner.solvers.problem import Bound, GapError
 from planner.solvers.sites.graph import Graph
+from planner.solvers.sites.places import Places
+from planner.solvers.sites.relays import Network, Relays
 
 
 class Choice(NamedTuple):
@@ -31,11 +33,11 @@ class SitePool(ABC):
     """A fixed list of sites. The methods that are not abstract are optional short cuts."""
 
     def __init__(
-        self, stations: Floats, tree: SpanningTree, sites: Floats, required: Mask | None = None
+        self, places: Places, tree: SpanningTree, sites: Relays, required: Mask | None = None
     ) -> None:
-        """Hold the stations, the `tree` of them all, and sites. Only `required` ones must join."""
-        self.stations, self.sites = stations, sites
-        self.required = np.ones(len(stations), bool) if required is None else required
+        """Hold `sites`, and the `tree` of the fixed nodes. Only `required` ones must join."""
+        self.places, self.stations, self.sites = places, places.fixed, sites
+        self.required = np.ones(len(self.stations), bool) if required is None else required
         self.unaided = Choice(np.empty(0, np.int64), pruned(tree, self.required))
 
     @abstractmethod
@@ -79,17 +81,19 @@ class SitePool(ABC):
         edges = (kept.cumsum() - 1)[tree.edges]
         return Choice(sites[kept[count:]], SpanningTree(edges, tree.lengths))
 
+    def network(self, choice: Choice) -> Network:
+        """Return `choice` as a network: its relays, its links and their costs."""
+        return Network(self.sites[choice.sites], choice.tree.edges, choice.tree.lengths)
+
     def layout(self, choice: Choice) -> Layout:
-        return Layout.bare(choice.tree.edges, self.sites[choice.sites])
+        """Return `choice` as a layout in the problem's coordinates."""
+        return self.places.layout(self.network(choice))
 
     def gap_error(self, limit: float) -> GapError:
         """Return the error for a `limit` that not even all the sites together meet."""
         cut_off, link = cut_off_by(self.on_every_site.tree, self.required, limit)
-        return GapError(
-            cut_off,
-            np.concatenate([self.stations, self.sites[self.on_every_site.sites]])[link],
-            self.on_every_site.tree.longest,
-        )
+        ends = self.places.nodes(self.sites[self.on_every_site.sites])[link]
+        return GapError(cut_off, as_pairs(ends), self.on_every_site.tree.longest)
 
 
 def cut_off_by(tree: SpanningTree, required: Mask, limit: float) -> tuple[Ints, Ints]:

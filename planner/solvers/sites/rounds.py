@@ -1,7 +1,7 @@
 """The anytime search in rounds, which serves terrain and the network rules.
 
-A round makes two attempts side by side. Each draws a pool of sites from the `Places`, chooses among
-them and polishes its choice. How it chooses depends on what the relays must form: see `Rounds`.
+A round makes two attempts side by side. Each draws a pool of sites that the `Places` allow, chooses
+among them and polishes its choice. `Rounds` says how, by what the relays must form.
 """
 
 import contextlib
@@ -12,13 +12,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from planner.errors import PlannerError
-from planner.geometry.arrays import Points
 from planner.geometry.rounding import TOLERANCE
 from planner.kernels.threads import in_parallel
 from planner.solvers.control import Control
 from planner.solvers.incumbent import Incumbent
 from planner.solvers.problem import Answer, Problem
-from planner.solvers.sites.places import Network, Places
+from planner.solvers.sites.places import Places
+from planner.solvers.sites.relays import Network, Relays
 from planner.stopping import Stopped, StopWhen
 
 Attempt = Callable[[], list[Network]]
@@ -36,7 +36,7 @@ class Rounds(ABC):
     exhausted = False  # more rounds would find nothing
 
     @abstractmethod
-    def begin(self, previous: Points) -> None:
+    def begin(self, previous: Relays) -> None:
         """Find first plans and bounds, starting from the relays of the plan before an edit."""
 
     @abstractmethod
@@ -105,7 +105,7 @@ class RoundSearch:
 
     def _search(self, rounds: Rounds) -> None:
         incumbent, most, idle = self.incumbent, self.problem.question.iterations, 0
-        rounds.begin(self.places.allowed_near(self.problem.previous))
+        rounds.begin(self.places.relays_near(self.problem.previous))
         round_seconds = math.inf
         while not (incumbent.optimal or rounds.exhausted or idle > PATIENCE):
             if incumbent.exists and self.iterations >= (most or math.inf):

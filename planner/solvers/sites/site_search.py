@@ -5,7 +5,7 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from planner.geometry.arrays import NO_INDICES, Ints, Mask
+from planner.geometry.arrays import NO_INDICES, Ints, Mask, as_pairs
 from planner.geometry.rounding import TOLERANCE
 from planner.solvers.sites.connect import connected, without_chains
 from planner.solvers.sites.graph import Graph
@@ -80,7 +80,7 @@ class SiteSearch:
         if not graph or (start := self._start_in(graph)) is None:
             yield
             return False
-        plan = Rebuilder(graph, selection.pool.sites, start)
+        plan = Rebuilder(graph, as_pairs(selection.pool.sites["place"]), start)
         # A large graph took long to make, so it gets longer.
         patience += min(patience, 1) * len(graph.neighbours) // _FIRST_ARCS
         work = min(self._work, 300 * len(graph.neighbours))

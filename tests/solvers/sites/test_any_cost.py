@@ -6,13 +6,16 @@ import numpy as np
 import pytest
 from scipy.sparse import csgraph, csr_array
 
+from planner.geometry.arrays import as_complex
 from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.model.goals.joining import Budget, Limit
 from planner.model.question import Question
 from planner.solvers.control import Control
-from planner.solvers.problem import Bound
+from planner.solvers.problem import Bound, Problem
 from planner.solvers.sites.graph import Graph
+from planner.solvers.sites.planar.places import DistancePlaces
 from planner.solvers.sites.pool import SitePool
+from planner.solvers.sites.relays import relays_at
 from planner.solvers.sites.search import choose
 from planner.solvers.sites.selection import SiteSelection
 from tests.oracles.prim import tree_lengths
@@ -26,7 +29,8 @@ class RandomPool(SitePool):
         costs[:STATIONS, :STATIONS] += 60
         self.costs = np.triu(costs, 1) + np.triu(costs, 1).T
         tree = self.spanning_tree(np.arange(0))
-        super().__init__(rng.random((STATIONS, 2)), tree, rng.random((SITES, 2)))
+        places = DistancePlaces(Problem(rng.random((STATIONS, 2)), tree, Question.of()))
+        super().__init__(places, tree, relays_at(as_complex(rng.random((SITES, 2)))))
 
     def among(self, sites):
         nodes = np.r_[:STATIONS, STATIONS + np.array(sites, int)]

@@ -84,7 +84,7 @@ def test_the_local_search_reaches_the_optimum(case):
     pool, link, graph, fewest = case
     rng = np.random.default_rng(0)
     for start in (np.arange(0), np.arange(len(pool.sites))):
-        plan = Rebuilder(graph, pool.sites, connected(graph, graph.mask_of(start), rng))
+        plan = Rebuilder(graph, pool.index.sites, connected(graph, graph.mask_of(start), rng))
         plan.improve(0, 3_000_000, rng)
         assert plan.count == len(graph.sites_in(plan.chosen)) == fewest
         assert joins(pool, graph.sites_in(plan.chosen), link)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from planner.errors import Needs, OutOfReachError, PlannerError
-from planner.geometry.arrays import NO_INDICES, NO_POINTS, Floats, Points, as_pairs
+from planner.geometry.arrays import NO_INDICES, NO_POINTS, Floats
 from planner.model.goals.covering import EnoughCover
 from planner.model.goals.joining import limit_phrase
 from planner.model.judging.audience import audience_of, serving
@@ -15,7 +15,7 @@ from planner.model.units import share_text
 from planner.solvers.problem import Bound
 from planner.solvers.sites.cover.rounds import ALL, CoverLane, CoverRounds
 from planner.solvers.sites.cover.tally import WHOLE
-from planner.solvers.sites.places import Network
+from planner.solvers.sites.relays import Network, Relays
 
 _ROUNDS_OF_HOPE = 3  # at the last one's gain, which only shrinks
 
@@ -57,8 +57,8 @@ class ShareRounds(CoverRounds):
     def _share(self) -> float:
         return self._goal.share
 
-    def begin(self, previous: Points) -> None:
-        most = (MAX_COVER_RELAYS + len(self._scenario.stations)) * self._places.most_share
+    def begin(self, previous: Relays) -> None:
+        most = (MAX_COVER_RELAYS + len(self._scenario.stations)) * self._proposer.most_share
         if most < self._share:
             limit = limit_phrase(self._goal.limit, self._scenario.cost_format)
             raise PlannerError(
@@ -79,10 +79,10 @@ class ShareRounds(CoverRounds):
     def failure(self) -> Exception:
         if self._widest is None:
             return super().failure()
-        found = 1 - self._missed(self._widest)
+        found, advice = 1 - self._missed(self._widest), self._proposer.advice(self._share)
         message = (
             f"No way was found to cover {self._goal.percent:g}%. The most that was found is "
-            f"{share_text(found)} of {self._goal.target.noun}: {self._places.advice(self._share)}."
+            f"{share_text(found)} of {self._goal.target.noun}: {advice}."
         )
         # Unless nothing better exists, a little less, which a new search is sure to find too.
         tenths = math.floor(1000 * found + 1e-6)
@@ -119,9 +119,8 @@ class ShareRounds(CoverRounds):
 
     def _missed(self, network: Network) -> float:
         """Return the share that a network leaves out at the finest sample."""
-        places, audience = self._places, audience_of(self._scenario)
-        nodes = as_pairs(np.concatenate([places.fixed, network.relays]))
-        equipment = np.vstack([places.fixed_equipment, places.equipment(network.relays)])
+        nodes, audience = self._proposer.points(network.relays), audience_of(self._scenario)
+        equipment = self._places.equipment(network.relays)
         serves = serving(self._scenario, network.links, len(nodes))
         heard = audience.heard(nodes[serves], equipment[serves])
         return float(np.delete(audience.sample.shares, np.unique(heard.indices)).sum())

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from planner.errors import Needs, OutOfReachError, PlannerError
-from planner.geometry.arrays import NO_INDICES, NO_POINTS, Floats, Points
+from planner.geometry.arrays import NO_INDICES, NO_POINTS, Floats
 from planner.kernels.random_state import seeded_state
 from planner.model.places.network_rules import NetworkRules
 from planner.model.places.sites import Role
@@ -18,13 +18,13 @@ from planner.model.units import counted
 from planner.solvers.problem import Bound
 from planner.solvers.sites.cover import proofs
 from planner.solvers.sites.cover.local_search import Aim, improve, settle, shed
-from planner.solvers.sites.cover.places import CoverPlaces
 from planner.solvers.sites.cover.pool import CoverPool
+from planner.solvers.sites.cover.proposer import CoverProposer
 from planner.solvers.sites.cover.tally import WHOLE, Tally, covered, is_sound, switch
 from planner.solvers.sites.network.mesh import USED, Mesh, mesh_of, sites_in_use, use_all
 from planner.solvers.sites.network.needed_links import needed
 from planner.solvers.sites.network.paths import finder_for
-from planner.solvers.sites.places import NO_SITES, Network
+from planner.solvers.sites.relays import NO_RELAYS, Network, Relays, is_among
 from planner.solvers.sites.rounds import Attempt, Rounds, RoundSearch
 from planner.stopping import NEVER, Stopped
 
@@ -41,7 +41,7 @@ class CoverLane:
 
     rng: np.random.Generator
     fewer: int  # for a share, it has so many relays fewer than the best plan
-    relays: Points
+    relays: Relays
     weight: int = -1  # that they cover; negative until they are sound
 
 
@@ -50,17 +50,17 @@ class CoverRounds(Rounds):
 
     activity = "Covering"
 
-    def __init__(self, search: RoundSearch, places: CoverPlaces) -> None:
-        self._search, self._places, self._incumbent = search, places, search.incumbent
-        self._scenario = scenario = places.scenario
+    def __init__(self, search: RoundSearch, proposer: CoverProposer) -> None:
+        self._search, self._places, self._incumbent = search, search.places, search.incumbent
+        self._proposer, self._scenario = proposer, (scenario := proposer.scenario)
         self._goal, self._pins = search.goal, len(scenario.rules.pins)
         self._rules = scenario.network_rules or NetworkRules(scenario.traffic)
         self._rng = np.random.default_rng(scenario.question.seed)
         self._lanes = [
-            CoverLane(rng, fewer, NO_SITES) for fewer, rng in enumerate(self._rng.spawn(2))
+            CoverLane(rng, fewer, NO_RELAYS) for fewer, rng in enumerate(self._rng.spawn(2))
         ]
-        self._pool = CoverPool(places, self._goal.budget_or(25), search.stop)
-        self._joiners = places.allowed_near(search.problem.joiners)
+        self._pool = CoverPool(proposer, self._goal.budget_or(25), search.stop)
+        self._joiners = search.places.relays_near(search.problem.joiners)
         self._widest: Network | None = None  # that covers most so far, whether enough or not
         self._prices: proofs.Prices | None = None
 
@@ -81,7 +81,7 @@ class CoverRounds(Rounds):
         """The share that a plan must cover, or 0 if any will do."""
         return 0.0
 
-    def begin(self, previous: Points) -> None:
+    def begin(self, previous: Relays) -> None:
         self._lanes[0].relays, self._lanes[1].relays = previous, self._joiners
 
     def attempts(self) -> Sequence[Attempt]:
@@ -136,13 +136,13 @@ class CoverRounds(Rounds):
         """Nothing is left to do, since each attempt has shed the relays that add nothing."""
 
     @property
-    def _best(self) -> Points:
-        return self._incumbent.best.relays if self._incumbent.exists else NO_SITES
+    def _best(self) -> Relays:
+        return self._incumbent.best.relays if self._incumbent.exists else NO_RELAYS
 
     def _empty(self) -> tuple[Mesh, Tally]:
         pool, rules, fixed = self._pool, self._rules, len(self._places.fixed)
-        conflicts = self._places.conflicts(pool.sites, len(rules.roles), rules.separation)
-        mesh = mesh_of(rules, fixed, fixed + len(pool.sites), pool.offered.links, conflicts)
+        conflicts = self._places.conflicts(pool.sites["place"], len(rules.roles), rules.separation)
+        mesh = mesh_of(rules, fixed, pool.sites["price"], pool.offered.links, conflicts)
         return mesh._replace(serves_sites=True), Tally.empty(
             pool.footprints, self._goal.needs_links
         )
@@ -150,17 +150,17 @@ class CoverRounds(Rounds):
     def _attempt(self, lane: CoverLane) -> list[Network]:
         sites, fixed = self._pool.sites, len(self._places.fixed)
         state, enough = seeded_state(int(lane.rng.integers(2**62))), self._enough(lane)
-        aim = Aim(max(self._budget(lane.fewer), 0), enough, self._places.reach(self._goal.limit))
-        for start in (lane.relays, self._best, self._joiners, NO_SITES):
+        aim = Aim(max(self._budget(lane.fewer), 0), enough, self._proposer.reach())
+        for start in (lane.relays, self._best, self._joiners, NO_RELAYS):
             mesh, tally = self._empty()
-            finder = finder_for(mesh, np.concatenate([self._places.fixed, sites]))
-            use_all(mesh, fixed + np.flatnonzero(np.isin(sites, start)))
+            finder = finder_for(mesh, self._places.nodes(sites))
+            use_all(mesh, fixed + np.flatnonzero(is_among(sites, start)))
             if settle(mesh, finder, tally, aim, state):
                 break
         else:
             return []
         # While the pool grows, new sites are worth more than moves.
-        most = _BATCHES_WHEN_COMPLETE if self._pool.is_complete else _BATCHES * self._places.batch
+        most = _BATCHES_WHEN_COMPLETE if self._pool.is_complete else _BATCHES * self._proposer.batch
         batches = min(len(sites) // _SITES_PER_BATCH + 4, most)
         each = len(tally.footprints.nodes) / (mesh.counts[USED] + 1)
         moves = int(min(_MOVES, _WORK / (each + 1)) + 1)
@@ -183,7 +183,7 @@ class CoverRounds(Rounds):
         # A standing repeater that serves must be joined too, though not through a failure.
         roles = np.where(serves, Role.REPEATS, rules.roles)
         asked = [rules, replace(rules, roles=roles, survive=False)][: 1 + serves.any()]
-        offered = network._replace(relays=NO_SITES)
+        offered = network._replace(relays=NO_RELAYS)
         kept = [needed(each, len(roles), offered, NEVER) or offered for each in asked]
         links, rows = np.unique(np.vstack([one.links for one in kept]), axis=0, return_index=True)
         costs = np.concatenate([one.costs for one in kept])[rows]

@@ -13,18 +13,18 @@ from planner.model.scenario import Scenario
 from planner.solvers.control import Control
 from planner.solvers.problem import Answer, Problem
 from planner.solvers.sites.cover.aims import MostCoverRounds, ShareRounds
-from planner.solvers.sites.cover.places import places_for
-from planner.solvers.sites.places import NO_LINKS
+from planner.solvers.sites.cover.proposer import proposer_for
+from planner.solvers.sites.relays import NO_LINKS
 from planner.solvers.sites.rounds import RoundSearch
 from planner.terrain.ground import Ground
 
 
 def solve(problem: Problem, control: Control) -> Answer:
     """Return the relays that cover the most of the problem's target, or the fewest for a share."""
-    places = places_for(problem)
-    search = RoundSearch(problem, places, control)
+    proposer = proposer_for(problem)
+    search = RoundSearch(problem, proposer.places, control)
     rounds = ShareRounds if problem.goal.minimises_relays else MostCoverRounds
-    return search.run(rounds(search, places))
+    return search.run(rounds(search, proposer))
 
 
 def _small_problem(on_terrain: bool) -> Problem:
@@ -47,10 +47,10 @@ def _small_problem(on_terrain: bool) -> Problem:
 def warm_up_moves() -> None:
     """Call the kernels that move relays, which are large enough to be compiled beside the rest."""
     problem = _small_problem(on_terrain=False)
-    places = places_for(problem)
-    search = RoundSearch(problem, places, Control())
+    proposer = proposer_for(problem)
+    search = RoundSearch(problem, proposer.places, Control())
     search.iterations = 1  # the first round makes no moves
-    MostCoverRounds(search, places).attempts()[0]()
+    MostCoverRounds(search, proposer).attempts()[0]()
 
 
 def warm_up() -> None:

@@ -11,7 +11,7 @@ from planner.kernels.jit import kernel
 from planner.model.places.network_rules import NetworkRules
 from planner.solvers.best.annealing.trial_places import taut_near
 from planner.solvers.layout import even_fractions
-from planner.solvers.sites.places import Network
+from planner.solvers.sites.relays import Network
 
 _NEIGHBOURS = 7
 
@@ -76,7 +76,7 @@ class Chains:
         It has about `size` sites, plus chains along the links of `network`, along the `fixed`
         nodes' spanning `tree` and, under a hop limit, to the gateways.
         """
-        nodes = np.concatenate([fixed, network.relays])
+        nodes = np.concatenate([fixed, network.relays["place"]])
         degrees = np.bincount(network.links.ravel(), minlength=len(nodes))
         # The beads of long chains would crowd out everything else as neighbours.
         beads = (np.arange(len(nodes)) >= len(fixed)) & (degrees == 2)

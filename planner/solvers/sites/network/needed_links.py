@@ -9,7 +9,7 @@ from planner.kernels.jit import kernel
 from planner.model.places.network_rules import NetworkRules
 from planner.solvers.sites.network.demands import demand_of
 from planner.solvers.sites.network.mesh import Mesh, mesh_of, swap_remove, use_all
-from planner.solvers.sites.places import NO_LINKS, Network
+from planner.solvers.sites.relays import NO_LINKS, Network
 from planner.stopping import Stop
 
 _CHUNK = 10_000_000  # arcs looked at between chances to stop
@@ -17,7 +17,7 @@ _CHUNK = 10_000_000  # arcs looked at between chances to stop
 
 def full_mesh(rules: NetworkRules, fixed: int, nodes: int, links: Ints) -> Mesh:
     """Return a mesh with every node in use."""
-    mesh = mesh_of(rules, fixed, nodes, links, NO_LINKS)
+    mesh = mesh_of(rules, fixed, np.ones(nodes - fixed, np.int64), links, NO_LINKS)
     use_all(mesh, np.arange(fixed, nodes))
     return mesh
 

@@ -10,16 +10,16 @@ from itertools import takewhile
 import numpy as np
 
 from planner.errors import PlannerError
-from planner.geometry.arrays import Points
 from planner.geometry.rounding import TOLERANCE
 from planner.model.limits import MAX_RULED_RELAYS
 from planner.model.reasons import Reason
 from planner.solvers.problem import Bound
 from planner.solvers.sites.network import exhaustive
 from planner.solvers.sites.network.mesh import sites_in_use
+from planner.solvers.sites.network.proposer import Proposer
 from planner.solvers.sites.network.settling import Settler
 from planner.solvers.sites.network.shortfall import beyond_limit, over_budget
-from planner.solvers.sites.places import NO_NETWORK, NO_SITES, Network
+from planner.solvers.sites.relays import NO_NETWORK, NO_RELAYS, Network, Relays, without
 from planner.solvers.sites.rounds import PATIENCE, Attempt, Rounds, RoundSearch
 from planner.stopping import Stopped
 
@@ -44,25 +44,25 @@ class _Lane:
 
 
 class RuleRounds(Rounds):
-    """Rounds under network rules: each attempt seeks the fewest relays for some link cost."""
+    """Rounds under network rules: each attempt seeks the cheapest relays for some link cost."""
 
     activity = "Searching under the rules"
 
-    def __init__(self, search: RoundSearch, known: Sequence[Bound]) -> None:
+    def __init__(self, search: RoundSearch, proposer: Proposer, known: Sequence[Bound]) -> None:
         """Set up the rounds of `search`, from the `known` bounds, which need no search."""
         assert search.problem.rules
-        self._search, self._places, self._goal = search, search.places, search.goal
+        self._search, self._proposer, self._goal = search, proposer, search.goal
         self._incumbent, self._model = search.incumbent, search.places.link_model
-        self._settler = Settler(search.places, search.problem.rules, search.stop)
+        self._settler = Settler(proposer, search.problem.rules, search.stop)
         self._rng = np.random.default_rng(search.problem.question.seed)
         self._least = max(bound.bottleneck for bound in known)
         for bound in known:
             self._incumbent.prove(bound)
         self._lanes: list[_Lane] = []
         self._proof: tuple[float, exhaustive.Enumeration] | None = None
-        self._suggested = NO_SITES  # good sites from elsewhere, which go into every pool
+        self._suggested = NO_RELAYS  # good sites from elsewhere, which go into every pool
 
-    def begin(self, previous: Points) -> None:
+    def begin(self, previous: Relays) -> None:
         if self._goal.minimises_relays:
             self._begin_with_limit()
             start = NO_NETWORK._replace(relays=previous)
@@ -75,7 +75,7 @@ class RuleRounds(Rounds):
     def attempts(self) -> Sequence[Attempt]:
         for lane in self._lanes:
             lane.aim = self._aim(lane)
-        self._places.prepare(max(lane.aim for lane in self._lanes), self._search.stop)
+        self._proposer.prepare(max(lane.aim for lane in self._lanes), self._search.stop)
         return [partial(self._attempt, lane) for lane in self._lanes]
 
     def take(self, found: list[Network]) -> None:
@@ -87,7 +87,7 @@ class RuleRounds(Rounds):
 
     def prove(self) -> None:
         """Go a little further with trying every choice of sites that could beat the best plan."""
-        incumbent, goal, sites = self._incumbent, self._goal, self._places.every_site
+        incumbent, goal, sites = self._incumbent, self._goal, self._proposer.every_site
         if sites is None or len(sites) > _MOST_TRIED or not incumbent.exists:
             return
         score = incumbent.score
@@ -110,7 +110,7 @@ class RuleRounds(Rounds):
         if self._goal.minimises_relays:
             like, limit = self._lanes[0].network, self._search.limit
             return beyond_limit(self._settler, like, limit, self._least, self._rng)
-        found = [len(lane.network.relays) for lane in self._lanes if len(lane.network.links)]
+        found = [lane.network.price for lane in self._lanes if len(lane.network.links)]
         return over_budget(self._settler, int(self._goal.relays), self._rng, min(found, default=0))
 
     def finish(self) -> None:
@@ -120,9 +120,9 @@ class RuleRounds(Rounds):
     def _best(self) -> Network:
         return self._incumbent.best if self._incumbent.exists else NO_NETWORK
 
-    def _begin_with_budget(self, previous: Points, budget: int) -> None:
+    def _begin_with_budget(self, previous: Relays, budget: int) -> None:
         """Find first plans and bounds at a budget: with long links, almost any relays will do."""
-        incumbent, settler, every_site = self._incumbent, self._settler, self._places.every_site
+        incumbent, settler, every_site = self._incumbent, self._settler, self._proposer.every_site
         guess = self._least or self._model.floor(self._search.problem.tree.longest) or 1.0
         if 0 < len(previous) <= budget:
             self._begin_with(previous, guess)
@@ -133,12 +133,14 @@ class RuleRounds(Rounds):
         elif incumbent.exists and every_site is not None:
             incumbent.prove(Bound(settler.least_worst(every_site, guess), reason=Reason.EVERY_SITE))
         # Unless some links cannot be used, other places for the relays would do no better.
-        self.exhausted = not incumbent.exists and (not budget or self._places.most_cost == math.inf)
+        self.exhausted = not incumbent.exists and (
+            not budget or self._search.places.most_cost == math.inf
+        )
 
-    def _starts(self, budget: int) -> list[Points]:
-        return self._places.starts(budget, self._rng) if budget else [NO_SITES]
+    def _starts(self, budget: int) -> list[Relays]:
+        return self._proposer.starts(budget, self._rng) if budget else [NO_RELAYS]
 
-    def _begin_with(self, relays: Points, guess: float) -> None:
+    def _begin_with(self, relays: Relays, guess: float) -> None:
         incumbent, settler = self._incumbent, self._settler
         worst = settler.least_worst(settler.spread_out(relays), guess)
         promising = worst < self._model.scaled(incumbent.score, 2)
@@ -149,8 +151,8 @@ class RuleRounds(Rounds):
 
     def _begin_with_limit(self) -> None:
         settler, limit = self._settler, self._search.limit
-        if self._places.every_site is not None:
-            self._least = settler.least_worst(self._places.every_site, limit)
+        if self._proposer.every_site is not None:
+            self._least = settler.least_worst(self._proposer.every_site, limit)
         if self._incumbent.floor > MAX_RULED_RELAYS:
             raise PlannerError(
                 f"This takes at least {self._incumbent.floor:,.0f} relays, and under network rules "
@@ -158,9 +160,9 @@ class RuleRounds(Rounds):
             )
         if self._least > limit:
             self.exhausted = True
-        elif unaided := settler.settled(NO_SITES, limit):
+        elif unaided := settler.settled(NO_RELAYS, limit):
             self._incumbent.consider(unaided)
-        elif not settler.settled(NO_SITES, limit * self._search.problem.stretch):
+        elif not settler.settled(NO_RELAYS, limit * self._search.problem.stretch):
             self._incumbent.prove(Bound(relays=1, reason=Reason.NO_CHOICE))
 
     def _aim(self, lane: _Lane) -> float:
@@ -186,32 +188,29 @@ class RuleRounds(Rounds):
         lane.idle = 0 if score < scaled(before, 1 - 1e-4) else lane.idle + 1
         if score > lane.aim:
             # The more relays it took, the farther off the aim was.
-            excess = max(len(lane.network.relays) / max(self._goal.relays, 1), 1) ** _ELASTICITY
+            excess = max(lane.network.price / max(self._goal.relays, 1), 1) ** _ELASTICITY
             lane.missed = max(lane.missed, min(scaled(lane.aim, excess), scaled(score, 0.999)))
         elif lane.missed >= score:
             lane.missed = scaled(score, _BOLD**-2)
-        overshot = len(lane.network.relays) > 1.15 * self._goal.relays + 3
+        overshot = lane.network.price > 1.15 * self._goal.relays + 3
         if overshot or (score < before and not lane.afresh):
             lane.network = incumbent.best
         elif lane.idle > PATIENCE:
             lane.idle, lane.network = 0, NO_NETWORK if lane.afresh else incumbent.best
 
     def _attempt(self, lane: _Lane) -> list[Network]:
-        settler, rng, own, best, found = (
-            self._settler,
-            lane.rng,
-            lane.network.relays,
-            self._best,
-            [],
-        )
+        settler, rng, own, best = self._settler, lane.rng, lane.network.relays, self._best
+        found = []
         with contextlib.suppress(Stopped):
             others = best.relays, self._suggested, settler.pool(lane.network, lane.aim, rng)
-            sites = np.concatenate([own, np.setdiff1d(np.concatenate(others), own)])
+            sites = np.concatenate([own, without(np.concatenate(others), own)])
             enough, hurry = (
                 self._goal.budget_or(self._incumbent.floor),
                 self._goal.relays < math.inf,
             )
-            relays = settler.fewest(sites, len(own), lane.aim, enough, self._batches(), hurry, rng)
+            relays = settler.cheapest(
+                sites, len(own), lane.aim, enough, self._batches(), hurry, rng
+            )
             if relays is not None and (network := settler.settled(relays, lane.aim)):
                 found = [network, *settler.polished(network, self._goal.relays, rng)]
                 lane.network = found[min(1, len(found) - 1)]

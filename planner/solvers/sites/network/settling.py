@@ -6,15 +6,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from planner.geometry.arrays import Points
+from planner.geometry.arrays import Ints
 from planner.kernels.random_state import seeded_state
 from planner.model.places.network_rules import NetworkRules
 from planner.solvers.sites.network.demands import demand_of
 from planner.solvers.sites.network.local_search import improve, prune, repair
-from planner.solvers.sites.network.mesh import Mesh, mesh_of, sites_in_use, use_all
+from planner.solvers.sites.network.mesh import USED, Mesh, mesh_of, sites_in_use, use_all
 from planner.solvers.sites.network.needed_links import least_worst, needed
 from planner.solvers.sites.network.paths import finder_for
-from planner.solvers.sites.places import Network, Places
+from planner.solvers.sites.network.proposer import Proposer
+from planner.solvers.sites.relays import Network, Relays
 from planner.stopping import Stop, Stopped
 
 _AT_ONCE = 40  # moves or paths between chances to stop
@@ -24,39 +25,38 @@ _WIDEST = 1e30  # times the first limit that is tried
 class Settler:
     """Turns sites into networks that meet the rules, with few relays and cheap links."""
 
-    def __init__(self, places: Places, rules: NetworkRules, stop: Stop) -> None:
-        self.places, self.rules, self.stop = places, rules, stop
-        self._fixed = len(places.fixed)
+    def __init__(self, proposer: Proposer, rules: NetworkRules, stop: Stop) -> None:
+        self.proposer, self.places, self.rules, self.stop = proposer, proposer.places, rules, stop
+        self._fixed = len(self.places.fixed)
 
-    def pool(self, like: Network, limit: float, rng: np.random.Generator) -> Points:
+    def pool(self, like: Network, limit: float, rng: np.random.Generator) -> Relays:
         """Return every site if they are few, and else a sample for a network `like` this one."""
-        every_site = self.places.every_site
-        return self.places.drawn(like, limit, rng) if every_site is None else every_site
+        every_site = self.proposer.every_site
+        return self.proposer.drawn(like, limit, rng) if every_site is None else every_site
 
-    def mesh(self, sites: Points, limit: float) -> Mesh:
+    def mesh(self, sites: Relays, limit: float) -> Mesh:
         """Return the mesh of the links within `limit`, with none of the `sites` in use yet."""
         rules, links = self.rules, self.places.linked(sites, limit, self.stop).links
-        conflicts = self.places.conflicts(sites, len(rules.ends), rules.separation)
-        return mesh_of(rules, self._fixed, self._fixed + len(sites), links, conflicts)
+        return mesh_of(rules, self._fixed, sites["price"], links, self._conflicts(sites))
 
-    def fewest(
+    def cheapest(
         self,
-        sites: Points,
+        sites: Relays,
         used: int,
         limit: float,
         enough: int,
         batches: Iterator[int],
         hurry: bool,
         rng: np.random.Generator,
-    ) -> Points | None:
-        """Return few of the `sites` that meet the rules within `limit`; None if all of them fail.
+    ) -> Relays | None:
+        """Return a cheap set of `sites` that meets the rules within `limit`; None if none does.
 
         It starts from the first `used` sites, and makes some moves for each of `batches`, until
-        there are no more than `enough`. In a `hurry` it gives up when far from that.
+        their price is at most `enough`. In a `hurry` it gives up when far from that.
         """
         mesh, state = self.mesh(sites, limit), seeded_state(int(rng.integers(2**62)))
-        finder = finder_for(mesh, np.concatenate([self.places.fixed, sites]))
-        reach, done = self.places.reach(limit), 0
+        finder = finder_for(mesh, self.places.nodes(sites))
+        reach, done = self.proposer.reach(limit), 0
         use_all(mesh, self._fixed + np.arange(used))
         while not done:
             self.stop.check()
@@ -71,20 +71,20 @@ class Settler:
         for first in range(0, len(relays), 5 * _AT_ONCE):
             self.stop.check()
             prune(mesh, relays[first : first + 5 * _AT_ONCE])
-        best = self._fixed + sites_in_use(mesh)
-        count, hopeless = len(best), 1.3 * enough + 3 if hurry else math.inf
+        best, count = np.empty(len(sites), np.int64), int(mesh.counts[USED]) - self._fixed
+        best[:count] = self._fixed + sites_in_use(mesh)
+        hopeless = 1.3 * enough + 3 if hurry else math.inf
         for batch in batches:
-            if batch > 2 and count > hopeless:
+            if batch > 2 and mesh.prices[best[:count]].sum() > hopeless:
                 break
             count = improve(mesh, finder, reach, _AT_ONCE, best, (count, enough), state)
         return sites[best[:count] - self._fixed]
 
-    def spread_out(self, sites: Points) -> Points:
+    def spread_out(self, sites: Relays) -> Relays:
         """Return `sites` without any that is too near a pin, or one before it."""
-        conflicts = self.places.conflicts(sites, len(self.rules.ends), self.rules.separation)
-        return np.delete(sites, conflicts[:, 1] - self._fixed)
+        return np.delete(sites, self._conflicts(sites)[:, 1] - self._fixed)
 
-    def least_worst(self, sites: Points, guess: float) -> float:
+    def least_worst(self, sites: Relays, guess: float) -> float:
         """Return the worst link with all these sites in use; infinite if no links will do."""
         for limit in self._widening(guess):
             offered = self.places.linked(sites, limit, self.stop)
@@ -97,7 +97,7 @@ class Settler:
         """Return whether it has a link between every two nodes."""
         return len(network.links) == math.comb(self._fixed + len(network.relays), 2)
 
-    def settled(self, relays: Points, limit: float) -> Network | None:
+    def settled(self, relays: Relays, limit: float) -> Network | None:
         """Return the network on these relays, if one meets the rules within `limit`."""
         offered = self.places.linked(self.spread_out(relays), limit, self.stop)
         return needed(self.rules, self._fixed, offered, self.stop)
@@ -106,12 +106,17 @@ class Settler:
         """Return networks with its relays moved and no worse a link, as far as there is time."""
         found: list[Network] = []
         with contextlib.suppress(Stopped):
-            for relays in self.places.polished(network, budget, rng, self.stop):
+            for relays in self.proposer.polished(network, budget, rng, self.stop):
                 self.stop.check()
                 found += filter(None, [self.settled(relays, network.worst * (1 + 1e-12))])
         return found
 
+    def _conflicts(self, sites: Relays) -> Ints:
+        """Return the pairs of nodes that are too near each other to both be used."""
+        return self.places.conflicts(sites["place"], len(self.rules.ends), self.rules.separation)
+
     def _widening(self, limit: float) -> Iterator[float]:
+        """Yield ever wider limits, from this one to none at all."""
         ratio, factor = 1.0, 1.3
         while ratio < _WIDEST:
             yield self.places.link_model.scaled(limit, ratio)

@@ -11,7 +11,7 @@ from planner.solvers.sites.network.demands import UNREACHED, demand_of
 from planner.solvers.sites.network.mesh import NOBODY
 from planner.solvers.sites.network.needed_links import full_mesh
 from planner.solvers.sites.network.settling import Settler
-from planner.solvers.sites.places import Network
+from planner.solvers.sites.relays import Network
 
 _MOST_RELAYS_TRIED = 3
 
@@ -21,7 +21,7 @@ def over_budget(
 ) -> UnmetRulesError:
     """Return the error for a budget that no links meet. `known` relays would do, unless it is 0."""
     for more in range(budget + 1, min(budget + 1 + _MOST_RELAYS_TRIED, known or 10**9)):
-        if any(settler.settled(relays, math.inf) for relays in settler.places.starts(more, rng)):
+        if any(settler.settled(relays, math.inf) for relays in settler.proposer.starts(more, rng)):
             return UnmetRulesError(NO_INDICES, relays=more)
     return UnmetRulesError(NO_INDICES, relays=known)
 

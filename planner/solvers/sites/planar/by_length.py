@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.geometry.arrays import NO_POINTS, Ints
+from planner.geometry.arrays import NO_POINTS, Ints, as_complex, as_pairs
 from planner.geometry.tree.minimum import spanning_tree
 from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.geometry.zones.allowed_area import AllowedArea
@@ -17,8 +17,10 @@ from planner.solvers.problem import Answer, Bound, Problem
 from planner.solvers.sites.graph import Graph
 from planner.solvers.sites.planar import centring, neighbours, sampling
 from planner.solvers.sites.planar.neighbours import SiteIndex
+from planner.solvers.sites.planar.places import DistancePlaces
 from planner.solvers.sites.pool import Choice, SitePool
 from planner.solvers.sites.proofs import warm_up_proofs
+from planner.solvers.sites.relays import relays_at
 from planner.solvers.sites.search import choose
 from planner.solvers.sites.selection import SiteSelection
 
@@ -53,17 +55,17 @@ class LengthPool(SitePool):
     """The usable candidate sites on a plane, where a link costs its length."""
 
     def __init__(self, problem: Problem) -> None:
-        assert problem.area
-        sites = problem.area.usable_candidates if problem.goal.relays else NO_POINTS
-        self._problem = problem
+        self._problem, places = problem, DistancePlaces(problem)
+        assert places.candidates is not None
+        sites = as_pairs(places.candidates) if problem.goal.relays else NO_POINTS
         self.index = SiteIndex(problem.points, problem.tree, sites, problem.question.metric)
-        super().__init__(problem.points, problem.tree, self.index.sites)
+        super().__init__(places, problem.tree, relays_at(as_complex(self.index.sites)))
 
     def spanning_tree(self, sites: Ints) -> SpanningTree:
         return spanning_tree(self.index.nodes(sites), self.index.metric)
 
     def link_graph(self, limit: float, control: Control) -> Graph | None:
-        too_large = sampling.arc_estimate(self.index, self.sites, limit) > _MOST_ARCS
+        too_large = sampling.arc_estimate(self.index, self.index.sites, limit) > _MOST_ARCS
         return None if too_large else neighbours.link_graph(self.index, limit, control)
 
     def search_graph(

@@ -13,12 +13,12 @@ from planner.model.question import TERRAIN, Question
 from planner.model.scenario import Scenario
 from planner.solvers.control import Control
 from planner.solvers.problem import Answer, Problem
-from planner.solvers.sites.places import Network
 from planner.solvers.sites.proofs import warm_up_proofs
+from planner.solvers.sites.relays import Network, relays_at
 from planner.solvers.sites.rounds import RoundSearch
 from planner.solvers.sites.terrain.best_margin import with_best_margin
-from planner.solvers.sites.terrain.places import places_for
 from planner.solvers.sites.terrain.polish import Annealing
+from planner.solvers.sites.terrain.proposer import TerrainProposer
 from planner.solvers.sites.terrain.tree_rounds import OPENING_ROUNDS, TreeRounds
 from planner.stopping import NEVER
 from planner.terrain.ground import Ground
@@ -33,9 +33,9 @@ def solve(problem: Problem, control: Control) -> Answer:
 
 
 def _search(problem: Problem, control: Control) -> Answer:
-    places = places_for(problem)
-    search = RoundSearch(problem, places, control)
-    return search.run(TreeRounds(search, places, search.incumbent, control))
+    proposer = TerrainProposer(problem)
+    search = RoundSearch(problem, proposer.places, control)
+    return search.run(TreeRounds(search, proposer, search.incumbent, control))
 
 
 def small_problem(k: int, on_sites: bool = False) -> Problem:
@@ -61,9 +61,11 @@ def warm_up() -> None:
 
 
 def warm_up_polish() -> None:
-    star = Network(np.array([5 + 5j]), np.array([[0, 3], [1, 3], [2, 3]]), np.full(3, 100.0))
+    star = Network(
+        relays_at(np.array([5 + 5j])), np.array([[0, 3], [1, 3], [2, 3]]), np.full(3, 100.0)
+    )
     annealing, rng = Annealing(1, 1.0, 0.0, math.inf), np.random.default_rng(0)
-    places_for(small_problem(2)).moved(star, annealing, rng, NEVER)
+    TerrainProposer(small_problem(2)).moved(star, annealing, rng, NEVER)
 
 
 def warm_up_one_relay() -> None:
@@ -72,6 +74,7 @@ def warm_up_one_relay() -> None:
 
 def warm_up_candidates() -> None:
     solve(problem := small_problem(2, on_sites=True), Control())
-    places = places_for(problem)
-    pool = places.pool(places.batch(0), math.inf)
+    proposer = TerrainProposer(problem)
+    assert proposer.every_site is not None
+    pool = proposer.pool(proposer.every_site, math.inf)
     warm_up_proofs(pool.link_graph(pool.on_every_site.tree.longest, Control()))

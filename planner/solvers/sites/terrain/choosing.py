@@ -5,16 +5,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from planner.geometry.arrays import Points
 from planner.model.goals.goal import Goal
 from planner.solvers.control import Control
 from planner.solvers.problem import Bound, GapError
-from planner.solvers.sites.places import Network, distinct
+from planner.solvers.sites.relays import Network, Relays, distinct
 from planner.solvers.sites.selection import SiteSelection
 from planner.solvers.sites.site_search import SiteSearch
 from planner.solvers.sites.terrain.loss_pool import LossPool
-from planner.solvers.sites.terrain.places import TerrainPlaces
 from planner.solvers.sites.terrain.polish import Annealing
+from planner.solvers.sites.terrain.proposer import TerrainProposer
 from planner.solvers.sites.terrain.tables import KNOWN
 from planner.stopping import Stop, Stopped
 
@@ -39,16 +38,16 @@ def rank(tree: Network) -> tuple[float, float]:
 class TreeChooser:
     """Chooses and polishes trees of relays. When `stop` is due, each step gives what it has."""
 
-    def __init__(self, places: TerrainPlaces, stop: Stop) -> None:
-        self._places, self._stop = places, stop
+    def __init__(self, proposer: TerrainProposer, stop: Stop) -> None:
+        self._proposer, self._model, self._stop = proposer, proposer.places.link_model, stop
         self._control = Control(stop=stop)  # only the user ends a choice early, not the clock
 
     def attempt(
         self,
         leader: Network,
         aim: float,
-        start: Points,
-        others: Points,
+        start: Relays,
+        others: Relays,
         goals: list[Goal],
         number: int,
         rng: np.random.Generator,
@@ -61,11 +60,11 @@ class TreeChooser:
         """
         worst, found = leader.worst, []
         size = min(60 + 40 * number, 240) + 4 * int(min(goals[0].relays, len(leader.relays) + 20))
-        sites = distinct(start, others, self._places.sample(leader, aim, size, rng))
+        sites = distinct(start, others, self._proposer.sample(leader, aim, size, rng))
         with contextlib.suppress(Stopped):
             # Relays above the trees all reach each other, and the first round need not know how.
-            lower = 0.0 if number or len(start) else self._places.link_model.relay_advantage
-            pool = self._places.pool(sites, aim + _LEEWAY, self._stop, lower)
+            lower = 0.0 if number or len(start) else self._model.relay_advantage
+            pool = self._proposer.pool(sites, aim + _LEEWAY, self._stop, lower)
             for goal in goals:
                 slices = _THINNING_SLICES if goal.minimises_relays else 16 + min(2 * number, 14)
                 with contextlib.suppress(GapError):
@@ -75,19 +74,19 @@ class TreeChooser:
                 found[0] = self._annealed(found[0], _THOROUGH, rng)
         return found
 
-    def tree_through(self, relays: Points, ceiling: float = np.inf) -> Network:
+    def tree_through(self, relays: Relays, ceiling: float = np.inf) -> Network:
         """Return the best tree through these relays, without those that it has no use for."""
-        pool = self._places.pool(distinct(relays), ceiling)
+        pool = self._proposer.pool(distinct(relays), ceiling)
         return pool.network(pool.on_every_site)
 
     def thinned(self, tree: Network, goal: Goal, rng: np.random.Generator) -> Network:
         """Return `tree` with only those of its relays that the goal's limit needs."""
-        pool = self._places.pool(tree.relays, goal.limit)
+        pool = self._proposer.pool(tree.relays, goal.limit)
         return self._chosen(pool, goal, 0, _THINNING_SLICES, rng)
 
     def without_one(self, tree: Network, rng: np.random.Generator) -> Network:
         """Return the best of some ways to drop one of the tree's relays."""
-        sites, pool = np.arange(len(tree.relays)), self._places.pool(tree.relays, np.inf)
+        sites, pool = np.arange(len(tree.relays)), self._proposer.pool(tree.relays, np.inf)
         choices = (pool.choice(np.delete(sites, gone)) for gone in rng.permutation(sites)[:20])
         return pool.network(min(choices, key=lambda choice: choice.tree.longest))
 
@@ -97,7 +96,7 @@ class TreeChooser:
 
     def steadied(self, tree: Network, rng: np.random.Generator) -> Network:
         """Return `tree` with its lesser links eased, and its relays where a miss costs least."""
-        (width, height), cap = self._places.ground.cell_sides, tree.worst
+        (width, height), cap = self._model.ground.cell_sides, tree.worst
         offset = complex(_SITING_ERROR / width, _SITING_ERROR / height)
         for _ in range(2):
             tree = self._rejoined(tree, Annealing(80, 3.0, 0.0, cap, offset), rng)
@@ -127,5 +126,5 @@ class TreeChooser:
 
     def _rejoined(self, tree: Network, annealing: Annealing, rng: np.random.Generator) -> Network:
         """Return the best tree through the relays once a pass has moved them."""
-        moved = self._places.moved(tree, annealing, rng, self._stop)
+        moved = self._proposer.moved(tree, annealing, rng, self._stop)
         return tree if moved is tree else self.tree_through(moved.relays, moved.worst)

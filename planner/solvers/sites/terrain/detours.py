@@ -5,7 +5,7 @@ from scipy.sparse import csgraph, csr_array
 from scipy.spatial import KDTree
 
 from planner.geometry.arrays import Floats, Points, as_pairs, scatter
-from planner.solvers.sites.places import NO_SITES, distinct
+from planner.solvers.sites.relays import NO_PLACES, distinct_places
 from planner.solvers.sites.terrain.sampling import Near
 
 _LATTICE, _NEIGHBOURS = 50, 12  # places along a side; steps from each
@@ -20,12 +20,12 @@ def detour(
     # How far to look is left to chance, so that rounds try both near and far.
     side = abs(ends[1] - ends[0]) * 2 ** rng.uniform(1.5, 4.5)
     across = np.linspace(-side / 2, side / 2, _LATTICE)
-    lattice = distinct(near(ends.mean() + (across + 1j * across[:, None]).ravel(), 0))
+    lattice = distinct_places(near(ends.mean() + (across + 1j * across[:, None]).ravel(), 0))
     step = max(reach, 1.5 * side / _LATTICE * cell_sides.max())
     way = _shortest_way(np.concatenate([ends, lattice]), cell_sides, step)
     run, hop = np.append(0, np.abs(np.diff(way)).cumsum()), reach / cell_sides.mean()
     if run[-1] <= _ROUNDABOUT * abs(ends[1] - ends[0]):
-        return NO_SITES
+        return NO_PLACES
     count = min(round(_PER_HOP * run[-1] / hop), _MOST)
     along = np.interp(np.linspace(0, run[-1], count), run, way)
     return near(np.concatenate([way, along + 0.15 * hop * scatter(count, rng)]), 2)

@@ -8,6 +8,7 @@ import numpy as np
 
 from planner.geometry.arrays import Ints, Mask
 from planner.geometry.tree.boruvka import joined_groups
+from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.kernels.jit import allocating_kernel
 from planner.kernels.threads import in_parallel
 from planner.solvers.control import Control
@@ -22,18 +23,18 @@ _CHUNK, _CHUNKS_AT_ONCE = 4_000, 8  # cells
 
 
 def try_every_cell(
-    places: OpenGround, limit: float, found: Callable[[complex], float | None], control: Control
+    places: OpenGround,
+    tree: SpanningTree,
+    required: Mask,
+    limit: float,
+    found: Callable[[complex], float | None],
+    control: Control,
 ) -> None:
-    """Tell `found` of each cell from which one relay joins the stations within `limit`.
+    """Tell `found` of each cell from which one relay joins the `required` stations in `limit`.
 
-    It answers with the limit from then on, or None to end.
+    It answers with the limit from then on, or None to end. `tree` is the stations' cheapest.
     """
-    allowed, stations, tree, tables = (
-        places.allowed,
-        places.fixed_antennas,
-        places.tree,
-        places.tables,
-    )
+    allowed, stations, tables = places.allowed, places.fixed_antennas, places.tables
     relay = Antenna(0j, *places.link_model.usual_relay.tolist())
     for first in range(0, allowed.size, _CHUNK * _CHUNKS_AT_ONCE):
         control.check()
@@ -44,7 +45,7 @@ def try_every_cell(
             groups = joined_groups(len(stations.cells), tree.edges[tree.lengths <= limit])
             # Small clusters first: they are the quickest to rule a cell out.
             order = np.lexsort((groups, np.bincount(groups)[groups]))
-            order = order[np.isin(groups[order], groups[places.required])]
+            order = order[np.isin(groups[order], groups[required])]
             bounds = np.flatnonzero(np.diff(groups[order], prepend=-1, append=-1))
             limits = limit, places.link_model.reach(limit) / 1000
             task = tables.grid, tables.wave, allowed, stations.take(order), bounds, relay, limits

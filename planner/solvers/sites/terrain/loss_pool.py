@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask, Points, as_pairs
+from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask
 from planner.geometry.tree.boruvka import joined_groups
 from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.kernels.jit import kernel
 from planner.model.links.path_loss import PathLoss
 from planner.solvers.control import Control
-from planner.solvers.layout import Layout
 from planner.solvers.sites.graph import Graph
-from planner.solvers.sites.places import Network, Places
+from planner.solvers.sites.places import Places
 from planner.solvers.sites.pool import Choice, SitePool
+from planner.solvers.sites.relays import Relays
 from planner.solvers.sites.terrain.tables import KNOWN, CostTables
 from planner.terrain.antennas import Antennas
 
@@ -26,26 +26,18 @@ class LossPool(SitePool):
         self,
         places: Places,
         tree: SpanningTree,
-        sites: Points,
+        sites: Relays,
         to_stations: Floats,
         among: Floats,
         required: Mask,
         enough: float,
     ) -> None:
-        super().__init__(as_pairs(places.fixed), tree, as_pairs(sites), required)
-        self._tree = tree
-        self._places, self._cells, self._enough = places, sites, enough
+        super().__init__(places, tree, sites, required)
+        self._tree, self._enough = tree, enough
         # Of the links between stations, only those of their own tree can be in any other.
         own = np.full((len(places.fixed),) * 2, np.inf)
         own[*tree.edges.T] = own[*tree.edges.T[::-1]] = tree.lengths
         self._costs = np.block([[own, to_stations.T], [to_stations, among]])
-
-    def network(self, choice: Choice) -> Network:
-        """Return `choice` as a network: its sites' cells, its links and their costs."""
-        return Network(self._cells[choice.sites], choice.tree.edges, choice.tree.lengths)
-
-    def layout(self, choice: Choice) -> Layout:
-        return self._places.layout(self.network(choice))
 
     def spanning_tree(self, sites: Ints) -> SpanningTree:
         return cheapest_tree(self._costs, self._nodes(sites))

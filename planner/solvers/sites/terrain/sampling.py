@@ -7,7 +7,7 @@ import numpy as np
 from planner.geometry.arrays import Ints, Points, scatter
 from planner.geometry.tree.boruvka import joined_groups
 from planner.geometry.tree.spanning_tree import SpanningTree
-from planner.solvers.sites.places import NO_SITES, Network
+from planner.solvers.sites.relays import NO_PLACES, Network
 from planner.solvers.sites.terrain.tables import KNOWN, CostTables
 from planner.stopping import Stop
 from planner.terrain.antennas import Antennas
@@ -23,7 +23,7 @@ class Survey:
 
     def __init__(self, tables: CostTables, stations: Antennas, tree: SpanningTree) -> None:
         self._tables, self._stations, self._tree = tables, stations, tree
-        self.batches, self._surveyed = 0, NO_SITES
+        self.batches, self._surveyed = 0, NO_PLACES
         self._costs = np.empty((len(stations.cells), 0), np.float32)
 
     @property
@@ -48,7 +48,7 @@ class Survey:
         Unless they are `merged`, each station is a cluster of its own.
         """
         if not len(self._surveyed):
-            return NO_SITES
+            return NO_PLACES
         groups = joined_groups(
             len(self._costs), self._tree.edges[self._tree.lengths <= limit * merged]
         )

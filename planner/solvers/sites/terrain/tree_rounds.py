@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from planner.geometry.arrays import Points, as_pairs
+from planner.geometry.arrays import as_pairs
 from planner.geometry.rounding import TOLERANCE
 from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.model.goals.goal import Goal
@@ -19,16 +19,17 @@ from planner.model.reasons import Reason
 from planner.solvers.control import Control
 from planner.solvers.incumbent import Incumbent
 from planner.solvers.problem import Bound, GapError
-from planner.solvers.sites.places import NO_SITES, Network, distinct
 from planner.solvers.sites.pool import cut_off_by
+from planner.solvers.sites.relays import NO_RELAYS, Network, Relays, distinct
 from planner.solvers.sites.rounds import Attempt, Rounds, RoundSearch
 from planner.solvers.sites.search import choose
 from planner.solvers.sites.selection import SiteSelection
 from planner.solvers.sites.terrain.choosing import TreeChooser, rank
 from planner.solvers.sites.terrain.every_cell import try_every_cell
-from planner.solvers.sites.terrain.places import CandidateSites, OpenGround, TerrainPlaces
+from planner.solvers.sites.terrain.places import CandidateSites, OpenGround
+from planner.solvers.sites.terrain.proposer import TerrainProposer
 from planner.solvers.sites.terrain.tables import KNOWN
-from planner.terrain.antennas import MAST, joined
+from planner.terrain.antennas import MAST
 
 OPENING_ROUNDS = 3  # before a proof takes the time
 _ELITE, _ELITE_WITHIN = 60, 2.0  # so many relays are kept, of plans within so many dB of the leader
@@ -48,19 +49,20 @@ class TreeRounds(Rounds):
     def __init__(
         self,
         search: RoundSearch,
-        places: TerrainPlaces,
+        proposer: TerrainProposer,
         incumbent: Incumbent[Network],
         proof_control: Control,
     ) -> None:
-        self._search, self._places, self._goal = search, places, search.goal
+        self._search, self._goal = search, search.goal
+        self._proposer, self._places = proposer, proposer.places
         self.incumbent, self._proof_control = incumbent, proof_control
-        self._chooser = TreeChooser(places, search.stop)
+        self._chooser = TreeChooser(proposer, search.stop)
         self._rng = np.random.default_rng(search.problem.question.seed)
         self._limit, self._budget = min(self._goal.limit, KNOWN), self._goal.budget_or(0)
-        self.leader, self.elite = places.unaided, NO_SITES  # the latter: relays of good plans
+        self.leader, self.elite = proposer.unaided, NO_RELAYS  # the latter: relays of good plans
         self.rounds = 0
 
-    def begin(self, previous: Points) -> None:
+    def begin(self, previous: Relays) -> None:
         incumbent, places = self.incumbent, self._places
         self._submit(self.leader)
         if not self._goal.relays:
@@ -72,10 +74,10 @@ class TreeRounds(Rounds):
         if 0 < len(previous) <= self._goal.relays and not incumbent.optimal:
             self._submit(self._chooser.adapted(self.consider(previous), self._rng))
             incumbent.offer()
-        if isinstance(places, CandidateSites) and len(places.sites) <= _FEW_CANDIDATES:
+        if isinstance(places, CandidateSites) and len(places.candidates) <= _FEW_CANDIDATES:
             self._choose_among_all(places)
 
-    def consider(self, relays: Points) -> Network:
+    def consider(self, relays: Relays) -> Network:
         """Take in the tree through relays from elsewhere, and return it."""
         if not self.incumbent.exists:
             self._budget = max(self._budget, len(relays))
@@ -95,10 +97,10 @@ class TreeRounds(Rounds):
         aim = min(leader.worst, self._goal.limit + slack)
         if not (self.rounds or len(leader.relays)):  # any relay gains this much over a station
             aim = min(aim, leader.worst - self._places.link_model.relay_advantage)
-        self._places.prepare(aim, self._search.stop)
+        self._proposer.prepare(aim, self._search.stop)
         goals: list[Goal] = list(dict.fromkeys([Budget(self._budget), self._goal]))
         few = self.elite[self._rng.random(len(self.elite)) < 0.2]
-        starts = (leader.relays, self.elite), (NO_SITES, few)
+        starts = (leader.relays, self.elite), (NO_RELAYS, few)
         return [
             partial(self._chooser.attempt, leader, aim, *start, goals, self.rounds, rng)
             for start, rng in zip(starts, self._rng.spawn(2), strict=True)
@@ -114,7 +116,7 @@ class TreeRounds(Rounds):
         places, most = self._places, self._search.problem.question.iterations
         if not self.incumbent.exists or self.rounds < min(OPENING_ROUNDS, most or math.inf):
             return
-        if isinstance(places, CandidateSites) and len(places.sites) <= _MOST_CANDIDATES:
+        if isinstance(places, CandidateSites) and len(places.candidates) <= _MOST_CANDIDATES:
             self._choose_among_all(places)
         elif isinstance(places, OpenGround) and self._budget == 1 and self.rounds != most:
             self._try_every_cell(places)
@@ -125,8 +127,8 @@ class TreeRounds(Rounds):
     def failure(self) -> GapError:
         """Return the leader's gap, with the limit and the higher antennas that would close it."""
         places, (relays, links, costs, _), limit = self._places, self.leader, self._limit
-        nodes = joined(places.fixed_antennas, places.antennas(relays))
-        cut_off, link = cut_off_by(SpanningTree(links, costs), places.required, limit)
+        nodes = places.with_fixed(relays)
+        cut_off, link = cut_off_by(SpanningTree(links, costs), self._proposer.required, limit)
         failing = np.unique(links[costs > limit])
 
         def is_enough(metres: int) -> bool:
@@ -163,23 +165,24 @@ class TreeRounds(Rounds):
             return self._goal.limit_or(incumbent.score * (1 - TOLERANCE))
 
         def found(cell: complex) -> float | None:
-            self.consider(np.array([cell]))
+            self.consider(places.relays_at(np.array([cell])))
             incumbent.offer()
             return None if incumbent.optimal else limit()
 
-        try_every_cell(places, limit(), found, self._proof_control.until(self._search.is_late))
+        control, proposer = self._proof_control.until(self._search.is_late), self._proposer
+        try_every_cell(places, proposer.tree, proposer.required, limit(), found, control)
         incumbent.prove(Bound.at(self._goal.scoring(incumbent.score), Reason.EVERY_CELL))
 
     def _choose_among_all(self, places: CandidateSites) -> None:
         """With a table of all the candidate sites, their own search and its proofs take over."""
         incumbent, worst, self.exhausted = self.incumbent, self.leader.worst, True
         ceiling = self._goal.limit_or(worst) if incumbent.exists else worst
-        pool = places.pool(places.sites, ceiling, self._search.stop)
+        pool = self._proposer.pool(places.relays_at(places.candidates), ceiling, self._search.stop)
         if pool.on_every_site.tree.longest > self._limit:
             self.leader = pool.network(pool.on_every_site)
             return
         selection = SiteSelection(pool, self._goal, self._proof_control, incumbent.bound)
-        start = places.rows_of(incumbent.best.relays if incumbent.exists else NO_SITES)
+        start = places.rows_of((incumbent.best.relays if incumbent.exists else NO_RELAYS)["place"])
         answer = choose(selection, self._search.problem.question, start)
         self._submit(pool.network(selection.incumbent.best))
         incumbent.prove(answer.bound)

@@ -12,7 +12,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.geometry.arrays import Points
 from planner.model.places.network_rules import NetworkRules
 from planner.model.places.sites import Role
 from planner.model.plan import TIE
@@ -21,11 +20,11 @@ from planner.solvers.control import Control
 from planner.solvers.problem import Answer, Problem
 from planner.solvers.sites.network.rule_rounds import RuleRounds
 from planner.solvers.sites.network.settling import Settler
-from planner.solvers.sites.places import NO_SITES, Network, distinct
+from planner.solvers.sites.relays import NO_RELAYS, Network, Relays, distinct
 from planner.solvers.sites.rounds import Attempt, RoundSearch
 from planner.solvers.sites.terrain import by_loss
 from planner.solvers.sites.terrain.best_margin import with_best_margin
-from planner.solvers.sites.terrain.places import TerrainPlaces, places_for
+from planner.solvers.sites.terrain.proposer import TerrainProposer
 from planner.solvers.sites.terrain.tables import KNOWN
 from planner.solvers.sites.terrain.tree_rounds import TreeRounds
 from planner.stopping import Stopped
@@ -41,9 +40,9 @@ def solve(problem: Problem, control: Control) -> Answer:
 
 
 def _search(problem: Problem, control: Control) -> Answer:
-    places = places_for(problem)
-    search = RoundSearch(problem, places, control)
-    return search.run(_TreeLedRounds(search, places))
+    proposer = TerrainProposer(problem)
+    search = RoundSearch(problem, proposer.places, control)
+    return search.run(_TreeLedRounds(search, proposer))
 
 
 def warm_up() -> None:
@@ -54,22 +53,24 @@ def warm_up() -> None:
 class _TreeLedRounds(RuleRounds):
     finishing_share = TreeRounds.finishing_share
 
-    def __init__(self, search: RoundSearch, places: TerrainPlaces) -> None:
-        problem, control, model = search.problem, search.control, places.link_model
+    def __init__(self, search: RoundSearch, proposer: TerrainProposer) -> None:
+        problem, control, model = search.problem, search.control, search.places.link_model
         assert problem.rules
         least = hop_bound(problem.points, model.ruler, problem.rules)
-        super().__init__(search, [least._replace(bottleneck=model.floor(least.bottleneck))])
+        super().__init__(
+            search, proposer, [least._replace(bottleneck=model.floor(least.bottleneck))]
+        )
         silent = control.within(_TREE_PROOF_SHARE * control.seconds_left)
-        self._tree = TreeRounds(search, places, search.new_incumbent(silent), silent)
+        self._tree = TreeRounds(search, proposer, search.new_incumbent(silent), silent)
         # A tree that was found in time is not lost for want of time to check it.
-        self._checker = Settler(places, problem.rules, control.untimed())
+        self._checker = Settler(proposer, problem.rules, control.untimed())
         self._adopted: Network | None = None
         self._is_tree_round = False
 
-    def begin(self, previous: Points) -> None:
+    def begin(self, previous: Relays) -> None:
         self._tree.begin(previous)
         self._adopt_tree()
-        super().begin(NO_SITES if self._rules_are_slack else previous)
+        super().begin(NO_RELAYS if self._rules_are_slack else previous)
 
     def attempts(self) -> Sequence[Attempt]:
         tree = self._tree
@@ -115,7 +116,7 @@ class _TreeLedRounds(RuleRounds):
         """Whether the best plan under the rules is as good as the best tree."""
         return self._incumbent.score <= self._tree.incumbent.score * (1 + TIE) < math.inf
 
-    def _starts(self, budget: int) -> list[Points]:
+    def _starts(self, budget: int) -> list[Relays]:
         """Return no starts if there is a plan: a round of the tree's search does far better."""
         return [] if self._incumbent.exists else super()._starts(budget)
 
