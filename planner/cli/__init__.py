@@ -39,6 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(words: list[str]) -> int:
+    """Run the command that `words` name, or else open the window, and return the exit status."""
     command = words[0] if words and words[0] in COMMANDS else None
     parser = command_parser(command) if command else window_parser()
     try:

@@ -91,6 +91,7 @@ def options_in(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def _add_flag(section: argparse._ArgumentGroup, keyword: str, flag: options.Flag) -> None:
+    """Add one option to a section of the parser: with a value, or as a switch and its opposite."""
     names = flag.spellings or (f"--{keyword.replace('_', '-')}",)
     if flag.value:
         section.add_argument(
@@ -111,6 +112,7 @@ def _add_flag(section: argparse._ArgumentGroup, keyword: str, flag: options.Flag
 
 
 def _add_output(parser: _Parser, command: str) -> None:
+    """Add the options that say what this command prints and writes."""
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print JSON instead of text")
     if command == "compare":

@@ -43,6 +43,7 @@ def _outcomes_text(check: LinkCheck) -> str:
 
 
 def _print_result(check: LinkCheck) -> None:
+    """Print the check of measured links as JSON."""
     figures = {"bias": check.bias, "rmse": check.rmse, "correction": check.correction}
     members = {
         **{name: None if math.isnan(figure) else figure for name, figure in figures.items()},
@@ -57,6 +58,7 @@ def _print_result(check: LinkCheck) -> None:
 
 
 def _say_farthest(check: LinkCheck) -> None:
+    """Print a table of the rows whose measured loss is farthest from the predicted one."""
     errors, show = check.measured - check.predicted, LossFormat()
     farthest = np.argsort(-np.abs(errors), kind="stable")[:_LISTED]
     rows = [

@@ -100,6 +100,7 @@ def _resilience(scenario: Scenario, plan: Plan) -> "Resilience | None":
 
 
 def _network_figures(scenario: Scenario, plan: Plan) -> dict[str, str]:
+    """Return the plan's most hops and its worst single failure in words, by their headings."""
     if (found := _resilience(scenario, plan)) is None:
         return {}
     if found.most_hops is None:
@@ -155,6 +156,7 @@ def _say_links(scenario: Scenario, plan: Plan) -> None:
 
 
 def _say_plan(scenario: Scenario, plan: Plan) -> None:
+    """Print the plan's figures, its links and its first relays."""
     figures = figures_in_full(plan, scenario.length_format) | _network_figures(scenario, plan)
     if scenario.network_rules and not plan.unaided:  # it was not worked out
         figures.pop("With no relays", None)

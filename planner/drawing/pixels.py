@@ -50,6 +50,7 @@ class PixelPoints:
         return float(distances.min()), int(near[distances.argmin()])
 
     def _sides_of(self, west: float, south: float, east: float, north: float) -> NDArray[np.uint8]:
+        """Return for each point a bit for each side of this box that it lies beyond."""
         view, sides = self._view, np.empty(len(self.points), np.uint8)
         south, north = view.drawn_within(south, north)
         for part in stretches(len(sides), SLICE):

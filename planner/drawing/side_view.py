@@ -95,6 +95,7 @@ def _paint_void(painter: QPainter, ends: QPolygonF, box: QRectF, colours: Colour
 
 
 def _paint_ground(painter: QPainter, top: QPolygonF, box: QRectF, colours: Colours) -> None:
+    """Paint a profile's ground: its line `top`, filled down to the foot of `box`."""
     body = QPolygonF(top)
     body.append([QPointF(end.x(), box.bottom()) for end in (top.last(), top.first())])
     painter.setPen(Qt.PenStyle.NoPen)

@@ -133,6 +133,7 @@ def draw_marks(
 
 
 def _draw_sprites(painter: QPainter, pixels: Floats, mark: Mark) -> None:
+    """Draw `mark` at all these pixels in one call, as copies of a small picture."""
     ratio = painter.device().devicePixelRatioF()
     sprite = _sprite(mark, ratio)
     side = sprite.width()
@@ -147,6 +148,7 @@ def _draw_sprites(painter: QPainter, pixels: Floats, mark: Mark) -> None:
 
 @lru_cache(maxsize=256)
 def _sprite(mark: Mark, ratio: float) -> QPixmap:
+    """Return `mark` as a small picture, for a screen with this pixel ratio."""
     half = int((1.6 * mark.radius + mark.edge_width) * ratio) + 1
     sprite = QPixmap(2 * half, 2 * half)
     sprite.fill(Qt.GlobalColor.transparent)

@@ -45,6 +45,7 @@ def write_text(path: Path, pieces: Iterable[str]) -> None:
 
 @contextmanager
 def _replacement(target: Path) -> Iterator[BinaryIO]:
+    """Yield a temporary file, which replaces `target` once it is wholly on the disk."""
     # The name is cut so that it fits wherever the target's own does.
     temporary = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.tmp")
     try:
@@ -62,6 +63,7 @@ def _replacement(target: Path) -> Iterator[BinaryIO]:
 
 
 def _sync(descriptor: int) -> None:
+    """Wait until the file's data is on the drive itself."""
     if sys.platform == "darwin":
         import fcntl
 

@@ -82,6 +82,7 @@ def joined_sites(parts: Sequence[tuple[Any, ...]], prefix: str = "S") -> Sites:
 
 
 def _joined_names(batches: list[SiteBatch], count: int, prefix: str) -> Names | None:
+    """Return the batches' names with blanks numbered; None if all are the numbered ones."""
     names, start, any_given = np.empty(count, TEXT), 0, False
     for given in (batch.names for batch in batches):
         rows = slice(start, start + len(given))
@@ -95,6 +96,7 @@ def _joined_names(batches: list[SiteBatch], count: int, prefix: str) -> Names | 
 
 
 def _joined_columns(batches: list[SiteBatch], count: int) -> dict[str, Names]:
+    """Return each further column over all the batches, blank where a site has no cell."""
     headings = dict.fromkeys(heading for batch in batches for heading in batch.cells)
     given = sum(len(rows) for batch in batches for rows, _ in batch.cells.values())
     if len(headings) * count - given > MAX_SHEET_CELLS:

@@ -129,6 +129,7 @@ def _read_points(source: Source, options: ImportOptions, as_they_stand: bool = F
 
 
 def _read_archive(source: Source, options: ImportOptions) -> Saved | SiteList:
+    """Return the scenario or sites in a zip archive: from all its layers, or from one file."""
     with opened_archive(source) as archive:
         names = readable_members(archive, SITE_SUFFIXES)
         suffixes = set(map(suffix_of, names))
@@ -144,6 +145,7 @@ def _read_archive(source: Source, options: ImportOptions) -> Saved | SiteList:
 def _read_chosen_member(
     source: Source, archive: zipfile.ZipFile, names: list[str], options: ImportOptions
 ) -> Saved | SiteList:
+    """Read the archive's file that `options.layer` names, or raise to ask which is meant."""
     view = TablePreview((), (), (), layers=tuple(names))
     if options.layer is None:
         message = f"The archive holds several files. Choose one (--layer): {listed(names)}."
@@ -163,6 +165,7 @@ def _read_chosen_member(
 
 
 def _gather_archive(source: Source, gatherer: Gatherer, _layer: str) -> Saved | None:
+    """Hand `gatherer` the shapes in a zip archive; return a scenario if it holds one."""
     with opened_archive(source) as archive:
         names = readable_members(archive, ZONE_SUFFIXES)
         names = [each for each in names if suffix_of(each) not in GPX_AND_OSM] or names
@@ -229,6 +232,7 @@ def _gather_json(source: Source, gatherer: Gatherer) -> Any:
 
 
 def _read_json(source: Source, options: ImportOptions) -> Saved | SiteList:
+    """Return what a JSON file holds: a scenario, a printed result, GeoJSON or plain records."""
     document = _gather_json(source, gatherer := SiteGatherer())
     if is_scenario(document):
         return scenario_from(document, source)

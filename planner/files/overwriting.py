@@ -37,6 +37,7 @@ class InputFiles:
 
 
 def _files_read_for(path: Path) -> Iterator[Path]:
+    """Yield each file that reading `path` may read, with its companions such as a .prj file."""
     if path.is_dir():
         endings = (*SUFFIXES_IN_FOLDERS, *_COMPANION_SUFFIXES)
         yield from (file for file in path.rglob("*") if file.name.lower().endswith(endings))

@@ -45,6 +45,7 @@ def suspects(sites: Sites, geographic: bool) -> list[Suspect]:
 
 
 def _misplaced_on_map(sites: Sites, rows: Ints) -> list[Suspect]:
+    """Return warnings about sites at 0, 0, with swapped coordinates, or far from the rest."""
     points, found = sites.points, []
     if (at_origin := (points[:, 0] == 0) & (points[:, 1] == 0)).any():
         cause = "at 0, 0, which usually stands for a missing position."
@@ -114,6 +115,7 @@ def _swapped_rows(points: Floats, distances: Floats, distance: _OfPoints) -> Int
 
 
 def _outliers(distances: Floats) -> Ints:
+    """Return the indices of the few distances that are far greater than all the others."""
     if len(distances) < 4:
         return NO_INDICES
     most = min(_MOST_OUTLIERS, 1 + len(distances) // 20)

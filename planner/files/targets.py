@@ -82,6 +82,7 @@ def weight_columns(found: SiteList) -> list[str]:
 
 
 def _weights(found: SiteList, wanted: str, decimal: str | None) -> Floats:
+    """Return the numbers in the column `wanted`, by heading or number, as the points' weights."""
     columns, headings = found.sites.columns, found.table.headings if found.table else ()
     if wanted not in columns and wanted.isdecimal() and 0 < int(wanted) <= len(headings):
         wanted = headings[int(wanted) - 1] or f"Column {wanted}"

@@ -146,6 +146,7 @@ class MainWindow(QMainWindow):
         self._profiles_dock.hide()
 
     def _dock(self, title: str, content: QWidget, area: Qt.DockWidgetArea) -> QDockWidget:
+        """Add a fixed pane without a title bar at one side of the window, and return it."""
         dock = QDockWidget(title, self)
         dock.setObjectName(title)
         dock.setTitleBarWidget(QWidget())

@@ -52,6 +52,7 @@ class _Cache(NullCache):
         return fingerprint(self._function)
 
     def _entry(self, signature: Any, codegen: Any) -> str:
+        """Return the name of a kernel's cache entry, from all that its compiled code depends on."""
         arguments = [_described(each) for each in signature]
         triple, *processor = codegen.magic_tuple()
         system = triple.rstrip("0123456789.")  # a Mac's ends in the version that it is running

@@ -16,6 +16,7 @@ _STACK_SLOTS = 2**17
 
 
 def _serve() -> None:
+    """Run each warm-up that is named on standard input, and say when it is done."""
     from planner.kernels import caching
 
     _report_kernels()
@@ -27,6 +28,7 @@ def _serve() -> None:
 
 
 def _report_kernels() -> None:
+    """Print a line whenever one of our kernels has been compiled, for the progress shown."""
     from numba.core import event
 
     class Listener(event.Listener):

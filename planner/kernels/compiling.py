@@ -83,6 +83,7 @@ class _Pool:
         self.failed: set[str] = set()  # they would fail again; the solve will report the error
 
     def request(self, warm_ups: Sequence[str], urgent: bool) -> None:
+        """Queue these warm-ups for compiling. Urgent ones go first, and may displace others."""
         with self._lock:
             new = [each for each in warm_ups if each not in self._running]
             self._queue = list(dict.fromkeys(new + self._queue if urgent else self._queue + new))
@@ -101,6 +102,7 @@ class _Pool:
             return {each: n if each in waiting else math.inf for each, n in self._kernels.items()}
 
     def abandon(self) -> None:
+        """Drop the queue, kill the compiling processes, and wait for their threads."""
         with self._lock:
             self._queue.clear()
             while self._running:
@@ -118,6 +120,7 @@ class _Pool:
             self._queue.append(warm_up)
 
     def _work(self) -> None:
+        """Compile warm-ups from the queue in one process until it is empty, noting failures."""
         process = None
         while True:
             with self._lock:
@@ -156,6 +159,7 @@ class _Pool:
 
 
 def _start() -> "subprocess.Popen[str]":
+    """Start a process that compiles the warm-ups named to it."""
     return subprocess.Popen(
         [sys.executable, "-P", "-m", compiler_process.__name__],
         stdin=subprocess.PIPE,

@@ -33,6 +33,7 @@ class _Walk:
         self._seen: set[object] = set()
 
     def function(self, function: Callable[..., Any]) -> object:
+        """Return a description of a function's code, and of all the globals that it reaches."""
         name = function.__module__, function.__qualname__
         if function in self._seen:
             return name

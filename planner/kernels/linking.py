@@ -38,6 +38,7 @@ class CalleeCompiler(Compiler):
         return [pipeline]
 
     def compile_extra(self, function: Callable[..., Any]) -> Any:
+        """Compile a kernel to bitcode alone, and refuse one that allocates without saying so."""
         state = self.state
         state.library = _Bitcode(state.targetctx.codegen(), function.__qualname__)
         state.flags.no_compile = state.flags.no_cpython_wrapper = True

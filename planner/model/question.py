@@ -164,6 +164,7 @@ _MISPLACED_LIMIT = {  # by whether the metric is terrain
 
 
 def _goal_for(figures: SetAside, limit: float | None, cover: bool) -> Goal:
+    """Return the goal that these figures mean: to join or to cover, by a budget or a limit."""
     k, share, unlinked = figures
     if not cover:
         return Limit(limit) if limit else Budget(k)

@@ -130,6 +130,7 @@ def _built(
     inputs: InputFiles,
     notices: list[str],
 ) -> Built:
+    """Return the scenario that the options make of what was read, adding to `notices`."""
     is_saved = isinstance(found, Saved)
     base = (
         found.scenario if isinstance(found, Saved) else Scenario(found.sites, surface=found.surface)
@@ -158,6 +159,7 @@ def _built(
 
 
 def _require_ground_where_needed(scenario: Scenario, given: Given) -> None:
+    """Raise PlannerError if terrain is asked for on a plane, or measurements without ground."""
     has_ground = given.among("elevation") or scenario.ground
     if not scenario.geographic and (has_ground or given.get("metric") == TERRAIN):
         raise PlannerError(

@@ -27,6 +27,7 @@ def with_given_roles(stations: Sites, given: Given) -> Sites:
 
 
 def _row_of(stations: Sites, wanted: str | int) -> int:
+    """Return the row of the station with this name or index, or raise with near matches."""
     if not isinstance(wanted, str):
         return whole_number(wanted, "A station's index", 0, len(stations) - 1)
     rows = np.flatnonzero(stations.names == wanted.encode(errors="replace").decode())

@@ -218,6 +218,7 @@ def zones_in(value: Any, scenario: Scenario, epsg: int | None, notices: list[str
 
 
 def _zone_sources(value: Any, keyword: str) -> Iterator[Path | dict[str, Any]]:
+    """Yield each path or GeoJSON shape in what a caller gave for the option `keyword`."""
     if _is_path(value):
         yield Path(value)
     elif shapes := _shapes(value):
@@ -241,6 +242,7 @@ def _require_read_as(geographic: bool, options: ImportOptions) -> None:
 
 
 def _array(value: Any, options: ImportOptions) -> SiteList:
+    """Return an array of positions as a site list, refusing options that are only for files."""
     insisted = replace(
         _without_preferences(options), geographic=None, epsg=None, as_candidates=False
     )
@@ -307,6 +309,8 @@ def _collection(shapes: list[dict[str, Any]]) -> str:
 
 
 def _as_json(shape: dict[str, Any]) -> str:
+    """Return a shape as GeoJSON text, even if it holds arrays or shapely geometries."""
+
     def plain(value: Any) -> Any:
         if isinstance(value, np.ndarray | np.generic):
             return value.tolist()

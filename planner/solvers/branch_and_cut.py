@@ -106,6 +106,7 @@ class BranchAndCut:
         self._cuts, self._idle = Cuts(rows[kept], least[kept]), self._idle[kept]
 
     def _branch(self, use: Floats) -> None:
+        """Split the open branch on its most doubtful choice, or end it if `use` is a solution."""
         least, most = self._branches.pop()
         doubt, used = np.minimum(use, 1 - use), use > UNUSED
         if self._program.relays[used].sum() <= self._relays or doubt.max() <= UNUSED:

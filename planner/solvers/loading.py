@@ -68,6 +68,7 @@ def _say_share(say: Say | None, warm_ups: Iterable[str], counts: compiling.Kerne
 
 
 def _run(warm_ups: Iterable[str]) -> None:
+    """Run each of these warm-ups that has not run in this process."""
     _warming_up.set(True)
     try:
         for warm_up in warm_ups:

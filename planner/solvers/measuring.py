@@ -178,6 +178,7 @@ class Measurer:
         return bottleneck if abs(bound - bottleneck) <= TIE * bottleneck + 4 * grain else bound
 
     def _guarantee(self) -> str:
+        """Return the algorithm's ratio in words; empty where the goal or the rules void it."""
         scenario = self._scenario
         ruled = scenario.rules.restricts_placement or scenario.network_rules
         if ruled or self._goal.minimises_relays or self._model.reads_ground:

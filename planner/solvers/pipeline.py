@@ -115,6 +115,7 @@ def _solve(
     previous: Plan | None,
     renumber: bool = False,
 ) -> Plan:
+    """Reduce the scenario, run the algorithm, and return its plan once that passes the check."""
     question, started = scenario.question, time.perf_counter()
     reduction = reduction_for(scenario, algorithm)
     if previous and previous.surface is not scenario.surface:

@@ -236,6 +236,7 @@ class _Covering(Reduction):
 
 
 def _require_on_ground(scenario: Scenario) -> None:
+    """Raise PlannerError if a station or a pin stands where the elevation is unknown."""
     unknown = np.flatnonzero(np.isnan(scenario.path_loss.ground.at(scenario.fixed_points)))
     if len(unknown):
         stand = "stands" if len(unknown) == 1 else "stand"
@@ -296,6 +297,7 @@ def reduction_for(scenario: Scenario, algorithm: Algorithm) -> Reduction:
 
 
 def _require_rules_possible(scenario: Scenario, ruled: bool) -> None:
+    """Raise PlannerError if the network rules make no sense here, or the case is too large."""
     rules = scenario.network_rules
     is_asked = len(scenario.stations) or scenario.goal.covers
     if rules and rules.max_hops and not rules.gateways.any() and is_asked:

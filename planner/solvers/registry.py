@@ -211,6 +211,7 @@ def _area_rules(scenario: Scenario) -> set[str]:
 
 
 def _network_rules(scenario: Scenario) -> set[str]:
+    """Return the names of the network rules that are on in the scenario."""
     if (rules := scenario.network_rules) is None:
         return set()
     kinds = {

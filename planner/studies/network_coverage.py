@@ -96,6 +96,7 @@ def _site_costs(
 
 
 def _by_distance(scenario: Scenario, points: Floats, nodes: Ints) -> NetworkCoverage:
+    """Return a raster of the distance to the nearest of `nodes` in range, and which that is."""
     limit, surface, ruler = scenario.goal.limit, scenario.surface, scenario.ruler
     shown = surface.gathered(np.concatenate([points, scenario.every_place]))
     reach = surface.extent_of(1.02 * limit, shown)

@@ -152,6 +152,7 @@ class ByTerrain(_Reach):
         return ground.part(costs, left, top, step)
 
     def _promising(self, heights: Values, corner: Ints, block: int) -> Mask:
+        """Return which square blocks have a summit from which the relay's links nearly work."""
         rows, columns = (-(-side // block) for side in heights.shape)
         if block == 1:
             return np.ones((rows, columns), bool)
@@ -169,6 +170,7 @@ class ByTerrain(_Reach):
         return np.isfinite(costs).reshape(rows, columns)
 
     def _worst_costs(self, places: Antennas) -> Floats:
+        """Return for each place its worst cost to any part; infinite over the ceiling."""
         cells, count, worst = as_pairs(places.cells), len(self.nodes), np.zeros(len(places.cells))
         ends = joined(self._antennas, places)
         for part in self.parts:

@@ -100,6 +100,7 @@ class _RelayByRelay:
 
 
 def _search_steps(scenario: Scenario, stop: Stop, shown: Plan | None) -> list[Step]:
+    """Solve the scenario, and return a step for each B that was tried and for the last plan."""
     steps: list[Step] = []
     show, pins = scenario.length_format, len(scenario.rules.pins)
 

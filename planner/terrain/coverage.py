@@ -193,6 +193,7 @@ def _sweep(grid: Grid, wave: Propagation, sweep: _Sweep, costs: Values, task: in
 
 @inline_kernel
 def _extended(ray: _Ray, hull: Floats, x: float, height: float, y: float) -> _Ray:
+    """Return `ray` taken on to distance `x`, with the point (x, y) added to its upper hull."""
     corners = ray.corners
     while corners > 1:
         before, top = corners - 2, corners - 1
@@ -210,6 +211,7 @@ def _extended(ray: _Ray, hull: Floats, x: float, height: float, y: float) -> _Ra
 def _along_hull(
     seen: _Seen, link: Vector, hull: Floats, ray: _Ray, tangent: int, summit: int
 ) -> _Seen:
+    """Return `seen` with the corners of the ray's hull that may obstruct this link."""
     seen = _seen_with_point(seen, link, hull[tangent, 0], hull[tangent, 1])
     seen = _seen_with_point(seen, link, hull[summit, 0], hull[summit, 1])
     for look in range(_LOOKS + 1 if seen[0].rise < 0 else 0):
@@ -228,6 +230,7 @@ def _loss(
     seen: _Seen,
     ceiling: float,
 ) -> float:
+    """Return the path loss along a ray, from the obstacles `seen`. Over `ceiling` it may be low."""
     low, high = ends[0] + masts[0], ends[1] + masts[1]
     loss = free_space(wave, length, high - low) + bullington(wave, length, seen[0])
     loss += blocking(wave, length, seen[0])

@@ -133,6 +133,7 @@ def _frame(lattice: Floats, spacing: float, cell: complex) -> tuple[Vector, Vect
 def _blend(
     lattice: Floats, left: np.uint32, top: np.uint32, axis: int, across: float, down: float
 ) -> Vector:
+    """Return one axis interpolated within a cell of the lattice, and its slopes across and down."""
     corner, right, bottom = lattice[top, left, axis], np.uint32(left + 1), np.uint32(top + 1)
     east, south = lattice[top, right, axis] - corner, lattice[bottom, left, axis] - corner
     twist = lattice[bottom, right, axis] - corner - east - south

@@ -87,6 +87,7 @@ _FURTHER_CHANNELS = {
 
 
 def _meshtastic_presets() -> dict[str, Preset]:
+    """Return a preset for each of Meshtastic's regions and modems, by name."""
     presets = {}
     for code, region in _REGIONS.items():
         channels = {"LongFast": region.long_fast} | _FURTHER_CHANNELS.get(code, {})

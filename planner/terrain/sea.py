@@ -56,6 +56,7 @@ def sea_round(points: Floats, ground: Ground | None) -> BaseGeometry:
 
 @lru_cache(maxsize=2)
 def _sea_within(bounds: tuple[float, float, float, float], ground: Ground | None) -> BaseGeometry:
+    """Return the sea in these bounds: by the ground where that is known, else by the world map."""
     box, middle = shapely.box(*bounds), (bounds[0] + bounds[2]) / 2
     sea: BaseGeometry = box
     for turn in (-360.0, 0.0, 360.0):

@@ -24,6 +24,7 @@ def write_coverage(path: Path, scenario: Scenario, plan: Plan) -> None:
 
 
 def _write_geotiff(path: Path, scenario: Scenario, plan: Plan) -> None:
+    """Write the network's best margin at each place as a GeoTIFF."""
     from planner.studies.network_coverage import network_coverage  # scipy is slow to import
 
     found = network_coverage(scenario, plan)
@@ -38,6 +39,7 @@ def _write_geotiff(path: Path, scenario: Scenario, plan: Plan) -> None:
 
 
 def _write_overlay(path: Path, scenario: Scenario, plan: Plan) -> None:
+    """Write the plan as a KMZ file, with its coverage as a picture laid on the ground."""
     from planner.drawing.coverage import network_shading
     from planner.drawing.palette import LIGHT
 

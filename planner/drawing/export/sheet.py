@@ -80,6 +80,7 @@ def printed_credit(credit: str) -> str:
 
 
 def _caption(text: str, width: float, colours: Colours, frame: Frame | None = None) -> _Caption:
+    """Return the wrapped lines of a caption, and of the warnings about the plans shown."""
     plans = (frame.picture.plan, frame.picture.compared) if frame else ()
     texts = [(text, Style(12, colours.text))]
     for plan, label in zip(plans, frame.picture.captions if frame else (), strict=True):
@@ -152,6 +153,7 @@ def _png(buffer: QBuffer, size: QSizeF, draw: Callable[[QPainter], None]) -> Non
 
 
 def _svg(buffer: QBuffer, size: QSizeF, draw: Callable[[QPainter], None]) -> None:
+    """Write to `buffer` an SVG picture of what `draw` paints."""
     generator = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)  # the version that can clip
     generator.setOutputDevice(raw := QBuffer())
     generator.setTitle("Relay plan")

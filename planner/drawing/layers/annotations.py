@@ -141,6 +141,7 @@ def _label_place(
 
 
 def _paint_scale_bar(painter: QPainter, frame: Frame) -> QRectF:
+    """Paint a bar of a round length in the lower right corner, and return the box that it takes."""
     view, show = frame.view, frame.picture.scenario.length_format
     length = round_step(48 * view.length_per_pixel / show.factor) * show.factor
     right, y = (
@@ -161,6 +162,7 @@ def _paint_scale_bar(painter: QPainter, frame: Frame) -> QRectF:
 
 
 def _paint_credit(painter: QPainter, frame: Frame) -> QRectF:
+    """Paint the credits for the map and the elevation, and return the box that they take."""
     view, ground = frame.view, frame.picture.scenario.ground
     if not view.surface.geographic:
         return QRectF()

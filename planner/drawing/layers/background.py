@@ -173,6 +173,7 @@ def _paint_tiles(painter: QPainter, frame: Frame) -> None:
 
 
 def _paint_backdrop(painter: QPainter, frame: Frame) -> None:
+    """Paint the visible part of the picture behind a plane, if it has one."""
     if (backdrop := frame.picture.scenario.backdrop) is None:
         return
     image = decoded(backdrop.image)

@@ -83,6 +83,7 @@ class Legend:
         painter.restore()
 
     def _flow(self) -> None:
+        """Give each entry its place in rows that fit the legend's width."""
         room, x, row = max(self._width - 2 * _SIDE, 60), 0.0, 0
         indents = [(half := _half_width(symbol)) and 2 * half + 6 for symbol, _ in self.entries]
         texts = [
@@ -101,6 +102,7 @@ class Legend:
 
 
 def _shading_entries(frame: Frame) -> Iterator[tuple[str, list[Entry]]]:
+    """Yield the legend's title and entries for the shading, if any is shown."""
     if shading := frame.picture.shading:
         entries: list[Entry] = [
             (Swatch(translucent(band.colour_in(frame.colours), band.opacity)), band.label)
@@ -120,6 +122,7 @@ def _measured_entries(frame: Frame) -> Iterator[tuple[str, list[Entry]]]:
 
 
 def _weak_point_entries(frame: Frame) -> Iterator[tuple[str, list[Entry]]]:
+    """Yield the legend's title and entries for the sites whose failure cuts stations off."""
     picture, plan, resilience = frame.picture, frame.picture.plan, frame.picture.resilience
     if picture.remark:
         yield picture.remark, []

@@ -216,6 +216,7 @@ def _paint_stations(painter: QPainter, frame: Frame, style: Marks) -> None:
 
 
 def _paint_relays(painter: QPainter, frame: Frame, style: Marks) -> None:
+    """Paint the plan's unpinned relays, over those of any plan that it is compared with."""
     picture, plan = frame.picture, frame.picture.plan
     painter.setOpacity(0.35 if picture.faded else 1)
     if picture.compared:

@@ -106,6 +106,7 @@ def _sample(ground: Ground) -> tuple[slice, slice]:
 
 @lru_cache(maxsize=2)
 def _relief_scale(ground: Ground) -> _ReliefScale:
+    """Return the range of heights to tint, and how much to exaggerate this ground's slopes."""
     values, sample, (width, height) = ground.values, _sample(ground), ground.cell_sides
     heights = values[sample]
     slopes = np.hypot(

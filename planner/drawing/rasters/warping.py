@@ -136,6 +136,7 @@ def rgb(colour: str) -> Floats:
 
 
 def _box_of(raster: Raster) -> Box:
+    """Return the raster's bounds in longitude and Mercator y, with any pole that it holds."""
     x, y = raster.outline().T
     if raster.crs != NO_CRS:
         x = wrapped(x, raster.points_of((raster.size[None] - 1) / 2)[0, 0])

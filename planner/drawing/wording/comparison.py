@@ -173,6 +173,7 @@ def _difference_text(entries: Sequence[Entry], index: int, show: CostFormat) -> 
 
 
 def _remark(entries: Sequence[Entry], index: int) -> str:
+    """Return the remark on one row of a comparison, such as that it repeats an earlier plan."""
     plan = entries[index][2]
     if not isinstance(plan, Plan):
         return "solving…" if plan is None else plan

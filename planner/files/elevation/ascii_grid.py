@@ -171,6 +171,7 @@ def _numbers(entry: Entry, body: Callable[[str], str], separators: str = "") -> 
 
 
 def _parsed(entry: Entry, words: list[str]) -> Floats:
+    """Return the words as numbers, or raise PlannerError at the first that is none."""
     try:
         return np.array(words, float)
     except ValueError:

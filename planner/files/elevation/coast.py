@@ -75,6 +75,7 @@ class Coast:
         return np.asarray(np.nan_to_num(points, posinf=0, neginf=0))
 
     def _within(self, degrees: float) -> Mask:
+        """Return which cells lie in the world map's sea, or within so many degrees of it."""
         import shapely
 
         from planner.terrain.sea import sea_round

@@ -65,6 +65,7 @@ def find_entries(paths: Sequence[Path]) -> Iterator[list[Entry]]:
 
 
 def _refusal(path: Path) -> str:
+    """Return why no elevation was found at `path`."""
     if path.is_dir():
         return f"The folder {path.absolute().name} holds no elevation: {FORMATS}."
     if not path.is_file():
@@ -89,6 +90,7 @@ class _Search:
         self._packed = self._unpacked = self._members = 0
 
     def within(self, path: Path, depth: int = 0, archives: int = 0) -> Iterator[Entry]:
+        """Yield each elevation file at `path`, looking into its folders and archives."""
         with explaining_errors(path):
             path.stat()
             if path.is_file():
@@ -110,6 +112,7 @@ class _Search:
         return name.lower().endswith(SUFFIXES_IN_FOLDERS) and not name.startswith(".")
 
     def _in_file(self, path: Path, archives: int) -> Iterator[Entry]:
+        """Yield the file if it is elevation, or else the elevation files that it packs."""
         with path.open("rb") as file:
             head = file.read(4)
         whole = Entry(path, "gzip" if head.startswith(GZIP + b"\x08") else "")
@@ -144,6 +147,7 @@ class _Search:
             yield replace(entry, format=found)
 
     def _untarred(self, whole: Entry) -> Path:
+        """Unpack a tar archive into a scratch folder, and return the folder."""
         folder = Path(mkdtemp(dir=self._scratch))
         with whole.opened() as packed, tarfile.open(fileobj=packed, mode="r|") as archive:
             for member in archive:

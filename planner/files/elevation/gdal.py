@@ -175,6 +175,7 @@ def _element(xml: str, tag: str) -> str:
 
 
 def _require_heights(file: Any, name: str, is_measured: bool) -> None:
+    """Raise PlannerError if the raster is a picture, or is stored so that it cannot be read."""
     kind = file.dtypes[0]
     if file.colorinterp[0].name in ("palette", "red") or (file.count >= 3 and kind == "uint8"):
         raise PictureError(f"{name} is a picture in colours, not heights.")
@@ -202,6 +203,7 @@ def _unit(words: str) -> float | None:
 
 
 def _placed_beside(entry: Entry, described: str) -> Affine:
+    """Return a raster's transform from a file beside it: GDAL's description, or a world file."""
     try:
         if corner := _element(described, "GeoTransform"):
             x, a, b, y, d, e = map(float, corner.split(","))
@@ -213,6 +215,7 @@ def _placed_beside(entry: Entry, described: str) -> Affine:
 
 
 def _heights(stored: NDArray[Any], void: NDArray[np.bool_], scale: float, offset: float) -> Values:
+    """Return a file's stored values as heights, with NaN at its voids."""
     if (scale, offset) != (1, 0):
         stored = stored * float(scale) + offset
     elif stored.dtype == np.uint16:

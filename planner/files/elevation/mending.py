@@ -71,6 +71,7 @@ def _remove_spikes(values: Values, sheer: float) -> list[str]:
 
 
 def _fill_small(values: Values, voids: Mask, cell: float) -> int:
+    """Fill the small voids in `values` from the ground round them, and return how many."""
     from scipy import ndimage
 
     patches = ndimage.label(voids, TOUCHING)[0]
@@ -152,7 +153,10 @@ def _steps(values: Values, least: float) -> Mask:
 
 
 def _spikes(values: Values, steep: Mask, least: float) -> Mask:
-    """Return the narrow pillars and pits that are sheer all round, as no peak or crater is."""
+    """Return the cells of narrow pillars and pits, over `least` metres high or deep.
+
+    They are `steep` nearly all round, as no peak or crater is.
+    """
     from scipy import ndimage
 
     spikes = np.zeros_like(steep)

@@ -92,6 +92,7 @@ def _ground_of(
     report: Progress,
     view: Area | None,
 ) -> Ground:
+    """Return one ground from these files, cut to the sites `around`, with notes on how."""
     from planner.files.elevation.mosaic import Mosaic, pieces_within
 
     stated, left_out = _grids_of(entries, options, lambda share: report(0.1 * share))
@@ -194,6 +195,7 @@ def _grids_of(
 
 
 def _grid_of(entry: Entry) -> HeightGrid:
+    """Return the size and place of a file's grid of heights, or raise if they are impossible."""
     if entry.format in _OWN_READERS:
         grid = _OWN_READERS[entry.format](entry)
     else:
@@ -284,6 +286,7 @@ def _upright(raster: Raster) -> Raster:
 def _miss(
     grids: list[HeightGrid], around: Floats, assumptions: dict[str, list[str]]
 ) -> PlannerError:
+    """Return the error for elevation that does not reach the sites, saying where each lies."""
     if not len(around):
         return PlannerError("The elevation is too narrow to use.")
     covered = Area.of(np.concatenate([area_of(grid).corners for grid in grids]))

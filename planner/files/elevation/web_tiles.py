@@ -104,6 +104,7 @@ class TileWindow:
 
     @classmethod
     def _at(cls, area: Area, source: TileSource, zoom: int) -> Self:
+        """Return the window of the source's tiles that covers `area` at this zoom."""
         world = source.side << zoom
         left = (area.west + 180) % 360 / 360 * world
         right = left + (area.east - area.west) / 360 * world
@@ -161,6 +162,7 @@ class TileWindow:
         return range(cells[0] // self.source.side, cells[-1] // self.source.side + 1)
 
     def _placed(self, values: Values) -> Raster:
+        """Return the window's heights as a raster with its place on the earth."""
         from pyproj import CRS
 
         world = self.source.side << self.zoom
@@ -179,6 +181,7 @@ def _stand_in(tile: Tile, answers: Mapping[Tile, bytes | None]) -> Tile | None:
 
 
 def _decoded(data: bytes, source: TileSource) -> Values:
+    """Return the heights that a tile's colours encode, or raise DamagedTileError."""
     from planner.files.elevation.gdal import dataset
 
     driver = {b"\x89PNG": "PNG", b"RIFF": "WEBP"}.get(data[:4])

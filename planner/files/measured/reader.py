@@ -97,6 +97,7 @@ def _headed_rows(tables: Iterable[RawTable]) -> LinkRows:
 
 
 def _measured_table(rows: LinkRows, scenario: Scenario, keep_heard: bool) -> MeasuredTable:
+    """Return the rows as measured links, with defaults filled in and impossible rows left out."""
     packets.leave_out_repeated(rows)
     ends = _ends(rows, scenario.path_loss.fixed_sites)
     sites = scenario.path_loss.sites_at(ends.reshape(-1, 2))

@@ -35,6 +35,7 @@ def opened_archive(source: Source) -> Iterator[zipfile.ZipFile]:
 
 
 def _require_modest(members: list[zipfile.ZipInfo], packed: int) -> None:
+    """Raise PlannerError unless the archive can be unpacked within the limits."""
     if len(members) > MAX_ARCHIVE_MEMBERS:
         raise PlannerError(f"The archive is past the limit of {MAX_ARCHIVE_MEMBERS:,} files.")
     if any(member.flag_bits & 1 for member in members):

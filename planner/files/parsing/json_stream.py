@@ -123,6 +123,7 @@ class _Reader:
         return bool(more)
 
     def _take(self, expected: str) -> str:
+        """Consume and return the next character, which must be one of `expected`."""
         found = self.peek()
         if not found:
             self.fail("it ends too soon")
@@ -132,6 +133,7 @@ class _Reader:
         return found
 
     def _members(self, prefix: str) -> dict[str, Any]:
+        """Read an object and return its members. `prefix` is its path in the document."""
         members: dict[str, Any] = {}
         self._take("{")
         if self.peek() == "}":
@@ -151,6 +153,7 @@ class _Reader:
                 return members
 
     def _packed(self, path: str) -> Packed:
+        """Read the list at `path` in batches, each of which its packer makes into arrays."""
         packed, packer = Packed(), self._packers[path]
         self._take("[")
         more = self.peek() != "]"
@@ -185,6 +188,7 @@ class _Reader:
         return items
 
     def _value(self) -> Any:
+        """Read and return one whole value, taking in more of the file as that needs."""
         if not self.peek():
             self.fail("it ends too soon")
         self._fill(_WINDOW)

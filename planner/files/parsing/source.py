@@ -148,6 +148,7 @@ class Source:
         return max(feeds, returns) + (not last.endswith((b"\n", b"\r")))
 
     def _whole_lines(self) -> Iterator[str]:
+        """Yield the text in pieces that each end at the end of a line."""
         held = ""
         for piece in self.pieces():
             held += piece
@@ -166,6 +167,7 @@ class Source:
             yield data
 
     def _first_piece_not_utf8(self) -> bytes | None:
+        """Return the first piece of the file that is not valid UTF-8; None if all of it is."""
         decoder = codecs.getincrementaldecoder("utf-8")()
         data = b""
         try:

@@ -171,6 +171,7 @@ def from_grid(points: Floats, epsg: int) -> tuple[Floats, list[str]]:
 
 @lru_cache(maxsize=128)
 def _grid(epsg: int) -> "CRS":
+    """Return the coordinate system with this code, or raise if it cannot place sites on a map."""
     from pyproj import CRS
     from pyproj.exceptions import ProjError
 

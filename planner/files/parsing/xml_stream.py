@@ -72,6 +72,7 @@ class _Handler(ContentHandler):
         return done
 
     def startElement(self, name: str, attrs: AttributesImpl) -> None:
+        """Open an element: note a folder, or build on the record that it starts or is part of."""
         tag = name.rpartition(":")[2].lower()
         self._open.append(tag)
         if len(self._open) > MAX_NESTING:
@@ -94,6 +95,7 @@ class _Handler(ContentHandler):
             self._folders[depth] = (self._folders[depth] + content).lstrip()[:_LONGEST_NAME]
 
     def endElement(self, name: str) -> None:
+        """Close an element, and list the record with its folders' names if that ends it."""
         tag = self._open.pop()
         if self._builder is not None:
             element = self._builder.end(tag)

@@ -201,6 +201,7 @@ class Collector:
             )
 
     def _all_notices(self) -> tuple[str, ...]:
+        """Return the notices, with those on what was skipped and what was not imported."""
         lines = list(self.notices)
         if self._skipped:
             lacking = "a position that can be used" if self._with_cause else "a position"
@@ -224,6 +225,7 @@ def _only(batch: _Batch, keep: Mask) -> _Batch:
 
 
 def _misunderstood(points: Floats, wrong: int, example: str, headed: bool) -> str:
+    """Return the message for `wrong` positions that cannot be degrees, with the likely cure."""
     advice = "For a projected grid give its code (--epsg); for a plane, say so (--planar)."
     if fits_degrees(points[:, 1], points[:, 0], share=0.9):
         advice = "Latitude and longitude look swapped; in a table, exchange the columns."

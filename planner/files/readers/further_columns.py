@@ -100,6 +100,7 @@ class FurtherColumns:
         return columns
 
     def _notices(self) -> list[str]:
+        """Return a notice that names the further columns left out for their size, if any."""
         if not (lost := self._left_out):
             return []
         names = and_more([brief(self._titles[at]) for at in lost[:5]], len(lost))

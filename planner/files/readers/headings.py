@@ -132,6 +132,7 @@ def meaning(heading: str) -> Meaning | None:
 
 
 def _axis_meaning(axis: str, words: list[str], joined: str) -> Meaning | None:
+    """Return how surely a heading's words name this axis, and if in degrees; or None."""
     known = _AXES[axis]
     geographic = bool(_GEOGRAPHIC.search(joined))
 

@@ -127,6 +127,7 @@ def _placed(records: list[Any]) -> float:
 
 
 def _has_position(record: Any, own: bool = False) -> bool:
+    """Return whether a record has fields that give both coordinates of a position."""
     cells = _flat(record, own) if isinstance(record, dict) else {}
     axes = set()
     for heading, text in cells.items():
@@ -151,6 +152,7 @@ def _flat(record: dict[str, Any], own: bool = False) -> dict[str, str]:
 
 
 def _fields(record: dict[str, Any], path: _Path, own: bool) -> Iterator[tuple[_Path, str]]:
+    """Yield the path and text of each plain value in a record, however it is nested."""
     if record.get("type") == "Point" and _is_pair(record.get("coordinates")):
         others = {key: record[key] for key in record if key not in ("type", "coordinates")}
         record = others | dict(zip(("longitude", "latitude"), record["coordinates"], strict=False))
@@ -170,6 +172,7 @@ def _is_keyed_list(value: dict[str, Any]) -> bool:
 
 
 def _table(records: list[Any]) -> RawTable:
+    """Return JSON records or rows as a table, with a column for each field."""
     rows: Iterator[Row]
     if _is_rows(records):
         rows = (list(map(cell_text, row)) if isinstance(row, list) else [] for row in records)

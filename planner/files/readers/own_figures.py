@@ -95,6 +95,7 @@ def _values(cells: Names, heading: str, figure: SiteFigure) -> Floats:
 def _reason_not_used(
     heading: str, figure: SiteFigure, sources: dict[SiteFigure, str], values: Floats, cells: Names
 ) -> str:
+    """Return why a column that seems to give a site's figure is not used; empty if it is."""
     if figure in sources:
         return f"{brief(sources[figure])} gives each site's {figure.noun}"
     if re.search("ei?rp", heading.casefold()):

@@ -102,6 +102,7 @@ def _value_counts(cells: Names) -> Counter[str]:
 def _roles_from_words(
     kinds: Counter[str], rank: int, meant: Mapping[str, Role]
 ) -> Mapping[str, int]:
+    """Return the role that each text of a column means; none if it is about something else."""
     words = {text: "".join(words_of(text)) for text in kinds if text}
     said = {text: meant[word] for text, word in words.items() if word in meant}
     if rank == _NAMED_KIND:
@@ -129,6 +130,7 @@ def _mapped(cells: Names, said: Mapping[str, int | None]) -> Ints:
 
 
 def _role_notices(roles: Ints, headings: list[str], unclear: list[str] | None = None) -> list[str]:
+    """Return a notice that counts the roles taken from these columns, if there are any."""
     if not (roles > Role.REPEATS).any():
         return []
     repeating, gateways, ends, standing = (int((roles == role).sum()) for role in Role)

@@ -56,6 +56,7 @@ def read_tsplib(source: Source, options: ImportOptions) -> SiteList:
 
 
 def _node(words: list[str], line: int, count: int, kind: str, collector: Collector) -> None:
+    """Hand `collector` the site on one line of a TSPLIB file, or skip the line."""
     if kind.endswith("_3D"):
         raise PlannerError(f"Its nodes are in three dimensions ({brief(kind)}).")
     try:

@@ -72,6 +72,7 @@ def _require_placed(ground: Ground) -> None:
 
 
 def _heights(stored: StoredGround[Packed]) -> Values:
+    """Return the stored blocks of heights as one array, or raise if they are damaged."""
     rows, columns = int(stored.rows), int(stored.columns)
     if min(rows, columns) < 2:
         refuse(f"ground.{'rows' if rows < 2 else 'columns'}", "at least 2", min(rows, columns))

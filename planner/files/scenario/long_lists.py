@@ -35,6 +35,7 @@ _MAX_LINKS = MAX_STATIONS + MAX_RELAYS
 
 
 def _stations(where: str, items: list[Any], before: int) -> SiteBatch:
+    """Return stored stations as a batch of arrays. `before` is how many rows precede them."""
     stations = typed(items, list[StoredStation], where, before)
     words = [station.traffic for station in stations]
     given = list(map(_ROLES.get, words))
@@ -51,6 +52,7 @@ def _sites(where: str, items: list[Any], before: int) -> SiteBatch:
 
 
 def _site_batch(where: str, sites: Sequence[StoredSite], before: int, own_roles: Ints) -> SiteBatch:
+    """Return stored sites as a batch of arrays, refusing any figure that is impossible."""
     own = {}
     for figure, key in roles.JSON_KEYS.items():
         values = own[figure] = _with_nan(list(map(attrgetter(key), sites)))
@@ -69,6 +71,7 @@ def _with_nan(values: list[float | None]) -> Floats:
 
 
 def _cells(where: str, sites: Sequence[StoredSite], before: int) -> Cells:
+    """Return the sites' further columns by heading: the rows that have a cell, and its text."""
     found: dict[str, dict[int, str]] = defaultdict(dict)
     for row, site in enumerate(sites, before):
         for heading, cell in site.columns.items() if site.columns else ():
@@ -85,6 +88,7 @@ def _cells(where: str, sites: Sequence[StoredSite], before: int) -> Cells:
 
 
 def _zones(where: str, items: list[Any], before: int) -> list[Zone]:
+    """Return stored zones as zones. `where` and `before` place a faulty one in the file."""
     zones = []
     for row, zone in enumerate(typed(items, list[StoredZone], where, before), before + 1):
         label = f"{where}, row {row:,}: a ring"
@@ -95,6 +99,7 @@ def _zones(where: str, items: list[Any], before: int) -> list[Zone]:
 
 
 def _lines(where: str, items: list[Any], before: int) -> list[Floats]:
+    """Return stored lines as arrays. `where` and `before` place a faulty one in the file."""
     lines = []
     for row, line in enumerate(typed(items, list[list[Any]], where, before), before + 1):
         label = f"{where}, row {row:,}"
@@ -120,6 +125,7 @@ def _names(where: str, items: list[Any], before: int) -> Names:
 
 
 def _links(where: str, items: list[Any], before: int) -> Floats:
+    """Return stored links as rows of two nodes and a length, refusing any that are not."""
     links = number_rows(items, ("from", "to", "length"), where, before)
     ends = links[:, :2]
     wrong = ((ends % 1 != 0) | (np.abs(ends) > _MAX_LINKS)).any(axis=1)

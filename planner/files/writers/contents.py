@@ -112,6 +112,7 @@ def site_groups(scenario: Scenario, plan: Plan | None) -> list[tuple[str, Iterat
 
 
 def _batches(table: SiteTable, plan: Plan | None, role: str, span: range) -> Iterator[list[Site]]:
+    """Yield the table's rows in `span` in batches, each site with its figures and own cells."""
     scenario, sites = table.scenario, table.sites
     fields, headings = site_fields(scenario, plan), own_headings(scenario)
     for part in stretches(len(span)):

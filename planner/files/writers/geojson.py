@@ -34,6 +34,7 @@ def _collection(scenario: Scenario, plan: Plan | None, features: Rows | list[_Ob
 
 
 def _features(scenario: Scenario, plan: Plan | None) -> Iterator[list[_Object]]:
+    """Yield the sites, links and zones as batches of GeoJSON features."""
     whole = plan_fields(scenario, plan)
     for role, batches in contents.site_groups(scenario, plan):
         more = whole if role in (roles.PIN, roles.RELAY) else {}
@@ -50,6 +51,7 @@ def _features(scenario: Scenario, plan: Plan | None) -> Iterator[list[_Object]]:
 
 
 def _link(link: Link, scenario: Scenario, whole: Properties) -> _Object:
+    """Return a link as a GeoJSON feature, with the figures of the `whole` plan too."""
     figures = {
         "from": link.start_name,
         "to": link.end_name,
@@ -63,6 +65,7 @@ def _link(link: Link, scenario: Scenario, whole: Properties) -> _Object:
 
 
 def _feature(name: str, role: str, shape: str, parts: list[Any], more: _Object) -> _Object:
+    """Return a GeoJSON feature of one `shape`, or of its Multi kind if it has several parts."""
     geometry = (
         {"type": shape, "coordinates": parts[0]}
         if len(parts) == 1

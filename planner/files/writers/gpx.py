@@ -21,6 +21,7 @@ def write_gpx(path: Path, scenario: Scenario, plan: Plan | None) -> None:
 
 
 def _pieces(scenario: Scenario, plan: Plan | None) -> Iterator[str]:
+    """Yield the text of a GPX file: sites as waypoints, links as routes and zones as tracks."""
     yield XML_DECLARATION
     yield f'<gpx version="1.1" creator="{GENERATOR}" xmlns="http://www.topografix.com/GPX/1/1">\n'
     if plan:
@@ -62,6 +63,7 @@ def _label(name: str, role: str, text: str = "") -> str:
 
 
 def _extensions(figures: Properties, cells: Properties) -> str:
+    """Return a site's figures and further cells as GPX extensions; empty if it has none."""
     elements = "".join(
         f'<planner:{name} xmlns:planner="{_OUR_NAMESPACE}">{value}</planner:{name}>'
         for name, value in figures.items()

@@ -46,6 +46,7 @@ def site_rows(sites: Sites) -> Rows:
 
 
 def _site_objects(sites: Sites, rows: slice) -> list[dict[str, Any]]:
+    """Return these sites as JSON objects, without the figures that they do not have."""
     places = zip(names_of(sites, rows), *sites.points[rows].T.tolist(), strict=True)
     objects = [{"name": name, "x": x, "y": y} for name, x, y in places]
     optional: dict[str, list[Any]] = {
@@ -71,6 +72,7 @@ def json_document(members: dict[str, Any] | msgspec.Struct) -> Iterator[str]:
 
 
 def _pieces(value: Any, indent: str) -> Iterator[str]:
+    """Yield `value` as indented JSON text, with each of its `Rows` on one line."""
     inner = f"{indent}  "
     if isinstance(value, msgspec.Struct):
         value = msgspec.structs.asdict(value)

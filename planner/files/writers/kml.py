@@ -68,6 +68,7 @@ def write_kmz(
 
 
 def _overlay(overlay: GroundOverlay) -> str:
+    """Return the KML that lays a picture of coverage on the ground, with its key."""
     sides = zip(("west", "south", "east", "north"), overlay.bounds, strict=True)
     key = "<br>".join(
         f'<span style="color:{colour};opacity:{2 * opacity:.2g}">■</span> {html.escape(label)}'
@@ -84,6 +85,7 @@ def _overlay(overlay: GroundOverlay) -> str:
 def _pieces(
     title: str, scenario: Scenario, plan: Plan | None, overlay: GroundOverlay | None = None
 ) -> Iterator[str]:
+    """Yield the text of a KML document, with folders of sites, links and zones."""
     yield XML_DECLARATION
     yield '<kml xmlns="http://www.opengis.net/kml/2.2">\n<Document>\n'
     misplaced = bool(plan and len(plan.misplaced))
@@ -122,6 +124,7 @@ def _as_text(text: str) -> str:
 
 
 def _styles(judged: bool, misplaced: bool) -> Iterator[str]:
+    """Yield the KML styles, with those for links `judged` on terrain or relays `misplaced`."""
     # By default a balloon would show the name and the fields as HTML too.
     balloon = "<BalloonStyle><text>$[description]</text></BalloonStyle>"
     for role, (colour, icon) in (_ICONS | _MISPLACED_ICON if misplaced else _ICONS).items():
@@ -156,6 +159,7 @@ def _folder(title: str, placemarks: Iterator[str]) -> Iterator[str]:
 def _placemark(
     name: str, role: str, style: str, shape: str, description: str, figures: Properties
 ) -> str:
+    """Return a KML placemark of `shape`, with its role and figures as data fields."""
     data = "".join(
         f"<Data name={quoted(field)}><value>{escaped(str(value))}</value></Data>"
         for field, value in ((roles.FIELD, role), *figures.items())
@@ -174,6 +178,7 @@ def _coordinates(positions: Iterable[Iterable[Any]]) -> str:
 
 
 def _site(role: str, name: str, x: float, y: float, figures: Properties, cells: Properties) -> str:
+    """Return a site's KML placemark, at the top of its mast if the ground is known."""
     if contents.GROUND in figures:
         point = f"<extrude>1</extrude>{_ALOFT}{_coordinates([(x, y, figures[contents.ANTENNA])])}"
     else:
@@ -193,6 +198,7 @@ def _as_one(shapes: list[str]) -> str:
 
 
 def _link(link: Link, scenario: Scenario) -> str:
+    """Return a link's KML placemark: from mast to mast on terrain, and else along the ground."""
     marks = [_BOTTLENECK] if link.is_bottleneck else []
     if link.figures:
         # Only its ends, between which a globe draws the straight ray.
@@ -209,6 +215,8 @@ def _link(link: Link, scenario: Scenario) -> str:
 
 
 def _zone(zone: Zone) -> str:
+    """Return a keep-out zone's KML placemark."""
+
     def boundary(side: str, ring: list[Position]) -> str:
         return f"<{side}BoundaryIs><LinearRing>{_coordinates(ring)}</LinearRing></{side}BoundaryIs>"
 

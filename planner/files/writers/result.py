@@ -68,6 +68,7 @@ def _stations_with_roles(scenario: Scenario) -> Sites:
 
 
 def _cover_fields(scenario: Scenario, plan: Plan) -> dict[str, object]:
+    """Return the JSON fields on what a plan covers; none if it only joins stations."""
     if plan.cover is None:
         return {}
     return {
@@ -79,6 +80,7 @@ def _cover_fields(scenario: Scenario, plan: Plan) -> dict[str, object]:
 
 
 def _judged(scenario: Scenario, plan: Plan) -> dict[str, object]:
+    """Return the JSON fields on the radio and each link's loss; none without elevation."""
     forecast, radio = plan.forecast, scenario.radio
     if forecast is None:
         return {}

@@ -37,6 +37,7 @@ def _axes(scenario: Scenario) -> list[str]:
 
 
 def _site_rows(scenario: Scenario, plan: Plan | None) -> _Batches:
+    """Yield the sites' CSV rows in batches: the header, the sites, and then the zones."""
     zones, fields = scenario.rules.zones, site_fields(scenario, plan)
     own, whole = own_headings(scenario).values(), plan_fields(scenario, plan)
     further = [*fields, *own, *whole, *([roles.OUTLINE] if zones else [])]
@@ -55,6 +56,7 @@ def _site_rows(scenario: Scenario, plan: Plan | None) -> _Batches:
 
 
 def _link_rows(scenario: Scenario, plan: Plan) -> _Batches:
+    """Yield the links' CSV rows in batches, after the header."""
     ends = [f"{end}_{axis}" for end in ("from", "to") for axis in _axes(scenario)]
     length, whole = titled("length", scenario), plan_fields(scenario, plan)
     yield [["from", "to", length, "bearing", "bottleneck", *ends, *link_fields(plan), *whole]]

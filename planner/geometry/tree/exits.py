@@ -47,6 +47,7 @@ def corner_insets(tree: BoxTree, norm: int) -> Floats:
 
 @kernel
 def _measure_insets(tree: BoxTree, insets: Floats) -> None:
+    """Fill `insets` with the rectilinear distance from each box's corners to its nearest point."""
     points, _, boxes, starts, afters = tree
     for node in range(len(insets) - 1, -1, -1):
         west, south, _, east, north, _ = box_at(boxes, node)

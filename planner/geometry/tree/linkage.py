@@ -49,6 +49,7 @@ def lineup(tree: SpanningTree) -> Lineup:
 
 @kernel
 def _merge(edges: Ints, forest: Merges, sizes: Ints) -> None:
+    """Join the ends of each edge in `forest` in turn, the smaller set under the larger."""
     parent = forest.parent
     for edge in range(len(edges)):
         large, small = edges[edge, 0], edges[edge, 1]

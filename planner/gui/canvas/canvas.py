@@ -61,6 +61,7 @@ class Canvas(PictureView):
         return self.workspace.tool
 
     def draw(self, picture: Picture) -> None:
+        """Show `picture`, and end any drag if the number of sites or zones has changed."""
         before, after = self.picture.scenario, picture.scenario
         counts = [
             (len(each.stations), len(each.rules.candidates), len(each.rules.zones))
@@ -192,6 +193,7 @@ class Canvas(PictureView):
         self.update()
 
     def paint_overlay(self, painter: QPainter) -> None:
+        """Paint what follows the pointer: handles, a sketch, a drag or a hovered item's tag."""
         frame, cursor, colours = self.frame, self._cursor, self.frame.colours
         corner = Mark("square", 3.5, colours.canvas, colours.text, 1.4)
         if len(self.picture.selection.of(Kind.ZONE)) and (handles := Handles(frame)).shown:
@@ -230,6 +232,7 @@ class Canvas(PictureView):
         return link_selection_at(self.frame, at.x(), at.y())
 
     def _select_link(self, link: Selection) -> None:
+        """Select a clicked link and show its profile, or for a measured link open their chart."""
         workspace, outcome = self.workspace, self.workspace.runner.outcome
         if link.kind is Kind.LINK and not (outcome and outcome.plan is self.picture.plan):
             return  # in a variant or a step, its number would stand for another link of the plan
@@ -240,6 +243,7 @@ class Canvas(PictureView):
             workspace.command_wanted.emit(MEASURED_COMMAND)
 
     def _gesture_at(self, at: QPointF, shift: bool) -> gestures.Gesture:
+        """Return the gesture that a press here starts, by the tool and what is under it."""
         if self._sketch or self.tool is Kind.LINK:
             return gestures.UseTool(self, at, self._use_tool)
         hit = mark_at(self.frame, at.x(), at.y())

@@ -46,6 +46,7 @@ def open_context_menu(surface: PictureView, at: QPoint) -> None:
 
 
 def _add_actions_for(hit: Hit, menu: QMenu, surface: PictureView) -> None:
+    """Select the item that was hit, and add to `menu` what can be done with it."""
     editor, chosen = surface.workspace.editor, surface.picture.selection.of(hit.kind)
     selection = Selection(hit.kind, chosen if hit.item in chosen else np.array([hit.item]))
     editor.document.select(selection)
@@ -74,6 +75,7 @@ def _add_actions_for(hit: Hit, menu: QMenu, surface: PictureView) -> None:
 
 
 def _add_roles(stations: Selection, menu: QMenu, surface: PictureView) -> None:
+    """Add to `menu` an action for each role that these stations can take."""
     editor = surface.workspace.editor
     roles = editor.scenario.traffic[stations.indices]
     for role, text in _ROLES.items():
@@ -86,6 +88,7 @@ def _add_roles(stations: Selection, menu: QMenu, surface: PictureView) -> None:
 
 
 def _add_surroundings(sites: Selection, menu: QMenu, surface: PictureView) -> None:
+    """Add to `menu` an action for each kind of surroundings that these sites can have."""
     editor, every = surface.workspace.editor, surface.picture.sites(sites.kind)
     own = every.figure(SURROUNDINGS)[sites.indices[sites.indices < len(every)]]
     named = {f"{name}, {height:g} m": height for name, height in SURROUNDINGS_NAMED.items()}
@@ -97,6 +100,7 @@ def _add_surroundings(sites: Selection, menu: QMenu, surface: PictureView) -> No
 
 
 def _add_terrain_actions(kind: Kind, menu: QMenu, surface: PictureView) -> None:
+    """Add to `menu` the actions that show an item's profiles or coverage, or measure a link."""
     workspace = surface.workspace
     if kind is not Kind.CANDIDATE:
         text = "Show its profile" if kind is Kind.LINK else "Show its links' profiles"
@@ -111,6 +115,7 @@ def _add_terrain_actions(kind: Kind, menu: QMenu, surface: PictureView) -> None:
 
 
 def _rename(hit: Hit, surface: PictureView) -> None:
+    """Ask for a new name for the site or zone that was hit, and give it that."""
     editor = surface.workspace.editor
     if hit.kind is Kind.ZONE:
         name = editor.scenario.rules.zones[hit.item].name

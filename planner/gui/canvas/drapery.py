@@ -52,6 +52,7 @@ class RasterImages(QObject):
         self._worker.run(lambda _: patches_of(drape, view, ratio), partial(self._show, drape))
 
     def _show(self, drape: Drape, sharp: tuple[Patch, ...]) -> None:
+        """Show a drape's sharp patches, and start on a coarse one of its whole raster if needed."""
         if drape != self._shown:
             self._coarse = ()
         self._shown, self._sharp = drape, sharp

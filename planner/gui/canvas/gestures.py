@@ -121,6 +121,7 @@ class SelectBox(Gesture):
             self.workspace.document.select(picture.selection.toggled(*hit, may_pair))
 
     def drop(self) -> None:
+        """Select the sites in the box, of the first kind that has any there."""
         box = self._box
         left, top, right, bottom = box.left(), box.top(), box.right(), box.bottom()
         first = Kind.CANDIDATE if self.workspace.tool is Kind.CANDIDATE else Kind.STATION

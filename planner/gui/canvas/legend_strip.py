@@ -59,6 +59,7 @@ class LegendStrip(QWidget):
         return 1 + (self.width() < _WIDE) + (self.width() < _NARROW)
 
     def _whole_as_html(self) -> str:
+        """Return the whole legend as a picture in HTML, for a tooltip."""
         legend, ratio = Legend(self._frames, self.width()), self.devicePixelRatioF()
         pixmap, buffer = QPixmap(QSize(self.width(), legend.height) * ratio), QBuffer()
         pixmap.setDevicePixelRatio(ratio)

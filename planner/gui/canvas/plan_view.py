@@ -55,6 +55,7 @@ class PlanView(Canvas):
             self.fit()
 
     def paint_overlay(self, painter: QPainter) -> None:
+        """Paint rings round the place that was gone to, and the spot that a profile points at."""
         colours = self.frame.colours
         if self._reached and (at := self._draw_ring(painter, self._reached.place)):
             name = one_line(self._reached.name, 300)

@@ -193,6 +193,7 @@ class ElevationCommands(QObject):
         return refused
 
     def _read(self, step: str, files: Files) -> None:
+        """Read elevation files on a worker, and then apply them as the undo step `step`."""
         if self._refuse_if_on_plane():
             return
         view = self._views.plan_view.view
@@ -220,6 +221,7 @@ class ElevationCommands(QObject):
             self._read(step, files._replace(options=options))
 
     def _apply_ground(self, step: str, found: _Arrival) -> None:
+        """Give the scenario its new ground, and a radio if it has none; post what was assumed."""
         scenario, (ground, (radio, doubt), files) = self._workspace.scenario, found
         if scenario.radio != UNCHOSEN_RADIO:
             radio = scenario.radio
@@ -255,6 +257,7 @@ class ElevationCommands(QObject):
             self._noticed[1].append(doubt)
 
     def _follow_scenario(self) -> None:
+        """Dismiss the notices about an earlier ground, and check this one once edits pause."""
         ground = self._workspace.scenario.ground
         if ground is not self._noticed[0]:
             for text in (*self._noticed[1], self._offered):
@@ -264,6 +267,7 @@ class ElevationCommands(QObject):
             self._at_rest.start()
 
     def _stations_off_ground(self) -> Floats:
+        """Return the stations and pins that lie off the ground, of a sample if they are many."""
         scenario = self._workspace.scenario
         if not (scenario.ground and len(scenario.stations)):
             return NO_POINTS

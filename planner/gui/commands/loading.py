@@ -123,6 +123,7 @@ class Loader:
         return prompts.path_to_open(self._window, title, folder, kind, suffixes)
 
     def _options_for_adding(self, kind: Kind) -> ImportOptions:
+        """Return the options for reading sites that are to join those of the open scenario."""
         scenario = self._workspace.scenario
         points = scenario.stations.points
         settled = scenario.geographic or not scenario.is_blank
@@ -133,6 +134,8 @@ class Loader:
         )
 
     def _read(self, path: Path, then: _Then, options: ImportOptions = _GUESS) -> None:
+        """Read a file on a worker, preview it if it is a table, and hand the result to `then`."""
+
         def preview(result: tuple[Read, Stamp]) -> None:
             found, stamp = result
             if isinstance(found, PlannerError) or (isinstance(found, SiteList) and found.is_table):
@@ -147,6 +150,7 @@ class Loader:
         self._activity.run(f"Opening {path.name}", partial(_read, path, options), preview)
 
     def _opened(self, path: Path, found: Saved | SiteList, stamp: Stamp, as_copy: bool) -> None:
+        """Make what was read the open document. As a copy, it is not tied to its file."""
         if isinstance(found, SiteList):
             self._replace(Saved(scenario_of(found), None), Origin(path.stem))
             self._document.note_inputs(path)
@@ -159,6 +163,7 @@ class Loader:
             self._workspace.storage.remember(path)
 
     def _replace(self, saved: Saved, origin: Origin, modified: bool = False) -> None:
+        """Replace the open document with `saved`, and post its notices."""
         self._notices.clear()
         self._workspace.set_tool(Kind.STATION)
         self._document.replace(saved.scenario, origin.title, origin.path, saved.plan, modified)
@@ -170,6 +175,7 @@ class Loader:
             self._notices.post(notice)
 
     def _add(self, kind: Kind, found: Saved | SiteList) -> None:
+        """Add the sites that were read as one undo step, unless they are on another surface."""
         if isinstance(found, Saved):
             found = found.site_list
         scenario = self._workspace.scenario
@@ -193,6 +199,7 @@ class Loader:
             self._notices.post_about_edit(without_flags("\n".join(notices[:5])))
 
     def _review(self, kind: Kind, found: SiteList) -> None:
+        """Post the reader's notices, and look on a worker for sites that seem misplaced."""
         if found.notices:
             self._notices.post_about_edit(without_flags("\n".join(found.notices)))
         self._activity.run(
@@ -214,6 +221,7 @@ class Loader:
 
 
 def _read(path: Path, options: ImportOptions, channel: Channel) -> tuple[Read, Stamp]:
+    """Return what the file holds, or the question that it raises, and its stamp. For a worker."""
     stamp = stamp_of(path)
     try:
         found = read_file(path, options, channel.progress)

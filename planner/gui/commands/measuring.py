@@ -77,6 +77,7 @@ class MeasuringCommands:
         self._editor.change_terrain("remove the measured links", measurements=NO_MEASUREMENTS)
 
     def _add(self, table: MeasuredTable) -> None:
+        """Add the table's measurements to the scenario, and say how many were new."""
         before = self._workspace.scenario.terrain.measurements
         try:
             after = before.extended(table.measurements)
@@ -91,6 +92,7 @@ class MeasuringCommands:
         self._notices.post_about_edit(without_flags("\n".join(said)))
 
     def _ask(self, link: LinkProfile) -> None:
+        """Ask for a link's measured signal until the answer can be recorded, or is cancelled."""
         profile, radio = link.profile, self._workspace.scenario.radio
         measurements, text, failed = self._workspace.scenario.terrain.measurements, "", False
         if len(rows := measurements.rows_between(profile.ends)):
@@ -134,6 +136,7 @@ class MeasuringCommands:
             self._notices.tell(f"{_TAKEN} Its relay is now pinned." if pinned else _TAKEN)
 
     def _loss(self, profile: Profile, text: str, failed: bool) -> float:
+        """Return the loss in dB that a typed signal or loss, or a failure, means for this link."""
         forecast, radio = profile.forecast, self._workspace.scenario.radio
         if failed:
             return float(forecast.breaking_losses(radio)[0])

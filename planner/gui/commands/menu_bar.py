@@ -47,6 +47,7 @@ def _no_ground(commands: Commands) -> Callable[[], str]:
 
 
 def _file(commands: Commands) -> list[Entry]:
+    """Return the entries of the File menu."""
     loader, saver, exporter = commands.loader, commands.saver, commands.exporter
     workspace = commands.parts.workspace
 
@@ -113,6 +114,7 @@ def _file(commands: Commands) -> list[Entry]:
 
 
 def _edit(commands: Commands) -> list[Entry]:
+    """Return the entries of the Edit menu."""
     workspace, tables = commands.parts.workspace, commands.parts.tables
     document, editor, history = workspace.document, workspace.editor, workspace.document.history
     nothing_selected = unless(lambda: len(document.selection.indices), "Nothing is selected.")
@@ -180,6 +182,7 @@ def _edit(commands: Commands) -> list[Entry]:
 
 
 def _scenario(commands: Commands) -> list[Entry]:
+    """Return the entries of the Scenario menu."""
     workspace, scenario = commands.parts.workspace, commands.scenario
     editor = workspace.editor
 
@@ -249,6 +252,7 @@ def _scenario(commands: Commands) -> list[Entry]:
 
 
 def _elevation(commands: Commands) -> list[Entry]:
+    """Return the Scenario menu's entries about elevation."""
     workspace, elevation = commands.parts.workspace, commands.elevation
     no_map = unless(lambda: workspace.scenario.geographic, "This needs a map: File > New map.")
     no_ground = unless(lambda: workspace.scenario.ground, "There is no elevation.")
@@ -267,6 +271,7 @@ def _elevation(commands: Commands) -> list[Entry]:
 
 
 def _view(commands: Commands) -> list[Entry]:
+    """Return the entries of the View menu."""
     parts = commands.parts
     workspace, views, preferences = parts.workspace, parts.views, parts.preferences
 
@@ -314,6 +319,7 @@ def _view(commands: Commands) -> list[Entry]:
 
 
 def _study(commands: Commands) -> list[Entry]:
+    """Return the entries of the Study menu."""
     views = commands.parts.views
 
     def view(number: int, name: str) -> Command:

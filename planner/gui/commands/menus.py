@@ -87,6 +87,7 @@ class Menus(QObject):
             self._action(entry, menu)
 
     def _action(self, command: Command, menu: QMenu) -> QAction:
+        """Add to `menu` an action that runs the command, with its shortcuts, and return it."""
         action = menu.addAction(command.text)
         keys: list[QKeySequence] = []
         for key in command.keys:
@@ -105,6 +106,7 @@ class Menus(QObject):
 
 
 def _show_state(action: QAction, command: Command) -> None:
+    """Enable and tick `action` as its command now is, with any obstacle as its tooltip."""
     obstacle = command.obstacle() if command.obstacle else ""
     action.setEnabled(not obstacle)
     if action.data() != obstacle:  # a new tip, even the same one, repaints the toolbar

@@ -62,6 +62,7 @@ class Preferences(QObject):
                 return
 
     def _tile_server(self) -> TileServer:
+        """Return the stored tile server; if it is invalid, the usual one, with tiles off."""
         usual = TileServer()
         try:
             return TileServer(

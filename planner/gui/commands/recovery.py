@@ -137,6 +137,7 @@ class Recovery(QObject):
             slot.release()
 
     def _schedule(self) -> None:
+        """Put off the next recovery copy until edits pause, but not for ever."""
         if not self._workspace.document.modified:
             self.save_now()
         elif not self._timer.isActive() or time.monotonic() < self._due:

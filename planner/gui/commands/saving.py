@@ -86,6 +86,7 @@ class Saver:
             self._write(path, then)
 
     def _write(self, path: Path, then: Then | None) -> None:
+        """Save the scenario and its plan on a worker, mark them as saved, and call `then`."""
         scenario, plan = self._workspace.scenario, self._workspace.runner.plan_to_keep
         generation = self._document.generation
         self._document.freeze_relay_names()

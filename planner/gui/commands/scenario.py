@@ -92,6 +92,7 @@ class ScenarioCommands(QObject):
             self.start_scaling()
 
     def _scale_picture(self, ends: Floats) -> None:
+        """Ask how far apart two points of the picture really are, and scale it to fit."""
         self._workspace.set_tool(Kind.STATION)
         scenario, measured = self._workspace.scenario, float(np.hypot(*(ends[1] - ends[0])))
         if not (scenario.backdrop and measured):
@@ -120,6 +121,7 @@ def _generated(pattern: str, count: int, seed: int, view: Viewport | None) -> Si
 
 
 def _read_picture(path: Path) -> bytes:
+    """Return the bytes of a picture file, turned upright, or raise why it cannot be used."""
     try:
         with path.open("rb") as file:
             image = file.read(MAX_PICTURE_BYTES + 1)

@@ -69,6 +69,7 @@ class DownloadDialog(QDialog):
         self._describe()
 
     def _describe(self) -> None:
+        """Show the size and terms of the download as it is now chosen, or why it cannot be made."""
         source = SOURCES[self.source.currentIndex()]
         try:
             address = checked_address(self.address.text().strip() or source.address)
@@ -93,6 +94,7 @@ class DownloadDialog(QDialog):
         self._start.setEnabled(self.tile_window is not None)
 
     def _begin(self) -> None:
+        """Remember the chosen source, and start the download."""
         assert self.tile_window
         address, settings = self.tile_window.source.address, self._storage.settings
         settings.setValue("elevation/source", self.source.currentText())

@@ -85,6 +85,7 @@ class GoToDialog(QDialog):
         self._worker.run(partial(_find, self._finder, text), self._show)
 
     def _show(self, found: list[Destination]) -> None:
+        """List the destinations that were found, and go to the first if Enter is waiting."""
         self._found = found
         self.results.clear()
         for destination in found:
@@ -123,6 +124,7 @@ class _TwoTones(QStyledItemDelegate):
         option: QStyleOptionViewItem,
         index: QModelIndex | QPersistentModelIndex,
     ) -> None:
+        """Paint a destination's name, and its detail after it in a muted colour."""
         super().paint(painter, option, index)
         metrics = option.fontMetrics
         room = option.rect.adjusted(metrics.horizontalAdvance(index.data()) + 24, 0, -8, 0)

@@ -30,6 +30,7 @@ class SitePlot(QWidget):
         self._place: tuple[float, float] | None = None  # longitude and latitude of their middle
 
     def show_sites(self, found: SiteList | None) -> None:
+        """Plot a sample of the sites that were read, or nothing."""
         self.dots, self._place = NO_POINTS if found is None else _thinned(found.sites.points), None
         if found and found.geographic:
             longitudes, latitudes = self.dots.T
@@ -66,6 +67,7 @@ class SitePlot(QWidget):
     def _paint_locator(
         self, painter: QPainter, area: QRectF, longitude: float, latitude: float
     ) -> None:
+        """Paint a small map of the world with a dot at this place, and its position in words."""
         height, palette = _LOCATOR_HEIGHT, colours()
         world = QRectF(area.left(), area.bottom() - height, 2 * height, height)
         painter.fillRect(world, QColor(palette.sea))

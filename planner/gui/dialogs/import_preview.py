@@ -140,6 +140,7 @@ class ImportPreview(QDialog):
             self._change(x_column=x, y_column=y, sheet=self._table.sheet)
 
     def _swap(self) -> None:
+        """Exchange the two coordinates, and read the file again."""
         x, y = self.x_column.currentIndex(), self.y_column.currentIndex()
         self.x_column.setCurrentIndex(y)
         self.y_column.setCurrentIndex(x)
@@ -149,6 +150,7 @@ class ImportPreview(QDialog):
             self._columns_chosen()
 
     def _surface_chosen(self) -> None:
+        """Read the file again as the chosen kind of coordinates: degrees, a plane or a grid."""
         surface, code = self.surface.value, self.epsg.text()
         self._name_axes()
         if surface != "grid":
@@ -158,6 +160,7 @@ class ImportPreview(QDialog):
         self._change(geographic=None, epsg=int(code) if len(code) >= 4 else None)
 
     def _change(self, **changes: Any) -> None:
+        """Change these import options, and read the file again on a worker."""
         self._cancel()
         self._options = replace(self._options, **changes)
         if self.surface.value == "grid" and not self._options.epsg:
@@ -177,6 +180,7 @@ class ImportPreview(QDialog):
             self._task = None
 
     def _show(self, result: SiteList | Exception) -> None:
+        """Show the sites that were read, or the error, and allow the import only for sites."""
         self._task = None
         found = self.site_list = result if isinstance(result, SiteList) else None
         if isinstance(result, SiteList | AmbiguousTableError) and result.table:
@@ -198,6 +202,7 @@ class ImportPreview(QDialog):
         self.import_button.setEnabled(found is not None)
 
     def _fill_choices(self) -> None:
+        """Fill the drop-down lists with the table's layers, sheets and columns."""
         table = self._table
         columns = [(column_title(table, at), at) for at in range(len(table.headings))]
         # A feature's own position is shown in the last two columns, and is no property.
@@ -264,6 +269,7 @@ class _Field(QWidget):
 
 
 def _choices(items: dict[str, str | None] | None = None) -> QComboBox:
+    """Return a drop-down list of these items, which are texts with their values."""
     box = QComboBox()
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     box.setFixedWidth(155)

@@ -138,6 +138,7 @@ class Manual(QDialog):
         self.page.setExtraSelections(marks)
 
     def _load(self, path: Path) -> None:
+        """Show the manual's Markdown page at `path`, with roomier headings and tables."""
         self.page.setMarkdown(path.read_text(encoding="utf-8"))
         document = self.page.document()
         document.setDocumentMargin(24)

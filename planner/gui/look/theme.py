@@ -32,6 +32,7 @@ class Theme(QObject):
             self._apply()
 
     def _apply(self) -> None:
+        """Style the application in the light or the dark colours, and emit `changed`."""
         system_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
         dark = self._scheme == "dark" or (self._scheme != "light" and system_dark)
         self.colours = DARK if dark else LIGHT
@@ -57,6 +58,7 @@ def colours() -> Colours:
 
 
 def _palette(colours: Colours) -> QPalette:
+    """Return Qt's palette for these colours."""
     role = QPalette.ColorRole
     palette = QPalette(QColor(colours.field), QColor(colours.window))
     for colour, roles in (

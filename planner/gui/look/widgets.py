@@ -92,6 +92,7 @@ class Scroller(QScrollArea):
             part.setAutoFillBackground(False)
 
     def event(self, event: QEvent) -> bool:
+        """Hide the scroll bar whenever the content would fit without it."""
         if event.type() in (QEvent.Type.LayoutRequest, QEvent.Type.Resize):
             # A bar left from before would wrap the text further, and so go on being needed.
             wanted = self.content.heightForWidth(self.width())
@@ -170,6 +171,7 @@ def column(*items: QWidget | QLayout | None, margin: int = 0, spacing: int = 8) 
 def _filled(
     layout: QBoxLayout, items: tuple[QWidget | QLayout | None, ...], margin: int, spacing: int
 ) -> QBoxLayout:
+    """Return `layout` with these widgets, layouts and stretches added in order."""
     layout.setContentsMargins(margin, margin, margin, margin)
     layout.setSpacing(spacing)
     for item in items:
@@ -192,6 +194,7 @@ def whole_number_box(least: int, most: int, value: int = 0) -> QSpinBox:
 
 class _Passer(QObject):
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Keep the wheel from a control without focus, and leave undo and redo to the window."""
         if event.type() == QEvent.Type.Wheel and watched is not QApplication.focusWidget():
             event.ignore()
             return True
@@ -267,6 +270,7 @@ class NumberBox(QDoubleSpinBox):
         return text
 
     def _read(self, text: str) -> float:
+        """Return the number that was typed, or raise PlannerError if it is out of range."""
         unit, text = "".join(self.suffix().split()[:1]), text.removesuffix(self.suffix())
         value = typed_number(text, unit)
         if self.minimum() <= value <= self.maximum():

@@ -77,6 +77,7 @@ class Activity(QWidget):
         self._finish(lambda: None)
 
     def _finish(self, then: Callable[[], None]) -> None:
+        """End the running job, call `then` with its result, and start the next job."""
         self._task = None
         self.hide()
         # `then` may open a dialog, and the jobs behind this one must wait for its answer.

@@ -107,6 +107,7 @@ class Notices(QWidget):
         remedy()
 
     def _find_room(self, card: QFrame) -> None:
+        """Give a new card the lowest gap in the stack that it fits, so that no other moves."""
         card.resize(self.width(), card.heightForWidth(self.width()))
         rise = _GAP
         for other in sorted(self._rises, key=self._rises.__getitem__):

@@ -86,6 +86,7 @@ class SidePanel(QWidget):
             self.terrain.fold.set_open(not cramped)
 
     def _refresh(self) -> None:
+        """Show the scenario's question and placement rules, with only the controls that apply."""
         scenario, rules = self._workspace.scenario, self._workspace.scenario.rules
         self.form.show_question(scenario.question, scenario)
         self.description.show_text(scenario.description[:400])

@@ -54,6 +54,7 @@ class Status(QStatusBar):
         self._refresh()
 
     def _refresh(self) -> None:
+        """Show the hint for the current view, and the count of stations."""
         workspace = self._workspace
         self.hint.setText(_VIEW_HINTS.get(self._view) or self._canvas_hint())
         grounded = workspace.scenario.ground is not None
@@ -63,6 +64,7 @@ class Status(QStatusBar):
         self.counts.setText(f"{selected:,} selected · {stations}" if selected > 1 else stations)
 
     def _canvas_hint(self) -> str:
+        """Return the hint on what a click on the map now does."""
         workspace = self._workspace
         one_relay = len(workspace.document.selection.of(Kind.RELAY)) == 1
         if one_relay and self._view == "plan" and workspace.tool is Kind.STATION:
@@ -74,6 +76,7 @@ class Status(QStatusBar):
         return _TOOL_HINTS[workspace.tool] if workspace.adding else _SELECTING_HINT
 
     def _show_position(self, place: Floats | None, decimals: int) -> None:
+        """Show the position under the pointer with the ground's height there, or clear it."""
         if place is None:
             self.position.clear()
             return

@@ -109,6 +109,7 @@ class Document(QObject):
             self.runner.sketching = False
 
     def select(self, selection: Selection) -> None:
+        """Make this the selection, and emit `selection_changed` even if it is the same."""
         self.selection = selection
         self.selection_changed.emit()
 
@@ -124,6 +125,7 @@ class Document(QObject):
             self.step_changed.emit()
 
     def _set(self, revision: Revision) -> None:
+        """Make `revision` the current one, with any plan that it kept, and tell the views."""
         before, scenario, runner = self.scenario, revision.scenario, self.runner
         plan = revision.plan
         if runner:

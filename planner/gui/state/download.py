@@ -46,6 +46,7 @@ class Download(QObject):
         return 1 - len(self._window.lacking(self.answers)) / self._window.tile_count
 
     def _take(self, tile: Tile, data: bytes | None) -> None:
+        """Keep an answered tile, and then go on, finish, or fail if the download is too large."""
         self.answers[tile] = data
         self._failures = min(self._failures, self._client.failures)
         if sum(len(data) for data in self.answers.values() if data) > MAX_DOWNLOAD_BYTES:
@@ -59,6 +60,7 @@ class Download(QObject):
             self.finished.emit()
 
     def _wait_or_give_up(self) -> None:
+        """After the server's trouble, say when it is tried again, or fail if that is hopeless."""
         client = self._client
         message = f"{self._window.source.name} {client.trouble}."
         if client.gave_up or client.failures - self._failures >= _MOST_FAILURES:

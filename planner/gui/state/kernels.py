@@ -74,6 +74,7 @@ def shut_down() -> None:
 def _load(
     warm_ups: Sequence[str], label: str, stop: Stop, say: Say | None, later: Sequence[str] = ()
 ) -> None:
+    """Compile or load the kernels of these warm-ups, saying so, unless they are loaded."""
     if loading.are_loaded(warm_ups):
         return
     if say:

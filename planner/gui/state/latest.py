@@ -56,6 +56,7 @@ class Latest:
         return self._task is not None and not self._task.stopping
 
     def _start_waiting(self) -> None:
+        """Start the job that is waiting, if there is one."""
         job, self._waiting, self._task = self._waiting, None, None
         if job:
             work, on_done, on_report = job

@@ -159,6 +159,7 @@ class Runner(QObject):
         self._settle()
 
     def _start_wanted(self) -> None:
+        """Start to solve the wanted scenario, or only to judge a plan that still fits it."""
         if (scenario := self._wanted) is None or self.busy:
             return
         self._superseded = False
@@ -189,6 +190,7 @@ class Runner(QObject):
         self._finish(Outcome(scenario, None, message_of(error), gap))
 
     def _finish(self, outcome: Outcome) -> None:
+        """Take a finished job's outcome, and start on any scenario that was wanted meanwhile."""
         self._task = None
         if self._superseded and self._wanted:
             # A plan for a moment ago lets the picture follow a drag; it is not `current`.
@@ -201,6 +203,7 @@ class Runner(QObject):
         self.changed.emit()
 
     def _accept(self, outcome: Outcome, finished: bool = True) -> None:
+        """Make `outcome` the one shown, and keep its plan for the next solve to start from."""
         self.outcome, self.outdated = outcome, False
         self._finished = outcome if finished else None
         # The first rough plans of the searches that a drag cuts short would shuffle every name.

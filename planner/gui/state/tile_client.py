@@ -115,6 +115,7 @@ class TileClient(QObject):
             self._wake.start(int(1000 * min(self.pause, 86_400)) + 5)
 
     def _send(self) -> None:
+        """Request wanted tiles up to the limit at once; only from the disk cache during a pause."""
         # While the server is to be left alone, the disk may still have what is wanted.
         from_disk = self.refused or self.pause > 0
         room = (1 if self.failures and not from_disk else AT_ONCE) - len(self._pending)
@@ -137,6 +138,7 @@ class TileClient(QObject):
         return QUrl(address)
 
     def _receive(self, tile: Tile, reply: QNetworkReply, from_disk: bool) -> None:
+        """Emit a reply's tile, or queue it again and back off, and then request more."""
         reply.deleteLater()
         if self._pending.get(tile) is not reply:
             return
@@ -156,6 +158,7 @@ class TileClient(QObject):
         self._send()
 
     def _back_off(self, reply: QNetworkReply, status: int | None) -> None:
+        """Pause after a failed request, longer each time, and put the trouble in words."""
         if not self.pause:
             self.failures += 1
         pause = min(FIRST_PAUSE * 2 ** min(self.failures - 1, 20), LONGEST_PAUSE)

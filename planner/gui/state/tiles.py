@@ -120,6 +120,7 @@ class Tiles(QObject):
             self._client.want(sorted(self._wanted.difference(self._images, self._absent)))
 
     def _receive(self, tile: Tile, data: bytes | None) -> None:
+        """Keep a tile's picture in memory, or note that it has none."""
         image = QImage.fromData(data or b"")
         if not image.isNull():
             self._images[tile] = image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)

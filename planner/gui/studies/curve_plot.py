@@ -115,6 +115,7 @@ class CurvePlot(Plot):
         self.limit.label.setFormat(f"This radio bears {text}")
 
     def _list(self, listed: list[tuple[object, str]]) -> None:
+        """Show these curves and titles in the legend, unless it has them already."""
         if listed != self._listed:
             self._listed = listed
             self._legend.clear()

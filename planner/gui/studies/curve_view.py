@@ -110,6 +110,7 @@ class CurveView(QWidget):
             self._charted = None
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Read the curve at the budget that is pointed at; a click or Enter takes it."""
         if isinstance(event, QMouseEvent) and self.lines:
             in_scene = self.plot.mapToScene(event.position().toPoint())
             k = round(self.plot.getViewBox().mapSceneToView(in_scene).x())
@@ -143,6 +144,7 @@ class CurveView(QWidget):
         self.most.setValue(min(int(round_step(max(least, 2 * k))), most))
 
     def _follow(self) -> None:
+        """Bring the visible chart up to date with the scenario, starting afresh if it must."""
         if not self.isVisible():
             return
         if self._charted and _unit_key(self._charted) != _unit_key(self._workspace.scenario):
@@ -181,6 +183,7 @@ class CurveView(QWidget):
         self._worker.after_pause(_REST, self._start)
 
     def _start(self) -> None:
+        """Clear the curves, and work them out on a worker for the algorithms that are ticked."""
         scenario = self._subject()
         for name, switch in self.switches.items():
             refusal = ALGORITHMS[name].refusal(scenario.question, len(scenario.stations))
@@ -198,6 +201,7 @@ class CurveView(QWidget):
         self._draw()
 
     def _receive(self, news: str | Point | tuple[Line, Line]) -> None:
+        """Take in the worker's news: a status, one solved budget, or the quick curves."""
         if isinstance(news, str):
             self.status.setText(news)
             return
@@ -221,6 +225,7 @@ class CurveView(QWidget):
             self._draw()
 
     def _draw(self) -> None:
+        """Draw the curves and the chances, with advice on how many relays the radio needs."""
         scenario, advice = self._workspace.scenario, " "
         self.plot.draw(scenario, self.lines, self.bound, self.most.value())
         judges_radio = radio_limit(scenario) is not None
@@ -235,6 +240,7 @@ class CurveView(QWidget):
         self.advice.setVisible(judges_radio)
 
     def _show_reading(self, k: int) -> None:
+        """Say what each curve and the bound give at a budget of `k`, and point at it."""
         scenario = self._workspace.scenario
         goal, parts = self._subject().question.goal, [f"k = {k:,}"]
         show = partial(goal.score_text, show=scenario.cost_format)

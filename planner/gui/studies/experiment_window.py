@@ -61,6 +61,7 @@ class ExperimentWindow(QDialog):
             self._cancel()
 
     def _add_plot(self, key: int | str, title: str, series: tuple[str, ...], *cell: int) -> None:
+        """Add a card with an empty plot of these series, at this row and column of the grid."""
         plot = Plot("1 / ε" if key == "epsilon" else "Stations", "Milliseconds")
         plot.setLimits(yMin=0)
         legend = plot.addLegend(offset=(8, 2), verSpacing=-6, labelTextColor=colours().text)
@@ -74,6 +75,7 @@ class ExperimentWindow(QDialog):
         self._grid.setColumnStretch(cell[1], 1)
 
     def _start(self) -> None:
+        """Clear the plots, and start the measurements on a worker."""
         self.timings = []
         for curve in self._curves.values():
             curve.setData([], [])
@@ -101,6 +103,7 @@ class ExperimentWindow(QDialog):
         self.start.setVisible(not self.busy)
 
     def _receive(self, news: str | Timing) -> None:
+        """Take in the worker's news: show a status, or add a timing to its plot."""
         if isinstance(news, str):
             self._show_state(news)
             return
@@ -115,6 +118,7 @@ class ExperimentWindow(QDialog):
 
 
 def _finding(x: float, seconds: dict[str, float]) -> str:
+    """Return in words what the timings at one size or epsilon show; empty until all are in."""
     if "tree" in seconds:
         return f"At {x:,} stations it takes {1000 * seconds['tree']:.1f} ms"
     if len(seconds) == len(PLACERS):

@@ -50,6 +50,7 @@ class MeasuredWindow(QDialog):
         self._refresh()
 
     def _refresh(self) -> None:
+        """Show how the measurements agree with the prediction, or why that is not known."""
         calibration, scenario = self._workspace.calibrator.calibration, self._workspace.scenario
         self.plot.getPlotItem().clear()
         self.remove.setEnabled(bool(len(scenario.terrain.measurements)))
@@ -63,6 +64,7 @@ class MeasuredWindow(QDialog):
             self.summary.setText(_NONE)
 
     def _draw(self, calibration: Calibration) -> None:
+        """Plot measured against predicted losses, with lines for agreement and the correction."""
         agreement = calibration.agreement
         predicted, measured = agreement.predicted, agreement.measurements.losses
         if not (known := ~np.isnan(predicted)).any():

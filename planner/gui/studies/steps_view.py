@@ -94,6 +94,7 @@ class StepsView(QWidget):
         self.slider.setValue(0)
 
     def _follow(self) -> None:
+        """Record the algorithm's steps again on a worker if the scenario has changed, and draw."""
         if not self.isVisible():
             return
         scenario = self._workspace.scenario
@@ -131,6 +132,7 @@ class StepsView(QWidget):
             self._fetch()
 
     def _draw(self) -> None:
+        """Draw the current step's plan, and enable the controls once there are steps."""
         workspace, step = self._workspace, self.step
         picture = Picture(workspace.scenario, display=workspace.display)
         if step:

@@ -53,6 +53,7 @@ class Views(QStackedWidget):
         self.changed.emit()
 
     def _build(self, name: str) -> QWidget:
+        """Return a new view of this name: the steps, the curve or the comparison."""
         if name == "steps":
             return StepsView(self._workspace)
         if name == "curve":

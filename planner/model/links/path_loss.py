@@ -281,6 +281,7 @@ class PathLoss(LinkModel):
         )
 
     def _losses(self, antennas: Antennas, links: Ints, ceiling: float = math.inf) -> Floats:
+        """Return each link's loss in dB: as predicted, or as measured where it was."""
         losses = link_losses(self.ground, self.wave, antennas, links, ceiling)
         if len(self._measured.ends):
             entries = self._measured.rows_of(antennas.cells[links])

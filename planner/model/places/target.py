@@ -160,6 +160,7 @@ def _separate_areas(target: Target, surface: Surface) -> NDArray[Any]:
 
 
 def _strips(target: Target, surface: Surface, count: int) -> Floats:
+    """Return evenly spaced lines across the target's areas, along which `count` places lie."""
     import shapely
 
     parts = _separate_areas(target, surface)

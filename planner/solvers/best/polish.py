@@ -58,6 +58,7 @@ def centre_hubs(
 def _better_place(
     cost: ChainCost, old: complex, ends: Points, hops: Floats, longest: float
 ) -> complex:
+    """Return the allowed place nearest to the centre of a hub's chains, or else its `old` one."""
     zones, rectilinear = cost.zones, cost.rectilinear
     goal = centre(ends, hops, rectilinear)
     if not len(zones.segments):

@@ -122,6 +122,7 @@ class Prover:
         return self._goal.limit * self._problem.stretch * (1 + _CLEAR_OF_TIES)
 
     def _refute_or_improve(self, sides: int, tolerance: float) -> Iterator[Bound | Layout]:
+        """Yield better plans until a proof rules out any more, and then yield that bound."""
         goal, stretch = self._goal, self._problem.stretch
         while score := self._score:
             if not goal.minimises_relays:

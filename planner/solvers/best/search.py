@@ -53,6 +53,7 @@ def solve(problem: Problem, control: Control) -> Answer:
 
 
 def warm_up(area: AllowedArea | None = None) -> None:
+    """Run the search on a small case, so that its kernels are compiled or loaded."""
     # A row of stations too long to sweep at once, and a triangle that needs a junction.
     points = np.column_stack([np.r_[-6.0, 0.0, 6.0:500], np.zeros(496)])
     points = np.concatenate([points, [[500.0, 9.0], [508.0, 4.0]]])
@@ -106,6 +107,7 @@ class FreeSearch:
         return replace(incumbent.answer(), stopped=self._control.stopped, stats=stats)
 
     def _search(self) -> None:
+        """Start from the spanning tree, the last plan and the paper's; then search and prove."""
         incumbent = self._incumbent
         self._begin_with_spanning_tree()
         resumed = None if incumbent.optimal else self._resume()
@@ -153,6 +155,7 @@ class FreeSearch:
             self._incumbent.offer()
 
     def _begin_with_spanning_tree(self) -> None:
+        """Give the incumbent the steinerized spanning tree, made to obey any zones, and a bound."""
         problem, incumbent = self._problem, self._incumbent
         layout = steinerized_layout(problem)
         if self._builder.allows(layout):

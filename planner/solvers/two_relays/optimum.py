@@ -64,6 +64,7 @@ def warm_up() -> None:
 
 
 def _fewest_relays(problem: Problem, limit: float, control: Control) -> Answer:
+    """Return the plan with the fewest relays for `limit`, or raise if two are not enough."""
     needed, quiet = 0, control.within(math.inf)
     for k in range(QUICKLY_PROVEN + 1):
         search = _PlacementSearch(problem, k)
@@ -121,6 +122,7 @@ class _PlacementSearch:
         self._alone: dict[Group, Reach] = {}
 
     def run(self, control: Control) -> None:
+        """Try each way to split the stations into clusters and share the relays; keep the best."""
         if not self._k:
             return
         control.offer(lambda: Answer(self.layout))
@@ -151,6 +153,7 @@ class _PlacementSearch:
                 return  # More clusters are no easier to join.
 
     def _reach(self, sharing: _Sharing, floor: float, control: Control) -> Reach:
+        """Return the shortest link at which the relays join their clusters, and their places."""
         for group in sharing.groups:
             if self._reach_alone(group, control).length >= self._length * (1 - GAP):
                 return Reach(math.inf, self._places[:0])
@@ -162,6 +165,7 @@ class _PlacementSearch:
         return shortest_reach(sides, self._square, max(floor, longest), self._length, control)
 
     def _reach_alone(self, group: Group, control: Control) -> Reach:
+        """Return the shortest link at which one relay joins this group of clusters."""
         if group not in self._alone:
             clusters = [self._clusters[cluster] for cluster in group]
             if len(group) == 1:

@@ -31,6 +31,7 @@ def _nearest_in_reach(target: complex, stations: Points, origin: complex, link: 
 
 @kernel
 def _within_discs(mine: Points, theirs: Points, link: float) -> tuple[complex, complex]:
+    """Return two linked relays, each within `link` of all its own points; else NOWHERE twice."""
     origin = mine[0]
     if not len(theirs):
         relay = origin + _nearest_in_reach(0j, mine, origin, link)
@@ -68,6 +69,7 @@ def _interval(stations: Points, axis: complex, link: float) -> tuple[float, floa
 
 @kernel
 def _within_squares(mine: Points, theirs: Points, link: float) -> tuple[complex, complex]:
+    """Return two linked relays, each in the square of reach of all its points; else NOWHERE."""
     relay = partner = 0j
     for axis in (1 + 0j, 1j):
         low, high = _interval(mine, axis, link)

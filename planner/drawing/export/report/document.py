@@ -88,6 +88,7 @@ def write_report(
 
 
 def _write_summary(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
+    """Write the report's opening: what the plan is, whether its links work, and any warnings."""
     stations = counted(len(scenario.stations), "station")
     if plan is None:
         pages.text(f"{stations}, with no plan.", ALARM)
@@ -121,6 +122,7 @@ def _write_summary(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
 
 
 def _write_radio(pages: Pages, scenario: Scenario) -> None:
+    """Write the radio's figures, and what the losses assume about it and the ground."""
     radio, model = scenario.radio, scenario.path_loss
     figures = {
         "Frequency": f"{radio.frequency:g} MHz",

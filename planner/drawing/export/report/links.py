@@ -71,6 +71,7 @@ def write_links(pages: Pages, scenario: Scenario, plan: Plan) -> None:
 
 
 def _links(table: LinkTable, rows: slice) -> Iterator[_Link]:
+    """Yield these rows of the table, with names, lengths and bearings as text."""
     names, bearings = (
         [of(rows, end).tolist() for end in (0, 1)] for of in (table.names, table.bearings)
     )
@@ -84,6 +85,7 @@ def _links(table: LinkTable, rows: slice) -> Iterator[_Link]:
 
 
 def _card(link: _Link, profile: Profile, radio: Radio) -> tuple[float, Drawing]:
+    """Return the height of a link's card of figures and profile, and a function that draws it."""
     show, grade = LossFormat(), Grade(int(profile.forecast.grades(radio)[0]))
     style = grade_style(grade, LIGHT)
     verdict = "Unknown: it crosses ground with no elevation"

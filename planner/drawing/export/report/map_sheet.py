@@ -125,6 +125,7 @@ class MapSheet:
     def _place(
         self, text: str, style: Style, x: float, y: float, gap: float, leaders: tuple[int, ...]
     ) -> bool:
+        """Put a label in the nearest free room round (x, y), and return whether there was any."""
         width = style.width_of(text)
         for leader in leaders:
             for over_links in (False, True):

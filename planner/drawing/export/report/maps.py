@@ -138,6 +138,7 @@ class Maps:
 
 
 def _write(pages: Pages, sheet: MapSheet) -> None:
+    """Add a map to the report, with its legend and the credits for its data."""
     frame = sheet.frame
     legend = Legend([frame], WIDTH)
 

@@ -130,6 +130,7 @@ def _widths(columns: Sequence[Column], rows: Sequence[Row]) -> list[float]:
 def _laid_out(
     columns: Sequence[Column], widths: list[float], row: Row, style: Style
 ) -> tuple[float, Drawing]:
+    """Return the height of a table's row with its cells wrapped, and a function that draws it."""
     cells = [style.lines(text, width, 6) for text, width in zip(row.cells, widths, strict=True)]
     below = [(under.lines(text, WIDTH - _GUTTER), under) for text, under in row.below]
     level = _PADDING + max(map(len, cells)) * style.leading

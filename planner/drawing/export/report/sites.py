@@ -88,6 +88,8 @@ def _plane_style(scenario: Scenario) -> str:
 
 
 def _own_cells(sites: Sites, index: int) -> str:
+    """Return one site's own figures and further columns, as a line of text."""
+
     def short(text: str) -> str:
         return text if len(text) <= _LONGEST_CELL else f"{text[:_LONGEST_CELL]}…"
 

@@ -83,6 +83,7 @@ def gather_feature(item: Any, gatherer: Gatherer, system: str = "") -> None:
 
 
 def _system(holder: dict[str, Any]) -> str:
+    """Return the coordinate system that a GeoJSON or Esri object declares; empty if none."""
     if isinstance(esri := holder.get("spatialReference"), dict):
         code = _text(esri.get("latestWkid") or esri.get("wkid"))
         return system_named(code) if code else _text(esri.get("wkt"))
@@ -159,6 +160,7 @@ def _listed(value: Any) -> list[Any]:
 
 
 def _rings(value: Any) -> list[Floats]:
+    """Return nested lists of positions as an array of corners for each ring."""
     rings = _listed(value)
     if rings and _position(rings[0]):  # a bare ring, without the list round it
         rings = [rings]

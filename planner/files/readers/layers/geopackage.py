@@ -57,6 +57,7 @@ def gather_geopackage(source: Source, gatherer: Gatherer) -> None:
 
 
 def _confine(database: sqlite3.Connection, size: int) -> None:
+    """Let the database only be read, and only for as many steps as its size warrants."""
     database.execute("PRAGMA trusted_schema = OFF")
     database.execute("PRAGMA cell_size_check = ON")
     database.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, MAX_VALUE_CHARS)
@@ -70,6 +71,7 @@ def _confine(database: sqlite3.Connection, size: int) -> None:
 
 
 def _gather(database: sqlite3.Connection, source: Source, gatherer: Gatherer) -> None:
+    """Hand `gatherer` each feature of each layer of the GeoPackage."""
     tables = {str(name).lower() for (name,) in database.execute("SELECT name FROM sqlite_master")}
     if "gpkg_contents" not in tables:
         raise PlannerError("It is an SQLite database, but no GeoPackage. Export its table as CSV.")
@@ -102,6 +104,7 @@ def _system(srs_id: Any, organization: Any, code: Any, definition: Any) -> str:
 
 
 def _shapes(blob: Any) -> list[Shape]:
+    """Return the shapes in a GeoPackage's geometry, or one that says why it is unreadable."""
     if blob is None:
         return []
     damaged = [Shape(UNREADABLE, fault="a damaged shape")]
@@ -128,6 +131,7 @@ def _shapes(blob: Any) -> list[Shape]:
 
 
 def _simple_shapes(geometry: Any) -> Iterator[Shape]:
+    """Yield the single points, lines and polygons of a shapely geometry."""
     waiting = [geometry]
     while waiting:
         part = waiting.pop()

@@ -68,6 +68,7 @@ def path_of(corners: Iterable[Mapping[str, Any]]) -> Floats:
 
 
 def _feature(element: Element) -> Feature:
+    """Return a GPX waypoint, route or track as a feature."""
     parts = element.iterfind("extensions//*")
     properties = {part.get("name", part.tag): part.text for part in parts if not len(part)}
     properties["name"] = element.findtext("name", "")
@@ -78,6 +79,7 @@ def _feature(element: Element) -> Feature:
 
 
 def _outline(element: Element) -> Shape:
+    """Return a GPX route or track as lines, or as polygons if it is a zone that we exported."""
     segments = element.findall("trkseg") or [element]
     paths = [path_of(at.attrib for at in each if at.tag in _OTHER_POINTS) for each in segments]
     if not np.isfinite(whole := np.concatenate([NO_POINTS, *paths])).all():

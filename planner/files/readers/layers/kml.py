@@ -52,6 +52,7 @@ def gather_kml(source: Source, gatherer: Gatherer, layer: str = "") -> None:
 
 
 def _properties(placemark: Element) -> dict[str, str]:
+    """Return a placemark's name, data fields and description, by their keys."""
     data = {"name": name} if (name := placemark.findtext("name")) else {}
     fields = [(field, field.findtext("value", "")) for field in placemark.iter("data")]
     fields += [(field, field.text or "") for field in placemark.iter("simpledata")]
@@ -65,6 +66,7 @@ def _properties(placemark: Element) -> dict[str, str]:
 
 
 def _shapes(parent: Element, gatherer: Gatherer) -> Iterator[Shape]:
+    """Yield the shapes in a KML element, at any depth."""
     for part in parent:
         if part.tag == "point":
             text = part.findtext("coordinates", "").strip()
@@ -98,6 +100,8 @@ def _position(text: str, gatherer: Gatherer) -> Position | None:
 
 
 def _parts(shape: Element, gatherer: Gatherer) -> Polygons:
+    """Return the corners of a KML line, or of a polygon's shell and holes."""
+
     def rings(path: str) -> list[Floats]:
         return [_corners(ring.text or "", gatherer) for ring in shape.iterfind(path)]
 

@@ -94,6 +94,7 @@ def gather_roads(source: Source, gatherer: Gatherer, around: Floats) -> None:
 
 
 def _as_json(element: Element) -> _Item:
+    """Return an element of OpenStreetMap's XML as Overpass would give it in JSON."""
     parts = {
         "tags": {tag.get("k", ""): tag.get("v", "") for tag in element.findall("tag")},
         "geometry": [corner.attrib for corner in element.findall("nd") if corner.get("lat")],
@@ -142,6 +143,7 @@ def _path(way: _Item, items: _Items) -> Floats:
 
 
 def _shapes(item: _Item, tags: _Item, items: _Items, gatherer: Gatherer) -> list[Shape]:
+    """Return an OpenStreetMap item's shape. As a site, a small outline stands for its centre."""
     if "lat" in item or item.get("type") not in ("way", "relation"):
         return point_of(item)
     if isinstance(item.get("center"), dict) and not gatherer.wants_outlines:

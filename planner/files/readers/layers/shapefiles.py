@@ -68,6 +68,7 @@ def _start(path: Path | None, size: int) -> bytes:
 
 
 def _encoding(source: Source, table: Path) -> str:
+    """Return the encoding of a shapefile's table: as given, as declared, or else guessed."""
     if source.given_encoding:
         return source.checked_encoding(source.given_encoding)
     declared = _start(_beside(source.path, ".cpg"), 50).decode("ascii", "ignore").strip()
@@ -92,6 +93,7 @@ def _encoding(source: Source, table: Path) -> str:
 def _records(
     source: Source, table: Path | None, encoding: str
 ) -> Iterator[tuple[Any, dict[str, Any]]]:
+    """Yield each shape of a shapefile, with its fields from `table` if there is one."""
     import shapefile  # type: ignore[import-untyped]
 
     with ExitStack() as stack:
@@ -126,6 +128,7 @@ def _explained() -> Iterator[None]:
 
 
 def _shapes(shape: Any) -> list[Shape]:
+    """Return a shapefile record's geometry as our shapes."""
     if not shape.shapeType or not len(shape.points):
         return []
     if shape.shapeType == _MULTIPATCH or not (kind := _KINDS.get(shape.shapeType % 10)):

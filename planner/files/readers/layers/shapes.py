@@ -41,6 +41,7 @@ class ShapeGatherer(ZoneGatherer):
         return bool(self._outlines or self._line_corners)
 
     def _take(self, feature: Feature) -> None:
+        """Keep the lines and areas of a feature in the wanted layer, but no footpath."""
         if self.layer is not None and not is_in_layer(feature.layer, self.layer):
             if any(shape.kind in (LINE, POLYGON) for shape in feature.shapes):
                 self.other_layers[feature.layer] = None
@@ -85,6 +86,7 @@ class ShapeGatherer(ZoneGatherer):
         return Shapes(areas, lines, self._credit), notices
 
     def _converted(self, lines: list[tuple[str, Floats]]) -> tuple[Floats, ...]:
+        """Return the lines in the scenario's coordinates, from each one's own system."""
         converted: list[Floats] = []
         for system in dict.fromkeys(system for system, _ in lines):
             paths = [path for own, path in lines if own == system]

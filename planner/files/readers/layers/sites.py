@@ -41,6 +41,7 @@ class SiteGatherer(Gatherer):
         self._all_ours = True
 
     def _take(self, feature: Feature) -> None:
+        """Keep a feature's points as sites, and note its other shapes as passed over."""
         layer, role = feature.layer, feature.role
         self._all_ours = self._all_ours and bool(role)
         if positions := [shape.position for shape in feature.shapes if shape.position]:
@@ -105,6 +106,7 @@ class SiteGatherer(Gatherer):
         return list(dict.fromkeys(name for names in joined for name in names if name))
 
     def _collector(self, chosen: str | None) -> Collector:
+        """Return a collector that knows what was skipped or passed over in the chosen layer."""
         collector = Collector(self.noun)
         collector.notices += self.notices
         for (layer, kind), count in self._others.items():
@@ -119,6 +121,7 @@ class SiteGatherer(Gatherer):
     def _in_degrees(
         self, points: Floats, groups: Ints, options: ImportOptions, notices: list[str]
     ) -> Floats:
+        """Return the points in longitude and latitude, each from the system of its group."""
         systems = [system or self.system for _, system, _ in self._groups]
         degrees = points.copy()
         for system in dict.fromkeys(systems):

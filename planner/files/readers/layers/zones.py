@@ -68,6 +68,7 @@ class ZoneGatherer(Gatherer):
         self._layers: dict[str, None] = {}
 
     def _take(self, feature: Feature) -> None:
+        """Keep a feature's polygons, or its points with a radius, as one zone's outline."""
         name = feature.name if feature.role == roles.ZONE else tidy(feature.name)
         name = name.encode(errors="replace").decode() or f"Zone {len(self._outlines) + 1}"
         if feature.role not in ("", roles.ZONE) and POLYGON not in {s.kind for s in feature.shapes}:
@@ -136,6 +137,7 @@ class ZoneGatherer(Gatherer):
         return [f"Not imported: {things}."] if things else []
 
     def _readings(self) -> list[str]:
+        """Return notices on what was taken for a zone: circles, closed paths and layers."""
         lines = []
         if circles := [outline for outline in self._outlines if outline.radius]:
             count = sum(len(each.centres) for each in circles)
@@ -152,6 +154,7 @@ class ZoneGatherer(Gatherer):
         return lines
 
     def _convert(self) -> None:
+        """Convert every outline to longitude and latitude, in place."""
         by_system: dict[str, list[Floats]] = {}
         for outline in self._outlines:
             arrays = filter(len, outline.arrays)
@@ -169,6 +172,7 @@ class ZoneGatherer(Gatherer):
         return to_degrees(corners, system)
 
     def _require_sound(self, outline: _Outline) -> None:
+        """Raise PlannerError if a corner of the outline cannot be on the scenario's surface."""
         sizes, zone = np.abs(np.concatenate(outline.arrays)), f"Zone {brief(outline.name)}"
         if self._geographic and not (sizes <= (360, 90)).all():
             advice = (

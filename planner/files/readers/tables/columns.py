@@ -63,6 +63,7 @@ def infer_columns_from_headings(top: list[Row], options: ImportOptions) -> Colum
 
 
 def _best_columns_under(top: list[Row], header: int, options: ImportOptions) -> Columns | None:
+    """Return the likeliest columns of positions if row `header` is the header; None if none."""
     if not any(text and headings.meaning(text) for text in top[header]):
         return None
     rows = sample_below(top, header)

@@ -53,6 +53,7 @@ def text_table(source: Source) -> RawTable:
 
 
 def _sample(lines: Iterator[str]) -> list[str]:
+    """Take and return the first lines, by which the delimiter is found."""
     sample, size = [], 0
     for line in islice(lines, _SAMPLE_LINES):
         sample.append(line)
@@ -63,6 +64,7 @@ def _sample(lines: Iterator[str]) -> list[str]:
 
 
 def _split(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
+    """Yield the cells of each row, and raise if an open quotation mark swallows later rows."""
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     line, width = 0, 2
     try:

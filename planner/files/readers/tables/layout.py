@@ -137,6 +137,7 @@ def _settle_companions(layout: TableLayout) -> None:
 def _settle_surface(
     layout: TableLayout, columns: Columns, rows: list[Row], options: ImportOptions
 ) -> None:
+    """Set in `layout` whether the coordinates are degrees, a map grid or a plane, with notices."""
     across, up = layout.x.angles(rows), layout.y.angles(rows)
     xs, ys = finite_degrees(across), finite_degrees(up)
     in_range = degrees.fits_degrees(xs, ys, either_way=True, share=0.5)
@@ -211,6 +212,7 @@ def _settle_order(
 
 
 def _settle_signs(layout: TableLayout, rows: list[Row], chosen: bool) -> None:
+    """Set in `layout` whether degrees count west or south, or are scaled by a power of ten."""
     x, y, titles = layout.x, layout.y, _with_units(layout, rows)
     west, south = layout.backwards = counts_west_and_south(x, y, titles, rows, chosen)
     for axis, backwards, side in ((x, west, "west"), (y, south, "south")):
@@ -227,6 +229,7 @@ def _settle_signs(layout: TableLayout, rows: list[Row], chosen: bool) -> None:
 
 
 def _decimal_mark(layout: TableLayout, table: RawTable) -> str | None:
+    """Return the decimal mark that the coordinates show; None if each cell is to decide."""
     rows = table.top[0 if layout.header is None else layout.header + 1 :]
     texts = [text for axis in (layout.x, layout.y) for text in axis.texts(rows)]
     punctuated = [text for text in texts if "," in text or "." in text]
@@ -260,6 +263,7 @@ def _with_units(layout: TableLayout, rows: list[Row]) -> Row:
 def _settle_figures(
     layout: TableLayout, top: list[Row], rows: list[Row], options: ImportOptions
 ) -> None:
+    """Set in `layout` the columns of each site's own figures, such as its antenna's height."""
     titles = [
         "" if at in layout.foreign else text for at, text in enumerate(_with_units(layout, rows))
     ]
@@ -275,6 +279,7 @@ def _settle_figures(
 def _settle_names(
     layout: TableLayout, top: list[Row], rows: list[Row], options: ImportOptions
 ) -> None:
+    """Set in `layout` the columns of the sites' names and roles."""
     titles = [title.strip().casefold() for title in layout.titles]
     layout.role = titles.index(roles.FIELD) if roles.FIELD in titles else None
     if options.name_column is None:

@@ -48,6 +48,7 @@ class PlaceColumns:
         return self.is_last and any(is_link(text) and "," not in text for text in texts)
 
     def _place(self, row: Row) -> Place | None:
+        """Return the place that these columns of a row give; None if they give none."""
         texts = [cell(row, column).strip() for column in self.columns]
         if self.kind == "cell":
             if self.is_last and is_link(texts[0]) and "," not in texts[0]:
@@ -98,6 +99,7 @@ def find_places_in_column(top: list[Row], column: int) -> tuple[PlaceColumns, in
 
 
 def _header_above(top: list[Row], first: int, column: int) -> int | None:
+    """Return the likeliest header row above row `first`, for positions in `column`; or None."""
     above = [
         at
         for at in header_candidates(top[:first])

@@ -110,6 +110,7 @@ class RowReader:
         return any(any(map(str.isdigit, cell(row, at)[:300])) for at in self._columns)
 
     def _skip(self, row: Row, row_number: int, name: str, misfit: bool) -> None:
+        """Record why a row gives no site, and count it as unread if it seems to hold a position."""
         titles = self._layout.titles
         if misfit:
             cause = f"{counted(len(row), 'cell')} under {counted(len(titles), 'heading')}"
@@ -172,6 +173,7 @@ class RowReader:
 
 
 def _names(layout: TableLayout, rows: list[Row]) -> list[str]:
+    """Return each row's site name, which is empty if the table has none."""
     if layout.name is None:
         return [""] * len(rows)
     names, width = Axis(layout.name).texts(rows), len(layout.titles)
@@ -182,6 +184,7 @@ def _names(layout: TableLayout, rows: list[Row]) -> list[str]:
 
 
 def _coordinates(layout: TableLayout, rows: list[Row]) -> tuple[Floats, Mask]:
+    """Return each row's x and y, and a mask of the rows that have both."""
     if layout.x.half is not None and layout.y.half is not None:
         cells = Axis(layout.x.column).texts(rows)
         pairs = [list(both[:2]) if (both := pair(text)) else [] for text in cells]

@@ -21,7 +21,10 @@ def counts_west_and_south(
 
 
 def _is_an_edge(titles: Row, own: Axis, axis: str, opposite: str) -> bool:
-    """Return whether a column is the edge of a box, as west_lon is beside east_lon."""
+    """Return whether another column on this axis names the `opposite` hemisphere.
+
+    The two are then edges of a box, as west_lon and east_lon are.
+    """
     return any(
         (sense := headings.meaning(title))
         and (sense.axis, sense.degrees) == (axis, True)
@@ -32,6 +35,7 @@ def _is_an_edge(titles: Row, own: Axis, axis: str, opposite: str) -> bool:
 
 
 def _unsigned(axis: Axis, titles: Row, rows: list[Row], chosen: bool) -> bool:
+    """Return whether a column's degrees are all positive, so that its heading gives their sign."""
     values = [found.degrees for found in axis.angles(rows) if not found.hemisphere]
     positive, negative = any(v > 0 for v in values), any(v < 0 for v in values)
     if positive and negative and not chosen:

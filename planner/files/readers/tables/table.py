@@ -161,6 +161,7 @@ def _above_header(rows: list[Row]) -> list[str]:
 
 
 def _preview(table: RawTable, layout: TableLayout | None) -> TablePreview:
+    """Return the table's first rows and the columns in use, for the import dialog."""
     header = layout.header if layout else infer_header_from_values(table.top)
     start = 0 if header is None else header + 1
     shown = [

@@ -87,6 +87,7 @@ def _named(sheets: tuple[str, ...], wanted: str) -> str:
 
 @contextmanager
 def _calamine_errors() -> Iterator[None]:
+    """Turn any failure of the workbook library into a PlannerError with its cause."""
     try:
         yield
     except (KeyboardInterrupt, SystemExit, MemoryError):
@@ -104,6 +105,7 @@ def _calamine_errors() -> Iterator[None]:
 def _sheet_table(
     book: "CalamineWorkbook", sheets: tuple[str, ...], name: str, progress: Progress
 ) -> RawTable:
+    """Return one sheet as a table of text, whose rows are converted in batches."""
     with _calamine_errors():
         sheet = book.get_sheet_by_name(name, load_merged_cells=False)
     height = sheet.end[0] + 1 if sheet.end else 0
@@ -126,6 +128,7 @@ def _sheet_table(
 
 
 def _text(value: object) -> str:
+    """Return a workbook's cell as text that reads back as the same number or angle."""
     if isinstance(value, datetime.time):
         value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
     if isinstance(value, datetime.timedelta):  # what becomes of an angle typed as 50:22:15

@@ -56,6 +56,7 @@ class _Extent:
         self._bare_rows = self._bare_cells = self._most_bare_cells = 0
 
     def after(self, piece: bytes) -> tuple[int, int]:
+        """Take in the next piece of a sheet's XML, and return the most rows and columns so far."""
         rows = _ROW.findall(piece)
         if cells := _CELL.findall(piece):
             letters, numbers = map(set, zip(*cells, strict=True))

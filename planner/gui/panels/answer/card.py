@@ -95,6 +95,7 @@ class AnswerPanel(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
+        """Show the current step, plan or error, with its next steps and any progress."""
         workspace, runner = self._workspace, self._workspace.runner
         scenario, outcome, current = workspace.scenario, runner.outcome, runner.current
         plan = outcome.plan if outcome and outcome.scenario.wants_plan else None
@@ -117,6 +118,7 @@ class AnswerPanel(QWidget):
         self._show_progress()
 
     def _show_plan(self, scenario: Scenario, found: Plan) -> None:
+        """Show a plan's main figure, its sentence, its chance of joining and its details."""
         plan = self._workspace.document.bounds.sharpened(scenario, found)
         told = summary(scenario, plan)
         sentence, bad = headline(scenario, plan, told)
@@ -132,6 +134,7 @@ class AnswerPanel(QWidget):
         self.details.show_plan(scenario, found, plan, told, sentence)
 
     def _show_no_plan(self, error: str) -> None:
+        """Show the error, or that a plan is on its way, or that it needs more stations."""
         scenario = self._workspace.scenario
         heading = scenario.goal.heading if scenario.wants_plan else "Bottleneck"
         if error:
@@ -150,6 +153,7 @@ class AnswerPanel(QWidget):
         set_role(self.figure, "alarming" if bad else "figure")
 
     def _offer(self, steps: list[NextStep]) -> None:
+        """Show a button for each of these next steps, and hide the other buttons."""
         self._steps = steps
         for at, offer in enumerate((self.next_step, *self.other_steps)):
             offer.setVisible(at < len(steps))

@@ -49,6 +49,7 @@ def next_steps(workspace: Workspace, plan: Plan | None) -> list[NextStep]:
 
 
 def _steps_to_better_plan(workspace: Workspace, plan: Plan | None) -> list[NextStep]:
+    """Return the one step, if any, to a better plan: the terrain metric, or the search Best."""
     scenario, editor, current = workspace.scenario, workspace.editor, workspace.runner.current
     question, algorithm = scenario.question, ALGORITHMS.get(scenario.question.algorithm)
     failing = plan and grade_counts(plan, scenario.radio)[Grade.FAILING]
@@ -67,6 +68,7 @@ def _steps_to_better_plan(workspace: Workspace, plan: Plan | None) -> list[NextS
 
 
 def _terrain_steps(workspace: Workspace) -> list[NextStep]:
+    """Return the next steps for a plan on terrain, such as to raise an antenna."""
     plan, outlook, steps = workspace.runner.plan, workspace.weak_points.outlook, []
     if not (plan and plan.forecast and len(plan.links)):
         return []

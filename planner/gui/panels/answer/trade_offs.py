@@ -53,6 +53,7 @@ class TradeOffs(QWidget):
         self._refresh()
 
     def _solve_without_each_rule(self) -> None:
+        """Ask for a plan without the pins, one without the ways, and one without network rules."""
         scenario = self._workspace.scenario
         if not self._workspace.runner.plan:
             self._worker.drop()
@@ -75,6 +76,7 @@ class TradeOffs(QWidget):
             self.unruled.cancel()
 
     def _try_fewer(self) -> None:
+        """Once the window is idle, look on a worker for fewer relays that do as well."""
         runner = self._workspace.runner
         # Once the window is hidden it may be closing, and must start no more work.
         if runner.busy or not (runner.plan and self.window().isVisible()):
@@ -89,6 +91,7 @@ class TradeOffs(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
+        """Show what each rule costs against the plan without it, and any spare relays."""
         texts = dict.fromkeys((self.spare, self.pins, self.within, self.rules), "")
         if self._shown:
             scenario, plan = self._shown

@@ -61,6 +61,7 @@ class CoverForm(QWidget):
         self._refresh()
 
     def _show_parts(self) -> None:
+        """Show the receiver's and the ways' controls only where they can matter."""
         scenario = self._workspace.scenario
         is_shown = self._workspace.inspection.coverage_view is not CoverageView.NONE
         listens = bool(scenario.ground) and (
@@ -78,6 +79,7 @@ class CoverForm(QWidget):
             self._workspace.editor.change("hold relays near the route", **fields)
 
     def _refresh(self) -> None:
+        """Show the scenario's receiver, and how near to its ways relays must stand."""
         scenario = self._workspace.scenario
         receiver, radio, within = scenario.receiver, scenario.radio, scenario.rules.within
         usual = Receiver(receiver.height, radio.power, radio.receive_gain, radio.sensitivity)
@@ -93,6 +95,7 @@ class CoverForm(QWidget):
         self._fields.show("within_distance", scenario.rules.within_distance or NEAR_A_WAY)
 
     def _typed(self, name: str, value: float, gesture: Hashable) -> None:
+        """Put a typed figure into the scenario, or say why it is refused."""
         scenario, editor = self._workspace.scenario, self._workspace.editor
         try:
             if name in _RECEIVER:

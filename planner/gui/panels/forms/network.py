@@ -80,6 +80,7 @@ class NetworkForm(QWidget):
         self.fold.title.toggled.connect(self._refresh)
 
     def _refresh(self) -> None:
+        """Show the scenario's network rules, and only the controls that they need."""
         scenario, rules = self._workspace.scenario, self._workspace.scenario.rules
         self.fold.note.setText(brief := rules_in_brief(scenario))
         self.setVisible((scenario.wants_plan or bool(brief)) and scenario.goal.needs_links)
@@ -101,6 +102,7 @@ class NetworkForm(QWidget):
         self._show_roles()
 
     def _show_roles(self) -> None:
+        """Show the role of the selected stations, if they share one."""
         if not self.fold.title.isChecked():
             return
         scenario = self._workspace.scenario

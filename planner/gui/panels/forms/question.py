@@ -145,6 +145,7 @@ class QuestionForm(QWidget):
         self.unlinked.setChecked(not goal.needs_links)
 
     def _show_metrics(self) -> None:
+        """Show the chosen metric, and disable, with the reason, any that is ruled out."""
         scenario, metric = self._scenario, self.question.metric
         self.metric_switch.offer(
             METRICS if scenario.ground or self.question.on_terrain else DISTANCES
@@ -159,6 +160,7 @@ class QuestionForm(QWidget):
             self.metric_switch.buttons[name].setToolTip(tooltip(refusal or tip))
 
     def _show_algorithms(self) -> None:
+        """Show the chosen algorithm with its promise and options, and disable any that refuses."""
         question, scenario, model = self.question, self._scenario, self.algorithm.model()
         assert isinstance(model, QStandardItemModel)
         sizes = len(scenario.stations), len(scenario.rules.pins)
@@ -225,6 +227,7 @@ class QuestionForm(QWidget):
         self._ask(gesture, **{field: None if cleared else value})
 
     def _switch_mode(self, mode: str) -> None:
+        """Change the goal to a budget, a limit or cover, with a likely figure for a new limit."""
         if mode == "cover":
             self.asked.emit(to_cover(self.question, self._scenario), None)
         elif mode == "budget":

@@ -104,6 +104,7 @@ class TerrainForm(QWidget):
         self.setLayout(column(self._way_in, self.fold, self.caveat, spacing=4))
 
     def _command(self, text: str, command: str) -> QWidget:
+        """Return a small button that asks the window to run the menu command of this name."""
         result = widgets.button(
             text, partial(self._workspace.command_wanted.emit, command), "small"
         )
@@ -114,6 +115,7 @@ class TerrainForm(QWidget):
         return result
 
     def _refresh(self) -> None:
+        """Show the scenario's ground, radio and heights, or how to get elevation if it has none."""
         scenario = self._workspace.scenario
         ground, radio = scenario.ground, scenario.radio
         self.setHidden(not scenario.geographic)
@@ -138,6 +140,7 @@ class TerrainForm(QWidget):
             self._fields.show(name, getattr(radio if name in FIGURES else scenario.terrain, name))
 
     def _show_correction(self) -> None:
+        """Show how many measurements there are, and by how much they correct the losses."""
         count, calibration = (
             len(self._workspace.scenario.terrain.measurements),
             self._workspace.calibrator.calibration,
@@ -157,6 +160,7 @@ class TerrainForm(QWidget):
             self.boxes["surroundings"].setFocus()
 
     def _typed(self, name: str, value: float, gesture: Hashable) -> None:
+        """Put a typed figure of the radio, a height or the surroundings into the scenario."""
         editor = self._workspace.editor
         if name in FIGURES:
             editor.change_radio(gesture, **{name: value})
@@ -166,6 +170,7 @@ class TerrainForm(QWidget):
         self._refresh()  # takes back a figure that was refused
 
     def _choose_radio(self, index: int) -> None:
+        """Take the radio preset at this index of the list, or open the figures for one's own."""
         editor = self._workspace.editor
         if name := self.radio.itemData(index):
             editor.change_terrain("change the radio", radio=radio_named(name))

@@ -49,6 +49,7 @@ class ProfileCard(QWidget):
         self._heading.setDirection(ways.LeftToRight if is_wide else ways.TopToBottom)
 
     def show_link(self, link: LinkProfile) -> None:
+        """Show a link's profile, figures and finding, unless they are shown already."""
         scenario, profile = self._workspace.scenario, link.profile
         forecast, radio, show = profile.forecast, scenario.radio, scenario.length_format
         grade = Grade(int(forecast.grades(radio)[0]))
@@ -117,6 +118,7 @@ class ProfilePanel(QFrame):
         self._refresh()
 
     def _refresh(self) -> None:
+        """Show a card for each of the worst links inspected, as many as fit, under a title."""
         profiles, site = self._inspection.profiles, self._inspection.site_name
         room = min(max(self.width() // _NARROWEST, 1), MOST_PROFILES)
         # In the order of their names, so that they do not change places during a drag.

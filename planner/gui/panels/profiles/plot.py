@@ -38,6 +38,7 @@ class ProfilePlot(Plot):
         self.addItem(self.section, ignoreBounds=True)
 
     def show_link(self, link: LinkProfile, grade: Grade, show: LengthFormat) -> None:
+        """Plot this link's profile, with the axes fitted to it."""
         section, profile = self.section, link.profile
         section.link, section.grade, section.show_length = link, grade, show
         section.side_view = SideView.of(profile)
@@ -125,6 +126,7 @@ class _Section(pg.GraphicsObject):
             self._paint_reading(painter, self.link, self._marked)
 
     def _paint_obstruction(self, painter: QPainter, link: LinkProfile) -> None:
+        """Mark the ground that most obstructs the link, if any does."""
         profile, palette = link.profile, colours()
         if (worst := profile.worst) and profile.remedy:
             x = profile.distances[worst.point]
@@ -134,6 +136,7 @@ class _Section(pg.GraphicsObject):
             Mark("disc", 3.5, palette.canvas, palette.text, 1.6).draw(painter, top.x(), top.y())
 
     def _paint_caption(self, painter: QPainter, link: LinkProfile, end: int) -> None:
+        """Paint the name and the antenna's height at one end of the link: 0 or -1."""
         palette, box = colours(), self._box
         mast, around = link.profile.masts[end], link.profile.surroundings[end]
         side = Qt.AlignmentFlag.AlignRight if end else Qt.AlignmentFlag.AlignLeft
@@ -147,6 +150,7 @@ class _Section(pg.GraphicsObject):
             painter.drawText(line, side, fitted(text, round(line.width() / 2) - 2, 11)[0])
 
     def _paint_reading(self, painter: QPainter, link: LinkProfile, distance: float) -> None:
+        """Paint a line at this distance along the link, with the height of the ground there."""
         profile, palette, box = link.profile, colours(), self._box
         point = round(min(distance / max(profile.length, 1e-9), 1) * (len(profile.distances) - 1))
         x, height = self._at(distance, 0).x(), profile.ground[point]

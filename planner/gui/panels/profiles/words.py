@@ -23,6 +23,7 @@ def finding(link: LinkProfile, show: LengthFormat) -> str:
 
 
 def _obstruction(link: LinkProfile, show: LengthFormat) -> str:
+    """Return a sentence on whether the link is in sight, and where the ground is in its way."""
     profile = link.profile
     if (worst := profile.worst) is None or profile.remedy is None:
         buried = np.less(profile.masts, profile.surroundings).any()
@@ -35,6 +36,7 @@ def _obstruction(link: LinkProfile, show: LengthFormat) -> str:
 
 
 def _clearing_masts_text(link: LinkProfile) -> str:
+    """Return a sentence on the masts that would clear the link; empty if it is clear."""
     if (remedy := link.profile.remedy) is None:
         return ""
     start, end = link.names

@@ -148,6 +148,7 @@ class TableModel(QAbstractTableModel):
         return None
 
     def setData(self, index: Index, value: Any, role: int = _EDIT) -> bool:
+        """Apply a typed cell to the scenario, and return whether that changed it."""
         workspace, row, column = self._workspace, self.row_on(index.row()), index.column()
         text, field = str(value).strip(), self.field_of(index)
         # What shows trails the scenario by a moment, and must not undo the edit before this one.

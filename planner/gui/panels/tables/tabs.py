@@ -109,6 +109,7 @@ class Tables(QWidget):
         return False
 
     def _add_table(self, kind: Kind) -> TableView:
+        """Add a tab with the table of this kind of item, and return its view."""
         view = TableView(TableModel(kind, self._workspace))
         view.setAccessibleName(_TITLES[kind])
         view.selectionModel().selectionChanged.connect(self._rows_picked)
@@ -120,6 +121,7 @@ class Tables(QWidget):
         return view
 
     def _show(self, view: TableView, contents: Contents, order: Ints | None) -> None:
+        """Show new contents in `view`, keeping its selection and repainting only changed cells."""
         model, selection = view.lines, self._workspace.document.selection
         line, before, cells = view.currentIndex().row(), model.contents.count, view.cells_in_view()
         self._syncing = True
@@ -173,6 +175,7 @@ class Tables(QWidget):
         self._open_tab()
 
     def _make_room(self) -> None:
+        """Widen the tables' pane for the columns that terrain adds, or narrow it again."""
         if not self.isVisible():
             return
         dock, window = self.parentWidget(), self.window()
@@ -205,6 +208,7 @@ class Tables(QWidget):
         self.refresh()
 
     def _rows_picked(self) -> None:
+        """Select in the document the items whose rows the user has chosen."""
         if self._syncing:
             return
         view = self.views[self.kind]

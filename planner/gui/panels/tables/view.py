@@ -25,6 +25,7 @@ _Key = QKeySequence.StandardKey
 
 class _Editors(QStyledItemDelegate):
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        """Return a cell's editor, which completes the names of roles in their column."""
         editor, model = super().createEditor(parent, option, index), index.model()
         assert isinstance(model, TableModel)
         if isinstance(editor, QLineEdit) and model.field_of(index) is Field.ROLE:

@@ -29,6 +29,7 @@ class Calibrator(QObject):
         return self._worker.busy
 
     def _follow(self) -> None:
+        """Work out the measurements' correction again on a worker, after a change of scenario."""
         scenario, shown = self._document.scenario, self.calibration
         is_wanted = scenario.ground is not None and len(scenario.terrain.measurements) > 0
         self._worker.drop()

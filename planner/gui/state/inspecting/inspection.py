@@ -134,6 +134,7 @@ class Inspection(QObject):
         self._shade()
 
     def _profile(self) -> None:
+        """Work out on a worker the profiles of what is selected, or of the weakest link."""
         subject, scenario = self.subject, self._document.scenario
         shown = scenario.ground is not None and not self._closed
         kind = None if subject.kind is Kind.CANDIDATE else subject.kind
@@ -161,6 +162,7 @@ class Inspection(QObject):
         self.profiles_changed.emit()
 
     def _shade(self) -> None:
+        """Ask for the wanted shading: coverage, or where else the selected relay could stand."""
         subject, scenario, runner = self.subject, self._document.scenario, self._runner
         if self._covering and scenario.ground and (antenna := self._antenna()):
             place, equipment = antenna
@@ -188,6 +190,7 @@ class Inspection(QObject):
             self._request_shading((plan, scenario.unit, scenario.radio), work, waiting)
 
     def _shade_network(self) -> None:
+        """Ask for the shading of the whole network's coverage, but seldom while a search runs."""
         subject, scenario, outcome = self.subject, self._document.scenario, self._runner.outcome
         fits = outcome and len(outcome.scenario.stations) == len(scenario.stations)
         plan = subject.plan if subject.dragged else outcome.plan if outcome and fits else None
@@ -227,6 +230,7 @@ class Inspection(QObject):
     def _request_shading(
         self, key: object, work: Callable[[Channel], Shading], waiting: str
     ) -> None:
+        """Start `work` unless its `key` is the last one asked for, and show `waiting` meanwhile."""
         if key != self._shaded:
             self._shaded = key
             self._shader.run(work, self._show_shading)

@@ -68,6 +68,7 @@ class Subject(QObject):
         self.chosen.emit()
 
     def _take_selection(self) -> None:
+        """Become the one selected site or link, or nothing if the selection is anything else."""
         if self._selecting:
             return
         selection, outcome = self._document.selection, self._runner.outcome
@@ -95,6 +96,7 @@ class Subject(QObject):
         self.changed.emit()
 
     def _follow_plan(self) -> None:
+        """When the plan changes, find the subject in the new one and select it, or forget it."""
         outcome = self._runner.outcome
         if self.kind and outcome and outcome.plan and not self.is_in(outcome.plan):
             self._move_to(outcome, outcome.plan)
@@ -108,6 +110,7 @@ class Subject(QObject):
         self.changed.emit()
 
     def _move_to(self, outcome: Outcome, plan: Plan) -> None:
+        """Become the same relay or link in `plan`, whatever its number, or be deselected."""
         before, stations = self.plan, len(outcome.scenario.stations)
         if self.kind not in (Kind.RELAY, Kind.LINK):
             self._basis = outcome

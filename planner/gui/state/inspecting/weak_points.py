@@ -56,6 +56,7 @@ class WeakPoints(QObject):
         self._worker.drop()
 
     def _follow(self) -> None:
+        """Forget the findings on an earlier plan, and study the current one after a pause."""
         outcome = self._runner.current
         plan = outcome.plan if outcome and outcome.scenario.wants_plan else None
         if plan and self._key(plan) == self._asked:
@@ -91,6 +92,7 @@ class WeakPoints(QObject):
 def _weak_points(
     scenario: Scenario, plan: Plan, channel: Channel
 ) -> tuple[Resilience | None, Outlook | None]:
+    """Return what each failure cuts off and, on terrain, the plan's odds. For a worker."""
     from planner.model.judging.odds import plan_odds  # scipy is slow to import
     from planner.studies.resilience import resilience
 

@@ -58,6 +58,7 @@ class Finder:
         return found
 
     def _positions(self, text: str) -> Iterator[Destination]:
+        """Yield the places that `text` gives as coordinates: on the earth, or on the plane."""
         if self.on_earth and (position := parse_position(text, True)):
             x, y = position
             name = f"{abs(y):.5f}° {'NS'[y < 0]}, {abs(x):.5f}° {'EW'[x < 0]}"
@@ -74,6 +75,7 @@ class Finder:
         return {kind: NameIndex(_blocks(sites)) for kind, sites in self._sites.items()}
 
     def _sites_named(self, key: str) -> list[Destination]:
+        """Return the sites whose names match `key`: whole, then by their start, then by a word."""
         found: dict[tuple[Kind, int], None] = {}
         for match in (NameIndex.named, NameIndex.starting, NameIndex.with_word):
             for kind, index in self._indexes.items():
@@ -125,6 +127,7 @@ def _towns_named(key: str) -> list[int]:
 
 
 def _town(row: int) -> Destination:
+    """Return the town in this row of the gazetteer as a destination."""
     known = towns()
     people, place = int(known.populations[row]), known.points[row]
     details = (

@@ -116,6 +116,7 @@ class CompareView(QWidget):
                 preset.setVisible(name in dict(offered))
 
     def _refresh(self) -> None:
+        """Give each variant a pane that solves it, and update the scoreboard."""
         if not self.isVisible():
             return
         scenario, variants = self._workspace.scenario, self.variants
@@ -164,6 +165,7 @@ class CompareView(QWidget):
         return len(self.panes) if len(self.panes) < 4 else math.ceil(len(self.panes) / 2)
 
     def _new_pane(self, question: Question) -> Pane:
+        """Return a pane for this variant, which shares the view and the legend of the others."""
         pane = Pane(self._workspace, question)
         pane.canvas.view_changed.connect(self._share_view)
         self.legend.explain(pane.canvas)

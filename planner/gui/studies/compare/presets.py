@@ -90,6 +90,7 @@ PRESETS: dict[str, Callable[[Scenario], Variants]] = {
 
 
 def _applicable(scenario: Scenario) -> list[Question]:
+    """Return the question by distance for each algorithm that can answer it in good time."""
     question, pins = by_distance(scenario.question, scenario), len(scenario.rules.pins)
     return [
         replace(question, algorithm=name)

@@ -32,6 +32,7 @@ class Scoreboard(QTableWidget):
         self.horizontalHeader().setStretchLastSection(True)
 
     def show_rows(self, columns: Sequence[str], rows: Sequence[ComparisonRow]) -> None:
+        """Fill the table with these rows, marking the winners."""
         self.setColumnCount(len(columns))
         self.setHorizontalHeaderLabels(columns)
         for column in range(len(columns)):

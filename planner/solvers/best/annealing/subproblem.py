@@ -71,6 +71,7 @@ def weight_of(tree: Tree, position: int) -> int:
 
 @kernel
 def _add_node(sub: Subproblem, tree: Tree, slot: int, place: complex) -> None:
+    """Add a node at `place` to the tree's list, with its weight to each other as if unzoned."""
     sub.places[slot] = place
     scale = hops_per_length(sub.link)
     for position in range(tree.size):
@@ -84,6 +85,7 @@ def _add_node(sub: Subproblem, tree: Tree, slot: int, place: complex) -> None:
 
 @kernel
 def _prim(sub: Subproblem, tree: Tree) -> None:
+    """Make `tree` the minimum spanning tree of its nodes by Prim's algorithm, and count relays."""
     slots, joins, size = tree.slots, tree.joins, tree.size
     for position in range(size):
         joins[position] = 1 << (62 - _SLOT_BITS)

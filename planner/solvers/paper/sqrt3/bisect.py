@@ -6,6 +6,7 @@ from planner.solvers.paper.sqrt3.search import Search, solver_of
 
 
 def _figure_2(search: Search) -> None:
+    """Bisect for the least B whose tree fits the budget, as in the paper's Figure 2."""
     low, high = 0, search.last_step  # Step 2.
     while low < high:  # Step 3.
         mid = (low + high) // 2

@@ -77,6 +77,7 @@ def lowest_minor(matrix: SeriesMatrix, control: Control) -> Minor:
 
 
 def _stored(matrix: SeriesMatrix) -> _Rows:
+    """Return the matrix's rows in storage with room for the elimination to grow them."""
     size, starts, ends = len(matrix.starts) - 1, matrix.starts[:-1], matrix.starts[1:]
     filled = np.flatnonzero(starts < ends)
     spans = np.column_stack([starts, starts, ends, np.arange(size)])
@@ -94,6 +95,7 @@ def _stored(matrix: SeriesMatrix) -> _Rows:
 
 
 def _enlarged(rows: _Rows, stored: int) -> _Rows:
+    """Return `rows` with twice the room for spans or terms, or raise TooLargeError."""
     if stored == len(rows.spans):
         return rows._replace(spans=_extended(rows.spans, 2 * stored))
     used, room = rows.spans[stored - 1, _END], 2 * len(rows.keys)

@@ -82,6 +82,7 @@ class _Recovery:
         return tree if spans and tree.weight == goal else None
 
     def _outlook(self, taken: Ints, others: Ints) -> _Outlook:
+        """Return the best tree with just the `taken` triples, and how `others` could better it."""
         self._control.check()
         graph = self._graph
         contracted = graph.triples[taken][:, [0, 1, 0, 2]].reshape(-1, 2)

@@ -76,6 +76,7 @@ class Search:
         return Answer(self._settled, self._bound, stats=self._stats)
 
     def _tree_at(self, length: float, progress: float) -> Layout:
+        """Return the tree with the fewest relays whose links are within B, which is `length`."""
         self._control.check()
         self._control.progress(f"Trying B = {self._problem.show(length, 6)}", progress)
         # Drawn afresh for each B, so that both figures find the same tree there.

@@ -27,6 +27,7 @@ def place(lengths: Floats, k: int, control: Control) -> Placement:
 
 @inline_kernel
 def _sift_down(keys: Floats, edges: Ints, slot: int) -> None:
+    """Move the entry at `slot` down the binary heap until no child precedes it."""
     key, edge = keys[slot], edges[slot]
     while 2 * slot + 1 < len(keys):
         child = 2 * slot + 1
@@ -49,6 +50,7 @@ def _build(keys: Floats, edges: Ints) -> None:
 
 @kernel
 def _add_relays(lengths: Floats, keys: Floats, edges: Ints, beads: Ints, picks: Ints) -> None:
+    """Add each relay to the edge with the longest links, found by a binary heap."""
     for relay in range(len(picks)):  # Step 6.
         # Step 4.
         edge = picks[relay] = edges[0]

@@ -47,6 +47,7 @@ def _add_relays(
     start: int,
     stop: int,
 ) -> None:
+    """Add relays `start` to `stop`, each to the first edge of a list sorted by link length."""
     for relay in range(start, stop):  # Step 8.
         # Step 4: a relay for the edge with the longest links.
         edge = picks[relay] = order[0]

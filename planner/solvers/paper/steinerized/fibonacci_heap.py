@@ -100,6 +100,7 @@ def _build(nodes: Ints, keys: Floats) -> int:
 def _add_relays(
     lengths: Floats, nodes: Ints, keys: Floats, top: int, by_degree: Ints, beads: Ints, picks: Ints
 ) -> int:
+    """Add each relay to the edge at the top of the Fibonacci heap, and return the new top."""
     for relay in range(len(picks)):  # Step 6.
         # Step 4.
         edge = picks[relay] = top

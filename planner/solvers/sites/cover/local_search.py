@@ -114,6 +114,7 @@ def _largest(values: Floats, count: int) -> int:
 
 @allocating_kernel
 def _mend(mesh: Mesh, finder: PathFinder, tally: Tally, aim: Aim, rng: RandomState) -> bool:
+    """Add paths until the rules hold, shed relays over the budget, and return whether it fits."""
     joined = not tally.linked or repair(mesh, finder, aim.reach, _MOST_PATHS, rng) == 1
     for relay in _relays(mesh):
         count(tally, relay, True)

@@ -148,6 +148,7 @@ class CoverRounds(Rounds):
         )
 
     def _attempt(self, lane: CoverLane) -> list[Network]:
+        """Anneal from the lane's last plan, or the first other that is sound; return the result."""
         sites, fixed = self._pool.sites, len(self._places.fixed)
         state, enough = seeded_state(int(lane.rng.integers(2**62))), self._enough(lane)
         aim = Aim(max(self._budget(lane.fewer), 0), enough, self._proposer.reach())
@@ -190,6 +191,7 @@ class CoverRounds(Rounds):
         return Network(network.relays, links, costs, missed)
 
     def _try_every_choice(self, budget: int) -> None:
+        """Try every choice of at most `budget` sites, take the best, and record the proof."""
         (mesh, tally), best = self._empty(), np.zeros(budget + 1, np.int64)
         state = np.array([mesh.fixed, 0, covered(mesh, tally) if is_sound(mesh, tally) else -1])
         while not proofs.try_choices(mesh, tally, budget, best, state, 2_000):

@@ -141,6 +141,7 @@ class RuleRounds(Rounds):
         return self._proposer.starts(budget, self._rng) if budget else [NO_RELAYS]
 
     def _begin_with(self, relays: Relays, guess: float) -> None:
+        """Consider the best network on these relays, and its polished forms, if it is promising."""
         incumbent, settler = self._incumbent, self._settler
         worst = settler.least_worst(settler.spread_out(relays), guess)
         promising = worst < self._model.scaled(incumbent.score, 2)
@@ -150,6 +151,7 @@ class RuleRounds(Rounds):
             incumbent.offer()
 
     def _begin_with_limit(self) -> None:
+        """Under a limit, settle what needs no search: that it cannot be met, or needs no relay."""
         settler, limit = self._settler, self._search.limit
         if self._proposer.every_site is not None:
             self._least = settler.least_worst(self._proposer.every_site, limit)
@@ -199,6 +201,7 @@ class RuleRounds(Rounds):
             lane.idle, lane.network = 0, NO_NETWORK if lane.afresh else incumbent.best
 
     def _attempt(self, lane: _Lane) -> list[Network]:
+        """Return networks within the lane's aim from a new pool, as cheap as can be found."""
         settler, rng, own, best = self._settler, lane.rng, lane.network.relays, self._best
         found = []
         with contextlib.suppress(Stopped):

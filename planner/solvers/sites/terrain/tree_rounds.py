@@ -144,6 +144,7 @@ class TreeRounds(Rounds):
         self.incumbent.consider_tie(self._chooser.steadied(self.incumbent.best, self._rng))
 
     def _submit(self, tree: Network) -> None:
+        """Keep `tree` wherever it is better: as the incumbent, the leader, or among the elite."""
         goal, incumbent = self._goal, self.incumbent
         if goal.minimises_relays and tree.worst <= self._limit:
             tree = self._chooser.thinned(tree, goal, self._rng)
@@ -159,6 +160,7 @@ class TreeRounds(Rounds):
             incumbent.consider_tie(tree)
 
     def _try_every_cell(self, places: OpenGround) -> None:
+        """Try one relay on every cell, which finds the best such plan and proves it."""
         incumbent = self.incumbent
 
         def limit() -> float:
