@@ -263,6 +263,7 @@ class Frame:
         return sites.at(first[first < len(sites.points)])
 
     def _links_of(self, plan: Plan | None) -> PixelLinks | None:
+        """Return the plan's links in pixels, from the stations that it was made for."""
         if plan is None:
             return None
         earlier = self.picture.planned_for

@@ -86,6 +86,7 @@ class SideView:
 
 
 def _paint_void(painter: QPainter, ends: QPolygonF, box: QRectF, colours: Colours) -> None:
+    """Hatch the stretch of a profile that has no elevation."""
     left, right = ends.first().x(), ends.last().x()
     gap = QRectF(left - 1, box.top(), right - left + 2, box.height())
     painter.fillRect(gap, QBrush(QColor(colours.coast), Qt.BrushStyle.BDiagPattern))

@@ -49,6 +49,7 @@ def require_libraries(for_x11: bool = False) -> None:
 
 
 def _loads(library: str) -> bool:
+    """Return whether the system can load this shared library."""
     try:
         ctypes.CDLL(library)
     except OSError:

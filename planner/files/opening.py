@@ -98,6 +98,7 @@ def _zones_of(saved: Saved, surface: Surface) -> tuple[Zone, ...]:
 
 
 def _read_with_notices(source: Source, options: ImportOptions) -> Saved | SiteList:
+    """Return what the source holds, with the notices from decoding it put first."""
     if isinstance(found := _read(source, options), Saved):
         return found
     return replace(found, notices=(*dict.fromkeys(source.notices), *found.notices))
@@ -194,6 +195,7 @@ def _gather_members(
 
 
 def _gather_pbf(source: Source, gatherer: Gatherer, _layer: str) -> None:
+    """Hand `gatherer` the roads in an OpenStreetMap PBF file, or raise if it wants others."""
     if not isinstance(gatherer, ShapeGatherer):
         raise PlannerError(
             "It is OpenStreetMap's PBF, of which only roads are read: to cover, or to hold "
@@ -207,6 +209,7 @@ def _refuse_shapes(_source: Source, gatherer: Gatherer, _layer: str) -> None:
 
 
 def _gather_json_shapes(source: Source, gatherer: Gatherer, _layer: str) -> Saved | None:
+    """Hand `gatherer` the shapes in a JSON file; return the scenario if it is one."""
     document = _gather_json(source, gatherer)
     if is_scenario(document):
         return scenario_from(document, source)

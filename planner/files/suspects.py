@@ -134,12 +134,14 @@ def _named(sites: Sites, rows: Ints) -> str:
 
 
 def _to_remove(sites: Sites, rows: Ints, cause: str) -> Suspect:
+    """Return a warning about the sites in these rows, whose remedy removes them."""
     verb, label = ("is", "Remove it") if len(rows) == 1 else ("are", "Remove them")
     remedy = partial(_without, sites.points[rows])
     return Suspect(f"{_named(sites, rows)} {verb} {cause}", label, remedy)
 
 
 def _standing_at(places: Floats, sites: Sites) -> Mask:
+    """Return which of the sites stand exactly on one of `places`."""
     if sites.points is places:
         return np.ones(len(sites), bool)
     return np.isin(as_complex(sites.points), as_complex(places))

@@ -59,6 +59,7 @@ def abandon_compiling() -> None:
 
 
 def _missing(warm_ups: Sequence[str]) -> list[str]:
+    """Return the warm-ups that are not in the cache, and that a process could compile."""
     if jit.JIT_DISABLED or not _can_start_python():
         return []
     missing = [each for each in manifests.incomplete(warm_ups) if each not in _pool.failed]
@@ -97,6 +98,7 @@ class _Pool:
                 thread.start()
 
     def counts(self) -> KernelCounts:
+        """Return how many kernels each warm-up has compiled; infinite once it has ended."""
         with self._lock:
             waiting = {*self._queue, *self._running}
             return {each: n if each in waiting else math.inf for each, n in self._kernels.items()}

@@ -72,6 +72,7 @@ class Kernel:
         return self._dispatcher
 
     def _new_dispatcher(self) -> Any:
+        """Return numba's dispatcher for this kernel, or a plain call if numba is off."""
         if _is_numba_off():
             return functools.partial(_run_uncompiled, self.py_func)
         from planner.kernels.dispatching import entry_dispatcher, register_stand_in

@@ -56,6 +56,7 @@ def read(name: str) -> bytes | None:
 
 
 def _content(path: Path) -> bytes | None:
+    """Return a cache file's content; None if it is missing or fails its checksum."""
     try:
         stored = path.read_bytes()
     except OSError:

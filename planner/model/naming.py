@@ -93,6 +93,7 @@ def _inherit(scenario: Scenario, plan: Plan, previous: Plan, names: Names) -> No
 
 
 def _nearest(points: Floats, among: Floats) -> Ints:
+    """Return for each point the index of the nearest of `among`."""
     if len(points) * len(among) > _FEW**2:
         from scipy.spatial import KDTree  # slow to import
 
@@ -101,6 +102,7 @@ def _nearest(points: Floats, among: Floats) -> Ints:
 
 
 def _longest_links(plan: Plan) -> Floats:
+    """Return the length of each relay's longest link."""
     longest, ends = np.zeros(len(plan.relays)), plan.links.ravel()
     first = plan.node_count - len(plan.relays)
     at_relays = np.flatnonzero(ends >= first)

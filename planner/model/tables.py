@@ -132,6 +132,7 @@ class LinkTable:
 
     @cached_property
     def _masts(self) -> Floats:
+        """The height of each station's antenna, and then of each relay's."""
         terrain, stations = self.scenario.terrain, self.scenario.stations
         relays = self.plan.relay_sites.heights(terrain.relay_height)
         return np.append(stations.heights(terrain.station_height), relays)

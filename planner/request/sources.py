@@ -159,6 +159,7 @@ def shapes_in(value: Any, scenario: Scenario, epsg: int | None, notices: list[st
 
 
 def _gathered(shapes: list[dict[str, Any]], gatherer: _Gatherer) -> _Gatherer:
+    """Return `gatherer` once it has been handed these GeoJSON shapes."""
     for shape in shapes:
         gather_feature(json.loads(_as_json(shape)), gatherer)
     return gatherer
@@ -261,6 +262,7 @@ def _array(value: Any, options: ImportOptions) -> SiteList:
 
 
 def _converted(sites: Sites, epsg: int) -> SiteList:
+    """Return the sites turned from this map grid into degrees, or raise if one is off it."""
     points, notices = from_grid(sites.points, epsg)
     if len(off := np.flatnonzero(~np.isfinite(points).all(axis=1))):
         raise PlannerError(f"Site {off[0] + 1:,} is not on the grid EPSG:{epsg}.")

@@ -94,6 +94,7 @@ class BranchAndCut:
         return True
 
     def _add_cuts(self, use: Floats) -> bool:
+        """Add the cuts that the solution `use` violates, and return whether there were any."""
         if not (new := self._program.violated(use)):
             return False
         rows, least = self._cuts

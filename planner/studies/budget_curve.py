@@ -81,6 +81,7 @@ def _samples(first: int, last: int, count: int) -> Ints:
 
 
 def _asking(scenario: Scenario, algorithm: str, k: int) -> Scenario:
+    """Return the scenario for one point of the curve: this algorithm and budget, briefly."""
     seconds = _TERRAIN_SECONDS if scenario.is_slow else _SECONDS_PER_POINT
     question = scenario.question.overridden(algorithm=algorithm, k=k, seconds=seconds)
     return replace(scenario, question=replace(question, iterations=None))

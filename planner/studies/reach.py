@@ -89,6 +89,7 @@ class ByDistance(_Reach):
 
     @cached_property
     def _trees(self) -> list[KDTree]:
+        """A k-d tree of the nodes of each part."""
         return [
             KDTree(self._embedded(self.nodes[part]), balanced_tree=False) for part in self.parts
         ]

@@ -141,6 +141,7 @@ class Radio:
 
     @property
     def _preset_in_band(self) -> Preset | None:
+        """The radio's preset, unless its frequency has been moved to another band."""
         preset = PRESETS.get(self.preset)
         return (
             preset if preset and abs(self.frequency / preset.frequency - 1) <= _SAME_BAND else None

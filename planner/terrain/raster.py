@@ -113,6 +113,7 @@ class Raster:
         return is_geographic(self.crs)
 
     def _projected(self, points: Floats, direction: str) -> Floats:
+        """Return the points turned between degrees and the raster's system, in this direction."""
         if self.crs in (DEGREES, NO_CRS):
             return points
         return transformed(points, DEGREES, self.crs, direction)

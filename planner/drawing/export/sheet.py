@@ -103,6 +103,7 @@ def _draw_caption(painter: QPainter, caption: _Caption) -> None:
 
 
 def _with_verdict(caption: str, frame: Frame) -> str:
+    """Return the caption followed by the verdict on the plan's links, if one plan is shown."""
     scenario, plan = frame.picture.scenario, frame.picture.plan
     if plan is None or frame.picture.compared or frame.picture.awaiting:
         return caption
@@ -146,6 +147,7 @@ def _paint_on(device: QPaintDevice, draw: Callable[[QPainter], None]) -> None:
 
 
 def _png(buffer: QBuffer, size: QSizeF, draw: Callable[[QPainter], None]) -> None:
+    """Write to `buffer` a PNG picture of what `draw` paints."""
     image = QImage((size * EXPORT_RATIO).toSize(), QImage.Format.Format_RGB32)
     image.setDevicePixelRatio(EXPORT_RATIO)
     _paint_on(image, draw)

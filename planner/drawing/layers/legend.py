@@ -116,6 +116,7 @@ def _shading_entries(frame: Frame) -> Iterator[tuple[str, list[Entry]]]:
 
 
 def _measured_entries(frame: Frame) -> Iterator[tuple[str, list[Entry]]]:
+    """Yield the legend's title and entries for measured links, if any are shown."""
     if agreement := frame.picture.agreement:
         found = findings(agreement, frame.colours)
         yield "Measured against predicted", [(each.mark, each.label) for each in found]

@@ -48,6 +48,7 @@ class Occupancy:
 
 
 def _on_marks(frame: Frame) -> Floats:
+    """Return pixels that are spread over the marks of the visible stations and relays."""
     marks = [sites.at(sites.visible[:5000]) for sites in (frame.stations, frame.relays)]
     around = frame.mark_radius * np.mgrid[-1:1:5j, -1:1:5j].reshape(2, -1).T
     return np.reshape(np.concatenate(marks)[:, None] + around, (-1, 2))

@@ -198,6 +198,7 @@ def edge_pieces(frame: Frame, ends: Floats) -> Floats:
 
 
 def _draw_graded(painter: QPainter, frame: Frame, pieces: Floats, grade: int, width: float) -> None:
+    """Draw these pieces of links in the style of their grade."""
     if len(pieces) <= _CASED_LINKS:  # a pale edge lifts a line off the relief
         draw_lines(painter, frame, pieces, pen(translucent(frame.colours.canvas, 0.7), width + 2))
     draw_lines(painter, frame, pieces, grade_style(grade, frame.colours).pen(width))

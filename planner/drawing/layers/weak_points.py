@@ -141,6 +141,7 @@ def _draw_links(painter: QPainter, frame: Frame, links: Ints, stroke: QPen) -> N
 
 
 def _draw_nodes(painter: QPainter, frame: Frame, nodes: Mask, mark: Mark) -> None:
+    """Draw `mark` on the stations and relays that the mask `nodes` selects."""
     count = len(frame.stations.points)
     draw_marks(painter, frame, frame.stations, mark, np.flatnonzero(nodes[:count]))
     draw_marks(painter, frame, frame.relays, mark, np.flatnonzero(nodes[count:]))

@@ -91,6 +91,7 @@ def _channels(ground: Ground, window: tuple[slice, slice], step: int) -> Channel
 
 
 def _halved(heights: Values) -> Values:
+    """Return the heights at half the resolution, each the mean of two by two."""
     for _ in range(2):
         pairs = heights[::2].copy(order="K")
         pairs[: len(heights) // 2] += heights[1::2]

@@ -69,6 +69,7 @@ class Bands:
 
 
 def _grown(inside: Mask, pixels: int) -> Mask:
+    """Return the mask widened by so many pixels."""
     grown = inside.copy()
     for _ in range(pixels):
         grown[1:-1] |= grown[:-2] | grown[2:]

@@ -136,6 +136,7 @@ def _axis(entry: Entry, coordinates: Floats) -> tuple[float, float, int]:
 
 
 def _irregular(entry: Entry) -> PlannerError:
+    """Return the error for points that are not a regular grid."""
     return PlannerError(
         f"The points of {entry.name} are not a regular grid. Make one of them, with QGIS or "
         "gdal_grid, and open that."
@@ -144,6 +145,7 @@ def _irregular(entry: Entry) -> PlannerError:
 
 @contextmanager
 def _text(entry: Entry) -> Iterator[Iterator[str]]:
+    """Open the file, and yield an iterator over pieces of its text."""
     with entry.opened() as file:
         wide = b"\0" in file.read(16)
         file.seek(0)

@@ -70,6 +70,7 @@ class Coast:
 
     @cached_property
     def _points(self) -> Floats:
+        """The longitude and latitude of each sampled cell."""
         rows, columns = np.indices(self._shape).reshape(2, -1) * self._step
         points = self._raster.points_of(np.column_stack([columns, rows]).astype(float))
         return np.asarray(np.nan_to_num(points, posinf=0, neginf=0))

@@ -106,6 +106,7 @@ class _Search:
                         yield from self.within(child, depth + 1, archives)
 
     def _worth_a_look(self, member: str) -> bool:
+        """Return whether a file of this name may be elevation, noting advice if it is not."""
         name = PurePosixPath(member).name
         if not (self.advice and name.lower().endswith((".hdr", ".prj", ".tfw", ".xml"))):
             self.advice = advice_for(name) or self.advice
@@ -157,6 +158,7 @@ class _Search:
         return folder
 
     def _count(self, size: int) -> None:
+        """Count one more unpacked file of `size` bytes, and raise if the limits are passed."""
         self._unpacked, self._members = self._unpacked + size, self._members + 1
         if self._glancing and (self._unpacked > _GLANCE_BYTES or self._members > 1000):
             raise _TooLargeToGlanceError

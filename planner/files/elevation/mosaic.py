@@ -243,6 +243,7 @@ def _cell_side(grid: HeightGrid) -> float:
 
 
 def _held(pieces: list[Piece], points: Floats) -> int:
+    """Return how many of the points lie in one of the pieces."""
     held = np.zeros(len(points), bool)
     for piece in pieces:
         held |= piece.area.holds(points)

@@ -267,6 +267,7 @@ def _likely_system(grid: HeightGrid, around: Floats) -> str:
 
 
 def _unplaced(grid: HeightGrid, why: str) -> str:
+    """Return the message for a grid whose coordinate system cannot be used, and why."""
     return (
         f"The coordinate system of {grid.name} {why}. Give its EPSG code (--elevation-epsg), or "
         "put its .prj file beside it."
@@ -300,6 +301,7 @@ def _miss(
 
 
 def _listed(names: list[str]) -> str:
+    """Return the file names in words: one or two, or else the first and a count."""
     first, *others = dict.fromkeys(names)
     if len(others) > 1:
         return f"{first} and {counted(len(others), 'other file')}"

@@ -91,6 +91,7 @@ class _Reader:
         self._text, self._at, self._lines_before = "", 0, 0
 
     def at_path(self, path: str) -> Any:
+        """Read the value at this dotted path, packing any long list in it that has a packer."""
         prefix = f"{path}." if path else ""
         if self.peek() == "[" and path in self._packers:
             return self._packed(path)
@@ -214,6 +215,7 @@ class _Reader:
 
 
 def _cause(error: json.JSONDecodeError) -> str:
+    """Return in words what is wrong with the JSON at this error."""
     found = error.doc[error.pos : error.pos + 12].partition("\n")[0]
     if "Unterminated" in error.msg or not re.search(r"[,\]}]", error.doc[error.pos :][:1000]):
         return "it ends too soon"

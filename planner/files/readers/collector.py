@@ -125,6 +125,7 @@ class Collector:
         return np.concatenate([NO_POINTS, *(batch.points for batch in self._batches)])
 
     def _flush(self) -> None:
+        """Turn the sites that were added one by one into a batch of arrays."""
         if self._pending:
             xs, ys, names, numbers = zip(*self._pending, strict=True)
             self._pending = []
@@ -154,6 +155,7 @@ class Collector:
         return [_only(batch, np.isin(batch.roles, wanted)) for batch in self._batches]
 
     def _converted(self, batches: list[_Batch], epsg: int) -> list[_Batch]:
+        """Return the batches with their points turned from this map grid into degrees."""
         if not batches:
             return batches
         degrees, notices = from_grid(np.concatenate([batch.points for batch in batches]), epsg)

@@ -101,6 +101,7 @@ def _records(value: Any) -> list[Any]:
 
 
 def _header(value: Any) -> list[str]:
+    """Return the names in a list of column descriptions; none if it is something else."""
     if not isinstance(value, list):
         return []
     names = [each.get("name", each.get("id")) if type(each) is dict else each for each in value]

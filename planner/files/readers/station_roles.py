@@ -123,6 +123,7 @@ def _roles_from_yes_no(kinds: Counter[str], subject: str) -> Mapping[str, int]:
 
 
 def _mapped(cells: Names, said: Mapping[str, int | None]) -> Ints:
+    """Return for each cell the role that `said` gives its text, or NO_ROLE."""
     roles = np.full(len(cells), NO_ROLE)
     for text, role in said.items():
         roles[cells == text] = role

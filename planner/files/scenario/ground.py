@@ -65,6 +65,7 @@ def ground_from(stored: StoredGround[Packed]) -> Ground:
 
 
 def _require_placed(ground: Ground) -> None:
+    """Raise PlannerError unless the ground's cells have a usable size on the earth."""
     with np.errstate(all="ignore"):
         sides = ground.cell_sides
     if not all(_CELL_SIDES[0] <= side <= _CELL_SIDES[1] for side in sides):

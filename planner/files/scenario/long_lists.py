@@ -118,6 +118,7 @@ def _figures(where: str, items: list[Any], before: int) -> Floats:
 
 
 def _names(where: str, items: list[Any], before: int) -> Names:
+    """Return stored names as an array, refusing any that is empty."""
     names = typed(items, list[str], where, before)
     if "" in names:
         refuse(f"{where}, row {before + names.index('') + 1:,}", "a name", "")

@@ -135,6 +135,7 @@ def _batches(table: SiteTable, plan: Plan | None, role: str, span: range) -> Ite
 
 
 def _by_name(fields: tuple[str, ...], columns: Sequence[Sequence[Any]]) -> Iterator[Properties]:
+    """Yield for each row of `columns` a mapping from the fields to its values."""
     if not fields:
         return repeat({})
     return (dict(zip(fields, row, strict=True)) for row in zip(*columns, strict=True))

@@ -145,6 +145,7 @@ def _search(tree: BoxTree, forest: Forest, exits: Exits, stack: Ints, source: in
 
 @kernel
 def _box_of(points: Floats, boxes: Floats, part: int) -> Box:
+    """Return the box of node `part` or, if that is negative, of the point `~part`."""
     if part >= 0:
         return box_at(boxes, part)
     point = point_at(points, ~part)

@@ -162,6 +162,7 @@ class Canvas(PictureView):
         return super().event(event)
 
     def _takes_corner_back(self, event: QEvent) -> bool:
+        """Return whether this key is to take back the last corner of a sketch."""
         assert isinstance(event, QKeyEvent)
         undoing = event.matches(QKeySequence.StandardKey.Undo)
         return bool(self._sketch) and (undoing or event.key() == Qt.Key.Key_Backspace)

@@ -45,6 +45,7 @@ class RasterImages(QObject):
         return self._sharp + self._coarse
 
     def _request_sharp(self) -> None:
+        """Start on a worker the patches that make the drape sharp in the wanted view."""
         if not (self._wanted and self._surface.isVisible()):
             self._wanted = None
             return

@@ -67,6 +67,7 @@ class MoveSites(Gesture):
         self.workspace.document.select(Selection(hit.kind, self._indices))
 
     def drag(self, to: QPointF) -> None:
+        """Move the selected sites together, so that the gripped one follows the pointer."""
         place = self.surface.place_at(to + self._grip)
         places = self.surface.view.surface.confined(self._origins + (place - self._anchor))
         places[self._indices == self._hit.item] = place
@@ -115,6 +116,7 @@ class SelectBox(Gesture):
         self.surface.update()
 
     def click(self) -> None:
+        """Add the site that was clicked to the selection, or take it out."""
         if hit := self._hit:
             picture = self.surface.picture
             may_pair = bool(picture.scenario.ground)  # only elevation gives a pair a link to show

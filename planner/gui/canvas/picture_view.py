@@ -184,6 +184,7 @@ class PictureView(QWidget):
         return self._background[1]
 
     def _redraw(self) -> None:
+        """Drop the cached frame, repaint, and emit `redrawn`."""
         self._frame = None
         self._holding.stop()
         self.update()

@@ -88,11 +88,13 @@ class CoverCommands:
     def _import(
         self, path: Path, work: Callable[[Channel], Any], then: Callable[..., None]
     ) -> None:
+        """Run `work` on a worker, and call `then` unless another scenario is open by then."""
         self._parts.activity.run(
             f"Importing {path.name}", work, self._parts.for_this_scenario(then)
         )
 
     def _choose(self, title: str, suffixes: tuple[str, ...], then: Callable[[Path], None]) -> None:
+        """Ask for a file with one of these suffixes, and call `then` with its path."""
         folder, window = self._workspace.storage.folder, self._parts.window
         if path := prompts.path_to_open(window, title, folder, "Shapes and points", suffixes):
             then(path)
@@ -119,6 +121,7 @@ class CoverCommands:
         return revised(scenario, surface=surface) if scenario.is_blank else scenario
 
     def _change(self, text: str, now: Scenario, fields: dict[str, Any], notices: list[str]) -> None:
+        """Apply these fields as one undo step, fit the view, and post the notices."""
         self._editor.change(text, surface=now.surface, **fields)
         self._parts.views.surface.fit()
         if notices:

@@ -209,6 +209,7 @@ class Loader:
         )
 
     def _warn(self, kind: Kind, undo_index: int, found: list[Suspect]) -> None:
+        """Post a notice about each suspect, with a button for its remedy."""
         for suspect in found:
             remedy = partial(self._remedy, kind, suspect)
             self._notices.post_about_edit(

@@ -79,11 +79,13 @@ class Preferences(QObject):
             self._workspace.tiles.want_none()
 
     def _keep(self, key: str, value: object) -> None:
+        """Store one setting, apply all of them, and emit `changed`."""
         self._storage.settings.setValue(key, value)
         self._apply()
         self.changed.emit()
 
     def _apply(self) -> None:
+        """Put the theme, the display's switches and the tile server into effect."""
         theme().choose(self.scheme)
         switches = {field.name: self._on[field.name] for field in fields(Display)}
         self._workspace.set_display(Display(**switches))

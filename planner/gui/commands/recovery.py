@@ -151,6 +151,7 @@ class Recovery(QObject):
         self.slot.discard()
 
     def _written(self, _: None) -> None:
+        """Once a recovery copy is written, discard the older ones that it replaces."""
         self._warned = False
         while self._superseded:
             self._superseded.pop().discard()
@@ -162,6 +163,7 @@ class Recovery(QObject):
 
 
 def _write(path: Path, origin: Origin, scenario: Scenario, plan: Plan | None) -> None:
+    """Write a recovery copy of the scenario, and beside it a note of where it came from."""
     with atomic_write(path.with_name(_ORIGIN)) as file:
         file.write(json.dumps(origin, default=str).encode())
     save_scenario(path, scenario, plan)

@@ -84,6 +84,7 @@ class ScenarioCommands(QObject):
         self._view.setFocus()
 
     def _place_picture(self, image: bytes) -> None:
+        """Put a picture behind the plane so that it fills the view, and start to scale it."""
         view, size = self._view.view, decoded(image).size()
         pixel = 0.9 * min(view.width / size.width(), view.height / size.height()) / view.scale
         left, top = view.x - pixel * size.width() / 2, view.y + pixel * size.height() / 2
@@ -112,6 +113,7 @@ class ScenarioCommands(QObject):
 
 
 def _generated(pattern: str, count: int, seed: int, view: Viewport | None) -> Sites:
+    """Return random stations in this pattern: within the view, or else in a square of 1,000."""
     points = scatter(pattern, count, seed)
     if view is None:
         return Sites.of(1000 * points)

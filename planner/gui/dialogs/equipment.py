@@ -65,6 +65,7 @@ def ask_equipment(parent: QWidget, workspace: Workspace) -> None:
 
 
 def _shared(values: Floats, figure: SiteFigure) -> str:
+    """Return the text for a figure's distinct values: the one that all share, or a mark of many."""
     if len(values) > 1:
         return _MIXED
     return "" if np.isnan(values[0]) else f"{values[0]:g} {figure.unit}"

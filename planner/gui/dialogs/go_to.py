@@ -101,6 +101,7 @@ class GoToDialog(QDialog):
         self.note.setText(message)
 
     def _enter(self) -> None:
+        """Go to the current result, or do so as soon as the search has ended."""
         self._entered = self.busy
         if not self.busy:
             self._take_current()

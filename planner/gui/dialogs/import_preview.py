@@ -280,6 +280,7 @@ def _choices(items: dict[str, str | None] | None = None) -> QComboBox:
 
 
 def _fill(box: QComboBox, items: list[tuple[str, Any]], chosen: object) -> None:
+    """Replace the box's items with these texts and values, and select the `chosen` value."""
     box.clear()
     for text, value in items:
         box.addItem(text, value)
@@ -289,6 +290,7 @@ def _fill(box: QComboBox, items: list[tuple[str, Any]], chosen: object) -> None:
 
 
 def _read(path: Path, options: ImportOptions, channel: Channel) -> SiteList:
+    """Return the site list in the file, read with these options. For a worker."""
     found = read_file(path, options, channel.progress)
     if not isinstance(found, SiteList):
         raise PlannerError("The file has changed, and is no longer a site list.")

@@ -104,6 +104,7 @@ class Manual(QDialog):
             self._visit(self._listed[index].page, self._listed[index].heading)
 
     def _visit(self, path: Path, heading: str) -> None:
+        """Show a page at a heading, and keep the present one for Back."""
         if self._path:
             self._history.append((self._path, self.page.verticalScrollBar().value()))
         self._show(path)
@@ -116,6 +117,7 @@ class Manual(QDialog):
             self.page.verticalScrollBar().setValue(scrolled)
 
     def _show(self, path: Path) -> None:
+        """Show the page at `path`, and mark it in the contents."""
         self._path = path
         self._load(path)
         self.page.document().size()  # lays all of it out, so that it can be scrolled at once
@@ -165,6 +167,7 @@ class Manual(QDialog):
                 table.setFormat(look)
 
     def _follow(self, url: QUrl) -> None:
+        """Follow a link: to a page of the manual, or else in the browser."""
         path = FOLDER / url.path() if url.path() else self._path
         if url.scheme():
             QDesktopServices.openUrl(url)

@@ -72,6 +72,7 @@ class Activity(QWidget):
         prompts.show_error(self.window(), f"{title} failed", without_flags(message_of(error)))
 
     def _cancel(self) -> None:
+        """Cancel the running job, and start the next."""
         if self._task:
             self._task.cancel()
         self._finish(lambda: None)

@@ -65,6 +65,7 @@ class SidePanel(QWidget):
         self._share_height()
 
     def _share_height(self) -> None:
+        """Divide the panel's height among the answer, the controls and the notices."""
         width, height, top = self.width(), self.height(), _MARGIN + self.answer.card_height
         top += round(_DETAILS_SHARE * (height - top)) * self.answer.more.isChecked()
         foot = min(self.notices.height(), round(_NOTICES_SHARE * (height - top)))

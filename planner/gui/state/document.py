@@ -169,6 +169,7 @@ class _Change(QUndoCommand):
         return -1 if self.gesture is None else 1
 
     def mergeWith(self, other: QUndoCommand) -> bool:
+        """Absorb the next change if it belongs to the same gesture, so that they undo as one."""
         if not (isinstance(other, _Change) and other._joins and other.gesture == self.gesture):
             return False
         self._after = other._after

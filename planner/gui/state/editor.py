@@ -346,6 +346,7 @@ class Editor(QObject):
         return self.scenario.rules.zones
 
     def _zone(self, name: str, polygons: list[list[Floats]]) -> Zone:
+        """Return a zone of these polygons, and pass on any notice about how it was mended."""
         zone, notice = Zone.of(name, polygons, self.scenario.geographic)
         if notice:
             self.noticed.emit(notice)

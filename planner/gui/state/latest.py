@@ -47,6 +47,7 @@ class Latest:
         self._forget()
 
     def _forget(self) -> None:
+        """Drop the waiting job, and stop the running one."""
         self._start, self._waiting = lambda: None, None
         if self._task:
             self._task.stop()
@@ -68,12 +69,14 @@ class Latest:
             )
 
     def _finish(self, deliver: _Receiver, result: object) -> None:
+        """Start the waiting job, and deliver the last one's result if it is still wanted."""
         wanted = self._is_wanted
         self._start_waiting()
         if wanted:
             deliver(result)
 
     def _fail(self, error: Exception) -> None:
+        """End a job that raised: in silence if it was stopped, and else with its message."""
         if isinstance(error, Stopped):
             self._start_waiting()
         else:

@@ -178,6 +178,7 @@ class Runner(QObject):
         return last.plan if last and last.scenario.same_placement_problem(scenario) else None
 
     def _report(self, scenario: Scenario, news: Plan | Progress) -> None:
+        """Take in the solver's news: its progress, or a plan so far."""
         if isinstance(news, Progress):
             self.progress = news
             self.progressed.emit()
@@ -213,6 +214,7 @@ class Runner(QObject):
         self._ageing.start()
 
     def _become_outdated(self) -> None:
+        """Mark the shown outcome as outdated, if no answer has come for the current scenario."""
         if self.outcome and not self.current and not self._shut_down:
             self.outdated = True
             self.changed.emit()
@@ -222,6 +224,7 @@ class Runner(QObject):
         self.slow, self.progress = False, Progress("")
 
     def _become_slow(self) -> None:
+        """Mark the running solve as slow, so that its progress is shown."""
         if not self._shut_down:
             self.slow = True
             self.changed.emit()
@@ -233,6 +236,7 @@ class Runner(QObject):
 
 
 def _is_heavy(scenario: Scenario) -> bool:
+    """Return whether the scenario is too slow to solve at every move of a drag."""
     if scenario.is_slow:
         return True
     algorithm = ALGORITHMS.get(scenario.question.algorithm)

@@ -243,6 +243,7 @@ class _Links(Contents):
         return self._table.forecast(rows).grades(self._scenario.radio)
 
     def _chances(self, rows: Ints) -> Names:
+        """Return the chance that each of these links works, in words."""
         chances = self._table.forecast(rows).chances(self._scenario.radio)
         tenths, kinds = np.unique(chances.round(1), return_inverse=True)
         return np.array(list(map(odds_text, tenths.tolist())), TEXT)[kinds]

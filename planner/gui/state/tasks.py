@@ -110,6 +110,7 @@ def finish_all(timeout: float = 20.0) -> None:
 
 
 def _run(work: Callable[[Channel], Any], channel: Channel, ticket: int, mail: "_Mailbox") -> None:
+    """Do `work` on this thread, and post its result or its error under `ticket`."""
     try:
         mail.post(ticket, "done", work(channel))
     except Exception as error:

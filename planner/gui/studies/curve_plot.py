@@ -101,6 +101,7 @@ class CurvePlot(Plot):
             self.setRange(xRange=(0, most), yRange=(0, top), padding=0.02)
 
     def _draw_band(self, budgets: Ints, costs: Floats) -> None:
+        """Shade the costs that no plan can reach, under the lower bound at each budget."""
         # Between two samples only the later one's bound is proven, so the band steps down early.
         ends = np.minimum(budgets + 1, np.append(budgets[1:], budgets[-1:]))
         x = np.column_stack([budgets, ends])
@@ -109,6 +110,7 @@ class CurvePlot(Plot):
         self._band.setData(x.ravel(), y.ravel(), antialias=True, pen=edge, fillBrush=fill)
 
     def _draw_limit(self, limit: float, text: str) -> None:
+        """Draw the level line of the radio's link budget."""
         self.limit.setPen(colours().accent, width=1.5)
         self.limit.setValue(limit)
         self.limit.label.setColor(colours().accent)

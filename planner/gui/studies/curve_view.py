@@ -177,6 +177,7 @@ class CurveView(QWidget):
         self._draw()
 
     def _restart(self) -> None:
+        """Drop the work on the curves, and start it again after a pause."""
         self._worker.drop()
         self._forget_chances()
         self._charted, self._begun = self._subject(), False
@@ -218,6 +219,7 @@ class CurveView(QWidget):
         self._take_known_bounds()
 
     def _take_known_bounds(self) -> None:
+        """Raise the chart's bound to any that the document has proven elsewhere, and draw."""
         if self.isVisible() and self._charted and self.lines and self._begun:
             known = self._workspace.document.bounds.by_budget(self._charted)
             most = self.most.value()
@@ -269,6 +271,7 @@ def _unit_key(scenario: Scenario) -> tuple[bool, bool]:
 
 
 def _chances(scenario: Scenario, plans: dict[int, Plan], channel: Channel) -> dict[int, float]:
+    """Return for each budget the chance that its plan joins all stations. For a worker."""
     from planner.model.judging.odds import plan_odds  # scipy is slow to import
 
     found = {k: plan_odds(scenario, plan, channel.stop) for k, plan in plans.items()}

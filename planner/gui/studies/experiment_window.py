@@ -131,6 +131,7 @@ def _finding(x: float, seconds: dict[str, float]) -> str:
 
 
 def _measure(design: Design, channel: Channel) -> None:
+    """Run the experiment, and report each timing through `channel`. For a worker."""
     for name in (*PLACERS, *SEARCHES):
         kernels.require(name, Scenario(), channel.stop, channel.say)
     from planner.studies.experiment import run

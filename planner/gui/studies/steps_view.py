@@ -108,6 +108,7 @@ class StepsView(QWidget):
         self._draw()
 
     def _recorded(self, steps: Steps) -> None:
+        """Take the recorded steps, set the pace of play, and fetch the current one."""
         self.slider.setMaximum(len(steps) - 1)
         self._steps = steps
         self._player.setInterval(min(max(20_000 // len(steps), 60), 1100))
@@ -119,11 +120,13 @@ class StepsView(QWidget):
         self.count.clear()
 
     def _fetch(self) -> None:
+        """Make the step that the slider is at on a worker, unless one is being made."""
         steps, index = self._steps, self.slider.value()
         if steps is not None and not self.busy:
             self._task = Task(lambda _: steps[index], partial(self._fetched, index), self._fail)
 
     def _fetched(self, index: int, step: Step) -> None:
+        """Show a step that was made, and fetch another if the slider has moved on."""
         self.step, self._index = step, index
         self.story.setText(step.text)
         self.count.setText(f"{index:,} / {self.slider.maximum():,}")
@@ -149,6 +152,7 @@ class StepsView(QWidget):
         self.slider.setValue(self.slider.value() + by)
 
     def _toggle(self) -> None:
+        """Play or pause. At the last step, play starts from the first."""
         if not self._player.isActive() and self.slider.value() == self.slider.maximum():
             self.slider.setValue(0)
         self._set_playing(not self._player.isActive())
@@ -158,12 +162,14 @@ class StepsView(QWidget):
         self.play.setText("Pause" if playing else "Play")
 
     def _tick(self) -> None:
+        """While playing, go on to the next step, and stop at the last."""
         if not self.busy:
             self.slider.setValue(self.slider.value() + 1)
             self._set_playing(self.slider.value() < self.slider.maximum())
 
 
 def _record(scenario: Scenario, name: str, shown: Plan | None, channel: Channel) -> Steps:
+    """Return the steps that the algorithm of this name takes on the scenario. For a worker."""
     kernels.require(name, scenario, channel.stop, channel.say)
     from planner.studies.steps import steps_of
 

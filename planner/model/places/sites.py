@@ -252,6 +252,7 @@ class Sites:
         return self.columns[name] if name in self.columns else np.full(len(self), "", TEXT)
 
     def _last_number(self) -> int:
+        """The highest number in a name such as S12, or the count of sites if that is more."""
         names = self.names[np.strings.startswith(self.names, self.prefix)]
         tails = np.strings.lstrip(names, self.prefix)
         tails = tails[np.strings.isdecimal(tails) & (np.strings.str_len(tails) < 10)]

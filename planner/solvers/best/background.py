@@ -32,6 +32,7 @@ class Background(Generic[News]):
         self._control.request()
 
     def _run(self, work: Callable[[Control], Iterator[News]]) -> None:
+        """Queue each item that `work` yields, or its error, for the search's thread."""
         try:
             with contextlib.suppress(Stopped):
                 for item in work(self._control):

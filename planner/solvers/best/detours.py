@@ -170,12 +170,14 @@ def _mesh(nodes: Floats, chosen: Ints) -> Ints:
 
 
 def _distinct(edges: Ints, nodes: int) -> Ints:
+    """Return the edges without repeats, whichever way round they are."""
     one, other = edges.T
     keys = np.unique(np.minimum(one, other) * nodes + np.maximum(one, other))
     return np.column_stack(np.divmod(keys, nodes))
 
 
 def _way_back(back: Ints, node: int) -> Ints:
+    """Return the nodes from `node` to its source, by each one's predecessor in `back`."""
     way = [node]
     while back[way[-1]] >= 0:
         way.append(back[way[-1]])

@@ -28,6 +28,7 @@ class HubGraph(NamedTuple):
 
 @allocating_kernel
 def _singletons(count: int) -> Indices:
+    """Return a union-find forest in which each node is a set of its own."""
     leaders = np.empty(count, np.uint32)
     for node in range(count):
         leaders[node] = node

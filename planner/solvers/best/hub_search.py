@@ -90,6 +90,7 @@ class HubSearch:
             self._restart()
 
     def _schedule(self) -> Schedule:
+        """Return the next round's schedule of annealing: broader when rounds have found nothing."""
         if self._calm_rounds:
             self._calm_rounds -= 1
             return CALM
@@ -143,6 +144,7 @@ class HubSearch:
         return max(self._incumbent.score * (1 - _NUDGE), self._incumbent.floor)
 
     def _aim(self, skeleton: Skeleton, link: float) -> None:
+        """Set the link length to search at, within bounds, and the graph of hubs for it."""
         link = min(max(link, self._incumbent.floor), self._cautious_link())
         self._link = self._goal.limit_or(link)
         self._graph = self._builder.hub_graph(skeleton, self._link)

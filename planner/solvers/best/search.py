@@ -195,6 +195,7 @@ class FreeSearch:
         return detours
 
     def _consult_exact(self) -> None:
+        """Ask the exact method for a plan, where so few relays may be enough."""
         if self._problem.goal.relays <= QUICKLY_PROVEN:
             self._consult(optimum.solve, share=0.3 if self._zones else 0.8)
         # Two relays join at most nine clusters, so they do the work of a dozen or so at best.
@@ -202,6 +203,7 @@ class FreeSearch:
             self._consult(optimum.solve, share=0.3)
 
     def _consult_sqrt3(self) -> None:
+        """Ask the paper's √3 algorithm for a plan, if the case is small enough for the time."""
         question = self._question
         most = _SQRT3_STATIONS * math.sqrt(question.seconds)
         most = _SQRT3_UNTIMED_STATIONS if question.iterations else most

@@ -92,6 +92,7 @@ def _improve(
     work: int,
     rng: np.random.Generator,
 ) -> None:
+    """Take out a few relays and join the pieces with no more, until `work` is spent."""
     members, numbers, _, _ = scratch
     while work > 0 and plan.counts[0] > most_relays:
         taken = _take_nearest(places, plan, members, rng)

@@ -104,6 +104,7 @@ class RoundSearch:
         )
 
     def _search(self, rounds: Rounds) -> None:
+        """Run rounds and proofs in turn, until the plan is proven or the search must end."""
         incumbent, most, idle = self.incumbent, self.problem.question.iterations, 0
         rounds.begin(self.places.relays_near(self.problem.previous))
         round_seconds = math.inf
@@ -127,6 +128,7 @@ class RoundSearch:
                 incumbent.offer()
 
     def _score(self, network: Network) -> float:
+        """Return the goal's score of `network`; infinite if it breaks a cap or has a dead link."""
         if network.worst > self.places.most_cost:
             return math.inf
         return self.goal.valid_score(network.figures, TOLERANCE * self.goal.limit)

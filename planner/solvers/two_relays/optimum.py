@@ -204,6 +204,7 @@ class _PlacementSearch:
         self.bottleneck = self._length * self._unit
 
     def _nearest(self, stations: Ints, relay: complex) -> int:
+        """Return the one of `stations` that is nearest to `relay`."""
         steps = as_pairs(self._places[stations] - relay)
         away = np.abs(steps).max(axis=1) if self._square else np.hypot(*steps.T)
         return int(stations[away.argmin()])

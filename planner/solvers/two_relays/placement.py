@@ -60,6 +60,7 @@ def _within_discs(mine: Points, theirs: Points, link: float) -> tuple[complex, c
 
 @kernel
 def _interval(stations: Points, axis: complex, link: float) -> tuple[float, float]:
+    """Return the stretch along `axis` that is within `link` of all the stations."""
     low, high = -math.inf, math.inf
     for station in range(len(stations)):
         along = (stations[station] * axis.conjugate()).real

@@ -147,6 +147,7 @@ def _narrow(stations: Points, box: Points, square: bool, link: float) -> int:
 
 @kernel
 def _can_link(boxes: Points, square: bool, link: float) -> bool:
+    """Narrow two relays' boxes to where they can link, and return whether any room is left."""
     one, other = boxes[0], boxes[len(boxes) - 1]
     if _box_distance(one[0] - other[1], one[1] - other[0], 0j, square) > link:
         return False

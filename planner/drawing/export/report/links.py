@@ -127,6 +127,7 @@ def _card(link: _Link, profile: Profile, radio: Radio) -> tuple[float, Drawing]:
 
 
 def _tilt(degrees: float, length: float) -> str:
+    """Return an antenna's tilt in words, such as "1.2° up"."""
     if np.isnan(degrees) or not length:
         return "unknown" if length else "–"
     return (

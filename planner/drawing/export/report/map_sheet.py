@@ -145,6 +145,7 @@ class MapSheet:
         return bool(np.count_nonzero(apart < own + 4) > 1)
 
     def _paint_arrow(self, painter: QPainter) -> None:
+        """Paint the arrow that points north."""
         box = _paint_backing(painter, self._arrow)
         x, top, bottom = box.center().x(), box.top() + 18, box.bottom() - 4
         painter.setBrush(QColor(LIGHT.text))
@@ -167,6 +168,7 @@ class MapSheet:
 
 
 def _paint_backing(painter: QPainter, box: QRectF) -> QRectF:
+    """Paint a pale rounded box to lie behind the scale or the arrow, and return `box`."""
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(translucent(LIGHT.canvas, 0.85))
     painter.drawRoundedRect(box, 4, 4)

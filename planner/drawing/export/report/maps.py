@@ -105,6 +105,7 @@ class Maps:
         return view.zoomed(zoom, WIDTH / 2, _DETAIL_HEIGHT / 2)
 
     def _frame_for(self, view: Viewport) -> Frame:
+        """Return the frame for a detail map, with the street tiles if they are sharp enough."""
         frame, box = self._frame, self._box_of(view)
         inside = QRectF(0, 0, WIDTH, _HEIGHT).contains(box)
         sharp = view.scale <= _TILE_ZOOM * frame.view.scale
@@ -121,6 +122,7 @@ class Maps:
         return box
 
     def _keep(self, sheet: MapSheet) -> None:
+        """Keep `sheet` as the next detail map, and mark its letter on the whole map."""
         self._whole.mark_detail(ascii_uppercase[len(self._details)], self._box_of(sheet.frame.view))
         self._details.append(sheet)
         self._unnamed[sheet.named] = False

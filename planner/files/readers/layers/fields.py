@@ -99,6 +99,7 @@ class SiteFields:
         return int(np.bincount(named).argmax()) if len(named) else None
 
     def _at(self, column: Column) -> int:
+        """Return the index of the property that `column` names, or raise with those there are."""
         try:
             return column_of(column, self._keys, [self._keys])
         except PlannerError:

@@ -138,6 +138,7 @@ def _esri_shapes(geometry: dict[str, Any]) -> Iterator[Shape]:
 
 
 def _point(value: Any) -> Shape:
+    """Return a JSON position as a point, or as a shape that says why it is unreadable."""
     if position := _position(value):
         return Shape(POINT, position)
     cells = value[:2] if isinstance(value, list) else [value]
@@ -145,6 +146,7 @@ def _point(value: Any) -> Shape:
 
 
 def _position(value: Any) -> Position | None:
+    """Return the x and y in a JSON list of numbers or numerals; None if it has none."""
     if not isinstance(value, list) or len(value) < 2:
         return None
     x, y = value[:2]
@@ -154,6 +156,7 @@ def _position(value: Any) -> Position | None:
 
 
 def _listed(value: Any) -> list[Any]:
+    """Return `value`, or raise PlannerError if it is not a list."""
     if not isinstance(value, list):
         raise PlannerError(f"has {described(value)} for an outline.")
     return value
@@ -171,6 +174,7 @@ def _rings(value: Any) -> list[Floats]:
 
 
 def _parts(kind: str, coordinates: Any) -> Polygons:
+    """Return a geometry's coordinates as polygons of rings; each line is one of its own."""
     if kind == "multipolygon":
         return list(map(_rings, _listed(coordinates)))
     rings = _rings(coordinates)

@@ -97,6 +97,7 @@ def _gather(database: sqlite3.Connection, source: Source, gatherer: Gatherer) ->
 
 
 def _system(srs_id: Any, organization: Any, code: Any, definition: Any) -> str:
+    """Return the coordinate system that a GeoPackage's row declares, or UNSTATED."""
     if str(organization).upper() in ("EPSG", "ESRI") and isinstance(code, int) and code > 0:
         return system_named(f"{organization}:{code}")
     undefined = srs_id in (0, -1) or not isinstance(definition, str)

@@ -113,6 +113,7 @@ def _parts(shape: Element, gatherer: Gatherer) -> Polygons:
 
 
 def _corners(text: str, gatherer: Gatherer) -> Floats:
+    """Return the corners in a KML list of coordinates, or raise at one that is not."""
     texts = _AROUND_COMMA.sub(",", " ".join(text.split())).split()
     corners = [_position(corner, gatherer) for corner in texts]
     if None in corners:

@@ -53,6 +53,7 @@ class Properties:
         return cells
 
     def _flush(self) -> None:
+        """Move the pending cells into arrays, by their keys."""
         for key, (numbers, texts) in self._pending.items():
             part = (np.array(numbers), np.array(texts, TEXT))
             self._parts.setdefault(cell_text(key), []).append(part)

@@ -61,6 +61,7 @@ def gather_shapefile(source: Source, gatherer: Gatherer, layer: str = "") -> Non
 
 
 def _start(path: Path | None, size: int) -> bytes:
+    """Return the first `size` bytes of the file; none if there is no path."""
     if not path:
         return b""
     with path.open("rb") as file:
@@ -119,6 +120,7 @@ def _records(
 
 @contextmanager
 def _explained() -> Iterator[None]:
+    """Turn any failure of the shapefile library into a PlannerError."""
     try:
         yield
     except (PlannerError, MemoryError):

@@ -50,6 +50,7 @@ def coded_place(epsg: int, x: float | None, y: float | None) -> Place | None:
 
 
 def _labelled(longitude: str, latitude: str) -> Place | None:
+    """Return the place of two angles that are labelled as such; None if they are not."""
     x, y = angle(longitude), angle(latitude)
     if not (x and y) or x.axis == "y" or y.axis == "x":
         return None

@@ -40,6 +40,7 @@ def parse_coordinate(text: str, axis: int, geographic: bool) -> float | None:
 
 
 def _on_earth(degrees: float, axis: int) -> float | None:
+    """Return a longitude (`axis` 0) wrapped to ±180, or a latitude; None if out of range."""
     if not abs(degrees) <= (360, 90)[axis]:
         return None
     return math.remainder(degrees, 360)

@@ -118,6 +118,7 @@ def _without_headings(
 
 
 def _doubt(top: list[Row], found: places.PlaceColumns, header: int | None) -> PlannerError:
+    """Return the error for a column that may hold positions, or only codes like them."""
     name = column_label([] if header is None else top[header], found.columns[0])
     form = found.confirmed_places(sample_below(top, header))[0].form
     return PlannerError(

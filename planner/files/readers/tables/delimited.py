@@ -154,6 +154,7 @@ def _is_ruled_by(sample: list[str], delimiter: str) -> bool:
 
 
 def _tokens(line: str) -> Row:
+    """Return a line's cells, which are parted by spaces but may be quoted."""
     if "°" in line:
         line = _INSIDE_ANGLE.sub("", line)
     if '"' not in line:

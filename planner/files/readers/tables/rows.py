@@ -164,6 +164,7 @@ class RowReader:
         return points, placed
 
     def _located(self, places: list[Place]) -> Floats:
+        """Return the places as degrees or as written, and raise if they mix grids."""
         if self._layout.degrees:
             return places_in_degrees(places, self._layout.hemispheres)
         self._grids |= {each.systems[0] % (100 if each.form == UTM else 10**6) for each in places}

@@ -154,6 +154,7 @@ def _valid(text: str) -> str:
 
 
 def _above_header(rows: list[Row]) -> list[str]:
+    """Return a notice on the rows above the header, if any has text."""
     titles = [" ".join(filter(None, row)).strip() for row in rows if not is_blank(row)]
     if not titles:
         return []

@@ -77,6 +77,7 @@ def _cells_shown(error: PlannerError) -> int:
 
 
 def _named(sheets: tuple[str, ...], wanted: str) -> str:
+    """Return the sheet with this name or number, or raise with those there are."""
     for sheet in sheets:
         if sheet.strip().casefold() == wanted.strip().casefold():
             return sheet

@@ -90,6 +90,7 @@ class AnswerPanel(QWidget):
         self.setLayout(column(frame("card", column(brief, rest, spacing=0))))
 
     def _note_bound(self) -> None:
+        """Record what the current plan proves, and show the answer afresh."""
         if (outcome := self._workspace.runner.current) and outcome.plan:
             self._workspace.document.note_bound(outcome.scenario, Proof.of(outcome.plan))
         self._refresh()
@@ -146,6 +147,7 @@ class AnswerPanel(QWidget):
         self.details.show_nothing()
 
     def _say(self, heading: str, figure: str, sentence: str = "", bad: bool = False) -> None:
+        """Show this heading, main figure and sentence; the figure in alarm if it is `bad`."""
         self.heading.setText(heading)
         self.figure.show_text(figure)
         self.sentence.setText(sentence)

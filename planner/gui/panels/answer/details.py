@@ -89,6 +89,7 @@ class AnswerDetails(QWidget):
         self._show_facts({})
 
     def _show_argument(self) -> None:
+        """Show the reasoning behind the bound, if there is one and the user has asked for it."""
         asked = self._bounded if self.why.isChecked() else None
         self.why.setVisible(self._bounded is not None)
         self.because.show_text(explanation(*asked) if asked else "")
@@ -115,6 +116,7 @@ class AnswerDetails(QWidget):
             self.basis.show_text("The network is too large to count these." if large else " ")
 
     def _show_facts(self, facts: dict[str, str], tips: dict[str, str] | None = None) -> None:
+        """Show these facts as rows of a heading and a text, and clear the other rows."""
         texts = [*facts.items(), *[("", "")] * _FACTS]
         for labels, pair in zip(self._facts, texts, strict=False):
             for target, text in zip(labels, pair, strict=True):

@@ -137,6 +137,7 @@ class QuestionForm(QWidget):
         self._form.show_row(self.promise, is_plain and not cramped)
 
     def _show_cover(self) -> None:
+        """Show the controls that only a goal of cover has, or hide them."""
         goal = self.question.goal
         for part in (self.aim, self.unlinked):
             self._form.show_row(part, goal.covers)
@@ -221,6 +222,7 @@ class QuestionForm(QWidget):
             self.fields.bind(name, box)
 
     def _typed(self, field: str, value: float, gesture: Hashable) -> None:
+        """Ask the question again with this field changed. A range is typed in the shown unit."""
         if field == "link_range":
             value = float(f"{value * self._scenario.length_format.factor:.12g}")
         cleared = field == "iterations" and not value
@@ -245,6 +247,7 @@ class QuestionForm(QWidget):
             self._ask(None, link_range=float(f"{math.ceil(length / step) * step * factor:.12g}"))
 
     def _switch_aim(self, aim: str) -> None:
+        """Ask to cover a given share if `aim` is "enough", and else the most."""
         self._ask(
             None, share=self.question.fields["share"] or _USUAL_SHARE if aim == "enough" else None
         )

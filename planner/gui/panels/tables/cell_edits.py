@@ -67,6 +67,7 @@ def _place(text: str, before: Floats, axis: int, scenario: Scenario) -> Floats:
 
 
 def _role(text: str, scenario: Scenario) -> Role:
+    """Return the role that a typed text means, or raise if it is none or is ruled out."""
     if (meant := role_typed(text)) is None:
         raise PlannerError(f"{brief(text)} is not a role. Use {', '.join(ROLE_NAMES)}.")
     if meant is Role.REPEATS and scenario.rules.relays_only:

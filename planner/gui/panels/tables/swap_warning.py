@@ -34,6 +34,7 @@ class SwapWarning(QFrame):
         self.hide()
 
     def _check(self, kind: Kind, index: int) -> None:
+        """Check on a worker whether a typed site's latitude and longitude look swapped."""
         editor, self._site = self._editor, (kind, index)
         if editor.scenario.geographic:
             kinds = [kind, *{Kind.STATION, Kind.CANDIDATE, Kind.RELAY} - {kind}]
@@ -41,12 +42,14 @@ class SwapWarning(QFrame):
             self.worker.run(partial(_doubt, points, index), self._warn)
 
     def _warn(self, doubt: str) -> None:
+        """Show this doubt about the typed site, or hide the warning if it is empty."""
         kind, index = self._site
         name = self._editor.sites(kind).name(index)[:60]
         self.text.setText(f"{name} {doubt} with its latitude and longitude swapped.")
         self.setVisible(bool(doubt))
 
     def _swap(self) -> None:
+        """Exchange the typed site's latitude and longitude."""
         kind, index = self._site
         self._editor.type_place(kind, index, self._editor.sites(kind).points[index, ::-1])
         self._forget()

@@ -160,6 +160,7 @@ class Tables(QWidget):
         self.refresh(rearrange=True)
 
     def _filter(self, text: str) -> None:
+        """Show only the rows of the open table that have every word of `text`."""
         model = self.views[self.kind].lines
         if model.arrangement.words != (words := tuple(text.split())):
             model.arrangement = model.arrangement._replace(words=words)
@@ -170,6 +171,7 @@ class Tables(QWidget):
         self.refresh(rearrange=True)
 
     def _start_afresh(self) -> None:
+        """Clear every table's sorting and filter, for another document."""
         for view in self.views.values():
             view.lines.arrangement = Arrangement()
         self._open_tab()
@@ -200,6 +202,7 @@ class Tables(QWidget):
             self._soon.start()
 
     def _follow_selection(self) -> None:
+        """Open the table of what is selected, and highlight its rows."""
         selection = self._workspace.document.selection
         if self._syncing or not (len(selection.indices) or self._shown):
             return

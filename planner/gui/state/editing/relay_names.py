@@ -62,6 +62,7 @@ def with_site_renamed(
 
 
 def _free_numbers(rules: Rules, plan: Plan | None) -> Iterator[str]:
+    """Yield the names R1, R2 and so on that no pin or relay has."""
     taken = {*rules.pins.names.tolist(), *(plan.relay_names.tolist() if plan else ())}
     numbered = (f"{RELAY_PREFIX}{number}" for number in itertools.count(1))
     return (name for name in numbered if name not in taken)

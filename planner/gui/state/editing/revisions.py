@@ -42,6 +42,7 @@ class KeptPlans:
 
 
 def _size(plan: Plan) -> int:
+    """Return about how many bytes the plan's arrays take."""
     forecast = vars(plan.forecast).values() if plan.forecast else ()
     arrays = plan.relays, plan.links, plan.lengths, plan.given_names, *forecast
     return sum(array.nbytes for array in arrays if array is not None)

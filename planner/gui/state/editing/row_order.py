@@ -43,12 +43,14 @@ def row_order(contents: Contents, wanted: Arrangement, stop: Stop) -> Ints:
 
 
 def _blocks(rows: Ints, stop: Stop) -> Iterator[Ints]:
+    """Yield the rows in blocks, with a chance to stop before each."""
     for first in range(0, len(rows), _BLOCK):
         stop.check()
         yield rows[first : first + _BLOCK]
 
 
 def _with_word(contents: Contents, rows: Ints, word: str) -> Ints:
+    """Return those of `rows` that have `word` in one of their columns of text."""
     found = np.zeros(len(rows), bool)
     for column in contents.columns:
         if not column.numeric:

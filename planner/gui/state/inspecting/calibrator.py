@@ -41,6 +41,7 @@ class Calibrator(QObject):
             self._worker.run(partial(_calibration, scenario), self._show)
 
     def _show(self, calibration: Calibration | None) -> None:
+        """Keep this calibration, and emit `changed` if it is another."""
         if calibration is not self.calibration:
             self.calibration = calibration
             self.changed.emit()

@@ -123,6 +123,7 @@ class Inspection(QObject):
         self.spot_changed.emit()
 
     def _start_afresh(self) -> None:
+        """For a new subject, drop the work and the shading of the last, and make its profiles."""
         self._closed &= not (self.subject.kind is Kind.LINK or self._document.selection.pair)
         self._profiler.drop()
         if self.coverage_view is CoverageView.NONE:  # or it would blink at every click
@@ -154,6 +155,7 @@ class Inspection(QObject):
             self._show(Profiles())
 
     def _show(self, profiles: Profiles | None) -> None:
+        """Keep these profiles, clear the spot pointed at, and emit `profiles_changed`."""
         if profiles is None and self.profiles is None:
             return
         self.profiles = profiles

@@ -136,6 +136,7 @@ class Subject(QObject):
         self._select()
 
     def _select(self) -> None:
+        """Make the subject the document's selection, without taking that for a new choice."""
         if self.kind and self._document.selection.of(self.kind).tolist() != [self.item]:
             self._selecting = True
             self._document.select(Selection(self.kind, np.array([self.item])))

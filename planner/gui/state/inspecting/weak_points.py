@@ -70,6 +70,7 @@ class WeakPoints(QObject):
             self._worker.after_pause(_REST, self._start)
 
     def _start(self) -> None:
+        """Work out the current plan's weak points and odds on a worker."""
         if (outcome := self._runner.current) and outcome.plan:
             self._asked = self._key(outcome.plan)
             self._worker.run(
@@ -84,6 +85,7 @@ class WeakPoints(QObject):
         return plan, self._document.scenario.radio, self._document.scenario.unit
 
     def _show(self, found: tuple[Resilience | None, Outlook | None]) -> None:
+        """Keep what the worker found, and emit `changed`."""
         self.resilience, self.outlook = found
         self.too_large = self.resilience is None and self._document.scenario.has_network
         self.changed.emit()

@@ -93,6 +93,7 @@ class Finder:
 
 
 def _blocks(sites: Sites) -> Iterator[str]:
+    """Yield the sites' names in blocks of text, one name to a line."""
     for first in range(0, len(sites), _BLOCK):
         rows = range(first, min(first + _BLOCK, len(sites)))
         yield "".join(" ".join(sites.name(row).split()) + "\n" for row in rows)

@@ -176,6 +176,7 @@ class CompareView(QWidget):
         return pane
 
     def _share_view(self, view: Viewport) -> None:
+        """Make every pane and the overlay show this view."""
         for canvas in (self.overlay.canvas, *(pane.canvas for pane in self.panes)):
             if canvas.view is not view:
                 canvas.follow(view)
@@ -190,6 +191,7 @@ class CompareView(QWidget):
         return [(pane.title.text(), pane.question, pane.result) for pane in self.panes]
 
     def _score(self) -> None:
+        """Fill the scoreboard from the panes' plans so far."""
         rows = comparison_rows(self.entries(), self._workspace.scenario.length_format, self.radio)
         for index, pane in enumerate(self.panes):
             if pane.runner.busy:  # what it has so far is not yet its plan
@@ -203,11 +205,13 @@ class CompareView(QWidget):
         self._set_variants("compare variants", PRESETS[name](self._workspace.scenario))
 
     def _add(self) -> None:
+        """Ask for a new variant, and add it."""
         scenario = self._workspace.scenario
         if question := self._ask("Add a variant", scenario.question):
             self._set_variants("add a variant", (*self.variants, question))
 
     def _edit(self, edited: Pane) -> None:
+        """Ask for a change to this pane's variant, and make it."""
         if question := self._ask("Edit the variant", edited.question):
             variants = (question if pane is edited else pane.question for pane in self.panes)
             self._set_variants("edit a variant", tuple(variants))
@@ -217,6 +221,7 @@ class CompareView(QWidget):
         self._set_variants("remove a variant", tuple(variants))
 
     def _ask(self, title: str, question: Question) -> Question | None:
+        """Return the question as the user edits it in a dialog; None if that is cancelled."""
         form, scenario, plan = QuestionForm(), self._workspace.scenario, self._workspace.runner.plan
         form.usual_length = float(plan.lengths.max(initial=0.0)) if plan else 0.0
         form.asked.connect(lambda asked, _: form.show_question(asked, scenario))

@@ -109,6 +109,7 @@ def _enlarged(rows: _Rows, stored: int) -> _Rows:
 
 
 def _extended(array: Ints, length: int) -> Ints:
+    """Return a copy of `array` with room for `length` rows."""
     longer = np.empty((length, *array.shape[1:]), np.int64)
     longer[: len(array)] = array
     return longer

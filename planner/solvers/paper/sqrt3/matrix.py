@@ -126,6 +126,7 @@ def _wedge(row: int, column: int) -> int:
 
 @kernel
 def _add_up(triples: Ints, slots: Ints, randoms: Ints, values: Ints) -> None:
+    """Add each term's random value to one of its slots, and take it from the other, mod PRIME."""
     for term in range(len(triples)):
         value = randoms[triples[term]]
         values[slots[0, term]] = plus(values[slots[0, term]], value)
@@ -134,6 +135,7 @@ def _add_up(triples: Ints, slots: Ints, randoms: Ints, values: Ints) -> None:
 
 @kernel
 def _sum_shares(triples: Ints, slots: Ints, randoms: Ints, slopes: Ints, shares: Ints) -> None:
+    """Add to each triple's share its terms' slopes times its random value, mod PRIME."""
     for term in range(len(triples)):
         triple = triples[term]
         slope = plus(slopes[slots[0, term]], PRIME - slopes[slots[1, term]])

@@ -45,6 +45,7 @@ def with_budget_spent(
 
 
 def _centres(points: Floats, triples: Ints, legs: Ints, unit: float) -> Floats:
+    """Return for each triple the best place for its junction, given the hops on its legs."""
     steps = np.empty(len(triples), np.complex128)
     centre(star_corners(points, triples, unit), legs.astype(np.float64), steps)
     centres: Floats = points[triples[:, 0]] + as_pairs(steps) * unit

@@ -106,6 +106,7 @@ def _relays(mesh: Mesh) -> Ints:
 
 @kernel
 def _largest(values: Floats, count: int) -> int:
+    """Return the index of the largest of the first `count` values."""
     best = 0
     for at in range(count):
         best = at if values[at] > values[best] else best
@@ -195,6 +196,7 @@ def _noise(rng: RandomState) -> float:
 
 @kernel
 def _restore(mesh: Mesh, tally: Tally, relays: Ints) -> None:
+    """Put exactly `relays` back in use, and bring the tally of what is covered into line."""
     restore(mesh, relays)
     for site in range(mesh.fixed, len(mesh.kinds)):
         if tally.counted[site] != mesh.in_use[site]:

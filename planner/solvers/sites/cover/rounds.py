@@ -140,6 +140,7 @@ class CoverRounds(Rounds):
         return self._incumbent.best.relays if self._incumbent.exists else NO_RELAYS
 
     def _empty(self) -> tuple[Mesh, Tally]:
+        """Return a mesh and a tally over the pool's sites, with none of them in use."""
         pool, rules, fixed = self._pool, self._rules, len(self._places.fixed)
         conflicts = self._places.conflicts(pool.sites["place"], len(rules.roles), rules.separation)
         mesh = mesh_of(rules, fixed, pool.sites["price"], pool.offered.links, conflicts)

@@ -102,6 +102,7 @@ class _RangeQuery(NamedTuple):
 def _range_query(
     index: SiteIndex, tree: BoxTree, nodes: Indices, size: int, link: float
 ) -> _RangeQuery:
+    """Return the arrays for finding each site's neighbours within `link` in this k-d tree."""
     nodes, labels = nodes[tree.order], np.empty(len(tree.afters), np.int64)
     label_nodes(tree, nodes, labels)
     limit = step_key(index.norm, link, 0.0, 0.0)

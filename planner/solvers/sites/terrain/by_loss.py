@@ -33,6 +33,7 @@ def solve(problem: Problem, control: Control) -> Answer:
 
 
 def _search(problem: Problem, control: Control) -> Answer:
+    """Return the answer of one search in rounds for the best tree."""
     proposer = TerrainProposer(problem)
     search = RoundSearch(problem, proposer.places, control)
     return search.run(TreeRounds(search, proposer, search.incumbent, control))

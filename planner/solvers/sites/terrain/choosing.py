@@ -117,6 +117,7 @@ class TreeChooser:
         return pool.network(selection.incumbent.best)
 
     def _annealed(self, tree: Network, passes: _Passes, rng: np.random.Generator) -> Network:
+        """Return the best tree seen in these passes of annealing."""
         best = tree
         for trials, softness, temperature in passes:
             cap = min(tree.worst + 3 * temperature, KNOWN)

@@ -40,6 +40,7 @@ def solve(problem: Problem, control: Control) -> Answer:
 
 
 def _search(problem: Problem, control: Control) -> Answer:
+    """Return the answer of one search in rounds under the rules, led by that for a tree."""
     proposer = TerrainProposer(problem)
     search = RoundSearch(problem, proposer.places, control)
     return search.run(_TreeLedRounds(search, proposer))
