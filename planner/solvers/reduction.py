@@ -236,7 +236,7 @@ class _Covering(Reduction):
 
 
 def _require_on_ground(scenario: Scenario) -> None:
-    """Raise PlannerError if a station or a pin stands where the elevation is unknown."""
+    """Raise PlannerError if there is no elevation, or a station or a pin stands off it."""
     unknown = np.flatnonzero(np.isnan(scenario.path_loss.ground.at(scenario.fixed_points)))
     if len(unknown):
         stand = "stands" if len(unknown) == 1 else "stand"

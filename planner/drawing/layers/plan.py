@@ -177,7 +177,7 @@ def bottleneck_pieces(frame: Frame) -> Floats:
 
 
 def bottleneck_style(frame: Frame) -> GradeStyle:
-    """Return the bottleneck's style: on the ground its grade's, as orange would say it fails."""
+    """Return the bottleneck's style. On terrain it is its grade's, since orange means failing."""
     if frame.grades is None or not len(link := bottleneck_link(frame)):
         return GradeStyle("Bottleneck", frame.colours.bottleneck)
     return grade_style(frame.grades[link[0]], frame.colours)._replace(label="Bottleneck")

@@ -247,6 +247,7 @@ def _given(holder: Any, names: tuple[str, ...] = ()) -> dict[str, Any]:
 
 
 def _parts(packed: Packed | None) -> list[Any]:
+    """Return the batches in which a long list was read, or raise the first fault found in it."""
     return packed.parts if packed else []
 
 

@@ -100,7 +100,7 @@ class CoverCommands:
             then(path)
 
     def _weight_column(self, found: SiteList) -> str | None:
-        """Ask which column weighs the points, if there is a choice; None if cancelled."""
+        """Ask which column weighs the points. Return `_ALIKE` for none, and None if cancelled."""
         if not (columns := targets.weight_columns(found)):
             return _ALIKE
         choice = QComboBox()

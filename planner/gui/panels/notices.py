@@ -52,7 +52,10 @@ class Notices(QWidget):
             self._cards[text].setProperty("undo_index", undo_index)
 
     def post(self, text: str, remedies: _Remedies | None = None, lasting: bool = False) -> None:
-        """Post a notice that stays until answered or, unless `lasting`, the scenario goes."""
+        """Post a notice that stays until answered or, unless `lasting`, the scenario goes.
+
+        A text is shown once, and the oldest notice gives way when there are too many.
+        """
         if text in self._cards:
             return
         if len(self._cards) >= _MOST:

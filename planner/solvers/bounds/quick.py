@@ -126,7 +126,7 @@ def count_bound(lengths: Floats, limit: float, metric: str, planar: bool = True)
 def _cover_bound(lengths: Floats, k: int, ratio: float, bound: Bound) -> Bound:
     """Return the better of `bound` and ratio × (sum of the j longest edges) / (k + j).
 
-    That holds for any j, and each round finds a better one.
+    That holds for any j, and each round tries the j that the last bound suggests.
     """
     for _ in range(_COVER_ROUNDS):
         long = lengths > bound.bottleneck / ratio
