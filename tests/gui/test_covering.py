@@ -72,6 +72,7 @@ def test_importing_points_asks_for_their_weights_and_needs_no_station(user, tmp_
     wait_until(lambda: user.scenario.target)
     type_into(user.form.k, 1)
     assert user.settle().covered == 0.8 and user.answer.figure.text() == "80.0%"
+    assert user.answer.sentence.text() == "80.0% of the points' weight."
     type_into(user.form.k, 3)
     press(user.form, "Relays need no links")
     assert (

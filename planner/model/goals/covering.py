@@ -61,7 +61,7 @@ class Covering(Goal):
         cover = _cover_of(plan)
         has_stations = len(cover.adds) > plan.figures.relays
         alone = f"; the stations alone cover {share_text(cover.unaided)}" if has_stations else ""
-        return [f"of {self.target.noun}{alone}"]
+        return [f"{self.main_text(plan, show)} of {self.target.noun}{alone}"]
 
     def facts(self, plan: PlanFigures, show: CostFormat, margin: str) -> dict[str, str]:
         return {"Bottleneck": show(plan.figures.bottleneck)} if plan.links else {}
@@ -187,10 +187,6 @@ class EnoughCover(LeastRelays, Covering):
 
     def without_claim(self, plan: PlanFigures) -> str:
         return "" if plan.attains_bound or plan.bound > plan.pinned else _NOTHING_PROVEN
-
-    def gains(self, plan: PlanFigures, show: CostFormat, margin: str) -> list[str]:
-        share = self.main_text(plan, show)
-        return [f"{share} {gain}" for gain in super().gains(plan, show, margin)]
 
     def figures_in_full(self, plan: PlanFigures, show: CostFormat, proven: str) -> dict[str, str]:
         figures = super().figures_in_full(plan, show, proven)
