@@ -17,7 +17,7 @@ commands:
   planner check LINKS   compare measured links with predicted ones
 
 "planner solve --help" lists that command's options, and so for the others."""
-_GOAL = "[-k N | --range R | --max-loss DB] [options]"
+_GOAL = "[-k N | --cheapest | --spend MONEY] [--range R | --max-loss DB] [options]"
 # The file that each command takes and what that is, the rest of its usage, and its description.
 _ABOUT = {
     "solve": (
@@ -41,7 +41,7 @@ _ABOUT = {
 COMMANDS = tuple(_ABOUT)  # each is a module here, with `run(arguments)`
 _ON_THE_GROUND = options.ElevationOption, options.GroundAndRadioOptions
 _OF_A_PLAN = (
-    options.LeadingOptions, options.QuestionOptions, options.PlacingOptions,
+    options.LeadingOptions, options.QuestionOptions, options.PriceOptions, options.PlacingOptions,
     options.NetworkOptions, *_ON_THE_GROUND, options.PlanningOptions, options.ReadingOptions,
 )  # fmt: skip
 _GROUPS = {"check": _ON_THE_GROUND, "cover": (options.CoverOptions, *_OF_A_PLAN)}
@@ -122,5 +122,6 @@ def _add_output(parser: _Parser, command: str) -> None:
             help="export by extension: .csv .kml .kmz .geojson .gpx .png .svg .pdf, or .json "
             "for a scenario; may be repeated")  # fmt: skip
         add("--links", type=Path, metavar="OUT", help="export the links as CSV")
+        add("--parts", type=Path, metavar="OUT", help="export what to buy as CSV, in build order")
         add("--coverage", type=Path, metavar="OUT", action="append", default=[],
             help="export the network's coverage as .tif or .kmz; may be repeated")  # fmt: skip

@@ -53,7 +53,7 @@ def _every_algorithm(scenario: Scenario) -> list[Entry]:
     for name, algorithm in ALGORITHMS.items():
         question = replace(scenario.question, algorithm=name)
         if refusal := algorithm.refusal(question, len(scenario.stations), len(scenario.rules.pins)):
-            if not question.goal.covers:  # only one algorithm covers
+            if not (question.goal.covers or question.goal.buys):  # only one algorithm does those
                 warn(f"Left out: {refusal.reason}")
             continue
         used = [len(plan.relays) for *_, plan in entries if isinstance(plan, Plan)]

@@ -8,24 +8,28 @@ from planner.cli.arguments import options_in
 from planner.cli.question import require_writable, say_question
 from planner.cli.terminal import noticing, print_json, progress_line, say, say_table, warn, warn_all
 from planner.drawing.export.formats import coverage_writer_for, writer_for
+from planner.drawing.wording.building import build_table
 from planner.drawing.wording.field import hop_setting, mast_advice, outlook_sentences
 from planner.drawing.wording.network import counted_links, resilience_basis
 from planner.drawing.wording.summary import (
+    falls_short,
     figures_in_full,
     link_verdict,
     relay_figures,
 )
 from planner.errors import PlannerError
-from planner.files.exporting import LINKS_CSV
+from planner.files.exporting import LINKS_CSV, PARTS_CSV
 from planner.files.scenario.writer import save_scenario
 from planner.files.writers.contents import grade_names
 from planner.files.writers.result import result_text
 from planner.model.plan import Plan
+from planner.model.purchases import left_out_text, price_text
 from planner.model.scenario import Scenario
 from planner.model.tables import LinkTable
 from planner.model.units import LossFormat, counted, odds_text, signal_text
 from planner.request.building import Built, scenario_to_join
 from planner.solvers.registry import algorithm_for
+from planner.studies.joined import stations_joined
 
 if TYPE_CHECKING:
     from planner.studies.resilience import Resilience
@@ -48,8 +52,8 @@ def answer(arguments: Namespace, built: Built) -> None:
     # Before solving, so that a mistyped name does not cost a long search.
     exports = [(path, writer_for(path, scenario)) for path in arguments.output]
     exports += [(path, coverage_writer_for(path, scenario)) for path in arguments.coverage]
-    if arguments.links:
-        exports.append((arguments.links, LINKS_CSV.write))
+    tables = (arguments.links, LINKS_CSV), (arguments.parts, PARTS_CSV)
+    exports += [(path, table.write) for path, table in tables if path]
     for index, (path, write) in enumerate(exports):
         if any(path.resolve() == other.resolve() for other, _ in exports[:index]):
             raise PlannerError(f"{path.name} is named twice as an output.")
@@ -79,7 +83,8 @@ def result_of(scenario: Scenario, plan: Plan) -> Iterator[str]:
     """Return the pieces of a plan's JSON, with its hops, failures and odds where known."""
     found = _resilience(scenario, plan)
     studied = {name: found and getattr(found, name) for name in ("most_hops", "worst_failure")}
-    studied["unjoined"] = found and found.unjoined.tolist()
+    studied["unjoined"] = found and sorted([*found.unjoined.tolist(), *plan.left_out.tolist()])
+    studied["joined"] = stations_joined(scenario, plan, found)
     if scenario.ground:
         from planner.model.judging.odds import plan_odds  # scipy is slow to import
 
@@ -148,6 +153,8 @@ def _say_links(scenario: Scenario, plan: Plan) -> None:
     say(link_verdict(scenario, plan))
     for sentence in outlook_sentences(scenario, plan):
         say(sentence)
+    if falls_short(scenario, plan):
+        say(f"To join the most with these relays instead, add --max-loss {radio.max_loss:g}.")
     say()
     headings = "Worst links", "Length", "Loss", "Margin", "Grade", "Signal", "Chance"
     say_table([headings, *rows], (1, 2, 3))
@@ -155,12 +162,24 @@ def _say_links(scenario: Scenario, plan: Plan) -> None:
         say(f"and {len(plan.links) - _LINKS_LISTED:,} more; --json or --links gives them all")
 
 
+def _say_purchases(scenario: Scenario, plan: Plan) -> None:
+    """Print whom a plan leaves out and, if its goal buys, the first steps of building it."""
+    if left_out := left_out_text(scenario, plan):
+        say()
+        say(left_out)
+    if plan.goal.buys and 0 < len(plan.relays) + len(plan.raised) <= _RELAYS_LISTED:
+        say()
+        say_table(build_table(scenario, plan), (0, 3, 4))
+
+
 def _say_plan(scenario: Scenario, plan: Plan) -> None:
     """Print the plan's figures, its links and its first relays."""
     figures = figures_in_full(plan, scenario.length_format) | _network_figures(scenario, plan)
     if scenario.network_rules and not plan.unaided:  # it was not worked out
         figures.pop("With no relays", None)
+    figures.setdefault("Price", price_text(scenario, plan))
     say_table([(name, text) for name, text in figures.items() if text])
+    _say_purchases(scenario, plan)
     _say_links(scenario, plan)
     if not len(plan.relays):
         return

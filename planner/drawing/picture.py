@@ -80,6 +80,11 @@ class Picture:
         """The plan's relays or, without a plan, the pinned ones."""
         return self.plan.relay_sites if self.plan else self.scenario.rules.pinned_relays
 
+    @property
+    def station_plan(self) -> Plan | None:
+        """The plan, if what it says of each station is about the stations that are shown."""
+        return self.plan if self.planned_for is None and not self.compared else None
+
     def sites(self, kind: Kind) -> Sites:
         """Return the relays, the candidate sites or, for any other kind, the stations."""
         others = {Kind.RELAY: self.relays, Kind.CANDIDATE: self.scenario.rules.candidates}

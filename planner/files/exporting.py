@@ -8,6 +8,7 @@ from planner.errors import PlannerError
 from planner.files.writers.geojson import write_geojson
 from planner.files.writers.gpx import write_gpx
 from planner.files.writers.kml import write_kml, write_kmz
+from planner.files.writers.parts import write_parts_csv
 from planner.files.writers.tables import write_links_csv, write_sites_csv
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
@@ -37,11 +38,13 @@ class ExportFormat:
 
 
 LINKS_CSV = ExportFormat("Links CSV", ".csv", False, write_links_csv)
+PARTS_CSV = ExportFormat("Parts CSV", ".csv", False, write_parts_csv)
 
 # Where two share a suffix, `-o` takes the first.
 EXPORT_FORMATS = (
     ExportFormat("Sites CSV", ".csv", False, write_sites_csv),
     LINKS_CSV,
+    PARTS_CSV,
     ExportFormat("KML", ".kml", True, write_kml),
     ExportFormat("KMZ", ".kmz", True, write_kmz),
     ExportFormat("GeoJSON", ".geojson", True, write_geojson),

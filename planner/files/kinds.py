@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+from collections.abc import Iterable
 from enum import Enum, auto
 from pathlib import PurePosixPath
 
@@ -11,6 +12,9 @@ from planner.files.parsing.archive import GZIP, ZIP, opened_archive
 from planner.files.parsing.source import Source
 from planner.files.readers.layers import geopackage, shapefiles
 from planner.files.readers.layers.choice import listed
+from planner.files.readers.tables.delimited import text_table
+from planner.files.readers.tables.raw_table import RawTable
+from planner.files.readers.tables.workbook import sheet_tables
 from planner.files.readers.tsplib import is_tsplib
 
 _PACKED = (".zip", ".gz")
@@ -18,6 +22,7 @@ _LAYERS = (".geojson", ".geojsonl", ".kml", ".kmz", ".shp", ".gpkg")
 GPX_AND_OSM = (".gpx", ".osm")
 _TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".jsonl", ".ndjson")
 _TEXTS = (".txt", ".dat")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 ZONE_SUFFIXES = (*_LAYERS, *GPX_AND_OSM, ".json", *_PACKED)
 SITE_SUFFIXES = (*_TABLES, *_TEXTS, *_LAYERS, *GPX_AND_OSM, ".tsp", *_PACKED)
 
@@ -100,6 +105,15 @@ def kind_of(source: Source) -> FileKind:
     if suffix in (".json", ".geojson", ".kml", ".kmz", *GPX_AND_OSM):
         raise PlannerError(f"It is not a {suffix} file inside: it starts with {start[:20]!r}.")
     return FileKind.TSPLIB if is_tsplib(start) else FileKind.TABLE
+
+
+def tables_in(source: Source, subject: str) -> Iterable[RawTable]:
+    """Return a text file's table, or a workbook's. `subject` opens the refusal of other files."""
+    if (kind := kind_of(source)) is FileKind.TABLE:
+        return [text_table(source)]
+    if kind in (FileKind.XLSX, FileKind.OTHER_WORKBOOK):
+        return sheet_tables(source, kind is FileKind.XLSX)
+    raise PlannerError(f"{subject} read from a CSV table or a workbook, and it is neither.")
 
 
 def suffix_of(name: str) -> str:

@@ -12,14 +12,14 @@ ANTENNA_HEIGHT = HEIGHT.column  # above the ground; an import takes this field b
 JSON_KEYS = {figure: figure.column for figure in SITE_FIGURES} | {HEIGHT: "antenna_height"}
 GROUND = "ground_elevation_m"
 BLUR = "blurred_by_m"  # how far a site may be from the position that it gave
-MISPLACED = "misplaced"
+MISPLACED, LEFT_OUT, RAISED_FROM = "misplaced", "left_out", "raised_from_m"
 OUTLINE = "outline"
 TRAFFIC = "traffic"  # what a station does with other stations' traffic
 TRAFFIC_WORDS = ("repeats", "gateway", "end", "standing")  # by `Role`
 RANGE, MAX_LOSS, WARNING = "plan_range", "plan_max_loss_db", "plan_warning"
 _RANGES = [f"{RANGE}_{unit}".rstrip("_") for unit in PLANE.units]
 # These no longer hold once an export is imported again.
-OF_THE_PLAN = (*_RANGES, MAX_LOSS, WARNING, MISPLACED)
+OF_THE_PLAN = (*_RANGES, MAX_LOSS, WARNING, MISPLACED, LEFT_OUT, RAISED_FROM)
 
 STATION = "station"
 RELAY = "relay"

@@ -52,12 +52,14 @@ def solve(
 
     `points`, `candidates`, `keep_out` and `within` are each a path, an array, a shapely geometry or
     anything with `__geo_interface__`; the first two may also be what `read` gives. In place of `k`,
-    give `link_range` or, on terrain, `max_loss`, for the fewest relays that keep links within it.
+    give `link_range` or, on terrain, `max_loss`, for the fewest relays that keep links within it;
+    with both, `k` relays join the most stations. With `prices`, `cheapest=True` chooses places and
+    masts for the least price, and `spend` joins the most for a sum.
     The other keywords are the options of `planner solve`. The metric is "euclidean" and the
     algorithm "binary-heap", unless a scenario file has its own or an option needs "best".
 
     The plan has `relays` (m, 2), `relay_names`, `links` (stations first, then relays), `lengths`,
-    `losses`, `chances`, `chance`, `bottleneck`, `lower_bound`, `save(path)` and
+    `losses`, `chances`, `chance`, `bottleneck`, `lower_bound`, `price`, `joined`, `save(path)` and
     `__geo_interface__`. Bad input raises `PlannerError`, a `ValueError`, and a notice is a
     `PlannerWarning`.
     """

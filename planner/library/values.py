@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from planner.drawing.export.formats import coverage_writer_for, writer_for
-from planner.files.exporting import LINKS_CSV
+from planner.files.exporting import LINKS_CSV, PARTS_CSV
 from planner.files.overwriting import InputFiles
 from planner.files.scenario.writer import save_scenario
 from planner.files.writers.geojson import feature_collection
@@ -17,6 +17,8 @@ from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.model.units import counted
 from planner.request.building import Built
+from planner.studies.joined import stations_joined
+from planner.terrain.antennas import MAST
 
 if TYPE_CHECKING:
     from planner.model.judging.odds import Odds
@@ -61,6 +63,19 @@ class SolvedPlan(Plan):
         return self._odds.repeats if self._odds else None
 
     @cached_property
+    def joined(self) -> int | None:
+        """How many stations reach a gateway or, with none, are in the largest group."""
+        from planner.studies.resilience import resilience  # scipy is slow to import
+
+        return stations_joined(self.scenario, self, resilience(self.scenario, self))
+
+    @property
+    def heights(self) -> Floats | None:
+        """With elevation, the height of the antenna at each station and then at each relay."""
+        model = self.scenario.path_loss_in(self)
+        return model.equipment(self.relay_sites)[:, MAST] if self.forecast else None
+
+    @cached_property
     def _odds(self) -> "Odds | None":
         from planner.model.judging.odds import plan_odds  # scipy is slow to import
 
@@ -86,6 +101,10 @@ class SolvedPlan(Plan):
         """Export the plan's links as CSV."""
         self._write(Path(path), LINKS_CSV.write)
 
+    def save_parts(self, path: str | PathLike[str]) -> None:
+        """Export what is to be bought as CSV, in the order of building."""
+        self._write(Path(path), PARTS_CSV.write)
+
     def _write(self, path: Path, write: Callable[[Path, Scenario, Plan], None]) -> None:
         self.inputs.require_not_input(path, is_scenario=write is save_scenario)
         write(path, self.scenario, self)
@@ -99,5 +118,7 @@ class SolvedPlan(Plan):
             return (
                 f"<plan with {counted(len(self.relays), 'relay')}, covers {self.cover.share:.1%}>"
             )
+        if self.goal.buys:
+            return f"<plan: {self.goal.outcome(self.all_figures, self.scenario.cost_format)}>"
         bottleneck = self.scenario.cost_format(self.bottleneck, digits=6)
         return f"<plan with {counted(len(self.relays), 'relay')}, bottleneck {bottleneck}>"

@@ -12,7 +12,7 @@ from planner.geometry.surface import PLANE, Surface
 from planner.model.goals.goal import Covered, Figures, Goal, PlanFigures
 from planner.model.links.path_loss import costs_of
 from planner.model.places.rules import RELAY_PREFIX
-from planner.model.places.site_figures import OwnFigures
+from planner.model.places.site_figures import HEIGHT, OwnFigures
 from planner.model.places.sites import Names, Sites
 from planner.model.question import TERRAIN
 from planner.terrain.forecast import Forecast
@@ -56,6 +56,14 @@ class Plan:
     tolerance: float = 0.0  # the share by which a proof that it is optimal may fall short
     cover: Covered | None = None  # if its goal is to cover
     covered_bound: float | None = None  # proven: no plan with so many relays covers more
+    masts: Floats | None = None  # if its goal buys: the height chosen for each node, or NaN
+    site_prices: Floats | None = None  # with prices: at each node; infinite if no mast is so high
+    price_bound: float | None = None  # proven: no plan that joins every station costs less
+    left_out: Ints = field(default_factory=lambda: NO_INDICES)  # stations that it does not join
+    fewest_left_out: int = 0  # proven: no plan within its means leaves out fewer
+    # For each station that is left out, the cheapest way to it that was found: its price, its
+    # relays and its higher masts. NaN where none was found, and None if none was sought.
+    needs: Floats | None = None
 
     def __post_init__(self) -> None:
         for array in (self.relays, self.links, self.lengths, self.misplaced, self.losses):
@@ -65,7 +73,32 @@ class Plan:
     @cached_property
     def node_count(self) -> int:
         """The number of stations and relays together."""
-        return len(self.cover.adds) if self.cover else int(self.links.max(initial=0)) + 1
+        of_each = self.cover.adds if self.cover else self.masts
+        return int(self.links.max(initial=0)) + 1 if of_each is None else len(of_each)
+
+    @property
+    def price(self) -> float | None:
+        """The price of its relays and higher masts; None if it, or that of any mast, is unknown."""
+        total = math.inf if self.site_prices is None else float(self.site_prices.sum())
+        return float(f"{total:.13g}") if total < math.inf else None
+
+    @cached_property
+    def raised(self) -> Ints:
+        """The stations whose masts are to be raised."""
+        stations = self.node_count - len(self.relays)
+        return NO_INDICES if self.masts is None else np.flatnonzero(self.masts[:stations] >= 0)
+
+    def raising(self, stations: Sites) -> Sites:
+        """Return the stations that it was made for, with the masts that it raises."""
+        if self.masts is None or not len(self.raised):
+            return stations
+        if len(stations) + len(self.relays) != self.node_count:  # it is from before an edit
+            return stations
+        return stations.with_figure(HEIGHT, self.raised, self.masts[self.raised])
+
+    def among_joined(self, links: Ints) -> Ints:
+        """Return those of these links that end at no station that is left out."""
+        return links[~np.isin(links, self.left_out).any(axis=1)] if len(self.left_out) else links
 
     @property
     def covered(self) -> float | None:
@@ -119,8 +152,9 @@ class Plan:
 
     @property
     def figures(self) -> Figures:
-        """Its bottleneck, its number of relays, and the share of any target that it misses."""
-        return Figures(self.bottleneck, len(self.relays), 1 - self.cover.share if self.cover else 0)
+        """The numbers that its goal makes least or caps."""
+        missed, price = 1 - self.cover.share if self.cover else 0, self.price or 0.0
+        return Figures(self.bottleneck, len(self.relays), missed, price, len(self.left_out))
 
     @property
     def score(self) -> float:
@@ -131,7 +165,8 @@ class Plan:
     def bound(self) -> float:
         """The score that no plan is below."""
         missed = 0.0 if self.covered_bound is None else 1 - self.covered_bound
-        return self.goal.score(Figures(self.lower_bound, self.fewest_relays or 0, missed))
+        least = self.lower_bound, self.fewest_relays or 0, missed, self.price_bound or 0.0
+        return self.goal.score(Figures(*least, self.fewest_left_out))
 
     @property
     def attains_bound(self) -> bool:
@@ -168,12 +203,14 @@ class Plan:
 
     def with_bound(self, bound: float) -> "Plan":
         """Return the plan with a stronger bound on its score."""
-        least, fewest, missed = self.goal.scoring(min(bound, self.score))
+        least, fewest, missed, price, left_out = self.goal.scoring(min(bound, self.score))
         return replace(
             self,
             lower_bound=max(least, self.lower_bound),
             fewest_relays=fewest or self.fewest_relays,
             covered_bound=1 - missed if missed else self.covered_bound,
+            price_bound=price or self.price_bound,
+            fewest_left_out=left_out or self.fewest_left_out,
         )
 
     @cached_property

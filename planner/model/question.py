@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
 from planner.errors import PlannerError, brief
+from planner.model.goals.buying import Cheapest, MostForMoney, MostForRelays
 from planner.model.goals.covering import EnoughCover, MostCover
 from planner.model.goals.goal import Goal
 from planner.model.goals.joining import Budget, Limit
-from planner.model.limits import MAX_LOSS, MAX_RELAYS, MAX_SECONDS, MIN_EPSILON
+from planner.model.limits import MAX_LOSS, MAX_PRICE, MAX_RELAYS, MAX_SECONDS, MIN_EPSILON
 from planner.model.numbers import positive_number, whole_number
 from planner.model.units import CostFormat, LengthFormat, LossFormat
 
@@ -16,6 +17,8 @@ DISTANCES = ("euclidean", "rectilinear")
 TERRAIN = "terrain"  # the metric in which a link costs its path loss
 METRICS = (*DISTANCES, TERRAIN)
 USUAL_BUDGET = 5
+# The fields that, beside a budget or a limit, ask for every station to be joined at any price.
+JOINING_ALL: dict[str, Any] = {"cover": False, "most": False, "cheapest": False, "spend": None}
 
 
 class SetAside(NamedTuple):
@@ -72,12 +75,17 @@ class Question:
         cover: bool = False,
         share: float | None = None,
         unlinked: bool = False,
+        most: bool = False,
+        cheapest: bool = False,
+        spend: float | None = None,
         **settings: Any,
     ) -> Self:
         """Return the question that these `fields` stand for, as options and scenario files do.
 
         It is for a budget of `k` relays unless there is a limit, and then for the fewest relays.
         To `cover`, the limit always holds, and the budget does unless a `share` is given.
+        Within a limit, it may also be to join the `most` with `k` relays or with a sum to `spend`,
+        or to join all at the `cheapest`.
         """
         k, limit = whole_number(k, "k", 0, MAX_RELAYS), None
         if link_range is not None:
@@ -90,7 +98,14 @@ class Question:
         if share is not None:
             share = positive_number(share, "The share, in percent,", 100)
         figures = SetAside(k, share, _checked_bool(unlinked, "unlinked"))
-        goal = _goal_for(figures, limit, _checked_bool(cover, "cover"))
+        if _checked_bool(cover, "cover"):
+            goal = _covering_goal(figures, limit)
+        elif _checked_bool(cheapest, "cheapest") or spend is not None:
+            goal = _priced_goal(spend, limit if question.on_terrain else None)
+        elif limit:
+            goal = MostForRelays(k, limit) if _checked_bool(most, "most") else Limit(limit)
+        else:
+            goal = Budget(k)
         unused = {name: each for name, each in figures._asdict().items() if name not in goal.fields}
         return replace(question, goal=goal, set_aside=SetAside(**unused))
 
@@ -99,13 +114,23 @@ class Question:
         """The keywords of `of` that give this question."""
         settings = {name: v for name, v in vars(self).items() if name not in ("goal", "set_aside")}
         limit = {self.limit_field: self.goal.limit} if self.goal.limit < math.inf else {}
-        blank = {"k": None, "link_range": None, **settings, "max_loss": None, "cover": False}
+        blank = {"k": None, "link_range": None, **settings, "max_loss": None, **JOINING_ALL}
         return blank | self.set_aside._asdict() | self.goal.fields | limit
 
     @property
     def k(self) -> int:
         """The budget of relays or, if the goal has none, the one that there last was."""
         return self.goal.budget_or(self.set_aside.k)
+
+    @property
+    def budget(self) -> float | None:
+        """The relays or the money that the goal may spend; None if it is to spend the least."""
+        budget: float | None = self.goal.fields.get(self.goal.budget_field)
+        return budget
+
+    def at_budget(self, budget: float) -> Self:
+        """Return the question for the best that so many relays, or so much money, can do."""
+        return self.overridden(**{self.goal.budget_field: budget})
 
     @property
     def link_range(self) -> float | None:
@@ -137,37 +162,56 @@ class Question:
         return replace(self, goal=goal).with_fields()
 
     def overridden(self, **changes: Any) -> Self:
-        """Return it with the `fields` that are not None. A budget or a limit replaces the goal."""
+        """Return it with the `fields` that are not None, read as a script's options are.
+
+        A budget, a sum or the cheapest replaces the goal. A limit replaces only a plain budget.
+        """
         given = {name: value for name, value in changes.items() if value is not None}
-        goals = given.keys() & {"k", "link_range", "max_loss"}
-        if given.get("cover", self.goal.covers):
-            if {"k", "share"} <= given.keys():
-                raise PlannerError("Give either a budget k or a share, not both.")
-            given, goals = ({"share": None} if "k" in goals else {}) | given, goals - {"k"}
-        if len(goals) > 1:
-            other = "a loss limit" if "max_loss" in goals else "a range"
-            one = "a budget k" if "k" in goals else "a range"
-            raise PlannerError(f"Give either {one} or {other}, not both.")
-        if goals:
-            given = {"link_range": None, "max_loss": None} | given
-        return self.with_fields(**given)
+        covers, no_limit = given.get("cover", self.goal.covers), dict.fromkeys(_LIMITS)
+        if covers and (priced := given.keys() & {"cheapest", "spend"}):
+            raise PlannerError(f"To cover, give a budget k or a share, not {_AIMS[priced.pop()]}.")
+        for exclusive in (_AIMS, _LIMITS):
+            if len(both := [words for name, words in exclusive.items() if name in given]) > 1:
+                raise PlannerError(f"Give either {both[0]} or {both[1]}, not both.")
+        has_limit, has_aim = (bool(given.keys() & names) for names in (_LIMITS, _AIMS))
+        implied = no_limit if has_limit else {}
+        if covers:
+            implied |= {"share": None} if "k" in given else {}
+        elif has_aim:
+            most = "k" in given and (has_limit or self.goal.leaves_out)
+            implied |= JOINING_ALL | {"most": most} | ({} if most or "k" not in given else no_limit)
+        return self.with_fields(**implied | given)
 
     def _limit_as(self, field: str) -> float | None:
         limit = self.goal.limit
         return limit if limit < math.inf and field == self.limit_field else None
 
 
+_AIMS = {
+    "k": "a budget k",
+    "share": "a share",
+    "cheapest": "the cheapest",
+    "spend": "a sum to spend",
+}
+_LIMITS = {"link_range": "a range", "max_loss": "a loss limit"}
 _MISPLACED_LIMIT = {  # by whether the metric is terrain
     True: "In the terrain metric the limit is a loss in dB, not a range.",
     False: "A loss limit belongs to the terrain metric. Ask for that too.",
 }
 
 
-def _goal_for(figures: SetAside, limit: float | None, cover: bool) -> Goal:
-    """Return the goal that these figures mean: to join or to cover, by a budget or a limit."""
+def _priced_goal(spend: float | None, max_loss: float | None) -> Goal:
+    """Return the goal of joining the most for a sum or, with none, all for the least."""
+    if spend is not None:
+        spend = positive_number(spend, "The sum to spend", MAX_PRICE)
+    if not max_loss:
+        raise PlannerError("Masts are chosen in the terrain metric, within a loss limit.")
+    return MostForMoney(spend, max_loss) if spend else Cheapest(max_loss)
+
+
+def _covering_goal(figures: SetAside, limit: float | None) -> Goal:
+    """Return the goal of covering a share if there is one, and else the most at a budget."""
     k, share, unlinked = figures
-    if not cover:
-        return Limit(limit) if limit else Budget(k)
     if not limit:
         raise PlannerError("To cover, give how far a radio reaches (--range), or elevation.")
     if share:

@@ -76,6 +76,11 @@ class Reason(StrEnum):
         "even with no links to keep, so many of the sites do not reach more",
         _THESE_SITES,
     )
+    SHARED_PRICES = (
+        "Each gap has its price",
+        "something must be bought at each of several gaps, and no purchase is counted twice",
+        _THESE_SITES,
+    )
     EVERY_CHOICE = "No choice of sites meets the rules better", _ALL_RULED_OUT, _THESE_SITES
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.errors import PlannerError
 from planner.geometry.arrays import Floats
-from planner.model.question import DISTANCES, TERRAIN, Question
+from planner.model.question import DISTANCES, JOINING_ALL, TERRAIN, Question
 from planner.model.scenario import Scenario
 from planner.terrain.radio import Radio
 
@@ -63,7 +63,8 @@ def in_metric(question: Question, metric: str, scenario: Scenario) -> Question:
         return question.with_fields(metric=metric)
     if metric != TERRAIN:
         reach = _first_range(scenario) if question.goal.covers else None
-        return question.with_fields(metric=metric, max_loss=None, link_range=reach)
+        fields = JOINING_ALL | {"cover": question.goal.covers}
+        return question.with_fields(metric=metric, max_loss=None, link_range=reach, **fields)
     limit = limit_for(scenario.radio) if question.link_range else None
     return question.with_fields(metric=metric, algorithm="best", link_range=None, max_loss=limit)
 
@@ -75,13 +76,40 @@ def by_distance(question: Question, scenario: Scenario) -> Question:
 
 def to_cover(question: Question, scenario: Scenario) -> Question:
     """Return the question as one of cover: on the terrain if there is some, and with a limit."""
-    if question.goal.covers:
+    return question if question.goal.covers else _within_limit(question, scenario, cover=True)
+
+
+def to_join_most(question: Question, scenario: Scenario) -> Question:
+    """Return the question of joining the most: for a sum if it has prices, and else by relays."""
+    if question.goal.leaves_out:
         return question
+    if prices := scenario.terrain.prices if scenario.ground else None:
+        return to_buy(question, scenario, spend=max(question.k, 1) * prices.usual_relay)
+    return _within_limit(question, scenario, most=True)
+
+
+def _within_limit(question: Question, scenario: Scenario, **goal: bool) -> Question:
+    """Return the question for best with this goal: on any terrain, unless it has a range."""
+    fields: dict[str, Any] = JOINING_ALL | goal | {"algorithm": "best"}
     if scenario.ground and question.link_range is None:
         limit = question.max_loss or limit_for(scenario.radio)
-        return question.with_fields(metric=TERRAIN, algorithm="best", max_loss=limit, cover=True)
-    reach = question.link_range or _first_range(scenario)
-    return question.with_fields(algorithm="best", link_range=reach, cover=True)
+        return question.with_fields(metric=TERRAIN, max_loss=limit, **fields)
+    return question.with_fields(link_range=question.link_range or _first_range(scenario), **fields)
+
+
+def to_buy(question: Question, scenario: Scenario, **fields: Any) -> Question:
+    """Return the question with the goal of these fields: `cheapest`, or a sum to `spend`.
+
+    It is on the terrain, and within the link budget unless it has a loss limit.
+    """
+    limit = question.max_loss or limit_for(scenario.radio)
+    on_terrain = {"metric": TERRAIN, "algorithm": "best", "link_range": None, "max_loss": limit}
+    return question.with_fields(**JOINING_ALL | on_terrain | fields)
+
+
+def without_masts(question: Question) -> Question:
+    """Return the nearest question that needs no prices: for relays, where it was for money."""
+    return question.with_fields(cheapest=False, spend=None, most=question.goal.leaves_out)
 
 
 def to_join(question: Question) -> Question:
@@ -99,9 +127,13 @@ def asked_with(scenario: Scenario, fields: Mapping[str, Any], covers: bool) -> Q
     question = scenario.question
     if covers or question.goal.covers:
         question = _covering_with(scenario, fields)
-    elif "metric" in fields:
-        question = in_metric(question, fields["metric"], scenario)
+    elif fields.keys() & {"cheapest", "spend"}:
+        question = to_buy(question, scenario)
+    elif "metric" in fields or "max_loss" in fields:
+        question = in_metric(question, fields.get("metric", TERRAIN), scenario)
     question = question.overridden(**fields)
+    if question.goal.buys and "algorithm" not in fields:
+        question = question.with_fields(algorithm="best")
     is_timed = "seconds" in fields and "iterations" not in fields
     return question.with_fields(iterations=None) if is_timed else question
 
@@ -113,7 +145,8 @@ def usual_length(points: Floats, scenario: Scenario, parts: int) -> float:
 
 
 def _first_range(scenario: Scenario) -> float:
-    return usual_length(scenario.every_place, scenario, _RANGES_ACROSS)
+    places = scenario.every_place
+    return usual_length(places if len(places) else np.zeros((1, 2)), scenario, _RANGES_ACROSS)
 
 
 def _covering_with(scenario: Scenario, fields: Mapping[str, Any]) -> Question:
@@ -134,5 +167,9 @@ def _covering_with(scenario: Scenario, fields: Mapping[str, Any]) -> Question:
     else:
         reach, limit = fields.get("link_range", question.link_range), None
     return question.with_fields(
-        cover=True, algorithm="best", metric=metric, link_range=reach, max_loss=limit
+        **JOINING_ALL | {"cover": True},
+        algorithm="best",
+        metric=metric,
+        link_range=reach,
+        max_loss=limit,
     )

@@ -14,6 +14,7 @@ from planner.geometry.surface import PLANE, Surface
 from planner.model.goals.goal import Goal
 from planner.model.limits import MAX_EAST_NORTH_STRETCH, MAX_VARIANTS
 from planner.model.links.link_model import Distance, LinkModel
+from planner.model.links.offers import prices_at
 from planner.model.links.path_loss import PathLoss
 from planner.model.links.terrain import Terrain
 from planner.model.places.backdrop import Backdrop
@@ -26,6 +27,7 @@ from planner.model.places.target import Receiver, Target
 from planner.model.plan import Plan
 from planner.model.question import TERRAIN, Question, cost_format
 from planner.model.units import CostFormat, LengthFormat
+from planner.terrain.antennas import MAST
 from planner.terrain.ground import Ground
 from planner.terrain.radio import (
     Radio,
@@ -62,8 +64,8 @@ class Scenario:
             raise PlannerError(f"unit must be one of {choices}, not {brief(self.unit)}.")
         if len(self.variants) > MAX_VARIANTS:
             raise PlannerError(f"A scenario holds at most {MAX_VARIANTS} variants.")
-        object.__setattr__(self, "question", self._with_audience(self.question))
-        object.__setattr__(self, "variants", tuple(map(self._with_audience, self.variants)))
+        object.__setattr__(self, "question", self._in_setting(self.question))
+        object.__setattr__(self, "variants", tuple(map(self._in_setting, self.variants)))
         self.surface.require_holds(self.stations.points, "Station")
         self.surface.require_holds(self.rules.candidates.points, "Candidate site")
         self.surface.require_holds(self.rules.pins.points, "Pinned relay")
@@ -77,8 +79,8 @@ class Scenario:
             what = "Elevation" if self.ground else what
             raise PlannerError(f"{what} needs stations on a map, and these are on a plane.")
 
-    def _with_audience(self, question: Question) -> Question:
-        goal = question.goal.with_target(self.target, self.receiver)
+    def _in_setting(self, question: Question) -> Question:
+        goal = question.goal.in_setting(self, question.network_rules)
         return question if goal is question.goal else replace(question, goal=goal)
 
     def with_terrain(self, **fields: Any) -> Self:
@@ -132,7 +134,7 @@ class Scenario:
     @property
     def is_slow(self) -> bool:
         """Whether only a search among sites can answer it, so that even a first plan takes time."""
-        return self.link_model.reads_ground or self.goal.covers
+        return self.link_model.reads_ground or self.goal.covers or self.goal.buys
 
     @property
     def has_network(self) -> bool:
@@ -218,6 +220,22 @@ class Scenario:
         return network if asked or network.constrain or network.standing.any() else None
 
     @property
+    def rules_in_force(self) -> NetworkRules:
+        """The network rules or, if there are none or they are set aside, just the gateways."""
+        gateways = self.stations.roles == Role.GATEWAY
+        return self.network_rules or NetworkRules(np.where(gateways, Role.GATEWAY, Role.REPEATS))
+
+    def rules_for(self, plan: Plan) -> NetworkRules | None:
+        """Return the network rules that a plan is held to, which ask nothing for those left out."""
+        leaves_out = self.goal.leaves_out
+        return self.rules_in_force.without(plan.left_out) if leaves_out else self.network_rules
+
+    def stations_to_join(self, under_rules: bool) -> int:
+        """Return how many stations there are, less the standing repeaters if rules count."""
+        standing = np.count_nonzero(self.stations.roles == Role.STANDING) if under_rules else 0
+        return len(self.stations) - int(standing)
+
+    @property
     def separation(self) -> float:
         """How far apart relays must stand, to survive a failure."""
         relays, link_range = self.goal.budget_or(0), self.question.link_range or math.inf
@@ -240,6 +258,12 @@ class Scenario:
     def path_loss(self) -> PathLoss:
         """The link model on terrain. With elevation it judges the links of plans in any metric."""
         return PathLoss(self.terrain, self.stations, self.rules)
+
+    def path_loss_in(self, plan: Plan | None) -> PathLoss:
+        """Return the link model on terrain, with the stations' masts as a plan has them."""
+        stations = plan.raising(self.stations) if plan else self.stations
+        model = self.path_loss
+        return model if stations is self.stations else replace(model, stations=stations)
 
     @property
     def ruler(self) -> Ruler:
@@ -298,10 +322,21 @@ class Scenario:
             )
         return f"relay {relays.name(int(misplaced[0]))} stands {where}"
 
+    def equipped(self, plan: Plan) -> Plan:
+        """Return the plan with the equipment that its relays have here, on any masts it chose."""
+        chosen = None if plan.masts is None else plan.masts[len(self.stations) :]
+        return replace(plan, equipment=self.rules.equipped(plan.relays, chosen).own_figures)
+
     def judged(self, plan: Plan) -> Plan:
-        """Return the plan with a forecast of its links on this ground, if there is ground."""
-        forecast = self.path_loss.forecast(plan.relay_sites, plan.links) if self.ground else None
-        return replace(plan, forecast=forecast)
+        """Return the plan with its links' forecast and its sites' prices, if there is ground."""
+        forecast = prices = None
+        if self.ground:
+            model = self.path_loss_in(plan)
+            forecast = model.forecast(plan.relay_sites, plan.links)
+            if self.terrain.prices:
+                heights = model.equipment(plan.relay_sites)[:, [MAST]]
+                prices = prices_at(self.path_loss, plan.relays, heights)[:, 0]
+        return replace(plan, forecast=forecast, site_prices=prices)
 
     def node_names(self, nodes: Ints) -> str:
         """Return the names of the first five of these `fixed_points`, for a message."""
@@ -324,7 +359,8 @@ class Scenario:
 
     def same_problem(self, other: "Scenario") -> bool:
         """Return whether a plan for this fits `other` too. Quick: it may miss equal copies."""
-        return self.same_placement_problem(other) and self._has_losses_of(other)
+        is_judged_alike = self._has_losses_of(other) and self.terrain.prices == other.terrain.prices
+        return self.same_placement_problem(other) and is_judged_alike
 
     def same_placement_problem(self, other: "Scenario") -> bool:
         """Return whether a plan for this fits `other` too, once its links are judged again."""
@@ -337,6 +373,7 @@ class Scenario:
             and self.usual_role is other.usual_role
             and (self.ground is other.ground or not self.rules.on_land)
             and (not self.link_model.reads_ground or self._has_losses_of(other))
+            and (not self.goal.chooses_masts or self.terrain.prices == other.terrain.prices)
             and (not self.goal.covers or self._has_audience_of(other))
         )
 

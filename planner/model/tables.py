@@ -10,6 +10,7 @@ from planner.geometry.arrays import NO_INDICES, Floats, Ints
 from planner.model.places.rules import Rules
 from planner.model.places.site_figures import (
     GAIN,
+    GREATEST_HEIGHT,
     HEIGHT,
     POWER,
     SENSITIVITY,
@@ -32,9 +33,10 @@ class SiteTable:
     misplaced: Ints = field(default_factory=lambda: NO_INDICES)  # the rows that break a rule
 
     @classmethod
-    def of_stations(cls, scenario: Scenario) -> Self:
-        """Return the table of a scenario's stations."""
-        return cls(scenario, scenario.stations, scenario.terrain.station_height)
+    def of_stations(cls, scenario: Scenario, plan: Plan | None = None) -> Self:
+        """Return the table of a scenario's stations, with any masts that a plan raises."""
+        stations = plan.raising(scenario.stations) if plan else scenario.stations
+        return cls(scenario, stations, scenario.terrain.station_height)
 
     @classmethod
     def of_candidates(cls, scenario: Scenario) -> Self:
@@ -54,7 +56,7 @@ class SiteTable:
         terrain, radio = self.scenario.terrain, self.scenario.radio
         heights = {HEIGHT: self.usual_height, SURROUNDINGS: terrain.surroundings}
         radios = {POWER: radio.power, GAIN: radio.transmit_gain, SENSITIVITY: radio.sensitivity}
-        return (heights | radios)[figure]
+        return (heights | radios).get(figure, np.nan)
 
     def own(self, figure: SiteFigure, rows: Ints | slice) -> Floats:
         """Return these sites' own values of a figure, with NaN where they have none."""
@@ -65,6 +67,8 @@ class SiteTable:
         """Return the values of a figure that hold at these sites, whether their own or usual."""
         if figure is POWER and GAIN in self.sites.own_figures:
             return self.scenario.path_loss.powers_of(self.sites)[rows]
+        if figure is HEIGHT and GREATEST_HEIGHT in self.sites.own_figures:
+            return self.sites.heights(self.usual_height)[rows]
         return np.nan_to_num(self.own(figure, rows), nan=self.usual(figure))
 
     def stated(self, figure: SiteFigure, rows: Ints | slice) -> Floats:
@@ -133,7 +137,7 @@ class LinkTable:
     @cached_property
     def _masts(self) -> Floats:
         """The height of each station's antenna, and then of each relay's."""
-        terrain, stations = self.scenario.terrain, self.scenario.stations
+        terrain, stations = self.scenario.terrain, self.plan.raising(self.scenario.stations)
         relays = self.plan.relay_sites.heights(terrain.relay_height)
         return np.append(stations.heights(terrain.station_height), relays)
 

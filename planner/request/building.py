@@ -40,6 +40,8 @@ from planner.terrain.radio import UNCHOSEN_RADIO, radio_named
 
 _PLAIN_RULES = ("on_land", "within_distance", "relays_only", "max_hops", "survive", "separation")
 _FILES = ("keep_out", "candidates", "within", "elevation", "measured")
+_PRICED_GOALS = ("cheapest", "spend")
+_GOALS = ("k", "link_range", "max_loss", *_PRICED_GOALS)
 
 
 class Built(NamedTuple):
@@ -98,11 +100,10 @@ def with_able_algorithm(before: Scenario, after: Scenario) -> tuple[Scenario, st
 
 def _checked(given: Given, covers: bool) -> Given:
     """Try the figures on an empty scenario, so that a bad one is refused before a file is read."""
-    metric = given.get("metric", TERRAIN if given.among("max_loss") else Question.metric)
-    question = Question.of(metric=metric)
-    if covers:
-        limit: dict[str, Any] = {question.limit_field: 1.0}
-        question = question.with_fields(cover=True, **limit)
+    is_by_loss = given.among("max_loss", *_PRICED_GOALS)
+    question = Question.of(metric=given.get("metric", TERRAIN if is_by_loss else Question.metric))
+    limit: dict[str, Any] = {question.limit_field: 1.0}
+    question = question.with_fields(cover=covers, **limit)
     question.overridden(**_question_fields(given))
     radio = UNCHOSEN_RADIO if (name := given.get("radio")) is None else radio_named(name)
     terrain.equipped(Scenario(), given, radio)
@@ -112,7 +113,7 @@ def _checked(given: Given, covers: bool) -> Given:
 
 
 def _question_fields(given: Given) -> dict[str, Any]:
-    fields = given.among(LeadingOptions, QuestionOptions, "share", "unlinked")
+    fields = given.among(LeadingOptions, QuestionOptions, "share", "unlinked", *_PRICED_GOALS)
     return fields | ({"network_rules": True} if given.among(NetworkOptions) else {})
 
 
@@ -120,7 +121,7 @@ def _inputs(given: Given, found: Saved | SiteList, source: Any) -> InputFiles:
     """Return the files among the options, and the `source` in which stations were `found`."""
     own = paths_in(source)
     inputs = InputFiles(scenario=own[0].absolute() if own and isinstance(found, Saved) else None)
-    return inputs.including(*own, *paths_in(list(given.among(*_FILES).values())))
+    return inputs.including(*own, *paths_in(list(given.among(*_FILES, "prices").values())))
 
 
 def _built(
@@ -154,7 +155,7 @@ def _built(
     notices += _ineffective_option_notices(scenario, given)
     notices += terrain.ground_notices(scenario) if scenario.ground else []
     notices += filter(None, [clients_by_firmware(scenario)])
-    has_goal = is_saved or target or given.among("k", "link_range", "max_loss")
+    has_goal = is_saved or target or given.among(*_GOALS)
     return Built(scenario, inputs, ignored, not has_goal)
 
 
@@ -190,6 +191,8 @@ def _on_its_ground(scenario: Scenario, given: Given, notices: list[str]) -> Scen
     places = scenario.every_place if matters else scenario.stations.points[:0]
     radio = terrain.starting_radio(scenario, given, places, notices)
     after = terrain.equipped(scenario, given, radio)
+    if given.among("prices"):
+        after = after.with_terrain(prices=terrain.prices_in(given.get("prices")))
     after = after.with_terrain(measurements=terrain.all_measurements(after, given, notices))
     if given.among("elevation"):
         after = after.with_terrain(ground=terrain.ground_round(after.every_place, given))
@@ -199,14 +202,14 @@ def _on_its_ground(scenario: Scenario, given: Given, notices: list[str]) -> Scen
 def _goal_change(before: Scenario, question: Question, given: Given) -> list[str]:
     """Return a notice if a scenario's own goal could not go with it into another metric."""
     goal = before.question.goal
-    if question.goal.covers or question.goal == goal or given.among("k", "link_range", "max_loss"):
+    if question.goal.covers or question.goal == goal or given.among(*_GOALS):
         return []
     old, new = goal.phrase(before.cost_format), before.format_for(question.metric)
     return [f"The scenario has {old}; in this metric that became {question.goal.phrase(new)}."]
 
 
 def _ineffective_option_notices(scenario: Scenario, given: Given) -> list[str]:
-    """Return a notice for each option that has no effect in this scenario."""
+    """Return a notice for each option that has no effect in this scenario, or is made up."""
     rules = scenario.rules
     for_ground = given.among("radio", *terrain.RADIO_FIGURES, *terrain.HEIGHTS)
     idle = {
@@ -218,6 +221,12 @@ def _ineffective_option_notices(scenario: Scenario, given: Given) -> list[str]:
         ),
         "With no links (--unlinked), hops and failures do not count.": (
             not scenario.goal.needs_links and (rules.max_hops or rules.survive)
+        ),
+        "Prices count only with elevation (--elevation).": (
+            not scenario.ground and given.among("prices")
+        ),
+        "The prices are the planner's made-up example. Give your own (--prices).": (
+            scenario.terrain.prices and scenario.terrain.prices.is_example
         ),
         "The radio's figures and antenna heights count only with elevation (--elevation).": (
             not scenario.ground and (for_ground or given.station_figures)

@@ -68,14 +68,23 @@ class QuestionOptions(TypedDict, total=False):
     """A limit in place of the budget, and the search."""
 
     link_range: Annotated[float | None, Flag(
-        "find the fewest relays that keep links within R; metres on a map", "R",
+        "the fewest relays that keep links within R, or with -k the most stations joined; metres "
+        "on a map", "R",
         spellings=("--range",))]
     max_loss: Annotated[float | None, Flag(
-        "on terrain, find the fewest relays that keep path losses within DB", "DB")]
+        "the same on terrain, for path losses within DB", "DB")]
     epsilon: Annotated[float | None, Flag(f"sqrt3's tolerance (default {Question.epsilon})", "E")]
     seconds: Annotated[float | None, Flag(f"time for best (default {Question.seconds:g})", "S")]
     iterations: Annotated[int | None, Flag("end best by steps, not time: repeatable", "N", int)]
     seed: Annotated[int | None, Flag(f"for random choices (default {Question.seed})", "N", int)]
+
+
+class PriceOptions(TypedDict, total=False):
+    """Prices, on terrain; the limit is --max-loss, or else the link budget."""
+
+    prices: Annotated[Any, Flag("a table of height_m, station and relay", "FILE", Path)]
+    cheapest: Annotated[bool, Flag("choose places and masts to join all for the least price")]
+    spend: Annotated[float | None, Flag("join the most stations for this sum", "MONEY")]
 
 
 class CoverOptions(TypedDict, total=False):
@@ -183,6 +192,7 @@ class ReadingOptions(TypedDict, total=False):
 
 class SolveOptions(
     QuestionOptions,
+    PriceOptions,
     PlacingOptions,
     NetworkOptions,
     ElevationOption,

@@ -1,15 +1,20 @@
-"""The radio, the ground and the measured links that options ask for."""
+"""The radio, the ground, the measured links and the prices that options ask for."""
 
 from dataclasses import fields, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
 
 from planner.drawing.wording.field import correction_text, radio_notes
 from planner.errors import PlannerError
 from planner.files.elevation.reader import GroundOptions, read_ground
 from planner.files.measured.reader import read_measured
+from planner.files.prices import read_prices
 from planner.files.suspects import heights_above_sea
 from planner.geometry.arrays import Floats
 from planner.model.local_radio import local_radio
 from planner.model.places.target import Receiver
+from planner.model.prices import Mast, PriceList
 from planner.model.scenario import Scenario
 from planner.request.given import Given
 from planner.terrain.ground import Ground
@@ -56,6 +61,16 @@ def all_measurements(scenario: Scenario, given: Given, notices: list[str]) -> Me
         notices += [f"{path.name}: {notice}" for notice in table.notices]
         measurements = measurements.extended(table.measurements)
     return measurements
+
+
+def prices_in(value: Any) -> PriceList:
+    """Return the price list in a file, or in rows of a height and its two prices."""
+    if isinstance(value, str | PathLike):
+        return read_prices(Path(value))
+    try:
+        return PriceList(tuple(Mast(*row) for row in value))
+    except TypeError:
+        raise PlannerError("prices takes a path, or rows of (height, station, relay).") from None
 
 
 def ground_options(given: Given) -> GroundOptions:

@@ -61,7 +61,9 @@ def rules_explained(scenario: Scenario, error: UnmetRulesError) -> PlannerError:
     elif rules.max_hops:
         what = f"bring {names} within {counted(rules.max_hops, 'link')} of a gateway"
     remedies = [f"a hop limit of {error.hops}"] if error.hops else []
-    remedy = _remedy(scenario, remedies, needs.limit) or "Allow more sites."
+    remedy = _remedy(scenario, remedies, needs.limit) or (
+        "Allow more sites or higher masts." if goal.chooses_masts else "Allow more sites."
+    )
     cut_off = error.cut_off[error.cut_off < len(scenario.stations)]
     message = f"With {goal.phrase(show)}, no way was found to {what}. {remedy}"
     return OutOfReachError(message, cut_off, NO_POINTS, needs)

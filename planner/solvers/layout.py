@@ -1,12 +1,21 @@
 """A plan in compact form: a tree over points and hubs, with relays spaced along its edges."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from planner.geometry.arrays import NO_POINTS, Floats, Ints
 from planner.geometry.rulers import Ruler
+
+
+class Purchase(NamedTuple):
+    """What a search has bought beside the places of its relays, and whom that leaves out."""
+
+    masts: Floats  # the height of each node's antenna; NaN if the goal chooses none
+    price: float  # of all that is bought or, with no prices, the number of free relays
+    left_out: Ints  # stations
+    needs: Floats | None = None  # as `Plan.needs`
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,12 +26,12 @@ class Layout:
     edges: Ints  # (n + h - 1, 2): points first, then hubs
     beads: Ints  # (n + h - 1,): how many relays each edge carries
     fractions: Floats | None = None  # `even_fractions(beads)`, if the algorithm worked them out
-    heights: Floats | None = None  # of the hubs' masts, if a search chose them; NaN where not
+    purchase: Purchase | None = None  # then the edges need not reach every point
 
     @classmethod
-    def bare(cls, edges: Ints, hubs: Floats = NO_POINTS, heights: Floats | None = None) -> Self:
+    def bare(cls, edges: Ints, hubs: Floats = NO_POINTS, purchase: Purchase | None = None) -> Self:
         """Return a layout of these edges and hubs, with no beads on any edge."""
-        return cls(hubs, edges, np.zeros(len(edges), np.int64), heights=heights)
+        return cls(hubs, edges, np.zeros(len(edges), np.int64), purchase=purchase)
 
     @property
     def relay_count(self) -> int:

@@ -45,9 +45,17 @@ class Measurer:
         free = len(relays)
         relays = np.concatenate([scenario.rules.pins.points, relays]) if pins else relays
         asked = self._algorithm.name, scenario.question.metric, scenario.goal, scenario.surface
-        equipment = scenario.rules.equipped(relays, answer.layout.heights).own_figures
-        plan = Plan(relays, links, lengths, 0.0, *asked, pinned=pins, equipment=equipment)
-        plan = scenario.judged(replace(plan, stopped=answer.stopped, stats=answer.stats))
+        plan = Plan(relays, links, lengths, 0.0, *asked, pinned=pins, stopped=answer.stopped)
+        if bought := answer.layout.purchase:
+            masts, today = (
+                bought.masts.copy(),
+                scenario.stations.heights(scenario.terrain.station_height),
+            )
+            masts[np.flatnonzero(masts[: len(today)] == today)] = np.nan
+            plan = replace(plan, masts=masts, left_out=bought.left_out, needs=bought.needs)
+        plan = scenario.judged(replace(scenario.equipped(plan), stats=answer.stats))
+        if self._goal.buys:
+            return self._buying(plan, answer.bound)
         if self._goal.covers:
             return self._covering(plan, answer)
         ratio_2 = self._ratio_2(answer)
@@ -87,6 +95,18 @@ class Measurer:
             notes.append(f"{note} Best honours them.")
             plan = replace(plan, broken=tuple(broken), notes=tuple(notes))
         return plan
+
+    def _buying(self, plan: Plan, proven: Bound) -> Plan:
+        """Return `plan` with its bound. Only a choice among candidate sites has one."""
+        is_bounded = self._scenario.rules.only_candidates or not plan.price
+        plan = replace(
+            plan,
+            seconds=time.perf_counter() - self._started,
+            price_bound=None if self._goal.leaves_out or not is_bounded else 0.0,
+            bound_reason=str(proven.reason),
+            hubs=len(plan.relays),
+        )
+        return self._named(plan.with_bound(self._goal.score(proven.figures)))
 
     def _covering(self, plan: Plan, answer: Answer) -> Plan:
         """Return `plan` with its cover. Only a choice among all candidate sites has a bound."""

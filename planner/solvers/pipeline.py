@@ -140,7 +140,7 @@ def _solve(
         started + question.seconds if timed else math.inf,
     )
     hubs = previous.relays[previous.pinned : previous.hubs] if previous else NO_POINTS
-    problem = reduction.problem(hubs)
+    problem = replace(reduction.problem(hubs), previous_masts=previous.masts if previous else None)
     if scenario.connectivity_subproblem:
         silent = Watcher(watcher.on_progress, stop=watcher.stop)
         joined = _solve(

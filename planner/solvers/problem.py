@@ -43,6 +43,7 @@ class Problem:
     rules: NetworkRules | None = None  # only for algorithms that honour them
     covering: Scenario | None = None  # to cover, the whole scenario; it may have no points
     joiners: Floats = field(default_factory=lambda: NO_POINTS)  # and then, relays that join those
+    previous_masts: Floats | None = None  # `Plan.masts` before an edit, perhaps for other sites
 
     @property
     def goal(self) -> Goal:
@@ -63,15 +64,17 @@ class Bound(NamedTuple):
     reason: str = ""  # a `Reason`
     tolerance: float = 0.0  # of a finished proof of the optimum: the share that it may fall short
     missed: float = 0.0  # of a target: no plan leaves out less
+    price: float = 0.0
+    left_out: int = 0  # stations
 
     @classmethod
     def at(cls, figures: Figures, reason: str, tolerance: float = 0.0) -> Bound:
         """Return the bound which says that no plan does better than `figures`."""
-        return cls(figures.bottleneck, figures.relays, reason, tolerance, figures.missed)
+        return cls(figures.bottleneck, figures.relays, reason, tolerance, *figures[2:])
 
     @property
     def figures(self) -> Figures:
-        return Figures(self.bottleneck, self.relays, self.missed)
+        return Figures(self.bottleneck, self.relays, self.missed, self.price, self.left_out)
 
     def shrunk(self, stretch: float) -> Bound:
         """Return this bound with its bottleneck divided by a chart's `stretch`."""

@@ -21,6 +21,7 @@ from planner.geometry.tree.cache import cached_tree
 from planner.geometry.tree.minimum import spanning_tree
 from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.kernels.jit import interpreted, interpreting_pays
+from planner.model.goals.buying import Buying
 from planner.model.goals.covering import Covering
 from planner.model.goals.goal import Figures
 from planner.model.limits import (
@@ -28,6 +29,7 @@ from planner.model.limits import (
     MAX_RULED_STATIONS,
     MAX_TERRAIN_RELAYS,
 )
+from planner.model.links.offers import offers_at
 from planner.model.places.sites import Sites
 from planner.model.places.target import sample_of
 from planner.model.scenario import Scenario
@@ -56,7 +58,7 @@ class Reduction:
     """
 
     def __init__(self, scenario: Scenario, restricted: bool = False, ruled: bool = False) -> None:
-        self.rules = scenario.network_rules if ruled else None
+        self.rules = scenario.rules_in_force if ruled else None
         self.scenario, self.ruler, self.pins = scenario, scenario.ruler, len(scenario.rules.pins)
         self.points, question = scenario.fixed_points, scenario.question
         self.question = replace(question, goal=question.goal.without(self.pins))
@@ -266,8 +268,10 @@ def reduction_for(scenario: Scenario, algorithm: Algorithm) -> Reduction:
     if (goal := question.goal).budget_or(0) > goal.most_relays:
         raise PlannerError(f"{goal.purpose}, a budget is at most {goal.most_relays:,} relays.")
     restricted = algorithm.honours_area and rules.restrict_area
-    ruled = algorithm.honours_network and scenario.network_rules is not None
+    ruled = goal.buys or (algorithm.honours_network and scenario.network_rules is not None)
     _require_rules_possible(scenario, ruled)
+    if isinstance(goal, Buying) and goal.chooses_masts:
+        _require_affordable(scenario, goal)
     if restricted and (breach := scenario.first_breach(rules.pins)):
         raise PlannerError(f"Pinned {breach}. Move or unpin it.")
     if question.metric == "rectilinear" and (refusal := scenario.rectilinear_refusal()):
@@ -302,6 +306,11 @@ def _require_rules_possible(scenario: Scenario, ruled: bool) -> None:
     is_asked = len(scenario.stations) or scenario.goal.covers
     if rules and rules.max_hops and not rules.gateways.any() and is_asked:
         raise PlannerError("A hop limit counts the links to a gateway. Mark a station as one.")
+    if rules and rules.survive and scenario.goal.leaves_out:
+        raise PlannerError(
+            "Surviving a failure is for plans that join every station. Turn it off to join the "
+            "most, or ask for the cheapest plan."
+        )
     is_joining = ruled and not scenario.goal.covers
     if is_joining and rules and rules.standing.any() and np.count_nonzero(~rules.standing) < 2:
         raise PlannerError("Standing repeaters need not be joined. Add two stations that must be.")
@@ -311,3 +320,28 @@ def _require_rules_possible(scenario: Scenario, ruled: bool) -> None:
         )
     if ruled and MAX_RULED_RELAYS < scenario.goal.relays < math.inf:
         raise PlannerError(f"Under network rules, best places up to {MAX_RULED_RELAYS:,} relays.")
+
+
+def _require_affordable(scenario: Scenario, goal: Buying) -> None:
+    """Raise PlannerError if a pin can have no mast, or the sum is too little to buy anything."""
+    rules, stations = scenario.rules, len(scenario.stations)
+    # Any point off the candidate sites stands for open ground.
+    sites = rules.candidates.points if rules.only_candidates else np.full((1, 2), np.nan)
+    prices = offers_at(scenario.path_loss, np.vstack([rules.pins.points, sites])).prices
+    pins = prices[stations:][: len(rules.pins)].min(axis=1)
+    if np.isinf(pins).any():
+        name = rules.pins.name(int(pins.argmax()))
+        raise PlannerError(
+            f"No mast on the price list suits the height of the pinned relay {name}."
+        )
+    if pins.sum() > goal.allowance:
+        raise PlannerError(
+            f"The pinned relays cost {goal.money(pins.sum())}, which is more than "
+            f"{goal.money(goal.allowance)}. Raise the sum, or unpin some."
+        )
+    least = min(prices[:stations, 1:].min(initial=np.inf), prices[stations:].min(initial=np.inf))
+    if goal.allowance < least < np.inf:
+        raise PlannerError(
+            f"{goal.money(goal.allowance)} buys nothing: the cheapest purchase is "
+            f"{goal.money(least)}."
+        )

@@ -26,6 +26,8 @@ SEARCHES = {
     "network.plane": "under network rules",
     "terrain.under_rules": "under network rules",
     "cover.search": "for covering",
+    "buying.plane": "to join the most",
+    "buying.terrain": "for what to buy",
 }
 
 
@@ -52,6 +54,7 @@ class Algorithm:
     honours_area: bool = False
     honours_network: bool = False  # gateways, ends, a hop limit and survival
     covers: bool = False
+    buys: bool = False
     max_stations: int = MAX_STATIONS
 
     def solve(self, problem: Problem, control: Control) -> Answer:
@@ -71,13 +74,15 @@ class Algorithm:
         return None
 
     def under(self, scenario: Scenario) -> Algorithm:
-        """Return this algorithm, or its separate search for cover, rules, terrain or sites.
+        """Return this algorithm, or its separate search for cover, buying, rules, terrain or sites.
 
         Each of those searches is compiled apart.
         """
         on_terrain = scenario.question.on_terrain
         if self.covers and scenario.goal.covers:
             return self.searching("cover.search")
+        if self.buys and scenario.goal.buys:
+            return self.searching("buying.terrain" if on_terrain else "buying.plane")
         if self.honours_network and scenario.network_rules:
             return self.searching("terrain.under_rules" if on_terrain else "network.plane")
         if TERRAIN in self.metrics and on_terrain:
@@ -94,6 +99,10 @@ class Algorithm:
         """Return why this algorithm cannot answer `question` at this size; None if it can."""
         if question.goal.covers and not self.covers:
             return Refusal("joins only", f"{self.name} only joins stations. Use best to cover.")
+        if question.goal.buys and not self.buys:
+            return Refusal(
+                "not for this goal", f"{question.goal.purpose}, use best, not {self.name}."
+            )
         if stations + pins > (most := question.goal.most_stations):
             why = f"{self.name} handles up to {most:,} stations and pins, not {stations + pins:,}"
             return Refusal("too many stations", f"{question.goal.purpose}, {why}.")
@@ -174,6 +183,7 @@ ALGORITHMS = {
             honours_area=True,
             honours_network=True,
             covers=True,
+            buys=True,
         ),
         Algorithm(
             "exact",

@@ -54,6 +54,7 @@ _NETWORK, _COVER = _of("sites.network.plane"), _of("sites.cover.search")
 _NETWORK_MOVES = _of("sites.network.plane", "warm_up_moves")
 _RULED_TERRAIN = _of("sites.terrain.under_rules")
 _COVER_MOVES = _of("sites.cover.search", "warm_up_moves")
+_BUYING = _of("sites.buying.plane")
 _ON_TERRAIN = LINKS, _CHOOSING, _POLISH, _BY_LOSS, TREE, _EVERY_CELL, _ON_CANDIDATES
 
 # By an algorithm's module. One that is not here needs the tree and its own.
@@ -66,6 +67,8 @@ _WARM_UPS = {
     "sites.network.plane": (_NETWORK_MOVES, TREE, _NETWORK),
     "sites.terrain.under_rules": (_NETWORK_MOVES, *_ON_TERRAIN, _NETWORK, _RULED_TERRAIN),
     "sites.cover.search": (_COVER_MOVES, *JUDGING, TREE, _COVER),
+    "sites.buying.plane": (_BUYING, TREE, _NETWORK_MOVES, _NETWORK),
+    "sites.buying.terrain": (_BUYING, LINKS, _CHOOSING, _POLISH, _BY_LOSS, TREE),
 }
 # A warm-up that is listed here is needed only if its test holds for the scenario.
 _ONLY_IF: dict[str, Callable[[Scenario], bool]] = {
@@ -91,6 +94,7 @@ _KERNELS = {
     _NETWORK: 45,
     _COVER_MOVES: 48,
     _COVER: 20,
+    _BUYING: 45,
 }
 
 

@@ -1,5 +1,6 @@
-"""The bottleneck, or the share that is covered, against the budget k."""
+"""The bottleneck, the share that is covered or the stations joined, against the budget."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -55,6 +56,9 @@ def slow_points(scenario: Scenario, algorithm: Algorithm, most: int, stop: Stop)
     """Yield a point for some budgets up to `most`. Each solve starts from the plan before."""
     if len(scenario.fixed_points) < 2 and not scenario.goal.covers:
         raise PlannerError(_TOO_FEW)
+    if scenario.goal.chooses_masts:
+        yield from _money_points(scenario, most, stop)
+        return
     pins = len(scenario.rules.pins)
     count = _TERRAIN_SAMPLES if scenario.is_slow else _SLOW_SAMPLES
     last = min(most, QUICKLY_PROVEN + pins) if algorithm.untimed else most
@@ -67,8 +71,29 @@ def slow_points(scenario: Scenario, algorithm: Algorithm, most: int, stop: Stop)
                 raise
             continue
         stop.check()
-        kept = plan if plan.on_terrain and not plan.cover else None
+        kept = plan if plan.goal.buys or (plan.on_terrain and not plan.cover) else None
         yield Point(algorithm.name, k, plan.score, Proof.of(plan), kept)
+        if plan.goal.leaves_out and not plan.score:
+            return
+
+
+def _money_points(scenario: Scenario, most: int, stop: Stop) -> Iterator[Point]:
+    """Yield points for ever larger sums until all are joined, each at what its plan costs."""
+    plan, questions = None, [scenario.question.overridden(k=0)]  # for the network as it stands
+    sums = np.unique(np.linspace(0, most, _TERRAIN_SAMPLES).round())[1:].tolist()
+    questions += map(scenario.question.at_budget, sums)
+    for question in questions:
+        brief = question.with_fields(algorithm="best", seconds=_TERRAIN_SECONDS, iterations=None)
+        try:
+            plan = solve_scenario(replace(scenario, question=brief), Watcher(stop=stop), plan)
+        except PlannerError:  # a larger sum may yet buy something
+            if question is questions[-1] and plan is None:
+                raise
+            continue
+        stop.check()
+        yield Point("best", math.ceil(plan.price or 0), plan.score, Proof.of(plan), plan)
+        if not plan.score:
+            return
 
 
 def _samples(first: int, last: int, count: int) -> Ints:

@@ -1,16 +1,19 @@
 """The lines of the budget curve, as values: the window holds them without loading numba."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from planner.geometry.arrays import Floats, Ints
+from planner.model.goals.goal import FigureAxis, Goal
 from planner.model.plan import Plan
+from planner.model.scenario import Scenario
 from planner.studies.known_bounds import Proof
 
 
 class Line(NamedTuple):
-    """A cost, or a bound on it, at each of some budgets of relays."""
+    """A cost, or a bound on it, at each of some budgets of relays or of money."""
 
     budgets: Ints  # rising
     costs: Floats  # never rising
@@ -20,19 +23,38 @@ NO_LINE = Line(np.empty(0, np.int64), np.empty(0))
 
 
 class Point(NamedTuple):
-    """One algorithm's result at one budget of relays."""
+    """One algorithm's result at one budget of relays or of money."""
 
     algorithm: str
-    k: int
-    score: float  # the bottleneck, or the share of a target that is missed
+    budget: int
+    score: float  # the bottleneck, the share of a target that is missed, or the stations left out
     proof: Proof
-    plan: Plan | None = None  # kept on terrain, for its chance
+    plan: Plan | None = None  # kept for its chance on terrain, or for a click to take
+
+
+def charted_goal(scenario: Scenario) -> Goal:
+    """Return the goal of the plans on a scenario's curve, which is one with a budget."""
+    return replace(scenario, question=scenario.question.at_budget(1)).goal
+
+
+def score_axis(scenario: Scenario) -> FigureAxis:
+    """Return how the scores on a scenario's curve are headed and scaled."""
+    return charted_goal(scenario).axis(scenario.cost_format)
+
+
+def budget_title(scenario: Scenario) -> str:
+    """Return the heading over the budgets of a scenario's curve."""
+    prices = scenario.terrain.prices
+    if not (prices and scenario.goal.chooses_masts):
+        return "Relays"
+    return f"Money ({prices.currency})" if prices.currency else "Money"
 
 
 def line_through(points: list[Point]) -> Line:
     """Return the line of the best score so far, as a smaller budget's plan serves a larger."""
-    costs = np.array([point.score for point in points])
-    return Line(np.array([point.k for point in points]), np.minimum.accumulate(costs))
+    ranked = np.array(sorted((point.budget, point.score) for point in points))
+    budgets, firsts = np.unique(ranked[:, 0].astype(np.int64), return_index=True)
+    return Line(budgets, np.minimum.accumulate(ranked[firsts, 1]))
 
 
 def strongest_bound(quick: Line, proofs: list[tuple[int, Proof]]) -> Line:

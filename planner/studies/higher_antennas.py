@@ -33,7 +33,8 @@ def for_failing_links(scenario: Scenario, plan: Plan) -> HigherAntenna | None:
     if (margins := plan.margins(scenario.radio)) is None:
         return None
     worst = margins.argsort(kind="stable")[:_MOST_LINKS]
-    return best_raise(scenario.path_loss, plan.relay_sites, plan.links[worst[margins[worst] < 0]])
+    failing = plan.links[worst[margins[worst] < 0]]
+    return best_raise(scenario.path_loss_in(plan), plan.relay_sites, failing)
 
 
 def best_raise(model: PathLoss, relays: Sites, links: Ints) -> HigherAntenna | None:

@@ -87,12 +87,12 @@ class KnownBounds:
         """Return the recorded proofs for this scenario at any budget, each with its budget."""
         asked = _bare_scenario(scenario).question
         return [
-            (each.question.k, proof)
+            (int(budget), proof)
             for each, proof in self._known
             if each.stations.points is scenario.stations.points
-            and each.same_placement_problem(
-                replace(scenario, question=asked.overridden(k=each.question.k))
-            )
+            and each.goal.budget_field == asked.goal.budget_field
+            and (budget := each.question.budget) is not None
+            and each.same_placement_problem(replace(scenario, question=asked.at_budget(budget)))
         ]
 
 

@@ -38,13 +38,13 @@ class NetworkCoverage:
 def network_coverage(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> NetworkCoverage:
     """Return what a plan covers: on any terrain, unless the plan is to cover by distance."""
     question, points = scenario.question, plan.nodes(scenario.stations.points)
-    nodes = np.flatnonzero(serving(scenario, plan.links, len(points)))
+    nodes = np.setdiff1d(np.flatnonzero(serving(scenario, plan.links, len(points))), plan.left_out)
     on_terrain = bool(scenario.ground) and (question.on_terrain or not question.goal.covers)
     if len(nodes) > (most := MOST_ON_TERRAIN if on_terrain else MOST_BY_DISTANCE):
         raise PlannerError(f"Coverage is worked out for up to {most:,} sites that repeat.")
     if not on_terrain:
         return _by_distance(scenario, points, nodes)
-    model, ground = scenario.path_loss, scenario.path_loss.ground
+    model, ground = scenario.path_loss_in(plan), scenario.path_loss.ground
     limit, equipment = question.max_loss or model.link_budget, model.equipment(plan.relay_sites)
     step = math.ceil(math.sqrt(ground.values.size / _CELLS))
     best = np.full(ground.values[::step, ::step].shape, np.inf, np.float32)

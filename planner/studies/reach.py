@@ -115,6 +115,8 @@ class ByTerrain(_Reach):
         model = self.scenario.path_loss
         sites = model.rules.candidates if on_sites else Sites(points)
         places = Antennas(as_complex(cells), model.equipment_on(sites, relay))
+        if self.plan.masts is not None:
+            places = places.on_masts(np.full(len(cells), self.plan.masts[self.node]))
         for first in range(0, len(land), _CHUNK):
             chunk = land[first : first + _CHUNK]
             worst[chunk] = self._worst_costs(places.take(chunk))
@@ -197,7 +199,7 @@ class ByTerrain(_Reach):
 
     @cached_property
     def _antennas(self) -> Antennas:
-        return self.scenario.path_loss.antennas(self.plan.relay_sites)
+        return self.scenario.path_loss_in(self.plan).antennas(self.plan.relay_sites)
 
     @cached_property
     def _cells(self) -> Floats:

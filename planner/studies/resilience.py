@@ -9,7 +9,6 @@ from planner.geometry.arrays import NO_INDICES, Ints
 from planner.model.judging.network_checker import Backbone
 from planner.model.judging.working_links import (
     MAX_SITES,
-    rules_in_force,
     working_limit,
     working_links,
 )
@@ -52,7 +51,7 @@ def resilience(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> Resilience
         return None
     if (links := working_links(scenario, plan, stop)) is None:
         return None
-    rules = rules_in_force(scenario)
+    rules = scenario.rules_in_force.without(plan.left_out)
     backbone, cut_off = Backbone(rules, links, nodes), [NO_INDICES] * nodes
     unjoined, most_hops = backbone.cut_off(), None
     if not len(unjoined):

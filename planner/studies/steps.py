@@ -1,12 +1,10 @@
 """An algorithm's run, cut into steps that can be shown one by one."""
 
 from dataclasses import replace
-from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from planner.errors import PlannerError
-from planner.geometry.arrays import Floats
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.model.units import counted
@@ -17,24 +15,9 @@ from planner.solvers.pipeline import Watcher, solve_scenario
 from planner.solvers.reduction import reduction_for
 from planner.solvers.registry import ALGORITHMS, Algorithm
 from planner.stopping import Stop
+from planner.studies.step import Step, Steps
 
 _MAX_LINKS_KEPT = 20_000_000
-
-
-class Step(NamedTuple):
-    """The plan at one step of an algorithm, with words on what that step did."""
-
-    plan: Plan
-    text: str
-    edge: Floats | None = None  # (2, 2): the ends of the edge that this step changed
-
-
-class Steps(Protocol):
-    """A sequence of steps, which may be made only when they are asked for."""
-
-    def __len__(self) -> int: ...
-
-    def __getitem__(self, index: int, /) -> Step: ...
 
 
 def steps_of(

@@ -35,6 +35,12 @@ class Antennas(NamedTuple):
         """Return only the antennas that `rows` selects."""
         return Antennas(self.cells[rows], self.equipment[rows])
 
+    def on_masts(self, heights: Floats) -> "Antennas":
+        """Return the antennas at these heights. With NaN, one stays where it is."""
+        equipment = self.equipment.copy()
+        np.copyto(equipment[:, MAST], heights, where=~np.isnan(heights))
+        return Antennas(self.cells, equipment)
+
     def rows_of(self, others: "Antennas") -> Ints:
         """Return the row of each of `others` among these, or -1 if none is just like it."""
         if not len(self.cells):

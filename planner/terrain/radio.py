@@ -52,9 +52,8 @@ def checked_figure(value: Any, label: str, least: float, most: float, unit: str)
     if isinstance(value, bool) or not (
         isinstance(value, Real) and least <= cast(float, value) <= most
     ):
-        raise PlannerError(
-            f"{label} must be from {least:,g} to {most:,g} {unit}, not {brief(value)}."
-        )
+        span = f"from {least:,g} to {most:,.15g} {unit}".rstrip()
+        raise PlannerError(f"{label} must be {span}, not {brief(value)}.")
     return float(value)
 
 

@@ -38,7 +38,7 @@ found = Analysis(
         *collect_submodules("planner", lambda name: "resources." not in name),
         *collect_submodules("rasterio", lambda name: ".rio" not in name),  # it has no hook
         *collect_submodules("chardet"),  # its compiled modules import each other unseen
-        *collect_submodules("attr"),  # rasterio's; it imports its modules by name, when they are used
+        *collect_submodules("attr"),  # for rasterio; it imports its modules by name
     ],
     datas=[
         (str(work / "kernels"), "planner/kernels/compiled"),

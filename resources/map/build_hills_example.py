@@ -18,8 +18,10 @@ from planner.geometry.surface import GLOBE
 from planner.model.links.terrain import Terrain
 from planner.model.places.rules import Rules, Zone
 from planner.model.places.shapes import Shapes
-from planner.model.places.sites import Sites
+from planner.model.places.site_figures import HEIGHT
+from planner.model.places.sites import Role, Sites
 from planner.model.places.target import Target
+from planner.model.prices import EXAMPLE_PRICES
 from planner.model.question import Question
 from planner.model.scenario import Scenario
 from planner.terrain.ground import Ground
@@ -52,6 +54,30 @@ COVER_DESCRIPTION = (
 )
 VALLEYS = [(110, 70), (215, 62), (300, 100), (318, 190), (262, 262), (130, 258), (92, 170)]
 TRACKS = [(0, 1), (1, 2), (1, 3), (3, 5), (3, 7), (7, 9), (9, 10), (10, 3), (10, 6), (0, 7), (2, 5)]
+CLUB_DESCRIPTION = (
+    "A made-up Meshtastic club in real valleys: nine repeaters in two groups, six houses and "
+    "$1,500. Try Cheapest, the budget curve and the build order, and enter your own prices."
+)
+# A repeater goes to the highest ground near by, and a house to the lowest.
+REPEATERS = {
+    "Fire Tower": (124, 78),
+    "Laurel Knob": (90, 58),
+    "Water Tank": (124, 64),
+    "School": (64, 96),
+    "Gap Ridge": (94, 102),
+    "Otter Point": (320, 236),
+    "Marina": (350, 222),
+    "Cedar Bluff": (334, 264),
+    "Chapel": (374, 256),
+}
+HOUSES = {
+    "Ana": (160, 44),
+    "Ben": (214, 118),
+    "Carla": (300, 190),
+    "Dev": (66, 176),
+    "Elif": (244, 252),
+    "Frank": (140, 240),
+}
 
 
 def tracks(ground, cells):
@@ -74,17 +100,37 @@ def tracks(ground, cells):
         yield ground.points_of(shapely.get_coordinates(line.simplify(1))).round(5)
 
 
+def nearest_extreme(heights, column, row):
+    """The cell near by that is lowest, or highest if the heights are negated."""
+    near = heights[row - REACH : row + REACH + 1, column - REACH : column + REACH + 1]
+    down, across = np.unravel_index(near.argmin(), near.shape)
+    return column - REACH + across, row - REACH + down
+
+
+def club(scenario):
+    ground = scenario.ground
+    cells = [nearest_extreme(-ground.values, *cell) for cell in REPEATERS.values()]
+    cells += [nearest_extreme(ground.values, *cell) for cell in HOUSES.values()]
+    stations = Sites.of(ground.points_of(np.array(cells, float)).round(5), [*REPEATERS, *HOUSES])
+    repeaters, houses = np.split(np.arange(len(stations)), [len(REPEATERS)])
+    stations = stations.with_role(houses, Role.END).with_figure(HEIGHT, repeaters, 10)
+    return replace(
+        scenario.with_terrain(prices=EXAMPLE_PRICES),
+        stations=stations,
+        question=Question.of(
+            2, None, "terrain", "best", max_loss=scenario.radio.max_loss, spend=1500
+        ),
+        description=CLUB_DESCRIPTION,
+    )
+
+
 def main(folder):
     sample = np.load(next(Path(folder).rglob("jacksboro_fault_dem.npz")))
     # The sample's `ymin` is its north edge.
     transform = (sample["dx"], 0, sample["xmin"], 0, -sample["dy"], sample["ymin"])
     heights = sample["elevation"]
     ground = Ground(heights, transform, name="Jacksboro, Tennessee", credit="SRTM, NASA and USGS")
-    cells = []
-    for column, row in PLACES.values():
-        near = heights[row - REACH : row + REACH + 1, column - REACH : column + REACH + 1]
-        down, across = np.unravel_index(near.argmin(), near.shape)
-        cells.append((column - REACH + across, row - REACH + down))
+    cells = [nearest_extreme(heights, *cell) for cell in PLACES.values()]
     scenario = Scenario(
         Sites.of(ground.points_of(np.array(cells, float)).round(5), list(PLACES)),
         Question.of(k=5, algorithm="best"),
@@ -105,6 +151,7 @@ def main(folder):
         target=Target(Shapes((valleys,))),
     )
     save_scenario(EXAMPLE.with_name("12-cover-the-valleys.json"), covering, None)
+    save_scenario(EXAMPLE.with_name("13-grow-a-club-mesh.json"), club(scenario), None)
 
 
 if __name__ == "__main__":

@@ -117,6 +117,16 @@ class Judge:
             return bare
         return max(bare, profile_loss(distances, heights, np.maximum(masts, around), f) + terms)
 
+    def cleared_share(self, start, end, masts, megahertz):
+        """The least share of the first Fresnel zone that is free, at 5 m steps."""
+        length = GEOD.inv(*start, *end)[2]
+        between = GEOD.npts(*start, *end, max(int(length / 5), 1))
+        heights = self.heights(np.array([start, *between, end]))
+        x = np.linspace(0, length, len(heights))[1:-1]
+        ray = np.interp(x, [0, length], heights[[0, -1]] + masts)
+        room = ray - heights[1:-1] - x * (length - x) / (2 * 4 / 3 * 6_371_000)
+        return (room / np.sqrt(299.8 / megahertz * x * (length - x) / length)).min()
+
     def losses(self, nodes, masts, links, megahertz, around=0.0):
         around = np.broadcast_to(around, len(nodes))
         return np.array([self.loss(*nodes[at], masts[at], megahertz, around[at]) for at in links])

@@ -48,7 +48,7 @@ def on_terrain(ground, stations, frequency=868.0, **fields):
 def changed(scenario, **fields):
     """Fields of the scenario and of its terrain alike."""
     terrain = {name: fields.pop(name) for name in list(fields) if hasattr(Terrain, name)}
-    return replace(scenario, **fields).with_terrain(**terrain)
+    return replace(scenario, **{"terrain": replace(scenario.terrain, **terrain)} | fields)
 
 
 def model_of(ground, frequency, nodes, masts):
@@ -73,7 +73,7 @@ def coverage_on(ground, frequency, site, masts, radius):
 
 def masts_of(scenario, plan):
     return np.append(
-        scenario.stations.heights(scenario.terrain.station_height),
+        plan.raising(scenario.stations).heights(scenario.terrain.station_height),
         plan.relay_sites.heights(scenario.terrain.relay_height),
     )
 

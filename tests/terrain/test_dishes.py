@@ -23,14 +23,7 @@ DISHES = replace(radio_named("point-to-point"), sensitivity=-112)
 
 
 def cleared_share(start, end, masts, megahertz=5600):
-    """The least share of the first Fresnel zone that is free, at 5 m steps."""
-    length = GEOD.inv(*start, *end)[2]
-    between = GEOD.npts(*start, *end, max(int(length / 5), 1))
-    heights = Judge.of(GROUND).heights(np.array([start, *between, end]))
-    x = np.linspace(0, length, len(heights))[1:-1]
-    ray = np.interp(x, [0, length], heights[[0, -1]] + masts)
-    room = ray - heights[1:-1] - x * (length - x) / (2 * 4 / 3 * 6_371_000)
-    return (room / np.sqrt(299.8 / megahertz * x * (length - x) / length)).min()
+    return Judge.of(GROUND).cleared_share(start, end, masts, megahertz)
 
 
 def shares_of(scenario, plan):

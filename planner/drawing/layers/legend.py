@@ -1,6 +1,7 @@
 """The one legend of a map, laid out as a strip that goes under it and so covers no site."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -168,6 +169,8 @@ def _plan_entries(frame: Frame) -> list[Entry]:
         (standing, style.standing, "Standing repeater"),
         (plan and len(plan.relays), style.relay, "Relay"),
         (len(rules.pins), style.pin, "Pinned"),
+        (plan and len(plan.raised), replace(style.raised, radius=4), "Mast to raise"),
+        (plan and len(plan.left_out), replace(style.cut_off, radius=5), "Left out"),
     ]
     judged = [(True, each.pen(2.2), each.label) for each in graded]
     entries: list[tuple[object, Symbol, str]] = [
@@ -186,7 +189,7 @@ def _plan_entries(frame: Frame) -> list[Entry]:
             "Land for relays",
         ),
         (plan and len(plan.misplaced), style.misplaced, "Breaks a rule"),
-        (cut_off, Mark("disc", 5, None, colours.bottleneck, 2.0), "Cut off"),
+        (cut_off, replace(style.cut_off, radius=5), "Cut off"),
         (voids, Swatch(QColor(colours.window), colours.coast), "No elevation"),
     ]
     return [(symbol, text) for present, symbol, text in entries if present]

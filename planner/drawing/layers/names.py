@@ -7,9 +7,10 @@ from PySide6.QtGui import QColor, QPainter
 from planner.drawing.layers.occupancy import TEXT_HEIGHT, Occupancy
 from planner.drawing.lettering import fitted, text_font
 from planner.drawing.palette import translucent
-from planner.drawing.picture import Frame
+from planner.drawing.picture import Frame, Picture
 from planner.drawing.pixels import PixelPoints
 from planner.model.places.sites import Sites
+from planner.model.purchases import money
 
 _ROOM_PER_NAME = 4500  # square pixels; with more of a kind in view, names would only be clutter
 _CROWD = 5  # times as many stations leave no room for any name
@@ -37,6 +38,8 @@ def paint_names(painter: QPainter, frame: Frame, room: Occupancy) -> None:
     view, scenario, colours = frame.view, frame.picture.scenario, frame.colours
     gap = frame.mark_radius * (1.8 if frame.picture.display.weak_points else 1) + 4
 
+    notes = _notes(frame.picture)
+
     def write(text: str, width: float, corners: Corners, over_links: bool = False) -> bool:
         for left, top in corners:
             if room.claim(left, top, width, over_links):
@@ -47,21 +50,24 @@ def paint_names(painter: QPainter, frame: Frame, room: Occupancy) -> None:
                 return True
         return False
 
-    def write_beside(marks: PixelPoints, sites: Sites, colour: str, insist: bool) -> None:
+    def write_beside(marks: PixelPoints, sites: Sites, colour: str, first_node: int) -> None:
         if len(shown := marks.visible) > _most_names(frame):
             return
         painter.setPen(QColor(colour))
+        shown = shown[np.isin(first_node + shown, list(notes), invert=True).argsort(kind="stable")]
         for index, (x, y) in zip(shown.tolist(), marks.at(shown).tolist(), strict=True):
-            text, width = fitted(sites.name(index)[:100], _WIDEST, _SIZE)
-            corners = corners_round(x, y, width, gap)
-            if not write(text, width, corners) and insist:
+            note = notes.get(first_node + index, "")
+            text = fitted(sites.name(index)[:100], _WIDEST, _SIZE)[0] + note
+            width = fitted(text, 2 * _WIDEST, _SIZE)[1]
+            corners = corners_round(x, y, width, gap + 4 * bool(note))
+            if not write(text, width, corners) and (note or marks is frame.relays):
                 write(text, width, corners, over_links=True)
 
     painter.setFont(text_font(size=_SIZE))
     # The user knows the stations. The relays are the news, so they go first.
-    write_beside(frame.relays, frame.picture.relays, colours.relay, insist=True)
+    write_beside(frame.relays, frame.picture.relays, colours.relay, len(scenario.stations))
     ink = colours.text if frame.relief or view.surface.geographic else colours.muted
-    write_beside(frame.stations, scenario.stations, ink, insist=False)
+    write_beside(frame.stations, scenario.stations, ink, 0)
     painter.setPen(QColor(colours.zone))
     for zone in scenario.rules.zones[:_NAMED_ZONES]:
         text, width = fitted(zone.name[:100], _WIDEST, _SIZE)
@@ -69,6 +75,19 @@ def paint_names(painter: QPainter, frame: Frame, room: Occupancy) -> None:
         if (east - west) * view.scale > width:
             (x,), (y,) = view.pixels(np.array(zone.outline.representative_point().coords))
             write(text, width, [(x - width / 2, y + down) for down in (-6, -26, 14)])
+
+
+def _notes(picture: Picture) -> dict[int, str]:
+    """Return what follows a node's name: the mast that was chosen, or the price of joining it."""
+    plan, scenario = picture.station_plan, picture.scenario
+    if not (plan and plan.masts is not None and plan.goal.chooses_masts):
+        return {}
+    nodes = np.flatnonzero(plan.masts >= 0).tolist()
+    notes = {node: f" · {plan.masts[node]:.3g} m" for node in nodes}
+    prices = [] if plan.needs is None else plan.needs[:, 0].tolist()
+    for station, price in zip(plan.left_out.tolist(), prices, strict=False):
+        notes |= {station: f" · +{money(scenario, price)}"} if price >= 0 else {}
+    return notes
 
 
 def _most_names(frame: Frame) -> float:

@@ -36,6 +36,8 @@ class Marks(NamedTuple):
     misplaced: Mark
     candidate: Mark
     compared: Mark
+    raised: Mark
+    cut_off: Mark
 
 
 def marks(colours: Colours, radius: float) -> Marks:
@@ -51,6 +53,8 @@ def marks(colours: Colours, radius: float) -> Marks:
         misplaced=Mark("cross", max(radius, 3) + 1, None, colours.zone, 2.2),
         candidate=Mark("square", min(max(radius * 0.6, 2), 3.5), None, colours.muted),
         compared=Mark("diamond", radius, colours.canvas, colours.zone, 1.8),
+        raised=Mark("triangle", radius + 2.5, colours.canvas, colours.relay, 2.0),
+        cut_off=Mark("disc", radius + 3.5, None, colours.bottleneck, 2.0),
     )
 
 
@@ -88,6 +92,9 @@ def paint_links(painter: QPainter, frame: Frame) -> None:
     if picture.highlighted is not None:
         glow = pen(translucent(colours.highlight, 0.35), 16)
         draw_lines(painter, frame, edge_pieces(frame, picture.highlighted), glow)
+        if np.array_equal(*picture.highlighted):
+            spot = Mark("disc", frame.mark_radius + 9, None, colours.highlight, 3.0)
+            draw_marks(painter, frame, PixelPoints(picture.highlighted[:1], frame.view), spot)
     if pair := picture.selected_pair:
         ends = np.array([picture.sites(kind).points[index] for kind, index in pair])
         draw_lines(
@@ -138,6 +145,9 @@ def paint_marks(painter: QPainter, frame: Frame) -> None:
     crowded = frame.mark_radius < 2.5
     if not crowded:
         _paint_bottleneck(painter, frame)
+    if bought := picture.station_plan:
+        draw_marks(painter, frame, frame.stations, style.raised, bought.raised)
+        draw_marks(painter, frame, frame.stations, style.cut_off, bought.left_out)
     # The fewer kind goes on top, and large enough to be found among the other.
     few, many = _paint_relays, _paint_stations
     counts = len(frame.relays.visible), len(frame.stations.visible)
@@ -152,8 +162,7 @@ def paint_marks(painter: QPainter, frame: Frame) -> None:
     if plan:
         draw_marks(painter, frame, frame.relays, style.misplaced, plan.misplaced)
     if picture.out_of_reach:
-        ring = Mark("disc", frame.mark_radius + 3.5, None, colours.bottleneck, 2.0)
-        draw_marks(painter, frame, frame.stations, ring, picture.out_of_reach.cut_off)
+        draw_marks(painter, frame, frame.stations, style.cut_off, picture.out_of_reach.cut_off)
     sites, chosen = frame.sites(picture.selection.kind), picture.selection.indices
     ring = Mark("disc", frame.mark_radius + 4, None, colours.highlight, 2.2)
     draw_marks(painter, frame, sites, ring, chosen[chosen < len(sites.points)])

@@ -13,7 +13,7 @@ from planner.drawing.wording.summary import (
 )
 from planner.files.spreadsheet import write_csv
 from planner.geometry.arrays import Floats
-from planner.model.goals.goal import Goal
+from planner.model.goals.goal import LINKS, Goal
 from planner.model.plan import TIE, Plan
 from planner.model.question import Question, cost_format
 from planner.model.units import CostFormat, LengthFormat, LossFormat, counted
@@ -144,13 +144,16 @@ def _difference(entries: Sequence[Entry], index: int) -> float | None:
     """Return how a variant differs from the first; None if they cannot be compared.
 
     A plan on terrain goes by the worst loss of both, in dB; one by distance by the bottleneck, in
-    percent; one that covers by its share, in points.
+    percent; any other by its main figure.
     """
     first, plan = entries[0][2], entries[index][2]
     if not (index and isinstance(first, Plan) and isinstance(plan, Plan)):
         return None
-    if plan.cover or first.cover:
-        return 100 * (plan.cover.share - first.cover.share) if plan.cover and first.cover else None
+    if plan.goal.subject != first.goal.subject:
+        return None
+    if plan.goal.subject != LINKS:
+        own, base = (it.goal.main_figures(it.all_figures, LossFormat())[0] for it in (plan, first))
+        return own - base
     base = first.bottleneck if plan.metric == first.metric else np.nan
     change = cost_format(plan.metric).change(
         plan.bottleneck, _worst_loss(first) if plan.on_terrain else base
@@ -165,6 +168,8 @@ def _difference_text(entries: Sequence[Entry], index: int, show: CostFormat) -> 
         return ""
     assert isinstance(first, Plan) and isinstance(plan, Plan)
     size = f"{abs(change):.1f} points" if plan.cover else show.change_text(change)
+    if plan.goal.buys:
+        size = plan.goal.excess_text(abs(change), 0, show) or show.change_text(0)
     if first.goal.minimises_relays and plan.goal.minimises_relays:
         change = len(plan.relays) - len(first.relays)
         size = counted(abs(change), "relay")

@@ -125,7 +125,7 @@ def outlook_sentences(scenario: Scenario, plan: Plan) -> list[str]:
         sentences.append(
             higher_antenna_text(change, plan.node_name(scenario.stations, change.node))
         )
-    masts = scenario.path_loss.equipment(plan.relay_sites)[:, MAST]
+    masts = scenario.path_loss_in(plan).equipment(plan.relay_sites)[:, MAST]
     sentences += [mast_advice(scenario, plan), beyond_the_model(plan.lengths, masts)]
     return list(filter(None, sentences))
 

@@ -1,5 +1,6 @@
 """A plan's figures in plain words."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from planner.drawing.wording.claims import optimality, proof
 from planner.drawing.wording.network import close_relays
 from planner.geometry.arrays import Floats, Ints
 from planner.model.plan import Plan
+from planner.model.purchases import bought_text, left_out_text, money, price_text
 from planner.model.question import Question, cost_format
 from planner.model.scenario import Scenario
 from planner.model.units import (
@@ -45,6 +47,8 @@ def summary(scenario: Scenario, plan: Plan) -> Summary:
     model, goal, figures = scenario.link_model_for(plan.metric), plan.goal, plan.all_figures
     margin = "" if model.link_budget is None else margin_text(model.link_budget - plan.bottleneck)
     facts = goal.facts(figures, model.show, margin)
+    if total := price_text(scenario, plan):
+        facts["Price"] = total
     if len(plan.links):
         facts["Total length"] = scenario.length_format(plan.total_length)
     facts["Time"] = time_text(plan.seconds)
@@ -54,7 +58,12 @@ def summary(scenario: Scenario, plan: Plan) -> Summary:
         goal.score_text(plan.score, model.show),
         goal.gains(figures, model.show, margin),
     )
-    return Summary(goal.heading, figure, gains, proof(scenario, plan), facts)
+    heading, prices = goal.heading, scenario.terrain.prices
+    if heading == "Price":
+        heading += ", at example prices" if prices and prices.is_example else ""
+    elif total:
+        heading += " · price unknown" if plan.price is None else f" · {money(scenario, plan.price)}"
+    return Summary(heading, figure, gains, proof(scenario, plan), facts)
 
 
 def headline(scenario: Scenario, plan: Plan, told: Summary) -> tuple[str, bool]:
@@ -62,6 +71,8 @@ def headline(scenario: Scenario, plan: Plan, told: Summary) -> tuple[str, bool]:
     counts, verdict = grade_counts(plan, scenario.radio), link_verdict(scenario, plan)
     if plan.breaks_a_rule and plan.notes:
         return " ".join(plan.notes), True
+    if plan.goal.buys and not counts[Grade.FAILING]:
+        return _what_it_buys(scenario, plan, told), False
     # Relays that cover reach as far as they can, so a marginal link is no news.
     if (
         counts[Grade.FAILING]
@@ -81,6 +92,19 @@ def headline(scenario: Scenario, plan: Plan, told: Summary) -> tuple[str, bool]:
             False,
         )
     return told.proof, False
+
+
+def _what_it_buys(scenario: Scenario, plan: Plan, told: Summary) -> str:
+    """Return what a plan buys, and then whom it leaves out or else how its links fare."""
+    bought = bought_text(plan)
+    rest = left_out_text(scenario, plan, 3) or link_verdict(scenario, plan) or told.proof
+    return f"{bought[0].upper()}{bought[1:]}. {rest}"
+
+
+def falls_short(scenario: Scenario, plan: Plan) -> bool:
+    """Return whether the best plan on terrain for a budget of relays has links that fail."""
+    is_budget = plan.on_terrain and plan.goal.limit == math.inf and not scenario.rules.survive
+    return is_budget and bool(grade_counts(plan, scenario.radio)[Grade.FAILING])
 
 
 def margin_text(margin: float) -> str:
@@ -198,7 +222,7 @@ def _cost(plan: Plan, free: Plan, show: CostFormat) -> tuple[str, str]:
 def spare_relays(plan: Plan, enough: int | None) -> str:
     """Return a sentence if the budget is more than needed. `enough` is known to do as well."""
     goal, used = plan.goal, len(plan.relays) if enough is None else enough
-    if used >= goal.budget_or(0) or plan.stopped:
+    if used >= goal.budget_or(0) or plan.stopped or len(plan.left_out):
         return ""
     if not used:
         return "It would do as well with no relays."
@@ -208,7 +232,7 @@ def spare_relays(plan: Plan, enough: int | None) -> str:
 def promise(algorithm: Algorithm, scenario: Scenario, question: Question) -> str:
     """Return in words what the algorithm guarantees for this question, before it runs."""
     rules = scenario.rules
-    if question.goal.covers:
+    if question.goal.covers or question.goal.buys:
         return question.goal.caveat
     if question.on_terrain:
         return ""

@@ -8,14 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.errors import PlannerError
-from planner.files.kinds import FileKind, kind_of
+from planner.files.kinds import tables_in
 from planner.files.measured import packets
 from planner.files.measured.rows import LinkRows
-from planner.files.parsing.source import Progress, Source, opened
+from planner.files.parsing.source import Progress, opened
 from planner.files.readers.link_columns import link_columns
-from planner.files.readers.tables.delimited import text_table
 from planner.files.readers.tables.raw_table import RawTable, header_candidates, is_blank
-from planner.files.readers.tables.workbook import sheet_tables
 from planner.geometry.arrays import Floats, Ints, Mask, as_complex
 from planner.geometry.globe.geodesy import earth_centred
 from planner.model.links.path_loss import PathLoss
@@ -33,7 +31,6 @@ from planner.terrain.measurements import (
 )
 from planner.terrain.radio import MAX_FREQUENCY, MIN_FREQUENCY
 
-MEASURED_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 AT_A_SITE = 30.0  # metres; an end that is so near a site is taken to be on it
 _WEAKEST_SIGNAL = -170.0  # dBm
 _EXPECTED = (
@@ -62,15 +59,9 @@ def read_measured(
     if not scenario.geographic:
         raise PlannerError("Measured links need stations on a map, and these are on a plane.")
     with opened(path, None, progress) as source:
-        return _measured_table(_headed_rows(_tables_in(source)), scenario, keep_heard)
-
-
-def _tables_in(source: Source) -> Iterable[RawTable]:
-    if (kind := kind_of(source)) is FileKind.TABLE:
-        return [text_table(source)]
-    if kind in (FileKind.XLSX, FileKind.OTHER_WORKBOOK):
-        return sheet_tables(source, kind is FileKind.XLSX)
-    raise PlannerError("Measured links are read from a CSV table or a workbook, and it is neither.")
+        return _measured_table(
+            _headed_rows(tables_in(source, "Measured links are")), scenario, keep_heard
+        )
 
 
 def _headed_rows(tables: Iterable[RawTable]) -> LinkRows:

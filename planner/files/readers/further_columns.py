@@ -80,7 +80,7 @@ class FurtherColumns:
         sites, notices = with_roles(replace(found.sites, columns=columns), is_export, headings)
         if options.as_candidates:
             sites, notices = replace(found.sites, columns=sites.columns), []
-        sites, more = with_own_figures(sites, is_export)
+        sites, more = with_own_figures(sites, is_export, options.as_candidates)
         if found.geographic and options.height_column is None and not is_export:
             more += _unused_heights(sites)
         sites, blurred = with_blur_column(sites, headings)

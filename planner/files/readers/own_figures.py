@@ -1,4 +1,4 @@
-"""Each site's own surroundings and radio, where a further column clearly gives them."""
+"""Each site's own figures, such as its radio's, where a further column clearly gives them."""
 
 import math
 import re
@@ -9,9 +9,18 @@ import numpy as np
 
 from planner.errors import brief
 from planner.files.readers import antenna_heights, levels
+from planner.files.readers.amounts import amounts
 from planner.files.readers.headings import words_of
 from planner.geometry.arrays import Floats
-from planner.model.places.site_figures import GAIN, POWER, SENSITIVITY, SURROUNDINGS, SiteFigure
+from planner.model.places.site_figures import (
+    GAIN,
+    GREATEST_HEIGHT,
+    POWER,
+    PRICE,
+    SENSITIVITY,
+    SURROUNDINGS,
+    SiteFigure,
+)
 from planner.model.places.sites import Names, Sites
 from planner.model.units import counted
 from planner.terrain.radio import SURROUNDINGS_NAMED
@@ -23,6 +32,7 @@ SURROUNDINGS_WORDS = {
     **dict.fromkeys(("houses or trees", "trees or houses", "suburban", "village"), _HOUSES),
     "forest": _TALL,
 }
+KEEP_WORDS = ("keep", "own", "keep its own")  # for a greatest height
 _UNIT = r"(?:in)?(?:db[mwid]?|m?w|watts?|m|ft|feet|met(?:er|re)s)?"
 # Of a heading's words, run together.
 _HEADINGS = {
@@ -32,6 +42,8 @@ _HEADINGS = {
         POWER: "(?:tx|transmit(?:ter)?|output|radio|rf|lora)*(?:power|pwr)|tx(?=dbm)|e[i]?rp",
         GAIN: "(?:ant(?:enna)?|aerial|tx|rx)*gain|(?:ant(?:enna)?)?(?=db[id])",
         SENSITIVITY: "(?:rx|receiver?|radio)?sens(?:itivity)?",
+        GREATEST_HEIGHT: "(?:max(?:imum)?|greatest)(?:mast|ant(?:enna)?)?height|heightlimit",
+        PRICE: "(?:site|relay)?(?:price|cost)(?:usd|eur|gbp)?",
     }.items()
 }
 _NAMED = 5  # sites that a notice names
@@ -44,7 +56,7 @@ def figure_for_heading(heading: str) -> SiteFigure | None:
     return next((figure for figure, words in _HEADINGS.items() if words.fullmatch(text)), None)
 
 
-def with_own_figures(sites: Sites, is_export: bool) -> tuple[Sites, list[str]]:
+def with_own_figures(sites: Sites, is_export: bool, as_candidates: bool) -> tuple[Sites, list[str]]:
     """Return the sites with the figures that their columns give, and a notice for each column.
 
     A column is used up only if all its cells could be read.
@@ -54,7 +66,8 @@ def with_own_figures(sites: Sites, is_export: bool) -> tuple[Sites, list[str]]:
     # Our own spelling first. An export's other columns are as they came in, and were not used then.
     headed = [(heading, figure) for heading in columns if (figure := figure_for_heading(heading))]
     for heading, figure in sorted(headed, key=lambda pair: pair[0] != pair[1].column):
-        if is_export and heading != figure.column:
+        # A station's price is that of something else, such as the house.
+        if (is_export or (figure is PRICE and not as_candidates)) and heading != figure.column:
             continue
         values = _values(columns[heading], heading, figure)
         wrong = np.flatnonzero(figure.is_impossible(values))
@@ -78,11 +91,16 @@ def with_own_figures(sites: Sites, is_export: bool) -> tuple[Sites, list[str]]:
 
 def _values(cells: Names, heading: str, figure: SiteFigure) -> Floats:
     """Return NaN for an empty cell, and infinity for one that cannot be read."""
+    if figure is PRICE:
+        return np.array(amounts(cells.tolist())[0])
     # A bare power may be in watts or in dBm.
     unit = levels.unit_in_heading(heading) or ("" if figure is POWER else figure.unit.casefold())
 
     @lru_cache(maxsize=4096)
     def value(text: str) -> float:
+        if figure is GREATEST_HEIGHT:
+            is_kept = text.casefold() in KEEP_WORDS
+            return 0.0 if is_kept else antenna_heights.parse_lone_height(text, heading)
         if figure is not SURROUNDINGS:
             return levels.parse_level(text, unit, figure.unit.casefold())
         if not math.isnan(named := SURROUNDINGS_WORDS.get(text.casefold(), math.nan)):

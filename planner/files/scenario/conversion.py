@@ -9,12 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.errors import PlannerError
-from planner.files.chunks import joined_sites, names_of, stretches
+from planner.files.chunks import joined_sites, known, names_of, stretches
 from planner.files.parsing.json_fields import Number, typed
 from planner.files.parsing.json_stream import Packed
 from planner.files.scenario.format import (
     StoredBackdrop,
+    StoredMast,
     StoredPlan,
+    StoredPrices,
     StoredQuestion,
     StoredRadio,
     StoredReceiver,
@@ -27,7 +29,7 @@ from planner.files.scenario.ground import ground_from, stored_ground
 from planner.files.writers.json_text import Rows, compact, figure_rows, json_rows, site_rows
 from planner.geometry.arrays import NO_POINTS, Floats, frozen
 from planner.geometry.surface import surface_for
-from planner.model.limits import MAX_COORDINATE
+from planner.model.limits import MAX_COORDINATE, MAX_STATIONS
 from planner.model.links.terrain import Terrain
 from planner.model.naming import named
 from planner.model.places.backdrop import Backdrop
@@ -37,19 +39,20 @@ from planner.model.places.sites import TEXT, checked_points
 from planner.model.places.target import Receiver, Target
 from planner.model.places.zone import Zone
 from planner.model.plan import Plan
+from planner.model.prices import Mast, PriceList
 from planner.model.question import Question
 from planner.model.scenario import Scenario
 from planner.terrain.forecast import Forecast
 from planner.terrain.measurements import NO_MEASUREMENTS, Measurements
-from planner.terrain.radio import UNCHOSEN_RADIO, Radio
+from planner.terrain.radio import MAX_ANTENNA_HEIGHT, UNCHOSEN_RADIO, Radio
 
 # The fields that have the same name and the same value in the model and in the file.
 _SCENARIO = ("description", "unit")
 _TERRAIN = ("station_height", "relay_height", "surroundings")
 _RULES = ("only_candidates", "within_distance", "on_land", "relays_only", "max_hops", "survive",
           "separation")  # fmt: skip
-_PLAN_COUNTS = ("fewest_relays", "pinned", "hubs")
-_PLAN_FIGURES = ("lower_bound", "unaided", "seconds", "tolerance", "covered_bound")
+_PLAN_COUNTS = ("fewest_relays", "pinned", "hubs", "fewest_left_out")
+_PLAN_FIGURES = ("lower_bound", "unaided", "seconds", "tolerance", "covered_bound", "price_bound")
 _PLAN = ("algorithm", "metric", "bound_reason", "guarantee", "stopped", "notes", "broken",
          *_PLAN_COUNTS, *_PLAN_FIGURES)  # fmt: skip
 
@@ -63,6 +66,7 @@ def stored_scenario(scenario: Scenario, plan: Plan | None) -> StoredScenario[Row
         question=_stored_question(scenario.question),
         variants=list(map(_stored_question, scenario.variants)),
         radio=StoredRadio(**asdict(scenario.radio)),
+        prices=_stored_prices(prices) if (prices := scenario.terrain.prices) else None,
         stations=site_rows(scenario.stations),
         rules=_stored_rules(scenario.rules),
         measurements=figure_rows(scenario.terrain.measurements.table),
@@ -98,8 +102,19 @@ def _terrain(stored: StoredScenario[Packed]) -> Terrain:
         ground_from(stored.ground) if stored.ground else None,
         _radio(stored.radio) if stored.radio else UNCHOSEN_RADIO,
         measurements=Measurements(_array(stored.measurements, NO_MEASUREMENTS.table)),
+        prices=_prices(stored.prices) if stored.prices else None,
         **_given(stored, _TERRAIN),
     )
+
+
+def _stored_prices(prices: PriceList) -> StoredPrices:
+    masts = [StoredMast(*mast) for mast in prices.masts]
+    return StoredPrices(currency=prices.currency, masts=masts)
+
+
+def _prices(stored: StoredPrices) -> PriceList:
+    masts = (Mast(mast.height_m, mast.station, mast.relay) for mast in stored.masts)
+    return PriceList(tuple(masts), stored.currency or "")
 
 
 def _stored_question(question: Question) -> StoredQuestion:
@@ -182,11 +197,18 @@ def _stored_plan(plan: Plan, scenario: Scenario) -> StoredPlan[Rows]:
         steinerized=float(scenario.goal.score(plan.steinerized)),
         stats={name: value for name, value in plan.stats.items() if math.isfinite(value)},
         misplaced=plan.misplaced.tolist(),
+        left_out=plan.left_out.tolist(),
+        needs=None if plan.needs is None else [_stored_need(*row) for row in plan.needs.tolist()],
+        masts=None if plan.masts is None else known(plan.masts),
         relays=figure_rows(plan.relays),
         names=_name_rows(plan, scenario),
         links=json_rows(links),
         losses=None if plan.losses is None else figure_rows(plan.losses),
     )
+
+
+def _stored_need(price: float, relays: float, masts: float) -> tuple[float, int, int] | None:
+    return None if math.isnan(price) else (price, int(relays), int(masts))
 
 
 def _name_rows(plan: Plan, scenario: Scenario) -> Rows | None:
@@ -222,6 +244,9 @@ def plan_from_stored(stored: StoredPlan[Packed], scenario: Scenario) -> Plan:
         surface=scenario.surface,
         steinerized=ratio_2,
         misplaced=np.array(stored.misplaced or (), np.int64),
+        left_out=np.array(stored.left_out or (), np.int64),
+        needs=np.array([row or (np.nan,) * 3 for row in stored.needs]) if stored.needs else None,
+        masts=None if stored.masts is None else np.array(stored.masts, float),
         stats=stored.stats or {},
         forecast=Forecast.of(frozen(_array(stored.losses, np.empty(0)))) if stored.losses else None,
         given_names=frozen(_array(stored.names, np.empty(0, TEXT))) if stored.names else None,
@@ -236,6 +261,12 @@ def _plan_fault(stored: StoredPlan[Packed], relays: Floats, geographic: bool) ->
         return "pinned and hubs do not count its relays"
     if not all(0 <= relay < len(relays) for relay in stored.misplaced or ()):
         return "misplaced names a relay that it does not have"
+    if not all(0 <= station < MAX_STATIONS for station in stored.left_out or ()):
+        return "left_out names no station"
+    if stored.needs and len(stored.needs) != len(stored.left_out or ()):
+        return "needs are not one for each station that is left out"
+    if not all(0 <= (height or 0) <= MAX_ANTENNA_HEIGHT for height in stored.masts or ()):
+        return "a mast's height is impossible"
     numbers = _given(stored, (*_PLAN_COUNTS, *_PLAN_FIGURES, "steinerized"))
     return next((f"{name} is negative" for name, number in numbers.items() if number < 0), "")
 

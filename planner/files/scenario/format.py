@@ -14,7 +14,7 @@ SCENARIO_SUFFIX = ".json"
 FORMAT = "relay-planner scenario"
 # Each version only adds fields. 2: terrain, network rules, columns and relays' names.
 # 3: surroundings, sites' own radios, standing repeaters and measured links. 4: cover and ways.
-# 5: the radio's noise, dishes and preset.
+# 5: the radio's noise, dishes and preset; prices, and the goals that buy.
 VERSION = 5
 
 # A list that may be long is never handled in one call, which would stall the window. It is
@@ -35,6 +35,8 @@ class StoredSite(Stored, kw_only=True, gc=False):
     power_dbm: Number | None = None
     gain_dbi: Number | None = None
     sensitivity_dbm: Number | None = None
+    max_height_m: Number | None = None
+    site_price: Number | None = None
     columns: dict[str, Any] | None = None  # texts, by heading
 
 
@@ -58,6 +60,20 @@ class StoredQuestion(Stored):
     cover: bool | UnsetType = UNSET
     share: Number | None = None
     unlinked: bool | UnsetType = UNSET
+    most: bool | UnsetType = UNSET
+    cheapest: bool | UnsetType = UNSET
+    spend: Number | None = None
+
+
+class StoredMast(Stored):
+    height_m: Number
+    station: Number
+    relay: Number
+
+
+class StoredPrices(Stored, kw_only=True):
+    currency: Text | None = None
+    masts: list[StoredMast]
 
 
 class StoredRadio(Stored):
@@ -125,6 +141,11 @@ class StoredPlan(Stored, Generic[Long], kw_only=True):
     hubs: Whole | None = None
     tolerance: Number | None = None
     covered_bound: Number | None = None
+    price_bound: Number | None = None
+    fewest_left_out: Whole | None = None
+    left_out: list[Whole] | None = None
+    needs: list[tuple[Number, Whole, Whole] | None] | None = None  # price, relays, higher masts
+    masts: list[Number | None] | None = None  # of each station and relay, where they were chosen
     notes: tuple[Text, ...] | None = None
     stats: dict[Text, Any] | None = None  # numbers, by name
     misplaced: list[Whole] | None = None
@@ -174,6 +195,7 @@ class StoredScenario(Stored, Generic[Long], kw_only=True):
     station_height: Number | None = None
     relay_height: Number | None = None
     surroundings: Number | None = None
+    prices: StoredPrices | None = None
     stations: Long  # of `StoredStation`
     rules: StoredRules[Long] | None = None
     measurements: Long | None = None  # each a row of `Measurements.table`

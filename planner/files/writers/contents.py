@@ -73,6 +73,8 @@ def site_fields(scenario: Scenario, plan: Plan | None) -> tuple[str, ...]:
         ANTENNA: HEIGHT in _stated_figures(scenario),
         GROUND: scenario.ground,
         MISPLACED: plan and len(plan.misplaced),
+        roles.RAISED_FROM: plan and len(plan.raised),
+        roles.LEFT_OUT: plan and len(plan.left_out),
         **{figure.column: True for figure in _stated_figures(scenario)},
     }
     return tuple(field for field, present in wanted.items() if present)
@@ -103,7 +105,7 @@ def site_groups(scenario: Scenario, plan: Plan | None) -> list[tuple[str, Iterat
     """Return each role that has any sites, with its sites in batches."""
     relays, rules = SiteTable.of_relays(scenario, plan), scenario.rules
     groups = (
-        (roles.STATION, SiteTable.of_stations(scenario), range(len(scenario.stations))),
+        (roles.STATION, SiteTable.of_stations(scenario, plan), range(len(scenario.stations))),
         (roles.PIN, relays, range(len(rules.pins))),
         (roles.RELAY, relays, range(len(rules.pins), len(relays.sites))),
         (roles.CANDIDATE, SiteTable.of_candidates(scenario), range(len(rules.candidates))),
@@ -128,10 +130,25 @@ def _batches(table: SiteTable, plan: Plan | None, role: str, span: range) -> Ite
         if len(table.misplaced):
             flags = np.isin(np.arange(rows.start, rows.stop), table.misplaced)
             figures[MISPLACED] = np.where(flags, "yes", "no").tolist()
+        if plan and role == roles.STATION:
+            figures |= _station_outcomes(scenario, plan, rows)
         cells = {headings[name]: column[rows].tolist() for name, column in sites.columns.items()}
         properties = (_by_name(tuple(each), list(each.values())) for each in (figures, cells))
         xs, ys = sites.points[rows].T.tolist()
         yield list(zip(names_of(sites, rows), xs, ys, *properties, strict=False))
+
+
+def _station_outcomes(scenario: Scenario, plan: Plan, rows: slice) -> dict[str, Sequence[Any]]:
+    """Return for these stations the height that a plan raises each from, and if it is left out."""
+    stations, outcomes = np.arange(rows.start, rows.stop), dict[str, Sequence[Any]]()
+    if len(plan.raised):
+        before = SiteTable.of_stations(scenario).values(HEIGHT, rows)
+        outcomes[roles.RAISED_FROM] = known(
+            np.where(np.isin(stations, plan.raised), before, np.nan)
+        )
+    if len(plan.left_out):
+        outcomes[roles.LEFT_OUT] = np.where(np.isin(stations, plan.left_out), "yes", "no").tolist()
+    return outcomes
 
 
 def _by_name(fields: tuple[str, ...], columns: Sequence[Sequence[Any]]) -> Iterator[Properties]:
@@ -195,6 +212,10 @@ def site_text(figures: Properties) -> str:
     parts = []
     if figures.get(MISPLACED) == "yes":
         parts.append("It breaks a rule: no relay may stand here.")
+    if figures.get(roles.LEFT_OUT) == "yes":
+        parts.append("The plan leaves it out.")
+    if figures.get(roles.RAISED_FROM) is not None:
+        parts.append(f"Its mast is to be raised from {figures[roles.RAISED_FROM]:g} m.")
     if said := _TRAFFIC.get(figures.get(roles.TRAFFIC)):
         parts.append(said)
     if figures.get(ANTENNA) is not None:

@@ -8,6 +8,8 @@ import numpy as np
 from planner.files.chunks import stretches
 from planner.files.writers.contents import grade_names
 from planner.files.writers.json_text import Rows, figure_rows, json_document, site_rows
+from planner.geometry.arrays import Ints
+from planner.model.places.site_figures import HEIGHT
 from planner.model.places.sites import NO_ROLE, Role, Sites
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
@@ -16,8 +18,7 @@ from planner.model.tables import SiteTable
 
 def result_text(scenario: Scenario, plan: Plan, studied: Mapping[str, object]) -> Iterator[str]:
     """Return the plan's JSON in pieces. `studied` holds further fields, from studies of it."""
-    rules = scenario.rules
-    question = scenario.question
+    rules, question, roles = scenario.rules, scenario.question, _stated_roles(scenario)
     links = (
         [f"[{start}, {end}]" for start, end in plan.links[rows].tolist()]
         for rows in stretches(len(plan.links))
@@ -28,7 +29,7 @@ def result_text(scenario: Scenario, plan: Plan, studied: Mapping[str, object]) -
             "metric": plan.metric,
             "geographic": plan.surface.geographic,
             "unit": scenario.length_format.stored_unit,
-            "k": None if plan.goal.minimises_relays else question.k,
+            "k": question.k if plan.goal.relays < math.inf else None,
             "range": question.link_range,
             "max_loss": question.max_loss,
             "max_hops": rules.max_hops,
@@ -50,21 +51,44 @@ def result_text(scenario: Scenario, plan: Plan, studied: Mapping[str, object]) -
             "misplaced": plan.misplaced.tolist(),
             "broken": plan.broken,
             **_cover_fields(scenario, plan),
+            **_buying_fields(scenario, plan),
             **studied,
-            "stations": site_rows(_stations_with_roles(scenario)),
-            "relays": site_rows(SiteTable.of_relays(scenario, plan).sites),
+            "stations": site_rows(_listed(SiteTable.of_stations(scenario, plan), plan, roles)),
+            "relays": site_rows(_listed(SiteTable.of_relays(scenario, plan), plan)),
             "links": Rows(links),
             **_judged(scenario, plan),
         }
     )
 
 
-def _stations_with_roles(scenario: Scenario) -> Sites:
-    """Return the stations with what each does, but for repeating where all do so unless told."""
-    stations, traffic = scenario.stations, scenario.traffic
+def _stated_roles(scenario: Scenario) -> Ints:
+    """Return what each station does, but for repeating where all do so unless told."""
+    roles = scenario.stations.roles
     if scenario.usual_role is Role.REPEATS:
-        traffic = np.where(stations.roles == Role.REPEATS, NO_ROLE, stations.roles)
-    return stations.with_roles(traffic)
+        return np.where(roles == Role.REPEATS, NO_ROLE, roles)
+    return scenario.traffic
+
+
+def _listed(table: SiteTable, plan: Plan, roles: Ints | None = None) -> Sites:
+    """Return a table's sites with any `roles` and, if the plan has prices, every height."""
+    sites = table.sites if roles is None else table.sites.with_roles(roles)
+    if plan.site_prices is None:
+        return sites
+    return sites.with_figures({HEIGHT: table.values(HEIGHT, slice(None))})
+
+
+def _buying_fields(scenario: Scenario, plan: Plan) -> dict[str, object]:
+    """Return the JSON fields on a plan's price and on whom it leaves out, where it has those."""
+    fields: dict[str, object] = {}
+    if plan.site_prices is not None and (prices := scenario.terrain.prices):
+        fields |= {"price": plan.price, "price_bound": plan.price_bound}
+        fields |= {"currency": prices.currency, "spend": scenario.question.fields["spend"]}
+        fields |= {"raised": plan.raised.tolist()}
+    if plan.goal.leaves_out:
+        bound = plan.goal.main_figures(plan.all_figures, scenario.cost_format)[1]
+        fields |= {"joined_bound": bound, "left_out": plan.left_out.tolist()}
+        fields["needs"] = None if plan.needs is None else figure_rows(plan.needs)
+    return fields
 
 
 def _cover_fields(scenario: Scenario, plan: Plan) -> dict[str, object]:

@@ -4,6 +4,7 @@ import math
 
 from planner.files import roles
 from planner.model.plan import Plan
+from planner.model.purchases import left_out_text, price_text
 from planner.model.rule_clauses import network_clauses
 from planner.model.scenario import Scenario
 
@@ -60,8 +61,10 @@ def statement(scenario: Scenario, plan: Plan) -> str:
     if scenario.ground and scenario.terrain.surroundings:
         masts = " Each relay's mast must clear the real ones." if len(plan.relays) else ""
         asked.append(f"Losses count surroundings of {scenario.terrain.surroundings:g} m.{masts}")
+    total = price_text(scenario, plan)
+    achieved = [plan.goal.statement(plan.all_figures, show), total and f"Price: {total}."]
     return " ".join(
-        filter(None, [*warnings_of(plan), *asked, plan.goal.statement(plan.all_figures, show)])
+        filter(None, [*warnings_of(plan), *asked, *achieved, left_out_text(scenario, plan)])
     )
 
 

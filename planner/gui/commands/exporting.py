@@ -18,7 +18,7 @@ from planner.drawing.picture import Basemap, Picture
 from planner.drawing.viewport import Viewport
 from planner.drawing.wording.comparison import write_comparison
 from planner.drawing.wording.summary import caption
-from planner.files.exporting import LINKS_CSV, ExportFormat
+from planner.files.exporting import LINKS_CSV, PARTS_CSV, ExportFormat
 from planner.files.spreadsheet import table_text
 from planner.gui.commands.parts import Parts
 from planner.gui.commands.saving import Saver
@@ -43,7 +43,7 @@ class Exporter:
 
     def data(self, kind: ExportFormat) -> None:
         """Ask for a path, and write the scenario and its plan there in the format `kind`."""
-        ending = f"-{'links' if kind is LINKS_CSV else 'plan'}{kind.suffix}"
+        ending = f"-{ {LINKS_CSV: 'links', PARTS_CSV: 'parts'}.get(kind, 'plan') }{kind.suffix}"
         if path := self._ask(kind.label, ending):
             scenario, plan = self._workspace.scenario, self._workspace.runner.plan_to_keep
             self._write(path, lambda: kind.write(path, scenario, plan))
@@ -83,8 +83,7 @@ class Exporter:
         if path := self._ask("CSV table", "-curve.csv"):
             lines, scenario = self._curve_view.titled_lines(), self._workspace.scenario
             chances = dict(self._curve_view.chances)
-            axis = scenario.goal.axis(scenario.cost_format)
-            self._write(path, partial(write_curve, path, lines, axis, chances))
+            self._write(path, partial(write_curve, path, lines, scenario, chances))
 
     def report(self) -> None:
         """Ask for a path, and write the PDF report there."""

@@ -8,7 +8,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QCheckBox, QLineEdit
 
 from planner.errors import PlannerError, brief
-from planner.files.measured.reader import MEASURED_SUFFIXES, MeasuredTable, read_measured
+from planner.files.kinds import TABLE_SUFFIXES
+from planner.files.measured.reader import MeasuredTable, read_measured
 from planner.gui.commands.parts import Parts
 from planner.gui.dialogs import prompts
 from planner.gui.look.quantities import typed_number
@@ -60,7 +61,7 @@ class MeasuringCommands:
         """Ask for a file of measured links, and import it."""
         folder = self._workspace.storage.folder
         title, kind = "Import measured links", "Tables of links, and range tests"
-        if path := prompts.path_to_open(self._window, title, folder, kind, MEASURED_SUFFIXES):
+        if path := prompts.path_to_open(self._window, title, folder, kind, TABLE_SUFFIXES):
             self.import_file(path)
 
     def import_file(self, path: Path) -> None:

@@ -15,11 +15,14 @@ from planner.files.exporting import EXPORT_FORMATS
 from planner.geometry.surface import GLOBE, PLANE
 from planner.gui.commands.commands import Commands
 from planner.gui.commands.menus import Command, Entry, Submenu, unless
+from planner.gui.dialogs import prompts
 from planner.gui.dialogs.equipment import ask_equipment
+from planner.gui.dialogs.prices import PricesDialog
 from planner.gui.look.assets import examples
 from planner.gui.look.theme import SCHEMES
 from planner.gui.state.editing.covering import Drawn
 from planner.gui.studies.views import VIEWS
+from planner.model.revising import to_join_most
 
 Key = QKeySequence.StandardKey
 TOOLBAR = (
@@ -242,6 +245,16 @@ def _scenario(commands: Commands) -> list[Entry]:
         Submenu("Length &unit", units),
         None,
         *_elevation(commands),
+        None,
+        Command(
+            "&Join the most",
+            lambda: editor.ask(to_join_most(editor.scenario.question, editor.scenario)),
+        ),
+        Command(
+            "Pr&ices of masts…",
+            lambda: prompts.run(PricesDialog(commands.parts.window, workspace)),
+            obstacle=_no_ground(commands),
+        ),
         None,
         Command("&Picture behind…", in_plan_view(scenario.choose_picture), obstacle=on_a_map),
         Command("Sc&ale the picture", in_plan_view(scenario.start_scaling), obstacle=no_picture),

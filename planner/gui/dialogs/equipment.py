@@ -9,10 +9,18 @@ from planner.drawing.selection import Kind
 from planner.errors import PlannerError
 from planner.geometry.arrays import Floats
 from planner.gui.dialogs import prompts
-from planner.gui.look.quantities import typed_number
-from planner.gui.state.table_contents import site_table
+from planner.gui.look.quantities import typed_figure
+from planner.gui.state.table_contents import offered_figures, site_table
 from planner.gui.state.workspace import Workspace
-from planner.model.places.site_figures import GAIN, HEIGHT, POWER, SENSITIVITY, SiteFigure
+from planner.model.places.site_figures import (
+    GAIN,
+    GREATEST_HEIGHT,
+    HEIGHT,
+    POWER,
+    PRICE,
+    SENSITIVITY,
+    SiteFigure,
+)
 from planner.model.units import counted
 
 _TITLES = {
@@ -20,7 +28,10 @@ _TITLES = {
     GAIN: "Antenna &gain",
     POWER: "&Power",
     SENSITIVITY: "&Sensitivity",
+    GREATEST_HEIGHT: "G&reatest height",
+    PRICE: "Pr&ice of a relay here",
 }
+_WITHOUT_OWN = {GREATEST_HEIGHT: "Any; or type “keep”", PRICE: "As on the price list"}
 _HOW = "The height is above the ground. Leave a figure empty for the usual one."
 _MIXED = "Several"
 
@@ -35,14 +46,16 @@ def ask_equipment(parent: QWidget, workspace: Workspace) -> None:
     sites = table.sites
     if not len(chosen := chosen[chosen < len(sites)]):
         return
-    before = {each: _shared(np.unique(sites.figure(each)[chosen]), each) for each in _TITLES}
+    figures = [each for each in _TITLES if each in offered_figures(table, kind)]
+    before = {each: _shared(np.unique(sites.figure(each)[chosen]), each) for each in figures}
     title = sites.name(chosen[0])[:40] if len(chosen) == 1 else counted(len(chosen), kind.value)
     typed, note = before, _HOW + (" A relay is pinned by a figure of its own." if is_relay else "")
     refusal = ""
     while True:
         boxes = {figure: QLineEdit(text) for figure, text in typed.items()}
         for figure, box in boxes.items():
-            box.setPlaceholderText(f"{table.usual(figure):g} {figure.unit}, as usual")
+            usual = f"{table.usual(figure):g} {figure.unit}, as usual"
+            box.setPlaceholderText(_WITHOUT_OWN.get(figure, usual))
         fields = {_TITLES[figure]: box for figure, box in boxes.items()}
         if not prompts.ask_fields(
             parent, f"Antenna and radio of {title}", fields, note, error=refusal
@@ -68,8 +81,8 @@ def _shared(values: Floats, figure: SiteFigure) -> str:
     """Return the text for a figure's distinct values: the one that all share, or a mark of many."""
     if len(values) > 1:
         return _MIXED
-    return "" if np.isnan(values[0]) else f"{values[0]:g} {figure.unit}"
+    return "" if np.isnan(values[0]) else f"{values[0]:.12g} {figure.unit}".rstrip()
 
 
 def _read(text: str, figure: SiteFigure) -> float:
-    return float(figure.checked([typed_number(text, figure.unit)], 1)[0]) if text else math.nan
+    return float(figure.checked([typed_figure(text, figure)], 1)[0]) if text else math.nan

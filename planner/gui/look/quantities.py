@@ -8,6 +8,8 @@ from PySide6.QtCore import QLocale
 from planner.errors import PlannerError, brief
 from planner.files.readers.coordinates import number, plain
 from planner.files.readers.levels import converted
+from planner.files.readers.own_figures import KEEP_WORDS
+from planner.model.places.site_figures import GREATEST_HEIGHT, SiteFigure
 
 
 def _sizes(sizes: dict[str, float]) -> dict[str, float]:
@@ -48,3 +50,9 @@ def typed_number(text: str, unit: str = "") -> float:
             raise PlannerError(f"{brief(text)} is not a {kind}. Type one such as 3 {unit}.")
     expected = f"a figure in {unit}" if unit else "a plain number: there is no unit here"
     raise PlannerError(f"{brief(text)} is not {expected}.")
+
+
+def typed_figure(text: str, figure: SiteFigure) -> float:
+    """Return a site's figure from typed text. A greatest height may be "keep"."""
+    is_kept = figure is GREATEST_HEIGHT and text.strip().casefold() in KEEP_WORDS
+    return 0.0 if is_kept else typed_number(text, figure.unit)

@@ -260,7 +260,7 @@ class NumberBox(QDoubleSpinBox):
     def fixup(self, text: str) -> str:
         """Say why `text` is refused. Qt calls this just before it gives up on the text."""
         try:
-            if text.removesuffix(self.suffix()).strip():
+            if self._bare(text).strip():
                 self._read(text)
         except PlannerError as error:
             if self.isSignalConnected(QMetaMethod.fromSignal(self.refused)):
@@ -269,9 +269,12 @@ class NumberBox(QDoubleSpinBox):
                 QToolTip.showText(self.mapToGlobal(self.rect().bottomLeft()), tooltip(str(error)))
         return text
 
+    def _bare(self, text: str) -> str:
+        return text.removesuffix(self.suffix()).removeprefix(self.prefix())
+
     def _read(self, text: str) -> float:
         """Return the number that was typed, or raise PlannerError if it is out of range."""
-        unit, text = "".join(self.suffix().split()[:1]), text.removesuffix(self.suffix())
+        unit, text = "".join(self.suffix().split()[:1]), self._bare(text)
         value = typed_number(text, unit)
         if self.minimum() <= value <= self.maximum():
             return value
@@ -294,12 +297,15 @@ def figure_box(unit: str) -> NumberBox:
 
 
 class Switch(QWidget):
-    """A few choices side by side, of which one is on."""
+    """A few choices side by side, of which one is on. Those from `second_row` on go below."""
 
     chosen = Signal(str)
 
-    def __init__(self, choices: Mapping[str, str]) -> None:
+    def __init__(self, choices: Mapping[str, str], second_row: str = "") -> None:
         super().__init__()
+        keys = list(choices)
+        split = keys.index(second_row) if second_row else len(keys)
+        self._rows = keys[:split], keys[split:]
         self.buttons: dict[str, QPushButton] = {}
         group = self._group = QButtonGroup(self)
         for key, text in choices.items():
@@ -307,12 +313,16 @@ class Switch(QWidget):
             choice.setCheckable(True)
             group.addButton(choice)
         group.buttonClicked.connect(lambda _: self.chosen.emit(self.value))
-        self.setLayout(row(*self.buttons.values(), spacing=0))
-        self.offer(list(choices))
+        rows = (row(*map(self.buttons.get, line), spacing=0) for line in self._rows if line)
+        self.setLayout(column(*rows, spacing=3))
+        self.offer(keys)
 
     def offer(self, keys: Sequence[str]) -> None:
-        """Show only the choices in `keys`, of which there must be two or more."""
-        roles = dict(zip(keys, ["first", *["middle"] * (len(keys) - 2), "last"], strict=True))
+        """Show only the choices in `keys`."""
+        roles = dict.fromkeys(keys, "")
+        for line in self._rows:
+            if len(shown := [key for key in line if key in keys]) > 1:
+                roles |= dict.fromkeys(shown, "middle") | {shown[0]: "first", shown[-1]: "last"}
         for key, choice in self.buttons.items():
             choice.setVisible(key in roles)
             set_role(choice, roles.get(key, ""))

@@ -22,7 +22,7 @@ _TOOL_HINTS = {
 _SELECTING_HINT = "Click to select · drag to pan · Shift-drag selects several"
 _RELAY_HINT = "Drag the relay to pin it elsewhere · right-click for more · Esc deselects"
 _VIEW_HINTS = {
-    "curve": "Point at the curve, or use the arrow keys, to read it · click or Enter sets k",
+    "curve": "Point or use the arrow keys to read the curve · a click or Enter takes that budget",
     "steps": "Space plays and pauses · the arrow keys step",
 }
 

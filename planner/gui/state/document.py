@@ -14,6 +14,7 @@ from planner.gui.state.runner import Runner
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.studies.known_bounds import KnownBounds, Proof
+from planner.studies.step import Step
 
 UNTITLED = "Untitled"
 _UNDO_STEPS = 500
@@ -36,7 +37,7 @@ class Document(QObject):
         self.runner: Runner | None = None  # whose plans the history keeps
         self.selection = Selection()
         self.bounds = KnownBounds()
-        self.step: tuple[str, Plan] | None = None  # what Step through shows, with its title
+        self.step: tuple[str, Step] | None = None  # what Step through shows, with its title
         self.title = UNTITLED
         self.path: Path | None = None
         self.stamp: Stamp = None  # of that file, when it was last read or written here
@@ -118,8 +119,8 @@ class Document(QObject):
         if self.bounds.note(scenario, proof):
             self.bounds_changed.emit()
 
-    def show_step(self, step: tuple[str, Plan] | None) -> None:
-        """Publish the title and plan that Step through shows, or None when it shows none."""
+    def show_step(self, step: tuple[str, Step] | None) -> None:
+        """Publish the title and the step that Step through shows, or None when it shows none."""
         if step or self.step:
             self.step = step
             self.step_changed.emit()

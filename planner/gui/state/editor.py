@@ -22,8 +22,9 @@ from planner.model.places.shapes import Shapes
 from planner.model.places.site_figures import SiteFigure
 from planner.model.places.sites import Role, Sites
 from planner.model.plan import Plan
+from planner.model.prices import EXAMPLE_PRICES, PriceList
 from planner.model.question import Question
-from planner.model.revising import revised
+from planner.model.revising import revised, without_masts
 from planner.model.scenario import Scenario
 from planner.model.units import counted
 from planner.request.building import with_able_algorithm
@@ -85,15 +86,29 @@ class Editor(QObject):
         """Ask `question`, keeping a plan that was already found for it."""
         after, runner = revised(self.scenario, question=question), self.document.runner
         if plan and runner:
-            plan = named(after, plan, runner.previous, runner.sketching)
+            plan = named(after, replace(plan, goal=after.goal), runner.previous, runner.sketching)
         self.document.edit("use a variant", after, plan=plan)
 
     @_refusable
     def ask(self, question: Question, gesture: Hashable = None) -> None:
-        """Change the question. Variants follow in whatever they all shared with it."""
-        variants = variants_following(self.scenario, question)
+        """Change the question. Variants follow in whatever they all shared with it.
+
+        A goal that needs prices starts with the example ones.
+        """
+        variants, terrain = variants_following(self.scenario, question), self.scenario.terrain
         text = question_change(self.scenario.question, question)
-        self.change(text, gesture, question=question, variants=variants)
+        if question.goal.chooses_masts and not terrain.prices:
+            terrain = replace(terrain, prices=EXAMPLE_PRICES)
+        self.change(text, gesture, question=question, variants=variants, terrain=terrain)
+
+    @_refusable
+    def set_prices(self, prices: PriceList | None) -> None:
+        """Give the scenario a price list. With None, a goal that needs one goes by relays."""
+        scenario, fields = self.scenario, dict[str, Any]()
+        if prices is None:
+            variants = tuple(map(without_masts, scenario.variants))
+            fields = {"question": without_masts(scenario.question), "variants": variants}
+        self.change("change the prices", terrain=replace(scenario.terrain, prices=prices), **fields)
 
     def ask_for(self, **fields: Any) -> None:
         """Change these fields of the question."""

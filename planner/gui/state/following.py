@@ -35,11 +35,9 @@ def variants_following(scenario: Scenario, question: Question) -> tuple[Question
     common = shared(("k", "epsilon", "seconds", "seed"), variants)
     limits = shared(("link_range", "max_loss"), list(filter(alike, variants)))
     metric = shared(("metric",), variants).get("metric")
-    if question.goal.covers != before.goal.covers or any(
-        each.goal.covers != question.goal.covers for each in variants
-    ):
-        return ()  # they were made for the other goal
-    common |= shared(("share", "unlinked"), variants)
+    if any(_kind(each) != _kind(question) for each in (before, *variants)):
+        return ()  # they were made for another goal
+    common |= shared(("share", "unlinked", "spend"), variants)
     followed = tuple(
         in_metric(variant, metric or variant.metric, scenario).with_fields(
             **common,
@@ -49,6 +47,10 @@ def variants_following(scenario: Scenario, question: Question) -> tuple[Question
     )
     # A limit would erase the difference between variants that compare budgets.
     return followed if _distinct(followed) >= _distinct(variants) else variants
+
+
+def _kind(question: Question) -> tuple[str, str]:
+    return question.goal.subject, question.goal.budget_field
 
 
 def _distinct(questions: Sequence[Question]) -> int:

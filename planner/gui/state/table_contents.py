@@ -16,14 +16,17 @@ from planner.geometry.surface import Surface
 from planner.model.goals.joining import Budget
 from planner.model.places.site_figures import (
     GAIN,
+    GREATEST_HEIGHT,
     HEIGHT,
     POWER,
+    PRICE,
     SENSITIVITY,
     SURROUNDINGS,
     SiteFigure,
 )
 from planner.model.places.sites import TEXT, Names, Role
 from planner.model.plan import Plan
+from planner.model.purchases import mast_at, need_text
 from planner.model.scenario import Scenario
 from planner.model.tables import LinkTable, SiteTable
 from planner.model.units import odds_text
@@ -45,6 +48,8 @@ _FIGURE_TITLES = {  # as copied, and as shown
     POWER: ("Power (dBm)", "Power\n(dBm)"),
     GAIN: ("Gain (dBi)", "Gain\n(dBi)"),
     SENSITIVITY: ("Sensitivity (dBm)", "Sensitivity\n(dBm)"),
+    GREATEST_HEIGHT: ("Greatest height (m)", "Greatest\nheight (m)"),
+    PRICE: ("Site price", "Price"),
 }
 _MARGIN = "Margin (dB)"
 _DEGREE_DECIMALS = 5  # about a metre
@@ -117,12 +122,12 @@ class Contents:
 class SiteContents(Contents):
     """The table of some sites: names, positions, figures and imported columns."""
 
-    def __init__(self, table: SiteTable, roles: bool = False) -> None:
+    def __init__(self, table: SiteTable, kind: Kind, plan: Plan | None = None) -> None:
         scenario, sites, self._table = table.scenario, table.sites, table
         self.sites, self.count = sites, len(sites)
         self.columns = [TableColumn("Name", sites.names_at, field=Field.NAME)]
         self.columns += _coordinates(sites.points, scenario.surface)
-        if ground := scenario.ground:
+        if scenario.ground:
 
             def elevations(rows: Ints) -> Floats:
                 return table.elevations(rows).round()  # as in the report
@@ -131,19 +136,21 @@ class SiteContents(Contents):
                 TableColumn("Ground elevation (m)", elevations, "z.0f", caption="Ground\n(m)"),
                 self._figure_column(HEIGHT),
             ]
-        if roles:
+        if kind is Kind.STATION and plan and len(plan.raised) + len(plan.left_out):
+            self.columns.append(TableColumn("In the plan", _outcomes(scenario, plan).__getitem__))
+        if kind is Kind.STATION and (scenario.has_roles or scenario.rules.survive):
             self.columns.append(TableColumn("Role", partial(_roles, scenario), field=Field.ROLE))
-        self.columns += [
-            self._figure_column(figure)
-            for figure in (SURROUNDINGS, POWER, GAIN, SENSITIVITY)
-            if ground or figure in sites.own_figures
-        ]
+        self.columns += map(self._figure_column, offered_figures(table, kind)[1:])
         self.columns += [
             TableColumn(name, cells.__getitem__) for name, cells in sites.columns.items()
         ]
 
     def text(self, row: int, column: int) -> str:
-        text = super().text(row, column)
+        text, field = super().text(row, column), self.columns[column].field
+        if field in (GREATEST_HEIGHT, PRICE) and self._is_usual(row, column):
+            return ""
+        if field is GREATEST_HEIGHT and text == "0":
+            return "keep"
         return ROLE_NAMES[_ROLES_BY_WORD[text]] if self._is_role(column) else text
 
     def typed(self, row: int, column: int) -> str:
@@ -165,7 +172,8 @@ class SiteContents(Contents):
 
     def _figure_column(self, figure: SiteFigure) -> TableColumn:
         heading, caption = _FIGURE_TITLES[figure]
-        return TableColumn(heading, partial(self._table.values, figure), ".4g", figure, caption)
+        style = ".12g" if figure is PRICE else ".4g"
+        return TableColumn(heading, partial(self._table.values, figure), style, figure, caption)
 
 
 class _Relays(SiteContents):
@@ -174,7 +182,7 @@ class _Relays(SiteContents):
     def __init__(self, scenario: Scenario, plan: Plan | None) -> None:
         table = SiteTable.of_relays(scenario, plan)
         relays = replace(table.sites, columns={})
-        super().__init__(replace(table, sites=relays))
+        super().__init__(replace(table, sites=relays), Kind.RELAY)
         self._plan = plan
         if relays.given_names is not None:  # a plan lists its pins first, and a row should stay
             self.usual_sort = 0
@@ -259,6 +267,25 @@ class _Zones(Contents):
         self.columns, self.count = [TableColumn("Name", names, field=Field.NAME)], len(zones)
 
 
+def offered_figures(table: SiteTable, kind: Kind) -> list[SiteFigure]:
+    """Return the height, and then the other figures that these sites have or that can matter."""
+    ground, prices = table.scenario.ground, table.scenario.terrain.prices
+    matters = {HEIGHT: True, GREATEST_HEIGHT: ground and prices}
+    matters[PRICE] = ground and prices and kind is not Kind.STATION
+    own = table.sites.own_figures
+    return [each for each in _FIGURE_TITLES if matters.get(each, ground) or each in own]
+
+
+def _outcomes(scenario: Scenario, plan: Plan) -> Names:
+    """Return for each station whether a plan raises its mast or leaves it out, in words."""
+    outcomes = np.zeros(len(scenario.stations), TEXT)
+    for station in plan.raised.tolist():
+        outcomes[station] = f"raise to {mast_at(scenario, plan, station):.3g} m"
+    for row, station in enumerate(plan.left_out.tolist()):
+        outcomes[station] = ": ".join(filter(None, ["left out", need_text(scenario, plan, row)]))
+    return outcomes
+
+
 def _roles(scenario: Scenario, rows: Ints) -> Names:
     return _STORED_ROLES[scenario.traffic[rows]]
 
@@ -301,8 +328,7 @@ def site_table(kind: Kind, scenario: Scenario, plan: Plan | None) -> SiteTable:
 def contents_of(kind: Kind, scenario: Scenario, plan: Plan | None) -> Contents:
     """Return what the table of one kind shows."""
     if kind in (Kind.STATION, Kind.CANDIDATE):
-        roles = kind is Kind.STATION and (scenario.has_roles or scenario.rules.survive)
-        return SiteContents(site_table(kind, scenario, plan), roles)
+        return SiteContents(site_table(kind, scenario, plan), kind, plan)
     if kind is Kind.ZONE:
         return _Zones(scenario)
     return _Relays(scenario, plan) if kind is Kind.RELAY else _Links(scenario, plan)

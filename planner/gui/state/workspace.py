@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from planner.studies.resilience import Resilience
 
 COVERAGE_COMMAND = "Coverage of the selected site"
-EQUIP_COMMAND = "Antenna and radio"
+EQUIP_COMMAND, PRICES_COMMAND = "Antenna and radio", "Prices of masts"
 MEASURE_COMMAND, MEASURED_COMMAND = "Enter this link's measurement", "Measured against predicted"
 _TOO_LARGE = "This network is too large to find its weak points"
 

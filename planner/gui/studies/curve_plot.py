@@ -11,9 +11,10 @@ from planner.drawing.wording.claims import conditions
 from planner.geometry.arrays import Floats, Ints
 from planner.gui.look.plots import Plot, series_style
 from planner.gui.look.theme import colours
+from planner.model.goals.goal import LINKS
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS
-from planner.studies.curve_lines import NO_LINE, Line
+from planner.studies.curve_lines import NO_LINE, Line, budget_title, score_axis
 from planner.terrain.propagation import BLOCKED
 
 QUICK = "binary-heap"  # the three ratio-2 algorithms share this line
@@ -38,11 +39,11 @@ def ignoring(name: str, scenario: Scenario) -> str:
 
 def radio_limit(scenario: Scenario) -> float | None:
     """Return the link budget, if the curve is one of losses that can be set against it."""
-    return None if scenario.goal.covers else scenario.link_model.link_budget
+    return scenario.link_model.link_budget if scenario.goal.subject == LINKS else None
 
 
 class CurvePlot(Plot):
-    """The chart of each algorithm's result against the number of relays."""
+    """The chart of each algorithm's result against the budget."""
 
     def __init__(self) -> None:
         super().__init__("Relays", "Bottleneck")
@@ -59,15 +60,17 @@ class CurvePlot(Plot):
         self._cursor.hide()
 
     def point_at(self, k: int) -> None:
-        """Show the cursor's line at `k` relays."""
+        """Show the cursor's line at the budget `k`."""
         self._cursor.setValue(k)
         self._cursor.show()
 
     def draw(self, scenario: Scenario, lines: Mapping[str, Line], bound: Line, most: int) -> None:
-        """Draw the algorithms' lines, the bound and the radio's limit, up to `most` relays."""
+        """Draw the algorithms' lines, the bound and the radio's limit, up to the budget `most`."""
         show, limit = scenario.cost_format, radio_limit(scenario)
-        axis = scenario.goal.axis(show)
-        self.name_axes("Relays", axis.titled(show.bottleneck_name if limit else axis.name))
+        axis = score_axis(scenario)
+        self.name_axes(
+            budget_title(scenario), axis.titled(show.bottleneck_name if limit else axis.name)
+        )
         self._legend.setOffset((-16, -16 if axis.best else 12))
         self._band.setFillLevel(axis.best)
         listed: list[tuple[object, str]] = []
@@ -76,18 +79,20 @@ class CurvePlot(Plot):
             style = series_style(name, len(budgets) <= _MARKED)
             caveat = ignoring(name, scenario)
             style["pen"].setStyle(Qt.PenStyle.DotLine if caveat else Qt.PenStyle.SolidLine)
-            curve.setData(budgets, axis.scaled(costs), **style)
+            steps = "right" if scenario.goal.buys and len(budgets) else None
+            curve.setData(budgets, axis.scaled(costs), stepMode=steps, **style)
             curve.setDownsampling(auto=len(budgets) > 5000, method="peak")
             if not (scenario.is_slow and ALGORITHMS[name].refusal(scenario.question, 0)):
                 listed.append((curve, line_title(name) + caveat))
         self._draw_band(bound.budgets, axis.scaled(bound.costs))
-        if scenario.rules.only_candidates or not scenario.goal.covers:
+        self._band.setVisible(scenario.rules.only_candidates or scenario.goal.subject == LINKS)
+        if self._band.isVisible():
             listed.append((self._band, "Proven out of reach" + conditions(scenario)))
         self._list(listed)
         self._budget.setPen(colours().bottleneck, width=1.5, style=Qt.PenStyle.DashLine)
         self._cursor.setPen(colours().link)
-        self._budget.setValue(scenario.question.k)
-        self._budget.setVisible(not scenario.goal.minimises_relays)
+        self._budget.setValue(scenario.question.budget or 0)
+        self._budget.setVisible(scenario.question.budget is not None)
         self.limit.setVisible(limit is not None)
         if limit is not None:
             self._draw_limit(limit, show(limit))

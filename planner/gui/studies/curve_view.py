@@ -1,5 +1,6 @@
-"""The budget curve: where one more relay stops paying."""
+"""The budget curve: where one more relay, or more money, stops paying."""
 
+import math
 from dataclasses import replace
 from functools import partial
 
@@ -29,12 +30,23 @@ from planner.gui.studies.curve_plot import (
 )
 from planner.model.limits import MAX_TERRAIN_RELAYS
 from planner.model.plan import Plan
+from planner.model.purchases import bought_text, money
 from planner.model.scenario import Scenario
 from planner.model.units import odds_text
 from planner.solvers.registry import ALGORITHMS
-from planner.studies.curve_lines import NO_LINE, Line, Point, line_through, strongest_bound
+from planner.studies.curve_lines import (
+    NO_LINE,
+    Line,
+    Point,
+    budget_title,
+    charted_goal,
+    line_through,
+    score_axis,
+    strongest_bound,
+)
+from planner.studies.known_bounds import Proof
 
-_MOST = 1_000_000
+_MOST, _MOST_MONEY = 1_000_000, 2**31 - 1
 _REST = 60  # ms
 _STEPS = {Qt.Key.Key_Left.value: -1, Qt.Key.Key_Right.value: 1}
 
@@ -61,7 +73,8 @@ class CurveView(QWidget):
         self.reading.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 4)
         self.plot, self.advice = CurvePlot(), ElidedLabel("strong")
         self.chance_plot = ChancePlot(self.plot)
-        span = Label("Up to"), self.most, Label("relays")
+        self._unit = Label()
+        span = Label("Up to"), self.most, self._unit
         bar = row(*span, STRETCH, self.advice, *self.switches.values(), margin=8)
         bar.setStretchFactor(self.advice, 30)
         below = column(self.reading, self.status, margin=8, spacing=2)
@@ -96,7 +109,7 @@ class CurveView(QWidget):
         lines = {
             line_title(name) + ignoring(name, scenario): line for name, line in self.lines.items()
         }
-        bound = f"{scenario.goal.axis(scenario.cost_format).bound_side} bound{conditions(scenario)}"
+        bound = f"{score_axis(scenario).bound_side} bound{conditions(scenario)}"
         return lines | {bound: self.bound}
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -111,48 +124,76 @@ class CurveView(QWidget):
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         """Read the curve at the budget that is pointed at; a click or Enter takes it."""
+        question, step = self._workspace.scenario.question, 0
         if isinstance(event, QMouseEvent) and self.lines:
             in_scene = self.plot.mapToScene(event.position().toPoint())
-            k = round(self.plot.getViewBox().mapSceneToView(in_scene).x())
+            wanted = self.plot.getViewBox().mapSceneToView(in_scene).x()
             released = event.type() == QEvent.Type.MouseButtonRelease
             chosen = released and event.button() == Qt.MouseButton.LeftButton
         elif isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and self.lines:
             chosen = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
             if not (chosen or event.key() in _STEPS):
                 return False
-            k = self._workspace.scenario.question.k if self._pointed is None else self._pointed
-            k += _STEPS.get(event.key(), 0)
+            wanted = question.budget or question.k if self._pointed is None else self._pointed
+            step = _STEPS.get(event.key(), 0)
         else:
             return False
-        first = min(line.budgets[0] for line in self.lines.values())
-        self._pointed = k = int(np.clip(k, first, self.most.value()))
-        self._show_reading(k)
+        self._pointed = budget = self._budget_near(wanted, step)
+        self._show_reading(budget)
         if chosen:
-            self._workspace.editor.ask(self._workspace.scenario.question.overridden(k=k))
+            self._take(budget)
         return True
+
+    def _budget_near(self, wanted: float, step: int) -> int:
+        """Return the budget so many steps from the nearest to `wanted`. A sum is a plan's price."""
+        if self._workspace.scenario.goal.chooses_masts:
+            sums = self.lines["best"].budgets
+            return int(sums[np.clip(np.abs(sums - wanted).argmin() + step, 0, len(sums) - 1)])
+        first = min(line.budgets[0] for line in self.lines.values())
+        return int(np.clip(round(wanted) + step, first, self.most.value()))
+
+    def _take(self, budget: int) -> None:
+        """Ask for this budget. To join the most, the curve's own plan for it is the answer."""
+        editor, question = self._workspace.editor, self._workspace.scenario.question
+        within = [each for each in self._points if each.budget <= budget and question.goal.buys]
+        asked = question.at_budget(budget) if budget else question.overridden(k=0)
+        point = min(within, key=lambda each: (each.score, each.budget), default=None)
+        if point and point.plan:
+            # A bound for a smaller budget does not hold for this one.
+            proven = point.plan.fewest_left_out if point.budget == budget else 0
+            editor.adopt(asked, replace(point.plan, fewest_left_out=proven, price_bound=None))
+        else:
+            editor.ask(asked)
 
     def _subject(self) -> Scenario:
         """Return the scenario without the parts of its question that the curve ranges over."""
         scenario = self._workspace.scenario
-        return replace(scenario, question=scenario.question.overridden(k=0, algorithm=QUICK))
+        question = scenario.question.at_budget(1).with_fields(algorithm=QUICK, k=1)
+        return replace(scenario, question=question)
 
     def _choose_span(self) -> None:
-        """Choose how many relays the curve runs to: fewer on terrain, where points are slow."""
+        """Choose the budget that the curve runs to: less on terrain, where points are slow."""
+        scenario, plan = self._workspace.scenario, self._workspace.runner.plan
         least, most = (10, MAX_TERRAIN_RELAYS) if self._is_slow else (20, _MOST)
+        wanted, prices = round_step(max(least, 2 * scenario.question.k)), scenario.terrain.prices
+        self._unit.setText("relays")
+        if prices and scenario.goal.chooses_masts:
+            spent = scenario.question.budget or (plan and plan.price) or 0
+            wanted, most = float(f"{max(6 * prices.usual_relay, 1.3 * spent):.2g}"), _MOST_MONEY
+            self._unit.setText(prices.currency)
         self.most.setMaximum(most)
-        k = self._workspace.scenario.question.k
-        self.most.setValue(min(int(round_step(max(least, 2 * k))), most))
+        self.most.setValue(min(int(wanted), most))
 
     def _follow(self) -> None:
         """Bring the visible chart up to date with the scenario, starting afresh if it must."""
         if not self.isVisible():
             return
-        if self._charted and _unit_key(self._charted) != _unit_key(self._workspace.scenario):
-            self.lines, self.bound = {}, NO_LINE  # they are in another unit
+        if self._charted and _unit_key(self._charted) != _unit_key(self._subject()):
+            self.lines, self.bound, self._pointed = {}, NO_LINE, None  # they are in another unit
             self._choose_span()
-        k = self._workspace.scenario.question.k
-        if k > self.most.value():
-            self.most.setValue(min(int(round_step(k)), _MOST))
+        budget = self._workspace.scenario.question.budget or 0
+        if budget > self.most.value():
+            self.most.setValue(min(int(round_step(budget)), self.most.maximum()))
         if self._outdated:
             self._restart()
         elif self._odds_radio != self._workspace.scenario.radio:
@@ -166,10 +207,9 @@ class CurveView(QWidget):
 
     def _ask_chances(self) -> None:
         """Start finding the chances that are lacking. Unlike plans, they change with power."""
-        plans = {
-            each.k: each.plan for each in self._points if each.plan and each.k not in self.chances
-        }
-        if plans and self._begun:
+        lacking = (each for each in self._points if each.budget not in self.chances)
+        plans = {each.budget: each.plan for each in lacking if each.plan}
+        if plans and self._begun and radio_limit(self._workspace.scenario) is not None:
             self._odds.run(partial(_chances, self._workspace.scenario, plans), self._take_chances)
 
     def _take_chances(self, chances: dict[int, float]) -> None:
@@ -196,6 +236,10 @@ class CurveView(QWidget):
         work = partial(_chart, scenario, self.most.value(), ["best"] if self._is_slow else names)
         self._begun = True
         self._worker.run(work, self._end, self._receive)
+        if (plan := self._workspace.runner.plan) and plan.goal.chooses_masts and plan.price:
+            # It had longer than any point gets.
+            unproven = Proof(0, "", "best", 0.0)
+            self._receive(Point("best", math.ceil(plan.price), len(plan.left_out), unproven, plan))
 
     def _end(self, remark: str) -> None:
         self.status.setText(remark)
@@ -211,8 +255,8 @@ class CurveView(QWidget):
             self._ask_chances()
             own = [point for point in self._points if point.algorithm == news.algorithm]
             self.lines[news.algorithm] = line_through(own)
-            if charted := self._charted:
-                question = charted.question.overridden(k=news.k)
+            if (charted := self._charted) and (news.budget or not charted.goal.chooses_masts):
+                question = charted.question.at_budget(news.budget)
                 self._workspace.document.note_bound(replace(charted, question=question), news.proof)
         else:
             self.lines[QUICK], self.bound = news
@@ -242,9 +286,10 @@ class CurveView(QWidget):
         self.advice.setVisible(judges_radio)
 
     def _show_reading(self, k: int) -> None:
-        """Say what each curve and the bound give at a budget of `k`, and point at it."""
+        """Say what each curve and the bound give at the budget `k`, and point at it."""
         scenario = self._workspace.scenario
-        goal, parts = self._subject().question.goal, [f"k = {k:,}"]
+        goal = charted_goal(scenario)
+        parts = [money(scenario, k) if goal.chooses_masts else f"k = {k:,}"]
         show = partial(goal.score_text, show=scenario.cost_format)
         for name, (budgets, costs) in self.lines.items():
             title = line_title(name).split(" (")[0] + ignoring(name, scenario)
@@ -256,18 +301,22 @@ class CurveView(QWidget):
                 parts.append(f"{title}: {show(costs[index])}{at}")
                 if (limit := radio_limit(scenario)) is not None:
                     parts.append(margin_text(limit - costs[index]))
+        bought = (each.plan for each in self._points if each.budget == k and goal.chooses_masts)
+        if plan := min(filter(None, bought), key=lambda each: len(each.left_out), default=None):
+            parts.append(bought_text(plan))
         if k in self.chances:
             parts.append(f"Chance that all are joined: {odds_text(self.chances[k])}")
-        if (index := np.searchsorted(self.bound.budgets, k)) < len(self.bound.costs):
+        index = np.searchsorted(self.bound.budgets, k)
+        if index < len(self.bound.costs) and (self.bound.costs[index] or not goal.buys):
             bound = show(self.bound.costs[index], down=True)
             parts.append(f"Bound{conditions(scenario)}: {bound}")
         self.reading.setText("   ·   ".join(parts))
         self.plot.point_at(k)
 
 
-def _unit_key(scenario: Scenario) -> tuple[bool, bool]:
-    """Return what decides the unit of a scenario's curve."""
-    return scenario.question.on_terrain, scenario.goal.covers
+def _unit_key(scenario: Scenario) -> tuple[str, ...]:
+    """Return what decides the units of a scenario's curve."""
+    return scenario.question.limit_field, scenario.goal.subject, budget_title(scenario)
 
 
 def _chances(scenario: Scenario, plans: dict[int, Plan], channel: Channel) -> dict[int, float]:

@@ -1,10 +1,7 @@
-"""Plays an algorithm step by step."""
-
-from __future__ import annotations
+"""Plays an algorithm, or the building of a plan, step by step."""
 
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent, QKeySequence, QShortcut, QShowEvent
@@ -20,9 +17,7 @@ from planner.gui.state.workspace import Workspace
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS
-
-if TYPE_CHECKING:
-    from planner.studies.steps import Step, Steps
+from planner.studies.step import Step, Steps, has_build_order
 
 _CHOICES = {
     "binary-heap": "Ratio 2, relay by relay",
@@ -32,18 +27,20 @@ _CHOICES = {
 
 
 class StepsView(QWidget):
-    """The view that plays an algorithm's steps on a canvas."""
+    """The view that plays an algorithm's steps, or a plan's build order, on a canvas."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
         self._steps: Steps | None = None
         self._subject: Scenario | None = None  # what the steps are of, or are being made for
+        self._built: Plan | None = None  # the plan, if they are its build order
         self._task: Task | None = None
         self.step: Step | None = None
         self._index = 0  # of that step
         self.choice = Switch(_CHOICES)
         self.choice.show_value("binary-heap")
+        self.title = Label("Build order: what to build first, and who comes on the air", "heading")
         self.surface = Canvas(workspace)
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setAccessibleName("Step")
@@ -55,7 +52,7 @@ class StepsView(QWidget):
         self.story.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 4)
         controls = row(self.play, self.back, self.next, self.slider, self.count)
         below = column(self.story, controls, margin=10)
-        above = row(self.choice, STRETCH, margin=6)
+        above = row(self.choice, self.title, STRETCH, margin=6)
         self.setLayout(column(above, self.surface, LegendStrip(self.surface), below, spacing=0))
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
 
@@ -70,6 +67,7 @@ class StepsView(QWidget):
         self.slider.valueChanged.connect(self._fetch)
         self.choice.chosen.connect(self._start_over)
         workspace.redraw_wanted.connect(self._follow)
+        workspace.runner.changed.connect(self._follow)
 
     @property
     def busy(self) -> bool:
@@ -94,16 +92,21 @@ class StepsView(QWidget):
         self.slider.setValue(0)
 
     def _follow(self) -> None:
-        """Record the algorithm's steps again on a worker if the scenario has changed, and draw."""
+        """Record the steps again on a worker if the scenario or its plan is new, and draw."""
         if not self.isVisible():
             return
-        scenario = self._workspace.scenario
+        scenario, runner = self._workspace.scenario, self._workspace.runner
+        builds = has_build_order(scenario)
+        built = runner.plan if builds and not runner.busy else None
+        self.choice.setVisible(not builds)
+        self.title.setVisible(builds)
         # Any edit may have changed a name, which the words would go on using.
-        if self._subject is not scenario:
+        if self._subject is not scenario or self._built is not built:
             if self._task:
                 self._task.cancel()
-            self._subject, self._steps, self.step = scenario, None, None
-            work = partial(_record, scenario, self.choice.value, self._workspace.runner.previous)
+            self._subject, self._built, self._steps, self.step = scenario, built, None, None
+            work = partial(_record, scenario, self.choice.value, runner.previous)
+            work = partial(_build_steps, scenario, built) if builds else work
             self._task = Task(work, self._recorded, self._fail, self.story.setText)
         self._draw()
 
@@ -142,7 +145,7 @@ class StepsView(QWidget):
             picture = replace(picture, plan=step.plan, highlighted=step.edge)
         self.surface.draw(picture)
         title = f"step {self._index:,} of {self.slider.maximum():,}"
-        workspace.document.show_step((title, step.plan) if step else None)
+        workspace.document.show_step((title, step) if step else None)
         self.choice.setEnabled(not workspace.scenario.question.on_terrain)
         for control in (self.play, self.back, self.next, self.slider):
             control.setEnabled(self._steps is not None)
@@ -176,3 +179,11 @@ def _record(scenario: Scenario, name: str, shown: Plan | None, channel: Channel)
     if not ALGORITHMS[name].steinerized:
         channel.report("Running the search…")
     return steps_of(scenario, ALGORITHMS[name], channel.stop, shown)
+
+
+def _build_steps(scenario: Scenario, plan: Plan | None, channel: Channel) -> Steps:
+    """Return the steps of building a plan. For a worker."""
+    kernels.require_terrain(scenario, channel.stop, channel.say)
+    from planner.studies.build_steps import BuildSteps  # scipy is slow to import
+
+    return BuildSteps(scenario, plan, channel.stop)

@@ -6,15 +6,21 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Self
 
 from planner.errors import PlannerError
-from planner.model.goals.goal import Covered, FigureAxis, Figures, Goal, PlanFigures
+from planner.model.goals.goal import (
+    NOTHING_PROVEN,
+    Covered,
+    FigureAxis,
+    Figures,
+    Goal,
+    PlanFigures,
+    Setting,
+)
 from planner.model.goals.joining import LeastRelays, fewer_than, larger_budget, limit_phrase
 from planner.model.limits import MAX_COVER_RELAYS, MAX_COVER_STATIONS
 from planner.model.units import CostFormat, counted, share_text
 
 if TYPE_CHECKING:
     from planner.model.places.target import Receiver, Target
-
-_NOTHING_PROVEN = "The best that was found. Nothing is proven about it."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,7 +29,7 @@ class Covering(Goal):
 
     unlinked: bool = False  # each relay has its own way out
     audience: tuple[Target, Receiver] | None = field(default=None, compare=False, repr=False)
-    covers, mode, purpose, member = True, "cover", "To cover", "site"
+    covers, mode, subject, purpose, member = True, "cover", "cover", "To cover", "site"
     most_stations, most_relays = MAX_COVER_STATIONS, MAX_COVER_RELAYS
     caveat = "On candidate sites it also proves a bound."
 
@@ -47,7 +53,8 @@ class Covering(Goal):
     def fields(self) -> dict[str, Any]:
         return super().fields | {"cover": True, "share": None, "unlinked": self.unlinked}
 
-    def with_target(self, target: Target | None, receiver: Receiver) -> Self:
+    def in_setting(self, setting: Setting, under_rules: bool) -> Self:
+        target, receiver = setting.target, setting.receiver
         if target is None:
             raise PlannerError("There is nothing to cover: no area, route or point.")
         is_known = self.audience == (target, receiver)
@@ -138,7 +145,7 @@ class MostCover(Covering):
 
     def without_claim(self, plan: PlanFigures) -> str:
         if not (plan.attains_bound or plan.bound):
-            return _NOTHING_PROVEN
+            return NOTHING_PROVEN
         return "" if plan.figures.missed else "All of it is covered."
 
     def against_bound(self, plan: PlanFigures, show: CostFormat, worst_link: str) -> str:
@@ -186,7 +193,7 @@ class EnoughCover(LeastRelays, Covering):
         return f"no plan{conditions} covers {self.percent:g}% {fewer}"
 
     def without_claim(self, plan: PlanFigures) -> str:
-        return "" if plan.attains_bound or plan.bound > plan.pinned else _NOTHING_PROVEN
+        return "" if plan.attains_bound or plan.bound > plan.pinned else NOTHING_PROVEN
 
     def figures_in_full(self, plan: PlanFigures, show: CostFormat, proven: str) -> dict[str, str]:
         figures = super().figures_in_full(plan, show, proven)

@@ -9,22 +9,40 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol, Self
 
 from planner.model.limits import MAX_RELAYS, MAX_STATIONS
 from planner.model.units import CostFormat
 
 if TYPE_CHECKING:
     from planner.geometry.arrays import Floats
+    from planner.model.links.terrain import Terrain
     from planner.model.places.target import Receiver, Target
+
+LINKS = "links"  # the subject of the goals that make the worst link best, or hold it to a limit
+NOTHING_PROVEN = "The best that was found. Nothing is proven about it."
 
 
 class Figures(NamedTuple):
-    """The three numbers of a plan that a goal may minimise or cap."""
+    """The numbers of a plan that a goal may minimise or cap."""
 
     bottleneck: float = 0.0
     relays: int = 0
     missed: float = 0.0  # the share of what is to be covered that is not
+    price: float = 0.0
+    left_out: int = 0  # stations that are not joined
+
+
+class Setting(Protocol):
+    """What a goal may need to know of its scenario."""
+
+    @property
+    def target(self) -> Target | None: ...
+    @property
+    def receiver(self) -> Receiver: ...
+    @property
+    def terrain(self) -> Terrain: ...
+    def stations_to_join(self, under_rules: bool) -> int: ...
 
 
 class Covered(NamedTuple):
@@ -77,6 +95,11 @@ class Goal(ABC):
     objective: ClassVar[str]  # the least score, in words
     heading: ClassVar[str]  # over the score
     covers: ClassVar[bool] = False  # it is about a target, and its relays serve that
+    buys: ClassVar[bool] = False  # it chooses what to buy, for a price or to join the most
+    chooses_masts: ClassVar[bool] = False  # from a price list
+    leaves_out: ClassVar[bool] = False  # its plans need not join every station
+    budget_field: ClassVar[str] = "k"  # of a question; the curve runs along it
+    subject: ClassVar[str] = LINKS  # plans for goals with the same one can be compared
     purpose: ClassVar[str] = "To join stations"  # opens a refusal
     most_stations: ClassVar[int] = MAX_STATIONS
     most_relays: ClassVar[int] = MAX_RELAYS
@@ -91,12 +114,12 @@ class Goal(ABC):
     def scoring(self, score: float) -> Figures:
         """Return the least figures that have this score."""
 
-    @abstractmethod
     def to_beat(self, score: float, tolerance: float, stretch: float) -> Figures:
         """Return the figures within which any better plan stays, on a chart of this `stretch`.
 
         Costs that differ by less than the share `tolerance` count as equal.
         """
+        return self.scoring(score)
 
     def valid_score(self, figures: Figures, slack: float = 0.0) -> float:
         """Return the score, or infinity if a cap is broken. A link may be `slack` over."""
@@ -117,8 +140,8 @@ class Goal(ABC):
         """Its figures other than the limit, by their names as options and in a scenario file."""
         return {"k": self.relays} if self.relays < math.inf else {}
 
-    def with_target(self, target: Target | None, receiver: Receiver) -> Self:
-        """Return the goal with what a scenario has to cover, if it is one that covers."""
+    def in_setting(self, setting: Setting, under_rules: bool) -> Self:
+        """Return the goal with what it needs of its scenario, such as the target or the prices."""
         return self
 
     def limit_or(self, default: float) -> float:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from planner.geometry.arrays import NO_INDICES, Ints, Mask
+from planner.model.links.offers import offers_at
 from planner.model.plan import TIE, Plan
 from planner.model.scenario import Scenario
 
@@ -28,14 +29,13 @@ def undeclared_faults(scenario: Scenario, plan: Plan) -> list[str]:
 def measured_afresh(scenario: Scenario, plan: Plan) -> Plan:
     """Return the plan with its lengths, losses and cover worked out from its sites and links."""
     lengths = scenario.ruler.link_lengths(plan.nodes(scenario.stations.points), plan.links)
-    equipment = scenario.rules.equipped(plan.relays).own_figures
-    plan = scenario.judged(replace(plan, lengths=lengths, equipment=equipment))
+    plan = scenario.judged(scenario.equipped(replace(plan, lengths=lengths)))
     return plan if plan.on_terrain and not scenario.ground else with_cover(scenario, plan)
 
 
 def network_faults(scenario: Scenario, plan: Plan) -> list[str]:
     """Return in words each of the scenario's network rules that the plan breaks."""
-    if scenario.network_rules is None:
+    if scenario.rules_for(plan) is None:
         return []
     from planner.model.judging.network_checker import (
         broken_network_rules,
@@ -60,7 +60,11 @@ def shape_faults(scenario: Scenario, plan: Plan) -> list[str]:
     if plan.relays.shape[1:] != (2,) or not np.isfinite(plan.relays).all():
         return ["its relays are not pairs of finite numbers"]
     nodes = len(scenario.stations) + len(plan.relays)
-    wanted, joins, rules = max(nodes - 1, 0), plan.links, scenario.network_rules
+    if plan.masts is not None and plan.masts.shape != (nodes,):
+        return ["its masts are not one for each site"]
+    if len(plan.left_out) and not _may_leave_out(scenario, plan.left_out):
+        return ["it leaves out a station that it may not"]
+    wanted, joins, rules = max(nodes - 1, 0), plan.links, scenario.rules_for(plan)
     if not scenario.goal.needs_links:
         wanted = 0
     elif rules and joins.shape[1:] == (2,):
@@ -76,9 +80,20 @@ def shape_faults(scenario: Scenario, plan: Plan) -> list[str]:
     if wanted and not 0 <= plan.links.min() <= plan.links.max() < nodes:
         return ["a link ends at no station or relay"]
     required = rules.required(nodes) if rules else np.ones(nodes, bool)
+    if scenario.goal.leaves_out:  # a pin stays in the plan even if nothing can reach it
+        required[len(scenario.stations) :][: plan.pinned] = False
     if nodes > 1 and scenario.goal.needs_links and not _connected(joins, required):
         return ["its links do not join everything"]
+    if len(plan.among_joined(plan.links)) < len(plan.links):
+        return ["it has a link to a station that it leaves out"]
     return []
+
+
+def _may_leave_out(scenario: Scenario, stations: Ints) -> bool:
+    """Return whether the goal lets stations be left out, and these are distinct ones that can."""
+    rules = scenario.rules_in_force
+    allowed = np.flatnonzero(~(rules.gateways | rules.standing))
+    return scenario.goal.leaves_out and len(np.intersect1d(stations, allowed)) == len(stations)
 
 
 def _connected(links: Ints, required: Mask) -> bool:
@@ -117,6 +132,10 @@ def misstatements(plan: Plan, afresh: Plan) -> list[str]:
     most = 1 if plan.covered_bound is None else plan.covered_bound
     if afresh.cover and afresh.cover.share > most + _SHARE_TIE:
         faults.append("it covers more than its own bound")
+    if (plan.price_bound or 0) > afresh.figures.price * (1 + TIE):
+        faults.append("its bound on the price exceeds its own price")
+    if plan.fewest_left_out > len(plan.left_out):
+        faults.append("it joins more than its own bound")
     if (plan.fewest_relays or 0) > len(plan.relays):
         faults.append("its bound on the relay count exceeds its own count")
     return faults
@@ -141,7 +160,23 @@ def broken_rules(scenario: Scenario, plan: Plan) -> list[str]:
         worst, limit = show(plan.bottleneck, digits=6), show(goal.limit, digits=6)
         faults.append(f"its worst link, {worst}, exceeds the {show.limit_name} of {limit}")
     faults += filter(None, [goal.shortfall(plan.figures)])
-    return faults + network_faults(scenario, plan)
+    return faults + _mast_faults(scenario, plan) + network_faults(scenario, plan)
+
+
+def _mast_faults(scenario: Scenario, plan: Plan) -> list[str]:
+    """Return in words the first mast that the plan has chosen and its site is not offered."""
+    if plan.masts is None:
+        return []
+    is_wrong = ~np.isnan(plan.masts)
+    if scenario.goal.chooses_masts:
+        heights, prices = offers_at(scenario.path_loss, plan.relays)
+        is_wrong &= ~((heights == plan.masts[:, None]) & np.isfinite(prices)).any(axis=1)
+    if not is_wrong.any():
+        return []
+    node = int(is_wrong.argmax())
+    return [
+        f"no {plan.masts[node]:g} m mast is on offer at {plan.node_name(scenario.stations, node)}"
+    ]
 
 
 def _length_tolerance(plan: Plan) -> float:

@@ -109,7 +109,7 @@ def broken_network_rules(scenario: Scenario, plan: Plan) -> list[str]:
 
     The plan's links must join everything, if ends are allowed to pass traffic on.
     """
-    rules, faults = scenario.network_rules, []
+    rules, faults = scenario.rules_for(plan), []
     if rules and plan.goal.covers:
         rules = rules.with_relays(len(plan.relays))
     if rules is None or len(rules.roles) < 2:

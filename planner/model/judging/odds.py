@@ -14,7 +14,7 @@ from scipy.spatial import KDTree
 from planner.geometry.arrays import Floats, Ints, Mask
 from planner.geometry.globe.geodesy import earth_centred
 from planner.model.judging.network_checker import Backbone
-from planner.model.judging.working_links import MAX_SITES, rules_in_force, working_links
+from planner.model.judging.working_links import MAX_SITES, working_links
 from planner.model.places.network_rules import NetworkRules
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
@@ -48,8 +48,9 @@ def plan_odds(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> Odds | None
     nodes = plan.nodes(scenario.stations.points)
     if scenario.ground is None or len(nodes) > MAX_SITES or not scenario.goal.needs_links:
         return None
-    rules = rules_in_force(scenario).with_relays(len(plan.relays) * plan.goal.covers)
-    if len(rules.roles) < 2:
+    rules = scenario.rules_in_force.without(plan.left_out)
+    rules = rules.with_relays(len(plan.relays) * plan.goal.covers)
+    if len(rules.roles) - len(plan.left_out) < 2:
         return Odds(SUREST)
     radio, repeats, most_links = scenario.radio, None, None
     if (firmware := radio.firmware) and firmware.usual_repeats and firmware.most_repeats:
@@ -58,13 +59,14 @@ def plan_odds(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> Odds | None
         repeats = max(Backbone(rules, usable, len(nodes)).most_hops() - 1, 0)
         setting = max(repeats, firmware.usual_repeats, (rules.max_hops or 0) - 1)
         most_links = min(setting, firmware.most_repeats) + 1
-    links = plan.links if radio.aimed else _pairs_to_try(nodes, plan)
+    links = plan.links if radio.aimed else plan.among_joined(_pairs_to_try(nodes, plan))
+    model = scenario.path_loss_in(plan)
     headroom, is_measured = np.empty(len(links)), np.empty(len(links), bool)
     for first in range(0, len(links), _AT_ONCE):
         stop.check()
         some = slice(first, first + _AT_ONCE)
         ceiling = radio.max_loss + radio.fade_margin + _HOPELESS
-        forecast = scenario.path_loss.forecast(plan.relay_sites, links[some], ceiling)
+        forecast = model.forecast(plan.relay_sites, links[some], ceiling)
         headroom[some], is_measured[some] = forecast.headrooms(radio), forecast.is_measured
     kept = headroom >= -_HOPELESS
     tried = links[kept], headroom[kept], is_measured[kept]

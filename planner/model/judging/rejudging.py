@@ -69,8 +69,9 @@ def _bare_plan(scenario: Scenario, stored: Plan) -> Plan:
         hubs=len(relays),
         given_names=names if names is not None and len(names) == len(relays) else None,
     )
-    if not shape_faults(scenario, plan):
-        return plan
+    bought = replace(plan, masts=stored.masts, left_out=stored.left_out)
+    if fitting := [each for each in (bought, plan) if not shape_faults(scenario, each)]:
+        return fitting[0]
     nodes, links = plan.nodes(scenario.stations.points), NO_INDICES.reshape(0, 2)
     if question.goal.needs_links:
         links = spanning_tree(nodes, scenario.ruler.metric, scenario.surface).edges

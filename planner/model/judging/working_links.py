@@ -9,8 +9,6 @@ from scipy.spatial import KDTree
 
 from planner.geometry.arrays import NO_INDICES, Ints
 from planner.model.links.link_model import LinkModel
-from planner.model.places.network_rules import NetworkRules
-from planner.model.places.sites import Role
 from planner.model.plan import TIE, Plan
 from planner.model.scenario import Scenario
 from planner.stopping import NEVER, Stop
@@ -19,17 +17,10 @@ MAX_SITES, _MAX_PAIRS = 2_500, 200_000
 _AT_ONCE = 10_000  # links between chances to stop
 
 
-def rules_in_force(scenario: Scenario) -> NetworkRules:
-    """Return the network rules or, if there are none or they are set aside, just the gateways."""
-    return scenario.network_rules or NetworkRules(
-        (scenario.stations.roles == Role.GATEWAY) * Role.GATEWAY
-    )
-
-
 def working_limit(scenario: Scenario, plan: Plan) -> tuple[LinkModel, float]:
     """Return the link model that tells whether a link works, and the most that it may cost."""
     if scenario.ground:
-        return scenario.path_loss, scenario.question.max_loss or scenario.path_loss.link_budget
+        return scenario.path_loss_in(plan), scenario.question.max_loss or scenario.radio.max_loss
     return scenario.link_model, max(plan.goal.limit_or(0.0), plan.bottleneck)
 
 
@@ -49,7 +40,7 @@ def working_links(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> Ints | 
     # Far from the origin, lengths from coordinates may be a hair above the plan's own.
     found = [NO_INDICES.reshape(0, 2) if scenario.ground else np.sort(plan.links, axis=1)]
     pairs, limit = (
-        tree.query_pairs(reach, output_type="ndarray").astype(np.int64),
+        plan.among_joined(tree.query_pairs(reach, output_type="ndarray").astype(np.int64)),
         limit * (1 + TIE),
     )
     for first in range(0, len(pairs), _AT_ONCE):

@@ -1,7 +1,8 @@
-"""All that decides what a link loses, other than its sites and their own figures."""
+"""All that decides what a link loses and what its masts cost, but for the sites' own figures."""
 
 from dataclasses import dataclass
 
+from planner.model.prices import PriceList
 from planner.terrain.ground import Ground
 from planner.terrain.measurements import NO_MEASUREMENTS, Measurements
 from planner.terrain.radio import (
@@ -22,7 +23,7 @@ _HEIGHTS = {  # each with its label and its greatest value
 
 @dataclass(frozen=True)
 class Terrain:
-    """The ground, the radio, the usual antenna heights and the measured links.
+    """The ground, the radio, the usual antenna heights, the measured links and the prices.
 
     The ground is optional, since a radio may be chosen before it and outlasts its removal.
     """
@@ -33,6 +34,7 @@ class Terrain:
     relay_height: float = 10.0
     surroundings: float = USUAL_SURROUNDINGS  # metres of trees and houses, likewise
     measurements: Measurements = NO_MEASUREMENTS
+    prices: PriceList | None = None
 
     def __post_init__(self) -> None:
         for name, (label, most) in _HEIGHTS.items():

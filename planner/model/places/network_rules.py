@@ -51,6 +51,12 @@ class NetworkRules:
         """Return the rules for covering, which ask as much of the relays as of stations."""
         return replace(self, roles=np.append(self.roles, np.full(count, Role.REPEATS)))
 
+    def without(self, stations: Ints) -> "NetworkRules":
+        """Return the rules with nothing asked for these stations."""
+        roles = self.roles.copy()
+        roles[stations] = Role.STANDING
+        return replace(self, roles=roles)
+
     def passes(self, nodes: int) -> Mask:
         """Return which pass traffic on, of so many nodes that begin with the stations."""
         return np.append(~self.ends, np.ones(nodes - len(self.roles), bool))

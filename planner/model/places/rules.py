@@ -66,7 +66,7 @@ class Rules:
     def equipped(self, points: Floats, heights: Floats | None = None) -> Sites:
         """Return relays on these points, with the equipment that their pins or sites prescribe.
 
-        The pins come first. `heights` are the masts that a search chose for the rest, or NaN.
+        The pins come first. `heights` are the masts that a search chose, or NaN.
         A plan carries the result, so only a new plan's relays need this.
         """
         relays = Sites(points, prefix=RELAY_PREFIX)
@@ -79,8 +79,7 @@ class Rules:
             pinned = pins.figure(figure)[: len(relays)]
             np.copyto(values[: len(pinned)], pinned, where=~np.isnan(pinned))
         if heights is not None:
-            chosen = np.append(np.full(len(pins), np.nan), heights)
-            figures[HEIGHT] = np.where(np.isnan(chosen), figures.get(HEIGHT, np.nan), chosen)
+            figures[HEIGHT] = np.where(np.isnan(heights), figures.get(HEIGHT, np.nan), heights)
         return relays.with_figures(figures)
 
     @property

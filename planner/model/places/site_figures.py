@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from planner.errors import PlannerError
 from planner.geometry.arrays import Floats, Mask
+from planner.model.limits import MAX_PRICE
 from planner.terrain.radio import FIGURES, MAX_ANTENNA_HEIGHT, MAX_SURROUNDINGS
 
 
@@ -23,7 +24,7 @@ class SiteFigure(NamedTuple):
     @property
     def span(self) -> str:
         """Its allowed range in words, with the unit."""
-        return f"from {self.least:,g} to {self.most:,g} {self.unit}"
+        return f"from {self.least:,g} to {self.most:,.15g} {self.unit}".rstrip()
 
     def is_impossible(self, values: Floats) -> Mask:
         """Return which values are outside its range. NaN is not."""
@@ -51,6 +52,9 @@ POWER = SiteFigure("power_dbm", "power", *FIGURES["power"][1:])
 GAIN = SiteFigure("gain_dbi", "gain", *FIGURES["transmit_gain"][1:])
 SENSITIVITY = SiteFigure("sensitivity_dbm", "sensitivity", *FIGURES["sensitivity"][1:])
 RADIO_FIGURES = POWER, GAIN, SENSITIVITY
-SITE_FIGURES = HEIGHT, SURROUNDINGS, *RADIO_FIGURES
+# With 0, a site keeps the height that it has.
+GREATEST_HEIGHT = SiteFigure("max_height_m", "greatest height", 0.0, MAX_ANTENNA_HEIGHT, "m")
+PRICE = SiteFigure("site_price", "price", 0.0, MAX_PRICE, "")  # of a relay with no mast to buy
+SITE_FIGURES = HEIGHT, SURROUNDINGS, *RADIO_FIGURES, GREATEST_HEIGHT, PRICE
 
 OwnFigures = Mapping[SiteFigure, Floats]  # a value for each site; NaN where the usual one holds

@@ -12,7 +12,13 @@ from numpy.typing import ArrayLike, NDArray
 from planner.errors import PlannerError
 from planner.geometry.arrays import NO_POINTS, Floats, Ints, Mask, as_complex, frozen
 from planner.model.limits import MAX_COORDINATE, MAX_STATIONS
-from planner.model.places.site_figures import HEIGHT, SITE_FIGURES, OwnFigures, SiteFigure
+from planner.model.places.site_figures import (
+    GREATEST_HEIGHT,
+    HEIGHT,
+    SITE_FIGURES,
+    OwnFigures,
+    SiteFigure,
+)
 
 Names = NDArray[Any]  # of dtype TEXT
 TEXT = np.dtypes.StringDType()
@@ -173,8 +179,12 @@ class Sites:
         return np.full(len(self), usual) if own is None else np.where(np.isnan(own), usual, own)
 
     def heights(self, usual: float = np.nan) -> Floats:
-        """Return the height of each antenna, in metres above the ground."""
-        return self.figure(HEIGHT, usual)
+        """Return the height of each antenna: its own, or the `usual` within its greatest height."""
+        heights = self.figure(HEIGHT, usual)
+        if (greatest := self.own_figures.get(GREATEST_HEIGHT)) is None:
+            return heights
+        is_capped = np.isnan(self.figure(HEIGHT)) & (greatest > 0) & (greatest < usual)
+        return np.where(is_capped, greatest, heights)
 
     def with_figures(self, figures: Mapping[SiteFigure, ArrayLike]) -> Self:
         """Return the sites with these values, one for each site. NaN stands for the usual."""
@@ -183,7 +193,7 @@ class Sites:
         kept = (each for each in SITE_FIGURES if each in every and not np.isnan(every[each]).all())
         return replace(self, own_figures={figure: frozen(every[figure]) for figure in kept})
 
-    def with_figure(self, figure: SiteFigure, indices: Ints, value: float) -> Self:
+    def with_figure(self, figure: SiteFigure, indices: Ints, value: float | Floats) -> Self:
         """Return the sites with one figure set to `value` for those at `indices`."""
         values = self.figure(figure)
         values[indices] = value

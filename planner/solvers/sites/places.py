@@ -1,4 +1,4 @@
-"""Where relays may stand, with which masts, and what their links cost. Every search asks this."""
+"""Where relays may stand, and what their links cost. Every search asks this."""
 
 import math
 from abc import ABC, abstractmethod
@@ -11,8 +11,6 @@ from planner.model.links.link_model import LinkModel
 from planner.solvers.layout import Layout
 from planner.solvers.sites.relays import (
     NO_LINKS,
-    USUAL_MASTS,
-    Mast,
     Network,
     Relays,
     distinct_places,
@@ -30,7 +28,6 @@ class Places(ABC):
     link_model: LinkModel
     fixed: Points  # the stations, then the pins
     candidates: Points | None = None  # the only places where relays may stand, if there is a list
-    masts: tuple[Mast, ...] = USUAL_MASTS  # on offer at every place
     most_cost = math.inf  # a higher cost stands for a link that cannot be used
 
     @abstractmethod
@@ -40,6 +37,13 @@ class Places(ABC):
     @abstractmethod
     def linked(self, sites: Relays, limit: float, stop: Stop) -> Network:
         """Return every link that costs at most `limit`, among the fixed nodes and `sites`."""
+
+    @abstractmethod
+    def costs(self, sites: Relays, heights: Floats, links: Ints, ceiling: float) -> Floats:
+        """Return the costs of links between masts. One above `ceiling` may be given too low.
+
+        `heights` has a row of masts for each fixed node and each site, and `links` index it flat.
+        """
 
     @abstractmethod
     def has_link(self, sites: Relays, relays: Relays, limit: float, stop: Stop) -> Mask:
@@ -62,8 +66,8 @@ class Places(ABC):
         """Return coordinates whose straight distances are no more than the true ones."""
 
     def relays_at(self, places: Points) -> Relays:
-        """Return a relay with each mast on offer at each of these places, without repeats."""
-        return relays_at(distinct_places(places), self.masts)
+        """Return a relay with its usual mast at each of these places, without repeats."""
+        return relays_at(distinct_places(places))
 
     def relays_near(self, points: Floats) -> Relays:
         """Return the relays that may stand at or near these points of the problem."""
@@ -81,15 +85,14 @@ class Places(ABC):
 
     def layout(self, network: Network) -> Layout:
         """Return `network` as a layout in the problem's coordinates, with every relay a hub."""
-        relays = network.relays
-        return Layout.bare(network.links, self.points_of(relays["place"]), relays["height"])
+        return Layout.bare(network.links, self.points_of(network.relays["place"]), network.purchase)
 
     def conflicts(self, places: Points, stations: int, separation: float) -> Ints:
         """Return the pairs of nodes, other than stations, that are too near to both be used.
 
-        The nodes are the fixed ones and then `places`. Two masts at one place are always too near.
+        The nodes are the fixed ones and then `places`.
         """
-        if not len(places) or not (separation or len(self.masts) > 1):
+        if not (len(places) and separation):
             return NO_LINKS
         space = self.in_space(np.concatenate([self.fixed[stations:], places]))
         pairs = stations + KDTree(space).query_pairs(separation, output_type="ndarray")

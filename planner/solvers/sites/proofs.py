@@ -64,7 +64,7 @@ class SiteProver:
     def _settle(self) -> Iterator[int]:
         """Find a better plan or prove that there is none, if the case can be made small enough."""
         selection, score, idle = self._selection, self._incumbent.score, 0
-        link, relays, _ = selection.to_beat
+        link, relays, *_ = selection.to_beat
         graph = selection.pool.link_graph(link, self._control)
         if not graph or graph.clusters == 1:
             return

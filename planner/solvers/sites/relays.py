@@ -1,4 +1,4 @@
-"""Possible relays as the searches hold them: each is a place, a mast's height and a price."""
+"""Possible relays as the searches hold them: each is a place and the height of its mast."""
 
 import math
 from typing import NamedTuple
@@ -8,24 +8,16 @@ from numpy.typing import NDArray
 
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask, Points, frozen
 from planner.model.goals.goal import Figures
+from planner.solvers.layout import Purchase
 
-# The place is in the coordinates of the search's `Places`. The other fields are a `Mast`'s.
-_RELAY = np.dtype([("place", np.complex128), ("height", np.float64), ("price", np.int64)])
+# The place is in the coordinates of the search's `Places`. The height is in metres, or NaN for the
+# site's own or else the usual one.
+_RELAY = np.dtype([("place", np.complex128), ("height", np.float64)])
 Relays = NDArray[np.void]
 
 NO_PLACES: Points = frozen(np.empty(0, np.complex128))
 NO_RELAYS: Relays = frozen(np.empty(0, _RELAY))
 NO_LINKS = NO_INDICES.reshape(0, 2)
-
-
-class Mast(NamedTuple):
-    """A mast that a relay may have. With the usual one alone, a plan's price counts its relays."""
-
-    height: float = math.nan  # metres; NaN for the site's own, or else the usual relay's
-    price: int = 1  # of the whole relay: a whole number, and at least 1
-
-
-USUAL_MASTS = (Mast(),)
 
 
 class Network(NamedTuple):
@@ -35,6 +27,7 @@ class Network(NamedTuple):
     links: Ints  # index the stations, then the pins, then the relays
     costs: Floats
     missed: float = 0.0  # the share of a target that they leave out
+    purchase: Purchase | None = None  # if the search chooses what to buy
 
     @property
     def worst(self) -> float:
@@ -42,25 +35,20 @@ class Network(NamedTuple):
         return float(self.costs.max(initial=0.0))
 
     @property
-    def price(self) -> int:
-        """The price of all its relays."""
-        return int(self.relays["price"].sum())
-
-    @property
     def figures(self) -> Figures:
-        """Its figures for a goal to score, with the price in place of a count of relays."""
-        return Figures(self.worst, self.price, self.missed)
+        """Its figures, for a goal to score."""
+        price, left_out = (it.price, len(it.left_out)) if (it := self.purchase) else (0.0, 0)
+        return Figures(self.worst, len(self.relays), self.missed, price, left_out)
 
 
 NO_NETWORK = Network(NO_RELAYS, NO_LINKS, np.empty(0))
 
 
-def relays_at(places: Points, masts: tuple[Mast, ...] = USUAL_MASTS) -> Relays:
-    """Return a relay with each of the masts at each of the places, place by place."""
-    relays = np.empty((len(places), len(masts)), _RELAY)
-    relays["place"] = places[:, None]
-    relays["height"], relays["price"] = zip(*masts, strict=True)
-    return relays.ravel()
+def relays_at(places: Points, heights: Floats | float = math.nan) -> Relays:
+    """Return a relay at each of the places, with a mast of this height or else its usual one."""
+    relays = np.empty(len(places), _RELAY)
+    relays["place"], relays["height"] = places, heights
+    return relays
 
 
 def moved_to(relays: Relays, places: Points) -> Relays:

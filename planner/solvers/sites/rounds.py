@@ -1,4 +1,4 @@
-"""The anytime search in rounds, which serves terrain and the network rules.
+"""The anytime search in rounds, which serves terrain, the network rules, cover and buying.
 
 A round makes two attempts side by side. Each draws a pool of sites that the `Places` allow, chooses
 among them and polishes its choice. `Rounds` says how, by what the relays must form.
@@ -34,6 +34,11 @@ class Rounds(ABC):
     activity: str  # for the user, while it runs
     finishing_share = 0.0  # of the time, which is kept for `finish`
     exhausted = False  # more rounds would find nothing
+
+    @property
+    def has_ties(self) -> bool:
+        """Whether more rounds may better a plan whose score is proven optimal."""
+        return False
 
     @abstractmethod
     def begin(self, previous: Relays) -> None:
@@ -108,8 +113,8 @@ class RoundSearch:
         incumbent, most, idle = self.incumbent, self.problem.question.iterations, 0
         rounds.begin(self.places.relays_near(self.problem.previous))
         round_seconds = math.inf
-        while not (incumbent.optimal or rounds.exhausted or idle > PATIENCE):
-            if incumbent.exists and self.iterations >= (most or math.inf):
+        while (not incumbent.optimal or rounds.has_ties) and not rounds.exhausted:
+            if idle > PATIENCE or (incumbent.exists and self.iterations >= (most or math.inf)):
                 return
             self.stop.check()
             before = rounds.shortfall()

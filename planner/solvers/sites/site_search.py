@@ -60,7 +60,7 @@ class SiteSearch:
                     out_of_reach = link
                 continue
             patience = min(patience + 1 + patience // 2, _MOST_PATIENCE)
-            link, relays, _ = self._selection.to_beat
+            link, relays, *_ = self._selection.to_beat
             self.stalled = not (yield from self._attempt(link, relays, patience))
             out_of_reach = incumbent.score * 0.98
 

@@ -10,6 +10,7 @@ from planner.drawing.coverage import CoverageView, exported_shading
 from planner.drawing.export.report.links import write_links
 from planner.drawing.export.report.maps import Maps
 from planner.drawing.export.report.pages import ALARM, QUIET, STRONG, Column, Pages, Row
+from planner.drawing.export.report.purchases import write_purchases
 from planner.drawing.export.report.sites import write_sites
 from planner.drawing.export.sheet import pdf_writer, write_painted
 from planner.drawing.export.wrapping import Style
@@ -31,7 +32,9 @@ from planner.files.writers.statement import (
     warnings_of,
     within_statement,
 )
+from planner.model.goals.goal import LINKS
 from planner.model.plan import Plan
+from planner.model.purchases import price_text
 from planner.model.scenario import Scenario
 from planner.model.units import LossFormat, counted
 from planner.solvers.registry import ALGORITHMS
@@ -71,6 +74,8 @@ def write_report(
     pages.skip(6)
     _write_summary(pages, scenario, plan)
     maps.write_whole(pages)
+    if plan:
+        write_purchases(pages, scenario, plan)
     if scenario.ground:
         _write_radio(pages, scenario)
     maps.write_details(pages)
@@ -94,14 +99,17 @@ def _write_summary(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
         pages.text(f"{stations}, with no plan.", ALARM)
         return
     pages.text(breach_of(plan), ALARM)
+    if len(plan.left_out):
+        stations = f"{len(scenario.stations) - len(plan.left_out):,} of {stations}"
     said = f"{stations} and {counted(len(plan.relays), 'relay')}, "
     links = f"joined by {counted(len(plan.links), 'link')}."
     said += links if scenario.goal.needs_links else "which need no links."
     if len(plan.links):
         said += f" The longest is {scenario.length_format(plan.lengths.max())}."
     pages.text(f"{said} {limit_statement(scenario)}")
-    if plan.cover:
+    if plan.goal.subject != LINKS:
         pages.text(plan.goal.statement(plan.all_figures, scenario.cost_format), STRONG)
+    pages.text((total := price_text(scenario, plan)) and f"Price: {total}.", STRONG)
     pages.text(network_statement(scenario))
     pages.text(close_relays(scenario, plan), ALARM)
     pages.text(within_statement(scenario))

@@ -57,7 +57,7 @@ def write_links(pages: Pages, scenario: Scenario, plan: Plan) -> None:
             f"{said} Tilt is from the horizontal, to the other antenna. {profiles.KEY}", QUIET
         )
         for link in links:
-            profile = scenario.path_loss.profile(plan.relay_sites, link.nodes)
+            profile = scenario.path_loss_in(plan).profile(plan.relay_sites, link.nodes)
             pages.add(*_card(link, profile, scenario.radio))
     else:
         pages.text(said, QUIET)

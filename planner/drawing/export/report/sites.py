@@ -72,7 +72,12 @@ def write_sites(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
         listed[index] = listed[index]._replace(below=[warning, *listed[index].below])
     listed.sort(key=lambda row: _natural_sort_key(row.cells[0]))
     roles = [_ROLES[role] for role in scenario.traffic[:MOST_SITES].tolist()]
-    listed += rows(SiteTable.of_stations(scenario), roles)
+    for stations_so, remark in (
+        ((plan.raised, "mast to raise"), (plan.left_out, "left out")) if plan else ()
+    ):
+        for index in stations_so[stations_so < MOST_SITES].tolist():
+            roles[index] += f", {remark}"
+    listed += rows(SiteTable.of_stations(scenario, plan), roles)
     titles = [Column("Site"), Column("Role"), *(Column(title, True) for title in figures)]
     pages.table(titles, listed)
     counts = (len(relays) - MOST_SITES, "more relay"), (len(stations) - MOST_SITES, "more station")
@@ -94,7 +99,7 @@ def _own_cells(sites: Sites, index: int) -> str:
         return text if len(text) <= _LONGEST_CELL else f"{text[:_LONGEST_CELL]}…"
 
     cells = [
-        (figure.noun.capitalize(), f"{values[index]:g} {figure.unit}".replace("-", "−"))
+        (figure.noun.capitalize(), f"{values[index]:g} {figure.unit}".replace("-", "−").rstrip())
         for figure, values in sites.own_figures.items()
         if figure is not HEIGHT and not np.isnan(values[index])
     ]

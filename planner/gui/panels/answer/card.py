@@ -103,8 +103,9 @@ class AnswerPanel(QWidget):
         self.chance.setVisible(scenario.ground is not None)
         if step := workspace.document.step:
             title, so_far = step
-            self._say(f"Bottleneck at {title}", scenario.length_format(so_far.bottleneck))
-            self.details.show_step(so_far)
+            figure = so_far.figure or scenario.length_format(so_far.plan.bottleneck)
+            self._say(f"{so_far.heading} at {title}", figure)
+            self.details.show_step(so_far.plan)
         elif plan and outcome:
             # Neither a name, the unit nor the radio's power asks for a new plan.
             unit = scenario.unit if plan.surface is scenario.surface else ""
@@ -131,7 +132,9 @@ class AnswerPanel(QWidget):
         setting = hop_setting(scenario.radio, outlook.odds) if outlook and outlook.odds else ""
         self._say(told.heading + state, told.figure, f"{sentence} {setting}".strip(), bad)
         if plan.forecast and len(plan.links):
-            self.chance.setText(f"Chance that all join: {chance}")
+            self.chance.setText(
+                f"Chance that {'these' if len(plan.left_out) else 'all'} join: {chance}"
+            )
         self.details.show_plan(scenario, found, plan, told, sentence)
 
     def _show_no_plan(self, error: str) -> None:

@@ -11,9 +11,10 @@ from planner.gui.look.widgets import Label, button, column, row, tooltip
 from planner.gui.panels.answer.trade_offs import TradeOffs
 from planner.gui.state.workspace import Workspace
 from planner.model.plan import Plan
+from planner.model.purchases import left_out_text
 from planner.model.scenario import Scenario
 
-_FACTS = 6
+_FACTS = 7
 
 
 class AnswerDetails(QWidget):
@@ -27,7 +28,6 @@ class AnswerDetails(QWidget):
         self._bounded: tuple[Scenario, Plan] | None = None  # on show, if its bound has a reason
         self.warning, self.gain = Label(role="warning", wrap=True), Label(wrap=True)
         self.adds, self.verdict, self.masts = (Label(wrap=True) for _ in range(3))
-        self.adds.setToolTip("What it covers that no other site does")
         self.proof, self.because = Label(wrap=True), Label(role="muted", wrap=True)
         self.why = button("Why?", self._show_argument, "small")
         self.why.setCheckable(True)
@@ -60,11 +60,12 @@ class AnswerDetails(QWidget):
         for label, lines in (
             (self.warning, [*stopped, *plan.notes, network.close_relays(scenario, plan)]),
             (self.gain, [] if plan.cover else told.gains),
-            (self.adds, [what_relays_add(scenario, plan)]),
+            (self.adds, [what_relays_add(scenario, plan) or left_out_text(scenario, plan, 40)]),
             (self.verdict, [link_verdict(scenario, plan)]),
             (self.masts, [mast_advice(scenario, plan)]),
         ):
             label.show_text("\n".join(line for line in lines if line not in headline))
+        self.adds.setToolTip("What it covers that no other site does" if plan.cover else "")
         self.trade_offs.show_plan((scenario, found))
         self.proof.show_text(told.proof)
         self._bounded = (scenario, plan) if plan.bound_reason else None

@@ -10,16 +10,17 @@ import numpy as np
 from planner.drawing.lettering import fitted
 from planner.drawing.selection import Kind, Selection
 from planner.drawing.wording.field import higher_antenna_text
-from planner.drawing.wording.summary import grade_counts
+from planner.drawing.wording.summary import falls_short, grade_counts
 from planner.gui.panels.forms.question import terrain_refusal
 from planner.gui.state.editor import Editor
+from planner.gui.state.inspecting.weak_points import joining_most
 from planner.gui.state.runner import Outcome
 from planner.gui.state.workspace import Workspace
 from planner.model.places.site_figures import HEIGHT
 from planner.model.places.sites import Role
 from planner.model.plan import Plan
 from planner.model.question import TERRAIN
-from planner.model.revising import in_metric, limit_for
+from planner.model.revising import in_metric, limit_for, to_join_most
 from planner.model.units import counted
 from planner.solvers.registry import ALGORITHMS
 from planner.terrain.radio import Grade
@@ -45,7 +46,12 @@ def next_steps(workspace: Workspace, plan: Plan | None) -> list[NextStep]:
         steps += [NextStep(*remedy) for remedy in _remedies(workspace.editor, current).items()]
     if current and current.stopped and not runner.busy:
         steps.append(NextStep("Solve again", runner.solve_again, urged=False))
-    return steps + _steps_to_better_plan(workspace, plan) + _terrain_steps(workspace)
+    steps += _steps_to_better_plan(workspace, plan)
+    if plan and plan.goal.buys and len(plan.relays) + len(plan.raised):
+        show = partial(workspace.command_wanted.emit, "Step through")
+        tip = "What to build first, and who comes on the air with each step"
+        steps.append(NextStep("Show the build order", show, tip, urged=False))
+    return steps + _terrain_steps(workspace)
 
 
 def _steps_to_better_plan(workspace: Workspace, plan: Plan | None) -> list[NextStep]:
@@ -72,7 +78,10 @@ def _terrain_steps(workspace: Workspace) -> list[NextStep]:
     plan, outlook, steps = workspace.runner.plan, workspace.weak_points.outlook, []
     if not (plan and plan.forecast and len(plan.links)):
         return []
-    if outlook and (change := outlook.higher_antenna):
+    if falls_short(workspace.scenario, plan):
+        steps.append(_join_the_most(workspace))
+    # With prices a higher mast is not free, and Cheapest weighs it against a relay.
+    if outlook and (change := outlook.higher_antenna) and plan.site_prices is None:
         stations = workspace.scenario.stations
         name, is_relay = plan.node_name(stations, change.node)[:100], change.node >= len(stations)
         site = np.array([change.node - len(stations) * is_relay])
@@ -100,6 +109,20 @@ def _terrain_steps(workspace: Workspace) -> list[NextStep]:
     return [*steps, NextStep("Show the weakest link", show_weakest, tip, urged=False)]
 
 
+def _join_the_most(workspace: Workspace) -> NextStep:
+    """Return the step to joining the most with the same relays, and how many if known."""
+    scenario, found = workspace.scenario, workspace.weak_points.most_joined
+    relays = "this relay" if (k := scenario.question.k) == 1 else f"these {k:,} relays"
+    joined = found.goal.score_text(found.score, scenario.cost_format) if found else "the most"
+
+    def take() -> None:
+        workspace.runner.previous = found or workspace.runner.previous  # so it does no worse
+        workspace.editor.ask(joining_most(scenario))
+
+    tip = "Leave out those that cannot be joined, so that every link of the plan works"
+    return NextStep(f"Join {joined} with {relays if k else 'no relay'}", take, tip)
+
+
 def _remedies(editor: Editor, outcome: Outcome) -> dict[str, Callable[[], None]]:
     """Return the edits that would give a plan where there is none, by their captions."""
     scenario = editor.scenario
@@ -124,6 +147,8 @@ def _remedies(editor: Editor, outcome: Outcome) -> dict[str, Callable[[], None]]
         if beyond := scenario.link_model.beyond_budget(needs.limit):
             caption = f"Show the best found, {show(beyond)} short"
         found[caption] = partial(editor.ask_for, **asked)
+    if scenario.goal.chooses_masts and not scenario.rules.survive:
+        found["Join the most"] = partial(editor.ask, to_join_most(scenario.question, scenario))
     if needs.hops:
         caption = f"Use a hop limit of {needs.hops:,}"
         found[caption] = partial(editor.change_network, max_hops=needs.hops)

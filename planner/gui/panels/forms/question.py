@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -23,23 +24,35 @@ from planner.gui.look.widgets import (
     row,
     tooltip,
 )
-from planner.model.limits import MAX_LOSS, MAX_RELAYS, MAX_SECONDS, MIN_EPSILON
-from planner.model.question import DISTANCES, METRICS, TERRAIN, Question
-from planner.model.revising import in_metric, limit_for, to_cover
+from planner.model.limits import MAX_LOSS, MAX_PRICE, MAX_RELAYS, MAX_SECONDS, MIN_EPSILON
+from planner.model.prices import EXAMPLE_PRICES
+from planner.model.question import DISTANCES, JOINING_ALL, METRICS, TERRAIN, Question
+from planner.model.revising import (
+    in_metric,
+    limit_for,
+    to_buy,
+    to_cover,
+    to_join_most,
+    without_masts,
+)
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS
 
 _MOST = 2**31 - 1  # what a spin box holds
 _USUAL_SHARE = 90.0  # percent
-_MODE_TIPS = {  # by distance and on terrain
-    False: (
-        "The shortest bottleneck for a number of relays",
-        "The fewest relays for the range of your radios",
-    ),
-    True: (
-        "The least loss on the worst link, for a number of relays",
-        "The fewest relays with which every link is within the link budget",
-    ),
+_MODES = {
+    "budget": "Budget",
+    "range": "Fewest relays",
+    "cover": "Cover",
+    "cheapest": "Cheapest",
+    "most": "Join the most",
+}
+_MODE_TIPS = {
+    "budget": "The best worst link for a number of relays",
+    "range": "The fewest relays with which every link is within the {limit}",
+    "cover": "Relays that cover the area, the route or the points",
+    "cheapest": "The least price that joins every station, with places and masts chosen together",
+    "most": "The most stations that a number of relays, or a sum, joins within the {limit}",
 }
 
 
@@ -54,9 +67,13 @@ class QuestionForm(QWidget):
         self.usual_length = 0.0  # the range that switching to range mode starts from
         self._cramped, self.fields = False, BoundFields(self, self._typed)
 
-        self.mode = Switch({"budget": "Budget", "range": "Fewest relays", "cover": "Cover"})
+        self.mode = Switch(_MODES, second_row="cheapest")
         self.mode.setProperty("role", "tight")
-        self.mode.buttons["cover"].setToolTip("Relays that cover the area, the route or the points")
+        self.means = Switch({"relays": "Relays", "money": "Money"})
+        self.means.setProperty("role", "tight")
+        self.means.buttons["relays"].setToolTip("So many relays, each with the usual mast")
+        self.means.buttons["money"].setToolTip("A sum, for relays and higher masts")
+        self.spend = NumberBox(0.01, MAX_PRICE)
         self.aim = Switch({"most": "The most", "enough": "A share"})
         self.aim.setProperty("role", "tight")
         self.aim.buttons["most"].setToolTip("The greatest share for a number of relays")
@@ -99,22 +116,20 @@ class QuestionForm(QWidget):
     def show_question(self, question: Question, scenario: Scenario) -> None:
         """Show a question, with the choices that its scenario leaves open."""
         self.question, self._scenario = question, scenario
-        show, ranged = scenario.length_format, question.goal.minimises_relays
-        for mode, tip in zip(("budget", "range"), _MODE_TIPS[question.on_terrain], strict=True):
-            self.mode.buttons[mode].setToolTip(tip)
-        self.mode.offer(["budget", "range", "cover"] if scenario.target else ["budget", "range"])
-        self.mode.show_value(question.goal.mode)
+        show, goal = scenario.length_format, question.goal
+        self._show_modes()
         self._show_cover()
         self._show_metrics()
-        self._form.show_row(self._budget_row, not ranged)
+        self._form.show_row(self._budget_row, goal.relays < math.inf)
         asked = question.fields
-        asked["share"] = question.goal.fields.get("share")
+        asked["share"] = goal.fields.get("share")
         asked["link_range"] = asked["link_range"] and asked["link_range"] / show.factor
         self.link_range.setSuffix(f" {show.unit}".rstrip())
         rows: dict[str, Any] = {
             "link_range": self.link_range,
             "max_loss": self._loss_row,
             "share": self.share,
+            "spend": self.spend,
         }
         for name, line in rows.items():
             self._form.show_row(line, asked[name] is not None)
@@ -133,8 +148,23 @@ class QuestionForm(QWidget):
     def set_compact(self, cramped: bool) -> None:
         """Hide the algorithm's description if `cramped`, or if the question is not a plain one."""
         self._cramped = cramped
-        is_plain = not (self.question.goal.covers or self.question.on_terrain)
+        is_plain = not replace(self._scenario, question=self.question).is_slow
         self._form.show_row(self.promise, is_plain and not cramped)
+
+    def _show_modes(self) -> None:
+        """Show the goals that can matter here, and what joining the most is to spend."""
+        scenario, goal = self._scenario, self.question.goal
+        limit = scenario.format_for(self.question.metric).limit_name
+        for mode, tip in _MODE_TIPS.items():
+            self.mode.buttons[mode].setToolTip(tooltip(tip.format(limit=limit)))
+        needs = {"cover": scenario.target, "cheapest": scenario.ground, "most": scenario.ground}
+        self.mode.offer([mode for mode in _MODES if needs.get(mode, True) or mode == goal.mode])
+        self.mode.show_value(goal.mode)
+        self._form.show_row(self.means, goal.leaves_out and bool(scenario.ground))
+        self.means.show_value("money" if goal.chooses_masts else "relays")
+        before, after = scenario.terrain.prices.affixes if scenario.terrain.prices else ("", "")
+        self.spend.setPrefix(before)
+        self.spend.setSuffix(after)
 
     def _show_cover(self) -> None:
         """Show the controls that only a goal of cover has, or hide them."""
@@ -152,6 +182,7 @@ class QuestionForm(QWidget):
             METRICS if scenario.ground or self.question.on_terrain else DISTANCES
         )
         self.metric_switch.show_value(metric)
+        self._form.show_row(self.metric_switch, not self.question.goal.chooses_masts)
         for name, refusal, tip in (
             ("euclidean", "", "A link costs its length in a straight line"),
             ("rectilinear", scenario.rectilinear_refusal(), "Lengths go along a street grid"),
@@ -190,6 +221,8 @@ class QuestionForm(QWidget):
         self._budget_row = row(self.k, self.slider)
         form.add("Cover", self.aim)
         form.add("S&hare", self.share)
+        form.add("With", self.means)
+        form.add("Mone&y", self.spend)
         form.add("&Relays", self._budget_row, buddy=self.k)
         form.add("&Range", self.link_range)
         self._loss_row = row(self.max_loss, self.radio_limit)
@@ -207,6 +240,7 @@ class QuestionForm(QWidget):
 
     def _connect(self) -> None:
         self.mode.chosen.connect(self._switch_mode)
+        self.means.chosen.connect(self._switch_means)
         self.aim.chosen.connect(self._switch_aim)
         self.unlinked.clicked.connect(lambda unlinked: self._ask(None, unlinked=unlinked))
         self.metric_switch.chosen.connect(self._switch_metric)
@@ -216,7 +250,7 @@ class QuestionForm(QWidget):
         self.slider.valueChanged.connect(partial(self.fields.enter, "k"))
         self.slider.sliderPressed.connect(self.fields.end_gesture)
         self.slider.sliderReleased.connect(self.fields.end_gesture)
-        for name in ("k", "link_range", "max_loss", "share"):
+        for name in ("k", "link_range", "max_loss", "share", "spend"):
             self.fields.bind(name, getattr(self, name))
         for name, box in self.options.items():
             self.fields.bind(name, box)
@@ -229,15 +263,15 @@ class QuestionForm(QWidget):
         self._ask(gesture, **{field: None if cleared else value})
 
     def _switch_mode(self, mode: str) -> None:
-        """Change the goal to a budget, a limit or cover, with a likely figure for a new limit."""
-        if mode == "cover":
-            self.asked.emit(to_cover(self.question, self._scenario), None)
+        """Change the goal to the one of this mode, with a likely figure for a new limit."""
+        if mode == "cheapest":
+            self.asked.emit(to_buy(self.question, self._scenario, cheapest=True), None)
+        elif to_goal := {"cover": to_cover, "most": to_join_most}.get(mode):
+            self.asked.emit(to_goal(self.question, self._scenario), None)
         elif mode == "budget":
-            self._ask(None, cover=False, link_range=None, max_loss=None)
-        elif self.question.goal.covers:
-            self._ask(None, cover=False)
-        elif self.question.goal.minimises_relays:
-            return
+            self._ask(None, **JOINING_ALL, link_range=None, max_loss=None)
+        elif self.question.goal.limit < math.inf:
+            self._ask(None, **JOINING_ALL)
         elif self.question.on_terrain:
             self._use_radio_limit()
         else:
@@ -245,6 +279,13 @@ class QuestionForm(QWidget):
             length = (self.usual_length or 100 * factor) / factor
             step = 10.0 ** (math.floor(math.log10(length)) - 1)
             self._ask(None, link_range=float(f"{math.ceil(length / step) * step * factor:.12g}"))
+
+    def _switch_means(self, means: str) -> None:
+        """Ask to join the most with the budget of relays, or with about what those would cost."""
+        question, prices = self.question, self._scenario.terrain.prices or EXAMPLE_PRICES
+        spend = question.fields["spend"] or max(question.k, 1) * prices.usual_relay
+        by_money = to_buy(question, self._scenario, spend=spend)
+        self.asked.emit(by_money if means == "money" else without_masts(question), None)
 
     def _switch_aim(self, aim: str) -> None:
         """Ask to cover a given share if `aim` is "enough", and else the most."""

@@ -13,7 +13,8 @@ from planner.gui.look import widgets
 from planner.gui.look.bound_fields import BoundFields
 from planner.gui.look.fold import Fold
 from planner.gui.look.widgets import ElidedLabel, Form, Label, column, row, tooltip
-from planner.gui.state.workspace import MEASURED_COMMAND, Workspace
+from planner.gui.state.workspace import MEASURED_COMMAND, PRICES_COMMAND, Workspace
+from planner.model.prices import PriceList
 from planner.model.units import LossFormat, counted
 from planner.terrain.radio import FIGURES, SURROUNDINGS_NAMED, radio_named
 
@@ -69,6 +70,10 @@ class TerrainForm(QWidget):
         self.surroundings.activated.connect(self._choose_surroundings)
         widgets.leave_undo_and_scrolling(self.surroundings)
         self.correction, self.plot = ElidedLabel("muted"), self._command("Plot…", MEASURED_COMMAND)
+        self.prices, self.edit_prices = (
+            ElidedLabel("muted"),
+            self._command("Prices…", PRICES_COMMAND),
+        )
         self._lay_out()
         workspace.calibrator.changed.connect(self._show_correction)
         workspace.document.changed.connect(self._refresh)
@@ -101,7 +106,9 @@ class TerrainForm(QWidget):
             "Ground and radio",
             column(ground, self.radio, self.figures, heights, measured, spacing=6),
         )
-        self.setLayout(column(self._way_in, self.fold, self.caveat, spacing=4))
+        priced = row(self.prices, self.edit_prices, spacing=6)
+        priced.setStretch(0, 1)
+        self.setLayout(column(priced, self._way_in, self.fold, self.caveat, spacing=4))
 
     def _command(self, text: str, command: str) -> QWidget:
         """Return a small button that asks the window to run the menu command of this name."""
@@ -123,6 +130,7 @@ class TerrainForm(QWidget):
         self.fold.setVisible(ground is not None)
         notes = [*radio_notes(scenario), clients_by_firmware(scenario)] if ground else []
         self.caveat.show_text("\n".join(filter(None, notes)))
+        self._show_prices(scenario.terrain.prices if ground else None)
         if ground is None:
             return
         self.name.setText(f"{ground.height_range} · {ground.name or 'Elevation'}")
@@ -138,6 +146,16 @@ class TerrainForm(QWidget):
         self.figures.note.setText(f"Link budget {LossFormat()(radio.max_loss)}")
         for name in self.boxes:
             self._fields.show(name, getattr(radio if name in FIGURES else scenario.terrain, name))
+
+    def _show_prices(self, prices: PriceList | None) -> None:
+        """Show the price list in brief, if there is one, and that it is made up if it is."""
+        for part in (self.prices, self.edit_prices):
+            part.setVisible(prices is not None)
+        if prices:
+            least = prices.money(min(mast.relay for mast in prices.masts))
+            brief = f"{counted(len(prices.masts), 'mast')} · a relay from {least}"
+            self.prices.setText("Example prices: enter your own" if prices.is_example else brief)
+            widgets.set_role(self.prices, "warning" if prices.is_example else "muted")
 
     def _show_correction(self) -> None:
         """Show how many measurements there are, and by how much they correct the losses."""

@@ -9,7 +9,7 @@ from planner.errors import PlannerError, brief
 from planner.files.readers.own_figures import SURROUNDINGS_WORDS
 from planner.files.readers.positions import parse_coordinate, parse_position
 from planner.geometry.arrays import Floats
-from planner.gui.look.quantities import typed_number
+from planner.gui.look.quantities import typed_figure, typed_number
 from planner.gui.state.editor import Editor
 from planner.gui.state.table_contents import ROLE_NAMES, Contents, Field, SiteContents, role_typed
 from planner.model.places.site_figures import SURROUNDINGS, SiteFigure
@@ -41,7 +41,7 @@ def _figure(text: str, figure: SiteFigure) -> float:
     """Return NaN, which stands for the usual figure, for an empty cell."""
     if figure is SURROUNDINGS and text.casefold() in SURROUNDINGS_WORDS:
         return SURROUNDINGS_WORDS[text.casefold()]
-    return typed_number(text, figure.unit) if text else math.nan
+    return typed_figure(text, figure) if text else math.nan
 
 
 def _place(text: str, before: Floats, axis: int, scenario: Scenario) -> Floats:

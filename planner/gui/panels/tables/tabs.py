@@ -194,7 +194,8 @@ class Tables(QWidget):
                 layout.activate()
 
     def _plan_changed(self) -> None:
-        if self.kind in (Kind.RELAY, Kind.LINK):
+        says_more = self.kind is Kind.STATION and self._workspace.scenario.goal.buys
+        if says_more or self.kind in (Kind.RELAY, Kind.LINK):
             self._refresh_soon()
 
     def _refresh_soon(self) -> None:

@@ -7,6 +7,7 @@ _NOUNS = {
     "k": "the number of relays",
     "link_range": "the range",
     "max_loss": "the loss limit",
+    "spend": "the sum to spend",
     "share": "the share",
     "unlinked": "whether relays are linked",
     "network_rules": "the network rules",
@@ -20,8 +21,8 @@ _NOUNS = {
 
 def question_change(before: Question, after: Question) -> str:
     """Return the undo text for asking `after`, which names the main thing that changed."""
-    # Cover takes the terrain metric by itself, while a metric may turn a limit into a budget.
-    if before.goal.covers == after.goal.covers and before.metric != after.metric:
+    # Some goals take the terrain metric by themselves, and a metric may make a limit a budget.
+    if before.goal.subject == after.goal.subject and before.metric != after.metric:
         return "change the metric"
     changed = (noun for at, noun in _NOUNS.items() if before.fields[at] != after.fields[at])
     same_goal = type(before.goal) is type(after.goal)

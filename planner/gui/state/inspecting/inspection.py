@@ -215,7 +215,7 @@ class Inspection(QObject):
 
     def _antenna(self) -> tuple[Floats, Floats] | None:
         """Return the subject's position and equipment, if it is a site."""
-        subject, model = self.subject, self._document.scenario.path_loss
+        subject, model = self.subject, self._document.scenario.path_loss_in(self.subject.plan)
         if subject.kind is Kind.RELAY and (plan := subject.plan):
             points, equipment = (
                 plan.relays,
@@ -258,7 +258,7 @@ def _profiles(
     A site's profiles all start from that site.
     """
     kernels.require_terrain(scenario, channel.stop)
-    model, nodes = scenario.path_loss, plan.nodes(scenario.stations.points)
+    model, nodes = scenario.path_loss_in(plan), plan.nodes(scenario.stations.points)
     if kind is None and plan.forecast:
         item = int(plan.forecast.net_losses.argmax())  # an unknown one, if there is one
     if kind is None or kind is Kind.LINK:
@@ -290,7 +290,7 @@ def _pair_profile(picture: Picture, channel: Channel) -> Profiles:
             index, relays = len(relays), relays.extended(site)
         nodes.append(index + stations * (kind is not Kind.STATION))
     one, other = _west_first(np.array(places)).tolist()
-    link, model = np.array([nodes[one], nodes[other]]), picture.scenario.path_loss
+    link, model = np.array([nodes[one], nodes[other]]), picture.scenario.path_loss_in(picture.plan)
     return Profiles((_link_profile(model, relays, link, (names[one], names[other])),), 1, Kind.LINK)
 
 

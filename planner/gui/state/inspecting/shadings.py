@@ -1,5 +1,7 @@
 """The shadings round a selected site, with their legends. All of it runs on workers."""
 
+import math
+
 import numpy as np
 
 from planner.drawing.coverage import CoverageView, margin_bands, shading_or_why_not
@@ -45,7 +47,9 @@ def alternatives_to(scenario: Scenario, plan: Plan, relay: int, channel: Channel
     """Return the shading of the other places where one relay of `plan` could stand."""
     model, ceiling = scenario.link_model_for(plan.metric), ceiling_for(scenario, plan)
     kernels.require_terrain(scenario, channel.stop)
-    show, budget, limited = model.show, model.link_budget, plan.goal.minimises_relays
+    if len(scenario.stations) + relay not in plan.links:
+        return Shading(f"{plan.relay_name(relay)} joins nobody where it stands")
+    show, budget, limited = model.show, model.link_budget, plan.goal.limit < math.inf
     near = f"Within {model.near_text} of the bottleneck"
     condition = f"Links within {show(plan.goal.limit)}" if limited else near
     bands = [Band(ceiling, condition, "relay", 0.5, outlined=True)]

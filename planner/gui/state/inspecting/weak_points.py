@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
+from planner.drawing.wording.summary import falls_short
 from planner.gui.state import kernels
 from planner.gui.state.document import Document
 from planner.gui.state.inspecting.subject import Subject
@@ -15,6 +17,8 @@ from planner.gui.state.latest import Latest
 from planner.gui.state.runner import Runner
 from planner.gui.state.tasks import Channel
 from planner.model.plan import Plan
+from planner.model.question import Question
+from planner.model.revising import limit_for
 from planner.model.scenario import Scenario
 from planner.studies.higher_antennas import HigherAntenna, for_failing_links
 
@@ -22,7 +26,7 @@ if TYPE_CHECKING:
     from planner.model.judging.odds import Odds
     from planner.studies.resilience import Resilience
 
-_REST = 200  # ms
+_REST, _SECONDS = 200, 0.7  # ms before it starts; seconds for joining the most
 
 
 class Outlook(NamedTuple):
@@ -43,6 +47,8 @@ class WeakPoints(QObject):
         self._document, self._runner, self._subject = document, runner, subject
         self.resilience: Resilience | None = None  # of the current plan, and never of an older one
         self.outlook: Outlook | None = None  # likewise, and only with elevation
+        # For a budget whose plan fails, the plan in which as many relays join the most.
+        self.most_joined: Plan | None = None
         self.too_large = False
         self._asked: Hashable = None  # all that the last answer depends on
         self._worker = Latest(self, self.failed.emit)
@@ -64,7 +70,8 @@ class WeakPoints(QObject):
         self.stop()
         self._asked = None
         if self.resilience or self.outlook or self.too_large:
-            self.resilience, self.outlook, self.too_large = None, None, False
+            self.resilience = self.outlook = self.most_joined = None
+            self.too_large = False
             self.changed.emit()
         if plan and not (self._runner.busy or self._subject.held):
             self._worker.after_pause(_REST, self._start)
@@ -89,6 +96,29 @@ class WeakPoints(QObject):
         self.resilience, self.outlook = found
         self.too_large = self.resilience is None and self._document.scenario.has_network
         self.changed.emit()
+        scenario, plan = self._document.scenario, self._runner.plan
+        if plan and falls_short(scenario, plan):
+            self._worker.run(partial(_most_joined, scenario, plan), self._show_most_joined)
+
+    def _show_most_joined(self, plan: Plan) -> None:
+        self.most_joined = plan
+        self.changed.emit()
+
+
+def joining_most(scenario: Scenario) -> Question:
+    """Return the question of joining the most with a scenario's budget of relays, on terrain."""
+    return scenario.question.with_fields(most=True, max_loss=limit_for(scenario.radio))
+
+
+def _most_joined(scenario: Scenario, plan: Plan, channel: Channel) -> Plan:
+    """Return a plan that joins the most with the same budget, from a brief search. For a worker."""
+    from planner.solvers.pipeline import Watcher, solve_scenario  # numba is slow to import
+
+    question = joining_most(scenario)
+    brief = replace(question, seconds=min(question.seconds, _SECONDS))
+    asked = replace(scenario, question=brief)
+    kernels.require("best", asked, channel.stop)
+    return solve_scenario(asked, Watcher(stop=channel.stop), plan)
 
 
 def _weak_points(

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from planner.model.goals.goal import LINKS
 from planner.model.limits import MAX_VARIANTS, QUICKLY_PROVEN
 from planner.model.question import DISTANCES, TERRAIN, Question
 from planner.model.revising import by_distance, in_metric
@@ -16,7 +17,7 @@ NETWORK_RULES = "With and without the network rules"
 
 def overview(scenario: Scenario) -> Variants:
     """Return the default variants: the quick plan against the better ones."""
-    if scenario.goal.covers:
+    if scenario.goal.subject != LINKS:
         return budgets(scenario)
     if scenario.question.on_terrain:
         return distance_and_terrain(scenario)
@@ -74,8 +75,10 @@ def presets_for(scenario: Scenario) -> list[str]:
     """Return the names of the presets that can matter for `scenario`."""
     ruled = scenario.asking(network_rules=True)
     needs = {ON_THE_GROUND: scenario.ground, NETWORK_RULES: ruled.network_rules}
-    if scenario.goal.covers:  # only one algorithm covers
+    if scenario.goal.subject != LINKS:  # only one algorithm covers or buys
         needs |= dict.fromkeys(("Algorithms", "Metrics", "Budgets"))
+    if scenario.goal.buys:
+        needs[ON_THE_GROUND] = None
     return [name for name in PRESETS if needs.get(name, True) is not None]
 
 

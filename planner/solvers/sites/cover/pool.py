@@ -129,7 +129,7 @@ class CoverPool:
 
     def among(self, rows: Ints) -> Network:
         """Return the sites in these rising rows, with all the links among them and fixed nodes."""
-        fixed, (sites, links, costs, _) = len(self._places.fixed), self.offered
+        fixed, (sites, links, costs, *_) = len(self._places.fixed), self.offered
         used = np.arange(fixed + len(sites)) < fixed
         used[fixed + rows] = True
         kept = used[links].all(axis=1)

@@ -143,7 +143,7 @@ class CoverRounds(Rounds):
         """Return a mesh and a tally over the pool's sites, with none of them in use."""
         pool, rules, fixed = self._pool, self._rules, len(self._places.fixed)
         conflicts = self._places.conflicts(pool.sites["place"], len(rules.roles), rules.separation)
-        mesh = mesh_of(rules, fixed, pool.sites["price"], pool.offered.links, conflicts)
+        mesh = mesh_of(rules, fixed, fixed + len(pool.sites), pool.offered.links, conflicts)
         return mesh._replace(serves_sites=True), Tally.empty(
             pool.footprints, self._goal.needs_links
         )

@@ -114,12 +114,18 @@ def find_parts(mesh: Mesh, failed: int) -> int:
         if main == NOBODY and node != failed and (kinds[node] == REPEATER or is_asked):
             main = parts[node]
     mesh.counts[MAIN] = mesh.counts[UNSERVED] = 0
-    if main == NOBODY:
+    if main == NOBODY or (mesh.leaves_out and not len(mesh.gateways)):
         if _need_no_relay(mesh, failed):
             mesh.counts[MAIN] = NOBODY
             return 0
         main = _most_reached(mesh, count, failed)
-    mesh.counts[MAIN] = main
+    return list_unserved(mesh, main, failed)
+
+
+@kernel
+def list_unserved(mesh: Mesh, main: int, failed: int) -> int:
+    """Make the part `main` the main one, list the nodes outside it, and return how many."""
+    members, mesh.counts[MAIN], mesh.counts[UNSERVED] = mesh.members, main, 0
     asked = mesh.fixed if failed == NOBODY else mesh.stations
     for node in members[: mesh.counts[USED] if mesh.serves_sites else asked]:
         if _must_be_served(mesh, node, failed) and not (
@@ -166,13 +172,13 @@ def _need_no_relay(mesh: Mesh, failed: int) -> bool:
 
 @kernel
 def _most_reached(mesh: Mesh, count: int, failed: int) -> int:
-    """Return the part that most stations have a link to, or NOBODY if none has any."""
+    """Return the part that most stations are in or have a link to, or NOBODY if there is none."""
     reached, last, best = mesh.scratch[1], mesh.scratch[2], NOBODY
     for part in range(count):
         reached[part], last[part] = 0, NOBODY
     for node in range(mesh.stations):
-        for arc in range(mesh.offsets[node], mesh.offsets[node] + mesh.degrees[node]):
-            part = mesh.parts[mesh.live[arc]]
+        for arc in range(-1, mesh.degrees[node]):
+            part = mesh.parts[node if arc < 0 else mesh.live[mesh.offsets[node] + arc]]
             if _must_be_served(mesh, node, failed) and part >= 0 and last[part] != node:
                 reached[part], last[part] = reached[part] + 1, node
                 best = part if best < 0 or reached[part] > reached[best] else best

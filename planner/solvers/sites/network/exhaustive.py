@@ -1,4 +1,4 @@
-"""Decides by backtracking whether sites of a given total price can meet the network rules.
+"""Decides by backtracking whether a given number of sites can meet the network rules.
 
 A demand is met only by a path whose first new site is next to what its source already reaches. So
 one of those sites is in every plan: each is tried in turn, without the ones before it.
@@ -10,21 +10,21 @@ from planner.geometry.arrays import Ints
 from planner.kernels.jit import kernel
 from planner.solvers.control import Control
 from planner.solvers.sites.network.demands import UNREACHED, demand_of, flood
-from planner.solvers.sites.network.mesh import NOBODY, SPENT, USED, Mesh, release, use
+from planner.solvers.sites.network.mesh import NOBODY, USED, Mesh, release, use
 
 OPEN, FOUND, REFUTED = range(3)
 _CHUNK = 2_000_000  # nodes looked at between chances to stop
 
 
 class Enumeration:
-    """A resumable search for sites that meet the rules, at a price of at most `most`.
+    """A resumable search for at most `most` sites that meet the rules.
 
     `mesh` must have no site in use. Once the outcome is FOUND, it holds the plan.
     """
 
     def __init__(self, mesh: Mesh, most: int) -> None:
         self.mesh, self.outcome, sites = mesh, OPEN, len(mesh.kinds) - mesh.fixed
-        self._most, most = most, min(most, sites)
+        most = min(most, sites)
         self._options = np.empty((most + 1, sites), np.int64)
         self._progress = np.zeros((most + 2, 2), np.int64)  # per depth: options tried, and listed
         self._progress[0, 0] = NOBODY
@@ -34,17 +34,16 @@ class Enumeration:
         steps = _CHUNK // (len(self.mesh.kinds) + 50)
         for _ in range(chunks):
             if self.outcome == OPEN and not control.should_stop():
-                self.outcome = _advance(self.mesh, self._options, self._progress, self._most, steps)
+                self.outcome = _advance(self.mesh, self._options, self._progress, steps)
         return self.outcome
 
 
 @kernel
-def _advance(mesh: Mesh, options: Ints, progress: Ints, most: int, steps: int) -> int:
-    """Take up to `steps` steps of the backtracking, and return OPEN, FOUND or REFUTED."""
+def _advance(mesh: Mesh, options: Ints, progress: Ints, steps: int) -> int:
     for _ in range(steps):
         depth = mesh.counts[USED] - mesh.fixed
         if progress[depth, 0] == NOBODY:
-            count = _list_options(mesh, options[depth], most - mesh.counts[SPENT])
+            count = _list_options(mesh, options[depth], depth < len(options) - 1)
             if count == NOBODY:
                 return FOUND
             progress[depth, 0], progress[depth, 1] = 0, count
@@ -64,14 +63,14 @@ def _advance(mesh: Mesh, options: Ints, progress: Ints, most: int, steps: int) -
 
 
 @kernel
-def _list_options(mesh: Mesh, options: Ints, money: int) -> int:
+def _list_options(mesh: Mesh, options: Ints, may_add: bool) -> int:
     """Fill `options` with sites of which one must be added, and return how many.
 
     They serve whichever of a few unserved nodes has the fewest. Return NOBODY if every rule holds,
-    and list no site whose price is above `money`.
+    and otherwise 0 unless `may_add`.
     """
     demand = demand_of(mesh, 0)
-    if not (demand.unserved and money > 0):
+    if not (demand.unserved and may_add):
         return 0 if demand.unserved else NOBODY
     fewest, listed = len(options) + 1, mesh.scratch[1]
     for source in mesh.unserved[: min(demand.unserved, 8)]:
@@ -88,8 +87,7 @@ def _list_options(mesh: Mesh, options: Ints, money: int) -> int:
                 passes = other == source or mesh.parts[other] != NOBODY
                 next_to |= passes and mesh.depths[other] <= farthest
             listed[count] = site
-            is_free = not (mesh.in_use[site] or mesh.barred[site])
-            count += next_to and is_free and mesh.prices[site] <= money
+            count += next_to and not (mesh.in_use[site] or mesh.barred[site])
         if count < fewest:
             fewest = count
             for place in range(count):

@@ -8,11 +8,11 @@ from planner.geometry.arrays import Ints
 from planner.kernels.jit import allocating_kernel, kernel
 from planner.kernels.random_state import RandomState, below, uniform
 from planner.solvers.sites.network.demands import demand_of, is_clearly_needed
-from planner.solvers.sites.network.mesh import NOBODY, SPENT, USED, Mesh, release, use
+from planner.solvers.sites.network.mesh import NOBODY, USED, Mesh, release, use
 from planner.solvers.sites.network.paths import Disc, PathFinder, add_path, is_within, source_of
 
 _MOST_TAKEN, _MOST_TRIED = 5, 6  # relays in one move: taken out, and tested by `prune`
-_PUT_BACK_PENALTY = 0.3  # of its price; the extra cost of a site that this move took out
+_PUT_BACK_PENALTY = 0.3  # in relays; the extra cost of a site that this move took out
 _UPHILL = 0.02  # the chance to accept one relay more
 
 
@@ -59,31 +59,31 @@ def improve(
     counts: tuple[int, int],
     rng: RandomState,
 ) -> int:
-    """Make up to `moves` moves on a mesh that meets the rules; return how many are in `best`.
+    """Make up to `moves` moves on a mesh that meets the rules; return the fewest relays seen.
 
-    `best` keeps the relays of the last mesh with the least price. `counts` is how many it holds on
-    entry, and the price at which to stop.
+    `best` keeps the relays of the last mesh with the fewest. `counts` is how many it holds on
+    entry, and the count at which to stop.
     """
-    (kept, enough), members, fixed, least = counts, mesh.members, mesh.fixed, 0
-    for relay in best[:kept]:
-        least += mesh.prices[relay]
+    (fewest, enough), members, fixed = counts, mesh.members, mesh.fixed
     before = np.empty(len(members), np.int64)
     for _ in range(moves):
-        count, spent = mesh.counts[USED] - fixed, mesh.counts[SPENT]
-        if least <= enough or not count:
+        count = mesh.counts[USED] - fixed
+        if fewest <= enough or not count:
             break
         for place in range(count):
             before[place] = members[fixed + place]
-        most = spent + mesh.prices[before[0]] * (spent == least and uniform(rng) < _UPHILL)
-        if not (_move(mesh, finder, reach, before[:count], rng) and mesh.counts[SPENT] <= most):
+        most = count + (count == fewest and uniform(rng) < _UPHILL)
+        if not (
+            _move(mesh, finder, reach, before[:count], rng) and mesh.counts[USED] - fixed <= most
+        ):
             restore(mesh, before[:count])
-        elif mesh.counts[SPENT] <= least:
-            kept, least = mesh.counts[USED] - fixed, mesh.counts[SPENT]
-            for place in range(kept):
+        elif mesh.counts[USED] - fixed <= fewest:
+            fewest = mesh.counts[USED] - fixed
+            for place in range(fewest):
                 best[place] = members[fixed + place]
         for relay in before[:count]:
             finder.penalties[relay] = 0.0
-    return kept
+    return fewest
 
 
 @allocating_kernel
@@ -93,7 +93,6 @@ def _move(mesh: Mesh, finder: PathFinder, reach: float, relays: Ints, rng: Rando
     Return whether every rule holds afterwards. If not, the caller must restore the mesh.
     """
     places, seed = finder.places, relays[below(rng, len(relays))]
-    allowance = mesh.counts[SPENT] + 2 * mesh.prices[seed]  # before pruning
     if uniform(rng) < 0.3:
         seed = _add_nearby_sites(mesh, seed, rng)
     else:
@@ -119,7 +118,10 @@ def _move(mesh: Mesh, finder: PathFinder, reach: float, relays: Ints, rng: Rando
         demand = demand_of(mesh, below(rng, 1 << 20))
         if not demand.unserved:
             break
-        most, source = allowance - mesh.counts[SPENT], source_of(mesh, finder, demand, rng)
+        most, source = (
+            len(relays) + 2 + mesh.fixed - mesh.counts[USED],
+            source_of(mesh, finder, demand, rng),
+        )
         outside = demand.within_hops and not is_within(disc, places[source])
         where = Disc(disc.centre, math.inf) if outside else disc
         if most <= 0 or not add_path(mesh, finder, demand, source, where, most, rng):

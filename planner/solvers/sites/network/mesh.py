@@ -9,7 +9,7 @@ from planner.kernels.jit import allocating_kernel, inline_kernel, kernel
 from planner.model.places.network_rules import NetworkRules
 
 REPEATER, GATEWAY, END, STANDING, PIN, SITE = range(6)  # the first four are the stations' `Role`
-USED, MAIN, UNSERVED, SPENT = range(4)  # in `Mesh.counts`
+USED, MAIN, UNSERVED = range(3)  # in `Mesh.counts`
 NOBODY = -1
 
 
@@ -22,8 +22,8 @@ class Mesh(NamedTuple):
     max_hops: int  # 0 for no limit
     survive: bool
     serves_sites: bool  # the rules ask of pins and of the sites in use what they ask of stations
+    leaves_out: bool  # with no gateway, the main part is the one that joins the most stations
     kinds: Ints  # for each node: from REPEATER to SITE
-    prices: Ints  # for each node; counts[SPENT] is their sum over the sites in use
     gateways: Ints
     offsets: Ints  # into `neighbours` and `live`
     neighbours: Ints
@@ -42,13 +42,12 @@ class Mesh(NamedTuple):
     scratch: Ints  # (5, nodes + 1)
 
 
-def mesh_of(rules: NetworkRules, fixed: int, prices: Ints, links: Ints, conflicts: Ints) -> Mesh:
+def mesh_of(rules: NetworkRules, fixed: int, nodes: int, links: Ints, conflicts: Ints) -> Mesh:
     """Return a mesh with its `fixed` stations and pins in use, and no site yet.
 
-    There is a site for each of `prices`. `links` and `conflicts` are (n, 2) pairs of nodes; two
-    that conflict are too near to both be used. A site that conflicts with a pin is barred for good.
+    `links` and `conflicts` are (n, 2) pairs of nodes; two that conflict are too near each other
+    to both be used. A site that conflicts with a pin is barred for good.
     """
-    nodes = fixed + len(prices)
     stations, kinds = len(rules.ends), np.full(nodes, SITE)
     kinds[:fixed] = PIN
     kinds[:stations] = rules.roles
@@ -56,9 +55,9 @@ def mesh_of(rules: NetworkRules, fixed: int, prices: Ints, links: Ints, conflict
     degrees, members, barred, parts, depths, unserved = np.zeros((6, nodes), np.int64)
     mesh = Mesh(
         stations, int(np.count_nonzero(~rules.standing)), fixed, rules.max_hops or 0, rules.survive,
-        False, kinds, np.append(np.zeros(fixed, np.int64), prices), np.flatnonzero(rules.gateways),
+        False, False, kinds, np.flatnonzero(rules.gateways),
         offsets, neighbours, np.empty_like(neighbours), degrees, members, np.zeros(nodes, bool),
-        *_rows(for_kernel(conflicts), nodes), barred, np.zeros(4, np.int64), parts, depths,
+        *_rows(for_kernel(conflicts), nodes), barred, np.zeros(3, np.int64), parts, depths,
         unserved, np.zeros((5, nodes + 1), np.int64),
     )  # fmt: skip
     use_all(mesh, np.arange(fixed))
@@ -100,7 +99,6 @@ def use(mesh: Mesh, node: int) -> None:
     offsets, neighbours, live, degrees = mesh.offsets, mesh.neighbours, mesh.live, mesh.degrees
     mesh.in_use[node], mesh.members[mesh.counts[USED]] = True, node
     mesh.counts[USED] += 1
-    mesh.counts[SPENT] += mesh.prices[node]
     for arc in range(offsets[node], offsets[node + 1]):
         other = neighbours[arc]
         live[offsets[other] + degrees[other]] = node
@@ -114,7 +112,6 @@ def release(mesh: Mesh, site: int) -> None:
     """Take `site` out of use, and lift its bar on its conflicts."""
     offsets, neighbours, live, degrees = mesh.offsets, mesh.neighbours, mesh.live, mesh.degrees
     mesh.in_use[site] = False
-    mesh.counts[SPENT] -= mesh.prices[site]
     mesh.counts[USED] = swap_remove(mesh.members, 0, mesh.counts[USED], site)
     for arc in range(offsets[site], offsets[site + 1]):
         other = neighbours[arc]

@@ -17,7 +17,7 @@ _CHUNK = 10_000_000  # arcs looked at between chances to stop
 
 def full_mesh(rules: NetworkRules, fixed: int, nodes: int, links: Ints) -> Mesh:
     """Return a mesh with every node in use."""
-    mesh = mesh_of(rules, fixed, np.ones(nodes - fixed, np.int64), links, NO_LINKS)
+    mesh = mesh_of(rules, fixed, nodes, links, NO_LINKS)
     use_all(mesh, np.arange(fixed, nodes))
     return mesh
 

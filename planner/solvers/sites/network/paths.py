@@ -1,6 +1,6 @@
-"""Meets one demand, by a path whose new sites are cheap.
+"""Meets one demand, by a path that takes few new sites.
 
-A site's price gets random noise, and is lower if the site would serve several unserved nodes.
+A site's cost gets random noise, and is lower if the site would serve several unserved nodes.
 """
 
 import math
@@ -14,7 +14,7 @@ from planner.kernels.random_state import RandomState, below, uniform
 from planner.solvers.sites.network.demands import UNREACHED, Demand, flood
 from planner.solvers.sites.network.mesh import END, MAIN, NOBODY, USED, Mesh, use
 
-_NODE, _FROM, _NEW = range(3)  # of a step: its node, the step before, and the price so far
+_NODE, _FROM, _NEW = range(3)  # of a step: its node, the step before, and the new sites so far
 _ROOM = 6  # steps for each node
 _LONG_LOOP = 12  # links; a loop that is longer is worth no more
 
@@ -24,7 +24,7 @@ class PathFinder(NamedTuple):
 
     places: Points  # of every node; they only keep a search local
     least_hops: Ints  # to a gateway, if every site were in use; 0 with no hop limit
-    penalties: Floats  # for each site, an extra cost of using it, as a share of its price
+    penalties: Floats  # for each site, an extra cost of using it, in relays
     costs: Floats  # for each node, the least so far; infinite between searches
     latest: Ints  # for each node, its last step
     steps: Ints  # (_ROOM * nodes, 3)
@@ -83,9 +83,9 @@ def add_path(
     most: int,
     rng: RandomState,
 ) -> int:
-    """Put to use a path of new sites in `disc`, to meet `demand` for `source`.
+    """Put to use a path of at most `most` new sites in `disc`, to meet `demand` for `source`.
 
-    Their price is at most `most`. Return how many sites were added; 0 if no path was found.
+    Return how many sites were added; 0 if no path was found.
     """
     # After a failure, a path that closes a long loop mends other weak points too.
     discount = 3 * uniform(rng) ** 2 if demand.failed != NOBODY else 0.0
@@ -157,7 +157,7 @@ def _extend(
 ) -> tuple[int, int]:
     """Extend the first steps to a cheap path, by Bellman and Ford's rounds, one for each hop.
 
-    `sizes` is the most to spend, and the number of first steps. Return the best path's last step,
+    `sizes` is the most new sites, and the number of first steps. Return the best path's last step,
     or -1, and the number of steps in all.
     """
     offsets, neighbours, kinds, in_use = mesh.offsets, mesh.neighbours, mesh.kinds, mesh.in_use
@@ -170,15 +170,13 @@ def _extend(
         spare_hops = mesh.max_hops - hops if demand.within_hops else UNREACHED
         for step in range(start, stop):
             node, new = steps[step, _NODE], steps[step, _NEW]
-            if step_costs[step] + 0.4 >= least or new >= most:
+            if step_costs[step] + 0.4 >= least or new == most:
                 continue
             for arc in range(offsets[node], offsets[node + 1]):
                 other, cost = neighbours[arc], step_costs[step]
                 unused = not in_use[other]
-                price = mesh.prices[other] * unused
                 if (
-                    cost + 0.4 * price >= costs[other]
-                    or new + price > most
+                    cost + 0.4 * unused >= costs[other]
                     or (barred[other] > 0 if unused else kinds[other] == END or other == failed)
                     or least_hops[other] > spare_hops
                     or not is_within(disc, places[other])
@@ -189,8 +187,7 @@ def _extend(
                 )
                 if unused:
                     chance = ((other + 1) * salt * 40503 >> 8 & 1023) / 1024
-                    share = (0.4 + 0.6 / max(served, 1)) * (1 + noise * chance) + penalties[other]
-                    cost += price * share
+                    cost += (0.4 + 0.6 / max(served, 1)) * (1 + noise * chance) + penalties[other]
                 again = (
                     costs[other] < math.inf
                     and latest[other] >= stop
@@ -203,10 +200,10 @@ def _extend(
                 steps[made, _NODE], steps[made, _FROM], steps[made, _NEW] = (
                     other,
                     step,
-                    new + price,
+                    new + unused,
                 )
                 costs[other], step_costs[made], latest[other] = cost, cost, made
-                if new + price and cost + end_cost < least:
+                if new + unused and cost + end_cost < least:
                     best, least = made, cost + end_cost
         start = stop
     return best, count

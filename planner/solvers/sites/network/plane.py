@@ -28,7 +28,7 @@ def solve(problem: Problem, control: Control) -> Answer:
     return search.run(RuleRounds(search, proposer, (least, quick_bound(problem))))
 
 
-def _small_problem(max_hops: int | None, area: AllowedArea) -> Problem:
+def small_problem(max_hops: int | None, area: AllowedArea) -> Problem:
     """Return a problem for warming up: a gateway and three stations, to survive a failure."""
     points = np.array([[0.0, 0.0], [4.0, 0.0], [0.0, 4.0], [4.0, 5.0]])
     # Written out, so that this does not compile the spanning tree too.
@@ -37,21 +37,22 @@ def _small_problem(max_hops: int | None, area: AllowedArea) -> Problem:
     return Problem(points, tree, Question.of(k=4, iterations=2), area=area, rules=rules)
 
 
-def _nine_sites() -> AllowedArea:
+def nine_sites() -> AllowedArea:
+    """Return candidate sites for the `small_problem`."""
     return AllowedArea([], np.array([[x, y] for x in (0.5, 2.0, 3.5) for y in (0.5, 2.0, 3.5)]))
 
 
 def warm_up_moves() -> None:
     """Call the kernels that move relays, which are large enough to be compiled beside the rest."""
-    problem = _small_problem(None, _nine_sites())
+    problem = small_problem(None, nine_sites())
     proposer = PlaneProposer(problem)
     assert problem.rules and proposer.every_site is not None
     settler, rng = Settler(proposer, problem.rules, NEVER), np.random.default_rng(0)
-    settler.cheapest(
+    settler.fewest(
         proposer.every_site, used=0, limit=3.0, enough=0, batches=iter([0]), hurry=False, rng=rng
     )
 
 
 def warm_up() -> None:
-    solve(_small_problem(None, AllowedArea([shapely.box(1, 1, 2, 2)])), Control())
-    solve(_small_problem(4, _nine_sites()), Control())
+    solve(small_problem(None, AllowedArea([shapely.box(1, 1, 2, 2)])), Control())
+    solve(small_problem(4, nine_sites()), Control())

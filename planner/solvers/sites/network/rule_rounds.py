@@ -44,7 +44,7 @@ class _Lane:
 
 
 class RuleRounds(Rounds):
-    """Rounds under network rules: each attempt seeks the cheapest relays for some link cost."""
+    """Rounds under network rules: each attempt seeks the fewest relays for some link cost."""
 
     activity = "Searching under the rules"
 
@@ -92,7 +92,7 @@ class RuleRounds(Rounds):
             return
         score = incumbent.score
         if self._proof is None or self._proof[0] != score:
-            link, relays, _ = goal.to_beat(score, TOLERANCE, self._search.problem.stretch)
+            link, relays, *_ = goal.to_beat(score, TOLERANCE, self._search.problem.stretch)
             self._proof = score, exhaustive.Enumeration(self._settler.mesh(sites, link), relays)
         proof = self._proof[1]
         outcome = proof.advance(_PROOF_CHUNKS, self._search.control)
@@ -110,7 +110,7 @@ class RuleRounds(Rounds):
         if self._goal.minimises_relays:
             like, limit = self._lanes[0].network, self._search.limit
             return beyond_limit(self._settler, like, limit, self._least, self._rng)
-        found = [lane.network.price for lane in self._lanes if len(lane.network.links)]
+        found = [len(lane.network.relays) for lane in self._lanes if len(lane.network.links)]
         return over_budget(self._settler, int(self._goal.relays), self._rng, min(found, default=0))
 
     def finish(self) -> None:
@@ -190,18 +190,18 @@ class RuleRounds(Rounds):
         lane.idle = 0 if score < scaled(before, 1 - 1e-4) else lane.idle + 1
         if score > lane.aim:
             # The more relays it took, the farther off the aim was.
-            excess = max(lane.network.price / max(self._goal.relays, 1), 1) ** _ELASTICITY
+            excess = max(len(lane.network.relays) / max(self._goal.relays, 1), 1) ** _ELASTICITY
             lane.missed = max(lane.missed, min(scaled(lane.aim, excess), scaled(score, 0.999)))
         elif lane.missed >= score:
             lane.missed = scaled(score, _BOLD**-2)
-        overshot = lane.network.price > 1.15 * self._goal.relays + 3
+        overshot = len(lane.network.relays) > 1.15 * self._goal.relays + 3
         if overshot or (score < before and not lane.afresh):
             lane.network = incumbent.best
         elif lane.idle > PATIENCE:
             lane.idle, lane.network = 0, NO_NETWORK if lane.afresh else incumbent.best
 
     def _attempt(self, lane: _Lane) -> list[Network]:
-        """Return networks within the lane's aim from a new pool, as cheap as can be found."""
+        """Return networks within the lane's aim from a new pool, with as few relays as it finds."""
         settler, rng, own, best = self._settler, lane.rng, lane.network.relays, self._best
         found = []
         with contextlib.suppress(Stopped):
@@ -211,9 +211,7 @@ class RuleRounds(Rounds):
                 self._goal.budget_or(self._incumbent.floor),
                 self._goal.relays < math.inf,
             )
-            relays = settler.cheapest(
-                sites, len(own), lane.aim, enough, self._batches(), hurry, rng
-            )
+            relays = settler.fewest(sites, len(own), lane.aim, enough, self._batches(), hurry, rng)
             if relays is not None and (network := settler.settled(relays, lane.aim)):
                 found = [network, *settler.polished(network, self._goal.relays, rng)]
                 lane.network = found[min(1, len(found) - 1)]

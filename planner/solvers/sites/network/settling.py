@@ -11,7 +11,7 @@ from planner.kernels.random_state import seeded_state
 from planner.model.places.network_rules import NetworkRules
 from planner.solvers.sites.network.demands import demand_of
 from planner.solvers.sites.network.local_search import improve, prune, repair
-from planner.solvers.sites.network.mesh import USED, Mesh, mesh_of, sites_in_use, use_all
+from planner.solvers.sites.network.mesh import Mesh, mesh_of, sites_in_use, use_all
 from planner.solvers.sites.network.needed_links import least_worst, needed
 from planner.solvers.sites.network.paths import finder_for
 from planner.solvers.sites.network.proposer import Proposer
@@ -37,9 +37,9 @@ class Settler:
     def mesh(self, sites: Relays, limit: float) -> Mesh:
         """Return the mesh of the links within `limit`, with none of the `sites` in use yet."""
         rules, links = self.rules, self.places.linked(sites, limit, self.stop).links
-        return mesh_of(rules, self._fixed, sites["price"], links, self._conflicts(sites))
+        return mesh_of(rules, self._fixed, self._fixed + len(sites), links, self._conflicts(sites))
 
-    def cheapest(
+    def fewest(
         self,
         sites: Relays,
         used: int,
@@ -49,10 +49,10 @@ class Settler:
         hurry: bool,
         rng: np.random.Generator,
     ) -> Relays | None:
-        """Return a cheap set of `sites` that meets the rules within `limit`; None if none does.
+        """Return few of the `sites` that meet the rules within `limit`; None if none do.
 
         It starts from the first `used` sites, and makes some moves for each of `batches`, until
-        their price is at most `enough`. In a `hurry` it gives up when far from that.
+        there are no more than `enough`. In a `hurry` it gives up when far from that.
         """
         mesh, state = self.mesh(sites, limit), seeded_state(int(rng.integers(2**62)))
         finder = finder_for(mesh, self.places.nodes(sites))
@@ -71,11 +71,10 @@ class Settler:
         for first in range(0, len(relays), 5 * _AT_ONCE):
             self.stop.check()
             prune(mesh, relays[first : first + 5 * _AT_ONCE])
-        best, count = np.empty(len(sites), np.int64), int(mesh.counts[USED]) - self._fixed
-        best[:count] = self._fixed + sites_in_use(mesh)
-        hopeless = 1.3 * enough + 3 if hurry else math.inf
+        best = self._fixed + sites_in_use(mesh)
+        count, hopeless = len(best), 1.3 * enough + 3 if hurry else math.inf
         for batch in batches:
-            if batch > 2 and mesh.prices[best[:count]].sum() > hopeless:
+            if batch > 2 and count > hopeless:
                 break
             count = improve(mesh, finder, reach, _AT_ONCE, best, (count, enough), state)
         return sites[best[:count] - self._fixed]

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
-from planner.geometry.arrays import Floats, Mask, Points, as_complex, as_pairs
+from planner.geometry.arrays import Floats, Ints, Mask, Points, as_complex, as_pairs
 from planner.geometry.surface import PLANE, Surface
 from planner.model.judging.audience import pairs_within
 from planner.model.links.link_model import Distance
@@ -43,6 +43,10 @@ class DistancePlaces(Places):
         sure = self._surface.chord(limit) * (1 - 1e-9) if model.metric == "euclidean" else 0.0
         lengths[lengths >= sure] = model.ruler.link_lengths(points, links[lengths >= sure])
         return Network(sites, links[lengths <= limit].astype(np.int64), lengths[lengths <= limit])
+
+    def costs(self, sites: Relays, heights: Floats, links: Ints, ceiling: float) -> Floats:
+        points = as_pairs(self.nodes(sites))
+        return self.link_model.ruler.link_lengths(points, links // heights.shape[1])
 
     def has_link(self, sites: Relays, relays: Relays, limit: float, stop: Stop) -> Mask:
         own, nodes = as_pairs(sites["place"]), as_pairs(self.nodes(relays))

@@ -32,7 +32,7 @@ def with_best_margin(
 
     def worst(layout: Layout) -> float:
         relays = np.concatenate([model.rules.pins.points, layout.hubs])
-        return float(model.costs(model.rules.equipped(relays, layout.heights), layout.edges).max())
+        return float(model.costs(model.rules.equipped(relays), layout.edges).max())
 
     best = Incumbent(Budget(count), control, worst, lambda layout: layout)
     best.consider(fewest.layout)

@@ -11,11 +11,11 @@ from planner.geometry.globe.geodesy import earth_centred
 from planner.geometry.zones.allowed_area import AllowedArea
 from planner.model.links.path_loss import PathLoss
 from planner.solvers.sites.places import Places
-from planner.solvers.sites.relays import NO_PLACES, USUAL_MASTS, Mast, Network, Relays
+from planner.solvers.sites.relays import NO_PLACES, Network, Relays
 from planner.solvers.sites.terrain.cells import allowed_cells, block_tops, climb_all
 from planner.solvers.sites.terrain.tables import KNOWN, CostTables
 from planner.stopping import Stop
-from planner.terrain.antennas import MAST, Antennas, joined
+from planner.terrain.antennas import Antennas, joined
 
 
 class TerrainPlaces(Places):
@@ -25,17 +25,16 @@ class TerrainPlaces(Places):
     most_cost = KNOWN
     table_name: str | None = None  # to keep all costs by, for a search whose pool changes slowly
 
-    def __init__(self, model: PathLoss, masts: tuple[Mast, ...]) -> None:
-        self.link_model, self.masts = model, masts
+    def __init__(self, model: PathLoss) -> None:
+        self.link_model = model
         self.ground, self.tables = model.ground, CostTables(model)
         self.fixed_antennas = model.antennas(model.rules.pinned_relays)
         self.fixed = self.fixed_antennas.cells
 
     def antennas(self, relays: Relays) -> Antennas:
         """Return the antennas of these relays: each one's mast, with the radio of its place."""
-        equipment, heights = self._equipment_at(relays["place"]), relays["height"]
-        np.copyto(equipment[:, MAST], heights, where=~np.isnan(heights))
-        return Antennas(relays["place"].copy(), equipment)
+        places = relays["place"].copy()
+        return Antennas(places, self._equipment_at(places)).on_masts(relays["height"])
 
     def with_fixed(self, relays: Relays) -> Antennas:
         """Return the antennas of the fixed nodes, and then of these relays."""
@@ -51,6 +50,10 @@ class TerrainPlaces(Places):
         costs = np.block([[own, to_fixed.T], [to_fixed, among]])
         links = np.argwhere(np.triu(np.isfinite(costs), 1))
         return Network(sites, links, costs[*links.T])
+
+    def costs(self, sites: Relays, heights: Floats, links: Ints, ceiling: float) -> Floats:
+        antennas = self.with_fixed(sites).take(np.arange(len(heights)).repeat(heights.shape[1]))
+        return self.link_model.costs_between(antennas.on_masts(heights.ravel()), links, ceiling)
 
     def has_link(self, sites: Relays, relays: Relays, limit: float, stop: Stop) -> Mask:
         costs = self.tables.between(self.antennas(sites), self.with_fixed(relays), limit, stop=stop)
@@ -86,10 +89,8 @@ class TerrainPlaces(Places):
 class OpenGround(TerrainPlaces):
     """Places on terrain where a relay may stand at the centre of any allowed cell."""
 
-    def __init__(
-        self, model: PathLoss, masts: tuple[Mast, ...], area: AllowedArea | None, on_land: Floats
-    ) -> None:
-        super().__init__(model, masts)
+    def __init__(self, model: PathLoss, area: AllowedArea | None, on_land: Floats) -> None:
+        super().__init__(model)
         self.allowed = allowed_cells(self.ground, area, on_land, model.measured_cells)
 
     def near(self, places: Points, climb: int = 0) -> Points:
@@ -116,8 +117,8 @@ class CandidateSites(TerrainPlaces):
 
     candidates: Points
 
-    def __init__(self, model: PathLoss, masts: tuple[Mast, ...], area: AllowedArea) -> None:
-        super().__init__(model, masts)
+    def __init__(self, model: PathLoss, area: AllowedArea) -> None:
+        super().__init__(model)
         points = model.rules.candidates.points
         usable = np.flatnonzero(~area.in_zone(points) & ~np.isnan(self.ground.at(points)))
         # In the order of their cells. A site that is listed twice has the antenna of the first.
@@ -146,13 +147,8 @@ class CandidateSites(TerrainPlaces):
         return KDTree(as_pairs(self.candidates))
 
 
-def terrain_places(
-    model: PathLoss,
-    area: AllowedArea | None,
-    on_land: Floats,
-    masts: tuple[Mast, ...] = USUAL_MASTS,
-) -> TerrainPlaces:
+def terrain_places(model: PathLoss, area: AllowedArea | None, on_land: Floats) -> TerrainPlaces:
     """Return the area's candidate sites, or else open ground. The points `on_land` are not sea."""
     if area and area.candidates is not None:
-        return CandidateSites(model, masts, area)
-    return OpenGround(model, masts, area, on_land)
+        return CandidateSites(model, area)
+    return OpenGround(model, area, on_land)

@@ -16,8 +16,6 @@ from planner.solvers.sites.network.proposer import Proposer
 from planner.solvers.sites.relays import (
     NO_PLACES,
     NO_RELAYS,
-    USUAL_MASTS,
-    Mast,
     Network,
     Relays,
     distinct,
@@ -47,10 +45,10 @@ class TerrainProposer(Proposer):
 
     places: TerrainPlaces
 
-    def __init__(self, problem: Problem, masts: tuple[Mast, ...] = USUAL_MASTS) -> None:
+    def __init__(self, problem: Problem) -> None:
         assert problem.path_loss
         self._problem, self._model = problem, problem.path_loss
-        places = self.places = terrain_places(self._model, problem.area, problem.points, masts)
+        places = self.places = terrain_places(self._model, problem.area, problem.points)
         self.every_site, self.required = places.every_site(_LISTED), problem.required
         gateways = np.flatnonzero(problem.rules.gateways) if problem.rules else NO_INDICES
         self.tree = station_tree(
@@ -58,7 +56,7 @@ class TerrainProposer(Proposer):
         )
         self._shortest, needed = (pruned(each, self.required) for each in (problem.tree, self.tree))
         self.unaided = Network(NO_RELAYS, needed.edges, needed.lengths)
-        self._survey = Survey(places.tables, places.fixed_antennas, self.tree)
+        self.survey = Survey(places.tables, places.fixed_antennas, self.tree)
         self._batches = _batches(places)
         self._made: list[Points] = []
 
@@ -85,9 +83,9 @@ class TerrainProposer(Proposer):
         return [places.relays_at(each[:budget]) for each in (distinct_places(along), central)]
 
     def prepare(self, limit: float, stop: Stop) -> None:
-        if not self._survey.is_full:
-            batch = self.places.antennas(self.places.relays_at(self._batch(self._survey.batches)))
-            self._survey.extend(batch, limit + _SURVEY_LEEWAY, stop)
+        if not self.survey.is_full:
+            batch = self.places.antennas(self.places.relays_at(self._batch(self.survey.batches)))
+            self.survey.extend(batch, limit + _SURVEY_LEEWAY, stop)
 
     def sample(
         self,
@@ -101,7 +99,7 @@ class TerrainProposer(Proposer):
 
         Junctions join clusters of stations if they are `merged`, and else single stations.
         """
-        nodes, survey = self.places.nodes(network.relays), self._survey
+        nodes, survey = self.places.nodes(network.relays), self.survey
         found = (
             survey.junctions(limit + rng.uniform(-3, 1.5), size // 2, rng, merged),
             survey.peaks(size // 4, rng),
@@ -111,19 +109,26 @@ class TerrainProposer(Proposer):
         return self.places.relays_at(np.concatenate(found))
 
     def drawn(self, network: Network, limit: float, rng: np.random.Generator) -> Relays:
-        """Return a `sample`, and chains along the shortest tree or towards the gateways."""
+        """Return a `sample`, and sites that are `chained`."""
         rules, size = self._problem.rules, _FEWEST_SITES + _SITES_PER_RELAY * len(network.relays)
         assert rules
-        places, chains = self.places, Chains(rules, self.reach(limit) * rng.uniform(0.5, 1))
+        like = network if len(network.links) else self.unaided
+        merged = not rules.ends.any() and rng.random() < 0.5
+        sample = self.sample(like, min(limit, KNOWN), size, rng, merged)
+        return distinct(sample, self.chained(limit, 2 * size, rng))
+
+    def chained(self, limit: float, most: int, rng: np.random.Generator) -> Relays:
+        """Return at most `most` sites on chains along the shortest tree, or towards gateways."""
+        rules, places = self._problem.rules, self.places
+        assert rules
+        chains = Chains(rules, self.reach(limit) * rng.uniform(0.5, 1))
         starts, ends = places.fixed[self._shortest.edges].T
         if rules.max_hops:
             starts = rng.permutation(places.fixed[self.required])
             ends = chains.to_gateways(places.fixed, starts)
-        like = network if len(network.links) else self.unaided
-        merged = not rules.ends.any() and rng.random() < 0.5
-        sample = self.sample(like, min(limit, KNOWN), size, rng, merged)
-        chained = places.near(chains.between(starts, ends, 2 * size), int(rng.integers(6)))
-        return distinct(sample, places.relays_at(chained))
+        return places.relays_at(
+            places.near(chains.between(starts, ends, most), int(rng.integers(6)))
+        )
 
     def polished(
         self, network: Network, budget: float, rng: np.random.Generator, stop: Stop
@@ -143,6 +148,7 @@ class TerrainProposer(Proposer):
         if not isinstance(places, OpenGround):
             return network
         nodes, stations = places.with_fixed(network.relays), len(self._model.stations)
+        nodes = nodes.on_masts(network.purchase.masts) if network.purchase else nodes
         wiring = Wiring(nodes, network.links.copy(), network.costs.copy(), stations)
         order = fixed + rng.permutation(len(network.relays))
         terrain = places.tables.grid, places.tables.wave, places.allowed
@@ -153,7 +159,7 @@ class TerrainProposer(Proposer):
                 some = order[first : first + _RELAYS_AT_ONCE]
                 move_relays(*terrain, wiring, some, annealing, state)
                 relays = moved_to(network.relays, nodes.cells[fixed:])
-                network = Network(relays, wiring.links, wiring.costs)
+                network = network._replace(relays=relays, links=wiring.links, costs=wiring.costs)
         return network
 
     def reach(self, limit: float) -> float:

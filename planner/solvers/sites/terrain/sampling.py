@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from planner.geometry.arrays import Ints, Points, scatter
+from planner.geometry.arrays import Floats, Ints, Points, scatter
 from planner.geometry.tree.boruvka import joined_groups
 from planner.geometry.tree.spanning_tree import SpanningTree
 from planner.solvers.sites.relays import NO_PLACES, Network
@@ -47,14 +47,21 @@ class Survey:
 
         Unless they are `merged`, each station is a cluster of its own.
         """
+        edges = self._tree.edges[self._tree.lengths <= limit * merged]
+        return self.joining(joined_groups(len(self._costs), edges), limit, count, rng)
+
+    def joining(
+        self, groups: Ints, limits: Floats | float, count: int, rng: np.random.Generator
+    ) -> Points:
+        """Return up to `count` sites that each reach another set of the stations' `groups`.
+
+        A station is reached within its one of a column of `limits`.
+        """
         if not len(self._surveyed):
             return NO_PLACES
-        groups = joined_groups(
-            len(self._costs), self._tree.edges[self._tree.lengths <= limit * merged]
-        )
         order = groups.argsort(kind="stable")
         firsts = np.flatnonzero(np.diff(groups[order], prepend=-1))
-        reached = np.logical_or.reduceat((self._costs <= limit)[order], firsts, axis=0)
+        reached = np.logical_or.reduceat((self._costs <= limits)[order], firsts, axis=0)
         clusters, places = reached.nonzero()
         marks = np.bincount(
             places, rng.integers(2**40, size=len(firsts))[clusters], reached.shape[1]

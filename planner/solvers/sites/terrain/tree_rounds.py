@@ -126,7 +126,7 @@ class TreeRounds(Rounds):
 
     def failure(self) -> GapError:
         """Return the leader's gap, with the limit and the higher antennas that would close it."""
-        places, (relays, links, costs, _), limit = self._places, self.leader, self._limit
+        places, (relays, links, costs, *_), limit = self._places, self.leader, self._limit
         nodes = places.with_fixed(relays)
         cut_off, link = cut_off_by(SpanningTree(links, costs), self._proposer.required, limit)
         failing = np.unique(links[costs > limit])
