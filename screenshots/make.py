@@ -32,7 +32,7 @@ def photograph(home):
         window.tables.refresh()
         wait_until(lambda: not user.workspace.weak_points.busy)
         pump()
-        folder = IN_THE_MANUAL if name in ("plan", "terrain", "cover", "experiment") else FOLDER
+        folder = FOLDER if name in ("compare", "curve", "map", "lake") else IN_THE_MANUAL
         widget.grab().save(str(folder / f"{name}.png"))
 
     show("Valley villages")
@@ -66,6 +66,10 @@ def photograph(home):
     wait_until(lambda: not (user.answer.details.trade_offs.busy or user.workspace.inspection.busy))
     wait_until(lambda: user.canvas.sharp)
     shoot("cover")
+
+    show("Grow a club mesh")
+    wait_until(lambda: not user.workspace.inspection.busy and user.canvas.sharp)
+    shoot("buying")
 
     window.commands.open_experiment()
     experiment = window.findChild(ExperimentWindow)

@@ -2,7 +2,7 @@
 
 import re
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from enum import Enum, auto
 from pathlib import PurePosixPath
 
@@ -13,7 +13,7 @@ from planner.files.parsing.source import Source
 from planner.files.readers.layers import geopackage, shapefiles
 from planner.files.readers.layers.choice import listed
 from planner.files.readers.tables.delimited import text_table
-from planner.files.readers.tables.raw_table import RawTable
+from planner.files.readers.tables.raw_table import RawTable, Row
 from planner.files.readers.tables.workbook import sheet_tables
 from planner.files.readers.tsplib import is_tsplib
 
@@ -107,10 +107,12 @@ def kind_of(source: Source) -> FileKind:
     return FileKind.TSPLIB if is_tsplib(start) else FileKind.TABLE
 
 
-def tables_in(source: Source, subject: str) -> Iterable[RawTable]:
+def tables_in(
+    source: Source, subject: str, is_header: Callable[[Row], object] = lambda row: False
+) -> Iterable[RawTable]:
     """Return a text file's table, or a workbook's. `subject` opens the refusal of other files."""
     if (kind := kind_of(source)) is FileKind.TABLE:
-        return [text_table(source)]
+        return [text_table(source, is_header)]
     if kind in (FileKind.XLSX, FileKind.OTHER_WORKBOOK):
         return sheet_tables(source, kind is FileKind.XLSX)
     raise PlannerError(f"{subject} read from a CSV table or a workbook, and it is neither.")

@@ -21,7 +21,7 @@ _SIGN_IN_HEADING = re.compile(r"[(\[]([^\d()\[\]]{1,6})[)\]]|([$£€¥₹])")
 def read_prices(path: Path) -> PriceList:
     """Return the price list in a CSV table or a workbook, with any sign for money that it has."""
     with opened(path) as source:
-        for table in tables_in(source, "A price list is"):
+        for table in tables_in(source, "A price list is", _columns):
             for header in header_candidates(table.top):
                 if columns := _columns(table.top[header]):
                     return _price_list(table, header, columns)

@@ -57,7 +57,7 @@ def test_the_cheapest_plan_is_within_the_link_budget_and_the_library_finds_the_s
     ]
 
 
-def test_a_sum_leaves_some_out_and_every_export_says_so(run):
+def test_a_sum_leaves_some_out_and_every_export_says_so(run, qapp):
     outputs = "-o saved.json -o sites.csv -o plan.kml -o plan.pdf --parts parts.csv --links l.csv"
     printed, _ = run(f"{ASKED} --spend 700 --max-loss 122 --json {outputs}")
     left_out = printed["left_out"]
@@ -96,13 +96,13 @@ def test_a_stored_plan_that_has_become_too_dear_keeps_its_masts_and_says_so(run)
 
 
 def test_with_prices_every_plan_on_terrain_has_its_total_and_says_how_many_it_joins(run):
-    printed, _ = run(f"{ASKED} --metric terrain -k 1 --json")
+    printed, _ = run(f"{ASKED} --noise 25 --metric terrain -k 1 --json")
     assert printed["price"] == price_of(printed) == 550
     assert printed["joined"] == 12 - len(printed["unjoined"]) < 12
-    said, _ = run(f"{ASKED} --metric terrain -k 1")
+    said, _ = run(f"{ASKED} --noise 25 --metric terrain -k 1")
     assert "£550" in said
     hint = said.partition("To join the most with these relays instead, add ")[2].split(".\n")[0]
-    most, _ = run(f"{ASKED} -k 1 {hint} --json")
+    most, _ = run(f"{ASKED} --noise 25 -k 1 {hint} --json")
     assert most["joined"] > printed["joined"] and min(most["margins"]) >= 0
     assert (most["k"], most["price"], most["raised"]) == (1, 550, [])
 

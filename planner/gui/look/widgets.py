@@ -270,7 +270,7 @@ class NumberBox(QDoubleSpinBox):
         return text
 
     def _bare(self, text: str) -> str:
-        return text.removesuffix(self.suffix()).removeprefix(self.prefix())
+        return text.removesuffix(self.suffix()).lstrip(self.prefix())
 
     def _read(self, text: str) -> float:
         """Return the number that was typed, or raise PlannerError if it is out of range."""

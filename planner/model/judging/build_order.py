@@ -104,7 +104,8 @@ class _Growth:
         if self._hops == np.inf:
             weights = np.where(is_planned, 1e-6, 1)
         parents = self._search(links, self._roots, weights)[1]
-        reached = np.flatnonzero(is_reached & (parents >= 0))
+        by_plan = self._search(links[is_planned], self._roots)[0] <= min(self._hops, self._nodes)
+        reached = np.flatnonzero(is_reached & ~by_plan)
         shown = np.vstack([links[is_planned], np.column_stack([parents[reached], reached])])
         return np.unique(np.sort(shown), axis=0)
 

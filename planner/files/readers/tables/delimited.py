@@ -28,8 +28,11 @@ _INSIDE_ANGLE = re.compile(r"""(?<=[°'′’]) (?=[\d.,]+['"′″’”])|(?<=
 csv.field_size_limit(MAX_LINE_CHARS)  # our own export holds a zone's outline in one cell
 
 
-def text_table(source: Source) -> RawTable:
-    """Return the rows of a text file, split into cells at the separator that fits it best."""
+def text_table(source: Source, is_header: Callable[[Row], object] = lambda row: False) -> RawTable:
+    """Return the rows of a text file, split into cells at the separator that fits it best.
+
+    That is one under which some line `is_header`, or else the one that gives the most positions.
+    """
     lines = source.lines()
     sample = _sample(lines)
     if len(sample) < 10 and _SPLAT.fullmatch("\n".join(line.rstrip()[:200] for line in sample)):
@@ -39,7 +42,9 @@ def text_table(source: Source) -> RawTable:
         )
     if declared := _DECLARED.fullmatch(sample[0] if sample else ""):
         sample[0] = "\n"
-    delimiter = declared[1] if declared and declared[1] != '"' else _delimiter(sample)
+    headed = (each for each in ",;\t" if any(is_header(line.split(each)) for line in sample))
+    named = declared[1] if declared and declared[1] != '"' else next(headed, "")
+    delimiter = named or _delimiter(sample)
     every_line: Iterable[str] = chain(sample, lines)
     if delimiter in "│┃║|":
         every_line = ("\n" if _RULE.fullmatch(line) else line for line in every_line)
