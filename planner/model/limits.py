@@ -16,6 +16,7 @@ MAX_TERRAIN_RELAYS = 1_000
 MAX_RULED_STATIONS = MAX_RULED_RELAYS = 2_000  # under network rules
 MAX_MASTS = 12  # in a price list
 MAX_PRICE = 1e12
+MAX_PURCHASES = 500  # in a build order
 MAX_HOPS = 1_000
 MAX_SHAPE_CORNERS = 1_000_000  # of what is to be covered, and of where relays are held
 MAX_TARGET_POINTS = 1_000_000

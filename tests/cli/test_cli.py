@@ -144,7 +144,7 @@ def test_compare_goes_on_past_a_failure(run, monkeypatch):
         ("solve", "FILE"), ("solv line.csv", "unrecognized"), ("nothing.csv", "no file nothing"),
         ("solve none.csv", "none.csv"), ("solve .", "folder"), ("solve odd.csv", "--x-column"),
         ("solve line.csv -k -1", "k must be at least 0"), ("solve line.csv -k 1.5", "-k"),
-        ("solve line.csv -k 10000001", "at most"), ("solve line.csv -k 1 --range 2", "not both"),
+        ("solve line.csv -k 10000001", "at most"), ("solve line.csv -k 1 --spend 2", "not both"),
         ("solve line.csv --range nan", "range"), ("solve line.csv --range 1e-9", "relays"),
         ("solve line.csv --algorithm magic", "magic"), ("solve line.csv --epsg x", "27700"),
         ("solve line.csv --algorithm sqrt3 --metric rectilinear", "Euclidean"),

@@ -110,10 +110,11 @@ def test_compare(run):
     [
         ("unread.csv --frequency 29", "30 to 50,000 MHz"), ("unread.csv --power nan", "power"),
         ("unread.csv --relay-height -1", "antenna height"), ("unread.csv --radio cb", "wifi"),
-        ("unread.csv --max-loss 0", "positive"), ("unread.csv --max-loss 9 -k 1", "not both"),
+        ("unread.csv --max-loss 0", "positive"), ("unread.csv --max-loss 9 --range 1", "not both"),
         ("unread.csv --metric terrain --range 9", "not a range"),
         ("unread.csv --elevation-unit ft", "--elevation"),
-        ("hills.csv --metric terrain", "needs elevation"), (f"{HILLS} --max-loss 120", "terrain"),
+        ("hills.csv --metric terrain", "needs elevation"),
+        (f"{HILLS} --metric euclidean --max-loss 120", "terrain"),
         ("plane.csv --elevation ridge.asc", "on a plane"), ("plane.csv --on-land", "on a plane"),
         ("hills.csv --elevation plane.csv", "plane.csv"),
         ("hills.csv --elevation no.tif", "no.tif"),

@@ -13,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from planner.errors import PlannerError
-from planner.files.exporting import EXPORT_FORMATS, LINKS_CSV
+from planner.files.exporting import EXPORT_FORMATS, LINKS_CSV, PARTS_CSV
 from planner.files.opening import read_file, read_text, read_zones
 from planner.files.site_list import ImportOptions
 from planner.files.spreadsheet import table_text, unguarded
@@ -24,7 +24,9 @@ from planner.model.question import Question
 from planner.model.scenario import Scenario
 from tests.files.samples import AWKWARD_NAMES, chain_plan, full_scenario
 
-FORMATS = {export.suffix: export for export in EXPORT_FORMATS if export is not LINKS_CSV}
+FORMATS = {
+    export.suffix: export for export in EXPORT_FORMATS if export not in (LINKS_CSV, PARTS_CSV)
+}
 SITES, LINKS = len(AWKWARD_NAMES) + 3 + 2, len(AWKWARD_NAMES) + 3 - 1
 
 

@@ -50,9 +50,11 @@ def test_the_plan_stays_in_view_as_panes_open(user):
     assert user.window.tables.isVisible() and user.canvas.shows_all
 
 
-def test_no_answer_moves_a_control_and_no_notice_lies_over_the_map(user):
+@pytest.mark.parametrize("asking", [scenario_of, valleys])  # ground brings a second row of goals
+def test_no_answer_moves_a_control_and_no_notice_lies_over_the_map(user, asking):
     places, card = set(), place_of(user.answer)
-    for scenario in (scenario_of(), scenario_of(k=500, algorithm="exact"), valleys()):
+    for question in ({}, {"k": 500, "algorithm": "exact"}, {"k": 0}):
+        scenario = asking(**question)
         user.load(scenario)
         user.window.notices.post("A long notice. " * 200)
         pump()

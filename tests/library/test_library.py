@@ -57,7 +57,9 @@ def test_importing_is_light_and_exports_little():
 @pytest.mark.parametrize("command", ["solve", "cover", "check"])
 def test_every_option_of_the_command_line_is_a_keyword(command):
     flags = vars(command_parser(command).parse_args(["file"]))
-    keywords = dict.fromkeys(flags.keys() - {"file", "json", "output", "links", "coverage"})
+    keywords = dict.fromkeys(
+        flags.keys() - {"file", "json", "output", "links", "parts", "coverage"}
+    )
     assert {"noise", "aimed", "radio"} <= keywords.keys()
     with pytest.raises(planner.PlannerError, match=r"nowhere|elevation"):
         getattr(planner, command)("nowhere.csv", **keywords)

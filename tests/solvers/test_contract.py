@@ -152,7 +152,7 @@ def test_no_algorithms_bound_exceeds_anothers_plan(points, k, metric):
         ({"k": True}, "whole number"),
         ({"k": 10**7 + 1}, "at most 10,000,000"),
         ({}, "either k"),
-        ({"k": 1, "link_range": 2}, "not both"),
+        ({"k": 1, "spend": 2}, "not both"),
         ({"link_range": 0}, "positive"),
         ({"link_range": float("nan")}, "positive"),
         ({"link_range": 1e-300}, "past the limit"),

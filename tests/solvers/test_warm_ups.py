@@ -87,7 +87,7 @@ def test_some_warm_up_calls_every_kernel_that_python_can():
     assert [(kernel.__module__, kernel.__name__) for kernel in named - called] == []
 
 
-@pytest.mark.parametrize("number", range(2, 13))
+@pytest.mark.parametrize("number", range(2, 14))
 def test_the_examples(number):
     scenario = example(number, **{"algorithm": "sqrt3"} if number == 8 else {})
     assert_covered(scenario, assert_covered(scenario))

@@ -8,13 +8,12 @@ from scipy.sparse import csgraph, csr_array
 from planner.errors import PlannerError
 from planner.geometry.arrays import Floats, Ints, Mask
 from planner.model.judging.working_links import working_limit, working_links
-from planner.model.limits import MAX_PRICE
+from planner.model.limits import MAX_PRICE, MAX_PURCHASES
 from planner.model.plan import TIE, Plan
 from planner.model.scenario import Scenario
 from planner.stopping import NEVER, Stop
 from planner.terrain.antennas import joined
 
-MAX_PURCHASES = 500
 _TRIED = 600  # bundles at a step, times the purchases that are left
 
 

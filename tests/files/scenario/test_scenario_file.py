@@ -39,6 +39,7 @@ def test_version_1_opens():
 def test_the_samples_use_every_field_so_a_new_one_cannot_be_forgotten():
     old, new = read_file(SAMPLE), read_file(SAMPLE.with_name("scenario-version-2.json"))
     later = [read_file(SAMPLE.with_name(f"scenario-version-{number}.json")) for number in (3, 4, 5)]
+    later += [read_file(path) for path in SAMPLE.parent.glob("scenario-version-5-*.json")]
     parts = ("scenario", "scenario.rules", "scenario.stations", "plan")
     # The sample's own question keeps to the network rules, and its variant sets them aside.
     questions = old.scenario.question, new.scenario.question, *new.scenario.variants
@@ -169,3 +170,15 @@ def test_streamed_json_equals_the_standard_parser(items, other, piece, window, i
         document = json_stream.load_json(pieces, {"rows": json_stream.Packer(lambda x, _: x, 99)})
     assert [item for part in document["rows"].parts for item in part] == items
     assert document["before"] == document["after"] == other
+
+
+def test_the_samples_with_prices_open_with_what_was_bought():
+    cheapest, spend = (
+        read_file(SAMPLE.with_name(f"scenario-version-5-{goal}.json"))
+        for goal in ("cheapest", "spend")
+    )
+    assert not cheapest.notices and not spend.notices
+    assert cheapest.scenario.terrain.prices.masts[1] == (20, 15, 55)
+    assert cheapest.plan.price == cheapest.plan.price_bound == 85
+    assert spend.plan.left_out.tolist() == [2, 3]
+    assert spend.plan.needs.tolist() == [[55, 0, 1], [70, 0, 1]]

@@ -2,7 +2,7 @@
 
 from planner.drawing.export.report.pages import QUIET, STRONG, Column, Pages, Row
 from planner.drawing.wording.building import build_table
-from planner.model.judging.build_order import MAX_PURCHASES
+from planner.model.limits import MAX_PURCHASES
 from planner.model.plan import Plan
 from planner.model.purchases import money, need_text, parts_list, price_text
 from planner.model.scenario import Scenario

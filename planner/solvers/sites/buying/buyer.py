@@ -17,7 +17,7 @@ from planner.model.places.sites import Role
 from planner.solvers.layout import Purchase
 from planner.solvers.problem import Problem, UnmetRulesError
 from planner.solvers.sites.buying import paths
-from planner.solvers.sites.buying.local_search import Aim, anneal, grow, lower
+from planner.solvers.sites.buying.local_search import Spending, anneal, grow, lower
 from planner.solvers.sites.buying.masts import UNBUILT, Masts, set_level, set_levels, spent
 from planner.solvers.sites.buying.pool import MastPool
 from planner.solvers.sites.network.demands import Demand, demand_of, list_unserved
@@ -127,8 +127,8 @@ class Buyer:
         with contextlib.suppress(Stopped):
             for _ in batches:
                 self._stop.check()
-                aim = Aim(float(money), self._relay_price, heat)
-                anneal(mesh, masts, finder, aim, moves, best, record, state)
+                spending = Spending(float(money), self._relay_price, heat)
+                anneal(mesh, masts, finder, spending, moves, best, record, state)
         set_levels(mesh, masts, best)
         lower(mesh, masts, np.flatnonzero(mesh.in_use))
         joined = mesh.required - demand_of(mesh, 0).unserved
@@ -180,7 +180,7 @@ class Buyer:
         source = int(np.setdiff1d(np.flatnonzero(~self.rules.standing), left_out)[0])
         if not len(mesh.gateways) and mesh.parts[source] != NOBODY:  # of groups that tie
             list_unserved(mesh, int(mesh.parts[source]), NOBODY)
-        search = paths.Search(source, math.inf, True)
+        search = paths.PathRequest(source, math.inf, True)
         demand = Demand(int(mesh.counts[UNSERVED]), NOBODY, within_hops)
         paths.best_path(mesh, masts, finder, demand, search, seeded_state(0))
         levels = finder.costs[left_out].argmin(axis=1)

@@ -9,7 +9,7 @@ from planner.geometry.arrays import Floats, Ints
 from planner.kernels.jit import allocating_kernel, kernel
 from planner.kernels.random_state import RandomState, below, uniform
 from planner.solvers.sites.buying.masts import UNBUILT, Masts, set_level, set_levels, spent
-from planner.solvers.sites.buying.paths import PathFinder, Search, buy_path
+from planner.solvers.sites.buying.paths import MastFinder, PathRequest, buy_path
 from planner.solvers.sites.network.demands import Demand, demand_of, list_unserved
 from planner.solvers.sites.network.mesh import END, NOBODY, USED, Mesh
 
@@ -18,7 +18,7 @@ _BUY_BACK_PENALTY = 0.4  # of its price; the extra cost of what this move took b
 _DETOUR = 2.5  # relays' worth by which a move may go over the price, before masts are lowered
 
 
-class Aim(NamedTuple):
+class Spending(NamedTuple):
     """What the moves are after. They make least the unserved stations, and then the price."""
 
     money: float  # the most that may be spent
@@ -30,7 +30,7 @@ class Aim(NamedTuple):
 def grow(
     mesh: Mesh,
     masts: Masts,
-    finder: PathFinder,
+    finder: MastFinder,
     money: float,
     root: int,
     paths: int,
@@ -53,7 +53,7 @@ def grow(
         if start != NOBODY and mesh.in_use[start] and mesh.parts[start] != NOBODY:
             unserved = list_unserved(mesh, mesh.parts[start], demand.failed)
             demand = Demand(unserved, demand.failed, demand.within_hops)
-        search = Search(source, money - spent(mesh, masts), False)
+        search = PathRequest(source, money - spent(mesh, masts), False)
         bought = buy_path(mesh, masts, finder, demand, search, rng)
         if bought == NOBODY:
             return True, last
@@ -83,8 +83,8 @@ def lower(mesh: Mesh, masts: Masts, nodes: Ints) -> None:
 def anneal(
     mesh: Mesh,
     masts: Masts,
-    finder: PathFinder,
-    aim: Aim,
+    finder: MastFinder,
+    spending: Spending,
     moves: int,
     best: Ints,
     record: Floats,
@@ -92,30 +92,32 @@ def anneal(
 ) -> None:
     """Make `moves` moves. `best` keeps the best levels, and `record` their unserved and price."""
     before = np.empty_like(best)
-    energy = demand_of(mesh, 0).unserved + spent(mesh, masts) / (2 * aim.relay)
+    energy = demand_of(mesh, 0).unserved + spent(mesh, masts) / (2 * spending.relay)
     for _ in range(moves):
         for node in range(len(before)):
             before[node], finder.penalties[node] = masts.levels[node], 0.0
-        _move(mesh, masts, finder, aim, rng)
+        _move(mesh, masts, finder, spending, rng)
         unserved, price = demand_of(mesh, 0).unserved, spent(mesh, masts)
-        if (unserved and not mesh.leaves_out) or price > aim.money:
+        if (unserved and not mesh.leaves_out) or price > spending.money:
             set_levels(mesh, masts, before)
             continue
         if unserved < record[0] or (unserved == record[0] and price <= record[1]):
             record[0], record[1] = unserved, price
             for node in range(len(best)):
                 best[node] = masts.levels[node]
-        after = unserved + price / (2 * aim.relay)
-        if after <= energy - aim.temperature * math.log(1 - uniform(rng)):
+        after = unserved + price / (2 * spending.relay)
+        if after <= energy - spending.temperature * math.log(1 - uniform(rng)):
             energy = after
         else:
             set_levels(mesh, masts, before)
 
 
 @allocating_kernel
-def _move(mesh: Mesh, masts: Masts, finder: PathFinder, aim: Aim, rng: RandomState) -> None:
+def _move(
+    mesh: Mesh, masts: Masts, finder: MastFinder, spending: Spending, rng: RandomState
+) -> None:
     """Take back some purchases or make one at random, or both; then buy paths and lower masts."""
-    money = aim.money if mesh.leaves_out else spent(mesh, masts) + _DETOUR * aim.relay
+    money = spending.money if mesh.leaves_out else spent(mesh, masts) + _DETOUR * spending.relay
     seed, kind, added = mesh.members[below(rng, mesh.counts[USED])], uniform(rng), NOBODY
     if kind > 0.2:
         count = 1 + min(below(rng, _MOST_TAKEN), below(rng, _MOST_TAKEN + 2))
@@ -150,7 +152,7 @@ def _least_level(mesh: Mesh, node: int) -> int:
 
 
 @kernel
-def _take_back(mesh: Mesh, masts: Masts, finder: PathFinder, node: int, rng: RandomState) -> None:
+def _take_back(mesh: Mesh, masts: Masts, finder: MastFinder, node: int, rng: RandomState) -> None:
     """Undo the purchase at `node`, or one level of it, and perhaps those that it links to."""
     least, finder.penalties[node] = _least_level(mesh, node), _BUY_BACK_PENALTY
     if uniform(rng) < 0.5:

@@ -23,7 +23,7 @@ _ROOM, _BITS = 4, 62  # steps for each state; groups that are told apart
 _MOST_GROUPS = 4  # that one path is expected to join, where all must be joined in the end
 
 
-class PathFinder(NamedTuple):
+class MastFinder(NamedTuple):
     """The arrays that path searches on one mesh share."""
 
     penalties: Floats  # for each node, an extra cost of buying there, as a share of the price
@@ -37,7 +37,7 @@ class PathFinder(NamedTuple):
     sums: Floats
 
 
-class Search(NamedTuple):
+class PathRequest(NamedTuple):
     """The settings of one search for a path."""
 
     source: int  # where paths start if there is no main part
@@ -45,10 +45,10 @@ class Search(NamedTuple):
     is_exact: bool  # it finds the least price of reaching each state, and no best path
 
 
-def finder_for(masts: Masts) -> PathFinder:
+def finder_for(masts: Masts) -> MastFinder:
     """Return a path finder for a mesh with these masts."""
     shape, room = masts.prices.shape, _ROOM * masts.prices.size
-    return PathFinder(
+    return MastFinder(
         np.zeros(shape[0]), np.empty(shape), np.zeros(shape, np.int64), np.zeros(shape, np.int64),
         np.zeros(shape[0], np.int64), np.zeros((2, shape[0] + 1), np.int64), np.zeros(_BITS),
         np.empty((room, 6), np.int64), np.empty((room, 2)),
@@ -57,7 +57,12 @@ def finder_for(masts: Masts) -> PathFinder:
 
 @kernel
 def buy_path(
-    mesh: Mesh, masts: Masts, finder: PathFinder, demand: Demand, search: Search, rng: RandomState
+    mesh: Mesh,
+    masts: Masts,
+    finder: MastFinder,
+    demand: Demand,
+    search: PathRequest,
+    rng: RandomState,
 ) -> int:
     """Buy the best path for `demand`; return the farthest node bought, or NOBODY if none helps."""
     step, farthest = best_path(mesh, masts, finder, demand, search, rng), NOBODY
@@ -72,7 +77,12 @@ def buy_path(
 
 @kernel
 def best_path(
-    mesh: Mesh, masts: Masts, finder: PathFinder, demand: Demand, search: Search, rng: RandomState
+    mesh: Mesh,
+    masts: Masts,
+    finder: MastFinder,
+    demand: Demand,
+    search: PathRequest,
+    rng: RandomState,
 ) -> int:
     """Return the last step of the path that costs least for what it joins; -1 if there is none."""
     kinds, steps, main, count = mesh.kinds, finder.steps, mesh.counts[MAIN], 0
@@ -124,7 +134,7 @@ def best_path(
 @inline_kernel
 def _add_step(
     masts: Masts,
-    finder: PathFinder,
+    finder: MastFinder,
     step: tuple[int, int, int],
     span: tuple[int, int],
     money: float,
@@ -155,7 +165,7 @@ def _add_step(
 
 
 @inline_kernel
-def _worth(finder: PathFinder, groups: int) -> float:
+def _worth(finder: MastFinder, groups: int) -> float:
     """Return what it is worth to join these groups."""
     total, bit = 0.0, 0
     while groups:
@@ -165,7 +175,7 @@ def _worth(finder: PathFinder, groups: int) -> float:
 
 @kernel
 def _mark_groups(
-    mesh: Mesh, masts: Masts, finder: PathFinder, demand: Demand, source: int
+    mesh: Mesh, masts: Masts, finder: MastFinder, demand: Demand, source: int
 ) -> float:
     """Start a search: give each unserved group its bit, and return the most that a path is worth.
 

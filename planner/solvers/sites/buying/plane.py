@@ -2,6 +2,10 @@
 
 from dataclasses import replace
 
+import numpy as np
+
+from planner.model.places.network_rules import NetworkRules
+from planner.model.places.sites import Role
 from planner.model.question import Question
 from planner.solvers.control import Control
 from planner.solvers.problem import Answer, Problem
@@ -18,13 +22,9 @@ def solve(problem: Problem, control: Control) -> Answer:
     return search.run(BuyingRounds(search, proposer, 0.0))
 
 
-def _small_problem() -> Problem:
-    """Return a problem for warming up, in which one relay cannot join all."""
-    problem = small_problem(None, nine_sites())
-    assert problem.rules
-    question = Question.of(1, 2.9, most=True, iterations=1)
-    return replace(problem, question=question, rules=replace(problem.rules, survive=False))
-
-
 def warm_up() -> None:
-    solve(_small_problem(), Control())
+    """Solve a case in which the relays cannot join all, and a proof has gaps to try."""
+    problem = small_problem(None, nine_sites())
+    rules = NetworkRules(np.full(len(problem.points), Role.REPEATS))
+    question = Question.of(1, 2.6, most=True, iterations=1)
+    solve(replace(problem, question=question, rules=rules), Control())

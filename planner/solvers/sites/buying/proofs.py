@@ -29,7 +29,7 @@ _MOST_SOURCES = 6  # whose gaps are compared
 _DEEPEST = 200  # purchases; Python limits its recursion
 
 
-class Prover:
+class GapProver:
     """Raises an incumbent's bound, and hands to `consider` each better plan that it meets."""
 
     def __init__(

@@ -14,7 +14,7 @@ from planner.kernels.threads import in_parallel
 from planner.model.reasons import Reason
 from planner.solvers.problem import Bound, UnmetRulesError
 from planner.solvers.sites.buying.buyer import Buyer, Outfit
-from planner.solvers.sites.buying.proofs import Prover
+from planner.solvers.sites.buying.proofs import GapProver
 from planner.solvers.sites.network.proposer import Proposer
 from planner.solvers.sites.relays import NO_NETWORK, NO_PLACES, Network, Relays, distinct_places
 from planner.solvers.sites.rounds import Attempt, Rounds, RoundSearch
@@ -53,7 +53,7 @@ class BuyingRounds(Rounds):
         self._starts, self._elite = [self._buyer.nothing] * 2, NO_PLACES
         self._idle = 0  # rounds since a plan joined more or cost less
         self._unmet: UnmetRulesError | None = None  # the nearest to a plan, while there is none
-        self._prover: Prover | None = None
+        self._prover: GapProver | None = None
         self._proof: Iterator[float] = iter(())
 
     @property
@@ -72,7 +72,7 @@ class BuyingRounds(Rounds):
             self._incumbent.prove(Bound.at(self._incumbent.best.figures, Reason.NO_CHOICE))
         elif (every_site := buyer.places.every_site(_MOST_BOUNDED)) is not None:
             pool = buyer.pool(buyer.nothing, every_site["place"], self._goal.allowance)
-            self._prover = Prover(buyer, pool, self._incumbent, self._consider)
+            self._prover = GapProver(buyer, pool, self._incumbent, self._consider)
             self._proof = self._prover.steps(self._limit * problem.stretch)
 
     def attempts(self) -> Sequence[Attempt]:
@@ -113,8 +113,11 @@ class BuyingRounds(Rounds):
         best, stop = self._best, Stop(self._search.control)
         if best.purchase and len(best.purchase.left_out):
             places = self._places_for(best, self._limit, self._rng)
-            pool = self._buyer.pool(Outfit.of(best), places, 3 * self._usual_extra)
-            needs = self._buyer.needs(best, pool, self._limit, stop)
+            for extra in (3 * self._usual_extra, math.inf):  # high masts take long to table
+                pool = self._buyer.pool(Outfit.of(best), places, extra)
+                needs = self._buyer.needs(best, pool, self._limit, stop)
+                if not (self._goal.chooses_masts and np.isnan(needs).any()):
+                    break
             self._incumbent.consider_tie(
                 best._replace(purchase=best.purchase._replace(needs=needs))
             )

@@ -7,6 +7,7 @@ import pytest
 import shapely
 
 from planner.errors import OutOfReachError, PlannerError
+from planner.files.opening import read_file
 from planner.geometry.surface import GLOBE, PLANE
 from planner.model.judging.checker import plan_faults
 from planner.model.places.rules import Rules, Zone
@@ -18,6 +19,7 @@ from planner.model.question import Question
 from planner.model.scenario import Scenario
 from planner.solvers.pipeline import Watcher, solve_scenario
 from planner.stopping import Stop
+from tests.files.scenario.test_scenario_file import SAMPLE
 from tests.solvers.sites.buying.cases import PRICES, joined_by_oracle, small_case
 from tests.terrain.made_up import ground_of, hills, masts_of, measured, on_terrain, scattered
 
@@ -206,3 +208,11 @@ def test_the_checker_refuses_what_was_not_on_offer_or_is_not_joined():
     assert plan_faults(scenario, boasting) == ["its links do not join everything"]
     all_of_them = scenario.asking(spend=None, cheapest=True)
     assert plan_faults(all_of_them, plan) == ["it leaves out a station that it may not"]
+
+
+def test_what_it_would_take_may_be_the_dearest_mast():
+    scenario = read_file(SAMPLE.with_name("scenario-version-5-spend.json")).scenario
+    plan = solve_scenario(scenario)
+    everyone = solve_scenario(scenario.asking(spend=None, cheapest=True))
+    assert 60 in everyone.masts and len(plan.left_out) == 2
+    assert plan.price + plan.needs[:, 0].max() == everyone.price
