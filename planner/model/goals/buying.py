@@ -27,7 +27,7 @@ class Buying(Goal):
     @property
     def allowance(self) -> float:
         """The most that a search may spend: money or, where no mast is chosen, relays."""
-        return self.relays
+        return float(self.relays)
 
     def in_setting(self, setting: Setting, under_rules: bool) -> Self:
         prices, stations = setting.terrain.prices, setting.stations_to_join(under_rules)

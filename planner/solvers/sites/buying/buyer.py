@@ -127,7 +127,7 @@ class Buyer:
         with contextlib.suppress(Stopped):
             for _ in batches:
                 self._stop.check()
-                spending = Spending(float(money), self._relay_price, heat)
+                spending = Spending(money, self._relay_price, heat)
                 anneal(mesh, masts, finder, spending, moves, best, record, state)
         set_levels(mesh, masts, best)
         lower(mesh, masts, np.flatnonzero(mesh.in_use))
