@@ -2,12 +2,17 @@
 
 import os
 import resource
+from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import coo_array, csgraph
 
 from planner.files.elevation.reader import read_ground
 from planner.files.prices import read_prices
+from planner.model.places.rules import Rules
+from planner.model.places.sites import Sites
+from planner.model.question import Question
+from planner.model.scenario import Scenario
 from planner.terrain.radio import Radio
 from tests.benchmarks._timing import reference_folder
 from tests.benchmarks.terrain_plans import solved, towns_in
@@ -25,6 +30,8 @@ def run():
         for seconds in SECONDS:
             cases(folder, seconds)
         catalonia(folder)
+        on_candidates(folder)
+    by_distance()
 
 
 def asked_for(folder, towns, elevation, mhz, max_loss, prices, spend="", **_):
@@ -92,3 +99,35 @@ def catalonia(folder):
             f"{shown[0].seconds:.1f} s; in 10 s, {joined} joined for {price:g}; at most "
             f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20:.2f} GB"
         )
+
+
+def on_candidates(folder):
+    """The White Mountains' towns, with the highest tenth of some random places as candidates."""
+    for count in (40, 150, 400, 3_000):
+        for spend in ("", 950):
+            asked = asked_for(folder, "white-mountains", "N44W072.hgt", 906, 147, "mesh", spend)
+            low, high = asked.stations.points.min(axis=0), asked.stations.points.max(axis=0)
+            places = np.random.default_rng(0).uniform(low, high, (10 * count, 2))
+            sites = Sites.of(places[Judge.of(asked.ground).heights(places).argsort()[-count:]])
+            asked = replace(asked, rules=Rules(candidates=sites, only_candidates=True))
+            plan, shown = solved(asked, seconds=10)
+            price, joined = judged(asked, plan)
+            bound = f"{len(asked.stations) - plan.bound:g} joined" if spend else f"{plan.bound:g}"
+            print(
+                f"{count} candidates, spend {spend or '-'}: a first plan in "
+                f"{shown[0].seconds:.2f} s; in {plan.seconds:.1f} s, {joined} joined for "
+                f"{price:g}; the bound is {bound}"
+            )
+
+
+def by_distance():
+    for count in (100, 2_000):
+        stations = Sites.of(np.random.default_rng(0).random((count, 2)) * count**0.5)
+        question = Question.of(count // 10, 0.9, "euclidean", "best", most=True)
+        for seconds in (2, 10):
+            plan, shown = solved(Scenario(stations, question), seconds=seconds)
+            print(
+                f"{count} stations on a plane, {count // 10} relays: a first plan in "
+                f"{shown[0].seconds:.2f} s; in {plan.seconds:.1f} s, "
+                f"{count - len(plan.left_out)} joined"
+            )

@@ -50,8 +50,9 @@ def test_the_plan_stays_in_view_as_panes_open(user):
     assert user.window.tables.isVisible() and user.canvas.shows_all
 
 
-@pytest.mark.parametrize("asking", [scenario_of, valleys])  # ground brings a second row of goals
+@pytest.mark.parametrize("asking", [scenario_of, valleys])  # ground brings more goals and a chance
 def test_no_answer_moves_a_control_and_no_notice_lies_over_the_map(user, asking):
+    user.load(asking())
     places, card = set(), place_of(user.answer)
     for question in ({}, {"k": 500, "algorithm": "exact"}, {"k": 0}):
         scenario = asking(**question)

@@ -98,6 +98,7 @@ class SidePanel(QWidget):
         self.unpin.setText(f"Unpin {counted(len(rules.pins), 'relay')}")
         self.unpin.setVisible(bool(len(rules.pins)))
         self._fold_to_fit()
+        self._share_height()
 
     def _show_network(self, is_open: bool) -> None:
         """Scroll to the network form as it unfolds, since it is last and may be out of view."""

@@ -31,7 +31,7 @@ from planner.model.units import odds_text
 from planner.studies.known_bounds import Proof
 from planner.terrain.forecast import SPREAD
 
-_CARD_LINES = 11.6  # of text
+_CARD_LINES, _CHANCE_LINES = 11.6, 1.3  # of text; a scenario with ground has a chance too
 _OTHER_STEPS = 4
 _ODDS_TIP = (
     f"Predictions are typically off by {SPREAD:g} dB. This is the chance that signals above the "
@@ -40,7 +40,7 @@ _ODDS_TIP = (
 
 
 class AnswerPanel(QWidget):
-    """The answer's card. It keeps one size, so that the controls under it never move."""
+    """The answer's card. No answer changes its size, so the controls under it never move."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -56,7 +56,7 @@ class AnswerPanel(QWidget):
         for passing in (self.next_step, *self.other_steps):
             # They hide when pressed, which would throw the focus to the toolbar.
             passing.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.details = AnswerDetails(workspace)
+        self.details, self._brief = AnswerDetails(workspace), QWidget()
         self._lay_out()
         document = workspace.document
         workspace.runner.changed.connect(self._note_bound)
@@ -68,7 +68,8 @@ class AnswerPanel(QWidget):
 
     @property
     def card_height(self) -> int:
-        return round(_CARD_LINES * self.fontMetrics().height())
+        lines = _CARD_LINES + (0 if self.chance.isHidden() else _CHANCE_LINES)
+        return round(lines * self.fontMetrics().height())
 
     def _lay_out(self) -> None:
         for text in (self.figure, self.sentence):
@@ -81,13 +82,11 @@ class AnswerPanel(QWidget):
         parts = column(head, self.figure, self.chance, words, foot, self.progress, spacing=2)
         parts.setContentsMargins(12, 8, 12, 8)
         parts.setStretch(3, 1)
-        brief = QWidget()
-        brief.setLayout(parts)
-        brief.setFixedHeight(self.card_height - 2)  # within the card's border
+        self._brief.setLayout(parts)
         rest = Scroller(column(*self.other_steps, self.details, STRETCH, spacing=6), (12, 0, 12, 8))
         rest.hide()
         self.more.toggled.connect(rest.setVisible)
-        self.setLayout(column(frame("card", column(brief, rest, spacing=0))))
+        self.setLayout(column(frame("card", column(self._brief, rest, spacing=0))))
 
     def _note_bound(self) -> None:
         """Record what the current plan proves, and show the answer afresh."""
@@ -101,6 +100,7 @@ class AnswerPanel(QWidget):
         scenario, outcome, current = workspace.scenario, runner.outcome, runner.current
         plan = outcome.plan if outcome and outcome.scenario.wants_plan else None
         self.chance.setVisible(scenario.ground is not None)
+        self._brief.setFixedHeight(self.card_height - 2)  # within the card's border
         if step := workspace.document.step:
             title, so_far = step
             figure = so_far.figure or scenario.length_format(so_far.plan.bottleneck)
