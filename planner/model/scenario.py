@@ -64,8 +64,8 @@ class Scenario:
             raise PlannerError(f"unit must be one of {choices}, not {brief(self.unit)}.")
         if len(self.variants) > MAX_VARIANTS:
             raise PlannerError(f"A scenario holds at most {MAX_VARIANTS} variants.")
-        object.__setattr__(self, "question", self._in_setting(self.question))
-        object.__setattr__(self, "variants", tuple(map(self._in_setting, self.variants)))
+        object.__setattr__(self, "question", self.in_setting(self.question))
+        object.__setattr__(self, "variants", tuple(map(self.in_setting, self.variants)))
         self.surface.require_holds(self.stations.points, "Station")
         self.surface.require_holds(self.rules.candidates.points, "Candidate site")
         self.surface.require_holds(self.rules.pins.points, "Pinned relay")
@@ -79,7 +79,8 @@ class Scenario:
             what = "Elevation" if self.ground else what
             raise PlannerError(f"{what} needs stations on a map, and these are on a plane.")
 
-    def _in_setting(self, question: Question) -> Question:
+    def in_setting(self, question: Question) -> Question:
+        """Return a question whose goal knows what it needs of this scenario, such as its prices."""
         goal = question.goal.in_setting(self, question.network_rules)
         return question if goal is question.goal else replace(question, goal=goal)
 

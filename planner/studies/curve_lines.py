@@ -57,6 +57,12 @@ def line_through(points: list[Point]) -> Line:
     return Line(budgets, np.minimum.accumulate(ranked[firsts, 1]))
 
 
+def without_idle_points(line: Line) -> Line:
+    """Return the line with only those budgets that do better than every smaller one."""
+    gains = np.diff(line.costs, prepend=np.inf) < 0
+    return Line(line.budgets[gains], line.costs[gains])
+
+
 def strongest_bound(quick: Line, proofs: list[tuple[int, Proof]]) -> Line:
     """Return the line of the best bounds, from `quick` and from (budget, proof) pairs."""
     budgets = np.append(quick.budgets, [k for k, _ in proofs]).astype(np.int64)

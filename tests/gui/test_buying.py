@@ -123,7 +123,7 @@ def test_the_curve_shows_stations_against_money_and_a_click_takes_that_plan(user
     wait_until(lambda: curve.lines and not curve.busy)
     sums, left_out = curve.lines["best"]
     assert (sums[0], left_out[0], left_out[-1]) == (0, 10, 0) and len(sums) > 3
-    assert (np.diff(left_out) <= 0).all()
+    assert (np.diff(left_out) < 0).all()
     at = curve.plot.getViewBox().mapViewToScene(QPointF(sums[2] + 5.0, 8))
     QTest.mouseClick(curve.plot.viewport(), LEFT, PLAIN, curve.plot.mapFromScene(at))
     assert not user.runner.busy
@@ -211,5 +211,6 @@ def test_compare_shows_what_more_money_joins(user):
     pump()
     wait_until(lambda: all(pane.runner.plan and not pane.runner.busy for pane in compare.panes))
     wait_until(lambda: compare.scoreboard.item(3, 4).text().endswith("stations"))
+    assert all("the most for $" in pane.title.text() for pane in compare.panes)
     assert compare.scoreboard.item(0, 1).text().endswith("of 15")
     assert compare.scoreboard.item(3, 4).text().startswith("+")

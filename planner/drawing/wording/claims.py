@@ -51,9 +51,13 @@ def proof(scenario: Scenario, plan: Plan) -> str:
 
 
 def optimality(plan: Plan) -> str:
-    """Return "proven optimal", with any tolerance; empty if the plan is not."""
+    """Return "proven optimal", with any tolerance; empty if the plan is not.
+
+    A plan that joins the most may still cost more than it need, so it claims only the count.
+    """
     within = "" if plan.attains_bound else f" to within {percent_up(plan.tolerance)}"
-    return f"proven optimal{within}" if plan.optimal else ""
+    best = "the most" if plan.goal.leaves_out else "optimal"
+    return f"proven {best}{within}" if plan.optimal else ""
 
 
 def explanation(scenario: Scenario, plan: Plan) -> str:

@@ -104,6 +104,7 @@ class PricesDialog(QDialog):
 
     def _refuse(self, cause: str) -> None:
         self.error.show_text(cause)
+        self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
 
 
 def _mast(number: int, height: str, *prices: str) -> Mast:

@@ -43,6 +43,7 @@ from planner.studies.curve_lines import (
     line_through,
     score_axis,
     strongest_bound,
+    without_idle_points,
 )
 from planner.studies.known_bounds import Proof
 
@@ -254,8 +255,10 @@ class CurveView(QWidget):
             self._points.append(news)
             self._ask_chances()
             own = [point for point in self._points if point.algorithm == news.algorithm]
-            self.lines[news.algorithm] = line_through(own)
-            if (charted := self._charted) and (news.budget or not charted.goal.chooses_masts):
+            line, charted = line_through(own), self._charted
+            is_money = charted and charted.goal.chooses_masts
+            self.lines[news.algorithm] = without_idle_points(line) if is_money else line
+            if charted and (news.budget or not is_money):
                 question = charted.question.at_budget(news.budget)
                 self._workspace.document.note_bound(replace(charted, question=question), news.proof)
         else:

@@ -26,6 +26,12 @@ class SiteFigure(NamedTuple):
         """Its allowed range in words, with the unit."""
         return f"from {self.least:,g} to {self.most:,.15g} {self.unit}".rstrip()
 
+    def text(self, value: float) -> str:
+        """Return one site's value as a reader should see it, with the unit."""
+        if self is GREATEST_HEIGHT and not value:
+            return "the height that it has"
+        return f"{value:,.8g} {self.unit}".replace("-", "−").rstrip()
+
     def is_impossible(self, values: Floats) -> Mask:
         """Return which values are outside its range. NaN is not."""
         return (values < self.least) | (values > self.most)

@@ -21,6 +21,9 @@ def write_purchases(pages: Pages, scenario: Scenario, plan: Plan) -> None:
         figures = (Column(title, True) for title in ("How many", "Each", "Together"))
         pages.table([Column("Part"), *figures], rows)
         pages.text(f"Total: {price_text(scenario, plan)}.", STRONG)
+        if scenario.radio.aimed:
+            dishes = f"{2 * len(plan.links):,} dishes"
+            pages.text(f"The links also need {dishes}, one at each end, which are not priced.")
     if has_build_order(scenario) and 0 < purchases <= MAX_PURCHASES:
         pages.heading("Build order")
         titles, *steps = build_table(scenario, plan)

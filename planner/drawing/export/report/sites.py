@@ -99,7 +99,7 @@ def _own_cells(sites: Sites, index: int) -> str:
         return text if len(text) <= _LONGEST_CELL else f"{text[:_LONGEST_CELL]}…"
 
     cells = [
-        (figure.noun.capitalize(), f"{values[index]:g} {figure.unit}".replace("-", "−").rstrip())
+        (figure.noun.capitalize(), figure.text(values[index]))
         for figure, values in sites.own_figures.items()
         if figure is not HEIGHT and not np.isnan(values[index])
     ]

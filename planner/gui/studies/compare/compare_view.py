@@ -79,7 +79,8 @@ class CompareView(QWidget):
     @property
     def variants(self) -> Variants:
         """The scenario's variants, or else the overview, so that looking changes no scenario."""
-        return self._workspace.scenario.variants or overview(self._workspace.scenario)
+        scenario = self._workspace.scenario
+        return scenario.variants or tuple(map(scenario.in_setting, overview(scenario)))
 
     @property
     def radio(self) -> Radio | None:

@@ -37,6 +37,7 @@ from planner.stopping import NEVER, Stop, Stopped
 
 _WORK, _MOST_MOVES = 1_500_000, 100  # between chances to stop: moves times arcs, and moves
 _FEW_LINKS = 1_000  # between masts; so few are all worked out
+_SPARED = 80  # nodes that stay though they join nobody yet, for a later pool to build on
 _TEMPERATURES = 0.06, 0.25  # where all are joined, and where some are left out
 
 
@@ -108,7 +109,7 @@ class Buyer:
     ) -> Outfit:
         """Return the best that is found from `start`, with some moves for each of `batches`.
 
-        Only the `pairs` of nodes are tried. If those cannot meet the rules, it is the whole pool.
+        Only the `pairs` of nodes are tried. If those cannot meet the rules, it comes the nearest.
         """
         (mesh, masts), money = self.meshed(pool, pairs, limit, self._stop), self.goal.allowance
         finder, state = paths.finder_for(masts), seeded_state(int(rng.integers(2**62)))
@@ -120,6 +121,7 @@ class Buyer:
             # Among ends alone, the paths may have built on a part that leads nowhere.
             self._buy(mesh, masts, np.isfinite(masts.prices).sum(axis=1) - 1)
             if demand_of(mesh, 0).unserved:
+                lower(mesh, masts, rng.permutation(np.flatnonzero(mesh.in_use))[_SPARED:])
                 return self.outfit_of(pool, masts.levels)
         lower(mesh, masts, rng.permutation(np.flatnonzero(mesh.in_use)))
         best, heat = masts.levels.copy(), _TEMPERATURES[mesh.leaves_out] * rng.uniform(0.3, 1.5)
@@ -170,10 +172,11 @@ class Buyer:
         price = float(pool.offers.prices[is_used, levels[is_used]].sum())
         return network._replace(purchase=Purchase(masts[is_used], price, left_out))
 
-    def needs(self, network: Network, pool: MastPool, limit: float, stop: Stop) -> Floats:
-        """Return the `Plan.needs` of those left out, by the cheapest paths within a pool."""
+    def needs(
+        self, network: Network, pool: MastPool, mesh: Mesh, masts: Masts
+    ) -> tuple[Floats, Points]:
+        """Return `Plan.needs` by the cheapest paths in a pool's mesh, and the places on them."""
         assert network.purchase
-        mesh, masts = self.meshed(pool, pool.pairs_in_reach(limit), limit, stop)
         left_out = network.purchase.left_out
         set_levels(mesh, masts, self._levels_of(pool, Outfit.of(network)))
         finder, within_hops = paths.finder_for(masts), demand_of(mesh, 0).within_hops
@@ -186,7 +189,12 @@ class Buyer:
         levels = finder.costs[left_out].argmin(axis=1)
         prices, steps = finder.costs[left_out, levels], finder.latest[left_out, levels]
         needs = np.column_stack([prices, finder.steps[steps][:, [paths.RELAYS, paths.RAISED]]])
-        return np.where(np.isfinite(prices)[:, None], needs, np.nan)
+        is_on_path, steps = np.zeros(len(masts.levels), bool), steps[np.isfinite(prices)]
+        while len(steps := steps[steps >= 0]):
+            is_on_path[finder.steps[steps, paths.NODE]] = True
+            steps = finder.steps[steps, paths.FROM]
+        needs[np.isinf(prices)] = np.nan
+        return needs, pool.sites["place"][is_on_path[self._fixed :]]
 
     def _cheapest_pair(self, mesh: Mesh, masts: Masts) -> tuple[float, Ints]:
         """Return the least price at which two stations link directly, and the levels for that."""

@@ -17,7 +17,7 @@ from planner.solvers.sites.network.demands import UNREACHED, Demand
 from planner.solvers.sites.network.mesh import END, GATEWAY, MAIN, NOBODY, USED, Mesh
 
 # Of a step: its state, the step before, and the path's new relays, raised masts and groups.
-_NODE, _LEVEL, _FROM, RELAYS, RAISED, _GROUPS = range(6)
+NODE, _LEVEL, FROM, RELAYS, RAISED, _GROUPS = range(6)
 _COST, _PRICE = range(2)  # of the path up to a step; the first is with noise and discounts
 _ROOM, _BITS = 4, 62  # steps for each state; groups that are told apart
 _MOST_GROUPS = 4  # that one path is expected to join, where all must be joined in the end
@@ -67,11 +67,11 @@ def buy_path(
     """Buy the best path for `demand`; return the farthest node bought, or NOBODY if none helps."""
     step, farthest = best_path(mesh, masts, finder, demand, search, rng), NOBODY
     while step >= 0:
-        node, level = finder.steps[step, _NODE], finder.steps[step, _LEVEL]
+        node, level = finder.steps[step, NODE], finder.steps[step, _LEVEL]
         if level > masts.levels[node] and (mesh.in_use[node] or not mesh.barred[node]):
             set_level(mesh, masts, node, level)
             farthest = node if farthest == NOBODY else farthest
-        step = finder.steps[step, _FROM]
+        step = finder.steps[step, FROM]
     return farthest
 
 
@@ -101,7 +101,7 @@ def best_path(
     while start < count:
         stop = count
         for step in range(start, stop):
-            node, before = steps[step, _NODE], steps[step, _FROM]
+            node, before = steps[step, NODE], steps[step, FROM]
             joined = 0 if before < 0 else steps[before, _GROUPS] | finder.groups[node]
             if hops_left and kinds[node] != END:
                 joined |= finder.reaches[node, steps[step, _LEVEL]]
@@ -110,7 +110,7 @@ def best_path(
                 ratio = finder.sums[step, _COST] / _worth(finder, joined)
                 best, least = (step, ratio) if ratio < least else (best, least)
         for step in range(start, stop if hops_left else start):
-            node = steps[step, _NODE]
+            node = steps[step, NODE]
             is_end = kinds[node] == END
             if finder.sums[step, _COST] >= least * most_worth or (is_end and start):
                 continue
@@ -157,7 +157,7 @@ def _add_step(
     made = finder.latest[node, level] if finder.latest[node, level] >= first else count
     if price > money or cost >= finder.costs[node, level] or made == len(steps):
         return count
-    steps[made, _NODE], steps[made, _LEVEL], steps[made, _FROM] = node, level, before
+    steps[made, NODE], steps[made, _LEVEL], steps[made, FROM] = node, level, before
     steps[made, RELAYS], steps[made, RAISED] = relays, raised
     sums[made, _COST], sums[made, _PRICE] = cost, price
     finder.costs[node, level], finder.latest[node, level] = cost, made

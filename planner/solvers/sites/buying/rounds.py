@@ -8,7 +8,7 @@ from itertools import takewhile
 
 import numpy as np
 
-from planner.geometry.arrays import Points
+from planner.geometry.arrays import Floats, Points
 from planner.geometry.rounding import TOLERANCE
 from planner.kernels.threads import in_parallel
 from planner.model.reasons import Reason
@@ -28,6 +28,8 @@ _BATCHES, _BATCHES_PER_RELAY, _MOST_BATCHES = 6, 0.7, 60  # of moves in an attem
 _TIE_ROUNDS = 5  # without a cheaper plan, once no more stations can be joined
 _AFRESH_EVERY = 6  # rounds
 _PROOF_WORK = 80_000  # in each round
+_POOL_WORK, _NEEDS_WORK = 3_000, 100_000  # in links: of any pool, and for those left out in all
+_NEEDS_GAIN = 0.99  # of their sum; a pool that does not bring it below this is the last
 _MARGIN_TRIES = 3  # in a row that find no better weakest link
 _LEAST_GAIN = 1e-4  # of its cost
 _ENDING = 0.03  # seconds that are kept to settle a round
@@ -110,17 +112,28 @@ class BuyingRounds(Rounds):
         """Make the weakest link as strong as the price allows, and see what the rest would take."""
         with contextlib.suppress(Stopped):
             self._strengthen()
-        best, stop = self._best, Stop(self._search.control)
+        best = self._best
         if best.purchase and len(best.purchase.left_out):
-            places = self._places_for(best, self._limit, self._rng)
-            for extra in (3 * self._usual_extra, math.inf):  # high masts take long to table
-                pool = self._buyer.pool(Outfit.of(best), places, extra)
-                needs = self._buyer.needs(best, pool, self._limit, stop)
-                if not (self._goal.chooses_masts and np.isnan(needs).any()):
-                    break
-            self._incumbent.consider_tie(
-                best._replace(purchase=best.purchase._replace(needs=needs))
-            )
+            purchase = best.purchase._replace(needs=self._needs())
+            self._incumbent.consider_tie(best._replace(purchase=purchase))
+
+    def _needs(self) -> Floats:
+        """Return what those left out would take, from pools that keep the cheapest paths so far."""
+        best, stop, kept, limit = self._best, Stop(self._search.control), self._elite, self._limit
+        extra, work, before = 3 * self._usual_extra, 0, math.inf  # high masts take long to table
+        while True:
+            self._proposer.prepare(limit, stop)
+            places = np.append(kept, self._places_for(best, limit, self._rng))
+            pool = self._buyer.pool(Outfit.of(best), places, self._extra(extra))
+            pairs = pool.pairs_in_reach(limit)
+            mesh, masts = self._buyer.meshed(pool, pairs, limit, stop)
+            needs, kept = self._buyer.needs(best, pool, mesh, masts)
+            work, total = work + _POOL_WORK + len(pairs) + masts.links.size, needs[:, 0].sum()
+            if np.isnan(total) and self._goal.chooses_masts and self._extra(extra) < math.inf:
+                extra = math.inf
+            elif self._has_few_sites or work > _NEEDS_WORK or total >= _NEEDS_GAIN * before:
+                return needs
+            before = total
 
     @property
     def _best(self) -> Network:
@@ -163,7 +176,7 @@ class BuyingRounds(Rounds):
         # High masts take long to table and seldom pay, so most pools do without.
         stuck = 0 if self._incumbent.exists else search.iterations
         extra = self._usual_extra * 2 ** (stuck + rng.exponential(1.2) * bool(search.iterations))
-        pool = self._buyer.pool(start, places, math.inf if self._has_few_sites else extra)
+        pool = self._buyer.pool(start, places, self._extra(extra))
         pairs = pool.pairs_in_reach(limit)
         if (
             search.places.link_model.reads_ground
@@ -183,6 +196,10 @@ class BuyingRounds(Rounds):
     def _has_few_sites(self) -> bool:
         sites = self._proposer.every_site
         return sites is not None and len(sites) <= _ALL_SITES
+
+    def _extra(self, wanted: float) -> float:
+        """Return how much dearer than the lowest a pool's masts may be. Few sites get them all."""
+        return math.inf if self._has_few_sites else wanted
 
     def _places_for(self, like: Network, limit: float, rng: np.random.Generator) -> Points:
         """Return the places for a pool: all if they are few, and else a draw round a network."""

@@ -39,6 +39,7 @@ class _MastProposer(TerrainProposer):
     def __init__(self, problem: Problem) -> None:
         assert problem.path_loss
         model, self.usual_extra, self._clutter = problem.path_loss, 0.0, 0.0
+        self._is_tree = not (problem.rules and problem.rules.survive)
         self._lowest, self._heights = np.full(len(problem.points), np.nan), np.array([np.nan])
         if prices := model.terrain.prices if problem.goal.chooses_masts else None:
             terrain, count = model.terrain, len(model.stations)
@@ -122,7 +123,7 @@ class _MastProposer(TerrainProposer):
         )
         purchase = network.purchase._replace(masts=masts)
         network = network._replace(links=links, costs=costs, purchase=purchase)
-        for trials, softness, temperature in _PASSES:
-            annealing = Annealing(trials, softness, temperature, min(network.worst + 3, KNOWN))
+        for settings in _PASSES:
+            annealing = Annealing(*settings, min(network.worst + 3, KNOWN), relinks=self._is_tree)
             network = self.moved(network, annealing, rng, NEVER)
         return network.relays["place"]

@@ -33,7 +33,7 @@ class Annealing(NamedTuple):
     temperature: float  # dB
     cap: float  # dB; no link may cost more
     offset: complex = 0j  # in cells along each axis; if given, a link also counts from so far off
-    relinks: bool = True  # a relay may turn to other nodes; only in a tree
+    relinks: bool = True  # a relay may turn to other nodes; this keeps a tree whole, but no ring
     apart: float = 0.0  # km that relays keep between them
 
 
@@ -151,7 +151,8 @@ def _parts_of(links: Ints, costs: Floats, spaces: Floats, relay: int, others: in
         for node in range(len(spaces)):
             nearest = node if distances[node] < distances[nearest] else nearest
         nearby[rank], distances[nearest] = nearest, math.inf
-    starts, members = np.empty(count + 1, np.int64), np.empty(count + len(nearby), np.int64)
+    # Where links form rings, several of the relay's links lead to the same part.
+    starts, members = np.empty(count + 1, np.int64), np.empty(count * (1 + len(nearby)), np.int64)
     listed = starts[0] = 0
     for part in range(count):
         neighbour = members[listed] = links[own[part], 0] + links[own[part], 1] - relay

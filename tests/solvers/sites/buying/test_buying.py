@@ -13,14 +13,15 @@ from planner.model.judging.checker import plan_faults
 from planner.model.places.rules import Rules, Zone
 from planner.model.places.shapes import Shapes
 from planner.model.places.site_figures import GREATEST_HEIGHT, HEIGHT, PRICE
-from planner.model.places.sites import Sites
+from planner.model.places.sites import Role, Sites
 from planner.model.prices import Mast, PriceList
 from planner.model.question import Question
 from planner.model.scenario import Scenario
 from planner.solvers.pipeline import Watcher, solve_scenario
+from planner.solvers.sites.buying.buyer import Buyer
 from planner.stopping import Stop
 from tests.files.scenario.test_scenario_file import SAMPLE
-from tests.solvers.sites.buying.cases import PRICES, joined_by_oracle, small_case
+from tests.solvers.sites.buying.cases import PRICES, ROLES, joined_by_oracle, small_case
 from tests.terrain.made_up import ground_of, hills, masts_of, measured, on_terrain, scattered
 
 HILLS = ground_of(hills(2, 100, 100, 500), cell=1 / 600)
@@ -216,3 +217,38 @@ def test_what_it_would_take_may_be_the_dearest_mast():
     everyone = solve_scenario(scenario.asking(spend=None, cheapest=True))
     assert 60 in everyone.masts and len(plan.left_out) == 2
     assert plan.price + plan.needs[:, 0].max() == everyone.price
+
+
+@pytest.mark.parametrize("rule", ROLES)
+def test_each_rule_holds_on_open_ground_too(rule):
+    small, free = small_case(0, rule), in_the_hills(cheapest=True, max_loss=135)
+    roles = np.append(small.traffic, np.full(8, Role.END if "all" in rule else Role.REPEATS))
+    stations = free.stations
+    for station, role in enumerate(roles):
+        stations = stations.with_role(np.array([station]), Role(role))
+    pins = Sites.of(scattered(HILLS, int(rule == "pin"), 5), prefix="R")
+    rules = Rules(pins=pins, max_hops=3 if "hops" in rule else None, survive="survive" in rule)
+    scenario = replace(free, stations=stations, rules=rules)
+    plan = solve_scenario(scenario)
+    assert plan_faults(scenario, plan) == [] and plan.price
+    assert joined_by_oracle(scenario, plan) == len(stations) - (rule == "standing")
+
+
+def test_pools_do_not_grow_while_the_rules_cannot_be_met(monkeypatch):
+    sizes, searched = [], Buyer.searched
+
+    def recorded(buyer, pool, *rest):
+        sizes.append(len(pool.sites))
+        return searched(buyer, pool, *rest)
+
+    monkeypatch.setattr(Buyer, "searched", recorded)
+    free = in_the_hills(cheapest=True, max_loss=102)
+    stations = free.stations.with_role(np.array([0]), Role.GATEWAY)
+    with pytest.raises(PlannerError, match="within 2 links"):
+        solve_scenario(replace(free, stations=stations, rules=Rules(max_hops=2)))
+    assert len(sizes) > 20 and max(sizes) < 300
+
+
+def test_with_nothing_to_spend_each_one_left_out_still_learns_what_it_takes():
+    plan = checked(in_the_hills(most=True, k=0))
+    assert len(plan.left_out) > 5 and (plan.needs[:, 0] >= 1).all()
