@@ -17,13 +17,16 @@ from planner.drawing.export.sheet import printed_credit
 from planner.files.elevation.web_tiles import SOURCES
 from planner.geometry.surface import GLOBE
 from planner.model.places.rules import Rules
+from planner.model.places.site_figures import GREATEST_HEIGHT
 from planner.model.places.sites import Role, Sites
 from planner.model.question import Question
 from planner.model.scenario import Scenario
 from planner.solvers.pipeline import solve_scenario
 from planner.terrain.radio import radio_named
 from tests.files.samples import AWKWARD_NAMES, chain_plan, hilly_scenario
+from tests.solvers.sites.buying.test_buying import across_the_flat
 from tests.terrain.made_up import measured
+from tests.terrain.test_dishes import DISHES
 
 needs_poppler = pytest.mark.skipif(not shutil.which("pdftotext"), reason="poppler is not installed")
 
@@ -94,6 +97,16 @@ def test_a_preset_is_named_with_the_surroundings_and_the_correction(report):
     text = " ".join(report(scenario, scenario.judged(plan)).split())
     assert "Radio: MeshCore, US and Canada" in text and "trees or houses 20 m high" in text
     assert "Going by 1 measured link" in text and "By its measurement," in text
+
+
+@needs_poppler
+def test_the_parts_count_the_dishes_and_a_kept_mast_is_no_height_of_0(report):
+    scenario = across_the_flat(radio=DISHES, max_loss=150)
+    stations = scenario.stations.with_figures({GREATEST_HEIGHT: [0, np.nan]})
+    plan = solve_scenario(scenario := replace(scenario, stations=stations))
+    text = report(scenario, plan)
+    assert "Greatest height: the height that it has" in text
+    assert f"Total: ${plan.price:,.0f}." in text and f"need {2 * len(plan.links)} dishes" in text
 
 
 @needs_poppler

@@ -95,7 +95,7 @@ def test_a_raised_mast_is_the_one_in_its_links_profile(user):
     station = int(plan.raised[0])
     user.document.select(Selection(Kind.STATION, np.array([station])))
     user.workspace.inspection.show_profiles(True)
-    wait_until(lambda: user.workspace.inspection.profiles)
+    wait_until(lambda: user.workspace.inspection.profiles.worst)
     shown = user.workspace.inspection.profiles.worst[0].profile
     assert shown.masts[0] == plan.masts[station]
     assert np.isclose(plan.losses, shown.forecast.losses[0]).any()
