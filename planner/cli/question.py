@@ -31,14 +31,16 @@ def say_question(scenario: Scenario, budget_assumed: bool) -> None:
     if scenario.ground:
         radio = scenario.radio
         say_ground(scenario)
+        terrain = scenario.terrain
         say(
             f"{radio.preset_label or 'The radio'}: {radio.power:g} dBm at {radio.frequency:g} MHz"
             f"{', between dishes' if radio.aimed else ''}. With {radio.noise:g} dB of noise, "
             f"a link can bear a loss of {LossFormat()(radio.max_loss)}"
         )
+        relays = "as bought" if scenario.goal.chooses_masts else f"{terrain.relay_height:g} m"
         say(
-            f"Antennas above ground: stations {scenario.terrain.station_height:g} m and relays "
-            f"{scenario.terrain.relay_height:g} m, unless they have their own height"
+            f"Antennas above ground: stations {terrain.station_height:g} m and relays {relays}, "
+            "unless they have their own height"
         )
         say(surroundings_text(scenario))
     say()

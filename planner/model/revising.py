@@ -79,12 +79,12 @@ def to_cover(question: Question, scenario: Scenario) -> Question:
     return question if question.goal.covers else _within_limit(question, scenario, cover=True)
 
 
-def to_join_most(question: Question, scenario: Scenario) -> Question:
+def to_join_most(question: Question, scenario: Scenario, spend: float | None = None) -> Question:
     """Return the question of joining the most: for a sum if it has prices, and else by relays."""
     if question.goal.leaves_out:
         return question
     if prices := scenario.terrain.prices if scenario.ground else None:
-        return to_buy(question, scenario, spend=max(question.k, 1) * prices.usual_relay)
+        return to_buy(question, scenario, spend=spend or max(question.k, 1) * prices.usual_relay)
     return _within_limit(question, scenario, most=True)
 
 
@@ -122,12 +122,12 @@ def to_join(question: Question) -> Question:
 def asked_with(scenario: Scenario, fields: Mapping[str, Any], covers: bool) -> Question:
     """Return the scenario's question with these of its fields given all at once, as a script does.
 
-    If it `covers`, or did so already, it is a question of cover.
+    It is a question of cover if it `covers`, or did so already and is not now asked to buy.
     """
-    question = scenario.question
-    if covers or question.goal.covers:
+    question, buys = scenario.question, fields.keys() & {"cheapest", "spend"}
+    if covers or (question.goal.covers and not buys):
         question = _covering_with(scenario, fields)
-    elif fields.keys() & {"cheapest", "spend"}:
+    elif buys:
         question = to_buy(question, scenario)
     elif "metric" in fields or "max_loss" in fields:
         question = in_metric(question, fields.get("metric", TERRAIN), scenario)

@@ -309,7 +309,7 @@ def _require_rules_possible(scenario: Scenario, ruled: bool) -> None:
     if rules and rules.survive and scenario.goal.leaves_out:
         raise PlannerError(
             "Surviving a failure is for plans that join every station. Turn it off to join the "
-            "most, or ask for the cheapest plan."
+            "most, or choose another goal."
         )
     is_joining = ruled and not scenario.goal.covers
     if is_joining and rules and rules.standing.any() and np.count_nonzero(~rules.standing) < 2:

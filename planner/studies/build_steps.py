@@ -30,7 +30,7 @@ class BuildSteps:
         joined = f"{required - len(step.waiting):,} of {required:,}"
         text = self._story(index) if index else f"Today, {joined} stations are joined."
         place = self._plan.nodes(scenario.stations.points)[[step.node] * 2] if index else None
-        return Step(self._plan_after(index), text, place, "Stations joined", joined)
+        return Step(self._plan_after(index), text, place, "Joined", joined)
 
     def _story(self, index: int) -> str:
         """Return what one step buys, who comes on the air with it, and the total so far."""

@@ -137,3 +137,27 @@ def test_bad_input_gets_one_message_with_its_cause(command, cause, capsys):
     assert main(command.split()) == 2
     (line,) = [each for each in capsys.readouterr().err.splitlines() if "error" in each]
     assert cause in line and Path("prices.csv").read_bytes() == Path("before.csv").read_bytes()
+
+
+@pytest.mark.parametrize("export", ["plan.csv", "plan.kml", "plan.geojson", "plan.gpx"])
+def test_a_mast_that_is_still_to_be_bought_does_not_come_back_as_owned(run, export):
+    printed, _ = run(f"{ASKED} --cheapest --max-loss 122 --json -o {export}")
+    assert max(site["antenna_height"] for site in printed["stations"]) > 5
+    again, notes = run(f"solve {export} --elevation dem.tif -k 0 --json")
+    assert {site["antenna_height"] for site in again["stations"]} == {5}
+    assert "read at its present height" in notes
+
+
+def test_a_saved_question_of_cover_can_be_asked_to_buy(run):
+    run(
+        "cover towns.csv --stations towns.csv --elevation dem.tif -k 1 --iterations 1 -o cover.json"
+    )
+    printed, _ = run("solve cover.json --prices prices.csv --spend 700 --json")
+    assert 0 < printed["price"] == price_of(printed) <= 700
+
+
+def test_stations_in_range_over_ground_are_not_called_joined(run):
+    asked = "solve towns.csv --elevation dem.tif -k 1 --range 6000 --iterations 1"
+    (said, _), (printed, _) = run(asked), run(f"{asked} --json")
+    in_range = 12 - len(printed["left_out"])
+    assert f"Stations in range  {in_range} of 12" in said and printed["joined"] < in_range

@@ -214,3 +214,20 @@ def test_compare_shows_what_more_money_joins(user):
     assert all("the most for $" in pane.title.text() for pane in compare.panes)
     assert compare.scoreboard.item(0, 1).text().endswith("of 15")
     assert compare.scoreboard.item(3, 4).text().startswith("+")
+
+
+def test_the_sum_is_kept_while_another_goal_is_tried(user):
+    user.load(club(spend=600))
+    for mode in ("Cheapest", "Join the most"):
+        press(user.form, mode)
+    assert user.scenario.goal.spend == 600
+
+
+def test_compare_shows_no_plan_of_the_scenario_before(user):
+    user.load(read_file(examples()["Highlands and islands"]).scenario)
+    compare = user.open_view("compare")
+    wait_until(lambda: compare.panes and all(pane.runner.plan for pane in compare.panes))
+    user.load(club())
+    assert not any(pane.runner.outcome for pane in compare.panes)
+    user.open_view("compare")
+    assert np.ptp(compare.surface.picture.extent(), axis=0).max() < 1

@@ -58,12 +58,18 @@ def summary(scenario: Scenario, plan: Plan) -> Summary:
         goal.score_text(plan.score, model.show),
         goal.gains(figures, model.show, margin),
     )
-    heading, prices = goal.heading, scenario.terrain.prices
+    heading, prices = _heading(plan), scenario.terrain.prices
     if heading == "Price":
         heading += ", at example prices" if prices and prices.is_example else ""
     elif total:
         heading += " · price unknown" if plan.price is None else f" · {money(scenario, plan.price)}"
     return Summary(heading, figure, gains, proof(scenario, plan), facts)
+
+
+def _heading(plan: Plan) -> str:
+    """Return the heading of a plan's main figure. Over ground, those in range may not be joined."""
+    is_by_distance = plan.goal.leaves_out and plan.forecast and not plan.on_terrain
+    return "Stations in range" if is_by_distance else plan.goal.heading
 
 
 def headline(scenario: Scenario, plan: Plan, told: Summary) -> tuple[str, bool]:
@@ -142,7 +148,9 @@ def link_verdict(scenario: Scenario, plan: Plan) -> str:
 def figures_in_full(plan: Plan, show: LengthFormat) -> dict[str, str]:
     """Return a plan's figures for a terminal, by their headings. Those it lacks are empty."""
     proven = f" ({words})" if (words := optimality(plan)) else ""
-    return plan.goal.figures_in_full(plan.all_figures, cost_format(plan.metric, show), proven) | {
+    own = plan.goal.figures_in_full(plan.all_figures, cost_format(plan.metric, show), proven)
+    return {
+        **{_heading(plan) if it == plan.goal.heading else it: text for it, text in own.items()},
         "Total length": show(plan.total_length, digits=6),
         "Algorithm": plan.algorithm,
         "Guarantee": plan.guarantee,

@@ -9,7 +9,7 @@ import numpy as np
 
 from planner.errors import brief
 from planner.files import roles
-from planner.files.readers.antenna_heights import may_be_height
+from planner.files.readers.antenna_heights import may_be_height, parse_lone_height
 from planner.files.readers.collector import and_more
 from planner.files.readers.cut_headings import full_heading
 from planner.files.readers.mesh_nodes import is_precision_heading, with_blur_column
@@ -19,6 +19,7 @@ from planner.files.site_list import ImportOptions, SiteList
 from planner.geometry.arrays import Ints, frozen
 from planner.model.places.site_figures import HEIGHT
 from planner.model.places.sites import Names, Sites
+from planner.model.units import counted
 
 MAX_FURTHER_COLUMNS = 100
 MAX_FURTHER_BYTES = 200_000_000
@@ -75,6 +76,7 @@ class FurtherColumns:
         kinds = set() if field is None else set(map(roles.normalized, set(columns[field].tolist())))
         is_export = bool(kinds) and kinds <= {"", *roles.ALL}
         if field and is_export:
+            found = _before_raising(found, columns.get(roles.RAISED_FROM))
             ours = (field, *roles.OF_THE_PLAN)
             columns = {title: cells for title, cells in columns.items() if title not in ours}
         sites, notices = with_roles(replace(found.sites, columns=columns), is_export, headings)
@@ -108,6 +110,20 @@ class FurtherColumns:
             f"Sites keep at most {MAX_FURTHER_COLUMNS} further columns and "
             f"{MAX_FURTHER_BYTES // 10**6} MB of their text. Not kept: {names}."
         ]
+
+
+def _before_raising(found: SiteList, raised_from: Names | None) -> SiteList:
+    """Return an export's sites with the masts that they have, and not those that its plan buys."""
+    if raised_from is None:
+        return found
+    rows = np.flatnonzero(raised_from != "")
+    heights = [parse_lone_height(cell, roles.RAISED_FROM) for cell in raised_from[rows].tolist()]
+    notice = (
+        f"Its plan would raise {counted(len(rows), 'mast')}. Each is read at its present height; "
+        f"once it is built, empty its {roles.RAISED_FROM}."
+    )
+    sites = found.sites.with_figure(HEIGHT, rows, np.array(heights))
+    return replace(found, sites=sites, notices=(*found.notices, notice))
 
 
 def _unused_heights(sites: Sites) -> list[str]:

@@ -122,11 +122,15 @@ class Runner(QObject):
         self.cancel()
         self._wanted = scenario
 
-    def adopt(self, scenario: Scenario, plan: Plan | None) -> None:
-        """Start afresh from `scenario`, with `plan` as its answer if there is one."""
+    def forget(self) -> None:
+        """Drop the running job, and every plan so far."""
         self.cancel()
         self.outcome = self._finished = self.previous = None
         self.outdated = False
+
+    def adopt(self, scenario: Scenario, plan: Plan | None) -> None:
+        """Start afresh from `scenario`, with `plan` as its answer if there is one."""
+        self.forget()
         if plan:
             self._wanted = scenario
             self._accept(Outcome(scenario, plan, stopped=plan.stopped))

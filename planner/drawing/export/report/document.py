@@ -34,7 +34,7 @@ from planner.files.writers.statement import (
 )
 from planner.model.goals.goal import LINKS
 from planner.model.plan import Plan
-from planner.model.purchases import price_text
+from planner.model.purchases import idle_pins_text, price_text
 from planner.model.scenario import Scenario
 from planner.model.units import LossFormat, counted
 from planner.solvers.registry import ALGORITHMS
@@ -110,6 +110,7 @@ def _write_summary(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
     if plan.goal.subject != LINKS:
         pages.text(plan.goal.statement(plan.all_figures, scenario.cost_format), STRONG)
     pages.text((total := price_text(scenario, plan)) and f"Price: {total}.", STRONG)
+    pages.text(idle_pins_text(scenario, plan), ALARM)
     pages.text(network_statement(scenario))
     pages.text(close_relays(scenario, plan), ALARM)
     pages.text(within_statement(scenario))

@@ -25,7 +25,7 @@ from planner.gui.look.widgets import (
     tooltip,
 )
 from planner.model.limits import MAX_LOSS, MAX_PRICE, MAX_RELAYS, MAX_SECONDS, MIN_EPSILON
-from planner.model.prices import EXAMPLE_PRICES
+from planner.model.prices import EXAMPLE_PRICES, PriceList
 from planner.model.question import DISTANCES, JOINING_ALL, METRICS, TERRAIN, Question
 from planner.model.revising import (
     in_metric,
@@ -65,6 +65,7 @@ class QuestionForm(QWidget):
         super().__init__()
         self.question, self._scenario = Question(), Scenario()
         self.usual_length = 0.0  # the range that switching to range mode starts from
+        self._sums: dict[PriceList | None, float] = {}  # the last one shown with each price list
         self._cramped, self.fields = False, BoundFields(self, self._typed)
 
         self.mode = Switch(_MODES, second_row="cheapest")
@@ -122,6 +123,8 @@ class QuestionForm(QWidget):
         self._show_metrics()
         self._form.show_row(self._budget_row, goal.relays < math.inf)
         asked = question.fields
+        if asked["spend"]:
+            self._sums[scenario.terrain.prices] = asked["spend"]
         asked["share"] = goal.fields.get("share")
         asked["link_range"] = asked["link_range"] and asked["link_range"] / show.factor
         self.link_range.setSuffix(f" {show.unit}".rstrip())
@@ -266,8 +269,11 @@ class QuestionForm(QWidget):
         """Change the goal to the one of this mode, with a likely figure for a new limit."""
         if mode == "cheapest":
             self.asked.emit(to_buy(self.question, self._scenario, cheapest=True), None)
-        elif to_goal := {"cover": to_cover, "most": to_join_most}.get(mode):
-            self.asked.emit(to_goal(self.question, self._scenario), None)
+        elif mode == "most":
+            spend = self._sums.get(self._scenario.terrain.prices)
+            self.asked.emit(to_join_most(self.question, self._scenario, spend), None)
+        elif mode == "cover":
+            self.asked.emit(to_cover(self.question, self._scenario), None)
         elif mode == "budget":
             self._ask(None, **JOINING_ALL, link_range=None, max_loss=None)
         elif self.question.goal.limit < math.inf:
@@ -281,9 +287,9 @@ class QuestionForm(QWidget):
             self._ask(None, link_range=float(f"{math.ceil(length / step) * step * factor:.12g}"))
 
     def _switch_means(self, means: str) -> None:
-        """Ask to join the most with the budget of relays, or with about what those would cost."""
+        """Ask to join the most with the relays, or with the last sum or about what they cost."""
         question, prices = self.question, self._scenario.terrain.prices or EXAMPLE_PRICES
-        spend = question.fields["spend"] or max(question.k, 1) * prices.usual_relay
+        spend = self._sums.get(prices) or max(question.k, 1) * prices.usual_relay
         by_money = to_buy(question, self._scenario, spend=spend)
         self.asked.emit(by_money if means == "money" else without_masts(question), None)
 

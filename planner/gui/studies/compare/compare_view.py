@@ -170,6 +170,7 @@ class CompareView(QWidget):
         pane = Pane(self._workspace, question)
         pane.canvas.view_changed.connect(self._share_view)
         self.legend.explain(pane.canvas)
+        self._workspace.document.replaced.connect(pane.runner.forget)
         pane.changed.connect(self._pane_changed)
         pane.use_wanted.connect(self._use)
         pane.edit_wanted.connect(self._edit)

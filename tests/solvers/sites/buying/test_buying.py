@@ -15,6 +15,7 @@ from planner.model.places.shapes import Shapes
 from planner.model.places.site_figures import GREATEST_HEIGHT, HEIGHT, PRICE
 from planner.model.places.sites import Role, Sites
 from planner.model.prices import Mast, PriceList
+from planner.model.purchases import left_out_text
 from planner.model.question import Question
 from planner.model.scenario import Scenario
 from planner.solvers.pipeline import Watcher, solve_scenario
@@ -252,3 +253,10 @@ def test_pools_do_not_grow_while_the_rules_cannot_be_met(monkeypatch):
 def test_with_nothing_to_spend_each_one_left_out_still_learns_what_it_takes():
     plan = checked(in_the_hills(most=True, k=0))
     assert len(plan.left_out) > 5 and (plan.needs[:, 0] >= 1).all()
+
+
+def test_a_pin_that_reaches_nobody_is_named():
+    stations, pins = Sites.of([[0, 0], [50, 0]]), Sites.of([[900, 0]], ["Far"], "R")
+    question = Question.of(1, 100, algorithm="best", most=True, iterations=1)
+    scenario = Scenario(stations, question, rules=Rules(pins=pins))
+    assert left_out_text(scenario, solve_scenario(scenario)) == "Pinned, but with no link: Far."
