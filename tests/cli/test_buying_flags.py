@@ -150,7 +150,7 @@ def test_a_mast_that_is_still_to_be_bought_does_not_come_back_as_owned(run, expo
 
 def test_a_saved_question_of_cover_can_be_asked_to_buy(run):
     run(
-        "cover towns.csv --stations towns.csv --elevation dem.tif -k 1 --iterations 1 -o cover.json"
+        "cover towns.csv --stations towns.csv --elevation dem.tif -k 5 --iterations 1 -o cover.json"
     )
     printed, _ = run("solve cover.json --prices prices.csv --spend 700 --json")
     assert 0 < printed["price"] == price_of(printed) <= 700
