@@ -12,6 +12,7 @@ from planner.geometry.globe.geodesy import earth_centred
 from planner.geometry.globe.land import looks_swapped
 from planner.model.places.site_figures import HEIGHT
 from planner.model.places.sites import Sites
+from planner.model.units import and_more
 from planner.terrain.ground import Ground
 
 _FAR = 6.0  # an outlier is this many times as far from the middle as any of the rest
@@ -129,8 +130,7 @@ def _outliers(distances: Floats) -> Ints:
 
 
 def _named(sites: Sites, rows: Ints) -> str:
-    names = ", ".join(brief(sites.name(row)) for row in rows[:3])
-    return f"{names} and {len(rows) - 3:,} more" if len(rows) > 3 else names
+    return and_more([brief(sites.name(row)) for row in rows[:3]], len(rows))
 
 
 def _to_remove(sites: Sites, rows: Ints, cause: str) -> Suspect:

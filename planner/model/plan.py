@@ -85,8 +85,9 @@ class Plan:
     @cached_property
     def raised(self) -> Ints:
         """The stations whose masts are to be raised."""
-        stations = self.node_count - len(self.relays)
-        return NO_INDICES if self.masts is None else np.flatnonzero(self.masts[:stations] >= 0)
+        if self.masts is None:
+            return NO_INDICES
+        return np.flatnonzero(self.masts[: len(self.masts) - len(self.relays)] >= 0)
 
     def raising(self, stations: Sites) -> Sites:
         """Return the stations that it was made for, with the masts that it raises."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
-from planner.model.units import counted
+from planner.model.units import and_more, counted
 
 
 class Part(NamedTuple):
@@ -81,25 +81,23 @@ def need_text(scenario: Scenario, plan: Plan, row: int) -> str:
 
 
 def left_out_text(scenario: Scenario, plan: Plan, most: int = 12) -> str:
-    """Return words on idle pins and on those left out, with what each takes, the least first."""
+    """Return sentences on unlinked pins and on stations left out, the cheapest to join first."""
     rows = np.arange(len(plan.left_out)) if plan.needs is None else plan.needs[:, 0].argsort()
     named = [
         scenario.stations.name(plan.left_out[row])[:40]
         + (f" ({need})" if (need := need_text(scenario, plan, row)) else "")
         for row in rows[:most].tolist()
     ]
-    more = f" and {len(rows) - most:,} more" if len(rows) > most else ""
-    said = f"Left out: {', '.join(named)}{more}." if named else ""
+    said = f"Left out: {and_more(named, len(rows))}." if named else ""
     return f"{idle_pins_text(scenario, plan)} {said}".strip()
 
 
 def idle_pins_text(scenario: Scenario, plan: Plan) -> str:
     """Return a sentence on the pins that a plan to join the most does not link; empty if none."""
-    pins = np.setdiff1d(len(scenario.stations) + np.arange(plan.pinned), plan.links)
-    if not (plan.goal.leaves_out and len(pins)):
+    if not plan.goal.leaves_out:
         return ""
-    names = ", ".join(plan.node_name(scenario.stations, pin) for pin in pins[:5].tolist())
-    return f"Pinned, but with no link: {names}{', …' if len(pins) > 5 else ''}."
+    pins = np.setdiff1d(len(scenario.stations) + np.arange(plan.pinned), plan.links)
+    return f"Pinned, but with no link: {scenario.node_names(pins)}." if len(pins) else ""
 
 
 def _relays_and_masts(relays: int, masts: int) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 
 from planner.errors import PlannerError
 from planner.geometry.arrays import Floats
+from planner.model.prices import PriceList
 from planner.model.question import DISTANCES, JOINING_ALL, TERRAIN, Question
 from planner.model.scenario import Scenario
 from planner.terrain.radio import Radio
@@ -84,8 +85,20 @@ def to_join_most(question: Question, scenario: Scenario, spend: float | None = N
     if question.goal.leaves_out:
         return question
     if prices := scenario.terrain.prices if scenario.ground else None:
-        return to_buy(question, scenario, spend=spend or max(question.k, 1) * prices.usual_relay)
+        return to_spend(question, scenario, prices, spend)
     return _within_limit(question, scenario, most=True)
+
+
+def to_spend(
+    question: Question, scenario: Scenario, prices: PriceList, spend: float | None
+) -> Question:
+    """Return the question of joining the most for `spend`, or else for what its relays cost."""
+    return to_buy(question, scenario, spend=spend or max(question.k, 1) * prices.usual_relay)
+
+
+def joining_most(scenario: Scenario) -> Question:
+    """Return the question of joining the most with a scenario's budget of relays, on terrain."""
+    return scenario.question.with_fields(most=True, max_loss=limit_for(scenario.radio))
 
 
 def _within_limit(question: Question, scenario: Scenario, **goal: bool) -> Question:

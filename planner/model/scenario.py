@@ -26,7 +26,7 @@ from planner.model.places.sites import NO_ROLE, Role, Sites
 from planner.model.places.target import Receiver, Target
 from planner.model.plan import Plan
 from planner.model.question import TERRAIN, Question, cost_format
-from planner.model.units import CostFormat, LengthFormat
+from planner.model.units import CostFormat, LengthFormat, and_more
 from planner.terrain.antennas import MAST
 from planner.terrain.ground import Ground
 from planner.terrain.radio import (
@@ -343,7 +343,7 @@ class Scenario:
         """Return the names of the first five of these `fixed_points`, for a message."""
         count, pins = len(self.stations), self.rules.pins
         names = [self.stations.name(n) if n < count else pins.name(n - count) for n in nodes[:5]]
-        return ", ".join(names) + (f" and {len(nodes) - 5:,} more" if len(nodes) > 5 else "")
+        return and_more(names, len(nodes))
 
     def rectilinear_refusal(self) -> str:
         """Return why the rectilinear metric cannot be used here; empty if it can."""

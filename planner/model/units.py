@@ -33,6 +33,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def and_more(named: list[str], count: int) -> str:
+    """Return the `named` ones of `count` things as a list that ends "and 7 more"."""
+    return ", ".join(named) + (f" and {count - len(named):,} more" if count > len(named) else "")
+
+
 def percent(share: float) -> str:
     """Return a share as a percentage, with a decimal below 20% and just short of 100%."""
     if 0.9995 <= share < 1:

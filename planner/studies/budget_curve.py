@@ -62,37 +62,34 @@ def slow_points(scenario: Scenario, algorithm: Algorithm, most: int, stop: Stop)
     pins = len(scenario.rules.pins)
     count = _TERRAIN_SAMPLES if scenario.is_slow else _SLOW_SAMPLES
     last = min(most, QUICKLY_PROVEN + pins) if algorithm.untimed else most
-    plan: Plan | None = None
-    for k in _samples(pins, last, count).tolist():
-        try:
-            plan = solve_scenario(_asking(scenario, algorithm.name, k), Watcher(stop=stop), plan)
-        except PlannerError:  # more relays may yet meet the rules, or get round unknown ground
-            if k == last and plan is None:
-                raise
-            continue
-        stop.check()
+    budgets = _samples(pins, last, count).tolist()
+    for asked, plan in _in_turn([_asking(scenario, algorithm.name, k) for k in budgets], stop):
         kept = plan if plan.goal.buys or (plan.on_terrain and not plan.cover) else None
-        yield Point(algorithm.name, k, plan.score, Proof.of(plan), kept)
-        if plan.goal.leaves_out and not plan.score:
-            return
+        yield Point(algorithm.name, asked.question.k, plan.score, Proof.of(plan), kept)
 
 
 def _money_points(scenario: Scenario, most: int, stop: Stop) -> Iterator[Point]:
-    """Yield points for ever larger sums until all are joined, each at what its plan costs."""
-    plan, questions = None, [scenario.question.overridden(k=0)]  # for the network as it stands
+    """Yield points for ever larger sums, from none, each at what its plan costs."""
+    brief = scenario.asking(algorithm="best", seconds=_TERRAIN_SECONDS, iterations=None).question
     sums = np.unique(np.linspace(0, most, _TERRAIN_SAMPLES).round())[1:].tolist()
-    questions += map(scenario.question.at_budget, sums)
-    for question in questions:
-        brief = question.with_fields(algorithm="best", seconds=_TERRAIN_SECONDS, iterations=None)
+    questions = brief.overridden(k=0), *map(brief.at_budget, sums)
+    for _, plan in _in_turn([replace(scenario, question=each) for each in questions], stop):
+        yield Point("best", math.ceil(plan.price or 0), plan.score, Proof.of(plan), plan)
+
+
+def _in_turn(scenarios: list[Scenario], stop: Stop) -> Iterator[tuple[Scenario, Plan]]:
+    """Yield each scenario that has a plan, with it, until one that joins the most joins all."""
+    plan: Plan | None = None
+    for scenario in scenarios:
         try:
-            plan = solve_scenario(replace(scenario, question=brief), Watcher(stop=stop), plan)
-        except PlannerError:  # a larger sum may yet buy something
-            if question is questions[-1] and plan is None:
+            plan = solve_scenario(scenario, Watcher(stop=stop), plan)
+        except PlannerError:  # a larger budget may yet meet the rules, or get round unknown ground
+            if scenario is scenarios[-1] and plan is None:
                 raise
             continue
         stop.check()
-        yield Point("best", math.ceil(plan.price or 0), plan.score, Proof.of(plan), plan)
-        if not plan.score:
+        yield scenario, plan
+        if plan.goal.leaves_out and not plan.score:
             return
 
 

@@ -1,6 +1,5 @@
 """The lines of the budget curve, as values: the window holds them without loading numba."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +33,7 @@ class Point(NamedTuple):
 
 def charted_goal(scenario: Scenario) -> Goal:
     """Return the goal of the plans on a scenario's curve, which is one with a budget."""
-    return replace(scenario, question=scenario.question.at_budget(1)).goal
+    return scenario.in_setting(scenario.question.at_budget(1)).goal
 
 
 def score_axis(scenario: Scenario) -> FigureAxis:

@@ -38,7 +38,8 @@ class NetworkCoverage:
 def network_coverage(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> NetworkCoverage:
     """Return what a plan covers: on any terrain, unless the plan is to cover by distance."""
     question, points = scenario.question, plan.nodes(scenario.stations.points)
-    nodes = np.setdiff1d(np.flatnonzero(serving(scenario, plan.links, len(points))), plan.left_out)
+    nodes = np.flatnonzero(serving(scenario, plan.links, len(points)))
+    nodes = nodes[~np.isin(nodes, plan.left_out)]
     on_terrain = bool(scenario.ground) and (question.on_terrain or not question.goal.covers)
     if len(nodes) > (most := MOST_ON_TERRAIN if on_terrain else MOST_BY_DISTANCE):
         raise PlannerError(f"Coverage is worked out for up to {most:,} sites that repeat.")

@@ -10,14 +10,14 @@ import numpy as np
 
 from planner.files.readers import levels
 from planner.files.readers.antenna_heights import parse_lone_height
-from planner.files.readers.collector import and_more, tidy
+from planner.files.readers.collector import tidy
 from planner.files.readers.coordinates import number, plain
 from planner.files.readers.link_columns import LinkColumns
 from planner.files.readers.positions import parse_coordinate
 from planner.files.readers.tables.raw_table import Row, cell
 from planner.files.spreadsheet import unguarded
 from planner.geometry.arrays import Floats, Ints, Mask
-from planner.model.units import counted
+from planner.model.units import and_more, counted
 
 _FAILED = frozenset((
     "no", "n", "false", "fail", "failed", "fails", "lost", "no signal", "no link", "not heard",

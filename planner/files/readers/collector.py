@@ -20,7 +20,7 @@ from planner.model.limits import MAX_COORDINATE, MAX_STATIONS
 from planner.model.places.rules import CANDIDATE_PREFIX
 from planner.model.places.site_figures import HEIGHT
 from planner.model.places.sites import Names
-from planner.model.units import counted
+from planner.model.units import and_more, counted
 from planner.terrain.radio import MAX_ANTENNA_HEIGHT
 
 _NAMED = 20  # skipped things that a notice names
@@ -215,11 +215,6 @@ class Collector:
             things = ", ".join(counted(count, kind) for kind, count in self.passed_over.items())
             lines.append(f"Not imported: {things}.")
         return tuple(lines)
-
-
-def and_more(named: list[str], count: int) -> str:
-    """Return the `named` ones of `count` things as a list that ends "and 7 more"."""
-    return ", ".join(named) + (f" and {count - len(named):,} more" if count > len(named) else "")
 
 
 def _only(batch: _Batch, keep: Mask) -> _Batch:

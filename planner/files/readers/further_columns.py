@@ -10,7 +10,6 @@ import numpy as np
 from planner.errors import brief
 from planner.files import roles
 from planner.files.readers.antenna_heights import may_be_height, parse_lone_height
-from planner.files.readers.collector import and_more
 from planner.files.readers.cut_headings import full_heading
 from planner.files.readers.mesh_nodes import is_precision_heading, with_blur_column
 from planner.files.readers.own_figures import figure_for_heading, with_own_figures
@@ -19,7 +18,7 @@ from planner.files.site_list import ImportOptions, SiteList
 from planner.geometry.arrays import Ints, frozen
 from planner.model.places.site_figures import HEIGHT
 from planner.model.places.sites import Names, Sites
-from planner.model.units import counted
+from planner.model.units import and_more, counted
 
 MAX_FURTHER_COLUMNS = 100
 MAX_FURTHER_BYTES = 200_000_000

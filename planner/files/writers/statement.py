@@ -7,6 +7,7 @@ from planner.model.plan import Plan
 from planner.model.purchases import left_out_text, price_text
 from planner.model.rule_clauses import network_clauses
 from planner.model.scenario import Scenario
+from planner.model.units import and_more
 
 BREAKS_A_RULE = "breaks a rule"
 _MOST_NAMED = 5
@@ -16,9 +17,8 @@ def breach_of(plan: Plan) -> str:
     """Return a sentence with the rules that a plan breaks; empty if it breaks none."""
     clauses = list(plan.broken)
     if count := len(plan.misplaced):
-        names = ", ".join(map(plan.relay_name, plan.misplaced[:_MOST_NAMED].tolist()))
-        more = f" and {count - _MOST_NAMED:,} more" if count > _MOST_NAMED else ""
-        clauses.insert(0, f"{names}{more} {'stands' if count == 1 else 'stand'} where no relay may")
+        names = and_more(list(map(plan.relay_name, plan.misplaced[:_MOST_NAMED].tolist())), count)
+        clauses.insert(0, f"{names} {'stands' if count == 1 else 'stand'} where no relay may")
     return f"This plan {BREAKS_A_RULE}: {'; '.join(clauses)}." if clauses else ""
 
 

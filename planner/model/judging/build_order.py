@@ -88,7 +88,7 @@ class _Growth:
         )
         self._roots = np.flatnonzero(rules.gateways)
         if not len(self._roots):
-            self._roots = self._largest_group(plan)
+            self._roots = self._best_root(plan)
         self.depths = self._search(self._links, self._roots)[0]
 
     def waiting(self, built: Mask) -> Ints:
@@ -133,8 +133,8 @@ class _Growth:
         depths = self._search(self._links[works], self._roots)[0]
         return works, depths <= min(self._hops, self._nodes)
 
-    def _largest_group(self, plan: Plan) -> Ints:
-        """Return a node of the plan from which the most stations are reached with nothing built."""
+    def _best_root(self, plan: Plan) -> Ints:
+        """Return, as an array of one, the node that reaches most stations with nothing built."""
         today = self._links[self._works[:, 0, 0]]
         starts = np.setdiff1d(np.flatnonzero(self._passes), plan.left_out)
         starts = starts[np.isin(starts, plan.links) | np.isin(starts, self.required)]

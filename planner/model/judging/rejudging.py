@@ -70,8 +70,9 @@ def _bare_plan(scenario: Scenario, stored: Plan) -> Plan:
         given_names=names if names is not None and len(names) == len(relays) else None,
     )
     bought = replace(plan, masts=stored.masts, left_out=stored.left_out)
-    if fitting := [each for each in (bought, plan) if not shape_faults(scenario, each)]:
-        return fitting[0]
+    for each in (bought, plan):
+        if not shape_faults(scenario, each):
+            return each
     nodes, links = plan.nodes(scenario.stations.points), NO_INDICES.reshape(0, 2)
     if question.goal.needs_links:
         links = spanning_tree(nodes, scenario.ruler.metric, scenario.surface).edges

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.geometry.arrays import Floats
+from planner.geometry.arrays import Floats, Ints
 from planner.model.links.path_loss import PathLoss
 from planner.model.places.site_figures import GREATEST_HEIGHT, HEIGHT, PRICE
 
@@ -18,8 +18,13 @@ _SAME_HEIGHT = 1e-6  # metres
 class Offers(NamedTuple):
     """A row of masts for each site, the lowest first. A short row ends in infinite prices."""
 
-    heights: Floats  # NaN where the height is not chosen
+    heights: Floats  # NaN for a mast that is not on offer, and for all if no mast is chosen
     prices: Floats
+
+    @property
+    def tops(self) -> Ints:
+        """The column of each site's highest mast; -1 where it may have none."""
+        return np.asarray(np.isfinite(self.prices).sum(axis=1) - 1)
 
     def up_to(self, dearest: Floats) -> "Offers":
         """Return the masts that cost no more than each site's `dearest`."""

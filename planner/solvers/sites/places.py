@@ -40,7 +40,7 @@ class Places(ABC):
 
     @abstractmethod
     def costs(self, sites: Relays, heights: Floats, links: Ints, ceiling: float) -> Floats:
-        """Return the costs of links between masts. One above `ceiling` may be given too low.
+        """Return the costs of links between masts. One above `ceiling` is only sure to be so.
 
         `heights` has a row of masts for each fixed node and each site, and `links` index it flat.
         """

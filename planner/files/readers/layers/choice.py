@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 from planner.errors import PlannerError, brief
 from planner.files.readers.layers.feature import SEPARATOR
+from planner.model.units import and_more
 
 _LISTED = 20
 
 
 def listed(names: Sequence[str]) -> str:
     """Return the first few names, quoted for a message, and how many more there are."""
-    more = f" and {len(names) - _LISTED:,} more" if len(names) > _LISTED else ""
-    return ", ".join(map(brief, names[:_LISTED])) + more
+    return and_more([brief(name) for name in names[:_LISTED]], len(names))
 
 
 def layer_named(layers: Sequence[str], wanted: str) -> str:

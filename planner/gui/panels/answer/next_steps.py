@@ -13,14 +13,13 @@ from planner.drawing.wording.field import higher_antenna_text
 from planner.drawing.wording.summary import falls_short, grade_counts
 from planner.gui.panels.forms.question import terrain_refusal
 from planner.gui.state.editor import Editor
-from planner.gui.state.inspecting.weak_points import joining_most
 from planner.gui.state.runner import Outcome
 from planner.gui.state.workspace import Workspace
 from planner.model.places.site_figures import HEIGHT
 from planner.model.places.sites import Role
 from planner.model.plan import Plan
 from planner.model.question import TERRAIN
-from planner.model.revising import in_metric, limit_for, to_join_most
+from planner.model.revising import in_metric, joining_most, limit_for, to_join_most
 from planner.model.units import counted
 from planner.solvers.registry import ALGORITHMS
 from planner.terrain.radio import Grade

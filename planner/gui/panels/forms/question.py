@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Hashable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -24,6 +23,7 @@ from planner.gui.look.widgets import (
     row,
     tooltip,
 )
+from planner.model.goals.goal import LINKS
 from planner.model.limits import MAX_LOSS, MAX_PRICE, MAX_RELAYS, MAX_SECONDS, MIN_EPSILON
 from planner.model.prices import EXAMPLE_PRICES, PriceList
 from planner.model.question import DISTANCES, JOINING_ALL, METRICS, TERRAIN, Question
@@ -33,6 +33,7 @@ from planner.model.revising import (
     to_buy,
     to_cover,
     to_join_most,
+    to_spend,
     without_masts,
 )
 from planner.model.scenario import Scenario
@@ -151,7 +152,7 @@ class QuestionForm(QWidget):
     def set_compact(self, cramped: bool) -> None:
         """Hide the algorithm's description if `cramped`, or if the question is not a plain one."""
         self._cramped = cramped
-        is_plain = not replace(self._scenario, question=self.question).is_slow
+        is_plain = self.question.goal.subject == LINKS and not self.question.on_terrain
         self._form.show_row(self.promise, is_plain and not cramped)
 
     def _show_modes(self) -> None:
@@ -289,8 +290,7 @@ class QuestionForm(QWidget):
     def _switch_means(self, means: str) -> None:
         """Ask to join the most with the relays, or with the last sum or about what they cost."""
         question, prices = self.question, self._scenario.terrain.prices or EXAMPLE_PRICES
-        spend = self._sums.get(prices) or max(question.k, 1) * prices.usual_relay
-        by_money = to_buy(question, self._scenario, spend=spend)
+        by_money = to_spend(question, self._scenario, prices, self._sums.get(prices))
         self.asked.emit(by_money if means == "money" else without_masts(question), None)
 
     def _switch_aim(self, aim: str) -> None:

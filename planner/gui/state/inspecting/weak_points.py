@@ -17,8 +17,7 @@ from planner.gui.state.latest import Latest
 from planner.gui.state.runner import Runner
 from planner.gui.state.tasks import Channel
 from planner.model.plan import Plan
-from planner.model.question import Question
-from planner.model.revising import limit_for
+from planner.model.revising import joining_most
 from planner.model.scenario import Scenario
 from planner.studies.higher_antennas import HigherAntenna, for_failing_links
 
@@ -103,11 +102,6 @@ class WeakPoints(QObject):
     def _show_most_joined(self, plan: Plan) -> None:
         self.most_joined = plan
         self.changed.emit()
-
-
-def joining_most(scenario: Scenario) -> Question:
-    """Return the question of joining the most with a scenario's budget of relays, on terrain."""
-    return scenario.question.with_fields(most=True, max_loss=limit_for(scenario.radio))
 
 
 def _most_joined(scenario: Scenario, plan: Plan, channel: Channel) -> Plan:

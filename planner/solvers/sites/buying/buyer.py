@@ -119,7 +119,7 @@ class Buyer:
             self._stop.check()
         if demand_of(mesh, 0).unserved and not mesh.leaves_out:
             # Among ends alone, the paths may have built on a part that leads nowhere.
-            self._buy(mesh, masts, np.isfinite(masts.prices).sum(axis=1) - 1)
+            self._buy(mesh, masts, pool.offers.tops)
             if demand_of(mesh, 0).unserved:
                 lower(mesh, masts, rng.permutation(np.flatnonzero(mesh.in_use))[_SPARED:])
                 return self.outfit_of(pool, masts.levels)

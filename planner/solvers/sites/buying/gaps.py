@@ -101,7 +101,7 @@ def find_gap(
 def share_prices(
     ladders: Ladders, branch: Branch, stations: Ints, roots: Mask, hops: int, shares: Floats
 ) -> int:
-    """Fill `shares` so that joining any of the `stations` to `roots` costs at least their sum.
+    """Fill `shares` so that joining any set of `stations` to `roots` costs at least its shares.
 
     Each station in turn pays for the cheapest step over its gap, and that much comes off every step
     there. Return how many gaps were looked at.

@@ -40,8 +40,8 @@ class MastPool(NamedTuple):
         If it `infers`, a higher mast is taken to be no worse. That nearly always holds, and saves
         most of the work; a proof must do without it.
         """
-        heights, prices = self.offers
-        width, tops = prices.shape[1], np.isfinite(prices).sum(axis=1) - 1
+        heights, tops = self.offers.heights, self.offers.tops
+        width = heights.shape[1]
 
         def are_linked(rows: Ints, levels: Ints) -> Mask:
             links = pairs[rows] * width + levels
@@ -68,7 +68,8 @@ class MastPool(NamedTuple):
     ) -> tuple[Mesh, Masts]:
         """Return the mesh of the pairs that work with some masts, with nothing bought yet."""
         nodes, fixed, prices = self.places.nodes(self.sites), len(self.places.fixed), self.offers[1]
-        pairs, works = pairs[works.any(axis=(1, 2))], works[works.any(axis=(1, 2))]
+        is_usable = works.any(axis=(1, 2))
+        pairs, works = pairs[is_usable], works[is_usable]
         stations = len(rules.roles)
         conflicts = self.places.conflicts(self.sites["place"], stations, rules.separation)
         mesh = mesh_of(rules, fixed, len(nodes), pairs, conflicts)._replace(leaves_out=leaves_out)

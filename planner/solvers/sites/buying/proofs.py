@@ -74,7 +74,7 @@ class GapProver:
             yield links * _LINK_WORK
         self._mesh, self._masts = pool.meshed(self._buyer.rules, goal.leaves_out, pairs, works)
         self._ladders = ladders_of(self._mesh, self._masts)
-        whole = Branch(self._masts.levels.copy(), np.isfinite(pool.offers.prices).sum(axis=1) - 1)
+        whole = Branch(self._masts.levels.copy(), pool.offers.tops)
         least, is_site = math.inf, whole.levels == UNBUILT
         for roots, branch in self._rootings(whole, 0 if goal.leaves_out else len(self._stations)):
             is_last = not between_sites and is_site[roots].any()  # it stands for every site
@@ -145,7 +145,7 @@ class GapProver:
         yield work
         if self._best_score(branch, roots, shares) >= self._incumbent.score * (1 - TIE):
             return
-        gap = self._gap(branch, roots)
+        gap = self._gap(branch, roots)  # it may find a better plan, which rules this branch out
         if self._best_score(branch, roots, shares) >= self._incumbent.score * (1 - TIE):
             return
         if gap is None or not depth:

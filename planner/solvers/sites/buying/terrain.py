@@ -43,10 +43,10 @@ class _MastProposer(TerrainProposer):
         self._lowest, self._heights = np.full(len(problem.points), np.nan), np.array([np.nan])
         if prices := model.terrain.prices if problem.goal.chooses_masts else None:
             terrain, count = model.terrain, len(model.stations)
-            heights, costs = offers_at(model, model.rules.pins.points)
+            heights, costs = offers = offers_at(model, model.rules.pins.points)
             around = model.equipment(model.rules.pinned_relays)[:, [SURROUNDINGS]]
             below = np.count_nonzero((heights < around) & np.isfinite(costs), axis=1)
-            levels = np.minimum(below, np.isfinite(costs).sum(axis=1) - 1)
+            levels = np.minimum(below, offers.tops)
             self._lowest, self._heights = heights[:, 0], np.array(prices.masts)[:, 0]
             raised = heights[np.arange(count), levels[:count]]
             clears = next((m for m in prices.masts if m.height >= terrain.surroundings), None)

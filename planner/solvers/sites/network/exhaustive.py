@@ -40,6 +40,7 @@ class Enumeration:
 
 @kernel
 def _advance(mesh: Mesh, options: Ints, progress: Ints, steps: int) -> int:
+    """Take up to `steps` steps of the backtracking, and return OPEN, FOUND or REFUTED."""
     for _ in range(steps):
         depth = mesh.counts[USED] - mesh.fixed
         if progress[depth, 0] == NOBODY:
