@@ -154,7 +154,8 @@ def _say_links(scenario: Scenario, plan: Plan) -> None:
     for sentence in outlook_sentences(scenario, plan):
         say(sentence)
     if falls_short(scenario, plan):
-        say(f"To join the most with these relays instead, add --max-loss {radio.max_loss:g}.")
+        flags = f"-k {scenario.question.k} --max-loss {radio.max_loss:g}"
+        say(f"To join the most with these relays instead, add {flags}.")
     say()
     headings = "Worst links", "Length", "Loss", "Margin", "Grade", "Signal", "Chance"
     say_table([headings, *rows], (1, 2, 3))

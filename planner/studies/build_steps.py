@@ -64,6 +64,7 @@ class BuildSteps:
             given_names=relays.given_names,
             equipment=relays.own_figures,
             pinned=int(is_built[stations:][: plan.pinned].sum()),
+            misplaced=np.flatnonzero(np.isin(nodes[exists][stations:] - stations, plan.misplaced)),
             links=links,
             lengths=scenario.ruler.link_lengths(points, links),
             masts=masts[exists],

@@ -102,7 +102,7 @@ def test_with_prices_every_plan_on_terrain_has_its_total_and_says_how_many_it_jo
     said, _ = run(f"{ASKED} --noise 25 --metric terrain -k 1")
     assert "£550" in said
     hint = said.partition("To join the most with these relays instead, add ")[2].split(".\n")[0]
-    most, _ = run(f"{ASKED} --noise 25 -k 1 {hint} --json")
+    most, _ = run(f"{ASKED} --noise 25 {hint} --json")
     assert most["joined"] > printed["joined"] and min(most["margins"]) >= 0
     assert (most["k"], most["price"], most["raised"]) == (1, 550, [])
 

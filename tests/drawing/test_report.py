@@ -199,3 +199,13 @@ def test_the_credit_for_downloaded_ground_is_printed_whole(report, source):
     # A line may break at a hyphen or a slash.
     assert re.sub(r"\W", "", f"Elevation: {source.credit}") in re.sub(r"\W", "", text)
     assert text.count("In full") <= 1
+
+
+@needs_poppler
+def test_standing_repeaters_are_not_counted_among_those_joined(report):
+    stations = Sites.of([[0, 0], [5, 0], [9, 0], [900, 0]]).with_role(np.array([1]), Role.STANDING)
+    question = Question.of(0, 6, algorithm="best", most=True, iterations=1)
+    assert (
+        re.findall(r"\d of \d stations", report(Scenario(stations, question)))
+        == ["2 of 3 stations"] * 2
+    )

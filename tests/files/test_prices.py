@@ -50,6 +50,8 @@ def test_heights_in_feet(tmp_path):
         ("5,,400", "Row 2, under 'station': it is empty"),
         ("5,0,400\n10,ask,500", "Row 3, under 'station': 'ask' is not a clear number"),
         ("5,0,1.5k", "'1.5k' is not a clear number"),
+        ("5,0,3k€", "'3k€' is not a clear number"),
+        ("5,0,2 mil", "'2 mil' is not a clear number"),
         ("5,0,1.300", "'1.300' is not a clear number"),
         ("5,$0,€400", "several currencies"),
         ("5000,0,400", "A mast's height must be from 0 to"),
@@ -82,3 +84,8 @@ def test_a_candidate_has_its_own_price_and_any_site_a_greatest_height():
     assert np.array_equal(candidates.figure(PRICE), [1200, np.nan, 0], equal_nan=True)
     stations = read_text(text).sites
     assert list(stations.own_figures) == [GREATEST_HEIGHT] and list(stations.columns) == ["Price"]
+
+
+def test_candidates_prices_in_two_currencies_are_not_used():
+    found = read_text("lat,lon,Price\n46,7,$5\n46.1,7,€5", ImportOptions(as_candidates=True))
+    assert PRICE not in found.sites.own_figures and "kept, but not used" in " ".join(found.notices)

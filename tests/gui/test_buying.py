@@ -231,3 +231,20 @@ def test_compare_shows_no_plan_of_the_scenario_before(user):
     assert not any(pane.runner.outcome for pane in compare.panes)
     user.open_view("compare")
     assert np.ptp(compare.surface.picture.extent(), axis=0).max() < 1
+
+
+def test_no_money_on_the_cheapest_plan_s_curve_joins_the_most_with_no_relay(user):
+    user.load(club(spend=None, cheapest=True))
+    curve = user.open_view("curve")
+    wait_until(lambda: curve.lines and not curve.busy)
+    at = curve.plot.getViewBox().mapViewToScene(QPointF(5.0, 8))
+    QTest.mouseClick(curve.plot.viewport(), LEFT, PLAIN, curve.plot.mapFromScene(at))
+    assert len(user.settle().left_out) == 10 and user.scenario.goal.leaves_out
+
+
+def test_prices_with_three_decimals_come_through_the_dialog_and_the_sum_s_box(user):
+    prices = PriceList((Mast(9.144, 1.125, 350.5),), "Rs.")
+    user.load(club().with_terrain(prices=prices))
+    with user.answering(lambda dialog: press(dialog, "OK")):
+        user.command("Prices of masts")
+    assert user.scenario.terrain.prices == prices and user.form.spend.valueFromText("Rs..5") == 0.5

@@ -1,12 +1,18 @@
 """The order of building, against the oracle's own links at each step."""
 
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 import pytest
 
+from planner.errors import PlannerError
 from planner.model.judging.build_order import build_order
+from planner.model.places.sites import Sites
+from planner.model.scenario import Scenario
 from planner.solvers.pipeline import solve_scenario
+from planner.stopping import NEVER
+from planner.studies.build_steps import BuildSteps
 from tests.oracles.path_loss import Judge
 from tests.solvers.sites.buying.cases import demands_of, small_case
 from tests.solvers.sites.buying.test_buying import across_the_flat, in_the_hills
@@ -74,3 +80,19 @@ def test_among_clients_alone_it_starts_with_a_relay():
     plan = solve_scenario(scenario)
     steps = build_order(scenario, plan)
     assert not len(steps[0].comes_on) and not len(steps[-1].waiting)
+
+
+def test_a_plan_with_very_many_stations_is_refused():
+    scenario = Scenario(Sites.of(np.random.default_rng(0).random((2_001, 2))))
+    with pytest.raises(PlannerError, match="2,000 stations"):
+        build_order(scenario, solve_scenario(scenario))
+
+
+def test_a_misplaced_relay_is_marked_only_once_it_is_built():
+    scenario = in_the_hills(cheapest=True)
+    plan = solve_scenario(scenario)
+    last = len(plan.relays) - 1
+    steps = BuildSteps(scenario, replace(plan, misplaced=np.array([last])), NEVER)
+    for so_far in (steps[index].plan for index in range(len(steps))):
+        is_it = (so_far.relays == plan.relays[last]).all(axis=1)
+        assert so_far.misplaced.tolist() == np.flatnonzero(is_it).tolist()

@@ -8,7 +8,8 @@ from planner.files.readers.coordinates import number, plain, shown_mark
 from planner.files.readers.levels import EMPTY, UNREADABLE
 
 _AMOUNT = re.compile(r"(-?)([^\d\s.,(-]{0,6}) ?(-?[\d.,' ]*\d)(?:[.,]-)? ?([^\d\s]{0,6})")
-_MULTIPLES = ("k", "m", "%")  # after a number, these are no sign for money
+# After a number these multiply it, alone or before a sign for money: 3k, 3k€, 3 kEUR or 2 mil.
+_MULTIPLE = re.compile(r"[km](\W|$|[a-z]{3}$)|%|mi[lo]|[mb]n|lakh|crore")
 
 
 def amounts(cells: Iterable[str], usual_mark: str = ".") -> tuple[list[float], set[str]]:
@@ -25,7 +26,7 @@ def amounts(cells: Iterable[str], usual_mark: str = ".") -> tuple[list[float], s
     def value(text: str, parts: re.Match[str] | None) -> float:
         if text.casefold() in EMPTY:
             return math.nan
-        if not parts or parts[4].casefold() in _MULTIPLES:
+        if not parts or _MULTIPLE.match(parts[4].casefold()):
             return UNREADABLE
         read, otherwise = (number(parts[3], each) for each in (mark, ".,".replace(mark, "")))
         if read is None or (len(marks) != 1 and abs(read) < abs(otherwise or 0)):

@@ -92,7 +92,8 @@ def with_own_figures(sites: Sites, is_export: bool, as_candidates: bool) -> tupl
 def _values(cells: Names, heading: str, figure: SiteFigure) -> Floats:
     """Return NaN for an empty cell, and infinity for one that cannot be read."""
     if figure is PRICE:
-        return np.array(amounts(cells.tolist())[0])
+        prices, signs = amounts(cells.tolist())
+        return np.where((len(signs) > 1) & (cells != ""), np.inf, prices)
     # A bare power may be in watts or in dBm.
     unit = levels.unit_in_heading(heading) or ("" if figure is POWER else figure.unit.casefold())
 

@@ -63,9 +63,7 @@ class PricesDialog(QDialog):
     def _show_list(self, prices: PriceList) -> None:
         """Put a price list into the boxes."""
         for at, boxes in enumerate(self.rows):
-            figures = (
-                [f"{each:.12g}" for each in prices.masts[at]] if at < len(prices.masts) else []
-            )
+            figures = list(map(_as_typed, prices.masts[at])) if at < len(prices.masts) else []
             for box, text in zip(boxes, figures or [""] * len(boxes), strict=True):
                 box.setText(text)
         self.currency.setText(prices.currency)
@@ -79,6 +77,7 @@ class PricesDialog(QDialog):
             for box in boxes:
                 box.setVisible(at <= max(used, default=-1) + 1)
         self.error.hide()
+        self.example.hide()
 
     def _choose_file(self) -> None:
         folder = self._workspace.storage.folder
@@ -105,6 +104,13 @@ class PricesDialog(QDialog):
     def _refuse(self, cause: str) -> None:
         self.error.show_text(cause)
         self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
+
+
+def _as_typed(figure: float) -> str:
+    """Return a figure as the user would type it. Three decimals get a fourth, unlike thousands."""
+    whole, _, decimals = f"{figure:.12g}".partition(".")
+    decimals += "0" if len(decimals) == 3 else ""
+    return QLocale().decimalPoint().join(filter(None, [whole, decimals]))
 
 
 def _mast(number: int, height: str, *prices: str) -> Mast:

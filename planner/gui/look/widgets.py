@@ -270,7 +270,8 @@ class NumberBox(QDoubleSpinBox):
         return text
 
     def _bare(self, text: str) -> str:
-        return text.removesuffix(self.suffix()).lstrip(self.prefix())
+        sign = self.prefix()  # the user may type it again, after the box's own
+        return text.removesuffix(self.suffix()).removeprefix(sign).removeprefix(sign)
 
     def _read(self, text: str) -> float:
         """Return the number that was typed, or raise PlannerError if it is out of range."""

@@ -157,7 +157,7 @@ class CurveView(QWidget):
         """Ask for this budget. To join the most, the curve's own plan for it is the answer."""
         editor, question = self._workspace.editor, self._workspace.scenario.question
         within = [each for each in self._points if each.budget <= budget and question.goal.buys]
-        asked = question.at_budget(budget) if budget else question.overridden(k=0)
+        asked = question.at_budget(budget) if budget else question.at_budget(1).overridden(k=0)
         point = min(within, key=lambda each: (each.score, each.budget), default=None)
         if point and point.plan:
             # A bound for a smaller budget does not hold for this one.

@@ -8,7 +8,7 @@ from scipy.sparse import csgraph, csr_array
 from planner.errors import PlannerError
 from planner.geometry.arrays import Floats, Ints, Mask
 from planner.model.judging.working_links import working_limit, working_links
-from planner.model.limits import MAX_PRICE, MAX_PURCHASES
+from planner.model.limits import MAX_PRICE, MAX_PURCHASES, MAX_RULED_STATIONS
 from planner.model.plan import TIE, Plan
 from planner.model.scenario import Scenario
 from planner.stopping import NEVER, Stop
@@ -34,8 +34,11 @@ def build_order(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> list[Buil
     """
     stations = len(scenario.stations)
     purchases = np.append(plan.raised, stations + np.arange(len(plan.relays)))
-    if len(purchases) > MAX_PURCHASES:
-        raise PlannerError(f"A build order is for up to {MAX_PURCHASES} relays and masts.")
+    if len(purchases) > MAX_PURCHASES or stations > MAX_RULED_STATIONS:
+        raise PlannerError(
+            f"A build order is for up to {MAX_PURCHASES} relays and masts, "
+            f"and {MAX_RULED_STATIONS:,} stations."
+        )
     prices = np.ones(stations + len(plan.relays)) if plan.site_prices is None else plan.site_prices
     network, built = _Growth(scenario, plan, purchases, stop), np.zeros(len(prices), bool)
     needs, waiting, links = network.needs(prices), network.waiting(built), network.links(built)

@@ -100,7 +100,7 @@ def _write_summary(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
         return
     pages.text(breach_of(plan), ALARM)
     if len(plan.left_out):
-        stations = f"{len(scenario.stations) - len(plan.left_out):,} of {stations}"
+        stations = f"{plan.goal.score_text(plan.score, scenario.cost_format)} stations"
     said = f"{stations} and {counted(len(plan.relays), 'relay')}, "
     links = f"joined by {counted(len(plan.links), 'link')}."
     said += links if scenario.goal.needs_links else "which need no links."

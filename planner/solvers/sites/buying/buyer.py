@@ -69,6 +69,10 @@ class Buyer:
         prices = self._priced.terrain.prices if self._priced else None
         self._relay_price = prices.usual_relay if prices else 1.0
         self.nothing = Outfit(NO_RELAYS, np.full(self._fixed, np.nan))
+        if self._priced:  # a pin's lowest mast need not be its cheapest
+            heights, costs = offers_at(self._priced, self._pins)
+            pins = np.flatnonzero(costs.argmin(axis=1))
+            self.nothing.masts[pins] = heights[pins, costs[pins].argmin(axis=1)]
 
     def pool(self, start: Outfit, more: Points = NO_PLACES, most_extra: float = 0.0) -> MastPool:
         """Return the pool of the relays of `start` and `more` places, less any that takes no mast.
@@ -243,7 +247,7 @@ class Buyer:
         """Raise the nodes to these levels in turn, as far as the money and their spacing allow."""
         for node in np.flatnonzero(levels > masts.levels).tolist():
             if mesh.in_use[node] or not mesh.barred[node]:
-                before = int(masts.levels[node])
+                before, most = int(masts.levels[node]), max(spent(mesh, masts), self.goal.allowance)
                 set_level(mesh, masts, node, int(levels[node]))
-                if spent(mesh, masts) > self.goal.allowance:
+                if spent(mesh, masts) > most:
                     set_level(mesh, masts, node, before)

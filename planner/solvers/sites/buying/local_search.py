@@ -125,7 +125,10 @@ def _move(
             _take_back(mesh, masts, finder, node, rng)
     if kind < 0.4:
         added = _buy_at_random(mesh, masts, seed, rng)
-    while mesh.leaves_out and spent(mesh, masts) > money:
+    # Taking all back may not be enough, since a pin's lowest mast need not be its cheapest.
+    for _ in range(masts.prices.size if mesh.leaves_out else 0):
+        if spent(mesh, masts) <= money:
+            break
         anywhere = mesh.members[below(rng, mesh.counts[USED])]
         for node in _purchases_near(mesh, masts, anywhere, 1, rng):
             _take_back(mesh, masts, finder, node, rng)

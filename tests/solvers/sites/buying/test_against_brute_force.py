@@ -178,3 +178,15 @@ def test_the_bound_for_many_sites_needs_no_links_between_them(seed, rule, monkey
     if enough and rule != "pin" and min(enough):
         solve_scenario(scenario.asking(cheapest=True, max_loss=limit))
         assert 0 < proven[-1].price <= min(enough) + 1e-9
+
+
+@pytest.mark.parametrize("spend", [20, 25, 45])
+def test_a_sum_may_pay_only_for_a_pin_s_higher_and_cheaper_mast(spend, proves):
+    prices = PriceList((Mast(8, 0, 30.25), Mast(20, 40, 70), Mast(45, 12.5, 20)))
+    scenario = small_case(1, "pin", prices)
+    cost = costs_of(scenario)
+    limit = limits_for(scenario, cost)[0]
+    by_price = buying.most_by_price(offers_of(scenario), cost, limit, demands_of(scenario))
+    plan, _ = solved(asked := scenario.asking(spend=spend, max_loss=limit, iterations=6))
+    most = max(joined for price, joined in by_price.items() if price <= spend)
+    assert plan.price <= spend and joined_by_oracle(asked, plan) == most
