@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextvars import ContextVar
 from functools import partial
 
-from planner.kernels import compiling
+from planner.kernels import compiling, manifests
 from planner.solvers.warm_ups import kernels_in, warm_ups_of_module
 from planner.stopping import NEVER, Stop
 
@@ -35,7 +35,7 @@ def load(
         _say_share(say, [*warm_ups, *later], counts)
         done = [each for each in wanted if counts.get(each, math.inf) == math.inf]
         if len(done) == len(wanted) - 1:  # a core is free
-            _run(each for each in done if each not in _loaded and compiling.is_compiled([each]))
+            _run(each for each in done if each not in _loaded and not manifests.incomplete([each]))
 
     if wanted and not compiling.is_compiled(wanted):
         compiling.compile_in_processes(wanted, stop, report)

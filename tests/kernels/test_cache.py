@@ -195,6 +195,7 @@ def broken():
 def begun(run, tmp_path, monkeypatch):
     """Waits until so many warm-ups have begun, and gives each with its process."""
     monkeypatch.setattr(compiling, "_PROCESSES", 2)
+    monkeypatch.setattr(loading, "_loaded", set())
     (tmp_path / "parts.py").write_text(PARTS)
     (log := tmp_path / "begun").touch()
 
@@ -205,7 +206,8 @@ def begun(run, tmp_path, monkeypatch):
             time.sleep(0.01)
         return [line.split() for line in log.read_text().splitlines()]
 
-    return begun
+    yield begun
+    sys.modules.pop("parts", None)  # or the next test would wait for a file in this one's folder
 
 
 def test_what_is_waited_for_goes_before_what_was_begun(begun, tmp_path):
@@ -230,15 +232,18 @@ def test_the_processes_outlive_a_stop_but_not_abandoning(begun):
     assert not psutil.pid_exists(int(process))
 
 
-def test_a_failing_warm_up_is_left_to_raise_here_and_holds_up_no_other(begun):
+def test_a_failing_warm_up_is_left_to_raise_here_and_holds_up_no_other(begun, tmp_path):
+    def release_once_the_first_has_failed(_, share):
+        if share >= 0.5:
+            (tmp_path / "go").touch()
+
+    wanted = ["parts:broken", "parts:held"]
     with pytest.raises(ValueError):
-        loading.load(["parts:broken", "parts:free"], Stop())
-    assert manifests.incomplete(["parts:broken", "parts:free"]) == ["parts:broken"]
-    sys.modules.pop("parts")
+        loading.load(wanted, Stop(), release_once_the_first_has_failed)
+    assert manifests.incomplete(wanted) == ["parts:broken"]
 
 
 def test_progress_follows_the_kernels_and_runs_on_into_a_later_wait(begun, tmp_path, monkeypatch):
-    monkeypatch.setattr(loading, "_loaded", set())
     monkeypatch.setattr(compiling, "_pool", compiling._Pool())
     (tmp_path / "cached_facts.py").write_text(FACTS)
     held = "\ndef held():\n    import parts\n    warm_up()\n    parts.held()"
@@ -259,7 +264,6 @@ def test_progress_follows_the_kernels_and_runs_on_into_a_later_wait(begun, tmp_p
     said, gate = [], "go-on"
     loading.load(["counted:held", *later], Stop(), say)
     assert [share for _, share in said] == [0.5, 1]
-    sys.modules.pop("parts")
 
 
 def test_a_callee_is_compiled_once_and_gets_no_machine_code(run):
