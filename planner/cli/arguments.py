@@ -14,6 +14,7 @@ commands:
   planner solve FILE    place the relays, then print or export the plan
   planner cover WHAT    place relays that cover an area, a route or points
   planner compare FILE  run every algorithm that applies, side by side
+  planner mesh FILE...  show a running mesh as it stands, and where it could grow
   planner check LINKS   compare measured links with predicted ones
 
 "planner solve --help" lists that command's options, and so for the others."""
@@ -33,6 +34,11 @@ _ABOUT = {
         "FILE", "scenario or site list", _GOAL,
         "Run every algorithm that applies, and print the results side by side.",
     ),
+    "mesh": (
+        "FILE...", "exports of a mesh, site lists, tables of links or a scenario",
+        "[--elevation PATH] [--next N] [--at LAT,LON] [options]",
+        "Show the network as it stands, with no new relay: its groups, and what it hangs on.",
+    ),
     "check": (
         "LINKS", "a table of losses or signals", "--elevation PATH [--measured OTHER] [options]",
         "Compare measured links with predicted ones.",
@@ -44,7 +50,11 @@ _OF_A_PLAN = (
     options.LeadingOptions, options.QuestionOptions, options.PriceOptions, options.PlacingOptions,
     options.NetworkOptions, *_ON_THE_GROUND, options.PlanningOptions, options.ReadingOptions,
 )  # fmt: skip
-_GROUPS = {"check": _ON_THE_GROUND, "cover": (options.CoverOptions, *_OF_A_PLAN)}
+_GROUPS = {
+    "check": _ON_THE_GROUND,
+    "cover": (options.CoverOptions, *_OF_A_PLAN),
+    "mesh": (options.MeshOptions, *_OF_A_PLAN[3:]),
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -56,7 +66,7 @@ def window_parser() -> argparse.ArgumentParser:
     """Return the parser for `planner [FILE]`, whose help also lists the commands."""
     parser = _Parser(
         prog="planner",
-        usage="planner [FILE] | planner {solve,cover,compare,check} FILE ...",
+        usage="planner [FILE] | planner {solve,cover,compare,mesh,check} FILE ...",
         description="Place relays so that a network's longest link is as short as possible.",
         epilog=_OVERVIEW,
         formatter_class=argparse.RawDescriptionHelpFormatter,
@@ -70,7 +80,8 @@ def command_parser(command: str) -> argparse.ArgumentParser:
     """Return the parser for one of the `COMMANDS`, with all its options."""
     file, holds, usage, description = _ABOUT[command]
     parser = _Parser(f"planner {command}", f"%(prog)s {file} {usage}", description)
-    parser.add_argument("file", type=Path, metavar=file, help=holds)
+    several = "+" if file.endswith("...") else None
+    parser.add_argument("file", type=Path, nargs=several, metavar=file.rstrip("."), help=holds)
     if command == "cover":
         about = "site list or scenario to join and build on"
         parser.add_argument("--stations", type=Path, metavar="FILE", help=about)
@@ -86,7 +97,7 @@ def command_parser(command: str) -> argparse.ArgumentParser:
 
 def options_in(arguments: argparse.Namespace) -> dict[str, Any]:
     """Return the arguments that are options of the library too, by their keywords there."""
-    known = options.flags_of(*_GROUPS["cover"])
+    known = options.flags_of(*_GROUPS["cover"], options.MeshOptions)
     return {name: value for name, value in vars(arguments).items() if name in known}
 
 
@@ -99,6 +110,7 @@ def _add_flag(section: argparse._ArgumentGroup, keyword: str, flag: options.Flag
             dest=keyword,
             action="append" if flag.repeats else "store",
             type=flag.parse,
+            nargs=flag.values,
             choices=flag.choices,
             metavar=flag.value,
             help=f"{flag.help}; may be repeated" if flag.repeats else flag.help,

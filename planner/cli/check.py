@@ -8,7 +8,7 @@ import numpy as np
 from planner.cli.arguments import options_in
 from planner.cli.question import say_ground
 from planner.cli.terminal import noticing, print_json, say, say_table
-from planner.drawing.wording.field import agreement_text, correction_text, surroundings_text
+from planner.drawing.wording.field import agreement_text, learnt_text, surroundings_text
 from planner.files.writers.json_text import figure_rows, json_document
 from planner.model.units import LossFormat
 from planner.request.checking import link_check_of
@@ -27,7 +27,7 @@ def run(arguments: Namespace) -> None:
     say_ground(check.scenario)
     say(surroundings_text(check.scenario))
     if check.calibration:
-        say(correction_text(check.calibration))
+        say(learnt_text(check.scenario, check.calibration))
     say()
     say(agreement_text(check.agreement))
     if check.failed.any():

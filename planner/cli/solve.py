@@ -1,8 +1,10 @@
 """`planner solve`: one plan, printed and exported."""
 
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from planner.cli.arguments import options_in
 from planner.cli.question import require_writable, say_question
@@ -10,6 +12,7 @@ from planner.cli.terminal import noticing, print_json, progress_line, say, say_t
 from planner.drawing.export.formats import coverage_writer_for, writer_for
 from planner.drawing.wording.building import build_table
 from planner.drawing.wording.field import hop_setting, mast_advice, outlook_sentences
+from planner.drawing.wording.mesh import groups_text
 from planner.drawing.wording.network import counted_links, resilience_basis
 from planner.drawing.wording.summary import (
     falls_short,
@@ -46,6 +49,16 @@ def run(arguments: Namespace) -> None:
 
 def answer(arguments: Namespace, built: Built) -> None:
     """Solve the scenario, write the exports that the arguments ask for, and print the plan."""
+    scenario, plan = built.scenario, solved_and_exported(arguments, built)
+    if arguments.json:
+        print_json(result_of(scenario, plan))
+    else:
+        say_question(scenario, built.budget_assumed)
+        _say_plan(scenario, plan)
+
+
+def solved_and_exported(arguments: Namespace, built: Built) -> Plan:
+    """Return the scenario's plan, once the exports that the arguments ask for are written."""
     scenario = built.scenario
     if built.ignored_rules:
         warn(f"Using the algorithm best, since the others ignore {built.ignored_rules}.")
@@ -62,11 +75,7 @@ def answer(arguments: Namespace, built: Built) -> None:
     warn_all(plan.notes)
     for path, write in exports:
         write(path, scenario, plan)
-    if arguments.json:
-        print_json(result_of(scenario, plan))
-    else:
-        say_question(scenario, built.budget_assumed)
-        _say_plan(scenario, plan)
+    return plan
 
 
 def solved(scenario: Scenario) -> Plan:
@@ -79,7 +88,9 @@ def solved(scenario: Scenario) -> Plan:
     return solve_scenario(scenario)
 
 
-def result_of(scenario: Scenario, plan: Plan) -> Iterator[str]:
+def result_of(
+    scenario: Scenario, plan: Plan, more: Mapping[str, object] | None = None
+) -> Iterator[str]:
     """Return the pieces of a plan's JSON, with its hops, failures and odds where known."""
     found = _resilience(scenario, plan)
     studied = {name: found and getattr(found, name) for name in ("most_hops", "worst_failure")}
@@ -91,7 +102,8 @@ def result_of(scenario: Scenario, plan: Plan) -> Iterator[str]:
         odds = plan_odds(scenario, plan)
         studied |= {"chance": odds and odds.chance, "repeats": odds and odds.repeats}
         studied["hop_setting"] = (odds and hop_setting(scenario.radio, odds)) or None
-    return result_text(scenario, plan, studied)
+        studied["to_test"] = odds and odds.to_test
+    return result_text(scenario, plan, {**studied, **(more or {})})
 
 
 def _resilience(scenario: Scenario, plan: Plan) -> "Resilience | None":
@@ -134,11 +146,12 @@ def _say_links(scenario: Scenario, plan: Plan) -> None:
     table, first = LinkTable(scenario, plan, on_the_ground=True), slice(_LINKS_LISTED)
     forecast, decibels = table.forecast(first), LossFormat()
     signals = [
-        "did not work" if failed else signal_text(signal) + (" measured" if measured else "")
-        for signal, measured, failed in zip(
-            forecast.signals(radio), forecast.is_measured, forecast.has_failed, strict=True
-        )
+        signal_text(signal) + (" measured" if measured else "")
+        for signal, measured in zip(forecast.signals(radio), forecast.is_measured, strict=True)
     ]
+    signals = np.select(
+        [forecast.has_failed, forecast.is_heard], ["did not work", "heard"], signals
+    ).tolist()
     rows = zip(
         (table.names(first, 0) + " – " + table.names(first, 1)).tolist(),
         map(scenario.length_format, table.lengths(first)),
@@ -150,7 +163,7 @@ def _say_links(scenario: Scenario, plan: Plan) -> None:
         strict=True,
     )
     say()
-    say(link_verdict(scenario, plan))
+    say(link_verdict(scenario, plan) or groups_text(scenario, plan))
     for sentence in outlook_sentences(scenario, plan):
         say(sentence)
     if falls_short(scenario, plan):

@@ -31,6 +31,7 @@ class FileKind(Enum):
     TABLE, TSPLIB, JSON, KML, GPX, OSM, PBF = auto(), auto(), auto(), auto(), auto(), auto(), auto()
     SHAPEFILE, GEOPACKAGE, ZIP, GZIP, XLSX = auto(), auto(), auto(), auto(), auto()
     OTHER_WORKBOOK = auto()  # .xls, .xlsb or .ods
+    RADIO_INFO = auto()  # what `meshtastic --info` prints
 
 
 _SIGNATURES = {
@@ -60,6 +61,7 @@ _JSON = re.compile(
 _ROOTS = "gpx|osm|kml|Document|Folder|Placemark|NetworkLink"
 _XML = re.compile(rf"<[?!]|<(?:[\w.-]+:)?(?:{_ROOTS}|html|svg|table)\b", re.I)
 _ROOT = re.compile(rf"<(?:[\w.-]+:)?({_ROOTS})(?![\w:.-])", re.I)
+_RADIO_INFO = re.compile(r'^\W*(?:Nodes in mesh:|My info: *{)|privateKey"? *:|"psk" *:', re.M)
 _WEB_TABLE = re.compile(r"<(?:\w+:)?table\b", re.I)
 _NO_FILE = re.compile(r"/$|(?:^|/)\.[^/]*$")
 _ABOUT = re.compile(r"read_?me|licen[cs]e|copying|metadata|datapackage", re.I)
@@ -90,6 +92,9 @@ def kind_of(source: Source) -> FileKind:
     start = source.start[:20_000]
     if not start:
         raise PlannerError("It is empty.")
+    # First, since any other reader might quote the keys in it, or take a line for a station.
+    if _RADIO_INFO.search(source.start) and not (_JSON.match(start) or _XML.match(start)):
+        return FileKind.RADIO_INFO
     if _JSON.match(start) or (suffix in (".json", ".geojson") and start[0] in "[{"):
         return FileKind.JSON
     if _XML.match(start):

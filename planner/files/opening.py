@@ -1,8 +1,8 @@
 """Opens any file that the planner reads, and hands it to the reader of its kind."""
 
 import zipfile
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -14,6 +14,9 @@ from planner.files.kinds import GPX_AND_OSM, FileKind, kind_of, readable_members
 from planner.files.kinds import SITE_SUFFIXES as SITE_SUFFIXES
 from planner.files.kinds import ZONE_SUFFIXES as ZONE_SUFFIXES
 from planner.files.limits import MAX_VALUE_CHARS
+from planner.files.live_mesh.export import MeshExport
+from planner.files.live_mesh.reader import export_in, export_in_info
+from planner.files.live_mesh.site_list import MeshList, site_list_of
 from planner.files.parsing.archive import gunzipped, opened_archive, unzipped
 from planner.files.parsing.json_stream import Packed, is_json_lines, json_lines, load_json
 from planner.files.parsing.source import Progress, Source, opened
@@ -41,6 +44,7 @@ from planner.model.places.shapes import Shapes
 from planner.model.places.zone import Zone
 
 _GUESS = ImportOptions()
+_MAY_HOLD_A_MESH = FileKind.JSON, FileKind.RADIO_INFO, FileKind.ZIP, FileKind.GZIP
 _NO_ZONES = (
     "Shapes are read from GeoJSON, KML, KMZ, GPX, OpenStreetMap data, a shapefile or a GeoPackage, "
     "and it is none of them."
@@ -53,6 +57,12 @@ def read_file(
     """Return the scenario or the site list in a file of any kind that the planner reads."""
     with opened(path, options.encoding, progress) as source:
         return _read_with_notices(source, options)
+
+
+def read_mesh(paths: Sequence[Path], options: ImportOptions = _GUESS) -> SiteList | None:
+    """Return the one mesh in several of its exports; None unless each file is such an export."""
+    found = _one_mesh((opened(path, options.encoding) for path in paths), options)
+    return found and _with_nodes(found)
 
 
 def read_text(text: str, options: ImportOptions = _GUESS) -> SiteList:
@@ -101,7 +111,37 @@ def _read_with_notices(source: Source, options: ImportOptions) -> Saved | SiteLi
     """Return what the source holds, with the notices from decoding it put first."""
     if isinstance(found := _read(source, options), Saved):
         return found
-    return replace(found, notices=(*dict.fromkeys(source.notices), *found.notices))
+    return replace(_with_nodes(found), notices=(*dict.fromkeys(source.notices), *found.notices))
+
+
+def _with_nodes(found: SiteList) -> SiteList:
+    """Return a site list, or refuse it if it is a mesh with nothing to put on the map."""
+    if isinstance(found, MeshList) and not found.export.nodes:
+        raise PlannerError("It has a mesh's links alone. Open it together with the list of nodes.")
+    if isinstance(found, MeshList) and not len(found.sites):
+        raise PlannerError(
+            f"None of its {len(found.export.nodes):,} nodes is left with a position."
+        )
+    return found
+
+
+def _one_mesh(
+    sources: Iterable[AbstractContextManager[Source]], options: ImportOptions
+) -> SiteList | None:
+    """Return the mesh that these files are exports of, or None at the first that is not one."""
+    exports = []
+    for each in sources:
+        with each as source:
+            if kind_of(source) not in _MAY_HOLD_A_MESH:
+                return None
+            try:
+                found = _read(source, replace(options, own_position=None))
+            except AmbiguousTableError:
+                return None
+        if not isinstance(found, MeshList):
+            return None
+        exports.append(found.export)
+    return site_list_of(MeshExport.merged(exports), options)
 
 
 def _read(source: Source, options: ImportOptions) -> Saved | SiteList:
@@ -138,6 +178,10 @@ def _read_archive(source: Source, options: ImportOptions) -> Saved | SiteList:
             _gather_members(source, archive, names, gatherer := SiteGatherer())
             return gatherer.site_list(options, as_they_stand=suffixes == {".shp"})
         if len(names) > 1:
+            members = (unzipped(source, archive, name) for name in names)
+            with suppress(PlannerError):  # then the user chooses a file, and hears of its fault
+                if options.layer is None and (mesh := _one_mesh(members, options)):
+                    return mesh
             return _read_chosen_member(source, archive, names, options)
         with unzipped(source, archive, names[0], COMPANIONS) as member:
             return _read(member, options)
@@ -235,7 +279,7 @@ def _gather_json(source: Source, gatherer: Gatherer) -> Any:
 
 
 def _read_json(source: Source, options: ImportOptions) -> Saved | SiteList:
-    """Return what a JSON file holds: a scenario, a printed result, GeoJSON or plain records."""
+    """Return what a JSON file holds: a scenario, a printed result, GeoJSON, a mesh or records."""
     document = _gather_json(source, gatherer := SiteGatherer())
     if is_scenario(document):
         return scenario_from(document, source)
@@ -252,7 +296,16 @@ def _read_json(source: Source, options: ImportOptions) -> Saved | SiteList:
         raise PlannerError(f"Plain JSON is past the limit of {MAX_VALUE_CHARS:,} bytes.")
     # Read again, since the packers keep a list only as features or as a scenario's.
     values = list(json_lines(source.pieces(report=False)))
+    if not _chooses_columns(options) and (export := export_in(document and values[0])):
+        return site_list_of(export, options)
     return read_records(values if document is None else values[0], options)
+
+
+def _chooses_columns(options: ImportOptions) -> bool:
+    """Return whether the user says how to read a list, so that even a mesh's is a plain one."""
+    columns = options.x_column, options.name_column, options.height_column, options.role_column
+    is_chosen = any(each is not None for each in (*columns, options.layer, options.epsg))
+    return is_chosen or options.geographic is False or options.swap_halves
 
 
 def _printed_result(document: dict[str, object]) -> SiteList:
@@ -278,6 +331,9 @@ _READERS = {
     FileKind.OTHER_WORKBOOK: _KindReader(partial(read_workbook, is_xlsx=False)),
     FileKind.TSPLIB: _KindReader(read_tsplib),
     FileKind.JSON: _KindReader(_read_json, _gather_json_shapes),
+    FileKind.RADIO_INFO: _KindReader(
+        lambda source, options: site_list_of(export_in_info(source), options)
+    ),
     FileKind.ZIP: _KindReader(_read_archive, _gather_archive),
     FileKind.KML: _KindReader(_read_points, gather_kml),
     FileKind.SHAPEFILE: _KindReader(_read_gis_points, gather_shapefile),

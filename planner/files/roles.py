@@ -11,7 +11,6 @@ ANTENNA_HEIGHT = HEIGHT.column  # above the ground; an import takes this field b
 # What a site's own figures are called in a scenario file and in a printed result.
 JSON_KEYS = {figure: figure.column for figure in SITE_FIGURES} | {HEIGHT: "antenna_height"}
 GROUND = "ground_elevation_m"
-BLUR = "blurred_by_m"  # how far a site may be from the position that it gave
 MISPLACED, LEFT_OUT, RAISED_FROM = "misplaced", "left_out", "raised_from_m"
 OUTLINE = "outline"
 TRAFFIC = "traffic"  # what a station does with other stations' traffic

@@ -17,6 +17,7 @@ class ImportOptions:
     y_column: Column | None = None  # the same as x_column when one cell holds both
     name_column: Column | None = None  # "" for no names
     height_column: Column | None = None  # of antennas, above ground; or a property; "" for none
+    role_column: Column | None = None  # "" for none
     sheet: str | None = None
     layer: str | None = None  # a KML folder, a GIS layer, a list in JSON or a file in an archive
     geographic: bool | None = None  # True: degrees. False: a plane, whatever the file says
@@ -28,6 +29,10 @@ class ImportOptions:
     swap_halves: bool = False  # of a cell that holds both values, or of a feature's position
     near: tuple[float, float] | None = None  # a longitude and latitude: settles their order
     as_candidates: bool = False  # from our own exports, take the candidate sites
+    # For a mesh's export: the position of the radio that wrote it, where it gives none,
+    own_position: tuple[float, float] | None = None
+    max_age: float | None = None  # the days since a node was heard,
+    max_link: float | None = None  # and the metres that a heard link may span
 
 
 ROWS_SHOWN, COLUMNS_SHOWN = 100, 300  # in a preview
@@ -61,6 +66,7 @@ class SiteList:
     geographic: bool
     notices: tuple[str, ...] = ()  # what was skipped, and what was guessed
     table: TablePreview | None = None
+    role_column: str = ""  # the heading that gave the roles
 
     @property
     def surface(self) -> Surface:

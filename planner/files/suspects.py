@@ -1,18 +1,19 @@
 """Sites that were read correctly but are probably wrong, each with its remedy."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from planner.errors import brief
+from planner.files.live_mesh.sifting import LONGEST_LINK, STALE_DAYS, longer_links, stale_nodes
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask, as_complex
 from planner.geometry.globe.geodesy import earth_centred
 from planner.geometry.globe.land import looks_swapped
 from planner.model.places.site_figures import HEIGHT
 from planner.model.places.sites import Sites
-from planner.model.units import and_more
+from planner.model.units import and_more, counted
 from planner.terrain.ground import Ground
 
 _FAR = 6.0  # an outlier is this many times as far from the middle as any of the rest
@@ -31,13 +32,14 @@ class Suspect:
     message: str
     remedy_label: str
     remedy: Callable[[Sites], Sites]  # finds its sites by position, so it outlasts other edits
+    option: str = ""  # to follow the message, where a script has one that does the same
 
 
 def suspects(sites: Sites, geographic: bool) -> list[Suspect]:
     """Return warnings about sites whose position or antenna height is probably a mistake."""
     found, rows = heights_above_sea(sites), np.arange(len(sites))
     if geographic:
-        return found + _misplaced_on_map(sites, rows)
+        return found + _misplaced_on_map(sites, rows) + _of_a_mesh(sites)
     if len(rows) < 4:
         return found
     return found + _far_from_the_rest(
@@ -67,6 +69,46 @@ def _misplaced_on_map(sites: Sites, rows: Ints) -> list[Suspect]:
         found.append(Suspect(message, "Swap them", partial(_swapped_at, points[rows[swapped]])))
     kept = np.delete(np.arange(len(rows)), swapped)
     return found + _far_from_the_rest(sites, rows[kept], distances[kept])
+
+
+def _of_a_mesh(sites: Sites) -> list[Suspect]:
+    """Return warnings about a mesh's stale nodes, and about heard links that cannot be."""
+    found = []
+    if len(stale := stale_nodes(sites)):
+        message = f"Not heard for over {STALE_DAYS} days: {_named(sites, stale)}."
+        label = f"Leave out {counted(len(stale), 'stale node')}"
+        found.append(
+            Suspect(
+                message,
+                label,
+                _without_stale_nodes,
+                " An age limit leaves such nodes out (--max-age).",
+            )
+        )
+    if len(pairs := sites.heard.pairs[longer_links(sites)]):
+        ends = " – ".join(brief(sites.name(end)) for end in pairs[0].tolist())
+        message = (
+            f"Said to be heard over {LONGEST_LINK / 1000:g} km or more, which can hardly be: "
+            f"{and_more([ends], len(pairs))}."
+        )
+        label = f"Leave out {counted(len(pairs), 'impossible link')}"
+        found.append(
+            Suspect(
+                message,
+                label,
+                _without_long_links,
+                " A length limit leaves such links out (--max-link).",
+            )
+        )
+    return found
+
+
+def _without_stale_nodes(sites: Sites) -> Sites:
+    return sites.without(stale_nodes(sites))
+
+
+def _without_long_links(sites: Sites) -> Sites:
+    return replace(sites, heard=sites.heard.take(~longer_links(sites)))
 
 
 def _far_from_the_rest(sites: Sites, rows: Ints, distances: Floats) -> list[Suspect]:

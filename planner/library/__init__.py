@@ -10,13 +10,14 @@ if TYPE_CHECKING:
     from collections.abc import Iterable
     from os import PathLike
 
-    from planner.library.values import SolvedPlan
+    from planner.library.values import MeshAsItStands, SolvedPlan
     from planner.request.options import (
         GroundAndRadioOptions,
         Paths,
         ReadingOptions,
         SolveAndCoverOptions,
         SolveOptions,
+        StandingOptions,
     )
     from planner.request.sources import SitesRead
     from planner.studies.link_check import LinkCheck
@@ -101,6 +102,24 @@ def cover(
     with as_warnings(PlannerWarning) as notices:
         built = scenario_to_cover(what, stations, {**leading, **options}, notices, weights)
         return SolvedPlan.of(built, notices)
+
+
+def mesh(*sources: Any, **options: Unpack[StandingOptions]) -> MeshAsItStands:
+    """Return a network as it stands, with no new relay, as `planner mesh` does.
+
+    Each of the `sources` is an export of a mesh, a table of links, or anything that `solve` takes.
+    The result has what `solve`'s has, and `stations`, `heard` (pairs of indices), `groups` (lists
+    of indices, the largest first) and `alone`. With `elevation`, `next` asks for so many places for
+    the next repeater, and `at` whether a station there would connect; each is then a field too.
+    """
+    from planner.library.notices import as_warnings
+    from planner.library.values import MeshAsItStands
+    from planner.request.building import scenario_as_it_stands
+    from planner.request.sources import each_source
+
+    with as_warnings(PlannerWarning) as notices:
+        built, given = scenario_as_it_stands(each_source(sources), options, notices)
+        return MeshAsItStands.asked(built, notices, given.get("next"), given.get("at"))
 
 
 def check(

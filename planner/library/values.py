@@ -1,7 +1,7 @@
 """What the library hands back."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Self
 from planner.drawing.export.formats import coverage_writer_for, writer_for
 from planner.files.exporting import LINKS_CSV, PARTS_CSV
 from planner.files.overwriting import InputFiles
+from planner.files.scenario.reader import Saved
 from planner.files.scenario.writer import save_scenario
 from planner.files.writers.geojson import feature_collection
 from planner.geometry.arrays import Floats
@@ -17,11 +18,14 @@ from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.model.units import counted
 from planner.request.building import Built
+from planner.request.sources import SitesRead
 from planner.studies.joined import stations_joined
 from planner.terrain.antennas import MAST
 
 if TYPE_CHECKING:
     from planner.model.judging.odds import Odds
+    from planner.studies.next_repeater import Repeater
+    from planner.studies.pointing import Pointed
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -61,6 +65,11 @@ class SolvedPlan(Plan):
     def repeats(self) -> int | None:
         """With elevation and Meshtastic or MeshCore, the repeats of a packet's longest way."""
         return self._odds.repeats if self._odds else None
+
+    @property
+    def to_test(self) -> tuple[int, ...]:
+        """With elevation, the untried links on which the chance most depends, by their indices."""
+        return self._odds.to_test if self._odds else ()
 
     @cached_property
     def joined(self) -> int | None:
@@ -122,3 +131,29 @@ class SolvedPlan(Plan):
             return f"<plan: {self.goal.outcome(self.all_figures, self.scenario.cost_format)}>"
         bottleneck = self.scenario.cost_format(self.bottleneck, digits=6)
         return f"<plan with {counted(len(self.relays), 'relay')}, bottleneck {bottleneck}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MeshAsItStands(SolvedPlan):
+    """The plan of a network as it stands, with its groups and any answers that were asked for."""
+
+    groups: list[list[int]] = field(default_factory=list)
+    heard: list[list[int]] = field(default_factory=list)
+    next: "list[Repeater]" = field(default_factory=list)
+    at: "Pointed | None" = None
+
+    @classmethod
+    def asked(cls, built: Built, notices: list[str], places: int | None, at: Any) -> Self:
+        """Return the network, with so many `places` for a repeater and the answer `at` a point."""
+        from planner.studies.mesh_findings import MeshFindings  # scipy is slow to import
+
+        plan = cls.of(built, notices)
+        found = MeshFindings.of(built.scenario, plan, places, at)
+        return replace(
+            plan, groups=found.groups, heard=found.heard, next=found.repeaters, at=found.pointed
+        )
+
+    @property
+    def stations(self) -> SitesRead:
+        """The stations, as `read` gives them."""
+        return SitesRead(Saved(self.scenario, None).site_list)

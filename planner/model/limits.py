@@ -14,6 +14,8 @@ MAX_LOSS = 1_000.0  # dB; a blocked link between dishes costs more
 MAX_TERRAIN_STATIONS = 1_000
 MAX_TERRAIN_RELAYS = 1_000
 MAX_RULED_STATIONS = MAX_RULED_RELAYS = 2_000  # under network rules
+MAX_MESH_STATIONS = 50_000  # of a network as it stands
+MAX_PREDICTED_SITES = 5_000  # of those, among which links are predicted
 MAX_MASTS = 12  # in a price list
 MAX_PRICE = 1e12
 MAX_PURCHASES = 500  # in a build order

@@ -64,6 +64,11 @@ class Plan:
     # For each station that is left out, the cheapest way to it that was found: its price, its
     # relays and its higher masts. NaN where none was found, and None if none was sought.
     needs: Floats | None = None
+    # Of a network as it stands: each station's `Groups.numbers`, how many of its first links were
+    # heard, and all the links that work.
+    group_numbers: Ints = field(default_factory=lambda: NO_INDICES)
+    heard_links: int = 0
+    working: Ints | None = None
 
     def __post_init__(self) -> None:
         for array in (self.relays, self.links, self.lengths, self.misplaced, self.losses):
@@ -96,6 +101,18 @@ class Plan:
         if len(stations) + len(self.relays) != self.node_count:  # it is from before an edit
             return stations
         return stations.with_figure(HEIGHT, self.raised, self.masts[self.raised])
+
+    @cached_property
+    def is_heard(self) -> Mask:
+        """For each link, whether it is known to work."""
+        is_first = np.arange(len(self.links)) < self.heard_links
+        return is_first | self.forecast.is_heard if self.forecast else is_first
+
+    @property
+    def alone(self) -> Ints:
+        """The stations of a network as it stands that are in a group with no other."""
+        numbers = self.group_numbers + 1
+        return np.flatnonzero((numbers == 0) | (np.bincount(numbers)[numbers] == 1))
 
     def among_joined(self, links: Ints) -> Ints:
         """Return those of these links that end at no station that is left out."""

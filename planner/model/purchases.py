@@ -82,6 +82,8 @@ def need_text(scenario: Scenario, plan: Plan, row: int) -> str:
 
 def left_out_text(scenario: Scenario, plan: Plan, most: int = 12) -> str:
     """Return sentences on unlinked pins and on stations left out, the cheapest to join first."""
+    if plan.goal.stands:  # its groups are told instead
+        return idle_pins_text(scenario, plan)
     rows = np.arange(len(plan.left_out)) if plan.needs is None else plan.needs[:, 0].argsort()
     named = [
         scenario.stations.name(plan.left_out[row])[:40]

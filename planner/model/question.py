@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
 from planner.errors import PlannerError, brief
+from planner.model.goals.as_it_stands import AsItStands
 from planner.model.goals.buying import Cheapest, MostForMoney, MostForRelays
 from planner.model.goals.covering import EnoughCover, MostCover
 from planner.model.goals.goal import Goal
@@ -18,7 +19,13 @@ TERRAIN = "terrain"  # the metric in which a link costs its path loss
 METRICS = (*DISTANCES, TERRAIN)
 USUAL_BUDGET = 5
 # The fields that, beside a budget or a limit, ask for every station to be joined at any price.
-JOINING_ALL: dict[str, Any] = {"cover": False, "most": False, "cheapest": False, "spend": None}
+JOINING_ALL: dict[str, Any] = {
+    "cover": False,
+    "most": False,
+    "cheapest": False,
+    "spend": None,
+    "as_it_stands": False,
+}
 
 
 class SetAside(NamedTuple):
@@ -78,6 +85,7 @@ class Question:
         most: bool = False,
         cheapest: bool = False,
         spend: float | None = None,
+        as_it_stands: bool = False,
         **settings: Any,
     ) -> Self:
         """Return the question that these `fields` stand for, as options and scenario files do.
@@ -85,7 +93,7 @@ class Question:
         It is for a budget of `k` relays unless there is a limit, and then for the fewest relays.
         To `cover`, the limit always holds, and the budget does unless a `share` is given.
         Within a limit, it may also be to join the `most` with `k` relays or with a sum to `spend`,
-        or to join all at the `cheapest`.
+        or to join all at the `cheapest`. The network `as_it_stands` needs neither.
         """
         k, limit = whole_number(k, "k", 0, MAX_RELAYS), None
         if link_range is not None:
@@ -100,6 +108,8 @@ class Question:
         figures = SetAside(k, share, _checked_bool(unlinked, "unlinked"))
         if _checked_bool(cover, "cover"):
             goal = _covering_goal(figures, limit)
+        elif _checked_bool(as_it_stands, "as_it_stands"):
+            goal = AsItStands(limit or math.inf)
         elif _checked_bool(cheapest, "cheapest") or spend is not None:
             goal = _priced_goal(spend, limit if question.on_terrain else None)
         elif limit:
@@ -178,7 +188,9 @@ class Question:
         if covers:
             implied |= {"share": None} if "k" in given else {}
         elif has_aim:
-            most = "k" in given and (has_limit or self.goal.leaves_out)
+            most = "k" in given and (
+                has_limit or (self.goal.leaves_out and self.goal.limit < math.inf)
+            )
             implied |= JOINING_ALL | {"most": most} | ({} if most or "k" not in given else no_limit)
         return self.with_fields(**implied | given)
 

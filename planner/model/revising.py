@@ -32,7 +32,7 @@ def revised(before: Scenario, **fields: Any) -> Scenario:
     def followed(question: Question) -> Question:
         if has_lost_ground:
             return by_distance(question, after)
-        if question.goal.covers and after.ground and not before.ground:
+        if (question.goal.covers or question.goal.stands) and after.ground and not before.ground:
             question = in_metric(question, TERRAIN, after)
         if question.max_loss == limit_for(before.radio):
             return question.with_fields(max_loss=limit_for(after.radio))
@@ -64,9 +64,9 @@ def in_metric(question: Question, metric: str, scenario: Scenario) -> Question:
         return question.with_fields(metric=metric)
     if metric != TERRAIN:
         reach = _first_range(scenario) if question.goal.covers else None
-        fields = JOINING_ALL | {"cover": question.goal.covers}
+        fields = JOINING_ALL | {"cover": question.goal.covers, "as_it_stands": question.goal.stands}
         return question.with_fields(metric=metric, max_loss=None, link_range=reach, **fields)
-    limit = limit_for(scenario.radio) if question.link_range else None
+    limit = limit_for(scenario.radio) if question.link_range or question.goal.stands else None
     return question.with_fields(metric=metric, algorithm="best", link_range=None, max_loss=limit)
 
 
@@ -80,9 +80,19 @@ def to_cover(question: Question, scenario: Scenario) -> Question:
     return question if question.goal.covers else _within_limit(question, scenario, cover=True)
 
 
+def as_it_stands(
+    question: Question, scenario: Scenario, link_range: float | None = None
+) -> Question:
+    """Return the question of what works today: heard links, and any that a range or ground give."""
+    fields = JOINING_ALL | {"as_it_stands": True, "algorithm": "best", "link_range": link_range}
+    if link_range or not scenario.ground:
+        return question.with_fields(metric=DISTANCES[0], max_loss=None, **fields)
+    return question.with_fields(metric=TERRAIN, max_loss=limit_for(scenario.radio), **fields)
+
+
 def to_join_most(question: Question, scenario: Scenario, spend: float | None = None) -> Question:
     """Return the question of joining the most: for a sum if it has prices, and else by relays."""
-    if question.goal.leaves_out:
+    if question.goal.leaves_out and not question.goal.stands:
         return question
     if prices := scenario.terrain.prices if scenario.ground else None:
         return to_spend(question, scenario, prices, spend)

@@ -163,7 +163,7 @@ class Scenario:
 
     @property
     def receiver_equipment(self) -> Floats:
-        """The receiver's row of equipment: mast, surroundings, sending and receiving."""
+        """The receiver's row of equipment: as `terrain/antennas.py` lays it out."""
         return np.asarray(self.path_loss.equipment_of(self.receiver.as_site, 0.0)[0])
 
     @property
@@ -258,13 +258,15 @@ class Scenario:
     @cached_property
     def path_loss(self) -> PathLoss:
         """The link model on terrain. With elevation it judges the links of plans in any metric."""
-        return PathLoss(self.terrain, self.stations, self.rules)
+        return PathLoss(self.terrain, self.stations.told_apart, self.rules)
 
     def path_loss_in(self, plan: Plan | None) -> PathLoss:
         """Return the link model on terrain, with the stations' masts as a plan has them."""
-        stations = plan.raising(self.stations) if plan else self.stations
         model = self.path_loss
-        return model if stations is self.stations else replace(model, stations=stations)
+        stations = plan.raising(model.stations) if plan else model.stations
+        if stations is model.stations:
+            return model
+        return replace(model, stations=stations, as_built=model.stations)
 
     @property
     def ruler(self) -> Ruler:
@@ -371,6 +373,7 @@ class Scenario:
             and self.surface is other.surface
             and self.rules == other.rules
             and self.stations.has_roles_of(other.stations)
+            and self.stations.heard == other.stations.heard
             and self.usual_role is other.usual_role
             and (self.ground is other.ground or not self.rules.on_land)
             and (not self.link_model.reads_ground or self._has_losses_of(other))

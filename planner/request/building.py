@@ -2,18 +2,22 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from os import PathLike
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from planner.drawing.wording.field import clients_by_firmware
 from planner.errors import PlannerError
 from planner.files import targets
+from planner.files.live_mesh.site_list import MeshList
+from planner.files.measured.reader import is_table_of_links
 from planner.files.overwriting import InputFiles
 from planner.files.scenario.reader import Saved
 from planner.files.site_list import ImportOptions, SiteList
 from planner.model.places.rules import Rules
 from planner.model.places.target import Target
 from planner.model.question import TERRAIN, Question
-from planner.model.revising import asked_with, revised
+from planner.model.revising import as_it_stands, asked_with, revised
 from planner.model.scenario import Scenario
 from planner.request import terrain
 from planner.request.given import Given
@@ -24,11 +28,13 @@ from planner.request.options import (
     QuestionOptions,
     SolveAndCoverOptions,
     SolveOptions,
+    StandingOptions,
 )
-from planner.request.roles import with_given_roles
+from planner.request.roles import with_given_roles, with_groups_apart
 from planner.request.sources import (
     candidates_in,
     checked_weights,
+    mesh_in,
     paths_in,
     shapes_in,
     stations_in,
@@ -85,10 +91,39 @@ def scenario_to_cover(
     return _built(found, target, given, inputs.including(*paths_in(what)), notices)
 
 
+def scenario_as_it_stands(
+    sources: list[Any], options: Mapping[str, Any], notices: list[str]
+) -> tuple[Built, Given]:
+    """Return the scenario for `mesh` with its options, and add to `notices` what was noticed.
+
+    A table of links among the `sources` counts as measured, and gives the stations if nothing does.
+    """
+    tables = [
+        it for it in sources if isinstance(it, str | PathLike) and is_table_of_links(Path(it))
+    ]
+    given = _checked(Given(options, StandingOptions), covers=False).adding("measured", tables)
+    lists = [it for it in sources if not any(it is table for table in tables)] or tables
+    found = mesh_in(lists, given.reading, notices)
+    built = _built(found, None, given, _inputs(given, found, lists), notices, stands=True)
+    return built, given
+
+
 def scenario_of(found: SiteList) -> Scenario:
-    """Return the scenario that a site list starts as, with best if its roles need that."""
-    scenario = Scenario(found.sites, surface=found.surface)
+    """Return the scenario that a site list starts as in the window.
+
+    A mesh is shown as it stands, and another list has best if its roles need that.
+    """
+    scenario = _bare_scenario(found)
+    if isinstance(found, MeshList):
+        return replace(scenario, question=as_it_stands(scenario.question, scenario))
     return with_able_algorithm(Scenario(), scenario)[0]
+
+
+def _bare_scenario(found: SiteList) -> Scenario:
+    """Return a scenario of only these stations, with the radio of any mesh that they are from."""
+    scenario = Scenario(found.sites, surface=found.surface)
+    preset = found.export.preset(found.sites) if isinstance(found, MeshList) else ""
+    return scenario.with_terrain(radio=radio_named(preset)) if preset else scenario
 
 
 def with_able_algorithm(before: Scenario, after: Scenario) -> tuple[Scenario, str]:
@@ -130,19 +165,23 @@ def _built(
     given: Given,
     inputs: InputFiles,
     notices: list[str],
+    stands: bool = False,
 ) -> Built:
     """Return the scenario that the options make of what was read, adding to `notices`."""
     is_saved = isinstance(found, Saved)
-    base = (
-        found.scenario if isinstance(found, Saved) else Scenario(found.sites, surface=found.surface)
-    )
+    base = found.scenario if isinstance(found, Saved) else _bare_scenario(found)
     scenario = replace(base, target=target or base.target)
-    _require_ground_where_needed(scenario, given)
+    _require_ground_where_needed(scenario, given, stands)
     stations = with_given_roles(base.stations, given).with_figures(given.station_figures)
+    stations = with_groups_apart(stations, given)
     rules = _with_places(scenario, given, notices)
     scenario = _on_its_ground(replace(scenario, stations=stations, rules=rules), given, notices)
+    if stands:
+        scenario = replace(
+            scenario, question=as_it_stands(scenario.question, scenario, given.get("link_range"))
+        )
     question = asked_with(scenario, _question_fields(given), covers=target is not None)
-    if question.on_terrain != base.question.on_terrain and is_saved:
+    if not stands and question.on_terrain != base.question.on_terrain and is_saved:
         notices += _goal_change(scenario, question, given)
     rules = replace(scenario.rules, **given.among(*_PLAIN_RULES))
     scenario, ignored = revised(scenario, question=question, rules=rules), ""
@@ -155,11 +194,11 @@ def _built(
     notices += _ineffective_option_notices(scenario, given)
     notices += terrain.ground_notices(scenario) if scenario.ground else []
     notices += filter(None, [clients_by_firmware(scenario)])
-    has_goal = is_saved or target or given.among(*_GOALS)
+    has_goal = is_saved or stands or target or given.among(*_GOALS)
     return Built(scenario, inputs, ignored, not has_goal)
 
 
-def _require_ground_where_needed(scenario: Scenario, given: Given) -> None:
+def _require_ground_where_needed(scenario: Scenario, given: Given, stands: bool) -> None:
     """Raise PlannerError if terrain is asked for on a plane, or measurements without ground."""
     has_ground = given.among("elevation") or scenario.ground
     if not scenario.geographic and (has_ground or given.get("metric") == TERRAIN):
@@ -167,7 +206,7 @@ def _require_ground_where_needed(scenario: Scenario, given: Given) -> None:
             "Terrain needs stations on a map, and these are on a plane. If they are degrees, "
             "say so (--geographic); for a map grid, give its code (--epsg)."
         )
-    if given.among("measured") and not has_ground:
+    if given.among("measured") and not (has_ground or stands):
         raise PlannerError(terrain.NEEDS_ELEVATION)
 
 

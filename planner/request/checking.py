@@ -32,10 +32,10 @@ def link_check_of(links: Any, options: Mapping[str, Any], notices: list[str]) ->
         return terrain.equipped(blank, given, radio)
 
     # The radio depends on where the links are, and their losses on the radio.
-    table = read_measured(path, first := equipped(NO_POINTS), keep_heard=True)
+    table = read_measured(path, first := equipped(NO_POINTS))
     ends = table.measurements.ends.reshape(-1, 2)
     if (scenario := equipped(ends)).radio != first.radio:
-        table = read_measured(path, scenario, keep_heard=True)
+        table = read_measured(path, scenario)
     notices += table.notices
     # The other links count if they are in the band of these, which is theirs too unless they say.
     radio = replace(scenario.radio, frequency=float(np.median(table.measurements.frequencies)))

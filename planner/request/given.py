@@ -1,6 +1,8 @@
 """The options that were given, checked and brought into one form."""
 
+import math
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -8,7 +10,9 @@ from typing import Any
 import numpy as np
 
 from planner.errors import PlannerError, brief
+from planner.files.readers.positions import parse_position
 from planner.files.site_list import ImportOptions
+from planner.model.numbers import positive_number
 from planner.model.places.site_figures import (
     GAIN,
     HEIGHT,
@@ -27,6 +31,7 @@ _OF_EACH_STATION = {
     "sensitivity": SENSITIVITY,
 }
 _LISTS = ("gateway", "end", "standing", "elevation", "measured")
+_POSITIONS = ("at", "own_position")
 
 
 class Given:
@@ -54,12 +59,20 @@ class Given:
             elif not flags[name].value:  # a switch, which is no option if it can only be on
                 if value or flags[name].opposite:
                     self._values[name] = bool(value)
+            elif name in _POSITIONS:
+                self._values[name] = _position(name, value)
             else:
                 self._values[name] = epsg_code(value) if name.endswith("epsg") else value
 
     def get(self, name: str, default: Any = None) -> Any:
         """Return the value that was given for an option, or else `default`."""
         return self._values.get(name, default)
+
+    def adding(self, name: str, paths: list[Any]) -> "Given":
+        """Return these options, once more paths are added to one that takes a list of them."""
+        if paths:
+            self._values[name] = [*self.get(name, ()), *map(Path, paths)]
+        return self
 
     def among(self, *names: str | type) -> dict[str, Any]:
         """Return those that were given, of the options with these keywords or in these groups."""
@@ -72,8 +85,10 @@ class Given:
     def reading(self) -> ImportOptions:
         """How the main file is to be read."""
         flags, given = flags_of(ReadingOptions), self.among(ReadingOptions)
-        as_text = (name for name in given if flags[name].parse is str and name != "epsg")
-        given |= {name: str(given[name]) for name in as_text}
+        as_text = (name for name in given if flags[name].parse is str)
+        given |= {name: str(given[name]) for name in as_text if name not in ("epsg", *_POSITIONS)}
+        for name in given.keys() & {"max_age", "max_link"}:
+            positive_number(given[name], name.replace("_", " "), math.inf)
         if (mark := given.pop("decimal", None)) not in (None, ".", ","):
             raise PlannerError(f'decimal must be "." or ",", not {brief(mark)}.')
         if "epsg" in given and not given.pop("geographic", True):
@@ -85,6 +100,17 @@ class Given:
 
 def _is_several(value: Any) -> bool:
     return isinstance(value, Iterable) and not np.isscalar(value) and getattr(value, "ndim", 1) > 0
+
+
+def _position(keyword: str, value: Any) -> tuple[float, float]:
+    """Return the longitude and latitude in an option's text or pair, or refuse it."""
+    with suppress(TypeError, ValueError):
+        x, y = map(float, (parse_position(value, True) or ()) if isinstance(value, str) else value)
+        if abs(x) <= 180 and abs(y) <= 90:
+            return x, y
+    raise PlannerError(
+        f'{brief(value)} is no position (--{keyword.replace("_", "-")}). Write it as "50.73, 7.10".'
+    )
 
 
 def checked_path(keyword: str, value: Any) -> Path:

@@ -18,6 +18,7 @@ Paths = str | PathLike[str] | Iterable[str | PathLike[str]]
 _Stations = str | int | Iterable[str | int]  # by name, or by index from 0
 _Figure = float | Iterable[float | None]  # for all sites, or one for each station
 _Column = str | int  # a heading, or a number from 1
+_Position = str | Iterable[float]  # as people write one, or a longitude and a latitude
 
 
 class Flag(NamedTuple):
@@ -28,6 +29,7 @@ class Flag(NamedTuple):
     parse: Callable[[str], Any] = float
     choices: Collection[str] | None = None
     repeats: bool = False
+    values: int | None = None  # how many, if it takes several at once
     spellings: tuple[str, ...] = ()  # unless it is the keyword with dashes
     opposite: tuple[str, str] | None = None  # a switch that turns it off, and that one's help
 
@@ -93,6 +95,19 @@ class CoverOptions(TypedDict, total=False):
     share: Annotated[float | None, Flag("find the fewest relays that cover so much", "PERCENT")]
     weight_column: Annotated[_Column | None, _column("what each point counts for")]
     unlinked: Annotated[bool, Flag("each relay has its own way out, and needs no link")]
+
+
+class MeshOptions(TypedDict, total=False):
+    """Questions about a network as it stands; all but the first need elevation."""
+
+    link_range: Annotated[float | None, Flag(
+        "take any link within R to work; with elevation, those within the link budget are", "R",
+        spellings=("--range",))]
+    next: Annotated[int | None, Flag("list the N best places for the next repeater", "N", int)]
+    at: Annotated[_Position | None, Flag("would a station here connect?", "LAT,LON", str)]
+    apart: Annotated[Any, Flag(
+        "the groups of these two stations do not hear each other", "NAME", str, repeats=True,
+        values=2)]
 
 
 class PlacingOptions(TypedDict, total=False):
@@ -178,6 +193,7 @@ class ReadingOptions(TypedDict, total=False):
     swap_halves: Annotated[bool, Flag("read such a cell the other way round")]
     name_column: Annotated[_Column | None, _column('names; "" for none')]
     height_column: Annotated[_Column | None, _column('antenna heights above ground; "" for none')]
+    role_column: Annotated[_Column | None, _column('roles, such as repeater or house; "" for none')]
     sheet: Annotated[str | int | None, Flag("sheet of a workbook, by name or number", "NAME", str)]
     layer: Annotated[str | None, Flag(
         "a GIS layer, a KML folder, or a file in an archive", "NAME", str)]
@@ -187,6 +203,10 @@ class ReadingOptions(TypedDict, total=False):
     epsg: Annotated[int | None, Flag("take them as this projected grid", "CODE", str)]
     decimal: Annotated[str | None, Flag('decimal mark, "." or ","', "MARK", str, (".", ","))]
     encoding: Annotated[str | None, Flag("text encoding, such as cp1250", "NAME", str)]
+    own_position: Annotated[_Position | None, Flag(
+        "of the radio that wrote a node list, if it gives none", "LAT,LON", str)]
+    max_age: Annotated[float | None, Flag("leave out a mesh's nodes not heard for so long", "DAYS")]
+    max_link: Annotated[float | None, Flag("leave out its longer heard links", "METRES")]
 # fmt: on
 
 
@@ -206,6 +226,19 @@ class SolveOptions(
 
 class SolveAndCoverOptions(SolveOptions, CoverOptions, total=False):
     """The keywords of `cover`, after its leading ones."""
+
+
+class StandingOptions(
+    MeshOptions,
+    PlacingOptions,
+    NetworkOptions,
+    ElevationOption,
+    GroundAndRadioOptions,
+    PlanningOptions,
+    ReadingOptions,
+    total=False,
+):
+    """The keywords of `mesh`."""
 
 
 def flags_of(*groups: type) -> dict[str, Flag]:

@@ -1,10 +1,11 @@
-"""The roles that options give to stations, which they name or count."""
+"""What options say about stations, which they name or count: roles, and groups that are apart."""
 
 import difflib
 
 import numpy as np
 
 from planner.errors import PlannerError, brief
+from planner.model.links.evidence import told_groups_apart
 from planner.model.numbers import whole_number
 from planner.model.places.sites import Role, Sites
 from planner.request.given import Given
@@ -23,6 +24,16 @@ def with_given_roles(stations: Sites, given: Given) -> Sites:
                 both = f"{_ROLE_NOUNS[other]} and {noun}"
                 raise PlannerError(f"{brief(stations.name(row))} cannot be {both}.")
         stations = stations.with_role(np.array(rows), role) if rows else stations
+    return stations
+
+
+def with_groups_apart(stations: Sites, given: Given) -> Sites:
+    """Return the stations with the word of `apart`: a pair of stations, or a list of pairs."""
+    named = np.array(given.get("apart", ()), object)
+    if named.size and named.shape[-1:] != (2,):
+        raise PlannerError("apart takes pairs of stations.")
+    for pair in named.reshape(-1, 2).tolist():
+        stations = told_groups_apart(stations, *(_row_of(stations, each) for each in pair))
     return stations
 
 

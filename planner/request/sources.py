@@ -12,7 +12,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from planner.errors import Caution, PlannerError, brief
-from planner.files.opening import gather_shapes, read_file, read_text, read_zones
+from planner.files.live_mesh.site_list import MeshList, joined_to
+from planner.files.opening import gather_shapes, read_file, read_mesh, read_text, read_zones
 from planner.files.parsing.systems import from_grid
 from planner.files.readers.degrees import fits_degrees
 from planner.files.readers.layers.geojson import gather_feature
@@ -95,9 +96,47 @@ def stations_in(source: Any, options: ImportOptions, notices: list[str]) -> Save
         found = _array(source, options)
         if not found.geographic:
             return found
+    return _noticed(found, options, notices)
+
+
+def each_source(values: tuple[Any, ...]) -> list[Any]:
+    """Return the sources of sites among some arguments, each of which may be a list of them."""
+    if not values:
+        raise PlannerError("Give an export of a mesh, or a list of sites.")
+    is_list = (_holds_sources(it) and not _shapes(it) for it in values)
+    return [each for it in values for each in (it if next(is_list) else [it])]
+
+
+def mesh_in(sources: list[Any], options: ImportOptions, notices: list[str]) -> Saved | SiteList:
+    """Return the stations of several sources as one list. Exports of a mesh join by their ids."""
+    are_files = len(sources) > 1 and all(map(_is_path, sources))
+    if are_files and (whole := read_mesh(list(map(Path, sources)), options)):
+        return _noticed(whole, options, notices)
+    found, *others = (stations_in(each, options, notices) for each in sources)
+    for other in others:
+        if isinstance(other, Saved) or other.surface is not found.surface:
+            raise PlannerError("Only the first file may be a scenario, and all need one surface.")
+        if isinstance(found, Saved):
+            stations = joined_to(found.scenario.stations, other)
+            found = Saved(replace(found.scenario, stations=stations), None)
+        else:
+            found = replace(found, sites=joined_to(found.sites, other))
+    return found
+
+
+def _noticed(
+    found: Saved | SiteList, options: ImportOptions, notices: list[str]
+) -> Saved | SiteList:
+    """Return what was read, once its notices and any doubts about it are added to `notices`."""
     notices += found.notices
+    if isinstance(found, MeshList):
+        notices += [
+            Caution(f"{each.question[:-1]} (--own-position).") for each in found.export.unplaced
+        ]
     if isinstance(found, SiteList):
-        notices += [Caution(each.message) for each in suspects(found.sites, found.geographic)]
+        notices += [
+            Caution(each.message + each.option) for each in suspects(found.sites, found.geographic)
+        ]
     elif replace(_without_preferences(options), encoding=None) != ImportOptions():
         notices.append("The options for reading a site list do not apply to a scenario file.")
     return found

@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from planner.drawing.wording.field import correction_text, radio_notes
+from planner.drawing.wording.field import learnt_text, radio_notes
 from planner.errors import PlannerError
 from planner.files.elevation.reader import GroundOptions, read_ground
 from planner.files.measured.reader import read_measured
@@ -97,6 +97,6 @@ def ground_notices(scenario: Scenario) -> list[str]:
     """Return what there is to say about a scenario's elevation, its radio and its measurements."""
     ground = scenario.path_loss.ground
     notices = [*ground.notes, *radio_notes(scenario), *antenna_doubts(scenario, ground)]
-    if len(scenario.terrain.measurements):
-        notices.append(correction_text(scenario.path_loss.calibration))
+    if scenario.path_loss.learns:
+        notices.append(learnt_text(scenario, scenario.path_loss.calibration))
     return notices

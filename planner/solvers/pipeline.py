@@ -77,7 +77,7 @@ def prepare(
         return False
     sketch = is_sketch(scenario, algorithm)
     as_python = sketch and interpreting_pays(algorithm.module_name)
-    if scenario.geographic and not as_python:
+    if scenario.geographic and not (as_python or scenario.goal.stands):
         _warm_up_globe()  # first, since it spends some of the time allowed for interpreting
     wanted = []
     if scenario.ground and not (sketch and interpreting_pays(links.__name__)):
@@ -117,6 +117,10 @@ def _solve(
 ) -> Plan:
     """Reduce the scenario, run the algorithm, and return its plan once that passes the check."""
     question, started = scenario.question, time.perf_counter()
+    if question.goal.stands:
+        from planner.solvers.as_it_stands import plan_as_it_stands  # scipy is slow to import
+
+        return plan_as_it_stands(scenario, watcher.stop)
     reduction = reduction_for(scenario, algorithm)
     if previous and previous.surface is not scenario.surface:
         previous = None

@@ -79,6 +79,8 @@ class Algorithm:
         Each of those searches is compiled apart.
         """
         on_terrain = scenario.question.on_terrain
+        if scenario.goal.stands:
+            return self
         if self.covers and scenario.goal.covers:
             return self.searching("cover.search")
         if self.buys and scenario.goal.buys:
@@ -109,7 +111,11 @@ class Algorithm:
         if question.on_terrain and TERRAIN not in self.metrics:
             why = "places relays by distance, and knows nothing of hills. Use best on terrain."
             return Refusal("by distance only", f"{self.name} {why}")
-        if question.on_terrain and stations + pins > MAX_TERRAIN_STATIONS:
+        if (
+            question.on_terrain
+            and stations + pins > MAX_TERRAIN_STATIONS
+            and not question.goal.stands
+        ):
             why = f"up to {MAX_TERRAIN_STATIONS:,} stations and pins, not {stations + pins:,}"
             return Refusal("too many stations", f"On terrain, {self.name} handles {why}.")
         if question.metric not in self.metrics:

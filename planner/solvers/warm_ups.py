@@ -108,6 +108,8 @@ def warm_ups_of(algorithm: Algorithm, scenario: Scenario | None = None) -> list[
     every = _WARM_UPS.get(algorithm.module, (TREE, _of(algorithm.module)))
     if scenario is None:
         return list(every)
+    if scenario.goal.stands:
+        return []
     if algorithm.name == "exact" and scenario.goal.relays <= QUICKLY_PROVEN:
         return [TREE, _TWO_RELAYS]
     needed = [each for each in every if each not in _ONLY_IF or _ONLY_IF[each](scenario)]

@@ -8,8 +8,7 @@ from planner.files.measured.reader import MeasuredTable
 from planner.geometry.arrays import Floats, Ints, Mask
 from planner.model.scenario import Scenario
 from planner.terrain.calibration import Agreement, Calibration, end_cells
-from planner.terrain.forecast import link_chances
-from planner.terrain.measurements import Measurements
+from planner.terrain.forecast import MEASURED_SPREAD, SPREAD, link_chances
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -18,7 +17,7 @@ class LinkCheck:
 
     scenario: Scenario  # without stations: the ground, the radio and the other measured links
     table: MeasuredTable
-    predicted: Floats  # the loss of each link in dB, with any correction; NaN over unknown ground
+    predicted: Floats  # the loss of each link in dB, with what was learnt; NaN over unknown ground
     chances: Floats  # that each works, as the planner would give it without that row
     calibration: Calibration | None  # by the other links
 
@@ -35,13 +34,12 @@ class LinkCheck:
     @property
     def measured(self) -> Floats:
         """The loss of each link in dB; NaN for one that did not work, or has no level."""
-        return np.where(self.failed | self.table.only_heard, np.nan, self.table.measurements.losses)
+        return np.where(self.table.measurements.has_level, self.table.measurements.losses, np.nan)
 
     @property
     def agreement(self) -> Agreement:
-        """The predictions against the links that failed or have a level."""
-        told = ~self.table.only_heard
-        return Agreement(Measurements(self.table.measurements.table[told]), self.predicted[told])
+        """The predictions against the table's links."""
+        return Agreement(self.table.measurements, self.predicted)
 
     @property
     def bias(self) -> float:
@@ -73,10 +71,12 @@ def checked_links(scenario: Scenario, table: MeasuredTable) -> LinkCheck:
         blocking = Agreement.on(ground, links, surroundings, aimed=True).predicted - predicted
     if len(scenario.terrain.measurements):
         calibration = scenario.path_loss.calibration
-        predicted, others = predicted + calibration.correction, calibration.links
-        entries = others.rows_of(end_cells(ground, links))
+        cells, others = end_cells(ground, links), calibration.links
+        learnt = calibration.correction + calibration.terms_at(cells).sum(axis=1)
+        predicted, entries = predicted + learnt, others.rows_of(cells)
         is_measured = entries >= 0
-        own = entries[is_measured], predicted[is_measured], calibration.correction
+        own = entries[is_measured], predicted[is_measured], learnt[is_measured]
         predicted[is_measured], blocking[is_measured] = others.applied(*own), 0
-    chances = link_chances(table.bearable - predicted - blocking, is_measured)
+    spreads = np.where(is_measured, MEASURED_SPREAD, SPREAD)
+    chances = link_chances(table.bearable - predicted - blocking, spreads)
     return LinkCheck(scenario, table, predicted, chances, calibration)

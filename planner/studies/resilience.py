@@ -34,6 +34,11 @@ class Resilience:
         return np.array(list(map(len, self._cut_off)), np.int64)
 
     @property
+    def hangs_on(self) -> Ints:
+        """The nodes whose loss cuts another station off, the worst first."""
+        return np.argsort(-self.lost, kind="stable")[: np.count_nonzero(self.lost)]
+
+    @property
     def worst_failure(self) -> int | None:
         """The most stations that one site's loss cuts off; None if some are unjoined already."""
         return None if len(self.unjoined) else int(self.lost.max(initial=0))

@@ -10,8 +10,8 @@ from planner.kernels.jit import inline_kernel, kernel
 from planner.terrain.path_loss import knife_edge
 from planner.terrain.propagation import Propagation
 
-# The columns of a table of equipment, which are the last four fields of an `Antenna`.
-MAST, SURROUNDINGS, SENDING, RECEIVING = range(4)
+# The columns of a table of equipment, which are the last five fields of an `Antenna`.
+MAST, SURROUNDINGS, SENDING, RECEIVING, TERM = range(5)
 _STREET_WIDTH = 27.0  # metres, as ITU-R P.2108 assumes
 
 
@@ -23,13 +23,14 @@ class Antenna(NamedTuple):
     surroundings: float  # the height of the trees and houses round it, in metres
     sending: float  # dB by which its signal is stronger than the usual radio's
     receiving: float  # dB by which it hears better than the usual radio
+    term: float = 0.0  # dB that its site was found to lose beyond the model
 
 
 class Antennas(NamedTuple):
     """Many antennas as arrays: the cell of each, and its row of equipment."""
 
     cells: Points
-    equipment: Floats  # (antennas, 4)
+    equipment: Floats  # (antennas, 5)
 
     def take(self, rows: Ints | Mask | slice) -> "Antennas":
         """Return only the antennas that `rows` selects."""
@@ -71,14 +72,15 @@ def advantage(one: Antenna, other: Antenna) -> float:
 @inline_kernel
 def antenna_at(antennas: Antennas, row: int) -> Antenna:
     """Return one row of `antennas` as an `Antenna`."""
-    table = antennas.equipment
-    return Antenna(antennas.cells[row], table[row, 0], table[row, 1], table[row, 2], table[row, 3])
+    cell, table = antennas.cells[row], antennas.equipment
+    return Antenna(cell, table[row, 0], table[row, 1], table[row, 2], table[row, 3], table[row, 4])
 
 
 @kernel
 def moved_to(antenna: Antenna, cell: complex) -> Antenna:
     """Return the same antenna on another cell."""
-    return Antenna(cell, antenna.mast, antenna.surroundings, antenna.sending, antenna.receiving)
+    _, mast, surroundings, sending, receiving, term = antenna
+    return Antenna(cell, mast, surroundings, sending, receiving, term)
 
 
 @kernel

@@ -69,7 +69,7 @@ def ground_between(ground: Ground, ends: Floats) -> tuple[Floats, Floats]:
 def warm_up() -> None:
     """Call this module's kernels on a tiny case, so that they are compiled or loaded."""
     ground = Ground(np.zeros((3, 3), np.float32), (0.01, 0, 0, 0, -0.01, 0))
-    wave, antennas = Propagation.at(868), Antennas(np.array([0j, 2j]), np.ones((2, 4)))
+    wave, antennas = Propagation.at(868), Antennas(np.array([0j, 2j]), np.ones((2, 5)))
     # First, since links are no longer interpreted once a kernel of this module is loaded.
     least_excess(wave, *[Antenna(0j, 1.0, 0.0, 0.0, 0.0)] * 2)
     link_losses(ground, wave, antennas, np.array([[0, 1]]))
@@ -80,17 +80,18 @@ def warm_up() -> None:
 def link_loss(
     grid: Grid, wave: Propagation, one: Antenna, other: Antenna, ceiling: float, scratch: Floats
 ) -> float:
-    """Return the loss in dB, with surroundings and correction; NaN if the ground is unknown.
+    """Return the loss in dB, with surroundings and what was learnt; NaN over unknown ground.
 
     A loss above `ceiling` may be given too low, but is still above it.
     """
-    cells, ceiling = (one.cell, other.cell), ceiling - wave.correction + _ROUNDING
+    learnt = wave.correction + (one.term + other.term)
+    cells, ceiling = (one.cell, other.cell), ceiling - learnt + _ROUNDING
     clutter = clutter_loss(wave, one.mast, one.surroundings)
     clutter += clutter_loss(wave, other.mast, other.surroundings)
     lifts = max(one.surroundings - one.mast, 0.0), max(other.surroundings - other.mast, 0.0)
     masts = one.mast, other.mast
     loss = loss_over_ground(grid, wave, cells, masts, lifts, clutter, ceiling, scratch)
-    return loss + wave.correction
+    return loss + learnt
 
 
 @kernel
@@ -108,7 +109,7 @@ def least_excess(wave: Propagation, one: Antenna, other: Antenna) -> float:
     """Return what a link between such antennas costs beyond free space, on the best of ground."""
     clutter = clutter_loss(wave, one.mast, one.surroundings)
     clutter += clutter_loss(wave, other.mast, other.surroundings)
-    return clutter + wave.correction - advantage(one, other)
+    return clutter + wave.correction + one.term + other.term - advantage(one, other)
 
 
 @allocating_kernel

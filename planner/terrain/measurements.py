@@ -1,6 +1,7 @@
-"""Links whose loss was measured in the field."""
+"""Links that were tried in the field: measured, heard, or found not to work."""
 
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import Self
 
 import numpy as np
@@ -13,8 +14,20 @@ from planner.terrain.radio import MAX_ANTENNA_HEIGHT, MAX_FREQUENCY, MIN_FREQUEN
 
 MAX_MEASUREMENTS = 100_000
 LEAST_LOSS, MOST_LOSS = 10.0, 300.0  # dB, that a real link can be measured at
+SATURATED_SNR = 5.0  # dB; an SNR rises little beyond this, however strong the signal
+_NEAR_FREQUENCY = 1.5  # as a ratio
 # dB below the loss in free space. Gains may be understated, but no link is that much better.
 SUSPECT_GAIN, IMPOSSIBLE_GAIN = 10.0, 35.0
+
+
+class Outcome(IntEnum):
+    """What is known of a link that was tried."""
+
+    MEASURED = 0  # its level, which may or may not be enough
+    FAILED = 1
+    HEARD = 2  # that it works
+    HEARD_AT_A_LEVEL = 3  # in a running mesh, which reports only what it hears
+
 
 _END = {"lon": (-180, 180), "lat": (-90, 90), "height": (0, MAX_ANTENNA_HEIGHT)}
 # The columns of the table, each with its range.
@@ -22,7 +35,7 @@ COLUMNS = {
     **{f"{name}_{end}": span for end in "ab" for name, span in _END.items()},
     "frequency_mhz": (MIN_FREQUENCY, MAX_FREQUENCY),
     "loss_db": (LEAST_LOSS, MOST_LOSS),
-    "failed": (0, 1),
+    "outcome": (0, max(Outcome)),
 }
 
 
@@ -30,7 +43,8 @@ COLUMNS = {
 class Measurements:
     """A table of measured links.
 
-    For a link that `failed`, the loss is what its radios could bear: the true one is more.
+    For a link with no level, the loss is what its radios could bear. The true one is more if it
+    `failed`, and less if it was `heard`.
     """
 
     table: Floats  # a row for each, in the order of `COLUMNS`
@@ -50,11 +64,11 @@ class Measurements:
 
     @classmethod
     def of(
-        cls, ends: Floats, heights: Floats, frequencies: Floats, losses: Floats, failed: Mask
+        cls, ends: Floats, heights: Floats, frequencies: Floats, losses: Floats, outcomes: Ints
     ) -> Self:
         """Return measurements from the arrays that the properties of these names give."""
         antennas = np.dstack([ends, heights]).reshape(-1, 6)
-        return cls(np.column_stack([antennas, frequencies, losses, failed]))
+        return cls(np.column_stack([antennas, frequencies, losses, outcomes]))
 
     def __len__(self) -> int:
         return len(self.table)
@@ -90,7 +104,21 @@ class Measurements:
     @property
     def failed(self) -> Mask:
         """For each measurement, whether the link was tried and did not work."""
-        return self.table[:, 8] > 0
+        return np.asarray(self.table[:, 8] == Outcome.FAILED)
+
+    @property
+    def heard(self) -> Mask:
+        """For each measurement, whether the link is known to work, whatever its level."""
+        return np.asarray(self.table[:, 8] >= Outcome.HEARD)
+
+    @property
+    def has_level(self) -> Mask:
+        """For each measurement, whether its loss is the link's own, and not only a bound."""
+        return ~np.isin(self.table[:, 8], (Outcome.FAILED, Outcome.HEARD))
+
+    def in_band(self, frequency: float) -> Mask:
+        """Return which were made near enough to this frequency, in MHz, to say much about it."""
+        return np.asarray(np.abs(np.log(self.frequencies / frequency)) <= np.log(_NEAR_FREQUENCY))
 
     def rows_between(self, ends: Floats) -> Ints:
         """Return the measurements of the link between these two points, in either direction."""
@@ -107,6 +135,14 @@ class Measurements:
         _, firsts, kinds = np.unique(table, axis=0, return_index=True, return_inverse=True)
         is_new = firsts[kinds.ravel()[len(self) :]] >= len(self)
         return type(self)(np.concatenate([self.table, more.table[is_new]]))
+
+
+def mostly_failed(links: Ints, failed: Mask) -> Mask:
+    """Return for each link whether it fails: whether at least half of its trials did.
+
+    `links` has the number of each trial's link.
+    """
+    return np.asarray(2 * np.bincount(links, failed) >= np.bincount(links))
 
 
 def gains_over_free_space(ends: Floats, frequencies: Floats, losses: Floats) -> Floats:

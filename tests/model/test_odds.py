@@ -28,6 +28,11 @@ def longest_way(roles, nodes, links):
     return hops[: len(roles), : len(roles)].max()
 
 
+def simulated_chance(rules, nodes, links, headroom, is_measured, most_links=None):
+    works = odds.working_trials(nodes, links, headroom, is_measured, np.zeros(len(links)))
+    return odds.share_of(odds.joined_trials(rules, nodes, links, works, most_links))
+
+
 def exact_chance(roles, max_hops, nodes, links, headroom, is_measured, most_links=None):
     """The sum over every set of working links, integrated over the sites' shared errors."""
     having = {role: frozenset(np.flatnonzero(np.array(roles) == role).tolist()) for role in Role}
@@ -59,7 +64,7 @@ def test_the_chance_matches_an_exact_sum(roles, max_hops):
     rules = NetworkRules(np.array(roles), max_hops)
     expected = exact_chance(roles, max_hops, 5, links, headroom, is_measured)
     assert 0.02 < expected < 0.98
-    assert odds.joined_chance(rules, 5, links, headroom, is_measured) == pytest.approx(
+    assert simulated_chance(rules, 5, links, headroom, is_measured) == pytest.approx(
         expected, abs=0.007
     )
 
@@ -71,7 +76,7 @@ def test_with_no_gateway_no_two_stations_are_farther_apart_than_the_firmware_all
     tried = 5, links, headroom, unmeasured
     expected = exact_chance(roles, None, *tried, most_links=2)
     assert expected < exact_chance(roles, None, *tried) - 0.03
-    found = odds.joined_chance(NetworkRules(np.array(roles)), *tried, 2)
+    found = simulated_chance(NetworkRules(np.array(roles)), *tried, 2)
     assert found == pytest.approx(expected, abs=0.007)
 
 

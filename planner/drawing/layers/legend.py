@@ -8,10 +8,10 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from planner.drawing.grades import grade_style
 from planner.drawing.layers.background import edge_pen, target_mark, target_pen, way_pen
 from planner.drawing.layers.measured import findings
-from planner.drawing.layers.plan import band_mark, bottleneck_pens, marks
+from planner.drawing.layers.mesh import apart_pen, heard_pen
+from planner.drawing.layers.plan import band_mark, bottleneck_pens, marks, predicted_styles
 from planner.drawing.layers.weak_points import severities, spare_links, spare_pen
 from planner.drawing.lettering import fitted, text_font
 from planner.drawing.palette import Colours, translucent
@@ -19,9 +19,8 @@ from planner.drawing.picture import Frame
 from planner.drawing.pixels import PixelPoints
 from planner.drawing.rasters.relief import has_voids
 from planner.drawing.strokes import Mark, pen
-from planner.model.places.sites import Role
+from planner.model.places.sites import BLUR, Role
 from planner.model.units import counted
-from planner.terrain.radio import Grade
 
 _ROW, _SIZE, _SIDE, _ABOVE = 17, 11, 10, 3  # pixels
 
@@ -131,14 +130,14 @@ def _weak_point_entries(frame: Frame) -> Iterator[tuple[str, list[Entry]]]:
     elif plan and resilience and len(resilience.unjoined):
         left = counted(len(resilience.unjoined), "station")
         yield f"The links that work already leave {left} cut off", []
-    elif plan and resilience:
+    elif plan and resilience and resilience.most_hops:
         entries: list[Entry] = [
             (each.halo(frame.colours, 3), each.label) for each in severities(resilience)
         ]
         title = "Stations cut off if it fails" if entries else "No one failure cuts a station off"
         if not entries and np.count_nonzero(picture.scenario.stations.roles == Role.GATEWAY) == 1:
             title += ", except the gateway's"
-        if len(spare_links(resilience, plan)):
+        if picture.display.weak_points and len(spare_links(resilience, plan)):
             others = f"Other links within {resilience.limit_text} count too"
             entries.append((spare_pen(frame.colours), others))
         yield title, entries
@@ -152,8 +151,8 @@ def _plan_entries(frame: Frame) -> list[Entry]:
         only = [f"Only {fitted(caption[:300], 210, 12)[0]}" for caption in picture.captions]
         lines = (colours.coast, "Shared"), (colours.relay, only[0]), (colours.zone, only[1])
         return [(pen(colour, 2.5), text) for colour, text in lines]
-    graded = [] if grades is None else [grade_style(g, colours) for g in Grade if g in grades]
-    tied = plan and grades is None and np.count_nonzero(plan.is_bottleneck) > 1
+    stands, mesh = plan and plan.goal.stands, picture.scenario.stations
+    tied = plan and grades is None and not stands and np.count_nonzero(plan.is_bottleneck) > 1
     voids = frame.relief and has_voids(frame.relief.raster)
     cut_off = picture.out_of_reach and len(picture.out_of_reach.cut_off)
     stations, target = len(picture.scenario.stations), picture.scenario.target
@@ -170,14 +169,29 @@ def _plan_entries(frame: Frame) -> list[Entry]:
         (plan and len(plan.relays), style.relay, "Relay"),
         (len(rules.pins), style.pin, "Pinned"),
         (plan and len(plan.raised), replace(style.raised, radius=4), "Mast to raise"),
-        (plan and len(plan.left_out), replace(style.cut_off, radius=5), "Left out"),
+        (
+            plan and len(plan.left_out),
+            replace(style.cut_off, radius=5),
+            "Outside the largest group" if stands else "Left out",
+        ),
     ]
-    judged = [(True, each.pen(2.2), each.label) for each in graded]
+    judged = [(True, each.pen(2.2), each.label) for each, _ in predicted_styles(frame)]
     entries: list[tuple[object, Symbol, str]] = [
-        (plan and plan.bottleneck, bottleneck_pens(frame, 0.8), "Bottleneck"),
+        (plan and plan.bottleneck and not stands, bottleneck_pens(frame, 0.8), "Bottleneck"),
+        (
+            (stands or grades is not None) and plan and plan.is_heard.any(),
+            heard_pen(colours, 1.4),
+            "Heard",
+        ),
         *judged,  # early, since the last are left out where room is short
         *sites,
         (tied, pen(colours.tie, 2.5), "Tied for longest"),
+        (not mesh.heard.works.all(), apart_pen(colours), "Do not hear each other"),
+        (
+            BLUR in mesh.columns and mesh.blurs.any(),
+            Mark("square", 5.5, None, colours.muted),
+            "Somewhere in this cell",
+        ),
         (len(rules.candidates), style.candidate, "Candidate"),
         (rules.zones, Mark("square", 4.5, None, colours.zone, 1.4), "Keep out"),
         (target and not len(target.points), target_pen(colours), "To cover"),

@@ -11,7 +11,8 @@ from planner.drawing.pixels import PixelPoints, curve_pieces
 from planner.drawing.strokes import Mark, draw_lines, draw_marks, pen
 from planner.geometry.arrays import NO_INDICES, Floats, Ints
 from planner.geometry.rulers import Geodesic
-from planner.terrain.calibration import RESIDUAL_SPREAD, Agreement
+from planner.terrain.calibration import Agreement
+from planner.terrain.learning import RESIDUAL_SPREAD
 
 _MOST_LINES = 60  # more would hide the map, and are a walk round one or two radios
 
@@ -26,7 +27,7 @@ class Finding(NamedTuple):
 
 def findings(agreement: Agreement, colours: Colours) -> list[Finding]:
     """Return each way in which some measurements stand against their predictions."""
-    errors, failed = agreement.errors, agreement.measurements.failed
+    errors, tried = agreement.errors, agreement.measurements
     by, halo = f"over {RESIDUAL_SPREAD:g} dB", colours.canvas
     kinds = (
         (
@@ -42,9 +43,13 @@ def findings(agreement: Agreement, colours: Colours) -> list[Finding]:
         (f"Weaker by {by}", Mark("wedge", 3.5, colours.bottleneck, halo), errors > RESIDUAL_SPREAD),
         ("No elevation", Mark("disc", 3, None, colours.muted), np.isnan(errors)),
     )
-    found = [Finding(label, mark, np.flatnonzero(rows & ~failed)) for label, mark, rows in kinds]
+    found = [
+        Finding(label, mark, np.flatnonzero(rows & tried.has_level)) for label, mark, rows in kinds
+    ]
     cross = Mark("cross", 3.5, None, colours.bottleneck, 2.0)
-    found.append(Finding("Did not work", cross, np.flatnonzero(failed)))
+    found.append(Finding("Did not work", cross, np.flatnonzero(tried.failed)))
+    square = Mark("square", 2.5, colours.station, halo)
+    found.append(Finding("Heard", square, np.flatnonzero(tried.heard & ~tried.has_level)))
     return [each for each in found if len(each.rows)]
 
 

@@ -11,13 +11,15 @@ from planner.drawing.layers.background import (
     paint_zones,
 )
 from planner.drawing.layers.measured import paint_measured
+from planner.drawing.layers.mesh import paint_mesh
 from planner.drawing.layers.plan import paint_circles, paint_links, paint_marks
 from planner.drawing.layers.weak_points import paint_weak_points
 from planner.drawing.picture import Frame
 
 BACKGROUND_LAYERS = (paint_background, paint_shading, paint_shapes, paint_zones)
 PLAN_LAYERS = (
-    paint_circles, paint_weak_points, paint_links, paint_measured, paint_marks, paint_annotations,
+    paint_circles, paint_mesh, paint_weak_points, paint_links, paint_measured, paint_marks,
+    paint_annotations,
 )  # fmt: skip
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from PySide6.QtGui import QPainter, QPen
 
 from planner.drawing.grades import GradeStyle, grade_style
+from planner.drawing.layers.mesh import heard_pen
 from planner.drawing.palette import Colours, translucent
 from planner.drawing.picture import Frame
 from planner.drawing.pixels import PixelLinks, PixelPoints, curve_pieces
@@ -118,13 +119,15 @@ def paint_links(painter: QPainter, frame: Frame) -> None:
         only_theirs = compared.visible[~_shared(compared, links, frame.view)]
         draw(compared, only_theirs, colours.zone, width + 3.5)
         draw(links, links.visible[~shared], colours.relay, width + 1)
-    elif frame.grades is not None:
+    elif frame.grades is not None or links.plan.goal.stands:
         if len(chosen):  # the usual highlight is the colour of a marginal link
             glow = pen(translucent(colours.accent, 0.55), width + 15)
             draw_lines(painter, frame, links.segments(chosen)[0], glow)
-        for grade in Grade:
-            pieces = links.segments(links.visible[frame.grades[links.visible] == grade])[0]
-            _draw_graded(painter, frame, pieces, grade, width + 0.5)
+        heard = links.visible[links.plan.is_heard[links.visible]]
+        draw_lines(painter, frame, links.segments(heard)[0], heard_pen(colours, width - 0.5))
+        for style, rows in predicted_styles(frame):
+            pieces = links.segments(links.visible[rows[links.visible]])[0]
+            _draw_cased(painter, frame, pieces, style, width + 0.5)
     else:
         draw(links, chosen, colours.highlight, width + 5)
         tied = links.plan.is_bottleneck[links.visible]
@@ -173,7 +176,12 @@ def paint_marks(painter: QPainter, frame: Frame) -> None:
 def bottleneck_link(frame: Frame) -> Ints:
     """Return the index of the worst link to label, as an array of 0 or 1; in view if any is."""
     links = frame.links
-    if links is None or frame.picture.compared or not links.plan.bottleneck:
+    if (
+        links is None
+        or frame.picture.compared
+        or links.plan.goal.stands
+        or not links.plan.bottleneck
+    ):
         return NO_INDICES
     tied = np.flatnonzero(links.plan.is_bottleneck)
     in_view = tied[(links.sides[links.plan.links[tied]] == 0).all(axis=1)]
@@ -206,11 +214,25 @@ def edge_pieces(frame: Frame, ends: Floats) -> Floats:
     return np.column_stack(frame.view.pixels(ends)).reshape(1, 4)
 
 
-def _draw_graded(painter: QPainter, frame: Frame, pieces: Floats, grade: int, width: float) -> None:
-    """Draw these pieces of links in the style of their grade."""
+def predicted_styles(frame: Frame) -> list[tuple[GradeStyle, Mask]]:
+    """Return each style of the plan's links that were not heard, with the links that have it."""
+    plan, grades = frame.picture.plan, frame.grades
+    if plan and plan.goal.stands:
+        styles = [(GradeStyle("Predicted", frame.colours.relay, (3, 1.6)), ~plan.is_heard)]
+    elif plan and grades is not None:
+        styles = [(grade_style(g, frame.colours), (grades == g) & ~plan.is_heard) for g in Grade]
+    else:
+        return []
+    return [(style, rows) for style, rows in styles if rows.any()]
+
+
+def _draw_cased(
+    painter: QPainter, frame: Frame, pieces: Floats, style: GradeStyle, width: float
+) -> None:
+    """Draw these pieces of links in a style."""
     if len(pieces) <= _CASED_LINKS:  # a pale edge lifts a line off the relief
         draw_lines(painter, frame, pieces, pen(translucent(frame.colours.canvas, 0.7), width + 2))
-    draw_lines(painter, frame, pieces, grade_style(grade, frame.colours).pen(width))
+    draw_lines(painter, frame, pieces, style.pen(width))
 
 
 def _paint_stations(painter: QPainter, frame: Frame, style: Marks) -> None:

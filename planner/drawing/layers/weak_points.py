@@ -66,6 +66,7 @@ def paint_weak_points(painter: QPainter, frame: Frame) -> None:
     if resilience is None or links is None:
         return
     spare = spare_links(resilience, links.plan)
+    spare = spare if frame.picture.display.weak_points else spare[:0]
     if (pair := frame.picture.selection.pair) and not frame.picture.selected_pair:
         first = {Kind.STATION: 0, Kind.RELAY: len(frame.stations.points)}
         ends = sorted(first[kind] + index if kind in first else -1 for kind, index in pair)

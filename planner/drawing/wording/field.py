@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from planner.geometry.arrays import Floats
+from planner.geometry.arrays import Floats, as_complex
 from planner.model.places.site_figures import GAIN, POWER, SURROUNDINGS
 from planner.model.places.sites import NO_ROLE
 from planner.model.plan import Plan
@@ -22,7 +22,7 @@ from planner.terrain.radio import Radio
 if TYPE_CHECKING:
     from planner.model.judging.odds import Odds
 
-_MUCH_BETTER = 6.0  # dB
+_MUCH_BETTER, _TELLING = 6.0, 4.5  # dB: an offset that is doubted, and a site's term that is told
 _SHORTEST_PATH, _LOWEST_ANTENNA = 250.0, 1.0  # metres, that ITU-R P.1812 is stated for
 
 
@@ -31,6 +31,7 @@ def expectation(link: Forecast, radio: Radio) -> str:
     if math.isnan(signal := link.signals(radio)[0]):
         return ""
     said = f"{'By its measurement,' if link.is_measured[0] else 'Expect'} {signal_text(signal)}"
+    said = "It is heard" if link.is_heard[0] else said
     said = "It did not work when tried" if link.has_failed[0] else said
     return f"{said} · chance {odds_text(link.chances(radio)[0])}"
 
@@ -38,6 +39,17 @@ def expectation(link: Forecast, radio: Radio) -> str:
 def chance_sentence(plan: Plan, odds: Odds) -> str:
     """Return a sentence with the chance that the whole network is joined."""
     return f"The chance that every {plan.goal.member} is joined is {odds_text(odds.chance)}."
+
+
+def tests_text(scenario: Scenario, plan: Plan, odds: Odds) -> str:
+    """Return a sentence with the untried links on which the chance most depends; empty if none."""
+    if not (odds.to_test and plan.forecast):
+        return ""
+    chances, named = plan.forecast.chances(scenario.radio), []
+    for link in odds.to_test:
+        ends = " – ".join(plan.node_name(scenario.stations, end)[:30] for end in plan.links[link])
+        named.append(f"{ends} ({odds_text(chances[link])})")
+    return f"Test {'first' if plan.goal.stands else 'before you build'}: {'; '.join(named)}."
 
 
 def hop_setting(radio: Radio, odds: Odds) -> str:
@@ -115,12 +127,13 @@ def clients_by_firmware(scenario: Scenario) -> str:
 
 
 def outlook_sentences(scenario: Scenario, plan: Plan) -> list[str]:
-    """Return the plan's odds, the antenna to raise, and where the model ends. It takes time."""
+    """Return the odds, what to test and to raise, and where the model ends. It takes time."""
     from planner.model.judging.odds import plan_odds  # scipy is slow to import
 
     sentences = []
     if odds := plan_odds(scenario, plan):
         sentences += [hop_setting(scenario.radio, odds), chance_sentence(plan, odds)]
+        sentences.append(tests_text(scenario, plan, odds))
     if change := for_failing_links(scenario, plan):
         sentences.append(
             higher_antenna_text(change, plan.node_name(scenario.stations, change.node))
@@ -168,21 +181,31 @@ def agreement_text(agreement: Agreement) -> str:
     unknown = np.isnan(agreement.predicted)
     if failed := int(np.count_nonzero(agreement.measurements.failed & ~unknown)):
         sentences.append(f"{counted(failed, 'link')} did not work.")
+    only_heard = agreement.measurements.heard & ~agreement.measurements.has_level
+    if heard := int(np.count_nonzero(only_heard & ~unknown)):
+        sentences.append(f"{counted(heard, 'link')} worked, with no level.")
     if count := int(np.count_nonzero(unknown)):
         cross = "crosses" if count == 1 else "cross"
         sentences.append(f"{counted(count, 'measurement')} {cross} ground with no elevation.")
     return " ".join(sentences)
 
 
-def correction_text(calibration: Calibration) -> str:
-    """Return what the measured links do to the other predictions."""
-    text = "No measured link could be used to correct the predictions."
+def learnt_text(scenario: Scenario, calibration: Calibration, most: int = 3) -> str:
+    """Return what the links that were tried do to the other predictions, and at which sites."""
+    text = "No link that was tried could be used to correct the predictions."
     if calibration.counted:
-        change = LossFormat()(abs(calibration.correction))
-        way = "more" if calibration.correction >= 0 else "less"
+        kind = (
+            "measured link" if calibration.agreement.measurements.has_level.all() else "tried link"
+        )
+        way = "more than" if calibration.correction >= 0 else "less than"
+        change = (
+            f"{LossFormat()(abs(calibration.correction))} {way}"
+            if calibration.correction
+            else "what"
+        )
         text = (
-            f"Going by {counted(calibration.counted, 'measured link')}, the others are taken to "
-            f"lose {change} {way} than the model says."
+            f"Going by {counted(calibration.counted, kind)}, the others are taken to lose {change} "
+            f"the model says.{_sites_learnt(scenario, calibration, most)}"
         )
     if calibration.correction < -_MUCH_BETTER:
         text += (
@@ -191,3 +214,15 @@ def correction_text(calibration: Calibration) -> str:
     if others := int(np.count_nonzero(~calibration.in_band)):
         text += f" Not counted: {counted(others, 'measurement')} far from this radio's frequency."
     return text
+
+
+def _sites_learnt(scenario: Scenario, calibration: Calibration, most: int) -> str:
+    """Return a sentence, after a space, for each of the sites that differ most from the others."""
+    sites, ground = scenario.path_loss.fixed_sites, scenario.path_loss.ground
+    terms = calibration.terms_at(as_complex(ground.cells_of(sites.points)))
+    rows = np.argsort(-np.abs(terms), kind="stable")[:most]
+    ways = np.where(terms > 0, "worse", "better")
+    return "".join(
+        f" {sites.name(row)[:40]} hears {abs(terms[row]):.0f} dB {ways[row]} than expected."
+        for row in rows[np.abs(terms[rows]) >= _TELLING].tolist()
+    )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 from planner.geometry.globe.geodesy import earth_centred
@@ -69,6 +70,11 @@ def resilience_basis(scenario: Scenario, found: Resilience) -> str:
 
 def counted_links(scenario: Scenario, found: Resilience) -> str:
     """Return in words the links over which hops and failures are counted."""
+    if scenario.goal.stands:
+        predicted = f", and any other of up to {found.limit_text}" * (
+            scenario.goal.limit < math.inf
+        )
+        return f"the links that were heard{predicted}"
     if scenario.radio.aimed:
         return "only the links that dishes point along"
     return f"every link of up to {found.limit_text}"

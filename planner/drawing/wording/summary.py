@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.drawing.wording.claims import optimality, proof
+from planner.drawing.wording.mesh import groups_text, links_text
 from planner.drawing.wording.network import close_relays
 from planner.geometry.arrays import Floats, Ints
+from planner.model.goals.goal import LINKS
 from planner.model.plan import Plan
 from planner.model.purchases import bought_text, left_out_text, money, price_text
 from planner.model.question import Question, cost_format
@@ -77,6 +79,8 @@ def headline(scenario: Scenario, plan: Plan, told: Summary) -> tuple[str, bool]:
     counts, verdict = grade_counts(plan, scenario.radio), link_verdict(scenario, plan)
     if plan.breaks_a_rule and plan.notes:
         return " ".join(plan.notes), True
+    if plan.goal.stands:
+        return f"{groups_text(scenario, plan, 2)} {links_text(scenario, plan)}", False
     if plan.goal.buys and not counts[Grade.FAILING]:
         return _what_it_buys(scenario, plan, told), False
     # Relays that cover reach as far as they can, so a marginal link is no news.
@@ -109,7 +113,12 @@ def _what_it_buys(scenario: Scenario, plan: Plan, told: Summary) -> str:
 
 def falls_short(scenario: Scenario, plan: Plan) -> bool:
     """Return whether the best plan on terrain for a budget of relays has links that fail."""
-    is_budget = plan.on_terrain and plan.goal.limit == math.inf and not scenario.rules.survive
+    is_budget = (
+        plan.on_terrain
+        and plan.goal.subject == LINKS
+        and plan.goal.limit == math.inf
+        and not scenario.rules.survive
+    )
     return is_budget and bool(grade_counts(plan, scenario.radio)[Grade.FAILING])
 
 
@@ -127,9 +136,9 @@ def grade_counts(plan: Plan, radio: Radio) -> dict[Grade, int]:
 
 
 def link_verdict(scenario: Scenario, plan: Plan) -> str:
-    """Return in words how the links fare on the ground; empty without elevation."""
+    """Return in words how the links fare on the ground; empty unless they are planned on it."""
     counts = grade_counts(plan, scenario.radio)
-    if not (links := sum(counts.values())):
+    if plan.goal.stands or not (links := sum(counts.values())):
         return ""
     found = [grade for grade in _FARING if counts[grade]]
     if len(found) > 1 and counts[Grade.GOOD]:  # the rest are good, which goes without saying

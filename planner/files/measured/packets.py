@@ -10,10 +10,10 @@ import numpy as np
 from planner.files.measured.rows import LinkRows
 from planner.geometry.arrays import Floats, Mask
 from planner.model.units import signal_text
+from planner.terrain.measurements import SATURATED_SNR
 from planner.terrain.radio import Radio
 
 CARRIED_HEIGHT = 1.5  # metres
-_SATURATED = 5.0  # dB; an SNR rises little beyond this, however strong the signal
 _USUAL_HOP_LIMIT = 3
 _RANGE_TEST = re.compile(r"seq \d+")
 _PLACES_OF_A_WALK, _PLACE = 4, 1e-3  # so many squares of this side, in degrees
@@ -46,15 +46,19 @@ def signal_levels(rows: LinkRows, radio: Radio) -> Floats:
     rssi, snr = rows.levels("signal", "dbm"), rows.levels("snr", "db")
     if rows.has("signal") or rows.has("loss"):
         return rssi + np.where(snr < 0, snr, 0.0)
-    rows.leave_out(snr == 0, "with no SNR")
-    strong = np.isfinite(snr) & (snr > _SATURATED)
-    rows.leave_out(strong, f"with no RSSI, and an SNR above {_SATURATED:g} dB that hides the level")
+    has_verdict = rows.says_yes("works")
+    rows.leave_out((snr == 0) & ~has_verdict, "with no SNR")
+    strong = np.isfinite(snr) & (snr > SATURATED_SNR)
+    rows.leave_out(
+        strong & ~has_verdict,
+        f"with no RSSI, and an SNR above {SATURATED_SNR:g} dB that hides the level",
+    )
     if rows.has("snr"):
         rows.notices.append(
             f"Signals are the SNR over a noise floor of {signal_text(radio.noise_floor)}: this "
             f"radio's own, and {radio.noise:g} dB of noise."
         )
-    return radio.noise_floor + snr
+    return np.where(strong | (snr == 0), np.nan, radio.noise_floor + snr)
 
 
 def moving_ends(rows: LinkRows, ends: Floats) -> Mask:

@@ -1,6 +1,7 @@
 """Opens a table of measured links, and fills in from a scenario what the table leaves out."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
@@ -27,6 +28,7 @@ from planner.terrain.measurements import (
     MOST_LOSS,
     SUSPECT_GAIN,
     Measurements,
+    Outcome,
     gains_over_free_space,
 )
 from planner.terrain.radio import MAX_FREQUENCY, MIN_FREQUENCY
@@ -46,22 +48,23 @@ class MeasuredTable(NamedTuple):
     numbers: Ints  # of the rows that they came from
     notices: tuple[str, ...]
     bearable: Floats  # for each, the loss in dB at which its radios would stop hearing each other
-    only_heard: Mask  # it worked but has no level, so its loss is given as the bearable one
 
 
 def read_measured(
-    path: Path, scenario: Scenario, progress: Progress | None = None, keep_heard: bool = False
+    path: Path, scenario: Scenario, progress: Progress | None = None
 ) -> MeasuredTable:
-    """Return the links that can be used, with notices about the rest and about what was assumed.
-
-    A link that worked but has no level is among them only with `keep_heard`.
-    """
+    """Return the links that can be used, with notices about the rest and about what was assumed."""
     if not scenario.geographic:
         raise PlannerError("Measured links need stations on a map, and these are on a plane.")
     with opened(path, None, progress) as source:
-        return _measured_table(
-            _headed_rows(tables_in(source, "Measured links are")), scenario, keep_heard
-        )
+        return _measured_table(_headed_rows(tables_in(source, "Measured links are")), scenario)
+
+
+def is_table_of_links(path: Path) -> bool:
+    """Return whether a file is a table whose headings give two ends and a level or a verdict."""
+    with suppress(PlannerError), opened(path) as source:
+        return bool(_headed_rows(tables_in(source, "")))
+    return False
 
 
 def _headed_rows(tables: Iterable[RawTable]) -> LinkRows:
@@ -87,7 +90,7 @@ def _headed_rows(tables: Iterable[RawTable]) -> LinkRows:
     raise PlannerError(f"No column was found for {lacking}. {_EXPECTED}")
 
 
-def _measured_table(rows: LinkRows, scenario: Scenario, keep_heard: bool) -> MeasuredTable:
+def _measured_table(rows: LinkRows, scenario: Scenario) -> MeasuredTable:
     """Return the rows as measured links, with defaults filled in and impossible rows left out."""
     packets.leave_out_repeated(rows)
     ends = _ends(rows, scenario.path_loss.fixed_sites)
@@ -98,7 +101,7 @@ def _measured_table(rows: LinkRows, scenario: Scenario, keep_heard: bool) -> Mea
         f"whose frequency is not from {MIN_FREQUENCY:g} to {MAX_FREQUENCY:,g} MHz",
     )
     rows.refuse(HEIGHT.is_impossible(heights), f"with a height that is not {HEIGHT.span}")
-    heard = rows.says_yes("works") & keep_heard
+    heard = rows.says_yes("works")
     losses, bearable, only_heard = _losses(rows, sites, scenario.path_loss, failed, heard)
     unstated = np.isnan(frequencies)
     frequencies = np.where(unstated | ~rows.kept, scenario.radio.frequency, frequencies)
@@ -125,11 +128,11 @@ def _measured_table(rows: LinkRows, scenario: Scenario, keep_heard: bool) -> Mea
             rows.notices.append(
                 f"An antenna that has no height and {which} is taken to be {height:g} m up."
             )
+    outcomes = np.select([failed, only_heard], [Outcome.FAILED, Outcome.HEARD], Outcome.MEASURED)
     links = Measurements.of(
-        ends[kept], heights[kept], frequencies[kept], losses[kept], failed[kept]
+        ends[kept], heights[kept], frequencies[kept], losses[kept], outcomes[kept]
     )
-    notices = tuple(rows.notices)
-    return MeasuredTable(links, rows.numbers[kept], notices, bearable[kept], only_heard[kept])
+    return MeasuredTable(links, rows.numbers[kept], tuple(rows.notices), bearable[kept])
 
 
 def _ends(rows: LinkRows, sites: Sites) -> Floats:

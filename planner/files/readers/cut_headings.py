@@ -1,11 +1,11 @@
 """Headings that a shapefile has cut to ten letters, which stay cut in whatever is made of it."""
 
-from planner.files import roles
 from planner.files.readers.headings import words_of
 from planner.model.places.site_figures import SITE_FIGURES
+from planner.model.places.sites import BLUR
 
 _WHOLE = (
-    *(figure.column for figure in SITE_FIGURES), roles.BLUR, "mast_height", "tower_height",
+    *(figure.column for figure in SITE_FIGURES), BLUR, "mast_height", "tower_height",
     "aerial_height", "pole_height", "mount_height", "mounting_height", "structure_height",
     "Antennenhoehe", "Antennenhöhe", "antennehoogte", "hauteur_antenne", "altezza_antenna",
     "antenna_gain", "tx_power_dbm", "transmit_power", "rx_sensitivity", "tree_height",

@@ -78,15 +78,19 @@ class FurtherColumns:
             found = _before_raising(found, columns.get(roles.RAISED_FROM))
             ours = (field, *roles.OF_THE_PLAN)
             columns = {title: cells for title, cells in columns.items() if title not in ours}
-        sites, notices = with_roles(replace(found.sites, columns=columns), is_export, headings)
+        sites, chosen = replace(found.sites, columns=columns), options.role_column
+        sites, used, notices = with_roles(sites, is_export, headings, chosen)
         if options.as_candidates:
             sites, notices = replace(found.sites, columns=sites.columns), []
         sites, more = with_own_figures(sites, is_export, options.as_candidates)
         if found.geographic and options.height_column is None and not is_export:
             more += _unused_heights(sites)
-        sites, blurred = with_blur_column(sites, headings)
+        # An export's own column says which are still blurred.
+        sites, blurred = (
+            (sites, []) if is_export else with_blur_column(sites, headings, found.geographic)
+        )
         notices = [*blurred, *found.notices, *self._notices(), *notices, *more]
-        return replace(found, sites=sites, notices=tuple(notices))
+        return replace(found, sites=sites, notices=tuple(notices), role_column=used)
 
     def _columns(self, rows: Ints) -> dict[str, Names]:
         """Return the cells of these rows by heading, without the columns that are empty there."""

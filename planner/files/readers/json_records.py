@@ -24,6 +24,7 @@ _MOST_LISTS = 500
 _WRAPPERS = ("properties", "attributes", "fields", "tags", "user", "center")
 _HEADERS = ("columns", "fields", "header", "headers", "keys", "cols")
 _NUMBERS = (int, float)
+_SECRET = re.compile(r"(?:priv(?:ate)?|admin|secret)_?key|psk$|password", re.IGNORECASE)
 
 _Path = tuple[str, ...]
 
@@ -129,7 +130,7 @@ def _placed(records: list[Any]) -> float:
 
 def _has_position(record: Any, own: bool = False) -> bool:
     """Return whether a record has fields that give both coordinates of a position."""
-    cells = _flat(record, own) if isinstance(record, dict) else {}
+    cells = flat_fields(record, own) if isinstance(record, dict) else {}
     axes = set()
     for heading, text in cells.items():
         if text and (sense := meaning(heading)):
@@ -139,7 +140,7 @@ def _has_position(record: Any, own: bool = False) -> bool:
     return len(axes) == 2
 
 
-def _flat(record: dict[str, Any], own: bool = False) -> dict[str, str]:
+def flat_fields(record: dict[str, Any], own: bool = False) -> dict[str, str]:
     """Return a record's fields, nested ones too, as cells by their headings.
 
     Of a list of objects the first stands for all, unless only the record's `own` are wanted.
@@ -153,7 +154,7 @@ def _flat(record: dict[str, Any], own: bool = False) -> dict[str, str]:
 
 
 def _fields(record: dict[str, Any], path: _Path, own: bool) -> Iterator[tuple[_Path, str]]:
-    """Yield the path and text of each plain value in a record, however it is nested."""
+    """Yield the path and text of each plain value in a record, however nested, but no secret."""
     if record.get("type") == "Point" and _is_pair(record.get("coordinates")):
         others = {key: record[key] for key in record if key not in ("type", "coordinates")}
         record = others | dict(zip(("longitude", "latitude"), record["coordinates"], strict=False))
@@ -161,7 +162,7 @@ def _fields(record: dict[str, Any], path: _Path, own: bool) -> Iterator[tuple[_P
         if isinstance(value, list) and value and isinstance(value[0], dict):
             value = None if own and len(value) > 1 else value[0]
         if not isinstance(value, dict):
-            if value is not None:
+            if value is not None and not _SECRET.search(key):
                 yield (*path, key), cell_text(value)
         elif len(path) < _DEEPEST and not _is_keyed_list(value):
             yield from _fields(value, (*path, key), own)
@@ -178,7 +179,7 @@ def _table(records: list[Any]) -> RawTable:
     if _is_rows(records):
         rows = (list(map(cell_text, row)) if isinstance(row, list) else [] for row in records)
     else:
-        flat = [_flat(record) if isinstance(record, dict) else {} for record in records]
+        flat = [flat_fields(record) if isinstance(record, dict) else {} for record in records]
         headings = list(dict.fromkeys(chain.from_iterable(flat)))
         if len(headings) > MAX_COLUMNS or len(headings) * len(flat) > MAX_SHEET_CELLS:
             raise PlannerError(

@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from planner.errors import brief
-from planner.files import roles
 from planner.files.readers.headings import words_of
 from planner.geometry.arrays import frozen
-from planner.model.places.sites import TEXT, Role, Sites
+from planner.model.places.sites import BLUR, TEXT, Role, Sites
 from planner.model.units import counted
+from planner.terrain.blur import blur_at_bits, blur_of
 
 # The first two are searched for in headings and roles, in lower case and run together.
 _MESHTASTIC = re.compile(
@@ -20,7 +20,6 @@ _MESHTASTIC = re.compile(
 _MESHCORE = re.compile(r"meshcore|\badv(?:name|lat|type)|lastadvert|outpath|pub(?:lic)?key")
 _MESHTASTIC_ROLES = frozenset(("CLIENT", "ROUTER", "REPEATER", "TRACKER", "SENSOR", "TAK", ""))
 _MESHCORE_ENDS = ("1", "3", "4", "chat", "cli", "client", "room", "roomserver", "sens")
-_METRES_PER_STEP = 0.011132  # of 10^-7 degrees, along a meridian
 _BITS = range(1, 22)  # with any more, a position is within 6 m
 
 
@@ -44,21 +43,26 @@ def is_precision_heading(heading: str) -> bool:
     return bool(re.search("precision(?:bits)?$", _run_together([heading])))
 
 
-def with_blur_column(sites: Sites, headings: Sequence[str]) -> tuple[Sites, list[str]]:
-    """Return the sites with a column for how far each was blurred, and a notice if any was."""
-    blur = np.zeros(len(sites), np.int64)
+def with_blur_column(
+    sites: Sites, headings: Sequence[str], geographic: bool
+) -> tuple[Sites, list[str]]:
+    """Return the sites with a column for how far each was blurred, and a notice if any was.
+
+    The coordinates show that themselves, unless they have been rounded since.
+    """
+    blur = blur_of(sites.points) if geographic else np.zeros(len(sites), np.int64)
     for heading in filter(is_precision_heading, sites.columns):
         if _MESHTASTIC.search(_run_together([*headings, heading])) or "position_" in heading:
             cells = np.strings.replace(sites.columns[heading], ".0", "")
-            for bits in _BITS:  # a position is moved to the middle of a cell of 32 - bits bits
-                blur[cells == str(bits)] = round(2 ** (31 - bits) * _METRES_PER_STEP)
+            for bits in _BITS:
+                blur[cells == str(bits)] = blur_at_bits(np.array(bits))
     if not (count := np.count_nonzero(blur)):
         return sites, []
     names = ", ".join(brief(sites.name(row)) for row in np.flatnonzero(blur)[:5].tolist())
     notice = (
         f"Meshtastic has blurred the position of {counted(int(count), 'site')}, by up to "
-        f"{blur.max():,} m along each axis: {names}{', …' if count > 5 else ''}. The column "
-        f"{roles.BLUR} marks them. Move each to its true place before trusting its links."
+        f"{blur.max():,} m along each axis: {names}{', …' if count > 5 else ''}. The odds of "
+        "their links allow for that. Move any whose true place you know."
     )
     marks = frozen(np.where(blur > 0, blur.astype(TEXT), ""))
-    return replace(sites, columns={**sites.columns, roles.BLUR: marks}), [notice]
+    return replace(sites, columns={**sites.columns, BLUR: marks}), [notice]

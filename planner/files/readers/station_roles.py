@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from planner.errors import brief
+from planner.errors import PlannerError, brief
 from planner.files.readers.headings import words_of
 from planner.files.readers.mesh_nodes import firmware_role_words
 from planner.files.roles import TRAFFIC, TRAFFIC_WORDS
@@ -31,6 +31,8 @@ _WORDS = {
     ),
 }  # fmt: skip
 _ROLES = {word: role for role, words in _WORDS.items() for word in words}
+# Among repeaters a house is a client, but a list of houses alone says nothing about roles.
+_DWELLINGS = dict.fromkeys(("house", "home", "household", "residence", "dwelling"), Role.END)
 # A client repeats in Meshtastic, and does not in MeshCore.
 _UNCLEAR = frozenset(("client", "clienthidden", "node", "station", "tracker", "room", "roomserver"))
 _YES = frozenset(("yes", "y", "true", "t", "1", "x", "✓", "✔", "ja", "oui", "si", "sí"))
@@ -60,17 +62,24 @@ def role_rank(heading: str) -> int:
     return int(subject in _IS_GATEWAY + _REPEATS)
 
 
-def with_roles(sites: Sites, is_export: bool, headings: Sequence[str]) -> tuple[Sites, list[str]]:
-    """Return the sites with the roles that their further columns give, and notices."""
+def with_roles(
+    sites: Sites, is_export: bool, headings: Sequence[str], chosen: int | str | None = None
+) -> tuple[Sites, str, list[str]]:
+    """Return the sites with the roles that their further columns give, the main one, and notices.
+
+    A column that is `chosen`, by its heading or its number from 1, is the only one to count.
+    """
     columns = dict(sites.columns)
+    if chosen not in (None, TRAFFIC):
+        return _with_chosen_roles(sites, str(chosen), headings) if chosen else (sites, "", [])
     if TRAFFIC in columns and (kinds := _value_counts(columns[TRAFFIC])):
         own = {text: _OWN.get(text.casefold()) for text in kinds}
         if None not in own.values():
             roles = _mapped(columns.pop(TRAFFIC), own)
             sites = replace(sites, columns=columns).with_roles(roles)
-            return sites, [] if is_export else _role_notices(roles, [TRAFFIC])
+            return sites, TRAFFIC, [] if is_export else _role_notices(roles, [TRAFFIC])
     if is_export:  # its other columns are as they came in, and may since have been overruled
-        return sites, []
+        return sites, "", []
     roles = np.full(len(sites), NO_ROLE)
     used: list[str] = []
     unclear: list[str] = []
@@ -91,7 +100,27 @@ def with_roles(sites: Sites, is_export: bool, headings: Sequence[str]) -> tuple[
             )
             used.append(heading)
             unclear += [text for text in kinds if text and text not in said]
-    return sites.with_roles(roles), _role_notices(roles, used, unclear)
+    return sites.with_roles(roles), "".join(used[:1]), _role_notices(roles, used, unclear)
+
+
+def _with_chosen_roles(
+    sites: Sites, chosen: str, headings: Sequence[str]
+) -> tuple[Sites, str, list[str]]:
+    """Return what `with_roles` does for the column that the user chose, or say why it has none."""
+    numbered = {str(number): title for number, title in enumerate(headings, 1)}
+    by_name = numbered | {title.casefold(): title for title in sites.columns}
+    if (heading := by_name.get(chosen.casefold(), "")) not in sites.columns:
+        raise PlannerError(f"There is no further column {brief(chosen)} to take roles from.")
+    kinds = Counter(sites.columns[heading].tolist())
+    known = _ROLES | _DWELLINGS | {"client": Role.END} | firmware_role_words(headings, kinds)
+    said = _roles_from_words(kinds, _NAMED_ROLE, known)
+    if not (said := said or _roles_from_yes_no(kinds, _subject(heading))):
+        raise PlannerError(
+            f"{brief(heading)} gives no role, such as repeater, gateway, house or client."
+        )
+    roles = _mapped(sites.columns[heading], said)
+    unclear = [text for text in kinds if text and text not in said]
+    return sites.with_roles(roles), heading, _role_notices(roles, [heading], unclear)
 
 
 def _value_counts(cells: Names) -> Counter[str]:
@@ -104,6 +133,8 @@ def _roles_from_words(
 ) -> Mapping[str, int]:
     """Return the role that each text of a column means; none if it is about something else."""
     words = {text: "".join(words_of(text)) for text in kinds if text}
+    if any(meant.get(word) in (Role.REPEATS, Role.STANDING) for word in words.values()):
+        meant = {**meant, **_DWELLINGS}
     said = {text: meant[word] for text, word in words.items() if word in meant}
     if rank == _NAMED_KIND:
         # A "type" may be about anything, and a register of masts calls each one a base station.

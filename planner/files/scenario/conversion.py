@@ -33,9 +33,10 @@ from planner.model.limits import MAX_COORDINATE, MAX_STATIONS
 from planner.model.links.terrain import Terrain
 from planner.model.naming import named
 from planner.model.places.backdrop import Backdrop
+from planner.model.places.heard import HeardLinks
 from planner.model.places.rules import CANDIDATE_PREFIX, RELAY_PREFIX, Rules
 from planner.model.places.shapes import Shapes
-from planner.model.places.sites import TEXT, checked_points
+from planner.model.places.sites import TEXT, Sites, checked_points
 from planner.model.places.target import Receiver, Target
 from planner.model.places.zone import Zone
 from planner.model.plan import Plan
@@ -59,6 +60,9 @@ _PLAN = ("algorithm", "metric", "bound_reason", "guarantee", "stopped", "notes",
 
 def stored_scenario(scenario: Scenario, plan: Plan | None) -> StoredScenario[Rows]:
     """Return a scenario and its plan as the file is to hold them."""
+    links = scenario.stations.heard
+    heard, apart = links.take(links.works), links.take(~links.works)
+    reports = zip(*heard.pairs.T.tolist(), heard.snrs.tolist(), strict=True)
     return StoredScenario(
         **_given(scenario, _SCENARIO),
         **_given(scenario.terrain, _TERRAIN),
@@ -68,11 +72,14 @@ def stored_scenario(scenario: Scenario, plan: Plan | None) -> StoredScenario[Row
         radio=StoredRadio(**asdict(scenario.radio)),
         prices=_stored_prices(prices) if (prices := scenario.terrain.prices) else None,
         stations=site_rows(scenario.stations),
+        heard=json_rows([reports]) if len(heard) else None,
+        apart=figure_rows(apart.pairs) if len(apart) else None,
         rules=_stored_rules(scenario.rules),
         measurements=figure_rows(scenario.terrain.measurements.table),
         target=_stored_target(scenario.target) if scenario.target else None,
         receiver=StoredReceiver(**asdict(scenario.receiver)),
-        plan=_stored_plan(plan, scenario) if plan else None,
+        # A network as it stands follows from the scenario alone.
+        plan=_stored_plan(plan, scenario) if plan and not plan.goal.stands else None,
         backdrop=StoredBackdrop(**asdict(scenario.backdrop)) if scenario.backdrop else None,
         ground=stored_ground(scenario.ground) if scenario.ground else None,
     )
@@ -82,7 +89,7 @@ def scenario_from_stored(stored: StoredScenario[Packed]) -> Scenario:
     """Return the scenario that a file holds, with no regard to the file's version."""
     return Scenario(
         **_given(stored, _SCENARIO),
-        stations=joined_sites(stored.stations.parts),
+        stations=_stations(stored),
         question=_question(stored.question or StoredQuestion(), "question"),
         variants=tuple(
             _question(variant, f"variants, row {row}")
@@ -95,6 +102,19 @@ def scenario_from_stored(stored: StoredScenario[Packed]) -> Scenario:
         receiver=Receiver(**_given(stored.receiver or StoredReceiver())),
         backdrop=Backdrop(**_given(stored.backdrop)) if stored.backdrop else None,
     )
+
+
+def _stations(stored: StoredScenario[Packed]) -> Sites:
+    """Return the stations with their heard links, refusing any that does not join two of them."""
+    stations = joined_sites(stored.stations.parts)
+    heard, apart = (_array(each, np.empty((0, 3))) for each in (stored.heard, stored.apart))
+    rows = np.concatenate([heard, apart])
+    pairs = rows[:, :2].astype(np.int64)
+    if (pairs >= len(stations)).any() or (pairs[:, 0] == pairs[:, 1]).any():
+        raise PlannerError("Each row of heard and apart must start with two different stations.")
+    if len(rows) and not stored.geographic:
+        raise PlannerError("Heard links need stations on a map, and these are on a plane.")
+    return replace(stations, heard=HeardLinks(pairs, rows[:, 2], np.arange(len(rows)) < len(heard)))
 
 
 def _terrain(stored: StoredScenario[Packed]) -> Terrain:

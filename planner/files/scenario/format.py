@@ -14,7 +14,7 @@ SCENARIO_SUFFIX = ".json"
 FORMAT = "relay-planner scenario"
 # Each version only adds fields. 2: terrain, network rules, columns and relays' names.
 # 3: surroundings, sites' own radios, standing repeaters and measured links. 4: cover and ways.
-# 5: the radio's noise, dishes and preset; prices, and the goals that buy.
+# 5: the radio's noise, dishes and preset; prices, and the goals that buy; heard links.
 VERSION = 5
 
 # A list that may be long is never handled in one call, which would stall the window. It is
@@ -63,6 +63,7 @@ class StoredQuestion(Stored):
     most: bool | UnsetType = UNSET
     cheapest: bool | UnsetType = UNSET
     spend: Number | None = None
+    as_it_stands: bool | UnsetType = UNSET
 
 
 class StoredMast(Stored):
@@ -197,6 +198,8 @@ class StoredScenario(Stored, Generic[Long], kw_only=True):
     surroundings: Number | None = None
     prices: StoredPrices | None = None
     stations: Long  # of `StoredStation`
+    heard: Long | None = None  # [sender, receiver, SNR or null]
+    apart: Long | None = None  # [one, other]: stations whose groups do not hear each other
     rules: StoredRules[Long] | None = None
     measurements: Long | None = None  # each a row of `Measurements.table`
     target: StoredTarget[Long] | None = None

@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import partial
 from operator import attrgetter
-from typing import Any
+from typing import Annotated, Any
 
+import msgspec
 import numpy as np
 
 from planner.errors import PlannerError, brief
@@ -23,6 +24,7 @@ from planner.model.limits import (
     MAX_TARGET_POINTS,
     MAX_ZONES,
 )
+from planner.model.places.heard import MOST_SNR
 from planner.model.places.sites import NO_ROLE, TEXT, Names, checked_points
 from planner.model.places.zone import Zone
 from planner.terrain.ground import MAX_CELLS
@@ -30,6 +32,8 @@ from planner.terrain.measurements import COLUMNS, MAX_MEASUREMENTS
 
 _ROLES = {None: NO_ROLE} | {word: role for role, word in enumerate(roles.TRAFFIC_WORDS)}
 _MAX_LINKS = MAX_STATIONS + MAX_RELAYS
+_Station = Annotated[int, msgspec.Meta(ge=0, lt=MAX_STATIONS)]
+_Snr = Annotated[float, msgspec.Meta(ge=-MOST_SNR, le=MOST_SNR)]
 
 # Each function takes the list's path in the file, a batch of its items, and how many came before.
 
@@ -140,6 +144,16 @@ def _measurements(where: str, items: list[Any], before: int) -> Floats:
     return number_rows(items, tuple(COLUMNS), where, before)
 
 
+def _heard(where: str, items: list[Any], before: int) -> Floats:
+    rows = typed(items, list[tuple[_Station, _Station, _Snr | None]], where, before)
+    return np.array(rows, float)
+
+
+def _apart(where: str, items: list[Any], before: int) -> Floats:
+    pairs = typed(items, list[tuple[_Station, _Station]], where, before)
+    return np.array([(*pair, None) for pair in pairs], float)
+
+
 def _height_blocks(where: str, items: list[Any], before: int) -> list[StoredHeights]:
     return [
         typed(item, StoredHeights, f"{where}, block {number}")
@@ -149,6 +163,8 @@ def _height_blocks(where: str, items: list[Any], before: int) -> list[StoredHeig
 
 _LISTS: dict[str, tuple[Callable[[str, list[Any], int], Any], int]] = {
     "stations": (_stations, MAX_STATIONS),
+    "heard": (_heard, MAX_MEASUREMENTS),
+    "apart": (_apart, MAX_MEASUREMENTS),
     "rules.candidates": (_sites, MAX_STATIONS),
     "rules.pins": (_sites, MAX_STATIONS),
     "rules.zones": (_zones, MAX_ZONES),

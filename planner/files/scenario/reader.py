@@ -62,7 +62,7 @@ def scenario_from(document: Any, source: Source) -> Saved:
     scenario = scenario_from_stored(stored)
     if version < 5:
         scenario = from_version_4(scenario, stored.surroundings is not None)
-    if not stored.plan:
+    if not stored.plan or scenario.goal.stands:
         return Saved(scenario, None)
     plan, notice = rejudged(scenario, plan_from_stored(stored.plan, scenario))
     if plan and plan.given_names is None:

@@ -14,6 +14,7 @@ from planner.model.places.sites import NO_ROLE, Role, Sites
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.model.tables import SiteTable
+from planner.terrain.antennas import TERM
 
 
 def result_text(scenario: Scenario, plan: Plan, studied: Mapping[str, object]) -> Iterator[str]:
@@ -108,11 +109,13 @@ def _judged(scenario: Scenario, plan: Plan) -> dict[str, object]:
     forecast, radio = plan.forecast, scenario.radio
     if forecast is None:
         return {}
+    terms = scenario.path_loss.equipment(plan.relay_sites)[:, TERM]
     return {
         "radio": radio.preset or None,
         **{name: getattr(radio, name) for name in ("frequency", "power", "noise", "aimed")},
         "surroundings": scenario.terrain.surroundings,
         "correction": scenario.path_loss.wave.correction,
+        "terms": figure_rows(terms) if scenario.path_loss.learns else None,
         "losses": figure_rows(forecast.losses),
         "margins": figure_rows(forecast.margins(radio)),
         "grades": grade_names(forecast.grades(radio)),

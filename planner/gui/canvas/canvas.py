@@ -127,7 +127,8 @@ class Canvas(PictureView):
             on_mark = self.tool is not Kind.LINK and mark_at(self.frame, at.x(), at.y())
             shapes = Qt.CursorShape
             other = shapes.PointingHandCursor if self._link_at(at) else self._usual_cursor
-            self.setCursor(shapes.OpenHandCursor if on_mark else other)
+            cursor = shapes.OpenHandCursor if on_mark else other
+            self.setCursor(self._usual_cursor if self.workspace.picking else cursor)
             self.update()
         self.workspace.pointed.emit(self.view.place(at.x(), at.y()), self.view.decimals)
 
@@ -179,6 +180,7 @@ class Canvas(PictureView):
             self._sketch = []
         elif key == Qt.Key.Key_Escape:
             self._deselect()
+            self.workspace.pointer.point_at(None)
             self.workspace.set_tool(Kind.STATION, self.workspace.adding)
         elif (
             key in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
@@ -224,7 +226,7 @@ class Canvas(PictureView):
     def _usual_cursor(self) -> Qt.CursorShape:
         """The cursor over empty ground: a cross if a click will add or measure, or an arrow."""
         adds = self.workspace.adding and not len(self.picture.selection.indices)
-        measures = self.tool is Kind.LINK
+        measures = self.tool is Kind.LINK or self.workspace.picking
         return Qt.CursorShape.CrossCursor if adds or measures else Qt.CursorShape.ArrowCursor
 
     def _link_at(self, at: QPointF) -> Selection | None:
@@ -245,6 +247,8 @@ class Canvas(PictureView):
 
     def _gesture_at(self, at: QPointF, shift: bool) -> gestures.Gesture:
         """Return the gesture that a press here starts, by the tool and what is under it."""
+        if take := self.workspace.picking:
+            return gestures.UseTool(self, at, lambda pixel: take(self.place_at(pixel)))
         if self._sketch or self.tool is Kind.LINK:
             return gestures.UseTool(self, at, self._use_tool)
         hit = mark_at(self.frame, at.x(), at.y())

@@ -10,7 +10,13 @@ from planner.drawing.selection import Kind, Selection
 from planner.gui.canvas.hits import Handles, Hit, mark_at, profiled_link_at, zone_at
 from planner.gui.canvas.picture_view import PictureView
 from planner.gui.dialogs import prompts
-from planner.gui.state.workspace import COVERAGE_COMMAND, EQUIP_COMMAND, MEASURE_COMMAND
+from planner.gui.state.workspace import (
+    APART_COMMAND,
+    COVERAGE_COMMAND,
+    EQUIP_COMMAND,
+    MEASURE_COMMAND,
+    POINT_COMMAND,
+)
 from planner.model.places.site_figures import SURROUNDINGS
 from planner.model.places.sites import Role
 from planner.model.units import counted
@@ -40,6 +46,8 @@ def open_context_menu(surface: PictureView, at: QPoint) -> None:
     menu.addAction("Add a station here", lambda: editor.add_at(Kind.STATION, place))
     menu.addAction("Add a candidate site here", lambda: editor.add_at(Kind.CANDIDATE, place))
     menu.addAction("Pin a relay here", lambda: editor.pin(pins, place))
+    if editor.scenario.ground:
+        menu.addAction(POINT_COMMAND, lambda: surface.workspace.pointer.point_at(place))
     menu.addSeparator()
     menu.addAction("Fit to view", surface.fit)
     menu.popup(surface.mapToGlobal(at))
@@ -53,6 +61,8 @@ def _add_actions_for(hit: Hit, menu: QMenu, surface: PictureView) -> None:
     if editor.scenario.ground and hit.kind is not Kind.ZONE and len(selection.indices) == 1:
         _add_terrain_actions(hit.kind, menu, surface)
         menu.addSeparator()
+    if surface.workspace.stations_in_doubt:
+        menu.addAction(APART_COMMAND, lambda: surface.workspace.command_wanted.emit(APART_COMMAND))
     if hit.kind is Kind.LINK:
         return
     if editor.scenario.ground and hit.kind is not Kind.ZONE:

@@ -11,7 +11,7 @@ from planner.drawing.picture import Frame
 from planner.drawing.pixels import PixelPoints, nearest_line
 from planner.drawing.selection import Kind, Selection
 from planner.geometry.arrays import Floats
-from planner.model.places.sites import Role
+from planner.model.places.sites import BLUR, Role
 from planner.model.units import counted
 
 REACH = 9  # pixels
@@ -116,7 +116,7 @@ def link_selection_at(frame: Frame, x: float, y: float) -> Selection | None:
     if hit := link_at(frame, x, y):
         return Selection(Kind.LINK, np.array([hit.item]))
     picture, ends = frame.picture, list[Hit | None]()
-    if picture.resilience and picture.plan:
+    if picture.resilience and picture.plan and picture.display.weak_points:
         spare, count = spare_links(picture.resilience, picture.plan), len(frame.stations.points)
         if (link := pixel_links(frame, spare).nearest(x, y, _LINK_REACH)) is not None:
             ends = [
@@ -158,8 +158,8 @@ def describe(frame: Frame, hit: Hit) -> str:
     """Return the one-line label that shows when the cursor rests on `hit`."""
     scenario, plan = frame.picture.scenario, frame.picture.plan
     resilience = frame.picture.resilience
-    if resilience and not len(resilience.unjoined) and (node := node_of(frame, hit)) is not None:
-        assert plan
+    node = node_of(frame, hit) if resilience and not len(resilience.unjoined) else None
+    if plan and resilience and node is not None and (resilience.lost[node] or not plan.goal.stands):
         lost = int(resilience.lost[node])
         cost = f"its loss cuts off {counted(lost, 'station') if lost else 'no other station'}"
         if frame.roles is not None and np.flatnonzero(frame.roles == Role.GATEWAY).tolist() == [
@@ -169,7 +169,9 @@ def describe(frame: Frame, hit: Hit) -> str:
         return f"{plan.node_name(scenario.stations, node)} · {cost}"
     if hit.kind is Kind.STATION:
         role = Role.REPEATS if frame.roles is None else Role(frame.roles[hit.item])
-        return scenario.stations.name(hit.item) + _ROLES.get(role, "")
+        blur = scenario.stations.blurs[hit.item] if BLUR in scenario.stations.columns else 0
+        blurred = f" · blurred by {scenario.length_format(blur, 2)}" if blur else ""
+        return scenario.stations.name(hit.item) + _ROLES.get(role, "") + blurred
     if hit.kind is Kind.CANDIDATE:
         return f"{scenario.rules.candidates.name(hit.item)} · candidate site"
     if hit.kind is Kind.ZONE:
@@ -180,6 +182,8 @@ def describe(frame: Frame, hit: Hit) -> str:
     stations = frame.picture.planned_for or scenario.stations
     ends = " – ".join(plan.node_name(stations, node) for node in plan.links[hit.item])
     text = f"{scenario.length_format(plan.lengths[hit.item])} · {ends}"
+    if plan.is_heard[hit.item]:
+        return f"Heard · {text}"
     if plan.forecast is None:
         return text
     return f"{loss_and_margin(plan.forecast, hit.item, scenario.radio)} · {text}"

@@ -1,6 +1,7 @@
 """The main view: one canvas, and a welcome while it is empty."""
 
 from pathlib import Path
+from string import ascii_uppercase
 
 import numpy as np
 from PySide6.QtCore import QPointF, Signal
@@ -8,8 +9,9 @@ from PySide6.QtGui import QPainter
 
 from planner.drawing.layers.annotations import draw_tag, tag_width
 from planner.drawing.lettering import one_line
+from planner.drawing.pixels import curve_pieces
 from planner.drawing.selection import Kind, Selection
-from planner.drawing.strokes import Mark
+from planner.drawing.strokes import Mark, draw_lines, pen
 from planner.geometry.arrays import Floats
 from planner.gui.canvas.canvas import Canvas
 from planner.gui.canvas.welcome import Welcome, is_far_out
@@ -35,6 +37,8 @@ class PlanView(Canvas):
         workspace.resilience_changed.connect(self._show_weak_points)
         workspace.inspection.subject.changed.connect(self._refresh)
         workspace.inspection.shading_changed.connect(self._refresh)
+        for asked in (workspace.pointer, workspace.next_repeaters):
+            asked.changed.connect(self.update)
         workspace.inspection.spot_changed.connect(self.update)
         workspace.document.changed.connect(self._unmark)
         workspace.document.replaced.connect(self._show_all)
@@ -57,6 +61,7 @@ class PlanView(Canvas):
     def paint_overlay(self, painter: QPainter) -> None:
         """Paint rings round the place that was gone to, and the spot that a profile points at."""
         colours = self.frame.colours
+        self._paint_prospects(painter)
         if self._reached and (at := self._draw_ring(painter, self._reached.place)):
             name = one_line(self._reached.name, 300)
             beside = at + QPointF(10 + tag_width(name) / 2, 0)  # over a town's own name
@@ -64,6 +69,27 @@ class PlanView(Canvas):
         super().paint_overlay(painter)
         if (spot := self.workspace.inspection.spot) is not None:
             self._draw_ring(painter, spot)
+
+    def _paint_prospects(self, painter: QPainter) -> None:
+        """Paint the places for the next repeater by letter, and the place that is pointed at."""
+        frame, pointer, repeaters = (
+            self.frame,
+            self.workspace.pointer,
+            self.workspace.next_repeaters,
+        )
+        for row, repeater in enumerate(repeaters.found or ()):
+            if at := self._draw_ring(painter, repeater.place):
+                fill = frame.colours.relay if row == repeaters.chosen else frame.colours.text
+                above = at - QPointF(0, 20)
+                draw_tag(painter, frame, ascii_uppercase[row], above, fill, frame.colours.canvas)
+        if pointer.place is None:
+            return
+        if pointer.answer and pointer.answer.enough and (plan := self.workspace.runner.plan):
+            reached = plan.nodes(frame.stations.points)[pointer.answer.enough.nodes]
+            ends = np.stack([np.broadcast_to(pointer.place, reached.shape), reached], axis=1)
+            stroke = pen(frame.colours.text, 1.8, dashed=True)
+            draw_lines(painter, frame, curve_pieces(ends, self.view), stroke)
+        self._draw_ring(painter, pointer.place)
 
     def _draw_ring(self, painter: QPainter, place: Floats) -> QPointF | None:
         """Draw a ring round `place` and return its pixel, or None if it is out of view."""
@@ -79,7 +105,7 @@ class PlanView(Canvas):
         self._welcome.refresh(self.view)
 
     def _show_weak_points(self) -> None:
-        if self.workspace.display.weak_points:
+        if self.workspace.shows_weak_points:
             self._refresh()
 
     def _unmark(self) -> None:

@@ -12,6 +12,7 @@ from planner.gui.commands.elevation import ElevationCommands, is_for_elevation
 from planner.gui.commands.exporting import Exporter
 from planner.gui.commands.loading import Loader
 from planner.gui.commands.measuring import MeasuringCommands
+from planner.gui.commands.mesh import MeshCommands
 from planner.gui.commands.parts import Parts
 from planner.gui.commands.saving import Saver
 from planner.gui.commands.scenario import PICTURE_SUFFIXES, ScenarioCommands
@@ -27,7 +28,8 @@ class Commands:
     def __init__(self, parts: Parts) -> None:
         self.parts, self.saver, self.scenario = parts, Saver(parts), ScenarioCommands(parts)
         self.elevation, self.exporter = ElevationCommands(parts), Exporter(parts, self.saver)
-        self.loader = Loader(parts, self.saver, self.elevation)
+        self.mesh = MeshCommands(parts)
+        self.loader = Loader(parts, self.saver, self.elevation, self.mesh)
         self.measuring, self.covering = MeasuringCommands(parts), CoverCommands(parts)
 
     def take(self, data: QMimeData, kind: Kind = Kind.STATION) -> None:
@@ -41,8 +43,7 @@ class Commands:
         roads = [path for path in paths if path.suffix.lower() == ".pbf"]
         sites = [path for path in paths if path not in (*pictures, *roads)]
         # Opening replaces the scenario, so all that is added to it comes afterwards.
-        steps = [partial(self.loader.open, path) for path in sites[:1]]
-        steps += [partial(self.loader.import_file, path, kind) for path in sites[1:]]
+        steps = [partial(self.loader.open_together, sites, kind)] if sites else []
         steps += [partial(self.scenario.set_picture, path) for path in pictures[:1]]
         steps += [partial(self.covering.import_within, path) for path in roads]
         if left_out := ", ".join(path.name for path in pictures[1:]):
@@ -72,6 +73,8 @@ class Commands:
         workspace.editor.change("start a map", surface=dialog.chosen.surface)
         views.open("plan")
         views.plan_view.go_to(dialog.chosen)
+        if workspace.picking:
+            workspace.picking(dialog.chosen.place)
 
     def open_manual(self, heading: str = "") -> None:
         manual = self.parts.window.findChild(Manual) or Manual(self.parts.window)

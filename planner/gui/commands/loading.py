@@ -12,12 +12,21 @@ from planner.drawing.picture import decoded
 from planner.drawing.selection import Kind
 from planner.errors import PlannerError
 from planner.files.elevation.finding import ELEVATION_SUFFIXES
-from planner.files.opening import SITE_SUFFIXES, ZONE_SUFFIXES, read_file, read_text, read_zones
+from planner.files.live_mesh.site_list import MeshList, joined_to
+from planner.files.opening import (
+    SITE_SUFFIXES,
+    ZONE_SUFFIXES,
+    read_file,
+    read_mesh,
+    read_text,
+    read_zones,
+)
 from planner.files.scenario.reader import Saved
 from planner.files.site_list import AmbiguousTableError, ImportOptions, SiteList
 from planner.files.suspects import Suspect, suspects
 from planner.geometry.surface import Surface
 from planner.gui.commands.elevation import ElevationCommands, is_for_elevation
+from planner.gui.commands.mesh import MeshCommands
 from planner.gui.commands.parts import Parts
 from planner.gui.commands.saving import Saver, stamp_of
 from planner.gui.dialogs import prompts
@@ -46,7 +55,10 @@ class Origin(NamedTuple):
 class Loader:
     """The commands that start, open or restore a scenario, or import into the open one."""
 
-    def __init__(self, parts: Parts, saver: Saver, elevation: ElevationCommands) -> None:
+    def __init__(
+        self, parts: Parts, saver: Saver, elevation: ElevationCommands, mesh: MeshCommands
+    ) -> None:
+        self._mesh = mesh
         self._elevation, self._for_this_scenario = elevation, parts.for_this_scenario
         self._workspace, self._saver, self._views = parts.workspace, saver, parts.views
         self._document, self._editor = parts.workspace.document, parts.workspace.editor
@@ -59,8 +71,29 @@ class Loader:
 
     def choose_and_open(self) -> None:
         suffixes = (".json", *SITE_SUFFIXES, *ELEVATION_SUFFIXES)
-        if path := self._choose("Open", "Scenarios, site lists and elevation", suffixes):
-            self.open(path)
+        kinds, folder = "Scenarios, site lists and elevation", self._workspace.storage.folder
+        if paths := prompts.paths_to_open(self._window, "Open", folder, kinds, suffixes):
+            self.open_together(paths)
+
+    def open_together(self, paths: list[Path], kind: Kind = Kind.STATION) -> None:
+        """Open several exports as one mesh. Of other files, open the first and import the rest."""
+
+        def open_mesh(mesh: SiteList) -> None:
+            self._opened(paths[0], mesh, None, as_copy=False)
+            self._document.note_inputs(*paths)
+
+        def arrived(mesh: SiteList | None) -> None:
+            if mesh:
+                self._saver.confirm_unsaved_then(partial(open_mesh, mesh))
+                return
+            self.open(paths[0])
+            for path in paths[1:]:
+                self._activity.in_turn(partial(self.import_file, path, kind))
+
+        if len(paths) > 1:
+            self._activity.run(f"Opening {paths[0].name}", lambda _: read_mesh(paths), arrived)
+        else:
+            arrived(None)
 
     def open(self, path: Path, as_copy: bool = False) -> None:
         """Open a scenario or a site list. The open scenario stays until the file is read.
@@ -154,6 +187,7 @@ class Loader:
         if isinstance(found, SiteList):
             self._replace(Saved(scenario_of(found), None), Origin(path.stem))
             self._document.note_inputs(path)
+            self._workspace.set_tool(Kind.STATION, adding=not isinstance(found, MeshList))
             self._review(Kind.STATION, found)
         elif as_copy:
             self._replace(found, Origin(example_title(path)))
@@ -187,7 +221,9 @@ class Loader:
             return
         gesture, text = object(), f"add {counted(len(found.sites), kind.value)}"
         self._editor.change(text, gesture, surface=found.surface)
-        self._editor.add(kind, found.sites, gesture)
+        sites = self._editor.sites(kind)
+        sites = joined_to(sites, found) if kind is Kind.STATION else sites.extended(found.sites)
+        self._editor.set_sites(text, kind, sites, gesture)
         self._views.surface.fit()
         self._review(kind, found)
 
@@ -202,6 +238,8 @@ class Loader:
         """Post the reader's notices, and look on a worker for sites that seem misplaced."""
         if found.notices:
             self._notices.post_about_edit(without_flags("\n".join(found.notices)))
+        if isinstance(found, MeshList) and kind is Kind.STATION:
+            self._mesh.review(found.export)
         self._activity.run(
             "Checking the sites",
             lambda _: suspects(found.sites, found.geographic),

@@ -22,6 +22,7 @@ from planner.terrain.measurements import (
     MOST_LOSS,
     NO_MEASUREMENTS,
     Measurements,
+    Outcome,
 )
 from planner.terrain.profile import Profile
 
@@ -126,7 +127,8 @@ class MeasuringCommands:
         if text or failed:
             loss = np.array([self._loss(profile, text, failed)])
             heights, frequency = np.array([profile.masts]), np.array([profile.frequency])
-            new = Measurements.of(profile.ends[None], heights, frequency, loss, np.array([failed]))
+            outcome = np.array([Outcome.FAILED if failed else Outcome.MEASURED])
+            new = Measurements.of(profile.ends[None], heights, frequency, loss, outcome)
             measurements = measurements.extended(new)
             if plan:
                 free = plan.relay_sites.rows_at(profile.ends) >= plan.pinned

@@ -250,6 +250,7 @@ def _scenario(commands: Commands) -> list[Entry]:
             "&Join the most",
             lambda: editor.ask(to_join_most(editor.scenario.question, editor.scenario)),
         ),
+        Submenu("Gro&w a mesh", _mesh(commands)),
         Command(
             "Pr&ices of masts…",
             lambda: prompts.run(PricesDialog(commands.parts.window, workspace)),
@@ -261,6 +262,23 @@ def _scenario(commands: Commands) -> list[Entry]:
         Command("&Remove the picture", remove_picture, obstacle=no_picture),
         None,
         Command("S&top solving", workspace.runner.stop, ["Ctrl+."]),
+    ]
+
+
+def _mesh(commands: Commands) -> list[Entry]:
+    """Return the entries about a running mesh."""
+    workspace, mesh, no_ground = commands.parts.workspace, commands.mesh, _no_ground(commands)
+    no_pair = unless(
+        lambda: workspace.stations_in_doubt, "Select a predicted link, or two stations."
+    )
+    none_apart = unless(lambda: not workspace.scenario.stations.heard.works.all(), "None are.")
+    return [
+        Command("Where does the &next repeater go?", mesh.find_next_repeater, obstacle=no_ground),
+        Command("&Will this place connect?", mesh.start_pointing, ["P"], obstacle=no_ground),
+        None,
+        Command("These &groups do not hear each other", mesh.part_groups, obstacle=no_pair),
+        Command("&Forget which groups are apart", mesh.forget_partings, obstacle=none_apart),
+        Command("&Leave out what is outside the view", mesh.keep_the_view),
     ]
 
 

@@ -51,7 +51,7 @@ class ImportPreview(QDialog):
         self._task: Task | None = None
 
         self.sheet, self.name, self.x_column, self.y_column = (_choices() for _ in range(4))
-        self.height_column, self.layer = _choices(), _choices()
+        self.height_column, self.role_column, self.layer = _choices(), _choices(), _choices()
         self.mark, self.encoding = _choices(_MARKS), _choices(_ENCODINGS)
         self.swap = button("Swap", self._swap)
         self.surface = Switch(_SURFACES)
@@ -94,6 +94,7 @@ class ImportPreview(QDialog):
             field("Name", self.name),
             self._axes,
             field("", self.swap),
+            field("Role", self.role_column),
             STRETCH,
         )
         forms = row(
@@ -124,6 +125,9 @@ class ImportPreview(QDialog):
         self.height_column.activated.connect(
             lambda: self._change(height_column=self.height_column.currentData())
         )
+        self.role_column.activated.connect(
+            lambda: self._change(role_column=self.role_column.currentData())
+        )
         self.x_column.activated.connect(self._columns_chosen)
         self.y_column.activated.connect(self._columns_chosen)
         self.mark.activated.connect(lambda: self._change(decimal_mark=self.mark.currentData()))
@@ -132,7 +136,9 @@ class ImportPreview(QDialog):
         self.epsg.textEdited.connect(self._surface_chosen)
 
     def _part_chosen(self, **part: str | None) -> None:
-        self._change(**part, x_column=None, y_column=None, name_column=None, height_column=None)
+        self._change(
+            **part, **{f"{use}_column": None for use in ("x", "y", "name", "height", "role")}
+        )
 
     def _columns_chosen(self) -> None:
         x, y = self.x_column.currentData(), self.y_column.currentData()
@@ -191,6 +197,15 @@ class ImportPreview(QDialog):
         elif self._table.in_degrees and self.surface.value != "grid":
             self.surface.show_value("degrees")
         self._name_axes()
+        if found:
+            further = dict.fromkeys(filter(None, [found.role_column, *found.sites.columns]))
+            _fill(
+                self.role_column,
+                [("None", ""), *zip(further, further, strict=True)],
+                found.role_column,
+            )
+        is_offered = self.role_column.count() > 1 and not self._options.as_candidates
+        self._fields[self.role_column].setVisible(is_offered)
         self.plot.show_sites(found)
         self.notices.setPlainText("\n".join(map(without_flags, found.notices)) if found else "")
         self._notice_card.setVisible(bool(found and found.notices))

@@ -11,6 +11,7 @@ from planner.drawing.selection import Kind, Selection
 from planner.gui.look.widgets import STRETCH, Label, Scroller, button, column
 from planner.gui.panels.answer.card import AnswerPanel
 from planner.gui.panels.forms.cover import CoverForm
+from planner.gui.panels.forms.mesh import MeshForm
 from planner.gui.panels.forms.network import NetworkForm
 from planner.gui.panels.forms.question import QuestionForm
 from planner.gui.panels.forms.terrain import TerrainForm
@@ -34,12 +35,13 @@ class SidePanel(QWidget):
         self._cramped: bool | None = None
         self.form, self.terrain = QuestionForm(), TerrainForm(workspace)
         self.network, self.cover = NetworkForm(workspace), CoverForm(workspace)
+        self.mesh = MeshForm(workspace)
         self.on_land = QCheckBox("Keep relays on land")
         self.only_candidates = QCheckBox("Only on candidate sites")
         self.unpin = button("", self._unpin_all, "small")
         self.unpin.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # it hides when pressed
         rules = self.on_land, self.only_candidates, self.unpin, self.network
-        parts = self.form, self.cover, self.terrain, *rules
+        parts = self.form, self.mesh, self.cover, self.terrain, *rules
         self.description = Label(role="muted", wrap=True)
         self.answer, self.notices = AnswerPanel(workspace), Notices(workspace.document.history)
         controls = column(*parts, STRETCH, self.description, spacing=7)

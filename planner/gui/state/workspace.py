@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -10,11 +11,13 @@ from PySide6.QtCore import QObject, Signal
 
 from planner.drawing.picture import Display, Picture
 from planner.drawing.selection import Kind, Selection
+from planner.geometry.arrays import Floats
 from planner.gui.state.document import Document
 from planner.gui.state.editing.covering import Drawn
 from planner.gui.state.editor import Editor
 from planner.gui.state.inspecting.calibrator import Calibrator
 from planner.gui.state.inspecting.inspection import Inspection
+from planner.gui.state.inspecting.prospects import NextRepeaters, Pointer
 from planner.gui.state.inspecting.weak_points import WeakPoints
 from planner.gui.state.places.atlas import Atlas
 from planner.gui.state.runner import Runner
@@ -31,6 +34,11 @@ if TYPE_CHECKING:
 COVERAGE_COMMAND = "Coverage of the selected site"
 EQUIP_COMMAND, PRICES_COMMAND = "Antenna and radio", "Prices of masts"
 MEASURE_COMMAND, MEASURED_COMMAND = "Enter this link's measurement", "Measured against predicted"
+POINT_COMMAND, NEXT_COMMAND = "Will this place connect?", "Where does the next repeater go?"
+APART_COMMAND, ELEVATION_COMMAND = (
+    "These groups do not hear each other",
+    "Get elevation for this area",
+)
 _TOO_LARGE = "This network is too large to find its weak points"
 
 
@@ -55,6 +63,7 @@ class Workspace(QObject):
         self.display, self.tool = Display(), Kind.STATION
         self.adding = True  # or else a click only selects
         self.sketch = Drawn.ZONE  # what the corners make, while the tool is that for zones
+        self.picking: Callable[[Floats], None] | None = None  # takes a click in the tool's place
         self.document.changed.connect(self._solve)  # first, so that all know that a plan is stale
         self.inspection = Inspection(self.document, self.runner)
         self.runner.dragging = lambda: self.inspection.subject.held
@@ -65,6 +74,8 @@ class Workspace(QObject):
         self.calibrator = Calibrator(self.document)
         self.calibrator.failed.connect(self.editor.noticed)
         self.calibrator.changed.connect(self.redraw_wanted)
+        self.pointer = Pointer(self.document, self.runner)
+        self.next_repeaters = NextRepeaters(self.document, self.runner)
         self.document.replaced.connect(self._start_afresh)
         self.document.selection_changed.connect(self.redraw_wanted)
 
@@ -77,6 +88,26 @@ class Workspace(QObject):
         """The current plan's resilience; None until it has settled, or if it is too large."""
         return self.weak_points.resilience
 
+    @property
+    def shows_weak_points(self) -> bool:
+        """Whether the map marks the sites whose loss cuts others off."""
+        return self.display.weak_points or self.scenario.goal.stands
+
+    @property
+    def stations_in_doubt(self) -> list[int]:
+        """The two selected stations, or those of a selected link that is not heard; else none."""
+        selection, plan, count = (
+            self.document.selection,
+            self.runner.plan,
+            len(self.scenario.stations),
+        )
+        ends, links = selection.of(Kind.STATION), selection.of(Kind.LINK)
+        if plan and len(links) == 1 and links[0] < len(plan.links) and not plan.is_heard[links[0]]:
+            ends = plan.links[links[0]]
+        return (
+            ends.tolist() if self.scenario.ground and len(ends) == 2 and ends.max() < count else []
+        )
+
     def set_display(self, display: Display) -> None:
         self.display = display
         self.inspection.show_coverage(display.coverage)
@@ -85,7 +116,12 @@ class Workspace(QObject):
     def set_tool(self, tool: Kind, adding: bool = True, sketch: Drawn = Drawn.ZONE) -> None:
         """Choose what a click adds, whether it adds at all, and what drawn corners make."""
         self.tool, self.adding, self.sketch = tool, adding, sketch
-        self.tool_changed.emit(tool)
+        self.pick(None)
+
+    def pick(self, take: Callable[[Floats], None] | None) -> None:
+        """Hand the place of each click on the map to `take`, until Escape or another tool."""
+        self.picking = take
+        self.tool_changed.emit(self.tool)
 
     def contents(self, kind: Kind) -> Contents:
         """Return the table of one kind, for the current scenario and plan."""
@@ -115,9 +151,10 @@ class Workspace(QObject):
         """Return the main view's picture, with shading and a dragged relay ahead of its plan."""
         picture, subject = self.picture(self.runner), self.inspection.subject
         picture = replace(picture, shading=self.inspection.shading)
-        if self.display.measured and (calibration := self.calibrator.calibration):
-            picture = replace(picture, agreement=calibration.agreement)
-        if self.display.weak_points and picture.plan and self.scenario.has_network:
+        measured, calibration = self.scenario.terrain.measurements, self.calibrator.calibration
+        if self.display.measured and calibration and len(measured):
+            picture = replace(picture, agreement=calibration.agreement.first(len(measured)))
+        if self.shows_weak_points and picture.plan and self.scenario.has_network:
             ready = self.resilience if picture.plan is self.runner.plan else None
             remark = _TOO_LARGE if self.weak_points.too_large else "Finding the weak points…"
             picture = replace(picture, resilience=ready, remark="" if ready else remark)

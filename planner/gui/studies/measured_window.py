@@ -8,14 +8,14 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QDialog, QWidget
 
 from planner.drawing.layers.measured import findings
-from planner.drawing.wording.field import agreement_text, correction_text
+from planner.drawing.wording.field import agreement_text, learnt_text
 from planner.gui.look.plots import Plot
 from planner.gui.look.theme import colours, theme
 from planner.gui.look.widgets import STRETCH, Label, button, column, row
 from planner.gui.state.workspace import Workspace
 from planner.terrain.calibration import Calibration
 
-_SYMBOLS = {"disc": "o", "triangle": "t1", "wedge": "t", "cross": "x"}
+_SYMBOLS = {"disc": "o", "triangle": "t1", "wedge": "t", "cross": "x", "square": "s"}
 _MOST_POINTS = 3_000  # of each kind
 _ROOM = 8.0  # dB round the points
 _NONE = (
@@ -55,10 +55,10 @@ class MeasuredWindow(QDialog):
         self.plot.getPlotItem().clear()
         self.remove.setEnabled(bool(len(scenario.terrain.measurements)))
         if calibration:
-            texts = agreement_text(calibration.agreement), correction_text(calibration)
+            texts = agreement_text(calibration.agreement), learnt_text(scenario, calibration, 8)
             self.summary.setText(" ".join(texts))
             self._draw(calibration)
-        elif len(scenario.terrain.measurements):
+        elif scenario.path_loss.learns:
             self.summary.setText("…" if scenario.ground else "Comparing them needs elevation.")
         else:
             self.summary.setText(_NONE)

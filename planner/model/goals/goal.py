@@ -98,6 +98,7 @@ class Goal(ABC):
     buys: ClassVar[bool] = False  # it chooses what to buy, for a price or to join the most
     chooses_masts: ClassVar[bool] = False  # from a price list
     leaves_out: ClassVar[bool] = False  # its plans need not join every station
+    stands: ClassVar[bool] = False  # nothing is placed, and no rule is asked of the plan
     budget_field: ClassVar[str] = "k"  # of a question; the curve runs along it
     subject: ClassVar[str] = LINKS  # plans for goals with the same one can be compared
     purpose: ClassVar[str] = "To join stations"  # opens a refusal

@@ -30,6 +30,8 @@ def working_links(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> Ints | 
     It is None if too many sites are within reach of each other.
     """
     model, limit = working_limit(scenario, plan)
+    if plan.working is not None:
+        return plan.among_joined(plan.working)
     if scenario.radio.aimed:
         costs = plan.forecast.net_losses if plan.forecast else np.zeros(len(plan.links))
         return np.sort(plan.links[costs <= limit * (1 + TIE)], axis=1)

@@ -10,12 +10,13 @@ from planner.errors import PlannerError
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, Points, as_complex
 from planner.geometry.rulers import Geodesic, Ruler
 from planner.model.limits import MAX_LOSS, MAX_TERRAIN_RELAYS
+from planner.model.links.evidence import heard_as_measured
 from planner.model.links.link_model import LinkModel
 from planner.model.links.terrain import Terrain
 from planner.model.places import site_figures
 from planner.model.places.rules import Rules
 from planner.model.places.site_figures import GAIN, HEIGHT, POWER, RADIO_FIGURES, SENSITIVITY
-from planner.model.places.sites import Sites
+from planner.model.places.sites import BLUR, Sites
 from planner.model.reasons import Reason
 from planner.model.units import LossFormat
 from planner.terrain.antennas import (
@@ -23,12 +24,14 @@ from planner.terrain.antennas import (
     RECEIVING,
     SENDING,
     SURROUNDINGS,
+    TERM,
     Antenna,
     Antennas,
     advantages,
     clutter_loss,
 )
-from planner.terrain.calibration import NO_MEASURED_LINKS, Agreement, Calibration, MeasuredLinks
+from planner.terrain.blur import losses_in_cells
+from planner.terrain.calibration import NO_MEASURED_LINKS, Calibration, MeasuredLinks
 from planner.terrain.coverage import coverage
 from planner.terrain.forecast import Forecast
 from planner.terrain.ground import Ground
@@ -40,6 +43,7 @@ from planner.terrain.radio import Radio
 from planner.terrain.raster import Raster
 
 _SLACK = 0.01  # dB; the model's lengths are not quite the geodesic's
+_BEYOND_THE_CEILING = 30.0  # dB, up to which losses count in the mean over a blurred cell
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,11 +53,13 @@ class PathLoss(LinkModel):
     The advantage is what its ends' own radios give it over the usual one. So every link has the
     same link budget, the usual radio's, and its margin is that less its cost.
     Between dishes, a link whose path is not clear costs `BLOCKED` more.
+    A link that was heard works, so it costs no more than the link budget.
     """
 
     terrain: Terrain  # it may lack ground, since a scenario can ask for terrain before it has any
     stations: Sites
     rules: Rules  # for their pins and candidate sites
+    as_built: Sites | None = None  # the stations before a plan raised their masts
     show = LossFormat()
     reads_ground, most_relays, most_cost = True, MAX_TERRAIN_RELAYS, MAX_LOSS
     floor_reason, near_ratio, near_text = Reason.FREE_SPACE, 10 ** (1 / 20), "1 dB"
@@ -79,18 +85,33 @@ class PathLoss(LinkModel):
 
     @cached_property
     def wave(self) -> Propagation:
-        """The conditions of propagation for the radio, with any measured correction."""
-        correction = self.calibration.correction if len(self.terrain.measurements) else 0.0
+        """The conditions of propagation for the radio, with the offset that was learnt."""
+        correction = self.calibration.correction if self.learns else 0.0
         return Propagation.at(self.radio.frequency, correction, self.radio.aimed)
+
+    @property
+    def learns(self) -> bool:
+        """Whether any link was tried: measured, heard, or found not to work."""
+        return bool(len(self.terrain.measurements) or len(self.stations.heard))
+
+    @cached_property
+    def evidence(self) -> Measurements:
+        """The measured links, and then the stations' heard ones."""
+        stations, measured = self.as_built or self.stations, self.terrain.measurements
+        if not len(stations.heard):
+            return measured
+        equipment = self.equipment_of(stations, self.terrain.station_height)
+        heard = heard_as_measured(stations, equipment, self.radio)
+        return Measurements(np.concatenate([measured.table, heard.table]))
 
     @cached_property
     def calibration(self) -> Calibration:
-        """The correction from measured links. It reads the ground: not for the GUI thread."""
-        ends = self.sites_at(self.terrain.measurements.ends.reshape(-1, 2))
-        surroundings = ends.figure(site_figures.SURROUNDINGS, self.terrain.surroundings).tobytes()
-        return _calibration(
-            self.ground, self.terrain.measurements, self.radio.frequency, surroundings
-        )
+        """What is learnt from the `evidence`. It reads the ground: not for the GUI thread."""
+        ends = self.evidence.ends.reshape(-1, 2)
+        around = self.sites_at(ends).figure(site_figures.SURROUNDINGS, self.terrain.surroundings)
+        blurs = np.append(self.stations.blurs, 0.0)[self.stations.rows_at(ends)]
+        of_ends = around.tobytes(), blurs.tobytes()
+        return _calibration(self.ground, self.evidence, self.radio.frequency, *of_ends)
 
     @cached_property
     def fixed_sites(self) -> Sites:
@@ -130,7 +151,8 @@ class PathLoss(LinkModel):
     def costs_between(self, antennas: Antennas, links: Ints, ceiling: float = math.inf) -> Floats:
         """Return the `costs` of links between any antennas."""
         better = advantages(antennas.equipment, links)
-        return costs_of(self._losses(antennas, links, ceiling + better.max(initial=0.0)) - better)
+        losses, entries = self._losses(antennas, links, ceiling + better.max(initial=0.0))
+        return costs_of(losses - better - self._allowances(entries, losses - better))
 
     def losses(self, relays: Sites, links: Ints) -> Floats:
         """Return the loss of each link in dB, or NaN where the ground is unknown."""
@@ -142,17 +164,32 @@ class PathLoss(LinkModel):
         one, other = antennas.equipment[links[:, 0]].T, antennas.equipment[links[:, 1]].T
         there, back = one[SENDING] + other[RECEIVING], other[SENDING] + one[RECEIVING]
         sensitivities = np.append(self.stations.figure(SENSITIVITY), relays.figure(SENSITIVITY))
-        entries = self._measured.rows_of(antennas.cells[links])
         better = np.minimum(there, back)
-        losses = self._losses(antennas, links, ceiling + better.max(initial=0.0))
+        losses, entries = self._losses(
+            antennas, links, ceiling := ceiling + better.max(initial=0.0)
+        )
         is_blocked = (losses >= BLOCKED) & self.radio.aimed
+        losses, shifts, variances = losses - BLOCKED * is_blocked, *np.zeros((2, len(links)))
+        if BLUR in self.stations.columns:
+            blurs = np.append(self.stations.blurs, np.zeros(len(relays)))[links]
+            rows = np.flatnonzero(blurs.any(axis=1) & (entries < 0) & (losses <= ceiling))
+            ends = np.concatenate([self.stations.points, relays.points])[links[rows]]
+            equipment, most = antennas.equipment[links[rows]], ceiling + _BEYOND_THE_CEILING
+            means, variances[rows] = losses_in_cells(
+                self.ground, self.wave, ends, equipment, blurs[rows], most
+            )
+            shifts[rows] = means - losses[rows]
         return Forecast(
-            losses - BLOCKED * is_blocked,
+            losses,
             better,
             sensitivities[np.where(there <= back, links[:, 1], links[:, 0])],
             entries >= 0,
-            np.append(self._measured.failed, False)[entries],
+            np.append(self._measured.sides > 0, False)[entries],
             is_blocked,
+            np.append(self._measured.heard, False)[entries],
+            self._allowances(entries, losses - better),
+            shifts,
+            variances,
         )
 
     def profile(self, relays: Sites, link: Ints) -> Profile:
@@ -177,10 +214,16 @@ class PathLoss(LinkModel):
         """Return the (m, 2) pairs of one of `rows` and one of `columns` that were measured."""
         if not len(ends := self._measured.ends):
             return NO_INDICES.reshape(0, 2)
-        one, other = (np.flatnonzero(np.isin(cells, ends)) for cells in (rows, columns))
-        pairs = np.column_stack([one.repeat(len(other)), np.tile(other, len(one))])
-        cells = np.column_stack([rows[pairs[:, 0]], columns[pairs[:, 1]]])
-        return pairs[self._measured.rows_of(cells) >= 0]
+        from scipy.sparse import csr_array  # slow to import
+
+        def at_ends(cells: Points, end: int) -> csr_array:
+            """Return a matrix of the measured links by the cells at one of their ends."""
+            spots = np.unique(np.append(ends[:, end], cells), return_inverse=True)[1]
+            on_spots = csr_array((np.ones(len(spots)), (np.arange(len(spots)), spots)))
+            return on_spots[: len(ends)] @ on_spots[len(ends) :].T
+
+        there, back = (at_ends(rows, end).T @ at_ends(columns, 1 - end) for end in (0, 1))
+        return np.column_stack((there + back).nonzero()).astype(np.int64)
 
     def coverage(
         self,
@@ -198,6 +241,7 @@ class PathLoss(LinkModel):
         receiver = (
             self.usual_equipment(self.terrain.station_height) if receiver is None else receiver
         )
+        (equipment,) = self._with_terms(site[None], equipment[None].copy())
         one = Antenna(complex(*self.ground.cells_of(site[None])[0]), *equipment.tolist())
         other = Antenna(0j, *receiver.tolist())
         return coverage(self.ground, self.wave, one, other, radius, ceiling, step)
@@ -208,20 +252,25 @@ class PathLoss(LinkModel):
         return Antennas(as_complex(self.ground.cells_of(nodes)), self.equipment(relays))
 
     def equipment(self, relays: Sites) -> Floats:
-        """Return a row of equipment for each station and then each relay."""
-        stations = self.equipment_of(self.stations, self.terrain.station_height)
-        return np.concatenate([stations, self.equipment_of(relays, self.terrain.relay_height)])
+        """Return a row of equipment for each station and then each relay, with what was learnt."""
+        kinds = (self.stations, self.terrain.station_height), (relays, self.terrain.relay_height)
+        return np.concatenate(
+            [
+                self._with_terms(sites.points, self.equipment_of(sites, mast))
+                for sites, mast in kinds
+            ]
+        )
 
     def equipment_on(self, sites: Sites, relay: int) -> Floats:
         """Return the equipment that one of a plan's relays would have on each of these sites."""
         for figure, values in self.rules.pins.own_figures.items():
             if relay < len(values) and not np.isnan(values[relay]):
                 sites = sites.with_figures({figure: np.full(len(sites), values[relay])})
-        return self.equipment_of(sites, self.terrain.relay_height)
+        return self._with_terms(sites.points, self.equipment_of(sites, self.terrain.relay_height))
 
     def usual_equipment(self, mast: float) -> Floats:
         """Return the equipment of a site that has no figure of its own."""
-        return np.array([mast, self.terrain.surroundings, 0.0, 0.0])
+        return np.array([mast, self.terrain.surroundings, 0.0, 0.0, 0.0])
 
     @cached_property
     def usual_relay(self) -> Floats:
@@ -240,7 +289,7 @@ class PathLoss(LinkModel):
     @cached_property
     def candidate_equipment(self) -> Floats:
         """A row of equipment for a relay on each candidate site."""
-        return self.equipment_of(self.rules.candidates, self.terrain.relay_height)
+        return self.equipment(self.rules.candidates)[len(self.stations) :]
 
     def has_costs_of(self, other: "PathLoss") -> bool:
         """Return whether links cost the same in both, given that their rules are the same."""
@@ -250,15 +299,17 @@ class PathLoss(LinkModel):
             self.terrain.ground is other.terrain.ground
             and self.radio.frequency == other.radio.frequency
             and self.radio.aimed == other.radio.aimed
-            and (self.radio == other.radio or not own_radios)
+            and (self.radio == other.radio or not (own_radios or self.learns))
             and np.array_equal(self.usual_relay, other.usual_relay)
             and self.terrain.station_height == other.terrain.station_height
             and self.stations.has_figures_of(other.stations)
+            and self.stations.heard == other.stations.heard
+            and self.stations.columns.get(BLUR) is other.stations.columns.get(BLUR)
             and self.terrain.measurements == other.terrain.measurements
         )
 
     def equipment_of(self, sites: Sites, usual_mast: float) -> Floats:
-        """Return a row of equipment for each of these sites, with any figures of its own."""
+        """Return a row of equipment for each of these sites, with its own figures and no term."""
         table, radio = np.tile(self.usual_equipment(usual_mast), (len(sites), 1)), self.radio
         if sites.own_figures:
             table[:, MAST] = sites.heights(usual_mast)
@@ -280,28 +331,40 @@ class PathLoss(LinkModel):
             np.isnan(own), radio.powers_with(sites.figure(GAIN, radio.transmit_gain)), own
         )
 
-    def _losses(self, antennas: Antennas, links: Ints, ceiling: float = math.inf) -> Floats:
-        """Return each link's loss in dB: as predicted, or as measured where it was."""
+    def _with_terms(self, points: Floats, equipment: Floats) -> Floats:
+        """Return the `equipment` of sites at these points, once their learnt terms are in it."""
+        if self.learns and self.terrain.ground:
+            equipment[:, TERM] = self.calibration.terms_at(as_complex(self.ground.cells_of(points)))
+        return equipment
+
+    def _losses(self, antennas: Antennas, links: Ints, ceiling: float) -> tuple[Floats, Ints]:
+        """Return each link's loss in dB, predicted or measured, and its measured entry or -1."""
         losses = link_losses(self.ground, self.wave, antennas, links, ceiling)
-        if len(self._measured.ends):
-            entries = self._measured.rows_of(antennas.cells[links])
-            rows = np.flatnonzero(entries >= 0)
-            # What was measured holds, whether or not the path looks clear.
-            exact = link_losses(self.ground, self.wave._replace(aimed=False), antennas, links[rows])
-            losses[rows] = self._measured.applied(entries[rows], exact, self.wave.correction)
-        return losses
+        if not len(self._measured.ends):
+            return losses, np.full(len(links), -1)
+        entries = self._measured.rows_of(antennas.cells[links])
+        rows = np.flatnonzero(entries >= 0)
+        # What was measured holds, whether or not the path looks clear.
+        exact = link_losses(self.ground, self.wave._replace(aimed=False), antennas, links[rows])
+        learnt = self.wave.correction + antennas.equipment[links[rows], TERM].sum(axis=1)
+        losses[rows] = self._measured.applied(entries[rows], exact, learnt)
+        return losses, entries
+
+    def _allowances(self, entries: Ints, net_losses: Floats) -> Floats:
+        """Return the dB by which each link is over the link budget, if it was heard; else 0."""
+        is_heard = np.append(self._measured.heard, False)[entries]
+        return np.where(is_heard, np.maximum(net_losses - self.link_budget, 0.0), 0.0)
 
     @cached_property
     def _fixed_antennas(self) -> Antennas:
         sites = self.fixed_sites
-        return Antennas(
-            as_complex(self.ground.cells_of(sites.points)), self.equipment_of(sites, 0.0)
-        )
+        equipment = self._with_terms(sites.points, self.equipment_of(sites, 0.0))
+        return Antennas(as_complex(self.ground.cells_of(sites.points)), equipment)
 
     @cached_property
     def _measured(self) -> MeasuredLinks:
         """The measured links between `fixed_sites`, which alone use their own measurements."""
-        if not len(self.terrain.measurements):
+        if not self.learns:
             return NO_MEASURED_LINKS
         links = self.calibration.links
         return links.take(np.isin(links.ends, self._fixed_antennas.cells).sum(axis=1) == 2)
@@ -313,7 +376,8 @@ class PathLoss(LinkModel):
             [self.equipment(self.rules.pinned_relays), self.candidate_equipment, self.usual_relay]
         )
         # A link's weaker direction is no better than the mean of the two.
-        excess = self.wave.correction - float((every[:, SENDING] + every[:, RECEIVING]).max())
+        of_sites = 2 * every[:, TERM] - every[:, SENDING] - every[:, RECEIVING]
+        excess = self.wave.correction + float(of_sites.min())
         if len(self._measured.ends):
             antennas, points = self._fixed_antennas, self.fixed_sites.points
             links = self.measured_among(antennas.cells, antennas.cells)
@@ -330,8 +394,8 @@ def costs_of(net_losses: Floats) -> Floats:
 
 @lru_cache(maxsize=2)
 def _calibration(
-    ground: Ground, measurements: Measurements, frequency: float, surroundings: bytes
+    ground: Ground, measurements: Measurements, frequency: float, *of_ends: bytes
 ) -> Calibration:
     """Return the calibration by these measurements. It is cached, as few edits change it."""
-    agreement = Agreement.on(ground, measurements, np.frombuffer(surroundings))
-    return Calibration.of(ground, agreement, frequency)
+    surroundings, blurs = (np.frombuffer(each).reshape(-1, 2) for each in of_ends)
+    return Calibration.of(ground, measurements, frequency, surroundings, blurs)

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from planner.errors import PlannerError
 from planner.geometry.arrays import NO_POINTS, Floats, Ints, Mask, as_complex, frozen
 from planner.model.limits import MAX_COORDINATE, MAX_STATIONS
+from planner.model.places.heard import NOTHING_HEARD, HeardLinks
 from planner.model.places.site_figures import (
     GREATEST_HEIGHT,
     HEIGHT,
@@ -22,6 +23,8 @@ from planner.model.places.site_figures import (
 
 Names = NDArray[Any]  # of dtype TEXT
 TEXT = np.dtypes.StringDType()
+BLUR = "blurred_by_m"  # the column of how far a site may be from its position, along each axis
+_HAIR = 1e-9  # degrees
 
 
 class Role(IntEnum):
@@ -70,7 +73,7 @@ def numbered(prefix: str, numbers: Ints) -> Names:
 
 @dataclass(frozen=True, eq=False)
 class Sites:
-    """An immutable list of places, with their names, figures, roles and further columns.
+    """An immutable list of places, with their names, figures, roles, columns and heard links.
 
     Build it with `Sites.of`, which validates. Sites without a name are called S1, S2, ...
     """
@@ -82,6 +85,7 @@ class Sites:
     own_roles: Ints | None = None  # each a `Role` or `NO_ROLE`; None if no site has one
     # Further text that came in with each site, by its heading. It goes out again.
     columns: Mapping[str, Names] = field(default_factory=dict)
+    heard: HeardLinks = NOTHING_HEARD
 
     @classmethod
     def of(
@@ -119,6 +123,7 @@ class Sites:
             and (self.given_names is other.given_names or np.array_equal(self.names, other.names))
             and self.has_figures_of(other)
             and self.has_roles_of(other)
+            and self.heard == other.heard
             and (self.columns is other.columns or self._has_columns_of(other))
         )
 
@@ -157,6 +162,29 @@ class Sites:
                     f"Column {name!r} has {cells.size:,} cells for {len(self):,} sites."
                 )
         return replace(self, columns=texts)
+
+    @cached_property
+    def blurs(self) -> Floats:
+        """For each site, the metres by which its position was blurred; mostly 0."""
+        blurs = np.zeros(len(self))
+        if (cells := self.columns.get(BLUR)) is not None:
+            is_number = np.strings.isdecimal(cells) & (np.strings.str_len(cells) < 7)
+            blurs[is_number] = cells[is_number].astype(np.int64)
+        return frozen(blurs)
+
+    @cached_property
+    def told_apart(self) -> Self:
+        """The sites with those that share a spot a hair apart, if links were heard among them.
+
+        What is learnt about a site is kept by its position, and blurring gives many the same one.
+        """
+        if not len(self.heard):
+            return self
+        spots = as_complex(self.points)
+        order, points = spots.argsort(kind="stable"), self.points.copy()
+        earlier = np.arange(len(self)) - np.searchsorted(spots[order], spots[order])
+        points[order, 1] -= np.copysign(_HAIR * earlier, points[order, 1])
+        return replace(self, points=frozen(points)) if earlier.any() else self
 
     def rows_at(self, points: Floats) -> Ints:
         """Return for each point the row of the first site that stands exactly on it, or -1."""
@@ -216,10 +244,14 @@ class Sites:
         return f"{self.prefix}{index + 1}" if given is None else str(given[index])
 
     def moved(self, indices: Ints, places: Floats) -> Self:
-        """Return the sites with those at `indices` moved to `places`."""
+        """Return the sites with those at `indices` moved to `places`, and so no longer blurred."""
         points = self.points.copy()
         points[indices] = places
-        return replace(self, points=checked_points(points, "station"))
+        columns = self.columns
+        if BLUR in columns:
+            is_moved = (points != self.points).any(axis=1)
+            columns = {**columns, BLUR: frozen(np.where(is_moved, "", columns[BLUR]))}
+        return replace(self, points=checked_points(points, "station"), columns=columns)
 
     def renamed(self, index: int, name: str) -> Self:
         """Return the sites with one renamed. An empty name restores its numbered one."""
@@ -235,7 +267,8 @@ class Sites:
         roles = None if self.own_roles is None else frozen(self.own_roles[keep])
         columns = {name: frozen(cells[keep]) for name, cells in self.columns.items()}
         points, names = frozen(self.points[keep]), frozen(self.names[keep])
-        return type(self)(points, names, self.prefix, {}, roles, columns).with_figures(figures)
+        rest = type(self)(points, names, self.prefix, {}, roles, columns, self.heard.among(keep))
+        return rest.with_figures(figures)
 
     def extended(self, more: "Sites") -> Self:
         """Return these sites and then `more`, which get free numbers if they have no names."""
@@ -256,7 +289,9 @@ class Sites:
             name: frozen(np.concatenate([sites._column(name) for sites in (self, more)]))
             for name in {**self.columns, **more.columns}
         }
-        return type(self)(points, names, self.prefix, {}, roles, columns).with_figures(figures)
+        heard = self.heard.extended(more.heard, len(self))
+        both = type(self)(points, names, self.prefix, {}, roles, columns, heard)
+        return both.with_figures(figures)
 
     def _column(self, name: str) -> Names:
         return self.columns[name] if name in self.columns else np.full(len(self), "", TEXT)

@@ -18,11 +18,12 @@ from planner.drawing.grades import weakest_link
 from planner.drawing.picture import Basemap, Picture
 from planner.drawing.wording.field import (
     agreement_text,
-    correction_text,
+    learnt_text,
     outlook_sentences,
     radio_notes,
     surroundings_text,
 )
+from planner.drawing.wording.mesh import groups_text, hangs_on_text, links_text
 from planner.drawing.wording.network import close_relays
 from planner.drawing.wording.summary import link_verdict
 from planner.files.writers.statement import (
@@ -99,6 +100,9 @@ def _write_summary(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
         pages.text(f"{stations}, with no plan.", ALARM)
         return
     pages.text(breach_of(plan), ALARM)
+    if plan.goal.stands:
+        _write_groups(pages, scenario, plan)
+        return
     if len(plan.left_out):
         stations = f"{plan.goal.score_text(plan.score, scenario.cost_format)} stations"
     said = f"{stations} and {counted(len(plan.relays), 'relay')}, "
@@ -130,6 +134,17 @@ def _write_summary(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
             pages.text(note, QUIET)
 
 
+def _write_groups(pages: Pages, scenario: Scenario, plan: Plan) -> None:
+    """Write the opening for a network as it stands: its groups, and what it hangs on."""
+    from planner.studies.resilience import resilience  # scipy is slow to import
+
+    pages.text(plan.goal.statement(plan.all_figures, scenario.cost_format), STRONG)
+    pages.text(f"{groups_text(scenario, plan, 40)} {links_text(scenario, plan)}")
+    pages.text(idle_pins_text(scenario, plan), ALARM)
+    pages.text(hangs_on_text(scenario, plan, resilience(scenario, plan), 10))
+    pages.text(" ".join(outlook_sentences(scenario, plan)) if plan.forecast else "")
+
+
 def _write_radio(pages: Pages, scenario: Scenario) -> None:
     """Write the radio's figures, and what the losses assume about it and the ground."""
     radio, model = scenario.radio, scenario.path_loss
@@ -152,9 +167,11 @@ def _write_radio(pages: Pages, scenario: Scenario) -> None:
     pages.text(surroundings_text(scenario))
     pages.text(_DISHES if radio.aimed else "")
     pages.text(" ".join(radio_notes(scenario)), STRONG)
-    if len(scenario.terrain.measurements):
+    if model.learns:
         calibration = model.calibration
-        pages.text(f"{agreement_text(calibration.agreement)} {correction_text(calibration)}")
+        pages.text(
+            f"{agreement_text(calibration.agreement)} {learnt_text(scenario, calibration, 10)}"
+        )
     pages.text(_NOT_COUNTED)
     ground = model.ground
     heights = f"{ground.name or 'The elevation'} has {ground.height_range}."

@@ -6,7 +6,8 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from planner.drawing.wording.field import hop_setting
+from planner.drawing.wording.field import hop_setting, tests_text
+from planner.drawing.wording.mesh import hangs_on_text
 from planner.drawing.wording.summary import headline, summary
 from planner.gui.look.fold import FoldTitle
 from planner.gui.look.widgets import (
@@ -126,11 +127,19 @@ class AnswerPanel(QWidget):
         sentence, bad = headline(scenario, plan, told)
         stand_in = plan.algorithm != scenario.question.algorithm
         state = ", stopped early" if plan.stopped else ", a first plan" if stand_in else ""
-        outlook, chance = self._workspace.weak_points.outlook, "…"
+        is_current = found is self._workspace.runner.plan  # or the weak points are another plan's
+        outlook, chance = self._workspace.weak_points.outlook if is_current else None, "…"
         if outlook:
             chance = odds_text(outlook.odds.chance) if outlook.odds else "unknown"
         setting = hop_setting(scenario.radio, outlook.odds) if outlook and outlook.odds else ""
-        self._say(told.heading + state, told.figure, f"{sentence} {setting}".strip(), bad)
+        tests = tests_text(scenario, plan, outlook.odds) if outlook and outlook.odds else ""
+        hangs = (
+            hangs_on_text(scenario, plan, self._workspace.resilience)
+            if plan.goal.stands and is_current
+            else ""
+        )
+        said = " ".join(filter(None, [sentence, hangs, setting, tests]))
+        self._say(told.heading + state, told.figure, said, bad)
         if plan.forecast and len(plan.links):
             self.chance.setText(
                 f"Chance that {'these' if len(plan.left_out) else 'all'} join: {chance}"

@@ -19,7 +19,7 @@ from planner.model.places.site_figures import HEIGHT
 from planner.model.places.sites import Role
 from planner.model.plan import Plan
 from planner.model.question import TERRAIN
-from planner.model.revising import in_metric, joining_most, limit_for, to_join_most
+from planner.model.revising import as_it_stands, in_metric, joining_most, limit_for, to_join_most
 from planner.model.units import counted
 from planner.solvers.registry import ALGORITHMS
 from planner.terrain.radio import Grade
@@ -46,6 +46,13 @@ def next_steps(workspace: Workspace, plan: Plan | None) -> list[NextStep]:
     if current and current.stopped and not runner.busy:
         steps.append(NextStep("Solve again", runner.solve_again, urged=False))
     steps += _steps_to_better_plan(workspace, plan)
+    if workspace.scenario.goal.stands:
+        return steps
+    if plan and not len(plan.relays) and len(workspace.scenario.stations.heard):
+        take = partial(
+            workspace.editor.ask, as_it_stands(workspace.scenario.question, workspace.scenario)
+        )
+        steps.insert(0, NextStep("Show it as it stands", take, "Its groups, with no new relay"))
     if plan and plan.goal.buys and len(plan.relays) + len(plan.raised):
         show = partial(workspace.command_wanted.emit, "Step through")
         tip = "What to build first, and who comes on the air with each step"

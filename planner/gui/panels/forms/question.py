@@ -28,6 +28,7 @@ from planner.model.limits import MAX_LOSS, MAX_PRICE, MAX_RELAYS, MAX_SECONDS, M
 from planner.model.prices import EXAMPLE_PRICES, PriceList
 from planner.model.question import DISTANCES, JOINING_ALL, METRICS, TERRAIN, Question
 from planner.model.revising import (
+    as_it_stands,
     in_metric,
     limit_for,
     to_buy,
@@ -47,6 +48,7 @@ _MODES = {
     "cover": "Cover",
     "cheapest": "Cheapest",
     "most": "Join the most",
+    "stands": "As it stands",
 }
 _MODE_TIPS = {
     "budget": "The best worst link for a number of relays",
@@ -54,6 +56,7 @@ _MODE_TIPS = {
     "cover": "Relays that cover the area, the route or the points",
     "cheapest": "The least price that joins every station, with places and masts chosen together",
     "most": "The most stations that a number of relays, or a sum, joins within the {limit}",
+    "stands": "The groups that the stations make today, with no new relay",
 }
 
 
@@ -136,7 +139,9 @@ class QuestionForm(QWidget):
             "spend": self.spend,
         }
         for name, line in rows.items():
-            self._form.show_row(line, asked[name] is not None)
+            self._form.show_row(
+                line, asked[name] is not None and not (goal.stands and line is self._loss_row)
+            )
         for name in (*filter(asked.get, rows), "k", *self.options):
             self.fields.show(
                 name, min(asked[name] or 0, _MOST) if name in self.options else asked[name]
@@ -161,10 +166,15 @@ class QuestionForm(QWidget):
         limit = scenario.format_for(self.question.metric).limit_name
         for mode, tip in _MODE_TIPS.items():
             self.mode.buttons[mode].setToolTip(tooltip(tip.format(limit=limit)))
-        needs = {"cover": scenario.target, "cheapest": scenario.ground, "most": scenario.ground}
+        needs: dict[str, object] = {
+            "cover": scenario.target,
+            "cheapest": scenario.ground,
+            "most": scenario.ground,
+        }
+        needs["stands"] = scenario.ground or len(scenario.stations.heard)
         self.mode.offer([mode for mode in _MODES if needs.get(mode, True) or mode == goal.mode])
         self.mode.show_value(goal.mode)
-        self._form.show_row(self.means, goal.leaves_out and bool(scenario.ground))
+        self._form.show_row(self.means, goal.mode == "most" and bool(scenario.ground))
         self.means.show_value("money" if goal.chooses_masts else "relays")
         before, after = scenario.terrain.prices.affixes if scenario.terrain.prices else ("", "")
         self.spend.setPrefix(before)
@@ -186,7 +196,8 @@ class QuestionForm(QWidget):
             METRICS if scenario.ground or self.question.on_terrain else DISTANCES
         )
         self.metric_switch.show_value(metric)
-        self._form.show_row(self.metric_switch, not self.question.goal.chooses_masts)
+        goal = self.question.goal
+        self._form.show_row(self.metric_switch, not (goal.chooses_masts or goal.stands))
         for name, refusal, tip in (
             ("euclidean", "", "A link costs its length in a straight line"),
             ("rectilinear", scenario.rectilinear_refusal(), "Lengths go along a street grid"),
@@ -213,7 +224,7 @@ class QuestionForm(QWidget):
             f"{chosen.summary} {promise(chosen, scenario, question)}".strip() if chosen else ""
         )
         self.algorithm.setToolTip(tooltip(self.promise.text()))
-        options = chosen.options if chosen else ()
+        options = chosen.options if chosen and not question.goal.stands else ()
         self.more.setVisible(bool(options))
         self.more.note.setText(options_in_brief(question, options))
         for field, box in self.options.items():
@@ -273,6 +284,8 @@ class QuestionForm(QWidget):
         elif mode == "most":
             spend = self._sums.get(self._scenario.terrain.prices)
             self.asked.emit(to_join_most(self.question, self._scenario, spend), None)
+        elif mode == "stands":
+            self.asked.emit(as_it_stands(self.question, self._scenario), None)
         elif mode == "cover":
             self.asked.emit(to_cover(self.question, self._scenario), None)
         elif mode == "budget":
@@ -285,7 +298,11 @@ class QuestionForm(QWidget):
             factor = self._scenario.length_format.factor
             length = (self.usual_length or 100 * factor) / factor
             step = 10.0 ** (math.floor(math.log10(length)) - 1)
-            self._ask(None, link_range=float(f"{math.ceil(length / step) * step * factor:.12g}"))
+            self._ask(
+                None,
+                **JOINING_ALL,
+                link_range=float(f"{math.ceil(length / step) * step * factor:.12g}"),
+            )
 
     def _switch_means(self, means: str) -> None:
         """Ask to join the most with the relays, or with the last sum or about what they cost."""

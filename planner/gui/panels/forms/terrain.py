@@ -7,7 +7,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from planner.drawing.wording.field import clients_by_firmware, correction_text, radio_notes
+from planner.drawing.wording.field import clients_by_firmware, learnt_text, radio_notes
 from planner.gui.dialogs.radio_choice import preset_list
 from planner.gui.look import widgets
 from planner.gui.look.bound_fields import BoundFields
@@ -159,13 +159,14 @@ class TerrainForm(QWidget):
 
     def _show_correction(self) -> None:
         """Show how many measurements there are, and by how much they correct the losses."""
-        count, calibration = (
-            len(self._workspace.scenario.terrain.measurements),
-            self._workspace.calibrator.calibration,
-        )
+        scenario, calibration = self._workspace.scenario, self._workspace.calibrator.calibration
+        count = len(scenario.terrain.measurements) + len(scenario.stations.heard)
         change = f"{calibration.correction:+z.1f} dB".replace("-", "−") if calibration else "…"
-        self.correction.setText(f"{counted(count, 'measurement')} · losses {change}")
-        self.correction.setToolTip(tooltip(correction_text(calibration) if calibration else ""))
+        noun = "report" if len(scenario.stations.heard) else "measurement"
+        self.correction.setText(f"{counted(count, noun)} · losses {change}")
+        self.correction.setToolTip(
+            tooltip(learnt_text(scenario, calibration) if calibration else "")
+        )
         for part in (self.correction, self.plot):
             part.setVisible(bool(count))
 

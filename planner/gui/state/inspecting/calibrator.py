@@ -22,6 +22,7 @@ class Calibrator(QObject):
         super().__init__(document)
         self._document, self._worker = document, Latest(self, self.failed.emit)
         self.calibration: Calibration | None = None  # of the scenario's own measurements
+        self._learnt_from: object = None
         document.changed.connect(self._follow)
 
     @property
@@ -29,14 +30,14 @@ class Calibrator(QObject):
         return self._worker.busy
 
     def _follow(self) -> None:
-        """Work out the measurements' correction again on a worker, after a change of scenario."""
+        """Learn from the links that were tried again on a worker, after a change of scenario."""
         scenario, shown = self._document.scenario, self.calibration
-        is_wanted = scenario.ground is not None and len(scenario.terrain.measurements) > 0
+        is_wanted = scenario.ground is not None and scenario.path_loss.learns
         self._worker.drop()
-        if shown and not (
-            is_wanted and shown.agreement.measurements == scenario.terrain.measurements
-        ):
+        learnt_from = scenario.terrain.measurements, scenario.stations.heard
+        if shown and not (is_wanted and learnt_from == self._learnt_from):
             self._show(None)
+        self._learnt_from = learnt_from
         if is_wanted:
             self._worker.run(partial(_calibration, scenario), self._show)
 

@@ -172,6 +172,7 @@ class Inspection(QObject):
                 scenario.terrain.station_height,
                 scenario.terrain.surroundings,
                 scenario.terrain.measurements,
+                scenario.stations.heard,
             )
             key = *place, *equipment, id(scenario.ground), scenario.radio, others
             work = partial(shadings.coverage_of, scenario, self.site_name, place, equipment)
@@ -217,17 +218,14 @@ class Inspection(QObject):
         """Return the subject's position and equipment, if it is a site."""
         subject, model = self.subject, self._document.scenario.path_loss_in(self.subject.plan)
         if subject.kind is Kind.RELAY and (plan := subject.plan):
-            points, equipment = (
-                plan.relays,
-                model.equipment(plan.relay_sites)[len(model.stations) :],
-            )
+            sites, mast = plan.relay_sites, model.terrain.relay_height
         elif subject.kind is Kind.STATION:
-            points, equipment = model.stations.points, model.equipment(Sites.of())
+            sites, mast = model.stations, model.terrain.station_height
         elif subject.kind is Kind.CANDIDATE:
-            points, equipment = model.rules.candidates.points, model.candidate_equipment
+            sites, mast = model.rules.candidates, model.terrain.relay_height
         else:
             return None
-        return points[subject.item], equipment[subject.item]
+        return sites.points[subject.item], model.equipment_of(sites, mast)[subject.item]
 
     def _request_shading(
         self, key: object, work: Callable[[Channel], Shading], waiting: str
