@@ -163,7 +163,7 @@ def _say_links(scenario: Scenario, plan: Plan) -> None:
         strict=True,
     )
     say()
-    say(link_verdict(scenario, plan) or groups_text(scenario, plan))
+    say(link_verdict(scenario, plan) or groups_text(scenario, plan, _LINKS_LISTED))
     for sentence in outlook_sentences(scenario, plan):
         say(sentence)
     if falls_short(scenario, plan):

@@ -17,7 +17,7 @@ _OFFSET_SPREAD = 9.0  # dB, before any link is tried
 # A term is normal up to the first figure, and beyond it has Laplace's tails, on the second's scale.
 # Whoever measured a site's levels knew its equipment, so most such terms are small.
 _MEASURED_SITE, _OTHER_SITE = (2.0, 5.0), (15.0, 8.0)  # dB
-_OUTLYING = 2.0  # deviations; a link that is farther off pulls no harder
+_OUTLYING = 1.0  # deviations; a link that is farther off pulls no harder
 
 
 class Trials(NamedTuple):

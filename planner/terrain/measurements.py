@@ -20,7 +20,7 @@ _NEAR_FREQUENCY = 1.5  # as a ratio
 SUSPECT_GAIN, IMPOSSIBLE_GAIN = 10.0, 35.0
 
 
-class Outcome(IntEnum):
+class LinkResult(IntEnum):
     """What is known of a link that was tried."""
 
     MEASURED = 0  # its level, which may or may not be enough
@@ -35,7 +35,7 @@ COLUMNS = {
     **{f"{name}_{end}": span for end in "ab" for name, span in _END.items()},
     "frequency_mhz": (MIN_FREQUENCY, MAX_FREQUENCY),
     "loss_db": (LEAST_LOSS, MOST_LOSS),
-    "outcome": (0, max(Outcome)),
+    "outcome": (0, max(LinkResult)),
 }
 
 
@@ -104,17 +104,17 @@ class Measurements:
     @property
     def failed(self) -> Mask:
         """For each measurement, whether the link was tried and did not work."""
-        return np.asarray(self.table[:, 8] == Outcome.FAILED)
+        return np.asarray(self.table[:, 8] == LinkResult.FAILED)
 
     @property
     def heard(self) -> Mask:
         """For each measurement, whether the link is known to work, whatever its level."""
-        return np.asarray(self.table[:, 8] >= Outcome.HEARD)
+        return np.asarray(self.table[:, 8] >= LinkResult.HEARD)
 
     @property
     def has_level(self) -> Mask:
         """For each measurement, whether its loss is the link's own, and not only a bound."""
-        return ~np.isin(self.table[:, 8], (Outcome.FAILED, Outcome.HEARD))
+        return ~np.isin(self.table[:, 8], (LinkResult.FAILED, LinkResult.HEARD))
 
     def in_band(self, frequency: float) -> Mask:
         """Return which were made near enough to this frequency, in MHz, to say much about it."""

@@ -16,7 +16,7 @@ _SMALLEST = 4  # pixels from a cell's middle to its side; a smaller one is hidde
 
 def heard_pen(colours: Colours, width: float) -> QPen:
     """Return the pen for links that were heard."""
-    return pen(colours.station, width)
+    return pen(translucent(colours.station, 0.6), width)
 
 
 def cell_pen(colours: Colours) -> QPen:

@@ -41,13 +41,15 @@ def chance_sentence(plan: Plan, odds: Odds) -> str:
     return f"The chance that every {plan.goal.member} is joined is {odds_text(odds.chance)}."
 
 
-def tests_text(scenario: Scenario, plan: Plan, odds: Odds) -> str:
+def tests_text(scenario: Scenario, plan: Plan, odds: Odds, in_brief: bool = False) -> str:
     """Return a sentence with the untried links on which the chance most depends; empty if none."""
     if not (odds.to_test and plan.forecast):
         return ""
     chances, named = plan.forecast.chances(scenario.radio), []
     for link in odds.to_test:
         ends = " – ".join(plan.node_name(scenario.stations, end)[:30] for end in plan.links[link])
+        if in_brief:
+            return f"Test {ends} first."
         named.append(f"{ends} ({odds_text(chances[link])})")
     return f"Test {'first' if plan.goal.stands else 'before you build'}: {'; '.join(named)}."
 

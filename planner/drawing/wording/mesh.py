@@ -20,18 +20,23 @@ NO_REPEATER = "No place was found that reaches the largest group, and joins or c
 _WIDEST = 30  # characters of a name
 
 
-def groups_text(scenario: Scenario, plan: Plan, most: int = 3) -> str:
-    """Return sentences with the sizes of the groups of a network as it stands, and who is alone."""
+def groups_text(scenario: Scenario, plan: Plan, most: int = 0) -> str:
+    """Return the sizes of the groups of a network as it stands, naming `most` of those alone."""
     sizes = np.bincount(plan.group_numbers[plan.group_numbers >= 0])
     alone, sizes = plan.alone, sizes[sizes > 1].tolist()
-    said = "No station is known to reach another."
-    if len(sizes) == 1:
-        said = f"One group of {sizes[0]:,}." if len(alone) else "All are in one group."
-    elif sizes:
-        listed = [f"{size:,}" for size in sizes[:6]]
-        rest = f"{len(sizes) - 6:,} smaller" if sizes[6:] else listed.pop()
-        said = f"{len(sizes):,} groups, of {', '.join(listed)} and {rest}."
-    return f"{said} Alone: {_names(scenario, plan, alone, most)}." if sizes and len(alone) else said
+    if not sizes:
+        return "No station is known to reach another."
+    if len(sizes) == 1 and not len(alone):
+        return "All are in one group."
+    listed = [f"{size:,}" for size in sizes[:6]]
+    last = f"{len(sizes) - 6:,} smaller" if sizes[6:] else listed.pop()
+    said = (
+        f"{len(sizes):,} groups, of {', '.join(listed)} and {last}"
+        if listed
+        else f"One group of {last}"
+    )
+    named = f": {_names(scenario, plan, alone, most)}" if most else ""
+    return f"{said}; {len(alone):,} alone{named}." if len(alone) else f"{said}."
 
 
 def links_text(scenario: Scenario, plan: Plan) -> str:
@@ -44,14 +49,14 @@ def links_text(scenario: Scenario, plan: Plan) -> str:
     return f"{said}, and {predicted:,} predicted to join more." if predicted else f"{said}."
 
 
-def hangs_on_text(scenario: Scenario, plan: Plan, found: Resilience | None, most: int = 3) -> str:
+def hangs_on_text(scenario: Scenario, plan: Plan, found: Resilience | None, most: int) -> str:
     """Return a sentence on the sites whose loss would cut most from the largest group."""
     if found is None or not found.most_hops:
         return ""
     if not len(nodes := found.hangs_on):
         return "The largest group hangs on no one site."
     named = [f"{_name(scenario, plan, node)} ({found.lost[node]:,})" for node in nodes[:most]]
-    named[0] = named[0].removesuffix(")") + " would be cut off)"
+    named[0] = f"{named[0].removesuffix(')')} would be cut off)"
     return f"It hangs on {and_more(named, len(nodes))}."
 
 

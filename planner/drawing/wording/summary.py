@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.drawing.wording.claims import optimality, proof
-from planner.drawing.wording.mesh import groups_text, links_text
+from planner.drawing.wording.mesh import groups_text
 from planner.drawing.wording.network import close_relays
 from planner.geometry.arrays import Floats, Ints
 from planner.model.goals.goal import LINKS
@@ -80,7 +80,7 @@ def headline(scenario: Scenario, plan: Plan, told: Summary) -> tuple[str, bool]:
     if plan.breaks_a_rule and plan.notes:
         return " ".join(plan.notes), True
     if plan.goal.stands:
-        return f"{groups_text(scenario, plan, 2)} {links_text(scenario, plan)}", False
+        return groups_text(scenario, plan), False
     if plan.goal.buys and not counts[Grade.FAILING]:
         return _what_it_buys(scenario, plan, told), False
     # Relays that cover reach as far as they can, so a marginal link is no news.

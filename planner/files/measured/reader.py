@@ -28,7 +28,7 @@ from planner.terrain.measurements import (
     MOST_LOSS,
     SUSPECT_GAIN,
     Measurements,
-    Outcome,
+    LinkResult,
     gains_over_free_space,
 )
 from planner.terrain.radio import MAX_FREQUENCY, MIN_FREQUENCY
@@ -128,7 +128,7 @@ def _measured_table(rows: LinkRows, scenario: Scenario) -> MeasuredTable:
             rows.notices.append(
                 f"An antenna that has no height and {which} is taken to be {height:g} m up."
             )
-    outcomes = np.select([failed, only_heard], [Outcome.FAILED, Outcome.HEARD], Outcome.MEASURED)
+    outcomes = np.select([failed, only_heard], [LinkResult.FAILED, LinkResult.HEARD], LinkResult.MEASURED)
     links = Measurements.of(
         ends[kept], heights[kept], frequencies[kept], losses[kept], outcomes[kept]
     )

@@ -4,11 +4,11 @@ from pathlib import Path
 from string import ascii_uppercase
 
 import numpy as np
-from PySide6.QtCore import QPointF, Signal
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QPainter
 
 from planner.drawing.layers.annotations import draw_tag, tag_width
-from planner.drawing.lettering import one_line
+from planner.drawing.lettering import one_line, text_font
 from planner.drawing.pixels import curve_pieces
 from planner.drawing.selection import Kind, Selection
 from planner.drawing.strokes import Mark, draw_lines, pen
@@ -78,10 +78,12 @@ class PlanView(Canvas):
             self.workspace.next_repeaters,
         )
         for row, repeater in enumerate(repeaters.found or ()):
-            if at := self._draw_ring(painter, repeater.place):
-                fill = frame.colours.relay if row == repeaters.chosen else frame.colours.text
-                above = at - QPointF(0, 20)
-                draw_tag(painter, frame, ascii_uppercase[row], above, fill, frame.colours.canvas)
+            if row != repeaters.chosen:  # that one is a relay now
+                (x,), (y,) = self.view.pixels(repeater.place[None])
+                Mark("disc", 8, frame.colours.text, frame.colours.canvas).draw(painter, x, y)
+                painter.setFont(text_font(bold=True, size=11))
+                box = QRectF(x - 8, y - 8, 16, 16)
+                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, ascii_uppercase[row])
         if pointer.place is None:
             return
         if pointer.answer and pointer.answer.enough and (plan := self.workspace.runner.plan):

@@ -22,7 +22,7 @@ from planner.terrain.measurements import (
     MOST_LOSS,
     NO_MEASUREMENTS,
     Measurements,
-    Outcome,
+    LinkResult,
 )
 from planner.terrain.profile import Profile
 
@@ -127,7 +127,7 @@ class MeasuringCommands:
         if text or failed:
             loss = np.array([self._loss(profile, text, failed)])
             heights, frequency = np.array([profile.masts]), np.array([profile.frequency])
-            outcome = np.array([Outcome.FAILED if failed else Outcome.MEASURED])
+            outcome = np.array([LinkResult.FAILED if failed else LinkResult.MEASURED])
             new = Measurements.of(profile.ends[None], heights, frequency, loss, outcome)
             measurements = measurements.extended(new)
             if plan:

@@ -82,6 +82,7 @@ class SidePanel(QWidget):
         """
         short = self.height() < _ROOMY * self.fontMetrics().height()
         cramped = short and self._workspace.scenario.ground is not None
+        cramped |= self._workspace.scenario.goal.stands  # its answers need the room
         cramped |= self.height() < _TIGHT * self.fontMetrics().height()
         if cramped != self._cramped:
             self._cramped = cramped

@@ -67,6 +67,8 @@ class Status(QStatusBar):
         """Return the hint on what a click on the map now does."""
         workspace = self._workspace
         one_relay = len(workspace.document.selection.of(Kind.RELAY)) == 1
+        if workspace.picking:
+            return "Click a place, or find it with Go to · Esc ends this"
         if one_relay and self._view == "plan" and workspace.tool is Kind.STATION:
             return _RELAY_HINT
         if workspace.sketch is not Drawn.ZONE:

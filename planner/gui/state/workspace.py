@@ -35,10 +35,7 @@ COVERAGE_COMMAND = "Coverage of the selected site"
 EQUIP_COMMAND, PRICES_COMMAND = "Antenna and radio", "Prices of masts"
 MEASURE_COMMAND, MEASURED_COMMAND = "Enter this link's measurement", "Measured against predicted"
 POINT_COMMAND, NEXT_COMMAND = "Will this place connect?", "Where does the next repeater go?"
-APART_COMMAND, ELEVATION_COMMAND = (
-    "These groups do not hear each other",
-    "Get elevation for this area",
-)
+APART_COMMAND = "These groups do not hear each other"
 _TOO_LARGE = "This network is too large to find its weak points"
 
 

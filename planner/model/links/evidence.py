@@ -16,7 +16,7 @@ from planner.terrain.measurements import (
     MOST_LOSS,
     SATURATED_SNR,
     Measurements,
-    Outcome,
+    LinkResult,
 )
 from planner.terrain.radio import Radio
 
@@ -32,9 +32,9 @@ def heard_as_measured(stations: Sites, equipment: Floats, radio: Radio) -> Measu
     # Where an SNR is too high to tell the level, it still says how much there was to spare.
     least_snr = radio.sensitivity + radio.noise - radio.noise_floor
     losses[: len(heard)] -= np.nan_to_num(np.minimum(snrs, SATURATED_SNR) - least_snr)
-    outcomes = np.full(len(pairs), Outcome.FAILED)
+    outcomes = np.full(len(pairs), LinkResult.FAILED)
     outcomes[: len(heard)] = np.where(
-        snrs <= SATURATED_SNR, Outcome.HEARD_AT_A_LEVEL, Outcome.HEARD
+        snrs <= SATURATED_SNR, LinkResult.HEARD_AT_A_LEVEL, LinkResult.HEARD
     )
     return Measurements.of(
         stations.points[pairs],

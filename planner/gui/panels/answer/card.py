@@ -64,6 +64,7 @@ class AnswerPanel(QWidget):
         for signal in (document.changed, document.bounds_changed, document.step_changed):
             signal.connect(self._refresh)
         workspace.resilience_changed.connect(self._refresh)
+        workspace.calibrator.changed.connect(self._refresh)
         workspace.runner.progressed.connect(self._show_progress)
         self._refresh()
 
@@ -132,14 +133,19 @@ class AnswerPanel(QWidget):
         if outlook:
             chance = odds_text(outlook.odds.chance) if outlook.odds else "unknown"
         setting = hop_setting(scenario.radio, outlook.odds) if outlook and outlook.odds else ""
-        tests = tests_text(scenario, plan, outlook.odds) if outlook and outlook.odds else ""
-        hangs = (
-            hangs_on_text(scenario, plan, self._workspace.resilience)
-            if plan.goal.stands and is_current
+        found_weak = self._workspace.resilience if is_current else None
+        news = (
+            tests_text(scenario, plan, outlook.odds, in_brief=True)
+            if outlook and outlook.odds
             else ""
         )
-        said = " ".join(filter(None, [sentence, hangs, setting, tests]))
-        self._say(told.heading + state, told.figure, said, bad)
+        news = hangs_on_text(scenario, plan, found_weak, 1) if plan.goal.stands else news
+        self._say(
+            told.heading + state,
+            told.figure,
+            " ".join(filter(None, [sentence, setting, news])),
+            bad,
+        )
         if plan.forecast and len(plan.links):
             self.chance.setText(
                 f"Chance that {'these' if len(plan.left_out) else 'all'} join: {chance}"

@@ -3,9 +3,9 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from planner.drawing.wording import network
+from planner.drawing.wording import mesh, network
 from planner.drawing.wording.claims import explanation
-from planner.drawing.wording.field import mast_advice
+from planner.drawing.wording.field import learnt_text, mast_advice, tests_text
 from planner.drawing.wording.summary import Summary, link_verdict, what_relays_add
 from planner.gui.look.widgets import Label, button, column, row, tooltip
 from planner.gui.panels.answer.trade_offs import TradeOffs
@@ -14,7 +14,7 @@ from planner.model.plan import Plan
 from planner.model.purchases import left_out_text
 from planner.model.scenario import Scenario
 
-_FACTS = 7
+_FACTS, _NAMED = 7, 8
 
 
 class AnswerDetails(QWidget):
@@ -28,6 +28,7 @@ class AnswerDetails(QWidget):
         self._bounded: tuple[Scenario, Plan] | None = None  # on show, if its bound has a reason
         self.warning, self.gain = Label(role="warning", wrap=True), Label(wrap=True)
         self.adds, self.verdict, self.masts = (Label(wrap=True) for _ in range(3))
+        self.field = Label(wrap=True)
         self.proof, self.because = Label(wrap=True), Label(role="muted", wrap=True)
         self.why = button("Why?", self._show_argument, "small")
         self.why.setCheckable(True)
@@ -43,7 +44,15 @@ class AnswerDetails(QWidget):
         proof = row(self.proof, self.why)
         proof.setAlignment(self.why, Qt.AlignmentFlag.AlignTop)
         proof.setStretch(0, 1)
-        words = self.warning, self.adds, self.verdict, self.masts, self.gain, self.trade_offs
+        words = (
+            self.warning,
+            self.adds,
+            self.verdict,
+            self.field,
+            self.masts,
+            self.gain,
+            self.trade_offs,
+        )
         bound = proof, self.because, self.argument
         self.setLayout(column(*words, *bound, facts, self.basis, spacing=6))
 
@@ -62,6 +71,7 @@ class AnswerDetails(QWidget):
             (self.gain, [] if plan.cover else told.gains),
             (self.adds, [what_relays_add(scenario, plan) or left_out_text(scenario, plan, 40)]),
             (self.verdict, [link_verdict(scenario, plan)]),
+            (self.field, self._in_the_field(scenario, found)),
             (self.masts, [mast_advice(scenario, plan)]),
         ):
             label.show_text("\n".join(line for line in lines if line not in headline))
@@ -84,10 +94,25 @@ class AnswerDetails(QWidget):
         self._bounded = None
         for part in (self.warning, self.gain, self.adds, self.verdict, self.masts, self.proof):
             part.show_text("")
+        self.field.show_text("")
         self.basis.hide()
         self._show_argument()
         self.trade_offs.show_plan(None)
         self._show_facts({})
+
+    def _in_the_field(self, scenario: Scenario, plan: Plan) -> list[str]:
+        """Return lines on any groups as they stand, on what to test and on what was learnt."""
+        workspace, lines = self._workspace, []
+        if plan is not workspace.runner.plan:
+            return []
+        if plan.goal.stands:
+            lines += [mesh.groups_text(scenario, plan, _NAMED), mesh.links_text(scenario, plan)]
+            lines.append(mesh.hangs_on_text(scenario, plan, workspace.resilience, _NAMED))
+        if (outlook := workspace.weak_points.outlook) and outlook.odds:
+            lines.append(tests_text(scenario, plan, outlook.odds))
+        if scenario.ground and (calibration := workspace.calibrator.calibration):
+            lines.append(learnt_text(scenario, calibration))
+        return lines
 
     def _show_argument(self) -> None:
         """Show the reasoning behind the bound, if there is one and the user has asked for it."""

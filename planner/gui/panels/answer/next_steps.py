@@ -47,7 +47,9 @@ def next_steps(workspace: Workspace, plan: Plan | None) -> list[NextStep]:
         steps.append(NextStep("Solve again", runner.solve_again, urged=False))
     steps += _steps_to_better_plan(workspace, plan)
     if workspace.scenario.goal.stands:
-        return steps
+        outlook = workspace.weak_points.outlook
+        to_test = outlook.odds.to_test[:1] if outlook and outlook.odds else ()
+        return steps + [_show_link(workspace, "Show the link to test first", it) for it in to_test]
     if plan and not len(plan.relays) and len(workspace.scenario.stations.heard):
         take = partial(
             workspace.editor.ask, as_it_stands(workspace.scenario.question, workspace.scenario)
@@ -105,14 +107,19 @@ def _terrain_steps(workspace: Workspace) -> list[NextStep]:
     if is_over and not grade_counts(plan, workspace.scenario.radio)[Grade.FAILING]:
         back = partial(workspace.editor.ask_for, max_loss=limit)
         steps.append(NextStep("Use link budget", back, "The loss limit is above it", urged=False))
-    weakest = Selection(Kind.LINK, np.array([plan.forecast.net_losses.argmax()]))
+    weakest = int(plan.forecast.net_losses.argmax())
+    return [*steps, _show_link(workspace, "Show the weakest link", weakest)]
 
-    def show_weakest() -> None:
-        workspace.document.select(weakest)
+
+def _show_link(workspace: Workspace, caption: str, link: int) -> NextStep:
+    """Return the step that selects one of the plan's links, and opens its profile."""
+
+    def show() -> None:
+        workspace.document.select(Selection(Kind.LINK, np.array([link])))
         workspace.inspection.show_profiles(True)
 
     tip = "Its line of sight over the ground. A click on any link shows the same."
-    return [*steps, NextStep("Show the weakest link", show_weakest, tip, urged=False)]
+    return NextStep(caption, show, tip, urged=False)
 
 
 def _join_the_most(workspace: Workspace) -> NextStep:

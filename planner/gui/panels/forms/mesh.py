@@ -13,7 +13,6 @@ from planner.gui.look.widgets import STRETCH, Label, button, column, frame, row,
 from planner.gui.state.inspecting.prospects import MOST_REPEATERS
 from planner.gui.state.workspace import (
     APART_COMMAND,
-    ELEVATION_COMMAND,
     NEXT_COMMAND,
     POINT_COMMAND,
     Workspace,
@@ -30,7 +29,6 @@ class MeshForm(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self._repeaters = workspace, workspace.next_repeaters
-        self.get_elevation = self._command(ELEVATION_COMMAND, "…")
         self.find_next, self.point = self._command(NEXT_COMMAND), self._command(POINT_COMMAND)
         self.apart = self._command(APART_COMMAND)
         self.places = [QRadioButton() for _ in range(MOST_REPEATERS)]
@@ -40,7 +38,7 @@ class MeshForm(QWidget):
         done = button("Done", self._stop_pointing, "small")
         answer = column(self.about_point, row(self.add_station, STRETCH, done), margin=7, spacing=4)
         self._pointed = frame("notice", answer)
-        parts = self.get_elevation, self.find_next, *self.places, self.about_place, self.point
+        parts = self.find_next, *self.places, self.about_place, self.point
         self.setLayout(column(*parts, self._pointed, self.apart, spacing=5))
         for at, place in enumerate(self.places):
             place.setAutoExclusive(False)  # since none need be chosen
@@ -51,8 +49,8 @@ class MeshForm(QWidget):
             signal.connect(self._refresh)
         self._refresh()
 
-    def _command(self, name: str, ending: str = "") -> QWidget:
-        return button(name + ending, partial(self._workspace.command_wanted.emit, name))
+    def _command(self, name: str) -> QWidget:
+        return button(name, partial(self._workspace.command_wanted.emit, name))
 
     def _refresh(self) -> None:
         """Show the questions that the scenario allows, and any answers."""
@@ -60,7 +58,6 @@ class MeshForm(QWidget):
         stands, has_ground = workspace.scenario.goal.stands, bool(workspace.scenario.ground)
         is_pointing = workspace.picking == pointer.point_at or pointer.place is not None
         self.setVisible(stands or is_pointing)
-        self.get_elevation.setVisible(stands and not has_ground and workspace.scenario.geographic)
         for question in (self.find_next, self.point):
             question.setVisible(stands and has_ground)
         self.apart.setVisible(stands and bool(workspace.stations_in_doubt))
@@ -79,7 +76,7 @@ class MeshForm(QWidget):
             place.setVisible(at < len(found))
             place.setChecked(at == repeaters.chosen)
             if at < len(found) and (basis := repeaters.basis):
-                text = f"{ascii_uppercase[at]}  {words.repeater_text(basis[0], found[at])}"
+                text = f"{ascii_uppercase[at]}: {words.repeater_text(basis[0], found[at])}"
                 in_full = words.repeater_in_full(*basis, found[at])
                 place.setText(fitted(text, self.width() - 28, 13)[0])
                 place.setToolTip(tooltip(in_full))
