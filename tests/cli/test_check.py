@@ -16,6 +16,7 @@ from planner.model.places.site_figures import GAIN, SURROUNDINGS
 from planner.model.places.sites import Role
 from tests.cli.test_terrain_flags import HILLS, folder  # noqa: F401
 from tests.files.samples import ridge
+from tests.oracles.learning import offset_by_separate_links
 from tests.oracles.path_loss import Judge
 from tests.terrain.made_up import scattered
 
@@ -83,7 +84,9 @@ def test_other_links_correct_the_rest_and_a_link_that_was_measured_uses_its_meas
     write_links("links.csv", slice(7, None), predictions(10)[7:] + 15)
     write_links("other.csv", slice(8), predictions(10)[:8] + 15)
     result = run("check links.csv --elevation ridge.asc --measured other.csv --json")[0]
-    assert result["predicted"] - predictions(10)[7:] == pytest.approx([15, 12, 12, 12, 12], abs=0.2)
+    assert result["predicted"] - predictions(10)[7:] == pytest.approx(
+        [15] + [offset_by_separate_links([15] * 8)] * 4, abs=0.2
+    )
 
 
 @pytest.mark.parametrize(

@@ -51,10 +51,18 @@ def folder(tmp_path, monkeypatch):
 def test_importing_is_light_and_exports_little():
     code = "import sys, planner; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
-    assert planner.__all__ == ["PlannerError", "PlannerWarning", "check", "cover", "read", "solve"]
+    assert planner.__all__ == [
+        "PlannerError",
+        "PlannerWarning",
+        "check",
+        "cover",
+        "mesh",
+        "read",
+        "solve",
+    ]
 
 
-@pytest.mark.parametrize("command", ["solve", "cover", "check"])
+@pytest.mark.parametrize("command", ["solve", "cover", "mesh", "check"])
 def test_every_option_of_the_command_line_is_a_keyword(command):
     flags = vars(command_parser(command).parse_args(["file"]))
     keywords = dict.fromkeys(

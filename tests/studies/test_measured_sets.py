@@ -32,6 +32,31 @@ def test_the_odds_of_a_real_mesh_with_nothing_learnt(reference_data, radio):
     assert len(chances) == 458 and np.mean((chances - heard) ** 2) <= 0.27
 
 
+def learnt_from_half(folder, scratch, seed, only=("yes", "no")):
+    """The chances of one half of the Rhine's pairs given the other, and whether they were heard."""
+    head, *rows = (folder / "heard.csv").read_text().splitlines()
+    known, rest = np.split(np.random.default_rng(seed).permutation(rows), 2)
+    (scratch / "known.csv").write_text(
+        "\n".join([head, *(it for it in known if it.endswith(only))])
+    )
+    (scratch / "rest.csv").write_text("\n".join([head, *rest]))
+    check = checked(
+        folder, scratch / "rest.csv", radio="meshcore-eu", measured=scratch / "known.csv"
+    )
+    return check.chances, ~check.failed
+
+
+def test_half_of_a_real_mesh_teaches_the_odds_of_the_rest(reference_data, tmp_path):
+    draws = [learnt_from_half(reference_data / "measured/rhine", tmp_path, n) for n in range(20)]
+    assert np.mean([(chances - heard) ** 2 for chances, heard in draws]) <= 0.12
+
+
+def test_its_heard_links_alone_make_the_rest_look_no_better(reference_data, tmp_path):
+    folder = reference_data / "measured" / "rhine"
+    draws = [learnt_from_half(folder, tmp_path, seed, "yes")[0] for seed in range(20)]
+    assert np.mean(draws) <= rhine_chances(folder)[0].mean() + 0.005
+
+
 @pytest.mark.parametrize("name", SETS)
 def test_twenty_links_take_out_an_offset(reference_data, tmp_path, name):
     folder = reference_data / "measured" / name

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import optimize, stats
+from scipy import stats
 
 from planner.model.places.site_figures import GAIN, HEIGHT, POWER, SENSITIVITY, SURROUNDINGS
 from planner.model.places.sites import Sites
 from planner.studies.higher_antennas import best_raise
 from planner.terrain.forecast import Forecast
+from tests.oracles.learning import offset_by_separate_links
 from tests.oracles.path_loss import Judge
 from tests.terrain.made_up import ground_of, hills, measured, on_terrain, scattered
 
@@ -83,41 +84,35 @@ def correction(measurements):
 
 def test_the_correction_is_trusted_more_as_links_grow_in_number_but_not_as_packets_do():
     ends, off = POINTS[LINKS], losses() + 12
-    assert [correction(measured(ends[:n], off[:n])) for n in (1, 4, 18)] == pytest.approx(
-        [4, 8, 10.8]
+    found = [correction(measured(ends[:n], off[:n])) for n in (1, 4, 18)]
+    expected = [offset_by_separate_links([12] * n) for n in (1, 4, 18)]
+    assert (
+        found == pytest.approx(expected, abs=0.01) and 3 < found[0] < 6 < found[1] < 11 < found[2]
     )
     packets = off[0] + np.array([0, 0, 1, -1, 60])
     both_ways = [ends[0], ends[0, ::-1], *[ends[0]] * 3]
-    assert correction(measured(both_ways, packets)) == pytest.approx(4)
+    assert correction(measured(both_ways, packets)) == pytest.approx(found[0])
     assert correction(measured(ends, off, frequency=5800.0)) == 0
 
 
 def test_one_wild_measurement_counts_for_little():
     assert correction(measured(POINTS[LINKS[:1]], losses()[:1] - 47)) == pytest.approx(-9)
     wild = np.append(losses()[:8], losses()[8] + 90)
-    assert correction(measured(POINTS[LINKS[:9]], wild)) == pytest.approx(1.8)
+    assert correction(measured(POINTS[LINKS[:9]], wild)) == pytest.approx(1.2, abs=0.05)
 
 
 def test_links_that_did_not_work_give_the_most_likely_correction():
     errors, failed = np.array([3.0, -2, 8, 5, -30, 12]), np.arange(6) > 2
-
-    def unlikelihood(offset):
-        scores = (errors - offset) / 9
-        prior = stats.norm.logpdf(offset * np.sqrt(2) / 9)
-        return -(
-            stats.norm.logpdf(scores[~failed]).sum()
-            + stats.norm.logsf(scores[failed]).sum()
-            + prior
-        )
-
     found = correction(measured(POINTS[LINKS[:6]], losses()[:6] + errors, failed=failed))
-    assert found == pytest.approx(optimize.minimize_scalar(unlikelihood).x, abs=0.01)
+    assert found == pytest.approx(offset_by_separate_links(errors, failed * 1), abs=0.01)
 
 
 def test_a_measured_link_keeps_its_own_error_when_its_antenna_is_raised():
     plain, fields = losses(surroundings=10), {"surroundings": 10}
     fields["measurements"] = measured([POINTS[1::-1]], [plain[0] + 9])
-    assert losses(**fields) - plain == pytest.approx([9] + [3] * 19)
+    assert losses(**fields) - plain == pytest.approx(
+        [9] + [offset_by_separate_links([9])] * 19, abs=0.01
+    )
     higher = Sites.of(POINTS).with_figure(HEIGHT, np.array([0]), 12)
     assert losses(higher, **fields)[0] == pytest.approx(losses(higher, surroundings=10)[0] + 9)
 

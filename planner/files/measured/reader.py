@@ -27,8 +27,8 @@ from planner.terrain.measurements import (
     MAX_MEASUREMENTS,
     MOST_LOSS,
     SUSPECT_GAIN,
-    Measurements,
     LinkResult,
+    Measurements,
     gains_over_free_space,
 )
 from planner.terrain.radio import MAX_FREQUENCY, MIN_FREQUENCY
@@ -128,7 +128,9 @@ def _measured_table(rows: LinkRows, scenario: Scenario) -> MeasuredTable:
             rows.notices.append(
                 f"An antenna that has no height and {which} is taken to be {height:g} m up."
             )
-    outcomes = np.select([failed, only_heard], [LinkResult.FAILED, LinkResult.HEARD], LinkResult.MEASURED)
+    outcomes = np.select(
+        [failed, only_heard], [LinkResult.FAILED, LinkResult.HEARD], LinkResult.MEASURED
+    )
     links = Measurements.of(
         ends[kept], heights[kept], frequencies[kept], losses[kept], outcomes[kept]
     )

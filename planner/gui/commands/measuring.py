@@ -21,8 +21,8 @@ from planner.terrain.measurements import (
     LEAST_LOSS,
     MOST_LOSS,
     NO_MEASUREMENTS,
-    Measurements,
     LinkResult,
+    Measurements,
 )
 from planner.terrain.profile import Profile
 

@@ -84,7 +84,7 @@ def shape_faults(scenario: Scenario, plan: Plan) -> list[str]:
         required[len(scenario.stations) :][: plan.pinned] = False
     if nodes > 1 and scenario.goal.needs_links and not _connected(joins, required):
         return ["its links do not join everything"]
-    if len(plan.among_joined(plan.links)) < len(plan.links):
+    if len(plan.among_joined(plan.links)) < len(plan.links) and not scenario.goal.stands:
         return ["it has a link to a station that it leaves out"]
     return []
 
@@ -153,7 +153,9 @@ def undeclared_breaches(scenario: Scenario, plan: Plan) -> list[str]:
 
 def broken_rules(scenario: Scenario, plan: Plan) -> list[str]:
     """Return in words how a measured plan misses its goal's caps, or breaks the network rules."""
-    goal, show, faults = scenario.goal, scenario.cost_format, []
+    goal, show, faults = scenario.goal, scenario.cost_format, list[str]()
+    if goal.stands:
+        return []
     if len(plan.relays) > goal.relays:
         faults.append(f"it has {len(plan.relays):,} relays, for a budget of {goal.relays:,}")
     if plan.bottleneck > goal.limit * (1 + TIE) + _cost_tolerance(plan):

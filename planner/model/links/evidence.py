@@ -15,8 +15,8 @@ from planner.terrain.measurements import (
     LEAST_LOSS,
     MOST_LOSS,
     SATURATED_SNR,
-    Measurements,
     LinkResult,
+    Measurements,
 )
 from planner.terrain.radio import Radio
 

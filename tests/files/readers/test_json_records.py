@@ -24,9 +24,9 @@ FORMS = {
     "in groups": {"networks": [{"id": 1, "nodes": [MILL]}, {"id": 2, "nodes": [QUAY]}]},
     "with histories": [site | {"track": [{"lat": 1.5, "lon": 2.5}] * 5} for site in FLAT],
     "named by their keys": dict(each(lambda name, lat, lon: (name, {"lat": lat, "lng": lon}))),
-    "meshtastic": {"nodes": {"!0": {"num": 0, "user": {"longName": "Pocket"}}} | dict(each(
+    "by id, nested": {"nodes": {"!0": {"user": {"longName": "Pocket"}}} | dict(each(
         lambda name, lat, lon: (f"!{lat}", {
-            "num": 7, "user": {"id": f"!{lat}", "longName": name, "shortName": name[0]},
+            "user": {"id": f"!{lat}", "longName": name, "shortName": name[0]},
             "position": {"latitudeI": int(lat * 1e7), "longitudeI": int(lon * 1e7), "time": 17},
         })
     ))},

@@ -36,6 +36,9 @@ def test_version_1_opens():
     assert saved.scenario.backdrop.image.startswith(b"\x89PNG")
 
 
+AS_IT_STANDS = "group_numbers", "heard_links", "working"  # of a plan that is never stored
+
+
 def test_the_samples_use_every_field_so_a_new_one_cannot_be_forgotten():
     old, new = read_file(SAMPLE), read_file(SAMPLE.with_name("scenario-version-2.json"))
     later = [read_file(SAMPLE.with_name(f"scenario-version-{number}.json")) for number in (3, 4, 5)]
@@ -51,7 +54,7 @@ def test_the_samples_use_every_field_so_a_new_one_cannot_be_forgotten():
         for field in fields(values[0]):
             default = field.default if field.default_factory is MISSING else field.default_factory()
             used = any(repr(getattr(value, field.name)) != repr(default) for value in values)
-            assert used or field.name == "prefix", field.name
+            assert used or field.name in ("prefix", *AS_IT_STANDS), field.name
 
 
 @pytest.mark.parametrize("geographic", [False, True])

@@ -178,3 +178,12 @@ def test_it_fits_a_small_screen_with_every_control_shown(qtbot, preview):
     assert dialog.screen().availableGeometry().height() > dialog.height()
     least = dialog.minimumSizeHint()  # 1920 x 1080 at 200% is 960 x 540, less a task and title bar
     assert least.width() <= 944 and least.height() <= 452
+
+
+def test_the_column_of_roles_can_be_chosen(qtbot, preview):
+    dialog = preview("lat,lon,Type,Use\n48.1,11.5,Repeater,house\n48.2,11.5,House,gateway\n")
+    assert dialog.role_column.currentText() == "Type"
+    for column, roles in (("Use", [2, 1]), ("None", [-1, -1]), ("Type", [0, 2])):
+        choose(qtbot, dialog.role_column, column)
+        points_of(qtbot, dialog)
+        assert dialog.site_list.sites.roles.tolist() == roles

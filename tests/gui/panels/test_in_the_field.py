@@ -38,6 +38,7 @@ from tests.gui.driver import (
 )
 from tests.gui.valleys import valleys
 from tests.model.test_odds import chain
+from tests.oracles.learning import most_likely
 
 
 def card_of(user):
@@ -233,10 +234,12 @@ def test_imported_links_correct_the_rest_and_show_on_the_map_and_in_a_plot(user,
     (tmp_path / "heard.csv").write_text(f"from,to,loss\nAsh,Birch,{near + 24}\nAsh,Oak,100\n")
     with user.answering(choose_file(tmp_path / "heard.csv")):
         user.command("Measured links")
-    assert sorted(user.settle().losses - before.losses) == pytest.approx([8, 24])
+    offset, terms = most_likely([0, 1], [24])
+    added = sorted(user.settle().losses - before.losses)
+    assert added == pytest.approx([offset + terms[0], 24], abs=0.01)
     assert "Added 1 measurement.\nRefused 1 row" in user.window.notices.texts[0]
     wait_until(lambda: user.canvas.picture.agreement)
-    assert user.window.panel.terrain.correction.text() == "1 measurement · losses +8.0 dB"
+    assert user.window.panel.terrain.correction.text() == "1 measurement · losses +9.0 dB"
     middle = user.scenario.stations.points[:2].mean(axis=0)
     assert user.colour_at(middle) == user.canvas.frame.colours.bottleneck
     user.command("Measured against predicted")

@@ -8,10 +8,13 @@ import pytest
 
 from planner.errors import OutOfReachError
 from planner.model.judging.checker import plan_faults
+from planner.model.places.heard import HeardLinks
 from planner.model.places.rules import Rules
 from planner.model.places.site_figures import GAIN, HEIGHT, POWER, SENSITIVITY, SURROUNDINGS
 from planner.model.places.sites import Sites
 from planner.solvers.pipeline import Watcher, solve_scenario
+from planner.terrain.antennas import TERM
+from tests.oracles.learning import offset_by_separate_links
 from tests.oracles.path_loss import GEOD, Judge
 from tests.solvers.sites.network.ruled import checked, demands_of, under
 from tests.solvers.sites.network.test_under_rules import asking
@@ -59,8 +62,9 @@ def test_on_candidate_sites_the_weakest_margin_is_the_greatest_and_bounds_hold(s
     )
     asked = on_terrain(ground, stations, rules=rules, surroundings=10, iterations=300)
     asked = asked.with_terrain(measurements=lowering(ground, seed, 40))
-    assert asked.path_loss.wave.correction == pytest.approx(-30, abs=0.1)
-    costs = 147 - margins_by_oracle(asked, sites, -30)
+    correction = offset_by_separate_links([-40] * 6)
+    assert asked.path_loss.wave.correction == pytest.approx(correction, abs=0.1)
+    costs = 147 - margins_by_oracle(asked, sites, correction)
     least = least_by_count(costs, 4, 3)
     for k in range(4):
         plan = solve_scenario(asking(asked, k=k))
@@ -147,3 +151,31 @@ def test_a_limit_that_the_radio_cannot_bear_is_not_said_to_work():
         ) as error:
             solve_scenario(scenario)
         assert "works with a loss limit" not in str(error.value)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.sampled(2)
+def test_searches_and_bounds_use_the_sites_terms_and_the_links_that_were_heard(seed):
+    ground = ground_of(hills(seed, 7, 8, 3 + 100 * (seed // 2)), cell=1 / 500)
+    stations = Sites.of(scattered(ground, 4, seed), heights=[30] * 4)
+    others, judge = scattered(ground, 12, 9), Judge.of(ground)
+    ends = [(stations.points[at % 3], other) for at, other in enumerate(others)]
+    off = np.resize([-25, -25, 20], 12)
+    losses = [judge.loss(*pair, (30, 5), 868) for pair in ends] + off
+    heard = HeardLinks(np.array([[2, 3]]), np.full(1, np.nan), np.ones(1, bool))
+    asked = on_terrain(
+        ground, replace(stations, heard=heard), measurements=measured(ends, losses, (30, 5))
+    )
+    terms = asked.path_loss.equipment(Sites.of())[:, TERM]
+    assert terms[:2].max() < -5 and terms[2] > 10
+    cells = ground.points_of(np.argwhere(np.ones((7, 8)))[:, ::-1] * 1.0)
+    costs = asked.path_loss.costs(Sites(cells), np.argwhere(np.ones((60, 60)))).reshape(60, 60)
+    plain = judge.loss(stations.points[0], cells[30], (30, 10), 868)
+    assert costs[0, 34] == pytest.approx(
+        plain + asked.path_loss.wave.correction + terms[0], abs=0.2
+    )
+    least = least_by_count(costs, 4, 2)
+    for k in range(3):
+        plan = solve_scenario(asking(asked, k=k))
+        assert plan.lower_bound <= least[k] + 1e-9 and plan_faults(asked, plan) == []
+        assert plan.bottleneck == pytest.approx(least[k], abs=1e-6)
