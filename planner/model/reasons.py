@@ -58,7 +58,7 @@ class Reason(StrEnum):
     )
     HOPS = (
         "The farthest station's hops",
-        "the farthest station must reach a gateway within the hop limit",
+        "the farthest station must reach a gateway, or else every other, within the hop limit",
     )
     WIDEST_GAP = (
         "One gap must be crossed",

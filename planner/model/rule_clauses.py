@@ -29,7 +29,8 @@ def network_clauses(scenario: Scenario) -> Iterator[Clause]:
         yield Clause(repeaters, f"{repeaters}, which need not be used")
     if rules.max_hops:
         links = counted(rules.max_hops, "link")
-        yield Clause(links, f"every station within {links} of a gateway")
+        target = "a gateway" if gateways else "every other"
+        yield Clause(links, f"every station within {links} of {target}")
     if rules.relays_only:
         who = "relays and gateways" if gateways else "relays"
         yield Clause("stations do not repeat", f"only {who} pass traffic on")

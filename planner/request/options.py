@@ -109,7 +109,8 @@ class NetworkOptions(TypedDict, total=False):
     """The network, whose rules best honours."""
 
     gateway: Annotated[_Stations | None, _station("a station; gateways count as joined")]
-    max_hops: Annotated[int | None, Flag("every station within H links of a gateway", "H", int)]
+    max_hops: Annotated[int | None, Flag(
+        "every station within H links of a gateway or, with none, of every other", "H", int)]
     end: Annotated[_Stations | None, _station("a station that passes no traffic on")]
     standing: Annotated[_Stations | None, _station(
         "a repeater that stands already, and need not be used")]

@@ -59,7 +59,8 @@ def rules_explained(scenario: Scenario, error: UnmetRulesError) -> PlannerError:
     if error.fragile:
         what = f"give {names} a second way that survives a failure"
     elif rules.max_hops:
-        what = f"bring {names} within {counted(rules.max_hops, 'link')} of a gateway"
+        target = "every other station" if scenario.rules_in_force.limits_pairs else "a gateway"
+        what = f"bring {names} within {counted(rules.max_hops, 'link')} of {target}"
     remedies = [f"a hop limit of {error.hops}"] if error.hops else []
     remedy = _remedy(scenario, remedies, needs.limit) or (
         "Allow more sites or higher masts." if goal.chooses_masts else "Allow more sites."

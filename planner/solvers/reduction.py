@@ -303,9 +303,6 @@ def reduction_for(scenario: Scenario, algorithm: Algorithm) -> Reduction:
 def _require_rules_possible(scenario: Scenario, ruled: bool) -> None:
     """Raise PlannerError if the network rules make no sense here, or the case is too large."""
     rules = scenario.network_rules
-    is_asked = len(scenario.stations) or scenario.goal.covers
-    if rules and rules.max_hops and not rules.gateways.any() and is_asked:
-        raise PlannerError("A hop limit counts the links to a gateway. Mark a station as one.")
     if rules and rules.survive and scenario.goal.leaves_out:
         raise PlannerError(
             "Surviving a failure is for plans that join every station. Turn it off to join the "

@@ -15,7 +15,7 @@ from planner.gui.state.document import Document
 from planner.gui.state.editing.covering import Drawn, with_allowed_shapes, with_drawn_target
 from planner.gui.state.editing.relay_names import new_pins, with_relay_renamed, with_site_renamed
 from planner.gui.state.editing.undo_texts import question_change
-from planner.gui.state.following import middle_station, variants_following
+from planner.gui.state.following import variants_following
 from planner.model.naming import named
 from planner.model.places.rules import Zone
 from planner.model.places.shapes import Shapes
@@ -326,21 +326,9 @@ class Editor(QObject):
 
     @_refusable
     def change_network(self, /, gesture: Hashable = None, **fields: Any) -> None:
-        """Change these fields of the rules, and apply network rules that were set aside.
-
-        Hops are counted to a gateway, so a hop limit brings one: the selected, or the middle one.
-        """
+        """Change these fields of the rules, and apply network rules that were set aside."""
         before = self.scenario
-        rules, stations = replace(before.rules, **fields), before.stations
-        if rules.max_hops and len(stations) and Role.GATEWAY not in stations.roles:
-            chosen = self.document.selection.of(Kind.STATION)
-            gateways = chosen if len(chosen) == 1 else np.array([middle_station(before)])
-            stations = stations.with_role(gateways, Role.GATEWAY)
-            self.noticed.emit(
-                f"Hops are counted to a gateway, so {stations.name(gateways[0])} is now one. "
-                "Select any station to change its role."
-            )
-        changes: dict[str, Any] = {"rules": rules, "stations": stations}
+        changes: dict[str, Any] = {"rules": replace(before.rules, **fields)}
         if not before.question.network_rules:
             changes["question"] = replace(before.question, network_rules=True, algorithm="best")
         self.change("change the network rules", gesture, **changes)

@@ -3,18 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from planner.model.question import Question
 from planner.model.revising import in_metric
 from planner.model.scenario import Scenario
-
-
-def middle_station(scenario: Scenario) -> int:
-    """Return the station nearest the middle of all, from which the farthest is about least far."""
-    points = scenario.surface.in_space(scenario.stations.points)
-    middle = (points.min(axis=0) + points.max(axis=0)) / 2
-    return int(np.square(points - middle).sum(axis=1).argmin())
 
 
 def variants_following(scenario: Scenario, question: Question) -> tuple[Question, ...]:

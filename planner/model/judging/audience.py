@@ -149,7 +149,12 @@ def serving(scenario: Scenario, links: Ints, nodes: int) -> Mask:
     serves, rules = np.asarray(roles != Role.END), scenario.network_rules
     if rules and rules.standing.any():
         joins = np.isin(np.arange(nodes), links)
-        if rules.max_hops:
+        if rules.limits_pairs:
+            asked = rules.with_relays((nodes - len(rules.roles)) * scenario.goal.covers)
+            standing = np.flatnonzero(rules.standing)
+            most = Backbone(asked, links, nodes).hops(standing).max(axis=1)
+            joins[standing] &= most <= rules.max_hops
+        elif rules.max_hops:
             all_joined = replace(rules, roles=np.where(rules.standing, Role.REPEATS, rules.roles))
             joins &= Backbone(all_joined, links, nodes).hops() <= rules.max_hops
         serves &= joins | (roles != Role.STANDING)

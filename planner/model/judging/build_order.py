@@ -7,6 +7,7 @@ from scipy.sparse import csgraph, csr_array
 
 from planner.errors import PlannerError
 from planner.geometry.arrays import Floats, Ints, Mask
+from planner.model.judging.network_checker import Backbone
 from planner.model.judging.working_links import working_limit, working_links
 from planner.model.limits import MAX_PRICE, MAX_PURCHASES, MAX_RULED_STATIONS
 from planner.model.plan import TIE, Plan
@@ -41,14 +42,14 @@ def build_order(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> list[Buil
         )
     prices = np.ones(stations + len(plan.relays)) if plan.site_prices is None else plan.site_prices
     network, built = _Growth(scenario, plan, purchases, stop), np.zeros(len(prices), bool)
-    needs, waiting, links = network.needs(prices), network.waiting(built), network.links(built)
+    needs, (waiting, links) = network.needs(prices), network.advance(built)
     steps = [BuildStep(-1, 0.0, np.setdiff1d(network.required, waiting), waiting, links)]
     while len(rest := purchases[~built[purchases]]):
         stop.check()
         rest = rest[_next_bundle(network, built, rest, needs[waiting][:, rest], prices[rest])]
         for node in rest[network.depths[rest].argsort(kind="stable")].tolist():
             built[node], before = True, waiting
-            waiting, links = network.waiting(built), network.links(built)
+            waiting, links = network.advance(built)
             total = steps[-1].total + float(prices[node])
             steps.append(BuildStep(node, total, np.setdiff1d(before, waiting), waiting, links))
     return steps
@@ -80,11 +81,13 @@ class _Growth:
 
     def __init__(self, scenario: Scenario, plan: Plan, purchases: Ints, stop: Stop) -> None:
         self._nodes = nodes = len(scenario.stations) + len(plan.relays)
-        rules = scenario.rules_in_force
+        rules = self._rules = scenario.rules_in_force
         self.required, self._passes = np.flatnonzero(~rules.standing), rules.passes(nodes)
-        self._hops, self._is_new = rules.max_hops or np.inf, np.isin(np.arange(nodes), purchases)
+        self._hops = np.inf if rules.limits_pairs else rules.max_hops or np.inf  # from the roots
+        self._is_new, self._joined = np.isin(np.arange(nodes), purchases), np.zeros(nodes, bool)
         working = working_links(scenario, plan, stop)
         self._links = plan.links if working is None else working
+        self._links = plan.among_joined(self._links) if rules.limits_pairs else self._links
         self._works = _works_by_stage(scenario, plan, self._links)
         self._is_planned = np.isin(
             np.sort(self._links) @ (nodes, 1), np.sort(plan.links) @ (nodes, 1)
@@ -98,9 +101,13 @@ class _Growth:
         """Return the stations that are not joined once these are built."""
         return self.required[~self._reached(built)[1][self.required]]
 
-    def links(self, built: Mask) -> Ints:
-        """Return links that join the others: the plan's own, as far as they work yet."""
+    def advance(self, built: Mask) -> tuple[Ints, Ints]:
+        """Take these as built; return the stations still waiting, and links that join the others.
+
+        The links are the plan's own, as far as they work yet.
+        """
         works, is_reached = self._reached(built)
+        self._joined[self.required] = is_reached[self.required]
         links, weights = self._links[works], None
         is_planned = self._is_planned[works] & is_reached[links].all(axis=1)
         if self._hops == np.inf:
@@ -109,7 +116,7 @@ class _Growth:
         by_plan = self._search(links[is_planned], self._roots)[0] <= min(self._hops, self._nodes)
         reached = np.flatnonzero(is_reached & ~by_plan)
         shown = np.vstack([links[is_planned], np.column_stack([parents[reached], reached])])
-        return np.unique(np.sort(shown), axis=0)
+        return self.required[~is_reached[self.required]], np.unique(np.sort(shown), axis=0)
 
     def needs(self, prices: Floats) -> Mask:
         """Return for each node the purchases on its cheapest way to the roots."""
@@ -134,7 +141,14 @@ class _Growth:
         """Return which links work once these are built, and which nodes they join to the roots."""
         works = self._works[np.arange(len(self._links)), *built[self._links].astype(int).T]
         depths = self._search(self._links[works], self._roots)[0]
-        return works, depths <= min(self._hops, self._nodes)
+        is_reached = depths <= min(self._hops, self._nodes)
+        if self._rules.limits_pairs:  # nearest first, each that is within the limit of all so far
+            joined, order = self._joined.copy(), self.required[depths[self.required].argsort()]
+            new = order[is_reached[order] & ~joined[order]]
+            hops = Backbone(self._rules, self._links[works], self._nodes).hops(new)
+            for station, row in zip(new, hops, strict=True):
+                is_reached[station] = joined[station] = (row[joined] <= self._rules.max_hops).all()
+        return works, is_reached
 
     def _best_root(self, plan: Plan) -> Ints:
         """Return, as an array of one, the node that reaches most stations with nothing built."""
@@ -143,9 +157,13 @@ class _Growth:
         starts = starts[np.isin(starts, plan.links) | np.isin(starts, self.required)]
         if not len(starts):
             return np.setdiff1d(self.required, plan.left_out)[:1]
-        reached = np.isfinite(csgraph.dijkstra(self._graph(today), True, starts)[:, self.required])
+        # Under a hop limit a relay may serve only clients, and be off the backbone.
+        reached, at_last = (
+            np.isfinite(csgraph.dijkstra(self._graph(links), True, starts)[:, self.required])
+            for links in (today, plan.links)
+        )
         degrees = np.bincount(plan.links.ravel(), minlength=self._nodes)[starts]
-        return starts[np.lexsort((degrees, reached.sum(axis=1)))[-1:]]
+        return starts[np.lexsort((degrees, reached.sum(axis=1), at_last.sum(axis=1)))[-1:]]
 
     def _search(
         self, links: Ints, roots: Ints, weights: Floats | None = None

@@ -47,13 +47,14 @@ class Backbone:
         main = parts[gateways[0]] if len(gateways) else np.bincount(where, minlength=1).argmax()
         return np.setdiff1d(stations, who[where == main])
 
-    def hops(self) -> Floats:
+    def hops(self, sources: Ints | None = None) -> Floats:
         """Return the hops to each node from the nearest gateway, or else from each station.
 
-        They are 0 for a node that need not be joined.
+        They are 0 for a node that need not be joined. `sources` take the place of the stations.
         """
         nodes, arcs = len(self._passes), self._arcs
-        sources = self._gateways if len(self._gateways) else self._stations
+        if sources is None:
+            sources = self._gateways if len(self._gateways) else self._stations
         # An end sends from a copy of itself, which nothing leads to.
         tails, starts = (each + nodes * ~self._passes[each] for each in (arcs[:, 0], sources))
         graph = self._graph(np.column_stack([tails, arcs[:, 1]]), 2)
@@ -121,11 +122,13 @@ def broken_network_rules(scenario: Scenario, plan: Plan) -> list[str]:
 
     if len(cut_off := backbone.cut_off()):
         faults.append(f"{name(cut_off[0])} is joined only through a station that does not repeat")
-    if rules.max_hops and rules.gateways.any():
+    if rules.max_hops:
         hops = backbone.hops()
         if (most := hops.max(initial=0, where=np.isfinite(hops))) > rules.max_hops:
-            far = f"{name(np.flatnonzero(hops == most)[0])} is {counted(int(most), 'link')}"
-            faults.append(f"{far} from a gateway, past the hop limit of {rules.max_hops}")
+            *row, node = np.argwhere(hops == most)[0]
+            start = name(np.flatnonzero(~rules.standing)[row[0]]) if row else "a gateway"
+            far = f"{name(node)} is {counted(int(most), 'link')}"
+            faults.append(f"{far} from {start}, past the hop limit of {rules.max_hops}")
     for node in backbone.fallible() if rules.survive and not len(cut_off) else ():
         if len(lost := backbone.cut_off(node)):
             faults.append(f"the loss of {name(node)} cuts off {name(lost[0])}")

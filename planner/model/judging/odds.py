@@ -99,8 +99,8 @@ def joined_chance(
     joined = np.zeros(works.shape[1], np.uint64)
     if len(stations) == 2:  # two ends need nobody to pass traffic on
         joined |= np.bitwise_or.reduce(works[np.isin(links, stations).all(axis=1)])
-    most_links = most_links or nodes
-    hops = min(rules.max_hops or nodes, most_links) if rules.gateways.any() else nodes
+    most_links = min(rules.max_hops or nodes, most_links or nodes)
+    hops = most_links if rules.gateways.any() else nodes
     for sources in _backbone_starts(rules, arcs, passes):
         reached = np.zeros((nodes, len(joined)), np.uint64)
         reached[sources] = _EVERY_TRIAL

@@ -18,7 +18,7 @@ class NetworkRules:
     """
 
     roles: Ints  # of each station
-    max_hops: int | None = None  # links from any station to a gateway, while nothing has failed
+    max_hops: int | None = None  # links to a gateway, or else between stations, with no failure
     survive: bool = False  # the loss of any one site, but for an only gateway
     separation: float = 0.0  # the least distance between two relays; 0 unless it is to survive
 
@@ -41,6 +41,11 @@ class NetworkRules:
     def extra_gateways(self) -> int:
         """The number of gateways beyond the first. Each saves one of a tree's links."""
         return max(int(self.gateways.sum()) - 1, 0)
+
+    @property
+    def limits_pairs(self) -> bool:
+        """Whether a hop limit holds between any two stations, as it does with no gateway."""
+        return bool(self.max_hops and not self.gateways.any())
 
     @property
     def constrain(self) -> bool:

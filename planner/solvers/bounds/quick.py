@@ -1,6 +1,7 @@
 """Lower bounds that follow from the spanning tree alone. The manual gives each argument."""
 
 import math
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ MAX_DEGREE = {"euclidean": 5, "rectilinear": 4}
 # No network is shorter than this share of the spanning tree (Chung and Graham; Hwang).
 _STEINER_RATIO = {"euclidean": 0.824, "rectilinear": 2 / 3}
 _COVER_ROUNDS = 3
+_OUTERMOST = 32  # stations, from which the farthest two are sought
 JOINED = "joined"  # in place of a metric, where gateways make far places one
 ONE_GAP = "one gap"  # likewise, where standing repeaters may or may not be used
 
@@ -76,11 +78,17 @@ def hop_bound(points: Floats, ruler: Ruler, rules: NetworkRules) -> Bound:
     """Return the link length that the hop limit forces, whatever the number of relays."""
     if not rules.max_hops:
         return Bound()
-    stations = points[: len(rules.gateways)]
-    away = np.full(len(stations), np.inf)
-    for gateway in stations[rules.gateways]:
-        away = np.minimum(away, ruler.lengths(stations, np.tile(gateway, (len(stations), 1))))
-    return Bound(float(away[~rules.standing].max()) / rules.max_hops, reason=Reason.HOPS)
+    stations = points[np.flatnonzero(~rules.standing)]
+
+    def away(point: Floats) -> Floats:
+        return ruler.lengths(stations, np.tile(point, (len(stations), 1)))
+
+    if rules.limits_pairs:
+        outermost = stations[away(stations.mean(axis=0)).argsort()[-_OUTERMOST:]]
+        farthest = max(away(station).max() for station in outermost)
+    else:
+        farthest = reduce(np.minimum, map(away, points[np.flatnonzero(rules.gateways)])).max()
+    return Bound(float(farthest) / rules.max_hops, reason=Reason.HOPS)
 
 
 def length_bound(

@@ -16,7 +16,6 @@ from planner.gui.state.editor import Editor
 from planner.gui.state.runner import Outcome
 from planner.gui.state.workspace import Workspace
 from planner.model.places.site_figures import HEIGHT
-from planner.model.places.sites import Role
 from planner.model.plan import Plan
 from planner.model.question import TERRAIN
 from planner.model.revising import in_metric, joining_most, limit_for, to_join_most
@@ -125,8 +124,6 @@ def _join_the_most(workspace: Workspace) -> NextStep:
 def _remedies(editor: Editor, outcome: Outcome) -> dict[str, Callable[[], None]]:
     """Return the edits that would give a plan where there is none, by their captions."""
     scenario = editor.scenario
-    if scenario.rules.max_hops and Role.GATEWAY not in scenario.stations.roles:
-        return {"Choose a gateway": editor.change_network} if len(scenario.stations) else {}
     if outcome.out_of_reach is None:
         pins = scenario.rules.pins
         if outcome.stopped or not len(barred := scenario.misplaced(pins.points)):

@@ -40,7 +40,9 @@ class NetworkForm(QWidget):
         self.relays_only = QCheckBox("Only relays and gateways repeat")
         self.relays_only.setToolTip("Every other station is a client, which passes nothing on")
         self.limited = QCheckBox("Hop limit")
-        self.limited.setToolTip("Every station is within so many links of a gateway")
+        self.limited.setToolTip(
+            "Every station is within so many links of a gateway or, with none, of every other"
+        )
         self.hops = self._fields.bind(
             "max_hops", widgets.whole_number_box(1, MAX_HOPS, _USUAL_HOPS)
         )

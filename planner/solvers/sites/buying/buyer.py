@@ -20,9 +20,10 @@ from planner.solvers.sites.buying import paths
 from planner.solvers.sites.buying.local_search import Spending, anneal, grow, lower
 from planner.solvers.sites.buying.masts import UNBUILT, Masts, set_level, set_levels, spent
 from planner.solvers.sites.buying.pool import MastPool
-from planner.solvers.sites.network.demands import Demand, demand_of, list_unserved
+from planner.solvers.sites.network.demands import Demand, demand_of, find_parts, list_unserved
 from planner.solvers.sites.network.mesh import MAIN, NOBODY, UNSERVED, Mesh
 from planner.solvers.sites.network.needed_links import full_mesh, needed
+from planner.solvers.sites.network.pairs import measure_group
 from planner.solvers.sites.places import Places
 from planner.solvers.sites.relays import (
     NO_PLACES,
@@ -170,7 +171,11 @@ class Buyer:
         elif demand.unserved:
             return UnmetRulesError(left_out, fragile=demand.failed != NOBODY)
         among = ~np.isin(links, left_out).any(axis=1)
-        network = needed(rules, fixed, Network(relays, links[among], costs[among]), NEVER)
+        offered = Network(relays, links[among], costs[among])
+        # Two pins may each be within the hop limit of every station, but not of each other.
+        network = needed(rules, fixed, offered, NEVER) or needed(
+            self.rules.without(left_out), fixed, offered, NEVER
+        )
         assert network
         is_used = np.append(np.ones(fixed, bool), is_among(relays, network.relays))
         price = float(pool.offers.prices[is_used, levels[is_used]].sum())
@@ -185,7 +190,10 @@ class Buyer:
         set_levels(mesh, masts, self._levels_of(pool, Outfit.of(network)))
         finder, within_hops = paths.finder_for(masts), demand_of(mesh, 0).within_hops
         source = int(np.setdiff1d(np.flatnonzero(~self.rules.standing), left_out)[0])
-        if not len(mesh.gateways) and mesh.parts[source] != NOBODY:  # of groups that tie
+        if within_hops and self.rules.limits_pairs:  # the plan's group, which may be another
+            find_parts(mesh, NOBODY)
+            measure_group(mesh, left_out, source)
+        elif not len(mesh.gateways) and mesh.parts[source] != NOBODY:  # of groups that tie
             list_unserved(mesh, int(mesh.parts[source]), NOBODY)
         search = paths.PathRequest(source, math.inf, True)
         demand = Demand(int(mesh.counts[UNSERVED]), NOBODY, within_hops)

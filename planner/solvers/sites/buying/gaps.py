@@ -12,8 +12,7 @@ import numpy as np
 from planner.geometry.arrays import Floats, Ints, Mask
 from planner.kernels.jit import allocating_kernel, kernel
 from planner.solvers.sites.buying.masts import Masts
-from planner.solvers.sites.network.demands import UNREACHED
-from planner.solvers.sites.network.mesh import END, NOBODY, Mesh
+from planner.solvers.sites.network.mesh import END, NOBODY, UNREACHED, Mesh
 
 CROSSED = -1  # in place of a gap's size, if the links that are there reach the goal
 

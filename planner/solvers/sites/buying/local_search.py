@@ -10,8 +10,9 @@ from planner.kernels.jit import allocating_kernel, kernel
 from planner.kernels.random_state import RandomState, below, uniform
 from planner.solvers.sites.buying.masts import UNBUILT, Masts, set_level, set_levels, spent
 from planner.solvers.sites.buying.paths import MastFinder, PathRequest, buy_path
-from planner.solvers.sites.network.demands import Demand, demand_of, list_unserved
+from planner.solvers.sites.network.demands import Demand, demand_of, find_parts, list_unserved
 from planner.solvers.sites.network.mesh import END, NOBODY, USED, Mesh
+from planner.solvers.sites.network.pairs import choose_group
 
 _MOST_TAKEN, _MOST_LOWERED = 5, 16  # purchases in one move
 _BUY_BACK_PENALTY = 0.4  # of its price; the extra cost of what this move took back
@@ -50,8 +51,12 @@ def grow(
             start = NOBODY if len(mesh.gateways) else root
         else:  # from the smaller side, a search ends sooner
             start = source if uniform(rng) < 0.7 and not demand.within_hops else NOBODY
-        if start != NOBODY and mesh.in_use[start] and mesh.parts[start] != NOBODY:
-            unserved = list_unserved(mesh, mesh.parts[start], demand.failed)
+        if start != NOBODY and mesh.in_use[start] and mesh.kinds[start] != END:
+            if demand.within_hops:
+                find_parts(mesh, NOBODY)
+                unserved = choose_group(mesh, start)
+            else:
+                unserved = list_unserved(mesh, mesh.parts[start], demand.failed)
             demand = Demand(unserved, demand.failed, demand.within_hops)
         search = PathRequest(source, money - spent(mesh, masts), False)
         bought = buy_path(mesh, masts, finder, demand, search, rng)

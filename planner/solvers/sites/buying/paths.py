@@ -13,8 +13,8 @@ from planner.geometry.arrays import Floats, Ints
 from planner.kernels.jit import inline_kernel, kernel
 from planner.kernels.random_state import RandomState, below, uniform
 from planner.solvers.sites.buying.masts import UNBUILT, Masts, set_level
-from planner.solvers.sites.network.demands import UNREACHED, Demand
-from planner.solvers.sites.network.mesh import END, GATEWAY, MAIN, NOBODY, USED, Mesh
+from planner.solvers.sites.network.demands import Demand
+from planner.solvers.sites.network.mesh import END, MAIN, NOBODY, UNREACHED, USED, Mesh
 
 # Of a step: its state, the step before, and the path's new relays, raised masts and groups.
 NODE, _LEVEL, FROM, RELAYS, RAISED, _GROUPS = range(6)
@@ -86,19 +86,27 @@ def best_path(
 ) -> int:
     """Return the last step of the path that costs least for what it joins; -1 if there is none."""
     kinds, steps, main, count = mesh.kinds, finder.steps, mesh.counts[MAIN], 0
-    source = search.source if main == NOBODY else NOBODY
+    source = search.source if main == NOBODY and not demand.within_hops else NOBODY
     most_worth = _mark_groups(mesh, masts, finder, demand, source)
     boldness = 0.0 if search.is_exact else 0.5
     noise = below(rng, 1 << 30) | 1, boldness * (uniform(rng) ** 2 + 0.02), boldness * uniform(rng)
     for node in mesh.members[: mesh.counts[USED]]:
         is_main = mesh.parts[node] == main if main != NOBODY else node == source
-        if kinds[node] == GATEWAY if demand.within_hops else is_main:
-            for level in range(masts.levels[node], masts.prices.shape[1]):
-                count = _add_step(masts, finder, (node, level, -1), (0, count), search.money, noise)
+        if mesh.depths[node] == 0 if demand.within_hops else is_main:
+            count = _add_starts(masts, finder, node, (0, count), search.money, noise)
     hops_left = mesh.max_hops if demand.within_hops else UNREACHED
-    pair_will_do = mesh.required <= 2 + (demand.failed != NOBODY)
+    pair_will_do = demand.within_hops or mesh.required <= 2 + (demand.failed != NOBODY)
     best, least, start = -1, math.inf, 0
-    while start < count:
+    # In a group with no gateway, a node starts paths in the round of its most hops to a member.
+    last_start = 0
+    if demand.within_hops and mesh.leaves_out and not len(mesh.gateways):
+        for node in mesh.members[: mesh.counts[USED]]:
+            last_start = max(last_start, mesh.depths[node] % UNREACHED)
+    hop = 0
+    while start < count or hop <= last_start:
+        for node in mesh.members[: mesh.counts[USED] if 0 < hop <= last_start else 0]:
+            if mesh.depths[node] == hop and mesh.parts[node] != NOBODY:
+                count = _add_starts(masts, finder, node, (start, count), search.money, noise)
         stop = count
         for step in range(start, stop):
             node, before = steps[step, NODE], steps[step, FROM]
@@ -112,7 +120,7 @@ def best_path(
         for step in range(start, stop if hops_left else start):
             node = steps[step, NODE]
             is_end = kinds[node] == END
-            if finder.sums[step, _COST] >= least * most_worth or (is_end and start):
+            if finder.sums[step, _COST] >= least * most_worth or (is_end and hop):
                 continue
             for arc in range(mesh.offsets[node], mesh.offsets[node + 1]):
                 other = mesh.neighbours[arc]
@@ -127,8 +135,24 @@ def best_path(
                         state = other, level, step
                         count = _add_step(masts, finder, state, (stop, count), search.money, noise)
                     usable, level = usable >> 1, level + 1
-        start, hops_left = stop, hops_left - 1
+        start, hop, hops_left = stop, hop + 1, hops_left - 1
     return best
+
+
+@inline_kernel
+def _add_starts(
+    masts: Masts,
+    finder: MastFinder,
+    node: int,
+    span: tuple[int, int],
+    money: float,
+    noise: tuple[int, float, float],
+) -> int:
+    """Record a first step at `node` for its mast and each higher one, as `_add_step` does."""
+    first, count = span
+    for level in range(masts.levels[node], masts.prices.shape[1]):
+        count = _add_step(masts, finder, (node, level, -1), (first, count), money, noise)
+    return count
 
 
 @inline_kernel

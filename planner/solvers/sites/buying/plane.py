@@ -25,6 +25,7 @@ def solve(problem: Problem, control: Control) -> Answer:
 def warm_up() -> None:
     """Solve a case in which the relays cannot join all, and a proof has gaps to try."""
     problem = small_problem(None, nine_sites())
-    rules = NetworkRules(np.full(len(problem.points), Role.REPEATS))
     question = Question.of(1, 2.6, most=True, iterations=1)
-    solve(replace(problem, question=question, rules=rules), Control())
+    for max_hops in (None, 2):
+        rules = NetworkRules(np.full(len(problem.points), Role.REPEATS), max_hops)
+        solve(replace(problem, question=question, rules=rules), Control())

@@ -19,8 +19,8 @@ from planner.solvers.sites.buying.buyer import Buyer, Outfit
 from planner.solvers.sites.buying.gaps import CROSSED, Branch, find_gap, ladders_of, share_prices
 from planner.solvers.sites.buying.masts import UNBUILT, set_levels
 from planner.solvers.sites.buying.pool import MastPool
-from planner.solvers.sites.network.demands import UNREACHED, demand_of
-from planner.solvers.sites.network.mesh import MAIN, NOBODY
+from planner.solvers.sites.network.demands import demand_of
+from planner.solvers.sites.network.mesh import MAIN, NOBODY, UNREACHED
 from planner.solvers.sites.relays import Network
 
 _LINK_WORK, _BRANCH_WORK, _ARCS_IN_WORK = 3, 150, 400  # a unit of work is about a microsecond
@@ -45,6 +45,7 @@ class GapProver:
             np.flatnonzero(~buyer.rules.standing),
             buyer.rules.max_hops or UNREACHED,
         )
+        self._limits_pairs = buyer.rules.limits_pairs
         self.is_refuted = False  # no plan meets the rules
         self._is_conclusive = True  # until a plan is met that only the relaxation has
 
@@ -115,7 +116,12 @@ class GapProver:
         for root in roots.tolist():
             levels = np.where(nodes == root, 0, whole.levels)
             yield nodes == root, Branch(levels, tops.copy())
-            tops[root] = tops[root] if root < self._mesh.fixed else UNBUILT
+            # A relay off the backbone is of use only to bring two ends within a hop limit.
+            tops[root] = tops[root] if root < self._mesh.fixed or self._limits_pairs else UNBUILT
+
+    def _hops_from(self, roots: Mask) -> int:
+        """Return the most hops between `roots` and a station that is joined to them."""
+        return self._hops if roots[self._stations].any() else UNREACHED
 
     def _spent(self, branch: Branch) -> float:
         """Return the least that any plan in a branch costs."""
@@ -124,8 +130,8 @@ class GapProver:
 
     def _shares(self, branch: Branch, roots: Mask) -> tuple[Floats, float]:
         """Return the stations' shares of what is still to be bought, and the work that it took."""
-        shares = np.empty(len(roots))
-        looked = share_prices(self._ladders, branch, self._stations, roots, self._hops, shares)
+        shares, hops = np.empty(len(roots)), self._hops_from(roots)
+        looked = share_prices(self._ladders, branch, self._stations, roots, hops, shares)
         work = _BRANCH_WORK + looked * len(self._ladders.neighbours) / _ARCS_IN_WORK
         return shares[self._stations], work
 
@@ -161,7 +167,8 @@ class GapProver:
     def _gap(self, branch: Branch, roots: Mask) -> Ints | None:
         """Consider a branch's least plan, and return a gap that any better one crosses, if any."""
         mesh, ladders, nowhere = self._mesh, self._ladders, np.zeros(len(roots), bool)
-        size = find_gap(ladders, branch, np.flatnonzero(roots), nowhere, self._hops, NOBODY)
+        hops = self._hops_from(roots)
+        size = find_gap(ladders, branch, np.flatnonzero(roots), nowhere, hops, NOBODY)
         gap = ladders.gap[:size].copy()
         unreached = self._stations[ladders.depths[self._stations] == UNREACHED]
         if len(self._stations) - len(unreached) >= self._wanted:
@@ -172,20 +179,43 @@ class GapProver:
             cheapest = np.where(branch.levels == UNBUILT, UNBUILT, from_here.argmin(axis=1))
             self._consider(self._buyer.outfit_of(self._pool, cheapest))
         if self._goal.leaves_out:
-            return gap if len(self._stations) - len(unreached) < self._wanted else None
+            if len(self._stations) - len(unreached) < self._wanted:
+                return gap
+            if not self._limits_pairs:
+                return None
+            return np.union1d(gap, self._gap_among(branch, np.setdiff1d(self._stations, unreached)))
         if len(unreached):
-            return self._narrowest(branch, unreached, roots, self._hops, NOBODY)
-        # What is left to ask is that the pins are joined, and that it survives a failure.
+            return self._narrowest(branch, unreached, roots, hops, NOBODY)
+        # What is left to ask is that the pins are joined, the hops between pairs, and survival.
         set_levels(mesh, self._masts, branch.levels)
         demand = demand_of(mesh, 0)
+        unserved = mesh.unserved[: demand.unserved]
+        if demand.within_hops and self._limits_pairs:
+            root = (mesh.depths == 0) & mesh.in_use
+            return self._narrowest(branch, unserved, root, self._hops, NOBODY)
         if (
             demand.unserved
             and not ladders.passes[np.setdiff1d(self._stations, demand.failed)].any()
         ):
             return np.flatnonzero(branch.levels < branch.tops)  # any part may become the main one
         main = (mesh.parts == mesh.counts[MAIN]) & mesh.in_use
-        unserved = mesh.unserved[: demand.unserved]
         return self._narrowest(branch, unserved, main, UNREACHED, demand.failed)
+
+    def _gap_among(self, branch: Branch, stations: Ints) -> Ints:
+        """Return a gap that any plan crosses which brings two more `stations` within the limit.
+
+        The proof is lost unless it is sure that too few of them are within it of each other now.
+        """
+        ladders = self._ladders
+        nowhere, in_gap = np.zeros((2, len(branch.levels)), bool)
+        near = np.empty((len(stations),) * 2, bool)
+        for row, source in enumerate(stations[:, None]):
+            size = find_gap(ladders, branch, source, nowhere, self._hops, NOBODY)
+            in_gap[ladders.gap[:size]], near[row] = True, ladders.depths[stations] < UNREACHED
+        while not (has_enough := near.sum(axis=1) >= self._wanted).all():
+            near = near[has_enough][:, has_enough]
+        self._is_conclusive &= not len(near)
+        return np.flatnonzero(in_gap)
 
     def _narrowest(
         self, branch: Branch, sources: Ints, goals: Mask, hops: int, failed: int

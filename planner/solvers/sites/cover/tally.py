@@ -10,6 +10,7 @@ from planner.kernels.indices import Indices
 from planner.kernels.jit import kernel
 from planner.solvers.sites.network.demands import demand_of, find_parts
 from planner.solvers.sites.network.mesh import END, MAIN, NOBODY, STANDING, Mesh, release, use
+from planner.solvers.sites.network.pairs import limits_pairs, measure_asked
 
 WHOLE = 2**44  # shares are whole numbers of parts of this, so that their sums do not drift
 
@@ -105,6 +106,8 @@ def covered(mesh: Mesh, tally: Tally) -> int:
     """Return the weight that a sound mesh covers. A standing repeater counts if it is joined."""
     if tally.linked and mesh.required < mesh.stations:
         find_parts(mesh, NOBODY)
+        if limits_pairs(mesh):
+            measure_asked(mesh)
     for node in range(mesh.fixed):
         serves = mesh.kinds[node] != END
         if tally.linked and mesh.kinds[node] == STANDING:

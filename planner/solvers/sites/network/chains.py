@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import shapely
 from scipy.spatial import KDTree
 
 from planner.geometry.arrays import Floats, Ints, Points, as_pairs, scatter
@@ -14,6 +15,7 @@ from planner.solvers.layout import even_fractions
 from planner.solvers.sites.relays import Network
 
 _NEIGHBOURS = 7
+_MOST_OUTLIERS = 50  # stations that get chains of their own to those far from them
 
 
 class Chains:
@@ -55,12 +57,38 @@ class Chains:
             [self.between(starts, ends, most // len(sides), side) for side in sides]
         )
 
-    def to_gateways(self, fixed: Points, places: Points) -> Points:
-        """Return the position of the gateway nearest to each of `places`."""
+    def inward(self, fixed: Points, places: Points) -> Points:
+        """Return where a chain from each of `places` leads under a hop limit: the nearest gateway.
+
+        With none it is the stations' middle or, for an odd limit, a ring there one link across.
+        """
+        if self._rules.limits_pairs:
+            middle = self.middle(fixed)
+            radius, steps = self._link / 2 * ((self._rules.max_hops or 0) % 2), places - middle
+            return middle + steps * (radius / np.maximum(self.lengths(steps), self._link / 2))
         gateways = fixed[: len(self._rules.gateways)][self._rules.gateways]
         norm = 1 if self._rectilinear else 2
         nearest: Ints = KDTree(as_pairs(gateways)).query(as_pairs(places), p=norm)[1]
         return gateways[nearest]
+
+    def middle(self, fixed: Points) -> complex:
+        """Return the place from which the farthest station that must be joined is least far."""
+        stations = fixed[np.flatnonzero(~self._rules.standing)]
+        if self._rectilinear:  # turned by 45 degrees, its circles are upright squares
+            turned = as_pairs(stations * (1 + 1j))
+            return complex(*(turned.min(axis=0) + turned.max(axis=0))) / (2 + 2j)
+        circle = shapely.minimum_bounding_circle(shapely.multipoints(as_pairs(stations)))
+        return complex(*stations[:1]) if circle.is_empty else complex(*circle.centroid.coords[0])
+
+    def across(self, fixed: Points, rng: np.random.Generator) -> Points:
+        """Return (n, 2) pairs of stations that are past the hop limit by way of the middle."""
+        stations, limit = fixed[np.flatnonzero(~self._rules.standing)], self._rules.max_hops or 0
+        hops = np.ceil(self.lengths(self.inward(fixed, stations) - stations) / self._link)
+        order = np.argsort(-hops, kind="stable")
+        sums = hops[order[:_MOST_OUTLIERS], None] + hops[order] + limit % 2
+        pairs = stations[order[np.argwhere(np.triu(sums > limit, 1))]]
+        spans = self.lengths(pairs[:, 0] - pairs[:, 1]) * rng.uniform(0.9, 1, len(pairs))
+        return np.asarray(pairs[np.argsort(-spans)])
 
     def drawn(
         self,
@@ -74,7 +102,7 @@ class Chains:
         """Return a random pool of chain and hub sites among `network`'s nodes and `landmarks`.
 
         It has about `size` sites, plus chains along the links of `network`, along the `fixed`
-        nodes' spanning `tree` and, under a hop limit, to the gateways.
+        nodes' spanning `tree` and, under a hop limit, `inward`.
         """
         nodes = np.concatenate([fixed, network.relays["place"]])
         degrees = np.bincount(network.links.ravel(), minlength=len(nodes))
@@ -92,11 +120,12 @@ class Chains:
             self.paired(nodes[network.links], size),
         ]
         if self._rules.max_hops:
-            targets = self.to_gateways(fixed, fixed)
+            targets = self.inward(fixed, fixed)
             farthest = np.argsort(-self.lengths(targets - fixed) * rng.uniform(0.9, 1, len(fixed)))
             parts.append(self.paired(np.column_stack([fixed, targets])[farthest], 2 * size))
-            inward = rng.random(size) < 0.3
-            third = np.where(inward, self.to_gateways(fixed, first), third)
+            third = np.where(rng.random(size) < 0.3, self.inward(fixed, first), third)
+            if self._rules.limits_pairs:
+                parts = [targets, *parts, self.paired(self.across(fixed, rng), size)]
         if self._rules.ends.any():
             # Near an end, a relay is needed even where the next station is within reach.
             parts.append(first[: size // 8] + self._link * 0.4 * scatter(size // 8, rng))

@@ -11,12 +11,12 @@ from planner.solvers.sites.network.mesh import (
     PIN,
     REPEATER,
     STANDING,
+    UNREACHED,
     UNSERVED,
     USED,
     Mesh,
 )
-
-UNREACHED = 1 << 30
+from planner.solvers.sites.network.pairs import choose_group, far_node, limits_pairs
 
 
 class Demand(NamedTuple):
@@ -24,18 +24,23 @@ class Demand(NamedTuple):
 
     unserved: int  # how many nodes; 0 if every rule holds
     failed: int  # the node whose failure cuts them off, or NOBODY
-    within_hops: bool  # they must be brought within the hop limit
+    within_hops: bool  # they must be brought within the hop limit, as `Mesh.depths` counts it
 
 
 @kernel
 def demand_of(mesh: Mesh, turn: int) -> Demand:
     """Return a demand that the mesh does not meet, and list its nodes in `mesh.unserved`.
 
-    If several failures would each cut stations off, `turn` picks among them. The mesh's `parts`
-    and `depths` are overwritten.
+    If several failures would each cut stations off, or several stations are too far from others,
+    `turn` picks among them. The mesh's `parts` and `depths` are overwritten.
     """
     unjoined = find_parts(mesh, NOBODY)
-    if mesh.max_hops and _find_far(mesh):
+    if mesh.leaves_out and limits_pairs(mesh):
+        has_backbone = mesh.counts[MAIN] != NOBODY
+        return Demand(
+            choose_group(mesh, NOBODY) if has_backbone else unjoined, NOBODY, has_backbone
+        )
+    if mesh.max_hops and _find_far(mesh, turn):
         return Demand(mesh.counts[UNSERVED], NOBODY, True)
     if unjoined:
         # Looking for far stations has overwritten the list.
@@ -186,15 +191,21 @@ def _most_reached(mesh: Mesh, count: int, failed: int) -> int:
 
 
 @kernel
-def _find_far(mesh: Mesh) -> int:
+def _find_far(mesh: Mesh, turn: int) -> int:
     """List in `mesh.unserved` the stations beyond the hop limit, and return how many.
 
-    It reads what `find_parts` left. Nodes with no way to a gateway become UNREACHED.
+    It reads what `find_parts` left. `depths` become the hops from a gateway or, with none, from a
+    station that is too far from some other. Nodes with no way there become UNREACHED.
     """
+    root = NOBODY if len(mesh.gateways) else far_node(mesh, turn)
+    if root == NOBODY and not len(mesh.gateways):
+        return 0
     for place in range(mesh.counts[USED]):
         node = mesh.members[place]
-        if not _links_to(mesh, node, 0, 1):
+        if root != NOBODY or not _links_to(mesh, node, 0, 1):
             mesh.depths[node] = UNREACHED
+    mesh.scratch[0, 0] = root
+    flood(mesh, int(root != NOBODY), NOBODY, NOBODY)
     count = 0
     for node in mesh.members[: mesh.counts[USED] if mesh.serves_sites else mesh.stations]:
         mesh.unserved[count] = node

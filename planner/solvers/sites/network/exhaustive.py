@@ -9,8 +9,8 @@ import numpy as np
 from planner.geometry.arrays import Ints
 from planner.kernels.jit import kernel
 from planner.solvers.control import Control
-from planner.solvers.sites.network.demands import UNREACHED, demand_of, flood
-from planner.solvers.sites.network.mesh import NOBODY, USED, Mesh, release, use
+from planner.solvers.sites.network.demands import demand_of, flood
+from planner.solvers.sites.network.mesh import NOBODY, UNREACHED, USED, Mesh, release, use
 
 OPEN, FOUND, REFUTED = range(3)
 _CHUNK = 2_000_000  # nodes looked at between chances to stop
@@ -79,7 +79,7 @@ def _list_options(mesh: Mesh, options: Ints, may_add: bool) -> int:
             mesh.depths[node] = UNREACHED
         mesh.scratch[0, 0] = source
         flood(mesh, 1, demand.failed, NOBODY)
-        # A new site needs one hop from here, and one more to a gateway.
+        # A new site needs one hop from here, and one more to a gateway or the far station.
         farthest, count = mesh.max_hops - 2 if demand.within_hops else UNREACHED - 1, 0
         for site in range(mesh.fixed, len(mesh.kinds)):
             next_to = False

@@ -10,7 +10,7 @@ from planner.model.places.network_rules import NetworkRules
 
 REPEATER, GATEWAY, END, STANDING, PIN, SITE = range(6)  # the first four are the stations' `Role`
 USED, MAIN, UNSERVED = range(3)  # in `Mesh.counts`
-NOBODY = -1
+NOBODY, UNREACHED = -1, 1 << 30
 
 
 class Mesh(NamedTuple):

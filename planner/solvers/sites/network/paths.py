@@ -11,8 +11,8 @@ import numpy as np
 from planner.geometry.arrays import Floats, Ints, Mask, Points
 from planner.kernels.jit import inline_kernel, kernel
 from planner.kernels.random_state import RandomState, below, uniform
-from planner.solvers.sites.network.demands import UNREACHED, Demand, flood
-from planner.solvers.sites.network.mesh import END, MAIN, NOBODY, USED, Mesh, use
+from planner.solvers.sites.network.demands import Demand, flood
+from planner.solvers.sites.network.mesh import END, MAIN, NOBODY, UNREACHED, USED, Mesh, use
 
 _NODE, _FROM, _NEW = range(3)  # of a step: its node, the step before, and the new sites so far
 _ROOM = 6  # steps for each node
@@ -23,7 +23,7 @@ class PathFinder(NamedTuple):
     """The arrays that path searches on one mesh share. A step is a path's arrival at a node."""
 
     places: Points  # of every node; they only keep a search local
-    least_hops: Ints  # to a gateway, if every site were in use; 0 with no hop limit
+    least_hops: Ints  # to a gateway, if every site were in use; 0 with no hop limit to one
     penalties: Floats  # for each site, an extra cost of using it, in relays
     costs: Floats  # for each node, the least so far; infinite between searches
     latest: Ints  # for each node, its last step
@@ -44,7 +44,7 @@ def finder_for(mesh: Mesh, places: Points) -> PathFinder:
     """Return a path finder for `mesh`, whose nodes stand at `places`."""
     nodes = len(places)
     least_hops = np.zeros(nodes, np.int64)
-    if mesh.max_hops:
+    if mesh.max_hops and len(mesh.gateways):
         everything = mesh._replace(
             live=mesh.neighbours, degrees=np.diff(mesh.offsets), depths=least_hops
         )
@@ -229,7 +229,7 @@ def _evaluate(
         part = mesh.parts[other]
         if demand.within_hops:
             served += finder.is_unserved[other]
-            arrives = part >= 0 and mesh.depths[other] < spare_hops
+            arrives = (part >= 0 or mesh.depths[other] == 0) and mesh.depths[other] < spare_hops
         elif part == NOBODY:
             served += finder.is_unserved[other]
             arrives = mesh.counts[MAIN] == NOBODY and other != source and other != demand.failed

@@ -51,7 +51,7 @@ class PlaneProposer(Proposer):
             tour = round_tour(lengths, rng) if len(nodes) > 2 else np.array([[0, 1], [0, 1]])
             shapes = [nodes[tour], *shapes]
         placed = [self._spaced(Layout.bare(edges), budget) for edges in shapes]
-        if rules.ends.any():
+        if rules.ends.any() or rules.limits_pairs:
             placed.append(self._separated(self._among_stations(budget), np.empty((0, 2), np.int64)))
         return list(map(relays_at, placed))
 

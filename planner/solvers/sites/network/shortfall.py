@@ -1,13 +1,15 @@
 """Why a search under the rules found no plan, and what would give one."""
 
 import math
+from bisect import bisect_left
 
 import numpy as np
 
 from planner.geometry.arrays import NO_INDICES
 from planner.geometry.rounding import TOLERANCE
+from planner.model.limits import MAX_HOPS
 from planner.solvers.problem import UnmetRulesError
-from planner.solvers.sites.network.demands import UNREACHED, demand_of
+from planner.solvers.sites.network.demands import demand_of
 from planner.solvers.sites.network.mesh import NOBODY
 from planner.solvers.sites.network.needed_links import full_mesh
 from planner.solvers.sites.network.settling import Settler
@@ -38,9 +40,12 @@ def beyond_limit(
     error = UnmetRulesError(
         mesh.unserved[: demand.unserved].copy(), fragile=demand.failed != NOBODY
     )
-    hops = int(mesh.depths[np.flatnonzero(~rules.standing)].max())
-    if demand.within_hops and hops < UNREACHED:
-        error.hops = hops
+
+    def is_enough(hops: int) -> bool:
+        return not demand_of(mesh._replace(max_hops=hops), 0).within_hops
+
+    if demand.within_hops and is_enough(MAX_HOPS):
+        error.hops = bisect_left(range(MAX_HOPS), True, lo=1, key=is_enough)
     aim = max(limit, least * (1 + 2 * TOLERANCE))
     sites = settler.spread_out(settler.pool(like, aim, rng))
     error.limit = settler.least_worst(sites, aim)

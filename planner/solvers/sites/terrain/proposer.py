@@ -118,17 +118,17 @@ class TerrainProposer(Proposer):
         return distinct(sample, self.chained(limit, 2 * size, rng))
 
     def chained(self, limit: float, most: int, rng: np.random.Generator) -> Relays:
-        """Return at most `most` sites on chains along the shortest tree, or towards gateways."""
+        """Return at most `most` sites on chains along the shortest tree, or else `inward`."""
         rules, places = self._problem.rules, self.places
         assert rules
         chains = Chains(rules, self.reach(limit) * rng.uniform(0.5, 1))
         starts, ends = places.fixed[self._shortest.edges].T
         if rules.max_hops:
             starts = rng.permutation(places.fixed[self.required])
-            ends = chains.to_gateways(places.fixed, starts)
-        return places.relays_at(
-            places.near(chains.between(starts, ends, most), int(rng.integers(6)))
-        )
+            ends = chains.inward(places.fixed, starts)
+        hubs = distinct_places(ends)[: most // 4 * rules.limits_pairs]
+        sites = np.append(hubs, chains.between(starts, ends, most - len(hubs)))
+        return places.relays_at(places.near(sites, int(rng.integers(6))))
 
     def polished(
         self, network: Network, budget: float, rng: np.random.Generator, stop: Stop
