@@ -3,6 +3,7 @@
 from bisect import bisect_left
 
 import numpy as np
+from scipy.sparse import csgraph, csr_array
 
 from planner.geometry.arrays import Ints, Mask
 from planner.kernels.jit import kernel
@@ -13,6 +14,7 @@ from planner.solvers.sites.relays import NO_LINKS, Network
 from planner.stopping import Stop
 
 _CHUNK = 10_000_000  # arcs looked at between chances to stop
+_MOST_PAIRED = 200  # stations, for testing the hops between all pairs at each link that is dropped
 
 
 def full_mesh(rules: NetworkRules, fixed: int, nodes: int, links: Ints) -> Mesh:
@@ -47,12 +49,37 @@ def needed(rules: NetworkRules, fixed: int, offered: Network, stop: Stop) -> Net
     mesh, kept, done = full_mesh(rules, fixed, nodes, links), np.zeros(len(links), bool), 0
     if demand_of(mesh, 0).unserved:
         return None
+    adds_paths = rules.limits_pairs and mesh.required > _MOST_PAIRED
+    mesh = mesh._replace(max_hops=0) if adds_paths else mesh
     while done < len(links):
         stop.check()
         done = _drop_links(mesh, links, kept, done, _CHUNK // (len(links) - done + 4 * nodes) + 40)
+    if adds_paths:
+        first = np.count_nonzero(costs > least_worst(rules, fixed, offered))
+        _keep_shortest_paths(rules, fixed, nodes, links[first:], kept[first:], stop)
     used = np.arange(nodes) < fixed
     used[links[kept].ravel()] = True
     return Network(offered.relays[used[fixed:]], (used.cumsum() - 1)[links[kept]], costs[kept])
+
+
+def _keep_shortest_paths(
+    rules: NetworkRules, fixed: int, nodes: int, links: Ints, kept: Mask, stop: Stop
+) -> None:
+    """Mark more `links` as `kept`, until no two stations are farther apart than the hop limit."""
+    arcs, passes = np.concatenate([links, links[:, ::-1]]).astype(np.int32), rules.passes(nodes)
+    while True:
+        stop.check()
+        mesh = full_mesh(rules, fixed, nodes, links[kept])
+        if not (count := demand_of(mesh, 0).unserved):
+            return
+        root, is_on_path = int(mesh.depths.argmin()), np.zeros(nodes, bool)
+        # Of the paths with the fewest hops, it takes one with the fewest new links.
+        weights, sends = np.tile(nodes + 1.0 - kept, 2), passes[arcs[:, 0]] | (arcs[:, 0] == root)
+        graph = csr_array((weights[sends], tuple(arcs[sends].T)), (nodes, nodes))
+        parents, far = csgraph.dijkstra(graph, True, root, True)[1], mesh.unserved[:count]
+        while len(far := far[far != root]):
+            is_on_path[far], far = True, np.unique(parents[far])
+        kept |= (is_on_path[links] & (parents[links] == links[:, ::-1])).any(axis=1)
 
 
 @kernel

@@ -19,6 +19,7 @@ from planner.solvers.sites.relays import Network, Relays
 from planner.stopping import Stop, Stopped
 
 _AT_ONCE = 40  # moves or paths between chances to stop
+_PAIRS_AT_ONCE = 6_000  # moves times stations, where each move tests the hops between all pairs
 _WIDEST = 1e30  # times the first limit that is tried
 
 
@@ -28,6 +29,9 @@ class Settler:
     def __init__(self, proposer: Proposer, rules: NetworkRules, stop: Stop) -> None:
         self.proposer, self.places, self.rules, self.stop = proposer, proposer.places, rules, stop
         self._fixed = len(self.places.fixed)
+        self._at_once = _AT_ONCE
+        if rules.limits_pairs:
+            self._at_once = min(_AT_ONCE, _PAIRS_AT_ONCE // self._fixed)
 
     def pool(self, like: Network, limit: float, rng: np.random.Generator) -> Relays:
         """Return every site if they are few, and else a sample for a network `like` this one."""
@@ -60,7 +64,7 @@ class Settler:
         use_all(mesh, self._fixed + np.arange(used))
         while not done:
             self.stop.check()
-            done = repair(mesh, finder, reach, _AT_ONCE, state)
+            done = repair(mesh, finder, reach, self._at_once, state)
         if done < 0 and self.rules.standing.any():
             # Among ends alone, repair may have built on a standing repeater that leads nowhere.
             use_all(mesh, np.flatnonzero(~mesh.in_use))
@@ -68,15 +72,15 @@ class Settler:
         if done < 0:
             return None
         relays = self._fixed + rng.permutation(sites_in_use(mesh))
-        for first in range(0, len(relays), 5 * _AT_ONCE):
+        for first in range(0, len(relays), 5 * self._at_once):
             self.stop.check()
-            prune(mesh, relays[first : first + 5 * _AT_ONCE])
+            prune(mesh, relays[first : first + 5 * self._at_once])
         best = self._fixed + sites_in_use(mesh)
         count, hopeless = len(best), 1.3 * enough + 3 if hurry else math.inf
         for batch in batches:
             if batch > 2 and count > hopeless:
                 break
-            count = improve(mesh, finder, reach, _AT_ONCE, best, (count, enough), state)
+            count = improve(mesh, finder, reach, self._at_once, best, (count, enough), state)
         return sites[best[:count] - self._fixed]
 
     def spread_out(self, sites: Relays) -> Relays:
