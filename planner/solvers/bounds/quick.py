@@ -76,7 +76,7 @@ def quick_bound(problem: Problem) -> Bound:
 
 def hop_bound(points: Floats, ruler: Ruler, rules: NetworkRules) -> Bound:
     """Return the link length that the hop limit forces, whatever the number of relays."""
-    if not rules.max_hops:
+    if not rules.max_hops or rules.standing.all():
         return Bound()
     stations = points[np.flatnonzero(~rules.standing)]
 

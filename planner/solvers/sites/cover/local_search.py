@@ -15,6 +15,7 @@ from planner.kernels.random_state import RandomState, below, uniform
 from planner.solvers.sites.cover.tally import Tally, count, covered, is_sound, own_weight, switch
 from planner.solvers.sites.network.local_search import nearest_relays, repair, restore
 from planner.solvers.sites.network.mesh import NOBODY, USED, Mesh, release, use
+from planner.solvers.sites.network.pairs import limits_pairs
 from planner.solvers.sites.network.paths import PathFinder
 
 _MOST_TRIED = 24  # sites, for one that keeps the rules
@@ -125,7 +126,7 @@ def _mend(mesh: Mesh, finder: PathFinder, tally: Tally, aim: Aim, rng: RandomSta
     return joined and mesh.counts[USED] - mesh.fixed <= aim.budget
 
 
-@kernel
+@allocating_kernel
 def _leap(
     mesh: Mesh, finder: PathFinder, tally: Tally, aim: Aim, heat: float, rng: RandomState
 ) -> bool:
@@ -138,6 +139,10 @@ def _leap(
             if score > highest:
                 best, highest = site, score
     if best != NOBODY:
+        if limits_pairs(mesh):  # no path could bring these within the limit of it
+            for relay in _relays(mesh):
+                if abs(finder.places[relay] - finder.places[best]) > mesh.max_hops * aim.reach:
+                    switch(mesh, tally, relay, False)
         switch(mesh, tally, best, True)
     return _mend(mesh, finder, tally, aim, rng)
 

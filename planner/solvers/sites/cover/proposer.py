@@ -60,11 +60,16 @@ class CoverProposer:
         return self.places.relays_at(np.concatenate([nearby, afar]))
 
     def towards(self, point: Floats, relays: Relays, rng: np.random.Generator) -> Relays:
-        """Return sites that may join a point of the scenario to the nearest fixed node or relay."""
+        """Return sites that may join a point of the scenario to the nearest fixed node or relay.
+
+        Under a hop limit between stations, half of the ways lead to the middle one instead.
+        """
         nodes, ruler = self.points(relays), self.scenario.ruler
         ends = nodes, np.tile(point, (len(nodes), 1))
         lengths = ruler.lengths(*ends)
         start = int((lengths * rng.uniform(1, 1.5, len(nodes))).argmin())
+        if self.scenario.rules_in_force.limits_pairs and rng.random() < 0.5:
+            start = int(np.square(nodes - (nodes.min(0) + nodes.max(0)) / 2).sum(axis=1).argmin())
         shares = self._stops(lengths[start], rng)
         starts, stops = (end[[start]].repeat(len(shares), axis=0) for end in ends)
         along = self.places.places_of(ruler.along(starts, stops, shares))

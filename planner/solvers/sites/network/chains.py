@@ -73,11 +73,12 @@ class Chains:
 
     def middle(self, fixed: Points) -> complex:
         """Return the place from which the farthest station that must be joined is least far."""
-        stations = fixed[np.flatnonzero(~self._rules.standing)]
+        required = np.flatnonzero(~self._rules.standing)
+        stations = fixed[required] if len(required) else fixed
         if self._rectilinear:  # turned by 45 degrees, its circles are upright squares
             turned = as_pairs(stations * (1 + 1j))
             return complex(*(turned.min(axis=0) + turned.max(axis=0))) / (2 + 2j)
-        circle = shapely.minimum_bounding_circle(shapely.multipoints(as_pairs(stations)))
+        circle = shapely.minimum_bounding_circle(shapely.MultiPoint(as_pairs(stations)))
         return complex(*stations[:1]) if circle.is_empty else complex(*circle.centroid.coords[0])
 
     def across(self, fixed: Points, rng: np.random.Generator) -> Points:
