@@ -41,6 +41,13 @@ def run(tmp_path, monkeypatch, capsys):
     return running
 
 
+def test_a_hop_limit_with_no_gateway_holds_between_the_relays(run, tmp_path):
+    (tmp_path / "row.csv").write_text("x,y\n" + "".join(f"{x},0\n" for x in range(10)))
+    line = "cover row.csv --planar --candidates row.csv --range 1 -k 6 --json"
+    assert run(line)["covered"] == pytest.approx(0.8)
+    assert run(f"{line} --max-hops 2")["covered"] == pytest.approx(0.5)
+
+
 def test_points_with_weights_on_candidate_sites(run):
     line = "cover people.csv --weight-column people --candidates people.csv --unlinked --range 1"
     result = run(f"{line} -k 2 --json")
@@ -63,7 +70,6 @@ def test_points_with_weights_on_candidate_sites(run):
         ("people.csv --range 1 --share 101", "at most 100"),
         ("people.csv --range 1 -k 1 --weight-column folk", "no column 'folk'"),
         ("people.csv --range 1 -k 1 --algorithm exact", "only joins"),
-        ("people.csv --range 1 -k 1 --stations home.csv --planar --max-hops 2", "gateway"),
         ("negative.csv --range 1 -k 1 --weight-column w", "Point 2 has a weight of -3"),
         ("blank.csv --range 1 -k 1 --weight-column w", "Point 2 has nothing"),
         ("empty.geojson --range 1 -k 1", "No positions"),

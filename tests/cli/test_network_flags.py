@@ -36,6 +36,7 @@ def folder(tmp_path, monkeypatch):
     [
         ("--gateway Quay --gateway Farm", {0, 3}, set(), None, False),
         ("--gateway Quay --max-hops 2", {0}, set(), 2, False),
+        ("--max-hops 3", set(), set(), 3, False),
         ("--end Mill", set(), {1}, None, False),
         ("--relays-only", set(), {0, 1, 2, 3}, None, False),
         ("--survive --separation 2", set(), set(), None, True),
@@ -108,7 +109,7 @@ def test_a_separation_alone_is_said_to_count_for_nothing(run):
         ("row.csv --end Qauy", "Near matches: 'Quay'."), ("row.csv --end 7", "first are: 'Quay'"),
         ("twins.csv --gateway Mill", "2 stations are called 'Mill', as at (0, 0) and (10, 0)"),
         ("row.csv --gateway Mill --end Mill", "a gateway and an end"),
-        ("row.csv --max-hops 2", "gateway"), ("unread.csv --max-hops 0", "at least 1"),
+        ("unread.csv --max-hops 0", "at least 1"),
         ("unread.csv --separation -1", "positive"), ("two.kml --layer Mid", "Old"),
     ],
 )  # fmt: skip

@@ -57,6 +57,22 @@ def test_each_step_joins_those_it_says_at_the_total_it_says(goal, kinds):
     assert set(map(frozenset, steps[-1].links.tolist())) == set(map(frozenset, plan.links.tolist()))
 
 
+@pytest.mark.parametrize("kinds", [("pairs",), ("pairs", "ends")])
+@pytest.mark.parametrize("goal", [{"cheapest": True}, {"spend": 1300}])
+def test_with_no_gateway_those_on_the_air_are_within_the_hop_limit_of_each_other(goal, kinds):
+    scenario = under(in_the_hills(**goal), kinds, 4)
+    plan = solve_scenario(scenario)
+    steps, on_the_air, built = build_order(scenario, plan), set(), []
+    for step in steps:
+        built.append(step.node)
+        assert on_the_air.isdisjoint(step.comes_on.tolist())
+        on_the_air |= set(step.comes_on.tolist())
+        for station in step.comes_on.tolist():
+            assert on_the_air <= reached(scenario, plan, built, station, 0.2)
+    assert steps[-1].waiting.tolist() == plan.left_out.tolist()
+    assert set(map(frozenset, steps[-1].links.tolist())) == set(map(frozenset, plan.links.tolist()))
+
+
 def test_the_first_purchase_is_the_one_that_joins_the_most_for_its_price():
     scenario = under(in_the_hills(cheapest=True), ("gateway",))
     plan = solve_scenario(scenario)

@@ -50,7 +50,8 @@ def exact_chance(roles, max_hops, nodes, links, headroom, is_measured, most_link
 @pytest.mark.parametrize(
     ("roles", "max_hops"),
     [([R, R, R, R], None), ([R, E, E], None), ([G, R, R], 2), ([G, G, E, R], None), ([G, E, R], 1),
-     ([E, E, E], None), ([E, E], None), ([S, R, S, R], None), ([E, S, E, E], None)],
+     ([E, E, E], None), ([E, E], None), ([S, R, S, R], None), ([E, S, E, E], None),
+     ([R, R, R, R], 2), ([E, R, E], 2), ([E, E, E], 2), ([R, S, E, R], 2)],
 )  # fmt: skip
 def test_the_chance_matches_an_exact_sum(roles, max_hops):
     random = np.random.default_rng(len(roles))

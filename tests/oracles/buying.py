@@ -1,6 +1,7 @@
 """What to buy, by trying every choice of masts."""
 
 import math
+from dataclasses import replace
 from itertools import combinations, product
 
 
@@ -13,9 +14,21 @@ def joined_count(demands, nodes, links):
     if demands.gateways:
         hops = demands.hops(neighbours, demands.gateways, None)
         return sum(hops.get(each, math.inf) <= (demands.max_hops or 1e9) for each in demands.served)
+    if demands.max_hops:
+        return largest_group(demands, nodes, links)
     groups = [demands.hops(neighbours, [node], None) for node in nodes if node not in demands.ends]
     is_pair = any(demands.served >= set(link) for link in links)
     return max(1 + is_pair, 0, *(len(demands.served & group.keys()) for group in groups))
+
+
+def largest_group(demands, nodes, links):
+    """The most stations that meet the demands among themselves, with no link to the others."""
+    for count in range(len(demands.served)):
+        for out in map(set, combinations(demands.served, count)):
+            among = [link for link in links if out.isdisjoint(link)]
+            if replace(demands, standing=demands.standing | out).met(nodes, among):
+                return len(demands.served) - count
+    return 0
 
 
 def every_choice(offers):

@@ -38,6 +38,16 @@ class Demands:
         relays = neighbours.keys() - self.served - {lost}
         return any(living <= self.hops(neighbours, [relay], lost).keys() for relay in relays)
 
+    def within_hops(self, neighbours):
+        """Every station is near enough to a gateway or, with none, to every other."""
+        starts = [self.gateways] if self.gateways else [[station] for station in self.served]
+        tables = (self.hops(neighbours, sources, None) for sources in starts)
+        return all(
+            hops.get(station, math.inf) <= self.max_hops
+            for hops in tables
+            for station in self.served
+        )
+
     def met(self, nodes, links):
         neighbours = {node: set() for node in nodes}
         for one, other in links:
@@ -45,10 +55,8 @@ class Demands:
             neighbours[other].add(one)
         if not self.joined(neighbours):
             return False
-        if self.max_hops:
-            hops = self.hops(neighbours, self.gateways, None)
-            if max(hops[station] for station in self.served) > self.max_hops:
-                return False
+        if self.max_hops and not self.within_hops(neighbours):
+            return False
         fallible = set(nodes) - (self.gateways if len(self.gateways) == 1 else set())
         return not self.survive or all(self.joined(neighbours, lost) for lost in fallible)
 

@@ -62,12 +62,12 @@ def test_selected_stations_get_a_role_and_the_table_a_column(user, network):
     assert network.fold.note.text() == "2 gateways · 1 client"
 
 
-def test_a_hop_limit_brings_a_gateway_and_says_what_it_costs(user, network):
+def test_a_hop_limit_needs_no_gateway_and_says_what_it_costs(user, network):
     click_on(network.limited)
-    assert user.scenario.traffic.tolist() == [0, 0, Role.GATEWAY, 0, 0]
+    assert user.scenario.traffic.tolist() == [Role.REPEATS] * 5
     assert network.repeats.text() == "4 links are 3 repeats, Meshtastic's default."
     assert user.document.history.count() == 1
-    type_into(network.hops, 1)
+    type_into(network.hops, 2)
     assert user.settle().bottleneck == pytest.approx(600)
     wait_until(lambda: not user.answer.details.trade_offs.busy)
     cost = "The network rules cost 100%: the plan without them reaches 300 m."
@@ -75,13 +75,13 @@ def test_a_hop_limit_brings_a_gateway_and_says_what_it_costs(user, network):
     assert "under these network rules" in user.answer.details.proof.text()
     pick(user.form.algorithm, "Binary heap")
     user.settle()
-    assert "2 links from a gateway, past the hop limit of 1" in user.answer.sentence.text()
+    assert "4 links from S1, past the hop limit of 2" in user.answer.sentence.text()
     assert user.answer.details.proof.text().startswith("Even ignoring the rules")
     press(user.answer, "Use Best")
     user.click(ROW[2])
+    press(network, "Gateway")
+    assert user.settle().bottleneck == pytest.approx(300)
     press(network, "Repeater")
-    assert user.settle() is None
-    press(user.answer, "Choose a gateway")
     assert user.settle().bottleneck == pytest.approx(600)
 
 

@@ -19,6 +19,10 @@ SINGLES_AND_PAIRS = [
     ("only",),
     ("only", "survive"),
     ("only", "hops"),
+    ("pairs",),
+    ("pairs", "ends"),
+    ("pairs", "survive"),
+    ("only", "pairs"),
 ]
 
 
@@ -28,14 +32,17 @@ def planar(points, **question):
 
 
 def under(scenario, kinds, max_hops=3, **rules):
-    """The first stations are the gateways, and the last third are the ends."""
+    """The first stations are the gateways, and the last third are the ends.
+
+    "pairs" is a hop limit with no gateway.
+    """
     count, stations = len(scenario.stations), scenario.stations
     gateways = 2 if "gateways" in kinds else int("hops" in kinds or "gateway" in kinds)
     stations = stations.with_role(np.arange(gateways), Role.GATEWAY)
     if "ends" in kinds:
         stations = stations.with_role(np.arange(count - count // 3 - 1, count), Role.END)
     rules |= {"relays_only": "only" in kinds, "survive": "survive" in kinds}
-    rules["max_hops"] = max_hops if "hops" in kinds else None
+    rules["max_hops"] = max_hops if {"hops", "pairs"} & set(kinds) else None
     return replace(scenario, stations=stations, rules=replace(scenario.rules, **rules))
 
 

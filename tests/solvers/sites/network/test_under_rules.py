@@ -2,7 +2,7 @@ import math
 import os
 import re
 from dataclasses import replace
-from itertools import permutations
+from itertools import permutations, product
 
 import numpy as np
 import pytest
@@ -12,12 +12,16 @@ from scipy.spatial.distance import pdist
 from planner.errors import OutOfReachError, PlannerError
 from planner.geometry.surface import PLANE
 from planner.model.judging.checker import plan_faults, undeclared_faults
+from planner.model.judging.network_checker import Backbone
+from planner.model.places.network_rules import NetworkRules
 from planner.model.places.rules import Rules
 from planner.model.places.sites import Role, Sites
 from planner.model.places.zone import Zone
 from planner.model.question import DISTANCES
 from planner.solvers.pipeline import Watcher, solve_scenario
 from planner.solvers.registry import ALGORITHMS
+from planner.solvers.sites.network.demands import demand_of
+from planner.solvers.sites.network.needed_links import full_mesh
 from planner.solvers.sites.network.rule_rounds import RuleRounds
 from planner.solvers.sites.terrain import tables
 from planner.stopping import Stop
@@ -82,7 +86,7 @@ def test_trying_every_choice_finds_the_optimum_by_itself(kinds, monkeypatch):
 
 @pytest.mark.parametrize(
     "kinds",
-    [k for k in SINGLES_AND_PAIRS if k not in (("only",), ("only", "survive"))],
+    [k for k in SINGLES_AND_PAIRS if k not in (("only",), ("only", "survive"), ("only", "pairs"))],
     ids="+".join,
 )
 def test_with_no_relays_it_is_exact(kinds):
@@ -135,11 +139,14 @@ def test_a_surviving_plan_is_never_worse_than_the_best_round_tour(seed):
     assert plan.bottleneck <= (legs / (beads + 1)).max() * (1 + 1e-9)
 
 
+@pytest.mark.parametrize("with_pairs", [False, True])
 @pytest.mark.parametrize("seed", range(48))
 @pytest.mark.sampled(7)
-def test_no_plan_breaks_a_rule(seed):
+def test_no_plan_breaks_a_rule(seed, with_pairs):
     random = np.random.default_rng(seed)
     kinds = [kind for kind in (*RULES, "only") if random.random() < 0.45] or ["survive"]
+    if with_pairs:
+        kinds = [*(kind for kind in kinds if kind not in ("gateways", "hops")), "pairs"]
     surface, count = ("plane", "map", "terrain")[seed % 3], int(random.integers(3, 14))
     ground = ground_of(hills(seed, 60, 60, 150))
     points = scattered(ground, count + 90, seed)
@@ -189,6 +196,7 @@ def test_gateways_count_as_joined_and_no_bound_forgets_it():
     ("kinds", "fault"),
     [
         (("hops",), "S4 is 3 links from a gateway, past the hop limit of 2"),
+        (("pairs",), "S4 is 3 links from S1, past the hop limit of 2"),
         (("only",), "joined only through a station that does not repeat"),
         (("survive",), "the loss of S2 cuts off"),
     ],
@@ -227,6 +235,45 @@ def test_a_hop_limit_that_cannot_be_met_says_what_would_meet_it():
     checked(under(asked, ("hops",), 4))
 
 
+def test_with_no_gateway_it_says_so_too():
+    asked = under(planar([(0, 0), (10, 0), (5, 2)], link_range=3), ("pairs",), 3)
+    with pytest.raises(OutOfReachError, match="within 3 links of every other station") as caught:
+        solve_scenario(asked)
+    assert str(caught.value).endswith("a hop limit of 4 or a range of 3.334.")
+    checked(asking(asked, link_range=3.334))
+    checked(under(asked, ("pairs",), 4))
+
+
+@pytest.mark.parametrize(("arms", "hops"), [(4, 4), (6, 6), (8, 4), (4, 5), (6, 3)])
+def test_with_no_gateway_a_ring_of_stations_gets_a_hub(arms, hops):
+    angles = 2 * np.pi * np.arange(arms) / arms
+    points = 12 * np.column_stack([np.cos(angles), np.sin(angles)])
+    k = arms * ((hops - 1) // 2) + 1 - hops % 2  # an odd limit has a ring of relays for a hub
+    plan = checked(under(planar(points, k=k), ("pairs",), hops))
+    assert plan.bottleneck == pytest.approx(24 / hops) and plan.optimal
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_hops_between_more_stations_than_a_word_has_bits(seed):
+    random, count = np.random.default_rng(seed), (64, 127, 300)[seed % 3]
+    roles = random.choice([Role.REPEATS, Role.END, Role.STANDING], count, p=[0.8, 0.1, 0.1])
+    near = distances(random.random((count, 2)), "euclidean") < 2.4 / count**0.5
+    links, rules = np.argwhere(np.triu(near, 1)), NetworkRules(roles)
+    most = int(Backbone(rules, links, count).hops().max())
+    for hops, turn in product((most - 1, most), range(0, count, 7)):
+        mesh = full_mesh(replace(rules, max_hops=hops), count, count, links)
+        assert demand_of(mesh, turn).within_hops == (hops < most)
+
+
+@pytest.mark.parametrize("kinds", [("pairs",), ("pairs", "ends"), ("pairs", "survive")])
+def test_among_many_stations_the_links_still_have_the_least_worst(kinds):
+    points = np.random.default_rng(0).random((210, 2))
+    asked = under(planar(points, k=0), kinds, 12)
+    plan, table = checked(asked), distances(points, "euclidean")
+    shorter = np.argwhere(np.triu(table < plan.bottleneck * (1 - 1e-9), 1))
+    assert not demands_of(asked).met(range(210), shorter.tolist()) and len(plan.links) < 3 * 210
+
+
 def test_a_single_crossing_cannot_survive_and_the_message_says_what_would():
     sites = {"candidates": Sites.of([(5, 0), (5, 4)], prefix="C"), "only_candidates": True}
     asked = under(planar([(0, 0), (10, 0)], link_range=5.5), ("survive",), **sites)
@@ -246,8 +293,8 @@ def test_other_rules_that_cannot_be_met_say_why():
     points = [(0, 0), (1, 0), (0, 1)]
     with pytest.raises(PlannerError, match="can be met with 2 relays"):
         solve_scenario(under(planar(points, k=1), ("only", "survive")))
-    with pytest.raises(PlannerError, match="Mark a station"):
-        solve_scenario(replace(planar(points), rules=Rules(max_hops=3)))
+    with pytest.raises(PlannerError, match="can be met with 1 relay"):
+        solve_scenario(under(planar(points, k=0), ("only", "pairs")))
     with pytest.raises(PlannerError, match="hop limit must be at least 1"):
         Rules(max_hops=0)
 
@@ -255,7 +302,9 @@ def test_other_rules_that_cannot_be_met_say_why():
 @pytest.mark.parametrize(
     "points", [[], [(1, 1)], [(1, 1)] * 2, [(1, 1)] * 5, [(0, 0), (1, 0), (2, 0)]]
 )
-@pytest.mark.parametrize("kinds", [("survive",), ("only", "survive"), ("only",)])
+@pytest.mark.parametrize(
+    "kinds", [("survive",), ("only", "survive"), ("only",), ("pairs",), ("only", "pairs")]
+)
 def test_degenerate_stations(points, kinds):
     asked = under(planar(points, k=3, iterations=2), kinds)
     assert plan_faults(asked, solve_scenario(asked)) == []
