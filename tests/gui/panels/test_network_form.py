@@ -106,7 +106,7 @@ def test_too_small_a_budget_offers_one_that_works(user, network):
 def test_compare_sets_the_rules_aside_and_they_can_be_applied_again(user, network):
     assert not user.open_view("compare").presets[NETWORK_RULES].isVisible()
     click_on(network.limited)
-    type_into(network.hops, 1)
+    type_into(network.hops, 2)
     view = user.open_view("compare")
     press(view, NETWORK_RULES)
     wait_until(lambda: all(pane.runner.plan and not pane.runner.busy for pane in view.panes))

@@ -232,7 +232,7 @@ def test_each_rule_holds_on_open_ground_too(rule):
     scenario = replace(free, stations=stations, rules=rules)
     plan = solve_scenario(scenario)
     assert plan_faults(scenario, plan) == [] and plan.price
-    assert joined_by_oracle(scenario, plan) == len(stations) - (rule == "standing")
+    assert joined_by_oracle(scenario, plan) == len(stations) - ("standing" in rule)
 
 
 def test_pools_do_not_grow_while_the_rules_cannot_be_met(monkeypatch):
