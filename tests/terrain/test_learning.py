@@ -59,7 +59,7 @@ def test_heard_links_alone_tell_sites_apart_but_improve_nothing_on_average():
 
 @pytest.mark.parametrize("snr", [np.nan, -16.0, 9.0])
 def test_a_heard_link_works_through_a_mountain_and_keeps_its_level(snr):
-    ground = ground_of(np.pad(np.full((20, 1), 900.0), ((0, 0), (20, 19))))
+    ground = ground_of(np.pad(np.tile([2500.0, 0, 0, 0, 0], (20, 4)), ((0, 0), (10, 10))))
     stations = Sites.of(ground.points_of(np.array([[2.0, 10], [37, 10]])))
     radio, link = radio_named("meshtastic-eu"), np.array([[0, 1]])
     unheard = on_terrain(ground, stations, radio=radio).path_loss

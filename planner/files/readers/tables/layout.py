@@ -15,6 +15,7 @@ from planner.files.readers.coordinates import (
 )
 from planner.files.readers.figure_columns import FigureColumns
 from planner.files.readers.positions.place import PlaceForm, Systems
+from planner.files.readers.station_roles import role_rank
 from planner.files.readers.tables.axes import Axis, finite_degrees
 from planner.files.readers.tables.choosing import (
     find_name_column,
@@ -284,7 +285,13 @@ def _settle_names(
     layout.role = titles.index(roles.FIELD) if roles.FIELD in titles else None
     if options.name_column is None:
         taken = {layout.role, *layout.figures.claimed, *layout.position_columns, *layout.foreign}
-        taken |= {*layout.spare, *(at for at, title in enumerate(titles) if title == roles.TRAFFIC)}
+        taken |= set(layout.spare)
+        chosen = str(options.role_column).casefold()
+        taken |= {
+            at
+            for at, title in enumerate(titles)
+            if role_rank(title) > 1 or chosen in (title, str(at + 1))
+        }
         placed = [row for row, text in zip(rows, layout.x.texts(rows), strict=True) if angle(text)]
         layout.name = find_name_column(layout.titles, placed or rows, taken)
     elif options.name_column != "":
