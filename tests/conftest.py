@@ -76,6 +76,11 @@ def skipping_searches(request):
         compiling.compile_in_processes = compile_no_search
 
 
+@pytest.fixture(scope="session", autouse=True)
+def one_application(qapp):
+    """An export would otherwise make one with no widgets, in which a later window aborts."""
+
+
 @pytest.fixture(scope="session")
 def long_run(request):
     return request.config.getoption("--long")

@@ -1,7 +1,9 @@
 """Predictions against measured links, and plans that must work among trees and houses."""
 
+import tempfile
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 from scipy import stats
@@ -10,12 +12,12 @@ import planner
 from planner.errors import OutOfReachError
 from planner.files.elevation.reader import read_ground
 from planner.model.judging.odds import plan_odds
-from planner.terrain.calibration import Agreement, Calibration
+from planner.terrain.calibration import end_cells
 from planner.terrain.forecast import SPREAD
 from tests.benchmarks._timing import reference_folder, seconds_of
 from tests.benchmarks.terrain_plans import real_cases, solved, towns_in
 from tests.oracles.path_loss import Judge
-from tests.studies.test_measured_sets import rhine_chances
+from tests.studies.test_measured_sets import learnt_from_half, rhine_chances
 from tests.terrain.made_up import masts_of, on_terrain
 
 
@@ -45,12 +47,12 @@ def _bias_left(check, seed):
     """Of the whole set, once it is corrected by 20 random links of its own."""
     links = check.agreement.measurements
     unused = np.random.default_rng(seed).permutation(len(links))[20:]
-    known = Agreement(links.without(unused), np.delete(check.predicted, unused) - 15)
-    return (
-        check.bias
-        + 15
-        - Calibration.of(check.scenario.ground, known, links.frequencies[0]).correction
-    )
+    worse = links.losses + 15, links.table[:, -1]
+    known = links.of(links.ends, links.heights, links.frequencies, *worse).without(unused)
+    radio = replace(check.scenario.radio, frequency=links.frequencies[0])
+    learnt = check.scenario.with_terrain(measurements=known, radio=radio).path_loss.calibration
+    terms = learnt.terms_at(end_cells(check.scenario.ground, links)).sum(axis=1)
+    return check.bias + 15 - learnt.correction - terms.mean()
 
 
 def odds_on_a_real_mesh(folder):
@@ -58,6 +60,13 @@ def odds_on_a_real_mesh(folder):
     print(f"The Rhine mesh, {len(heard)} pairs, {heard.mean():.0%} heard", end=": ")
     print(f"Brier score {np.mean((chances - heard) ** 2):.3f}", end="; ")
     print(f"{heard[chances >= 0.8].mean():.0%} heard of {sum(chances >= 0.8)} given 8 in 10")
+    with tempfile.TemporaryDirectory() as scratch:
+        for only in (("yes", "no"), ("yes",)):
+            draws = [learnt_from_half(folder, Path(scratch), seed, only) for seed in range(20)]
+            brier = np.mean([(given - found) ** 2 for given, found in draws])
+            mean = np.mean([given for given, _ in draws])
+            print(f"From the rows of one half that say {' or '.join(only)}", end=": ")
+            print(f"Brier score {brier:.3f}; mean chance {mean:.3f}, from {chances.mean():.3f}")
 
 
 def making_it_work(folder):

@@ -9,7 +9,7 @@ from tests import desktop
 from tests.benchmarks._timing import reference_folder
 
 
-def run():
+def run(measurements="tests.benchmarks._terrain_in_window"):
     if not (folder := reference_folder()):
         return
     if not desktop.available():
@@ -17,5 +17,5 @@ def run():
         return
     with tempfile.TemporaryDirectory() as home, desktop.screen(Path(home)) as screen:
         # A process of its own, since the window changes the interpreter's settings.
-        command = [sys.executable, "-m", "tests.benchmarks._terrain_in_window", home, folder]
+        command = [sys.executable, "-m", measurements, home, folder]
         subprocess.run(command, env=screen.environment, check=True)

@@ -57,7 +57,7 @@ def test_the_cheapest_plan_is_within_the_link_budget_and_the_library_finds_the_s
     ]
 
 
-def test_a_sum_leaves_some_out_and_every_export_says_so(run, qapp):
+def test_a_sum_leaves_some_out_and_every_export_says_so(run):
     outputs = "-o saved.json -o sites.csv -o plan.kml -o plan.pdf --parts parts.csv --links l.csv"
     printed, _ = run(f"{ASKED} --spend 700 --max-loss 122 --json {outputs}")
     left_out = printed["left_out"]

@@ -88,7 +88,7 @@ def test_bad_input_gets_its_cause(run, tmp_path, line, cause):
     assert len(errors) == 1 and cause in errors[0]
 
 
-def test_on_terrain_it_is_saved_whole_and_exported_with_its_coverage(run, tmp_path, qapp):
+def test_on_terrain_it_is_saved_whole_and_exported_with_its_coverage(run, tmp_path):
     outputs = "-o plan.json -o plan.kmz -o plan.pdf -o plan.png --coverage margin.tif"
     result = run(f"cover area.geojson -k 2 {ON_HILLS} --within road.geojson {outputs} --json")
     assert (result["metric"], result["surroundings"]) == ("terrain", 10)

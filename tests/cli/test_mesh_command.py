@@ -102,8 +102,9 @@ def test_a_plan_for_a_mesh_uses_its_heard_links_and_names_those_to_test(run):
         "solve info.txt --elevation ridge.asc --max-loss 137 --iterations 5 --json"
     )
     assert len(result["relays"]) == 1 and "Going by 2 tried links" in notices
-    text = run("solve info.txt --elevation ridge.asc -k 0 --metric terrain --algorithm best")[0]
-    assert "Test before you build: " in text and " heard " in text
+    budget = "solve info.txt --elevation ridge.asc --metric terrain --iterations 5 -k"
+    assert " heard " in run(f"{budget} 0")[0]
+    assert "Test before you build: Beyond – R1 (about 9 in 10)" in run(f"{budget} 1 --noise 24")[0]
 
 
 @pytest.mark.parametrize(
@@ -111,7 +112,7 @@ def test_a_plan_for_a_mesh_uses_its_heard_links_and_names_those_to_test(run):
     [
         ("mesh info.txt --next 3", "needs elevation"),
         (f"{ON_THE_RIDGE} --at north", "is no position (--at)"),
-        (f"{ON_THE_RIDGE} --at 10,10", "has no elevation"),
+        (f"{ON_THE_RIDGE} --at 10.5,10.5", "has no elevation"),
         (f"{ON_THE_RIDGE} --next 900", "number of places"),
         ("mesh info.txt --apart Mill Farm", "are in one group"),
         ("mesh info.txt --max-age 0", "max age"),

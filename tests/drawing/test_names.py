@@ -14,7 +14,6 @@ from planner.solvers.pipeline import solve_scenario
 from tests.drawing.written import legend_words, words_on
 from tests.gui.driver import scenario_of
 
-pytestmark = pytest.mark.usefixtures("qapp")
 ALPS = [(11.39, 47.27), (10.9, 47.1), (12.1, 47.5), (11.35, 46.5)]
 
 

@@ -23,8 +23,6 @@ from planner.solvers.pipeline import solve_scenario
 from planner.terrain.ground import Ground
 from tests.terrain.made_up import ground_of, hills, on_terrain, scattered
 
-pytestmark = pytest.mark.usefixtures("qapp")
-
 # A coordinate system, a place, and a step along a row and down a column.
 GRIDS = {
     "degrees": ("EPSG:4326", (7, 46), (0.001, 0), (0, -0.001)),

@@ -37,7 +37,7 @@ def text_of(path, option="-layout"):
 
 
 @pytest.fixture
-def report(qapp, tmp_path):
+def report(tmp_path):
     """Its text, with single blanks, once it is seen to keep within the margins."""
 
     def report(scenario, plan=None, title="Valley"):
@@ -164,7 +164,7 @@ def test_a_broken_rule_is_on_every_page_and_by_its_relay(report):
     assert re.search(r"R1 Relay 5.0+ 0.0+\s+Breaks a rule", text) and "heap" not in text
 
 
-def test_a_picture_states_the_range_and_the_broken_rule(qapp, tmp_path):
+def test_a_picture_states_the_range_and_the_broken_rule(tmp_path):
     export_picture(tmp_path / "a.svg", misplacing(), solve_scenario(misplacing()))
     text = " ".join(
         each.text for each in ElementTree.parse(tmp_path / "a.svg").iterfind(".//{*}text")
@@ -172,7 +172,7 @@ def test_a_picture_states_the_range_and_the_broken_rule(qapp, tmp_path):
     assert "range 6" in text and "This plan breaks a rule: R1 stands where no relay may." in text
 
 
-def test_a_control_character_in_a_name_leaves_the_svg_well_formed(qapp, tmp_path):
+def test_a_control_character_in_a_name_leaves_the_svg_well_formed(tmp_path):
     scenario = Scenario(Sites.of([(0, 0), (10, 0)], ["Bell\x07tower", "<Mill\x1b&\ufffe>"]))
     export_picture(tmp_path / "a.svg", scenario, solve_scenario(scenario))
     text = "".join(ElementTree.parse(tmp_path / "a.svg").getroot().itertext())

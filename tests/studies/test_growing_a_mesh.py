@@ -155,10 +155,13 @@ def test_next_repeaters_keep_to_the_rules_and_the_candidate_sites():
 
 
 def test_where_all_are_joined_the_next_repeater_covers_the_most():
-    found = next_repeaters(*standing(*two_groups()), 3)
+    assert next_repeaters(*standing(*two_groups()), 3) == []  # all of this plain is covered
+    ground = ground_of(hills(1, relief=700))
+    stations = heard_among(Sites.of(scattered(ground, 3, 1)), [[0, 1], [1, 2]])
+    found = next_repeaters(*standing(ground, stations), 3)
     covers = [each.covers for each in found]
     assert not any(len(each.joins) for each in found) and covers == sorted(covers, reverse=True)
-    assert 0 < covers[0] < 30 * 60 * 93 * 65
+    assert len(found) == 3 and 0 < covers[0] < np.prod(ground.size * ground.cell_sides)
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -21,8 +21,8 @@ PAIRS = np.column_stack(np.triu_indices(7, 1))
 NO_RELAYS = Sites.of()
 
 
-def learnt(errors, sides, pairs=PAIRS):
-    trials = Trials(pairs, np.array(errors, float), sides, sides < 0, np.zeros(len(pairs)))
+def learnt(errors, sides, pairs=PAIRS, biased=True):
+    trials = Trials(pairs, np.array(errors, float), sides, (sides < 0) & biased, 0 * sides)
     return estimate(trials, pairs.max() + 1)
 
 
@@ -37,7 +37,7 @@ def test_levels_failures_and_heard_links_give_the_most_likely_estimate(seed):
     errors, sides = random.normal(12, 14, len(PAIRS)), random.choice([0, 1, 1, 1], len(PAIRS))
     sides[:2] = -1
     offset, terms = most_likely(PAIRS, errors, sides)
-    found = learnt(errors, sides)
+    found = learnt(errors, sides, biased=False)
     assert found.offset == pytest.approx(offset, abs=0.02)
     assert found.terms == pytest.approx(terms, abs=0.02)
 

@@ -1,5 +1,7 @@
 """Tests a plan's links against the network rules, each by its definition."""
 
+from functools import partial
+
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 from scipy.spatial import KDTree
@@ -58,10 +60,11 @@ class Backbone:
         # An end sends from a copy of itself, which nothing leads to.
         tails, starts = (each + nodes * ~self._passes[each] for each in (arcs[:, 0], sources))
         graph = self._graph(np.column_stack([tails, arcs[:, 1]]), 2)
-        hops = csgraph.dijkstra(
-            graph, True, starts, unweighted=True, min_only=bool(len(self._gateways))
-        )
-        if not len(self._gateways):
+        search = partial(csgraph.dijkstra, graph, True, unweighted=True)
+        if len(self._gateways):
+            hops = search(starts, min_only=True)
+        else:  # a few at a time, since the window cannot draw while scipy searches
+            hops = np.vstack(list(map(search, np.array_split(starts, len(starts) // 50 + 1))))
             hops[np.arange(len(sources)), sources] = 0
         return np.where(np.isin(np.arange(nodes), self._stations), hops[..., :nodes], 0)
 

@@ -48,7 +48,8 @@ def test_the_samples_use_every_field_so_a_new_one_cannot_be_forgotten():
     questions = old.scenario.question, new.scenario.question, *new.scenario.variants
     questions += later[1].scenario.question, *later[1].scenario.variants
     saved = old, new, *later
-    for values in [questions, *(tuple(map(attrgetter(part), saved)) for part in parts),
+    stored = [[it for it in map(attrgetter(part), saved) if it is not None] for part in parts]
+    for values in [questions, *stored,
                    (new.scenario.ground,),
                    (new.scenario.radio, later[2].scenario.radio)]:  # fmt: skip
         for field in fields(values[0]):

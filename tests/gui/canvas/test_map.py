@@ -16,7 +16,7 @@ MUNICH = [(11.5, 48.1), (11.6, 48.2), (11.65, 48.1)]
 
 
 @pytest.fixture
-def server(qapp):
+def server():
     """Serves red tiles on loopback, and notes who asked for what."""
     image, buffer = QImage(256, 256, QImage.Format.Format_RGB32), QBuffer()
     image.fill(QColor("red"))

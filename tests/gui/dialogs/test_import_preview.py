@@ -181,7 +181,7 @@ def test_it_fits_a_small_screen_with_every_control_shown(qtbot, preview):
 
 
 def test_the_column_of_roles_can_be_chosen(qtbot, preview):
-    dialog = preview("lat,lon,Type,Use\n48.1,11.5,Repeater,house\n48.2,11.5,House,gateway\n")
+    dialog = preview("name,lat,lon,Type,Use\nA,48.1,11.5,Repeater,house\nB,48.2,11.5,House,gw\n")
     assert dialog.role_column.currentText() == "Type"
     for column, roles in (("Use", [2, 1]), ("None", [-1, -1]), ("Type", [0, 2])):
         choose(qtbot, dialog.role_column, column)

@@ -21,7 +21,7 @@ def server():
 
 
 @pytest.fixture
-def client(qapp, server, tmp_path):
+def client(server, tmp_path):
     owner = QObject()
     made = TileClient(server.address, tmp_path, owner)
     made.answers = {}
@@ -87,7 +87,7 @@ def test_it_backs_off_gives_up_and_recovers_at_the_next_wish(client, server, mon
     assert not client.trouble
 
 
-def test_a_folder_has_one_cache_and_what_it_holds_outlasts_it(qapp, server, tmp_path):
+def test_a_folder_has_one_cache_and_what_it_holds_outlasts_it(server, tmp_path):
     def fetched_into(owner):
         client = TileClient(server.address, tmp_path / "tiles", owner)
         client.want(TILES[:1])
@@ -104,7 +104,7 @@ def test_a_folder_has_one_cache_and_what_it_holds_outlasts_it(qapp, server, tmp_
     assert len(server.asked) == 2 and later
 
 
-def test_tiles_arrive_though_the_cache_cannot_be_written(qapp, server, tmp_path):
+def test_tiles_arrive_though_the_cache_cannot_be_written(server, tmp_path):
     (tmp_path / "file").touch()
     owner, answers = QObject(), {}
     client = TileClient(server.address, tmp_path / "file" / "tiles", owner)

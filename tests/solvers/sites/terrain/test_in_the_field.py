@@ -158,16 +158,16 @@ def test_a_limit_that_the_radio_cannot_bear_is_not_said_to_work():
 def test_searches_and_bounds_use_the_sites_terms_and_the_links_that_were_heard(seed):
     ground = ground_of(hills(seed, 7, 8, 3 + 100 * (seed // 2)), cell=1 / 500)
     stations = Sites.of(scattered(ground, 4, seed), heights=[30] * 4)
-    others, judge = scattered(ground, 12, 9), Judge.of(ground)
+    others, judge = scattered(ground, 24, 9), Judge.of(ground)
     ends = [(stations.points[at % 3], other) for at, other in enumerate(others)]
-    off = np.resize([-25, -25, 20], 12)
+    off = np.resize([-25, 0, 25], 24)
     losses = [judge.loss(*pair, (30, 5), 868) for pair in ends] + off
     heard = HeardLinks(np.array([[2, 3]]), np.full(1, np.nan), np.ones(1, bool))
     asked = on_terrain(
         ground, replace(stations, heard=heard), measurements=measured(ends, losses, (30, 5))
     )
     terms = asked.path_loss.equipment(Sites.of())[:, TERM]
-    assert terms[:2].max() < -5 and terms[2] > 10
+    assert terms[0] < -10 and terms[2] > 10
     cells = ground.points_of(np.argwhere(np.ones((7, 8)))[:, ::-1] * 1.0)
     costs = asked.path_loss.costs(Sites(cells), np.argwhere(np.ones((60, 60)))).reshape(60, 60)
     plain = judge.loss(stations.points[0], cells[30], (30, 10), 868)
