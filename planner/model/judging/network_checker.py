@@ -64,7 +64,7 @@ class Backbone:
         if len(self._gateways):
             hops = search(starts, min_only=True)
         else:  # a few at a time, since the window cannot draw while scipy searches
-            hops = np.vstack(list(map(search, np.array_split(starts, len(starts) // 50 + 1))))
+            hops = np.vstack(list(map(search, np.array_split(starts, len(starts) // 16 + 1))))
             hops[np.arange(len(sources)), sources] = 0
         return np.where(np.isin(np.arange(nodes), self._stations), hops[..., :nodes], 0)
 
