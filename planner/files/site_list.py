@@ -67,6 +67,7 @@ class SiteList:
     notices: tuple[str, ...] = ()  # what was skipped, and what was guessed
     table: TablePreview | None = None
     role_column: str = ""  # the heading that gave the roles
+    decimal_mark: str | None = None  # of its numbers, if the table shows that
 
     @property
     def surface(self) -> Surface:

@@ -50,10 +50,12 @@ def suspects(sites: Sites, geographic: bool) -> list[Suspect]:
 def _misplaced_on_map(sites: Sites, rows: Ints) -> list[Suspect]:
     """Return warnings about sites at 0, 0, with swapped coordinates, or far from the rest."""
     points, found = sites.points, []
-    if (at_origin := (points[:, 0] == 0) & (points[:, 1] == 0)).any():
-        cause = "at 0, 0, which usually stands for a missing position."
-        found.append(_to_remove(sites, rows[at_origin], cause))
-        rows = rows[~at_origin]
+    x, y = np.abs(points.T)
+    for where, unset in (("0, 0", x + y == 0), ("a pole", y > 89.9)):
+        if unset.any():
+            cause = f"at {where}, which usually stands for a missing position."
+            found.append(_to_remove(sites, np.flatnonzero(unset), cause))
+            rows = rows[~unset[rows]]
     if looks_swapped(points[rows]):
         message = (
             "Latitude and longitude may be swapped: the sites lie at sea or on polar ice, and "
@@ -77,14 +79,8 @@ def _of_a_mesh(sites: Sites) -> list[Suspect]:
     if len(stale := stale_nodes(sites)):
         message = f"Not heard for over {STALE_DAYS} days: {_named(sites, stale)}."
         label = f"Leave out {counted(len(stale), 'stale node')}"
-        found.append(
-            Suspect(
-                message,
-                label,
-                _without_stale_nodes,
-                " An age limit leaves such nodes out (--max-age).",
-            )
-        )
+        option = " An age limit leaves such nodes out (--max-age)."
+        found.append(Suspect(message, label, lambda now: now.without(stale_nodes(now)), option))
     if len(pairs := sites.heard.pairs[longer_links(sites)]):
         ends = " – ".join(brief(sites.name(end)) for end in pairs[0].tolist())
         message = (
@@ -92,19 +88,9 @@ def _of_a_mesh(sites: Sites) -> list[Suspect]:
             f"{and_more([ends], len(pairs))}."
         )
         label = f"Leave out {counted(len(pairs), 'impossible link')}"
-        found.append(
-            Suspect(
-                message,
-                label,
-                _without_long_links,
-                " A length limit leaves such links out (--max-link).",
-            )
-        )
+        option = " A length limit leaves such links out (--max-link)."
+        found.append(Suspect(message, label, _without_long_links, option))
     return found
-
-
-def _without_stale_nodes(sites: Sites) -> Sites:
-    return sites.without(stale_nodes(sites))
 
 
 def _without_long_links(sites: Sites) -> Sites:
@@ -119,19 +105,23 @@ def _far_from_the_rest(sites: Sites, rows: Ints, distances: Floats) -> list[Susp
     return [_to_remove(sites, far, cause)]
 
 
+def are_above_sea(heights: Floats, points: Floats, ground: Ground | None) -> Mask:
+    """Return which heights are too great for masts or, given the `ground`, close to its own."""
+    odd, sure = heights > _TALL_MAST, heights > _TALLEST_MAST
+    if ground:
+        masts = heights - ground.at(points)
+        odd = (heights > _USUAL_MAST) & (masts > -20) & (masts < np.minimum(heights / 2, 100))
+        sure = odd & (heights > _TALL_MAST)
+    return odd & (sure.any() or 2 * odd.sum() > np.count_nonzero(~np.isnan(heights)))
+
+
 def heights_above_sea(sites: Sites, ground: Ground | None = None) -> list[Suspect]:
-    """Return a warning of heights too great for masts or, given the `ground`, close to its own."""
+    """Return a warning if some of the sites' antenna heights `are_above_sea`."""
     if (heights := sites.own_figures.get(HEIGHT)) is None:
         return []
-    if ground is None:
-        odd, sure, cause = heights > _TALL_MAST, heights > _TALLEST_MAST, "is too much for a mast"
-    else:
-        masts = heights - ground.at(sites.points)
-        odd = (heights > _USUAL_MAST) & (masts > -20) & (masts < np.minimum(heights / 2, 100))
-        sure, cause = odd & (heights > _TALL_MAST), "is about the height of the ground there"
-    rows = np.flatnonzero(odd)
-    if not sure.any() and 2 * len(rows) <= np.count_nonzero(~np.isnan(heights)):
+    if not len(rows := np.flatnonzero(are_above_sea(heights, sites.points, ground))):
         return []
+    cause = "is about the height of the ground there" if ground else "is too much for a mast"
     message = (
         f"The antenna heights of {_named(sites, rows)} look like heights above the sea: "
         f"{heights[rows].max():,g} m {cause}. Give heights above the ground."

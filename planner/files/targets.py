@@ -9,13 +9,19 @@ from planner.errors import PlannerError, brief
 from planner.files.opening import gather_shapes, read_file
 from planner.files.parsing.source import Progress
 from planner.files.readers.coordinates import number, shown_mark
+from planner.files.readers.headings import name_rank
+from planner.files.readers.layers.choice import listed
 from planner.files.readers.layers.shapes import ShapeGatherer
+from planner.files.readers.levels import EMPTY
+from planner.files.readers.tables.columns import columns_titled
 from planner.files.scenario.reader import Saved
 from planner.files.site_list import ImportOptions, SiteList
+from planner.files.suspects import suspects
 from planner.geometry.arrays import NO_POINTS, Floats
+from planner.geometry.surface import surface_for
 from planner.model.places.shapes import Shapes
 from planner.model.places.sites import Sites
-from planner.model.places.target import Target
+from planner.model.places.target import Target, spread_over
 from planner.model.units import counted
 
 Found = Saved | SiteList | Shapes
@@ -45,7 +51,7 @@ def read_wanted(
 
 
 def target_of(
-    found: Found, weight_column: str | None, notices: list[str], decimal: str | None = None
+    found: Found, weight_column: str | None, notices: list[str], options: ImportOptions
 ) -> Target:
     """Return the target to cover from what was read, and add to `notices` any doubts."""
     if isinstance(found, Saved):
@@ -55,52 +61,62 @@ def target_of(
             )
         notices += found.notices
         return found.scenario.target
-    if isinstance(found, Shapes):
-        if weight_column is not None:
-            raise PlannerError("Only points have weights, and these are areas or routes.")
-        if found.areas and found.lines:
-            notices.append(f"Took the areas to cover, and not {counted(len(found.lines), 'line')}.")
-        return Target(replace(found, lines=()) if found.areas else found)
-    notices += found.notices
-    if weight_column is None and (columns := weight_columns(found)):
-        notices.append(
-            f"Each point counts alike. To weigh by {brief(columns[0])}, name it (--weight-column)."
-        )
-    return Target(
-        points=found.sites.points,
-        weights=None if weight_column is None else _weights(found, weight_column, decimal),
-    )
+    if isinstance(found, SiteList):
+        notices += [*found.notices, *(it.message for it in suspects(found.sites, found.geographic))]
+    elif found.areas and found.lines:
+        notices.append(f"Took the areas to cover, and not {counted(len(found.lines), 'line')}.")
+    weights = None if weight_column is None else _weights(found, weight_column, options, notices)
+    if weights is None and (columns := weight_columns(found)):
+        alike = "Each point counts alike" if isinstance(found, SiteList) else "Areas count by size"
+        notices.append(f"{alike}. To weigh by {brief(columns[0])}, name it (--weight-column).")
+    if isinstance(found, SiteList):
+        return Target(points=found.sites.points, weights=weights)
+    if weights is None:
+        return Target(Shapes(found.areas, () if found.areas else found.lines, found.credit))
+    notices.append("Each area's weight was spread evenly over points in it.")
+    return spread_over(found, weights, surface_for(not is_planar(options)))
 
 
-def weight_columns(found: SiteList) -> list[str]:
-    """Return the headings of the columns that start with numbers."""
+def weight_columns(found: SiteList | Shapes) -> list[str]:
+    """Return the headings of the columns that start with numbers. Of one area, none can weigh."""
+    columns = found.sites.columns if isinstance(found, SiteList) else found.columns
     return [
         heading
-        for heading, cells in found.sites.columns.items()
-        if all(number(cell) is not None for cell in cells[:20].tolist())
+        for heading, cells in columns.items()
+        if len(cells) > 1 and not name_rank(heading)
+        if all(number(it) is not None or it.casefold() in EMPTY for it in cells[:20].tolist())
     ]
 
 
-def _weights(found: SiteList, wanted: str, decimal: str | None) -> Floats:
-    """Return the numbers in the column `wanted`, by heading or number, as the points' weights."""
-    columns, headings = found.sites.columns, found.table.headings if found.table else ()
+def _weights(
+    found: SiteList | Shapes, wanted: str, options: ImportOptions, notices: list[str]
+) -> Floats:
+    """Return the numbers in the column `wanted`, by heading or number. An empty cell counts 0."""
+    if isinstance(found, SiteList):
+        noun, columns, mark = "point", found.sites.columns, found.decimal_mark
+        headings = found.table.headings if found.table else ()
+    elif found.areas:
+        noun, columns, mark, headings = "area", found.columns, None, tuple(found.columns)
+    else:
+        raise PlannerError("Only points and areas have weights, and these are routes.")
     if wanted not in columns and wanted.isdecimal() and 0 < int(wanted) <= len(headings):
         wanted = headings[int(wanted) - 1] or f"Column {wanted}"
-    named = [each for each in columns if each.casefold().strip() == wanted.casefold().strip()]
-    if not named:
-        others = ", ".join(map(brief, list(columns)[:8])) or "none"
+    if not (named := columns_titled(list(columns), wanted)):
+        others = listed(list(columns)) or "none"
         raise PlannerError(
             f"There is no column {brief(wanted)} of weights. Further columns: {others}."
         )
-    texts, rows = np.unique(columns[named[0]], return_inverse=True)
+    texts, rows = np.unique(list(columns.values())[named[0]], return_inverse=True)
     marks = set(map(shown_mark, texts[:: len(texts) // 1000 + 1].tolist())) - {""}
-    mark = decimal or (marks.pop() if len(marks) == 1 else None)
-    numbers = [number(text, mark) for text in texts.tolist()]
-    if None in numbers:
-        row = int(np.flatnonzero(rows == numbers.index(None))[0])
-        text = brief(texts[rows[row]]) if texts[rows[row]] else "nothing"
-        raise PlannerError(f"Point {row + 1:,} has {text} for its weight, where a number belongs.")
-    return np.array(numbers, float)[rows]
+    mark = options.decimal_mark or (marks.pop() if len(marks) == 1 else mark)
+    is_empty = np.isin(np.strings.lower(texts), EMPTY)
+    numbers = np.array([number(text, mark) for text in texts.tolist()], float)
+    if len(wrong := np.flatnonzero((np.isnan(numbers) & ~is_empty)[rows])):
+        which, text = f"{noun.capitalize()} {wrong[0] + 1:,}", brief(texts[rows[wrong[0]]])
+        raise PlannerError(f"{which} has {text} for its weight, where a number belongs.")
+    if empty := int(is_empty[rows].sum()):
+        notices.append(f"Counted {counted(empty, noun)} with no weight as nothing.")
+    return np.where(is_empty, 0.0, numbers)[rows]
 
 
 def stations_for(

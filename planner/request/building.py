@@ -6,11 +6,13 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from planner.drawing.wording.field import clients_by_firmware
 from planner.errors import PlannerError
 from planner.files import targets
 from planner.files.live_mesh.site_list import MeshList
-from planner.files.measured.reader import is_table_of_links
+from planner.files.measured.reader import links_in
 from planner.files.overwriting import InputFiles
 from planner.files.scenario.reader import Saved
 from planner.files.site_list import ImportOptions, SiteList
@@ -83,7 +85,7 @@ def scenario_to_cover(
         reading = replace(reading, epsg=None, preferred_epsg=epsg)
     wanted, reading = wanted_in(what, targets.options_beside(reading, listed, column), notices)
     said = notices if weights is None else []
-    target = targets.target_of(wanted, column, said, reading.decimal_mark)
+    target = targets.target_of(wanted, column, said, reading)
     if weights is not None:
         target = replace(target, weights=checked_weights(weights, len(target.points)))
     found = targets.stations_for(wanted, listed, targets.is_planar(reading))
@@ -98,9 +100,7 @@ def scenario_as_it_stands(
 
     A table of links among the `sources` counts as measured, and gives the stations if nothing does.
     """
-    tables = [
-        it for it in sources if isinstance(it, str | PathLike) and is_table_of_links(Path(it))
-    ]
+    tables = [it for it in sources if isinstance(it, str | PathLike) and links_in(Path(it))]
     given = _checked(Given(options, StandingOptions), covers=False).adding("measured", tables)
     lists = [it for it in sources if not any(it is table for table in tables)] or tables
     found = mesh_in(lists, given.reading, notices)
@@ -213,14 +213,14 @@ def _require_ground_where_needed(scenario: Scenario, given: Given, stands: bool)
 def _with_places(scenario: Scenario, given: Given, notices: list[str]) -> Rules:
     """Return the scenario's rules with the given land, zones and candidate sites."""
     rules, epsg = scenario.rules, given.get("epsg")
-    for shapes in shapes_in(given.get("within", ()), scenario, epsg, notices):
-        rules = replace(rules, within=rules.within.extended(shapes) if rules.within else shapes)
     zones = zones_in(given.get("keep_out", ()), scenario, epsg, notices)
     if (candidates := given.get("candidates")) is not None:
         for sites in candidates_in(candidates, scenario.surface, epsg, notices):
             rules = replace(
                 rules, candidates=rules.candidates.extended(sites), only_candidates=True
             )
+    for shapes in shapes_in(given.get("within", ()), replace(scenario, rules=rules), epsg, notices):
+        rules = replace(rules, within=rules.within.extended(shapes) if rules.within else shapes)
     return replace(rules, zones=(*rules.zones, *zones))
 
 
@@ -232,9 +232,9 @@ def _on_its_ground(scenario: Scenario, given: Given, notices: list[str]) -> Scen
     after = terrain.equipped(scenario, given, radio)
     if given.among("prices"):
         after = after.with_terrain(prices=terrain.prices_in(given.get("prices")))
-    after = after.with_terrain(measurements=terrain.all_measurements(after, given, notices))
-    if given.among("elevation"):
-        after = after.with_terrain(ground=terrain.ground_round(after.every_place, given))
+    after = terrain.with_measured_and_ground(
+        after, given, notices, np.reshape(given.get("at", ()), (-1, 2))
+    )
     return revised(scenario, terrain=after.terrain, receiver=after.receiver)
 
 

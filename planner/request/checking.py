@@ -31,18 +31,15 @@ def link_check_of(links: Any, options: Mapping[str, Any], notices: list[str]) ->
         radio = terrain.starting_radio(blank, given, places, notices)
         return terrain.equipped(blank, given, radio)
 
-    # The radio depends on where the links are, and their losses on the radio.
-    table = read_measured(path, first := equipped(NO_POINTS))
-    ends = table.measurements.ends.reshape(-1, 2)
-    if (scenario := equipped(ends)).radio != first.radio:
-        table = read_measured(path, scenario)
-    notices += table.notices
+    # The radio and the ground depend on where the links are, and the links' figures on those.
+    links = read_measured(path, equipped(NO_POINTS), given.get("fixed_end")).measurements
+    scenario = equipped(ends := links.ends.reshape(-1, 2))
     # The other links count if they are in the band of these, which is theirs too unless they say.
+    table = read_measured(path, scenario, given.get("fixed_end"))
     radio = replace(scenario.radio, frequency=float(np.median(table.measurements.frequencies)))
-    scenario = scenario.with_terrain(radio=radio)
-    scenario = scenario.with_terrain(
-        measurements=terrain.all_measurements(scenario, given, notices)
-    )
-    ground = terrain.ground_round(np.concatenate([ends, scenario.every_place]), given)
-    notices += [*ground.notes, *radio_notes(scenario)]
-    return checked_links(scenario.with_terrain(ground=ground), table)
+    said: list[str] = []
+    whole = terrain.with_measured_and_ground(scenario.with_terrain(radio=radio), given, said, ends)
+    ground = whole.path_loss.ground
+    table = read_measured(path, scenario.with_terrain(ground=ground), given.get("fixed_end"))
+    notices += [*table.notices, *said, *ground.notes, *radio_notes(whole)]
+    return checked_links(whole, table)

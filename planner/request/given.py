@@ -59,7 +59,7 @@ class Given:
             elif not flags[name].value:  # a switch, which is no option if it can only be on
                 if value or flags[name].opposite:
                     self._values[name] = bool(value)
-            elif name in _POSITIONS:
+            elif name in _POSITIONS or (name == "fixed_end" and not isinstance(value, str)):
                 self._values[name] = _position(name, value)
             else:
                 self._values[name] = epsg_code(value) if name.endswith("epsg") else value

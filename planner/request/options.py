@@ -146,7 +146,9 @@ class GroundAndRadioOptions(TypedDict, total=False):
     surroundings: Annotated[_Figure | None, Flag(
         "height of what stands round each antenna: 0 for open ground, 10 for houses, 15 for trees "
         f"(default {USUAL_SURROUNDINGS:g})", "M")]
-    measured: Annotated[Paths | None, _files("measured links, by which predictions are corrected")]
+    measured: Annotated[Paths | None, _files("measured links, from which the planner learns")]
+    fixed_end: Annotated[_Position | None, Flag(
+        "of a drive test that does not name it: a site, or LAT,LON", "NAME", str)]
     radio: Annotated[str | None, Flag(
         f"{', '.join(PRESETS)} (default: Meshtastic for the country); the next six override it",
         "NAME", str, PRESETS)]

@@ -5,20 +5,23 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from planner.drawing.wording.field import learnt_text, radio_notes
 from planner.errors import PlannerError
 from planner.files.elevation.reader import GroundOptions, read_ground
 from planner.files.measured.reader import read_measured
 from planner.files.prices import read_prices
 from planner.files.suspects import heights_above_sea
-from planner.geometry.arrays import Floats
+from planner.geometry.arrays import NO_POINTS, Floats
 from planner.model.local_radio import local_radio
+from planner.model.places.site_figures import HEIGHT
+from planner.model.places.sites import Sites
 from planner.model.places.target import Receiver
 from planner.model.prices import Mast, PriceList
 from planner.model.scenario import Scenario
 from planner.request.given import Given
 from planner.terrain.ground import Ground
-from planner.terrain.measurements import Measurements
 from planner.terrain.radio import UNCHOSEN_RADIO, Radio, radio_named
 
 RADIO_FIGURES = ("frequency", "power", "gain", "sensitivity", "fade_margin", "noise")
@@ -53,14 +56,25 @@ def starting_radio(scenario: Scenario, given: Given, places: Floats, notices: li
     return radio
 
 
-def all_measurements(scenario: Scenario, given: Given, notices: list[str]) -> Measurements:
-    """Return the scenario's measured links, and those in the files that were given."""
-    measurements = scenario.terrain.measurements
-    for path in given.get("measured", ()):
-        table = read_measured(path, scenario)
-        notices += [f"{path.name}: {notice}" for notice in table.notices]
-        measurements = measurements.extended(table.measurements)
-    return measurements
+def with_measured_and_ground(
+    scenario: Scenario, given: Given, notices: list[str], more_places: Floats = NO_POINTS
+) -> Scenario:
+    """Return the scenario with the given links, and with as much of the elevation as it needs."""
+
+    def with_measured(scenario: Scenario, notices: list[str]) -> Scenario:
+        measurements = scenario.terrain.measurements
+        for path in given.get("measured", ()):
+            table = read_measured(path, scenario, given.get("fixed_end"))
+            notices += [f"{path.name}: {notice}" for notice in table.notices]
+            measurements = measurements.extended(table.measurements)
+        return scenario.with_terrain(measurements=measurements)
+
+    if given.among("elevation"):
+        # The links say where ground is needed, and the ground shows heights above the sea.
+        places = np.concatenate([with_measured(scenario, []).every_place, more_places])
+        ground = read_ground(given.get("elevation"), places, ground_options(given))
+        scenario = scenario.with_terrain(ground=ground)
+    return with_measured(scenario, notices)
 
 
 def prices_in(value: Any) -> PriceList:
@@ -82,14 +96,12 @@ def ground_options(given: Given) -> GroundOptions:
     return options
 
 
-def ground_round(points: Floats, given: Given) -> Ground:
-    """Return the elevation that was given, as far as these points need it."""
-    return read_ground(given.get("elevation"), points, ground_options(given))
-
-
 def antenna_doubts(scenario: Scenario, ground: Ground) -> list[str]:
     """Return a notice for each list of sites whose antenna heights look like the ground's own."""
-    lists = scenario.stations, scenario.rules.candidates
+    tried = scenario.terrain.measurements
+    ends = Sites(tried.ends.reshape(-1, 2), prefix="Measured end ")
+    ends = ends.with_figures({HEIGHT: tried.heights.ravel()})
+    lists = scenario.stations, scenario.rules.candidates, ends
     return [doubt.message for sites in lists for doubt in heights_above_sea(sites, ground)]
 
 

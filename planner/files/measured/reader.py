@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,12 +11,14 @@ import numpy as np
 from planner.errors import PlannerError
 from planner.files.kinds import tables_in
 from planner.files.measured import packets
+from planner.files.measured.ends import FixedEnd, ends_of
 from planner.files.measured.rows import LinkRows
 from planner.files.parsing.source import Progress, opened
-from planner.files.readers.link_columns import link_columns
+from planner.files.readers.headings import SURELY_A_NAME, name_rank
+from planner.files.readers.link_columns import LinkColumns, link_columns
 from planner.files.readers.tables.raw_table import RawTable, header_candidates, is_blank
-from planner.geometry.arrays import Floats, Ints, Mask, as_complex
-from planner.geometry.globe.geodesy import earth_centred
+from planner.files.suspects import are_above_sea
+from planner.geometry.arrays import Floats, Ints, Mask
 from planner.model.links.path_loss import PathLoss
 from planner.model.places.site_figures import GAIN, HEIGHT, SENSITIVITY
 from planner.model.places.sites import Sites
@@ -33,7 +35,7 @@ from planner.terrain.measurements import (
 )
 from planner.terrain.radio import MAX_FREQUENCY, MIN_FREQUENCY
 
-AT_A_SITE = 30.0  # metres; an end that is so near a site is taken to be on it
+_CARRIED_HEIGHT = 1.5  # metres
 _WEAKEST_SIGNAL = -170.0  # dBm
 _EXPECTED = (
     "A table of measured links has headings such as lon_a, lat_a, height_a, lon_b, lat_b, height_b "
@@ -51,55 +53,70 @@ class MeasuredTable(NamedTuple):
 
 
 def read_measured(
-    path: Path, scenario: Scenario, progress: Progress | None = None
+    path: Path, scenario: Scenario, fixed: FixedEnd = None, progress: Progress | None = None
 ) -> MeasuredTable:
-    """Return the links that can be used, with notices about the rest and about what was assumed."""
+    """Return the links that can be used, with notices about the rest and about what was assumed.
+
+    `fixed` is the end that stood still, for a drive test that does not name it.
+    """
     if not scenario.geographic:
         raise PlannerError("Measured links need stations on a map, and these are on a plane.")
     with opened(path, None, progress) as source:
-        return _measured_table(_headed_rows(tables_in(source, "Measured links are")), scenario)
+        table, header, columns = _headed(tables_in(source, "Measured links are"))
+        return _measured_table(_rows_under(table, header, columns), scenario, fixed)
 
 
-def is_table_of_links(path: Path) -> bool:
-    """Return whether a file is a table whose headings give two ends and a level or a verdict."""
+def links_in(path: Path) -> LinkColumns | None:
+    """Return a file's columns if it is a table of links with levels, and no list of named sites."""
     with suppress(PlannerError), opened(path) as source:
-        return bool(_headed_rows(tables_in(source, "")))
-    return False
+        columns = _headed(tables_in(source, ""))[2]
+        is_named = max(map(name_rank, columns.headings)) >= SURELY_A_NAME
+        return None if columns.has_one_position and is_named else columns
+    return None
 
 
-def _headed_rows(tables: Iterable[RawTable]) -> LinkRows:
-    """Return the rows under the first headings that give two ends and a level."""
+def _headed(tables: Iterable[RawTable]) -> tuple[RawTable, int, LinkColumns]:
+    """Return the first table and row whose headings give the ends and a level, with those."""
     lacking = "the two ends of each link"
     for table in tables:
         for header in header_candidates(table.top):
-            columns = link_columns(table.top[header])
-            if not (columns.has_ends and columns.has_levels):
-                lacking = "a loss or a signal" if columns.has_ends else lacking
-                continue
-            cells, numbers = [], []
-            for number, row in enumerate(chain.from_iterable(chain([table.top], table.rest)), 1):
-                # Logs that were joined repeat their headings.
-                if number > header and not (is_blank(row) or row == columns.headings):
-                    cells.append(row)
-                    numbers.append(number)
-                if len(cells) > MAX_MEASUREMENTS:
-                    raise PlannerError(f"It is past the limit of {MAX_MEASUREMENTS:,} rows.")
-            if not cells:
-                raise PlannerError("It has headings, but no measured links under them.")
-            return LinkRows(columns, cells, np.array(numbers))
+            if (columns := link_columns(table.top[header])).has_ends:
+                if columns.has_levels:
+                    return table, header, columns
+                lacking = "a loss or a signal"
     raise PlannerError(f"No column was found for {lacking}. {_EXPECTED}")
 
 
-def _measured_table(rows: LinkRows, scenario: Scenario) -> MeasuredTable:
+def _rows_under(table: RawTable, header: int, columns: LinkColumns) -> LinkRows:
+    """Return a table's rows of links. Logs that were joined repeat their headings."""
+    every = chain(table.top[header:], chain.from_iterable(table.rest))
+    rows = list(islice(every, 2 * MAX_MEASUREMENTS + 3))  # each line may be followed by a blank one
+    if columns.by_kind.get("signal") == len(rows[0]) - 1 and rows[0][0].strip() == "time":
+        rows = packets.with_rssi_moved_back(rows)
+    kept = [at for at, row in enumerate(rows) if not (is_blank(row) or row == rows[0])]
+    if len(kept) > MAX_MEASUREMENTS or next(every, None) is not None:
+        raise PlannerError(f"It is past the limit of {MAX_MEASUREMENTS:,} rows.")
+    if not kept:
+        raise PlannerError("It has headings, but no measured links under them.")
+    return LinkRows(columns, [rows[at] for at in kept], np.array(kept) + header + 1)
+
+
+def _measured_table(rows: LinkRows, scenario: Scenario, fixed: FixedEnd) -> MeasuredTable:
     """Return the rows as measured links, with defaults filled in and impossible rows left out."""
+    rows.refuse(rows.askew(), "with more cells than headings, as from a comma that is not quoted")
     packets.leave_out_repeated(rows)
-    ends = _ends(rows, scenario.path_loss.fixed_sites)
+    ends, carried = ends_of(rows, scenario, fixed)
     sites = scenario.path_loss.sites_at(ends.reshape(-1, 2))
     frequencies, heights, failed = rows.frequencies(), rows.heights(), rows.failed()
     rows.refuse(
         (frequencies < MIN_FREQUENCY) | (frequencies > MAX_FREQUENCY),
         f"whose frequency is not from {MIN_FREQUENCY:g} to {MAX_FREQUENCY:,g} MHz",
     )
+    for own, points in zip(heights.T, ends.swapaxes(0, 1), strict=True):
+        given = np.where(rows.kept & np.isfinite(own), own, np.nan)
+        if any(are_above_sea(given, points, it).any() for it in (None, scenario.ground)):
+            own[:], most = np.nan, f"up to {np.nanmax(given):,g} m"
+            rows.notices.append(f"Passed over heights that seem to be above the sea, {most}.")
     rows.refuse(HEIGHT.is_impossible(heights), f"with a height that is not {HEIGHT.span}")
     heard = rows.says_yes("works")
     losses, bearable, only_heard = _losses(rows, sites, scenario.path_loss, failed, heard)
@@ -118,9 +135,8 @@ def _measured_table(rows: LinkRows, scenario: Scenario) -> MeasuredTable:
     if unstated[kept].any():
         rows.notices.append(f"Where no frequency is given, it is {scenario.radio.frequency:g} MHz.")
     heights = np.where(np.isnan(heights), sites.heights().reshape(-1, 2), heights)
-    carried = packets.moving_ends(rows, ends)
     for unknown, height, which in (
-        (np.isnan(heights) & carried, packets.CARRIED_HEIGHT, "moved about"),
+        (np.isnan(heights) & carried, _CARRIED_HEIGHT, "moved about"),
         (np.isnan(heights) & ~carried, scenario.terrain.station_height, "is at no site"),
     ):
         heights[unknown] = height
@@ -137,38 +153,6 @@ def _measured_table(rows: LinkRows, scenario: Scenario) -> MeasuredTable:
     return MeasuredTable(links, rows.numbers[kept], tuple(rows.notices), bearable[kept])
 
 
-def _ends(rows: LinkRows, sites: Sites) -> Floats:
-    """Return the (n, 2, 2) ends, each on the site that it names or is near."""
-    from scipy.spatial import KDTree  # slow to import
-
-    if rows.columns.has_positions:
-        ends = rows.ends()
-        rows.refuse(np.isnan(ends), "with no position")
-    elif len(sites):
-        ends = np.stack([_named(sites, rows.texts(end.name)) for end in rows.columns.ends], axis=1)
-        rows.refuse(
-            np.isnan(ends), "with an end that names no single station, pin or candidate site"
-        )
-    else:
-        raise PlannerError(f"It names the ends of its links, but gives no positions. {_EXPECTED}")
-    points = np.nan_to_num(ends).reshape(-1, 2)
-    if len(sites):
-        away, nearest = KDTree(earth_centred(sites.points)).query(earth_centred(points))
-        points[away <= AT_A_SITE] = sites.points[nearest[away <= AT_A_SITE]]
-    ends = points.reshape(-1, 2, 2)
-    rows.refuse(as_complex(ends[:, 0]) == as_complex(ends[:, 1]), "with both ends at one place")
-    return ends
-
-
-def _named(sites: Sites, names: list[str]) -> Floats:
-    """Return the position of the site of each name; NaN if there is none, or several."""
-    places: dict[str, tuple[float, ...]] = {}
-    for name, place in zip(sites.names.tolist(), map(tuple, sites.points.tolist()), strict=True):
-        is_alone = places.get(name.casefold(), place) == place
-        places[name.casefold()] = place if is_alone else (np.nan, np.nan)
-    return np.array([places.get(name.casefold(), (np.nan, np.nan)) for name in names])
-
-
 def _losses(
     rows: LinkRows, sites: Sites, model: PathLoss, failed: Mask, heard: Mask
 ) -> tuple[Floats, Floats, Mask]:
@@ -179,6 +163,13 @@ def _losses(
     """
     radio = model.radio
     losses, signals = rows.levels("loss", "db"), packets.signal_levels(rows, radio)
+    if (
+        rows.has("signal")
+        and not rows.unit("loss")
+        and ((losses >= 0) & (losses < LEAST_LOSS)).any()
+    ):
+        rows.notices.append("Its loss seems to be of packets, so the levels are from the signal.")
+        losses[:] = np.nan
     stated = (
         rows.levels("power", "dbm"),
         *(rows.levels(end.gain, "dbi") for end in rows.columns.ends),

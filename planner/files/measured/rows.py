@@ -10,20 +10,23 @@ import numpy as np
 
 from planner.files.readers import levels
 from planner.files.readers.antenna_heights import parse_lone_height
-from planner.files.readers.collector import tidy
+from planner.files.readers.collector import Collector, tidy
 from planner.files.readers.coordinates import number, plain
 from planner.files.readers.link_columns import LinkColumns
-from planner.files.readers.positions import parse_coordinate
-from planner.files.readers.tables.raw_table import Row, cell
+from planner.files.readers.station_roles import NO, YES
+from planner.files.readers.tables.layout import infer_layout
+from planner.files.readers.tables.raw_table import RawTable, Row, cell
+from planner.files.readers.tables.rows import RowReader
+from planner.files.site_list import ImportOptions
 from planner.files.spreadsheet import unguarded
 from planner.geometry.arrays import Floats, Ints, Mask
+from planner.geometry.globe.longitudes import wrapped
 from planner.model.units import and_more, counted
 
-_FAILED = frozenset((
-    "no", "n", "false", "fail", "failed", "fails", "lost", "no signal", "no link", "not heard",
-    "does not work", "did not work", "doesn't work",
-))  # fmt: skip
-_YES = frozenset(("yes", "y", "true", "1"))
+_FAILED = (NO - {"0"}) | {
+    "fail", "failed", "fails", "lost", "no signal", "no link", "not heard", "does not work",
+    "did not work", "doesn't work",
+}  # fmt: skip
 _MEGAHERTZ = {"ghz": 1e3, "mhz": 1.0, "khz": 1e-3, "hz": 1e-6}
 _FREQUENCY_UNIT = re.compile("[gmk]?hz")
 _NAMED = 8  # rows that a notice names
@@ -83,17 +86,29 @@ class LinkRows:
 
     def says_yes(self, kind: str) -> Mask:
         """Return, for each row, whether the column of this kind says yes."""
-        return np.array([text.casefold() in _YES for text in self.texts(kind)], bool)
+        return np.array([text.casefold() in YES for text in self.texts(kind)], bool)
 
-    def ends(self) -> Floats:
-        """Return the (n, 2, 2) longitudes and latitudes, with NaN for an end that has none."""
-        ends = np.empty((len(self.cells), 2, 2))
-        for side, end in enumerate(self.columns.ends):
-            for axis, at in enumerate((end.longitude, end.latitude)):
-                degrees = (parse_coordinate(text, axis, True) for text in self.texts(at))
-                ends[:, side, axis] = np.array(list(degrees), float)
-        ends[(ends == 0).all(axis=2)] = np.nan  # what a receiver logs before it has a fix
-        return ends
+    def positions(self, x: int | None = None, y: int | None = None) -> Floats:
+        """Return the degrees in these columns, or in those that a site list would use; else NaN."""
+        table = RawTable([self.columns.headings, *self.cells[:2000]], iter(()), lambda: 0)
+        options = ImportOptions(x, y, name_column="", height_column="", geographic=True)
+        layout = infer_layout(table, options, True, frozenset())
+        self.notices += [each for each in layout.notices if each not in self.notices]
+        points, placed = RowReader(layout, Collector("row"), False, False).positions(self.cells)
+        # A receiver logs 0, 0 before it has a fix.
+        placed &= points.any(axis=1) & (np.abs(points) <= (360, 90)).all(axis=1)
+        points[~placed] = np.nan
+        points[:, 0] = np.where(np.abs(points[:, 0]) > 180, wrapped(points[:, 0]), points[:, 0])
+        return points
+
+    def askew(self) -> Mask:
+        """Return which rows have cells past the headings, but for a last text that spills over."""
+        width, lengths = len(self.columns.headings), np.array(list(map(len, self.cells)))
+        usual = lengths[lengths >= width].min(initial=lengths.max())  # all may end in a separator
+        last = [row[width - 1 :] for row in self.cells]
+        spills = [len(it) > 1 and it[0] != "" and number(it[0]) is None for it in last]
+        is_longer = (lengths > max(width, usual)) | [any(map(str.strip, it[1:])) for it in last]
+        return np.asarray(is_longer & ~np.array(spills))
 
     def heights(self) -> Floats:
         """Return the (n, 2) heights of the antennas, in metres."""

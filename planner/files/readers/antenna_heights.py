@@ -111,7 +111,7 @@ def metres_per_unit(heading: str) -> float:
 def parse_height(text: str, unit: float, mark: str | None, unit_cell: str = "") -> float:
     """Return a cell's height in metres, or NaN if empty. Its own or its row's unit beats `unit`."""
     text = folded(plain(text[:200]))
-    if text in (*EMPTY, "none"):
+    if text in EMPTY:
         return math.nan
     found = _CELL.fullmatch(text)
     named = (found[2] if found else "") or folded(unit_cell.strip(" ."))

@@ -9,7 +9,7 @@ UNREADABLE = math.inf  # a cell that holds something, but no level or height
 LEVEL_UNITS = ("dbm", "dbw", "mw", "w", "dbi", "dbd", "db")
 _MILLIWATTS = {"mw": 1.0, "w": 1e3}
 _OFFSETS = {("dbw", "dbm"): 30.0, ("db", "dbi"): 0.0, ("dbd", "dbi"): 2.15}
-EMPTY = ("", "-", "nan", "null", "na", "n/a", "#n/a")
+EMPTY = ("", "-", "nan", "null", "na", "n/a", "#n/a", "none", "unknown", "tbd", "?")
 _CELL = re.compile(r"(.*[^a-z ]) ?([a-z]*)")
 
 

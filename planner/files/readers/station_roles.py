@@ -35,8 +35,8 @@ _ROLES = {word: role for role, words in _WORDS.items() for word in words}
 _DWELLINGS = dict.fromkeys(("house", "home", "household", "residence", "dwelling"), Role.END)
 # A client repeats in Meshtastic, and does not in MeshCore.
 _UNCLEAR = frozenset(("client", "clienthidden", "node", "station", "tracker", "room", "roomserver"))
-_YES = frozenset(("yes", "y", "true", "t", "1", "x", "✓", "✔", "ja", "oui", "si", "sí"))
-_NO = frozenset(("no", "n", "false", "f", "0", "nein", "non"))
+YES = frozenset(("yes", "y", "true", "t", "1", "x", "✓", "✔", "ja", "oui", "si", "sí"))
+NO = frozenset(("no", "n", "false", "f", "0", "nein", "non"))
 _OF_A_STATION = frozenset(
     ("node", "device", "station", "site", "user", "adv", "advert", "contact", "mesh", "is")
 )
@@ -147,10 +147,10 @@ def _roles_from_words(
 def _roles_from_yes_no(kinds: Counter[str], subject: str) -> Mapping[str, int]:
     """Return the role for each yes and no, or nothing if the column has any other value."""
     ticks = {text: text.casefold() for text in kinds if text}
-    if not set(ticks.values()) <= _YES | _NO or list(kinds) == ["1"]:
+    if not set(ticks.values()) <= YES | NO or list(kinds) == ["1"]:
         return {}  # it is about something else, such as each node's gateway
     yes, no = (Role.GATEWAY, NO_ROLE) if subject in _IS_GATEWAY else (Role.REPEATS, Role.END)
-    return {text: yes if tick in _YES else no for text, tick in ticks.items()}
+    return {text: yes if tick in YES else no for text, tick in ticks.items()}
 
 
 def _mapped(cells: Names, said: Mapping[str, int | None]) -> Ints:

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QComboBox
 from planner.files import targets
 from planner.files.opening import SITE_SUFFIXES, ZONE_SUFFIXES, gather_shapes
 from planner.files.readers.layers.shapes import ShapeGatherer
+from planner.files.scenario.reader import Saved
 from planner.files.site_list import ImportOptions, SiteList
 from planner.geometry.surface import Surface, surface_for
 from planner.gui.commands.parts import Parts
@@ -52,7 +53,7 @@ class CoverCommands:
             )
 
         def arrived(found: targets.Found) -> None:
-            column = self._weight_column(found) if isinstance(found, SiteList) else _ALIKE
+            column = self._weight_column(found) if not isinstance(found, Saved) else _ALIKE
             if column is not None:
                 work = partial(_target, found, column, options, scenario, notices)
                 self._import(path, work, partial(self._set_target, notices))
@@ -99,13 +100,13 @@ class CoverCommands:
         if path := prompts.path_to_open(window, title, folder, "Shapes and points", suffixes):
             then(path)
 
-    def _weight_column(self, found: SiteList) -> str | None:
-        """Ask which column weighs the points. Return `_ALIKE` for none, and None if cancelled."""
+    def _weight_column(self, found: SiteList | Shapes) -> str | None:
+        """Ask which column gives the weights. Return `_ALIKE` for none, and None if cancelled."""
         if not (columns := targets.weight_columns(found)):
             return _ALIKE
         choice = QComboBox()
         choice.addItems([_ALIKE, *columns])
-        fields = {"&Weigh the points by": choice}
+        fields = {"&Weigh them by": choice}
         accepted = prompts.ask_fields(
             self._parts.window, "Import what to cover", fields, accept="Import"
         )
@@ -137,7 +138,7 @@ def _target(
     channel: Channel,
 ) -> tuple[Target, Surface]:
     """Return the target that was found, and the surface that it is on."""
-    target = targets.target_of(found, None if column == _ALIKE else column, notices)
+    target = targets.target_of(found, None if column == _ALIKE else column, notices, options)
     stations = None if scenario.is_blank else SiteList(scenario.stations, scenario.geographic)
     surface = targets.stations_for(found, stations, targets.is_planar(options)).surface
     Scenario(surface=surface, target=target)  # it refuses a target that is not on the surface

@@ -71,7 +71,7 @@ class MeasuringCommands:
         scenario = self._workspace.scenario
         self._activity.run(
             f"Importing {path.name}",
-            lambda channel: read_measured(path, scenario, channel.progress),
+            lambda channel: read_measured(path, scenario, None, channel.progress),
             self._for_this_scenario(self._add),
         )
 

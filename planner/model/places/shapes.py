@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +16,7 @@ from planner.geometry.globe.charts import AzimuthalChart
 from planner.geometry.globe.longitudes import middle_longitude, wrapped
 from planner.geometry.surface import Surface
 from planner.model.limits import MAX_SHAPE_CORNERS
+from planner.model.places.sites import Names
 from planner.model.places.zone import Zone
 
 if TYPE_CHECKING:
@@ -31,15 +32,18 @@ class Shapes:
     areas: tuple[Zone, ...] = ()
     lines: tuple[Floats, ...] = ()  # on a map, each runs on past the 180th meridian
     credit: str = ""
+    columns: Mapping[str, Names] = field(default_factory=dict)  # of areas that were just read
 
     def __post_init__(self) -> None:
         if (self.areas or self.lines) and len(self.corners) > MAX_SHAPE_CORNERS:
             raise PlannerError(f"The shapes are past the limit of {MAX_SHAPE_CORNERS:,} corners.")
 
     def extended(self, more: Shapes) -> Shapes:
-        """Return these shapes and `more` together, with the credits of both."""
+        """Return these shapes and what `more` adds, with the credits of both."""
         credit = "; ".join(dict.fromkeys(filter(None, (self.credit, more.credit))))
-        return Shapes(self.areas + more.areas, self.lines + more.lines, credit)
+        known = {line.tobytes() for line in self.lines}
+        new = [line for line in more.lines if line.tobytes() not in known]
+        return Shapes(self.areas + more.areas, (*self.lines, *new), credit)
 
     @cached_property
     def corners(self) -> Floats:

@@ -21,6 +21,8 @@ from planner.model.places.sites import Sites
 from planner.terrain.radio import checked_figure
 
 _LEAST_STRIPS, _MOST_STRIPS = 20, 4000  # across an area
+_SPREAD_POINTS = 20_000
+_EVEN_STEPS = 1.324717957 ** -np.array([1.0, 2.0])  # their multiples fill a square evenly
 
 
 @dataclass(frozen=True)
@@ -117,6 +119,24 @@ class Target:
         if np.linalg.norm(np.ptp(earth_centred(self.extent), axis=0)) > MAX_TARGET_SPAN:
             most = f"{MAX_TARGET_SPAN / 1000:,.0f} km"
             raise PlannerError(f"What is to be covered is past the limit of {most} across.")
+
+
+def spread_over(areas: Shapes, weights: Floats, surface: Surface) -> Target:
+    """Return points in these areas, with each area's weight shared evenly among its own."""
+    import shapely
+
+    Target(points=np.zeros((len(weights), 2)), weights=weights)  # it refuses impossible weights
+    outlines, every = areas.outlines, np.arange(len(weights))
+    owners = every.repeat((_SPREAD_POINTS * weights / weights.sum()).astype(int))
+    least, most = np.split(shapely.bounds(outlines)[owners], 2, axis=1)
+    points = least + np.arange(len(owners))[:, None] * _EVEN_STEPS % 1 * (most - least)
+    shapely.prepare(outlines)
+    inside = shapely.contains_xy(outlines[owners], *points.T)
+    points = np.vstack(
+        [points[inside], shapely.get_coordinates(shapely.point_on_surface(outlines))]
+    )
+    owners = np.append(owners[inside], every)
+    return Target(points=surface.confined(points), weights=(weights / np.bincount(owners))[owners])
 
 
 @lru_cache(maxsize=6)

@@ -56,7 +56,7 @@ class Feature(NamedTuple):
 class Gatherer:
     """Takes a file's features one by one, and keeps what a subclass wants of them."""
 
-    wants_outlines = False
+    wants_outlines = wants_lines = False
 
     def __init__(self) -> None:
         self.noun = "feature"

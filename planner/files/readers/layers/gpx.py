@@ -38,11 +38,11 @@ def gather_gpx(source: Source, gatherer: Gatherer) -> None:
     others = ("rte", "trk") if gatherer.wants_outlines else _OTHER_POINTS
     for element, _ in records(source, {"wpt", *others}):
         if element.tag not in _OTHER_POINTS:
-            gatherer.add(_feature(element))
+            gatherer.add(_feature(element, gatherer))
             continue
         gatherer.passed_over[_OTHER_POINTS[element.tag]] += 1
         if element.tag == "rtept" and not gatherer.count:
-            stops.setdefault((element.get("lon"), element.get("lat")), _feature(element))
+            stops.setdefault((element.get("lon"), element.get("lat")), _feature(element, gatherer))
     if stops and not gatherer.count:
         gatherer.noun = noun = _OTHER_POINTS["rtept"]
         # Between named points, the others only shape the route.
@@ -67,26 +67,30 @@ def path_of(corners: Iterable[Mapping[str, Any]]) -> Floats:
     return np.array([point or (np.nan, np.nan) for point in points]).reshape(-1, 2)
 
 
-def _feature(element: Element) -> Feature:
+def _feature(element: Element, gatherer: Gatherer) -> Feature:
     """Return a GPX waypoint, route or track as a feature."""
     parts = element.iterfind("extensions//*")
     properties = {part.get("name", part.tag): part.text for part in parts if not len(part)}
     properties["name"] = element.findtext("name", "")
     if role := element.findtext("type"):
         properties[roles.FIELD] = role
-    shapes = [_outline(element)] if element.tag in ("rte", "trk") else point_of(element.attrib)
+    is_path = element.tag in ("rte", "trk")
+    shapes = [_outline(element, gatherer)] if is_path else point_of(element.attrib)
     return Feature(properties, shapes, name_key="name")
 
 
-def _outline(element: Element) -> Shape:
+def _outline(element: Element, gatherer: Gatherer) -> Shape:
     """Return a GPX route or track as lines, or as polygons if it is a zone that we exported."""
     segments = element.findall("trkseg") or [element]
     paths = [path_of(at.attrib for at in each if at.tag in _OTHER_POINTS) for each in segments]
-    if not np.isfinite(whole := np.concatenate([NO_POINTS, *paths])).all():
-        return Shape(UNREADABLE, fault="a point with no position")
     if element.findtext("type") == roles.ZONE:  # our own, whose segments are shells and holes
         return Shape(POLYGON, None, partial(polygons_inside, paths))
-    # A pause in a walk starts another segment.
-    if encloses(whole, True) and not all(encloses(path, True) for path in paths if len(path)):
+    # A pause in a walk round a zone starts another segment. As a route, the gap is none of it.
+    whole, is_closed = np.concatenate([NO_POINTS, *paths]), partial(encloses, geographic=True)
+    if (
+        not gatherer.wants_lines
+        and is_closed(whole)
+        and not all(map(is_closed, filter(len, paths)))
+    ):
         paths = [whole]
     return Shape(LINE, None, lambda: [[path] for path in paths])

@@ -74,10 +74,10 @@ def _shapes(parent: Element, gatherer: Gatherer) -> Iterator[Shape]:
                 yield Shape(POINT, position)
             elif text:
                 yield Shape(UNREADABLE, fault=brief(text))
-        elif part.tag in ("polygon", "linearring", "linestring"):
-            kind = LINE if part.tag == "linestring" else POLYGON
+        elif part.tag in ("polygon", "linearring", "linestring", "track"):
+            kind = POLYGON if part.tag in ("polygon", "linearring") else LINE
             yield Shape(kind, None, partial(_parts, part, gatherer))
-        elif part.tag in ("track", "model"):
+        elif part.tag == "model":
             yield Shape(part.tag)
         elif len(part):
             yield from _shapes(part, gatherer)
@@ -105,6 +105,9 @@ def _parts(shape: Element, gatherer: Gatherer) -> Polygons:
     def rings(path: str) -> list[Floats]:
         return [_corners(ring.text or "", gatherer) for ring in shape.iterfind(path)]
 
+    if shape.tag == "track":
+        fixes = (_position((at.text or "").strip(), gatherer) for at in shape.iterfind("coord"))
+        return [[np.array([fix or (np.nan, np.nan) for fix in fixes]).reshape(-1, 2)]]
     if shape.tag != "polygon":
         return [[ring] for ring in rings("coordinates")]
     if not (shell := rings("outerboundaryis//coordinates")):

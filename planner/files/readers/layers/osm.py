@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
-from itertools import groupby
 from typing import Any
 from xml.etree.ElementTree import Element
 
@@ -24,6 +23,7 @@ from planner.files.readers.layers.feature import (
 )
 from planner.files.readers.layers.gpx import path_of, point_of
 from planner.files.readers.layers.outlines import polygons_inside
+from planner.files.readers.station_roles import NO
 from planner.geometry.arrays import Floats
 from planner.model.limits import MAX_STATIONS
 
@@ -57,7 +57,19 @@ def xml_elements(source: Source) -> Iterator[_Item]:
 
 def is_road(tags: Mapping[str, Any]) -> bool:
     """Return whether a way is one that a vehicle can take, on the surface."""
-    return bool(_ROADS.fullmatch(str(tags.get("highway")))) and tags.get("tunnel", "no") == "no"
+    return bool(_ROADS.fullmatch(str(tags.get("highway")))) and not is_tunnel(tags)
+
+
+def is_tunnel(tags: Mapping[str, Any]) -> bool:
+    """Return whether a way is a tunnel, by its tag or as GIS programs keep that."""
+    packed = re.search(r'"tunnel"=>"(\w+)', str(tags.get("other_tags")))
+    return str(tags.get("tunnel") or (packed[1] if packed else "no")).casefold() not in NO
+
+
+def _known_stretches(path: Floats) -> Shape:
+    """Return a way as lines. A cut-out may lack the nodes that lie beyond its edge."""
+    pieces = np.split(path, np.flatnonzero(np.isnan(path[:, 0])))
+    return Shape(LINE, None, lambda: [[each[~np.isnan(each[:, 0])]] for each in pieces])
 
 
 def gather_roads(source: Source, gatherer: Gatherer, around: Floats) -> None:
@@ -81,16 +93,18 @@ def gather_roads(source: Source, gatherer: Gatherer, around: Floats) -> None:
                 assert isinstance(way, osmium.osm.Way)
                 if not is_road(tags := dict(way.tags)):
                     continue
-                # An extract may lack the nodes that lie beyond its edge.
-                for is_known, nodes in groupby(way.nodes, lambda node: node.location.valid()):
-                    line = np.array([(node.lon, node.lat) for node in nodes if is_known])
-                    if len(line) and (area is None or area.holds(line).any()):
-                        gatherer.add(Feature(tags, [Shape(LINE, None, partial(list, [[line]]))]))
+                places = (node.location for node in way.nodes)
+                line = np.array(
+                    [(it.lon, it.lat) if it.valid() else (np.nan,) * 2 for it in places]
+                )
+                if len(line) and (area is None or area.holds(line).any()):
+                    gatherer.add(Feature(tags, [_known_stretches(line)]))
         except (RuntimeError, UnicodeError) as error:
             raise PlannerError(f"It is damaged or cut short ({error}).") from None
     if not gatherer.count:
         where = " near the sites" if area else ""
         raise PlannerError(f"It has no roads or tracks{where}.")
+    gatherer.notices += [f"Read only the roads round the sites: {area}."] if area else []
 
 
 def _as_json(element: Element) -> _Item:
@@ -156,6 +170,10 @@ def _shapes(item: _Item, tags: _Item, items: _Items, gatherer: Gatherer) -> list
             return [Shape("relation")]
     paths = [_path(way, items) for way in ways]
     if not np.isfinite(corners := np.concatenate(paths)).all():
+        nodes = _parts(item)
+        is_line = item["type"] == "way" and ("highway" in tags or nodes[:1] != nodes[-1:])
+        if gatherer.wants_lines:
+            return [_known_stretches(paths[0]) if is_line else Shape("incomplete outline")]
         return [Shape(UNREADABLE, fault=_INCOMPLETE)]
     is_ring_road = "highway" in tags and tags.get("area") != "yes"
     is_open = len(corners) < 4 or (corners[0] != corners[-1]).any() or is_ring_road

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ from planner.files.readers.layers.feature import (
     Gatherer,
     Polygons,
     Position,
+    Shape,
 )
 from planner.files.readers.layers.outlines import encloses
 from planner.geometry.arrays import NO_POINTS, Floats
@@ -31,6 +33,7 @@ from planner.model.places.zone import Zone
 from planner.model.units import counted
 
 _CIRCLE_CORNERS = 72
+_NEAR_ORIGIN = 5.0  # degrees from 0, 0, within which there is only sea
 _RADIUS = {"radius", "radio", "rayon", "raggio", "raio", "straal", "radie", "promien", "buffer"}
 _METRES_IN = {
     **dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0),
@@ -107,8 +110,8 @@ class ZoneGatherer(Gatherer):
             elif shape.kind == POLYGON:
                 polygons += shape.parts()
             elif shape.kind == LINE:
-                paths = shape.parts()
-                closed = [path for path in paths if encloses(path[0], self._geographic)]
+                paths = self._paths_of(shape)
+                closed = [[path] for path in paths if encloses(path, self._geographic)]
                 polygons += closed
                 self._paths += len(closed)
                 others += ["open line"] * (len(paths) - len(closed))
@@ -116,16 +119,28 @@ class ZoneGatherer(Gatherer):
                 others.append(shape.kind)
         return polygons, points, others
 
+    def _paths_of(self, line: Shape) -> list[Floats]:
+        """Return a line's paths, less the points that a receiver logged while it had no fix."""
+        paths = [path for path, *_ in line.parts()]
+        corners = np.concatenate([NO_POINTS, *paths])
+        sizes = np.abs(corners).sum(axis=1)
+        if not (is_lost := np.isnan(sizes) | (sizes == 0)).any():
+            return paths
+        least = 0 if self._geographic and not (sizes[~is_lost] < _NEAR_ORIGIN).any() else -1
+        kept = [path[np.abs(path).sum(axis=1) > least] for path in paths]
+        self.passed_over += Counter({"lost position": len(corners) - sum(map(len, kept))})
+        return kept
+
     def zones(self) -> tuple[tuple[Zone, ...], list[str]]:
         """Return the zones, and notices. For a plane, coordinates are taken as they stand."""
         if not self._outlines:
             causes = ["No polygons, closed paths or circles were found.", *self._account()]
             raise PlannerError(" ".join(causes))
-        if self._geographic:
-            self._convert()
+        arrays = ((each.system, ring) for each in self._outlines for ring in each.arrays)
+        self._convert(arrays, "zones")
         zones = []
         for outline in self._outlines:
-            self._require_sound(outline)
+            self._require_sound(outline.arrays, f"Zone {brief(outline.name)}")
             circles = [[self._circle(outline, centre)] for centre in outline.centres]
             zone, notice = Zone.of(outline.name, outline.polygons + circles, self._geographic)
             zones.append(zone)
@@ -153,27 +168,26 @@ class ZoneGatherer(Gatherer):
             lines.append(f"Took the zones of {counted(len(self._layers), 'layer')}: {layers}.")
         return lines
 
-    def _convert(self) -> None:
-        """Convert every outline to longitude and latitude, in place."""
+    def _convert(self, arrays: Iterable[tuple[str, Floats]], noun: str) -> None:
+        """On a map, convert corners from their systems to degrees, in place. A given grid wins."""
         by_system: dict[str, list[Floats]] = {}
-        for outline in self._outlines:
-            arrays = filter(len, outline.arrays)
-            by_system.setdefault(outline.system or self.system, []).extend(arrays)
+        for system, ring in arrays if self._geographic else ():
+            by_system.setdefault(system or self.system, []).append(ring)
         for system, rings in by_system.items():
-            corners, notices = self._in_degrees(np.concatenate([NO_POINTS, *rings]), system)
-            self.notices += [notice.replace("The sites", "The zones") for notice in notices]
+            corners = np.concatenate(rings)
+            if self._epsg and (
+                not fits_degrees(*corners.T) or system_of(str(self._epsg)).in_degrees
+            ):
+                system = f"EPSG:{self._epsg}"
+            corners, notices = to_degrees(corners, system)
+            self.notices += [notice.replace("The sites", f"The {noun}") for notice in notices]
             for ring, end in zip(rings, np.cumsum(list(map(len, rings))), strict=True):
-                ring[:] = corners[end - len(ring) : end]
+                if len(ring):
+                    ring[:] = corners[end - len(ring) : end]
 
-    def _in_degrees(self, corners: Floats, system: str) -> tuple[Floats, list[str]]:
-        """Return corners in degrees, and notices. A given grid overrides their `system`."""
-        if self._epsg and (not fits_degrees(*corners.T) or system_of(str(self._epsg)).in_degrees):
-            system = f"EPSG:{self._epsg}"
-        return to_degrees(corners, system)
-
-    def _require_sound(self, outline: _Outline) -> None:
-        """Raise PlannerError if a corner of the outline cannot be on the scenario's surface."""
-        sizes, zone = np.abs(np.concatenate(outline.arrays)), f"Zone {brief(outline.name)}"
+    def _require_sound(self, arrays: list[Floats], zone: str) -> None:
+        """Raise PlannerError if a corner of this zone or line cannot be on the surface."""
+        sizes = np.abs(np.concatenate([NO_POINTS, *arrays]))
         if self._geographic and not (sizes <= (360, 90)).all():
             advice = (
                 "Its latitude seems to come first; longitude must."

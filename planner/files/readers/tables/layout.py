@@ -271,7 +271,7 @@ def _settle_figures(
     layout.figures = figures = FigureColumns(titles)
     figures.choose(options, lambda wanted: column_of(wanted, layout.titles, top))
     layout.notices += figures.notices(lambda at: column_label(layout.titles, at))
-    if figures.claimed and not layout.mark:  # angles need none, but they may show it
+    if not layout.mark:  # angles need none, but they may show it
         shown = set(map(shown_mark, layout.x.texts(rows))) - {""}
         certain = layout.degrees and len(shown) == 1
         layout.mark = options.decimal_mark or (shown.pop() if certain else None)

@@ -9,6 +9,7 @@ from planner.files import roles
 from planner.files.readers.collector import Collector
 from planner.files.readers.coordinates import angle, degrees_from_pair, is_coordinate, number, pair
 from planner.files.readers.headings import SURELY_A_NAME, is_total, name_rank
+from planner.files.readers.levels import EMPTY
 from planner.files.readers.positions.cells import parse_place
 from planner.files.readers.positions.grids import UTM
 from planner.files.readers.positions.links import is_link
@@ -29,7 +30,6 @@ from planner.geometry.arrays import Floats, Mask
 from planner.model.units import counted
 
 _MOST_UNREAD = 0.25  # of the rows; any more, and the table was probably misunderstood
-_NOTHING = frozenset(("n/a", "#n/a", "na", "null", "none", "unknown", "tbd", "-", "?"))
 
 
 class MixedGridsError(PlannerError):
@@ -58,7 +58,7 @@ class RowReader:
     def collect(self, rows: list[Row], first_number: int) -> None:
         """Add the sites of these rows to the collector, and tell it why each other is skipped."""
         layout, collector = self._layout, self._collector
-        points, placed = self._positions(rows)
+        points, placed = self.positions(rows)
         misfit = _misfits(layout, rows, self._exact_width)
         names = _names(layout, rows)
         given_roles = [] if layout.role is None else Axis(layout.role).texts(rows)
@@ -118,7 +118,11 @@ class RowReader:
             cause = self._cause(row)
         self._collector.skip(row_number, name, cause)
         texts = [cell(row, at).strip().casefold() for at in self._columns]
-        has_none = is_link(texts[0]) or not _NOTHING.isdisjoint(texts) or not self._has_digits(row)
+        has_none = (
+            is_link(texts[0])
+            or any(it and it in EMPTY for it in texts)
+            or not self._has_digits(row)
+        )
         if not (has_none or row[0].startswith(("#", "%", "//"))):
             self._unread += 1
             self._first_unread = self._first_unread or f"row {row_number:,} ({cause})"
@@ -139,7 +143,7 @@ class RowReader:
         alone = " alone" if len(texts) == len(unreadable) == 1 < len(self._columns) else ""
         return " and ".join(map(brief, unreadable)) + alone
 
-    def _positions(self, rows: list[Row]) -> tuple[Floats, Mask]:
+    def positions(self, rows: list[Row]) -> tuple[Floats, Mask]:
         """Return each row's position, and whether it has one."""
         layout = self._layout
         if layout.places is None:

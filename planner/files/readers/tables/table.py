@@ -81,7 +81,8 @@ def read_table(
     if not user_chose_columns(options) and (doubt := reader.reason_for_doubt()):
         raise AmbiguousTableError(doubt, replace(view, x_column=None, y_column=None))
     found = further.attached(found, collector.numbers - first, options, layout.titles)
-    return replace(found, table=view)
+    mark = layout.mark or {";": ","}.get(table.delimiter)
+    return replace(found, table=view, decimal_mark=mark if table.delimiter else None)
 
 
 def _both_ends(table: RawTable, options: ImportOptions, link: LinkColumns) -> SiteList:
