@@ -150,13 +150,13 @@ def _say_links(scenario: Scenario, plan: Plan) -> None:
         for signal, measured in zip(forecast.signals(radio), forecast.is_measured, strict=True)
     ]
     signals = np.select(
-        [forecast.has_failed, forecast.is_heard], ["did not work", "heard"], signals
+        [forecast.has_failed, forecast.has_no_level], ["did not work", "unknown"], signals
     ).tolist()
     rows = zip(
         (table.names(first, 0) + " – " + table.names(first, 1)).tolist(),
         map(scenario.length_format, table.lengths(first)),
-        map(decibels, forecast.losses),
-        map(decibels, forecast.margins(radio)),
+        map(decibels, forecast.stated_losses),
+        map(decibels, forecast.stated_margins(radio)),
         grade_names(forecast.grades(radio)),
         signals,
         map(odds_text, forecast.chances(radio)),

@@ -12,7 +12,7 @@ from planner.drawing.strokes import pen
 from planner.drawing.wording.summary import margin_text
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
-from planner.model.units import NOT_CLEAR, LossFormat
+from planner.model.units import NOT_CLEAR, LossFormat, signal_text
 from planner.terrain.forecast import Forecast
 from planner.terrain.radio import Grade, Radio
 
@@ -39,6 +39,7 @@ def grade_style(grade: int, colours: Colours) -> GradeStyle:
         Grade.MARGINAL: GradeStyle("Marginal", colours.marginal, (5, 1.2)),
         Grade.FAILING: GradeStyle("Failing", colours.bottleneck, (2, 1.4)),
         Grade.UNKNOWN: GradeStyle("Unknown", colours.muted, (0.8, 1.8)),
+        Grade.HEARD: GradeStyle("Heard", colours.relay),
     }[Grade(grade)]
 
 
@@ -46,11 +47,15 @@ def weakest_link(scenario: Scenario, plan: Plan) -> str:
     """Return the loss and margin of the link with least to spare; empty if any is unknown."""
     if plan.forecast is None or not len(plan.links) or np.isnan(plan.forecast.losses).any():
         return ""
-    return loss_and_margin(plan.forecast, int(plan.forecast.net_losses.argmax()), scenario.radio)
+    return loss_and_margin(plan.forecast, int(plan.forecast.worst_first()[0]), scenario.radio)
 
 
 def loss_and_margin(forecast: Forecast, link: int, radio: Radio) -> str:
     """Return in words a link's loss, net of any radios of its ends' own, and its margin."""
+    if forecast.has_no_level[link]:
+        return "heard, at no known level"
+    if forecast.is_heard[link]:
+        return f"heard at {signal_text(forecast.signals(radio)[link])}"
     if math.isnan(loss := forecast.net_losses[link]):
         return "no elevation"
     if forecast.is_blocked[link]:

@@ -61,7 +61,10 @@ _JSON = re.compile(
 _ROOTS = "gpx|osm|kml|Document|Folder|Placemark|NetworkLink"
 _XML = re.compile(rf"<[?!]|<(?:[\w.-]+:)?(?:{_ROOTS}|html|svg|table)\b", re.I)
 _ROOT = re.compile(rf"<(?:[\w.-]+:)?({_ROOTS})(?![\w:.-])", re.I)
-_RADIO_INFO = re.compile(r'^\W*(?:Nodes in mesh:|My info: *{)|privateKey"? *:|"psk" *:', re.M)
+_RADIO_INFO = re.compile(
+    r'^\W*(?:Nodes in mesh:|My info: *{)|privateKey"? *:|"psk" *:|^[^,;\t\n]{0,99}/e/#[\w-]{8}',
+    re.M,
+)
 _WEB_TABLE = re.compile(r"<(?:\w+:)?table\b", re.I)
 _NO_FILE = re.compile(r"/$|(?:^|/)\.[^/]*$")
 _ABOUT = re.compile(r"read_?me|licen[cs]e|copying|metadata|datapackage", re.I)

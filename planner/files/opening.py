@@ -62,7 +62,7 @@ def read_file(
 def read_mesh(paths: Sequence[Path], options: ImportOptions = _GUESS) -> SiteList | None:
     """Return the one mesh in several of its exports; None unless each file is such an export."""
     found = _one_mesh((opened(path, options.encoding) for path in paths), options)
-    return found and _with_nodes(found)
+    return found and _with_nodes(found, options)
 
 
 def read_text(text: str, options: ImportOptions = _GUESS) -> SiteList:
@@ -111,17 +111,19 @@ def _read_with_notices(source: Source, options: ImportOptions) -> Saved | SiteLi
     """Return what the source holds, with the notices from decoding it put first."""
     if isinstance(found := _read(source, options), Saved):
         return found
-    return replace(_with_nodes(found), notices=(*dict.fromkeys(source.notices), *found.notices))
+    return replace(
+        _with_nodes(found, options), notices=(*dict.fromkeys(source.notices), *found.notices)
+    )
 
 
-def _with_nodes(found: SiteList) -> SiteList:
+def _with_nodes(found: SiteList, options: ImportOptions) -> SiteList:
     """Return a site list, or refuse it if it is a mesh with nothing to put on the map."""
-    if isinstance(found, MeshList) and not found.export.nodes:
+    if not isinstance(found, MeshList) or len(found.sites):
+        return found
+    if count := len(found.export.nodes):
+        raise PlannerError(f"None of its {count:,} nodes is left with a position.")
+    if not options.joins_mesh:
         raise PlannerError("It has a mesh's links alone. Open it together with the list of nodes.")
-    if isinstance(found, MeshList) and not len(found.sites):
-        raise PlannerError(
-            f"None of its {len(found.export.nodes):,} nodes is left with a position."
-        )
     return found
 
 

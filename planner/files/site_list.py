@@ -29,6 +29,7 @@ class ImportOptions:
     swap_halves: bool = False  # of a cell that holds both values, or of a feature's position
     near: tuple[float, float] | None = None  # a longitude and latitude: settles their order
     as_candidates: bool = False  # from our own exports, take the candidate sites
+    joins_mesh: bool = False  # an export of links alone may go with the nodes that are there
     # For a mesh's export: the position of the radio that wrote it, where it gives none,
     own_position: tuple[float, float] | None = None
     max_age: float | None = None  # the days since a node was heard,

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from planner.errors import brief
+from planner.files.live_mesh.export import NODE_ID
 from planner.files.live_mesh.sifting import LONGEST_LINK, STALE_DAYS, longer_links, stale_nodes
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask, as_complex
 from planner.geometry.globe.geodesy import earth_centred
@@ -80,7 +81,7 @@ def _of_a_mesh(sites: Sites) -> list[Suspect]:
         message = f"Not heard for over {STALE_DAYS} days: {_named(sites, stale)}."
         label = f"Leave out {counted(len(stale), 'stale node')}"
         option = " An age limit leaves such nodes out (--max-age)."
-        found.append(Suspect(message, label, lambda now: now.without(stale_nodes(now)), option))
+        found.append(Suspect(message, label, partial(_still_stale, sites, stale), option))
     if len(pairs := sites.heard.pairs[longer_links(sites)]):
         ends = " – ".join(brief(sites.name(end)) for end in pairs[0].tolist())
         message = (
@@ -91,6 +92,12 @@ def _of_a_mesh(sites: Sites) -> list[Suspect]:
         option = " A length limit leaves such links out (--max-link)."
         found.append(Suspect(message, label, _without_long_links, option))
     return found
+
+
+def _still_stale(read: Sites, rows: Ints, sites: Sites) -> Sites:
+    """Return the sites without those of these `rows` that nothing else has heard since."""
+    stale, ids = stale_nodes(sites), read.columns.get(NODE_ID, read.names)[rows].tolist()
+    return sites.without(stale[np.isin(sites.columns.get(NODE_ID, sites.names)[stale], ids)])
 
 
 def _without_long_links(sites: Sites) -> Sites:

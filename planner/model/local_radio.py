@@ -7,6 +7,7 @@ import numpy as np
 
 from planner.geometry.arrays import Floats
 from planner.geometry.globe.towns import towns
+from planner.terrain.ground import Ground
 from planner.terrain.presets import PRESET_OF_COUNTRY, preset_of_continent
 from planner.terrain.radio import Radio, radio_named
 
@@ -21,11 +22,14 @@ class LocalRadio(NamedTuple):
     doubt: str  # a sentence on why the radio is only a guess; empty if it is the country's own
 
 
-def local_radio(points: Floats) -> LocalRadio:
+def local_radio(points: Floats, ground: Ground | None = None) -> LocalRadio:
     """Return the radio for the country that most of these points lie in, by their nearest towns.
 
-    It reads the list of towns, so it is not for the GUI thread.
+    Only those on any `ground` count. It reads the list of towns: not for the GUI thread.
     """
+    if ground:
+        points = points[ground.holds(ground.cells_of(points))]
+        points = points if len(points) else ground.points_of(ground.size[None] / 2)
     voters, known = points[:: len(points) // _VOTERS + 1], towns()
     nearest = [known.nearest(point, _FARTHEST_TOWN) for point in voters]
     countries = Counter(known.country(town) for town in nearest if town is not None)

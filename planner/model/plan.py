@@ -240,7 +240,8 @@ class Plan:
     @cached_property
     def is_bottleneck(self) -> Mask:
         """For each link, whether it ties for worst, as far as a user could tell."""
-        return (self.costs >= self.bottleneck * (1 - 1e-6)) & (self.lengths > 0)
+        is_tied = (self.costs >= self.bottleneck * (1 - 1e-6)) & (self.lengths > 0)
+        return is_tied & ~self.is_heard if self.goal.stands else is_tied
 
     def margins(self, radio: Radio) -> Floats | None:
         """Return the dB that each link has to spare with this radio; None without elevation."""

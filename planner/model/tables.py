@@ -92,10 +92,9 @@ class LinkTable:
     @cached_property
     def order(self) -> Ints:
         """For each row, the index of its link in the plan."""
-        forecast, costs = self.plan.forecast, self.plan.costs
-        if self.on_the_ground and forecast:
-            costs = np.nan_to_num(forecast.net_losses, nan=np.inf)
-        return np.argsort(-costs, kind="stable")
+        if (forecast := self.plan.forecast) and (self.on_the_ground or forecast.is_heard.any()):
+            return forecast.worst_first()
+        return np.argsort(-self.plan.costs, kind="stable")
 
     def nodes(self, rows: Ints | slice) -> Ints:
         """Return the two nodes of each of these links."""

@@ -180,6 +180,8 @@ def _built(
         scenario = replace(
             scenario, question=as_it_stands(scenario.question, scenario, given.get("link_range"))
         )
+    elif scenario.goal.stands and given.among(*_GOALS):
+        scenario = scenario.asking(as_it_stands=False, max_loss=None, link_range=None)
     question = asked_with(scenario, _question_fields(given), covers=target is not None)
     if not stands and question.on_terrain != base.question.on_terrain and is_saved:
         notices += _goal_change(scenario, question, given)
@@ -226,15 +228,16 @@ def _with_places(scenario: Scenario, given: Given, notices: list[str]) -> Rules:
 
 def _on_its_ground(scenario: Scenario, given: Given, notices: list[str]) -> Scenario:
     """Return the scenario with its radio, its measured links and its elevation."""
-    matters = scenario.ground or given.among("elevation", *terrain.RADIO_FIGURES, "aimed")
-    places = scenario.every_place if matters else scenario.stations.points[:0]
-    radio = terrain.starting_radio(scenario, given, places, notices)
-    after = terrain.equipped(scenario, given, radio)
+    after = scenario
+    if given.among("elevation"):
+        pointed = np.reshape(given.get("at", ()), (-1, 2))
+        after = after.with_terrain(ground=terrain.ground_for(after, given, pointed))
+    matters = after.ground or given.among(*terrain.RADIO_FIGURES, "aimed")
+    places = after.every_place if matters else after.stations.points[:0]
+    after = terrain.equipped(after, given, terrain.starting_radio(after, given, places, notices))
     if given.among("prices"):
         after = after.with_terrain(prices=terrain.prices_in(given.get("prices")))
-    after = terrain.with_measured_and_ground(
-        after, given, notices, np.reshape(given.get("at", ()), (-1, 2))
-    )
+    after = terrain.with_measured(after, given, notices)
     return revised(scenario, terrain=after.terrain, receiver=after.receiver)
 
 

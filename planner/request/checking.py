@@ -37,9 +37,11 @@ def link_check_of(links: Any, options: Mapping[str, Any], notices: list[str]) ->
     # The other links count if they are in the band of these, which is theirs too unless they say.
     table = read_measured(path, scenario, given.get("fixed_end"))
     radio = replace(scenario.radio, frequency=float(np.median(table.measurements.frequencies)))
-    said: list[str] = []
-    whole = terrain.with_measured_and_ground(scenario.with_terrain(radio=radio), given, said, ends)
-    ground = whole.path_loss.ground
+    ground = terrain.ground_for(scenario.with_terrain(radio=radio), given, ends)
     table = read_measured(path, scenario.with_terrain(ground=ground), given.get("fixed_end"))
-    notices += [*table.notices, *said, *ground.notes, *radio_notes(whole)]
-    return checked_links(whole, table)
+    notices += table.notices
+    scenario = terrain.with_measured(
+        scenario.with_terrain(radio=radio, ground=ground), given, notices
+    )
+    notices += [*ground.notes, *radio_notes(scenario)]
+    return checked_links(scenario, table)

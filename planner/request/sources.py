@@ -112,15 +112,16 @@ def mesh_in(sources: list[Any], options: ImportOptions, notices: list[str]) -> S
     are_files = len(sources) > 1 and all(map(_is_path, sources))
     if are_files and (whole := read_mesh(list(map(Path, sources)), options)):
         return _noticed(whole, options, notices)
-    found, *others = (stations_in(each, options, notices) for each in sources)
-    for other in others:
+    found = stations_in(sources[0], options, notices)
+    for each in sources[1:]:
+        other = stations_in(each, replace(options, joins_mesh=_is_path(each)), notices)
         if isinstance(other, Saved) or other.surface is not found.surface:
             raise PlannerError("Only the first file may be a scenario, and all need one surface.")
         if isinstance(found, Saved):
-            stations = joined_to(found.scenario.stations, other)
+            stations = joined_to(found.scenario.stations, other)[0]
             found = Saved(replace(found.scenario, stations=stations), None)
         else:
-            found = replace(found, sites=joined_to(found.sites, other))
+            found = replace(found, sites=joined_to(found.sites, other)[0])
     return found
 
 

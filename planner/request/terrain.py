@@ -13,7 +13,7 @@ from planner.files.elevation.reader import GroundOptions, read_ground
 from planner.files.measured.reader import read_measured
 from planner.files.prices import read_prices
 from planner.files.suspects import heights_above_sea
-from planner.geometry.arrays import NO_POINTS, Floats
+from planner.geometry.arrays import Floats
 from planner.model.local_radio import local_radio
 from planner.model.places.site_figures import HEIGHT
 from planner.model.places.sites import Sites
@@ -47,7 +47,7 @@ def starting_radio(scenario: Scenario, given: Given, places: Floats, notices: li
         return radio_named(name)
     if scenario.radio != UNCHOSEN_RADIO or not (scenario.geographic and len(places)):
         return scenario.radio
-    radio, doubt = local_radio(places)
+    radio, doubt = local_radio(places, scenario.ground)
     if doubt:
         notices.append(
             f"{doubt} The radio is assumed to be {radio.preset}, at {radio.frequency:g} MHz. Check "
@@ -56,25 +56,26 @@ def starting_radio(scenario: Scenario, given: Given, places: Floats, notices: li
     return radio
 
 
-def with_measured_and_ground(
-    scenario: Scenario, given: Given, notices: list[str], more_places: Floats = NO_POINTS
-) -> Scenario:
-    """Return the scenario with the given links, and with as much of the elevation as it needs."""
+def with_measured(scenario: Scenario, given: Given, notices: list[str]) -> Scenario:
+    """Return the scenario with the measured links in the files that were given."""
+    measurements = scenario.terrain.measurements
+    for path in given.get("measured", ()):
+        table = read_measured(path, scenario, given.get("fixed_end"))
+        notices += [f"{path.name}: {notice}" for notice in table.notices]
+        measurements = measurements.extended(table.measurements)
+    return scenario.with_terrain(measurements=measurements)
 
-    def with_measured(scenario: Scenario, notices: list[str]) -> Scenario:
-        measurements = scenario.terrain.measurements
-        for path in given.get("measured", ()):
-            table = read_measured(path, scenario, given.get("fixed_end"))
-            notices += [f"{path.name}: {notice}" for notice in table.notices]
-            measurements = measurements.extended(table.measurements)
-        return scenario.with_terrain(measurements=measurements)
 
-    if given.among("elevation"):
-        # The links say where ground is needed, and the ground shows heights above the sea.
-        places = np.concatenate([with_measured(scenario, []).every_place, more_places])
-        ground = read_ground(given.get("elevation"), places, ground_options(given))
-        scenario = scenario.with_terrain(ground=ground)
-    return with_measured(scenario, notices)
+def ground_for(scenario: Scenario, given: Given, more_places: Floats) -> Ground:
+    """Return as much of the given elevation as the scenario, the given links and these places need.
+
+    The links are read again afterwards, since the ground shows heights that are above the sea.
+    """
+    if given.among("measured"):
+        radio = starting_radio(scenario, given, scenario.every_place, [])
+        scenario = with_measured(equipped(scenario, given, radio), given, [])
+    places = np.concatenate([scenario.every_place, more_places])
+    return read_ground(given.get("elevation"), places, ground_options(given))
 
 
 def prices_in(value: Any) -> PriceList:

@@ -8,6 +8,7 @@ from scipy.sparse import coo_array, csgraph
 
 from planner.geometry.arrays import Ints, Mask
 from planner.model.judging.links_today import predicted_links, tried_links
+from planner.model.judging.network_checker import broken_network_rules
 from planner.model.naming import named
 from planner.model.places.groups import Groups
 from planner.model.places.network_rules import NetworkRules
@@ -44,7 +45,15 @@ def plan_as_it_stands(scenario: Scenario, stop: Stop) -> Plan:
         working=working,
     )
     plan = named(scenario, scenario.judged(scenario.equipped(plan)))
+    if rules.max_hops and (broken := _too_many_hops(scenario, plan, working)):
+        plan = replace(plan, broken=(broken,), notes=(f"As it stands, {broken}.",))
     return replace(plan, seconds=time.perf_counter() - started)
+
+
+def _too_many_hops(scenario: Scenario, plan: Plan, working: Ints) -> str:
+    """Return in words how the largest group is past the hop limit; empty if it keeps that."""
+    faults = broken_network_rules(scenario, replace(plan, links=plan.among_joined(working)))
+    return next((fault for fault in faults if "hop limit" in fault), "")
 
 
 def _joining(rules: NetworkRules, links: Ints, groups: Groups) -> Mask:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.terrain.radio import Grade
@@ -22,5 +24,9 @@ def stations_joined(scenario: Scenario, plan: Plan, found: Resilience | None) ->
     if found:
         return required - len(found.unjoined)
     grades = plan.grades(scenario.radio)
-    is_sure = plan.goal.buys or grades is None or (grades <= Grade.MARGINAL).all()
+    is_sure = (
+        plan.goal.buys
+        or grades is None
+        or not np.isin(grades, (Grade.FAILING, Grade.UNKNOWN)).any()
+    )
     return required if is_sure and scenario.goal.needs_links and not plan.broken else None

@@ -32,6 +32,7 @@ class Forecast:
     has_failed: Mask  # it was tried, and did not work
     is_blocked: Mask  # it is between dishes, and the ground is too near its ray
     is_heard: Mask  # it is known to work
+    has_no_level: Mask  # so its loss is only the most that it may be
     allowances: Floats  # dB by which a heard link is over the link budget, and is let off
     # Where an end is blurred: the mean loss over its cell less the middle's, and the variance.
     blur_shifts: Floats
@@ -41,7 +42,7 @@ class Forecast:
     def of(cls, losses: Floats) -> Self:
         """Return the forecast of links with these predicted losses, between usual radios."""
         zeros, no = np.zeros(len(losses)), np.zeros(len(losses), bool)
-        return cls(losses, zeros, zeros + np.nan, no, no, no, no, zeros, zeros, zeros)
+        return cls(losses, zeros, zeros + np.nan, no, no, no, no, no, zeros, zeros, zeros)
 
     def take(self, rows: Ints | Mask | list[int]) -> Self:
         """Return the forecast of only the links that `rows` selects."""
@@ -56,13 +57,27 @@ class Forecast:
         """Return the dB that each link has to spare, beyond the fade margin."""
         return radio.max_loss - self.net_losses
 
+    @property
+    def stated_losses(self) -> Floats:
+        """The losses that are shown: NaN for a link that was heard at no known level."""
+        return np.where(self.has_no_level, np.nan, self.losses)
+
+    def stated_margins(self, radio: Radio) -> Floats:
+        """Return the margins that go with the `stated_losses`, which let no heard link off."""
+        return np.where(self.has_no_level, np.nan, self.margins(radio) - self.allowances)
+
     def grades(self, radio: Radio) -> Ints:
         """Return the `Grade` of each link with this radio. A blurred end may make it marginal."""
         grades, least = radio.grades(self.net_losses), radio.fade_margin + MARGINAL
+        grades = np.where(self.is_heard, Grade.HEARD, grades)
         if not self.blur_variances.any():
             return grades
         is_doubtful = (self.blur_variances > 0) & (self.chances(radio) < link_chances(least))
         return np.where(is_doubtful & (grades == Grade.GOOD), Grade.MARGINAL, grades)
+
+    def worst_first(self) -> Ints:
+        """Return the links in order of their net losses, the unknown first and the heard last."""
+        return np.lexsort((-np.nan_to_num(self.net_losses, nan=np.inf), self.is_heard))
 
     def breaking_losses(self, radio: Radio) -> Floats:
         """Return the loss at which each link's signal would be too weak for its receiver."""
@@ -75,7 +90,7 @@ class Forecast:
 
     def signals(self, radio: Radio) -> Floats:
         """Return the signal to expect in dBm, in each link's weaker direction."""
-        return self.lossless_signals(radio) - self.losses
+        return self.lossless_signals(radio) - self.stated_losses
 
     def headrooms(self, radio: Radio) -> Floats:
         """Return the dB by which each link could lose more than expected, and still work."""

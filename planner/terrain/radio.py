@@ -39,12 +39,13 @@ FIGURES = {
 
 
 class Grade(IntEnum):
-    """How a link's margin stands: enough, under `MARGINAL` dB, negative or unknown."""
+    """How a link fares: its margin is enough, small, negative or unknown; or it is heard."""
 
     GOOD = 0
     MARGINAL = 1
     FAILING = 2
     UNKNOWN = 3
+    HEARD = 4
 
 
 def checked_figure(value: Any, label: str, least: float, most: float, unit: str) -> float:

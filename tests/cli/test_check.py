@@ -94,7 +94,7 @@ def test_other_links_correct_the_rest_and_a_link_that_was_measured_uses_its_meas
     [
         ("check hills.csv", "--elevation"),
         ("check hills.csv --elevation ridge.asc --fade-margin 3", "--fade-margin"),
-        ("check hills.csv --elevation ridge.asc", "two ends"),
+        ("check hills.csv --elevation ridge.asc", "a loss or a signal"),
         ("solve hills.csv --measured hills.csv", "--elevation"),
         (f"solve {HILLS} --surroundings -1", "from 0 to 100 m"),
         (f"solve {HILLS} --standing Farm --end Farm", "cannot be an end and a standing repeater"),

@@ -71,9 +71,9 @@ def test_points_with_weights_on_candidate_sites(run):
         ("people.csv --range 1 -k 1 --weight-column folk", "no column 'folk'"),
         ("people.csv --range 1 -k 1 --algorithm exact", "only joins"),
         ("negative.csv --range 1 -k 1 --weight-column w", "Point 2 has a weight of -3"),
-        ("blank.csv --range 1 -k 1 --weight-column w", "Point 2 has nothing"),
+        ("blank.csv --range 1 -k 1 --weight-column w", "Point 2 has 'many'"),
         ("empty.geojson --range 1 -k 1", "No positions"),
-        ("area.geojson --range 1 -k 1 --weight-column w", "Only points have weights"),
+        ("area.geojson --range 1 -k 1 --weight-column w", "no column 'w' of weights"),
         ("area.geojson --range 1 -k 1 --within home.csv", "Shapes are read from"),
         ("area.geojson --range 9 -k 1 --receiver-height -1", "receiver's antenna height"),
         (f"far.geojson -k 1 {ON_HILLS}", "lies off the elevation"),
@@ -82,7 +82,7 @@ def test_points_with_weights_on_candidate_sites(run):
 )
 def test_bad_input_gets_its_cause(run, tmp_path, line, cause):
     (tmp_path / "negative.csv").write_text("x,y,w\n0,0,1\n1,1,-3\n")
-    (tmp_path / "blank.csv").write_text("x,y,w\n0,0,1\n1,1,\n")
+    (tmp_path / "blank.csv").write_text("x,y,w\n0,0,1\n1,1,many\n")
     (tmp_path / "empty.geojson").write_text('{"type": "FeatureCollection", "features": []}')
     errors = [each for each in run(f"cover {line}", 2).splitlines() if "error:" in each]
     assert len(errors) == 1 and cause in errors[0]

@@ -1,5 +1,6 @@
 """`planner mesh` and `planner.mesh`."""
 
+import csv
 import json
 from pathlib import Path
 
@@ -122,3 +123,41 @@ def test_a_plan_for_a_mesh_uses_its_heard_links_and_names_those_to_test(run):
 )
 def test_bad_input_is_named(capsys, command, cause):
     assert main(command.split()) == 2 and cause in capsys.readouterr().err.splitlines()[-1]
+
+
+def test_exports_tell_heard_links_and_invent_no_level_for_them(run):
+    run(f"{ON_THE_RIDGE} --links links.csv")
+    links = {
+        it["to"]: it for it in csv.DictReader(Path("links.csv").read_text("utf-8-sig").splitlines())
+    }
+    assert [links[it]["grade"] for it in ("Farm", "Barn")] == ["heard"] * 2
+    assert (links["Barn"]["loss_db"], links["Farm"]["expected_signal_dbm"]) == ("", "-110.5")
+
+
+def test_a_hop_limit_that_it_breaks_is_said_and_a_goal_then_holds_for_the_saved_mesh(run):
+    result = run("mesh info.txt --max-hops 1 --json")[0]
+    assert result["broken"] == ["Barn is 2 links from Farm, past the hop limit of 1"]
+    assert run("mesh info.txt --max-hops 2 --json")[0]["broken"] == []
+    run(f"{ON_THE_RIDGE} -o saved.json")
+    for goal, relays in (("--max-loss 137", 1), ("-k 1", 1), ("", 0)):
+        assert len(run(f"solve saved.json {goal} --iterations 5 --json")[0]["relays"]) == relays
+
+
+def test_the_radio_is_that_of_the_elevations_country(run):
+    abroad = [(100 + at, f"Far {at}", -100 + at / 10, 40.0) for at in range(20)]
+    Path("world.txt").write_text(exports.info([*exports.NODES[:4], *abroad]))
+    assert run("mesh world.txt --elevation ridge.asc --json")[0]["radio"] == "meshtastic-eu"
+    assert "only heard links count: 20 stations" in run("mesh world.txt --elevation ridge.asc")[0]
+
+
+def test_a_level_that_the_radio_could_not_hear_joins_nothing(run):
+    for loss, groups in ((175, 2), (140, 1)):
+        Path("tried.csv").write_text(f"from,to,loss_db\nMill,Beyond,{loss}\n")
+        assert len(run(f"{ON_THE_RIDGE} --measured tried.csv --json")[0]["groups"]) == groups
+
+
+def test_a_later_export_is_sifted_too(run):
+    Path("first.txt").write_text(exports.info(exports.NODES[:2]))
+    run("mesh first.txt -o saved.json")
+    result = run("mesh saved.json info.txt --max-age 7 --max-link 1000 --json")[0]
+    assert (len(result["stations"]), result["heard"]) == (3, [[0, 1]])

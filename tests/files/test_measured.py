@@ -145,7 +145,8 @@ def test_a_log_may_say_outright_which_were_repeated(read, columns):
 @pytest.mark.parametrize(
     ("lines", "cause"),
     [
-        (("name,lat,lon,rssi", "A,48,11,-90"), "the two ends of each link"),
+        (("name,lat,lon,rssi", "A,48,11,-90"), "only one end"),
+        (("name,rssi", "A,-90"), "the two ends of each link"),
         (("lon_a,lat_a,lon_b,lat_b,packet loss", "11,48,12,48,20"), "a loss or a signal"),
         (("lon_a,lat_a,lon_b,lat_b,loss",), "no measured links under them"),
         (

@@ -140,3 +140,35 @@ def test_every_view_and_goal_can_be_reached_from_it_and_back(user, opened, groun
     user.workspace.editor.ask_for(as_it_stands=False, max_loss=None, k=0)
     user.settle()
     assert offered(user) == "Show it as it stands"
+
+
+def test_its_links_may_be_dropped_after_its_nodes(user, opened, tmp_path):
+    nodes, graph = map(json.dumps, exports.corescope())
+    opened(nodes, ground=False)
+    assert "add that file too" in " ".join(user.window.notices.texts)
+    (tmp_path / "graph.json").write_text(graph)
+    drop(user, tmp_path / "graph.json")
+    wait_until(lambda: len(user.scenario.stations.heard))
+    assert user.settle().is_heard.sum() == 2
+
+
+def test_an_edit_to_a_heard_station_corrects_it_unless_the_user_says_that_it_is_new(user, opened):
+    opened()
+    editor, farm = user.workspace.editor, np.array([1])
+    editor.set_figures(Kind.STATION, farm, {HEIGHT: 20.0})
+    assert 20 in user.scenario.path_loss.evidence.heights
+    press(user.window.notices, "No, the mast is new")
+    assert (user.scenario.path_loss.evidence.heights == 5).all()
+    editor.change("move", stations=user.scenario.stations.moved(farm, np.array([[11.18, 48.02]])))
+    press(user.window.notices, "No, forget its links")
+    assert user.settle().is_heard.sum() == 1
+
+
+def test_with_no_station_in_view_none_is_left_out_and_with_none_at_all_nothing_fails(user, opened):
+    opened()
+    user.canvas.look(user.canvas.view.fitted(np.array([[20.0, 20], [21, 21]])))
+    user.window.commands.mesh.keep_the_view()
+    assert len(user.scenario.stations) == 4
+    user.workspace.editor.delete(Selection(Kind.STATION, np.arange(4)))
+    user.settle()
+    assert not (user.runner.current and user.runner.current.error)

@@ -15,7 +15,7 @@ from planner.terrain.learning import Trials, estimate
 from planner.terrain.radio import Grade, radio_named
 from tests.oracles.learning import most_likely
 from tests.oracles.path_loss import Judge
-from tests.terrain.made_up import ground_of, hills, on_terrain, scattered
+from tests.terrain.made_up import ground_of, hills, measured, on_terrain, scattered
 
 PAIRS = np.column_stack(np.triu_indices(7, 1))
 NO_RELAYS = Sites.of()
@@ -68,12 +68,15 @@ def test_a_heard_link_works_through_a_mountain_and_keeps_its_level(snr):
     forecast = model.forecast(NO_RELAYS, link)
     assert model.costs(NO_RELAYS, link) <= 137 and forecast.margins(radio) >= 0
     assert forecast.is_heard and forecast.chances(radio) > 0.84
+    assert forecast.grades(radio) == Grade.HEARD
+    assert np.isnan([forecast.stated_losses, forecast.signals(radio)]).all() != (snr < 0)
     if snr < 0:  # the sensitivity is reached at an SNR of -17 dB
         assert forecast.headrooms(radio) == 3 and forecast.losses == pytest.approx([147 - 1])
 
 
-def test_sites_on_one_spot_keep_their_own_links():
-    ground = ground_of(np.pad(np.full((20, 1), 900.0), ((0, 0), (20, 19))))
+@pytest.mark.parametrize("cell", [1 / 3600, 0.02])
+def test_sites_on_one_spot_keep_their_own_links(cell):
+    ground = ground_of(np.pad(np.full((20, 1), 900.0), ((0, 0), (20, 19))), cell=cell)
     stations = Sites.of(ground.points_of(np.array([[2.0, 10], [2, 10], [37, 10]])))
     model = on_terrain(ground, heard_among(stations, [[2, 1]])).path_loss
     assert model.forecast(NO_RELAYS, np.array([[0, 2], [1, 2]])).is_heard.tolist() == [False, True]
@@ -126,3 +129,26 @@ def test_two_sites_that_are_blurred_onto_one_spot_are_not_shown_as_good():
     for blur, grade in (("", Grade.GOOD), ("2918", Grade.MARGINAL)):
         asked = on_terrain(ground, stations.with_columns({BLUR: [blur] * 2}), surroundings=10)
         assert asked.path_loss.forecast(NO_RELAYS, np.array([[0, 1]])).grades(asked.radio) == grade
+
+
+def test_only_a_fixed_site_has_a_term_so_no_relay_beats_the_bound():
+    ground = ground_of(np.full((9, 41), 50.0))
+    one, spot, other = ground.points_of(np.array([[2.0, 4], [20, 4], [38, 4]]))
+    ends = [(spot, place) for place in scattered(ground, 12, 1)]
+    ends += list(scattered(ground, 24, 2).reshape(-1, 2, 2))
+    losses = [Judge.of(ground).loss(*it, (10, 5), 868) for it in ends] - np.repeat([25, 0], 12)
+    asked = on_terrain(ground, [one, other], measurements=measured(ends, losses, (10, 5)))
+    assert asked.path_loss.calibration.terms.min() < -10
+    assert asked.path_loss.costs(Sites(spot[None]), np.array([[0, 2]])) == pytest.approx(
+        asked.path_loss.costs(Sites(spot[None] + 1e-7), np.array([[0, 2]])), abs=0.01
+    )
+
+
+def test_a_new_mast_gains_what_the_model_says_and_leaves_the_learning_alone():
+    ground = ground_of(hills(4, relief=900))
+    stations = heard_among(Sites.of(scattered(ground, 7, 1)), PAIRS[::2], -8.0)
+    raised = stations.with_heights_as_heard(np.array([0]), np.array([5.0]))
+    raised = raised.with_figure(HEIGHT, np.array([0]), 30.0)
+    models = [on_terrain(ground, it, surroundings=10).path_loss for it in (stations, raised)]
+    before, after = (it.losses(NO_RELAYS, PAIRS) for it in models)
+    assert (after[6:] == before[6:]).all() and (before[:6] - after[:6]).min() > 13

@@ -220,7 +220,7 @@ def predicted_styles(frame: Frame) -> list[tuple[GradeStyle, Mask]]:
     if plan and plan.goal.stands:
         styles = [(GradeStyle("Predicted", frame.colours.relay, (3, 1.6)), ~plan.is_heard)]
     elif plan and grades is not None:
-        styles = [(grade_style(g, frame.colours), (grades == g) & ~plan.is_heard) for g in Grade]
+        styles = [(grade_style(g, frame.colours), grades == g) for g in Grade if g != Grade.HEARD]
     else:
         return []
     return [(style, rows) for style, rows in styles if rows.any()]

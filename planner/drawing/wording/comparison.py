@@ -130,8 +130,8 @@ def _figures(
 
 
 def _worst_loss(plan: Plan) -> float:
-    """Return the greatest loss of a plan's links; NaN if any is unknown."""
-    return np.nan if plan.losses is None else float(plan.losses.max(initial=0.0))
+    """Return the greatest loss of a plan's links, but for heard ones; NaN if any is unknown."""
+    return np.nan if plan.losses is None else float(plan.losses[~plan.is_heard].max(initial=0.0))
 
 
 def _failing_text(plan: Plan, radio: Radio) -> str:

@@ -28,10 +28,9 @@ _SHORTEST_PATH, _LOWEST_ANTENNA = 250.0, 1.0  # metres, that ITU-R P.1812 is sta
 
 def expectation(link: Forecast, radio: Radio) -> str:
     """Return the signal and the chance of the one link that is forecast; empty if unknown."""
-    if math.isnan(signal := link.signals(radio)[0]):
+    if link.is_heard[0] or math.isnan(signal := link.signals(radio)[0]):
         return ""
     said = f"{'By its measurement,' if link.is_measured[0] else 'Expect'} {signal_text(signal)}"
-    said = "It is heard" if link.is_heard[0] else said
     said = "It did not work when tried" if link.has_failed[0] else said
     return f"{said} · chance {odds_text(link.chances(radio)[0])}"
 
@@ -200,15 +199,12 @@ def learnt_text(scenario: Scenario, calibration: Calibration, most: int = 3) -> 
             "measured link" if calibration.agreement.measurements.has_level.all() else "tried link"
         )
         way = "more than" if calibration.correction >= 0 else "less than"
+        change = f"the others are taken to lose {LossFormat()(abs(calibration.correction))} {way}"
         change = (
-            f"{LossFormat()(abs(calibration.correction))} {way}"
-            if calibration.correction
-            else "what"
+            f"{change} the model says" if calibration.correction else "the model needs no offset"
         )
-        text = (
-            f"Going by {counted(calibration.counted, kind)}, the others are taken to lose {change} "
-            f"the model says.{_sites_learnt(scenario, calibration, most)}"
-        )
+        text = f"Going by {counted(calibration.counted, kind)}, {change}."
+        text += _sites_learnt(scenario, calibration, most)
     if calibration.correction < -_MUCH_BETTER:
         text += (
             " A clear path may now lose less than in free space: check the gains, and measure more."

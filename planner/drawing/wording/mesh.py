@@ -25,7 +25,7 @@ def groups_text(scenario: Scenario, plan: Plan, most: int = 0) -> str:
     sizes = np.bincount(plan.group_numbers[plan.group_numbers >= 0])
     alone, sizes = plan.alone, sizes[sizes > 1].tolist()
     if not sizes:
-        return "No station is known to reach another."
+        return _by_clients_text(plan).strip() or "No station is known to reach another."
     if len(sizes) == 1 and not len(alone):
         return "All are in one group."
     listed = [f"{size:,}" for size in sizes[:6]]
@@ -36,7 +36,14 @@ def groups_text(scenario: Scenario, plan: Plan, most: int = 0) -> str:
         else f"One group of {last}"
     )
     named = f": {_names(scenario, plan, alone, most)}" if most else ""
-    return f"{said}; {len(alone):,} alone{named}." if len(alone) else f"{said}."
+    said = f"{said}; {len(alone):,} alone{named}." if len(alone) else f"{said}."
+    return said + _by_clients_text(plan)
+
+
+def _by_clients_text(plan: Plan) -> str:
+    """Return a sentence, after a space, if some of those alone have a link to a client."""
+    count = int(np.isin(plan.alone, plan.links).sum())
+    return f" {count:,} have links, but only through a client, which repeats nothing." * (count > 1)
 
 
 def links_text(scenario: Scenario, plan: Plan) -> str:
@@ -45,8 +52,11 @@ def links_text(scenario: Scenario, plan: Plan) -> str:
     said = f"{counted(int(heard), 'link')} heard"
     if plan.goal.limit == np.inf:
         return f"{said}. With elevation, the others are predicted."
-    predicted = len(plan.links) - heard
-    return f"{said}, and {predicted:,} predicted to join more." if predicted else f"{said}."
+    predicted, ground = len(plan.links) - heard, scenario.ground
+    said += f", and {predicted:,} predicted to join more." if predicted else "."
+    if ground and (off := int((~ground.holds(ground.cells_of(scenario.stations.points))).sum())):
+        said += f" Beyond the elevation, where only heard links count: {counted(off, 'station')}."
+    return said
 
 
 def hangs_on_text(scenario: Scenario, plan: Plan, found: Resilience | None, most: int) -> str:
@@ -89,7 +99,8 @@ def repeater_text(scenario: Scenario, repeater: Repeater) -> str:
 def repeater_in_full(scenario: Scenario, plan: Plan, repeater: Repeater) -> str:
     """Return sentences with whom a next repeater joins, what it should reach, and its chance."""
     joins = f"It joins {_names(scenario, plan, repeater.joins, 5)}. " * bool(len(repeater.joins))
-    reach = f"It should reach {_names(scenario, plan, repeater.links, 3)}."
+    reach = f"At {scenario.terrain.relay_height:g} m, it should reach "
+    reach += f"{_names(scenario, plan, repeater.links, 3)}."
     return f"{joins}{reach} The chance is {odds_text(repeater.chance)}."
 
 

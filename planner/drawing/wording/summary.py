@@ -30,6 +30,7 @@ _FARING = {  # said of one link, and of several
     Grade.FAILING: ("fails", "fail"),
     Grade.MARGINAL: ("is marginal", "are marginal"),
     Grade.UNKNOWN: ("crosses unknown ground", "cross unknown ground"),
+    Grade.HEARD: ("is heard", "are heard"),
     Grade.GOOD: ("is good", "are good"),
 }
 
@@ -94,6 +95,8 @@ def headline(scenario: Scenario, plan: Plan, told: Summary) -> tuple[str, bool]:
         return close, False
     if plan.cover:
         return plan.notes[0] if plan.notes else f"{told.gains[0]}.", False
+    if counts[Grade.HEARD]:
+        return verdict, False
     if verdict and plan.forecast:
         spare = margin_text(scenario.radio.max_loss - float(plan.forecast.net_losses.max()))
         survives = scenario.network_rules and scenario.network_rules.survive

@@ -95,16 +95,22 @@ class MeshExport:
         rows |= {node.id: row for row, node in enumerate(new, len(sites))}
         more, notices = _sites_of(new)
         sites = sites.extended(more)
+        if LAST_HEARD in sites.columns:
+            ids = sites.columns[NODE_ID].tolist()
+            now = [
+                self.nodes[it].columns.get(LAST_HEARD, "") if it in self.nodes else "" for it in ids
+            ]
+            times = list(map(max, now, sites.columns[LAST_HEARD].tolist()))
+            sites = sites.with_columns({**sites.columns, LAST_HEARD: times})
         links = [it for it in self.links if it[0] != it[1] and it[0] in rows and it[1] in rows]
+        pairs = np.array([(rows[it[0]], rows[it[1]]) for it in links], np.int64).reshape(-1, 2)
         heard = HeardLinks(
-            np.array([(rows[one], rows[other]) for one, other, _ in links], np.int64).reshape(
-                -1, 2
-            ),
-            np.array([snr for _, _, snr in links], float),
-            np.ones(len(links), bool),
+            pairs, np.array([it[2] for it in links], float), np.ones(len(links), bool)
         )
         said = f"Read a {self.firmware} mesh: {counted(len(new), 'node')}"
-        said += f", and {counted(len(np.unique(np.sort(heard.pairs), axis=0)), 'heard link')}."
+        said += f", and {counted(len(np.unique(np.sort(pairs), axis=0)), 'heard link')}."
+        if self.firmware == MESHCORE and not self.links:
+            said += " Its links are in the neighbour graph: add that file too."
         if lacking := len(self.nodes.keys() - rows.keys()):
             said += f" Left out: {counted(lacking, 'node')} with no position."
         return replace(sites, heard=sites.heard.extended(heard)), [said, *notices]

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
+from planner.files.readers.coordinates import number as number_in
+
 Record = dict[str, Any]
 Cells = dict[str, str]  # a node's fields as text, by heading; those of "user" have no prefix
 Report = tuple[Any, Any, Any]  # of a heard link: the sender's id, the receiver's, and any SNR
@@ -31,7 +33,8 @@ def records(value: Any, key: str = "id") -> list[Record]:
 
 
 def number(value: Any) -> float | None:
-    """Return a JSON number as it is, and None for anything else."""
+    """Return a JSON number, even one in quotes, and None for anything else."""
+    value = number_in(value, ".") if isinstance(value, str) else value
     return value if type(value) in (int, float) and abs(value) < 1e15 else None
 
 
@@ -44,7 +47,7 @@ def _heard_directly(document: Record, nodes: list[Record]) -> Iterator[Report]:
     own = _own_node(document, nodes)
     for node in nodes:
         if number(node.get("hopsAway")) == 0 and node.get("viaMqtt") is not True:
-            yield node.get("num"), own, node.get("snr") or None
+            yield node.get("num"), own, number(node.get("snr")) or None
 
 
 def _neighbours(field: str, key: str) -> Callable[[Record, list[Record]], Iterator[Report]]:
@@ -54,7 +57,7 @@ def _neighbours(field: str, key: str) -> Callable[[Record, list[Record]], Iterat
         for node in nodes:
             for neighbour in records(node.get(field), key):
                 if number(neighbour.get("snr")):
-                    yield neighbour.get(key), node.get(key), neighbour["snr"]
+                    yield neighbour.get(key), node.get(key), number(neighbour["snr"])
 
     return reports
 

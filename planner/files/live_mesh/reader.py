@@ -24,8 +24,7 @@ _ID_LENGTH = 16  # of a MeshCore key's 64 digits, which is enough to tell nodes 
 
 def export_in(document: Any) -> MeshExport | None:
     """Return the mesh in parsed JSON, or None if that is in none of the `FORMATS`."""
-    if not isinstance(document, dict):
-        return None
+    document = document if isinstance(document, dict) else {"nodes": document}
     nodes = records(document.get("nodes", document))
     for kind in FORMATS:
         if any(mark <= node.keys() for node in nodes for mark in kind.marks):
@@ -78,7 +77,8 @@ def _node(kind: MeshFormat, record: Record) -> Node:
 
 
 def _id(value: Any) -> str:
-    return cell_text(value).lower()[:_ID_LENGTH] if type(value) in (str, int) else ""
+    text = cell_text(value) if type(value) in (str, int, float) else ""
+    return text.removesuffix(".0").lower()[:_ID_LENGTH]
 
 
 def _position(kind: MeshFormat, cells: Cells) -> tuple[float, float] | None:
@@ -93,8 +93,7 @@ def _position(kind: MeshFormat, cells: Cells) -> tuple[float, float] | None:
 def _time_text(value: Any) -> str:
     """Return a time to the minute in UTC, as ISO 8601; empty if there is none to be read."""
     with suppress(TypeError, ValueError, OverflowError, OSError):
-        time = (
-            datetime.fromtimestamp(value, UTC) if number(value) else datetime.fromisoformat(value)
-        )
+        seconds = number(value)
+        time = datetime.fromtimestamp(seconds, UTC) if seconds else datetime.fromisoformat(value)
         return f"{time.replace(tzinfo=time.tzinfo or UTC).astimezone(UTC):%Y-%m-%dT%H:%M}"
     return ""

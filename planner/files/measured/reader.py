@@ -18,6 +18,7 @@ from planner.files.readers.headings import SURELY_A_NAME, name_rank
 from planner.files.readers.link_columns import LinkColumns, link_columns
 from planner.files.readers.tables.raw_table import RawTable, header_candidates, is_blank
 from planner.files.suspects import are_above_sea
+from planner.files.writers.contents import GRADE, MARGIN
 from planner.geometry.arrays import Floats, Ints, Mask
 from planner.model.links.path_loss import PathLoss
 from planner.model.places.site_figures import GAIN, HEIGHT, SENSITIVITY
@@ -81,6 +82,8 @@ def _headed(tables: Iterable[RawTable]) -> tuple[RawTable, int, LinkColumns]:
     for table in tables:
         for header in header_candidates(table.top):
             if (columns := link_columns(table.top[header])).has_ends:
+                if {MARGIN, GRADE} <= set(columns.headings):
+                    raise PlannerError("It holds a plan's own predictions, and no measurements.")
                 if columns.has_levels:
                     return table, header, columns
                 lacking = "a loss or a signal"

@@ -90,7 +90,9 @@ class LinkRows:
 
     def positions(self, x: int | None = None, y: int | None = None) -> Floats:
         """Return the degrees in these columns, or in those that a site list would use; else NaN."""
-        table = RawTable([self.columns.headings, *self.cells[:2000]], iter(()), lambda: 0)
+        names = {end.name for end in self.columns.ends}  # a site list refuses "from" and "to"
+        titles = ["" if at in names else it for at, it in enumerate(self.columns.headings)]
+        table = RawTable([titles, *self.cells[:2000]], iter(()), lambda: 0)
         options = ImportOptions(x, y, name_column="", height_column="", geographic=True)
         layout = infer_layout(table, options, True, frozenset())
         self.notices += [each for each in layout.notices if each not in self.notices]

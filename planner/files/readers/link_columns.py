@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from planner.files.readers import antenna_heights
-from planner.files.readers.headings import meaning, names_both_axes, words_of
+from planner.files.readers.headings import meaning, words_of
 
 SENDER = frozenset(("a", "1", "tx", "from", "sender", "transmitter", "start", "src", "source"))
 RECEIVER = frozenset(("b", "2", "rx", "to", "receiver", "end", "dst", "dest", "destination"))
@@ -62,10 +62,8 @@ class LinkColumns(NamedTuple):
 
     @property
     def has_one_position(self) -> bool:
-        is_placed = names_both_axes(self.headings) or any(
-            (sense := meaning(it)) and sense.axis in ("xy", "yx") for it in self.headings
-        )
-        return is_placed and not self.has_positions
+        axes = [it.axis for it in map(meaning, self.headings) if it and it.sureness > 1]
+        return sorted(axes) in (["x", "y"], ["xy"], ["yx"]) and not self.has_positions
 
     @property
     def has_ends(self) -> bool:
@@ -128,7 +126,8 @@ def _positions_by_mark(words: list[list[str]]) -> list[tuple[set[str], int | Non
     wholes = {}
     for at, own in enumerate(words):
         if (sense := meaning(" ".join(own))) and sense.axis in ("x", "y") and sense.degrees:
-            axes.setdefault(frozenset(sense.rest) - _OF_A_POSITION, {}).setdefault(sense.axis, at)
+            rest = sense.rest[:-1] if own[-1] in (*"nsew",) and len(own) > 2 else sense.rest
+            axes.setdefault(frozenset(rest) - _OF_A_POSITION, {}).setdefault(sense.axis, at)
         elif sense and sense.axis not in ("x", "y") and (mark := (SENDER | RECEIVER) & set(own)):
             wholes[mark] = {"x": at, "y": at}
     ends = [(set(mark), it["x"], it["y"]) for mark, it in (axes or wholes).items() if len(it) == 2]

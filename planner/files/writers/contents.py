@@ -168,7 +168,7 @@ def link_batches(scenario: Scenario, plan: Plan | None) -> Iterator[list[Link]]:
         if plan.forecast is None:
             return (repeat({}),)
         forecast = table.forecast(rows)
-        losses, margins = forecast.losses, forecast.margins(radio)
+        losses, margins = forecast.stated_losses, forecast.stated_margins(radio)
         signals, chances = forecast.signals(radio), forecast.chances(radio)
         figures: list[Sequence[Any]] = [
             known(losses.round(2)),

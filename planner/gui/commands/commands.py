@@ -43,7 +43,8 @@ class Commands:
         roads = [path for path in paths if path.suffix.lower() == ".pbf"]
         sites = [path for path in paths if path not in (*pictures, *roads)]
         # Opening replaces the scenario, so all that is added to it comes afterwards.
-        steps = [partial(self.loader.open_together, sites, kind)] if sites else []
+        open_sites = partial(self.loader.open_together, kind=kind)
+        steps = [partial(self.measuring.take_among, sites, open_sites)] if sites else []
         steps += [partial(self.scenario.set_picture, path) for path in pictures[:1]]
         steps += [partial(self.covering.import_within, path) for path in roads]
         if left_out := ", ".join(path.name for path in pictures[1:]):

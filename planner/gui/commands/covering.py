@@ -4,15 +4,19 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QComboBox
 
 from planner.files import targets
+from planner.files.elevation.area import Area, area_around
 from planner.files.opening import SITE_SUFFIXES, ZONE_SUFFIXES, gather_shapes
 from planner.files.readers.layers.shapes import ShapeGatherer
 from planner.files.scenario.reader import Saved
 from planner.files.site_list import ImportOptions, SiteList
+from planner.geometry.arrays import Floats
 from planner.geometry.surface import Surface, surface_for
 from planner.gui.commands.parts import Parts
 from planner.gui.dialogs import prompts
@@ -26,11 +30,24 @@ from planner.model.scenario import Scenario
 _ALIKE = "Each counts alike"
 
 
+class _Extract(NamedTuple):
+    """A file of which only the roads round the sites were read."""
+
+    path: Path
+    area: Area
+    road: Floats  # the last that it added, by which it is known to be in the scenario
+
+
 class CoverCommands:
     """The commands that import or remove what to cover, and where relays may stand."""
 
     def __init__(self, parts: Parts) -> None:
         self._parts, self._workspace, self._editor = parts, parts.workspace, parts.workspace.editor
+        self._extracts: list[_Extract] = []
+        self._at_rest = QTimer(parts.workspace, singleShot=True, interval=300)
+        self._at_rest.timeout.connect(self._read_more_roads)
+        parts.workspace.document.changed.connect(self._at_rest.start)
+        parts.workspace.document.replaced.connect(self._extracts.clear)
 
     def choose_target(self) -> None:
         """Ask for a file of areas, routes or points to cover, and import it."""
@@ -47,10 +64,12 @@ class CoverCommands:
         settled = scenario.geographic or not scenario.is_blank
         options = ImportOptions(prefer_geographic=scenario.geographic if settled else None)
 
+        around, view = scenario.every_place, self._parts.views.plan_view.view
+        if scenario.geographic and len(around) and view.surface.geographic:
+            around = np.vstack([around, Area(*view.bounds()).corners])
+
         def read(channel: Channel) -> targets.Found:
-            return targets.read_wanted(
-                path, options, notices, scenario.every_place, channel.progress
-            )
+            return targets.read_wanted(path, options, notices, around, channel.progress)
 
         def arrived(found: targets.Found) -> None:
             column = self._weight_column(found) if not isinstance(found, Saved) else _ALIKE
@@ -75,8 +94,24 @@ class CoverCommands:
             self._change(
                 "add land or ways for relays", now, with_allowed_shapes(now, found[0]), found[1]
             )
+            within = self._workspace.scenario.rules.within
+            if within and path.suffix.lower() == ".pbf" and len(places := scenario.every_place):
+                self._extracts.append(_Extract(path, area_around(places), within.lines[-1]))
 
         self._import(path, read, arrived)
+
+    def _read_more_roads(self) -> None:
+        """Read an extract again if the scenario has grown beyond the roads that were taken."""
+        scenario = self._workspace.scenario
+        if self._extracts and self._parts.activity.busy:
+            self._at_rest.start()
+        elif self._extracts and scenario.rules.within:
+            lines = set(map(id, scenario.rules.within.lines))
+            latest = {it.path: it.area for it in self._extracts if id(it.road) in lines}
+            is_undone = self._workspace.document.history.canRedo()
+            for path, area in latest.items():
+                if not (is_undone or area.holds(scenario.every_place).all()):
+                    self.import_within(path)
 
     def remove_target(self) -> None:
         self._editor.change("remove what to cover", **with_target(self._workspace.scenario, None))

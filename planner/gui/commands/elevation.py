@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple, Self
 from weakref import WeakKeyDictionary
 
+import numpy as np
 from PySide6.QtCore import QObject, QTimer
 
 from planner.drawing.picture import short_credit
@@ -40,10 +41,10 @@ _ON_A_PLANE = (
     "Elevation needs longitudes and latitudes, and this scenario is on a plane. Start a map with "
     "File > New map, or open the stations again with their coordinate system."
 )
-_MORE_IN_FILES = "Some stations lie beyond the elevation that was read. Its files reach farther."
-_MORE_ONLINE = "Some stations lie beyond the elevation that was downloaded."
+_MORE_IN_FILES = "Some places lie beyond the elevation that was read. Its files reach farther."
+_MORE_ONLINE = "Some places lie beyond the elevation that was downloaded."
 _WIDEST_VIEW = 60.0  # degrees; a wider view says nothing of where the user's interest lies
-_MOST_CHECKED = 10_000  # stations
+_MOST_CHECKED = 10_000  # places
 
 
 class Files(NamedTuple):
@@ -63,8 +64,7 @@ class _Arrival(NamedTuple):
 
     @classmethod
     def of(cls, ground: Ground, sites: Floats, files: Files | None = None) -> Self:
-        middle = ground.points_of(ground.size[None] / 2)
-        return cls(ground, local_radio(sites if len(sites) else middle), files)
+        return cls(ground, local_radio(sites, ground), files)
 
 
 def is_for_elevation(path: Path) -> bool:
@@ -91,6 +91,7 @@ class ElevationCommands(QObject):
         self._at_rest = QTimer(self, singleShot=True, interval=300)
         self._at_rest.timeout.connect(self._offer_more)
         self._document.changed.connect(self._follow_scenario)
+        self._workspace.pointer.changed.connect(self._at_rest.start)
 
     def choose(self) -> None:
         """Ask for elevation files, and open them."""
@@ -112,7 +113,7 @@ class ElevationCommands(QObject):
 
         def start() -> None:
             files, known = Files(tuple(paths)), self._known_files()
-            if known and known.options == files.options and len(self._stations_off_ground()):
+            if known and known.options == files.options and len(self._off_ground(self._sites())):
                 files = Files(tuple(dict.fromkeys((*paths, *known.paths))))
             self._read("add elevation", files)
 
@@ -175,7 +176,9 @@ class ElevationCommands(QObject):
         return self._clients[address]
 
     def _sites(self) -> Floats:
-        return self._workspace.scenario.every_place
+        """Return all that elevation should reach, with any place that the user points at."""
+        places, pointed = self._workspace.scenario.every_place, self._workspace.pointer.place
+        return places if pointed is None else np.vstack([places, pointed])
 
     def _known_files(self) -> Files | None:
         ground = self._workspace.scenario.ground
@@ -266,23 +269,24 @@ class ElevationCommands(QObject):
         if ground:
             self._at_rest.start()
 
-    def _stations_off_ground(self) -> Floats:
-        """Return the stations and pins that lie off the ground, of a sample if they are many."""
-        scenario = self._workspace.scenario
-        if not (scenario.ground and len(scenario.stations)):
+    def _off_ground(self, places: Floats) -> Floats:
+        """Return the places that lie off the ground, of a sample if they are many."""
+        if not ((ground := self._workspace.scenario.ground) and len(places)):
             return NO_POINTS
-        # From the last, which is the newest.
-        points = scenario.fixed_points[:: -1 - len(scenario.stations) // _MOST_CHECKED]
-        off: Floats = points[~scenario.ground.holds(scenario.ground.cells_of(points))]
-        return off
+        points = places[:: -1 - len(places) // _MOST_CHECKED]  # from the last, which is the newest
+        return np.asarray(points[~ground.holds(ground.cells_of(points))])
 
     def _offer_more(self) -> None:
-        """Offer more elevation if stations lie beyond it: once, until all are on it again."""
+        """Read more of the files if the scenario has come to need it; else offer more, once."""
         files, offer = self._known_files(), ""
-        off = self._stations_off_ground() if files or self._is_downloaded() else NO_POINTS
+        off = self._off_ground(self._sites()) if files or self._is_downloaded() else NO_POINTS
         if files and any(area.holds(off).any() for area in files.areas):
-            offer = _MORE_IN_FILES
-            remedy = {"Read the rest": partial(self._read, "extend the elevation", files)}
+            offer, read = _MORE_IN_FILES, partial(self._read, "extend the elevation", files)
+            remedy = {"Read the rest": read}
+            # Unasked, it would undo an undo, or move the plan for a place that is only pointed at.
+            is_needed = len(off) > (self._workspace.pointer.place is not None)
+            if is_needed and offer != self._offered and not self._document.history.canRedo():
+                read()
         elif len(off) and not files:
             offer, remedy = _MORE_ONLINE, {"Get elevation…": partial(self.download)}
         if offer != self._offered:

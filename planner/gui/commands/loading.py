@@ -12,6 +12,7 @@ from planner.drawing.picture import decoded
 from planner.drawing.selection import Kind
 from planner.errors import PlannerError
 from planner.files.elevation.finding import ELEVATION_SUFFIXES
+from planner.files.live_mesh.export import NODE_ID
 from planner.files.live_mesh.site_list import MeshList, joined_to
 from planner.files.opening import (
     SITE_SUFFIXES,
@@ -102,12 +103,16 @@ class Loader:
         """
 
         def arrived(found: Saved | SiteList, stamp: Stamp) -> None:
-            self._saver.confirm_unsaved_then(partial(self._opened, path, found, stamp, as_copy))
+            if isinstance(found, MeshList) and not found.export.nodes:
+                self._document.note_inputs(path)
+                self._add(Kind.STATION, found)
+            else:
+                self._saver.confirm_unsaved_then(partial(self._opened, path, found, stamp, as_copy))
 
         if is_for_elevation(path):
             self._elevation.open([path])
         else:
-            self._read(path, arrived)
+            self._read(path, arrived, ImportOptions(joins_mesh=self._has_mesh))
 
     def restore(self, path: Path, origin: Origin, then: Callable[[], None]) -> None:
         """Open autosaved work as an unsaved scenario, and then call `then`."""
@@ -164,7 +169,12 @@ class Loader:
             prefer_geographic=scenario.geographic if settled else None,
             near=tuple(points[0].tolist()) if scenario.geographic and len(points) else None,
             as_candidates=kind is Kind.CANDIDATE,
+            joins_mesh=self._has_mesh and kind is Kind.STATION,
         )
+
+    @property
+    def _has_mesh(self) -> bool:
+        return NODE_ID in self._workspace.scenario.stations.columns
 
     def _read(self, path: Path, then: _Then, options: ImportOptions = _GUESS) -> None:
         """Read a file on a worker, preview it if it is a table, and hand the result to `then`."""
@@ -187,7 +197,6 @@ class Loader:
         if isinstance(found, SiteList):
             self._replace(Saved(scenario_of(found), None), Origin(path.stem))
             self._document.note_inputs(path)
-            self._workspace.set_tool(Kind.STATION, adding=not isinstance(found, MeshList))
             self._review(Kind.STATION, found)
         elif as_copy:
             self._replace(found, Origin(example_title(path)))
@@ -199,7 +208,7 @@ class Loader:
     def _replace(self, saved: Saved, origin: Origin, modified: bool = False) -> None:
         """Replace the open document with `saved`, and post its notices."""
         self._notices.clear()
-        self._workspace.set_tool(Kind.STATION)
+        self._workspace.set_tool(Kind.STATION, adding=not saved.scenario.goal.stands)
         self._document.replace(saved.scenario, origin.title, origin.path, saved.plan, modified)
         self._document.stamp = origin.stamp
         is_own_work = origin.path or modified  # and not a copy of an example
@@ -222,7 +231,11 @@ class Loader:
         gesture, text = object(), f"add {counted(len(found.sites), kind.value)}"
         self._editor.change(text, gesture, surface=found.surface)
         sites = self._editor.sites(kind)
-        sites = joined_to(sites, found) if kind is Kind.STATION else sites.extended(found.sites)
+        if kind is Kind.STATION:
+            sites, notices = joined_to(sites, found)
+            found = replace(found, notices=tuple(notices))
+        else:
+            sites = sites.extended(found.sites)
         self._editor.set_sites(text, kind, sites, gesture)
         self._views.surface.fit()
         self._review(kind, found)

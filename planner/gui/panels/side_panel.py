@@ -36,6 +36,8 @@ class SidePanel(QWidget):
         self.form, self.terrain = QuestionForm(), TerrainForm(workspace)
         self.network, self.cover = NetworkForm(workspace), CoverForm(workspace)
         self.mesh = MeshForm(workspace)
+        workspace.pointer.changed.connect(partial(self._scroll_to, self.mesh.pointed))
+        workspace.next_repeaters.changed.connect(partial(self._scroll_to, self.mesh.about_place))
         self.on_land = QCheckBox("Keep relays on land")
         self.only_candidates = QCheckBox("Only on candidate sites")
         self.unpin = button("", self._unpin_all, "small")
@@ -104,11 +106,13 @@ class SidePanel(QWidget):
         self._share_height()
 
     def _show_network(self, is_open: bool) -> None:
-        """Scroll to the network form as it unfolds, since it is last and may be out of view."""
         if is_open:
-            QTimer.singleShot(
-                30, self, partial(self.controls.ensureWidgetVisible, self.network, 0, 0)
-            )
+            self._scroll_to(self.network)
+
+    def _scroll_to(self, part: QWidget) -> None:
+        """Bring a part of the controls into view once it has unfolded, if it shows."""
+        scroll = partial(self.controls.ensureWidgetVisible, part, 0, 0)
+        QTimer.singleShot(30, self, lambda: part.isVisible() and scroll())
 
     def _note_longest_link(self) -> None:
         if plan := self._workspace.runner.plan:

@@ -19,7 +19,7 @@ from planner.gui.state.following import variants_following
 from planner.model.naming import named
 from planner.model.places.rules import Zone
 from planner.model.places.shapes import Shapes
-from planner.model.places.site_figures import SiteFigure
+from planner.model.places.site_figures import HEIGHT, SiteFigure
 from planner.model.places.sites import Role, Sites
 from planner.model.plan import Plan
 from planner.model.prices import EXAMPLE_PRICES, PriceList
@@ -209,6 +209,16 @@ class Editor(QObject):
         self.set_sites("pin a relay", Kind.RELAY, rules.pins.extended(pin), gesture)
         if self.scenario is not scenario:
             self.noticed.emit(f"Pinned {name}, so that it stays where it is.")
+
+    @_refusable
+    def raise_antenna(self, kind: Kind, site: Ints, height: float) -> None:
+        """Give a site a new mast. What it has heard so far still counts for its old one."""
+        if kind is not Kind.STATION:
+            return self.set_figures(kind, site, {HEIGHT: height})
+        stations = self.scenario.stations
+        before = stations.heights(self.scenario.terrain.station_height)[site]
+        raised = stations.with_heights_as_heard(site, before).with_figure(HEIGHT, site, height)
+        return self.set_sites(f"change a site's {HEIGHT.noun}", kind, raised)
 
     @_refusable
     def set_figures(self, kind: Kind, indices: Ints, values: dict[SiteFigure, float]) -> None:

@@ -223,8 +223,8 @@ class _Links(Contents):
                 return TableColumn(title, lambda at: of(forecast(at)), style, None, caption)
 
             self.columns += [
-                figures("Loss (dB)", ".1f", lambda links: links.losses),
-                figures(_MARGIN, ".1f", lambda links: links.margins(radio)),
+                figures("Loss (dB)", ".1f", lambda links: links.stated_losses),
+                figures(_MARGIN, ".1f", lambda links: links.stated_margins(radio)),
                 TableColumn("Grade", lambda rows: _GRADE_NAMES[self._grades(rows)]),
                 figures("Signal (dBm)", "z.0f", lambda links: links.signals(radio)),
                 TableColumn("Chance", self._chances, ranks=lambda at: forecast(at).chances(radio)),

@@ -26,7 +26,11 @@ def tried_links(scenario: Scenario) -> tuple[Ints, Mask]:
     if scenario.ground:  # without, no radio has been chosen
         kept &= evidence.in_band(model.radio.frequency)
     links, numbers = np.unique(ends[kept], axis=0, return_inverse=True)
-    return links, ~mostly_failed(numbers.ravel(), evidence.failed[kept])
+    works, radio = ~mostly_failed(numbers.ravel(), evidence.failed[kept]), model.radio
+    if scenario.ground:  # a level may have been measured that this radio could not hear
+        bearable = radio.max_loss + radio.fade_margin + radio.noise
+        works &= model.costs(scenario.rules.pinned_relays, links) <= bearable
+    return links, works
 
 
 def predicted_links(scenario: Scenario, tried: Ints, stop: Stop = NEVER) -> tuple[Ints, Floats]:

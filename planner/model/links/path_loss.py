@@ -16,7 +16,7 @@ from planner.model.links.terrain import Terrain
 from planner.model.places import site_figures
 from planner.model.places.rules import Rules
 from planner.model.places.site_figures import GAIN, HEIGHT, POWER, RADIO_FIGURES, SENSITIVITY
-from planner.model.places.sites import BLUR, Sites
+from planner.model.places.sites import BLUR, HEARD_AT, Sites
 from planner.model.reasons import Reason
 from planner.model.units import LossFormat
 from planner.terrain.antennas import (
@@ -101,6 +101,8 @@ class PathLoss(LinkModel):
         if not len(stations.heard):
             return measured
         equipment = self.equipment_of(stations, self.terrain.station_height)
+        then = stations.numbers_in(HEARD_AT)
+        equipment[:, MAST] = np.where(np.isnan(then), equipment[:, MAST], then)
         heard = heard_as_measured(stations, equipment, self.radio)
         return Measurements(np.concatenate([measured.table, heard.table]))
 
@@ -187,6 +189,7 @@ class PathLoss(LinkModel):
             np.append(self._measured.sides > 0, False)[entries],
             is_blocked,
             np.append(self._measured.heard, False)[entries],
+            np.append(self._measured.sides < 0, False)[entries],
             self._allowances(entries, losses - better),
             shifts,
             variances,
@@ -205,10 +208,13 @@ class PathLoss(LinkModel):
             self.forecast(relays, link[None]),
         )
 
-    @property
+    @cached_property
     def measured_cells(self) -> Points:
-        """The cells of the sites whose links were measured. An antenna there counts as the site."""
-        return self._measured.ends.ravel()
+        """The cells of the `fixed_sites` that were tried. An antenna there counts as the site."""
+        if not self.learns:
+            return np.empty(0, complex)
+        fixed = as_complex(self.ground.cells_of(self.fixed_sites.points))
+        return np.intersect1d(self.calibration.links.ends, fixed)
 
     def measured_among(self, rows: Points, columns: Points) -> Ints:
         """Return the (m, 2) pairs of one of `rows` and one of `columns` that were measured."""
@@ -304,7 +310,10 @@ class PathLoss(LinkModel):
             and self.terrain.station_height == other.terrain.station_height
             and self.stations.has_figures_of(other.stations)
             and self.stations.heard == other.stations.heard
-            and self.stations.columns.get(BLUR) is other.stations.columns.get(BLUR)
+            and all(
+                self.stations.columns.get(it) is other.stations.columns.get(it)
+                for it in (BLUR, HEARD_AT)
+            )
             and self.terrain.measurements == other.terrain.measurements
         )
 
@@ -334,7 +343,10 @@ class PathLoss(LinkModel):
     def _with_terms(self, points: Floats, equipment: Floats) -> Floats:
         """Return the `equipment` of sites at these points, once their learnt terms are in it."""
         if self.learns and self.terrain.ground:
-            equipment[:, TERM] = self.calibration.terms_at(as_complex(self.ground.cells_of(points)))
+            cells = as_complex(self.ground.cells_of(points))
+            equipment[:, TERM] = self.calibration.terms_at(cells) * np.isin(
+                cells, self.measured_cells
+            )
         return equipment
 
     def _losses(self, antennas: Antennas, links: Ints, ceiling: float) -> tuple[Floats, Ints]:
@@ -367,7 +379,7 @@ class PathLoss(LinkModel):
         if not self.learns:
             return NO_MEASURED_LINKS
         links = self.calibration.links
-        return links.take(np.isin(links.ends, self._fixed_antennas.cells).sum(axis=1) == 2)
+        return links.take(np.isin(links.ends, self.measured_cells).sum(axis=1) == 2)
 
     @cached_property
     def _least_excess(self) -> float:

@@ -28,7 +28,7 @@ class Groups(NamedTuple):
         arcs = np.concatenate([np.flatnonzero(passes).repeat(2).reshape(-1, 2), arcs])
         members, reached = np.divmod(np.unique(arcs[:, 0] * nodes + parts[arcs[:, 1]]), nodes)
         counts = np.append(~rules.standing, np.zeros(nodes - len(rules.roles)))
-        worths = np.bincount(reached, counts[members], nodes)
+        worths = np.bincount(reached, counts[members], nodes).astype(float)
         worths[parts[gateways]] = np.inf
         joins = np.full(nodes, nodes)
         np.minimum.at(joins, members, np.argsort(np.argsort(-worths, kind="stable"))[reached])

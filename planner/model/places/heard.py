@@ -51,8 +51,14 @@ class HeardLinks:
         """Return the links between the sites that are `kept`, by their rows among those."""
         if not len(self):
             return self
-        links = self.take(kept[self.pairs[:, 0]] & kept[self.pairs[:, 1]])
-        return type(self)((kept.cumsum() - 1)[links.pairs], links.snrs, links.works)
+        # The word on a group passes to a neighbour of the site that it was said of.
+        heirs, arcs = np.arange(len(kept)), self.pairs[self.works]
+        arcs = np.concatenate([arcs, arcs[:, ::-1]])
+        arcs = arcs[~kept[arcs[:, 0]] & kept[arcs[:, 1]]]
+        heirs[arcs[:, 0]] = arcs[:, 1]
+        pairs = np.where(self.works[:, None], self.pairs, heirs[self.pairs])
+        links = type(self)((kept.cumsum() - 1)[pairs], self.snrs, self.works)
+        return links.take(kept[pairs].all(axis=1) & (pairs[:, 0] != pairs[:, 1]))
 
     def extended(self, more: "HeardLinks", first: int = 0) -> Self:
         """Return these and `more`, whose rows count from `first`. A pair keeps its last report."""
@@ -60,7 +66,8 @@ class HeardLinks:
             return self
         pairs = np.concatenate([self.pairs, more.pairs + first])
         both = type(self)(pairs, np.append(self.snrs, more.snrs), np.append(self.works, more.works))
-        lasts = np.sort(len(pairs) - 1 - np.unique(pairs[::-1], return_index=True, axis=0)[1])
+        keys = np.column_stack([pairs, both.works])[::-1]
+        lasts = np.sort(len(pairs) - 1 - np.unique(keys, return_index=True, axis=0)[1])
         return both.take(lasts[np.argsort(~both.works[lasts], kind="stable")])  # as a file has them
 
 

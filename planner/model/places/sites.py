@@ -24,7 +24,8 @@ from planner.model.places.site_figures import (
 Names = NDArray[Any]  # of dtype TEXT
 TEXT = np.dtypes.StringDType()
 BLUR = "blurred_by_m"  # the column of how far a site may be from its position, along each axis
-_HAIR = 1e-9  # degrees
+HEARD_AT = "heard_at_height_m"  # the column of an antenna's height when heard, if changed since
+_HAIR = 5e-8  # degrees; a millionth of the coarsest cell
 
 
 class Role(IntEnum):
@@ -166,11 +167,22 @@ class Sites:
     @cached_property
     def blurs(self) -> Floats:
         """For each site, the metres by which its position was blurred; mostly 0."""
-        blurs = np.zeros(len(self))
-        if (cells := self.columns.get(BLUR)) is not None:
-            is_number = np.strings.isdecimal(cells) & (np.strings.str_len(cells) < 7)
-            blurs[is_number] = cells[is_number].astype(np.int64)
-        return frozen(blurs)
+        return frozen(np.nan_to_num(self.numbers_in(BLUR)))
+
+    def numbers_in(self, column: str) -> Floats:
+        """Return the plain, positive number in each cell of a further column, or else NaN."""
+        numbers = np.full(len(self), np.nan)
+        if (cells := self.columns.get(column)) is not None:
+            digits = np.strings.replace(cells, ".", "", 1)
+            is_number = np.strings.isdecimal(digits) & (np.strings.str_len(cells) < 9)
+            numbers[is_number] = cells[is_number].astype(float)
+        return numbers
+
+    def with_heights_as_heard(self, rows: Ints, heights: Floats) -> Self:
+        """Return the sites with the word that these were heard at such heights, unless they say."""
+        cells = np.array(self.columns.get(HEARD_AT, np.full(len(self), "", TEXT)))
+        cells[rows] = np.where(cells[rows] == "", heights.round(2).astype(TEXT), cells[rows])
+        return self.with_columns({**self.columns, HEARD_AT: cells}) if len(self.heard) else self
 
     @cached_property
     def told_apart(self) -> Self:

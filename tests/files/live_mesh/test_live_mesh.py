@@ -2,6 +2,7 @@
 
 import copy
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -101,7 +102,7 @@ def test_several_exports_join_by_their_ids_in_any_order(tmp_path):
     with pytest.raises(PlannerError, match="together with the list of nodes"):
         read_file(paths[1])
     farms = read_text(exports.info([*NODES, (16, "New", 11.0, 48.0)], own=12))
-    both = joined_to(read_file(paths[2]).sites, farms)
+    both = joined_to(read_file(paths[2]).sites, farms)[0]
     assert len(both) == 5 and links_of(both) == ["Barn Farm", "Barn Mill", "Farm Mill"]
 
 
@@ -119,7 +120,10 @@ def test_stale_nodes_and_impossible_links_stay_until_the_user_says():
 def test_links_follow_their_sites_through_edits_and_a_saved_scenario(read, tmp_path):
     scenario = scenario_of(read("meshmap.json"))
     sites = told_groups_apart(scenario.stations, 3, 1)
-    assert links_of(sites.without(np.array([1]))) == ["Barn Mill"]
+    assert links_of(sites.without(np.array([1]))) == [
+        "Barn Mill",
+        "Beyond Mill",
+    ]  # the word on a group
     assert sites.extended(sites).heard.pairs.max() == 7
     with pytest.raises(PlannerError, match="'Farm' and 'Barn' are in one group"):
         told_groups_apart(sites, 1, 2)
@@ -199,3 +203,32 @@ def test_any_value_in_any_field_gives_sites_or_our_own_error(document, data):
         return
     suspects(found.sites, found.geographic)
     assert np.isfinite(found.sites.points).all()
+
+
+def test_a_later_export_keeps_nodes_fresh_and_only_those_named_are_left_out():
+    before = read_text(exports.info(exports.NODES[:3])).sites
+    text = exports.info([*exports.NODES[:2], exports.NODES[3]])
+    later = read_text(text.replace(str(exports.NOW), str(exports.NOW + 40 * 86_400)))
+    (stale,) = (it for it in suspects(later.sites, True) if "stale" in it.remedy_label)
+    assert stale.remedy(joined_to(before, later)[0]).names.tolist() == ["Mill", "Farm", "Barn"]
+
+
+def test_numbers_in_quotes_and_a_bare_list_of_nodes_read_the_same():
+    text = json.dumps(exports.meshtastic_map()["nodes"])
+    quoted = re.sub(r'(?<="snr": )(-?[\d.]+)', r'"\1"', text).replace(
+        '"node_id": 12', '"node_id": 12.0'
+    )
+    assert quoted != text
+    assert read_text(quoted).sites == read_text(json.dumps(exports.meshtastic_map())).sites
+
+
+def test_a_channels_address_is_never_shown():
+    with pytest.raises(PlannerError, match="a radio's settings") as error:
+        read_text(f"Primary channel URL: https://meshtastic.org/e/#{exports.SECRET}")
+    assert exports.SECRET not in repr(vars(error.value))
+
+
+def test_the_word_that_two_are_apart_never_takes_the_place_of_their_heard_link():
+    sites = read_text(exports.info()).sites.with_roles(np.full(4, Role.END))
+    for ends in ((0, 2), (2, 0)):
+        assert told_groups_apart(sites, *ends).heard.works.tolist() == [True, True, False]

@@ -97,14 +97,18 @@ def test_a_file_with_no_system_asks_for_one_until_it_is_right(user, tmp_path):
     assert user.scenario.ground.crs == "EPSG:25830"
 
 
-def test_the_rest_is_offered_when_a_station_leaves_the_window(user, tmp_path):
+def test_the_rest_is_read_when_a_station_leaves_the_window_and_offered_after_undo(user, tmp_path):
     user.load(scenario_of([(-71.9, 44.1), (-71.88, 44.11)], geographic=True))
     drop(user, srtm(tmp_path / "N44W072.hgt"))
     user.settle()
     user.canvas.zoom(0.05)
     user.click((-71.6, 44.25))
-    assert np.isnan(user.settle().losses).any()
+    first = user.scenario.ground
+    wait_until(lambda: user.scenario.ground is not first, 30)
+    assert not np.isnan(user.settle().losses).any()
+    user.command("Undo")
     wait_until(lambda: user.window.notices.texts, 30)
+    assert np.isnan(user.settle().losses).any()
     press(user.window.notices, "Read the rest")
     assert not np.isnan(user.settle().losses).any()
 

@@ -41,7 +41,7 @@ from planner.model.units import LossFormat, counted
 from planner.solvers.registry import ALGORITHMS
 from planner.terrain.forecast import SPREAD
 from planner.terrain.propagation import CLEARED_SHARE
-from planner.terrain.radio import MARGINAL
+from planner.terrain.radio import MARGINAL, Grade
 
 _TITLE = Style(22, bold=True)
 _NO_STREETS = Basemap()
@@ -119,10 +119,8 @@ def _write_summary(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
     pages.text(close_relays(scenario, plan), ALARM)
     pages.text(within_statement(scenario))
     if plan.forecast:
-        weakest, all_good = (
-            weakest_link(scenario, plan),
-            not plan.forecast.grades(scenario.radio).any(),
-        )
+        weakest = "" if plan.is_heard.all() else weakest_link(scenario, plan)
+        all_good = (plan.is_heard | (plan.forecast.grades(scenario.radio) == Grade.GOOD)).all()
         verdict = link_verdict(scenario, plan) + (weakest and f" The weakest loses {weakest}.")
         pages.text(verdict, STRONG if all_good else ALARM)
         pages.text(" ".join(outlook_sentences(scenario, plan)))

@@ -47,8 +47,11 @@ def write_links(pages: Pages, scenario: Scenario, plan: Plan) -> None:
         return
     ground = scenario.ground if plan.losses is not None else None
     most, order = (MOST_PROFILES, "weakest") if ground else (MOST_LINKS, "longest")
-    links = list(_links(LinkTable(scenario, plan, on_the_ground=True), slice(most)))
+    heard = int(plan.forecast.is_heard.sum()) if plan.forecast else 0  # they come last
+    table, count = LinkTable(scenario, plan, on_the_ground=True), len(plan.links) - heard
+    links = list(_links(table, slice(min(most, count))))
     said = f"The {order} come first. Bearings are clockwise from {scenario.surface.north}."
+    said += f" The CSV export also has {counted(heard, 'heard link')}." if heard else ""
     if plan.metric == "rectilinear":
         said += " Lengths are along the grid, and bearings along the straight line."
     pages.heading("Links", 190 if ground else 80)
@@ -64,8 +67,8 @@ def write_links(pages: Pages, scenario: Scenario, plan: Plan) -> None:
         figures = (Column(title, True) for title in ("Length", "Bearing", "Bearing back"))
         rows = [Row([*link.names, link.length, *link.bearings]) for link in links]
         pages.table([Column("From"), Column("To"), *figures], rows)
-    if len(plan.links) > most:
-        left = counted(len(plan.links) - most, "more link")
+    if count > most:
+        left = counted(count - most, "more link")
         pages.skip(4)
         pages.text(f"This list is cut short: it leaves out {left}. The CSV export has all.", STRONG)
 

@@ -29,7 +29,7 @@ def write_purchases(pages: Pages, scenario: Scenario, plan: Plan) -> None:
         titles, *steps = build_table(scenario, plan)
         columns = [Column(title, title in ("Price", "So far")) for title in titles]
         pages.table(columns, list(map(Row, steps)))
-    if len(plan.left_out):
+    if len(plan.left_out) and not plan.goal.stands:
         pages.heading("Left out")
         pages.text(
             "Each figure is the cheapest way that was found to join that one station.", QUIET

@@ -7,9 +7,10 @@ import numpy as np
 from planner.drawing.export.report.pages import ALARM, QUIET, STRONG, Column, Pages, Row
 from planner.drawing.wording.summary import relay_figures
 from planner.files.chunks import names_of
+from planner.files.live_mesh.export import LAST_HEARD, NODE_ID
 from planner.files.writers.contents import ANTENNA, site_fields
 from planner.model.places.site_figures import HEIGHT
-from planner.model.places.sites import Role, Sites
+from planner.model.places.sites import BLUR, HEARD_AT, Role, Sites
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.model.tables import SiteTable
@@ -23,6 +24,7 @@ _ROLES = {
     Role.STANDING: "Standing repeater",
 }
 _LONGEST_CELL = 300
+_OF_A_NODE = NODE_ID, LAST_HEARD, BLUR, HEARD_AT
 
 
 def write_sites(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
@@ -103,7 +105,8 @@ def _own_cells(sites: Sites, index: int) -> str:
         for figure, values in sites.own_figures.items()
         if figure is not HEIGHT and not np.isnan(values[index])
     ]
-    cells += [(heading, str(column[index])) for heading, column in sites.columns.items()]
+    told = _OF_A_NODE if LAST_HEARD in sites.columns else sites.columns  # an export has dozens
+    cells += [(it, str(column[index])) for it, column in sites.columns.items() if it in told]
     return "  ·  ".join(f"{heading}: {short(cell)}" for heading, cell in cells if cell)
 
 

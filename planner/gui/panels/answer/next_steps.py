@@ -15,7 +15,6 @@ from planner.gui.panels.forms.question import terrain_refusal
 from planner.gui.state.editor import Editor
 from planner.gui.state.runner import Outcome
 from planner.gui.state.workspace import Workspace
-from planner.model.places.site_figures import HEIGHT
 from planner.model.plan import Plan
 from planner.model.question import TERRAIN
 from planner.model.revising import as_it_stands, in_metric, joining_most, limit_for, to_join_most
@@ -44,11 +43,14 @@ def next_steps(workspace: Workspace, plan: Plan | None) -> list[NextStep]:
         steps += [NextStep(*remedy) for remedy in _remedies(workspace.editor, current).items()]
     if current and current.stopped and not runner.busy:
         steps.append(NextStep("Solve again", runner.solve_again, urged=False))
-    steps += _steps_to_better_plan(workspace, plan)
     if workspace.scenario.goal.stands:
+        if plan and plan.broken and plan.goal.limit < np.inf:
+            take = partial(workspace.editor.ask_for, as_it_stands=False)
+            steps.append(NextStep("Add relays to keep it", take, "The fewest that keep the rules"))
         outlook = workspace.weak_points.outlook
         to_test = outlook.odds.to_test[:1] if outlook and outlook.odds else ()
         return steps + [_show_link(workspace, "Show the link to test first", it) for it in to_test]
+    steps += _steps_to_better_plan(workspace, plan)
     if plan and not len(plan.relays) and len(workspace.scenario.stations.heard):
         take = partial(
             workspace.editor.ask, as_it_stands(workspace.scenario.question, workspace.scenario)
@@ -96,7 +98,7 @@ def _terrain_steps(workspace: Workspace) -> list[NextStep]:
         steps.append(
             NextStep(
                 f"Raise {fitted(name, 100, 13)[0]} to {change.after:.3g} m: +{change.gain:.0f} dB",
-                partial(workspace.editor.set_figures, kind, site, {HEIGHT: change.after}),
+                partial(workspace.editor.raise_antenna, kind, site, change.after),
                 higher_antenna_text(change, name),
                 urged=False,
             )
@@ -106,7 +108,7 @@ def _terrain_steps(workspace: Workspace) -> list[NextStep]:
     if is_over and not grade_counts(plan, workspace.scenario.radio)[Grade.FAILING]:
         back = partial(workspace.editor.ask_for, max_loss=limit)
         steps.append(NextStep("Use link budget", back, "The loss limit is above it", urged=False))
-    weakest = int(plan.forecast.net_losses.argmax())
+    weakest = int(plan.forecast.worst_first()[0])
     return [*steps, _show_link(workspace, "Show the weakest link", weakest)]
 
 

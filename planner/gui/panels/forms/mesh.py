@@ -21,6 +21,7 @@ from planner.model.places.site_figures import HEIGHT
 from planner.model.places.sites import Sites
 
 _HOW_TO_POINT = "Click a place on the map, or find it with Go to. Escape ends this."
+_HOW_TO_CHOOSE = "Choose one to pin a relay there. Of equals, the surest comes first."
 
 
 class MeshForm(QWidget):
@@ -37,9 +38,9 @@ class MeshForm(QWidget):
         self.add_station = button("Add it as a station", self._add_station, "small")
         done = button("Done", self._stop_pointing, "small")
         answer = column(self.about_point, row(self.add_station, STRETCH, done), margin=7, spacing=4)
-        self._pointed = frame("notice", answer)
+        self.pointed = frame("notice", answer)
         parts = self.find_next, *self.places, self.about_place, self.point
-        self.setLayout(column(*parts, self._pointed, self.apart, spacing=5))
+        self.setLayout(column(*parts, self.pointed, self.apart, spacing=5))
         for at, place in enumerate(self.places):
             place.setAutoExclusive(False)  # since none need be chosen
             place.clicked.connect(partial(self._choose, at))
@@ -61,7 +62,7 @@ class MeshForm(QWidget):
         for question in (self.find_next, self.point):
             question.setVisible(stands and has_ground)
         self.apart.setVisible(stands and bool(workspace.stations_in_doubt))
-        self._pointed.setVisible(is_pointing)
+        self.pointed.setVisible(is_pointing)
         self.about_point.setText(pointer.text or _HOW_TO_POINT)
         self.add_station.setEnabled(pointer.answer is not None)
         self._show_repeaters()
@@ -70,7 +71,7 @@ class MeshForm(QWidget):
         """Show a choice for each place that was found, and what the chosen one does."""
         repeaters, found, about = self._repeaters, self._repeaters.found or [], ""
         if repeaters.is_wanted:
-            about = "Choose one to pin a relay there." if found else words.NO_REPEATER
+            about = _HOW_TO_CHOOSE if found else words.NO_REPEATER
             about = repeaters.error or ("Looking…" if repeaters.found is None else about)
         for at, place in enumerate(self.places):
             place.setVisible(at < len(found))

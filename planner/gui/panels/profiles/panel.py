@@ -53,7 +53,8 @@ class ProfileCard(QWidget):
         scenario, profile = self._workspace.scenario, link.profile
         forecast, radio, show = profile.forecast, scenario.radio, scenario.length_format
         grade = Grade(int(forecast.grades(radio)[0]))
-        figures = f"{grade_style(grade, colours()).label} · {loss_and_margin(forecast, 0, radio)}"
+        label, said = grade_style(grade, colours()).label, loss_and_margin(forecast, 0, radio)
+        figures = label + (said.removeprefix("heard") if grade == Grade.HEARD else f" · {said}")
         expected = expectation(forecast, radio)
         # A new plan mostly repeats what the edit before it has already shown.
         facts = link.names, profile.ends.tobytes(), profile.masts, profile.ground.tobytes()
