@@ -78,7 +78,7 @@ def read_zones(
 
     For a plane, coordinates are taken as they stand.
     """
-    from planner.files.stray_zones import stray_warnings  # it needs shapely
+    from planner.model.doubts.stray_zones import stray_warnings  # it needs shapely
 
     with opened(path) as source:
         gatherer, surface = ZoneGatherer(geographic, epsg), surface_for(geographic)

@@ -16,9 +16,9 @@ from planner.files.readers.levels import EMPTY
 from planner.files.readers.tables.columns import columns_titled
 from planner.files.scenario.reader import Saved
 from planner.files.site_list import ImportOptions, SiteList
-from planner.files.suspects import suspects
 from planner.geometry.arrays import NO_POINTS, Floats
 from planner.geometry.surface import surface_for
+from planner.model.doubts.suspects import suspects
 from planner.model.places.shapes import Shapes
 from planner.model.places.sites import Sites
 from planner.model.places.target import Target, spread_over

@@ -21,10 +21,10 @@ from planner.files.readers.layers.shapes import ShapeGatherer
 from planner.files.readers.layers.zones import ZoneGatherer
 from planner.files.scenario.reader import Saved
 from planner.files.site_list import ImportOptions, SiteList
-from planner.files.suspects import suspects
 from planner.files.targets import Found, is_planar, read_wanted
 from planner.geometry.arrays import Floats
 from planner.geometry.surface import Surface, surface_for
+from planner.model.doubts.suspects import suspects
 from planner.model.places.rules import CANDIDATE_PREFIX, Zone
 from planner.model.places.shapes import Shapes
 from planner.model.places.sites import Sites, checked_points
@@ -246,7 +246,7 @@ def zones_in(value: Any, scenario: Scenario, epsg: int | None, notices: list[str
         zones += found
     if not (geometries := [source for source in sources if not isinstance(source, Path)]):
         return zones
-    from planner.files.stray_zones import stray_warnings  # it needs shapely
+    from planner.model.doubts.stray_zones import stray_warnings  # it needs shapely
 
     try:
         found, said = _gathered(geometries, ZoneGatherer(geographic, epsg)).zones()

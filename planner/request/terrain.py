@@ -12,8 +12,8 @@ from planner.errors import PlannerError
 from planner.files.elevation.reader import GroundOptions, read_ground
 from planner.files.measured.reader import read_measured
 from planner.files.prices import read_prices
-from planner.files.suspects import heights_above_sea
 from planner.geometry.arrays import Floats
+from planner.model.doubts.suspects import heights_above_sea
 from planner.model.local_radio import local_radio
 from planner.model.places.site_figures import HEIGHT
 from planner.model.places.sites import Sites

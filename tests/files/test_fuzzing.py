@@ -14,8 +14,8 @@ from planner.errors import PlannerError
 from planner.files.exporting import EXPORT_FORMATS
 from planner.files.opening import read_file, read_zones
 from planner.files.site_list import ImportOptions, SiteList
-from planner.files.suspects import suspects
 from planner.files.writers.xml_text import escaped
+from planner.model.doubts.suspects import suspects
 from planner.model.scenario import Scenario
 from tests.files.readers.test_table_positions import PLACED, REFUSED
 from tests.files.readers.test_tables import FORMS

@@ -11,8 +11,8 @@ from planner.cli import main
 from planner.errors import PlannerError
 from planner.files.opening import read_zones
 from planner.files.site_list import ImportOptions
-from planner.files.suspects import suspects
 from planner.files.targets import read_wanted, target_of
+from planner.model.doubts.suspects import suspects
 from planner.model.places.sites import Sites
 
 LOOP = [[9.0, 45.0], [9.1, 45.0], [9.1, 45.1], [9.0, 45.1], [9.0, 45.001]]

@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from planner.files.elevation.area import Area
 from planner.geometry.arrays import Floats, Mask
+from planner.geometry.globe.area import Area
 from planner.geometry.globe.longitudes import middle_longitude, wrapped
 from planner.terrain.raster import Raster, Values
 

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from planner.errors import PlannerError
-from planner.files.elevation.area import Area
 from planner.files.parsing.systems import system_of
+from planner.geometry.globe.area import Area
 from planner.geometry.globe.transforms import NO_CRS, Bounds, transformed_bounds
 from planner.terrain.raster import Affine, Raster, Values
 

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.errors import PlannerError
-from planner.files.elevation.area import Area
 from planner.files.elevation.grid import HeightGrid, area_of, as_slice
 from planner.files.elevation.layers import SIDE, layer_of
 from planner.files.parsing.source import Progress
 from planner.files.parsing.systems import system_of
 from planner.geometry.arrays import Floats
+from planner.geometry.globe.area import Area
 from planner.geometry.globe.longitudes import middle_longitude
 from planner.geometry.globe.transforms import pipeline_at, transformed_bounds
 from planner.terrain.ground import HIGHEST, LOWEST, MAX_CELLS

@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 
 from planner.errors import PlannerError, brief
-from planner.files.elevation.area import Area, area_around, utm_zone
 from planner.files.elevation.ascii_grid import ascii_grid, xyz_grid
 from planner.files.elevation.entry import Entry
 from planner.files.elevation.finding import find_entries, is_elevation
@@ -28,6 +27,7 @@ from planner.files.elevation.srtm import srtm_grid
 from planner.files.parsing.source import Progress
 from planner.files.parsing.systems import system_of
 from planner.geometry.arrays import NO_POINTS, Floats
+from planner.geometry.globe.area import Area, area_around, utm_zone
 from planner.model.units import counted
 from planner.terrain.ground import HIGHEST, LOWEST, MAX_CELLS, Ground
 from planner.terrain.raster import DEGREES, Raster

@@ -9,9 +9,9 @@ from typing import Self
 import numpy as np
 
 from planner.errors import PlannerError
-from planner.files.elevation.area import Area
 from planner.files.elevation.mending import mend_heights
 from planner.files.parsing.source import Progress
+from planner.geometry.globe.area import Area
 from planner.model.units import counted
 from planner.terrain.ground import Ground
 from planner.terrain.raster import Raster, Values

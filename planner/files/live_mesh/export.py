@@ -12,11 +12,10 @@ from planner.errors import PlannerError, brief
 from planner.files.live_mesh.formats import MESHCORE, WIFI
 from planner.files.readers.mesh_nodes import with_blur_column
 from planner.geometry.arrays import Floats
-from planner.model.places.heard import HeardLinks
+from planner.model.places.heard import LAST_HEARD, NODE_ID, HeardLinks
 from planner.model.places.sites import Role, Sites
 from planner.model.units import counted
 
-NODE_ID, LAST_HEARD = "node_id", "last_heard_utc"  # further columns
 _MOST_COLUMNS = 100
 _AMERICAS = -32  # they lie west of this longitude
 

@@ -8,12 +8,12 @@ from typing import Any
 
 from planner.errors import PlannerError
 from planner.files.limits import MAX_VALUE_CHARS
-from planner.files.live_mesh.export import LAST_HEARD, MeshExport, Node
+from planner.files.live_mesh.export import MeshExport, Node
 from planner.files.live_mesh.formats import FORMATS, Cells, MeshFormat, Record, number, records
 from planner.files.parsing.json_fields import cell_text
 from planner.files.parsing.source import Source
 from planner.files.readers.json_records import flat_fields
-from planner.model.places.heard import MOST_SNR
+from planner.model.places.heard import LAST_HEARD, MOST_SNR
 
 _NODES = re.compile(r"^\W*Nodes in mesh:\s*", re.MULTILINE)
 _OWN_NUMBER = re.compile(r'"myNodeNum":\s*(\d{1,10})')

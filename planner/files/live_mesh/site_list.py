@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from planner.files.live_mesh.export import NODE_ID, MeshExport
-from planner.files.live_mesh.sifting import longer_links, stale_nodes
+from planner.files.live_mesh.export import MeshExport
 from planner.files.site_list import ImportOptions, SiteList
-from planner.model.places.heard import NOTHING_HEARD
+from planner.model.doubts.mesh import longer_links, stale_nodes
+from planner.model.places.heard import NODE_ID, NOTHING_HEARD
 from planner.model.places.sites import NO_ROLE, Sites
 
 

@@ -3,7 +3,6 @@
 import numpy as np
 
 from planner.errors import PlannerError, brief
-from planner.files.live_mesh.export import NODE_ID
 from planner.files.measured.rows import LinkRows
 from planner.files.readers.headings import words_of
 from planner.files.readers.layers.choice import listed
@@ -11,6 +10,7 @@ from planner.files.readers.link_columns import FIXED, GATEWAYS, RECEIVER, SENDER
 from planner.files.readers.positions import parse_position
 from planner.geometry.arrays import Floats, Ints, Mask, as_complex
 from planner.geometry.globe.geodesy import earth_centred
+from planner.model.places.heard import NODE_ID
 from planner.model.places.sites import Sites
 from planner.model.scenario import Scenario
 from planner.terrain.blur import METRES_PER_DEGREE, blur_of

@@ -17,9 +17,9 @@ from planner.files.parsing.source import Progress, opened
 from planner.files.readers.headings import SURELY_A_NAME, name_rank
 from planner.files.readers.link_columns import LinkColumns, link_columns
 from planner.files.readers.tables.raw_table import RawTable, header_candidates, is_blank
-from planner.files.suspects import are_above_sea
 from planner.files.writers.contents import GRADE, MARGIN
 from planner.geometry.arrays import Floats, Ints, Mask
+from planner.model.doubts.suspects import are_above_sea
 from planner.model.links.path_loss import PathLoss
 from planner.model.places.site_figures import GAIN, HEIGHT, SENSITIVITY
 from planner.model.places.sites import Sites

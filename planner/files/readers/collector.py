@@ -10,7 +10,7 @@ import numpy as np
 
 from planner.errors import PlannerError, brief
 from planner.files import roles
-from planner.files.chunks import CHUNK, joined_sites, name_array
+from planner.files.chunks import joined_sites, name_array
 from planner.files.parsing.systems import from_grid
 from planner.files.readers.degrees import fits_degrees
 from planner.files.site_list import ImportOptions, SiteList
@@ -52,16 +52,9 @@ class Collector:
         self.notices: list[str] = []
         self.passed_over: Counter[str] = Counter()  # things of other kinds, such as "line"
         self._batches: list[_Batch] = []
-        self._pending: list[tuple[float, float, str, int]] = []
         self.numbers: Ints = NO_INDICES  # of the rows that became the sites
         self._count = self._skipped = self._with_cause = 0
         self._skipped_named: list[str] = []
-
-    def add(self, number: int, name: str, x: float, y: float) -> None:
-        """Add one site, which is on the line or row `number` of its file."""
-        self._pending.append((x, y, name, number))
-        if len(self._pending) == CHUNK:
-            self._flush()
 
     def add_many(
         self,
@@ -104,7 +97,6 @@ class Collector:
         self, options: ImportOptions, geographic: bool, epsg: int | None = None
     ) -> SiteList:
         """Return the sites and the notices. `epsg` is the grid of the positions, if any."""
-        self._flush()
         batches = self._wanted(options.as_candidates)
         if epsg:
             batches = self._converted(batches, epsg)
@@ -121,16 +113,7 @@ class Collector:
 
     def points(self) -> Floats:
         """Return the positions that have been added so far, as they were written."""
-        self._flush()
         return np.concatenate([NO_POINTS, *(batch.points for batch in self._batches)])
-
-    def _flush(self) -> None:
-        """Turn the sites that were added one by one into a batch of arrays."""
-        if self._pending:
-            xs, ys, names, numbers = zip(*self._pending, strict=True)
-            self._pending = []
-            points = np.column_stack([xs, ys])
-            self.add_many(np.array(numbers), names, points, [], np.full(len(points), np.nan))
 
     def _label(self, number: int, name: str, cause: str = "") -> str:
         details = ": ".join(filter(None, [tidy(name) and brief(tidy(name)), cause]))

@@ -3,7 +3,10 @@
 import math
 import re
 
+import numpy as np
+
 from planner.errors import PlannerError, brief
+from planner.files.chunks import stretches
 from planner.files.parsing.source import Source
 from planner.files.readers.collector import Collector
 from planner.files.site_list import ImportOptions, SiteList
@@ -30,7 +33,7 @@ def read_tsplib(source: Source, options: ImportOptions) -> SiteList:
     """Return the nodes of a TSPLIB file as sites, on the map if they are geographic."""
     collector = Collector("line")
     fields: dict[str, str] = {}
-    reading, nodes = False, 0
+    reading, nodes, found = False, 0, []
     for line_number, line in enumerate(source.lines(), 1):
         words = line.split(maxsplit=4)
         if words and words[0][0].isalpha():
@@ -40,7 +43,15 @@ def read_tsplib(source: Source, options: ImportOptions) -> SiteList:
             reading = key in _SECTIONS and not nodes
         elif words and reading:
             nodes += 1
-            _node(words, line_number, nodes, fields.get("EDGE_WEIGHT_TYPE", ""), collector)
+            if point := _point(words, fields.get("EDGE_WEIGHT_TYPE", "")):
+                found.append((line_number, "" if words[0] == str(nodes) else words[0], point))
+            else:
+                collector.skip(line_number, "", brief(" ".join(words)))
+    for rows in stretches(len(found)):
+        lines, names, points = zip(*found[rows], strict=True)
+        collector.add_many(
+            np.array(lines), names, np.array(points), [], np.full(len(lines), np.nan)
+        )
     if not nodes:
         raise PlannerError("This TSPLIB file has no coordinates: it lacks a NODE_COORD_SECTION.")
     if fields.get("DIMENSION", str(nodes)) != str(nodes):
@@ -55,20 +66,17 @@ def read_tsplib(source: Source, options: ImportOptions) -> SiteList:
     return collector.site_list(options, bool(geographic), options.epsg)
 
 
-def _node(words: list[str], line: int, count: int, kind: str, collector: Collector) -> None:
-    """Hand `collector` the site on one line of a TSPLIB file, or skip the line."""
+def _point(words: list[str], kind: str) -> tuple[float, float] | None:
+    """Return the position on one line of a TSPLIB file, or None if it has none."""
     if kind.endswith("_3D"):
         raise PlannerError(f"Its nodes are in three dimensions ({brief(kind)}).")
     try:
         x, y = map(float, words[1:])
     except ValueError:
-        collector.skip(line, "", brief(" ".join(words)))
-        return
+        return None
     if kind == "GEO":
         x, y = _degrees(x), _degrees(y)
-    if kind in ("GEO", "GEOM"):
-        x, y = y, x
-    collector.add(line, "" if words[0] == str(count) else words[0], x, y)
+    return (y, x) if kind in ("GEO", "GEOM") else (x, y)
 
 
 def _degrees(value: float) -> float:

@@ -11,12 +11,12 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QComboBox
 
 from planner.files import targets
-from planner.files.elevation.area import Area, area_around
 from planner.files.opening import SITE_SUFFIXES, ZONE_SUFFIXES, gather_shapes
 from planner.files.readers.layers.shapes import ShapeGatherer
 from planner.files.scenario.reader import Saved
 from planner.files.site_list import ImportOptions, SiteList
 from planner.geometry.arrays import Floats
+from planner.geometry.globe.area import Area, area_around
 from planner.geometry.surface import Surface, surface_for
 from planner.gui.commands.parts import Parts
 from planner.gui.dialogs import prompts

@@ -12,7 +12,6 @@ from PySide6.QtCore import QObject, QTimer
 
 from planner.drawing.picture import short_credit
 from planner.errors import PlannerError
-from planner.files.elevation.area import Area, area_around
 from planner.files.elevation.finding import ELEVATION_SUFFIXES
 from planner.files.elevation.reader import (
     GroundOptions,
@@ -24,6 +23,7 @@ from planner.files.elevation.reader import (
 )
 from planner.files.elevation.web_tiles import SOURCES, DamagedTileError, TileWindow
 from planner.geometry.arrays import NO_POINTS, Floats
+from planner.geometry.globe.area import Area, area_around
 from planner.geometry.surface import GLOBE
 from planner.gui.commands.parts import Parts
 from planner.gui.dialogs import prompts

@@ -12,7 +12,6 @@ from planner.drawing.picture import decoded
 from planner.drawing.selection import Kind
 from planner.errors import PlannerError
 from planner.files.elevation.finding import ELEVATION_SUFFIXES
-from planner.files.live_mesh.export import NODE_ID
 from planner.files.live_mesh.site_list import MeshList, joined_to
 from planner.files.opening import (
     SITE_SUFFIXES,
@@ -24,7 +23,6 @@ from planner.files.opening import (
 )
 from planner.files.scenario.reader import Saved
 from planner.files.site_list import AmbiguousTableError, ImportOptions, SiteList
-from planner.files.suspects import Suspect, suspects
 from planner.geometry.surface import Surface
 from planner.gui.commands.elevation import ElevationCommands, is_for_elevation
 from planner.gui.commands.mesh import MeshCommands
@@ -34,6 +32,8 @@ from planner.gui.dialogs import prompts
 from planner.gui.look.assets import example_title
 from planner.gui.state.document import UNTITLED, Stamp
 from planner.gui.state.tasks import Channel, without_flags
+from planner.model.doubts.suspects import Suspect, suspects
+from planner.model.places.heard import NODE_ID
 from planner.model.places.rules import Zone
 from planner.model.scenario import Scenario
 from planner.model.units import counted

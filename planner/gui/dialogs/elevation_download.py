@@ -7,8 +7,8 @@ from PySide6.QtCore import QUrl
 from PySide6.QtWidgets import QComboBox, QDialog, QLineEdit, QWidget
 
 from planner.errors import PlannerError
-from planner.files.elevation.area import Area
 from planner.files.elevation.web_tiles import SOURCES, TileWindow
+from planner.geometry.globe.area import Area
 from planner.gui.look.widgets import STRETCH, Form, Label, ProgressBar, button, column, row
 from planner.gui.state.download import Download
 from planner.gui.state.storage import Storage

@@ -9,6 +9,7 @@ from planner.errors import PlannerError
 from planner.geometry.arrays import Floats, Ints, Mask, frozen
 from planner.terrain.measurements import MAX_MEASUREMENTS
 
+NODE_ID, LAST_HEARD = "node_id", "last_heard_utc"  # further columns of a mesh's sites
 MOST_SNR = 50.0  # dB, above or below the noise
 
 

@@ -13,7 +13,6 @@ from rasterio.shutil import copy
 
 from planner.errors import PlannerError
 from planner.files.elevation import mosaic
-from planner.files.elevation.area import Area
 from planner.files.elevation.reader import (
     GroundOptions,
     PlacementError,
@@ -21,6 +20,7 @@ from planner.files.elevation.reader import (
     is_elevation,
     read_ground,
 )
+from planner.geometry.globe.area import Area
 from planner.terrain.raster import DEGREES
 from tests.elevation_files import ascii_text, geotiff, hills, srtm
 

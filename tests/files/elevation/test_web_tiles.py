@@ -3,8 +3,8 @@ import pytest
 from PySide6.QtGui import QImage
 
 from planner.errors import PlannerError
-from planner.files.elevation.area import Area, area_around
 from planner.files.elevation.web_tiles import MAX_TILE_CELLS, SOURCES, TileWindow
+from planner.geometry.globe.area import Area, area_around
 from tests.elevation_files import slope, terrarium
 
 MAPTERHORN, AWS = SOURCES

@@ -15,7 +15,7 @@ from planner.files.live_mesh.site_list import joined_to
 from planner.files.opening import read_file, read_mesh, read_text
 from planner.files.scenario.writer import save_scenario
 from planner.files.site_list import ImportOptions
-from planner.files.suspects import suspects
+from planner.model.doubts.suspects import suspects
 from planner.model.links.evidence import told_groups_apart
 from planner.model.places.sites import NO_ROLE, Role
 from planner.request.building import scenario_of

@@ -5,8 +5,8 @@ import pytest
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QApplication, QPushButton
 
-from planner.files.suspects import suspects
 from planner.gui.commands import loading
+from planner.model.doubts.suspects import suspects
 from tests.gui.driver import choose_file, click_on, pump, scenario_of, wait_until
 
 

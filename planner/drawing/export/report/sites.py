@@ -7,8 +7,8 @@ import numpy as np
 from planner.drawing.export.report.pages import ALARM, QUIET, STRONG, Column, Pages, Row
 from planner.drawing.wording.summary import relay_figures
 from planner.files.chunks import names_of
-from planner.files.live_mesh.export import LAST_HEARD, NODE_ID
 from planner.files.writers.contents import ANTENNA, site_fields
+from planner.model.places.heard import LAST_HEARD, NODE_ID
 from planner.model.places.site_figures import HEIGHT
 from planner.model.places.sites import BLUR, HEARD_AT, Role, Sites
 from planner.model.plan import Plan

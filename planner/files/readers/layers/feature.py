@@ -2,23 +2,27 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from enum import StrEnum
 from typing import Any, NamedTuple
 
 from planner.files import roles
 from planner.files.readers.headings import best_name
 from planner.geometry.arrays import Floats
 
-POINT, LINE, POLYGON, UNREADABLE = "point", "line", "polygon", "unreadable"
 SEPARATOR = "/"  # between a folder and one inside it
 
 Position = tuple[float, float]
 Polygons = list[list[Floats]]  # each a shell, then holes
 
 
+class Form(StrEnum):
+    POINT, LINE, POLYGON, UNREADABLE = "point", "line", "polygon", "unreadable"
+
+
 class Shape(NamedTuple):
     """A point, lines or polygons of a feature, or something else that is only counted."""
 
-    kind: str  # one of the four above, or the noun for something that is only counted
+    kind: str  # a `Form`, or the noun for something that is only counted
     position: Position | None = None
     # Parsed only on demand. A line's paths come as shells. An error goes on from "Zone 'A' ".
     parts: Callable[[], Polygons] = list

@@ -15,16 +15,7 @@ from planner.errors import PlannerError
 from planner.files.limits import MAX_VALUE_CHARS
 from planner.files.parsing.source import Source
 from planner.files.parsing.systems import UNSTATED, system_named
-from planner.files.readers.layers.feature import (
-    LINE,
-    POINT,
-    POLYGON,
-    UNREADABLE,
-    Feature,
-    Gatherer,
-    Polygons,
-    Shape,
-)
+from planner.files.readers.layers.feature import Feature, Form, Gatherer, Polygons, Shape
 
 SIGNATURE = b"SQLite format 3"
 
@@ -108,7 +99,7 @@ def _shapes(blob: Any) -> list[Shape]:
     """Return the shapes in a GeoPackage's geometry, or one that says why it is unreadable."""
     if blob is None:
         return []
-    damaged = [Shape(UNREADABLE, fault="a damaged shape")]
+    damaged = [Shape(Form.UNREADABLE, fault="a damaged shape")]
     if not (isinstance(blob, bytes) and blob.startswith(b"GP") and len(blob) > 12):
         return damaged
     if blob[3] & _EMPTY:
@@ -119,9 +110,9 @@ def _shapes(blob: Any) -> list[Shape]:
     if len(data) >= 21:
         kind, x, y = struct.unpack_from("<Idd" if data[0] else ">Idd", data, 1)
         if kind % 1000 == 1:
-            return [] if math.isnan(x) and math.isnan(y) else [Shape(POINT, (x, y))]
+            return [] if math.isnan(x) and math.isnan(y) else [Shape(Form.POINT, (x, y))]
         if 8 <= kind % 1000 <= 14:
-            return [Shape(UNREADABLE, fault="curves; convert them to straight segments")]
+            return [Shape(Form.UNREADABLE, fault="curves; convert them to straight segments")]
     import shapely
 
     try:
@@ -141,9 +132,9 @@ def _simple_shapes(geometry: Any) -> Iterator[Shape]:
         elif part.is_empty:
             continue
         elif part.geom_type == "Point":
-            yield Shape(POINT, (part.x, part.y))
+            yield Shape(Form.POINT, (part.x, part.y))
         else:
-            kind = POLYGON if part.geom_type == "Polygon" else LINE
+            kind = Form.POLYGON if part.geom_type == "Polygon" else Form.LINE
             yield Shape(kind, None, partial(_parts, part))
 
 

@@ -12,12 +12,9 @@ from planner.files import roles
 from planner.files.parsing.source import Source
 from planner.files.parsing.xml_stream import records
 from planner.files.readers.layers.feature import (
-    LINE,
-    POINT,
-    POLYGON,
     SEPARATOR,
-    UNREADABLE,
     Feature,
+    Form,
     Gatherer,
     Polygons,
     Position,
@@ -71,11 +68,11 @@ def _shapes(parent: Element, gatherer: Gatherer) -> Iterator[Shape]:
         if part.tag == "point":
             text = part.findtext("coordinates", "").strip()
             if position := _position(text, gatherer):
-                yield Shape(POINT, position)
+                yield Shape(Form.POINT, position)
             elif text:
-                yield Shape(UNREADABLE, fault=brief(text))
+                yield Shape(Form.UNREADABLE, fault=brief(text))
         elif part.tag in ("polygon", "linearring", "linestring", "track"):
-            kind = POLYGON if part.tag in ("polygon", "linearring") else LINE
+            kind = Form.POLYGON if part.tag in ("polygon", "linearring") else Form.LINE
             yield Shape(kind, None, partial(_parts, part, gatherer))
         elif part.tag == "model":
             yield Shape(part.tag)

@@ -9,22 +9,14 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from planner.errors import PlannerError
-from planner.files.elevation.area import area_around
 from planner.files.parsing.source import Source
 from planner.files.parsing.xml_stream import records
-from planner.files.readers.layers.feature import (
-    LINE,
-    POINT,
-    POLYGON,
-    UNREADABLE,
-    Feature,
-    Gatherer,
-    Shape,
-)
+from planner.files.readers.layers.feature import Feature, Form, Gatherer, Shape
 from planner.files.readers.layers.gpx import path_of, point_of
 from planner.files.readers.layers.outlines import polygons_inside
-from planner.files.readers.station_roles import NO
+from planner.files.readers.station_roles import YES
 from planner.geometry.arrays import Floats
+from planner.geometry.globe.area import area_around
 from planner.model.limits import MAX_STATIONS
 
 CREDIT, NOUN = "© OpenStreetMap contributors", "element"
@@ -32,6 +24,7 @@ _ROADS = re.compile(
     "(motorway|trunk|primary|secondary|tertiary)(_link)?|unclassified|residential|living_street"
     "|service|road|track"
 )
+_TUNNELS = YES | {"building_passage", "avalanche_protector", "culvert", "covered", "flooded"}
 _MOST_PBF_BYTES = 500_000_000  # the position of every node is held in memory
 _TYPES = ("node", "way", "relation")
 _FOOTPRINT = 0.003  # degrees across: a building or a compound, and not a wood
@@ -63,13 +56,13 @@ def is_road(tags: Mapping[str, Any]) -> bool:
 def is_tunnel(tags: Mapping[str, Any]) -> bool:
     """Return whether a way is a tunnel, by its tag or as GIS programs keep that."""
     packed = re.search(r'"tunnel"=>"(\w+)', str(tags.get("other_tags")))
-    return str(tags.get("tunnel") or (packed[1] if packed else "no")).casefold() not in NO
+    return str(tags.get("tunnel") or (packed and packed[1])).casefold() in _TUNNELS
 
 
 def _known_stretches(path: Floats) -> Shape:
     """Return a way as lines. A cut-out may lack the nodes that lie beyond its edge."""
     pieces = np.split(path, np.flatnonzero(np.isnan(path[:, 0])))
-    return Shape(LINE, None, lambda: [[each[~np.isnan(each[:, 0])]] for each in pieces])
+    return Shape(Form.LINE, None, lambda: [[each[~np.isnan(each[:, 0])]] for each in pieces])
 
 
 def gather_roads(source: Source, gatherer: Gatherer, around: Floats) -> None:
@@ -174,14 +167,14 @@ def _shapes(item: _Item, tags: _Item, items: _Items, gatherer: Gatherer) -> list
         is_line = item["type"] == "way" and ("highway" in tags or nodes[:1] != nodes[-1:])
         if gatherer.wants_lines:
             return [_known_stretches(paths[0]) if is_line else Shape("incomplete outline")]
-        return [Shape(UNREADABLE, fault=_INCOMPLETE)]
+        return [Shape(Form.UNREADABLE, fault=_INCOMPLETE)]
     is_ring_road = "highway" in tags and tags.get("area") != "yes"
     is_open = len(corners) < 4 or (corners[0] != corners[-1]).any() or is_ring_road
     if item["type"] == "way" and is_open:
-        return [Shape(LINE, None, lambda: [paths])]
+        return [Shape(Form.LINE, None, lambda: [paths])]
     if not gatherer.wants_outlines and np.ptp(corners, axis=0).max() < _FOOTPRINT:
         if _CENTRES not in gatherer.notices:
             gatherer.notices.append(_CENTRES)
         x, y = ((corners.min(axis=0) + corners.max(axis=0)) / 2).round(7).tolist()
-        return [Shape(POINT, (x, y))]
-    return [Shape(POLYGON, None, partial(polygons_inside, paths))]
+        return [Shape(Form.POINT, (x, y))]
+    return [Shape(Form.POLYGON, None, partial(polygons_inside, paths))]

@@ -4,7 +4,7 @@ import numpy as np
 
 from planner.errors import PlannerError, brief
 from planner.files.readers.layers.choice import is_in_layer, listed
-from planner.files.readers.layers.feature import LINE, POLYGON, Feature
+from planner.files.readers.layers.feature import Feature, Form
 from planner.files.readers.layers.osm import CREDIT, NOUN, is_road, is_tunnel
 from planner.files.readers.layers.properties import Properties
 from planner.files.readers.layers.zones import ZoneGatherer
@@ -43,26 +43,25 @@ class ShapeGatherer(ZoneGatherer):
     def _take(self, feature: Feature) -> None:
         """Keep the lines and areas of a feature in the wanted layer, but no footpath."""
         if self.layer is not None and not is_in_layer(feature.layer, self.layer):
-            if any(shape.kind in (LINE, POLYGON) for shape in feature.shapes):
+            if any(shape.kind in (Form.LINE, Form.POLYGON) for shape in feature.shapes):
                 self.other_layers[feature.layer] = None
             return
         is_osm, properties = self.noun == NOUN, feature.properties
         if is_osm or _FROM_OPENSTREETMAP & properties.keys():
             self._credit = CREDIT
-        if is_tunnel(properties) or (
-            is_osm and "highway" in properties and not is_road(properties)
-        ):
+        is_way, forms = is_osm and "highway" in properties, {it.kind for it in feature.shapes}
+        if is_tunnel(properties) or (is_way and not is_road(properties)):
             self.passed_over["tunnel" if is_tunnel(properties) else "footpath"] += 1
-            self.has_shapes |= any(shape.kind == LINE for shape in feature.shapes)
+            self.has_shapes |= Form.LINE in forms
             return
-        lines = [shape for shape in feature.shapes if shape.kind == LINE and not feature.role]
+        lines = [shape for shape in feature.shapes if shape.kind == Form.LINE and not feature.role]
         try:
             paths = [path for line in lines for path in self._paths_of(line) if len(path) > 1]
         except PlannerError as error:
             self.has_shapes = True
             raise PlannerError(f"Line {brief(feature.name or self.count)} {error}") from None
         self._line_corners += sum(map(len, paths))
-        self._lines[is_osm and "highway" in properties] += [(feature.system, it) for it in paths]
+        self._lines[is_way] += [(feature.system, it) for it in paths]
         others, before = [it for it in feature.shapes if it not in lines], len(self._outlines)
         try:
             if others:
@@ -71,7 +70,7 @@ class ShapeGatherer(ZoneGatherer):
             self._fault = self._fault or error
         if len(self._outlines) > before and not is_osm:
             self._properties.add(before, properties)
-        self.has_shapes |= bool(paths or self._outlines) or POLYGON in {it.kind for it in others}
+        self.has_shapes |= bool(paths or self._outlines) or Form.POLYGON in forms
         if self._line_corners > MAX_SHAPE_CORNERS:
             raise PlannerError(
                 f"Its lines are past the limit of {MAX_SHAPE_CORNERS:,} corners. Cut out the part "
@@ -94,10 +93,8 @@ class ShapeGatherer(ZoneGatherer):
                 raise PlannerError(f"There is no layer {brief(self.layer)} with shapes, {others}.")
             raise PlannerError(" ".join(["No areas or lines were found.", *self._account()]))
         areas, notices = self.zones() if self._outlines else ((), self.notices + self._account())
-        rows = np.arange(len(areas))
-        columns = {
-            it: self._properties.column(it, rows) for it in self._properties.key_counts(rows)
-        }
+        rows, known = np.arange(len(areas)), self._properties
+        columns = {key: known.column(key, rows) for key in known.key_counts(rows)}
         return Shapes(areas, lines, self._credit, columns), notices
 
     def _converted(self, lines: list[tuple[str, Floats]]) -> tuple[Floats, ...]:

@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 from planner.errors import brief
-from planner.files.live_mesh.export import NODE_ID
-from planner.files.live_mesh.sifting import LONGEST_LINK, STALE_DAYS, longer_links, stale_nodes
 from planner.geometry.arrays import NO_INDICES, Floats, Ints, Mask, as_complex
 from planner.geometry.globe.geodesy import earth_centred
 from planner.geometry.globe.land import looks_swapped
+from planner.model.doubts.mesh import LONGEST_LINK, STALE_DAYS, longer_links, stale_nodes
+from planner.model.places.heard import NODE_ID
 from planner.model.places.site_figures import HEIGHT
 from planner.model.places.sites import Sites
 from planner.model.units import and_more, counted

@@ -3,7 +3,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from planner.files.suspects import heights_above_sea, suspects
+from planner.model.doubts.suspects import heights_above_sea, suspects
 from planner.model.places.sites import Sites
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from planner.files.live_mesh.export import LAST_HEARD
 from planner.geometry.arrays import NO_INDICES, Ints, Mask
 from planner.geometry.rulers import Geodesic
+from planner.model.places.heard import LAST_HEARD
 from planner.model.places.sites import Sites
 
 STALE_DAYS = 7

@@ -1,0 +1,1 @@
+"""What was read as it was written, but is probably a mistake or no longer so."""
