@@ -89,7 +89,7 @@ def test_a_row_with_a_cell_too_many_is_refused_but_a_last_text_may_spill(log):
     assert levels(log, "rssi", "-100,", "-101,")[0] == [-100, -101]
 
 
-@pytest.mark.parametrize("end", ["\n", "\r\n"])
+@pytest.mark.parametrize("end", ["\n", "\r\n", ",\n", "\n \n"])
 def test_the_firmware_writes_each_rssi_after_its_line(log, end):
     first, second = (
         f"{LOG},rx rssi{end}" + "".join(f"{packet(at, 2, 0)}{end}{-100 - at}," for at in steps)

@@ -4,12 +4,12 @@ A packet that another node repeated carries that node's signal, so it measures n
 """
 
 import re
-from itertools import pairwise
+from itertools import filterfalse, pairwise
 
 import numpy as np
 
 from planner.files.measured.rows import LinkRows
-from planner.files.readers.tables.raw_table import Row
+from planner.files.readers.tables.raw_table import Row, is_blank
 from planner.geometry.arrays import Floats
 from planner.model.units import signal_text
 from planner.terrain.measurements import SATURATED_SNR
@@ -17,18 +17,18 @@ from planner.terrain.radio import Radio
 
 _USUAL_HOP_LIMIT = 3
 _RANGE_TEST = re.compile(r"seq \d+")
-_RSSI, _CLOCK = re.compile(r"-?\d{1,3}"), re.compile(r"|time|.*:.*")
+_RSSI, _CLOCK = re.compile(r"-?\d{1,3}"), re.compile(r"|time|.*:.*", re.I)
 _LEAST_SNR, _QUIETEST = -32.0, -140.0  # dB that a LoRa chip can report; dBm of any receiver's noise
 _UNDER_THE_FLOOR = 9.0  # dB; an RSSI so far under the receiver's own noise is not its total power
 
 
-def with_rssi_moved_back(rows: list[Row]) -> list[Row]:
-    """Return the firmware's log with each RSSI in its own row. It writes that after the line."""
-    for before, row in pairwise(rows):
+def move_rssi_back(rows: list[Row], column: int) -> None:
+    """Put each RSSI of the firmware's log in its own row's `column`. It follows the line."""
+    for before, row in pairwise(filterfalse(is_blank, rows)):
         if len(row) > 1 and _RSSI.fullmatch(row[0]) and _CLOCK.fullmatch(row[1].strip()):
             rssi = row.pop(0)
-            before += [rssi] * (len(before) == len(rows[0]) - 1)
-    return rows
+            if len(before) >= column and is_blank(before[column:]):
+                before[column:] = [rssi]
 
 
 def leave_out_repeated(rows: LinkRows) -> None:

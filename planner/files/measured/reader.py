@@ -14,7 +14,7 @@ from planner.files.measured import packets
 from planner.files.measured.ends import FixedEnd, ends_of
 from planner.files.measured.rows import LinkRows
 from planner.files.parsing.source import Progress, opened
-from planner.files.readers.headings import SURELY_A_NAME, name_rank
+from planner.files.readers.headings import SURELY_A_NAME, name_rank, words_of
 from planner.files.readers.link_columns import LinkColumns, link_columns
 from planner.files.readers.tables.raw_table import RawTable, header_candidates, is_blank
 from planner.files.writers.contents import GRADE, MARGIN
@@ -94,8 +94,8 @@ def _rows_under(table: RawTable, header: int, columns: LinkColumns) -> LinkRows:
     """Return a table's rows of links. Logs that were joined repeat their headings."""
     every = chain(table.top[header:], chain.from_iterable(table.rest))
     rows = list(islice(every, 2 * MAX_MEASUREMENTS + 3))  # each line may be followed by a blank one
-    if columns.by_kind.get("signal") == len(rows[0]) - 1 and rows[0][0].strip() == "time":
-        rows = packets.with_rssi_moved_back(rows)
+    if (signal := columns.by_kind.get("signal")) and words_of(rows[0][0]) == ["time"]:
+        packets.move_rssi_back(rows, signal)
     kept = [at for at, row in enumerate(rows) if not (is_blank(row) or row == rows[0])]
     if len(kept) > MAX_MEASUREMENTS or next(every, None) is not None:
         raise PlannerError(f"It is past the limit of {MAX_MEASUREMENTS:,} rows.")
