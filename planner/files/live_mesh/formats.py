@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from planner.files.readers.coordinates import number as number_in
+from planner.files.roles import normalized
 
 Record = dict[str, Any]
 Cells = dict[str, str]  # a node's fields as text, by heading; those of "user" have no prefix
@@ -82,7 +83,7 @@ def _last_seen_by_any(node: Record) -> float:
 
 
 def _is_not_mute(cells: Cells) -> bool:
-    return cells.get("role") not in ("CLIENT_MUTE", "1")
+    return normalized(cells.get("role", "")) not in ("client_mute", "1")
 
 
 _E7 = 10**7
@@ -128,7 +129,7 @@ FORMATS = (
         ("name",),
         (("lon", "lat", 1),),
         lambda node: node.get("last_seen"),
-        lambda cells: cells.get("role") == "repeater",
+        lambda cells: normalized(cells.get("role", "")) == "repeater",
         _resolved_edges,
     ),
     MeshFormat(  # meshviewer
