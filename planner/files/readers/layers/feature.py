@@ -15,14 +15,14 @@ Position = tuple[float, float]
 Polygons = list[list[Floats]]  # each a shell, then holes
 
 
-class Form(StrEnum):
+class GeometryKind(StrEnum):
     POINT, LINE, POLYGON, UNREADABLE = "point", "line", "polygon", "unreadable"
 
 
 class Shape(NamedTuple):
     """A point, lines or polygons of a feature, or something else that is only counted."""
 
-    kind: str  # a `Form`, or the noun for something that is only counted
+    kind: str  # a `GeometryKind`, or the noun for something that is only counted
     position: Position | None = None
     # Parsed only on demand. A line's paths come as shells. An error goes on from "Zone 'A' ".
     parts: Callable[[], Polygons] = list

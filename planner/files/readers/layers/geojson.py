@@ -12,7 +12,14 @@ from planner.files.parsing.json_fields import described
 from planner.files.parsing.json_stream import Packed, Packer
 from planner.files.parsing.systems import system_named
 from planner.files.readers.coordinates import number as number_in
-from planner.files.readers.layers.feature import Feature, Form, Gatherer, Polygons, Position, Shape
+from planner.files.readers.layers.feature import (
+    Feature,
+    Gatherer,
+    GeometryKind,
+    Polygons,
+    Position,
+    Shape,
+)
 from planner.files.readers.layers.outlines import esri_polygons
 from planner.geometry.arrays import Floats
 from planner.model.limits import MAX_RELAYS, MAX_STATIONS
@@ -103,19 +110,19 @@ def _shapes(geometry: Any, is_geometry: bool, depth: int = 0) -> Iterator[Shape]
             yield from _shapes(member, True, depth + 1)
     elif "coordinates" not in geometry:
         if is_geometry and kind:
-            yield Shape(Form.UNREADABLE, fault=f"type {brief(kind)}, with no coordinates")
+            yield Shape(GeometryKind.UNREADABLE, fault=f"type {brief(kind)}, with no coordinates")
     elif kind in ("point", "circle"):
         yield from [_point(coordinates)] if coordinates not in (None, []) else []
     elif kind == "multipoint":
         yield from map(_point, coordinates if isinstance(coordinates, list) else [coordinates])
     elif kind in _OUTLINES:
         yield Shape(
-            Form.LINE if "string" in kind else Form.POLYGON,
+            GeometryKind.LINE if "string" in kind else GeometryKind.POLYGON,
             None,
             partial(_parts, kind, coordinates),
         )
     elif is_geometry:
-        yield Shape(Form.UNREADABLE, fault=f"type {brief(kind)}" if kind else "no type")
+        yield Shape(GeometryKind.UNREADABLE, fault=f"type {brief(kind)}" if kind else "no type")
 
 
 def _esri_shapes(geometry: dict[str, Any]) -> Iterator[Shape]:
@@ -124,19 +131,19 @@ def _esri_shapes(geometry: dict[str, Any]) -> Iterator[Shape]:
     elif isinstance(points := geometry.get("points"), list):
         yield from map(_point, points)
     elif "rings" in geometry:
-        yield Shape(Form.POLYGON, None, lambda: esri_polygons(_rings(geometry["rings"])))
+        yield Shape(GeometryKind.POLYGON, None, lambda: esri_polygons(_rings(geometry["rings"])))
     elif "paths" in geometry:
-        yield Shape(Form.LINE, None, partial(_parts, "multilinestring", geometry["paths"]))
+        yield Shape(GeometryKind.LINE, None, partial(_parts, "multilinestring", geometry["paths"]))
     elif geometry.keys() & {"curveRings", "curvePaths", "xmin"}:
-        yield Shape(Form.UNREADABLE, fault="curves or an envelope")
+        yield Shape(GeometryKind.UNREADABLE, fault="curves or an envelope")
 
 
 def _point(value: Any) -> Shape:
     """Return a JSON position as a point, or as a shape that says why it is unreadable."""
     if position := _position(value):
-        return Shape(Form.POINT, position)
+        return Shape(GeometryKind.POINT, position)
     cells = value[:2] if isinstance(value, list) else [value]
-    return Shape(Form.UNREADABLE, fault=" and ".join(map(described, cells)))
+    return Shape(GeometryKind.UNREADABLE, fault=" and ".join(map(described, cells)))
 
 
 def _position(value: Any) -> Position | None:

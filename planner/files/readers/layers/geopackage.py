@@ -15,7 +15,7 @@ from planner.errors import PlannerError
 from planner.files.limits import MAX_VALUE_CHARS
 from planner.files.parsing.source import Source
 from planner.files.parsing.systems import UNSTATED, system_named
-from planner.files.readers.layers.feature import Feature, Form, Gatherer, Polygons, Shape
+from planner.files.readers.layers.feature import Feature, Gatherer, GeometryKind, Polygons, Shape
 
 SIGNATURE = b"SQLite format 3"
 
@@ -99,7 +99,7 @@ def _shapes(blob: Any) -> list[Shape]:
     """Return the shapes in a GeoPackage's geometry, or one that says why it is unreadable."""
     if blob is None:
         return []
-    damaged = [Shape(Form.UNREADABLE, fault="a damaged shape")]
+    damaged = [Shape(GeometryKind.UNREADABLE, fault="a damaged shape")]
     if not (isinstance(blob, bytes) and blob.startswith(b"GP") and len(blob) > 12):
         return damaged
     if blob[3] & _EMPTY:
@@ -110,9 +110,11 @@ def _shapes(blob: Any) -> list[Shape]:
     if len(data) >= 21:
         kind, x, y = struct.unpack_from("<Idd" if data[0] else ">Idd", data, 1)
         if kind % 1000 == 1:
-            return [] if math.isnan(x) and math.isnan(y) else [Shape(Form.POINT, (x, y))]
+            return [] if math.isnan(x) and math.isnan(y) else [Shape(GeometryKind.POINT, (x, y))]
         if 8 <= kind % 1000 <= 14:
-            return [Shape(Form.UNREADABLE, fault="curves; convert them to straight segments")]
+            return [
+                Shape(GeometryKind.UNREADABLE, fault="curves; convert them to straight segments")
+            ]
     import shapely
 
     try:
@@ -132,9 +134,9 @@ def _simple_shapes(geometry: Any) -> Iterator[Shape]:
         elif part.is_empty:
             continue
         elif part.geom_type == "Point":
-            yield Shape(Form.POINT, (part.x, part.y))
+            yield Shape(GeometryKind.POINT, (part.x, part.y))
         else:
-            kind = Form.POLYGON if part.geom_type == "Polygon" else Form.LINE
+            kind = GeometryKind.POLYGON if part.geom_type == "Polygon" else GeometryKind.LINE
             yield Shape(kind, None, partial(_parts, part))
 
 

@@ -13,7 +13,7 @@ from planner.files import roles
 from planner.files.parsing.source import Source
 from planner.files.parsing.xml_stream import records
 from planner.files.readers.coordinates import angle
-from planner.files.readers.layers.feature import Feature, Form, Gatherer, Shape
+from planner.files.readers.layers.feature import Feature, Gatherer, GeometryKind, Shape
 from planner.files.readers.layers.outlines import encloses, polygons_inside
 from planner.geometry.arrays import NO_POINTS, Floats
 
@@ -48,9 +48,9 @@ def point_of(holder: Mapping[str, Any]) -> list[Shape]:
     texts = [str(holder.get(key, "")) for key in ("lon", "lat")]
     longitude, latitude = map(angle, texts)
     if longitude and latitude:
-        return [Shape(Form.POINT, (longitude.degrees, latitude.degrees))]
+        return [Shape(GeometryKind.POINT, (longitude.degrees, latitude.degrees))]
     fault = " and ".join(brief(text) for text in texts if text)
-    return [Shape(Form.UNREADABLE, fault=fault)] if fault else []
+    return [Shape(GeometryKind.UNREADABLE, fault=fault)] if fault else []
 
 
 def path_of(corners: Iterable[Mapping[str, Any]]) -> Floats:
@@ -76,7 +76,7 @@ def _outline(element: Element, gatherer: Gatherer) -> Shape:
     segments = element.findall("trkseg") or [element]
     paths = [path_of(at.attrib for at in each if at.tag in _OTHER_POINTS) for each in segments]
     if element.findtext("type") == roles.ZONE:  # our own, whose segments are shells and holes
-        return Shape(Form.POLYGON, None, partial(polygons_inside, paths))
+        return Shape(GeometryKind.POLYGON, None, partial(polygons_inside, paths))
     # A pause in a walk round a zone starts another segment. As a route, the gap is none of it.
     whole, is_closed = np.concatenate([NO_POINTS, *paths]), partial(encloses, geographic=True)
     if (
@@ -85,4 +85,4 @@ def _outline(element: Element, gatherer: Gatherer) -> Shape:
         and not all(map(is_closed, filter(len, paths)))
     ):
         paths = [whole]
-    return Shape(Form.LINE, None, lambda: [[path] for path in paths])
+    return Shape(GeometryKind.LINE, None, lambda: [[path] for path in paths])

@@ -14,8 +14,8 @@ from planner.files.parsing.xml_stream import records
 from planner.files.readers.layers.feature import (
     SEPARATOR,
     Feature,
-    Form,
     Gatherer,
+    GeometryKind,
     Polygons,
     Position,
     Shape,
@@ -68,11 +68,13 @@ def _shapes(parent: Element, gatherer: Gatherer) -> Iterator[Shape]:
         if part.tag == "point":
             text = part.findtext("coordinates", "").strip()
             if position := _position(text, gatherer):
-                yield Shape(Form.POINT, position)
+                yield Shape(GeometryKind.POINT, position)
             elif text:
-                yield Shape(Form.UNREADABLE, fault=brief(text))
+                yield Shape(GeometryKind.UNREADABLE, fault=brief(text))
         elif part.tag in ("polygon", "linearring", "linestring", "track"):
-            kind = Form.POLYGON if part.tag in ("polygon", "linearring") else Form.LINE
+            kind = (
+                GeometryKind.POLYGON if part.tag in ("polygon", "linearring") else GeometryKind.LINE
+            )
             yield Shape(kind, None, partial(_parts, part, gatherer))
         elif part.tag == "model":
             yield Shape(part.tag)

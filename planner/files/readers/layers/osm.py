@@ -11,7 +11,7 @@ import numpy as np
 from planner.errors import PlannerError
 from planner.files.parsing.source import Source
 from planner.files.parsing.xml_stream import records
-from planner.files.readers.layers.feature import Feature, Form, Gatherer, Shape
+from planner.files.readers.layers.feature import Feature, Gatherer, GeometryKind, Shape
 from planner.files.readers.layers.gpx import path_of, point_of
 from planner.files.readers.layers.outlines import polygons_inside
 from planner.files.readers.station_roles import YES
@@ -62,7 +62,9 @@ def is_tunnel(tags: Mapping[str, Any]) -> bool:
 def _known_stretches(path: Floats) -> Shape:
     """Return a way as lines. A cut-out may lack the nodes that lie beyond its edge."""
     pieces = np.split(path, np.flatnonzero(np.isnan(path[:, 0])))
-    return Shape(Form.LINE, None, lambda: [[each[~np.isnan(each[:, 0])]] for each in pieces])
+    return Shape(
+        GeometryKind.LINE, None, lambda: [[each[~np.isnan(each[:, 0])]] for each in pieces]
+    )
 
 
 def gather_roads(source: Source, gatherer: Gatherer, around: Floats) -> None:
@@ -167,14 +169,14 @@ def _shapes(item: _Item, tags: _Item, items: _Items, gatherer: Gatherer) -> list
         is_line = item["type"] == "way" and ("highway" in tags or nodes[:1] != nodes[-1:])
         if gatherer.wants_lines:
             return [_known_stretches(paths[0]) if is_line else Shape("incomplete outline")]
-        return [Shape(Form.UNREADABLE, fault=_INCOMPLETE)]
+        return [Shape(GeometryKind.UNREADABLE, fault=_INCOMPLETE)]
     is_ring_road = "highway" in tags and tags.get("area") != "yes"
     is_open = len(corners) < 4 or (corners[0] != corners[-1]).any() or is_ring_road
     if item["type"] == "way" and is_open:
-        return [Shape(Form.LINE, None, lambda: [paths])]
+        return [Shape(GeometryKind.LINE, None, lambda: [paths])]
     if not gatherer.wants_outlines and np.ptp(corners, axis=0).max() < _FOOTPRINT:
         if _CENTRES not in gatherer.notices:
             gatherer.notices.append(_CENTRES)
         x, y = ((corners.min(axis=0) + corners.max(axis=0)) / 2).round(7).tolist()
-        return [Shape(Form.POINT, (x, y))]
-    return [Shape(Form.POLYGON, None, partial(polygons_inside, paths))]
+        return [Shape(GeometryKind.POINT, (x, y))]
+    return [Shape(GeometryKind.POLYGON, None, partial(polygons_inside, paths))]

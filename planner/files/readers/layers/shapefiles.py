@@ -15,17 +15,17 @@ from planner.files.limits import MAX_FILE_BYTES
 from planner.files.parsing.code_pages import guess_code_page
 from planner.files.parsing.source import Source
 from planner.files.parsing.systems import UNSTATED
-from planner.files.readers.layers.feature import Feature, Form, Gatherer, Polygons, Shape
+from planner.files.readers.layers.feature import Feature, Gatherer, GeometryKind, Polygons, Shape
 from planner.files.readers.layers.outlines import esri_polygons
 
 SIGNATURE = b"\x00\x00\x27\x0a"
 COMPANIONS = (".dbf", ".shx", ".prj", ".cpg")
 
 _KINDS = {
-    1: Form.POINT,
-    8: Form.POINT,
-    3: Form.LINE,
-    5: Form.POLYGON,
+    1: GeometryKind.POINT,
+    8: GeometryKind.POINT,
+    3: GeometryKind.LINE,
+    5: GeometryKind.POLYGON,
 }  # by a type's last digit; the tens add z and m
 _MULTIPATCH = 31
 _SAMPLE_BYTES = 1 << 21
@@ -130,13 +130,13 @@ def _shapes(shape: Any) -> list[Shape]:
     if not shape.shapeType or not len(shape.points):
         return []
     if shape.shapeType == _MULTIPATCH or not (kind := _KINDS.get(shape.shapeType % 10)):
-        return [Shape(Form.UNREADABLE, fault="a surface in three dimensions")]
-    if kind != Form.POINT:
+        return [Shape(GeometryKind.UNREADABLE, fault="a surface in three dimensions")]
+    if kind != GeometryKind.POINT:
         return [Shape(kind, None, partial(_parts, kind, shape))]
     # Below -1e38 is the format's "no data".
-    return [Shape(Form.POINT, (x, y)) for x, y, *_ in shape.points if not min(x, y) < -1e38]
+    return [Shape(GeometryKind.POINT, (x, y)) for x, y, *_ in shape.points if not min(x, y) < -1e38]
 
 
 def _parts(kind: str, shape: Any) -> Polygons:
     rings = np.split(np.array(shape.points, float)[:, :2], list(shape.parts)[1:])
-    return esri_polygons(rings) if kind == Form.POLYGON else [[path] for path in rings]
+    return esri_polygons(rings) if kind == GeometryKind.POLYGON else [[path] for path in rings]

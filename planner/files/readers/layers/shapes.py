@@ -4,7 +4,7 @@ import numpy as np
 
 from planner.errors import PlannerError, brief
 from planner.files.readers.layers.choice import is_in_layer, listed
-from planner.files.readers.layers.feature import Feature, Form
+from planner.files.readers.layers.feature import Feature, GeometryKind
 from planner.files.readers.layers.osm import CREDIT, NOUN, is_road, is_tunnel
 from planner.files.readers.layers.properties import Properties
 from planner.files.readers.layers.zones import ZoneGatherer
@@ -43,7 +43,9 @@ class ShapeGatherer(ZoneGatherer):
     def _take(self, feature: Feature) -> None:
         """Keep the lines and areas of a feature in the wanted layer, but no footpath."""
         if self.layer is not None and not is_in_layer(feature.layer, self.layer):
-            if any(shape.kind in (Form.LINE, Form.POLYGON) for shape in feature.shapes):
+            if any(
+                shape.kind in (GeometryKind.LINE, GeometryKind.POLYGON) for shape in feature.shapes
+            ):
                 self.other_layers[feature.layer] = None
             return
         is_osm, properties = self.noun == NOUN, feature.properties
@@ -52,9 +54,13 @@ class ShapeGatherer(ZoneGatherer):
         is_way, forms = is_osm and "highway" in properties, {it.kind for it in feature.shapes}
         if is_tunnel(properties) or (is_way and not is_road(properties)):
             self.passed_over["tunnel" if is_tunnel(properties) else "footpath"] += 1
-            self.has_shapes |= Form.LINE in forms
+            self.has_shapes |= GeometryKind.LINE in forms
             return
-        lines = [shape for shape in feature.shapes if shape.kind == Form.LINE and not feature.role]
+        lines = [
+            shape
+            for shape in feature.shapes
+            if shape.kind == GeometryKind.LINE and not feature.role
+        ]
         try:
             paths = [path for line in lines for path in self._paths_of(line) if len(path) > 1]
         except PlannerError as error:
@@ -70,7 +76,7 @@ class ShapeGatherer(ZoneGatherer):
             self._fault = self._fault or error
         if len(self._outlines) > before and not is_osm:
             self._properties.add(before, properties)
-        self.has_shapes |= bool(paths or self._outlines) or Form.POLYGON in forms
+        self.has_shapes |= bool(paths or self._outlines) or GeometryKind.POLYGON in forms
         if self._line_corners > MAX_SHAPE_CORNERS:
             raise PlannerError(
                 f"Its lines are past the limit of {MAX_SHAPE_CORNERS:,} corners. Cut out the part "

@@ -12,7 +12,7 @@ from planner.files.parsing.systems import UNSTATED, to_degrees
 from planner.files.readers.collector import Collector
 from planner.files.readers.degrees import fits_degrees
 from planner.files.readers.layers.choice import layer_named, listed
-from planner.files.readers.layers.feature import SEPARATOR, Feature, Form, Gatherer
+from planner.files.readers.layers.feature import SEPARATOR, Feature, Gatherer, GeometryKind
 from planner.files.readers.layers.fields import SiteFields
 from planner.files.readers.layers.properties import Properties
 from planner.files.site_list import (
@@ -57,9 +57,11 @@ class SiteGatherer(Gatherer):
             self._skipped[layer].append((self.count, feature.name, ""))
         elif len(positions) < len(feature.shapes):
             others = [shape for shape in feature.shapes if not shape.position]
-            faults = [shape.fault for shape in others if shape.kind == Form.UNREADABLE]
+            faults = [shape.fault for shape in others if shape.kind == GeometryKind.UNREADABLE]
             self._skipped[layer] += [(self.count, feature.name, fault) for fault in faults]
-            kinds = {role or shape.kind for shape in others if shape.kind != Form.UNREADABLE}
+            kinds = {
+                role or shape.kind for shape in others if shape.kind != GeometryKind.UNREADABLE
+            }
             self._others.update((layer, kind) for kind in sorted(kinds))
 
     def site_list(self, options: ImportOptions, as_they_stand: bool = False) -> SiteList:

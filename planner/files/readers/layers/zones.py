@@ -14,7 +14,14 @@ from planner.files.parsing.systems import system_of, to_degrees
 from planner.files.readers.collector import tidy
 from planner.files.readers.degrees import fits_degrees
 from planner.files.readers.headings import words_of
-from planner.files.readers.layers.feature import Feature, Form, Gatherer, Polygons, Position, Shape
+from planner.files.readers.layers.feature import (
+    Feature,
+    Gatherer,
+    GeometryKind,
+    Polygons,
+    Position,
+    Shape,
+)
 from planner.files.readers.layers.outlines import encloses
 from planner.geometry.arrays import NO_POINTS, Floats
 from planner.geometry.globe.longitudes import wrapped
@@ -64,7 +71,7 @@ class ZoneGatherer(Gatherer):
         """Keep a feature's polygons, or its points with a radius, as one zone's outline."""
         name = feature.name if feature.role == roles.ZONE else tidy(feature.name)
         name = name.encode(errors="replace").decode() or f"Zone {len(self._outlines) + 1}"
-        if feature.role not in ("", roles.ZONE) and Form.POLYGON not in {
+        if feature.role not in ("", roles.ZONE) and GeometryKind.POLYGON not in {
             s.kind for s in feature.shapes
         }:
             self.passed_over[feature.role] += 1
@@ -76,7 +83,7 @@ class ZoneGatherer(Gatherer):
         except PlannerError as error:
             raise PlannerError(f"Zone {brief(name)} {error}") from None
         if not (polygons or radius):
-            self.passed_over.update([Form.POINT] * len(centres) + others)
+            self.passed_over.update([GeometryKind.POINT] * len(centres) + others)
             if not (centres or others):
                 self.passed_over[f"empty {self.noun}"] += 1
             return
@@ -95,13 +102,13 @@ class ZoneGatherer(Gatherer):
         """Return a feature's polygons, its points, and the kinds of its other shapes."""
         polygons, points, others = [], [], []
         for shape in feature.shapes:
-            if shape.kind == Form.UNREADABLE:
+            if shape.kind == GeometryKind.UNREADABLE:
                 raise PlannerError(f"has a shape that cannot be read: {shape.fault}.")
             if shape.position:
                 points.append(shape.position)
-            elif shape.kind == Form.POLYGON:
+            elif shape.kind == GeometryKind.POLYGON:
                 polygons += shape.parts()
-            elif shape.kind == Form.LINE:
+            elif shape.kind == GeometryKind.LINE:
                 paths = self._paths_of(shape)
                 closed = [[path] for path in paths if encloses(path, self._geographic)]
                 polygons += closed
