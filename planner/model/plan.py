@@ -43,7 +43,8 @@ class Plan:
     unaided: float = 0.0  # the bottleneck with no relays; 0 if unknown ground parts the stations
     steinerized: Figures = field(default_factory=Figures)  # of the ratio-2 plan
     guarantee: str = ""  # empty if none holds for this plan
-    stopped: bool = False
+    stopped: bool = False  # by the user
+    cut_short: bool = False  # by the time limit, before the search had settled
     pinned: int = 0  # how many relays are pinned
     hubs: int = 0  # how many relays, the pinned among them, have a position of their own
     misplaced: Ints = field(default_factory=lambda: NO_INDICES)  # relays that break a rule

@@ -18,6 +18,7 @@ DISTANCES = ("euclidean", "rectilinear")
 TERRAIN = "terrain"  # the metric in which a link costs its path loss
 METRICS = (*DISTANCES, TERRAIN)
 USUAL_BUDGET = 5
+_USUAL_SECONDS = 2.0
 # The fields that, beside a budget or a limit, ask for every station to be joined at any price.
 JOINING_ALL: dict[str, Any] = {
     "cover": False,
@@ -44,7 +45,7 @@ class Question:
     metric: str = "euclidean"
     algorithm: str = "binary-heap"
     epsilon: float = 0.01
-    seconds: float = 2.0
+    seconds: float | None = None  # with no limit, a search runs until it settles
     seed: int = 0
     iterations: int | None = None  # when set, it ends the search in place of `seconds`
     network_rules: bool = True  # a variant may set the scenario's aside, to show what they cost
@@ -53,9 +54,10 @@ class Question:
     def __post_init__(self) -> None:
         checked: dict[str, Any] = {
             "seed": whole_number(self.seed, "seed", 0, 2**63 - 1),
-            "seconds": positive_number(self.seconds, "seconds", MAX_SECONDS),
             "epsilon": positive_number(self.epsilon, "epsilon", 1.0),
         }
+        if self.seconds is not None:
+            checked["seconds"] = positive_number(self.seconds, "seconds", MAX_SECONDS)
         if self.iterations is not None:
             checked["iterations"] = whole_number(self.iterations, "iterations", 1, 2**63 - 1)
         for name, value in checked.items():
@@ -131,6 +133,16 @@ class Question:
     def k(self) -> int:
         """The budget of relays or, if the goal has none, the one that there last was."""
         return self.goal.budget_or(self.set_aside.k)
+
+    @property
+    def settles(self) -> bool:
+        """Whether a search runs until more work stops paying, since no limit is given."""
+        return self.seconds is None and self.iterations is None
+
+    @property
+    def pace(self) -> float:
+        """The seconds of which work that goes by the clock, such as a proof, takes its share."""
+        return self.seconds or _USUAL_SECONDS
 
     @property
     def budget(self) -> float | None:

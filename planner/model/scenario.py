@@ -150,7 +150,7 @@ class Scenario:
         required += len(self.rules.pins) * (required > 1 or Role.STANDING not in self.traffic)
         if not (question.goal.covers and question.goal.needs_links and required > 1):
             return None
-        return self.asking(cover=False, seconds=question.seconds / 4)
+        return self.asking(cover=False, seconds=question.pace / 4)
 
     @property
     def coverage_refusal(self) -> str:

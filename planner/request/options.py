@@ -76,7 +76,7 @@ class QuestionOptions(TypedDict, total=False):
     max_loss: Annotated[float | None, Flag(
         "the same on terrain, for path losses within DB", "DB")]
     epsilon: Annotated[float | None, Flag(f"sqrt3's tolerance (default {Question.epsilon})", "E")]
-    seconds: Annotated[float | None, Flag(f"time for best (default {Question.seconds:g})", "S")]
+    seconds: Annotated[float | None, Flag("end best in this time, settled or not", "S")]
     iterations: Annotated[int | None, Flag("end best by steps, not time: repeatable", "N", int)]
     seed: Annotated[int | None, Flag(f"for random choices (default {Question.seed})", "N", int)]
 

@@ -79,10 +79,11 @@ class Incumbent(Generic[Solution]):
             self._control.offer(self.answer)
 
     def report(self, text: str, iterations: int, most_iterations: int | None) -> None:
-        """Show `text` as progress, with the share done by iterations or else by the clock."""
-        spent = time.perf_counter() - self.started
-        by_clock = spent / (spent + max(self._control.seconds_left, 1e-9))
-        self._control.progress(text, iterations / most_iterations if most_iterations else by_clock)
+        """Show `text` as progress, with the share done if iterations or time are limited."""
+        spent, left = time.perf_counter() - self.started, self._control.seconds_left
+        by_clock = spent / (spent + max(left, 1e-9)) if left < math.inf else None
+        done = iterations / most_iterations if most_iterations else by_clock
+        self._control.progress("Still improving…" if self.exists and done is None else text, done)
 
     def answer(self) -> Answer:
         """Return the best solution and its bound as an answer, and mark them as shown."""

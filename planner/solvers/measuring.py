@@ -46,6 +46,7 @@ class Measurer:
         relays = np.concatenate([scenario.rules.pins.points, relays]) if pins else relays
         asked = self._algorithm.name, scenario.question.metric, scenario.goal, scenario.surface
         plan = Plan(relays, links, lengths, 0.0, *asked, pinned=pins, stopped=answer.stopped)
+        plan = replace(plan, cut_short=answer.cut_short)
         if bought := answer.layout.purchase:
             masts, today = (
                 bought.masts.copy(),
@@ -122,7 +123,8 @@ class Measurer:
             f"{self._goal.target.noun} is unknown, and does not count as covered."
         )
         is_idle = len(plan.relays) == plan.pinned < self._goal.relays < math.inf
-        is_idle &= plan.cover.share + plan.cover.unknown < 1 - TIE and not answer.stopped
+        is_idle &= plan.cover.share + plan.cover.unknown < 1 - TIE
+        is_idle &= not (answer.stopped or answer.cut_short)
         idle = "No relay was placed: none adds anything from a place that the rules allow"
         if self._scenario.goal.needs_links and len(self._scenario.fixed_points):
             idle += " and that so few relays can join to the stations and pins"

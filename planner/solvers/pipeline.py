@@ -141,7 +141,7 @@ def _solve(
         show if on_plan else None,
         (lambda trial: on_trial(trial, interim(trial.answer, as_it_is=True))) if on_trial else None,
         watcher.stop,
-        started + question.seconds if timed else math.inf,
+        started + question.seconds if timed and question.seconds else math.inf,
     )
     hubs = previous.relays[previous.pinned : previous.hubs] if previous else NO_POINTS
     problem = replace(reduction.problem(hubs), previous_masts=previous.masts if previous else None)

@@ -87,8 +87,9 @@ class Answer:
 
     layout: Layout
     bound: Bound = field(default_factory=Bound)  # beyond `bounds`' quick ones, which all plans get
-    stopped: bool = False  # cut short by the user, so the algorithm's guarantee does not hold
+    stopped: bool = False  # by the user, so the algorithm's guarantee does not hold
     stats: Mapping[str, float] = field(default_factory=dict)
+    cut_short: bool = False  # by the time limit, before it had settled
 
 
 class GapError(Exception):

@@ -27,7 +27,7 @@ def converse(scenario: Scenario, plan: Plan) -> Scenario | None:
         question = question.overridden(
             **limit,
             algorithm="best" if algorithm.untimed else algorithm.name,
-            seconds=min(question.seconds, _SECONDS),
+            seconds=min(question.pace, _SECONDS),
             iterations=question.iterations and min(question.iterations, _ITERATIONS),
         )
     except PlannerError:  # a loss beyond any limit

@@ -54,8 +54,8 @@ _RULES = ("only_candidates", "within_distance", "on_land", "relays_only", "max_h
           "separation")  # fmt: skip
 _PLAN_COUNTS = ("fewest_relays", "pinned", "hubs", "fewest_left_out")
 _PLAN_FIGURES = ("lower_bound", "unaided", "seconds", "tolerance", "covered_bound", "price_bound")
-_PLAN = ("algorithm", "metric", "bound_reason", "guarantee", "stopped", "notes", "broken",
-         *_PLAN_COUNTS, *_PLAN_FIGURES)  # fmt: skip
+_PLAN = ("algorithm", "metric", "bound_reason", "guarantee", "stopped", "cut_short", "notes",
+         "broken", *_PLAN_COUNTS, *_PLAN_FIGURES)  # fmt: skip
 
 
 def stored_scenario(scenario: Scenario, plan: Plan | None) -> StoredScenario[Rows]:

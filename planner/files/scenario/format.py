@@ -52,7 +52,7 @@ class StoredQuestion(Stored):
     metric: Text | UnsetType = UNSET
     algorithm: Text | UnsetType = UNSET
     epsilon: Number | UnsetType = UNSET
-    seconds: Number | UnsetType = UNSET
+    seconds: Number | None = None
     seed: Whole | UnsetType = UNSET
     iterations: Whole | None = None
     max_loss: Number | None = None
@@ -138,6 +138,7 @@ class StoredPlan(Stored, Generic[Long], kw_only=True):
     steinerized: Number | None = None  # its score under the goal
     seconds: Number | None = None
     stopped: bool | None = None
+    cut_short: bool | None = None
     pinned: Whole | None = None
     hubs: Whole | None = None
     tolerance: Number | None = None

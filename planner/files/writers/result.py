@@ -46,6 +46,7 @@ def result_text(scenario: Scenario, plan: Plan, studied: Mapping[str, object]) -
             "guarantee": plan.guarantee,
             "total_length": plan.total_length,
             "seconds": plan.seconds,
+            "cut_short": plan.cut_short,
             "stats": {name: value for name, value in plan.stats.items() if math.isfinite(value)},
             "notes": plan.notes,
             "pinned": plan.pinned,

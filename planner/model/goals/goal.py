@@ -122,6 +122,10 @@ class Goal(ABC):
         """
         return self.scoring(score)
 
+    def least_gain(self, score: float) -> float:
+        """Return the fall in a score that is too small to go on searching for."""
+        return 1e-3 * score
+
     def valid_score(self, figures: Figures, slack: float = 0.0) -> float:
         """Return the score, or infinity if a cap is broken. A link may be `slack` over."""
         fits = figures.relays <= self.relays and figures.bottleneck <= self.limit + slack

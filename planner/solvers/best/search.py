@@ -29,6 +29,7 @@ from planner.solvers.best.hub_search import HubSearch
 from planner.solvers.best.resuming import resumed_skeleton
 from planner.solvers.bounds.quick import quick_bound
 from planner.solvers.control import Control
+from planner.solvers.effort import Effort
 from planner.solvers.incumbent import Incumbent
 from planner.solvers.layout import Layout
 from planner.solvers.paper.sqrt3 import bisect
@@ -41,11 +42,12 @@ _OPENING_ROUNDS = 30  # of the search, before time goes to anything that can wai
 _SQRT3_STATIONS, _SQRT3_UNTIMED_STATIONS = 100, 40
 _SQRT3_RELAYS_PER_STATION = 3
 _OPENING_SHARE = 0.15  # of the time; the proof waits no longer for those rounds
+_SETTLING, _SETTLING_PER_STATION = 4000, 0.5  # subproblems without a gain
 _PROOF_SHARE = 0.95  # of the time, so that its last bound is in before the end
 
 
 def solve(problem: Problem, control: Control) -> Answer:
-    """Return the best plan that the free search finds in its time or iterations, with a bound.
+    """Return the best plan that the free search finds before it settles or must end, and a bound.
 
     One iteration is one subproblem of a few dozen nodes, annealed once.
     """
@@ -85,6 +87,10 @@ class FreeSearch:
         self._sweeper = Sweeper(
             self._question.seed, self._question.iterations, StopWhen(self._report, control)
         )
+        patience = _SETTLING + int(_SETTLING_PER_STATION * len(problem.points))
+        self._effort = Effort(self._question, self._incumbent, patience)
+        # Other algorithms and the proof work to the clock, so they get a time where none is given.
+        self._paced = control.within(self._question.pace) if self._question.settles else control
         self._widest_hop = 0.0
         self._proof: Background[Bound | Layout] | None = None
 
@@ -103,8 +109,8 @@ class FreeSearch:
         if self._widest_hop and self._problem.stretch == 1:  # on a chart, zones are a hair larger
             # A relay may stand a rounding error inside a zone, and so beat the hop by as much.
             incumbent.prove(Bound(min(self._widest_hop, incumbent.score), reason=Reason.ZONE))
-        stats = {"iterations": self._sweeper.subproblems}
-        return replace(incumbent.answer(), stopped=self._control.stopped, stats=stats)
+        self._count_work()
+        return self._effort.answer(self._control, self._clock.seconds_left <= 0)
 
     def _search(self) -> None:
         """Start from the spanning tree, the last plan and the paper's; then search and prove."""
@@ -134,14 +140,25 @@ class FreeSearch:
         self._run_rounds(search, math.inf)
 
     def _run_rounds(self, search: HubSearch, rounds: float) -> None:
+        """Run so many rounds, unless the search must end, or settles once the proof is over."""
         while rounds and not self._sweeper.exhausted():
+            if self._effort.is_spent and self._paced.seconds_left <= 0:
+                return
             search.run_round()
+            self._count_work()
             rounds -= 1
+
+    def _count_work(self) -> None:
+        self._effort.add(self._sweeper.subproblems - self._effort.iterations)
+
+    def _share_of_time(self, share: float) -> Control:
+        """Return a control for work that may take this share of the time that is left."""
+        return self._control.within(share * min(self._clock.seconds_left, self._paced.seconds_left))
 
     def _report(self) -> bool:
         """Show the progress between two subproblems, and return whether to stop."""
         self._clock.check()
-        if self._control.seconds_left < (1 - _OPENING_SHARE) * self._question.seconds:
+        if self._paced.seconds_left < (1 - _OPENING_SHARE) * self._question.pace:
             self._start_proof()
         self._collect_proof_results()
         self._offer()
@@ -205,7 +222,7 @@ class FreeSearch:
     def _consult_sqrt3(self) -> None:
         """Ask the paper's √3 algorithm for a plan, if the case is small enough for the time."""
         question = self._question
-        most = _SQRT3_STATIONS * math.sqrt(question.seconds)
+        most = _SQRT3_STATIONS * math.sqrt(question.pace)
         most = _SQRT3_UNTIMED_STATIONS if question.iterations else most
         size = max(len(self._problem.points), self._clock.relays / _SQRT3_RELAYS_PER_STATION)
         if question.metric == "euclidean" and size <= most:
@@ -217,7 +234,7 @@ class FreeSearch:
         if self._alone or self._clock.should_stop():
             return
         try:
-            answer = solver(self._unzoned, self._control.within(share * self._clock.seconds_left))
+            answer = solver(self._unzoned, self._share_of_time(share))
         except (PlannerError, optimum.MoreRelaysError):  # the case is beyond it
             return
         incumbent.prove(answer.bound)
@@ -233,9 +250,7 @@ class FreeSearch:
 
         is_timed = self._question.iterations is None
         if is_timed and not (self._alone or self._proof or self._clock.should_stop()):
-            self._proof = Background(
-                work, self._control.within(_PROOF_SHARE * self._clock.seconds_left)
-            )
+            self._proof = Background(work, self._share_of_time(_PROOF_SHARE))
 
     def _collect_proof_results(self) -> None:
         for news in self._proof.news() if self._proof else ():

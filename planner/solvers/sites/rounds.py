@@ -9,12 +9,12 @@ import math
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 from planner.errors import PlannerError
 from planner.geometry.rounding import TOLERANCE
 from planner.kernels.threads import in_parallel
 from planner.solvers.control import Control
+from planner.solvers.effort import Effort
 from planner.solvers.incumbent import Incumbent
 from planner.solvers.problem import Answer, Problem
 from planner.solvers.sites.places import Places
@@ -24,6 +24,7 @@ from planner.stopping import Stopped, StopWhen
 Attempt = Callable[[], list[Network]]
 
 PATIENCE = 15  # rounds that come no nearer to a first plan, after which the goal is given up
+_SETTLING = 20  # rounds without a gain
 _LEAST_PROGRESS = 0.1  # in the shortfall
 _LONGEST_FINISH = 3.0  # seconds
 
@@ -70,14 +71,19 @@ class Rounds(ABC):
 
 
 class RoundSearch:
-    """Runs rounds until the plan is proven, or time or iterations run out."""
+    """Runs rounds until the plan is proven or has settled, or time or iterations run out."""
 
     def __init__(self, problem: Problem, places: Places, control: Control) -> None:
         self.problem, self.places, self.control, self.goal = problem, places, control, problem.goal
         self.limit = self.goal.limit * (1 + TOLERANCE)
         self.incumbent = self.new_incumbent(control)
         self.stop = StopWhen(self.is_late, control)
-        self.iterations, self._reserve = 0, 0.0
+        self.effort, self._reserve = Effort(problem.question, self.incumbent, _SETTLING), 0.0
+
+    @property
+    def iterations(self) -> int:
+        """The rounds that are done."""
+        return self.effort.iterations
 
     def new_incumbent(self, control: Control) -> Incumbent[Network]:
         """Return an empty incumbent that shows its plans through `control`."""
@@ -85,7 +91,7 @@ class RoundSearch:
 
     def run(self, rounds: Rounds) -> Answer:
         """Run `rounds` to the end and return the best answer, or raise why there is no plan."""
-        incumbent, seconds = self.incumbent, self.problem.question.seconds
+        incumbent, seconds = self.incumbent, self.problem.question.pace
         self._reserve = min(rounds.finishing_share * seconds, _LONGEST_FINISH)
         with contextlib.suppress(Stopped):
             self._search(rounds)
@@ -94,10 +100,11 @@ class RoundSearch:
                 self.stop.check()
                 raise rounds.failure()
             raise PlannerError("The search was stopped before it had found a plan.")
-        stopped, self._reserve = self.control.stopped and not incumbent.optimal, 0.0
+        is_late = not rounds.exhausted and self.control.seconds_left <= self._reserve
+        self._reserve = 0.0
         with contextlib.suppress(Stopped):
             rounds.finish()
-        return replace(incumbent.answer(), stopped=stopped, stats={"iterations": self.iterations})
+        return self.effort.answer(self.control, is_late)
 
     def is_late(self, seconds_to_spare: float = 0.0) -> bool:
         """Return whether to stop. Only the user can stop it before its first plan with relays."""
@@ -114,7 +121,7 @@ class RoundSearch:
         rounds.begin(self.places.relays_near(self.problem.previous))
         round_seconds = math.inf
         while (not incumbent.optimal or rounds.has_ties) and not rounds.exhausted:
-            if idle > PATIENCE or (incumbent.exists and self.iterations >= (most or math.inf)):
+            if idle > PATIENCE or (incumbent.exists and self.effort.is_spent):
                 return
             self.stop.check()
             before = rounds.shortfall()
@@ -123,7 +130,7 @@ class RoundSearch:
             found = in_parallel(lambda attempt: attempt(), rounds.attempts())
             round_seconds = time.perf_counter() - started
             rounds.take([network for each in found for network in each])
-            self.iterations += 1
+            self.effort.add()
             incumbent.offer()
             incumbent.report(rounds.activity, self.iterations, most)
             nearer = incumbent.exists or rounds.shortfall() < before - _LEAST_PROGRESS

@@ -109,7 +109,7 @@ def _most_joined(scenario: Scenario, plan: Plan, channel: Channel) -> Plan:
     from planner.solvers.pipeline import Watcher, solve_scenario  # numba is slow to import
 
     question = joining_most(scenario)
-    brief = replace(question, seconds=min(question.seconds, _SECONDS))
+    brief = replace(question, seconds=min(question.pace, _SECONDS))
     asked = replace(scenario, question=brief)
     kernels.require("best", asked, channel.stop)
     return solve_scenario(asked, Watcher(stop=channel.stop), plan)

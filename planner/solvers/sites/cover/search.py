@@ -49,7 +49,7 @@ def warm_up_moves() -> None:
     problem = _small_problem(on_terrain=False)
     proposer = proposer_for(problem)
     search = RoundSearch(problem, proposer.places, Control())
-    search.iterations = 1  # the first round makes no moves
+    search.effort.add()  # the first round makes no moves
     MostCoverRounds(search, proposer).attempts()[0]()
 
 

@@ -224,5 +224,5 @@ class RuleRounds(Rounds):
         """
         count = min(4 + int(_BATCHES * len(self._best.relays)), _MOST_BATCHES)
         count *= self._incumbent.exists or not self._goal.minimises_relays
-        ending = min(_ROUND_ENDING * self._search.problem.question.seconds, _LONGEST_ENDING)
+        ending = min(_ROUND_ENDING * self._search.problem.question.pace, _LONGEST_ENDING)
         return takewhile(lambda _: not self._search.is_late(ending), range(count))

@@ -46,5 +46,7 @@ def with_best_margin(
     seconds = max(control.seconds_left, (1 - _COUNTING_SHARE) * seconds)
     # Under network rules, the second search may not find its way back to the first one's plan.
     with contextlib.suppress(GapError, UnmetRulesError, PlannerError):
-        best.consider_tie(search(budgeted, control.stage(seconds, take)).layout)
+        margin = search(budgeted, control.stage(seconds, take))
+        best.consider_tie(margin.layout)
+        fewest = replace(fewest, cut_short=fewest.cut_short or margin.cut_short)
     return replace(fewest, layout=best.best, stopped=control.stopped)

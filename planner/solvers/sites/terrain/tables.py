@@ -1,4 +1,4 @@
-"""Tables of the cost of links between antennas, which work out again only what has moved."""
+"""Tables of the cost of links between antennas, which work out again only what is new."""
 
 import math
 from collections.abc import Hashable
@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.geometry.arrays import Floats, Mask, Points
+from planner.geometry.arrays import Floats, Ints, Mask, Points
 from planner.kernels.jit import allocating_kernel, kernel
 from planner.kernels.threads import in_parallel
 from planner.model.links.path_loss import PathLoss
+from planner.solvers.sites.terrain.link_memo import LinkMemo, marks_of, new_memo, recalled, remember
 from planner.stopping import NEVER, Stop
 from planner.terrain.antennas import Antennas, antenna_at, joined
 from planner.terrain.ground import Ground
@@ -38,12 +39,18 @@ class _Table(NamedTuple):
     exact: Mask  # the other costs are too low
 
 
+class _Ends(NamedTuple):
+    antennas: Antennas
+    spaces: Floats
+    marks: Ints
+
+
 class CostTables:
     """Works out tables of path loss between antennas, reusing the entries of named tables."""
 
     def __init__(self, model: PathLoss) -> None:
         self.grid, self.wave, self._model = grid_of(model.ground), model.wave, model
-        self._kept = _kept_tables(model.ground, model.wave)
+        self._kept, self._memo = _kept_tables(model.ground, model.wave)
 
     def between(
         self,
@@ -68,12 +75,12 @@ class CostTables:
             exact = kept.exact[at_row][:, at_column] & same
             np.copyto(costs, known, where=exact | (same & (known > ceiling)))
         bounds = ceiling, self._model.reach(ceiling) / 1000
-        spaces = spaces_of(self.grid, rows.cells), spaces_of(self.grid, columns.cells)
+        ends = [_Ends(it, spaces_of(self.grid, it.cells), marks_of(it)) for it in (rows, columns)]
 
         def fill(first: int) -> None:
             stop.check()
             span = first, min(first + _CHUNK, costs.size)
-            _fill(self.grid, self.wave, rows, columns, spaces, bounds, square, span, costs)
+            _fill(self.grid, self.wave, self._memo, ends[0], ends[1], bounds, square, span, costs)
 
         chunks = range(0, costs.size if (costs < 0).any() else 0, _CHUNK)
         if name is None:
@@ -88,9 +95,9 @@ class CostTables:
         return np.where(costs <= ceiling, costs, np.inf)
 
 
-@lru_cache(maxsize=2)
-def _kept_tables(ground: Ground, wave: Propagation) -> dict[Hashable, _Table]:
-    return {}
+@lru_cache(maxsize=3)  # variants may differ in their radios
+def _kept_tables(ground: Ground, wave: Propagation) -> tuple[dict[Hashable, _Table], LinkMemo]:
+    return {}, new_memo()
 
 
 @allocating_kernel
@@ -112,9 +119,9 @@ def space_at(spaces: Floats, row: int) -> Vector:
 def _fill(
     grid: Grid,
     wave: Propagation,
-    rows: Antennas,
-    columns: Antennas,
-    spaces: tuple[Floats, Floats],
+    memo: LinkMemo,
+    rows: _Ends,
+    columns: _Ends,
     bounds: tuple[float, float],
     square: bool,
     span: tuple[int, int],
@@ -126,11 +133,19 @@ def _fill(
         row, column = divmod(entry, costs.shape[1])
         if (square and column < row) or costs[row, column] >= 0:
             continue
-        length = arc_length(space_at(spaces[0], row), space_at(spaces[1], column))
+        length = arc_length(space_at(rows.spaces, row), space_at(columns.spaces, column))
         cost = ceiling + 1e-9
         if length <= reach:
-            one, other = antenna_at(rows, row), antenna_at(columns, column)
-            cost = link_cost(grid, wave, one, other, ceiling, scratch)
-        costs[row, column] = UNKNOWN + length if math.isnan(cost) else cost
+            one, other = antenna_at(rows.antennas, row), antenna_at(columns.antennas, column)
+            first, second = rows.marks[row], columns.marks[column]
+            if first > second:  # the other way round, it may differ in its last digit
+                one, other, first, second = other, one, second, first
+            key = first ^ (second >> 1)
+            cost = recalled(memo, key, ceiling)
+            if cost < 0:
+                cost = link_cost(grid, wave, one, other, ceiling, scratch)
+                cost = UNKNOWN + length if math.isnan(cost) else cost
+                remember(memo, key, cost, ceiling)
+        costs[row, column] = cost
         if square:
             costs[column, row] = costs[row, column]

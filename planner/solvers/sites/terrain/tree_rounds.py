@@ -188,3 +188,4 @@ class TreeRounds(Rounds):
         answer = choose(selection, self._search.problem.question, start)
         self._submit(pool.network(selection.incumbent.best))
         incumbent.prove(answer.bound)
+        self.exhausted = not answer.cut_short

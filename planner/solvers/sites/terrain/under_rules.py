@@ -30,6 +30,7 @@ from planner.solvers.sites.terrain.tree_rounds import TreeRounds
 from planner.stopping import Stopped
 
 _TREE_PROOF_SHARE = 0.6  # of the time, since the best tree may turn out to break a rule
+_TREE_OPENING = 2  # rounds; the first is too rough to say whether the rules bind
 _TREE_EVERY, _NEARLY_SLACK = 4, 3.0  # rounds, while the rules cost no more than so many dB
 _BOLDEST = 30.0  # dB below the best plan
 
@@ -76,7 +77,7 @@ class _TreeLedRounds(RuleRounds):
     def attempts(self) -> Sequence[Attempt]:
         tree = self._tree
         nearly = self._incumbent.score <= tree.incumbent.score + _NEARLY_SLACK
-        due = not tree.rounds or (nearly and self._search.iterations % _TREE_EVERY == 0)
+        due = tree.rounds < _TREE_OPENING or (nearly and self._search.iterations % _TREE_EVERY == 0)
         wanted = due or self._rules_are_slack or not tree.incumbent.exists
         self._is_tree_round = wanted and not (tree.exhausted or tree.incumbent.optimal)
         return tree.attempts() if self._is_tree_round else super().attempts()
