@@ -7,7 +7,13 @@ from planner.cli.arguments import options_in
 from planner.cli.question import require_writable, say_question
 from planner.cli.solve import result_of, solved
 from planner.cli.terminal import noticing, print_json, say, say_table, warn, warn_all
-from planner.drawing.wording.comparison import Entry, columns, comparison_rows, write_comparison
+from planner.drawing.wording.comparison import (
+    Entry,
+    columns,
+    comparison_rows,
+    further_columns,
+    write_comparison,
+)
 from planner.errors import PlannerError
 from planner.kernels.jit import allow_interpreting
 from planner.model.limits import MAX_RELAYS, QUICKLY_PROVEN
@@ -27,8 +33,9 @@ def run(arguments: Namespace) -> None:
             raise PlannerError(f"The comparison is written as .csv, not {arguments.output.name}.")
         require_writable(arguments.output, built.inputs)
     entries, radio = _every_algorithm(scenario), scenario.radio if scenario.ground else None
+    further = further_columns(scenario, entries)
     if arguments.output:
-        write_comparison(arguments.output, entries, scenario.length_format, radio)
+        write_comparison(arguments.output, entries, scenario.length_format, radio, further)
     if arguments.json:
         plans = [(question, plan) for _, question, plan in entries if isinstance(plan, Plan)]
         for index, (question, plan) in enumerate(plans):
@@ -37,9 +44,9 @@ def run(arguments: Namespace) -> None:
         print("]")
         return
     say_question(scenario, built.budget_assumed)
-    rows = comparison_rows(entries, scenario.length_format, radio)
+    rows = comparison_rows(entries, scenario.length_format, radio, further)
     marked = [("*" if row.winner else "", *row.cells) for row in rows]
-    headings = columns(radio, scenario.goal)
+    headings = columns(radio, scenario.goal, further)
     say_table([("", *headings), *marked], right_aligned=range(2, len(headings)))
     if any(row.winner for row in rows):
         say(f"* {scenario.goal.objective}")

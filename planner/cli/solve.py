@@ -39,6 +39,11 @@ if TYPE_CHECKING:
 
 _RELAYS_LISTED, _LINKS_LISTED = 50, 10
 
+_CUT_SHORT = (
+    "The time limit ended the search before it had settled. With more --seconds, or with no limit, "
+    "it may find a better plan."
+)
+
 
 def run(arguments: Namespace) -> None:
     """Run `planner solve`: build the scenario, solve it, then export and print the plan."""
@@ -72,7 +77,7 @@ def solved_and_exported(arguments: Namespace, built: Built) -> Plan:
             raise PlannerError(f"{path.name} is named twice as an output.")
         require_writable(path, built.inputs, is_scenario=write is save_scenario)
     plan = solved(scenario)
-    warn_all(plan.notes)
+    warn_all([*plan.notes, *[_CUT_SHORT] * plan.cut_short])
     for path, write in exports:
         write(path, scenario, plan)
     return plan

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
 from planner.errors import PlannerError, brief
+from planner.model.differences import NO_DIFFERENCES, Differences
 from planner.model.goals.as_it_stands import AsItStands
 from planner.model.goals.buying import Cheapest, MostForMoney, MostForRelays
 from planner.model.goals.covering import EnoughCover, MostCover
@@ -50,6 +51,7 @@ class Question:
     iterations: int | None = None  # when set, it ends the search in place of `seconds`
     network_rules: bool = True  # a variant may set the scenario's aside, to show what they cost
     set_aside: SetAside = SetAside()  # noqa: RUF009
+    differences: Differences = NO_DIFFERENCES  # only a variant has any
 
     def __post_init__(self) -> None:
         checked: dict[str, Any] = {

@@ -8,6 +8,7 @@ import numpy as np
 
 from planner.errors import PlannerError
 from planner.geometry.arrays import Floats
+from planner.model.differences import NO_DIFFERENCES
 from planner.model.prices import PriceList
 from planner.model.question import DISTANCES, JOINING_ALL, TERRAIN, Question
 from planner.model.scenario import Scenario
@@ -47,6 +48,17 @@ def revised(before: Scenario, **fields: Any) -> Scenario:
         # Written down, so that it holds still while stations move and the budget changes.
         after = replace(after, rules=replace(after.rules, separation=after.separation))
     return after
+
+
+def in_variant(scenario: Scenario, variant: Question) -> Scenario:
+    """Return the scenario as a variant has it: with its question, radio, heights and rules."""
+    asked, own = replace(scenario, question=variant), variant.differences
+    if own == NO_DIFFERENCES:
+        return asked
+    asked = revised(
+        asked, terrain=own.terrain_from(asked.terrain), rules=own.rules_from(asked.rules)
+    )
+    return replace(asked, variants=scenario.variants)
 
 
 def limit_for(radio: Radio) -> float:

@@ -362,14 +362,20 @@ class Scenario:
 
     def same_problem(self, other: "Scenario") -> bool:
         """Return whether a plan for this fits `other` too. Quick: it may miss equal copies."""
-        is_judged_alike = self._has_losses_of(other) and self.terrain.prices == other.terrain.prices
-        return self.same_placement_problem(other) and is_judged_alike
+        return self.same_placement_problem(other) and self.is_judged_like(other)
+
+    def is_judged_like(self, other: "Scenario") -> bool:
+        """Return whether the same links would have the same losses and prices in `other`."""
+        return self._has_losses_of(other) and self.terrain.prices == other.terrain.prices
 
     def same_placement_problem(self, other: "Scenario") -> bool:
         """Return whether a plan for this fits `other` too, once its links are judged again."""
+        return self.question == other.question and self.has_setting_of(other)
+
+    def has_setting_of(self, other: "Scenario") -> bool:
+        """Return whether `other` has the same of all that this scenario's question depends on."""
         return (
             self.stations.points is other.stations.points
-            and self.question == other.question
             and self.surface is other.surface
             and self.rules == other.rules
             and self.stations.has_roles_of(other.stations)

@@ -15,7 +15,8 @@ _IDLE_SHARE = 1 / 3  # of all the work
 class Effort:
     """Counts a search's iterations, and notes when its plan or its bound last gained.
 
-    It has settled once `patience` iterations, and a third of them all, have gained too little.
+    Work pays if every `patience` iterations bring the goal's least gain. The search has settled
+    once so many, and a third of them all, have not paid.
     """
 
     def __init__(self, question: Question, incumbent: Incumbent[Any], patience: int) -> None:
@@ -28,7 +29,8 @@ class Effort:
         self.iterations += iterations
         score, floor = self._incumbent.score, self._incumbent.floor
         gain = max(self._score - score, floor - self._floor)
-        if score == math.inf or gain > self._incumbent.goal.least_gain(score):
+        spans = max((self.iterations - self._gained_at) / self._patience, 1)
+        if score == math.inf or gain > spans * self._incumbent.goal.least_gain(score):
             self._gained_at, self._score, self._floor = self.iterations, score, floor
 
     @property

@@ -20,6 +20,7 @@ from planner.solvers.registry import ALGORITHMS, Algorithm
 from planner.stopping import Stop
 from planner.studies.curve_lines import Line, Point, bound_line
 from planner.studies.known_bounds import Proof
+from planner.studies.known_plans import MOST_SITES
 
 _BOUND_SAMPLES = 120
 _SLOW_SAMPLES = 41
@@ -64,7 +65,7 @@ def slow_points(scenario: Scenario, algorithm: Algorithm, most: int, stop: Stop)
     last = min(most, QUICKLY_PROVEN + pins) if algorithm.untimed else most
     budgets = _samples(pins, last, count).tolist()
     for asked, plan in _in_turn([_asking(scenario, algorithm.name, k) for k in budgets], stop):
-        kept = plan if plan.goal.buys or (plan.on_terrain and not plan.cover) else None
+        kept = plan if plan.goal.buys or plan.node_count <= MOST_SITES else None
         yield Point(algorithm.name, asked.question.k, plan.score, Proof.of(plan), kept)
 
 

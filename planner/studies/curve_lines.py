@@ -1,5 +1,6 @@
 """The lines of the budget curve, as values: the window holds them without loading numba."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +29,7 @@ class Point(NamedTuple):
     budget: int
     score: float  # the bottleneck, the share of a target that is missed, or the stations left out
     proof: Proof
-    plan: Plan | None = None  # kept for its chance on terrain, or for a click to take
+    plan: Plan | None = None  # unless it is too large to keep
 
 
 def charted_goal(scenario: Scenario) -> Goal:
@@ -54,6 +55,17 @@ def line_through(points: list[Point]) -> Line:
     ranked = np.array(sorted((point.budget, point.score) for point in points))
     budgets, firsts = np.unique(ranked[:, 0].astype(np.int64), return_index=True)
     return Line(budgets, np.minimum.accumulate(ranked[firsts, 1]))
+
+
+def points_below(line: Line, plans: list[Plan], goal: Goal, most: int) -> list[Point]:
+    """Return a point for each of Best's plans that beats `line` at what it spends, up to `most`."""
+    points, costs = [], np.append(np.inf, line.costs)
+    for plan in plans:
+        spent = math.ceil(plan.price or 0) if goal.chooses_masts else len(plan.relays)
+        score = goal.score(plan.figures)
+        if spent <= most and score < costs[np.searchsorted(line.budgets, spent, "right")]:
+            points.append(Point("best", spent, score, Proof(0, "", "best", 0.0), plan))
+    return points
 
 
 def without_idle_points(line: Line) -> Line:

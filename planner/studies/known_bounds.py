@@ -42,7 +42,8 @@ class Proof(NamedTuple):
 
 def without_solver_settings(question: Question) -> Question:
     """Return what a question asks, whatever algorithm is to answer it and for however long."""
-    return Question(question.goal, question.metric, network_rules=question.network_rules)
+    asked = Question(question.goal, question.metric, network_rules=question.network_rules)
+    return replace(asked, differences=question.differences)
 
 
 def sharpened(plan: Plan, proofs: Iterable[Proof]) -> Plan:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +17,8 @@ from planner.geometry.arrays import Floats
 from planner.model.goals.goal import LINKS, Goal
 from planner.model.plan import TIE, Plan
 from planner.model.question import Question, cost_format
-from planner.model.units import CostFormat, LengthFormat, LossFormat, counted
+from planner.model.scenario import Scenario
+from planner.model.units import CostFormat, LengthFormat, LossFormat, counted, odds_text
 from planner.studies.known_bounds import Proof, sharpened, without_solver_settings
 from planner.terrain.radio import Grade, Radio
 
@@ -32,28 +34,75 @@ class ComparisonRow:
     winner: bool = False
 
 
-def columns(radio: Radio | None, goal: Goal) -> tuple[str, ...]:
+class Column(NamedTuple):
+    """A figure that only some comparisons have, with each variant's value and its text."""
+
+    heading: str
+    unit: str
+    cells: list[tuple[float | None, str]]
+
+
+def further_columns(
+    scenario: Scenario, entries: Sequence[Entry], chances: Sequence[float | None] = ()
+) -> list[Column]:
+    """Return the columns that apply, of the price, the stations joined and these `chances`."""
+    plans = [plan if isinstance(plan, Plan) else None for *_, plan in entries]
+    goals, further = [question.goal for _, question, _ in entries], []
+    prices = scenario.terrain.prices if scenario.ground else None
+    if prices and not all(goal.chooses_masts and not goal.leaves_out for goal in goals):
+        totals = (plan.price if plan else None for plan in plans)
+        cells = [(it, "" if it is None else prices.money(it)) for it in totals]
+        further.append(Column("Price", prices.currency, cells))
+    if len({goal.leaves_out for goal in goals}) > 1:
+        counts = (scenario.stations_to_join(asked.network_rules) for _, asked, _ in entries)
+        joined = (
+            count - len(plan.left_out) if plan else None
+            for plan, count in zip(plans, counts, strict=True)
+        )
+        further.append(
+            Column("Joined", "", [(it, "" if it is None else f"{it:,}") for it in joined])
+        )
+    if chances and scenario.ground and any(goal.needs_links for goal in goals):
+        cells = [(None, "") if it is None else (100 * it, odds_text(it)) for it in chances]
+        further.append(Column("Chance", "%", cells))
+    return further
+
+
+def columns(radio: Radio | None, goal: Goal, further: Sequence[Column] = ()) -> tuple[str, ...]:
     """Return the table's headings. `radio` is given when the plans were judged on the ground."""
     axis, links = goal.axis(LengthFormat()), ("Worst loss", "Failing") if radio else ()
     rest = "Relays", "Total length", "Time", "Remark"
-    return "Variant", axis.name, *links, "Difference", axis.bound_heading, *rest
+    return (
+        "Variant",
+        axis.name,
+        *links,
+        *(each.heading for each in further),
+        "Difference",
+        axis.bound_heading,
+        *rest,
+    )
 
 
 def comparison_rows(
-    entries: Sequence[Entry], show: LengthFormat, radio: Radio | None = None
+    entries: Sequence[Entry],
+    show: LengthFormat,
+    radio: Radio | None = None,
+    further: Sequence[Column] = (),
 ) -> list[ComparisonRow]:
     """Return a row of text for each variant, with the winners marked."""
     entries = _with_best_bounds(entries)
     rows, winners = [], _winners(entries)
     for index, (label, question, plan) in enumerate(entries):
-        figures: tuple[str, ...] = ("",) * (len(columns(radio, question.goal)) - 2)
+        figures: tuple[str, ...] = ("",) * (len(columns(radio, question.goal, further)) - 2)
         if isinstance(plan, Plan):
             cost, links = cost_format(plan.metric, show), ["", ""] if radio else []
             if radio and len(plan.links):
-                links = [LossFormat()(_worst_loss(plan)), _failing_text(plan, radio)]
+                failing = _failing_text(plan, question.differences.radio_from(radio))
+                links = [LossFormat()(_worst_loss(plan)), failing]
             figures = (
                 plan.goal.main_text(plan.all_figures, cost),
                 *links,
+                *(column.cells[index][1] for column in further),
                 _difference_text(entries, index, cost),
                 _bound_text(plan, cost),
                 f"{len(plan.relays):,}",
@@ -70,11 +119,18 @@ def _bound_text(plan: Plan, cost: CostFormat) -> str:
 
 
 def write_comparison(
-    path: Path, entries: Sequence[Entry], show: LengthFormat, radio: Radio | None = None
+    path: Path,
+    entries: Sequence[Entry],
+    show: LengthFormat,
+    radio: Radio | None = None,
+    further: Sequence[Column] = (),
 ) -> None:
     """Write the table as CSV of plain numbers, with units in the headings and dB apart."""
     entries = _with_best_bounds(entries)
     figures = [_figures(entries, index, show, radio) for index in range(len(entries))]
+    for heading, unit, cells_of_column in further:
+        for row, (value, _) in zip(figures, cells_of_column, strict=True):
+            row[f"{heading} ({unit})" if unit else heading] = value
     headings = list(dict.fromkeys(heading for row in figures for heading in row))
     rows: list[Sequence[object]] = [["Variant", *headings, "Remark", "Winner"]]
     winners = _winners(entries)
@@ -124,7 +180,7 @@ def _figures(
     if plan.losses is not None:
         figures["Worst loss (dB)"] = None if np.isnan(worst := _worst_loss(plan)) else worst
     if radio:
-        counts = grade_counts(plan, radio)
+        counts = grade_counts(plan, question.differences.radio_from(radio))
         figures |= {"Failing links": counts[Grade.FAILING], "Unknown links": counts[Grade.UNKNOWN]}
     return figures
 
@@ -192,7 +248,7 @@ def _remark(entries: Sequence[Entry], index: int) -> str:
         "breaks a rule" if len(plan.misplaced) else "",
         f"breaks a network rule: {plan.broken[0]}" if plan.broken else "",
         optimality(plan),
-        "stopped early" if plan.stopped else "",
+        "stopped early" if plan.stopped else "cut short" if plan.cut_short else "",
     )
     return "; ".join(filter(None, remarks))
 
@@ -220,11 +276,13 @@ def _sorted_projections(relays: Floats) -> Floats:
 
 def _winners(entries: Sequence[Entry]) -> set[int]:
     """Return the indices of the best in each group of like questions, if some there do worse."""
-    groups: dict[tuple[str, str, bool], dict[int, float]] = {}
+    groups: dict[tuple[object, ...], dict[int, float]] = {}
     for index, (_, question, plan) in enumerate(entries):
         if isinstance(plan, Plan):
             kind = plan.metric, question.goal.objective, question.network_rules
-            group = groups.setdefault(kind, {})
+            # The same loss leaves another radio another margin.
+            radio = question.differences.radio if question.goal.limit == np.inf else None
+            group = groups.setdefault((*kind, radio), {})
             group[index] = np.inf if plan.breaks_a_rule else plan.score
     winners = set()
     for scores in groups.values():

@@ -54,7 +54,7 @@ def summary(scenario: Scenario, plan: Plan) -> Summary:
         facts["Price"] = total
     if len(plan.links):
         facts["Total length"] = scenario.length_format(plan.total_length)
-    facts["Time"] = time_text(plan.seconds)
+    facts |= _search_facts(plan, model.show)
     if "trees_solved" in plan.stats:
         facts["Trees solved"] = f"{plan.stats['trees_solved']:,.0f}"
     figure, gains = (
@@ -166,8 +166,19 @@ def figures_in_full(plan: Plan, show: LengthFormat) -> dict[str, str]:
         "Total length": show(plan.total_length, digits=6),
         "Algorithm": plan.algorithm,
         "Guarantee": plan.guarantee,
-        "Time": time_text(plan.seconds),
+        **_search_facts(plan, cost_format(plan.metric, show)),
     }
+
+
+def _search_facts(plan: Plan, show: CostFormat) -> dict[str, str]:
+    """Return the margin that spare relays bought, if any, and the time that the search took."""
+    facts, stats = {}, plan.stats
+    if stats.keys() >= {"covered_within", "relays_to_cover_all"}:
+        facts["Margin"] = (
+            f"It holds at {show(stats['covered_within'])}; "
+            f"{counted(int(stats['relays_to_cover_all']), 'relay')} would do without margin"
+        )
+    return facts | {"Time": time_text(plan.seconds) + (", cut short" if plan.cut_short else "")}
 
 
 def relay_figures(scenario: Scenario, plan: Plan, most: int) -> dict[str, list[str]]:
@@ -199,6 +210,8 @@ def what_relays_add(scenario: Scenario, plan: Plan, most: int = 12) -> str:
 
 def _added(plan: Plan, relay: int, share: float) -> str:
     """Return the cover that a relay adds, or "only links" if a free one just joins others."""
+    if not share and relay >= plan.pinned and "covered_within" in plan.stats:
+        return "margin"
     only_links = not share and relay >= plan.pinned and len(plan.links)
     return "only links" if only_links else f"{share:.1%}"
 
@@ -242,7 +255,7 @@ def _cost(plan: Plan, free: Plan, show: CostFormat) -> tuple[str, str]:
 def spare_relays(plan: Plan, enough: int | None) -> str:
     """Return a sentence if the budget is more than needed. `enough` is known to do as well."""
     goal, used = plan.goal, len(plan.relays) if enough is None else enough
-    if used >= goal.budget_or(0) or plan.stopped or len(plan.left_out):
+    if used >= goal.budget_or(0) or plan.stopped or plan.cut_short or len(plan.left_out):
         return ""
     if not used:
         return "It would do as well with no relays."
@@ -283,6 +296,7 @@ def question_label(question: Question, show: LengthFormat, among: tuple[Question
     parts += [
         options[o] for o in (algorithm.options if algorithm else ()) if varies(o, peers=twins)
     ]
+    parts += question.differences.phrases
     parts += ["without the network rules"] if not question.network_rules else []
     return " · ".join(parts)
 
@@ -296,9 +310,11 @@ def options_in_brief(question: Question, options: tuple[str, ...]) -> str:
 def _option_texts(question: Question) -> dict[str, str]:
     return {
         "epsilon": f"ε = {question.epsilon:g}",
-        "seconds": f"{question.seconds:g} s",
+        "seconds": f"{question.seconds:g} s" if question.seconds else "until it settles",
         "seed": f"seed {question.seed}",
-        "iterations": counted(question.iterations, "iteration") if question.iterations else "timed",
+        "iterations": counted(question.iterations, "iteration")
+        if question.iterations
+        else "no count",
     }
 
 

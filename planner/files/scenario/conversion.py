@@ -14,6 +14,7 @@ from planner.files.parsing.json_fields import Number, typed
 from planner.files.parsing.json_stream import Packed
 from planner.files.scenario.format import (
     StoredBackdrop,
+    StoredDifferences,
     StoredMast,
     StoredPlan,
     StoredPrices,
@@ -24,11 +25,13 @@ from planner.files.scenario.format import (
     StoredScenario,
     StoredShapes,
     StoredTarget,
+    StoredVariant,
 )
 from planner.files.scenario.ground import ground_from, stored_ground
 from planner.files.writers.json_text import Rows, compact, figure_rows, json_rows, site_rows
 from planner.geometry.arrays import NO_POINTS, Floats, frozen
 from planner.geometry.surface import surface_for
+from planner.model.differences import NO_DIFFERENCES, Differences
 from planner.model.limits import MAX_COORDINATE, MAX_STATIONS
 from planner.model.links.terrain import Terrain
 from planner.model.naming import named
@@ -68,7 +71,7 @@ def stored_scenario(scenario: Scenario, plan: Plan | None) -> StoredScenario[Row
         **_given(scenario.terrain, _TERRAIN),
         geographic=scenario.geographic,
         question=_stored_question(scenario.question),
-        variants=list(map(_stored_question, scenario.variants)),
+        variants=list(map(_stored_variant, scenario.variants)),
         radio=StoredRadio(**asdict(scenario.radio)),
         prices=_stored_prices(prices) if (prices := scenario.terrain.prices) else None,
         stations=site_rows(scenario.stations),
@@ -138,12 +141,23 @@ def _prices(stored: StoredPrices) -> PriceList:
 
 
 def _stored_question(question: Question) -> StoredQuestion:
-    return StoredQuestion(**question.fields)
+    return StoredQuestion(
+        **{name: question.fields[name] for name in StoredQuestion.__struct_fields__}
+    )
+
+
+def _stored_variant(variant: Question) -> StoredVariant:
+    own = variant.differences
+    fields = variant.fields
+    fields["differences"] = None if own == NO_DIFFERENCES else StoredDifferences(**asdict(own))
+    return StoredVariant(**fields)
 
 
 def _question(stored: StoredQuestion, where: str) -> Question:
     try:
-        return Question.of(**_given(stored))
+        fields = _given(stored)
+        differences = Differences(**_given(fields.pop("differences", StoredDifferences())))
+        return Question.of(**fields, differences=differences)
     except PlannerError as error:
         raise PlannerError(f"{where}: {error}") from None
 

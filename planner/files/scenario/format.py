@@ -14,7 +14,8 @@ SCENARIO_SUFFIX = ".json"
 FORMAT = "relay-planner scenario"
 # Each version only adds fields. 2: terrain, network rules, columns and relays' names.
 # 3: surroundings, sites' own radios, standing repeaters and measured links. 4: cover and ways.
-# 5: the radio's noise, dishes and preset; prices, and the goals that buy; heard links.
+# 5: the radio's noise, dishes and preset; prices, and the goals that buy; heard links;
+# variants' differences.
 VERSION = 5
 
 # A list that may be long is never handled in one call, which would stall the window. It is
@@ -64,6 +65,21 @@ class StoredQuestion(Stored):
     cheapest: bool | UnsetType = UNSET
     spend: Number | None = None
     as_it_stands: bool | UnsetType = UNSET
+
+
+class StoredDifferences(Stored):
+    radio: Text | None = None
+    station_height: Number | None = None
+    relay_height: Number | None = None
+    surroundings: Number | None = None
+    max_hops: Whole | None = None
+    survive: bool | None = None
+    relays_only: bool | None = None
+    only_candidates: bool | None = None
+
+
+class StoredVariant(StoredQuestion):
+    differences: StoredDifferences | None = None
 
 
 class StoredMast(Stored):
@@ -192,7 +208,7 @@ class StoredScenario(Stored, Generic[Long], kw_only=True):
     geographic: bool | None = None
     unit: Text | None = None
     question: StoredQuestion | None = None
-    variants: list[StoredQuestion] | None = None
+    variants: list[StoredVariant] | None = None
     radio: StoredRadio | None = None
     station_height: Number | None = None
     relay_height: Number | None = None

@@ -113,7 +113,12 @@ class Exporter:
             self._write(path, partial(write_sheet, path, *view.sheet()))
         elif path:
             show = self._workspace.scenario.length_format
-            self._write(path, partial(write_comparison, path, view.entries(), show, view.radio))
+            self._write(
+                path,
+                partial(
+                    write_comparison, path, view.entries(), show, view.radio, view.further_columns()
+                ),
+            )
 
     def copy(self) -> None:
         """Copy the selection to the clipboard, as rows for a spreadsheet."""
@@ -153,7 +158,7 @@ class Exporter:
 
     def _write(self, path: Path, work: Callable[[], str | None]) -> None:
         """Run the export `work` in the background, then announce it with any text it returns."""
-        self._workspace.document.freeze_relay_names()
+        self._workspace.document.hold_plan()
         self._parts.activity.run(
             f"Exporting {path.name}",
             lambda _: work(),

@@ -89,7 +89,7 @@ class Saver:
         """Save the scenario and its plan on a worker, mark them as saved, and call `then`."""
         scenario, plan = self._workspace.scenario, self._workspace.runner.plan_to_keep
         generation = self._document.generation
-        self._document.freeze_relay_names()
+        self._document.hold_plan()
 
         def write(_: object) -> Stamp:
             save_scenario(path, scenario, plan)

@@ -11,6 +11,7 @@ from planner.drawing.selection import Kind, Selection
 from planner.files.overwriting import InputFiles
 from planner.gui.state.editing.revisions import KeptPlans, Revision
 from planner.gui.state.runner import Runner
+from planner.gui.state.shared_plans import SharedPlans
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.studies.known_bounds import KnownBounds, Proof
@@ -36,7 +37,7 @@ class Document(QObject):
         self._revision, self._kept = Revision(Scenario(unit="m")), KeptPlans()
         self.runner: Runner | None = None  # whose plans the history keeps
         self.selection = Selection()
-        self.bounds = KnownBounds()
+        self.bounds, self.plans = KnownBounds(), SharedPlans(self)
         self.step: tuple[str, Step] | None = None  # what Step through shows, with its title
         self.title = UNTITLED
         self.path: Path | None = None
@@ -86,6 +87,7 @@ class Document(QObject):
         self.history.clear()
         self.generation += 1
         self.bounds = KnownBounds()
+        self.plans.forget()
         self.title, self.path, self.inputs = title, path, InputFiles(scenario=path)
         self._saved = None if modified else scenario
         self._revision, self.selection = Revision(scenario), Selection()
@@ -109,9 +111,17 @@ class Document(QObject):
         if self.runner:
             self.runner.sketching = False
 
+    def hold_plan(self) -> None:
+        """Keep the plan and its relays' names as they are, since it is going into a file."""
+        self.freeze_relay_names()
+        if self.runner:
+            self.runner.hold()
+
     def select(self, selection: Selection) -> None:
         """Make this the selection, and emit `selection_changed` even if it is the same."""
         self.selection = selection
+        if self.runner and selection.kind in (Kind.RELAY, Kind.LINK) and len(selection.indices):
+            self.runner.hold()  # or another plan's relay would take its place under the pointer
         self.selection_changed.emit()
 
     def note_bound(self, scenario: Scenario, proof: Proof) -> None:

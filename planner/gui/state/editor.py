@@ -16,6 +16,7 @@ from planner.gui.state.editing.covering import Drawn, with_allowed_shapes, with_
 from planner.gui.state.editing.relay_names import new_pins, with_relay_renamed, with_site_renamed
 from planner.gui.state.editing.undo_texts import question_change
 from planner.gui.state.following import variants_following
+from planner.model.differences import NO_DIFFERENCES
 from planner.model.naming import named
 from planner.model.places.rules import Zone
 from planner.model.places.shapes import Shapes
@@ -24,7 +25,7 @@ from planner.model.places.sites import Role, Sites
 from planner.model.plan import Plan
 from planner.model.prices import EXAMPLE_PRICES, PriceList
 from planner.model.question import Question
-from planner.model.revising import revised, without_masts
+from planner.model.revising import in_variant, revised, without_masts
 from planner.model.scenario import Scenario
 from planner.model.units import counted
 from planner.request.building import with_able_algorithm
@@ -83,8 +84,12 @@ class Editor(QObject):
 
     @_refusable
     def adopt(self, question: Question, plan: Plan | None) -> None:
-        """Ask `question`, keeping a plan that was already found for it."""
-        after, runner = revised(self.scenario, question=question), self.document.runner
+        """Ask `question` with any differences that it has, keeping a plan that was found for it."""
+        runner, varied = self.document.runner, in_variant(self.scenario, question)
+        question = replace(varied.question, differences=NO_DIFFERENCES)
+        after = revised(
+            self.scenario, question=question, terrain=varied.terrain, rules=varied.rules
+        )
         if plan and runner:
             plan = named(after, replace(plan, goal=after.goal), runner.previous, runner.sketching)
         self.document.edit("use a variant", after, plan=plan)

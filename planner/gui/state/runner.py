@@ -9,7 +9,9 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from planner.errors import OutOfReachError
 from planner.gui.state import kernels
+from planner.gui.state.shared_plans import SharedPlans
 from planner.gui.state.tasks import Channel, Task, message_of
+from planner.model.naming import named
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS, algorithm_for
@@ -48,9 +50,20 @@ class Runner(QObject):
     changed = Signal()  # the outcome, or whether it is current
     progressed = Signal()
 
-    def __init__(self, parent: QObject | None = None, debounced: bool = False) -> None:
-        """Start idle. If `debounced`, hold back slow work until edits pause, to favour others."""
+    def __init__(
+        self,
+        parent: QObject | None = None,
+        debounced: bool = False,
+        shared: SharedPlans | None = None,
+    ) -> None:
+        """Start idle. If `debounced`, hold back slow work until edits pause, to favour others.
+
+        It gives its plans to those that are `shared`, and takes any better one from them.
+        """
         super().__init__(parent)
+        self._shared = shared or SharedPlans(self)
+        self._shared.changed.connect(self._follow_shared)
+        self._held: Scenario | None = None  # whose plan no better one replaces unasked
         self._debounced = debounced
         self._resting = QTimer(self, singleShot=True, interval=_PATIENCE)
         self._resting.timeout.connect(self._start_wanted)
@@ -97,6 +110,11 @@ class Runner(QObject):
         """The current plan, for undo; None for a stand-in, as the real one is still to come."""
         return None if self.outcome and self.outcome.stands_in else self.plan_to_keep
 
+    @property
+    def better_plan(self) -> Plan | None:
+        """A plan from another view that beats the current one, which is still to take it."""
+        return self._better_than(current) if (current := self.current) else None
+
     def request(self, scenario: Scenario) -> None:
         """Start solving `scenario`, unless it is the same problem as the last request."""
         unchanged = self._wanted and self._wanted.same_problem(scenario)
@@ -125,14 +143,14 @@ class Runner(QObject):
     def forget(self) -> None:
         """Drop the running job, and every plan so far."""
         self.cancel()
-        self.outcome = self._finished = self.previous = None
+        self.outcome = self._finished = self.previous = self._held = None
         self.outdated = False
 
     def adopt(self, scenario: Scenario, plan: Plan | None) -> None:
         """Start afresh from `scenario`, with `plan` as its answer if there is one."""
         self.forget()
         if plan:
-            self._wanted = scenario
+            self._wanted = self._held = scenario
             self._accept(Outcome(scenario, plan, stopped=plan.stopped))
         else:
             self.request(scenario)
@@ -141,7 +159,7 @@ class Runner(QObject):
     def solve_again(self) -> None:
         """Solve the last request again, even though it has not changed."""
         if scenario := self._wanted:
-            self._wanted = self._finished = None
+            self._wanted = self._finished = self._held = None
             self.request(scenario)
 
     def stop(self) -> None:
@@ -149,10 +167,17 @@ class Runner(QObject):
         if self.busy and (scenario := self._wanted):
             plan = self.plan_to_keep
             self.cancel()
-            self._wanted = scenario
+            self._wanted = self._held = scenario
             reason = "" if plan else "Stopped before the first plan."
             self._accept(Outcome(scenario, plan, reason, stopped=True))
             self.changed.emit()
+
+    def hold(self) -> None:
+        """Keep the current plan as it is, since someone relies on it. That ends Best's search."""
+        if (current := self.current) and current.plan and not current.stands_in:
+            self._held = current.scenario
+            if current.plan.algorithm == "best":
+                self.stop()
 
     def cancel(self) -> None:
         """Drop the running job, and forget the request."""
@@ -177,9 +202,30 @@ class Runner(QObject):
         )
 
     def _reusable_plan(self, scenario: Scenario) -> Plan | None:
-        """Return the last plan if its relays serve `scenario` too, so only links need judging."""
+        """Return the last plan, or another view's, if it ends the search for `scenario` too."""
         last = self._finished
-        return last.plan if last and last.scenario.same_placement_problem(scenario) else None
+        if last and last.scenario.same_placement_problem(scenario):
+            return last.plan
+        known = self._shared.known.final(scenario)
+        return known and self._named(scenario, replace(known, given_names=None))
+
+    def _named(self, scenario: Scenario, plan: Plan) -> Plan:
+        return named(scenario, plan, self.previous, self.sketching)
+
+    def _better_than(self, outcome: Outcome) -> Plan | None:
+        """Return the shared plan that beats an outcome's, if there is one."""
+        better = self._shared.known.better(outcome.scenario, outcome.plan)
+        return better and self._named(outcome.scenario, better)
+
+    def _is_held(self, scenario: Scenario) -> bool:
+        return self._held is not None and self._held.same_placement_problem(scenario)
+
+    def _follow_shared(self) -> None:
+        """Take a better plan that another view has found, unless the current one is held."""
+        current = self.current
+        if current and not self._is_held(current.scenario) and self._better_than(current):
+            self._accept(current, finished=current is self._finished)
+            self.changed.emit()
 
     def _report(self, scenario: Scenario, news: Plan | Progress) -> None:
         """Take in the solver's news: its progress, or a plan so far."""
@@ -209,6 +255,10 @@ class Runner(QObject):
 
     def _accept(self, outcome: Outcome, finished: bool = True) -> None:
         """Make `outcome` the one shown, and keep its plan for the next solve to start from."""
+        if not self._is_held(outcome.scenario):
+            self._held = None
+            if better := self._better_than(outcome):
+                outcome = Outcome(outcome.scenario, better, stopped=outcome.stopped)
         self.outcome, self.outdated = outcome, False
         self._finished = outcome if finished else None
         # The first rough plans of the searches that a drag cuts short would shuffle every name.
@@ -216,6 +266,8 @@ class Runner(QObject):
         if outcome.plan and len(outcome.plan.relays) and not passing:
             self.previous = outcome.plan
         self._ageing.start()
+        if outcome.plan:
+            self._shared.note(outcome.scenario, outcome.plan, finished and not outcome.stopped)
 
     def _become_outdated(self) -> None:
         """Mark the shown outcome as outdated, if no answer has come for the current scenario."""

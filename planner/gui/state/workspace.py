@@ -26,6 +26,7 @@ from planner.gui.state.table_contents import Contents, contents_of
 from planner.gui.state.tiles import Tiles
 from planner.model.plan import Plan
 from planner.model.question import Question
+from planner.model.revising import in_variant
 from planner.model.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -53,7 +54,7 @@ class Workspace(QObject):
         self.storage = storage
         self.document = Document(self)
         self.editor = Editor(self.document)
-        self.runner = self.document.runner = Runner(self)
+        self.runner = self.document.runner = Runner(self, shared=self.document.plans)
         self.tiles = Tiles(storage.cache / "tiles", self)
         self.atlas = Atlas(self)
         self.atlas.failed.connect(self.editor.noticed)
@@ -126,7 +127,7 @@ class Workspace(QObject):
 
     def picture(self, runner: Runner, question: Question | None = None) -> Picture:
         """Return a picture of the scenario, or of a variant, with `runner`'s latest plan."""
-        scenario = replace(self.scenario, question=question) if question else self.scenario
+        scenario = in_variant(self.scenario, question) if question else self.scenario
         selection, outcome, current = self.document.selection, runner.outcome, runner.current
         if runner is not self.runner and selection.kind in (Kind.RELAY, Kind.LINK):
             selection = Selection()

@@ -1,6 +1,5 @@
 """The budget curve: where one more relay, or more money, stops paying."""
 
-import math
 from dataclasses import replace
 from functools import partial
 
@@ -41,11 +40,11 @@ from planner.studies.curve_lines import (
     budget_title,
     charted_goal,
     line_through,
+    points_below,
     score_axis,
     strongest_bound,
     without_idle_points,
 )
-from planner.studies.known_bounds import Proof
 
 _MOST, _MOST_MONEY = 1_000_000, 2**31 - 1
 _REST = 60  # ms
@@ -89,6 +88,7 @@ class CurveView(QWidget):
         self.plot.installEventFilter(self)
         workspace.document.changed.connect(self._follow)
         workspace.document.bounds_changed.connect(self._take_known_bounds)
+        workspace.document.plans.changed.connect(self._take_known_plans)
         theme().changed.connect(self._draw)
 
     @property
@@ -200,6 +200,7 @@ class CurveView(QWidget):
         elif self._odds_radio != self._workspace.scenario.radio:
             self._forget_chances()
             self._ask_chances()
+        self._take_known_plans()
         self._draw()
 
     def _forget_chances(self) -> None:
@@ -209,7 +210,8 @@ class CurveView(QWidget):
     def _ask_chances(self) -> None:
         """Start finding the chances that are lacking. Unlike plans, they change with power."""
         lacking = (each for each in self._points if each.budget not in self.chances)
-        plans = {each.budget: each.plan for each in lacking if each.plan}
+        best_last = sorted(lacking, key=lambda each: -each.score)
+        plans = {each.budget: each.plan for each in best_last if each.plan}
         if plans and self._begun and radio_limit(self._workspace.scenario) is not None:
             self._odds.run(partial(_chances, self._workspace.scenario, plans), self._take_chances)
 
@@ -237,10 +239,7 @@ class CurveView(QWidget):
         work = partial(_chart, scenario, self.most.value(), ["best"] if self._is_slow else names)
         self._begun = True
         self._worker.run(work, self._end, self._receive)
-        if (plan := self._workspace.runner.plan) and plan.goal.chooses_masts and plan.price:
-            # It had longer than any point gets.
-            unproven = Proof(0, "", "best", 0.0)
-            self._receive(Point("best", math.ceil(plan.price), len(plan.left_out), unproven, plan))
+        self._take_known_plans()
 
     def _end(self, remark: str) -> None:
         self.status.setText(remark)
@@ -252,18 +251,34 @@ class CurveView(QWidget):
             self.status.setText(news)
             return
         if isinstance(news, Point):
-            self._points.append(news)
-            self._ask_chances()
-            own = [point for point in self._points if point.algorithm == news.algorithm]
-            line, charted = line_through(own), self._charted
-            is_money = charted and charted.goal.chooses_masts
-            self.lines[news.algorithm] = without_idle_points(line) if is_money else line
-            if charted and (news.budget or not is_money):
-                question = charted.question.at_budget(news.budget)
-                self._workspace.document.note_bound(replace(charted, question=question), news.proof)
+            self._add(news)
+            if (charted := self._charted) and (news.budget or not charted.goal.chooses_masts):
+                asked = replace(charted, question=charted.question.at_budget(news.budget))
+                self._workspace.document.note_bound(asked, news.proof)
+                if news.plan:
+                    self._workspace.document.plans.note(asked, news.plan)
         else:
             self.lines[QUICK], self.bound = news
         self._take_known_bounds()
+
+    def _add(self, point: Point) -> None:
+        """Put a point on its algorithm's line, and find its chance afresh."""
+        self._points.append(point)
+        self.chances.pop(point.budget, None)
+        self._ask_chances()
+        line = line_through([each for each in self._points if each.algorithm == point.algorithm])
+        is_money = self._charted and self._charted.goal.chooses_masts
+        self.lines[point.algorithm] = without_idle_points(line) if is_money else line
+
+    def _take_known_plans(self) -> None:
+        """Lower Best's line to any plan that another view has found, and draw."""
+        charted, is_shown = self._charted, self._is_slow or self.switches["best"].isChecked()
+        if self.isVisible() and charted and self._begun and is_shown:
+            plans, line = self._workspace.document.plans.known.akin(charted), self.lines.get("best")
+            if points := points_below(line or NO_LINE, plans, charted.goal, self.most.value()):
+                for point in points:
+                    self._add(point)
+                self._draw()
 
     def _take_known_bounds(self) -> None:
         """Raise the chart's bound to any that the document has proven elsewhere, and draw."""

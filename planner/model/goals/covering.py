@@ -120,6 +120,9 @@ class MostCover(Covering):
     def scoring(self, score: float) -> Figures:
         return Figures(missed=score)
 
+    def least_gain(self, score: float) -> float:
+        return 1e-3  # of the whole target
+
     def to_beat(self, score: float, tolerance: float, stretch: float) -> Figures:
         return Figures(self.limit * (1 + tolerance) * stretch, self.relays, score)
 

@@ -42,7 +42,7 @@ _OPENING_ROUNDS = 30  # of the search, before time goes to anything that can wai
 _SQRT3_STATIONS, _SQRT3_UNTIMED_STATIONS = 100, 40
 _SQRT3_RELAYS_PER_STATION = 3
 _OPENING_SHARE = 0.15  # of the time; the proof waits no longer for those rounds
-_SETTLING, _SETTLING_PER_STATION = 4000, 0.5  # subproblems without a gain
+_SETTLING = 8_000  # subproblems without a gain
 _PROOF_SHARE = 0.95  # of the time, so that its last bound is in before the end
 
 
@@ -87,8 +87,7 @@ class FreeSearch:
         self._sweeper = Sweeper(
             self._question.seed, self._question.iterations, StopWhen(self._report, control)
         )
-        patience = _SETTLING + int(_SETTLING_PER_STATION * len(problem.points))
-        self._effort = Effort(self._question, self._incumbent, patience)
+        self._effort = Effort(self._question, self._incumbent, _SETTLING)
         # Other algorithms and the proof work to the clock, so they get a time where none is given.
         self._paced = control.within(self._question.pace) if self._question.settles else control
         self._widest_hop = 0.0

@@ -13,6 +13,7 @@ from collections.abc import Callable, Sequence
 from planner.errors import PlannerError
 from planner.geometry.rounding import TOLERANCE
 from planner.kernels.threads import in_parallel
+from planner.model.goals.goal import LINKS
 from planner.solvers.control import Control
 from planner.solvers.effort import Effort
 from planner.solvers.incumbent import Incumbent
@@ -24,7 +25,8 @@ from planner.stopping import Stopped, StopWhen
 Attempt = Callable[[], list[Network]]
 
 PATIENCE = 15  # rounds that come no nearer to a first plan, after which the goal is given up
-_SETTLING = 20  # rounds without a gain
+_SETTLING = 40  # rounds without a gain
+_SETTLING_ON_TERRAIN = 15  # to join stations, where a round does far more
 _LEAST_PROGRESS = 0.1  # in the shortfall
 _LONGEST_FINISH = 3.0  # seconds
 
@@ -78,7 +80,9 @@ class RoundSearch:
         self.limit = self.goal.limit * (1 + TOLERANCE)
         self.incumbent = self.new_incumbent(control)
         self.stop = StopWhen(self.is_late, control)
-        self.effort, self._reserve = Effort(problem.question, self.incumbent, _SETTLING), 0.0
+        is_thorough = places.link_model.reads_ground and self.goal.subject == LINKS
+        patience = _SETTLING_ON_TERRAIN if is_thorough else _SETTLING
+        self.effort, self._reserve = Effort(problem.question, self.incumbent, patience), 0.0
 
     @property
     def iterations(self) -> int:

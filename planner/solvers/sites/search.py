@@ -11,7 +11,7 @@ from planner.solvers.sites.selection import SiteSelection
 from planner.solvers.sites.site_search import SiteSearch
 
 _OPENING_SLICES = 3  # before the first step of a proof
-_SETTLING = 400  # iterations without a gain
+_SETTLING = 300  # iterations without a gain
 
 
 def choose(selection: SiteSelection, question: Question, start: Ints) -> Answer:

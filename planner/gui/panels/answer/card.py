@@ -63,6 +63,7 @@ class AnswerPanel(QWidget):
         workspace.runner.changed.connect(self._note_bound)
         for signal in (document.changed, document.bounds_changed, document.step_changed):
             signal.connect(self._refresh)
+        document.plans.changed.connect(self._refresh)
         workspace.resilience_changed.connect(self._refresh)
         workspace.calibrator.changed.connect(self._refresh)
         workspace.runner.progressed.connect(self._show_progress)
@@ -128,6 +129,7 @@ class AnswerPanel(QWidget):
         sentence, bad = headline(scenario, plan, told)
         stand_in = plan.algorithm != scenario.question.algorithm
         state = ", stopped early" if plan.stopped else ", a first plan" if stand_in else ""
+        state = state or (", cut short" if plan.cut_short else "")
         is_current = found is self._workspace.runner.plan  # or the weak points are another plan's
         outlook, chance = self._workspace.weak_points.outlook if is_current else None, "…"
         if outlook:

@@ -43,6 +43,12 @@ def next_steps(workspace: Workspace, plan: Plan | None) -> list[NextStep]:
         steps += [NextStep(*remedy) for remedy in _remedies(workspace.editor, current).items()]
     if current and current.stopped and not runner.busy:
         steps.append(NextStep("Solve again", runner.solve_again, urged=False))
+    elif current and current.plan and current.plan.cut_short and not runner.busy:
+        go_on = partial(workspace.editor.ask_for, seconds=None)
+        steps.append(NextStep("Keep searching", go_on, "With no time limit, until it settles"))
+    if better := runner.better_plan:
+        take = partial(workspace.editor.adopt, workspace.scenario.question, better)
+        steps.insert(0, NextStep("Take the better plan", take, "Another view has found it"))
     if workspace.scenario.goal.stands:
         if plan and plan.broken and plan.goal.limit < np.inf:
             take = partial(workspace.editor.ask_for, as_it_stands=False)

@@ -26,8 +26,9 @@ class TradeOffs(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self.unpinned, self.unruled = Runner(self, debounced=True), Runner(self, debounced=True)
-        self.unheld = Runner(self, debounced=True)
+        self.unpinned, self.unruled, self.unheld = (
+            Runner(self, debounced=True, shared=workspace.document.plans) for _ in range(3)
+        )
         self.pins, self.rules, self.within, self.spare = (Label(wrap=True) for _ in range(4))
         self.setLayout(column(self.spare, self.pins, self.within, self.rules, spacing=6))
         self._shown: tuple[Scenario, Plan] | None = None

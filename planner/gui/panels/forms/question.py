@@ -108,11 +108,12 @@ class QuestionForm(QWidget):
         self.promise = Label(role="muted", wrap=True)
         self.options: dict[str, Any] = {
             "epsilon": NumberBox(MIN_EPSILON, 1.0),
-            "seconds": NumberBox(0.01, MAX_SECONDS),
+            "seconds": NumberBox(0, MAX_SECONDS),
             "iterations": widgets.whole_number_box(0, _MOST),
             "seed": widgets.whole_number_box(0, _MOST),
         }
         self.options["seconds"].setSuffix(" s")
+        self.options["seconds"].setSpecialValueText("Until it settles")
         self.options["iterations"].setSpecialValueText("No limit")
         self.options["iterations"].setToolTip("Takes the time limit's place, so that runs repeat")
         self._lay_out()
@@ -274,7 +275,7 @@ class QuestionForm(QWidget):
         """Ask the question again with this field changed. A range is typed in the shown unit."""
         if field == "link_range":
             value = float(f"{value * self._scenario.length_format.factor:.12g}")
-        cleared = field == "iterations" and not value
+        cleared = field in ("seconds", "iterations") and not value
         self._ask(gesture, **{field: None if cleared else value})
 
     def _switch_mode(self, mode: str) -> None:

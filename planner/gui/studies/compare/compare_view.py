@@ -11,7 +11,13 @@ from PySide6.QtWidgets import QGridLayout, QMenu, QPushButton, QStackedWidget, Q
 from planner.drawing.export.sheet import PICTURE_FORMATS
 from planner.drawing.picture import Frame
 from planner.drawing.viewport import Viewport
-from planner.drawing.wording.comparison import Entry, columns, comparison_rows
+from planner.drawing.wording.comparison import (
+    Column,
+    Entry,
+    columns,
+    comparison_rows,
+    further_columns,
+)
 from planner.drawing.wording.summary import caption, question_label
 from planner.gui.canvas.legend_strip import LegendStrip
 from planner.gui.canvas.picture_view import PictureView
@@ -19,6 +25,7 @@ from planner.gui.dialogs import prompts
 from planner.gui.look.widgets import STRETCH, Label, button, column, frame, row
 from planner.gui.panels.forms.question import QuestionForm
 from planner.gui.state.workspace import Workspace
+from planner.gui.studies.compare.differences_form import DifferencesForm
 from planner.gui.studies.compare.overlay import Overlay
 from planner.gui.studies.compare.pane import Pane
 from planner.gui.studies.compare.presets import PRESETS, Variants, overview, presets_for
@@ -192,13 +199,19 @@ class CompareView(QWidget):
         """Return each pane's title, question and result."""
         return [(pane.title.text(), pane.question, pane.result) for pane in self.panes]
 
+    def further_columns(self) -> list[Column]:
+        """Return the columns of price, stations joined and chance that apply."""
+        chances = [pane.chance for pane in self.panes]
+        return further_columns(self._workspace.scenario, self.entries(), chances)
+
     def _score(self) -> None:
         """Fill the scoreboard from the panes' plans so far."""
-        rows = comparison_rows(self.entries(), self._workspace.scenario.length_format, self.radio)
+        scenario, further = self._workspace.scenario, self.further_columns()
+        rows = comparison_rows(self.entries(), scenario.length_format, self.radio, further)
         for index, pane in enumerate(self.panes):
             if pane.runner.busy:  # what it has so far is not yet its plan
                 rows[index] = replace(rows[index], cells=(*rows[index].cells[:-1], "solving…"))
-        self.scoreboard.show_rows(columns(self.radio, self._workspace.scenario.goal), rows)
+        self.scoreboard.show_rows(columns(self.radio, scenario.goal, further), rows)
 
     def _set_variants(self, text: str, variants: Variants) -> None:
         self._workspace.editor.change(text, variants=variants)
@@ -228,7 +241,11 @@ class CompareView(QWidget):
         form.usual_length = float(plan.lengths.max(initial=0.0)) if plan else 0.0
         form.asked.connect(lambda asked, _: form.show_question(asked, scenario))
         form.show_question(question, scenario)
-        return form.question if prompts.ask_fields(self, title, {"": form}) else None
+        own, both = DifferencesForm(scenario, question.differences), QWidget()
+        both.setLayout(column(form, own))
+        if not prompts.ask_fields(self, title, {"": both}):
+            return None
+        return replace(form.question, differences=own.differences)
 
     def _use(self, pane: Pane) -> None:
         self._workspace.editor.adopt(pane.question, pane.runner.plan_to_restore)

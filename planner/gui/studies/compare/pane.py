@@ -1,6 +1,6 @@
 """One variant: its title, its canvas, and its own runner, so that it holds up no other."""
 
-from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent
@@ -9,11 +9,16 @@ from PySide6.QtWidgets import QFrame, QMenu, QSizePolicy, QToolButton
 from planner.drawing.wording.summary import figures_in_brief
 from planner.gui.canvas.canvas import Canvas
 from planner.gui.look.widgets import STRETCH, ElidedLabel, Label, button, column, row, tooltip
+from planner.gui.state.latest import Latest
 from planner.gui.state.runner import Runner
+from planner.gui.state.tasks import Channel
 from planner.gui.state.workspace import Workspace
 from planner.model.plan import Plan
 from planner.model.question import Question
+from planner.model.revising import in_variant
+from planner.model.scenario import Scenario
 from planner.studies.known_bounds import Proof
+from planner.terrain.radio import Radio
 
 
 class Pane(QFrame):
@@ -25,7 +30,11 @@ class Pane(QFrame):
     def __init__(self, workspace: Workspace, question: Question) -> None:
         super().__init__()
         self._workspace, self.question = workspace, question
-        self.runner, self.canvas = Runner(self, debounced=True), Canvas(workspace)
+        self.runner = Runner(self, debounced=True, shared=workspace.document.plans)
+        self.canvas = Canvas(workspace)
+        self.chance: float | None = None  # that its plan joins in the field, once that is known
+        self._odds = Latest(self, workspace.editor.noticed.emit)
+        self._weighed: tuple[Plan | None, Radio] | None = None  # what that chance is for
         self.canvas.setMinimumHeight(60)  # two rows of panes must fit on a small screen
         self.title, self.figure = ElidedLabel("strong"), ElidedLabel("warning")
         self.use = button("Use this plan", lambda: self.use_wanted.emit(self), "small")
@@ -72,7 +81,7 @@ class Pane(QFrame):
         self.question = question
         self.title.setText(title)
         self.title.setToolTip(tooltip(title))
-        self.runner.request(replace(self._workspace.scenario, question=question))
+        self.runner.request(in_variant(self._workspace.scenario, question))
 
     def refresh(self) -> None:
         """Show the runner's latest plan and figures, and note the bound that it proves."""
@@ -90,7 +99,28 @@ class Pane(QFrame):
         self.reason.show_text(result if isinstance(result, str) else "")
         self.use.setEnabled(picture.plan is not None)
         self._stop.setEnabled(self.runner.busy)
+        self._find_chance(picture.scenario)
+        self.changed.emit()
+
+    def _find_chance(self, scenario: Scenario) -> None:
+        """Work out the plan's chance on a worker, once its search is over."""
+        plan = None if self.runner.busy or not self.window().isVisible() else self.runner.plan
+        if (plan, scenario.radio) != self._weighed:
+            self._weighed, self.chance = (plan, scenario.radio), None
+            self._odds.drop()
+            if plan and plan.forecast and len(plan.links):
+                self._odds.run(partial(_chance, scenario, plan), self._take_chance)
+
+    def _take_chance(self, chance: float | None) -> None:
+        self.chance = chance
         self.changed.emit()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.edit_wanted.emit(self)
+
+
+def _chance(scenario: Scenario, plan: Plan, channel: Channel) -> float | None:
+    from planner.model.judging.odds import plan_odds  # scipy is slow to import
+
+    odds = plan_odds(scenario, plan, channel.stop)
+    return odds.chance if odds else None

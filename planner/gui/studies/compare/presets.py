@@ -3,16 +3,19 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from planner.model.differences import Differences
 from planner.model.goals.goal import LINKS
 from planner.model.limits import MAX_VARIANTS, QUICKLY_PROVEN
 from planner.model.question import DISTANCES, TERRAIN, Question
 from planner.model.revising import by_distance, in_metric
 from planner.model.scenario import Scenario
 from planner.solvers.registry import ALGORITHMS
+from planner.terrain.radio import MAX_ANTENNA_HEIGHT
 
 Variants = tuple[Question, ...]
 ON_THE_GROUND = "By distance, by terrain"
 NETWORK_RULES = "With and without the network rules"
+_LOW_MAST = 4.0  # metres
 
 
 def overview(scenario: Scenario) -> Variants:
@@ -56,6 +59,16 @@ def budgets(scenario: Scenario) -> Variants:
     return tuple(dict.fromkeys([question, *larger]))
 
 
+def masts(scenario: Scenario) -> Variants:
+    """Return the question with relays' antennas as they are, and at 1.5, 2 and 3 times that."""
+    usual = max(scenario.terrain.relay_height, _LOW_MAST)
+    heights = dict.fromkeys(min(usual * by, MAX_ANTENNA_HEIGHT) for by in (1.5, 2, 3))
+    higher = (
+        replace(scenario.question, differences=Differences(relay_height=it)) for it in heights
+    )
+    return scenario.question, *higher
+
+
 def distance_and_terrain(scenario: Scenario) -> Variants:
     """Return the question by distance and on terrain.
 
@@ -77,6 +90,8 @@ def presets_for(scenario: Scenario) -> list[str]:
     needs = {ON_THE_GROUND: scenario.ground, NETWORK_RULES: ruled.network_rules}
     if scenario.goal.subject != LINKS:  # only one algorithm covers or buys
         needs |= dict.fromkeys(("Algorithms", "Metrics", "Budgets"))
+    if scenario.goal.chooses_masts or not scenario.ground:
+        needs["Masts"] = None
     if scenario.goal.buys:
         needs[ON_THE_GROUND] = None
     return [name for name in PRESETS if needs.get(name, True) is not None]
@@ -87,6 +102,7 @@ PRESETS: dict[str, Callable[[Scenario], Variants]] = {
     "Algorithms": algorithms,
     "Metrics": metrics,
     "Budgets": budgets,
+    "Masts": masts,
     ON_THE_GROUND: distance_and_terrain,
     NETWORK_RULES: network_rules,
 }

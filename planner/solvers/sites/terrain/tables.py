@@ -80,7 +80,7 @@ class CostTables:
         def fill(first: int) -> None:
             stop.check()
             span = first, min(first + _CHUNK, costs.size)
-            _fill(self.grid, self.wave, self._memo, ends[0], ends[1], bounds, square, span, costs)
+            _fill(self.grid, self.wave, ends[0], ends[1], self._memo, bounds, square, span, costs)
 
         chunks = range(0, costs.size if (costs < 0).any() else 0, _CHUNK)
         if name is None:
@@ -119,9 +119,9 @@ def space_at(spaces: Floats, row: int) -> Vector:
 def _fill(
     grid: Grid,
     wave: Propagation,
-    memo: LinkMemo,
     rows: _Ends,
     columns: _Ends,
+    memo: LinkMemo,
     bounds: tuple[float, float],
     square: bool,
     span: tuple[int, int],

@@ -358,7 +358,7 @@ def test_under_rules_no_link_between_candidates_is_worked_out_twice(monkeypatch)
     solve_scenario(asked)
 
     def watched(grid, wave, rows, *rest):
-        missing.extend([len(rows.cells)] * (len(rows.cells) > 30))
+        missing.extend([len(rows.marks)] * (len(rows.marks) > 30))
         fill(grid, wave, rows, *rest)
 
     monkeypatch.setattr(tables, "_fill", watched)
@@ -374,7 +374,7 @@ def test_under_rules_a_table_of_losses_can_be_stopped(monkeypatch):
 
     def watched(grid, wave, rows, columns, *rest):
         after.append(stop.stopped)
-        if len(columns.cells) == 400:
+        if len(columns.marks) == 400:
             stop.request()
         fill(grid, wave, rows, columns, *rest)
 

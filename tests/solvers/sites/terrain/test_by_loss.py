@@ -231,7 +231,7 @@ def test_after_an_edit_only_what_moved_is_worked_out_again(monkeypatch):
     before, unknown, fill = solve_scenario(asked), set(), tables._fill
 
     def watched(grid, wave, rows, columns, *rest):
-        if len(rows.cells) == 9 and len(columns.cells) > 100:
+        if len(rows.marks) == 9 and len(columns.marks) > 100:
             unknown.update(np.flatnonzero((rest[-1] < 0).all(axis=1)).tolist())
         fill(grid, wave, rows, columns, *rest)
 
