@@ -29,7 +29,7 @@ _CLAIMS: dict[str, Any] = {
 }
 
 
-class Finding(NamedTuple):
+class KnownPlan(NamedTuple):
     """A plan that Best found for a scenario. It `is_final` if that search ran to its end."""
 
     scenario: Scenario
@@ -41,26 +41,26 @@ class KnownPlans:
     """The plans of the latest searches. Each serves every question whose caps it keeps."""
 
     def __init__(self) -> None:
-        self._known: list[Finding] = []
+        self._known: list[KnownPlan] = []
 
     def note(self, scenario: Scenario, plan: Plan, is_final: bool) -> bool:
         """Keep a plan unless its question has a better one, and return whether it was kept."""
         is_sound = not (plan.breaks_a_rule or plan.goal.stands or plan.node_count > MOST_SITES)
         if plan.algorithm != "best" or not is_sound:
             return False
-        last, goal = self._finding(scenario), scenario.goal
+        last, goal = self._for_question(scenario), scenario.goal
         if last and (_rank(goal, last.plan), not last.is_final) <= (
             _rank(goal, plan),
             not is_final,
         ):
             return False
         others = [each for each in self._known[-_MOST_PLANS:] if each is not last]
-        self._known = [*others, Finding(scenario, plan, is_final)]
+        self._known = [*others, KnownPlan(scenario, plan, is_final)]
         return True
 
     def final(self, scenario: Scenario) -> Plan | None:
         """Return the plan with which a search for just this scenario ended, if one did."""
-        found = self._finding(scenario) if _takes_plans(scenario.question) else None
+        found = self._for_question(scenario) if _takes_plans(scenario.question) else None
         return found.plan if found and found.is_final else None
 
     def akin(self, scenario: Scenario) -> list[Plan]:
@@ -88,7 +88,7 @@ class KnownPlans:
         claims["lower_bound"] = min(claims["lower_bound"], best.bottleneck)
         return replace(best, goal=goal, given_names=None, **claims)
 
-    def _finding(self, scenario: Scenario) -> Finding | None:
+    def _for_question(self, scenario: Scenario) -> KnownPlan | None:
         """Return what is known for this very question, whichever variant asked it."""
         asked = replace(scenario.question, differences=NO_DIFFERENCES)
         alike = (

@@ -210,10 +210,11 @@ def test_compare_shows_what_more_money_joins(user):
     compare = user.open_view("compare")
     pump()
     wait_until(lambda: all(pane.runner.plan and not pane.runner.busy for pane in compare.panes))
-    wait_until(lambda: compare.scoreboard.item(3, 4).text().endswith("stations"))
+    wait_until(lambda: compare.scoreboard.item(3, 6).text().endswith("stations"))
     assert all("the most for $" in pane.title.text() for pane in compare.panes)
     assert compare.scoreboard.item(0, 1).text().endswith("of 15")
-    assert compare.scoreboard.item(3, 4).text().startswith("+")
+    assert compare.scoreboard.item(3, 6).text().startswith("+")
+    assert compare.scoreboard.item(0, 4).text() == f"${compare.panes[0].runner.plan.price:.0f}"
 
 
 def test_the_sum_is_kept_while_another_goal_is_tried(user):

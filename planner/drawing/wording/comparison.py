@@ -34,7 +34,7 @@ class ComparisonRow:
     winner: bool = False
 
 
-class Column(NamedTuple):
+class FurtherColumn(NamedTuple):
     """A figure that only some comparisons have, with each variant's value and its text."""
 
     heading: str
@@ -44,7 +44,7 @@ class Column(NamedTuple):
 
 def further_columns(
     scenario: Scenario, entries: Sequence[Entry], chances: Sequence[float | None] = ()
-) -> list[Column]:
+) -> list[FurtherColumn]:
     """Return the columns that apply, of the price, the stations joined and these `chances`."""
     plans = [plan if isinstance(plan, Plan) else None for *_, plan in entries]
     goals, further = [question.goal for _, question, _ in entries], []
@@ -52,7 +52,7 @@ def further_columns(
     if prices and not all(goal.chooses_masts and not goal.leaves_out for goal in goals):
         totals = (plan.price if plan else None for plan in plans)
         cells = [(it, "" if it is None else prices.money(it)) for it in totals]
-        further.append(Column("Price", prices.currency, cells))
+        further.append(FurtherColumn("Price", prices.currency, cells))
     if len({goal.leaves_out for goal in goals}) > 1:
         counts = (scenario.stations_to_join(asked.network_rules) for _, asked, _ in entries)
         joined = (
@@ -60,15 +60,17 @@ def further_columns(
             for plan, count in zip(plans, counts, strict=True)
         )
         further.append(
-            Column("Joined", "", [(it, "" if it is None else f"{it:,}") for it in joined])
+            FurtherColumn("Joined", "", [(it, "" if it is None else f"{it:,}") for it in joined])
         )
     if chances and scenario.ground and any(goal.needs_links for goal in goals):
         cells = [(None, "") if it is None else (100 * it, odds_text(it)) for it in chances]
-        further.append(Column("Chance", "%", cells))
+        further.append(FurtherColumn("Chance", "%", cells))
     return further
 
 
-def columns(radio: Radio | None, goal: Goal, further: Sequence[Column] = ()) -> tuple[str, ...]:
+def columns(
+    radio: Radio | None, goal: Goal, further: Sequence[FurtherColumn] = ()
+) -> tuple[str, ...]:
     """Return the table's headings. `radio` is given when the plans were judged on the ground."""
     axis, links = goal.axis(LengthFormat()), ("Worst loss", "Failing") if radio else ()
     rest = "Relays", "Total length", "Time", "Remark"
@@ -87,7 +89,7 @@ def comparison_rows(
     entries: Sequence[Entry],
     show: LengthFormat,
     radio: Radio | None = None,
-    further: Sequence[Column] = (),
+    further: Sequence[FurtherColumn] = (),
 ) -> list[ComparisonRow]:
     """Return a row of text for each variant, with the winners marked."""
     entries = _with_best_bounds(entries)
@@ -123,7 +125,7 @@ def write_comparison(
     entries: Sequence[Entry],
     show: LengthFormat,
     radio: Radio | None = None,
-    further: Sequence[Column] = (),
+    further: Sequence[FurtherColumn] = (),
 ) -> None:
     """Write the table as CSV of plain numbers, with units in the headings and dB apart."""
     entries = _with_best_bounds(entries)

@@ -46,7 +46,7 @@ def test_the_samples_use_every_field_so_a_new_one_cannot_be_forgotten():
     parts = ("scenario", "scenario.rules", "scenario.stations", "plan")
     # The sample's own question keeps to the network rules, and its variant sets them aside.
     questions = old.scenario.question, new.scenario.question, *new.scenario.variants
-    questions += later[1].scenario.question, *later[1].scenario.variants
+    questions += tuple(q for it in later for q in (it.scenario.question, *it.scenario.variants))
     saved = old, new, *later
     stored = [[it for it in map(attrgetter(part), saved) if it is not None] for part in parts]
     for values in [questions, *stored,

@@ -97,7 +97,12 @@ def test_opening_another_scenario_leaves_nothing_of_the_last(hiker):
 def test_links_differ_by_dash_and_colour_and_tell_their_margin(hiker):
     plan, image = hiker.runner.plan, hiker.canvas.grab().toImage()
     order = plan.links.min(axis=1).argsort()
-    assert plan.grades(hiker.scenario.radio)[order].tolist() == list(Grade)
+    assert plan.grades(hiker.scenario.radio)[order].tolist() == [
+        Grade.GOOD,
+        Grade.MARGINAL,
+        Grade.FAILING,
+        Grade.UNKNOWN,
+    ]
     inked = []
     for station, colour in enumerate((LIGHT.relay, LIGHT.marginal, LIGHT.bottleneck, LIGHT.muted)):
         at = hiker.pixel(middle(hiker, station))

@@ -12,8 +12,8 @@ from planner.drawing.export.sheet import PICTURE_FORMATS
 from planner.drawing.picture import Frame
 from planner.drawing.viewport import Viewport
 from planner.drawing.wording.comparison import (
-    Column,
     Entry,
+    FurtherColumn,
     columns,
     comparison_rows,
     further_columns,
@@ -199,7 +199,7 @@ class CompareView(QWidget):
         """Return each pane's title, question and result."""
         return [(pane.title.text(), pane.question, pane.result) for pane in self.panes]
 
-    def further_columns(self) -> list[Column]:
+    def further_columns(self) -> list[FurtherColumn]:
         """Return the columns of price, stations joined and chance that apply."""
         chances = [pane.chance for pane in self.panes]
         return further_columns(self._workspace.scenario, self.entries(), chances)
