@@ -99,6 +99,8 @@ def test_a_variant_has_its_own_radio_masts_and_rules(user, tmp_path):
 
     def differ(dialog):
         form = dialog.findChild(DifferencesForm)
+        assert form.switches["survive"].isVisible()
+        assert not form.switches["only_candidates"].isVisible()
         pick(form.radio, radio_named("meshtastic-us").preset_label)
         type_into(form.heights["relay_height"], 20)
         type_into(form.hops, 6)

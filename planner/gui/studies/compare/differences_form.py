@@ -18,6 +18,7 @@ class DifferencesForm(QWidget):
     def __init__(self, scenario: Scenario, differences: Differences) -> None:
         super().__init__()
         self._scenario, form = scenario, widgets.Form()
+        self.setLayout(form)  # first, or rows that are hidden would show again
         terrain = differences.terrain_from(scenario.terrain)
         rules = differences.rules_from(scenario.rules)
         self.radio = preset_list()
@@ -44,7 +45,6 @@ class DifferencesForm(QWidget):
             switch.setChecked(getattr(rules, name))
             form.addRow(switch)
         form.show_row(self.switches["only_candidates"], bool(len(rules.candidates)))
-        self.setLayout(form)
 
     @property
     def differences(self) -> Differences:
