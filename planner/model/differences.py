@@ -1,12 +1,16 @@
 """How a variant differs from its scenario, beyond the question that it asks."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from __future__ import annotations
 
-from planner.model.links.terrain import Terrain
-from planner.model.places.rules import Rules
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
 from planner.model.units import counted
 from planner.terrain.radio import Radio, radio_named
+
+if TYPE_CHECKING:  # they need numpy, which the command line's help does without
+    from planner.model.links.terrain import Terrain
+    from planner.model.places.rules import Rules
 
 HEIGHTS = {
     "station_height": "station antennas",
@@ -32,10 +36,6 @@ class Differences:
     survive: bool | None = None
     relays_only: bool | None = None
     only_candidates: bool | None = None
-
-    def __post_init__(self) -> None:
-        self.terrain_from(Terrain())  # which refuse what they cannot hold
-        self.rules_from(Rules())
 
     def radio_from(self, radio: Radio) -> Radio:
         """Return the variant's radio, given the scenario's."""

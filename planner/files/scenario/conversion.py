@@ -157,6 +157,8 @@ def _question(stored: StoredQuestion, where: str) -> Question:
     try:
         fields = _given(stored)
         differences = Differences(**_given(fields.pop("differences", StoredDifferences())))
+        differences.terrain_from(Terrain())  # which refuse what they cannot hold
+        differences.rules_from(Rules())
         return Question.of(**fields, differences=differences)
     except PlannerError as error:
         raise PlannerError(f"{where}: {error}") from None
