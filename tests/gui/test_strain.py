@@ -16,6 +16,7 @@ from PySide6.QtWidgets import QApplication
 
 from planner.drawing.selection import Kind
 from planner.gui.state.editing import revisions
+from planner.kernels import jit
 from planner.model.judging.checker import undeclared_faults
 from planner.solvers.registry import ALGORITHMS
 from planner.studies import known_bounds
@@ -112,6 +113,7 @@ def test_a_soak_of_edits_leaves_memory_and_threads_flat(user, long_run, monkeypa
     # How many edits get a plan depends on timing, so all that is kept must first reach its cap.
     monkeypatch.setattr(revisions, "KEPT_BYTES", 50_000)
     monkeypatch.setattr(known_bounds, "_MOST_PROOFS", 50)
+    monkeypatch.setattr(jit, "_allowance", 0.0)  # or numba would be loaded partway
     user.document.history.setUndoLimit(50)
     random, process = np.random.default_rng(0), psutil.Process()
     user.load(scenario_of(random.random((60, 2)) * 1000, k=20))
