@@ -182,7 +182,7 @@ ALGORITHMS = {
             "best",
             "Best",
             "best.search",
-            "Searches freely for as long as you allow.",
+            "Searches freely until it settles.",
             "Never worse than the binary heap, so at most 2 times the optimum",
             options=("seconds", "seed", "iterations"),
             metrics=METRICS,
