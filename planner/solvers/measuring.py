@@ -45,8 +45,16 @@ class Measurer:
         free = len(relays)
         relays = np.concatenate([scenario.rules.pins.points, relays]) if pins else relays
         asked = self._algorithm.name, scenario.question.metric, scenario.goal, scenario.surface
-        plan = Plan(relays, links, lengths, 0.0, *asked, pinned=pins, stopped=answer.stopped)
-        plan = replace(plan, cut_short=answer.cut_short)
+        plan = Plan(
+            relays,
+            links,
+            lengths,
+            0.0,
+            *asked,
+            pinned=pins,
+            stopped=answer.stopped,
+            cut_short=answer.cut_short,
+        )
         if bought := answer.layout.purchase:
             masts, today = (
                 bought.masts.copy(),

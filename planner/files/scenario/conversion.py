@@ -141,9 +141,9 @@ def _prices(stored: StoredPrices) -> PriceList:
 
 
 def _stored_question(question: Question) -> StoredQuestion:
-    return StoredQuestion(
-        **{name: question.fields[name] for name in StoredQuestion.__struct_fields__}
-    )
+    fields = question.fields
+    del fields["differences"]  # only a variant has any
+    return StoredQuestion(**fields)
 
 
 def _stored_variant(variant: Question) -> StoredVariant:

@@ -112,7 +112,7 @@ class Runner(QObject):
 
     @property
     def better_plan(self) -> Plan | None:
-        """A plan from another view that beats the current one, which is still to take it."""
+        """Another view's plan that beats the current one; there is one only while that is held."""
         return self._better_than(current) if (current := self.current) else None
 
     def request(self, scenario: Scenario) -> None:
