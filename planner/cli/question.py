@@ -31,15 +31,15 @@ def say_question(scenario: Scenario, budget_assumed: bool) -> None:
     if scenario.ground:
         radio = scenario.radio
         say_ground(scenario)
-        terrain = scenario.terrain
+        terrain, show = scenario.terrain, scenario.height_format
         say(
             f"{radio.preset_label or 'The radio'}: {radio.power:g} dBm at {radio.frequency:g} MHz"
             f"{', between dishes' if radio.aimed else ''}. With {radio.noise:g} dB of noise, "
             f"a link can bear a loss of {LossFormat()(radio.max_loss)}"
         )
-        relays = "as bought" if scenario.goal.chooses_masts else f"{terrain.relay_height:g} m"
+        relays = "as bought" if scenario.goal.chooses_masts else show(terrain.relay_height)
         say(
-            f"Antennas above ground: stations {terrain.station_height:g} m and relays {relays}, "
+            f"Antennas above ground: stations {show(terrain.station_height)} and relays {relays}, "
             "unless they have their own height"
         )
         say(surroundings_text(scenario))
@@ -50,4 +50,4 @@ def say_ground(scenario: Scenario) -> None:
     """Print the source of the scenario's elevation, and its range of heights."""
     ground = scenario.path_loss.ground
     source = f"{ground.name or 'the scenario'}{ground.credit and f' ({ground.credit})'}"
-    say(f"Elevation from {source}: {ground.height_range}")
+    say(f"Elevation from {source}: {scenario.height_format.span(*ground.height_range)}")

@@ -14,6 +14,7 @@ from planner.drawing.wording.building import build_table
 from planner.drawing.wording.field import hop_setting, mast_advice, outlook_sentences
 from planner.drawing.wording.mesh import groups_text
 from planner.drawing.wording.network import counted_links, resilience_basis
+from planner.drawing.wording.stretches import STRETCH_HEADINGS, stretch_rows, stretches_text
 from planner.drawing.wording.summary import (
     falls_short,
     figures_in_full,
@@ -191,6 +192,14 @@ def _say_purchases(scenario: Scenario, plan: Plan) -> None:
         say_table(build_table(scenario, plan), (0, 3, 4))
 
 
+def _say_stretches(scenario: Scenario, plan: Plan) -> None:
+    """Print how much of a route is dead, and the longest stretches that are not covered."""
+    if rows := stretch_rows(scenario, plan, _LINKS_LISTED):
+        say()
+        say(stretches_text(scenario, plan) or "Some of the route has no elevation.")
+        say_table([STRETCH_HEADINGS, *rows], (1, 2))
+
+
 def _say_plan(scenario: Scenario, plan: Plan) -> None:
     """Print the plan's figures, its links and its first relays."""
     figures = figures_in_full(plan, scenario.length_format) | _network_figures(scenario, plan)
@@ -199,6 +208,7 @@ def _say_plan(scenario: Scenario, plan: Plan) -> None:
     figures.setdefault("Price", price_text(scenario, plan))
     say_table([(name, text) for name, text in figures.items() if text])
     _say_purchases(scenario, plan)
+    _say_stretches(scenario, plan)
     _say_links(scenario, plan)
     if not len(plan.relays):
         return

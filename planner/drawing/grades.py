@@ -35,11 +35,11 @@ class GradeStyle(NamedTuple):
 def grade_style(grade: int, colours: Colours) -> GradeStyle:
     """Return how a link of this `Grade` is named and drawn."""
     return {
-        Grade.GOOD: GradeStyle("Good", colours.relay),
+        Grade.GOOD: GradeStyle("Good", colours.good),
         Grade.MARGINAL: GradeStyle("Marginal", colours.marginal, (5, 1.2)),
         Grade.FAILING: GradeStyle("Failing", colours.bottleneck, (2, 1.4)),
         Grade.UNKNOWN: GradeStyle("Unknown", colours.muted, (0.8, 1.8)),
-        Grade.HEARD: GradeStyle("Heard", colours.relay),
+        Grade.HEARD: GradeStyle("Heard", colours.good),
     }[Grade(grade)]
 
 
@@ -50,8 +50,15 @@ def weakest_link(scenario: Scenario, plan: Plan) -> str:
     return loss_and_margin(plan.forecast, int(plan.forecast.worst_first()[0]), scenario.radio)
 
 
+def grade_and_margin(forecast: Forecast, link: int, radio: Radio) -> str:
+    """Return a link's grade in a word, followed by its `loss_and_margin`."""
+    grade, said = Grade(int(forecast.grades(radio)[link])), loss_and_margin(forecast, link, radio)
+    label = grade.name.capitalize()
+    return label + (said.removeprefix("heard") if grade == Grade.HEARD else f" · {said}")
+
+
 def loss_and_margin(forecast: Forecast, link: int, radio: Radio) -> str:
-    """Return in words a link's loss, net of any radios of its ends' own, and its margin."""
+    """Return in words a link's loss, after any gains of its ends' own radios, and its margin."""
     if forecast.has_no_level[link]:
         return "heard, at no known level"
     if forecast.is_heard[link]:
@@ -60,5 +67,5 @@ def loss_and_margin(forecast: Forecast, link: int, radio: Radio) -> str:
         return "no elevation"
     if forecast.is_blocked[link]:
         return f"{LossFormat()(forecast.losses[link])}, {NOT_CLEAR}"
-    net = " net" if loss != forecast.losses[link] else ""
+    net = " after gains" if loss != forecast.losses[link] else ""
     return f"{LossFormat()(loss)}{net}, {margin_text(radio.max_loss - loss)}"

@@ -29,6 +29,9 @@ class Colours:
     land: str
     sea: str
     coast: str
+    good: str  # a link with enough to spare
+    strong: str  # coverage with much to spare
+    fair: str  # and with enough
     marginal: str  # a link with little to spare
     heights: tuple[str, ...]  # the relief's tints, from the lowest ground to the highest
     shadow: str
@@ -45,6 +48,7 @@ LIGHT = Colours(
     zone="#b8578f", highlight="#e69f00", land="#faf9f5", sea="#dceaf3", coast="#b4c0c9",
     marginal="#e69f00", heights=("#e8eedf", "#f1f0e0", "#efe8d9", "#e9e1d8", "#f1efec"),
     shadow="#5f6b7d", sunlit="#fffffb", earth="#e2dccb", way="#8c6d46", target="#4b3b8f",
+    good="#4a5668", strong="#0064a6", fair="#56b4e9",
 )  # fmt: skip
 DARK = Colours(
     window="#20242b", canvas="#15181d", field="#2a2f38", border="#39404b", text="#e7eaee",
@@ -53,6 +57,7 @@ DARK = Colours(
     zone="#cc79a7", highlight="#f0e442", land="#21252b", sea="#111a24", coast="#414b57",
     marginal="#f0e442", heights=("#394842", "#434e47", "#4f544b", "#5b5952", "#686665"),
     shadow="#05070b", sunlit="#c0c8d0", earth="#3a3d3c", way="#c2a077", target="#d4c8ff",
+    good="#e1e6ec", strong="#b5e3ff", fair="#2f9bff",
 )  # fmt: skip
 
 

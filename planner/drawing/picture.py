@@ -213,6 +213,12 @@ class Frame:
         return scenario.traffic if scenario.has_roles else None
 
     @cached_property
+    def gateways(self) -> Ints:
+        """The indices of the gateways that are in view."""
+        gateways = self.picture.scenario.gateways
+        return np.asarray(gateways[self.stations.sides[gateways] == 0])
+
+    @cached_property
     def candidates(self) -> PixelPoints:
         return PixelPoints(self.picture.scenario.rules.candidates.points, self.view)
 

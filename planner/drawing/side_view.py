@@ -16,6 +16,7 @@ from planner.terrain.profile import Profile
 
 _POINTS = 400  # along the ground
 _TREE = 6  # pixels
+_WHOLE = slice(None)
 
 
 @dataclass(frozen=True)
@@ -27,26 +28,34 @@ class SideView:
 
     ground: Floats  # NaN high where it is unknown
     zone: Floats  # the rim of the Fresnel zone, or of a share of it
+    feet: Floats  # of the two masts
     masts: Floats  # the top of each
     surroundings: Floats  # likewise
+    obstruction: Floats  # the ground that is most in the way, and the ray there; or no rows
 
     @classmethod
-    def of(cls, profile: Profile, zone_share: float = 1.0) -> Self:
-        """Return the view of a profile, with this share of its first Fresnel zone."""
-        distances, surface = profile.distances, profile.surface
+    def of(cls, profile: Profile, zone_share: float = 1.0, part: slice = _WHOLE) -> Self:
+        """Return the view of a `part` of a profile, with this share of its first Fresnel zone."""
+        distances, surface = profile.distances[part], profile.surface[part]
         # The highest ground of each stretch stands for it, so that no ridge is lost.
         inner = np.unique(np.linspace(1, len(distances) - 2, _POINTS).astype(int))
         rows = np.array([0, *inner, len(distances) - 1])
         ground = np.column_stack([distances[rows], np.maximum.reduceat(surface, rows)])
         # Closer together towards the ends, where the zone curves most.
-        along = profile.length * (1 - np.cos(np.linspace(0, np.pi, 60))) / 2
-        ray, radii = (np.interp(along, distances, y) for y in (profile.ray, profile.fresnel))
+        along = distances[0] + np.ptp(distances) * (1 - np.cos(np.linspace(0, np.pi, 60))) / 2
+        ray, radii = (np.interp(along, distances, y[part]) for y in (profile.ray, profile.fresnel))
         above, below = (np.column_stack([along, ray + s * zone_share * radii]) for s in (1, -1))
+        feet = np.column_stack([profile.distances[[0, -1]], profile.surface[[0, -1]]])
         masts, surroundings = (
-            ground[[0, -1]] + np.column_stack([(0, 0), heights])
+            feet + np.column_stack([(0, 0), heights])
             for heights in (profile.masts, profile.surroundings)
         )
-        return cls(ground, np.concatenate([above, below[::-1]]), masts, surroundings)
+        worst = [profile.worst.point] if profile.worst and profile.remedy else []
+        obstruction = np.array(
+            [(profile.distances[at], y[at]) for at in worst for y in (profile.surface, profile.ray)]
+        )
+        zone = np.concatenate([above, below[::-1]])
+        return cls(ground, zone, feet, masts, surroundings, obstruction)
 
     @property
     def heights(self) -> Floats:
@@ -80,9 +89,14 @@ class SideView:
             painter.setPen(style.pen(2))
             painter.drawPolyline(curve(self.masts))
         for end in (0, -1):
-            points = np.array([self.ground[end], self.masts[end], self.surroundings[end]])
+            points = np.array([self.feet[end], self.masts[end], self.surroundings[end]])
             if not np.isnan(points).any():
                 _paint_end(painter, *curve(points).toList(), colours=colours)
+        if len(self.obstruction):
+            top, ray = curve(self.obstruction).toList()
+            painter.setPen(pen(colours.text, 1))
+            painter.drawLine(QLineF(top, ray))
+            Mark("disc", 3.5, colours.canvas, colours.text, 1.6).draw(painter, top.x(), top.y())
 
 
 def _paint_void(painter: QPainter, ends: QPolygonF, box: QRectF, colours: Colours) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from planner.geometry.arrays import Floats, Mask
 from planner.geometry.surface import GLOBE, PLANE, Surface
 from planner.model.limits import MAX_COORDINATE
+from planner.model.units import LengthFormat
 
 LAST_LATITUDE = 89.9  # Mercator has no room for the poles
 _METRES_PER_DEGREE = 111_319.5
@@ -20,6 +21,13 @@ def mercator(latitudes: Floats) -> Floats:
     sines = np.sin(np.radians(np.clip(latitudes, -LAST_LATITUDE, LAST_LATITUDE)))
     heights: Floats = np.degrees(np.arctanh(sines))
     return heights
+
+
+def scale_length(view: "Viewport", show: LengthFormat) -> float:
+    """Return the length of a view's scale bar, which is round in the unit that it is shown in."""
+    least = 48 * view.length_per_pixel
+    short, long = (round_step(least / it.factor) * it.factor for it in (show.short, show))
+    return short if show.unit_for(short) is show.short else long
 
 
 def round_step(least: float) -> float:

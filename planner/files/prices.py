@@ -18,13 +18,16 @@ _MOST_ROWS = 1_000  # that are read, only to say that they are too many
 _SIGN_IN_HEADING = re.compile(r"[(\[]([^\d()\[\]]{1,6})[)\]]|([$£€¥₹])")
 
 
-def read_prices(path: Path) -> PriceList:
-    """Return the price list in a CSV table or a workbook, with any sign for money that it has."""
+def read_prices(path: Path, bare_unit: float = 1.0) -> PriceList:
+    """Return the price list in a CSV table or a workbook, with any sign for money that it has.
+
+    Heights that name no unit are in one of `bare_unit` metres.
+    """
     with opened(path) as source:
         for table in tables_in(source, "A price list is", _columns):
             for header in header_candidates(table.top):
                 if columns := _columns(table.top[header]):
-                    return _price_list(table, header, columns)
+                    return _price_list(table, header, columns, bare_unit)
         raise PlannerError("A price list has the columns height_m, station and relay.")
 
 
@@ -40,7 +43,7 @@ def _columns(headings: Row) -> list[int]:
     return [columns[0] for columns in found.values()] if all(found.values()) else []
 
 
-def _price_list(table: RawTable, header: int, columns: list[int]) -> PriceList:
+def _price_list(table: RawTable, header: int, columns: list[int], bare_unit: float) -> PriceList:
     """Return the list in the rows under a table's header, or raise at the first unclear cell."""
     every = enumerate(chain(table.top, chain.from_iterable(table.rest)), 1)
     below = (each for each in islice(every, header + 1, None) if not is_blank(each[1]))
@@ -49,7 +52,7 @@ def _price_list(table: RawTable, header: int, columns: list[int]) -> PriceList:
     prices, signs = amounts(
         (text for row in texts for text in row[1:]), "," if table.delimiter == ";" else "."
     )
-    heights = (parse_lone_height(row[0], headings[0]) for row in texts)
+    heights = (parse_lone_height(row[0], headings[0], bare_unit) for row in texts)
     masts = tuple(map(Mast, heights, prices[::2], prices[1::2]))
     for number, mast, cells in zip(rows, masts, texts, strict=True):
         for value, text, heading in zip(mast, cells, headings, strict=True):

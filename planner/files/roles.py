@@ -26,8 +26,9 @@ PIN = "pinned relay"
 CANDIDATE = "candidate site"
 LINK = "link"
 ZONE = "keep-out zone"
+STRETCH = "uncovered stretch"
 
-ALL = (STATION, RELAY, PIN, CANDIDATE, LINK, ZONE)
+ALL = (STATION, RELAY, PIN, CANDIDATE, LINK, ZONE, STRETCH)
 
 
 @lru_cache(maxsize=256)

@@ -17,6 +17,7 @@ class ImportOptions:
     y_column: Column | None = None  # the same as x_column when one cell holds both
     name_column: Column | None = None  # "" for no names
     height_column: Column | None = None  # of antennas, above ground; or a property; "" for none
+    height_unit: float = 1.0  # metres in one unit of the heights whose heading names none
     role_column: Column | None = None  # "" for none
     sheet: str | None = None
     layer: str | None = None  # a KML folder, a GIS layer, a list in JSON or a file in an archive

@@ -2,11 +2,13 @@
 
 import importlib
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
+from PySide6.QtCore import QByteArray, QCoreApplication, QEvent, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QWidget
 
@@ -17,8 +19,9 @@ from planner.gui.commands.parts import Parts
 from planner.gui.commands.preferences import Preferences
 from planner.gui.commands.recovery import Recovery
 from planner.gui.look.theme import theme
-from planner.gui.look.widgets import STRETCH, Switch, finish_typing, row
+from planner.gui.look.widgets import STRETCH, Scroller, Switch, column, finish_typing, frame, row
 from planner.gui.panels.activity import Activity
+from planner.gui.panels.notices import Notices
 from planner.gui.panels.profiles.panel import ProfilePanel
 from planner.gui.panels.side_panel import SidePanel
 from planner.gui.panels.status import Status
@@ -28,7 +31,8 @@ from planner.gui.state.storage import Storage
 from planner.gui.state.workspace import Workspace
 from planner.gui.studies.views import VIEWS, Views
 
-_TABLES_WIDTH = 296
+_NOTICES_SHARE = 0.3  # of the window's height, at the most
+_DETAILS_SHARE = 0.88  # of the side panel's width
 
 
 class MainWindow(QMainWindow):
@@ -40,14 +44,16 @@ class MainWindow(QMainWindow):
         self.preferences = Preferences(workspace)
         self.recovery, self.views = Recovery(workspace), Views(workspace)
         self.panel, self.tables = SidePanel(workspace), Tables(workspace)
-        self.activity, self.notices = Activity(), self.panel.notices
+        self.activity, self.notices = Activity(), Notices(workspace.document.history)
         self.status, self.profiles = Status(workspace, self.activity), ProfilePanel(workspace)
         parts = self.preferences, self.views, self.tables, self.activity, self.notices
         self.commands = Commands(Parts(self, workspace, *parts))
         self.view_switch = Switch(VIEWS)
-        self.setCentralWidget(self.views)
+        self._notice_strip = Scroller(column(self.notices), (6, 0, 6, 0))
+        self._notice_strip.setFixedHeight(0)
+        self.setCentralWidget(frame("", column(self.views, self._notice_strip, spacing=0)))
         self.menus = Menus(self)
-        self._may_close = False
+        self._may_close, self._tables_width = False, 0
 
         self._lay_out()
         self._connect()
@@ -120,7 +126,10 @@ class MainWindow(QMainWindow):
 
     def _lay_out(self) -> None:
         self._tables_dock = self._dock("Tables", self.tables, Qt.DockWidgetArea.LeftDockWidgetArea)
-        self._dock("Plan", self.panel, Qt.DockWidgetArea.RightDockWidgetArea)
+        self._details = self.panel.answer.details_pane
+        self._details.setFixedWidth(round(_DETAILS_SHARE * self.panel.width()))
+        right = frame("", row(self._details, self.panel, spacing=0))
+        self._dock("Plan", right, Qt.DockWidgetArea.RightDockWidgetArea)
         bottom = Qt.DockWidgetArea.BottomDockWidgetArea
         self._profiles_dock = self._dock("Profiles", self.profiles, bottom)
         self.setStatusBar(self.status)
@@ -144,6 +153,7 @@ class MainWindow(QMainWindow):
         self.setCorner(Qt.Corner.BottomRightCorner, Qt.DockWidgetArea.RightDockWidgetArea)
         self._tables_dock.hide()
         self._profiles_dock.hide()
+        self._details.hide()
 
     def _dock(self, title: str, content: QWidget, area: Qt.DockWidgetArea) -> QDockWidget:
         """Add a fixed pane without a title bar at one side of the window, and return it."""
@@ -171,6 +181,10 @@ class MainWindow(QMainWindow):
         self.tables.picked.connect(self.views.plan_view.reveal)
         self.panel.answer.details.explanation_wanted.connect(self.commands.open_manual)
         workspace.inspection.profiles_changed.connect(self._show_panes)
+        self.panel.answer.more.toggled.connect(self._show_details)
+        self.panel.stretches.chosen.connect(self.views.plan_view.show_places)
+        self.notices.changed.connect(self._show_notices)
+        document.changed.connect(self._show_panes)
         workspace.command_wanted.connect(self._run_command)
         workspace.editor.noticed.connect(self.notices.tell)
         self.recovery.failed.connect(self.notices.post)
@@ -197,27 +211,38 @@ class MainWindow(QMainWindow):
         self.menus.refresh()
 
     def _show_panes(self) -> None:
-        """Show or hide the tables and the profiles.
-
-        The map holds still as a pane opens, unless that would hide part of a whole plan.
-        """
-        canvas, in_plan, layout = self.views.plan_view, self.views.name == "plan", self.layout()
+        """Show or hide the tables and the profiles. The tables widen for elevation's columns."""
+        in_plan, ways = self.views.name == "plan", Qt.Orientation
         tables = in_plan and self.preferences.is_on("tables")
         profiles = in_plan and self.workspace.inspection.profiles is not None
         for dock, wanted, size, way in (
-            (self._tables_dock, tables, _TABLES_WIDTH, Qt.Orientation.Horizontal),
-            (
-                self._profiles_dock,
-                profiles,
-                self.profiles.sizeHint().height(),
-                Qt.Orientation.Vertical,
-            ),
+            (self._tables_dock, tables, self.tables.wanted_width, ways.Horizontal),
+            (self._profiles_dock, profiles, self.profiles.sizeHint().height(), ways.Vertical),
         ):
-            if layout and wanted == dock.isHidden():
-                whole = wanted and canvas.shows_all
-                with canvas.held_still():
+            is_resized = wanted and way is ways.Horizontal and size != self._tables_width
+            if wanted == dock.isHidden() or is_resized:
+                with self._making_room():
                     dock.setVisible(wanted)
                     self.resizeDocks([dock], [size], way)
+        self._tables_width = self.tables.wanted_width
+
+    def _show_details(self, wanted: bool) -> None:
+        with self._making_room():
+            self._details.setVisible(wanted)
+
+    def _show_notices(self) -> None:
+        """Give the notices the height that they need, up to a share of the window."""
+        height = min(self.notices.height(), round(_NOTICES_SHARE * self.height()))
+        if height != self._notice_strip.height():
+            with self._making_room(is_asked_for=False):
+                self._notice_strip.setFixedHeight(height)
+
+    @contextmanager
+    def _making_room(self, is_asked_for: bool = True) -> Iterator[None]:
+        """Lay the window out at once after the block, so that the map can hold still."""
+        with self.views.plan_view.making_room(is_asked_for):
+            yield
+            QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+            for part in (self.panel.parentWidget(), self.centralWidget(), self):
+                if part and (layout := part.layout()):
                     layout.activate()
-                if whole and not canvas.shows_all:
-                    canvas.fit()

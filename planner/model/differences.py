@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-from planner.model.units import counted
+from planner.model.units import HeightFormat, counted
 from planner.terrain.radio import Radio, radio_named
 
 if TYPE_CHECKING:  # they need numpy, which the command line's help does without
@@ -52,13 +52,12 @@ class Differences:
             own["max_hops"] = self.max_hops or None
         return replace(rules, **own) if own else rules
 
-    @property
-    def phrases(self) -> list[str]:
-        """Each difference in a few words, for a label."""
+    def phrases(self, show: HeightFormat) -> list[str]:
+        """Return each difference in a few words, for a label."""
         hops = counted(self.max_hops, "hop") if self.max_hops else "no hop limit"
         return [
             *([radio_named(self.radio).preset_label] if self.radio else []),
-            *(f"{HEIGHTS[name]} {metres:g} m" for name, metres in self._given(*HEIGHTS).items()),
+            *(f"{HEIGHTS[name]} {show(metres)}" for name, metres in self._given(*HEIGHTS).items()),
             *([] if self.max_hops is None else [hops]),
             *(SWITCHES[name][is_on] for name, is_on in self._given(*SWITCHES).items()),
         ]

@@ -11,6 +11,7 @@ from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 
 _NEAR = 0.5  # of its longest link; a relay that has moved less is the same relay
+_SPARSE = 2  # numbers to a relay; a plan whose relays have all moved needs so many
 _FEW, _MOST = 200, 50_000  # relays: for a table of all distances, and for matching at all
 
 
@@ -20,7 +21,8 @@ def named(
     """Return the plan with a name for each relay, keeping those of `previous` where it can.
 
     A pin has its own name, a relay on a candidate site that site's, and others their old ones.
-    A new relay takes the lowest number that neither plan uses. To `renumber` is to leave no gaps.
+    A new relay takes the lowest number that neither plan uses. To `renumber` is to leave no gaps;
+    that is done anyway if the numbers are those of a far larger plan.
     """
     pins, candidates = scenario.rules.pins, scenario.rules.candidates
     if previous and not (
@@ -43,8 +45,9 @@ def named(
         _inherit(scenario, plan, previous, names)
     if len(blank := np.flatnonzero(names == "")):
         names[blank] = numbered(RELAY_PREFIX, _lowest_free(len(blank), [*taken, old_names]))
-    if renumber and previous:
-        _close_gaps(names, unbound[_is_numbered(names[unbound])], taken)
+    free = unbound[_is_numbered(names[unbound])]
+    if previous and (renumber or _numbers(names[free]).max(initial=0) > _SPARSE * (len(names) + 1)):
+        _close_gaps(names, free, taken)
     return replace(plan, given_names=frozen(names))
 
 

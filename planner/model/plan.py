@@ -14,6 +14,7 @@ from planner.model.links.path_loss import costs_of
 from planner.model.places.rules import RELAY_PREFIX
 from planner.model.places.site_figures import HEIGHT, OwnFigures
 from planner.model.places.sites import Names, Sites
+from planner.model.places.stretches import Stretches
 from planner.model.question import TERRAIN
 from planner.terrain.forecast import Forecast
 from planner.terrain.radio import Radio
@@ -123,6 +124,11 @@ class Plan:
     def covered(self) -> float | None:
         """The share of the target that it covers, from 0 to 1, if that is its goal."""
         return self.cover.share if self.cover else None
+
+    @property
+    def dead_stretches(self) -> Stretches | None:
+        """The stretches of a route that it does not cover, if that is its goal."""
+        return self.cover.stretches if self.cover else None
 
     @cached_property
     def relay_sites(self) -> Sites:

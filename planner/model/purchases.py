@@ -37,7 +37,7 @@ def part_at(scenario: Scenario, plan: Plan, node: int) -> Part:
     price = math.inf if plan.site_prices is None else float(plan.site_prices[node])
     if not scenario.ground:
         return Part("Relay", price)
-    height = f"{mast_at(scenario, plan, node):.3g} m"
+    height = scenario.height_format(mast_at(scenario, plan, node))
     is_relay = node >= len(scenario.stations)
     return Part(
         f"Relay, antenna at {height}" if is_relay else f"Mast of {height} at a station", price

@@ -62,7 +62,7 @@ class Reason(StrEnum):
     )
     WIDEST_GAP = (
         "One gap must be crossed",
-        "some gap must be crossed with no standing repeater to help",
+        "some gap must be crossed with no optional repeater to help",
     )
     EVERY_SITE = (
         "Every site in use",

@@ -25,7 +25,7 @@ def network_clauses(scenario: Scenario) -> Iterator[Clause]:
     if gateways:
         yield Clause(counted(gateways, "gateway"), counted(gateways, "gateway"))
     if standing:
-        repeaters = counted(standing, "standing repeater")
+        repeaters = counted(standing, "optional repeater")
         yield Clause(repeaters, f"{repeaters}, which need not be used")
     if rules.max_hops:
         links = counted(rules.max_hops, "link")

@@ -26,7 +26,7 @@ from planner.model.places.sites import NO_ROLE, Role, Sites
 from planner.model.places.target import Receiver, Target
 from planner.model.plan import Plan
 from planner.model.question import TERRAIN, Question, cost_format
-from planner.model.units import CostFormat, LengthFormat, and_more
+from planner.model.units import CostFormat, HeightFormat, LengthFormat, and_more
 from planner.terrain.antennas import MAST
 from planner.terrain.ground import Ground
 from planner.terrain.radio import (
@@ -142,6 +142,11 @@ class Scenario:
         """Whether there are stations with ways between them, whose hops and failures count."""
         return len(self.stations) > 1 and self.goal.needs_links
 
+    @property
+    def has_weak_points(self) -> bool:
+        """Whether one site's failure could cut a station off, or cost some cover."""
+        return self.has_network or self.goal.covers
+
     @cached_property
     def connectivity_subproblem(self) -> "Scenario | None":
         """The scenario of only joining its sites, if it covers and has several to join first."""
@@ -201,6 +206,12 @@ class Scenario:
         roles = self.stations.roles
         roles = np.where(roles == NO_ROLE, self.usual_role, roles)
         return frozen(np.where((roles == Role.REPEATS) & self.rules.relays_only, Role.END, roles))
+
+    @property
+    def gateways(self) -> Ints:
+        """The indices of the stations that are gateways."""
+        roles = self.stations.own_roles
+        return NO_INDICES if roles is None else np.flatnonzero(roles == Role.GATEWAY)
 
     @property
     def usual_role(self) -> Role:
@@ -279,6 +290,11 @@ class Scenario:
         return LengthFormat.on(self.surface, self.unit)
 
     @property
+    def height_format(self) -> HeightFormat:
+        """The format that writes heights: in feet if lengths are in miles, and else in metres."""
+        return self.length_format.heights
+
+    @property
     def cost_format(self) -> CostFormat:
         """The format that writes a bottleneck, a bound or a limit in the question's metric."""
         return self.link_model.show
@@ -315,7 +331,7 @@ class Scenario:
             inland = replace(self.rules, on_land=False)
             causes = {
                 "inside a keep-out zone": replace(inland, within=None),
-                "away from the land and the ways that are allowed": inland,
+                "away from the land and the roads that are allowed": inland,
                 "in the sea": self.rules,
             }
             where = next(

@@ -58,11 +58,70 @@ def percent_up(share: float) -> str:
 
 
 @dataclass(frozen=True)
-class LengthFormat:
-    """Lengths as text, and the words for comparing them. They are compared by ratio."""
+class ShownUnit:
+    """The unit in which people read and type lengths that are stored in another."""
 
     unit: str = ""
-    factor: float = 1.0  # a plan's lengths, divided by this, are in `unit`
+    factor: float = 1.0  # a stored length, divided by this, is in `unit`
+
+    def figure(self, length: float) -> float:
+        """Return a stored length in this unit: in full if it was typed so, and else rounded."""
+        exact = float(f"{length / self.factor:.12g}")
+        is_typed = self.factor in (1, 1000) or exact == float(f"{exact:.6g}")
+        return exact if is_typed else self._rounded(exact)
+
+    def stored(self, figure: float) -> float:
+        """Return the length to store for a figure that was typed in this unit."""
+        return float(f"{figure * self.factor:.12g}")
+
+    def in_unit(self, lengths: "Floats") -> "Floats":
+        """Return stored lengths as plain numbers in `unit`."""
+        return lengths / self.factor
+
+    def titled(self, title: str) -> str:
+        """Return a column or axis title with the unit."""
+        return f"{title} ({self.unit})" if self.unit else title
+
+    def _rounded(self, figure: float) -> float:
+        return float(f"{figure:.4g}")
+
+
+class HeightFormat(ShownUnit):
+    """Heights, which are stored in metres, as text."""
+
+    def __call__(self, height: float) -> str:
+        """Return the height of a mast as text with its unit."""
+        return f"{self.figure(height):,.4g} {self.unit}"
+
+    def whole(self, height: float) -> str:
+        """Return a height that is only roughly known, such as the ground's, in whole units."""
+        return "unknown" if math.isnan(height) else f"{height / self.factor:z,.0f} {self.unit}"
+
+    def at_least(self, height: float) -> str:
+        """Return a height in whole units, rounded up so that such a mast is enough."""
+        return f"{math.ceil(height / self.factor):,} {self.unit}"
+
+    def span(self, low: float, high: float) -> str:
+        """Return a range of heights in words, by which a wrong layer or unit of elevation shows."""
+        return (
+            "no heights" if math.isnan(low) else f"{low / self.factor:z,.0f} to {self.whole(high)}"
+        )
+
+    def usual_mast(self, height: float) -> float:
+        """Return the height at which to propose a mast. In feet, that is the nearest 5."""
+        return self.stored(5 * round(height / self.factor / 5)) if self == FEET else height
+
+    def _rounded(self, figure: float) -> float:
+        return round(figure, 1)
+
+
+METRES, FEET = HeightFormat("m", 1.0), HeightFormat("ft", 0.3048)
+
+
+@dataclass(frozen=True)
+class LengthFormat(ShownUnit):
+    """Lengths as text, and the words for comparing them. They are compared by ratio."""
+
     stored_unit: str = ""  # of a plan's own figures, and of exports
     limit_name, bottleneck_name, change_unit = "range", "Bottleneck", "%"
     limit_field, limit_flag = "link_range", "--range"  # the option that gives a limit
@@ -74,15 +133,29 @@ class LengthFormat:
         unit = unit or surface.usual_unit
         return cls(unit, surface.units[unit], surface.stored_unit or unit)
 
+    @property
+    def heights(self) -> HeightFormat:
+        """The format of heights: feet go with a map's miles, and metres with all else."""
+        return FEET if (self.unit, self.stored_unit) == ("mi", "m") else METRES
+
+    @property
+    def short(self) -> ShownUnit:
+        """The unit for short lengths: metres beside kilometres, and feet beside miles."""
+        return self if self.factor == 1 else self.heights
+
+    def unit_for(self, length: float) -> ShownUnit:
+        """Return the unit in which this length is written."""
+        return self.short if length < 1000 * self.short.factor else self
+
     def __call__(self, length: float, digits: int = 4, down: bool = False) -> str:
         """Return a length as text with its unit. A bound is rounded `down`."""
-        if self.factor == 1000 and length < 1000:
-            return f"{number_text(length, digits, down)} m"
-        return f"{number_text(length / self.factor, digits, down)} {self.unit}".rstrip()
+        shown = self.unit_for(length)
+        return f"{number_text(length / shown.factor, digits, down)} {shown.unit}".rstrip()
 
-    def in_unit(self, lengths: "Floats") -> "Floats":
-        """Return a plan's lengths as plain numbers in `unit`."""
-        return lengths / self.factor
+    def area(self, square_metres: float) -> str:
+        """Return an area of a map, to two digits."""
+        unit, side = ("mi", self.factor) if self.heights == FEET else ("km", 1000)
+        return f"{float(f'{square_metres / side**2:.2g}'):,g} {unit}²"
 
     def shortened(self, limit: float, factor: float) -> float:
         """Return the round limit of links that are `factor` times shorter."""
@@ -92,10 +165,6 @@ class LengthFormat:
         """Return by how much a length is above `base`, in `change_unit`; NaN if that is nothing."""
         share = length / base - 1 if base else math.nan
         return 0.0 if abs(share) <= 1e-9 else 100 * share
-
-    def titled(self, title: str) -> str:
-        """Return a column or axis title with the unit."""
-        return f"{title} ({self.unit})" if self.unit else title
 
     def gap(self, gap: float, base: float) -> str:
         """Return by how much a cost is above `base`; empty if that is too little to tell."""
@@ -112,9 +181,9 @@ class LengthFormat:
 
     def rounded_up(self, length: float) -> float:
         """Return the next length that is shown in full, so that typing it in gives as much."""
-        factor = self.factor
+        factor = self.unit_for(length).factor
         digit = 10.0 ** (math.floor(math.log10(length / factor)) - 3)
-        step = (digit if factor == 1 else min(digit, 1)) * factor
+        step = (digit if factor <= 1 else min(digit, 1)) * factor
         return float(f"{math.ceil(length / step * (1 - 1e-11)) * step:.12g}")
 
 

@@ -170,7 +170,7 @@ def _built(
     """Return the scenario that the options make of what was read, adding to `notices`."""
     is_saved = isinstance(found, Saved)
     base = found.scenario if isinstance(found, Saved) else _bare_scenario(found)
-    scenario = replace(base, target=target or base.target)
+    scenario = replace(base, target=target or base.target, **given.among("unit"))
     _require_ground_where_needed(scenario, given, stands)
     stations = with_given_roles(base.stations, given).with_figures(given.station_figures)
     stations = with_groups_apart(stations, given)

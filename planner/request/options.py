@@ -3,6 +3,7 @@
 It imports nothing heavy, since `planner --help` lists them.
 """
 
+import math
 from collections.abc import Callable, Collection, Iterable
 from os import PathLike
 from pathlib import Path
@@ -50,6 +51,13 @@ def _station(help: str) -> Flag:
     return Flag(help, "NAME", str, repeats=True)
 
 
+def money(text: str) -> float:
+    """Return the sum in a text such as "1500" or "$1,500", or raise ValueError if it is unclear."""
+    from planner.files.readers.amounts import amounts  # it imports numpy
+
+    return amount if math.isfinite(amount := amounts([text])[0][0]) else float(text)
+
+
 def _column(help: str, *spellings: str) -> Flag:
     return Flag(help, "COLUMN", str, spellings=spellings)
 
@@ -86,7 +94,7 @@ class PriceOptions(TypedDict, total=False):
 
     prices: Annotated[Any, Flag("a table of height_m, station and relay", "FILE", Path)]
     cheapest: Annotated[bool, Flag("choose places and masts to join all for the least price")]
-    spend: Annotated[float | None, Flag("join the most stations for this sum", "MONEY")]
+    spend: Annotated[float | None, Flag("join the most stations for this sum", "MONEY", money)]
 
 
 class CoverOptions(TypedDict, total=False):
@@ -128,8 +136,8 @@ class NetworkOptions(TypedDict, total=False):
         "every station within H links of a gateway or, with none, of every other", "H", int)]
     end: Annotated[_Stations | None, _station("a station that passes no traffic on")]
     standing: Annotated[_Stations | None, _station(
-        "a repeater that stands already, and need not be used")]
-    relays_only: Annotated[bool, Flag("no station but a gateway passes traffic on")]
+        "an optional repeater: it stands already, and may be left unused")]
+    relays_only: Annotated[bool, Flag("only relays, gateways and --standing ones repeat")]
     survive: Annotated[bool, Flag("stay joined after the loss of any one site")]
     separation: Annotated[float | None, Flag(
         "with --survive, the least distance between relays (default up to 1000 m on a map)", "D")]
@@ -174,7 +182,7 @@ class ElevationOption(TypedDict, total=False):
 
 
 class PlanningOptions(TypedDict, total=False):
-    """The margin, the relays, and those who are covered."""
+    """The margin, the relays, those who are covered, and the units."""
 
     fade_margin: Annotated[float | None, Flag("kept back for fading and error", "DB")]
     relay_height: Annotated[float | None, Flag(
@@ -183,6 +191,9 @@ class PlanningOptions(TypedDict, total=False):
     receiver_power: Annotated[float | None, Flag("if not the radio's", "DBM")]
     receiver_gain: Annotated[float | None, Flag("if not the radio's", "DBI")]
     receiver_sensitivity: Annotated[float | None, Flag("if not the radio's", "DBM")]
+    unit: Annotated[str | None, Flag(
+        "show lengths in m, km or mi, and with mi heights in feet; options and data stay in metres",
+        "UNIT", str, ("m", "km", "mi"))]
 
 
 class ReadingOptions(TypedDict, total=False):

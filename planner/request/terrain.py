@@ -103,7 +103,11 @@ def antenna_doubts(scenario: Scenario, ground: Ground) -> list[str]:
     ends = Sites(tried.ends.reshape(-1, 2), prefix="Measured end ")
     ends = ends.with_figures({HEIGHT: tried.heights.ravel()})
     lists = scenario.stations, scenario.rules.candidates, ends
-    return [doubt.message for sites in lists for doubt in heights_above_sea(sites, ground)]
+    return [
+        doubt.message
+        for sites in lists
+        for doubt in heights_above_sea(sites, scenario.height_format, ground)
+    ]
 
 
 def ground_notices(scenario: Scenario) -> list[str]:

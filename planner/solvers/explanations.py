@@ -78,7 +78,7 @@ def _remedy(scenario: Scenario, others: list[str], limit: float) -> str:
     )
     sentences = [f"It would work with {' or '.join(remedies)}."] if remedies else []
     if scenario.rules.within:
-        sentences.insert(0, "Relays may stand only on the land or near the ways given.")
+        sentences.insert(0, "Relays may stand only on the land or near the roads given.")
     if limit < math.inf and is_blocked(limit):
         sentences.append("The best found has a link that is too near the ground for dishes.")
     elif beyond and limit < math.inf:

@@ -36,7 +36,7 @@ class BuildSteps:
         """Return what one step buys, who comes on the air with it, and the total so far."""
         scenario, plan, step = self._scenario, self._plan, self._order[index]
         name = plan.node_name(scenario.stations, step.node)
-        height = f"{mast_at(scenario, plan, step.node):.3g} m"
+        height = scenario.height_format(mast_at(scenario, plan, step.node))
         text = f"Build {name}" + (f" with its antenna at {height}" if scenario.ground else "")
         if step.node < len(scenario.stations):
             text = f"Raise the antenna of {name} to {height}"

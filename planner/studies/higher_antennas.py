@@ -9,6 +9,7 @@ from planner.model.links.path_loss import PathLoss
 from planner.model.places.sites import Sites
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
+from planner.model.units import HeightFormat
 from planner.terrain.antennas import MAST, SURROUNDINGS, joined
 from planner.terrain.radio import MAX_ANTENNA_HEIGHT
 
@@ -25,29 +26,34 @@ class HigherAntenna(NamedTuple):
     node: int
     before: float  # metres above the ground
     after: float
-    gain: float  # dB, on the worst of the links there
+    gain: float  # dB, on the first of the links that it was sought for
 
 
 def for_failing_links(scenario: Scenario, plan: Plan) -> HigherAntenna | None:
-    """Return the `best_raise` for the worst of the plan's links that fail, if any does."""
+    """Return the `best_raise` for the plan's weakest link, if that fails."""
     if (margins := plan.margins(scenario.radio)) is None:
         return None
     worst = margins.argsort(kind="stable")[:_MOST_LINKS]
     failing = plan.links[worst[margins[worst] < 0]]
-    return best_raise(scenario.path_loss_in(plan), plan.relay_sites, failing)
+    return best_raise(
+        scenario.path_loss_in(plan), plan.relay_sites, failing, scenario.height_format
+    )
 
 
-def best_raise(model: PathLoss, relays: Sites, links: Ints) -> HigherAntenna | None:
-    """Return the change at one end that mends most of these links, and then gains most per metre.
+def best_raise(
+    model: PathLoss, relays: Sites, links: Ints, show: HeightFormat
+) -> HigherAntenna | None:
+    """Return the best higher antenna at an end of the first of these links.
 
+    That is the one that mends most of them, and then gains most per metre.
     It is None if no modest change gains enough to matter.
     """
-    antennas, nodes = model.antennas(relays), np.unique(links)
+    antennas, nodes = model.antennas(relays), np.unique(links[:1])
     around = antennas.equipment[nodes][:, [MAST, SURROUNDINGS]].tolist()
     options = [
         (node, mast, height)
         for node, (mast, surroundings) in zip(nodes.tolist(), around, strict=True)
-        for height in _heights_to_try(mast, surroundings)
+        for height in _heights_to_try(mast, surroundings, show)
     ]
     if not options:
         return None
@@ -61,13 +67,13 @@ def best_raise(model: PathLoss, relays: Sites, links: Ints) -> HigherAntenna | N
     ranked = []
     for index, (node, mast, height) in enumerate(options):
         before, after = costs[link[option == index]], costs[len(links) :][option == index]
-        if (gain := float((before - after)[before.argmax()])) >= _LEAST_GAIN:
+        if (gain := float(before[0] - after[0])) >= _LEAST_GAIN:
             mended = np.count_nonzero((before > model.link_budget) & (after <= model.link_budget))
             worth = float((before - after).sum()) / (height - mast + _EFFORT)
             ranked.append(((int(mended), worth), HigherAntenna(node, mast, height, gain)))
     return max(ranked)[1] if ranked else None
 
 
-def _heights_to_try(mast: float, surroundings: float) -> list[float]:
-    heights = {surroundings, *(mast + step for step in _STEPS)}
+def _heights_to_try(mast: float, surroundings: float, show: HeightFormat) -> list[float]:
+    heights = set(map(show.usual_mast, [surroundings, *(mast + step for step in _STEPS)]))
     return [each for each in heights if mast < each <= min(mast + _MOST_ADDED, MAX_ANTENNA_HEIGHT)]

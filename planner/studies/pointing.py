@@ -42,7 +42,8 @@ def pointed_at(scenario: Scenario, plan: Plan, place: Floats) -> Pointed:
     model, terrain = scenario.path_loss_in(plan), scenario.terrain
     if np.isnan(model.ground.at(place[None])[0]):
         raise PlannerError("That place has no elevation.")
-    on_offer = [mast.height for mast in terrain.prices.masts] if terrain.prices else MASTS
+    on_offer = list(map(scenario.height_format.usual_mast, MASTS))
+    on_offer = [mast.height for mast in terrain.prices.masts] if terrain.prices else on_offer
     heights = np.unique(np.maximum([terrain.station_height, *on_offer], terrain.station_height))
     at_place = Sites(np.tile(place, (len(heights), 1))).with_figures({HEIGHT: heights})
     relays, first = plan.relay_sites.extended(at_place), len(scenario.stations) + len(plan.relays)

@@ -83,23 +83,28 @@ class _RelayByRelay:
 
 
 def _search_steps(scenario: Scenario, stop: Stop, shown: Plan | None) -> list[Step]:
-    """Solve the scenario, and return a step for each B that was tried and for the last plan."""
+    """Solve the scenario, and return a step for each length tried and for the last plan."""
     steps: list[Step] = []
     show, pins = scenario.length_format, len(scenario.rules.pins)
 
     def record(trial: Trial, plan: Plan) -> None:
         if len(steps) * len(plan.links) > _MAX_LINKS_KEPT:
             raise PlannerError("This search has too many steps to keep. Raise epsilon.")
-        verdict = "which fits the budget" if trial.feasible else "too many, so B must grow"
+        verdict = (
+            "which fits the budget" if trial.feasible else "too many, so the links must be longer"
+        )
         ending = "." if plan.goal.minimises_relays else f", {verdict}."
         needs = counted(trial.relays + pins, "relay")
         steps.append(
-            Step(plan, f"At B = {show(trial.length)} the least tree needs {needs}{ending}")
+            Step(
+                plan,
+                f"With links of up to {show(trial.length)}, the least tree needs {needs}{ending}",
+            )
         )
 
     plan = solve_scenario(scenario, Watcher(on_trial=record, stop=stop), shown)
     text = (
-        "The tree of the least B that fits, with its junctions centred and spare relays spent: "
+        "The tree with the shortest links, with its junctions centred and spare relays spent: "
         f"the bottleneck is {show(plan.bottleneck)}."
     )
     return [*steps, Step(plan, text)]

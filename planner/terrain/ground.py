@@ -32,10 +32,10 @@ class Ground(Raster):
             raise PlannerError("The elevation's cells have no size.")
 
     @cached_property
-    def height_range(self) -> str:
-        """The lowest and highest ground in words, by which a wrong layer or unit shows."""
+    def height_range(self) -> tuple[float, float]:
+        """The lowest and the highest ground; NaN if none is known."""
         low, high = (end.reduce(self.values, axis=None) for end in (np.fmin, np.fmax))
-        return "no heights" if np.isnan(low) else f"{round(low):,} to {round(high):,} m"
+        return float(low), float(high)
 
     def __eq__(self, other: object) -> bool:
         return self is other or (

@@ -78,6 +78,19 @@ HOUSES = {
     "Elif": (244, 252),
     "Frank": (140, 240),
 }
+ISP_DESCRIPTION = (
+    "A made-up small ISP in real valleys: a tower with fibre, six farms, and 5 GHz dishes that "
+    "need a clear path. Enter your own prices, and export the report for the installer."
+)
+TOWER = (240, 150)
+FARMS = {
+    "Kim": (214, 118),
+    "Lisa": (300, 108),
+    "Moreno": (326, 186),
+    "Novak": (300, 190),
+    "Okafor": (232, 166),
+    "Patel": (280, 140),
+}
 
 
 def tracks(ground, cells):
@@ -124,6 +137,21 @@ def club(scenario):
     )
 
 
+def isp(scenario):
+    ground, radio = scenario.ground, radio_named("point-to-point")
+    cells = [nearest_extreme(-ground.values, *TOWER)]
+    cells += [nearest_extreme(ground.values, *cell) for cell in FARMS.values()]
+    stations = Sites.of(ground.points_of(np.array(cells, float)).round(5), ["Fibre tower", *FARMS])
+    tower, farms = np.split(np.arange(len(stations)), [1])
+    stations = stations.with_role(farms, Role.END).with_role(tower, Role.GATEWAY)
+    return replace(
+        scenario.with_terrain(prices=EXAMPLE_PRICES, radio=radio),
+        stations=stations.with_figure(HEIGHT, tower, 20),
+        question=Question.of(2, None, "terrain", "best", max_loss=radio.max_loss, cheapest=True),
+        description=ISP_DESCRIPTION,
+    )
+
+
 def main(folder):
     sample = np.load(next(Path(folder).rglob("jacksboro_fault_dem.npz")))
     # The sample's `ymin` is its north edge.
@@ -152,6 +180,7 @@ def main(folder):
     )
     save_scenario(EXAMPLE.with_name("12-cover-the-valleys.json"), covering, None)
     save_scenario(EXAMPLE.with_name("13-grow-a-club-mesh.json"), club(scenario), None)
+    save_scenario(EXAMPLE.with_name("14-serve-six-farms.json"), isp(scenario), None)
 
 
 if __name__ == "__main__":

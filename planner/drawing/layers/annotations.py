@@ -13,7 +13,7 @@ from planner.drawing.lettering import fitted, text_font
 from planner.drawing.palette import LIGHT, translucent
 from planner.drawing.picture import Frame, short_credit
 from planner.drawing.strokes import clipped, pen
-from planner.drawing.viewport import round_step
+from planner.drawing.viewport import scale_length
 from planner.geometry.arrays import Floats
 
 _INSET = 10  # pixels
@@ -53,11 +53,14 @@ def paint_annotations(painter: QPainter, frame: Frame) -> None:
     """Paint the scale bar, the credit, the bottleneck's label, and any names and towns."""
     taken = [_paint_scale_bar(painter, frame), _paint_credit(painter, frame)]
     taken += _paint_bottleneck_label(painter, frame, taken)
-    if has_room_for_names(frame) and (frame.picture.display.names or frame.towns):
+    has_room = has_room_for_names(frame)
+    names = frame.picture.display.names and (has_room or len(frame.gateways))
+    if names or (has_room and frame.towns):
         room = Occupancy(frame, taken)
-        if frame.picture.display.names:
+        if names:
             paint_names(painter, frame, room)
-        paint_towns(painter, frame, room)
+        if has_room:
+            paint_towns(painter, frame, room)
 
 
 def _paint_bottleneck_label(painter: QPainter, frame: Frame, taken: list[QRectF]) -> list[QRectF]:
@@ -93,6 +96,8 @@ def _paint_bottleneck_label(painter: QPainter, frame: Frame, taken: list[QRectF]
         painter.drawLine(QPointF(*start), centre)
     ink = LIGHT.text if fill == colours.marginal else colours.canvas
     edge = None if frame.grades is None else colours.text  # as the link's casing
+    if fill == colours.good:  # which is no news
+        fill, ink, edge = colours.canvas, colours.text, colours.good
     leader = [QRectF(x - 1, y - 1, 2, 2) for x, y in np.linspace(middle, centre.toTuple(), 24)]
     return [draw_tag(painter, frame, text, centre, fill, ink, edge), *leader]
 
@@ -143,7 +148,7 @@ def _label_place(
 def _paint_scale_bar(painter: QPainter, frame: Frame) -> QRectF:
     """Paint a bar of a round length in the lower right corner, and return the box that it takes."""
     view, show = frame.view, frame.picture.scenario.length_format
-    length = round_step(48 * view.length_per_pixel / show.factor) * show.factor
+    length = scale_length(view, show)
     right, y = (
         view.width - _INSET - 4,
         view.height - _INSET - (14 if view.surface.geographic else 4),

@@ -17,6 +17,8 @@ from planner.drawing.strokes import Mark, draw_lines, draw_marks, path_through, 
 from planner.drawing.viewport import Viewport
 from planner.geometry.globe.land import outline
 
+_LONG_PATH = 4000  # corners; Qt is slow to draw more with any pen but the thinnest
+
 
 def paint_background(painter: QPainter, frame: Frame) -> None:
     """Paint the land and sea or the blank plane, with any relief, grid, tiles and backdrop."""
@@ -85,12 +87,29 @@ def paint_shapes(painter: QPainter, frame: Frame) -> None:
     ):
         for parts in (shapes.outlines, shapes.paths) if shapes else ():
             path = _path(parts, view) if len(parts) else QPainterPath()
-            # Qt is slow to draw a long path with any pen but the thinnest.
             painter.strokePath(
-                path, stroke if path.elementCount() < 4000 else QPen(stroke.color(), 0)
+                path, stroke if path.elementCount() < _LONG_PATH else QPen(stroke.color(), 0)
             )
     if target and len(target.points):
         draw_marks(painter, frame, PixelPoints(target.points, view), target_mark(colours))
+
+
+def stretch_pens(colours: Colours, is_unknown: bool) -> list[QPen]:
+    """Return the pens for a stretch of a route that is dead, or unknown; the lowest first."""
+    colour = colours.muted if is_unknown else colours.bottleneck
+    return [pen(colour, 6), pen(colours.canvas, 1.5, dashed=is_unknown)]
+
+
+def paint_stretches(painter: QPainter, frame: Frame) -> None:
+    """Paint the stretches of a route that the plan does not cover."""
+    plan = None if frame.picture.compared or frame.picture.faded else frame.picture.plan
+    if not (stretches := plan.dead_stretches if plan else None):
+        return
+    for is_unknown in np.unique(stretches.is_unknown).tolist():
+        path = _path(stretches.paths[stretches.is_unknown == is_unknown], frame.view)
+        pens = stretch_pens(frame.colours, is_unknown)
+        for stroke in pens if path.elementCount() < _LONG_PATH else [QPen(pens[0].color(), 0)]:
+            painter.strokePath(path, stroke)
 
 
 def paint_zones(painter: QPainter, frame: Frame) -> None:

@@ -8,7 +8,13 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from planner.drawing.layers.background import edge_pen, target_mark, target_pen, way_pen
+from planner.drawing.layers.background import (
+    edge_pen,
+    stretch_pens,
+    target_mark,
+    target_pen,
+    way_pen,
+)
 from planner.drawing.layers.measured import findings
 from planner.drawing.layers.mesh import apart_pen, heard_pen
 from planner.drawing.layers.plan import band_mark, bottleneck_pens, marks, predicted_styles
@@ -128,14 +134,16 @@ def _weak_point_entries(frame: Frame) -> Iterator[tuple[str, list[Entry]]]:
     if picture.remark:
         yield picture.remark, []
     elif plan and resilience and len(resilience.unjoined):
-        left = counted(len(resilience.unjoined), "station")
+        left = counted(len(resilience.unjoined), "site" if plan.cover else "station")
         yield f"The links that work already leave {left} cut off", []
-    elif plan and resilience and resilience.most_hops:
+    elif plan and resilience and (resilience.most_hops or plan.cover):
         entries: list[Entry] = [
             (each.halo(frame.colours, 3), each.label) for each in severities(resilience)
         ]
         title = "Stations cut off if it fails" if entries else "No one failure cuts a station off"
-        if not entries and np.count_nonzero(picture.scenario.stations.roles == Role.GATEWAY) == 1:
+        if plan.cover:
+            title = "Cover lost if it fails" if entries else "No one failure loses any cover"
+        elif not entries and np.count_nonzero(picture.scenario.stations.roles == Role.GATEWAY) == 1:
             title += ", except the gateway's"
         if picture.display.weak_points and len(spare_links(resilience, plan)):
             others = f"Other links within {resilience.limit_text} count too"
@@ -165,7 +173,7 @@ def _plan_entries(frame: Frame) -> list[Entry]:
         (repeat, style.station, "Station"),
         (gateways, style.gateway, "Gateway"),
         (ends, style.end, "Client"),
-        (standing, style.standing, "Standing repeater"),
+        (standing, style.standing, "Optional repeater"),
         (plan and len(plan.relays), style.relay, "Relay"),
         (len(rules.pins), style.pin, "Pinned"),
         (plan and len(plan.raised), replace(style.raised, radius=4), "Mast to raise"),
@@ -175,6 +183,7 @@ def _plan_entries(frame: Frame) -> list[Entry]:
             "Outside the largest group" if stands else "Left out",
         ),
     ]
+    dead = plan.dead_stretches if plan else None
     judged = [(True, each.pen(2.2), each.label) for each, _ in predicted_styles(frame)]
     entries: list[tuple[object, Symbol, str]] = [
         (plan and plan.bottleneck and not stands, bottleneck_pens(frame, 0.8), "Bottleneck"),
@@ -183,6 +192,8 @@ def _plan_entries(frame: Frame) -> list[Entry]:
             heard_pen(colours, 1.4),
             "Heard",
         ),
+        (dead and not dead.is_unknown.all(), stretch_pens(colours, False), "Dead stretch"),
+        (dead and dead.is_unknown.any(), stretch_pens(colours, True), "Unknown stretch"),
         *judged,  # early, since the last are left out where room is short
         *sites,
         (tied, pen(colours.tie, 2.5), "Tied for longest"),
@@ -196,7 +207,7 @@ def _plan_entries(frame: Frame) -> list[Entry]:
         (rules.zones, Mark("square", 4.5, None, colours.zone, 1.4), "Keep out"),
         (target and not len(target.points), target_pen(colours), "To cover"),
         (target and len(target.points), target_mark(colours), "To cover"),
-        (rules.within and rules.within.lines, way_pen(colours), "Way"),
+        (rules.within and rules.within.lines, way_pen(colours), "Road"),
         (
             rules.within and rules.within.areas,
             Swatch(translucent(colours.way, 0.3)),

@@ -9,6 +9,7 @@ from planner.drawing.lettering import fitted, text_font
 from planner.drawing.palette import translucent
 from planner.drawing.picture import Frame, Picture
 from planner.drawing.pixels import PixelPoints
+from planner.geometry.arrays import Ints
 from planner.model.places.sites import Sites
 from planner.model.purchases import money
 
@@ -34,24 +35,30 @@ def corners_round(x: float, y: float, width: float, gap: float) -> Corners:
 
 
 def paint_names(painter: QPainter, frame: Frame, room: Occupancy) -> None:
-    """Paint the names of the relays, then stations, then zones, wherever there is `room`."""
+    """Paint the names of gateways, relays, stations and then zones, wherever there is `room`."""
     view, scenario, colours = frame.view, frame.picture.scenario, frame.colours
     gap = frame.mark_radius * (1.8 if frame.picture.display.weak_points else 1) + 4
 
     notes = _notes(frame.picture)
 
+    def write_at(text: str, width: float, left: float, top: float, over_links: bool) -> None:
+        if frame.relief or over_links:
+            veil = translucent(colours.canvas, 0.85 if over_links or frame.bands else 0.5)
+            painter.fillRect(QRectF(left - 2, top, width + 4, TEXT_HEIGHT + 1), veil)
+        painter.drawText(QPointF(left, top + TEXT_HEIGHT - 2), text)
+
     def write(text: str, width: float, corners: Corners, over_links: bool = False) -> bool:
         for left, top in corners:
             if room.claim(left, top, width, over_links):
-                if frame.relief or over_links:
-                    veil = translucent(colours.canvas, 0.85 if over_links or frame.bands else 0.5)
-                    painter.fillRect(QRectF(left - 2, top, width + 4, TEXT_HEIGHT + 1), veil)
-                painter.drawText(QPointF(left, top + TEXT_HEIGHT - 2), text)
+                write_at(text, width, left, top, over_links)
                 return True
         return False
 
-    def write_beside(marks: PixelPoints, sites: Sites, colour: str, first_node: int) -> None:
-        if len(shown := marks.visible) > _most_names(frame):
+    def write_beside(
+        marks: PixelPoints, sites: Sites, shown: Ints, colour: str, first_node: int = 0
+    ) -> None:
+        are_gateways = shown is frame.gateways
+        if len(shown) > _most_names(frame):
             return
         painter.setPen(QColor(colour))
         shown = shown[np.isin(first_node + shown, list(notes), invert=True).argsort(kind="stable")]
@@ -59,15 +66,28 @@ def paint_names(painter: QPainter, frame: Frame, room: Occupancy) -> None:
             note = notes.get(first_node + index, "")
             text = fitted(sites.name(index)[:100], _WIDEST, _SIZE)[0] + note
             width = fitted(text, 2 * _WIDEST, _SIZE)[1]
-            corners = corners_round(x, y, width, gap + 4 * bool(note))
-            if not write(text, width, corners) and (note or marks is frame.relays):
-                write(text, width, corners, over_links=True)
+            corners = corners_round(x, y, width, gap + 4 * bool(note or are_gateways))
+            matters = note or are_gateways or marks is frame.relays
+            if write(text, width, corners) or not matters:
+                continue
+            if not write(text, width, corners, over_links=True) and are_gateways:
+                left, top = corners[2]  # above it, whatever that hides
+                left = min(max(left, 0), view.width - width)
+                top = top if top >= 0 else corners[3][1]
+                room.take(left, top, width)
+                write_at(text, width, left, top, over_links=True)
 
     painter.setFont(text_font(size=_SIZE))
-    # The user knows the stations. The relays are the news, so they go first.
-    write_beside(frame.relays, frame.picture.relays, colours.relay, len(scenario.stations))
+    stations, relays = frame.stations, frame.relays
+    write_beside(stations, scenario.stations, frame.gateways, colours.text)
+    if not has_room_for_names(frame):
+        return
+    # The user knows the other stations. The relays are the news, so they go first.
+    write_beside(
+        relays, frame.picture.relays, relays.visible, colours.relay, len(scenario.stations)
+    )
     ink = colours.text if frame.relief or view.surface.geographic else colours.muted
-    write_beside(frame.stations, scenario.stations, ink, 0)
+    write_beside(stations, scenario.stations, np.setdiff1d(stations.visible, frame.gateways), ink)
     painter.setPen(QColor(colours.zone))
     for zone in scenario.rules.zones[:_NAMED_ZONES]:
         text, width = fitted(zone.name[:100], _WIDEST, _SIZE)
@@ -83,7 +103,7 @@ def _notes(picture: Picture) -> dict[int, str]:
     if not (plan and plan.masts is not None and plan.goal.chooses_masts):
         return {}
     nodes = np.flatnonzero(plan.masts >= 0).tolist()
-    notes = {node: f" · {plan.masts[node]:.3g} m" for node in nodes}
+    notes = {node: f" · {scenario.height_format(plan.masts[node])}" for node in nodes}
     prices = [] if plan.needs is None else plan.needs[:, 0].tolist()
     for station, price in zip(plan.left_out.tolist(), prices, strict=False):
         notes |= {station: f" · +{money(scenario, price)}"} if price >= 0 else {}

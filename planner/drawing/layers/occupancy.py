@@ -38,6 +38,10 @@ class Occupancy:
         box.fill(_TAKEN)
         return True
 
+    def take(self, left: float, top: float, width: float) -> None:
+        """Take the box of a line of text, whether or not it is free."""
+        self._box(left, top, width).fill(_TAKEN)
+
     def hides(self, x: float, y: float) -> bool:
         """Whether a mark or some words are at this pixel, or just above or below it."""
         return _TAKEN in self._box(max(x - 2, 0), max(y - TEXT_HEIGHT / 2, 0), 4).tobytes()

@@ -8,6 +8,7 @@ from planner.drawing.layers.background import (
     paint_background,
     paint_shading,
     paint_shapes,
+    paint_stretches,
     paint_zones,
 )
 from planner.drawing.layers.measured import paint_measured
@@ -18,8 +19,8 @@ from planner.drawing.picture import Frame
 
 BACKGROUND_LAYERS = (paint_background, paint_shading, paint_shapes, paint_zones)
 PLAN_LAYERS = (
-    paint_circles, paint_mesh, paint_weak_points, paint_links, paint_measured, paint_marks,
-    paint_annotations,
+    paint_stretches, paint_circles, paint_mesh, paint_weak_points, paint_links, paint_measured,
+    paint_marks, paint_annotations,
 )  # fmt: skip
 
 

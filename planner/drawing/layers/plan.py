@@ -22,7 +22,7 @@ from planner.terrain.radio import Grade
 _MAX_CIRCLES = 1500  # more would be a grey smear
 _CIRCLE_CORNERS = 64
 _CASED_LINKS = 300
-BOTTLENECK_WIDTH = 4.5
+BOTTLENECK_WIDTH, _GRADED_WIDTH = 4.5, 3.5
 
 
 class Marks(NamedTuple):
@@ -55,7 +55,7 @@ def marks(colours: Colours, radius: float) -> Marks:
         candidate=Mark("square", min(max(radius * 0.6, 2), 3.5), None, colours.muted),
         compared=Mark("diamond", radius, colours.canvas, colours.zone, 1.8),
         raised=Mark("triangle", radius + 2.5, colours.canvas, colours.relay, 2.0),
-        cut_off=Mark("disc", radius + 3.5, None, colours.bottleneck, 2.0),
+        cut_off=Mark("square", radius + 3, None, colours.bottleneck, 2.0),
     )
 
 
@@ -201,10 +201,16 @@ def bottleneck_style(frame: Frame) -> GradeStyle:
 
 
 def bottleneck_pens(frame: Frame, scale: float = 1) -> list[QPen]:
-    """Return the bottleneck's pens, lowest first. Among graded links, a casing sets it apart."""
-    colours, width = frame.colours, BOTTLENECK_WIDTH * scale
-    casing = [pen(colours.text, width + 5 * scale), pen(colours.canvas, width)]
-    return [*(casing if frame.grades is not None else ()), bottleneck_style(frame).pen(width)]
+    """Return the bottleneck's pens, lowest first. Among graded links, it is wider.
+
+    Unless it is good, a dark casing sets it apart too.
+    """
+    colours, style = frame.colours, bottleneck_style(frame)
+    if frame.grades is None:
+        return [style.pen(BOTTLENECK_WIDTH * scale)]
+    width = _GRADED_WIDTH * scale
+    casing = [pen(colours.text, width + 2.5 * scale), pen(colours.canvas, width)]
+    return [*(() if style.colour == colours.good else casing), style.pen(width)]
 
 
 def edge_pieces(frame: Frame, ends: Floats) -> Floats:
@@ -218,7 +224,7 @@ def predicted_styles(frame: Frame) -> list[tuple[GradeStyle, Mask]]:
     """Return each style of the plan's links that were not heard, with the links that have it."""
     plan, grades = frame.picture.plan, frame.grades
     if plan and plan.goal.stands:
-        styles = [(GradeStyle("Predicted", frame.colours.relay, (3, 1.6)), ~plan.is_heard)]
+        styles = [(GradeStyle("Predicted", frame.colours.good, (3, 1.6)), ~plan.is_heard)]
     elif plan and grades is not None:
         styles = [(grade_style(g, frame.colours), grades == g) for g in Grade if g != Grade.HEARD]
     else:

@@ -27,7 +27,8 @@ def paint_towns(painter: QPainter, frame: Frame, room: Occupancy) -> None:
             frame.stations.visible.tolist() if stations.given_names is not None else (),
         )
     )
-    ink = translucent(frame.colours.muted, 1.0 if frame.relief else 0.8)
+    colours, is_shaded = frame.colours, frame.bands is not None
+    ink = translucent(colours.text if is_shaded else colours.muted, 1.0 if frame.relief else 0.8)
     fonts = {size: text_font(size=size) for size in (10, 11)}
     painter.setPen(ink)
     across, down = view.pixels(towns.points[rows])
@@ -38,6 +39,9 @@ def paint_towns(painter: QPainter, frame: Frame, room: Occupancy) -> None:
         text, width = fitted(name, _WIDEST, size)
         for left, top in corners_round(x, y, width, 3)[:4]:
             if room.claim(left, top, width):
+                if is_shaded:
+                    veil = translucent(colours.canvas, 0.7)
+                    painter.fillRect(QRectF(left - 1, top, width + 2, TEXT_HEIGHT), veil)
                 painter.setFont(fonts[size])
                 painter.drawText(QPointF(left, top + TEXT_HEIGHT - 2.5), text)
                 painter.fillRect(QRectF(x - _DOT, y - _DOT, 2 * _DOT, 2 * _DOT), ink)

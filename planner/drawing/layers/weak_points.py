@@ -21,16 +21,17 @@ if TYPE_CHECKING:
 
 
 class Severity(NamedTuple):
-    """Sites whose loss cuts off from `least` to `most` stations."""
+    """Sites whose loss does a `harm` from `least` to `most`."""
 
     least: int
     most: int
     rank: int  # 0 to 2
+    sign: str  # after a figure
 
     @property
     def label(self) -> str:
-        """The range of stations cut off, as text for the legend."""
-        return f"{self.least:,}" if self.least == self.most else f"{self.least:,} to {self.most:,}"
+        """The range of harm, as text for the legend."""
+        return " to ".join(f"{it:,}" for it in sorted({self.least, self.most})) + self.sign
 
     def halo(self, colours: Colours, radius: float) -> Mark:
         """Return the mark to draw round such a site: the worse, the larger and stronger."""
@@ -41,11 +42,11 @@ class Severity(NamedTuple):
 
 def severities(resilience: Resilience) -> list[Severity]:
     """Return the classes of failure that occur: one station, up to half the worst, and more."""
-    lost, found = resilience.lost, []
-    ranks = (lost > 1).astype(int) + (lost > max(lost.max() / 2, 2))
+    lost, found, sign = resilience.harm, [], "" if resilience.cover_lost is None else "%"
+    ranks = (lost > 1).astype(int) + (lost > max(lost.max(initial=0) / 2, 2))
     for rank in range(3):
         if len(counts := lost[(ranks == rank) & (lost > 0)]):
-            found.append(Severity(int(counts.min()), int(counts.max()), rank))
+            found.append(Severity(int(counts.min()), int(counts.max()), rank, sign))
     return found
 
 
@@ -74,7 +75,7 @@ def paint_weak_points(painter: QPainter, frame: Frame) -> None:
         _draw_links(painter, frame, chosen, pen(frame.colours.highlight, 6))
     _draw_links(painter, frame, spare, spare_pen(frame.colours))
     for severity in severities(resilience):
-        alike = (resilience.lost >= severity.least) & (resilience.lost <= severity.most)
+        alike = (resilience.harm >= severity.least) & (resilience.harm <= severity.most)
         _draw_nodes(painter, frame, alike, severity.halo(frame.colours, frame.mark_radius))
 
 
@@ -94,7 +95,7 @@ def paint_failure(painter: QPainter, frame: Frame, node: int) -> None:
     _draw_links(painter, frame, dead, pen(colours.coast, 1.2, dashed=True))
     painter.restore()
     cover = Mark("disc", 2.5 * radius + 0.5, veil.name(QColor.NameFormat.HexArgb), None)
-    _draw_nodes(painter, frame, dark & (resilience.lost > 0), cover)
+    _draw_nodes(painter, frame, dark & (resilience.harm > 0), cover)
     _draw_nodes(painter, frame, dark, replace(cover, radius=1.6 * radius, fill=paper))
     stations = np.arange(len(dark)) < len(frame.stations.points)
     _draw_nodes(painter, frame, dark & stations, Mark("disc", radius, colours.coast, colours.link))
@@ -119,6 +120,8 @@ def _cut_off(resilience: Resilience, node: int, stations: int) -> Mask:
 
     dark = np.zeros(len(resilience.lost), bool)
     dark[resilience.cut_off_by(node)] = True
+    if resilience.cover_lost is not None:  # its relays are counted already
+        return dark
     passable = dark | (np.arange(len(dark)) >= stations)
     passable[node] = False
     starts, ends = resilience.links[passable[resilience.links].all(axis=1)].T

@@ -1,5 +1,6 @@
 """Ground shaded in bands by a cost: a site's coverage, or where else a relay could stand."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -35,6 +36,7 @@ class Shading:
     sites: Floats = field(default_factory=lambda: NO_POINTS)  # that are marked by their band
     site_costs: Floats = field(default_factory=lambda: np.empty(0))
     edge: Floats | None = None  # round the ground that is known, if the shading may go on beyond
+    reading: Callable[[Floats], str] | None = None  # what it shows at a place, in words
 
 
 @dataclass(frozen=True)

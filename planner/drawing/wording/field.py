@@ -12,12 +12,12 @@ from planner.model.places.site_figures import GAIN, POWER, SURROUNDINGS
 from planner.model.places.sites import NO_ROLE
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
-from planner.model.units import LossFormat, counted, odds_text, signal_text
+from planner.model.units import HeightFormat, LossFormat, counted, odds_text, signal_text
 from planner.studies.higher_antennas import HigherAntenna, for_failing_links
 from planner.terrain.antennas import MAST
 from planner.terrain.calibration import Agreement, Calibration
 from planner.terrain.forecast import Forecast
-from planner.terrain.radio import Radio
+from planner.terrain.radio import SURROUNDINGS_NAMED, Radio
 
 if TYPE_CHECKING:
     from planner.model.judging.odds import Odds
@@ -73,7 +73,7 @@ def mast_advice(scenario: Scenario, plan: Plan) -> str:
     if not (scenario.ground and len(plan.relays)):
         return ""
     height = scenario.terrain.surroundings
-    taken = f"those of {height:g} m" if height else "none"
+    taken = f"those of {scenario.height_format.whole(height)}" if height else "none"
     return (
         f"Each relay's mast must clear the real trees and houses round it; the plan counts {taken}."
     )
@@ -136,34 +136,43 @@ def outlook_sentences(scenario: Scenario, plan: Plan) -> list[str]:
         sentences += [hop_setting(scenario.radio, odds), chance_sentence(plan, odds)]
         sentences.append(tests_text(scenario, plan, odds))
     if change := for_failing_links(scenario, plan):
-        sentences.append(
-            higher_antenna_text(change, plan.node_name(scenario.stations, change.node))
-        )
+        name = plan.node_name(scenario.stations, change.node)
+        sentences.append(higher_antenna_text(change, name, scenario.height_format))
     masts = scenario.path_loss_in(plan).equipment(plan.relay_sites)[:, MAST]
-    sentences += [mast_advice(scenario, plan), beyond_the_model(plan.lengths, masts)]
+    sentences += [
+        mast_advice(scenario, plan),
+        beyond_the_model(plan.lengths, masts, scenario.height_format),
+    ]
     return list(filter(None, sentences))
 
 
-def higher_antenna_text(change: HigherAntenna, name: str) -> str:
+def higher_antenna_text(change: HigherAntenna, name: str, show: HeightFormat) -> str:
     """Return a sentence with what a higher antenna gains at the site called `name`."""
-    after, before = (f"{height:.3g}\N{NO-BREAK SPACE}m" for height in (change.after, change.before))
-    return f"{after} instead of {before} at {name} gains {change.gain:.0f}\N{NO-BREAK SPACE}dB."
+    heights = f"{show(change.after)} instead of {show(change.before)}"
+    return f"{heights} at {name} gains {change.gain:.0f} dB."
+
+
+def surroundings_by_label(show: HeightFormat) -> dict[str, float]:
+    """Return the height of each kind of surroundings, by a label such as "Trees, 15 m"."""
+    return {f"{name}, {show.whole(height)}": height for name, height in SURROUNDINGS_NAMED.items()}
 
 
 def surroundings_text(scenario: Scenario) -> str:
     """Return a sentence with the height of trees or houses assumed round each antenna."""
     height = scenario.terrain.surroundings
-    usual = f"trees or houses {height:g} m high" if height else "open ground"
+    usual = (
+        f"trees or houses {scenario.height_format.whole(height)} high" if height else "open ground"
+    )
     every = scenario.stations, scenario.rules.pins, scenario.rules.candidates
     differ = any(SURROUNDINGS in sites.own_figures for sites in every)
     return f"Round each antenna: {usual}{', unless its site has its own figure' if differ else ''}."
 
 
-def beyond_the_model(lengths: Floats, masts: Floats) -> str:
+def beyond_the_model(lengths: Floats, masts: Floats, show: HeightFormat) -> str:
     """Return a sentence if some of these links or antennas are outside what the model covers."""
     cases = {
-        f"paths from {_SHORTEST_PATH:g} m": (lengths < _SHORTEST_PATH).any(),
-        f"antennas from {_LOWEST_ANTENNA:g} m": (masts < _LOWEST_ANTENNA).any(),
+        f"paths from {show.whole(_SHORTEST_PATH)}": (lengths < _SHORTEST_PATH).any(),
+        f"antennas from {show(_LOWEST_ANTENNA)}": (masts < _LOWEST_ANTENNA).any(),
     }
     beyond = " and ".join(case for case, holds in cases.items() if holds)
     return beyond and f"The model is stated only for {beyond}."

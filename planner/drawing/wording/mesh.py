@@ -78,18 +78,18 @@ def pointed_text(scenario: Scenario, plan: Plan, pointed: Pointed) -> str:
         named = [f"{_name(scenario, plan, node)} ({odds_text(chance)})" for node, chance in pairs]
         return and_more(named, len(connection.nodes))
 
-    usual, enough = pointed.usual, pointed.enough
-    said = f"With its antenna at {usual.height:g} m, the chance is {odds_text(usual.chance)}."
+    usual, enough, show = pointed.usual, pointed.enough, scenario.height_format
+    said = f"With its antenna at {show(usual.height)}, the chance is {odds_text(usual.chance)}."
     if len(usual.nodes):
         return f"{said} It should reach {reached(usual)}."
     if enough is None:
-        return f"{said} No mast up to {pointed.tallest:g} m gives a link to count on."
-    return f"{said} A mast of {enough.height:g} m would do: it should reach {reached(enough)}."
+        return f"{said} No mast up to {show(pointed.tallest)} gives a link to count on."
+    return f"{said} A mast of {show(enough.height)} would do: it should reach {reached(enough)}."
 
 
 def repeater_text(scenario: Scenario, repeater: Repeater) -> str:
     """Return in a few words what a next repeater joins and covers."""
-    area = f"{float(f'{repeater.covers / 1e6:.2g}'):,g} km²"
+    area = scenario.length_format.area(repeater.covers)
     covers = f"covers {percent(repeater.covers) if scenario.target else area} more"
     joins = f"joins {len(repeater.joins):,}"
     said = ", ".join([joins] * bool(len(repeater.joins)) + [covers] * bool(repeater.covers))
@@ -99,7 +99,7 @@ def repeater_text(scenario: Scenario, repeater: Repeater) -> str:
 def repeater_in_full(scenario: Scenario, plan: Plan, repeater: Repeater) -> str:
     """Return sentences with whom a next repeater joins, what it should reach, and its chance."""
     joins = f"It joins {_names(scenario, plan, repeater.joins, 5)}. " * bool(len(repeater.joins))
-    reach = f"At {scenario.terrain.relay_height:g} m, it should reach "
+    reach = f"At {scenario.height_format(scenario.terrain.relay_height)}, it should reach "
     reach += f"{_names(scenario, plan, repeater.links, 3)}."
     return f"{joins}{reach} The chance is {odds_text(repeater.chance)}."
 

@@ -182,7 +182,7 @@ def _search_facts(plan: Plan, show: CostFormat) -> dict[str, str]:
 
 
 def relay_figures(scenario: Scenario, plan: Plan, most: int) -> dict[str, list[str]]:
-    """Return columns for the first relays: what each adds, and how far it is from a way."""
+    """Return columns for the first relays: what each adds, and how far it is from a road."""
     columns, within = {}, scenario.rules.within
     if plan.cover:
         adds = plan.cover.adds[len(scenario.stations) :][:most]
@@ -191,8 +191,11 @@ def relay_figures(scenario: Scenario, plan: Plan, most: int) -> dict[str, list[s
         ]
     if within and within.lines and len(plan.relays):
         distances = within.distances(plan.relays[:most], scenario.surface)
-        distances = distances.round() if scenario.geographic else distances
-        columns["From a way"] = [scenario.length_format(each, 3) for each in distances.tolist()]
+        if scenario.geographic:
+            distances = (
+                scenario.height_format.factor * scenario.height_format.in_unit(distances).round()
+            )
+        columns["From a road"] = [scenario.length_format(each, 3) for each in distances.tolist()]
     return columns
 
 
@@ -242,7 +245,7 @@ def rules_cost(plan: Plan, free: Plan, show: CostFormat) -> str:
 
 
 def within_cost(plan: Plan, free: Plan, show: CostFormat) -> str:
-    """Return a sentence on what keeping to some land or ways costs, against the `free` plan."""
+    """Return a sentence on what keeping to some land or roads costs, against the `free` plan."""
     cost, figure = _cost(plan, free, show)
     return f"Keeping to these places costs {cost or 'nothing'}: the plan without that {figure}."
 
@@ -296,7 +299,7 @@ def question_label(question: Question, show: LengthFormat, among: tuple[Question
     parts += [
         options[o] for o in (algorithm.options if algorithm else ()) if varies(o, peers=twins)
     ]
-    parts += question.differences.phrases
+    parts += question.differences.phrases(show.heights)
     parts += ["without the network rules"] if not question.network_rules else []
     return " · ".join(parts)
 

@@ -32,7 +32,7 @@ def mend_heights(raster: Raster) -> tuple[Values, list[str]]:
     if (zeros := _zero_fill(values, coast, cell)).any():
         values[zeros] = np.nan
         cells = counted(int(zeros.sum()), "cell")
-        notes.append(f"Took {cells} at 0 m, far below the land round about, as no data.")
+        notes.append(f"Took {cells} at 0 m, far below the surrounding land, as no data.")
     if lowest < 0 and raise_sea_floor(values, coast):
         notes.append("The sea floor was raised to the surface, which is what a radio sees.")
     impossible = (values < LOWEST) | (values > HIGHEST)
@@ -40,7 +40,7 @@ def mend_heights(raster: Raster) -> tuple[Values, list[str]]:
     notes += _remove_spikes(values, _SHEER + 3 * cell)
     voids = np.isnan(values) & ~impossible
     if voids.any() and (filled := _fill_small(values, voids, cell)):
-        notes.append(f"Filled {counted(filled, 'small void')} from the ground round about.")
+        notes.append(f"Filled {counted(filled, 'small void')} from the surrounding ground.")
     if voids.any() and flood_voids(values, voids & np.isnan(values), coast):
         notes.append("Where there is no data and the world's outline has sea, it is taken as sea.")
     if count := int(impossible.sum()):

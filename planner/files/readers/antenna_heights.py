@@ -101,10 +101,10 @@ def unit_column(headings: Sequence[str]) -> int | None:
 
 
 @lru_cache(maxsize=64)
-def metres_per_unit(heading: str) -> float:
-    """Return the length in metres of the unit that a heading names, or 1 if it names none."""
+def metres_per_unit(heading: str, otherwise: float = 1.0) -> float:
+    """Return the length in metres of the unit that a heading names, if it names one."""
     units = [_METRES_IN[word] for word in words_of(heading) if word in _METRES_IN]
-    return units[-1] if units else _FOOT if re.search(r"[(\[]['′][)\]]", heading) else 1.0
+    return units[-1] if units else _FOOT if re.search(r"[(\[]['′][)\]]", heading) else otherwise
 
 
 @lru_cache(maxsize=4096)
@@ -123,14 +123,14 @@ def parse_height(text: str, unit: float, mark: str | None, unit_cell: str = "") 
     return UNREADABLE
 
 
-def parse_lone_height(text: str, heading: str) -> float:
+def parse_lone_height(text: str, heading: str, bare_unit: float = 1.0) -> float:
     """Return a cell's height in metres, where no other cell settles its unit or decimal mark."""
-    return parse_height(text, metres_per_unit(heading), "," if "," in text else ".")
+    return parse_height(text, metres_per_unit(heading, bare_unit), "," if "," in text else ".")
 
 
-def source_notices(heading: str, label: str) -> list[str]:
+def source_notices(heading: str, label: str, bare_unit: float) -> list[str]:
     """Return a notice of the column that gave the heights, unless it is our own export's."""
     if heading == roles.ANTENNA_HEIGHT:
         return []
-    unit = ", in feet" if metres_per_unit(heading) == _FOOT else ""
+    unit = ", in feet" if metres_per_unit(heading, bare_unit) == _FOOT else ""
     return [f"Read {label} as antenna heights above ground{unit}."]

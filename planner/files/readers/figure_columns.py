@@ -21,9 +21,11 @@ class FigureColumns:
         self._heights = ranked if sparse else ranked[:1]
         self._units = antenna_heights.unit_column(titles)
         self._used: list[int] = []
+        self._bare_unit = 1.0
 
     def choose(self, options: ImportOptions, column_of: Callable[[Column], int]) -> None:
         """Let the options overrule the headings."""
+        self._bare_unit = options.height_unit
         if (chosen := options.height_column) is not None:
             self._heights = [] if chosen == "" else [column_of(chosen)]
 
@@ -43,7 +45,9 @@ class FigureColumns:
         """Return the heights of `count` sites in metres, or NaN, from each column's texts."""
         heights = np.full(count, np.nan)
         for at in self._heights:
-            unit = repeat(antenna_heights.metres_per_unit(self._titles.get(at, "")))
+            unit = repeat(
+                antenna_heights.metres_per_unit(self._titles.get(at, ""), self._bare_unit)
+            )
             unit_cells = repeat("") if self._units is None else texts_of(self._units)
             metres = map(antenna_heights.parse_height, texts_of(at), unit, repeat(mark), unit_cells)
             own = np.fromiter(metres, float)
@@ -58,5 +62,7 @@ class FigureColumns:
         return [
             notice
             for at in (self._used[:5] if self._sparse else self._heights)
-            for notice in antenna_heights.source_notices(self._titles.get(at, ""), label(at))
+            for notice in antenna_heights.source_notices(
+                self._titles.get(at, ""), label(at), self._bare_unit
+            )
         ]

@@ -82,7 +82,7 @@ class FurtherColumns:
         sites, used, notices = with_roles(sites, is_export, headings, chosen)
         if options.as_candidates:
             sites, notices = replace(found.sites, columns=sites.columns), []
-        sites, more = with_own_figures(sites, is_export, options.as_candidates)
+        sites, more = with_own_figures(sites, is_export, options)
         if found.geographic and options.height_column is None and not is_export:
             more += _unused_heights(sites)
         # An export's own column says which are still blurred.

@@ -11,6 +11,7 @@ from planner.errors import brief
 from planner.files.readers import antenna_heights, levels
 from planner.files.readers.amounts import amounts
 from planner.files.readers.headings import words_of
+from planner.files.site_list import ImportOptions
 from planner.geometry.arrays import Floats
 from planner.model.places.site_figures import (
     GAIN,
@@ -56,7 +57,9 @@ def figure_for_heading(heading: str) -> SiteFigure | None:
     return next((figure for figure, words in _HEADINGS.items() if words.fullmatch(text)), None)
 
 
-def with_own_figures(sites: Sites, is_export: bool, as_candidates: bool) -> tuple[Sites, list[str]]:
+def with_own_figures(
+    sites: Sites, is_export: bool, options: ImportOptions
+) -> tuple[Sites, list[str]]:
     """Return the sites with the figures that their columns give, and a notice for each column.
 
     A column is used up only if all its cells could be read.
@@ -67,9 +70,11 @@ def with_own_figures(sites: Sites, is_export: bool, as_candidates: bool) -> tupl
     headed = [(heading, figure) for heading in columns if (figure := figure_for_heading(heading))]
     for heading, figure in sorted(headed, key=lambda pair: pair[0] != pair[1].column):
         # A station's price is that of something else, such as the house.
-        if (is_export or (figure is PRICE and not as_candidates)) and heading != figure.column:
+        if (
+            is_export or (figure is PRICE and not options.as_candidates)
+        ) and heading != figure.column:
             continue
-        values = _values(columns[heading], heading, figure)
+        values = _values(columns[heading], heading, figure, options.height_unit)
         wrong = np.flatnonzero(figure.is_impossible(values))
         values[wrong] = np.nan
         if why_not := _reason_not_used(heading, figure, sources, values, columns[heading]):
@@ -89,7 +94,7 @@ def with_own_figures(sites: Sites, is_export: bool, as_candidates: bool) -> tupl
     return replace(sites, columns=columns), notices
 
 
-def _values(cells: Names, heading: str, figure: SiteFigure) -> Floats:
+def _values(cells: Names, heading: str, figure: SiteFigure, bare_unit: float) -> Floats:
     """Return NaN for an empty cell, and infinity for one that cannot be read."""
     if figure is PRICE:
         prices, signs = amounts(cells.tolist())
@@ -101,12 +106,12 @@ def _values(cells: Names, heading: str, figure: SiteFigure) -> Floats:
     def value(text: str) -> float:
         if figure is GREATEST_HEIGHT:
             is_kept = text.casefold() in KEEP_WORDS
-            return 0.0 if is_kept else antenna_heights.parse_lone_height(text, heading)
+            return 0.0 if is_kept else antenna_heights.parse_lone_height(text, heading, bare_unit)
         if figure is not SURROUNDINGS:
             return levels.parse_level(text, unit, figure.unit.casefold())
         if not math.isnan(named := SURROUNDINGS_WORDS.get(text.casefold(), math.nan)):
             return named
-        return antenna_heights.parse_lone_height(text, heading)
+        return antenna_heights.parse_lone_height(text, heading, bare_unit)
 
     return np.fromiter(map(value, cells.tolist()), float, len(cells))
 

@@ -24,7 +24,7 @@ _WORDS = {
         "repeats", "repeater", "relay", "router", "digipeater", "routerclient", "routerlate",
         "clientbase",
     ),
-    Role.STANDING: ("standing", "standingrepeater", "existingrepeater"),
+    Role.STANDING: ("standing", "standingrepeater", "existingrepeater", "optionalrepeater"),
     Role.END: (
         "end", "endnode", "enddevice", "endpoint", "leaf", "clientmute", "sensor", "sensornode",
         "companion",
@@ -167,7 +167,7 @@ def _role_notices(roles: Ints, headings: list[str], unclear: list[str] | None = 
         return []
     repeating, gateways, ends, standing = (int((roles == role).sum()) for role in Role)
     counts = [(gateways, "gateway"), (ends, "end station"), (repeating, "repeating station")]
-    counts.append((standing, "standing repeater"))
+    counts.append((standing, "optional repeater"))
     taken = ", ".join(counted(number, noun) for number, noun in counts if number)
     notice = f"Took roles from {' and '.join(map(brief, headings))}: {taken}."
     if unclear:

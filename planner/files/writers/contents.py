@@ -10,6 +10,7 @@ import numpy as np
 from planner.files import roles
 from planner.files.chunks import known, names_of, stretches
 from planner.files.writers.own_columns import without_clashes
+from planner.files.writers.statement import titled
 from planner.geometry.arrays import Ints
 from planner.geometry.surface import GLOBE, Surface
 from planner.model.places.rules import Zone
@@ -24,7 +25,7 @@ from planner.model.places.sites import Sites
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.model.tables import LinkTable, SiteTable
-from planner.model.units import LossFormat, odds_text, signal_text
+from planner.model.units import HeightFormat, LossFormat, odds_text, signal_text
 from planner.terrain.radio import Grade
 
 GENERATOR = "Relay Planner"
@@ -203,11 +204,11 @@ def grade_names(grades: Ints) -> list[str]:
 _TRAFFIC: dict[object, str] = {
     "gateway": "A gateway.",
     "end": "It passes no traffic on.",
-    "standing": "A repeater that stands already.",
+    "standing": "A repeater that may be left unused.",
 }
 
 
-def site_text(figures: Properties) -> str:
+def site_text(figures: Mapping[str, Any], show: HeightFormat) -> str:
     """Return a site's figures in words, for a format that people browse; empty if it has none."""
     parts = []
     if figures.get(MISPLACED) == "yes":
@@ -215,20 +216,20 @@ def site_text(figures: Properties) -> str:
     if figures.get(roles.LEFT_OUT) == "yes":
         parts.append("The plan leaves it out.")
     if figures.get(roles.RAISED_FROM) is not None:
-        parts.append(f"Its mast is to be raised from {figures[roles.RAISED_FROM]:g} m.")
+        parts.append(f"Its mast is to be raised from {show(figures[roles.RAISED_FROM])}.")
     if said := _TRAFFIC.get(figures.get(roles.TRAFFIC)):
         parts.append(said)
     if figures.get(ANTENNA) is not None:
-        parts.append(f"Antenna {figures[ANTENNA]:g} m above ground.")
+        parts.append(f"Antenna {show(figures[ANTENNA])} above ground.")
     parts += [
-        f"{each.noun.capitalize()} {figures[each.column]:g} {each.unit}."
+        f"{each.noun.capitalize()} {each.text(figures[each.column], show)}."
         for each in (SURROUNDINGS, *RADIO_FIGURES)
         if figures.get(each.column) is not None
     ]
     if GROUND in figures:
         known_ground = figures[GROUND] is not None
         parts.append(
-            f"Ground {figures[GROUND]:.0f} m above sea level."
+            f"Ground {show.whole(figures[GROUND])} above sea level."
             if known_ground
             else "Ground unknown."
         )
@@ -262,8 +263,37 @@ def courses(link: Link, scenario: Scenario) -> list[list[Position]]:
         course = [link.start, *between, link.end]
     else:
         course = [link.start, link.end]
-    if not crosses:
-        return [course]
+    return _cut_at_180(course) if crosses else [course]
+
+
+class Stretch(NamedTuple):
+    """A stretch of a route that a plan does not cover, in the plain values that exports write."""
+
+    name: str
+    text: str
+    figures: Properties
+    lines: list[list[Position]]
+
+
+def uncovered_stretches(scenario: Scenario, plan: Plan | None) -> Iterator[Stretch]:
+    """Yield each stretch of the route that a plan does not cover, in their order along it."""
+    if not (stretches := plan.dead_stretches if plan else None):
+        return
+    show, surface = scenario.length_format, scenario.surface
+    for index, (start, length) in enumerate(zip(stretches.starts, stretches.lengths, strict=True)):
+        cause = "no elevation" if stretches.is_unknown[index] else "no signal"
+        text = f"{show(length, 3)} with {cause}, starting {show(start, 3)} along the route."
+        course = surface.confined(stretches.corners(index)).tolist()
+        figures = {
+            titled("length", scenario): float(length),
+            titled("along", scenario): float(start),
+        }
+        lines = _cut_at_180(course) if surface.geographic else [course]
+        yield Stretch(stretches.name(index), text, figures, lines)
+
+
+def _cut_at_180(course: list[Position]) -> list[list[Position]]:
+    """Return a line on the map as pieces, of which none crosses the 180th meridian."""
     lines = [[course[0]]]
     for (x0, y0), (x1, y1) in pairwise(course):
         if abs(x1 - x0) > 180:

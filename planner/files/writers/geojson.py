@@ -48,6 +48,8 @@ def _features(scenario: Scenario, plan: Plan | None) -> Iterator[list[_Object]]:
     for zone in scenario.rules.zones:
         polygons = contents.closed_polygons(zone, scenario.surface)
         yield [_feature(zone.name, roles.ZONE, "Polygon", polygons, {})]
+    for name, _, figures, lines in contents.uncovered_stretches(scenario, plan):
+        yield [_feature(name, roles.STRETCH, "LineString", lines, {**figures})]
 
 
 def _link(link: Link, scenario: Scenario, whole: Properties) -> _Object:

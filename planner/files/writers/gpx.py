@@ -1,4 +1,4 @@
-"""The plan as GPX 1.1: sites are waypoints, zones tracks, and links judged on terrain routes."""
+"""The plan as GPX 1.1: sites are waypoints, zones and dead stretches tracks, and links routes."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -28,26 +28,29 @@ def _pieces(scenario: Scenario, plan: Plan | None) -> Iterator[str]:
         yield f"  <metadata><desc>{escaped(statement(scenario, plan))}</desc></metadata>\n"
     for role, batches in site_groups(scenario, plan):
         for sites in batches:
-            yield "".join(_waypoint(role, *site) for site in sites)
+            yield "".join(_waypoint(scenario, role, site) for site in sites)
     if scenario.ground:
         for links in contents.link_batches(scenario, plan):
             yield "".join(_route(link, scenario) for link in links)
     for zone in scenario.rules.zones:
-        yield f"  <trk>{_label(zone.name, roles.ZONE)}\n"
-        for polygon in closed_polygons(zone):
-            for ring in polygon:
-                corners = "".join(f"<trkpt {_place(x, y)}/>" for x, y in ring)
-                yield f"    <trkseg>{corners}</trkseg>\n"
-        yield "  </trk>\n"
+        rings = [ring for polygon in closed_polygons(zone) for ring in polygon]
+        yield _track(_label(zone.name, roles.ZONE), rings)
+    for name, text, figures, lines in contents.uncovered_stretches(scenario, plan):
+        yield _track(_label(name, roles.STRETCH, text) + _extensions(figures, {}), lines)
     yield "</gpx>\n"
 
 
-def _waypoint(
-    role: str, name: str, x: float, y: float, figures: Properties, cells: Properties
-) -> str:
+def _track(label: str, lines: list[list[contents.Position]]) -> str:
+    segments = ("".join(f"<trkpt {_place(x, y)}/>" for x, y in line) for line in lines)
+    body = "".join(f"    <trkseg>{corners}</trkseg>\n" for corners in segments)
+    return f"  <trk>{label}\n{body}  </trk>\n"
+
+
+def _waypoint(scenario: Scenario, role: str, site: contents.Site) -> str:
+    name, x, y, figures, cells = site
     ground = figures.get(contents.GROUND)
     elevation = "" if ground is None else f"<ele>{ground}</ele>"
-    label = _label(name, role, contents.site_text(figures))
+    label = _label(name, role, contents.site_text(figures, scenario.height_format))
     return f"  <wpt {_place(x, y)}>{elevation}{label}{_extensions(figures, cells)}</wpt>\n"
 
 

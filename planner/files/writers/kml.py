@@ -30,8 +30,13 @@ _ICONS = {
 }
 _MISPLACED_ICON = {contents.MISPLACED: ("ff005ed5", "shapes/caution")}
 _BOTTLENECK, _OVERLAY_FILE = "bottleneck", "coverage.png"
-_LINES = {roles.LINK: ("ffdddddd", 2), _BOTTLENECK: ("ff005ed5", 5), roles.ZONE: ("ffa779cc", 2)}
-_GRADES = {"good": "ff739e00", "marginal": "ff009fe6", "failing": "ff005ed5", "unknown": "ff999999"}
+_LINES = {
+    roles.LINK: ("ffdddddd", 2),
+    _BOTTLENECK: ("ff005ed5", 5),
+    roles.ZONE: ("ffa779cc", 2),
+    roles.STRETCH: ("ff005ed5", 7),
+}
+_GRADES = {"good": "ffe9b456", "marginal": "ff009fe6", "failing": "ff005ed5", "unknown": "ff999999"}
 _GRADED_LINES = {
     f"{grade}{suffix}": (colour, width)
     for grade, colour in _GRADES.items()
@@ -101,7 +106,7 @@ def _pieces(
         yield from _folder(
             folder,
             (
-                "".join(_site(role, *site) for site in sites)
+                "".join(_site(scenario, role, site) for site in sites)
                 for role, batches in groups
                 if role in members
                 for sites in batches
@@ -115,6 +120,9 @@ def _pieces(
         ),
     )
     yield from _folder("Keep-out zones", map(_zone, scenario.rules.zones))
+    yield from _folder(
+        "Dead stretches", map(_stretch, contents.uncovered_stretches(scenario, plan))
+    )
     yield "</Document>\n</kml>\n"
 
 
@@ -177,13 +185,14 @@ def _coordinates(positions: Iterable[Iterable[Any]]) -> str:
     return f"<coordinates>{text}</coordinates>"
 
 
-def _site(role: str, name: str, x: float, y: float, figures: Properties, cells: Properties) -> str:
+def _site(scenario: Scenario, role: str, site: contents.Site) -> str:
     """Return a site's KML placemark, at the top of its mast if the ground is known."""
+    name, x, y, figures, cells = site
     if contents.GROUND in figures:
         point = f"<extrude>1</extrude>{_ALOFT}{_coordinates([(x, y, figures[contents.ANTENNA])])}"
     else:
         point = _coordinates([(x, y)])
-    text = contents.site_text(figures)
+    text = contents.site_text(figures, scenario.height_format)
     description = role.capitalize() + (text and f". {text}")
     description += "".join(
         f"&lt;br/&gt;{_as_text(f'{heading}: {cell}')}" for heading, cell in cells.items() if cell
@@ -212,6 +221,15 @@ def _link(link: Link, scenario: Scenario) -> str:
     name = f"{link.name} ({', '.join(marks)})" if marks else link.name
     style, text = " ".join(marks) or roles.LINK, contents.link_text(link, scenario)
     return _placemark(name, roles.LINK, style, shape, text, link.figures)
+
+
+def _stretch(stretch: contents.Stretch) -> str:
+    """Return the KML placemark of a stretch that is not covered, along the ground."""
+    lines = [f"<tessellate>1</tessellate>{_coordinates(line)}" for line in stretch.lines]
+    shape = _as_one([f"<LineString>{line}</LineString>" for line in lines])
+    return _placemark(
+        stretch.name, roles.STRETCH, roles.STRETCH, shape, stretch.text, stretch.figures
+    )
 
 
 def _zone(zone: Zone) -> str:

@@ -35,10 +35,10 @@ def limit_statement(scenario: Scenario) -> str:
 
 
 def within_statement(scenario: Scenario) -> str:
-    """Return a sentence with the land and the ways that hold the relays; empty if none do."""
+    """Return a sentence with the land and the roads that relays keep to; empty if none."""
     if not (within := scenario.rules.within):
         return ""
-    near = within.lines and f"within {scenario.length_format(scenario.way_distance)} of a way"
+    near = within.lines and f"within {scenario.length_format(scenario.way_distance, 3)} of a road"
     places = " or ".join(filter(None, ["on the land given" if within.areas else "", near or ""]))
     credit = f" ({within.credit})" if within.credit else ""
     return f"Relays stand {places}{credit}."
@@ -54,15 +54,24 @@ def network_statement(scenario: Scenario) -> str:
     )
 
 
+def outcome_statement(scenario: Scenario, plan: Plan) -> str:
+    """Return what a plan achieves and, if it covers terrain, for how high a receiver."""
+    said = plan.goal.statement(plan.all_figures, scenario.format_for(plan.metric))
+    if plan.cover and plan.on_terrain:
+        height = scenario.height_format(scenario.receiver.height)
+        return f"{said.removesuffix('.')}, for a receiver {height} high."
+    return said
+
+
 def statement(scenario: Scenario, plan: Plan) -> str:
     """Return a paragraph on a plan: its warnings, what was asked, and what it achieves."""
-    show = scenario.format_for(plan.metric)
     asked = [limit_statement(scenario), network_statement(scenario), within_statement(scenario)]
     if scenario.ground and scenario.terrain.surroundings:
         masts = " Each relay's mast must clear the real ones." if len(plan.relays) else ""
-        asked.append(f"Losses count surroundings of {scenario.terrain.surroundings:g} m.{masts}")
+        height = scenario.height_format.whole(scenario.terrain.surroundings)
+        asked.append(f"Losses count surroundings of {height}.{masts}")
     total = price_text(scenario, plan)
-    achieved = [plan.goal.statement(plan.all_figures, show), total and f"Price: {total}."]
+    achieved = [outcome_statement(scenario, plan), total and f"Price: {total}."]
     return " ".join(
         filter(None, [*warnings_of(plan), *asked, *achieved, left_out_text(scenario, plan)])
     )

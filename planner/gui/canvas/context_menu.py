@@ -7,6 +7,7 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtWidgets import QMenu
 
 from planner.drawing.selection import Kind, Selection
+from planner.drawing.wording.field import surroundings_by_label
 from planner.gui.canvas.hits import Handles, Hit, mark_at, profiled_link_at, zone_at
 from planner.gui.canvas.picture_view import PictureView
 from planner.gui.dialogs import prompts
@@ -20,13 +21,11 @@ from planner.gui.state.workspace import (
 from planner.model.places.site_figures import SURROUNDINGS
 from planner.model.places.sites import Role
 from planner.model.units import counted
-from planner.terrain.radio import SURROUNDINGS_NAMED
 
 _ROLES = {
     Role.REPEATS: "Repeater",
     Role.GATEWAY: "Gateway",
     Role.END: "Client: passes nothing on",
-    Role.STANDING: "Standing repeater: need not be used",
 }
 
 
@@ -88,20 +87,27 @@ def _add_roles(stations: Selection, menu: QMenu, surface: PictureView) -> None:
     """Add to `menu` an action for each role that these stations can take."""
     editor = surface.workspace.editor
     roles = editor.scenario.traffic[stations.indices]
+    is_optional = roles == Role.STANDING
     for role, text in _ROLES.items():
         action = menu.addAction(text, partial(editor.set_role, stations.indices, role))
         action.setCheckable(True)
-        action.setChecked(bool((roles == role).all()))
+        action.setChecked(bool((np.where(is_optional, Role.REPEATS, roles) == role).all()))
         if role is Role.REPEATS and editor.scenario.rules.relays_only:
             action.setText(f"{text} (ruled out under Network)")
             action.setEnabled(False)
+    if (is_optional | (roles == Role.REPEATS) | editor.scenario.rules.relays_only).all():
+        other = Role.REPEATS if is_optional.all() else Role.STANDING
+        toggle = partial(editor.set_role, stations.indices, other)
+        action = menu.addAction("This repeater may be left unused", toggle)
+        action.setCheckable(True)
+        action.setChecked(other is Role.REPEATS)
 
 
 def _add_surroundings(sites: Selection, menu: QMenu, surface: PictureView) -> None:
     """Add to `menu` an action for each kind of surroundings that these sites can have."""
     editor, every = surface.workspace.editor, surface.picture.sites(sites.kind)
     own = every.figure(SURROUNDINGS)[sites.indices[sites.indices < len(every)]]
-    named = {f"{name}, {height:g} m": height for name, height in SURROUNDINGS_NAMED.items()}
+    named = surroundings_by_label(editor.scenario.height_format)
     for text, height in {"As in the side panel": np.nan, **named}.items():
         choose = partial(editor.set_figures, sites.kind, sites.indices, {SURROUNDINGS: height})
         action = menu.addAction(text, choose)

@@ -12,7 +12,7 @@ from planner.drawing.pixels import PixelPoints, nearest_line
 from planner.drawing.selection import Kind, Selection
 from planner.geometry.arrays import Floats
 from planner.model.places.sites import BLUR, Role
-from planner.model.units import counted
+from planner.model.units import counted, percent
 
 REACH = 9  # pixels
 _LINK_REACH = 4  # pixels; any further from a link, a click adds a station
@@ -21,7 +21,7 @@ _MAX_HANDLES = 2000
 _ROLES = {
     Role.GATEWAY: " · gateway",
     Role.END: " · client, passes nothing on",
-    Role.STANDING: " · standing repeater",
+    Role.STANDING: " · optional repeater",
 }
 
 
@@ -162,10 +162,12 @@ def describe(frame: Frame, hit: Hit) -> str:
     if plan and resilience and node is not None and (resilience.lost[node] or not plan.goal.stands):
         lost = int(resilience.lost[node])
         cost = f"its loss cuts off {counted(lost, 'station') if lost else 'no other station'}"
-        if frame.roles is not None and np.flatnonzero(frame.roles == Role.GATEWAY).tolist() == [
-            node
-        ]:
-            cost = "the only gateway: all depend on it"
+        if (shares := resilience.cover_lost) is not None:
+            others = f", and cuts off {counted(lost, 'site')}" if lost else ""
+            cost = f"its loss costs {percent(shares[node])} of the whole{others}"
+        is_base = plan.cover and len(scenario.stations) == 1 and node == 0 and len(plan.links)
+        if is_base or (len(plan.links) and scenario.gateways.tolist() == [node]):
+            cost = f"the only {'station' if is_base else 'gateway'}: all depend on it"
         return f"{plan.node_name(scenario.stations, node)} · {cost}"
     if hit.kind is Kind.STATION:
         role = Role.REPEATS if frame.roles is None else Role(frame.roles[hit.item])

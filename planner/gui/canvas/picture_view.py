@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QPointF, Qt, QTimer, Signal
+from PySide6.QtCore import QPoint, QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QPainter, QPaintEvent, QPixmap, QResizeEvent, QShowEvent, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
@@ -20,6 +20,7 @@ from planner.gui.look.theme import colours, theme
 from planner.gui.state.workspace import Workspace
 
 _HOLD = 25  # ms that a paint waits for a plan on its way, to spare painting twice
+_CLOSEST = 8  # times the scale of the whole, to which some places are enlarged
 
 
 class PictureView(QWidget):
@@ -36,6 +37,7 @@ class PictureView(QWidget):
         self._background: tuple[object, QPixmap] | None = None
         # Kept in view through resizes, until the user takes over.
         self._fitted: Floats | None = None
+        self._fitted_view: Viewport | None = None  # the last that fitting gave
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setMinimumSize(120, 100)
@@ -74,12 +76,25 @@ class PictureView(QWidget):
         return not PixelPoints(self.picture.extent(), self.view).sides.any()
 
     @contextmanager
-    def held_still(self) -> Iterator[None]:
-        """Keep the picture still on screen while the block moves the widget's lower edge."""
-        before, self._fitted = self.view, None
+    def making_room(self, is_asked_for: bool = True) -> Iterator[None]:
+        """Keep the picture still on screen while the block opens or closes a pane beside it.
+
+        It is fitted again only if a pane would hide part of a whole plan, or gives back the room
+        that it was fitted without. A pane that was not asked for leaves an edited plan alone.
+        """
+        before, origin, fitted = self.view, self.mapTo(self.window(), QPoint()), self._fitted
+        may_fit = is_asked_for or fitted is not None
+        was_whole, self._fitted = may_fit and self.shows_all, None
         yield
-        if self.height() != before.height:
-            self.look(before.panned(0, (before.height - self.height()) / 2))
+        moved = self.mapTo(self.window(), QPoint()) - origin
+        wider, higher = self.width() - before.width, self.height() - before.height
+        if not (wider or higher):
+            self._fitted = fitted
+            return
+        self.look(before.panned(-moved.x() - wider / 2, -moved.y() - higher / 2))
+        has_grown = max(wider, higher) > 0
+        if was_whole and (before == self._fitted_view if has_grown else not self.shows_all):
+            self.fit()
 
     def draw(self, picture: Picture) -> None:
         """Show `picture`. If a new plan is on its way, wait a moment before painting."""
@@ -99,7 +114,18 @@ class PictureView(QWidget):
         """Pan and zoom so that the whole picture is in view."""
         points = self.picture.extent()
         self.look(self.view.on(self.picture.scenario.surface).fitted(points))
+        self._fitted_view = self.view
         self._fitted = points if len(points) or self.view.surface.geographic else None
+
+    def show_places(self, places: Floats) -> None:
+        """Pan and zoom to some places, with as much again round them."""
+        view = self.view.fitted(places)
+        view = view.zoomed(
+            min(0.5, _CLOSEST * self.view.fitted(self.picture.extent()).scale / view.scale),
+            view.width / 2,
+            view.height / 2,
+        )
+        self.look(view)
 
     def look(self, view: Viewport) -> None:
         """Move to the viewport `view`, and emit `view_changed`."""
@@ -139,7 +165,7 @@ class PictureView(QWidget):
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.view = self.view.sized(self.width(), self.height())
         if self._fitted is not None:
-            self.view = self.view.fitted(self._fitted)
+            self.view = self._fitted_view = self.view.fitted(self._fitted)
             self.view_changed.emit(self.view)
         self._redraw()
 

@@ -55,7 +55,9 @@ class CoverCommands:
 
     def choose_within(self) -> None:
         """Ask for a file of land or ways that relays must keep to, and import it."""
-        self._choose("Import land or ways for relays", (*ZONE_SUFFIXES, ".pbf"), self.import_within)
+        self._choose(
+            "Import land or roads for relays", (*ZONE_SUFFIXES, ".pbf"), self.import_within
+        )
 
     def import_target(self, path: Path) -> None:
         """Read a file in the background, and make its shapes or points what is to be covered."""
@@ -92,7 +94,7 @@ class CoverCommands:
         def arrived(found: tuple[Shapes, list[str]]) -> None:
             now = self._on_surface(surface_for(geographic))
             self._change(
-                "add land or ways for relays", now, with_allowed_shapes(now, found[0]), found[1]
+                "add land or roads for relays", now, with_allowed_shapes(now, found[0]), found[1]
             )
             within = self._workspace.scenario.rules.within
             if within and path.suffix.lower() == ".pbf" and len(places := scenario.every_place):

@@ -147,8 +147,8 @@ class ElevationCommands(QObject):
         except PlannerError as error:
             prompts.show_error(self._window, "Get elevation for this area", str(error))
             return
-        storage = self._workspace.storage
-        dialog = DownloadDialog(area, where, storage, self._client_for, self._window)
+        storage, show = self._workspace.storage, self._workspace.scenario.length_format
+        dialog = DownloadDialog(area, where, show, storage, self._client_for, self._window)
         if not (prompts.run(dialog) and dialog.tile_window and dialog.download):
             return
         window, answers = dialog.tile_window, dialog.download.answers

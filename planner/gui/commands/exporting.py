@@ -91,14 +91,17 @@ class Exporter:
             scenario, plan = self._workspace.scenario, self._workspace.runner.plan_to_keep
             title, tiles = self._workspace.document.title, self._workspace.tiles
             title = path.stem if title == UNTITLED else title
-            coverage = self._workspace.inspection.coverage_view
+            coverage, paper = (
+                self._workspace.inspection.coverage_view,
+                self._parts.preferences.paper,
+            )
             streets: Callable[[], Basemap] = Basemap
             if tiles.server and scenario.geographic:
                 streets = _streets_for(tiles, whole_view(Picture(scenario, plan)))
 
             def write() -> str:
                 basemap = streets()
-                write_report(path, title, scenario, plan, basemap, coverage)
+                write_report(path, title, scenario, plan, basemap, coverage, paper)
                 lacking = streets is not Basemap and not basemap.tiles
                 return (
                     " Its street tiles could not all be fetched, so it has none." if lacking else ""

@@ -12,6 +12,7 @@ from planner.drawing.picture import decoded
 from planner.drawing.selection import Kind
 from planner.errors import PlannerError
 from planner.files.elevation.finding import ELEVATION_SUFFIXES
+from planner.files.kinds import TABLE_SUFFIXES
 from planner.files.live_mesh.site_list import MeshList, joined_to
 from planner.files.opening import (
     SITE_SUFFIXES,
@@ -23,7 +24,7 @@ from planner.files.opening import (
 )
 from planner.files.scenario.reader import Saved
 from planner.files.site_list import AmbiguousTableError, ImportOptions, SiteList
-from planner.geometry.surface import Surface
+from planner.geometry.surface import GLOBE, Surface
 from planner.gui.commands.elevation import ElevationCommands, is_for_elevation
 from planner.gui.commands.mesh import MeshCommands
 from planner.gui.commands.parts import Parts
@@ -36,7 +37,7 @@ from planner.model.doubts.suspects import Suspect, suspects
 from planner.model.places.heard import NODE_ID
 from planner.model.places.rules import Zone
 from planner.model.scenario import Scenario
-from planner.model.units import counted
+from planner.model.units import LengthFormat, counted
 from planner.request.building import scenario_of
 from planner.solvers.registry import algorithm_named
 
@@ -67,7 +68,7 @@ class Loader:
 
     def new(self, surface: Surface) -> None:
         """Start an empty scenario on `surface`, after asking about unsaved work."""
-        scenario = Scenario(surface=surface, unit=surface.usual_unit or "m")
+        scenario = self._in_own_units(Scenario(surface=surface, unit="m"))
         self._saver.confirm_unsaved_then(lambda: self._replace(Saved(scenario, None), Origin()))
 
     def choose_and_open(self) -> None:
@@ -112,7 +113,13 @@ class Loader:
         if is_for_elevation(path):
             self._elevation.open([path])
         else:
-            self._read(path, arrived, ImportOptions(joins_mesh=self._has_mesh))
+            self._read(
+                path,
+                arrived,
+                ImportOptions(
+                    joins_mesh=self._has_mesh, height_unit=self._height_unit(path, adding=False)
+                ),
+            )
 
     def restore(self, path: Path, origin: Origin, then: Callable[[], None]) -> None:
         """Open autosaved work as an unsaved scenario, and then call `then`."""
@@ -148,7 +155,7 @@ class Loader:
             self._activity.run(f"Importing {path.name}", lambda _: read(), add)
         else:
             add = self._for_this_scenario(lambda found, _: self._add(kind, found))
-            self._read(path, add, self._options_for_adding(kind))
+            self._read(path, add, self._options_for_adding(kind, path))
 
     def paste(self, text: str, kind: Kind) -> None:
         """Add the sites in pasted text to the scenario, as `kind`."""
@@ -160,7 +167,7 @@ class Loader:
         folder = self._workspace.storage.folder
         return prompts.path_to_open(self._window, title, folder, kind, suffixes)
 
-    def _options_for_adding(self, kind: Kind) -> ImportOptions:
+    def _options_for_adding(self, kind: Kind, path: Path | None = None) -> ImportOptions:
         """Return the options for reading sites that are to join those of the open scenario."""
         scenario = self._workspace.scenario
         points = scenario.stations.points
@@ -168,9 +175,20 @@ class Loader:
         return ImportOptions(
             prefer_geographic=scenario.geographic if settled else None,
             near=tuple(points[0].tolist()) if scenario.geographic and len(points) else None,
+            height_unit=self._height_unit(path, adding=scenario.geographic),
             as_candidates=kind is Kind.CANDIDATE,
             joins_mesh=self._has_mesh and kind is Kind.STATION,
         )
+
+    def _in_own_units(self, scenario: Scenario) -> Scenario:
+        """Return a new scenario in the user's units, if it is a map."""
+        return replace(scenario, unit=self._editor.map_unit) if scenario.geographic else scenario
+
+    def _height_unit(self, path: Path | None, adding: bool) -> float:
+        """Return the metres in a height that names no unit: in a table, the user's own unit."""
+        unit = self._workspace.scenario.unit if adding else self._editor.map_unit
+        is_table = path is None or path.suffix.lower() in TABLE_SUFFIXES
+        return LengthFormat.on(GLOBE, unit).heights.factor if is_table else 1.0
 
     @property
     def _has_mesh(self) -> bool:
@@ -195,11 +213,12 @@ class Loader:
     def _opened(self, path: Path, found: Saved | SiteList, stamp: Stamp, as_copy: bool) -> None:
         """Make what was read the open document. As a copy, it is not tied to its file."""
         if isinstance(found, SiteList):
-            self._replace(Saved(scenario_of(found), None), Origin(path.stem))
+            self._replace(Saved(self._in_own_units(scenario_of(found)), None), Origin(path.stem))
             self._document.note_inputs(path)
             self._review(Kind.STATION, found)
         elif as_copy:
-            self._replace(found, Origin(example_title(path)))
+            copy = replace(found, scenario=self._in_own_units(found.scenario))
+            self._replace(copy, Origin(example_title(path)))
         else:
             self._replace(found, Origin(path.stem, path, stamp))
         if not as_copy:
@@ -253,9 +272,10 @@ class Loader:
             self._notices.post_about_edit(without_flags("\n".join(found.notices)))
         if isinstance(found, MeshList) and kind is Kind.STATION:
             self._mesh.review(found.export)
+        heights = self._workspace.scenario.height_format
         self._activity.run(
             "Checking the sites",
-            lambda _: suspects(found.sites, found.geographic),
+            lambda _: suspects(found.sites, found.geographic, heights),
             partial(self._warn, kind, self._document.history.index()),
         )
 

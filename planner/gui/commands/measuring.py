@@ -11,6 +11,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit
 
 from planner.drawing.selection import Kind
+from planner.drawing.wording.profile import LinkProfile
 from planner.errors import PlannerError, brief
 from planner.files.kinds import TABLE_SUFFIXES
 from planner.files.measured.ends import FixedEnd, MissingEndError
@@ -20,7 +21,6 @@ from planner.geometry.surface import GLOBE
 from planner.gui.commands.parts import Parts
 from planner.gui.dialogs import prompts
 from planner.gui.look.quantities import typed_number
-from planner.gui.state.inspecting.inspection import LinkProfile
 from planner.gui.state.tasks import Channel, without_flags
 from planner.model.units import counted
 from planner.terrain.measurements import (

@@ -9,6 +9,7 @@ from PySide6.QtGui import QGuiApplication, QKeySequence
 
 from planner.drawing.coverage import CoverageView
 from planner.drawing.export.coverage import COVERAGE_FORMATS
+from planner.drawing.export.report.pages import PAPERS
 from planner.drawing.export.sheet import PICTURE_FORMATS
 from planner.drawing.selection import Kind, Selection
 from planner.files.exporting import EXPORT_FORMATS
@@ -30,6 +31,7 @@ TOOLBAR = (
     "Draw keep-out zones", "Place candidate sites", "Draw an area to cover", None, "Go to",
     "Fit to view", "Snap to grid", "Tables",
 )  # fmt: skip
+_MAP_UNITS = {"m": "Metres", "km": "Kilometres and metres", "mi": "Miles and feet"}
 _GO_TO_TIP = "Go to (Ctrl+F): a town, a site or coordinates"
 
 
@@ -68,6 +70,11 @@ def _file(commands: Commands) -> list[Entry]:
     def export(label: str, run: Callable[[], None], needs_map: bool = False) -> Command:
         return Command(f"{label}…", run, obstacle=partial(unexportable, needs_map))
 
+    def paper(name: str) -> Command:
+        preferences = commands.parts.preferences
+        choose = partial(preferences.choose_paper, name)
+        return Command(name, choose, checked=lambda: preferences.paper == name)
+
     def no_coverage() -> str:
         return unexportable(True) or workspace.scenario.coverage_refusal
 
@@ -76,6 +83,7 @@ def _file(commands: Commands) -> list[Entry]:
         None,
         *(export(PICTURE_FORMATS[to], partial(exporter.picture, to)) for to in (".png", ".svg")),
         export("PDF report", exporter.report),
+        Submenu("The report's paper", list(map(paper, PAPERS))),
         None,
         *(
             Command(f"{label}…", partial(exporter.coverage, suffix), obstacle=no_coverage)
@@ -88,7 +96,7 @@ def _file(commands: Commands) -> list[Entry]:
         Command("&Candidate sites…", partial(loader.choose_and_import, Kind.CANDIDATE)),
         Command("&Keep-out zones…", partial(loader.choose_and_import, Kind.ZONE)),
         Command("&What to cover…", commands.covering.choose_target),
-        Command("&Land or ways for relays…", commands.covering.choose_within),
+        Command("&Land or roads for relays…", commands.covering.choose_within),
         Command(
             "&Measured links…", commands.measuring.choose_and_import, obstacle=_no_ground(commands)
         ),
@@ -201,8 +209,9 @@ def _scenario(commands: Commands) -> list[Entry]:
         return Command(text, partial(workspace.set_tool, *held), [key], icon, in_hand, tip=tip)
 
     def unit(name: str) -> Command:
-        choose = partial(editor.change, "change the unit", unit=name)
-        return Command(name or "None", choose, checked=lambda: workspace.scenario.unit == name)
+        label = _MAP_UNITS[name] if workspace.scenario.geographic else name or "None"
+        choose = partial(commands.parts.preferences.choose_unit, name)
+        return Command(label, choose, checked=lambda: workspace.scenario.unit == name)
 
     def units() -> list[Entry]:
         return [unit(name) for name in workspace.scenario.surface.units]
@@ -219,7 +228,7 @@ def _scenario(commands: Commands) -> list[Entry]:
     )
     no_picture = unless(lambda: workspace.scenario.backdrop, "There is no picture.")
     no_target = unless(lambda: workspace.scenario.target, "There is nothing to cover.")
-    not_held = unless(lambda: workspace.scenario.rules.within, "They are not held anywhere.")
+    not_held = unless(lambda: workspace.scenario.rules.within, "No land or road was given.")
     to_cover: list[Entry] = [
         tool("Draw an &area to cover", Drawn.AREA, "A", "cover", "relays then cover it"),
         tool("Draw a &route to cover", Drawn.ROUTE, "R", "", "relays then cover it"),
@@ -228,8 +237,8 @@ def _scenario(commands: Commands) -> list[Entry]:
     ]
     to_hold: list[Entry] = [
         tool("Draw &land for relays", Drawn.LAND, "L", "", "they stand only on such land"),
-        tool("Draw a &way for relays", Drawn.WAY, "Y", "", "they stand only near such ways"),
-        Command("&Import land or ways…", commands.covering.choose_within),
+        tool("Draw a &road for relays", Drawn.WAY, "Y", "", "they stand only near such roads"),
+        Command("&Import land or roads…", commands.covering.choose_within),
         Command("Let relays stand &anywhere", commands.covering.remove_within, obstacle=not_held),
     ]
     remove_picture = partial(editor.change, "remove the picture", backdrop=None)
@@ -239,10 +248,10 @@ def _scenario(commands: Commands) -> list[Entry]:
         tool("Draw keep-out &zones", Kind.ZONE, "Z", "zone", "where no relay may stand"),
         tool("Place &candidate sites", Kind.CANDIDATE, "C", "candidate", "where relays may stand"),
         Submenu("Co&ver", to_cover),
-        Submenu("&Hold relays", to_hold),
+        Submenu("W&here relays may stand", to_hold),
         None,
         Command("&Generate stations…", scenario.generate, ["Ctrl+G"]),
-        Submenu("Length &unit", units),
+        Submenu("&Units", units),
         None,
         *_elevation(commands),
         None,

@@ -1,12 +1,14 @@
-"""The View menu's choices, applied and remembered."""
+"""The user's choices of display, units and paper, applied and remembered."""
 
 from dataclasses import asdict, fields
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QLocale, QObject, Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
+from planner.drawing.export.report.pages import PAPERS, usual_paper
 from planner.drawing.picture import Display
 from planner.errors import PlannerError
+from planner.geometry.surface import GLOBE
 from planner.gui.dialogs import prompts
 from planner.gui.look.theme import theme
 from planner.gui.look.widgets import whole_number_box
@@ -17,7 +19,7 @@ _USUAL = asdict(Display()) | {"tables": False, "tiles": False}
 
 
 class Preferences(QObject):
-    """The View menu's switches, theme and tile server, kept between runs."""
+    """The View menu's switches, the theme, the tile server, units and paper, kept between runs."""
 
     changed = Signal()
 
@@ -41,6 +43,22 @@ class Preferences(QObject):
         """Apply and remember a colour scheme: "system", "light" or "dark"."""
         self.scheme = scheme
         self._keep("theme", scheme)
+
+    def choose_unit(self, unit: str) -> None:
+        """Show the scenario in this unit. A map's is remembered, for the next new map."""
+        self._workspace.editor.change("change the unit", unit=unit)
+        if self._workspace.scenario.geographic:
+            self._keep("map_unit", unit)
+
+    @property
+    def paper(self) -> str:
+        """The paper of a report: the one that was chosen, or else the locale's."""
+        chosen = self._storage.text("paper")
+        return chosen if chosen in PAPERS else usual_paper(self._workspace.scenario)
+
+    def choose_paper(self, paper: str) -> None:
+        """Remember one of the `PAPERS` for reports."""
+        self._keep("paper", paper)
 
     def choose_tile_server(self, parent: QWidget) -> None:
         """Ask for a street tile server until it is valid or cancelled, and remember it."""
@@ -85,7 +103,10 @@ class Preferences(QObject):
         self.changed.emit()
 
     def _apply(self) -> None:
-        """Put the theme, the display's switches and the tile server into effect."""
+        """Put the theme, the unit, the display's switches and the tile server into effect."""
+        is_imperial = QLocale().measurementSystem() == QLocale.MeasurementSystem.ImperialUSSystem
+        unit, usual = self._storage.text("map_unit"), "mi" if is_imperial else GLOBE.usual_unit
+        self._workspace.editor.map_unit = unit if unit in GLOBE.units else usual
         theme().choose(self.scheme)
         switches = {field.name: self._on[field.name] for field in fields(Display)}
         self._workspace.set_display(Display(**switches))

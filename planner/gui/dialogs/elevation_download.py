@@ -13,7 +13,7 @@ from planner.gui.look.widgets import STRETCH, Form, Label, ProgressBar, button, 
 from planner.gui.state.download import Download
 from planner.gui.state.storage import Storage
 from planner.gui.state.tile_client import TileClient, checked_address
-from planner.model.units import counted
+from planner.model.units import LengthFormat, counted
 
 
 class DownloadDialog(QDialog):
@@ -23,6 +23,7 @@ class DownloadDialog(QDialog):
         self,
         area: Area,
         where: str,
+        show: LengthFormat,
         storage: Storage,
         client_for: Callable[[str], TileClient],
         parent: QWidget,
@@ -31,6 +32,7 @@ class DownloadDialog(QDialog):
         self.tile_window: TileWindow | None = None
         self.download: Download | None = None
         self._area, self._where, self._storage, self._client_for = area, where, storage, client_for
+        self._show = show
         self.source, self.address = QComboBox(), QLineEdit()
         self.source.addItems([source.name for source in SOURCES])
         self.source.setCurrentText(storage.text("elevation/source"))
@@ -79,10 +81,14 @@ class DownloadDialog(QDialog):
             self.status.show_text(str(error))
         else:
             self.tile_window = window
-            width, height = (side / 1000 for side in self._area.sides)
+            width, height = (side / max(self._show.factor, 1000) for side in self._area.sides)
+            unit, cell = (
+                "mi" if self._show.unit == "mi" else "km",
+                self._show.heights.whole(window.cell),
+            )
             megabytes = max(round(window.tile_count * source.tile_bytes / 1e6), 1)
             self.summary.show_text(
-                f"{width:,.0f} × {height:,.0f} km {self._where}, in cells of {window.cell:.0f} m: "
+                f"{width:,.0f} × {height:,.0f} {unit} {self._where}, in cells of {cell}: "
                 f"{counted(window.tile_count, 'tile')}, about {megabytes} MB."
             )
             self._terms.show_text(

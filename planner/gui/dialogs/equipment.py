@@ -1,7 +1,5 @@
 """Asks for the antenna and the radio of the selected sites."""
 
-import math
-
 import numpy as np
 from PySide6.QtWidgets import QLineEdit, QWidget
 
@@ -21,7 +19,7 @@ from planner.model.places.site_figures import (
     SENSITIVITY,
     SiteFigure,
 )
-from planner.model.units import counted
+from planner.model.units import HeightFormat, counted
 
 _TITLES = {
     HEIGHT: "Antenna &height",
@@ -47,14 +45,15 @@ def ask_equipment(parent: QWidget, workspace: Workspace) -> None:
     if not len(chosen := chosen[chosen < len(sites)]):
         return
     figures = [each for each in _TITLES if each in offered_figures(table, kind)]
-    before = {each: _shared(np.unique(sites.figure(each)[chosen]), each) for each in figures}
+    show = scenario.height_format
+    before = {each: _shared(np.unique(sites.figure(each)[chosen]), each, show) for each in figures}
     title = sites.name(chosen[0])[:40] if len(chosen) == 1 else counted(len(chosen), kind.value)
     typed, note = before, _HOW + (" A relay is pinned by a figure of its own." if is_relay else "")
     refusal = ""
     while True:
         boxes = {figure: QLineEdit(text) for figure, text in typed.items()}
         for figure, box in boxes.items():
-            usual = f"{table.usual(figure):g} {figure.unit}, as usual"
+            usual = f"{figure.text(table.usual(figure), show)}, as usual"
             box.setPlaceholderText(_WITHOUT_OWN.get(figure, usual))
         fields = {_TITLES[figure]: box for figure, box in boxes.items()}
         if not prompts.ask_fields(
@@ -64,7 +63,9 @@ def ask_equipment(parent: QWidget, workspace: Workspace) -> None:
         typed = {figure: box.text().strip() for figure, box in boxes.items()}
         try:
             values = {
-                each: _read(text, each) for each, text in typed.items() if text != before[each]
+                each: typed_figure(text, each, show)
+                for each, text in typed.items()
+                if text != before[each]
             }
         except PlannerError as error:
             refusal = str(error)
@@ -77,12 +78,11 @@ def ask_equipment(parent: QWidget, workspace: Workspace) -> None:
         return
 
 
-def _shared(values: Floats, figure: SiteFigure) -> str:
+def _shared(values: Floats, figure: SiteFigure, show: HeightFormat) -> str:
     """Return the text for a figure's distinct values: the one that all share, or a mark of many."""
     if len(values) > 1:
         return _MIXED
-    return "" if np.isnan(values[0]) else f"{values[0]:.12g} {figure.unit}".rstrip()
-
-
-def _read(text: str, figure: SiteFigure) -> float:
-    return float(figure.checked([typed_figure(text, figure)], 1)[0]) if text else math.nan
+    if np.isnan(value := values[0]):
+        return ""
+    value, unit = (show.figure(value), show.unit) if figure.is_height else (value, figure.unit)
+    return f"{value:.12g} {unit}".rstrip()

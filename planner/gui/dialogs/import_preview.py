@@ -12,12 +12,13 @@ from PySide6.QtWidgets import QComboBox, QDialog, QLayout, QLineEdit, QPlainText
 
 from planner.errors import PlannerError
 from planner.files.opening import read_file
+from planner.files.readers.antenna_heights import metres_per_unit
 from planner.files.site_list import AmbiguousTableError, ImportOptions, SiteList, TablePreview
 from planner.gui.dialogs.import_plot import SitePlot
 from planner.gui.dialogs.import_rows import RowsView, column_title
 from planner.gui.look.widgets import STRETCH, Label, ProgressBar, Switch, button, column, frame, row
 from planner.gui.state.tasks import Channel, Task, message_of, without_flags
-from planner.model.units import counted
+from planner.model.units import FEET, counted
 
 _SIZE = QSize(960, 620)
 _FRAME = QSize(16, 48)  # room for the title bar and borders
@@ -53,6 +54,9 @@ class ImportPreview(QDialog):
         self.sheet, self.name, self.x_column, self.y_column = (_choices() for _ in range(4))
         self.height_column, self.role_column, self.layer = _choices(), _choices(), _choices()
         self.mark, self.encoding = _choices(_MARKS), _choices(_ENCODINGS)
+        self.height_unit = _choices()
+        _fill(self.height_unit, [("Metres", 1.0), ("Feet", FEET.factor)], options.height_unit)
+        self.height_unit.setFixedWidth(90)
         self.swap = button("Swap", self._swap)
         self.surface = Switch(_SURFACES)
         self.epsg = QLineEdit(str(options.epsg or ""))
@@ -103,6 +107,7 @@ class ImportPreview(QDialog):
             field("Decimal mark", self.mark),
             field("Encoding", self.encoding),
             field("Antenna above ground", self.height_column),
+            field("Heights in", self.height_unit),
             STRETCH,
         )
         views = row(*(frame("card", column(view, margin=4)) for view in (self.rows, self.plot)))
@@ -124,6 +129,9 @@ class ImportPreview(QDialog):
         self.name.activated.connect(lambda: self._change(name_column=self.name.currentData()))
         self.height_column.activated.connect(
             lambda: self._change(height_column=self.height_column.currentData())
+        )
+        self.height_unit.activated.connect(
+            lambda: self._change(height_unit=self.height_unit.currentData())
         )
         self.role_column.activated.connect(
             lambda: self._change(role_column=self.role_column.currentData())
@@ -261,6 +269,9 @@ class ImportPreview(QDialog):
         self._fields[self.height_column].setVisible(
             offered or self._options.height_column is not None
         )
+        heading = None if table.height_column is None else table.headings[table.height_column]
+        is_bare = heading is not None and not metres_per_unit(heading, otherwise=0)
+        self._fields[self.height_unit].setVisible(is_bare)
         placing = [(table.y_column, up), (table.x_column, across)]
         uses = {table.name_column: "Name"} | dict(placing[:: 1 if surface == "degrees" else -1])
         uses.setdefault(table.height_column, "Above ground")

@@ -12,14 +12,14 @@ from planner.files.kinds import TABLE_SUFFIXES
 from planner.files.prices import read_prices
 from planner.files.readers.amounts import amounts
 from planner.gui.dialogs import prompts
-from planner.gui.look.quantities import typed_number
+from planner.gui.look.quantities import typed_figure
 from planner.gui.look.widgets import STRETCH, Label, button, column, row
 from planner.gui.state.latest import Latest
 from planner.gui.state.workspace import Workspace
 from planner.model.limits import MAX_MASTS
+from planner.model.places.site_figures import HEIGHT
 from planner.model.prices import EXAMPLE_PRICES, Mast, PriceList
 
-_HEADINGS = "Antenna height (m)", "Mast at a station", "Whole new relay"
 _HOW = (
     "What a site already has is free. Leave a row empty to drop it. To hold a site to a height, "
     "or give a candidate site its own price, select it and choose Edit > Antenna and radio."
@@ -33,19 +33,21 @@ class PricesDialog(QDialog):
         super().__init__(parent)
         self._workspace, self._reader = workspace, Latest(self, self._refuse)
         self.setWindowTitle("Prices of masts")
-        self.rows = [[QLineEdit() for _ in _HEADINGS] for _ in range(MAX_MASTS)]
+        self._show, self._heights = workspace.scenario.height_format, dict[str, float]()
+        headings = self._show.titled("Antenna height"), "Mast at a station", "Whole new relay"
+        self.rows = [[QLineEdit() for _ in headings] for _ in range(MAX_MASTS)]
         self.currency, self.error = QLineEdit(), Label(role="warning", wrap=True)
         self.example = Label("These prices are made up, as an example.", "warning")
         self.currency.setAccessibleName("Sign for money")
         self.currency.setFixedWidth(70)
         grid = QGridLayout()
         grid.setVerticalSpacing(2)
-        for at, heading in enumerate(_HEADINGS):
+        for at, heading in enumerate(headings):
             grid.addWidget(Label(heading, "field"), 0, at)
         for number, boxes in enumerate(self.rows, 1):
             for at, box in enumerate(boxes):
                 grid.addWidget(box, number, at)
-                box.setAccessibleName(f"{_HEADINGS[at]}, row {number}")
+                box.setAccessibleName(f"{headings[at]}, row {number}")
                 box.textEdited.connect(self._show_rows)
         standard = QDialogButtonBox.StandardButton
         buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
@@ -62,9 +64,11 @@ class PricesDialog(QDialog):
 
     def _show_list(self, prices: PriceList) -> None:
         """Put a price list into the boxes."""
+        rows = [list(map(_as_typed, (self._show.figure(it[0]), *it[1:]))) for it in prices.masts]
+        # A height that is shown rounded stays as it is, unless it is typed over.
+        self._heights = {row[0]: mast.height for row, mast in zip(rows, prices.masts, strict=True)}
         for at, boxes in enumerate(self.rows):
-            figures = list(map(_as_typed, prices.masts[at])) if at < len(prices.masts) else []
-            for box, text in zip(boxes, figures or [""] * len(boxes), strict=True):
+            for box, text in zip(boxes, rows[at] if at < len(rows) else [""] * 3, strict=True):
                 box.setText(text)
         self.currency.setText(prices.currency)
         self._show_rows()
@@ -82,7 +86,9 @@ class PricesDialog(QDialog):
     def _choose_file(self) -> None:
         folder = self._workspace.storage.folder
         if path := prompts.path_to_open(self, "Open prices", folder, "Tables", TABLE_SUFFIXES):
-            self._reader.run(lambda _: read_prices(path), partial(self._show_read, path))
+            self._reader.run(
+                lambda _: read_prices(path, self._show.factor), partial(self._show_read, path)
+            )
 
     def _show_read(self, path: Path, prices: PriceList) -> None:
         self._workspace.document.note_inputs(path)
@@ -92,10 +98,22 @@ class PricesDialog(QDialog):
         """Give the scenario the list that was typed, or stay open and say what is wrong with it."""
         texts = [[box.text().strip() for box in boxes] for boxes in self.rows]
         try:
-            masts = [_mast(number, *cells) for number, cells in enumerate(texts, 1) if any(cells)]
+            masts = [
+                self._mast(number, *cells) for number, cells in enumerate(texts, 1) if any(cells)
+            ]
             self._take(PriceList(tuple(masts), self.currency.text().strip()))
         except PlannerError as error:
             self._refuse(str(error))
+
+    def _mast(self, number: int, height: str, *prices: str) -> Mast:
+        """Return the mast that was typed in one row."""
+        if not (height and all(prices)):
+            raise PlannerError(f"Row {number} needs a height and both prices.")
+        sums = amounts(prices, QLocale().decimalPoint())[0]
+        for text, amount in zip(prices, sums, strict=True):
+            if not math.isfinite(amount):
+                raise PlannerError(f"Row {number}: {brief(text)} is not a clear price.")
+        return Mast(self._heights.get(height) or typed_figure(height, HEIGHT, self._show), *sums)
 
     def _take(self, prices: PriceList | None) -> None:
         self._workspace.editor.set_prices(prices)
@@ -111,14 +129,3 @@ def _as_typed(figure: float) -> str:
     whole, _, decimals = f"{figure:.12g}".partition(".")
     decimals += "0" if len(decimals) == 3 else ""
     return QLocale().decimalPoint().join(filter(None, [whole, decimals]))
-
-
-def _mast(number: int, height: str, *prices: str) -> Mast:
-    """Return the mast that was typed in one row."""
-    if not (height and all(prices)):
-        raise PlannerError(f"Row {number} needs a height and both prices.")
-    sums = amounts(prices, QLocale().decimalPoint())[0]
-    for text, amount in zip(prices, sums, strict=True):
-        if not math.isfinite(amount):
-            raise PlannerError(f"Row {number}: {brief(text)} is not a clear price.")
-    return Mast(typed_number(height, "m"), *sums)

@@ -10,6 +10,7 @@ from planner.files.readers.coordinates import number, plain
 from planner.files.readers.levels import converted
 from planner.files.readers.own_figures import KEEP_WORDS
 from planner.model.places.site_figures import GREATEST_HEIGHT, SiteFigure
+from planner.model.units import HeightFormat
 
 
 def _sizes(sizes: dict[str, float]) -> dict[str, float]:
@@ -52,7 +53,11 @@ def typed_number(text: str, unit: str = "") -> float:
     raise PlannerError(f"{brief(text)} is not {expected}.")
 
 
-def typed_figure(text: str, figure: SiteFigure) -> float:
-    """Return a site's figure from typed text. A greatest height may be "keep"."""
-    is_kept = figure is GREATEST_HEIGHT and text.strip().casefold() in KEEP_WORDS
-    return 0.0 if is_kept else typed_number(text, figure.unit)
+def typed_figure(text: str, figure: SiteFigure, heights: HeightFormat) -> float:
+    """Return a site's figure from typed text, or NaN for none. A greatest height may be "keep"."""
+    if not text or (figure is GREATEST_HEIGHT and text.casefold() in KEEP_WORDS):
+        return 0.0 if text else math.nan
+    if figure.is_height:
+        figure = figure._replace(unit=heights.unit, most=math.floor(figure.most / heights.factor))
+    value = float(figure.checked([typed_number(text, figure.unit)], 1)[0])
+    return heights.stored(value) if figure.unit == heights.unit else value

@@ -289,7 +289,7 @@ class NumberBox(QDoubleSpinBox):
         return state, text, position
 
 
-def figure_box(unit: str) -> NumberBox:
+def figure_box(unit: str = "") -> NumberBox:
     """Return a box that takes any number, so that the scenario can say what is wrong with one."""
     box = NumberBox(-1e15)
     box.setSuffix(f" {unit}")

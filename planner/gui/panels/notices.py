@@ -1,4 +1,4 @@
-"""Messages at the foot of the side panel, which neither cover the map nor demand an answer."""
+"""Messages in a strip under the map, which cover nothing and demand no answer."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -11,7 +11,7 @@ from planner.gui.look.assets import icon
 from planner.gui.look.theme import colours
 from planner.gui.look.widgets import Label, button, column, frame, row
 
-_MOST, _GAP = 4, 6
+_MOST, _GAP = 4, 4
 _LINGER = 7000  # ms
 _Remedies = Mapping[str, Callable[[], object]]
 
@@ -64,14 +64,14 @@ class Notices(QWidget):
         close.setIcon(icon("close", colours().muted))
         close.setAccessibleName("Dismiss")
         close.clicked.connect(lambda: self.dismiss(text))
-        words = row(Label(text, wrap=True), close, spacing=0)
-        words.setStretch(0, 1)
-        words.setAlignment(close, Qt.AlignmentFlag.AlignTop)
         offers = [
             button(caption, partial(self._apply, text, remedy), "small")
             for caption, remedy in (remedies or {}).items()
         ]
-        card = self._cards[text] = frame("notice", column(words, *offers, margin=7, spacing=4))
+        line = row(Label(text, wrap=True), column(*offers, spacing=3), close)
+        line.setContentsMargins(10, 3, 3, 3)
+        line.setStretch(0, 1)
+        card = self._cards[text] = frame("notice", line)
         card.setProperty("lasting", lasting)
         card.setParent(self)
         card.ensurePolished()

@@ -1,4 +1,4 @@
-"""The side panel: the answer on top, the question under it, and notices at its foot."""
+"""The side panel: the answer on top, and the question under it."""
 
 from functools import partial
 
@@ -15,19 +15,17 @@ from planner.gui.panels.forms.mesh import MeshForm
 from planner.gui.panels.forms.network import NetworkForm
 from planner.gui.panels.forms.question import QuestionForm
 from planner.gui.panels.forms.terrain import TerrainForm
-from planner.gui.panels.notices import Notices
+from planner.gui.panels.stretch_list import StretchList
 from planner.gui.state.workspace import Workspace
 from planner.model.units import counted
 
 _ROOMY = 46  # lines of text; in fewer, a scenario with ground starts with its parts folded
 _TIGHT = 36  # lines; in fewer, any scenario does
-_DETAILS_SHARE = 0.5  # of the height under the answer's card
-_NOTICES_SHARE = 0.62  # at most, of what that leaves
 _MARGIN = 10
 
 
 class SidePanel(QWidget):
-    """The panel that holds the answer, the forms and the notices."""
+    """The panel that holds the answer and the forms."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -35,7 +33,7 @@ class SidePanel(QWidget):
         self._cramped: bool | None = None
         self.form, self.terrain = QuestionForm(), TerrainForm(workspace)
         self.network, self.cover = NetworkForm(workspace), CoverForm(workspace)
-        self.mesh = MeshForm(workspace)
+        self.mesh, self.stretches = MeshForm(workspace), StretchList(workspace)
         workspace.pointer.changed.connect(partial(self._scroll_to, self.mesh.pointed))
         workspace.next_repeaters.changed.connect(partial(self._scroll_to, self.mesh.about_place))
         self.on_land = QCheckBox("Keep relays on land")
@@ -43,21 +41,20 @@ class SidePanel(QWidget):
         self.unpin = button("", self._unpin_all, "small")
         self.unpin.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # it hides when pressed
         rules = self.on_land, self.only_candidates, self.unpin, self.network
-        parts = self.form, self.mesh, self.cover, self.terrain, *rules
+        parts = self.form, self.stretches, self.mesh, self.cover, self.terrain, *rules
         self.description = Label(role="muted", wrap=True)
-        self.answer, self.notices = AnswerPanel(workspace), Notices(workspace.document.history)
+        self.answer = AnswerPanel(workspace)
         controls = column(*parts, STRETCH, self.description, spacing=7)
         self.controls = Scroller(controls, (12, 10, 12, 8))
-        self._foot = Scroller(column(self.notices), (_MARGIN, 0, _MARGIN, 0))
-        for part in (self.answer, self.controls, self._foot):
-            part.setParent(self)
+        card = column(self.answer)
+        card.setContentsMargins(_MARGIN, _MARGIN, _MARGIN, 0)
+        self.setLayout(column(card, self.controls, spacing=0))
         self.setFixedWidth(max(322, 23 * self.fontMetrics().height() - 20))
 
-        self.answer.more.toggled.connect(self._share_height)
-        self.notices.changed.connect(self._share_height)
         self.form.asked.connect(workspace.editor.ask)
         self.form.fields.report_to(workspace.editor.noticed)
-        self.network.fold.title.toggled.connect(self._show_network)
+        self.network.fold.title.toggled.connect(partial(self._unfolded, self.network))
+        self.stretches.title.toggled.connect(partial(self._unfolded, self.stretches))
         self.on_land.clicked.connect(workspace.editor.keep_on_land)
         self.only_candidates.clicked.connect(workspace.editor.restrict_to_candidates)
         workspace.document.changed.connect(self._refresh)
@@ -66,16 +63,6 @@ class SidePanel(QWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fold_to_fit()
-        self._share_height()
-
-    def _share_height(self) -> None:
-        """Divide the panel's height among the answer, the controls and the notices."""
-        width, height, top = self.width(), self.height(), _MARGIN + self.answer.card_height
-        top += round(_DETAILS_SHARE * (height - top)) * self.answer.more.isChecked()
-        foot = min(self.notices.height(), round(_NOTICES_SHARE * (height - top)))
-        self.answer.setGeometry(_MARGIN, _MARGIN, width - 2 * _MARGIN, top - _MARGIN)
-        self.controls.setGeometry(0, top, width, height - top - foot)
-        self._foot.setGeometry(0, height - foot, width, foot)
 
     def _fold_to_fit(self) -> None:
         """Fold or unfold parts to suit the height, only as the need changes.
@@ -103,11 +90,10 @@ class SidePanel(QWidget):
         self.unpin.setText(f"Unpin {counted(len(rules.pins), 'relay')}")
         self.unpin.setVisible(bool(len(rules.pins)))
         self._fold_to_fit()
-        self._share_height()
 
-    def _show_network(self, is_open: bool) -> None:
+    def _unfolded(self, part: QWidget, is_open: bool) -> None:
         if is_open:
-            self._scroll_to(self.network)
+            self._scroll_to(part)
 
     def _scroll_to(self, part: QWidget) -> None:
         """Bring a part of the controls into view once it has unfolded, if it shows."""

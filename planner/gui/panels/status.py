@@ -1,6 +1,6 @@
 """The status bar: a hint for the tool in hand, file work, counts, and the cursor's position."""
 
-import math
+from collections.abc import Callable
 
 from PySide6.QtWidgets import QSizePolicy, QStatusBar
 
@@ -12,7 +12,7 @@ from planner.gui.state.editing.covering import Drawn
 from planner.gui.state.workspace import Workspace
 from planner.model.units import counted
 
-_POSITION_WIDTH, _ELEVATION_WIDTH = 230, 130
+_POSITION_WIDTH, _ELEVATION_WIDTH, _READING_WIDTH = 230, 130, 250
 _TOOL_HINTS = {
     Kind.STATION: "Click to add a station · drag to move it · Shift-drag selects · wheel zooms",
     Kind.ZONE: "Click each corner, then the first again or Enter · click a zone to reshape it",
@@ -45,7 +45,11 @@ class Status(QStatusBar):
             self.addPermanentWidget(part)
         activity.hide()
         workspace.pointed.connect(self._show_position)
-        for signal in (workspace.redraw_wanted, workspace.tool_changed):
+        for signal in (
+            workspace.redraw_wanted,
+            workspace.tool_changed,
+            workspace.inspection.shading_changed,
+        ):
             signal.connect(self._refresh)
 
     def show_view(self, name: str) -> None:
@@ -58,10 +62,17 @@ class Status(QStatusBar):
         workspace = self._workspace
         self.hint.setText(_VIEW_HINTS.get(self._view) or self._canvas_hint())
         grounded = workspace.scenario.ground is not None
-        self.position.setFixedWidth(_POSITION_WIDTH + _ELEVATION_WIDTH * grounded)
+        more = _ELEVATION_WIDTH * grounded + _READING_WIDTH * bool(self._reading)
+        self.position.setFixedWidth(_POSITION_WIDTH + more)
         stations = counted(len(workspace.scenario.stations), "station")
         selected = len(workspace.document.selection.indices)
         self.counts.setText(f"{selected:,} selected · {stations}" if selected > 1 else stations)
+
+    @property
+    def _reading(self) -> Callable[[Floats], str] | None:
+        """The function that says what the map's coverage is at a place, if any is shown."""
+        shading = self._workspace.inspection.shading
+        return shading.reading if shading and self._view == "plan" else None
 
     def _canvas_hint(self) -> str:
         """Return the hint on what a click on the map now does."""
@@ -78,7 +89,7 @@ class Status(QStatusBar):
         return _TOOL_HINTS[workspace.tool] if workspace.adding else _SELECTING_HINT
 
     def _show_position(self, place: Floats | None, decimals: int) -> None:
-        """Show the position under the pointer with the ground's height there, or clear it."""
+        """Show the position under the pointer with its ground and its cover, or clear it."""
         if place is None:
             self.position.clear()
             return
@@ -86,5 +97,5 @@ class Status(QStatusBar):
         text = scenario.surface.position_text(place, digits, scenario.unit)
         if scenario.ground:
             height = float(scenario.ground.at(place[None])[0])
-            text += f"  ·  ground {'unknown' if math.isnan(height) else f'{round(height):,} m'}"
-        self.position.setText(text)
+            text += f"  ·  ground {scenario.height_format.whole(height)}"
+        self.position.setText(f"{text}  ·  {self._reading(place)}" if self._reading else text)

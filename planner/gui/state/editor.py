@@ -11,6 +11,7 @@ from PySide6.QtCore import QObject, Signal
 from planner.drawing.selection import Kind, Selection
 from planner.errors import PlannerError, brief
 from planner.geometry.arrays import Floats, Ints
+from planner.geometry.surface import GLOBE
 from planner.gui.state.document import Document
 from planner.gui.state.editing.covering import Drawn, with_allowed_shapes, with_drawn_target
 from planner.gui.state.editing.relay_names import new_pins, with_relay_renamed, with_site_renamed
@@ -58,6 +59,7 @@ class Editor(QObject):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.document = document
+        self.map_unit = GLOBE.usual_unit  # that a new map starts with
 
     @property
     def scenario(self) -> Scenario:
@@ -75,6 +77,8 @@ class Editor(QObject):
 
         A new rule that the algorithm would ignore also switches the algorithm to Best.
         """
+        if fields.get("surface") is GLOBE is not self.scenario.surface:
+            fields["unit"] = self.map_unit
         after = revised(self.scenario, **fields)
         if "question" not in fields:
             after, ignored = with_able_algorithm(self.scenario, after)

@@ -29,26 +29,23 @@ from planner.model.plan import Plan
 from planner.model.purchases import mast_at, need_text
 from planner.model.scenario import Scenario
 from planner.model.tables import LinkTable, SiteTable
-from planner.model.units import odds_text
+from planner.model.units import FEET, odds_text
 from planner.terrain.forecast import Forecast
 from planner.terrain.radio import Grade
 
 Cell = str | float | None  # None is a figure that is unknown
 # A copied role keeps its stored word: "client" is unclear in a site list, as Meshtastic's repeats.
 _STORED_ROLES = np.array([role.name.lower() for role in Role], TEXT)
-ROLE_NAMES = np.array(["client" if role is Role.END else role.name.lower() for role in Role], TEXT)
-_ROLES_BY_WORD = {
-    **{words[role]: role for words in (ROLE_NAMES, _STORED_ROLES) for role in Role},
-    "repeater": Role.REPEATS,
-}
+ROLE_NAMES = np.array(["repeater", "gateway", "client", "optional repeater"], TEXT)  # by `Role`
+_ROLES_BY_WORD = {words[role]: role for words in (ROLE_NAMES, _STORED_ROLES) for role in Role}
 _GRADE_NAMES = np.array([grade.name.lower() for grade in sorted(Grade)], TEXT)
-_FIGURE_TITLES = {  # as copied, and as shown
-    HEIGHT: ("Antenna height above ground (m)", "Antenna (m)\nabove ground"),
-    SURROUNDINGS: ("Surroundings (m)", "Surroundings\n(m)"),
-    POWER: ("Power (dBm)", "Power\n(dBm)"),
-    GAIN: ("Gain (dBi)", "Gain\n(dBi)"),
-    SENSITIVITY: ("Sensitivity (dBm)", "Sensitivity\n(dBm)"),
-    GREATEST_HEIGHT: ("Greatest height (m)", "Greatest\nheight (m)"),
+_FIGURE_TITLES = {  # as copied, and as shown; each takes its unit
+    HEIGHT: ("Antenna height above ground ({})", "Antenna\n({})"),
+    SURROUNDINGS: ("Surroundings ({})", "Surroundings\n({})"),
+    POWER: ("Power ({})", "Power\n({})"),
+    GAIN: ("Gain ({})", "Gain\n({})"),
+    SENSITIVITY: ("Sensitivity ({})", "Sensitivity\n({})"),
+    GREATEST_HEIGHT: ("Greatest height ({})", "Greatest\nheight ({})"),
     PRICE: ("Site price", "Price"),
 }
 _MARGIN = "Margin (dB)"
@@ -128,12 +125,14 @@ class SiteContents(Contents):
         self.columns = [TableColumn("Name", sites.names_at, field=Field.NAME)]
         self.columns += _coordinates(sites.points, scenario.surface)
         if scenario.ground:
+            show = scenario.height_format
 
             def elevations(rows: Ints) -> Floats:
-                return table.elevations(rows).round()  # as in the report
+                return show.in_unit(table.elevations(rows)).round()  # as in the report
 
+            heading, caption = show.titled("Ground elevation"), f"Ground\n({show.unit})"
             self.columns += [
-                TableColumn("Ground elevation (m)", elevations, "z.0f", caption="Ground\n(m)"),
+                TableColumn(heading, elevations, "z.0f", caption=caption),
                 self._figure_column(HEIGHT),
             ]
         if kind is Kind.STATION and plan and len(plan.raised) + len(plan.left_out):
@@ -171,9 +170,15 @@ class SiteContents(Contents):
         )
 
     def _figure_column(self, figure: SiteFigure) -> TableColumn:
-        heading, caption = _FIGURE_TITLES[figure]
+        show, values = self._table.scenario.height_format, partial(self._table.values, figure)
+        unit = show.unit if figure.is_height else figure.unit
+        heading, caption = (title.format(unit) for title in _FIGURE_TITLES[figure])
+
+        def shown(rows: Ints) -> Floats:
+            return show.in_unit(values(rows)).round(1 if show == FEET else 12)
+
         style = ".12g" if figure is PRICE else ".4g"
-        return TableColumn(heading, partial(self._table.values, figure), style, figure, caption)
+        return TableColumn(heading, shown if figure.is_height else values, style, figure, caption)
 
 
 class _Relays(SiteContents):
@@ -280,7 +285,7 @@ def _outcomes(scenario: Scenario, plan: Plan) -> Names:
     """Return for each station whether a plan raises its mast or leaves it out, in words."""
     outcomes = np.zeros(len(scenario.stations), TEXT)
     for station in plan.raised.tolist():
-        outcomes[station] = f"raise to {mast_at(scenario, plan, station):.3g} m"
+        outcomes[station] = f"raise to {scenario.height_format(mast_at(scenario, plan, station))}"
     for row, station in enumerate(plan.left_out.tolist()):
         outcomes[station] = ": ".join(filter(None, ["left out", need_text(scenario, plan, row)]))
     return outcomes

@@ -152,8 +152,8 @@ class Workspace(QObject):
         measured, calibration = self.scenario.terrain.measurements, self.calibrator.calibration
         if self.display.measured and calibration and len(measured):
             picture = replace(picture, agreement=calibration.agreement.first(len(measured)))
-        if self.shows_weak_points and picture.plan and self.scenario.has_network:
-            ready = self.resilience if picture.plan is self.runner.plan else None
+        if self.shows_weak_points and picture.plan and self.scenario.has_weak_points:
+            ready = self.weak_points.on_map if picture.plan is self.runner.plan else None
             remark = _TOO_LARGE if self.weak_points.too_large else "Finding the weak points…"
             picture = replace(picture, resilience=ready, remark="" if ready else remark)
         if subject.dragged and picture.awaiting and subject.is_in(picture.plan):

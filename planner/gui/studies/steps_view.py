@@ -21,8 +21,8 @@ from planner.studies.step import Step, Steps, has_build_order
 
 _CHOICES = {
     "binary-heap": "Ratio 2, relay by relay",
-    "sqrt3": "√3 binary search, B by B",
-    "sqrt3-scan": "√3 scan, B by B",
+    "sqrt3": "√3 binary search, length by length",
+    "sqrt3-scan": "√3 scan, length by length",
 }
 
 

@@ -14,7 +14,7 @@ from planner.model.doubts.mesh import LONGEST_LINK, STALE_DAYS, longer_links, st
 from planner.model.places.heard import NODE_ID
 from planner.model.places.site_figures import HEIGHT
 from planner.model.places.sites import Sites
-from planner.model.units import and_more, counted
+from planner.model.units import METRES, HeightFormat, and_more, counted
 from planner.terrain.ground import Ground
 
 _FAR = 6.0  # an outlier is this many times as far from the middle as any of the rest
@@ -36,9 +36,9 @@ class Suspect:
     option: str = ""  # to follow the message, where a script has one that does the same
 
 
-def suspects(sites: Sites, geographic: bool) -> list[Suspect]:
+def suspects(sites: Sites, geographic: bool, show: HeightFormat = METRES) -> list[Suspect]:
     """Return warnings about sites whose position or antenna height is probably a mistake."""
-    found, rows = heights_above_sea(sites), np.arange(len(sites))
+    found, rows = heights_above_sea(sites, show), np.arange(len(sites))
     if geographic:
         return found + _misplaced_on_map(sites, rows) + _of_a_mesh(sites)
     if len(rows) < 4:
@@ -122,7 +122,9 @@ def are_above_sea(heights: Floats, points: Floats, ground: Ground | None) -> Mas
     return odd & (sure.any() or 2 * odd.sum() > np.count_nonzero(~np.isnan(heights)))
 
 
-def heights_above_sea(sites: Sites, ground: Ground | None = None) -> list[Suspect]:
+def heights_above_sea(
+    sites: Sites, show: HeightFormat, ground: Ground | None = None
+) -> list[Suspect]:
     """Return a warning if some of the sites' antenna heights `are_above_sea`."""
     if (heights := sites.own_figures.get(HEIGHT)) is None:
         return []
@@ -131,7 +133,7 @@ def heights_above_sea(sites: Sites, ground: Ground | None = None) -> list[Suspec
     cause = "is about the height of the ground there" if ground else "is too much for a mast"
     message = (
         f"The antenna heights of {_named(sites, rows)} look like heights above the sea: "
-        f"{heights[rows].max():,g} m {cause}. Give heights above the ground."
+        f"{show.whole(heights[rows].max())} {cause}. Give heights above the ground."
     )
     return [Suspect(message, "Use the default height", partial(_lowered, sites.points[rows]))]
 

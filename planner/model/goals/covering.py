@@ -40,12 +40,6 @@ class Covering(Goal):
         return self.audience[0]
 
     @property
-    def receiver(self) -> Receiver:
-        """The handheld of those who are covered."""
-        assert self.audience
-        return self.audience[1]
-
-    @property
     def needs_links(self) -> bool:
         return not self.unlinked
 
@@ -102,8 +96,7 @@ class Covering(Goal):
         return f"{self.main_text(plan, show)} with {counted(plan.figures.relays, 'relay')}"
 
     def statement(self, plan: PlanFigures, show: CostFormat) -> str:
-        height = f", for a receiver {self.receiver.height:g} m high" if show.unit == "dB" else ""
-        return f"It covers {self.main_text(plan, show)} of {self.target.noun}{height}."
+        return f"It covers {self.main_text(plan, show)} of {self.target.noun}."
 
 
 @dataclass(frozen=True)

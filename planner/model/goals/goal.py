@@ -17,6 +17,7 @@ from planner.model.units import CostFormat
 if TYPE_CHECKING:
     from planner.geometry.arrays import Floats
     from planner.model.links.terrain import Terrain
+    from planner.model.places.stretches import Stretches
     from planner.model.places.target import Receiver, Target
 
 LINKS = "links"  # the subject of the goals that make the worst link best, or hold it to a limit
@@ -52,6 +53,7 @@ class Covered(NamedTuple):
     unaided: float  # by the stations alone
     unknown: float  # not counted as covered, for want of elevation
     adds: Floats  # for each station and then each relay, what no other site covers
+    stretches: Stretches | None = None  # of a route, those that are not covered
 
 
 class PlanFigures(NamedTuple):

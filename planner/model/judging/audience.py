@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Any, ClassVar
@@ -19,7 +20,8 @@ from planner.model.judging.network_checker import Backbone
 from planner.model.limits import MAX_TARGET_POINTS
 from planner.model.links.link_model import Distance
 from planner.model.places.sites import Role
-from planner.model.places.target import Sample, sample_of
+from planner.model.places.stretches import Stretches
+from planner.model.places.target import Sample, route_of, sample_of
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.stopping import NEVER, Stop
@@ -163,17 +165,37 @@ def serving(scenario: Scenario, links: Ints, nodes: int) -> Mask:
 
 def measured_cover(scenario: Scenario, plan: Plan) -> Covered:
     """Measure what a plan covers, at the finest sample."""
-    audience, nodes = audience_of(scenario), plan.nodes(scenario.stations.points)
-    serves, shares = serving(scenario, plan.links, len(nodes)), audience.sample.shares
-    sites = nodes[serves], scenario.path_loss.equipment(plan.relay_sites)[serves]
-    heard, adds = audience.heard(*sites), np.zeros(len(nodes))
+    audience, (serves, sites) = audience_of(scenario), _serving_sites(scenario, plan)
+    heard, adds, shares = audience.heard(*sites), np.zeros(len(serves)), audience.sample.shares
     servers = np.bincount(heard.indices, minlength=len(shares))
     adds[serves] = heard @ (shares * (servers == 1))
     stations = heard[: np.count_nonzero(serves[: len(scenario.stations)])]
     missed = float(shares[servers == 0].sum())
+    unknown, stretches = (servers == 0) & audience.unknown(*sites), None
+    if (target := scenario.target) and target.shapes.lines:
+        stretches = Stretches.of(route_of(target, scenario.surface), servers == 0, unknown)
     return Covered(
         max(1 - missed, 0.0) if servers.any() else 0.0,
         float(shares[np.unique(stations.indices)].sum()),
-        float(shares[(servers == 0) & audience.unknown(*sites)].sum()),
+        float(shares[unknown].sum()),
         adds,
+        stretches,
     )
+
+
+def cover_lost(scenario: Scenario, plan: Plan, failures: Sequence[Ints]) -> Floats:
+    """Return the share of the target that a plan loses without each of these sets of nodes."""
+    audience, (serves, sites) = audience_of(scenario), _serving_sites(scenario, plan)
+    heard, rows = audience.heard(*sites), serves.cumsum() - 1
+    servers, lost = np.bincount(heard.indices, minlength=len(audience.sample.shares)), []
+    for nodes in failures:
+        places, gone = np.unique(heard[rows[nodes[serves[nodes]]]].indices, return_counts=True)
+        lost.append(audience.sample.shares[places[gone == servers[places]]].sum())
+    return np.array(lost)
+
+
+def _serving_sites(scenario: Scenario, plan: Plan) -> tuple[Mask, tuple[Floats, Floats]]:
+    """Return which of a plan's nodes serve a receiver, and their positions and equipment."""
+    nodes = plan.nodes(scenario.stations.points)
+    serves = serving(scenario, plan.links, len(nodes))
+    return serves, (nodes[serves], scenario.path_loss.equipment(plan.relay_sites)[serves])

@@ -43,7 +43,7 @@ class Rules:
 
     def __post_init__(self) -> None:
         if self.within_distance is not None:
-            distance = positive_number(self.within_distance, "The distance from a way", _FARTHEST)
+            distance = positive_number(self.within_distance, "The distance from a road", _FARTHEST)
             object.__setattr__(self, "within_distance", distance)
         if self.max_hops is not None:
             object.__setattr__(

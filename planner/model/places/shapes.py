@@ -1,4 +1,4 @@
-"""Areas and lines that a user drew or imported: what to cover, or where to hold relays."""
+"""Areas and lines that a user drew or imported: what to cover, or where relays may stand."""
 
 from __future__ import annotations
 
@@ -63,14 +63,17 @@ class Shapes:
 
     def distances(self, points: Floats, surface: Surface) -> Floats:
         """Return how far each point is from the nearest line, in metres on a map."""
+        return surface.ruler().lengths(points, self.nearest_on_lines(points, surface))
+
+    def nearest_on_lines(self, points: Floats, surface: Surface) -> Floats:
+        """Return for each point the nearest place on any of the lines."""
         import shapely
 
         chart = surface.chart(points)
         paths = shapely.transform(surface.subdivided(self.paths, _STRAIGHT), chart.flatten)
         places = shapely.points(chart.flatten(points))
         ways = shapely.shortest_line(places, paths[shapely.STRtree(paths).nearest(places)])
-        nearest = shapely.get_coordinates(ways)[1::2]
-        return surface.ruler().lengths(points, chart.restore(nearest))
+        return chart.restore(shapely.get_coordinates(ways)[1::2])
 
 
 def _linestrings(lines: Sequence[Floats]) -> NDArray[Any]:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from planner.errors import PlannerError
 from planner.geometry.arrays import Floats, Mask
 from planner.model.limits import MAX_PRICE
+from planner.model.units import HeightFormat
 from planner.terrain.radio import FIGURES, MAX_ANTENNA_HEIGHT, MAX_SURROUNDINGS
 
 
@@ -26,10 +27,17 @@ class SiteFigure(NamedTuple):
         """Its allowed range in words, with the unit."""
         return f"from {self.least:,g} to {self.most:,.15g} {self.unit}".rstrip()
 
-    def text(self, value: float) -> str:
+    @property
+    def is_height(self) -> bool:
+        """Whether it is stored in metres, and shown in the scenario's unit of height."""
+        return self.unit == "m"
+
+    def text(self, value: float, heights: HeightFormat) -> str:
         """Return one site's value as a reader should see it, with the unit."""
         if self is GREATEST_HEIGHT and not value:
             return "the height that it has"
+        if self.is_height:
+            return heights(value)
         return f"{value:,.8g} {self.unit}".replace("-", "−").rstrip()
 
     def is_impossible(self, values: Floats) -> Mask:
@@ -47,7 +55,7 @@ class SiteFigure(NamedTuple):
                 f"There are {array.size:,} values of the {self.noun} for {count:,} positions."
             )
         if (wrong := self.is_impossible(array)).any():
-            span = self.span + (" above ground" if self.unit == "m" else "")
+            span = self.span + (" above ground" if self.unit in ("m", "ft") else "")
             raise PlannerError(f"A site's {self.noun} must be {span}, not {array[wrong][0]:g}.")
         return array
 

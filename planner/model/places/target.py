@@ -156,19 +156,41 @@ def sample_of(target: Target, surface: Surface, count: int) -> Sample:
     return Sample(target.points[order[rows]], times / count)
 
 
-def _even_places(target: Target, surface: Surface, count: int) -> Floats:
-    """Return places at equal steps along the lines, or along even strips across the areas."""
+class Course(NamedTuple):
+    """Lines that are laid end to end, with the distance along them all to each corner."""
+
+    corners: Floats
+    along: Floats  # it does not grow from the end of one line to the start of the next
+    breaks: Floats  # the distances at which a line starts elsewhere than the last one ended
+
+
+def _course(lines: NDArray[Any], surface: Surface) -> Course:
+    """Return the course along some shapely lines."""
     import shapely
 
-    lines = target.shapes.paths if target.shapes.lines else _strips(target, surface, count)
-    lines = surface.subdivided(lines, 0.1)
-    corners, owners = shapely.get_coordinates(lines, return_index=True)
-    starts, ends = corners[:-1][np.diff(owners) == 0], corners[1:][np.diff(owners) == 0]
-    lengths = surface.ruler().lengths(starts, ends)
-    steps = (np.arange(count) + 0.5) / count * lengths.sum()
-    pieces = np.searchsorted(lengths.cumsum(), steps)
-    left = (lengths.cumsum()[pieces] - steps) / lengths[pieces]
-    return surface.confined(ends[pieces] + (starts - ends)[pieces] * left[:, None])
+    corners, owners = shapely.get_coordinates(surface.subdivided(lines, 0.1), return_index=True)
+    lengths, is_jump = surface.ruler().lengths(corners[:-1], corners[1:]), np.diff(owners) != 0
+    along = np.append(0, np.where(is_jump, 0, lengths).cumsum())
+    return Course(corners, along, along[1:][is_jump & np.diff(corners, axis=0).any(axis=1)])
+
+
+@lru_cache(maxsize=2)
+def route_of(target: Target, surface: Surface) -> Course:
+    """Return the course along a target's lines."""
+    return _course(target.shapes.paths, surface)
+
+
+def _even_places(target: Target, surface: Surface, count: int) -> Floats:
+    """Return places at equal steps along the lines, or along even strips across the areas."""
+    corners, along, _ = (
+        route_of(target, surface)
+        if target.shapes.lines
+        else _course(_strips(target, surface, count), surface)
+    )
+    steps = (np.arange(count) + 0.5) / count * along[-1]
+    ends = np.searchsorted(along, steps)
+    left = (along[ends] - steps) / (along[ends] - along[ends - 1])
+    return surface.confined(corners[ends] + (corners[ends - 1] - corners[ends]) * left[:, None])
 
 
 def _separate_areas(target: Target, surface: Surface) -> NDArray[Any]:

@@ -1,6 +1,7 @@
 """One map of the report, with a north arrow, a scale, and as many names as it has room for."""
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPolygonF
 
 from planner.drawing.export.wrapping import Style
+from planner.drawing.layers.background import paint_stretches
 from planner.drawing.layers.names import corners_round, paint_names
 from planner.drawing.layers.occupancy import TEXT_HEIGHT, Occupancy
 from planner.drawing.layers.painting import paint
@@ -17,7 +19,7 @@ from planner.drawing.palette import LIGHT, translucent
 from planner.drawing.picture import Frame, Picture
 from planner.drawing.pixels import PixelPoints
 from planner.drawing.strokes import pen
-from planner.drawing.viewport import round_step
+from planner.drawing.viewport import scale_length
 from planner.geometry.arrays import NO_INDICES, Floats, Ints
 from planner.model.places.rules import Rules
 from planner.model.places.sites import Sites
@@ -53,9 +55,13 @@ class MapSheet:
         self._marks = np.concatenate([np.empty((0, 2)), *(s.at(s.visible) for s in few)])
         places = np.concatenate([np.empty((0, 2)), *(s.points[s.visible] for s in few)])
         self._unfanned = np.column_stack(view.pixels(places))
-        relays = self._label_sites(frame.relays, picture.relays, _RELAY)
-        named = self._label_sites(frame.stations, picture.scenario.stations, _STATION)
-        self.named: Ints = np.concatenate([named, stations + relays])  # as the plan's links index
+        label_stations = partial(self._label_sites, frame.stations, picture.scenario.stations)
+        gateways = label_stations(frame.gateways, _STATION)
+        relays = self._label_sites(frame.relays, picture.relays, frame.relays.visible, _RELAY)
+        named = label_stations(np.setdiff1d(frame.stations.visible, frame.gateways), _STATION)
+        self.named: Ints = np.concatenate(
+            [gateways, named, stations + relays]
+        )  # as the plan's links index
 
     def mark_detail(self, letter: str, box: QRectF) -> None:
         """Mark with a lettered box the part that another map enlarges."""
@@ -75,6 +81,7 @@ class MapSheet:
         painter.setPen(pen(LIGHT.text, 0.8, dashed=True))
         for box in self._insets:
             painter.drawRect(box)
+        paint_stretches(painter, frame)
         paint_links(painter, frame)
         painter.setPen(pen(LIGHT.text, 0.6))
         for label in self._labels:
@@ -96,9 +103,9 @@ class MapSheet:
         painter.setPen(pen(LIGHT.link, 0.8))
         painter.drawRect(whole)
 
-    def _label_sites(self, marks: PixelPoints, sites: Sites, style: Style) -> Ints:
-        """Label the sites in view, and return the indices of those named beyond doubt."""
-        if not 0 < len(shown := marks.visible) <= MOST_NAMES:
+    def _label_sites(self, marks: PixelPoints, sites: Sites, shown: Ints, style: Style) -> Ints:
+        """Label the sites that are `shown`, and return those that are named beyond doubt."""
+        if not 0 < len(shown) <= MOST_NAMES:
             return NO_INDICES
         view, gap = self.frame.view, self.frame.mark_radius + 4
         pixels = marks.at(shown)
@@ -155,7 +162,7 @@ class MapSheet:
 
     def _paint_scale(self, painter: QPainter) -> None:
         view, show = self.frame.view, self.frame.picture.scenario.length_format
-        length = round_step(48 * view.length_per_pixel / show.factor) * show.factor
+        length = scale_length(view, show)
         width, text = length / view.length_per_pixel, show(length)
         box = QRectF(self._scale)
         box.setLeft(box.right() - max(width, _SMALL.width_of(text)) - 16)

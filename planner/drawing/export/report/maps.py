@@ -18,6 +18,7 @@ from planner.geometry.arrays import Floats, Ints
 from planner.model.units import counted
 
 _HEIGHT, _DETAIL_HEIGHT = 536, 430
+_HEIGHT_ON_TERRAIN = 340  # where the first page has more to say
 _MOST_DETAILS = 20
 _MOST_STATIONS = 300  # more get no details of their own
 _LEAST_ZOOM = 1.8
@@ -29,7 +30,7 @@ def whole_view(picture: Picture) -> Viewport:
     plan, points = picture.plan, [picture.extent()]
     if plan and len(plan.relays) <= _MOST_DETAILS * MOST_NAMES:
         points.append(plan.relays)
-    view = Viewport(width=WIDTH, height=_HEIGHT)
+    view = Viewport(width=WIDTH, height=_HEIGHT_ON_TERRAIN if picture.scenario.ground else _HEIGHT)
     return view.on(picture.scenario.surface).fitted(np.concatenate(points))
 
 
@@ -107,7 +108,7 @@ class Maps:
     def _frame_for(self, view: Viewport) -> Frame:
         """Return the frame for a detail map, with the street tiles if they are sharp enough."""
         frame, box = self._frame, self._box_of(view)
-        inside = QRectF(0, 0, WIDTH, _HEIGHT).contains(box)
+        inside = QRectF(0, 0, WIDTH, frame.view.height).contains(box)
         sharp = view.scale <= _TILE_ZOOM * frame.view.scale
         streets = frame.basemap if inside and sharp else Basemap()
         return Frame(replace(frame.picture, legend=False), view, LIGHT, streets, for_export=True)
@@ -154,7 +155,7 @@ def _write(pages: Pages, sheet: MapSheet) -> None:
     ground, streets = frame.picture.scenario.ground, frame.basemap
     credits = [
         f"Map: {printed_credit(streets.credit) if streets.tiles else 'Natural Earth'}.",
-        *(f"Ways: {printed_credit(credit)}." for credit in frame.picture.shape_credits),
+        *(f"Roads: {printed_credit(credit)}." for credit in frame.picture.shape_credits),
         "Towns: GeoNames, CC BY 4.0." if frame.wants_towns else "",
         f"Elevation: {(ground.credit or ground.name).rstrip('.')}."
         if ground and (ground.credit or ground.name)

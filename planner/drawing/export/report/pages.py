@@ -1,21 +1,26 @@
-"""A4 pages, filled from the top. They are laid out first, so that each can say how many follow."""
+"""Pages, filled from the top. They are laid out first, so that each can say how many follow."""
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from itertools import accumulate
 from typing import NamedTuple
 
-from PySide6.QtCore import QLineF
-from PySide6.QtGui import QPainter, QPdfWriter
+from PySide6.QtCore import QLineF, QLocale
+from PySide6.QtGui import QPageSize, QPainter, QPdfWriter
 
 from planner.drawing.export.wrapping import Style
 from planner.drawing.palette import LIGHT
 from planner.drawing.strokes import pen
+from planner.model.scenario import Scenario
+from planner.model.units import FEET
 
-MARGIN, WIDTH = 56, 682  # at 96 to the inch
-_BOTTOM, _FOOT = 1050, 1068
+PAPERS = {"A4": QPageSize.PageSizeId.A4, "Letter": QPageSize.PageSizeId.Letter}
+_LETTER_COUNTRIES = "US CA MX PR BZ CL CO CR GT NI PA PH SV VE"  # as the Unicode CLDR has them
+WIDTH, _TOP, _UNDER_TEXT, _UNDER_FOOT = 682, 56, 73, 55  # at 96 to the inch
 _GUTTER, _PADDING = 12, 3
 BODY, STRONG, QUIET = Style(), Style(bold=True), Style(10, LIGHT.muted)
 ALARM = Style(11, "#b34700", True)
+TITLE = Style(22, bold=True)
 _HEADING, _TITLES = Style(15, bold=True), Style(10, LIGHT.muted, True)
 
 Drawing = Callable[[QPainter], None]  # from the upper left corner of its place
@@ -35,22 +40,32 @@ class Row(NamedTuple):
     below: Sequence[tuple[str, Style]] = ()  # across the whole width
 
 
+def usual_paper(scenario: Scenario) -> str:
+    """Return the paper of the locale's country or, if it has none, the one that suits the units."""
+    if QLocale().territory() == QLocale.Country.AnyTerritory:
+        return "Letter" if scenario.height_format == FEET else "A4"
+    return "Letter" if QLocale.territoryToCode(QLocale().territory()) in _LETTER_COUNTRIES else "A4"
+
+
 class Pages:
     """A document that is laid out from the top, page after page, and painted afterwards."""
 
-    def __init__(self) -> None:
+    def __init__(self, paper: str) -> None:
+        self.size = QPageSize(PAPERS[paper])
+        width, self._height = self.size.sizePixels(96).toTuple()
+        self._left = (width - WIDTH) / 2
         self._pages: list[list[tuple[float, Drawing]]] = [[]]
-        self._y: float = MARGIN
+        self._y: float = _TOP
 
     def fits(self, height: float) -> bool:
         """Return whether so many pixels of height are left on the current page."""
-        return self._y + height <= _BOTTOM
+        return self._y + height <= self._height - _UNDER_TEXT
 
     def make_room(self, height: float) -> None:
         """Start a new page, unless `height` fits on this one or it is still empty."""
         if not self.fits(height) and self._pages[-1]:
             self._pages.append([])
-            self._y = MARGIN
+            self._y = _TOP
 
     def skip(self, height: float) -> None:
         """Leave a gap of so many pixels."""
@@ -69,7 +84,7 @@ class Pages:
 
     def heading(self, text: str, kept_with: float = 130) -> None:
         """Add a heading, on a new page unless `kept_with` pixels fit under it."""
-        self.skip(16)
+        self.skip(12)
         self.make_room(_HEADING.leading + kept_with)
         self.text(text, _HEADING)
 
@@ -94,12 +109,27 @@ class Pages:
                     writer.newPage()
                 for top, drawing in page:
                     painter.save()
-                    painter.translate(MARGIN, top)
+                    painter.translate(self._left, top)
                     drawing(painter)
                     painter.restore()
-                QUIET.draw(painter, QUIET.lines(footer, WIDTH - 110, 1), MARGIN, _FOOT)
+                foot = self._height - _UNDER_FOOT
+                QUIET.draw(painter, QUIET.lines(footer, WIDTH - 110, 1), self._left, foot)
                 place = f"Page {number} of {len(self._pages)}"
-                QUIET.draw(painter, [place], MARGIN + WIDTH, _FOOT, align=1)
+                QUIET.draw(painter, [place], self._left + WIDTH, foot, align=1)
+
+
+def paragraphs(
+    texts: Iterable[tuple[str, Style]], width: float, most: int = 5
+) -> tuple[float, Drawing]:
+    """Return the height of these texts, each of at most `most` lines, and what draws them."""
+    blocks = [(style.lines(text, width, most), style) for text, style in texts if text]
+    tops = [0.0, *accumulate(len(lines) * style.leading + 2 for lines, style in blocks)]
+
+    def draw(painter: QPainter) -> None:
+        for (lines, style), top in zip(blocks, tops, strict=False):
+            style.draw(painter, lines, 0, top)
+
+    return tops[-1], draw
 
 
 def draw_rule(painter: QPainter, y: float) -> None:
@@ -132,18 +162,17 @@ def _laid_out(
 ) -> tuple[float, Drawing]:
     """Return the height of a table's row with its cells wrapped, and a function that draws it."""
     cells = [style.lines(text, width, 6) for text, width in zip(row.cells, widths, strict=True)]
-    below = [(under.lines(text, WIDTH - _GUTTER), under) for text, under in row.below]
+    height_below, draw_below = paragraphs(row.below, WIDTH - _GUTTER, 12)
     level = _PADDING + max(map(len, cells)) * style.leading
-    height = level + sum(len(lines) * under.leading for lines, under in below) + _PADDING
+    height = level + height_below + _PADDING
 
     def draw(painter: QPainter) -> None:
-        left, top = 0.0, level
+        left = 0.0
         for column, width, lines in zip(columns, widths, cells, strict=True):
             style.draw(painter, lines, left + width * column.is_figure, _PADDING, column.is_figure)
             left += width + _GUTTER
-        for lines, under in below:
-            under.draw(painter, lines, _GUTTER, top)
-            top += len(lines) * under.leading
         draw_rule(painter, height)
+        painter.translate(_GUTTER, level)
+        draw_below(painter)
 
     return height, draw

@@ -10,19 +10,15 @@ from planner.files.chunks import names_of
 from planner.files.writers.contents import ANTENNA, site_fields
 from planner.model.places.heard import LAST_HEARD, NODE_ID
 from planner.model.places.site_figures import HEIGHT
-from planner.model.places.sites import BLUR, HEARD_AT, Role, Sites
+from planner.model.places.sites import BLUR, HEARD_AT
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.model.tables import SiteTable
 from planner.model.units import counted
 
 MOST_SITES = 1_000  # of each kind
-_ROLES = {
-    Role.REPEATS: "Station",
-    Role.GATEWAY: "Gateway",
-    Role.END: "Station, does not repeat",
-    Role.STANDING: "Standing repeater",
-}
+MISPLACED = "Breaks a rule: no relay may stand here."
+ROLES = "Station", "Gateway", "Station, does not repeat", "Optional repeater"  # by `Role`
 _LONGEST_CELL = 300
 _OF_A_NODE = NODE_ID, LAST_HEARD, BLUR, HEARD_AT
 
@@ -38,7 +34,8 @@ def write_sites(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
     if not surface.geographic:
         axes = list(map(scenario.length_format.titled, axes))
         style, datum = _plane_style(scenario), ""
-    figures = [*axes, *(["Ground (m)"] if ground else []), *(["Antenna (m)"] if has_masts else [])]
+    show = scenario.height_format
+    figures = [*axes, *map(show.titled, ["Ground"] * bool(ground) + ["Antenna"] * has_masts)]
     further = relay_figures(scenario, plan, MOST_SITES) if plan else {}
     figures += further
     pages.heading("Sites")
@@ -56,24 +53,24 @@ def write_sites(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
         columns = [names_of(sites, first), roles]
         columns += [[format(value, "z" + style) for value in axis] for axis in places.T.tolist()]
         if ground:
-            columns.append(
-                ["unknown" if np.isnan(z) else f"{z:z,.0f}" for z in table.elevations(first)]
-            )
+            heights = show.in_unit(table.elevations(first))
+            columns.append(["unknown" if np.isnan(z) else f"{z:z,.0f}" for z in heights])
         if has_masts:
             masts = table.stated(HEIGHT, first)
-            columns.append(["–" if np.isnan(mast) else f"{mast:.4g}" for mast in masts])
+            columns.append(
+                ["–" if np.isnan(mast) else f"{show.figure(mast):.4g}" for mast in masts]
+            )
         columns += [own if sites is relays else [""] * len(roles) for own in further.values()]
         return [
-            Row(cells, [(_own_cells(sites, index), QUIET)])
+            Row(cells, [(own_cells(table, index), QUIET)])
             for index, cells in enumerate(zip(*columns, strict=True))
         ]
 
     listed = rows(relay_table, ["Relay"] * min(len(relays), MOST_SITES))
     for index in plan.misplaced[plan.misplaced < MOST_SITES].tolist() if plan else ():
-        warning = "Breaks a rule: no relay may stand here.", ALARM
-        listed[index] = listed[index]._replace(below=[warning, *listed[index].below])
+        listed[index] = listed[index]._replace(below=[(MISPLACED, ALARM), *listed[index].below])
     listed.sort(key=lambda row: _natural_sort_key(row.cells[0]))
-    roles = [_ROLES[role] for role in scenario.traffic[:MOST_SITES].tolist()]
+    roles = [ROLES[role] for role in scenario.traffic[:MOST_SITES].tolist()]
     for stations_so, remark in (
         ((plan.raised, "mast to raise"), (plan.left_out, "left out")) if plan else ()
     ):
@@ -94,14 +91,15 @@ def _plane_style(scenario: Scenario) -> str:
     return f".{max(5 - int(np.floor(np.log10(span))), 0)}f" if span > 1e-9 else ".10g"
 
 
-def _own_cells(sites: Sites, index: int) -> str:
+def own_cells(table: SiteTable, index: int) -> str:
     """Return one site's own figures and further columns, as a line of text."""
+    sites, show = table.sites, table.scenario.height_format
 
     def short(text: str) -> str:
         return text if len(text) <= _LONGEST_CELL else f"{text[:_LONGEST_CELL]}…"
 
     cells = [
-        (figure.noun.capitalize(), figure.text(values[index]))
+        (figure.noun.capitalize(), figure.text(values[index], show))
         for figure, values in sites.own_figures.items()
         if figure is not HEIGHT and not np.isnan(values[index])
     ]

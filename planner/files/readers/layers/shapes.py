@@ -87,7 +87,9 @@ class ShapeGatherer(ZoneGatherer):
         """Return the areas and lines, and notices. On a plane, coordinates stand as they are."""
         if roads := self._lines[True]:
             lines = self._converted(roads)
-            taken = f"Took {counted(len(lines), 'way')}: roads and tracks, but no paths or tunnels."
+            taken = (
+                f"Took {counted(len(lines), 'road')}, tracks among them, but no paths or tunnels."
+            )
             return Shapes((), lines, CREDIT), [*self.notices, taken]
         if self._fault:
             raise self._fault

@@ -57,7 +57,9 @@ class AnswerPanel(QWidget):
         for passing in (self.next_step, *self.other_steps):
             # They hide when pressed, which would throw the focus to the toolbar.
             passing.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.details, self._brief = AnswerDetails(workspace), QWidget()
+        self.details = AnswerDetails(workspace)
+        rest = column(*self.other_steps, self.details, STRETCH, spacing=8)
+        self.details_pane = Scroller(rest, (12, 18, 8, 8))  # the window puts it beside the panel
         self._lay_out()
         document = workspace.document
         workspace.runner.changed.connect(self._note_bound)
@@ -68,11 +70,6 @@ class AnswerPanel(QWidget):
         workspace.calibrator.changed.connect(self._refresh)
         workspace.runner.progressed.connect(self._show_progress)
         self._refresh()
-
-    @property
-    def card_height(self) -> int:
-        lines = _CARD_LINES + (0 if self.chance.isHidden() else _CHANCE_LINES)
-        return round(lines * self.fontMetrics().height())
 
     def _lay_out(self) -> None:
         for text in (self.figure, self.sentence):
@@ -85,11 +82,7 @@ class AnswerPanel(QWidget):
         parts = column(head, self.figure, self.chance, words, foot, self.progress, spacing=2)
         parts.setContentsMargins(12, 8, 12, 8)
         parts.setStretch(3, 1)
-        self._brief.setLayout(parts)
-        rest = Scroller(column(*self.other_steps, self.details, STRETCH, spacing=6), (12, 0, 12, 8))
-        rest.hide()
-        self.more.toggled.connect(rest.setVisible)
-        self.setLayout(column(frame("card", column(self._brief, rest, spacing=0))))
+        self.setLayout(column(frame("card", parts)))
 
     def _note_bound(self) -> None:
         """Record what the current plan proves, and show the answer afresh."""
@@ -103,7 +96,8 @@ class AnswerPanel(QWidget):
         scenario, outcome, current = workspace.scenario, runner.outcome, runner.current
         plan = outcome.plan if outcome and outcome.scenario.wants_plan else None
         self.chance.setVisible(scenario.ground is not None)
-        self._brief.setFixedHeight(self.card_height - 2)  # within the card's border
+        lines = _CARD_LINES + _CHANCE_LINES * (scenario.ground is not None)
+        self.setFixedHeight(round(lines * self.fontMetrics().height()))
         if step := workspace.document.step:
             title, so_far = step
             figure = so_far.figure or scenario.length_format(so_far.plan.bottleneck)
@@ -141,6 +135,10 @@ class AnswerPanel(QWidget):
             if outlook and outlook.odds
             else ""
         )
+        if outlook and outlook.higher_antenna and plan.forecast and plan.site_prices is None:
+            ends = plan.links[plan.forecast.worst_first()[0]]  # the link that the next step is for
+            names = (plan.node_name(scenario.stations, end)[:30] for end in ends.tolist())
+            news = f"The weakest is {' – '.join(names)}."
         news = hangs_on_text(scenario, plan, found_weak, 1) if plan.goal.stands else news
         self._say(
             told.heading + state,

@@ -22,7 +22,7 @@ from planner.model.units import counted
 from planner.solvers.registry import ALGORITHMS
 from planner.terrain.radio import Grade
 
-_FARTHER = 3  # times as far from a way
+_FARTHER = 3  # times as far from a road
 
 
 class NextStep(NamedTuple):
@@ -97,15 +97,15 @@ def _terrain_steps(workspace: Workspace) -> list[NextStep]:
         steps.append(_join_the_most(workspace))
     # With prices a higher mast is not free, and Cheapest weighs it against a relay.
     if outlook and (change := outlook.higher_antenna) and plan.site_prices is None:
-        stations = workspace.scenario.stations
+        stations, show = workspace.scenario.stations, workspace.scenario.height_format
         name, is_relay = plan.node_name(stations, change.node)[:100], change.node >= len(stations)
         site = np.array([change.node - len(stations) * is_relay])
         kind = Kind.RELAY if is_relay else Kind.STATION
         steps.append(
             NextStep(
-                f"Raise {fitted(name, 100, 13)[0]} to {change.after:.3g} m: +{change.gain:.0f} dB",
+                f"Raise {fitted(name, 100, 13)[0]} to {show(change.after)}: +{change.gain:.0f} dB",
                 partial(workspace.editor.raise_antenna, kind, site, change.after),
-                higher_antenna_text(change, name),
+                higher_antenna_text(change, name, show),
                 urged=False,
             )
         )
@@ -157,8 +157,8 @@ def _remedies(editor: Editor, outcome: Outcome) -> dict[str, Callable[[], None]]
     show = scenario.cost_format
     if (within := scenario.rules.within) and within.lines and not (needs.share or needs.relays):
         rules = replace(scenario.rules, within_distance=(far := _FARTHER * scenario.way_distance))
-        widen = partial(editor.change, "change the distance from a way", rules=rules)
-        found[f"Try {scenario.length_format(far)} from a way"] = widen
+        widen = partial(editor.change, "change the distance from a road", rules=rules)
+        found[f"Try {scenario.length_format(far, 3)} from a road"] = widen
     if needs.limit < scenario.link_model.most_cost:
         asked = {scenario.question.limit_field: needs.limit}
         caption = f"Use a {show.limit_name} of {show(needs.limit)}"

@@ -17,9 +17,10 @@ from planner.gui.state.editing.covering import with_allowed_shapes
 from planner.gui.state.workspace import Workspace
 from planner.model.places.target import Receiver
 from planner.model.scenario import NEAR_A_WAY
+from planner.terrain.radio import MAX_ANTENNA_HEIGHT
 
 _RECEIVER = {
-    "height": ("Height", "m above ground"),
+    "height": ("Height", ""),
     "power": ("Power", "dBm"),
     "gain": ("Antenna gain", "dBi"),
     "sensitivity": ("Sensitivity", "dBm"),
@@ -37,10 +38,10 @@ class CoverForm(QWidget):
             form.add(title, self._fields.bind(name, widgets.figure_box(unit)))
         self.receiver = Fold("Receiver", form)
         self.receiver.setToolTip("The handheld of those who are covered")
-        self.distance = self._fields.bind("within_distance", widgets.figure_box("m"))
+        self.distance = self._fields.bind("within_distance", widgets.figure_box())
         self._fields.report_to(workspace.editor.noticed)
         self.held = Label()
-        self.distance.setAccessibleName("Distance from a way")
+        self.distance.setAccessibleName("Distance from a road")
         self.distance.setMinimumWidth(80)
         release = partial(workspace.command_wanted.emit, "Let relays stand anywhere")
         self.release = widgets.button("Remove", release, "small")
@@ -76,7 +77,7 @@ class CoverForm(QWidget):
     def _keep_relays_near_route(self) -> None:
         if target := (scenario := self._workspace.scenario).target:
             fields = with_allowed_shapes(scenario, target.shapes)
-            self._workspace.editor.change("hold relays near the route", **fields)
+            self._workspace.editor.change("keep relays near the route", **fields)
 
     def _refresh(self) -> None:
         """Show the scenario's receiver, and how near to its ways relays must stand."""
@@ -84,15 +85,21 @@ class CoverForm(QWidget):
         receiver, radio, within = scenario.receiver, scenario.radio, scenario.rules.within
         usual = Receiver(receiver.height, radio.power, radio.receive_gain, radio.sensitivity)
         self._show_parts()
-        for name in _RECEIVER:
+        heights = scenario.height_format
+        self._fields.show_length(
+            "height", receiver.height, heights, "above ground", MAX_ANTENNA_HEIGHT
+        )
+        for name in _RECEIVER.keys() - {"height"}:
             own = getattr(receiver, name)
             self._fields.show(name, getattr(usual, name) if own is None else own)
         has_own = receiver != Receiver(receiver.height)
-        self.receiver.note.setText(f"{receiver.height:g} m{' · its own radio' if has_own else ''}")
-        self.held.setText("Near ways" if within and within.lines else "Only on the land given")
+        self.receiver.note.setText(
+            f"{heights(receiver.height)}{' · its own radio' if has_own else ''}"
+        )
+        self.held.setText("Near roads" if within and within.lines else "Only on the land given")
         self.distance.setVisible(bool(within and within.lines))
-        self.distance.setSuffix(f" {scenario.length_format.stored_unit}".rstrip())
-        self._fields.show("within_distance", scenario.rules.within_distance or NEAR_A_WAY)
+        distance = scenario.rules.within_distance or NEAR_A_WAY
+        self._fields.show_length("within_distance", distance, scenario.length_format.short)
 
     def _typed(self, name: str, value: float, gesture: Hashable) -> None:
         """Put a typed figure into the scenario, or say why it is refused."""
@@ -103,7 +110,7 @@ class CoverForm(QWidget):
                 editor.change("change the receiver", gesture, receiver=receiver)
             else:
                 rules = replace(scenario.rules, within_distance=value)
-                editor.change("change the distance from a way", gesture, rules=rules)
+                editor.change("change the distance from a road", gesture, rules=rules)
         except PlannerError as error:
             editor.noticed.emit(str(error))
         self._refresh()  # takes back a figure that was refused

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 
+import numpy as np
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from planner.drawing.selection import Kind
@@ -17,10 +18,9 @@ from planner.model.units import counted
 
 _USUAL_HOPS = 4
 _ROLES = {
-    Role.REPEATS: ("Repeater", "Passes other stations' traffic on"),
+    Role.REPEATS: ("Repeater", "Passes other stations' traffic on, and must be joined"),
     Role.GATEWAY: ("Gateway", "Gateways count as joined to each other. Hops are counted to one."),
     Role.END: ("Client", "Passes nothing on, like Meshtastic's CLIENT_MUTE"),
-    Role.STANDING: ("Standing", "A repeater that stands already, and need not be used"),
 }
 
 
@@ -37,6 +37,8 @@ class NetworkForm(QWidget):
         self.role.setProperty("role", "tight")
         for role, (_, tip) in _ROLES.items():
             self.role.buttons[role.name].setToolTip(tip)
+        self.optional = QCheckBox("It may be left unused")
+        self.optional.setToolTip("A repeater that is there to help, and need not be joined itself")
         self.relays_only = QCheckBox("Only relays and gateways repeat")
         self.relays_only.setToolTip("Every other station is a client, which passes nothing on")
         self.limited = QCheckBox("Hop limit")
@@ -66,13 +68,16 @@ class NetworkForm(QWidget):
         hops, apart = row(self.limited, self.hops), row(self._apart, self.separation)
         for line in (hops, apart):
             line.setStretch(1, 1)
-        parts = self.relays_only, hops, self.repeats, self.survive, apart
+        parts = self.optional, self.relays_only, hops, self.repeats, self.survive, apart
         self.fold = Fold("Network", column(self.apply, self.chosen, self.role, *parts, spacing=6))
         self.setLayout(column(self.fold))
 
     def _connect(self) -> None:
         change, document = self._editor.change_network, self._workspace.document
         self.role.chosen.connect(self._set_role)
+        self.optional.clicked.connect(
+            lambda on: self._set_role((Role.STANDING if on else Role.REPEATS).name)
+        )
         self.relays_only.clicked.connect(lambda on: change(relays_only=on))
         self.limited.clicked.connect(lambda on: change(max_hops=self.hops.value() if on else None))
         self.survive.clicked.connect(lambda on: change(survive=on))
@@ -95,10 +100,10 @@ class NetworkForm(QWidget):
         self._fields.show("max_hops", rules.max_hops or self.hops.value())
         self.hops.setSuffix(" link" if self.hops.value() == 1 else " links")
         if rules.survive:
-            unit = scenario.length_format.stored_unit
-            self.separation.setSuffix(f" {unit} apart" if unit else "")
-            self._apart.setText("Relays at least" if unit else "Relays apart by")
-            self._fields.show("separation", scenario.separation)
+            shown = scenario.length_format.short
+            self._apart.setText("Relays at least" if shown.unit else "Relays apart by")
+            words = "apart" if shown.unit else ""
+            self._fields.show_length("separation", scenario.separation, shown, words)
         for part in (self._apart, self.separation):
             part.setVisible(rules.survive)
         self._show_roles()
@@ -118,8 +123,12 @@ class NetworkForm(QWidget):
             f"Role of {who}" if len(chosen) else "Select stations to give them a role"
         )
         roles, all_ends = scenario.traffic[chosen], scenario.rules.relays_only
-        shared = len(roles) and (roles == roles[0]).all()
-        self.role.show_value(Role(roles[0]).name if shared else None)
+        is_optional = roles == Role.STANDING
+        roles = np.where(is_optional, Role.REPEATS, roles)
+        shared = Role(roles[0]) if len(roles) and (roles == roles[0]).all() else None
+        self.role.show_value(None if shared is None else shared.name)
+        self.optional.setChecked(bool(len(roles) and is_optional.all()))
+        self.optional.setEnabled(shared is Role.REPEATS or (all_ends and shared is Role.END))
         self.role.setEnabled(bool(len(chosen)))
         self.role.buttons[Role.REPEATS.name].setEnabled(not all_ends)
 

@@ -131,8 +131,8 @@ class QuestionForm(QWidget):
         if asked["spend"]:
             self._sums[scenario.terrain.prices] = asked["spend"]
         asked["share"] = goal.fields.get("share")
-        asked["link_range"] = asked["link_range"] and asked["link_range"] / show.factor
-        self.link_range.setSuffix(f" {show.unit}".rstrip())
+        if asked["link_range"]:
+            self.fields.show_length("link_range", asked["link_range"], show)
         rows: dict[str, Any] = {
             "link_range": self.link_range,
             "max_loss": self._loss_row,
@@ -143,7 +143,7 @@ class QuestionForm(QWidget):
             self._form.show_row(
                 line, asked[name] is not None and not (goal.stands and line is self._loss_row)
             )
-        for name in (*filter(asked.get, rows), "k", *self.options):
+        for name in (*filter(asked.get, ("max_loss", "share", "spend")), "k", *self.options):
             self.fields.show(
                 name, min(asked[name] or 0, _MOST) if name in self.options else asked[name]
             )
@@ -272,9 +272,7 @@ class QuestionForm(QWidget):
             self.fields.bind(name, box)
 
     def _typed(self, field: str, value: float, gesture: Hashable) -> None:
-        """Ask the question again with this field changed. A range is typed in the shown unit."""
-        if field == "link_range":
-            value = float(f"{value * self._scenario.length_format.factor:.12g}")
+        """Ask the question again with this field changed."""
         cleared = field in ("seconds", "iterations") and not value
         self._ask(gesture, **{field: None if cleared else value})
 

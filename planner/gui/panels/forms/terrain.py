@@ -7,7 +7,12 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from planner.drawing.wording.field import clients_by_firmware, learnt_text, radio_notes
+from planner.drawing.wording.field import (
+    clients_by_firmware,
+    learnt_text,
+    radio_notes,
+    surroundings_by_label,
+)
 from planner.gui.dialogs.radio_choice import preset_list
 from planner.gui.look import widgets
 from planner.gui.look.bound_fields import BoundFields
@@ -16,7 +21,13 @@ from planner.gui.look.widgets import ElidedLabel, Form, Label, column, row, tool
 from planner.gui.state.workspace import MEASURED_COMMAND, PRICES_COMMAND, Workspace
 from planner.model.prices import PriceList
 from planner.model.units import LossFormat, counted
-from planner.terrain.radio import FIGURES, SURROUNDINGS_NAMED, radio_named
+from planner.terrain.radio import (
+    FIGURES,
+    MAX_ANTENNA_HEIGHT,
+    MAX_SURROUNDINGS,
+    SURROUNDINGS_NAMED,
+    radio_named,
+)
 
 _FIGURE_TITLES = {
     "frequency": "Frequency",
@@ -31,6 +42,7 @@ _NOISE_TIP = (
 )
 _DISHES_TIP = "A link needs a clear path over the ground, and only the plan's links exist"
 _HEIGHT_TITLES = {"station_height": "Station antennas", "relay_height": "Relay antennas"}
+_LONGEST_NAME = 150  # characters of the ground's
 _OWN = "Your own figures"
 _SURROUNDINGS_TIP = "What stands round an antenna. One that is lower loses up to 20 dB to it."
 
@@ -45,7 +57,8 @@ class TerrainForm(QWidget):
         self.open = self._command("Open…", "Open elevation")
         self.correct = self._command("Correct…", "Correct the elevation")
         self.remove = self._command("Remove", "Remove the elevation")
-        self.name, self.caveat = ElidedLabel(""), Label(role="warning", wrap=True)
+        self.name, self.span = Label(wrap=True), ElidedLabel("muted")
+        self.caveat = Label(role="warning", wrap=True)
         self.radio, self.aimed = preset_list(), QCheckBox("The antennas are dishes")
         self.radio.addItem(_OWN, "")
         self.aimed.setToolTip(tooltip(_DISHES_TIP))
@@ -53,19 +66,14 @@ class TerrainForm(QWidget):
         self.radio.activated.connect(self._choose_radio)
         widgets.leave_undo_and_scrolling(self.radio)
         units = {name: FIGURES[name][-1] for name in (*_FIGURE_TITLES, "noise")}
-        units |= dict.fromkeys(_HEIGHT_TITLES, "m above ground") | {"surroundings": "m high"}
+        units |= dict.fromkeys((*_HEIGHT_TITLES, "surroundings"), "")
         for name, unit in units.items():
             self._fields.bind(name, widgets.figure_box(unit)).setMinimumWidth(100)
         self._fields.report_to(workspace.editor.noticed)
         self.boxes = self._fields.boxes
         self.boxes["noise"].setToolTip(tooltip(_NOISE_TIP))
         self.surroundings = widgets.list_box()
-        self.surroundings.addItems(
-            [
-                *(f"{name}, {height:g} m" for name, height in SURROUNDINGS_NAMED.items()),
-                "Another height",
-            ]
-        )
+        self.surroundings.addItems([*SURROUNDINGS_NAMED, "Another height"])
         self.surroundings.setToolTip(tooltip(_SURROUNDINGS_TIP))
         self.surroundings.activated.connect(self._choose_surroundings)
         widgets.leave_undo_and_scrolling(self.surroundings)
@@ -80,6 +88,7 @@ class TerrainForm(QWidget):
         self._refresh()
 
     def _lay_out(self) -> None:
+        self.name.setMinimumWidth(1)  # or a long file name would widen the panel
         self._way_in = QWidget()
         invitation = Label("Elevation, to judge links", "muted")
         self._way_in.setLayout(row(invitation, widgets.STRETCH, self.get, self.open, spacing=6))
@@ -92,7 +101,7 @@ class TerrainForm(QWidget):
         self.figures.note.setToolTip(
             "Power, plus both gains, less sensitivity, noise and fade margin"
         )
-        ground = row(self.name, self.correct, self.remove, spacing=6)
+        ground = row(self.span, self.correct, self.remove, spacing=6)
         ground.setStretch(0, 1)
         for name, title in _HEIGHT_TITLES.items():
             heights.add(title, self.boxes[name])
@@ -104,7 +113,7 @@ class TerrainForm(QWidget):
         measured.setStretch(0, 1)
         self.fold = Fold(
             "Ground and radio",
-            column(ground, self.radio, self.figures, heights, measured, spacing=6),
+            column(self.name, ground, self.radio, self.figures, heights, measured, spacing=6),
         )
         priced = row(self.prices, self.edit_prices, spacing=6)
         priced.setStretch(0, 1)
@@ -133,7 +142,11 @@ class TerrainForm(QWidget):
         self._show_prices(scenario.terrain.prices if ground else None)
         if ground is None:
             return
-        self.name.setText(f"{ground.height_range} · {ground.name or 'Elevation'}")
+        show = scenario.height_format
+        self.name.show_text(ground.name[:_LONGEST_NAME])
+        self.span.setText(show.span(*ground.height_range))
+        for at, label in enumerate(surroundings_by_label(show)):
+            self.surroundings.setItemText(at, label)
         self.name.setToolTip(tooltip(" · ".join(filter(None, (ground.name, ground.credit)))))
         self.radio.setCurrentText(radio.preset_label or _OWN)
         self.aimed.setChecked(radio.aimed)
@@ -144,8 +157,12 @@ class TerrainForm(QWidget):
         self._show_correction()
         self.fold.note.setText(f"{radio.frequency:,.0f} MHz · {radio.max_loss:,.4g} dB")
         self.figures.note.setText(f"Link budget {LossFormat()(radio.max_loss)}")
-        for name in self.boxes:
-            self._fields.show(name, getattr(radio if name in FIGURES else scenario.terrain, name))
+        for name in self.boxes.keys() & FIGURES.keys():
+            self._fields.show(name, getattr(radio, name))
+        for name in _HEIGHT_TITLES:
+            mast = getattr(scenario.terrain, name)
+            self._fields.show_length(name, mast, show, "above ground", MAX_ANTENNA_HEIGHT)
+        self._fields.show_length("surroundings", height, show, "high", MAX_SURROUNDINGS)
 
     def _show_prices(self, prices: PriceList | None) -> None:
         """Show the price list in brief, if there is one, and that it is made up if it is."""

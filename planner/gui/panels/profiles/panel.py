@@ -4,14 +4,14 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QCheckBox, QFrame, QSizePolicy, QToolButton, QWidget
 
-from planner.drawing.grades import grade_style, loss_and_margin
+from planner.drawing.grades import grade_and_margin
 from planner.drawing.selection import Kind
 from planner.drawing.wording.field import expectation
+from planner.drawing.wording.profile import LinkProfile, finding
 from planner.gui.look.assets import icon
 from planner.gui.look.theme import colours, theme
 from planner.gui.look.widgets import ElidedLabel, Label, button, column, row, tooltip
-from planner.gui.panels.profiles.words import finding
-from planner.gui.state.inspecting.inspection import MOST_PROFILES, LinkProfile
+from planner.gui.state.inspecting.inspection import MOST_PROFILES
 from planner.gui.state.workspace import COVERAGE_COMMAND, MEASURE_COMMAND, Workspace
 from planner.model.units import counted
 from planner.terrain.radio import Grade
@@ -53,9 +53,7 @@ class ProfileCard(QWidget):
         scenario, profile = self._workspace.scenario, link.profile
         forecast, radio, show = profile.forecast, scenario.radio, scenario.length_format
         grade = Grade(int(forecast.grades(radio)[0]))
-        label, said = grade_style(grade, colours()).label, loss_and_margin(forecast, 0, radio)
-        figures = label + (said.removeprefix("heard") if grade == Grade.HEARD else f" · {said}")
-        expected = expectation(forecast, radio)
+        figures, expected = grade_and_margin(forecast, 0, radio), expectation(forecast, radio)
         # A new plan mostly repeats what the edit before it has already shown.
         facts = link.names, profile.ends.tobytes(), profile.masts, profile.ground.tobytes()
         look = profile.surroundings, profile.frequency, show, colours()

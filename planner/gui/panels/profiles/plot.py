@@ -9,11 +9,11 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter
 from planner.drawing.grades import grade_style
 from planner.drawing.lettering import fitted, text_font
 from planner.drawing.side_view import SideView
-from planner.drawing.strokes import Mark, pen
+from planner.drawing.strokes import pen
 from planner.drawing.viewport import round_step
+from planner.drawing.wording.profile import LinkProfile
 from planner.gui.look.plots import Plot
 from planner.gui.look.theme import colours
-from planner.gui.state.inspecting.inspection import LinkProfile
 from planner.model.units import LengthFormat
 from planner.terrain.radio import Grade
 
@@ -30,7 +30,7 @@ class ProfilePlot(Plot):
         super().__init__("", "", {side: _Axis(side) for side in ("left", "bottom")})
         self.getPlotItem().setContentsMargins(0, 0, 4, 0)
         self.showGrid(x=False, y=False)
-        self.getAxis("left").setWidth(52)
+        self.getAxis("left").setWidth(58)
         self.getAxis("bottom").setHeight(18)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setMinimumSize(100, 70)
@@ -44,10 +44,15 @@ class ProfilePlot(Plot):
         section.side_view = SideView.of(profile)
         known = section.side_view.heights
         low, high = (known.min(), known.max()) if len(known) else (0.0, 100.0)
-        span, length = max(high - low, 20.0), max(profile.length, 1.0) / show.factor
+        low, high = low / show.heights.factor, high / show.heights.factor
+        span, length = (
+            max(high - low, 20 / show.heights.factor),
+            max(profile.length, 1.0) / show.factor,
+        )
         heights_shown = low - 0.08 * span, low + (1 + _HEADROOM) * span
         self.setRange(xRange=(-0.025 * length, 1.025 * length), yRange=heights_shown, padding=0)
         self.getAxis("bottom").name_unit(show.unit)
+        self.getAxis("left").name_unit(show.heights.unit)
         self.getViewBox().prepareForPaint()  # or it would do so in a paint, and paint again
         section.update()
 
@@ -113,35 +118,26 @@ class _Section(pg.GraphicsObject):
             return
         # In pixels from here on, so that marks and words are not stretched with the axes.
         self._box = painter.worldTransform().mapRect(self.boundingRect())
-        self._to_pixels = painter.worldTransform().scale(1 / self.show_length.factor, 1)
+        show = self.show_length
+        self._to_pixels = painter.worldTransform().scale(1 / show.factor, 1 / show.heights.factor)
         painter.resetTransform()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setFont(text_font(size=11))
         style = grade_style(self.grade, colours())
         self.side_view.paint(painter, self._to_pixels, self._box, colours(), style)
-        self._paint_obstruction(painter, self.link)
         for end in (0, -1):
             self._paint_caption(painter, self.link, end)
         if self._marked is not None:
             self._paint_reading(painter, self.link, self._marked)
-
-    def _paint_obstruction(self, painter: QPainter, link: LinkProfile) -> None:
-        """Mark the ground that most obstructs the link, if any does."""
-        profile, palette = link.profile, colours()
-        if (worst := profile.worst) and profile.remedy:
-            x = profile.distances[worst.point]
-            top = self._at(x, profile.surface[worst.point])
-            painter.setPen(pen(palette.text, 1))
-            painter.drawLine(QLineF(top, self._at(x, profile.ray[worst.point])))
-            Mark("disc", 3.5, palette.canvas, palette.text, 1.6).draw(painter, top.x(), top.y())
 
     def _paint_caption(self, painter: QPainter, link: LinkProfile, end: int) -> None:
         """Paint the name and the antenna's height at one end of the link: 0 or -1."""
         palette, box = colours(), self._box
         mast, around = link.profile.masts[end], link.profile.surroundings[end]
         side = Qt.AlignmentFlag.AlignRight if end else Qt.AlignmentFlag.AlignLeft
-        height = (
-            f"{mast:g} m up, surroundings {around:g} m" if around else f"{mast:g} m above ground"
+        show = self.show_length.heights
+        height = f"{show(mast)} " + (
+            f"up, surroundings {show.whole(around)}" if around else "above ground"
         )
         lines = (link.names[end][:100], palette.text), (height, palette.muted)
         for index, (text, colour) in enumerate(lines):
@@ -156,7 +152,8 @@ class _Section(pg.GraphicsObject):
         x, height = self._at(distance, 0).x(), profile.ground[point]
         painter.setPen(pen(palette.text, 0))
         painter.drawLine(QLineF(x, box.top(), x, box.bottom()))
-        ground = "no elevation" if math.isnan(height) else f"{height:,.0f} m above the sea"
+        ground = f"{self.show_length.heights.whole(height)} above the sea"
+        ground = "no elevation" if math.isnan(height) else ground
         text, width = fitted(f"{self.show_length(distance, digits=3)} · {ground}", 300, 11)
         left = max(min(x - width / 2 - 5, box.right() - width - 10), box.left())
         tag = QRectF(left, box.bottom() - 19, width + 10, 17)

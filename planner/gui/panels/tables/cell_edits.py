@@ -1,7 +1,5 @@
 """What is typed in a table's cell, read as the importer would and made into an edit."""
 
-import math
-
 import numpy as np
 
 from planner.drawing.selection import Kind
@@ -32,16 +30,16 @@ def type_in(
     if field is Field.ROLE:
         editor.set_role(np.array([row]), _role(text, editor.scenario))
     elif isinstance(field, SiteFigure):
-        editor.set_figures(kind, np.array([row]), {field: _figure(text, field)})
+        editor.set_figures(kind, np.array([row]), {field: _figure(text, field, editor.scenario)})
     else:
         editor.type_place(kind, row, _place(text, place, int(field is Field.Y), editor.scenario))
 
 
-def _figure(text: str, figure: SiteFigure) -> float:
-    """Return NaN, which stands for the usual figure, for an empty cell."""
+def _figure(text: str, figure: SiteFigure, scenario: Scenario) -> float:
+    """Return the figure in a cell, in which surroundings may be named."""
     if figure is SURROUNDINGS and text.casefold() in SURROUNDINGS_WORDS:
         return SURROUNDINGS_WORDS[text.casefold()]
-    return typed_figure(text, figure) if text else math.nan
+    return typed_figure(text, figure, scenario.height_format)
 
 
 def _place(text: str, before: Floats, axis: int, scenario: Scenario) -> Floats:

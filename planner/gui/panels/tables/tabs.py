@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QDockWidget, QLineEdit, QMainWindow, QTabWidget, QWidget
+from PySide6.QtWidgets import QLineEdit, QTabWidget, QWidget
 
 from planner.drawing.selection import Kind, Selection
 from planner.geometry.arrays import Ints
@@ -24,8 +24,9 @@ _TITLES = {
     Kind.ZONE: "Zones",
 }
 _LEAST_WIDTH = 270
-_MORE_WIDTH = 130  # for the columns that elevation adds
-_WIDE_WINDOW = 1280  # in a narrower one they are scrolled to instead
+_USUAL_WIDTH = 296
+_WIDEST_ROW = "Laurel Knob -00.00000 -000.00000 Ground Antenna"  # with elevation
+_CELL_PADDING = 16
 _FEW_ROWS = 12  # that need no filter
 
 
@@ -37,7 +38,7 @@ class Tables(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self._syncing = self._widened = False
+        self._syncing = False
         self._shown: Selection | None = None
         self.tabs, self.swap_warning = QTabWidget(), SwapWarning(workspace.editor)
         self.tabs.setUsesScrollButtons(False)
@@ -56,7 +57,6 @@ class Tables(QWidget):
         self.tabs.currentChanged.connect(self._open_tab)
         self.filter.textChanged.connect(self._filter)
         workspace.document.replaced.connect(self._start_afresh)
-        workspace.document.changed.connect(self._make_room)  # at once, before the view is fitted
         workspace.document.changed.connect(self._refresh_soon)
         workspace.runner.changed.connect(self._plan_changed)
         workspace.document.selection_changed.connect(self._follow_selection)
@@ -65,6 +65,13 @@ class Tables(QWidget):
     def kind(self) -> Kind:
         """The kind of thing that the open tab lists."""
         return list(_TITLES)[self.tabs.currentIndex()]
+
+    @property
+    def wanted_width(self) -> int:
+        """The width in which a site's name, position and, with elevation, heights all show."""
+        if self._workspace.scenario.ground is None:
+            return _USUAL_WIDTH
+        return self.fontMetrics().horizontalAdvance(_WIDEST_ROW) + 5 * _CELL_PADDING
 
     def setCurrentWidget(self, view: TableView) -> None:
         self.tabs.setCurrentWidget(view)
@@ -99,14 +106,7 @@ class Tables(QWidget):
         self._show(view, contents, view.lines.order if stays else view.lines.order_for(contents))
 
     def showEvent(self, event: QShowEvent) -> None:
-        self.window().installEventFilter(self)
-        self._make_room()
         self.refresh()
-
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.Resize:
-            self._make_room()
-        return False
 
     def _add_table(self, kind: Kind) -> TableView:
         """Add a tab with the table of this kind of item, and return its view."""
@@ -175,23 +175,6 @@ class Tables(QWidget):
         for view in self.views.values():
             view.lines.arrangement = Arrangement()
         self._open_tab()
-
-    def _make_room(self) -> None:
-        """Widen the tables' pane for the columns that terrain adds, or narrow it again."""
-        if not self.isVisible():
-            return
-        dock, window = self.parentWidget(), self.window()
-        wide = self._workspace.scenario.ground is not None and window.width() >= _WIDE_WINDOW
-        if (
-            wide != self._widened
-            and isinstance(dock, QDockWidget)
-            and isinstance(window, QMainWindow)
-        ):
-            self._widened = wide
-            width = min(dock.width() + _MORE_WIDTH * (1 if wide else -1), window.width() // 3)
-            window.resizeDocks([dock], [width], Qt.Orientation.Horizontal)
-            if layout := window.layout():
-                layout.activate()
 
     def _plan_changed(self) -> None:
         says_more = self.kind is Kind.STATION and self._workspace.scenario.goal.buys

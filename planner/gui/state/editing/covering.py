@@ -19,7 +19,7 @@ class Drawn(Enum):
     AREA = "an area to cover"
     ROUTE = "a route to cover"
     LAND = "land for relays"
-    WAY = "a way for relays"
+    WAY = "a road for relays"
 
     @property
     def is_closed(self) -> bool:

@@ -12,7 +12,7 @@ from planner.drawing.coverage import CoverageView, view_for
 from planner.drawing.picture import Picture
 from planner.drawing.rasters.shading import Shading
 from planner.drawing.selection import Kind
-from planner.drawing.wording.field import higher_antenna_text
+from planner.drawing.wording.profile import LinkProfile
 from planner.geometry.arrays import Floats, Ints
 from planner.gui.state import kernels
 from planner.gui.state.document import Document
@@ -21,23 +21,11 @@ from planner.gui.state.inspecting.subject import Subject
 from planner.gui.state.latest import Latest
 from planner.gui.state.runner import Runner
 from planner.gui.state.tasks import Channel
-from planner.model.links.path_loss import PathLoss
-from planner.model.places.sites import Sites
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
-from planner.studies.higher_antennas import best_raise
-from planner.terrain.profile import Profile
 
 MOST_PROFILES = 3
 _SEARCH_UNDISTURBED = 2.5  # seconds between shadings of the plans that a search shows
-
-
-class LinkProfile(NamedTuple):
-    """A link's profile, with the names of its ends and advice on a higher antenna."""
-
-    names: tuple[str, str]
-    profile: Profile
-    higher_antenna: str  # what one would gain, in words; empty if it would gain little
 
 
 class Profiles(NamedTuple):
@@ -268,8 +256,9 @@ def _profiles(
         links = np.column_stack([np.full(len(others), node), others])
     costs = np.nan_to_num(model.costs(plan.relay_sites, links), nan=np.inf)
     name = partial(plan.node_name, scenario.stations)
+    relays, show = plan.relay_sites, scenario.height_format
     worst = [
-        _link_profile(model, plan.relay_sites, np.array(link), (name(link[0]), name(link[1])))
+        LinkProfile.of(model, relays, np.array(link), (name(link[0]), name(link[1])), show)
         for link in links[np.argsort(-costs, kind="stable")[:MOST_PROFILES]].tolist()
     ]
     return Profiles(tuple(worst), len(links), kind)
@@ -289,15 +278,8 @@ def _pair_profile(picture: Picture, channel: Channel) -> Profiles:
         nodes.append(index + stations * (kind is not Kind.STATION))
     one, other = _west_first(np.array(places)).tolist()
     link, model = np.array([nodes[one], nodes[other]]), picture.scenario.path_loss_in(picture.plan)
-    return Profiles((_link_profile(model, relays, link, (names[one], names[other])),), 1, Kind.LINK)
-
-
-def _link_profile(
-    model: PathLoss, relays: Sites, link: Ints, names: tuple[str, str]
-) -> LinkProfile:
-    change = best_raise(model, relays, link[None])
-    gain = higher_antenna_text(change, names[int(change.node == link[1])]) if change else ""
-    return LinkProfile(names, model.profile(relays, link), gain)
+    ends, show = (names[one], names[other]), picture.scenario.height_format
+    return Profiles((LinkProfile.of(model, relays, link, ends, show),), 1, Kind.LINK)
 
 
 def _west_first(ends: Floats) -> Ints:

@@ -1,10 +1,11 @@
 """The shadings round a selected site, with their legends. All of it runs on workers."""
 
 import math
+from functools import partial
 
 import numpy as np
 
-from planner.drawing.coverage import CoverageView, margin_bands, shading_or_why_not
+from planner.drawing.coverage import CoverageView, margin_at, margin_bands, shading_or_why_not
 from planner.drawing.rasters.shading import Band, Shading
 from planner.geometry.arrays import Floats
 from planner.gui.state import kernels
@@ -31,8 +32,9 @@ def coverage_of(
     within = (
         "as far as the elevation goes" if is_cut else f"within {scenario.length_format(radius, 3)}"
     )
-    title = f"Coverage of {name} {within}, at {other_mast:g} m above ground"
-    return Shading(title, losses, margin_bands(radio.max_loss), edge=rim)
+    title = f"Coverage of {name} {within}, at {scenario.height_format(other_mast)} above ground"
+    reading = partial(margin_at, losses, radio.max_loss, model.show)
+    return Shading(title, losses, margin_bands(radio.max_loss), edge=rim, reading=reading)
 
 
 def network_coverage_of(

@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from planner.model.judging.odds import Odds
     from planner.studies.resilience import Resilience
 
+    _Found = tuple[Resilience | None, Resilience | None, "Outlook | None"]
+
 _REST, _SECONDS = 200, 0.7  # ms before it starts; seconds for joining the most
 
 
@@ -45,6 +47,7 @@ class WeakPoints(QObject):
         super().__init__(runner)
         self._document, self._runner, self._subject = document, runner, subject
         self.resilience: Resilience | None = None  # of the current plan, and never of an older one
+        self.on_map: Resilience | None = None  # the same or, if it covers, with the cover lost
         self.outlook: Outlook | None = None  # likewise, and only with elevation
         # For a budget whose plan fails, the plan in which as many relays join the most.
         self.most_joined: Plan | None = None
@@ -68,8 +71,8 @@ class WeakPoints(QObject):
             return
         self.stop()
         self._asked = None
-        if self.resilience or self.outlook or self.too_large:
-            self.resilience = self.outlook = self.most_joined = None
+        if self.resilience or self.on_map or self.outlook or self.too_large:
+            self.resilience = self.on_map = self.outlook = self.most_joined = None
             self.too_large = False
             self.changed.emit()
         if plan and not (self._runner.busy or self._subject.held):
@@ -90,10 +93,10 @@ class WeakPoints(QObject):
         """
         return plan, self._document.scenario.radio, self._document.scenario.unit
 
-    def _show(self, found: tuple[Resilience | None, Outlook | None]) -> None:
+    def _show(self, found: _Found) -> None:
         """Keep what the worker found, and emit `changed`."""
-        self.resilience, self.outlook = found
-        self.too_large = self.resilience is None and self._document.scenario.has_network
+        self.resilience, self.on_map, self.outlook = found
+        self.too_large = self.on_map is None and self._document.scenario.has_weak_points
         self.changed.emit()
         scenario, plan = self._document.scenario, self._runner.plan
         if plan and falls_short(scenario, plan):
@@ -115,16 +118,15 @@ def _most_joined(scenario: Scenario, plan: Plan, channel: Channel) -> Plan:
     return solve_scenario(asked, Watcher(stop=channel.stop), plan)
 
 
-def _weak_points(
-    scenario: Scenario, plan: Plan, channel: Channel
-) -> tuple[Resilience | None, Outlook | None]:
+def _weak_points(scenario: Scenario, plan: Plan, channel: Channel) -> _Found:
     """Return what each failure cuts off and, on terrain, the plan's odds. For a worker."""
     from planner.model.judging.odds import plan_odds  # scipy is slow to import
-    from planner.studies.resilience import resilience
+    from planner.studies.resilience import cover_resilience, resilience
 
     outlook = None
     if scenario.ground:
         kernels.require_terrain(scenario, channel.stop)
         odds = plan_odds(scenario, plan, channel.stop)
         outlook = Outlook(odds, for_failing_links(scenario, plan))
-    return resilience(scenario, plan, channel.stop), outlook
+    found = resilience(scenario, plan, channel.stop)
+    return found, cover_resilience(scenario, plan, channel.stop) if plan.cover else found, outlook

@@ -20,7 +20,7 @@ from planner.model.scenario import Scenario
 
 _MOST = 30  # of sites of each kind, and of towns
 _BLOCK = 2000  # names
-_VALLEY = 16_000.0  # metres
+_VALLEY, _NEAR_A_TOWN = 16_000.0, 50_000.0  # metres
 _CITY, _NEAR = 100_000, 1.0  # people, and degrees of latitude from them
 
 
@@ -63,9 +63,9 @@ class Finder:
             x, y = position
             name = f"{abs(y):.5f}° {'NS'[y < 0]}, {abs(x):.5f}° {'EW'[x < 0]}"
             place = np.array(position)
-            yield Destination(
-                name, _near_city_text(place, 0) or "On the map", place, GLOBE, _VALLEY
-            )
+            town = towns().nearest(place, _NEAR_A_TOWN)
+            near = town is not None and f"near {towns().names[town]} · {towns().region(town)}"
+            yield Destination(name, near or "On the map", place, GLOBE, _VALLEY)
         if not self._scenario.geographic and (position := parse_position(text, False)):
             name = f"x {position[0]:.12g}, y {position[1]:.12g}"
             yield Destination(name, "On the plane", np.array(position), PLANE)
@@ -133,21 +133,23 @@ def _town(row: int) -> Destination:
     people, place = int(known.populations[row]), known.points[row]
     details = (
         known.region(row),
-        _near_city_text(place, people),
+        _near_city_text(row),
         f"{people:,} people" if people else "",
     )
     span = _VALLEY + 15 * math.sqrt(people)
     return Destination(known.names[row], " · ".join(filter(None, details)), place, GLOBE, span)
 
 
-def _near_city_text(place: Floats, people: int) -> str:
-    """Return "near" and the city that weighs most at `place`, or "" for a city or if none is near.
+def _near_city_text(town: int) -> str:
+    """Return "near" and the city of a town's own region that weighs most there, if there is one.
 
     This tells apart a country's towns of one name.
     """
     known = towns()
+    place, people = known.points[town], known.populations[town]
     first, end = np.searchsorted(known.points[:, 1], (place[1] - _NEAR, place[1] + _NEAR))
     cities = first + np.flatnonzero(known.populations[first:end] >= _CITY)
+    cities = cities[known.regions[cities] == known.regions[town]]
     if people >= _CITY or not len(cities):
         return ""
     east, north = (known.points[cities] - place).T

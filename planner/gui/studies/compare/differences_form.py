@@ -27,12 +27,12 @@ class DifferencesForm(QWidget):
             self.radio.findData(differences.radio) if differences.radio else 0
         )
         form.add("Radio", self.radio)
-        self.heights = {}
+        self.heights, show = {}, scenario.height_format
         for name, title in HEIGHTS.items():
             most = MAX_SURROUNDINGS if name == "surroundings" else MAX_ANTENNA_HEIGHT
-            box = self.heights[name] = widgets.NumberBox(0, most)
-            box.setSuffix(" m")
-            box.setValue(getattr(terrain, name))
+            box = self.heights[name] = widgets.NumberBox(0, show.figure(most))
+            box.setSuffix(f" {show.unit}")
+            box.setValue(show.figure(getattr(terrain, name)))
             form.add(title.capitalize(), box)
         for part in (self.radio, *self.heights.values()):
             form.show_row(part, scenario.ground is not None)
@@ -50,10 +50,14 @@ class DifferencesForm(QWidget):
     def differences(self) -> Differences:
         """The settings in the form that are not the scenario's."""
         terrain, rules = self._scenario.terrain, self._scenario.rules
+        show = self._scenario.height_format
         both: dict[str, tuple[Any, Any]] = {
             "radio": (self.radio.currentData(), None),
             "max_hops": (self.hops.value(), rules.max_hops or 0),
-            **{name: (box.value(), getattr(terrain, name)) for name, box in self.heights.items()},
+            **{
+                name: (show.stored(box.value()), show.stored(show.figure(getattr(terrain, name))))
+                for name, box in self.heights.items()
+            },
             **{name: (it.isChecked(), getattr(rules, name)) for name, it in self.switches.items()},
         }
         return Differences(**{name: own for name, (own, usual) in both.items() if own != usual})

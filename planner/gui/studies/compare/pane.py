@@ -36,7 +36,7 @@ class Pane(QFrame):
         self._odds = Latest(self, workspace.editor.noticed.emit)
         self._weighed: tuple[Plan | None, Radio] | None = None  # what that chance is for
         self.canvas.setMinimumHeight(60)  # two rows of panes must fit on a small screen
-        self.title, self.figure = ElidedLabel("strong"), ElidedLabel("warning")
+        self.title, self.figure = ElidedLabel("strong"), ElidedLabel("")
         self.use = button("Use this plan", lambda: self.use_wanted.emit(self), "small")
         self.menu = QMenu(self)
         self.menu.addAction("Edit…", lambda: self.edit_wanted.emit(self))

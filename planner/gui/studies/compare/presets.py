@@ -62,7 +62,9 @@ def budgets(scenario: Scenario) -> Variants:
 def masts(scenario: Scenario) -> Variants:
     """Return the question with relays' antennas as they are, and at 1.5, 2 and 3 times that."""
     usual = max(scenario.terrain.relay_height, _LOW_MAST)
-    heights = dict.fromkeys(min(usual * by, MAX_ANTENNA_HEIGHT) for by in (1.5, 2, 3))
+    heights = dict.fromkeys(
+        min(scenario.height_format.usual_mast(usual * by), MAX_ANTENNA_HEIGHT) for by in (1.5, 2, 3)
+    )
     higher = (
         replace(scenario.question, differences=Differences(relay_height=it)) for it in heights
     )

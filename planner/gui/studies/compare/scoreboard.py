@@ -11,6 +11,7 @@ from planner.gui.look.theme import colours
 from planner.gui.look.widgets import tooltip
 
 _WINNER = "★ "
+_LEAST_NAME = 220  # pixels; a long title is cut, so that the figures and the remark show
 
 
 class Scoreboard(QTableWidget):
@@ -51,6 +52,7 @@ class Scoreboard(QTableWidget):
                 self.setItem(index, column, item)
         for column in range(len(columns) - 1):
             self.resizeColumnToContents(column)
+        self.setColumnWidth(0, min(self.columnWidth(0), max(self.width() // 3, _LEAST_NAME)))
         self._fit_height()
 
     def _fit_height(self) -> None:
