@@ -1,4 +1,10 @@
-"""The exact minimum spanning tree."""
+"""The exact minimum spanning tree.
+
+One method serves both metrics, the plane and the globe: a k-d tree (`box_tree`), the short pairs
+round each point (`near_pairs`), and Borůvka's rounds over both (`boruvka`). Repeated points are set
+aside and joined by links of length 0. No triangulation is used: those fail on collinear points and
+far from the origin, and the Euclidean one need not contain the rectilinear tree.
+"""
 
 import numpy as np
 
@@ -12,7 +18,7 @@ from planner.geometry.tree.spanning_tree import SpanningTree
 def spanning_tree(points: Floats, metric: str, surface: Surface = PLANE) -> SpanningTree:
     """Return the minimum spanning tree of (n, 2) points on a surface.
 
-    The same points always give the same tree. The manual gives the method and its cost.
+    The same points always give the same tree. The manual gives its cost.
     """
     stretch, ruler = 1.0, surface.ruler(metric)
     if len(points) <= 2:

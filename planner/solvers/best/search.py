@@ -1,4 +1,14 @@
-"""`best`: an anytime search over free relay positions. The manual describes the method."""
+"""`best`: an anytime search over free relay positions.
+
+Most changes do not alter the bottleneck, so the search fixes a link length and counts relays. That
+length is the range or, at a budget, just under the best bottleneck; it drops when the count fits.
+`annealing` saves relays in one small part at a time. `builder` then centres the hubs and gives
+spare relays to the longest links, so that all links end up balanced. A chain hops a zone that is
+narrower than a link (`chains`), and goes round a wider one (`detours`).
+
+First plans come from the steinerized tree, the plan before an edit, the optimum for two relays and,
+on small cases, the √3 algorithm. Once a plan is proven, up to a second goes to its last digits.
+"""
 
 import contextlib
 import math

@@ -1,4 +1,10 @@
-"""The anytime search among candidate sites. Each generator yields every few milliseconds."""
+"""The anytime search among candidate sites. Each generator yields every few milliseconds.
+
+At one link length, it asks how few sites join all the clusters; a budget bisects on the length. It
+starts from the sites nearest to the relays before an edit, joins the pieces by stars and chains
+(`connect`), and improves the choice (`rebuild`). The pool then centres each relay, and spends spare
+ones on the longest links that a site can shorten.
+"""
 
 import math
 from collections.abc import Generator, Iterator

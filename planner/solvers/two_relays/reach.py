@@ -1,7 +1,8 @@
 """The best place for one relay, or two linked ones, that must each reach given clusters.
 
-Branch and bound on a box for each relay. A box keeps, of each cluster, only the stations that
-can be the nearest to a relay in it. Once few are left, every choice of them is solved.
+Branch and bound on a box for each relay. A box keeps, of each cluster, only the stations that can
+be the nearest to a relay in it. Once few are left, every choice of them is solved. No triangulation
+is used, so grids, collinear and repeated stations need no special care.
 """
 
 import math

@@ -1,7 +1,10 @@
 """The minimum spanning tree of a weighted 3-hypergraph, by Prömel and Steger's algebraic method.
 
-A random determinant gives the least weight. Triples are then contracted and deleted while that
-weight holds, until none is left.
+A random determinant gives the least weight: the lowest power of x in any minor of the `matrix` is
+minus twice the most that triples can save together. The derivative of that minor's first
+coefficient by each random value shows which triples are in every best choice, and which are not
+needed. Those are contracted and deleted, and ties are broken, until none is left. The tree must
+weigh what the first determinant said, and no later one may say less; else new values are drawn.
 """
 
 from typing import NamedTuple

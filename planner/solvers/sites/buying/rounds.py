@@ -1,4 +1,16 @@
-"""Rounds that choose what to buy. The manual describes the method."""
+"""Rounds that choose what to buy: heights with the links, the problem of Sen and Raman (2007).
+
+A site has a level for each mast on offer or, where only relays are counted, one at a price of 1.
+
+1. Draw a pool of about 200 sites: those of good plans, those that could stand in for a few
+   purchases, and places to which a relay moves if a mast is lowered.
+2. Table which pairs of heights work for each pair of sites (`pool`).
+3. Buy paths over (site, height) (`paths`), and anneal the purchases (`local_search`).
+4. Judge every link afresh, and drop the costliest while the rules hold (`buyer`).
+
+To join the most under a hop limit with no gateway, the group is all within half the limit of the
+best centre, and then each station that fits.
+"""
 
 import contextlib
 import math

@@ -1,4 +1,12 @@
-"""The rounds of a search for cover, whichever its goal. The manual describes the method."""
+"""The rounds of a search for cover, whichever its goal.
+
+Each round surveys a few hundred new sites, adds to the pool those that would gain most if a few
+relays went, with chains to link them (`pool`), and anneals among the pool (`local_search`).
+
+A sample flatters the plan that is fitted to it, so the search sees other and fewer places than
+those at which a plan is measured. It uses the measured ones for candidate sites, and once its own
+can no longer tell enough from too little.
+"""
 
 import contextlib
 from abc import abstractmethod

@@ -1,4 +1,14 @@
-"""Rounds that look for a network under the rules. The manual describes the method."""
+"""Rounds that look for a network under the rules.
+
+Each attempt aims at a link cost: the limit, or one between the bound and the best plan.
+
+1. Draw a pool: the best plan's relays, chains between nodes (in pairs, to survive a failure),
+   junctions and zones' edges. For a hop limit with no gateway, chains also lead to the stations'
+   middle and between the farthest pairs.
+2. Repair each broken rule by a path that takes few new sites (`demands`, `paths`).
+3. Take out up to five neighbouring relays and repair, again and again (`local_search`).
+4. Drop the costliest links while the rules hold (`needed_links`), and polish the positions.
+"""
 
 import contextlib
 import math

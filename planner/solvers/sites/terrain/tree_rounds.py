@@ -1,4 +1,11 @@
-"""Rounds that look for the best tree on terrain. The manual describes the method.
+"""Rounds that look for the best tree on terrain.
+
+1. Survey the highest cell of ever smaller blocks, with its loss to every station.
+2. Draw a pool of a few hundred sites: peaks, junctions of clusters, places round the worst links
+   and round bays, and the relays of good plans.
+3. Choose among them, as among candidate sites.
+4. Polish each relay. A last pass eases the other links, and prefers cells where standing 30 m off
+   loses least.
 
 They always work at a budget. Under a limit, that budget grows until the limit is met, and is then
 one less than the best plan's.
