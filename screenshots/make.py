@@ -32,7 +32,7 @@ def photograph(home):
         window.tables.refresh()
         wait_until(lambda: not user.workspace.weak_points.busy)
         pump()
-        folder = FOLDER if name in ("compare", "curve", "map", "lake") else IN_THE_MANUAL
+        folder = FOLDER if name in ("compare", "curve", "lake") else IN_THE_MANUAL
         widget.grab().save(str(folder / f"{name}.png"))
 
     show("Valley villages")
@@ -49,9 +49,6 @@ def photograph(home):
     curve = user.open_view("curve")
     wait_until(lambda: not curve.busy)
     shoot("curve")
-
-    show("Highlands and islands")
-    shoot("map")
 
     show("Cumberland hills")
     press(user.answer, "Plan on the terrain")

@@ -56,8 +56,8 @@ DARK = Colours(
     station="#56b4e9", relay="#1fc496", link="#737e8c", bottleneck="#f57a1f", tie="#b0703f",
     zone="#cc79a7", highlight="#f0e442", land="#21252b", sea="#111a24", coast="#414b57",
     marginal="#f0e442", heights=("#394842", "#434e47", "#4f544b", "#5b5952", "#686665"),
-    shadow="#05070b", sunlit="#c0c8d0", earth="#3a3d3c", way="#c2a077", target="#d4c8ff",
-    good="#e1e6ec", strong="#b5e3ff", fair="#2f9bff",
+    shadow="#05070b", sunlit="#c0c8d0", earth="#3a3d3c", way="#c2a077", target="#bb9cff",
+    good="#e1e6ec", strong="#9fe6ff", fair="#2f9bff",
 )  # fmt: skip
 
 

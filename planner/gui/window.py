@@ -10,7 +10,7 @@ from types import TracebackType
 
 from PySide6.QtCore import QByteArray, QCoreApplication, QEvent, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QWidget
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QSizePolicy, QWidget
 
 from planner.gui.commands.commands import Commands
 from planner.gui.commands.menu_bar import TOOLBAR, menu_bar
@@ -32,6 +32,7 @@ from planner.gui.state.workspace import Workspace
 from planner.gui.studies.views import VIEWS, Views
 
 _NOTICES_SHARE = 0.3  # of the window's height, at the most
+_LEAST_MAP = 300  # pixels
 _DETAILS_SHARE = 0.88  # of the side panel's width
 
 
@@ -50,6 +51,7 @@ class MainWindow(QMainWindow):
         self.commands = Commands(Parts(self, workspace, *parts))
         self.view_switch = Switch(VIEWS)
         self._notice_strip = Scroller(column(self.notices), (6, 0, 6, 0))
+        self._notice_strip.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self._notice_strip.setFixedHeight(0)
         self.setCentralWidget(frame("", column(self.views, self._notice_strip, spacing=0)))
         self.menus = Menus(self)
@@ -128,8 +130,9 @@ class MainWindow(QMainWindow):
         self._tables_dock = self._dock("Tables", self.tables, Qt.DockWidgetArea.LeftDockWidgetArea)
         self._details = self.panel.answer.details_pane
         self._details.setFixedWidth(round(_DETAILS_SHARE * self.panel.width()))
-        right = frame("", row(self._details, self.panel, spacing=0))
-        self._dock("Plan", right, Qt.DockWidgetArea.RightDockWidgetArea)
+        self._right = frame("", row(self._details, self.panel, spacing=0))
+        self._right.setFixedWidth(self.panel.width())
+        self._dock("Plan", self._right, Qt.DockWidgetArea.RightDockWidgetArea)
         bottom = Qt.DockWidgetArea.BottomDockWidgetArea
         self._profiles_dock = self._dock("Profiles", self.profiles, bottom)
         self.setStatusBar(self.status)
@@ -215,6 +218,8 @@ class MainWindow(QMainWindow):
         in_plan, ways = self.views.name == "plan", Qt.Orientation
         tables = in_plan and self.preferences.is_on("tables")
         profiles = in_plan and self.workspace.inspection.profiles is not None
+        if tables and self._tables_dock.isHidden() and self._is_narrow:
+            self.panel.answer.more.setChecked(False)
         for dock, wanted, size, way in (
             (self._tables_dock, tables, self.tables.wanted_width, ways.Horizontal),
             (self._profiles_dock, profiles, self.profiles.sizeHint().height(), ways.Vertical),
@@ -227,8 +232,17 @@ class MainWindow(QMainWindow):
         self._tables_width = self.tables.wanted_width
 
     def _show_details(self, wanted: bool) -> None:
+        if wanted and self._is_narrow and self.preferences.is_on("tables"):
+            self.preferences.toggle("tables")
         with self._making_room():
             self._details.setVisible(wanted)
+            self._right.setFixedWidth(self.panel.width() + self._details.width() * wanted)
+
+    @property
+    def _is_narrow(self) -> bool:
+        """Whether the tables and the details together would leave too little of the map."""
+        panes = self.tables.wanted_width + self._details.width() + self.panel.width()
+        return self.width() - panes < _LEAST_MAP
 
     def _show_notices(self) -> None:
         """Give the notices the height that they need, up to a share of the window."""
@@ -243,6 +257,6 @@ class MainWindow(QMainWindow):
         with self.views.plan_view.making_room(is_asked_for):
             yield
             QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
-            for part in (self.panel.parentWidget(), self.centralWidget(), self):
+            for part in (self._right, self.centralWidget(), self):
                 if part and (layout := part.layout()):
                     layout.activate()

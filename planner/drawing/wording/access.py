@@ -47,11 +47,11 @@ def access_sentences(scenario: Scenario, place: Floats) -> list[str]:
         scenario.path_loss.ground,
     )
     height = float(ground.at(place[None])[0])
-    above = "" if math.isnan(height) else f", {heights.whole(height)} above the sea"
-    sentences = [f"It is at {position_text(place)}{above}."]
+    above = "" if math.isnan(height) else f" The ground is {heights.whole(height)} above the sea."
+    sentences = [f"It is at {position_text(place)}.{above}"]
     if (town := towns().nearest(place, _FARTHEST_TOWN)) is not None:
         way, name = Offset.between(towns().points[town], place), towns().names[town]
-        sentences.append(f"That is {show(way.distance, 2)} {way.direction} of {name}.")
+        sentences.append(f"It lies {show(way.distance, 2)} {way.direction} of {name}.")
     if (road := nearest_road(scenario, place)) is None:
         return [*sentences, "The plan was given no roads: check the way, and whose land it is."]
     if road.distance < _BY_THE_ROAD:

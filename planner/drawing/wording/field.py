@@ -73,7 +73,7 @@ def mast_advice(scenario: Scenario, plan: Plan) -> str:
     if not (scenario.ground and len(plan.relays)):
         return ""
     height = scenario.terrain.surroundings
-    taken = f"those of {scenario.height_format.whole(height)}" if height else "none"
+    taken = f"those of {scenario.height_format(height)}" if height else "none"
     return (
         f"Each relay's mast must clear the real trees and houses round it; the plan counts {taken}."
     )
@@ -154,14 +154,14 @@ def higher_antenna_text(change: HigherAntenna, name: str, show: HeightFormat) ->
 
 def surroundings_by_label(show: HeightFormat) -> dict[str, float]:
     """Return the height of each kind of surroundings, by a label such as "Trees, 15 m"."""
-    return {f"{name}, {show.whole(height)}": height for name, height in SURROUNDINGS_NAMED.items()}
+    return {f"{name}, {show(height)}": height for name, height in SURROUNDINGS_NAMED.items()}
 
 
 def surroundings_text(scenario: Scenario) -> str:
     """Return a sentence with the height of trees or houses assumed round each antenna."""
     height = scenario.terrain.surroundings
     usual = (
-        f"trees or houses {scenario.height_format.whole(height)} high" if height else "open ground"
+        f"trees or houses {scenario.height_format(height)} high" if height else "open ground"
     )
     every = scenario.stations, scenario.rules.pins, scenario.rules.candidates
     differ = any(SURROUNDINGS in sites.own_figures for sites in every)

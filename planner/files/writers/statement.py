@@ -68,7 +68,7 @@ def statement(scenario: Scenario, plan: Plan) -> str:
     asked = [limit_statement(scenario), network_statement(scenario), within_statement(scenario)]
     if scenario.ground and scenario.terrain.surroundings:
         masts = " Each relay's mast must clear the real ones." if len(plan.relays) else ""
-        height = scenario.height_format.whole(scenario.terrain.surroundings)
+        height = scenario.height_format(scenario.terrain.surroundings)
         asked.append(f"Losses count surroundings of {height}.{masts}")
     total = price_text(scenario, plan)
     achieved = [outcome_statement(scenario, plan), total and f"Price: {total}."]

@@ -37,7 +37,7 @@ class PictureView(QWidget):
         self._background: tuple[object, QPixmap] | None = None
         # Kept in view through resizes, until the user takes over.
         self._fitted: Floats | None = None
-        self._fitted_view: Viewport | None = None  # the last that fitting gave
+        self._fitted_view: Viewport | None = None  # the last that fitting gave, as panes left it
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setMinimumSize(120, 100)
@@ -92,8 +92,9 @@ class PictureView(QWidget):
             self._fitted = fitted
             return
         self.look(before.panned(-moved.x() - wider / 2, -moved.y() - higher / 2))
-        has_grown = max(wider, higher) > 0
-        if was_whole and (before == self._fitted_view if has_grown else not self.shows_all):
+        if was_fitted := before == self._fitted_view:
+            self._fitted_view = self.view
+        if was_whole and (was_fitted if max(wider, higher) > 0 else not self.shows_all):
             self.fit()
 
     def draw(self, picture: Picture) -> None:

@@ -5,13 +5,14 @@ from functools import partial
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QResizeEvent, QUndoStack
-from PySide6.QtWidgets import QFrame, QToolButton, QWidget
+from PySide6.QtWidgets import QBoxLayout, QFrame, QToolButton, QWidget
 
 from planner.gui.look.assets import icon
 from planner.gui.look.theme import colours
 from planner.gui.look.widgets import Label, button, column, frame, row
 
 _MOST, _GAP = 4, 4
+_WIDE = 560  # pixels, from which a notice's buttons stand beside its words
 _LINGER = 7000  # ms
 _Remedies = Mapping[str, Callable[[], object]]
 
@@ -68,7 +69,10 @@ class Notices(QWidget):
             button(caption, partial(self._apply, text, remedy), "small")
             for caption, remedy in (remedies or {}).items()
         ]
-        line = row(Label(text, wrap=True), column(*offers, spacing=3), close)
+        words = row(Label(text, wrap=True), column(*offers, spacing=3), spacing=4)
+        words.setObjectName("words")
+        words.setStretch(0, 1)
+        line = row(words, close, spacing=4)
         line.setContentsMargins(10, 3, 3, 3)
         line.setStretch(0, 1)
         card = self._cards[text] = frame("notice", line)
@@ -111,6 +115,9 @@ class Notices(QWidget):
 
     def _find_room(self, card: QFrame) -> None:
         """Give a new card the lowest gap in the stack that it fits, so that no other moves."""
+        if words := card.findChild(QBoxLayout, "words"):
+            ways = QBoxLayout.Direction
+            words.setDirection(ways.LeftToRight if self.width() >= _WIDE else ways.TopToBottom)
         card.resize(self.width(), card.heightForWidth(self.width()))
         rise = _GAP
         for other in sorted(self._rises, key=self._rises.__getitem__):

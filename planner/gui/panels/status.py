@@ -39,6 +39,7 @@ class Status(QStatusBar):
         # Fixed sizes: the window is not laid out again at each move of the mouse, or each job.
         self.position.setFixedSize(_POSITION_WIDTH, 24)
         self.setFixedHeight(30)
+        self.setMinimumWidth(1)  # or a job's progress could widen the window
         self.setSizeGripEnabled(False)
         self.addWidget(self.hint, 1)
         for part in (activity, self.position, self.counts, Label(" ")):

@@ -50,12 +50,10 @@ def write_decision(pages: Pages, scenario: Scenario, plan: Plan) -> None:
 
 def _write_outline(pages: Pages, scenario: Scenario, plan: Plan) -> None:
     """Write what a plan achieves, and what it is made of."""
-    stations = counted(len(scenario.stations), "station")
-    if len(plan.left_out):
-        stations = f"{plan.goal.score_text(plan.score, scenario.cost_format)} stations"
-    said = f"{stations} and {counted(len(plan.relays), 'relay')}, "
-    links = f"joined by {counted(len(plan.links), 'link')}."
-    said += links if scenario.goal.needs_links else "which need no links."
+    sites = f"{counted(len(scenario.stations), 'station')} and {counted(len(plan.relays), 'relay')}"
+    links = counted(len(plan.links), "link")
+    said = f"It has {links}." if plan.goal.buys else f"{sites}, joined by {links}."
+    said = said if scenario.goal.needs_links else f"{sites}, which need no links."
     if len(plan.links):
         said += f" The longest is {scenario.length_format(plan.lengths.max())}."
     if plan.goal.subject != LINKS:
@@ -78,7 +76,7 @@ def _write_today_and_after(pages: Pages, scenario: Scenario, plan: Plan) -> None
     """Add a table of the network's figures with nothing built, and with the plan built."""
     from planner.model.judging.build_order import build_order  # scipy is slow to import
 
-    rows, show = [], scenario.format_for(plan.metric)
+    rows, comes_on, show = [], "", scenario.format_for(plan.metric)
     has_limit = scenario.ground or plan.goal.limit < math.inf
     is_small = _purchases(plan) <= MAX_PURCHASES and len(scenario.stations) <= MAX_RULED_STATIONS
     if has_limit and is_small and scenario.has_network:
@@ -86,6 +84,7 @@ def _write_today_and_after(pages: Pages, scenario: Scenario, plan: Plan) -> None
         whole -= int(scenario.rules_in_force.standing.sum())
         joined = (f"{whole - len(steps[at].waiting):,} of {whole:,}" for at in (0, -1))
         rows.append(Row(["Stations joined", *joined]))
+        comes_on = scenario.node_names(np.setdiff1d(steps[0].waiting, steps[-1].waiting))
     if cover := plan.cover:
         rows.append(Row(["Covered", share_text(cover.unaided), share_text(cover.share)]))
     elif plan.unaided and plan.goal.subject == LINKS:
@@ -94,6 +93,7 @@ def _write_today_and_after(pages: Pages, scenario: Scenario, plan: Plan) -> None
     if rows:
         pages.heading("Today and after", 60)
         pages.table([Column(""), Column("Today", True), Column("With this plan", True)], rows)
+        pages.text(comes_on and f"It brings on the air: {comes_on}.", most=1)
 
 
 def _write_parts(pages: Pages, scenario: Scenario, plan: Plan) -> None:

@@ -108,7 +108,7 @@ def _mast(table: SiteTable, plan: Plan, kind: Kind, row: int) -> list[tuple[str,
     if kind is Kind.STATION and row in plan.raised:
         today = SiteTable.of_stations(scenario).values(HEIGHT, rows)[0]
         work = f"{role}: raise the antenna from {show(today)} to {show(mast)} above the ground."
-    counted_on = f"trees or houses {show.whole(around)} high" if around else "open ground"
+    counted_on = f"trees or houses {show(around)} high" if around else "open ground"
     return [
         (work, STRONG),
         (MISPLACED if kind is Kind.RELAY and row in plan.misplaced else "", ALARM),

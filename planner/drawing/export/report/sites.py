@@ -18,7 +18,7 @@ from planner.model.units import counted
 
 MOST_SITES = 1_000  # of each kind
 MISPLACED = "Breaks a rule: no relay may stand here."
-ROLES = "Station", "Gateway", "Station, does not repeat", "Optional repeater"  # by `Role`
+ROLES = "Station", "Gateway", "Client", "Optional repeater"  # by `Role`
 _LONGEST_CELL = 300
 _OF_A_NODE = NODE_ID, LAST_HEARD, BLUR, HEARD_AT
 

@@ -18,7 +18,7 @@ from planner.model.units import LengthFormat
 from planner.terrain.radio import Grade
 
 _HEADROOM = 0.4  # of the heights' span, for the names
-_LINE = 13  # pixels
+_LINE, _NAMES = 13, 30  # pixels
 
 
 class ProfilePlot(Plot):
@@ -36,25 +36,34 @@ class ProfilePlot(Plot):
         self.setMinimumSize(100, 70)
         self.section = _Section()
         self.addItem(self.section, ignoreBounds=True)
+        self.getViewBox().sigResized.connect(self._fit_axes)
 
     def show_link(self, link: LinkProfile, grade: Grade, show: LengthFormat) -> None:
         """Plot this link's profile, with the axes fitted to it."""
         section, profile = self.section, link.profile
         section.link, section.grade, section.show_length = link, grade, show
         section.side_view = SideView.of(profile)
-        known = section.side_view.heights
+        self.getAxis("bottom").name_unit(show.unit)
+        self.getAxis("left").name_unit(show.heights.unit)
+        self._fit_axes()
+        self.getViewBox().prepareForPaint()  # or it would do so in a paint, and paint again
+        section.update()
+
+    def _fit_axes(self) -> None:
+        """Show the whole profile, with room above it for the names of its ends."""
+        section, show = self.section, self.section.show_length
+        if not (section.link and section.side_view):
+            return
+        known, profile = section.side_view.heights, section.link.profile
         low, high = (known.min(), known.max()) if len(known) else (0.0, 100.0)
         low, high = low / show.heights.factor, high / show.heights.factor
         span, length = (
             max(high - low, 20 / show.heights.factor),
             max(profile.length, 1.0) / show.factor,
         )
-        heights_shown = low - 0.08 * span, low + (1 + _HEADROOM) * span
+        headroom = min(max(_NAMES / max(self.getViewBox().height() - _NAMES, 1), _HEADROOM), 1)
+        heights_shown = low - 0.08 * span, low + (1 + headroom) * span
         self.setRange(xRange=(-0.025 * length, 1.025 * length), yRange=heights_shown, padding=0)
-        self.getAxis("bottom").name_unit(show.unit)
-        self.getAxis("left").name_unit(show.heights.unit)
-        self.getViewBox().prepareForPaint()  # or it would do so in a paint, and paint again
-        section.update()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if link := self.section.link:
@@ -137,7 +146,7 @@ class _Section(pg.GraphicsObject):
         side = Qt.AlignmentFlag.AlignRight if end else Qt.AlignmentFlag.AlignLeft
         show = self.show_length.heights
         height = f"{show(mast)} " + (
-            f"up, surroundings {show.whole(around)}" if around else "above ground"
+            f"up, surroundings {show(around)}" if around else "above ground"
         )
         lines = (link.names[end][:100], palette.text), (height, palette.muted)
         for index, (text, colour) in enumerate(lines):
