@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from PySide6.QtCore import QLocale
 
 from planner.kernels import compiling, jit
 from planner.solvers.warm_ups import all_warm_ups
@@ -79,6 +80,13 @@ def skipping_searches(request):
 @pytest.fixture(scope="session", autouse=True)
 def one_application(qapp):
     """An export would otherwise make one with no widgets, in which a later window aborts."""
+
+
+@pytest.fixture(autouse=True)
+def in_locale(one_application):
+    """Units and paper follow the locale, so each test starts in none, whatever the machine's."""
+    QLocale.setDefault(QLocale.c())
+    return lambda name: QLocale.setDefault(QLocale(name))
 
 
 @pytest.fixture(scope="session")

@@ -288,7 +288,7 @@ def _array(value: Any, options: ImportOptions) -> SiteList:
         _without_preferences(options), geographic=None, epsg=None, as_candidates=False
     )
     for field in fields(options):
-        if getattr(insisted, field.name):
+        if (given := getattr(insisted, field.name)) and given != field.default:
             name = field.name.removesuffix("_mark")
             raise PlannerError(f"{name} is for reading a file, and these sites are an array.")
     sites = Sites.of(value, prefix=CANDIDATE_PREFIX if options.as_candidates else "S")

@@ -9,7 +9,7 @@ from planner.model.links.path_loss import PathLoss
 from planner.model.places.sites import Sites
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
-from planner.model.units import HeightFormat
+from planner.model.units import HeightFormat, is_blocked
 from planner.terrain.antennas import MAST, SURROUNDINGS, joined
 from planner.terrain.radio import MAX_ANTENNA_HEIGHT
 
@@ -27,6 +27,11 @@ class HigherAntenna(NamedTuple):
     before: float  # metres above the ground
     after: float
     gain: float  # dB, on the first of the links that it was sought for
+
+    @property
+    def clears(self) -> bool:
+        """Whether it clears a link between dishes that was blocked, whatever it gains."""
+        return is_blocked(self.gain)
 
 
 def for_failing_links(scenario: Scenario, plan: Plan) -> HigherAntenna | None:
@@ -67,7 +72,7 @@ def best_raise(
     ranked = []
     for index, (node, mast, height) in enumerate(options):
         before, after = costs[link[option == index]], costs[len(links) :][option == index]
-        if (gain := float(before[0] - after[0])) >= _LEAST_GAIN:
+        if (gain := float(before[0] - after[0])) >= _LEAST_GAIN and not is_blocked(after[0]):
             mended = np.count_nonzero((before > model.link_budget) & (after <= model.link_budget))
             worth = float((before - after).sum()) / (height - mast + _EFFORT)
             ranked.append(((int(mended), worth), HigherAntenna(node, mast, height, gain)))

@@ -161,3 +161,13 @@ def test_stations_in_range_over_ground_are_not_called_joined(run):
     (said, _), (printed, _) = run(asked), run(f"{asked} --json")
     in_range = 12 - len(printed["left_out"])
     assert f"Stations in range  {in_range} of 12" in said and printed["joined"] < in_range
+
+
+def test_a_sum_may_have_its_sign_and_miles_change_only_the_words(capsys):
+    assert main([*ASKED.split(), "--spend", "£1,500", "--unit", "mi", "--json"]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert (printed["spend"], printed["unit"]) == (1500, "m")
+    assert {site["antenna_height"] for site in printed["stations"]} <= {5, 10, 20}
+    assert main([*ASKED.split(), "--spend", "1500", "--unit", "mi"]) == 0
+    assert "stations 16.4 ft" in capsys.readouterr().out
+    assert main([*ASKED.split(), "--spend", "2k"]) == 2

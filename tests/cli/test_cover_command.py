@@ -143,7 +143,7 @@ def test_an_extract_gives_its_roads_and_tracks_with_their_credit(run, tmp_path):
     assert np.array_equal(shapes.lines[0], ROAD.coords) and "OpenStreetMap" in shapes.credit
     (tmp_path / "two.csv").write_text("lat,lon\n45.99,7.01\n45.94,7.06\n")
     said = run("solve two.csv -k 1 --within a.osm.pbf --within-distance 50 --iterations 5")
-    assert "within 50 m of a way (© OpenStreetMap contributors)" in said and "From a way" in said
+    assert "within 50 m of a road (© OpenStreetMap contributors)" in said and "From a road" in said
     (tmp_path / "cut.pbf").write_bytes((tmp_path / "a.osm.pbf").read_bytes()[:-20])
     assert "damaged or cut short" in run("solve two.csv -k 1 --within cut.pbf", 2)
     assert "only roads are read" in run("solve a.osm.pbf -k 1", 2)

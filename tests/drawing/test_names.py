@@ -10,6 +10,7 @@ from planner.drawing.picture import Basemap, Display, Frame, Picture
 from planner.drawing.rasters.shading import Band, Shading
 from planner.drawing.viewport import Viewport
 from planner.geometry.globe.towns import towns
+from planner.model.places.sites import Role
 from planner.solvers.pipeline import solve_scenario
 from tests.drawing.written import legend_words, words_on
 from tests.gui.driver import scenario_of
@@ -72,3 +73,12 @@ def test_the_bottlenecks_label_covers_no_site(seed):
     box.adjust(*frame.mark_radius * np.array([-1, -1, 1, 1]))
     for sites in (frame.stations, frame.relays):
         assert not any(box.contains(x, y) for x, y in sites.at(sites.visible))
+
+
+@pytest.mark.parametrize("count", [60, 400, 3000])
+def test_a_gateway_is_named_in_any_crowd(count):
+    points = np.random.default_rng(0).normal(0, 1, (count, 2))
+    points[-9:] = np.mgrid[-1:2, -1:2].reshape(2, -1).T[[0, 1, 2, 3, 5, 6, 7, 8, 4]] * 0.15
+    scenario = scenario_of(points, [*(f"Village {n}" for n in range(count - 1)), "Uplink"])
+    stations = scenario.stations.with_role(np.array([count - 1]), Role.GATEWAY)
+    assert "Uplink" in dict(words_on(frame_of(replace(scenario, stations=stations))))

@@ -13,11 +13,15 @@ import pytest
 
 from planner.drawing.export.headless import export_picture
 from planner.drawing.export.report import links, sites
+from planner.drawing.export.report.pages import usual_paper
 from planner.drawing.export.sheet import printed_credit
 from planner.files.elevation.web_tiles import SOURCES
+from planner.files.opening import read_file
 from planner.geometry.surface import GLOBE
+from planner.gui.look.assets import examples
 from planner.model.places.rules import Rules
-from planner.model.places.site_figures import GREATEST_HEIGHT
+from planner.model.places.shapes import Shapes
+from planner.model.places.site_figures import GREATEST_HEIGHT, HEIGHT
 from planner.model.places.sites import Role, Sites
 from planner.model.question import Question
 from planner.model.scenario import Scenario
@@ -25,7 +29,7 @@ from planner.solvers.pipeline import solve_scenario
 from planner.terrain.radio import radio_named
 from tests.files.samples import AWKWARD_NAMES, chain_plan, hilly_scenario
 from tests.solvers.sites.buying.test_buying import across_the_flat
-from tests.terrain.made_up import measured
+from tests.terrain.made_up import ground_of, measured, on_terrain
 from tests.terrain.test_dishes import DISHES
 
 needs_poppler = pytest.mark.skipif(not shutil.which("pdftotext"), reason="poppler is not installed")
@@ -34,6 +38,12 @@ needs_poppler = pytest.mark.skipif(not shutil.which("pdftotext"), reason="popple
 def text_of(path, option="-layout"):
     command = ["pdftotext", option, path, "-"]
     return subprocess.run(command, capture_output=True, check=True).stdout.decode()
+
+
+def sheet_of(text, name):
+    """A site's own page, as flowing text."""
+    (page,) = [page for page in text.split("\f") if page.split()[:1] == [name]]
+    return " ".join(page.split())
 
 
 @pytest.fixture
@@ -48,8 +58,11 @@ def report(tmp_path):
             r'xMin="(.+?)" yMin="(.+?)" xMax="(.+?)" yMax="(.+?)"', text_of(path, "-bbox")
         )
         boxes = np.array(boxes, float)
-        assert boxes[:, :2].min() > 39 and (boxes[:, 2:].max(axis=0) < (556, 815)).all()
-        return re.sub(r"[ \xa0]+", " ", text_of(path))
+        paper = np.array(
+            re.search(r'width="(.+?)" height="(.+?)"', text_of(path, "-bbox")).groups(), float
+        )
+        assert boxes[:, :2].min() > 39 and (boxes[:, 2:].max(axis=0) < paper - (39, 27)).all()
+        return re.sub(r"[ \xa0]+", " ", text_of(path)).replace("ﬁ", "fi")
 
     return report
 
@@ -74,11 +87,19 @@ def test_on_terrain_each_link_has_tilt_loss_and_margin(report):
     text = report(scenario.with_terrain(ground=replace(scenario.ground, credit="Survey")), plan)
     assert "Farm Station 48.050000 11.010000 100 30" in text and "11.300000 unknown 0" in text
     # From a mast of 30 m to one of 5 m, over 746 m of level ground.
-    assert "At Farm: bearing 90.0°, tilt 1.9° down, antenna 30 m" in text
-    assert "At =Mill: bearing 270.0°, tilt 1.9° up, antenna 5 m" in text
+    farm, mill = sheet_of(text, "Farm"), sheet_of(text, "=Mill")
+    assert (
+        "antenna 30 m above" in farm
+        and "To =Mill: 745.5 m, bearing 90.0° true, tilt 1.9° down" in farm
+    )
+    assert (
+        "antenna 5 m above" in mill
+        and "To Farm: 745.5 m, bearing 270.0° true, tilt 1.9° up" in mill
+    )
     for grade, loss in zip(("Good", "Marginal", "Failing"), plan.losses[:3], strict=True):
-        assert f"{grade}: loss {loss:.1f} dB, margin {137 - loss:.1f} dB".replace("-", "−") in text
-    assert text.count("Unknown: it crosses") == 2 and "nan" not in text
+        margin = f"{abs(137 - loss):.1f} dB {'short' if loss > 137 else 'to spare'}"
+        assert f"{grade} · {loss:.1f} dB, {margin}" in text
+    assert text.count("Unknown · no elevation.") == 4 and "nan" not in text
     assert "869.525 MHz" in text and "Elevation: Survey." in text
     flowing = " ".join(text.split())
     assert "do not count trees" in flowing and "Round each antenna: open ground" in flowing
@@ -106,7 +127,8 @@ def test_the_parts_count_the_dishes_and_a_kept_mast_is_no_height_of_0(report):
     plan = solve_scenario(scenario := replace(scenario, stations=stations))
     text = report(scenario, plan)
     assert "Greatest height: the height that it has" in text
-    assert f"Total: ${plan.price:,.0f}." in text and f"need {2 * len(plan.links)} dishes" in text
+    assert f"Total: ${plan.price:,.0f}, besides the dishes." in text
+    assert f"Dish, one at each end of a link {2 * len(plan.links)} not priced" in text
 
 
 @needs_poppler
@@ -205,7 +227,82 @@ def test_the_credit_for_downloaded_ground_is_printed_whole(report, source):
 def test_standing_repeaters_are_not_counted_among_those_joined(report):
     stations = Sites.of([[0, 0], [5, 0], [9, 0], [900, 0]]).with_role(np.array([1]), Role.STANDING)
     question = Question.of(0, 6, algorithm="best", most=True, iterations=1)
-    assert (
-        re.findall(r"\d of \d stations", report(Scenario(stations, question)))
-        == ["2 of 3 stations"] * 2
-    )
+    text = report(Scenario(stations, question))
+    assert "It joins 2 of 3 stations" in text and "Stations joined 2 of 3 2 of 3" in text
+
+
+def club(unit="km"):
+    scenario = read_file(examples()["Grow a club mesh"]).scenario
+    return replace(scenario, unit=unit).asking(iterations=2)
+
+
+@needs_poppler
+def test_the_first_page_is_for_those_who_decide_and_each_site_has_its_sheet(report):
+    plan = solve_scenario(scenario := club())
+    text, names = report(scenario, plan), [*scenario.stations.names, *plan.relay_names]
+    first = " ".join(text.partition("\f")[0].split())
+    assert f"Stations joined 5 of 15 {15 - len(plan.left_out)} of 15" in first
+    assert f"Total: ${plan.price:,.0f}" in first and "Relay, antenna at" in first
+    assert "The chance that every" in first and "Test these first" in first and "Map:" in first
+    for relay, name in enumerate(plan.relay_names.tolist(), 15):
+        pages = " ".join(page for page in text.split("\f") if re.match(rf"\s*{name}\b", page))
+        x, y = plan.relays[relay - 15]
+        assert f"antenna {plan.masts[relay]:g} m above" in pages and f"{y:.5f}, {x:.5f}" in pages
+        others = set(plan.links[(plan.links == relay).any(axis=1)].ravel()) - {relay}
+        assert sorted(re.findall(r"To (.+): .*bearing", pages)) == sorted(names[n] for n in others)
+
+
+@needs_poppler
+def test_in_miles_no_metre_is_left_and_the_paper_follows(report, tmp_path):
+    text = report(club("mi"))
+    assert not re.search(r"\d k?m\b|\(k?m\)", text) and "antenna 32.8 ft above" in text
+    assert b"/MediaBox [0 0 612" in (tmp_path / "Valley.pdf").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("locale", "unit", "paper"),
+    [
+        ("en_US", "km", "Letter"),
+        ("fr_CA", "km", "Letter"),
+        ("en_GB", "mi", "A4"),
+        ("C", "km", "A4"),
+    ],
+)
+def test_the_paper_is_the_locale_s(locale, unit, paper, in_locale):
+    in_locale(locale)
+    assert usual_paper(Scenario(surface=GLOBE, unit=unit)) == paper
+
+
+def over_a_hump(**fields):
+    """Level ground, with a hump of 6 m halfway between two masts of 5 m."""
+    heights = np.full((40, 41), 100.0)
+    heights[:, 19:22] = 106
+    ground = ground_of(heights)
+    ends = Sites.of(ground.points_of(np.array([[15.0, 20], [25, 20]])), ["Kim", "Lisa"])
+    return on_terrain(ground, ends, radio=DISHES, k=0, **fields)
+
+
+@needs_poppler
+def test_it_names_the_mast_that_would_clear_a_blocked_link(report):
+    text = report(scenario := over_a_hump())
+    plan = solve_scenario(scenario)
+    said = r"Blocked by 2 m of ground.+Masts of (\d+) m at both ends would clear it"
+    height = int(re.search(said, " ".join(text.partition("\f")[0].split()))[1])
+    assert re.search(said, sheet_of(text, "Lisa")) and "Close-up: blocked by 2 m" in text
+    assert "15 m instead of 5 m at Lisa clears the link." in sheet_of(text, "Kim")
+    for mast, is_blocked in ((height, False), (height - 1, True)):
+        stations = scenario.stations.with_figure(HEIGHT, np.arange(2), mast)
+        assert (
+            replace(scenario, stations=stations).judged(plan).forecast.is_blocked[0] == is_blocked
+        )
+
+
+@needs_poppler
+def test_a_sheet_says_where_to_leave_the_road(report):
+    scenario = over_a_hump()
+    x, y = scenario.stations.points[0]
+    road = np.array([(x - 0.01, y - 0.003), (x + 0.01, y - 0.003)])
+    sheet = sheet_of(report(replace(scenario, rules=Rules(within=Shapes(lines=(road,))))), "Kim")
+    # 0.003° of latitude are 333 m.
+    assert f"Leave the road at {y - 0.003:.5f}, {x:.5f}, and go 333 m north." in sheet
+    assert "given no roads" in sheet_of(report(scenario), "Kim")

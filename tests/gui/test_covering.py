@@ -3,13 +3,28 @@
 import numpy as np
 import pytest
 import shapely
+from PySide6.QtCore import QPoint
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QComboBox
 
 from planner.drawing.coverage import CoverageView
+from planner.drawing.layers.legend import Legend
+from planner.drawing.palette import LIGHT
 from planner.drawing.selection import Kind, Selection
 from planner.files.opening import read_file
+from planner.gui.canvas.hits import Hit, describe
 from planner.gui.look.assets import examples
-from tests.gui.driver import choose_file, press, scenario_of, type_into, wait_until
+from tests.gui.driver import (
+    LEFT,
+    PLAIN,
+    choose_file,
+    click_on,
+    press,
+    pump,
+    scenario_of,
+    type_into,
+    wait_until,
+)
 
 
 def sketch(user, key, corners):
@@ -154,5 +169,39 @@ def test_pins_and_a_narrow_way_each_offer_a_way_out(user):
     editor.ask_for(link_range=250)
     type_into(user.window.panel.cover.distance, 30)
     assert user.settle() is None
-    press(user.answer, "Try 90 m from a way")
+    press(user.answer, "Try 90 m from a road")
     assert 210 - 1e-6 <= user.settle().relays[:, 1].min() <= 250
+
+
+def test_a_dead_stretch_is_drawn_listed_and_gone_to_and_the_pointer_reads_the_margin(user):
+    user.load(scenario_of([(0, 0), (0, 60)], k=0, iterations=2))
+    user.canvas.look(user.canvas.view.fitted(np.array([(0, 0), (200, 60)])))
+    sketch(user, "R", [(0, 20), (200, 20)])
+    type_into(user.form.link_range, 65)
+    user.settle()
+    shading_of(user)
+
+    def inks(place):
+        image, at = user.canvas.grab().toImage(), user.pixel(place)
+        return {image.pixelColor(at + QPoint(0, y)).name() for y in range(-3, 4)}
+
+    assert LIGHT.bottleneck in inks((120, 20)) - inks((40, 20)) and LIGHT.target in inks((40, 20))
+    for place, reading in (((30, 0), "35 m to spare from S1"), ((120, 0), "not covered")):
+        QTest.mouseMove(user.canvas, user.pixel(place))
+        assert user.window.status.position.text().endswith(reading)
+    listed = user.window.panel.stretches
+    click_on(listed.title)
+    pump()
+    assert listed.rows.count() == 1 and listed.rows.item(0).text().startswith("Dead stretch 1: 138")
+    QTest.mouseClick(listed.rows.viewport(), LEFT, PLAIN, QPoint(20, 10))
+    assert user.canvas.view.x == pytest.approx(131, abs=2)
+
+
+def test_weak_points_tell_a_covering_plan_s_losses(valleys):
+    valleys.command("Weak points")
+    wait_until(lambda: valleys.canvas.picture.resilience)
+    frame, plan = valleys.canvas.frame, valleys.runner.plan
+    assert (frame.picture.resilience.cover_lost[1:] >= plan.cover.adds[1:] - 1e-9).all()
+    assert "Cover lost if it fails" in [text for _, text in Legend([frame], 2000).entries]
+    assert "of the whole" in describe(frame, Hit(Kind.RELAY, 0))
+    assert describe(frame, Hit(Kind.STATION, 0)).endswith("all depend on it")

@@ -12,7 +12,17 @@ from planner.drawing.selection import Kind, Selection
 from planner.gui.dialogs.manual import Manual
 from planner.model.places.site_figures import GAIN, HEIGHT, POWER
 from planner.model.units import unbroken
-from tests.gui.driver import Driver, offered, press, pump, scenario_of, type_into, wait_until
+from tests.gui.driver import (
+    Driver,
+    click_on,
+    offered,
+    press,
+    pump,
+    scenario_of,
+    table,
+    type_into,
+    wait_until,
+)
 from tests.gui.valleys import valleys
 
 
@@ -30,7 +40,7 @@ def test_the_map_has_half_of_the_window_whatever_was_saved(user, storage, size):
     user.window.resize(2500, 1400)
     user.load(valleys())
     press(user.answer, "Details")
-    press(user.answer, "Show the weakest link")
+    press(user.answer.details_pane, "Show the weakest link")
     wait_until(user.window.profiles.isVisible)
     user.window.shut_down()
     other = Driver(storage)
@@ -61,8 +71,52 @@ def test_no_answer_moves_a_control_and_no_notice_lies_over_the_map(user, asking)
         pump()
         places.add(place_of(user.form.k).top())
         assert place_of(user.answer) == card and card.bottom() < place_of(user.form).top()
-        assert place_of(user.window.notices).left() > place_of(user.canvas).right()
+        strip = place_of(user.window.notices.parentWidget().parentWidget())
+        assert strip.height() > 100 and strip.top() > place_of(user.canvas).bottom()
+        assert strip.right() < place_of(user.window.panel).left()
     assert len(places) == 1
+
+
+@pytest.mark.parametrize("size", [(1366, 768), (1024, 600)])
+def test_notices_and_details_leave_the_controls_their_place_and_their_room(user, size):
+    user.window.resize(*size)
+    user.load(valleys())
+    user.command("Tables")
+    before = place_of(user.window.panel.controls), place_of(user.form.k)
+    user.window.notices.post("A notice", {"Mend": print})
+    for _ in range(2):
+        press(user.answer, "Details")
+        pump()
+        assert (place_of(user.window.panel.controls), place_of(user.form.k)) == before
+        assert user.window.size().toTuple() == size and user.canvas.width() >= 300
+
+
+def test_closing_a_pane_gives_the_map_its_size_back(user):
+    user.window.resize(1024, 600)
+    user.load(valleys(metric="terrain", algorithm="best"))
+    user.command("Fit to view")
+    whole = user.canvas.view
+    press(user.answer, "Show the weakest link")
+    wait_until(user.window.profiles.isVisible)
+    user.command("Tables")
+    assert user.canvas.view.scale < 0.8 * whole.scale
+    click_on(user.window.profiles.close_button)
+    user.command("Tables")
+    assert user.canvas.view == whole
+
+
+@pytest.mark.parametrize("size", [(1366, 768), (1024, 600)])
+def test_the_tables_open_wide_enough_for_their_heights_and_the_ground_is_named_in_full(user, size):
+    user.window.resize(*size)
+    scenario, name = valleys(), "Copernicus GLO-30, the White Mountains of New Hampshire"
+    user.load(scenario.with_terrain(ground=replace(scenario.ground, name=name)))
+    view = table(user, Kind.STATION)
+    user.window.panel.terrain.fold.set_open(True)
+    pump()
+    assert view.lines.contents.columns[4].field is HEIGHT
+    assert view.columnViewportPosition(4) + view.columnWidth(4) <= view.viewport().width()
+    label = user.window.panel.terrain.name
+    assert label.text() == name and label.height() >= label.heightForWidth(label.width())
 
 
 def test_only_bad_news_looks_like_an_alarm_and_the_rest_waits(user):
@@ -135,7 +189,9 @@ def test_the_card_and_the_map_give_one_loss_for_a_link_with_a_better_antenna(use
     stations = scenario.stations.with_figure(GAIN, np.arange(3), 8.0)
     plan = user.load(replace(scenario, stations=stations))
     assert plan.bottleneck < plan.losses[plan.costs.argmax()] - 5
-    assert weakest_link(user.scenario, plan).startswith(f"{user.answer.figure.text()} net, ")
+    assert weakest_link(user.scenario, plan).startswith(
+        f"{user.answer.figure.text()} after gains, "
+    )
 
 
 def test_a_name_does_not_follow_an_unpinned_relay_elsewhere(user):

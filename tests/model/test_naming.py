@@ -68,3 +68,9 @@ def test_columns_and_roles_stay_with_their_sites():
     assert columns == {"owner": ["b", "c", ""], "id": ["", "", "7"]}
     assert edited.roles.tolist() == [NO_ROLE, Role.END, NO_ROLE]
     assert sites != replace(sites, columns={}) and sites != sites.with_role([0], Role.GATEWAY)
+
+
+def test_a_small_plan_does_not_keep_the_numbers_of_a_large_one():
+    asked = Scenario(Sites.of([(0, 0), (240, 0)]), Question.of(k=23))
+    after = solve_scenario(asked.asking(k=3), previous=solve_scenario(asked))
+    assert sorted(after.relay_names.tolist()) == ["R1", "R2", "R3"]

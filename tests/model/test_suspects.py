@@ -5,6 +5,7 @@ import pytest
 
 from planner.model.doubts.suspects import heights_above_sea, suspects
 from planner.model.places.sites import Sites
+from planner.model.units import METRES
 
 
 def around(x, y, count=30, spread=0.2):
@@ -77,4 +78,7 @@ def test_heights_too_great_for_masts(heights, left):
 @pytest.mark.parametrize(("heights", "warns"), [([135, 128], True), ([80, 15], False)])
 def test_heights_close_to_the_ground_s(heights, warns):
     ground = SimpleNamespace(at=lambda points: np.full(len(points), 120.0))
-    assert bool(heights_above_sea(Sites.of([[11, 48], [12, 48]], heights=heights), ground)) == warns
+    assert (
+        bool(heights_above_sea(Sites.of([[11, 48], [12, 48]], heights=heights), METRES, ground))
+        == warns
+    )

@@ -8,7 +8,9 @@ from scipy import stats
 
 from planner.model.places.site_figures import GAIN, HEIGHT, POWER, SENSITIVITY, SURROUNDINGS
 from planner.model.places.sites import Sites
-from planner.studies.higher_antennas import best_raise
+from planner.model.units import METRES
+from planner.solvers.pipeline import solve_scenario
+from planner.studies.higher_antennas import best_raise, for_failing_links
 from planner.terrain.forecast import Forecast
 from tests.oracles.learning import offset_by_separate_links
 from tests.oracles.path_loss import Judge
@@ -132,7 +134,20 @@ def test_the_antenna_worth_raising_is_the_one_among_trees():
     )
     ends = Sites.of(ground.points_of(np.array([[2.0, 10], [17, 10]])))
     asked = on_terrain(ground, ends.with_figures({SURROUNDINGS: [0, 10]}))
-    assert best_raise(asked.path_loss, Sites.of(), LINKS[:1]) == pytest.approx(
+    assert best_raise(asked.path_loss, Sites.of(), LINKS[:1], METRES) == pytest.approx(
         (1, 5, 10, 14.2), abs=0.06
     )
-    assert best_raise(replace(asked, stations=ends).path_loss, Sites.of(), LINKS[:1]) is None
+    assert (
+        best_raise(replace(asked, stations=ends).path_loss, Sites.of(), LINKS[:1], METRES) is None
+    )
+
+
+def test_the_antenna_that_is_offered_is_on_the_weakest_link():
+    ground = ground_of(np.full((40, 200), 100.0))
+    places = ground.points_of(np.array([[10.0, 20], [20, 20], [30, 20], [190, 20]]))
+    stations = Sites.of(places, ["Ash", "Kim", "Hub", "Lisa"])
+    asked = on_terrain(ground, stations.with_figures({SURROUNDINGS: [0, 10, 0, 0]}), k=0)
+    asked = asked.with_terrain(radio=replace(asked.radio, power=-30))
+    plan = solve_scenario(asked)
+    assert (plan.margins(asked.radio) < 0).all() and 3 in plan.links[plan.losses.argmax()]
+    assert for_failing_links(asked, plan).node in (2, 3)

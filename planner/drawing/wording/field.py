@@ -149,7 +149,8 @@ def outlook_sentences(scenario: Scenario, plan: Plan) -> list[str]:
 def higher_antenna_text(change: HigherAntenna, name: str, show: HeightFormat) -> str:
     """Return a sentence with what a higher antenna gains at the site called `name`."""
     heights = f"{show(change.after)} instead of {show(change.before)}"
-    return f"{heights} at {name} gains {change.gain:.0f} dB."
+    effect = "clears the link" if change.clears else f"gains {change.gain:.0f} dB"
+    return f"{heights} at {name} {effect}."
 
 
 def surroundings_by_label(show: HeightFormat) -> dict[str, float]:
@@ -160,9 +161,7 @@ def surroundings_by_label(show: HeightFormat) -> dict[str, float]:
 def surroundings_text(scenario: Scenario) -> str:
     """Return a sentence with the height of trees or houses assumed round each antenna."""
     height = scenario.terrain.surroundings
-    usual = (
-        f"trees or houses {scenario.height_format(height)} high" if height else "open ground"
-    )
+    usual = f"trees or houses {scenario.height_format(height)} high" if height else "open ground"
     every = scenario.stations, scenario.rules.pins, scenario.rules.candidates
     differ = any(SURROUNDINGS in sites.own_figures for sites in every)
     return f"Round each antenna: {usual}{', unless its site has its own figure' if differ else ''}."

@@ -34,8 +34,8 @@ _LINES = {
     roles.LINK: ("ffdddddd", 2),
     _BOTTLENECK: ("ff005ed5", 5),
     roles.ZONE: ("ffa779cc", 2),
-    roles.STRETCH: ("ff005ed5", 7),
 }
+_DEAD_LINE = {roles.STRETCH: ("ff005ed5", 7)}
 _GRADES = {"good": "ffe9b456", "marginal": "ff009fe6", "failing": "ff005ed5", "unknown": "ff999999"}
 _GRADED_LINES = {
     f"{grade}{suffix}": (colour, width)
@@ -99,7 +99,7 @@ def _pieces(
     yield f"<name>{escaped(title)}</name>\n<open>1</open>\n"
     if plan:
         yield f"<description>{_as_text(statement(scenario, plan))}</description>\n"
-    yield from _styles(bool(scenario.ground), misplaced)
+    yield from _styles(bool(scenario.ground), misplaced, bool(plan and plan.dead_stretches))
     yield _overlay(overlay) if overlay else ""
     groups = contents.site_groups(scenario, plan)
     for folder, members in _FOLDERS.items():
@@ -131,8 +131,8 @@ def _as_text(text: str) -> str:
     return escaped(html.escape(text, quote=False).replace("$", "&#36;"))
 
 
-def _styles(judged: bool, misplaced: bool) -> Iterator[str]:
-    """Yield the KML styles, with those for links `judged` on terrain or relays `misplaced`."""
+def _styles(judged: bool, misplaced: bool, dead: bool) -> Iterator[str]:
+    """Yield the KML styles, with any for `judged` links, `misplaced` relays and `dead` road."""
     # By default a balloon would show the name and the fields as HTML too.
     balloon = "<BalloonStyle><text>$[description]</text></BalloonStyle>"
     for role, (colour, icon) in (_ICONS | _MISPLACED_ICON if misplaced else _ICONS).items():
@@ -144,7 +144,8 @@ def _styles(judged: bool, misplaced: bool) -> Iterator[str]:
             f'<hotSpot x="0.5" y="{anchor}" xunits="fraction" yunits="fraction"/></IconStyle>'
             f"{mast}{balloon}</Style>\n"
         )
-    for role, (colour, width) in (_LINES | _GRADED_LINES if judged else _LINES).items():
+    lines = _LINES | (_GRADED_LINES if judged else {}) | (_DEAD_LINE if dead else {})
+    for role, (colour, width) in lines.items():
         yield (
             f'<Style id="{_style_id(role)}">'
             f"<LineStyle><color>{colour}</color><width>{width}</width></LineStyle>"

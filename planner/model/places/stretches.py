@@ -26,9 +26,13 @@ class Stretches:
     def of(cls, course: Course, is_missed: Mask, is_unknown: Mask) -> Self:
         """Return the stretches that are missed, from what is known of even places on a route."""
         states, step = is_missed * (1 + is_unknown), course.along[-1] / len(is_missed)
-        changes = step * (1 + np.flatnonzero(np.diff(states)))
+        firsts = 1 + np.flatnonzero(np.diff(states))
+        # A change is halfway between two places, unless the route breaks off between them.
+        breaks = np.append(course.breaks, np.inf)
+        next_break = breaks[np.searchsorted(breaks, step * (firsts - 0.5))]
+        changes = np.where(next_break < step * (firsts + 0.5), next_break, step * firsts)
         cuts = np.unique(np.concatenate([course.along[[0, -1]], changes, course.breaks]))
-        own = states[((cuts[:-1] + cuts[1:]) / 2 / step).astype(int).clip(max=len(states) - 1)]
+        own = states[np.append(0, firsts)][np.searchsorted(changes, cuts[:-1], "right")]
         kept = (own > 0) & (np.diff(cuts) > 1e-6 * step)
         return cls(course, cuts[:-1][kept], cuts[1:][kept], own[kept] == 2)
 

@@ -15,6 +15,7 @@ from planner.errors import PlannerError
 from planner.files.elevation import finding
 from planner.files.elevation.reader import GroundOptions, PlacementError, is_elevation, read_ground
 from planner.files.parsing import archive
+from planner.model.units import METRES
 from tests.elevation_files import geotiff, hills, srtm
 
 PLACE = (0.001, 0, 10, 0, -0.001, 47)
@@ -275,4 +276,7 @@ def test_a_unit_that_is_no_known_length_must_be_given(tmp_path, words):
     with pytest.raises(PlacementError, match="--elevation-unit"):
         read_ground([path])
     ground = read_ground([path], options=GroundOptions(unit="dm"))
-    assert ground.values == pytest.approx(hills() / 10) and ground.height_range == "30 to 74 m"
+    assert (
+        ground.values == pytest.approx(hills() / 10)
+        and METRES.span(*ground.height_range) == "30 to 74 m"
+    )

@@ -242,7 +242,7 @@ def test_small_voids_are_filled_and_the_rest_stays_unknown(tmp_path):
     assert around.min() <= ground.values[198:202, 10:13].min()
     assert ground.values[198:202, 10:13].max() <= around.max()
     assert np.isnan(ground.values).sum() == 60 * 60 + 1
-    assert "Filled 1 small void from the ground round about." in ground.notes
+    assert "Filled 1 small void from the surrounding ground." in ground.notes
 
 
 @pytest.mark.parametrize(

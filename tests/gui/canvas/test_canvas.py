@@ -142,7 +142,7 @@ def test_generating_is_seeded(user):
 
 def test_the_examples_are_in_the_order_of_their_numbers():
     numbers = [path.name.partition("-")[0] for path in examples().values()]
-    assert numbers == [str(number) for number in range(1, 14)]
+    assert numbers == [str(number) for number in range(1, 15)]
 
 
 @pytest.mark.parametrize("title", examples())

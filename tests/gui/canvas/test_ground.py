@@ -104,7 +104,7 @@ def test_links_differ_by_dash_and_colour_and_tell_their_margin(hiker):
         Grade.UNKNOWN,
     ]
     inked = []
-    for station, colour in enumerate((LIGHT.relay, LIGHT.marginal, LIGHT.bottleneck, LIGHT.muted)):
+    for station, colour in enumerate((LIGHT.good, LIGHT.marginal, LIGHT.bottleneck, LIGHT.muted)):
         at = hiker.pixel(middle(hiker, station))
         columns = [
             any(image.pixelColor(at + QPoint(x, y)).name() == colour for y in range(-2, 3))
@@ -145,6 +145,7 @@ def test_closing_and_opening_leaves_the_map_where_it_is_and_the_keyboard_opens_i
     links = table(hiker, Kind.LINK)
     rest(hiker)
     assert (hiker.window.width(), hiker.window.height()) == (1024, 600)
+    hiker.wheel(hiker.canvas.rect().center(), -1)  # a view of the user's own
 
     def on_screen():
         return hiker.canvas.mapToGlobal(hiker.pixel(middle(hiker, 0) + 0.001))

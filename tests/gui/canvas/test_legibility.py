@@ -64,7 +64,7 @@ def test_on_terrain_only_the_bottleneck_is_cased(user):
     image, (piece,) = user.canvas.grab().toImage(), bottleneck_pieces(user.canvas.frame)
 
     def is_cased(at):
-        return LIGHT.text in {image.pixelColor(at + QPoint(0, y)).name() for y in (-4, -3, 3, 4)}
+        return any(image.pixelColor(at + QPoint(0, y)).value() < 140 for y in (-3, -2, 2, 3))
 
     cased = [is_cased(user.pixel(middle(user, link)) + QPoint(20, 0)) for link in range(4)]
     worst = [

@@ -139,12 +139,13 @@ def test_the_panel_gives_the_chance_and_offers_the_antenna_worth_raising(user):
     chance = outlook_of(user).odds.chance
     assert user.answer.chance.isVisible()
     assert user.answer.chance.text() == f"Chance that all join: about {round(10 * chance)} in 10"
+    assert user.answer.sentence.text().endswith("The weakest is Ash – Birch.")
     press(user.answer, "Details")
-    press(user.answer, "Show the weakest link")
+    press(user.answer.details_pane, "Show the weakest link")
     assert "10 m instead of 5 m at Birch gains 14 dB." in card_of(user).finding.text().replace(
         "\xa0", " "
     )
-    press(user.answer, "Raise Birch to 10 m: +14 dB")
+    press(user.window, "Raise Birch to 10 m: +14 dB")
     assert outlook_of(user).odds.chance > chance and user.scenario.stations.heights(5).tolist() == [
         5,
         10,
@@ -253,7 +254,7 @@ def test_imported_links_correct_the_rest_and_show_on_the_map_and_in_a_plot(user,
 
 def test_a_standing_repeater_is_not_joined_for_its_own_sake(user):
     user.load(valleys(k=0))
-    user.context_menu(user.scenario.stations.points[2], "Standing repeater: need not be used")
+    user.context_menu(user.scenario.stations.points[2], "This repeater may be left unused")
     assert user.scenario.stations.roles[2] == Role.STANDING
     assert user.settle().links.tolist() == [[0, 1]] and outlook_of(user).odds.chance > 0.9
 

@@ -1,10 +1,11 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from planner.drawing.selection import Kind
+from planner.drawing.selection import Kind, Selection
 from planner.gui.studies.compare.presets import NETWORK_RULES
 from planner.model.places.rules import Rules
 from planner.model.places.sites import Role
@@ -56,7 +57,7 @@ def test_selected_stations_get_a_role_and_the_table_a_column(user, network):
     ]
     assert user.settle().bottleneck == pytest.approx(600)
     view = table(user, Kind.STATION)
-    assert column_of(view, 3) == ["gateway", "repeats", "client", "repeats", "repeats"]
+    assert column_of(view, 3) == ["gateway", "repeater", "client", "repeater", "repeater"]
     type_in_cell(view, 4, 3, "g")
     assert user.scenario.traffic.tolist() == [1, 0, 2, 0, 1]
     assert network.fold.note.text() == "2 gateways · 1 client"
@@ -141,3 +142,15 @@ def test_the_curves_bound_allows_for_several_gateways(user):
     for key in (Qt.Key.Key_Right, Qt.Key.Key_Right, Qt.Key.Key_Return):
         QTest.keyClick(view.plot, key)
     assert "Best: 50 m" in view.reading.text() and user.scenario.question.k == 2
+
+
+def test_a_repeater_that_may_be_left_unused_is_still_a_repeater(user):
+    user.load(scenario_of())
+    form = user.window.panel.network
+    form.fold.set_open(True)
+    user.document.select(Selection(Kind.STATION, np.array([1])))
+    for role in (Role.STANDING, Role.REPEATS):
+        click_on(form.optional)
+        assert user.scenario.traffic[1] == role and form.role.value == "REPEATS"
+    press(form, "Gateway")
+    assert not form.optional.isEnabled()

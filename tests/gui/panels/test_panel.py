@@ -89,13 +89,13 @@ def test_improve_switches_to_best_and_shows_the_gain(user):
 def test_why_starts_with_this_plan_and_leads_to_the_bounds_argument(user):
     plan = user.load(scenario_of())
     press(user.answer, "Details")
-    press(user.answer, "Why?")
+    press(user.answer.details, "Why?")
     ends = plan.links[plan.lengths.argmax()]
     link = " – ".join(plan.node_name(user.scenario.stations, end) for end in ends)
     assert user.answer.details.because.text().startswith(
         f"This plan's longest link, {link}, is 300 m, and"
     )
-    press(user.answer, "The argument in full")
+    press(user.answer.details, "The argument in full")
     manual = user.window.findChild(Manual)
     assert manual.isVisible()
     assert plan.bound_reason in manual.page.toPlainText().splitlines()

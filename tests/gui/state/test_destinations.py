@@ -59,3 +59,10 @@ def test_towns_stand_on_land_and_show_across_the_180th_meridian():
     assert {"Fiji", "Tonga"} <= set(map(known.region, rows))
     assert (np.diff(known.populations[rows]) <= 0).all()
     assert set(rows) < set(known.shown((176, -23, 187, -12), 7000))
+
+
+def test_a_town_is_near_no_city_abroad():
+    finder = Finder(Scenario(surface=GLOBE), None)
+    assert finder.find("Dalton, NH")[0].detail.startswith("New Hampshire")
+    for text in ("Dalton, NH", "44.41, -71.69"):
+        assert "Sherbrooke" not in (detail := finder.find(text)[0].detail) and "Hampshire" in detail

@@ -57,7 +57,7 @@ def test_a_client_shows_as_one_and_is_copied_as_it_is_stored(user):
     user.load(replace(scenario, stations=scenario.stations.with_role([0], Role.GATEWAY)))
     type_in_cell(view := table(user, Kind.STATION), 1, 3, "client")
     user.settle()
-    assert column_of(view, 3)[:3] == ["gateway", "client", "repeats"]
+    assert column_of(view, 3)[:3] == ["gateway", "client", "repeater"]
     assert user.workspace.contents(Kind.STATION).cell(1, 3) == "end"
     assert rules_in_brief(user.scenario) == "1 gateway · 1 client"
     meant = [role_typed(text) for text in ("End", "cl", "repeater", "", "x")]

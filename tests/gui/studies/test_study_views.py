@@ -203,11 +203,11 @@ def test_stepping_adds_relays_one_by_one_to_the_longest_link(user):
     wait_until(lambda: view.count.text() == "3 / 3")
 
 
-def test_the_sqrt3_search_is_stepped_b_by_b(user):
+def test_the_sqrt3_search_is_stepped_length_by_length(user):
     user.load(scenario_of(TRIANGLE, k=1))
     view = user.open_view("steps")
-    press(view, "√3 binary search, B by B")
-    wait_until(lambda: view.story.text().startswith("At B = 750 m"))
+    press(view, "√3 binary search, length by length")
+    wait_until(lambda: view.story.text().startswith("With links of up to 750 m"))
     trees = planner.solve(TRIANGLE, 1, algorithm="sqrt3").stats["trees_solved"]
     assert view.slider.maximum() == trees
     press(user.form, "Rectilinear")

@@ -101,9 +101,10 @@ def _terrain_steps(workspace: Workspace) -> list[NextStep]:
         name, is_relay = plan.node_name(stations, change.node)[:100], change.node >= len(stations)
         site = np.array([change.node - len(stations) * is_relay])
         kind = Kind.RELAY if is_relay else Kind.STATION
+        effect = "clears it" if change.clears else f"+{change.gain:.0f} dB"
         steps.append(
             NextStep(
-                f"Raise {fitted(name, 100, 13)[0]} to {show(change.after)}: +{change.gain:.0f} dB",
+                f"Raise {fitted(name, 100, 13)[0]} to {show(change.after)}: {effect}",
                 partial(workspace.editor.raise_antenna, kind, site, change.after),
                 higher_antenna_text(change, name, show),
                 urged=False,
