@@ -185,7 +185,7 @@ class MainWindow(QMainWindow):
         self.panel.answer.details.explanation_wanted.connect(self.commands.open_manual)
         workspace.inspection.profiles_changed.connect(self._show_panes)
         self.panel.answer.more.toggled.connect(self._show_details)
-        self.panel.stretches.chosen.connect(self.views.plan_view.show_places)
+        self.panel.stretches.chosen.connect(self.views.plan_view.show_stretch)
         self.notices.changed.connect(self._show_notices)
         document.changed.connect(self._show_panes)
         workspace.command_wanted.connect(self._run_command)

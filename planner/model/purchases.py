@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.model.places.site_figures import SURROUNDINGS
 from planner.model.plan import Plan
 from planner.model.scenario import Scenario
 from planner.model.units import and_more, counted
@@ -67,6 +68,18 @@ def price_text(scenario: Scenario, plan: Plan) -> str:
 def bought_text(plan: Plan) -> str:
     """Return the number of a plan's relays and of the masts that it raises, in words."""
     return _relays_and_masts(len(plan.relays), len(plan.raised)) or "nothing to buy"
+
+
+def dishes_needed(scenario: Scenario, plan: Plan) -> int:
+    """Return how many dishes the plan's links need, but for those that are heard already."""
+    return 2 * int((~plan.is_heard).sum()) if scenario.ground and scenario.radio.aimed else 0
+
+
+def low_relays(scenario: Scenario, plan: Plan) -> int:
+    """Return how many of a plan's relays have their antenna below their surroundings."""
+    relays, terrain = plan.relay_sites, scenario.terrain
+    around = relays.figure(SURROUNDINGS, terrain.surroundings)
+    return int(np.count_nonzero(relays.heights(terrain.relay_height) < around))
 
 
 def need_text(scenario: Scenario, plan: Plan, row: int) -> str:

@@ -8,6 +8,7 @@ from planner.geometry.arrays import Ints
 from planner.model.links.path_loss import PathLoss
 from planner.model.places.sites import Sites
 from planner.model.plan import Plan
+from planner.model.prices import PriceList
 from planner.model.scenario import Scenario
 from planner.model.units import HeightFormat, is_blocked
 from planner.terrain.antennas import MAST, SURROUNDINGS, joined
@@ -58,7 +59,7 @@ def best_raise(
     options = [
         (node, mast, height)
         for node, (mast, surroundings) in zip(nodes.tolist(), around, strict=True)
-        for height in _heights_to_try(mast, surroundings, show)
+        for height in _heights_to_try(mast, surroundings, model.terrain.prices, show)
     ]
     if not options:
         return None
@@ -79,6 +80,10 @@ def best_raise(
     return max(ranked)[1] if ranked else None
 
 
-def _heights_to_try(mast: float, surroundings: float, show: HeightFormat) -> list[float]:
+def _heights_to_try(
+    mast: float, surroundings: float, prices: PriceList | None, show: HeightFormat
+) -> list[float]:
+    """Return the modestly higher masts: those on any price list, or else some round ones."""
     heights = set(map(show.usual_mast, [surroundings, *(mast + step for step in _STEPS)]))
+    heights = {each.height for each in prices.masts} if prices else heights
     return [each for each in heights if mast < each <= min(mast + _MOST_ADDED, MAX_ANTENNA_HEIGHT)]

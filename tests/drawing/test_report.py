@@ -42,7 +42,7 @@ def text_of(path, option="-layout"):
 
 def sheet_of(text, name):
     """A site's own page, as flowing text."""
-    (page,) = [page for page in text.split("\f") if page.split()[:1] == [name]]
+    (page,) = [page for page in text.split("\f") if page.strip().partition("\n")[0] == name]
     return " ".join(page.split())
 
 
@@ -243,6 +243,9 @@ def test_the_first_page_is_for_those_who_decide_and_each_site_has_its_sheet(repo
     first = " ".join(text.partition("\f")[0].split())
     assert f"Stations joined 5 of 15 {15 - len(plan.left_out)} of 15" in first
     assert f"Total: ${plan.price:,.0f}" in first and "Relay, antenna at" in first
+    assert f"Of $1,500, that leaves ${1500 - plan.price:,.0f}." in first
+    is_low = (plan.masts[15:] < 10).any()
+    assert ("lower than the surrounding" in text, "must clear" in text) == (is_low, not is_low)
     assert "The chance that every" in first and "Test these first" in first and "Map:" in first
     for relay, name in enumerate(plan.relay_names.tolist(), 15):
         pages = " ".join(page for page in text.split("\f") if re.match(rf"\s*{name}\b", page))
@@ -305,4 +308,5 @@ def test_a_sheet_says_where_to_leave_the_road(report):
     sheet = sheet_of(report(replace(scenario, rules=Rules(within=Shapes(lines=(road,))))), "Kim")
     # 0.003° of latitude are 333 m.
     assert f"Leave the road at {y - 0.003:.5f}, {x:.5f}, and go 333 m north." in sheet
-    assert "given no roads" in sheet_of(report(scenario), "Kim")
+    scenario, plan = hilly_scenario()
+    assert "given no roads" in sheet_of(report(scenario, plan), plan.relay_name(0))

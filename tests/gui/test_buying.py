@@ -249,3 +249,12 @@ def test_prices_with_three_decimals_come_through_the_dialog_and_the_sum_s_box(us
     with user.answering(lambda dialog: press(dialog, "OK")):
         user.command("Prices of masts")
     assert user.scenario.terrain.prices == prices and user.form.spend.valueFromText("Rs..5") == 0.5
+
+
+def test_a_cheap_plan_with_marginal_links_offers_surer_ones(user):
+    scenario = read_file(examples()["Grow a club mesh"]).scenario.asking(iterations=2)
+    assert (user.load(scenario).grades(scenario.radio) == Grade.MARGINAL).any()
+    wait_until(lambda: user.workspace.weak_points.outlook)
+    press(user.answer, "Details")
+    press(user.window, "Make the links surer")
+    assert user.settle().margins(scenario.radio).min() >= 6 - 1e-6

@@ -53,7 +53,7 @@ def access_sentences(scenario: Scenario, place: Floats) -> list[str]:
         way, name = Offset.between(towns().points[town], place), towns().names[town]
         sentences.append(f"It lies {show(way.distance, 2)} {way.direction} of {name}.")
     if (road := nearest_road(scenario, place)) is None:
-        return [*sentences, "The plan was given no roads: check the way, and whose land it is."]
+        return sentences
     if road.distance < _BY_THE_ROAD:
         return [*sentences, "It is by the road."]
     climb = height - float(ground.at(road.start[None])[0])

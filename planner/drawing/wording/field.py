@@ -11,6 +11,7 @@ from planner.geometry.arrays import Floats, as_complex
 from planner.model.places.site_figures import GAIN, POWER, SURROUNDINGS
 from planner.model.places.sites import NO_ROLE
 from planner.model.plan import Plan
+from planner.model.purchases import low_relays
 from planner.model.scenario import Scenario
 from planner.model.units import HeightFormat, LossFormat, counted, odds_text, signal_text
 from planner.studies.higher_antennas import HigherAntenna, for_failing_links
@@ -74,6 +75,11 @@ def mast_advice(scenario: Scenario, plan: Plan) -> str:
         return ""
     height = scenario.terrain.surroundings
     taken = f"those of {scenario.height_format(height)}" if height else "none"
+    if low := low_relays(scenario, plan):
+        return (
+            f"The plan has {counted(low, 'relay')} lower than the surrounding trees and houses, "
+            "and allows for the loss. Check that the real ones are no higher than it counts on."
+        )
     return (
         f"Each relay's mast must clear the real trees and houses round it; the plan counts {taken}."
     )

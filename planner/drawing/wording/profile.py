@@ -49,14 +49,17 @@ def finding(link: LinkProfile, show: LengthFormat) -> str:
 def _obstruction(link: LinkProfile, show: LengthFormat) -> str:
     """Return a sentence on whether the link is in sight, and where the ground is in its way."""
     profile = link.profile
-    if (worst := profile.worst) is None or profile.remedy is None:
-        buried = np.less(profile.masts, profile.surroundings).any()
-        clear = f"Line of sight, with {CLEARED_SHARE:.0%} of the Fresnel zone clear."
-        return "Clear of the ground, but not of the surroundings." if buried else clear
+    buried = np.less(profile.masts, profile.surroundings).any()
+    clear = f"Line of sight, with {CLEARED_SHARE:.0%} of the Fresnel zone clear."
+    clear = "Clear of the ground, but not of the surroundings." if buried else clear
+    if (worst := profile.worst) is None:
+        return clear
     where = f"{show(profile.distances[worst.point], digits=2)} from {link.names[0]}"
     if worst.clearance < 0:
-        return f"Blocked by {show.heights.at_least(-worst.clearance)} of ground, {where}."
-    return f"In sight, but near the ground {where}."
+        counted = "" if profile.forecast.is_blocked[0] else ", which the loss allows for"
+        return f"Blocked by {show.heights.at_least(-worst.clearance)} of ground, {where}{counted}."
+    above = f"{show.heights.whole(worst.clearance)} above the ground, {where}"
+    return f"In sight, but only {above}." if profile.remedy else f"{clear} It passes {above}."
 
 
 def _clearing_masts_text(link: LinkProfile, show: HeightFormat) -> str:
@@ -70,5 +73,7 @@ def _clearing_masts_text(link: LinkProfile, show: HeightFormat) -> str:
     if max(remedy.both) > MAX_ANTENNA_HEIGHT:
         return "No mast would clear it."
     first, second = map(show.at_least, remedy.both)
-    both = f"{first} at both ends" if first == second else f"{first} and {second}"
+    both = (
+        f"{first} at both ends" if first == second else f"{first} at {start} and {second} at {end}"
+    )
     return f"Masts of {both} would clear it."

@@ -11,7 +11,7 @@ from planner.drawing.wording.network import close_relays
 from planner.geometry.arrays import Floats, Ints
 from planner.model.goals.goal import LINKS
 from planner.model.plan import Plan
-from planner.model.purchases import bought_text, left_out_text, money, price_text
+from planner.model.purchases import bought_text, dishes_needed, left_out_text, money, price_text
 from planner.model.question import Question, cost_format
 from planner.model.scenario import Scenario
 from planner.model.units import (
@@ -109,7 +109,8 @@ def headline(scenario: Scenario, plan: Plan, told: Summary) -> tuple[str, bool]:
 
 def _what_it_buys(scenario: Scenario, plan: Plan, told: Summary) -> str:
     """Return what a plan buys, and then whom it leaves out or else how its links fare."""
-    bought = bought_text(plan)
+    bought, dishes = bought_text(plan), dishes_needed(scenario, plan)
+    bought += f"; {dishes:,} dishes are extra" if dishes else ""
     rest = left_out_text(scenario, plan, 3) or link_verdict(scenario, plan) or told.proof
     return f"{bought[0].upper()}{bought[1:]}. {rest}"
 

@@ -166,7 +166,7 @@ def _role_notices(roles: Ints, headings: list[str], unclear: list[str] | None = 
     if not (roles > Role.REPEATS).any():
         return []
     repeating, gateways, ends, standing = (int((roles == role).sum()) for role in Role)
-    counts = [(gateways, "gateway"), (ends, "end station"), (repeating, "repeating station")]
+    counts = [(gateways, "gateway"), (ends, "client"), (repeating, "repeating station")]
     counts.append((standing, "optional repeater"))
     taken = ", ".join(counted(number, noun) for number, noun in counts if number)
     notice = f"Took roles from {' and '.join(map(brief, headings))}: {taken}."

@@ -4,7 +4,7 @@ import math
 
 from planner.files import roles
 from planner.model.plan import Plan
-from planner.model.purchases import left_out_text, price_text
+from planner.model.purchases import left_out_text, low_relays, price_text
 from planner.model.rule_clauses import network_clauses
 from planner.model.scenario import Scenario
 from planner.model.units import and_more
@@ -67,7 +67,8 @@ def statement(scenario: Scenario, plan: Plan) -> str:
     """Return a paragraph on a plan: its warnings, what was asked, and what it achieves."""
     asked = [limit_statement(scenario), network_statement(scenario), within_statement(scenario)]
     if scenario.ground and scenario.terrain.surroundings:
-        masts = " Each relay's mast must clear the real ones." if len(plan.relays) else ""
+        are_above = len(plan.relays) and not low_relays(scenario, plan)
+        masts = " Each relay's mast must clear the real ones." if are_above else ""
         height = scenario.height_format(scenario.terrain.surroundings)
         asked.append(f"Losses count surroundings of {height}.{masts}")
     total = price_text(scenario, plan)

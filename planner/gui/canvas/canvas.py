@@ -219,7 +219,7 @@ class Canvas(PictureView):
         elif cursor and (hit := anything_at(frame, cursor.x(), cursor.y())):
             if (node := node_of(frame, hit)) is not None:
                 paint_failure(painter, frame, node)
-            text = one_line(describe(frame, hit), 340 + 100 * (hit.kind is Kind.LINK))
+            text = one_line(describe(frame, hit), 440)
             draw_tag(painter, frame, text, cursor - QPointF(0, 26), colours.text, colours.canvas)
 
     @property

@@ -163,8 +163,8 @@ def describe(frame: Frame, hit: Hit) -> str:
         lost = int(resilience.lost[node])
         cost = f"its loss cuts off {counted(lost, 'station') if lost else 'no other station'}"
         if (shares := resilience.cover_lost) is not None:
-            others = f", and cuts off {counted(lost, 'site')}" if lost else ""
-            cost = f"its loss costs {percent(shares[node])} of the whole{others}"
+            others = f", with {counted(lost, 'site')} behind it" if lost else ""
+            cost = f"if it fails, {percent(shares[node])} of the whole is lost{others}"
         is_base = plan.cover and len(scenario.stations) == 1 and node == 0 and len(plan.links)
         if is_base or (len(plan.links) and scenario.gateways.tolist() == [node]):
             cost = f"the only {'station' if is_base else 'gateway'}: all depend on it"

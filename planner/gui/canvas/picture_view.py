@@ -20,7 +20,6 @@ from planner.gui.look.theme import colours, theme
 from planner.gui.state.workspace import Workspace
 
 _HOLD = 25  # ms that a paint waits for a plan on its way, to spare painting twice
-_CLOSEST = 8  # times the scale of the whole, to which some places are enlarged
 
 
 class PictureView(QWidget):
@@ -88,10 +87,9 @@ class PictureView(QWidget):
         yield
         moved = self.mapTo(self.window(), QPoint()) - origin
         wider, higher = self.width() - before.width, self.height() - before.height
-        if not (wider or higher):
-            self._fitted = fitted
-            return
-        self.look(before.panned(-moved.x() - wider / 2, -moved.y() - higher / 2))
+        if wider or higher:
+            self.look(before.panned(-moved.x() - wider / 2, -moved.y() - higher / 2))
+        self._fitted = fitted  # so that it still follows the window's size
         if was_fitted := before == self._fitted_view:
             self._fitted_view = self.view
         if was_whole and (was_fitted if max(wider, higher) > 0 else not self.shows_all):
@@ -117,16 +115,6 @@ class PictureView(QWidget):
         self.look(self.view.on(self.picture.scenario.surface).fitted(points))
         self._fitted_view = self.view
         self._fitted = points if len(points) or self.view.surface.geographic else None
-
-    def show_places(self, places: Floats) -> None:
-        """Pan and zoom to some places, with as much again round them."""
-        view = self.view.fitted(places)
-        view = view.zoomed(
-            min(0.5, _CLOSEST * self.view.fitted(self.picture.extent()).scale / view.scale),
-            view.width / 2,
-            view.height / 2,
-        )
-        self.look(view)
 
     def look(self, view: Viewport) -> None:
         """Move to the viewport `view`, and emit `view_changed`."""

@@ -18,6 +18,7 @@ from planner.gui.canvas.welcome import Welcome, is_far_out
 from planner.gui.state.places.destinations import Destination
 from planner.gui.state.workspace import Workspace
 
+_CLOSEST = 8  # times the scale of the whole, to which a stretch is enlarged
 _SPECKS = 20  # sites that would fit into the view so many times over cannot be told apart
 
 
@@ -49,6 +50,13 @@ class PlanView(Canvas):
         self._reached = None if destination.site else destination
         self.look(self.view.centred(destination.place, destination.span))
         self.workspace.document.select(destination.site or Selection())
+
+    def show_stretch(self, name: str, corners: Floats) -> None:
+        """Pan and zoom to a stretch of a route, with as much again round it, and mark its start."""
+        view, whole = (self.view.fitted(places) for places in (corners, self.picture.extent()))
+        zoom = min(0.5, _CLOSEST * whole.scale / view.scale)
+        self._reached = Destination(name, "", corners[0], view.surface)
+        self.look(view.zoomed(zoom, view.width / 2, view.height / 2))
 
     def follow_typed(self, kind: Kind, index: int) -> None:
         """Fit all sites into view if a typed one is out of it, or the map is too far out."""

@@ -30,7 +30,7 @@ _TITLES = {
     PRICE: "Pr&ice of a relay here",
 }
 _WITHOUT_OWN = {GREATEST_HEIGHT: "Any; or type “keep”", PRICE: "As on the price list"}
-_HOW = "The height is above the ground. Leave a figure empty for the usual one."
+_HOW = "Heights are in {}, above the ground. Leave a figure empty for the usual one."
 _MIXED = "Several"
 
 
@@ -48,7 +48,10 @@ def ask_equipment(parent: QWidget, workspace: Workspace) -> None:
     show = scenario.height_format
     before = {each: _shared(np.unique(sites.figure(each)[chosen]), each, show) for each in figures}
     title = sites.name(chosen[0])[:40] if len(chosen) == 1 else counted(len(chosen), kind.value)
-    typed, note = before, _HOW + (" A relay is pinned by a figure of its own." if is_relay else "")
+    typed, note = (
+        before,
+        _HOW.format(show.unit) + (" A relay is pinned by a figure of its own." if is_relay else ""),
+    )
     refusal = ""
     while True:
         boxes = {figure: QLineEdit(text) for figure, text in typed.items()}

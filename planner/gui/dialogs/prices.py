@@ -1,6 +1,6 @@
 """The dialog in which the price list is typed, opened from a file or removed."""
 
-import math
+from collections import Counter
 from functools import partial
 from pathlib import Path
 
@@ -16,8 +16,8 @@ from planner.gui.look.quantities import typed_figure
 from planner.gui.look.widgets import STRETCH, Label, button, column, row
 from planner.gui.state.latest import Latest
 from planner.gui.state.workspace import Workspace
-from planner.model.limits import MAX_MASTS
-from planner.model.places.site_figures import HEIGHT
+from planner.model.limits import MAX_MASTS, MAX_PRICE
+from planner.model.places.site_figures import HEIGHT, PRICE
 from planner.model.prices import EXAMPLE_PRICES, Mast, PriceList
 
 _HOW = (
@@ -101,6 +101,9 @@ class PricesDialog(QDialog):
             masts = [
                 self._mast(number, *cells) for number, cells in enumerate(texts, 1) if any(cells)
             ]
+            for height, count in Counter(mast.height for mast in masts).items():
+                if count > 1:
+                    raise PlannerError(f"The height {self._show(height)} is in the list twice.")
             self._take(PriceList(tuple(masts), self.currency.text().strip()))
         except PlannerError as error:
             self._refuse(str(error))
@@ -111,8 +114,10 @@ class PricesDialog(QDialog):
             raise PlannerError(f"Row {number} needs a height and both prices.")
         sums = amounts(prices, QLocale().decimalPoint())[0]
         for text, amount in zip(prices, sums, strict=True):
-            if not math.isfinite(amount):
-                raise PlannerError(f"Row {number}: {brief(text)} is not a clear price.")
+            if not 0 <= amount <= MAX_PRICE:
+                raise PlannerError(
+                    f"Row {number}: {brief(text)} is not a clear price. It must be {PRICE.span}."
+                )
         return Mast(self._heights.get(height) or typed_figure(height, HEIGHT, self._show), *sums)
 
     def _take(self, prices: PriceList | None) -> None:

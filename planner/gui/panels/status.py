@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QSizePolicy, QStatusBar
+from PySide6.QtWidgets import QStatusBar
 
 from planner.drawing.selection import Kind
 from planner.geometry.arrays import Floats
-from planner.gui.look.widgets import Label
+from planner.gui.look.widgets import ElidedLabel, Label
 from planner.gui.panels.activity import Activity
 from planner.gui.state.editing.covering import Drawn
 from planner.gui.state.workspace import Workspace
@@ -33,9 +33,9 @@ class Status(QStatusBar):
     def __init__(self, workspace: Workspace, activity: Activity) -> None:
         super().__init__()
         self._workspace, self._view = workspace, "plan"
-        self.hint, self.counts, self.position = (Label(role="muted") for _ in range(3))
-        self.hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.hint.setIndent(8)
+        self.hint = ElidedLabel("muted")
+        self.counts, self.position = Label(role="muted"), Label(role="muted")
+        self.setContentsMargins(8, 0, 0, 0)
         # Fixed sizes: the window is not laid out again at each move of the mouse, or each job.
         self.position.setFixedSize(_POSITION_WIDTH, 24)
         self.setFixedHeight(30)

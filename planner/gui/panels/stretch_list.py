@@ -8,6 +8,7 @@ from planner.gui.look.fold import Fold
 from planner.gui.look.widgets import column
 from planner.gui.state.workspace import Workspace
 from planner.model.places.stretches import Stretches
+from planner.model.units import counted
 
 _MOST, _ROWS_SHOWN = 100, 4
 
@@ -15,7 +16,7 @@ _MOST, _ROWS_SHOWN = 100, 4
 class StretchList(Fold):
     """The stretches of a route that the plan does not cover, the longest first."""
 
-    chosen = Signal(object)  # the corners of one
+    chosen = Signal(str, object)  # the name and the corners of one
 
     def __init__(self, workspace: Workspace) -> None:
         rows = QListWidget()
@@ -41,11 +42,12 @@ class StretchList(Fold):
         self._shown = stretches, scenario.unit
         self.rows.clear()
         for name, length, start, *_ in stretch_rows(scenario, plan, _MOST) if plan else ():
-            self.rows.addItem(f"{name}: {length}, after {start}")
+            self.rows.addItem(f"{name}: {length}, from {start}")
         total = stretches and scenario.length_format(stretches.lengths.sum(), 3)
-        note = f"{len(stretches):,}, {total} in all" if stretches else "none"
+        note = f"{total}, in {counted(len(stretches), 'part')}" if stretches else "none"
         self.note.setText("…" if stretches is None else note)
 
     def _choose(self) -> None:
         if stretches := self._shown[0]:
-            self.chosen.emit(stretches.corners(stretches.longest_first[self.rows.currentRow()]))
+            index = stretches.longest_first[self.rows.currentRow()]
+            self.chosen.emit(stretches.name(index), stretches.corners(index))

@@ -101,8 +101,7 @@ def test_roles(heading, cells, roles):
 def test_the_notice_names_what_was_unclear():
     found = read_text(with_column("Role", ["gateway", "client", "sensor", "sensor"]))
     assert found.notices == (
-        "Took roles from 'Role': 1 gateway, 2 end stations. Not clear, and left with no role: "
-        "'client'.",
+        "Took roles from 'Role': 1 gateway, 2 clients. Not clear, and left with no role: 'client'.",
     )
     assert columns(found) == {"Role": ["gateway", "client", "sensor", "sensor"]}
 

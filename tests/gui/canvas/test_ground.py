@@ -129,7 +129,7 @@ def test_a_click_on_a_link_shows_its_profile_in_words_too(hiker):
     assert re.fullmatch(r"Expect −1[12]\d dBm · chance (about|over) 9 in 10", card.expected.text())
     # The ridge is 60 m above the ray, on a bulge of 0.2 m; 60% of the zone there is 10.2 m.
     assert card.finding.text().replace("\xa0", " ") in {
-        f"Blocked by 61 m of ground, {km} km from <b>Birch</b>. "
+        f"Blocked by 61 m of ground, {km} km from <b>Birch</b>, which the loss allows for. "
         "Masts of 101 m at both ends would clear it."
         for km in (1.7, 1.8)
     }

@@ -18,9 +18,16 @@ from planner.files.writers.statement import breach_of, outcome_statement, warnin
 from planner.model.goals.goal import LINKS
 from planner.model.limits import MAX_PURCHASES, MAX_RULED_STATIONS
 from planner.model.plan import Plan
-from planner.model.purchases import left_out_text, money, need_text, parts_list, price_text
+from planner.model.purchases import (
+    dishes_needed,
+    left_out_text,
+    money,
+    need_text,
+    parts_list,
+    price_text,
+)
 from planner.model.scenario import Scenario
-from planner.model.units import counted, odds_text, share_text
+from planner.model.units import and_more, counted, odds_text, share_text
 from planner.solvers.registry import ALGORITHMS
 from planner.studies.step import has_build_order
 from planner.terrain.radio import Grade
@@ -84,7 +91,8 @@ def _write_today_and_after(pages: Pages, scenario: Scenario, plan: Plan) -> None
         whole -= int(scenario.rules_in_force.standing.sum())
         joined = (f"{whole - len(steps[at].waiting):,} of {whole:,}" for at in (0, -1))
         rows.append(Row(["Stations joined", *joined]))
-        comes_on = scenario.node_names(np.setdiff1d(steps[0].waiting, steps[-1].waiting))
+        new = np.setdiff1d(steps[0].waiting, steps[-1].waiting)
+        comes_on = and_more(scenario.stations.names_at(new[: 2 * _MOST_NAMED]).tolist(), len(new))
     if cover := plan.cover:
         rows.append(Row(["Covered", share_text(cover.unaided), share_text(cover.share)]))
     elif plan.unaided and plan.goal.subject == LINKS:
@@ -93,21 +101,20 @@ def _write_today_and_after(pages: Pages, scenario: Scenario, plan: Plan) -> None
     if rows:
         pages.heading("Today and after", 60)
         pages.table([Column(""), Column("Today", True), Column("With this plan", True)], rows)
-        pages.text(comes_on and f"It brings on the air: {comes_on}.", most=1)
+        pages.text(comes_on and f"It brings on the air: {comes_on}.", most=2)
 
 
 def _write_parts(pages: Pages, scenario: Scenario, plan: Plan) -> None:
     """Add what is to be bought, with its prices if there are any."""
-    if not (scenario.ground and 0 < _purchases(plan) <= MAX_PURCHASES) and not _dishes(
-        scenario, plan
-    ):
+    is_listed = scenario.ground and _purchases(plan) <= MAX_PURCHASES
+    parts, dishes = parts_list(scenario, plan) if is_listed else [], dishes_needed(scenario, plan)
+    if not (parts or dishes):
         return
-    parts = parts_list(scenario, plan) if _purchases(plan) <= MAX_PURCHASES else []
     rows = [
         [part.name, f"{count:,}", *(money(scenario, part.price * n) for n in (1, count))]
         for part, count in parts
     ]
-    if dishes := _dishes(scenario, plan):
+    if dishes:
         rows.append(["Dish, one at each end of a link", f"{dishes:,}", "not priced", "not priced"])
     total = price_text(scenario, plan)
     titles = ("How many", "Each", "Together") if total else ("How many",)
@@ -116,6 +123,10 @@ def _write_parts(pages: Pages, scenario: Scenario, plan: Plan) -> None:
     pages.table(columns, [Row(cells[: len(columns)]) for cells in rows])
     besides = ", besides the dishes" if dishes else ""
     pages.text(f"Total: {total}{besides}." if total else "No prices were given.", STRONG)
+    if (spend := scenario.question.fields["spend"]) and plan.price is not None:
+        pages.text(
+            f"Of {money(scenario, spend)}, that leaves {money(scenario, spend - plan.price)}."
+        )
 
 
 def _write_chance(pages: Pages, scenario: Scenario, plan: Plan) -> None:
@@ -175,8 +186,3 @@ def write_steps_and_gaps(pages: Pages, scenario: Scenario, plan: Plan) -> None:
 
 def _purchases(plan: Plan) -> int:
     return len(plan.relays) + len(plan.raised)
-
-
-def _dishes(scenario: Scenario, plan: Plan) -> int:
-    """Return how many dishes the links need that are not heard already."""
-    return 2 * int((~plan.is_heard).sum()) if scenario.ground and scenario.radio.aimed else 0

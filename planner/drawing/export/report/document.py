@@ -127,8 +127,8 @@ def _write_radio(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
     pages.heading(f"Radio: {radio.preset_label}" if radio.preset_label else "Radio")
     pages.table(list(map(Column, figures)), [Row([f.replace("-", "−") for f in figures.values()])])
     pages.text(
-        f"The link budget is {LossFormat()(radio.max_loss)}. A link's margin is what its loss, "
-        "less what a site's own antenna or radio gains, leaves of that. With under "
+        f"The link budget is {LossFormat()(radio.max_loss)}. A link's margin is that budget "
+        "less its loss. A site's own better antenna or radio adds to it. With under "
         f"{MARGINAL:g} dB it is marginal, and under 0 it fails."
     )
     pages.text(f"{surroundings_text(scenario)} {mast_advice(scenario, plan) if plan else ''}")

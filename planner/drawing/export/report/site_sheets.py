@@ -20,7 +20,7 @@ from planner.drawing.export.report.pages import (
     draw_rule,
     paragraphs,
 )
-from planner.drawing.export.report.sites import MISPLACED, ROLES, own_cells
+from planner.drawing.export.report.sites import MISPLACED, ROLES, natural_sort_key, own_cells
 from planner.drawing.export.wrapping import Style
 from planner.drawing.grades import grade_and_margin, grade_style
 from planner.drawing.palette import LIGHT
@@ -46,7 +46,8 @@ _LEAST_SPAN = 3_000.0  # metres across a site's map
 def write_site_sheets(pages: Pages, scenario: Scenario, plan: Plan) -> None:
     """Add a sheet for each relay, each mast to raise, and each station with a link to set up."""
     stations, to_set_up = len(scenario.stations), plan.links[~plan.is_heard]
-    to_build = np.append(stations + np.arange(len(plan.relays)), plan.raised)
+    relays = np.argsort(list(map(natural_sort_key, plan.relay_names.tolist())), kind="stable")
+    to_build = np.append(stations + relays, plan.raised)
     nodes = np.append(to_build, np.setdiff1d(to_set_up, to_build))
     if len(nodes) > MOST_SHEETS:
         left = counted(len(nodes) - MOST_SHEETS, "more site")
@@ -83,9 +84,10 @@ def _site(scenario: Scenario, plan: Plan, node: int) -> tuple[float, Drawing]:
     place = table.sites.points[row]
     texts = [*_mast(table, plan, kind, row), ("How to get there", STRONG)]
     texts += [(sentence, BODY) for sentence in access_sentences(scenario, place)]
-    texts.append((own_cells(table, row), QUIET))
+    if (road := nearest_road(scenario, place)) is None and kind is Kind.RELAY:
+        texts.append(("The plan was given no roads: check the way, and whose land it is.", BODY))
+    texts.append(((cells := own_cells(table, row)) and f"As given: {cells}", QUIET))
     height, draw_texts = paragraphs(texts, WIDTH - _MAP_WIDTH - 16, 8)
-    road = nearest_road(scenario, place)
     span = max(_LEAST_SPAN, 3 * road.distance if road else 0)
     view = Viewport(width=_MAP_WIDTH, height=_MAP_HEIGHT).on(scenario.surface).centred(place, span)
     picture = Picture(scenario, plan, selection=Selection(kind, np.array([row])), legend=False)

@@ -69,7 +69,7 @@ def write_sites(pages: Pages, scenario: Scenario, plan: Plan | None) -> None:
     listed = rows(relay_table, ["Relay"] * min(len(relays), MOST_SITES))
     for index in plan.misplaced[plan.misplaced < MOST_SITES].tolist() if plan else ():
         listed[index] = listed[index]._replace(below=[(MISPLACED, ALARM), *listed[index].below])
-    listed.sort(key=lambda row: _natural_sort_key(row.cells[0]))
+    listed.sort(key=lambda row: natural_sort_key(row.cells[0]))
     roles = [ROLES[role] for role in scenario.traffic[:MOST_SITES].tolist()]
     for stations_so, remark in (
         ((plan.raised, "mast to raise"), (plan.left_out, "left out")) if plan else ()
@@ -108,6 +108,6 @@ def own_cells(table: SiteTable, index: int) -> str:
     return "  ·  ".join(f"{heading}: {short(cell)}" for heading, cell in cells if cell)
 
 
-def _natural_sort_key(name: str) -> str:
+def natural_sort_key(name: str) -> str:
     """Return a key that sorts names by their numbers, so that R2 comes before R10."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name.casefold())

@@ -20,8 +20,9 @@ from planner.model.question import TERRAIN
 from planner.model.revising import as_it_stands, in_metric, joining_most, limit_for, to_join_most
 from planner.model.units import counted
 from planner.solvers.registry import ALGORITHMS
-from planner.terrain.radio import Grade
+from planner.terrain.radio import MARGINAL, Grade
 
+_DOUBTFUL = 0.6  # a plan's chance
 _FARTHER = 3  # times as far from a road
 
 
@@ -66,6 +67,14 @@ def next_steps(workspace: Workspace, plan: Plan | None) -> list[NextStep]:
         show = partial(workspace.command_wanted.emit, "Step through")
         tip = "What to build first, and who comes on the air with each step"
         steps.append(NextStep("Show the build order", show, tip, urged=False))
+    surer = limit_for(workspace.scenario.radio) - MARGINAL
+    if plan and plan.goal.buys and plan.on_terrain and 1 <= surer < plan.bottleneck:
+        take = partial(workspace.editor.ask_for, max_loss=surer)
+        tip = f"Plan again with {MARGINAL:g} dB to spare on every link. It may cost more."
+        outlook = workspace.weak_points.outlook
+        is_doubtful = bool(outlook and outlook.odds and outlook.odds.chance < _DOUBTFUL)
+        step = NextStep("Make the links surer", take, tip, urged=is_doubtful)
+        steps.insert(len(steps) - is_doubtful, step)
     return steps + _terrain_steps(workspace)
 
 

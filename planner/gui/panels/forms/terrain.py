@@ -170,7 +170,7 @@ class TerrainForm(QWidget):
             part.setVisible(prices is not None)
         if prices:
             least = prices.money(min(mast.relay for mast in prices.masts))
-            brief = f"{counted(len(prices.masts), 'mast')} · a relay from {least}"
+            brief = f"{counted(len(prices.masts), 'height')} · a relay from {least}"
             self.prices.setText("Example prices: enter your own" if prices.is_example else brief)
             widgets.set_role(self.prices, "warning" if prices.is_example else "muted")
 
