@@ -25,6 +25,7 @@ class StretchList(Fold):
         self._shown: tuple[Stretches | None, str] = None, ""
         rows.setAccessibleName("Dead stretches, the longest first")
         rows.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        rows.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # it may hide, which would throw the focus
         rows.setFixedHeight(26 * _ROWS_SHOWN + 4)
         for signal in (rows.itemClicked, rows.itemActivated):
             signal.connect(self._choose)
