@@ -2,15 +2,13 @@
 
 import importlib
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QByteArray, QCoreApplication, QEvent, QSize, Qt, QTimer
+from PySide6.QtCore import QByteArray, QSize, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QSizePolicy, QWidget
+from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
 
 from planner.gui.commands.commands import Commands
 from planner.gui.commands.menu_bar import TOOLBAR, menu_bar
@@ -19,21 +17,18 @@ from planner.gui.commands.parts import Parts
 from planner.gui.commands.preferences import Preferences
 from planner.gui.commands.recovery import Recovery
 from planner.gui.look.theme import theme
-from planner.gui.look.widgets import STRETCH, Scroller, Switch, column, finish_typing, frame, row
+from planner.gui.look.widgets import STRETCH, Switch, finish_typing, row
 from planner.gui.panels.activity import Activity
 from planner.gui.panels.notices import Notices
 from planner.gui.panels.profiles.panel import ProfilePanel
 from planner.gui.panels.side_panel import SidePanel
 from planner.gui.panels.status import Status
 from planner.gui.panels.tables.tabs import Tables
+from planner.gui.panes import Panes
 from planner.gui.state import kernels, tasks
 from planner.gui.state.storage import Storage
 from planner.gui.state.workspace import Workspace
 from planner.gui.studies.views import VIEWS, Views
-
-_NOTICES_SHARE = 0.3  # of the window's height, at the most
-_LEAST_MAP = 300  # pixels
-_DETAILS_SHARE = 0.88  # of the side panel's width
 
 
 class MainWindow(QMainWindow):
@@ -47,15 +42,13 @@ class MainWindow(QMainWindow):
         self.panel, self.tables = SidePanel(workspace), Tables(workspace)
         self.activity, self.notices = Activity(), Notices(workspace.document.history)
         self.status, self.profiles = Status(workspace, self.activity), ProfilePanel(workspace)
-        parts = self.preferences, self.views, self.tables, self.activity, self.notices
-        self.commands = Commands(Parts(self, workspace, *parts))
+        parts = Parts(
+            self, workspace, self.preferences, self.views, self.tables, self.activity, self.notices
+        )
+        self.commands, self._panes = Commands(parts), Panes(self, parts, self.panel, self.profiles)
         self.view_switch = Switch(VIEWS)
-        self._notice_strip = Scroller(column(self.notices), (6, 0, 6, 0))
-        self._notice_strip.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
-        self._notice_strip.setFixedHeight(0)
-        self.setCentralWidget(frame("", column(self.views, self._notice_strip, spacing=0)))
         self.menus = Menus(self)
-        self._may_close, self._tables_width = False, 0
+        self._may_close = False
 
         self._lay_out()
         self._connect()
@@ -127,14 +120,6 @@ class MainWindow(QMainWindow):
         QTimer.singleShot(0, self, self.close)
 
     def _lay_out(self) -> None:
-        self._tables_dock = self._dock("Tables", self.tables, Qt.DockWidgetArea.LeftDockWidgetArea)
-        self._details = self.panel.answer.details_pane
-        self._details.setFixedWidth(round(_DETAILS_SHARE * self.panel.width()))
-        self._right = frame("", row(self._details, self.panel, spacing=0))
-        self._right.setFixedWidth(self.panel.width())
-        self._dock("Plan", self._right, Qt.DockWidgetArea.RightDockWidgetArea)
-        bottom = Qt.DockWidgetArea.BottomDockWidgetArea
-        self._profiles_dock = self._dock("Profiles", self.profiles, bottom)
         self.setStatusBar(self.status)
         for submenu in menu_bar(self.commands):
             self.menuBar().addMenu(self.menus.build(submenu))
@@ -153,20 +138,6 @@ class MainWindow(QMainWindow):
         # The panes' sizes are not kept: those from a larger screen would leave no map.
         if isinstance(saved := settings.value("window/geometry"), QByteArray):
             self.restoreGeometry(saved)
-        self.setCorner(Qt.Corner.BottomRightCorner, Qt.DockWidgetArea.RightDockWidgetArea)
-        self._tables_dock.hide()
-        self._profiles_dock.hide()
-        self._details.hide()
-
-    def _dock(self, title: str, content: QWidget, area: Qt.DockWidgetArea) -> QDockWidget:
-        """Add a fixed pane without a title bar at one side of the window, and return it."""
-        dock = QDockWidget(title, self)
-        dock.setObjectName(title)
-        dock.setTitleBarWidget(QWidget())
-        dock.setFeatures(QDockWidget.DockWidgetFeature.NoDockWidgetFeatures)
-        dock.setWidget(content)
-        self.addDockWidget(area, dock)
-        return dock
 
     def _connect(self) -> None:
         workspace, document = self.workspace, self.workspace.document
@@ -183,11 +154,7 @@ class MainWindow(QMainWindow):
         workspace.editor.typed.connect(self.views.plan_view.follow_typed)
         self.tables.picked.connect(self.views.plan_view.reveal)
         self.panel.answer.details.explanation_wanted.connect(self.commands.open_manual)
-        workspace.inspection.profiles_changed.connect(self._show_panes)
-        self.panel.answer.more.toggled.connect(self._show_details)
         self.panel.stretches.chosen.connect(self.views.plan_view.show_stretch)
-        self.notices.changed.connect(self._show_notices)
-        document.changed.connect(self._show_panes)
         workspace.command_wanted.connect(self._run_command)
         workspace.editor.noticed.connect(self.notices.tell)
         self.recovery.failed.connect(self.notices.post)
@@ -210,53 +177,5 @@ class MainWindow(QMainWindow):
     def _show_view(self) -> None:
         self.view_switch.show_value(self.views.name)
         self.status.show_view(self.views.name)
-        self._show_panes()
+        self._panes.refresh()
         self.menus.refresh()
-
-    def _show_panes(self) -> None:
-        """Show or hide the tables and the profiles. The tables widen for elevation's columns."""
-        in_plan, ways = self.views.name == "plan", Qt.Orientation
-        tables = in_plan and self.preferences.is_on("tables")
-        profiles = in_plan and self.workspace.inspection.profiles is not None
-        if tables and self._tables_dock.isHidden() and self._is_narrow:
-            self.panel.answer.more.setChecked(False)
-        for dock, wanted, size, way in (
-            (self._tables_dock, tables, self.tables.wanted_width, ways.Horizontal),
-            (self._profiles_dock, profiles, self.profiles.sizeHint().height(), ways.Vertical),
-        ):
-            is_resized = wanted and way is ways.Horizontal and size != self._tables_width
-            if wanted == dock.isHidden() or is_resized:
-                with self._making_room():
-                    dock.setVisible(wanted)
-                    self.resizeDocks([dock], [size], way)
-        self._tables_width = self.tables.wanted_width
-
-    def _show_details(self, wanted: bool) -> None:
-        if wanted and self._is_narrow and self.preferences.is_on("tables"):
-            self.preferences.toggle("tables")
-        with self._making_room():
-            self._details.setVisible(wanted)
-            self._right.setFixedWidth(self.panel.width() + self._details.width() * wanted)
-
-    @property
-    def _is_narrow(self) -> bool:
-        """Whether the tables and the details together would leave too little of the map."""
-        panes = self.tables.wanted_width + self._details.width() + self.panel.width()
-        return self.width() - panes < _LEAST_MAP
-
-    def _show_notices(self) -> None:
-        """Give the notices the height that they need, up to a share of the window."""
-        height = min(self.notices.height(), round(_NOTICES_SHARE * self.height()))
-        if height != self._notice_strip.height():
-            with self._making_room(is_asked_for=False):
-                self._notice_strip.setFixedHeight(height)
-
-    @contextmanager
-    def _making_room(self, is_asked_for: bool = True) -> Iterator[None]:
-        """Lay the window out at once after the block, so that the map can hold still."""
-        with self.views.plan_view.making_room(is_asked_for):
-            yield
-            QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
-            for part in (self._right, self.centralWidget(), self):
-                if part and (layout := part.layout()):
-                    layout.activate()
