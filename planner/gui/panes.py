@@ -96,7 +96,7 @@ class Panes(QObject):
             yield
             QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
             for part in (self._right, self._window.centralWidget(), self._window):
-                if layout := part.layout():
+                if part and (layout := part.layout()):
                     layout.activate()
 
     def _dock(self, title: str, content: QWidget, area: Qt.DockWidgetArea) -> QDockWidget:
