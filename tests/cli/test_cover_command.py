@@ -2,6 +2,7 @@
 
 import json
 import zipfile
+from contextlib import chdir
 
 import numpy as np
 import osmium
@@ -128,7 +129,8 @@ def extract(path):
         "service": [2, 99, 4, 5],
         "secondary": [1, 5],
     }
-    with osmium.SimpleWriter(str(path)) as writer:
+    # On Windows, osmium opens no path that is not ASCII.
+    with chdir(path.parent), osmium.SimpleWriter(path.name) as writer:
         for number, place in enumerate([*ROAD.coords, (7.06, 45.99), (7.07, 45.98)], 1):
             writer.add_node(osmium.osm.mutable.Node(id=number, location=place))
         for number, (kind, nodes) in enumerate(ways.items(), 1):

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
-from typing import Any
+from itertools import chain, islice
+from typing import IO, Any
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -26,6 +27,8 @@ _ROADS = re.compile(
 )
 _TUNNELS = YES | {"building_passage", "avalanche_protector", "culvert", "covered", "flooded"}
 _MOST_PBF_BYTES = 500_000_000  # the position of every node is held in memory
+_PBF_BLOCKS_AT_ONCE = 32
+_PBF_BLOCK_SIZE = re.compile(rb"\x18([\x80-\xff]{0,3}[\x00-\x7f])\Z")  # a header's last field
 _TYPES = ("node", "way", "relation")
 _FOOTPRINT = 0.003  # degrees across: a building or a compound, and not a wood
 _CENTRES = "Each small outline, such as a tower's, was taken as one site at its centre."
@@ -76,13 +79,14 @@ def gather_roads(source: Source, gatherer: Gatherer, around: Floats) -> None:
             f"It is past the limit of {_MOST_PBF_BYTES // 10**6} MB. Take a smaller region."
         )
     gatherer.noun, area = NOUN, area_around(around) if len(around) else None
-    with source.on_disk() as path:
-        # The format is named, so that no suffix or scheme in the path is acted on.
-        reader = osmium.FileProcessor(
-            osmium.io.File(str(path.absolute()), "pbf"), osmium.osm.NODE | osmium.osm.WAY
-        )
-        reader.with_locations().with_filter(osmium.filter.EntityFilter(osmium.osm.WAY))
-        try:
+    positions = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
+    positions.ignore_errors()
+    try:
+        for piece in _pbf_pieces(source):
+            reader = osmium.FileProcessor(
+                osmium.io.FileBuffer(piece, "pbf"), osmium.osm.NODE | osmium.osm.WAY
+            )
+            reader.with_filter(positions).with_filter(osmium.filter.EntityFilter(osmium.osm.WAY))
             for way in reader.with_filter(osmium.filter.KeyFilter("highway")):
                 source.progress(0)
                 assert isinstance(way, osmium.osm.Way)
@@ -94,12 +98,34 @@ def gather_roads(source: Source, gatherer: Gatherer, around: Floats) -> None:
                 )
                 if len(line) and (area is None or area.holds(line).any()):
                     gatherer.add(Feature(tags, [_known_stretches(line)]))
-        except (RuntimeError, UnicodeError) as error:
-            raise PlannerError(f"It is damaged or cut short ({error}).") from None
+    except (RuntimeError, UnicodeError) as error:
+        raise PlannerError(f"It is damaged or cut short ({error}).") from None
     if not gatherer.count:
         where = " near the sites" if area else ""
         raise PlannerError(f"It has no roads or tracks{where}.")
     gatherer.notices += [f"Read only the roads round the sites: {area}."] if area else []
+
+
+def _pbf_pieces(source: Source) -> Iterator[bytes]:
+    """Yield a PBF file as a run of small ones, each with its first block and a few of the rest.
+
+    On Windows, osmium cannot open a path that is not ASCII. Given all the bytes at once, it takes
+    time in proportion to their square.
+    """
+    source.file.seek(0)
+    blocks = iter(partial(_pbf_block, source.file), b"")
+    first = next(blocks)
+    for block in chain([b""], blocks):  # so that a file of one block is checked too
+        yield b"".join([first, block, *islice(blocks, _PBF_BLOCKS_AT_ONCE)])
+
+
+def _pbf_block(file: IO[bytes]) -> bytes:
+    """Return the next block of a PBF file, or all the rest if its header gives no size."""
+    length = file.read(4)
+    header = file.read(int.from_bytes(length[2:]))  # at most 64 kB; osmium refuses a longer one
+    found = _PBF_BLOCK_SIZE.search(header)
+    size = sum((byte & 0x7F) << 7 * at for at, byte in enumerate(found[1])) if found else -1
+    return length + header + file.read(size)
 
 
 def _as_json(element: Element) -> _Item:
