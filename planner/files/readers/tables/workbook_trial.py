@@ -13,7 +13,8 @@ from planner.errors import PlannerError
 from planner.files.limits import MAX_SHEET_CELLS, MAX_WORKBOOK_MEMORY, MAX_WORKBOOK_SECONDS
 from planner.files.parsing.source import Source
 
-# Prints the cells of the largest sheet. Damage is left for the real load to explain.
+# Prints the cells of the largest sheet. Damage is left for the real load to explain. It raises
+# nothing, which the download's program for Windows would show in a dialog.
 _TRIAL = """
 import sys
 from python_calamine import CalamineWorkbook
@@ -31,9 +32,15 @@ with open(sys.argv[1], "rb") as file:
             row, column = book.get_sheet_by_name(name, load_merged_cells=False).end or (0, 0)
             most = max(most, (row + 1) * (column + 1))
     except MemoryError:
-        raise
+        sys.exit(1)
     except BaseException:
         pass
+if sys.platform == "win32":  # which has no such limit, but tells the most that was used
+    import ctypes
+    used = (ctypes.c_size_t * 9)()  # PROCESS_MEMORY_COUNTERS: its peaks are the second and last
+    ctypes.windll.psapi.GetProcessMemoryInfo(ctypes.c_void_p(-1), used, ctypes.sizeof(used))
+    if max(used[1], used[-1]) > int(sys.argv[2]):
+        sys.exit(1)
 print(most)
 """
 
