@@ -1,10 +1,11 @@
 """Which files hold elevation, in folders and archives too."""
 
+import re
 import shutil
 import tarfile
 import zipfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path, PurePosixPath
@@ -24,6 +25,8 @@ MAX_FOLDER_DEPTH = 12
 SUFFIXES_IN_FOLDERS = (*ELEVATION_SUFFIXES, ".txt", ".grd", ".agr")
 _ARCHIVES = (".zip", ".tar", ".tgz", ".gz")
 _GLANCE_BYTES = 30_000_000  # unpacked only to tell elevation from sites
+# What Windows forbids in a name, and the start of a name that it keeps for a device.
+_FORBIDDEN = re.compile(r'[<>"|?*\x00-\x1f]|^(?=(con|prn|aux|nul|com\d|lpt\d) *(\.|$))', re.I)
 
 
 class _TooLargeToGlanceError(Exception):
@@ -33,8 +36,11 @@ class _TooLargeToGlanceError(Exception):
 def is_elevation(path: Path) -> bool:
     """Return whether a file, archive or folder holds elevation, which may yet prove damaged."""
     try:
-        with TemporaryDirectory(prefix="planner-") as scratch:
-            found = _Search(Path(scratch), glancing=True).within(Path(path))
+        with (
+            TemporaryDirectory(prefix="planner-") as scratch,
+            # Windows deletes no file that the search still has open.
+            closing(_Search(Path(scratch), glancing=True).within(Path(path))) as found,
+        ):
             # Three columns of numbers may as well be sites.
             return any(one.format != XYZ or ".xyz" in one.name.lower() for one in found)
     except _TooLargeToGlanceError:
@@ -89,7 +95,7 @@ class _Search:
         self._folders: set[Path] = set()
         self._packed = self._unpacked = self._members = 0
 
-    def within(self, path: Path, depth: int = 0, archives: int = 0) -> Iterator[Entry]:
+    def within(self, path: Path, depth: int = 0, archives: int = 0) -> Generator[Entry, None, None]:
         """Yield each elevation file at `path`, looking into its folders and archives."""
         with explaining_errors(path):
             path.stat()
@@ -169,7 +175,7 @@ class _Search:
 
 def _written(file: IO[bytes], folder: Path, member: str) -> Path:
     """Write a member inside `folder`, whatever its name says, and return where."""
-    parts = member.replace("\\", "/").replace(":", "/").split("/")
+    parts = [_FORBIDDEN.sub("_", part) for part in re.split(r"[/\\:]", member)]
     path = folder.joinpath(*[part for part in parts if part.strip(". ")] or ["unnamed"])
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("wb") as copy:

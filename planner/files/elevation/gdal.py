@@ -3,6 +3,7 @@
 import html
 import io
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePath
@@ -19,6 +20,7 @@ from planner.errors import PlannerError
 from planner.files.elevation.entry import Entry
 from planner.files.elevation.formats import DTED, GEOTIFF, IMAGINE, NETCDF, RAW, WORLD_FILES
 from planner.files.elevation.grid import FOOT, HeightGrid, PictureError
+from planner.files.limits import MAX_UNPACKED_BYTES
 from planner.terrain.raster import Affine, Values
 
 _ALONE = {
@@ -38,6 +40,7 @@ _UNITS = {
 }
 _HEIGHT_NAMES = re.compile(r"elev|height|topo|^(z|dem|dtm|alt(itude)?|band1)$", re.I)
 _SECOND_FILES = {RAW: ".hdr", IMAGINE: ".ige"}  # of the formats that have one
+_NETCDF_NEEDS_ASCII = sys.platform == "win32"  # in a path that its library is to open
 _STRIP_CELLS = 4_000_000
 _MAX_BLOCK_CELLS = 500_000_000
 
@@ -79,6 +82,14 @@ def dataset(source: Entry | bytes, driver: str, name: str) -> Iterator[Any]:
 
 
 def _held(entry: Entry) -> Path | bytes:
+    """Return the path of a file that GDAL can open where it lies, or else the file's bytes."""
+    if entry.format == NETCDF and _NETCDF_NEEDS_ASCII and not str(entry.path).isascii():
+        if entry.size() > MAX_UNPACKED_BYTES and not entry.packing:
+            raise PlannerError(
+                f"{entry.name} is too large to read from there. Move it, so that its name and "
+                "those of its folders have only the letters A to Z, with no accents."
+            )
+        return entry.contents()
     return entry.contents() if entry.packing else entry.path
 
 

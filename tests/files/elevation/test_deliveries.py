@@ -1,8 +1,10 @@
 """Elevation as agencies deliver it: its archives, formats and side layers."""
 
 import io
+import os
 import tarfile
 import zipfile
+from contextlib import chdir
 
 import numpy as np
 import pytest
@@ -12,7 +14,7 @@ from rasterio.shutil import copy
 from scipy.io import netcdf_file
 
 from planner.errors import PlannerError
-from planner.files.elevation import finding
+from planner.files.elevation import finding, gdal
 from planner.files.elevation.reader import GroundOptions, PlacementError, is_elevation, read_ground
 from planner.files.parsing import archive
 from planner.model.units import METRES
@@ -76,6 +78,18 @@ def test_a_member_is_unpacked_inside_the_folder_whatever_its_name(tmp_path):
         assert tmp_path in finding._written(io.BytesIO(), tmp_path, name).resolve().parents
 
 
+@pytest.mark.parametrize(
+    ("name", "written"),
+    [
+        ("why?/<a>.tif", "why_/_a_.tif"),
+        ("AUX/con.tif", "_AUX/_con.tif"),
+        ("aux1.tif", "aux1.tif"),
+    ],
+)
+def test_a_member_is_unpacked_under_a_name_that_windows_allows(tmp_path, name, written):
+    assert finding._written(io.BytesIO(), tmp_path, name) == tmp_path / written
+
+
 def test_archives_have_limits(tmp_path, monkeypatch):
     path, nested = tmp_path / "a.tgz", b""
     path.write_bytes(tarred({"a.tif": bytes(archive._ALWAYS_SAFE_BYTES + 1)}))
@@ -95,6 +109,7 @@ def test_archives_have_limits(tmp_path, monkeypatch):
         read_ground([path])
 
 
+@pytest.mark.skipif(os.name == "nt", reason="a symbolic link needs a privilege on Windows")
 def test_deep_folders_and_one_that_links_to_itself(tmp_path):
     folder = tmp_path.joinpath(*"abcdefghijklm")
     folder.mkdir(parents=True)
@@ -119,15 +134,28 @@ def test_deep_folders_and_one_that_links_to_itself(tmp_path):
     ],
 )
 def test_formats(tmp_path, name, driver, options, packed):
-    folder = tmp_path / "delivery"
+    folder = tmp_path / "José Łoś"
     folder.mkdir()
     source = geotiff(tmp_path / "a.tif", hills().astype("f4" if "flt" in name else "i2"))
-    copy(source, path := folder / name, driver=driver, **options)
+    with chdir(folder):  # on Windows, netCDF's library opens no path that is not ASCII
+        copy(source, name, driver=driver, **options)
+    path = folder / name
     if packed:
         path = tmp_path / "a.zip"
         path.write_bytes(zipped({one.name: one.read_bytes() for one in folder.iterdir()}))
     assert is_elevation(path)
     holds_the_hills(read_ground([path]))
+
+
+def test_netcdf_is_read_from_memory_where_its_library_needs_ascii(tmp_path, monkeypatch):
+    with chdir(tmp_path):
+        copy(geotiff(tmp_path / "a.tif", hills()), "a.nc", driver="netCDF", FORMAT="NC4")
+    path = (tmp_path / "a.nc").rename(tmp_path / "é.nc")
+    monkeypatch.setattr(gdal, "_NETCDF_NEEDS_ASCII", True)
+    holds_the_hills(read_ground([path]))
+    monkeypatch.setattr(gdal, "MAX_UNPACKED_BYTES", path.stat().st_size - 1)
+    with pytest.raises(PlannerError, match="with no accents"):
+        read_ground([path])
 
 
 def test_raw_heights_that_are_cut_short_are_refused(tmp_path):

@@ -41,7 +41,9 @@ def gather_geopackage(source: Source, gatherer: Gatherer) -> None:
         try:
             with closing(sqlite3.connect(address, uri=True)) as database:
                 _confine(database, source.size)
-                _gather(database, source, gatherer)
+                # An unfinished query would keep the file open, and Windows from deleting it.
+                with closing(database.cursor()) as cursor:
+                    _gather(cursor, source, gatherer)
         except (sqlite3.Error, UnicodeError) as error:
             cause = "a view takes too long" if str(error) == "interrupted" else str(error)[:200]
             raise PlannerError(f"The GeoPackage cannot be read ({cause}).") from None
@@ -61,18 +63,18 @@ def _confine(database: sqlite3.Connection, size: int) -> None:
     database.set_progress_handler(lambda: not next(budget, 0), _STEPS)
 
 
-def _gather(database: sqlite3.Connection, source: Source, gatherer: Gatherer) -> None:
+def _gather(cursor: sqlite3.Cursor, source: Source, gatherer: Gatherer) -> None:
     """Hand `gatherer` each feature of each layer of the GeoPackage."""
-    tables = {str(name).lower() for (name,) in database.execute("SELECT name FROM sqlite_master")}
+    tables = {str(name).lower() for (name,) in cursor.execute("SELECT name FROM sqlite_master")}
     if "gpkg_contents" not in tables:
         raise PlannerError("It is an SQLite database, but no GeoPackage. Export its table as CSV.")
-    layers = database.execute(_LAYERS).fetchall() if "gpkg_geometry_columns" in tables else []
+    layers = cursor.execute(_LAYERS).fetchall() if "gpkg_geometry_columns" in tables else []
     if not layers:
         raise PlannerError("The GeoPackage has no layer of points, lines or polygons.")
     done = 0
     for table, column, *declared in layers:
         system, quoted = _system(*declared), str(table).replace('"', '""')
-        rows = database.execute(f'SELECT * FROM "{quoted}"')
+        rows = cursor.execute(f'SELECT * FROM "{quoted}"')
         keys = [entry[0] for entry in rows.description]
         geometry = next((key for key in keys if key.lower() == str(column).lower()), None)
         if geometry is None:
