@@ -8,7 +8,6 @@ import os
 import re
 import secrets
 import shutil
-import tempfile
 import time
 from contextlib import suppress
 from functools import cache
@@ -34,7 +33,9 @@ def is_writable() -> bool:
     """Return whether a file can be written in the cache's folder, which this makes if need be."""
     try:
         folder().mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder()).close()
+        # Not by tempfile, which on Windows tries two billion names in a folder that is forbidden.
+        (trial := folder() / f"{secrets.token_hex(8)}.tmp").touch()
+        trial.unlink()
     except OSError:
         return False
     return True
