@@ -11,6 +11,8 @@ from planner.solvers.warm_ups import all_warm_ups
 from planner.stopping import Stop
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
+if os.name == "nt":  # there, that platform finds no font by itself
+    os.environ["QT_QPA_FONTDIR"] = str(Path(os.environ["WINDIR"], "Fonts"))
 
 PASSED_QUICKLY = "planner/passed-quickly"
 SEARCHES = tuple(

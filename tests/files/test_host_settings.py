@@ -88,10 +88,12 @@ def test_settings_are_left_alone_and_no_datum_grid_is_fetched(tmp_path):
     geotiff(server / "uk_os_OSTN15_NTv2_OSGBtoETRS.tif", shifts, -12, 64, 1)
 
     def host(network):
-        settings = {"PROJ_NETWORK": network, "PROJ_NETWORK_ENDPOINT": str(server)}
-        settings["PROJ_USER_WRITABLE_DIRECTORY"] = str(tmp_path)
-        command, root = [sys.executable, "-c", HOST, tmp_path], Path(__file__).parents[2]
-        done = subprocess.run(command, cwd=root, env=os.environ | settings, capture_output=True)
+        # The paths are relative, since on Windows PROJ misreads a setting that is not ASCII.
+        settings = {"PROJ_NETWORK": network, "PROJ_NETWORK_ENDPOINT": "./server"}
+        settings["PROJ_USER_WRITABLE_DIRECTORY"] = "."
+        settings["PYTHONPATH"] = str(Path(__file__).parents[2])
+        command = [sys.executable, "-c", HOST, tmp_path]
+        done = subprocess.run(command, cwd=tmp_path, env=os.environ | settings, capture_output=True)
         assert done.returncode == 0, done.stderr.decode()
         return json.loads(done.stdout)
 

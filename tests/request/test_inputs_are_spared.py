@@ -1,6 +1,7 @@
 """No output takes the place of an input, by any way in."""
 
 import json
+import os
 from pathlib import Path
 
 import pytest
@@ -24,7 +25,8 @@ def contents(tmp_path, monkeypatch):
     Path("spots.csv").write_text("name,lat,lon\nC,45.96,7.03\n")
     Path("sites.json").write_text(json.dumps([{"x": 0, "y": 0}, {"x": 500, "y": 300}]))
     Path("area.geojson").write_text(shapely.to_geojson(shapely.box(7.02, 45.95, 7.025, 45.955)))
-    Path("alias.csv").symlink_to("sites.csv")
+    # On Windows, a symbolic link needs a privilege.
+    (os.link if os.name == "nt" else os.symlink)("sites.csv", "alias.csv")
     planner.solve("sites.csv", 1).save("scen.json")
     return lambda: {path: path.read_bytes() for path in Path().rglob("*.*")}
 

@@ -1,4 +1,5 @@
 import gzip
+import os
 import shutil
 import subprocess
 import sys
@@ -131,7 +132,8 @@ def test_scale_offset_units_and_south_up(tmp_path):
     values = hills()
     band = {"scales": 0.5, "offsets": 100, "units": "ft"}
     upside_down = Affine(0.001, 0, 10, 0, 0.001, 46.94)
-    path = geotiff(tmp_path / "a #1?.tif", values[::-1], band=band, transform=upside_down)
+    name = "a #1.tif" if os.name == "nt" else "a #1?.tif"  # Windows forbids the question mark
+    path = geotiff(tmp_path / name, values[::-1], band=band, transform=upside_down)
     ground = read_ground([path])
     assert ground.values == pytest.approx((values * 0.5 + 100) * 0.3048)
     assert ground.transform == pytest.approx((0.001, 0, 10, 0, -0.001, 47)) and not ground.notes
@@ -263,7 +265,8 @@ def test_a_file_cannot_make_gdal_read_another(tmp_path):
     disguised.write_text(
         '<VRTDataset rasterXSize="80" rasterYSize="60"><VRTRasterBand dataType="Int16" band="1">'
         f"<SimpleSource><SourceFilename>{other}</SourceFilename></SimpleSource>"
-        "</VRTRasterBand></VRTDataset>"
+        "</VRTRasterBand></VRTDataset>",
+        "utf-8",
     )
     with pytest.raises(PlannerError, match="is not elevation"):
         read_ground([disguised])

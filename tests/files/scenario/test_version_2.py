@@ -103,7 +103,7 @@ def test_names_are_stored_only_if_the_scenario_does_not_give_them(tmp_path):
     for names, stored in ((["R2", "Roof", "R3"], False), (["R2", "Roof", "R9"], True)):
         saved = reopened(tmp_path, scenario, replace(plan, given_names=name_array(names)))
         assert saved.plan.relay_names.tolist() == names
-        assert bool(json.loads((tmp_path / "s.json").read_text())["plan"]["names"]) == stored
+        assert bool(json.loads((tmp_path / "s.json").read_bytes())["plan"]["names"]) == stored
 
 
 def test_columns_and_roles_reopen_exactly_over_many_batches(tmp_path):
