@@ -2,8 +2,8 @@
 
 python3 resources/download/build.py [FOLDER]
 
-Both go to FOLDER, or else to dist. Only the Linux one has been built and run; see the manual's
-page on installing.
+Both go to FOLDER, or else to dist. The manual's page on installing says where it has been built
+and run.
 """
 
 import os
@@ -101,7 +101,10 @@ def _archive(folder: Path) -> Path:
 
 def _run(*command: str | Path, cwd: Path) -> str:
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-    done = subprocess.run(command, cwd=cwd, env=environment, stdout=subprocess.PIPE, text=True)
+    environment["PYTHONIOENCODING"] = "utf-8"  # Windows' own may lack a letter of a path
+    done = subprocess.run(
+        command, cwd=cwd, env=environment, stdout=subprocess.PIPE, encoding="utf-8"
+    )
     if done.returncode:
         sys.exit(f"{done.stdout}This step failed: {' '.join(map(str, command))}")
     return done.stdout.strip()

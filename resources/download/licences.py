@@ -6,15 +6,39 @@ import shutil
 import subprocess
 import sys
 import sysconfig
-from collections.abc import Collection
+import tomllib
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 HERE = Path(__file__).parent
 INCLUDED = HERE / "included"
+LISTED = tomllib.loads((HERE / "libraries.toml").read_text("utf-8"))
+# A library's file: any folder, its listed name, then versions and hashes, and an ending.
+_FILE = r"(.*/)?(lib)?({})[\d_]*(-(\d+|[0-9a-f]{{8,}}|x64|arm64))*(\.[^/]*)?"
 _LICENCE = re.compile(r"licen[cs]e|copying|notice|authors", re.IGNORECASE)
 # The libraries that wheels hold without their licences.
 _UNDECLARED = re.compile(r"/(rasterio|pyproj|osmium)\.libs/|/libicu")
 _COVERED = {"libpython3", "libsharpyuv"}  # by the licences of Python and of libwebp
+
+
+def describe_libraries(sources: Mapping[str, Path]) -> str:
+    """Return the name, licence and files of each native library, and exit if one is not listed.
+
+    `sources` has the file that each comes from, by its path in the download.
+    """
+    lines, unlisted = [], set(sources)
+    for licence, libraries in LISTED.items():
+        for library, names in libraries.items():
+            pattern = re.compile(_FILE.format(names), re.IGNORECASE)
+            if files := sorted(filter(pattern.fullmatch, sources)):
+                lines += [f"{library}: {licence}", *(f"    {file}" for file in files)]
+                unlisted -= set(files)
+    if unlisted:
+        sys.exit(f"These have no licence in libraries.toml: {', '.join(sorted(unlisted))}")
+    for file, source in sources.items():
+        if "spatialite" in file and b"GCP_Compute" in source.read_bytes():
+            sys.exit(f"{file} was built with ground control points, which are under the GPL alone.")
+    return "\n".join(lines) + "\n"
 
 
 def gather_licences(sources: Collection[Path], folder: Path) -> None:

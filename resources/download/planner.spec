@@ -16,10 +16,11 @@ import planner
 here, work = Path(SPECPATH), Path.cwd()  # noqa: F821 (PyInstaller defines it)
 sys.path.insert(0, str(here))
 from launcher import APP  # noqa: E402
-from licences import gather_licences  # noqa: E402
+from licences import describe_libraries, gather_licences  # noqa: E402
 
 # Plugins that need GTK, or QML and other parts of Qt that the planner does not use.
 UNUSED = ("qgtk3", "virtualkeyboard", "qpdf", "eglfs", "qvnc", "qlinuxfb", "qvkkhr", "translations")
+UNUSED += ("opengl32sw",)  # Mesa, for OpenGL on Windows with no driver
 # Of Linux's own libraries, those that a desktop may lack or have under another version's name.
 # An old copy of any other, such as GLib or libstdc++, would break a newer system's drivers.
 BROUGHT = ("ssl", "crypto", "sqlite3", "ffi", "bz2", "lzma", "expat", "xcb-", "xkbcommon")
@@ -62,6 +63,8 @@ def is_used(entry: tuple[str, str, str]) -> bool:
 
 binaries, datas = (list(filter(is_used, each)) for each in (found.binaries, found.datas))
 gather_licences([Path(source) for _, source, _ in (*binaries, *found.pure)], work / "licences")
+libraries = {Path(name).as_posix(): Path(path) for name, path, kind in binaries if kind == "BINARY"}
+(work / "licences" / "LIBRARIES.txt").write_text(describe_libraries(libraries), "utf-8")
 
 modules = PYZ(found.pure)
 

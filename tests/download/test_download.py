@@ -161,3 +161,12 @@ def test_it_holds_the_licences_and_nothing_that_only_builds_or_tests_it(download
     of_the_system = "libreadline*", "libgtk*", "libglib*", "libstdc++*"
     for name in (*of_the_system, "*VirtualKeyboard*", "*.bitcode", "pytest", "mypy"):
         assert not list(download.folder.rglob(name)), name
+
+
+def test_it_lists_every_library_that_it_holds(download):
+    inside = download.folder / "_internal"
+    held = {path for path in inside.rglob("lib*.so*") if ".cpython-" not in path.name}
+    said = (download.folder / "licences" / "LIBRARIES.txt").read_text("utf-8")
+    listed = {inside / file for file in re.findall(r"^ +(.+)", said, re.M)}
+    assert listed == {path for path in held if not path.is_symlink()}
+    assert "GEOS: LGPL-2.1-or-later\n" in said
