@@ -90,6 +90,7 @@ def test_no_word_in_the_window_is_in_metres(user):
     assert sum(bool(re.search(r"\bft\b", text)) for text in texts) > 8
 
 
+@pytest.mark.usefixtures("user")  # so that --quick leaves it out, as any test of a window
 @pytest.mark.parametrize(("locale", "unit"), [("en_US", "mi"), ("en_GB", "km"), ("de_DE", "km")])
 def test_a_new_map_has_the_locale_s_units_until_others_are_chosen(
     qtbot, storage, in_locale, locale, unit
