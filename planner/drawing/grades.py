@@ -52,7 +52,8 @@ def weakest_link(scenario: Scenario, plan: Plan) -> str:
 
 def grade_and_margin(forecast: Forecast, link: int, radio: Radio) -> str:
     """Return a link's grade in a word, followed by its `loss_and_margin`."""
-    grade, said = Grade(int(forecast.grades(radio)[link])), loss_and_margin(forecast, link, radio)
+    own = forecast.take([link])  # or each row of a table would grade all the links
+    grade, said = Grade(int(own.grades(radio)[0])), loss_and_margin(own, 0, radio)
     label = grade.name.capitalize()
     return label + (said.removeprefix("heard") if grade == Grade.HEARD else f" · {said}")
 

@@ -243,7 +243,7 @@ class Scenario:
         return self.rules_in_force.without(plan.left_out) if leaves_out else self.network_rules
 
     def stations_to_join(self, under_rules: bool) -> int:
-        """Return how many stations there are, less the standing repeaters if rules count."""
+        """Return how many stations there are, less the optional repeaters if rules count."""
         standing = np.count_nonzero(self.stations.roles == Role.STANDING) if under_rules else 0
         return len(self.stations) - int(standing)
 

@@ -63,8 +63,9 @@ class Resilience:
 
 def resilience(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> Resilience | None:
     """Return the plan's hops and failures; None for fewer than two stations or too many links."""
-    rules = scenario.rules_in_force.without(plan.left_out)
-    return _failures(scenario, plan, rules, stop) if scenario.has_network else None
+    if not scenario.has_network:
+        return None
+    return _failures(scenario, plan, scenario.rules_in_force.without(plan.left_out), stop)
 
 
 def cover_resilience(scenario: Scenario, plan: Plan, stop: Stop = NEVER) -> Resilience | None:

@@ -39,20 +39,17 @@ def position_text(place: Floats) -> str:
     return f"{place[1]:z.5f}, {place[0]:z.5f}"
 
 
-def access_sentences(scenario: Scenario, place: Floats) -> list[str]:
-    """Return sentences on where a place is, and how far it is from a town and from a road."""
-    show, heights, ground = (
-        scenario.length_format,
-        scenario.height_format,
-        scenario.path_loss.ground,
-    )
+def access_sentences(scenario: Scenario, place: Floats, road: Offset | None) -> list[str]:
+    """Return sentences on where a place is, and how far it is from a town and from its road."""
+    show, heights = scenario.length_format, scenario.height_format
+    ground = scenario.path_loss.ground
     height = float(ground.at(place[None])[0])
     above = "" if math.isnan(height) else f" The ground is {heights.whole(height)} above the sea."
     sentences = [f"It is at {position_text(place)}.{above}"]
     if (town := towns().nearest(place, _FARTHEST_TOWN)) is not None:
         way, name = Offset.between(towns().points[town], place), towns().names[town]
         sentences.append(f"It lies {show(way.distance, 2)} {way.direction} of {name}.")
-    if (road := nearest_road(scenario, place)) is None:
+    if road is None:
         return sentences
     if road.distance < _BY_THE_ROAD:
         return [*sentences, "It is by the road."]

@@ -77,7 +77,7 @@ class Editor(QObject):
 
         A new rule that the algorithm would ignore also switches the algorithm to Best.
         """
-        if fields.get("surface") is GLOBE is not self.scenario.surface:
+        if fields.get("surface") is GLOBE and self.scenario.surface is not GLOBE:
             fields["unit"] = self.map_unit
         after = revised(self.scenario, **fields)
         if "question" not in fields:

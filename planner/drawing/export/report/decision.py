@@ -87,8 +87,8 @@ def _write_today_and_after(pages: Pages, scenario: Scenario, plan: Plan) -> None
     has_limit = scenario.ground or plan.goal.limit < math.inf
     is_small = _purchases(plan) <= MAX_PURCHASES and len(scenario.stations) <= MAX_RULED_STATIONS
     if has_limit and is_small and scenario.has_network:
-        steps, whole = build_order(scenario, plan), len(scenario.stations)
-        whole -= int(scenario.rules_in_force.standing.sum())
+        steps = build_order(scenario, plan)
+        whole = scenario.stations_to_join(scenario.question.network_rules)
         joined = (f"{whole - len(steps[at].waiting):,} of {whole:,}" for at in (0, -1))
         rows.append(Row(["Stations joined", *joined]))
         new = np.setdiff1d(steps[0].waiting, steps[-1].waiting)

@@ -83,8 +83,9 @@ def _site(scenario: Scenario, plan: Plan, node: int) -> tuple[float, Drawing]:
     table = (SiteTable.of_stations if node < stations else SiteTable.of_relays)(scenario, plan)
     place = table.sites.points[row]
     texts = [*_mast(table, plan, kind, row), ("How to get there", STRONG)]
-    texts += [(sentence, BODY) for sentence in access_sentences(scenario, place)]
-    if (road := nearest_road(scenario, place)) is None and kind is Kind.RELAY:
+    road = nearest_road(scenario, place)
+    texts += [(sentence, BODY) for sentence in access_sentences(scenario, place, road)]
+    if road is None and kind is Kind.RELAY:
         texts.append(("The plan was given no roads: check the way, and whose land it is.", BODY))
     texts.append(((cells := own_cells(table, row)) and f"As given: {cells}", QUIET))
     height, draw_texts = paragraphs(texts, WIDTH - _MAP_WIDTH - 16, 8)
